@@ -1,0 +1,3 @@
+"""Lifetime distributions and their fitting. Internal."""
+
+__all__: list[str] = []

@@ -1,0 +1,46 @@
+"""Plotly figures, as plain JSON. A trace names its part in `meta`; the page that draws it chooses the colours."""
+
+import html
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal
+
+Figure = dict[str, Any]
+Trace = dict[str, Any]
+Part = Literal["main", "part", "reference", "best", "current", "observed", "band"]
+Values = Sequence[float | None]
+
+
+def plain(text: str) -> str:
+    """Plotly reads some HTML in labels, and users' text must stay text."""
+    return html.escape(text, quote=False)
+
+
+def line(name: str, x: Values, y: Values, part: Part = "main", **style: Any) -> Trace:
+    return _scatter(name, x, y, part) | {"mode": "lines", "line": style}
+
+
+def points(name: str, x: Values, y: Values, part: Part = "observed", **style: Any) -> Trace:
+    return _scatter(name, x, y, part) | {"mode": "markers", "marker": style}
+
+
+def bars(name: str, labels: Iterable[str], values: Values) -> Trace:
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "name": plain(name),
+        "y": [plain(label) for label in labels],
+        "x": list(values),
+        "meta": "main",
+    }
+
+
+def axis(title: str, **settings: Any) -> dict[str, Any]:
+    return {"title": {"text": plain(title)}, **settings}
+
+
+def chart(title: str, traces: Iterable[Trace], *, x: dict[str, Any], y: dict[str, Any]) -> Figure:
+    return {"data": list(traces), "layout": {"title": {"text": plain(title)}, "xaxis": x, "yaxis": y}}
+
+
+def _scatter(name: str, x: Values, y: Values, part: Part) -> Trace:
+    return {"type": "scatter", "name": plain(name), "x": list(x), "y": list(y), "meta": part}

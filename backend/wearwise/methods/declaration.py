@@ -1,0 +1,65 @@
+"""How a method is declared. Its route, command, form and reference entry all follow from the declaration."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from pydantic import Field, ValidationError
+
+from wearwise.errors import InputError
+from wearwise.methods.charts import Figure
+from wearwise.numerics.arrays import quietly
+from wearwise.schema import Schema, validated
+
+
+class Result(Schema):
+    summary: str = Field(description="The answer in a plain sentence.")
+    warnings: list[str] = Field(description="What to know before relying on it.")
+
+
+class Example(Schema):
+    name: str
+    input: dict[str, Any]
+
+
+class MethodListing(Schema):
+    name: str
+    title: str
+    question: str
+    sources: list[str]
+    examples: list[Example]
+
+
+InputT = TypeVar("InputT", bound=Schema)
+ResultT = TypeVar("ResultT", bound=Result)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method(Generic[InputT, ResultT]):
+    name: str
+    title: str
+    question: str
+    input_type: type[InputT]
+    result_type: type[ResultT]
+    function: Callable[[InputT], ResultT]
+    charts: Callable[[ResultT], list[Figure]]
+    sources: Sequence[str]
+    examples: Mapping[str, dict[str, Any]]
+
+    @quietly
+    def solve(self, given: object) -> ResultT:
+        checked = validated(self.input_type, given)
+        try:
+            return self.function(checked)
+        except ValidationError as error:
+            if any(fault["type"] != "finite_number" for fault in error.errors()):
+                raise
+            raise InputError(
+                "The answer is too large or too small to compute. Check the parameters and their units."
+            ) from error
+
+    def listing(self) -> MethodListing:
+        examples = [Example(name=name, input=given) for name, given in self.examples.items()]
+        return MethodListing(
+            name=self.name, title=self.title, question=self.question, sources=list(self.sources), examples=examples
+        )

@@ -1,0 +1,220 @@
+"""Lifetimes as JSON values: what a fit gives and any policy takes."""
+
+import math
+from abc import abstractmethod
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, ConfigDict, Field, TypeAdapter, model_validator
+
+from wearwise.lifetimes import bounded, composite, families
+from wearwise.lifetimes.base import Lifetime
+from wearwise.methods.quantities import Age, Duration, Positive, Probability, Rate
+from wearwise.schema import Schema
+
+MOST_PARTS = 20
+MOST_STEPS = 1000
+
+_Shape = Annotated[float, Field(strict=True, ge=0.02, le=1e6)]
+
+
+class _LifetimeValue(Schema):
+    family: str
+    location: Age = Field(
+        0, title="Failure-free period", description="No unit fails before this age.", exclude_if=lambda age: age == 0
+    )
+
+    @abstractmethod
+    def _from_zero(self) -> Lifetime: ...
+
+    def build(self) -> Lifetime:
+        return composite.Shifted(self._from_zero(), self.location) if self.location else self._from_zero()
+
+    def leaves(self) -> list["_LifetimeValue"]:
+        return [self]
+
+
+class ExponentialLifetime(_LifetimeValue):
+    """Fails at random: age makes no difference."""
+
+    model_config = ConfigDict(title="Exponential")
+    family: Literal["exponential"]
+    rate: Rate = Field(description="Failures per unit of time: one over the mean life.")
+
+    def _from_zero(self) -> Lifetime:
+        return families.Exponential(self.rate)
+
+
+class WeibullLifetime(_LifetimeValue):
+    """The usual model of wear-out."""
+
+    model_config = ConfigDict(title="Weibull")
+    family: Literal["weibull"]
+    shape: _Shape = Field(description="Above 1 it wears out; at 1 it fails at random; below 1 it fails young.")
+    scale: Duration = Field(description="The age by which 63% have failed.")
+
+    def _from_zero(self) -> Lifetime:
+        return families.Weibull(self.shape, self.scale)
+
+
+class GammaLifetime(_LifetimeValue):
+    """Fails after a number of random shocks. With a whole shape, the Erlang."""
+
+    model_config = ConfigDict(title="Gamma")
+    family: Literal["gamma"]
+    shape: _Shape = Field(description="The number of shocks that it takes.")
+    rate: Rate = Field(description="Shocks per unit of time.")
+
+    def _from_zero(self) -> Lifetime:
+        return families.Gamma(self.shape, self.rate)
+
+
+class LognormalLifetime(_LifetimeValue):
+    """The logarithm of the life is normal, as with fatigue and corrosion."""
+
+    model_config = ConfigDict(title="Lognormal")
+    family: Literal["lognormal"]
+    mu: float = Field(strict=True, ge=-92, le=92, description="The natural logarithm of the median life.")
+    sigma: float = Field(strict=True, ge=1e-6, le=20, description="The standard deviation of that logarithm.")
+
+    def _from_zero(self) -> Lifetime:
+        return families.Lognormal(self.mu, self.sigma)
+
+
+class LoglogisticLifetime(_LifetimeValue):
+    """Like the lognormal, with more very long lives."""
+
+    model_config = ConfigDict(title="Log-logistic")
+    family: Literal["loglogistic"]
+    shape: _Shape = Field(description="The higher, the closer lives lie to the median.")
+    scale: Duration = Field(description="The median life.")
+
+    def _from_zero(self) -> Lifetime:
+        return families.Loglogistic(self.shape, self.scale)
+
+
+class GompertzLifetime(_LifetimeValue):
+    """A failure rate that grows by a fixed share each unit of time."""
+
+    model_config = ConfigDict(title="Gompertz")
+    family: Literal["gompertz"]
+    shape: float = Field(strict=True, ge=1e-290, le=1e12, description="The failure rate when new, divided by `rate`.")
+    rate: Rate = Field(description="How fast the failure rate grows.")
+
+    def _from_zero(self) -> Lifetime:
+        return families.Gompertz(self.shape, self.rate)
+
+
+class UniformLifetime(_LifetimeValue):
+    """Any age between two bounds is as likely as another."""
+
+    model_config = ConfigDict(title="Uniform")
+    family: Literal["uniform"]
+    low: Age = Field(description="The shortest life.")
+    high: Duration = Field(description="The longest life.")
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.high <= self.low:
+            raise ValueError("high must be above low")
+        return self
+
+    def _from_zero(self) -> Lifetime:
+        return bounded.Uniform(self.low, self.high)
+
+
+class ConstantLifetime(_LifetimeValue):
+    """Every unit lasts exactly as long."""
+
+    model_config = ConfigDict(title="Constant")
+    family: Literal["constant"]
+    value: Duration = Field(description="The life.")
+
+    def _from_zero(self) -> Lifetime:
+        return bounded.Constant(self.value)
+
+
+def adds_to_one(shares: list[float]) -> list[float]:
+    if not math.isclose(sum(shares), 1, abs_tol=1e-6):
+        raise ValueError(f"must add up to 1, not {sum(shares):.7g}")
+    return shares
+
+
+class DiscreteLifetime(_LifetimeValue):
+    """Fails at the end of the first step, or the second, and so on."""
+
+    model_config = ConfigDict(title="Discrete")
+    family: Literal["discrete"]
+    step: Duration = Field(description="The length of a step.")
+    probabilities: Annotated[list[Probability], AfterValidator(adds_to_one)] = Field(
+        max_length=MOST_STEPS, description="The chance of failing in step 1, 2, and so on."
+    )
+
+    def _from_zero(self) -> Lifetime:
+        return bounded.Discrete(self.step, self.probabilities)
+
+
+class _CombinedLifetime(_LifetimeValue):
+    lifetimes: list["LifetimeValue"] = Field(min_length=1, max_length=MOST_PARTS)
+
+    def leaves(self) -> list[_LifetimeValue]:
+        return [leaf for part in self.lifetimes for leaf in part.leaves()]
+
+    def depth(self) -> int:
+        return 1 + max(part.depth() if isinstance(part, _CombinedLifetime) else 0 for part in self.lifetimes)
+
+    @model_validator(mode="after")
+    def _bounded(self) -> Self:
+        leaves = self.leaves()
+        if len(leaves) > MOST_PARTS or self.depth() > 3:
+            raise ValueError(f"may combine at most {MOST_PARTS} lifetimes, nested at most 3 deep")
+        if sum(len(leaf.probabilities) for leaf in leaves if isinstance(leaf, DiscreteLifetime)) > MOST_STEPS:
+            raise ValueError(f"may have at most {MOST_STEPS} discrete steps in all")
+        return self
+
+
+class MixtureLifetime(_CombinedLifetime):
+    """Each unit follows one of several lifetimes, as when a share of them is flawed."""
+
+    model_config = ConfigDict(title="Mixture")
+    family: Literal["mixture"]
+    weights: Annotated[list[Positive], AfterValidator(adds_to_one)] = Field(
+        max_length=MOST_PARTS, description="The share of units that follows each lifetime."
+    )
+
+    @model_validator(mode="after")
+    def _paired(self) -> Self:
+        if len(self.weights) != len(self.lifetimes):
+            raise ValueError("needs one of weights for each of lifetimes")
+        return self
+
+    def _from_zero(self) -> Lifetime:
+        return composite.Mixture([part.build() for part in self.lifetimes], self.weights)
+
+
+class CompetingLifetime(_CombinedLifetime):
+    """Each unit can fail in several independent ways, and the first ends its life."""
+
+    model_config = ConfigDict(title="Competing modes")
+    family: Literal["competing"]
+
+    def _from_zero(self) -> Lifetime:
+        return composite.Competing([part.build() for part in self.lifetimes])
+
+
+LifetimeValue = Annotated[
+    WeibullLifetime
+    | ExponentialLifetime
+    | GammaLifetime
+    | LognormalLifetime
+    | LoglogisticLifetime
+    | GompertzLifetime
+    | UniformLifetime
+    | ConstantLifetime
+    | DiscreteLifetime
+    | MixtureLifetime
+    | CompetingLifetime,
+    Field(discriminator="family"),
+]
+MixtureLifetime.model_rebuild()
+CompetingLifetime.model_rebuild()
+LIFETIME: TypeAdapter[LifetimeValue] = TypeAdapter(LifetimeValue)

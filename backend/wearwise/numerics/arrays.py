@@ -1,0 +1,43 @@
+"""Array conventions.
+
+A batch of n problems lies along the *last* axis: a parameter has shape (n,), and m ages for each problem have shape
+(m, n). One problem is a batch of one, which broadcasts against ages of any shape.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Flags = NDArray[np.bool_]
+
+TINY = 1e-300
+HUGE = 1e300
+
+# Hazards and rates reach 0 and infinity in the ordinary course of things; results are checked where they leave.
+quietly = np.errstate(all="ignore")
+
+
+def floats(values: ArrayLike) -> Floats:
+    return np.atleast_1d(np.asarray(values, dtype=float))
+
+
+def aligned(*values: ArrayLike) -> tuple[Floats, ...]:
+    """The values as arrays of one shape."""
+    return tuple(np.broadcast_arrays(*map(floats, values)))
+
+
+def merge_rows(*blocks: Floats) -> Floats:
+    """Stack (m, n) or (m, 1) blocks into one, each column sorted."""
+    width = max(block.shape[-1] for block in blocks)
+    merged = np.sort(np.concatenate([np.broadcast_to(block, (len(block), width)) for block in blocks]), axis=0)
+    repeated = np.all(merged[1:] == merged[:-1], axis=1)
+    return merged[np.concatenate([[True], ~repeated])] if len(merged) else merged
+
+
+def times(factor: Floats | float, amount: Floats) -> Floats:
+    """A product in which nothing times infinity is nothing: an event that is free, or never happens, costs nothing."""
+    with np.errstate(all="ignore"):
+        return np.where((factor == 0) | (amount == 0), 0.0, factor * amount)

@@ -1,0 +1,88 @@
+"""The one interval optimiser: the global minimum of a batch of cost curves, which may have several dips and kinks."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from wearwise.numerics.arrays import Floats, merge_rows, quietly
+
+Curve = Callable[[Floats], Floats]
+
+NEGLIGIBLE_SAVING = 1e-9
+_DIPS_REFINED = 4
+_GOLDEN = (np.sqrt(5) - 1) / 2
+_LOG_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Optimum:
+    interval: Floats
+    """Infinite where it is best never to intervene."""
+    cost_rate: Floats
+
+    def or_never(self, never: Floats) -> "Optimum":
+        """This optimum where it beats `never`, the limit of the curve; that limit elsewhere."""
+        pays = self.cost_rate < never * (1 - NEGLIGIBLE_SAVING)
+        return Optimum(np.where(pays, self.interval, np.inf), np.where(pays, self.cost_rate, never))
+
+
+@quietly
+def lowest_of(curve: Curve, intervals: Floats) -> Optimum:
+    """The best of just these (m, n) intervals."""
+    return _lowest(intervals, _heights(curve, intervals))
+
+
+@quietly
+def minimise(curve: Curve, candidates: Floats) -> Optimum:
+    """The lowest point between the first and the last of the positive (m, n) `candidates`.
+
+    They must include every kink, and lie close enough that each dip holds one. The deepest dips are then refined.
+    """
+    candidates = merge_rows(candidates)
+    heights = _heights(curve, candidates)
+    candidates = np.broadcast_to(candidates, heights.shape)
+    on_grid = _lowest(candidates, heights)
+    refined = _lowest(*_golden_section(curve, *_brackets(candidates, heights)))
+    # A tie goes to the candidate, so that an optimum at a kink or an edge is reported exactly.
+    better = refined.cost_rate < on_grid.cost_rate - 1e-14 * np.abs(refined.cost_rate)
+    return Optimum(
+        np.where(better, refined.interval, on_grid.interval), np.where(better, refined.cost_rate, on_grid.cost_rate)
+    )
+
+
+def _heights(curve: Curve, intervals: Floats) -> Floats:
+    heights = curve(intervals)
+    return np.where(np.isnan(heights), np.inf, heights)
+
+
+def _lowest(intervals: Floats, heights: Floats) -> Optimum:
+    row, column = np.argmin(heights, axis=0), np.arange(heights.shape[1])
+    return Optimum(np.broadcast_to(intervals, heights.shape)[row, column], heights[row, column])
+
+
+def _brackets(candidates: Floats, heights: Floats) -> tuple[Floats, Floats]:
+    """The stretches on either side of the deepest dips, apart, as the curve may have a kink between them."""
+    padded = np.pad(heights, ((1, 1), (0, 0)), constant_values=np.inf)
+    is_dip = (heights < padded[:-2]) & (heights <= padded[2:])
+    count = int(np.clip(is_dip.sum(axis=0).max(), 1, _DIPS_REFINED))
+    rows = np.argsort(np.where(is_dip, heights, np.inf), axis=0, kind="stable")[:count]
+    dips = np.take_along_axis(candidates, rows, axis=0)
+    # Candidates can all but coincide, so a neighbour is the nearest one that is clearly apart.
+    before = np.stack([np.where(candidates < dip * (1 - 1e-6), candidates, candidates[0]).max(axis=0) for dip in dips])
+    after = np.stack([np.where(candidates > dip * (1 + 1e-6), candidates, candidates[-1]).min(axis=0) for dip in dips])
+    return np.concatenate([before, dips]), np.concatenate([dips, after])
+
+
+def _golden_section(curve: Curve, start: Floats, end: Floats) -> tuple[Floats, Floats]:
+    """Search each bracket on a logarithmic scale. `best` always lies at the golden point nearer to `near`."""
+    near, far = np.zeros_like(start), np.log(end) - np.log(start)
+    best = (1 - _GOLDEN) * far
+    height = _heights(curve, start * np.exp(best))
+    while np.max(np.abs(far - near)) > _LOG_TOLERANCE:
+        trial = best + (1 - _GOLDEN) * (far - best)
+        trial_height = _heights(curve, start * np.exp(trial))
+        lower = trial_height < height
+        near, far = np.where(lower, best, trial), np.where(lower, far, near)
+        best, height = np.where(lower, trial, best), np.where(lower, trial_height, height)
+    return start * np.exp(best), height

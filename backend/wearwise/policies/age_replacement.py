@@ -1,0 +1,99 @@
+"""Renew at a set age, or on failure if that comes first (Barlow and Hunter's policy I)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wearwise.lifetimes.base import Lifetime
+from wearwise.numerics.arrays import Floats, floats, merge_rows, quietly, times
+from wearwise.numerics.quadrature import RunningIntegral
+from wearwise.policies.base import IntervalPolicy, candidates_for
+
+_DISCOUNT_EDGES = np.concatenate([np.geomspace(1e-6, 8, 12), np.arange(16, 760, 16)])[:, None]
+
+
+@dataclass(frozen=True)
+class Repairs:
+    """Lesser failures within a life, which are patched at `cost` each. They come at the hazard of `process`."""
+
+    process: Lifetime
+    cost: Floats
+
+
+class AgeReplacement(IntervalPolicy):
+    """g(T) = (cf F(T) + cp S(T) + cr * integral of S h_r) / integral of S, the integrals from 0 to T.
+
+    With a continuous `discount_rate` r, each cost and each moment is weighted by exp(-r t), which makes g the constant
+    cost rate of the same present value.
+    """
+
+    def __init__(
+        self,
+        lifetime: Lifetime,
+        *,
+        preventive_cost: ArrayLike,
+        failure_cost: ArrayLike,
+        discount_rate: ArrayLike = 0.0,
+        repairs: Repairs | None = None,
+    ) -> None:
+        self.lifetime, self.repairs = lifetime, repairs
+        self.preventive_cost, self.failure_cost = floats(preventive_cost), floats(failure_cost)
+        self.discount_rate = floats(discount_rate)
+        self._discounted = bool(self.discount_rate.any())
+        if self._discounted:
+            edges = self._edges()
+            self._time_running = RunningIntegral(self._still_running, edges)
+            self._time_failed = RunningIntegral(lambda t: self._discount(t) * lifetime.failure_probability(t), edges)
+        if repairs:
+            self._repair_count = RunningIntegral(
+                lambda t: times(self._still_running(t), repairs.process.hazard(t)),
+                merge_rows(self._edges(), repairs.process.landmarks()),
+            )
+
+    @quietly
+    def cost_parts(self, interval: Floats) -> dict[str, Floats]:
+        failed = self.lifetime.failure_probability(interval)
+        if self._discounted:
+            # By parts, so that no density is needed and nothing cancels.
+            failed = self._discount(interval) * failed + self.discount_rate * self._time_failed(interval)
+            length = self._time_running(interval)
+        else:
+            length = self.lifetime.restricted_mean(interval)
+        costs: dict[str, Floats] = {
+            "preventive": self.preventive_cost * self._still_running(interval),
+            "failure": self.failure_cost * failed,
+        }
+        if self.repairs:
+            costs["repair"] = times(self.repairs.cost, self._repair_count(interval))
+        return {cause: cost / length for cause, cost in costs.items()}
+
+    def never(self) -> Floats:
+        return self.cost_rate(floats(np.inf))
+
+    @quietly
+    def candidates(self) -> Floats:
+        # A life costs at least cp where prevention is the cheaper, so a much shorter interval cannot beat `never`.
+        shortest = np.fmin(
+            self.preventive_cost / (self.never() + self.discount_rate * self.preventive_cost), self._end()
+        )
+        return candidates_for(self.lifetime, shortest / 2, self._end())
+
+    def typical_interval(self) -> Floats:
+        return self.lifetime.quantile(floats(0.6))
+
+    def _end(self) -> Floats:
+        return self.lifetime.age_at(floats(40))
+
+    def _discount(self, age: Floats) -> Floats:
+        return np.exp(-times(self.discount_rate, age))
+
+    def _still_running(self, age: Floats) -> Floats:
+        return self._discount(age) * self.lifetime.survival(age)
+
+    @quietly
+    def _edges(self) -> Floats:
+        landmarks = self.lifetime.landmarks()
+        if not self._discounted:
+            return landmarks
+        return merge_rows(landmarks, np.where(self.discount_rate > 0, _DISCOUNT_EDGES / self.discount_rate, 0))

@@ -1,0 +1,30 @@
+"""Numbers as they appear in sentences. Internal."""
+
+import math
+from collections.abc import Sequence
+
+__all__: list[str] = []
+
+
+def figure(value: float, digits: int = 3) -> str:
+    """So many significant digits, or all of the whole ones: 0.0123, 45.6, 12,346."""
+    if value == 0 or not 1e-4 <= abs(value) < 1e12:
+        return f"{value:.{digits}g}"
+    decimals = max(digits - 1 - math.floor(math.log10(abs(value))), 0)
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def percent(share: float) -> str:
+    return f"{figure(100 * share, 3 if share > 0.99 else 2)}%"
+
+
+def counted(count: float, noun: str, plural: str = "") -> str:
+    return f"{figure(count)} {noun if count == 1 else plural or noun + 's'}"
+
+
+def some(names: Sequence[str], most: int = 3) -> str:
+    """The first few of a list, and how many more there are."""
+    if len(names) <= most + 1:
+        return ", ".join(names)
+    return f"{', '.join(names[:most])} and {len(names) - most:,} more"
