@@ -1,0 +1,61 @@
+"""A group's costs: as given, or else estimated from its own events."""
+
+from collections.abc import Sequence
+from statistics import fmean
+
+from wearwise.fleet.histories import GroupHistory
+from wearwise.fleet.lives import Job, JobType
+from wearwise.fleet.records import CostRow
+from wearwise.fleet.schemas import CostFigure, GroupCosts
+from wearwise.wording import counted, figure
+
+
+def group_costs(history: GroupHistory, rows: Sequence[CostRow]) -> GroupCosts:
+    """A component's own row comes first; a row with no component fills its gaps."""
+    matching = [
+        row
+        for component in (history.component, None)
+        for row in rows
+        if (row.asset_class, row.component) == (history.asset_class, component)
+    ]
+
+    def given(field: str) -> float | None:
+        return next((value for row in matching if (value := getattr(row, field)) is not None), None)
+
+    def cost_of(kind: JobType) -> CostFigure | None:
+        jobs = [job for position in history.positions for job in position.jobs if job.type == kind]
+        direct = _given(given(f"{kind}_cost")) or _estimated(jobs)
+        if direct is None and kind == "repair" and jobs and not history.count("failure"):
+            direct = _given(given("failure_cost"), basis="the given failure cost, for want of a repair cost")
+        return _with_downtime(direct, jobs, given("downtime_cost_per_hour"))
+
+    return GroupCosts(
+        preventive_cost=cost_of("preventive"),
+        failure_cost=cost_of("failure"),
+        repair_cost=cost_of("repair"),
+        current_interval_days=given("current_interval_days"),
+    )
+
+
+def _given(amount: float | None, basis: str = "") -> CostFigure | None:
+    return None if amount is None else CostFigure(amount=amount, estimated=bool(basis), basis=basis or "as given")
+
+
+def _estimated(jobs: list[Job]) -> CostFigure | None:
+    # In exports a zero means "not booked" rather than "free", and a negative amount is a credit.
+    booked = [job.cost for job in jobs if job.cost is not None and job.cost > 0]
+    if not booked:
+        return None
+    return CostFigure(amount=fmean(booked), estimated=True, basis=f"the mean of {counted(len(booked), 'booked cost')}")
+
+
+def _with_downtime(direct: CostFigure | None, jobs: list[Job], hourly: float | None) -> CostFigure | None:
+    downtimes = [job.downtime_hours for job in jobs if job.downtime_hours is not None]
+    if direct is None or not hourly or not any(downtimes):
+        return direct
+    hours = fmean(downtimes)
+    return CostFigure(
+        amount=direct.amount + hours * hourly,
+        estimated=direct.estimated,
+        basis=f"{figure(direct.amount)} ({direct.basis}), plus {figure(hours)} h down at {figure(hourly)} an hour",
+    )
