@@ -1,0 +1,3 @@
+"""Users, tokens, roles and signing in. Internal."""
+
+__all__: list[str] = []

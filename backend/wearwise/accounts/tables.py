@@ -1,0 +1,49 @@
+"""Accounts. No secret is stored, only its hash."""
+
+from datetime import datetime
+
+from sqlalchemy import ForeignKey, Text
+from sqlalchemy.orm import Mapped, mapped_column
+
+from wearwise.accounts.roles import Role
+from wearwise.storage.base import NEVER_REUSE_IDS, Base, now
+
+
+class User(Base):
+    __tablename__ = "users"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    name: Mapped[str] = mapped_column(unique=True)
+    role: Mapped[Role] = mapped_column(Text)
+    password_hash: Mapped[str | None]
+    """None for the demo's user, who signs in by link."""
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class Token(Base):
+    __tablename__ = "tokens"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    name: Mapped[str]
+    role: Mapped[Role] = mapped_column(Text)
+    secret_hash: Mapped[str] = mapped_column(unique=True)
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class BrowserSession(Base):
+    __tablename__ = "browser_sessions"
+
+    secret_hash: Mapped[str] = mapped_column(primary_key=True)
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
+    expires_at: Mapped[datetime]
+
+
+class Link(Base):
+    """The code in a link that the server printed as it started."""
+
+    __tablename__ = "links"
+
+    secret_hash: Mapped[str] = mapped_column(primary_key=True)
+    purpose: Mapped[str]

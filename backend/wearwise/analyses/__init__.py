@@ -1,0 +1,3 @@
+"""The method catalogue over REST. Internal."""
+
+__all__: list[str] = []

@@ -1,0 +1,62 @@
+"""The commands and their flags."""
+
+from argparse import ArgumentParser, ArgumentTypeError
+from datetime import date
+from pathlib import Path
+
+from wearwise import __version__
+
+
+def build_parser() -> ArgumentParser:
+    parser = ArgumentParser(prog="wearwise", description="From work orders to maintenance decisions.")
+    parser.add_argument("--version", action="version", version=f"wearwise {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str) -> ArgumentParser:
+        # An abbreviation that works today would stop working when a flag is added.
+        return commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.", allow_abbrev=False)
+
+    serve = command("serve", "serve the pages, the API and the workers")
+    serve.add_argument("--host", default="127.0.0.1", help="default: this machine only")
+    serve.add_argument("--port", type=_port, default=8000, help="default: 8000; 0 takes any free one")
+    serve.add_argument("--demo", action="store_true", help="show a generated plant, kept apart from your data")
+
+    plan = command("plan", "rank risks and advise from files, storing nothing")
+    plan.add_argument("--assets", type=Path, metavar="FILE", help="the asset register")
+    plan.add_argument(
+        "--events", type=Path, metavar="FILE", nargs="+", action="extend", required=True, help="work orders"
+    )
+    plan.add_argument("--costs", type=Path, metavar="FILE", help="costs by class; default: estimated from the events")
+    plan.add_argument("--readings", type=Path, metavar="FILE", help="condition readings: checked, but not used")
+    plan.add_argument("--mapping", type=Path, metavar="FILE", help="how to read the files' columns and codes (JSON)")
+    plan.add_argument("--as-of", type=_date, metavar="DATE", help="default: today, unless the records stop long before")
+    plan.add_argument("--records-from", type=_date, metavar="DATE", help="when the records begin")
+    plan.add_argument("--horizon-days", type=int, default=365, metavar="N", help="default: 365")
+    plan.add_argument("--skip-invalid", action="store_true", help="leave out bad rows, rather than stop")
+    plan.add_argument("--format", choices=("table", "json", "csv"), default="table")
+
+    solve = command("solve", "run methods on lines of JSON")
+    solve.add_argument("file", metavar="FILE", help='lines of {"method", "input"}; - for standard input')
+
+    methods = command("methods", "list the methods")
+    methods.add_argument("--format", choices=("table", "json"), default="table")
+
+    token = command("token", "manage tokens for the API").add_subparsers(dest="action", required=True)
+    create = token.add_parser("create", help="print a new token, which is shown this once", allow_abbrev=False)
+    create.add_argument("name", help="who or what will use it")
+    create.add_argument("--role", choices=("viewer", "planner", "admin"), required=True)
+    create.add_argument("--demo", action="store_true", help="for the demo, which has a database of its own")
+    return parser
+
+
+def _date(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not a date such as 2026-01-31") from None
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or int(text) > 65535:
+        raise ArgumentTypeError(f"{text!r} is not a port from 0 to 65535")
+    return int(text)

@@ -1,0 +1,132 @@
+"""A generated plant: three sites, with classes that wear out, fail at random, or are patched and kept."""
+
+import csv
+import io
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+from random import Random
+from typing import Any
+
+from wearwise.reading.kinds import Kind
+
+_SEED = 7
+_SITES = ("Pulp mill", "Paper machine", "Utilities")
+_OLDEST_YEARS = 11
+
+
+@dataclass(frozen=True)
+class Part:
+    """The truth that the records are drawn from: a Weibull in days, and the costs."""
+
+    component: str | None
+    shape: float
+    scale: float
+    preventive_cost: float
+    failure_cost: float
+    interval: float | None = None
+    repaired: bool = False
+    costs_given: bool = True
+
+
+@dataclass(frozen=True)
+class AssetClass:
+    name: str
+    prefix: str
+    count: int
+    parts: tuple[Part, ...]
+
+
+PLANT = (
+    AssetClass(
+        "process pump",
+        "P",
+        72,
+        (Part("bearing", 2.6, 1500, 900, 7400, interval=1460), Part("seal", 2.0, 820, 650, 3900, interval=730)),
+    ),
+    AssetClass("exhaust fan", "F", 44, (Part("belt", 3.4, 610, 240, 2600, interval=180),)),
+    AssetClass("gearbox", "G", 36, (Part(None, 3.0, 2700, 8500, 46_000, interval=2920),)),
+    AssetClass("control valve", "CV", 58, (Part(None, 2.2, 1900, 1100, 5200, interval=1825, costs_given=False),)),
+    AssetClass("pressure transmitter", "PT", 80, (Part(None, 1.0, 3600, 700, 1900, interval=1095),)),
+    AssetClass("air compressor", "K", 12, (Part(None, 1.9, 820, 58_000, 4800, repaired=True),)),
+    AssetClass("chip conveyor", "C", 18, (Part(None, 0.85, 420, 90_000, 2100, repaired=True),)),
+    AssetClass("transformer", "T", 6, (Part(None, 2.5, 5200, 120_000, 310_000),)),
+)
+
+
+def generate_files(today: date) -> dict[Kind, bytes]:
+    """The plant's register, work orders and costs as CSV files, the same but for their dates on any day."""
+    random = Random(_SEED)
+    assets, events = [], []
+    for kind in PLANT:
+        for number in range(1, kind.count + 1):
+            asset, age = f"{kind.prefix}-{100 + number}", random.randint(300, 365 * _OLDEST_YEARS)
+            installed = today - timedelta(days=age)
+            assets.append(
+                {
+                    "asset": asset,
+                    "class": kind.name,
+                    "installed": installed,
+                    "name": f"{kind.name.capitalize()} {number}",
+                    "site": random.choice(_SITES),
+                    "criticality": random.choices((1, 2, 3), (85, 11, 4))[0],
+                }
+            )
+            events += [
+                _work_order(random, asset, part, installed + timedelta(days=day), job)
+                for part in kind.parts
+                for day, job in _history(random, part, age)
+            ]
+    events.sort(key=lambda event: event["date"])
+    orders = [{"reference": f"WO-{number}", **event} for number, event in enumerate(events, start=10_001)]
+    costs = [_cost_row(kind, part) for kind in PLANT for part in kind.parts]
+    return {"assets": _as_csv(assets), "events": _as_csv(orders), "costs": _as_csv(costs)}
+
+
+def _history(random: Random, part: Part, days: int) -> Iterator[tuple[int, str]]:
+    day = hazard = 0.0
+    while True:
+        if part.repaired:
+            hazard += random.expovariate(1)
+            day, job = part.scale * hazard ** (1 / part.shape), "repair"
+        else:
+            life = random.weibullvariate(part.scale, part.shape)
+            # Planned work slips, and is sometimes missed altogether.
+            planned = part.interval * random.uniform(0.95, 1.2) if part.interval and random.random() < 0.8 else math.inf
+            day, job = day + math.ceil(min(life, planned)), "failure" if life < planned else "preventive"
+        if day >= days:
+            return
+        yield math.ceil(day), job
+
+
+def _work_order(random: Random, asset: str, part: Part, day: date, job: str) -> dict[str, Any]:
+    typical = part.preventive_cost if job == "preventive" else part.failure_cost
+    text = {"failure": "Breakdown, renewed", "preventive": "Planned renewal", "repair": "Breakdown, repaired"}[job]
+    return {
+        "asset": asset,
+        "component": part.component,
+        "date": day,
+        "type": job,
+        "cost": round(typical * random.lognormvariate(-0.03, 0.25), 2),
+        "description": f"{text} (generated)",
+    }
+
+
+def _cost_row(kind: AssetClass, part: Part) -> dict[str, Any]:
+    return {
+        "class": kind.name,
+        "component": part.component,
+        "preventive_cost": part.preventive_cost if part.costs_given else None,
+        "failure_cost": part.failure_cost if part.costs_given and not part.repaired else None,
+        "repair_cost": part.failure_cost if part.costs_given and part.repaired else None,
+        "current_interval_days": part.interval,
+    }
+
+
+def _as_csv(rows: list[dict[str, Any]]) -> bytes:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, rows[0])
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue().encode()

@@ -1,0 +1,62 @@
+"""Importing a file: all of it or none."""
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session, undefer
+
+from wearwise.errors import ConflictError
+from wearwise.imports.schemas import ImportRequest, ImportResult, ImportView
+from wearwise.imports.tables import Upload
+from wearwise.reading.reader import read_records
+from wearwise.records import service as records
+from wearwise.runs import service as runs
+from wearwise.runs.job import Job, Outcome, Save
+from wearwise.runs.schemas import RunHeader
+from wearwise.runs.tables import Run
+from wearwise.storage.base import now
+from wearwise.storage.paging import Page, PageRequest, fetch_page
+
+
+def submit(session: Session, request: ImportRequest, content: bytes, *, by: str) -> Run:
+    run = runs.submit(session, kind="import", input=request.model_dump(mode="json"), by=by)
+    session.add(Upload(run=run, content=content))
+    return run
+
+
+def work(job: Job) -> Save:
+    request = ImportRequest.model_validate(job.input)
+    with job.database.reading() as session:
+        content = session.get_one(Upload, job.run_id).content
+    read = read_records(
+        request.kind,
+        content,
+        request.mapping,
+        skip_invalid=request.skip_invalid,
+        progress=lambda share: job.progress(0.7 * share),
+    )
+
+    def save(session: Session) -> Outcome:
+        added = records.store(session, request.kind, read.records, import_id=job.run_id)
+        result = ImportResult(**dict(read.report), added=added, matched=len(read.records) - added)
+        return Outcome(result.model_dump(mode="json"))
+
+    return save
+
+
+def remove_records(session: Session, run_id: str) -> int:
+    run = runs.find(session, run_id, "import")
+    if run.status != "succeeded":
+        raise ConflictError(f"This import has stored nothing: its status is {run.status}.")
+    session.get_one(Upload, run_id).removed_at = now()
+    return records.remove_imported(session, run.input["kind"], run_id)
+
+
+class _ImportRun(RunHeader):
+    input: dict[str, object]
+    result: dict[str, object] | None
+
+
+def history(session: Session, page: PageRequest) -> Page[ImportView]:
+    query = select(Run).where(Run.kind == "import").options(undefer(Run.input), undefer(Run.result))
+    found = fetch_page(session, query, page, item=_ImportRun, key=Run.number, newest_first=True)
+    items = [ImportView(**dict(run), removed_at=session.get_one(Upload, run.id).removed_at) for run in found.items]
+    return Page(items=items, total=found.total, next=found.next)

@@ -1,0 +1,3 @@
+"""Plans made from the stored records. Internal."""
+
+__all__: list[str] = []

@@ -1,0 +1,43 @@
+"""Making and reading plans."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
+from fastapi.responses import JSONResponse
+
+from wearwise.accounts.access import Planner, Viewer
+from wearwise.fleet.schemas import PlanRequest, PlanSummary, RankedPosition
+from wearwise.plans import service
+from wearwise.plans.schemas import GroupDetail
+from wearwise.runs.answer import Answer, starts_run
+from wearwise.runs.schemas import RunOf
+from wearwise.storage.paging import Page
+from wearwise.web.dependencies import API, NumberId, Paging, Store, TextId
+
+router = APIRouter(prefix=f"{API}/plans", tags=["plans"])
+
+
+@router.post("", **starts_run(RunOf[PlanSummary]))
+async def start_plan(caller: Planner, answer: Answer, request: PlanRequest | None = None) -> Response:
+    """Plans from all the stored records. The run's result is the plan without its ranking."""
+    return await answer.start(lambda session: service.submit(session, request or PlanRequest(), by=caller.name))
+
+
+@router.get("/{id}/ranking")
+def list_ranking(
+    _: Viewer,
+    id: TextId,
+    database: Store,
+    page: Paging,
+    group: Annotated[int | None, Query(ge=0, lt=2**31, description="Only this group's positions.")] = None,
+) -> Page[RankedPosition]:
+    """Every position in service, highest risk first."""
+    with database.reading() as session:
+        return service.ranking(session, id, page, group=group)
+
+
+@router.get("/{id}/groups/{number}", response_model=GroupDetail)
+def read_group(_: Viewer, id: TextId, number: NumberId, database: Store) -> Response:
+    """One group, with its cost curve."""
+    with database.reading() as session:
+        return JSONResponse(service.group_detail(session, id, number))

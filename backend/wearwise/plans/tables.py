@@ -1,0 +1,45 @@
+"""The parts of a plan that are too large for its run's result."""
+
+from datetime import date
+from typing import Any
+
+from sqlalchemy import ForeignKey, Index
+from sqlalchemy.orm import Mapped, mapped_column
+
+from wearwise.storage.base import Base
+
+
+class _OfPlan(Base):
+    __abstract__ = True
+
+    run_id: Mapped[str] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True, sort_order=-1)
+
+
+class PlanGroup(_OfPlan):
+    __tablename__ = "plan_groups"
+
+    number: Mapped[int] = mapped_column(primary_key=True)
+    detail: Mapped[dict[str, Any]]
+
+
+class PlanPosition(_OfPlan):
+    __tablename__ = "plan_positions"
+    __table_args__ = (Index(None, "run_id", "group", "rank"),)
+
+    rank: Mapped[int] = mapped_column(primary_key=True)
+    asset: Mapped[str]
+    name: Mapped[str | None]
+    site: Mapped[str | None]
+    asset_class: Mapped[str] = mapped_column("class")
+    component: Mapped[str | None]
+    group: Mapped[int]
+    criticality: Mapped[float]
+    age_days: Mapped[float]
+    age_known: Mapped[bool]
+    expected_failures: Mapped[float | None]
+    failure_probability: Mapped[float | None]
+    risk: Mapped[float | None]
+    rough: Mapped[bool]
+    action: Mapped[str]
+    interval_days: Mapped[float | None]
+    due: Mapped[date | None]

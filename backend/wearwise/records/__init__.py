@@ -1,0 +1,3 @@
+"""Stored assets, events, readings and costs. Internal."""
+
+__all__: list[str] = []

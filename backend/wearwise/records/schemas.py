@@ -1,0 +1,68 @@
+"""Records over REST, under the column names of a clean file."""
+
+from datetime import date, datetime, time
+from typing import Annotated
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from wearwise.fleet.records import EventType
+
+
+def _as_written(moment: object) -> object:
+    return moment.date() if isinstance(moment, datetime) and moment.time() == time() else moment
+
+
+Moment = Annotated[
+    date | datetime, BeforeValidator(_as_written), Field(description="A date, with a time if it has one.")
+]
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(validate_by_name=True)
+    id: int
+
+
+class AssetView(_Record):
+    asset: str
+    asset_class: str | None = Field(alias="class")
+    installed: Moment | None
+    retired: Moment | None
+    name: str | None
+    site: str | None
+    parent: str | None
+    size: float | None
+    criticality: float | None
+    attributes: dict[str, str]
+
+
+class EventView(_Record):
+    asset: str
+    date: Moment
+    type: EventType
+    component: str | None
+    mode: str | None
+    cost: float | None
+    downtime_hours: float | None
+    meter: float | None
+    finding: str | None
+    reference: str | None
+    description: str | None
+
+
+class ReadingView(_Record):
+    asset: str
+    date: Moment
+    value: float
+    measure: str | None
+    component: str | None
+
+
+class CostView(_Record):
+    asset_class: str = Field(alias="class")
+    component: str | None
+    preventive_cost: float | None
+    failure_cost: float | None
+    repair_cost: float | None
+    inspection_cost: float | None
+    downtime_cost_per_hour: float | None
+    current_interval_days: float | None

@@ -1,0 +1,52 @@
+"""Following and cancelling runs."""
+
+from typing import Any
+
+from fastapi import APIRouter, Request
+from sqlalchemy import select
+
+from wearwise.accounts.access import Planner, Viewer
+from wearwise.runs import service
+from wearwise.runs.answer import Answer
+from wearwise.runs.schemas import Charts, RunHeader, RunView
+from wearwise.runs.tables import Run, RunKind, Status
+from wearwise.storage.paging import Page, fetch_page
+from wearwise.web.dependencies import API, Paging, Store, TextId
+
+router = APIRouter(prefix=f"{API}/runs", tags=["runs"])
+
+
+@router.get("")
+def list_runs(
+    _: Viewer, database: Store, page: Paging, kind: RunKind | None = None, status: Status | None = None
+) -> Page[RunHeader]:
+    """Newest first, without their results."""
+    query = select(Run).filter_by(**{name: value for name, value in {"kind": kind, "status": status}.items() if value})
+    with database.reading() as session:
+        return fetch_page(session, query, page, item=RunHeader, key=Run.number, newest_first=True)
+
+
+@router.get("/{id}")
+async def read_run(_: Viewer, id: TextId, answer: Answer) -> RunView:
+    return await answer.wait_for(id)
+
+
+@router.get("/{id}/input")
+def read_run_input(_: Viewer, id: TextId, database: Store) -> dict[str, Any]:
+    with database.reading() as session:
+        return service.find(session, id).input
+
+
+@router.get("/{id}/charts")
+def read_run_charts(_: Viewer, id: TextId, database: Store) -> Charts:
+    with database.reading() as session:
+        return Charts(charts=service.find(session, id).charts or [])
+
+
+@router.post("/{id}/cancel")
+def cancel_run(_: Planner, id: TextId, request: Request, database: Store) -> RunView:
+    """Stops the run. It leaves nothing behind."""
+    with database.writing() as session:
+        run = RunView.model_validate(service.cancel(session, id), from_attributes=True)
+    request.app.state.pool.wake()
+    return run

@@ -1,0 +1,3 @@
+"""The database: connections, migrations and paging. Internal."""
+
+__all__: list[str] = []

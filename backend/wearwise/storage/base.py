@@ -1,0 +1,37 @@
+"""What all tables share."""
+
+from datetime import UTC, datetime
+from typing import Annotated, Any
+
+from pydantic import AfterValidator
+from sqlalchemy import JSON, BigInteger, Double, Integer, MetaData, Text
+from sqlalchemy.orm import DeclarativeBase
+
+# SQLite counts up only in a column declared INTEGER, which has 64 bits there.
+SERIAL = BigInteger().with_variant(Integer(), "sqlite")
+# Without this SQLite hands a deleted row's id to the next row, behind the back of anyone holding a cursor.
+NEVER_REUSE_IDS = {"sqlite_autoincrement": True}
+
+Timestamp = Annotated[datetime, AfterValidator(lambda moment: moment.replace(tzinfo=UTC))]
+
+
+class Base(DeclarativeBase):
+    metadata = MetaData(
+        naming_convention={
+            "pk": "pk_%(table_name)s",
+            "fk": "fk_%(table_name)s_%(column_0_name)s",
+            "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+            "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+        }
+    )
+    type_annotation_map = {  # noqa: RUF012
+        str: Text,
+        float: Double,
+        dict[str, Any]: JSON(none_as_null=True),
+        list[dict[str, Any]]: JSON(none_as_null=True),
+    }
+
+
+def now() -> datetime:
+    """Times are stored in UTC with no zone, which both databases hand back unchanged."""
+    return datetime.now(UTC).replace(tzinfo=None)

@@ -1,0 +1,3 @@
+"""What all routes share: errors, headers, dependencies and the pages. Internal."""
+
+__all__: list[str] = []

@@ -1,0 +1,38 @@
+"""Typed parameters that routes ask for."""
+
+from typing import Annotated
+
+from fastapi import Depends, Path, Query, Request
+
+from wearwise.settings import Settings
+from wearwise.storage.database import Database
+from wearwise.storage.paging import PageRequest
+
+API = "/api/v1"
+# PostgreSQL cannot compare a text that holds NUL.
+_STORABLE = r"^[^\x00]*$"
+
+
+async def _database(request: Request) -> Database:
+    database: Database = request.app.state.database
+    return database
+
+
+async def _settings(request: Request) -> Settings:
+    settings: Settings = request.app.state.settings
+    return settings
+
+
+async def _page(
+    limit: Annotated[int, Query(ge=1, le=10_000)] = 100,
+    cursor: Annotated[str | None, Query(pattern=r"^[0-9]{1,18}$", description="`next` from the page before.")] = None,
+) -> PageRequest:
+    return PageRequest(limit, None if cursor is None else int(cursor))
+
+
+Store = Annotated[Database, Depends(_database)]
+Configured = Annotated[Settings, Depends(_settings)]
+Paging = Annotated[PageRequest, Depends(_page)]
+Filter = Annotated[str | None, Query(pattern=_STORABLE)]
+TextId = Annotated[str, Path(pattern=_STORABLE)]
+NumberId = Annotated[int, Path(ge=0, lt=2**31)]

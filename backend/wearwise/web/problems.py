@@ -1,0 +1,77 @@
+"""Every error as an RFC 9457 problem document."""
+
+from collections.abc import Mapping
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from starlette.exceptions import HTTPException
+
+from wearwise import errors
+from wearwise.schema import printable, refusal
+
+_STATUSES = {
+    errors.NotSignedInError: 401,
+    errors.ForbiddenError: 403,
+    errors.NotFoundError: 404,
+    errors.ConflictError: 409,
+    errors.TooLargeError: 413,
+    errors.InputError: 422,
+}
+
+PROBLEM_RESPONSES: dict[int | str, dict[str, Any]] = {
+    "4XX": {
+        "description": "The request was refused.",
+        "content": {
+            "application/problem+json": {
+                "schema": {
+                    "type": "object",
+                    "required": ["type", "title", "status", "detail"],
+                    "properties": {name: {"type": "string"} for name in ("type", "title", "detail")}
+                    | {"status": {"type": "integer"}},
+                }
+            }
+        },
+    }
+}
+
+
+def problem(status: int, detail: str, *, headers: Mapping[str, str] | None = None, **details: Any) -> JSONResponse:
+    document = {
+        "type": "about:blank",
+        "title": HTTPStatus(status).phrase,
+        "status": status,
+        "detail": printable(detail),
+    }
+    challenge = {"WWW-Authenticate": "Bearer"} if status == 401 else {}
+    return JSONResponse(document | details, status, {**challenge, **(headers or {})}, "application/problem+json")
+
+
+def problem_for(error: errors.WearwiseError) -> JSONResponse:
+    status = next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 400)
+    return problem(status, error.message, **error.details)
+
+
+def answer_errors_as_problems(app: FastAPI) -> None:
+    @app.exception_handler(errors.WearwiseError)
+    async def refused(_: Request, error: errors.WearwiseError) -> JSONResponse:
+        return problem_for(error)
+
+    @app.exception_handler(RequestValidationError)
+    async def invalid(_: Request, error: RequestValidationError) -> JSONResponse:
+        faults = list(error.errors())
+        if faults[0]["type"] == "json_invalid":
+            return problem(400, f"The body is not valid JSON: {faults[0]['ctx']['error']}.")
+        if isinstance(error.body, bytes) and faults[0]["loc"] == ("body",):
+            return problem(415, "Send the body as JSON, with the header Content-Type: application/json.")
+        return problem_for(refusal([{**fault, "loc": fault["loc"][1:]} for fault in faults], error.body, what="body"))
+
+    @app.exception_handler(HTTPException)
+    async def unroutable(_: Request, error: HTTPException) -> JSONResponse:
+        return problem(error.status_code, error.detail, headers=error.headers)
+
+    @app.exception_handler(Exception)
+    async def crashed(_: Request, __: Exception) -> JSONResponse:
+        return problem(500, "Something went wrong in Wearwise. The server's log has the cause.")
