@@ -1,0 +1,35 @@
+const ROOT = "/api/v1";
+
+export class ApiError extends Error {
+  constructor(message, status, details = {}) {
+    super(message);
+    this.status = status;
+    this.details = details;
+  }
+}
+
+async function request(method, path, body, headers = {}) {
+  const asJson = body !== undefined && !(body instanceof FormData);
+  let response;
+  try {
+    response = await fetch(ROOT + path, {
+      method,
+      headers: { "X-Requested-With": "wearwise", ...(asJson && { "Content-Type": "application/json" }), ...headers },
+      body: asJson ? JSON.stringify(body) : body,
+    });
+  } catch {
+    const file = body instanceof FormData ? " If the file has changed since you chose it, choose it again." : "";
+    throw new ApiError(`Wearwise could not be reached. Check that it is running, and try again.${file}`, 0);
+  }
+  if (response.ok) return response.status === 204 ? null : response.json();
+  const problem = await response.json().catch(() => ({}));
+  throw new ApiError(problem.detail ?? `The server answered ${response.status}.`, response.status, problem);
+}
+
+export function get(path, parameters = {}, headers = {}) {
+  const query = new URLSearchParams(Object.entries(parameters).filter(([, value]) => value != null));
+  return request("GET", query.size ? `${path}?${query}` : path, undefined, headers);
+}
+
+export const post = (path, body) => request("POST", path, body);
+export const remove = (path) => request("DELETE", path);

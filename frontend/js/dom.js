@@ -1,0 +1,102 @@
+// Pages are built from nodes, never from HTML strings, so users' text stays text.
+
+const present = (children) => children.flat(Infinity).filter((child) => child || child === 0);
+
+/** `h("p.quiet", { title }, "text")`. Attributes that start with "on" are listeners. */
+export function h(selector, ...rest) {
+  const [tag, ...classes] = selector.split(".");
+  const element = document.createElement(tag);
+  element.classList.add(...classes.filter(Boolean));
+  const attributes = rest[0]?.constructor === Object ? rest.shift() : {};
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
+    else if (value != null && value !== false) element.setAttribute(name, value === true ? "" : value);
+  }
+  element.append(...present(rest));
+  return element;
+}
+
+export const fill = (element, ...children) => element.replaceChildren(...present(children));
+
+export const notice = (tone, ...children) =>
+  h(`div.notice.${tone}`, { role: tone === "bad" ? "alert" : "status" }, children);
+
+export const tag = (tone, text) => h(`span.tag.${tone}`, text);
+
+export const bullets = (items) =>
+  h(
+    "ul",
+    items.map((item) => h("li", item)),
+  );
+
+export const card = (title, ...children) => h("section.card", h("h2", title), children);
+
+export const button = (text, onclick, kind = "") => h(`button.${kind}`, { type: "button", onclick }, text);
+
+let fieldCount = 0;
+
+export function field(label, control, help) {
+  control.id = `field-${++fieldCount}`;
+  if (help) control.setAttribute("aria-describedby", `${control.id}-help`);
+  return h(
+    "div.field",
+    h("label", { for: control.id }, label),
+    control,
+    help && h("small", { id: `${control.id}-help` }, help),
+  );
+}
+
+/** `options` are [value, label] pairs. */
+export function select(attributes, options, chosen) {
+  return h(
+    "select",
+    attributes,
+    options.map(([value, label]) => h("option", { value, selected: value === chosen }, label)),
+  );
+}
+
+/** `entries` are [term, value, remark]; those that are not wanted may be false. */
+export function terms(kind, entries) {
+  const pairs = entries
+    .filter(Boolean)
+    .map(([term, value, remark]) => [h("dt", term), h("dd", value, remark && h("small", remark))]);
+  return h(`dl.${kind}`, kind === "figures" ? pairs.map((pair) => h("div", pair)) : pairs);
+}
+
+/** `columns` are { title, cell(item), number, hint }. */
+export function table(columns, items) {
+  const shown = columns.filter(Boolean);
+  const kind = (column) => (column.number ? "number" : "");
+  const heads = shown.map((column) => h(`th.${kind(column)}`, { scope: "col", title: column.hint }, column.title));
+  const rows = items.map((item) =>
+    h(
+      "tr",
+      shown.map((column) => h(`td.${kind(column)}`, column.cell(item))),
+    ),
+  );
+  return h("div.scroll", h("table", h("thead", h("tr", heads)), h("tbody", rows)));
+}
+
+/** Runs `action`, and shows in `place` why it failed if it does. */
+export async function attempt(place, action) {
+  fill(place);
+  try {
+    await action();
+  } catch (error) {
+    fill(place, notice("bad", error.message));
+  }
+}
+
+/** A form that calls `submit(values, outcome)`, where `outcome` is the place below it for what happens. */
+export function form(children, action, submit) {
+  const outcome = h("div.stack");
+  const go = h("button.primary", action);
+  const onsubmit = async (event) => {
+    event.preventDefault();
+    const values = Object.fromEntries(new FormData(event.target));
+    go.disabled = true;
+    await attempt(outcome, () => submit(values, outcome));
+    go.disabled = false;
+  };
+  return h("form.stack", { onsubmit }, children, h("div.row", go), outcome);
+}

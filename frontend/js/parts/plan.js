@@ -1,0 +1,96 @@
+import { get, post } from "../api.js";
+import { bullets, card, field, form, h, notice } from "../dom.js";
+import { counted, day, days, moment } from "../format.js";
+import { follow } from "./run.js";
+
+export const groupLink = (plan, number) => `/group?plan=${plan.id}&number=${number}`;
+
+/** The plan that the address names, or else the latest. Null if there is none. */
+export async function loadPlan(query) {
+  const id = query.get("plan") ?? (await get("/runs", { kind: "plan", status: "succeeded", limit: 1 })).items[0]?.id;
+  if (!id) return null;
+  const run = await get(`/runs/${encodeURIComponent(id)}`);
+  if (run.kind !== "plan" || !run.result) throw new Error("This address does not lead to a finished plan.");
+  return { ...run.result, id: run.id, started_at: run.started_at };
+}
+
+/** Asks for a new plan. `earlier` carries the last one's settings over, but for its date. */
+export function planForm(earlier) {
+  const horizon = {
+    type: "number",
+    name: "horizon_days",
+    min: 1,
+    max: 36500,
+    required: true,
+    value: earlier?.horizon_days ?? 365,
+  };
+  const fields = h(
+    "div.fields",
+    field("As of", h("input", { type: "date", name: "as_of" }), "Blank means today. Later records play no part."),
+    field("Look ahead (days)", h("input", horizon), "Failures and risk are counted over this time."),
+    field(
+      "Records begin",
+      h("input", { type: "date", name: "records_from", value: earlier?.records_from }),
+      "Set this if assets are older than your records.",
+    ),
+  );
+  return form(fields, "Make the plan", async (values, outcome) => {
+    const request = {
+      as_of: values.as_of || null,
+      records_from: values.records_from || null,
+      horizon_days: Number(values.horizon_days),
+    };
+    await follow(outcome, "Fitting and ranking", post("/plans", request));
+    location.assign("/");
+  });
+}
+
+export async function noPlanYet(me) {
+  const hasRecords = (await get("/events", { limit: 1 })).total > 0;
+  const heading = h("h1", "No plan yet");
+  if (!me.has("planner"))
+    return [heading, h("p", "Once a planner has uploaded records and made a plan, it shows here.")];
+  if (hasRecords) return [heading, card("Your records are in", planForm())];
+  return [
+    heading,
+    card(
+      "Start with your work orders",
+      h(
+        "p",
+        "A CSV file with an asset, a date and a type in each row is enough. An asset register and costs make the advice better.",
+      ),
+      h("div.row", h("a.button.primary", { href: "/upload" }, "Upload records")),
+    ),
+  ];
+}
+
+async function recordsChangedSince(plan) {
+  const { items } = await get("/imports", { limit: 50 });
+  const later = (time) => time && new Date(time) > new Date(plan.started_at);
+  return items.some((each) => each.status === "succeeded" && (later(each.finished_at) || later(each.removed_at)));
+}
+
+/** A page's title, with what the plan stands on and what to know about it. */
+export async function planHeader(title, plan, me) {
+  const stale = await recordsChangedSince(plan);
+  const basis = `As of ${day(plan.as_of)}, looking ${days(plan.horizon_days)} ahead. Made ${moment(plan.started_at)}.`;
+  const replan = h("div.stack");
+  const toggle = h("button", { type: "button", "aria-expanded": "false" }, "Plan again");
+  toggle.addEventListener("click", () => {
+    const opening = !replan.firstChild;
+    replan.replaceChildren(...(opening ? [card("A new plan", planForm(plan))] : []));
+    toggle.setAttribute("aria-expanded", opening);
+  });
+  const warnings = h(
+    "details",
+    { open: true },
+    h("summary", `${counted(plan.warnings.length, "thing")} to know`),
+    bullets(plan.warnings),
+  );
+  return [
+    h("div.row.spread", h("div", h("h1", title), h("p.quiet", basis)), me.has("planner") && toggle),
+    replan,
+    stale && notice("caution", "The records have changed since this plan was made."),
+    plan.warnings.length > 0 && notice("caution", warnings),
+  ];
+}
