@@ -163,7 +163,7 @@ class _RowReader:
 
 
 def _attributes(cells: Sequence[str], layout: Layout) -> dict[str, str]:
-    return {name: cells[index] for name, index in layout.attributes.items() if index < len(cells) and cells[index]}
+    return {name: cells[index] if index < len(cells) else "" for name, index in layout.attributes.items()}
 
 
 def _refusal(report: Report, unknown_codes: Counter[str]) -> InputError:

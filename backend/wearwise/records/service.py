@@ -26,8 +26,19 @@ def store(session: Session, kind: Kind, records: Mapping[str, Mapping[str, Any]]
     upsert = insert.on_conflict_do_update(index_elements=["key"], set_={name: insert.excluded[name] for name in given})
     rows = ({**record, "key": key, "import_id": import_id} for key, record in records.items())
     while batch := list(islice(rows, _ROWS_AT_ONCE)):
+        if "attributes" in given:
+            _merge_attributes(session, batch)
         session.connection().execute(upsert, batch)
     return session.scalar(select(func.count()).where(model.import_id == import_id)) or 0
+
+
+def _merge_attributes(session: Session, assets: list[dict[str, Any]]) -> None:
+    """Attributes are columns like any other: a file changes those that it has, and a blank clears one."""
+    query = select(StoredAsset.key, StoredAsset.attributes).where(StoredAsset.key.in_(each["key"] for each in assets))
+    stored = {key: attributes for key, attributes in session.execute(query)}
+    for asset in assets:
+        merged = stored.get(asset["key"], {}) | asset["attributes"]
+        asset["attributes"] = {name: value for name, value in merged.items() if value}
 
 
 def remove_imported(session: Session, kind: Kind, import_id: str) -> int:

@@ -1,6 +1,7 @@
 """The failures to expect of positions within a horizon, if no preventive work is done."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,6 +29,14 @@ class Forecast:
     """The same for the second kind."""
 
 
+class _Later(NamedTuple):
+    """What is still to come after a renewal in each cell of the horizon."""
+
+    mean: Floats
+    fall: Floats
+    """How much less that is at the cell's end than at its start."""
+
+
 @quietly
 def forecast_failures(
     *, life: Weibull | None, repairs: Weibull | None, age: Floats, age_known: Flags, size: Floats, horizon: float
@@ -52,8 +61,11 @@ def forecast_failures(
                 hazard[:, unknown] = _hazard_at_unknown_age(life.scaled(size[rows][unknown]), age[rows][unknown], ahead)
             ends_in_cell = np.diff(-np.expm1(-hazard), axis=0)
             own_repairs = _repairs_while_running(hazard, _hazard_ahead(repairs, age[rows], size[rows], ahead))
-            renewal_count[rows] = (1 + later_renewals) @ ends_in_cell
-            repair_count[rows] = own_repairs.sum(axis=0) + later_repairs @ ends_in_cell
+            earliness = ends_in_cell * _earliness(np.diff(hazard, axis=0))
+            renewal_count[rows] = (1 + later_renewals.mean) @ ends_in_cell + later_renewals.fall @ earliness
+            repair_count[rows] = (
+                own_repairs.sum(axis=0) + later_repairs.mean @ ends_in_cell + later_repairs.fall @ earliness
+            )
             renewal_hazard[rows] = hazard[-1]
     return Forecast(renewal_count, repair_count, renewal_hazard, repair_hazard)
 
@@ -78,6 +90,11 @@ def _hazard_at_unknown_age(life: Weibull, least_age: Floats, ahead: Floats) -> F
     return np.where(ahead > 0, np.nan_to_num(log_tail[0] - log_tail, nan=np.inf, posinf=np.inf), 0)
 
 
+def _earliness(rise: Floats) -> Floats:
+    """By what share of a cell a failure within it comes, on average, before its middle, if H rises evenly by `rise`."""
+    return np.nan_to_num(np.where(rise < 1e-3, rise / 12, 0.5 - 1 / rise + 1 / np.expm1(rise)))
+
+
 def _repairs_while_running(life_hazard: Floats, repair_hazard: Floats) -> Floats:
     """The repairs in each cell that come before the life ends, both hazards being constant within a cell."""
     rise = np.diff(life_hazard, axis=0)
@@ -85,18 +102,18 @@ def _repairs_while_running(life_hazard: Floats, repair_hazard: Floats) -> Floats
     return times(times(np.exp(-life_hazard[:-1]), share_survived), np.diff(repair_hazard, axis=0))
 
 
-def _from_new(life: Weibull, repairs: Weibull | None, size: float, horizon: float) -> tuple[Floats, Floats]:
-    """The renewals and repairs still to come after a renewal that falls, on average, in each cell of the horizon."""
+def _from_new(life: Weibull, repairs: Weibull | None, size: float, horizon: float) -> tuple[_Later, _Later]:
+    """The renewals and the repairs of the units that follow the present one."""
     life = life.scaled(size)
     ages = np.linspace(0, horizon, _RENEWAL_STEPS + 1)
 
-    def after_each_cell(first_life: Floats) -> Floats:
+    def after_each_cell(first_life: Floats) -> _Later:
         total = np.maximum(accumulate_over_renewals(life, ages, first_life), 0)[::-1]
-        cell_means: Floats = ((total[1:] + total[:-1]) / 2).reshape(_CELLS, -1).mean(axis=1)
-        return cell_means
+        means = ((total[1:] + total[:-1]) / 2).reshape(_CELLS, -1).mean(axis=1)
+        return _Later(means, -np.diff(total[:: _RENEWAL_STEPS // _CELLS]))
 
     renewals = after_each_cell(life.failure_probability(ages))
     if repairs is None:
-        return renewals, np.zeros(_CELLS)
+        return renewals, _Later(np.zeros(_CELLS), np.zeros(_CELLS))
     each_step = _repairs_while_running(life.cumulative_hazard(ages), size * repairs.cumulative_hazard(ages))
     return renewals, after_each_cell(np.append(0, np.cumsum(each_step)))

@@ -1,0 +1,55 @@
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support.environment import unavailable
+from tests.support.server import Server
+from wearwise.settings import Settings
+
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = [os.environ.get("WEARWISE_TEST_BROWSER"), "chromium", "chromium-browser", "google-chrome"]
+    path = next(filter(None, (shutil.which(name) for name in names if name)), None)
+    if path is None:
+        unavailable("Chromium is not on the PATH, and WEARWISE_TEST_BROWSER does not name it")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def open_site(browser, tmp_path):
+    """Starts a server and follows the link that it prints. A script error or an outside request fails the test."""
+    servers, faults = [], []
+    page = browser.new_page()
+    page.set_default_timeout(60_000)
+    page.on("pageerror", faults.append)
+    page.on("console", lambda m: m.type == "error" and "status of 4" not in m.text and faults.append(m.text))
+    page.on("request", lambda r: r.url.startswith(("http://127.0.0.1:", "data:", "blob:")) or faults.append(r.url))
+
+    def visit(*flags):
+        servers.append(Server(Settings(tmp_path / "data"), *flags))
+        page.goto(servers[-1].link)
+        return page
+
+    yield visit
+    page.close()
+    for server in servers:
+        server.close()
+    assert faults == []
+
+
+@pytest.fixture
+def page(open_site):
+    """A new installation, signed in as its admin."""
+    page = open_site()
+    page.get_by_label("Name").fill("admin")
+    for label in ("Password", "The same again"):
+        page.get_by_label(label).fill("a long password")
+    page.get_by_role("button", name="Create and sign in").click()
+    expect(page.get_by_role("heading", name="No plan yet")).to_be_visible()
+    return page

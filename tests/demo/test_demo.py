@@ -1,0 +1,31 @@
+from contextlib import closing
+
+from tests.support.server import Server
+from wearwise.demo.plant import PLANT
+from wearwise.records.service import load
+from wearwise.storage.migrate import open_migrated
+
+TRUTH = {(kind.name, part.component): part for kind in PLANT for part in kind.parts}
+
+
+def test_the_link_leads_to_a_plan_that_recovers_the_truth_apart_from_real_data(empty_settings):
+    with Server(empty_settings, "--demo") as server:
+        browser = server.client()
+        browser.get(f"{server.address}/demo?code=wrong")
+        assert browser.get("/me").status_code == 401
+        browser.get(server.link)
+        assert browser.get("/me").json()["demo"]
+        assert 200 < browser.get("/assets").json()["total"] < 500
+        (run,) = browser.everything("/runs", kind="plan")
+        groups = browser.get(f"/runs/{run['id']}").json()["result"]["groups"]
+    assert {group["advice"]["action"] for group in groups} == {
+        "renew",
+        "run_to_failure",
+        "keep_repairing",
+        "needs_data",
+    }
+    for group in groups:
+        if interval := (group["life_fit"] or group["repair_fit"])["shape_interval"]:
+            assert interval[0] < TRUTH[group["class"], group["component"]].shape < interval[1]
+    with closing(open_migrated(empty_settings)) as real, real.reading() as session:
+        assert not load(session).assets

@@ -1,0 +1,39 @@
+import numpy as np
+import pytest
+
+from wearwise.numerics.optimise import minimise
+from wearwise.numerics.quadrature import RunningIntegral
+from wearwise.numerics.special import log_gamma_hazard, log_upper_gamma
+
+GRID = np.geomspace(0.1, 100, 40)[:, None]
+
+
+def test_the_deeper_of_two_dips_wins_though_the_grid_favours_the_other():
+    on_grid, between = GRID[10, 0], np.sqrt(GRID[30, 0] * GRID[31, 0])
+    best = minimise(lambda x: np.minimum(1 + np.log(x / on_grid) ** 2, 0.99 + 9 * np.log(x / between) ** 2), GRID)
+    assert (best.interval.item(), best.cost_rate.item()) == pytest.approx((between, 0.99), rel=1e-7)
+
+
+def test_a_kink_among_the_candidates_is_returned_exactly():
+    assert minimise(lambda x: 1 + abs(x - 3), np.append(GRID, [[3]], axis=0)).interval.item() == 3
+
+
+def test_candidates_that_all_but_coincide_do_not_hide_a_dip():
+    crowded = np.concatenate([GRID, GRID * (1 + 1e-15), GRID * (1 - 1e-10)])
+    centres = np.array([0.37, 5.1, 61.0])
+    assert minimise(lambda x: 1 + np.log(x / centres) ** 2, crowded).interval == pytest.approx(centres, rel=1e-7)
+
+
+def test_each_column_is_integrated_on_its_own_edges():
+    power = np.array([-0.5, 2.0])
+    edges = np.geomspace([1e-30, 1e-3], [10, 20], 25)
+    ends = np.array([[0.3, 0.3], [7.0, 19.0]])
+    assert RunningIntegral(lambda x: x**power, edges)(ends) == pytest.approx(
+        ends ** (power + 1) / (power + 1), rel=1e-12
+    )
+
+
+def test_the_erlang_tail_holds_where_survival_underflows():
+    x = np.array([1e-3, 3, 500, 1e4, 1e12])
+    assert log_upper_gamma(np.array([2.0]), x) == pytest.approx(np.log1p(x) - x, rel=1e-11)
+    assert np.exp(log_gamma_hazard(np.array([2.0]), x)) == pytest.approx(x / (1 + x), rel=1e-11)

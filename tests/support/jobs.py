@@ -1,0 +1,28 @@
+"""Work for the pool's tests, which a spawned process must be able to import."""
+
+import os
+import time
+from contextlib import closing
+from pathlib import Path
+
+from wearwise.runs.job import Outcome, carry_out
+from wearwise.storage.database import Database
+
+
+def prepare(settings):
+    pass
+
+
+def work(settings, attempt):
+    with closing(Database(settings)) as database:
+        carry_out(database, attempt, {"method": _obey})
+
+
+def _obey(job):
+    if job.input.get("crash"):
+        os._exit(1)
+    while (gate := job.input.get("wait_for")) and not Path(gate).exists():
+        Path(gate).with_suffix(".pid").write_text(str(os.getpid()))
+        job.progress(0.5) if job.input.get("report") else None
+        time.sleep(0.05)
+    return lambda _: Outcome({"process": os.getpid()})
