@@ -150,6 +150,12 @@ def test_a_components_costs_come_before_its_classs():
     assert any("pmup" in warning for warning in plan.warnings)
 
 
+def test_letter_case_does_not_split_a_group():
+    events = [event("P", 100, component="Seal"), event("Q", 200, component="seal"), event("Q", 300, component="seal")]
+    (group,) = plan_of([pump("P"), pump("Q", asset_class="PUMP")], events, as_of=700).groups
+    assert (group.asset_class, group.component, group.failures) == ("pump", "seal", 3)
+
+
 def test_with_no_costs_it_ranks_by_expected_failures(wearing):
     plan = plan_of(*wearing, [], as_of=4000)
     assert [p.asset for p in plan.ranking] == [p.asset for p in plan_of(*wearing, as_of=4000).ranking]

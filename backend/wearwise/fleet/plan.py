@@ -21,6 +21,7 @@ from wearwise.fleet.outlook import Outlook, look_ahead
 from wearwise.fleet.records import CostRow, Records
 from wearwise.fleet.schemas import Advice, GroupCosts, GroupPlan, Plan, PlanRequest, RankedPosition
 from wearwise.fleet.silences import choose_as_of, has_gaps, quiet_assets, quiet_warnings
+from wearwise.fleet.spelling import unify_spelling
 from wearwise.methods.policy_schema import PolicyResult
 from wearwise.numerics.arrays import Floats, floats, quietly
 from wearwise.wording import some
@@ -47,6 +48,7 @@ class _Assessment:
 def make_plan(
     records: Records, request: PlanRequest, *, today: date, progress: Callable[[float], None] = lambda _: None
 ) -> Planned:
+    records = unify_spelling(records)
     as_of, warnings = choose_as_of(records, request.as_of, today)
     quiet = quiet_assets(records, as_of)
     if request.records_from and request.records_from >= as_of:

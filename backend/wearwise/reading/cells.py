@@ -1,5 +1,6 @@
 """Reading one column's cells into values."""
 
+import re
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
@@ -13,6 +14,8 @@ from wearwise.reading.values import BLANK_MARKERS, date_meanings, number_meaning
 Value = str | float | datetime | None
 
 _LONGEST_ID = 200
+_NOT_A_NAME = re.compile(r"\W+|#?n/a|null|nan|(grand )?totals?:?|summe:?", re.IGNORECASE)
+_ROUNDED_ID = re.compile(r"\d[.,]\d+e\+\d+", re.IGNORECASE)
 
 
 class CellError(Exception):
@@ -95,4 +98,8 @@ class ColumnReader:
                 return value.casefold()
             if column.holds != "text" and len(value) > _LONGEST_ID:
                 raise CellError(f"is longer than {_LONGEST_ID} characters")
+            if column.required and _NOT_A_NAME.fullmatch(value):
+                raise CellError("is a placeholder or a total, not a name")
+            if column.name in ("asset", "reference") and _ROUNDED_ID.fullmatch(value):
+                raise CellError("has been rounded by a spreadsheet; export the column as text")
         return value

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -21,6 +22,8 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+# Bytes that Windows-1252 lacks, a run of accented letters as no Western word has, or an accented letter in UTF-8.
+_NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\xa1-\xff]{4}|\xc3[\xa1-\xbf]")
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -86,7 +89,7 @@ def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         advice = 'Name its code page in the mapping, as in "encoding": "cp1250".'
-        if declared or re.search(rb"[\x81\x8d\x8f\x90\x9d]", content):
+        if declared or _NOT_WESTERN.search(content):
             raise InputError(f"Line {line} is not valid {declared or 'UTF-8'} text. {advice}") from None
         text = content.decode("cp1252")
         notes.append(
@@ -98,7 +101,8 @@ def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
         raise InputError(
             f"This is not a text file: line {text.count(chr(10), 0, found.start()) + 1} holds binary data."
         )
-    return text.lstrip("\ufeff").rstrip("\x1a"), notes
+    # Names that look the same must be the same, or one asset's history would be split in two.
+    return unicodedata.normalize("NFC", text).replace("\u00a0", " ").lstrip("\ufeff").rstrip("\x1a"), notes
 
 
 def _unmarked_utf16(content: bytes) -> str | None:

@@ -35,7 +35,7 @@ def store(session: Session, kind: Kind, records: Mapping[str, Mapping[str, Any]]
 def _merge_attributes(session: Session, assets: list[dict[str, Any]]) -> None:
     """Attributes are columns like any other: a file changes those that it has, and a blank clears one."""
     query = select(StoredAsset.key, StoredAsset.attributes).where(StoredAsset.key.in_(each["key"] for each in assets))
-    stored = {key: attributes for key, attributes in session.execute(query)}
+    stored = dict(session.execute(query).all())
     for asset in assets:
         merged = stored.get(asset["key"], {}) | asset["attributes"]
         asset["attributes"] = {name: value for name, value in merged.items() if value}
