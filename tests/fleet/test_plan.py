@@ -186,8 +186,16 @@ def test_an_asset_that_falls_silent_is_not_taken_for_improvement():
     events = [event("gone", day, "repair") for day in range(5, 1000, 10)] + [
         event("P", day, "repair") for day in range(5, 4000, 10)
     ]
-    assert plan_of([pump("gone"), pump("P")], events, as_of=4000).groups[0].advice.action == "needs_data"
-    assert plan_of([pump("gone", 0, 1000), pump("P")], events, as_of=4000).groups[0].advice.action == "keep_repairing"
+    group = plan_of([pump("gone"), pump("P")], events, as_of=4000).groups[0]
+    assert group.repair_fit.shape_interval[1] < 1
+    assert group.rough
+    assert "show no wear-out" in group.advice.reason
+    assert not plan_of([pump("gone", 0, 1000), pump("P")], events, as_of=4000).groups[0].rough
+
+
+def test_wear_out_that_silence_would_hide_asks_for_retired_dates():
+    events = [event("gone", 1000 * (n / 100) ** 0.7, "repair") for n in range(1, 101)]
+    assert "retired dates" in plan_of([pump("gone")], events, as_of=4000).groups[0].advice.reason
 
 
 def test_an_empty_window_is_refused():

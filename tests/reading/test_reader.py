@@ -152,7 +152,7 @@ def test_a_file_with_both_date_orders_is_not_guessed_at():
         ("asset,date,type,date\nP,1,2,3\n", {}, '"date" stands 2 times'),
         (b"PK\x03\x04...", {}, "workbook"),
         (CLEAN + "\0", {}, "line 4 holds binary"),
-        (CLEAN.replace("Pümpe", "Насос").encode("cp1251"), {}, "Name its code page"),
+        (CLEAN.replace("Pümpe", "Двигатель").encode("cp1251"), {}, "Name its code page"),
         (CLEAN.encode() + b"P\xe9,2024-01-01,other,", {}, "Line 4 is not valid UTF-8"),
         ("class,failure_cost\npump,5\nTotal,5\n", {"kind": "costs"}, "a placeholder or a total"),
         ("asset\n1.00042E+11\n", {"kind": "assets"}, "rounded by a spreadsheet"),

@@ -32,9 +32,14 @@ class Counsel:
 
 
 def advise(
-    model: GroupModel, costs: GroupCosts, *, failures: int, present_cost_rate: float | None, gaps: bool
+    model: GroupModel,
+    costs: GroupCosts,
+    *,
+    failures: int,
+    present_cost_rate: float | None,
+    if_retired: GroupModel | None,
 ) -> Counsel:
-    """`gaps`: much of the time watched may really be time after assets left service."""
+    """`if_retired` is the model if assets whose records have stopped did leave service, where that matters."""
     main = model.main
     if main is None:
         cause = "it has no recorded failure" if not failures else "no failure follows a known stretch of running"
@@ -44,14 +49,7 @@ def advise(
         return Counsel(Advice(action="needs_data", method=None, reason=reason))
     analysis = _analysis(model, costs)
     result: PolicyResult | None = find_method(analysis.method).solve(analysis.input) if analysis else None
-    ageing = next((fit for fit in model.fits if fit.wears_out), main)
-    action, reason = _decide(ageing, model, costs, result)
-    if gaps and not ageing.wears_out:
-        action = "needs_data"
-        reason = (
-            "Not enough data to tell whether it wears out: the records of some assets stop long before the as-of "
-            "date, which would hide it. Give their retired dates, or plan as of an earlier date."
-        )
+    action, reason = _decide(model, costs, result, if_retired)
     if action in ("needs_data", "needs_costs"):
         return Counsel(Advice(action=action, method=None, reason=reason), analysis, result)
     # Patching for ever has no useful long-run cost (it tends to nothing, or to no end), so the present one is given.
@@ -87,10 +85,26 @@ def intervals_by_criticality(model: GroupModel, costs: GroupCosts, advice: Advic
     return intervals
 
 
-def _decide(fit: HazardFit, model: GroupModel, costs: GroupCosts, result: PolicyResult | None) -> tuple[Action, str]:
+def _evidence(fit: HazardFit) -> str:
+    shape = " to ".join(figure(bound, 3 if abs(bound - 1) < 0.1 else 2) for bound in fit.shape_interval or ())
+    return f"{counted(fit.failures, 'failure')}, shape {shape}"
+
+
+def _decide(
+    model: GroupModel, costs: GroupCosts, result: PolicyResult | None, if_retired: GroupModel | None
+) -> tuple[Action, str]:
+    fit = model.ageing
+    assert fit
+    # Years of false silence look like improvement with age, so they may not be what rules wear-out out.
+    if not fit.wears_out and if_retired and (other := if_retired.ageing) and other.shape_interval:
+        if other.wears_out:
+            return "needs_data", (
+                f"Not enough data: it wears out ({_evidence(other)}) only if the assets whose records stop have left "
+                "service. Give their retired dates, or plan as of an earlier date."
+            )
+        fit = other
     assert fit.shape_interval
-    lower, upper = fit.shape_interval
-    evidence = f"{counted(fit.failures, 'failure')}, shape {figure(lower, 2)} to {figure(upper, 2)}"
+    upper, evidence = fit.shape_interval[1], _evidence(fit)
     wait = model.waiting
     verb = wait.replace("_", " ").capitalize()
     best = result.optimum.interval if result else None

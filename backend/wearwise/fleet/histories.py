@@ -38,6 +38,9 @@ class GroupHistory:
     first_record: float
     """The day of the class's earliest event."""
 
+    def days_watched(self) -> float:
+        return sum(life.end - life.entry for position in self.positions for life in position.lives)
+
     def count(self, *types: str) -> int:
         return sum(job.type in types and job.day >= self.records_from for p in self.positions for job in p.jobs)
 
@@ -96,7 +99,7 @@ def _events_in_service(
 
 
 def _unlisted_warning(unlisted: Sequence[str], *, has_register: bool) -> str:
-    cause = "The register does not list" if has_register else "There is no asset register, so nothing is known of"
+    cause = "The register does not list" if has_register else "No register describes the"
     return (
         f"{cause} {counted(len(unlisted), 'asset')} with events ({some(unlisted)}). Each is taken to be in service "
         f'from its first record on, in the class "{UNCLASSIFIED}". Like assets that have no record are missing from '

@@ -63,6 +63,13 @@ class GroupModel:
         return max(self.fits, key=weight, default=None)
 
     @property
+    def ageing(self) -> HazardFit | None:
+        """The fit that shows wear-out, or else the main one."""
+        return (
+            self.main if self.main and self.main.wears_out else next((f for f in self.fits if f.wears_out), self.main)
+        )
+
+    @property
     def waiting(self) -> Action:
         """What it is called to do no planned work."""
         return "run_to_failure" if self.main is self.life else "keep_repairing"

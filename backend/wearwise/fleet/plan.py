@@ -3,7 +3,7 @@
 import logging
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -20,7 +20,7 @@ from wearwise.fleet.notes import GAPS, Note, notes_on
 from wearwise.fleet.outlook import Outlook, look_ahead
 from wearwise.fleet.records import CostRow, Records
 from wearwise.fleet.schemas import Advice, GroupCosts, GroupPlan, Plan, PlanRequest, RankedPosition
-from wearwise.fleet.silences import choose_as_of, has_gaps, quiet_assets, quiet_warnings
+from wearwise.fleet.silences import choose_as_of, quiet_assets, quiet_warnings, without_silences
 from wearwise.fleet.spelling import unify_spelling
 from wearwise.methods.policy_schema import PolicyResult
 from wearwise.numerics.arrays import Floats, floats, quietly
@@ -64,7 +64,7 @@ def make_plan(
     for number, history in enumerate(histories.groups):
         progress(number / len(histories.groups))
         costs = group_costs(history, records.costs)
-        assessed = _assess_or_explain(history, costs, request.horizon_days, gaps=has_gaps(history, quiet, as_of))
+        assessed = _assess_or_explain(history, costs, request.horizon_days, quiet)
         groups.append(_group_plan(number, history, costs, assessed))
         curves.append(assessed.counsel.result)
         rows += _position_rows(groups[-1], history, assessed, day_of(as_of))
@@ -89,9 +89,11 @@ def group_name(group: GroupPlan | RankedPosition) -> str:
     return f"{group.asset_class} / {group.component}" if group.component else group.asset_class
 
 
-def _assess_or_explain(history: GroupHistory, costs: GroupCosts, horizon: int, *, gaps: bool) -> _Assessment:
+def _assess_or_explain(
+    history: GroupHistory, costs: GroupCosts, horizon: int, quiet: Mapping[str, date]
+) -> _Assessment:
     try:
-        return _assess(history, costs, horizon, gaps=gaps)
+        return _assess(history, costs, horizon, quiet)
     except (ArithmeticError, ValueError) as error:
         # One group's extreme records must not cost the planner the rest of the plan.
         _log.warning("Could not assess %r / %r", history.asset_class, history.component, exc_info=error)
@@ -106,7 +108,7 @@ def _assess_or_explain(history: GroupHistory, costs: GroupCosts, horizon: int, *
 
 
 @quietly
-def _assess(history: GroupHistory, costs: GroupCosts, horizon: int, *, gaps: bool) -> _Assessment:
+def _assess(history: GroupHistory, costs: GroupCosts, horizon: int, quiet: Mapping[str, date]) -> _Assessment:
     model = fit_group(history)
     for fit in model.fits:
         fit.summary()  # Refuses parameters beyond what a lifetime can hold.
@@ -114,11 +116,13 @@ def _assess(history: GroupHistory, costs: GroupCosts, horizon: int, *, gaps: boo
     if outlook and not np.all(outlook.expected_failures < 1e12):
         raise OverflowError("expected failures")
     failures, present = history.count("failure", "repair"), outlook.cost_rate if outlook else None
-    counsel = advise(model, costs, failures=failures, present_cost_rate=present, gaps=gaps)
+    trimmed = without_silences(history, quiet)
+    if_retired = fit_group(trimmed) if trimmed else None
+    counsel = advise(model, costs, failures=failures, present_cost_rate=present, if_retired=if_retired)
     criticality = floats([position.criticality for position in history.positions if position.in_service])
     intervals = intervals_by_criticality(model, costs, counsel.advice, criticality)
     notes = notes_on(history, model, costs, outlook, counsel.advice)
-    return _Assessment(model, outlook, counsel, intervals, [GAPS, *notes] if gaps else notes)
+    return _Assessment(model, outlook, counsel, intervals, [GAPS, *notes] if trimmed else notes)
 
 
 def _group_plan(number: int, history: GroupHistory, costs: GroupCosts, assessed: _Assessment) -> GroupPlan:

@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
 
 from wearwise.fleet.calendar import date_of, day_of
-from wearwise.fleet.histories import GroupHistory
+from wearwise.fleet.histories import GroupHistory, Position
 from wearwise.fleet.records import Records
 from wearwise.wording import counted, some
 
@@ -51,11 +52,18 @@ def quiet_warnings(quiet: Mapping[str, date]) -> list[str]:
     ]
 
 
-def has_gaps(history: GroupHistory, quiet: Mapping[str, date], as_of: date) -> bool:
-    """Whether enough of the group's time lies in such silences to bend its fit."""
-    silent = sum((as_of - quiet.get(position.asset.asset, as_of)).days for position in history.positions)
-    watched = sum(life.end - life.entry for position in history.positions for life in position.lives)
-    return silent > _TOLERABLE_SILENT_SHARE * watched
+def without_silences(history: GroupHistory, quiet: Mapping[str, date]) -> GroupHistory | None:
+    """The history as if each quiet asset had retired at its last record. None where that changes little."""
+
+    def trimmed(position: Position) -> Position:
+        if position.asset.asset not in quiet:
+            return position
+        *earlier, running = position.lives
+        end = np.clip(day_of(quiet[position.asset.asset]) + 1 - running.start, running.entry, running.end)
+        return replace(position, lives=[*earlier, replace(running, end=float(end))])
+
+    shorter = replace(history, positions=[trimmed(position) for position in history.positions])
+    return shorter if shorter.days_watched() < (1 - _TOLERABLE_SILENT_SHARE) * history.days_watched() else None
 
 
 def _fell_silent(dates: Iterable[date], as_of: date, *, chance: float) -> date | None:
