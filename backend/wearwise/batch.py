@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from wearwise.errors import InputError
 from wearwise.lifetimes import bounded, composite, fitting
+from wearwise.lifetimes.likelihood import FAMILIES
 from wearwise.lifetimes.observations import Observations
 from wearwise.lifetimes.weibull_profile import WeibullProfile
 from wearwise.numerics.arrays import Floats, Ints, aligned
@@ -17,7 +18,7 @@ from wearwise.policies.age_replacement import AgeReplacement
 
 __all__ = ["LifetimeFits", "Optima", "age_replacement", "fit_lifetime"]
 
-_BUILDERS = {name: family.build for name, family in fitting.FAMILIES.items()} | {
+_BUILDERS = {name: family.build for name, family in FAMILIES.items()} | {
     "uniform": bounded.Uniform,
     "constant": bounded.Constant,
 }
@@ -60,7 +61,12 @@ def age_replacement(
         model = _BUILDERS[family](*(columns[name][rows] for name in names))
         if columns["location"][rows].any():
             model = composite.Shifted(model, columns["location"][rows])
-        best = AgeReplacement(model, repairs=None, **{name: columns[name][rows] for name in costs}).optimum()
+        best = AgeReplacement(
+            model,
+            preventive_cost=columns["preventive_cost"][rows],
+            failure_cost=columns["failure_cost"][rows],
+            discount_rate=columns["discount_rate"][rows],
+        ).optimum()
         interval[rows], cost_rate[rows] = best.interval, best.cost_rate
     for row in solvable[~np.isfinite(cost_rate[solvable])]:
         interval[row], cost_rate[row], reason[row] = np.nan, np.nan, "the answer is too large or too small to compute"
@@ -77,7 +83,7 @@ def fit_lifetime(
     count: ArrayLike = 1.0,
 ) -> LifetimeFits:
     """The maximum-likelihood fit of each group 0, 1, ... `entry` is the age at which watching a unit began."""
-    _known_family(family, fitting.FAMILIES)
+    _known_family(family, FAMILIES)
     columns = _aligned({"time": time, "failed": failed, "count": count, "entry": entry, "group": group})
     numbers = columns.pop("group")
     if not np.all((numbers >= 0) & (numbers < 1e8) & (numbers == np.floor(numbers))):
@@ -94,7 +100,7 @@ def fit_lifetime(
 
 def _fit_each(family: str, data: Observations, groups: Ints) -> LifetimeFits:
     sizes = np.bincount(groups, minlength=1)
-    parameters = {name: np.full(len(sizes), np.nan) for name in fitting.FAMILIES[family].parameters(1, 1)}
+    parameters = {name: np.full(len(sizes), np.nan) for name in FAMILIES[family].parameters(1, 1)}
     log_likelihood = np.full(len(sizes), np.nan)
     reason: list[str | None] = [None] * len(sizes)
     for group, rows in enumerate(np.split(np.argsort(groups, kind="stable"), np.cumsum(sizes)[:-1])):

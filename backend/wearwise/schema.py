@@ -11,12 +11,19 @@ __all__: list[str] = []
 
 _PROBLEMS_LISTED = 20
 _PROBLEMS_WORDED = 5
+_LONGEST_PLACE = 150
 
 
 class Schema(BaseModel):
     """Refuses unknown fields, since a misspelt option that was ignored would give a wrong answer."""
 
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True, serialize_by_alias=True)
+    model_config = ConfigDict(
+        extra="forbid",
+        allow_inf_nan=False,
+        frozen=True,
+        serialize_by_alias=True,
+        field_title_generator=lambda name, _: name.replace("_", " ").capitalize(),
+    )
 
 
 _S = TypeVar("_S", bound=BaseModel)
@@ -54,9 +61,10 @@ def _place(location: tuple[int | str, ...], value: Any) -> str:
         elif isinstance(value, Mapping) and step in value:
             place += f".{step}"
             value = value[step]
-        elif not isinstance(value, Mapping) or (depth == len(location) - 1 and not _is_tag(step, value)):
+        elif not place or (isinstance(value, Mapping) and depth == len(location) - 1 and not _is_tag(step, value)):
             place += f".{step}"
-    return place.removeprefix(".")
+    place = place.removeprefix(".")
+    return place if len(place) <= _LONGEST_PLACE else f"{place[:_LONGEST_PLACE]}..."
 
 
 def _is_tag(step: str, value: Mapping[str, Any]) -> bool:
@@ -74,11 +82,11 @@ def _cause(fault: Mapping[str, Any]) -> str:
             return str(context["error"])
         case "model_type" | "model_attributes_type" | "dict_type":
             return "must be an object of named fields"
-        case "recursion_loop":
-            return "is nested too deeply"
         case "union_tag_not_found":
             return f"needs the field {context['discriminator']}"
         case "union_tag_invalid":
             return f"{context['discriminator']} must be one of {context['expected_tags']}"
+    if "recursion" in fault["type"]:
+        return "is nested too deeply"
     message: str = fault["msg"].replace("Input should", "must")
     return message[0].lower() + message[1:]

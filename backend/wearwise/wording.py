@@ -16,7 +16,9 @@ def figure(value: float, digits: int = 3) -> str:
 
 
 def percent(share: float) -> str:
-    return f"{figure(100 * share, 3 if share > 0.99 else 2)}%"
+    """Near 100%, with enough digits to tell what is left."""
+    digits = 3 - math.floor(math.log10(1 - share) + 2) if 0.9 < share < 1 else 2
+    return f"{figure(100 * share, min(digits, 8))}%"
 
 
 def counted(count: float, noun: str, plural: str = "") -> str:

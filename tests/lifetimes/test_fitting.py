@@ -6,7 +6,8 @@ from scipy import optimize, stats
 
 from tests.support.environment import field_file
 from tests.support.lifetimes import SMOOTH, between, draw, in_other_unit, peer_survival
-from wearwise.lifetimes.fitting import FAMILIES, NoMaximumError, fit_family
+from wearwise.lifetimes.fitting import NoMaximumError, fit_family
+from wearwise.lifetimes.likelihood import FAMILIES
 from wearwise.lifetimes.observations import Observations
 
 

@@ -29,9 +29,8 @@ def test_cost_rates_are_those_of_simulated_lives(lifetime, discount_rate):
 def test_run_to_failure_is_age_replacement_that_never_happens(lifetime):
     alone = solve("run-to-failure", {"lifetime": lifetime, "failure_cost": 700})
     assert alone["optimum"]["interval"] is None
-    assert alone["run_to_failure"] == pytest.approx(
-        solve("age-replacement", COSTS | {"lifetime": lifetime})["run_to_failure"]
-    )
+    limit = solve("age-replacement", COSTS | {"lifetime": lifetime})["run_to_failure"]["cost_rate"]
+    assert alone["run_to_failure"]["cost_rate"] == pytest.approx(limit)
 
 
 @pytest.mark.parametrize("shape", [0.5, 2.2])

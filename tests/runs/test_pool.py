@@ -13,7 +13,7 @@ from wearwise.accounts.service import create_token
 from wearwise.accounts.tables import Token
 from wearwise.runs import service
 from wearwise.runs.job import Outcome, carry_out
-from wearwise.runs.pool import Pool
+from wearwise.runs.pool import TIME_LIMITS, Pool
 from wearwise.runs.schemas import RunView
 from wearwise.runs.tables import Run
 
@@ -77,6 +77,13 @@ def test_a_run_that_kills_its_worker_fails_alone(database, running_pool, tmp_pat
         assert "stopped 3 times" in reaches(database, killer, "failed").error.message
         (tmp_path / "gate").touch()
         reaches(database, beside, "succeeded")
+
+
+def test_a_run_is_stopped_at_its_time_limit(database, running_pool, tmp_path, monkeypatch):
+    monkeypatch.setitem(TIME_LIMITS, "method", 0.5)
+    run_id = submit(database, wait_for=str(tmp_path / "gate"))
+    with running_pool(1):
+        assert "limit of 0.5 seconds" in reaches(database, run_id, "failed").error.message
 
 
 def test_a_run_cut_short_by_a_shutdown_resumes(database, running_pool, tmp_path):

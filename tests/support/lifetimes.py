@@ -30,9 +30,15 @@ SMOOTH = {
     "competing": {"family": "competing", "lifetimes": [exponential(0.02), weibull(4, 12)]},
 }
 BOUNDED = {
+    "random-slope": {"family": "random-slope", "slope_mean": 3, "slope_sd": 0.6, "exponent": 0.8, "failure_level": 17},
     "uniform": {"family": "uniform", "low": 4, "high": 15},
     "constant": {"family": "constant", "value": 9},
     "discrete": {"family": "discrete", "step": 2.5, "probabilities": [0.05, 0, 0.15, 0.5, 0.3]},
+}
+BOUNDED["part jump, part smooth"] = {
+    "family": "mixture",
+    "weights": [0.4, 0.6],
+    "lifetimes": [{"family": "constant", "value": 5}, BOUNDED["uniform"]],
 }
 EVERY_FAMILY = SMOOTH | BOUNDED
 
@@ -72,6 +78,9 @@ def peer_survival(value, age):
             return np.tensordot(value["weights"], parts, axes=1)
         case "competing":
             return np.prod(parts, axis=0)
+        case "random-slope":
+            slopes = stats.norm(value["slope_mean"], value["slope_sd"])
+            return slopes.cdf(value["failure_level"] / age ** value["exponent"])
         case "constant" | "discrete":
             ages, shares = _steps(value)
             return (age[..., None] < ages) @ shares
@@ -89,6 +98,9 @@ def draw(value, random, count):
         case "constant" | "discrete":
             ages, shares = _steps(value)
             lives = random.choice(ages, count, p=shares)
+        case "random-slope":
+            slopes = np.maximum(random.normal(value["slope_mean"], value["slope_sd"], count), value["slope_mean"] / 100)
+            lives = (value["failure_level"] / slopes) ** (1 / value["exponent"])
         case _:
             lives = _peer(value).rvs(count, random_state=random)
     return lives + value.get("location", 0)
@@ -101,6 +113,8 @@ def in_other_unit(value, factor):
         changed[name] *= factor
     if "rate" in value:
         changed["rate"] /= factor
+    for name in value.keys() & {"slope_mean", "slope_sd"}:
+        changed[name] /= factor ** value["exponent"]
     if "mu" in value:
         changed["mu"] += math.log(factor)
     if "lifetimes" in value:
@@ -125,7 +139,7 @@ _simple = st.one_of(
     _family("loglogistic", shape=between(2, 12), scale=between(2, 30)),
     _family("gompertz", shape=between(1e-4, 2), rate=between(0.05, 1)),
     _family("uniform", low=between(0.1, 8), high=between(9, 30)),
-    st.sampled_from([BOUNDED["constant"], BOUNDED["discrete"]]),
+    st.sampled_from(list(BOUNDED.values())),
 )
 _pairs = st.lists(_simple, min_size=2, max_size=2)
 any_lifetime = st.one_of(

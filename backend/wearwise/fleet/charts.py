@@ -16,7 +16,6 @@ def group_charts(group: GroupPlan, result: PolicyResult | None) -> list[Figure]:
         interval_title="Age at planned renewal (days)",
         rate_title="Cost a year, for one position",
         rate_factor=DAYS_A_YEAR,
-        evaluated_name="Current interval",
-        best_name="Optimum" if group.advice.action == "renew" else "Lowest point (not advised)",
+        names=("Current interval", "Optimum" if group.advice.action == "renew" else "Lowest point (not advised)"),
     )
     return [figure]

@@ -15,6 +15,9 @@ _LANDMARK_HAZARDS = np.concatenate(
 )[:, None]
 
 
+JUST_BEFORE = 1 - 1e-10
+
+
 class Lifetime(ABC):
     """A batch of distributions of the age at failure. Parameters have shape (n,), and ages broadcast against them."""
 
@@ -55,6 +58,11 @@ class Lifetime(ABC):
     def quantile(self, probability: Floats) -> Floats:
         return self.age_at(-np.log1p(-probability))
 
+    def last_age(self, cumulative_hazard: float) -> float:
+        """`age_at`, for one lifetime, to the nearest landmark beyond. It is cheap to ask again and again."""
+        ages, hazards = self._landmark_table
+        return float(ages[min(int(np.searchsorted(hazards, cumulative_hazard)), len(ages) - 1)])
+
     def restricted_mean(self, age: Floats) -> Floats:
         """The mean of the life cut off at `age`: the integral of S from 0 to there."""
         return self._survival_integral(age)
@@ -66,6 +74,10 @@ class Lifetime(ABC):
         """The (k, n) exact ages at which a share of the units fails all at once."""
         return np.empty((0, 1))
 
+    def jump_sizes(self) -> Floats:
+        """The share that fails at each of `jumps`."""
+        return self.survival(self.jumps() * JUST_BEFORE) - self.survival(self.jumps())
+
     def kinks(self) -> Floats:
         """The (k, n) ages at which survival is not smooth."""
         return self.jumps()
@@ -73,6 +85,11 @@ class Lifetime(ABC):
     def landmarks(self) -> Floats:
         """(m, n) sorted ages, kinks included, between which survival is smooth and changes little."""
         return merge_rows(np.clip(self.age_at(_LANDMARK_HAZARDS), TINY, HUGE), self.kinks())
+
+    @cached_property
+    def _landmark_table(self) -> tuple[Floats, Floats]:
+        ages = self.landmarks()[:, 0]
+        return ages, np.maximum.accumulate(self.cumulative_hazard(ages))
 
     @cached_property
     def _survival_integral(self) -> RunningIntegral:

@@ -26,6 +26,9 @@ class Shifted(Lifetime):
     def log_hazard(self, age: Floats) -> Floats:
         return np.where(age <= self.location, -np.inf, self.inner.log_hazard(self._since(age)))
 
+    def density(self, age: Floats) -> Floats:
+        return np.where(age <= self.location, 0, self.inner.density(self._since(age)))
+
     def limiting_hazard(self) -> Floats:
         return self.inner.limiting_hazard()
 
@@ -50,7 +53,9 @@ class _Combined(Lifetime):
         self.parts = parts
 
     def jumps(self) -> Floats:
-        return merge_rows(*(part.jumps() for part in self.parts))
+        ages = merge_rows(*(part.jumps() for part in self.parts))
+        # 3 x 0.1 in one part and 0.3 in another are one jump.
+        return ages[np.any(np.diff(ages, axis=0, prepend=0) > 1e-12 * ages, axis=1)]
 
     def kinks(self) -> Floats:
         return merge_rows(*(part.kinks() for part in self.parts))
@@ -84,6 +89,9 @@ class Mixture(_Combined):
         failing = np.where(np.isneginf(survivors), -np.inf, survivors + _stack(p.log_hazard(age) for p in self.parts))
         everyone = np.logaddexp.reduce(survivors)
         return np.where(np.isneginf(everyone), np.inf, np.logaddexp.reduce(failing) - everyone)
+
+    def density(self, age: Floats) -> Floats:
+        return self._weighted(part.density(age) for part in self.parts)
 
     def limiting_hazard(self) -> Floats:
         return floats(_stack(part.limiting_hazard() for part in self.parts).min(axis=0))

@@ -6,7 +6,7 @@ from scipy import special
 
 from wearwise.lifetimes.base import Lifetime
 from wearwise.numerics.arrays import Floats, aligned, floats, quietly, times
-from wearwise.numerics.special import log_gamma_hazard, log_upper_gamma
+from wearwise.numerics.special import log_gamma_density, log_gamma_hazard, log_upper_gamma
 
 
 class Weibull(Lifetime):
@@ -63,6 +63,10 @@ class Gamma(Lifetime):
     @quietly
     def log_hazard(self, age: Floats) -> Floats:
         return np.log(self.rate) + log_gamma_hazard(self.shape, self.rate * age)
+
+    @quietly
+    def density(self, age: Floats) -> Floats:
+        return self.rate * np.exp(log_gamma_density(self.shape, self.rate * age))
 
     def limiting_hazard(self) -> Floats:
         return self.rate

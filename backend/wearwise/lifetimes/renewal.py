@@ -1,9 +1,18 @@
 """The renewal function: the failures to expect when each one is followed by a new unit."""
 
+import math
+from fractions import Fraction
+
 import numpy as np
 
 from wearwise.lifetimes.base import Lifetime
-from wearwise.numerics.arrays import Floats
+from wearwise.numerics.arrays import Floats, floats
+from wearwise.numerics.series import multiply, reciprocal, renewal_sequence
+
+_TABLE_STEPS = 8192
+_TABLE_RATIO = 4
+_LATTICE_STEPS = 2**17
+_JUMPS_LISTED = 3000
 
 
 def accumulate_over_renewals(lifetime: Lifetime, ages: Floats, first_life: Floats) -> Floats:
@@ -16,20 +25,91 @@ def accumulate_over_renewals(lifetime: Lifetime, ages: Floats, first_life: Float
     step = ages[1]
     mean_survival = np.diff(lifetime.restricted_mean(np.append(ages, ages[-1] + step))) / step
     one_less_kernel = np.diff(mean_survival, prepend=0)
-    return _multiply(first_life, _reciprocal(one_less_kernel), len(ages))
+    return multiply(first_life, reciprocal(one_less_kernel), len(ages))
 
 
-def _multiply(left: Floats, right: Floats, terms: int) -> Floats:
-    size = 1 << (len(left) + len(right)).bit_length()
-    return np.fft.irfft(np.fft.rfft(left, size) * np.fft.rfft(right, size), size)[:terms]
+class RenewalFunction:
+    """M(t) for one lifetime, at any age, as three parts.
+
+    The first failure is F(t), which is known exactly. Later failures that follow nothing but jumps of F fall on exact
+    ages, and are found on a lattice up to `reach`. The rest is continuous, and is read from the finest of a ladder of
+    tables that covers the age, so that it is as accurate for a short interval as for a long one.
+    """
+
+    def __init__(self, lifetime: Lifetime, reach: float) -> None:
+        self._lifetime, self._reach = lifetime, reach
+        self._tables: dict[int, Floats] = {}
+        self._first_jumps = _Staircase(lifetime.jumps()[:, 0], lifetime.jump_sizes()[:, 0])
+        self._later_jumps = _later_jumps(self._first_jumps, reach)
+
+    def jumps(self) -> Floats:
+        """The earliest ages at which a second or later failure is due exactly."""
+        return self._later_jumps.ages[:_JUMPS_LISTED]
+
+    def __call__(self, age: Floats) -> Floats:
+        rungs = np.ceil(np.log(age / self._reach) / np.log(_TABLE_RATIO) - 1e-12).astype(int)
+        later = np.where(rungs <= 0, self._later_jumps(age), 0)
+        for rung in np.unique(rungs).tolist():
+            if rung not in self._tables:
+                self._tables[rung] = self._table(rung)
+            rows = rungs == rung
+            later[rows] += _cubic(self._tables[rung], age[rows] / self._end(rung) * _TABLE_STEPS)
+        return self._lifetime.failure_probability(age) + np.maximum(later, 0)
+
+    def _end(self, rung: int) -> float:
+        return self._reach * float(_TABLE_RATIO) ** rung
+
+    def _table(self, rung: int) -> Floats:
+        ages = np.linspace(0, self._end(rung), _TABLE_STEPS + 1)
+        if self._lifetime.failure_probability(ages[-1:]) < 1e-10:
+            return np.zeros_like(ages)
+        first = forcing = self._lifetime.failure_probability(ages)
+        if rung <= 0 and len(self._first_jumps.ages):
+            first = first - self._first_jumps(ages)
+            restarts = self._first_jumps.spread_over(ages) + self._later_jumps.spread_over(ages)
+            forcing = first + multiply(first, restarts, len(ages))
+        elif not len(self._first_jumps.ages):
+            # Where F starts with an infinite slope it is far from linear between ages. Add what the chords cut off.
+            bulges = 1 - np.diff(self._lifetime.restricted_mean(ages)) / ages[1] - (first[1:] + first[:-1]) / 2
+            forcing = first + np.append(0, multiply(bulges, np.diff(first), _TABLE_STEPS))
+        return accumulate_over_renewals(self._lifetime, ages, forcing) - first
 
 
-def _reciprocal(series: Floats) -> Floats:
-    """The reciprocal of a power series by Newton's iteration, which doubles the number of right terms each time."""
-    inverse: Floats = 1 / series[:1]
-    while len(inverse) < len(series):
-        terms = min(2 * len(inverse), len(series))
-        correction = -_multiply(series[:terms], inverse, terms)
-        correction[0] += 2
-        inverse = _multiply(inverse, correction, terms)
-    return inverse
+class _Staircase:
+    def __init__(self, ages: Floats, sizes: Floats) -> None:
+        self.ages, self.sizes = ages, sizes
+        self._heights = np.append(0, np.cumsum(sizes))
+
+    def __call__(self, age: Floats) -> Floats:
+        return floats(self._heights[np.searchsorted(self.ages, age * (1 + 1e-13), side="right")])
+
+    def spread_over(self, grid: Floats) -> Floats:
+        """Each step shared between the two nearest ages of an even grid, keeping its mean."""
+        inside = self.ages < grid[-1]
+        row, share = np.divmod(self.ages[inside] / grid[1], 1)
+        rows, shares = np.append(row, row + 1).astype(int), np.append(1 - share, share)
+        return floats(np.bincount(rows, shares * np.tile(self.sizes[inside], 2), len(grid))[: len(grid)])
+
+
+def _later_jumps(first: _Staircase, reach: float) -> _Staircase:
+    ages, sizes = first.ages[first.ages <= reach], first.sizes[first.ages <= reach]
+    if not len(ages):
+        return _Staircase(ages, sizes)
+    ratios = [Fraction(age / ages[0]).limit_denominator(10_000) for age in ages.tolist()]
+    step = float(ages[0]) / min(math.lcm(*(ratio.denominator for ratio in ratios)), _LATTICE_STEPS)
+    if reach / step > _LATTICE_STEPS or not np.allclose(ages / step, np.rint(ages / step), rtol=1e-13, atol=0):
+        # With no common step the jumps are moved slightly earlier, so that "just before" errs on the safe side.
+        step = reach / _LATTICE_STEPS
+    rows = np.maximum(np.floor(ages / step * (1 + 1e-12)).astype(int), 1)
+    chances = floats(np.bincount(rows, sizes, int(reach / step) + 2))
+    later = (renewal_sequence(chances[1:]) - chances)[1:]
+    kept = np.flatnonzero(later > 1e-13)
+    return _Staircase((kept + 1) * step, later[kept])
+
+
+def _cubic(table: Floats, position: Floats) -> Floats:
+    """Lagrange interpolation through the four nearest rows."""
+    row = np.clip(position.astype(int), 1, len(table) - 3)
+    x = position - row
+    outer = x * (x - 1) / 6 * ((x + 1) * table[row + 2] - (x - 2) * table[row - 1])
+    return floats(outer + (x + 1) * (x - 2) / 2 * ((x - 1) * table[row] - x * table[row + 1]))

@@ -1,19 +1,21 @@
 """`age-replacement`."""
 
-from pydantic import Field, field_validator
+from typing import Self
+
+from pydantic import Field, field_validator, model_validator
 
 from wearwise.methods.declaration import Method
 from wearwise.methods.lifetime_schema import LifetimeValue
 from wearwise.methods.policy_charts import policy_charts
-from wearwise.methods.policy_schema import PolicyInput, PolicyResult
+from wearwise.methods.policy_schema import PolicyInput, PolicyResult, RenewalDurations, WithGoals
 from wearwise.methods.policy_solver import Phrases, solve_policy
-from wearwise.methods.quantities import FailureCost, PreventiveCost, RateOrZero, RepairCost
+from wearwise.methods.quantities import ADVANCED, FailureCost, PreventiveCost, RateOrZero, RepairCost
 from wearwise.methods.sources import ARTS
 from wearwise.numerics.arrays import floats
 from wearwise.policies.age_replacement import AgeReplacement, Repairs
 from wearwise.schema import Schema
 
-_PHRASES = Phrases("Renew at age {}, or on failure if that comes first", "Run to failure", "running to failure")
+_PHRASES = Phrases("Renew at age {interval}, or on failure if that comes first")
 
 
 class LesserFailures(Schema):
@@ -25,17 +27,27 @@ class LesserFailures(Schema):
     @field_validator("lifetime")
     @classmethod
     def _repeats(cls, lifetime: LifetimeValue) -> LifetimeValue:
-        if any(leaf.family in ("uniform", "constant", "discrete") for leaf in lifetime.leaves()):
-            raise ValueError("must have a finite failure rate at every age, so not uniform, constant or discrete")
+        if any(leaf.family in ("uniform", "constant", "discrete", "random-slope") for leaf in lifetime.leaves()):
+            raise ValueError("must have a finite failure rate at every age, and so no longest life")
         return lifetime
 
 
-class AgeReplacementInput(PolicyInput):
+class AgeReplacementInput(PolicyInput, WithGoals):
     lifetime: LifetimeValue
     preventive_cost: PreventiveCost
     failure_cost: FailureCost
-    discount_rate: RateOrZero = Field(0, description="Continuous: 0.05 is about 5% for each unit of time.")
-    repairs: LesserFailures | None = Field(None, title="Repairs along the way")
+    discount_rate: RateOrZero = Field(
+        0, description="Continuous: 0.05 is about 5% for each unit of time.", json_schema_extra=ADVANCED
+    )
+    repairs: LesserFailures | None = Field(None, title="Repairs along the way", json_schema_extra=ADVANCED)
+
+    durations: RenewalDurations | None = Field(None, title="Downtime", json_schema_extra=ADVANCED)
+
+    @model_validator(mode="after")
+    def _discounts_running_time(self) -> Self:
+        if self.discount_rate and self.durations:
+            raise ValueError("discount_rate cannot be combined with durations: add the downtime to the costs instead")
+        return self
 
     def policy(self) -> AgeReplacement:
         return AgeReplacement(
@@ -43,23 +55,25 @@ class AgeReplacementInput(PolicyInput):
             preventive_cost=self.preventive_cost,
             failure_cost=self.failure_cost,
             discount_rate=self.discount_rate,
+            terms=self.terms(),
             repairs=Repairs(self.repairs.lifetime.build(), floats(self.repairs.repair_cost)) if self.repairs else None,
         )
 
 
 def age_replacement(given: AgeReplacementInput) -> PolicyResult:
-    return solve_policy(given.policy(), given, _PHRASES)
+    return PolicyResult(**solve_policy(given.policy(), given, _PHRASES))
 
 
 METHOD = Method(
     name="age-replacement",
     title="Age replacement",
     question="At what age should a part be renewed, before it fails?",
+    topic="When to renew",
     input_type=AgeReplacementInput,
     result_type=PolicyResult,
     function=age_replacement,
     charts=policy_charts,
-    sources=[f"{ARTS}, chapter 3"],
+    sources=[f"{ARTS}, section 3.2.2"],
     examples={
         "A pump that wears out": {
             "lifetime": {"family": "weibull", "shape": 3.3, "scale": 900},
@@ -71,6 +85,13 @@ METHOD = Method(
             "lifetime": {"family": "uniform", "low": 10, "high": 20},
             "preventive_cost": 600,
             "failure_cost": 1000,
+        },
+        "The most uptime": {
+            "lifetime": {"family": "weibull", "shape": 2.5, "scale": 4000},
+            "preventive_cost": 500,
+            "failure_cost": 1500,
+            "durations": {"preventive": 6, "failure": 72},
+            "objective": "availability",
         },
         "A transformer, with discounting": {
             "lifetime": {"family": "weibull", "shape": 3.5, "scale": 80},

@@ -1,15 +1,43 @@
-"""Every method, by name."""
+"""Every method, by name, in the order in which a planner meets them."""
 
 from typing import Any
 
 from wearwise.errors import InputError
-from wearwise.methods import age_replacement, fit_lifetime, fit_power_law, minimal_repair, run_to_failure
+from wearwise.methods import (
+    age_replacement,
+    block_replacement,
+    compare_policies,
+    control_limit,
+    delay_time_inspection,
+    fit_degradation,
+    fit_lifetime,
+    fit_power_law,
+    maintenance_programme,
+    minimal_repair,
+    performance_loss,
+    run_to_failure,
+    scheduled_down_replacement,
+    tiered_markov,
+)
 from wearwise.methods.declaration import Method
 
-METHODS: dict[str, Method[Any, Any]] = {
-    module.METHOD.name: module.METHOD
-    for module in (fit_lifetime, fit_power_law, run_to_failure, age_replacement, minimal_repair)
-}
+_MODULES = (
+    fit_lifetime,
+    fit_power_law,
+    fit_degradation,
+    compare_policies,
+    run_to_failure,
+    age_replacement,
+    block_replacement,
+    minimal_repair,
+    scheduled_down_replacement,
+    performance_loss,
+    delay_time_inspection,
+    control_limit,
+    maintenance_programme,
+    tiered_markov,
+)
+METHODS: dict[str, Method[Any, Any]] = {module.METHOD.name: module.METHOD for module in _MODULES}
 
 
 def find_method(name: object) -> Method[Any, Any]:

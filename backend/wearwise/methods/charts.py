@@ -23,6 +23,10 @@ def points(name: str, x: Values, y: Values, part: Part = "observed", **style: An
     return _scatter(name, x, y, part) | {"mode": "markers", "marker": style}
 
 
+def band(name: str, x: Values, lower: Values, upper: Values) -> Trace:
+    return line(name, [*x, *reversed(x)], [*upper, *reversed(lower)], "band") | {"fill": "toself", "hoverinfo": "skip"}
+
+
 def bars(name: str, labels: Iterable[str], values: Values) -> Trace:
     return {
         "type": "bar",

@@ -26,8 +26,14 @@ class MethodListing(Schema):
     name: str
     title: str
     question: str
+    topic: str
     sources: list[str]
     examples: list[Example]
+
+
+class MethodDetail(MethodListing):
+    input_schema: dict[str, Any] = Field(description="JSON Schema, from which the workbench makes the form.")
+    result_schema: dict[str, Any]
 
 
 InputT = TypeVar("InputT", bound=Schema)
@@ -39,6 +45,8 @@ class Method(Generic[InputT, ResultT]):
     name: str
     title: str
     question: str
+    topic: str
+    """The heading that it is listed under."""
     input_type: type[InputT]
     result_type: type[ResultT]
     function: Callable[[InputT], ResultT]
@@ -61,5 +69,17 @@ class Method(Generic[InputT, ResultT]):
     def listing(self) -> MethodListing:
         examples = [Example(name=name, input=given) for name, given in self.examples.items()]
         return MethodListing(
-            name=self.name, title=self.title, question=self.question, sources=list(self.sources), examples=examples
+            name=self.name,
+            title=self.title,
+            question=self.question,
+            topic=self.topic,
+            sources=list(self.sources),
+            examples=examples,
+        )
+
+    def detail(self) -> MethodDetail:
+        return MethodDetail(
+            **dict(self.listing()),
+            input_schema=self.input_type.model_json_schema(),
+            result_schema=self.result_type.model_json_schema(),
         )

@@ -10,7 +10,7 @@ from wearwise.lifetimes.families import Weibull
 from wearwise.methods.charts import Figure, axis, chart, line
 from wearwise.methods.declaration import Method, Result
 from wearwise.methods.lifetime_schema import WeibullLifetime
-from wearwise.methods.quantities import Age, Duration
+from wearwise.methods.quantities import Age, Duration, charted
 from wearwise.numerics.arrays import Floats, floats
 from wearwise.recurrence.power_law import power_law_profile
 from wearwise.schema import Schema, validated
@@ -49,7 +49,7 @@ class FitPowerLawResult(Result):
     shape_interval: tuple[float, float] = Field(description="The 90% likelihood-ratio interval.")
     log_likelihood: float
     failures: int
-    cumulative_failures: CumulativeFailures
+    cumulative_failures: CumulativeFailures = charted()
 
 
 def fit_power_law(given: FitPowerLawInput) -> FitPowerLawResult:
@@ -95,6 +95,7 @@ METHOD = Method(
     name="fit-power-law",
     title="Power-law fit for repaired units",
     question="Are these machines breaking down more often as they age?",
+    topic="What the records say",
     input_type=FitPowerLawInput,
     result_type=FitPowerLawResult,
     function=fit_power_law,

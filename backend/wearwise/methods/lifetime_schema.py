@@ -8,7 +8,8 @@ from pydantic import AfterValidator, ConfigDict, Field, TypeAdapter, model_valid
 
 from wearwise.lifetimes import bounded, composite, families
 from wearwise.lifetimes.base import Lifetime
-from wearwise.methods.quantities import Age, Duration, Positive, Probability, Rate
+from wearwise.lifetimes.random_slope import RandomSlope
+from wearwise.methods.quantities import ADVANCED, Age, Duration, Positive, Probability, Rate
 from wearwise.schema import Schema
 
 MOST_PARTS = 20
@@ -20,7 +21,11 @@ _Shape = Annotated[float, Field(strict=True, ge=0.02, le=1e6)]
 class _LifetimeValue(Schema):
     family: str
     location: Age = Field(
-        0, title="Failure-free period", description="No unit fails before this age.", exclude_if=lambda age: age == 0
+        0,
+        title="Failure-free period",
+        description="No unit fails before this age.",
+        exclude_if=lambda age: age == 0,
+        json_schema_extra=ADVANCED,
     )
 
     @abstractmethod
@@ -133,6 +138,20 @@ class ConstantLifetime(_LifetimeValue):
         return bounded.Constant(self.value)
 
 
+class RandomSlopeLifetime(_LifetimeValue):
+    """Wears along slope times age to the exponent until a limit, with a slope that differs from unit to unit."""
+
+    model_config = ConfigDict(title="Wear at a random slope")
+    family: Literal["random-slope"]
+    slope_mean: Positive
+    slope_sd: Positive = Field(title="Slope's standard deviation")
+    exponent: float = Field(1, strict=True, ge=0.05, le=20)
+    failure_level: Positive
+
+    def _from_zero(self) -> Lifetime:
+        return RandomSlope(self.slope_mean, self.slope_sd, self.exponent, self.failure_level)
+
+
 def adds_to_one(shares: list[float]) -> list[float]:
     if not math.isclose(sum(shares), 1, abs_tol=1e-6):
         raise ValueError(f"must add up to 1, not {sum(shares):.7g}")
@@ -211,6 +230,7 @@ LifetimeValue = Annotated[
     | UniformLifetime
     | ConstantLifetime
     | DiscreteLifetime
+    | RandomSlopeLifetime
     | MixtureLifetime
     | CompetingLifetime,
     Field(discriminator="family"),

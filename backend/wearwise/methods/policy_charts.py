@@ -1,9 +1,27 @@
-"""The cost-against-interval chart."""
+"""A policy's charts: cost against interval, and availability where there is downtime."""
 
-from wearwise.methods.charts import Figure, axis, chart, line, points
-from wearwise.methods.policy_schema import PolicyResult
+from collections.abc import Sequence
 
-_CAUSES = {"preventive": "Planned renewals", "failure": "Failures", "repair": "Repairs"}
+from wearwise.methods.charts import Figure, Part, Trace, axis, chart, line, points
+from wearwise.methods.policy_schema import Point, PolicyResult
+
+_CAUSES = {
+    "preventive": "Planned renewals",
+    "failure": "Failures",
+    "repair": "Repairs",
+    "inspection": "Inspections",
+    "downtime": "Downtime",
+    "loss": "Lost performance",
+    "failed": "Time spent failed",
+    "running": "Running costs",
+    "downs": "The downs themselves",
+    "minor": "Minor maintenance",
+    "major": "Major maintenance",
+    "fault_repair": "Fault repairs",
+    "sudden_repair": "Sudden repairs",
+    "replacement": "Replacements",
+}
+_FEW_INTERVALS = 40
 
 
 def cost_curve_chart(
@@ -12,35 +30,31 @@ def cost_curve_chart(
     interval_title: str = "Interval",
     rate_title: str = "Cost per unit of time",
     rate_factor: float = 1.0,
-    evaluated_name: str = "Compared",
-    best_name: str = "Optimum",
+    names: tuple[str, str] = ("Compared", "Optimum"),
 ) -> Figure:
-    """The curve and its parts, with the optimum, the evaluated intervals and run to failure marked."""
+    """The curve and its parts, with the evaluated intervals, the optimum and run to failure marked."""
     curve = result.curve
 
     def scaled(rates: list[float]) -> list[float]:
         return [rate * rate_factor for rate in rates]
 
     traces = [line("Total cost", curve.interval, scaled(curve.cost_rate))]
+    if len(curve.interval) < _FEW_INTERVALS:
+        traces[0]["mode"] = "lines+markers"
     traces += [
-        line(_CAUSES.get(cause, cause), curve.interval, scaled(rates), "part") for cause, rates in curve.parts.items()
+        line(_CAUSES.get(cause, cause), curve.interval, scaled(rates), "part")
+        for cause, rates in curve.parts.items()
+        if any(rates)
     ]
-    lowest = min(curve.cost_rate, default=0)
-    heights = [1.5 * lowest]
+    heights = [
+        1.5 * min(curve.cost_rate, default=0),
+        *(point.cost_rate or 0 for point in (result.optimum, *result.evaluated)),
+    ]
     if result.run_to_failure and result.run_to_failure.cost_rate and curve.interval:
         never = result.run_to_failure.cost_rate
         traces.append(line("Run to failure", [0, curve.interval[-1]], scaled([never, never]), "reference", dash="dash"))
         heights.append(never)
-    for name, part, symbol, marks in (
-        (evaluated_name, "current", "diamond", result.evaluated),
-        (best_name, "best", "circle", [result.optimum]),
-    ):
-        if placed := [
-            (mark.interval, mark.cost_rate) for mark in marks if mark.interval and mark.cost_rate is not None
-        ]:
-            intervals, rates = map(list, zip(*placed, strict=True))
-            traces.append(points(name, intervals, scaled(rates), part, symbol=symbol, size=13))  # type: ignore[arg-type]
-            heights += rates
+    traces += _marks(result, "cost_rate", names, rate_factor)
     # The curve rises without bound towards an interval of nothing, which would flatten all that matters.
     top = 1.35 * max(heights) * rate_factor
     return chart(
@@ -52,4 +66,26 @@ def cost_curve_chart(
 
 
 def policy_charts(result: PolicyResult) -> list[Figure]:
-    return [cost_curve_chart(result)]
+    charts = [cost_curve_chart(result)]
+    if availability := result.curve.availability:
+        marked = [point.availability for point in (result.optimum, *result.evaluated) if point.availability]
+        lowest = min(1 - 4 * (1 - max(availability)), 1 - 1.2 * (1 - min(marked, default=1)))
+        traces = [line("Availability", result.curve.interval, availability), *_marks(result, "availability")]
+        y = axis("Availability", tickformat=".4~%", hoverformat=".4~%", range=[max(lowest, 0), 1])
+        charts.append(chart("Availability against interval", traces, x=axis("Interval", rangemode="tozero"), y=y))
+    return charts
+
+
+def _marks(
+    result: PolicyResult, field: str, names: tuple[str, str] = ("Compared", "Optimum"), factor: float = 1.0
+) -> list[Trace]:
+    kinds: list[tuple[Part, str, Sequence[Point]]] = [
+        ("current", "diamond", result.evaluated),
+        ("best", "circle", [result.optimum]),
+    ]
+    traces = []
+    for name, (part, symbol, marks) in zip(names, kinds, strict=True):
+        if placed := [mark for mark in marks if mark.interval and getattr(mark, field) is not None]:
+            heights = [getattr(mark, field) * factor for mark in placed]
+            traces.append(points(name, [mark.interval for mark in placed], heights, part, symbol=symbol, size=13))
+    return traces

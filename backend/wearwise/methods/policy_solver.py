@@ -1,100 +1,180 @@
 """From a policy to its result: the optimum within the allowed intervals, the curve, and the sentence."""
 
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from wearwise.errors import InputError
-from wearwise.methods.policy_schema import CostCurve, Point, PolicyInput, PolicyResult, RunToFailure, Search
+from wearwise.methods.policy_schema import CostCurve, PolicyInput, Search
 from wearwise.methods.quantities import finite_or_none
-from wearwise.numerics.arrays import Floats, floats, merge_rows
-from wearwise.numerics.optimise import Optimum, lowest_of, minimise
+from wearwise.numerics.arrays import HUGE, Floats, floats
 from wearwise.policies.base import IntervalPolicy
+from wearwise.policies.performance import Performance
+from wearwise.policies.search import Allowed, Choice, choose_interval
 from wearwise.wording import figure, percent
 
-_CURVE_POINTS = 160
+_CURVE_POINTS = 120
+_MOSTLY_DOWN = 0.5
+
+Fields = dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Phrases:
     """How a policy is put in a sentence."""
 
-    act: str
-    """What to do, with {} for the interval."""
-    never: str
+    act: str | Callable[[Mapping[str, Any]], str]
+    """What to do, with {interval} and the other decisions to fill in, or a function of the optimum that gives that."""
+    never: str = "Run to failure"
     """What to do where no interval pays."""
-    baseline: str
+    baseline: str = "running to failure"
     """The same as a noun, to compare with."""
 
 
-def solve_policy(policy: IntervalPolicy, given: PolicyInput, phrases: Phrases) -> PolicyResult:
-    best, warnings = _best_allowed(policy, given.search)
-    optimum = Point(interval=finite_or_none(best.interval), cost_rate=finite_or_none(best.cost_rate))
-    if optimum.cost_rate is None:
-        raise InputError("The cost has no bound at any allowed interval. Allow shorter ones in search.")
-    never = finite_or_none(policy.never())
-    saving = 1 - optimum.cost_rate / never if never else None
-    rates = policy.cost_rate(floats(given.evaluate_at)[:, None])[:, 0] if given.evaluate_at else np.empty(0)
-    return PolicyResult(
-        summary=_summary(phrases, optimum.interval, optimum.cost_rate, saving),
-        warnings=warnings,
-        optimum=optimum,
-        run_to_failure=None if never is None else RunToFailure(cost_rate=never),
-        saving=saving,
-        evaluated=[
-            Point(interval=t, cost_rate=finite_or_none(r)) for t, r in zip(given.evaluate_at, rates, strict=True)
-        ],
-        curve=_curve(policy, optimum.interval, given.evaluate_at),
-    )
+def solve_policy(
+    policy: IntervalPolicy,
+    given: PolicyInput,
+    phrases: Phrases,
+    *,
+    interval: float | None = None,
+    baseline: Callable[[float], Performance | None] | None = None,
+) -> Fields:
+    """The fields of a `PolicyResult`.
+
+    A given `interval` is taken as it is. `baseline` gives run to failure, from the chosen interval, where that is
+    something other than the policy's limit.
+    """
+    _check_intervals(policy, given, fixed=interval is not None)
+    choice = choose_interval(policy, allowed_by(given.search)) if interval is None else Choice(interval)
+    optimum = point_at(policy, choice.interval)
+    if optimum["cost_rate"] is None:
+        raise InputError("The cost has no bound at this interval. Choose a shorter one.")
+    if (floor := policy.terms.min_reliability) and (optimum["reliability"] or 0) < floor * (1 - 1e-9):
+        raise InputError(
+            f"min_reliability: it cannot be met at this interval, which gives {optimum['reliability']:.4g}."
+        )
+    other = baseline(choice.interval) if baseline else policy.limit()
+    never = _point(other, np.inf) if other and np.isfinite(other.cost_rate) else None
+    saving = 1 - optimum["cost_rate"] / never["cost_rate"] if never and never["cost_rate"] else None
+    return {
+        "summary": summary(policy, phrases, optimum, saving),
+        "warnings": _warnings(policy, choice, optimum),
+        "optimum": optimum,
+        "run_to_failure": never and {name: never[name] for name in ("cost_rate", "availability")},
+        "saving": saving,
+        "evaluated": [point_at(policy, each) for each in given.evaluate_at],
+        "curve": _curve(policy, optimum["interval"], given),
+    }
 
 
-def _best_allowed(policy: IntervalPolicy, search: Search | None) -> tuple[Optimum, list[str]]:
-    free = policy.optimum()
-    if search is None or not (search.min or search.max):
-        return free, []
-    if (steps := search.steps()) is not None:
-        allowed = steps[:, None]
-        best = lowest_of(policy.cost_rate, allowed)
-    else:
-        bounds = floats([bound for bound in (search.min, search.max) if bound])[:, None]
-        allowed = np.clip(merge_rows(policy.candidates(), bounds), search.min or 0, search.max or np.inf)
-        best = minimise(policy.cost_rate, allowed)
-    if np.isinf(free.interval):
-        note = "No interval, allowed or not, beats never intervening."
-        return free, [f"{note} If one must be set, the best allowed is {figure(best.interval.item())}."]
-    if search.max is None:
-        best = best.or_never(policy.never())
-    on_edge = (search.min and best.interval <= allowed.min()) or (search.max and best.interval >= allowed.max())
-    if not on_edge and not np.isinf(best.interval):
-        return best, []
-    return best, [
-        "The optimum lies on the edge of the allowed intervals. Without that limit it would be "
-        f"{figure(free.interval.item())}, at {figure(free.cost_rate.item())} per unit of time."
-    ]
+def point_at(policy: IntervalPolicy, interval: float) -> Fields:
+    return _point(policy.limit() if math.isinf(interval) else policy.performance(floats(interval)[None]), interval)
 
 
-def _curve(policy: IntervalPolicy, best: float | None, marked: list[float]) -> CostCurve:
-    typical = policy.typical_interval().item()
-    # Far enough to show the climb beyond the optimum, and every interval that was asked about.
-    reach = max(min(2 * typical, 8 * best), 2 * best) if best else 2.5 * typical
-    shown = [*marked, *([best] if best else [])]
-    spreads = [np.linspace(0, end, _CURVE_POINTS + 1)[1:] for end in {reach, max(reach, 1.1 * max(shown, default=0))}]
-    intervals = np.unique(np.concatenate([*spreads, shown]))
-    parts = {cause: rate[:, 0] for cause, rate in policy.cost_parts(intervals[:, None]).items()}
-    total: Floats = np.sum(list(parts.values()), axis=0)
-    finite = np.isfinite(total)
+def _point(performance: Performance, interval: float) -> Fields:
+    unavailability = performance.unavailability.item()
+    reliability = performance.reliability if math.isfinite(interval) else None
+    return {
+        "interval": finite_or_none(interval),
+        "cost_rate": finite_or_none(performance.cost_rate),
+        "availability": 1 - unavailability if unavailability else None,
+        "reliability": None if reliability is None else reliability.item(),
+        **{name: finite_or_none(value) for name, value in performance.decisions.items()},
+    }
+
+
+def allowed_by(search: Search | None) -> Allowed:
+    if search is None:
+        return Allowed()
+    return Allowed(search.min or search.step, search.max, search.steps())
+
+
+def _check_intervals(policy: IntervalPolicy, given: PolicyInput, *, fixed: bool) -> None:
+    if fixed and given.search:
+        raise InputError("search: there is nothing to search, as the interval is given. Leave out one or the other.")
+    steps = given.search.steps() if given.search else None
+    for field, intervals in (
+        ("evaluate_at", floats(given.evaluate_at)),
+        ("search", floats([] if steps is None else steps)),
+    ):
+        if policy.step:
+            multiples = intervals / policy.step
+            if (off := np.abs(multiples - np.rint(multiples)) > 1e-6 * multiples).any():
+                raise InputError(f"{field}: {intervals[off][0]:g} is not a whole multiple of {policy.step:g}.")
+        if (outside := (intervals < policy.shortest) | (intervals > policy.longest)).any():
+            known = f"up to {policy.longest:g}" if math.isfinite(policy.longest) else f"from {policy.shortest:g}"
+            raise InputError(f"{field}: {intervals[outside][0]:g} cannot be worked out; only intervals {known} can.")
+
+
+def _warnings(policy: IntervalPolicy, choice: Choice, optimum: Fields) -> list[str]:
+    warnings = []
+    if choice.on_edge:
+        beyond = f"it would be {figure(choice.unrestricted)}" if choice.unrestricted else "there may be a better one"
+        warnings.append(f"The optimum lies on the edge of the allowed intervals. Without that limit {beyond}.")
+    if choice.best_allowed:
+        best = figure(choice.best_allowed)
+        warnings.append(
+            f"No interval, allowed or not, beats never intervening. If one must be set, the best allowed is {best}."
+        )
+    if math.isinf(choice.interval) and optimum["cost_rate"] == 0:
+        warnings.append(
+            "In this model, never intervening costs nothing in the very long run. Over any real span it may cost "
+            "more: see the curve, and set search.max to find the best within a span."
+        )
+    if (
+        policy.terms.objective == "cost"
+        and optimum["availability"] is not None
+        and optimum["availability"] < _MOSTLY_DOWN
+    ):
+        warnings.append("It is down most of the time, which is cheap only if downtime is. Check the cost of downtime.")
+    return warnings
+
+
+def _curve(policy: IntervalPolicy, best: float | None, given: PolicyInput) -> CostCurve:
+    intervals = _curve_intervals(policy, best, given)
+    performance = policy.performance(intervals[:, None]).mapped(lambda values: values[:, 0])
+    finite = np.isfinite(performance.cost_rate)
     return CostCurve(
         interval=intervals[finite].tolist(),
-        cost_rate=total[finite].tolist(),
-        parts={cause: rate[finite].tolist() for cause, rate in parts.items()},
+        cost_rate=performance.cost_rate[finite].tolist(),
+        parts={cause: rate[finite].tolist() for cause, rate in performance.costs.items()},
+        availability=(1 - performance.unavailability[finite]).tolist() if performance.unavailability.any() else None,
     )
 
 
-def _summary(phrases: Phrases, interval: float | None, cost_rate: float, saving: float | None) -> str:
-    cost = f"{figure(cost_rate, 4)} per unit of time"
-    if interval is None:
-        return f"{phrases.never}: no interval costs less in the long run than its {cost}."
-    sentence = f"{phrases.act.format(figure(interval, 4))}. That costs {cost}"
-    if saving is None:
-        return f"{sentence}."
-    return f"{sentence}, {percent(abs(saving))} {'less' if saving >= 0 else 'more'} than {phrases.baseline}."
+def _curve_intervals(policy: IntervalPolicy, best: float | None, given: PolicyInput) -> Floats:
+    """Far enough to show the climb beyond the optimum, and every interval that was asked about; within any search."""
+    typical = min(policy.typical_interval().item(), HUGE)
+    shown = [*given.evaluate_at, *([best] if best else [])]
+    reach = max(min(2 * typical, 6 * best), 2 * best) if best else 2.5 * typical
+    search = given.search or Search()
+    low, high = max(search.min or 0, policy.shortest), min(search.max or np.inf, policy.longest)
+    if (steps := search.steps()) is not None:
+        return np.unique(np.append(steps[:: -(-len(steps) // (3 * _CURVE_POINTS))], shown))
+    ends = {min(max(reach, 2 * low), high), min(max(reach, 1.1 * max(shown, default=0), 2 * low), high)}
+    if policy.step:
+        multiples = (np.linspace(low, max(end, 6 * policy.step), _CURVE_POINTS) / policy.step for end in ends)
+        grid = np.rint(np.concatenate([*multiples, floats(shown) / policy.step]))
+        intervals = policy.step * np.unique(grid[grid > 0])
+        asked = np.isin(np.rint(intervals / policy.step), np.rint(floats(shown) / policy.step))
+        return floats(intervals[asked | ((intervals >= low * (1 - 1e-9)) & (intervals <= high * (1 + 1e-9)))])
+    grid = np.concatenate([*(np.linspace(low, end, _CURVE_POINTS + 1) for end in ends), shown])
+    return floats(np.unique(grid[grid > 0]))
+
+
+def summary(policy: IntervalPolicy, phrases: Phrases, optimum: Fields, saving: float | None) -> str:
+    cost = f"{figure(optimum['cost_rate'], 4)} per unit of time"
+    available = "" if optimum["availability"] is None else f" Availability is {percent(optimum['availability'])}."
+    if optimum["interval"] is None:
+        if policy.terms.objective == "availability":
+            return f"{phrases.never}: no interval gives more uptime. That costs {cost}.{available}"
+        return f"{phrases.never}: no interval costs less in the long run than its {cost}.{available}"
+    figures = {name: figure(value, 4) for name, value in optimum.items() if value is not None}
+    act = phrases.act if isinstance(phrases.act, str) else phrases.act(optimum)
+    against = ""
+    if saving is not None and abs(saving) > 1e-9:
+        against = f", {percent(abs(saving))} {'less' if saving > 0 else 'more'} than {phrases.baseline}"
+    return f"{act.format(**figures)}. That costs {cost}{against}.{available}"

@@ -1,7 +1,7 @@
 """The kinds of number that inputs are made of. `x-unit` tells a form which unit to show beside one."""
 
 import math
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field
 
@@ -27,6 +27,10 @@ Rate = Annotated[Positive, Field(json_schema_extra={"x-unit": "per time"})]
 RateOrZero = Annotated[NotNegative, Field(json_schema_extra={"x-unit": "per time"})]
 Cost = Annotated[NotNegative, Field(json_schema_extra={"x-unit": "money"})]
 
+CostRate = Annotated[NotNegative, Field(json_schema_extra={"x-unit": "money per time"})]
+Units = Annotated[int, Field(ge=1, le=10**9, description="How many like units there are.")]
+
+InspectionCost = Annotated[Cost, Field(description="The cost of one inspection.")]
 PreventiveCost = Annotated[
     Positive, Field(description="The cost of a planned renewal.", json_schema_extra={"x-unit": "money"})
 ]
@@ -36,7 +40,22 @@ RepairCost = Annotated[
 ]
 
 
+# For an option that a form keeps folded away.
+ADVANCED: Any = {"x-advanced": True}
+
+
 def finite_or_none(value: Floats | float) -> float | None:
     """A batch of one as JSON has it: null stands for infinity."""
     number = value if isinstance(value, float | int) else value.item()
     return None if math.isinf(number) else float(number)
+
+
+def shown(title: str | None = None, unit: str | None = None, *, null: str | None = None, **settings: Any) -> Any:
+    """A field of a result, with how a page shows it. Without a word for `null`, a null is left out."""
+    hints: dict[str, Any] = {name: value for name, value in (("x-unit", unit), ("x-null", null)) if value}
+    return Field(title=title, json_schema_extra=hints, **settings)
+
+
+def charted(**settings: Any) -> Any:
+    """A field of a result that a page leaves to the charts."""
+    return Field(json_schema_extra={"x-hidden": True}, **settings)

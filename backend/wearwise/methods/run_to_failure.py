@@ -6,18 +6,26 @@ from pydantic import Field
 from wearwise.methods.charts import Figure, axis, chart, line
 from wearwise.methods.declaration import Method, Result
 from wearwise.methods.lifetime_schema import LifetimeValue
-from wearwise.methods.policy_schema import Point, RunToFailure
-from wearwise.methods.quantities import FailureCost, finite_or_none
+from wearwise.methods.policy_schema import Point, RunToFailure, WithDowntime
+from wearwise.methods.quantities import ADVANCED, Age, FailureCost, charted, finite_or_none, shown
 from wearwise.methods.sources import ARTS
 from wearwise.numerics.arrays import HUGE, floats
-from wearwise.policies.run_to_failure import run_to_failure_rate
+from wearwise.policies.performance import Terms
+from wearwise.policies.run_to_failure import run_to_failure
 from wearwise.schema import Schema
 from wearwise.wording import figure
 
 
-class RunToFailureInput(Schema):
+class FailureDuration(Schema):
+    """How long a failure keeps the machine down."""
+
+    failure: Age = 0
+
+
+class RunToFailureInput(WithDowntime):
     lifetime: LifetimeValue
     failure_cost: FailureCost
+    durations: FailureDuration | None = Field(None, title="Downtime", json_schema_extra=ADVANCED)
 
 
 class SurvivalCurve(Schema):
@@ -26,23 +34,25 @@ class SurvivalCurve(Schema):
 
 
 class RunToFailureResult(Result):
-    optimum: Point
+    optimum: Point = charted(description="The same again, where other policies have it.")
     run_to_failure: RunToFailure
-    mean_life: float | None = Field(description="Null: it is infinite.")
-    survival: SurvivalCurve
+    mean_life: float | None = shown(unit="time", null="Infinite", description="Null: it is infinite.")
+    survival: SurvivalCurve = charted()
 
 
-def run_to_failure(given: RunToFailureInput) -> RunToFailureResult:
+def cost_of_running_to_failure(given: RunToFailureInput) -> RunToFailureResult:
     lifetime = given.lifetime.build()
-    rate = run_to_failure_rate(lifetime, floats(given.failure_cost)).item()
+    performance = run_to_failure(lifetime, given.failure_cost, Terms(given.job_durations(), given.downtime_cost))
+    rate, down = performance.cost_rate.item(), performance.unavailability.item()
+    availability = 1 - down if down else None
     mean = finite_or_none(lifetime.mean())
     ages = np.linspace(0, min(1.1 * lifetime.quantile(floats(0.98)).item(), HUGE), 200)
     life = f"A unit lasts {figure(mean, 4)} on average" if mean else "The mean life is infinite"
     return RunToFailureResult(
         summary=f"{life}, so renewing only on failure costs {figure(rate, 4)} per unit of time.",
         warnings=[] if mean else ["A few very long lives make the long-run cost zero. Over any real span it is more."],
-        optimum=Point(interval=None, cost_rate=rate),
-        run_to_failure=RunToFailure(cost_rate=rate),
+        optimum=Point(interval=None, cost_rate=rate, availability=availability),
+        run_to_failure=RunToFailure(cost_rate=rate, availability=availability),
         mean_life=mean,
         survival=SurvivalCurve(age=ages.tolist(), survival=lifetime.survival(ages).tolist()),
     )
@@ -57,11 +67,12 @@ METHOD = Method(
     name="run-to-failure",
     title="Run to failure",
     question="What does it cost to renew a part only when it fails?",
+    topic="Which policy",
     input_type=RunToFailureInput,
     result_type=RunToFailureResult,
-    function=run_to_failure,
+    function=cost_of_running_to_failure,
     charts=_charts,
-    sources=[f"{ARTS}, chapter 3"],
+    sources=[f"{ARTS}, section 3.2.1"],
     examples={
         "A pump that wears out": {"lifetime": {"family": "weibull", "shape": 3.3, "scale": 900}, "failure_cost": 6200}
     },

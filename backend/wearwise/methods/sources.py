@@ -1,3 +1,7 @@
 """Sources that several methods cite."""
 
 ARTS = "J. Arts, Maintenance Modeling and Optimization, Beta working paper 526, 2017"
+LIANG_PARLIKAD = (
+    "Z. Liang and A. K. Parlikad, A tiered modelling approach for condition based maintenance of industrial assets "
+    "with load sharing interaction and fault propagation"
+)

@@ -12,7 +12,8 @@ Curve = Callable[[Floats], Floats]
 NEGLIGIBLE_SAVING = 1e-9
 _DIPS_REFINED = 4
 _GOLDEN = (np.sqrt(5) - 1) / 2
-_LOG_TOLERANCE = 1e-9
+# How narrow the brackets are made, and how many of the lowest then go on.
+_ROUNDS = ((1e-3, 3), (1e-6, 1), (1e-9, 1))
 
 
 @dataclass(frozen=True)
@@ -79,10 +80,13 @@ def _golden_section(curve: Curve, start: Floats, end: Floats) -> tuple[Floats, F
     near, far = np.zeros_like(start), np.log(end) - np.log(start)
     best = (1 - _GOLDEN) * far
     height = _heights(curve, start * np.exp(best))
-    while np.max(np.abs(far - near)) > _LOG_TOLERANCE:
-        trial = best + (1 - _GOLDEN) * (far - best)
-        trial_height = _heights(curve, start * np.exp(trial))
-        lower = trial_height < height
-        near, far = np.where(lower, best, trial), np.where(lower, far, near)
-        best, height = np.where(lower, trial, best), np.where(lower, trial_height, height)
+    for tolerance, kept in _ROUNDS:
+        while np.max(np.abs(far - near)) > tolerance:
+            trial = best + (1 - _GOLDEN) * (far - best)
+            trial_height = _heights(curve, start * np.exp(trial))
+            lower = trial_height < height
+            near, far = np.where(lower, best, trial), np.where(lower, far, near)
+            best, height = np.where(lower, trial, best), np.where(lower, trial_height, height)
+        rows = np.argsort(height, axis=0, kind="stable")[:kept]
+        start, near, far, best, height = (np.take_along_axis(x, rows, axis=0) for x in (start, near, far, best, height))
     return start * np.exp(best), height

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from wearwise.numerics.arrays import Floats, Ints, merge_rows, quietly, times
+from wearwise.numerics.arrays import Floats, Ints, floats, merge_rows, quietly, times
 
 Integrand = Callable[[Floats], Floats]
 
@@ -13,8 +13,8 @@ _NODES, _WEIGHTS = (_nodes + 1) / 2, _weights / 2
 
 
 @quietly
-def integrate(integrand: Integrand, start: Floats, end: Floats) -> Floats:
-    """The integral over each panel, 0 <= start <= end, within which the integrand must be smooth.
+def panel_nodes(start: Floats, end: Floats) -> tuple[Floats, Floats]:
+    """The points and weights for panels with 0 <= start <= end, along a new first axis.
 
     Panels that start above zero are integrated over log(x), which makes powers of x smooth however wide they are.
     """
@@ -24,7 +24,14 @@ def integrate(integrand: Integrand, start: Floats, end: Floats) -> Floats:
     logarithmic = np.isfinite(stretch)
     points = np.where(logarithmic, start * np.exp(nodes * stretch), start + nodes * (end - start))
     widths = np.where(logarithmic, points * stretch, end - start)
-    return np.tensordot(_WEIGHTS, times(widths, integrand(points)), axes=1)
+    return points, _WEIGHTS.reshape(nodes.shape) * widths
+
+
+@quietly
+def integrate(integrand: Integrand, start: Floats, end: Floats) -> Floats:
+    """The integral over each panel, within which the integrand must be smooth."""
+    points, weights = panel_nodes(start, end)
+    return floats(times(weights, integrand(points)).sum(axis=0))
 
 
 class RunningIntegral:

@@ -10,11 +10,11 @@ from wearwise.numerics.arrays import Floats, quietly
 def log_upper_gamma(shape: Floats, x: Floats) -> Floats:
     """log Q(shape, x), the regularised upper incomplete gamma function, accurate at both ends."""
     shape, x = np.broadcast_arrays(shape, x)
-    upper = special.gammaincc(shape, x)
-    result: Floats = np.log(upper)
-    early = upper > 0.9
-    result[early] = np.log1p(-special.gammainc(shape[early], x[early]))
-    far = (upper < 1e-200) & np.isfinite(x)
+    lower = special.gammainc(shape, x)
+    result: Floats = np.log1p(-lower)
+    late = lower > 0.9
+    result[late] = np.log(special.gammaincc(shape[late], x[late]))
+    far = (result < -460) & np.isfinite(x)
     if far.any():
         shape, x = shape[far], x[far]
         result[far] = shape * np.log(x) - x - special.gammaln(shape) - np.log(_legendre_fraction(shape, x))
@@ -22,10 +22,17 @@ def log_upper_gamma(shape: Floats, x: Floats) -> Floats:
 
 
 @quietly
+def log_gamma_density(shape: Floats, x: Floats) -> Floats:
+    """The log density of a gamma distribution of rate 1."""
+    log_density: Floats = special.xlogy(shape - 1, x) - x - special.gammaln(shape)
+    return log_density
+
+
+@quietly
 def log_gamma_hazard(shape: Floats, x: Floats) -> Floats:
     """The log hazard of a gamma distribution of rate 1."""
     log_survival = log_upper_gamma(shape, x)
-    direct: Floats = special.xlogy(shape - 1, x) - x - special.gammaln(shape) - log_survival
+    direct = log_gamma_density(shape, x) - log_survival
     # Far out, x and log Q cancel to nothing.
     far = log_survival < -400
     return np.where(far, np.log(_legendre_fraction(shape, x) / x), direct) if far.any() else direct

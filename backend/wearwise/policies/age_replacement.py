@@ -9,6 +9,7 @@ from wearwise.lifetimes.base import Lifetime
 from wearwise.numerics.arrays import Floats, floats, merge_rows, quietly, times
 from wearwise.numerics.quadrature import RunningIntegral
 from wearwise.policies.base import IntervalPolicy, candidates_for
+from wearwise.policies.performance import LEAST_COST, Performance, Terms, renewal_reward
 
 _DISCOUNT_EDGES = np.concatenate([np.geomspace(1e-6, 8, 12), np.arange(16, 760, 16)])[:, None]
 
@@ -36,9 +37,13 @@ class AgeReplacement(IntervalPolicy):
         failure_cost: ArrayLike,
         discount_rate: ArrayLike = 0.0,
         repairs: Repairs | None = None,
+        terms: Terms = LEAST_COST,
     ) -> None:
-        self.lifetime, self.repairs = lifetime, repairs
-        self.preventive_cost, self.failure_cost = floats(preventive_cost), floats(failure_cost)
+        self.lifetime, self.repairs, self.terms = lifetime, repairs, terms
+        self.preventive_cost = floats(preventive_cost)
+        self._prices = terms.prices(
+            preventive=self.preventive_cost, failure=floats(failure_cost), repair=repairs.cost if repairs else 0.0
+        )
         self.discount_rate = floats(discount_rate)
         self._discounted = bool(self.discount_rate.any())
         if self._discounted:
@@ -52,7 +57,7 @@ class AgeReplacement(IntervalPolicy):
             )
 
     @quietly
-    def cost_parts(self, interval: Floats) -> dict[str, Floats]:
+    def performance(self, interval: Floats) -> Performance:
         failed = self.lifetime.failure_probability(interval)
         if self._discounted:
             # By parts, so that no density is needed and nothing cancels.
@@ -60,16 +65,14 @@ class AgeReplacement(IntervalPolicy):
             length = self._time_running(interval)
         else:
             length = self.lifetime.restricted_mean(interval)
-        costs: dict[str, Floats] = {
-            "preventive": self.preventive_cost * self._still_running(interval),
-            "failure": self.failure_cost * failed,
-        }
+        survival = self.lifetime.survival(interval)
+        jobs = {"preventive": survival * self._discount(interval) if self._discounted else survival, "failure": failed}
         if self.repairs:
-            costs["repair"] = times(self.repairs.cost, self._repair_count(interval))
-        return {cause: cost / length for cause, cost in costs.items()}
+            jobs["repair"] = self._repair_count(interval)
+        return renewal_reward(self._prices, jobs, length, survival)
 
-    def never(self) -> Floats:
-        return self.cost_rate(floats(np.inf))
+    def limit(self) -> Performance:
+        return self.performance(floats(np.inf))
 
     @quietly
     def candidates(self) -> Floats:

@@ -1,26 +1,34 @@
 """What every policy with an interval offers."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from wearwise.lifetimes.base import Lifetime
-from wearwise.numerics.arrays import HUGE, TINY, Floats, merge_rows
+from wearwise.lifetimes.base import JUST_BEFORE, Lifetime
+from wearwise.numerics.arrays import HUGE, TINY, Floats, floats, merge_rows
 from wearwise.numerics.optimise import Optimum, minimise
-
-JUST_BEFORE = 1 - 1e-10
+from wearwise.policies.performance import LEAST_COST, Performance, Terms
 
 
 class IntervalPolicy(ABC):
-    """A batch of n long-run cost curves. Intervals have shape (m, n), or any shape for a batch of one."""
+    """A batch of n long-run cost curves, for intervals of shape (m, n). Some policies take only a batch of one."""
+
+    terms: Terms = LEAST_COST
+    step: float | None = None
+    """If set, intervals are its whole multiples, and `candidates` lists all that matter."""
+    shortest: float = 0.0
+    longest: float = np.inf
+    """The intervals that can be worked out at all."""
+    saw_toothed = False
+    """Whether the curve has many shallow dips, as when a second decision changes in steps."""
 
     @abstractmethod
-    def cost_parts(self, interval: Floats) -> dict[str, Floats]:
-        """The cost per unit of time, by cause."""
+    def performance(self, interval: Floats) -> Performance: ...
 
     @abstractmethod
-    def never(self) -> Floats:
-        """The cost rate that an ever longer interval tends to. It may be infinite."""
+    def limit(self) -> Performance:
+        """What an ever longer interval tends to: never intervening. Its cost may be infinite."""
 
     @abstractmethod
     def candidates(self) -> Floats:
@@ -28,17 +36,35 @@ class IntervalPolicy(ABC):
 
     @abstractmethod
     def typical_interval(self) -> Floats:
-        """An interval on the scale of the problem, for drawing a curve that has no optimum."""
+        """An interval on the scale of the problem, for drawing the curve."""
 
-    def cost_rate(self, interval: Floats) -> Floats:
-        return sum(self.cost_parts(interval).values(), start=np.zeros(1))
+    def limit_is_an_option(self) -> bool:
+        """Whether one could really never intervene at that cost, rather than it being a quirk of the model."""
+        return bool(np.all((self.never() > 0) & np.isfinite(self.never())))
+
+    def never(self) -> Floats:
+        return self.limit().cost_rate
+
+    def score(self, interval: Floats) -> Floats:
+        return self.terms.score(self.performance(interval))
 
     def optimum(self) -> Optimum:
-        return minimise(self.cost_rate, self.candidates()).or_never(self.never())
+        """The least cost, with nothing to restrict the interval."""
+        return minimise(self.score, self.candidates()).or_never(self.never())
+
+
+def spread(shortest: Floats | float, longest: Floats | float, count: int = 80) -> Floats:
+    """(count, n) intervals, evenly spaced on a logarithmic scale."""
+    return np.geomspace(np.clip(floats(shortest), TINY, HUGE), np.clip(floats(longest), TINY, HUGE), count)
 
 
 def candidates_for(lifetime: Lifetime, shortest: Floats, longest: Floats) -> Floats:
-    """The lifetime's landmarks, the moment before each of its jumps, and an even spread on a logarithmic scale."""
-    spread = np.geomspace(np.clip(shortest, TINY, HUGE), np.clip(longest, TINY, HUGE), 80)
-    merged = merge_rows(spread, lifetime.landmarks(), lifetime.jumps() * JUST_BEFORE)
+    """An even spread, the lifetime's landmarks, and the moment before each of its jumps."""
+    merged = merge_rows(spread(shortest, longest), lifetime.landmarks(), lifetime.jumps() * JUST_BEFORE)
     return np.clip(merged, TINY, HUGE)
+
+
+def one_by_one(work: Callable[[float], Sequence[float]], interval: Floats) -> list[Floats]:
+    """Each of the values that `work` gives for one interval, as an array in the shape of the intervals."""
+    columns = floats([work(each) for each in interval.ravel().tolist()]).T
+    return [column.reshape(interval.shape) for column in columns]

@@ -1,10 +1,10 @@
 """Renew only on failure."""
 
 from wearwise.lifetimes.base import Lifetime
-from wearwise.numerics.arrays import Floats, quietly
+from wearwise.numerics.arrays import floats
+from wearwise.policies.performance import LEAST_COST, Performance, Terms, renewal_reward
 
 
-@quietly
-def run_to_failure_rate(lifetime: Lifetime, failure_cost: Floats) -> Floats:
-    """The long-run cost per unit of time: the cost of a failure over the mean life."""
-    return failure_cost / lifetime.mean()
+def run_to_failure(lifetime: Lifetime, failure_cost: float, terms: Terms = LEAST_COST) -> Performance:
+    """One failure in each mean life."""
+    return renewal_reward(terms.prices(failure=failure_cost), {"failure": floats(1)}, lifetime.mean(), floats(0))

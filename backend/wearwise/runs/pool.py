@@ -11,12 +11,13 @@ from pebble import ProcessPool
 
 from wearwise.runs import service
 from wearwise.runs.service import Attempt
+from wearwise.runs.tables import RunKind
 from wearwise.settings import Settings
 from wearwise.storage.database import Database
 
 _log = logging.getLogger(__name__)
 _POLL_SECONDS = 0.25
-_TIME_LIMIT_SECONDS = 3600
+TIME_LIMITS: dict[RunKind, float] = {"method": 120, "import": 3600, "plan": 3600}
 
 
 class Pool:
@@ -78,8 +79,10 @@ class Pool:
                 _log.warning("The worker on run %s stopped: %r", attempt.run_id, cause)
                 with self._database.writing() as session:
                     if isinstance(cause, TimeoutError):
-                        message = f"It was stopped at the limit of {_TIME_LIMIT_SECONDS // 60} minutes."
-                        service.fail(session, attempt, {"message": message})
+                        seconds = TIME_LIMITS[service.find(session, attempt.run_id).kind]
+                        service.fail(
+                            session, attempt, {"message": f"It was stopped at the limit of {seconds:g} seconds."}
+                        )
                     else:
                         service.release(session, attempt, counts=True)
             del self._active[attempt]
@@ -103,12 +106,12 @@ class Pool:
             return
         with self._database.reading() as session:
             waiting = service.waiting(session, room)
-        for run_id in waiting:
+        for run_id, kind in waiting.items():
             with self._database.writing() as session:
                 # The wait for SQLite's one writer may have been long, and our own leases must not lapse for it.
                 service.extend_leases(session, self._active)
                 attempt = service.claim(session, run_id)
             if attempt:
-                future = self._processes.schedule(self._work, [self._settings, attempt], timeout=_TIME_LIMIT_SECONDS)
+                future = self._processes.schedule(self._work, [self._settings, attempt], timeout=TIME_LIMITS[kind])
                 future.add_done_callback(lambda _: self.wake())
                 self._active[attempt] = future

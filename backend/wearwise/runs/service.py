@@ -46,9 +46,9 @@ def cancel(session: Session, run_id: str) -> Run:
     return run
 
 
-def waiting(session: Session, limit: int) -> list[str]:
+def waiting(session: Session, limit: int) -> dict[str, RunKind]:
     """The oldest runs that nobody is working on."""
-    return list(session.scalars(select(Run.id).where(_unattended()).order_by(Run.number).limit(limit)))
+    return dict(session.execute(select(Run.id, Run.kind).where(_unattended()).order_by(Run.number).limit(limit)).all())
 
 
 def claim(session: Session, run_id: str) -> Attempt | None:

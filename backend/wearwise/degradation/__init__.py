@@ -1,0 +1,3 @@
+"""Wear processes and their fitting. Internal."""
+
+__all__: list[str] = []

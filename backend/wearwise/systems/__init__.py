@@ -1,0 +1,3 @@
+"""Decisions for a whole machine made of several components. Internal."""
+
+__all__: list[str] = []
