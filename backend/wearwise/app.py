@@ -9,6 +9,7 @@ from fastapi.concurrency import run_in_threadpool
 from wearwise import __version__, worker
 from wearwise.accounts import routes as accounts
 from wearwise.accounts.access import Gate, enforce_role
+from wearwise.analyses import method_routes
 from wearwise.analyses import routes as analyses
 from wearwise.imports import routes as imports
 from wearwise.plans import routes as plans
@@ -61,7 +62,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
     async def check_health() -> dict[str, str]:
         return {"status": "ok", "version": __version__}
 
-    for feature in (accounts, records, imports, plans, analyses, runs):
+    for feature in (accounts, records, imports, plans, method_routes, analyses, runs):
         app.include_router(feature.router)
     if settings.demo:
         app.include_router(accounts.demo_router)

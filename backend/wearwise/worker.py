@@ -7,6 +7,7 @@ import threading
 from functools import cache
 
 from wearwise.analyses import service as analyses
+from wearwise.analyses import wear_fits
 from wearwise.imports import service as imports
 from wearwise.plans import service as plans
 from wearwise.runs.job import Handler, carry_out
@@ -17,7 +18,12 @@ from wearwise.storage.database import Database
 
 __all__: list[str] = []
 
-HANDLERS: dict[RunKind, Handler] = {"method": analyses.work, "import": imports.work, "plan": plans.work}
+HANDLERS: dict[RunKind, Handler] = {
+    "method": analyses.work,
+    "import": imports.work,
+    "plan": plans.work,
+    "wear_fit": wear_fits.work,
+}
 
 _database = cache(Database)
 

@@ -32,4 +32,5 @@ export function get(path, parameters = {}, headers = {}) {
 }
 
 export const post = (path, body) => request("POST", path, body);
+export const put = (path, body) => request("PUT", path, body);
 export const remove = (path) => request("DELETE", path);

@@ -63,11 +63,11 @@ export function terms(kind, entries) {
   return h(`dl.${kind}`, kind === "figures" ? pairs.map((pair) => h("div", pair)) : pairs);
 }
 
-/** `columns` are { title, cell(item), number, hint }. */
+/** `columns` are { title, cell(item), number }. */
 export function table(columns, items) {
   const shown = columns.filter(Boolean);
   const kind = (column) => (column.number ? "number" : "");
-  const heads = shown.map((column) => h(`th.${kind(column)}`, { scope: "col", title: column.hint }, column.title));
+  const heads = shown.map((column) => h(`th.${kind(column)}`, { scope: "col" }, column.title));
   const rows = items.map((item) =>
     h(
       "tr",

@@ -1,14 +1,7 @@
 from playwright.sync_api import expect
 
 from tests.support.environment import EXPORTS, MAPPINGS, field_file
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def follow(page, name):
-    page.get_by_role("link", name=name, exact=True).first.click()
+from tests.support.pages import follow, press
 
 
 def upload(page, kind, file):

@@ -1,50 +1,65 @@
-"""A route for each method, made from its declaration."""
+"""Saved analyses, and fits of stored readings."""
 
-from typing import Annotated, Any
-
-from fastapi import APIRouter, Body, Response
+from fastapi import APIRouter, Response
+from sqlalchemy import select
 
 from wearwise.accounts.access import Planner, Viewer
-from wearwise.methods.catalogue import METHODS
-from wearwise.methods.declaration import Method, MethodListing
+from wearwise.analyses import service, wear_fits
+from wearwise.analyses.schemas import AnalysisRequest, AnalysisView, WearSeries, WearSeriesView
+from wearwise.analyses.tables import SavedAnalysis
+from wearwise.methods.fit_degradation import FitDegradationResult
 from wearwise.runs import service as runs
 from wearwise.runs.answer import Answer, starts_run
 from wearwise.runs.schemas import RunOf
-from wearwise.schema import Schema
-from wearwise.storage.paging import Page
-from wearwise.web.dependencies import API, Paging
+from wearwise.storage.paging import Page, fetch_page, page_of
+from wearwise.web.dependencies import API, NumberId, Paging, Store
 
-router = APIRouter(prefix=f"{API}/methods", tags=["methods"])
-
-
-@router.get("")
-def list_methods(_: Viewer, page: Paging) -> Page[MethodListing]:
-    start = page.cursor or 0
-    end = start + page.limit
-    items = [method.listing() for method in list(METHODS.values())[start:end]]
-    return Page(items=items, total=len(METHODS), next=str(end) if end < len(METHODS) else None)
+router = APIRouter(prefix=API, tags=["analyses"])
 
 
-def _add_route(method: Method[Any, Any]) -> None:
-    async def start(caller: Planner, answer: Answer, given: Schema) -> Response:
-        checked = given.model_dump(mode="json", exclude_unset=True)
-        return await answer.start(
-            lambda session: runs.submit(session, kind="method", method=method.name, input=checked, by=caller.name)
+@router.get("/analyses")
+def list_analyses(_: Viewer, database: Store, page: Paging) -> Page[AnalysisView]:
+    """Newest first."""
+    with database.reading() as session:
+        return fetch_page(
+            session, select(SavedAnalysis), page, item=AnalysisView, key=SavedAnalysis.id, newest_first=True
         )
 
-    examples: Any = {name: {"value": given} for name, given in method.examples.items()}
-    start.__annotations__["given"] = Annotated[method.input_type, Body(openapi_examples=examples)]
-    answer: Any = RunOf
-    router.add_api_route(
-        f"/{method.name}/runs",
-        start,
-        methods=["POST"],
-        name=f"run_{method.name.replace('-', '_')}",
-        summary=method.title,
-        description=method.question,
-        **starts_run(answer[method.result_type]),
-    )
+
+@router.post("/analyses", status_code=201)
+def save_analysis(caller: Planner, request: AnalysisRequest, database: Store) -> AnalysisView:
+    with database.writing() as session:
+        return service.save(session, SavedAnalysis(), request, by=caller.name)
 
 
-for _method in METHODS.values():
-    _add_route(_method)
+@router.get("/analyses/{id}")
+def read_analysis(_: Viewer, id: NumberId, database: Store) -> AnalysisView:
+    with database.reading() as session:
+        return AnalysisView.model_validate(service.find(session, id), from_attributes=True)
+
+
+@router.put("/analyses/{id}")
+def change_analysis(caller: Planner, id: NumberId, request: AnalysisRequest, database: Store) -> AnalysisView:
+    with database.writing() as session:
+        return service.save(session, service.find(session, id), request, by=caller.name)
+
+
+@router.delete("/analyses/{id}", status_code=204)
+def delete_analysis(_: Planner, id: NumberId, database: Store) -> None:
+    """Its run is kept."""
+    with database.writing() as session:
+        session.delete(service.find(session, id))
+
+
+@router.get("/wear-series")
+def list_wear_series(_: Viewer, database: Store, page: Paging) -> Page[WearSeriesView]:
+    """The measures that each group has readings of."""
+    with database.reading() as session:
+        return page_of(wear_fits.stored_series(session), page)
+
+
+@router.post("/wear-fits", **starts_run(RunOf[FitDegradationResult]))
+async def start_wear_fit(caller: Planner, answer: Answer, series: WearSeries) -> Response:
+    """Fits a gamma process, in days, to one of the wear series, cut into lives at each renewal."""
+    given = series.model_dump(mode="json")
+    return await answer.start(lambda session: runs.submit(session, kind="wear_fit", input=given, by=caller.name))

@@ -1,7 +1,14 @@
-"""Running a catalogue method."""
+"""Running a catalogue method, and keeping the run under a name."""
 
+from sqlalchemy.orm import Session
+
+from wearwise.analyses.schemas import AnalysisRequest, AnalysisView
+from wearwise.analyses.tables import SavedAnalysis
+from wearwise.errors import ConflictError, NotFoundError
 from wearwise.methods.catalogue import find_method
+from wearwise.runs import service as runs
 from wearwise.runs.job import Job, Outcome, Save
+from wearwise.storage.base import now
 
 
 def work(job: Job) -> Save:
@@ -9,3 +16,22 @@ def work(job: Job) -> Save:
     result = method.solve(job.input)
     outcome = Outcome(result.model_dump(mode="json"), method.charts(result))
     return lambda _: outcome
+
+
+def find(session: Session, analysis_id: int) -> SavedAnalysis:
+    if (analysis := session.get(SavedAnalysis, analysis_id)) is None:
+        raise NotFoundError(f"There is no analysis {analysis_id}.")
+    return analysis
+
+
+def save(session: Session, analysis: SavedAnalysis, request: AnalysisRequest, *, by: str) -> AnalysisView:
+    """Give a new or a stored analysis this name and this run."""
+    run = runs.find(session, request.run_id, "method")
+    if run.result is None or run.method is None:
+        raise ConflictError(f"Only a run that has succeeded can be kept; this one's status is {run.status}.")
+    analysis.name, analysis.run_id, analysis.method = request.name, run.id, run.method
+    analysis.summary, analysis.saved_by, analysis.saved_at = run.result["summary"], by, now()
+    analysis.model = next((field for field in ("lifetime", "degradation") if run.result.get(field)), None)
+    session.add(analysis)
+    session.flush()
+    return AnalysisView.model_validate(analysis, from_attributes=True)

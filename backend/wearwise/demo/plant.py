@@ -56,7 +56,7 @@ PLANT = (
 
 
 def generate_files(today: date) -> dict[Kind, bytes]:
-    """The plant's register, work orders and costs as CSV files, the same but for their dates on any day."""
+    """The plant's register, work orders, costs and readings as CSV files, the same but for their dates on any day."""
     random = Random(_SEED)
     assets, events = [], []
     for kind in PLANT:
@@ -81,7 +81,15 @@ def generate_files(today: date) -> dict[Kind, bytes]:
     events.sort(key=lambda event: event["date"])
     orders = [{"reference": f"WO-{number}", **event} for number, event in enumerate(events, start=10_001)]
     costs = [_cost_row(kind, part) for kind in PLANT for part in kind.parts]
-    return {"assets": _as_csv(assets), "events": _as_csv(orders), "costs": _as_csv(costs)}
+    readings = [
+        row for asset in assets if asset["class"] == "chip conveyor" for row in _chain_stretch(random, asset, today)
+    ]
+    return {
+        "assets": _as_csv(assets),
+        "events": _as_csv(orders),
+        "costs": _as_csv(costs),
+        "readings": _as_csv(readings),
+    }
 
 
 def _history(random: Random, part: Part, days: int) -> Iterator[tuple[int, str]]:
@@ -111,6 +119,15 @@ def _work_order(random: Random, asset: str, part: Part, day: date, job: str) -> 
         "cost": round(typical * random.lognormvariate(-0.03, 0.25), 2),
         "description": f"{text} (generated)",
     }
+
+
+def _chain_stretch(random: Random, asset: dict[str, Any], today: date) -> Iterator[dict[str, Any]]:
+    """Quarterly readings, in millimetres, of a gamma process."""
+    day, stretch = asset["installed"], 0.0
+    while day < today:
+        yield {"asset": asset["asset"], "date": day, "value": round(stretch, 2), "measure": "chain stretch"}
+        gap = random.randint(80, 100)
+        day, stretch = day + timedelta(days=gap), stretch + random.gammavariate(0.02 * gap, 0.6)
 
 
 def _cost_row(kind: AssetClass, part: Part) -> dict[str, Any]:

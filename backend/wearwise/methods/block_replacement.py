@@ -13,7 +13,7 @@ from wearwise.methods.sources import ARTS
 from wearwise.policies.base import IntervalPolicy
 from wearwise.policies.block_replacement import BlockAtVisits, BlockCosts, BlockReplacement
 
-_PHRASES = Phrases("Renew them all every {interval}, and each that fails in between")
+_PHRASES = Phrases("Renew them all at intervals of {interval}, and each that fails in between")
 
 
 class BlockReplacementInput(PolicyInput, WithGoals):

@@ -39,7 +39,7 @@ def control_limit(given: ControlLimitInput) -> ControlLimitResult:
 
     def act(optimum: Mapping[str, Any]) -> str:
         when = "only on failure" if optimum["limit"] >= policy.limits[-1] else "at a level of {limit} or above"
-        return f"Inspect every {{interval}}, and renew {when}"
+        return f"Inspect at intervals of {{interval}}, and renew {when}"
 
     phrases = Phrases(act, "Do not inspect", "renewing only on failure")
     fields = solve_policy(policy, given, phrases, interval=given.inspection_interval, baseline=on_failure_only)

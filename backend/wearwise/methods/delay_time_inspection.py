@@ -16,7 +16,7 @@ from wearwise.policies.delay_time import DelayTimeInspection
 from wearwise.policies.performance import LEAST_COST, Terms
 from wearwise.schema import Schema
 
-_ACT = "Inspect every {interval}, and renew when a defect is found"
+_ACT = "Inspect at intervals of {interval}, and renew when a defect is found"
 _MOST_PARTS, _MOST_DELAY_STEPS = 6, 200
 
 

@@ -23,7 +23,7 @@ from wearwise.schema import Schema
 from wearwise.systems.programme import DOWNS, Programme, RenewedAtDowns, RunsToFailure
 from wearwise.wording import figure
 
-_PHRASES = Phrases("Take the machine down every {interval}", "Schedule no downs", "having no downs")
+_PHRASES = Phrases("Take the machine down at intervals of {interval}", "Schedule no downs", "having no downs")
 _MOST_COMPONENTS = 40
 _MOST_EVALUATIONS = 30_000
 _GAMMA_LEVELS = 500

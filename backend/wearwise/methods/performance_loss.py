@@ -17,7 +17,7 @@ from wearwise.policies.performance import Terms
 from wearwise.policies.performance_loss import PowerLoss, TabulatedLoss
 from wearwise.schema import Schema
 
-_PHRASES = Phrases("Restore it every {interval}", "Leave it as it is", "leaving it as it is")
+_PHRASES = Phrases("Restore it at intervals of {interval}", "Leave it as it is", "leaving it as it is")
 
 
 class LossPoint(Schema):

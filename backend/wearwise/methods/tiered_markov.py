@@ -36,7 +36,7 @@ def tiered_markov(given: TieredInput) -> TieredResult:
         if optimum["major_threshold"] < given.worst_state:
             steps.append("do major maintenance above level {major_threshold}")
         on_average = " on average" if given.inspection_timing == "exponential" else ""
-        return f"Inspect every {{interval}}{on_average}; then {', '.join(steps)}"
+        return f"Inspect at intervals of {{interval}}{on_average}; then {', '.join(steps)}"
 
     phrases = Phrases(act, "Do not inspect", "never inspecting")
     fields = solve_policy(policy(given.inspection_timing), given, phrases, interval=given.inspection_interval)

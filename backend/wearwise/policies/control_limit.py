@@ -88,7 +88,7 @@ class ControlLimit(IntervalPolicy):
         if self.step:
             most = max(5 * life / self.step, 5)
             multiples = np.rint(np.geomspace(1, most, int(np.log(most) / _MULTIPLES_APART) + 1))
-            return self.step * np.unique(multiples)[:, None]
+            return floats(self.step * np.unique(multiples)[:, None])
         return np.concatenate(
             [spread(life / 1e4, life / 50, 10), spread(life / 40, 3 * life, 60), spread(4 * life, 1e3 * life, 6)]
         )

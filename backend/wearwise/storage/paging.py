@@ -22,6 +22,13 @@ class PageRequest:
     cursor: int | None
 
 
+def page_of(items: list[_Item], request: PageRequest) -> Page[_Item]:
+    """For a short list that is in no table. Its cursor is a position."""
+    start = request.cursor or 0
+    end = start + request.limit
+    return Page(items=items[start:end], total=len(items), next=str(end) if end < len(items) else None)
+
+
 def fetch_page(
     session: Session,
     query: Select[Any],

@@ -10,7 +10,7 @@ from wearwise.storage.paging import PageRequest
 
 API = "/api/v1"
 # PostgreSQL cannot compare a text that holds NUL.
-_STORABLE = r"^[^\x00]*$"
+STORABLE = r"^[^\x00]*$"
 
 
 async def _database(request: Request) -> Database:
@@ -33,6 +33,6 @@ async def _page(
 Store = Annotated[Database, Depends(_database)]
 Configured = Annotated[Settings, Depends(_settings)]
 Paging = Annotated[PageRequest, Depends(_page)]
-Filter = Annotated[str | None, Query(pattern=_STORABLE)]
-TextId = Annotated[str, Path(pattern=_STORABLE)]
+Filter = Annotated[str | None, Query(pattern=STORABLE)]
+TextId = Annotated[str, Path(pattern=STORABLE)]
 NumberId = Annotated[int, Path(ge=0, lt=2**31)]

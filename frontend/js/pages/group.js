@@ -77,6 +77,7 @@ export async function render({ me, query }) {
   if (!plan) return noPlanYet(me);
   const number = Number(query.get("number"));
   const [group, ranking] = await Promise.all([get(`/plans/${plan.id}/groups/${number}`), rankingTable(plan, number)]);
+  const whatIf = `/method?${new URLSearchParams({ name: group.analysis?.method, plan: plan.id, group: number })}`;
   document.title = `${groupName(group)} · Wearwise`;
   return [
     h(
@@ -88,6 +89,7 @@ export async function render({ me, query }) {
     group.notes.length > 0 && notice(group.rough ? "caution" : "info", bullets(group.notes)),
     keyFigures(group),
     curve(group),
+    group.analysis && h("p", h("a", { href: whatIf }, "Try other costs and intervals in the workbench")),
     h("div.columns", card("The evidence", evidence(group)), card("The costs used", costsUsed(group))),
     card("Its positions", ranking),
   ];

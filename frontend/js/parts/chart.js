@@ -24,7 +24,7 @@ const COLOURS = {
 function styled(traces) {
   let parts = 0;
   return traces.map((trace) => {
-    const color = colour(COLOURS[trace.meta] ?? `series-${(parts++ % 5) + 1}`);
+    const color = colour(COLOURS[trace.meta] ?? `series-${(parts++ % 7) + 1}`);
     if (trace.type === "bar") return { ...trace, marker: { color } };
     return {
       ...trace,
@@ -44,6 +44,7 @@ function themed(layout) {
     minexponent: 6,
     separatethousands: true,
     hoverformat: ",.4~r",
+    ...(given.type === "log" && { minorloglabels: "complete" }),
     ...given,
     title: { ...given.title, standoff: 12 },
   });

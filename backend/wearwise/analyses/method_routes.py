@@ -1,0 +1,55 @@
+"""A route for each method, made from its declaration."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Body, Response
+
+from wearwise.accounts.access import Planner, Viewer
+from wearwise.errors import NotFoundError
+from wearwise.methods.catalogue import METHODS
+from wearwise.methods.declaration import Method, MethodDetail, MethodListing
+from wearwise.runs import service as runs
+from wearwise.runs.answer import Answer, starts_run
+from wearwise.runs.schemas import RunOf
+from wearwise.schema import Schema
+from wearwise.storage.paging import Page, page_of
+from wearwise.web.dependencies import API, Paging
+
+router = APIRouter(prefix=f"{API}/methods", tags=["methods"])
+
+
+@router.get("")
+def list_methods(_: Viewer, page: Paging) -> Page[MethodListing]:
+    return page_of([method.listing() for method in METHODS.values()], page)
+
+
+@router.get("/{name}")
+def read_method(_: Viewer, name: str) -> MethodDetail:
+    if name not in METHODS:
+        raise NotFoundError(f"There is no method {name}.")
+    return METHODS[name].detail()
+
+
+def _add_route(method: Method[Any, Any]) -> None:
+    async def start(caller: Planner, answer: Answer, given: Schema) -> Response:
+        checked = given.model_dump(mode="json", exclude_unset=True)
+        return await answer.start(
+            lambda session: runs.submit(session, kind="method", method=method.name, input=checked, by=caller.name)
+        )
+
+    examples: Any = {name: {"value": given} for name, given in method.examples.items()}
+    start.__annotations__["given"] = Annotated[method.input_type, Body(openapi_examples=examples)]
+    answer: Any = RunOf
+    router.add_api_route(
+        f"/{method.name}/runs",
+        start,
+        methods=["POST"],
+        name=f"run_{method.name.replace('-', '_')}",
+        summary=method.title,
+        description=method.question,
+        **starts_run(answer[method.result_type]),
+    )
+
+
+for _method in METHODS.values():
+    _add_route(_method)

@@ -1,0 +1,39 @@
+"""Analyses over REST."""
+
+from typing import Annotated
+
+from pydantic import ConfigDict, Field
+
+from wearwise.accounts.schemas import Name
+from wearwise.schema import Schema
+from wearwise.storage.base import Timestamp
+from wearwise.web.dependencies import STORABLE
+
+_Label = Annotated[str, Field(max_length=200, pattern=STORABLE)]
+
+
+class AnalysisRequest(Schema):
+    name: Name
+    run_id: _Label = Field(description="A method's run that has succeeded.")
+
+
+class AnalysisView(AnalysisRequest):
+    id: int
+    method: str
+    summary: str
+    model: str | None = Field(description="`lifetime` or `degradation`, if its result has one for other methods.")
+    saved_by: str
+    saved_at: Timestamp
+
+
+class WearSeries(Schema):
+    """The stored readings of one measure in one group."""
+
+    model_config = ConfigDict(validate_by_name=True)
+    asset_class: _Label = Field(alias="class")
+    component: _Label | None = None
+    measure: _Label | None = None
+
+
+class WearSeriesView(WearSeries):
+    readings: int

@@ -1,0 +1,152 @@
+import { get, post, put } from "../api.js";
+import { attempt, bullets, button, card, fill, h, notice } from "../dom.js";
+import { groupName, sentenceCase } from "../format.js";
+import { follow } from "../parts/run.js";
+import { editor, showProblems } from "../workbench/editor.js";
+import { resultView } from "../workbench/result.js";
+import { resolve } from "../workbench/schema.js";
+import { loadStoredFits } from "../workbench/stored-fits.js";
+
+/** What the address opens: a saved analysis, a run, a plan's group, or a blank form. */
+async function opening(query) {
+  const analysis = query.has("analysis") ? await get(`/analyses/${Number(query.get("analysis"))}`) : null;
+  const runId = query.get("run") ?? analysis?.run_id;
+  if (runId) {
+    const path = `/runs/${encodeURIComponent(runId)}`;
+    const [run, input] = await Promise.all([get(path), get(`${path}/input`)]);
+    return { analysis, run, input, name: run.method };
+  }
+  if (!query.has("plan")) return { name: query.get("name") };
+  const group = await get(`/plans/${encodeURIComponent(query.get("plan"))}/groups/${Number(query.get("group"))}`);
+  return {
+    name: query.get("name"),
+    input: group.analysis?.input,
+    note: `From the plan for ${groupName(group)}. Times are in days.`,
+  };
+}
+
+function remember(analysis, run) {
+  const kept = analysis?.run_id === run.id;
+  history.replaceState(
+    null,
+    "",
+    `?${new URLSearchParams({ ...(analysis && { analysis: analysis.id }), ...(!kept && { run: run.id }) })}`,
+  );
+}
+
+function saver(state, run) {
+  const name = h("input.grow", {
+    "aria-label": "Name",
+    placeholder: "A name for this analysis",
+    maxlength: 100,
+    value: state.analysis?.name,
+  });
+  const outcome = h("div.stack");
+  const actions = h("span.row");
+  const save = (send) =>
+    attempt(outcome, async () => {
+      if (!name.value.trim()) throw new Error("Give it a name first.");
+      state.analysis = await send({ name: name.value, run_id: run.id });
+      remember(state.analysis, run);
+      offer();
+      fill(
+        outcome,
+        notice("good", `Saved as “${state.analysis.name}”. `, h("a", { href: "/workbench" }, "All saved analyses")),
+      );
+    });
+  const offer = () =>
+    fill(
+      actions,
+      state.analysis && button("Save changes", () => save((body) => put(`/analyses/${state.analysis.id}`, body))),
+      button(state.analysis ? "Save as new" : "Save", () => save((body) => post("/analyses", body))),
+    );
+  offer();
+  return card("Keep this analysis", h("div.row", name, actions), outcome);
+}
+
+export async function render({ me, query }) {
+  const state = await opening(query);
+  const planner = me.has("planner");
+  const [method, storedFits] = await Promise.all([
+    get(`/methods/${encodeURIComponent(state.name)}`),
+    planner ? loadStoredFits() : null,
+  ]);
+  document.title = `${state.analysis?.name ?? method.title} · Wearwise`;
+  const [fields, trouble, answer] = [h("div.stack"), h("div.stack"), h("div.stack")];
+  const outdated = notice("caution", "The form has changed since this was calculated.");
+  let current;
+  let asked = 0;
+
+  function edit(input) {
+    current = editor(resolve(method.input_schema), input, { storedFits });
+    fill(fields, current.element);
+  }
+
+  async function show(run) {
+    const { charts } = await get(`/runs/${run.id}/charts`);
+    fill(answer, resultView(run.result, charts, method.result_schema), planner && saver(state, run));
+  }
+
+  async function calculate() {
+    const turn = ++asked;
+    fill(answer);
+    showProblems(fields, []);
+    try {
+      const run = await follow(trouble, "Calculating", post(`/methods/${method.name}/runs`, current.read("")));
+      if (turn !== asked) return;
+      remember(state.analysis, run);
+      await show(run);
+      answer.scrollIntoView({ behavior: "smooth" });
+    } catch (error) {
+      const problems = error.details?.problems;
+      fill(
+        trouble,
+        notice("bad", problems ? bullets(showProblems(fields, problems).map(sentenceCase)) : error.message),
+      );
+    }
+  }
+
+  const onsubmit = (event) => {
+    event.preventDefault();
+    if (planner) calculate();
+  };
+  const markOutdated = () => answer.firstChild && answer.prepend(outdated);
+  fields.addEventListener("input", markOutdated);
+  fields.addEventListener("click", (event) => event.target.closest("button") && markOutdated());
+  const tryExample = (example) => () => {
+    edit(example.input);
+    if (planner) calculate();
+  };
+
+  edit(state.input);
+  if (state.run?.result) await show(state.run);
+  return [
+    h(
+      "div",
+      h("p.quiet", h("a", { href: "/workbench" }, "Workbench"), ` · ${state.analysis?.name ?? method.title}`),
+      h("h1", method.question),
+    ),
+    state.note && notice("info", state.note),
+    h(
+      "div.row",
+      h("span.quiet", "Try an example:"),
+      method.examples.map((example) => button(example.name, tryExample(example))),
+    ),
+    h(
+      "form.card",
+      { onsubmit },
+      fields,
+      h(
+        "div.row",
+        h("button.primary", { disabled: !planner }, "Calculate"),
+        h(
+          "small",
+          planner ? "Use any one unit of time, and one of money, throughout." : "Calculating needs the role planner.",
+        ),
+      ),
+      trouble,
+    ),
+    answer,
+    h("small", `Source: ${method.sources.join("; ")}.`),
+  ];
+}

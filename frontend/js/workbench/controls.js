@@ -1,0 +1,85 @@
+// An editor is { element, read(path) }. Reading gives the value, or undefined for a blank, and notes the path on the
+// control, so that a fault which the server names can be shown in its place.
+import { h, select } from "../dom.js";
+import { kindOf, nameOfChoice } from "./schema.js";
+
+const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+
+export class FieldError extends Error {
+  constructor(field, message) {
+    super(`${field}: ${message}`);
+    this.details = { problems: [{ field, message }] };
+  }
+}
+
+function toNumber(text, path) {
+  // 1,500 means different things in different places, so commas are refused rather than guessed at.
+  if (!NUMBER.test(text)) throw new FieldError(path, `“${text}” is not a number such as 1234.5`);
+  return Number(text);
+}
+
+function textControl(schema, value, parse) {
+  const text = [value ?? []].flat().join("  ");
+  const fallback = [schema.default ?? []].flat().join("  ");
+  const element = h("input", { type: "text", value: text, placeholder: fallback || null, autocomplete: "off" });
+  return {
+    element,
+    parse: (path) => (element.value.trim() ? parse(element.value.trim(), path) : undefined),
+    paste: (pasted) => {
+      element.value = pasted;
+    },
+  };
+}
+
+function numbersControl(schema, value) {
+  return textControl(schema, value, (text, path) => {
+    const numbers = text.split(/,?[\s;]+/).map((each) => toNumber(each, path));
+    return schema.oneOf && numbers.length === 1 ? numbers[0] : numbers;
+  });
+}
+
+function tickControl(schema, value) {
+  const element = h("input", { type: "checkbox", checked: Boolean(value ?? schema.default) });
+  return {
+    element,
+    parse: () => element.checked,
+    paste: (pasted) => {
+      const yes = /^(1|true|yes|y|f|failed|failure)$/i.test(pasted);
+      element.checked = yes;
+      // A word that is neither must be decided by hand, not taken for a no.
+      element.indeterminate = !yes && !/^(0|false|no|n|s|suspended|censored|running)$/i.test(pasted);
+    },
+  };
+}
+
+function choiceControl(schema, value, required) {
+  const blank = !required && schema.default == null ? [["", "Not set"]] : [];
+  const options = [...blank, ...schema.enum.map((choice) => [choice, nameOfChoice(choice)])];
+  const element = select({}, options, value ?? schema.default);
+  return {
+    element,
+    parse: () => (element.value && element.value !== schema.default ? element.value : undefined),
+    paste: (pasted) => {
+      element.value = pasted;
+    },
+  };
+}
+
+const CONTROLS = {
+  number: (schema, value) => textControl(schema, value, toNumber),
+  string: (schema, value) => textControl(schema, value, (text) => text),
+  numbers: numbersControl,
+  boolean: tickControl,
+  choice: choiceControl,
+};
+
+/** The editor of a value that fits in one control. */
+export function control(schema, value, required) {
+  const { element, parse, paste } = CONTROLS[kindOf(schema)](schema, value, required);
+  const read = (path) => {
+    element.dataset.path = path;
+    if (element.indeterminate) throw new FieldError(path, "what was pasted is neither yes nor no, so tick or clear it");
+    return parse(path);
+  };
+  return { element, read, paste };
+}

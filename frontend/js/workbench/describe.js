@@ -1,0 +1,75 @@
+// A value in words and figures, by its schema. A node is { label, text }, { label, parts } or { label, rows }.
+import { figure, sentenceCase } from "../format.js";
+import { itemsOf, nameOfChoice, propertiesOf, resolve, variantsOf } from "./schema.js";
+
+const NUMBERS_LISTED = 12;
+
+function share(value) {
+  const digits = value > 0.9 && value < 1 ? Math.min(1 - Math.floor(Math.log10(1 - value)), 8) : 3;
+  return `${figure(100 * value, Math.max(digits, 3))}%`;
+}
+
+function text(value, schema) {
+  if (value === null) return schema["x-null"];
+  if (typeof value === "boolean") return value ? "Yes" : "No";
+  if (typeof value === "string") return schema.enum ? nameOfChoice(value) : value;
+  if (typeof value === "number") return schema["x-unit"] === "share" ? share(value) : figure(value, 5);
+  if (!Array.isArray(value)) return undefined;
+  const listed = value
+    .slice(0, NUMBERS_LISTED)
+    .map((each) => (Array.isArray(each) ? `(${text(each, {})})` : text(each, {})));
+  if (!value.length || listed.includes(undefined)) return undefined;
+  return (
+    listed.join("; ") + (value.length > NUMBERS_LISTED ? `; and ${figure(value.length - NUMBERS_LISTED)} more` : "")
+  );
+}
+
+const inOneLine = (node) =>
+  node.text ?? (node.parts ?? node.rows).map((part) => `${part.label.toLowerCase()} ${inOneLine(part)}`).join(", ");
+
+function partsOf(value, schema) {
+  const known = new Map(propertiesOf(schema).map((property) => [property.name, property.schema]));
+  const other = resolve(
+    schema.additionalProperties?.constructor === Object ? schema.additionalProperties : {},
+    schema.defs,
+  );
+  return Object.entries(value)
+    .map(([name, each]) => describe(each, known.get(name) ?? { ...other, title: sentenceCase(name) }))
+    .filter(Boolean);
+}
+
+/** Null for what is hidden, blank, or null with no word for that. */
+export function describe(value, schema) {
+  const label = schema.title ?? "";
+  if (schema["x-hidden"]) return null;
+  const simple = text(value, schema);
+  if (simple !== undefined) return { label, text: simple, unit: schema["x-unit"] };
+  if (value === null) return null;
+  if (Array.isArray(value)) {
+    const rows = value.map((each, index) => describe(each, { ...itemsOf(schema), title: each.name ?? `${index + 1}` }));
+    return rows.length ? { label, rows } : null;
+  }
+  const variant = schema.discriminator ? variantsOf(schema).get(value[schema.discriminator.propertyName]) : schema;
+  // A lifetime or a wear process reads best as one line.
+  const model = ["family", "process"].find((name) => typeof value[name] === "string");
+  if (model) {
+    const { [model]: kind, ...parameters } = value;
+    return { label, text: `${nameOfChoice(kind)}: ${inOneLine({ parts: partsOf(parameters, variant) })}` };
+  }
+  const parts = partsOf(value, variant);
+  if (!parts.length) return null;
+  return schema.properties || schema.discriminator || parts.some((part) => !part.parts)
+    ? { label, parts }
+    : { label, rows: parts };
+}
+
+/** The parts of a method's whole input or result. */
+export const describeAll = (value, schema) => partsOf(value, resolve(schema));
+
+/** Every figure below the nodes, as [the labels down to it, its text]. */
+export function flatten(nodes, above = []) {
+  return nodes.flatMap((node) => {
+    const labels = [...above, node.label];
+    return node.text === undefined ? flatten(node.parts ?? node.rows, labels) : [[labels.join(" › "), node.text]];
+  });
+}

@@ -1,0 +1,153 @@
+// A form made from a schema. `context.storedFits(tag, use)` offers stored models for a tagged union.
+import { button, field, fill, h, select } from "../dom.js";
+import { sentenceCase } from "../format.js";
+import { control } from "./controls.js";
+import { fitsInCell, itemsOf, kindOf, propertiesOf, variantsOf } from "./schema.js";
+import { sheet } from "./sheet.js";
+
+const plainHelp = (schema) => schema.description?.replaceAll("`", "");
+
+function labelled(schema, editor) {
+  const list = kindOf(schema) === "numbers";
+  const unit = schema["x-unit"] ?? (list && schema.items && itemsOf(schema)["x-unit"]);
+  const help = [plainHelp(schema), list && "Put spaces between them."].filter(Boolean).join(" ");
+  return field([schema.title, unit && h("span.unit", unit.replace(/(\w) per /, "$1/"))], editor.element, help);
+}
+
+function boxed(legend, help, ...children) {
+  return h("fieldset", h("legend", legend), help && h("small", help), children);
+}
+
+/** An optional group of fields, which counts only while its box is ticked. */
+function switchable(schema, value, context) {
+  const inner = editor(schema, value, context);
+  const tick = h("input", { type: "checkbox", checked: value != null });
+  const body = h("div.stack");
+  const element = boxed(h("label", tick, " ", schema.title), plainHelp(schema), body);
+  const show = () => {
+    fill(body, tick.checked && inner.element);
+    element.classList.toggle("closed", !tick.checked);
+  };
+  tick.addEventListener("change", show);
+  show();
+  return { element, read: (path) => (tick.checked ? inner.read(path) : undefined) };
+}
+
+function propertyEditor({ schema, required }, value, context) {
+  if (fitsInCell(schema)) {
+    const inner = control(schema, value, required);
+    return { ...inner, element: labelled(schema, inner) };
+  }
+  if (!required) return switchable(schema, value, context);
+  const inner = editor(schema, value, context);
+  return { ...inner, element: boxed(schema.title, plainHelp(schema), inner.element) };
+}
+
+/** A name first, then what must be given with its larger parts ahead, then what may be. */
+const place = (property) =>
+  property.name === "name" ? 0 : property.required ? 1 + fitsInCell(property.schema) : 4 - fitsInCell(property.schema);
+
+function objectEditor(schema, value, context, lead = []) {
+  const properties = propertiesOf(schema)
+    .filter((property) => kindOf(property.schema) !== "constant")
+    .toSorted((a, b) => place(a) - place(b) || (a.name === "evaluate_at") - (b.name === "evaluate_at"))
+    .map((property) => ({ ...property, editor: propertyEditor(property, value?.[property.name], context) }));
+  const elements = (wanted) => properties.filter(wanted).map((property) => property.editor.element);
+  const folded = properties.filter((property) => property.schema["x-advanced"]);
+  // Folding a single field away would save no room.
+  const isFolded = (property) => folded.length > 1 && folded.includes(property);
+  const open = folded.some((property) => value?.[property.name] != null);
+  const more =
+    folded.length > 1 && h("details", { open }, h("summary", "More options"), h("div.fields", elements(isFolded)));
+  return {
+    element: h(
+      "div.fields",
+      lead,
+      elements((property) => !isFolded(property)),
+      more,
+    ),
+    read: (path) =>
+      Object.fromEntries(
+        properties.map(({ name, editor: each }) => [name, each.read(path ? `${path}.${name}` : name)]),
+      ),
+  };
+}
+
+function unionEditor(schema, value, context) {
+  const tag = schema.discriminator.propertyName;
+  const variants = variantsOf(schema);
+  const body = h("div.stack");
+  let current;
+  let chosen;
+  function show(given) {
+    chosen = variants.has(given?.[tag]) ? given[tag] : variants.keys().next().value;
+    const variant = variants.get(chosen);
+    const onchange = (event) => {
+      // Of like-named fields only a name means the same in another variant: a Weibull's shape is not a gamma's.
+      show({ name: body.querySelector('[data-keeps="name"]')?.value, [tag]: event.target.value });
+      body.querySelector("select").focus();
+    };
+    const picker = select(
+      { onchange },
+      [...variants].map(([name, each]) => [name, each.title]),
+      chosen,
+    );
+    current = objectEditor(variant, given, context, [field(sentenceCase(tag), picker, plainHelp(variant))]);
+    if (variant.properties.name) current.element.querySelector("input").dataset.keeps = "name";
+    fill(body, current.element);
+  }
+  show(value);
+  return {
+    element: h("div.stack", body, context.storedFits?.(tag, show)),
+    read: (path) => ({ [tag]: chosen, ...current.read(path) }),
+  };
+}
+
+function listEditor(schema, value, context) {
+  const body = h("div.stack");
+  const items = [];
+  function add(given) {
+    const item = editor(itemsOf(schema), given, context);
+    const drop = () => {
+      items.splice(items.indexOf(item), 1);
+      box.remove();
+    };
+    const box = boxed(button("Remove this one", drop, "plain"), null, item.element);
+    items.push(item);
+    body.append(box);
+  }
+  for (const given of value ?? [undefined]) add(given);
+  return {
+    element: h(
+      "div.stack",
+      body,
+      h(
+        "div.row",
+        button("Add another", () => add()),
+      ),
+    ),
+    read: (path) => items.map((item, index) => item.read(`${path}[${index}]`)),
+  };
+}
+
+const EDITORS = { object: objectEditor, union: unionEditor, list: listEditor, table: sheet };
+
+export function editor(schema, value, context) {
+  return fitsInCell(schema) ? control(schema, value, true) : EDITORS[kindOf(schema)](schema, value, context);
+}
+
+/** Marks the controls that `problems` name, and gives each problem in the form's own words. */
+export function showProblems(form, problems) {
+  for (const marked of form.querySelectorAll("[aria-invalid]")) marked.removeAttribute("aria-invalid");
+  const controls = [...form.querySelectorAll("[data-path]")];
+  return problems.map(({ field: path, message }) => {
+    const found =
+      controls.find((each) => each.dataset.path === path) ??
+      controls.find((each) => path.startsWith(`${each.dataset.path}[`));
+    if (!found) return path === "body" ? message : `${path}: ${message}`;
+    found.setAttribute("aria-invalid", "true");
+    found.closest("details")?.setAttribute("open", "");
+    const label = found.labels[0]?.firstChild.textContent ?? `Row ${found.closest("tr").rowIndex}, ${found.ariaLabel}`;
+    return `${label}: ${message}`;
+  });
+}

@@ -1,0 +1,112 @@
+from playwright.sync_api import expect
+
+from tests.support.pages import follow, press, visit
+from wearwise import solve
+from wearwise.methods.catalogue import METHODS
+
+
+def fill(page, **values):
+    for label, value in values.items():
+        page.get_by_label(label.replace("_", " ")).first.fill(str(value))
+
+
+def save(page, name, action):
+    page.get_by_label("Name", exact=True).fill(name)
+    press(page, action)
+    expect(page.get_by_text(f"Saved as “{name}”")).to_be_visible()
+
+
+def test_every_example_goes_through_its_form_unchanged(page):
+    for method in METHODS.values():
+        follow(page, "Workbench")
+        follow(page, method.question)
+        for name, example in method.examples.items():
+            with page.expect_request(f"**/methods/{method.name}/runs") as sent:
+                press(page, name)
+            assert method.input_type(**sent.value.post_data_json) == method.input_type(**example)
+            expect(page.locator(".lead")).to_have_text(solve(method.name, example)["summary"])
+            expect(page.locator(".chart .main-svg").first).to_be_visible()
+
+
+def test_an_analysis_is_entered_named_reopened_changed_and_compared(page):
+    visit(page, "/method?name=age-replacement")
+    page.get_by_label("Family").first.select_option(label="Uniform")
+    fill(page, Low=10, High=20, Preventive_cost="1,5", Failure_cost=-3)
+    press(page, "Calculate")
+    expect(page.get_by_role("alert")).to_contain_text("Preventive cost: “1,5” is not a number")
+    fill(page, Preventive_cost=600)
+    press(page, "Calculate")
+    expect(page.get_by_role("alert")).to_contain_text("Failure cost: must be greater than or equal to 0")
+    expect(page.get_by_label("Failure cost")).to_have_attribute("aria-invalid", "true")
+    fill(page, Failure_cost=1000)
+    press(page, "Calculate")
+    expect(page.locator(".lead")).to_contain_text("Renew at age 13.03")
+    save(page, "<b>Today</b>", "Save")
+
+    follow(page, "Workbench")
+    follow(page, "<b>Today</b>")
+    expect(page.get_by_label("High")).to_have_value("20")
+    fill(page, Failure_cost=700)
+    expect(page.get_by_text("The form has changed")).to_be_visible()
+    press(page, "Calculate")
+    expect(page.locator(".lead")).not_to_contain_text("13.03")
+    save(page, "With a spare", "Save as new")
+
+    follow(page, "Workbench")
+    for name in ("<b>Today</b>", "With a spare"):
+        page.get_by_label(f"Compare {name}").check()
+    press(page, "Compare")
+    expect(page.locator(".differs")).to_have_text(["1,000", "700"])
+    expect(page.locator(".chart .legend")).to_contain_text("<b>Today</b>")
+
+
+def test_pasted_lives_are_fitted_and_the_fit_feeds_a_nested_lifetime(page):
+    visit(page, "/method?name=fit-lifetime")
+    page.get_by_label("Age", exact=True).first.evaluate(
+        """(cell, text) => {
+            const clipboardData = new DataTransfer();
+            clipboardData.setData("text", text);
+            cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, cancelable: true }));
+        }""",
+        "100\t1\r\n200\tS\t2\r\n300\tno\r\n400\tmaybe\r\n",
+    )
+    fill(page, Fixed_shape=1)
+    press(page, "Calculate")
+    expect(page.get_by_role("alert")).to_contain_text("Row 4, Failed")
+    page.get_by_label("Failed", exact=True).last.check()
+    press(page, "Calculate")
+    expect(page.locator(".lead")).to_contain_text("shape 1 and scale 600")
+    save(page, "Seals", "Save")
+
+    visit(page, "/method?name=run-to-failure")
+    page.get_by_label("Family").select_option(label="Competing modes")
+    press(page, "Add another")
+    for index in (0, 1):
+        page.get_by_label("Fill from a stored fit").nth(index).select_option(label="Saved: Seals")
+        expect(page.get_by_label("Scale").nth(index)).not_to_be_empty()
+    fill(page, Failure_cost=900)
+    press(page, "Calculate")
+    expect(page.locator(".lead")).to_contain_text("lasts 300 on average")
+
+
+def test_a_stored_groups_life_and_wear_fill_the_forms(open_site):
+    page = open_site("--demo")
+    follow(page, "Advice")
+    follow(page, "gearbox")
+    advised = page.locator(".figures dd").first.inner_text().split()[0]
+    follow(page, "Try other costs and intervals in the workbench")
+    scale = page.get_by_label("Scale").input_value()
+    press(page, "Calculate")
+    expect(page.locator(".lead")).to_contain_text(f"Renew at age {advised}")
+
+    visit(page, "/method?name=block-replacement")
+    page.get_by_label("Fill from a stored fit").select_option(label="gearbox (18 failures)")
+    expect(page.get_by_label("Scale")).to_have_value(scale)
+
+    visit(page, "/method?name=control-limit")
+    page.get_by_label("Fill from a stored fit").select_option(index=1)
+    expect(page.get_by_text("This fit is in days")).to_be_visible()
+    assert 0.016 < float(page.get_by_label("Shape rate").input_value()) < 0.025
+    fill(page, Failure_level=30, Preventive_cost=2000, Failure_cost=9000, Inspection_interval=90)
+    press(page, "Calculate")
+    expect(page.locator(".lead")).to_contain_text("renew at a level of 2")
