@@ -10,6 +10,17 @@ def fill(page, **values):
         page.get_by_label(label.replace("_", " ")).first.fill(str(value))
 
 
+def paste(page, label, text):
+    page.get_by_label(label, exact=True).first.evaluate(
+        """(cell, text) => {
+            const clipboardData = new DataTransfer();
+            clipboardData.setData("text", text);
+            cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, cancelable: true }));
+        }""",
+        text,
+    )
+
+
 def save(page, name, action):
     page.get_by_label("Name", exact=True).fill(name)
     press(page, action)
@@ -62,14 +73,7 @@ def test_an_analysis_is_entered_named_reopened_changed_and_compared(page):
 
 def test_pasted_lives_are_fitted_and_the_fit_feeds_a_nested_lifetime(page):
     visit(page, "/method?name=fit-lifetime")
-    page.get_by_label("Age", exact=True).first.evaluate(
-        """(cell, text) => {
-            const clipboardData = new DataTransfer();
-            clipboardData.setData("text", text);
-            cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, cancelable: true }));
-        }""",
-        "100\t1\r\n200\tS\t2\r\n300\tno\r\n400\tmaybe\r\n",
-    )
+    paste(page, "Age", "100\t1\r\n200\tS\t2\r\n300\tno\r\n400\tmaybe\r\n")
     fill(page, Fixed_shape=1)
     press(page, "Calculate")
     expect(page.get_by_role("alert")).to_contain_text("Row 4, Failed")
@@ -87,6 +91,13 @@ def test_pasted_lives_are_fitted_and_the_fit_feeds_a_nested_lifetime(page):
     fill(page, Failure_cost=900)
     press(page, "Calculate")
     expect(page.locator(".lead")).to_contain_text("lasts 300 on average")
+
+
+def test_two_pasted_columns_are_one_units_readings(page):
+    visit(page, "/method?name=fit-degradation")
+    paste(page, "Times", "0\t0\n1\t1\n2\t4\n3\t6\n")
+    press(page, "Calculate")
+    expect(page.locator(".lead")).to_contain_text("4 readings of 1 unit")
 
 
 def test_a_stored_groups_life_and_wear_fill_the_forms(open_site):

@@ -57,7 +57,9 @@ def test_a_uniform_renewal_function_has_its_closed_form():
 
 
 def test_lives_of_exact_length_renew_at_exact_ages():
-    assert renewals({"family": "constant", "value": 0.1}, [0.29, 0.3, 0.75]) == pytest.approx([2, 3, 7])
+    assert renewals({"family": "constant", "value": 0.1}, [0.29, 0.3, 0.75, 49.99, 50]) == pytest.approx(
+        [2, 3, 7, 499, 500]
+    )
     awkward = {"family": "discrete", "step": 1, "probabilities": [0.5, 0.5], "location": np.pi}
     assert renewals(awkward, [2 * np.pi + 1.99, 2 * np.pi + 2.01, 2 * np.pi + 3.01]) == pytest.approx([1, 1.25, 1.75])
 

@@ -1,3 +1,4 @@
+import hashlib
 import json
 from contextlib import suppress
 from datetime import datetime
@@ -175,6 +176,12 @@ def test_identical_rows_are_separate_jobs_unless_they_share_a_reference():
     row = "P,2024-03-04,repair,{}\n"
     found = read("asset,date,type,reference\n" + 2 * row.format("") + 2 * row.format("WO-1"))
     assert (len(found.records), found.report.repeated) == (3, 1)
+
+
+def test_keys_are_made_as_the_stored_ones_were():
+    stored = b"asset\0P\0date\x002024-03-04 00:00:00\0type\0repair", b"asset\0P\0reference\0WO-1"
+    found = read("asset,date,type,reference\nP,2024-03-04,repair,\nP,2024-03-04,repair,WO-1\n")
+    assert list(found.records) == [f"{hashlib.blake2b(text, digest_size=16).hexdigest()}-1" for text in stored]
 
 
 @settings(max_examples=400)

@@ -12,6 +12,7 @@ from wearwise.numerics.series import multiply, reciprocal, renewal_sequence
 _TABLE_STEPS = 8192
 _TABLE_RATIO = 4
 _LATTICE_STEPS = 2**17
+_FURTHEST_LATTICE = 1000
 _JUMPS_LISTED = 3000
 
 
@@ -32,15 +33,17 @@ class RenewalFunction:
     """M(t) for one lifetime, at any age, as three parts.
 
     The first failure is F(t), which is known exactly. Later failures that follow nothing but jumps of F fall on exact
-    ages, and are found on a lattice up to `reach`. The rest is continuous, and is read from the finest of a ladder of
-    tables that covers the age, so that it is as accurate for a short interval as for a long one.
+    ages, and are found on a lattice, up to `reach` at least. The rest is continuous, and is read from the finest of a
+    ladder of tables that covers the age, so that it is as accurate for a short interval as for a long one.
     """
 
     def __init__(self, lifetime: Lifetime, reach: float) -> None:
-        self._lifetime, self._reach = lifetime, reach
+        self._lifetime = lifetime
         self._tables: dict[int, Floats] = {}
         self._first_jumps = _Staircase(lifetime.jumps()[:, 0], lifetime.jump_sizes()[:, 0])
-        self._later_jumps = _later_jumps(self._first_jumps, reach)
+        step = _common_step(self._first_jumps.ages)
+        self._reach = max(reach, min(step * _LATTICE_STEPS, _FURTHEST_LATTICE * reach))
+        self._later_jumps = _later_jumps(self._first_jumps, self._reach, step)
 
     def jumps(self) -> Floats:
         """The earliest ages at which a second or later failure is due exactly."""
@@ -91,15 +94,21 @@ class _Staircase:
         return floats(np.bincount(rows, shares * np.tile(self.sizes[inside], 2), len(grid))[: len(grid)])
 
 
-def _later_jumps(first: _Staircase, reach: float) -> _Staircase:
+def _common_step(ages: Floats) -> float:
+    """The longest step of which all the ages are whole multiples, or 0 if there is none to speak of."""
+    if not len(ages):
+        return 0.0
+    ratios = [Fraction(age / ages[0]).limit_denominator(10_000) for age in ages.tolist()]
+    step = float(ages[0]) / min(math.lcm(*(ratio.denominator for ratio in ratios)), _LATTICE_STEPS)
+    return step if np.allclose(ages / step, np.rint(ages / step), rtol=1e-13, atol=0) else 0.0
+
+
+def _later_jumps(first: _Staircase, reach: float, step: float) -> _Staircase:
     ages, sizes = first.ages[first.ages <= reach], first.sizes[first.ages <= reach]
     if not len(ages):
         return _Staircase(ages, sizes)
-    ratios = [Fraction(age / ages[0]).limit_denominator(10_000) for age in ages.tolist()]
-    step = float(ages[0]) / min(math.lcm(*(ratio.denominator for ratio in ratios)), _LATTICE_STEPS)
-    if reach / step > _LATTICE_STEPS or not np.allclose(ages / step, np.rint(ages / step), rtol=1e-13, atol=0):
-        # With no common step the jumps are moved slightly earlier, so that "just before" errs on the safe side.
-        step = reach / _LATTICE_STEPS
+    # With no common step the jumps are moved slightly earlier, so that "just before" errs on the safe side.
+    step = max(step, reach / _LATTICE_STEPS)
     rows = np.maximum(np.floor(ages / step * (1 + 1e-12)).astype(int), 1)
     chances = floats(np.bincount(rows, sizes, int(reach / step) + 2))
     later = (renewal_sequence(chances[1:]) - chances)[1:]

@@ -5,6 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from wearwise.errors import InputError
 from wearwise.methods.declaration import Method
 from wearwise.methods.lifetime_schema import DiscreteLifetime, LifetimeValue
 from wearwise.methods.policy_charts import policy_charts
@@ -35,8 +36,6 @@ class DefectAndDelay(Schema):
 
     @model_validator(mode="after")
     def _can_be_worked_out(self) -> Self:
-        if not math.isfinite(self.time_to_defect.build().mean().item()):
-            raise ValueError("time_to_defect must have a finite mean")
         leaves = [leaf for each in (self.time_to_defect, self.delay) for leaf in each.leaves()]
         if sum(len(leaf.probabilities) for leaf in leaves if isinstance(leaf, DiscreteLifetime)) > _MOST_DELAY_STEPS:
             raise ValueError(f"time_to_defect and delay may have at most {_MOST_DELAY_STEPS} discrete steps in all")
@@ -45,8 +44,11 @@ class DefectAndDelay(Schema):
     def inspected(
         self, inspection_cost: float, repair_cost: float | None, terms: Terms = LEAST_COST
     ) -> DelayTimeInspection:
+        onset = self.time_to_defect.build()
+        if not math.isfinite(onset.mean().item()):
+            raise InputError("time_to_defect: it must have a finite mean.")
         return DelayTimeInspection(
-            self.time_to_defect.build(),
+            onset,
             self.delay.build(),
             inspection_cost=inspection_cost,
             preventive_cost=self.preventive_cost,

@@ -9,7 +9,7 @@ from wearwise.methods.declaration import Method
 from wearwise.methods.policy_charts import policy_charts
 from wearwise.methods.policy_schema import PlannedDurations, PolicyInput, PolicyResult, WithDowntime
 from wearwise.methods.policy_solver import Phrases, solve_policy
-from wearwise.methods.quantities import ADVANCED, Age, CostRate, NotNegative, PreventiveCost
+from wearwise.methods.quantities import ADVANCED, Age, CostRate, PreventiveCost
 from wearwise.methods.sources import ARTS
 from wearwise.numerics.arrays import floats
 from wearwise.policies.base import IntervalPolicy
@@ -28,7 +28,7 @@ class LossPoint(Schema):
 class Loss(Schema):
     """The extra cost for each unit of time: either coefficient times age to the exponent, or a table of points."""
 
-    coefficient: NotNegative | None = None
+    coefficient: float | None = Field(None, strict=True, ge=0, le=1e200, description="The loss at an age of 1.")
     exponent: float | None = Field(None, strict=True, ge=-0.9, le=20, description="Default: 1, a steady rise.")
     points: list[LossPoint] | None = Field(
         None, min_length=2, max_length=10_000, description="Joined by straight lines."

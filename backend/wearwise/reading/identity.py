@@ -4,9 +4,8 @@ Keys are stored: a change to how they are made needs a migration.
 """
 
 import hashlib
-import json
-from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from wearwise.reading.kinds import Kind
@@ -23,31 +22,31 @@ class ClashError(Exception):
 
 
 class Identities:
-    """Gives the rows of one file their keys, in order."""
+    """Gives the rows of one file their keys, in order: a digest, and a count among the rows that share it."""
 
     def __init__(self, kind: Kind) -> None:
-        self._kind = kind
-        self._repeats: Counter[str] = Counter()
-        self._versions: dict[str, dict[str, int]] = defaultdict(dict)
+        self._names = _IDENTIFYING.get(kind)
+        self._counts: Counter[str] = Counter()
+        self._first_rows: dict[str, int] = {}
+        self._contents: set[str] = set()
 
     def key(self, record: Mapping[str, Any], row: int) -> str | None:
         """None for a row that only repeats an earlier one of the same id."""
-        content = _digest({name: value for name, value in record.items() if value is not None})
-        names = _IDENTIFYING.get(self._kind)
-        if names is None and not record.get("reference"):
-            # With no order number to go by, identical rows can be separate jobs: count them.
-            self._repeats[content] += 1
-            return _digest([content, self._repeats[content]])
-        identity = _digest([record.get(name) for name in names or ("reference", "asset", "component")])
-        versions = self._versions[identity]
-        if content in versions:
-            return None
-        if names and versions:
-            raise ClashError(names[0], next(iter(versions.values())))
-        versions[content] = row
-        # One order can have several lines for one position.
-        return identity if len(versions) == 1 else _digest([identity, len(versions)])
+        # With no order number to go by, identical rows can be separate jobs, so they are counted.
+        identity = content = _digest(record, record)
+        if self._names or record.get("reference"):
+            if content in self._contents:
+                return None
+            # One order can have several lines for one position, and those are counted too.
+            identity = _digest(record, self._names or ("reference", "asset", "component"))
+            if self._names and self._first_rows.setdefault(identity, row) != row:
+                raise ClashError(self._names[0], self._first_rows[identity])
+            self._contents.add(content)
+        self._counts[identity] += 1
+        return f"{identity}-{self._counts[identity]}"
 
 
-def _digest(value: object) -> str:
-    return hashlib.blake2b(json.dumps(value, sort_keys=True, default=str).encode(), digest_size=16).hexdigest()
+def _digest(record: Mapping[str, Any], names: Iterable[str]) -> str:
+    # No text that has been read holds NUL.
+    text = "\0".join([f"{name}\0{record[name]}" for name in sorted(names) if record.get(name) is not None])
+    return hashlib.blake2b(text.encode(), digest_size=16).hexdigest()

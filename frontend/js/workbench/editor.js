@@ -11,7 +11,7 @@ function labelled(schema, editor) {
   const list = kindOf(schema) === "numbers";
   const unit = schema["x-unit"] ?? (list && schema.items && itemsOf(schema)["x-unit"]);
   const help = [plainHelp(schema), list && "Put spaces between them."].filter(Boolean).join(" ");
-  return field([schema.title, unit && h("span.unit", unit.replace(/(\w) per /, "$1/"))], editor.element, help);
+  return field([schema.title, unit && h("span.unit", `(${unit.replace(/(\w) per /, "$1/")})`)], editor.element, help);
 }
 
 function boxed(legend, help, ...children) {

@@ -14,15 +14,21 @@ export function sheet(schema, value) {
 
   function paste(event, row, column) {
     const text = event.clipboardData.getData("text").replace(/[\r\n]+$/, "");
-    const inOneCell = kindOf(columns[column].schema) === "numbers" && named && !(/\t/.test(text) && /\n/.test(text));
-    if (!/[\t\n]/.test(text) || inOneCell) return;
+    if (!/[\t\n]/.test(text)) return;
     event.preventDefault();
+    const lines = text.split(/\r?\n/).map((line) => line.split("\t"));
     const first = rows.indexOf(row);
-    for (const [offset, line] of text.split(/\r?\n/).entries()) {
+    for (const [offset, cells] of shaped(lines, columns[column].schema).entries()) {
       const target = rows[first + offset] ?? addRow();
-      const cells = named ? line.split("\t") : [line];
       for (const [index, cell] of cells.entries()) target.cells[column + index]?.paste(cell.trim());
     }
+  }
+
+  /** A cell that holds a list takes a whole pasted line in a matrix, and a whole pasted column otherwise. */
+  function shaped(lines, target) {
+    if (kindOf(target) !== "numbers") return lines;
+    if (!named || lines.length === 1) return lines.map((line) => [line.join("  ")]);
+    return [lines[0].map((_, index) => lines.map((line) => line[index]).join("  "))];
   }
 
   function addRow(given) {
