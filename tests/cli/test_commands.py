@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import os
 import subprocess
 
 import pytest
@@ -59,6 +60,13 @@ def test_users_text_stays_text_in_a_spreadsheet_and_a_terminal(wearwise, tmp_pat
     rows = csv.DictReader(io.StringIO(wearwise("plan", "--events", tmp_path / "events", "--format", "csv")))
     assert next(rows)["asset"] == "'=1+1"
     assert "\x1b" not in wearwise("plan", "--events", tmp_path / "events")
+
+
+def test_redirected_output_is_utf8_in_any_locale(tmp_path):
+    (tmp_path / "events").write_text("asset,date,type\n泵,2025-01-01,failure\n", encoding="utf-8")
+    command = [*COMMAND, "plan", "--events", tmp_path / "events", "--format", "json"]
+    output = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert json.loads(output)["ranking"][0]["asset"] == "泵"
 
 
 def test_a_bad_row_stops_the_plan_or_is_reported_in_it(wearwise, plan, tmp_path):

@@ -1,5 +1,6 @@
 """The `wearwise` command. Its flags are public; its Python is internal."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -15,6 +16,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
     # Problems are solved side by side in processes; threads within each would only fight over the same cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        # JSON and CSV that go to a file are UTF-8, whatever the locale.
+        sys.stdout.reconfigure(encoding="utf-8")
     try:
         # Each command is imported only when it is run, which keeps the others and --help quick.
         status: int = import_module(f"wearwise.cli.{arguments.command}").run(arguments)
