@@ -54,6 +54,8 @@ def quiet_warnings(quiet: Mapping[str, date]) -> list[str]:
 
 def without_silences(history: GroupHistory, quiet: Mapping[str, date]) -> GroupHistory | None:
     """The history as if each quiet asset had retired at its last record. None where that changes little."""
+    if not any(position.asset.asset in quiet for position in history.positions):
+        return None
 
     def trimmed(position: Position) -> Position:
         if position.asset.asset not in quiet:

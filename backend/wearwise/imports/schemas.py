@@ -24,9 +24,12 @@ class ImportResult(Report):
     matched: int = Field(description="Records that were stored already, and now have this file's values.")
 
 
-class ImportView(RunHeader):
+class ImportRun(RunHeader):
     input: dict[str, Any]
     result: dict[str, Any] | None
+
+
+class ImportView(ImportRun):
     removed_at: Timestamp | None = Field(description="When the records that it added were removed.")
 
 

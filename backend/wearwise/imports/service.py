@@ -4,13 +4,12 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session, undefer
 
 from wearwise.errors import ConflictError
-from wearwise.imports.schemas import ImportRequest, ImportResult, ImportView
+from wearwise.imports.schemas import ImportRequest, ImportResult, ImportRun, ImportView
 from wearwise.imports.tables import Upload
 from wearwise.reading.reader import read_records
 from wearwise.records import service as records
 from wearwise.runs import service as runs
 from wearwise.runs.job import Job, Outcome, Save
-from wearwise.runs.schemas import RunHeader
 from wearwise.runs.tables import Run
 from wearwise.storage.base import now
 from wearwise.storage.paging import Page, PageRequest, fetch_page
@@ -50,13 +49,10 @@ def remove_records(session: Session, run_id: str) -> int:
     return records.remove_imported(session, run.input["kind"], run_id)
 
 
-class _ImportRun(RunHeader):
-    input: dict[str, object]
-    result: dict[str, object] | None
-
-
 def history(session: Session, page: PageRequest) -> Page[ImportView]:
     query = select(Run).where(Run.kind == "import").options(undefer(Run.input), undefer(Run.result))
-    found = fetch_page(session, query, page, item=_ImportRun, key=Run.number, newest_first=True)
-    items = [ImportView(**dict(run), removed_at=session.get_one(Upload, run.id).removed_at) for run in found.items]
+    found = fetch_page(session, query, page, item=ImportRun, key=Run.number, newest_first=True)
+    removals = select(Upload.run_id, Upload.removed_at).where(Upload.run_id.in_(run.id for run in found.items))
+    removed_at = dict(session.execute(removals).all())
+    items = [ImportView(**dict(run), removed_at=removed_at[run.id]) for run in found.items]
     return Page(items=items, total=found.total, next=found.next)

@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from wearwise.lifetimes.base import Lifetime
+from wearwise.lifetimes.jumps import Staircase
 from wearwise.numerics.arrays import Floats, floats
 from wearwise.numerics.series import multiply, reciprocal, renewal_sequence
 
@@ -40,7 +41,7 @@ class RenewalFunction:
     def __init__(self, lifetime: Lifetime, reach: float) -> None:
         self._lifetime = lifetime
         self._tables: dict[int, Floats] = {}
-        self._first_jumps = _Staircase(lifetime.jumps()[:, 0], lifetime.jump_sizes()[:, 0])
+        self._first_jumps = Staircase.of(lifetime)
         step = _common_step(self._first_jumps.ages)
         self._reach = max(reach, min(step * _LATTICE_STEPS, _FURTHEST_LATTICE * reach))
         self._later_jumps = _later_jumps(self._first_jumps, self._reach, step)
@@ -78,22 +79,6 @@ class RenewalFunction:
         return accumulate_over_renewals(self._lifetime, ages, forcing) - first
 
 
-class _Staircase:
-    def __init__(self, ages: Floats, sizes: Floats) -> None:
-        self.ages, self.sizes = ages, sizes
-        self._heights = np.append(0, np.cumsum(sizes))
-
-    def __call__(self, age: Floats) -> Floats:
-        return floats(self._heights[np.searchsorted(self.ages, age * (1 + 1e-13), side="right")])
-
-    def spread_over(self, grid: Floats) -> Floats:
-        """Each step shared between the two nearest ages of an even grid, keeping its mean."""
-        inside = self.ages < grid[-1]
-        row, share = np.divmod(self.ages[inside] / grid[1], 1)
-        rows, shares = np.append(row, row + 1).astype(int), np.append(1 - share, share)
-        return floats(np.bincount(rows, shares * np.tile(self.sizes[inside], 2), len(grid))[: len(grid)])
-
-
 def _common_step(ages: Floats) -> float:
     """The longest step of which all the ages are whole multiples, or 0 if there is none to speak of."""
     if not len(ages):
@@ -103,17 +88,17 @@ def _common_step(ages: Floats) -> float:
     return step if np.allclose(ages / step, np.rint(ages / step), rtol=1e-13, atol=0) else 0.0
 
 
-def _later_jumps(first: _Staircase, reach: float, step: float) -> _Staircase:
+def _later_jumps(first: Staircase, reach: float, step: float) -> Staircase:
     ages, sizes = first.ages[first.ages <= reach], first.sizes[first.ages <= reach]
     if not len(ages):
-        return _Staircase(ages, sizes)
+        return Staircase(ages, sizes)
     # With no common step the jumps are moved slightly earlier, so that "just before" errs on the safe side.
     step = max(step, reach / _LATTICE_STEPS)
     rows = np.maximum(np.floor(ages / step * (1 + 1e-12)).astype(int), 1)
     chances = floats(np.bincount(rows, sizes, int(reach / step) + 2))
     later = (renewal_sequence(chances[1:]) - chances)[1:]
     kept = np.flatnonzero(later > 1e-13)
-    return _Staircase((kept + 1) * step, later[kept])
+    return Staircase((kept + 1) * step, later[kept])
 
 
 def _cubic(table: Floats, position: Floats) -> Floats:

@@ -5,6 +5,7 @@ from numpy.polynomial import chebyshev
 
 from wearwise.lifetimes.base import Lifetime
 from wearwise.lifetimes.families import Exponential
+from wearwise.lifetimes.jumps import Staircase
 from wearwise.numerics.arrays import Floats, floats, quietly
 from wearwise.numerics.quadrature import panel_nodes
 
@@ -33,8 +34,7 @@ class Waits:
 
     def __init__(self, onset: Lifetime, breaks: Floats) -> None:
         self._onset, self._breaks = onset, breaks
-        self._jumps, self._jump_sizes = onset.jumps()[:, 0], onset.jump_sizes()[:, 0]
-        self._jumped = np.append(0, np.cumsum(self._jump_sizes))
+        self._jumps = Staircase.of(onset)
         self._marks = telling_ages(onset)
         self._kinks = onset.kinks()[:, 0]
         self._first, self._last = onset.age_at(floats(1e-16)).item(), onset.last_age(-np.log(_NEGLIGIBLE))
@@ -46,21 +46,25 @@ class Waits:
             # With no memory, every period is like the first.
             waits, weights = self._rough(floats(1), interval, breaks)
             return waits, weights / weights.sum()
-        checks = np.ceil(self._jumps / interval * (1 - 1e-13))
-        parts = [(np.maximum(checks * interval - self._jumps, 0), self._jump_sizes)]
-        if self._jumped[-1] < 1 - _NEGLIGIBLE:
+        checks = np.ceil(self._jumps.ages / interval * (1 - 1e-13))
+        parts = [(np.maximum(checks * interval - self._jumps.ages, 0), self._jumps.sizes)]
+        if self._jumps.total < 1 - _NEGLIGIBLE:
             first = np.floor(self._first / interval) + 1
             periods = first + np.arange(min(np.ceil(self._last / interval) - first + 1, _MOST_PERIODS))
             holding, marks = np.unique(np.floor(self._marks / interval) + 1, return_counts=True)
             beside_kinks = np.floor(np.append(self._kinks, 0) / interval)[:, None] + [1, 2]
             rough = np.isin(periods, np.append(holding[marks > 1], beside_kinks))
-            parts += [self._rough(periods[rough], interval, breaks), self._smooth(periods[~rough], interval, breaks)]
-            parts.append(self._tail(interval * (first + len(periods) - 1), interval, breaks))
+            edges = np.unique(np.append(breaks, interval / 4))
+            waits, weights = (each.ravel() for each in panel_nodes(edges[:-1], edges[1:]))
+            parts += [
+                self._rough(periods[rough], interval, breaks),
+                (waits, weights * self._smooth_density(periods[~rough], interval, waits)),
+                (waits, weights * self._tail_density(interval * (first + len(periods) - 1), interval, waits)),
+            ]
         return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
 
     def _failed_smoothly(self, age: Floats) -> Floats:
-        jumped = self._jumped[np.searchsorted(self._jumps, age * (1 + 1e-13), side="right")]
-        return floats(self._onset.failure_probability(age) - jumped)
+        return self._onset.failure_probability(age) - self._jumps(age)
 
     def _rough(self, periods: Floats, interval: float, breaks: Floats) -> tuple[Floats, Floats]:
         edges = np.unique(np.maximum(np.append(periods[:, None] * interval - breaks, self._marks), 0))
@@ -74,19 +78,12 @@ class Waits:
         waits = np.clip(period[kept] * interval - ages, 0, interval)
         return waits.ravel(), (shares / shares.sum(axis=0) * chances).ravel()
 
-    def _smooth(self, periods: Floats, interval: float, breaks: Floats) -> tuple[Floats, Floats]:
+    def _smooth_density(self, periods: Floats, interval: float, waits: Floats) -> Floats:
         sampled = self._onset.density(interval * (periods[:, None] - (_SAMPLES + 1) / 2)).sum(axis=0)
-        waits, weights = self._nodes(interval, breaks)
-        return waits, weights * np.maximum(chebyshev.chebval(2 * waits / interval - 1, _TO_SERIES @ sampled), 0)
+        return floats(np.maximum(chebyshev.chebval(2 * waits / interval - 1, _TO_SERIES @ sampled), 0))
 
-    def _tail(self, start: float, interval: float, breaks: Floats) -> tuple[Floats, Floats]:
+    def _tail_density(self, start: float, interval: float, waits: Floats) -> Floats:
         """Beyond the periods that are summed, the wait is all but uniform (the Euler-Maclaurin formula)."""
-        left = max(1 - self._jumped[-1] - self._failed_smoothly(floats(start)).item(), 0)
+        left = max(1 - self._jumps.total - self._failed_smoothly(floats(start)).item(), 0)
         tilt = min(self._onset.density(floats(start)).item(), left / interval)
-        waits, weights = self._nodes(interval, breaks)
-        return waits, weights * (left / interval + tilt * (waits / interval - 0.5))
-
-    def _nodes(self, interval: float, breaks: Floats) -> tuple[Floats, Floats]:
-        edges = np.unique(np.append(breaks, interval / 4))
-        waits, weights = panel_nodes(edges[:-1], edges[1:])
-        return waits.ravel(), weights.ravel()
+        return floats(left / interval + tilt * (waits / interval - 0.5))

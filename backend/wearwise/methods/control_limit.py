@@ -14,7 +14,7 @@ from wearwise.methods.policy_charts import policy_charts
 from wearwise.methods.policy_solver import Fields, Phrases, solve_policy, summary
 from wearwise.methods.sources import ARTS
 from wearwise.methods.wear_schema import MOST_LEVELS
-from wearwise.numerics.arrays import floats
+from wearwise.numerics.arrays import floats, spaced_rows
 from wearwise.policies.control_limit import ControlLimit
 from wearwise.policies.performance import Performance
 from wearwise.policies.renewal_decisions import MOST_DECISION_LEVELS, RenewalDecisions, Rule
@@ -94,7 +94,7 @@ def _levels(rule: Rule) -> str:
 
 
 def _by_limit(policy: ControlLimit, interval: float) -> LimitCurve:
-    rows = np.unique(np.linspace(0, policy.wear.levels - 1, _LIMITS_CHARTED).round().astype(int))
+    rows = spaced_rows(policy.wear.levels, _LIMITS_CHARTED)
     rates = policy.by_limit(floats(interval)[None]).cost_rate[0]
     return LimitCurve(limit=policy.limits[rows].tolist(), cost_rate=rates[rows].tolist())
 

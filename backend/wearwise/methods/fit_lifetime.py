@@ -19,7 +19,7 @@ from wearwise.methods.fit_lifetime_charts import fit_charts
 from wearwise.methods.fit_lifetime_schema import Candidate, Estimate, FitLifetimeInput, FitLifetimeResult
 from wearwise.methods.lifetime_schema import LIFETIME
 from wearwise.methods.quantities import finite_or_none
-from wearwise.numerics.arrays import Floats, floats
+from wearwise.numerics.arrays import Floats, floats, spaced_rows
 from wearwise.wording import counted, figure, percent
 
 _FEW_FAILURES = 10
@@ -114,7 +114,7 @@ def _curves(fit: Fit, region: Region | None, data: Observations) -> dict[str, An
     plausible = np.column_stack([survival, region.lifetimes.survival(ages[:, None]) if region else np.ones_like(ages)])
     steps, left = observed_survival(data)
     middles = 1 - (np.append(1, left[:-1]) + left) / 2 if len(left) else left
-    rows = np.unique(np.linspace(0, len(steps) - 1, min(len(steps), _MOST_STEPS_DRAWN)).round().astype(int))
+    rows = spaced_rows(len(steps), _MOST_STEPS_DRAWN)
     # A failure found at a check is known to have happened by then, not in the middle of the step.
     probability = 1 - left if data.bracketed.any() else middles
     plotted = rows[(probability[rows] > 0) & (probability[rows] < 1 - 1e-7)]

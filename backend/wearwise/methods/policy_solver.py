@@ -11,6 +11,7 @@ from wearwise.errors import InputError
 from wearwise.methods.policy_schema import CostCurve, PolicyInput, Search
 from wearwise.methods.quantities import finite_or_none
 from wearwise.numerics.arrays import HUGE, Floats, floats
+from wearwise.numerics.optimise import NEGLIGIBLE_SAVING
 from wearwise.policies.base import IntervalPolicy
 from wearwise.policies.performance import Performance
 from wearwise.policies.search import Allowed, Choice, choose_interval
@@ -175,6 +176,6 @@ def summary(policy: IntervalPolicy, phrases: Phrases, optimum: Fields, saving: f
     figures = {name: figure(value, 4) for name, value in optimum.items() if value is not None}
     act = phrases.act if isinstance(phrases.act, str) else phrases.act(optimum)
     against = ""
-    if saving is not None and abs(saving) > 1e-9:
+    if saving is not None and abs(saving) > NEGLIGIBLE_SAVING:
         against = f", {percent(abs(saving))} {'less' if saving > 0 else 'more'} than {phrases.baseline}"
     return f"{act.format(**figures)}. That costs {cost}{against}.{available}"

@@ -37,6 +37,11 @@ def merge_rows(*blocks: Floats) -> Floats:
     return merged[np.concatenate([[True], ~repeated])] if len(merged) else merged
 
 
+def spaced_rows(count: int, most: int) -> Ints:
+    """At most so many of `count` rows, evenly spaced, with the first and the last."""
+    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
+
+
 def times(factor: Floats | float, amount: Floats) -> Floats:
     """A product in which nothing times infinity is nothing: an event that is free, or never happens, costs nothing."""
     with np.errstate(all="ignore"):

@@ -40,7 +40,8 @@ class IntervalPolicy(ABC):
 
     def limit_is_an_option(self) -> bool:
         """Whether one could really never intervene at that cost, rather than it being a quirk of the model."""
-        return bool(np.all((self.never() > 0) & np.isfinite(self.never())))
+        never = self.never()
+        return bool(np.all((never > 0) & np.isfinite(never)))
 
     def never(self) -> Floats:
         return self.limit().cost_rate

@@ -1,7 +1,7 @@
 """Inspect at fixed intervals for a defect, which turns into a failure after a delay (Christer's delay-time model)."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline
@@ -44,11 +44,14 @@ class DelayTimeInspection(IntervalPolicy):
         breaks = telling_ages(delay)
         # Patched failures go on mounting long after survival has come to nothing.
         self._waits = Waits(time_to_defect, np.union1d(breaks, delay.landmarks()[-12:, 0]) if self._patched else breaks)
-        self._time_to_failure = _tabulated_restricted_mean(delay)
         self._cycle = cache(self._work_out_cycle)
         quartiles = time_to_defect.quantile(floats([0.25, 0.75]))
-        self._foreseeable = bool(len(time_to_defect.kinks())) or bool(quartiles[1] < 1.6 * quartiles[0])
-        self.saw_toothed = self._foreseeable
+        # The defect's age can be foreseen.
+        self.saw_toothed = bool(len(time_to_defect.kinks())) or bool(quartiles[1] < 1.6 * quartiles[0])
+
+    @cached_property
+    def _time_to_failure(self) -> Callable[[Floats], Floats]:
+        return _tabulated_restricted_mean(self._delay)
 
     @quietly
     def _work_out_cycle(self, interval: float) -> tuple[float, float, float]:
@@ -88,7 +91,7 @@ class DelayTimeInspection(IntervalPolicy):
         count = int(np.clip(6 * np.log(longest / shortest).item(), 40, 120))
         delays = np.append(_likeliest_kinks(self._delay), delay)
         blocks = [spread(shortest, longest, count), spread(longest, 1e6 * longest, 8), delays[:, None]]
-        if self._foreseeable:
+        if self.saw_toothed:
             # The curve dips wherever some inspection comes soon after the likely onset.
             onsets = np.append(_likeliest_kinks(self._onset), self._onset.quantile(floats([0.7, 0.97])))
             aims = np.append(onsets, (onsets[:, None] + _likeliest_kinks(self._delay)[:1]) * JUST_BEFORE)

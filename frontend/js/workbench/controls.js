@@ -5,7 +5,7 @@ import { kindOf, nameOfChoice } from "./schema.js";
 
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
-export class FieldError extends Error {
+class FieldError extends Error {
   constructor(field, message) {
     super(`${field}: ${message}`);
     this.details = { problems: [{ field, message }] };
