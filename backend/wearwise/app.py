@@ -13,14 +13,14 @@ from wearwise.analyses import method_routes
 from wearwise.analyses import routes as analyses
 from wearwise.imports import routes as imports
 from wearwise.plans import routes as plans
-from wearwise.reading.reader import LARGEST_FILE_BYTES
+from wearwise.quality import routes as quality
+from wearwise.reading.limits import LARGEST_FILE_BYTES
 from wearwise.records import routes as records
 from wearwise.runs import routes as runs
 from wearwise.runs.pool import Pool
 from wearwise.settings import Settings
 from wearwise.storage.database import Database
 from wearwise.web import pages
-from wearwise.web.dependencies import API
 from wearwise.web.middleware import BodyLimit, SafeHeaders
 from wearwise.web.problems import PROBLEM_RESPONSES, answer_errors_as_problems
 
@@ -62,13 +62,15 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
     async def check_health() -> dict[str, str]:
         return {"status": "ok", "version": __version__}
 
-    for feature in (accounts, records, imports, plans, method_routes, analyses, runs):
+    for feature in (accounts, records, imports, quality, plans, method_routes, analyses, runs):
         app.include_router(feature.router)
     if settings.demo:
         app.include_router(accounts.demo_router)
     pages.serve_pages(app)
     answer_errors_as_problems(app)
-    limits = dict.fromkeys(accounts.OPEN_PATHS, _MEGABYTE) | {f"{API}/imports": LARGEST_FILE_BYTES + _MEGABYTE - 1}
+    limits = dict.fromkeys(accounts.OPEN_PATHS, _MEGABYTE) | dict.fromkeys(
+        imports.UPLOAD_PATHS, LARGEST_FILE_BYTES + _MEGABYTE - 1
+    )
     app.add_middleware(BodyLimit, most_bytes=20 * _MEGABYTE, by_path=limits)
     app.add_middleware(Gate, open_paths=OPEN_PATHS, open_folder=pages.STATIC)
     app.add_middleware(SafeHeaders)

@@ -8,8 +8,10 @@ from functools import cache
 
 from wearwise.analyses import service as analyses
 from wearwise.analyses import wear_fits
+from wearwise.imports import previews
 from wearwise.imports import service as imports
 from wearwise.plans import service as plans
+from wearwise.quality import service as quality
 from wearwise.runs.job import Handler, carry_out
 from wearwise.runs.service import Attempt
 from wearwise.runs.tables import RunKind
@@ -21,6 +23,8 @@ __all__: list[str] = []
 HANDLERS: dict[RunKind, Handler] = {
     "method": analyses.work,
     "import": imports.work,
+    "preview": previews.work,
+    "quality": quality.work,
     "plan": plans.work,
     "wear_fit": wear_fits.work,
 }

@@ -26,11 +26,16 @@ async function request(method, path, body, headers = {}) {
   throw new ApiError(problem.detail ?? `The server answered ${response.status}.`, response.status, problem);
 }
 
-export function get(path, parameters = {}, headers = {}) {
+function withQuery(path, parameters = {}) {
   const query = new URLSearchParams(Object.entries(parameters).filter(([, value]) => value != null));
-  return request("GET", query.size ? `${path}?${query}` : path, undefined, headers);
+  return query.size ? `${path}?${query}` : path;
 }
 
+/** For a link to a file. */
+export const address = (path, parameters) => ROOT + withQuery(path, parameters);
+
+export const get = (path, parameters, headers) => request("GET", withQuery(path, parameters), undefined, headers);
+export const patch = (path, body) => request("PATCH", path, body);
 export const post = (path, body) => request("POST", path, body);
 export const put = (path, body) => request("PUT", path, body);
 export const remove = (path) => request("DELETE", path);

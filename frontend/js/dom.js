@@ -88,7 +88,7 @@ export async function attempt(place, action) {
 }
 
 /** A form that calls `submit(values, outcome)`, where `outcome` is the place below it for what happens. */
-export function form(children, action, submit) {
+export function form(children, action, submit, otherButtons) {
   const outcome = h("div.stack");
   const go = h("button.primary", action);
   const onsubmit = async (event) => {
@@ -98,5 +98,5 @@ export function form(children, action, submit) {
     await attempt(outcome, () => submit(values, outcome));
     go.disabled = false;
   };
-  return h("form.stack", { onsubmit }, children, h("div.row", go), outcome);
+  return h("form.stack", { onsubmit }, children, h("div.row", go, otherButtons), outcome);
 }

@@ -9,6 +9,8 @@ const PAGES = {
   "/method": { module: "method", title: "Method", under: "/workbench" },
   "/compare": { module: "compare", title: "Compare", under: "/workbench" },
   "/upload": { module: "upload", title: "Upload", listed: true, role: "planner" },
+  "/records": { module: "records", title: "Records", listed: true },
+  "/quality": { module: "quality", title: "Data quality", listed: true },
   "/people": { module: "people", title: "People", listed: true, role: "admin" },
   "/sign-in": { module: "sign-in", title: "Sign in", open: true },
   "/setup": { module: "setup", title: "Set up", open: true },

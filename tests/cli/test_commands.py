@@ -8,28 +8,10 @@ import pytest
 
 from tests.support.environment import EXPORTS, MAPPINGS, field_file
 from tests.support.server import COMMAND, Server, environment_for
-from wearwise.cli import main
 from wearwise.settings import Settings
 
 SAMPLE = ["--assets", EXPORTS / "assets.csv", "--costs", EXPORTS / "costs.csv", "--as-of", "2026-01-01"]
 EVENTS = EXPORTS / "events_clean.csv"
-
-
-@pytest.fixture
-def wearwise(capsys, monkeypatch, tmp_path):
-    monkeypatch.setenv("WEARWISE_DATA_DIR", str(tmp_path / "data"))
-
-    def run(*arguments, status=0):
-        assert main([str(argument) for argument in arguments]) == status
-        output = capsys.readouterr()
-        return output.err if status and not output.out else output.out
-
-    return run
-
-
-@pytest.fixture
-def plan(wearwise):
-    return lambda *arguments: json.loads(wearwise("plan", *arguments, "--format", "json"))
 
 
 def test_the_sample_pumps_have_their_reference_fit_and_nothing_is_stored(plan, tmp_path):

@@ -1,36 +1,10 @@
 import hashlib
-import json
-from contextlib import suppress
 from datetime import datetime
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
-from wearwise import InputError
-from wearwise.reading.mapping import parse_mapping
-from wearwise.reading.reader import read_records
-
-CLEAN = "asset,date,type,cost\nPümpe 1,2024-03-04,failure,1234.5\nP2,2024-12-25,preventive,\n"
-MEANING = [
-    {"asset": "Pümpe 1", "date": datetime(2024, 3, 4), "type": "failure", "cost": 1234.5},
-    {"asset": "P2", "date": datetime(2024, 12, 25), "type": "preventive", "cost": None},
-]
-
-
-def read(content, kind="events", skip_invalid=False, **mapping):
-    content = content.encode() if isinstance(content, str) else content
-    return read_records(kind, content, parse_mapping(json.dumps({kind: mapping})).of(kind), skip_invalid=skip_invalid)
-
-
-def records(*args, **kwargs):
-    return list(read(*args, **kwargs).records.values())
-
-
-def refusal(*args, **kwargs):
-    with pytest.raises(InputError) as caught:
-        read(*args, **kwargs)
-    return caught.value
+from tests.support.files import CLEAN, MEANING, read, records, refusal
+from wearwise.spreadsheets import csv_text
 
 
 def dated(first, second):
@@ -55,6 +29,18 @@ VARIANTS = {
     "a title and blank rows": "Work orders, all sites\n\n" + CLEAN.replace("\nP2", "\n,,,\n\nP2"),
     "repeated headings": CLEAN.replace("P2", "asset,date,type,cost\nP2"),
     "case and spaces": CLEAN.replace("asset,date", " Asset , DATE").replace("failure", " Failure "),
+    "two-digit years": dated("04.03.24", "25.12.24"),
+    "serial numbers": dated("45355", "45651.0"),
+    "German months": dated("4. März 2024", "25-Dez-24"),
+    "weekdays and ordinals": dated('"Monday, March 4th, 2024"', "Wed 25DEC2024"),
+    "a currency's code": CLEAN.replace("1234.5", "EUR 1 234.50"),
+    "text guarded from a spreadsheet": CLEAN.replace("P2", '"=""P2"""'),
+    "comments": "# From the CMMS, by asset, date and type\n" + CLEAN.replace("\nP2", "\n# checked, all fine\nP2"),
+    "a row of units": CLEAN.replace("cost\n", "cost\n,yyyy-mm-dd,,EUR\n"),
+    "totals": CLEAN + "Total P2,,,0\n*,,failure,1234.5\n,,,1234.5\n\n2 rows selected\n",
+    "page titles": "Orders by day,,Page 1\n" + CLEAN.replace("\nP2", "\nOrders by day,,Page 2\nP2"),
+    "Excel's separator line": "sep=;\n" + CLEAN.replace(",", ";"),
+    "tildes": CLEAN.replace(",", "~"),
     "NA": CLEAN.replace("preventive,", "preventive,N/A"),
 }
 
@@ -155,7 +141,7 @@ def test_a_file_with_both_date_orders_is_not_guessed_at():
         (CLEAN + "\0", {}, "line 4 holds binary"),
         (CLEAN.replace("Pümpe", "Двигатель").encode("cp1251"), {}, "Name its code page"),
         (CLEAN.encode() + b"P\xe9,2024-01-01,other,", {}, "Line 4 is not valid UTF-8"),
-        ("class,failure_cost\npump,5\nTotal,5\n", {"kind": "costs"}, "a placeholder or a total"),
+        ("asset,date,type\nTotal,2024-01-01,other\n", {}, "a placeholder or a total"),
         ("asset\n1.00042E+11\n", {"kind": "assets"}, "rounded by a spreadsheet"),
         (CLEAN, {"encoding": "rot13"}, "not a known text encoding"),
         (CLEAN, {"values": {"type": {"PM01": "broken"}}}, "values.type: 'broken' is not one of"),
@@ -184,12 +170,93 @@ def test_keys_are_made_as_the_stored_ones_were():
     assert list(found.records) == [f"{hashlib.blake2b(text, digest_size=16).hexdigest()}-1" for text in stored]
 
 
-@settings(max_examples=400)
-@given(
-    st.integers(0, len(CLEAN)),
-    st.binary(max_size=12) | st.text('",;\n\r\t0123456789-/.:eT +', max_size=12).map(str.encode),
+@pytest.mark.parametrize(
+    ("text", "number"),
+    [
+        ("1.234,50-", -1234.5),
+        ("(1,234.50)", -1234.5),
+        ("-$1,234.50", -1234.5),
+        ("1'234.50 CHF", 1234.5),
+        ("12,34,567.5", 1234567.5),
+        ("1234,-", 1234),
+        ("\uff11\uff12.5", 12.5),
+        ("1.2345E3", 1234.5),
+    ],
 )
-def test_any_damage_gives_rows_or_a_clear_error(place, damage):
-    with suppress(InputError):
-        found = read(CLEAN.encode()[:place] + damage + CLEAN.encode()[place:], skip_invalid=True)
-        assert len(found.records) + found.report.skipped == found.report.rows
+def test_amounts_are_read_as_accountants_write_them(text, number):
+    assert records(f"asset;date;type;cost\nP;2024-01-01;other;{text}\n")[0]["cost"] == number
+
+
+@pytest.mark.parametrize("text", ["12²", "1,23,4", "5%", "1e999", "ca. 12", "#DIV/0!", "1.2.3"])
+def test_what_is_nearly_a_number_is_none(text):
+    assert "not a usable number" in refusal(f"asset;date;type;cost\nP;2024-01-01;other;{text}\n").message
+
+
+@pytest.mark.parametrize(("text", "hours"), [("2:30", 2.5), ("2.5 Hrs", 2.5), ("36:15:00", 36.25)])
+def test_downtime_may_say_its_unit(text, hours):
+    assert records(f"asset,date,type,downtime_hours\nP,2024-01-01,other,{text}\n")[0]["downtime_hours"] == hours
+
+
+def test_two_digit_years_could_come_first_unless_a_date_rules_that_out():
+    content = dated("16-02-06", "17-03-25")
+    assert refusal(content).details["unclear"]["meanings"] == {
+        "day-first": "16 February 2006",
+        "year-first": "6 February 2016",
+    }
+    assert records(content, date_order="year-first")[0]["date"] == datetime(2016, 2, 6)
+    assert records(dated("16/02/06", "31/03/98"))[0]["date"] == datetime(2006, 2, 16)
+
+
+def test_a_register_may_have_bare_years_and_dates_that_are_not_set():
+    found = records("asset,installed,retired\nP,1965,00.00.0000\nQ,2001,2001\n", "assets")
+    assert [(row["installed"], row["retired"]) for row in found] == [
+        (datetime(1965, 1, 1), None),
+        (datetime(2001, 1, 1), datetime(2001, 12, 31)),
+    ]
+    assert "not a date" in refusal(dated("2024", "2025")).message
+
+
+def test_rows_that_are_passed_over_are_named_and_records_that_resemble_them_are_not():
+    found = read("asset,class\n#12,pump\nTotal flow meter,meter\n# spare,\nTotal,2\n", "assets")
+    assert [row["asset"] for row in found.records.values()] == ["#12", "Total flow meter"]
+    assert found.report.notes == ["Passed over 2 rows: 4 (a comment), 5 (a total)."]
+    assert "blank, and is required" in refusal(CLEAN + "P3,,,12.5\n").message
+
+
+def test_a_second_table_in_another_order_is_not_misread():
+    assert "another table" in refusal(CLEAN + "asset,date,cost,type\n", skip_invalid=True).message
+
+
+def test_mixed_currencies_are_pointed_out():
+    assert "$, €" in read(CLEAN.replace("1234.5", "$5").replace("preventive,", "preventive,5 €")).report.notes[0]
+
+
+def test_only_the_rows_asked_for_are_read():
+    found = read(CLEAN, only={"Type": ["FAILURE"]})
+    assert (list(found.records.values()), found.report.filtered) == (MEANING[:1], 1)
+    assert '"only"' in refusal(CLEAN, only={"type": ["none"]}).message
+
+
+def test_readings_may_have_a_column_for_each_year():
+    content = ",BRIDGES,,\nID,Span,2013,2012,2011\n1 - 32/,4,,72.3,0\n1 - 43/,2,70,,71.5\n"
+    assert records(content, "readings", values={"value": {"0": None}}) == [
+        {"asset": "1 - 32/", "date": datetime(2012, 1, 1), "value": 72.3},
+        {"asset": "1 - 43/", "date": datetime(2013, 1, 1), "value": 70},
+        {"asset": "1 - 43/", "date": datetime(2011, 1, 1), "value": 71.5},
+    ]
+
+
+def test_ages_stand_in_for_dates_only_when_that_is_said():
+    content = "Unit\tHours\tvalue\n101\t36\t0.5\n"
+    assert refusal(content, "readings").details["unclear"]["setting"] == "age_unit"
+    assert records(content, "readings", age_unit="hours", age_zero="2020-01-01") == [
+        {"asset": "101", "date": datetime(2020, 1, 2, 12), "value": 0.5}
+    ]
+
+
+def test_rejected_rows_can_be_mended_and_sent_again():
+    rows = read(CLEAN + "P3,soon,failure,-5\n", skip_invalid=True).rejected
+    assert rows[1][:2] == ["4", 'column "date": "soon" is not a date such as 2024-03-31.']
+    assert records(csv_text(rows).replace(",soon,", ",2024-01-01,")) == [
+        {"asset": "P3", "date": datetime(2024, 1, 1), "type": "failure", "cost": -5}
+    ]

@@ -8,3 +8,16 @@ def follow(page, name):
 
 def visit(page, path):
     page.goto("/".join(page.url.split("/")[:3]) + path)
+
+
+def choose(page, file):
+    page.get_by_label("File", exact=True).set_input_files(file)
+
+
+def upload(page, file):
+    choose(page, file)
+    press(page, "Import")
+
+
+def written(text, name="orders.csv"):
+    return {"name": name, "mimeType": "text/csv", "buffer": text.encode()}

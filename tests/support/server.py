@@ -41,8 +41,14 @@ class Api(httpx.Client):
         return response.json()
 
     def upload(self, kind, content, mapping=None, **fields):
-        data = {"kind": kind, **fields} | ({"mapping": json.dumps(mapping)} if mapping else {})
-        return self.start("/imports", data=data, files={"file": (f"{kind}.csv", content)})
+        return self._send("/imports", f"{kind}.csv", content, mapping, kind=kind, **fields)
+
+    def preview(self, content, mapping=None, **fields):
+        return self._send("/imports/previews", "file", content, mapping, **fields)
+
+    def _send(self, path, name, content, mapping, **fields):
+        data = fields | ({"mapping": json.dumps(mapping)} if mapping else {})
+        return self.start(path, data=data, files=None if content is None else {"file": (name, content)})
 
     def upload_sample_plant(self):
         for kind, name in (("assets", "assets"), ("events", "events_clean"), ("costs", "costs")):

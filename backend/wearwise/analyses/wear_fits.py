@@ -1,27 +1,43 @@
 """Fitting wear to a group's stored readings."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
-from sqlalchemy import func, select
+from sqlalchemy import func, select, union
 from sqlalchemy.orm import Session
 
 from wearwise.analyses.schemas import WearSeries, WearSeriesView
 from wearwise.errors import InputError
 from wearwise.fleet.records import UNCLASSIFIED
+from wearwise.fleet.spelling import asset_names
 from wearwise.fleet.wear_paths import Reading, wear_paths
 from wearwise.methods.fit_degradation import METHOD
 from wearwise.records.tables import StoredAsset, StoredEvent, StoredReading
 from wearwise.runs.job import Job, Outcome, Save
 
-_SAME_ASSET = StoredAsset.asset == StoredReading.asset
+
+class _Register:
+    """Says which asset an id means, and its class, as a plan would."""
+
+    def __init__(self, session: Session) -> None:
+        self._classes = dict(session.execute(select(StoredAsset.asset, StoredAsset.asset_class)).all())
+        ids = session.scalars(union(select(StoredReading.asset), select(StoredEvent.asset))).all()
+        self._names = asset_names(ids, set(self._classes))
+
+    def name(self, asset: str) -> str:
+        return self._names.get(asset, asset)
+
+    def class_of(self, asset: str) -> str:
+        return self._classes.get(self.name(asset)) or UNCLASSIFIED
 
 
 def stored_series(session: Session) -> list[WearSeriesView]:
-    keys = (StoredAsset.asset_class, StoredReading.component, StoredReading.measure)
-    query = select(*keys, func.count()).select_from(StoredReading).outerjoin(StoredAsset, _SAME_ASSET).group_by(*keys)
+    register, counts = _Register(session), Counter[tuple[str, str | None, str | None]]()
+    keys = (StoredReading.asset, StoredReading.component, StoredReading.measure)
+    for asset, component, measure, count in session.execute(select(*keys, func.count()).group_by(*keys)):
+        counts[register.class_of(asset), component, measure] += count
     found = [
-        WearSeriesView(asset_class=name or UNCLASSIFIED, component=component, measure=measure, readings=count)
-        for name, component, measure, count in session.execute(query)
+        WearSeriesView(asset_class=name, component=component, measure=measure, readings=count)
+        for (name, component, measure), count in counts.items()
     ]
     return sorted(found, key=lambda each: (each.asset_class, each.component or "", each.measure or ""))
 
@@ -30,18 +46,19 @@ def work(job: Job) -> Save:
     series = WearSeries.model_validate(job.input)
     renewals = defaultdict(list)
     with job.database.reading() as session:
-        query = select(StoredReading.asset, StoredReading.date, StoredReading.value).outerjoin(StoredAsset, _SAME_ASSET)
-        query = query.where(
-            func.coalesce(StoredAsset.asset_class, UNCLASSIFIED) == series.asset_class,
-            StoredReading.component == series.component,
-            StoredReading.measure == series.measure,
-        )
-        readings = [Reading(*row) for row in session.execute(query.order_by(StoredReading.asset))]
+        register = _Register(session)
+        query = select(StoredReading.asset, StoredReading.date, StoredReading.value)
+        query = query.where(StoredReading.component == series.component, StoredReading.measure == series.measure)
+        readings = [
+            Reading(register.name(asset), date, value)
+            for asset, date, value in session.execute(query.order_by(StoredReading.asset))
+            if register.class_of(asset) == series.asset_class
+        ]
         renewing = StoredEvent.type.in_(("failure", "preventive"))
         events = select(StoredEvent.asset, StoredEvent.date, StoredEvent.component).where(renewing)
         for asset, date, component in session.execute(events.order_by(StoredEvent.date)):
             if (component or "").casefold() == (series.component or "").casefold():
-                renewals[asset].append(date)
+                renewals[register.name(asset)].append(date)
     found = wear_paths(readings, renewals)
     if not found.paths:
         raise InputError("Not enough data: no position of this group has two readings of this measure in one life.")

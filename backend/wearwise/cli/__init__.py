@@ -6,14 +6,14 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from wearwise.cli.arguments import build_parser
+from wearwise.cli.arguments import parse_arguments
 from wearwise.errors import WearwiseError
 
 __all__: list[str] = []
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = build_parser().parse_args(argv)
+    arguments = parse_arguments(argv)
     # Problems are solved side by side in processes; threads within each would only fight over the same cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():

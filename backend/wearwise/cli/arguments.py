@@ -1,13 +1,14 @@
 """The commands and their flags."""
 
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
 from wearwise import __version__
 
 
-def build_parser() -> ArgumentParser:
+def parse_arguments(argv: Sequence[str] | None) -> Namespace:
     parser = ArgumentParser(prog="wearwise", description="From work orders to maintenance decisions.")
     parser.add_argument("--version", action="version", version=f"wearwise {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -23,17 +24,29 @@ def build_parser() -> ArgumentParser:
 
     plan = command("plan", "rank risks and advise from files, storing nothing")
     plan.add_argument("--assets", type=Path, metavar="FILE", help="the asset register")
-    plan.add_argument(
-        "--events", type=Path, metavar="FILE", nargs="+", action="extend", required=True, help="work orders"
-    )
+    for flag, purpose in (("--events", "work orders and notifications"), ("--lifetimes", "life tables")):
+        plan.add_argument(flag, type=Path, metavar="FILE", nargs="+", action="extend", default=[], help=purpose)
     plan.add_argument("--costs", type=Path, metavar="FILE", help="costs by class; default: estimated from the events")
     plan.add_argument("--readings", type=Path, metavar="FILE", help="condition readings: checked, but not used")
-    plan.add_argument("--mapping", type=Path, metavar="FILE", help="how to read the files' columns and codes (JSON)")
     plan.add_argument("--as-of", type=_date, metavar="DATE", help="default: today, unless the records stop long before")
     plan.add_argument("--records-from", type=_date, metavar="DATE", help="when the records begin")
     plan.add_argument("--horizon-days", type=int, default=365, metavar="N", help="default: 365")
-    plan.add_argument("--skip-invalid", action="store_true", help="leave out bad rows, rather than stop")
+    plan.add_argument(
+        "--merge-within-days", type=float, default=0, metavar="N", help="count orders this close as one failure"
+    )
     plan.add_argument("--format", choices=("table", "json", "csv"), default="table")
+
+    fit = command("fit", "fit a lifetime to a life table")
+    fit.add_argument("file", type=Path, metavar="FILE", help="ages, and whether each unit failed")
+    fit.add_argument("--family", type=str.lower, metavar="F", help="weibull, say; default: all, best first")
+    fit.add_argument("--shape", type=float, help="a shape known from experience, where there are few failures")
+    fit.add_argument("--mode", help="count only the failures of this mode")
+    fit.add_argument("--class", dest="asset_class", metavar="CLASS", help="fit only the rows of this class")
+    fit.add_argument("--format", choices=("table", "json"), default="table")
+
+    for reader in (plan, fit):
+        reader.add_argument("--mapping", type=Path, metavar="FILE", help="how to read other columns and codes (JSON)")
+        reader.add_argument("--skip-invalid", action="store_true", help="leave out bad rows, rather than stop")
 
     solve = command("solve", "run methods on lines of JSON")
     solve.add_argument("file", metavar="FILE", help='lines of {"method", "input"}; - for standard input')
@@ -46,7 +59,11 @@ def build_parser() -> ArgumentParser:
     create.add_argument("name", help="who or what will use it")
     create.add_argument("--role", choices=("viewer", "planner", "admin"), required=True)
     create.add_argument("--demo", action="store_true", help="for the demo, which has a database of its own")
-    return parser
+
+    arguments = parser.parse_args(argv)
+    if arguments.command == "plan" and not (arguments.events or arguments.lifetimes):
+        plan.error("--events is required, unless there are --lifetimes")
+    return arguments
 
 
 def _date(text: str) -> date:

@@ -1,13 +1,16 @@
-"""Tables for the terminal and for spreadsheets, in which users' text stays text."""
+"""Text for the terminal, in which users' text stays text."""
 
-import csv
-import io
+import textwrap
 from collections.abc import Collection, Iterable, Sequence
 
 
 def harmless(text: str) -> str:
     """Without the control characters that a terminal would obey."""
     return "".join(character if character.isprintable() else " " for character in text)
+
+
+def wrapped(text: str, indent: str = "") -> str:
+    return textwrap.fill(harmless(text), 110, initial_indent=indent, subsequent_indent=f"{indent}  ")
 
 
 def text_table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, right: Collection[int] = ()) -> str:
@@ -17,15 +20,3 @@ def text_table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, right:
         "  ".join((str.rjust if i in right else str.ljust)(cell, widths[i]) for i, cell in enumerate(line)).rstrip()
         for line in lines
     )
-
-
-def csv_table(headings: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(headings)
-    writer.writerows(map(_not_a_formula, row) for row in rows)
-    return text.getvalue()
-
-
-def _not_a_formula(cell: object) -> object:
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell

@@ -1,36 +1,11 @@
-"""A plan for the terminal, and its ranking for a spreadsheet."""
+"""A plan for the terminal."""
 
-import textwrap
-
-from wearwise.cli.output import csv_table, harmless, text_table
+from wearwise.cli.output import harmless, text_table, wrapped
 from wearwise.fleet.plan import group_name
 from wearwise.fleet.schemas import GroupPlan, Plan, RankedPosition
 from wearwise.wording import counted, figure
 
 _POSITIONS_SHOWN = 25
-_CSV_COLUMNS = [
-    "rank",
-    "asset",
-    "class",
-    "component",
-    "expected_failures",
-    "failure_probability",
-    "risk",
-    "action",
-    "interval_days",
-    "due",
-    "criticality",
-    "age_days",
-    "age_known",
-    "rough",
-    "name",
-    "site",
-]
-
-
-def plan_as_csv(plan: Plan) -> str:
-    rows = (position.model_dump(mode="json") for position in plan.ranking)
-    return csv_table(_CSV_COLUMNS, ([row[column] for column in _CSV_COLUMNS] for row in rows))
 
 
 def plan_as_text(plan: Plan) -> str:
@@ -38,7 +13,7 @@ def plan_as_text(plan: Plan) -> str:
     headings = ["#", "Asset", "Group", "Age (days)", "Failures", "Chance", "Risk", "What to do"]
     sections = [
         f"Plan as of {plan.as_of}, looking {counted(plan.horizon_days, 'day')} ahead",
-        *(_wrapped(f"Warning: {warning}") for warning in plan.warnings),
+        *(wrapped(f"Warning: {warning}") for warning in plan.warnings),
         f"Most at risk ({len(shown)} of {len(plan.ranking):,}; --format csv gives all; ~ marks a rough figure)",
         text_table(headings, (_row(position, plan) for position in shown), right={0, 3, 4, 5, 6}),
         "Advice",
@@ -75,8 +50,4 @@ def _advice(group: GroupPlan) -> str:
     fitted = group.lifetime.model_dump() if group.lifetime else {}
     model = ", ".join(f"{name} {figure(value, 5)}" for name, value in fitted.items() if name != "family")
     lines = [group.advice.reason, *([f"Fit, in days: {fitted['family']}, {model}."] if fitted else []), *group.notes]
-    return "\n".join([harmless(title), *(_wrapped(line, indent="  ") for line in lines)])
-
-
-def _wrapped(text: str, indent: str = "") -> str:
-    return textwrap.fill(harmless(text), 110, initial_indent=indent, subsequent_indent=f"{indent}  ")
+    return "\n".join([harmless(title), *(wrapped(line, indent="  ") for line in lines)])

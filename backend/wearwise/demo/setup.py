@@ -1,5 +1,6 @@
 """Filling the demo's database, by the same runs that a user's uploads go through."""
 
+import io
 from collections.abc import Callable, Mapping
 from datetime import date
 from functools import partial
@@ -29,11 +30,12 @@ def fill_once(database: Database, handlers: Mapping[RunKind, Handler]) -> None:
         partial(
             imports.submit,
             request=ImportRequest(kind=kind, file_name=f"generated-{kind}.csv"),
-            content=content,
+            file=io.BytesIO(content),
             by=_AUTHOR,
         )
         for kind, content in generate_files(date.today()).items()
     ]
+    steps.append(partial(runs.submit, kind="quality", input={}, by=_AUTHOR))
     steps.append(partial(plans.submit, request=PlanRequest(), by=_AUTHOR))
     for submit in steps:
         with database.writing() as session:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from wearwise.errors import InputError
 from wearwise.fleet.calendar import day_of
+from wearwise.fleet.life_tables import LifeTable, group_tables
 from wearwise.fleet.lives import JOB_TYPES, Job, Life, cut_into_lives, jobs_of
 from wearwise.fleet.records import UNCLASSIFIED, Asset, Event, Records
 from wearwise.wording import counted, some
@@ -37,6 +38,18 @@ class GroupHistory:
     """Minus infinity where the records are taken to be complete."""
     first_record: float
     """The day of the class's earliest event."""
+    table: LifeTable | None = None
+    has_events: bool = True
+    """Whether any asset of its class has a failure or a renewal on record."""
+
+    @property
+    def watched(self) -> list[Position]:
+        """The positions that are evidence. Where a life table is all that there is, a register's silence is none."""
+        return self.positions if self.has_events or self.table is None else []
+
+    @property
+    def failures(self) -> int:
+        return self.count("failure", "repair") + (int(self.table.lives.failures) if self.table else 0)
 
     def days_watched(self) -> float:
         return sum(life.end - life.entry for position in self.positions for life in position.lives)
@@ -51,7 +64,9 @@ class Histories:
     warnings: list[str]
 
 
-def build_histories(records: Records, *, as_of: float, records_from: float = -math.inf) -> Histories:
+def build_histories(
+    records: Records, *, as_of: float, records_from: float = -math.inf, merge_within: float = 0
+) -> Histories:
     """`as_of` is the start of the as-of day, where running lives are censored. Events later on that day still count."""
     register = {asset.asset: asset for asset in records.assets}
     events, warnings = _events_in_service(records.events, register, as_of)
@@ -62,17 +77,26 @@ def build_histories(records: Records, *, as_of: float, records_from: float = -ma
     for asset in sorted([*register.values(), *map(Asset, unlisted)], key=lambda asset: asset.asset):
         if asset.installed is None or day_of(asset.installed) < as_of + 1:
             classes[asset.asset_class or UNCLASSIFIED].append(asset)
-    components = {name: _components(name, assets, events, records) for name, assets in classes.items()}
+    tables, table_warnings = group_tables(records.lifetimes)
+    components = {
+        name: _components(name, classes[name], events, records, [part for owner, part in tables if owner == name])
+        for name in {*classes, *(name for name, _ in tables)}
+    }
     if (total := sum(len(classes[name]) * len(parts) for name, parts in components.items())) > MOST_POSITIONS:
         raise InputError(
             f"The assets and their classes' components make {total:,} positions, and the limit is {MOST_POSITIONS:,}. "
             "Check that the component column names kinds of part, not serial numbers or free text."
         )
-    window = _Window(as_of, records_from, register)
+    window = _Window(as_of, records_from, merge_within, register, tables)
     groups = [
         group for name in sorted(classes) for group in window.groups(name, classes[name], components[name], events)
     ]
-    return Histories(groups, warnings)
+    if absorbed := sum(job.absorbed for group in groups for position in group.positions for job in position.jobs):
+        warnings.append(
+            f"Counted as part of an earlier failure, being within {counted(merge_within, 'day')} of it: "
+            f"{counted(absorbed, 'order')}."
+        )
+    return Histories(groups, warnings + table_warnings)
 
 
 def _events_in_service(
@@ -107,12 +131,15 @@ def _unlisted_warning(unlisted: Sequence[str], *, has_register: bool) -> str:
     )
 
 
-def _components(name: str, assets: list[Asset], events: dict[str, list[Event]], records: Records) -> list[str | None]:
+def _components(
+    name: str, assets: list[Asset], events: dict[str, list[Event]], records: Records, tabled: list[str | None]
+) -> list[str | None]:
     """Every asset of a class is taken to have each of its components: those that never failed are evidence too."""
     seen = [event for asset in assets for event in events.get(asset.asset, ())]
     named = {event.component for event in seen if event.component}
     named |= {row.component for row in records.costs if row.asset_class == name and row.component}
-    whole = not named or any(event.component is None and event.type in JOB_TYPES for event in seen)
+    named |= set(filter(None, tabled))
+    whole = not named or None in tabled or any(event.component is None and event.type in JOB_TYPES for event in seen)
     return [None, *sorted(named)] if whole else [*sorted(named)]
 
 
@@ -120,7 +147,9 @@ def _components(name: str, assets: list[Asset], events: dict[str, list[Event]], 
 class _Window:
     as_of: float
     records_from: float
+    merge_within: float
     register: dict[str, Asset]
+    tables: dict[tuple[str, str | None], LifeTable]
 
     def groups(
         self, name: str, assets: list[Asset], components: list[str | None], events: dict[str, list[Event]]
@@ -134,12 +163,14 @@ class _Window:
         sizes = [asset.size for asset in assets if asset.size]
         mean_size = sum(sizes) / len(sizes) if sizes else 1.0
         starts = [self._start(asset, first_seen.get(asset.asset, math.inf), first_record) for asset in assets]
+        has_events = any(event.type in JOB_TYPES for asset in first_seen for event in events[asset])
         for component in components:
             positions = [
-                self._position(asset, jobs_of(by_position.get((asset.asset, component), ())), start, mean_size)
+                self._position(asset, by_position.get((asset.asset, component), []), start, mean_size)
                 for asset, start in zip(assets, starts, strict=True)
             ]
-            yield GroupHistory(name, component, positions, self.records_from, first_record)
+            table = self.tables.get((name, component))
+            yield GroupHistory(name, component, positions, self.records_from, first_record, table, has_events)
 
     def _start(self, asset: Asset, first_seen: float, first_record: float) -> float:
         """The install date or, failing that, the earliest day on which the asset is taken to have been there."""
@@ -149,7 +180,8 @@ class _Window:
             return first_seen
         return min(first_seen, self.records_from) if math.isfinite(self.records_from) else first_record
 
-    def _position(self, asset: Asset, jobs: list[Job], start: float, mean_size: float) -> Position:
+    def _position(self, asset: Asset, events: list[Event], start: float, mean_size: float) -> Position:
+        jobs = jobs_of(events, self.merge_within)
         retired = day_of(asset.retired) if asset.retired else math.inf
         in_service = retired >= self.as_of + 1
         until = max(self.as_of if in_service else retired, jobs[-1].day if jobs else start)

@@ -10,6 +10,7 @@ from wearwise.fleet.records import Event
 
 JobType = Literal["failure", "preventive", "repair"]
 JOB_TYPES: tuple[JobType, ...] = ("failure", "preventive", "repair")
+_A_BLINK = 1e-6
 
 
 class Job(NamedTuple):
@@ -19,6 +20,8 @@ class Job(NamedTuple):
     type: JobType
     cost: float | None = None
     downtime_hours: float | None = None
+    absorbed: int = 0
+    """How many later failures were taken to be this one."""
 
 
 @dataclass(frozen=True)
@@ -37,10 +40,30 @@ class Life:
     """If false, the unit was already there at `start`, and is older than these ages by an unknown amount."""
 
 
-def jobs_of(events: Iterable[Event]) -> list[Job]:
+def jobs_of(events: Iterable[Event], merge_within: float = 0) -> list[Job]:
     """One position's jobs in order of time, with the records of one moment merged."""
     work = sorted((event for event in events if event.type in JOB_TYPES), key=lambda event: day_of(event.date))
-    return [job for day, moment in groupby(work, lambda event: day_of(event.date)) for job in _merge(day, list(moment))]
+    jobs = [job for day, moment in groupby(work, lambda event: day_of(event.date)) for job in _merge(day, list(moment))]
+    return _episodes(jobs, merge_within) if merge_within else jobs
+
+
+def _episodes(jobs: list[Job], days: float) -> list[Job]:
+    """A failure takes in the jobs of the `days` after it. They are counted from the first, so no chain can form."""
+    episodes: list[Job] = []
+    for job in jobs:
+        first = episodes[-1] if episodes else None
+        if first is None or first.type == "preventive" or job.day - first.day > days + _A_BLINK:
+            episodes.append(job)
+            continue
+        costs = [cost for cost in (first.cost, job.cost) if cost is not None]
+        episodes[-1] = Job(
+            first.day,
+            "repair" if first.type == job.type == "repair" else "failure",
+            sum(costs) if costs else None,
+            max((hours for hours in (first.downtime_hours, job.downtime_hours) if hours is not None), default=None),
+            first.absorbed + (job.type != "preventive"),
+        )
+    return episodes
 
 
 def _merge(day: float, moment: list[Event]) -> Iterator[Job]:

@@ -3,17 +3,24 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from wearwise.fleet.histories import GroupHistory
 from wearwise.fleet.lives import Life
 from wearwise.fleet.schemas import Action, FitSummary
+from wearwise.lifetimes.confidence import confidence_region
 from wearwise.lifetimes.families import Exponential, Weibull
+from wearwise.lifetimes.fitting import NoMaximumError, fit_family
+from wearwise.lifetimes.observations import Observations
+from wearwise.lifetimes.weibull_profile import WeibullProfile
 from wearwise.methods.lifetime_schema import ExponentialLifetime, LifetimeValue, WeibullLifetime
-from wearwise.numerics.arrays import floats
-from wearwise.recurrence.power_law import power_law_profile
+from wearwise.numerics.arrays import Floats, floats
 
 FEWEST_FAILURES_FOR_A_SHAPE = 5
 CONFIDENCE = 0.9
 _REPAIRS_WORTH_A_LIFE = 10
+_NO_TABLE = Observations.checked([], [])
+_ALL_SHAPES = 0.02, 1e5
 
 
 @dataclass(frozen=True)
@@ -77,13 +84,14 @@ class GroupModel:
 
 def fit_group(history: GroupHistory) -> GroupModel:
     """Shapes are fitted to lives of known age alone, unless that would discard most of a repaired group's record."""
-    lives = [(life, position.size) for position in history.positions for life in position.lives]
+    lives = [(life, position.size) for position in history.watched for life in position.lives]
     repairs_at_unknown_age = sum(len(life.repairs) for life, _ in lives if not life.age_known)
     ages_assumed = repairs_at_unknown_age > sum(len(life.repairs) + life.failed for life, _ in lives if life.age_known)
     aged = [(life, size) for life, size in lives if life.age_known]
+    table = history.table.lives if history.table else _NO_TABLE
     return GroupModel(
-        life=_fit(lives, aged, lambda life: (life.end,) if life.failed else ()),
-        repairs=_fit(lives, lives if ages_assumed else aged, lambda life: life.repairs),
+        life=_fit(lives, aged, lambda life: (life.end,) if life.failed else (), table),
+        repairs=_fit(lives, lives if ages_assumed else aged, lambda life: life.repairs, _NO_TABLE),
         ages_assumed=ages_assumed,
     )
 
@@ -92,26 +100,56 @@ def _fit(
     lives: Sequence[tuple[Life, float]],
     aged: Sequence[tuple[Life, float]],
     failures_of: Callable[[Life], Sequence[float]],
+    table: Observations,
 ) -> HazardFit | None:
-    failures = sum(len(failures_of(life)) for life, _ in lives)
+    failures = sum(len(failures_of(life)) for life, _ in lives) + int(table.failures)
     exposure = sum(size * (life.end - life.entry) for life, size in lives)
+    exposure += float(table.count @ ((table.time + table.failed_after) / 2 - table.entry))
     if not failures or not exposure:
         return None
     rate = failures / exposure
-    ages = [age for life, _ in aged for age in failures_of(life)]
-    if len(ages) < FEWEST_FAILURES_FOR_A_SHAPE:
+    ages = floats([age for life, _ in aged for age in failures_of(life)])
+    if (known := len(ages) + int(table.failures)) < FEWEST_FAILURES_FOR_A_SHAPE:
         cause = f"it takes {FEWEST_FAILURES_FOR_A_SHAPE} failures at a known age to judge wear-out, and there "
-        return HazardFit(
-            Exponential(rate), failures, rate, None, f"{cause}{'is' if len(ages) == 1 else 'are'} {len(ages)}"
-        )
-    profile = power_law_profile(
-        entry=floats([life.entry for life, _ in aged]),
-        end=floats([life.end for life, _ in aged]),
-        size=floats([size for _, size in aged]),
-        failure_ages=floats(ages),
+        return HazardFit(Exponential(rate), failures, rate, None, f"{cause}{'is' if known == 1 else 'are'} {known}")
+    entry, end, size = floats([(life.entry, life.end, size) for life, size in aged]).reshape(-1, 3).T
+    try:
+        model, interval = (_fit_spans if table.bracketed.any() else _fit_exact)(entry, end, size, ages, table)
+    except NoMaximumError as error:
+        return HazardFit(Exponential(rate), failures, rate, None, error.message)
+    return HazardFit(model, known, rate, interval)
+
+
+def _fit_exact(
+    entry: Floats, end: Floats, size: Floats, ages: Floats, table: Observations
+) -> tuple[Weibull, tuple[float, float]]:
+    """Time watched and failures enter the likelihood apart, so which life had which failure does not matter."""
+    profile = WeibullProfile(
+        time=np.concatenate([end, ages, table.time]),
+        entry=np.concatenate([entry, 0 * ages, table.entry]),
+        failures=np.concatenate([0 * end, np.ones(len(ages)), table.count * table.failed]),
+        weight=np.concatenate([size, 0 * ages, table.count]),
     )
     fit = profile.fit()
-    if no_maximum := fit.reason[0]:
-        return HazardFit(Exponential(rate), failures, rate, None, no_maximum)
+    if cause := fit.reason[0]:
+        raise NoMaximumError(cause)
     lower, upper = profile.shape_interval(fit.shape, CONFIDENCE)
-    return HazardFit(Weibull(fit.shape, fit.scale), len(ages), rate, (lower.item(), upper.item()))
+    return Weibull(fit.shape, fit.scale), (lower.item(), upper.item())
+
+
+def _fit_spans(
+    entry: Floats, end: Floats, size: Floats, ages: Floats, table: Observations
+) -> tuple[Weibull, tuple[float, float]]:
+    """The same where some failures lie within spans. A failure that is watched for an instant adds no time."""
+    data = Observations(
+        time=np.concatenate([end, ages, table.time]),
+        failed=np.concatenate([np.zeros(len(end), bool), np.ones(len(ages), bool), table.failed]),
+        count=np.concatenate([size, np.ones(len(ages)), table.count]),
+        entry=np.concatenate([entry, ages * (1 - 1e-12), table.entry]),
+        failed_after=np.concatenate([end, ages, table.failed_after]),
+    )
+    fit = fit_family("weibull", data)
+    region = confidence_region(fit, data, CONFIDENCE)
+    lower, upper = region.bounds(region.parameters["shape"])
+    model = Weibull(floats([fit.parameters["shape"]]), floats([fit.parameters["scale"]]))
+    return model, (lower or _ALL_SHAPES[0], upper or _ALL_SHAPES[1])

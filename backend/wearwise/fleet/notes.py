@@ -37,6 +37,7 @@ def notes_on(
     return [
         *_on_ages(history, model),
         *_on_records(history, model),
+        *_on_table(history),
         *_on_fit(history, model, outlook, advice),
         *_on_costs(model, costs),
     ]
@@ -80,13 +81,30 @@ def _on_records(history: GroupHistory, model: GroupModel) -> Iterator[Note]:
     if ages and (brief := sum(age < min(3, median(ages) / 50) for age in ages)):
         yield Note(
             f"{counted(brief, 'failure')} came within days of a renewal. If those are further orders for one and the "
-            "same failure, they hide wear-out.",
+            "same failure, they hide wear-out: plan again, merging close orders.",
             doubt=brief > len(ages) / 20,
         )
 
 
+def _on_table(history: GroupHistory) -> Iterator[Note]:
+    if history.table is None:
+        return
+    lives = history.table.lives
+    rows = f"a life table of {counted(lives.count.sum(), 'unit')} and {counted(lives.failures, 'failure')}"
+    if history.has_events:
+        yield Note(f"The fit takes in {rows} too. If the events tell of those same lives, they count twice.")
+    elif history.positions:
+        yield Note(f"The fit is of {rows} alone. With no events, each position's age runs from its install date.")
+    else:
+        yield Note(f"The fit is of {rows}. The register has no asset of this class to rank.")
+    if history.table.runs_all_day:
+        yield Note(
+            'The life table is in hours, taken as 24 a day. For units that stand idle, set "units_per_day".', doubt=True
+        )
+
+
 def _expected_before_records(history: GroupHistory, model: GroupModel) -> float:
-    firsts = [(p.lives[0], p.size) for p in history.positions if p.asset.installed]
+    firsts = [(p.lives[0], p.size) for p in history.watched if p.asset.installed]
     ages = np.maximum(floats([history.first_record - life.start for life, _ in firsts]), 0)
     sizes = floats([size for _, size in firsts])
     return sum(float(sizes @ fit.model.cumulative_hazard(ages)) for fit in model.fits) if firsts else 0.0
@@ -103,7 +121,8 @@ def _on_fit(history: GroupHistory, model: GroupModel, outlook: Outlook | None, a
         yield Note(
             "Failures fall at nearly one age. Check that planned renewals are not coded as failures.", doubt=True
         )
-    oldest = max(life.end for position in history.positions for life in position.lives)
+    ends = [life.end for position in history.watched for life in position.lives]
+    oldest = max(*ends, 0, history.table.lives.time.max() if history.table else 0)
     if advice.interval_days and advice.interval_days > oldest:
         yield Note(f"The advised age lies beyond the oldest on record ({figure(oldest)} days).", doubt=True)
     if outlook and outlook.positions_differ:

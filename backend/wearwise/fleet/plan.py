@@ -12,6 +12,7 @@ import numpy as np
 
 from wearwise.errors import InputError
 from wearwise.fleet.advice import Counsel, advise, intervals_by_criticality
+from wearwise.fleet.ages import with_ages_registered
 from wearwise.fleet.calendar import date_of, day_of
 from wearwise.fleet.costs import group_costs
 from wearwise.fleet.histories import GroupHistory, build_histories
@@ -48,16 +49,20 @@ class _Assessment:
 def make_plan(
     records: Records, request: PlanRequest, *, today: date, progress: Callable[[float], None] = lambda _: None
 ) -> Planned:
-    records = unify_spelling(records)
+    records, on_ages = with_ages_registered(unify_spelling(records))
     as_of, warnings = choose_as_of(records, request.as_of, today)
     quiet = quiet_assets(records, as_of)
     if request.records_from and request.records_from >= as_of:
         raise InputError(f"records_from: {request.records_from} must lie before the as-of date, {as_of}.")
     histories = build_histories(
-        records, as_of=day_of(as_of), records_from=day_of(request.records_from) if request.records_from else -math.inf
+        records,
+        as_of=day_of(as_of),
+        records_from=day_of(request.records_from) if request.records_from else -math.inf,
+        merge_within=request.merge_within_days,
     )
     if not histories.groups:
-        raise InputError(f"There are no assets or events up to {as_of}. Import records first, or choose a later date.")
+        cause = " ".join(histories.warnings) or "Import records first, or choose a later date."
+        raise InputError(f"There are no assets or events up to {as_of}. {cause}")
     groups, curves = [], []
     rows: list[dict[str, Any]] = []
     affected: dict[str, list[str]] = defaultdict(list)
@@ -71,13 +76,14 @@ def make_plan(
         for note in assessed.notes:
             if note.for_plan:
                 affected[note.for_plan].append(group_name(groups[-1]))
-    warnings += quiet_warnings(quiet) + histories.warnings + _unused_costs(records.costs, groups)
+    warnings += on_ages + quiet_warnings(quiet) + histories.warnings + _unused_costs(records.costs, groups)
     warnings += [f"{text} ({some(names)})." for text, names in affected.items()]
     rows.sort(key=_highest_risk_first)
     plan = Plan(
         as_of=as_of,
         horizon_days=request.horizon_days,
         records_from=request.records_from,
+        merge_within_days=request.merge_within_days,
         warnings=warnings,
         groups=groups,
         ranking=[RankedPosition(rank=rank, **row) for rank, row in enumerate(rows, start=1)],
@@ -115,7 +121,7 @@ def _assess(history: GroupHistory, costs: GroupCosts, horizon: int, quiet: Mappi
     outlook = look_ahead(history, model, costs, horizon)
     if outlook and not np.all(outlook.expected_failures < 1e12):
         raise OverflowError("expected failures")
-    failures, present = history.count("failure", "repair"), outlook.cost_rate if outlook else None
+    failures, present = history.failures, outlook.cost_rate if outlook else None
     trimmed = without_silences(history, quiet)
     if_retired = fit_group(trimmed) if trimmed else None
     counsel = advise(model, costs, failures=failures, present_cost_rate=present, if_retired=if_retired)
@@ -132,7 +138,7 @@ def _group_plan(number: int, history: GroupHistory, costs: GroupCosts, assessed:
         asset_class=history.asset_class,
         component=history.component,
         positions=len(assessed.intervals),
-        failures=history.count("failure", "repair"),
+        failures=history.failures,
         repairs=history.count("repair"),
         preventive_renewals=history.count("preventive"),
         lifetime=model.main.value if model.main else None,

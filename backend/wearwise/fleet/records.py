@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 EventType = Literal["failure", "preventive", "repair", "inspection", "other"]
 UNCLASSIFIED = "unclassified"
+DAYS_IN = {"hours": 1 / 24, "days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
 
 
 class Asset(NamedTuple):
@@ -27,6 +28,8 @@ class Event(NamedTuple):
     component: str | None = None
     cost: float | None = None
     downtime_hours: float | None = None
+    age_days: float | None = None
+    """The asset's age, where the file gave that instead of a date."""
 
 
 class CostRow(NamedTuple):
@@ -39,8 +42,27 @@ class CostRow(NamedTuple):
     current_interval_days: float | None = None
 
 
+class TableRow(NamedTuple):
+    """A row of a life table."""
+
+    time: float
+    failed: bool = True
+    count_of_units: int = 1
+    entry: float | None = None
+    failed_after: float | None = None
+    asset_class: str | None = None
+    component: str | None = None
+    time_unit: str | None = None
+    units_per_day: float | None = None
+
+
+COLUMN_NAMES = {"asset_class": "class", "count_of_units": "count"}
+"""For the fields above that Python would not allow under their columns' names."""
+
+
 @dataclass(frozen=True)
 class Records:
     assets: Sequence[Asset] = ()
     events: Sequence[Event] = ()
     costs: Sequence[CostRow] = ()
+    lifetimes: Sequence[TableRow] = ()

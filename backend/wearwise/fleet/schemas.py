@@ -15,6 +15,9 @@ class PlanRequest(Schema):
     as_of: date | None = Field(None, description="Default: today, or the last record's day if they stop long before.")
     horizon_days: int = Field(365, ge=1, le=36_500, description="How far ahead failures are counted.")
     records_from: date | None = Field(None, description="When the records begin, if assets were in service before.")
+    merge_within_days: float = Field(
+        0, ge=0, le=365, description="A position's orders within so many days of a failure are that one failure."
+    )
 
 
 class CostFigure(Schema):
@@ -63,7 +66,7 @@ class _InClass(Schema):
 class GroupPlan(_InClass):
     number: int = Field(description="Its index in the plan's groups.")
     positions: int = Field(description="In service.")
-    failures: int = Field(description="Recorded, whether renewed or patched.")
+    failures: int = Field(description="Recorded, whether renewed or patched, those in life tables too.")
     repairs: int = Field(description="Those of the failures that were patched.")
     preventive_renewals: int
     lifetime: LifetimeValue | None = Field(description="The main one of the two fits. Null where there is none.")
@@ -100,6 +103,7 @@ class PlanSummary(Schema):
     as_of: date
     horizon_days: int
     records_from: date | None
+    merge_within_days: float = 0
     warnings: list[str]
     groups: list[GroupPlan]
 

@@ -1,15 +1,17 @@
 """Imports over REST."""
 
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import BaseModel, Field
 
 from wearwise.reading.kinds import Kind
-from wearwise.reading.mapping import KindMapping
-from wearwise.reading.reader import Report
-from wearwise.runs.schemas import RunHeader
+from wearwise.reading.limits import MOST_COLUMNS
+from wearwise.reading.mapping import FileMapping, KindMapping
+from wearwise.reading.report import Report
+from wearwise.runs.schemas import RunError, RunHeader
 from wearwise.schema import Schema
 from wearwise.storage.base import Timestamp
+from wearwise.web.dependencies import STORABLE
 
 
 class ImportRequest(Schema):
@@ -20,8 +22,45 @@ class ImportRequest(Schema):
 
 
 class ImportResult(Report):
-    added: int
-    matched: int = Field(description="Records that were stored already, and now have this file's values.")
+    pass
+
+
+class PreviewRequest(Schema):
+    kind: Kind | None
+    file_name: str
+    mapping: FileMapping
+    find_saved: bool
+
+
+class SampleRow(Schema):
+    row: int
+    cells: list[str]
+
+
+class Code(Schema):
+    code: str
+    rows: int
+    meaning: str | None = Field(description="As it is read. Null where that has yet to be said.")
+    suggested: str | None = Field(description="A guess, which is not acted on.")
+
+
+class Preview(Schema):
+    """As much as could be found out before any refusal."""
+
+    kind: Kind | None = Field(description="As given, or else the likeliest.")
+    mapping: dict[str, Any] = Field(description="For this kind, as it was used.")
+    saved_mapping: str | None = Field(None, description="The one that was found for these headings.")
+    format: str | None = None
+    sheet: str | None = None
+    sheets: list[str] = Field([])
+    headings: list[str] = Field([])
+    sample: list[SampleRow] = Field([])
+    columns: dict[str, str] = Field({}, description="Our names, to the headings that would be read for them.")
+    suggested_columns: dict[str, str] = Field({}, description="Guesses for the others, which are not acted on.")
+    missing_columns: list[str] = Field([])
+    codes: dict[str, list[Code]] = Field({}, description="For each coded column, commonest first.")
+    report: Report | None = Field(None, description="What an import that skips bad rows would do.")
+    refusal: RunError | None = Field(None, description="Why one that does not skip them would fail.")
 
 
 class ImportRun(RunHeader):
@@ -30,15 +69,42 @@ class ImportRun(RunHeader):
 
 
 class ImportView(ImportRun):
-    removed_at: Timestamp | None = Field(description="When the records that it added were removed.")
+    removed_at: Timestamp | None = Field(description="When it was undone, or the records that it added were removed.")
+    has_rejects: bool
 
 
 class Removal(BaseModel):
     removed: int
 
 
+class Undoing(Removal):
+    restored: int = Field(description="Records that it had changed, and that are now as the other imports make them.")
+    kept: int = Field(description="Records that it added, and that stay because a later import has them too.")
+
+
 class ColumnView(BaseModel):
     name: str
+    holds: str
     help: str
     required: bool
     choices: list[str]
+    stored: bool
+
+
+class NewMapping(Schema):
+    name: str = Field(min_length=1, max_length=100, pattern=STORABLE, description="One of the same name is replaced.")
+    kind: Kind
+    mapping: KindMapping
+    headings: list[Annotated[str, Field(max_length=1000)]] = Field(
+        [], max_length=MOST_COLUMNS, description="A preview can find the mapping by these."
+    )
+
+
+class MappingView(BaseModel):
+    id: int
+    name: str
+    kind: Kind
+    mapping: dict[str, Any]
+    headings: list[str]
+    saved_by: str
+    saved_at: Timestamp

@@ -1,58 +1,113 @@
 """Importing a file: all of it or none."""
 
+from collections.abc import Iterator, Sequence
+from typing import IO
+
 from sqlalchemy import select
 from sqlalchemy.orm import Session, undefer
 
 from wearwise.errors import ConflictError
-from wearwise.imports.schemas import ImportRequest, ImportResult, ImportRun, ImportView
+from wearwise.imports import files
+from wearwise.imports.schemas import ImportRequest, ImportRun, ImportView, PreviewRequest, Undoing
 from wearwise.imports.tables import Upload
-from wearwise.reading.reader import read_records
+from wearwise.reading.intake import take_in
+from wearwise.reading.kinds import Kind
+from wearwise.reading.reader import read_file
 from wearwise.records import service as records
+from wearwise.records import sources
+from wearwise.records.ledger import StoredLedger
+from wearwise.records.tables import table_of
 from wearwise.runs import service as runs
 from wearwise.runs.job import Job, Outcome, Save
 from wearwise.runs.tables import Run
 from wearwise.storage.base import now
+from wearwise.storage.database import take_turn
 from wearwise.storage.paging import Page, PageRequest, fetch_page
 
+_EXPORTED_COUNTS = ("rows", "added", "matched", "skipped", "cancelled")
 
-def submit(session: Session, request: ImportRequest, content: bytes, *, by: str) -> Run:
-    run = runs.submit(session, kind="import", input=request.model_dump(mode="json"), by=by)
-    session.add(Upload(run=run, content=content))
+
+def submit(session: Session, request: ImportRequest | PreviewRequest, file: IO[bytes] | str, *, by: str) -> Run:
+    """`file` may be the id of an earlier import or preview, whose file is then used again."""
+    take_turn(session, "files")
+    file_id = files.upload_of(session, file).file_id if isinstance(file, str) else files.keep(session, file)
+    given = request.model_dump(mode="json", exclude_unset=isinstance(request, PreviewRequest))
+    run = runs.submit(session, kind="import" if isinstance(request, ImportRequest) else "preview", input=given, by=by)
+    session.add(Upload(run=run, file_id=file_id))
+    session.flush()
+    files.forget_old_previews(session)
     return run
 
 
 def work(job: Job) -> Save:
     request = ImportRequest.model_validate(job.input)
-    with job.database.reading() as session:
-        content = session.get_one(Upload, job.run_id).content
-    read = read_records(
-        request.kind,
-        content,
-        request.mapping,
-        skip_invalid=request.skip_invalid,
-        progress=lambda share: job.progress(0.7 * share),
+    read = read_file(
+        request.kind, files.fetch(job), request.mapping, job.scratch, lambda share: job.progress(0.6 * share)
     )
+    if read.rejects.count or read.shape.is_partial or request.kind in ("assets", "costs"):
+        # A refusal within the transaction would take the rejected rows with it, so the likely ones are tried first.
+        with job.database.reading() as session:
+            trial = take_in(read, StoredLedger(session), lambda share: job.progress(0.6 + 0.1 * share))
+        if refusal := trial.refusal(skip_invalid=request.skip_invalid):
+            with job.database.writing() as session:
+                files.keep_rejects(session, job.run_id, trial)
+            raise refusal
 
     def save(session: Session) -> Outcome:
-        added = records.store(session, request.kind, read.records, import_id=job.run_id)
-        result = ImportResult(**dict(read.report), added=added, matched=len(read.records) - added)
-        return Outcome(result.model_dump(mode="json"))
+        records.begin_change(session)
+        intake = take_in(read, StoredLedger(session, import_id=job.run_id))
+        if refusal := intake.refusal(skip_invalid=request.skip_invalid):
+            raise refusal
+        files.keep_rejects(session, job.run_id, intake)
+        records.end_change(session)
+        return Outcome(intake.report.model_dump(mode="json"))
 
     return save
 
 
+def undo(session: Session, run_id: str) -> Undoing:
+    counts = sources.undo(session, _withdraw(session, run_id), run_id)
+    return Undoing(removed=counts["removed"], restored=counts["restored"], kept=counts["kept"])
+
+
 def remove_records(session: Session, run_id: str) -> int:
+    kind = _withdraw(session, run_id)
+    return sources.remove(session, kind, table_of(kind).c.import_id == run_id)
+
+
+def _withdraw(session: Session, run_id: str) -> Kind:
+    records.begin_change(session)
     run = runs.find(session, run_id, "import")
     if run.status != "succeeded":
         raise ConflictError(f"This import has stored nothing: its status is {run.status}.")
-    session.get_one(Upload, run_id).removed_at = now()
-    return records.remove_imported(session, run.input["kind"], run_id)
+    files.upload_of(session, run_id).removed_at = now()
+    records.end_change(session)
+    kind: Kind = run.input["kind"]
+    return kind
 
 
 def history(session: Session, page: PageRequest) -> Page[ImportView]:
     query = select(Run).where(Run.kind == "import").options(undefer(Run.input), undefer(Run.result))
     found = fetch_page(session, query, page, item=ImportRun, key=Run.number, newest_first=True)
-    removals = select(Upload.run_id, Upload.removed_at).where(Upload.run_id.in_(run.id for run in found.items))
-    removed_at = dict(session.execute(removals).all())
-    items = [ImportView(**dict(run), removed_at=removed_at[run.id]) for run in found.items]
+    kept = session.scalars(select(Upload).where(Upload.run_id.in_(run.id for run in found.items)))
+    uploads = {each.run_id: {"removed_at": each.removed_at, "has_rejects": bool(each.rejects_id)} for each in kept}
+    items = [ImportView.model_validate(dict(run) | uploads[run.id]) for run in found.items]
     return Page(items=items, total=found.total, next=found.next)
+
+
+def history_rows(session: Session) -> Iterator[Sequence[object]]:
+    yield ["id", "file", "kind", "by", "at", "status", *_EXPORTED_COUNTS, "undone_at"]
+    columns = Run.id, Run.input, Run.created_by, Run.created_at, Run.status, Run.result, Upload.removed_at
+    for id, given, by, at, status, result, undone in session.execute(
+        select(*columns).join(Upload).where(Run.kind == "import").order_by(Run.number)
+    ):
+        yield [
+            id,
+            given["file_name"],
+            given["kind"],
+            by,
+            at,
+            status,
+            *map((result or {}).get, _EXPORTED_COUNTS),
+            undone,
+        ]

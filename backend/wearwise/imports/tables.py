@@ -1,20 +1,49 @@
-"""Uploaded files. They are kept in the database, which is all that a worker shares with the server."""
+"""Uploaded files, and saved mappings. Files are kept in the database, which is all that a worker shares."""
 
 from datetime import datetime
+from typing import Any
 
-from sqlalchemy import ForeignKey
+from sqlalchemy import JSON, ForeignKey, Text
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
+from wearwise.reading.kinds import Kind
 from wearwise.runs.tables import Run
-from wearwise.storage.base import Base
+from wearwise.storage.base import NEVER_REUSE_IDS, Base
+
+
+class FilePart(Base):
+    """A file is stored in parts, so that none is ever whole in memory; and once, however often it is sent."""
+
+    __tablename__ = "file_parts"
+
+    file_id: Mapped[str] = mapped_column(primary_key=True)
+    number: Mapped[int] = mapped_column(primary_key=True)
+    content: Mapped[bytes]
 
 
 class Upload(Base):
+    """The file of an import, or of a preview."""
+
     __tablename__ = "uploads"
 
     run_id: Mapped[str] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True)
-    content: Mapped[bytes] = mapped_column(deferred=True)
+    file_id: Mapped[str]
+    rejects_id: Mapped[str | None]
+    """The file of its rejected rows."""
     removed_at: Mapped[datetime | None]
-    """When the records that it added were taken out again."""
+    """When it was undone, or the records that it added were taken out again."""
 
     run: Mapped[Run] = relationship()
+
+
+class SavedMapping(Base):
+    __tablename__ = "mappings"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    name: Mapped[str] = mapped_column(unique=True)
+    kind: Mapped[Kind] = mapped_column(Text)
+    mapping: Mapped[dict[str, Any]]
+    headings: Mapped[list[str]] = mapped_column(JSON)
+    saved_by: Mapped[str]
+    saved_at: Mapped[datetime]

@@ -6,15 +6,20 @@ from fastapi import APIRouter, Query, Response
 from fastapi.responses import JSONResponse
 
 from wearwise.accounts.access import Planner, Viewer
+from wearwise.fleet.plan_tables import group_rows, ranking_rows
 from wearwise.fleet.schemas import PlanRequest, PlanSummary, RankedPosition
 from wearwise.plans import service
 from wearwise.plans.schemas import GroupDetail
+from wearwise.plans.tables import PlanPosition
 from wearwise.runs.answer import Answer, starts_run
 from wearwise.runs.schemas import RunOf
-from wearwise.storage.paging import Page
+from wearwise.storage.paging import Page, fetch_page
 from wearwise.web.dependencies import API, NumberId, Paging, Store, TextId
+from wearwise.web.downloads import TableFormat, gives_file, table_download
 
 router = APIRouter(prefix=f"{API}/plans", tags=["plans"])
+
+_Group = Annotated[int | None, Query(ge=0, lt=2**31, description="Only this group's positions.")]
 
 
 @router.post("", **starts_run(RunOf[PlanSummary]))
@@ -24,16 +29,26 @@ async def start_plan(caller: Planner, answer: Answer, request: PlanRequest | Non
 
 
 @router.get("/{id}/ranking")
-def list_ranking(
-    _: Viewer,
-    id: TextId,
-    database: Store,
-    page: Paging,
-    group: Annotated[int | None, Query(ge=0, lt=2**31, description="Only this group's positions.")] = None,
-) -> Page[RankedPosition]:
+def list_ranking(_: Viewer, id: TextId, database: Store, page: Paging, group: _Group = None) -> Page[RankedPosition]:
     """Every position in service, highest risk first."""
     with database.reading() as session:
-        return service.ranking(session, id, page, group=group)
+        query = service.positions(session, id, group=group)
+        return fetch_page(session, query, page, item=RankedPosition, key=PlanPosition.rank)
+
+
+@router.get("/{id}/ranking/export", **gives_file())
+def export_ranking(
+    _: Viewer, id: TextId, database: Store, group: _Group = None, format: TableFormat = "csv"
+) -> Response:
+    with database.reading() as session:
+        positions = session.scalars(service.positions(session, id, group=group).order_by(PlanPosition.rank))
+        return table_download(ranking_rows(positions), "ranking", format)
+
+
+@router.get("/{id}/groups/export", **gives_file())
+def export_groups(_: Viewer, id: TextId, database: Store, format: TableFormat = "csv") -> Response:
+    with database.reading() as session:
+        return table_download(group_rows(service.summary(session, id)["groups"]), "advice", format)
 
 
 @router.get("/{id}/groups/{number}", response_model=GroupDetail)

@@ -3,20 +3,19 @@
 from datetime import date
 from typing import Any
 
-from sqlalchemy import insert, select
+from sqlalchemy import Select, insert, select
 from sqlalchemy.orm import Session
 
 from wearwise.errors import ConflictError, NotFoundError
 from wearwise.fleet.charts import group_charts
 from wearwise.fleet.plan import make_plan
-from wearwise.fleet.schemas import PlanRequest, RankedPosition
+from wearwise.fleet.schemas import PlanRequest
 from wearwise.plans.schemas import GroupDetail
 from wearwise.plans.tables import PlanGroup, PlanPosition
 from wearwise.records import service as records
 from wearwise.runs import service as runs
 from wearwise.runs.job import Job, Outcome, Save
 from wearwise.runs.tables import Run
-from wearwise.storage.paging import Page, PageRequest, fetch_page
 
 
 def submit(session: Session, request: PlanRequest, *, by: str) -> Run:
@@ -48,12 +47,15 @@ def work(job: Job) -> Save:
     return save
 
 
-def ranking(session: Session, run_id: str, page: PageRequest, *, group: int | None) -> Page[RankedPosition]:
+def summary(session: Session, run_id: str) -> dict[str, Any]:
+    _check_made(session, run_id)
+    return runs.find(session, run_id).result or {}
+
+
+def positions(session: Session, run_id: str, *, group: int | None) -> Select[Any]:
     _check_made(session, run_id)
     query = select(PlanPosition).where(PlanPosition.run_id == run_id)
-    if group is not None:
-        query = query.where(PlanPosition.group == group)
-    return fetch_page(session, query, page, item=RankedPosition, key=PlanPosition.rank)
+    return query if group is None else query.where(PlanPosition.group == group)
 
 
 def group_detail(session: Session, run_id: str, number: int) -> dict[str, Any]:

@@ -1,105 +1,218 @@
 """Reading one column's cells into values."""
 
 import re
-from collections.abc import Sequence
-from datetime import datetime
-from typing import Any
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+from typing import Any, NamedTuple
 
 from wearwise.errors import InputError
+from wearwise.fleet.records import DAYS_IN
+from wearwise.reading.codes import order_status, unit_state
 from wearwise.reading.conventions import Convention
-from wearwise.reading.kinds import Column
+from wearwise.reading.dates import bare_year, date_meanings, is_no_date, is_serial
+from wearwise.reading.formats.table import Cell, text_of, unguarded
+from wearwise.reading.kinds import LONGEST_ID, Column
 from wearwise.reading.mapping import KindMapping
-from wearwise.reading.values import BLANK_MARKERS, date_meanings, number_meanings
+from wearwise.reading.numbers import currency_in, hour_meanings, number_meanings, usable
 
-Value = str | float | datetime | None
-
-_LONGEST_ID = 200
-_NOT_A_NAME = re.compile(r"\W+|#?n/a|null|nan|(grand )?totals?:?|summe:?", re.IGNORECASE)
+BLANK_MARKERS = frozenset(
+    {"na", "n/a", "#n/a", "n.a.", "<na>", "null", "nan", "nat", "\\n", "-", "--", "\u2013", "\u2014"}
+)
+_NO_FIGURE = frozenset({"none", "nil", "(blank)", "k.a.", "."})
+_OPEN_END = frozenset({"*", "inf", "+inf", "infinity", "∞"})
+_NOT_A_NAME = re.compile(r"\W+|#?n/a|null|nan|(grand )?totals?:?|summe:?|#(ref|value|name|div/0)[!?]", re.IGNORECASE)
 _ROUNDED_ID = re.compile(r"\d[.,]\d+e\+\d+", re.IGNORECASE)
+_MOST_REMEMBERED = 50_000
 
 
-class CellError(Exception):
-    """Why a cell cannot be read."""
+class Fault(NamedTuple):
+    """Stands in for the value of a cell that cannot be read. It only matters if the row needs that cell."""
+
+    heading: str
+    text: str
+    reason: str
+    is_unknown_code: bool = False
 
 
-class UnknownCodeError(CellError):
+Value = str | float | datetime | Fault | None
+
+
+class _CellError(Exception):
     pass
 
 
-class ColumnReader:
-    def __init__(
-        self,
-        column: Column,
-        mapping: KindMapping,
-        *,
-        position: int | None,
-        dates: Convention[datetime],
-        numbers: Convention[float],
-    ) -> None:
-        self.column, self._position = column, position
-        conventions: dict[str, Convention[Any]] = {"date": dates, "number": numbers, "money": numbers}
-        self._convention = conventions.get(column.holds)
-        codes = mapping.values.get(column.name, {})
+class _UnknownCodeError(_CellError):
+    pass
+
+
+@dataclass
+class Style:
+    """How one file writes its values, and what has been noticed of that."""
+
+    mapping: KindMapping
+    separator: str
+    years_allowed: bool
+
+    def __post_init__(self) -> None:
+        self.dates = Convention("date_order", self.mapping.date_order)
+        self.numbers = Convention("decimal", self.mapping.decimal)
+        self.currencies: set[str] = set()
+        self.notes: dict[str, str] = {}
+
+
+class ColumnReader(dict[Cell, Value]):
+    """From a cell to its value. Each distinct cell is read once, as long as there are few enough to remember."""
+
+    def __init__(self, column: Column, heading: str, style: Style, *, default: str | float | None = None) -> None:
+        self.column, self.heading, self._style = column, heading, style
+        self._is_age = column.holds == "date" and style.mapping.age_unit is not None
+        self._meanings: Callable[[str], Mapping[str, Any]] | None = None
+        self._convention = style.numbers
+        if column.holds == "date" and not self._is_age:
+            self._meanings, self._convention = date_meanings, style.dates
+        elif column.holds in ("date", "number", "money", "count", "hours"):
+            self._meanings = hour_meanings if column.holds == "hours" else number_meanings
+        codes = style.mapping.values.get(column.name, {})
         self._codes = {code.strip().casefold(): self._ours(value, "values") for code, value in codes.items()}
-        self._default = self._ours(mapping.defaults.get(column.name), "defaults")
+        self.default = self._ours(default, "defaults")
+        self._observed: set[Cell] = set()
 
-    def text(self, cells: Sequence[str]) -> str:
-        return cells[self._position] if self._position is not None and self._position < len(cells) else ""
+    @property
+    def needs_observing(self) -> bool:
+        return self._meanings is not None
 
-    def observe(self, cells: Sequence[str], *, row: int, heading: str, separator: str) -> None:
-        if self._convention and (text := self.text(cells)):
-            self._convention.observe(text, row=row, heading=heading, usual=self._usual(text, separator))
+    def observe(self, cells: Sequence[Cell], rows: Iterable[int]) -> None:
+        assert self._meanings
+        if len(self._observed) > _MOST_REMEMBERED:
+            self._observed.clear()
+        for cell, row in zip(cells, rows, strict=True):
+            if cell not in self._observed and isinstance(cell, str) and cell and cell.casefold() not in self._codes:
+                self._observed.add(cell)
+                usual = self._usual(cell)
+                self._convention.observe(cell, self._meanings(cell), row=row, heading=self.heading, usual=usual)
 
-    def _usual(self, text: str, separator: str) -> str | None:
-        if self.column.holds == "date":
+    def _usual(self, text: str) -> str | None:
+        if self._convention is self._style.dates:
             return "day-first" if "." in text[:3] else None
         # 33.500 between commas is a plain decimal, but money is more often written in thousands than thousandths.
-        return "." if separator == "," and "." in text and self.column.holds != "money" else None
+        return "." if self._style.separator == "," and "." in text and self.column.holds != "money" else None
 
-    def read(self, cells: Sequence[str]) -> Value:
-        text = self.text(cells)
+    def __missing__(self, cell: Cell) -> Value:
+        if len(self) > _MOST_REMEMBERED:
+            self.clear()
+        value: Value
+        try:
+            value = self._read(cell)
+        except _CellError as error:
+            value = Fault(self.heading, text_of(cell)[:100], str(error), isinstance(error, _UnknownCodeError))
+        if isinstance(cell, float) or len(cell) <= LONGEST_ID:
+            self[cell] = value
+        return value
+
+    def _read(self, cell: Cell) -> Value:
+        text = text_of(cell)
         folded = text.casefold()
         if folded in self._codes:
-            value = self._codes[folded]
-        elif not text or (folded in BLANK_MARKERS and self.column.holds not in ("label", "text")):
-            value = self._default
-        else:
-            value = self._checked(self._convention.read(text) if self._convention else text)
-        if value is None and self.column.required:
-            raise CellError("is blank, and is required")
-        return value
+            return self._codes[folded]
+        if not text or self._is_blank(folded):
+            return self.default
+        if self.column.choices:
+            return self._choice(text, self.heading)
+        if self._meanings is None:
+            return self._checked_text(unguarded(text)) or self.default
+        if self._convention is self._style.dates:
+            return self._date(text)
+        if self.column.holds == "money" and (currency := currency_in(text)):
+            self._style.currencies.add(currency)
+        number = usable(cell) if isinstance(cell, float) else self._convention.read(self._meanings(text))
+        return self._at_age(number) if self._is_age else self._checked_number(number)
+
+    def _is_blank(self, folded: str) -> bool:
+        if self._meanings is None:
+            return folded in BLANK_MARKERS and self.column.holds not in ("label", "text")
+        is_open = self.column.name in ("time", "failed_after") and folded in _OPEN_END
+        is_unset = self._convention is self._style.dates and is_no_date(folded)
+        return folded in BLANK_MARKERS or folded in _NO_FIGURE or is_open or is_unset
+
+    def _choice(self, text: str, heading: str) -> str:
+        word = unicodedata.normalize("NFKC", text).casefold()
+        found = word if word in self.column.choices else None
+        if self.column.name == "status":
+            found = found or order_status(text)
+        elif self.column.holds == "flag":
+            found = unit_state(word, heading)
+        if found is None:
+            raise _UnknownCodeError(f"is not one of {', '.join(self.column.choices)}")
+        return found
+
+    def _date(self, text: str) -> datetime:
+        meanings, notes = date_meanings(text), self._style.notes
+        if (year := bare_year(text)) and self._style.years_allowed:
+            notes.setdefault("year", f"A bare year, as in {text}, is taken as 1 January; a retirement, as 31 December.")
+            return datetime(year, 12, 31) if self.column.name == "retired" else datetime(year, 1, 1)
+        moment: datetime | None = self._convention.read(meanings)
+        if moment is None and meanings:
+            raise _CellError(f"is not a date in the order {self._convention.chosen}")
+        if moment is None:
+            ages = '; if the column holds ages, set "age_unit"' if number_meanings(text) and len(text) < 10 else ""
+            raise _CellError(f"is not a date such as 2024-03-31{ages}")
+        if is_serial(text):
+            notes.setdefault("serial", f"Dates are a spreadsheet's day numbers: {text} is {moment.date()}.")
+        elif str(moment.year) not in text and not re.search(r"\d{4}", text):
+            notes.setdefault("century", f"Years have two digits: {text} is read as {moment.date()}.")
+        return moment
+
+    def _at_age(self, age: float | None) -> datetime:
+        mapping = self._style.mapping
+        assert mapping.age_unit
+        if age is None or age < 0:
+            raise _CellError("is not an age of zero or more")
+        try:
+            seconds = round(age * DAYS_IN[mapping.age_unit] * 86_400)
+            return datetime.combine(mapping.age_zero, time()) + timedelta(seconds=seconds)
+        except OverflowError:
+            raise _CellError("is too great an age") from None
 
     def _ours(self, value: str | float | None, part: str) -> Value:
         """A value from the mapping, which is written in our own way whatever the file's."""
         if value is None or value == "":
             return None
-        text = value.strip() if isinstance(value, str) else f"{value:.15g}"
+        text = text_of(value).strip()
         try:
             if not text.isprintable():
-                raise CellError("holds characters that cannot be printed")
+                raise _CellError("holds characters that cannot be printed")
+            if self.column.choices:
+                if self.column.name == "status" and text.casefold() not in self.column.choices:
+                    raise _CellError(f"is not one of {', '.join(self.column.choices)}")
+                return self._choice(text, self.column.name)
             if self.column.holds == "date":
-                meanings = set(date_meanings(text).values())
-                return self._checked(meanings.pop() if len(meanings) == 1 else None)
-            return self._checked(number_meanings(text).get(".") if self._convention else text)
-        except CellError as error:
+                if len(meanings := set(date_meanings(text).values())) != 1:
+                    raise _CellError("is not a date such as 2024-03-31")
+                moment: datetime = meanings.pop()
+                return moment
+            return self._checked_number(number_meanings(text).get(".")) if self._meanings else self._checked_text(text)
+        except _CellError as error:
             raise InputError(f"In the mapping, {part}.{self.column.name}: {text!r} {error}.") from None
 
-    def _checked(self, value: Value) -> Value:
-        column = self.column
-        if value is None:
-            raise CellError("is not a date such as 2024-03-31" if column.holds == "date" else "is not a usable number")
-        if isinstance(value, float):
-            if column.least != "any" and (value < 0 or (value == 0 and column.least == "above zero")):
-                raise CellError("must be above zero" if column.least == "above zero" else "must not be negative")
-        elif isinstance(value, str):
-            if column.choices:
-                if value.casefold() not in column.choices:
-                    raise UnknownCodeError(f"is not one of {', '.join(column.choices)}")
-                return value.casefold()
-            if column.holds != "text" and len(value) > _LONGEST_ID:
-                raise CellError(f"is longer than {_LONGEST_ID} characters")
-            if column.required and _NOT_A_NAME.fullmatch(value):
-                raise CellError("is a placeholder or a total, not a name")
-            if column.name in ("asset", "reference") and _ROUNDED_ID.fullmatch(value):
-                raise CellError("has been rounded by a spreadsheet; export the column as text")
-        return value
+    def _checked_number(self, number: float | None) -> float:
+        least = self.column.least
+        if number is None:
+            raise _CellError("is not a usable number")
+        if least != "any" and (number < 0 or (number == 0 and least == "above zero")):
+            raise _CellError("must be above zero" if least == "above zero" else "must not be negative")
+        if self.column.holds != "count":
+            return number
+        if number % 1 or number > 10**9:
+            raise _CellError("must be a whole number of at most a thousand million")
+        return int(number)
+
+    def _checked_text(self, text: str) -> str:
+        if self.column.holds != "text" and len(text) > LONGEST_ID:
+            raise _CellError(f"is longer than {LONGEST_ID} characters")
+        if self.column.required and _NOT_A_NAME.fullmatch(text):
+            raise _CellError("is a placeholder or a total, not a name")
+        if self.column.name in ("asset", "reference", "notification") and _ROUNDED_ID.fullmatch(text):
+            raise _CellError("has been rounded by a spreadsheet; export the column as text")
+        return text

@@ -1,54 +1,72 @@
 """Telling from a file's own values whether the day or the month comes first, and which mark is the decimal one."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Generic, TypeVar
+from itertools import combinations
+from typing import Any, NamedTuple
 
 from wearwise.errors import InputError
 
-_Value = TypeVar("_Value")
+
+class _Doubt(NamedTuple):
+    row: int
+    heading: str
+    text: str
+    meanings: Mapping[str, Any]
 
 
 @dataclass
-class Convention(Generic[_Value]):
+class Convention:
     """First `observe` every value, then `settle`, then `read` each."""
 
     setting: str
     """Its name in a mapping."""
-    meanings: Callable[[str], Mapping[str, _Value]]
     chosen: str | None
-    _proofs: dict[str, str] = field(default_factory=dict)
-    _usual: set[str | None] = field(default_factory=set)
-    _first_doubt: tuple[int, str, str] | None = None
+    _allowed: dict[frozenset[str], str] = field(default_factory=dict)
+    """Each set of conventions that some value allows, with the first such value."""
+    _doubts: dict[tuple[frozenset[str], str | None], _Doubt] = field(default_factory=dict)
+    """For two conventions, and what is usual, the first value that they read differently."""
 
-    def observe(self, text: str, *, row: int, heading: str, usual: str | None) -> None:
+    def observe(self, text: str, meanings: Mapping[str, Any], *, row: int, heading: str, usual: str | None) -> None:
         """`usual` is how such a value is taken where the file proves nothing, or None if that would be a guess."""
-        meanings = self.meanings(text)
-        if len(meanings) == 1:
-            self._proofs.setdefault(next(iter(meanings)), text)
-        elif len(set(meanings.values())) > 1:
-            if self._first_doubt is None or (usual is None and None not in self._usual):
-                self._first_doubt = (row, heading, text)
-            self._usual.add(usual)
+        if meanings:
+            self._allowed.setdefault(frozenset(meanings), text)
+        if len(set(meanings.values())) > 1:
+            for one, other in combinations(meanings, 2):
+                if meanings[one] != meanings[other]:
+                    self._doubts.setdefault((frozenset((one, other)), usual), _Doubt(row, heading, text, meanings))
 
     def settle(self) -> None:
-        if self.chosen or self._first_doubt is None:
+        if self.chosen or not self._doubts:
             return
-        candidates = set(self._proofs) or self._usual
-        if len(candidates) == 1 and None not in candidates:
-            self.chosen = next(iter(candidates))
-            return
-        row, heading, text = self._first_doubt
-        choices = list(self.meanings(text))
-        evidence = (
-            f"the file has both {' and '.join(self._proofs.values())}" if self._proofs else "no other value tells"
-        )
-        raise InputError(
-            f'Row {row}, column "{heading}": "{text}" can be read in two ways, and {evidence}. '
-            f'Set "{self.setting}" in the mapping to "{choices[0]}" or "{choices[1]}".',
-            unclear={"setting": self.setting, "choices": choices, "example": text},
+        possible = frozenset.intersection(*self._allowed)
+        doubts = {key: doubt for key, doubt in self._doubts.items() if key[0] <= possible or not possible}
+        usual = {usual for _, usual in doubts}
+        if possible and not doubts:
+            self.chosen = min(possible)
+        elif len(usual) == 1 and usual <= possible:
+            self.chosen = usual.pop()
+        else:
+            raise self._refusal(doubts[min(doubts, key=lambda key: (key[1] is not None, doubts[key].row))], possible)
+
+    def read(self, meanings: Mapping[str, Any]) -> Any:
+        return meanings.get(self.chosen) if self.chosen else next(iter(meanings.values()), None)
+
+    def _refusal(self, doubt: _Doubt, possible: frozenset[str]) -> InputError:
+        choices = [choice for choice in doubt.meanings if choice in possible or not possible]
+        proofs = [self._allowed[allowed] for allowed in sorted(self._allowed, key=len)[:2]]
+        evidence = "no other value tells" if possible else f"the file has both {' and '.join(proofs)}"
+        return InputError(
+            f'Row {doubt.row}, column "{doubt.heading}": "{doubt.text}" can be read in more than one way, and '
+            f'{evidence}. Set "{self.setting}" in the mapping to "' + '" or "'.join(choices) + '".',
+            unclear={
+                "setting": self.setting,
+                "choices": choices,
+                "example": doubt.text,
+                "meanings": {choice: _spelt_out(doubt.meanings[choice]) for choice in choices},
+            },
         )
 
-    def read(self, text: str) -> _Value | None:
-        meanings = self.meanings(text)
-        return meanings.get(self.chosen) if self.chosen else next(iter(meanings.values()), None)
+
+def _spelt_out(meaning: Any) -> str:
+    return f"{meaning:.15g}" if isinstance(meaning, float) else f"{meaning.day} {meaning:%B %Y}"

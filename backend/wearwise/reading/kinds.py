@@ -3,20 +3,23 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from wearwise.fleet.records import EventType
+from wearwise.fleet.records import DAYS_IN, EventType
 
-Kind = Literal["assets", "events", "readings", "costs"]
+Kind = Literal["assets", "events", "readings", "costs", "lifetimes"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
+LONGEST_ID = 200
 
 
 @dataclass(frozen=True)
 class Column:
     name: str
-    holds: Literal["id", "label", "text", "date", "number", "money"]
+    holds: Literal["id", "label", "text", "date", "number", "money", "hours", "count", "flag"]
     """An id is short, and NA in it means blank. A label is short, and NA may be North America. Text is free."""
     help: str
     required: bool = False
     least: Literal["any", "zero", "above zero"] = "any"
     choices: tuple[str, ...] = ()
+    stored: bool = True
 
 
 _ASSET = Column("asset", "label", "The asset's id", required=True)
@@ -41,11 +44,19 @@ COLUMNS: dict[Kind, tuple[Column, ...]] = {
         _COMPONENT,
         Column("mode", "id", "How it failed"),
         Column("cost", "money", "What the job cost"),
-        Column("downtime_hours", "number", "How long the asset was down", least="zero"),
+        Column("downtime_hours", "hours", "How long the asset was down", least="zero"),
         Column("meter", "number", "The meter's reading at the time", least="zero"),
         Column("finding", "id", "What an inspection found"),
         Column("reference", "id", "The work order's number"),
         Column("description", "text", "The order's text"),
+        Column("notification", "id", "The number of the notification that reported it"),
+        Column(
+            "status",
+            "label",
+            "Cancelled orders, and planned work that is still open, are left out",
+            choices=("done", "open", "cancelled"),
+            stored=False,
+        ),
     ),
     "readings": (
         _ASSET,
@@ -64,4 +75,24 @@ COLUMNS: dict[Kind, tuple[Column, ...]] = {
         Column("downtime_cost_per_hour", "money", "An hour down", least="zero"),
         Column("current_interval_days", "number", "The age at which it is renewed today", least="above zero"),
     ),
+    "lifetimes": (
+        Column("time", "number", "Its age at failure, or when last seen running", required=True, least="zero"),
+        Column("failed", "flag", "Whether it failed", choices=("failed", "running", "left", "interval")),
+        Column("count", "count", "How many units the row stands for", least="zero"),
+        Column("entry", "number", "The age at which its records begin", least="zero"),
+        Column("failed_after", "number", "For a failure found later: its age when last seen running", least="zero"),
+        Column("mode", "id", "How it failed"),
+        Column("class", "label", "The kind of asset, whose group these lives join"),
+        _COMPONENT,
+        Column("time_unit", "id", f"What ages are counted in: {', '.join(DAYS_IN)}, km or the like. Default: days"),
+        Column("units_per_day", "number", "How many of those it runs in a day", least="above zero"),
+    ),
 }
+
+
+def required_columns(kind: Kind) -> list[str]:
+    return [column.name for column in COLUMNS[kind] if column.required]
+
+
+def stored_columns(kind: Kind) -> list[Column]:
+    return [column for column in COLUMNS[kind] if column.stored]

@@ -1,45 +1,102 @@
-"""Listing records, in the order in which they were added."""
+"""The records of each kind: listing, exporting, adding, correcting and deleting."""
 
-from typing import TypeVar
+from typing import Annotated, Any
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Depends, Path, Query, Response
 from pydantic import BaseModel
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, and_, or_, select, true
 
-from wearwise.accounts.access import Viewer
-from wearwise.records.schemas import AssetView, CostView, EventView, ReadingView
-from wearwise.records.tables import StoredAsset, StoredCost, StoredEvent, StoredReading, StoredRecord
+from wearwise.accounts.access import Planner, Viewer
+from wearwise.reading.kinds import Kind, stored_columns
+from wearwise.records import editing, exports, service
+from wearwise.records.inputs import input_schema
+from wearwise.records.schemas import AssetView, CostView, EventView, LifetimeView, ReadingView, RecordsState
+from wearwise.records.tables import TABLES, table_of
 from wearwise.storage.paging import Page, fetch_page
-from wearwise.web.dependencies import API, Filter, Paging, Store
+from wearwise.web.dependencies import API, STORABLE, Filter, Paging, Store
+from wearwise.web.downloads import TableFormat, gives_file, table_download
 
 router = APIRouter(prefix=API, tags=["records"])
 
-_View = TypeVar("_View", bound=BaseModel)
+_RecordId = Annotated[int, Path(ge=0, lt=2**63)]
 
 
-def _list(
-    database: Store, page: Paging, model: type[StoredRecord], view: type[_View], asset: str | None
-) -> Page[_View]:
-    query = select(model) if asset is None else select(model).filter_by(asset=asset)
+@router.get("/records")
+def read_records_state(_: Viewer, database: Store) -> RecordsState:
     with database.reading() as session:
-        return fetch_page(session, query, page, item=view, key=model.id)
+        return RecordsState(changed_at=service.last_change(session))
 
 
-@router.get("/assets")
-def list_assets(_: Viewer, database: Store, page: Paging, asset: Filter = None) -> Page[AssetView]:
-    return _list(database, page, StoredAsset, AssetView, asset)
+def _filters(kind: Kind) -> Any:
+    table = table_of(kind)
+    texts = [table.c[column.name] for column in stored_columns(kind) if column.holds in ("id", "label", "text")]
+
+    async def condition(
+        asset: Filter = None,
+        asset_class: Annotated[str | None, Query(alias="class", pattern=STORABLE)] = None,
+        import_id: Filter = None,
+        search: Annotated[str | None, Query(pattern=STORABLE, max_length=200, description="In any text.")] = None,
+    ) -> ColumnElement[bool]:
+        exact = {"asset": asset, "class": asset_class, "import_id": import_id}
+        found = [table.c[name] == value for name, value in exact.items() if value is not None and name in table.c]
+        if search:
+            found.append(or_(*(column.icontains(search, autoescape=True) for column in texts)))
+        return and_(true(), *found)
+
+    return Annotated[ColumnElement[bool], Depends(condition)]
 
 
-@router.get("/events")
-def list_events(_: Viewer, database: Store, page: Paging, asset: Filter = None) -> Page[EventView]:
-    return _list(database, page, StoredEvent, EventView, asset)
+def _add_routes(kind: Kind, one: str, view: type[BaseModel]) -> None:
+    model, path = TABLES[kind], f"/{kind}"
+    # mypy cannot follow types that are made at run time.
+    Matching: Any = _filters(kind)  # noqa: N806
+    Whole: Any = input_schema(kind, f"New{one.title()}", whole=True)  # noqa: N806
+    Changes: Any = input_schema(kind, f"{one.title()}Changes", whole=False)  # noqa: N806
+    pages: Any = Page
+
+    @router.get(path, name=f"list_{kind}", response_model=pages[view])
+    def list_records(_: Viewer, database: Store, page: Paging, matching: Matching) -> Any:
+        """In the order in which they were added."""
+        with database.reading() as session:
+            return fetch_page(session, select(model).where(matching), page, item=view, key=model.id)
+
+    @router.get(f"{path}/export", name=f"export_{kind}", **gives_file())
+    def export(_: Viewer, database: Store, matching: Matching, format: TableFormat = "csv") -> Response:
+        with database.reading() as session:
+            return table_download(exports.record_rows(session, kind, matching), kind, format)
+
+    @router.get(f"{path}/template", name=f"download_{kind}_template", **gives_file())
+    def template(_: Viewer, format: TableFormat = "csv") -> Response:
+        return table_download([exports.headings_of(kind)], f"{kind}-template", format)
+
+    @router.post(path, name=f"add_{one}", status_code=201, response_model=view)
+    def add(_: Planner, database: Store, record: Whole, response: Response) -> Any:
+        with database.writing() as session:
+            added = editing.add(session, kind, dict(record))
+        response.headers["Location"] = f"{API}{path}/{added['id']}"
+        return added
+
+    @router.get(f"{path}/{{id}}", name=f"read_{one}", response_model=view)
+    def read(_: Viewer, database: Store, id: _RecordId) -> Any:
+        with database.reading() as session:
+            return editing.find(session, kind, id)
+
+    @router.patch(f"{path}/{{id}}", name=f"correct_{one}", response_model=view)
+    def correct(_: Planner, database: Store, id: _RecordId, changes: Changes) -> Any:
+        """Changes the fields that are given; null clears one. Later imports leave corrected fields as they are."""
+        with database.writing() as session:
+            return editing.correct(
+                session, kind, id, {name: getattr(changes, name) for name in changes.model_fields_set}
+            )
+
+    @router.delete(f"{path}/{{id}}", name=f"delete_{one}", status_code=204)
+    def delete(_: Planner, database: Store, id: _RecordId) -> None:
+        with database.writing() as session:
+            editing.remove(session, kind, id)
 
 
-@router.get("/readings")
-def list_readings(_: Viewer, database: Store, page: Paging, asset: Filter = None) -> Page[ReadingView]:
-    return _list(database, page, StoredReading, ReadingView, asset)
-
-
-@router.get("/costs")
-def list_costs(_: Viewer, database: Store, page: Paging) -> Page[CostView]:
-    return _list(database, page, StoredCost, CostView, None)
+_add_routes("assets", "asset", AssetView)
+_add_routes("events", "event", EventView)
+_add_routes("readings", "reading", ReadingView)
+_add_routes("costs", "cost", CostView)
+_add_routes("lifetimes", "lifetime", LifetimeView)

@@ -6,6 +6,7 @@ from typing import Annotated
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from wearwise.fleet.records import EventType
+from wearwise.storage.base import Timestamp
 
 
 def _as_written(moment: object) -> object:
@@ -20,6 +21,10 @@ Moment = Annotated[
 class _Record(BaseModel):
     model_config = ConfigDict(validate_by_name=True)
     id: int
+    import_id: str | None = Field(description="The import that brought it. Null where it was added by hand.")
+    corrected: Annotated[list[str], BeforeValidator(lambda names: names or [])] = Field(
+        description="The fields that were corrected by hand, which imports leave alone."
+    )
 
 
 class AssetView(_Record):
@@ -47,6 +52,7 @@ class EventView(_Record):
     finding: str | None
     reference: str | None
     description: str | None
+    notification: str | None
 
 
 class ReadingView(_Record):
@@ -66,3 +72,20 @@ class CostView(_Record):
     inspection_cost: float | None
     downtime_cost_per_hour: float | None
     current_interval_days: float | None
+
+
+class LifetimeView(_Record):
+    time: float
+    failed: bool
+    count: int
+    entry: float | None
+    failed_after: float | None
+    mode: str | None
+    asset_class: str | None = Field(alias="class")
+    component: str | None
+    time_unit: str | None
+    units_per_day: float | None
+
+
+class RecordsState(BaseModel):
+    changed_at: Timestamp | None = Field(description="When any record was last imported, corrected or removed.")

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Text
+from sqlalchemy import JSON, BigInteger, Index, Table, Text
 from sqlalchemy.orm import Mapped, mapped_column
 
 from wearwise.fleet.records import EventType
@@ -19,7 +19,9 @@ class StoredRecord(Base):
     key: Mapped[str] = mapped_column(unique=True)
     """See `wearwise.reading.identity`."""
     import_id: Mapped[str | None] = mapped_column(index=True)
-    """The run that first brought it."""
+    """The run that first brought it. None where it was added by hand."""
+    corrected: Mapped[list[str] | None] = mapped_column(JSON(none_as_null=True))
+    """The columns that were corrected by hand, which imports leave alone."""
 
 
 class StoredAsset(StoredRecord):
@@ -51,6 +53,12 @@ class StoredEvent(StoredRecord):
     finding: Mapped[str | None]
     reference: Mapped[str | None]
     description: Mapped[str | None]
+    notification: Mapped[str | None]
+    origin: Mapped[str | None]
+    """See `wearwise.reading.merging`."""
+    date_basis: Mapped[str | None]
+    """What the date is of, where its heading told: "failure", "report" or "work"."""
+    age_days: Mapped[float | None]
 
 
 class StoredReading(StoredRecord):
@@ -76,9 +84,52 @@ class StoredCost(StoredRecord):
     current_interval_days: Mapped[float | None]
 
 
+class StoredLifetime(StoredRecord):
+    __tablename__ = "lifetimes"
+
+    time: Mapped[float]
+    failed: Mapped[bool]
+    count: Mapped[int]
+    entry: Mapped[float | None]
+    failed_after: Mapped[float | None]
+    mode: Mapped[str | None]
+    asset_class: Mapped[str | None] = mapped_column("class")
+    component: Mapped[str | None]
+    time_unit: Mapped[str | None]
+    units_per_day: Mapped[float | None]
+
+
+class Source(Base):
+    """What one import, or one correction, said of a record. See `wearwise.records.sources`."""
+
+    __tablename__ = "record_sources"
+    __table_args__ = (Index(None, "kind", "record_id"), NEVER_REUSE_IDS)
+
+    id: Mapped[int] = mapped_column(SERIAL, primary_key=True)
+    kind: Mapped[Kind] = mapped_column(Text)
+    record_id: Mapped[int] = mapped_column(BigInteger)
+    import_id: Mapped[str | None] = mapped_column(index=True)
+    is_correction: Mapped[bool]
+    said: Mapped[dict[str, Any]]
+
+
+class LastChange(Base):
+    """One row: when any record last changed."""
+
+    __tablename__ = "last_change"
+
+    id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    at: Mapped[datetime]
+
+
 TABLES: dict[Kind, type[StoredRecord]] = {
     "assets": StoredAsset,
     "events": StoredEvent,
     "readings": StoredReading,
     "costs": StoredCost,
+    "lifetimes": StoredLifetime,
 }
+
+
+def table_of(kind: Kind) -> Table:
+    return Base.metadata.tables[kind]

@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -33,7 +34,9 @@ Save = Callable[[Session], Outcome]
 
 
 class Job:
-    def __init__(self, database: Database, attempt: Attempt) -> None:
+    def __init__(self, database: Database, attempt: Attempt, scratch: ExitStack) -> None:
+        """What is entered on `scratch` stays open until the work has been saved."""
+        self.scratch = scratch
         self.database, self.run_id, self._attempt = database, attempt.run_id, attempt
         with database.reading() as session:
             run = service.find(session, attempt.run_id)
@@ -53,12 +56,13 @@ Handler = Callable[[Job], Save]
 
 def carry_out(database: Database, attempt: Attempt, handlers: Mapping[RunKind, Handler]) -> None:
     try:
-        job = Job(database, attempt)
-        save = handlers[job.kind](job)
-        with database.writing() as session:
-            outcome = save(session)
-            if not service.succeed(session, attempt, outcome.result, outcome.charts):
-                raise _SupersededError
+        with ExitStack() as scratch:
+            job = Job(database, attempt, scratch)
+            save = handlers[job.kind](job)
+            with database.writing() as session:
+                outcome = save(session)
+                if not service.succeed(session, attempt, outcome.result, outcome.charts):
+                    raise _SupersededError
         return
     except _SupersededError:
         return

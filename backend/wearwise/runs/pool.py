@@ -17,7 +17,14 @@ from wearwise.storage.database import Database
 
 _log = logging.getLogger(__name__)
 _POLL_SECONDS = 0.25
-TIME_LIMITS: dict[RunKind, float] = {"method": 120, "wear_fit": 600, "import": 3600, "plan": 3600}
+TIME_LIMITS: dict[RunKind, float] = {
+    "method": 120,
+    "wear_fit": 600,
+    "import": 3600,
+    "preview": 3600,
+    "quality": 3600,
+    "plan": 3600,
+}
 
 
 class Pool:

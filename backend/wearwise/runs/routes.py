@@ -2,16 +2,18 @@
 
 from typing import Any
 
-from fastapi import APIRouter, Request
+from fastapi import APIRouter, Request, Response
 from sqlalchemy import select
 
 from wearwise.accounts.access import Planner, Viewer
 from wearwise.runs import service
 from wearwise.runs.answer import Answer
-from wearwise.runs.schemas import Charts, RunHeader, RunView
+from wearwise.runs.result_tables import result_rows, tables_in
+from wearwise.runs.schemas import Charts, RunHeader, RunView, Tables
 from wearwise.runs.tables import Run, RunKind, Status
 from wearwise.storage.paging import Page, fetch_page
 from wearwise.web.dependencies import API, Paging, Store, TextId
+from wearwise.web.downloads import TableFormat, gives_file, table_download
 
 router = APIRouter(prefix=f"{API}/runs", tags=["runs"])
 
@@ -41,6 +43,18 @@ def read_run_input(_: Viewer, id: TextId, database: Store) -> dict[str, Any]:
 def read_run_charts(_: Viewer, id: TextId, database: Store) -> Charts:
     with database.reading() as session:
         return Charts(charts=service.find(session, id).charts or [])
+
+
+@router.get("/{id}/tables")
+def list_run_tables(_: Viewer, id: TextId, database: Store) -> Tables:
+    with database.reading() as session:
+        return Tables(names=[*tables_in(service.find(session, id).result or {})])
+
+
+@router.get("/{id}/tables/{name}", **gives_file())
+def export_run_table(_: Viewer, id: TextId, name: TextId, database: Store, format: TableFormat = "csv") -> Response:
+    with database.reading() as session:
+        return table_download(result_rows(service.find(session, id).result or {}, name), name, format)
 
 
 @router.post("/{id}/cancel")

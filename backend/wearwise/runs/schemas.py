@@ -42,3 +42,7 @@ RunView = RunOf[dict[str, Any]]
 
 class Charts(BaseModel):
     charts: list[dict[str, Any]] = Field(description="Plotly figures.")
+
+
+class Tables(BaseModel):
+    names: list[str] = Field(description="The fields of the result that can be exported as tables.")

@@ -1,8 +1,9 @@
 """Connections and transactions, alike on SQLite and PostgreSQL. Services never commit: whoever opens one does."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from itertools import islice
+from typing import Any, TypeVar
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, func, make_url, select
 from sqlalchemy.exc import ArgumentError
@@ -12,7 +13,15 @@ from wearwise.errors import InputError
 from wearwise.settings import Settings
 
 _SQLITE_WAIT_SECONDS = 120
-_LOCKS = {"migrations": 0x7765_6101, "records": 0x7765_6102, "accounts": 0x7765_6103}
+_LOCKS = {
+    "migrations": 0x7765_6101,
+    "records": 0x7765_6102,
+    "accounts": 0x7765_6103,
+    "files": 0x7765_6104,
+    "mappings": 0x7765_6105,
+}
+_VALUES_IN_A_QUERY = 10_000
+_Value = TypeVar("_Value")
 
 
 class Database:
@@ -46,6 +55,12 @@ def take_turn(session: Session, lock: str) -> None:
     """Wait for other transactions that took this lock. SQLite has one writer at a time as it is."""
     if session.get_bind().dialect.name == "postgresql":
         session.execute(select(func.pg_advisory_xact_lock(_LOCKS[lock])))
+
+
+def in_parts(values: Iterable[_Value]) -> Iterator[list[_Value]]:
+    """Few enough at a time for an IN clause."""
+    rest = iter(values)
+    return iter(lambda: list(islice(rest, _VALUES_IN_A_QUERY)), [])
 
 
 def _url(settings: Settings) -> URL:

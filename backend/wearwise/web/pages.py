@@ -12,7 +12,20 @@ from fastapi.staticfiles import StaticFiles
 
 from wearwise.resources import resource_folder
 
-PAGES = ("/", "/groups", "/group", "/workbench", "/method", "/compare", "/upload", "/people", "/sign-in", "/setup")
+PAGES = (
+    "/",
+    "/groups",
+    "/group",
+    "/workbench",
+    "/method",
+    "/compare",
+    "/upload",
+    "/records",
+    "/quality",
+    "/people",
+    "/sign-in",
+    "/setup",
+)
 STATIC = "/static"
 PLOTLY = "/plotly.min.js"
 

@@ -1,5 +1,6 @@
 import { h, table, tag } from "../dom.js";
 import { days, figure, groupName } from "../format.js";
+import { downloads } from "../parts/downloads.js";
 import { groupLink, loadPlan, noPlanYet, planHeader } from "../parts/plan.js";
 import { ACTIONS, roughly } from "../parts/ranking-table.js";
 
@@ -24,6 +25,7 @@ export async function render({ me, query }) {
       "section.card",
       h("p.quiet", "A group is the like parts of one class of asset. Open one for the cost curve behind its advice."),
       table(columns, plan.groups.toSorted(highestRiskFirst)),
+      downloads("Export", `/plans/${plan.id}/groups/export`),
     ),
   ];
 }

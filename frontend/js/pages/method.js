@@ -1,6 +1,7 @@
 import { get, post, put } from "../api.js";
 import { attempt, bullets, button, card, fill, h, notice } from "../dom.js";
 import { groupName, sentenceCase } from "../format.js";
+import { downloads } from "../parts/downloads.js";
 import { follow } from "../parts/run.js";
 import { editor, showProblems } from "../workbench/editor.js";
 import { resultView } from "../workbench/result.js";
@@ -83,8 +84,10 @@ export async function render({ me, query }) {
   }
 
   async function show(run) {
-    const { charts } = await get(`/runs/${run.id}/charts`);
-    fill(answer, resultView(run.result, charts, method.result_schema), planner && saver(state, run));
+    const [{ charts }, tables] = await Promise.all([get(`/runs/${run.id}/charts`), get(`/runs/${run.id}/tables`)]);
+    const links = tables.names.map((name) => downloads(sentenceCase(name), `/runs/${run.id}/tables/${name}`));
+    const exports = links.length > 0 && card("Export its tables", h("div.row", links));
+    fill(answer, resultView(run.result, charts, method.result_schema), exports, planner && saver(state, run));
   }
 
   async function calculate() {

@@ -33,12 +33,25 @@ export function planForm(earlier) {
       h("input", { type: "date", name: "records_from", value: earlier?.records_from }),
       "Set this if assets are older than your records.",
     ),
+    field(
+      "Merge orders within (days)",
+      h("input", {
+        type: "number",
+        name: "merge",
+        min: 0,
+        max: 365,
+        step: "any",
+        value: earlier?.merge_within_days ?? 0,
+      }),
+      "Orders this soon after a failure are that one failure.",
+    ),
   );
   return form(fields, "Make the plan", async (values, outcome) => {
     const request = {
       as_of: values.as_of || null,
       records_from: values.records_from || null,
       horizon_days: Number(values.horizon_days),
+      merge_within_days: Number(values.merge),
     };
     await follow(outcome, "Fitting and ranking", post("/plans", request));
     location.assign("/");
@@ -46,7 +59,7 @@ export function planForm(earlier) {
 }
 
 export async function noPlanYet(me) {
-  const hasRecords = (await get("/events", { limit: 1 })).total > 0;
+  const hasRecords = (await get("/records")).changed_at != null;
   const heading = h("h1", "No plan yet");
   if (!me.has("planner"))
     return [heading, h("p", "Once a planner has uploaded records and made a plan, it shows here.")];
@@ -57,22 +70,21 @@ export async function noPlanYet(me) {
       "Start with your work orders",
       h(
         "p",
-        "A CSV file with an asset, a date and a type in each row is enough. An asset register and costs make the advice better.",
+        "An export with an asset, a date and a type in each row is enough. An asset register and costs make the advice better.",
       ),
       h("div.row", h("a.button.primary", { href: "/upload" }, "Upload records")),
     ),
   ];
 }
 
-async function recordsChangedSince(plan) {
-  const { items } = await get("/imports", { limit: 50 });
-  const later = (time) => time && new Date(time) > new Date(plan.started_at);
-  return items.some((each) => each.status === "succeeded" && (later(each.finished_at) || later(each.removed_at)));
+/** Whether any record has changed since a run began. */
+export async function changedSince(run) {
+  return new Date((await get("/records")).changed_at) > new Date(run.started_at);
 }
 
 /** A page's title, with what the plan stands on and what to know about it. */
 export async function planHeader(title, plan, me) {
-  const stale = await recordsChangedSince(plan);
+  const stale = await changedSince(plan);
   const basis = `As of ${day(plan.as_of)}, looking ${days(plan.horizon_days)} ahead. Made ${moment(plan.started_at)}.`;
   const replan = h("div.stack");
   const toggle = h("button", { type: "button", "aria-expanded": "false" }, "Plan again");

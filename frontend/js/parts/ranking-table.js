@@ -1,9 +1,8 @@
-import { get } from "../api.js";
-import { attempt, button, fill, h, table, tag } from "../dom.js";
+import { h, table, tag } from "../dom.js";
 import { about, chance, day, days, figure, groupName, NOTHING } from "../format.js";
+import { downloads } from "./downloads.js";
+import { paged } from "./paged.js";
 import { groupLink } from "./plan.js";
-
-const PAGE_SIZE = 50;
 
 export const ACTIONS = {
   renew: ["info", "Renew on schedule"],
@@ -58,25 +57,9 @@ function columns(plan, highestRisk, withGroup) {
 
 /** The plan's positions, or one group's, highest risk first. */
 export async function rankingTable(plan, group) {
-  const place = h("div.stack");
-  const trouble = h("div.stack");
-  let positions = [];
-  async function showMore(shown, cursor) {
-    const page = await get(`/plans/${plan.id}/ranking`, { group, cursor, limit: PAGE_SIZE });
-    positions = [...shown, ...page.items];
-    const more = () => attempt(trouble, () => showMore([...shown, ...page.items], page.next));
-    fill(
-      place,
-      table(columns(plan, positions[0]?.risk, group == null), positions),
-      h(
-        "div.row",
-        page.next && button("Show more", more),
-        h("span.quiet", `${figure(positions.length)} of ${figure(page.total)}`),
-      ),
-      trouble,
-    );
-  }
-  await showMore([]);
+  const draw = (positions) => table(columns(plan, positions[0]?.risk, group == null), positions);
+  const path = `/plans/${plan.id}/ranking`;
+  const place = await paged(path, { group }, draw, downloads("Export", `${path}/export`, { group }));
   const legend = `Risk is the expected cost of failures in the next ${days(plan.horizon_days)} if no preventive work is done.`;
   return [h("p.quiet", `${legend} ~ marks a rough figure: its group's page says why.`), place];
 }

@@ -1,0 +1,47 @@
+"""Data-quality checks."""
+
+from fastapi import APIRouter, Response
+
+from wearwise.accounts.access import Planner, Viewer
+from wearwise.quality import service
+from wearwise.quality.schemas import FindingView, Scorecard
+from wearwise.quality.tables import StoredFinding
+from wearwise.runs import service as runs
+from wearwise.runs.answer import Answer, starts_run
+from wearwise.runs.schemas import RunOf
+from wearwise.schema import Schema
+from wearwise.storage.paging import Page, fetch_page
+from wearwise.web.dependencies import API, Paging, Store, TextId
+from wearwise.web.downloads import TableFormat, gives_file, table_download
+
+router = APIRouter(prefix=f"{API}/quality-checks", tags=["quality"])
+
+
+class CheckRequest(Schema):
+    """There are no settings."""
+
+
+@router.post("", **starts_run(RunOf[Scorecard]))
+async def start_quality_check(caller: Planner, answer: Answer, _: CheckRequest | None = None) -> Response:
+    """Scores all the stored assets and events."""
+    return await answer.start(lambda session: runs.submit(session, kind="quality", input={}, by=caller.name))
+
+
+@router.get("/{id}/export", **gives_file())
+def export_scores(_: Viewer, id: TextId, database: Store, format: TableFormat = "csv") -> Response:
+    with database.reading() as session:
+        return table_download(service.score_rows(session, id), "data-quality", format)
+
+
+@router.get("/{id}/findings/{metric}")
+def list_findings(_: Viewer, id: TextId, metric: TextId, database: Store, page: Paging) -> Page[FindingView]:
+    """The offending records behind one score."""
+    with database.reading() as session:
+        query = service.findings_query(session, id, metric)
+        return fetch_page(session, query, page, item=FindingView, key=StoredFinding.number)
+
+
+@router.get("/{id}/findings/{metric}/export", **gives_file())
+def export_findings(_: Viewer, id: TextId, metric: TextId, database: Store, format: TableFormat = "csv") -> Response:
+    with database.reading() as session:
+        return table_download(service.finding_rows(session, id, metric), "findings", format)

@@ -1,0 +1,3 @@
+"""From bytes to a table of cells, whatever the format. Internal."""
+
+__all__: list[str] = []

@@ -1,0 +1,204 @@
+"""Taking a file's records into a ledger: each is new, or amends the stored record that it is the same as."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from wearwise.errors import InputError
+from wearwise.reading.cells import Fault
+from wearwise.reading.formats.table import text_of
+from wearwise.reading.identity import IDENTIFYING, ClashError, identity_of
+from wearwise.reading.joining import Partners
+from wearwise.reading.kinds import required_columns
+from wearwise.reading.ledger import Amendment, Held, Ledger
+from wearwise.reading.merging import FAILED_TYPES, RETRACTIONS, WITHDRAWN, as_new, merged
+from wearwise.reading.order_lines import OrderLines
+from wearwise.reading.reader import Progress, ReadFile
+from wearwise.reading.report import Rejects, Report, problems_of
+from wearwise.reading.respelling import Respelling
+from wearwise.reading.shapes.base import Record
+from wearwise.wording import counted
+
+_COUNTED = [name for name, field in Report.model_fields.items() if field.annotation is int]
+
+
+@dataclass(frozen=True)
+class Intake:
+    file: ReadFile
+    report: Report
+    rejects: Rejects
+
+    @property
+    def can_skip(self) -> bool:
+        # A life table without all the rows of one code, its survivors say, would give a wrong fit.
+        is_biased = self.file.kind == "lifetimes" and bool(self.rejects.unknown_codes)
+        return self.report.added + self.report.matched > 0 and not is_biased
+
+    def refusal(self, *, skip_invalid: bool) -> InputError | None:
+        """Why the file is not to be stored, if it is not."""
+        report, layout = self.report, self.file.layout
+        if layout.missing and not report.added + report.matched:
+            return layout.refusal_for_missing()
+        if report.skipped and not (skip_invalid and self.can_skip):
+            coded = "failed" if self.file.kind == "lifetimes" else "type"
+            return self.rejects.refusal(rows=report.rows, can_skip=self.can_skip, coded=coded)
+        if report.filtered == report.rows:
+            return InputError('No row has the values that the mapping asks for under "only".')
+        return None
+
+    def rejected_rows(self) -> Iterator[list[str]]:
+        """The headings and the bad rows as they were, each with its place and the reason, to mend and send again."""
+        width = len(headings := self.file.table.headings)
+        yield ["Rejected row", "Why rejected", *headings]
+        rejects = {reject.row: reject for reject in self.rejects.kept}
+        for row in self.file.table.rows():
+            if reject := rejects.pop(row.number, None):
+                cells = [*map(text_of, row.cells), *[""] * (width - len(row.cells))]
+                reasons = [
+                    str(problem).removeprefix(f"Row {row.number}").lstrip(",: ") for problem in problems_of(reject)
+                ]
+                yield [str(row.number), " ".join(reasons), *cells]
+            if not rejects:
+                return
+
+
+def take_in(file: ReadFile, ledger: Ledger, progress: Progress = lambda _: None) -> Intake:
+    """Writes the good records to the ledger. Whether that should stand is for `Intake.refusal` to say."""
+    taker, done = _Taker(file, ledger), 0
+    for batch in file.entries.batches():
+        taker.take(batch)
+        progress((done := done + len(batch)) / file.counts["records"])
+    rejects = file.rejects + taker.rejects
+    counts = file.counts + taker.counts + Counter(skipped=rejects.count)
+    report = Report(
+        **{name: counts[name] for name in _COUNTED},
+        format=file.table.format,
+        sheet=file.table.sheet,
+        columns=file.layout.columns,
+        ignored_columns=file.layout.ignored,
+        event_types=taker.types,
+        problems=rejects.problems(),
+        notes=file.notes() + taker.notes(),
+    )
+    return Intake(file, report, rejects)
+
+
+class _Keyed(NamedTuple):
+    row: int
+    record: Record
+    keys: list[str]
+    """Its own, and any other that it could be stored under."""
+    partners: list[str]
+
+
+class _Taker:
+    def __init__(self, file: ReadFile, ledger: Ledger) -> None:
+        self._file, self._kind, self._ledger = file, file.kind, ledger
+        self._required = required_columns(file.kind)
+        self._respelling = Respelling(file.kind, () if file.mapping.exact_ids else file.assets, ledger)
+        partial = file.shape.is_partial
+        orders = ledger.orders(only_notified=not partial) if file.kind == "events" else ()
+        self._partners = Partners(orders, file.numbers if partial else None)
+        # A record that was corrected keeps its key, so it is known both as it was and as it now is.
+        self._aliases: dict[str, list[str]] = defaultdict(list)
+        for held in ledger.corrected(file.kind) if file.kind not in IDENTIFYING else ():
+            if not held["key"].startswith(identity := identity_of(file.kind, held)):
+                self._aliases[identity].append(held["key"])
+        self._lines = OrderLines(lambda keys: ledger.find(file.kind, keys))
+        self._identities = [each for each in (file.identities, file.plain_identities) if each]
+        for each in self._identities:
+            each.restart()
+        self.counts: Counter[str] = Counter()
+        self.types: Counter[str] = Counter()
+        self.rejects = Rejects()
+
+    def take(self, entries: list[tuple[int, Record]]) -> None:
+        keyed = [found for row, record in entries if (found := self._keyed(row, record))]
+        stored = self._ledger.find(self._kind, {key for each in keyed for key in (*each.keys, *each.partners)})
+        if self._kind == "events" and not self._file.shape.is_partial:
+            self._line_up([each for each in keyed if each.record.get("reference") and not each.partners], stored)
+        new: list[Held] = []
+        amendments: list[Amendment] = []
+        for each in keyed:
+            record, known = each.record, [key for key in each.keys if key in stored]
+            key = self._partners.claim(known + each.partners) if self._partners else next(iter(known), None)
+            if key is not None:
+                amendments.append(self._amend(stored, key, record))
+                for stale in self._partners.superseded(record, key) if self._partners else ():
+                    amendments.append(self._amend(stored, stale, {"origin": WITHDRAWN}))
+            elif record.get("origin") in RETRACTIONS:
+                continue
+            elif known or (each.partners and record.get("origin")):
+                # However many notifications an order has for one asset, it is one job.
+                self.counts["repeated"] += 1
+            elif self._file.shape.is_partial and (faults := self._lacks(record)):
+                self.rejects.add(each.row, faults)
+            else:
+                new.append(as_new(record) | {"key": each.keys[0]})
+                self.counts["added"] += 1
+                self._count(new[-1])
+        self._ledger.write(self._kind, new, amendments)
+
+    def _line_up(self, orders: list[_Keyed], stored: dict[str, Held]) -> None:
+        several = self._lines.with_siblings([each.keys[0] for each in orders if each.keys[0] in stored])
+        for _, record, keys, _ in orders:
+            if record.get("origin") not in RETRACTIONS:
+                keys[0] = self._lines.key_for(record, keys[0], stored, has_siblings=keys[0] in several)
+
+    def _keyed(self, row: int, record: Record) -> _Keyed | None:
+        self._respelling.apply(record)
+        try:
+            key, *others = [each.key(record, row) for each in self._identities]
+        except ClashError as clash:
+            self.rejects.add(row, [self._file.shape.fault(clash.column, record[clash.column], str(clash))])
+            return None
+        if key is None:
+            self.counts["repeated"] += record.get("origin") not in RETRACTIONS
+            return None
+        keys = [key, *filter(None, others)]
+        if self._aliases and (aliases := self._aliases.get(key.partition("-")[0])):
+            keys.append(aliases.pop(0))
+        return _Keyed(row, record, keys, [order.key for order in self._partners.of(record)] if self._partners else [])
+
+    def _amend(self, stored: dict[str, Held], key: str, record: Record) -> Amendment:
+        given = {name: value for name, value in record.items() if not isinstance(value, Fault)}
+        before = stored[key] if key in stored else self._ledger.find(self._kind, [key])[key]
+        after = stored[key] = merged(before, given)
+        changed = any(value != before.get(name) for name, value in after.items())
+        if given.get("origin") in RETRACTIONS:
+            self.counts["retracted"] += changed
+        else:
+            overruled = any(name in given and given[name] != after[name] for name in before.get("corrected") or ())
+            self.counts.update(matched=1, changed=changed, joined=after.get("origin") == "joined", overruled=overruled)
+            self._count(after)
+        return Amendment(before, given, after)
+
+    def _lacks(self, record: Record) -> list[Fault]:
+        """What keeps a row from standing alone, when no stored order completes it."""
+        awaits_order = record.get("origin") and record["reference"] not in (None, record.get("notification"))
+        lacking = [n for n in self._required if n not in record and not (n == "type" and awaits_order)]
+        cause = f"matches no stored order that is not taken, and the file has no column for {', '.join(lacking)}"
+        faults = [self._file.shape.fault("reference", record["reference"], cause)] if lacking else []
+        return faults + [value for value in record.values() if isinstance(value, Fault)]
+
+    def _count(self, record: Held) -> None:
+        if type := record.get("type"):
+            self.types[type] += 1
+            self.counts["failures"] += type in FAILED_TYPES
+            self.counts["renewals"] += type in ("failure", "preventive")
+            self.counts["untyped"] += record.get("origin") == "untyped"
+        elif self._kind == "lifetimes":
+            self.counts["failures" if record["failed"] else "survivors"] += record["count"]
+
+    def notes(self) -> list[str]:
+        remarks = {
+            "retracted": (
+                "stored event",
+                "Cancelled since, or now part of an order, and so made other work: {}.",
+            ),
+            "overruled": ("record", "Corrections made by hand were kept over this file's values in {}."),
+            "untyped": ("notification", "With no type and no stored order yet, and so other work for now: {}."),
+        }
+        notes = [text.format(counted(n, noun)) for name, (noun, text) in remarks.items() if (n := self.counts[name])]
+        return self._respelling.notes() + notes

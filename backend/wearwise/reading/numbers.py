@@ -1,0 +1,70 @@
+"""Numbers as people and systems write them, under each decimal mark that they could have."""
+
+import re
+import unicodedata
+
+LARGEST, _SMALLEST = 1e18, 1e-18
+_LONGEST = 60
+
+CURRENCY = (
+    r"(?:US|AU|CA|NZ|[ACR])?\$|[€£¥₹₩₺₽]|zł|kr\.?|Kč|Ft|Fr\.|Rs\.?|USD|EUR|GBP|CHF|AUD|CAD|NZD|JPY|CNY|INR|SEK|NOK|DKK"
+    r"|PLN|CZK|HUF|ZAR|BRL|MXN|SGD|AED|SAR|TRY"
+)
+_PRICED = re.compile(rf"^([-(]?)({CURRENCY})\s*|\s*({CURRENCY})(?=[-)]?$)")
+_PLAIN = re.compile(r"-?\d{1,15}(\.(\d\d?|\d{4,15}))?", re.ASCII)
+_HOURS = re.compile(r"(.*?)\s*(?:h|hrs?|hours?|std)\.?", re.IGNORECASE)
+_CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    mark = f"[{thousands} '’]"  # noqa: RUF001
+    # The last form is the Indian one, 12,34,567.
+    whole = rf"\d+|[1-9]\d{{0,2}}(?:{mark}\d{{3}})+|[1-9]\d?(?:[{thousands}]\d\d)+[{thousands}]\d{{3}}"
+    return re.compile(rf"[+-]?(?:(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+
+
+_NUMBERS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def number_meanings(text: str) -> dict[str, float]:
+    """By decimal mark. A currency is passed over, and a minus may trail or be a pair of brackets."""
+    if found := _PLAIN.fullmatch(text):
+        return {".": float(text)} if found[1] else dict.fromkeys(_NUMBERS, float(text))
+    if len(text) >= _LONGEST:
+        return {}
+    if not text.isascii():
+        # Full-width digits and thin spaces, but not a superscript, which would join the digits before it.
+        text = "".join(c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in text)
+    text = _PRICED.sub(r"\1", text.replace("\u2212", "-").removeprefix("'"))
+    if text.endswith((",-", ".-")):  # A round sum, not a negative one
+        text = text[:-1]
+    elif text.endswith("-"):
+        text = f"-{text[:-1].rstrip()}"
+    elif text.startswith("(") and text.endswith(")"):
+        text = f"-{text[1:-1]}"
+    meanings = {}
+    for mark, pattern in _NUMBERS.items():
+        if pattern.fullmatch(text):
+            number = usable(float(re.sub(rf"[^\deE+{mark}-]", "", text).replace(",", ".")))
+            if number is not None:
+                meanings[mark] = number
+    return meanings
+
+
+def hour_meanings(text: str) -> dict[str, float]:
+    """The same for hours, which may say so, or be written as 2:30."""
+    if found := _CLOCK.fullmatch(text):
+        return dict.fromkeys(_NUMBERS, int(found[1]) + int(found[2]) / 60 + int(found[3] or 0) / 3600)
+    return number_meanings(found[1] if len(text) < _LONGEST and (found := _HOURS.fullmatch(text)) else text)
+
+
+def usable(number: float) -> float | None:
+    if not abs(number) <= LARGEST:
+        return None
+    # Spreadsheets leave specks such as 1e-20 where a sum should be nothing.
+    return number if abs(number) >= _SMALLEST else 0.0
+
+
+def currency_in(text: str) -> str | None:
+    found = None if text[0].isdigit() and text[-1].isdigit() else _PRICED.search(text[:_LONGEST])
+    return found[2] or found[3] if found else None

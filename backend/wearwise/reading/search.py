@@ -1,0 +1,44 @@
+"""Telling from its headings what kind of record a table holds."""
+
+from collections.abc import Sequence
+
+from wearwise.errors import InputError
+from wearwise.reading.formats.table import Sought
+from wearwise.reading.kinds import Kind, required_columns
+from wearwise.reading.layout import familiar_headings, find_layout
+from wearwise.reading.mapping import KindMapping
+from wearwise.reading.vocabulary import squashed, without_unit
+
+# For a table that suits several alike.
+_LIKELIEST_FIRST: tuple[Kind, ...] = ("events", "assets", "lifetimes", "readings", "costs")
+
+
+def sought_for(kinds: Sequence[Kind], mapping: KindMapping) -> Sought:
+    familiar = set().union(*(familiar_headings(kind, mapping) for kind in kinds))
+
+    def knows(heading: str) -> bool:
+        return squashed(heading) in familiar or ("lifetimes" in kinds and without_unit(heading)[0] in familiar)
+
+    def suits(headings: list[str]) -> int:
+        # A list of orders names assets too, so it helps to be more like this kind than any other.
+        found = max(_likeness(kind, mapping, headings) for kind in kinds)
+        return 0 if found < 1 else 1 if found < 2 else 2 + (likeliest_kind(headings) in kinds)
+
+    return Sought(knows, suits, mapping.heading_row)
+
+
+def likeliest_kind(headings: list[str]) -> Kind:
+    return max(_LIKELIEST_FIRST, key=lambda kind: _likeness(kind, KindMapping(), headings, weighted=True))
+
+
+def _likeness(kind: Kind, mapping: KindMapping, headings: list[str], *, weighted: bool = False) -> float:
+    """At least 2 where nothing required is missing. `weighted`: more for each column that is found."""
+    try:
+        layout = find_layout(kind, mapping, headings)
+    except InputError:
+        return 0
+    found = len(layout.positions) + 2 * ("value" in layout.others)
+    if weighted:
+        required = len(required_columns(kind))
+        return found + (required - len(layout.missing)) / 2 - len(layout.missing) / required
+    return 0 if not found else 1 if layout.missing else 2

@@ -1,0 +1,31 @@
+"""A register's rows."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from wearwise.reading.cells import Fault, Style
+from wearwise.reading.kinds import Column
+from wearwise.reading.layout import Layout
+from wearwise.reading.shapes.base import Record, Shape
+from wearwise.reading.shapes.sites import Sites
+
+_ATTRIBUTE = Column("attribute", "text", "")
+
+
+class Register(Shape):
+    def __init__(self, layout: Layout, style: Style) -> None:
+        super().__init__(layout, style)
+        self._sites = Sites(self)
+        for name, position in layout.attributes.items():
+            self.add_source(f"attribute:{name}", position, column=_ATTRIBUTE)
+
+    def records(self, values: Record) -> Sequence[Record]:
+        if self._sites.matters:
+            self._sites.apply(values)
+        installed, retired = values.get("installed"), values.get("retired")
+        if isinstance(installed, datetime) and isinstance(retired, datetime) and retired < installed:
+            values["retired"] = self.fault("retired", retired.date(), "is before the install date")
+        if self.layout.attributes:
+            found = {name: values.pop(f"attribute:{name}") for name in self.layout.attributes}
+            values["attributes"] = {name: "" if isinstance(v, Fault) else v or "" for name, v in found.items()}
+        return (values,)

@@ -1,0 +1,57 @@
+"""A row is a record as it stands, unless its kind says otherwise."""
+
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
+
+from wearwise.reading.cells import ColumnReader, Fault, Style
+from wearwise.reading.formats.table import text_of
+from wearwise.reading.kinds import COLUMNS, Column
+from wearwise.reading.layout import Layout
+
+Record = dict[str, Any]
+"""By our column names, with just those that the file or the mapping's defaults supply. A value may be a `Fault`."""
+Omission = Literal["cancelled", "not_done"]
+
+
+class Source(NamedTuple):
+    position: int | None
+    """None for a column that only has a default."""
+    reader: ColumnReader
+
+
+class LeftOutError(Exception):
+    def __init__(self, why: Omission, record: Record) -> None:
+        self.why, self.record = why, record
+
+
+class Shape:
+    is_partial = False
+    """Whether its records are to be completed from stored ones."""
+
+    def __init__(self, layout: Layout, style: Style) -> None:
+        self.layout, self.style = layout, style
+        self.sources: dict[str, Source] = {}
+        self._columns = {column.name: column for column in COLUMNS[layout.kind]}
+        for name in self._columns:
+            if name in layout.positions or name in layout.defaults:
+                self.add_source(name, layout.positions.get(name), default=layout.defaults.get(name))
+
+    def add_source(
+        self, name: str, position: int | None, *, column: Column | None = None, default: str | float | None = None
+    ) -> None:
+        """A name such as "date:2" is read as the column before its colon."""
+        heading = name if position is None else self.layout.headings[position]
+        reader = ColumnReader(column or self._columns[name.partition(":")[0]], heading, self.style, default=default)
+        self.sources[name] = Source(position, reader)
+
+    def records(self, values: Record) -> Sequence[Record]:
+        """`values` has one for each of `sources`."""
+        return (values,)
+
+    def fault(self, name: str, value: object, reason: str) -> Fault:
+        text = text_of(value) if isinstance(value, str | float) else "" if value is None else str(value)
+        return Fault(self.sources[name].reader.heading if name in self.sources else name, text[:100], reason)
+
+    def notes(self) -> list[str]:
+        """What was assumed, once all rows have been read."""
+        return []

@@ -1,0 +1,98 @@
+"""Adding, correcting and deleting single records."""
+
+from collections.abc import Mapping
+from itertools import count
+from typing import Any
+
+from sqlalchemy import insert, select
+from sqlalchemy.orm import Session
+
+from wearwise.errors import ConflictError, InputError, NotFoundError
+from wearwise.reading.identity import IDENTIFYING, identity_of
+from wearwise.reading.kinds import Kind, required_columns
+from wearwise.reading.ledger import Amendment
+from wearwise.reading.life_rules import broken_rule
+from wearwise.reading.respelling import Respelling
+from wearwise.reading.vocabulary import time_unit_named
+from wearwise.records import service, sources
+from wearwise.records.ledger import StoredLedger
+from wearwise.records.tables import table_of
+
+
+def find(session: Session, kind: Kind, record_id: int) -> dict[str, Any]:
+    table = table_of(kind)
+    if (row := session.execute(select(table).where(table.c.id == record_id)).first()) is None:
+        raise NotFoundError(f"The {kind} have no record with the id {record_id}.")
+    return row._asdict()
+
+
+def add(session: Session, kind: Kind, values: Mapping[str, Any]) -> dict[str, Any]:
+    service.begin_change(session)
+    record = _in_our_words(session, kind, values)
+    _check(kind, record)
+    table = table_of(kind)
+    record_id = session.scalars(
+        insert(table).values(**record, key=_free_key(session, kind, record)).returning(table.c.id)
+    ).one()
+    service.end_change(session)
+    return find(session, kind, record_id)
+
+
+def correct(session: Session, kind: Kind, record_id: int, values: Mapping[str, Any]) -> dict[str, Any]:
+    service.begin_change(session)
+    before = find(session, kind, record_id)
+    changes = {name: value for name, value in _in_our_words(session, kind, values).items() if value != before[name]}
+    if not changes:
+        return before
+    if "type" in changes and before["origin"] == "untyped":
+        changes["origin"] = "notification"
+    after = sources.corrected(before, changes)
+    _check(kind, after)
+    # An asset under another id is another asset. Other records keep their keys, so that the row at fault, if it is
+    # sent again, is still known to be this one.
+    if changes.keys() & set(IDENTIFYING.get(kind, ())):
+        after["key"] = _free_key(session, kind, after)
+    sources.note(session, kind, [Amendment(before, changes, after)], import_id=None)
+    service.overwrite(session, kind, [after])
+    service.end_change(session)
+    return after
+
+
+def remove(session: Session, kind: Kind, record_id: int) -> None:
+    service.begin_change(session)
+    find(session, kind, record_id)
+    sources.remove(session, kind, table_of(kind).c.id == record_id)
+    service.end_change(session)
+
+
+def _in_our_words(session: Session, kind: Kind, values: Mapping[str, Any]) -> dict[str, Any]:
+    record = dict(values)
+    if kind != "assets" and record.get("asset"):
+        Respelling(kind, [record["asset"]], StoredLedger(session)).apply(record)
+    if record.get("entry") == 0:
+        record["entry"] = None
+    if record.get("time_unit"):
+        record["time_unit"] = time_unit_named(record["time_unit"])
+    return record
+
+
+def _check(kind: Kind, record: Mapping[str, Any]) -> None:
+    broken = next(((name, "is required") for name in required_columns(kind) if record.get(name) is None), None)
+    if record.get("installed") and record.get("retired") and record["retired"] < record["installed"]:
+        broken = "retired", "is before the install date"
+    if kind == "lifetimes":
+        broken = broken or broken_rule(record)
+    if broken:
+        raise InputError(f"{broken[0]}: {broken[1]}.", problems=[{"field": broken[0], "message": broken[1]}])
+
+
+def _free_key(session: Session, kind: Kind, record: Mapping[str, Any]) -> str:
+    """The key that the record would have as the next such row of a file."""
+    table, identity = table_of(kind), identity_of(kind, record)
+    for number in count(1):
+        holder = session.scalar(select(table.c.id).where(table.c.key == f"{identity}-{number}"))
+        if holder is None:
+            break
+        if names := IDENTIFYING.get(kind) or (record.get("reference") and ("reference", "asset", "component")):
+            raise ConflictError(f"Record {holder} has the same {', '.join(names)}. Correct that one.", id=holder)
+    return f"{identity}-{number}"

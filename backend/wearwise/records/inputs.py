@@ -1,0 +1,57 @@
+"""Records as they are sent over REST. The fields and their limits come from the same table of columns as a file's."""
+
+from datetime import datetime
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, create_model
+
+from wearwise.reading.dates import date_meanings
+from wearwise.reading.formats.table import tidied
+from wearwise.reading.kinds import LONGEST_ID, Column, Kind, stored_columns
+from wearwise.reading.numbers import LARGEST, usable
+from wearwise.schema import Schema
+from wearwise.web.dependencies import STORABLE
+
+_LONGEST_TEXT = 131_072
+_DEFAULTS = {"failed": True, "count": 1}
+
+
+def _moment(text: object) -> datetime:
+    meanings = set(date_meanings(text).values()) if isinstance(text, str) and text[4:5] == "-" else set()
+    if len(meanings) != 1:
+        raise ValueError("must be a date such as 2024-03-31, with or without a time")
+    return meanings.pop()
+
+
+def _text(longest: int) -> Any:
+    return Annotated[
+        str, Field(pattern=STORABLE, max_length=longest), AfterValidator(lambda t: tidied(t).strip() or None)
+    ]
+
+
+def _type_of(column: Column) -> Any:
+    bounds: dict[str, Any] = {"strict": True, "ge": {"any": -LARGEST, "zero": 0, "above zero": 1e-18}[column.least]}
+    match column.holds:
+        case "flag":
+            return bool
+        case "date":
+            return Annotated[datetime, BeforeValidator(_moment, json_schema_input_type=str)]
+        case "count":
+            return Annotated[int, Field(le=10**9, **bounds)]
+        case "number" | "money" | "hours":
+            return Annotated[float, Field(le=LARGEST, **bounds), AfterValidator(usable)]
+    return Literal[column.choices] if column.choices else _text(_LONGEST_TEXT if column.holds == "text" else LONGEST_ID)
+
+
+def input_schema(kind: Kind, name: str, *, whole: bool) -> type[Schema]:
+    """For a `whole` record, or else for changes to one."""
+    fields: dict[str, Any] = {}
+    for column in stored_columns(kind):
+        type = _type_of(column) if column.required or column.name in _DEFAULTS else _type_of(column) | None
+        default = ... if whole and column.required else _DEFAULTS.get(column.name)
+        fields[column.name] = (type, Field(default, description=column.help))
+    if kind == "assets":
+        kept = AfterValidator(lambda given: {key: value for key, value in given.items() if key and value})
+        attributes = dict[_text(LONGEST_ID), _text(_LONGEST_TEXT)]  # type: ignore[misc, valid-type]
+        fields["attributes"] = (Annotated[attributes, kept], Field({}, max_length=1000, description="Replaces all."))
+    return create_model(name, __base__=Schema, **fields)

@@ -1,0 +1,101 @@
+"""A record is what its imports and corrections have said, in order. Undoing an import plays them again without it.
+
+Nothing is noted for a record until a second source speaks of it: until then it is just what the first said.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import delete, select
+from sqlalchemy.orm import Session
+
+from wearwise.reading.kinds import COLUMNS, KINDS, Kind, required_columns
+from wearwise.reading.ledger import Amendment, Held
+from wearwise.reading.merging import as_new, merged
+from wearwise.records.service import overwrite
+from wearwise.records.tables import Source, table_of
+from wearwise.storage.bulk import insert_rows
+from wearwise.storage.database import in_parts
+
+_BOOKKEEPING = ("id", "key", "import_id", "corrected")
+_DATES = {kind: [column.name for column in COLUMNS[kind] if column.holds == "date"] for kind in KINDS}
+
+
+def note(session: Session, kind: Kind, amendments: Sequence[Amendment], *, import_id: str | None) -> None:
+    """With no `import_id`, they are corrections by hand."""
+    noted: set[int] = set()
+    for ids in in_parts({each.before["id"] for each in amendments}):
+        noted.update(session.scalars(select(Source.record_id).where(Source.kind == kind, Source.record_id.in_(ids))))
+    rows = []
+    for before, given, _ in amendments:
+        if before["id"] not in noted:
+            noted.add(before["id"])
+            first = {name: value for name, value in before.items() if value is not None and name not in _BOOKKEEPING}
+            rows.append(_row(kind, before, first, before["import_id"], is_correction=False))
+        rows.append(_row(kind, before, given, import_id, is_correction=import_id is None))
+    insert_rows(session, Source.metadata.tables[Source.__tablename__], rows, kind=kind)
+
+
+def corrected(record: Held, changes: Mapping[str, Any]) -> dict[str, Any]:
+    return {**record, **changes, "corrected": sorted({*(record.get("corrected") or ()), *changes})}
+
+
+def undo(session: Session, kind: Kind, import_id: str) -> Counter[str]:
+    """Counts the records that are `removed`, `restored` to other values, and `kept` because a later import has them."""
+    table, counts = table_of(kind), Counter[str]()
+    touched = session.scalars(select(Source.record_id).where(Source.import_id == import_id).distinct()).all()
+    session.execute(delete(Source).where(Source.import_id == import_id))
+    for ids in in_parts(touched):
+        history = defaultdict(list)
+        query = select(Source.__table__).where(Source.kind == kind, Source.record_id.in_(ids)).order_by(Source.id)
+        for source in session.execute(query):
+            history[source.record_id].append(source)
+        replayed, lost = [], []
+        for row in session.execute(select(table).where(table.c.id.in_(ids))).all():
+            now, record = row._asdict(), _replayed(kind, history[row.id])
+            if record is None:
+                lost.append(row.id)
+            elif differing := {name for name in now.keys() - {"id", "key"} if now[name] != record.get(name)}:
+                replayed.append(record | {"id": row.id, "key": row.key})
+                counts["kept" if "import_id" in differing else "restored"] += 1
+        overwrite(session, kind, replayed)
+        counts["removed"] += remove(session, kind, table.c.id.in_(lost))
+    counts["removed"] += remove(session, kind, table.c.import_id == import_id)
+    return counts
+
+
+def remove(session: Session, kind: Kind, condition: Any) -> int:
+    """Deletes the records that meet the condition, with what is noted of them."""
+    table, connection = table_of(kind), session.connection()
+    connection.execute(
+        delete(Source).where(Source.kind == kind, Source.record_id.in_(select(table.c.id).where(condition)))
+    )
+    return connection.execute(delete(table).where(condition)).rowcount
+
+
+def _row(kind: Kind, record: Held, said: Mapping[str, Any], import_id: str | None, *, is_correction: bool) -> Held:
+    values = {**said, **{name: said[name].isoformat() for name in _DATES[kind] if said.get(name)}}
+    return {"record_id": record["id"], "import_id": import_id, "is_correction": is_correction, "said": values}
+
+
+def _replayed(kind: Kind, history: Sequence[Any]) -> dict[str, Any] | None:
+    """None where no source is left that makes a whole record."""
+
+    def said(source: Any) -> dict[str, Any]:
+        dates = {name: datetime.fromisoformat(source.said[name]) for name in _DATES[kind] if source.said.get(name)}
+        return {**source.said, **dates}
+
+    def stands_alone(source: Any) -> bool:
+        return not source.is_correction and as_new(source.said).keys() >= set(required_columns(kind))
+
+    if (first := next(filter(stands_alone, history), None)) is None:
+        return None
+    record = as_new(said(first)) | {"import_id": first.import_id}
+    if kind == "assets":
+        record.setdefault("attributes", {})
+    for source in history:
+        if source is not first:
+            record = (corrected if source.is_correction else merged)(record, said(source))
+    return record

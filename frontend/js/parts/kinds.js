@@ -1,0 +1,23 @@
+export const KINDS = [
+  ["events", "Events (work orders)"],
+  ["assets", "Assets (the register)"],
+  ["costs", "Costs"],
+  ["readings", "Condition readings"],
+  ["lifetimes", "Life tables"],
+];
+
+/** What each of a coded column's choices means to a planner. */
+export const MEANINGS = {
+  failure: "Failed, and was renewed",
+  repair: "Failed, and was patched",
+  preventive: "Renewed before it failed",
+  inspection: "Inspection",
+  other: "Other work",
+  done: "Counts",
+  open: "Still open",
+  cancelled: "Cancelled",
+  failed: "Failed at this age",
+  running: "Had not failed",
+  left: "Failed before this age",
+  interval: "Failed between two ages",
+};

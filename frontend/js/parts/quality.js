@@ -1,0 +1,20 @@
+import { post } from "../api.js";
+import { bullets, h, notice } from "../dom.js";
+import { figure } from "../format.js";
+import { follow } from "./run.js";
+
+const SHOWN_IN_SUMMARY = 3;
+
+export const checkQuality = (place) => follow(place, "Checking the records", post("/quality-checks"));
+
+export const toFix = (card) => card.fix_first.map((name) => card.scores.find((score) => score.name === name));
+
+export const exceptions = (score) => `${figure(score.offending)} of ${figure(score.checked)}`;
+
+export function qualitySummary(card) {
+  const critical = toFix(card).filter((score) => score.level === 1);
+  const link = h("a", { href: "/quality" }, "See the data quality");
+  if (!critical.length) return notice("info", "The stored records pass every critical check. ", link);
+  const lines = critical.slice(0, SHOWN_IN_SUMMARY).map((score) => `${score.title}: fails for ${exceptions(score)}.`);
+  return notice("caution", h("strong", "To fix before you rely on a plan"), bullets(lines), link);
+}

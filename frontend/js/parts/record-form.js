@@ -1,0 +1,57 @@
+import { patch, post, remove } from "../api.js";
+import { attempt, button, card, field, form, h, select } from "../dom.js";
+import { sentenceCase } from "../format.js";
+import { MEANINGS } from "./kinds.js";
+
+export const NUMERIC = ["number", "money", "hours", "count"];
+const YES_OR_NO = [
+  ["true", "Yes"],
+  ["false", "No"],
+];
+
+function control({ name, holds, required, choices }, value) {
+  if (holds === "flag") return select({ name }, YES_OR_NO, String(value ?? true));
+  if (choices.length) return select({ name }, [...choices.map((choice) => [choice, MEANINGS[choice]])], value);
+  if (NUMERIC.includes(holds)) return h("input", { name, required, value, type: "number", step: "any" });
+  if (holds === "text") return h("textarea", { name, rows: 1 }, value);
+  return h("input", { name, required, value, placeholder: holds === "date" && "2024-03-31" });
+}
+
+function parsed({ holds, name }, text) {
+  if (holds === "flag") return text === "true";
+  if (text.trim() === "") return name === "count" ? 1 : null;
+  return NUMERIC.includes(holds) ? Number(text) : text;
+}
+
+/** Adds a record, or with `record` corrects or deletes it. `done(message)` is called afterwards, and on cancelling. */
+export function recordForm(kind, columns, record, done) {
+  const controls = new Map(columns.map((column) => [column, control(column, record?.[column.name])]));
+  const attributes = Object.entries(record?.attributes ?? {}).map(([name, value]) => [name, h("input", { value })]);
+  // A control may alter a text that it cannot show, so only what the user has changed is sent.
+  const shown = new Map(
+    [...controls.values(), ...attributes.map(([, input]) => input)].map((each) => [each, each.value]),
+  );
+  const isChanged = (input) => !record || input.value !== shown.get(input);
+  const save = async () => {
+    const changed = [...controls].filter(([, input]) => isChanged(input));
+    const body = Object.fromEntries(changed.map(([column, input]) => [column.name, parsed(column, input.value)]));
+    if (attributes.some(([, input]) => isChanged(input)))
+      body.attributes = Object.fromEntries(attributes.map(([name, input]) => [name, input.value]));
+    await (record ? patch(`/${kind}/${record.id}`, body) : post(`/${kind}`, body));
+    await done(record ? "Corrected. Later imports will leave the corrected fields as they are." : "Added.");
+  };
+  const trouble = h("div.stack");
+  const drop = () =>
+    attempt(trouble, async () => {
+      if (!confirm("Delete this record? A file that has it will bring it back.")) return;
+      await remove(`/${kind}/${record.id}`);
+      await done("Deleted.");
+    });
+  const fields = h(
+    "div.fields",
+    [...controls].map(([column, input]) => field(sentenceCase(column.name), input, column.help)),
+    attributes.map(([name, input]) => field(name, input)),
+  );
+  const others = [button("Cancel", () => done()), record && button("Delete", drop)];
+  return card(record ? "Correct this record" : "A new record", form(fields, "Save", save, others), trouble);
+}

@@ -1,0 +1,75 @@
+import { address, get, post, remove } from "../api.js";
+import { attempt, button, card, fill, h, notice, table, tag } from "../dom.js";
+import { counted, figure, moment, sentenceCase } from "../format.js";
+import { downloads } from "../parts/downloads.js";
+import { paged } from "../parts/paged.js";
+
+function outcome(each) {
+  if (each.removed_at) return tag("", "Undone");
+  if (each.status === "failed") return [tag("caution", "Nothing stored"), h("small", each.error.message)];
+  if (!each.result) return tag("", sentenceCase(each.status));
+  const { added, matched } = each.result;
+  const records = `/records?${new URLSearchParams({ kind: each.input.kind, import_id: each.id })}`;
+  return [
+    added ? h("a", { href: records }, `${counted(added, "record")} added`) : "Nothing new",
+    matched > 0 && h("small", `${figure(matched)} stored already`),
+  ];
+}
+
+function undone({ removed, restored, kept }) {
+  const parts = [
+    `${counted(removed, "record")} removed`,
+    restored && `${figure(restored)} changed back`,
+    kept && `${figure(kept)} kept, since a later import has them too`,
+  ];
+  return notice("good", `Undone: ${parts.filter(Boolean).join(", ")}.`);
+}
+
+async function imports(place, message) {
+  if (!(await get("/imports", { limit: 1 })).total) return null;
+  const trouble = h("div.stack", message);
+  const undo = (each) =>
+    attempt(trouble, async () => {
+      if (!confirm(`Undo the import of ${each.input.file_name}?`)) return;
+      await showHistory(place, undone(await post(`/imports/${each.id}/undo`)));
+    });
+  const file = (each) => [
+    h("a", { href: address(`/imports/${each.id}/file`) }, each.input.file_name || "Unnamed"),
+    each.has_rejects && h("small", h("a", { href: address(`/imports/${each.id}/rejects`) }, "Its rejected rows")),
+  ];
+  const columns = [
+    { title: "File", cell: file },
+    { title: "Holds", cell: (each) => sentenceCase(each.input.kind) },
+    { title: "When", cell: (each) => [moment(each.created_at), h("small", each.created_by)] },
+    { title: "Outcome", cell: outcome },
+    { title: "Undo", cell: (each) => each.result && !each.removed_at && button("Undo", () => undo(each), "plain") },
+  ];
+  const list = await paged("/imports", {}, (items) => table(columns, items), downloads("Export", "/imports/export"));
+  return card("Earlier imports", trouble, list);
+}
+
+async function mappings(place) {
+  const { items } = await get("/mappings", { limit: 1000 });
+  const trouble = h("div.stack");
+  const forget = (each) =>
+    attempt(trouble, async () => {
+      if (!confirm(`Delete the mapping ${each.name}?`)) return;
+      await remove(`/mappings/${each.id}`);
+      await showHistory(place);
+    });
+  const columns = [
+    { title: "Name", cell: (each) => each.name },
+    {
+      title: "For",
+      cell: (each) => [sentenceCase(each.kind), h("small", each.headings.filter(Boolean).slice(0, 8).join(", "))],
+    },
+    { title: "Saved", cell: (each) => [moment(each.saved_at), h("small", each.saved_by)] },
+    { title: "Delete", cell: (each) => button("Delete", () => forget(each), "plain") },
+  ];
+  return items.length > 0 && card("Saved mappings", trouble, table(columns, items));
+}
+
+/** Earlier imports, each with its file and a way to undo it, and the saved mappings. */
+export async function showHistory(place, message) {
+  fill(place, await Promise.all([imports(place, message), mappings(place)]));
+}

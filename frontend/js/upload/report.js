@@ -1,0 +1,69 @@
+// What a file holds, and what importing it will do or has done.
+import { address } from "../api.js";
+import { bullets, h, table, tag, terms } from "../dom.js";
+import { counted, figure, sentenceCase } from "../format.js";
+
+const PROBLEMS_SHOWN = 10;
+
+export function sampleTable({ headings, sample, columns }) {
+  const ours = new Map(Object.entries(columns).map(([name, heading]) => [heading, name]));
+  const shown = headings.map(
+    (heading, index) =>
+      heading && {
+        title: [ours.has(heading) && h("div", tag("info", sentenceCase(ours.get(heading)))), heading],
+        cell: (row) => row.cells[index],
+      },
+  );
+  return h("div.sample", table([{ title: "Row", cell: (row) => h("span.quiet", row.row) }, ...shown], sample));
+}
+
+export function keyCounts(kind, report) {
+  const events = kind === "events";
+  const lives = kind === "lifetimes";
+  const leftOut = report.cancelled + report.not_done + report.filtered;
+  const reasons = [
+    report.cancelled && `${figure(report.cancelled)} cancelled`,
+    report.not_done && `${figure(report.not_done)} still open`,
+    report.filtered && `${figure(report.filtered)} filtered`,
+  ];
+  const entries = [
+    ["Rows", figure(report.rows), report.repeated > 0 && `${figure(report.repeated)} only repeat another`],
+    ["New records", figure(report.added)],
+    report.matched > 0 && [
+      "Stored already",
+      figure(report.matched),
+      `${figure(report.changed)} changed${report.joined ? `, ${figure(report.joined)} joined by order number` : ""}`,
+    ],
+    (events || lives) && ["Failures", figure(report.failures), events && "renewed or patched"],
+    events && ["Renewals", figure(report.renewals), "on failure or planned"],
+    lives && ["Not failed", figure(report.survivors)],
+    leftOut > 0 && ["Left out", figure(leftOut), reasons.filter(Boolean).join(", ")],
+    ["Rejected rows", figure(report.skipped)],
+  ];
+  return terms("figures", entries);
+}
+
+export function remarks(report) {
+  const unread = report.ignored_columns.length > 0 && `Columns not read: ${report.ignored_columns.join(", ")}.`;
+  const all = [...report.notes, unread].filter(Boolean);
+  return all.length > 0 && h("div.quiet", bullets(all));
+}
+
+export function rejectedRows(runId, { skipped, problems }) {
+  if (!skipped) return null;
+  const columns = [
+    { title: "Row", cell: (problem) => figure(problem.row) },
+    { title: "Column", cell: (problem) => problem.column },
+    { title: "Value", cell: (problem) => problem.value },
+    { title: "Reason", cell: (problem) => problem.reason },
+  ];
+  const download = h(
+    "a",
+    { href: address(`/imports/${runId}/rejects`) },
+    `Download ${counted(skipped, "rejected row")}`,
+  );
+  return [
+    table(columns, problems.slice(0, PROBLEMS_SHOWN)),
+    h("p", download, h("span.quiet", ", with the reasons. Once mended, that file can be sent as it is.")),
+  ];
+}

@@ -1,0 +1,121 @@
+"""The sample exports, and the public field data with its published or recomputed figures."""
+
+import json
+import subprocess
+
+import pytest
+from scipy import integrate, optimize, stats
+
+from tests.support.environment import EXPORTS, MAPPINGS, field_file
+from tests.support.files import read
+from tests.support.server import COMMAND
+
+SAMPLE = ["--assets", EXPORTS / "assets.csv", "--costs", EXPORTS / "costs.csv", "--as-of", "2026-01-01"]
+CODES = ["--mapping", MAPPINGS / "export_codes.json"]
+LAYOUTS = sorted(EXPORTS.glob("events_*"))
+
+
+@pytest.fixture
+def fit(wearwise):
+    return lambda *arguments: json.loads(wearwise("fit", *arguments, "--format", "json"))
+
+
+def parameters(lifetime):
+    return lifetime["shape"], lifetime["scale"]
+
+
+@pytest.mark.parametrize("events", [*([path] for path in LAYOUTS), LAYOUTS], ids=[*(p.name for p in LAYOUTS), "all"])
+def test_every_export_gives_the_clean_files_plan(plan, events):
+    assert plan(*SAMPLE, *CODES, "--events", *events) == plan(*SAMPLE, "--events", EXPORTS / "events_clean.csv")
+
+
+def test_notifications_and_orders_are_joined_in_either_order(plan, wearwise, tmp_path):
+    rows = [line.split(",") for line in (EXPORTS / "events_clean.csv").read_text().splitlines()[1:]]
+    notices, orders = tmp_path / "iw29", tmp_path / "iw39"
+    notices.write_text("Order;Equipment;Malfunct. start\n" + "".join(f"00{r[0]};{r[1]};{r[2]}\n" for r in rows))
+    orders.write_text("Order,Order Type,Total act.costs\n" + "".join(f"{r[0]},{r[3]},{r[4]}\n" for r in rows))
+    clean = plan(*SAMPLE, "--events", EXPORTS / "events_clean.csv")
+    assert plan(*SAMPLE, "--events", notices, orders) == plan(*SAMPLE, "--events", orders, notices) == clean
+    assert "No file gives a type" in wearwise("plan", "--events", notices, status=1)
+
+
+def test_a_workbook_may_come_through_a_pipe():
+    command = [*COMMAND, "plan", *CODES, "--events", "/dev/stdin", "--format", "csv"]
+    output = subprocess.run(command, input=(EXPORTS / "events_workbook.xlsx").read_bytes(), capture_output=True)
+    assert len(output.stdout.splitlines()) == 13
+
+
+def test_fit_says_how_many_failures_it_read_and_matches_the_closed_form(wearwise, fit, tmp_path):
+    (path := tmp_path / "lives").write_text("Hours,Censored,Count,Class\n5,0,2,a\n9,1,3,a\n100,0,1,b\n")
+    assert fit(path, "--family", "exponential", "--class", "A")["lifetime"]["rate"] == pytest.approx(2 / 37)
+    table = wearwise("fit", path)
+    assert "Read 6 units: 3 failed, and 3 did not. Ages are in hours." in table
+    assert "several classes" in table
+    assert "family: must be" in wearwise("fit", path, "--family", "normal", status=1)
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "expected"),
+    [
+        ("power_transformers.csv", [], (3.465972, 81.44324)),
+        ("bearing_cage.csv", [], (2.03532, 11792.18)),
+        ("shock_absorbers.txt", [], (3.16047, 27718.72)),
+        ("shock_absorbers.txt", ["--mode", "Mode1"], (3.38395, 31205.80)),
+        ("shock_absorbers.txt", ["--mode", "Mode2"], (2.82221, 40865.86)),
+        ("heat_exchanger_tubes.txt", [], (1.34551, 23.6199)),
+    ],
+)
+def test_the_public_life_tables_need_no_mapping(fit, name, flags, expected):
+    assert parameters(fit(field_file(name), "--family", "weibull", *flags)["lifetime"]) == pytest.approx(
+        expected, rel=5e-6
+    )
+
+
+def test_a_life_table_alone_gives_advice(plan, tmp_path):
+    (tmp_path / "costs").write_text("class,preventive_cost,failure_cost\nunclassified,1,5\n")
+    (group,) = plan("--lifetimes", field_file("power_transformers.csv"), "--costs", tmp_path / "costs")["groups"]
+    life = stats.weibull_min(3.465972, scale=81.44324)
+
+    def first_order_condition(age):
+        return life.pdf(age) / life.sf(age) * integrate.quad(life.sf, 0, age)[0] - life.cdf(age) - 1 / (5 - 1)
+
+    assert group["advice"]["interval_days"] == pytest.approx(optimize.brentq(first_order_condition, 1, 100), rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("valve_seats.txt", (1.39958, 553.643)), ("earthmover_repair_costs.txt", (1.08365, 312.512 / 24))],
+)
+def test_repairs_by_age_give_their_power_law(plan, name, expected):
+    (group,) = plan("--events", field_file(name), "--mapping", MAPPINGS / "ages.json")["groups"]
+    assert parameters(group["lifetime"]) == pytest.approx(expected, rel=5e-6)
+
+
+def test_a_failure_in_both_of_the_azure_files_counts_once(plan):
+    events = [field_file(f"azure_synthetic_{name}.csv") for name in ("failures", "maint")]
+    made = plan(
+        "--assets",
+        field_file("azure_synthetic_machines.csv"),
+        "--events",
+        *events,
+        "--mapping",
+        MAPPINGS / "azure.json",
+    )
+    totals = [sum(group[name] for group in made["groups"]) for name in ("failures", "preventive_renewals")]
+    assert (totals, len(made["ranking"])) == ([761, 3286 - 743], 400)
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "mapping", "added", "skipped"),
+    [
+        ("ontario_bridge_conditions.csv", "readings", None, 17467, 0),
+        ("gaas_laser.txt", "readings", "ages", 255, 0),
+        ("kitchener_water_mains.csv", "assets", "kitchener", 15903, 0),
+        ("kitchener_water_main_breaks.csv", "events", "kitchener", 2306, 0),
+        ("excavator_work_orders_cleaned.csv", "events", "excavator_by_system", 5484, 1),
+    ],
+)
+def test_the_other_field_files_load(name, kind, mapping, added, skipped):
+    settings = json.loads((MAPPINGS / f"{mapping}.json").read_text())[kind] if mapping else {}
+    report = read(field_file(name).read_bytes(), kind, skip_invalid=True, **settings).report
+    assert (report.added, report.skipped) == (added, skipped)
