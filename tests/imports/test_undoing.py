@@ -1,5 +1,6 @@
 import io
 import random
+from datetime import datetime
 
 import pytest
 from sqlalchemy import select
@@ -45,12 +46,22 @@ def test_a_correction_outlives_the_undoing_of_a_later_import(api):
     assert listed(api, "events", "date", "cost", "corrected") == [("2024-03-20", 1000, ["cost"])]
 
 
-def stored(database, content):
+def stored(database, content, handlers=HANDLERS):
     with database.writing() as session:
         run = imports.submit(session, ImportRequest(kind="events", file_name=""), io.BytesIO(content.encode()), by="")
         attempt = runs.claim(session, run.id)
-    carry_out(database, attempt, HANDLERS)
+    carry_out(database, attempt, handlers)
     return run.id
+
+
+def test_of_two_imports_read_side_by_side_the_later_to_save_sees_the_other(database):
+    def interrupted(job):
+        save = imports.work(job)
+        stored(database, NOTICES)
+        return save
+
+    stored(database, ORDERS, {"import": interrupted})
+    assert state(database) == [repr(("007", datetime(2024, 3, 14), "failure", "00041", 900.0, None))]
 
 
 def state(database):

@@ -72,6 +72,7 @@ def test_a_bare_list_of_ages_is_of_failures_and_says_so():
         ("time,failed,count\n5,1,1.5\n", "whole number"),
         ("time,event\n5,Interval\n", "lower end"),
         ("Age (years),Entry (months),failed\n5,6,1\n", "different units"),
+        ("Unit,Days,Event\n" + "".join(f"{n},5,1\n{n},9,0\n" for n in "ABC"), "events or readings, not lives"),
         ("5\n9\n", "no column for time"),
     ],
 )

@@ -38,6 +38,8 @@ VARIANTS = {
     "comments": "# From the CMMS, by asset, date and type\n" + CLEAN.replace("\nP2", "\n# checked, all fine\nP2"),
     "a row of units": CLEAN.replace("cost\n", "cost\n,yyyy-mm-dd,,EUR\n"),
     "totals": CLEAN + "Total P2,,,0\n*,,failure,1234.5\n,,,1234.5\n\n2 rows selected\n",
+    "a total on the right": "cost,type,date,asset\n1234.5,failure,2024-03-04,Pümpe 1\n,preventive,2024-12-25,P2\n"
+    "1234.5,,,Total\n",
     "page titles": "Orders by day,,Page 1\n" + CLEAN.replace("\nP2", "\nOrders by day,,Page 2\nP2"),
     "Excel's separator line": "sep=;\n" + CLEAN.replace(",", ";"),
     "tildes": CLEAN.replace(",", "~"),

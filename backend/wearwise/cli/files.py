@@ -1,7 +1,6 @@
 """Reading the files that a command names, as an import would, into memory."""
 
 import sys
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -16,6 +15,7 @@ from wearwise.reading.limits import check_size
 from wearwise.reading.mapping import FileMapping, parse_mapping
 from wearwise.reading.reader import ReadFile, read_file
 from wearwise.reading.report import Problem, Report
+from wearwise.reading.spool import scratch_file
 from wearwise.wording import counted, some
 
 _PROBLEMS_SHOWN = 20
@@ -89,7 +89,7 @@ def _opened(path: Path, scratch: ExitStack) -> IO[bytes]:
     if path.is_file():
         return file
     # A pipe cannot be read twice.
-    copy = scratch.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+    copy = scratch_file(scratch)
     while piece := file.read(2**20):
         check_size(copy.tell() + copy.write(piece))
     copy.flush()

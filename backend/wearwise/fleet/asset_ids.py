@@ -16,8 +16,13 @@ def bare_number(text: str) -> str:
     return (found[1] or re.sub(r"\D", "", found[2])).lstrip("0") or "0" if found else text
 
 
+def folded(name: str) -> str:
+    """Without its letter case, full-width forms and extra spaces."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
 def bare_id(asset: str) -> str:
-    return bare_number(" ".join(unicodedata.normalize("NFKC", asset).casefold().split()))
+    return bare_number(folded(asset))
 
 
 def spellings(ids: Iterable[str]) -> dict[str, list[str]]:

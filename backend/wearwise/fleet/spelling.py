@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from wearwise.fleet.asset_ids import as_registered
+from wearwise.fleet.asset_ids import as_registered, folded
 from wearwise.fleet.records import Asset, CostRow, Event, Records, TableRow
 
 _Row = TypeVar("_Row", Asset, Event, CostRow, TableRow)
@@ -24,7 +24,7 @@ def unify_spelling(records: Records) -> Records:
 
 
 def asset_names(ids: Sequence[str], register: set[str]) -> dict[str, str]:
-    """From ids that are written otherwise to the register's spelling or, where it has none, to the commonest case."""
+    """From ids that are written otherwise to the register's spelling or, where it has none, to the commonest."""
     listed = as_registered(set(ids), register)
     return _commonest(each for each in ids if each not in register and each not in listed) | listed
 
@@ -38,7 +38,7 @@ def _respelt(rows: Sequence[_Row], **spellings: Mapping[str, str]) -> Sequence[_
 
 
 def _commonest(names: Iterable[str | None]) -> dict[str, str]:
-    """From each rarer letter case to the commonest."""
+    """From each rarer spelling to the commonest."""
     counts = Counter(filter(None, names))
-    chosen = {name.casefold(): name for name in sorted(counts, key=lambda name: (counts[name], name))}
-    return {name: chosen[name.casefold()] for name in counts if name != chosen[name.casefold()]}
+    chosen = {folded(name): name for name in sorted(counts, key=lambda name: (counts[name], name))}
+    return {name: chosen[folded(name)] for name in counts if name != chosen[folded(name)]}

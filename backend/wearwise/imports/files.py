@@ -13,6 +13,7 @@ from sqlalchemy.orm import Session
 from wearwise.errors import NotFoundError
 from wearwise.imports.tables import FilePart, Upload
 from wearwise.reading.intake import Intake
+from wearwise.reading.spool import scratch_file
 from wearwise.runs.job import Job
 from wearwise.runs.tables import UNFINISHED, Run
 from wearwise.spreadsheets import write_csv
@@ -57,7 +58,7 @@ def fetch(job: Job) -> IO[bytes]:
     """The run's file, on this worker's disk until the job ends."""
     with job.database.reading() as session:
         file_id = upload_of(session, job.run_id).file_id
-    file = job.scratch.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+    file = scratch_file(job.scratch)
     file.writelines(parts_of(job.database, file_id))
     file.flush()
     return file

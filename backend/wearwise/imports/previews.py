@@ -16,7 +16,7 @@ from wearwise.reading.kinds import KINDS, Kind
 from wearwise.reading.layout import find_layout, numbered
 from wearwise.reading.mapping import KindMapping
 from wearwise.reading.reader import ReadFile
-from wearwise.reading.search import likeliest_kind, sought_for
+from wearwise.reading.search import kind_of, sought_for
 from wearwise.reading.suggestions import suggest_columns, suggest_type
 from wearwise.records.ledger import StoredLedger
 from wearwise.runs.job import Job, Outcome, Save
@@ -81,7 +81,7 @@ class _Previewer:
         table = self._opened(file, opening := self.mapping)
         with self._job.database.reading() as session:
             saved = mappings.for_headings(session, numbered(table.headings), self.kind) if request.find_saved else None
-        self.kind = self.kind or (saved.kind if saved else likeliest_kind(table.headings))
+        self.kind = self.kind or (saved.kind if saved else kind_of(table))
         self.mapping = request.mapping.of(self.kind, request.file_name)
         if saved:
             self.mapping = KindMapping.model_validate(saved.mapping).overlaid(self.mapping)

@@ -10,12 +10,13 @@ from wearwise.errors import ConflictError
 from wearwise.imports import files
 from wearwise.imports.schemas import ImportRequest, ImportRun, ImportView, PreviewRequest, Undoing
 from wearwise.imports.tables import Upload
-from wearwise.reading.intake import take_in
+from wearwise.reading.intake import Intake, take_in
 from wearwise.reading.kinds import Kind
-from wearwise.reading.reader import read_file
+from wearwise.reading.reader import Progress, read_file
+from wearwise.reading.spool import scratch_file
 from wearwise.records import service as records
 from wearwise.records import sources
-from wearwise.records.ledger import StoredLedger
+from wearwise.records.ledger import PendingLedger
 from wearwise.records.tables import table_of
 from wearwise.runs import service as runs
 from wearwise.runs.job import Job, Outcome, Save
@@ -42,22 +43,26 @@ def submit(session: Session, request: ImportRequest | PreviewRequest, file: IO[b
 def work(job: Job) -> Save:
     request = ImportRequest.model_validate(job.input)
     read = read_file(
-        request.kind, files.fetch(job), request.mapping, job.scratch, lambda share: job.progress(0.6 * share)
+        request.kind, files.fetch(job), request.mapping, job.scratch, lambda done: job.progress(0.5 * done)
     )
-    if read.rejects.count or read.shape.is_partial or request.kind in ("assets", "costs"):
-        # A refusal within the transaction would take the rejected rows with it, so the likely ones are tried first.
-        with job.database.reading() as session:
-            trial = take_in(read, StoredLedger(session), lambda share: job.progress(0.6 + 0.1 * share))
-        if refusal := trial.refusal(skip_invalid=request.skip_invalid):
-            with job.database.writing() as session:
-                files.keep_rejects(session, job.run_id, trial)
-            raise refusal
+
+    def matched(session: Session, progress: Progress) -> tuple[PendingLedger, Intake]:
+        ledger = PendingLedger(session, import_id=job.run_id, spool_file=scratch_file(job.scratch))
+        return ledger, take_in(read, ledger, progress)
+
+    with job.database.reading() as session:
+        first = _, tried = matched(session, lambda done: job.progress(0.5 + 0.3 * done))
+    if refusal := tried.refusal(skip_invalid=request.skip_invalid):
+        with job.database.writing() as session:
+            files.keep_rejects(session, job.run_id, tried)
+        raise refusal
 
     def save(session: Session) -> Outcome:
         records.begin_change(session)
-        intake = take_in(read, StoredLedger(session, import_id=job.run_id))
+        ledger, intake = first if first[0].is_current(session) else matched(session, lambda _: None)
         if refusal := intake.refusal(skip_invalid=request.skip_invalid):
             raise refusal
+        ledger.apply(session)
         files.keep_rejects(session, job.run_id, intake)
         records.end_change(session)
         return Outcome(intake.report.model_dump(mode="json"))

@@ -25,7 +25,7 @@ _MOST_NAMES_COMPARED = 3000
 _SHARE_THAT_MAKES_A_RULE = 0.8
 
 
-@check(1, "free of error", "imports", "Rows could be read", "Download the rejected rows, mend them and send them.")
+@check(1, "free of error", "imports", "Rejected rows", "Mend them, and send the file again under its name.")
 def rejected_rows(evidence: Evidence) -> Verdict:
     findings = [
         Finding(None, i.file_name, f"{i.skipped:,} of {i.rows:,} skipped") for i in evidence.imports if i.skipped
@@ -33,7 +33,9 @@ def rejected_rows(evidence: Evidence) -> Verdict:
     return Verdict(sum(i.rows for i in evidence.imports), sum(i.skipped for i in evidence.imports), findings)
 
 
-@check(1, "free of error", "events", "Events fall within service", "Correct either date: plans leave these out.")
+@check(
+    1, "free of error", "events", "Events outside their asset's service", "Correct either date: plans leave these out."
+)
 def within_service(evidence: Evidence) -> Verdict:
     def fault(entry: Entry) -> Fault:
         asset, day = evidence.register[entry.event.asset], entry.event.date.date()
@@ -46,19 +48,21 @@ def within_service(evidence: Evidence) -> Verdict:
     return judge_events((entry for entry in evidence.entries if entry.event.asset in dated), fault)
 
 
-@check(1, "free of error", "events", "Events are not in the future", "Correct the date, or delete work not yet done.")
+@check(1, "free of error", "events", "Events in the future", "Correct the date, or delete work not yet done.")
 def not_in_future(evidence: Evidence) -> Verdict:
     real = (entry for entry in evidence.entries if entry.event.age_days is None)
     return judge_events(real, lambda entry: entry.event.date.date() > evidence.today and "in the future")
 
 
-@check(2, "free of error", "events", "Costs are not negative", "Set each credit against its order.")
+@check(2, "free of error", "events", "Negative costs", "Set each credit against its order.")
 def negative_cost(evidence: Evidence) -> Verdict:
     costed = (entry for entry in evidence.jobs if entry.event.cost)
     return judge_events(costed, lambda entry: (entry.event.cost or 0) < 0 and f"costs {entry.event.cost:,.2f}")
 
 
-@check(4, "free of error", "events", "Meters are possible", "Correct the reading, unless it is in km or was reset.")
+@check(
+    4, "free of error", "events", "Impossible meter readings", "Correct the reading, unless it is in km or was reset."
+)
 def meter_logic(evidence: Evidence) -> Verdict:
     latest: dict[tuple[str, str | None], float] = {}
 
@@ -73,7 +77,7 @@ def meter_logic(evidence: Evidence) -> Verdict:
     return judge_events((entry for entry in evidence.entries if entry.extras.meter is not None), fault)
 
 
-@check(1, "consistency", "assets", "No asset has two ids", "If they are one asset, correct the id.")
+@check(1, "consistency", "assets", "Ids that look alike", "If they are one asset, correct the id.")
 def twin_ids(evidence: Evidence) -> Verdict:
     ids = evidence.register.keys() | {event.asset for event in evidence.records.events}
     alike = spellings(ids)
@@ -85,7 +89,7 @@ def twin_ids(evidence: Evidence) -> Verdict:
     return judge_assets(evidence, map(Asset, sorted(ids)), fault)
 
 
-@check(3, "consistency", "assets", "Ids follow their class's pattern", "Check for a slip, or the wrong class.")
+@check(3, "consistency", "assets", "Ids unlike the rest of their class", "Check for a slip, or the wrong class.")
 def id_pattern(evidence: Evidence) -> Verdict:
     def pattern(asset: Asset) -> str:
         return re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "A", re.sub(r"\s+", "", asset.asset)))
@@ -101,14 +105,14 @@ def id_pattern(evidence: Evidence) -> Verdict:
     )
 
 
-@check(1, "plausibility", "assets", "Classes are not misspelt", "Correct the class: a misspelt one splits a group.")
+@check(1, "plausibility", "assets", "Classes that look misspelt", "Correct the class: a misspelt one splits a group.")
 def class_spelling(evidence: Evidence) -> Verdict:
     classed = [asset for asset in evidence.records.assets if asset.asset_class]
     slips = _slips(asset.asset_class for asset in classed)
     return judge_assets(evidence, classed, lambda asset: slips.get(asset.asset_class))
 
 
-@check(1, "plausibility", "events", "Components are not misspelt", "Correct it: a misspelt one splits a history.")
+@check(1, "plausibility", "events", "Components that look misspelt", "Correct it: a misspelt one splits a history.")
 def component_spelling(evidence: Evidence) -> Verdict:
     named = [entry for entry in evidence.jobs if entry.event.component]
     slips = _slips(entry.event.component for entry in named)

@@ -115,6 +115,8 @@ class Check:
     subject: Subject
     fix: str
     run: _Run
+    tolerated: float
+    """The share of offenders that is no reason to act."""
 
 
 _Item = TypeVar("_Item")
@@ -145,6 +147,8 @@ def judge_assets(evidence: Evidence, assets: Iterable[Asset], fault: Callable[[A
     return judge(assets, fault, lambda asset, cause: Finding(evidence.asset_ids.get(asset.asset), asset.asset, cause))
 
 
-def check(level: int, category: Category, subject: Subject, title: str, fix: str) -> Callable[[_Run], Check]:
+def check(
+    level: int, category: Category, subject: Subject, title: str, fix: str, tolerated: float = 0
+) -> Callable[[_Run], Check]:
     """Declares a check, which is named after its function."""
-    return lambda run: Check(run.__name__, title, level, category, subject, fix, run)
+    return lambda run: Check(run.__name__, title, level, category, subject, fix, run, tolerated)

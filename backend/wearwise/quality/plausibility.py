@@ -19,7 +19,7 @@ _EXTREME = 4
 _NOTABLE_BIAS = 0.1
 
 
-@check(1, "plausibility", "events", "No job is stored twice", "Undo the import that repeats another's rows.")
+@check(1, "plausibility", "events", "Jobs stored twice", "Undo the import that repeats another's rows.")
 def stored_twice(evidence: Evidence) -> Verdict:
     first: dict[object, Entry] = {}
 
@@ -33,7 +33,7 @@ def stored_twice(evidence: Evidence) -> Verdict:
     return judge_events(evidence.jobs, fault)
 
 
-@check(1, "plausibility", "events", "No failure repeats within a day", "If they are one, merge close orders.")
+@check(1, "plausibility", "events", "Failures repeated within a day", "If they are one, merge close orders.")
 def repeat_failure(evidence: Evidence) -> Verdict:
     repeats = set()
     for jobs in evidence.jobs_by_position:
@@ -43,7 +43,7 @@ def repeat_failure(evidence: Evidence) -> Verdict:
     return judge_events(evidence.failures, lambda entry: entry.extras.id in repeats and "within a day of the last")
 
 
-@check(1, "plausibility", "events", "Failures do not crowd on one date", "Check that it is not a date of data entry.")
+@check(1, "plausibility", "events", "Failures crowded on one date", "Check that it is not a date of data entry.")
 def crowded_date(evidence: Evidence) -> Verdict:
     """The score is one less the share of the commonest date. Its failures offend only if chance cannot explain them."""
     days = Counter(entry.event.date.date() for entry in evidence.failures)
@@ -57,7 +57,13 @@ def crowded_date(evidence: Evidence) -> Verdict:
     return verdict
 
 
-@check(1, "plausibility", "assets", "The records have no gap", "Import that period, or set when the records begin.")
+@check(
+    1,
+    "plausibility",
+    "assets",
+    "Assets across a gap in the records",
+    "Import that period, or set when the records begin.",
+)
 def gap_in_records(evidence: Evidence) -> Verdict:
     days = sorted({entry.event.date.date() for entry in evidence.entries if entry.event.date.date() <= evidence.today})
     if len(days) < _FEWEST_FOR_A_PATTERN:
@@ -78,7 +84,7 @@ def gap_in_records(evidence: Evidence) -> Verdict:
     )
 
 
-@check(2, "plausibility", "events", "Costs are not extreme", "Check the decimal mark and the currency.")
+@check(2, "plausibility", "events", "Extreme costs", "Check the decimal mark and the currency.")
 def extreme_cost(evidence: Evidence) -> Verdict:
     def kind(entry: Entry) -> tuple[str, str | None, str]:
         return evidence.class_of(entry.event.asset), entry.event.component, entry.event.type
@@ -100,7 +106,7 @@ def extreme_cost(evidence: Evidence) -> Verdict:
     return judge_events((entry for entry, _ in costed if kind(entry) in middles), fault)
 
 
-@check(1, "sample selection", "assets", "Assets in service are still heard of", "Give a retired date to any that left.")
+@check(1, "sample selection", "assets", "Assets whose records stop", "Give a retired date to any that left.")
 def still_heard_of(evidence: Evidence) -> Verdict:
     last = max((entry.event.date.date() for entry in evidence.entries), default=evidence.today)
     quiet = quiet_assets(evidence.records, min(last, evidence.today))
@@ -119,7 +125,7 @@ def size_score(lives: list[float]) -> float:
     return max(0.0, 1 - stdev(lives) / (fmean(lives) * math.sqrt(len(lives))))
 
 
-@check(3, "sample selection", "groups", "Groups have 30 failures", "Import more years, or pool like classes.")
+@check(3, "sample selection", "groups", "Groups with under 30 failures", "Import more years, or pool like classes.")
 def sample_size(evidence: Evidence) -> Verdict:
     def name(group: GroupHistory) -> str:
         return " / ".join(filter(None, (group.asset_class, group.component)))
@@ -150,7 +156,7 @@ def _times_to_failure(group: GroupHistory) -> list[float]:
     return times
 
 
-@check(3, "sample selection", "groups", "Each class has its share of records", "Check that no class was left out.")
+@check(3, "sample selection", "groups", "Classes short of records", "Check that no class was left out.")
 def class_bias(evidence: Evidence) -> Verdict:
     """The mix of classes among the assets that have events, against the register's."""
     population = Counter(map(evidence.class_of, evidence.asset_ids))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import get_args
 
 from wearwise.fleet.lives import jobs_of
-from wearwise.methods.charts import Figure
+from wearwise.methods.charts import Figure, axis, chart
 from wearwise.quality import completeness, errors, plausibility
 from wearwise.quality.evidence import Check, Evidence, Finding
 from wearwise.quality.schemas import LEVELS, Category, MergeOption, Score, Scorecard
@@ -24,14 +24,16 @@ CHECKS = sorted(
 def score_records(
     evidence: Evidence, progress: Callable[[float], None] = lambda _: None
 ) -> tuple[Scorecard, dict[str, list[Finding]]]:
-    scores, findings = [], {}
+    scores, findings, to_fix = [], {}, []
     for done, check in enumerate(CHECKS):
         progress(done / len(CHECKS))
         verdict = check.run(evidence)
-        about = {name: value for name, value in vars(check).items() if name != "run"}
+        about = {name: value for name, value in vars(check).items() if name in Score.model_fields}
         scores.append(Score(**about, score=verdict.score, checked=verdict.checked, offending=verdict.offending))
         findings[check.name] = verdict.findings
-    to_fix = sorted((each for each in scores if each.offending and each.level <= 3), key=lambda s: (s.level, s.score))
+        if check.level <= 3 and verdict.offending > check.tolerated * verdict.checked:
+            to_fix.append(scores[-1])
+    to_fix.sort(key=lambda each: (each.level, each.score))
     card = Scorecard(
         assets=len(evidence.asset_ids),
         events=len(evidence.extras),
@@ -53,10 +55,13 @@ def score_chart(card: Scorecard) -> Figure:
     for level, title in reversed(LEVELS.items()):
         scored = [each for each in card.scores if each.level == level and each.score is not None]
         box = {"x": [each.score for each in scored], "text": [each.title for each in scored], "name": f"Level {level}"}
-        style = {"type": "box", "boxpoints": "all", "pointpos": 0, "jitter": 0.6, "hoveron": "points"}
+        style = {
+            "type": "box",
+            "boxpoints": "all",
+            "pointpos": 0,
+            "jitter": 0.6,
+            "hoveron": "points",
+            "showlegend": False,
+        }
         boxes.append(box | style | {"hovertemplate": f"%{{text}}: %{{x:.1%}}<extra>{title}</extra>"})
-    axis = {"title": {"text": "Score"}, "range": [-0.03, 1.03], "tickformat": ".0%"}
-    return {
-        "data": boxes,
-        "layout": {"title": {"text": "The scores at each level"}, "showlegend": False, "xaxis": axis},
-    }
+    return chart("The scores at each level", boxes, x=axis("Score", range=[-0.03, 1.03], tickformat=".0%"), y=axis(""))

@@ -19,7 +19,7 @@ from wearwise.records import service as records
 from wearwise.runs import service as runs
 from wearwise.runs.job import Job, Outcome, Save
 from wearwise.runs.tables import Run
-from wearwise.storage.bulk import insert_rows
+from wearwise.storage.bulk import insertion
 
 _CHECKS_WITH_FINDINGS = 3
 
@@ -41,7 +41,7 @@ def work(job: Job) -> Save:
         table = StoredFinding.metadata.tables[StoredFinding.__tablename__]
         for metric, found in findings.items():
             rows = [finding._asdict() | {"number": number} for number, finding in enumerate(found, start=1)]
-            insert_rows(session, table, rows, run_id=job.run_id, metric=metric)
+            insertion(session, table, rows, run_id=job.run_id, metric=metric).execute(session)
         return Outcome(card.model_dump(mode="json"), [score_chart(card)])
 
     return save

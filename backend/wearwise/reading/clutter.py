@@ -83,15 +83,20 @@ class Clutter:
     def _is_total(self, row: Row, texts: list[str]) -> bool:
         if row.fault:
             texts = texts[0].split()
-        label, rest = texts[0], texts[1:]
+        label = next((text for text in texts if not _is_amount(text)), "")[:200]
         if self._is_dated:
             if self._has_date(row) and not row.fault:
                 return False
-            unlabelled = {index for index, cell in enumerate(row.cells) if cell != ""}
-            is_sum = unlabelled & self._amounts and not unlabelled & set(self._naming) and all(map(_is_amount, texts))
-            return bool(_TOTAL.fullmatch(label[:200]) or is_sum)
-        starred = set(label) == {"*"} and not self._stars_are_values
-        return bool(starred or _ONLY_TOTAL.fullmatch(label)) and all(map(_is_amount, rest))
+            filled = {index for index, cell in enumerate(row.cells) if cell != ""}
+            is_bare_sum = not label and filled & self._amounts and not filled & set(self._naming)
+            return bool(_TOTAL.fullmatch(label) or is_bare_sum)
+        starred = set(label) == {"*"} and not self._stars_are_values and label == texts[0]
+        is_named = bool(self._naming) and _text_at(row, self._naming[0]) not in ("", label)
+        return (
+            bool(starred or _ONLY_TOTAL.fullmatch(label))
+            and not is_named
+            and sum(map(_is_amount, texts)) == len(texts) - 1
+        )
 
 
 def _filled(cells: Sequence[Cell]) -> list[str]:

@@ -31,7 +31,7 @@ class Convention:
         """`usual` is how such a value is taken where the file proves nothing, or None if that would be a guess."""
         if meanings:
             self._allowed.setdefault(frozenset(meanings), text)
-        if len(set(meanings.values())) > 1:
+        if len(meanings) > 1 and len(set(meanings.values())) > 1:
             for one, other in combinations(meanings, 2):
                 if meanings[one] != meanings[other]:
                     self._doubts.setdefault((frozenset((one, other)), usual), _Doubt(row, heading, text, meanings))

@@ -16,7 +16,6 @@ from wearwise.fleet.asset_ids import bare_id, bare_number
 from wearwise.reading.kinds import KINDS, Kind, stored_columns
 
 IDENTIFYING = {"assets": ("asset",), "costs": ("class", "component")}
-_BY_REFERENCE = ("asset", "component", "reference")
 # These say how a row is to be taken rather than what happened, so they can be added when it is sent again.
 _NO_CONTENT = ("notification", "time_unit", "units_per_day")
 _CONTENT = {kind: sorted(c.name for c in stored_columns(kind) if c.name not in _NO_CONTENT) for kind in KINDS}
@@ -32,11 +31,13 @@ class ClashError(Exception):
 
 def identity_of(kind: Kind, record: Mapping[str, Any]) -> str:
     """A record's key is this, a dash, and its count among the rows of its file that share it."""
-    if reference := record.get("reference"):
-        record = {name: record.get(name) for name in _BY_REFERENCE} | {"reference": bare_number(reference)}
-    names = IDENTIFYING.get(kind) or (_BY_REFERENCE if reference else _CONTENT[kind])
     # No text that has been read holds NUL.
-    text = "\0".join([f"{name}\0{value}" for name in names if (value := record.get(name)) is not None])
+    if reference := record.get("reference"):
+        component = f"component\0{record['component']}\0" if record.get("component") else ""
+        text = f"asset\0{record.get('asset')}\0{component}reference\0{bare_number(reference)}"
+    else:
+        names = IDENTIFYING.get(kind) or _CONTENT[kind]
+        text = "\0".join([f"{name}\0{value}" for name in names if (value := record.get(name)) is not None])
     return hashlib.blake2b(text.encode(), digest_size=16).hexdigest()
 
 

@@ -11,6 +11,7 @@ from wearwise.reading.formats.table import text_of
 from wearwise.reading.identity import IDENTIFYING, ClashError, identity_of
 from wearwise.reading.joining import Partners
 from wearwise.reading.kinds import required_columns
+from wearwise.reading.layout import REJECT_HEADINGS
 from wearwise.reading.ledger import Amendment, Held, Ledger
 from wearwise.reading.merging import FAILED_TYPES, RETRACTIONS, WITHDRAWN, as_new, merged
 from wearwise.reading.order_lines import OrderLines
@@ -50,7 +51,7 @@ class Intake:
     def rejected_rows(self) -> Iterator[list[str]]:
         """The headings and the bad rows as they were, each with its place and the reason, to mend and send again."""
         width = len(headings := self.file.table.headings)
-        yield ["Rejected row", "Why rejected", *headings]
+        yield [*REJECT_HEADINGS, *headings]
         rejects = {reject.row: reject for reject in self.rejects.kept}
         for row in self.file.table.rows():
             if reject := rejects.pop(row.number, None):
@@ -162,15 +163,20 @@ class _Taker:
         return _Keyed(row, record, keys, [order.key for order in self._partners.of(record)] if self._partners else [])
 
     def _amend(self, stored: dict[str, Held], key: str, record: Record) -> Amendment:
-        given = {name: value for name, value in record.items() if not isinstance(value, Fault)}
+        given = record
+        if isinstance(record.get("type"), Fault):
+            given = {name: value for name, value in record.items() if name != "type"}
         before = stored[key] if key in stored else self._ledger.find(self._kind, [key])[key]
         after = stored[key] = merged(before, given)
-        changed = any(value != before.get(name) for name, value in after.items())
+        changed = after != before and any(value != before.get(name) for name, value in after.items())
         if given.get("origin") in RETRACTIONS:
             self.counts["retracted"] += changed
         else:
-            overruled = any(name in given and given[name] != after[name] for name in before.get("corrected") or ())
-            self.counts.update(matched=1, changed=changed, joined=after.get("origin") == "joined", overruled=overruled)
+            self.counts["matched"] += 1
+            self.counts["changed"] += changed
+            self.counts["joined"] += after.get("origin") == "joined"
+            if corrected := before.get("corrected"):
+                self.counts["overruled"] += any(name in given and given[name] != after[name] for name in corrected)
             self._count(after)
         return Amendment(before, given, after)
 

@@ -14,6 +14,8 @@ from wearwise.reading.mapping import KindMapping
 from wearwise.reading.vocabulary import squashed, without_unit
 from wearwise.wording import some
 
+REJECT_HEADINGS = ("Rejected row", "Why rejected")
+"""What a file of rejected rows has beside the original columns."""
 _OFTEN_REPEATED = ("description", "name")
 
 
@@ -99,7 +101,7 @@ def loosely(heading: str) -> str:
 
 
 def numbered(headings: list[str]) -> list[str]:
-    headings = [unguarded(heading) for heading in headings]
+    headings = ["" if heading in REJECT_HEADINGS else unguarded(heading) for heading in headings]
     seen: Counter[str] = Counter()
     names, taken = [], set(headings)
     for heading in headings:

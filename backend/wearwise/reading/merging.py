@@ -35,8 +35,9 @@ def merged(stored: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any
         changes = as_new(changes | {"attributes": (stored.get("attributes") or {}) | given["attributes"]})
     if given.get("reference") and bare_number(given["reference"]) == bare_number(stored.get("reference") or ""):
         changes.pop("reference", None)
-    corrected = stored.get("corrected") or ()
-    return {**stored, **{name: value for name, value in changes.items() if name not in corrected}}
+    for name in stored.get("corrected") or ():
+        changes.pop(name, None)
+    return {**stored, **changes}
 
 
 def _joined(stored: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:

@@ -11,7 +11,7 @@ CURRENCY = (
     r"|PLN|CZK|HUF|ZAR|BRL|MXN|SGD|AED|SAR|TRY"
 )
 _PRICED = re.compile(rf"^([-(]?)({CURRENCY})\s*|\s*({CURRENCY})(?=[-)]?$)")
-_PLAIN = re.compile(r"-?\d{1,15}(\.(\d\d?|\d{4,15}))?", re.ASCII)
+_PLAIN = re.compile(r"-?\d{1,15}(?:([.,])(?:\d\d?|\d{4,15}))?", re.ASCII)
 _HOURS = re.compile(r"(.*?)\s*(?:h|hrs?|hours?|std)\.?", re.IGNORECASE)
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 
@@ -24,18 +24,20 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _NUMBERS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_BARE = {".": str.maketrans("", "", ", '\u2019"), ",": str.maketrans(",", ".", ". '\u2019")}
 
 
 def number_meanings(text: str) -> dict[str, float]:
     """By decimal mark. A currency is passed over, and a minus may trail or be a pair of brackets."""
     if found := _PLAIN.fullmatch(text):
-        return {".": float(text)} if found[1] else dict.fromkeys(_NUMBERS, float(text))
+        return {found[1]: float(text.replace(",", "."))} if found[1] else dict.fromkeys(_NUMBERS, float(text))
     if len(text) >= _LONGEST:
         return {}
     if not text.isascii():
         # Full-width digits and thin spaces, but not a superscript, which would join the digits before it.
         text = "".join(c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in text)
-    text = _PRICED.sub(r"\1", text.replace("\u2212", "-").removeprefix("'"))
+    if not (text[:1].isdigit() and text[-1].isdigit()) or not text.isascii():
+        text = _PRICED.sub(r"\1", text.replace("\u2212", "-").removeprefix("'"))
     if text.endswith((",-", ".-")):  # A round sum, not a negative one
         text = text[:-1]
     elif text.endswith("-"):
@@ -45,7 +47,7 @@ def number_meanings(text: str) -> dict[str, float]:
     meanings = {}
     for mark, pattern in _NUMBERS.items():
         if pattern.fullmatch(text):
-            number = usable(float(re.sub(rf"[^\deE+{mark}-]", "", text).replace(",", ".")))
+            number = usable(float(text.translate(_BARE[mark])))
             if number is not None:
                 meanings[mark] = number
     return meanings

@@ -3,7 +3,6 @@
 The table is gone through twice, a batch at a time: to learn how it writes dates and numbers, and then to read them.
 """
 
-import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
@@ -29,7 +28,7 @@ from wearwise.reading.shapes.base import LeftOutError, Record, Shape
 from wearwise.reading.shapes.events import Events
 from wearwise.reading.shapes.life_tables import LifeTable
 from wearwise.reading.shapes.readings import ReadingsByYear
-from wearwise.reading.spool import Spool
+from wearwise.reading.spool import Spool, scratch_file
 from wearwise.wording import counted, some
 
 Progress = Callable[[float], None]
@@ -62,7 +61,7 @@ class ReadFile:
             for heading, values in mapping.only.items()
         }
         self._required = [name for name in required_columns(self.kind) if name not in layout.missing]
-        self.entries: Spool[tuple[int, Record]] = Spool(scratch.enter_context(tempfile.TemporaryFile()))  # noqa: SIM115
+        self.entries: Spool[tuple[int, Record]] = Spool(scratch_file(scratch))
         """Each good record, with its row."""
         self.identities = Identities(self.kind)
         # Where foreign headings only add to ours, the same file may have been stored without those columns.

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from wearwise.fleet.asset_ids import spellings
+from wearwise.fleet.asset_ids import folded, spellings
 from wearwise.reading.kinds import Kind
 from wearwise.reading.ledger import Ledger
 from wearwise.reading.shapes.base import Record
@@ -25,7 +25,7 @@ class Respelling:
             known = in_use if len(in_use) == 1 else in_register
             if alone and len(in_register) < 2 and known:
                 self._names |= {each: known[0] for each in written if each not in stored}
-            elif len({each.casefold() for each in (*written, *in_use, *in_register)}) > 1:
+            elif len({folded(each) for each in (*written, *in_use, *in_register)}) > 1:
                 self._kept_apart += [each for each in written if self._is_register or each not in self._register]
 
     def apply(self, record: Record) -> None:

@@ -1,12 +1,14 @@
 """Telling from its headings what kind of record a table holds."""
 
 from collections.abc import Sequence
+from itertools import islice
 
 from wearwise.errors import InputError
-from wearwise.reading.formats.table import Sought
+from wearwise.reading.formats.table import Sought, Table
 from wearwise.reading.kinds import Kind, required_columns
 from wearwise.reading.layout import familiar_headings, find_layout
 from wearwise.reading.mapping import KindMapping
+from wearwise.reading.shapes.life_tables import followed_unit
 from wearwise.reading.vocabulary import squashed, without_unit
 
 # For a table that suits several alike.
@@ -29,6 +31,16 @@ def sought_for(kinds: Sequence[Kind], mapping: KindMapping) -> Sought:
 
 def likeliest_kind(headings: list[str]) -> Kind:
     return max(_LIKELIEST_FIRST, key=lambda kind: _likeness(kind, KindMapping(), headings, weighted=True))
+
+
+def kind_of(table: Table) -> Kind:
+    """The same, with a look at the rows: histories by age are headed much as life tables are."""
+    kind = likeliest_kind(table.headings)
+    if kind == "lifetimes":
+        layout = find_layout(kind, KindMapping(), table.headings)
+        if followed_unit(layout, list(islice(table.rows(), 500))):
+            return "events" if "failed" in layout.positions else "readings"
+    return kind
 
 
 def _likeness(kind: Kind, mapping: KindMapping, headings: list[str], *, weighted: bool = False) -> float:

@@ -2,7 +2,9 @@
 
 import io
 import pickle
+import tempfile
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from typing import IO, Generic, TypeVar
 
 _Item = TypeVar("_Item")
@@ -27,6 +29,11 @@ class Spool(Generic[_Item]):
 
     def __iter__(self) -> Iterator[_Item]:
         return (item for batch in self.batches() for item in batch)
+
+
+def scratch_file(scratch: ExitStack) -> IO[bytes]:
+    """It has no name, so nothing is left behind even if the process is killed."""
+    return scratch.enter_context(tempfile.TemporaryFile())
 
 
 def spooled(batches: Iterable[list[_Item]], file: IO[bytes]) -> Spool[_Item]:

@@ -52,7 +52,7 @@ def correct(session: Session, kind: Kind, record_id: int, values: Mapping[str, A
     # sent again, is still known to be this one.
     if changes.keys() & set(IDENTIFYING.get(kind, ())):
         after["key"] = _free_key(session, kind, after)
-    sources.note(session, kind, [Amendment(before, changes, after)], import_id=None)
+    sources.noting(session, kind, [Amendment(before, changes, after)], import_id=None).execute(session)
     service.overwrite(session, kind, [after])
     service.end_change(session)
     return after

@@ -1,25 +1,26 @@
 """The database as the ledger that files are taken into."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import Any
+from typing import IO, Any
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from wearwise.reading.kinds import Kind
 from wearwise.reading.ledger import Amendment, Held, Order
+from wearwise.reading.spool import Spool
 from wearwise.records import sources
-from wearwise.records.service import overwrite
+from wearwise.records.service import last_change, overwrite
 from wearwise.records.tables import StoredAsset, StoredEvent, table_of
-from wearwise.storage.bulk import insert_rows
+from wearwise.storage.bulk import Insertion, insertion
 from wearwise.storage.database import in_parts
 
 
 class StoredLedger:
-    def __init__(self, session: Session, *, import_id: str | None = None) -> None:
-        """With no `import_id` nothing is written."""
-        self._session, self._import_id = session, import_id
-        self._was_empty: dict[Kind, bool] = {}
+    """For a dry run: it writes nothing."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
 
     def register(self) -> Mapping[str, tuple[Any, Any]]:
         found = self._session.execute(select(StoredAsset.asset, StoredAsset.asset_class, StoredAsset.installed))
@@ -42,18 +43,44 @@ class StoredLedger:
 
     def find(self, kind: Kind, keys: Collection[str]) -> dict[str, Held]:
         table = table_of(kind)
-        # No key comes twice in a file, so a first import has nothing to look up.
-        if kind not in self._was_empty:
-            self._was_empty[kind] = self._session.scalar(select(table.c.id).limit(1)) is None
-        parts = () if self._was_empty[kind] else in_parts(keys)
-        found = (row for part in parts for row in self._session.execute(select(table).where(table.c.key.in_(part))))
-        return {row.key: row._asdict() for row in found}
+        if not keys or self._session.scalar(select(table.c.id).limit(1)) is None:
+            return {}
+        names = table.c.keys()
+        found: dict[str, Held] = {}
+        for part in in_parts(keys):
+            for row in self._session.connection().execute(select(table).where(table.c.key.in_(part))).all():
+                record = dict(zip(names, row, strict=True))
+                found[record["key"]] = record
+        return found
 
     def write(self, kind: Kind, new: Sequence[Held], amendments: Sequence[Amendment]) -> None:
-        if self._import_id is None:
-            return
+        pass
+
+
+class PendingLedger(StoredLedger):
+    """Puts its writes aside for `apply`, so that the records need not be locked while a long file is matched."""
+
+    def __init__(self, session: Session, *, import_id: str, spool_file: IO[bytes]) -> None:
+        super().__init__(session)
+        self._import_id = import_id
+        self._pending: Spool[tuple[Kind, list[Insertion], list[Held]]] = Spool(spool_file)
+        self._last_change = last_change(session)
+
+    def write(self, kind: Kind, new: Sequence[Held], amendments: Sequence[Amendment]) -> None:
         if kind == "assets":
             new = [{"attributes": {}, **record} for record in new]
-        insert_rows(self._session, table_of(kind), new, import_id=self._import_id)
-        sources.note(self._session, kind, amendments, import_id=self._import_id)
-        overwrite(self._session, kind, [each.after for each in amendments if each.after != each.before])
+        insertions = [
+            insertion(self._session, table_of(kind), new, import_id=self._import_id),
+            sources.noting(self._session, kind, amendments, import_id=self._import_id),
+        ]
+        self._pending.add([(kind, insertions, [each.after for each in amendments if each.after != each.before])])
+
+    def is_current(self, session: Session) -> bool:
+        """Whether the records are still as they were read."""
+        return last_change(session) == self._last_change
+
+    def apply(self, session: Session) -> None:
+        for kind, insertions, changed in self._pending:
+            for each in insertions:
+                each.execute(session)
+            overwrite(session, kind, changed)

@@ -1,7 +1,7 @@
 """What is common to all work on the stored records."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from sqlalchemy import bindparam, select, update
@@ -21,7 +21,9 @@ def begin_change(session: Session) -> None:
 
 
 def end_change(session: Session) -> None:
-    session.merge(LastChange(id=1, at=now()))
+    # Later than the one before whatever the machines' clocks say, since imports tell by it that nothing has changed.
+    earliest = (last_change(session) or datetime.min) + timedelta(microseconds=1)
+    session.merge(LastChange(id=1, at=max(now(), earliest)))
 
 
 def last_change(session: Session) -> datetime | None:

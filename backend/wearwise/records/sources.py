@@ -16,14 +16,14 @@ from wearwise.reading.ledger import Amendment, Held
 from wearwise.reading.merging import as_new, merged
 from wearwise.records.service import overwrite
 from wearwise.records.tables import Source, table_of
-from wearwise.storage.bulk import insert_rows
+from wearwise.storage.bulk import Insertion, insertion
 from wearwise.storage.database import in_parts
 
 _BOOKKEEPING = ("id", "key", "import_id", "corrected")
 _DATES = {kind: [column.name for column in COLUMNS[kind] if column.holds == "date"] for kind in KINDS}
 
 
-def note(session: Session, kind: Kind, amendments: Sequence[Amendment], *, import_id: str | None) -> None:
+def noting(session: Session, kind: Kind, amendments: Sequence[Amendment], *, import_id: str | None) -> Insertion:
     """With no `import_id`, they are corrections by hand."""
     noted: set[int] = set()
     for ids in in_parts({each.before["id"] for each in amendments}):
@@ -35,7 +35,7 @@ def note(session: Session, kind: Kind, amendments: Sequence[Amendment], *, impor
             first = {name: value for name, value in before.items() if value is not None and name not in _BOOKKEEPING}
             rows.append(_row(kind, before, first, before["import_id"], is_correction=False))
         rows.append(_row(kind, before, given, import_id, is_correction=import_id is None))
-    insert_rows(session, Source.metadata.tables[Source.__tablename__], rows, kind=kind)
+    return insertion(session, Source.metadata.tables[Source.__tablename__], rows, kind=kind)
 
 
 def corrected(record: Held, changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import JSON, DateTime, Table
 from sqlalchemy.orm import Session
@@ -13,12 +13,30 @@ from sqlalchemy.orm import Session
 _SQLITE_CACHE_KIB = 128 * 1024
 
 
-def insert_rows(session: Session, table: Table, rows: Sequence[Mapping[str, Any]], **shared: Any) -> None:
+class Insertion(NamedTuple):
+    """Rows as the driver takes them. They can be made ready, and put aside, before a transaction begins."""
+
+    target: str
+    rows: list[tuple[Any, ...]]
+
+    def execute(self, session: Session) -> None:
+        if not self.rows:
+            return
+        connection = session.connection()
+        if connection.dialect.name == "sqlite":
+            connection.exec_driver_sql(f"PRAGMA cache_size = -{_SQLITE_CACHE_KIB}")
+            marks = ", ".join("?" * len(self.rows[0]))
+            connection.exec_driver_sql(f"INSERT INTO {self.target} VALUES ({marks})", self.rows)
+            return
+        driver: Any = connection.connection.driver_connection
+        with driver.cursor() as cursor, cursor.copy(f"COPY {self.target} FROM STDIN") as copy:
+            for row in self.rows:
+                copy.write_row(row)
+
+
+def insertion(session: Session, table: Table, rows: Sequence[Mapping[str, Any]], **shared: Any) -> Insertion:
     """A column that a row lacks is null; `shared` gives values for all the rows."""
-    if not rows:
-        return
-    connection = session.connection()
-    on_sqlite = connection.dialect.name == "sqlite"
+    dialect = session.get_bind().dialect
     names = [*set().union(*rows), *shared]
     columns: list[Iterable[Any]] = []
     for name in names:
@@ -26,21 +44,11 @@ def insert_rows(session: Session, table: Table, rows: Sequence[Mapping[str, Any]
         encode: Callable[[Any], str] | None = None
         if isinstance(table.c[name].type, JSON):
             encode = json.dumps
-        elif isinstance(table.c[name].type, DateTime) and on_sqlite:
+        elif isinstance(table.c[name].type, DateTime) and dialect.name == "sqlite":
             encode = _as_sqlalchemy_stores
         columns.append([None if value is None else encode(value) for value in values] if encode else values)
-    quote = connection.dialect.identifier_preparer.quote
-    target = f"{quote(table.name)} ({', '.join(map(quote, names))})"
-    if on_sqlite:
-        connection.exec_driver_sql(f"PRAGMA cache_size = -{_SQLITE_CACHE_KIB}")
-        connection.exec_driver_sql(
-            f"INSERT INTO {target} VALUES ({', '.join('?' * len(names))})", [*zip(*columns, strict=True)]
-        )
-        return
-    driver: Any = connection.connection.driver_connection
-    with driver.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN") as copy:
-        for row in zip(*columns, strict=True):
-            copy.write_row(row)
+    quote = dialect.identifier_preparer.quote
+    return Insertion(f"{quote(table.name)} ({', '.join(map(quote, names))})", [*zip(*columns, strict=True)])
 
 
 @lru_cache(maxsize=1 << 16)

@@ -12,7 +12,8 @@ from sqlalchemy.orm import Session
 from wearwise.errors import InputError
 from wearwise.settings import Settings
 
-_SQLITE_WAIT_SECONDS = 120
+# Long enough for the largest import to be written.
+_SQLITE_WAIT_SECONDS = 900
 _LOCKS = {
     "migrations": 0x7765_6101,
     "records": 0x7765_6102,

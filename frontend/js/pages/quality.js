@@ -30,7 +30,7 @@ function offenders(run, score) {
   const load = async () =>
     fill(list, await paged(path, {}, (items) => table(columns, items), downloads("Export", `${path}/export`)));
   const ontoggle = () => list.firstChild || attempt(list, load);
-  return h("details", { ontoggle }, h("summary", `Fails for ${exceptions(score)}`), list);
+  return h("details", { ontoggle }, h("summary", `See the ${exceptions(score)}`), list);
 }
 
 function fixFirst(run) {
@@ -74,8 +74,8 @@ function scores(run) {
   const bar = (score) => h("meter", { value: score, low: 0.8, high: 0.98, optimum: 1, "aria-hidden": "true" });
   const columns = [
     { title: "Category", cell: (score) => sentenceCase(score.category) },
-    { title: "Check", cell: (score) => [score.title, score.level > 3 && score.offending > 0 && offenders(run, score)] },
-    { title: "Exceptions", number: true, cell: (score) => (score.checked ? exceptions(score) : NOTHING) },
+    { title: "Fault", cell: (score) => [score.title, score.level > 3 && score.offending > 0 && offenders(run, score)] },
+    { title: "Found", number: true, cell: (score) => (score.checked ? exceptions(score) : NOTHING) },
     { title: "Score", number: true, cell: ({ score }) => [percent(score), score != null && bar(score)] },
   ];
   const level = ([number, [tone, name, meaning]]) => [
@@ -100,7 +100,7 @@ async function scorecard(run, me) {
     fixFirst(run),
     merging(run.result, plan, me),
     scores(run),
-    charts.map((each) => chart(each, "A score says how widespread a fault is, not how far it moves an estimate.")),
+    charts.map((each) => chart(each, "100% is best. A score says how widespread a fault is, not how far it moves an estimate.")),
   ];
 }
 

@@ -15,6 +15,6 @@ export function qualitySummary(card) {
   const critical = toFix(card).filter((score) => score.level === 1);
   const link = h("a", { href: "/quality" }, "See the data quality");
   if (!critical.length) return notice("info", "The stored records pass every critical check. ", link);
-  const lines = critical.slice(0, SHOWN_IN_SUMMARY).map((score) => `${score.title}: fails for ${exceptions(score)}.`);
+  const lines = critical.slice(0, SHOWN_IN_SUMMARY).map((score) => `${score.title}: ${exceptions(score)}.`);
   return notice("caution", h("strong", "To fix before you rely on a plan"), bullets(lines), link);
 }

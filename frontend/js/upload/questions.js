@@ -54,7 +54,9 @@ export function columnQuestions(preview, ours, change) {
     const answer = (value) => {
       const [, how, choice] = value.match(/^(\w*):?(.*)$/s);
       const defaults = always.length ? { [name]: how === "always" ? choice : undefined } : {};
-      choose({ [name]: how === "heading" ? choice : null }, defaults);
+      const displaced = Object.keys(columns).filter((other) => how === "heading" && columns[other] === choice);
+      const freed = Object.fromEntries(displaced.map((other) => [other, null]));
+      choose({ ...freed, [name]: how === "heading" ? choice : null }, defaults);
     };
     const heading = columns[name] ?? mapping.columns?.[name];
     const label = sentenceCase(name) + (column.required ? " (required)" : "");
@@ -62,10 +64,10 @@ export function columnQuestions(preview, ours, change) {
     const chosen = heading ? `heading:${heading}` : `always:${mapping.defaults?.[name]}`;
     return ask(label, `column-${name}`, options, chosen, answer, help);
   };
-  const typed = ({ name }) => {
+  const typed = ({ name, help }) => {
     const onchange = ({ target }) => change({ defaults: { [name]: target.value.trim() || undefined } });
     const input = h("input", { name: `default-${name}`, value: mapping.defaults?.[name], onchange });
-    return field(`${sentenceCase(name)}, for rows with none`, input);
+    return field(`${sentenceCase(name)} (all rows)`, input, help);
   };
   const inUse = ({ name, required }) => required || name in columns || name in suggested || name === "failed";
   const wantsDefault = ({ name }) =>

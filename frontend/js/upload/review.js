@@ -25,11 +25,18 @@ function section() {
   return { place, draw };
 }
 
+/** Systems give every export the same name, and one layout's mapping must not replace another's. */
+function unusedName(stem, saved, number = 1) {
+  const name = number > 1 ? `${stem} (${number})` : stem;
+  return saved.some((each) => each.name === name) ? unusedName(stem, saved, number + 1) : name;
+}
+
 /** Shows `draft` in `place`, and calls `imported(run)` once it has been accepted and stored. */
 export async function review(place, draft, columnsByKind, imported) {
   const [about, unclear, columns, codes, settings] = Array.from({ length: 5 }, section);
   const [progress, outcome] = [h("div.stack"), h("div.stack")];
   const saved = (await get("/mappings", { limit: 1000 })).items;
+  draft.newName = unusedName(draft.file.name.replace(/\.\w+$/, "").slice(0, 90), saved);
   let edition = 0;
   let timer;
 
@@ -124,7 +131,7 @@ function whatWillHappen(draft, { kind, headings, report, refusal, missing_column
 
 function acceptance(draft, headings, report, imported) {
   const skip = h("input", { type: "checkbox", name: "skip", required: true });
-  const name = draft.savedName ?? draft.file.name.replace(/\.\w+$/, "").slice(0, 100);
+  const name = draft.savedName ?? draft.newName;
   const asFile = new Blob([JSON.stringify({ [draft.kind]: draft.mapping }, null, 2)], { type: "application/json" });
   const keep = field("Save the mapping as", h("input", { name: "name", value: name, maxlength: 100 }), [
     "The next file with these headings will use it. Blank: do not save. ",

@@ -19,8 +19,8 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-# Bytes that Windows-1252 lacks, a run of accented letters as no Western word has, or an accented letter in UTF-8.
-_NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\xa1-\xff]{4}|\xc3[\xa1-\xbf]")
+# Bytes that Windows-1252 lacks or never uses, a run of accents as no Western word has, or an accent in UTF-8.
+_NOT_WESTERN = re.compile(rb"[\x81\x83\x8d\x8f\x90\x9d]|[\xa1-\xff]{4}|\xc3[\xa1-\xbf]")
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp850", "mac_roman", "gbk", "cp932", "cp949", "cp950"]
 _ADVICE = 'Name its code page in the mapping, as in "encoding": "cp1250".'

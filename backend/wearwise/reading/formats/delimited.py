@@ -21,7 +21,7 @@ def delimited_rows(lines: Iterable[str], separator: str, *, first: int = 1) -> I
     while True:
         try:
             for cells in csv.reader(feed(), delimiter=separator, skipinitialspace=True, strict=True):
-                yield Row(first, [cell.strip() for cell in cells])
+                yield Row(first, [*map(str.strip, cells)])
                 first += len(taken)
                 taken.clear()
             return

@@ -24,8 +24,11 @@ def json_table(text: Text, spool_file: IO[bytes]) -> Table:
         headings: dict[str, int] = {}
         rows = spooled(in_batches(_rows(_objects(_events(text), path), headings)), spool_file)
     except (ijson.JSONError, ValueError, ArithmeticError) as error:
-        cause = printable(str(error).split("\n")[0].strip()[:200])
-        raise error if isinstance(error, InputError) else InputError(f"The file is not valid JSON: {cause}") from None
+        if isinstance(error, InputError):
+            raise
+        # The second line shows the text around the fault.
+        cause = " Near: ".join(" ".join(line.split())[:200] for line in str(error).split("\n")[:2] if line.strip())
+        raise InputError(printable(f"The file is not valid JSON: {cause}")) from None
     if not headings:
         raise InputError('The JSON holds no list of records, such as {"member": [{"wonum": "1"}]}.')
     notes = ["This is one page of a longer answer. Send the other pages too."] if more_pages else []

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from operator import length_hint
 from typing import NamedTuple
 
 from wearwise.errors import InputError
@@ -78,7 +79,7 @@ def in_batches(rows: Iterable[Row]) -> Iterator[list[Row]]:
     size = 0
     for row in rows:
         batch.append(row)
-        size += 50 * len(row.cells) + sum([len(cell) for cell in row.cells if type(cell) is str])
+        size += 50 * len(row.cells) + sum(map(length_hint, row.cells))
         if len(batch) == _ROWS_AT_ONCE or size > _CHARACTERS_AT_ONCE:
             yield batch
             batch, size = [], 0

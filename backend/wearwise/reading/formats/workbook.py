@@ -4,7 +4,6 @@ import os
 import pickle
 import subprocess
 import sys
-import tempfile
 import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -15,6 +14,7 @@ from wearwise.errors import InputError, TooLargeError
 from wearwise.reading.formats.grid import table_in
 from wearwise.reading.formats.table import Row, Sought, Table
 from wearwise.reading.limits import LARGEST_UNPACKED_BYTES, check_rows
+from wearwise.reading.spool import scratch_file
 from wearwise.wording import some
 
 ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -39,7 +39,7 @@ class _Sheet:
 def workbook_table(file: IO[bytes], sought: Sought, scratch: ExitStack, *, sheet: str | None) -> Table:
     file.seek(0)
     format = _check_archive(file) if file.read(len(ZIP)) == ZIP else "XLS workbook"
-    sheets = _dumped(file, sheet, scratch.enter_context(tempfile.TemporaryFile()))  # noqa: SIM115
+    sheets = _dumped(file, sheet, scratch_file(scratch))
     names = [each.name for each in sheets if not each.hidden]
     filled = [each for each in sheets if each.starts]
     if not filled and sheet is not None:

@@ -1,5 +1,6 @@
 """Life tables, in each of the ways that textbooks and statistics packages lay them out."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from wearwise.errors import InputError
@@ -10,17 +11,41 @@ from wearwise.reading.formats.table import Row, text_of
 from wearwise.reading.kinds import COLUMNS
 from wearwise.reading.layout import Layout
 from wearwise.reading.life_rules import broken_rule
+from wearwise.reading.numbers import number_meanings
 from wearwise.reading.shapes.base import Record, Shape
 from wearwise.reading.vocabulary import time_unit_named, without_unit
 from wearwise.wording import some
 
 _COUNT = next(column for column in COLUMNS["lifetimes"] if column.name == "count")
+_FEWEST_UNITS_FOLLOWED = 3
 _AGES = ("time", "entry", "failed_after")
+
+
+def followed_unit(layout: Layout, sample: Sequence[Row]) -> str | None:
+    """The heading of the ids, if the table follows each unit through several events rather than listing lives."""
+    ids = layout.among((*known.UNIT_ID, *known.HEADINGS["events"]["asset"]))
+    if not ids or "time" not in layout.positions or layout.positions.keys() & {"entry", "failed_after", "count"}:
+        return None
+    ages: dict[str, list[float]] = defaultdict(list)
+    for unit, age in zip(_texts(sample, ids[0]), _texts(sample, layout.positions["time"]), strict=True):
+        ages[unit] += [*number_meanings(age).values()][:1]
+    followed = [each for each in ages.values() if len(each) > 1]
+    is_history = len(followed) >= _FEWEST_UNITS_FOLLOWED and all(each == sorted(each) for each in followed)
+    return layout.headings[ids[0]] if is_history else None
+
+
+def _texts(rows: Sequence[Row], position: int) -> list[str]:
+    return [text_of(row.cells[position]) if position < len(row.cells) else "" for row in rows]
 
 
 class LifeTable(Shape):
     def __init__(self, layout: Layout, style: Style, sample: Sequence[Row]) -> None:
         self._sample = sample
+        if "time" not in style.mapping.columns and (unit := followed_unit(layout, sample)):
+            raise layout.refusal(
+                f'Each "{unit}" has several rows at rising ages, so these are events or readings, not lives: import '
+                'them as such, with "age_unit". If each row is a life after all, name the time column.'
+            )
         self._settle_columns(layout)
         super().__init__(layout, style)
         self._bounds = layout.is_under("time", known.UPPER_BOUND) or "failed_after" in layout.recognised
@@ -65,7 +90,7 @@ class LifeTable(Shape):
             layout.notes.append("No column says which units failed, so all are taken to have failed.")
 
     def _texts(self, position: int) -> list[str]:
-        return [text_of(row.cells[position]) if position < len(row.cells) else "" for row in self._sample]
+        return _texts(self._sample, position)
 
     def records(self, values: Record) -> Sequence[Record]:
         unit = values.get("time_unit") or self._unit
