@@ -103,6 +103,7 @@ def test_known_registers_need_no_mapping(content, expected):
         ("CLSD CNF DLFL", True),
         ("REL CANC PRC", True),
         ("CLOSE", True),
+        ("Planned", True),
         ("", True),
     ],
 )

@@ -248,6 +248,16 @@ def test_readings_may_have_a_column_for_each_year():
     ]
 
 
+def test_such_columns_may_be_headed_by_dates_or_name_their_measures():
+    assert [row["date"].month for row in records("Survey\nasset,2012-03-01,2012-09-01\nB,1,2\n", "readings")] == [3, 9]
+    found = records("asset,Rebuilt 1990,BCI_2012,BCI_2013,2012 rut,2013 rut\nB,1,70,,,3\n", "readings")
+    assert [(row["measure"], row["date"].year, row["value"]) for row in found] == [("BCI", 2012, 70), ("rut", 2013, 3)]
+
+
+def test_assets_that_are_gone_by_their_status_alone_are_pointed_out():
+    assert "no retired date: 1 asset" in read("asset,Status\nP,OPERATING\nQ,DECOMMISSIONED\n", "assets").report.notes[0]
+
+
 def test_ages_stand_in_for_dates_only_when_that_is_said():
     content = "Unit\tHours\tvalue\n101\t36\t0.5\n"
     assert refusal(content, "readings").details["unclear"]["setting"] == "age_unit"

@@ -140,7 +140,7 @@ class ColumnReader(dict[Cell, Value]):
         word = unicodedata.normalize("NFKC", text).casefold()
         found = word if word in self.column.choices else None
         if self.column.name == "status":
-            found = found or order_status(text)
+            found = found or order_status(text, heading)
         elif self.column.holds == "flag":
             found = unit_state(word, heading)
         if found is None:

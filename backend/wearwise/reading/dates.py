@@ -51,6 +51,7 @@ _NO_DATE = re.compile(r"0+([-/.]0+){2}( 0+(:0+)+)?|0{8}|#")
 _SERIAL = re.compile(r"\d{5}([.,]\d+)?", re.ASCII)
 _ODATA = re.compile(r"/Date\((-?\d{1,14})(?:[+-]\d{4})?\)/", re.ASCII)
 _BARE_YEAR = re.compile(r"(\d{4})(?:\.0+)?", re.ASCII)
+_NAMED_YEAR = re.compile(r"(?P<before>\D{0,60})(?P<year>(?:19|20)[0-9]{2})(?P<after>\D{0,60})")
 _EAST_ASIAN = str.maketrans({"年": "-", "月": "-", "日": ""})
 
 
@@ -91,6 +92,14 @@ def is_serial(text: str) -> bool:
 def bare_year(text: str) -> int | None:
     found = _BARE_YEAR.fullmatch(text)
     return int(found[1]) if found and _EARLIEST_YEAR <= int(found[1]) <= 2200 else None
+
+
+def dated_heading(heading: str) -> tuple[str, str] | None:
+    """The date or year in a heading such as "2012" or "BCI 2012", and the rest of it."""
+    if bare_year(heading) or (date_meanings(heading) and not is_serial(heading)):
+        return heading, ""
+    found = _NAMED_YEAR.fullmatch(heading)
+    return (found["year"], (found["before"] + found["after"]).strip(" _-()")) if found else None
 
 
 def _counted_date(text: str) -> datetime | None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from wearwise.errors import InputError
 from wearwise.reading import vocabulary as known
-from wearwise.reading.dates import bare_year, date_meanings, is_serial
+from wearwise.reading.dates import dated_heading
 from wearwise.reading.formats.table import unguarded
 from wearwise.reading.kinds import COLUMNS, Kind, required_columns
 from wearwise.reading.mapping import KindMapping
@@ -171,8 +171,9 @@ def _take_known(layout: Layout, mapping: KindMapping, headings: dict[str, tuple[
 def _take_by_context(layout: Layout, mapping: KindMapping) -> None:
     """Headings that only say what they are in the company of others."""
     if layout.kind == "readings" and "value" not in layout.positions:
-        dated = [index for index in layout.spare if _is_a_time(layout.headings[index])]
-        if len(dated) > 1:
+        measures = {index: parts[1] for index in layout.spare if (parts := dated_heading(layout.headings[index]))}
+        series = Counter(measures.values())
+        if dated := [index for index, measure in measures.items() if series[measure] > 1]:
             layout.others["value"] = dated
             layout.positions.pop("date", None)
             _take_known(layout, mapping, {"asset": known.UNIT_ID})
@@ -198,7 +199,3 @@ def _take_by_context(layout: Layout, mapping: KindMapping) -> None:
         layout.others["asset"] = found[:1]
     if "date" in layout.recognised and not layout.is_under("date", known.PLAIN_DATE):
         layout.others["date"] = layout.among(known.EVENT_DATES)
-
-
-def _is_a_time(heading: str) -> bool:
-    return bool(bare_year(heading) or (date_meanings(heading) and not is_serial(heading)))

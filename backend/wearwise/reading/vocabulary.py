@@ -143,7 +143,7 @@ HEADINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
             "total repair cost, total cost, repair cost, costs, kosten"
         ),
         "downtime_hours": _names(
-            "downtime hours, downtime (h), downtime (hrs), breakdown dur., breakdown duration, auszt, ausfalldauer"
+            "downtime hours, downtime (h), downtime (hrs), breakdown dur., breakdown duration, ausfalldauer"
         ),
         "meter": _names("meter, meter reading, odometer, hour meter, zählerstand"),
         "reference": _names(

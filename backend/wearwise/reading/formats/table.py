@@ -8,6 +8,7 @@ from operator import length_hint
 from typing import NamedTuple
 
 from wearwise.errors import InputError
+from wearwise.reading.dates import dated_heading
 from wearwise.reading.limits import check_columns
 
 Cell = str | float
@@ -16,7 +17,6 @@ Cell = str | float
 ROWS_SEARCHED_FOR_HEADINGS = 100
 _ROWS_AT_ONCE = 4000
 _CHARACTERS_AT_ONCE = 2**22
-_YEAR = re.compile(r"(?:18|19|20)\d\d", re.ASCII)
 # How text is kept from being taken for a formula or a number: '=1+1, '007 and ="007".
 _GUARDED = re.compile(r"'([-=+@].*|\d+)|=\"([^\"]*)\"", re.DOTALL)
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\u00ad]")
@@ -90,7 +90,9 @@ def in_batches(rows: Iterable[Row]) -> Iterator[list[Row]]:
 def heading_score(row: Row, sought: Sought, *, usual_width: int) -> tuple[int, int]:
     """How like headings a row is: how many of its cells are known ones, and how many are words at all."""
     cells = [text for cell in row.cells if (text := text_of(cell))]
-    figures = sum(text[0].isdigit() and not _YEAR.fullmatch(text) for text in cells)
+    figures = [text for text in cells if text[0].isdigit()]
+    if len(figures) > 1 and all(map(dated_heading, figures)):
+        figures = []
     known = sum(map(sought.knows, set(cells)))
     # One familiar word proves nothing in a title, or among figures.
     if known == 1 and (figures or 2 * len(row.cells) < usual_width):

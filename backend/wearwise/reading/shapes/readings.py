@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from wearwise.reading.cells import ColumnReader, Style
+from wearwise.reading.dates import dated_heading
 from wearwise.reading.layout import Layout
 from wearwise.reading.shapes.base import Record, Shape
 
@@ -10,16 +11,21 @@ from wearwise.reading.shapes.base import Record, Shape
 class ReadingsByYear(Shape):
     def __init__(self, layout: Layout, style: Style) -> None:
         super().__init__(layout, style)
-        self._headings = {f"value:{position}": layout.headings[position] for position in layout.others["value"]}
-        for name, position in zip(self._headings, layout.others["value"], strict=True):
-            self.add_source(name, position)
+        self._series: dict[str, tuple[str, str]] = {}
+        for position in layout.others["value"]:
+            self.add_source(f"value:{position}", position)
+            self._series[f"value:{position}"] = dated_heading(layout.headings[position]) or ("", "")
         self._dates = ColumnReader(self._columns["date"], "the headings", style)
-        self._dates.observe(list(self._headings.values()), [1] * len(self._headings))
+        self._dates.observe([date for date, _ in self._series.values()], [1] * len(self._series))
 
     def records(self, values: Record) -> Sequence[Record]:
-        readings = [(self._dates[heading], values.pop(name)) for name, heading in self._headings.items()]
-        return [values | {"date": date, "value": value} for date, value in readings if value is not None]
+        readings = [(date, measure, values.pop(name)) for name, (date, measure) in self._series.items()]
+        return [
+            values | {"date": self._dates[date], "value": value} | ({"measure": measure} if measure else {})
+            for date, measure, value in readings
+            if value is not None
+        ]
 
     def notes(self) -> list[str]:
-        first, *_, last = self._headings.values()
+        first, *_, last = (self.sources[name].reader.heading for name in self._series)
         return [f"Each filled cell in the columns {first} to {last} is a reading."]
