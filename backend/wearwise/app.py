@@ -12,6 +12,7 @@ from wearwise.accounts.access import Gate, enforce_role
 from wearwise.analyses import method_routes
 from wearwise.analyses import routes as analyses
 from wearwise.imports import routes as imports
+from wearwise.plans import backtests
 from wearwise.plans import routes as plans
 from wearwise.quality import routes as quality
 from wearwise.reading.limits import LARGEST_FILE_BYTES
@@ -62,7 +63,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
     async def check_health() -> dict[str, str]:
         return {"status": "ok", "version": __version__}
 
-    for feature in (accounts, records, imports, quality, plans, method_routes, analyses, runs):
+    for feature in (accounts, records, imports, quality, plans, backtests, method_routes, analyses, runs):
         app.include_router(feature.router)
     if settings.demo:
         app.include_router(accounts.demo_router)

@@ -10,6 +10,7 @@ from wearwise.analyses import service as analyses
 from wearwise.analyses import wear_fits
 from wearwise.imports import previews
 from wearwise.imports import service as imports
+from wearwise.plans import backtests
 from wearwise.plans import service as plans
 from wearwise.quality import service as quality
 from wearwise.runs.job import Handler, carry_out
@@ -26,6 +27,7 @@ HANDLERS: dict[RunKind, Handler] = {
     "preview": previews.work,
     "quality": quality.work,
     "plan": plans.work,
+    "backtest": backtests.work,
     "wear_fit": wear_fits.work,
 }
 

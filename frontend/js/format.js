@@ -18,6 +18,8 @@ export function about(value, digits = 3) {
   return value == null ? NOTHING : figure(Number(value.toPrecision(digits)), digits);
 }
 
+export const percent = (share, digits = 2) => (share == null ? NOTHING : `${figure(100 * share, digits)}%`);
+
 export function chance(probability) {
   if (probability == null) return NOTHING;
   if (probability > 0.99) return ">99%";

@@ -2,9 +2,11 @@ import { get, post } from "./api.js";
 import { button, fill, h, notice } from "./dom.js";
 
 const PAGES = {
-  "/": { module: "ranking", title: "Risk ranking", listed: true },
+  "/": { module: "ranking", title: "Ranking", listed: true },
   "/groups": { module: "groups", title: "Advice", listed: true },
   "/group": { module: "group", title: "Group", under: "/groups" },
+  "/risks": { module: "risks", title: "Risk matrix", listed: true },
+  "/backtest": { module: "backtest", title: "Backtest", listed: true },
   "/workbench": { module: "workbench", title: "Workbench", listed: true },
   "/method": { module: "method", title: "Method", under: "/workbench" },
   "/compare": { module: "compare", title: "Compare", under: "/workbench" },

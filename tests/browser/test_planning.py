@@ -14,11 +14,16 @@ def test_from_upload_to_curve(page):
     expect(page.get_by_text("12 of 12")).to_be_visible()
     expect(page.locator("tbody tr").first).to_contain_text("10004205")
     follow(page, "pump")
-    expect(page.get_by_text("Renew at an age of 424 days")).to_be_visible()
+    expect(page.get_by_text("Renew at an age of 14 months")).to_be_visible()
     expect(page.get_by_text("Shape 3.3, scale 896 days")).to_be_visible()
-    for mark in ("Optimum", "Current interval", "Run to failure"):
+    for mark in ("90% range", "Advised", "Current interval", "Run to failure"):
         expect(page.locator(".chart .legend")).to_contain_text(mark)
     expect(page.locator(".chart .scatterlayer .point")).to_have_count(2)
+    expect(page.locator("dd", has_text="If the best fit were the truth")).to_contain_text("424 days")
+    follow(page, "Backtest")
+    page.get_by_label("Rank as of").fill("2023-01-01")
+    press(page, "Run the backtest")
+    expect(page.locator(".chart .legend")).to_contain_text("By past failures")
 
 
 def test_an_admin_adds_a_viewer_who_can_only_read(page):
@@ -41,6 +46,16 @@ def test_the_demo_opens_on_a_ranking_and_says_that_it_is_generated(open_site):
     expect(page.get_by_text("records are generated")).to_be_visible()
     press(page, "Show more")
     expect(page.locator("tbody tr")).to_have_count(100)
+    follow(page, "Risk matrix")
+    page.locator(".matrix button").first.click()
+    expect(page.get_by_role("columnheader", name="Why")).to_be_visible()
+    expect(page.get_by_role("cell", name="Worn faces")).to_be_visible()
     follow(page, "Advice")
     follow(page, "transformer")
     expect(page.get_by_text("There is no cost curve for this group")).to_be_visible()
+    page.get_by_label("Its life, in your experience").fill("it never wears out")
+    press(page, "Save and plan again")
+    expect(page.get_by_role("alert")).to_contain_text("is not understood")
+    page.get_by_label("Its life, in your experience").fill("It wears out; typically 10 to 14 years")
+    press(page, "Save and plan again")
+    expect(page.locator(".lead")).to_contain_text("your experience")

@@ -104,14 +104,16 @@ def test_a_stored_groups_life_and_wear_fill_the_forms(open_site):
     page = open_site("--demo")
     follow(page, "Advice")
     follow(page, "gearbox")
-    advised = page.locator(".figures dd").first.inner_text().split()[0]
-    follow(page, "Try other costs and intervals in the workbench")
+    plain = page.locator("dd", has_text="If the best fit were the truth").inner_text().split()[0]
+    follow(page, "Try other costs and intervals on the plain fit")
     scale = page.get_by_label("Scale").input_value()
     press(page, "Calculate")
-    expect(page.locator(".lead")).to_contain_text(f"Renew at age {advised}")
+    expect(page.locator(".lead")).to_contain_text(f"Renew at age {plain}")
 
     visit(page, "/method?name=block-replacement")
-    page.get_by_label("Fill from a stored fit").select_option(label="gearbox (18 failures)")
+    page.get_by_label("Fill from a stored fit").select_option(
+        label=page.locator("option", has_text="gearbox").first.inner_text()
+    )
     expect(page.get_by_label("Scale")).to_have_value(scale)
 
     visit(page, "/method?name=control-limit")

@@ -19,7 +19,7 @@ def test_the_sample_pumps_have_their_reference_fit_and_nothing_is_stored(plan, t
     pumps = next(group for group in made["groups"] if group["class"] == "pump")
     assert pumps["lifetime"]["shape"] == pytest.approx(3.3024, abs=5e-5)
     assert pumps["lifetime"]["scale"] == pytest.approx(896.06, abs=5e-3)
-    assert pumps["advice"]["interval_days"] == pytest.approx(423.8, abs=0.05)
+    assert pumps["advice"]["plain"]["interval_days"] == pytest.approx(423.8, abs=0.05)
     assert (len(made["ranking"]), made["warnings"]) == (12, [])
     assert not (tmp_path / "data").exists()
 
@@ -34,7 +34,13 @@ def test_overlapping_files_give_the_plan_of_the_whole(plan, tmp_path):
 def test_the_table_gives_ranking_and_advice(wearwise):
     table = wearwise("plan", *SAMPLE, "--events", EVENTS)
     assert "1  10004205  pump" in table
-    assert "Renew at an age of 424 days" in table
+    assert "Renew at an age of 14 months" in table
+    assert "gives 424 days" in table
+
+
+def test_a_backtest_sets_the_ranking_beside_the_simple_ones(wearwise):
+    table = wearwise("backtest", *SAMPLE[:4], "--events", EVENTS, "--as-of", "2023-01-01")
+    assert all(words in table for words in ("By age", "By past failures", "largely chance", "90% range"))
 
 
 def test_users_text_stays_text_in_a_spreadsheet_and_a_terminal(wearwise, tmp_path):

@@ -79,7 +79,9 @@ def test_a_life_table_alone_gives_advice(plan, tmp_path):
     def first_order_condition(age):
         return life.pdf(age) / life.sf(age) * integrate.quad(life.sf, 0, age)[0] - life.cdf(age) - 1 / (5 - 1)
 
-    assert group["advice"]["interval_days"] == pytest.approx(optimize.brentq(first_order_condition, 1, 100), rel=1e-6)
+    assert group["advice"]["plain"]["interval_days"] == pytest.approx(
+        optimize.brentq(first_order_condition, 1, 100), rel=1e-6
+    )
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,7 @@ def fleet():
 def test_a_life_table_gives_the_fit_and_advice_that_its_events_would(fleet):
     from_events, from_table = plan(*fleet).groups[0], plan(lifetimes=as_table(*fleet)).groups[0]
     assert (from_table.failures, from_table.positions) == (from_events.failures, 0)
-    assert from_table.advice.interval_days == pytest.approx(from_events.advice.interval_days, rel=1e-7)
+    assert from_table.advice.best_interval_days == pytest.approx(from_events.advice.best_interval_days, rel=1e-7)
 
 
 def test_a_table_and_events_are_fitted_together(fleet):

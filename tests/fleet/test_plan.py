@@ -46,14 +46,15 @@ def test_forecasts_come_true(random, fleet):
         assert sum(p.failure_probability for p in half) == pytest.approx(len(names & set(later)), rel=0.12)
 
 
-def test_advice_is_the_catalogues_answer_and_sets_due_dates(wearing):
+def test_the_plain_answer_is_the_catalogues_and_the_advice_is_near_it_and_sets_due_dates(wearing):
     plan = plan_of(*wearing, as_of=4000)
     group, top = plan.groups[0], plan.ranking[0]
     given = {"lifetime": group.lifetime.model_dump(), "preventive_cost": 1000, "failure_cost": 8000}
     best = solve("age-replacement", given)["optimum"]
-    assert (group.advice.interval_days, group.advice.cost_rate) == (best["interval"], best["cost_rate"])
+    assert (group.advice.plain.interval_days, group.advice.plain.cost_rate) == (best["interval"], best["cost_rate"])
+    assert group.advice.best_interval_days == pytest.approx(best["interval"], rel=0.03)
     assert solve(group.analysis.method, group.analysis.input)["optimum"] == best
-    assert top.due == at(4000 - top.age_days + best["interval"]).date()
+    assert top.due == at(4000 - top.age_days + group.advice.interval_days).date()
     assert top.risk == pytest.approx(8000 * top.expected_failures)
     assert [p.risk for p in plan.ranking] == sorted((p.risk for p in plan.ranking), reverse=True)
 
@@ -63,7 +64,9 @@ def test_repaired_positions_follow_the_power_law(random):
     group, top = plan.groups[0], plan.ranking[0]
     shape, scale = group.lifetime.shape, group.lifetime.scale
     assert group.advice.method == "minimal-repair"
-    assert group.advice.interval_days == pytest.approx(scale * (1000 / 300 / (shape - 1)) ** (1 / shape), rel=1e-6)
+    assert group.advice.plain.interval_days == pytest.approx(
+        scale * (1000 / 300 / (shape - 1)) ** (1 / shape), rel=1e-6
+    )
     assert top.expected_failures == pytest.approx(
         ((top.age_days + 365) / scale) ** shape - (top.age_days / scale) ** shape
     )
@@ -90,9 +93,9 @@ def test_criticality_multiplies_risk_and_shortens_the_interval(wearing):
     twins = [pump("plain", 3500), pump("vital", 3500, criticality=3), pump("spare", 3500, criticality=0)]
     plan = plan_of(wearing[0] + twins, wearing[1], as_of=4000)
     plain, vital, spare = (next(p for p in plan.ranking if p.asset == twin.asset) for twin in twins)
-    given = plan.groups[0].analysis.input | {"failure_cost": 24_000}
+    dearer = plan_of(wearing[0] + twins, wearing[1], [PUMP_COSTS._replace(failure_cost=24_000)], as_of=4000).groups[0]
     assert vital.risk == pytest.approx(3 * plain.risk)
-    assert vital.interval_days == pytest.approx(solve("age-replacement", given)["optimum"]["interval"], rel=1e-6)
+    assert vital.interval_days == dearer.advice.interval_days < plain.interval_days
     assert (spare.risk, spare.action, spare.due) == (0, "run_to_failure", None)
 
 

@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import plotly.graph_objects as go
 import pytest
 
@@ -27,8 +28,9 @@ def test_a_group_has_its_curve_with_three_marks(api, run):
     group = api.get(f"/plans/{run['id']}/groups/1").json()
     traces = {trace.name: trace for trace in go.Figure(group["charts"][0]).data}
     advice = group["advice"]
-    assert min(group["curve"]["cost_rate"]) == advice["cost_rate"]
-    assert traces["Optimum"].x == (advice["interval_days"],)
+    assert min(group["curve"]["cost_rate"]) == pytest.approx(advice["cost_rate"], rel=0.0025)
+    assert all(np.less(group["band"]["lower"], group["curve"]["cost_rate"]))
+    assert traces["Advised"].x == (advice["interval_days"],)
     assert traces["Current interval"].x == (1100,)
     assert traces["Run to failure"].y[0] == pytest.approx(365.25 * advice["run_to_failure_cost_rate"])
     assert {row["class"] for row in api.everything(f"/plans/{run['id']}/ranking", group=1)} == {"pump"}

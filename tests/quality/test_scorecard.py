@@ -15,7 +15,9 @@ NOT_RULES = {"crowded_date", "sample_size"}
 
 def evidence(assets, events, extras=(), costs=(PUMP_COSTS,)):
     given = dict(extras)
-    extras = [EventExtras(n, **{"mode": "leak", "reference": str(n)} | given.get(n, {})) for n in range(len(events))]
+    fields = [{"mode": "leak", "meter": None, "reference": str(n)} | given.get(n, {}) for n in range(len(events))]
+    events = [e._replace(mode=own.pop("mode"), meter=own.pop("meter")) for e, own in zip(events, fields, strict=True)]
+    extras = [EventExtras(number, **own) for number, own in enumerate(fields)]
     ids = {asset.asset: number for number, asset in enumerate(assets)}
     return Evidence(Records(assets, events, costs), ids, extras, [], at(4000).date())
 

@@ -3,7 +3,6 @@ import pytest
 
 from tests.support.environment import field_file
 from wearwise import InputError, solve
-from wearwise.recurrence.frailty import fit_frailty
 
 
 def test_units_watched_equally_long_give_crows_closed_form():
@@ -45,14 +44,3 @@ def test_valve_seats_give_their_published_fit():
 def test_impossible_records_are_refused(unit, message):
     with pytest.raises(InputError, match=message):
         solve("fit-power-law", {"units": [unit]})
-
-
-def test_like_units_seldom_seem_to_differ():
-    random, expected = np.random.default_rng(8), np.linspace(0.5, 8, 60)
-    assert sum(fit_frailty(random.poisson(expected).astype(float), expected) is not None for _ in range(300)) <= 9
-
-
-def test_the_spread_between_unlike_units_is_recovered():
-    random, expected = np.random.default_rng(9), np.full(5000, 4.0)
-    observed = random.poisson(expected * random.gamma(2, 1 / 2, 5000)).astype(float)
-    assert fit_frailty(observed, expected).shape - observed == pytest.approx(2, rel=0.1)

@@ -23,18 +23,12 @@ def parse_arguments(argv: Sequence[str] | None) -> Namespace:
     serve.add_argument("--demo", action="store_true", help="show a generated plant, kept apart from your data")
 
     plan = command("plan", "rank risks and advise from files, storing nothing")
-    plan.add_argument("--assets", type=Path, metavar="FILE", help="the asset register")
-    for flag, purpose in (("--events", "work orders and notifications"), ("--lifetimes", "life tables")):
-        plan.add_argument(flag, type=Path, metavar="FILE", nargs="+", action="extend", default=[], help=purpose)
-    plan.add_argument("--costs", type=Path, metavar="FILE", help="costs by class; default: estimated from the events")
-    plan.add_argument("--readings", type=Path, metavar="FILE", help="condition readings: checked, but not used")
-    plan.add_argument("--as-of", type=_date, metavar="DATE", help="default: today, unless the records stop long before")
-    plan.add_argument("--records-from", type=_date, metavar="DATE", help="when the records begin")
-    plan.add_argument("--horizon-days", type=int, default=365, metavar="N", help="default: 365")
-    plan.add_argument(
-        "--merge-within-days", type=float, default=0, metavar="N", help="count orders this close as one failure"
-    )
+    _add_records(plan, as_of="default: today, unless the records stop long before")
     plan.add_argument("--format", choices=("table", "json", "csv"), default="table")
+
+    backtest = command("backtest", "rank as of an earlier date, and see what followed")
+    _add_records(backtest, as_of="default: one horizon before the last record")
+    backtest.add_argument("--format", choices=("table", "json"), default="table")
 
     fit = command("fit", "fit a lifetime to a life table")
     fit.add_argument("file", type=Path, metavar="FILE", help="ages, and whether each unit failed")
@@ -44,7 +38,7 @@ def parse_arguments(argv: Sequence[str] | None) -> Namespace:
     fit.add_argument("--class", dest="asset_class", metavar="CLASS", help="fit only the rows of this class")
     fit.add_argument("--format", choices=("table", "json"), default="table")
 
-    for reader in (plan, fit):
+    for reader in (plan, backtest, fit):
         reader.add_argument("--mapping", type=Path, metavar="FILE", help="how to read other columns and codes (JSON)")
         reader.add_argument("--skip-invalid", action="store_true", help="leave out bad rows, rather than stop")
 
@@ -64,6 +58,20 @@ def parse_arguments(argv: Sequence[str] | None) -> Namespace:
     if arguments.command == "plan" and not (arguments.events or arguments.lifetimes):
         plan.error("--events is required, unless there are --lifetimes")
     return arguments
+
+
+def _add_records(parser: ArgumentParser, *, as_of: str) -> None:
+    add = parser.add_argument
+    add("--assets", type=Path, metavar="FILE", help="the asset register")
+    for flag, purpose in (("--events", "work orders and notifications"), ("--lifetimes", "life tables")):
+        add(flag, type=Path, metavar="FILE", nargs="+", action="extend", default=[], help=purpose)
+    add("--costs", type=Path, metavar="FILE", help="costs by class; default: estimated from the events")
+    add("--readings", type=Path, metavar="FILE", help="readings, of which those of meters are used")
+    add("--as-of", type=_date, metavar="DATE", help=as_of)
+    add("--records-from", type=_date, metavar="DATE", help="when the records begin")
+    add("--horizon-days", type=int, default=365, metavar="N", help="default: 365")
+    add("--merge-within-days", type=float, default=0, metavar="N", help="count orders this close as one failure")
+    add("--severity-cost", type=float, default=0, metavar="X", help="the cost of severity 1; each step is tenfold")
 
 
 def _date(text: str) -> date:

@@ -9,30 +9,39 @@ from wearwise.cli.output import harmless
 from wearwise.cli.plan_report import plan_as_text
 from wearwise.fleet.plan import make_plan
 from wearwise.fleet.plan_tables import ranking_rows
-from wearwise.fleet.records import Asset, CostRow, Event, Records, TableRow
+from wearwise.fleet.records import METER_MEASURES, Asset, CostRow, Event, MeterReading, Records, TableRow
 from wearwise.fleet.schemas import PlanRequest
 from wearwise.schema import validated
 from wearwise.spreadsheets import csv_text
 
 
-def run(arguments: Namespace) -> int:
-    request = validated(PlanRequest, {name: getattr(arguments, name) for name in PlanRequest.model_fields})
+def read_records(arguments: Namespace) -> tuple[Records, list[str]]:
+    """With warnings of what was left out."""
     files = Files(arguments.mapping, skip_invalid=arguments.skip_invalid)
     files.read("assets", arguments.assets)
     files.read("events", *arguments.events)
     files.read("costs", arguments.costs)
     files.read("lifetimes", *arguments.lifetimes)
     files.read("readings", arguments.readings)
-    if arguments.readings:
-        files.warnings.append("The readings were checked, but plans do not use them.")
+    readings = files.ledger.rows("readings", (*MeterReading._fields, "measure"))
+    meters = [MeterReading(*row) for *row, measure in readings if (measure or "").lower() in METER_MEASURES]
+    if len(meters) < len(readings):
+        files.warnings.append("The readings were checked, but plans use only those of meters.")
     records = Records(
         assets=[Asset(*row) for row in files.ledger.rows("assets", Asset._fields)],
         events=[Event(*row) for row in files.ledger.rows("events", Event._fields)],
         costs=[CostRow(*row) for row in files.ledger.rows("costs", CostRow._fields)],
         lifetimes=[TableRow(*row) for row in files.ledger.rows("lifetimes", TableRow._fields)],
+        meters=meters,
     )
+    return records, files.warnings
+
+
+def run(arguments: Namespace) -> int:
+    request = validated(PlanRequest, {name: getattr(arguments, name) for name in PlanRequest.model_fields})
+    records, warnings = read_records(arguments)
     plan = make_plan(records, request, today=date.today()).plan
-    plan.warnings.extend(files.warnings)
+    plan.warnings.extend(warnings)
     if arguments.format == "json":
         print(plan.model_dump_json(indent=2))
     elif arguments.format == "csv":

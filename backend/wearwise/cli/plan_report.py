@@ -1,8 +1,11 @@
 """A plan for the terminal."""
 
+from collections.abc import Iterator
+
 from wearwise.cli.output import harmless, text_table, wrapped
 from wearwise.fleet.plan import group_name
-from wearwise.fleet.schemas import GroupPlan, Plan, RankedPosition
+from wearwise.fleet.records import DAYS_IN
+from wearwise.fleet.schemas import Advice, GroupPlan, Plan, RankedPosition
 from wearwise.wording import counted, figure
 
 _POSITIONS_SHOWN = 25
@@ -10,7 +13,7 @@ _POSITIONS_SHOWN = 25
 
 def plan_as_text(plan: Plan) -> str:
     shown = plan.ranking[:_POSITIONS_SHOWN]
-    headings = ["#", "Asset", "Group", "Age (days)", "Failures", "Chance", "Risk", "What to do"]
+    headings = ["#", "Asset", "Group", "Age (days)", "Failures", "Chance", "Risk", "What to do", "Why"]
     sections = [
         f"Plan as of {plan.as_of}, looking {counted(plan.horizon_days, 'day')} ahead",
         *(wrapped(f"Warning: {warning}") for warning in plan.warnings),
@@ -34,6 +37,7 @@ def _row(position: RankedPosition, plan: Plan) -> list[str]:
         "-" if chance is None else ">99%" if chance > 0.99 else "<1%" if chance < 0.01 else f"{chance:.0%}",
         "-" if position.risk is None else mark + figure(position.risk),
         _action(position, plan),
+        position.why or "",
     ]
 
 
@@ -45,9 +49,27 @@ def _action(position: RankedPosition, plan: Plan) -> str:
     return f"renew now (due {position.due})" if position.due <= plan.as_of else f"renew by {position.due}"
 
 
+def _assurance(advice: Advice) -> Iterator[str]:
+    if advice.near_best_days:
+        shortest, longest = advice.near_best_days
+        span = f"{figure(shortest)} to {figure(longest)} days" if longest else f"{figure(shortest)} days or more"
+        yield f"Any age of {span} costs within 3% of the best."
+    if saving := advice.saving_against_current:
+        rate, low, high = (figure(DAYS_IN["years"] * each) for each in (saving.rate, *saving.range))
+        yield f"Against today's interval it saves {rate} a year for each position (90% range: {low} to {high})."
+    if advice.plain:
+        usual = advice.plain.interval_days
+        yield f"The plain fit, taken for the truth, gives {f'{figure(usual)} days' if usual else 'no planned renewal'}."
+
+
 def _advice(group: GroupPlan) -> str:
     title = f"{group_name(group)}: {counted(group.positions, 'position')}, {counted(group.failures, 'failure')}"
     fitted = group.lifetime.model_dump() if group.lifetime else {}
     model = ", ".join(f"{name} {figure(value, 5)}" for name, value in fitted.items() if name != "family")
-    lines = [group.advice.reason, *([f"Fit, in days: {fitted['family']}, {model}."] if fitted else []), *group.notes]
+    lines = [
+        group.advice.reason,
+        *_assurance(group.advice),
+        *([f"Plain fit, in days: {fitted['family']}, {model}."] if fitted else []),
+        *group.notes,
+    ]
     return "\n".join([harmless(title), *(wrapped(line, indent="  ") for line in lines)])

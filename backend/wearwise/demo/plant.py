@@ -14,6 +14,7 @@ from wearwise.reading.kinds import Kind
 _SEED = 7
 _SITES = ("Pulp mill", "Paper machine", "Utilities")
 _OLDEST_YEARS = 11
+_ABRASIVE_HAZARD = 3
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,10 @@ class Part:
     interval: float | None = None
     repaired: bool = False
     costs_given: bool = True
+    modes: tuple[str, ...] = ()
+    """The first is the likelier the older the unit."""
+    safety: int | None = None
+    environment: int | None = None
 
 
 @dataclass(frozen=True)
@@ -43,22 +48,28 @@ PLANT = (
         "process pump",
         "P",
         72,
-        (Part("bearing", 2.6, 1500, 900, 7400, interval=1460), Part("seal", 2.0, 820, 650, 3900, interval=730)),
+        (
+            Part("bearing", 2.6, 1500, 900, 7400, interval=1460, modes=("Fatigue", "Lubrication")),
+            Part("seal", 2.0, 820, 650, 3900, interval=730, modes=("Worn faces", "Dry running"), environment=3),
+        ),
     ),
     AssetClass("exhaust fan", "F", 44, (Part("belt", 3.4, 610, 240, 2600, interval=180),)),
-    AssetClass("gearbox", "G", 36, (Part(None, 3.0, 2700, 8500, 46_000, interval=2920),)),
+    AssetClass("gearbox", "G", 36, (Part(None, 3.0, 2700, 8500, 46_000, interval=2920, safety=4),)),
     AssetClass("control valve", "CV", 58, (Part(None, 2.2, 1900, 1100, 5200, interval=1825, costs_given=False),)),
     AssetClass("pressure transmitter", "PT", 80, (Part(None, 1.0, 3600, 700, 1900, interval=1095),)),
-    AssetClass("air compressor", "K", 12, (Part(None, 1.9, 820, 58_000, 4800, repaired=True),)),
+    AssetClass(
+        "air compressor", "K", 12, (Part(None, 1.9, 820, 58_000, 4800, repaired=True, modes=("Valves", "Cooler")),)
+    ),
     AssetClass("chip conveyor", "C", 18, (Part(None, 0.85, 420, 90_000, 2100, repaired=True),)),
-    AssetClass("transformer", "T", 6, (Part(None, 2.5, 5200, 120_000, 310_000),)),
+    AssetClass("transformer", "T", 6, (Part(None, 2.5, 5200, 120_000, 310_000, safety=4, environment=4),)),
 )
 
 
 def generate_files(today: date) -> dict[Kind, bytes]:
     """The plant's register, work orders, costs and readings as CSV files, the same but for their dates on any day."""
     random = Random(_SEED)
-    assets, events = [], []
+    assets: list[dict[str, Any]] = []
+    events: list[dict[str, Any]] = []
     for kind in PLANT:
         for number in range(1, kind.count + 1):
             asset, age = f"{kind.prefix}-{100 + number}", random.randint(300, 365 * _OLDEST_YEARS)
@@ -70,13 +81,14 @@ def generate_files(today: date) -> dict[Kind, bytes]:
                     "installed": installed,
                     "name": f"{kind.name.capitalize()} {number}",
                     "site": random.choice(_SITES),
+                    "duty": (duty := "abrasive" if number % 4 == 0 and kind.prefix == "P" else "normal"),
                     "criticality": random.choices((1, 2, 3), (85, 11, 4))[0],
                 }
             )
             events += [
-                _work_order(random, asset, part, installed + timedelta(days=day), job)
+                _work_order(random, asset, part, installed + timedelta(days=day), job) | {"mode": mode}
                 for part in kind.parts
-                for day, job in _history(random, part, age)
+                for day, job, mode in _history(random, part, age, _ABRASIVE_HAZARD if duty == "abrasive" else 1)
             ]
     events.sort(key=lambda event: event["date"])
     orders = [{"reference": f"WO-{number}", **event} for number, event in enumerate(events, start=10_001)]
@@ -92,20 +104,23 @@ def generate_files(today: date) -> dict[Kind, bytes]:
     }
 
 
-def _history(random: Random, part: Part, days: int) -> Iterator[tuple[int, str]]:
+def _history(random: Random, part: Part, days: int, factor: float) -> Iterator[tuple[int, str, str | None]]:
     day = hazard = 0.0
     while True:
         if part.repaired:
             hazard += random.expovariate(1)
             day, job = part.scale * hazard ** (1 / part.shape), "repair"
+            life = day
         else:
-            life = random.weibullvariate(part.scale, part.shape)
+            life = random.weibullvariate(part.scale * factor ** (-1 / part.shape), part.shape)
             # Planned work slips, and is sometimes missed altogether.
             planned = part.interval * random.uniform(0.95, 1.2) if part.interval and random.random() < 0.8 else math.inf
             day, job = day + math.ceil(min(life, planned)), "failure" if life < planned else "preventive"
         if day >= days:
             return
-        yield math.ceil(day), job
+        # A generator of its own, so that the modes leave the dates as they are.
+        is_other = Random(day).random() > life / (life + part.scale / 3)
+        yield math.ceil(day), job, part.modes[is_other] if part.modes and job != "preventive" else None
 
 
 def _work_order(random: Random, asset: str, part: Part, day: date, job: str) -> dict[str, Any]:
@@ -138,6 +153,8 @@ def _cost_row(kind: AssetClass, part: Part) -> dict[str, Any]:
         "failure_cost": part.failure_cost if part.costs_given and not part.repaired else None,
         "repair_cost": part.failure_cost if part.costs_given and part.repaired else None,
         "current_interval_days": part.interval,
+        "safety_severity": part.safety,
+        "environmental_severity": part.environment,
     }
 
 

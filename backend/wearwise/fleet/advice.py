@@ -1,186 +1,211 @@
-"""What to do about a group, and why. An interval is advised only where the records show wear-out."""
+"""What to do about a group, and why: the least expected cost over all that the records leave in doubt."""
 
+import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from wearwise.fleet.models import GroupModel, HazardFit
-from wearwise.fleet.schemas import Action, Advice, Analysis, GroupCosts
-from wearwise.methods.catalogue import find_method
-from wearwise.methods.policy_schema import PolicyResult
-from wearwise.numerics.arrays import Floats, floats
-from wearwise.policies.age_replacement import AgeReplacement, Repairs
-from wearwise.policies.base import IntervalPolicy
-from wearwise.policies.minimal_repair import MinimalRepair
-from wearwise.wording import counted, figure, percent
+from wearwise.fleet.group import Group
+from wearwise.fleet.hazards import FEWEST_FAILURES_ALONE, Hazard
+from wearwise.fleet.options import Options
+from wearwise.fleet.plain_advice import gain_if_ageing, missing_costs, plain_analysis
+from wearwise.fleet.schemas import Action, Advice, Analysis, Band, PlainAnswer
+from wearwise.methods.policy_schema import CostCurve, PolicyResult
+from wearwise.numerics.arrays import Floats
+from wearwise.wording import chance, counted, figure, percent
 
 SMALLEST_WORTHWHILE_SAVING = 0.01
 # Where wear-out is unproven but would bring this saving, "run to failure" would claim more than is known.
 _SAVING_WORTH_A_DOUBT = 0.05
 # The same where no costs are known: a shape this high cannot be ruled out.
 _SHAPE_WORTH_A_DOUBT = 1.5
-_CRITICALITIES_AT_ONCE = 200
+_ASK = "Say what you know of its life, and it can be advised on."
 
 
 @dataclass(frozen=True)
 class Counsel:
     advice: Advice
     analysis: Analysis | None = None
-    result: PolicyResult | None = None
-    """The analysis solved, with the cost curve."""
+    plain: PolicyResult | None = None
+    """The analysis solved."""
+    curve: CostCurve | None = None
+    band: Band | None = None
+    intervals: Floats | None = None
+    """Each position's own, in service. Infinite: no planned renewal."""
 
 
-def advise(
-    model: GroupModel,
-    costs: GroupCosts,
-    *,
-    failures: int,
-    present_cost_rate: float | None,
-    if_retired: GroupModel | None,
-) -> Counsel:
-    """`if_retired` is the model if assets whose records have stopped did leave service, where that matters."""
-    main = model.main
-    if main is None:
-        cause = "it has no recorded failure" if not failures else "no failure follows a known stretch of running"
-        return Counsel(Advice(action="needs_data", method=None, reason=f"Not enough data: {cause}."))
-    if main.shape_interval is None:
-        reason = f"Not enough data to advise an interval: {main.why_steady}."
-        return Counsel(Advice(action="needs_data", method=None, reason=reason))
-    analysis = _analysis(model, costs)
-    result: PolicyResult | None = find_method(analysis.method).solve(analysis.input) if analysis else None
-    action, reason = _decide(model, costs, result, if_retired)
-    if action in ("needs_data", "needs_costs"):
-        return Counsel(Advice(action=action, method=None, reason=reason), analysis, result)
-    # Patching for ever has no useful long-run cost (it tends to nothing, or to no end), so the present one is given.
-    never = present_cost_rate if model.life is None else _long_run_cost(model, costs)
-    renewing = result.optimum if result and action == "renew" else None
-    advice = Advice(
-        action=action,
-        method="minimal-repair" if model.life is None else "age-replacement" if renewing else "run-to-failure",
-        interval_days=renewing.interval if renewing else None,
-        cost_rate=renewing.cost_rate if renewing else never,
-        reason=reason,
-        run_to_failure_cost_rate=never if model.life else None,
-        current_cost_rate=result.evaluated[0].cost_rate if result and result.evaluated else None,
-    )
-    return Counsel(advice, analysis, result)
-
-
-def intervals_by_criticality(model: GroupModel, costs: GroupCosts, advice: Advice, criticality: Floats) -> Floats:
-    """Each position's own best age, its failures costing `criticality` times the group's. Infinite: no renewal."""
-    intervals = np.full(len(criticality), advice.interval_days or np.inf)
-    own = criticality != 1
-    if not own.any() or _missing_costs(model, costs) or not any(fit.wears_out for fit in model.fits):
-        return intervals
-    factors, index = np.unique(criticality[own], return_inverse=True)
-    found = []
-    for chunk in np.array_split(factors, -(-len(factors) // _CRITICALITIES_AT_ONCE)):
-        policy = _policy(model, costs, chunk)
-        best = policy.optimum()
-        found.append(
-            np.where(best.cost_rate <= (1 - SMALLEST_WORTHWHILE_SAVING) * policy.never(), best.interval, np.inf)
+def advise(group: Group, *, present_cost_rate: float | None) -> Counsel:
+    if (main := group.main) is None:
+        return Counsel(Advice(action="needs_data", method=None, reason=_why_no_advice(group)))
+    analysis, plain = plain_analysis(group)
+    options = None if missing_costs(group) else Options(group)
+    action, reason = _decide(group, main, options, plain)
+    if options is None:
+        waits = action in ("run_to_failure", "keep_repairing")
+        never = _without_renewals(group, present_cost_rate) if waits else None
+        method = ("run-to-failure" if group.life else "minimal-repair") if waits else None
+        rate = never if group.life else None
+        return Counsel(
+            Advice(action=action, method=method, cost_rate=never, run_to_failure_cost_rate=rate, reason=reason)
         )
-    intervals[own] = np.concatenate(found)[index]
-    return intervals
+    advice = Advice(action=action, method=None, reason=reason)
+    if action != "needs_data":
+        advice = _costed(group, options, action, reason, present_cost_rate)
+    if plain:
+        usual = plain.optimum.interval
+        expected = options.cost(usual or math.inf) if usual or group.life else None
+        answer = PlainAnswer(interval_days=usual, cost_rate=plain.optimum.cost_rate, expected_cost_rate=expected)
+        advice = advice.model_copy(update={"plain": answer})
+    curve, band = options.curve([*filter(None, (advice.interval_days, group.costs.current_interval_days))])
+    intervals = _own_intervals(group, options, advice) if action != "needs_data" else None
+    return Counsel(advice, analysis, plain, curve, band, intervals)
 
 
-def _evidence(fit: HazardFit) -> str:
-    shape = " to ".join(figure(bound, 3 if abs(bound - 1) < 0.1 else 2) for bound in fit.shape_interval or ())
-    return f"{counted(fit.failures, 'failure')}, shape {shape}"
+def _why_no_advice(group: Group) -> str:
+    fit, known = group.model.main, max(each.evidence.failures for each in group.hazards) if group.hazards else 0
+    if fit is None:
+        cause = (
+            "no failure follows a known stretch of running" if group.history.failures else "it has no recorded failure"
+        )
+    elif known >= FEWEST_FAILURES_ALONE:
+        cause = fit.why_steady
+    else:
+        cause = f"it takes {FEWEST_FAILURES_ALONE} failures at a known age, and it has {known}"
+    return f"Not enough data: {cause}. {_ASK}"
 
 
-def _decide(
-    model: GroupModel, costs: GroupCosts, result: PolicyResult | None, if_retired: GroupModel | None
-) -> tuple[Action, str]:
-    fit = model.ageing
-    assert fit
+def _evidence(hazard: Hazard) -> str:
+    bounds = np.exp(hazard.posterior.range_of(hazard.posterior.points.log_shape))
+    shape = " to ".join(figure(bound, 3 if abs(bound - 1) < 0.1 else 2) for bound in bounds)
+    sources = [counted(hazard.evidence.failures, "failure"), *["your experience"] * bool(hazard.experience)]
+    if hazard.has_related_groups and hazard.evidence.failures < FEWEST_FAILURES_ALONE and not hazard.experience:
+        sources.append("the other groups")
+    return f"{' and '.join(sources)}, shape {shape}"
+
+
+def _pays(hazard: Hazard, saving: float, odds: float) -> bool:
+    """The weak prior leans towards wear-out, so where nothing stands behind it the records must do more."""
+    if hazard.has_related_groups or hazard.experience:
+        return saving >= SMALLEST_WORTHWHILE_SAVING
+    return (saving >= _SAVING_WORTH_A_DOUBT and odds >= 0.75) or (saving >= SMALLEST_WORTHWHILE_SAVING and odds >= 0.9)
+
+
+def _renewal_that_pays(group: Group, main: Hazard, options: Options) -> tuple[str | None, float]:
+    """The reason to renew, if there is one; and the share that it would save."""
+    schedule, wears_out = options.scheduled(options.frequencies, options.prices), main.wears_out
+    saving = 1 - options.cost(schedule.days) / options.cost(math.inf)
+    odds = options.chance_of_beating(schedule.days, math.inf)
+    if not (_pays(main, saving, odds) if group.life else wears_out):
+        return None, saving
+    gain = f"that should cost {percent(saving)} less than running to failure"
+    gain += f" ({chance(odds)} sure to pay)"
+    if group.life is None:
+        gain = "beyond that age repairs cost more than starting anew"
+    age = schedule.words if group.history.use_per_day else f"an age of {schedule.words}"
+    return (
+        f"Renew at {age}: it {'wears' if wears_out else 'may well wear'} out ({_evidence(main)}), and {gain}.",
+        saving,
+    )
+
+
+def _decide(group: Group, main: Hazard, options: Options | None, plain: PolicyResult | None) -> tuple[Action, str]:
+    wears_out, evidence = main.wears_out, _evidence(main)
+    reason, saving = _renewal_that_pays(group, main, options) if options else (None, 0.0)
+    if reason:
+        return "renew", reason
+    upper = math.exp(main.posterior.range_of(main.posterior.points.log_shape)[1])
     # Years of false silence look like improvement with age, so they may not be what rules wear-out out.
-    if not fit.wears_out and if_retired and (other := if_retired.ageing) and other.shape_interval:
+    if not wears_out and group.if_retired and (other := group.if_retired.ageing) and other.shape_interval:
         if other.wears_out:
             return "needs_data", (
-                f"Not enough data: it wears out ({_evidence(other)}) only if the assets whose records stop have left "
-                "service. Give their retired dates, or plan as of an earlier date."
+                "Not enough data: it wears out only if the assets whose records stop have left service. Give their "
+                "retired dates, or plan as of an earlier date."
             )
-        fit = other
-    assert fit.shape_interval
-    upper, evidence = fit.shape_interval[1], _evidence(fit)
-    wait = model.waiting
-    verb = wait.replace("_", " ").capitalize()
-    best = result.optimum.interval if result else None
-    saving = 0.0 if not result or not best else 1.0 if result.saving is None else result.saving
-    if not fit.wears_out:
-        if upper < 1:
-            return (
-                wait,
-                f"{verb}: failures grow rarer with age ({evidence}), so a new unit is no safer than an old one.",
-            )
-        if not (_gain_if_ageing(model, result) >= _SAVING_WORTH_A_DOUBT if result else upper > _SHAPE_WORTH_A_DOUBT):
-            return wait, f"{verb}: the records show no wear-out ({evidence}) that would make planned renewal pay."
-        hint = f"; if you know that it does, the fit suggests renewal at {figure(best)} days" if best else ""
-        return "needs_data", f"Not enough data to tell whether it wears out ({evidence}){hint}."
-    if result is None:
-        missing = " and a ".join(_missing_costs(model, costs))
+        upper = other.shape_interval[1]
+        evidence = f"{counted(other.failures, 'failure')}, shape {' to '.join(map(figure, other.shape_interval))}"
+    if options is None and wears_out:
+        missing = " and a ".join(missing_costs(group))
         return "needs_costs", f"It wears out ({evidence}), but to find an interval it needs a {missing} above zero."
-    if best is None or saving < SMALLEST_WORTHWHILE_SAVING:
+    wait: Action = "run_to_failure" if main.ends_lives else "keep_repairing"
+    verb = wait.replace("_", " ").capitalize()
+    if upper < 1:
+        return wait, f"{verb}: failures grow rarer with age ({evidence}), so a new unit is no safer than an old one."
+    if options and group.life:
+        in_doubt = saving >= _SAVING_WORTH_A_DOUBT
+    else:
+        in_doubt = gain_if_ageing(plain) >= _SAVING_WORTH_A_DOUBT if plain else upper > _SHAPE_WORTH_A_DOUBT
+    if in_doubt or not (main.evidence.failures or main.experience):
+        return "needs_data", f"Not enough data to tell whether it wears out ({evidence}). {_ASK}"
+    if wears_out:
         return (
             wait,
             f"{verb}: it wears out ({evidence}), but at these costs planned renewal would save next to nothing.",
         )
-    gain = f"that costs {percent(saving)} less than running to failure"
-    if model.life is None:
-        gain = "beyond that age repairs cost more than starting anew"
-    return "renew", f"Renew at an age of {figure(best)} days: it wears out ({evidence}), and {gain}."
+    return wait, f"{verb}: the records show no wear-out ({evidence}) that would make planned renewal pay."
 
 
-def _gain_if_ageing(model: GroupModel, result: PolicyResult) -> float:
-    """The share that the fit's best interval would save, were the fit the truth."""
-    best, rate = result.optimum.interval, result.optimum.cost_rate
-    if best is None or rate is None:
-        return 0.0
-    if model.life:
-        return result.saving or 0.0
-    # Any rise in repairs pays for renewal in the end, so compare with going on for twice as long instead.
-    return 1 - rate / float(np.interp(2 * best, result.curve.interval, result.curve.cost_rate))
+def _without_renewals(group: Group, present_cost_rate: float | None) -> float | None:
+    """Patching for ever has no useful long-run cost (it tends to nothing, or no end), so the present one is given."""
+    if group.life is None:
+        return present_cost_rate
+    return Options(group).cost(math.inf) if group.costs.failure_cost else None
 
 
-def _missing_costs(model: GroupModel, costs: GroupCosts) -> list[str]:
-    needed = {"preventive cost": costs.preventive_cost}
-    needed |= {"failure cost": costs.failure_cost} if model.life else {"repair cost": costs.repair_cost}
-    return [name for name, cost in needed.items() if cost is None or cost.amount <= 0]
+def _costed(group: Group, options: Options, action: Action, reason: str, present_cost_rate: float | None) -> Advice:
+    current, never = group.costs.current_interval_days, options.cost(math.inf) if group.life else None
+    shared: dict[str, object] = {"action": action, "reason": reason, "run_to_failure_cost_rate": never}
+    shared |= {"current_cost_rate": options.cost(current) if current else None}
+    if action != "renew" and group.life is None:
+        return Advice.model_validate(shared | {"method": "minimal-repair", "cost_rate": present_cost_rate})
+    schedule = options.scheduled(options.frequencies, options.prices) if action == "renew" else None
+    age = schedule.days if schedule else math.inf
+    shared |= {
+        "method": "run-to-failure",
+        "cost_rate": options.cost(age),
+        "cost_rate_range": options.cost_range(age),
+        "saving_against_current": options.saving(age, current) if current else None,
+        "sensitivity": options.sensitivities(age),
+    }
+    if group.life:
+        # Where the advice is to wait, this is for the interval that comes nearest to paying.
+        tried = age if schedule else min(options.best, 2 * group.life.typical_age)
+        shared["chance_prevention_pays"] = options.chance_of_beating(tried, math.inf)
+    if schedule:
+        pace = group.history.use_per_day
+        shared |= {
+            "method": "age-replacement" if group.life else "minimal-repair",
+            "interval_days": age,
+            "interval_meter": age * pace if pace else None,
+            "schedule": schedule.words,
+            "best_interval_days": options.best,
+            "rounding_cost": max(options.cost(age) / options.cost(options.best) - 1, 0),
+            "near_best_days": options.near_best(),
+        }
+    return Advice.model_validate(shared)
 
 
-def _amounts(costs: GroupCosts) -> tuple[float, float, float]:
-    preventive, failure, repair = (
-        c.amount if c else 0.0 for c in (costs.preventive_cost, costs.failure_cost, costs.repair_cost)
+def _own_intervals(group: Group, options: Options, advice: Advice) -> Floats:
+    """By each position's own hazard and cost of failure. Those within a few percent of each other share an answer."""
+    intervals = np.full(len(group.in_service), advice.interval_days or np.inf)
+    assert group.main
+    if not advice.interval_days and not group.main.wears_out:
+        return intervals
+    life, repairs = (
+        each.factor[group.running] if each else np.ones(len(intervals)) for each in (group.life, group.repairs)
     )
-    return preventive, failure, repair
-
-
-def _analysis(model: GroupModel, costs: GroupCosts) -> Analysis | None:
-    if _missing_costs(model, costs):
-        return None
-    preventive, failure, repair = _amounts(costs)
-    given: dict[str, Any] = {"preventive_cost": preventive}
-    if costs.current_interval_days:
-        given["evaluate_at"] = [costs.current_interval_days]
-    repairs = {"lifetime": model.repairs.value.model_dump(), "repair_cost": repair} if model.repairs else {}
-    if model.life is None:
-        return Analysis(method="minimal-repair", input=repairs | given)
-    given |= {"lifetime": model.life.value.model_dump(), "failure_cost": failure}
-    return Analysis(method="age-replacement", input=given | ({"repairs": repairs} if repairs and repair else {}))
-
-
-def _policy(model: GroupModel, costs: GroupCosts, criticality: Floats) -> IntervalPolicy:
-    preventive, failure, repair = _amounts(costs)
-    if model.life is None:
-        assert model.repairs
-        return MinimalRepair(model.repairs.model, preventive_cost=preventive, repair_cost=repair * criticality)
-    repairs = Repairs(model.repairs.model, repair * criticality) if model.repairs else None
-    return AgeReplacement(
-        model.life.model, preventive_cost=preventive, failure_cost=failure * criticality, repairs=repairs
+    weight = group.stakes.weight
+    banded = np.exp(
+        np.round(np.log([life, np.maximum(weight, 1e-9), np.maximum(weight * repairs, 1e-9)]) / 0.05) * 0.05
     )
-
-
-def _long_run_cost(model: GroupModel, costs: GroupCosts) -> float | None:
-    return _policy(model, costs, floats(1)).never().item() if costs.failure_cost else None
+    kinds, index = np.unique(banded.T, axis=0, return_inverse=True)
+    found, frequencies, made_for = [], options.frequencies, 1.0
+    for factor, on_failures, on_repairs in kinds.tolist():
+        if factor != made_for:
+            frequencies, made_for = options.renewal.frequencies(factor), factor
+        prices = options.prices._replace(
+            failure=options.prices.failure * on_failures, repair=options.prices.repair * on_repairs
+        )
+        curve, age = frequencies.expected(prices), options.scheduled(frequencies, prices).days
+        pays = frequencies.at(curve, age) <= (1 - SMALLEST_WORTHWHILE_SAVING) * curve[-1]
+        found.append(age if pays else np.inf)
+    return np.where((banded == 1).all(axis=0), intervals, np.array(found)[index.ravel()])

@@ -1,7 +1,8 @@
 """A group's costs: as given, or else estimated from its own events."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from statistics import fmean
+from typing import Any
 
 from wearwise.fleet.histories import GroupHistory
 from wearwise.fleet.lives import Job, JobType
@@ -10,17 +11,15 @@ from wearwise.fleet.schemas import CostFigure, GroupCosts
 from wearwise.wording import counted, figure
 
 
-def group_costs(history: GroupHistory, rows: Sequence[CostRow]) -> GroupCosts:
-    """A component's own row comes first; a row with no component fills its gaps."""
-    matching = [
-        row
-        for component in (history.component, None)
-        for row in rows
-        if (row.asset_class, row.component) == (history.asset_class, component)
-    ]
+def given_for(history: GroupHistory, rows: Sequence[CostRow]) -> Callable[[str], Any]:
+    """A group's value of each column. A component's own row comes first; a row with no component fills its gaps."""
+    own = [row for row in rows if row.asset_class == history.asset_class]
+    matching = [row for component in (history.component, None) for row in own if row.component == component]
+    return lambda field: next((value for row in matching if (value := getattr(row, field)) is not None), None)
 
-    def given(field: str) -> float | None:
-        return next((value for row in matching if (value := getattr(row, field)) is not None), None)
+
+def group_costs(history: GroupHistory, rows: Sequence[CostRow]) -> GroupCosts:
+    given = given_for(history, rows)
 
     def cost_of(kind: JobType) -> CostFigure | None:
         jobs = [job for position in history.positions for job in position.jobs if job.type == kind]

@@ -23,6 +23,11 @@ class Position:
     in_service: bool
     size: float
     """Relative to the group's mean, which also stands in where no size is given."""
+    pace: float = 1.0
+    """Where age is by meter: its recent use, relative to the group's mean."""
+    calendar_age: float | None = None
+    log_paces: float = 0.0
+    """The sum of the logs of its pace at each failure, which turns a likelihood by meter into one by the calendar."""
 
     @property
     def criticality(self) -> float:
@@ -41,6 +46,8 @@ class GroupHistory:
     table: LifeTable | None = None
     has_events: bool = True
     """Whether any asset of its class has a failure or a renewal on record."""
+    use_per_day: float | None = None
+    """Where age is by meter: the mean use. Ages are then in days at that pace."""
 
     @property
     def watched(self) -> list[Position]:

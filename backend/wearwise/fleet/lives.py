@@ -22,6 +22,7 @@ class Job(NamedTuple):
     downtime_hours: float | None = None
     absorbed: int = 0
     """How many later failures were taken to be this one."""
+    mode: str | None = None
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,8 @@ class Life:
     """Its age at each failure that was patched."""
     age_known: bool
     """If false, the unit was already there at `start`, and is older than these ages by an unknown amount."""
+    mode: str | None = None
+    """Of the failure that ended it."""
 
 
 def jobs_of(events: Iterable[Event], merge_within: float = 0) -> list[Job]:
@@ -62,6 +65,7 @@ def _episodes(jobs: list[Job], days: float) -> list[Job]:
             sum(costs) if costs else None,
             max((hours for hours in (first.downtime_hours, job.downtime_hours) if hours is not None), default=None),
             first.absorbed + (job.type != "preventive"),
+            first.mode or job.mode,
         )
     return episodes
 
@@ -76,13 +80,17 @@ def _merge(day: float, moment: list[Event]) -> Iterator[Job]:
     if renewal and repairs:
         renewal.append(repairs.pop())
     for repair in repairs:
-        yield Job(day, "repair", repair.cost, repair.downtime_hours)
+        yield Job(day, "repair", repair.cost, repair.downtime_hours, mode=repair.mode)
     if renewal:
         costs = sorted(event.cost for event in renewal if event.cost is not None)
         downtimes = [event.downtime_hours for event in renewal if event.downtime_hours is not None]
         planned = all(event.type == "preventive" for event in renewal)
         yield Job(
-            day, "preventive" if planned else "failure", sum(costs) if costs else None, max(downtimes, default=None)
+            day,
+            "preventive" if planned else "failure",
+            sum(costs) if costs else None,
+            max(downtimes, default=None),
+            mode=min((event.mode for event in renewal if event.mode and event.type != "preventive"), default=None),
         )
 
 
@@ -101,9 +109,9 @@ def cut_into_lives(
     lives: list[Life] = []
     repairs: list[float] = []
 
-    def close(day: float, *, failed: bool) -> Life:
+    def close(day: float, *, failed: bool, mode: str | None = None) -> Life:
         entry = min(max(watched_from, start), day) - start
-        return Life(start, entry, day - start, failed, tuple(repairs), age_known)
+        return Life(start, entry, day - start, failed, tuple(repairs), age_known, mode)
 
     for job in jobs:
         telling = job.day >= watched_from and job.day > start
@@ -112,6 +120,6 @@ def cut_into_lives(
                 repairs.append(job.day - start)
             continue
         if telling:
-            lives.append(close(job.day, failed=job.type == "failure"))
+            lives.append(close(job.day, failed=job.type == "failure", mode=job.mode))
         start, age_known, repairs = job.day, True, []
     return [*lives, close(until, failed=False)]

@@ -7,8 +7,9 @@ import numpy as np
 
 from wearwise.fleet.histories import GroupHistory
 from wearwise.fleet.lives import Life
-from wearwise.fleet.schemas import Action, FitSummary
+from wearwise.fleet.schemas import FitSummary
 from wearwise.lifetimes.confidence import confidence_region
+from wearwise.lifetimes.evidence import NO_TABLE
 from wearwise.lifetimes.families import Exponential, Weibull
 from wearwise.lifetimes.fitting import NoMaximumError, fit_family
 from wearwise.lifetimes.observations import Observations
@@ -19,7 +20,6 @@ from wearwise.numerics.arrays import Floats, floats
 FEWEST_FAILURES_FOR_A_SHAPE = 5
 CONFIDENCE = 0.9
 _REPAIRS_WORTH_A_LIFE = 10
-_NO_TABLE = Observations.checked([], [])
 _ALL_SHAPES = 0.02, 1e5
 
 
@@ -76,11 +76,6 @@ class GroupModel:
             self.main if self.main and self.main.wears_out else next((f for f in self.fits if f.wears_out), self.main)
         )
 
-    @property
-    def waiting(self) -> Action:
-        """What it is called to do no planned work."""
-        return "run_to_failure" if self.main is self.life else "keep_repairing"
-
 
 def fit_group(history: GroupHistory) -> GroupModel:
     """Shapes are fitted to lives of known age alone, unless that would discard most of a repaired group's record."""
@@ -88,10 +83,10 @@ def fit_group(history: GroupHistory) -> GroupModel:
     repairs_at_unknown_age = sum(len(life.repairs) for life, _ in lives if not life.age_known)
     ages_assumed = repairs_at_unknown_age > sum(len(life.repairs) + life.failed for life, _ in lives if life.age_known)
     aged = [(life, size) for life, size in lives if life.age_known]
-    table = history.table.lives if history.table else _NO_TABLE
+    table = history.table.lives if history.table else NO_TABLE
     return GroupModel(
         life=_fit(lives, aged, lambda life: (life.end,) if life.failed else (), table),
-        repairs=_fit(lives, lives if ages_assumed else aged, lambda life: life.repairs, _NO_TABLE),
+        repairs=_fit(lives, lives if ages_assumed else aged, lambda life: life.repairs, NO_TABLE),
         ages_assumed=ages_assumed,
     )
 

@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from wearwise.fleet.calendar import date_of
+from wearwise.fleet.group import Group
+from wearwise.fleet.hazards import ENOUGH_FAILURES, Hazard
 from wearwise.fleet.histories import GroupHistory
 from wearwise.fleet.models import GroupModel
-from wearwise.fleet.outlook import Outlook
-from wearwise.fleet.schemas import Advice, GroupCosts
+from wearwise.fleet.schemas import Advice
 from wearwise.numerics.arrays import floats
 from wearwise.wording import counted, figure
 
-_FEW_FAILURES = 10
 _IMPLAUSIBLE_SHAPE = 15
 # None among this many expected failures has a chance of one in ten thousand.
 _IMPLAUSIBLY_MISSED = 9.2
@@ -28,18 +28,19 @@ class Note(NamedTuple):
     """The same in short, where it belongs among the whole plan's warnings too."""
 
 
-GAPS = Note("The records of some assets stop long before the as-of date, so failure rates may be too low.", doubt=True)
+_GAPS = Note("The records of some assets stop long before the as-of date, so failure rates may be too low.", doubt=True)
 
 
-def notes_on(
-    history: GroupHistory, model: GroupModel, costs: GroupCosts, outlook: Outlook | None, advice: Advice
-) -> list[Note]:
+def notes_on(group: Group, advice: Advice) -> list[Note]:
+    history, model = group.history, group.model
     return [
+        *[_GAPS] * bool(group.if_retired),
         *_on_ages(history, model),
         *_on_records(history, model),
         *_on_table(history),
-        *_on_fit(history, model, outlook, advice),
-        *_on_costs(model, costs),
+        *_on_meter(group),
+        *_on_fit(group, advice),
+        *_on_costs(group),
     ]
 
 
@@ -110,40 +111,79 @@ def _expected_before_records(history: GroupHistory, model: GroupModel) -> float:
     return sum(float(sizes @ fit.model.cumulative_hazard(ages)) for fit in model.fits) if firsts else 0.0
 
 
-def _on_fit(history: GroupHistory, model: GroupModel, outlook: Outlook | None, advice: Advice) -> Iterator[Note]:
-    if (fit := model.main) is None:
+def _on_meter(group: Group) -> Iterator[Note]:
+    if per_day := group.history.use_per_day:
+        cause = "as asked" if group.wants_meter else "which explains the failures better than the calendar does"
+        yield Note(
+            f"Age is counted by meter, {cause}. Its days are at the mean use of {figure(per_day)} a day, and each due "
+            "date follows that asset's use over its last year of readings."
+        )
+    elif group.wants_meter:
+        yield Note(
+            "Age is counted by the calendar: a meter needs rising readings on four in five assets, and no life table.",
+            doubt=True,
+            for_plan="Age could not be counted by meter",
+        )
+
+
+def _on_fit(group: Group, advice: Advice) -> Iterator[Note]:
+    history, fit, main = group.history, group.model.main, group.main
+    if main is None:
+        if fit:
+            yield Note(
+                f"Risks assume a steady failure rate, taken from {counted(fit.failures, 'failure')}.", doubt=True
+            )
         return
-    if fit.shape_interval is None:
-        yield Note(f"Risks assume a steady failure rate, taken from {counted(fit.failures, 'failure')}.", doubt=True)
-    elif fit.failures < _FEW_FAILURES:
-        yield Note(f"The fit rests on only {fit.failures} failures, and may move a good deal with more.", doubt=True)
-    if fit.model.shape.item() > _IMPLAUSIBLE_SHAPE:
+    if (failures := main.evidence.failures) < ENOUGH_FAILURES:
+        basis = "the other groups" if main.has_related_groups else "a weak assumption that most parts wear out"
+        yield Note(
+            f"With {counted(failures, 'failure')} at a known age, the figures lean on "
+            f"{'your experience' if main.experience else basis}, and may move a good deal with more.",
+            doubt=True,
+        )
+    yield from _on_experience(main)
+    if fit and fit.model.shape.item() > _IMPLAUSIBLE_SHAPE:
         yield Note(
             "Failures fall at nearly one age. Check that planned renewals are not coded as failures.", doubt=True
         )
-    ends = [life.end for position in history.watched for life in position.lives]
-    oldest = max(*ends, 0, history.table.lives.time.max() if history.table else 0)
-    if advice.interval_days and advice.interval_days > oldest:
+    if advice.interval_days and advice.interval_days > (oldest := main.evidence.oldest) > 0:
         yield Note(f"The advised age lies beyond the oldest on record ({figure(oldest)} days).", doubt=True)
-    if outlook and outlook.positions_differ:
+    regressions = [hazard.regression for hazard in group.hazards if hazard.regression]
+    causes = [*dict.fromkeys(name for each in regressions for name in each.effects)]
+    if causes := causes + ["their own records"] * any(each.frailty_shape for each in regressions):
         yield Note(
-            "Some positions clearly fail more than others, so each forecast is adjusted by the position's own record. "
-            "The fitted trend and any interval do not allow for that.",
-            doubt=advice.interval_days is not None,
+            f"Positions differ by {', '.join(causes)}, so each has its own forecast and interval. The group's advice "
+            "is for a typical one."
         )
     if any(position.size != 1 for position in history.positions):
-        yield Note("Failure rates are in proportion to size. The fit and the advice are for the mean size.")
+        yield Note("Failure rates grow with size. The fit and the advice are for the mean size.")
 
 
-def _on_costs(model: GroupModel, costs: GroupCosts) -> Iterator[Note]:
+def _on_experience(hazard: Hazard) -> Iterator[Note]:
+    if hazard.experience is None:
+        return
+    posterior, pattern, life = hazard.posterior, hazard.experience.pattern, hazard.experience.life_days
+    low, high = np.exp(posterior.range_of(posterior.points.log_median))
+    shapes = hazard.fit.shape_interval if hazard.fit else None
+    if life and (low > 1.1 * life[1] or high < life[0] / 1.1):
+        yield Note(
+            f"The records put the median life at {figure(low)} to {figure(high)} days, unlike your experience.",
+            doubt=True,
+        )
+    if shapes and pattern and (shapes[1] < 1.2 if pattern == "wears out" else shapes[0] > 1.1):
+        yield Note(f"The records alone do not bear out that it {pattern}.", doubt=True)
+
+
+def _on_costs(group: Group) -> Iterator[Note]:
+    costs, kinds = group.costs, {"failure": group.life, "repair": group.repairs}
     figures = {"preventive": costs.preventive_cost, "failure": costs.failure_cost, "repair": costs.repair_cost}
     if estimated := [name for name, cost in figures.items() if cost and cost.estimated]:
         yield Note(
             f"Costs estimated, not given: {', '.join(estimated)}. Booked costs seldom include lost production.",
             for_plan="Costs that were not given are estimated from the work orders",
         )
-    unpriced = [name for name, fit in (("failure", model.life), ("repair", model.repairs)) if fit and not figures[name]]
-    if unpriced and len(unpriced) == len(model.fits):
+    unpriced = [name for name, hazard in kinds.items() if hazard and not figures[name]]
+    if unpriced and len(unpriced) == sum(map(bool, kinds.values())):
         yield Note(
             "No cost of failure is known, so its positions have expected failures but no risk.",
             for_plan="With no cost of failure, positions are ranked by expected failures, after any with a risk",

@@ -1,16 +1,14 @@
-"""Each position's expected failures within the horizon, and what they would cost."""
+"""Each position's expected failures within the horizon, what they would cost, and how sure that is."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
-from wearwise.fleet.histories import GroupHistory, Position
-from wearwise.fleet.models import GroupModel, HazardFit
-from wearwise.fleet.schemas import GroupCosts
-from wearwise.lifetimes.families import Exponential
+from wearwise.fleet.group import Group
+from wearwise.fleet.hazards import Hazard
+from wearwise.lifetimes.families import Exponential, Weibull
 from wearwise.numerics.arrays import Floats, floats
-from wearwise.recurrence.frailty import Frailty, fit_frailty
 from wearwise.risk.forecast import forecast_failures
 
 
@@ -23,58 +21,99 @@ class Outlook:
     risk: Floats | None
     cost_rate: float | None
     """The mean cost of failures for one position and one day of the horizon, before criticality."""
-    positions_differ: bool
+    failures_range: tuple[int, int]
+    """For the whole group's count, at 90%."""
+    draws: Floats
+    """Plausible values of the risk, or where there is none of the expected failures: a row for each draw."""
 
 
-def look_ahead(history: GroupHistory, model: GroupModel, costs: GroupCosts, horizon: float) -> Outlook | None:
-    running = np.array([position.in_service for position in history.positions])
-    if not model.fits or not running.any():
+def look_ahead(group: Group, horizon: float, *, draws: int, random: np.random.Generator) -> Outlook | None:
+    life, repairs = group.life, group.repairs
+    if not (life or repairs) or not group.in_service:
         return None
-    positions = [position for position in history.positions if position.in_service]
-    renewals, repairs, renewal_hazard, repair_hazard = _forecast(positions, model, horizon)
-    frailty = _frailty(history, model.repairs, model.ages_assumed) if model.repairs else None
-    if frailty:
-        shape, factor = frailty.shape[running], frailty.mean[running]
-        repairs, repair_hazard = repairs * factor, shape * np.log1p(repair_hazard * factor / shape)
-    kinds = (model.life, costs.failure_cost, renewals), (model.repairs, costs.repair_cost, repairs)
-    priced = [cost.amount * count for fit, cost, count in kinds if fit and cost]
-    spend = floats(np.sum(priced, axis=0)) if priced else None
+    renewals, patches, renewal_hazard, repair_hazard = _forecast(group, horizon)
+    hazard = _allowing_for_frailty(group, life, renewal_hazard) + _allowing_for_frailty(group, repairs, repair_hazard)
+    kinds = [(life, group.costs.failure_cost, renewals), (repairs, group.costs.repair_cost, patches)]
+    drawn = [(cost, count, count * _ratios(group, each, horizon, draws, random)) for each, cost, count in kinds if each]
+    counts = floats(sum(each for _, _, each in drawn))
+    priced = [(cost.amount * count, cost.amount * each) for cost, count, each in drawn if cost]
+    spend = floats(sum(each for each, _ in priced)) if priced else None
+    # A life that wears out ends more regularly than at random.
+    first = -np.expm1(-renewal_hazard)
+    regularity = min(life.model.shape.item() ** -2, 4) if life and life.model else 1
+    by_chance = np.sum(patches + first * (1 - first) + np.maximum(renewals - first, 0) * regularity)
     return Outlook(
-        expected_failures=renewals + repairs,
-        failure_probability=-np.expm1(-renewal_hazard - repair_hazard),
-        risk=None if spend is None else spend * floats([position.criticality for position in positions]),
+        expected_failures=renewals + patches,
+        failure_probability=-np.expm1(-hazard),
+        risk=None if spend is None else spend * group.stakes.weight,
         cost_rate=None if spend is None else float(spend.mean() / horizon),
-        positions_differ=frailty is not None,
+        failures_range=_count_range(float(np.sum(renewals + patches)), float(by_chance + counts.sum(axis=1).var())),
+        draws=(floats(sum(each for _, each in priced)) * group.stakes.weight if priced else counts).astype(np.float32),
     )
 
 
-def _forecast(positions: Sequence[Position], model: GroupModel, horizon: float) -> Floats:
-    age, size = floats([p.lives[-1].end for p in positions]), floats([p.size for p in positions])
+def _forecast(group: Group, horizon: float) -> Floats:
+    positions, life, repairs = group.in_service, group.life, group.repairs
     known = np.array([p.lives[-1].age_known for p in positions])
+    age, size, pace = floats([(p.lives[-1].end, p.size, p.pace) for p in positions]).T
+
+    def factor(hazard: Hazard, model: Weibull) -> Floats:
+        # To run faster is, for a Weibull, to be younger in days and to have a higher hazard.
+        return floats(size * hazard.factor[group.running] * pace**model.shape)
+
     columns = np.zeros((4, len(positions)))
-    for rows, aged in ((known, True), (~known, model.ages_assumed)):
-        if rows.any():
-            fit = model.repairs
-            repairs = None if fit is None else fit.model if aged else Exponential(fit.average_rate)
-            ahead = forecast_failures(
-                life=model.life.model if model.life else None,
-                repairs=repairs,
-                age=age[rows],
-                age_known=known[rows],
-                size=size[rows],
-                horizon=horizon,
-            )
-            columns[:, rows] = ahead.renewals, ahead.repairs, ahead.renewal_hazard, ahead.repair_hazard
+    for rows, aged in ((known, True), (~known, group.model.ages_assumed)):
+        if not rows.any():
+            continue
+        process = repairs.model if repairs else None
+        if repairs and repairs.fit and not aged:
+            process = Exponential(repairs.fit.average_rate)
+        on_repairs = factor(repairs, process)[rows] if repairs and process else np.ones(rows.sum())
+        on_life = factor(life, life.model)[rows] if life and life.model else on_repairs
+        ahead = forecast_failures(
+            life=life.model if life else None,
+            repairs=process,
+            age=(age / pace)[rows],
+            age_known=known[rows],
+            size=on_life,
+            horizon=horizon,
+        )
+        scaled = on_repairs / on_life
+        columns[:, rows] = ahead.renewals, ahead.repairs * scaled, ahead.renewal_hazard, ahead.repair_hazard * scaled
     return columns
 
 
-def _frailty(history: GroupHistory, fit: HazardFit, ages_assumed: bool) -> Frailty | None:
-    lives = [life for position in history.positions for life in position.lives]
-    owner = [index for index, position in enumerate(history.positions) for _ in position.lives]
-    entry, end = floats([life.entry for life in lives]), floats([life.end for life in lives])
-    by_age = fit.model.cumulative_hazard(end) - fit.model.cumulative_hazard(entry)
-    expected = np.where([life.age_known or ages_assumed for life in lives], by_age, fit.average_rate * (end - entry))
-    return fit_frailty(
-        observed=floats(np.bincount(owner, [len(life.repairs) for life in lives])),
-        expected=floats(np.bincount(owner, expected)) * floats([position.size for position in history.positions]),
-    )
+def _allowing_for_frailty(group: Group, hazard: Hazard | None, ahead: Floats) -> Floats:
+    """Minus the log of the chance of no failure, where a position's own factor is only known to be gamma."""
+    if hazard is None or hazard.own_record is None:
+        return ahead
+    shape = hazard.own_record.strength + hazard.own_record.observed[group.running]
+    return floats(shape * np.log1p(ahead / shape))
+
+
+def _ratios(group: Group, hazard: Hazard, horizon: float, draws: int, random: np.random.Generator) -> Floats:
+    """How each position's expected failures could differ from the forecast: a row for each draw, with a mean of 1."""
+    age, size, pace = floats([(p.lives[-1].end, p.size, p.pace) for p in group.in_service]).T
+    points = hazard.plausible.draws(draws, random)
+    factor = size * hazard.factor[group.running] * np.ones((draws, 1))
+    if hazard.own_record:
+        shape = hazard.own_record.strength + hazard.own_record.observed[group.running]
+        factor *= random.gamma(shape, 1 / shape, factor.shape)
+    if hazard.regression and hazard.regression.effects:
+        factor *= np.exp(
+            np.sqrt(hazard.regression.effect_variance[group.running]) * random.standard_normal(factor.shape)
+        )
+    ahead = factor * (points.cumulative_hazard(np.log(age + pace * horizon)) - points.cumulative_hazard(np.log(age)))
+    if hazard.ends_lives:
+        # Roughly: the present unit fails once at most, and those after it at about one a median life.
+        lives = pace * horizon * factor ** np.exp(-points.log_shape)[:, None] / np.exp(points.log_median)[:, None]
+        ahead = -np.expm1(-ahead) * (1 + np.maximum(lives - 0.5, 0))
+    return floats(np.nan_to_num(ahead / ahead.mean(axis=0), nan=1, posinf=1))
+
+
+def _count_range(mean: float, variance: float) -> tuple[int, int]:
+    """From the gamma distribution with these moments."""
+    if not mean > 1e-9 or not variance > 1e-12:
+        return round(mean), round(mean)
+    lower, upper = special.gammaincinv(mean**2 / variance, [0.05, 0.95]) * variance / mean
+    return int(lower + 0.5), int(upper + 0.5)

@@ -1,57 +1,48 @@
-"""The pipeline: records -> histories -> fits -> advice -> ranking."""
+"""The pipeline: records -> histories -> each group's evidence -> a shared prior -> advice -> ranking."""
 
 import logging
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
+from statistics import median
 from typing import Any
 
 import numpy as np
 
 from wearwise.errors import InputError
-from wearwise.fleet.advice import Counsel, advise, intervals_by_criticality
 from wearwise.fleet.ages import with_ages_registered
-from wearwise.fleet.calendar import date_of, day_of
-from wearwise.fleet.costs import group_costs
+from wearwise.fleet.calendar import day_of
+from wearwise.fleet.consequences import place_in_matrix, stakes_of
+from wearwise.fleet.costs import given_for, group_costs
+from wearwise.fleet.group import Group, weigh
+from wearwise.fleet.group_plan import Assessment, assess, position_rows, unassessed
+from wearwise.fleet.hazards import share_strength
 from wearwise.fleet.histories import GroupHistory, build_histories
-from wearwise.fleet.models import GroupModel, fit_group
-from wearwise.fleet.notes import GAPS, Note, notes_on
-from wearwise.fleet.outlook import Outlook, look_ahead
+from wearwise.fleet.meters import meter_readings
+from wearwise.fleet.models import GroupModel
 from wearwise.fleet.records import CostRow, Records
-from wearwise.fleet.schemas import Advice, GroupCosts, GroupPlan, Plan, PlanRequest, RankedPosition
-from wearwise.fleet.silences import choose_as_of, quiet_assets, quiet_warnings, without_silences
+from wearwise.fleet.schemas import GroupPlan, Plan, PlanRequest, RankedPosition, Stability
+from wearwise.fleet.silences import choose_as_of, quiet_assets, quiet_warnings
 from wearwise.fleet.spelling import unify_spelling
-from wearwise.methods.policy_schema import PolicyResult
-from wearwise.numerics.arrays import Floats, floats, quietly
-from wearwise.wording import some
+from wearwise.fleet.stability import draws_for, judge_stability
+from wearwise.numerics.arrays import quietly
+from wearwise.wording import figure, some
 
 _log = logging.getLogger(__name__)
+Progress = Callable[[float], None]
 
 
 @dataclass(frozen=True)
 class Planned:
     plan: Plan
-    curves: list[PolicyResult | None]
-    """For each group, its analysis solved."""
+    assessments: list[Assessment]
 
 
-@dataclass(frozen=True)
-class _Assessment:
-    model: GroupModel
-    outlook: Outlook | None
-    counsel: Counsel
-    intervals: Floats
-    notes: list[Note]
-
-
-def make_plan(
-    records: Records, request: PlanRequest, *, today: date, progress: Callable[[float], None] = lambda _: None
-) -> Planned:
+def make_plan(records: Records, request: PlanRequest, *, today: date, progress: Progress = lambda _: None) -> Planned:
     records, on_ages = with_ages_registered(unify_spelling(records))
     as_of, warnings = choose_as_of(records, request.as_of, today)
-    quiet = quiet_assets(records, as_of)
     if request.records_from and request.records_from >= as_of:
         raise InputError(f"records_from: {request.records_from} must lie before the as-of date, {as_of}.")
     histories = build_histories(
@@ -63,130 +54,112 @@ def make_plan(
     if not histories.groups:
         cause = " ".join(histories.warnings) or "Import records first, or choose a later date."
         raise InputError(f"There are no assets or events up to {as_of}. {cause}")
-    groups, curves = [], []
-    rows: list[dict[str, Any]] = []
-    affected: dict[str, list[str]] = defaultdict(list)
-    for number, history in enumerate(histories.groups):
-        progress(number / len(histories.groups))
-        costs = group_costs(history, records.costs)
-        assessed = _assess_or_explain(history, costs, request.horizon_days, quiet)
-        groups.append(_group_plan(number, history, costs, assessed))
-        curves.append(assessed.counsel.result)
-        rows += _position_rows(groups[-1], history, assessed, day_of(as_of))
-        for note in assessed.notes:
-            if note.for_plan:
-                affected[note.for_plan].append(group_name(groups[-1]))
+    quiet = quiet_assets(records, as_of)
+    assessments = _assess_all(histories.groups, records, request, as_of, quiet, progress)
+    groups = [each.plan for each in assessments]
     warnings += on_ages + quiet_warnings(quiet) + histories.warnings + _unused_costs(records.costs, groups)
-    warnings += [f"{text} ({some(names)})." for text, names in affected.items()]
-    rows.sort(key=_highest_risk_first)
+    rows, stability = _ranked(assessments, day_of(as_of))
+    matrix = place_in_matrix(rows)
     plan = Plan(
-        as_of=as_of,
-        horizon_days=request.horizon_days,
-        records_from=request.records_from,
-        merge_within_days=request.merge_within_days,
-        warnings=warnings,
+        **dict(request) | {"as_of": as_of},
+        warnings=warnings + _shared_notes(assessments),
         groups=groups,
+        stability=stability,
+        risk_matrix=matrix,
         ranking=[RankedPosition(rank=rank, **row) for rank, row in enumerate(rows, start=1)],
     )
-    return Planned(plan, curves)
+    return Planned(plan, assessments)
 
 
 def group_name(group: GroupPlan | RankedPosition) -> str:
     return f"{group.asset_class} / {group.component}" if group.component else group.asset_class
 
 
-def _assess_or_explain(
-    history: GroupHistory, costs: GroupCosts, horizon: int, quiet: Mapping[str, date]
-) -> _Assessment:
-    try:
-        return _assess(history, costs, horizon, quiet)
-    except (ArithmeticError, ValueError) as error:
-        # One group's extreme records must not cost the planner the rest of the plan.
-        _log.warning("Could not assess %r / %r", history.asset_class, history.component, exc_info=error)
-        reason = "No advice: its records lead to figures too extreme to compute. Check its dates, sizes and costs."
-        return _Assessment(
-            GroupModel(None, None, ages_assumed=False),
-            None,
-            Counsel(Advice(action="needs_data", method=None, reason=reason)),
-            np.full(sum(position.in_service for position in history.positions), np.inf),
-            [Note(reason, doubt=True, for_plan="Records lead to figures too extreme to compute")],
-        )
-
-
 @quietly
-def _assess(history: GroupHistory, costs: GroupCosts, horizon: int, quiet: Mapping[str, date]) -> _Assessment:
-    model = fit_group(history)
-    for fit in model.fits:
-        fit.summary()  # Refuses parameters beyond what a lifetime can hold.
-    outlook = look_ahead(history, model, costs, horizon)
-    if outlook and not np.all(outlook.expected_failures < 1e12):
-        raise OverflowError("expected failures")
-    failures, present = history.failures, outlook.cost_rate if outlook else None
-    trimmed = without_silences(history, quiet)
-    if_retired = fit_group(trimmed) if trimmed else None
-    counsel = advise(model, costs, failures=failures, present_cost_rate=present, if_retired=if_retired)
-    criticality = floats([position.criticality for position in history.positions if position.in_service])
-    intervals = intervals_by_criticality(model, costs, counsel.advice, criticality)
-    notes = notes_on(history, model, costs, outlook, counsel.advice)
-    return _Assessment(model, outlook, counsel, intervals, [GAPS, *notes] if trimmed else notes)
+def _assess_all(
+    histories: Sequence[GroupHistory],
+    records: Records,
+    request: PlanRequest,
+    as_of: date,
+    quiet: dict[str, date],
+    progress: Progress,
+) -> list[Assessment]:
+    """One group's extreme records must not cost the planner the rest of the plan."""
+
+    def without_models(history: GroupHistory, error: Exception) -> Group:
+        _log.warning("Could not assess %r / %r", history.asset_class, history.component, exc_info=error)
+        costs, stakes = stakes_of(history, group_costs(history, records.costs), given_for(history, records.costs), 0)
+        return Group(history, GroupModel(None, None, ages_assumed=False), [], costs, stakes)
+
+    readings, groups, assessments = meter_readings(records, day_of(as_of)), [], []
+    for number, history in enumerate(histories):
+        progress(number / len(histories) / 2)
+        try:
+            groups.append(
+                weigh(history, records.costs, readings=readings, quiet=quiet, severity_cost=request.severity_cost)
+            )
+        except (ArithmeticError, ValueError) as error:
+            groups.append(without_models(history, error))
+    draws = draws_for(sum(len(group.in_service) for group in groups))
+    for number, (group, hazards) in enumerate(
+        zip(groups, share_strength([each.hazards for each in groups]), strict=True)
+    ):
+        progress((1 + number / len(groups)) / 2)
+        try:
+            informed = replace(group, hazards=hazards)
+            assessments.append(
+                assess(number, informed, horizon=request.horizon_days, draws=draws)
+                if hazards
+                else unassessed(number, group)
+            )
+        except (ArithmeticError, ValueError) as error:
+            assessments.append(unassessed(number, without_models(group.history, error)))
+    return assessments
 
 
-def _group_plan(number: int, history: GroupHistory, costs: GroupCosts, assessed: _Assessment) -> GroupPlan:
-    model, outlook = assessed.model, assessed.outlook
-    return GroupPlan(
-        number=number,
-        asset_class=history.asset_class,
-        component=history.component,
-        positions=len(assessed.intervals),
-        failures=history.failures,
-        repairs=history.count("repair"),
-        preventive_renewals=history.count("preventive"),
-        lifetime=model.main.value if model.main else None,
-        life_fit=model.life.summary() if model.life else None,
-        repair_fit=model.repairs.summary() if model.repairs else None,
-        costs=costs,
-        advice=assessed.counsel.advice,
-        analysis=assessed.counsel.analysis,
-        expected_failures=float(outlook.expected_failures.sum()) if outlook else None,
-        risk=float(outlook.risk.sum()) if outlook and outlook.risk is not None else None,
-        rough=any(note.doubt for note in assessed.notes),
-        notes=[note.text for note in assessed.notes],
-    )
+def _ranked(assessments: Sequence[Assessment], as_of: float) -> tuple[list[dict[str, Any]], Stability | None]:
+    """Highest risk first. Positions with no forecast come last, and play no part in the stability."""
+    rows = [row for each in assessments if each.outlook for row in position_rows(each, as_of)]
+    order = sorted(range(len(rows)), key=lambda index: _highest_risk_first(rows[index]))
+    drawn = [each.outlook.draws for each in assessments if each.outlook]
+    rows = [rows[index] for index in order]
+    stability = judge_stability(rows, np.concatenate(drawn, axis=1)[:, order]) if drawn else None
+    _explain(rows)
+    unknown = [row | {"why": None} for each in assessments if not each.outlook for row in position_rows(each, as_of)]
+    return rows + sorted(unknown, key=_highest_risk_first), stability
 
 
-def _position_rows(
-    group: GroupPlan, history: GroupHistory, assessed: _Assessment, as_of: float
-) -> Iterator[dict[str, Any]]:
-    outlook = assessed.outlook
-    otherwise = assessed.model.waiting if group.advice.action == "renew" else group.advice.action
-    for index, position in enumerate(position for position in history.positions if position.in_service):
-        life, interval = position.lives[-1], float(assessed.intervals[index])
-        renew = math.isfinite(interval)
-        # A unit of unknown age has no due date, until even its least possible age is past the interval.
-        dated = renew and (life.age_known or assessed.model.ages_assumed or life.start + interval <= as_of)
-        yield {
-            "asset": position.asset.asset,
-            "name": position.asset.name,
-            "site": position.asset.site,
-            "asset_class": group.asset_class,
-            "component": group.component,
-            "group": group.number,
-            "criticality": position.criticality,
-            "age_days": life.end,
-            "age_known": life.age_known,
-            "expected_failures": float(outlook.expected_failures[index]) if outlook else None,
-            "failure_probability": float(outlook.failure_probability[index]) if outlook else None,
-            "risk": float(outlook.risk[index]) if outlook and outlook.risk is not None else None,
-            "rough": group.rough,
-            "action": "renew" if renew else otherwise,
-            "interval_days": interval if renew else None,
-            "due": date_of(life.start + interval) if dated else None,
-        }
+def _explain(rows: list[dict[str, Any]]) -> None:
+    """Adds to what sets a position apart in its group what sets the group apart in the fleet."""
+    costs, rates = defaultdict(list), defaultdict(list)
+    for row in rows:
+        rates[row["group"]].append(row["expected_failures"])
+        if row["risk"] and row["expected_failures"]:
+            costs[row["group"]].append(row["risk"] / row["expected_failures"])
+    remarks = defaultdict(list)
+    for values, words in ((costs, "its group's failures cost"), (rates, "its group fails")):
+        usual = median([value for each in values.values() for value in each] or [0])
+        for group, each in values.items():
+            if usual and (times := median(each) / usual) >= 2:
+                ending = "the usual" if values is costs else "as often as most"
+                remarks[group].append(f"{words} {figure(times, 2)} times {ending}")
+    for row in rows:
+        text = "; ".join([*row["why"], *remarks[row["group"]]]) or "nothing raises it above the rest of its group"
+        row["why"] = text[0].upper() + text[1:]
 
 
 def _highest_risk_first(row: dict[str, Any]) -> tuple[float, float, str, str]:
     risk, failures = (math.inf if row[name] is None else -row[name] for name in ("risk", "expected_failures"))
     return risk, failures, row["asset"], row["component"] or ""
+
+
+def _shared_notes(assessments: Sequence[Assessment]) -> list[str]:
+    affected: dict[str, list[str]] = defaultdict(list)
+    for each in assessments:
+        for note in each.notes:
+            if note.for_plan:
+                affected[note.for_plan].append(group_name(each.plan))
+    return [f"{text} ({some(names)})." for text, names in affected.items()]
 
 
 def _unused_costs(rows: Sequence[CostRow], groups: Sequence[GroupPlan]) -> list[str]:

@@ -22,10 +22,30 @@ _RANKING = [
     "rough",
     "name",
     "site",
+    "why",
+    "rank_best",
+    "rank_worst",
+    "likelihood",
+    "consequence",
+    "safety_severity",
+    "environmental_severity",
+    "age_meter",
+    "interval_meter",
 ]
 _GROUPS = {
     **{name: (name,) for name in ("class", "component", "positions", "failures", "expected_failures", "risk")},
-    **{name: ("advice", name) for name in ("action", "interval_days", "cost_rate", "current_cost_rate", "reason")},
+    **{
+        name: ("advice", name)
+        for name in (
+            "action",
+            "interval_days",
+            "schedule",
+            "cost_rate",
+            "current_cost_rate",
+            "chance_prevention_pays",
+            "reason",
+        )
+    },
     "current_interval_days": ("costs", "current_interval_days"),
     **{name: ("costs", name, "amount") for name in ("preventive_cost", "failure_cost", "repair_cost")},
     **{name: ("lifetime", name) for name in ("family", "shape", "scale", "rate")},

@@ -1,12 +1,24 @@
 """The records that a plan is made from, whether they come from files or from the database."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal, NamedTuple
 
 EventType = Literal["failure", "preventive", "repair", "inspection", "other"]
 UNCLASSIFIED = "unclassified"
+METER_MEASURES = (
+    "meter",
+    "hours",
+    "hour meter",
+    "operating hours",
+    "running hours",
+    "km",
+    "miles",
+    "odometer",
+    "cycles",
+)
+"""The measures, in lower case, whose readings are an asset's meter."""
 DAYS_IN = {"hours": 1 / 24, "days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
 
 
@@ -19,6 +31,9 @@ class Asset(NamedTuple):
     site: str | None = None
     size: float | None = None
     criticality: float | None = None
+    attributes: Mapping[str, str] | None = None
+    safety_severity: int | None = None
+    environmental_severity: int | None = None
 
 
 class Event(NamedTuple):
@@ -30,6 +45,14 @@ class Event(NamedTuple):
     downtime_hours: float | None = None
     age_days: float | None = None
     """The asset's age, where the file gave that instead of a date."""
+    mode: str | None = None
+    meter: float | None = None
+
+
+class MeterReading(NamedTuple):
+    asset: str
+    date: datetime
+    value: float
 
 
 class CostRow(NamedTuple):
@@ -40,6 +63,10 @@ class CostRow(NamedTuple):
     repair_cost: float | None = None
     downtime_cost_per_hour: float | None = None
     current_interval_days: float | None = None
+    experience: str | None = None
+    age_by: str | None = None
+    safety_severity: int | None = None
+    environmental_severity: int | None = None
 
 
 class TableRow(NamedTuple):
@@ -66,3 +93,4 @@ class Records:
     events: Sequence[Event] = ()
     costs: Sequence[CostRow] = ()
     lifetimes: Sequence[TableRow] = ()
+    meters: Sequence[MeterReading] = ()

@@ -18,6 +18,9 @@ class PlanRequest(Schema):
     merge_within_days: float = Field(
         0, ge=0, le=365, description="A position's orders within so many days of a failure are that one failure."
     )
+    severity_cost: float = Field(
+        0, ge=0, le=1e12, description="What a severity of 1 adds to a failure's cost. Each step up is ten times that."
+    )
 
 
 class CostFigure(Schema):
@@ -39,18 +42,103 @@ class FitSummary(Schema):
     shape_interval: tuple[float, float] | None = Field(description="At 90%. Null where only a steady rate was fitted.")
 
 
+class Belief(Schema):
+    """The posterior of the hazard that says most about ageing. Ranges are at 90%."""
+
+    of: Literal["failure", "repair"]
+    chance_of_wear_out: float
+    shape_range: tuple[float, float] = Field(description="Of the Weibull that scatters about as much.")
+    median_life_range: tuple[float, float] = Field(description="For repairs, the age at the first.")
+    families: dict[str, float] = Field(description="The chance of each.")
+    related_groups: int = Field(description="How many the prior was learnt from. Zero: it is the weak one.")
+    forecast_shape: float | None = Field(description="Of the Weibull that a typical position is forecast with.")
+    forecast_scale: float | None
+
+
+class Level(Schema):
+    example: str = Field(description="The value, or for a number one from its band.")
+    factor: float = Field(description="On the failure rate, against a typical position.")
+    positions: int
+
+
+class Effect(Schema):
+    attribute: str
+    on: Literal["failure", "repair"]
+    levels: list[Level] = Field(description="The main ones, highest first.")
+
+
+class FailureMode(Schema):
+    mode: str
+    failures: int
+    cost: float | None = Field(description="As booked, or else at the group's cost.")
+    shape: float | None = Field(None, description="Of its own Weibull, where it has five failures.")
+    life_gain: float | None = Field(None, description="By what share the mean life would grow without it.")
+    saving: float | None = Field(None, description="The share of the best policy's cost that would go with it.")
+
+
+class Trend(Schema):
+    """Laplace's test on the repairs."""
+
+    statistic: float = Field(description="Above zero where they come faster with age.")
+    p_value: float
+
+
+class Saving(Schema):
+    rate: float = Field(description="For one position and one day.")
+    range: tuple[float, float] = Field(description="At 90%.")
+    chance: float = Field(description="That there is a saving at all.")
+
+
+class Sensitivity(Schema):
+    cost: str
+    factor: float = Field(description="By which it is tried lower and higher.")
+    interval_days_if_lower: float | None
+    interval_days_if_higher: float | None
+    loss_rate: float = Field(description="Of keeping to the advice in the worse case, for one position and one day.")
+
+
+class PlainAnswer(Schema):
+    """The best for the maximum-likelihood fit, as `analysis` gives it."""
+
+    interval_days: float | None
+    cost_rate: float | None = Field(description="If that fit were the truth.")
+    expected_cost_rate: float | None = Field(description="Over all that is plausible.")
+
+
+class Band(Schema):
+    """The 90% range of the cost rate at each interval of a curve."""
+
+    lower: list[float]
+    upper: list[float]
+
+
+class Stability(Schema):
+    top: int = Field(description="A tenth of the positions that have a forecast.")
+    share_staying: float = Field(description="How much of that top would be there if the true rates were known.")
+
+
 class Advice(Schema):
     action: Action
     method: str | None = Field(description="The catalogue method behind it. Null where no advice can be given.")
     interval_days: float | None = Field(None, description="The age at which to renew. Null: no planned renewal.")
-    cost_rate: float | None = Field(None, description="For one position and one day.")
+    cost_rate: float | None = Field(None, description="Expected, for one position and one day.")
     reason: str
     run_to_failure_cost_rate: float | None = None
     current_cost_rate: float | None = Field(None, description="At the current interval.")
+    schedule: str | None = Field(None, description="The interval in words, such as 14 months.")
+    interval_meter: float | None = Field(None, description="The interval, where age is by meter.")
+    best_interval_days: float | None = Field(None, description="Before rounding.")
+    rounding_cost: float | None = Field(None, description="The share that rounding adds to the cost.")
+    near_best_days: tuple[float, float | None] | None = Field(None, description="Within 3% of the best. Null: no end.")
+    cost_rate_range: tuple[float, float] | None = Field(None, description="At 90%.")
+    chance_prevention_pays: float | None = Field(None, description="That it costs less than running to failure.")
+    saving_against_current: Saving | None = None
+    sensitivity: list[Sensitivity] = Field([], description="The cost that the advice is most sensitive to comes first.")
+    plain: PlainAnswer | None = None
 
 
 class Analysis(Schema):
-    """Give this to `wearwise solve` for the group's cost curve."""
+    """Give this to `wearwise solve` for the plain answer and its cost curve."""
 
     method: str
     input: dict[str, Any]
@@ -69,9 +157,15 @@ class GroupPlan(_InClass):
     failures: int = Field(description="Recorded, whether renewed or patched, those in life tables too.")
     repairs: int = Field(description="Those of the failures that were patched.")
     preventive_renewals: int
-    lifetime: LifetimeValue | None = Field(description="The main one of the two fits. Null where there is none.")
+    lifetime: LifetimeValue | None = Field(description="The main one of the two plain fits. Null where there is none.")
     life_fit: FitSummary | None = Field(description="The age at a failure that ends in a renewal.")
     repair_fit: FitSummary | None = Field(description="The power law of the failures that are patched.")
+    belief: Belief | None = None
+    effects: list[Effect] = Field([], description="The attributes that the records show to matter.")
+    modes: list[FailureMode] = Field([])
+    trend: Trend | None = None
+    use_per_day: float | None = Field(None, description="Where age is by meter. Its days are then at this mean use.")
+    failures_range: tuple[int, int] | None = Field(None, description="Of the count within the horizon, at 90%.")
     costs: GroupCosts
     advice: Advice
     analysis: Analysis | None
@@ -95,8 +189,18 @@ class RankedPosition(_InClass):
     risk: float | None = Field(description="The expected cost of those failures. Null where no cost is known.")
     rough: bool
     action: Action
-    interval_days: float | None = Field(description="The group's, adjusted for this asset's criticality.")
+    interval_days: float | None = Field(description="By its own hazard, cost of failure and use.")
     due: date | None = Field(description="When it reaches that age, which may be past.")
+    why: str | None = Field(None, description="What raises its risk.")
+    age_meter: float | None = None
+    interval_meter: float | None = None
+    safety_severity: int | None = None
+    environmental_severity: int | None = None
+    likelihood: int | None = Field(None, description="Its row of the risk matrix, from 1 to 5.")
+    consequence: int | None = Field(None, description="Its column: the worst of money, safety and the environment.")
+    rank_best: int | None = Field(None, description="With `rank_worst`, the 90% range of its true rank.")
+    rank_worst: int | None = None
+    chance_in_top_tenth: float | None = None
 
 
 class PlanSummary(Schema):
@@ -104,8 +208,13 @@ class PlanSummary(Schema):
     horizon_days: int
     records_from: date | None
     merge_within_days: float = 0
+    severity_cost: float = 0
     warnings: list[str]
     groups: list[GroupPlan]
+    stability: Stability | None = None
+    risk_matrix: list[list[int]] = Field(
+        [], description="Positions by likelihood, then by consequence, each from 1 to 5."
+    )
 
 
 class Plan(PlanSummary):

@@ -5,21 +5,24 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from wearwise.fleet.asset_ids import as_registered, folded
-from wearwise.fleet.records import Asset, CostRow, Event, Records, TableRow
+from wearwise.fleet.records import Asset, CostRow, Event, MeterReading, Records, TableRow
 
-_Row = TypeVar("_Row", Asset, Event, CostRow, TableRow)
+_Row = TypeVar("_Row", Asset, Event, CostRow, TableRow, MeterReading)
 
 
 def unify_spelling(records: Records) -> Records:
     classed: list[Asset | CostRow | TableRow] = [*records.assets, *records.costs, *records.lifetimes]
     parted: list[Event | CostRow | TableRow] = [*records.events, *records.costs, *records.lifetimes]
     classes, components = _commonest(row.asset_class for row in classed), _commonest(row.component for row in parted)
-    ids = asset_names([row.asset for row in records.events], {row.asset for row in records.assets})
+    ids = asset_names(
+        [row.asset for rows in (records.events, records.meters) for row in rows], {row.asset for row in records.assets}
+    )
     return Records(
         _respelt(records.assets, asset_class=classes),
         _respelt(records.events, component=components, asset=ids),
         _respelt(records.costs, asset_class=classes, component=components),
         _respelt(records.lifetimes, asset_class=classes, component=components),
+        _respelt(records.meters, asset=ids),
     )
 
 

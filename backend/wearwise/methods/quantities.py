@@ -20,6 +20,7 @@ Number = Annotated[float, Field(strict=True), AfterValidator(_computable)]
 Positive = Annotated[float, Field(strict=True, gt=0), AfterValidator(_computable)]
 NotNegative = Annotated[float, Field(strict=True, ge=0), AfterValidator(_computable)]
 Probability = Annotated[float, Field(strict=True, ge=0, le=1)]
+Name = Annotated[str, Field(min_length=1, max_length=100, pattern=r"^[^\x00]*$")]
 
 Duration = Annotated[Positive, Field(json_schema_extra={"x-unit": "time"})]
 Age = Annotated[NotNegative, Field(json_schema_extra={"x-unit": "time"})]

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Depends, Query, Response
 from fastapi.responses import JSONResponse
 
 from wearwise.accounts.access import Planner, Viewer
@@ -19,7 +19,17 @@ from wearwise.web.downloads import TableFormat, gives_file, table_download
 
 router = APIRouter(prefix=f"{API}/plans", tags=["plans"])
 
-_Group = Annotated[int | None, Query(ge=0, lt=2**31, description="Only this group's positions.")]
+
+async def _filters(
+    group: Annotated[int | None, Query(ge=0, lt=2**31, description="Only this group's positions.")] = None,
+    likelihood: Annotated[int | None, Query(ge=1, le=5, description="Only this row of the risk matrix.")] = None,
+    consequence: Annotated[int | None, Query(ge=1, le=5, description="Only this column.")] = None,
+) -> dict[str, int]:
+    given = {"group": group, "likelihood": likelihood, "consequence": consequence}
+    return {name: value for name, value in given.items() if value is not None}
+
+
+_Filters = Annotated[dict[str, int], Depends(_filters)]
 
 
 @router.post("", **starts_run(RunOf[PlanSummary]))
@@ -29,19 +39,17 @@ async def start_plan(caller: Planner, answer: Answer, request: PlanRequest | Non
 
 
 @router.get("/{id}/ranking")
-def list_ranking(_: Viewer, id: TextId, database: Store, page: Paging, group: _Group = None) -> Page[RankedPosition]:
+def list_ranking(_: Viewer, id: TextId, database: Store, page: Paging, filters: _Filters) -> Page[RankedPosition]:
     """Every position in service, highest risk first."""
     with database.reading() as session:
-        query = service.positions(session, id, group=group)
+        query = service.positions(session, id, filters)
         return fetch_page(session, query, page, item=RankedPosition, key=PlanPosition.rank)
 
 
 @router.get("/{id}/ranking/export", **gives_file())
-def export_ranking(
-    _: Viewer, id: TextId, database: Store, group: _Group = None, format: TableFormat = "csv"
-) -> Response:
+def export_ranking(_: Viewer, id: TextId, database: Store, filters: _Filters, format: TableFormat = "csv") -> Response:
     with database.reading() as session:
-        positions = session.scalars(service.positions(session, id, group=group).order_by(PlanPosition.rank))
+        positions = session.scalars(service.positions(session, id, filters).order_by(PlanPosition.rank))
         return table_download(ranking_rows(positions), "ranking", format)
 
 

@@ -1,5 +1,6 @@
 """Making a plan from the stored records, and reading it back."""
 
+from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
@@ -32,8 +33,8 @@ def work(job: Job) -> Save:
         progress=lambda share: job.progress(0.1 + 0.8 * share),
     )
     details = [
-        GroupDetail(**dict(group), curve=result.curve if result else None, charts=group_charts(group, result))
-        for group, result in zip(planned.plan.groups, planned.curves, strict=True)
+        GroupDetail(**dict(each.plan), curve=each.counsel.curve, band=each.counsel.band, charts=group_charts(each))
+        for each in planned.assessments
     ]
     groups = [{"run_id": job.run_id, "number": each.number, "detail": each.model_dump(mode="json")} for each in details]
     positions = [{"run_id": job.run_id, **dict(position)} for position in planned.plan.ranking]
@@ -52,10 +53,9 @@ def summary(session: Session, run_id: str) -> dict[str, Any]:
     return runs.find(session, run_id).result or {}
 
 
-def positions(session: Session, run_id: str, *, group: int | None) -> Select[Any]:
+def positions(session: Session, run_id: str, filters: Mapping[str, int]) -> Select[Any]:
     _check_made(session, run_id)
-    query = select(PlanPosition).where(PlanPosition.run_id == run_id)
-    return query if group is None else query.where(PlanPosition.group == group)
+    return select(PlanPosition).filter_by(run_id=run_id, **filters)
 
 
 def group_detail(session: Session, run_id: str, number: int) -> dict[str, Any]:

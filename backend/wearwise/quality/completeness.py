@@ -78,7 +78,7 @@ def component(evidence: Evidence) -> Verdict:
 
 @check(4, "completeness", "events", "Failures with no mode", "Code how each failed.")
 def failure_mode(evidence: Evidence) -> Verdict:
-    return judge_events(evidence.failures, lambda entry: is_missing(entry.extras.mode) and "no mode")
+    return judge_events(evidence.failures, lambda entry: is_missing(entry.event.mode) and "no mode")
 
 
 @check(4, "completeness", "events", "Failures with no downtime", "Record the hours down.")
@@ -109,8 +109,8 @@ def event_day(evidence: Evidence) -> Verdict:
 
 @check(4, "richness", "events", "Rounded meter readings", "Record the meter as it reads.")
 def meter_digits(evidence: Evidence) -> Verdict:
-    metered = (entry for entry in evidence.entries if entry.extras.meter)
-    return judge_events(metered, lambda e: (e.extras.meter or 0) % 100 == 0 and f"{e.extras.meter:,.0f} is round")
+    metered = (entry for entry in evidence.entries if entry.event.meter)
+    return judge_events(metered, lambda e: (e.event.meter or 0) % 100 == 0 and f"{e.event.meter:,.0f} is round")
 
 
 @check(4, "richness", "events", "Vague failure modes", 'Use a list of codes, rather than free text or "other".')
@@ -118,8 +118,8 @@ def mode_codes(evidence: Evidence) -> Verdict:
     def vague(mode: str) -> bool:
         return mode.casefold() in _CATCH_ALL or len(mode.split()) > _MOST_WORDS_IN_A_CODE
 
-    coded = (entry for entry in evidence.failures if not is_missing(entry.extras.mode))
-    return judge_events(coded, lambda entry: vague(entry.extras.mode or "") and f'the mode is "{entry.extras.mode}"')
+    coded = (entry for entry in evidence.failures if not is_missing(entry.event.mode))
+    return judge_events(coded, lambda entry: vague(entry.event.mode or "") and f'the mode is "{entry.event.mode}"')
 
 
 @check(4, "richness", "events", 'Events of the type "other"', "Check that none is a failure or a renewal.")

@@ -67,14 +67,14 @@ def meter_logic(evidence: Evidence) -> Verdict:
     latest: dict[tuple[str, str | None], float] = {}
 
     def fault(entry: Entry) -> Fault:
-        event, meter = entry.event, entry.extras.meter or 0
+        event, meter = entry.event, entry.event.meter or 0
         earlier, latest[event.asset, event.component] = latest.get((event.asset, event.component), 0), meter
         installed = evidence.installed(event.asset)
         if installed and meter > 24 * ((event.date - installed).days + 1) > 0:
             return f"{meter:,.0f} is more hours than have passed"
         return meter < earlier and f"{meter:,.0f} is less than the {earlier:,.0f} before it"
 
-    return judge_events((entry for entry in evidence.entries if entry.extras.meter is not None), fault)
+    return judge_events((entry for entry in evidence.entries if entry.event.meter is not None), fault)
 
 
 @check(1, "consistency", "assets", "Ids that look alike", "If they are one asset, correct the id.")

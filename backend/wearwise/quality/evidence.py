@@ -18,8 +18,6 @@ class EventExtras(NamedTuple):
     """What the checks need of an event, beyond what a plan does."""
 
     id: int
-    mode: str | None = None
-    meter: float | None = None
     reference: str | None = None
     date_basis: str | None = None
     origin: str | None = None

@@ -204,8 +204,8 @@ class ColumnReader(dict[Cell, Value]):
             raise _CellError("must be above zero" if least == "above zero" else "must not be negative")
         if self.column.holds != "count":
             return number
-        if number % 1 or number > 10**9:
-            raise _CellError("must be a whole number of at most a thousand million")
+        if number % 1 or number > self.column.most:
+            raise _CellError(f"must be a whole number of at most {self.column.most:,}")
         return int(number)
 
     def _checked_text(self, text: str) -> str:
@@ -215,4 +215,9 @@ class ColumnReader(dict[Cell, Value]):
             raise _CellError("is a placeholder or a total, not a name")
         if self.column.name in ("asset", "reference", "notification") and _ROUNDED_ID.fullmatch(text):
             raise _CellError("has been rounded by a spreadsheet; export the column as text")
+        if self.column.check:
+            try:
+                self.column.check(text)
+            except ValueError as error:
+                raise _CellError(str(error)) from None
         return text

@@ -42,7 +42,7 @@ class Intake:
         if layout.missing and not report.added + report.matched:
             return layout.refusal_for_missing()
         if report.skipped and not (skip_invalid and self.can_skip):
-            coded = "failed" if self.file.kind == "lifetimes" else "type"
+            coded = {"lifetimes": "failed", "costs": "age_by"}.get(self.file.kind, "type")
             return self.rejects.refusal(rows=report.rows, can_skip=self.can_skip, coded=coded)
         if report.filtered == report.rows:
             return InputError('No row has the values that the mapping asks for under "only".')

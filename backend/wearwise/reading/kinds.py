@@ -1,8 +1,10 @@
 """The kinds of record, and the columns of each."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+from wearwise.fleet.experience import EXAMPLE, parse_experience
 from wearwise.fleet.records import DAYS_IN, EventType
 
 Kind = Literal["assets", "events", "readings", "costs", "lifetimes"]
@@ -20,10 +22,18 @@ class Column:
     least: Literal["any", "zero", "above zero"] = "any"
     choices: tuple[str, ...] = ()
     stored: bool = True
+    most: int = 10**9
+    """For a count."""
+    check: Callable[[str], object] | None = None
+    """For a text. It raises `ValueError` with the cause."""
 
 
 _ASSET = Column("asset", "label", "The asset's id", required=True)
 _COMPONENT = Column("component", "id", "The part of the asset")
+_SEVERITIES = (
+    Column("safety_severity", "count", "A failure's harm to people, from 0 to 5", least="zero", most=5),
+    Column("environmental_severity", "count", "Its harm to the environment, from 0 to 5", least="zero", most=5),
+)
 
 COLUMNS: dict[Kind, tuple[Column, ...]] = {
     "assets": (
@@ -36,6 +46,7 @@ COLUMNS: dict[Kind, tuple[Column, ...]] = {
         Column("parent", "id", "The asset that it is part of"),
         Column("size", "number", "Length, say: failures scale with it", least="above zero"),
         Column("criticality", "number", "Multiplies the cost of its failures", least="zero"),
+        *_SEVERITIES,
     ),
     "events": (
         _ASSET,
@@ -74,6 +85,9 @@ COLUMNS: dict[Kind, tuple[Column, ...]] = {
         Column("inspection_cost", "money", "One inspection", least="zero"),
         Column("downtime_cost_per_hour", "money", "An hour down", least="zero"),
         Column("current_interval_days", "number", "The age at which it is renewed today", least="above zero"),
+        Column("experience", "id", f'What you know of it: "{EXAMPLE}"', check=parse_experience),
+        Column("age_by", "id", "Default: whichever explains the failures better", choices=("calendar", "meter")),
+        *_SEVERITIES,
     ),
     "lifetimes": (
         Column("time", "number", "Its age at failure, or when last seen running", required=True, least="zero"),

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from wearwise.errors import ConflictError, InputError, NotFoundError
 from wearwise.reading.identity import IDENTIFYING, identity_of
-from wearwise.reading.kinds import Kind, required_columns
+from wearwise.reading.kinds import Kind, required_columns, stored_columns
 from wearwise.reading.ledger import Amendment
 from wearwise.reading.life_rules import broken_rule
 from wearwise.reading.respelling import Respelling
@@ -80,6 +80,12 @@ def _check(kind: Kind, record: Mapping[str, Any]) -> None:
     broken = next(((name, "is required") for name in required_columns(kind) if record.get(name) is None), None)
     if record.get("installed") and record.get("retired") and record["retired"] < record["installed"]:
         broken = "retired", "is before the install date"
+    for column in stored_columns(kind):
+        try:
+            if column.check and record.get(column.name):
+                column.check(record[column.name])
+        except ValueError as error:
+            broken = column.name, str(error)
     if kind == "lifetimes":
         broken = broken or broken_rule(record)
     if broken:

@@ -37,7 +37,7 @@ def _type_of(column: Column) -> Any:
         case "date":
             return Annotated[datetime, BeforeValidator(_moment, json_schema_input_type=str)]
         case "count":
-            return Annotated[int, Field(le=10**9, **bounds)]
+            return Annotated[int, Field(le=column.most, **bounds)]
         case "number" | "money" | "hours":
             return Annotated[float, Field(le=LARGEST, **bounds), AfterValidator(usable)]
     return Literal[column.choices] if column.choices else _text(_LONGEST_TEXT if column.holds == "text" else LONGEST_ID)

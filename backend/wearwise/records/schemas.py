@@ -37,6 +37,8 @@ class AssetView(_Record):
     parent: str | None
     size: float | None
     criticality: float | None
+    safety_severity: int | None
+    environmental_severity: int | None
     attributes: dict[str, str]
 
 
@@ -72,6 +74,10 @@ class CostView(_Record):
     inspection_cost: float | None
     downtime_cost_per_hour: float | None
     current_interval_days: float | None
+    experience: str | None
+    age_by: str | None
+    safety_severity: int | None
+    environmental_severity: int | None
 
 
 class LifetimeView(_Record):

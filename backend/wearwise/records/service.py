@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import bindparam, select, update
+from sqlalchemy import bindparam, func, select, update
 from sqlalchemy.orm import Session
 
-from wearwise.fleet.records import COLUMN_NAMES, Asset, CostRow, Event, Records, TableRow
+from wearwise.fleet.records import COLUMN_NAMES, METER_MEASURES, Asset, CostRow, Event, MeterReading, Records, TableRow
 from wearwise.reading.kinds import Kind
 from wearwise.reading.ledger import Held
-from wearwise.records.tables import LastChange, table_of
+from wearwise.records.tables import LastChange, StoredReading, table_of
 from wearwise.storage.base import now
 from wearwise.storage.database import take_turn
 
@@ -45,9 +45,12 @@ def columns_of(session: Session, kind: Kind, fields: Sequence[str]) -> Any:
 
 
 def load(session: Session) -> Records:
+    meters = select(StoredReading.asset, StoredReading.date, StoredReading.value).order_by(StoredReading.id)
+    meters = meters.where(func.lower(StoredReading.measure).in_(METER_MEASURES))
     return Records(
         assets=[Asset(*row) for row in columns_of(session, "assets", Asset._fields)],
         events=[Event(*row) for row in columns_of(session, "events", Event._fields)],
         costs=[CostRow(*row) for row in columns_of(session, "costs", CostRow._fields)],
         lifetimes=[TableRow(*row) for row in columns_of(session, "lifetimes", TableRow._fields)],
+        meters=[MeterReading(*row) for row in session.execute(meters)],
     )

@@ -36,6 +36,8 @@ class StoredAsset(StoredRecord):
     parent: Mapped[str | None]
     size: Mapped[float | None]
     criticality: Mapped[float | None]
+    safety_severity: Mapped[int | None]
+    environmental_severity: Mapped[int | None]
     attributes: Mapped[dict[str, Any]] = mapped_column(default=dict)
 
 
@@ -82,6 +84,10 @@ class StoredCost(StoredRecord):
     inspection_cost: Mapped[float | None]
     downtime_cost_per_hour: Mapped[float | None]
     current_interval_days: Mapped[float | None]
+    experience: Mapped[str | None]
+    age_by: Mapped[str | None]
+    safety_severity: Mapped[int | None]
+    environmental_severity: Mapped[int | None]
 
 
 class StoredLifetime(StoredRecord):

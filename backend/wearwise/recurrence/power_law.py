@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from wearwise.lifetimes.families import Weibull
 from wearwise.lifetimes.weibull_profile import WeibullProfile
-from wearwise.numerics.arrays import Floats
+from wearwise.numerics.arrays import Floats, floats
+from wearwise.recurrence.trend import Recurrences
 
 
 def power_law_profile(*, entry: Floats, end: Floats, size: Floats, failure_ages: Floats) -> WeibullProfile:
@@ -18,3 +20,17 @@ def power_law_profile(*, entry: Floats, end: Floats, size: Floats, failure_ages:
         failures=np.concatenate([np.zeros(len(end)), each]),
         weight=np.concatenate([size, none]),
     )
+
+
+def expected_ahead(data: Recurrences, model: Weibull, age: float, length: float) -> tuple[float, float]:
+    """The failures to expect of a unit from `age` on, and the variance of the log of that, by the delta method."""
+
+    def moments(entry: Floats, end: Floats) -> Floats:
+        """The sum over the stretches of H, and its first two derivatives in the shape, each times a power of it."""
+        hazards = model.cumulative_hazard(np.array([end, entry]))
+        logs = np.log(np.where(hazards > 0, hazards, 1))
+        return floats([np.subtract(*(hazards * logs**power)).sum() for power in range(3)])
+
+    (total, first, second), ahead = moments(data.entry, data.end), moments(floats([age]), floats([age + length]))
+    information = len(data.ages) + second - first**2 / total
+    return float(ahead[0]), float(1 / total + (ahead[1] / ahead[0] - first / total) ** 2 / information)

@@ -24,6 +24,7 @@ TIME_LIMITS: dict[RunKind, float] = {
     "preview": 3600,
     "quality": 3600,
     "plan": 3600,
+    "backtest": 3600,
 }
 
 

@@ -21,7 +21,7 @@ _LOCKS = {
     "files": 0x7765_6104,
     "mappings": 0x7765_6105,
 }
-_VALUES_IN_A_QUERY = 10_000
+_VALUES_IN_A_QUERY = 1000
 _Value = TypeVar("_Value")
 
 

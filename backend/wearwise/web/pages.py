@@ -22,6 +22,8 @@ PAGES = (
     "/upload",
     "/records",
     "/quality",
+    "/risks",
+    "/backtest",
     "/people",
     "/sign-in",
     "/setup",

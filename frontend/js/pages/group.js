@@ -1,24 +1,45 @@
 import { get } from "../api.js";
 import { bullets, card, h, notice, tag, terms } from "../dom.js";
-import { about, counted, DAYS_A_YEAR, day, days, figure, groupName } from "../format.js";
+import { counted, day, days, figure, groupName } from "../format.js";
+import { assurance, yearly, yearlyRange } from "../group/assurance.js";
+import { effects, modes } from "../group/causes.js";
+import { experienceForm } from "../group/experience.js";
 import { chart } from "../parts/chart.js";
 import { loadPlan, noPlanYet } from "../parts/plan.js";
 import { ACTIONS, rankingTable } from "../parts/ranking-table.js";
 
-const yearly = (rate) => (rate == null ? null : rate * DAYS_A_YEAR);
-
 function keyFigures({ advice, costs, positions }) {
   if (advice.cost_rate == null) return null;
   const cost = (title, rate, remark) =>
-    rate != null && [title, about(yearly(rate)), `a year for each position${remark ?? ""}`];
-  const saving = advice.current_cost_rate != null && (advice.current_cost_rate - advice.cost_rate) * positions;
+    rate != null && [title, yearly(rate), `a year for each position${remark ?? ""}`];
+  const saving = advice.saving_against_current;
+  const interval = advice.schedule ?? days(advice.interval_days);
   return terms("figures", [
-    advice.interval_days && ["Renew at age", days(advice.interval_days), "or on failure, if sooner"],
-    cost("Cost as advised", advice.cost_rate),
+    advice.interval_days && ["Renew at age", interval, `${days(advice.interval_days)}, or on failure if sooner`],
+    cost(
+      "Cost as advised",
+      advice.cost_rate,
+      advice.cost_rate_range && `; 90% range ${yearlyRange(advice.cost_rate_range)}`,
+    ),
     cost("Cost today", advice.current_cost_rate, `, renewing at ${days(costs.current_interval_days)}`),
     advice.interval_days && cost("Run to failure", advice.run_to_failure_cost_rate),
-    saving > 0 && ["Saving against today", about(yearly(saving), 2), `a year, over ${counted(positions, "position")}`],
+    saving?.rate > 0 && [
+      "Saving against today",
+      yearly(saving.rate, positions),
+      `a year over ${counted(positions, "position")}; 90% range ${yearlyRange(saving.range, positions)}`,
+    ],
   ]);
+}
+
+function trendOf({ trend }) {
+  if (!trend) return null;
+  const direction = trend.statistic > 0 ? "Rising" : "Falling";
+  const test = `Laplace's test within each unit: p = ${trend.p_value < 0.001 ? "under 0.001" : figure(trend.p_value, 2)}.`;
+  return [
+    "Trend in repairs",
+    trend.p_value < 0.05 ? direction : "None that is clear",
+    test.replace("= under", "is under"),
+  ];
 }
 
 function describeFit(title, fit) {
@@ -34,7 +55,7 @@ function describeFit(title, fit) {
   ];
 }
 
-function evidence(group) {
+function evidence(group, plan) {
   return terms("facts", [
     ["In service", counted(group.positions, "position")],
     [
@@ -45,6 +66,12 @@ function evidence(group) {
     ["Planned renewals", figure(group.preventive_renewals)],
     describeFit("Life (Weibull)", group.life_fit),
     describeFit("Repairs (power law)", group.repair_fit),
+    trendOf(group),
+    group.failures_range && [
+      `Next ${days(plan.horizon_days)}`,
+      counted(Number(group.expected_failures.toPrecision(3)), "failure"),
+      `With no preventive work. 90% range: ${group.failures_range.join(" to ")}.`,
+    ],
   ]);
 }
 
@@ -61,22 +88,24 @@ function costsUsed({ costs, life_fit, repair_fit }) {
   ]);
 }
 
-function curve(group) {
-  const caption =
-    "Renewing early wastes life; renewing late lets failures through. The curve is for an asset of criticality 1.";
-  if (group.charts.length) return group.charts.map((each) => chart(each, caption));
-  const fitted = [group.life_fit, group.repair_fit].some((fit) => fit?.shape_interval);
-  const why = fitted
-    ? `It needs the cost of a planned renewal and of a ${group.life_fit ? "failure" : "repair"}. Upload costs for the class “${group.class}”, and plan again.`
-    : "It needs enough failures to tell how they depend on age.";
-  return notice("info", `There is no cost curve for this group. ${why}`);
+function charts(group) {
+  const caption = "Renewing early wastes life; renewing late lets failures through. It is for a typical position.";
+  const drawn = group.charts.map((each, index) => chart(each, index === 0 && group.curve && caption));
+  if (group.curve) return drawn;
+  const why = group.belief
+    ? `It needs the cost of a planned renewal and of a ${group.belief.of}. Give costs for the class “${group.class}”, and plan again.`
+    : "It needs more failures, or your experience, to tell how they depend on age.";
+  return [notice("info", `There is no cost curve for this group. ${why}`), drawn];
 }
 
 export async function render({ me, query }) {
   const plan = await loadPlan(query);
   if (!plan) return noPlanYet(me);
   const number = Number(query.get("number"));
-  const [group, ranking] = await Promise.all([get(`/plans/${plan.id}/groups/${number}`), rankingTable(plan, number)]);
+  const [group, ranking] = await Promise.all([
+    get(`/plans/${plan.id}/groups/${number}`),
+    rankingTable(plan, { group: number }),
+  ]);
   const whatIf = `/method?${new URLSearchParams({ name: group.analysis?.method, plan: plan.id, group: number })}`;
   document.title = `${groupName(group)} · Wearwise`;
   return [
@@ -88,9 +117,13 @@ export async function render({ me, query }) {
     h("p.lead", group.advice.reason),
     group.notes.length > 0 && notice(group.rough ? "caution" : "info", bullets(group.notes)),
     keyFigures(group),
-    curve(group),
-    group.analysis && h("p", h("a", { href: whatIf }, "Try other costs and intervals in the workbench")),
-    h("div.columns", card("The evidence", evidence(group)), card("The costs used", costsUsed(group))),
+    charts(group),
+    assurance(group),
+    group.analysis && h("p", h("a", { href: whatIf }, "Try other costs and intervals on the plain fit")),
+    h("div.columns", card("The evidence", evidence(group, plan)), card("The costs used", costsUsed(group))),
+    effects(group),
+    modes(group),
+    me.has("planner") && (await experienceForm(plan, group)),
     card("Its positions", ranking),
   ];
 }

@@ -13,7 +13,7 @@ export async function render({ me, query }) {
   const columns = [
     { title: "Group", cell: (group) => h("a", { href: groupLink(plan, group.number) }, groupName(group)) },
     { title: "Advice", cell: (group) => [tag(...ACTIONS[group.advice.action]), h("small", group.advice.reason)] },
-    { title: "Advised interval", number: true, cell: (group) => days(group.advice.interval_days) },
+    { title: "Advised interval", number: true, cell: ({ advice }) => advice.schedule ?? days(advice.interval_days) },
     { title: "Current interval", number: true, cell: (group) => days(group.costs.current_interval_days) },
     { title: "Positions", number: true, cell: (group) => figure(group.positions) },
     { title: "Failures on record", number: true, cell: (group) => figure(group.failures) },

@@ -1,12 +1,11 @@
-import { get, post } from "../api.js";
+import { get } from "../api.js";
 import { attempt, card, field, fill, form, h, notice, select, table, tag } from "../dom.js";
 import { counted, moment, NOTHING, sentenceCase } from "../format.js";
 import { chart } from "../parts/chart.js";
 import { downloads } from "../parts/downloads.js";
 import { paged } from "../parts/paged.js";
-import { changedSince, loadPlan } from "../parts/plan.js";
+import { changedSince, loadPlan, replan } from "../parts/plan.js";
 import { checkQuality, exceptions, toFix } from "../parts/quality.js";
-import { follow } from "../parts/run.js";
 
 const LEVELS = {
   1: ["bad", "Critical", "These drop records or distort fits."],
@@ -55,9 +54,8 @@ function merging({ merging: options }, plan, me) {
   const choices = options.map((option) => [String(option.within_days), label(option)]);
   const choice = select({ name: "days" }, choices, String(plan?.merge_within_days ?? 0));
   const fields = h("div.fields", field("Count orders as one failure", choice));
-  const replan = async ({ days }, outcome) => {
-    const settings = { horizon_days: plan?.horizon_days, records_from: plan?.records_from };
-    await follow(outcome, "Fitting and ranking", post("/plans", { ...settings, merge_within_days: Number(days) }));
+  const merge = async ({ days }, outcome) => {
+    await replan(outcome, plan, { merge_within_days: Number(days) });
     location.assign("/");
   };
   return card(
@@ -66,7 +64,7 @@ function merging({ merging: options }, plan, me) {
       "p.quiet",
       "Counted apart, such orders look like early failures, and hide wear-out. The records are not changed.",
     ),
-    me.has("planner") ? form(fields, "Make the plan", replan) : fields,
+    me.has("planner") ? form(fields, "Make the plan", merge) : fields,
   );
 }
 
@@ -100,7 +98,9 @@ async function scorecard(run, me) {
     fixFirst(run),
     merging(run.result, plan, me),
     scores(run),
-    charts.map((each) => chart(each, "100% is best. A score says how widespread a fault is, not how far it moves an estimate.")),
+    charts.map((each) =>
+      chart(each, "100% is best. A score says how widespread a fault is, not how far it moves an estimate."),
+    ),
   ];
 }
 

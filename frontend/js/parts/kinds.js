@@ -13,6 +13,8 @@ export const MEANINGS = {
   preventive: "Renewed before it failed",
   inspection: "Inspection",
   other: "Other work",
+  calendar: "By the calendar",
+  meter: "By the meter",
   done: "Counts",
   open: "Still open",
   cancelled: "Cancelled",

@@ -14,6 +14,15 @@ export async function loadPlan(query) {
   return { ...run.result, id: run.id, started_at: run.started_at };
 }
 
+export function settingsOf(plan) {
+  const { horizon_days, records_from, merge_within_days, severity_cost } = plan ?? {};
+  return { horizon_days, records_from, merge_within_days, severity_cost };
+}
+
+/** Makes a plan with the `earlier` one's settings but for `changes`, showing its progress in `place`. */
+export const replan = (place, earlier, changes) =>
+  follow(place, "Fitting and ranking", post("/plans", { ...settingsOf(earlier), ...changes }));
+
 /** Asks for a new plan. `earlier` carries the last one's settings over, but for its date. */
 export function planForm(earlier) {
   const horizon = {
@@ -45,15 +54,20 @@ export function planForm(earlier) {
       }),
       "Orders this soon after a failure are that one failure.",
     ),
+    field(
+      "Cost of severity 1",
+      h("input", { type: "number", name: "severity_cost", min: 0, step: "any", value: earlier?.severity_cost ?? 0 }),
+      "Prices safety and the environment into a failure. Each step up is tenfold.",
+    ),
   );
   return form(fields, "Make the plan", async (values, outcome) => {
-    const request = {
+    await replan(outcome, null, {
       as_of: values.as_of || null,
       records_from: values.records_from || null,
       horizon_days: Number(values.horizon_days),
       merge_within_days: Number(values.merge),
-    };
-    await follow(outcome, "Fitting and ranking", post("/plans", request));
+      severity_cost: Number(values.severity_cost),
+    });
     location.assign("/");
   });
 }

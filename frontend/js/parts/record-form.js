@@ -11,7 +11,8 @@ const YES_OR_NO = [
 
 function control({ name, holds, required, choices }, value) {
   if (holds === "flag") return select({ name }, YES_OR_NO, String(value ?? true));
-  if (choices.length) return select({ name }, [...choices.map((choice) => [choice, MEANINGS[choice]])], value);
+  const options = choices.map((choice) => [choice, MEANINGS[choice]]);
+  if (choices.length) return select({ name }, required ? options : [["", "Not set"], ...options], value);
   if (NUMERIC.includes(holds)) return h("input", { name, required, value, type: "number", step: "any" });
   if (holds === "text") return h("textarea", { name, rows: 1 }, value);
   return h("input", { name, required, value, placeholder: holds === "date" && "2024-03-31" });

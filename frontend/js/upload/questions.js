@@ -96,6 +96,7 @@ export function columnQuestions(preview, ours, change) {
 const CODE_TITLES = {
   type: "What does each type mean at your site?",
   status: "Which statuses count?",
+  age_by: "How is age counted?",
   failed: "Which units failed?",
 };
 

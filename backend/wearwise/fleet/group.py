@@ -1,0 +1,86 @@
+"""A group with its evidence weighed: what advice, forecasts and notes are all made from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from wearwise.fleet.consequences import Stakes, stakes_of
+from wearwise.fleet.costs import given_for, group_costs
+from wearwise.fleet.experience import parse_experience
+from wearwise.fleet.hazards import Hazard, find_hazards
+from wearwise.fleet.histories import GroupHistory, Position
+from wearwise.fleet.meters import Readings, by_meter, log_likelihood
+from wearwise.fleet.models import GroupModel, fit_group
+from wearwise.fleet.records import CostRow
+from wearwise.fleet.schemas import GroupCosts
+from wearwise.fleet.silences import without_silences
+from wearwise.numerics.arrays import Flags
+
+# In log-likelihood. The calendar is the simpler to work to, so the meter has to be clearly better.
+_GAIN_FOR_THE_METER = 2
+
+
+@dataclass(frozen=True)
+class Group:
+    history: GroupHistory
+    model: GroupModel
+    """The plain fits."""
+    hazards: list[Hazard]
+    costs: GroupCosts
+    stakes: Stakes
+    if_retired: GroupModel | None = None
+    """The plain fits if the assets whose records have stopped did leave service, where that matters."""
+    wants_meter: bool = False
+
+    @cached_property
+    def running(self) -> Flags:
+        return np.array([position.in_service for position in self.history.positions], dtype=bool)
+
+    @cached_property
+    def in_service(self) -> list[Position]:
+        return [position for position in self.history.positions if position.in_service]
+
+    @property
+    def life(self) -> Hazard | None:
+        return next((each for each in self.hazards if each.ends_lives and each.model), None)
+
+    @property
+    def repairs(self) -> Hazard | None:
+        return next((each for each in self.hazards if not each.ends_lives and each.model), None)
+
+    @property
+    def main(self) -> Hazard | None:
+        """The hazard that says most about ageing, if any says enough."""
+        informed = [each for each in self.hazards if each.is_informed]
+        return max(informed, key=lambda h: (h.wears_out, h.fit is self.model.main), default=None)
+
+
+def weigh(
+    history: GroupHistory,
+    rows: Sequence[CostRow],
+    *,
+    readings: Readings,
+    quiet: Mapping[str, date],
+    severity_cost: float,
+) -> Group:
+    given, model = given_for(history, rows), fit_group(history)
+    trimmed = without_silences(history, quiet)
+    if given("age_by") != "calendar" and readings and not history.table and (metered := by_meter(history, readings)):
+        other = fit_group(metered)
+        if given("age_by") or log_likelihood(metered, other) > log_likelihood(history, model) + _GAIN_FOR_THE_METER:
+            history, model, trimmed = metered, other, None
+    for fit in model.fits:
+        fit.summary()  # Refuses parameters beyond what a lifetime can hold.
+    costs, stakes = stakes_of(history, group_costs(history, rows), given, severity_cost)
+    return Group(
+        history=history,
+        model=model,
+        hazards=find_hazards(history, model, parse_experience(text) if (text := given("experience")) else None),
+        costs=costs,
+        stakes=stakes,
+        if_retired=fit_group(trimmed) if trimmed else None,
+        wants_meter=given("age_by") == "meter",
+    )

@@ -1,0 +1,158 @@
+"""One group's part of a plan."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from wearwise.fleet.advice import Counsel, advise
+from wearwise.fleet.calendar import date_of
+from wearwise.fleet.group import Group
+from wearwise.fleet.modes import failure_modes
+from wearwise.fleet.notes import Note, notes_on
+from wearwise.fleet.outlook import Outlook, look_ahead
+from wearwise.fleet.reasons import effects_of, reasons_for
+from wearwise.fleet.schemas import Advice, Belief, GroupPlan, Trend
+from wearwise.lifetimes.points import FAMILIES
+from wearwise.numerics.arrays import floats, quietly
+from wearwise.recurrence.trend import Recurrences, laplace_test
+
+_TOO_EXTREME = "No advice: its records lead to figures too extreme to compute. Check its dates, sizes and costs."
+
+
+@dataclass(frozen=True)
+class Assessment:
+    group: Group
+    plan: GroupPlan
+    outlook: Outlook | None
+    counsel: Counsel
+    notes: list[Note]
+    reasons: list[list[str]]
+
+
+@quietly
+def assess(number: int, group: Group, *, horizon: int, draws: int) -> Assessment:
+    outlook = look_ahead(group, horizon, draws=draws, random=np.random.default_rng(number))
+    if outlook and not np.all(outlook.expected_failures < 1e12):
+        raise OverflowError("expected failures")
+    counsel = advise(group, present_cost_rate=outlook.cost_rate if outlook else None)
+    notes = notes_on(group, counsel.advice)
+    repairs = recurrences_of(group)
+    details = {
+        "belief": _belief(group),
+        "effects": [effect for hazard in group.hazards for effect in effects_of(group, hazard)],
+        "modes": failure_modes(group),
+        "trend": Trend(**dict(zip(("statistic", "p_value"), laplace_test(repairs), strict=True))) if repairs else None,
+    }
+    plan = _group_plan(number, group, outlook, counsel, notes, details)
+    return Assessment(group, plan, outlook, counsel, notes, reasons_for(group, horizon))
+
+
+def unassessed(number: int, group: Group) -> Assessment:
+    """For a group with no models."""
+    counsel = Counsel(Advice(action="needs_data", method=None, reason=_TOO_EXTREME))
+    notes = [Note(_TOO_EXTREME, doubt=True, for_plan="Records lead to figures too extreme to compute")]
+    plan = _group_plan(number, group, None, counsel, notes, {})
+    return Assessment(group, plan, None, counsel, notes, [[] for _ in group.in_service])
+
+
+def recurrences_of(group: Group) -> Recurrences | None:
+    """Its repairs at known ages, each life being a unit."""
+    if not group.model.repairs:
+        return None
+    lives = [
+        (life, p.size)
+        for p in group.history.positions
+        for life in p.lives
+        if life.age_known or group.model.ages_assumed
+    ]
+    owner = np.array([number for number, (life, _) in enumerate(lives) for _ in life.repairs], dtype=int)
+    if not len(owner):
+        return None
+    entry, end, size = floats([(life.entry, life.end, size) for life, size in lives]).T
+    ages = floats([age for life, _ in lives for age in life.repairs])
+    # A repair on the very day that the records begin is within them.
+    return Recurrences(np.nextafter(entry, -1), end, ages, owner, size) if np.all(end[owner] > entry[owner]) else None
+
+
+def _belief(group: Group) -> Belief | None:
+    if (main := group.main) is None:
+        return None
+    posterior, points = main.posterior, main.posterior.points
+    return Belief.model_validate(
+        {
+            "of": "failure" if main.ends_lives else "repair",
+            "chance_of_wear_out": min(posterior.chance_of_wear_out, 1),
+            "shape_range": np.exp(posterior.range_of(points.log_shape)).tolist(),
+            "median_life_range": np.exp(posterior.range_of(points.log_median)).tolist(),
+            "families": {name: posterior.weights @ (points.family == n) for n, name in enumerate(FAMILIES)},
+            "related_groups": main.related_groups,
+            "forecast_shape": main.model.shape.item() if main.model else None,
+            "forecast_scale": main.model.scale.item() if main.model else None,
+        }
+    )
+
+
+def _group_plan(
+    number: int, group: Group, outlook: Outlook | None, counsel: Counsel, notes: list[Note], details: dict[str, Any]
+) -> GroupPlan:
+    history, model = group.history, group.model
+    return GroupPlan(
+        **details,
+        number=number,
+        asset_class=history.asset_class,
+        component=history.component,
+        positions=len(group.in_service),
+        failures=history.failures,
+        repairs=history.count("repair"),
+        preventive_renewals=history.count("preventive"),
+        lifetime=model.main.value if model.main else None,
+        life_fit=model.life.summary() if model.life else None,
+        repair_fit=model.repairs.summary() if model.repairs else None,
+        use_per_day=history.use_per_day,
+        costs=group.costs,
+        advice=counsel.advice,
+        analysis=counsel.analysis,
+        expected_failures=float(outlook.expected_failures.sum()) if outlook else None,
+        failures_range=outlook.failures_range if outlook else None,
+        risk=float(outlook.risk.sum()) if outlook and outlook.risk is not None else None,
+        rough=any(note.doubt for note in notes),
+        notes=[note.text for note in notes],
+    )
+
+
+def position_rows(assessed: Assessment, as_of: float) -> Iterator[dict[str, Any]]:
+    group, plan, outlook, intervals = assessed.group, assessed.plan, assessed.outlook, assessed.counsel.intervals
+    waiting = "run_to_failure" if group.main and group.main.ends_lives else "keep_repairing"
+    otherwise, per_day = waiting if plan.advice.action == "renew" else plan.advice.action, plan.use_per_day
+    for index, position in enumerate(group.in_service):
+        life, interval = position.lives[-1], math.inf if intervals is None else float(intervals[index])
+        renew = math.isfinite(interval)
+        due = as_of + (interval - life.end) / position.pace if per_day else life.start + interval
+        # A unit of unknown age has no due date, until even its least possible age is past the interval.
+        dated = renew and (life.age_known or group.model.ages_assumed or due <= as_of)
+        yield {
+            "asset": position.asset.asset,
+            "name": position.asset.name,
+            "site": position.asset.site,
+            "asset_class": plan.asset_class,
+            "component": plan.component,
+            "group": plan.number,
+            "criticality": position.criticality,
+            "safety_severity": int(group.stakes.safety[index]) or None,
+            "environmental_severity": int(group.stakes.environment[index]) or None,
+            "age_days": life.end if position.calendar_age is None else position.calendar_age,
+            "age_meter": life.end * per_day if per_day else None,
+            "age_known": life.age_known,
+            "expected_failures": float(outlook.expected_failures[index]) if outlook else None,
+            "failure_probability": float(outlook.failure_probability[index]) if outlook else None,
+            "risk": float(outlook.risk[index]) if outlook and outlook.risk is not None else None,
+            "why": assessed.reasons[index],
+            "rough": plan.rough,
+            "action": "renew" if renew else otherwise,
+            "interval_days": interval / position.pace if renew else None,
+            "interval_meter": interval * per_day if renew and per_day else None,
+            "due": date_of(due) if dated else None,
+        }

@@ -1,0 +1,191 @@
+"""One kind of failure in a group: the plain fit, how positions differ, and what is still in doubt."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from wearwise.fleet.attributes import candidate_terms, vintage_term
+from wearwise.fleet.experience import Experience
+from wearwise.fleet.histories import GroupHistory
+from wearwise.fleet.lives import Life
+from wearwise.fleet.models import FEWEST_FAILURES_FOR_A_SHAPE, GroupModel, HazardFit
+from wearwise.lifetimes.evidence import NO_TABLE, Evidence
+from wearwise.lifetimes.families import Weibull
+from wearwise.lifetimes.points import WEIBULL, Points
+from wearwise.lifetimes.posterior import Likelihood, Posterior, explore
+from wearwise.lifetimes.priors import WEAK_FOR_LIVES, WEAK_FOR_REPAIRS, Prior, learn_prior
+from wearwise.numerics.arrays import Floats, floats
+from wearwise.recurrence.regression import Histories, Regression, fit_regression
+
+FEWEST_FAILURES_ALONE = 3
+FEWEST_RELATED_GROUPS = 10
+# From here on the prior hardly moves a forecast, and differences between positions can begin to be seen.
+ENOUGH_FAILURES = 10
+_COPIES = 200
+
+
+class OwnRecord(NamedTuple):
+    """Each position's failures, and how many its age, size and attributes would lead one to expect."""
+
+    observed: Floats
+    expected: Floats
+    strength: float
+    """How many failures the group's word is worth against a position's own."""
+
+    @property
+    def factor(self) -> Floats:
+        return (self.strength + self.observed) / (self.strength + self.expected)
+
+
+@dataclass(frozen=True)
+class Hazard:
+    """The arrays have a value for each of the group's positions, in service or not."""
+
+    fit: HazardFit | None
+    ends_lives: bool
+    evidence: Evidence
+    likelihood: Likelihood
+    regression: Regression | None
+    own_record: OwnRecord | None
+    factor: Floats
+    """By attributes and own record. Size is apart from it."""
+    experience: Experience | None
+    planned_ages: Floats
+    """At which units were renewed in good order."""
+    prior: Prior
+    related_groups: int = 0
+
+    @cached_property
+    def posterior(self) -> Posterior:
+        return self.likelihood.given(self.experience.applied_to(self.prior) if self.experience else self.prior)
+
+    @property
+    def wears_out(self) -> bool:
+        return self.posterior.chance_of_wear_out >= 0.95
+
+    @property
+    def has_related_groups(self) -> bool:
+        return self.related_groups >= FEWEST_RELATED_GROUPS
+
+    @property
+    def is_informed(self) -> bool:
+        """Whether the posterior rests on enough to act on, rather than on the weak prior."""
+        failures, experience = self.evidence.failures, self.experience
+        if experience and (experience.life_days or failures):
+            return True
+        if (
+            self.fit
+            and self.fit.shape_interval is None
+            and (failures >= FEWEST_FAILURES_FOR_A_SHAPE or 2 * failures < self.fit.failures)
+        ):
+            return False  # The records are odd, or mostly of unknown age.
+        return failures >= FEWEST_FAILURES_ALONE or (self.has_related_groups and failures + len(self.planned_ages) > 0)
+
+    @cached_property
+    def model(self) -> Weibull | None:
+        """What forecasts are made with, for a position whose size and factor are 1."""
+        if self.is_informed and (self.experience or self.evidence.failures < ENOUGH_FAILURES):
+            return self.posterior.typical(self.typical_age)
+        if self.regression:
+            return Weibull(floats([self.regression.shape]), floats([self.regression.scale]))
+        return self.fit.model if self.fit else None
+
+    @cached_property
+    def plausible(self) -> Posterior:
+        """The posterior or, where that says too little, a steady rate with the doubt that its count leaves."""
+        if self.is_informed:
+            return self.posterior
+        assert self.fit
+        rates = self.fit.average_rate * np.random.default_rng(0).gamma(
+            self.fit.failures, 1 / self.fit.failures, _COPIES
+        )
+        points = Points(np.full(_COPIES, WEIBULL), np.zeros(_COPIES), np.log(np.log(2) / rates))
+        return Posterior(points, np.full(_COPIES, 1 / _COPIES))
+
+    @property
+    def typical_age(self) -> float:
+        median = float(np.exp(self.posterior.weights @ self.posterior.points.log_median))
+        if not self.evidence.oldest or (self.experience and self.experience.life_days):
+            return median
+        return min(median, self.evidence.oldest) if self.ends_lives else self.evidence.oldest / 2
+
+
+def find_hazards(history: GroupHistory, model: GroupModel, experience: Experience | None) -> list[Hazard]:
+    """That of the failures that end a life comes first, and is there unless the group is only ever repaired."""
+    found = []
+    if model.life or not model.repairs:
+        found.append(_hazard(history, model.life, lambda life: [life.end] * life.failed, True, False, experience))
+    if model.repairs:
+        # What an engineer says is of the life, where there is one.
+        own = None if model.life else experience
+        found.append(_hazard(history, model.repairs, lambda life: life.repairs, False, model.ages_assumed, own))
+    return found
+
+
+def share_strength(groups: Sequence[list[Hazard]]) -> list[list[Hazard]]:
+    """Gives each hazard the prior that all the groups' hazards of its kind make up between them."""
+    priors = {}
+    for ends_lives, weak in ((True, WEAK_FOR_LIVES), (False, WEAK_FOR_REPAIRS)):
+        alike = [h for each in groups for h in each if h.ends_lives == ends_lives and not h.experience]
+        telling = [
+            (h.likelihood.points, h.likelihood.log_mass)
+            for h in alike
+            if h.evidence.failures
+            and ((h.fit and h.fit.shape_interval) or h.evidence.failures < FEWEST_FAILURES_FOR_A_SHAPE)
+        ]
+        related = sum(bool(h.fit and h.fit.shape_interval) for h in alike)
+        priors[ends_lives] = (learn_prior(weak, telling), related) if related >= FEWEST_RELATED_GROUPS else (weak, 0)
+    return [
+        [replace(h, prior=priors[h.ends_lives][0], related_groups=priors[h.ends_lives][1]) for h in each]
+        for each in groups
+    ]
+
+
+def _hazard(
+    history: GroupHistory,
+    fit: HazardFit | None,
+    failures_of: Callable[[Life], Sequence[float]],
+    ends_lives: bool,
+    ages_assumed: bool,
+    experience: Experience | None,
+) -> Hazard:
+    positions = history.positions
+    rows = [(number, life) for number, position in enumerate(history.watched) for life in position.lives]
+    owner = np.array([number for number, _ in rows], dtype=int)
+    entry, end, count = floats([(life.entry, life.end, len(failures_of(life))) for _, life in rows]).reshape(-1, 3).T
+    aged = np.array([life.age_known or ages_assumed for _, life in rows], dtype=bool) & (end > entry)
+    ages = floats([age for (_, life), known in zip(rows, aged, strict=True) if known for age in failures_of(life)])
+    size, factor = floats([position.size for position in positions]), np.ones(len(positions))
+    table = history.table.lives if history.table and ends_lives else NO_TABLE
+    regression = own_record = None
+    if fit and fit.shape_interval and len(ages) >= ENOUGH_FAILURES and len(positions) > 1 and not len(table.time):
+        counts = floats(np.bincount(owner[aged], count[aged], len(positions)))
+        data = Histories(owner[aged], entry[aged], end[aged], ages, counts, size)
+        vintage = None if ends_lives else vintage_term(positions)
+        regression = fit_regression(data, candidate_terms(positions), shape=fit.model.shape.item(), vintage=vintage)
+    if fit and regression:
+        factor = np.exp(sum(regression.effects.values(), np.zeros(len(positions))))
+        if regression.frailty_shape:
+            by_age = np.subtract(*Weibull(regression.shape, regression.scale).cumulative_hazard(np.array([end, entry])))
+            stretches = np.where(aged, by_age * factor[owner], fit.average_rate * (end - entry))
+            observed, expected = (floats(np.bincount(owner, each, len(positions))) for each in (count, stretches))
+            own_record = OwnRecord(observed, expected * size, regression.frailty_shape)
+            factor = factor * own_record.factor
+    evidence = Evidence(entry[aged], end[aged], (size * factor)[owner[aged]], ages, table)
+    weak = WEAK_FOR_LIVES if ends_lives else WEAK_FOR_REPAIRS
+    planned = [life.end for p in history.watched for life in p.lives[:-1] if life.age_known and not life.failed]
+    return Hazard(
+        fit=fit,
+        ends_lives=ends_lives,
+        evidence=evidence,
+        likelihood=explore(evidence, experience.applied_to(weak) if experience else weak),
+        regression=regression,
+        own_record=own_record,
+        factor=factor,
+        experience=experience,
+        planned_ages=floats(planned),
+        prior=weak,
+    )

@@ -1,0 +1,79 @@
+"""Why a position ranks where it does: what sets it apart from the rest of its group."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from wearwise.fleet.attributes import value_of
+from wearwise.fleet.group import Group
+from wearwise.fleet.hazards import Hazard
+from wearwise.fleet.schemas import Effect, Level
+from wearwise.numerics.arrays import Floats, floats
+from wearwise.wording import counted, figure
+
+_WORTH_A_MENTION = 1.2
+_MOST_REASONS = 3
+_MOST_LEVELS_LISTED = 8
+
+
+def reasons_for(group: Group, horizon: float) -> list[list[str]]:
+    """For each position in service, the strongest first, each with its factor against a typical one of the group."""
+    positions, hazard = group.in_service, group.main or group.life or group.repairs
+    if hazard is None or hazard.model is None or not positions:
+        return [[] for _ in positions]
+    age, size, pace = floats([(p.lives[-1].end, p.size, p.pace) for p in positions]).T
+    by_age = hazard.model.cumulative_hazard(age + horizon) - hazard.model.cumulative_hazard(age)
+    known = np.array([p.lives[-1].age_known or group.model.ages_assumed for p in positions])
+    effects = {
+        name: np.exp(each[group.running])
+        for name, each in (hazard.regression.effects if hazard.regression else {}).items()
+    }
+    record = hazard.own_record
+    factors = {
+        **{("attribute", name): each for name, each in effects.items() if name != "size"},
+        ("age", ""): np.where(known, by_age / np.median(by_age), 1),
+        ("attribute", "size"): _relative(size * effects.get("size", 1)),
+        ("use", ""): _relative(pace),
+        ("stakes", ""): group.stakes.weight,
+        ("record", ""): record.factor[group.running] if record else np.ones(len(age)),
+    }
+    names, table = list(factors), np.nan_to_num(np.column_stack(list(factors.values())), nan=1, posinf=1)
+    numbers = np.flatnonzero(group.running)
+
+    def worded(row: int, column: int) -> str:
+        (kind, name), position = names[column], positions[row]
+        if kind == "record" and record:
+            failures, expected = record.observed[numbers[row]], figure(record.expected[numbers[row]], 2)
+            subject = f"its own {counted(failures, 'failure')} against {expected} expected"
+        elif kind == "attribute":
+            subject = f"{name} {value_of(position, name) or 'not given'}"
+        else:
+            young = "young age" if age[row] < np.median(age) else "age"
+            subject = {"age": young, "use": "recent use", "stakes": "the consequence of a failure"}[kind]
+        return f"{subject} (\u00d7{figure(float(f'{table[row, column]:.2g}'))})"
+
+    strongest = np.argsort(-table, axis=1, kind="stable")[:, :_MOST_REASONS]
+    return [
+        [worded(row, c) for c in columns if table[row, c] >= _WORTH_A_MENTION] for row, columns in enumerate(strongest)
+    ]
+
+
+def _relative(values: Floats) -> Floats:
+    return values / np.median(values)
+
+
+def effects_of(group: Group, hazard: Hazard) -> Iterator[Effect]:
+    for attribute, logs in hazard.regression.effects.items() if hazard.regression else ():
+        distinct, index, counts = np.unique(np.round(logs, 9), return_index=True, return_counts=True)
+        shown = np.argsort(-counts, kind="stable")[:_MOST_LEVELS_LISTED]
+        if len(distinct) > 3 * _MOST_LEVELS_LISTED:
+            shown = np.linspace(0, len(distinct) - 1, _MOST_LEVELS_LISTED).round().astype(int)
+        levels = [
+            Level(
+                example=value_of(group.history.positions[index[n]], attribute),
+                factor=np.exp(distinct[n]),
+                positions=counts[n],
+            )
+            for n in sorted(shown, reverse=True)
+        ]
+        yield Effect(attribute=attribute, on="failure" if hazard.ends_lives else "repair", levels=levels)

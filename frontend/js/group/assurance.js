@@ -1,0 +1,55 @@
+// How sure a group's advice is. Plans that were made before these figures existed have none of them.
+import { card, terms } from "../dom.js";
+import { about, chance, DAYS_A_YEAR, days, figure, percent, sentenceCase } from "../format.js";
+
+export const yearly = (rate, times = 1) => about(rate * DAYS_A_YEAR * times);
+export const yearlyRange = (range, times) => range.map((rate) => yearly(rate, times)).join(" to ");
+const orNever = (interval) => (interval == null ? "no planned renewal" : days(interval));
+
+function sensitivity([most], { interval_days: advised }) {
+  if (!most || (!advised && !most.interval_days_if_higher && !most.interval_days_if_lower)) return null;
+  const factor = figure(most.factor);
+  return [
+    "Most sensitive to",
+    `The ${sentenceCase(most.cost).toLowerCase()}`,
+    `Were it ${factor} times lower: ${orNever(most.interval_days_if_lower)}; ${factor} times higher: ` +
+      `${orNever(most.interval_days_if_higher)}. Keeping to this advice would lose up to ${yearly(most.loss_rate)} ` +
+      "a year for each position.",
+  ];
+}
+
+function plainAnswer({ plain, cost_rate: advised }) {
+  if (!plain) return null;
+  const extra = advised && plain.expected_cost_rate ? plain.expected_cost_rate / advised - 1 : 0;
+  const remark = extra >= 0.005 ? ` Allowing for the doubt, that costs ${percent(extra)} more.` : "";
+  return ["The plain answer", sentenceCase(orNever(plain.interval_days)), `If the best fit were the truth.${remark}`];
+}
+
+export function assurance({ advice, belief }) {
+  if (!belief) return null;
+  const [shortest, longest] = advice.near_best_days ?? [];
+  const prior = belief.related_groups
+    ? `The prior is learnt from ${figure(belief.related_groups)} groups.`
+    : "Too few groups have failures to learn from, so the prior is a weak one.";
+  const rows = [
+    ["Chance that it wears out", chance(belief.chance_of_wear_out), prior],
+    belief.of === "failure" && ["Median life", belief.median_life_range.map(days).join(" to "), "with 90% certainty"],
+    advice.chance_prevention_pays != null && [
+      "Chance that prevention pays",
+      chance(advice.chance_prevention_pays),
+      "against running to failure",
+    ],
+    shortest && [
+      "Within 3% of the best",
+      longest ? `${days(shortest)} to ${days(longest)}` : `${days(shortest)} or more`,
+    ],
+    advice.best_interval_days && [
+      "Before rounding",
+      days(advice.best_interval_days),
+      `Rounding adds ${advice.rounding_cost < 1e-4 ? "under 0.01%" : percent(advice.rounding_cost)} to the cost.`,
+    ],
+    sensitivity(advice.sensitivity ?? [], advice),
+    plainAnswer(advice),
+  ];
+  return card("How sure this is", terms("facts", rows));
+}

@@ -1,0 +1,77 @@
+import { attempt, button, card, fill, h, table } from "../dom.js";
+import { about, counted, days, figure, groupName, percent } from "../format.js";
+import { groupLink, loadPlan, noPlanYet, planHeader } from "../parts/plan.js";
+import { bar, rankingTable } from "../parts/ranking-table.js";
+
+const LIKELIHOODS = ["Under 2%", "2 to 10%", "10 to 30%", "30 to 60%", "60% or more"];
+const CONSEQUENCES = ["1 Slight", "2 Ordinary", "3 Serious", "4 Major", "5 Severe"];
+const MODES_SHOWN = 15;
+
+function matrix(plan) {
+  const chosen = h("div.stack");
+  const show = (likelihood, consequence) =>
+    attempt(chosen, async () => fill(chosen, await rankingTable(plan, { likelihood, consequence })));
+  const cell = (row) => (count, column) => {
+    const level = (row + 1) * (column + 1);
+    const open = count > 0 && button(figure(count), () => show(row + 1, column + 1), "plain");
+    if (open) open.ariaLabel = `${count} with a chance of ${LIKELIHOODS[row]} and consequence ${column + 1}`;
+    return h(`td.${level >= 12 ? "bad" : level >= 5 ? "caution" : "good"}`, open);
+  };
+  const rows = plan.risk_matrix.map((counts, row) =>
+    h("tr", h("th", { scope: "row" }, LIKELIHOODS[row]), counts.map(cell(row))),
+  );
+  const heads = ["Chance of failure", ...CONSEQUENCES].map((title) => h("th", { scope: "col" }, title));
+  const unplaced =
+    plan.groups.reduce((sum, g) => sum + g.positions, 0) - plan.risk_matrix.flat().reduce((a, b) => a + b);
+  return card(
+    "Risk matrix",
+    h(
+      "p.quiet",
+      `Positions by their chance of failing in ${days(plan.horizon_days)}, and by the worst of a failure's cost, its ` +
+        "safety severity and its environmental severity. Give severities with the costs or the assets. ",
+      unplaced > 0 && `${counted(unplaced, "position")} could not be placed, for want of data or costs.`,
+    ),
+    h("div.scroll", h("table.matrix", h("thead", h("tr", heads)), h("tbody", rows.toReversed()))),
+    chosen,
+  );
+}
+
+function pareto(plan) {
+  const modes = plan.groups.flatMap((group) => group.modes.map((mode) => ({ ...mode, group })));
+  if (!modes.length) return card("Failure modes", h("p.quiet", "No failure has a mode on record."));
+  const measure = modes.every((mode) => mode.cost != null) ? "cost" : "failures";
+  const sorted = modes.toSorted((a, b) => b[measure] - a[measure]);
+  const sum = (some) => some.reduce((total, mode) => total + mode[measure], 0);
+  const withBar = (name, text) => (mode) => [text(mode[name]), name === measure && bar(mode[name] / sorted[0][name])];
+  const columns = [
+    { title: "Mode", cell: (mode) => h("strong", mode.mode) },
+    { title: "Group", cell: ({ group }) => h("a", { href: groupLink(plan, group.number) }, groupName(group)) },
+    { title: "Failures", number: true, cell: withBar("failures", figure) },
+    { title: "Their cost", number: true, cell: withBar("cost", about) },
+    {
+      title: "So far",
+      number: true,
+      cell: (mode) => percent(sum(sorted.slice(0, sorted.indexOf(mode) + 1)) / sum(sorted)),
+    },
+    { title: "Group's cost saved without it", number: true, cell: (mode) => percent(mode.saving) },
+  ];
+  return card(`Failure modes, by ${measure} on record`, table(columns, sorted.slice(0, MODES_SHOWN)));
+}
+
+function stability({ stability: found }) {
+  if (!found) return null;
+  const kept = `Of the top ${figure(found.top)}, about ${percent(found.share_staying)} would still be there`;
+  return card(
+    "How stable the ranking is",
+    h("p", `${kept} if the true failure rates were known. Each row of the ranking gives the range of its rank.`),
+    h("p.quiet", "Costs are taken as given. ", h("a", { href: "/backtest" }, "Test the ranking on your own past.")),
+  );
+}
+
+export async function render({ me, query }) {
+  const plan = await loadPlan(query);
+  if (!plan) return noPlanYet(me);
+  const header = await planHeader("The shape of the risk", plan, me);
+  if (!plan.risk_matrix) return [header, h("p", "This plan has no risk matrix. Plan again to get one.")];
+  return [header, matrix(plan), pareto(plan), stability(plan)];
+}
