@@ -25,7 +25,13 @@ def test_the_link_leads_to_a_plan_that_recovers_the_truth_apart_from_real_data(e
         "needs_data",
     }
     for group in groups:
-        if interval := (group["life_fit"] or group["repair_fit"])["shape_interval"]:
+        plain = (group["life_fit"] or group["repair_fit"])["shape_interval"]
+        # The plain fit knows nothing of attributes.
+        if interval := group["belief"]["shape_range"] if group["effects"] else plain:
             assert interval[0] < TRUTH[group["class"], group["component"]].shape < interval[1]
+    assert [group["class"] for group in groups if group["use_per_day"] or group["effects"]] == [
+        "slurry pump",
+        "wheel loader",
+    ]
     with closing(open_migrated(empty_settings)) as real, real.reading() as session:
         assert not load(session).assets

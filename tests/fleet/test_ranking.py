@@ -134,10 +134,11 @@ def test_a_backtest_counts_what_followed_and_ties_share_alike():
 def test_nothing_after_the_as_of_date_reaches_the_forecast(random):
     assets, events = repaired_fleet(random, units=60, shape=2, scale=900, until=4000, factors=random.gamma(2, 0.5, 60))
     past = [each for each in events if each.date < at(3001)]
+    replaced = [event("late", day, "repair") for day in (2000, 2500)]
     other_future = [event("P1", 3001 + n, "repair", component="new", cost=9, meter=n) for n in range(400)]
     changed = [assets[0]._replace(retired=at(3002)), *assets[1:], pump("late", 3002, size=9)]
     one = tried(Records(assets, events, [PUMP_COSTS]))
-    other = tried(Records(changed, [*past, *other_future, event("P2", 3005, "repair")], [PUMP_COSTS]))
+    other = tried(Records(changed, [*past, *replaced, *other_future, event("P2", 3005, "repair")], [PUMP_COSTS]))
     assert (other.forecast, other.positions, other.groups[0].forecast_range) == (
         one.forecast,
         60,

@@ -14,7 +14,7 @@ from wearwise.reading.kinds import Kind
 _SEED = 7
 _SITES = ("Pulp mill", "Paper machine", "Utilities")
 _OLDEST_YEARS = 11
-_ABRASIVE_HAZARD = 3
+_ABRASIVE_HAZARD = 4
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,9 @@ class AssetClass:
     prefix: str
     count: int
     parts: tuple[Part, ...]
+    some_abrasive: bool = False
+    metered: bool = False
+    """Whether it wears by the hours that it runs. Its parts' scales are then for ten hours a day."""
 
 
 PLANT = (
@@ -62,6 +65,8 @@ PLANT = (
     ),
     AssetClass("chip conveyor", "C", 18, (Part(None, 0.85, 420, 90_000, 2100, repaired=True),)),
     AssetClass("transformer", "T", 6, (Part(None, 2.5, 5200, 120_000, 310_000, safety=4, environment=4),)),
+    AssetClass("slurry pump", "SP", 36, (Part("impeller", 2.5, 1100, 1800, 7000, interval=900),), some_abrasive=True),
+    AssetClass("wheel loader", "L", 14, (Part("hoses", 3.5, 800, 900, 4200),), metered=True),
 )
 
 
@@ -70,10 +75,15 @@ def generate_files(today: date) -> dict[Kind, bytes]:
     random = Random(_SEED)
     assets: list[dict[str, Any]] = []
     events: list[dict[str, Any]] = []
+    meters = []
     for kind in PLANT:
         for number in range(1, kind.count + 1):
             asset, age = f"{kind.prefix}-{100 + number}", random.randint(300, 365 * _OLDEST_YEARS)
-            installed = today - timedelta(days=age)
+            installed, abrasive = today - timedelta(days=age), kind.some_abrasive and number % 3 == 0
+            hours_a_day = random.uniform(2, 20) if kind.metered else 0
+            if hours_a_day:
+                meters.append({"asset": asset, "date": today, "value": round(hours_a_day * age), "measure": "hours"})
+            factor = _ABRASIVE_HAZARD if abrasive else 1
             assets.append(
                 {
                     "asset": asset,
@@ -81,14 +91,15 @@ def generate_files(today: date) -> dict[Kind, bytes]:
                     "installed": installed,
                     "name": f"{kind.name.capitalize()} {number}",
                     "site": random.choice(_SITES),
-                    "duty": (duty := "abrasive" if number % 4 == 0 and kind.prefix == "P" else "normal"),
+                    "duty": "abrasive" if abrasive else "normal",
                     "criticality": random.choices((1, 2, 3), (85, 11, 4))[0],
                 }
             )
             events += [
-                _work_order(random, asset, part, installed + timedelta(days=day), job) | {"mode": mode}
+                _work_order(random, asset, part, installed + timedelta(days=day), job)
+                | {"mode": mode, "meter": round(hours_a_day * day) or None}
                 for part in kind.parts
-                for day, job, mode in _history(random, part, age, _ABRASIVE_HAZARD if duty == "abrasive" else 1)
+                for day, job, mode in _history(random, part, age, factor * (hours_a_day / 10 or 1) ** part.shape)
             ]
     events.sort(key=lambda event: event["date"])
     orders = [{"reference": f"WO-{number}", **event} for number, event in enumerate(events, start=10_001)]
@@ -100,7 +111,7 @@ def generate_files(today: date) -> dict[Kind, bytes]:
         "assets": _as_csv(assets),
         "events": _as_csv(orders),
         "costs": _as_csv(costs),
-        "readings": _as_csv(readings),
+        "readings": _as_csv(readings + meters),
     }
 
 

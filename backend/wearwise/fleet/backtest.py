@@ -143,12 +143,15 @@ def _key(asset: str, component: str | None) -> tuple[str, str]:
 
 
 def _as_known_on(records: Records, day: date) -> Records:
-    """The plan would leave later records out itself. Taking them away first makes that certain."""
+    """The plan would leave later records out itself. Taking them away first makes that certain.
+
+    Assets installed later stay, for the plan to leave out: without them, the events of the units that they replaced
+    would make unlisted assets, picked by what happened afterwards.
+    """
     return Records(
         assets=[
             asset._replace(retired=asset.retired if asset.retired and asset.retired.date() <= day else None)
             for asset in records.assets
-            if asset.installed is None or asset.installed.date() <= day
         ],
         events=[event for event in records.events if event.date.date() <= day],
         costs=records.costs,

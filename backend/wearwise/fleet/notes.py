@@ -79,7 +79,8 @@ def _on_records(history: GroupHistory, model: GroupModel) -> Iterator[Note]:
             for_plan="Assets are much older than their records: if some are missing, set the records-from date",
         )
     ages = [life.end for position in history.positions for life in position.lives if life.failed and life.age_known]
-    if ages and (brief := sum(age < min(3, median(ages) / 50) for age in ages)):
+    shortest = min(3, median(ages) / 50) if ages else 0
+    if brief := sum(age < shortest for age in ages):
         yield Note(
             f"{counted(brief, 'failure')} came within days of a renewal. If those are further orders for one and the "
             "same failure, they hide wear-out: plan again, merging close orders.",

@@ -137,12 +137,11 @@ def _explain(rows: list[dict[str, Any]]) -> None:
         if row["risk"] and row["expected_failures"]:
             costs[row["group"]].append(row["risk"] / row["expected_failures"])
     remarks = defaultdict(list)
-    for values, words in ((costs, "its group's failures cost"), (rates, "its group fails")):
+    for values, words in ((costs, "a costly group"), (rates, "a group that fails often")):
         usual = median([value for each in values.values() for value in each] or [0])
         for group, each in values.items():
             if usual and (times := median(each) / usual) >= 2:
-                ending = "the usual" if values is costs else "as often as most"
-                remarks[group].append(f"{words} {figure(times, 2)} times {ending}")
+                remarks[group].append(f"{words} (\u00d7{figure(times, 2)})")
     for row in rows:
         text = "; ".join([*row["why"], *remarks[row["group"]]]) or "nothing raises it above the rest of its group"
         row["why"] = text[0].upper() + text[1:]

@@ -49,7 +49,7 @@ def reasons_for(group: Group, horizon: float) -> list[list[str]]:
             subject = f"{name} {value_of(position, name) or 'not given'}"
         else:
             young = "young age" if age[row] < np.median(age) else "age"
-            subject = {"age": young, "use": "recent use", "stakes": "the consequence of a failure"}[kind]
+            subject = {"age": young, "use": "recent use", "stakes": "its consequences"}[kind]
         return f"{subject} (\u00d7{figure(float(f'{table[row, column]:.2g}'))})"
 
     strongest = np.argsort(-table, axis=1, kind="stable")[:, :_MOST_REASONS]

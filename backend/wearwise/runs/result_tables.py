@@ -23,7 +23,9 @@ def result_rows(result: Mapping[str, Any], name: str) -> list[Sequence[object]]:
 def _objects(value: Any) -> list[Any]:
     if isinstance(value, list) and all(isinstance(item, dict) for item in value):
         return value
-    columns = {name: each for name, each in _flat(value, lists=True).items() if isinstance(each, list)}
+    columns = {
+        name: each for name, each in _flat(value, lists=True).items() if isinstance(each, list) and len(each) > 2
+    }
     if isinstance(value, dict) and len(set(map(len, columns.values()))) == 1 and len(columns) > 1:
         return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
     return []
