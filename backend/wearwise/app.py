@@ -11,9 +11,13 @@ from wearwise.accounts import routes as accounts
 from wearwise.accounts.access import Gate, enforce_role
 from wearwise.analyses import method_routes
 from wearwise.analyses import routes as analyses
+from wearwise.budgets import routes as budgets
+from wearwise.decisions import routes as decisions
+from wearwise.dossiers import routes as dossiers
 from wearwise.imports import routes as imports
-from wearwise.plans import backtests
+from wearwise.plans import backtests, forecasts
 from wearwise.plans import routes as plans
+from wearwise.preferences import routes as preferences
 from wearwise.quality import routes as quality
 from wearwise.reading.limits import LARGEST_FILE_BYTES
 from wearwise.records import routes as records
@@ -63,7 +67,8 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
     async def check_health() -> dict[str, str]:
         return {"status": "ok", "version": __version__}
 
-    for feature in (accounts, records, imports, quality, plans, backtests, method_routes, analyses, runs):
+    planning = (plans, forecasts, backtests, budgets, decisions, dossiers)
+    for feature in (accounts, preferences, records, imports, quality, *planning, method_routes, analyses, runs):
         app.include_router(feature.router)
     if settings.demo:
         app.include_router(accounts.demo_router)

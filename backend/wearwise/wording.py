@@ -32,6 +32,11 @@ def some(names: Sequence[str], most: int = 3) -> str:
     return f"{', '.join(names[:most])} and {len(names) - most:,} more"
 
 
+def joined(owner: str, component: str | None) -> str:
+    """The name of a group or a position."""
+    return f"{owner} / {component}" if component else owner
+
+
 def chance(probability: float) -> str:
     """No model deserves the last percent either way."""
     return "over 99%" if probability > 0.99 else "under 1%" if probability < 0.01 else f"{probability:.0%}"

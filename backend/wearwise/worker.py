@@ -8,10 +8,11 @@ from functools import cache
 
 from wearwise.analyses import service as analyses
 from wearwise.analyses import wear_fits
+from wearwise.budgets import service as budgets
+from wearwise.decisions.applying import with_decisions
 from wearwise.imports import previews
 from wearwise.imports import service as imports
-from wearwise.plans import backtests
-from wearwise.plans import service as plans
+from wearwise.plans import backtests, forecasts, making
 from wearwise.quality import service as quality
 from wearwise.runs.job import Handler, carry_out
 from wearwise.runs.service import Attempt
@@ -26,7 +27,9 @@ HANDLERS: dict[RunKind, Handler] = {
     "import": imports.work,
     "preview": previews.work,
     "quality": quality.work,
-    "plan": plans.work,
+    "plan": with_decisions(making.work),
+    "forecast": forecasts.work,
+    "budget": budgets.work,
     "backtest": backtests.work,
     "wear_fit": wear_fits.work,
 }

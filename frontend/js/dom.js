@@ -31,6 +31,16 @@ export const bullets = (items) =>
 
 export const card = (title, ...children) => h("section.card", h("h2", title), children);
 
+/** A card with a link to the whole of what it shows a part of. */
+export const cardWithLink = (title, href, text, ...children) =>
+  h("section.card", h("div.row.spread", h("h2", title), h("a.unprinted", { href }, text)), children);
+
+export const heading = (title, remark) => h("div", h("h1", title), remark && h("p.quiet", remark));
+
+export const empty = (...children) => h("p.empty", children);
+
+export const numberInput = (attributes) => h("input", { type: "number", step: "any", min: 0, ...attributes });
+
 export const button = (text, onclick, kind = "") => h(`button.${kind}`, { type: "button", onclick }, text);
 
 let fieldCount = 0;
@@ -63,18 +73,35 @@ export function terms(kind, entries) {
   return h(`dl.${kind}`, kind === "figures" ? pairs.map((pair) => h("div", pair)) : pairs);
 }
 
-/** `columns` are { title, cell(item), number }. */
+/** A word that a planner may not know, with what it means. */
+export function hinted(text, hint) {
+  return h("span.hinted", { tabindex: 0, role: "note", "aria-label": `${text}: ${hint}`, "data-hint": hint }, text);
+}
+
+/** Scrolls sideways where it must, and can then be reached by keyboard. */
+export function scroller(content) {
+  const element = h("div.scroll", content);
+  new ResizeObserver(() => {
+    if (element.scrollWidth > element.clientWidth) element.tabIndex = 0;
+    else element.removeAttribute("tabindex");
+  }).observe(element);
+  return element;
+}
+
+/** `columns` are { title, cell(item), number, sorted }. */
 export function table(columns, items) {
   const shown = columns.filter(Boolean);
   const kind = (column) => (column.number ? "number" : "");
-  const heads = shown.map((column) => h(`th.${kind(column)}`, { scope: "col" }, column.title));
+  const heads = shown.map((column) =>
+    h(`th.${kind(column)}`, { scope: "col", "aria-sort": column.sorted }, column.title),
+  );
   const rows = items.map((item) =>
     h(
       "tr",
       shown.map((column) => h(`td.${kind(column)}`, column.cell(item))),
     ),
   );
-  return h("div.scroll", h("table", h("thead", h("tr", heads)), h("tbody", rows)));
+  return scroller(h("table", h("thead", h("tr", heads)), h("tbody", rows)));
 }
 
 /** Runs `action`, and shows in `place` why it failed if it does. */

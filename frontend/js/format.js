@@ -28,7 +28,37 @@ export function chance(probability) {
 
 export const counted = (count, noun, plural = `${noun}s`) => `${figure(count)} ${count === 1 ? noun : plural}`;
 
-export const days = (count) => (count == null ? NOTHING : counted(count >= 10 ? Math.round(count) : count, "day"));
+const DAYS_IN = { days: 1, weeks: 7, months: DAYS_A_YEAR / 12, years: DAYS_A_YEAR };
+
+/** The installation's settings, which are filled in before any page is drawn. */
+export const units = { currency: null, time_unit: "days" };
+
+export const inTimeUnit = (days) => days / DAYS_IN[units.time_unit];
+export const inDays = (count) => count * DAYS_IN[units.time_unit];
+
+/** So many days, in the unit that is set. */
+export function span(days) {
+  if (days == null) return NOTHING;
+  const count = inTimeUnit(days);
+  const whole = count >= (units.time_unit === "days" ? 10 : 100);
+  return counted(whole ? Math.round(count) : Number(count.toFixed(count < 1 ? 2 : 1)), units.time_unit.slice(0, -1));
+}
+
+/** An estimate; or with `exact`, an amount that was given. */
+export function money(amount, { exact = false } = {}) {
+  if (amount == null) return NOTHING;
+  const cents = Number.isInteger(amount) || Math.abs(amount) >= 1000 ? 0 : 2;
+  const digits = exact
+    ? { minimumFractionDigits: cents, maximumFractionDigits: cents }
+    : { maximumSignificantDigits: 3 };
+  const style = units.currency && { style: "currency", currency: units.currency, currencyDisplay: "narrowSymbol" };
+  return amount.toLocaleString(LOCALE, { ...style, ...digits });
+}
+
+export const withCurrency = (label) => (units.currency ? `${label} (${units.currency})` : label);
+export const withTimeUnit = (label) => `${label} (${units.time_unit})`;
+
+export const sum = (items, amountOf) => items.reduce((total, item) => total + (amountOf(item) ?? 0), 0);
 
 export function day(date) {
   return new Date(date).toLocaleDateString(LOCALE, { dateStyle: "medium", timeZone: "UTC" });
@@ -39,3 +69,5 @@ export const moment = (time) => new Date(time).toLocaleString(LOCALE, { dateStyl
 export const sentenceCase = (name) => name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
 
 export const groupName = (group) => (group.component ? `${group.class} / ${group.component}` : group.class);
+
+export const positionName = (each) => (each.component ? `${each.asset} / ${each.component}` : each.asset);

@@ -1,42 +1,58 @@
 import { get, post } from "./api.js";
 import { button, fill, h, notice } from "./dom.js";
+import { units } from "./format.js";
 
 const PAGES = {
-  "/": { module: "ranking", title: "Ranking", listed: true },
-  "/groups": { module: "groups", title: "Advice", listed: true },
+  "/": { module: "overview", title: "Overview", section: "Plan" },
+  "/ranking": { module: "ranking", title: "Ranking", section: "Plan" },
+  "/asset": { module: "asset", title: "Asset", under: "/ranking" },
+  "/groups": { module: "groups", title: "Advice", section: "Plan" },
   "/group": { module: "group", title: "Group", under: "/groups" },
-  "/risks": { module: "risks", title: "Risk matrix", listed: true },
-  "/backtest": { module: "backtest", title: "Backtest", listed: true },
-  "/workbench": { module: "workbench", title: "Workbench", listed: true },
+  "/decisions": { module: "decisions", title: "Work and decisions", section: "Plan" },
+  "/budget": { module: "budget", title: "Budget plan", section: "Plan" },
+  "/forecast": { module: "forecast", title: "Forecast", section: "Plan" },
+  "/report": { module: "report", title: "Report", section: "Plan" },
+  "/risks": { module: "risks", title: "Risk matrix", section: "Study" },
+  "/backtest": { module: "backtest", title: "Backtest", section: "Study" },
+  "/workbench": { module: "workbench", title: "Workbench", section: "Study" },
   "/method": { module: "method", title: "Method", under: "/workbench" },
   "/compare": { module: "compare", title: "Compare", under: "/workbench" },
-  "/upload": { module: "upload", title: "Upload", listed: true, role: "planner" },
-  "/records": { module: "records", title: "Records", listed: true },
-  "/quality": { module: "quality", title: "Data quality", listed: true },
-  "/people": { module: "people", title: "People", listed: true, role: "admin" },
+  "/upload": { module: "upload", title: "Upload", section: "Data", role: "planner" },
+  "/records": { module: "records", title: "Records", section: "Data" },
+  "/quality": { module: "quality", title: "Data quality", section: "Data" },
+  "/settings": { module: "settings", title: "Settings", section: "Admin", role: "admin" },
+  "/people": { module: "people", title: "People", section: "Admin", role: "admin" },
   "/sign-in": { module: "sign-in", title: "Sign in", open: true },
   "/setup": { module: "setup", title: "Set up", open: true },
 };
 const ROLES = ["viewer", "planner", "admin"];
 
 function showMasthead(me, here) {
-  const links = Object.entries(PAGES)
-    .filter(([, page]) => page.listed && me.has(page.role))
-    .map(([path, page]) => h("a", { href: path, "aria-current": path === here && "page" }, page.title));
+  const listed = Object.entries(PAGES).filter(([, page]) => page.section && me.has(page.role));
+  const link = ([path, page]) => h("a", { href: path, "aria-current": path === here && "page" }, page.title);
+  const links = [...Map.groupBy(listed, ([, page]) => page.section)].map(([section, pages]) =>
+    h("div", h("span.section", section), pages.map(link)),
+  );
   const signOut = () => post("/sign-out").finally(() => location.assign("/sign-in"));
   const masthead = document.getElementById("masthead");
-  masthead.append(h("nav", links), h("div.row.quiet", me.name, button("Sign out", signOut, "plain")));
+  masthead.append(
+    h("nav", { "aria-label": "Pages" }, links),
+    h("div.row.quiet.account", me.name, button("Sign out", signOut, "plain")),
+  );
   if (me.demo) {
-    masthead.after(
-      h("aside.banner", "Demo: this plant and its records are generated, and are kept apart from your own data."),
-    );
+    document
+      .getElementById("page")
+      .before(
+        h("aside.banner", "Demo: this plant and its records are generated, and are kept apart from your own data."),
+      );
   }
 }
 
 async function show(page) {
   const context = { query: new URLSearchParams(location.search) };
   if (!page.open) {
-    const me = await get("/me");
+    const [me, settings] = await Promise.all([get("/me"), get("/settings")]);
+    Object.assign(units, settings);
     context.me = { ...me, has: (role = "viewer") => ROLES.indexOf(me.role) >= ROLES.indexOf(role) };
     showMasthead(context.me, page.under ?? location.pathname);
     if (!context.me.has(page.role)) return notice("caution", `This page needs the role ${page.role}.`);
@@ -52,5 +68,12 @@ try {
 } catch (error) {
   if (error.status === 401)
     location.replace(`/sign-in?${new URLSearchParams({ next: location.pathname + location.search })}`);
-  else fill(document.getElementById("page"), notice("bad", error.message));
+  else {
+    const ways = h(
+      "div.row",
+      button("Try again", () => location.reload()),
+      h("a", { href: "/" }, "Go to the overview"),
+    );
+    fill(document.getElementById("page"), h("h1", "This page could not be shown"), notice("bad", error.message), ways);
+  }
 }

@@ -14,7 +14,7 @@ def test_from_upload_to_curve(page):
     expect(page.get_by_text("12 of 12")).to_be_visible()
     expect(page.locator("tbody tr").first).to_contain_text("10004205")
     follow(page, "pump")
-    expect(page.get_by_text("Renew at an age of 14 months")).to_be_visible()
+    expect(page.get_by_text("Renew at an age of 13 months")).to_be_visible()
     expect(page.get_by_text("Shape 3.3, scale 896 days")).to_be_visible()
     for mark in ("90% range", "Advised", "Current interval", "Run to failure"):
         expect(page.locator(".chart .legend")).to_contain_text(mark)

@@ -34,7 +34,7 @@ def test_overlapping_files_give_the_plan_of_the_whole(plan, tmp_path):
 def test_the_table_gives_ranking_and_advice(wearwise):
     table = wearwise("plan", *SAMPLE, "--events", EVENTS)
     assert "1  10004205  pump" in table
-    assert "Renew at an age of 14 months" in table
+    assert "Renew at an age of 13 months" in table
     assert "gives 424 days" in table
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from wearwise.fleet.group import Group
 from wearwise.fleet.hazards import FEWEST_FAILURES_ALONE, Hazard
+from wearwise.fleet.job_rates import JobRates, job_rates
 from wearwise.fleet.options import Options
 from wearwise.fleet.plain_advice import gain_if_ageing, missing_costs, plain_analysis
 from wearwise.fleet.schemas import Action, Advice, Analysis, Band, PlainAnswer
@@ -32,6 +33,7 @@ class Counsel:
     band: Band | None = None
     intervals: Floats | None = None
     """Each position's own, in service. Infinite: no planned renewal."""
+    job_rates: JobRates | None = None
 
 
 def advise(group: Group, *, present_cost_rate: float | None) -> Counsel:
@@ -45,9 +47,8 @@ def advise(group: Group, *, present_cost_rate: float | None) -> Counsel:
         never = _without_renewals(group, present_cost_rate) if waits else None
         method = ("run-to-failure" if group.life else "minimal-repair") if waits else None
         rate = never if group.life else None
-        return Counsel(
-            Advice(action=action, method=method, cost_rate=never, run_to_failure_cost_rate=rate, reason=reason)
-        )
+        advice = Advice(action=action, method=method, cost_rate=never, run_to_failure_cost_rate=rate, reason=reason)
+        return Counsel(advice, job_rates=job_rates(group, None))
     advice = Advice(action=action, method=None, reason=reason)
     if action != "needs_data":
         advice = _costed(group, options, action, reason, present_cost_rate)
@@ -58,7 +59,7 @@ def advise(group: Group, *, present_cost_rate: float | None) -> Counsel:
         advice = advice.model_copy(update={"plain": answer})
     curve, band = options.curve([*filter(None, (advice.interval_days, group.costs.current_interval_days))])
     intervals = _own_intervals(group, options, advice) if action != "needs_data" else None
-    return Counsel(advice, analysis, plain, curve, band, intervals)
+    return Counsel(advice, analysis, plain, curve, band, intervals, job_rates(group, options.frequencies))
 
 
 def _why_no_advice(group: Group) -> str:

@@ -3,16 +3,27 @@
 import numpy as np
 
 from wearwise.fleet.group_plan import Assessment, recurrences_of
+from wearwise.lifetimes.evidence import Evidence
+from wearwise.lifetimes.nonparametric import observed_survival
 from wearwise.methods.charts import Figure, axis, band, chart, line
 from wearwise.methods.policy_charts import cost_curve_chart
 from wearwise.methods.policy_schema import Point, PolicyResult, RunToFailure
+from wearwise.numerics.arrays import Floats, floats, quietly, spaced_rows
+from wearwise.numerics.weighted import quantiles
 from wearwise.recurrence.trend import mean_cumulative
 
 DAYS_A_YEAR = 365.25
 
 
 def group_charts(assessed: Assessment) -> list[Figure]:
-    return [figure for figure in (_cost_chart(assessed), _repairs_chart(assessed)) if figure]
+    figure = _cost_chart(assessed)
+    return [figure] if figure else []
+
+
+@quietly
+def diagnostic_charts(assessed: Assessment) -> list[Figure]:
+    """The models against the records."""
+    return [figure for figure in (_survival_chart(assessed), _repairs_chart(assessed)) if figure]
 
 
 def _age_title(subject: str, assessed: Assessment) -> str:
@@ -52,7 +63,7 @@ def _cost_chart(assessed: Assessment) -> Figure | None:
         rate_factor=DAYS_A_YEAR,
         names=("Current interval", "Advised"),
     )
-    figure["data"][0]["name"] = "Expected cost"
+    figure["data"][0]["name"], figure["layout"]["meta"] = "Expected cost", {"x": "days", "y": "money"}
     figure["data"].insert(0, band("90% range", curve.interval, yearly(doubt.lower), yearly(doubt.upper)))
     if plain:
         shown = np.searchsorted(plain.curve.interval, curve.interval[-1])
@@ -61,6 +72,37 @@ def _cost_chart(assessed: Assessment) -> Figure | None:
             line("If the plain fit were true", plain.curve.interval[:shown], rates, "observed", dash="dot")
         )
     return figure
+
+
+def _survival_chart(assessed: Assessment) -> Figure | None:
+    life = assessed.group.life
+    if life is None or not life.is_informed or not life.evidence.failures:
+        return None
+    evidence, posterior = life.evidence, life.posterior
+    ages = np.linspace(0, 1.1 * evidence.oldest, 80)[1:]
+    survivals = np.exp(-posterior.points.cumulative_hazard(np.log(ages)))
+    lower, upper = quantiles(survivals, posterior.weights, floats([0.05, 0.95])).tolist()
+    traces = [
+        band("90% range", ages.tolist(), lower, upper),
+        line("Model", ages.tolist(), (posterior.weights @ survivals).tolist()),
+    ]
+    if observed := _observed_survival(evidence):
+        rows = spaced_rows(len(observed[0]), 200)
+        steps = [0, *observed[0][rows].tolist()], [1, *observed[1][rows].tolist()]
+        traces.append(line("Observed", *steps, "observed", shape="hv"))
+    x, y = axis(_age_title("Age", assessed)), axis("Still running", tickformat=".0%", hoverformat=".1%")
+    return chart("Survival of a typical position", traces, x=x, y=y, units={"x": "days"})
+
+
+def _observed_survival(evidence: Evidence) -> tuple[Floats, Floats] | None:
+    """By Nelson and Aalen, with each position at risk by its own factor; or by Turnbull, for a table of spans alone."""
+    if evidence.table.bracketed.any():
+        return None if len(evidence.end) else observed_survival(evidence.table)
+    (entry, end, weight), (ages, counts) = evidence.stretches(), evidence.exact_failures()
+    ages, index = np.unique(ages, return_inverse=True)
+    come, gone = (np.bincount(np.searchsorted(ages, each, "right"), weight, len(ages) + 1) for each in (entry, end))
+    at_risk = np.cumsum(come - gone)[:-1]
+    return ages, np.exp(-np.cumsum(np.where(at_risk > 1e-9, np.bincount(index, counts) / at_risk, 0)))
 
 
 def _repairs_chart(assessed: Assessment) -> Figure | None:
@@ -74,4 +116,5 @@ def _repairs_chart(assessed: Assessment) -> Figure | None:
         line("Observed", ages.tolist(), counts.mean.tolist(), "observed", shape="hv"),
         line("Power law", ages.tolist(), (fitted - fitted[0]).tolist()),
     ]
-    return chart("Repairs so far, for each unit", traces, x=axis(_age_title("Age", assessed)), y=axis("Repairs"))
+    x, y = axis(_age_title("Age", assessed)), axis("Repairs")
+    return chart("Repairs so far, for each unit", traces, x=x, y=y, units={"x": "days"})

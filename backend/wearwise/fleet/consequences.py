@@ -47,7 +47,7 @@ def stakes_of(
         if cost is None or not extra:
             return cost
         basis = f"{figure(cost.amount)} ({cost.basis}), plus {figure(extra)} for safety and the environment"
-        return CostFigure(amount=cost.amount + extra, estimated=cost.estimated, basis=basis)
+        return CostFigure(amount=cost.amount + extra, added=cost.added + extra, estimated=cost.estimated, basis=basis)
 
     priced = costs.model_copy(
         update={name: with_extra(getattr(costs, name)) for name in ("failure_cost", "repair_cost")}

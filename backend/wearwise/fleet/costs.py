@@ -55,6 +55,7 @@ def _with_downtime(direct: CostFigure | None, jobs: list[Job], hourly: float | N
     hours = fmean(downtimes)
     return CostFigure(
         amount=direct.amount + hours * hourly,
+        added=hours * hourly,
         estimated=direct.estimated,
         basis=f"{figure(direct.amount)} ({direct.basis}), plus {figure(hours)} h down at {figure(hourly)} an hour",
     )

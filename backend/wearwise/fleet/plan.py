@@ -28,7 +28,7 @@ from wearwise.fleet.silences import choose_as_of, quiet_assets, quiet_warnings
 from wearwise.fleet.spelling import unify_spelling
 from wearwise.fleet.stability import draws_for, judge_stability
 from wearwise.numerics.arrays import quietly
-from wearwise.wording import figure, some
+from wearwise.wording import figure, joined, some
 
 _log = logging.getLogger(__name__)
 Progress = Callable[[float], None]
@@ -72,7 +72,7 @@ def make_plan(records: Records, request: PlanRequest, *, today: date, progress: 
 
 
 def group_name(group: GroupPlan | RankedPosition) -> str:
-    return f"{group.asset_class} / {group.component}" if group.component else group.asset_class
+    return joined(group.asset_class, group.component)
 
 
 @quietly

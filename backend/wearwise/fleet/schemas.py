@@ -27,6 +27,7 @@ class CostFigure(Schema):
     amount: float = Field(description="For one job, downtime included.")
     estimated: bool
     basis: str
+    added: float = Field(0, description="The part of the amount that is for downtime and severities.")
 
 
 class GroupCosts(Schema):

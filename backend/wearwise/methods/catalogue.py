@@ -6,6 +6,7 @@ from wearwise.errors import InputError
 from wearwise.methods import (
     age_replacement,
     block_replacement,
+    budget_plan,
     compare_duty,
     compare_makes,
     compare_policies,
@@ -37,6 +38,7 @@ _MODULES = (
     competing_risks,
     failure_mode_costs,
     risk_ranking,
+    budget_plan,
     compare_policies,
     run_to_failure,
     age_replacement,

@@ -38,12 +38,20 @@ def bars(name: str, labels: Iterable[str], values: Values) -> Trace:
     }
 
 
+def columns(name: str, x: Values, y: Values, part: Part = "main") -> Trace:
+    return _scatter(name, x, y, part) | {"type": "bar"}
+
+
 def axis(title: str, **settings: Any) -> dict[str, Any]:
     return {"title": {"text": plain(title)}, **settings}
 
 
-def chart(title: str, traces: Iterable[Trace], *, x: dict[str, Any], y: dict[str, Any]) -> Figure:
-    return {"data": list(traces), "layout": {"title": {"text": plain(title)}, "xaxis": x, "yaxis": y}}
+def chart(
+    title: str, traces: Iterable[Trace], *, x: dict[str, Any], y: dict[str, Any], units: dict[str, str] | None = None
+) -> Figure:
+    """`units` says which of the axes are in "money" or "days", for a page to show in the units that are set."""
+    layout = {"title": {"text": plain(title)}, "xaxis": x, "yaxis": y}
+    return {"data": list(traces), "layout": layout | ({"meta": units} if units else {})}
 
 
 def _scatter(name: str, x: Values, y: Values, part: Part) -> Trace:

@@ -2,34 +2,25 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Query, Response
+from fastapi import APIRouter, Query, Response
 from fastapi.responses import JSONResponse
+from sqlalchemy import select
 
 from wearwise.accounts.access import Planner, Viewer
 from wearwise.fleet.plan_tables import group_rows, ranking_rows
 from wearwise.fleet.schemas import PlanRequest, PlanSummary, RankedPosition
 from wearwise.plans import service
-from wearwise.plans.schemas import GroupDetail
+from wearwise.plans.changes import Changes, changes_in
+from wearwise.plans.schemas import Facets, GroupDetail
 from wearwise.plans.tables import PlanPosition
+from wearwise.plans.views import Offset, View
 from wearwise.runs.answer import Answer, starts_run
 from wearwise.runs.schemas import RunOf
-from wearwise.storage.paging import Page, fetch_page
-from wearwise.web.dependencies import API, NumberId, Paging, Store, TextId
+from wearwise.storage.paging import Page, PageRequest, fetch_page, fetch_slice
+from wearwise.web.dependencies import API, STORABLE, NumberId, Paging, Store, TextId
 from wearwise.web.downloads import TableFormat, gives_file, table_download
 
 router = APIRouter(prefix=f"{API}/plans", tags=["plans"])
-
-
-async def _filters(
-    group: Annotated[int | None, Query(ge=0, lt=2**31, description="Only this group's positions.")] = None,
-    likelihood: Annotated[int | None, Query(ge=1, le=5, description="Only this row of the risk matrix.")] = None,
-    consequence: Annotated[int | None, Query(ge=1, le=5, description="Only this column.")] = None,
-) -> dict[str, int]:
-    given = {"group": group, "likelihood": likelihood, "consequence": consequence}
-    return {name: value for name, value in given.items() if value is not None}
-
-
-_Filters = Annotated[dict[str, int], Depends(_filters)]
 
 
 @router.post("", **starts_run(RunOf[PlanSummary]))
@@ -39,17 +30,45 @@ async def start_plan(caller: Planner, answer: Answer, request: PlanRequest | Non
 
 
 @router.get("/{id}/ranking")
-def list_ranking(_: Viewer, id: TextId, database: Store, page: Paging, filters: _Filters) -> Page[RankedPosition]:
-    """Every position in service, highest risk first."""
+def list_ranking(
+    _: Viewer, id: TextId, database: Store, page: Paging, view: View, offset: Offset = 0
+) -> Page[RankedPosition]:
+    """Every position in service, highest risk first unless `sort` says otherwise."""
     with database.reading() as session:
-        query = service.positions(session, id, filters)
-        return fetch_page(session, query, page, item=RankedPosition, key=PlanPosition.rank)
+        query = view.query(service.made(session, id).id)
+        if view.sort == "rank":
+            return fetch_page(
+                session, query.order_by(None), page, item=RankedPosition, key=PlanPosition.rank, skip=offset
+            )
+        return fetch_slice(session, query, PageRequest(page.limit, page.cursor or offset), item=RankedPosition)
+
+
+@router.get("/{id}/facets")
+def read_facets(_: Viewer, id: TextId, database: Store) -> Facets:
+    with database.reading() as session:
+        plan = service.made(session, id).id
+        sites, classes = (
+            sorted(filter(None, session.scalars(select(column).filter_by(run_id=plan).distinct())), key=str.casefold)
+            for column in (PlanPosition.site, PlanPosition.asset_class)
+        )
+        return Facets(sites=sites, classes=classes)
+
+
+@router.get("/{id}/changes")
+def read_changes(
+    _: Viewer,
+    id: TextId,
+    database: Store,
+    since: Annotated[str | None, Query(pattern=STORABLE, description="A plan's id. Default: the one before.")] = None,
+) -> Changes:
+    with database.reading() as session:
+        return changes_in(session, id, since)
 
 
 @router.get("/{id}/ranking/export", **gives_file())
-def export_ranking(_: Viewer, id: TextId, database: Store, filters: _Filters, format: TableFormat = "csv") -> Response:
+def export_ranking(_: Viewer, id: TextId, database: Store, view: View, format: TableFormat = "csv") -> Response:
     with database.reading() as session:
-        positions = session.scalars(service.positions(session, id, filters).order_by(PlanPosition.rank))
+        positions = session.scalars(view.query(service.made(session, id).id))
         return table_download(ranking_rows(positions), "ranking", format)
 
 

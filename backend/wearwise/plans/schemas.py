@@ -1,11 +1,31 @@
 """Plans over REST, beyond what `wearwise.fleet.schemas` has."""
 
+from collections.abc import Mapping
 from typing import Any
 
-from pydantic import Field
+from pydantic import BaseModel, Field
 
+from wearwise.fleet.asset_ids import folded
+from wearwise.fleet.job_rates import JobRates
 from wearwise.fleet.schemas import Band, GroupPlan
 from wearwise.methods.policy_schema import CostCurve
+from wearwise.schema import Schema
+from wearwise.web.dependencies import STORABLE
+from wearwise.wording import joined
+
+
+def name_of(group: Mapping[str, Any]) -> str:
+    """Of a group as JSON, which is how a plan is stored."""
+    return joined(group["class"], group["component"])
+
+
+def key_of(group: Mapping[str, Any]) -> tuple[str, str]:
+    """What a group is known by from plan to plan, in which its commonest spelling may change."""
+    return folded(group["class"]), folded(group["component"] or "")
+
+
+class FromPlan(Schema):
+    plan: str | None = Field(None, pattern=STORABLE, max_length=100, description="A plan's id. Default: the latest.")
 
 
 class GroupDetail(GroupPlan):
@@ -13,4 +33,13 @@ class GroupDetail(GroupPlan):
         description="The expected cost. Null where too little is known, or a cost is missing."
     )
     band: Band | None = None
+    job_rates: JobRates | None = None
     charts: list[dict[str, Any]] = Field(description="Plotly figures.")
+    diagnostics: list[dict[str, Any]] = Field([], description="Plotly figures of the models against the records.")
+
+
+class Facets(BaseModel):
+    """What a plan's ranking can be filtered by."""
+
+    sites: list[str]
+    classes: list[str]

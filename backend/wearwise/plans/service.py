@@ -1,70 +1,74 @@
-"""Making a plan from the stored records, and reading it back."""
+"""Asking for plans, and reading them back."""
 
-from collections.abc import Mapping
-from datetime import date
 from typing import Any
 
-from sqlalchemy import Select, insert, select
+from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session
 
 from wearwise.errors import ConflictError, NotFoundError
-from wearwise.fleet.charts import group_charts
-from wearwise.fleet.plan import make_plan
+from wearwise.fleet.position_models import PositionModel
 from wearwise.fleet.schemas import PlanRequest
-from wearwise.plans.schemas import GroupDetail
-from wearwise.plans.tables import PlanGroup, PlanPosition
-from wearwise.records import service as records
+from wearwise.plans.schemas import FromPlan
+from wearwise.plans.tables import PlanGroup, PlanModel, PlanPosition
 from wearwise.runs import service as runs
-from wearwise.runs.job import Job, Outcome, Save
-from wearwise.runs.tables import Run
+from wearwise.runs.tables import Run, RunKind
+
+_TAKEN_FURTHER = (
+    *("rank", "group", "asset", "component", "site", "action", "rough"),
+    *("age_days", "age_known", "age_meter", "interval_days", "interval_meter", "due"),
+)
 
 
 def submit(session: Session, request: PlanRequest, *, by: str) -> Run:
     return runs.submit(session, kind="plan", input=request.model_dump(mode="json"), by=by)
 
 
-def work(job: Job) -> Save:
-    with job.database.reading() as session:
-        stored = records.load(session)
-    planned = make_plan(
-        stored,
-        PlanRequest.model_validate(job.input),
-        today=date.today(),
-        progress=lambda share: job.progress(0.1 + 0.8 * share),
-    )
-    details = [
-        GroupDetail(**dict(each.plan), curve=each.counsel.curve, band=each.counsel.band, charts=group_charts(each))
-        for each in planned.assessments
-    ]
-    groups = [{"run_id": job.run_id, "number": each.number, "detail": each.model_dump(mode="json")} for each in details]
-    positions = [{"run_id": job.run_id, **dict(position)} for position in planned.plan.ranking]
-
-    def save(session: Session) -> Outcome:
-        session.execute(insert(PlanGroup), groups)
-        if positions:
-            session.execute(insert(PlanPosition), positions, execution_options={"render_nulls": True})
-        return Outcome(planned.plan.model_dump(mode="json", exclude={"ranking"}))
-
-    return save
-
-
 def summary(session: Session, run_id: str) -> dict[str, Any]:
-    _check_made(session, run_id)
-    return runs.find(session, run_id).result or {}
+    return made(session, run_id).result or {}
 
 
-def positions(session: Session, run_id: str, filters: Mapping[str, int]) -> Select[Any]:
-    _check_made(session, run_id)
-    return select(PlanPosition).filter_by(run_id=run_id, **filters)
+def latest(session: Session, *conditions: ColumnElement[bool]) -> Run | None:
+    """Of the plans that were made, the last to be asked for."""
+    query = select(Run).filter_by(kind="plan", status="succeeded").where(*conditions)
+    return session.scalar(query.order_by(Run.number.desc()).limit(1))
+
+
+def chosen(session: Session, run_id: str | None) -> Run:
+    """That plan, or with no id the latest."""
+    if (run := latest(session) if run_id is None else made(session, run_id)) is None:
+        raise NotFoundError("There is no plan yet. Make one first.")
+    return run
+
+
+def with_models(
+    session: Session, run_id: str, *conditions: ColumnElement[bool]
+) -> list[tuple[Any, PositionModel | None]]:
+    """The plan's positions as plain rows, in order, each with its model if it has one."""
+    own = [getattr(PlanModel, name) for name in PositionModel._fields]
+    query = select(*(getattr(PlanPosition, name) for name in _TAKEN_FURTHER), *own).select_from(PlanPosition)
+    query = query.outerjoin(
+        PlanModel, (PlanModel.run_id == PlanPosition.run_id) & (PlanModel.rank == PlanPosition.rank)
+    )
+    rows = session.execute(query.where(PlanPosition.run_id == run_id, *conditions).order_by(PlanPosition.rank))
+    return [(row, None if row.age is None else PositionModel(*row[-len(own) :])) for row in rows]
+
+
+def submit_from_plan(session: Session, kind: RunKind, request: FromPlan, *, by: str) -> Run:
+    """The run names its plan, so that every attempt works from the same one."""
+    plan = chosen(session, request.plan)
+    if session.scalar(select(PlanGroup.doubts).filter_by(run_id=plan.id).limit(1)) is None:
+        raise ConflictError("This plan was made by an earlier release, which kept too little for this. Plan again.")
+    return runs.submit(session, kind=kind, input=request.model_dump(mode="json") | {"plan": plan.id}, by=by)
 
 
 def group_detail(session: Session, run_id: str, number: int) -> dict[str, Any]:
-    _check_made(session, run_id)
+    made(session, run_id)
     if (group := session.get(PlanGroup, (run_id, number))) is None:
         raise NotFoundError(f"This plan has no group {number}.")
     return group.detail
 
 
-def _check_made(session: Session, run_id: str) -> None:
-    if (status := runs.find(session, run_id, "plan").status) != "succeeded":
-        raise ConflictError(f"This plan has not been made: its status is {status}.")
+def made(session: Session, run_id: str) -> Run:
+    if (run := runs.find(session, run_id, "plan")).status != "succeeded":
+        raise ConflictError(f"This plan has not been made: its status is {run.status}.")
+    return run

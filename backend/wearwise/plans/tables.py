@@ -20,11 +20,38 @@ class PlanGroup(_OfPlan):
 
     number: Mapped[int] = mapped_column(primary_key=True)
     detail: Mapped[dict[str, Any]]
+    doubts: Mapped[dict[str, Any] | None]
+    """See `wearwise.fleet.position_models.doubts_of`."""
+
+
+class PlanForecast(_OfPlan):
+    """Over the plan's own horizon."""
+
+    __tablename__ = "plan_forecasts"
+
+    forecast: Mapped[dict[str, Any]]
+
+
+class PlanModel(_OfPlan):
+    """See `wearwise.fleet.position_models.PositionModel`. The first release's plans have none."""
+
+    __tablename__ = "plan_models"
+
+    rank: Mapped[int] = mapped_column(primary_key=True)
+    age: Mapped[float]
+    pace: Mapped[float]
+    life_shape: Mapped[float | None]
+    life_scale: Mapped[float | None]
+    repair_shape: Mapped[float | None]
+    repair_scale: Mapped[float | None]
+    preventive_cost: Mapped[float | None]
+    failure_cost: Mapped[float | None]
+    repair_cost: Mapped[float | None]
 
 
 class PlanPosition(_OfPlan):
     __tablename__ = "plan_positions"
-    __table_args__ = (Index(None, "run_id", "group", "rank"),)
+    __table_args__ = (Index(None, "run_id", "group", "rank"), Index(None, "asset", "run_id"))
 
     rank: Mapped[int] = mapped_column(primary_key=True)
     asset: Mapped[str]

@@ -25,6 +25,8 @@ TIME_LIMITS: dict[RunKind, float] = {
     "quality": 3600,
     "plan": 3600,
     "backtest": 3600,
+    "forecast": 600,
+    "budget": 600,
 }
 
 

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Mapped, mapped_column
 
 from wearwise.storage.base import NEVER_REUSE_IDS, SERIAL, Base, now
 
-RunKind = Literal["method", "import", "preview", "quality", "plan", "backtest", "wear_fit"]
+RunKind = Literal["method", "import", "preview", "quality", "plan", "backtest", "wear_fit", "forecast", "budget"]
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 UNFINISHED: tuple[Status, ...] = ("queued", "running")
 

@@ -29,6 +29,18 @@ def page_of(items: list[_Item], request: PageRequest) -> Page[_Item]:
     return Page(items=items[start:end], total=len(items), next=str(end) if end < len(items) else None)
 
 
+def fetch_slice(session: Session, query: Select[Any], request: PageRequest, *, item: type[_Item]) -> Page[_Item]:
+    """For a query with an order of its own. Its cursor is a position."""
+    total, start = _count(session, query), request.cursor or 0
+    rows = session.execute(query.offset(min(start, total)).limit(request.limit)).all()
+    items = [item.model_validate(row[0] if len(row) == 1 else row, from_attributes=True) for row in rows]
+    return Page(items=items, total=total, next=str(start + len(rows)) if start + len(rows) < total else None)
+
+
+def _count(session: Session, query: Select[Any]) -> int:
+    return session.scalar(select(func.count()).select_from(query.order_by(None).subquery())) or 0
+
+
 def fetch_page(
     session: Session,
     query: Select[Any],
@@ -37,11 +49,15 @@ def fetch_page(
     item: type[_Item],
     key: InstrumentedAttribute[int],
     newest_first: bool = False,
+    skip: int = 0,
 ) -> Page[_Item]:
-    total = session.scalar(select(func.count()).select_from(query.subquery())) or 0
+    """`skip` is for a first page: a cursor stands before it."""
+    total = _count(session, query)
     if request.cursor is not None:
         cursor = literal(request.cursor, BigInteger)
         query = query.where(key < cursor if newest_first else key > cursor)
+    elif skip:
+        query = query.offset(skip)
     rows = session.scalars(query.order_by(key.desc() if newest_first else key).limit(request.limit + 1)).all()
     return Page(
         items=[item.model_validate(row, from_attributes=True) for row in rows[: request.limit]],

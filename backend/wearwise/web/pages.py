@@ -14,6 +14,13 @@ from wearwise.resources import resource_folder
 
 PAGES = (
     "/",
+    "/ranking",
+    "/asset",
+    "/decisions",
+    "/budget",
+    "/forecast",
+    "/report",
+    "/settings",
     "/groups",
     "/group",
     "/workbench",

@@ -1,10 +1,10 @@
 // How sure a group's advice is. Plans that were made before these figures existed have none of them.
 import { card, terms } from "../dom.js";
-import { about, chance, DAYS_A_YEAR, days, figure, percent, sentenceCase } from "../format.js";
+import { chance, DAYS_A_YEAR, figure, money, percent, sentenceCase, span } from "../format.js";
 
-export const yearly = (rate, times = 1) => about(rate * DAYS_A_YEAR * times);
+export const yearly = (rate, times = 1) => money(rate * DAYS_A_YEAR * times);
 export const yearlyRange = (range, times) => range.map((rate) => yearly(rate, times)).join(" to ");
-const orNever = (interval) => (interval == null ? "no planned renewal" : days(interval));
+const orNever = (interval) => (interval == null ? "no planned renewal" : span(interval));
 
 function sensitivity([most], { interval_days: advised }) {
   if (!most || (!advised && !most.interval_days_if_higher && !most.interval_days_if_lower)) return null;
@@ -29,11 +29,15 @@ export function assurance({ advice, belief }) {
   if (!belief) return null;
   const [shortest, longest] = advice.near_best_days ?? [];
   const prior = belief.related_groups
-    ? `The prior is learnt from ${figure(belief.related_groups)} groups.`
-    : "Too few groups have failures to learn from, so the prior is a weak one.";
+    ? `From its own records, and what is usual among ${figure(belief.related_groups)} groups.`
+    : "From its own records, and a weak assumption that most parts wear out.";
   const rows = [
     ["Chance that it wears out", chance(belief.chance_of_wear_out), prior],
-    belief.of === "failure" && ["Median life", belief.median_life_range.map(days).join(" to "), "with 90% certainty"],
+    belief.of === "failure" && [
+      "Median life",
+      belief.median_life_range.map(span).join(" to "),
+      "The age that half of the units reach, with 90% certainty.",
+    ],
     advice.chance_prevention_pays != null && [
       "Chance that prevention pays",
       chance(advice.chance_prevention_pays),
@@ -41,11 +45,11 @@ export function assurance({ advice, belief }) {
     ],
     shortest && [
       "Within 3% of the best",
-      longest ? `${days(shortest)} to ${days(longest)}` : `${days(shortest)} or more`,
+      longest ? `${span(shortest)} to ${span(longest)}` : `${span(shortest)} or more`,
     ],
     advice.best_interval_days && [
       "Before rounding",
-      days(advice.best_interval_days),
+      span(advice.best_interval_days),
       `Rounding adds ${advice.rounding_cost < 1e-4 ? "under 0.01%" : percent(advice.rounding_cost)} to the cost.`,
     ],
     sensitivity(advice.sensitivity ?? [], advice),

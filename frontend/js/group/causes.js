@@ -1,6 +1,9 @@
 // What makes a group's positions fail, and some more than others.
-import { card, h, table } from "../dom.js";
-import { about, figure, NOTHING, percent } from "../format.js";
+import { card, h, hinted, table } from "../dom.js";
+import { about, figure, money, NOTHING, percent } from "../format.js";
+
+export const SHAPE_HINT =
+  "Above 1, failures grow likelier with age. At 1 they come at random. Below 1, new units fail most.";
 
 export function effects({ effects: found = [] }) {
   if (!found.length) return null;
@@ -22,8 +25,8 @@ export function modes({ modes: found = [] }) {
   const columns = [
     { title: "Mode", cell: (mode) => mode.mode },
     { title: "Failures", number: true, cell: (mode) => figure(mode.failures) },
-    { title: "Their cost", number: true, cell: (mode) => about(mode.cost) },
-    gained && { title: "Shape", number: true, cell: (mode) => figure(mode.shape, 2) },
+    { title: "Their cost", number: true, cell: (mode) => money(mode.cost) },
+    gained && { title: hinted("Shape", SHAPE_HINT), number: true, cell: (mode) => figure(mode.shape, 2) },
     gained && { title: "Mean life without it", number: true, cell: (mode) => growth(mode.life_gain) },
     gained && { title: "Cost saved without it", number: true, cell: (mode) => percent(mode.saving) },
   ];

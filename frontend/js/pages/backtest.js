@@ -1,9 +1,9 @@
 import { get, post } from "../api.js";
 import { bullets, card, field, fill, form, h, notice, table } from "../dom.js";
-import { about, day, days, figure, NOTHING, percent } from "../format.js";
+import { about, day, figure, NOTHING, percent, span } from "../format.js";
 import { chart } from "../parts/chart.js";
 import { downloads } from "../parts/downloads.js";
-import { loadPlan, settingsOf } from "../parts/plan.js";
+import { latestRun, loadPlan, settingsOf } from "../parts/plan.js";
 import { follow } from "../parts/run.js";
 
 async function outcome({ id, result }) {
@@ -26,7 +26,7 @@ async function outcome({ id, result }) {
     h("p.lead", result.summary),
     h(
       "p.quiet",
-      `${figure(result.positions)} positions, over the ${days(result.horizon_days)} after ${day(result.as_of)}.`,
+      `${figure(result.positions)} positions, over the ${span(result.horizon_days)} after ${day(result.as_of)}.`,
     ),
     result.warnings.length > 0 && notice("caution", bullets(result.warnings)),
     charts.map((each) => chart(each)),
@@ -41,11 +41,8 @@ async function outcome({ id, result }) {
 
 export async function render({ me }) {
   const place = h("div.stack");
-  const [plan, { items }] = await Promise.all([
-    loadPlan(new URLSearchParams()),
-    get("/runs", { kind: "backtest", status: "succeeded", limit: 1 }),
-  ]);
-  if (items.length) fill(place, await outcome(await get(`/runs/${items[0].id}`)));
+  const [plan, last] = await Promise.all([loadPlan(new URLSearchParams()), latestRun("backtest")]);
+  if (last) fill(place, await outcome(await get(`/runs/${last.id}`)));
   const horizon = {
     type: "number",
     name: "horizon",
@@ -74,7 +71,7 @@ export async function render({ me }) {
     ),
     me.has("planner")
       ? h("section.card", form(fields, "Run the backtest", test))
-      : !items.length && h("p", "No planner has run one yet."),
+      : !last && h("p", "No planner has run one yet."),
     place,
   ];
 }

@@ -1,11 +1,16 @@
 import { get } from "../api.js";
-import { bullets, card, h, notice, tag, terms } from "../dom.js";
-import { counted, day, days, figure, groupName } from "../format.js";
+import { bullets, card, field, h, notice, numberInput, tag, terms } from "../dom.js";
+import { counted, day, groupName, inDays, span, withTimeUnit } from "../format.js";
 import { assurance, yearly, yearlyRange } from "../group/assurance.js";
 import { effects, modes } from "../group/causes.js";
-import { experienceForm } from "../group/experience.js";
+import { diagnostics } from "../group/diagnostics.js";
+import { costsForm, experienceForm, ownCosts } from "../group/editing.js";
+import { evidenceCards } from "../group/evidence.js";
+import { whatIf } from "../group/what-if.js";
 import { chart } from "../parts/chart.js";
-import { loadPlan, noPlanYet } from "../parts/plan.js";
+import { decider, groupDecisions, sameGroup } from "../parts/decision.js";
+import { noPlanYet } from "../parts/first-steps.js";
+import { loadPlan, olderPlanNotice } from "../parts/plan.js";
 import { ACTIONS, rankingTable } from "../parts/ranking-table.js";
 
 function keyFigures({ advice, costs, positions }) {
@@ -13,15 +18,16 @@ function keyFigures({ advice, costs, positions }) {
   const cost = (title, rate, remark) =>
     rate != null && [title, yearly(rate), `a year for each position${remark ?? ""}`];
   const saving = advice.saving_against_current;
-  const interval = advice.schedule ?? days(advice.interval_days);
+  const interval = advice.schedule ?? span(advice.interval_days);
+  const exactly = interval === span(advice.interval_days) ? "" : `${span(advice.interval_days)}, `;
   return terms("figures", [
-    advice.interval_days && ["Renew at age", interval, `${days(advice.interval_days)}, or on failure if sooner`],
+    advice.interval_days && ["Renew at age", interval, `${exactly}or on failure if sooner`],
     cost(
       "Cost as advised",
       advice.cost_rate,
       advice.cost_rate_range && `; 90% range ${yearlyRange(advice.cost_rate_range)}`,
     ),
-    cost("Cost today", advice.current_cost_rate, `, renewing at ${days(costs.current_interval_days)}`),
+    cost("Cost today", advice.current_cost_rate, `, renewing at ${span(costs.current_interval_days)}`),
     advice.interval_days && cost("Run to failure", advice.run_to_failure_cost_rate),
     saving?.rate > 0 && [
       "Saving against today",
@@ -31,82 +37,50 @@ function keyFigures({ advice, costs, positions }) {
   ]);
 }
 
-function trendOf({ trend }) {
-  if (!trend) return null;
-  const direction = trend.statistic > 0 ? "Rising" : "Falling";
-  const test = `Laplace's test within each unit: p = ${trend.p_value < 0.001 ? "under 0.001" : figure(trend.p_value, 2)}.`;
-  return [
-    "Trend in repairs",
-    trend.p_value < 0.05 ? direction : "None that is clear",
-    test.replace("= under", "is under"),
-  ];
+function decision(context, group, interval) {
+  const { advice, costs } = group;
+  const current = costs.current_interval_days;
+  const read = () => {
+    if (!interval.checkValidity()) throw new Error(`The interval: ${interval.validationMessage}`);
+    if (!interval.value && !confirm("With no interval, this decides on no planned renewal."))
+      throw new Error("Nothing was decided.");
+    return { interval_days: interval.value ? inDays(Number(interval.value)) : null };
+  };
+  const offers = {
+    accept:
+      advice.method &&
+      (advice.interval_days
+        ? `Renew at ${advice.schedule ?? span(advice.interval_days)}, or at a position's own interval where it has one.`
+        : `${ACTIONS[advice.action][1]}.`),
+    change: { field: field(withTimeUnit("One interval for all"), interval), read },
+    reject: advice.method && (current ? `Keep today's ${span(current)}.` : "Keep to no planned renewal."),
+  };
+  return card(
+    "Your decision",
+    decider({ ...context, subject: { class: group.class, component: group.component }, offers }),
+  );
 }
 
-function describeFit(title, fit) {
-  if (!fit) return null;
-  const { shape, scale, rate } = fit.lifetime;
-  const basis = `From ${counted(fit.failures, "failure")}.`;
-  if (!fit.shape_interval) return [title, `A steady rate: one in ${days(1 / rate)}`, basis];
-  const [lower, upper] = fit.shape_interval.map((bound) => figure(bound, 2));
-  return [
-    title,
-    `Shape ${figure(shape)}, scale ${days(scale)}`,
-    `${basis} The shape lies between ${lower} and ${upper} with 90% confidence; above 1 means wear-out.`,
-  ];
-}
-
-function evidence(group, plan) {
-  return terms("facts", [
-    ["In service", counted(group.positions, "position")],
-    [
-      "Failures",
-      figure(group.failures),
-      group.repairs > 0 && `${figure(group.repairs)} of them patched rather than renewed`,
-    ],
-    ["Planned renewals", figure(group.preventive_renewals)],
-    describeFit("Life (Weibull)", group.life_fit),
-    describeFit("Repairs (power law)", group.repair_fit),
-    trendOf(group),
-    group.failures_range && [
-      `Next ${days(plan.horizon_days)}`,
-      counted(Number(group.expected_failures.toPrecision(3)), "failure"),
-      `With no preventive work. 90% range: ${group.failures_range.join(" to ")}.`,
-    ],
-  ]);
-}
-
-function costsUsed({ costs, life_fit, repair_fit }) {
-  const entry = (title, cost) =>
-    cost
-      ? [title, [figure(cost.amount), " ", cost.estimated && tag("caution", "estimated")], cost.basis]
-      : [title, "Not known"];
-  return terms("facts", [
-    entry("Planned renewal", costs.preventive_cost),
-    (life_fit || !repair_fit) && entry("Failure", costs.failure_cost),
-    repair_fit && entry("Repair", costs.repair_cost),
-    ["Current interval", costs.current_interval_days ? days(costs.current_interval_days) : "Not given"],
-  ]);
-}
-
-function charts(group) {
-  const caption = "Renewing early wastes life; renewing late lets failures through. It is for a typical position.";
-  const drawn = group.charts.map((each, index) => chart(each, index === 0 && group.curve && caption));
-  if (group.curve) return drawn;
-  const why = group.belief
-    ? `It needs the cost of a planned renewal and of a ${group.belief.of}. Give costs for the class “${group.class}”, and plan again.`
-    : "It needs more failures, or your experience, to tell how they depend on age.";
-  return [notice("info", `There is no cost curve for this group. ${why}`), drawn];
+function withoutWhatIf(group, editing) {
+  if (group.curve) return chart(group.charts[0]);
+  const why = "It needs more failures, or your experience, to tell how they depend on age.";
+  return [notice("info", `There is no cost curve for this group. ${why}`), editing && costsForm(editing)];
 }
 
 export async function render({ me, query }) {
   const plan = await loadPlan(query);
   if (!plan) return noPlanYet(me);
   const number = Number(query.get("number"));
-  const [group, ranking] = await Promise.all([
+  const [group, ranking, decisions] = await Promise.all([
     get(`/plans/${plan.id}/groups/${number}`),
     rankingTable(plan, { group: number }),
+    groupDecisions(),
   ]);
-  const whatIf = `/method?${new URLSearchParams({ name: group.analysis?.method, plan: plan.id, group: number })}`;
+  const editing = me.has("planner") && plan.isLatest && { plan, group, row: await ownCosts(group) };
+  const interval = numberInput();
+  const onInterval = (value) => {
+    interval.value = value;
+  };
   document.title = `${groupName(group)} · Wearwise`;
   return [
     h(
@@ -114,16 +88,18 @@ export async function render({ me, query }) {
       h("p.quiet", h("a", { href: `/groups?plan=${plan.id}` }, "All groups"), ` · as of ${day(plan.as_of)}`),
       h("div.row", h("h1", groupName(group)), tag(...ACTIONS[group.advice.action])),
     ),
+    olderPlanNotice(plan),
     h("p.lead", group.advice.reason),
     group.notes.length > 0 && notice(group.rough ? "caution" : "info", bullets(group.notes)),
     keyFigures(group),
-    charts(group),
+    group.job_rates ? whatIf(group, editing, onInterval) : withoutWhatIf(group, editing),
+    plan.isLatest &&
+      decision({ plan, me, standing: decisions.find((each) => sameGroup(each, group)) }, group, interval),
     assurance(group),
-    group.analysis && h("p", h("a", { href: whatIf }, "Try other costs and intervals on the plain fit")),
-    h("div.columns", card("The evidence", evidence(group, plan)), card("The costs used", costsUsed(group))),
+    diagnostics(plan, group, evidenceCards(group, plan)),
     effects(group),
     modes(group),
-    me.has("planner") && (await experienceForm(plan, group)),
-    card("Its positions", ranking),
+    editing && experienceForm(editing),
+    group.positions > 0 && card("Its positions", ranking),
   ];
 }

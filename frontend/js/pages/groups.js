@@ -1,7 +1,11 @@
 import { h, table, tag } from "../dom.js";
-import { days, figure, groupName } from "../format.js";
+import { counted, groupName, money, span } from "../format.js";
+import { changesCard } from "../parts/changes.js";
+import { groupDecisions, outcomeOf, reviewTag, sameGroup, verdictTag } from "../parts/decision.js";
 import { downloads } from "../parts/downloads.js";
-import { groupLink, loadPlan, noPlanYet, planHeader } from "../parts/plan.js";
+import { noPlanYet } from "../parts/first-steps.js";
+import { savingOf } from "../parts/outlook.js";
+import { groupLink, loadPlan, planHeader } from "../parts/plan.js";
 import { ACTIONS, roughly } from "../parts/ranking-table.js";
 
 const highestRiskFirst = (a, b) =>
@@ -10,22 +14,37 @@ const highestRiskFirst = (a, b) =>
 export async function render({ me, query }) {
   const plan = await loadPlan(query);
   if (!plan) return noPlanYet(me);
+  const [decisions, changes] = await Promise.all([groupDecisions(), changesCard(plan)]);
+  const decided = (group) => {
+    const decision = decisions.find((each) => sameGroup(each, group));
+    return decision
+      ? [reviewTag(decision) || verdictTag(decision), h("small", outcomeOf(decision))]
+      : h("small", "None yet");
+  };
+  const name = (group) => [
+    h("a", { href: groupLink(plan, group.number) }, groupName(group)),
+    h("small", `${counted(group.positions, "position")}, ${counted(group.failures, "failure")}`),
+  ];
   const columns = [
-    { title: "Group", cell: (group) => h("a", { href: groupLink(plan, group.number) }, groupName(group)) },
+    { title: "Group", cell: name },
     { title: "Advice", cell: (group) => [tag(...ACTIONS[group.advice.action]), h("small", group.advice.reason)] },
-    { title: "Advised interval", number: true, cell: ({ advice }) => advice.schedule ?? days(advice.interval_days) },
-    { title: "Current interval", number: true, cell: (group) => days(group.costs.current_interval_days) },
-    { title: "Positions", number: true, cell: (group) => figure(group.positions) },
-    { title: "Failures on record", number: true, cell: (group) => figure(group.failures) },
+    { title: "Advised interval", number: true, cell: ({ advice }) => span(advice.interval_days) },
+    { title: "Current interval", number: true, cell: (group) => span(group.costs.current_interval_days) },
+    { title: "Saves a year", number: true, cell: (group) => money(savingOf(group)) },
     { title: "Risk", number: true, cell: (group) => h("strong", roughly(group, group.risk)) },
+    plan.isLatest && { title: "Decision", cell: decided },
   ];
   return [
     await planHeader("What to do, group by group", plan, me),
     h(
       "section.card",
-      h("p.quiet", "A group is the like parts of one class of asset. Open one for the cost curve behind its advice."),
+      h(
+        "p.quiet",
+        "A group is the like parts of one class of asset. Open one for its cost curve, and to decide on it.",
+      ),
       table(columns, plan.groups.toSorted(highestRiskFirst)),
       downloads("Export", `/plans/${plan.id}/groups/export`),
     ),
+    changes,
   ];
 }

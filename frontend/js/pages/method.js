@@ -8,7 +8,7 @@ import { resultView } from "../workbench/result.js";
 import { resolve } from "../workbench/schema.js";
 import { loadStoredFits } from "../workbench/stored-fits.js";
 
-/** What the address opens: a saved analysis, a run, a plan's group, or a blank form. */
+/** What the address opens: a saved analysis, a run, an asset's components, a plan's group, or a blank form. */
 async function opening(query) {
   const analysis = query.has("analysis") ? await get(`/analyses/${Number(query.get("analysis"))}`) : null;
   const runId = query.get("run") ?? analysis?.run_id;
@@ -16,6 +16,14 @@ async function opening(query) {
     const path = `/runs/${encodeURIComponent(runId)}`;
     const [run, input] = await Promise.all([get(path), get(`${path}/input`)]);
     return { analysis, run, input, name: run.method };
+  }
+  if (query.has("asset")) {
+    const { input, notes } = await get("/dossier/programme", { asset: query.get("asset"), plan: query.get("plan") });
+    return {
+      name: "maintenance-programme",
+      input,
+      note: bullets([`From the components of ${query.get("asset")}.`, ...notes]),
+    };
   }
   if (!query.has("plan")) return { name: query.get("name") };
   const group = await get(`/plans/${encodeURIComponent(query.get("plan"))}/groups/${Number(query.get("group"))}`);

@@ -1,6 +1,7 @@
-import { attempt, button, card, fill, h, table } from "../dom.js";
-import { about, counted, days, figure, groupName, percent } from "../format.js";
-import { groupLink, loadPlan, noPlanYet, planHeader } from "../parts/plan.js";
+import { attempt, button, card, fill, h, scroller, table } from "../dom.js";
+import { counted, figure, groupName, money, percent, span } from "../format.js";
+import { noPlanYet } from "../parts/first-steps.js";
+import { groupLink, loadPlan, planHeader } from "../parts/plan.js";
 import { bar, rankingTable } from "../parts/ranking-table.js";
 
 const LIKELIHOODS = ["Under 2%", "2 to 10%", "10 to 30%", "30 to 60%", "60% or more"];
@@ -27,11 +28,11 @@ function matrix(plan) {
     "Risk matrix",
     h(
       "p.quiet",
-      `Positions by their chance of failing in ${days(plan.horizon_days)}, and by the worst of a failure's cost, its ` +
+      `Positions by their chance of failing in ${span(plan.horizon_days)}, and by the worst of a failure's cost, its ` +
         "safety severity and its environmental severity. Give severities with the costs or the assets. ",
       unplaced > 0 && `${counted(unplaced, "position")} could not be placed, for want of data or costs.`,
     ),
-    h("div.scroll", h("table.matrix", h("thead", h("tr", heads)), h("tbody", rows.toReversed()))),
+    scroller(h("table.matrix", h("thead", h("tr", heads)), h("tbody", rows.toReversed()))),
     chosen,
   );
 }
@@ -47,7 +48,7 @@ function pareto(plan) {
     { title: "Mode", cell: (mode) => h("strong", mode.mode) },
     { title: "Group", cell: ({ group }) => h("a", { href: groupLink(plan, group.number) }, groupName(group)) },
     { title: "Failures", number: true, cell: withBar("failures", figure) },
-    { title: "Their cost", number: true, cell: withBar("cost", about) },
+    { title: "Their cost", number: true, cell: withBar("cost", money) },
     {
       title: "So far",
       number: true,

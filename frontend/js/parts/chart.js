@@ -1,4 +1,5 @@
 import { card, h, notice } from "../dom.js";
+import { inTimeUnit, units, withCurrency } from "../format.js";
 
 let library;
 
@@ -17,6 +18,7 @@ const COLOURS = {
   reference: "quiet",
   best: "good",
   current: "marker",
+  failure: "bad",
   observed: "text",
   band: "accent",
 };
@@ -24,7 +26,7 @@ const COLOURS = {
 function styled(traces) {
   let parts = 0;
   return traces.map((trace) => {
-    const color = colour(COLOURS[trace.meta] ?? `series-${(parts++ % 7) + 1}`);
+    const color = colour(COLOURS[trace.tint ?? trace.meta] ?? `series-${(parts++ % 7) + 1}`);
     if (trace.type === "bar") return { ...trace, marker: { color } };
     return {
       ...trace,
@@ -54,6 +56,7 @@ function themed(layout) {
     font: { family: getComputedStyle(document.body).fontFamily, size: 13, color: colour("text") },
     paper_bgcolor: colour("surface"),
     plot_bgcolor: colour("surface"),
+    showlegend: layout.showlegend,
     margin: { t: 10, r: 16, b: 10, l: 10 },
     legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom" },
     hoverlabel: { namelength: -1 },
@@ -67,24 +70,63 @@ const CONFIG = {
   modeBarButtons: [["toImage", "zoom2d", "pan2d", "resetScale2d"]],
 };
 
-/** A Plotly figure from the API, in a card, in the page's colours. */
-export function chart(figure, caption) {
-  const title = figure.layout.title.text;
-  const place = h("div.chart", { role: "figure", "aria-label": title });
+/** The layout's `meta` says which axes are in days or money. */
+function inSetUnits(figure) {
+  const { data, layout } = structuredClone(figure);
+  for (const [name, unit] of Object.entries(layout.meta ?? {})) {
+    const axis = layout[`${name}axis`];
+    if (unit === "money") axis.title.text = withCurrency(axis.title.text);
+    if (unit !== "days") continue;
+    axis.title.text = axis.title.text.replace("(days", `(${units.time_unit}`);
+    axis.range &&= axis.range.map(axis.type === "log" ? (end) => Math.log10(inTimeUnit(10 ** end)) : inTimeUnit);
+    for (const trace of data) trace[name] = trace[name].map(inTimeUnit);
+  }
+  return { data, layout };
+}
+
+/** Plotly reads some HTML in labels, and users' text must stay text. */
+export const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+
+// For figures that are made in the page, in the form of those from the API.
+export const line = (name, x, y, meta, style) => ({ name: plain(name), x, y, meta, mode: "lines", line: style });
+export const marks = (name, x, y, meta, marker) => ({ name: plain(name), x, y, meta, mode: "markers", marker });
+export const axis = (title, settings) => ({ title: { text: plain(title) }, ...settings });
+export const figureOf = (title, data, xaxis, yaxis, meta) => ({
+  data: data.filter(Boolean),
+  layout: { title: { text: plain(title) }, xaxis, yaxis, meta, showlegend: true },
+});
+
+const unescaped = (text) => text.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
+
+/** A figure in the page's colours. `show(another)` redraws it. */
+export function plot(first, size = "") {
+  const element = h(`div.chart.${size}`, { role: "figure", "aria-label": unescaped(first.layout.title.text) });
+  let figure = first;
   const draw = async () => {
     try {
-      await (await loadPlotly()).react(place, styled(figure.data), themed(figure.layout), CONFIG);
+      const plotly = await loadPlotly();
+      const { data, layout } = inSetUnits(figure);
+      if (element.clientWidth) await plotly.react(element, styled(data), themed(layout), CONFIG);
     } catch (error) {
-      place.replaceWith(notice("bad", error.message));
+      element.replaceWith(notice("bad", error.message));
     }
   };
   // Plotly needs the element's size, which it has only once it is on the page.
   const sized = new ResizeObserver(() => {
-    if (!place.clientWidth) return;
+    if (!element.clientWidth) return;
     sized.disconnect();
     draw();
   });
-  sized.observe(place);
+  sized.observe(element);
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", draw);
-  return card(title, caption && h("p.quiet", caption), place);
+  const show = (another) => {
+    figure = another;
+    return draw();
+  };
+  return { element, show };
+}
+
+/** The same, in a card. */
+export function chart(figure, caption, size) {
+  return card(unescaped(figure.layout.title.text), caption && h("p.quiet", caption), plot(figure, size).element);
 }

@@ -8,11 +8,11 @@ const PAGE_SIZE = 50;
 export async function paged(path, parameters, draw, ...extras) {
   const [place, trouble] = [h("div.stack"), h("div.stack")];
   async function showMore(shown, cursor) {
-    const page = await get(path, { ...parameters, cursor, limit: PAGE_SIZE });
+    const page = await get(path, { ...parameters, cursor, limit: (!cursor && parameters.limit) || PAGE_SIZE });
     const items = [...shown, ...page.items];
     const more = page.next && button("Show more", () => attempt(trouble, () => showMore(items, page.next)));
-    const count = h("span.quiet", `${figure(items.length)} of ${figure(page.total)}`);
-    fill(place, draw(items), h("div.row.spread", h("div.row", more, count), h("div.row", extras)), trouble);
+    const count = page.total > 0 && h("span.quiet", `${figure(items.length)} of ${figure(page.total)}`);
+    fill(place, draw(items, page), h("div.row.spread", h("div.row", more, count), h("div.row", extras)), trouble);
   }
   await showMore([]);
   return place;

@@ -1,17 +1,23 @@
 import { get, post } from "../api.js";
-import { bullets, card, field, form, h, notice } from "../dom.js";
-import { counted, day, days, moment } from "../format.js";
+import { bullets, card, field, form, h, heading, notice } from "../dom.js";
+import { counted, day, moment, span } from "../format.js";
 import { follow } from "./run.js";
 
 export const groupLink = (plan, number) => `/group?plan=${plan.id}&number=${number}`;
 
+export const assetLink = (asset, plan) =>
+  `/asset?${new URLSearchParams({ id: asset, ...(plan?.isLatest === false && { plan: plan.id }) })}`;
+
+export const latestRun = async (kind) => (await get("/runs", { kind, status: "succeeded", limit: 1 })).items[0];
+
 /** The plan that the address names, or else the latest. Null if there is none. */
 export async function loadPlan(query) {
-  const id = query.get("plan") ?? (await get("/runs", { kind: "plan", status: "succeeded", limit: 1 })).items[0]?.id;
+  const latest = (await latestRun("plan"))?.id;
+  const id = query.get("plan") ?? latest;
   if (!id) return null;
   const run = await get(`/runs/${encodeURIComponent(id)}`);
   if (run.kind !== "plan" || !run.result) throw new Error("This address does not lead to a finished plan.");
-  return { ...run.result, id: run.id, started_at: run.started_at };
+  return { ...run.result, id: run.id, started_at: run.started_at, isLatest: run.id === latest };
 }
 
 export function settingsOf(plan) {
@@ -72,34 +78,20 @@ export function planForm(earlier) {
   });
 }
 
-export async function noPlanYet(me) {
-  const hasRecords = (await get("/records")).changed_at != null;
-  const heading = h("h1", "No plan yet");
-  if (!me.has("planner"))
-    return [heading, h("p", "Once a planner has uploaded records and made a plan, it shows here.")];
-  if (hasRecords) return [heading, card("Your records are in", planForm())];
-  return [
-    heading,
-    card(
-      "Start with your work orders",
-      h(
-        "p",
-        "An export with an asset, a date and a type in each row is enough. An asset register and costs make the advice better.",
-      ),
-      h("div.row", h("a.button.primary", { href: "/upload" }, "Upload records")),
-    ),
-  ];
-}
-
 /** Whether any record has changed since a run began. */
 export async function changedSince(run) {
   return new Date((await get("/records")).changed_at) > new Date(run.started_at);
 }
 
-/** A page's title, with what the plan stands on and what to know about it. */
-export async function planHeader(title, plan, me) {
-  const stale = await changedSince(plan);
-  const basis = `As of ${day(plan.as_of)}, looking ${days(plan.horizon_days)} ahead. Made ${moment(plan.started_at)}.`;
+export const basisOf = (plan) =>
+  `As of ${day(plan.as_of)}, looking ${span(plan.horizon_days)} ahead. Made ${moment(plan.started_at)}.`;
+
+export const olderPlanNotice = (plan) =>
+  !plan.isLatest && notice("info", "This is an earlier plan. ", h("a", { href: "/" }, "Go to the latest"));
+
+/** A page's title, with what the plan stands on and, unless the page has them itself, its `warnings`. */
+export async function planHeader(title, plan, me, { warnings = plan.warnings } = {}) {
+  const stale = plan.isLatest && (await changedSince(plan));
   const replan = h("div.stack");
   const toggle = h("button", { type: "button", "aria-expanded": "false" }, "Plan again");
   toggle.addEventListener("click", () => {
@@ -107,16 +99,12 @@ export async function planHeader(title, plan, me) {
     replan.replaceChildren(...(opening ? [card("A new plan", planForm(plan))] : []));
     toggle.setAttribute("aria-expanded", opening);
   });
-  const warnings = h(
-    "details",
-    { open: true },
-    h("summary", `${counted(plan.warnings.length, "thing")} to know`),
-    bullets(plan.warnings),
-  );
+  const toKnow = h("details", h("summary", `${counted(warnings.length, "thing")} to know`), bullets(warnings));
   return [
-    h("div.row.spread", h("div", h("h1", title), h("p.quiet", basis)), me.has("planner") && toggle),
+    h("div.row.spread", heading(title, basisOf(plan)), me.has("planner") && toggle),
     replan,
-    stale && notice("caution", "The records have changed since this plan was made."),
-    plan.warnings.length > 0 && notice("caution", warnings),
+    olderPlanNotice(plan),
+    stale && notice("caution", "The records have changed since this plan was made. Plan again to take that in."),
+    warnings.length > 0 && notice("caution", toKnow),
   ];
 }

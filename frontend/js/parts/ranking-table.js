@@ -1,8 +1,8 @@
 import { h, table, tag } from "../dom.js";
-import { about, chance, day, days, figure, groupName, NOTHING } from "../format.js";
+import { about, chance, day, figure, groupName, money, NOTHING, span } from "../format.js";
 import { downloads } from "./downloads.js";
 import { paged } from "./paged.js";
-import { groupLink } from "./plan.js";
+import { assetLink, groupLink } from "./plan.js";
 
 export const ACTIONS = {
   renew: ["info", "Renew on schedule"],
@@ -12,13 +12,20 @@ export const ACTIONS = {
   needs_costs: ["caution", "Needs costs"],
 };
 
-export const roughly = (item, value, digits) =>
-  value == null ? NOTHING : `${item.rough ? "~" : ""}${about(value, digits)}`;
+export const roughly = (item, value, format = money) =>
+  value == null ? NOTHING : `${item.rough ? "~" : ""}${format(value)}`;
 
-function whatToDo(position, plan) {
+export const riskLegend = (plan) =>
+  `Risk is the expected cost of failures in the next ${span(plan.horizon_days)} if no preventive work is done. ` +
+  "~ marks a rough figure: its group's page says why.";
+
+export const assetName = (position, plan) =>
+  h("a", { href: assetLink(position.asset, plan) }, h("strong", position.asset));
+
+export function whatToDo(position, plan) {
   if (position.action !== "renew") return tag(...ACTIONS[position.action]);
   const onMeter = position.interval_meter && `at ${figure(position.interval_meter)} on the meter`;
-  const age = onMeter || `at age ${days(position.interval_days)}`;
+  const age = onMeter || `at age ${span(position.interval_days)}`;
   if (!position.due) return [tag("caution", "Find its age"), h("small", `renew ${age}`)];
   if (position.due <= plan.as_of) return [tag("bad", "Renew now"), h("small", `was due ${day(position.due)}`)];
   return [tag("info", `Renew by ${day(position.due)}`), h("small", age)];
@@ -42,37 +49,46 @@ function remarks(p) {
   return [p.name, p.site, criticality, ...severities].filter(Boolean).join(" · ");
 }
 
-const age = (p) => [
-  `${p.age_known ? "" : "≥ "}${days(Math.round(p.age_days))}`,
+export const age = (p) => [
+  `${p.age_known ? "" : "≥ "}${span(Math.round(p.age_days))}`,
   p.age_meter != null && h("small", `${figure(p.age_meter)} by meter`),
 ];
 
-function columns(plan, highestRisk, withGroup) {
+/** `sort` is the route's name for a column's order: the more pressing first. */
+export function rankingColumns(plan, positions, withGroup = true) {
+  const highestRisk = Math.max(...positions.map((p) => p.risk ?? 0));
+  const failures = (p) => roughly(p, p.expected_failures, (value) => about(value, 2));
   return [
-    { title: "Rank", cell: (p) => [figure(p.rank), rankRange(p)] },
-    {
-      title: "Asset",
-      cell: (p) => [h("strong", p.asset), h("small", remarks(p))],
+    { title: "Rank", sort: "rank", cell: (p) => [figure(p.rank), rankRange(p)] },
+    { title: "Asset", sort: "asset", cell: (p) => [h("span.whole", assetName(p, plan)), h("small", remarks(p))] },
+    withGroup && {
+      title: "Group",
+      sort: "class",
+      cell: (p) => h("a", { href: groupLink(plan, p.group) }, groupName(p)),
     },
-    withGroup && { title: "Group", cell: (p) => h("a", { href: groupLink(plan, p.group) }, groupName(p)) },
-    { title: "Age", number: true, cell: age },
-    { title: "Chance of failure", number: true, cell: (p) => chance(p.failure_probability) },
-    { title: "Expected failures", number: true, cell: (p) => roughly(p, p.expected_failures, 2) },
+    { title: "Age", sort: "-age_days", number: true, cell: age },
     {
+      title: "Chance of failure",
+      sort: "-failure_probability",
+      number: true,
+      cell: (p) => chance(p.failure_probability),
+    },
+    { title: "Expected failures", sort: "-expected_failures", number: true, cell: failures },
+    highestRisk > 0 && {
       title: "Risk",
+      sort: "-risk",
       number: true,
       cell: (p) => [h("strong", roughly(p, p.risk)), p.risk > 0 && bar(p.risk / highestRisk)],
     },
     { title: "Why", cell: (p) => h("small.why", p.why) },
-    { title: "What to do", cell: (p) => whatToDo(p, plan) },
-  ];
+    { title: "Advice", sort: "due", cell: (p) => whatToDo(p, plan) },
+  ].filter(Boolean);
 }
 
-/** The plan's positions, or those that the route's `filters` pick, highest risk first. */
-export async function rankingTable(plan, filters = {}) {
-  const draw = (positions) => table(columns(plan, positions[0]?.risk, filters.group == null), positions);
+/** The positions that the route's `filters` pick, highest risk first. */
+export async function rankingTable(plan, filters) {
+  const draw = (positions) => table(rankingColumns(plan, positions, filters.group == null), positions);
   const path = `/plans/${plan.id}/ranking`;
-  const place = await paged(path, filters, draw, downloads("Export", `${path}/export`, filters));
-  const legend = `Risk is the expected cost of failures in the next ${days(plan.horizon_days)} if no preventive work is done.`;
-  return [h("p.quiet", `${legend} ~ marks a rough figure: its group's page says why.`), place];
+  const place = await paged(path, { ...filters, limit: 15 }, draw, downloads("Export", `${path}/export`, filters));
+  return [h("p.quiet", riskLegend(plan)), place];
 }

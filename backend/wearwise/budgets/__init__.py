@@ -1,0 +1,3 @@
+"""Budget plans made from a stored plan. Internal."""
+
+__all__: list[str] = []

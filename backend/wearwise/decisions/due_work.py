@@ -1,0 +1,42 @@
+"""The latest plan's positions, with the decisions laid over its advice."""
+
+from datetime import date, timedelta
+from typing import Any
+
+from sqlalchemy import ColumnElement, Select, case, func, select
+
+from wearwise.decisions.tables import DecidedWork, Decision
+from wearwise.plans.tables import PlanModel, PlanPosition
+from wearwise.runs.tables import Run
+
+IS_DECIDED = DecidedWork.decision_id.is_not(None)
+
+
+def _holding(name: str) -> ColumnElement[Any]:
+    return case((IS_DECIDED, getattr(DecidedWork, name)), else_=getattr(PlanPosition, name))
+
+
+DUE = _holding("due")
+
+
+def positions(run_id: str | None) -> Select[Any]:
+    statuses = {"accept": "accepted", "change": "changed", "reject": "kept"}
+    own = ("asset", "name", "site", "asset_class", "component", "group", "rank", "risk")
+    query = select(
+        *(getattr(PlanPosition, name) for name in own),
+        *(_holding(name).label(name) for name in ("due", "interval_days", "interval_meter")),
+        case(statuses, value=Decision.verdict, else_="proposed").label("status"),
+        (func.coalesce(Decision.state, "") != "unsupported").label("is_supported"),
+        PlanModel.preventive_cost.label("cost"),
+        DecidedWork.decision_id,
+        Decision.decided_by,
+        Decision.note,
+    ).select_from(PlanPosition)
+    for table in (DecidedWork, PlanModel):
+        query = query.outerjoin(table, (table.run_id == PlanPosition.run_id) & (table.rank == PlanPosition.rank))
+    return query.outerjoin(Decision, Decision.id == DecidedWork.decision_id).where(PlanPosition.run_id == run_id)
+
+
+def present_day(plan: Run, as_of: date, today: date) -> date:
+    """A plan of the past knows nothing of the work done since, so against today all of its dates would look overdue."""
+    return as_of if as_of < plan.created_at.date() - timedelta(days=1) else max(as_of, today)

@@ -1,0 +1,3 @@
+"""All that is known of one asset. Internal."""
+
+__all__: list[str] = []

@@ -1,0 +1,110 @@
+"""Each position's fitted hazards and costs as plain figures, for taking a plan further without its records."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from wearwise.fleet.group import Group
+from wearwise.fleet.hazards import Hazard
+from wearwise.fleet.plain_advice import prices_of
+from wearwise.numerics.arrays import Floats, floats, quietly
+from wearwise.numerics.special import log_upper_gamma
+from wearwise.risk.units import Units, of_weibulls
+
+_DRAWS = 100
+
+
+class PositionModel(NamedTuple):
+    """In calendar days at its recent use, with its size, attributes and own record in the scales. None: not known."""
+
+    age: float
+    """Where it is unknown, that at which the failure rate is what the ranking takes it to be."""
+    pace: float
+    life_shape: float | None
+    life_scale: float | None
+    repair_shape: float | None
+    repair_scale: float | None
+    preventive_cost: float | None
+    failure_cost: float | None
+    repair_cost: float | None
+
+    @property
+    def has_risk(self) -> bool:
+        return bool((self.life_shape and self.failure_cost) or (self.repair_shape and self.repair_cost))
+
+
+class Doubt(NamedTuple):
+    """Equally likely ways in which one of a group's hazards could differ from the one that is forecast with."""
+
+    age: float
+    levels: list[float]
+    """Factors on the cumulative hazard at that age."""
+    slopes: list[float]
+    """Factors on the shape."""
+
+
+@quietly
+def models_of(group: Group) -> list[PositionModel]:
+    """One for each position in service; or none, for a group with no model."""
+    positions, life, repairs = group.in_service, group.life, group.repairs
+    if not positions or not (life or repairs):
+        return []
+    known = np.array([p.lives[-1].age_known for p in positions])
+    age, size, pace = floats([(p.lives[-1].end, p.size, p.pace) for p in positions]).T
+    age, columns = age / pace, np.full((4, len(positions)), np.nan)
+    for row, hazard in ((0, life), (2, repairs)):
+        if hazard and hazard.model:
+            shape, scale = np.ones(len(age)) * hazard.model.shape, hazard.model.scale
+            if hazard is repairs and hazard.fit and not group.model.ages_assumed:
+                shape, scale = np.where(known, shape, 1), np.where(known, scale, 1 / hazard.fit.average_rate)
+            columns[row : row + 2] = shape, scale / pace * (size * hazard.factor[group.running]) ** (-1 / shape)
+    if life:
+        age = np.where(known, age, _as_if_aged(age, *columns[:2]))
+    prices, weight = prices_of(group.costs), group.stakes.weight
+    # The advice's interval for a repaired group holds for every size only if renewal costs in proportion to it.
+    costs = [prices.preventive * (np.ones(len(age)) if life else size), prices.failure * weight, prices.repair * weight]
+    given = [np.where(price > 0, each, np.nan) for price, each in zip(prices, costs, strict=True)]
+    return [
+        PositionModel._make(value if math.isfinite(value) else None for value in row)
+        for row in np.column_stack([age, pace, *columns, *given]).tolist()
+    ]
+
+
+def _as_if_aged(least: Floats, shape: Floats, scale: Floats) -> Floats:
+    """With ages in proportion to S above the least, the failure rate is S there over the integral of S beyond."""
+    hazard = (least / scale) ** shape
+    log_rate = -hazard - special.gammaln(1 + 1 / shape) - log_upper_gamma(1 / shape, hazard)
+    age = scale * np.exp((log_rate - np.log(shape)) / (shape - 1))
+    return np.where(np.isfinite(age) & (abs(shape - 1) > 1e-3), np.maximum(age, least), least)
+
+
+@quietly
+def doubt_of(hazard: Hazard) -> Doubt:
+    points, age = hazard.plausible.draws(_DRAWS, np.random.default_rng(0)), max(hazard.typical_age, 1e-3)
+    levels = np.maximum(points.cumulative_hazard(np.log([age]))[:, 0], 1e-200)
+    slopes = age * np.exp(points.log_hazard(np.log([age]))[:, 0]) / levels
+    usual = -np.log1p(np.mean(np.expm1(-np.minimum(levels, 30)))) if hazard.ends_lives else levels.mean()
+    ratios = np.nan_to_num([levels / usual, slopes / np.median(slopes)], nan=1)
+    return Doubt(age, np.clip(ratios[0], 0.01, 50).round(4).tolist(), np.clip(ratios[1], 0.25, 4).round(4).tolist())
+
+
+def doubts_of(group: Group) -> dict[str, Doubt]:
+    return {kind: doubt_of(each) for kind, each in (("life", group.life), ("repair", group.repairs)) if each}
+
+
+def as_columns(models: Sequence[PositionModel]) -> dict[str, Floats]:
+    """A hazard that is not known has an infinite scale, and a cost that is not known is nothing."""
+    table = np.array(models, dtype=float).reshape(-1, len(PositionModel._fields)).T
+    return {
+        name: np.nan_to_num(column, nan=np.inf if name.endswith("scale") else float(name.endswith("shape")))
+        for name, column in zip(PositionModel._fields, table, strict=True)
+    }
+
+
+def as_units(models: Sequence[PositionModel]) -> Units:
+    columns = as_columns(models)
+    life, repairs = (of_weibulls(columns[f"{kind}_shape"], columns[f"{kind}_scale"]) for kind in ("life", "repair"))
+    return Units(life, repairs, *(columns[name] for name in Units._fields[2:]))

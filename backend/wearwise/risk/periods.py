@@ -1,0 +1,86 @@
+"""What positions cost, period by period, between planned renewals. A failure brings a new unit, which may fail too.
+
+Each amount solves the renewal equation Z(t) = z(t) + integral of Z(t - x) dF(x), where z is what accrues within the
+first life. Z is taken as linear within a step, as in `wearwise.lifetimes.renewal`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wearwise.errors import InputError
+from wearwise.numerics.arrays import Floats, Ints, quietly
+from wearwise.numerics.series import multiply, reciprocal
+from wearwise.risk.age_burden import AgeBurden, age_burden
+from wearwise.risk.units import Units, hazard_rises, mean_decay
+
+_STEPS_A_LIFE, _FEWEST_STEPS, _MOST_STEPS = 32, 120, 8000
+_UNITS_AT_ONCE, _VALUES_AT_ONCE = 2000, 250_000
+
+
+class Accrued(NamedTuple):
+    """A row for each unit, and a column for 0, 1, 2, ... periods without a planned renewal."""
+
+    failures: Floats
+    cost: Floats
+    discounted_cost: Floats
+    """To the start of those periods."""
+    burden: Floats
+    """Of the age of whichever unit is then in place. See `wearwise.risk.age_burden`."""
+
+
+class ShortLifeError(InputError):
+    def __init__(self, unit: int) -> None:
+        super().__init__("lasts too short a time beside the horizon. Check its units, or plan fewer periods.")
+        self.unit = unit
+
+
+@quietly
+def accrue(units: Units, *, periods: int, length: float, discount_rate: float) -> tuple[Accrued, Accrued]:
+    """From each unit's present age, and from new."""
+    count, horizon = len(units.age), periods * length
+    found = np.empty((2, len(Accrued._fields), count, periods + 1))
+    for part in np.array_split(np.arange(count), -(-count // _UNITS_AT_ONCE)):
+        burden = age_burden(units, part, horizon=horizon, discount_rate=discount_rate)
+        wanted = _STEPS_A_LIFE * horizon / burden.median_life
+        if wanted.max() > _STEPS_A_LIFE / 2 * _MOST_STEPS:
+            raise ShortLifeError(int(part[wanted.argmax()]))
+        doublings = np.ceil(np.log2(np.clip(wanted, _FEWEST_STEPS, _MOST_STEPS) / _FEWEST_STEPS))
+        for each in np.unique(doublings).tolist():
+            alike, within = np.flatnonzero(doublings == each), -(-_FEWEST_STEPS * 2 ** int(each) // periods)
+            times = np.linspace(0, horizon, within * periods + 1)
+            for rows in np.array_split(alike, -(-len(alike) * len(times) // _VALUES_AT_ONCE)):
+                found[:, :, part[rows]] = _on_grid(units, part[rows], burden.of(rows), times, discount_rate)[
+                    ..., ::within
+                ]
+    return Accrued(*found[0]), Accrued(*found[1])
+
+
+def _on_grid(units: Units, which: Ints, burden: AgeBurden, times: Floats, discount_rate: float) -> Floats:
+    def first_life(age: Floats) -> tuple[Floats, Floats]:
+        """Its failures, repairs and burden by each time; and one less the weights of the time at which it ends."""
+        ages = age[:, None] + np.append(times, times[-1] + times[1])
+        ending = hazard_rises(units.life(which, ages))
+        hazard = _so_far(ending[:, :-1])
+        running = np.exp(-hazard) * mean_decay(ending)
+        repairs = _so_far((running * hazard_rises(units.repairs(which, ages)))[:, :-1])
+        amounts = np.array([-np.expm1(-hazard), repairs, np.exp(-hazard) * burden.at(ages[:, :-1])])
+        return amounts, np.diff(running, prepend=0)
+
+    (own, own_kernel), (new, kernel) = first_life(units.age[which]), first_life(np.zeros(len(which)))
+    if new[0].any() or own[0].any():
+        new = multiply(new, reciprocal(kernel), len(times))
+        own = own + new - multiply(new, own_kernel, len(times))
+    discount = np.exp(-discount_rate * times[:-1]) * mean_decay(discount_rate * times[1:2])
+
+    def accrued(renewals: Floats, repairs: Floats, left: Floats) -> list[Floats]:
+        # The transform's rounding must not make a count fall.
+        ended, patched = (np.maximum(np.diff(each), 0) for each in (renewals, repairs))
+        cost = units.failure_cost[which, None] * ended + units.repair_cost[which, None] * patched
+        return [_so_far(ended + patched), _so_far(cost), _so_far(cost * discount), left]
+
+    return np.array([accrued(*own), accrued(*new)])
+
+
+def _so_far(steps: Floats) -> Floats:
+    return np.column_stack([np.zeros(len(steps)), np.cumsum(steps, axis=1)])

@@ -1,0 +1,3 @@
+"""Which positions to renew in which period, within a budget. Internal."""
+
+__all__: list[str] = []

@@ -1,0 +1,89 @@
+import { sentenceCase } from "../format.js";
+import { axis, figureOf, line, marks, plain } from "../parts/chart.js";
+
+export const EVENTS = {
+  failure: ["Failed and renewed", "failure", "x"],
+  repair: ["Failed and repaired", "current", "triangle-up"],
+  preventive: ["Planned renewal", "best", "circle"],
+  inspection: ["Inspection", "reference", "square"],
+  other: ["Other work", "reference", "diamond"],
+};
+const WHOLE = "Whole asset";
+
+const dates = (title = "") => axis(title, { type: "date", hoverformat: "%e %b %Y" });
+
+export const dueOf = ({ decided, ranked }) => (decided ?? ranked).due;
+
+export function timeline({ record, events, positions }) {
+  const lane = (each) => plain(sentenceCase((each.component ?? WHOLE).toLowerCase()));
+  const traces = Object.entries(EVENTS).map(([type, [name, meta, symbol]]) => {
+    const own = events.filter((event) => event.type === type);
+    const text = own.map((event) => plain(event.mode ?? event.description ?? ""));
+    return (
+      own.length > 0 && {
+        ...marks(
+          name,
+          own.map((event) => event.date),
+          own.map(lane),
+          meta,
+          { symbol, size: 12 },
+        ),
+        text,
+      }
+    );
+  });
+  const due = positions.filter(dueOf);
+  const lanes = [...new Set([...events, ...positions.map((each) => each.ranked)].map(lane))];
+  const across = (name, date, symbol) =>
+    date &&
+    marks(
+      name,
+      lanes.map(() => date),
+      lanes,
+      "observed",
+      { symbol, size: 11 },
+    );
+  traces.push(
+    due.length > 0 &&
+      marks(
+        "Renewal due",
+        due.map(dueOf),
+        due.map((each) => lane(each.ranked)),
+        "main",
+        { symbol: "star", size: 15 },
+      ),
+    across("Installed", record?.installed, "triangle-right"),
+    across("Retired", record?.retired, "triangle-left"),
+  );
+  return figureOf("Timeline", traces, dates(), axis("", { type: "category", range: [-0.6, lanes.length - 0.4] }));
+}
+
+export function riskAhead(position) {
+  const { days, if_left, if_renewed_now } = position.ahead;
+  const due = dueOf(position);
+  const top = Math.max(...if_left, ...if_renewed_now);
+  const traces = [
+    line("If left alone", days, if_left, "main"),
+    line("If renewed now", days, if_renewed_now, "reference", { dash: "dash" }),
+    due > days[0] && due < days.at(-1) && line("Due", [due, due], [0, top], "best", { dash: "dot" }),
+  ];
+  return figureOf("Risk over time", traces, dates(), axis("Failure cost a year", { rangemode: "tozero" }), {
+    y: "money",
+  });
+}
+
+/** A figure for each measure, with a line for each component. */
+export function readingFigures(readings) {
+  return [...Map.groupBy(readings.toReversed(), (each) => each.measure ?? "Reading")].map(([measure, all]) => {
+    const traces = [...Map.groupBy(all, (each) => each.component ?? WHOLE)].map(([component, own]) => ({
+      ...line(
+        component,
+        own.map((each) => each.date),
+        own.map((each) => each.value),
+        "part",
+      ),
+      mode: "lines+markers",
+    }));
+    return figureOf(`Readings: ${measure}`, traces, dates(), axis(measure));
+  });
+}

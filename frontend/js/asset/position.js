@@ -1,0 +1,79 @@
+// One of an asset's positions: its next action, why, its risk over time, and the decision on it.
+import { field, h, table, tag, terms } from "../dom.js";
+import { about, chance, day, figure, groupName, money, sentenceCase, span } from "../format.js";
+import { plot } from "../parts/chart.js";
+import { decider, STATUSES } from "../parts/decision.js";
+import { groupLink } from "../parts/plan.js";
+import { age, roughly, whatToDo } from "../parts/ranking-table.js";
+import { riskAhead } from "./charts.js";
+
+function facts({ ranked, reason, decided }, plan) {
+  const failures = ranked.expected_failures != null && `${about(ranked.expected_failures, 2)} failures expected`;
+  const group = h("a", { href: groupLink(plan, ranked.group) }, groupName(ranked));
+  return terms("facts", [
+    decided && [
+      "Next action",
+      [
+        h("strong", decided.due ? `Renew on ${day(decided.due)}` : "No planned renewal"),
+        " ",
+        tag(...STATUSES[decided.status]),
+      ],
+      `By ${decided.decided_by}`,
+    ],
+    [decided ? "The advice" : "Next action", whatToDo(ranked, plan)],
+    ["Its group", group, reason],
+    ["Age", age(ranked)],
+    [
+      `Chance of failure`,
+      chance(ranked.failure_probability),
+      [`In ${span(plan.horizon_days)}`, failures].filter(Boolean).join("; "),
+    ],
+    [
+      "Risk",
+      [h("strong", ranked.risk == null ? "Not known" : roughly(ranked, ranked.risk)), ` · rank ${figure(ranked.rank)}`],
+      ranked.why,
+    ],
+  ]);
+}
+
+function earlier(past) {
+  const columns = [
+    { title: "Plan as of", cell: (each) => h("a", { href: `/ranking?plan=${each.plan}` }, day(each.as_of)) },
+    { title: "Looking ahead", number: true, cell: (each) => span(each.horizon_days) },
+    { title: "Rank", number: true, cell: (each) => figure(each.rank) },
+    { title: "Chance of failure", number: true, cell: (each) => chance(each.failure_probability) },
+    { title: "Risk", number: true, cell: (each) => money(each.risk) },
+  ];
+  return h("details", h("summary", "Its risk in earlier plans"), table(columns, past.toReversed()));
+}
+
+function decision(context, { asset, component, action, due }) {
+  const date = h("input", { type: "date", value: due && (due < context.plan.as_of ? context.plan.as_of : due) });
+  const read = () => {
+    if (!date.value) throw new Error("Give the date first.");
+    return { due: date.value };
+  };
+  const waits = ["run_to_failure", "keep_repairing"].includes(action);
+  const offers = {
+    accept: due ? `Renew it by ${day(due)}.` : waits && "Plan no renewal.",
+    change: { field: field("Renew on", date), read },
+    reject: action === "renew" && "Leave this unit in.",
+  };
+  const content = h("div.stack", decider({ ...context, subject: { asset, component }, offers }));
+  return h("details", { open: Boolean(context.standing) }, h("summary", "Decide on its next renewal"), content);
+}
+
+export function positionCard(position, context) {
+  const { ranked, ahead, past } = position;
+  const known = h("div", facts(position, context.plan));
+  const redraw = async () => known.replaceChildren(facts(await context.reload(), context.plan));
+  const caption =
+    "Risk over time: what failures are expected to cost, at a yearly rate. A failure may bring a new unit.";
+  return h(
+    "section.card",
+    h("h2", sentenceCase(ranked.component ?? "The asset as a whole")),
+    h("div.columns", known, ahead && h("div", plot(riskAhead(position), "low").element, h("small", caption))),
+    context.plan.isLatest && decision({ ...context, onDecided: redraw }, ranked),
+    past.length > 1 && earlier(past),
+  );
+}

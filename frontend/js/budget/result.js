@@ -1,0 +1,128 @@
+import { get } from "../api.js";
+import { bullets, button, card, empty, field, fill, h, hinted, notice, select, table, terms } from "../dom.js";
+import { about, counted, day, figure, money, percent, sum } from "../format.js";
+import { chart } from "../parts/chart.js";
+import { downloads } from "../parts/downloads.js";
+import { assetLink } from "../parts/plan.js";
+
+const ROWS = 20;
+const COST_HINT = "Planned work, failures and the age left at the end, all discounted to today.";
+
+const exactly = (amount) => money(amount, { exact: true });
+
+function tenPercentMore({ other_budgets: others, cost, bound }) {
+  const [plan, more] = [1, 1.1].map((multiple) => others.find((each) => each.multiple === multiple));
+  if (more.cost >= bound - 1e-9 * Math.abs(cost))
+    return ["10% more would save", "Next to nothing", "The budget is not what holds it back."];
+  return ["10% more would save", money(cost - more.cost), `net, by spending ${money(more.spend - plan.spend)} more`];
+}
+
+export function budgetFigures(result) {
+  const total = (name) => sum(result.periods, (row) => row[name]);
+  const [oldest, riskiest] = result.alternatives;
+  return terms("figures", [
+    [
+      "Planned spend",
+      money(total("spend")),
+      `of ${money(total("budget"))}, on ${counted(result.work.length, "renewal")}`,
+    ],
+    ["Risk left", money(total("risk")), `the cost of failures; ${money(total("risk_if_left"))} without the plan`],
+    ["Gain over oldest first", money(oldest.gain), `and ${money(riskiest.gain)} over highest risk first`],
+    tenPercentMore(result),
+  ]);
+}
+
+export function periodTable({ periods, starts }) {
+  const amount = (title, name, format) => ({ title, number: true, cell: (row) => format(row[name]) });
+  return table(
+    [
+      { title: "Period", cell: (row) => h("span.whole", `${row.period}: ${day(starts[row.period - 1])}`) },
+      amount("Budget", "budget", exactly),
+      amount("Spend", "spend", exactly),
+      periods[0].crew_hours != null && {
+        title: "Hours",
+        number: true,
+        cell: (row) => `${figure(row.hours_used)} of ${figure(row.crew_hours)}`,
+      },
+      amount("Renewals", "renewals", figure),
+      amount("Expected failures", "expected_failures", about),
+      amount("Risk", "risk", money),
+    ],
+    periods,
+  );
+}
+
+function workList({ id, result }) {
+  const place = h("div.stack");
+  const columns = [
+    { title: "Renew", cell: (each) => h("a", { href: assetLink(each.asset) }, each.name) },
+    result.work.some((each) => each.shutdown) && { title: "Shutdown", cell: (each) => each.shutdown },
+    { title: "Cost", number: true, cell: (each) => exactly(each.cost) },
+    result.work.some((each) => each.hours) && { title: "Hours", number: true, cell: (each) => figure(each.hours) },
+    {
+      title: "Net gain from it",
+      number: true,
+      cell: (each) => (each.gain == null ? "Must be done" : money(each.gain)),
+    },
+  ];
+  function show(period, most = ROWS) {
+    const work = result.work.filter((each) => each.period === period);
+    const more =
+      work.length > most &&
+      h(
+        "div.row",
+        button("Show more", () => show(period, most + 100)),
+      );
+    fill(
+      place,
+      work.length ? table(columns, work.slice(0, most)) : empty("No renewal is planned in this period."),
+      more,
+    );
+  }
+  const options = result.periods.map((row) => [
+    row.period,
+    `${row.period}: from ${day(result.starts[row.period - 1])}, ${counted(row.renewals, "renewal")}`,
+  ]);
+  const picker = select({ onchange: () => show(Number(picker.value)) }, options);
+  show(1);
+  const exports = result.work.length > 0 && downloads("Export the work", `/runs/${id}/tables/work`);
+  return card("What to renew", h("div.row.spread", field("Work in period", picker), exports), place);
+}
+
+function comparison(result) {
+  const own = result.other_budgets.find((each) => each.multiple === 1);
+  const columns = [
+    { title: "Way of choosing", cell: (each) => (each.gain == null ? h("strong", each.name) : each.name) },
+    { title: "Spend", number: true, cell: (each) => money(each.spend) },
+    { title: "Risk", number: true, cell: (each) => money(each.risk) },
+    { title: "Expected cost", number: true, cell: (each) => money(each.cost) },
+    { title: "This plan saves", number: true, cell: (each) => money(each.gain) },
+  ];
+  const gap =
+    result.gap < 1e-6
+      ? "No plan costs less: that is proven."
+      : `It is proven that no plan costs less by over ${percent(Math.max(result.gap, 1e-4))}.`;
+  const rules = "The rules of thumb keep to the same limits, and renew only what is worth renewing.";
+  const remark = h("p.quiet", hinted("Expected cost", COST_HINT), ` is what the plan makes least. ${gap} ${rules}`);
+  return card(
+    "Against rules of thumb",
+    remark,
+    table(columns, [{ ...own, name: "This plan" }, ...result.alternatives]),
+  );
+}
+
+export async function budgetResult(run) {
+  const { result } = run;
+  const { charts } = await get(`/runs/${run.id}/charts`);
+  return [
+    budgetFigures(result),
+    result.warnings.length > 0 && notice("caution", bullets(result.warnings)),
+    h(
+      "div.columns.wide",
+      charts.map((each) => chart(each, null, "middling")),
+    ),
+    workList(run),
+    card("Period by period", periodTable(result), downloads("Export the periods", `/runs/${run.id}/tables/periods`)),
+    comparison(result),
+  ];
+}

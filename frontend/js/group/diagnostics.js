@@ -1,0 +1,15 @@
+import { h } from "../dom.js";
+import { chart } from "../parts/chart.js";
+
+/** The fit against the records, folded away. */
+export function diagnostics(plan, group, evidence) {
+  const workbench = `/method?${new URLSearchParams({ name: group.analysis?.method, plan: plan.id, group: group.number })}`;
+  const caption = "The model should stay close to what was observed. Where it does not, doubt the advice.";
+  const content = h(
+    "div.stack",
+    evidence,
+    group.diagnostics?.map((each) => chart(each, caption)),
+    group.analysis && h("p", h("a", { href: workbench }, "Open the plain fit in the workbench")),
+  );
+  return h("details.fold", h("summary", "The fit and its diagnostics"), content);
+}

@@ -1,0 +1,78 @@
+// Changing a group's row of costs from its page. Saving plans again.
+import { get, patch, post } from "../api.js";
+import { card, field, form, h, numberInput } from "../dom.js";
+import { inDays, inTimeUnit, money, withCurrency, withTimeUnit } from "../format.js";
+import { sameGroup } from "../parts/decision.js";
+import { groupLink, replan } from "../parts/plan.js";
+
+export const JOBS = { preventive: "Planned renewal", failure: "Failure", repair: "Repair" };
+
+export const ownCosts = async (group) =>
+  (await get("/costs", { search: group.class, limit: 10000 })).items.find((row) => sameGroup(row, group));
+
+export async function saveAndReplan(editing, changes, place) {
+  const { plan, group, row } = editing;
+  if (!Object.keys(changes).length) throw new Error("Nothing has been changed.");
+  editing.row = await (row
+    ? patch(`/costs/${row.id}`, changes)
+    : post("/costs", { class: group.class, component: group.component, ...changes }));
+  const run = await replan(place, plan, { as_of: plan.as_of });
+  location.assign(groupLink(run, run.result.groups.find((each) => sameGroup(each, group))?.number ?? 0));
+}
+
+export const rounded = (value) => (value == null ? "" : Number(value.toPrecision(value < 1000 ? 4 : 7)));
+
+/** Fields for the costs of these `jobs`, and the current interval. `changes()` gives those that were altered. */
+export function costFields({ costs }, jobs) {
+  const entries = jobs.map((job) => {
+    const cost = costs[`${job}_cost`];
+    const direct = cost && cost.amount - (cost.added ?? 0);
+    const input = numberInput({
+      value: cost?.estimated ? rounded(Number(direct.toPrecision(4))) : direct && Number(direct.toFixed(6)),
+    });
+    const help = [
+      cost?.estimated && "Estimated.",
+      cost?.added && `Plus ${money(cost.added)} for downtime and severity.`,
+    ];
+    return { job, cost, input, element: field(withCurrency(JOBS[job]), input, help.filter(Boolean).join(" ")) };
+  });
+  const current = numberInput({
+    value: costs.current_interval_days && rounded(inTimeUnit(costs.current_interval_days)),
+  });
+  const isChanged = (input) => input.value !== input.defaultValue;
+  const numberIn = (input) => (input.value ? Number(input.value) : null);
+  const currentDays = () => (isChanged(current) ? inDays(numberIn(current)) || null : costs.current_interval_days);
+  return {
+    elements: [...entries.map((each) => each.element), field(withTimeUnit("Current interval"), current)],
+    currentDays,
+    prices: () =>
+      Object.fromEntries(
+        entries.map(({ job, cost, input }) => [
+          job,
+          isChanged(input) ? numberIn(input) && numberIn(input) + (cost?.added ?? 0) : cost?.amount,
+        ]),
+      ),
+    changes: () => ({
+      ...Object.fromEntries(
+        entries.filter(({ input }) => isChanged(input)).map(({ job, input }) => [`${job}_cost`, numberIn(input)]),
+      ),
+      ...(isChanged(current) && { current_interval_days: currentDays() }),
+    }),
+  };
+}
+
+export function costsForm(editing) {
+  const { life_fit, repair_fit } = editing.group;
+  const jobs = ["preventive", (life_fit || !repair_fit) && "failure", repair_fit && "repair"].filter(Boolean);
+  const fields = costFields(editing.group, jobs);
+  const save = (_, outcome) => saveAndReplan(editing, fields.changes(), outcome);
+  return card("Its costs", form(h("div.fields", fields.elements), "Save the costs", save));
+}
+
+export function experienceForm(editing) {
+  const input = h("input", { name: "experience", value: editing.row?.experience, maxlength: 200 });
+  const help = "Such as “it wears out; typically 4 to 6 years”, “fails at random” or “fails young”.";
+  const save = (values, outcome) => saveAndReplan(editing, { experience: values.experience.trim() || null }, outcome);
+  const fields = h("div.fields.wide", field("Its life, in your experience", input, help));
+  return card("What you know of it", form(fields, "Save and plan again", save));
+}

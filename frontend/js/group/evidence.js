@@ -1,0 +1,69 @@
+// What a group's advice rests on.
+import { card, h, hinted, tag, terms } from "../dom.js";
+import { counted, figure, money, span } from "../format.js";
+import { SHAPE_HINT } from "./causes.js";
+
+function trendOf({ trend }) {
+  if (!trend) return null;
+  const direction = trend.statistic > 0 ? "Rising" : "Falling";
+  const test = `Laplace's test within each unit: p = ${trend.p_value < 0.001 ? "under 0.001" : figure(trend.p_value, 2)}.`;
+  return [
+    "Trend in repairs",
+    trend.p_value < 0.05 ? direction : "None that is clear",
+    test.replace("= under", "is under"),
+  ];
+}
+
+function describeFit(title, fit) {
+  if (!fit) return null;
+  const { shape, scale, rate } = fit.lifetime;
+  const basis = `From ${counted(fit.failures, "failure")}.`;
+  if (!fit.shape_interval) return [title, `A steady rate: one in ${span(1 / rate)}`, basis];
+  const [lower, upper] = fit.shape_interval.map((bound) => figure(bound, 2));
+  return [
+    title,
+    [
+      hinted("Shape", SHAPE_HINT),
+      ` ${figure(shape)}, `,
+      hinted("scale", "The age by which 63% have failed."),
+      ` ${span(scale)}`,
+    ],
+    `${basis} The shape lies between ${lower} and ${upper} with 90% confidence; above 1 means wear-out.`,
+  ];
+}
+
+function evidence(group, plan) {
+  return terms("facts", [
+    ["In service", counted(group.positions, "position")],
+    [
+      "Failures",
+      figure(group.failures),
+      group.repairs > 0 && `${figure(group.repairs)} of them patched rather than renewed`,
+    ],
+    ["Planned renewals", figure(group.preventive_renewals)],
+    describeFit("Life (Weibull)", group.life_fit),
+    describeFit("Repairs (power law)", group.repair_fit),
+    trendOf(group),
+    group.failures_range && [
+      `Next ${span(plan.horizon_days)}`,
+      counted(Number(group.expected_failures.toPrecision(3)), "failure"),
+      `With no preventive work. 90% range: ${group.failures_range.join(" to ")}.`,
+    ],
+  ]);
+}
+
+function costsUsed({ costs, life_fit, repair_fit }) {
+  const entry = (title, cost) =>
+    cost
+      ? [title, [money(cost.amount, { exact: true }), " ", cost.estimated && tag("caution", "estimated")], cost.basis]
+      : [title, "Not known"];
+  return terms("facts", [
+    entry("Planned renewal", costs.preventive_cost),
+    (life_fit || !repair_fit) && entry("Failure", costs.failure_cost),
+    repair_fit && entry("Repair", costs.repair_cost),
+    ["Current interval", costs.current_interval_days ? span(costs.current_interval_days) : "Not given"],
+  ]);
+}
+
+export const evidenceCards = (group, plan) =>
+  h("div.columns", card("The evidence", evidence(group, plan)), card("The costs used", costsUsed(group)));

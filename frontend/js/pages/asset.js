@@ -1,0 +1,92 @@
+import { get } from "../api.js";
+import { EVENTS, readingFigures, timeline } from "../asset/charts.js";
+import { positionCard } from "../asset/position.js";
+import { card, cardWithLink, empty, h, heading, notice, table, terms } from "../dom.js";
+import { day, figure, money } from "../format.js";
+import { chart, plot } from "../parts/chart.js";
+import { sameComponent } from "../parts/decision.js";
+import { assetLink, loadPlan, olderPlanNotice } from "../parts/plan.js";
+
+const EVENTS_LISTED = 15;
+const MEASURES_CHARTED = 8;
+
+// A record's time has no zone, so only its date is read.
+const dayOf = (moment) => moment && day(moment.slice(0, 10));
+
+function register({ record, children }, plan) {
+  if (!record) return notice("info", "The register does not list this asset. It is known from its other records.");
+  const link = (asset) => h("a", { href: assetLink(asset, plan) }, asset);
+  const entries = [
+    ["Installed", dayOf(record.installed) ?? "Not known"],
+    ["Retired", dayOf(record.retired)],
+    ["Part of", record.parent && link(record.parent)],
+    ["Has", children.length ? children.map((child, index) => [index > 0 && ", ", link(child)]) : null],
+    ["Size", record.size && figure(record.size)],
+    ["Criticality", record.criticality && `×${figure(record.criticality)} on the cost of a failure`],
+    ...Object.entries(record.attributes),
+  ];
+  const known = terms(
+    "facts",
+    entries.filter(([, value]) => value),
+  );
+  return cardWithLink("In the register", `/records?kind=assets&id=${record.id}`, "Open the record", known);
+}
+
+function history(dossier) {
+  const { asset, events, event_count: count } = dossier;
+  if (!count) return card("Timeline", empty("It has no work on record."));
+  const optional = (title, name, format = (value) => value, number = false) =>
+    events.some((event) => event[name] != null) && { title, number, cell: (event) => format(event[name]) };
+  const columns = [
+    {
+      title: "Date",
+      cell: (event) => h("a.whole", { href: `/records?kind=events&id=${event.id}` }, dayOf(event.date)),
+    },
+    { title: "What happened", cell: (event) => [EVENTS[event.type][0], h("small", event.description)] },
+    optional("Component", "component"),
+    optional("Mode", "mode"),
+    optional("Order", "reference"),
+    optional("Cost", "cost", (cost) => money(cost, { exact: true }), true),
+  ];
+  const all = `/records?${new URLSearchParams({ kind: "events", search: events[0].asset })}`;
+  const shown = [plot(timeline(dossier), "strip").element, table(columns, events.slice(0, EVENTS_LISTED))];
+  return cardWithLink("Timeline", all, `All ${figure(count)} records of ${asset}`, shown);
+}
+
+export async function render({ me, query }) {
+  const plan = await loadPlan(query);
+  const load = () => get("/dossier", { asset: query.get("id") ?? "", plan: plan?.id });
+  const dossier = await load();
+  const { asset, record, positions, children } = dossier;
+  const decisions = (await get("/decisions", { asset, standing: true })).items.filter((each) => each.state !== "done");
+  document.title = `${asset} · Wearwise`;
+  const contextOf = ({ ranked }) => ({
+    plan,
+    me,
+    standing: decisions.find((each) => sameComponent(each, ranked)),
+    reload: async () => (await load()).positions.find((each) => each.ranked.rank === ranked.rank),
+  });
+  const programme = `/method?${new URLSearchParams({ name: "maintenance-programme", asset, plan: plan?.id })}`;
+  const isSystem = plan && positions.length + children.length > 1;
+  const figures = readingFigures(dossier.readings).slice(0, MEASURES_CHARTED);
+  return [
+    h(
+      "div.row.spread",
+      heading(
+        asset,
+        [record?.name, record?.class, record?.site, plan && `as of ${day(plan.as_of)}`].filter(Boolean).join(" · "),
+      ),
+      isSystem && h("a.button", { href: programme }, "Find its best shutdown interval"),
+    ),
+    plan && olderPlanNotice(plan),
+    !positions.length && notice("info", plan ? "It is not in service in this plan." : "There is no plan yet."),
+    positions.map((position) => positionCard(position, contextOf(position))),
+    history(dossier),
+    figures.length > 0 &&
+      h(
+        "div.columns.wide",
+        figures.map((each) => chart(each, null, "low")),
+      ),
+    register(dossier, plan),
+  ];
+}

@@ -1,0 +1,51 @@
+import { get, post } from "../api.js";
+import { budgetForm } from "../budget/form.js";
+import { budgetResult } from "../budget/result.js";
+import { empty, fill, h, heading, notice } from "../dom.js";
+import { day, moment } from "../format.js";
+import { noPlanYet } from "../parts/first-steps.js";
+import { latestRun, loadPlan } from "../parts/plan.js";
+import { follow } from "../parts/run.js";
+
+export async function render({ me, query }) {
+  const plan = await loadPlan(new URLSearchParams());
+  if (!plan) return noPlanYet(me);
+  const id = query.get("run") ?? (await latestRun("budget"))?.id;
+  const path = `/runs/${encodeURIComponent(id)}`;
+  const [{ sites }, run, earlier] = await Promise.all([
+    get(`/plans/${plan.id}/facets`),
+    id && get(path),
+    id ? get(`${path}/input`) : {},
+  ]);
+  if (run && (run.kind !== "budget" || !run.result))
+    throw new Error("This address does not lead to a finished budget plan.");
+  const place = h("div.stack.roomy");
+
+  async function show(made) {
+    const basis = `Made by ${made.created_by}, ${moment(made.started_at)}, from the plan as of ${day(made.result.as_of)}.`;
+    const isOld =
+      made.result.plan !== plan.id && notice("caution", "There is a newer plan than the one that this was made from.");
+    fill(place, h("p.quiet", basis), isOld, await budgetResult(made));
+  }
+
+  async function start(request, progress) {
+    const made = await follow(progress, "Searching for the best plan", post("/budget-plans", request)).catch(
+      (error) => {
+        fill(place);
+        throw error;
+      },
+    );
+    history.replaceState(null, "", `?run=${made.id}`);
+    await show(made);
+    place.scrollIntoView({ behavior: "smooth" });
+  }
+
+  if (run) await show(run);
+  return [
+    heading("A plan that fits the budget", "Which positions to renew in which period, for the least cost in the end."),
+    me.has("planner")
+      ? h("section.card", budgetForm(plan, sites, earlier, start))
+      : !run && empty("No planner has made one yet."),
+    place,
+  ];
+}

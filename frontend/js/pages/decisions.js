@@ -1,0 +1,97 @@
+import { get } from "../api.js";
+import { card, empty, field, h, heading, select, table } from "../dom.js";
+import { counted, day, groupName, moment, positionName } from "../format.js";
+import { outcomeOf, reviewTag, sameGroup, verdictTag } from "../parts/decision.js";
+import { downloads } from "../parts/downloads.js";
+import { dueTable } from "../parts/due-work.js";
+import { noPlanYet } from "../parts/first-steps.js";
+import { paged } from "../parts/paged.js";
+import { assetLink, groupLink, loadPlan } from "../parts/plan.js";
+
+const WINDOWS = [
+  ["-1", "Overdue"],
+  ["6", "Up to a week ahead"],
+  ["30", "Up to 30 days ahead"],
+  ["90", "Up to 90 days ahead"],
+  ["365", "Up to a year ahead"],
+  ["36500", "At any time"],
+];
+const DECIDED = [
+  ["", "Decided and proposed"],
+  ["true", "Decided only"],
+  ["false", "Proposed only"],
+];
+const STATES = { superseded: "Replaced", done: "Done", gone: "No longer in the plan" };
+
+async function dueWork(plan, query) {
+  const filters = {
+    within_days: query.get("within_days") || "90",
+    decided: query.get("decided") || null,
+    site: query.get("site") || null,
+  };
+  const { sites } = await get(`/plans/${plan.id}/facets`);
+  const choice = (label, name, options) => field(label, select({ name }, options, filters[name] ?? ""));
+  const controls = h(
+    "form.filters",
+    choice("Due", "within_days", WINDOWS),
+    choice("Status", "decided", DECIDED),
+    choice("Site", "site", [["", "All"], ...sites.map((site) => [site, site])]),
+    h("div.row", h("button", "Show")),
+  );
+  const draw = (work, { today }) => (work.length ? dueTable(work, today) : empty("No renewal fits these filters."));
+  const exports = downloads("Export due work", "/due-work/export", filters, ["csv", "xlsx", "ics"]);
+  const remark = "Each position's next planned renewal: as decided, or else as proposed by the plan.";
+  return card(
+    "Due work",
+    h("p.quiet", remark),
+    controls,
+    await paged("/due-work", { ...filters, limit: 20 }, draw, exports),
+  );
+}
+
+function decisionTable(plan, decisions) {
+  const subject = (each) => {
+    if (each.asset) return h("a", { href: assetLink(each.asset) }, positionName(each));
+    const group = plan.groups.find((one) => sameGroup(one, each));
+    return group ? h("a", { href: groupLink(plan, group.number) }, groupName(each)) : groupName(each);
+  };
+  const evidence = ({ plan: id, evidence: seen }) => [
+    h("a.whole", { href: groupLink({ id }, seen.group) }, `Plan as of ${day(seen.as_of)}`),
+    h("small", counted(seen.failures, "failure")),
+  ];
+  const columns = [
+    { title: "On", cell: subject },
+    {
+      title: "Decision",
+      cell: (each) => [verdictTag(each), " ", outcomeOf(each), each.note && h("small.note", each.note)],
+    },
+    { title: "By", cell: (each) => [each.decided_by, h("small.whole", moment(each.decided_at))] },
+    { title: "Evidence", cell: evidence },
+    { title: "Now", cell: (each) => [reviewTag(each) || (STATES[each.state] ?? "Stands"), h("small", each.review)] },
+  ];
+  return table(columns, decisions);
+}
+
+export async function render({ me, query }) {
+  const plan = await loadPlan(new URLSearchParams());
+  if (!plan) return noPlanYet(me);
+  const none = () =>
+    empty("None yet. Accept, change or reject the advice on ", h("a", { href: "/groups" }, "a group's page"), ".");
+  const draw = (decisions) => (decisions.length ? decisionTable(plan, decisions) : none());
+  const exports = [
+    downloads("Export decided intervals", "/intervals/export"),
+    downloads("Export this log", "/decisions/export"),
+  ];
+  const [work, doubted, log] = await Promise.all([
+    dueWork(plan, query),
+    get("/decisions", { state: "unsupported", limit: 1000 }),
+    paged("/decisions", { limit: 20 }, draw, exports),
+  ]);
+  const remark = "The latest plan no longer supports these. They hold until you decide again.";
+  return [
+    heading("Work and decisions", "What goes back to your maintenance system."),
+    doubted.total > 0 && card("Look again", h("p.quiet", remark), decisionTable(plan, doubted.items)),
+    work,
+    card("Decisions", log),
+  ];
+}

@@ -1,0 +1,109 @@
+import { get } from "../api.js";
+import { bullets, cardWithLink, empty, h, notice, table, terms } from "../dom.js";
+import { counted, day, figure, groupName, money, span } from "../format.js";
+import { plot } from "../parts/chart.js";
+import { groupDecisions, sameGroup } from "../parts/decision.js";
+import { dueTable } from "../parts/due-work.js";
+import { noPlanYet } from "../parts/first-steps.js";
+import { forecastFigure, forecastFigures, gapsIn, savingFigure, savingOf, topRisks } from "../parts/outlook.js";
+import { groupLink, latestRun, loadPlan, planHeader } from "../parts/plan.js";
+import { exceptions, toFix } from "../parts/quality.js";
+import { ACTIONS } from "../parts/ranking-table.js";
+
+const ROWS = 6;
+const [OVERDUE, THIS_WEEK, SOON] = [-1, 6, 30];
+
+async function dueWork() {
+  const [overdue, week, soon] = await Promise.all(
+    [OVERDUE, THIS_WEEK, SOON].map((days) => get("/due-work", { within_days: days, by_risk: true, limit: ROWS })),
+  );
+  const linked = (count, days) => h("a", { href: `/decisions?within_days=${days}` }, figure(count));
+  const figures = [
+    ["Overdue", linked(overdue.total, OVERDUE), "renewals past their date"],
+    [
+      "Due this week",
+      linked(week.total - overdue.total, THIS_WEEK),
+      `${figure(soon.total - overdue.total)} within ${SOON} days`,
+    ],
+  ];
+  const shown = week.total ? week : soon;
+  const scope = week.total ? "Overdue or due this week" : `Nothing is due this week. Due within ${SOON} days`;
+  const content = shown.total
+    ? [h("p.quiet", `${scope}, highest risk first.`), dueTable(shown.items, shown.today, { brief: true })]
+    : empty(`No renewal is due in the next ${SOON} days.`);
+  return { figures, today: soon.today, card: cardWithLink("Due work", "/decisions", "All due work", content) };
+}
+
+function toDecide(plan, decisions) {
+  const differs = ({ advice, costs }) => advice.method && advice.interval_days !== costs.current_interval_days;
+  const open = plan.groups
+    .filter((group) => group.positions && differs(group) && !decisions.some((each) => sameGroup(each, group)))
+    .toSorted((a, b) => savingOf(b) - savingOf(a));
+  const advised = ({ advice }) => (advice.interval_days ? span(advice.interval_days) : ACTIONS[advice.action][1]);
+  const columns = [
+    { title: "Group", cell: (group) => h("a", { href: groupLink(plan, group.number) }, groupName(group)) },
+    { title: "Today", number: true, cell: (group) => span(group.costs.current_interval_days) },
+    { title: "Advised", number: true, cell: advised },
+    { title: "Saves a year", number: true, cell: (group) => h("strong", money(savingOf(group))) },
+  ];
+  const content = open.length ? table(columns, open.slice(0, ROWS)) : empty("No change of interval is waiting.");
+  return cardWithLink(`To decide${open.length ? ` (${open.length})` : ""}`, "/groups", "All advice", content);
+}
+
+async function gaps(plan) {
+  const check = await latestRun("quality");
+  const scores = check ? toFix((await get(`/runs/${check.id}`)).result).filter((score) => score.level === 1) : [];
+  const lines = [
+    ...gapsIn(plan),
+    ...plan.warnings,
+    ...scores.slice(0, 3).map((score) => `${score.title}: ${exceptions(score)}.`),
+  ];
+  const content = lines.length ? h("div.spaced", bullets(lines)) : empty("None that holds the plan back.");
+  return cardWithLink("Gaps in the data", "/quality", "Data quality", content);
+}
+
+export async function render({ me }) {
+  const plan = await loadPlan(new URLSearchParams());
+  if (!plan) return noPlanYet(me);
+  const [header, due, ranking, forecast, decisions, doubted, lacking] = await Promise.all([
+    planHeader("What needs you this week", plan, me, { warnings: [] }),
+    dueWork(),
+    get(`/plans/${plan.id}/ranking`, { limit: ROWS }),
+    get(`/plans/${plan.id}/forecast`),
+    groupDecisions(),
+    get("/decisions", { state: "unsupported", limit: 1 }),
+    gaps(plan),
+  ]);
+  const isPast = Date.now() - new Date(due.today) > 3 * 86_400_000;
+  const risks = ranking.total ? topRisks(plan, ranking.items) : empty("No asset is in service.");
+  const measure = ["cost", "failures"].find((name) => forecast?.totals[0][name].mean);
+  const ahead = measure && [
+    h("p.quiet", "The shading is the 90% range. Overdue renewals fall in the first period."),
+    plot(forecastFigure(forecast, measure), "low").element,
+  ];
+  return [
+    header,
+    isPast && notice("info", `This plan is of the past, so “this week” is the week from ${day(due.today)}.`),
+    doubted.total > 0 &&
+      notice(
+        "bad",
+        `The latest plan no longer supports ${counted(doubted.total, "decision")}. `,
+        h("a", { href: "/decisions" }, "Look again"),
+      ),
+    terms("figures", [...due.figures, ...forecastFigures(plan, forecast), savingFigure(plan)]),
+    h(
+      "div.columns.wide",
+      due.card,
+      cardWithLink(
+        "Highest risks",
+        "/ranking",
+        "The whole ranking",
+        h("p.quiet", `Over the next ${span(plan.horizon_days)}, if nothing is done.`),
+        risks,
+      ),
+    ),
+    h("div.columns.wide", toDecide(plan, decisions), lacking),
+    ahead &&
+      cardWithLink(measure === "cost" ? "Spend ahead" : "Failures ahead", "/forecast", "The whole forecast", ahead),
+  ];
+}

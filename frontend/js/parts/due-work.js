@@ -1,0 +1,21 @@
+import { h, table, tag } from "../dom.js";
+import { day, groupName, money } from "../format.js";
+import { STATUSES } from "./decision.js";
+import { assetName } from "./ranking-table.js";
+
+export function dueTable(work, today, { brief = false } = {}) {
+  const status = (each) => [
+    each.is_supported ? tag(...STATUSES[each.status]) : tag("bad", "Look again"),
+    !brief && h("small", [each.decided_by, each.note].filter(Boolean).join(": ")),
+  ];
+  const due = (each) => [h("span.whole", day(each.due)), each.due < today && h("small.late", "overdue")];
+  const columns = [
+    { title: "Renew", cell: (each) => [assetName(each), h("small", groupName(each))] },
+    !brief && work.some((each) => each.site) && { title: "Site", cell: (each) => each.site },
+    { title: "Due", cell: due },
+    !brief && { title: "Cost", number: true, cell: (each) => money(each.cost) },
+    { title: "Risk if left", number: true, cell: (each) => money(each.risk) },
+    { title: "Status", cell: status },
+  ];
+  return table(columns, work);
+}
