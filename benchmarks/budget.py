@@ -43,7 +43,9 @@ CASES = {
     "a looser budget": {"share": 0.8},
     "crew hours and must-do work": {"share": 0.5, "crews": True},
     "those, and shutdowns of 4": {"share": 0.5, "crews": True, "per_shutdown": 4},
+    "those, and shutdowns of 30": {"share": 0.5, "crews": True, "per_shutdown": 30},
     "those, and shutdowns of 200": {"share": 0.5, "crews": True, "per_shutdown": 200},
+    "those, and shutdowns of 2,000": {"share": 0.5, "crews": True, "per_shutdown": 2000},
 }
 
 

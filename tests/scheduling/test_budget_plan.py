@@ -191,3 +191,14 @@ def test_demands_that_make_no_sense_are_refused(item, words):
 def test_no_money_or_a_bar_gives_no_work_and_amounts_that_just_fit_do():
     assert plan([pump(age=9)], [0, 0])["work"] == plan([pump(age=9, must_not_do=True)], [500])["work"] == []
     assert len(plan([pump(f"{n}", age=9, preventive_cost=0.1) for n in range(4)], [0.3])["work"]) == 3
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_search_for_large_plans_never_claims_a_bound_above_the_best(seed, monkeypatch):
+    monkeypatch.setattr("wearwise.scheduling.search._CLOSE_ARCS", (2, 4, 6))
+    given = small_case(np.random.default_rng(seed))
+    given["budgets"] = [budget + 200 for budget in given["budgets"]]
+    given["crew_hours"] = [hours + 8 for hours in given["crew_hours"]]
+    result, least = solve("budget-plan", given), min(brute_force(given)[0].values())
+    assert result["bound"] <= least * (1 + 2e-4)
+    assert result["cost"] >= least * (1 - 2e-4)

@@ -15,8 +15,9 @@ from wearwise.scheduling.search import Found, OverrunError, required_work, searc
 
 MOST_ARCS = 2e7
 TEN_PERCENT_MORE = 1.1
+_LEAST_SECONDS = 2
 # Each multiple of the budgets, with its share of the time.
-_MULTIPLES = ((1.0, 5), (TEN_PERCENT_MORE, 3), (1.5, 1), (2.0, 1), (0.75, 1), (0.5, 1))
+_MULTIPLES = ((1.0, 8), (TEN_PERCENT_MORE, 4), (1.5, 1), (2.0, 1), (0.75, 1), (0.5, 1))
 
 
 class Terms(NamedTuple):
@@ -99,7 +100,9 @@ def _urgencies(units: Units, terms: Terms, present: Accrued, new: Accrued, activ
 def _for_each_budget(problem: Problem, required: Flags, rules: list[Flags], deadline: float) -> dict[float, Found]:
     found: dict[float, Found] = {}
     for step, (multiple, share) in enumerate(_MULTIPLES):
-        seconds = max(deadline - time.monotonic(), 0) * share / sum(each for _, each in _MULTIPLES[step:])
+        seconds = (deadline - time.monotonic()) * share / sum(each for _, each in _MULTIPLES[step:])
+        # The plan itself needs prices, however long the costs took to work out.
+        seconds = max(seconds, 0 if found else _LEAST_SECONDS)
         scaled = replace(problem, limits=np.vstack([problem.limits[:1] * multiple, problem.limits[1:]]))
         try:
             base = required if scaled.fits(required) else required_work(scaled, seconds / 2)

@@ -2,18 +2,18 @@
 
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 from scipy import sparse
 
 from wearwise.numerics.arrays import Flags, Floats, Ints, floats
+from wearwise.scheduling import highs
 from wearwise.scheduling.problem import ALONE, Problem, with_rounding
 
 
 class Solved(NamedTuple):
     schedule: Flags | None
     bound: float
-    """On the objective of any schedule of those arcs. Infinite where there is none."""
+    """On the objective of any schedule of those arcs."""
 
 
 def solve_within(problem: Problem, allowed: Flags, *, start: Flags, seconds: float, gap: float) -> Solved:
@@ -28,11 +28,11 @@ def solve_within(problem: Problem, allowed: Flags, *, start: Flags, seconds: flo
     own = floats(np.bincount(chosen.arcs_of(start[:, free])[2], chosen.arcs[chosen.arcs_of(start[:, free])]))
     costs = np.append(chosen.arcs[model.arcs] - (model.arcs[0] == 0) * own[model.arcs[2]], model.setup_costs)
     unit, first = float(np.median(chosen.use[0])), model.point_of(start[:, free])
-    point, bound = model.solve(costs / unit, seconds=seconds, gap=gap / unit, start=first)
+    point, bound, _ = model.solve(costs / unit, seconds=seconds, gap=gap / unit, start=first)
     schedule = start.copy()
     if point is not None:
         schedule[:, free] = model.schedule_of(point)
-    return Solved(schedule if problem.fits(schedule) else None, problem.cost(start) + bound * unit - costs @ first)
+    return Solved(schedule, problem.cost(start) + bound * unit - float(costs @ first))
 
 
 def place_required(problem: Problem, *, seconds: float) -> Solved:
@@ -43,7 +43,7 @@ def place_required(problem: Problem, *, seconds: float) -> Solved:
     schedule = np.zeros((problem.periods, problem.count), dtype=bool)
     model = _Model(chosen, allowed, with_rounding(problem.limits), problem.opened(schedule), elastic=True)
     costs = np.append(np.zeros(model.binaries), np.ones(problem.limits.size))
-    point, bound = model.solve(costs, seconds=seconds, gap=0, start=None)
+    point, bound, _ = model.solve(costs, seconds=seconds)
     if point is None:
         return Solved(None, bound)
     schedule[:, problem.required] = model.schedule_of(point)
@@ -110,26 +110,7 @@ class _Model:
         ends[end[taken], position[taken]] = True
         return ends[:-1]
 
-    def solve(self, costs: Floats, *, seconds: float, gap: float, start: Floats | None) -> tuple[Floats | None, float]:
-        programme, overruns = highspy.HighsLp(), len(costs) - self.binaries
-        programme.num_row_, programme.num_col_ = self._matrix.shape
-        programme.col_cost_, programme.col_lower_ = costs, np.zeros(len(costs))
-        programme.col_upper_ = np.append(np.ones(self.binaries), np.full(overruns, np.inf))
-        programme.row_lower_, programme.row_upper_ = self._lower, self._upper
-        matrix, kinds = programme.a_matrix_, highspy.HighsVarType
-        matrix.start_, matrix.index_, matrix.value_ = self._matrix.indptr, self._matrix.indices, self._matrix.data
-        programme.integrality_ = [kinds.kInteger] * self.binaries + [kinds.kContinuous] * overruns
-        solver = highspy.Highs()
-        options = {"output_flag": False, "threads": 1, "time_limit": max(seconds, 0.01), "mip_rel_gap": 0.0}
-        for name, value in (options | {"mip_abs_gap": max(gap, 1e-9), "mip_feasibility_tolerance": 1e-9}).items():
-            solver.setOptionValue(name, value)
-        if solver.passModel(programme) == highspy.HighsStatus.kError:
-            return None, -np.inf
-        if start is not None:
-            solver.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-        solver.run()
-        info, status = solver.getInfo(), highspy.HighsModelStatus
-        if solver.getModelStatus() not in (status.kOptimal, status.kTimeLimit):
-            return None, -np.inf
-        found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-        return floats(solver.getSolution().col_value) if found else None, float(info.mip_dual_bound)
+    def solve(self, costs: Floats, *, seconds: float, gap: float = 0, start: Floats | None = None) -> highs.Answer:
+        whole = np.arange(len(costs)) < self.binaries
+        programme = highs.Programme(costs, np.where(whole, 1, np.inf), self._matrix, self._lower, self._upper)
+        return highs.solve(programme, seconds=seconds, whole=whole, gap=gap, start=start)

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import optimize, special
 
-from wearwise.numerics.arrays import Floats, floats
+from wearwise.numerics.arrays import HUGE, Flags, Floats, floats
 from wearwise.scheduling.problem import Problem
 
 # As shares of each renewal's cost.
@@ -64,6 +64,15 @@ class Priced:
     def bound(self) -> float:
         return float(self.to_go[0].sum() + np.minimum(self.uncovered, 0).sum() - self._worth_of_limits)
 
+    @property
+    def schedule(self) -> Flags:
+        """Each position's least priced course, whether or not they fit together."""
+        ends = np.zeros((self.problem.periods + 1, self.problem.count), dtype=bool)
+        for origin in range(self.problem.periods):
+            here = np.flatnonzero(ends[origin - 1]) if origin else np.arange(self.problem.count)
+            ends[origin + self._onward(origin, self.to_go)[:, here].argmin(axis=0), here] = True
+        return ends[:-1]
+
     def slack(self) -> Floats:
         """For each arc: any schedule that has it costs at least this much more than `bound`."""
         problem = self.problem
@@ -80,7 +89,7 @@ class Priced:
         values = np.zeros((problem.periods + 2, problem.count))
         for origin in reversed(range(problem.periods + 1)):
             costs = self._onward(origin, values)
-            least = costs.min(axis=0)
+            least = np.minimum(costs.min(axis=0), HUGE)  # Some origins lead nowhere.
             weights = np.exp(np.maximum((least - costs) / heat, -60))
             total = weights.sum(axis=0)
             values[origin] = least - heat * np.log(total)
@@ -108,7 +117,8 @@ def find_prices(problem: Problem, start: Prices, deadline: float) -> Priced:
     """`deadline` is on the monotonic clock."""
     best, prices = Priced(problem, start), start
     for stage, temperature in enumerate(_TEMPERATURES):
-        now = time.monotonic()
+        if (now := time.monotonic()) > deadline:
+            break
         prices = _climb(problem, prices, temperature, now + (deadline - now) / (len(_TEMPERATURES) - stage))
         best = max(best, Priced(problem, prices), key=lambda each: each.bound)
     return best

@@ -54,6 +54,17 @@ class Problem:
         arcs = np.ascontiguousarray(self.arcs[..., positions])
         return replace(self, arcs=arcs, use=self.use[:, positions], shutdown=self.shutdown[positions])
 
+    def barring(self, renewals: Flags) -> Floats:
+        arcs = self.arcs.copy()
+        np.copyto(arcs[:, :-1], np.inf, where=renewals)
+        return arcs
+
+    def within(self, opened: Flags) -> Self:
+        """With each shutdown paid for in just these periods."""
+        closed = np.column_stack([~opened, np.zeros(self.periods, dtype=bool)])[:, self.shutdown]
+        limits, alone = self.limits - self.setup_use @ opened.T, np.full(self.count, ALONE)
+        return replace(self, arcs=self.barring(closed), limits=limits, shutdown=alone, setup_use=self.setup_use[:, :0])
+
     def by_shutdown(self, values: Floats | Flags) -> Floats:
         """Sums values by period and `sharing` position."""
         members, count = self.shutdown[self.sharing], self.setup_use.shape[1]

@@ -1,7 +1,7 @@
 """The search: prices give a bound and a first schedule, and HiGHS settles the choices that the prices leave close."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from wearwise.numerics.arrays import Flags, Floats
 from wearwise.scheduling.integer import place_required, solve_within
+from wearwise.scheduling.openings import can_try_every_set, choose_openings
 from wearwise.scheduling.prices import Priced, Prices, find_prices, no_prices
 from wearwise.scheduling.problem import Problem, with_rounding
 from wearwise.scheduling.rules import by_gain
@@ -16,6 +17,7 @@ from wearwise.scheduling.rules import by_gain
 # With no more arcs than the first, the search goes on to the very best schedule.
 _CLOSE_ARCS = (600, 2500, 10_000)
 _GOOD_ENOUGH = 2e-4
+_LEAST_SECONDS_IF_SMALL = 2
 
 
 class Found(NamedTuple):
@@ -56,42 +58,86 @@ def search(
     problem: Problem, required: Flags, *, known: Sequence[Flags], prices: Prices | None, seconds: float
 ) -> Found:
     """Improves on the `known` schedules that fit. It may start from the `prices` of a like problem."""
-    deadline = time.monotonic() + seconds
     if not problem.count:
         return Found(required, 0, 0, no_prices(problem))
-    problem = _without_the_unaffordable(problem)
-    priced = find_prices(problem, prices or no_prices(problem), deadline - 0.4 * seconds)
-    best = min([required, by_gain(priced, required), *filter(problem.fits, known)], key=problem.cost)
-    bound, slack = priced.bound, priced.slack()
-    ordered = np.sort(slack[np.isfinite(slack) & (slack > 1e-12 * abs(bound))])
-    for size in _CLOSE_ARCS:
-        gap, left = problem.cost(best) - bound, deadline - time.monotonic()
-        enough = (1e-10 if len(ordered) <= _CLOSE_ARCS[0] else _GOOD_ENOUGH) * abs(problem.cost(best))
-        if gap <= enough or left <= 0:
-            break
-        most = min(problem.cost(best) - priced.bound, ordered[size] if size < len(ordered) else np.inf)
-        allowed, is_whole = (
-            slack <= most * (1 + 1e-9),
-            most == problem.cost(best) - priced.bound or size >= len(ordered),
-        )
-        allowed[problem.arcs_of(best)] = True
-        is_last = is_whole or size == _CLOSE_ARCS[-1]
-        better, within = solve_within(
-            problem, allowed, start=best, seconds=left if is_last else left / 2, gap=enough / 2
-        )
-        best = best if better is None else min(best, better, key=problem.cost)
-        bound = max(bound, min(within, priced.bound + most))
-        if is_whole:
-            break
-    return Found(best, problem.cost(best), min(bound, problem.cost(best)), priced.prices)
+    state = _Search(_without_the_unaffordable(problem), required, seconds)
+    state.consider(known)
+    shares_setups = len(problem.sharing) > 0 and not state.is_small
+    if shares_setups and prices:
+        state.fill(problem.opened(state.best), prices, state.after(0.3))
+    priced = find_prices(state.problem, prices or no_prices(problem), state.after(0.3 if shares_setups else 0.6))
+    state.bound = priced.bound
+    state.consider([_rounded(priced, required)])
+    if shares_setups and state.is_unfinished:
+        opened = None
+        if can_try_every_set(problem):
+            opened, bound = choose_openings(state.problem, priced.prices.resources, state.after(0.6))
+            state.bound = max(state.bound, bound)
+        state.fill(problem.opened(state.best) if opened is None else opened, priced.prices, state.after(0.8))
+    state.settle(priced)
+    return Found(state.best, state.cost, min(state.bound, state.cost), priced.prices)
+
+
+class _Search:
+    def __init__(self, problem: Problem, required: Flags, seconds: float) -> None:
+        self.problem, self._required = problem, required
+        self.is_small = np.isfinite(problem.arcs).sum() <= _CLOSE_ARCS[0]
+        self._deadline = time.monotonic() + max(seconds, _LEAST_SECONDS_IF_SMALL * self.is_small)
+        self.best, self.cost, self.bound = required, problem.cost(required), -np.inf
+
+    def after(self, share: float) -> float:
+        """The moment at which this share of the time that is left will have passed."""
+        return self._deadline - (1 - share) * (self._deadline - time.monotonic())
+
+    @property
+    def _enough(self) -> float:
+        return (1e-10 if self.is_small else _GOOD_ENOUGH) * abs(self.cost)
+
+    @property
+    def is_unfinished(self) -> bool:
+        return self.cost - self.bound > self._enough and time.monotonic() < self._deadline
+
+    def consider(self, schedules: Iterable[Flags | None]) -> None:
+        for each in schedules:
+            if each is not None and self.problem.fits(each) and (cost := self.problem.cost(each)) < self.cost:
+                self.best, self.cost = each, cost
+
+    def fill(self, opened: Flags, prices: Prices, deadline: float) -> None:
+        """With the shutdowns' periods settled, each position is on its own again."""
+        alone = self.problem.within(opened)
+        start = Prices(prices.resources, prices.shares[:, :0])
+        if np.all(alone.limits >= 0) and np.isfinite(Priced(alone, start).bound):
+            self.consider([_rounded(find_prices(alone, start, deadline), self._required)])
+
+    def settle(self, priced: Priced) -> None:
+        """Gives HiGHS ever more of the arcs, those of least slack first."""
+        if not self.is_unfinished:
+            return
+        slack = priced.slack()
+        ordered = np.sort(slack[np.isfinite(slack) & (slack > 1e-12 * abs(self.cost))])
+        for size in _CLOSE_ARCS:
+            useful, reach = self.cost - priced.bound, ordered[size] if size < len(ordered) else np.inf
+            allowed = slack <= min(useful, reach) * (1 + 1e-9)
+            allowed[self.problem.arcs_of(self.best)] = True
+            if allowed.sum() - self.best.sum() - self.problem.count > 2 * _CLOSE_ARCS[-1]:
+                return  # HiGHS would overrun its time just getting ready.
+            seconds = self.after(1 if useful <= reach or size == _CLOSE_ARCS[-1] else 0.5) - time.monotonic()
+            found = solve_within(self.problem, allowed, start=self.best, seconds=seconds, gap=self._enough / 2)
+            self.consider([found.schedule])
+            # A schedule with any other arc costs at least that arc's slack more than the priced bound.
+            self.bound = max(self.bound, min(found.bound, priced.bound + min(useful, reach)))
+            if useful <= reach or not self.is_unfinished:
+                return
+
+
+def _rounded(priced: Priced, required: Flags) -> Flags:
+    """Positions with required work take their own priced courses, if the limits allow that."""
+    own = priced.schedule & priced.problem.required
+    return by_gain(priced, own if priced.problem.fits(own) else required)
 
 
 def _without_the_unaffordable(problem: Problem) -> Problem:
     """Prices alone would buy a fraction of a job that no period's limits can hold."""
     setups = np.column_stack([problem.setup_use, np.zeros(len(problem.use))])[:, problem.shutdown]
-    too_large = ((problem.use + setups)[:, None] > with_rounding(problem.limits)[..., None]).any(axis=0)
-    if not too_large.any():
-        return problem
-    arcs = problem.arcs.copy()
-    arcs[:, :-1][:, too_large] = np.inf
-    return replace(problem, arcs=arcs)
+    too_large = np.asarray(((problem.use + setups)[:, None] > with_rounding(problem.limits)[..., None]).any(axis=0))
+    return replace(problem, arcs=problem.barring(too_large)) if too_large.any() else problem
