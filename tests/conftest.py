@@ -43,3 +43,10 @@ def server(_running_server):
 @pytest.fixture
 def api(server):
     return server.client("planner")
+
+
+@pytest.fixture
+def sample_plan(api):
+    """The run of a plan of the sample plant: seven pumps and five fans."""
+    api.upload_sample_plant()
+    return api.plan()

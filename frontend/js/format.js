@@ -18,6 +18,9 @@ export function about(value, digits = 3) {
   return value == null ? NOTHING : figure(Number(value.toPrecision(digits)), digits);
 }
 
+/** An expected number of things. */
+export const expected = (count) => (count > 0 && count < 0.01 ? "<0.01" : about(count, count < 100 ? 2 : 3));
+
 export const percent = (share, digits = 2) => (share == null ? NOTHING : `${figure(100 * share, digits)}%`);
 
 export function chance(probability) {
@@ -50,7 +53,7 @@ export function money(amount, { exact = false } = {}) {
   const cents = Number.isInteger(amount) || Math.abs(amount) >= 1000 ? 0 : 2;
   const digits = exact
     ? { minimumFractionDigits: cents, maximumFractionDigits: cents }
-    : { maximumSignificantDigits: 3 };
+    : { maximumSignificantDigits: 3, notation: Math.abs(amount) < 999_500 ? "standard" : "compact" };
   const style = units.currency && { style: "currency", currency: units.currency, currencyDisplay: "narrowSymbol" };
   return amount.toLocaleString(LOCALE, { ...style, ...digits });
 }

@@ -19,7 +19,7 @@ OPEN = {"/healthz", "/openapi.json", "/plotly.min.js", "/static", "/api/v1/sign-
 
 
 def role_for(method, path):
-    if path.startswith(("/api/v1/users", "/api/v1/tokens")):
+    if path.startswith(("/api/v1/users", "/api/v1/tokens")) or (method, path) == ("PUT", "/api/v1/settings"):
         return "admin"
     return "viewer" if method == "GET" or path == "/api/v1/sign-out" else "planner"
 

@@ -9,9 +9,8 @@ from wearwise.cli import main
 
 
 @pytest.fixture
-def run(api):
-    api.upload_sample_plant()
-    return api.start("/plans", json={"as_of": "2026-01-01"})
+def run(sample_plan):
+    return sample_plan
 
 
 def test_the_server_and_the_command_make_the_same_plan(api, run, capsys):
@@ -52,3 +51,52 @@ def test_a_plan_without_records_fails_with_the_reason(api):
     assert (
         api.get(f"/plans/{run['id']}/ranking").status_code == api.post(f"/runs/{run['id']}/cancel").status_code == 409
     )
+
+
+def test_the_ranking_is_searched_filtered_and_sorted_across_its_pages(api):
+    api.upload_sample_plant()
+    api.upload("assets", "asset,site\n10004200,North\n10004208,North\n10004209,South\n")
+    run = api.plan()
+    path = f"/plans/{run['id']}/ranking"
+    rows = api.everything(path)
+    for sort, key, reverse in (("asset", "asset", False), ("-age_days", "age_days", True), ("due", "due", False)):
+        assert api.everything(path, sort=sort, limit=5) == sorted(rows, key=lambda row: row[key], reverse=reverse)
+    assert api.everything(path, offset=7, limit=2) == rows[7:]
+    assert api.everything(path, sort="-rank", offset=7, limit=2) == rows[::-1][7:]
+    assert api.get(f"/plans/{run['id']}/facets").json() == {"sites": ["North", "South"], "classes": ["fan", "pump"]}
+    assert [row["asset"] for row in api.everything(path, site="North", **{"class": "fan"})] == ["10004208"]
+    assert [row["asset"] for row in api.everything(path, search="PUMP 4205")] == ["10004205"]
+    assert api.everything(path, search="%") == []
+    exported = api.get(f"{path}/export", params={"class": "fan", "sort": "-asset"}).text.splitlines()[1:]
+    assert [line.split(",")[1] for line in exported] == sorted(r["asset"] for r in rows if r["class"] == "fan")[::-1]
+
+
+def test_the_job_rates_give_the_curve_at_other_costs(api, run):
+    rates = api.get(f"/plans/{run['id']}/groups/1").json()["job_rates"]
+    api.upload("costs", "class,preventive_cost,failure_cost\npump,300,20000\n")
+    curve = api.get(f"/plans/{api.plan()['id']}/groups/1").json()["curve"]
+    expected = 300 * np.array(rates["jobs"]["preventive"]) + 20_000 * np.array(rates["jobs"]["failure"])
+    between = np.interp(np.log(curve["interval"]), np.log(rates["interval"]), expected)
+    assert between == pytest.approx(curve["cost_rate"], rel=0.003)
+
+
+def test_a_later_plan_says_what_changed(api, run):
+    assert api.get(f"/plans/{run['id']}/changes").json()["since"] is None
+    assert api.get(f"/plans/{api.plan()['id']}/changes").json()["groups"] == []
+    api.upload("costs", "class,failure_cost\npump,60000\n")
+    api.upload("assets", "asset,class,installed\nV1,valve,2020-01-01\n")
+    changes = api.get(f"/plans/{api.plan(horizon_days=730)['id']}/changes", params={"since": run["id"]}).json()
+    pump, valve = changes["groups"]
+    assert pump["after"]["interval_days"] < pump["before"]["interval_days"]
+    assert (pump["after"]["costs"]["failure_cost"], valve["name"], valve["before"]) == (60_000, "valve", None)
+    assert changes["settings"] == {"horizon_days": [365, 730]}
+
+
+def test_the_kept_forecast_is_the_one_asked_for_by_default(api, run):
+    kept = api.get(f"/plans/{run['id']}/forecast").json()
+    assert api.start("/forecasts")["result"] == kept
+    current, advised = kept["totals"]
+    assert advised["failures"]["mean"] < current["failures"]["mean"]
+    assert api.get(f"/plans/{run['id']}/forecast/tables/periods").text.count("\n") == 1 + 2 * 12
+    quarters = api.start("/forecasts", json={"periods": 3, "period_days": 91})["result"]["periods"]
+    assert [each["start"] for each in quarters[:3]] == ["2026-01-01", "2026-04-02", "2026-07-02"]

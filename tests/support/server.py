@@ -54,6 +54,14 @@ class Api(httpx.Client):
         for kind, name in (("assets", "assets"), ("events", "events_clean"), ("costs", "costs")):
             assert self.upload(kind, (EXPORTS / f"{name}.csv").read_bytes())["status"] == "succeeded"
 
+    def plan(self, as_of="2026-01-01", **settings):
+        return self.start("/plans", json={"as_of": as_of, **settings})
+
+    def decide(self, verdict, **fields):
+        response = self.post("/decisions", json={"verdict": verdict, **fields})
+        assert response.status_code == 201, response.text
+        return response.json()
+
     def everything(self, path, **query):
         page = self.get(path, params=query).json()
         return page["items"] + (self.everything(path, **query | {"cursor": page["next"]}) if page["next"] else [])

@@ -18,6 +18,7 @@ from wearwise.decisions.tables import Decision, State
 from wearwise.errors import TooLargeError
 from wearwise.plans import service as plans
 from wearwise.plans.tables import PlanPosition
+from wearwise.records import service as records
 from wearwise.runs.tables import Run
 from wearwise.storage.paging import Page, fetch_page, fetch_slice
 from wearwise.web.dependencies import API, Filter, Paging, Store
@@ -90,7 +91,7 @@ class _Wanted:
     site: Filter = None
     by_risk: Annotated[bool, Query(description="Highest risk first, rather than earliest.")] = False
 
-    def find(self, session: Session) -> tuple[Select[Any], str | None, date | None]:
+    def find(self, session: Session) -> tuple[Select[Any], Run | None, date | None]:
         if (plan := plans.latest(session)) is None:
             return due_work.positions(None), None, None
         as_of = session.scalars(select(Run.result["as_of"].as_string()).filter_by(id=plan.id)).one()
@@ -102,7 +103,7 @@ class _Wanted:
             query = query.where(due_work.IS_DECIDED if self.decided else ~due_work.IS_DECIDED)
         for column, value in ((PlanPosition.asset, self.asset), (PlanPosition.site, self.site)):
             query = query if value is None else query.where(column == value)
-        return query.order_by(*[due_work.DUE] * (not self.by_risk), PlanPosition.rank), plan.id, today
+        return query.order_by(*[due_work.DUE] * (not self.by_risk), PlanPosition.rank), plan, today
 
 
 _Work = Annotated[_Wanted, Depends(_Wanted)]
@@ -113,7 +114,9 @@ def list_due_work(_: Viewer, database: Store, page: Paging, wanted: _Work) -> Du
     """Each position's next planned renewal: as decided, or else as the latest plan advises."""
     with database.reading() as session:
         query, plan, today = wanted.find(session)
-        return DueWorkPage(**dict(fetch_slice(session, query, page, item=DueWork)), plan=plan, today=today)
+        found, changed = fetch_slice(session, query, page, item=DueWork), records.last_change(session)
+        is_stale = bool(plan and plan.started_at and changed and changed > plan.started_at)
+        return DueWorkPage(**dict(found), plan=plan.id if plan else None, today=today, is_stale=is_stale)
 
 
 @router.get("/due-work/export", **gives_file(CSV, XLSX, _CALENDAR))

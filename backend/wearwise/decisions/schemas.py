@@ -109,3 +109,4 @@ class DueWork(_Work):
 class DueWorkPage(Page[DueWork]):
     plan: str | None
     today: date | None = Field(description="Today; or for a plan as of an earlier day, that day.")
+    is_stale: bool = Field(description="Whether records have changed since the plan, so that some may be done.")

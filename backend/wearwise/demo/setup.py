@@ -13,6 +13,7 @@ from wearwise.fleet.schemas import PlanRequest
 from wearwise.imports import service as imports
 from wearwise.imports.schemas import ImportRequest
 from wearwise.plans import service as plans
+from wearwise.preferences.tables import StoredPreferences
 from wearwise.runs import service as runs
 from wearwise.runs.job import Handler, carry_out
 from wearwise.runs.tables import Run, RunKind
@@ -26,6 +27,8 @@ def fill_once(database: Database, handlers: Mapping[RunKind, Handler]) -> None:
     with database.reading() as session:
         if session.scalar(select(Run.id).where(Run.kind == "plan", Run.status == "succeeded").limit(1)):
             return
+    with database.writing() as session:
+        session.merge(StoredPreferences(id=1, chosen={"currency": "EUR"}))
     steps: list[Callable[[Session], Run]] = [
         partial(
             imports.submit,

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar, get_args
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, func, make_url, select
 from sqlalchemy.exc import ArgumentError
@@ -14,13 +14,9 @@ from wearwise.settings import Settings
 
 # Long enough for the largest import to be written.
 _SQLITE_WAIT_SECONDS = 900
-_LOCKS = {
-    "migrations": 0x7765_6101,
-    "records": 0x7765_6102,
-    "accounts": 0x7765_6103,
-    "files": 0x7765_6104,
-    "mappings": 0x7765_6105,
-}
+Lock = Literal["migrations", "records", "accounts", "files", "mappings", "decisions", "preferences"]
+# Only ever add to the end: releases that share a database must agree on the numbers.
+_LOCKS = {name: number for number, name in enumerate(get_args(Lock), start=0x7765_6101)}
 _VALUES_IN_A_QUERY = 1000
 _Value = TypeVar("_Value")
 
@@ -52,7 +48,7 @@ class Database:
         self.engine.dispose()
 
 
-def take_turn(session: Session, lock: str) -> None:
+def take_turn(session: Session, lock: Lock) -> None:
     """Wait for other transactions that took this lock. SQLite has one writer at a time as it is."""
     if session.get_bind().dialect.name == "postgresql":
         session.execute(select(func.pg_advisory_xact_lock(_LOCKS[lock])))

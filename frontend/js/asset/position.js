@@ -1,15 +1,17 @@
 // One of an asset's positions: its next action, why, its risk over time, and the decision on it.
 import { field, h, table, tag, terms } from "../dom.js";
-import { about, chance, day, figure, groupName, money, sentenceCase, span } from "../format.js";
+import { chance, day, expected, figure, groupName, money, sentenceCase, span } from "../format.js";
 import { plot } from "../parts/chart.js";
 import { decider, STATUSES } from "../parts/decision.js";
+import { withHints } from "../parts/hints.js";
 import { groupLink } from "../parts/plan.js";
 import { age, roughly, whatToDo } from "../parts/ranking-table.js";
 import { riskAhead } from "./charts.js";
 
 function facts({ ranked, reason, decided }, plan) {
-  const failures = ranked.expected_failures != null && `${about(ranked.expected_failures, 2)} failures expected`;
+  const failures = ranked.expected_failures != null && `${expected(ranked.expected_failures)} failures expected`;
   const group = h("a", { href: groupLink(plan, ranked.group) }, groupName(ranked));
+  const isOwn = ranked.interval_days && ranked.interval_days !== plan.groups[ranked.group].advice.interval_days;
   return terms("facts", [
     decided && [
       "Next action",
@@ -21,10 +23,11 @@ function facts({ ranked, reason, decided }, plan) {
       `By ${decided.decided_by}`,
     ],
     [decided ? "The advice" : "Next action", whatToDo(ranked, plan)],
-    ["Its group", group, reason],
+    ["Its group", group, withHints(reason)],
+    isOwn && ["Its own interval", span(ranked.interval_days), "By its own failure rate, cost of failure and use."],
     ["Age", age(ranked)],
     [
-      `Chance of failure`,
+      "Chance of failure",
       chance(ranked.failure_probability),
       [`In ${span(plan.horizon_days)}`, failures].filter(Boolean).join("; "),
     ],
@@ -48,14 +51,15 @@ function earlier(past) {
 }
 
 function decision(context, { asset, component, action, due }) {
-  const date = h("input", { type: "date", value: due && (due < context.plan.as_of ? context.plan.as_of : due) });
+  const isPast = due && due < context.plan.as_of;
+  const date = h("input", { type: "date", value: isPast ? context.plan.as_of : due });
   const read = () => {
     if (!date.value) throw new Error("Give the date first.");
     return { due: date.value };
   };
   const waits = ["run_to_failure", "keep_repairing"].includes(action);
   const offers = {
-    accept: due ? `Renew it by ${day(due)}.` : waits && "Plan no renewal.",
+    accept: due ? `Renew it ${isPast ? "now" : `by ${day(due)}`}.` : waits && "Plan no renewal.",
     change: { field: field("Renew on", date), read },
     reject: action === "renew" && "Leave this unit in.",
   };

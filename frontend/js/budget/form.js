@@ -13,7 +13,7 @@ const SHUTDOWNS = [
 
 const numberIn = (input) => (input.value === "" ? null : Number(input.value));
 const fold = (title, open, ...content) =>
-  h("details", { open: Boolean(open) }, h("summary", title), h("div.stack", content));
+  h("details.minor", { open: Boolean(open) }, h("summary", title), h("div.stack", content));
 
 /** A limit that is the same in every period, but for those that are given their own. */
 function limit(earlier, label, required) {
@@ -71,8 +71,8 @@ export function budgetForm(plan, sites, earlier, start) {
     h(
       "div.fields.four",
       periods.elements,
-      field(withCurrency("Budget for each period"), budget.usual, need),
-      field("Crew hours for each period", crew.usual, "Blank: no limit."),
+      field(withCurrency("Budget a period"), budget.usual, need),
+      field("Crew hours a period", crew.usual, "Blank: no limit."),
     ),
     fold("Other limits in some periods", budget.varies || crew.varies, varied),
     fold(

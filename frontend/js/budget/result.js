@@ -1,11 +1,11 @@
 import { get } from "../api.js";
 import { bullets, button, card, empty, field, fill, h, hinted, notice, select, table, terms } from "../dom.js";
-import { about, counted, day, figure, money, percent, sum } from "../format.js";
+import { counted, day, expected, figure, money, percent, sum } from "../format.js";
 import { chart } from "../parts/chart.js";
 import { downloads } from "../parts/downloads.js";
 import { assetLink } from "../parts/plan.js";
 
-const ROWS = 20;
+const ROWS = 10;
 const COST_HINT = "Planned work, failures and the age left at the end, all discounted to today.";
 
 const exactly = (amount) => money(amount, { exact: true });
@@ -45,7 +45,7 @@ export function periodTable({ periods, starts }) {
         cell: (row) => `${figure(row.hours_used)} of ${figure(row.crew_hours)}`,
       },
       amount("Renewals", "renewals", figure),
-      amount("Expected failures", "expected_failures", about),
+      amount("Expected failures", "expected_failures", expected),
       amount("Risk", "risk", money),
     ],
     periods,

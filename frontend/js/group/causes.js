@@ -1,9 +1,7 @@
 // What makes a group's positions fail, and some more than others.
 import { card, h, hinted, table } from "../dom.js";
 import { about, figure, money, NOTHING, percent } from "../format.js";
-
-export const SHAPE_HINT =
-  "Above 1, failures grow likelier with age. At 1 they come at random. Below 1, new units fail most.";
+import { SHAPE_HINT } from "../parts/hints.js";
 
 export function effects({ effects: found = [] }) {
   if (!found.length) return null;

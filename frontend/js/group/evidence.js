@@ -1,7 +1,7 @@
 // What a group's advice rests on.
 import { card, h, hinted, tag, terms } from "../dom.js";
 import { counted, figure, money, span } from "../format.js";
-import { SHAPE_HINT } from "./causes.js";
+import { SHAPE_HINT } from "../parts/hints.js";
 
 function trendOf({ trend }) {
   if (!trend) return null;

@@ -1,12 +1,12 @@
 import { get } from "../api.js";
-import { card, empty, field, h, heading, select, table } from "../dom.js";
+import { card, empty, field, h, heading, notice, select, table } from "../dom.js";
 import { counted, day, groupName, moment, positionName } from "../format.js";
 import { outcomeOf, reviewTag, sameGroup, verdictTag } from "../parts/decision.js";
 import { downloads } from "../parts/downloads.js";
 import { dueTable } from "../parts/due-work.js";
 import { noPlanYet } from "../parts/first-steps.js";
 import { paged } from "../parts/paged.js";
-import { assetLink, groupLink, loadPlan } from "../parts/plan.js";
+import { assetLink, changedSince, groupLink, loadPlan } from "../parts/plan.js";
 
 const WINDOWS = [
   ["-1", "Overdue"],
@@ -90,6 +90,8 @@ export async function render({ me, query }) {
   const remark = "The latest plan no longer supports these. They hold until you decide again.";
   return [
     heading("Work and decisions", "What goes back to your maintenance system."),
+    (await changedSince(plan)) &&
+      notice("caution", "The records have changed since the plan, so some of this may be done."),
     doubted.total > 0 && card("Look again", h("p.quiet", remark), decisionTable(plan, doubted.items)),
     work,
     card("Decisions", log),

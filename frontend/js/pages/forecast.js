@@ -1,6 +1,6 @@
 import { get, post } from "../api.js";
 import { bullets, card, empty, field, fill, form, h, heading, notice, select, table } from "../dom.js";
-import { about, counted, day, figure, NOTHING, span } from "../format.js";
+import { counted, day, expected, figure, span } from "../format.js";
 import { chart } from "../parts/chart.js";
 import { downloads } from "../parts/downloads.js";
 import { noPlanYet } from "../parts/first-steps.js";
@@ -9,8 +9,10 @@ import { periodFields } from "../parts/periods.js";
 import { loadPlan } from "../parts/plan.js";
 import { follow } from "../parts/run.js";
 
-const estimate = (found, format) =>
-  found ? [h("strong", format(found.mean)), h("small", rangeOf(found, format))] : NOTHING;
+const estimate = (found, format) => [
+  h("strong", format(found?.mean ?? 0)),
+  found?.low < found?.high && h("small", rangeOf(found, format)),
+];
 
 function spares({ spares: rows, periods }, tables) {
   if (!rows.length) return null;
@@ -26,7 +28,7 @@ function spares({ spares: rows, periods }, tables) {
       cell: ([, both]) =>
         estimate(
           both.find((row) => row.policy === policy),
-          about,
+          expected,
         ),
     }));
     fill(place, table([{ title: "Group", cell: ([name]) => name }, ...columns], [...byGroup]));

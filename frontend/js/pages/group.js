@@ -10,6 +10,7 @@ import { whatIf } from "../group/what-if.js";
 import { chart } from "../parts/chart.js";
 import { decider, groupDecisions, sameGroup } from "../parts/decision.js";
 import { noPlanYet } from "../parts/first-steps.js";
+import { withHints } from "../parts/hints.js";
 import { loadPlan, olderPlanNotice } from "../parts/plan.js";
 import { ACTIONS, rankingTable } from "../parts/ranking-table.js";
 
@@ -89,7 +90,7 @@ export async function render({ me, query }) {
       h("div.row", h("h1", groupName(group)), tag(...ACTIONS[group.advice.action])),
     ),
     olderPlanNotice(plan),
-    h("p.lead", group.advice.reason),
+    h("p.lead", withHints(group.advice.reason)),
     group.notes.length > 0 && notice(group.rough ? "caution" : "info", bullets(group.notes)),
     keyFigures(group),
     group.job_rates ? whatIf(group, editing, onInterval) : withoutWhatIf(group, editing),

@@ -19,7 +19,7 @@ async function dueWork() {
   );
   const linked = (count, days) => h("a", { href: `/decisions?within_days=${days}` }, figure(count));
   const figures = [
-    ["Overdue", linked(overdue.total, OVERDUE), "renewals past their date"],
+    ["Overdue", linked(overdue.total, OVERDUE), "renewals past their advised or decided date"],
     [
       "Due this week",
       linked(week.total - overdue.total, THIS_WEEK),

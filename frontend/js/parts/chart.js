@@ -48,7 +48,7 @@ function themed(layout) {
     hoverformat: ",.4~r",
     ...(given.type === "log" && { minorloglabels: "complete" }),
     ...given,
-    title: { ...given.title, standoff: 12 },
+    title: { ...given.title, standoff: 12, font: { size: 13 } },
   });
   return {
     xaxis: axis(layout.xaxis),

@@ -1,14 +1,14 @@
 // What a plan comes to as a whole: for the overview, the forecast and the report.
 import { h, table } from "../dom.js";
-import { about, chance, counted, DAYS_A_YEAR, figure, groupName, money, span, sum } from "../format.js";
+import { chance, counted, DAYS_A_YEAR, expected, figure, groupName, money, span, sum } from "../format.js";
 import { axis, figureOf, line } from "./chart.js";
 import { assetName, roughly } from "./ranking-table.js";
 
 export const POLICIES = { current: "Current intervals", advised: "As advised" };
 export const MEASURES = {
-  failures: { title: "Failures", format: about },
-  renewals: { title: "Planned renewals", format: about },
-  spares: { title: "Spare parts", format: about },
+  failures: { title: "Failures", format: expected },
+  renewals: { title: "Planned renewals", format: expected },
+  spares: { title: "Spare parts", format: expected },
   cost: { title: "Cost", format: money },
 };
 
@@ -36,25 +36,23 @@ export function savingFigure({ groups }) {
 
 /** Entries for `terms`: over the plan's horizon, by its forecast if it has one. */
 export function forecastFigures(plan, forecast) {
-  const ahead = `Next ${span(plan.horizon_days)}`;
+  const ahead = `in ${span(plan.horizon_days)}`;
   if (!forecast?.totals[0].failures.mean) {
     const total = (name, format) =>
       plan.groups.some((group) => group[name] != null) ? format(sum(plan.groups, (group) => group[name])) : "Not known";
     return [
-      ["Expected failures", total("expected_failures", about), `${ahead}, with no preventive work`],
+      [`Failures ${ahead}`, total("expected_failures", expected), "with no preventive work"],
       ["Their cost", total("risk", money)],
     ];
   }
   const [current, advised] = forecast.totals;
   return ["failures", "cost"].map((name) => {
     const { title, format } = MEASURES[name];
-    if (!current[name].mean) return [`${title} ahead`, "Not known", "No costs are given."];
-    const other = current[name].mean === advised[name].mean ? "" : ` As advised: ${format(advised[name].mean)}.`;
-    return [
-      `${title} ahead`,
-      format(current[name].mean),
-      `${ahead}, as things are: ${rangeOf(current[name], format)}.${other}`,
-    ];
+    if (!current[name].mean) return [`${title} ${ahead}`, "Not known", "No costs are given."];
+    const isAlike = current[name].mean === advised[name].mean;
+    const catchingUp = name === "cost" && advised.cost.mean > current.cost.mean ? ", catching up" : "";
+    const other = !isAlike && h("div", `As advised: ${format(advised[name].mean)}${catchingUp}`);
+    return [`${title} ${ahead}`, format(current[name].mean), [`90% range ${rangeOf(current[name], format)}`, other]];
   });
 }
 
@@ -95,12 +93,12 @@ export function topRisks(plan, positions) {
   const priced = positions.some((p) => p.risk != null);
   return table(
     [
-      { title: "Position", cell: (p) => [assetName(p, plan), h("small", groupName(p))] },
+      { title: "Position", cell: (p) => [assetName(p, plan), h("small.wide", groupName(p))] },
       { title: "Why", cell: (p) => h("small", p.why) },
       { title: "Chance", number: true, cell: (p) => chance(p.failure_probability) },
       priced
         ? { title: "Risk", number: true, cell: (p) => h("strong", roughly(p, p.risk)) }
-        : { title: "Failures", number: true, cell: (p) => roughly(p, p.expected_failures, (value) => about(value, 2)) },
+        : { title: "Failures", number: true, cell: (p) => roughly(p, p.expected_failures, expected) },
     ],
     positions,
   );

@@ -1,5 +1,5 @@
 import { h, table, tag } from "../dom.js";
-import { about, chance, day, figure, groupName, money, NOTHING, span } from "../format.js";
+import { chance, day, expected, figure, groupName, money, NOTHING, span } from "../format.js";
 import { downloads } from "./downloads.js";
 import { paged } from "./paged.js";
 import { assetLink, groupLink } from "./plan.js";
@@ -57,10 +57,10 @@ export const age = (p) => [
 /** `sort` is the route's name for a column's order: the more pressing first. */
 export function rankingColumns(plan, positions, withGroup = true) {
   const highestRisk = Math.max(...positions.map((p) => p.risk ?? 0));
-  const failures = (p) => roughly(p, p.expected_failures, (value) => about(value, 2));
+  const failures = (p) => roughly(p, p.expected_failures, expected);
   return [
     { title: "Rank", sort: "rank", cell: (p) => [figure(p.rank), rankRange(p)] },
-    { title: "Asset", sort: "asset", cell: (p) => [h("span.whole", assetName(p, plan)), h("small", remarks(p))] },
+    { title: "Asset", sort: "asset", cell: (p) => [h("span.whole", assetName(p, plan)), h("small.wide", remarks(p))] },
     withGroup && {
       title: "Group",
       sort: "class",
