@@ -42,18 +42,22 @@ export const inDays = (count) => count * DAYS_IN[units.time_unit];
 /** So many days, in the unit that is set. */
 export function span(days) {
   if (days == null) return NOTHING;
-  const count = inTimeUnit(days);
-  const whole = count >= (units.time_unit === "days" ? 10 : 100);
-  return counted(whole ? Math.round(count) : Number(count.toFixed(count < 1 ? 2 : 1)), units.time_unit.slice(0, -1));
+  // Nobody can picture 20,452 days, or 0.04 years.
+  const unit = days > 12 * DAYS_A_YEAR ? "years" : days < inDays(0.99) ? "days" : units.time_unit;
+  const count = days / DAYS_IN[unit];
+  const whole = count >= (unit === "days" ? 10 : 20);
+  return counted(whole ? Math.round(count) : Number(count.toFixed(count < 1 ? 2 : 1)), unit.slice(0, -1));
 }
 
 /** An estimate; or with `exact`, an amount that was given. */
 export function money(amount, { exact = false } = {}) {
   if (amount == null) return NOTHING;
-  const cents = Number.isInteger(amount) || Math.abs(amount) >= 1000 ? 0 : 2;
-  const digits = exact
-    ? { minimumFractionDigits: cents, maximumFractionDigits: cents }
-    : { maximumSignificantDigits: 3, notation: Math.abs(amount) < 999_500 ? "standard" : "compact" };
+  const size = Math.abs(amount);
+  const cents = Number.isInteger(amount) || size >= (exact ? 1000 : 10) ? 0 : 2;
+  const digits =
+    exact || (size >= 0.1 && size < 100)
+      ? { minimumFractionDigits: cents, maximumFractionDigits: cents }
+      : { maximumSignificantDigits: 3, notation: size < 999_500 ? "standard" : "compact" };
   const style = units.currency && { style: "currency", currency: units.currency, currencyDisplay: "narrowSymbol" };
   return amount.toLocaleString(LOCALE, { ...style, ...digits });
 }

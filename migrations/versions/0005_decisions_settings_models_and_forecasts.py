@@ -56,6 +56,7 @@ def upgrade() -> None:
         sa.Column("preventive_cost", sa.Double(), nullable=True),
         sa.Column("failure_cost", sa.Double(), nullable=True),
         sa.Column("repair_cost", sa.Double(), nullable=True),
+        sa.Column("newest_scale", sa.Double(), nullable=True),
         sa.ForeignKeyConstraint(["run_id"], ["runs.id"], name=op.f("fk_plan_models_run_id"), ondelete="CASCADE"),
         sa.PrimaryKeyConstraint("run_id", "rank", name=op.f("pk_plan_models")),
     )

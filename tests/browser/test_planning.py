@@ -1,25 +1,123 @@
 from playwright.sync_api import expect
 
 from tests.support.environment import EXPORTS
-from tests.support.pages import follow, press, upload
+from tests.support.pages import assert_accessible, download, follow, press, upload, visit, written
 
 
-def test_from_upload_to_curve(page):
+def figure(page, name):
+    return page.locator(".figures > div", has=page.get_by_text(name, exact=True)).locator("dd")
+
+
+def upload_and_plan(page):
+    assert_accessible(page)
+    follow(page, "Settings")
+    page.get_by_label("Currency").select_option("EUR")
+    press(page, "Save")
+    expect(page.get_by_text("Saved.")).to_be_visible()
+    follow(page, "Overview")
     follow(page, "Upload records")
     for name, added in (("assets", 12), ("events_clean", 47), ("costs", 2)):
         upload(page, EXPORTS / f"{name}.csv")
         expect(page.get_by_text(f"Imported {name}.csv: {added} records added")).to_be_visible()
+    assert_accessible(page)
     page.get_by_label("As of").fill("2026-01-01")
     press(page, "Make the plan")
-    expect(page.get_by_text("12 of 12")).to_be_visible()
-    expect(page.locator("tbody tr").first).to_contain_text("10004205")
+    expect(page.get_by_role("heading", name="To decide (2)")).to_be_visible()
+    assert_accessible(page)
+
+
+def find_the_riskiest_pump(page):
+    follow(page, "Ranking")
+    rows = page.locator("tbody tr")
+    page.get_by_label("Class").select_option("fan")
+    expect(rows).to_have_count(5)
+    press(page, "Asset")
+    expect(rows.first).to_contain_text("10004207")
+    page.reload()
+    expect(rows.last).to_contain_text("10004211")
+    page.get_by_label("Search").fill("4205")
+    press(page, "Clear the filters")
+    press(page, "Rank")
+    expect(rows.first).to_contain_text("10004205")
+    assert_accessible(page)
+    follow(page, "10004205")
+    expect(page.get_by_role("figure", name="Timeline")).to_contain_text("Renewal due")
+    expect(page.get_by_role("figure", name="Risk over time")).to_contain_text("(EUR)")
+    assert_accessible(page)
+
+
+def try_other_costs_and_accept(page):
     follow(page, "pump")
     expect(page.get_by_text("Renew at an age of 13 months")).to_be_visible()
-    expect(page.get_by_text("Shape 3.3, scale 896 days")).to_be_visible()
+    curve = page.locator(".beside .chart")
     for mark in ("90% range", "Advised", "Current interval", "Run to failure"):
-        expect(page.locator(".chart .legend")).to_contain_text(mark)
-    expect(page.locator(".chart .scatterlayer .point")).to_have_count(2)
+        expect(curve.locator(".legend")).to_contain_text(mark)
     expect(page.locator("dd", has_text="If the best fit were the truth")).to_contain_text("424 days")
+    page.get_by_text("The fit and its diagnostics").click()
+    expect(page.get_by_text("Shape 3.3, scale 896 days")).to_be_visible()
+    expect(page.get_by_role("figure", name="Survival")).to_contain_text("Observed")
+    page.get_by_label("Try an interval").fill("1100")
+    today = figure(page, "Cost today").inner_text().splitlines()[0]
+    expect(page.get_by_text(f"At 1,100 days: {today} a year")).to_be_visible()
+    page.get_by_label("Failure (EUR)").fill("1000")
+    expect(page.get_by_text("planned renewal does not pay")).to_be_visible()
+    expect(curve.locator(".legend")).not_to_contain_text("Advised")
+    press(page, "Reset")
+    page.get_by_label("Note").fill("Agreed with operations")
+    press(page, "Accept")
+    expect(page.get_by_text("Renew at an age of 396 days")).to_be_visible()
+    assert_accessible(page)
+
+
+def plan_a_budget(page):
+    follow(page, "Budget plan")
+    page.get_by_label("Number of periods").fill("4")
+    page.get_by_label("Budget a period").fill("500")
+    page.get_by_text("Must do, and must not do").click()
+    press(page, "Add a demand")
+    page.get_by_label("Asset", exact=True).fill("10004207")
+    press(page, "Make the budget plan")
+    expect(page.get_by_role("alert")).to_contain_text("(10004207) needs 400 more")
+    page.get_by_label("Budget a period").fill("2000")
+    press(page, "Make the budget plan")
+    expect(figure(page, "Planned spend")).to_contain_text("of €8,000")
+    expect(page.get_by_role("row", name="10004207")).to_contain_text("Must be done")
+    assert b"10004205" in download(page, "Export the work as CSV")
+    assert_accessible(page)
+
+
+def export_and_report(page):
+    follow(page, "Work and decisions")
+    assert b"SUMMARY:Renew 10004205" in download(page, "Export due work as iCalendar")
+    assert download(page, "Export decided intervals as CSV").count(b"Agreed with operations") == 7
+    assert download(page, "Export due work as XLSX").startswith(b"PK")
+    assert_accessible(page)
+    follow(page, "Report")
+    expect(page.get_by_role("heading", name="The budget plan")).to_be_visible()
+    page.emulate_media(media="print")
+    expect(page.get_by_role("navigation")).to_be_hidden()
+    page.emulate_media(media="screen")
+
+
+def see_the_decision_flagged(page):
+    follow(page, "Advice")
+    follow(page, "pump")
+    page.get_by_label("Failure (EUR)").fill("60000")
+    press(page, "Save the costs")
+    expect(page.get_by_text("The latest plan does not support this")).to_be_visible()
+    follow(page, "Advice")
+    expect(page.get_by_text("Failure cost: €6,200 → €60,000")).to_be_visible()
+    follow(page, "Overview")
+    expect(page.get_by_text("no longer supports 1 decision")).to_be_visible()
+
+
+def test_from_upload_to_export(page):
+    upload_and_plan(page)
+    find_the_riskiest_pump(page)
+    try_other_costs_and_accept(page)
+    plan_a_budget(page)
+    export_and_report(page)
+    see_the_decision_flagged(page)
     follow(page, "Backtest")
     page.get_by_label("Rank as of").fill("2023-01-01")
     press(page, "Run the backtest")
@@ -41,15 +139,28 @@ def test_an_admin_adds_a_viewer_who_can_only_read(page):
     expect(page.get_by_role("link", name="Upload")).to_have_count(0)
 
 
-def test_the_demo_opens_on_a_ranking_and_says_that_it_is_generated(open_site):
+def test_the_demo_says_that_it_is_generated_and_every_page_can_be_read(open_site):
     page = open_site("--demo")
     expect(page.get_by_text("records are generated")).to_be_visible()
-    press(page, "Show more")
-    expect(page.locator("tbody tr")).to_have_count(100)
+    follow(page, "Ranking")
+    press(page, "Next")
+    expect(page.locator("tbody td").first).to_contain_text("51")
+    page.emulate_media(color_scheme="dark")
+    page.set_viewport_size({"width": 768, "height": 1024})
+    for path in [each.get_attribute("href") for each in page.get_by_role("navigation").get_by_role("link").all()]:
+        visit(page, path)
+        assert_accessible(page)
     follow(page, "Risk matrix")
     page.locator(".matrix button").first.click()
     expect(page.get_by_role("columnheader", name="Why")).to_be_visible()
     expect(page.get_by_role("cell", name="Worn faces")).to_be_visible()
+    visit(page, "/asset?id=P-101")
+    assert_accessible(page)
+    follow(page, "Find its best shutdown interval")
+    page.get_by_label("Cost of a down").fill("400")
+    press(page, "Calculate")
+    expect(page.locator(".lead")).to_contain_text("Take the machine down at intervals of")
+    assert_accessible(page)
     follow(page, "Advice")
     follow(page, "transformer")
     expect(page.get_by_text("There is no cost curve for this group")).to_be_visible()
@@ -59,3 +170,26 @@ def test_the_demo_opens_on_a_ranking_and_says_that_it_is_generated(open_site):
     page.get_by_label("Its life, in your experience").fill("It wears out; typically 10 to 14 years")
     press(page, "Save and plan again")
     expect(page.locator(".lead")).to_contain_text("your experience")
+
+
+def test_users_text_stays_text_in_pages_and_charts(page):
+    odd = '<img src=x onerror=alert(1)><a href="/x">&amp;</a>'
+    quoted = '"' + odd.replace('"', '""') + '"'
+    events = (EXPORTS / "events_clean.csv").read_text().replace("10004205", quoted).splitlines()
+    rows = [f"{events[0]},component,mode", *(f"{row},{quoted},{quoted}" for row in events[1:])]
+    follow(page, "Upload records")
+    for name, text in (
+        ("events", "\n".join(rows)),
+        ("readings", f"asset,date,value,measure\n{quoted},2025-01-01,1,{quoted}"),
+    ):
+        upload(page, written(text, f"{name}.csv"))
+        expect(page.get_by_text(f"Imported {name}.csv")).to_be_visible()
+    page.get_by_label("As of").fill("2026-01-01")
+    press(page, "Make the plan")
+    expect(page.get_by_role("heading", name="Highest risks")).to_be_visible()
+    follow(page, "Ranking")
+    follow(page, odd)
+    expect(page.get_by_role("heading", level=1)).to_have_text(odd)
+    expect(page.get_by_role("figure", name="Timeline").locator(".ytick")).to_have_text(odd)
+    expect(page.get_by_role("figure", name=f"Readings: {odd}").locator(".ytitle")).to_have_text(odd)
+    expect(page.locator('main img, main a[href="/x"], main svg a')).to_have_count(0)

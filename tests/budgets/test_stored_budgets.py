@@ -17,7 +17,7 @@ def test_with_no_money_the_risk_is_the_rankings_and_money_lowers_it(api, sample_
     assert sum(row["risk"] for row in nothing["periods"]) == pytest.approx(risk, rel=1e-3)
     assert sum(row["risk"] for row in some["periods"]) < 0.6 * risk
     assert 0 < max(row["spend"] for row in some["periods"]) <= 2500
-    assert (some["starts"][:2], some["plan"]) == (["2026-01-01", "2026-04-02"], sample_plan["id"])
+    assert (some["starts"][:2], some["plan"]) == (["2026-01-01", "2026-04-01"], sample_plan["id"])
 
 
 def test_decisions_demands_hours_and_setups_bind(api, sample_plan):

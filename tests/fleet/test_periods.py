@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.support.fleets import PUMP_COSTS, at, event, pump, renewed_fleet, repaired_fleet
+from tests.support.fleets import PUMP_COSTS, at, event, plan_of, pump, renewed_fleet, repaired_fleet
 from wearwise.errors import TooLargeError
 from wearwise.fleet.forecast import Cohort, Scheduled, forecast_periods
 from wearwise.fleet.plan import make_plan
@@ -47,6 +47,30 @@ def test_a_unit_of_unknown_age_starts_at_the_rankings_failure_rate():
     present, _ = accrue(as_units(models), periods=1, length=1, discount_rate=0)
     assert not rows[-1].age_known
     assert present.cost[-1, 1] == pytest.approx(rows[-1].risk, rel=0.01)
+
+
+def test_a_successor_like_the_newest_sheds_a_bad_material():
+    random = np.random.default_rng(1)
+    bad = np.arange(200) < 100
+    assets, events = repaired_fleet(random, units=200, shape=1, scale=900, until=4000, factors=1 + 4 * bad)
+    assets = [
+        each._replace(attributes={"material": "iron" if old else "plastic"})
+        for each, old in zip(assets, bad, strict=True)
+    ]
+    assets += [pump(f"N{n}", 3900, attributes={"material": "plastic"}) for n in range(40)]
+    _, rows, models = planned(assets, events, 4000)
+    iron = [model for row, model in zip(rows, models, strict=True) if row.asset == "P0"]
+    rates = [
+        accrue(as_units(iron, as_newest=each), periods=1, length=2000, discount_rate=0)[1] for each in (False, True)
+    ]
+    assert [each.failures[0, 1] for each in rates] == pytest.approx([5 * 2000 / 900, 2000 / 900], rel=0.15)
+
+
+def test_renewal_that_would_pay_only_in_centuries_is_not_advised():
+    assets, events = repaired_fleet(np.random.default_rng(0), units=200, shape=1.3, scale=900, until=4000)
+    dear = plan_of(assets, events, [PUMP_COSTS._replace(preventive_cost=1e6)], as_of=4000)
+    assert (dear.groups[0].advice.action, {row.due for row in dear.ranking}) == ("keep_repairing", {None})
+    assert plan_of(assets, events, as_of=4000).groups[0].advice.action == "renew"
 
 
 def test_a_certain_model_gives_the_closed_forms():

@@ -98,5 +98,5 @@ def test_the_kept_forecast_is_the_one_asked_for_by_default(api, run):
     current, advised = kept["totals"]
     assert advised["failures"]["mean"] < current["failures"]["mean"]
     assert api.get(f"/plans/{run['id']}/forecast/tables/periods").text.count("\n") == 1 + 2 * 12
-    quarters = api.start("/forecasts", json={"periods": 3, "period_days": 91})["result"]["periods"]
-    assert [each["start"] for each in quarters[:3]] == ["2026-01-01", "2026-04-02", "2026-07-02"]
+    weeks = api.start("/forecasts", json={"periods": 3, "period_days": 7})["result"]["periods"]
+    assert [each["start"] for each in weeks[:3]] == ["2026-01-01", "2026-01-08", "2026-01-15"]

@@ -143,6 +143,17 @@ def test_the_rules_of_thumb_take_the_oldest_and_the_riskiest():
     assert result["work"][0]["gain"] == pytest.approx(left - expected[2], rel=2e-3)
 
 
+def test_a_successor_of_another_kind_counts_from_its_renewal_and_beyond_the_horizon():
+    steady = {"name": "main", "age": 60, "preventive_cost": 1000}
+    steady["repairs"] = {"lifetime": {"family": "exponential", "rate": 2}, "repair_cost": 100}
+    better = steady | {"successor": {"repairs": {"family": "exponential", "rate": 0.1}}}
+    assert plan([steady], [1000] * 5, discount_rate=0.05)["work"] == []
+    result, years = plan([better], [1000] * 5, discount_rate=0.05), -np.expm1(-0.25) / 0.05
+    assert [each["period"] for each in result["work"]] == [1]
+    assert result["cost"] == pytest.approx(1000 + 10 * years)
+    assert result["alternatives"][-1]["cost"] == pytest.approx(200 * years + 1000 * np.exp(-0.25))
+
+
 def test_a_larger_plan_keeps_its_limits_and_more_money_never_costs_more():
     given = generate(np.random.default_rng(2), 300, 6, share=0.5, per_shutdown=4, crews=True) | {"time_limit": 3}
     result, setup = solve("budget-plan", given), given["shutdowns"][0]["setup_cost"]

@@ -1,3 +1,23 @@
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+
+def assert_accessible(page):
+    """Once it has loaded: no serious finding by axe, and nothing that sticks out at the side."""
+    expect(page.get_by_role("heading", level=1)).to_be_visible()
+    expect(page.locator(".chart:visible:not(.js-plotly-plot)")).to_have_count(0)
+    found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
+    serious = [(each["id"], each["nodes"][0]["html"]) for each in found if each["impact"] in ("serious", "critical")]
+    assert serious == [], page.url
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
+
+
+def download(page, name):
+    with page.expect_download() as caught:
+        page.get_by_role("link", name=name, exact=True).click()
+    return caught.value.path().read_bytes()
+
+
 def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
 

@@ -28,6 +28,9 @@ class GroupHours(Schema):
 class BudgetRequest(Limits, FromPlan):
     period_days: float = Field(365.25, ge=1, le=3660)
     yearly_discount: float = Field(0.05, ge=0, le=0.5, description="0.05 is 5% a year.")
+    renewed_as: Literal["same", "newest"] = Field(
+        "same", description="Whether a repaired asset's successor is like it, or like the newest of its group."
+    )
     site: _Text | None = Field(None, description="Plan for this site alone.")
     hours_per_renewal: NotNegative = Field(0, description="For groups that `hours` does not list.")
     hours: list[GroupHours] = Field([], max_length=10_000)

@@ -13,7 +13,7 @@ from wearwise.decisions.applying import group_key, standing
 from wearwise.decisions.tables import Decision
 from wearwise.errors import InputError
 from wearwise.fleet.asset_ids import folded
-from wearwise.fleet.calendar import date_of, day_of
+from wearwise.fleet.calendar import period_starts
 from wearwise.fleet.position_models import as_units
 from wearwise.fleet.records import DAYS_IN
 from wearwise.methods.budget_answer import Candidates, answer_budget
@@ -43,18 +43,25 @@ def work(job: Job) -> Save:
         cause = "failures on record, a cost of failure and a cost of renewal" if ranked else "that site"
         raise InputError(f"There is nothing to plan: no position has {cause}.")
     rows, groups, as_of = [row for row, _ in costed], summary["groups"], date.fromisoformat(summary["as_of"])
-    starts = [date_of(day_of(as_of) + period * request.period_days) for period in range(len(request.budgets) + 1)]
+    starts = period_starts(as_of, request.period_days, len(request.budgets) + 1)
     decided = _as_decided(rows, groups, decisions, starts) if request.follow_decisions else {}
-    demands = decided | _as_demanded(rows, request)
+    as_newest = request.renewed_as == "newest"
+    # The advice is for like with like, so it has nothing to say against a better successor.
+    renewable = {
+        row.rank
+        for row, model in costed
+        if row.action == "renew" or (as_newest and model.newest_scale and row.age_known and row.action != "needs_data")
+    }
+    demands = decided | _as_demanded(rows, request, renewable)
     names = {joined(row.asset, row.component): row for row in rows}
     if len(names) < len(rows):  # An id with a slash can read like another asset's component.
         names = {f"{joined(row.asset, row.component)} (rank {row.rank})": row for row in rows}
     hours = _hours(groups, request)
     candidates = Candidates(
-        as_units([model for _, model in costed]),
+        as_units([model for _, model in costed], as_newest=as_newest),
         names=[*names],
         hours=floats([hours[row.group] for row in rows]),
-        demands=[demands.get(row.rank) or (_FREE if row.action == "renew" else _BARRED) for row in rows],
+        demands=[demands.get(row.rank) or (_FREE if row.rank in renewable else _BARRED) for row in rows],
         shutdown=_shutdowns(rows, parents, request),
     )
     rate = math.log1p(request.yearly_discount) / DAYS_IN["years"]
@@ -64,7 +71,9 @@ def work(job: Job) -> Save:
         for each in found.work
         for row in [names[each.name]]
     ]
-    warnings = found.warnings + _warnings(rows, groups, request, left_out=len(ranked) - len(rows), decided=len(decided))
+    warnings = found.warnings + _warnings(
+        rows, groups, request, renewable, left_out=len(ranked) - len(rows), decided=len(decided)
+    )
     result = StoredBudgetResult(
         **dict(found) | {"work": dated, "warnings": warnings},
         plan=plan.id,
@@ -92,7 +101,7 @@ def _as_decided(
     return found
 
 
-def _as_demanded(rows: Sequence[Any], request: BudgetRequest) -> dict[int, Demands]:
+def _as_demanded(rows: Sequence[Any], request: BudgetRequest, renewable: set[int]) -> dict[int, Demands]:
     by_asset, found = defaultdict(list), dict[int, Demands]()
     for row in rows:
         by_asset[row.asset].append(row)
@@ -106,7 +115,7 @@ def _as_demanded(rows: Sequence[Any], request: BudgetRequest) -> dict[int, Deman
         if any(row.rank in found for row in meant):
             raise InputError(f'demands[{index}]: "{name}" has an earlier demand. Put them into one.')
         is_required = each.must_do_in or each.must_do_by
-        found |= {row.rank: each if is_required or row.action == "renew" else _BARRED for row in meant}
+        found |= {row.rank: each if is_required or row.rank in renewable else _BARRED for row in meant}
     return found
 
 
@@ -131,13 +140,27 @@ def _shutdowns(rows: Sequence[Any], parents: Mapping[str, str | None], request: 
 
 
 def _warnings(
-    rows: Sequence[Any], groups: Sequence[Mapping[str, Any]], request: BudgetRequest, *, left_out: int, decided: int
+    rows: Sequence[Any],
+    groups: Sequence[Mapping[str, Any]],
+    request: BudgetRequest,
+    ranks: set[int],
+    *,
+    left_out: int,
+    decided: int,
 ) -> list[str]:
-    renewable = [row for row in rows if row.action == "renew"]
+    renewable = [row for row in rows if row.rank in ranks]
+    varied = sorted({name_of(groups[row.group]) for row in rows if row.newest_scale and groups[row.group]["effects"]})
     rough = sorted({name_of(groups[row.group]) for row in renewable if row.rough})
-    brief = sorted({name_of(groups[row.group]) for row in renewable if row.interval_days < 0.8 * request.period_days})
+    brief = sorted(
+        {name_of(groups[row.group]) for row in renewable if (row.interval_days or math.inf) < 0.8 * request.period_days}
+    )
     unaged = sum(not row.age_known for row in renewable)
+    successors = {
+        "same": "the one that it replaces did. If new ones are better, plan with successors like the newest",
+        "newest": "the newest tenth of its group, and to age as the older ones did",
+    }
     doubts = {
+        f"A renewed unit is taken to fail like {successors[request.renewed_as]} ({some(varied)}).": varied,
         f"Left out, for want of data or costs: {counted(left_out, 'position')}.": left_out,
         f"Not renewed unless you demand it, as the plan advises no renewal: "
         f"{counted(len(rows) - len(renewable), 'position')}. Their risk is counted.": len(rows) > len(renewable),

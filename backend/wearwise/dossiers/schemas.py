@@ -1,7 +1,7 @@
 """An asset's dossier over REST."""
 
 from datetime import date
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
@@ -11,8 +11,9 @@ from wearwise.records.schemas import AssetView, EventView, ReadingView
 
 
 class RiskAhead(BaseModel):
-    """The expected cost of failures a year, in each of the stretches that begin on these days."""
+    """Yearly rates, in each of the stretches that begin on these days."""
 
+    measure: Literal["cost", "failures"] = Field(description="The cost of failures, where it is known.")
     days: list[date]
     if_left: list[float]
     if_renewed_now: list[float]

@@ -99,17 +99,18 @@ def _positions(session: Session, asset: str, plan: Run) -> list[PositionDossier]
 
 
 def _ahead(model: PositionModel | None, as_of: date, horizon: int) -> RiskAhead | None:
-    if model is None or not model.has_risk:
+    if model is None:
         return None
     length = max(_HORIZONS_AHEAD * horizon / _STRETCHES, 1)
     try:
         both = accrue(as_units([model]), periods=_STRETCHES, length=length, discount_rate=0)
     except InputError:
         return None
-    left, renewed = rates = np.diff([each.cost[0] for each in both]) / length * DAYS_IN["years"]
+    measure: Any = "cost" if model.has_risk else "failures"
+    left, renewed = rates = np.diff([getattr(each, measure)[0] for each in both]) / length * DAYS_IN["years"]
     days = [date_of(day_of(as_of) + length * step) for step in range(_STRETCHES)]
     return (
-        RiskAhead(days=days, if_left=left.tolist(), if_renewed_now=renewed.tolist())
+        RiskAhead(measure=measure, days=days, if_left=left.tolist(), if_renewed_now=renewed.tolist())
         if np.isfinite(rates).all()
         else None
     )

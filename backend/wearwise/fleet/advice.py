@@ -20,6 +20,8 @@ SMALLEST_WORTHWHILE_SAVING = 0.01
 _SAVING_WORTH_A_DOUBT = 0.05
 # The same where no costs are known: a shape this high cannot be ruled out.
 _SHAPE_WORTH_A_DOUBT = 1.5
+# Any rise in repairs pays for renewal in the end. An age beyond both of these is a figure, not advice.
+_FAR_TIMES_THE_OLDEST, _FAR_DAYS = 3, 50 * 365.25
 _ASK = "Say what you know of its life, and it can be advised on."
 
 
@@ -91,12 +93,17 @@ def _pays(hazard: Hazard, saving: float, odds: float) -> bool:
     return (saving >= _SAVING_WORTH_A_DOUBT and odds >= 0.75) or (saving >= SMALLEST_WORTHWHILE_SAVING and odds >= 0.9)
 
 
+def _is_far(group: Group, age: float) -> bool:
+    main = group.main
+    return bool(main and not group.life and age > max(_FAR_TIMES_THE_OLDEST * main.evidence.oldest, _FAR_DAYS))
+
+
 def _renewal_that_pays(group: Group, main: Hazard, options: Options) -> tuple[str | None, float]:
     """The reason to renew, if there is one; and the share that it would save."""
     schedule, wears_out = options.scheduled(options.frequencies, options.prices), main.wears_out
     saving = 1 - options.cost(schedule.days) / options.cost(math.inf)
     odds = options.chance_of_beating(schedule.days, math.inf)
-    if not (_pays(main, saving, odds) if group.life else wears_out):
+    if not (_pays(main, saving, odds) if group.life else wears_out and not _is_far(group, schedule.days)):
         return None, saving
     gain = f"that should cost {percent(saving)} less than running to failure"
     gain += f" ({chance(odds)} sure to pay)"
@@ -131,6 +138,11 @@ def _decide(group: Group, main: Hazard, options: Options | None, plain: PolicyRe
     verb = wait.replace("_", " ").capitalize()
     if upper < 1:
         return wait, f"{verb}: failures grow rarer with age ({evidence}), so a new unit is no safer than an old one."
+    if options and wears_out and not group.life:
+        return wait, (
+            f"{verb}: it wears out ({evidence}), but so slowly that renewing a typical one would pay only far beyond "
+            "the oldest age on record."
+        )
     if options and group.life:
         in_doubt = saving >= _SAVING_WORTH_A_DOUBT
     else:
@@ -208,5 +220,5 @@ def _own_intervals(group: Group, options: Options, advice: Advice) -> Floats:
         )
         curve, age = frequencies.expected(prices), options.scheduled(frequencies, prices).days
         pays = frequencies.at(curve, age) <= (1 - SMALLEST_WORTHWHILE_SAVING) * curve[-1]
-        found.append(age if pays else np.inf)
+        found.append(age if pays and not _is_far(group, age) else np.inf)
     return np.where((banded == 1).all(axis=0), intervals, np.array(found)[index.ravel()])

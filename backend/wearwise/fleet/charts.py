@@ -114,7 +114,7 @@ def _repairs_chart(assessed: Assessment) -> Figure | None:
     traces = [
         band("90% range", ages.tolist(), counts.lower.tolist(), counts.upper.tolist()),
         line("Observed", ages.tolist(), counts.mean.tolist(), "observed", shape="hv"),
-        line("Power law", ages.tolist(), (fitted - fitted[0]).tolist()),
+        line("Plain power law", ages.tolist(), (fitted - fitted[0]).tolist()),
     ]
     x, y = axis(_age_title("Age", assessed)), axis("Repairs")
     return chart("Repairs so far, for each unit", traces, x=x, y=y, units={"x": "days"})

@@ -10,7 +10,7 @@ from pydantic import Field
 from scipy import special
 
 from wearwise.errors import TooLargeError
-from wearwise.fleet.calendar import date_of, day_of
+from wearwise.fleet.calendar import day_of, period_starts
 from wearwise.fleet.position_models import Doubt, PositionModel, as_columns
 from wearwise.numerics.arrays import Floats, floats, quietly
 from wearwise.risk.courses import Counts, Policy, PowerLaws, simulate_courses
@@ -93,7 +93,7 @@ def forecast_periods(
 ) -> Forecast:
     """`left_out` is how many positions have no model."""
     edges = length * np.arange(periods + 1.0)
-    starts = [date_of(day_of(as_of) + edge) for edge in edges[:-1]]
+    starts = period_starts(as_of, length, periods)
     prepared = [(each, as_columns([p.model for p in each.positions])) for each in cohorts]
     policies = [_policies(cohort, columns, day_of(as_of)) for cohort, columns in prepared]
     work = [_lives(columns, both, edges) for (_, columns), both in zip(prepared, policies, strict=True)]

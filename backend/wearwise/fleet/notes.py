@@ -157,7 +157,8 @@ def _on_fit(group: Group, advice: Advice) -> Iterator[Note]:
             "is for a typical one."
         )
     if any(position.size != 1 for position in history.positions):
-        yield Note("Failure rates grow with size. The fit and the advice are for the mean size.")
+        costs = "" if group.life else " So is the cost of a renewal, which is taken to grow in proportion."
+        yield Note(f"Failure rates grow with size. The fit and the advice are for the mean size.{costs}")
 
 
 def _on_experience(hazard: Hazard) -> Iterator[Note]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from wearwise.fleet.attributes import SITE, SIZE
 from wearwise.fleet.group import Group
 from wearwise.fleet.hazards import Hazard
 from wearwise.fleet.plain_advice import prices_of
@@ -30,6 +31,8 @@ class PositionModel(NamedTuple):
     preventive_cost: float | None
     failure_cost: float | None
     repair_cost: float | None
+    newest_scale: float | None = None
+    """Where it is only ever repaired: the repair scale that it would have if it were like its group's newest."""
 
     @property
     def has_risk(self) -> bool:
@@ -69,8 +72,22 @@ def models_of(group: Group) -> list[PositionModel]:
     given = [np.where(price > 0, each, np.nan) for price, each in zip(prices, costs, strict=True)]
     return [
         PositionModel._make(value if math.isfinite(value) else None for value in row)
-        for row in np.column_stack([age, pace, *columns, *given]).tolist()
+        for row in np.column_stack([age, pace, *columns, *given, _as_newest(group, columns[2], columns[3])]).tolist()
     ]
+
+
+def _as_newest(group: Group, shape: Floats, scale: Floats) -> Floats:
+    """It keeps its size and its site. Its other attributes become those of the youngest tenth, and its record goes."""
+    hazard, lives = group.repairs, [position.lives[-1] for position in group.in_service]
+    if group.life or not hazard or not hazard.regression or not any(life.age_known for life in lives):
+        return np.full(len(scale), np.nan)
+    kept, changed = np.zeros((2, len(scale)))
+    for name, effect in hazard.regression.effects.items():
+        total = kept if name in (SIZE, SITE) else changed
+        total += effect[group.running]
+    ages = floats([life.end if life.age_known else np.nan for life in lives])
+    newest = np.exp(kept) * np.exp(changed[ages <= np.nanquantile(ages, 0.1)]).mean()
+    return floats(scale * (newest / hazard.factor[group.running]) ** (-1 / shape))
 
 
 def _as_if_aged(least: Floats, shape: Floats, scale: Floats) -> Floats:
@@ -104,7 +121,10 @@ def as_columns(models: Sequence[PositionModel]) -> dict[str, Floats]:
     }
 
 
-def as_units(models: Sequence[PositionModel]) -> Units:
+def as_units(models: Sequence[PositionModel], *, as_newest: bool = False) -> Units:
     columns = as_columns(models)
     life, repairs = (of_weibulls(columns[f"{kind}_shape"], columns[f"{kind}_scale"]) for kind in ("life", "repair"))
-    return Units(life, repairs, *(columns[name] for name in Units._fields[2:]))
+    newest = np.where(np.isfinite(columns["newest_scale"]), columns["newest_scale"], columns["repair_scale"])
+    costs = {f"{job}_cost": columns[f"{job}_cost"] for job in ("preventive", "failure", "repair")}
+    later = (life, of_weibulls(columns["repair_shape"], newest)) if as_newest else None
+    return Units(life, repairs, columns["age"], **costs, later=later)

@@ -1,8 +1,8 @@
 """`age-replacement`."""
 
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from wearwise.methods.declaration import Method
 from wearwise.methods.lifetime_schema import LifetimeValue
@@ -18,18 +18,20 @@ from wearwise.schema import Schema
 _PHRASES = Phrases("Renew at age {interval}, or on failure if that comes first")
 
 
+def _repeats(lifetime: LifetimeValue) -> LifetimeValue:
+    if any(leaf.family in ("uniform", "constant", "discrete", "random-slope") for leaf in lifetime.leaves()):
+        raise ValueError("must have a finite failure rate at every age, and so no longest life")
+    return lifetime
+
+
+RepeatingLifetime = Annotated[LifetimeValue, AfterValidator(_repeats)]
+
+
 class LesserFailures(Schema):
     """Failures that are patched, and do not end the life."""
 
-    lifetime: LifetimeValue = Field(description="The age at the first of them. Later ones follow its failure rate.")
+    lifetime: RepeatingLifetime = Field(description="The age at the first of them. Later ones follow its failure rate.")
     repair_cost: RepairCost
-
-    @field_validator("lifetime")
-    @classmethod
-    def _repeats(cls, lifetime: LifetimeValue) -> LifetimeValue:
-        if any(leaf.family in ("uniform", "constant", "discrete", "random-slope") for leaf in lifetime.leaves()):
-            raise ValueError("must have a finite failure rate at every age, and so no longest life")
-        return lifetime
 
 
 class AgeReplacementInput(PolicyInput, WithGoals):

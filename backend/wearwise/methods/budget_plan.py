@@ -1,23 +1,35 @@
 """`budget-plan`."""
 
+from collections.abc import Sequence
+
 from wearwise.methods.budget_answer import Candidates, answer_budget
-from wearwise.methods.budget_plan_schema import BudgetPlanInput, BudgetPlanResult
+from wearwise.methods.budget_plan_schema import BudgetPlanInput, BudgetPlanResult, Successor
 from wearwise.methods.charts import Figure, axis, chart, columns, line, points
 from wearwise.methods.declaration import Method
+from wearwise.methods.lifetime_schema import LifetimeValue
 from wearwise.numerics.arrays import floats
-from wearwise.risk.units import Units, of_lifetimes
+from wearwise.risk.units import Hazards, Units, of_lifetimes
 
 
 def budget_plan(given: BudgetPlanInput) -> BudgetPlanResult:
     items, shutdowns = given.items, {each.name: each for each in given.shutdowns or ()}
+    lives, repairs = (
+        [item.lifetime for item in items],
+        [item.repairs.lifetime if item.repairs else None for item in items],
+    )
+    later = [item.successor or Successor() for item in items]
     units = Units(
-        life=of_lifetimes([item.lifetime.build() if item.lifetime else None for item in items]),
-        repairs=of_lifetimes([item.repairs.lifetime.build() if item.repairs else None for item in items]),
+        life=_hazards(lives),
+        repairs=_hazards(repairs),
         age=floats([item.age for item in items]),
         preventive_cost=floats([item.preventive_cost for item in items]),
         failure_cost=floats([item.failure_cost or 0 for item in items]),
         repair_cost=floats([item.repairs.repair_cost if item.repairs else 0 for item in items]),
     )
+    if any(item.successor for item in items):
+        lives = [each.lifetime or own for each, own in zip(later, lives, strict=True)]
+        repairs = [each.repairs or own for each, own in zip(later, repairs, strict=True)]
+        units = units._replace(later=(_hazards(lives), _hazards(repairs)))
     candidates = Candidates(
         units,
         names=[item.name for item in items],
@@ -26,6 +38,10 @@ def budget_plan(given: BudgetPlanInput) -> BudgetPlanResult:
         shutdown=[shutdowns.get(item.shutdown or "") for item in items],
     )
     return answer_budget(candidates, given, length=given.period_length, discount_rate=given.discount_rate)
+
+
+def _hazards(lifetimes: Sequence[LifetimeValue | None]) -> Hazards:
+    return of_lifetimes([each.build() if each else None for each in lifetimes])
 
 
 def budget_charts(result: BudgetPlanResult) -> list[Figure]:

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from wearwise.methods.age_replacement import LesserFailures
+from wearwise.methods.age_replacement import LesserFailures, RepeatingLifetime
 from wearwise.methods.declaration import Result
 from wearwise.methods.lifetime_schema import LifetimeValue
 from wearwise.methods.quantities import (
@@ -62,6 +62,13 @@ class Demands(Schema):
         return self
 
 
+class Successor(Schema):
+    """The units that follow the present one, where they are of another kind. What is left out stays as it is."""
+
+    lifetime: LifetimeValue | None = None
+    repairs: RepeatingLifetime | None = Field(None, description="The age at the first repair.")
+
+
 class BudgetItem(Demands):
     name: Name
     lifetime: LifetimeValue | None = Field(None, description="Leave it out for a unit that is only ever repaired.")
@@ -71,9 +78,14 @@ class BudgetItem(Demands):
     hours: NotNegative = Field(0, description="Crew hours for a planned renewal.")
     shutdown: Name | None = Field(None, description="The name of one of the shutdowns, if its renewal needs one.")
     repairs: LesserFailures | None = Field(None, title="Repairs along the way", json_schema_extra=ADVANCED)
+    successor: Successor | None = Field(None, title="Renewed as another kind", json_schema_extra=ADVANCED)
 
     @model_validator(mode="after")
     def _can_fail(self) -> Self:
+        if (later := self.successor) and (
+            (later.lifetime and not self.lifetime) or (later.repairs and not self.repairs)
+        ):
+            raise ValueError("has a successor with a kind of failure that it has no cost for")
         if (self.lifetime is None) != (self.failure_cost is None) or not (self.lifetime or self.repairs):
             raise ValueError("needs a lifetime with a failure_cost, or repairs, or both")
         return self

@@ -47,6 +47,7 @@ class PlanModel(_OfPlan):
     preventive_cost: Mapped[float | None]
     failure_cost: Mapped[float | None]
     repair_cost: Mapped[float | None]
+    newest_scale: Mapped[float | None]
 
 
 class PlanPosition(_OfPlan):

@@ -24,6 +24,8 @@ class AgeBurden(NamedTuple):
     burden: Floats
     median_life: Floats
     """To the step below. Huge where lives do not end."""
+    rate: Floats
+    """g, as a column."""
 
     def at(self, ages: Floats) -> Floats:
         first, ratio = self.ages[:, 1:2], self.ages[:, 2:3] / self.ages[:, 1:2]
@@ -35,10 +37,13 @@ class AgeBurden(NamedTuple):
         return floats(below + (above - below) * (ages - low) / (high - low))
 
     def of(self, rows: Ints) -> "AgeBurden":
-        return AgeBurden(self.ages[rows], self.burden[rows], self.median_life[rows])
+        return AgeBurden(*(each[rows] for each in self))
 
 
-def age_burden(units: Units, which: Ints, *, horizon: float, discount_rate: float) -> AgeBurden:
+def age_burden(
+    units: Units, which: Ints, *, horizon: float, discount_rate: float, rate: Floats | None = None
+) -> AgeBurden:
+    """`rate` is that of the units that will follow, where they differ from these."""
     spread = np.geomspace(horizon / _REACH, (units.age[which] + horizon) * _REACH, _STEPS, axis=1)
     ages = np.column_stack([np.zeros(len(which)), spread])
     life, steps, renewal = units.life(which, ages), np.diff(ages), units.preventive_cost[which]
@@ -50,8 +55,9 @@ def age_burden(units: Units, which: Ints, *, horizon: float, discount_rate: floa
     reached = np.cumprod(kept, axis=1)
     started = np.column_stack([np.ones(len(which)), reached[:, :-1]])
     rates = (np.cumsum(started * cost, axis=1) + renewal[:, None] * reached) / np.cumsum(started * time, axis=1)
-    excess = (cost - rates.min(axis=1, keepdims=True) * time).T.copy()
+    rate = rates.min(axis=1, keepdims=True) if rate is None else rate
+    excess = (cost - rate * time).T.copy()
     burden = np.tile(renewal, (_STEPS + 1, 1))
     for step in reversed(range(_STEPS)):
         burden[step] = np.minimum(renewal, excess[step] + kept[:, step] * burden[step + 1])
-    return AgeBurden(ages, burden.T, np.where(life < np.log(2), ages, 0).max(axis=1))
+    return AgeBurden(ages, burden.T, np.where(life < np.log(2), ages, 0).max(axis=1), rate)

@@ -41,8 +41,10 @@ def accrue(units: Units, *, periods: int, length: float, discount_rate: float) -
     count, horizon = len(units.age), periods * length
     found = np.empty((2, len(Accrued._fields), count, periods + 1))
     for part in np.array_split(np.arange(count), -(-count // _UNITS_AT_ONCE)):
-        burden = age_burden(units, part, horizon=horizon, discount_rate=discount_rate)
-        wanted = _STEPS_A_LIFE * horizon / burden.median_life
+        own = new = age_burden(units.successors, part, horizon=horizon, discount_rate=discount_rate)
+        if units.later:
+            own = age_burden(units, part, horizon=horizon, discount_rate=discount_rate, rate=new.rate)
+        wanted = _STEPS_A_LIFE * horizon / np.minimum(own.median_life, new.median_life)
         if wanted.max() > _STEPS_A_LIFE / 2 * _MOST_STEPS:
             raise ShortLifeError(int(part[wanted.argmax()]))
         doublings = np.ceil(np.log2(np.clip(wanted, _FEWEST_STEPS, _MOST_STEPS) / _FEWEST_STEPS))
@@ -50,24 +52,26 @@ def accrue(units: Units, *, periods: int, length: float, discount_rate: float) -
             alike, within = np.flatnonzero(doublings == each), -(-_FEWEST_STEPS * 2 ** int(each) // periods)
             times = np.linspace(0, horizon, within * periods + 1)
             for rows in np.array_split(alike, -(-len(alike) * len(times) // _VALUES_AT_ONCE)):
-                found[:, :, part[rows]] = _on_grid(units, part[rows], burden.of(rows), times, discount_rate)[
-                    ..., ::within
-                ]
+                amounts = _on_grid(units, part[rows], (own.of(rows), new.of(rows)), times, discount_rate)
+                found[:, :, part[rows]] = amounts[..., ::within]
     return Accrued(*found[0]), Accrued(*found[1])
 
 
-def _on_grid(units: Units, which: Ints, burden: AgeBurden, times: Floats, discount_rate: float) -> Floats:
-    def first_life(age: Floats) -> tuple[Floats, Floats]:
+def _on_grid(
+    units: Units, which: Ints, burdens: tuple[AgeBurden, AgeBurden], times: Floats, discount_rate: float
+) -> Floats:
+    def first_life(kind: Units, age: Floats, burden: AgeBurden) -> tuple[Floats, Floats]:
         """Its failures, repairs and burden by each time; and one less the weights of the time at which it ends."""
         ages = age[:, None] + np.append(times, times[-1] + times[1])
-        ending = hazard_rises(units.life(which, ages))
+        ending = hazard_rises(kind.life(which, ages))
         hazard = _so_far(ending[:, :-1])
         running = np.exp(-hazard) * mean_decay(ending)
-        repairs = _so_far((running * hazard_rises(units.repairs(which, ages)))[:, :-1])
+        repairs = _so_far((running * hazard_rises(kind.repairs(which, ages)))[:, :-1])
         amounts = np.array([-np.expm1(-hazard), repairs, np.exp(-hazard) * burden.at(ages[:, :-1])])
         return amounts, np.diff(running, prepend=0)
 
-    (own, own_kernel), (new, kernel) = first_life(units.age[which]), first_life(np.zeros(len(which)))
+    own, own_kernel = first_life(units, units.age[which], burdens[0])
+    new, kernel = first_life(units.successors, np.zeros(len(which)), burdens[1])
     if new[0].any() or own[0].any():
         new = multiply(new, reciprocal(kernel), len(times))
         own = own + new - multiply(new, own_kernel, len(times))

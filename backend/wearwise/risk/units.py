@@ -20,6 +20,12 @@ class Units(NamedTuple):
     preventive_cost: Floats
     failure_cost: Floats
     repair_cost: Floats
+    later: tuple[Hazards, Hazards] | None = None
+    """The two hazards of the units that follow, where those are not like the present ones."""
+
+    @property
+    def successors(self) -> "Units":
+        return self._replace(life=self.later[0], repairs=self.later[1], later=None) if self.later else self
 
 
 def of_lifetimes(lifetimes: Sequence[Lifetime | None]) -> Hazards:

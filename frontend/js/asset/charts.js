@@ -1,4 +1,3 @@
-import { sentenceCase } from "../format.js";
 import { axis, figureOf, line, marks, plain } from "../parts/chart.js";
 
 export const EVENTS = {
@@ -15,7 +14,11 @@ const dates = (title = "") => axis(title, { type: "date", hoverformat: "%e %b %Y
 export const dueOf = ({ decided, ranked }) => (decided ?? ranked).due;
 
 export function timeline({ record, events, positions }) {
-  const lane = (each) => plain(sentenceCase((each.component ?? WHOLE).toLowerCase()));
+  // A plan takes names that differ only in letter case for one.
+  const names = new Map(
+    [...events, ...positions.map((each) => each.ranked)].map(({ component }) => [component?.toLowerCase(), component]),
+  );
+  const lane = ({ component }) => plain(names.get(component?.toLowerCase()) ?? WHOLE);
   const traces = Object.entries(EVENTS).map(([type, [name, meta, symbol]]) => {
     const own = events.filter((event) => event.type === type);
     const text = own.map((event) => plain(event.mode ?? event.description ?? ""));
@@ -59,17 +62,16 @@ export function timeline({ record, events, positions }) {
 }
 
 export function riskAhead(position) {
-  const { days, if_left, if_renewed_now } = position.ahead;
+  const { measure, days, if_left, if_renewed_now } = position.ahead;
   const due = dueOf(position);
   const top = Math.max(...if_left, ...if_renewed_now);
   const traces = [
     line("If left alone", days, if_left, "main"),
-    line("If renewed now", days, if_renewed_now, "reference", { dash: "dash" }),
+    line("If renewed now, like for like", days, if_renewed_now, "reference", { dash: "dash" }),
     due > days[0] && due < days.at(-1) && line("Due", [due, due], [0, top], "best", { dash: "dot" }),
   ];
-  return figureOf("Risk over time", traces, dates(), axis("Failure cost a year", { rangemode: "tozero" }), {
-    y: "money",
-  });
+  const y = axis(measure === "cost" ? "Failure cost a year" : "Failures a year", { rangemode: "tozero" });
+  return figureOf("Risk over time", traces, dates(), y, measure === "cost" ? { y: "money" } : {});
 }
 
 /** A figure for each measure, with a line for each component. */

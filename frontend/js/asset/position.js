@@ -1,6 +1,6 @@
 // One of an asset's positions: its next action, why, its risk over time, and the decision on it.
 import { field, h, table, tag, terms } from "../dom.js";
-import { chance, day, expected, figure, groupName, money, sentenceCase, span } from "../format.js";
+import { chance, day, expected, figure, groupName, money, span } from "../format.js";
 import { plot } from "../parts/chart.js";
 import { decider, STATUSES } from "../parts/decision.js";
 import { withHints } from "../parts/hints.js";
@@ -71,11 +71,10 @@ export function positionCard(position, context) {
   const { ranked, ahead, past } = position;
   const known = h("div", facts(position, context.plan));
   const redraw = async () => known.replaceChildren(facts(await context.reload(), context.plan));
-  const caption =
-    "Risk over time: what failures are expected to cost, at a yearly rate. A failure may bring a new unit.";
+  const caption = "Risk over time: the failures to expect, at a yearly rate, with no planned work.";
   return h(
     "section.card",
-    h("h2", sentenceCase(ranked.component ?? "The asset as a whole")),
+    h("h2", ranked.component ? `Its ${ranked.component}` : "The asset as a whole"),
     h("div.columns", known, ahead && h("div", plot(riskAhead(position), "low").element, h("small", caption))),
     context.plan.isLatest && decision({ ...context, onDecided: redraw }, ranked),
     past.length > 1 && earlier(past),

@@ -11,6 +11,11 @@ const SHUTDOWNS = [
   ["site", "A whole site"],
 ];
 
+const SUCCESSORS = [
+  ["same", "Like the one replaced"],
+  ["newest", "Like its group's newest"],
+];
+
 const numberIn = (input) => (input.value === "" ? null : Number(input.value));
 const fold = (title, open, ...content) =>
   h("details.minor", { open: Boolean(open) }, h("summary", title), h("div.stack", content));
@@ -101,10 +106,15 @@ export function budgetForm(plan, sites, earlier, start) {
     fold("Must do, and must not do", earlier.demands?.length, demands.element),
     fold(
       "More options",
-      earlier.site,
+      earlier.site || earlier.renewed_as === "newest",
       h(
         "div.fields.four",
         field("Site", select({ name: "site" }, [["", "All"], ...sites.map((site) => [site, site])], earlier.site)),
+        field(
+          "A new unit is",
+          select({ name: "renewed_as" }, SUCCESSORS, earlier.renewed_as),
+          "For repaired assets, such as pipes.",
+        ),
         field(
           "Discount (% a year)",
           named("discount", { max: 50, value: Number((100 * (earlier.yearly_discount ?? 0.05)).toFixed(4)) }),
@@ -137,6 +147,7 @@ export function budgetForm(plan, sites, earlier, start) {
         ),
         shutdown_by: values.shutdown_by || null,
         site: values.site || null,
+        renewed_as: values.renewed_as,
         yearly_discount: Number(values.discount) / 100,
         follow_decisions: Boolean(values.follow),
         demands: demands.read(),

@@ -4,7 +4,8 @@ import { chart } from "../parts/chart.js";
 /** The fit against the records, folded away. */
 export function diagnostics(plan, group, evidence) {
   const workbench = `/method?${new URLSearchParams({ name: group.analysis?.method, plan: plan.id, group: group.number })}`;
-  const caption = "The model should stay close to what was observed. Where it does not, doubt the advice.";
+  const caption =
+    "The model should stay close to what was observed. At the highest ages few units are left to observe.";
   const content = h(
     "div.stack",
     evidence,

@@ -43,6 +43,12 @@ function evidence(group, plan) {
     ["Planned renewals", figure(group.preventive_renewals)],
     describeFit("Life (Weibull)", group.life_fit),
     describeFit("Repairs (power law)", group.repair_fit),
+    group.belief &&
+      group.effects?.length > 0 && [
+        "Like with like",
+        `Shape ${group.belief.shape_range.map((bound) => figure(bound, 2)).join(" to ")}`,
+        "The plain fit ignores what sets positions apart. The advice allows for it.",
+      ],
     trendOf(group),
     group.failures_range && [
       `Next ${span(plan.horizon_days)}`,

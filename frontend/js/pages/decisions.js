@@ -10,16 +10,20 @@ import { assetLink, changedSince, groupLink, loadPlan } from "../parts/plan.js";
 
 const WINDOWS = [
   ["-1", "Overdue"],
-  ["6", "Up to a week ahead"],
-  ["30", "Up to 30 days ahead"],
-  ["90", "Up to 90 days ahead"],
-  ["365", "Up to a year ahead"],
+  ["6", "Within a week"],
+  ["30", "Within 30 days"],
+  ["90", "Within 90 days"],
+  ["365", "Within a year"],
   ["36500", "At any time"],
 ];
 const DECIDED = [
-  ["", "Decided and proposed"],
+  ["", "All"],
   ["true", "Decided only"],
   ["false", "Proposed only"],
+];
+const ORDERS = [
+  ["true", "Highest risk"],
+  ["false", "Earliest"],
 ];
 const STATES = { superseded: "Replaced", done: "Done", gone: "No longer in the plan" };
 
@@ -28,6 +32,7 @@ async function dueWork(plan, query) {
     within_days: query.get("within_days") || "90",
     decided: query.get("decided") || null,
     site: query.get("site") || null,
+    by_risk: query.get("by_risk") || "true",
   };
   const { sites } = await get(`/plans/${plan.id}/facets`);
   const choice = (label, name, options) => field(label, select({ name }, options, filters[name] ?? ""));
@@ -36,6 +41,7 @@ async function dueWork(plan, query) {
     choice("Due", "within_days", WINDOWS),
     choice("Status", "decided", DECIDED),
     choice("Site", "site", [["", "All"], ...sites.map((site) => [site, site])]),
+    choice("First", "by_risk", ORDERS),
     h("div.row", h("button", "Show")),
   );
   const draw = (work, { today }) => (work.length ? dueTable(work, today) : empty("No renewal fits these filters."));

@@ -52,7 +52,7 @@ function decision(context, group, interval) {
       advice.method &&
       (advice.interval_days
         ? `Renew at ${advice.schedule ?? span(advice.interval_days)}, or at a position's own interval where it has one.`
-        : `${ACTIONS[advice.action][1]}.`),
+        : `${ACTIONS[advice.action][1]}, but for any position that has an interval of its own.`),
     change: { field: field(withTimeUnit("One interval for all"), interval), read },
     reject: advice.method && (current ? `Keep today's ${span(current)}.` : "Keep to no planned renewal."),
   };

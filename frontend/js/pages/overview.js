@@ -10,7 +10,7 @@ import { groupLink, latestRun, loadPlan, planHeader } from "../parts/plan.js";
 import { exceptions, toFix } from "../parts/quality.js";
 import { ACTIONS } from "../parts/ranking-table.js";
 
-const ROWS = 6;
+const [ROWS, GAPS] = [6, 4];
 const [OVERDUE, THIS_WEEK, SOON] = [-1, 6, 30];
 
 async function dueWork() {
@@ -58,7 +58,11 @@ async function gaps(plan) {
     ...plan.warnings,
     ...scores.slice(0, 3).map((score) => `${score.title}: ${exceptions(score)}.`),
   ];
-  const content = lines.length ? h("div.spaced", bullets(lines)) : empty("None that holds the plan back.");
+  const rest =
+    lines.length > GAPS && h("details.minor", h("summary", `${lines.length - GAPS} more`), bullets(lines.slice(GAPS)));
+  const content = lines.length
+    ? h("div.spaced.stack", bullets(lines.slice(0, GAPS)), rest)
+    : empty("None that holds the plan back.");
   return cardWithLink("Gaps in the data", "/quality", "Data quality", content);
 }
 

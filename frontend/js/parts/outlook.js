@@ -49,15 +49,23 @@ export function forecastFigures(plan, forecast) {
   return ["failures", "cost"].map((name) => {
     const { title, format } = MEASURES[name];
     if (!current[name].mean) return [`${title} ${ahead}`, "Not known", "No costs are given."];
-    const isAlike = current[name].mean === advised[name].mean;
+    const isAlike = format(current[name].mean) === format(advised[name].mean);
     const catchingUp = name === "cost" && advised.cost.mean > current.cost.mean ? ", catching up" : "";
     const other = !isAlike && h("div", `As advised: ${format(advised[name].mean)}${catchingUp}`);
-    return [`${title} ${ahead}`, format(current[name].mean), [`90% range ${rangeOf(current[name], format)}`, other]];
+    const unknown = plan.groups.filter((group) => group[name === "cost" ? "risk" : "expected_failures"] == null);
+    const left = sum(unknown, (group) => group.positions);
+    const remarks = [
+      `90% range ${rangeOf(current[name], format)}`,
+      other,
+      left > 0 && h("div", `Without ${counted(left, "position")}`),
+    ];
+    return [`${title} ${ahead}`, format(current[name].mean), remarks];
   });
 }
 
-export function forecastFigure({ periods }, name) {
-  const traces = Object.entries(POLICIES).flatMap(([policy, label]) => {
+export function forecastFigure({ periods, totals }, name) {
+  const differ = new Set(totals.map((total) => MEASURES[name].format(total[name].mean))).size > 1;
+  const traces = Object.entries(differ ? POLICIES : { advised: "Under either policy" }).flatMap(([policy, label]) => {
     const rows = periods.filter((row) => row.policy === policy);
     const [x, tint] = [rows.map((row) => row.start), policy === "current" ? "current" : "main"];
     const edge = [...rows.map((row) => row[name].high), ...rows.map((row) => row[name].low).reverse()];
