@@ -35,7 +35,7 @@ def test_a_foreign_file_is_asked_about_once_and_its_text_stays_text(page):
     page.get_by_role("row", name="next.csv").get_by_role("button", name="Undo").click()
     expect(page.get_by_text("Undone: 1 record removed.")).to_be_visible()
     press(page, "Make the plan")
-    expect(page.get_by_role("heading", name="What is most at risk")).to_be_visible()
+    expect(page.get_by_role("heading", name="What needs you this week")).to_be_visible()
     expect(page.get_by_role("cell", name=TAG)).to_be_visible()
     expect(page.locator("main img")).to_have_count(0)
 
@@ -89,4 +89,5 @@ def test_the_excavators_go_through_with_their_mapping(page):
     upload(page, field_file("excavator_work_orders.csv"))
     expect(page.get_by_text("5,485 records added.")).to_be_visible()
     press(page, "Make the plan")
-    expect(page.get_by_text("5 of 5", exact=True)).to_be_visible()
+    follow(page, "The whole ranking")
+    expect(page.get_by_text("1 to 5 of 5", exact=True)).to_be_visible()

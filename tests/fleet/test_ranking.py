@@ -151,3 +151,13 @@ def test_kitchener_as_of_2013():
     result = backtest(kitchener(field_file("")), 2013)
     assert result.captures[0].top_tenth > 0.699
     assert result.forecast == pytest.approx(result.actual, rel=0.2)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_placeholder_sizes_on_busy_positions_leave_the_typical_rate_finite(seed):
+    random = np.random.default_rng(seed)
+    assets, events = repaired_fleet(random, units=20, shape=1, scale=40, until=4000)
+    assets = [each._replace(size=random.choice([1e-3, 1, 500])) for each in assets]
+    (group,) = plan_of(assets, events, as_of=4000).groups
+    assert 1e-8 < group.belief.forecast_scale < 1e4
+    assert group.expected_failures == pytest.approx(20 * 365 / 40, rel=0.15)

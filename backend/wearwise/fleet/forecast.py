@@ -150,18 +150,11 @@ def _lives(columns: Mapping[str, Floats], policies: Sequence[Policy], edges: Flo
 def _simulate(
     cohort: Cohort, columns: Mapping[str, Floats], policy: Policy, edges: Floats, runs: int, random: np.random.Generator
 ) -> Counts:
-    turns = {kind: random.permutation(runs) % len(doubt.levels) for kind, doubt in cohort.doubts.items()}
+    laws = {kind: _plausible(kind, doubt, columns, edges[-1]) for kind, doubt in cohort.doubts.items()}
+    turns = {kind: random.permutation(runs) % len(each.shape) for kind, each in laws.items()}
 
     def drawn(kind: str, rows: slice) -> PowerLaws | None:
-        if kind not in cohort.doubts:
-            return None
-        doubt, shape, scale = cohort.doubts[kind], columns[f"{kind}_shape"], columns[f"{kind}_scale"]
-        level, slope = (floats(each)[turns[kind][rows], None] for each in (doubt.levels, doubt.slopes))
-        pivot, new_shape = doubt.age / columns["pace"], shape * slope
-        new_scale = pivot * (scale / pivot) ** (1 / slope) * level ** (-1 / new_shape)
-        # One wild draw of a life must not take for ever to simulate.
-        least = scale * special.gamma(1 + 1 / shape) / special.gamma(1 + 1 / new_shape) / 20
-        return PowerLaws(new_shape, np.maximum(new_scale, least) if kind == "life" else new_scale)
+        return PowerLaws(*(each[turns[kind][rows]] for each in laws[kind])) if kind in laws else None
 
     costs = floats([columns[f"{job}_cost"] for job in ("failure", "repair", "preventive")])
     step = max(_LIVES_AT_ONCE // (len(cohort.positions) * (len(edges) if "repair" in cohort.doubts else 1)), 1)
@@ -178,6 +171,22 @@ def _simulate(
         for rows in (slice(first, first + step) for first in range(0, runs, step))
     ]
     return Counts(*np.concatenate(parts, axis=1))
+
+
+def _plausible(kind: str, doubt: Doubt, columns: Mapping[str, Floats], horizon: float) -> PowerLaws:
+    """A row for each of the doubt's draws."""
+    shape, scale, age = columns[f"{kind}_shape"], columns[f"{kind}_scale"], columns["age"]
+    # A steady rate, as for an unknown age, stays steady.
+    slope, pivot = np.where(shape == 1, 1, floats(doubt.slopes)[:, None]), doubt.age / columns["pace"]
+    shapes = shape * slope
+    scales = pivot * (scale / pivot) ** (1 / slope) * floats(doubt.levels)[:, None] ** (-1 / shapes)
+    if kind == "life":
+        # One wild draw must not take for ever to simulate.
+        least = scale * special.gamma(1 + 1 / shape) / special.gamma(1 + 1 / shapes) / 20
+        return PowerLaws(shapes, np.maximum(scales, least))
+    # Repairs have no bound, so the steepest draws would pull the mean far above the ranking's.
+    own, drawn = (((age + horizon) / b) ** k - (age / b) ** k for k, b in ((shape, scale), (shapes, scales)))
+    return PowerLaws(shapes, scales * np.nan_to_num(drawn.mean(axis=0) / own, nan=1) ** (1 / shapes))
 
 
 def _estimates(runs: Floats) -> list[Estimate]:

@@ -22,6 +22,8 @@ _MOST_TERMS = 8
 _GAIN_FOR_A_TERM = 2.5
 _GAIN_FOR_A_FRAILTY = 1.92
 _NO_FRAILTY = 1e7
+# In the log of any position's expected failures.
+_LONGEST_STEP = 3
 
 
 @dataclass(frozen=True)
@@ -181,6 +183,8 @@ class _Model:
             step = self._covariance @ slope
             if not slope @ step > 1e-5:
                 return
+            # Under a wide frailty the height is nearly flat far out, and a full step can land there for good.
+            step = step / max(np.abs(self._jacobian @ step).max() / _LONGEST_STEP, 1)
             for _ in range(20):
                 if (reached := self._height(self._values + step)) > height:
                     self._values, height = self._values + step, reached
