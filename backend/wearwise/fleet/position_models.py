@@ -64,7 +64,8 @@ def models_of(group: Group) -> list[PositionModel]:
             if hazard is repairs and hazard.fit and not group.model.ages_assumed:
                 shape, scale = np.where(known, shape, 1), np.where(known, scale, 1 / hazard.fit.average_rate)
             columns[row : row + 2] = shape, scale / pace * (size * hazard.factor[group.running]) ** (-1 / shape)
-    if life:
+    # Where repairs were fitted as if units were new when first watched, they must be forecast so too.
+    if life and not group.model.ages_assumed:
         age = np.where(known, age, _as_if_aged(age, *columns[:2]))
     prices, weight = prices_of(group.costs), group.stakes.weight
     # The advice's interval for a repaired group holds for every size only if renewal costs in proportion to it.
