@@ -88,10 +88,10 @@ export function scroller(content) {
   return element;
 }
 
-/** `columns` are { title, cell(item), number, sorted }. */
+/** `columns` are { title, cell(item), number, sorted, minor }. */
 export function table(columns, items) {
   const shown = columns.filter(Boolean);
-  const kind = (column) => (column.number ? "number" : "");
+  const kind = (column) => `${column.number ? "number" : ""}.${column.minor ? "roomy-only" : ""}`;
   const heads = shown.map((column) =>
     h(`th.${kind(column)}`, { scope: "col", "aria-sort": column.sorted }, column.title),
   );

@@ -22,7 +22,7 @@ def plan(items, budgets, **more):
     return solve("budget-plan", {"items": items, "budgets": budgets, "period_length": 1, **more})
 
 
-def own_cost(item, renewals, periods):
+def own_cost(item, renewals, periods, setup_share=0):
     """In closed form, for a unit that is only repaired, with no discounting. Infinite where its demands are not met."""
     if (
         item.get("must_do_in", 0) not in (0, *renewals)
@@ -30,7 +30,7 @@ def own_cost(item, renewals, periods):
         or set(renewals) & set(item.get("not_in", ()))
     ):
         return np.inf
-    life, renewal = item["repairs"]["lifetime"], item["preventive_cost"]
+    life, renewal = item["repairs"]["lifetime"], item["preventive_cost"] + setup_share
 
     def repairs(age):
         return item["repairs"]["repair_cost"] * (age / life["scale"]) ** life["shape"]
@@ -38,14 +38,18 @@ def own_cost(item, renewals, periods):
     best = life["scale"] * (renewal / item["repairs"]["repair_cost"] / (life["shape"] - 1)) ** (1 / life["shape"])
     ages = np.diff([-item["age"], *(period - 1 for period in renewals), periods])
     left = (renewal + repairs(best)) / best * ages[-1] - repairs(ages[-1]) if ages[-1] < best else renewal
-    return renewal * len(renewals) + repairs(ages).sum() - repairs(item["age"]) + left
+    return item["preventive_cost"] * len(renewals) + repairs(ages).sum() - repairs(item["age"]) + left
 
 
 def brute_force(given):
     items, periods, (shutdown,) = given["items"], len(given["budgets"]), given["shutdowns"]
     flags = np.array(list(itertools.product((0, 1), repeat=periods)))
     choices = np.array(list(itertools.product(range(len(flags)), repeat=len(items))))
-    own = np.array([[own_cost(item, list(np.flatnonzero(each) + 1), periods) for each in flags] for item in items])
+    share = shutdown["setup_cost"] / max(sum("shutdown" in item for item in items), 1)
+    renewals = [list(np.flatnonzero(each) + 1) for each in flags]
+    own = np.array(
+        [[own_cost(item, each, periods, share * ("shutdown" in item)) for each in renewals] for item in items]
+    )
     opened = flags[choices][:, [bool(item.get("shutdown")) for item in items]].any(axis=1)
     costs = own[np.arange(len(items)), choices].sum(axis=1) + shutdown["setup_cost"] * opened.sum(axis=1)
     for limit, use, setup in (("budgets", "preventive_cost", "setup_cost"), ("crew_hours", "hours", "setup_hours")):
@@ -141,6 +145,12 @@ def test_the_rules_of_thumb_take_the_oldest_and_the_riskiest():
     assert [each["name"] for each in result["work"]] == ["best"]
     assert [each["cost"] for each in result["alternatives"]] == pytest.approx([*expected[:2], left], rel=2e-4)
     assert result["work"][0]["gain"] == pytest.approx(left - expected[2], rel=2e-3)
+
+
+def test_work_is_not_put_off_beyond_the_horizon_to_dodge_its_setup():
+    due = patched("main", 12, 2, 1, 20, 1, shutdown="stop")
+    result = plan([due], [100], shutdowns=[{"name": "stop", "setup_cost": 80}])
+    assert (len(result["work"]), result["cost"]) == (1, pytest.approx(100 + 20, rel=1e-4))
 
 
 def test_a_successor_of_another_kind_counts_from_its_renewal_and_beyond_the_horizon():

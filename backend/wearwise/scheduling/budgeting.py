@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wearwise.numerics.arrays import Flags, Floats, Ints, quietly
+from wearwise.numerics.arrays import Flags, Floats, Ints, floats, quietly
 from wearwise.risk.periods import Accrued, accrue
 from wearwise.risk.units import Units
 from wearwise.scheduling.problem import Problem, arc_costs, by_period, restrict
@@ -60,7 +60,8 @@ class Budgeted:
 def plan_budget(units: Units, terms: Terms, *, seconds: float) -> Budgeted:
     """Raises `OverrunError` where the required work does not fit, and `OverflowError` where a cost has no bound."""
     periods, deadline = terms.limits.shape[1], time.monotonic() + seconds
-    present, new = accrue(units, periods=periods, length=terms.period_length, discount_rate=terms.discount_rate)
+    later = units._replace(preventive_cost=units.preventive_cost + _setup_shares(terms))
+    present, new = accrue(later, periods=periods, length=terms.period_length, discount_rate=terms.discount_rate)
     if not np.max(np.abs([present, new])) < 1e90:
         raise OverflowError
     discount = np.exp(-terms.discount_rate * terms.period_length * np.arange(periods + 1))
@@ -82,6 +83,13 @@ def plan_budget(units: Units, terms: Terms, *, seconds: float) -> Budgeted:
     outcomes = {multiple: outcome(each.schedule, each.cost - each.bound) for multiple, each in sorted(found.items())}
     gains = _gains(whole, outcomes[1].schedule)
     return Budgeted(outcomes, outcome(rules[0]), outcome(rules[1]), outcome(required), gains)
+
+
+def _setup_shares(terms: Terms) -> Floats:
+    """For renewals beyond the horizon. With none, work would be put off until then just to dodge its set-up."""
+    setups, shutdown = np.append(terms.setup_use[0], 0), terms.shutdown % (terms.setup_use.shape[1] + 1)
+    sharing = np.bincount(shutdown, ~terms.barred.all(axis=0), len(setups))
+    return floats(setups / np.maximum(sharing, 1))[shutdown]
 
 
 def _urgencies(units: Units, terms: Terms, present: Accrued, new: Accrued, active: Flags) -> tuple[Urgency, Urgency]:

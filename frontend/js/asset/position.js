@@ -1,12 +1,17 @@
 // One of an asset's positions: its next action, why, its risk over time, and the decision on it.
-import { field, h, table, tag, terms } from "../dom.js";
+import { field, h, table, terms } from "../dom.js";
 import { chance, day, expected, figure, groupName, money, span } from "../format.js";
 import { plot } from "../parts/chart.js";
-import { decider, STATUSES } from "../parts/decision.js";
+import { decider, statusTag } from "../parts/decision.js";
 import { withHints } from "../parts/hints.js";
 import { groupLink } from "../parts/plan.js";
 import { age, roughly, whatToDo } from "../parts/ranking-table.js";
 import { riskAhead } from "./charts.js";
+
+function nextAction({ due }, plan) {
+  if (!due) return "No planned renewal";
+  return due < plan.as_of ? `Renew now: due since ${day(due)}` : `Renew on ${day(due)}`;
+}
 
 function facts({ ranked, reason, decided }, plan) {
   const failures = ranked.expected_failures != null && `${expected(ranked.expected_failures)} failures expected`;
@@ -15,11 +20,7 @@ function facts({ ranked, reason, decided }, plan) {
   return terms("facts", [
     decided && [
       "Next action",
-      [
-        h("strong", decided.due ? `Renew on ${day(decided.due)}` : "No planned renewal"),
-        " ",
-        tag(...STATUSES[decided.status]),
-      ],
+      [h("strong", nextAction(decided, plan)), " ", statusTag(decided)],
       `By ${decided.decided_by}`,
     ],
     [decided ? "The advice" : "Next action", whatToDo(ranked, plan)],
@@ -75,7 +76,7 @@ export function positionCard(position, context) {
   return h(
     "section.card",
     h("h2", ranked.component ? `Its ${ranked.component}` : "The asset as a whole"),
-    h("div.columns", known, ahead && h("div", plot(riskAhead(position), "low").element, h("small", caption))),
+    h("div.columns.wide", known, ahead && h("div", plot(riskAhead(position), "low").element, h("small", caption))),
     context.plan.isLatest && decision({ ...context, onDecided: redraw }, ranked),
     past.length > 1 && earlier(past),
   );

@@ -27,7 +27,10 @@ export async function render({ me, query }) {
   ];
   const columns = [
     { title: "Group", cell: name },
-    { title: "Advice", cell: (group) => [tag(...ACTIONS[group.advice.action]), h("small", group.advice.reason)] },
+    {
+      title: "Advice",
+      cell: (group) => [tag(...ACTIONS[group.advice.action]), h("small.roomy-only", group.advice.reason)],
+    },
     { title: "Advised interval", number: true, cell: ({ advice }) => span(advice.interval_days) },
     { title: "Current interval", number: true, cell: (group) => span(group.costs.current_interval_days) },
     { title: "Saves a year", number: true, cell: (group) => money(savingOf(group)) },

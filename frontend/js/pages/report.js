@@ -1,7 +1,7 @@
 import { get } from "../api.js";
 import { budgetFigures, periodTable } from "../budget/result.js";
 import { bullets, button, card, empty, h, heading, notice, table, terms } from "../dom.js";
-import { counted, day, figure, groupName, money, span, sum } from "../format.js";
+import { counted, day, figure, groupName, span, sum } from "../format.js";
 import { chart } from "../parts/chart.js";
 import { groupDecisions, outcomeOf, reviewTag, sameGroup, verdictTag } from "../parts/decision.js";
 import { dueTable } from "../parts/due-work.js";
@@ -39,11 +39,11 @@ function adviceTable(plan, decisions) {
 
 function inBrief(plan, overdue) {
   const renewing = plan.groups.filter((group) => group.advice.action === "renew").length;
-  const saving = sum(plan.groups, savingOf);
+  const [, saving, against] = savingFigure(plan);
   return [
     `The plan covers ${figure(sum(plan.groups, (group) => group.positions))} assets and components in ${counted(plan.groups.length, "group")}. `,
     renewing ? `Planned renewal pays for ${figure(renewing)} of the groups. ` : "It advises no planned renewal. ",
-    saving > 0 && `Following the advice should save about ${money(saving)} a year in the long run. `,
+    sum(plan.groups, savingOf) > 0 && `In the long run the advice should save about ${saving} ${against}. `,
     overdue > 0 && `${counted(overdue, "renewal is", "renewals are")} overdue.`,
   ];
 }

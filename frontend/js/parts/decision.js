@@ -9,7 +9,7 @@ const VERDICTS = {
   reject: ["", "Rejected"],
   withdraw: ["", "Withdrawn"],
 };
-export const STATUSES = {
+const STATUSES = {
   proposed: ["", "Proposed"],
   accepted: VERDICTS.accept,
   changed: VERDICTS.change,
@@ -24,6 +24,7 @@ export const groupDecisions = async () =>
   (await get("/decisions", { standing: true, groups_only: true, limit: 10000 })).items;
 
 export const verdictTag = (decision) => tag(...VERDICTS[decision.verdict]);
+export const statusTag = (work) => (work.is_supported ? tag(...STATUSES[work.status]) : tag("bad", "Look again"));
 export const reviewTag = (decision) => decision.state === "unsupported" && tag("bad", "Look again");
 
 export function outcomeOf({ verdict, asset, due, interval_days, interval_meter }) {
@@ -66,7 +67,12 @@ export function decider({ plan, me, subject, standing, offers, onDecided }) {
     });
   const withdraw = button("Withdraw the decision", decide("withdraw"), "plain");
   function show(decision) {
-    fill(state, decision ? standingView(decision) : h("p.quiet", "Not decided yet."));
+    fill(
+      state,
+      decision
+        ? standingView(decision)
+        : h("p.quiet", subject.asset ? "It has no decision of its own." : "Not decided yet."),
+    );
     withdraw.hidden = !decision;
   }
   show(standing);

@@ -1,11 +1,11 @@
-import { h, table, tag } from "../dom.js";
+import { h, table } from "../dom.js";
 import { day, groupName, money } from "../format.js";
-import { STATUSES } from "./decision.js";
+import { statusTag } from "./decision.js";
 import { assetName } from "./ranking-table.js";
 
 export function dueTable(work, today, { brief = false } = {}) {
   const status = (each) => [
-    each.is_supported ? tag(...STATUSES[each.status]) : tag("bad", "Look again"),
+    statusTag(each),
     !brief && h("small", [each.decided_by, each.note].filter(Boolean).join(": ")),
   ];
   const due = (each) => [h("span.whole", day(each.due)), each.due < today && h("small.late", "overdue")];

@@ -73,14 +73,14 @@ export function rankingColumns(plan, positions, withGroup = true) {
       number: true,
       cell: (p) => chance(p.failure_probability),
     },
-    { title: "Expected failures", sort: "-expected_failures", number: true, cell: failures },
+    { title: "Expected failures", sort: "-expected_failures", number: true, minor: highestRisk > 0, cell: failures },
     highestRisk > 0 && {
       title: "Risk",
       sort: "-risk",
       number: true,
       cell: (p) => [h("strong", roughly(p, p.risk)), p.risk > 0 && bar(p.risk / highestRisk)],
     },
-    { title: "Why", cell: (p) => h("small.why", p.why) },
+    { title: "Why", minor: true, cell: (p) => h("small.why", p.why) },
     { title: "Advice", sort: "due", cell: (p) => whatToDo(p, plan) },
   ].filter(Boolean);
 }
