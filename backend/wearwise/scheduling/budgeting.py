@@ -89,7 +89,7 @@ def _setup_shares(terms: Terms) -> Floats:
     """For renewals beyond the horizon. With none, work would be put off until then just to dodge its set-up."""
     setups, shutdown = np.append(terms.setup_use[0], 0), terms.shutdown % (terms.setup_use.shape[1] + 1)
     sharing = np.bincount(shutdown, ~terms.barred.all(axis=0), len(setups))
-    return floats(setups / np.maximum(sharing, 1))[shutdown]
+    return floats((setups / np.maximum(sharing, 1))[shutdown])
 
 
 def _urgencies(units: Units, terms: Terms, present: Accrued, new: Accrued, active: Flags) -> tuple[Urgency, Urgency]:

@@ -34,7 +34,7 @@ export async function render({ me, query }) {
     { title: "Advised interval", number: true, cell: ({ advice }) => span(advice.interval_days) },
     { title: "Current interval", number: true, cell: (group) => span(group.costs.current_interval_days) },
     { title: "Saves a year", number: true, cell: (group) => money(savingOf(group)) },
-    { title: "Risk", number: true, cell: (group) => h("strong", roughly(group, group.risk)) },
+    { title: "Risk", number: true, minor: true, cell: (group) => h("strong", roughly(group, group.risk)) },
     plan.isLatest && { title: "Decision", cell: decided },
   ];
   return [

@@ -66,7 +66,7 @@ export function rankingColumns(plan, positions, withGroup = true) {
       sort: "class",
       cell: (p) => h("a", { href: groupLink(plan, p.group) }, groupName(p)),
     },
-    { title: "Age", sort: "-age_days", number: true, cell: age },
+    { title: "Age", sort: "-age_days", number: true, minor: true, cell: age },
     {
       title: "Chance of failure",
       sort: "-failure_probability",
