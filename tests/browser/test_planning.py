@@ -152,7 +152,7 @@ def test_the_demo_says_that_it_is_generated_and_every_page_can_be_read(open_site
         assert_accessible(page)
     follow(page, "Risk matrix")
     page.locator(".matrix button").first.click()
-    expect(page.get_by_role("columnheader", name="Why")).to_be_visible()
+    expect(page.get_by_role("columnheader", name="Rank")).to_be_visible()
     expect(page.get_by_role("cell", name="Worn faces")).to_be_visible()
     visit(page, "/asset?id=P-101")
     assert_accessible(page)
