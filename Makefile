@@ -9,8 +9,9 @@ BIOME := npx --yes @biomejs/biome@2.6.11
 run: .venv/.run
 	$(BIN)/wearwise serve --demo --port $(PORT)
 
+# The tests start many servers, which without bytecode would each compile the package anew.
 test: .venv/.test
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 # The last step needs Node.
 lint: .venv/.lint
