@@ -16,7 +16,8 @@ export async function saveAndReplan(editing, changes, place) {
   editing.row = await (row
     ? patch(`/costs/${row.id}`, changes)
     : post("/costs", { class: group.class, component: group.component, ...changes }));
-  const run = await replan(place, plan, { as_of: plan.as_of });
+  // As it was asked for: a plan for today must not turn into one of the past.
+  const run = await replan(place, plan, await get(`/runs/${plan.id}/input`));
   location.assign(groupLink(run, run.result.groups.find((each) => sameGroup(each, group))?.number ?? 0));
 }
 
