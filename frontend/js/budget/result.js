@@ -13,7 +13,7 @@ const exactly = (amount) => money(amount, { exact: true });
 function tenPercentMore({ other_budgets: others, cost, bound }) {
   const [plan, more] = [1, 1.1].map((multiple) => others.find((each) => each.multiple === multiple));
   if (more.cost >= bound - 1e-9 * Math.abs(cost))
-    return ["10% more would save", "Very little", "The budget is not what holds it back."];
+    return ["10% more would save", "Too little to tell", "No saving was found beyond the proven gap."];
   return ["10% more would save", money(cost - more.cost), `net, by spending ${money(more.spend - plan.spend)} more`];
 }
 
