@@ -41,6 +41,8 @@ export const empty = (...children) => h("p.empty", children);
 
 export const numberInput = (attributes) => h("input", { type: "number", step: "any", min: 0, ...attributes });
 
+export const numberIn = (input) => (input.value === "" ? null : Number(input.value));
+
 export const button = (text, onclick, kind = "") => h(`button.${kind}`, { type: "button", onclick }, text);
 
 let fieldCount = 0;

@@ -1,7 +1,7 @@
 """Budget plans from a stored plan, over REST."""
 
 from datetime import date
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -9,19 +9,17 @@ from wearwise.methods.budget_plan_schema import BudgetPlanResult, Demands, Limit
 from wearwise.methods.quantities import Cost, NotNegative
 from wearwise.plans.schemas import FromPlan
 from wearwise.schema import Schema
-from wearwise.web.dependencies import STORABLE
-
-_Text = Annotated[str, Field(pattern=STORABLE, min_length=1, max_length=2000)]
+from wearwise.web.dependencies import Text
 
 
 class PositionDemands(Demands):
-    asset: _Text
-    component: _Text | None = Field(None, description="Default: all of the asset's.")
+    asset: Text
+    component: Text | None = Field(None, description="Default: all of the asset's.")
 
 
 class GroupHours(Schema):
-    asset_class: _Text = Field(alias="class")
-    component: _Text | None = None
+    asset_class: Text = Field(alias="class")
+    component: Text | None = None
     hours: NotNegative
 
 
@@ -31,7 +29,7 @@ class BudgetRequest(Limits, FromPlan):
     renewed_as: Literal["same", "newest"] = Field(
         "same", description="Whether a repaired asset's successor is like it, or like the newest of its group."
     )
-    site: _Text | None = Field(None, description="Plan for this site alone.")
+    site: Text | None = Field(None, description="Plan for this site alone.")
     hours_per_renewal: NotNegative = Field(0, description="For groups that `hours` does not list.")
     hours: list[GroupHours] = Field([], max_length=10_000)
     shutdown_by: Literal["asset", "parent", "site"] | None = Field(None, description="What shares a set-up.")

@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import select
 
 from wearwise.budgets.schemas import BudgetRequest, DatedRenewal, StoredBudgetResult
-from wearwise.decisions.applying import group_key, standing
+from wearwise.decisions.applying import standing
 from wearwise.decisions.tables import Decision
 from wearwise.errors import InputError
 from wearwise.fleet.asset_ids import folded
@@ -37,7 +37,7 @@ def work(job: Job) -> Save:
         summary = plan.result or {}
         ranked = plans.with_models(session, plan.id, *[PlanPosition.site == request.site] * bool(request.site))
         parents = dict(session.execute(select(StoredAsset.asset, StoredAsset.parent)).all())
-        decisions = [each for each in standing(session) if each.state in ("supported", "unsupported")]
+        decisions = [each for each in standing(session) if each.holds]
     costed = [(row, model) for row, model in ranked if model and model.preventive_cost and model.has_risk]
     if not costed:
         cause = "failures on record, a cost of failure and a cost of renewal" if ranked else "that site"
@@ -90,7 +90,7 @@ def _as_decided(
     rows: Sequence[Any], groups: Sequence[Mapping[str, Any]], decisions: Sequence[Decision], starts: Sequence[date]
 ) -> dict[int, Demands]:
     """By rank. An interval is no demand: it is what a budget may not stretch to."""
-    by_subject, keys, found = {(each.asset, group_key(each)): each for each in decisions}, [*map(key_of, groups)], {}
+    by_subject, keys, found = {(each.asset, each.group): each for each in decisions}, [*map(key_of, groups)], {}
     for row in rows:
         own, general = (by_subject.get((asset, keys[row.group])) for asset in (row.asset, None))
         if own and own.due and own.due < starts[-1]:

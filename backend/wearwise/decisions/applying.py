@@ -10,7 +10,6 @@ from sqlalchemy.orm import Session
 
 from wearwise.decisions.review import review_group, review_position
 from wearwise.decisions.tables import DecidedWork, Decision
-from wearwise.fleet.asset_ids import folded
 from wearwise.fleet.calendar import date_of, day_of
 from wearwise.plans import service as plans
 from wearwise.plans.schemas import key_of
@@ -28,10 +27,6 @@ class _Interval(NamedTuple):
 def standing(session: Session) -> Sequence[Decision]:
     """What has gone may come back, and what seemed done may have been a slip in the records."""
     return session.scalars(select(Decision).where(Decision.state != "superseded").order_by(Decision.id)).all()
-
-
-def group_key(decision: Decision) -> tuple[str, str]:
-    return folded(decision.asset_class), folded(decision.component or "")
 
 
 def with_decisions(make_plan: Handler) -> Handler:
@@ -58,7 +53,7 @@ def apply(session: Session, run_id: str, summary: Mapping[str, Any], decisions: 
     """`decisions` must be all the standing ones of their groups."""
     numbers, by_group = {key_of(group): group["number"] for group in summary["groups"]}, defaultdict(list)
     for decision in decisions:
-        by_group[group_key(decision)].append(decision)
+        by_group[decision.group].append(decision)
     as_of = date.fromisoformat(summary["as_of"])
     for key, own in by_group.items():
         number = numbers.get(key, -1)
@@ -69,7 +64,7 @@ def apply(session: Session, run_id: str, summary: Mapping[str, Any], decisions: 
             each.state, each.review = (
                 review_position(each, by_asset.get(each.asset), as_of) if each.asset else review_group(each, group)
             )
-        holding = {each.asset: each for each in own if each.state in ("supported", "unsupported")}
+        holding = {each.asset: each for each in own if each.holds}
         general = holding.get(None)
         accepted = _as_accepted(session, general) if general and general.verdict == "accept" else {}
         rows = []

@@ -1,33 +1,32 @@
 """Decisions and due work over REST."""
 
 from datetime import date
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, Field, model_validator
 
 from wearwise.decisions.tables import State, Verdict
-from wearwise.fleet.schemas import Action
+from wearwise.fleet.schemas import Action, InClass
 from wearwise.plans.schemas import FromPlan
 from wearwise.storage.base import Timestamp
 from wearwise.storage.paging import Page
-from wearwise.web.dependencies import STORABLE
+from wearwise.web.dependencies import Text
 
-_Text = Annotated[str, Field(pattern=STORABLE, min_length=1, max_length=2000)]
 WorkStatus = Literal["proposed", "accepted", "changed", "kept"]
 
 
 class NewDecision(FromPlan):
     """On a group's interval, given its `class`; or on the next renewal of one position, given its `asset`."""
 
-    asset_class: _Text | None = Field(None, alias="class")
-    asset: _Text | None = None
-    component: _Text | None = None
+    asset_class: Text | None = Field(None, alias="class")
+    asset: Text | None = None
+    component: Text | None = None
     verdict: Verdict = Field(description="Rejecting keeps a group's current interval, and leaves a position's unit in.")
     interval_days: float | None = Field(
         None, strict=True, ge=1, le=365_000, description="To change a group's to. Null: no planned renewal."
     )
     due: date | None = Field(None, description="To change a position's renewal to.")
-    note: _Text | None = None
+    note: Text | None = None
 
     @model_validator(mode="after")
     def _says_what(self) -> Self:
@@ -57,14 +56,7 @@ class Evidence(BaseModel):
     age_days: float | None = None
 
 
-class _Named(BaseModel):
-    model_config = ConfigDict(validate_by_name=True)
-
-    asset_class: str = Field(alias="class")
-    component: str | None
-
-
-class DecisionView(_Named):
+class DecisionView(InClass):
     id: int
     plan: str
     asset: str | None
@@ -80,7 +72,7 @@ class DecisionView(_Named):
     review: str | None = Field(description="Why it is not supported.")
 
 
-class _Work(_Named):
+class _Work(InClass):
     asset: str
     name: str | None
     site: str | None

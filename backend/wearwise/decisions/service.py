@@ -5,12 +5,13 @@ from typing import Any
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
-from wearwise.decisions.applying import apply, group_key, standing
+from wearwise.decisions.applying import apply, standing
 from wearwise.decisions.review import extra_cost
 from wearwise.decisions.schemas import Evidence, NewDecision
 from wearwise.decisions.tables import DecidedWork, Decision
 from wearwise.errors import ConflictError, NotFoundError
 from wearwise.fleet.asset_ids import folded
+from wearwise.fleet.spelling import group_key
 from wearwise.plans import service as plans
 from wearwise.plans.schemas import key_of
 from wearwise.plans.tables import PlanPosition
@@ -37,8 +38,8 @@ def decide(session: Session, given: NewDecision, *, by: str) -> Decision:
         each.state = "superseded"
     session.add(decision)
     session.flush()
-    touched = {group_key(each) for each in (decision, *replaced)}
-    related = [each for each in (*everything, decision) if group_key(each) in touched]
+    touched = {each.group for each in (decision, *replaced)}
+    related = [each for each in (*everything, decision) if each.group in touched]
     numbers = [group["number"] for group in summary["groups"] if key_of(group) in touched]
     ranks = select(PlanPosition.rank).where(PlanPosition.run_id == plan.id, PlanPosition.group.in_(numbers))
     session.execute(delete(DecidedWork).where(DecidedWork.rank.in_(ranks)))
@@ -47,7 +48,7 @@ def decide(session: Session, given: NewDecision, *, by: str) -> Decision:
 
 
 def _is_about(decision: Decision, given: NewDecision) -> bool:
-    own_class, component = group_key(decision)
+    own_class, component = decision.group
     same_owner = decision.asset == given.asset and (given.asset_class is None or own_class == folded(given.asset_class))
     return same_owner and component == folded(given.component or "")
 
@@ -59,7 +60,7 @@ def _on_advice(session: Session, run_id: str, summary: dict[str, Any], given: Ne
         position = next((row for row in rows if folded(row.component or "") == component), None)
         number = position.group if position else None
     else:
-        key = folded(given.asset_class or ""), component
+        key = group_key(given.asset_class or "", given.component)
         number = next((group["number"] for group in summary["groups"] if key_of(group) == key), None)
     if number is None:
         name = joined(given.asset or given.asset_class or "", given.component)

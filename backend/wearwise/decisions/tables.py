@@ -6,6 +6,7 @@ from typing import Any, Literal
 from sqlalchemy import BigInteger, ForeignKey, Text
 from sqlalchemy.orm import Mapped, mapped_column
 
+from wearwise.fleet.spelling import group_key
 from wearwise.storage.base import NEVER_REUSE_IDS, SERIAL, Base, now
 
 Verdict = Literal["accept", "change", "reject", "withdraw"]
@@ -34,6 +35,14 @@ class Decision(Base):
     evidence: Mapped[dict[str, Any]]
     state: Mapped[State] = mapped_column(Text)
     review: Mapped[str | None]
+
+    @property
+    def group(self) -> tuple[str, str]:
+        return group_key(self.asset_class, self.component)
+
+    @property
+    def holds(self) -> bool:
+        return self.state in ("supported", "unsupported")
 
 
 class DecidedWork(Base):

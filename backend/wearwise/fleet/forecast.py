@@ -103,9 +103,13 @@ def forecast_periods(
     fleet, spares = np.zeros((len(_POLICIES), len(Counts._fields), runs, periods)), []
     for number, ((cohort, columns), both) in enumerate(zip(prepared, policies, strict=True)):
         progress(number / len(cohorts))
-        for name, policy, total in zip(_POLICIES, both, fleet, strict=True):
-            # Both policies meet the same luck, so that they differ only where they do differ.
-            found = _simulate(cohort, columns, policy, edges, runs, np.random.default_rng([seed, number]))
+        laws = {kind: _plausible(kind, doubt, columns, edges[-1]) for kind, doubt in cohort.doubts.items()}
+        # Both policies meet the same luck, so that they differ only where they do differ.
+        counts = [
+            _simulate(laws, columns, policy, edges, runs, np.random.default_rng([seed, number]))
+            for policy in (both[:1] if np.array_equal(*both) else both)
+        ]
+        for name, found, total in zip(_POLICIES, (counts[0], counts[-1]), fleet, strict=True):
             total += found
             if (used := found.ended + found.planned).any():
                 estimates = zip([None, *starts], _estimates(np.column_stack([used.sum(axis=1), used])), strict=True)
@@ -148,16 +152,20 @@ def _lives(columns: Mapping[str, Floats], policies: Sequence[Policy], edges: Flo
 
 
 def _simulate(
-    cohort: Cohort, columns: Mapping[str, Floats], policy: Policy, edges: Floats, runs: int, random: np.random.Generator
+    laws: Mapping[str, PowerLaws],
+    columns: Mapping[str, Floats],
+    policy: Policy,
+    edges: Floats,
+    runs: int,
+    random: np.random.Generator,
 ) -> Counts:
-    laws = {kind: _plausible(kind, doubt, columns, edges[-1]) for kind, doubt in cohort.doubts.items()}
     turns = {kind: random.permutation(runs) % len(each.shape) for kind, each in laws.items()}
 
     def drawn(kind: str, rows: slice) -> PowerLaws | None:
         return PowerLaws(*(each[turns[kind][rows]] for each in laws[kind])) if kind in laws else None
 
     costs = floats([columns[f"{job}_cost"] for job in ("failure", "repair", "preventive")])
-    step = max(_LIVES_AT_ONCE // (len(cohort.positions) * (len(edges) if "repair" in cohort.doubts else 1)), 1)
+    step = max(_LIVES_AT_ONCE // (len(policy.interval) * (len(edges) if "repair" in laws else 1)), 1)
     parts = [
         simulate_courses(
             drawn("life", rows),

@@ -4,9 +4,10 @@ import numpy as np
 from pydantic import Field
 
 from wearwise.fleet.group import Group
+from wearwise.fleet.options import renewal_of
 from wearwise.fleet.schemas import GroupCosts
 from wearwise.numerics.arrays import quietly
-from wearwise.policies.expected_cost import Frequencies, UncertainRenewal
+from wearwise.policies.expected_cost import Frequencies
 from wearwise.schema import Schema
 
 
@@ -32,8 +33,7 @@ def job_rates(group: Group, frequencies: Frequencies | None) -> JobRates | None:
     """`frequencies` are those that the advice was worked out from, where it had the costs for that."""
     assert group.main
     if frequencies is None:
-        life, repairs = (each.plausible if each else None for each in (group.life, group.repairs))
-        frequencies = UncertainRenewal(life, repairs, around=group.main.typical_age).frequencies()
+        frequencies = renewal_of(group, group.main.typical_age).frequencies()
     if not np.isfinite([*frequencies.mean_jobs.values()]).all():
         return None
     jobs = {job: [float(f"{rate:.7g}") for rate in rates.tolist()] for job, rates in frequencies.mean_jobs.items()}

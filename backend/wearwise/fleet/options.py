@@ -20,16 +20,20 @@ _CURVE_POINTS = 90
 _DOUBT_IF_GIVEN, _DOUBT_IF_ESTIMATED = 1.5, 2.0
 
 
+def renewal_of(group: Group, around: float) -> UncertainRenewal:
+    life, repairs = (each.plausible if each else None for each in (group.life, group.repairs))
+    return UncertainRenewal(life, repairs, around=around)
+
+
 class Options:
     def __init__(self, group: Group) -> None:
         assert group.main
         self._group, self.prices = group, prices_of(group.costs)
-        life, repairs = (each.plausible if each else None for each in (group.life, group.repairs))
         around = group.main.typical_age
-        self.renewal = UncertainRenewal(life, repairs, around=around)
+        self.renewal = renewal_of(group, around)
         self.frequencies = self.renewal.frequencies()
         if not around / 8 < (best := self.frequencies.best_age(self.prices)) < 3 * around and best < self.ages[-2]:
-            self.renewal = UncertainRenewal(life, repairs, around=best)
+            self.renewal = renewal_of(group, best)
             self.frequencies = self.renewal.frequencies()
         self.best = self.best_age(self.frequencies, self.prices)
 

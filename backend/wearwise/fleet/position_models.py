@@ -51,10 +51,8 @@ class Doubt(NamedTuple):
 
 @quietly
 def models_of(group: Group) -> list[PositionModel]:
-    """One for each position in service; or none, for a group with no model."""
+    """One for each position in service, of a group that has an outlook."""
     positions, life, repairs = group.in_service, group.life, group.repairs
-    if not positions or not (life or repairs):
-        return []
     known = np.array([p.lives[-1].age_known for p in positions])
     age, size, pace = floats([(p.lives[-1].end, p.size, p.pace) for p in positions]).T
     age, columns = age / pace, np.full((4, len(positions)), np.nan)

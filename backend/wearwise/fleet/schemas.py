@@ -145,14 +145,14 @@ class Analysis(Schema):
     input: dict[str, Any]
 
 
-class _InClass(Schema):
+class InClass(Schema):
     model_config = ConfigDict(validate_by_name=True)
 
     asset_class: str = Field(alias="class")
     component: str | None
 
 
-class GroupPlan(_InClass):
+class GroupPlan(InClass):
     number: int = Field(description="Its index in the plan's groups.")
     positions: int = Field(description="In service.")
     failures: int = Field(description="Recorded, whether renewed or patched, those in life tables too.")
@@ -176,7 +176,7 @@ class GroupPlan(_InClass):
     notes: list[str] = Field(description="What was assumed, and what to check.")
 
 
-class RankedPosition(_InClass):
+class RankedPosition(InClass):
     rank: int
     asset: str
     name: str | None

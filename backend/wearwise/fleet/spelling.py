@@ -26,6 +26,11 @@ def unify_spelling(records: Records) -> Records:
     )
 
 
+def group_key(asset_class: str, component: str | None) -> tuple[str, str]:
+    """What a group is known by from plan to plan, in which its commonest spelling may change."""
+    return folded(asset_class), folded(component or "")
+
+
 def asset_names(ids: Sequence[str], register: set[str]) -> dict[str, str]:
     """From ids that are written otherwise to the register's spelling or, where it has none, to the commonest."""
     listed = as_registered(set(ids), register)

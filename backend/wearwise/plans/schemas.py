@@ -5,9 +5,9 @@ from typing import Any
 
 from pydantic import BaseModel, Field
 
-from wearwise.fleet.asset_ids import folded
 from wearwise.fleet.job_rates import JobRates
 from wearwise.fleet.schemas import Band, GroupPlan
+from wearwise.fleet.spelling import group_key
 from wearwise.methods.policy_schema import CostCurve
 from wearwise.schema import Schema
 from wearwise.web.dependencies import STORABLE
@@ -20,8 +20,7 @@ def name_of(group: Mapping[str, Any]) -> str:
 
 
 def key_of(group: Mapping[str, Any]) -> tuple[str, str]:
-    """What a group is known by from plan to plan, in which its commonest spelling may change."""
-    return folded(group["class"]), folded(group["component"] or "")
+    return group_key(group["class"], group["component"])
 
 
 class FromPlan(Schema):

@@ -10,9 +10,10 @@ So W(0) = 0, and W = cp for a unit that is due. Where old units are the safer on
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from wearwise.numerics.arrays import Floats, Ints, floats
-from wearwise.risk.units import Units, hazard_rises, mean_decay
+from wearwise.risk.units import Units, hazard_rises
 
 _STEPS = 480
 _REACH = 1e4
@@ -50,8 +51,9 @@ def age_burden(
     ending, patched = hazard_rises(life), hazard_rises(units.repairs(which, ages))
     # Within a step both hazards are taken to be constant.
     fading = ending + discount_rate * steps
-    cost = mean_decay(fading) * (units.failure_cost[which, None] * ending + units.repair_cost[which, None] * patched)
-    time, kept = mean_decay(fading) * steps, np.exp(-fading)
+    running, kept = special.exprel(-fading), np.exp(-fading)
+    cost = running * (units.failure_cost[which, None] * ending + units.repair_cost[which, None] * patched)
+    time = running * steps
     reached = np.cumprod(kept, axis=1)
     started = np.column_stack([np.ones(len(which)), reached[:, :-1]])
     rates = (np.cumsum(started * cost, axis=1) + renewal[:, None] * reached) / np.cumsum(started * time, axis=1)

@@ -7,12 +7,13 @@ first life. Z is taken as linear within a step, as in `wearwise.lifetimes.renewa
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from wearwise.errors import InputError
 from wearwise.numerics.arrays import Floats, Ints, quietly
 from wearwise.numerics.series import multiply, reciprocal
 from wearwise.risk.age_burden import AgeBurden, age_burden
-from wearwise.risk.units import Units, hazard_rises, mean_decay
+from wearwise.risk.units import Units, hazard_rises
 
 _STEPS_A_LIFE, _FEWEST_STEPS, _MOST_STEPS = 32, 120, 8000
 _UNITS_AT_ONCE, _VALUES_AT_ONCE = 2000, 250_000
@@ -65,7 +66,7 @@ def _on_grid(
         ages = age[:, None] + np.append(times, times[-1] + times[1])
         ending = hazard_rises(kind.life(which, ages))
         hazard = _so_far(ending[:, :-1])
-        running = np.exp(-hazard) * mean_decay(ending)
+        running = np.exp(-hazard) * special.exprel(-ending)
         repairs = _so_far((running * hazard_rises(kind.repairs(which, ages)))[:, :-1])
         amounts = np.array([-np.expm1(-hazard), repairs, np.exp(-hazard) * burden.at(ages[:, :-1])])
         return amounts, np.diff(running, prepend=0)
@@ -75,7 +76,7 @@ def _on_grid(
     if new[0].any() or own[0].any():
         new = multiply(new, reciprocal(kernel), len(times))
         own = own + new - multiply(new, own_kernel, len(times))
-    discount = np.exp(-discount_rate * times[:-1]) * mean_decay(discount_rate * times[1:2])
+    discount = np.exp(-discount_rate * times[:-1]) * special.exprel(-discount_rate * times[1])
 
     def accrued(renewals: Floats, repairs: Floats, left: Floats) -> list[Floats]:
         # The transform's rounding must not make a count fall.

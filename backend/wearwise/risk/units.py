@@ -49,8 +49,3 @@ def of_weibulls(shape: Floats, scale: Floats) -> Hazards:
 def hazard_rises(cumulative: Floats) -> Floats:
     """From each age to the next. A unit that is past its longest life fails at once."""
     return floats(np.clip(np.nan_to_num(np.diff(cumulative), nan=np.inf), 0, 1e100))
-
-
-def mean_decay(rise: Floats) -> Floats:
-    """The mean of exp(-x) as x goes evenly from 0 to `rise`."""
-    return np.where(rise > 1e-12, -np.expm1(-rise) / rise, 1.0)

@@ -25,7 +25,8 @@ def solve_within(problem: Problem, allowed: Flags, *, start: Flags, seconds: flo
     paid = problem.opened(kept)
     model = _Model(chosen, allowed[..., free], with_rounding(problem.limits) - problem.used(kept), paid)
     # Costs are counted from those of `start`, to keep the differences that matter well above rounding.
-    own = floats(np.bincount(chosen.arcs_of(start[:, free])[2], chosen.arcs[chosen.arcs_of(start[:, free])]))
+    taken = chosen.arcs_of(start[:, free])
+    own = floats(np.bincount(taken[2], chosen.arcs[taken]))
     costs = np.append(chosen.arcs[model.arcs] - (model.arcs[0] == 0) * own[model.arcs[2]], model.setup_costs)
     unit, first = float(np.median(chosen.use[0])), model.point_of(start[:, free])
     point, bound, _ = model.solve(costs / unit, seconds=seconds, gap=gap / unit, start=first)

@@ -82,7 +82,7 @@ def _best_openings(problem: Problem, prices: Floats) -> Flags:
     members, count = problem.only(problem.sharing), problem.setup_use.shape[1]
     arcs = members.arcs.copy()
     arcs[:, :-1] += prices.T @ members.use
-    setups = np.outer(problem.discount, problem.setup_use[0]) + prices.T @ problem.setup_use
+    setups = problem.priced_setups(prices)
     least, best = np.full(count, np.inf), np.zeros(count, dtype=int)
 
     def descend(period: int, arriving: Floats, paid: Floats, pattern: int) -> None:

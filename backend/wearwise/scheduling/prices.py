@@ -48,9 +48,7 @@ class Priced:
     @cached_property
     def uncovered(self) -> Floats:
         """By period and shutdown: the part of the priced set-up that its positions do not pay."""
-        problem = self.problem
-        whole = np.outer(problem.discount, problem.setup_use[0]) + self.prices.resources.T @ problem.setup_use
-        return floats(whole - problem.by_shutdown(self.prices.shares))
+        return self.problem.priced_setups(self.prices.resources) - self.problem.by_shutdown(self.prices.shares)
 
     @cached_property
     def to_go(self) -> Floats:

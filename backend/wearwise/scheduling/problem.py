@@ -65,6 +65,10 @@ class Problem:
         limits, alone = self.limits - self.setup_use @ opened.T, np.full(self.count, ALONE)
         return replace(self, arcs=self.barring(closed), limits=limits, shutdown=alone, setup_use=self.setup_use[:, :0])
 
+    def priced_setups(self, prices: Floats) -> Floats:
+        """By period and shutdown, at these prices of the resources."""
+        return floats(np.outer(self.discount, self.setup_use[0]) + prices.T @ self.setup_use)
+
     def by_shutdown(self, values: Floats | Flags) -> Floats:
         """Sums values by period and `sharing` position."""
         members, count = self.shutdown[self.sharing], self.setup_use.shape[1]

@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from fastapi import Depends, Path, Query, Request
+from pydantic import Field
 
 from wearwise.settings import Settings
 from wearwise.storage.database import Database
@@ -30,6 +31,7 @@ async def _page(
     return PageRequest(limit, None if cursor is None else int(cursor))
 
 
+Text = Annotated[str, Field(pattern=STORABLE, min_length=1, max_length=2000)]
 Store = Annotated[Database, Depends(_database)]
 Configured = Annotated[Settings, Depends(_settings)]
 Paging = Annotated[PageRequest, Depends(_page)]

@@ -1,4 +1,4 @@
-import { field, fill, form, h, numberInput, select, table } from "../dom.js";
+import { field, fill, form, h, numberIn, numberInput, select, table } from "../dom.js";
 import { DAYS_A_YEAR, groupName, money, sum, withCurrency } from "../format.js";
 import { sameGroup } from "../parts/decision.js";
 import { periodFields } from "../parts/periods.js";
@@ -16,7 +16,6 @@ const SUCCESSORS = [
   ["newest", "Like its group's newest"],
 ];
 
-const numberIn = (input) => (input.value === "" ? null : Number(input.value));
 const fold = (title, open, ...content) =>
   h("details.minor", { open: Boolean(open) }, h("summary", title), h("div.stack", content));
 

@@ -1,11 +1,11 @@
 // Changing a group's row of costs from its page. Saving plans again.
 import { get, patch, post } from "../api.js";
-import { card, field, form, h, numberInput } from "../dom.js";
+import { card, field, form, h, numberIn, numberInput } from "../dom.js";
 import { inDays, inTimeUnit, money, withCurrency, withTimeUnit } from "../format.js";
 import { sameGroup } from "../parts/decision.js";
 import { groupLink, replan } from "../parts/plan.js";
 
-export const JOBS = { preventive: "Planned renewal", failure: "Failure", repair: "Repair" };
+const JOBS = { preventive: "Planned renewal", failure: "Failure", repair: "Repair" };
 
 export const ownCosts = async (group) =>
   (await get("/costs", { search: group.class, limit: 10000 })).items.find((row) => sameGroup(row, group));
@@ -21,7 +21,7 @@ export async function saveAndReplan(editing, changes, place) {
   location.assign(groupLink(run, run.result.groups.find((each) => sameGroup(each, group))?.number ?? 0));
 }
 
-export const rounded = (value) => (value == null ? "" : Number(value.toPrecision(value < 1000 ? 4 : 7)));
+export const rounded = (value) => Number(value.toPrecision(value < 1000 ? 4 : 7));
 
 /** Fields for the costs of these `jobs`, and the current interval. `changes()` gives those that were altered. */
 export function costFields({ costs }, jobs) {
@@ -29,7 +29,7 @@ export function costFields({ costs }, jobs) {
     const cost = costs[`${job}_cost`];
     const direct = cost && cost.amount - (cost.added ?? 0);
     const input = numberInput({
-      value: cost?.estimated ? rounded(Number(direct.toPrecision(4))) : direct && Number(direct.toFixed(6)),
+      value: cost?.estimated ? Number(direct.toPrecision(4)) : direct && Number(direct.toFixed(6)),
     });
     const help = [
       cost?.estimated && "Estimated.",
@@ -41,7 +41,6 @@ export function costFields({ costs }, jobs) {
     value: costs.current_interval_days && rounded(inTimeUnit(costs.current_interval_days)),
   });
   const isChanged = (input) => input.value !== input.defaultValue;
-  const numberIn = (input) => (input.value ? Number(input.value) : null);
   const currentDays = () => (isChanged(current) ? inDays(numberIn(current)) || null : costs.current_interval_days);
   return {
     elements: [...entries.map((each) => each.element), field(withTimeUnit("Current interval"), current)],

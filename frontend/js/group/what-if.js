@@ -54,14 +54,15 @@ export function whatIf(group, editing, onInterval) {
     const [prices, changes] = [fields.prices(), fields.changes()];
     const tried = Number(typed.value) > 0 ? inDays(Number(typed.value)) : null;
     slider.ariaValueText = span(tried);
-    actions.hidden = !Object.keys(changes).length;
+    const isUnchanged = !Object.keys(changes).length;
+    actions.hidden = isUnchanged;
     if (!Object.values(prices).every((price) => price > 0)) {
       drawn = null;
       fill(said);
       return fill(place, empty("Give each cost, and the curve is drawn at once."));
     }
     const curve = costCurve(rates, prices);
-    const isAsPlanned = actions.hidden && Boolean(group.curve);
+    const isAsPlanned = isUnchanged && Boolean(group.curve);
     const current = fields.currentDays();
     const longest = Math.max(reach, ...[tried, current, curve.best].map((age) => (age > reach ? 1.2 * age : 0)));
     const figure =

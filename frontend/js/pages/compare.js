@@ -1,7 +1,7 @@
 import { get } from "../api.js";
 import { bullets, card, h, notice, table } from "../dom.js";
 import { NOTHING } from "../format.js";
-import { chart } from "../parts/chart.js";
+import { chart, plain } from "../parts/chart.js";
 import { describeAll, flatten } from "../workbench/describe.js";
 
 const ROWS_SHOWN = 200;
@@ -33,12 +33,11 @@ function overlay(analyses) {
     each.figure.data.find((trace) => trace.meta === "main" && trace.type === "scatter"),
   );
   if (lines.includes(undefined) || new Set(layouts.map((layout) => layout.title.text)).size > 1) return null;
-  // Plotly reads HTML in names, and a text node's markup is that text made safe.
   const data = lines.map((line, index) => ({
     ...line,
     meta: "part",
     line: { width: 2.5 },
-    name: h("span", analyses[index].name).innerHTML,
+    name: plain(analyses[index].name),
   }));
   const optima = analyses.flatMap((each) => each.figure.data.filter((trace) => trace.meta === "best"));
   const tops = layouts.map((layout) => layout.yaxis.range?.[1]);

@@ -1,7 +1,7 @@
 import { h, table, tag } from "../dom.js";
 import { counted, groupName, money, span } from "../format.js";
 import { changesCard } from "../parts/changes.js";
-import { groupDecisions, outcomeOf, reviewTag, sameGroup, verdictTag } from "../parts/decision.js";
+import { decisionCell, groupDecisions } from "../parts/decision.js";
 import { downloads } from "../parts/downloads.js";
 import { noPlanYet } from "../parts/first-steps.js";
 import { savingOf } from "../parts/outlook.js";
@@ -15,12 +15,6 @@ export async function render({ me, query }) {
   const plan = await loadPlan(query);
   if (!plan) return noPlanYet(me);
   const [decisions, changes] = await Promise.all([groupDecisions(), changesCard(plan)]);
-  const decided = (group) => {
-    const decision = decisions.find((each) => sameGroup(each, group));
-    return decision
-      ? [reviewTag(decision) || verdictTag(decision), h("small", outcomeOf(decision))]
-      : h("small", "None yet");
-  };
   const name = (group) => [
     h("a", { href: groupLink(plan, group.number) }, groupName(group)),
     h("small", `${counted(group.positions, "position")}, ${counted(group.failures, "failure")}`),
@@ -35,7 +29,7 @@ export async function render({ me, query }) {
     { title: "Current interval", number: true, cell: (group) => span(group.costs.current_interval_days) },
     { title: "Saves a year", number: true, cell: (group) => money(savingOf(group)) },
     { title: "Risk", number: true, minor: true, cell: (group) => h("strong", roughly(group, group.risk)) },
-    plan.isLatest && { title: "Decision", cell: decided },
+    plan.isLatest && { title: "Decision", cell: (group) => decisionCell(decisions, group) },
   ];
   return [
     await planHeader("What to do, group by group", plan, me),

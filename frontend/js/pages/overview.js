@@ -5,9 +5,17 @@ import { plot } from "../parts/chart.js";
 import { groupDecisions, sameGroup } from "../parts/decision.js";
 import { dueTable } from "../parts/due-work.js";
 import { noPlanYet } from "../parts/first-steps.js";
-import { forecastFigure, forecastFigures, gapsIn, savingFigure, savingOf, topRisks } from "../parts/outlook.js";
+import {
+  forecastFigure,
+  forecastFigures,
+  gapsIn,
+  mainMeasure,
+  savingFigure,
+  savingOf,
+  topRisks,
+} from "../parts/outlook.js";
 import { groupLink, latestRun, loadPlan, planHeader } from "../parts/plan.js";
-import { exceptions, toFix } from "../parts/quality.js";
+import { criticalLines } from "../parts/quality.js";
 import { ACTIONS } from "../parts/ranking-table.js";
 
 const [ROWS, GAPS] = [6, 4];
@@ -52,12 +60,8 @@ function toDecide(plan, decisions) {
 
 async function gaps(plan) {
   const check = await latestRun("quality");
-  const scores = check ? toFix((await get(`/runs/${check.id}`)).result).filter((score) => score.level === 1) : [];
-  const lines = [
-    ...gapsIn(plan),
-    ...plan.warnings,
-    ...scores.slice(0, 3).map((score) => `${score.title}: ${exceptions(score)}.`),
-  ];
+  const critical = check ? criticalLines((await get(`/runs/${check.id}`)).result) : [];
+  const lines = [...gapsIn(plan), ...plan.warnings, ...critical];
   const rest =
     lines.length > GAPS && h("details.minor", h("summary", `${lines.length - GAPS} more`), bullets(lines.slice(GAPS)));
   const content = lines.length
@@ -80,7 +84,7 @@ export async function render({ me }) {
   ]);
   const isPast = Date.now() - new Date(due.today) > 3 * 86_400_000;
   const risks = ranking.total ? topRisks(plan, ranking.items) : empty("No asset is in service.");
-  const measure = ["cost", "failures"].find((name) => forecast?.totals[0][name].mean);
+  const measure = mainMeasure(forecast);
   const ahead = measure && [
     h("p.quiet", "The shading is the 90% range. Overdue renewals fall in the first period."),
     plot(forecastFigure(forecast, measure), "low").element,

@@ -3,10 +3,18 @@ import { budgetFigures, periodTable } from "../budget/result.js";
 import { bullets, button, card, empty, h, heading, notice, table, terms } from "../dom.js";
 import { counted, day, figure, groupName, span, sum } from "../format.js";
 import { chart } from "../parts/chart.js";
-import { groupDecisions, outcomeOf, reviewTag, sameGroup, verdictTag } from "../parts/decision.js";
+import { decisionCell, groupDecisions, outcomeOf } from "../parts/decision.js";
 import { dueTable } from "../parts/due-work.js";
 import { noPlanYet } from "../parts/first-steps.js";
-import { forecastFigure, forecastFigures, gapsIn, savingFigure, savingOf, topRisks } from "../parts/outlook.js";
+import {
+  forecastFigure,
+  forecastFigures,
+  gapsIn,
+  mainMeasure,
+  savingFigure,
+  savingOf,
+  topRisks,
+} from "../parts/outlook.js";
 import { basisOf, changedSince, latestRun, loadPlan } from "../parts/plan.js";
 import { ACTIONS, riskLegend, roughly } from "../parts/ranking-table.js";
 
@@ -16,11 +24,7 @@ function adviceTable(plan, decisions) {
   const groups = plan.groups
     .filter((group) => group.positions)
     .toSorted((a, b) => savingOf(b) - savingOf(a) || b.risk - a.risk);
-  const decided = (group) => {
-    const decision = decisions.find((each) => sameGroup(each, group));
-    if (!decision) return h("small", "None yet");
-    return [reviewTag(decision) || verdictTag(decision), h("small", `${outcomeOf(decision)} (${decision.decided_by})`)];
-  };
+  const signed = (decision) => `${outcomeOf(decision)} (${decision.decided_by})`;
   const columns = [
     { title: "Group", cell: (group) => [groupName(group), h("small", counted(group.positions, "position"))] },
     { title: "Today", number: true, cell: (group) => span(group.costs.current_interval_days) },
@@ -30,7 +34,7 @@ function adviceTable(plan, decisions) {
         advice.interval_days ? `Renew at ${advice.schedule ?? span(advice.interval_days)}` : ACTIONS[advice.action][1],
     },
     { title: "Saves a year", number: true, cell: (group) => roughly(group, savingOf(group)) },
-    plan.isLatest && { title: "Decision", cell: decided },
+    plan.isLatest && { title: "Decision", cell: (group) => decisionCell(decisions, group, signed) },
   ];
   const rest =
     groups.length > GROUPS && h("p.quiet", `And ${counted(groups.length - GROUPS, "group")} with less at stake.`);
@@ -62,7 +66,7 @@ export async function render({ me, query }) {
     changedSince(plan),
   ]);
   const budget = budgeted?.result.plan === plan.id && budgeted.result;
-  const measure = ["cost", "failures"].find((name) => forecast?.totals[0][name].mean);
+  const measure = mainMeasure(forecast);
   const method =
     "Lifetimes are fitted to the recorded failures and renewals. Ranges are at 90%, and take the costs as given.";
   document.title = `Maintenance plan as of ${day(plan.as_of)}`;

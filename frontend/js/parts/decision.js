@@ -34,6 +34,14 @@ export function outcomeOf({ verdict, asset, due, interval_days, interval_meter }
   return interval_days ? `Renew at an age of ${span(interval_days)}` : "No planned renewal";
 }
 
+/** For a table of groups. `describe` words the decision that stands on one. */
+export function decisionCell(decisions, group, describe = outcomeOf) {
+  const decision = decisions.find((each) => sameGroup(each, group));
+  return decision
+    ? [reviewTag(decision) || verdictTag(decision), h("small", describe(decision))]
+    : h("small", "None yet");
+}
+
 const signature = (decision) => `${decision.decided_by}, ${moment(decision.decided_at)}`;
 
 function standingView(decision) {

@@ -63,6 +63,9 @@ export function forecastFigures(plan, forecast) {
   });
 }
 
+/** What to chart where there is room for one: the cost, if any is known. */
+export const mainMeasure = (forecast) => ["cost", "failures"].find((name) => forecast?.totals[0][name].mean);
+
 export function forecastFigure({ periods, totals }, name) {
   const differ = new Set(totals.map((total) => MEASURES[name].format(total[name].mean))).size > 1;
   const traces = Object.entries(differ ? POLICIES : { advised: "Under either policy" }).flatMap(([policy, label]) => {

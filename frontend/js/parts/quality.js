@@ -11,10 +11,16 @@ export const toFix = (card) => card.fix_first.map((name) => card.scores.find((sc
 
 export const exceptions = (score) => `${figure(score.offending)} of ${figure(score.checked)}`;
 
+/** The first of the critical checks that fail, in a line each. */
+export const criticalLines = (card) =>
+  toFix(card)
+    .filter((score) => score.level === 1)
+    .slice(0, SHOWN_IN_SUMMARY)
+    .map((score) => `${score.title}: ${exceptions(score)}.`);
+
 export function qualitySummary(card) {
-  const critical = toFix(card).filter((score) => score.level === 1);
+  const lines = criticalLines(card);
   const link = h("a", { href: "/quality" }, "See the data quality");
-  if (!critical.length) return notice("info", "The stored records pass every critical check. ", link);
-  const lines = critical.slice(0, SHOWN_IN_SUMMARY).map((score) => `${score.title}: ${exceptions(score)}.`);
+  if (!lines.length) return notice("info", "The stored records pass every critical check. ", link);
   return notice("caution", h("strong", "To fix before you rely on a plan"), bullets(lines), link);
 }
