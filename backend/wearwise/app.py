@@ -1,20 +1,28 @@
 """The web application, put together. Internal."""
 
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import ExitStack, asynccontextmanager, closing
 
+from anyio import to_thread
 from fastapi import Depends, FastAPI
 from fastapi.concurrency import run_in_threadpool
 
 from wearwise import __version__, worker
+from wearwise.accounts import admin_routes
 from wearwise.accounts import routes as accounts
 from wearwise.accounts.access import Gate, enforce_role
+from wearwise.accounts.service import TokenUses
 from wearwise.analyses import method_routes
 from wearwise.analyses import routes as analyses
 from wearwise.budgets import routes as budgets
 from wearwise.decisions import routes as decisions
 from wearwise.dossiers import routes as dossiers
 from wearwise.imports import routes as imports
+from wearwise.integration import changes, schedule
+from wearwise.journal.change import answer_repeats
+from wearwise.openapi import describe_api
+from wearwise.operations import routes as operations
+from wearwise.operations.housekeeping import Housekeeper
 from wearwise.plans import backtests, forecasts
 from wearwise.plans import routes as plans
 from wearwise.preferences import routes as preferences
@@ -22,62 +30,80 @@ from wearwise.quality import routes as quality
 from wearwise.reading.limits import LARGEST_FILE_BYTES
 from wearwise.records import routes as records
 from wearwise.runs import routes as runs
+from wearwise.runs.broker import Broker
+from wearwise.runs.dispatch import Dispatcher
 from wearwise.runs.pool import Pool
 from wearwise.settings import Settings
 from wearwise.storage.database import Database
 from wearwise.web import pages
+from wearwise.web.hosts import HostCheck
 from wearwise.web.middleware import BodyLimit, SafeHeaders
-from wearwise.web.problems import PROBLEM_RESPONSES, answer_errors_as_problems
+from wearwise.web.observing import Observer
+from wearwise.web.problems import answer_errors_as_problems
 
 __all__: list[str] = []
 
 _OPENAPI = "/openapi.json"
 _MEGABYTE = 2**20
-OPEN_PATHS = frozenset({"/healthz", _OPENAPI, pages.PLOTLY, *pages.PAGES, *accounts.OPEN_PATHS})
+# Writers may wait minutes for a large import, each on a thread, and readers must still find one.
+_THREADS = 200
+OPEN_PATHS = frozenset({_OPENAPI, *operations.OPEN_PATHS, *pages.OPEN_PATHS, *accounts.OPEN_PATHS})
 
 
 def create_app(settings: Settings, database: Database) -> FastAPI:
     """The database must be migrated already. It is closed when the application stops."""
-
-    @asynccontextmanager
-    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        app.state.pool = Pool(database, settings, prepare=worker.prepare, work=worker.work)
-        app.state.pool.start()
-        try:
-            yield
-        finally:
-            await run_in_threadpool(app.state.pool.stop)
-            database.close()
-
     app = FastAPI(
         title="Wearwise",
         version=__version__,
-        lifespan=lifespan,
+        lifespan=_working_in_the_background,
         dependencies=[Depends(enforce_role)],
-        responses=PROBLEM_RESPONSES,
         generate_unique_id_function=lambda route: route.name,
         openapi_url=_OPENAPI,
         # FastAPI's own pages load their scripts from another site.
         docs_url=None,
         redoc_url=None,
     )
-    app.state.settings, app.state.database = settings, database
+    app.state.settings, app.state.database, app.state.token_uses = settings, database, TokenUses()
+    app.state.broker = Broker(settings.broker_url) if settings.broker_url else None
+    app.state.metrics = operations.metrics_of(database)
 
-    @app.get("/healthz", tags=["operations"])
-    async def check_health() -> dict[str, str]:
-        return {"status": "ok", "version": __version__}
-
-    planning = (plans, forecasts, backtests, budgets, decisions, dossiers)
-    for feature in (accounts, preferences, records, imports, quality, *planning, method_routes, analyses, runs):
+    planning = (plans, forecasts, backtests, budgets, decisions, dossiers, changes, schedule)
+    running = (method_routes, analyses, runs, accounts, admin_routes, preferences, operations)
+    for feature in (records, imports, quality, *planning, *running):
         app.include_router(feature.router)
     if settings.demo:
         app.include_router(accounts.demo_router)
     pages.serve_pages(app)
+    describe_api(app)
     answer_errors_as_problems(app)
+    answer_repeats(app)
     limits = dict.fromkeys(accounts.OPEN_PATHS, _MEGABYTE) | dict.fromkeys(
         imports.UPLOAD_PATHS, LARGEST_FILE_BYTES + _MEGABYTE - 1
     )
+    # A request meets these from the last to the first.
     app.add_middleware(BodyLimit, most_bytes=20 * _MEGABYTE, by_path=limits)
     app.add_middleware(Gate, open_paths=OPEN_PATHS, open_folder=pages.STATIC)
-    app.add_middleware(SafeHeaders)
+    app.add_middleware(HostCheck, settings=settings)
+    app.add_middleware(Observer, registry=app.state.metrics)
+    app.add_middleware(SafeHeaders, settings=settings)
     return app
+
+
+@asynccontextmanager
+async def _working_in_the_background(app: FastAPI) -> AsyncIterator[None]:
+    state, running = app.state, ExitStack()
+    to_thread.current_default_thread_limiter().total_tokens = _THREADS
+    running.callback(state.database.close)
+    # Connections of its own, so that leases are kept however many requests wait for one.
+    own = running.enter_context(closing(Database(state.settings)))
+    if state.broker:
+        state.runner = Dispatcher(own, state.broker)
+    else:
+        state.runner = Pool(own, state.settings, prepare=worker.prepare, work=worker.work)
+    try:
+        for each in (state.runner, Housekeeper(state.database, state.settings, state.token_uses, state.runner.wake)):
+            each.start()
+            running.callback(each.stop)
+        yield
+    finally:
+        await run_in_threadpool(running.close)

@@ -39,3 +39,23 @@ class ForbiddenError(WearwiseError):
 
 class TooLargeError(WearwiseError):
     """The request is past a size limit."""
+
+
+class OutdatedError(WearwiseError):
+    """The caller's copy of what it wants to change is no longer the current one."""
+
+
+class GoneError(WearwiseError):
+    """The thing asked for did exist, and will not again."""
+
+
+class ThrottledError(WearwiseError):
+    """There have been too many tries. `retry_after` in the details is in seconds."""
+
+
+class UnavailableError(WearwiseError):
+    """The database cannot be used just now, so the same request may work later."""
+
+
+class DiskFullError(WearwiseError):
+    """There is no room to store anything."""

@@ -8,7 +8,7 @@ export class ApiError extends Error {
   }
 }
 
-async function request(method, path, body, headers = {}) {
+async function send(method, path, body, headers = {}) {
   const asJson = body !== undefined && !(body instanceof FormData);
   let response;
   try {
@@ -21,9 +21,14 @@ async function request(method, path, body, headers = {}) {
     const file = body instanceof FormData ? " If the file has changed since you chose it, choose it again." : "";
     throw new ApiError(`Wearwise could not be reached. Check that it is running, and try again.${file}`, 0);
   }
-  if (response.ok) return response.status === 204 ? null : response.json();
+  if (response.ok) return response;
   const problem = await response.json().catch(() => ({}));
   throw new ApiError(problem.detail ?? `The server answered ${response.status}.`, response.status, problem);
+}
+
+async function request(...parts) {
+  const response = await send(...parts);
+  return response.status === 204 ? null : response.json();
 }
 
 function withQuery(path, parameters = {}) {
@@ -35,7 +40,13 @@ function withQuery(path, parameters = {}) {
 export const address = (path, parameters) => ROOT + withQuery(path, parameters);
 
 export const get = (path, parameters, headers) => request("GET", withQuery(path, parameters), undefined, headers);
-export const patch = (path, body) => request("PATCH", path, body);
+export const patch = (path, body, headers) => request("PATCH", path, body, headers);
 export const post = (path, body) => request("POST", path, body);
-export const put = (path, body) => request("PUT", path, body);
-export const remove = (path) => request("DELETE", path);
+export const put = (path, body, headers) => request("PUT", path, body, headers);
+export const remove = (path, headers) => request("DELETE", path, undefined, headers);
+
+/** Gives it with the headers that make a change fail if someone else has changed it since. */
+export async function getToChange(path) {
+  const response = await send("GET", path);
+  return [await response.json(), { "If-Match": response.headers.get("ETag") ?? "*" }];
+}

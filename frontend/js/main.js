@@ -22,6 +22,8 @@ const PAGES = {
   "/quality": { module: "quality", title: "Data quality", section: "Data" },
   "/settings": { module: "settings", title: "Settings", section: "Admin", role: "admin" },
   "/people": { module: "people", title: "People", section: "Admin", role: "admin" },
+  "/audit": { module: "audit", title: "Audit log", section: "Admin", role: "admin" },
+  "/account": { module: "account", title: "Your account" },
   "/sign-in": { module: "sign-in", title: "Sign in", open: true },
   "/setup": { module: "setup", title: "Set up", open: true },
 };
@@ -37,7 +39,7 @@ function showMasthead(me, here) {
   const masthead = document.getElementById("masthead");
   masthead.append(
     h("nav", { "aria-label": "Pages" }, links),
-    h("div.row.quiet.account", me.name, button("Sign out", signOut, "plain")),
+    h("div.row.quiet.account", h("a", { href: "/account" }, me.name), button("Sign out", signOut, "plain")),
   );
   if (me.demo) {
     document

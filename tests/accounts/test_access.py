@@ -15,13 +15,27 @@ from wearwise.storage.migrate import open_migrated
 from wearwise.web.pages import PAGES
 
 # Written out here, so that opening a route or lowering its role has to be done twice.
-OPEN = {"/healthz", "/openapi.json", "/plotly.min.js", "/static", "/api/v1/sign-in", "/api/v1/setup", *PAGES}
+OPEN = {
+    "/healthz",
+    "/readyz",
+    "/docs",
+    "/static/swagger",
+    "/openapi.json",
+    "/plotly.min.js",
+    "/static",
+    "/api/v1/sign-in",
+    "/api/v1/setup",
+    *PAGES,
+}
 
 
 def role_for(method, path):
-    if path.startswith(("/api/v1/users", "/api/v1/tokens")) or (method, path) == ("PUT", "/api/v1/settings"):
+    if path.startswith(("/api/v1/users", "/api/v1/tokens", "/api/v1/audit")) or (method, path) == (
+        "PUT",
+        "/api/v1/settings",
+    ):
         return "admin"
-    return "viewer" if method == "GET" or path == "/api/v1/sign-out" else "planner"
+    return "viewer" if method == "GET" or path in ("/api/v1/sign-out", "/api/v1/me/password") else "planner"
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ from wearwise.accounts.service import create_token
 from wearwise.accounts.tables import Token
 from wearwise.runs import service
 from wearwise.runs.job import Outcome, carry_out
-from wearwise.runs.pool import TIME_LIMITS, Pool
+from wearwise.runs.pool import Pool
 from wearwise.runs.schemas import RunView
 from wearwise.runs.tables import Run
 
@@ -21,8 +21,8 @@ from wearwise.runs.tables import Run
 @pytest.fixture
 def running_pool(database, empty_settings):
     @contextmanager
-    def running(workers):
-        pool = Pool(database, replace(empty_settings, workers=workers), prepare=jobs.prepare, work=jobs.work)
+    def running(workers, **limits):
+        pool = Pool(database, replace(empty_settings, workers=workers, **limits), prepare=jobs.prepare, work=jobs.work)
         pool.start()
         try:
             yield
@@ -37,8 +37,8 @@ def change(database, step, *args, **kwargs):
         return step(session, *args, **kwargs)
 
 
-def submit(database, **given):
-    return change(database, service.submit, kind="method", input=given, by="test").id
+def submit(database, *, is_short=False, **given):
+    return change(database, service.submit, kind="method", input=given, by="test", is_short=is_short).id
 
 
 def look(database, run_id):
@@ -79,10 +79,9 @@ def test_a_run_that_kills_its_worker_fails_alone(database, running_pool, tmp_pat
         reaches(database, beside, "succeeded")
 
 
-def test_a_run_is_stopped_at_its_time_limit(database, running_pool, tmp_path, monkeypatch):
-    monkeypatch.setitem(TIME_LIMITS, "method", 0.5)
+def test_a_run_is_stopped_at_its_time_limit(database, running_pool, tmp_path):
     run_id = submit(database, wait_for=str(tmp_path / "gate"))
-    with running_pool(1):
+    with running_pool(1, run_seconds=0.5):
         assert "limit of 0.5 seconds" in reaches(database, run_id, "failed").error.message
 
 

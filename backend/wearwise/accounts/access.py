@@ -81,7 +81,7 @@ def _identify(request: Request) -> Caller:
     cookie = request.cookies.get(cookie_name(request.app.state.settings), "")
     with request.app.state.database.reading() as session:
         caller = (
-            service.caller_with_token(session, token.strip())
+            service.caller_with_token(session, token.strip(), request.app.state.token_uses)
             if by_token
             else service.caller_with_session(session, cookie)
         )

@@ -11,6 +11,13 @@ ROLES: tuple[Role, ...] = get_args(Role)
 class Caller:
     name: str
     role: Role
+    means: Literal["user", "token"]
+    id: int
+
+    @property
+    def identity(self) -> str:
+        """Two tokens may have one name."""
+        return f"{self.means} {self.id}"
 
     def has(self, role: Role) -> bool:
         """Each role can do all that those before it can."""

@@ -1,10 +1,11 @@
 """Accounts over REST."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field, StringConstraints
 
 from wearwise.accounts.roles import Role
+from wearwise.journal.tables import Means
 from wearwise.schema import Schema
 from wearwise.storage.base import Timestamp
 
@@ -38,22 +39,52 @@ class NewUser(Schema):
     role: Role
 
 
+class UserChanges(Schema):
+    role: Role | None = None
+    password: NewPassword | None = None
+
+
+class PasswordChange(Schema):
+    current_password: str = Field(max_length=1000)
+    new_password: NewPassword
+
+
 class NewToken(Schema):
     name: Name
     role: Role
+    expires_in_days: int | None = Field(None, ge=1, le=36_500, description="Default: never.")
 
 
-class Account(Schema):
-    """A user or a token."""
-
+class _Account(Schema):
     id: int
     name: str
     role: Role
     created_at: Timestamp
 
 
-class IssuedToken(Account):
+class UserView(_Account):
+    last_signed_in_at: Timestamp | None
+
+
+class TokenView(_Account):
+    expires_at: Timestamp | None
+    last_used_at: Timestamp | None = Field(description="To the minute.")
+
+
+class IssuedToken(TokenView):
     token: str = Field(description="Shown this once.")
+
+
+class AuditView(Schema):
+    id: int
+    at: Timestamp
+    actor: str = Field(description="The name of the user or the token.")
+    means: Means
+    action: str = Field(description="For a request, the id of its operation.")
+    path: str | None
+    address: str | None
+    request_id: str | None
+    details: dict[str, Any] = Field(description="What was `given`, up to 4 kB; the state `before`; the `id` made.")
 
 
 class Me(Schema):

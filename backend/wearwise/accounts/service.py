@@ -1,67 +1,65 @@
-"""Creating accounts, and recognising their holders."""
+"""The secrets by which callers are recognised: tokens, browser sessions, and the links that a server prints."""
 
 import hashlib
 import secrets
-from datetime import timedelta
-from functools import cache
+from datetime import datetime, timedelta
 from typing import Literal
 
-from pwdlib import PasswordHash
-from sqlalchemy import delete, func, select
+from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
-from wearwise.accounts.roles import Caller, Role
-from wearwise.accounts.schemas import Credentials, FirstAdmin, IssuedToken, NewToken, NewUser
+from wearwise.accounts import users
+from wearwise.accounts.roles import Caller
+from wearwise.accounts.schemas import IssuedToken, NewToken, TokenView
 from wearwise.accounts.tables import BrowserSession, Link, Token, User
-from wearwise.errors import ConflictError, ForbiddenError, NotFoundError, NotSignedInError
+from wearwise.errors import ForbiddenError, NotFoundError, NotSignedInError
 from wearwise.storage.base import now
-from wearwise.storage.database import take_turn
+from wearwise.storage.database import Database, take_turn
 
 SESSION_LENGTH = timedelta(days=14)
 _DEMO_USER = "demo"
-_PASSWORDS = PasswordHash.recommended()
+_USE_NOTED_EVERY = timedelta(minutes=1)
 
 
-def create_user(session: Session, new: NewUser) -> User:
-    return _add_user(session, name=new.name, role=new.role, password_hash=_PASSWORDS.hash(new.password))
+class TokenUses:
+    """Held until `store` is called, so that a request that only reads never waits to write."""
 
+    def __init__(self) -> None:
+        self._unstored: dict[int, datetime] = {}
 
-def delete_user(session: Session, user_id: int) -> None:
-    take_turn(session, "accounts")
-    if (user := session.get(User, user_id)) is None:
-        raise NotFoundError(f"There is no user {user_id}.")
-    if user.role == "admin" and _admin_count(session) == 1:
-        raise ConflictError("This is the last admin. Add another first.")
-    session.delete(user)
+    def note(self, token: Token) -> None:
+        if token.last_used_at is None or now() - token.last_used_at > _USE_NOTED_EVERY:
+            self._unstored[token.id] = now()
+
+    def store(self, database: Database) -> None:
+        for token_id in list(self._unstored):
+            with database.writing() as session:
+                session.execute(update(Token).filter_by(id=token_id).values(last_used_at=self._unstored[token_id]))
+            del self._unstored[token_id]
 
 
 def create_token(session: Session, new: NewToken) -> IssuedToken:
     secret = f"ww_{secrets.token_urlsafe(32)}"
-    token = Token(name=new.name, role=new.role, secret_hash=_hash(secret))
+    expires = now() + timedelta(days=new.expires_in_days) if new.expires_in_days else None
+    token = Token(name=new.name, role=new.role, secret_hash=_hash(secret), expires_at=expires)
     session.add(token)
     session.flush()
-    return IssuedToken(id=token.id, name=token.name, role=token.role, created_at=token.created_at, token=secret)
+    return IssuedToken(**dict(TokenView.model_validate(token, from_attributes=True)), token=secret)
 
 
-def delete_token(session: Session, token_id: int) -> None:
+def revoke_token(session: Session, token_id: int) -> Token:
+    take_turn(session, "accounts")
     if (token := session.get(Token, token_id)) is None:
         raise NotFoundError(f"There is no token {token_id}.")
     session.delete(token)
-
-
-def check_password(session: Session, credentials: Credentials) -> User:
-    user = session.scalar(select(User).where(User.name == credentials.name.casefold()))
-    # An unknown name takes as long as a wrong password, so that timing does not tell them apart.
-    right = _PASSWORDS.verify(credentials.password, (user and user.password_hash) or _unusable_hash())
-    if user is None or not right:
-        raise NotSignedInError("The name or the password is wrong.")
-    return user
+    return token
 
 
 def start_session(session: Session, user: User) -> str:
     session.execute(delete(BrowserSession).where(BrowserSession.expires_at < now()))
     secret = secrets.token_urlsafe(32)
     session.add(BrowserSession(secret_hash=_hash(secret), user_id=user.id, expires_at=now() + SESSION_LENGTH))
+    user.last_signed_in_at = now()
     return secret
 
 
@@ -69,19 +67,19 @@ def end_session(session: Session, secret: str) -> None:
     session.execute(delete(BrowserSession).where(BrowserSession.secret_hash == _hash(secret)))
 
 
-def caller_with_token(session: Session, secret: str) -> Caller | None:
-    token = session.scalar(select(Token).where(Token.secret_hash == _hash(secret)))
-    return Caller(token.name, token.role) if token else None
+def caller_with_token(session: Session, secret: str, uses: TokenUses) -> Caller | None:
+    if (token := session.scalar(select(Token).where(Token.secret_hash == _hash(secret)))) is None:
+        return None
+    if token.expires_at and token.expires_at <= now():
+        raise NotSignedInError(f"This token expired on {token.expires_at:%Y-%m-%d}. Ask an admin for a new one.")
+    uses.note(token)
+    return Caller(token.name, token.role, "token", token.id)
 
 
 def caller_with_session(session: Session, secret: str) -> Caller | None:
     live = (BrowserSession.secret_hash == _hash(secret)) & (BrowserSession.expires_at > now())
     user = session.scalar(select(User).join(BrowserSession).where(live))
-    return Caller(user.name, user.role) if user else None
-
-
-def needs_admin(session: Session) -> bool:
-    return _admin_count(session) == 0
+    return Caller(user.name, user.role, "user", user.id) if user else None
 
 
 def issue_link(session: Session, purpose: Literal["setup", "demo"]) -> str:
@@ -92,19 +90,18 @@ def issue_link(session: Session, purpose: Literal["setup", "demo"]) -> str:
     return code
 
 
-def create_first_admin(session: Session, first: FirstAdmin) -> User:
+def create_first_admin(session: Session, *, code: str, name: str, password: str) -> User:
     take_turn(session, "accounts")
-    link = _link(session, first.code, "setup")
-    if not needs_admin(session):
+    link = _link(session, code, "setup")
+    if users.admin_count(session):
         raise ForbiddenError("There is an admin already. Sign in instead.")
     session.delete(link)
-    return create_user(session, NewUser(name=first.name, password=first.password, role="admin"))
+    return users.add(session, name=name, role="admin", password_hash=users.hash_password(password))
 
 
 def demo_user(session: Session, code: str) -> User:
     _link(session, code, "demo")
-    user = session.scalar(select(User).where(User.name == _DEMO_USER))
-    return user or _add_user(session, name=_DEMO_USER, role="admin", password_hash=None)
+    return users.named(session, _DEMO_USER) or users.add(session, name=_DEMO_USER, role="admin", password_hash=None)
 
 
 def _link(session: Session, code: str, purpose: str) -> Link:
@@ -114,25 +111,6 @@ def _link(session: Session, code: str, purpose: str) -> Link:
     return link
 
 
-def _add_user(session: Session, *, name: str, role: Role, password_hash: str | None) -> User:
-    take_turn(session, "accounts")
-    if session.scalar(select(User.id).where(User.name == name.casefold())) is not None:
-        raise ConflictError(f"There is a user named {name} already.")
-    user = User(name=name.casefold(), role=role, password_hash=password_hash)
-    session.add(user)
-    session.flush()
-    return user
-
-
-def _admin_count(session: Session) -> int:
-    return session.scalar(select(func.count()).select_from(User).where(User.role == "admin")) or 0
-
-
 def _hash(secret: str) -> str:
     # Unlike a password, a long random secret needs no slow hash.
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
-
-
-@cache
-def _unusable_hash() -> str:
-    return _PASSWORDS.hash(secrets.token_urlsafe(32))

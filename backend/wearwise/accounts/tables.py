@@ -6,7 +6,7 @@ from sqlalchemy import ForeignKey, Text
 from sqlalchemy.orm import Mapped, mapped_column
 
 from wearwise.accounts.roles import Role
-from wearwise.storage.base import NEVER_REUSE_IDS, Base, now
+from wearwise.storage.base import NEVER_REUSE_IDS, SERIAL, Base, now
 
 
 class User(Base):
@@ -19,6 +19,7 @@ class User(Base):
     password_hash: Mapped[str | None]
     """None for the demo's user, who signs in by link."""
     created_at: Mapped[datetime] = mapped_column(default=now)
+    last_signed_in_at: Mapped[datetime | None]
 
 
 class Token(Base):
@@ -30,6 +31,8 @@ class Token(Base):
     role: Mapped[Role] = mapped_column(Text)
     secret_hash: Mapped[str] = mapped_column(unique=True)
     created_at: Mapped[datetime] = mapped_column(default=now)
+    expires_at: Mapped[datetime | None]
+    last_used_at: Mapped[datetime | None]
 
 
 class BrowserSession(Base):
@@ -38,6 +41,17 @@ class BrowserSession(Base):
     secret_hash: Mapped[str] = mapped_column(primary_key=True)
     user_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
     expires_at: Mapped[datetime]
+
+
+class SignInFailure(Base):
+    """See `wearwise.accounts.throttle`."""
+
+    __tablename__ = "sign_in_failures"
+
+    id: Mapped[int] = mapped_column(SERIAL, primary_key=True)
+    name_hash: Mapped[str] = mapped_column(index=True)
+    address: Mapped[str] = mapped_column(index=True)
+    at: Mapped[datetime] = mapped_column(default=now)
 
 
 class Link(Base):

@@ -2,17 +2,20 @@
 
 from fastapi import APIRouter, Response
 from sqlalchemy import select
+from sqlalchemy.orm import Session
 
 from wearwise.accounts.access import Planner, Viewer
 from wearwise.analyses import service, wear_fits
 from wearwise.analyses.schemas import AnalysisRequest, AnalysisView, WearSeries, WearSeriesView
 from wearwise.analyses.tables import SavedAnalysis
+from wearwise.journal.change import Change, KeyedChange
 from wearwise.methods.fit_degradation import FitDegradationResult
 from wearwise.runs import service as runs
 from wearwise.runs.answer import Answer, starts_run
 from wearwise.runs.schemas import RunOf
 from wearwise.storage.paging import Page, fetch_page, page_of
 from wearwise.web.dependencies import API, NumberId, Paging, Store
+from wearwise.web.versions import ExpectedVersion, Version
 
 router = APIRouter(prefix=API, tags=["analyses"])
 
@@ -27,28 +30,34 @@ def list_analyses(_: Viewer, database: Store, page: Paging) -> Page[AnalysisView
 
 
 @router.post("/analyses", status_code=201)
-def save_analysis(caller: Planner, request: AnalysisRequest, database: Store) -> AnalysisView:
-    with database.writing() as session:
-        return service.save(session, SavedAnalysis(), request, by=caller.name)
+def save_analysis(caller: Planner, request: AnalysisRequest, change: KeyedChange, version: Version) -> AnalysisView:
+    """Keeps the run of a method under a name."""
+    return change.make(lambda session: version.tagged(service.save(session, SavedAnalysis(), request, by=caller.name)))
 
 
 @router.get("/analyses/{id}")
-def read_analysis(_: Viewer, id: NumberId, database: Store) -> AnalysisView:
+def read_analysis(_: Viewer, id: NumberId, database: Store, version: Version) -> AnalysisView:
     with database.reading() as session:
-        return AnalysisView.model_validate(service.find(session, id), from_attributes=True)
+        return version.tagged(AnalysisView.model_validate(service.find(session, id), from_attributes=True))
+
+
+def _as_expected(session: Session, id: int, version: ExpectedVersion) -> SavedAnalysis:
+    analysis = service.find(session, id, to_change=True)
+    version.require(AnalysisView.model_validate(analysis, from_attributes=True))
+    return analysis
 
 
 @router.put("/analyses/{id}")
-def change_analysis(caller: Planner, id: NumberId, request: AnalysisRequest, database: Store) -> AnalysisView:
-    with database.writing() as session:
-        return service.save(session, service.find(session, id), request, by=caller.name)
+def change_analysis(
+    caller: Planner, id: NumberId, request: AnalysisRequest, change: Change, version: ExpectedVersion
+) -> AnalysisView:
+    return change.make(lambda s: version.tagged(service.save(s, _as_expected(s, id, version), request, by=caller.name)))
 
 
 @router.delete("/analyses/{id}", status_code=204)
-def delete_analysis(_: Planner, id: NumberId, database: Store) -> None:
+def delete_analysis(_: Planner, id: NumberId, change: Change, version: ExpectedVersion) -> None:
     """Its run is kept."""
-    with database.writing() as session:
-        session.delete(service.find(session, id))
+    change.make(lambda session: session.delete(_as_expected(session, id, version)))
 
 
 @router.get("/wear-series")

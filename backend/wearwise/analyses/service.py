@@ -18,8 +18,8 @@ def work(job: Job) -> Save:
     return lambda _: outcome
 
 
-def find(session: Session, analysis_id: int) -> SavedAnalysis:
-    if (analysis := session.get(SavedAnalysis, analysis_id)) is None:
+def find(session: Session, analysis_id: int, *, to_change: bool = False) -> SavedAnalysis:
+    if (analysis := session.get(SavedAnalysis, analysis_id, with_for_update=to_change or None)) is None:
         raise NotFoundError(f"There is no analysis {analysis_id}.")
     return analysis
 

@@ -15,7 +15,9 @@ def parse_arguments(argv: Sequence[str] | None) -> Namespace:
 
     def command(name: str, purpose: str) -> ArgumentParser:
         # An abbreviation that works today would stop working when a flag is added.
-        return commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.", allow_abbrev=False)
+        return commands.add_parser(
+            name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.", allow_abbrev=False
+        )
 
     serve = command("serve", "serve the pages, the API and the workers")
     serve.add_argument("--host", default="127.0.0.1", help="default: this machine only")
@@ -48,16 +50,38 @@ def parse_arguments(argv: Sequence[str] | None) -> Namespace:
     methods = command("methods", "list the methods")
     methods.add_argument("--format", choices=("table", "json"), default="table")
 
-    token = command("token", "manage tokens for the API").add_subparsers(dest="action", required=True)
-    create = token.add_parser("create", help="print a new token, which is shown this once", allow_abbrev=False)
-    create.add_argument("name", help="who or what will use it")
-    create.add_argument("--role", choices=("viewer", "planner", "admin"), required=True)
-    create.add_argument("--demo", action="store_true", help="for the demo, which has a database of its own")
+    _add_accounts(command("token", "manage tokens for the API"), command("user", "add a user, or reset a password"))
+
+    command("worker", "work on runs for the servers that share its database")
+    backup = command("backup", "copy the database to a file, even while it is in use")
+    backup.add_argument("file", type=Path, metavar="FILE", help="which must not exist yet")
+    restore = command("restore", "fill the database, SQLite or PostgreSQL, from a backup of either")
+    restore.add_argument("file", type=Path, metavar="FILE", help="a backup, or a SQLite database of Wearwise")
+    restore.add_argument("--replace", action="store_true", help="discard what the database holds now")
 
     arguments = parser.parse_args(argv)
     if arguments.command == "plan" and not (arguments.events or arguments.lifetimes):
         plan.error("--events is required, unless there are --lifetimes")
     return arguments
+
+
+def _add_accounts(token: ArgumentParser, user: ArgumentParser) -> None:
+    tokens, users = (each.add_subparsers(dest="action", required=True) for each in (token, user))
+    create = tokens.add_parser("create", help="print a new token, which is shown this once", allow_abbrev=False)
+    create.add_argument("name", help="who or what will use it")
+    create.add_argument("--expires-in-days", type=int, metavar="N", help="default: never")
+    listing = tokens.add_parser("list", help="list the tokens, with their last use", allow_abbrev=False)
+    revoke = tokens.add_parser("revoke", help="end a token's access", allow_abbrev=False)
+    revoke.add_argument("id", type=_id, help="from the list")
+    for each in (create, listing, revoke):
+        each.add_argument("--demo", action="store_true", help="for the demo, which has a database of its own")
+    asked = "The password is asked for, or read from standard input."
+    add = users.add_parser("create", help="add a user", description=asked, allow_abbrev=False)
+    reset = users.add_parser("reset-password", help="set a user's password", description=asked, allow_abbrev=False)
+    for each in (add, reset):
+        each.add_argument("name")
+    for each in (create, add):
+        each.add_argument("--role", choices=("viewer", "planner", "admin"), required=True)
 
 
 def _add_records(parser: ArgumentParser, *, as_of: str) -> None:
@@ -79,6 +103,12 @@ def _date(text: str) -> date:
         return date.fromisoformat(text)
     except ValueError:
         raise ArgumentTypeError(f"{text!r} is not a date such as 2026-01-31") from None
+
+
+def _id(text: str) -> int:
+    if not text.isdecimal() or len(text) > 9:
+        raise ArgumentTypeError(f"{text!r} is not an id: `wearwise token list` shows them")
+    return int(text)
 
 
 def _port(text: str) -> int:

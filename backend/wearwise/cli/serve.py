@@ -1,16 +1,18 @@
 """`wearwise serve`."""
 
-import logging
 import socket
 from argparse import Namespace
+from typing import Literal
 
 import uvicorn
 
 from wearwise.accounts import service as accounts
+from wearwise.accounts import users
 from wearwise.accounts.routes import DEMO_LINK
 from wearwise.app import create_app
 from wearwise.demo.setup import fill_once
 from wearwise.errors import WearwiseError
+from wearwise.logs import start_logging
 from wearwise.settings import Settings
 from wearwise.storage.database import Database
 from wearwise.storage.migrate import open_migrated
@@ -18,8 +20,7 @@ from wearwise.worker import HANDLERS
 
 
 def run(arguments: Namespace) -> int:
-    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(name)s: %(message)s")
-    settings = Settings.from_environment()
+    start_logging(settings := Settings.from_environment())
     if arguments.demo:
         settings = settings.for_demo()
     # Bound first: a second server must not replace the first one's link and then find the port taken.
@@ -28,9 +29,18 @@ def run(arguments: Namespace) -> int:
         if settings.demo:
             fill_once(database, HANDLERS)
         app = create_app(settings, database)
-        print(_welcome(database, settings, _address(arguments.host, listener)), flush=True)
-        # No access log, since the links' codes would stand in it.
-        config = uvicorn.Config(app, log_config=None, access_log=False, ws="none", timeout_graceful_shutdown=3)
+        print(_welcome(database, settings, settings.public_url or _address(arguments.host, listener)), flush=True)
+        config = uvicorn.Config(
+            app,
+            log_config=None,
+            access_log=False,  # The links' codes would stand in it. Ours leaves them out.
+            server_header=False,
+            ws="none",
+            forwarded_allow_ips=list(settings.trusted_proxies),
+            # Longer than proxies and clients keep an idle connection, so that none is closed under a request.
+            timeout_keep_alive=125,
+            timeout_graceful_shutdown=3,
+        )
         server = uvicorn.Server(config)
         server.run(sockets=[listener])
     return 0 if server.started else 1
@@ -55,14 +65,21 @@ def _address(host: str, listener: socket.socket) -> str:
 
 
 def _welcome(database: Database, settings: Settings, address: str) -> str:
-    with database.writing() as session:
-        if settings.demo:
-            lead = "Wearwise is showing a generated plant. This link signs you in:"
-            link = f"{address}{DEMO_LINK}?code={accounts.issue_link(session, 'demo')}"
-        elif accounts.needs_admin(session):
-            lead = "Wearwise has no admin yet. This link creates one, and works once:"
-            link = f"{address}/setup?code={accounts.issue_link(session, 'setup')}"
-        else:
-            lead, link = "Wearwise is running:", f"{address}/"
+    def code(purpose: Literal["setup", "demo"]) -> str:
+        with database.writing() as session:
+            return accounts.issue_link(session, purpose)
+
+    with database.reading() as session:
+        has_admin = users.admin_count(session) > 0
+    if settings.demo:
+        lead, path = (
+            "Wearwise is showing a generated plant. This link signs you in:",
+            f"{DEMO_LINK}?code={code('demo')}",
+        )
+    elif has_admin:
+        lead, path = "Wearwise is running:", "/"
+    else:
+        lead, path = "Wearwise has no admin yet. This link creates one, and works once:", f"/setup?code={code('setup')}"
     place = "the configured database" if settings.database_url else settings.data_dir
-    return f"{lead}\n\n    {link}\n\nData is kept in {place}. Press Ctrl-C to stop."
+    workers = " Runs wait for a `wearwise worker`." if settings.broker_url else ""
+    return f"{lead}\n\n    {address}{path}\n\nData is kept in {place}.{workers} Press Ctrl-C to stop."

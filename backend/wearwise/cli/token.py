@@ -1,20 +1,48 @@
 """`wearwise token`."""
 
 from argparse import Namespace
-from contextlib import closing
+
+from sqlalchemy import select
 
 from wearwise.accounts.schemas import NewToken
-from wearwise.accounts.service import create_token
+from wearwise.accounts.service import create_token, revoke_token
+from wearwise.accounts.tables import Token
+from wearwise.cli.output import text_table
+from wearwise.cli.stored import transaction
+from wearwise.journal.audit import at_the_command_line, record
 from wearwise.schema import validated
-from wearwise.settings import Settings
-from wearwise.storage.migrate import open_migrated
 
 
 def run(arguments: Namespace) -> int:
-    new = validated(NewToken, {"name": arguments.name, "role": arguments.role})
-    settings = Settings.from_environment()
-    with closing(open_migrated(settings.for_demo() if arguments.demo else settings)) as database:
-        with database.writing() as session:
-            issued = create_token(session, new)
-        print(issued.token)
+    {"create": _create, "list": _list, "revoke": _revoke}[arguments.action](arguments)
     return 0
+
+
+def _create(arguments: Namespace) -> None:
+    new = validated(NewToken, {name: getattr(arguments, name) for name in NewToken.model_fields})
+    with transaction(demo=arguments.demo) as session:
+        issued = create_token(session, new)
+        record(session, at_the_command_line(), "create_token", given=new.model_dump(), id=issued.id)
+    print(issued.token)
+
+
+def _list(arguments: Namespace) -> None:
+    with transaction(demo=arguments.demo) as session:
+        tokens = session.scalars(select(Token).order_by(Token.id)).all()
+    rows = [
+        [
+            str(t.id),
+            t.name,
+            t.role,
+            *(f"{at:%Y-%m-%d %H:%M}" if at else "never" for at in (t.expires_at, t.last_used_at)),
+        ]
+        for t in tokens
+    ]
+    print(text_table(["Id", "Name", "Role", "Expires (UTC)", "Last used (UTC)"], rows))
+
+
+def _revoke(arguments: Namespace) -> None:
+    with transaction(demo=arguments.demo) as session:
+        token = revoke_token(session, arguments.id)
+        record(session, at_the_command_line(), "delete_token", before={"name": token.name, "role": token.role})
+    print(f"The token {token.name} is revoked.")

@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from wearwise.decisions.review import review_group, review_position
 from wearwise.decisions.tables import DecidedWork, Decision
 from wearwise.fleet.calendar import date_of, day_of
+from wearwise.journal import feed
 from wearwise.plans import service as plans
 from wearwise.plans.schemas import key_of
 from wearwise.plans.tables import PlanGroup, PlanPosition
@@ -39,9 +40,11 @@ def with_decisions(make_plan: Handler) -> Handler:
             outcome = save(session)
             take_turn(session, "decisions")
             newest = plans.latest(session)
-            if newest is None or newest.number < runs.find(session, job.run_id).number:
+            number = runs.find(session, job.run_id).number
+            if newest is None or newest.number < number:
                 session.execute(delete(DecidedWork))
                 apply(session, job.run_id, outcome.result, standing(session))
+            feed.note(session, "plans", "added", [number])
             return outcome
 
         return save_both
@@ -54,7 +57,7 @@ def apply(session: Session, run_id: str, summary: Mapping[str, Any], decisions: 
     numbers, by_group = {key_of(group): group["number"] for group in summary["groups"]}, defaultdict(list)
     for decision in decisions:
         by_group[decision.group].append(decision)
-    as_of = date.fromisoformat(summary["as_of"])
+    as_of, states = date.fromisoformat(summary["as_of"]), [each.state for each in decisions]
     for key, own in by_group.items():
         number = numbers.get(key, -1)
         group = session.scalar(select(PlanGroup.detail).filter_by(run_id=run_id, number=number))
@@ -80,6 +83,8 @@ def apply(session: Session, run_id: str, summary: Mapping[str, Any], decisions: 
                 rows.append(work)
         if rows:
             session.execute(insert(DecidedWork), rows, execution_options={"render_nulls": True})
+    changed = [each.id for each, state in zip(decisions, states, strict=True) if each.state != state]
+    feed.note(session, "decisions", "changed", changed)
 
 
 def _as_accepted(session: Session, decision: Decision) -> dict[str, _Interval]:

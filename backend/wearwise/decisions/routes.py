@@ -16,6 +16,7 @@ from wearwise.decisions.calendar_file import as_calendar
 from wearwise.decisions.schemas import DecisionView, DueWork, DueWorkPage, Interval, NewDecision
 from wearwise.decisions.tables import Decision, State
 from wearwise.errors import TooLargeError
+from wearwise.journal.change import KeyedChange
 from wearwise.plans import service as plans
 from wearwise.plans.tables import PlanPosition
 from wearwise.records import service as records
@@ -31,10 +32,11 @@ _MOST_EVENTS = 20_000
 
 
 @router.post("/decisions", status_code=201)
-def add_decision(caller: Planner, database: Store, decision: NewDecision) -> DecisionView:
+def add_decision(caller: Planner, change: KeyedChange, decision: NewDecision) -> DecisionView:
     """Replaces any earlier one on the same group or position, which stays on record."""
-    with database.writing() as session:
-        return DecisionView.model_validate(service.decide(session, decision, by=caller.name), from_attributes=True)
+    return change.make(
+        lambda s: DecisionView.model_validate(service.decide(s, decision, by=caller.name), from_attributes=True)
+    )
 
 
 async def _decisions(

@@ -12,6 +12,7 @@ from wearwise.decisions.tables import DecidedWork, Decision
 from wearwise.errors import ConflictError, NotFoundError
 from wearwise.fleet.asset_ids import folded
 from wearwise.fleet.spelling import group_key
+from wearwise.journal import feed
 from wearwise.plans import service as plans
 from wearwise.plans.schemas import key_of
 from wearwise.plans.tables import PlanPosition
@@ -38,6 +39,8 @@ def decide(session: Session, given: NewDecision, *, by: str) -> Decision:
         each.state = "superseded"
     session.add(decision)
     session.flush()
+    feed.note(session, "decisions", "changed", [each.id for each in replaced])
+    feed.note(session, "decisions", "added", [decision.id])
     touched = {each.group for each in (decision, *replaced)}
     related = [each for each in (*everything, decision) if each.group in touched]
     numbers = [group["number"] for group in summary["groups"] if key_of(group) in touched]

@@ -16,13 +16,13 @@ from wearwise.plans import service as plans
 from wearwise.preferences.tables import StoredPreferences
 from wearwise.runs import service as runs
 from wearwise.runs.job import Handler, carry_out
-from wearwise.runs.tables import Run, RunKind
+from wearwise.runs.tables import Run, WorkKind
 from wearwise.storage.database import Database
 
 _AUTHOR = "demo"
 
 
-def fill_once(database: Database, handlers: Mapping[RunKind, Handler]) -> None:
+def fill_once(database: Database, handlers: Mapping[WorkKind, Handler]) -> None:
     """Does nothing once there is a plan, so that what was tried in the demo is still there next time."""
     with database.reading() as session:
         if session.scalar(select(Run.id).where(Run.kind == "plan", Run.status == "succeeded").limit(1)):

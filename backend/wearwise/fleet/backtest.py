@@ -12,10 +12,11 @@ from wearwise.fleet.ages import with_ages_registered
 from wearwise.fleet.asset_ids import folded
 from wearwise.fleet.calendar import day_of
 from wearwise.fleet.histories import build_histories
-from wearwise.fleet.plan import Progress, group_name, make_plan
+from wearwise.fleet.plan import group_name, make_plan
 from wearwise.fleet.records import Records
 from wearwise.fleet.schemas import PlanRequest
 from wearwise.fleet.spelling import unify_spelling
+from wearwise.fleet.steps import Progress
 from wearwise.methods.charts import Figure, axis, chart, line
 from wearwise.numerics.arrays import Floats, floats
 from wearwise.schema import Schema

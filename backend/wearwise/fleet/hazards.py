@@ -17,7 +17,7 @@ from wearwise.lifetimes.families import Weibull
 from wearwise.lifetimes.points import WEIBULL, Points
 from wearwise.lifetimes.posterior import Likelihood, Posterior, explore
 from wearwise.lifetimes.priors import WEAK_FOR_LIVES, WEAK_FOR_REPAIRS, Prior, learn_prior
-from wearwise.numerics.arrays import Floats, floats
+from wearwise.numerics.arrays import Floats, floats, quietly
 from wearwise.recurrence.regression import Histories, Regression, fit_regression
 
 FEWEST_FAILURES_ALONE = 3
@@ -125,6 +125,7 @@ def find_hazards(history: GroupHistory, model: GroupModel, experience: Experienc
     return found
 
 
+@quietly
 def share_strength(groups: Sequence[list[Hazard]]) -> list[list[Hazard]]:
     """Gives each hazard the prior that all the groups' hazards of its kind make up between them."""
     priors = {}

@@ -1,11 +1,11 @@
 """The pipeline: records -> histories -> each group's evidence -> a shared prior -> advice -> ranking."""
 
-import logging
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
 from statistics import median
 from typing import Any
 
@@ -14,24 +14,18 @@ import numpy as np
 from wearwise.errors import InputError
 from wearwise.fleet.ages import with_ages_registered
 from wearwise.fleet.calendar import day_of
-from wearwise.fleet.consequences import place_in_matrix, stakes_of
-from wearwise.fleet.costs import given_for, group_costs
-from wearwise.fleet.group import Group, weigh
-from wearwise.fleet.group_plan import Assessment, assess, position_rows, unassessed
+from wearwise.fleet.consequences import place_in_matrix
+from wearwise.fleet.group_plan import Assessment, position_rows
 from wearwise.fleet.hazards import share_strength
 from wearwise.fleet.histories import GroupHistory, build_histories
 from wearwise.fleet.meters import meter_readings
-from wearwise.fleet.models import GroupModel
 from wearwise.fleet.records import CostRow, Records
 from wearwise.fleet.schemas import GroupPlan, Plan, PlanRequest, RankedPosition, Stability
 from wearwise.fleet.silences import choose_as_of, quiet_assets, quiet_warnings
 from wearwise.fleet.spelling import unify_spelling
 from wearwise.fleet.stability import draws_for, judge_stability
-from wearwise.numerics.arrays import quietly
+from wearwise.fleet.steps import GroupRecords, Progress, Spread, assess_or_give_up, one_by_one, weigh_or_give_up
 from wearwise.wording import figure, joined, some
-
-_log = logging.getLogger(__name__)
-Progress = Callable[[float], None]
 
 
 @dataclass(frozen=True)
@@ -40,7 +34,14 @@ class Planned:
     assessments: list[Assessment]
 
 
-def make_plan(records: Records, request: PlanRequest, *, today: date, progress: Progress = lambda _: None) -> Planned:
+def make_plan(
+    records: Records,
+    request: PlanRequest,
+    *,
+    today: date,
+    progress: Progress = lambda _: None,
+    spread: Spread = one_by_one,
+) -> Planned:
     records, on_ages = with_ages_registered(unify_spelling(records))
     as_of, warnings = choose_as_of(records, request.as_of, today)
     if request.records_from and request.records_from >= as_of:
@@ -55,7 +56,7 @@ def make_plan(records: Records, request: PlanRequest, *, today: date, progress: 
         cause = " ".join(histories.warnings) or "Import records first, or choose a later date."
         raise InputError(f"There are no assets or events up to {as_of}. {cause}")
     quiet = quiet_assets(records, as_of)
-    assessments = _assess_all(histories.groups, records, request, as_of, quiet, progress)
+    assessments = _assess_all(histories.groups, records, request, as_of, quiet, progress, spread)
     groups = [each.plan for each in assessments]
     warnings += on_ages + quiet_warnings(quiet) + histories.warnings + _unused_costs(records.costs, groups)
     rows, stability = _ranked(assessments, day_of(as_of))
@@ -75,7 +76,6 @@ def group_name(group: GroupPlan | RankedPosition) -> str:
     return joined(group.asset_class, group.component)
 
 
-@quietly
 def _assess_all(
     histories: Sequence[GroupHistory],
     records: Records,
@@ -83,38 +83,28 @@ def _assess_all(
     as_of: date,
     quiet: dict[str, date],
     progress: Progress,
+    spread: Spread,
 ) -> list[Assessment]:
-    """One group's extreme records must not cost the planner the rest of the plan."""
+    """Each group is weighed alone, then given the prior that all of them make up, then assessed alone."""
+    readings, costs = meter_readings(records, day_of(as_of)), defaultdict(list)
+    for row in records.costs:
+        costs[row.asset_class].append(row)
 
-    def without_models(history: GroupHistory, error: Exception) -> Group:
-        _log.warning("Could not assess %r / %r", history.asset_class, history.component, exc_info=error)
-        costs, stakes = stakes_of(history, group_costs(history, records.costs), given_for(history, records.costs), 0)
-        return Group(history, GroupModel(None, None, ages_assumed=False), [], costs, stakes)
+    def records_of(history: GroupHistory) -> GroupRecords:
+        assets = [position.asset.asset for position in history.positions] if readings or quiet else []
+        own_readings = {asset: readings[asset] for asset in assets if asset in readings}
+        own_quiet = {asset: quiet[asset] for asset in assets if asset in quiet}
+        return GroupRecords(history, costs[history.asset_class], own_readings, own_quiet)
 
-    readings, groups, assessments = meter_readings(records, day_of(as_of)), [], []
-    for number, history in enumerate(histories):
-        progress(number / len(histories) / 2)
-        try:
-            groups.append(
-                weigh(history, records.costs, readings=readings, quiet=quiet, severity_cost=request.severity_cost)
-            )
-        except (ArithmeticError, ValueError) as error:
-            groups.append(without_models(history, error))
+    weigh = partial(weigh_or_give_up, severity_cost=request.severity_cost)
+    groups = spread(weigh, [*map(records_of, histories)], lambda share: progress(share / 2))
+    informed = [
+        (number, replace(group, hazards=hazards), costs[group.history.asset_class])
+        for number, (group, hazards) in enumerate(zip(groups, share_strength([g.hazards for g in groups]), strict=True))
+    ]
     draws = draws_for(sum(len(group.in_service) for group in groups))
-    for number, (group, hazards) in enumerate(
-        zip(groups, share_strength([each.hazards for each in groups]), strict=True)
-    ):
-        progress((1 + number / len(groups)) / 2)
-        try:
-            informed = replace(group, hazards=hazards)
-            assessments.append(
-                assess(number, informed, horizon=request.horizon_days, draws=draws)
-                if hazards
-                else unassessed(number, group)
-            )
-        except (ArithmeticError, ValueError) as error:
-            assessments.append(unassessed(number, without_models(group.history, error)))
-    return assessments
+    assess = partial(assess_or_give_up, horizon=request.horizon_days, draws=draws)
+    return spread(assess, informed, lambda share: progress((1 + share) / 2))
 
 
 def _ranked(assessments: Sequence[Assessment], as_of: float) -> tuple[list[dict[str, Any]], Stability | None]:

@@ -37,6 +37,10 @@ def keep(session: Session, file: IO[bytes]) -> str:
     return file_id
 
 
+def is_small(session: Session, file_id: str) -> bool:
+    return session.scalar(select(FilePart.number).filter_by(file_id=file_id, number=1)) is None
+
+
 def parts_of(database: Database, file_id: str) -> Iterator[bytes]:
     for number in count():
         with database.reading() as session:
@@ -77,8 +81,13 @@ def forget_old_previews(session: Session) -> None:
         Run.kind == "preview", Run.status.not_in(UNFINISHED), Run.created_at < now() - PREVIEWS_KEPT
     )
     if session.connection().execute(delete(Upload).where(Upload.run_id.in_(old))).rowcount:
-        wanted = exists().where((Upload.file_id == FilePart.file_id) | (Upload.rejects_id == FilePart.file_id))
-        session.connection().execute(delete(FilePart).where(~wanted))
+        forget_unwanted(session)
+
+
+def forget_unwanted(session: Session) -> None:
+    take_turn(session, "files")
+    wanted = exists().where((Upload.file_id == FilePart.file_id) | (Upload.rejects_id == FilePart.file_id))
+    session.connection().execute(delete(FilePart).where(~wanted))
 
 
 def _parts(file: IO[bytes]) -> Iterator[bytes]:

@@ -39,6 +39,7 @@ def for_headings(session: Session, headings: list[str], kind: Kind | None) -> Sa
 
 
 def remove(session: Session, mapping_id: int) -> None:
+    take_turn(session, "mappings")
     if (saved := session.get(SavedMapping, mapping_id)) is None:
         raise NotFoundError(f"There is no saved mapping with the id {mapping_id}.")
     session.delete(saved)

@@ -23,6 +23,7 @@ from wearwise.imports.schemas import (
     Undoing,
 )
 from wearwise.imports.tables import SavedMapping
+from wearwise.journal.change import Change, KeyedChange
 from wearwise.reading.kinds import COLUMNS, Kind
 from wearwise.reading.limits import check_size
 from wearwise.reading.mapping import FileMapping, parse_mapping
@@ -144,17 +145,15 @@ def download_rejects(_: Viewer, id: TextId, database: Store) -> Response:
 
 
 @router.post("/imports/{id}/undo")
-def undo_import(_: Planner, id: TextId, database: Store) -> Undoing:
+def undo_import(_: Planner, id: TextId, change: KeyedChange) -> Undoing:
     """Leaves the records as they would be had this import never been made."""
-    with database.writing() as session:
-        return service.undo(session, id)
+    return change.make(lambda session: service.undo(session, id))
 
 
 @router.delete("/imports/{id}/records")
-def remove_imported_records(_: Planner, id: TextId, database: Store) -> Removal:
+def remove_imported_records(_: Planner, id: TextId, change: Change) -> Removal:
     """Removes the records that this import added. Those that it only updated keep their new values."""
-    with database.writing() as session:
-        return Removal(removed=service.remove_records(session, id))
+    return change.make(lambda session: Removal(removed=service.remove_records(session, id)))
 
 
 @router.get("/mappings")
@@ -164,12 +163,13 @@ def list_mappings(_: Viewer, database: Store, page: Paging) -> Page[MappingView]
 
 
 @router.post("/mappings")
-def save_mapping(caller: Planner, mapping: NewMapping, database: Store) -> MappingView:
-    with database.writing() as session:
-        return MappingView.model_validate(mappings.save(session, mapping, by=caller.name), from_attributes=True)
+def save_mapping(caller: Planner, mapping: NewMapping, change: KeyedChange) -> MappingView:
+    """Replaces any of that name."""
+    return change.make(
+        lambda s: MappingView.model_validate(mappings.save(s, mapping, by=caller.name), from_attributes=True)
+    )
 
 
 @router.delete("/mappings/{id}", status_code=204)
-def delete_mapping(_: Planner, id: NumberId, database: Store) -> None:
-    with database.writing() as session:
-        mappings.remove(session, id)
+def delete_mapping(_: Planner, id: NumberId, change: Change) -> None:
+    change.make(lambda session: mappings.remove(session, id))

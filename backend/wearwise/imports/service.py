@@ -20,7 +20,7 @@ from wearwise.records.ledger import PendingLedger
 from wearwise.records.tables import table_of
 from wearwise.runs import service as runs
 from wearwise.runs.job import Job, Outcome, Save
-from wearwise.runs.tables import Run
+from wearwise.runs.tables import Run, RunKind
 from wearwise.storage.base import now
 from wearwise.storage.database import take_turn
 from wearwise.storage.paging import Page, PageRequest, fetch_page
@@ -33,7 +33,8 @@ def submit(session: Session, request: ImportRequest | PreviewRequest, file: IO[b
     take_turn(session, "files")
     file_id = files.upload_of(session, file).file_id if isinstance(file, str) else files.keep(session, file)
     given = request.model_dump(mode="json", exclude_unset=isinstance(request, PreviewRequest))
-    run = runs.submit(session, kind="import" if isinstance(request, ImportRequest) else "preview", input=given, by=by)
+    kind: RunKind = "import" if isinstance(request, ImportRequest) else "preview"
+    run = runs.submit(session, kind=kind, input=given, by=by, is_short=files.is_small(session, file_id))
     session.add(Upload(run=run, file_id=file_id))
     session.flush()
     files.forget_old_previews(session)

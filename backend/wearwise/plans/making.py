@@ -18,6 +18,7 @@ from wearwise.plans.schemas import GroupDetail
 from wearwise.plans.tables import PlanForecast, PlanGroup, PlanModel, PlanPosition
 from wearwise.records import service as records
 from wearwise.runs.job import Job, Outcome, Save
+from wearwise.runs.sharing import Sharer
 
 _log = logging.getLogger(__name__)
 
@@ -30,6 +31,7 @@ def work(job: Job) -> Save:
         PlanRequest.model_validate(job.input),
         today=date.today(),
         progress=lambda share: job.progress(0.1 + 0.7 * share),
+        spread=Sharer(job),
     )
     modelled = [each for each in planned.assessments if each.outlook]
     own = {

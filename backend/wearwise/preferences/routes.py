@@ -4,12 +4,15 @@ from typing import Literal
 
 from fastapi import APIRouter
 from pydantic import Field
+from sqlalchemy.orm import Session
 
 from wearwise.accounts.access import Admin, Viewer
+from wearwise.journal.change import Change
 from wearwise.preferences.tables import StoredPreferences
 from wearwise.schema import Schema
 from wearwise.storage.database import take_turn
 from wearwise.web.dependencies import API, Store
+from wearwise.web.versions import ExpectedVersion, Version
 
 router = APIRouter(prefix=f"{API}/settings", tags=["settings"])
 
@@ -21,16 +24,23 @@ class Preferences(Schema):
     time_unit: Literal["days", "weeks", "months", "years"] = "days"
 
 
+def _stored(session: Session) -> Preferences:
+    stored = session.get(StoredPreferences, 1)
+    return Preferences.model_validate(stored.chosen if stored else {})
+
+
 @router.get("")
-def read_settings(_: Viewer, database: Store) -> Preferences:
+def read_settings(_: Viewer, database: Store, version: Version) -> Preferences:
     with database.reading() as session:
-        stored = session.get(StoredPreferences, 1)
-        return Preferences.model_validate(stored.chosen if stored else {})
+        return version.tagged(_stored(session))
 
 
 @router.put("")
-def change_settings(_: Admin, database: Store, preferences: Preferences) -> Preferences:
-    with database.writing() as session:
+def change_settings(_: Admin, preferences: Preferences, change: Change, version: ExpectedVersion) -> Preferences:
+    def act(session: Session) -> Preferences:
         take_turn(session, "preferences")
+        change.details["before"] = version.require(_stored(session)).model_dump()
         session.merge(StoredPreferences(id=1, chosen=preferences.model_dump()))
-    return preferences
+        return version.tagged(preferences)
+
+    return change.make(act)

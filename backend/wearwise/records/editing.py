@@ -1,6 +1,6 @@
 """Adding, correcting and deleting single records."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import count
 from typing import Any
 
@@ -17,6 +17,7 @@ from wearwise.reading.vocabulary import time_unit_named
 from wearwise.records import service, sources
 from wearwise.records.ledger import StoredLedger
 from wearwise.records.tables import table_of
+from wearwise.storage.database import in_parts
 
 
 def find(session: Session, kind: Kind, record_id: int) -> dict[str, Any]:
@@ -52,7 +53,7 @@ def correct(session: Session, kind: Kind, record_id: int, values: Mapping[str, A
     # sent again, is still known to be this one.
     if changes.keys() & set(IDENTIFYING.get(kind, ())):
         after["key"] = _free_key(session, kind, after)
-    sources.noting(session, kind, [Amendment(before, changes, after)], import_id=None).execute(session)
+    sources.noting(session, kind, [Amendment(before, changes, after)], import_id=None, by_hand=True).execute(session)
     service.overwrite(session, kind, [after])
     service.end_change(session)
     return after
@@ -67,8 +68,21 @@ def remove(session: Session, kind: Kind, record_id: int) -> None:
 
 def _in_our_words(session: Session, kind: Kind, values: Mapping[str, Any]) -> dict[str, Any]:
     record = dict(values)
-    if kind != "assets" and record.get("asset"):
-        Respelling(kind, [record["asset"]], StoredLedger(session)).apply(record)
+    if kind != "assets":
+        respelling_of(session, kind, [record]).apply(record)
+    return tidied(record)
+
+
+def respelling_of(session: Session, kind: Kind, records: Iterable[Mapping[str, Any]]) -> Respelling:
+    """An id that is stored as it is written stays so, which mostly spares reading the whole register."""
+    ids = {record["asset"] for record in records if record.get("asset")}
+    for part in in_parts(list(ids)):
+        stored = table_of(kind).c.asset
+        ids.difference_update(session.scalars(select(stored).where(stored.in_(part)).distinct()))
+    return Respelling(kind, ids, StoredLedger(session))
+
+
+def tidied(record: dict[str, Any]) -> dict[str, Any]:
     if record.get("entry") == 0:
         record["entry"] = None
     if record.get("time_unit"):
@@ -77,6 +91,12 @@ def _in_our_words(session: Session, kind: Kind, values: Mapping[str, Any]) -> di
 
 
 def _check(kind: Kind, record: Mapping[str, Any]) -> None:
+    if broken := fault_in(kind, record):
+        raise InputError(f"{broken[0]}: {broken[1]}.", problems=[{"field": broken[0], "message": broken[1]}])
+
+
+def fault_in(kind: Kind, record: Mapping[str, Any]) -> tuple[str, str] | None:
+    """A field and what is wrong with it."""
     broken = next(((name, "is required") for name in required_columns(kind) if record.get(name) is None), None)
     if record.get("installed") and record.get("retired") and record["retired"] < record["installed"]:
         broken = "retired", "is before the install date"
@@ -88,8 +108,7 @@ def _check(kind: Kind, record: Mapping[str, Any]) -> None:
             broken = column.name, str(error)
     if kind == "lifetimes":
         broken = broken or broken_rule(record)
-    if broken:
-        raise InputError(f"{broken[0]}: {broken[1]}.", problems=[{"field": broken[0], "message": broken[1]}])
+    return broken
 
 
 def _free_key(session: Session, kind: Kind, record: Mapping[str, Any]) -> str:

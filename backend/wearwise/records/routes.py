@@ -5,16 +5,23 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, Path, Query, Response
 from pydantic import BaseModel
 from sqlalchemy import ColumnElement, and_, or_, select, true
+from sqlalchemy.orm import Session
 
 from wearwise.accounts.access import Planner, Viewer
+from wearwise.journal.change import Change, KeyedChange
 from wearwise.reading.kinds import Kind, stored_columns
-from wearwise.records import editing, exports, service
-from wearwise.records.inputs import input_schema
-from wearwise.records.schemas import AssetView, CostView, EventView, LifetimeView, ReadingView, RecordsState
+from wearwise.records import editing, exports, service, upserts
+from wearwise.records.inputs import batch_schema, input_schema
+from wearwise.records.schemas import (
+    VIEWS,
+    BatchResult,
+    RecordsState,
+)
 from wearwise.records.tables import TABLES, table_of
 from wearwise.storage.paging import Page, fetch_page
 from wearwise.web.dependencies import API, STORABLE, Filter, Paging, Store
 from wearwise.web.downloads import TableFormat, gives_file, table_download
+from wearwise.web.versions import ExpectedVersion, Version
 
 router = APIRouter(prefix=API, tags=["records"])
 
@@ -35,9 +42,10 @@ def _filters(kind: Kind) -> Any:
         asset: Filter = None,
         asset_class: Annotated[str | None, Query(alias="class", pattern=STORABLE)] = None,
         import_id: Filter = None,
+        external_id: Filter = None,
         search: Annotated[str | None, Query(pattern=STORABLE, max_length=200, description="In any text.")] = None,
     ) -> ColumnElement[bool]:
-        exact = {"asset": asset, "class": asset_class, "import_id": import_id}
+        exact = {"asset": asset, "class": asset_class, "import_id": import_id, "external_id": external_id}
         found = [table.c[name] == value for name, value in exact.items() if value is not None and name in table.c]
         if search:
             found.append(or_(*(column.icontains(search, autoescape=True) for column in texts)))
@@ -52,6 +60,7 @@ def _add_routes(kind: Kind, one: str, view: type[BaseModel]) -> None:
     Matching: Any = _filters(kind)  # noqa: N806
     Whole: Any = input_schema(kind, f"New{one.title()}", whole=True)  # noqa: N806
     Changes: Any = input_schema(kind, f"{one.title()}Changes", whole=False)  # noqa: N806
+    Batch: Any = batch_schema(kind, one.title())  # noqa: N806
     pages: Any = Page
 
     @router.get(path, name=f"list_{kind}", response_model=pages[view])
@@ -69,34 +78,59 @@ def _add_routes(kind: Kind, one: str, view: type[BaseModel]) -> None:
     def template(_: Viewer, format: TableFormat = "csv") -> Response:
         return table_download([exports.headings_of(kind)], f"{kind}-template", format)
 
+    def as_expected(session: Session, id: int, change: Change, version: ExpectedVersion) -> None:
+        service.begin_change(session)
+        before = version.require(view.model_validate(editing.find(session, kind, id)))
+        change.details["before"] = before.model_dump(mode="json", by_alias=True, exclude_none=True)
+
     @router.post(path, name=f"add_{one}", status_code=201, response_model=view)
-    def add(_: Planner, database: Store, record: Whole, response: Response) -> Any:
-        with database.writing() as session:
+    def add(_: Planner, change: KeyedChange, record: Whole, response: Response, version: Version) -> Any:
+        def act(session: Session) -> BaseModel:
             added = editing.add(session, kind, dict(record))
-        response.headers["Location"] = f"{API}{path}/{added['id']}"
-        return added
+            response.headers["Location"] = f"{API}{path}/{added['id']}"
+            return version.tagged(view.model_validate(added))
+
+        return change.make(act)
+
+    @router.post(f"{path}/batch", name=f"upsert_{kind}")
+    def upsert(_: Planner, change: KeyedChange, batch: Batch) -> BatchResult:
+        """Adds, changes and deletes records by the ids that your own system has for them: all of it or none."""
+
+        def act(session: Session) -> BatchResult:
+            result = upserts.apply(session, kind, [*map(_given, batch.items)], [*map(_given, batch.delete)])
+            change.details |= result.model_dump(exclude={"items"})
+            return result
+
+        return change.make(act)
 
     @router.get(f"{path}/{{id}}", name=f"read_{one}", response_model=view)
-    def read(_: Viewer, database: Store, id: _RecordId) -> Any:
+    def read(_: Viewer, database: Store, id: _RecordId, version: Version) -> Any:
         with database.reading() as session:
-            return editing.find(session, kind, id)
+            return version.tagged(view.model_validate(editing.find(session, kind, id)))
 
     @router.patch(f"{path}/{{id}}", name=f"correct_{one}", response_model=view)
-    def correct(_: Planner, database: Store, id: _RecordId, changes: Changes) -> Any:
+    def correct(_: Planner, change: Change, id: _RecordId, changes: Changes, version: ExpectedVersion) -> Any:
         """Changes the fields that are given; null clears one. Later imports leave corrected fields as they are."""
-        with database.writing() as session:
-            return editing.correct(
-                session, kind, id, {name: getattr(changes, name) for name in changes.model_fields_set}
-            )
+
+        def act(session: Session) -> BaseModel:
+            as_expected(session, id, change, version)
+            editing.correct(session, kind, id, _given(changes))
+            return version.tagged(view.model_validate(editing.find(session, kind, id)))
+
+        return change.make(act)
 
     @router.delete(f"{path}/{{id}}", name=f"delete_{one}", status_code=204)
-    def delete(_: Planner, database: Store, id: _RecordId) -> None:
-        with database.writing() as session:
+    def delete(_: Planner, change: Change, id: _RecordId, version: ExpectedVersion) -> None:
+        def act(session: Session) -> None:
+            as_expected(session, id, change, version)
             editing.remove(session, kind, id)
 
+        change.make(act)
 
-_add_routes("assets", "asset", AssetView)
-_add_routes("events", "event", EventView)
-_add_routes("readings", "reading", ReadingView)
-_add_routes("costs", "cost", CostView)
-_add_routes("lifetimes", "lifetime", LifetimeView)
+
+def _given(sent: BaseModel) -> dict[str, Any]:
+    return {name: getattr(sent, name) for name in sent.model_fields_set}
+
+
+for _kind, _view in VIEWS.items():
+    _add_routes(_kind, _kind.removesuffix("s"), _view)

@@ -1,11 +1,12 @@
 """Records over REST, under the column names of a clean file."""
 
 from datetime import date, datetime, time
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from wearwise.fleet.records import EventType
+from wearwise.reading.kinds import Kind
 from wearwise.storage.base import Timestamp
 
 
@@ -21,7 +22,8 @@ Moment = Annotated[
 class _Record(BaseModel):
     model_config = ConfigDict(validate_by_name=True)
     id: int
-    import_id: str | None = Field(description="The import that brought it. Null where it was added by hand.")
+    external_id: str | None = Field(description="Its id in the system that sent it in a batch.")
+    import_id: str | None = Field(description="The import that brought it. Null where it came from no file.")
     corrected: Annotated[list[str], BeforeValidator(lambda names: names or [])] = Field(
         description="The fields that were corrected by hand, which imports leave alone."
     )
@@ -91,6 +93,29 @@ class LifetimeView(_Record):
     component: str | None
     time_unit: str | None
     units_per_day: float | None
+
+
+VIEWS: dict[Kind, type[BaseModel]] = {
+    "assets": AssetView,
+    "events": EventView,
+    "readings": ReadingView,
+    "costs": CostView,
+    "lifetimes": LifetimeView,
+}
+
+
+class Upserted(BaseModel):
+    id: int
+    outcome: Literal["added", "changed", "unchanged"]
+    overruled: list[str] = Field(description="The fields that were corrected by hand, and so did not take your value.")
+
+
+class BatchResult(BaseModel):
+    added: int
+    changed: int
+    unchanged: int
+    deleted: int = Field(description="To delete what is not there is no error, and does not count.")
+    items: list[Upserted] = Field(description="One for each item, in order.")
 
 
 class RecordsState(BaseModel):

@@ -8,22 +8,33 @@ from sqlalchemy import bindparam, func, select, update
 from sqlalchemy.orm import Session
 
 from wearwise.fleet.records import COLUMN_NAMES, METER_MEASURES, Asset, CostRow, Event, MeterReading, Records, TableRow
-from wearwise.reading.kinds import Kind
+from wearwise.journal import feed
+from wearwise.reading.kinds import KINDS, Kind
 from wearwise.reading.ledger import Held
 from wearwise.records.tables import LastChange, StoredReading, table_of
-from wearwise.storage.base import now
-from wearwise.storage.database import take_turn
+from wearwise.storage.database import shared_now, take_turn
+
+_HIGHEST_IDS = "highest ids"
 
 
 def begin_change(session: Session) -> None:
     """Call before reading what is to be changed: changes to the records take turns."""
     take_turn(session, "records")
+    if _HIGHEST_IDS not in session.info:
+        highest = [select(func.coalesce(func.max(table_of(kind).c.id), 0)).scalar_subquery() for kind in KINDS]
+        session.info[_HIGHEST_IDS] = dict(zip(KINDS, session.execute(select(*highest)).one(), strict=True))
 
 
 def end_change(session: Session) -> None:
+    """Call after the records have been added, which are known by their ids being higher than any before."""
+    for kind, highest in session.info.pop(_HIGHEST_IDS).items():
+        ids = table_of(kind).c.id
+        first, last = (session.scalar(select(end(ids)).where(ids > highest)) for end in (func.min, func.max))
+        if first and last:
+            feed.note_added(session, kind, first, last)
     # Later than the one before whatever the machines' clocks say, since imports tell by it that nothing has changed.
     earliest = (last_change(session) or datetime.min) + timedelta(microseconds=1)
-    session.merge(LastChange(id=1, at=max(now(), earliest)))
+    session.merge(LastChange(id=1, at=max(shared_now(session), earliest)))
 
 
 def last_change(session: Session) -> datetime | None:
@@ -37,6 +48,7 @@ def overwrite(session: Session, kind: Kind, records: Sequence[Held]) -> None:
     rows = [{"record_id": record["id"], **{name: record.get(name) for name in names}} for record in records]
     if rows:
         session.connection().execute(update(table).where(table.c.id == bindparam("record_id")), rows)
+        feed.note(session, kind, "changed", [record["id"] for record in records])
 
 
 def columns_of(session: Session, kind: Kind, fields: Sequence[str]) -> Any:

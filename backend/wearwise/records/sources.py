@@ -11,6 +11,7 @@ from typing import Any
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
+from wearwise.journal import feed
 from wearwise.reading.kinds import COLUMNS, KINDS, Kind, required_columns
 from wearwise.reading.ledger import Amendment, Held
 from wearwise.reading.merging import as_new, merged
@@ -19,12 +20,14 @@ from wearwise.records.tables import Source, table_of
 from wearwise.storage.bulk import Insertion, insertion
 from wearwise.storage.database import in_parts
 
-_BOOKKEEPING = ("id", "key", "import_id", "corrected")
+_BOOKKEEPING = ("id", "key", "import_id", "corrected", "external_id")
+_KNOWN_BY = ("external_id", "asset", "reference", "class", "component")
 _DATES = {kind: [column.name for column in COLUMNS[kind] if column.holds == "date"] for kind in KINDS}
 
 
-def noting(session: Session, kind: Kind, amendments: Sequence[Amendment], *, import_id: str | None) -> Insertion:
-    """With no `import_id`, they are corrections by hand."""
+def noting(
+    session: Session, kind: Kind, amendments: Sequence[Amendment], *, import_id: str | None, by_hand: bool = False
+) -> Insertion:
     noted: set[int] = set()
     for ids in in_parts({each.before["id"] for each in amendments}):
         noted.update(session.scalars(select(Source.record_id).where(Source.kind == kind, Source.record_id.in_(ids))))
@@ -34,8 +37,13 @@ def noting(session: Session, kind: Kind, amendments: Sequence[Amendment], *, imp
             noted.add(before["id"])
             first = {name: value for name, value in before.items() if value is not None and name not in _BOOKKEEPING}
             rows.append(_row(kind, before, first, before["import_id"], is_correction=False))
-        rows.append(_row(kind, before, given, import_id, is_correction=import_id is None))
+        rows.append(_row(kind, before, given, import_id, is_correction=by_hand))
     return insertion(session, Source.metadata.tables[Source.__tablename__], rows, kind=kind)
+
+
+def told_by_batch(session: Session, kind: Kind, ids: Sequence[int]) -> set[int]:
+    query = select(Source.record_id).filter_by(kind=kind, import_id=None, is_correction=False)
+    return {id for part in in_parts(ids) for id in session.scalars(query.where(Source.record_id.in_(part)))}
 
 
 def corrected(record: Held, changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -55,10 +63,11 @@ def undo(session: Session, kind: Kind, import_id: str) -> Counter[str]:
         replayed, lost = [], []
         for row in session.execute(select(table).where(table.c.id.in_(ids))).all():
             now, record = row._asdict(), _replayed(kind, history[row.id])
+            own = {name: now[name] for name in ("id", "key", "external_id")}
             if record is None:
                 lost.append(row.id)
-            elif differing := {name for name in now.keys() - {"id", "key"} if now[name] != record.get(name)}:
-                replayed.append(record | {"id": row.id, "key": row.key})
+            elif differing := {name for name in now.keys() - own.keys() if now[name] != record.get(name)}:
+                replayed.append(record | own)
                 counts["kept" if "import_id" in differing else "restored"] += 1
         overwrite(session, kind, replayed)
         counts["removed"] += remove(session, kind, table.c.id.in_(lost))
@@ -69,6 +78,10 @@ def undo(session: Session, kind: Kind, import_id: str) -> Counter[str]:
 def remove(session: Session, kind: Kind, condition: Any) -> int:
     """Deletes the records that meet the condition, with what is noted of them."""
     table, connection = table_of(kind), session.connection()
+    known_by = select(table.c.id, *(table.c[name] for name in _KNOWN_BY if name in table.c))
+    for ids in in_parts(session.scalars(select(table.c.id).where(condition).order_by(table.c.id)).all()):
+        found = session.execute(known_by.where(table.c.id.in_(ids)).order_by(table.c.id)).all()
+        feed.note_deleted(session, kind, [(row.id, row._asdict()) for row in found])
     connection.execute(
         delete(Source).where(Source.kind == kind, Source.record_id.in_(select(table.c.id).where(condition)))
     )

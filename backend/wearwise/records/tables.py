@@ -4,24 +4,28 @@ from datetime import datetime
 from typing import Any
 
 from sqlalchemy import JSON, BigInteger, Index, Table, Text
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy.orm import Mapped, declared_attr, mapped_column
 
 from wearwise.fleet.records import EventType
 from wearwise.reading.kinds import Kind
-from wearwise.storage.base import NEVER_REUSE_IDS, SERIAL, Base
+from wearwise.storage.base import NEVER_REUSE_IDS, SERIAL, Base, index_where_given
 
 
 class StoredRecord(Base):
     __abstract__ = True
-    __table_args__ = NEVER_REUSE_IDS
+
+    @declared_attr.directive
+    def __table_args__(cls) -> Any:  # noqa: N805
+        return index_where_given("external_id", unique=True), NEVER_REUSE_IDS
 
     id: Mapped[int] = mapped_column(SERIAL, primary_key=True, sort_order=-1)
     key: Mapped[str] = mapped_column(unique=True)
     """See `wearwise.reading.identity`."""
     import_id: Mapped[str | None] = mapped_column(index=True)
-    """The run that first brought it. None where it was added by hand."""
+    """The run that first brought it. None where it came from no file."""
     corrected: Mapped[list[str] | None] = mapped_column(JSON(none_as_null=True))
     """The columns that were corrected by hand, which imports leave alone."""
+    external_id: Mapped[str | None]
 
 
 class StoredAsset(StoredRecord):

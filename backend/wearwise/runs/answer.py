@@ -10,9 +10,13 @@ from fastapi import Depends, Header, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from sqlalchemy.orm import Session
 
+from wearwise.journal.change import KeyedChange
+from wearwise.journal.repeats import RepeatError
 from wearwise.runs import service
 from wearwise.runs.schemas import RunHeader, RunView
 from wearwise.runs.tables import UNFINISHED, Run
+from wearwise.storage.database import Database
+from wearwise.storage.faults import fault_behind
 from wearwise.web.dependencies import API, Store
 
 _LONGEST_WAIT_SECONDS = 600
@@ -28,47 +32,70 @@ def starts_run(answer: type[RunHeader]) -> dict[str, Any]:
     }
 
 
-class _Answer:
-    def __init__(
-        self,
-        request: Request,
-        database: Store,
-        prefer: Annotated[str, Header(description="`wait=N` waits up to N seconds for the run to end.")] = "",
-    ) -> None:
+class _Waiter:
+    def __init__(self, request: Request, database: Database, prefer: str) -> None:
         self._request, self._database = request, database
         wait = re.search(r'\bwait\s*=\s*"?([0-9]{1,9})', prefer, re.IGNORECASE)
         self._deadline = time.monotonic() + (min(int(wait[1]), _LONGEST_WAIT_SECONDS) if wait else 0)
 
-    async def start(self, submit: Callable[[Session], Run]) -> Response:
-        run = await run_in_threadpool(self._submit, submit)
-        self._request.app.state.pool.wake()
-        if time.monotonic() < self._deadline:
-            run = await self.wait_for(run.id)
-        return Response(
-            run.model_dump_json(),
-            status_code=202 if run.status in UNFINISHED else 200,
-            headers={"Location": f"{API}/runs/{run.id}"},
-            media_type="application/json",
-        )
-
     async def wait_for(self, run_id: str) -> RunView:
-        """Sleeps between looks, so that a waiting client holds neither a thread nor a connection."""
-        pause = 0.01
-        while True:
-            run = await run_in_threadpool(self._look, run_id)
-            left = self._deadline - time.monotonic()
-            if run.status not in UNFINISHED or left <= 0 or await self._request.is_disconnected():
-                return run
-            await asyncio.sleep(min(pause, left))
-            pause = min(1.3 * pause, 0.25)
+        return await self.follow(await run_in_threadpool(self._look, run_id))
 
-    def _submit(self, submit: Callable[[Session], Run]) -> RunView:
-        with self._database.writing() as session:
-            return RunView.model_validate(submit(session), from_attributes=True)
+    async def follow(self, run: RunView) -> RunView:
+        """Sleeps between looks, so that a waiting client holds neither a thread nor a connection."""
+        pause = 0.005
+        while run.status in UNFINISHED and (left := self._deadline - time.monotonic()) > 0:
+            if await self._request.is_disconnected():
+                break
+            await asyncio.sleep(min(pause, left))
+            pause = min(1.2 * pause, 0.25)
+            try:
+                run = await run_in_threadpool(self._look, run.id)
+            except Exception as error:
+                # The run has been accepted, and an error now would say that it has not.
+                if fault_behind(error) is None:
+                    raise
+        return run
 
     def _look(self, run_id: str) -> RunView:
         with self._database.reading() as session:
-            return RunView.model_validate(service.find(session, run_id), from_attributes=True)
+            return _view(service.find(session, run_id))
+
+
+async def _waiter(
+    request: Request,
+    database: Store,
+    prefer: Annotated[str, Header(description="`wait=N` waits up to N seconds for the run to end.")] = "",
+) -> _Waiter:
+    return _Waiter(request, database, prefer)
+
+
+Waiter = Annotated[_Waiter, Depends(_waiter)]
+
+
+class _Answer:
+    def __init__(self, request: Request, change: KeyedChange, waiter: Waiter) -> None:
+        self._request, self._change, self._waiter = request, change, waiter
+
+    async def start(self, submit: Callable[[Session], Run]) -> Response:
+        """A repeat gets the first one's run as it stands now."""
+        try:
+            run = await run_in_threadpool(self._change.make, lambda session: _view(submit(session)))
+        except RepeatError as repeat:
+            run, headers = await self._waiter.wait_for(repeat.body["id"]), repeat.headers
+        else:
+            self._request.app.state.runner.wake()
+            run, headers = await self._waiter.follow(run), {}
+        return Response(
+            run.model_dump_json(),
+            status_code=202 if run.status in UNFINISHED else 200,
+            headers=headers | {"Location": f"{API}/runs/{run.id}"},
+            media_type="application/json",
+        )
+
+
+def _view(run: Run) -> RunView:
+    return RunView.model_validate(run, from_attributes=True)
 
 
 Answer = Annotated[_Answer, Depends(_Answer)]

@@ -6,8 +6,9 @@ from fastapi import APIRouter, Request, Response
 from sqlalchemy import select
 
 from wearwise.accounts.access import Planner, Viewer
+from wearwise.journal.change import KeyedChange
 from wearwise.runs import service
-from wearwise.runs.answer import Answer
+from wearwise.runs.answer import Waiter
 from wearwise.runs.result_tables import result_rows, tables_in
 from wearwise.runs.schemas import Charts, RunHeader, RunView, Tables
 from wearwise.runs.tables import Run, RunKind, Status
@@ -23,14 +24,16 @@ def list_runs(
     _: Viewer, database: Store, page: Paging, kind: RunKind | None = None, status: Status | None = None
 ) -> Page[RunHeader]:
     """Newest first, without their results."""
-    query = select(Run).filter_by(**{name: value for name, value in {"kind": kind, "status": status}.items() if value})
+    exact = {name: value for name, value in {"kind": kind, "status": status}.items() if value}
+    query = select(Run).filter_by(parent_id=None, **exact)
     with database.reading() as session:
         return fetch_page(session, query, page, item=RunHeader, key=Run.number, newest_first=True)
 
 
 @router.get("/{id}")
-async def read_run(_: Viewer, id: TextId, answer: Answer) -> RunView:
-    return await answer.wait_for(id)
+async def read_run(_: Viewer, id: TextId, waiter: Waiter) -> RunView:
+    """Its status and progress, and once it has ended its result or error."""
+    return await waiter.wait_for(id)
 
 
 @router.get("/{id}/input")
@@ -58,9 +61,8 @@ def export_run_table(_: Viewer, id: TextId, name: TextId, database: Store, forma
 
 
 @router.post("/{id}/cancel")
-def cancel_run(_: Planner, id: TextId, request: Request, database: Store) -> RunView:
+def cancel_run(_: Planner, id: TextId, request: Request, change: KeyedChange) -> RunView:
     """Stops the run. It leaves nothing behind."""
-    with database.writing() as session:
-        run = RunView.model_validate(service.cancel(session, id), from_attributes=True)
-    request.app.state.pool.wake()
+    run = change.make(lambda session: RunView.model_validate(service.cancel(session, id), from_attributes=True))
+    request.app.state.runner.wake()
     return run

@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 from typing import Annotated, Any
 
 from pydantic import AfterValidator
-from sqlalchemy import JSON, BigInteger, Double, Integer, MetaData, Text
+from sqlalchemy import JSON, BigInteger, Double, Index, Integer, MetaData, Text, text
 from sqlalchemy.orm import DeclarativeBase
 
 # SQLite counts up only in a column declared INTEGER, which has 64 bits there.
@@ -30,6 +30,12 @@ class Base(DeclarativeBase):
         dict[str, Any]: JSON(none_as_null=True),
         list[dict[str, Any]]: JSON(none_as_null=True),
     }
+
+
+def index_where_given(column: str, *, unique: bool = False) -> Index:
+    """For a column that is mostly null: such rows cost it nothing."""
+    given = text(f"{column} IS NOT NULL")
+    return Index(None, column, unique=unique, sqlite_where=given, postgresql_where=given)
 
 
 def now() -> datetime:

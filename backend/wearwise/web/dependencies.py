@@ -14,6 +14,11 @@ API = "/api/v1"
 STORABLE = r"^[^\x00]*$"
 
 
+def address_of(request: Request) -> str:
+    """The client's, or behind a trusted proxy the one that it passed on."""
+    return request.client.host[:100] if request.client else "unknown"
+
+
 async def _database(request: Request) -> Database:
     database: Database = request.app.state.database
     return database

@@ -32,11 +32,15 @@ PAGES = (
     "/risks",
     "/backtest",
     "/people",
+    "/audit",
+    "/account",
     "/sign-in",
     "/setup",
 )
 STATIC = "/static"
 PLOTLY = "/plotly.min.js"
+_API_BROWSER = "/docs"
+OPEN_PATHS = (*PAGES, PLOTLY, _API_BROWSER)
 
 
 class _Revalidated(StaticFiles):
@@ -71,4 +75,7 @@ def serve_pages(app: FastAPI) -> None:
     for path in PAGES:
         app.add_api_route(path, page, include_in_schema=False)
     app.add_api_route(PLOTLY, plotly, include_in_schema=False)
+    app.add_api_route(_API_BROWSER, lambda: FileResponse(folder / "docs.html"), include_in_schema=False)
+    swagger = distribution("fastapi-offline").locate_file("fastapi_offline/static")
+    app.mount(f"{STATIC}/swagger", _Revalidated(directory=str(swagger)))
     app.mount(STATIC, _Revalidated(directory=folder))

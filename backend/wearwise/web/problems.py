@@ -11,31 +11,22 @@ from starlette.exceptions import HTTPException
 
 from wearwise import errors
 from wearwise.schema import printable, refusal
+from wearwise.storage.faults import fault_behind
 
 _STATUSES = {
     errors.NotSignedInError: 401,
     errors.ForbiddenError: 403,
     errors.NotFoundError: 404,
     errors.ConflictError: 409,
+    errors.GoneError: 410,
+    errors.OutdatedError: 412,
     errors.TooLargeError: 413,
     errors.InputError: 422,
+    errors.ThrottledError: 429,
+    errors.UnavailableError: 503,
+    errors.DiskFullError: 507,
 }
-
-PROBLEM_RESPONSES: dict[int | str, dict[str, Any]] = {
-    "4XX": {
-        "description": "The request was refused.",
-        "content": {
-            "application/problem+json": {
-                "schema": {
-                    "type": "object",
-                    "required": ["type", "title", "status", "detail"],
-                    "properties": {name: {"type": "string"} for name in ("type", "title", "detail")}
-                    | {"status": {"type": "integer"}},
-                }
-            }
-        },
-    }
-}
+_SECONDS_TO_RECOVER = 5
 
 
 def problem(status: int, detail: str, *, headers: Mapping[str, str] | None = None, **details: Any) -> JSONResponse:
@@ -51,7 +42,8 @@ def problem(status: int, detail: str, *, headers: Mapping[str, str] | None = Non
 
 def problem_for(error: errors.WearwiseError) -> JSONResponse:
     status = next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 400)
-    return problem(status, error.message, **error.details)
+    seconds = error.details.get("retry_after", _SECONDS_TO_RECOVER if status == 503 else None)
+    return problem(status, error.message, headers={"Retry-After": str(seconds)} if seconds else {}, **error.details)
 
 
 def answer_errors_as_problems(app: FastAPI) -> None:
@@ -70,8 +62,7 @@ def answer_errors_as_problems(app: FastAPI) -> None:
 
     @app.exception_handler(HTTPException)
     async def unroutable(_: Request, error: HTTPException) -> JSONResponse:
+        # FastAPI calls it the sender's fault when it has no room for an upload.
+        if fault := fault_behind(error.__cause__):
+            return problem_for(fault)
         return problem(error.status_code, error.detail, headers=error.headers)
-
-    @app.exception_handler(Exception)
-    async def crashed(_: Request, __: Exception) -> JSONResponse:
-        return problem(500, "Something went wrong in Wearwise. The server's log has the cause.")

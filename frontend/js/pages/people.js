@@ -1,27 +1,49 @@
-import { get, post, remove } from "../api.js";
-import { attempt, button, card, field, fill, form, h, notice, select, table } from "../dom.js";
+import { get, getToChange, patch, post, remove } from "../api.js";
+import { attempt, button, card, field, fill, form, h, heading, notice, select, table, tag } from "../dom.js";
 import { moment, sentenceCase } from "../format.js";
+import { newPassword } from "../parts/password.js";
 
 const ROLES = ["viewer", "planner", "admin"].map((role) => [role, sentenceCase(role)]);
+const LIVES = [
+  ["30", "In 30 days"],
+  ["90", "In 90 days"],
+  ["365", "In a year"],
+  ["", "Never"],
+];
 
-async function accounts(title, path, { action, extra, created }) {
-  const list = h("div.stack");
-  const trouble = h("div.stack");
+const orNever = (at) => (at ? moment(at) : h("span.quiet", "Never"));
+
+/** `edit(account, done)` gives a form for changing one. */
+async function accounts(title, path, { columns, ending, edit, action, extra, create }) {
+  const [list, editor] = [h("div.stack"), h("div.stack")];
   const drop = (account) =>
-    attempt(trouble, async () => {
-      if (!confirm(`Remove ${account.name}?`)) return;
+    attempt(editor, async () => {
+      if (!confirm(`${ending} ${account.name}? Its access ends at once.`)) return;
       await remove(`${path}/${account.id}`);
       await refresh();
     });
-  const columns = [
+  const open = (account) =>
+    attempt(editor, async () => {
+      fill(editor, await edit(account, refresh));
+      editor.querySelector("select").focus();
+    });
+  const actions = (account) =>
+    h(
+      "div.row",
+      edit && button("Edit", () => open(account), "plain"),
+      button(ending, () => drop(account), "plain"),
+    );
+  const shown = [
     { title: "Name", cell: (account) => account.name },
     { title: "Role", cell: (account) => sentenceCase(account.role) },
-    { title: "Created", cell: (account) => moment(account.created_at) },
-    { title: "Access", cell: (account) => button("Remove", () => drop(account), "plain") },
+    { title: "Created", minor: true, cell: (account) => moment(account.created_at) },
+    ...columns,
+    { title: "Access", cell: actions },
   ];
-  async function refresh() {
+  async function refresh(message) {
     const { items } = await get(path, { limit: 10000 });
-    fill(list, items.length ? table(columns, items) : h("p.quiet", "None yet."));
+    fill(list, items.length ? table(shown, items) : h("p.quiet", "None yet."));
+    fill(editor, message && notice("good", message));
   }
   await refresh();
   const fields = h(
@@ -31,35 +53,59 @@ async function accounts(title, path, { action, extra, created }) {
     extra,
   );
   const adding = form(fields, action, async (values, outcome) => {
-    fill(outcome, notice("good", created(await post(path, values))));
+    fill(outcome, notice("good", await create(values)));
     adding.reset();
     await refresh();
   });
-  return card(title, list, trouble, adding);
+  return card(title, list, editor, adding);
 }
 
+async function editUser({ id }, done) {
+  const [user, unchanged] = await getToChange(`/users/${id}`);
+  const password = h("input", { name: "password", type: "password", minlength: 10, autocomplete: "new-password" });
+  const fields = h(
+    "div.fields",
+    field(`Role of ${user.name}`, select({ name: "role" }, ROLES, user.role)),
+    field("New password", password, "Blank keeps it. A new one signs the user out."),
+  );
+  const save = async (values) => {
+    await patch(`/users/${id}`, { role: values.role, password: values.password || null }, unchanged);
+    await done(`Saved ${user.name}.`);
+  };
+  return form(
+    fields,
+    "Save",
+    save,
+    button("Cancel", () => done()),
+  );
+}
+
+const expiry = ({ expires_at: at }) => [orNever(at), at && new Date(at) < new Date() && [" ", tag("bad", "Expired")]];
+
 export async function render() {
-  const password = h("input", {
-    name: "password",
-    type: "password",
-    required: true,
-    minlength: 10,
-    autocomplete: "new-password",
-  });
   return [
-    h(
-      "div",
-      h("h1", "People and tokens"),
-      h("p.quiet", "A viewer reads. A planner also uploads and plans. An admin also manages this page."),
-    ),
+    heading("People and tokens", "A viewer reads. A planner also uploads and plans. An admin also manages this page."),
     await accounts("Users", "/users", {
+      columns: [{ title: "Last signed in", cell: (user) => orNever(user.last_signed_in_at) }],
+      ending: "Remove",
+      edit: editUser,
       action: "Add user",
-      extra: field("Password", password, "At least 10 characters."),
-      created: (user) => `${user.name} can now sign in.`,
+      extra: newPassword("Password"),
+      create: async (values) => `${(await post("/users", values)).name} can now sign in.`,
     }),
     await accounts("Tokens for the API", "/tokens", {
+      columns: [
+        { title: "Expires", cell: expiry },
+        { title: "Last used", cell: (token) => orNever(token.last_used_at) },
+      ],
+      ending: "Revoke",
       action: "Create token",
-      created: ({ token }) => ["Copy it now, as it is shown only once: ", h("code", token)],
+      extra: field("Expires", select({ name: "days" }, LIVES, "365")),
+      create: async ({ days, ...values }) => {
+        const { token } = await post("/tokens", { ...values, expires_in_days: Number(days) || null });
+        return ["Copy it now, as it is shown only once: ", h("code", token)];
+      },
     }),
+    h("p.quiet", h("a", { href: "/docs" }, "The API"), " lists all that a token can do."),
   ];
 }

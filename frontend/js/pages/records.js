@@ -1,4 +1,4 @@
-import { get, post } from "../api.js";
+import { get, getToChange, post } from "../api.js";
 import { attempt, button, fill, h, notice, table, terms } from "../dom.js";
 import { sentenceCase } from "../format.js";
 import { downloads } from "../parts/downloads.js";
@@ -27,7 +27,7 @@ function recordTable(columns, records, edit) {
   return table(
     [
       ...filled.map((c) => ({ title: sentenceCase(c.name), number: NUMERIC.includes(c.holds), cell: cell(c) })),
-      edit && { title: "Change", cell: (record) => button("Edit", () => edit(record), "plain") },
+      edit && { title: "Change", cell: (record) => button("Edit", () => edit(record.id), "plain") },
     ],
     records,
   );
@@ -63,14 +63,19 @@ export async function render({ me, query }) {
     fill(editor, message && notice("good", message));
   }
 
-  function edit(record) {
+  const edit = (id) => attempt(editor, async () => open(...(await getToChange(`/${kind}/${id}`))));
+
+  function open(record, unchanged) {
     const facts = () => columns.map((column) => [sentenceCase(column.name), shown(column, record)]);
-    fill(editor, planner ? recordForm(kind, columns, record, refresh) : h("section.card", terms("facts", facts())));
+    fill(
+      editor,
+      planner ? recordForm(kind, columns, record, refresh, unchanged) : h("section.card", terms("facts", facts())),
+    );
     editor.querySelector("input")?.focus();
   }
 
   await refresh();
-  if (query.has("id")) await attempt(editor, async () => edit(await get(`/${kind}/${Number(query.get("id"))}`)));
+  if (query.has("id")) await edit(Number(query.get("id")));
   const tab = ([name, label]) =>
     h("a", { href: `/records?kind=${name}`, "aria-current": name === kind && "page" }, label);
   const search = h(
@@ -81,7 +86,7 @@ export async function render({ me, query }) {
     filters.import_id && h("span.quiet", "Only those that one import added."),
   );
   const fit = () => attempt(editor, () => fitInWorkbench(filters, editor));
-  const actions = [kind === "lifetimes" && button("Fit in the workbench", fit), button("Add a record", () => edit())];
+  const actions = [kind === "lifetimes" && button("Fit in the workbench", fit), button("Add a record", () => open())];
   return [
     h("h1", "Records"),
     h("nav.tabs", { "aria-label": "Kinds of record" }, KINDS.map(tab)),

@@ -1,8 +1,9 @@
 import { put } from "../api.js";
-import { field, fill, form, h, heading, notice, select } from "../dom.js";
+import { card, field, fill, form, h, heading, notice, select } from "../dom.js";
 import { sentenceCase, units } from "../format.js";
+import { scheduleCard } from "../parts/schedule.js";
 
-export function render() {
+export async function render() {
   const names = new Intl.DisplayNames("en-GB", { type: "currency" });
   const codes = new Set([...Intl.supportedValuesOf("currency"), units.currency].filter(Boolean));
   const currencies = [["", "None shown"], ...[...codes].map((code) => [code, `${code}: ${names.of(code)}`])];
@@ -24,5 +25,9 @@ export function render() {
     await put("/settings", { ...values, currency: values.currency || null });
     fill(outcome, notice("good", "Saved. Every page now shows figures this way."));
   };
-  return [heading("Settings", "They hold for everyone."), h("section.card", form(fields, "Save", save))];
+  return [
+    heading("Settings", "They hold for everyone."),
+    card("Figures", form(fields, "Save", save)),
+    await scheduleCard(),
+  ];
 }

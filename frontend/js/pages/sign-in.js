@@ -23,5 +23,6 @@ export function render({ query }) {
       location.assign(destination(query));
     }),
     h("small", "First time here, or trying the demo? Open the link that the server printed when it started."),
+    h("small", "Forgotten your password? An admin can set a new one."),
   );
 }

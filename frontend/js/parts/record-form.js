@@ -25,7 +25,7 @@ function parsed({ holds, name }, text) {
 }
 
 /** Adds a record, or with `record` corrects or deletes it. `done(message)` is called afterwards, and on cancelling. */
-export function recordForm(kind, columns, record, done) {
+export function recordForm(kind, columns, record, done, unchanged) {
   const controls = new Map(columns.map((column) => [column, control(column, record?.[column.name])]));
   const attributes = Object.entries(record?.attributes ?? {}).map(([name, value]) => [name, h("input", { value })]);
   // A control may alter a text that it cannot show, so only what the user has changed is sent.
@@ -38,14 +38,14 @@ export function recordForm(kind, columns, record, done) {
     const body = Object.fromEntries(changed.map(([column, input]) => [column.name, parsed(column, input.value)]));
     if (attributes.some(([, input]) => isChanged(input)))
       body.attributes = Object.fromEntries(attributes.map(([name, input]) => [name, input.value]));
-    await (record ? patch(`/${kind}/${record.id}`, body) : post(`/${kind}`, body));
+    await (record ? patch(`/${kind}/${record.id}`, body, unchanged) : post(`/${kind}`, body));
     await done(record ? "Corrected. Later imports will leave the corrected fields as they are." : "Added.");
   };
   const trouble = h("div.stack");
   const drop = () =>
     attempt(trouble, async () => {
       if (!confirm("Delete this record? A file that has it will bring it back.")) return;
-      await remove(`/${kind}/${record.id}`);
+      await remove(`/${kind}/${record.id}`, unchanged);
       await done("Deleted.");
     });
   const fields = h(

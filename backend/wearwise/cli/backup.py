@@ -1,0 +1,32 @@
+"""`wearwise backup`."""
+
+from argparse import Namespace
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
+
+from wearwise.settings import Settings
+from wearwise.storage.backup import back_up
+from wearwise.storage.database import Database
+from wearwise.storage.faults import explaining_faults
+from wearwise.wording import counted
+
+
+def run(arguments: Namespace) -> int:
+    with configured_database("back up") as database:
+        print(f"Backed up to {arguments.file}: {contents(back_up(database, arguments.file))}.")
+    return 0
+
+
+@contextmanager
+def configured_database(doing: str) -> Iterator[Database]:
+    """As it is, since a backup is what one makes before an upgrade."""
+    with (
+        closing(Database(Settings.from_environment())) as database,
+        explaining_faults(f"{doing} {database.engine.url}"),
+    ):
+        yield database
+
+
+def contents(counts: Mapping[str, int]) -> str:
+    named = ", ".join(counted(counts.get(f"{noun}s", 0), noun) for noun in ("asset", "event", "run", "user"))
+    return f"{named}; {counted(sum(counts.values()), 'row')} in all"

@@ -1,0 +1,15 @@
+"""`wearwise restore`."""
+
+from argparse import Namespace
+
+from wearwise.cli.backup import configured_database, contents
+from wearwise.journal.audit import at_the_command_line, record
+from wearwise.storage.backup import restore
+
+
+def run(arguments: Namespace) -> int:
+    with configured_database("restore into") as database, database.writing() as session:
+        counts = restore(arguments.file, session, replace=arguments.replace)
+        record(session, at_the_command_line(), "restore", given={"file": arguments.file.name})
+    print(f"Restored into {database.engine.url}: {contents(counts)}.")
+    return 0

@@ -1,0 +1,17 @@
+"""For the commands that change what a server has stored."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+from sqlalchemy.orm import Session
+
+from wearwise.logs import start_logging
+from wearwise.settings import Settings
+from wearwise.storage.migrate import open_migrated
+
+
+@contextmanager
+def transaction(*, demo: bool = False) -> Iterator[Session]:
+    start_logging(settings := Settings.from_environment())
+    with closing(open_migrated(settings.for_demo() if demo else settings)) as database, database.writing() as session:
+        yield session

@@ -1,0 +1,40 @@
+"""`wearwise user`."""
+
+import getpass
+import sys
+from argparse import Namespace
+
+from wearwise.accounts import users
+from wearwise.accounts.schemas import NewUser
+from wearwise.cli.stored import transaction
+from wearwise.errors import InputError, NotFoundError
+from wearwise.journal.audit import at_the_command_line, record
+from wearwise.schema import validated
+from wearwise.storage.database import take_turn
+
+
+def run(arguments: Namespace) -> int:
+    given = {"name": arguments.name, "role": getattr(arguments, "role", "viewer"), "password": _password()}
+    new = validated(NewUser, given)
+    password_hash = users.hash_password(new.password)
+    with transaction() as session:
+        take_turn(session, "accounts")
+        if arguments.action == "create":
+            user = users.add(session, name=new.name, role=new.role, password_hash=password_hash)
+        elif found := users.named(session, new.name):
+            users.set_password(session, user := found, password_hash)
+        else:
+            raise NotFoundError(f"There is no user named {new.name}. Nothing was changed.")
+        action = "create_user" if arguments.action == "create" else "reset_password"
+        record(session, at_the_command_line(), action, given={"name": user.name, "role": user.role}, id=user.id)
+    print(f"{user.name} can now sign in with that password.")
+    return 0
+
+
+def _password() -> str:
+    """Never from a flag, which other users of the machine could see."""
+    if not sys.stdin.isatty():
+        return sys.stdin.readline().rstrip("\r\n")
+    if (password := getpass.getpass("New password: ")) != getpass.getpass("And again: "):
+        raise InputError("The two passwords differ. Nothing was changed.")
+    return password

@@ -1,0 +1,37 @@
+"""`wearwise worker`."""
+
+import signal
+import threading
+from argparse import Namespace
+from contextlib import ExitStack, closing, suppress
+
+from wearwise import worker
+from wearwise.logs import start_logging
+from wearwise.runs.broker import Broker
+from wearwise.runs.dispatch import Dispatcher
+from wearwise.runs.pool import Pool
+from wearwise.settings import Settings
+from wearwise.storage.migrate import open_migrated
+
+
+def run(_: Namespace) -> int:
+    start_logging(settings := Settings.from_environment())
+    broker = Broker(settings.broker_url) if settings.broker_url else None
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt), ExitStack() as running:
+        database = running.enter_context(closing(open_migrated(settings)))
+        pool = Pool(database, settings, prepare=worker.prepare, work=worker.work, polls=broker is None)
+        pool.start()
+        running.callback(pool.stop)
+        source = "the broker" if broker else "the database"
+        print(
+            f"This worker takes up to {settings.workers} runs at once from {source}. Press Ctrl-C to stop.", flush=True
+        )
+        if broker:
+            dispatcher = Dispatcher(database, broker, fallback=pool.offer)
+            dispatcher.start()
+            running.callback(dispatcher.stop)
+            broker.listen(pool.offer)
+        else:
+            threading.Event().wait()
+    return 0

@@ -1,0 +1,72 @@
+"""The steps of a plan that each group takes alone, and so can take on any worker.
+
+One group's extreme records must not cost the planner the rest of the plan, so a step that fails gives up on its group.
+"""
+
+import logging
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
+from typing import NamedTuple, Protocol, TypeVar
+
+from wearwise.fleet.consequences import stakes_of
+from wearwise.fleet.costs import given_for, group_costs
+from wearwise.fleet.group import Group, weigh
+from wearwise.fleet.group_plan import Assessment, assess, unassessed
+from wearwise.fleet.histories import GroupHistory
+from wearwise.fleet.meters import Readings
+from wearwise.fleet.models import GroupModel
+from wearwise.fleet.records import CostRow
+from wearwise.numerics.arrays import quietly
+
+_log = logging.getLogger(__name__)
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+Progress = Callable[[float], None]
+
+
+class Spread(Protocol):
+    """Applies a step to each item, wherever it likes, and gives the results in order."""
+
+    def __call__(
+        self, step: Callable[[_Item], _Result], items: Sequence[_Item], progress: Progress
+    ) -> list[_Result]: ...
+
+
+def one_by_one(step: Callable[[_Item], _Result], items: Sequence[_Item], progress: Progress) -> list[_Result]:
+    results = []
+    for number, item in enumerate(items):
+        progress(number / len(items))
+        results.append(step(item))
+    return results
+
+
+class GroupRecords(NamedTuple):
+    history: GroupHistory
+    costs: Sequence[CostRow]
+    readings: Readings
+    quiet: Mapping[str, date]
+
+
+@quietly
+def weigh_or_give_up(given: GroupRecords, *, severity_cost: float) -> Group:
+    try:
+        return weigh(
+            given.history, given.costs, readings=given.readings, quiet=given.quiet, severity_cost=severity_cost
+        )
+    except (ArithmeticError, ValueError) as error:
+        return _without_models(given.history, given.costs, error)
+
+
+@quietly
+def assess_or_give_up(given: tuple[int, Group, Sequence[CostRow]], *, horizon: int, draws: int) -> Assessment:
+    number, group, costs = given
+    try:
+        return assess(number, group, horizon=horizon, draws=draws) if group.hazards else unassessed(number, group)
+    except (ArithmeticError, ValueError) as error:
+        return unassessed(number, _without_models(group.history, costs, error))
+
+
+def _without_models(history: GroupHistory, rows: Sequence[CostRow], error: Exception) -> Group:
+    _log.warning("Could not assess %r / %r", history.asset_class, history.component, exc_info=error)
+    costs, stakes = stakes_of(history, group_costs(history, rows), given_for(history, rows), 0)
+    return Group(history, GroupModel(None, None, ages_assumed=False), [], costs, stakes)
