@@ -3,6 +3,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
 
+import psycopg
 import pytest
 from sqlalchemy import select, update
 
@@ -85,6 +86,32 @@ def test_a_run_is_stopped_at_its_time_limit(database, running_pool, tmp_path):
         assert "limit of 0.5 seconds" in reaches(database, run_id, "failed").error.message
 
 
+def test_a_run_is_stopped_at_its_memory_limit_and_the_next_is_not(database, running_pool, tmp_path):
+    greedy, modest = submit(database, megabytes=500, wait_for=str(tmp_path / "gate")), submit(database, megabytes=50)
+    with running_pool(1, run_memory_mb=400):
+        assert "limit of 400 MB" in reaches(database, greedy, "failed").error.message
+        reaches(database, modest, "succeeded")
+
+
+def test_long_runs_do_not_starve_a_short_one(database, running_pool, tmp_path):
+    long = [submit(database, wait_for=str(tmp_path / "gate")) for _ in range(6)]
+    short = submit(database, is_short=True)
+    with running_pool(2):
+        reaches(database, short, "succeeded")
+        assert [look(database, each).status for each in long] == ["running"] * 2 + ["queued"] * 4
+
+
+def test_a_short_run_that_turns_out_long_makes_way_and_is_still_done(database, running_pool, tmp_path, monkeypatch):
+    monkeypatch.setattr("wearwise.runs.pool.RESERVE_SECONDS", 0.2)
+    slow = [submit(database, is_short=True, wait_for=str(tmp_path / "gate")) for _ in range(3)]
+    quick = submit(database, is_short=True)
+    with running_pool(1):
+        reaches(database, quick, "succeeded")
+        (tmp_path / "gate").touch()
+        for each in slow:
+            reaches(database, each, "succeeded")
+
+
 def test_a_run_cut_short_by_a_shutdown_resumes(database, running_pool, tmp_path):
     run_id = submit(database, wait_for=str(tmp_path / "gate"))
     with running_pool(1):
@@ -113,6 +140,23 @@ def test_only_the_latest_attempt_can_write(database):
         carry_out(database, attempt, adding_a_token(name))
     assert change(database, lambda session: session.scalars(select(Token.name)).all()) == ["latest"]
     assert look(database, run_id).result == {"by": "latest"}
+
+
+def test_a_run_starts_again_after_the_database_was_away_but_not_for_ever(database):
+    def interrupted(times):
+        faults = [psycopg.errors.AdminShutdown()] * times
+
+        def handler(job):
+            if faults:
+                raise faults.pop()
+            return lambda _: Outcome({})
+
+        run_id = submit(database)
+        carry_out(database, change(database, service.claim, run_id), {"method": handler})
+        return look(database, run_id)
+
+    assert interrupted(4).status == "succeeded"
+    assert "database cannot be used" in interrupted(5).error.message
 
 
 def test_a_bug_fails_the_run_without_showing_its_insides(database):

@@ -2,11 +2,14 @@
 
 from datetime import datetime, timedelta
 
+import numpy as np
+
 from wearwise.fleet.plan import make_plan
 from wearwise.fleet.records import Asset, CostRow, Event, Records
 from wearwise.fleet.schemas import PlanRequest
 
 DAY_ZERO = datetime(2000, 1, 1)
+_COST_HEADINGS = "class,preventive_cost,failure_cost,repair_cost"
 PUMP_COSTS = CostRow("pump", preventive_cost=1000, failure_cost=8000, repair_cost=300)
 
 
@@ -48,3 +51,16 @@ def repaired_fleet(random, *, units, shape, scale, until, factors=None):
         ages = (until - installed) * random.random(count) ** (1 / shape)
         events += [event(f"P{number}", installed + age, "repair") for age in ages]
     return assets, events
+
+
+def fleet_files(*, groups, units=12):
+    """The assets, events and costs of a generated fleet as CSV, with records up to 2026."""
+    random = np.random.default_rng(7)
+    files = {"assets": ["asset,class,installed"], "events": ["asset,date,type"], "costs": [_COST_HEADINGS]}
+    for group in range(groups):
+        laws = {"units": units, "shape": random.uniform(1, 4), "scale": random.uniform(600, 2000), "until": 9496}
+        assets, events = repaired_fleet(random, **laws) if group % 4 == 3 else renewed_fleet(random, **laws)
+        files["assets"] += [f"{group}-{each.asset},class {group},{each.installed:%F}" for each in assets]
+        files["events"] += [f"{group}-{each.asset},{each.date:%F},{each.type}" for each in events]
+        files["costs"].append(f"class {group},1000,{random.integers(2000, 9000)},300")
+    return {kind: "\n".join(lines).encode() for kind, lines in files.items()}

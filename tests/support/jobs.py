@@ -6,11 +6,12 @@ from contextlib import closing
 from pathlib import Path
 
 from wearwise.runs.job import Outcome, carry_out
+from wearwise.runs.limits import keep_within_limits
 from wearwise.storage.database import Database
 
 
 def prepare(settings):
-    pass
+    keep_within_limits(settings)
 
 
 def work(settings, attempt):
@@ -21,6 +22,7 @@ def work(settings, attempt):
 def _obey(job):
     if job.input.get("crash"):
         os._exit(1)
+    _held = b"x" * (job.input.get("megabytes", 0) << 20)
     while (gate := job.input.get("wait_for")) and not Path(gate).exists():
         Path(gate).with_suffix(".pid").write_text(str(os.getpid()))
         job.progress(0.5) if job.input.get("report") else None

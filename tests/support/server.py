@@ -3,9 +3,11 @@ import os
 import subprocess
 import sys
 import time
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
+from functools import cached_property
 
 import httpx
+import psutil
 
 import wearwise.app  # noqa: F401  (declares every table)
 from tests.support.environment import EXPORTS
@@ -23,7 +25,15 @@ def environment_for(settings):
         "WEARWISE_DATA_DIR": str(settings.data_dir),
         "WEARWISE_DATABASE_URL": settings.database_url or "",
         "WEARWISE_WORKERS": str(settings.workers),
+        "WEARWISE_BROKER_URL": settings.broker_url or "",
     }
+
+
+def command(settings, *arguments, stdin=""):
+    """Runs `wearwise` to its end."""
+    return subprocess.run(
+        [*COMMAND, *map(str, arguments)], env=environment_for(settings), input=stdin, capture_output=True, text=True
+    )
 
 
 def eventually(condition, seconds=90):
@@ -62,31 +72,76 @@ class Api(httpx.Client):
         assert response.status_code == 201, response.text
         return response.json()
 
+    def finished(self, run):
+        return self.get(f"/runs/{run['id']}", headers=WAIT).json()
+
+    def batch(self, kind, *items, delete=()):
+        response = self.post(f"/{kind}/batch", json={"items": items, "delete": delete})
+        assert response.status_code == 200, response.text
+        return response.json()
+
     def everything(self, path, **query):
         page = self.get(path, params=query).json()
         return page["items"] + (self.everything(path, **query | {"cursor": page["next"]}) if page["next"] else [])
 
 
-class Server(ExitStack):
-    def __init__(self, settings, *flags):
+class Program(ExitStack):
+    """A `wearwise` command that runs until it is stopped. Names in upper case are further WEARWISE_ settings."""
+
+    def __init__(self, settings, *arguments, log=None, **variables):
         super().__init__()
-        command = [*COMMAND, "serve", "--port", "0", *flags]
+        environment = environment_for(settings) | {f"WEARWISE_{name}": str(each) for name, each in variables.items()}
+        self._log = log
+        errors = log and self.enter_context(log.open("a"))
         self.process = self.enter_context(
-            subprocess.Popen(command, env=environment_for(settings), stdout=subprocess.PIPE, text=True)
+            subprocess.Popen([*COMMAND, *arguments], env=environment, stdout=subprocess.PIPE, stderr=errors, text=True)
         )
         self.callback(self.process.terminate)
-        self.link = next(line.strip() for line in self.process.stdout if "http://" in line)
-        self.address = "/".join(self.link.split("/")[:3])
+
+    def logged(self, **fields):
+        """The lines of its JSON log that have these fields."""
+        lines = [json.loads(line) for line in self._log.read_text().split("\n")[:-1]]
+        return [line for line in lines if fields.items() <= line.items()]
+
+    def pool(self):
+        """The processes that do the runs."""
+        return [each for child in psutil.Process(self.process.pid).children() for each in child.children()]
+
+    def kill(self):
+        """kill -9 of it and of all below it, as when its machine fails."""
+        own = psutil.Process(self.process.pid)
+        for each in [own, *own.children(recursive=True)]:
+            with suppress(psutil.NoSuchProcess):
+                each.kill()
+        self.process.wait()
+
+
+class Server(Program):
+    def __init__(self, settings, *flags, **options):
+        super().__init__(settings, "serve", "--port", "0", *flags, **options)
         self.database = self.enter_context(closing(Database(settings.for_demo() if "--demo" in flags else settings)))
 
+    @cached_property
+    def link(self):
+        """Waits until it listens."""
+        return next(line.strip() for line in self.process.stdout if "://" in line)
+
+    @cached_property
+    def address(self):
+        """Which is not in the link where there is a public URL."""
+        assert self.link
+        sockets = psutil.Process(self.process.pid).net_connections()
+        return f"http://127.0.0.1:{next(each.laddr.port for each in sockets if each.status == psutil.CONN_LISTEN)}"
+
     def client(self, role=None):
-        headers = {}
+        headers, address = {}, self.address
         if role:
             with self.database.writing() as session:
                 headers["Authorization"] = f"Bearer {create_token(session, NewToken(name=role, role=role)).token}"
-        return self.enter_context(Api(base_url=f"{self.address}/api/v1", headers=headers, timeout=150, trust_env=False))
+        return self.enter_context(Api(base_url=f"{address}/api/v1", headers=headers, timeout=150, trust_env=False))
 
     def forget_everything(self):
+        assert self.link
         with self.database.writing() as session:
             for table in reversed(Base.metadata.sorted_tables):
                 session.execute(table.delete())

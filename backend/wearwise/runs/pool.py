@@ -6,10 +6,12 @@ The processes take runs in order of arrival. One more, the reserve, takes only s
 import logging
 import multiprocessing
 import os
+import sys
 import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
+from multiprocessing.context import BaseContext
 from typing import Any, NamedTuple
 
 from pebble import ProcessPool
@@ -36,6 +38,15 @@ class _Active(NamedTuple):
     in_reserve_since: float | None
 
 
+def _starter(module: str) -> BaseContext:
+    """Processes are forked from one that has imported the module and no more, so a killed one is replaced at once."""
+    if sys.platform != "linux":
+        return multiprocessing.get_context("spawn")
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload([module])
+    return context
+
+
 class Pool:
     """`prepare` is called once in each process, and `work` for each attempt. Both must be importable by name.
 
@@ -53,7 +64,7 @@ class Pool:
     ) -> None:
         self._database, self._settings, self._work, self._polls = database, settings, work, polls
         self._processes, self._reserve = (
-            ProcessPool(size, initializer=prepare, initargs=[settings], context=multiprocessing.get_context("spawn"))
+            ProcessPool(size, initializer=prepare, initargs=[settings], context=_starter(prepare.__module__))
             for size in (settings.workers, 1)
         )
         self._reserve_started: Future[int] | None = None
@@ -63,8 +74,6 @@ class Pool:
         self._ticker = Ticker("tend the runs", self._tick, seconds=_POLL_SECONDS)
 
     def start(self) -> None:
-        # Pebble starts its processes on first use. Asking now spares the first run their start-up time.
-        _ = self._processes.active
         self._ticker.start()
 
     def wake(self) -> None:
@@ -91,6 +100,8 @@ class Pool:
             _log.warning("Runs will resume when their leases lapse, since they could not be handed back: %s", error)
 
     def _tick(self) -> None:
+        # Pebble starts its processes on first use. Asking now spares the first run their start-up time.
+        _ = self._processes.active
         self._note_any_gap()
         some_ended = self._collect_ended()
         self._tend_active()

@@ -8,7 +8,7 @@ const MEANS = { token: "token", command: "command line", server: "server", stran
 function details({ path, address, request_id, details }) {
   const given = Object.entries(details).map(([name, value]) => [sentenceCase(name), h("code", JSON.stringify(value))]);
   const facts = [path && ["Path", path], address && ["From", address], request_id && ["Request", request_id], ...given];
-  return h("details", h("summary", path?.replace("/api/v1", "") ?? "Details"), terms("facts.breaking", facts));
+  return h("details.minor", h("summary", path?.replace("/api/v1", "") ?? "Details"), terms("facts", facts));
 }
 
 const COLUMNS = [

@@ -1,0 +1,29 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import compose
+
+SECRETS = {"POSTGRES_PASSWORD": "a", "REDIS_PASSWORD": "b"}
+
+
+def test_the_compose_file_meets_the_compose_schema():
+    check = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.compose-spec", compose.COMPOSE_FILE]
+    assert subprocess.run(check).returncode == 0
+
+
+@pytest.mark.parametrize("missing", SECRETS)
+def test_no_secret_has_a_default(missing):
+    with pytest.raises(KeyError, match=missing):
+        compose.services(**{name: value for name, value in SECRETS.items() if name != missing})
+
+
+def test_only_the_web_service_is_published_and_the_image_is_not_root():
+    services = compose.services(**SECRETS)
+    assert {name: each["ports"] for name, each in services.items() if "ports" in each} == {
+        "web": ["127.0.0.1:8000:8000"]
+    }
+    assert int(compose.image()["USER"]) > 0
+    assert json.loads(compose.image()["CMD"]) == services["web"]["command"]
