@@ -10,12 +10,11 @@ from tests.support import compose
 from tests.support import workloads as work
 from tests.support.server import Program, Server, eventually
 from tests.support.services import Postgres, Redis
+from tests.support.workloads import QUICK, QUICK_INPUT
 from wearwise.runs.broker import QUEUE
 from wearwise.settings import Settings
 
 SECRETS = {"POSTGRES_PASSWORD": "0f3a", "REDIS_PASSWORD": "9c1e"}
-QUICK = "/methods/run-to-failure/runs"
-QUICK_INPUT = {"lifetime": {"family": "exponential", "rate": 0.01}, "failure_cost": 500}
 
 
 class Cluster(ExitStack):
@@ -23,7 +22,9 @@ class Cluster(ExitStack):
         super().__init__()
         self._services, self._folder, self._started = compose.services(**SECRETS, WEARWISE_WORKERS="1"), folder, 0
         given = self._services["postgres"]["environment"]
-        self.postgres = self.enter_context(Postgres(*(given[f"POSTGRES_{each}"] for each in ("USER", "PASSWORD", "DB"))))
+        self.postgres = self.enter_context(
+            Postgres(*(given[f"POSTGRES_{each}"] for each in ("USER", "PASSWORD", "DB")))
+        )
         self.redis = self.enter_context(Redis(self._services["redis"]["command"][-1]))
         self.workers = []
 
@@ -41,7 +42,9 @@ class Cluster(ExitStack):
         self._started += 1
         settings = Settings(self._folder / f"machine-{self._started}", variables["DATABASE_URL"])
         options = {"log": self._folder / f"{self._started}.log", **variables}
-        arguments = [{"0.0.0.0": "127.0.0.1", "8000": "0"}.get(each, each) for each in self._services[service]["command"]]
+        arguments = [
+            {"0.0.0.0": "127.0.0.1", "8000": "0"}.get(each, each) for each in self._services[service]["command"]
+        ]
         if arguments[:2] == ["wearwise", "serve"]:
             return self.enter_context(Server(settings, *arguments[2:], **options))
         self.workers.append(self.enter_context(Program(settings, *arguments[1:], **options)))

@@ -12,7 +12,6 @@ from tests.support.environment import unavailable
 from tests.support.server import Server, command
 from wearwise.settings import Settings
 
-
 AS_ROOT = ["sudo", "--non-interactive"] if os.geteuid() else []
 
 

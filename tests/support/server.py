@@ -36,7 +36,7 @@ def command(settings, *arguments, stdin=""):
     )
 
 
-def eventually(condition, seconds=90):
+def eventually(condition, seconds=60):
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, "it never happened"
@@ -119,7 +119,8 @@ class Program(ExitStack):
 class Server(Program):
     def __init__(self, settings, *flags, **options):
         super().__init__(settings, "serve", "--port", "0", *flags, **options)
-        self.database = self.enter_context(closing(Database(settings.for_demo() if "--demo" in flags else settings)))
+        self.settings = settings.for_demo() if "--demo" in flags else settings
+        self.database = self.enter_context(closing(Database(self.settings)))
 
     @cached_property
     def link(self):

@@ -15,6 +15,8 @@ from wearwise.runs.tables import Run
 
 GROUPS, UNITS, READINGS = 80, 12, 60_000
 AS_OF = "2026-01-01"
+QUICK = "/methods/run-to-failure/runs"
+QUICK_INPUT = {"lifetime": {"family": "exponential", "rate": 0.01}, "failure_cost": 500}
 _on_one_machine = {}
 
 

@@ -20,11 +20,13 @@ router = APIRouter(prefix=f"{API}/methods", tags=["methods"])
 
 @router.get("")
 def list_methods(_: Viewer, page: Paging) -> Page[MethodListing]:
+    """Each with its examples."""
     return page_of([method.listing() for method in METHODS.values()], page)
 
 
 @router.get("/{name}")
 def read_method(_: Viewer, name: str) -> MethodDetail:
+    """With the schemas of its input and its result."""
     if name not in METHODS:
         raise NotFoundError(f"There is no method {name}.")
     return METHODS[name].detail()

@@ -37,6 +37,7 @@ def save_analysis(caller: Planner, request: AnalysisRequest, change: KeyedChange
 
 @router.get("/analyses/{id}")
 def read_analysis(_: Viewer, id: NumberId, database: Store, version: Version) -> AnalysisView:
+    """A run of a method that is kept under a name."""
     with database.reading() as session:
         return version.tagged(AnalysisView.model_validate(service.find(session, id), from_attributes=True))
 
@@ -51,6 +52,7 @@ def _as_expected(session: Session, id: int, version: ExpectedVersion) -> SavedAn
 def change_analysis(
     caller: Planner, id: NumberId, request: AnalysisRequest, change: Change, version: ExpectedVersion
 ) -> AnalysisView:
+    """Renames it, or points it at another run."""
     return change.make(lambda s: version.tagged(service.save(s, _as_expected(s, id, version), request, by=caller.name)))
 
 

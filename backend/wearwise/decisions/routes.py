@@ -62,6 +62,7 @@ def list_decisions(_: Viewer, database: Store, page: Paging, query: _Decisions) 
 
 @router.get("/decisions/export", **gives_file())
 def export_decisions(_: Viewer, database: Store, query: _Decisions, format: TableFormat = "csv") -> Response:
+    """The decisions, as a file."""
     with database.reading() as session:
         return table_download(_rows(DecisionView, session.scalars(query.order_by(Decision.id))), "decisions", format)
 
@@ -81,6 +82,7 @@ def list_intervals(_: Viewer, database: Store, page: Paging) -> Page[Interval]:
 
 @router.get("/intervals/export", **gives_file())
 def export_intervals(_: Viewer, database: Store, format: TableFormat = "csv") -> Response:
+    """The decided intervals, as a file for the CMMS."""
     with database.reading() as session:
         return table_download(_rows(Interval, session.execute(_intervals(session))), "intervals", format)
 
@@ -125,6 +127,7 @@ def list_due_work(_: Viewer, database: Store, page: Paging, wanted: _Work) -> Du
 def export_due_work(
     _: Viewer, database: Store, wanted: _Work, format: Literal["csv", "xlsx", "ics"] = "csv"
 ) -> Response:
+    """The due work, as a table or a calendar."""
     with database.reading() as session:
         query, _plan, today = wanted.find(session)
         if format != "ics":

@@ -25,5 +25,6 @@ def read_dossier(_: Viewer, database: Store, asset: _Asset, plan: _Plan = None) 
 
 @router.get("/programme")
 def read_programme_draft(_: Viewer, database: Store, asset: _Asset, plan: _Plan = None) -> ProgrammeDraft:
+    """An input for the method maintenance-programme, from the asset's fitted components."""
     with database.reading() as session:
         return draft_programme(session, asset, plan)

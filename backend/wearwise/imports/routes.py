@@ -114,6 +114,7 @@ def list_imports(_: Viewer, database: Store, page: Paging) -> Page[ImportView]:
 
 @router.get("/imports/export", **gives_file())
 def export_imports(_: Viewer, database: Store, format: TableFormat = "csv") -> Response:
+    """The list of imports, as a file."""
     with database.reading() as session:
         return table_download(service.history_rows(session), "imports", format)
 
@@ -158,6 +159,7 @@ def remove_imported_records(_: Planner, id: TextId, change: Change) -> Removal:
 
 @router.get("/mappings")
 def list_mappings(_: Viewer, database: Store, page: Paging) -> Page[MappingView]:
+    """The saved ways of reading a file."""
     with database.reading() as session:
         return fetch_page(session, select(SavedMapping), page, item=MappingView, key=SavedMapping.id)
 
@@ -172,4 +174,5 @@ def save_mapping(caller: Planner, mapping: NewMapping, change: KeyedChange) -> M
 
 @router.delete("/mappings/{id}", status_code=204)
 def delete_mapping(_: Planner, id: NumberId, change: Change) -> None:
+    """Imports that used it stay as they are."""
     change.make(lambda session: mappings.remove(session, id))

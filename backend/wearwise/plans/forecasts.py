@@ -50,6 +50,7 @@ def read_forecast(_: Viewer, id: TextId, database: Store) -> Response:
 
 @router.get("/plans/{id}/forecast/tables/{name}", **gives_file())
 def export_forecast(_: Viewer, id: TextId, name: TextId, database: Store, format: TableFormat = "csv") -> Response:
+    """One table of the plan's forecast, as a file."""
     with database.reading() as session:
         if (forecast := _kept(session, id)) is None:
             raise NotFoundError("This plan has no forecast by period.")

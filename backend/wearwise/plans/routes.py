@@ -45,6 +45,7 @@ def list_ranking(
 
 @router.get("/{id}/facets")
 def read_facets(_: Viewer, id: TextId, database: Store) -> Facets:
+    """The sites and classes by which its ranking can be filtered."""
     with database.reading() as session:
         plan = service.made(session, id).id
         sites, classes = (
@@ -61,12 +62,14 @@ def read_changes(
     database: Store,
     since: Annotated[str | None, Query(pattern=STORABLE, description="A plan's id. Default: the one before.")] = None,
 ) -> Changes:
+    """What differs from an earlier plan."""
     with database.reading() as session:
         return changes_in(session, id, since)
 
 
 @router.get("/{id}/ranking/export", **gives_file())
 def export_ranking(_: Viewer, id: TextId, database: Store, view: View, format: TableFormat = "csv") -> Response:
+    """All the positions that match, as a file."""
     with database.reading() as session:
         positions = session.scalars(view.query(service.made(session, id).id))
         return table_download(ranking_rows(positions), "ranking", format)
@@ -74,6 +77,7 @@ def export_ranking(_: Viewer, id: TextId, database: Store, view: View, format: T
 
 @router.get("/{id}/groups/export", **gives_file())
 def export_groups(_: Viewer, id: TextId, database: Store, format: TableFormat = "csv") -> Response:
+    """Each group's model and advice, as a file."""
     with database.reading() as session:
         return table_download(group_rows(service.summary(session, id)["groups"]), "advice", format)
 

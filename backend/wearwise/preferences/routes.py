@@ -31,12 +31,15 @@ def _stored(session: Session) -> Preferences:
 
 @router.get("")
 def read_settings(_: Viewer, database: Store, version: Version) -> Preferences:
+    """The currency and the unit of time that the pages show."""
     with database.reading() as session:
         return version.tagged(_stored(session))
 
 
 @router.put("")
 def change_settings(_: Admin, preferences: Preferences, change: Change, version: ExpectedVersion) -> Preferences:
+    """Stored figures are not converted."""
+
     def act(session: Session) -> Preferences:
         take_turn(session, "preferences")
         change.details["before"] = version.require(_stored(session)).model_dump()

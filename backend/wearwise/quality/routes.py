@@ -29,6 +29,7 @@ async def start_quality_check(caller: Planner, answer: Answer, _: CheckRequest |
 
 @router.get("/{id}/export", **gives_file())
 def export_scores(_: Viewer, id: TextId, database: Store, format: TableFormat = "csv") -> Response:
+    """The scorecard, as a file."""
     with database.reading() as session:
         return table_download(service.score_rows(session, id), "data-quality", format)
 
@@ -43,5 +44,6 @@ def list_findings(_: Viewer, id: TextId, metric: TextId, database: Store, page: 
 
 @router.get("/{id}/findings/{metric}/export", **gives_file())
 def export_findings(_: Viewer, id: TextId, metric: TextId, database: Store, format: TableFormat = "csv") -> Response:
+    """All the offending records behind one score, as a file."""
     with database.reading() as session:
         return table_download(service.finding_rows(session, id, metric), "findings", format)

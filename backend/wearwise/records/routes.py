@@ -30,6 +30,7 @@ _RecordId = Annotated[int, Path(ge=0, lt=2**63)]
 
 @router.get("/records")
 def read_records_state(_: Viewer, database: Store) -> RecordsState:
+    """When any record last changed."""
     with database.reading() as session:
         return RecordsState(changed_at=service.last_change(session))
 
@@ -71,11 +72,13 @@ def _add_routes(kind: Kind, one: str, view: type[BaseModel]) -> None:
 
     @router.get(f"{path}/export", name=f"export_{kind}", **gives_file())
     def export(_: Viewer, database: Store, matching: Matching, format: TableFormat = "csv") -> Response:
+        """All that match, as a file that can be imported again."""
         with database.reading() as session:
             return table_download(exports.record_rows(session, kind, matching), kind, format)
 
     @router.get(f"{path}/template", name=f"download_{kind}_template", **gives_file())
     def template(_: Viewer, format: TableFormat = "csv") -> Response:
+        """The headings of a clean file."""
         return table_download([exports.headings_of(kind)], f"{kind}-template", format)
 
     def as_expected(session: Session, id: int, change: Change, version: ExpectedVersion) -> None:
@@ -85,6 +88,8 @@ def _add_routes(kind: Kind, one: str, view: type[BaseModel]) -> None:
 
     @router.post(path, name=f"add_{one}", status_code=201, response_model=view)
     def add(_: Planner, change: KeyedChange, record: Whole, response: Response, version: Version) -> Any:
+        """Its address is in `Location`."""
+
         def act(session: Session) -> BaseModel:
             added = editing.add(session, kind, dict(record))
             response.headers["Location"] = f"{API}{path}/{added['id']}"
@@ -105,6 +110,7 @@ def _add_routes(kind: Kind, one: str, view: type[BaseModel]) -> None:
 
     @router.get(f"{path}/{{id}}", name=f"read_{one}", response_model=view)
     def read(_: Viewer, database: Store, id: _RecordId, version: Version) -> Any:
+        """With an ETag."""
         with database.reading() as session:
             return version.tagged(view.model_validate(editing.find(session, kind, id)))
 
@@ -121,6 +127,8 @@ def _add_routes(kind: Kind, one: str, view: type[BaseModel]) -> None:
 
     @router.delete(f"{path}/{{id}}", name=f"delete_{one}", status_code=204)
     def delete(_: Planner, change: Change, id: _RecordId, version: ExpectedVersion) -> None:
+        """It comes back with any file or batch that has it."""
+
         def act(session: Session) -> None:
             as_expected(session, id, change, version)
             editing.remove(session, kind, id)

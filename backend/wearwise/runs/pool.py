@@ -4,20 +4,15 @@ The processes take runs in order of arrival. One more, the reserve, takes only s
 """
 
 import logging
-import multiprocessing
-import os
-import sys
 import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
-from multiprocessing.context import BaseContext
 from typing import Any, NamedTuple
-
-from pebble import ProcessPool
 
 from wearwise.runs import limits, service
 from wearwise.runs.service import Attempt, Waiting
+from wearwise.runs.slot import Slot
 from wearwise.runs.tables import Run
 from wearwise.runs.ticker import Ticker
 from wearwise.settings import Settings
@@ -35,16 +30,8 @@ RESERVE_SECONDS = 5.0
 class _Active(NamedTuple):
     future: Future[None]
     seconds: float
-    in_reserve_since: float | None
-
-
-def _starter(module: str) -> BaseContext:
-    """Processes are forked from one that has imported the module and no more, so a killed one is replaced at once."""
-    if sys.platform != "linux":
-        return multiprocessing.get_context("spawn")
-    context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload([module])
-    return context
+    slot: Slot
+    since: float
 
 
 class Pool:
@@ -63,11 +50,7 @@ class Pool:
         polls: bool = True,
     ) -> None:
         self._database, self._settings, self._work, self._polls = database, settings, work, polls
-        self._processes, self._reserve = (
-            ProcessPool(size, initializer=prepare, initargs=[settings], context=_starter(prepare.__module__))
-            for size in (settings.workers, 1)
-        )
-        self._reserve_started: Future[int] | None = None
+        *self._slots, self._reserve = (Slot(settings, prepare) for _ in range(settings.workers + 1))
         self._active: dict[Attempt, _Active] = {}
         self._offered: deque[str] = deque(maxlen=1000)
         self._leases_extended = self._last_tick = self._steady_since = time.monotonic()
@@ -87,9 +70,8 @@ class Pool:
 
     def stop(self) -> None:
         self._ticker.stop()
-        for processes in (self._processes, self._reserve):
-            processes.stop()
-            processes.join()
+        for slot in (*self._slots, self._reserve):
+            slot.stop()
         try:
             for attempt in list(self._active):
                 with self._database.writing() as session:
@@ -100,10 +82,10 @@ class Pool:
             _log.warning("Runs will resume when their leases lapse, since they could not be handed back: %s", error)
 
     def _tick(self) -> None:
-        # Pebble starts its processes on first use. Asking now spares the first run their start-up time.
-        _ = self._processes.active
         self._note_any_gap()
         some_ended = self._collect_ended()
+        for slot in self._slots:
+            slot.get_ready()
         self._tend_active()
         offered = [self._offered.popleft() for _ in range(len(self._offered))]
         if self._polls or some_ended or offered:
@@ -127,7 +109,9 @@ class Pool:
 
     def _collect_ended(self) -> bool:
         ended = [(attempt, active) for attempt, active in self._active.items() if active.future.done()]
-        for attempt, (future, seconds, in_reserve_since) in ended:
+        for attempt, (future, seconds, slot, _) in ended:
+            if future.cancelled() or future.exception():
+                slot.stop()
             if not future.cancelled() and (cause := future.exception()):
                 _log.warning("The worker on run %s stopped: %r", attempt.run_id, cause)
                 with self._database.writing() as session:
@@ -135,8 +119,6 @@ class Pool:
                         service.fail(session, attempt, error)
                     else:
                         service.release(session, attempt, counts=True)
-            if in_reserve_since and (future.cancelled() or future.exception()):
-                self._reserve_started = None
             del self._active[attempt]
         return bool(ended)
 
@@ -160,28 +142,26 @@ class Pool:
             self._leases_extended = time.monotonic()
 
     def _start(self, run: Waiting) -> None:
-        in_reserve = sum(not each.in_reserve_since for each in self._active.values()) >= self._settings.workers
-        if in_reserve and not self._reserve_can_take(run):
+        busy = {each.slot for each in self._active.values()}
+        slot = next((each for each in self._slots if each not in busy), self._reserve)
+        if slot is self._reserve and not self._reserve_can_take(run):
             return
         with self._database.writing() as session:
             refuse_if_newer(format_of(session))
             attempt = service.claim(session, run.id, lapsed_too=self._is_steady)
         if attempt:
             seconds = limits.seconds_for(run.kind, self._settings)
-            processes = self._reserve if in_reserve else self._processes
-            future = processes.schedule(self._work, [self._settings, attempt], timeout=seconds)
-            self._active[attempt] = _Active(future, seconds, time.monotonic() if in_reserve else None)
+            future = slot.begin(self._work, attempt, seconds)
+            self._active[attempt] = _Active(future, seconds, slot, time.monotonic())
             future.add_done_callback(lambda _: self.wake())
 
     def _reserve_can_take(self, run: Waiting) -> bool:
         """Its process is started when it is first missed, which spares most installations its memory."""
-        if self._reserve_started is None:
-            self._reserve_started = self._reserve.schedule(os.getpid)
-        if not run.is_short or not self._reserve_started.done():
+        if not self._reserve.get_ready() or not run.is_short:
             return False
         for attempt, active in self._active.items():
-            if active.in_reserve_since:
-                if time.monotonic() - active.in_reserve_since > RESERVE_SECONDS:
+            if active.slot is self._reserve:
+                if time.monotonic() - active.since > RESERVE_SECONDS:
                     with self._database.writing() as session:
                         service.release(session, attempt, counts=False, is_short=False)
                 return False

@@ -38,24 +38,28 @@ async def read_run(_: Viewer, id: TextId, waiter: Waiter) -> RunView:
 
 @router.get("/{id}/input")
 def read_run_input(_: Viewer, id: TextId, database: Store) -> dict[str, Any]:
+    """As it was accepted, with its defaults."""
     with database.reading() as session:
         return service.find(session, id).input
 
 
 @router.get("/{id}/charts")
 def read_run_charts(_: Viewer, id: TextId, database: Store) -> Charts:
+    """Plotly figures of its result."""
     with database.reading() as session:
         return Charts(charts=service.find(session, id).charts or [])
 
 
 @router.get("/{id}/tables")
 def list_run_tables(_: Viewer, id: TextId, database: Store) -> Tables:
+    """The tables in its result that can be downloaded."""
     with database.reading() as session:
         return Tables(names=[*tables_in(service.find(session, id).result or {})])
 
 
 @router.get("/{id}/tables/{name}", **gives_file())
 def export_run_table(_: Viewer, id: TextId, name: TextId, database: Store, format: TableFormat = "csv") -> Response:
+    """One of them, as a file."""
     with database.reading() as session:
         return table_download(result_rows(service.find(session, id).result or {}, name), name, format)
 

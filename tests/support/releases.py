@@ -1,0 +1,90 @@
+"""What a release leaves in tests/data/released for later ones to be held to. Run it when a release adds to either:
+
+python -m tests.support.releases api       # openapi.json.gz
+python -m tests.support.releases storage   # format-NNNN.json.gz: a dump, and what the API said of it
+"""
+
+import gzip
+import json
+import sqlite3
+import sys
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+from tests.support.environment import DATA
+from tests.support.narrowing import breaks
+from tests.support.server import Server
+from wearwise.settings import Settings
+
+RELEASED = DATA / "released"
+API = RELEASED / "openapi.json.gz"
+USER = {"name": "planner", "password": "a long password"}
+_LIFE = {"family": "weibull", "shape": 3, "scale": 900}
+_LISTS = ("assets", "events", "readings", "costs", "lifetimes", "imports", "mappings", "decisions", "analyses", "runs")
+
+
+def load(file):
+    return json.loads(gzip.decompress(file.read_bytes()))
+
+
+def _store(file, value):
+    file.write_bytes(gzip.compress(json.dumps(value).encode(), mtime=0))
+
+
+def _fill(api):
+    """Something in every table that a user's work reaches. Gives the paths at which it shows."""
+    api.upload_sample_plant()
+    api.upload(
+        "readings",
+        "asset,date,measure,value\n10004202,2025-01-01 08:30,µm,0.1\nx,never,µm,2\n".encode(),
+        skip_invalid=True,
+    )
+    api.upload("lifetimes", b"class,time,failed\nseal,5,1\nseal,8,0\nseal,9,1\nseal,11,1\n")
+    api.patch("/events/1", json={"description": "Tab\t, 'quote' and ü"})
+    api.post(
+        "/mappings", json={"name": "Orders", "kind": "events", "mapping": {"values": {"type": {"PM02": "failure"}}}}
+    )
+    api.put("/settings", json={"currency": "CHF"})
+    api.post("/users", json=USER | {"role": "planner"})
+    plan = f"/plans/{api.plan()['id']}"
+    api.decide("accept", **{"class": "pump"}, note="With the shutdown.")
+    method = api.start(
+        "/methods/age-replacement/runs", json={"lifetime": _LIFE, "preventive_cost": 1, "failure_cost": 6}
+    )
+    api.post("/analyses", json={"name": "Seals", "run_id": method["id"]})
+    api.start("/quality-checks")
+    api.start("/budget-plans", json={"budgets": [5000, 5000]})
+    paths = [*(f"/{each}?limit=10000" for each in (*_LISTS, "intervals", "due-work", "users")), "/settings", "/records"]
+    if api.get("/changes").is_success:
+        api.batch("assets", {"asset": "10004202", "external_id": "EQ-1"})
+        api.put("/plan-schedule", json={"time_zone": "Europe/Berlin"})
+        paths += ["/changes?limit=10000", "/audit", "/plan-schedule"]
+    paths += [f"{plan}/{each}" for each in ("ranking", "forecast", "facets", "groups/0", "groups/1")]
+    paths += [f"/runs/{run['id']}{part}" for run in api.everything("/runs") for part in ("", "/input")]
+    return [*paths, "/dossier?asset=10004202", *(f"/imports/{run['id']}/file" for run in api.everything("/imports"))]
+
+
+def answer_at(api, path):
+    response = api.get(path).raise_for_status()
+    return response.json() if "json" in response.headers["content-type"] else response.text
+
+
+def main(what):
+    with tempfile.TemporaryDirectory() as folder, Server(Settings(Path(folder))) as server:
+        api = server.client("admin")
+        if what == "api":
+            document = api.get(f"{server.address}/openapi.json").json()
+            if API.exists() and (found := list(breaks(load(API), document))):
+                sys.exit("\n".join(found))
+            return _store(API, document)
+        answers = {path: answer_at(api, path) for path in _fill(api)}
+        with closing(sqlite3.connect(Path(folder) / "wearwise.db")) as database:
+            (revision,) = database.execute("SELECT version_num FROM alembic_version").fetchone()
+            if (file := RELEASED / f"format-{revision}.json.gz").exists():
+                sys.exit(f"{file.name} is there already, and must stay as it is.")
+            _store(file, {"dump": list(database.iterdump()), "answers": answers})
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
