@@ -13,6 +13,7 @@ import sys
 import time
 import uuid
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import httpx
@@ -46,7 +47,7 @@ def pages(api: httpx.Client, path: str, **query: Any) -> Iterator[Any]:
 
 
 def work_orders(file: str) -> list[dict[str, str]]:
-    with open(file, newline="", encoding="utf-8") as lines:
+    with Path(file).open(newline="", encoding="utf-8") as lines:
         return [
             {"external_id": row["reference"], "asset": row["asset"], "date": row["date"], "type": row["type"]}
             for row in csv.DictReader(lines)

@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from tests.support.releases import RELEASED, USER, answer_at, load
+from tests.support.releases import RELEASED, USER, answer_at, load, put_in_place
 from tests.support.server import Server
 from wearwise.settings import Settings
 from wearwise.storage import backup
@@ -24,20 +24,6 @@ def lost_from(now, then, place=""):
             for each in lost_from(*pair, f"{place}[{number}]")
         ]
     return [] if now == then else [place]
-
-
-def put_in_place(dump, settings):
-    """In the format that it has, so that the server has to migrate it."""
-    with closing(sqlite3.connect(settings.data_dir / "wearwise.db")) as file:
-        file.executescript("\n".join(dump))
-    if settings.database_url:
-        with (
-            closing(Database(Settings(settings.data_dir))) as origin,
-            closing(Database(settings)) as destination,
-            origin.reading() as source,
-            destination.writing() as target,
-        ):
-            backup._copy(source, target, format_of(source))
 
 
 def test_the_present_format_has_its_dump():

@@ -54,14 +54,11 @@ class _Comparison:
         return found
 
     def _plain(self, before, after, place, sent):
-        if after.get("type") not in (before.get("type"), None) and (before.get("type"), after["type"], sent) != (
-            "integer",
-            "number",
-            True,
-        ):
-            if sent or "type" in before:
-                yield f"{place} has another type"
-                return
+        types = (before.get("type"), after.get("type"))
+        is_wider = types[1] is None or types == ("integer", "number")
+        if types[0] != types[1] and not (is_wider if sent else types[0] is None):
+            yield f"{place} has another type"
+            return
         if (allowed := _listed(after)) is not None and not all(
             each in allowed for each in _listed(before) or [...] * sent
         ):

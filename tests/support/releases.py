@@ -16,6 +16,9 @@ from tests.support.environment import DATA
 from tests.support.narrowing import breaks
 from tests.support.server import Server
 from wearwise.settings import Settings
+from wearwise.storage import backup
+from wearwise.storage.database import Database
+from wearwise.storage.migrate import format_of
 
 RELEASED = DATA / "released"
 API = RELEASED / "openapi.json.gz"
@@ -26,6 +29,20 @@ _LISTS = ("assets", "events", "readings", "costs", "lifetimes", "imports", "mapp
 
 def load(file):
     return json.loads(gzip.decompress(file.read_bytes()))
+
+
+def put_in_place(dump, settings):
+    """In the format that it has, so that the server has to migrate it."""
+    with closing(sqlite3.connect(settings.data_dir / "wearwise.db")) as file:
+        file.executescript("\n".join(dump))
+    if settings.database_url:
+        with (
+            closing(Database(Settings(settings.data_dir))) as origin,
+            closing(Database(settings)) as destination,
+            origin.reading() as source,
+            destination.writing() as target,
+        ):
+            backup._copy(source, target, format_of(source))
 
 
 def _store(file, value):
@@ -77,7 +94,8 @@ def main(what):
             document = api.get(f"{server.address}/openapi.json").json()
             if API.exists() and (found := list(breaks(load(API), document))):
                 sys.exit("\n".join(found))
-            return _store(API, document)
+            _store(API, document)
+            return
         answers = {path: answer_at(api, path) for path in _fill(api)}
         with closing(sqlite3.connect(Path(folder) / "wearwise.db")) as database:
             (revision,) = database.execute("SELECT version_num FROM alembic_version").fetchone()

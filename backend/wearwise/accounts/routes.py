@@ -13,7 +13,6 @@ from wearwise.journal import audit
 from wearwise.journal.change import Change
 from wearwise.storage.database import Database, take_turn
 from wearwise.web.dependencies import API, Configured, Store, address_of
-from wearwise.web.middleware import is_secure
 
 DEMO_LINK = "/demo"
 OPEN_PATHS = (f"{API}/sign-in", f"{API}/setup", DEMO_LINK)
@@ -30,7 +29,7 @@ def _start_session(session: Session, user: User, request: Request, response: Res
         max_age=int(service.SESSION_LENGTH.total_seconds()),
         httponly=True,
         samesite="lax",
-        secure=is_secure(request.scope, settings),
+        secure=request.scope["scheme"] == "https",
     )
 
 

@@ -1,11 +1,13 @@
 """`wearwise worker`."""
 
 import signal
+import sys
 import threading
 from argparse import Namespace
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing
 
 from wearwise import worker
+from wearwise.errors import WearwiseError
 from wearwise.logs import start_logging
 from wearwise.runs.broker import Broker
 from wearwise.runs.dispatch import Dispatcher
@@ -17,8 +19,9 @@ from wearwise.storage.migrate import open_migrated
 def run(_: Namespace) -> int:
     start_logging(settings := Settings.from_environment())
     broker = Broker(settings.broker_url) if settings.broker_url else None
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with suppress(KeyboardInterrupt), ExitStack() as running:
+    for stopping in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(stopping, lambda *_: sys.exit(0))
+    with ExitStack() as running:
         database = running.enter_context(closing(open_migrated(settings)))
         pool = Pool(database, settings, prepare=worker.prepare, work=worker.work, polls=broker is None)
         pool.start()
@@ -31,7 +34,9 @@ def run(_: Namespace) -> int:
             dispatcher = Dispatcher(database, broker, fallback=pool.offer)
             dispatcher.start()
             running.callback(dispatcher.stop)
-            broker.listen(pool.offer)
-        else:
-            threading.Event().wait()
+            # Not in this thread, where Celery would catch the signal to stop and may wait for the broker first.
+            (listening := threading.Thread(target=broker.listen, args=[pool.offer], daemon=True)).start()
+            listening.join()
+            raise WearwiseError("The worker has lost the broker for good. The log has the cause.")
+        threading.Event().wait()
     return 0

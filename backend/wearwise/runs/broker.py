@@ -44,7 +44,7 @@ class Broker:
             return int(connection.default_channel.client.llen(QUEUE))
 
     def listen(self, receive: Callable[[str], None]) -> None:
-        """Until the process is told to stop. A task only hands its id over, so one thread is enough."""
+        """Returns only if Celery gives up. A task only hands its id over, so one thread is enough."""
 
         def hand_over(run_id: object) -> None:
             receive(str(run_id))
@@ -52,9 +52,7 @@ class Broker:
         self._celery.task(name=_TASK, shared=False)(hand_over)
         alone = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}
         self._celery.set_current()
-        (controller := self._celery.WorkController(pool_cls="solo", prefetch_multiplier=1, **alone)).start()
-        if controller.exitcode:
-            raise WearwiseError("The worker has lost the broker for good. The log has the cause.")
+        self._celery.WorkController(pool_cls="solo", prefetch_multiplier=1, **alone).start()
 
     @contextmanager
     def _connected(self) -> Iterator[Any]:

@@ -19,11 +19,9 @@ _HEADERS = {
 }
 
 
-def is_secure(scope: Scope, settings: Settings) -> bool:
-    """Whether the browser speaks TLS, to a proxy in front of us."""
-    public = settings.public_url or ""
-    host = Headers(scope=scope).get("host", "").lower()
-    return scope["scheme"] == "https" or f"https://{host}" == public
+def _is_public(scope: Scope, settings: Settings) -> bool:
+    """Whether the browser speaks TLS, to a proxy in front of us that may not say so."""
+    return f"https://{Headers(scope=scope).get('host', '').lower()}" == settings.public_url
 
 
 class SafeHeaders:
@@ -36,10 +34,13 @@ class SafeHeaders:
                 headers = MutableHeaders(scope=message)
                 for name, value in _HEADERS.items():
                     headers.setdefault(name, value)
-                if is_secure(scope, self._settings):
+                if scope["scheme"] == "https":
                     headers.setdefault("Strict-Transport-Security", "max-age=31536000")
             await send(message)
 
+        # So that redirects and cookies are right too.
+        if scope["type"] == "http" and _is_public(scope, self._settings):
+            scope["scheme"] = "https"
         await self._app(scope, receive, send_with_headers)
 
 
