@@ -1,30 +1,146 @@
-"""Times the import of a generated SAP-style export through a real server, and reports its workers' peak memory.
+"""Times the import of generated events through a real server, beside the bare cost of storing the same rows.
 
-Run from the project's folder, on Linux: python -m benchmarks.imports ROWS [sqlite|postgresql]
+The bare cost is that of the csv module and of the driver's `executemany` or COPY, into the same table with the same
+indexes, checking nothing. It is taken twice: with a hash for a key, as a table needs that is to know a row again, and
+with the row's number, which is unique too and far kinder to the index. The import's time includes the upload.
+
+Run from the project's folder, on Linux: python -m benchmarks.imports ROWS [sqlite|postgresql] [clean] [orders] [sap]
 """
 
+import csv
+import hashlib
+import json
 import random
 import sys
 import tempfile
 import time
-from datetime import date, timedelta
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from datetime import date, datetime, timedelta
 from pathlib import Path
+from typing import Any, NamedTuple
+
+from sqlalchemy import func, select
 
 from tests.support.databases import empty_database
-from tests.support.server import Server
+from tests.support.server import Api, Server
+from wearwise.records.tables import table_of
+from wearwise.settings import Settings
+from wearwise.storage.database import Database
+from wearwise.storage.migrate import open_migrated
 
-CODES = '{"events": {"values": {"type": {"PM02": "failure", "PM03": "preventive"}}}}'
+DAYS = [date(2005, 1, 1) + timedelta(days) for days in range(7300)]
+TYPES = {"PM02": "failure", "PM03": "preventive"}
 
 
-def generate(path: Path, rows: int) -> None:
+class Event(NamedTuple):
+    asset: str
+    date: date
+    type: str
+    cost: float
+    description: str
+    reference: str | None
+
+
+class Export(NamedTuple):
+    headings: list[str]
+    separator: str
+    cells: Callable[[Event], tuple[Any, ...]]
+    values: Callable[[list[str]], tuple[Any, ...]]
+    """The least that turns the cells into the columns of an `Event`."""
+
+
+def sap_cells(event: Event) -> tuple[Any, ...]:
+    code, cost = "PM02" if event.type == "failure" else "PM03", f"{event.cost:.2f}".replace(".", ",")
+    return event.reference, code, event.asset, event.description, f"{event.date:%d.%m.%Y}", cost
+
+
+def sap_values(cells: list[str]) -> tuple[Any, ...]:
+    order, code, asset, text, day, cost = cells
+    return asset, f"{day[6:]}-{day[3:5]}-{day[:2]}", TYPES[code], cost.replace(",", "."), text, order
+
+
+SAP_HEADINGS = ["Order", "Order Type", "Equipment", "Description", "Basic start date", "Total act.costs"]
+EXPORTS = {
+    "clean": Export([*Event._fields[:-1]], ",", lambda event: event[:-1], tuple),
+    "orders": Export([*Event._fields], ",", tuple, tuple),
+    "sap": Export(SAP_HEADINGS, ";", sap_cells, sap_values),
+}
+
+
+def events(rows: int, export: Export) -> Iterator[Event]:
     chance = random.Random(1)
-    days = [f"{date(2005, 1, 1) + timedelta(days):%d.%m.%Y}" for days in range(7300)]
-    with path.open("w") as file:
-        file.write("Order;Order Type;Equipment;Description;Basic start date;Total act.costs\n")
-        for order in range(4_000_000, 4_000_000 + rows):
-            cost = f"{chance.randrange(9000)},{chance.randrange(100):02}"
-            asset = 10_000_000 + chance.randrange(rows // 10)
-            file.write(f"{order};PM0{chance.choice('23')};{asset};Bearing seized;{chance.choice(days)};{cost}\n")
+    for order in range(4_000_000, 4_000_000 + rows):
+        yield Event(
+            asset=str(10_000_000 + chance.randrange(rows // 10)),
+            date=chance.choice(DAYS),
+            type=chance.choice(("failure", "preventive")),
+            cost=chance.randrange(900_000) / 100,
+            description=chance.choice(("Bearing seized", "Seal leaks, renewed", "Routine overhaul")),
+            reference=str(order) if len(export.headings) == len(Event._fields) else None,
+        )
+
+
+def generate(path: Path, rows: int, export: Export) -> None:
+    with path.open("w", newline="") as file:
+        writer = csv.writer(file, delimiter=export.separator)
+        writer.writerow(export.headings)
+        writer.writerows(map(export.cells, events(rows, export)))
+
+
+@contextmanager
+def new_settings(backend: str) -> Iterator[Settings]:
+    with tempfile.TemporaryDirectory() as folder, empty_database(backend, Path(folder)) as settings:
+        yield settings
+
+
+def bare_seconds(path: Path, export: Export, backend: str, *, hashed: bool) -> float:
+    names, import_id = ["key", "import_id", *Event._fields[: len(export.headings)]], uuid.uuid4().hex
+    with new_settings(backend) as settings, closing(open_migrated(settings)) as database:
+        start = time.monotonic()
+        with path.open(newline="") as file, database.writing() as session:
+            reader = enumerate(csv.reader(file, delimiter=export.separator))
+            next(reader)
+            rows = (
+                (
+                    hashlib.blake2b(f"{n}{cells[0]}".encode(), digest_size=16).hexdigest() if hashed else str(n),
+                    import_id,
+                    *export.values(cells),
+                )
+                for n, cells in reader
+            )
+            driver: Any = session.connection().connection.driver_connection
+            if backend == "sqlite":
+                driver.execute("PRAGMA cache_size = -131072")
+                driver.executemany(
+                    f"INSERT INTO events ({','.join(names)}) VALUES ({','.join('?' * len(names))})", rows
+                )
+            else:
+                with driver.cursor().copy(f"COPY events ({','.join(names)}) FROM STDIN") as copy:
+                    for row in rows:
+                        copy.write_row(row)
+        return time.monotonic() - start
+
+
+def imported(api: Api, path: Path) -> tuple[float, dict[str, Any]]:
+    fields = {"kind": "events", "mapping": json.dumps({"events": {"values": {"type": TYPES}}})}
+    start = time.monotonic()
+    with path.open("rb") as file:
+        run = api.post("/imports", data=fields, files={"file": file}).json()
+    while run["status"] in ("queued", "running"):
+        run = api.get(f"/runs/{run['id']}", headers={"Prefer": "wait=60"}).json()
+    assert run["status"] == "succeeded", run
+    return time.monotonic() - start, run["result"]
+
+
+def check_stored(database: Database, rows: int, export: Export) -> None:
+    table = table_of("events")
+    with database.reading() as session:
+        query = select(*table.c[Event._fields]).order_by(table.c.id).execution_options(yield_per=5000)
+        for stored, event in zip(session.execute(query), events(rows, export), strict=True):
+            assert tuple(stored) == event._replace(date=datetime(*event.date.timetuple()[:3])), (stored, event)
+        assert session.scalar(select(func.count(table.c.import_id.distinct()))) == 1
 
 
 def peak_megabytes(pid: int) -> int:
@@ -34,21 +150,27 @@ def peak_megabytes(pid: int) -> int:
     return max([int(own.split()[1]) >> 10, *map(peak_megabytes, children)])
 
 
-def main(rows: int, backend: str) -> None:
-    with tempfile.TemporaryDirectory() as folder, empty_database(backend, Path(folder)) as settings:
-        generate(path := Path(folder) / "orders.csv", rows)
-        print(f"{rows:,} rows, {path.stat().st_size >> 20} MB, on {backend}")
+def measure(name: str, rows: int, backend: str) -> None:
+    export = EXPORTS[name]
+    with new_settings(backend) as settings:
+        generate(path := settings.data_dir / "events.csv", rows, export)
+        hashed, numbered = (bare_seconds(path, export, backend, hashed=each) for each in (True, False))
+        print(f"{name}: {rows:,} rows, {path.stat().st_size >> 20} MB, on {backend}")
+        print(f"  bare: {hashed:.1f} s with hashed keys, {numbered:.1f} s with numbered ones")
         with Server(settings) as server:
             api = server.client("planner")
-            for step in ("first import", "the same again"):
-                start = time.monotonic()
-                with path.open("rb") as file:
-                    run = api.post("/imports", data={"kind": "events", "mapping": CODES}, files={"file": file}).json()
-                while run["status"] in ("queued", "running"):
-                    run = api.get(f"/runs/{run['id']}", headers={"Prefer": "wait=60"}).json()
-                assert run["result"]["added"] + run["result"]["matched"] == rows, run
-                print(f"{step}: {time.monotonic() - start:.0f} s, {peak_megabytes(server.process.pid)} MB at most")
+            api.preview("asset\nP\n")  # So that starting a worker is not timed.
+            for step, outcome in (("first import", "added"), ("the same again", "matched")):
+                seconds, report = imported(api, path)
+                print(
+                    f"  {step}: {seconds:.1f} s, {seconds / hashed:.1f} and {seconds / numbered:.1f} times bare, "
+                    f"{peak_megabytes(server.process.pid)} MB at most",
+                    flush=True,
+                )
+                assert (report[outcome], report["changed"]) == (rows, 0), report
+                check_stored(server.database, rows, export)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]), sys.argv[2] if len(sys.argv) > 2 else "sqlite")
+    for each in sys.argv[3:] or EXPORTS:
+        measure(each, int(sys.argv[1]), sys.argv[2] if len(sys.argv) > 2 else "sqlite")
