@@ -5,17 +5,20 @@ import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
+from itertools import compress
 from typing import Any, NamedTuple
 
 from wearwise.errors import InputError
 from wearwise.fleet.records import DAYS_IN
+from wearwise.reading import plain_cells
 from wearwise.reading.codes import order_status, unit_state
 from wearwise.reading.conventions import Convention
-from wearwise.reading.dates import bare_year, date_meanings, is_no_date, is_serial
+from wearwise.reading.dates import ORDERS, bare_year, date_meanings, is_no_date, is_serial
 from wearwise.reading.formats.table import Cell, text_of, unguarded
 from wearwise.reading.kinds import LONGEST_ID, Column
 from wearwise.reading.mapping import KindMapping
 from wearwise.reading.numbers import currency_in, hour_meanings, number_meanings, usable
+from wearwise.reading.plain_cells import Plain
 
 BLANK_MARKERS = frozenset(
     {"na", "n/a", "#n/a", "n.a.", "<na>", "null", "nan", "nat", "\\n", "-", "--", "\u2013", "\u2014"}
@@ -87,11 +90,49 @@ class ColumnReader(dict[Cell, Value]):
         assert self._meanings
         if len(self._observed) > _MOST_REMEMBERED:
             self._observed.clear()
-        for cell, row in zip(cells, rows, strict=True):
-            if cell not in self._observed and isinstance(cell, str) and cell and cell.casefold() not in self._codes:
+        if self._observed.issuperset(cells):
+            return
+        familiar = self._familiar()
+        telling = (familiar.others(cells) if familiar else set(cells)) - self._observed
+        for cell, row in compress(zip(cells, rows, strict=True), map(telling.__contains__, cells)) if telling else ():
+            if cell not in self._observed:
                 self._observed.add(cell)
-                usual = self._usual(cell)
-                self._convention.observe(cell, self._meanings(cell), row=row, heading=self.heading, usual=usual)
+                if isinstance(cell, str) and cell and cell.casefold() not in self._codes:
+                    usual = self._usual(cell)
+                    self._convention.observe(cell, self._meanings(cell), row=row, heading=self.heading, usual=usual)
+
+    def read_all(self, cells: Sequence[Cell]) -> Iterable[Value]:
+        """Cells that are not plain are read only when their turn comes."""
+        if not (plain := self._plain()) or all(map(self.__contains__, cells)):
+            return map(self.__getitem__, cells)
+        others = plain.others(cells)
+        value: Callable[[Any], Value] = plain.value or str
+        if others:
+            return (self[cell] if cell in others else value(cell) for cell in cells)
+        return map(value, cells) if plain.value else cells
+
+    def _familiar(self) -> Plain | None:
+        """Cells that can tell nothing new of how the file writes its values."""
+        if self._convention is self._style.dates:
+            return plain_cells.MOMENT if self._convention.has_seen(*ORDERS) else None
+        whole, decimal = self._convention.has_seen(".", ","), self._decimal_seen()
+        return plain_cells.numbers(whole=whole, decimal=decimal, signed=True) if whole or decimal else None
+
+    def _decimal_seen(self) -> str | None:
+        return next(filter(self._convention.has_seen, ".,"), None)
+
+    def _plain(self) -> Plain | None:
+        column = self.column
+        if self._codes or column.choices or column.check or self._is_age:
+            return None
+        if self._meanings is None:
+            return plain_cells.FREE_TEXT if column.holds == "text" else plain_cells.ID
+        if column.holds == "date":
+            return plain_cells.MOMENT
+        if column.holds == "count" or column.least == "above zero":
+            return None
+        decimal = self._convention.chosen or self._decimal_seen()
+        return plain_cells.numbers(whole=True, decimal=decimal, signed=column.least == "any")
 
     def _usual(self, text: str) -> str | None:
         if self._convention is self._style.dates:

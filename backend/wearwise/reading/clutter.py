@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from wearwise.errors import InputError
-from wearwise.reading.formats.table import Cell, Row, Table, text_of
+from wearwise.reading.formats.table import Block, Cell, Row, Table, run_together, text_of
 from wearwise.reading.kinds import COLUMNS
 from wearwise.reading.layout import Layout
 from wearwise.reading.numbers import CURRENCY, number_meanings
@@ -21,6 +21,8 @@ _FOOTER = re.compile(
     re.IGNORECASE,
 )
 _UNIT = re.compile(rf"[(\[]?({CURRENCY}|{'|'.join(TIME_UNITS)}|[-ymd./]+|%)[)\]]?", re.IGNORECASE)
+_NO_DIGIT_FIRST = re.compile(r"\0[^0-9]")
+_COMMENT_FIRST = re.compile(r"\0[#/`]")
 _ERPNEXT_TEMPLATE = {"columnlabels", "columnname", "mandatory", "type", "info", "startenteringdatabelowthisline"}
 
 
@@ -35,6 +37,21 @@ class Clutter:
         self._is_dated = "date" in layout.positions
         self._date = layout.positions.get("date", 0)
         self._stars_are_values = layout.kind == "lifetimes"
+
+    def is_absent_from(self, block: Block) -> bool:
+        """True only if `what` would take each of these rows for a record."""
+        if not self._is_dated:
+            return False
+        dates, firsts = run_together(block.columns[self._date]), run_together(block.columns[0])
+        if not dates or not firsts or _NO_DIGIT_FIRST.search(dates) or _COMMENT_FIRST.search(firsts):
+            return False
+        filled = sum(map(all, block.columns))
+        if filled > 3:
+            return True
+        # A row with a date and little else could still be a comment further right, a title, or headings.
+        could_be_title = filled < 2 or (bool(self._titles) and 2 * filled <= len(self._headings))
+        could_be_headings = any(heading[0].isdigit() or heading.startswith("column ") for heading in self._headings)
+        return all(block.columns[0]) and not could_be_title and not could_be_headings
 
     def what(self, row: Row) -> str | None:
         """What the row is, if it is no record: "" for a blank one or the like, which is not worth a mention."""

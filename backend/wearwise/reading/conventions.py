@@ -36,6 +36,10 @@ class Convention:
                 if meanings[one] != meanings[other]:
                     self._doubts.setdefault((frozenset((one, other)), usual), _Doubt(row, heading, text, meanings))
 
+    def has_seen(self, *conventions: str) -> bool:
+        """Whether some value allowed just these. If so, another that they all read alike tells nothing new."""
+        return frozenset(conventions) in self._allowed
+
     def settle(self) -> None:
         if self.chosen or not self._doubts:
             return

@@ -72,7 +72,11 @@ def date_meanings(text: str) -> dict[str, datetime]:
         if len(first) == len(last) == 2 and not date.today().year % 100 + 1 < int(first) <= 31:
             orders["year-first"] = (first, second, last)
     else:
-        orders = dict.fromkeys(ORDERS, (parts["year"], parts.get("month") or _month(parts["name"]), parts["day"]))
+        month = parts.get("month") or _month(parts["name"])
+        try:
+            return dict.fromkeys(ORDERS, _moment(_full_year(parts["year"]), int(month), int(parts["day"]), parts))
+        except (ValueError, OverflowError):
+            return {}
     meanings = {}
     for order, (year, month, day) in orders.items():
         with suppress(ValueError, OverflowError):
@@ -113,8 +117,10 @@ def _counted_date(text: str) -> datetime | None:
 
 def _full_year(digits: str) -> int:
     """Two digits mean the latest such year that is no more than a year ahead."""
+    if len(digits) == 4:
+        return int(digits)
     latest = date.today().year + 1
-    return int(digits) if len(digits) == 4 else latest - (latest - int(digits)) % 100
+    return latest - (latest - int(digits)) % 100
 
 
 def _month(name: str) -> str:

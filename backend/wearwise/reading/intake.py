@@ -1,14 +1,16 @@
 """Taking a file's records into a ledger: each is new, or amends the stored record that it is the same as."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from wearwise.errors import InputError
+from wearwise.reading.batch import Batch, indices_of
 from wearwise.reading.cells import Fault
+from wearwise.reading.collector import collecting_seldom
 from wearwise.reading.formats.table import text_of
-from wearwise.reading.identity import IDENTIFYING, ClashError, identity_of
+from wearwise.reading.identity import IDENTIFYING, Clash, Keys, identity_of
 from wearwise.reading.joining import Partners
 from wearwise.reading.kinds import required_columns
 from wearwise.reading.layout import REJECT_HEADINGS
@@ -64,10 +66,11 @@ class Intake:
                 return
 
 
+@collecting_seldom()
 def take_in(file: ReadFile, ledger: Ledger, progress: Progress = lambda _: None) -> Intake:
     """Writes the good records to the ledger. Whether that should stand is for `Intake.refusal` to say."""
     taker, done = _Taker(file, ledger), 0
-    for batch in file.entries.batches():
+    for batch in file.batches:
         taker.take(batch)
         progress((done := done + len(batch)) / file.counts["records"])
     rejects = file.rejects + taker.rejects
@@ -86,7 +89,8 @@ def take_in(file: ReadFile, ledger: Ledger, progress: Progress = lambda _: None)
 
 
 class _Keyed(NamedTuple):
-    row: int
+    place: int
+    """Its index in the batch."""
     record: Record
     keys: list[str]
     """Its own, and any other that it could be stored under."""
@@ -114,32 +118,53 @@ class _Taker:
         self.types: Counter[str] = Counter()
         self.rejects = Rejects()
 
-    def take(self, entries: list[tuple[int, Record]]) -> None:
-        keyed = [found for row, record in entries if (found := self._keyed(row, record))]
-        stored = self._ledger.find(self._kind, {key for each in keyed for key in (*each.keys, *each.partners)})
+    def take(self, batch: Batch) -> None:
+        """Most records are simply new. Only the others are looked at one by one."""
+        batch = self._respelling.applied(batch)
+        keys = [each.keys(batch) for each in self._identities]
+        asked = [key for each in keys for key in each.firsts]
+        stored = self._ledger.find(self._kind, asked)
+        records = batch.records_at(self._not_simply_new(batch, keys, stored))
+        keyed = [found for index, record in records.items() if (found := self._keyed(batch, index, record, keys))]
+        if further := {key for each in keyed for key in (*each.keys, *each.partners) if key not in stored}:
+            stored |= self._ledger.find(self._kind, further.difference(asked))
         if self._kind == "events" and not self._file.shape.is_partial:
             self._line_up([each for each in keyed if each.record.get("reference") and not each.partners], stored)
-        new: list[Held] = []
+        added: dict[int, Held | None] = dict.fromkeys(records)
+        matched: dict[int, Held] = {}
         amendments: list[Amendment] = []
-        for each in keyed:
-            record, known = each.record, [key for key in each.keys if key in stored]
-            key = self._partners.claim(known + each.partners) if self._partners else next(iter(known), None)
+        for index, record, own, partners in keyed:
+            known = [key for key in own if key in stored]
+            key = self._partners.claim(known + partners) if self._partners else known[0] if known else None
             if key is not None:
                 amendments.append(self._amend(stored, key, record))
+                if record.get("origin") not in RETRACTIONS:
+                    matched[index] = stored[key]
                 for stale in self._partners.superseded(record, key) if self._partners else ():
                     amendments.append(self._amend(stored, stale, {"origin": WITHDRAWN}))
             elif record.get("origin") in RETRACTIONS:
                 continue
-            elif known or (each.partners and record.get("origin")):
+            elif known or (partners and record.get("origin")):
                 # However many notifications an order has for one asset, it is one job.
                 self.counts["repeated"] += 1
             elif self._file.shape.is_partial and (faults := self._lacks(record)):
-                self.rejects.add(each.row, faults)
+                self.rejects.add(batch.rows[index], faults)
             else:
-                new.append(as_new(record) | {"key": each.keys[0]})
-                self.counts["added"] += 1
-                self._count(new[-1])
+                added[index] = as_new(record) | {"key": own[0]}
+        new = batch.with_column("key", keys[0].firsts).amended(added)
+        self.counts.update(added=len(new), matched=len(matched))
+        self._count(batch, {**added, **matched})
         self._ledger.write(self._kind, new, amendments)
+
+    def _not_simply_new(self, batch: Batch, keys: list[Keys], stored: Collection[str]) -> Collection[int]:
+        if self._partners or self._file.shape.is_partial or "attributes" in batch.columns:
+            return range(len(batch))
+        found = set(indices_of(batch.column("origin")))
+        for each in keys:
+            found.update(each.counted, indices_of(map(stored.__contains__, each.firsts)) if stored else ())
+        if self._aliases:
+            found.update(indices_of(key.partition("-")[0] in self._aliases for key in keys[0].firsts))
+        return found
 
     def _line_up(self, orders: list[_Keyed], stored: dict[str, Held]) -> None:
         several = self._lines.with_siblings([each.keys[0] for each in orders if each.keys[0] in stored])
@@ -147,20 +172,21 @@ class _Taker:
             if record.get("origin") not in RETRACTIONS:
                 keys[0] = self._lines.key_for(record, keys[0], stored, has_siblings=keys[0] in several)
 
-    def _keyed(self, row: int, record: Record) -> _Keyed | None:
-        self._respelling.apply(record)
-        try:
-            key, *others = [each.key(record, row) for each in self._identities]
-        except ClashError as clash:
-            self.rejects.add(row, [self._file.shape.fault(clash.column, record[clash.column], str(clash))])
+    def _keyed(self, batch: Batch, index: int, record: Record, found: list[Keys]) -> _Keyed | None:
+        key = found[0].at(index)
+        if isinstance(key, Clash):
+            self.rejects.add(batch.rows[index], [self._file.shape.fault(key.column, record[key.column], key.reason)])
             return None
         if key is None:
             self.counts["repeated"] += record.get("origin") not in RETRACTIONS
             return None
-        keys = [key, *filter(None, others)]
+        keys = [key]
+        if len(found) > 1 and isinstance(plain := found[1].at(index), str):
+            keys.append(plain)
         if self._aliases and (aliases := self._aliases.get(key.partition("-")[0])):
             keys.append(aliases.pop(0))
-        return _Keyed(row, record, keys, [order.key for order in self._partners.of(record)] if self._partners else [])
+        partners = [order.key for order in self._partners.of(record)] if self._partners else []
+        return _Keyed(index, record, keys, partners)
 
     def _amend(self, stored: dict[str, Held], key: str, record: Record) -> Amendment:
         given = record
@@ -172,12 +198,12 @@ class _Taker:
         if given.get("origin") in RETRACTIONS:
             self.counts["retracted"] += changed
         else:
-            self.counts["matched"] += 1
-            self.counts["changed"] += changed
-            self.counts["joined"] += after.get("origin") == "joined"
+            if changed:
+                self.counts["changed"] += 1
+            if after.get("origin") == "joined":
+                self.counts["joined"] += 1
             if corrected := before.get("corrected"):
                 self.counts["overruled"] += any(name in given and given[name] != after[name] for name in corrected)
-            self._count(after)
         return Amendment(before, given, after)
 
     def _lacks(self, record: Record) -> list[Fault]:
@@ -188,14 +214,23 @@ class _Taker:
         faults = [self._file.shape.fault("reference", record["reference"], cause)] if lacking else []
         return faults + [value for value in record.values() if isinstance(value, Fault)]
 
-    def _count(self, record: Held) -> None:
-        if type := record.get("type"):
-            self.types[type] += 1
-            self.counts["failures"] += type in FAILED_TYPES
-            self.counts["renewals"] += type in ("failure", "preventive")
-            self.counts["untyped"] += record.get("origin") == "untyped"
+    def _count(self, batch: Batch, outcomes: dict[int, Held | None]) -> None:
+        """`outcomes` says what became of the records that are not stored just as they are in the batch."""
+
+        def column(name: str) -> list[Any]:
+            values = list(batch.column(name))
+            for index, record in outcomes.items():
+                values[index] = record.get(name) if record else None
+            return values
+
+        if self._kind == "events":
+            self.types.update(types := Counter(filter(None, column("type"))))
+            self.counts["failures"] += sum(types[each] for each in FAILED_TYPES)
+            self.counts["renewals"] += types["failure"] + types["preventive"]
+            self.counts["untyped"] += column("origin").count("untyped")
         elif self._kind == "lifetimes":
-            self.counts["failures" if record["failed"] else "survivors"] += record["count"]
+            for failed, count in zip(column("failed"), column("count"), strict=True):
+                self.counts["failures" if failed else "survivors"] += count or 0
 
     def notes(self) -> list[str]:
         remarks = {

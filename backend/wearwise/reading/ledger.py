@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from wearwise.fleet.records import COLUMN_NAMES
+from wearwise.reading.batch import Batch
 from wearwise.reading.kinds import KINDS, Kind
 
 Held = Mapping[str, Any]
@@ -38,7 +39,7 @@ class Ledger(Protocol):
 
     def find(self, kind: Kind, keys: Collection[str]) -> dict[str, Held]: ...
 
-    def write(self, kind: Kind, new: Sequence[Held], amendments: Sequence[Amendment]) -> None: ...
+    def write(self, kind: Kind, new: Batch, amendments: Sequence[Amendment]) -> None: ...
 
 
 class MemoryLedger:
@@ -61,8 +62,8 @@ class MemoryLedger:
     def find(self, kind: Kind, keys: Collection[str]) -> dict[str, Held]:
         return {key: self.records[kind][key] for key in keys if key in self.records[kind]}
 
-    def write(self, kind: Kind, new: Sequence[Held], amendments: Sequence[Amendment]) -> None:
-        self.records[kind] |= {each["key"]: each for each in (*new, *(each.after for each in amendments))}
+    def write(self, kind: Kind, new: Batch, amendments: Sequence[Amendment]) -> None:
+        self.records[kind] |= {each["key"]: each for each in (*new.records(), *(each.after for each in amendments))}
 
     def rows(self, kind: Kind, fields: Sequence[str]) -> list[list[Any]]:
         columns = [COLUMN_NAMES.get(field, field) for field in fields]

@@ -1,35 +1,39 @@
 """From a file to checked records, before anything is known of those that are stored.
 
-The table is gone through twice, a batch at a time: to learn how it writes dates and numbers, and then to read them.
+It takes two passes, a batch at a time: one to learn how the table writes dates and numbers, and one to read them.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from itertools import islice, repeat, zip_longest
+from itertools import islice
+from types import NoneType
 from typing import IO
 
 from wearwise.errors import InputError
 from wearwise.fleet.asset_ids import bare_number
+from wearwise.reading.batch import Batch, indices_of
 from wearwise.reading.cells import Fault, Style
 from wearwise.reading.clutter import Clutter
+from wearwise.reading.collector import collecting_seldom
 from wearwise.reading.formats.detection import open_table
-from wearwise.reading.formats.table import Cell, Row, Table, in_batches, text_of
+from wearwise.reading.formats.table import Cell, Table, text_of
 from wearwise.reading.identity import IDENTIFYING, Identities
 from wearwise.reading.kinds import Kind, required_columns
 from wearwise.reading.layout import Layout, find_layout
 from wearwise.reading.limits import check_rows
 from wearwise.reading.mapping import KindMapping
-from wearwise.reading.merging import CANCELLED, WITHDRAWN
+from wearwise.reading.merging import RETRACTIONS
 from wearwise.reading.report import Rejects
+from wearwise.reading.screening import Screen
 from wearwise.reading.search import sought_for
 from wearwise.reading.shapes.assets import Register
-from wearwise.reading.shapes.base import LeftOutError, Record, Shape
+from wearwise.reading.shapes.base import Record, Shape
 from wearwise.reading.shapes.events import Events
 from wearwise.reading.shapes.life_tables import LifeTable
 from wearwise.reading.shapes.readings import ReadingsByYear
 from wearwise.reading.spool import Spool, scratch_file
-from wearwise.wording import counted, some
+from wearwise.wording import some
 
 Progress = Callable[[float], None]
 _MOST_CODES_COUNTED = 200
@@ -54,15 +58,10 @@ class ReadFile:
         self.shape = self._shape()
         if (layout.missing and not self.shape.is_partial) or len(layout.positions) < 1 + self.shape.is_partial:
             raise layout.refusal_for_missing()
-        self._only = {
-            layout.position_of(heading, 'the mapping names under "only"'): {
-                value.strip().casefold() for value in values
-            }
-            for heading, values in mapping.only.items()
-        }
+        self._screen = Screen(table, layout, mapping, self._clutter)
         self._required = [name for name in required_columns(self.kind) if name not in layout.missing]
-        self.entries: Spool[tuple[int, Record]] = Spool(scratch_file(scratch))
-        """Each good record, with its row."""
+        self.batches: Spool[Batch] = Spool(scratch_file(scratch))
+        """The good records."""
         self.identities = Identities(self.kind)
         # Where foreign headings only add to ours, the same file may have been stored without those columns.
         is_plain = self.kind not in IDENTIFYING and layout.recognised.isdisjoint(required_columns(self.kind))
@@ -78,7 +77,6 @@ class ReadFile:
         self.assets: set[str] = set()
         self.numbers: set[str] = set()
         """Of orders and notifications, in a file that is to be joined to stored ones."""
-        self._passed: list[str] = []
 
     def _shape(self) -> Shape:
         if self.kind == "lifetimes":
@@ -87,17 +85,27 @@ class ReadFile:
         by_year = ReadingsByYear if "value" in self.layout.others else Shape
         return {"assets": Register, "events": Events}.get(self.kind, by_year)(self.layout, self._style)
 
+    @collecting_seldom()
     def read(self, progress: Progress) -> None:
-        observing = [source for source in self.shape.sources.values() if source.reader.needs_observing]
-        for rows in self._batches(lambda share: progress(0.35 * share), counting=False):
-            columns, numbers = self._columns(rows), [row.number for row in rows]
-            for position, reader in observing:
-                if position is not None:
-                    reader.observe(columns[position], numbers)
-        self._style.dates.settle()
-        self._style.numbers.settle()
-        for rows in self._batches(lambda share: progress(0.35 + 0.65 * share), counting=True):
-            self.entries.add(list(self._entries(rows)))
+        with ExitStack() as scratch:
+            screened: Spool[tuple[Batch, list[tuple[int, str]], float]] = Spool(scratch_file(scratch))
+            for block, broken, last_row in self._screen.batches():
+                placed = {name: at for name, (at, _) in self.shape.sources.items() if at is not None}
+                cells = Batch(block.numbers, {name: block.columns[at] for name, at in placed.items()})
+                self._observe(cells)
+                share = min(last_row / self.table.last_row, 1)
+                screened.add((cells, broken, share))
+                progress(0.45 * share)
+            self._style.dates.settle()
+            self._style.numbers.settle()
+            for cells, broken, share in screened:
+                for row, fault in broken:
+                    self.rejects.add(row, [Fault("", "", fault)])
+                if cells and (batch := self._checked(self.shape.shaped(self._values(cells)))):
+                    self._expect(batch)
+                    self.batches.add(batch)
+                progress(0.45 + 0.55 * share)
+        self.counts += self._screen.counts + self.shape.left_out
         self.rejects.kept.sort(key=lambda reject: reject.row)
         if not self.counts["rows"]:
             raise InputError("The file has headings, but no rows below them.")
@@ -108,77 +116,45 @@ class ReadFile:
             notes.append(f"Ages in {self.mapping.age_unit} are stored as dates, counted from {self.mapping.age_zero}.")
         if len(currencies := sorted(self._style.currencies)) > 1:
             notes.append(f"Amounts are marked {some(currencies)}. They are not converted: check that all are alike.")
-        if passed := self.counts["passed_over"]:
-            more = f" and {passed - len(self._passed):,} more" if passed > len(self._passed) else ""
-            notes.append(f"Passed over {counted(passed, 'row')}: {', '.join(self._passed)}{more}.")
-        return notes
+        return notes + self._screen.notes()
 
-    def _batches(self, progress: Progress, *, counting: bool) -> Iterator[list[Row]]:
-        """The rows whose cells are to be read."""
-        tally, width = self.counts if counting else Counter[str](), len(self.table.headings)
-        for batch in in_batches(self.table.rows()):
-            rows = []
-            for row in batch:
-                if (clutter := self._clutter.what(row)) is not None:
-                    tally["passed_over"] += bool(clutter)
-                    if clutter and counting and len(self._passed) < 5:
-                        self._passed.append(f"{row.number} ({clutter})")
-                    continue
-                tally["rows"] += 1
-                fault = row.fault
-                if len(row.cells) > width and any(cell != "" for cell in row.cells[width:]):
-                    fault = f"has {len(row.cells)} cells under {width} headings; a text with a separator needs quotes"
-                if fault and counting:
-                    self.rejects.add(row.number, [Fault("", "", fault)])
-                elif not fault and self._only and not self._is_wanted(row):
-                    tally["filtered"] += 1
-                elif not fault:
-                    rows.append(row)
-            check_rows(tally["rows"])
-            progress(min(batch[-1].number / self.table.last_row, 1))
-            if rows:
-                yield rows
-
-    def _is_wanted(self, row: Row) -> bool:
-        cells = [*row.cells, *[""] * len(self.table.headings)]
-        return all(text_of(cells[position]).casefold() in values for position, values in self._only.items())
-
-    def _columns(self, rows: list[Row]) -> list[Sequence[Cell]]:
-        width = len(self.table.headings)
-        columns: list[Sequence[Cell]] = list(islice(zip_longest(*(row.cells for row in rows), fillvalue=""), width))
-        return columns + [("",) * len(rows)] * (width - len(columns))
-
-    def _entries(self, rows: list[Row]) -> Iterator[tuple[int, Record]]:
-        columns, sources = self._columns(rows), self.shape.sources
+    def _observe(self, cells: Batch) -> None:
+        for name, column in cells.columns.items():
+            if (reader := self.shape.sources[name].reader).needs_observing:
+                reader.observe(column, cells.rows)
         for name, counts in self.codes.items():
-            for code, count in Counter(columns[self.layout.positions[name]]).items():
-                if code != "" and (text_of(code)[:100] in counts or len(counts) < _MOST_CODES_COUNTED):
-                    counts[text_of(code)[:100]] += count
-        values = [
-            repeat(reader.default) if position is None else map(reader.__getitem__, columns[position])
-            for position, reader in sources.values()
-        ]
-        for row, *cells in zip(rows, *values, strict=False):
-            for record in self._records(row.number, dict(zip(sources, cells, strict=True))):
-                self._expect(record)
-                yield row.number, record
+            _count_codes(cells.columns[name], counts)
 
-    def _records(self, row: int, values: Record) -> Sequence[Record]:
-        try:
-            records = self.shape.records(values)
-        except LeftOutError as omission:
-            self.counts[omission.why] += 1
-            # It may have been stored while it was still live.
-            names = {name: omission.record.get(name) for name in ("reference", "asset", "component", "notification")}
-            if omission.why != "cancelled" or not names["reference"] or Fault in map(type, names.values()):
-                return ()
-            return (names | {"origin": WITHDRAWN if omission.record.get("origin") else CANCELLED},)
-        for record in records:
-            is_suspect = Fault in map(type, record.values()) or None in map(record.get, self._required)
-            if is_suspect and (faults := self._faults(record)):
+    def _values(self, cells: Batch) -> Batch:
+        values = {
+            name: [reader.default] * len(cells) if position is None else reader.read_all(cells.columns[name])
+            for name, (position, reader) in self.shape.sources.items()
+        }
+        # Columns of dates are read side by side, since a note on dates quotes the first in the file that called for it.
+        if len(dated := [name for name in values if self.shape.sources[name].reader.column.holds == "date"]) > 1:
+            values.update(zip(dated, zip(*zip(*map(values.get, dated), strict=True), strict=True), strict=True))
+        return Batch(cells.rows, {name: list(each) for name, each in values.items()})
+
+    def _checked(self, batch: Batch) -> Batch:
+        """Without the rows that have a fault, which are noted."""
+        suspects: set[int] = set()
+        for name in {*batch.columns, *self._required}:
+            bad = {Fault, NoneType} if name in self._required else {Fault}
+            if not bad.isdisjoint(map(type, values := batch.column(name))):
+                suspects.update(indices_of(map(bad.__contains__, map(type, values))))
+        changes: dict[int, Record | None] = {}
+        rejected: set[int] = set()
+        for index, record in batch.records_at(suspects).items():
+            if (row := batch.rows[index]) in rejected or record.get("origin") in RETRACTIONS:
+                continue
+            if faults := self._faults(record):
                 self.rejects.add(row, faults)
-                return ()
-        return records
+                rejected.add(row)
+            else:
+                changes[index] = record
+        if rejected:
+            changes |= dict.fromkeys(indices_of(map(rejected.__contains__, batch.rows)))
+        return batch.amended(changes)
 
     def _faults(self, record: Record) -> list[Fault]:
         for name in self._required:
@@ -188,13 +164,18 @@ class ReadFile:
         excused = "type" if self.shape.is_partial and record.get("origin") else None
         return [value for name, value in record.items() if isinstance(value, Fault) and name != excused]
 
-    def _expect(self, record: Record) -> None:
-        self.identities.expect(record)
+    def _expect(self, batch: Batch) -> None:
+        self.identities.expect(batch)
         if self.plain_identities:
-            self.plain_identities.expect(record)
-        if asset := record.get("asset"):
-            self.assets.add(asset)
-        if self.shape.is_partial:
-            self.numbers.update(bare_number(record[n]) for n in ("reference", "notification") if record.get(n))
-        self.counts["records"] += 1
+            self.plain_identities.expect(batch)
+        self.assets.update(filter(None, batch.column("asset")))
+        for name in ("reference", "notification") if self.shape.is_partial else ():
+            self.numbers.update(map(bare_number, filter(None, batch.column(name))))
+        self.counts["records"] += len(batch)
         check_rows(self.counts["records"])
+
+
+def _count_codes(cells: Sequence[Cell], counts: Counter[str]) -> None:
+    for code, count in Counter(cells).items():
+        if code != "" and (text_of(code)[:100] in counts or len(counts) < _MOST_CODES_COUNTED):
+            counts[text_of(code)[:100]] += count

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from wearwise.fleet.asset_ids import folded, spellings
+from wearwise.reading.batch import Batch, indices_of
 from wearwise.reading.kinds import Kind
 from wearwise.reading.ledger import Ledger
 from wearwise.reading.shapes.base import Record
@@ -27,6 +28,12 @@ class Respelling:
                 self._names |= {each: known[0] for each in written if each not in stored}
             elif len({folded(each) for each in (*written, *in_use, *in_register)}) > 1:
                 self._kept_apart += [each for each in written if self._is_register or each not in self._register]
+
+    def applied(self, batch: Batch) -> Batch:
+        records = batch.records_at(indices_of(map(self._names.__contains__, batch.column("asset"))))
+        for record in records.values():
+            self.apply(record)
+        return batch.amended(records)
 
     def apply(self, record: Record) -> None:
         written: str = record.get("asset", "")

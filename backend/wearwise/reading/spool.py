@@ -5,30 +5,27 @@ import pickle
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
+from itertools import chain
 from typing import IO, Generic, TypeVar
 
 _Item = TypeVar("_Item")
 
 
 class Spool(Generic[_Item]):
-    """Batches in a private temporary file. Only what this program has written there is ever unpickled."""
+    """Items in a private temporary file. Only what this program has written there is ever unpickled."""
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
         self._starts: list[int] = []
 
-    def add(self, batch: list[_Item]) -> None:
-        if batch:
-            self._starts.append(self._file.seek(0, io.SEEK_END))
-            pickle.dump(batch, self._file, pickle.HIGHEST_PROTOCOL)
+    def add(self, item: _Item) -> None:
+        self._starts.append(self._file.seek(0, io.SEEK_END))
+        pickle.dump(item, self._file, pickle.HIGHEST_PROTOCOL)
 
-    def batches(self) -> Iterator[list[_Item]]:
+    def __iter__(self) -> Iterator[_Item]:
         for start in self._starts:
             self._file.seek(start)
             yield pickle.load(self._file)
-
-    def __iter__(self) -> Iterator[_Item]:
-        return (item for batch in self.batches() for item in batch)
 
 
 def scratch_file(scratch: ExitStack) -> IO[bytes]:
@@ -36,8 +33,13 @@ def scratch_file(scratch: ExitStack) -> IO[bytes]:
     return scratch.enter_context(tempfile.TemporaryFile())
 
 
-def spooled(batches: Iterable[list[_Item]], file: IO[bytes]) -> Spool[_Item]:
-    spool: Spool[_Item] = Spool(file)
-    for batch in batches:
-        spool.add(batch)
-    return spool
+class Spooled(Generic[_Item]):
+    """Many small items, put aside a batch at a time."""
+
+    def __init__(self, batches: Iterable[list[_Item]], file: IO[bytes]) -> None:
+        self.batches: Spool[list[_Item]] = Spool(file)
+        for batch in batches:
+            self.batches.add(batch)
+
+    def __iter__(self) -> Iterator[_Item]:
+        return chain.from_iterable(self.batches)

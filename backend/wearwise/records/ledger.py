@@ -1,19 +1,20 @@
 """The database as the ledger that files are taken into."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import repeat
 from typing import IO, Any
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from wearwise.reading.batch import Batch
 from wearwise.reading.kinds import Kind
 from wearwise.reading.ledger import Amendment, Held, Order
 from wearwise.reading.spool import Spool
 from wearwise.records import sources
 from wearwise.records.service import last_change, overwrite
 from wearwise.records.tables import StoredAsset, StoredEvent, table_of
-from wearwise.storage.bulk import Insertion, insertion
-from wearwise.storage.database import in_parts
+from wearwise.storage.bulk import Insertion, among, insertion_by_column
 
 
 class StoredLedger:
@@ -46,14 +47,10 @@ class StoredLedger:
         if not keys or self._session.scalar(select(table.c.id).limit(1)) is None:
             return {}
         names = table.c.keys()
-        found: dict[str, Held] = {}
-        for part in in_parts(keys):
-            for row in self._session.connection().execute(select(table).where(table.c.key.in_(part))).all():
-                record = dict(zip(names, row, strict=True))
-                found[record["key"]] = record
-        return found
+        rows = self._session.connection().execute(select(table).where(among(self._session, table.c.key, keys))).all()
+        return {record["key"]: record for record in map(dict, map(zip, repeat(names), rows))}
 
-    def write(self, kind: Kind, new: Sequence[Held], amendments: Sequence[Amendment]) -> None:
+    def write(self, kind: Kind, new: Batch, amendments: Sequence[Amendment]) -> None:
         pass
 
 
@@ -66,14 +63,14 @@ class PendingLedger(StoredLedger):
         self._pending: Spool[tuple[Kind, list[Insertion], list[Held]]] = Spool(spool_file)
         self._last_change = last_change(session)
 
-    def write(self, kind: Kind, new: Sequence[Held], amendments: Sequence[Amendment]) -> None:
+    def write(self, kind: Kind, new: Batch, amendments: Sequence[Amendment]) -> None:
         if kind == "assets":
-            new = [{"attributes": {}, **record} for record in new]
+            new = new.with_column("attributes", [each or {} for each in new.column("attributes")])
         insertions = [
-            insertion(self._session, table_of(kind), new, import_id=self._import_id),
+            insertion_by_column(self._session, table_of(kind), new.columns, import_id=self._import_id),
             sources.noting(self._session, kind, amendments, import_id=self._import_id),
         ]
-        self._pending.add([(kind, insertions, [each.after for each in amendments if each.after != each.before])])
+        self._pending.add((kind, insertions, [each.after for each in amendments if each.after != each.before]))
 
     def is_current(self, session: Session) -> bool:
         """Whether the records are still as they were read."""

@@ -1,56 +1,100 @@
-"""Inserting many rows through the driver itself, which is several times as quick as SQLAlchemy's own way."""
+"""Inserting and finding many rows at once, in ways that are several times as quick as SQLAlchemy's own."""
 
 import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 from functools import lru_cache
+from itertools import chain, repeat
 from typing import Any, NamedTuple
 
-from sqlalchemy import JSON, DateTime, Table
+from pydantic_core import to_json
+from sqlalchemy import ARRAY, JSON, ColumnElement, Connection, DateTime, Table, any_, func, literal, select
 from sqlalchemy.orm import Session
 
 # Keys are hashes, so their index is written all over. It has to stay in memory for that to be quick.
 _SQLITE_CACHE_KIB = 128 * 1024
+# SQLite counts up its ids and opens each index once a statement, not once a row.
+_SQLITE_ROWS_IN_A_STATEMENT = 100
 
 
 class Insertion(NamedTuple):
-    """Rows as the driver takes them. They can be made ready, and put aside, before a transaction begins."""
+    """Values as the driver takes them. They can be made ready, and put aside, before a transaction begins."""
 
     target: str
-    rows: list[tuple[Any, ...]]
+    shared: list[Any]
+    """For the first columns of `target`, in every row."""
+    columns: list[Sequence[Any]]
 
     def execute(self, session: Session) -> None:
-        if not self.rows:
-            return
-        connection = session.connection()
-        if connection.dialect.name == "sqlite":
-            connection.exec_driver_sql(f"PRAGMA cache_size = -{_SQLITE_CACHE_KIB}")
-            marks = ", ".join("?" * len(self.rows[0]))
-            connection.exec_driver_sql(f"INSERT INTO {self.target} VALUES ({marks})", self.rows)
-            return
+        if self.columns:
+            connection = session.connection()
+            (self._insert if connection.dialect.name == "sqlite" else self._copy)(connection)
+
+    def _insert(self, connection: Connection) -> None:
+        connection.exec_driver_sql(f"PRAGMA cache_size = -{_SQLITE_CACHE_KIB}")
+        width, values = len(self.columns), list(chain.from_iterable(zip(*self.columns, strict=True)))
+        step = width * _SQLITE_ROWS_IN_A_STATEMENT
+        whole = len(values) - len(values) % step
+        for size, starts in ((step, range(0, whole, step)), (width, range(whole, len(values), width))):
+            if starts:
+                # OR FAIL spares a journal for each statement. Whoever opened the transaction rolls it all back.
+                sql = f"INSERT OR FAIL INTO {self.target} VALUES {_marks(len(self.shared), width, size // width)}"
+                connection.exec_driver_sql(sql, [(*self.shared, *values[at : at + size]) for at in starts])
+
+    def _copy(self, connection: Connection) -> None:
         driver: Any = connection.connection.driver_connection
         with driver.cursor() as cursor, cursor.copy(f"COPY {self.target} FROM STDIN") as copy:
-            for row in self.rows:
+            for row in zip(*map(repeat, self.shared), *self.columns, strict=False):
                 copy.write_row(row)
 
 
 def insertion(session: Session, table: Table, rows: Sequence[Mapping[str, Any]], **shared: Any) -> Insertion:
     """A column that a row lacks is null; `shared` gives values for all the rows."""
+    columns = {name: [row.get(name) for row in rows] for name in set().union(*rows)}
+    return insertion_by_column(session, table, columns, **shared)
+
+
+def insertion_by_column(
+    session: Session, table: Table, columns: Mapping[str, Sequence[Any]], **shared: Any
+) -> Insertion:
     dialect = session.get_bind().dialect
-    names = [*set().union(*rows), *shared]
-    columns: list[Iterable[Any]] = []
-    for name in names:
-        values = [shared[name]] * len(rows) if name in shared else [row.get(name) for row in rows]
-        encode: Callable[[Any], str] | None = None
+
+    def encoded(name: str, values: Sequence[Any]) -> Sequence[Any]:
         if isinstance(table.c[name].type, JSON):
-            encode = json.dumps
-        elif isinstance(table.c[name].type, DateTime) and dialect.name == "sqlite":
-            encode = _as_sqlalchemy_stores
-        columns.append([None if value is None else encode(value) for value in values] if encode else values)
+            return [None if value is None else to_json(value, ensure_ascii=True).decode() for value in values]
+        return list(map(_as_sqlalchemy_stores, values)) if isinstance(table.c[name].type, DateTime) else values
+
+    # Nulls are slow to bind, so a column of nothing else is given its one null along with what is shared.
+    blank = [name for name, values in columns.items() if _is_blank(values)]
+    shared |= dict.fromkeys(blank if len(blank) < len(columns) else ())
+    filled = {name: values for name, values in columns.items() if values and name not in shared}
     quote = dialect.identifier_preparer.quote
-    return Insertion(f"{quote(table.name)} ({', '.join(map(quote, names))})", [*zip(*columns, strict=True)])
+    return Insertion(
+        f"{quote(table.name)} ({', '.join(map(quote, [*shared, *filled]))})",
+        [encoded(name, [value])[0] for name, value in shared.items()],
+        [encoded(name, values) for name, values in filled.items()],
+    )
 
 
-@lru_cache(maxsize=1 << 16)
-def _as_sqlalchemy_stores(moment: datetime) -> str:
-    return moment.isoformat(" ", "microseconds")
+def among(session: Session, column: ColumnElement[Any], values: Collection[str | int]) -> ColumnElement[bool]:
+    """As IN, but for any number of values, which are sent as one."""
+    if session.get_bind().dialect.name == "sqlite":
+        return column.in_(select(func.json_each(json.dumps(list(values))).table_valued("value")))
+    return column == any_(literal(list(values), ARRAY(column.type)))
+
+
+def _is_blank(values: Sequence[Any]) -> bool:
+    return not any(values) and values.count(None) == len(values)
+
+
+@lru_cache(maxsize=64)
+def _marks(shared: int, width: int, rows: int) -> str:
+    """The first row numbers the shared values, and the others refer to those."""
+    first = ", ".join("?" * (shared + width))
+    further = ", ".join([*(f"?{number + 1}" for number in range(shared)), *"?" * width])
+    return ", ".join([f"({first})", *[f"({further})"] * (rows - 1)])
+
+
+@lru_cache(maxsize=1 << 15)
+def _as_sqlalchemy_stores(moment: datetime | None) -> str | None:
+    return moment and moment.isoformat(" ", "microseconds")

@@ -3,8 +3,9 @@
 import codecs
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 from typing import IO
 
 from wearwise.errors import InputError, TooLargeError
@@ -37,15 +38,18 @@ class Text:
         return _decoded(self.file, self.encoding)
 
     def lines(self) -> Iterator[str]:
+        return chain.from_iterable(self._lines_by_piece())
+
+    def _lines_by_piece(self) -> Iterator[Iterable[str]]:
         rest = ""
         for piece in self.pieces():
             # The last line may go on in the next piece, if only with the second half of its line end.
-            *whole, rest = io.StringIO(rest + piece, newline="").readlines()
-            yield from map(tidied, whole)
+            *whole, rest = io.StringIO(text := rest + piece, newline="").readlines()
+            yield whole if text.isascii() else map(tidied, whole)
             if len(rest) > LONGEST_LINE:
                 raise TooLargeError(f"The file has a line of more than {LONGEST_LINE:,} characters, so it is no table.")
         if rest := rest.rstrip("\x1a"):
-            yield tidied(rest)
+            yield [tidied(rest)]
 
 
 def decode(file: IO[bytes], named: str | None) -> Text:

@@ -3,8 +3,9 @@
 import csv
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice, tee
 
-from wearwise.reading.formats.table import Cell, Row
+from wearwise.reading.formats.table import Block, Cell, Row, next_lines
 
 _BAD_QUOTE = "has a quotation mark that is out of place or never closed, or a cell that is too long"
 
@@ -20,7 +21,7 @@ def delimited_rows(lines: Iterable[str], separator: str, *, first: int = 1) -> I
 
     while True:
         try:
-            for cells in csv.reader(feed(), delimiter=separator, skipinitialspace=True, strict=True):
+            for cells in _split(feed(), separator):
                 yield Row(first, [*map(str.strip, cells)])
                 first += len(taken)
                 taken.clear()
@@ -33,6 +34,45 @@ def delimited_rows(lines: Iterable[str], separator: str, *, first: int = 1) -> I
             again.extendleft(reversed(taken[1:]))
             taken.clear()
             first += 1
+
+
+def delimited_blocks(
+    lines: Iterator[str], separator: str, headings: Sequence[str], *, first: int
+) -> Iterator[Block | list[Row]]:
+    """The same rows in batches: by column wherever each line is a row with a cell for each heading."""
+    while batch := next_lines(lines, separator):
+        end = first + len(batch)
+        if columns := _columns(batch, separator, len(headings)):
+            yield Block(range(first, end), columns)
+            first = end
+            continue
+        # The last row may run on below these lines. Where it ends is told by where the next one starts.
+        lines, ahead = tee(lines)
+        rows = []
+        for row in delimited_rows(chain(batch, ahead), separator, first=first):
+            if row.number >= end:
+                break
+            rows.append(row)
+        yield list(retabbed(rows, headings)) if separator == "\t" else rows
+        if row.number < end:
+            return
+        first = row.number
+        deque(islice(lines, first - end), maxlen=0)
+        del ahead  # It would keep every line that is read from here on.
+
+
+def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+
+
+def _columns(lines: list[str], separator: str, width: int) -> list[list[str]] | None:
+    try:
+        rows = list(_split(lines, separator))
+    except csv.Error:
+        return None
+    if len(rows) != len(lines) or set(map(len, rows)) != {width}:
+        return None
+    return [list(map(str.strip, column)) for column in zip(*rows, strict=True)]
 
 
 def retabbed(rows: Iterable[Row], headings: Sequence[str]) -> Iterator[Row]:

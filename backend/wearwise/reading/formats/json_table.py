@@ -10,7 +10,7 @@ from wearwise.errors import InputError
 from wearwise.reading.formats.decoding import Text
 from wearwise.reading.formats.table import Cell, Row, Table, in_batches, tidied
 from wearwise.reading.limits import check_columns, check_rows
-from wearwise.reading.spool import spooled
+from wearwise.reading.spool import Spooled
 from wearwise.schema import printable
 
 _WRAPPERS = {"member", "rdfs:member", "items", "data", "value", "results", "result", "records", "rows", "message"}
@@ -22,7 +22,7 @@ def json_table(text: Text, spool_file: IO[bytes]) -> Table:
     try:
         path, more_pages = _survey(_events(text))
         headings: dict[str, int] = {}
-        rows = spooled(in_batches(_rows(_objects(_events(text), path), headings)), spool_file)
+        rows = Spooled(in_batches(_rows(_objects(_events(text), path), headings)), spool_file)
     except (ijson.JSONError, ValueError, ArithmeticError) as error:
         if isinstance(error, InputError):
             raise
@@ -32,7 +32,7 @@ def json_table(text: Text, spool_file: IO[bytes]) -> Table:
     if not headings:
         raise InputError('The JSON holds no list of records, such as {"member": [{"wonum": "1"}]}.')
     notes = ["This is one page of a longer answer. Send the other pages too."] if more_pages else []
-    last_row = max(batch[-1].number for batch in rows.batches())
+    last_row = max(batch[-1].number for batch in rows.batches)
     return Table("JSON", list(headings), lambda: iter(rows), last_row, notes=text.notes + notes)
 
 

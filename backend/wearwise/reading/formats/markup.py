@@ -9,7 +9,7 @@ from wearwise.reading.formats.decoding import Text
 from wearwise.reading.formats.grid import table_in
 from wearwise.reading.formats.table import Cell, Row, Sought, Table, in_batches, tidied
 from wearwise.reading.limits import LONGEST_LINE, MOST_COLUMNS, check_columns, check_rows
-from wearwise.reading.spool import spooled
+from wearwise.reading.spool import Spooled
 
 _ROWS, _CELLS = ("tr", "row", "ss:row"), ("td", "th", "cell", "ss:cell")
 
@@ -80,7 +80,7 @@ def markup_table(text: Text, sought: Sought, spool_file: IO[bytes]) -> Table:
         parser.handle_endtag("table")
         yield from parser.finished
 
-    rows = spooled(in_batches(parsed()), spool_file)
+    rows = Spooled(in_batches(parsed()), spool_file)
     if not parser.count:
         raise InputError("This is HTML or XML with no table in it. Export the list as CSV or XLSX.")
     table = table_in(rows, sought, format="HTML or XML table", last_row=parser.count)

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from wearwise.reading.formats.aligned import find_alignment
 from wearwise.reading.formats.decoding import Text
-from wearwise.reading.formats.delimited import barred_rows, delimited_rows, is_barred, retabbed
+from wearwise.reading.formats.delimited import barred_rows, delimited_blocks, delimited_rows, is_barred, retabbed
 from wearwise.reading.formats.table import (
     ROWS_SEARCHED_FOR_HEADINGS,
+    Block,
     Row,
     Sought,
     Table,
@@ -31,6 +32,7 @@ class _Option(NamedTuple):
     row: Row
     separator: str
     split: Callable[..., Iterator[Row]]
+    is_delimited: bool = False
 
 
 def text_table(text: Text, sought: Sought) -> Table:
@@ -48,6 +50,9 @@ def text_table(text: Text, sought: Sought) -> Table:
         found = best.split(islice(text.lines(), last, None), first=last + 1)
         return retabbed(found, headings) if best.separator == "\t" else found
 
+    def blocks() -> Iterator[Block | list[Row]]:
+        return delimited_blocks(islice(text.lines(), last, None), best.separator, headings, first=last + 1)
+
     encoding = text.encoding.removesuffix("-sig").upper()
     return Table(
         format=f"{encoding} text, separated by {(_USUAL | _RARE).get(best.separator, 'spaces')}",
@@ -57,6 +62,7 @@ def text_table(text: Text, sought: Sought) -> Table:
         titles=list(best.split(lines[: best.row.number - 1], first=1)),
         separator=best.separator,
         notes=text.notes,
+        blocks=blocks if best.is_delimited else None,
     )
 
 
@@ -79,7 +85,7 @@ def _delimited(lines: list[str], numbers: Sequence[int], sought: Sought) -> Iter
             if separator == "|" and is_barred(line):
                 yield _Option(score, row, separator, partial(barred_rows, heading_line=line))
             elif separator in _USUAL or score[0] > 1:
-                yield _Option(score, row, separator, partial(delimited_rows, separator=separator))
+                yield _Option(score, row, separator, partial(delimited_rows, separator=separator), is_delimited=True)
 
 
 def _aligned(lines: list[str], numbers: Sequence[int], sought: Sought, *, rival: _Option) -> Iterator[_Option]:

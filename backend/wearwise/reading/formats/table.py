@@ -4,8 +4,9 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from operator import length_hint
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from wearwise.errors import InputError
 from wearwise.reading.dates import dated_heading
@@ -17,6 +18,8 @@ Cell = str | float
 ROWS_SEARCHED_FOR_HEADINGS = 100
 _ROWS_AT_ONCE = 4000
 _CHARACTERS_AT_ONCE = 2**22
+_CHARACTERS_FOR_A_CELL = 50
+_LINES_MEASURED_AT_ONCE = 20
 # How text is kept from being taken for a formula or a number: '=1+1, '007 and ="007".
 _GUARDED = re.compile(r"'([-=+@].*|\d+)|=\"([^\"]*)\"", re.DOTALL)
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\u00ad]")
@@ -27,6 +30,16 @@ class Row(NamedTuple):
     """The line that it starts on, counting from 1 as an editor or a spreadsheet does."""
     cells: Sequence[Cell]
     fault: str | None = None
+
+
+class Block(NamedTuple):
+    """Rows without fault, by column. There is a column for each heading."""
+
+    numbers: Sequence[int]
+    columns: Sequence[Sequence[Cell]]
+
+    def rows(self) -> list[Row]:
+        return list(map(Row, self.numbers, zip(*self.columns, strict=True)))
 
 
 @dataclass(frozen=True)
@@ -42,9 +55,14 @@ class Table:
     sheet: str | None = None
     sheets: Sequence[str] = ()
     notes: list[str] = field(default_factory=list)
+    blocks: Callable[[], Iterator[Block | list[Row]]] | None = None
+    """The same rows, from a format that can give most of them by column."""
 
     def __post_init__(self) -> None:
         check_columns(len(self.headings))
+
+    def batches(self) -> Iterator[Block | list[Row]]:
+        return self.blocks() if self.blocks else in_batches(self.rows())
 
 
 @dataclass(frozen=True)
@@ -59,6 +77,14 @@ class Sought:
 
 def text_of(cell: Cell) -> str:
     return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def run_together(cells: Sequence[Any]) -> str | None:
+    """One text to search, with NUL, which no cell holds, around each. None unless all are text."""
+    try:
+        return "\0" + "\0".join(cells) + "\0"
+    except TypeError:
+        return None
 
 
 def tidied(text: str) -> str:
@@ -79,12 +105,25 @@ def in_batches(rows: Iterable[Row]) -> Iterator[list[Row]]:
     size = 0
     for row in rows:
         batch.append(row)
-        size += 50 * len(row.cells) + sum(map(length_hint, row.cells))
+        size += _CHARACTERS_FOR_A_CELL * len(row.cells) + sum(map(length_hint, row.cells))
         if len(batch) == _ROWS_AT_ONCE or size > _CHARACTERS_AT_ONCE:
             yield batch
             batch, size = [], 0
     if batch:
         yield batch
+
+
+def next_lines(lines: Iterator[str], separator: str) -> list[str]:
+    """As many as make such a batch."""
+    batch: list[str] = []
+    size = 0
+    while len(batch) < _ROWS_AT_ONCE and size <= _CHARACTERS_AT_ONCE:
+        if not (more := list(islice(lines, _LINES_MEASURED_AT_ONCE))):
+            break
+        batch += more
+        text = "".join(more)
+        size += _CHARACTERS_FOR_A_CELL * (text.count(separator) + len(more)) + len(text)
+    return batch
 
 
 def heading_score(row: Row, sought: Sought, *, usual_width: int) -> tuple[int, int]:

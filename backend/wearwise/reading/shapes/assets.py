@@ -7,14 +7,14 @@ from wearwise.reading.cells import Fault, Style
 from wearwise.reading.codes import is_out_of_service
 from wearwise.reading.kinds import Column
 from wearwise.reading.layout import Layout
-from wearwise.reading.shapes.base import Record, Shape
+from wearwise.reading.shapes.base import Record, RowShape
 from wearwise.reading.shapes.sites import Sites
 from wearwise.wording import counted
 
 _ATTRIBUTE = Column("attribute", "text", "")
 
 
-class Register(Shape):
+class Register(RowShape):
     def __init__(self, layout: Layout, style: Style) -> None:
         super().__init__(layout, style)
         self._sites = Sites(self)
@@ -27,7 +27,7 @@ class Register(Shape):
 
     def records(self, values: Record) -> Sequence[Record]:
         if self._sites.matters:
-            self._sites.apply(values)
+            values["asset"] = self._sites.asset_id(values.pop("asset:site"), values["asset"])
         installed, retired = values.get("installed"), values.get("retired")
         if isinstance(installed, datetime) and isinstance(retired, datetime) and retired < installed:
             values["retired"] = self.fault("retired", retired.date(), "is before the install date")

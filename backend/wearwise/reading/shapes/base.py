@@ -1,8 +1,11 @@
 """A row is a record as it stands, unless its kind says otherwise."""
 
+from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Sequence
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
+from wearwise.reading.batch import Batch
 from wearwise.reading.cells import ColumnReader, Fault, Style
 from wearwise.reading.formats.table import text_of
 from wearwise.reading.kinds import COLUMNS, Column
@@ -10,18 +13,12 @@ from wearwise.reading.layout import Layout
 
 Record = dict[str, Any]
 """By our column names, with just those that the file or the mapping's defaults supply. A value may be a `Fault`."""
-Omission = Literal["cancelled", "not_done"]
 
 
 class Source(NamedTuple):
     position: int | None
     """None for a column that only has a default."""
     reader: ColumnReader
-
-
-class LeftOutError(Exception):
-    def __init__(self, why: Omission, record: Record) -> None:
-        self.why, self.record = why, record
 
 
 class Shape:
@@ -31,6 +28,7 @@ class Shape:
     def __init__(self, layout: Layout, style: Style) -> None:
         self.layout, self.style = layout, style
         self.sources: dict[str, Source] = {}
+        self.left_out: Counter[str] = Counter()
         self._columns = {column.name: column for column in COLUMNS[layout.kind]}
         for name in self._columns:
             if name in layout.positions or name in layout.defaults:
@@ -44,9 +42,9 @@ class Shape:
         reader = ColumnReader(column or self._columns[name.partition(":")[0]], heading, self.style, default=default)
         self.sources[name] = Source(position, reader)
 
-    def records(self, values: Record) -> Sequence[Record]:
-        """`values` has one for each of `sources`."""
-        return (values,)
+    def shaped(self, values: Batch) -> Batch:
+        """The records that these rows make. `values` has a column for each of `sources`."""
+        return values
 
     def fault(self, name: str, value: object, reason: str) -> Fault:
         text = text_of(value) if isinstance(value, str | float) else "" if value is None else str(value)
@@ -55,3 +53,15 @@ class Shape:
     def notes(self) -> list[str]:
         """What was assumed, once all rows have been read."""
         return []
+
+
+class RowShape(Shape, ABC):
+    """For a kind whose rules are plainest when they are stated for one row."""
+
+    def shaped(self, values: Batch) -> Batch:
+        made = [self.records(each) for each in values.records()]
+        rows = [row for row, records in zip(values.rows, made, strict=True) for _ in records]
+        return Batch.of(rows, [record for records in made for record in records])
+
+    @abstractmethod
+    def records(self, values: Record) -> Sequence[Record]: ...

@@ -3,12 +3,15 @@
 from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime, time
+from itertools import compress
+from typing import Any
 
 from wearwise.reading import vocabulary as known
-from wearwise.reading.cells import Style
+from wearwise.reading.batch import Batch, indices_of
+from wearwise.reading.cells import Fault, Style
 from wearwise.reading.layout import Layout
-from wearwise.reading.merging import FAILED_TYPES
-from wearwise.reading.shapes.base import LeftOutError, Record, Shape
+from wearwise.reading.merging import CANCELLED, FAILED_TYPES, WITHDRAWN
+from wearwise.reading.shapes.base import Record, Shape
 from wearwise.reading.shapes.sites import Sites
 from wearwise.reading.vocabulary import squashed
 from wearwise.wording import counted
@@ -48,42 +51,73 @@ class Events(Shape):
         self.is_partial = "reference" in layout.positions and (self.lists_notifications or bool(layout.missing))
         self._age_zero = datetime.combine(style.mapping.age_zero, time()) if style.mapping.age_unit else None
 
-    def records(self, values: Record) -> Sequence[Record]:
+    def shaped(self, values: Batch) -> Batch:
+        columns = dict(values.columns)
         for name in self._places:
-            if (place := values.pop(name)) and not values["asset"]:
-                values["asset"] = place
-                self._used[name] += 1
+            pairs = list(zip(columns["asset"], columns.pop(name), strict=True))
+            columns["asset"] = [asset or place for asset, place in pairs]
+            self._used[name] += sum(1 for asset, place in pairs if place and not asset)
         if self._sites.matters:
-            self._sites.apply(values)
-        failed = self.lists_notifications or values.get("type") in FAILED_TYPES
+            sites = columns.pop("asset:site")
+            if "asset" in columns:
+                columns["asset"] = list(map(self._sites.asset_id, sites, columns["asset"]))
         if self._bases:
-            self._choose_date(values, failed)
+            self._choose_dates(columns, values.column("type"))
         if self.lists_notifications:
-            values["origin"] = "notification"
-            values["reference"] = values.get("reference") or values.get("notification")
-        status = values.pop("status", None)
-        if status == "cancelled":
-            raise LeftOutError("cancelled", values)
-        # An open order for a failure still says that the failure happened.
-        if status == "open" and (not values.get("date") or (not failed and isinstance(values.get("type"), str))):
-            raise LeftOutError("not_done", values)
-        return (values,)
+            numbers = zip(values.column("reference"), values.column("notification"), strict=True)
+            columns["origin"] = ["notification"] * len(values)
+            columns["reference"] = [order or notification for order, notification in numbers]
+        statuses = columns.pop("status", ())
+        batch = Batch(values.rows, columns)
+        unfinished = batch.records_at(indices_of(status in ("cancelled", "open") for status in statuses))
+        return batch.amended({index: self._unfinished(each, statuses[index]) for index, each in unfinished.items()})
 
-    def _choose_date(self, values: Record, failed: bool) -> None:
-        names = self._date_orders[failed]
-        name = names[0]
-        if len(names) > 1:
-            dates = {name: values.pop(name) for name in names}
-            name = next((name for name in names if dates[name]), name)
-            values["date"] = dates[name]
-            self._used[name] += bool(dates[name])
-        values["date_basis"] = self._bases[name]
-        if self._age_zero and isinstance(values["date"], datetime):
-            values["age_days"] = (values["date"] - self._age_zero).total_seconds() / 86_400
+    def _has_failed(self, type: object) -> bool:
+        return self.lists_notifications or type in FAILED_TYPES
+
+    def _choose_dates(self, columns: dict[str, Sequence[Any]], types: Sequence[object]) -> None:
+        if len(self._bases) == 1:
+            columns["date_basis"] = [self._bases["date"]] * len(types)
+        else:
+            dates = {name: columns.pop(name) for name in self._bases}
+            chosen = []
+            for index, type in enumerate(types):
+                names = self._date_orders[self._has_failed(type)]
+                for name in names:
+                    if dates[name][index]:
+                        break
+                else:
+                    name = names[0]
+                chosen.append(name)
+            columns["date"] = [dates[name][index] for index, name in enumerate(chosen)]
+            columns["date_basis"] = [self._bases[name] for name in chosen]
+            self._used.update(compress(chosen, columns["date"]))
+        if zero := self._age_zero:
+            columns["age_days"] = [
+                (date - zero).total_seconds() / 86_400 if isinstance(date, datetime) else None
+                for date in columns["date"]
+            ]
+
+    def _unfinished(self, order: Record, status: str) -> Record | None:
+        """What stands of an order that is open or cancelled."""
+        if status == "open":
+            # An open order for a failure still says that the failure happened.
+            if order.get("date") and (self._has_failed(order.get("type")) or not isinstance(order.get("type"), str)):
+                return order
+            self.left_out["not_done"] += 1
+            return None
+        self.left_out["cancelled"] += 1
+        # It may have been stored while it was still live.
+        names = {name: order.get(name) for name in ("reference", "asset", "component", "notification")}
+        if not names["reference"] or Fault in map(type, names.values()):
+            return None
+        return names | {"origin": WITHDRAWN if order.get("origin") else CANCELLED}
 
     def notes(self) -> list[str]:
         uses = {name: f'"{self.sources[name].reader.heading}" in {counted(n, "row")}' for name, n in self._used.items()}
-        notes = [f"With no equipment named, the asset is the {uses[name]}." for name in self._places if name in uses]
+        notes = [
+            f"With no equipment named, the asset is the {uses[name]}." for name in self._places if self._used[name]
+        ]
         if dates := [uses[name] for name in self._bases if self._used[name]]:
             notes.append(
                 "A failure takes the date nearest its start, and planned work the date it was done: "

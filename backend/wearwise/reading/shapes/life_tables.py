@@ -12,7 +12,7 @@ from wearwise.reading.kinds import COLUMNS
 from wearwise.reading.layout import Layout
 from wearwise.reading.life_rules import broken_rule
 from wearwise.reading.numbers import number_meanings
-from wearwise.reading.shapes.base import Record, Shape
+from wearwise.reading.shapes.base import Record, RowShape
 from wearwise.reading.vocabulary import time_unit_named, without_unit
 from wearwise.wording import some
 
@@ -38,7 +38,7 @@ def _texts(rows: Sequence[Row], position: int) -> list[str]:
     return [text_of(row.cells[position]) if position < len(row.cells) else "" for row in rows]
 
 
-class LifeTable(Shape):
+class LifeTable(RowShape):
     def __init__(self, layout: Layout, style: Style, sample: Sequence[Row]) -> None:
         self._sample = sample
         if "time" not in style.mapping.columns and (unit := followed_unit(layout, sample)):

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from wearwise.reading.cells import ColumnReader, Style
 from wearwise.reading.dates import dated_heading
 from wearwise.reading.layout import Layout
-from wearwise.reading.shapes.base import Record, Shape
+from wearwise.reading.shapes.base import Record, RowShape
 
 
-class ReadingsByYear(Shape):
+class ReadingsByYear(RowShape):
     def __init__(self, layout: Layout, style: Style) -> None:
         super().__init__(layout, style)
         self._series: dict[str, tuple[str, str]] = {}

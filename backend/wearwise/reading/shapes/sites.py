@@ -1,8 +1,9 @@
 """Maximo numbers assets site by site, so one id in two sites can be two assets."""
 
 from wearwise.errors import InputError
+from wearwise.reading.cells import Value
 from wearwise.reading.kinds import Column
-from wearwise.reading.shapes.base import Record, Shape
+from wearwise.reading.shapes.base import Shape
 
 _SITE = Column("site", "id", "")
 
@@ -21,15 +22,15 @@ class Sites:
             shape.add_source("asset:site", found[0], column=_SITE)
         self._first: dict[str, str] = {}
 
-    def apply(self, values: Record) -> None:
-        site, asset = values.pop("asset:site"), values.get("asset")
+    def asset_id(self, site: Value, asset: Value) -> Value:
         if not isinstance(site, str) or not isinstance(asset, str):
-            return
+            return asset
         if self._in_id:
-            values["asset"] = f"{site}/{asset}"
-        elif (first := self._first.setdefault(asset, site)).casefold() != site.casefold():
+            return f"{site}/{asset}"
+        if (first := self._first.setdefault(asset, site)).casefold() != site.casefold():
             raise InputError(
                 f'The asset "{asset}" stands in the sites {first} and {site}. Set "site_in_id" in the mapping: true if '
                 "those are two assets (for the register too), false if it is one that was moved.",
                 unclear={"setting": "site_in_id", "choices": [True, False], "example": asset},
             )
+        return asset
