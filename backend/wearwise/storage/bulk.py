@@ -4,7 +4,7 @@ import json
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 from functools import lru_cache
-from itertools import chain, repeat
+from itertools import chain
 from typing import Any, NamedTuple
 
 from pydantic_core import to_json
@@ -18,21 +18,21 @@ _SQLITE_ROWS_IN_A_STATEMENT = 100
 
 
 class Insertion(NamedTuple):
-    """Values as the driver takes them. They can be made ready, and put aside, before a transaction begins."""
+    """Rows as the driver takes them. They can be made ready, and put aside, before a transaction begins."""
 
     target: str
-    shared: list[Any]
-    """For the first columns of `target`, in every row."""
-    columns: list[Sequence[Any]]
+    rows: list[tuple[Any, ...]]
+    shared: tuple[Any, ...] = ()
+    """For the first columns of `target`, which `rows` then leave out."""
 
     def execute(self, session: Session) -> None:
-        if self.columns:
+        if self.rows:
             connection = session.connection()
             (self._insert if connection.dialect.name == "sqlite" else self._copy)(connection)
 
     def _insert(self, connection: Connection) -> None:
         connection.exec_driver_sql(f"PRAGMA cache_size = -{_SQLITE_CACHE_KIB}")
-        width, values = len(self.columns), list(chain.from_iterable(zip(*self.columns, strict=True)))
+        width, values = len(self.rows[0]), list(chain.from_iterable(self.rows))
         step = width * _SQLITE_ROWS_IN_A_STATEMENT
         whole = len(values) - len(values) % step
         for size, starts in ((step, range(0, whole, step)), (width, range(whole, len(values), width))):
@@ -44,7 +44,7 @@ class Insertion(NamedTuple):
     def _copy(self, connection: Connection) -> None:
         driver: Any = connection.connection.driver_connection
         with driver.cursor() as cursor, cursor.copy(f"COPY {self.target} FROM STDIN") as copy:
-            for row in zip(*map(repeat, self.shared), *self.columns, strict=False):
+            for row in map(self.shared.__add__, self.rows):
                 copy.write_row(row)
 
 
@@ -71,8 +71,8 @@ def insertion_by_column(
     quote = dialect.identifier_preparer.quote
     return Insertion(
         f"{quote(table.name)} ({', '.join(map(quote, [*shared, *filled]))})",
-        [encoded(name, [value])[0] for name, value in shared.items()],
-        [encoded(name, values) for name, values in filled.items()],
+        list(zip(*(encoded(name, values) for name, values in filled.items()), strict=True)),
+        tuple(encoded(name, [value])[0] for name, value in shared.items()),
     )
 
 

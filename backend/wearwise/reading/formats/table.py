@@ -80,11 +80,12 @@ def text_of(cell: Cell) -> str:
 
 
 def run_together(cells: Sequence[Any]) -> str | None:
-    """One text to search, with NUL, which no cell holds, around each. None unless all are text."""
+    """One text to search, with NUL around each cell. None unless all are text, and free of it."""
     try:
-        return "\0" + "\0".join(cells) + "\0"
+        text = "\0" + "\0".join(cells) + "\0"
     except TypeError:
         return None
+    return text if text.count("\0") == len(cells) + 1 else None
 
 
 def tidied(text: str) -> str:
