@@ -45,10 +45,18 @@ class Keys(NamedTuple):
 
 def identity_of(kind: Kind, record: Mapping[str, Any]) -> str:
     """A record's key is this, a dash, and its count among the rows of its file that share it."""
-    return _identities(kind, Batch([0], {name: [value] for name, value in record.items()}))[0]
+    # No text that has been read holds NUL.
+    if reference := record.get("reference"):
+        component = f"component\0{record['component']}\0" if record.get("component") else ""
+        text = f"asset\0{record.get('asset')}\0{component}reference\0{bare_number(reference)}"
+    else:
+        names = IDENTIFYING.get(kind) or _CONTENT[kind]
+        text = "\0".join([f"{name}\0{value}" for name in names if (value := record.get(name)) is not None])
+    return hashlib.blake2b(text.encode(), digest_size=16).hexdigest()
 
 
 def _identities(kind: Kind, batch: Batch) -> list[str]:
+    """`identity_of` each record, made a column at a time."""
     references = batch.column("reference")
     if all(references):
         texts = _by_reference(batch)
@@ -62,7 +70,6 @@ def _identities(kind: Kind, batch: Batch) -> list[str]:
 
 
 def _by_reference(batch: Batch) -> list[str]:
-    # No text that has been read holds NUL.
     parts = [f"component\0{each}\0" if each else "" for each in batch.column("component")]
     return [
         f"asset\0{asset}\0{part}reference\0{reference and bare_number(reference)}"

@@ -1,8 +1,10 @@
 """Taking a file's records into a ledger: each is new, or amends the stored record that it is the same as."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import compress
+from operator import ne
 from typing import Any, NamedTuple
 
 from wearwise.errors import InputError
@@ -119,12 +121,16 @@ class _Taker:
         self.rejects = Rejects()
 
     def take(self, batch: Batch) -> None:
-        """Most records are simply new. Only the others are looked at one by one."""
+        """Most records are simply new, or stored just as they are. Only the others are looked at one by one."""
         batch = self._respelling.applied(batch)
         keys = [each.keys(batch) for each in self._identities]
         asked = [key for each in keys for key in each.firsts]
         stored = self._ledger.find(self._kind, asked)
-        records = batch.records_at(self._not_simply_new(batch, keys, stored))
+        intricate = self._intricate(batch, keys)
+        found = {index for each in keys for index in indices_of(map(stored.__contains__, each.firsts))} - intricate
+        # Under a second key, another row could amend the same record.
+        same = self._unchanged(batch, asked, stored, sorted(found)) if found and len(keys) == 1 else []
+        records = batch.records_at(intricate | found.difference(same))
         keyed = [found for index, record in records.items() if (found := self._keyed(batch, index, record, keys))]
         if further := {key for each in keyed for key in (*each.keys, *each.partners) if key not in stored}:
             stored |= self._ledger.find(self._kind, further.difference(asked))
@@ -151,20 +157,34 @@ class _Taker:
                 self.rejects.add(batch.rows[index], faults)
             else:
                 added[index] = as_new(record) | {"key": own[0]}
-        new = batch.with_column("key", keys[0].firsts).amended(added)
-        self.counts.update(added=len(new), matched=len(matched))
+        new = batch.with_column("key", keys[0].firsts).amended(added | dict.fromkeys(same))
+        self.counts.update(added=len(new), matched=len(matched) + len(same))
         self._count(batch, {**added, **matched})
         self._ledger.write(self._kind, new, amendments)
+        if same:
+            self._ledger.confirm(self._kind, batch.at(same), [stored[asked[index]] for index in same])
 
-    def _not_simply_new(self, batch: Batch, keys: list[Keys], stored: Collection[str]) -> Collection[int]:
-        if self._partners or self._file.shape.is_partial or "attributes" in batch.columns:
-            return range(len(batch))
-        found = set(indices_of(batch.column("origin")))
-        for each in keys:
-            found.update(each.counted, indices_of(map(stored.__contains__, each.firsts)) if stored else ())
+    def _intricate(self, batch: Batch, keys: list[Keys]) -> set[int]:
+        """The records whose fate does not follow from their own key and values alone."""
+        if self._file.shape.is_partial or "attributes" in batch.columns:
+            return set(range(len(batch)))
+        found = set(indices_of(batch.column("origin"))).union(*(each.counted for each in keys))
+        if self._partners:
+            found |= self._partners.named_in(batch)
         if self._aliases:
             found.update(indices_of(key.partition("-")[0] in self._aliases for key in keys[0].firsts))
         return found
+
+    def _unchanged(self, batch: Batch, keys: list[str], stored: dict[str, Held], indices: list[int]) -> list[int]:
+        """Those of these stored records that say just what is stored, with no join or correction to allow for."""
+        given, own = batch.at(indices), [keys[index] for index in indices]
+        held = [stored[key] for key in own]
+        others: set[int] = set()
+        for name in {*given.columns, "origin", "corrected"}:
+            others.update(indices_of(map(ne, given.column(name), [each.get(name) for each in held])))
+        if several := self._lines.with_siblings(list(compress(own, given.column("reference")))):
+            others.update(indices_of(map(several.__contains__, own)))
+        return [index for place, index in enumerate(indices) if place not in others]
 
     def _line_up(self, orders: list[_Keyed], stored: dict[str, Held]) -> None:
         several = self._lines.with_siblings([each.keys[0] for each in orders if each.keys[0] in stored])

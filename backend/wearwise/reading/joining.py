@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 
 from wearwise.fleet.asset_ids import bare_number
+from wearwise.reading.batch import Batch
 from wearwise.reading.ledger import Order
 from wearwise.reading.merging import UNJOINED
 from wearwise.reading.shapes.base import Record
@@ -30,6 +31,15 @@ class Partners:
         """The stored events that the record could be, likeliest first."""
         found = [order for name in self._by_number for order in self._under(name, record)]
         return [order for order in found if all(_agree(record, order, name) for name in ("asset", "component"))]
+
+    def named_in(self, batch: Batch) -> set[int]:
+        """The records that share a number with a stored event. No other has a partner."""
+        return {
+            index
+            for name, orders in self._by_number.items()
+            for index, number in enumerate(batch.column(name))
+            if number and bare_number(number) in orders
+        }
 
     def claim(self, keys: Iterable[str]) -> str | None:
         """The first of these that no earlier row of the file has been joined to."""

@@ -41,6 +41,9 @@ class Ledger(Protocol):
 
     def write(self, kind: Kind, new: Batch, amendments: Sequence[Amendment]) -> None: ...
 
+    def confirm(self, kind: Kind, given: Batch, held: Sequence[Held]) -> None:
+        """As `write`, for amendments that change nothing, each of another record."""
+
 
 class MemoryLedger:
     def __init__(self) -> None:
@@ -64,6 +67,10 @@ class MemoryLedger:
 
     def write(self, kind: Kind, new: Batch, amendments: Sequence[Amendment]) -> None:
         self.records[kind] |= {each["key"]: each for each in (*new.records(), *(each.after for each in amendments))}
+
+    def confirm(self, kind: Kind, given: Batch, held: Sequence[Held]) -> None:
+        for record, before in zip(given.records(), held, strict=True):
+            self.records[kind][before["key"]] = {**before, **record}
 
     def rows(self, kind: Kind, fields: Sequence[str]) -> list[list[Any]]:
         columns = [COLUMN_NAMES.get(field, field) for field in fields]

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import repeat
+from operator import itemgetter
 from typing import IO, Any
 
 from sqlalchemy import select
@@ -13,8 +14,10 @@ from wearwise.reading.ledger import Amendment, Held, Order
 from wearwise.reading.spool import Spool
 from wearwise.records import sources
 from wearwise.records.service import last_change, overwrite
-from wearwise.records.tables import StoredAsset, StoredEvent, table_of
-from wearwise.storage.bulk import Insertion, among, insertion_by_column
+from wearwise.records.tables import Source, StoredAsset, StoredEvent, StoredRecord, table_of
+from wearwise.storage.bulk import Insertion, among, insertion_by_column, is_blank
+
+_SOURCES = Source.metadata.tables[Source.__tablename__]
 
 
 class StoredLedger:
@@ -53,6 +56,9 @@ class StoredLedger:
     def write(self, kind: Kind, new: Batch, amendments: Sequence[Amendment]) -> None:
         pass
 
+    def confirm(self, kind: Kind, given: Batch, held: Sequence[Held]) -> None:
+        pass
+
 
 class PendingLedger(StoredLedger):
     """Puts its writes aside for `apply`, so that the records need not be locked while a long file is matched."""
@@ -72,6 +78,24 @@ class PendingLedger(StoredLedger):
         ]
         self._pending.add((kind, insertions, [each.after for each in amendments if each.after != each.before]))
 
+    def confirm(self, kind: Kind, given: Batch, held: Sequence[Held]) -> None:
+        """Notes what `sources.noting` would, a column at a time, so that undoing the earlier import keeps them."""
+        session, ids = self._session, [each["id"] for each in held]
+        query = select(Source.record_id).where(Source.kind == kind, among(session, _SOURCES.c.record_id, ids))
+        noted = set(session.scalars(query))
+        unnoted = [each for each in held if each["id"] not in noted]
+        firsts = {
+            "record_id": [each["id"] for each in unnoted],
+            "import_id": [each["import_id"] for each in unnoted],
+            "said": _filled_values(kind, unnoted),
+        }
+        seconds: dict[str, Sequence[Any]] = {"record_id": ids, "said": given.records()}
+        insertions = [
+            insertion_by_column(session, _SOURCES, firsts, kind=kind, is_correction=False),
+            insertion_by_column(session, _SOURCES, seconds, kind=kind, is_correction=False, import_id=self._import_id),
+        ]
+        self._pending.add((kind, insertions, []))
+
     def is_current(self, session: Session) -> bool:
         """Whether the records are still as they were read."""
         return last_change(session) == self._last_change
@@ -81,3 +105,11 @@ class PendingLedger(StoredLedger):
             for each in insertions:
                 each.execute(session)
             overwrite(session, kind, changed)
+
+
+def _filled_values(kind: Kind, records: Sequence[Held]) -> list[dict[str, Any]]:
+    """Without the columns that every kind has for its bookkeeping."""
+    names = [column.name for column in table_of(kind).c if not hasattr(StoredRecord, column.name)]
+    columns = {name: values for name in names if not is_blank(values := list(map(itemgetter(name), records)))}
+    lacking = {name: [value is None for value in values] for name, values in columns.items() if None in values}
+    return Batch(range(len(records)), columns, lacking).records()

@@ -65,7 +65,7 @@ def insertion_by_column(
         return list(map(_as_sqlalchemy_stores, values)) if isinstance(table.c[name].type, DateTime) else values
 
     # Nulls are slow to bind, so a column of nothing else is given its one null along with what is shared.
-    blank = [name for name, values in columns.items() if _is_blank(values)]
+    blank = [name for name, values in columns.items() if is_blank(values)]
     shared |= dict.fromkeys(blank if len(blank) < len(columns) else ())
     filled = {name: values for name, values in columns.items() if values and name not in shared}
     quote = dialect.identifier_preparer.quote
@@ -83,7 +83,7 @@ def among(session: Session, column: ColumnElement[Any], values: Collection[str |
     return column == any_(literal(list(values), ARRAY(column.type)))
 
 
-def _is_blank(values: Sequence[Any]) -> bool:
+def is_blank(values: Sequence[Any]) -> bool:
     return not any(values) and values.count(None) == len(values)
 
 
