@@ -8,7 +8,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from pydantic_core import to_json
-from sqlalchemy import ARRAY, JSON, ColumnElement, Connection, DateTime, Table, any_, func, literal, select
+from sqlalchemy import JSON, ColumnElement, Connection, DateTime, Table, Text, any_, cast, func, literal, select
 from sqlalchemy.orm import Session
 
 # Keys are hashes, so their index is written all over. It has to stay in memory for that to be quick.
@@ -78,9 +78,12 @@ def insertion_by_column(
 
 def among(session: Session, column: ColumnElement[Any], values: Collection[str | int]) -> ColumnElement[bool]:
     """As IN, but for any number of values, which are sent as one."""
+    listed = literal(json.dumps(list(values)), Text)
     if session.get_bind().dialect.name == "sqlite":
-        return column.in_(select(func.json_each(json.dumps(list(values))).table_valued("value")))
-    return column == any_(literal(list(values), ARRAY(column.type)))
+        return column.in_(select(func.json_each(listed).table_valued("value")))
+    # The driver writes an array slowly. And one that the planner cannot see into is always sought in the index.
+    each = select(cast(func.json_array_elements_text(cast(listed, JSON)), column.type))
+    return column == any_(func.array(each.scalar_subquery()))
 
 
 def is_blank(values: Sequence[Any]) -> bool:
