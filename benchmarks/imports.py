@@ -1,8 +1,9 @@
 """Times the import of generated events through a real server, beside the bare cost of storing the same rows.
 
-The bare cost is that of the csv module and of the driver's `executemany` or COPY, into the same table with the same
-indexes, checking nothing. It is taken twice: with a hash for a key, as a table needs that is to know a row again, and
-with the row's number, which is unique too and far kinder to the index. The import's time includes the upload.
+The bare cost is that of the csv module and of the driver, by COPY or by statements of 100 rows as an import uses, into
+the same table with the same indexes, checking nothing. It is taken twice: with a hash for a key, as a table needs that
+is to know a row again, and with the row's number, which is unique too and far kinder to the index. The import's time
+includes the upload. Memory is each process's peak: that of the largest, and the sum for the server and its workers.
 
 Run from the project's folder, on Linux: python -m benchmarks.imports ROWS [sqlite|postgresql] [clean] [orders] [sap]
 """
@@ -18,6 +19,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from datetime import date, datetime, timedelta
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -113,9 +115,10 @@ def bare_seconds(path: Path, export: Export, backend: str, *, hashed: bool) -> f
             driver: Any = session.connection().connection.driver_connection
             if backend == "sqlite":
                 driver.execute("PRAGMA cache_size = -131072")
-                driver.executemany(
-                    f"INSERT INTO events ({','.join(names)}) VALUES ({','.join('?' * len(names))})", rows
-                )
+                marks = f"({','.join('?' * len(names))})"
+                while part := list(islice(rows, 100)):
+                    sql = f"INSERT OR FAIL INTO events ({','.join(names)}) VALUES {','.join([marks] * len(part))}"
+                    driver.execute(sql, list(chain.from_iterable(part)))
             else:
                 with driver.cursor().copy(f"COPY events ({','.join(names)}) FROM STDIN") as copy:
                     for row in rows:
@@ -143,11 +146,11 @@ def check_stored(database: Database, rows: int, export: Export) -> None:
         assert session.scalar(select(func.count(table.c.import_id.distinct()))) == 1
 
 
-def peak_megabytes(pid: int) -> int:
-    """Of the process or of any below it."""
+def peak_megabytes(pid: int) -> list[int]:
+    """Of the process and of each below it."""
     own = next(line for line in Path(f"/proc/{pid}/status").read_text().splitlines() if line.startswith("VmHWM"))
     children = [int(each) for task in Path(f"/proc/{pid}/task").glob("*/children") for each in task.read_text().split()]
-    return max([int(own.split()[1]) >> 10, *map(peak_megabytes, children)])
+    return [int(own.split()[1]) >> 10, *chain.from_iterable(map(peak_megabytes, children))]
 
 
 def measure(name: str, rows: int, backend: str) -> None:
@@ -162,9 +165,10 @@ def measure(name: str, rows: int, backend: str) -> None:
             api.preview("asset\nP\n")  # So that starting a worker is not timed.
             for step, outcome in (("first import", "added"), ("the same again", "matched")):
                 seconds, report = imported(api, path)
+                peaks = peak_megabytes(server.process.pid)
                 print(
                     f"  {step}: {seconds:.1f} s, {seconds / hashed:.1f} and {seconds / numbered:.1f} times bare, "
-                    f"{peak_megabytes(server.process.pid)} MB at most",
+                    f"{max(peaks)} MB in one process, {sum(peaks)} MB in all",
                     flush=True,
                 )
                 assert (report[outcome], report["changed"]) == (rows, 0), report
