@@ -1,16 +1,10 @@
 """What each released format stored opens whole, on both databases."""
 
-import sqlite3
-from contextlib import closing
-
 import pytest
 
 from tests.support.releases import RELEASED, USER, answer_at, load, put_in_place
 from tests.support.server import Server
-from wearwise.settings import Settings
-from wearwise.storage import backup
-from wearwise.storage.database import Database
-from wearwise.storage.migrate import format_of, known_formats
+from wearwise.storage.migrate import known_formats
 
 
 def lost_from(now, then, place=""):
