@@ -1,6 +1,9 @@
 import numpy as np
 import pytest
+from scipy import special
 
+from wearwise.numerics.chebyshev import Patch
+from wearwise.numerics.gamma_grid import log_gamma_median, log_upper_gamma_grid
 from wearwise.numerics.optimise import minimise
 from wearwise.numerics.quadrature import RunningIntegral
 from wearwise.numerics.special import log_gamma_hazard, log_upper_gamma
@@ -37,3 +40,29 @@ def test_the_erlang_tail_holds_where_survival_underflows():
     x = np.array([1e-3, 3, 500, 1e4, 1e12])
     assert log_upper_gamma(np.array([2.0]), x) == pytest.approx(np.log1p(x) - x, rel=1e-11)
     assert np.exp(log_gamma_hazard(np.array([2.0]), x)) == pytest.approx(x / (1 + x), rel=1e-11)
+
+
+@pytest.mark.parametrize("span", [0.3, 3, 25])
+def test_the_gamma_grid_equals_scipy_one_value_at_a_time(span):
+    random = np.random.default_rng(5)
+    shape, log_age = np.exp(random.uniform(-4, 7.5, 300)), np.sort(random.uniform(-span, span, 60))
+    log_rate = np.log(shape) + random.normal(0, 1, 300) * random.choice([0.05, 1, 8], 300)
+    x = np.exp(log_rate[:, None] + log_age)
+    lower, upper = special.gammainc(shape[:, None], x), special.gammaincc(shape[:, None], x)
+    found, early, late = log_upper_gamma_grid(shape, log_rate, log_age), lower < 0.5, (lower >= 0.5) & (upper > 1e-290)
+    assert found[early] == pytest.approx(np.log1p(-lower[early]), rel=1e-9, abs=1e-290)
+    assert found[late] == pytest.approx(np.log(upper[late]), rel=1e-9)
+    assert np.all(found[upper <= 1e-290] < -660)
+
+
+def test_half_of_a_gamma_lies_below_its_median():
+    log_shape = np.linspace(-6, 10, 997)
+    assert special.gammainc(np.exp(log_shape), np.exp(log_gamma_median(log_shape))) == pytest.approx(0.5, abs=1e-11)
+
+
+def test_a_patch_matches_a_smooth_function_and_declines_a_kinked_one():
+    box, tolerance = np.array([[1.0, 2.0], [-1.0, 0.0]]), np.array([1e-7])
+    places = box[:, :1] + np.random.default_rng(0).random((2, 50))
+    patch = Patch.fitted(lambda at: np.exp(at[:1]) * np.sin(at[1:]), box, tolerance)
+    assert patch(places)[0] == pytest.approx(np.exp(places[0]) * np.sin(places[1]), abs=1e-9)
+    assert Patch.fitted(lambda at: np.abs(at[1:] + 0.4), box, tolerance) is None

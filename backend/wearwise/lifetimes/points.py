@@ -7,7 +7,8 @@ import numpy as np
 from scipy import special
 
 from wearwise.numerics.arrays import Flags, Floats, Ints, floats
-from wearwise.numerics.special import log_gamma_hazard, log_upper_gamma
+from wearwise.numerics.gamma_grid import log_gamma_median, log_upper_gamma_grid
+from wearwise.numerics.special import log_gamma_density, log_gamma_hazard
 
 FAMILIES = ("weibull", "lognormal", "gamma")
 WEIBULL, LOGNORMAL, GAMMA = range(3)
@@ -41,9 +42,10 @@ class Points(NamedTuple):
             beyond_median = z / np.exp(log_shape)
         else:
             shape = np.exp(2 * log_shape)
-            x = special.gammainccinv(shape, np.exp(-np.maximum(hazard, 1e-13)))
-            beyond_median = np.log(x / special.gammaincinv(shape, 0.5))
-            log_area = log_hazard - np.log(x) - log_gamma_hazard(shape, x)
+            reached = np.maximum(hazard, 1e-13)
+            x = special.gammainccinv(shape, np.exp(-reached))
+            beyond_median = np.log(x) - log_gamma_median(2 * log_shape)
+            log_area = log_hazard - np.log(x) - log_gamma_density(shape, x) - reached
         return cls(np.full(len(log_shape), family), log_shape, log_age - beyond_median), log_area
 
     def take(self, index: Flags | Ints) -> "Points":
@@ -51,24 +53,50 @@ class Points(NamedTuple):
 
     def cumulative_hazard(self, log_age: Floats) -> Floats:
         """One row for each point, and one column for each age."""
-        z, normal, gamma = self._standardised(log_age), self.family == LOGNORMAL, self.family == GAMMA
-        hazard = np.exp(np.minimum(z + _LOG_LOG_2, 300))
-        hazard[normal] = -special.log_ndtr(-z[normal])
-        hazard[gamma] = -log_upper_gamma(*self.take(gamma)._as_gamma(log_age))
-        return floats(hazard)
+        families = np.flatnonzero(np.bincount(self.family)).tolist()
+        if len(families) == 1:
+            return self._cumulative_hazard_as(families[0], log_age)
+        hazard = np.empty((len(self.family), len(log_age)))
+        for family in families:
+            rows = self.family == family
+            hazard[rows] = self.take(rows)._cumulative_hazard_as(family, log_age)
+        return hazard
 
     def log_hazard(self, log_age: Floats) -> Floats:
         z, normal, gamma = self._standardised(log_age), self.family == LOGNORMAL, self.family == GAMMA
         by_log_age = z + _LOG_LOG_2
         by_log_age[normal] = -(z[normal] ** 2) / 2 - _LOG_ROOT_2_PI - special.log_ndtr(-z[normal])
         by_log_age += self.log_shape[:, None]
-        shape, x = self.take(gamma)._as_gamma(log_age)
-        by_log_age[gamma] = log_gamma_hazard(shape, x) + np.log(x)
+        log_x = self.take(gamma)._log_gamma_rate()[:, None] + log_age
+        by_log_age[gamma] = log_gamma_hazard(np.exp(2 * self.log_shape[gamma, None]), np.exp(log_x)) + log_x
         return floats(by_log_age - log_age)
+
+    def total_log_hazard(self, family: int, log_age: Floats, count: Floats) -> tuple[Floats, Floats]:
+        """The sum of count * log h over the ages, for points of one family, in two parts.
+
+        The first needs only a few moments of the ages. The second is how often H at each age is still to be added,
+        which is left to the caller, who needs H at many of the same ages.
+        """
+        total = count.sum()
+        centre = count @ log_age / total if total else 0.0
+        shape, beyond_median = np.exp(self.log_shape), centre - self.log_median
+        if family == WEIBULL:
+            return total * (shape * beyond_median + _LOG_LOG_2 + self.log_shape - centre), np.zeros_like(count)
+        if family == LOGNORMAL:
+            squares = total * beyond_median**2 + count @ (log_age - centre) ** 2
+            return total * (self.log_shape - _LOG_ROOT_2_PI - centre) - shape**2 * squares / 2, count
+        log_x = self._log_gamma_rate() + centre
+        shocks = np.exp(log_x) * (count @ np.exp(log_age - centre))
+        return total * (shape**2 * log_x - special.gammaln(shape**2) - centre) - shocks, count
+
+    def _cumulative_hazard_as(self, family: int, log_age: Floats) -> Floats:
+        if family == GAMMA:
+            return -log_upper_gamma_grid(np.exp(2 * self.log_shape), self._log_gamma_rate(), log_age)
+        z = self._standardised(log_age)
+        return floats(-special.log_ndtr(-z) if family == LOGNORMAL else np.exp(np.minimum(z + _LOG_LOG_2, 300)))
 
     def _standardised(self, log_age: Floats) -> Floats:
         return floats(np.exp(self.log_shape)[:, None] * (log_age - self.log_median[:, None]))
 
-    def _as_gamma(self, log_age: Floats) -> tuple[Floats, Floats]:
-        shape = np.exp(2 * self.log_shape)[:, None]
-        return shape, special.gammaincinv(shape, 0.5) * np.exp(log_age - self.log_median[:, None])
+    def _log_gamma_rate(self) -> Floats:
+        return log_gamma_median(2 * self.log_shape) - self.log_median

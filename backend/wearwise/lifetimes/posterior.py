@@ -7,23 +7,30 @@ nearly independent in each family, where shape and scale would form a long thin 
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import special
 
-from wearwise.lifetimes.evidence import Evidence, condensed
+from wearwise.lifetimes.evidence import Evidence
 from wearwise.lifetimes.families import Weibull
+from wearwise.lifetimes.point_likelihood import PointLikelihood
 from wearwise.lifetimes.points import Points
 from wearwise.lifetimes.priors import LOG_SHAPES, Prior
 from wearwise.numerics.arrays import Floats, floats, quietly
+from wearwise.numerics.chebyshev import Patch
 from wearwise.numerics.weighted import quantiles
 
 _COUNT = 610
 _LATTICE = np.array([(np.arange(_COUNT) + 0.5) / _COUNT, ((np.arange(_COUNT) * 377 + 0.5) / _COUNT) % 1])
-_DEPTH = 10
+_DEPTH, _DEPTH_KEPT_BESIDE = 10, 2
 _MOST_NARROWINGS = 8
-_MOST_SPANS = 300
+_FEWEST_INSIDE = 6
+# From here on the likelihood is so sharp that most points of a wide box can be ruled out by its ceiling.
+_MANY_FAILURES = 50
+_TRIED_FIRST = 24
+# Within a box whose sides are shorter, a polynomial is likely to match the likelihood.
+_SMOOTH_SIDE = 1.2
+_PATCH_TOLERANCES = floats([1e-8, 1e-8, 1e-6])
 _Place = Callable[[Floats, Floats, int], tuple[Points, Floats]]
 
 
@@ -69,7 +76,7 @@ class Likelihood:
 @quietly
 def explore(evidence: Evidence, prior: Prior) -> Likelihood:
     """Covers what is plausible under `prior`, and so under any that is much like it."""
-    data = _Data(evidence)
+    data = PointLikelihood(evidence)
     place: _Place
     if evidence.failures:
         reach = 1.5 + 5 / np.sqrt(evidence.failures)
@@ -78,7 +85,7 @@ def explore(evidence: Evidence, prior: Prior) -> Likelihood:
         place, levels = _by_median, prior.log_median + min(12 * prior.life_spread, 7) * np.array([-1, 1])
         levels[1] = max(levels[1], np.log(max(evidence.oldest, 1e-9)) + 2)
     parts = [
-        _narrowed(data, prior, place, np.array([LOG_SHAPES[[0, -1]], levels]), family)
+        _Search(data, prior, place, family, evidence.failures).narrowed(np.array([LOG_SHAPES[[0, -1]], levels]))
         for family in np.flatnonzero(prior.families).tolist()
     ]
     points = Points.joined(part.points for part in parts)
@@ -86,64 +93,71 @@ def explore(evidence: Evidence, prior: Prior) -> Likelihood:
     height = log_mass + prior.log_density(points)
     if not np.isfinite(height.max()):
         raise OverflowError("no lifetime explains the records")
-    kept = height > height.max() - _DEPTH - 2
+    kept = height > height.max() - _DEPTH - _DEPTH_KEPT_BESIDE
     return Likelihood(points.take(kept), log_mass[kept])
 
 
-def _narrowed(data: "_Data", prior: Prior, place: _Place, box: Floats, family: int) -> Likelihood:
-    for _ in range(_MOST_NARROWINGS):
-        sides = box[:, 1:] - box[:, :1]
-        nodes = box[:, :1] + sides * _LATTICE
-        points, log_area = place(nodes[0], nodes[1], family)
-        log_mass = np.nan_to_num(
-            data.log_likelihood(points) + log_area + np.log(sides.prod()), nan=-np.inf, neginf=-np.inf
-        )
-        height = np.nan_to_num(log_mass + prior.log_density(points), nan=-np.inf, neginf=-np.inf)
-        # Where the peak falls between the points, the few around it say where it is.
-        inside = nodes[:, height >= min(height.max() - _DEPTH, np.sort(height)[-6])]
-        margin = sides[:, 0] / np.sqrt(_COUNT)
-        lower, upper = inside.min(axis=1) - margin, inside.max(axis=1) + margin
-        box = np.column_stack([np.maximum(lower, box[:, 0]), np.minimum(upper, box[:, 1])])
-        if np.diff(box).prod() > 0.55 * sides.prod():
-            break
-    usable = np.isfinite(height)
-    return Likelihood(points.take(usable), log_mass[usable])
+@dataclass
+class _Search:
+    """For one family's share of the posterior."""
+
+    likelihood: PointLikelihood
+    prior: Prior
+    place: _Place
+    family: int
+    failures: int
+    patch: Patch | None = None
+
+    def narrowed(self, box: Floats) -> Likelihood:
+        for _ in range(_MOST_NARROWINGS):
+            sides = box[:, 1:] - box[:, :1]
+            nodes = box[:, :1] + sides * _LATTICE
+            points, log_density = self._weighed(box, nodes)
+            log_mass = log_density + np.log(sides.prod())
+            height = _or_impossible(log_mass + self.prior.log_density(points))
+            inside = nodes[:, height >= _lowest_inside(height)]
+            margin = sides[:, 0] / np.sqrt(_COUNT)
+            lower, upper = inside.min(axis=1) - margin, inside.max(axis=1) + margin
+            box = np.column_stack([np.maximum(lower, box[:, 0]), np.minimum(upper, box[:, 1])])
+            if np.diff(box).prod() > 0.55 * sides.prod():
+                break
+        usable = np.isfinite(height)
+        return Likelihood(points.take(usable), log_mass[usable])
+
+    def _weighed(self, box: Floats, nodes: Floats) -> tuple[Points, Floats]:
+        """The points, and their log-likelihood for a unit of the box's area: -inf for some that cannot matter."""
+        if self.patch is None and np.diff(box).max() < _SMOOTH_SIDE:
+            self.patch = Patch.fitted(self._exactly, box, _PATCH_TOLERANCES)
+        if self.patch is None and self.failures >= _MANY_FAILURES:
+            return self._screened(nodes)
+        log_shape, log_median, log_density = (self.patch or self._exactly)(nodes)
+        return Points(np.full(_COUNT, self.family), log_shape, log_median), log_density
+
+    def _exactly(self, nodes: Floats) -> Floats:
+        points, log_area = self.place(nodes[0], nodes[1], self.family)
+        return np.stack([points.log_shape, points.log_median, self.likelihood(points, self.family) + log_area])
+
+    def _screened(self, nodes: Floats) -> tuple[Points, Floats]:
+        points, log_area = self.place(nodes[0], nodes[1], self.family)
+        offset = log_area + self.prior.log_density(points)
+        ceiling = self.likelihood(points, self.family, ceiling=True) + offset
+        exact, first = np.full(_COUNT, -np.inf), np.argsort(-ceiling)[:_TRIED_FIRST]
+        exact[first] = self.likelihood(points.take(first), self.family)
+        in_doubt = ~(ceiling < _lowest_inside(_or_impossible(exact + offset)) - _DEPTH_KEPT_BESIDE)
+        in_doubt[first] = False
+        if in_doubt.any():
+            exact[in_doubt] = self.likelihood(points.take(in_doubt), self.family)
+        return points, exact + log_area
+
+
+def _or_impossible(height: Floats) -> Floats:
+    return np.where(np.isfinite(height), height, -np.inf)
+
+
+def _lowest_inside(height: Floats) -> float:
+    """Where the peak falls between the points, the few around it say where it is."""
+    return float(min(height.max() - _DEPTH, np.sort(height)[-_FEWEST_INSIDE]))
 
 
 def _by_median(log_shape: Floats, log_median: Floats, family: int) -> tuple[Points, Floats]:
-    return Points(np.full(_COUNT, family), log_shape, log_median), np.zeros(_COUNT)
-
-
-class _Data:
-    def __init__(self, evidence: Evidence) -> None:
-        entry, end, weight = evidence.stretches()
-        (ends, gone), (entries, come) = condensed(end, weight), condensed(entry[entry > 0], weight[entry > 0])
-        self._log_ages, self._signed = np.append(ends, entries), np.append(gone, -come)
-        self._log_failures, self._counts = condensed(*evidence.exact_failures())
-        table = evidence.table
-        spans = np.log(np.column_stack([table.failed_after, table.time])[table.bracketed])
-        if len(np.unique(spans, axis=0)) > _MOST_SPANS:
-            # The top is rounded apart from the width, so that no span closes up.
-            widths = np.exp(np.round(np.log(np.diff(spans)[:, 0]) * 4) / 4)
-            tops = np.round(spans[:, 1] * 50) / 50
-            spans = np.column_stack([tops - widths, tops])
-        self._spans, index = np.unique(spans, axis=0, return_inverse=True)
-        self._span_counts = floats(np.bincount(index.ravel(), table.count[table.bracketed], len(self._spans)))
-
-    def log_likelihood(self, points: Points) -> Floats:
-        lower, upper = (points.cumulative_hazard(ages) for ages in self._spans.T)
-        within = np.log(-np.expm1(lower - upper)) @ self._span_counts
-        survived = np.maximum(points.cumulative_hazard(self._log_ages) @ self._signed, 0)
-        return floats(points.log_hazard(self._log_failures) @ self._counts + within - survived)
-
-    @cached_property
-    def _log_pivot(self) -> float:
-        ages, counts = np.append(self._log_failures, self._spans[:, 1]), np.append(self._counts, self._span_counts)
-        return float(ages @ counts / counts.sum())
-
-    def by_failures_expected(self, log_slope: Floats, log_expected: Floats, family: int) -> tuple[Points, Floats]:
-        slope = np.exp(log_slope)
-        ages = np.concatenate([self._log_ages, self._spans[:, 1], self._spans[:, 0]]) - self._log_pivot
-        signed = np.concatenate([self._signed, self._span_counts / 2, -self._span_counts / 2])
-        log_hazard = log_expected - np.log(np.exp(np.minimum(slope[:, None] * ages, 600)) @ signed)
-        return Points.through(family, log_slope, self._log_pivot, log_hazard)
+    return Points(np.full(len(log_shape), family), log_shape, log_median), np.zeros(len(log_shape))

@@ -10,7 +10,8 @@ from wearwise.numerics.arrays import Floats, floats
 
 LOG_SHAPES = np.linspace(np.log(0.15), np.log(40), 113)
 _STEP = LOG_SHAPES[1] - LOG_SHAPES[0]
-_TAIL_DEGREES = 4
+_TAIL_DEGREES = 4  # Even, which spares learn_prior a slow power.
+_DENSITY_BEYOND = 1e-12
 # Related groups have to outvote this many imaginary ones that follow the weak prior.
 _WEAK_PRIORS_WORTH = 10
 _LEAST_WEAK_SHARE = 0.08
@@ -39,7 +40,7 @@ class Prior:
 
     def log_density(self, points: Points) -> Floats:
         family = floats(self.families)[points.family]
-        shape = np.interp(points.log_shape, LOG_SHAPES, self.shapes, left=1e-12, right=1e-12)
+        shape = np.interp(points.log_shape, LOG_SHAPES, self.shapes, left=_DENSITY_BEYOND, right=_DENSITY_BEYOND)
         return floats(
             np.log(family * shape) - (_TAIL_DEGREES + 1) / 2 * np.log1p(self._distance(points) / _TAIL_DEGREES)
         )
@@ -61,7 +62,7 @@ def learn_prior(weak: Prior, groups: Sequence[tuple[Points, Floats]]) -> Prior:
         return weak
     points = Points.joined(each for each, _ in groups)
     likelihood = np.concatenate([np.exp(each - each.max()) for _, each in groups])
-    owner = np.repeat(np.arange(len(groups)), [len(each) for _, each in groups])
+    sizes = np.array([len(each) for _, each in groups])
     nearest = np.clip(np.rint((points.log_shape - LOG_SHAPES[0]) / _STEP).astype(int), 0, len(LOG_SHAPES) - 1)
     kernel = np.exp(-(((LOG_SHAPES[:, None] - LOG_SHAPES) / _SMOOTHING) ** 2) / 2)
     weak_share = max(_WEAK_PRIORS_WORTH / (_WEAK_PRIORS_WORTH + len(groups)), _LEAST_WEAK_SHARE)
@@ -69,12 +70,22 @@ def learn_prior(weak: Prior, groups: Sequence[tuple[Points, Floats]]) -> Prior:
     def blend(learnt: float, stated: float) -> float:
         return float((1 - weak_share) * learnt + weak_share * stated)
 
+    # The points stay put, so their places among the shapes are looked up once.
+    place = np.interp(points.log_shape, LOG_SHAPES, np.arange(len(LOG_SHAPES)), left=np.nan, right=np.nan)
+    beyond = np.flatnonzero(np.isnan(place))
+    left = np.minimum(np.nan_to_num(place).astype(int), len(LOG_SHAPES) - 2)
+    share, starts = place - left, np.cumsum(sizes) - sizes
     prior = weak
     for _ in range(_ROUNDS):
-        weights = likelihood * np.exp(prior.log_density(points))
-        weights /= np.bincount(owner, weights)[owner] * len(groups)
+        shape = prior.shapes.take(left) + share * np.diff(prior.shapes).take(left)
+        shape[beyond] = _DENSITY_BEYOND
+        nearness = 1 / (_TAIL_DEGREES + prior._distance(points))
+        # Student's density, up to a factor: nearness to the power (_TAIL_DEGREES + 1) / 2.
+        student = nearness ** (_TAIL_DEGREES // 2) * np.sqrt(nearness)
+        weights = likelihood * floats(prior.families).take(points.family) * shape * student
+        weights /= np.repeat(np.add.reduceat(weights, starts) * len(groups), sizes)
         shapes = kernel @ np.bincount(nearest, weights, len(LOG_SHAPES))
-        pull = weights * (_TAIL_DEGREES + 1) / (_TAIL_DEGREES + prior._distance(points))
+        pull = weights * (_TAIL_DEGREES + 1) * nearness
         centre = float(pull @ points.log_median / pull.sum())
         spread = max(np.sqrt(pull @ (points.log_median - centre) ** 2), _LEAST_LIFE_SPREAD)
         prior = replace(

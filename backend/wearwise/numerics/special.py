@@ -17,7 +17,7 @@ def log_upper_gamma(shape: Floats, x: Floats) -> Floats:
     far = (result < -460) & np.isfinite(x)
     if far.any():
         shape, x = shape[far], x[far]
-        result[far] = shape * np.log(x) - x - special.gammaln(shape) - np.log(_legendre_fraction(shape, x))
+        result[far] = shape * np.log(x) - x - special.gammaln(shape) - np.log(legendre_fraction(shape, x))
     return result
 
 
@@ -35,12 +35,19 @@ def log_gamma_hazard(shape: Floats, x: Floats) -> Floats:
     direct = log_gamma_density(shape, x) - log_survival
     # Far out, x and log Q cancel to nothing.
     far = log_survival < -400
-    return np.where(far, np.log(_legendre_fraction(shape, x) / x), direct) if far.any() else direct
+    return np.where(far, np.log(legendre_fraction(shape, x) / x), direct) if far.any() else direct
 
 
-def _legendre_fraction(shape: Floats, x: Floats) -> Floats:
+@quietly
+def scaled_exponential_integral(x: Floats) -> Floats:
+    """exp(x) E1(x)."""
+    return np.where(x < 50, np.exp(x) * special.exp1(x), 1 / legendre_fraction(np.zeros(1), x))
+
+
+def legendre_fraction(shape: Floats, x: Floats, terms: int = 30) -> Floats:
     """x^shape e^-x / Gamma(shape, x) by its continued fraction, which converges at once where x >> shape."""
+    gap = x + 1 - shape
     tail: Floats = np.zeros(1)
-    for term in range(30, 0, -1):
-        tail = term * (shape - term) / (x + 2 * term + 1 - shape + tail)
-    return x + 1 - shape + tail
+    for term in range(terms, 0, -1):
+        tail = term * (shape - term) / (gap + 2 * term + tail)
+    return gap + tail

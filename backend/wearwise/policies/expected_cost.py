@@ -1,5 +1,7 @@
 """Renewal by age when the lifetime is in doubt: each plausible lifetime's cost curve, and their mean."""
 
+import math
+from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -11,6 +13,9 @@ from wearwise.numerics.arrays import Floats, floats, quietly
 from wearwise.numerics.weighted import quantiles
 
 _WIDE_AGES, _CLOSE_AGES = 90, 170
+_LIFETIMES_AT_ONCE = 48
+# A series is more exact than a difference below this rise in H, and survival underflows beyond the other.
+_SLIGHT, _NONE_LEFT = 1e-5, 700
 
 
 class Prices(NamedTuple):
@@ -43,10 +48,25 @@ class Frequencies:
 
     def at(self, curves: Floats, age: float) -> Floats:
         """Interpolates along the last axis. Below the first age a cost rate is in inverse proportion to the age."""
-        place = float(np.interp(np.log(age), np.log(self.ages), np.arange(len(self.ages))))
-        left = min(int(place), len(self.ages) - 2)
-        value = curves[..., left] + (place - left) * (curves[..., left + 1] - curves[..., left])
-        return np.asarray(value * max(self.ages[0] / age, 1))
+        log_ages = self._log_ages
+        log_age = min(math.log(age), log_ages[-1]) if age > self.ages[0] else log_ages[0]
+        left = min(max(bisect_right(log_ages, log_age), 1), len(log_ages) - 1) - 1
+        share = (log_age - log_ages[left]) / (log_ages[left + 1] - log_ages[left])
+        before, after = curves.T[left], curves.T[left + 1]
+        value = before + share * (after - before)
+        return np.asarray(value if age >= self.ages[0] else value * (self.ages[0] / age))
+
+    def along(self, curves: Floats, ages: Floats) -> Floats:
+        """`at` for many ages at once, which become the last axis."""
+        place = np.interp(np.log(ages), self._log_ages, np.arange(len(self.ages)))
+        left = np.minimum(place.astype(int), len(self.ages) - 2)
+        before, after = curves.take(left, axis=-1), curves.take(left + 1, axis=-1)
+        return floats((before + (place - left) * (after - before)) * np.maximum(self.ages[0] / ages, 1))
+
+    @cached_property
+    def _log_ages(self) -> list[float]:
+        """A list, as it is searched hundreds of times for one age each."""
+        return [math.log(age) for age in self.ages.tolist()]
 
     def best_age(self, prices: Prices) -> float:
         """The least expected cost's, by a parabola through the lowest three points."""
@@ -90,16 +110,35 @@ class UncertainRenewal:
             assert self._repairs is not None
             renewals = np.broadcast_to(1 / self.ages, self._repairs.shape)
             return Frequencies(self.ages, self._weights, {"preventive": renewals, "repair": self._repairs / self.ages})
-        hazard = life_factor * self._life
-        survival = np.exp(-hazard)
-        # Within a step the hazard is taken to be constant.
-        rise = np.diff(hazard, prepend=0)
-        running = np.column_stack([np.ones(len(hazard)), survival[:, :-1]]) * np.where(
-            rise > 1e-9, -np.expm1(-rise) / rise, 1
-        )
-        length = np.cumsum(running * np.diff(self.ages, prepend=0), axis=1)
-        jobs = {"preventive": survival / length, "failure": -np.expm1(-hazard) / length}
-        jobs["preventive"][:, -1] = 0
-        if self._repairs is not None:
-            jobs["repair"] = np.cumsum(running * np.diff(self._repairs, prepend=0), axis=1) / length
-        return Frequencies(self.ages, self._weights, jobs)
+        names = ["preventive", "failure", *["repair"] * (self._repairs is not None)]
+        jobs = np.empty((len(names), *self._life.shape))
+        # A few lifetimes at a time stay in the processor's cache.
+        for first in range(0, len(self._life), _LIFETIMES_AT_ONCE):
+            rows = slice(first, first + _LIFETIMES_AT_ONCE)
+            survival, failed, running = _within_steps(life_factor * self._life[rows])
+            length = np.cumsum(running * _steps(self.ages), axis=1)
+            np.divide(survival, length, out=jobs[0, rows])
+            np.divide(failed, length, out=jobs[1, rows])
+            if self._repairs is not None:
+                np.divide(np.cumsum(running * _steps(self._repairs[rows]), axis=1), length, out=jobs[2, rows])
+        jobs[0, :, -1] = 0
+        return Frequencies(self.ages, self._weights, dict(zip(names, jobs, strict=True)))
+
+
+def _within_steps(hazard: Floats) -> tuple[Floats, Floats, Floats]:
+    """From H at each age: S, F, and the mean of S since the age before, if the hazard is constant in between."""
+    survival = np.zeros_like(hazard)
+    np.exp(-hazard, out=survival, where=~(hazard > _NONE_LEFT))
+    failed = np.where(hazard < _SLIGHT, hazard * (1 - 0.5 * hazard), 1 - survival)
+    rise = _steps(hazard)
+    lost = -_steps(survival)
+    lost[:, 0] = failed[:, 0]
+    return survival, failed, np.where(rise < _SLIGHT, survival + 0.5 * lost, lost / rise)
+
+
+def _steps(totals: Floats) -> Floats:
+    """The rises along the last axis, starting from 0."""
+    steps = np.empty_like(totals)
+    steps[..., 0] = totals[..., 0]
+    np.subtract(totals[..., 1:], totals[..., :-1], out=steps[..., 1:])
+    return steps
