@@ -1,6 +1,6 @@
 """Many problems at once, on arrays. One that cannot be solved gets NaN and a reason, and does not stop the rest."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from inspect import signature
 from typing import Any
@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wearwise.errors import InputError
-from wearwise.lifetimes import bounded, composite, fitting
+from wearwise.lifetimes import bounded, composite
+from wearwise.lifetimes.fitting import fit_groups
 from wearwise.lifetimes.likelihood import FAMILIES
-from wearwise.lifetimes.observations import Observations
-from wearwise.lifetimes.weibull_profile import WeibullProfile
-from wearwise.numerics.arrays import Floats, Ints, aligned
+from wearwise.lifetimes.observations import Observations, Rule
+from wearwise.numerics.arrays import Flags, Floats, Ints, first_causes, floats
+from wearwise.numerics.groups import Groups
 from wearwise.policies.age_replacement import AgeReplacement
 
 __all__ = ["LifetimeFits", "Optima", "age_replacement", "fit_lifetime"]
@@ -23,7 +24,8 @@ _BUILDERS = {name: family.build for name, family in FAMILIES.items()} | {
     "constant": bounded.Constant,
 }
 _MAY_BE_ZERO = ("failure_cost", "discount_rate", "location", "low")
-_PROBLEMS_AT_ONCE = 500
+# As many as stay in the processor's cache: a search holds a whole grid for each problem.
+_SOLVED_AT_ONCE, _SEARCHED_AT_ONCE = 10_000, 500
 
 
 @dataclass(frozen=True)
@@ -52,23 +54,25 @@ def age_replacement(
     if set(lifetime) - {"family", "location"} != set(names):
         raise InputError(f"lifetime: a {family} takes {' and '.join(names)}, and optionally location.")
     costs = {"preventive_cost": preventive_cost, "failure_cost": failure_cost, "discount_rate": discount_rate}
-    columns = _aligned({name: lifetime[name] for name in names} | {"location": lifetime.get("location", 0)} | costs)
-    reason = _faults(columns)
+    columns = _columns({name: lifetime[name] for name in names} | {"location": lifetime.get("location", 0)} | costs)
+    reason, faulty = first_causes(_faults(columns))
     interval, cost_rate = np.full((2, len(reason)), np.nan)
-    solvable = np.flatnonzero([cause is None for cause in reason])
-    for start in range(0, len(solvable), _PROBLEMS_AT_ONCE):
-        rows = solvable[start : start + _PROBLEMS_AT_ONCE]
-        model = _BUILDERS[family](*(columns[name][rows] for name in names))
-        if columns["location"][rows].any():
-            model = composite.Shifted(model, columns["location"][rows])
+    solvable = np.flatnonzero(~faulty)
+    at_once = _SOLVED_AT_ONCE if family in FAMILIES else _SEARCHED_AT_ONCE
+    for start in range(0, len(solvable), at_once):
+        rows = solvable[start : start + at_once]
+        given = {name: np.broadcast_to(values, faulty.shape)[rows] for name, values in columns.items()}
+        model = _BUILDERS[family](*(given[name] for name in names))
+        if given["location"].any():
+            model = composite.Shifted(model, given["location"])
         best = AgeReplacement(
             model,
-            preventive_cost=columns["preventive_cost"][rows],
-            failure_cost=columns["failure_cost"][rows],
-            discount_rate=columns["discount_rate"][rows],
+            preventive_cost=given["preventive_cost"],
+            failure_cost=given["failure_cost"],
+            discount_rate=given["discount_rate"],
         ).optimum()
         interval[rows], cost_rate[rows] = best.interval, best.cost_rate
-    for row in solvable[~np.isfinite(cost_rate[solvable])]:
+    for row in np.flatnonzero(~np.isfinite(cost_rate) & ~faulty):
         interval[row], cost_rate[row], reason[row] = np.nan, np.nan, "the answer is too large or too small to compute"
     return Optima(interval, cost_rate, reason)
 
@@ -84,35 +88,38 @@ def fit_lifetime(
 ) -> LifetimeFits:
     """The maximum-likelihood fit of each group 0, 1, ... `entry` is the age at which watching a unit began."""
     _known_family(family, FAMILIES)
-    columns = _aligned({"time": time, "failed": failed, "count": count, "entry": entry, "group": group})
-    numbers = columns.pop("group")
-    if not np.all((numbers >= 0) & (numbers < 1e8) & (numbers == np.floor(numbers))):
+    columns = _columns({"time": time, "failed": failed, "count": count, "entry": entry, "group": group})
+    numbers = _group_numbers(columns.pop("group"))
+    size = np.broadcast_shapes(numbers.shape, *(values.shape for values in columns.values()))
+    numbers = np.broadcast_to(numbers, size)
+    data, rules = Observations.with_rules(**columns | {"time": np.broadcast_to(columns["time"], size)})
+    groups, order = Groups.sorting(numbers)
+    impossible = _impossible_groups(rules, numbers)
+    if impossible and len(impossible) == np.count_nonzero(groups.sizes):
+        Observations.checked(**columns)
+    data = data.take(order)
+    if impossible:
+        groups, rows = groups.where(~np.isin(numbers[order], list(impossible)))
+        data = data.take(rows)
+    fits = fit_groups(family, data, groups)
+    reason = [impossible.get(number, cause) for number, cause in enumerate(fits.reason)] if impossible else fits.reason
+    return LifetimeFits(FAMILIES[family].parameters(fits.steepness, fits.age), fits.log_likelihood, reason)
+
+
+def _group_numbers(group: Floats) -> Ints:
+    if len(group) and not (group.min() >= 0 and group.max() < 1e8 and np.all(group == np.floor(group))):
         raise InputError("group: must hold whole numbers from 0 up.")
-    groups = numbers.astype(int)
-    data = Observations.checked(**columns)
-    if family != "weibull":
-        return _fit_each(family, data, groups)
-    fits = WeibullProfile(
-        time=data.time, entry=data.entry, failures=data.count * data.failed, weight=data.count, group=groups
-    ).fit()
-    return LifetimeFits({"shape": fits.shape, "scale": fits.scale}, fits.log_likelihood, fits.reason)
+    return group.astype(int)
 
 
-def _fit_each(family: str, data: Observations, groups: Ints) -> LifetimeFits:
-    sizes = np.bincount(groups, minlength=1)
-    parameters = {name: np.full(len(sizes), np.nan) for name in FAMILIES[family].parameters(1, 1)}
-    log_likelihood = np.full(len(sizes), np.nan)
-    reason: list[str | None] = [None] * len(sizes)
-    for group, rows in enumerate(np.split(np.argsort(groups, kind="stable"), np.cumsum(sizes)[:-1])):
-        try:
-            fit = fitting.fit_family(family, data.take(rows))
-        except fitting.NoMaximumError as error:
-            reason[group] = error.message
-            continue
-        log_likelihood[group] = fit.log_likelihood
-        for name, value in fit.parameters.items():
-            parameters[name][group] = value
-    return LifetimeFits(dict(parameters), log_likelihood, reason)
+def _impossible_groups(rules: Sequence[Rule], numbers: Ints) -> dict[int, str]:
+    """The first fault of each group that has one."""
+    faults: dict[int, str] = {}
+    for rule in rules:
+        if rule.broken.any():
+            for row in np.flatnonzero(np.broadcast_to(rule.broken, numbers.shape)).tolist():
+                faults.setdefault(int(numbers[row]), f"observations[{row}].{rule.field} {rule.cause}")
+    return faults
 
 
 def _known_family(family: object, known: Mapping[str, object]) -> str:
@@ -121,17 +128,19 @@ def _known_family(family: object, known: Mapping[str, object]) -> str:
     return family
 
 
-def _aligned(columns: Mapping[str, ArrayLike]) -> dict[str, Floats]:
+def _columns(given: Mapping[str, ArrayLike]) -> dict[str, Floats]:
+    """A single number stays one, so that it is checked once."""
     try:
-        arrays = aligned(*columns.values())
+        columns = {name: floats(values) for name, values in given.items()}
+        is_flat = len(np.broadcast_shapes(*(values.shape for values in columns.values()))) == 1
     except (TypeError, ValueError):
-        arrays = ()
-    if not arrays or arrays[0].ndim != 1:
-        raise InputError(f"{', '.join(columns)}: must be numbers, or flat arrays of one length.")
-    return dict(zip(columns, arrays, strict=True))
+        is_flat = False
+    if not is_flat:
+        raise InputError(f"{', '.join(given)}: must be numbers, or flat arrays of one length.")
+    return columns
 
 
-def _faults(columns: Mapping[str, Floats]) -> list[str | None]:
+def _faults(columns: Mapping[str, Floats]) -> dict[str, Flags]:
     rules = {f"{name} must be a finite number": ~np.isfinite(values) for name, values in columns.items()}
     for name, values in columns.items():
         if name in _MAY_BE_ZERO:
@@ -140,4 +149,4 @@ def _faults(columns: Mapping[str, Floats]) -> list[str | None]:
             rules[f"{name} must be above 0"] = values <= 0
     if "high" in columns:
         rules["high must be above low"] = columns["high"] <= columns["low"]
-    return [str(cause) or None for cause in np.select(list(rules.values()), list(rules), "")]
+    return rules

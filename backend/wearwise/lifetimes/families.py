@@ -1,16 +1,21 @@
 """The smooth lifetime families on (0, infinity), which can be fitted to records."""
 
+from typing import ClassVar
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from wearwise.lifetimes.base import Lifetime
-from wearwise.numerics.arrays import Floats, aligned, floats, quietly, times
-from wearwise.numerics.special import log_gamma_density, log_gamma_hazard, log_upper_gamma
+from wearwise.lifetimes.smooth import SmoothLifetime
+from wearwise.numerics.arrays import Floats, Ints, aligned, floats, quietly, times
+from wearwise.numerics.roots import Rising, newton
+from wearwise.numerics.special import log_gamma_density, log_gamma_hazard, log_upper_gamma, scaled_exponential_integral
 
 
-class Weibull(Lifetime):
+class Weibull(SmoothLifetime):
     """S(t) = exp(-(t / scale)^shape)."""
+
+    parameter_names: ClassVar[tuple[str, ...]] = ("shape", "scale")
 
     def __init__(self, shape: ArrayLike, scale: ArrayLike) -> None:
         self.shape, self.scale = aligned(shape, scale)
@@ -23,6 +28,19 @@ class Weibull(Lifetime):
     def log_hazard(self, age: Floats) -> Floats:
         return floats(np.log(self.shape / self.scale) + special.xlogy(self.shape - 1, age / self.scale))
 
+    @quietly
+    def log_age_density(self, log_age: Floats) -> Floats:
+        z = self.shape * (log_age - np.log(self.scale))
+        return floats(np.log(self.shape) + z - np.exp(z))
+
+    @quietly
+    def log_age_density_slopes(self, log_age: Floats) -> tuple[Floats, Floats]:
+        rise = self.shape * np.exp(self.shape * (log_age - np.log(self.scale)))
+        return self.shape - rise, -self.shape * rise
+
+    def hazard_peak(self) -> Floats:
+        return np.where(self.shape > 1, np.inf, 0.0)
+
     def limiting_hazard(self) -> Floats:
         return np.select([self.shape > 1, self.shape == 1], [np.inf, 1 / self.scale], 0.0)
 
@@ -33,9 +51,12 @@ class Weibull(Lifetime):
     @quietly
     def restricted_mean(self, age: Floats) -> Floats:
         hazard = self.cumulative_hazard(age)
-        whole = self.scale * special.gamma(1 + 1 / self.shape)
         # With a steep shape H underflows at ages that are far from nothing.
-        return np.where(hazard < 1e-17, age, whole * special.gammainc(1 / self.shape, hazard))
+        return np.where(hazard < 1e-17, age, self.mean() * special.gammainc(1 / self.shape, hazard))
+
+    @quietly
+    def mean(self) -> Floats:
+        return floats(self.scale * special.gamma(1 + 1 / self.shape))
 
     def scaled(self, factor: Floats | float) -> "Weibull":
         """The lifetime whose hazard is `factor` times this one's."""
@@ -45,13 +66,17 @@ class Weibull(Lifetime):
 class Exponential(Weibull):
     """S(t) = exp(-rate t)."""
 
+    parameter_names = ("rate",)
+
     def __init__(self, rate: ArrayLike) -> None:
         self.rate = floats(rate)
         super().__init__(1.0, 1 / self.rate)
 
 
-class Gamma(Lifetime):
+class Gamma(SmoothLifetime):
     """S(t) = Q(shape, rate t)."""
+
+    parameter_names = ("shape", "rate")
 
     def __init__(self, shape: ArrayLike, rate: ArrayLike) -> None:
         self.shape, self.rate = aligned(shape, rate)
@@ -68,6 +93,19 @@ class Gamma(Lifetime):
     def density(self, age: Floats) -> Floats:
         return self.rate * np.exp(log_gamma_density(self.shape, self.rate * age))
 
+    @quietly
+    def log_age_density(self, log_age: Floats) -> Floats:
+        log_shocks = log_age + np.log(self.rate)
+        return floats(self.shape * log_shocks - np.exp(log_shocks) - special.gammaln(self.shape))
+
+    @quietly
+    def log_age_density_slopes(self, log_age: Floats) -> tuple[Floats, Floats]:
+        shocks = self.rate * np.exp(log_age)
+        return self.shape - shocks, -shocks
+
+    def hazard_peak(self) -> Floats:
+        return np.where(self.shape > 1, np.inf, 0.0)
+
     def limiting_hazard(self) -> Floats:
         return self.rate
 
@@ -75,18 +113,26 @@ class Gamma(Lifetime):
     def age_at(self, cumulative_hazard: Floats) -> Floats:
         if np.any(cumulative_hazard > 700):
             return super().age_at(cumulative_hazard)
-        early = special.gammaincinv(self.shape, -np.expm1(-cumulative_hazard))
-        late = special.gammainccinv(self.shape, np.exp(-cumulative_hazard))
-        return np.where(cumulative_hazard < 1, early, late) / self.rate
+        shape, hazard = np.broadcast_arrays(self.shape, cumulative_hazard)
+        shocks, early = np.empty(shape.shape), hazard < 1
+        shocks[early] = special.gammaincinv(shape[early], -np.expm1(-hazard[early]))
+        shocks[~early] = special.gammainccinv(shape[~early], np.exp(-hazard[~early]))
+        return shocks / self.rate
 
     @quietly
     def restricted_mean(self, age: Floats) -> Floats:
         failed = self.shape / self.rate * special.gammainc(self.shape + 1, self.rate * age)
         return floats(failed + times(self.survival(age), age))
 
+    @quietly
+    def mean(self) -> Floats:
+        return self.shape / self.rate
 
-class Lognormal(Lifetime):
+
+class Lognormal(SmoothLifetime):
     """S(t) = Phi((mu - ln t) / sigma)."""
+
+    parameter_names = ("mu", "sigma")
 
     def __init__(self, mu: ArrayLike, sigma: ArrayLike) -> None:
         self.mu, self.sigma = aligned(mu, sigma)
@@ -104,6 +150,29 @@ class Lognormal(Lifetime):
         log_density = -(z**2) / 2 - np.log(self.sigma * age * np.sqrt(2 * np.pi))
         return np.where(np.isfinite(z), log_density + self.cumulative_hazard(age), -np.inf)
 
+    @quietly
+    def log_age_density(self, log_age: Floats) -> Floats:
+        return floats(-np.log(self.sigma * np.sqrt(2 * np.pi)) - (log_age - self.mu) ** 2 / (2 * self.sigma**2))
+
+    @quietly
+    def log_age_density_slopes(self, log_age: Floats) -> tuple[Floats, Floats]:
+        curvature = -1 / self.sigma**2
+        return curvature * (log_age - self.mu), curvature
+
+    @quietly
+    def hazard_peak(self) -> Floats:
+        """Where the standard normal's hazard exceeds z by sigma."""
+
+        def shortfall_for(problems: Ints) -> Rising:
+            def shortfall(z: Floats) -> tuple[Floats, Floats]:
+                hazard = np.sqrt(2 / np.pi) / special.erfcx(z / np.sqrt(2))
+                return self.sigma[problems] - (hazard - z), 1 - hazard * (hazard - z)
+
+            return shortfall
+
+        z = newton(shortfall_for, -self.sigma, 1 / self.sigma, start=1 / self.sigma - 1.5 * self.sigma)
+        return np.exp(self.mu + self.sigma * z)
+
     def limiting_hazard(self) -> Floats:
         return np.zeros_like(self.mu)
 
@@ -117,18 +186,36 @@ class Lognormal(Lifetime):
         return floats(failed + times(self.survival(age), age))
 
 
-class Loglogistic(Lifetime):
+class Loglogistic(SmoothLifetime):
     """S(t) = 1 / (1 + (t / scale)^shape). Its mean is infinite for a shape of 1 or less."""
+
+    parameter_names = ("shape", "scale")
+    restricted_mean_is_closed = False
 
     def __init__(self, shape: ArrayLike, scale: ArrayLike) -> None:
         self.shape, self.scale = aligned(shape, scale)
 
     @quietly
     def cumulative_hazard(self, age: Floats) -> Floats:
-        return np.logaddexp(0, self.shape * np.log(age / self.scale))
+        log_odds = self.shape * np.log(age / self.scale)
+        return floats(np.maximum(log_odds, 0) + np.log1p(np.exp(-np.abs(log_odds))))
 
     def log_hazard(self, age: Floats) -> Floats:
         return Weibull(self.shape, self.scale).log_hazard(age) - self.cumulative_hazard(age)
+
+    @quietly
+    def log_age_density(self, log_age: Floats) -> Floats:
+        z = -np.abs(self.shape * (log_age - np.log(self.scale)))
+        return floats(np.log(self.shape) + z - 2 * np.log1p(np.exp(z)))
+
+    @quietly
+    def log_age_density_slopes(self, log_age: Floats) -> tuple[Floats, Floats]:
+        slope = self.shape * np.tanh(self.shape / 2 * (np.log(self.scale) - log_age))
+        return slope, (slope**2 - self.shape**2) / 2
+
+    @quietly
+    def hazard_peak(self) -> Floats:
+        return floats(self.scale * np.maximum(self.shape - 1, 0) ** (1 / self.shape))
 
     def limiting_hazard(self) -> Floats:
         return np.zeros_like(self.shape)
@@ -139,12 +226,18 @@ class Loglogistic(Lifetime):
         return self.scale * np.exp(log_odds / self.shape)
 
     def restricted_mean(self, age: Floats) -> Floats:
-        whole = np.where(self.shape > 1, self.scale / np.sinc(1 / self.shape), np.inf)
-        return np.where(np.isinf(age), whole, super().restricted_mean(age))
+        return np.where(np.isinf(age), self.mean(), super().restricted_mean(age))
+
+    @quietly
+    def mean(self) -> Floats:
+        return np.where(self.shape > 1, self.scale / np.sinc(1 / self.shape), np.inf)
 
 
-class Gompertz(Lifetime):
+class Gompertz(SmoothLifetime):
     """S(t) = exp(-shape (exp(rate t) - 1))."""
+
+    parameter_names = ("shape", "rate")
+    restricted_mean_is_closed = False
 
     def __init__(self, shape: ArrayLike, rate: ArrayLike) -> None:
         self.shape, self.rate = aligned(shape, rate)
@@ -157,8 +250,27 @@ class Gompertz(Lifetime):
     def log_hazard(self, age: Floats) -> Floats:
         return floats(np.log(self.shape) + np.log(self.rate) + self.rate * age)
 
+    @quietly
+    def log_age_density(self, log_age: Floats) -> Floats:
+        log_growth = log_age + np.log(self.rate)
+        growth = np.exp(log_growth)
+        return floats(np.log(self.shape) + log_growth + growth - self.shape * np.expm1(growth))
+
+    @quietly
+    def log_age_density_slopes(self, log_age: Floats) -> tuple[Floats, Floats]:
+        growth = self.rate * np.exp(log_age)
+        rise = self.shape * growth * np.exp(growth)
+        return 1 + growth - rise, growth - rise * (1 + growth)
+
+    def hazard_peak(self) -> Floats:
+        return np.full_like(self.shape, np.inf)
+
     def limiting_hazard(self) -> Floats:
         return np.full_like(self.shape, np.inf)
+
+    @quietly
+    def mean(self) -> Floats:
+        return scaled_exponential_integral(self.shape) / self.rate
 
     @quietly
     def age_at(self, cumulative_hazard: Floats) -> Floats:

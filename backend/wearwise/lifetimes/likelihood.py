@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from wearwise.lifetimes.base import Lifetime
 from wearwise.lifetimes.families import Exponential, Gamma, Gompertz, Loglogistic, Lognormal, Weibull
 from wearwise.lifetimes.observations import Observations
+from wearwise.lifetimes.smooth import SmoothLifetime
 from wearwise.numerics.arrays import HUGE, Floats, quietly
 
 LOG_STEEPNESS = (-9.0, 14.0)
@@ -23,12 +23,12 @@ class Family:
     Both are positive and close to independent, and only the age depends on the unit of time.
     """
 
-    build: Callable[..., Lifetime]
+    build: Callable[..., SmoothLifetime]
     parameters: Callable[[Any, Any], dict[str, Any]]
     steepness_for: Callable[[float], float] | None = float
     """From the family's own shape parameter. None if it has none."""
 
-    def at(self, steepness: Floats | float, age: Floats | float) -> Lifetime:
+    def at(self, steepness: Floats | float, age: Floats | float) -> SmoothLifetime:
         return self.build(**self.parameters(steepness, age))
 
 
@@ -60,18 +60,6 @@ class Surface:
     def depth(self, log_steepness: float, log_age: float) -> float:
         lifetime = self.family.at(np.exp(log_steepness), self.unit * np.exp(log_age))
         return min(-self.data.log_likelihood(lifetime), HUGE)
-
-    def climb(self, log_steepness: float, log_age: float) -> tuple[float, float, float]:
-        """The depth and the coordinates of the peak that is reached from here."""
-        simplex = np.array([log_steepness, log_age]) + np.array([[0, 0], [0.5, 0], [0, 0.3]])
-        options: Any = {"initial_simplex": simplex, "xatol": 1e-8, "fatol": np.inf, "maxfev": 1500}
-
-        def depth_at(point: Floats) -> float:
-            return self.depth(point[0], point[1])
-
-        bounds = [LOG_STEEPNESS, (-np.inf, np.inf)]
-        found = optimize.minimize(depth_at, simplex[0], method="Nelder-Mead", bounds=bounds, options=options)
-        return float(found.fun), float(found.x[0]), float(found.x[1])
 
     @quietly
     def best_age(self, log_steepness: float, start: float) -> tuple[float, float]:

@@ -1,13 +1,22 @@
 """Observed lives, and the one gate that checks them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from wearwise.errors import InputError
 from wearwise.lifetimes.base import Lifetime
-from wearwise.numerics.arrays import Flags, Floats, Ints, aligned, floats, quietly
+from wearwise.numerics.arrays import Flags, Floats, floats, quietly
+from wearwise.numerics.groups import Rows
+
+
+class Rule(NamedTuple):
+    field: str
+    broken: Flags
+    """For each row, or one flag for all."""
+    cause: str
 
 
 @dataclass(frozen=True)
@@ -31,23 +40,39 @@ class Observations:
         failed_after: ArrayLike = np.nan,
     ) -> "Observations":
         """Refuse impossible rows by their index. `failed_after` is NaN where it is not given."""
-        ages, flags, counts, entries, after = aligned(time, failed, count, entry, failed_after)
+        data, rules = cls.with_rules(time, failed, count, entry, failed_after)
+        for rule in rules:
+            if rule.broken.any():
+                field = f"observations[{np.argmax(rule.broken)}].{rule.field}"
+                raise InputError(f"{field}: {rule.cause}.", problems=[{"field": field, "message": rule.cause}])
+        return data
+
+    @classmethod
+    def with_rules(
+        cls, time: ArrayLike, failed: ArrayLike, count: ArrayLike, entry: ArrayLike, failed_after: ArrayLike = np.nan
+    ) -> tuple["Observations", list[Rule]]:
+        """The rows unchecked, and which of them break each rule."""
+        ages, flags, counts, entries, after = map(floats, (time, failed, count, entry, failed_after))
         has_failed, bounded = flags == 1, ~np.isnan(after)
         rules = [
-            ("time", ~np.isfinite(ages) | (ages < 0), "must be an age of 0 or more"),
-            ("failed", ~has_failed & (flags != 0), "must be true or false"),
-            ("count", ~np.isfinite(counts) | (counts < 0), "must be 0 or more"),
-            ("entry", ~(entries >= 0) | (entries > ages), "must lie between 0 and the row's time"),
-            ("failed_after", bounded & ~has_failed, "is given, but the unit did not fail"),
-            ("failed_after", (after < 0) | (after > ages), "must lie between 0 and the row's time"),
-            ("time", has_failed & (ages == 0), "is 0 for a failure; leave out units that were dead on arrival"),
-            ("time", has_failed & (ages == entries), "equals entry for a failure; a unit must be seen working first"),
+            Rule("time", ~np.isfinite(ages) | (ages < 0), "must be an age of 0 or more"),
+            Rule("failed", ~has_failed & (flags != 0), "must be true or false"),
+            Rule("count", ~np.isfinite(counts) | (counts < 0), "must be 0 or more"),
+            Rule("entry", ~((entries >= 0) & (entries <= ages)), "must lie between 0 and the row's time"),
         ]
-        for name, broken, cause in rules:
-            if broken.any():
-                field = f"observations[{np.argmax(broken)}].{name}"
-                raise InputError(f"{field}: {cause}.", problems=[{"field": field, "message": cause}])
-        return cls(ages, has_failed, counts, entries, np.where(bounded, np.maximum(after, entries), ages))
+        if bounded.any():
+            rules += [
+                Rule("failed_after", bounded & ~has_failed, "is given, but the unit did not fail"),
+                Rule("failed_after", (after < 0) | (after > ages), "must lie between 0 and the row's time"),
+            ]
+        rules += [
+            Rule("time", has_failed & (ages == 0), "is 0 for a failure; leave out units that were dead on arrival"),
+            Rule(
+                "time", has_failed & (ages == entries), "equals entry for a failure; a unit must be seen working first"
+            ),
+        ]
+        after = np.where(bounded, np.maximum(after, entries), ages) if bounded.any() else ages
+        return cls(*np.broadcast_arrays(ages, has_failed, counts, entries, after)), rules
 
     @property
     def failures(self) -> float:
@@ -58,18 +83,26 @@ class Observations:
         """The failures that are only known to lie within a span of ages."""
         return self.failed_after < self.time
 
-    def take(self, rows: Ints) -> "Observations":
+    @property
+    def telling(self) -> Flags:
+        """The rows that say anything."""
+        return (self.count > 0) & (self.time > self.entry)
+
+    def take(self, rows: Rows) -> "Observations":
         return Observations(
             self.time[rows], self.failed[rows], self.count[rows], self.entry[rows], self.failed_after[rows]
         )
 
     def condensed(self) -> "Observations":
         """The same evidence with like rows merged, and without rows that say nothing."""
-        telling = (self.count > 0) & (self.time > self.entry)
-        table = np.column_stack([self.time, self.failed, self.entry, self.failed_after])[telling]
-        rows, index = np.unique(table, axis=0, return_inverse=True)
-        count = np.bincount(index.ravel(), self.count[telling], minlength=len(rows))
-        return Observations(rows[:, 0], rows[:, 1] == 1, floats(count), rows[:, 2], rows[:, 3])
+        data = self.take(np.flatnonzero(self.telling))
+        data = data.take(np.lexsort([data.failed_after, data.entry, data.failed, data.time]))
+        is_new = np.zeros(len(data.time), dtype=bool)
+        is_new[:1] = True
+        for column in (data.time, data.failed, data.entry, data.failed_after):
+            is_new[1:] |= column[1:] != column[:-1]
+        firsts = np.flatnonzero(is_new)
+        return replace(data.take(firsts), count=np.add.reduceat(data.count, firsts))
 
     @quietly
     def log_likelihood(self, lifetime: Lifetime) -> float:

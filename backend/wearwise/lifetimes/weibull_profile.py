@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from wearwise.numerics.arrays import Floats, Ints, floats, quietly
-from wearwise.numerics.roots import bisect, newton
+from wearwise.numerics.arrays import TINY, Floats, Ints, first_causes, quietly
+from wearwise.numerics.groups import Groups
+from wearwise.numerics.roots import Rising, newton
 
 NO_FAILURES = "no unit has failed"
 TOO_STEEP = "the failures fall at one age that no unit has outlived, so no finite shape fits best"
@@ -30,71 +31,102 @@ class WeibullFits:
     reason: list[str | None]
 
 
+class _Watched:
+    """Weighted ages, as logs relative to each group's oldest, so that no power overflows in any unit of time."""
+
+    def __init__(self, groups: Groups, log_age: Floats, weight: Floats) -> None:
+        self._groups, self._log_age, self._weight = groups, log_age, weight
+
+    def take(self, numbers: Ints) -> "_Watched":
+        groups, rows = self._groups.take(numbers)
+        return _Watched(groups, self._log_age[rows], self._weight[rows])
+
+    def moments(self, shape: Floats, count: int) -> Floats:
+        """The sums of weight * age^shape * log(age)^n, for the first `count` powers n."""
+        terms = self._groups.each(shape) * self._log_age
+        np.exp(terms, out=terms)
+        sums = np.empty((count, len(shape)))
+        for power in range(count):
+            terms *= self._log_age if power else self._weight
+            sums[power] = self._groups.sum(terms)
+        return sums
+
+
 class WeibullProfile:
     """Each row is `weight` units under watch from the age `entry` to `time`, and `failures` failures at `time`."""
 
     @quietly
     def __init__(
-        self, *, time: Floats, entry: Floats, failures: Floats, weight: Floats, group: Ints | None = None
+        self, *, time: Floats, entry: Floats, failures: Floats, weight: Floats, groups: Groups | None = None
     ) -> None:
-        group = np.zeros(len(time), dtype=int) if group is None else group
-        self._groups = int(group.max(initial=0)) + 1
-        watched = (weight > 0) & (time > entry)
-        late, failed = watched & (entry > 0), failures > 0
-        # Ages are taken relative to each group's oldest, so that no power overflows in any unit of time.
-        self._oldest = np.zeros(self._groups)
-        np.maximum.at(self._oldest, group[watched], time[watched])
-        self._group = np.concatenate([group[watched], group[late]])
-        self._log_age = np.log(np.concatenate([time[watched], entry[late]]) / self._oldest[self._group])
-        self._signed_weight = np.concatenate([weight[watched], -weight[late]])
-        self._failures = self._sum(group[failed], failures[failed])
-        log_ages = np.log(time[failed] / self._oldest[group[failed]])
-        self._mean_log_age = self._sum(group[failed], failures[failed] * log_ages) / self._failures
+        groups = Groups(np.array([len(time)])) if groups is None else groups
+        is_watched = (weight > 0) & (time > entry)
+        watched, ends = groups.where(is_watched)
+        late, entries = groups.where(is_watched & (entry > 0))
+        self._oldest = watched.max(time[ends])
+        log_age = np.log(np.maximum(time / groups.each(self._oldest), TINY))
+        self._ends = _Watched(watched, log_age[ends], weight[ends])
+        self._entries = _Watched(late, np.log(entry[entries] / late.each(self._oldest)), weight[entries])
+        self._failures = groups.sum(failures)
+        self._mean_log_age = groups.sum(failures * log_age) / self._failures
 
     @quietly
     def fit(self) -> WeibullFits:
-        low, high = (np.full(self._groups, bound) for bound in _LOG_SHAPES)
-        causes = [self._failures == 0, ~(self._descent(high)[0] > 0), ~(self._descent(low)[0] < 0)]
-        reasons = np.select(causes, [NO_FAILURES, TOO_STEEP, TOO_FLAT], "")
-        solvable = reasons == ""
-        log_shape = newton(self._descent, low * solvable, high * solvable, start=np.zeros(self._groups))
-        shape = np.where(solvable, np.exp(log_shape), np.nan)
-        return WeibullFits(shape, self.scale(shape), self.log_likelihood(shape), [str(r) or None for r in reasons])
+        low, high = _LOG_SHAPES
+        # Without late entry the shape is at least 1 / -mean_log_age, and seldom three times that.
+        log_shape = newton(self._descent_for, low, high, start=np.log(-2 / self._mean_log_age))
+        causes = {NO_FAILURES: self._failures == 0, TOO_STEEP: log_shape >= high, TOO_FLAT: log_shape <= low}
+        reason, refused = first_causes(causes)
+        shape = np.where(refused, np.nan, np.exp(log_shape))
+        return WeibullFits(shape, *self.at(shape), reason)
 
     @quietly
+    def at(self, shape: Floats) -> tuple[Floats, Floats]:
+        """The best scale for each group's given shape, and the log-likelihood there."""
+        exposure = (self._ends.moments(shape, 1) - self._entries.moments(shape, 1))[0] / self._failures
+        log_likelihood = self._failures * (
+            np.log(shape / exposure / self._oldest) + (shape - 1) * self._mean_log_age - 1
+        )
+        return self._oldest * np.power(exposure, 1 / shape), log_likelihood
+
     def scale(self, shape: Floats) -> Floats:
-        """The best scale for each group's given shape."""
-        return self._oldest * np.power(self._exposure(shape) / self._failures, 1 / shape)
+        return self.at(shape)[0]
+
+    def log_likelihood(self, shape: Floats) -> Floats:
+        return self.at(shape)[1]
 
     @quietly
-    def log_likelihood(self, shape: Floats) -> Floats:
-        """The log-likelihood at the given shape and its best scale."""
-        level = np.log(shape * self._failures / self._exposure(shape) / self._oldest)
-        return self._failures * (level + (shape - 1) * self._mean_log_age - 1)
-
     def shape_interval(self, shape: Floats, confidence: float) -> tuple[Floats, Floats]:
         """The likelihood-ratio interval around the fitted `shape`."""
-        cut = self.log_likelihood(shape) - special.ndtri((1 + confidence) / 2) ** 2 / 2
-        low, high = (np.full(self._groups, bound) for bound in _LOG_SHAPES)
-        lower = bisect(lambda log_shape: self.log_likelihood(np.exp(log_shape)) - cut, low, np.log(shape), steps=30)
-        upper = bisect(lambda log_shape: cut - self.log_likelihood(np.exp(log_shape)), np.log(shape), high, steps=30)
-        return np.exp(lower), np.exp(upper)
+        reach, height = special.ndtri((1 + confidence) / 2), self.log_likelihood(shape)
+        fitted, (low, high) = np.log(shape), _LOG_SHAPES
 
-    def _sum(self, group: Ints, values: Floats) -> Floats:
-        return floats(np.bincount(group, values, minlength=self._groups))
+        def bound(side: int, least: Floats | float, most: Floats | float) -> Floats:
+            def excess_for(numbers: Ints) -> Rising:
+                descent = self._descent_for(numbers)
 
-    def _powers(self, shape: Floats) -> Floats:
-        return floats(self._signed_weight * np.exp(shape[self._group] * self._log_age))
+                def excess(log_shape: Floats) -> tuple[Floats, Floats]:
+                    """The signed root of twice the drop from the peak, which is all but straight, beyond `reach`."""
+                    shapes = shape.copy()
+                    shapes[numbers] = np.exp(log_shape)
+                    root = side * np.sqrt(2 * np.maximum(height - self.log_likelihood(shapes), 0))[numbers]
+                    return root - side * reach, self._failures[numbers] * descent(log_shape)[0] / root
 
-    def _exposure(self, shape: Floats) -> Floats:
-        return self._sum(self._group, self._powers(shape))
+                return excess
 
-    def _descent(self, log_shape: Floats) -> tuple[Floats, Floats]:
-        """Minus the profile's slope in the shape, for each failure, and its derivative in the log of the shape."""
-        shape = np.exp(log_shape)
-        powers = self._powers(shape)
-        exposure = self._sum(self._group, powers)
-        powers *= self._log_age
-        mean = self._sum(self._group, powers) / exposure
-        variance = self._sum(self._group, powers * self._log_age) / exposure - mean**2
-        return mean - 1 / shape - self._mean_log_age, shape * variance + 1 / shape
+            return np.exp(newton(excess_for, least, most, fitted + side * 0.8 * reach / np.sqrt(self._failures)))
+
+        return bound(-1, low, fitted), bound(1, fitted, high)
+
+    def _descent_for(self, numbers: Ints) -> Rising:
+        ends, entries, mean_log_age = self._ends.take(numbers), self._entries.take(numbers), self._mean_log_age[numbers]
+
+        def descent(log_shape: Floats) -> tuple[Floats, Floats]:
+            """Minus the profile's slope in the log of the shape, for each failure, and the slope of that."""
+            shape = np.exp(log_shape)
+            exposure, first, second = ends.moments(shape, 3) - entries.moments(shape, 3)
+            mean = first / exposure
+            gap = shape * (mean - mean_log_age)
+            return gap - 1, shape**2 * (second / exposure - mean**2) + 1
+
+        return descent

@@ -4,6 +4,7 @@ A batch of n problems lies along the *last* axis: a parameter has shape (n,), an
 (m, n). One problem is a batch of one, which broadcasts against ages of any shape.
 """
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,18 @@ def floats(values: ArrayLike) -> Floats:
 def aligned(*values: ArrayLike) -> tuple[Floats, ...]:
     """The values as arrays of one shape."""
     return tuple(np.broadcast_arrays(*map(floats, values)))
+
+
+def first_causes(causes: Mapping[str, Flags]) -> tuple[list[str | None], Flags]:
+    """For each problem of a batch, the first of the causes that holds or None; and whether any does."""
+    refused = np.zeros(np.broadcast_shapes(*(holds.shape for holds in causes.values())), dtype=bool)
+    reasons: list[str | None] = [None] * len(refused)
+    for cause, holds in causes.items():
+        if holds.any():
+            for problem in np.flatnonzero(holds & ~refused).tolist():
+                reasons[problem] = cause
+            refused |= holds
+    return reasons, refused
 
 
 def merge_rows(*blocks: Floats) -> Floats:

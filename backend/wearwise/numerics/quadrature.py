@@ -1,15 +1,20 @@
 """The one quadrature: Gauss-Legendre on panels whose edges the caller puts where the integrand changes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from wearwise.numerics.arrays import Floats, Ints, floats, merge_rows, quietly, times
+from wearwise.numerics.arrays import TINY, Floats, Ints, floats, merge_rows, quietly, times
 
 Integrand = Callable[[Floats], Floats]
 
 _nodes, _weights = np.polynomial.legendre.leggauss(16)
 _NODES, _WEIGHTS = (_nodes + 1) / 2, _weights / 2
+# The integral, and the two highest Legendre coefficients that the nodes can see. The error is about their square.
+_SUMS = np.vstack([_WEIGHTS, _WEIGHTS * np.polynomial.legendre.legvander(_nodes, 15).T[-2:]])
+_SMOOTH_ENOUGH = 1e-7
+_MOST_HALVINGS = 12
+_PANELS_AT_ONCE = 1000
 
 
 @quietly
@@ -32,6 +37,49 @@ def integrate(integrand: Integrand, start: Floats, end: Floats) -> Floats:
     """The integral over each panel, within which the integrand must be smooth."""
     points, weights = panel_nodes(start, end)
     return floats(times(weights, integrand(points)).sum(axis=0))
+
+
+@quietly
+def integrate_to_tolerance(
+    integrands: Callable[[Floats, Ints], Sequence[Floats]], edges: Floats, so_far: Floats
+) -> Floats:
+    """Add to the (k, n) totals `so_far` the integrals of k functions across (m, n) `edges`, which may run backwards.
+
+    `integrands` takes points, and the problem that each column of them belongs to. The functions must be smooth and
+    of one sign. Panels are halved until their error is negligible beside the total, which is NaN if that fails.
+    """
+    totals, count = so_far.copy(), edges.shape[1]
+    start, width, problem = (
+        edges[:-1].ravel(),
+        np.diff(edges, axis=0).ravel(),
+        np.tile(np.arange(count), len(edges) - 1),
+    )
+
+    def by_problem(areas: Floats) -> Floats:
+        return np.stack([np.bincount(problem, each, count) for each in areas])
+
+    for _ in range(_MOST_HALVINGS):
+        sums = np.empty((len(totals), len(_SUMS), len(start)))
+        # A few at a time stay in the processor's cache.
+        for first in range(0, len(start), _PANELS_AT_ONCE):
+            some = slice(first, first + _PANELS_AT_ONCE)
+            for row, values in enumerate(integrands(start[some] + _NODES[:, None] * width[some], problem[some])):
+                sums[row, :, some] = _SUMS @ values
+        sums *= width
+        estimate = totals + by_problem(sums[:, 0])
+        roughness = np.abs(sums[:, 1]) + np.abs(sums[:, 2])
+        rough = np.any(roughness > _SMOOTH_ENOUGH * np.abs(estimate).take(problem, axis=1) + TINY, axis=0)
+        if not rough.any():
+            return estimate
+        totals += by_problem(sums[:, 0] * ~rough)
+        half = width[rough] / 2
+        start, width, problem = (
+            np.append(start[rough], start[rough] + half),
+            np.tile(half, 2),
+            np.tile(problem[rough], 2),
+        )
+    totals[:, problem] = np.nan
+    return totals
 
 
 class RunningIntegral:

@@ -1,13 +1,18 @@
 """Renew at a set age, or on failure if that comes first (Barlow and Hunter's policy I)."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from wearwise.lifetimes.base import Lifetime
+from wearwise.lifetimes.composite import Shifted
+from wearwise.lifetimes.smooth import SmoothLifetime
 from wearwise.numerics.arrays import Floats, floats, merge_rows, quietly, times
+from wearwise.numerics.optimise import Optimum
 from wearwise.numerics.quadrature import RunningIntegral
+from wearwise.policies.age_optimum import ALL_BUT_GONE, AgeOptimum
 from wearwise.policies.base import IntervalPolicy, candidates_for
 from wearwise.policies.performance import LEAST_COST, Performance, Terms, renewal_reward
 
@@ -40,20 +45,16 @@ class AgeReplacement(IntervalPolicy):
         terms: Terms = LEAST_COST,
     ) -> None:
         self.lifetime, self.repairs, self.terms = lifetime, repairs, terms
-        self.preventive_cost = floats(preventive_cost)
+        self.preventive_cost, self.failure_cost = floats(preventive_cost), floats(failure_cost)
         self._prices = terms.prices(
-            preventive=self.preventive_cost, failure=floats(failure_cost), repair=repairs.cost if repairs else 0.0
+            preventive=self.preventive_cost, failure=self.failure_cost, repair=repairs.cost if repairs else 0.0
         )
         self.discount_rate = floats(discount_rate)
         self._discounted = bool(self.discount_rate.any())
-        if self._discounted:
-            edges = self._edges()
-            self._time_running = RunningIntegral(self._still_running, edges)
-            self._time_failed = RunningIntegral(lambda t: self._discount(t) * lifetime.failure_probability(t), edges)
         if repairs:
             self._repair_count = RunningIntegral(
                 lambda t: times(self._still_running(t), repairs.process.hazard(t)),
-                merge_rows(self._edges(), repairs.process.landmarks()),
+                merge_rows(self._edges, repairs.process.landmarks()),
             )
 
     @quietly
@@ -71,6 +72,15 @@ class AgeReplacement(IntervalPolicy):
             jobs["repair"] = self._repair_count(interval)
         return renewal_reward(self._prices, jobs, length, survival)
 
+    def direct_optimum(self) -> Optimum | None:
+        lifetime, location = self.lifetime, floats(0)
+        if isinstance(lifetime, Shifted):
+            lifetime, location = lifetime.inner, lifetime.location
+        if not isinstance(lifetime, SmoothLifetime) or self.repairs or self.terms != LEAST_COST:
+            return None
+        costs = {"preventive_cost": self.preventive_cost, "failure_cost": self.failure_cost}
+        return AgeOptimum(lifetime, location=location, rate=self.discount_rate, **costs).solve()
+
     def limit(self) -> Performance:
         return self.performance(floats(np.inf))
 
@@ -85,8 +95,16 @@ class AgeReplacement(IntervalPolicy):
     def typical_interval(self) -> Floats:
         return self.lifetime.quantile(floats(0.6))
 
+    @cached_property
+    def _time_running(self) -> RunningIntegral:
+        return RunningIntegral(self._still_running, self._edges)
+
+    @cached_property
+    def _time_failed(self) -> RunningIntegral:
+        return RunningIntegral(lambda t: self._discount(t) * self.lifetime.failure_probability(t), self._edges)
+
     def _end(self) -> Floats:
-        return self.lifetime.age_at(floats(40))
+        return self.lifetime.age_at(floats(ALL_BUT_GONE))
 
     def _discount(self, age: Floats) -> Floats:
         return np.exp(-times(self.discount_rate, age))
@@ -94,6 +112,7 @@ class AgeReplacement(IntervalPolicy):
     def _still_running(self, age: Floats) -> Floats:
         return self._discount(age) * self.lifetime.survival(age)
 
+    @cached_property
     @quietly
     def _edges(self) -> Floats:
         landmarks = self.lifetime.landmarks()

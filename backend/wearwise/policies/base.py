@@ -49,9 +49,13 @@ class IntervalPolicy(ABC):
     def score(self, interval: Floats) -> Floats:
         return self.terms.score(self.performance(interval))
 
+    def direct_optimum(self) -> Optimum | None:
+        """`optimum`, where enough is known of the curve's shape to find it without a search."""
+        return None
+
     def optimum(self) -> Optimum:
         """The least cost, with nothing to restrict the interval."""
-        return minimise(self.score, self.candidates()).or_never(self.never())
+        return self.direct_optimum() or minimise(self.score, self.candidates()).or_never(self.never())
 
 
 def spread(shortest: Floats | float, longest: Floats | float, count: int = 80) -> Floats:

@@ -21,6 +21,10 @@ class Allowed:
     longest: float | None = None
     only: Floats | None = None
 
+    @property
+    def is_anything(self) -> bool:
+        return self.shortest is None and self.longest is None and self.only is None
+
 
 @dataclass(frozen=True)
 class Choice:
@@ -35,6 +39,8 @@ class Choice:
 
 @quietly
 def choose_interval(policy: IntervalPolicy, allowed: Allowed) -> Choice:
+    if allowed.is_anything and (direct := policy.direct_optimum()) and np.isfinite(direct.cost_rate):
+        return Choice(direct.interval.item())
     never = policy.terms.score(policy.limit())
     best, first, last = _best_finite(policy, allowed)
     beaten = bool(np.isinf(best.or_never(never).interval) & np.isfinite(never))
