@@ -14,6 +14,7 @@ _DIPS_REFINED = 4
 _GOLDEN = (np.sqrt(5) - 1) / 2
 # How narrow the brackets are made, and how many of the lowest then go on.
 _ROUNDS = ((1e-3, 3), (1e-6, 1), (1e-9, 1))
+_ZOOM = np.linspace(0, 1, 65)[:, None, None]
 
 
 @dataclass(frozen=True)
@@ -35,16 +36,18 @@ def lowest_of(curve: Curve, intervals: Floats) -> Optimum:
 
 
 @quietly
-def minimise(curve: Curve, candidates: Floats) -> Optimum:
+def minimise(curve: Curve, candidates: Floats, *, cheap: bool = False) -> Optimum:
     """The lowest point between the first and the last of the positive (m, n) `candidates`.
 
     They must include every kink, and lie close enough that each dip holds one. The deepest dips are then refined.
+    A `cheap` curve costs hardly more for hundreds of intervals than for one, and is asked for many at a time.
     """
     candidates = merge_rows(candidates)
     heights = _heights(curve, candidates)
     candidates = np.broadcast_to(candidates, heights.shape)
     on_grid = _lowest(candidates, heights)
-    refined = _lowest(*_golden_section(curve, *_brackets(candidates, heights)))
+    refine = _zoom if cheap else _golden_section
+    refined = _lowest(*refine(curve, *_brackets(candidates, heights)))
     # A tie goes to the candidate, so that an optimum at a kink or an edge is reported exactly.
     better = refined.cost_rate < on_grid.cost_rate - 1e-14 * np.abs(refined.cost_rate)
     return Optimum(
@@ -73,6 +76,20 @@ def _brackets(candidates: Floats, heights: Floats) -> tuple[Floats, Floats]:
     before = np.stack([np.where(candidates < dip * (1 - 1e-6), candidates, candidates[0]).max(axis=0) for dip in dips])
     after = np.stack([np.where(candidates > dip * (1 + 1e-6), candidates, candidates[-1]).min(axis=0) for dip in dips])
     return np.concatenate([before, dips]), np.concatenate([dips, after])
+
+
+def _zoom(curve: Curve, start: Floats, end: Floats) -> tuple[Floats, Floats]:
+    """Spread points over each bracket, on a logarithmic scale, and close in on the lowest."""
+    width = np.log(end) - np.log(start)
+    bracket, problem = np.indices(start.shape)
+    while True:
+        points = np.minimum(start * np.exp(width * _ZOOM), end)
+        heights = _heights(curve, points.reshape(-1, start.shape[1])).reshape(points.shape)
+        row = np.argmin(heights, axis=0)
+        if not np.max(width) * _ZOOM[1] > _ROUNDS[-1][0]:
+            return points[row, bracket, problem], heights[row, bracket, problem]
+        start, end = (points[np.clip(row + side, 0, len(_ZOOM) - 1), bracket, problem] for side in (-1, 1))
+        width = np.log(end / start)
 
 
 def _golden_section(curve: Curve, start: Floats, end: Floats) -> tuple[Floats, Floats]:

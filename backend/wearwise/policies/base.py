@@ -22,6 +22,8 @@ class IntervalPolicy(ABC):
     """The intervals that can be worked out at all."""
     saw_toothed = False
     """Whether the curve has many shallow dips, as when a second decision changes in steps."""
+    cheap = False
+    """Whether hundreds of intervals take hardly longer to work out than one."""
 
     @abstractmethod
     def performance(self, interval: Floats) -> Performance: ...
@@ -55,7 +57,9 @@ class IntervalPolicy(ABC):
 
     def optimum(self) -> Optimum:
         """The least cost, with nothing to restrict the interval."""
-        return self.direct_optimum() or minimise(self.score, self.candidates()).or_never(self.never())
+        if direct := self.direct_optimum():
+            return direct
+        return minimise(self.score, self.candidates(), cheap=self.cheap).or_never(self.never())
 
 
 def spread(shortest: Floats | float, longest: Floats | float, count: int = 80) -> Floats:

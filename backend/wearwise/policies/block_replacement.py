@@ -56,6 +56,8 @@ class _Block(IntervalPolicy):
 class BlockReplacement(_Block):
     """Failures are noticed, and renewed, at once."""
 
+    cheap = True
+
     def __init__(self, lifetime: Lifetime, costs: BlockCosts, terms: Terms) -> None:
         super().__init__(lifetime, costs, terms)
         self._renewals = RenewalFunction(lifetime, self._reach)

@@ -12,6 +12,8 @@ from wearwise.policies.performance import LEAST_COST, Performance, Terms, renewa
 class MinimalRepair(IntervalPolicy):
     """g(T) = (cp + cr H(T)) / T. A repair leaves the unit as old as it was, so H(T) is the expected number of them."""
 
+    cheap = True
+
     def __init__(
         self, lifetime: Lifetime, *, preventive_cost: ArrayLike, repair_cost: ArrayLike, terms: Terms = LEAST_COST
     ) -> None:

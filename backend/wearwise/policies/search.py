@@ -115,7 +115,7 @@ def _minimise(policy: IntervalPolicy, grid: Floats) -> Optimum:
         grid = merge_rows(grid, np.clip(close_up, grid.min(), grid.max()))
     if policy.terms.min_reliability:
         grid = merge_rows(grid, _floor_boundaries(policy, grid))
-    return minimise(policy.score, grid)
+    return minimise(policy.score, grid, cheap=policy.cheap)
 
 
 def _floor_boundaries(policy: IntervalPolicy, grid: Floats) -> Floats:
