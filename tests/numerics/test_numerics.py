@@ -6,6 +6,8 @@ from wearwise.numerics.chebyshev import Patch
 from wearwise.numerics.gamma_grid import log_gamma_median, log_upper_gamma_grid
 from wearwise.numerics.optimise import minimise
 from wearwise.numerics.quadrature import RunningIntegral
+from wearwise.numerics.roots import newton
+from wearwise.numerics.series import reciprocal
 from wearwise.numerics.special import log_gamma_hazard, log_upper_gamma
 
 GRID = np.geomspace(0.1, 100, 40)[:, None]
@@ -66,3 +68,27 @@ def test_a_patch_matches_a_smooth_function_and_declines_a_kinked_one():
     patch = Patch.fitted(lambda at: np.exp(at[:1]) * np.sin(at[1:]), box, tolerance)
     assert patch(places)[0] == pytest.approx(np.exp(places[0]) * np.sin(places[1]), abs=1e-9)
     assert Patch.fitted(lambda at: np.abs(at[1:] + 0.4), box, tolerance) is None
+
+
+def test_newton_finds_roots_that_its_plain_steps_would_overshoot():
+    roots = np.array([-30, -0.3, 0, 7, 80.0])
+
+    def rising_for(rows):
+        return lambda x: (np.arctan(x - roots[rows]), 1 / (1 + (x - roots[rows]) ** 2))
+
+    assert newton(rising_for, -50, 50, np.full(5, 3.0)) == pytest.approx(np.minimum(roots, 50), abs=1e-10)
+
+
+@pytest.mark.parametrize("terms", [1, 7, 300, 301, 2000])
+def test_short_and_long_series_are_inverted_alike(terms):
+    powers = np.arange(terms)
+    assert reciprocal(2 * (powers + 1) * 0.9**powers) == pytest.approx(
+        np.append([0.5, -0.9, 0.405], np.zeros(terms))[:terms], abs=1e-9
+    )
+
+
+@pytest.mark.parametrize("cheap", [False, True])
+def test_a_dip_with_a_kink_is_found_in_wide_steps_and_in_narrow_ones(cheap):
+    places = np.array([0.013, 1.7, 55])
+    best = minimise(lambda x: 1 + np.abs(np.log(x / places)), np.geomspace(0.01, 100, 20)[:, None], cheap=cheap)
+    assert best.interval == pytest.approx(places, rel=1e-8)

@@ -52,6 +52,14 @@ def test_the_gamma_renewal_function_is_its_series_at_every_scale(shape):
     )
 
 
+@pytest.mark.parametrize("shape", [0.6, 1.3, 4, 30, 400])
+def test_the_renewal_function_keeps_its_ripples(shape):
+    ages = shape * np.geomspace(0.9, 12, 60)
+    series = special.gammainc(shape * np.arange(1, 150)[:, None], ages).sum(axis=0)
+    found = renewals({"family": "gamma", "shape": shape, "rate": 1}, ages.tolist())
+    assert found == pytest.approx(series, rel=1e-5, abs=1e-12)
+
+
 def test_a_uniform_renewal_function_has_its_closed_form():
     assert renewals({"family": "uniform", "low": 0, "high": 1}, [0.3, 1]) == pytest.approx(np.expm1([0.3, 1]), rel=1e-7)
 

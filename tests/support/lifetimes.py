@@ -47,7 +47,7 @@ def build(value):
     return LIFETIME.validate_python(value).build()
 
 
-def _peer(value):
+def peer(value):
     match value["family"]:
         case "exponential":
             return stats.expon(scale=1 / value["rate"])
@@ -85,7 +85,7 @@ def peer_survival(value, age):
             ages, shares = _steps(value)
             return (age[..., None] < ages) @ shares
     with np.errstate(all="ignore"):
-        return _peer(value).sf(age)
+        return peer(value).sf(age)
 
 
 def draw(value, random, count):
@@ -102,7 +102,7 @@ def draw(value, random, count):
             slopes = np.maximum(random.normal(value["slope_mean"], value["slope_sd"], count), value["slope_mean"] / 100)
             lives = (value["failure_level"] / slopes) ** (1 / value["exponent"])
         case _:
-            lives = _peer(value).rvs(count, random_state=random)
+            lives = peer(value).rvs(count, random_state=random)
     return lives + value.get("location", 0)
 
 

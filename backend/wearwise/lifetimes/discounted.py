@@ -8,8 +8,11 @@ from wearwise.numerics.quadrature import integrate_to_tolerance
 
 _NEGLIGIBLE_SHARE = 1e-12
 # On a logarithmic scale nearly all of a life's early failures fall in the last part of the way.
-_FIRST_PANELS = np.array([0, 0.55, 0.85, 1])[:, None]
+_FIRST_PANELS = np.array([0, 0.85, 1])[:, None]
+_FIRST_ORDER, _ONWARD_ORDER = 22, 7
 _LOG_PRECISION_LOST = 5.0
+# A smaller weight is not precise as a difference from 1.
+_FAINT = 1e-3
 _UNDERFLOWS = 700.0
 
 
@@ -47,7 +50,7 @@ class DiscountedLife:
         if afresh.any():
             self._start(problems[afresh], age[afresh])
         if (onward := ~afresh).any():
-            self._add(problems[onward], np.stack([self._log_age[problems[onward]], log_age[onward]]))
+            self._add(problems[onward], np.stack([self._log_age[problems[onward]], log_age[onward]]), _ONWARD_ORDER)
         self._log_greatest[problems] = np.where(afresh, log_size, np.maximum(self._log_greatest[problems], log_size))
         running, failed = self._totals[:, problems]
         return running + np.exp(-cumulative_hazard) * discounted_time(self._rate[problems], age), failed
@@ -66,13 +69,19 @@ class DiscountedLife:
         first = np.clip(lifetime.age_at(_NEGLIGIBLE_SHARE * hazard_that_counts), TINY, age)
         early = lifetime.failure_probability(first)
         self._totals[:, problems] = early * discounted_time(rate, first), early * np.exp(-rate * first)
-        self._add(problems, np.log(first) * (1 - _FIRST_PANELS) + np.log(age) * _FIRST_PANELS)
+        self._add(problems, np.log(first) * (1 - _FIRST_PANELS) + np.log(age) * _FIRST_PANELS, _FIRST_ORDER)
 
-    def _add(self, problems: Ints, log_edges: Floats) -> None:
+    def _add(self, problems: Ints, log_edges: Floats, order: int) -> None:
         def integrands(log_age: Floats, columns: Ints) -> tuple[Floats, Floats]:
             rate, age = self._rate[problems[columns]], np.exp(log_age)
             density = np.exp(self._lifetime.take(problems[columns]).log_age_density(log_age))
-            return density * discounted_time(rate, age), density * np.exp(-rate * age)
+            if not rate.any():
+                return density * age, density
+            time = discounted_time(rate, age)
+            weight = 1 - rate * time
+            return density * time, density * (weight if weight.min() > _FAINT else np.exp(-rate * age))
 
-        self._totals[:, problems] = integrate_to_tolerance(integrands, log_edges, self._totals[:, problems])
+        self._totals[:, problems] = integrate_to_tolerance(
+            integrands, log_edges, self._totals[:, problems], order=order
+        )
         self._log_age[problems] = log_edges[-1]

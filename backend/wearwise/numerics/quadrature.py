@@ -1,6 +1,7 @@
 """The one quadrature: Gauss-Legendre on panels whose edges the caller puts where the integrand changes."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -10,11 +11,9 @@ Integrand = Callable[[Floats], Floats]
 
 _nodes, _weights = np.polynomial.legendre.leggauss(16)
 _NODES, _WEIGHTS = (_nodes + 1) / 2, _weights / 2
-# The integral, and the two highest Legendre coefficients that the nodes can see. The error is about their square.
-_SUMS = np.vstack([_WEIGHTS, _WEIGHTS * np.polynomial.legendre.legvander(_nodes, 15).T[-2:]])
-_SMOOTH_ENOUGH = 1e-7
-_MOST_HALVINGS = 12
-_PANELS_AT_ONCE = 1000
+_SMOOTH_ENOUGH = 1e-6
+_MOST_HALVINGS = 16
+_POINTS_AT_ONCE = 16_000
 
 
 @quietly
@@ -39,16 +38,26 @@ def integrate(integrand: Integrand, start: Floats, end: Floats) -> Floats:
     return floats(times(weights, integrand(points)).sum(axis=0))
 
 
+@cache
+def _checked_rule(order: int) -> tuple[Floats, Floats]:
+    """Nodes, and weights for the integral and the last two Legendre coefficients. The error is about their square."""
+    nodes, weights = np.polynomial.legendre.leggauss(order)
+    polynomials = np.polynomial.legendre.legvander(nodes, order - 1).T
+    return (nodes[:, None] + 1) / 2, weights / 2 * polynomials[[0, -2, -1]]
+
+
 @quietly
 def integrate_to_tolerance(
-    integrands: Callable[[Floats, Ints], Sequence[Floats]], edges: Floats, so_far: Floats
+    integrands: Callable[[Floats, Ints], Sequence[Floats]], edges: Floats, so_far: Floats, *, order: int
 ) -> Floats:
     """Add to the (k, n) totals `so_far` the integrals of k functions across (m, n) `edges`, which may run backwards.
 
     `integrands` takes points, and the problem that each column of them belongs to. The functions must be smooth and
     of one sign. Panels are halved until their error is negligible beside the total, which is NaN if that fails.
+    `order` is the number of points in a panel.
     """
     totals, count = so_far.copy(), edges.shape[1]
+    (nodes, weights), at_once = _checked_rule(order), _POINTS_AT_ONCE // order
     start, width, problem = (
         edges[:-1].ravel(),
         np.diff(edges, axis=0).ravel(),
@@ -59,12 +68,12 @@ def integrate_to_tolerance(
         return np.stack([np.bincount(problem, each, count) for each in areas])
 
     for _ in range(_MOST_HALVINGS):
-        sums = np.empty((len(totals), len(_SUMS), len(start)))
+        sums = np.empty((len(totals), len(weights), len(start)))
         # A few at a time stay in the processor's cache.
-        for first in range(0, len(start), _PANELS_AT_ONCE):
-            some = slice(first, first + _PANELS_AT_ONCE)
-            for row, values in enumerate(integrands(start[some] + _NODES[:, None] * width[some], problem[some])):
-                sums[row, :, some] = _SUMS @ values
+        for first in range(0, len(start), at_once):
+            some = slice(first, first + at_once)
+            for row, values in enumerate(integrands(start[some] + nodes * width[some], problem[some])):
+                sums[row, :, some] = weights @ values
         sums *= width
         estimate = totals + by_problem(sums[:, 0])
         roughness = np.abs(sums[:, 1]) + np.abs(sums[:, 2])

@@ -1,4 +1,4 @@
-"""Power series by the fast Fourier transform, or directly where they are short. Coefficients run along the last axis."""
+"""Power series, by the fast Fourier transform unless they are short. Coefficients run along the last axis."""
 
 import numpy as np
 from scipy.linalg import blas
