@@ -74,7 +74,7 @@ class DiscountedLife:
     def _add(self, problems: Ints, log_edges: Floats, order: int) -> None:
         def integrands(log_age: Floats, columns: Ints) -> tuple[Floats, Floats]:
             rate, age = self._rate[problems[columns]], np.exp(log_age)
-            density = np.exp(self._lifetime.take(problems[columns]).log_age_density(log_age))
+            density = self._lifetime.take(problems[columns]).age_density(log_age, age)
             if not rate.any():
                 return density * age, density
             time = discounted_time(rate, age)

@@ -257,6 +257,11 @@ class Gompertz(SmoothLifetime):
         return floats(np.log(self.shape) + log_growth + growth - self.shape * np.expm1(growth))
 
     @quietly
+    def age_density(self, log_age: Floats, age: Floats) -> Floats:
+        growth = self.rate * age
+        return floats(growth * np.exp(np.log(self.shape) + growth - self.shape * np.expm1(growth)))
+
+    @quietly
     def log_age_density_slopes(self, log_age: Floats) -> tuple[Floats, Floats]:
         growth = self.rate * np.exp(log_age)
         rise = self.shape * growth * np.exp(growth)

@@ -132,7 +132,7 @@ class PeakSearch:
             log_ages = [(np.log(age) - log_unit)[rows] for age in ages]
             return _Rows(term, kept_groups, sign * share[rows], log_ages)
 
-        kinds = [
+        kinds: list[tuple[Callable[..., Terms], Flags, int, list[Floats]]] = [
             (_failed_at, exact, 1, [data.time - width / 2]),
             (_survived_to, seen_working, 1, [data.failed_after]),
             (_survived_to, (exact | seen_working) & (data.entry > 0), -1, [data.entry]),

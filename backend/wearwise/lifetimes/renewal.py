@@ -127,7 +127,7 @@ class RenewalFunction:
             # Where F starts with an infinite slope it is far from linear between ages. Add what the chords cut off.
             bulges = 1 - mean_survival[:-1] - (first[1:] + first[:-1]) / 2
             forcing[1:] += multiply(bulges, first[1:] - first[:-1], len(bulges))
-        return _accumulate(mean_survival, forcing) - first
+        return floats(_accumulate(mean_survival, forcing) - first)
 
 
 def _common_step(ages: Floats) -> float:

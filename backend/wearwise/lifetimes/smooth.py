@@ -3,6 +3,8 @@
 from abc import abstractmethod
 from typing import ClassVar, Self
 
+import numpy as np
+
 from wearwise.lifetimes.base import Lifetime
 from wearwise.numerics.arrays import Floats, Ints
 
@@ -25,6 +27,10 @@ class SmoothLifetime(Lifetime):
     @abstractmethod
     def hazard_peak(self) -> Floats:
         """The age up to which the hazard rises: 0 if it never does, and infinite if it always does."""
+
+    def age_density(self, log_age: Floats, age: Floats) -> Floats:
+        """t f(t), for a caller that has the age both ways."""
+        return np.exp(self.log_age_density(log_age))
 
     @property
     def size(self) -> int:

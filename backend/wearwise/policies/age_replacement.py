@@ -75,7 +75,7 @@ class AgeReplacement(IntervalPolicy):
     def direct_optimum(self) -> Optimum | None:
         lifetime, location = self.lifetime, floats(0)
         if isinstance(lifetime, Shifted):
-            lifetime, location = lifetime.inner, lifetime.location
+            location, lifetime = lifetime.location, lifetime.inner
         if not isinstance(lifetime, SmoothLifetime) or self.repairs or self.terms != LEAST_COST:
             return None
         costs = {"preventive_cost": self.preventive_cost, "failure_cost": self.failure_cost}

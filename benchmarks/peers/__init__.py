@@ -1,0 +1,1 @@
+"""Wearwise against other libraries, on the same generated inputs, with every answer checked."""
