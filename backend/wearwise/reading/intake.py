@@ -123,7 +123,7 @@ class _Taker:
     def take(self, batch: Batch) -> None:
         """Most records are simply new, or stored just as they are. Only the others are looked at one by one."""
         batch = self._respelling.applied(batch)
-        keys = [each.keys(batch) for each in self._identities]
+        keys = [identities.keys(batch) for identities in self._identities]
         asked = [key for each in keys for key in each.firsts]
         stored = self._ledger.find(self._kind, asked)
         intricate = self._intricate(batch, keys)
@@ -131,7 +131,7 @@ class _Taker:
         # Under a second key, another row could amend the same record.
         same = self._unchanged(batch, asked, stored, sorted(found)) if found and len(keys) == 1 else []
         records = batch.records_at(intricate | found.difference(same))
-        keyed = [found for index, record in records.items() if (found := self._keyed(batch, index, record, keys))]
+        keyed = [each for index, record in records.items() if (each := self._keyed(batch, index, record, keys))]
         if further := {key for each in keyed for key in (*each.keys, *each.partners) if key not in stored}:
             stored |= self._ledger.find(self._kind, further.difference(asked))
         if self._kind == "events" and not self._file.shape.is_partial:

@@ -33,7 +33,8 @@ class Slot:
     def begin(self, work: Callable[[Settings, Attempt], None], attempt: Attempt, seconds: float) -> Future[None]:
         self.get_ready()
         assert self._running
-        return self._running[0].schedule(work, [self._settings, attempt], timeout=seconds)
+        begun: Future[None] = self._running[0].schedule(work, [self._settings, attempt], timeout=seconds)
+        return begun
 
     def stop(self) -> None:
         if self._running:

@@ -100,4 +100,4 @@ def _marks(shared: int, width: int, rows: int) -> str:
 
 @lru_cache(maxsize=1 << 15)
 def _as_sqlalchemy_stores(moment: datetime | None) -> str | None:
-    return moment and moment.isoformat(" ", "microseconds")
+    return moment.isoformat(" ", "microseconds") if moment else None
