@@ -113,7 +113,7 @@ def describe_api(app: FastAPI) -> None:
         schemas = document["components"]["schemas"]
         for name in ("HTTPValidationError", "ValidationError"):
             schemas.pop(name, None)
-        schemas["Problem"] = _PROBLEM
+        schemas["ProblemDocument"] = _PROBLEM
         for name, example in EXAMPLES.items():
             schemas[name]["examples"] = [example]
         for operations in document["paths"].values():
@@ -141,5 +141,5 @@ def _complete(operation: dict[str, Any], *, gives_tag: bool) -> None:
         response["headers"] = {name: {"description": text, "schema": _TEXT} for name, text in headers.items()}
     for code, (description, status, title, detail) in _ERRORS.items():
         example = {"type": "about:blank", "title": title, "status": status, "detail": detail}
-        content = {"schema": {"$ref": "#/components/schemas/Problem"}, "example": example}
+        content = {"schema": {"$ref": "#/components/schemas/ProblemDocument"}, "example": example}
         responses[code] = {"description": description, "content": {"application/problem+json": content}}

@@ -7,7 +7,9 @@ from itertools import cycle
 import pytest
 import schemathesis
 from hypothesis import Phase, given, settings
+from hypothesis.errors import Unsatisfiable
 from schemathesis import GenerationMode, checks
+from schemathesis.core.failures import FailureGroup
 
 from tests.support.databases import empty_database
 from tests.support.releases import RELEASED, load, put_in_place
@@ -46,25 +48,37 @@ def stored_ids(api):
     }
 
 
+def statuses_of(operation, mode, api, real):
+    """Two requests in three are for something that exists."""
+    found, is_real = [], cycle([True, True, False])
+
+    @settings(max_examples=EXAMPLES, phases=[Phase.generate])
+    @given(operation.as_strategy(generation_mode=mode))
+    def send(case):
+        if case.path_parameters and next(is_real):
+            case.path_parameters = {name: real[name] for name in case.path_parameters}
+        address, headers = str(api.base_url.join("/")), {"Authorization": api.headers["authorization"]}
+        found.append(case.call_and_validate(address, headers=headers, checks=CHECKS).status_code)
+
+    send()
+    return found
+
+
 def test_no_request_gets_a_server_error_or_an_answer_outside_the_schema(server):
     api = server.client("admin")
     schema, ids = schemathesis.openapi.from_dict(api.get(f"{server.address}/openapi.json").json()), stored_ids(api)
     operations = sorted((each.ok() for each in schema.get_all_operations()), key=lambda each: each.method == "delete")
-    answered = set()
+    answered, faults = 0, []
     for operation in operations:
         real = ids.get(operation.path.removeprefix("/api/v1/").split("/")[0], {"id": 1})
-        is_real = cycle([True, True, False])
-        for mode in (GenerationMode.POSITIVE, GenerationMode.NEGATIVE):
-
-            @settings(max_examples=EXAMPLES, phases=[Phase.generate])
-            @given(operation.as_strategy(generation_mode=mode))
-            def send(case, real=real, is_real=is_real):
-                if case.path_parameters and next(is_real):
-                    case.path_parameters = {name: real[name] for name in case.path_parameters}
-                headers = {"Authorization": api.headers["authorization"]}
-                if case.call_and_validate(server.address, headers=headers, checks=CHECKS).status_code < 300:
-                    answered.add(case.operation.label)
-
-            send()
-    print(sorted({o.label for o in operations} - answered))
-    assert len(answered) > len(operations) / 2
+        try:
+            answered += min(statuses_of(operation, GenerationMode.POSITIVE, api, real)) < 300
+            statuses_of(operation, GenerationMode.NEGATIVE, api, real)
+        except Unsatisfiable:
+            pass  # It takes nothing that could be wrong.
+        except FailureGroup as failures:
+            faults.append(f"{operation.label}: {failures.message}")
+        if api.get("/me").status_code == 401:
+            api = server.client("admin")
+    assert not faults, "\n".join(faults)
+    assert answered > len(operations) / 2

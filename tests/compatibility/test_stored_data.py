@@ -17,7 +17,8 @@ def lost_from(now, then, place=""):
             for number, pair in enumerate(zip(now, then, strict=True))
             for each in lost_from(*pair, f"{place}[{number}]")
         ]
-    return [] if now == then else [place]
+    # This alone is worked out on request, and its last digits depend on the processor.
+    return [] if now == (pytest.approx(then, rel=1e-12) if ".ahead." in place else then) else [place]
 
 
 def test_the_present_format_has_its_dump():

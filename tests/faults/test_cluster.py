@@ -113,10 +113,8 @@ def test_a_plan_outlives_the_machine_that_has_a_part_of_it(cluster):
 def test_the_database_crashing_in_mid_import_and_mid_plan_loses_nothing(cluster):
     cluster.with_workers(2)
     api, database = cluster.api, cluster.web.database
-    importing, planning = work.start_import(api), work.start_plan(api)
-    for run in (importing, planning):
-        work.wait_until_under_way(database, run)
-    cluster.postgres.crash()
+    with work.both_under_way(api, database) as (planning, importing):
+        cluster.postgres.crash()
     refused = api.post(QUICK, json=QUICK_INPUT)
     assert (refused.status_code, refused.headers["retry-after"]) == (503, "5")
     assert (api.get(f"{cluster.web.address}/healthz").status_code, cluster.is_healthy()) == (200, False)

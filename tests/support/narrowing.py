@@ -47,7 +47,8 @@ class _Comparison:
         was, now = _choices(before, self._old), _choices(after, self._new)
         found = []
         for each in was:
-            found += min((list(self._plain(each, other, place, sent)) for other in now), key=len)
+            alike = [other for other in now if _tags(other) == _tags(each)] or now
+            found += min((list(self._plain(each, other, place, sent)) for other in alike), key=len)
         if not sent and (kinds := {each.get("type") for each in was}) and None not in kinds:
             found += [f"{place} can now be {each.get('type')}" for each in now if each.get("type") not in kinds]
         self._open.remove(pair)
@@ -93,6 +94,11 @@ def _choices(schema, named):
     return [each for choice in schema.get("anyOf", schema.get("oneOf", ())) for each in _choices(choice, named)] or [
         schema
     ]
+
+
+def _tags(schema):
+    """What tells the members of a union apart."""
+    return schema.get("type"), [each["const"] for each in schema.get("properties", {}).values() if "const" in each]
 
 
 def _listed(schema):

@@ -1,9 +1,12 @@
 """An import and a plan that last long enough to be interrupted, and what they must come to."""
 
+import sqlite3
+from contextlib import closing, contextmanager, suppress
 from datetime import date
 from functools import cache
 
 from sqlalchemy import func, select
+from sqlalchemy.exc import DBAPIError
 
 from tests.support.fleets import fleet_files
 from tests.support.server import eventually
@@ -18,6 +21,12 @@ AS_OF = "2026-01-01"
 QUICK = "/methods/run-to-failure/runs"
 QUICK_INPUT = {"lifetime": {"family": "exponential", "rate": 0.01}, "failure_cost": 500}
 _on_one_machine = {}
+_ENDLESS_ON_THE_FIRST_ATTEMPT = f"""
+    CREATE TRIGGER stall AFTER INSERT ON readings
+    WHEN new.value = {READINGS // 2} AND (SELECT attempts FROM runs WHERE kind = 'import' AND status = 'running') = 1
+    BEGIN SELECT (WITH RECURSIVE endless(n) AS (SELECT 1 UNION ALL SELECT n FROM endless) SELECT max(n) FROM endless);
+    END"""
+_WAITERS = "SELECT count(*) FROM pg_locks WHERE NOT granted AND relation = 'last_change'::regclass"
 
 
 @cache
@@ -47,6 +56,37 @@ def stored(database, run):
 def wait_until_under_way(database, run):
     eventually(lambda: stored(database, run).progress > 0)
     assert stored(database, run).status == "running"
+
+
+@contextmanager
+def both_under_way(api, database):
+    """A plan, and an import that has written rows. However quick the machine, neither can commit within the block."""
+    if database.file:
+        with closing(sqlite3.connect(database.file, timeout=3, isolation_level=None)) as probe:
+            probe.execute(_ENDLESS_ON_THE_FIRST_ATTEMPT)
+            runs = start_plan(api), start_import(api)
+            eventually(lambda: _stays_locked(probe))
+        yield runs
+        return
+    with database.reading() as session:
+        holder = session.get_bind().connect()
+    try:
+        holder.exec_driver_sql("LOCK TABLE last_change, plan_groups IN SHARE MODE")
+        runs = start_plan(api), start_import(api)
+        wait_until_under_way(database, runs[0])
+        eventually(lambda: holder.exec_driver_sql(_WAITERS).scalar())
+        yield runs
+    finally:
+        with suppress(DBAPIError):  # The block may have crashed the database.
+            holder.close()
+
+
+def _stays_locked(probe):
+    try:
+        probe.executescript("BEGIN IMMEDIATE; ROLLBACK")
+    except sqlite3.OperationalError:
+        return True
+    return False
 
 
 def assert_imported_once(api, run):

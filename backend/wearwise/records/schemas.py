@@ -3,7 +3,7 @@
 from datetime import date, datetime, time
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
 from wearwise.fleet.records import EventType
 from wearwise.reading.kinds import Kind
@@ -15,7 +15,11 @@ def _as_written(moment: object) -> object:
 
 
 Moment = Annotated[
-    date | datetime, BeforeValidator(_as_written), Field(description="A date, with a time if it has one.")
+    date | datetime,
+    BeforeValidator(_as_written),
+    # Records have no time zone, which the format date-time requires.
+    WithJsonSchema({"anyOf": [{"type": "string", "format": each} for each in ("date", "date-time-local")]}),
+    Field(description="A date, with a time if it has one."),
 ]
 
 
