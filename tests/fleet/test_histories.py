@@ -1,7 +1,9 @@
 """Histories worked out on paper. A life is written (entry, end, failed), with its repairs if it has any."""
 
 import math
+from collections import namedtuple
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -9,7 +11,19 @@ from hypothesis import strategies as st
 from tests.support.fleets import at, event, pump
 from wearwise.fleet.calendar import day_of
 from wearwise.fleet.histories import build_histories
+from wearwise.fleet.jobs import jobs_of
 from wearwise.fleet.records import CostRow, Records
+
+Life = namedtuple("Life", "start entry end failed age_known mode repairs")
+Position = namedtuple("Position", "lives in_service")
+
+
+def positions_of(group):
+    found, own = [Position([], each) for each in group.in_service], group.lives
+    for number, owner in enumerate(own.owner):
+        values = (getattr(own, name)[number] for name in Life._fields[:-1])
+        found[owner].lives.append(Life(*values, tuple(own.repair_ages[own.repaired == number])))
+    return found
 
 
 def histories(assets, events, *, as_of=1000, records_from=None, costs=()):
@@ -19,7 +33,7 @@ def histories(assets, events, *, as_of=1000, records_from=None, costs=()):
 
 def position(asset, *happenings, **window):
     (group,) = histories([asset] if asset else [], [event("P", *each) for each in happenings], **window).groups
-    return group.positions[0]
+    return positions_of(group)[0]
 
 
 def lives(asset, *happenings, **window):
@@ -124,7 +138,7 @@ def test_events_outside_service_and_unlisted_assets_are_reported():
 def test_components_that_never_failed_are_positions_too():
     events = [event("P", 400, component="seal"), event("Q", 500, "inspection")]
     groups = histories([pump("P"), pump("Q")], events, costs=[CostRow("pump", "bearing")]).groups
-    found = {group.component: [[life.end for life in each.lives] for each in group.positions] for group in groups}
+    found = {group.component: [[life.end for life in each.lives] for each in positions_of(group)] for group in groups}
     assert found == {"bearing": [[1000], [1000]], "seal": [[400, 600], [1000]]}
 
 
@@ -142,14 +156,14 @@ FLEET = [pump("P", 5), pump("Q", 0, 30), pump("R", None)]
 @given(happenings(0, 40), st.integers(0, 39))
 def test_every_day_in_service_is_watched_exactly_once(events, records_from):
     for group in histories(FLEET, events, as_of=40, records_from=records_from).groups:
-        watched = [sum(life.end - life.entry for life in each.lives) for each in group.positions]
+        watched = [sum(life.end - life.entry for life in each.lives) for each in positions_of(group)]
         assert watched == [40 - max(records_from, 5), max(30 - records_from, 0), 40 - records_from]
 
 
 @given(happenings(6, 40), st.integers(0, 39))
 def test_each_failure_day_is_counted_and_none_twice(events, records_from):
     own = [each._replace(asset="P", component=None) for each in events]
-    found = histories([FLEET[0]], own, as_of=40, records_from=records_from).groups[0].positions[0].lives
+    found = positions_of(histories([FLEET[0]], own, as_of=40, records_from=records_from).groups[0])[0].lives
     counted = sorted(life.start + age for life in found for age in (*life.repairs, *[life.end] * life.failed))
     logged = [day_of(each.date) for each in own if each.type in ("failure", "repair") and each.date >= at(records_from)]
     assert set(counted) == set(logged)
@@ -159,4 +173,19 @@ def test_each_failure_day_is_counted_and_none_twice(events, records_from):
 @given(happenings(0, 40), happenings(41, 60), st.randoms())
 def test_neither_order_nor_later_records_matter(events, later, random):
     shuffled = random.sample(events + later, len(events + later))
-    assert histories([pump("S", 41), *reversed(FLEET)], shuffled, as_of=40) == histories(FLEET, events, as_of=40)
+    one, other = histories([pump("S", 41), *reversed(FLEET)], shuffled, as_of=40), histories(FLEET, events, as_of=40)
+    assert one.warnings == other.warnings
+    assert [*map(positions_of, one.groups)] == [*map(positions_of, other.groups)]
+
+
+@given(happenings(6, 30), st.sampled_from([0, 1, 4.5]))
+def test_a_groups_jobs_are_those_of_each_position_taken_alone(events, days):
+    events = [each._replace(component=None, cost=number % 3 or None) for number, each in enumerate(events)]
+    (group,) = build_histories(Records(FLEET, events), as_of=day_of(at(40)), merge_within=days).groups
+    expected = [
+        (owner, job.day, ("failure", "preventive", "repair").index(job.type), job.cost or 0, job.absorbed)
+        for owner, name in enumerate("PQR")
+        for job in jobs_of([each for each in events if each.asset == name], days)
+    ]
+    jobs = group.jobs
+    assert [*zip(jobs.owner, jobs.day, jobs.type, np.nan_to_num(jobs.cost), jobs.absorbed, strict=True)] == expected

@@ -4,7 +4,7 @@ from scipy import stats
 
 from tests.support.fleets import PUMP_COSTS, at, event, pump, renewed_fleet
 from wearwise.fleet.histories import build_histories
-from wearwise.fleet.lives import jobs_of
+from wearwise.fleet.jobs import jobs_of
 from wearwise.fleet.plan import make_plan
 from wearwise.fleet.records import Records, TableRow
 from wearwise.fleet.schemas import PlanRequest
@@ -22,7 +22,7 @@ def fitted(made):
 
 def as_table(assets, events):
     (group,) = build_histories(Records(assets, events), as_of=at(3000).toordinal()).groups
-    return [TableRow(life.end, life.failed, asset_class="pump") for p in group.positions for life in p.lives]
+    return [TableRow(*life, asset_class="pump") for life in zip(group.lives.end, group.lives.failed, strict=True)]
 
 
 @pytest.fixture(scope="module")

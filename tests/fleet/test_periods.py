@@ -5,7 +5,7 @@ import pytest
 
 from tests.support.fleets import PUMP_COSTS, at, event, plan_of, pump, renewed_fleet, repaired_fleet
 from wearwise.errors import TooLargeError
-from wearwise.fleet.forecast import Cohort, Scheduled, forecast_periods
+from wearwise.fleet.forecast import Cohort, forecast_periods
 from wearwise.fleet.plan import make_plan
 from wearwise.fleet.position_models import Doubt, PositionModel, as_units, doubts_of, models_of
 from wearwise.fleet.records import Records
@@ -17,10 +17,15 @@ CERTAIN = Doubt(100, [1], [1])
 
 def planned(assets, events, as_of, horizon=365):
     request = PlanRequest(as_of=at(as_of).date(), horizon_days=horizon)
-    made = make_plan(Records(assets, events, [PUMP_COSTS]), request, today=request.as_of)
-    (assessed,) = made.assessments
+    made = make_plan(Records(assets, events, [PUMP_COSTS]), request, today=request.as_of, keep=lambda each: each.group)
+    (group,) = made.kept
     rows = {row.asset: row for row in made.plan.ranking}
-    return assessed.group, [rows[p.asset.asset] for p in assessed.group.in_service], models_of(assessed.group)
+    return group, [rows[each.asset] for each in group.in_service], models_of(group)
+
+
+def alike(count, model, doubts, *, current=None, interval=np.nan, due=np.nan):
+    models = np.array([model] * count, dtype=float)
+    return Cohort("a", True, current, doubts, models, *np.full((count, 3), [model.age, interval, due]).T)
 
 
 def forecast(cohort, periods=4, length=100, as_of=0):
@@ -75,12 +80,12 @@ def test_renewal_that_would_pay_only_in_centuries_is_not_advised():
 
 def test_a_certain_model_gives_the_closed_forms():
     model = PositionModel(250, 1, 1, 500, 2, 200, 10, 70, 5)
-    due = at(50).date()
-    ended = forecast(Cohort("a", True, None, {"life": CERTAIN}, [Scheduled(model, 250, True, None, None)] * 30))
+    due = at(50).toordinal()
+    ended = forecast(alike(30, model, {"life": CERTAIN}))
     assert_agrees(ended.totals[0].failures, 30 * 400 / 500)
     assert_agrees(ended.totals[0].cost, 70 * 24)
     assert (ended.totals[0].spares.low, ended.totals[0].spares.high) == pytest.approx((16, 32), abs=1)  # Poisson's
-    patched = forecast(Cohort("b", True, 200, {"repair": CERTAIN}, [Scheduled(model, 250, True, 300, due)] * 30))
+    patched = forecast(alike(30, model, {"repair": CERTAIN}, current=200, interval=300, due=due))
     assert [each.renewals.mean for each in patched.periods] == [30, 0, 30, 0, 30, 0, 0, 30]
     assert_agrees(patched.totals[0].failures, 30 * 2)
     assert_agrees(patched.totals[1].failures, 30 * (300**2 - 250**2 + 300**2 + 50**2) / 200**2)
@@ -94,13 +99,15 @@ def test_the_ranges_hold_what_follows_about_nine_times_in_ten():
         assets, events = renewed_fleet(random, units=25, shape=random.uniform(1, 3.5), scale=1500, until=3000)
         later = [at(2000) < each.date <= at(3000) for each in events]
         group, rows, models = planned(assets, events, 2000)
-        positions = [Scheduled(model, row.age_days, True, None, None) for row, model in zip(rows, models, strict=True)]
-        found = forecast(Cohort("pump", True, None, doubts_of(group), positions), 1, 1000, 2000).totals[0].failures
+        schedule = np.array([(row.age_days, np.nan, np.nan) for row in rows]).T
+        found = (
+            forecast(Cohort("pump", True, None, doubts_of(group), models, *schedule), 1, 1000, 2000).totals[0].failures
+        )
         held.append(found.low <= sum(later) <= found.high)
     assert 0.8 <= np.mean(held) < 1
 
 
 def test_too_many_lives_are_refused_at_once():
-    positions = [Scheduled(PositionModel(0, 1, 1, 1e-3, None, None, 1, 1, None), 0, True, None, None)]
+    model = PositionModel(0, 1, 1, 1e-3, None, None, 1, 1, None)
     with pytest.raises(TooLargeError, match="too many lives"):
-        forecast(Cohort("a", True, None, {"life": CERTAIN}, positions))
+        forecast(alike(1, model, {"life": CERTAIN}))

@@ -7,8 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wearwise.fleet.asset_ids import folded
-from wearwise.fleet.calendar import day_of
-from wearwise.fleet.histories import Position
+from wearwise.fleet.records import Asset
 from wearwise.numerics.arrays import floats
 from wearwise.recurrence.terms import Term, by_amount, by_category
 from wearwise.wording import figure
@@ -20,26 +19,20 @@ _BLANKS = {"", "na", "n/a", "null", "nan", "-", "unknown"}
 _FEWEST_TO_BE_SERIALS = 20
 
 
-def value_of(position: Position, attribute: str) -> str:
-    asset = position.asset
+def value_of(asset: Asset, attribute: str) -> str:
     if attribute in (asset.attributes or {}):
         return (asset.attributes or {})[attribute]
-    own = {SITE: asset.site, SIZE: asset.size and figure(asset.size), VINTAGE: asset.installed and asset.installed.year}
-    return str(own.get(attribute) or "")
+    if attribute == SIZE:
+        return figure(asset.size) if asset.size else ""
+    return str({SITE: asset.site, VINTAGE: asset.installed and asset.installed.year}.get(attribute) or "")
 
 
-def candidate_terms(positions: Sequence[Position]) -> list[Term]:
-    names = sorted(
-        {name for position in positions for name in position.asset.attributes or ()} - {SIZE, VINTAGE} | {SITE}
-    )
-    terms = [_term(name, [value_of(p, name) for p in positions]) for name in names if not _NAMES_AN_ID.search(name)]
+def candidate_terms(assets: Sequence[Asset]) -> list[Term]:
+    names = sorted({name for asset in assets for name in asset.attributes or ()} - {SIZE, VINTAGE} | {SITE})
+    terms = [_term(name, [value_of(each, name) for each in assets]) for name in names if not _NAMES_AN_ID.search(name)]
     # Failures are in proportion to size already. This is for any departure from that.
-    terms.append(by_amount(SIZE, floats([position.asset.size or np.nan for position in positions])))
+    terms.append(by_amount(SIZE, floats([asset.size or np.nan for asset in assets])))
     return [term for term in terms if term]
-
-
-def vintage_term(positions: Sequence[Position]) -> Term | None:
-    return by_amount(VINTAGE, floats([day_of(p.asset.installed) if p.asset.installed else np.nan for p in positions]))
 
 
 def _term(name: str, texts: list[str]) -> Term | None:

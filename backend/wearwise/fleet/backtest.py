@@ -11,6 +11,8 @@ from wearwise.errors import InputError
 from wearwise.fleet.ages import with_ages_registered
 from wearwise.fleet.asset_ids import folded
 from wearwise.fleet.calendar import day_of
+from wearwise.fleet.event_columns import PREVENTIVE
+from wearwise.fleet.group_plan import Assessment
 from wearwise.fleet.histories import build_histories
 from wearwise.fleet.plan import group_name, make_plan
 from wearwise.fleet.records import Records
@@ -18,7 +20,7 @@ from wearwise.fleet.schemas import PlanRequest
 from wearwise.fleet.spelling import unify_spelling
 from wearwise.fleet.steps import Progress
 from wearwise.methods.charts import Figure, axis, chart, line
-from wearwise.numerics.arrays import Floats, floats
+from wearwise.numerics.arrays import Floats, Ints, floats
 from wearwise.schema import Schema
 from wearwise.wording import counted, figure, percent
 
@@ -71,7 +73,7 @@ def run_backtest(
     cut_short = (last - as_of).days < 0.95 * request.horizon_days
     horizon = (last - as_of).days if cut_short else request.horizon_days
     settings = PlanRequest(**dict(request) | {"as_of": as_of, "horizon_days": horizon})
-    planned = make_plan(_as_known_on(records, as_of), settings, today=as_of, progress=progress)
+    planned = make_plan(_as_known_on(records, as_of), settings, today=as_of, progress=progress, keep=_past_failures)
     plan, (failures, renewals, all_failures) = planned.plan, _what_followed(records, settings, as_of)
     keys = [_key(row.asset, row.component) for row in plan.ranking]
     later = floats([failures[key] for key in keys])
@@ -79,19 +81,13 @@ def run_backtest(
         raise InputError(
             f"No position that was in service on {as_of} failed in the {counted(horizon, 'day')} after it."
         )
-    earlier = {
-        _key(p.asset.asset, each.plan.component): sum(
-            job.type != "preventive" and job.day >= each.group.history.records_from for job in p.jobs
-        )
-        for each in planned.assessments
-        for p in each.group.in_service
-    }
+    earlier = np.concatenate(planned.kept)[planned.ranking.order].tolist()
     scores: dict[str, list[float]] = {
         "Wearwise, by expected failures": [
             -1 if row.expected_failures is None else row.expected_failures for row in plan.ranking
         ],
         "Wearwise, by risk": [-1 if row.risk is None else row.risk for row in plan.ranking],
-        "By past failures": [earlier[key] for key in keys],
+        "By past failures": earlier,
         "By age": [row.age_days for row in plan.ranking],
     }
     if all(row.risk is None for row in plan.ranking):
@@ -138,6 +134,12 @@ def run_backtest(
     )
 
 
+def _past_failures(assessed: Assessment) -> Ints:
+    history = assessed.group.history
+    owners = history.jobs.owner[history.on_record("failure", "repair")]
+    return np.bincount(owners, minlength=len(history.assets))[history.in_service]
+
+
 def _key(asset: str, component: str | None) -> tuple[str, str]:
     # Which spelling is the commonest can change with the later records.
     return asset, folded(component or "")
@@ -169,9 +171,9 @@ def _what_followed(
     for group in build_histories(
         whole, as_of=start - 1 + settings.horizon_days, merge_within=settings.merge_within_days
     ).groups:
-        for position in group.positions:
-            for job in (job for job in position.jobs if job.day >= start):
-                (renewals if job.type == "preventive" else failures)[_key(position.asset.asset, group.component)] += 1
+        later = group.jobs.day >= start
+        for owner, kind in zip(group.jobs.owner[later].tolist(), group.jobs.type[later].tolist(), strict=True):
+            (renewals if kind == PREVENTIVE else failures)[_key(group.assets[owner].asset, group.component)] += 1
     return failures, renewals, failures.total()
 
 

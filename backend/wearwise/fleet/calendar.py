@@ -2,13 +2,21 @@
 
 import calendar
 import math
+from collections.abc import Iterable
 from datetime import date, datetime
+
+from wearwise.numerics.arrays import Floats, floats
 
 
 def day_of(moment: date) -> float:
     if not isinstance(moment, datetime):
         return float(moment.toordinal())
     return moment.toordinal() + (moment.hour * 3600 + moment.minute * 60 + moment.second) / 86400
+
+
+def days_of(moments: Iterable[date | None]) -> Floats:
+    """NaN for None."""
+    return floats([day_of(each) if each else math.nan for each in moments])
 
 
 def period_starts(first: date, length: float, count: int) -> list[date]:

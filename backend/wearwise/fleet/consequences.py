@@ -1,11 +1,13 @@
 """What a failure does beyond its cost, and the risk matrix."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from wearwise.fleet.histories import GroupHistory
+from wearwise.fleet.records import Asset
 from wearwise.fleet.schemas import CostFigure, GroupCosts
 from wearwise.numerics.arrays import Floats, floats
 from wearwise.wording import figure
@@ -25,6 +27,10 @@ class Stakes(NamedTuple):
     """What the group's cost of a failure is multiplied by."""
 
 
+def criticalities(assets: Sequence[Asset]) -> Floats:
+    return floats([1.0 if each.criticality is None else each.criticality for each in assets])
+
+
 def stakes_of(
     history: GroupHistory, costs: GroupCosts, given: Callable[[str], Any], severity_cost: float
 ) -> tuple[GroupCosts, Stakes]:
@@ -34,11 +40,11 @@ def stakes_of(
         return floats(severity_cost * np.where(severities > 0, 10.0 ** (severities - 1), 0).sum(axis=0))
 
     usual = floats([given(kind) or 0 for kind in _KINDS])
-    assets = [position.asset for position in history.positions if position.in_service]
+    assets = list(compress(history.assets, history.in_service))
     own = floats(
         [[usual[n] if (s := getattr(a, kind)) is None else s for a in assets] for n, kind in enumerate(_KINDS)]
     )
-    criticality = floats([position.criticality for position in history.positions if position.in_service])
+    criticality = criticalities(assets)
     extra, direct = price(usual).item(), costs.failure_cost or costs.repair_cost
     if not severity_cost or direct is None or not direct.amount + extra:
         return costs, Stakes(own[0], own[1], criticality)
@@ -55,15 +61,20 @@ def stakes_of(
     return priced, Stakes(own[0], own[1], (criticality * direct.amount + price(own)) / (direct.amount + extra))
 
 
-def place_in_matrix(rows: list[dict[str, Any]]) -> list[list[int]]:
-    """Gives each row its `likelihood` and `consequence`, from 1 to 5, and counts the rows in each cell."""
-    costs = [row["risk"] / row["expected_failures"] if row["risk"] and row["expected_failures"] else 0 for row in rows]
-    edges = np.median([cost for cost in costs if cost] or [1]) * floats(COST_EDGES)
-    counts = [[0] * 5 for _ in range(5)]
-    for row, band in zip(rows, np.searchsorted(edges, costs).tolist(), strict=True):
-        chance = row["failure_probability"]
-        row["likelihood"] = None if chance is None else 1 + sum(chance >= edge for edge in LIKELIHOOD_EDGES)
-        row["consequence"] = max(band + 1 if row["risk"] is not None else 0, *(row[k] or 0 for k in _KINDS)) or None
-        if row["likelihood"] and row["consequence"]:
-            counts[row["likelihood"] - 1][row["consequence"] - 1] += 1
+def place_in_matrix(positions: dict[str, Any]) -> list[list[int]]:
+    """Adds the columns `likelihood` and `consequence`, from 1 to 5 or NaN, and counts the positions in each cell."""
+    risk, chance, costs = positions["risk"], positions["failure_probability"], failure_costs(positions)
+    edges = (np.median(costs[costs > 0]) if costs.any() else 1) * floats(COST_EDGES)
+    likelihood = np.where(np.isnan(chance), np.nan, 1 + np.searchsorted(LIKELIHOOD_EDGES, chance, side="right"))
+    by_cost = np.where(np.isnan(risk), np.nan, 1 + np.searchsorted(edges, costs))
+    consequence = np.fmax.reduce([by_cost, *(positions[kind] for kind in _KINDS)])
+    positions |= {"likelihood": likelihood, "consequence": consequence}
+    cells = (5 * (likelihood - 1) + consequence - 1)[~np.isnan(likelihood + consequence)]
+    counts: list[list[int]] = np.bincount(cells.astype(int), minlength=25).reshape(5, 5).tolist()
     return counts
+
+
+def failure_costs(positions: dict[str, Any]) -> Floats:
+    """What one failure of each would cost. Zero where that is not known."""
+    risk, failures = positions["risk"], positions["expected_failures"]
+    return floats(np.divide(risk, failures, out=np.zeros(len(risk)), where=(risk > 0) & (failures > 0)))

@@ -4,10 +4,14 @@ from collections.abc import Callable, Sequence
 from statistics import fmean
 from typing import Any
 
+import numpy as np
+
+from wearwise.fleet.event_columns import JOB_CODES
 from wearwise.fleet.histories import GroupHistory
-from wearwise.fleet.lives import Job, JobType
+from wearwise.fleet.jobs import JobType
 from wearwise.fleet.records import CostRow
 from wearwise.fleet.schemas import CostFigure, GroupCosts
+from wearwise.numerics.arrays import Floats
 from wearwise.wording import counted, figure
 
 
@@ -22,11 +26,11 @@ def group_costs(history: GroupHistory, rows: Sequence[CostRow]) -> GroupCosts:
     given = given_for(history, rows)
 
     def cost_of(kind: JobType) -> CostFigure | None:
-        jobs = [job for position in history.positions for job in position.jobs if job.type == kind]
-        direct = _given(given(f"{kind}_cost")) or _estimated(jobs)
-        if direct is None and kind == "repair" and jobs and not history.count("failure"):
+        jobs = history.jobs.type == JOB_CODES[kind]
+        direct = _given(given(f"{kind}_cost")) or _estimated(history.jobs.cost[jobs])
+        if direct is None and kind == "repair" and jobs.any() and not history.count("failure"):
             direct = _given(given("failure_cost"), basis="the given failure cost, for want of a repair cost")
-        return _with_downtime(direct, jobs, given("downtime_cost_per_hour"))
+        return _with_downtime(direct, history.jobs.downtime_hours[jobs], given("downtime_cost_per_hour"))
 
     return GroupCosts(
         preventive_cost=cost_of("preventive"),
@@ -40,16 +44,16 @@ def _given(amount: float | None, basis: str = "") -> CostFigure | None:
     return None if amount is None else CostFigure(amount=amount, estimated=bool(basis), basis=basis or "as given")
 
 
-def _estimated(jobs: list[Job]) -> CostFigure | None:
+def _estimated(costs: Floats) -> CostFigure | None:
     # In exports a zero means "not booked" rather than "free", and a negative amount is a credit.
-    booked = [job.cost for job in jobs if job.cost is not None and job.cost > 0]
+    booked = costs[costs > 0].tolist()
     if not booked:
         return None
     return CostFigure(amount=fmean(booked), estimated=True, basis=f"the mean of {counted(len(booked), 'booked cost')}")
 
 
-def _with_downtime(direct: CostFigure | None, jobs: list[Job], hourly: float | None) -> CostFigure | None:
-    downtimes = [job.downtime_hours for job in jobs if job.downtime_hours is not None]
+def _with_downtime(direct: CostFigure | None, hours_down: Floats, hourly: float | None) -> CostFigure | None:
+    downtimes = hours_down[~np.isnan(hours_down)].tolist()
     if direct is None or not hourly or not any(downtimes):
         return direct
     hours = fmean(downtimes)

@@ -1,8 +1,9 @@
 """Failures, renewals, spares and cost in each period, under the current intervals and under the advised ones."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
+from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from scipy import special
 from wearwise.errors import TooLargeError
 from wearwise.fleet.calendar import day_of, period_starts
 from wearwise.fleet.position_models import Doubt, PositionModel, as_columns
+from wearwise.fleet.steps import Progress, Spread, one_by_one
 from wearwise.numerics.arrays import Floats, floats, quietly
 from wearwise.risk.courses import Counts, Policy, PowerLaws, simulate_courses
 from wearwise.schema import Schema
@@ -22,6 +24,7 @@ _POLICIES: tuple[PolicyName, ...] = ("current", "advised")
 _FEWEST_RUNS, _MOST_RUNS = 100, 2000
 _LIVES_WANTED, _MOST_LIVES, _LIVES_AT_ONCE = 2e6, 2e8, 500_000
 _MOST_IN_A_ROW = 3000
+_COHORTS_IN_A_STEP = 10
 
 
 class Estimate(Schema):
@@ -60,24 +63,28 @@ class Forecast(Schema):
     seed: int
 
 
-class Scheduled(NamedTuple):
-    """A position, with what its plan says of it."""
-
-    model: PositionModel
-    age_days: float
-    age_known: bool
-    interval_days: float | None
-    due: date | None
-
-
 class Cohort(NamedTuple):
-    """A group's positions that have a model."""
+    """A group's positions that have a model, with what their plan says of them. NaN: none."""
 
     name: str
     is_advised: bool
     current_interval: float | None
     doubts: Mapping[str, Doubt]
-    positions: Sequence[Scheduled]
+    models: Floats
+    """A row for each, as `PositionModel`."""
+    age_days: Floats
+    """NaN where it is not known."""
+    interval_days: Floats
+    due: Floats
+    """As a day number."""
+
+
+class _Prepared(NamedTuple):
+    number: int
+    name: str
+    doubts: Mapping[str, Doubt]
+    columns: Mapping[str, Floats]
+    policies: tuple[Policy, Policy]
 
 
 @quietly
@@ -89,21 +96,40 @@ def forecast_periods(
     length: float,
     left_out: int,
     seed: int = 0,
-    progress: Callable[[float], None] = lambda _: None,
+    progress: Progress = lambda _: None,
+    spread: Spread = one_by_one,
 ) -> Forecast:
     """`left_out` is how many positions have no model."""
     edges = length * np.arange(periods + 1.0)
     starts = period_starts(as_of, length, periods)
-    prepared = [(each, as_columns([p.model for p in each.positions])) for each in cohorts]
-    policies = [_policies(cohort, columns, day_of(as_of)) for cohort, columns in prepared]
-    work = [_lives(columns, both, edges) for (_, columns), both in zip(prepared, policies, strict=True)]
-    if sum(work) * _FEWEST_RUNS > _MOST_LIVES:
+    prepared = [_prepared(number, each, day_of(as_of)) for number, each in enumerate(cohorts)]
+    work = sum(_lives(each.columns, each.policies, edges) for each in prepared)
+    if work * _FEWEST_RUNS > _MOST_LIVES:
         raise TooLargeError("This forecast has too many lives to simulate. Ask for a shorter time.")
-    runs = int(np.clip(_LIVES_WANTED // max(sum(work), 1), _FEWEST_RUNS, _MOST_RUNS))
-    fleet, spares = np.zeros((len(_POLICIES), len(Counts._fields), runs, periods)), []
-    for number, ((cohort, columns), both) in enumerate(zip(prepared, policies, strict=True)):
-        progress(number / len(cohorts))
-        laws = {kind: _plausible(kind, doubt, columns, edges[-1]) for kind, doubt in cohort.doubts.items()}
+    runs = int(np.clip(_LIVES_WANTED // max(work, 1), _FEWEST_RUNS, _MOST_RUNS))
+    batches = [prepared[first : first + _COHORTS_IN_A_STEP] for first in range(0, len(prepared), _COHORTS_IN_A_STEP)]
+    simulated = spread(partial(simulate_cohorts, edges=edges, starts=starts, runs=runs, seed=seed), batches, progress)
+    totals = list(zip(_POLICIES, sum((counts for counts, _ in simulated), _no_counts(runs, periods)), strict=True))
+    return Forecast(
+        as_of=as_of,
+        period_days=length,
+        warnings=_warnings(cohorts, left_out),
+        totals=[_courses(name, [as_of], each.sum(axis=2, keepdims=True))[0] for name, each in totals],
+        periods=[course for name, each in totals for course in _courses(name, starts, each)],
+        spares=[each for _, spares in simulated for each in spares],
+        replications=runs,
+        seed=seed,
+    )
+
+
+@quietly
+def simulate_cohorts(
+    cohorts: Sequence[_Prepared], *, edges: Floats, starts: Sequence[date], runs: int, seed: int
+) -> tuple[Floats, list[Spares]]:
+    """Their counts together, for each policy, and the spares of each."""
+    fleet, spares = _no_counts(runs, len(starts)), []
+    for number, group, doubts, columns, both in cohorts:
+        laws = {kind: _plausible(kind, doubt, columns, edges[-1]) for kind, doubt in doubts.items()}
         # Both policies meet the same luck, so that they differ only where they do differ.
         counts = [
             _simulate(laws, columns, policy, edges, runs, np.random.default_rng([seed, number]))
@@ -114,32 +140,25 @@ def forecast_periods(
             if (used := found.ended + found.planned).any():
                 estimates = zip([None, *starts], _estimates(np.column_stack([used.sum(axis=1), used])), strict=True)
                 spares += [
-                    Spares(group=cohort.name, policy=name, start=start, mean=e.mean, low=int(e.low), high=int(e.high))
+                    Spares(group=group, policy=name, start=start, mean=e.mean, low=int(e.low), high=int(e.high))
                     for start, e in estimates
                 ]
-    totals = list(zip(_POLICIES, fleet, strict=True))
-    return Forecast(
-        as_of=as_of,
-        period_days=length,
-        warnings=_warnings(cohorts, left_out),
-        totals=[_courses(name, [as_of], each.sum(axis=2, keepdims=True))[0] for name, each in totals],
-        periods=[course for name, each in totals for course in _courses(name, starts, each)],
-        spares=spares,
-        replications=runs,
-        seed=seed,
-    )
+    return fleet, spares
 
 
-def _policies(cohort: Cohort, columns: Mapping[str, Floats], as_of: float) -> tuple[Policy, Policy]:
-    positions = cohort.positions
-    age = np.where([p.age_known for p in positions], [p.age_days for p in positions], columns["age"])
+def _no_counts(runs: int, periods: int) -> Floats:
+    return np.zeros((len(_POLICIES), len(Counts._fields), runs, periods))
+
+
+def _prepared(number: int, cohort: Cohort, as_of: float) -> _Prepared:
+    columns = as_columns(cohort.models)
+    age = np.where(np.isnan(cohort.age_days), columns["age"], cohort.age_days)
     usual = np.full(len(age), cohort.current_interval or np.inf)
-    current = Policy(usual - age, usual)
-    if not cohort.is_advised:
-        return current, current
-    own = floats([p.interval_days or np.inf for p in positions])
-    due = floats([day_of(p.due) - as_of if p.due else np.nan for p in positions])
-    return current, Policy(np.where(np.isnan(due), own - columns["age"], due), own)
+    advised = current = Policy(usual - age, usual)
+    if cohort.is_advised:
+        own = np.where(np.isnan(cohort.interval_days), np.inf, cohort.interval_days)
+        advised = Policy(np.where(np.isnan(cohort.due), own - columns["age"], cohort.due - as_of), own)
+    return _Prepared(number, cohort.name, cohort.doubts, columns, (current, advised))
 
 
 def _lives(columns: Mapping[str, Floats], policies: Sequence[Policy], edges: Floats) -> float:
@@ -216,13 +235,13 @@ def _courses(policy: PolicyName, starts: Sequence[date], counts: Floats) -> list
 
 def _warnings(cohorts: Sequence[Cohort], left_out: int) -> list[str]:
     def lacks_a_cost(cohort: Cohort) -> bool:
-        model = cohort.positions[0].model
+        model = PositionModel._make(None if math.isnan(each) else each for each in cohort.models[0])
         needs = (model.life_shape, model.repair_shape, cohort.current_interval)
         costs = (model.failure_cost, model.repair_cost, model.preventive_cost)
         return any(need and cost is None for need, cost in zip(needs, costs, strict=True))
 
     def to_be_renewed(cohort: Cohort) -> bool:
-        return any(each.interval_days for each in cohort.positions)
+        return not np.isnan(cohort.interval_days).all()
 
     groups = {
         "With no current interval given, today's policy is taken to be no planned renewal": [

@@ -4,23 +4,32 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-
-import numpy as np
+from itertools import compress
+from typing import NamedTuple
 
 from wearwise.fleet.consequences import Stakes, stakes_of
 from wearwise.fleet.costs import given_for, group_costs
 from wearwise.fleet.experience import parse_experience
 from wearwise.fleet.hazards import Hazard, find_hazards
-from wearwise.fleet.histories import GroupHistory, Position
+from wearwise.fleet.histories import GroupHistory
 from wearwise.fleet.meters import Readings, by_meter, log_likelihood
 from wearwise.fleet.models import GroupModel, fit_group
-from wearwise.fleet.records import CostRow
+from wearwise.fleet.records import Asset, CostRow
 from wearwise.fleet.schemas import GroupCosts
 from wearwise.fleet.silences import without_silences
-from wearwise.numerics.arrays import Flags
+from wearwise.numerics.arrays import Flags, Floats
 
 # In log-likelihood. The calendar is the simpler to work to, so the meter has to be clearly better.
 _GAIN_FOR_THE_METER = 2
+
+
+class Present(NamedTuple):
+    """The unit that is in each position in service."""
+
+    age: Floats
+    age_known: Flags
+    size: Floats
+    pace: Floats
 
 
 @dataclass(frozen=True)
@@ -35,13 +44,21 @@ class Group:
     """The plain fits if the assets whose records have stopped did leave service, where that matters."""
     wants_meter: bool = False
 
-    @cached_property
+    @property
     def running(self) -> Flags:
-        return np.array([position.in_service for position in self.history.positions], dtype=bool)
+        return self.history.in_service
 
     @cached_property
-    def in_service(self) -> list[Position]:
-        return [position for position in self.history.positions if position.in_service]
+    def in_service(self) -> list[Asset]:
+        return list(compress(self.history.assets, self.running))
+
+    @cached_property
+    def present(self) -> Present:
+        history, running = self.history, self.running
+        last = history.lives.last[running]
+        return Present(
+            history.lives.end[last], history.lives.age_known[last], history.size[running], history.pace[running]
+        )
 
     @property
     def life(self) -> Hazard | None:

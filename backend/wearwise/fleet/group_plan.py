@@ -1,14 +1,11 @@
 """One group's part of a plan."""
 
-import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from wearwise.fleet.advice import Counsel, advise
-from wearwise.fleet.calendar import date_of
 from wearwise.fleet.group import Group
 from wearwise.fleet.modes import failure_modes
 from wearwise.fleet.notes import Note, notes_on
@@ -16,7 +13,7 @@ from wearwise.fleet.outlook import Outlook, look_ahead
 from wearwise.fleet.reasons import effects_of, reasons_for
 from wearwise.fleet.schemas import Advice, Belief, GroupPlan, Trend
 from wearwise.lifetimes.points import FAMILIES
-from wearwise.numerics.arrays import floats, quietly
+from wearwise.numerics.arrays import quietly
 from wearwise.recurrence.trend import Recurrences, laplace_test
 
 _TOO_EXTREME = "No advice: its records lead to figures too extreme to compute. Check its dates, sizes and costs."
@@ -62,17 +59,12 @@ def recurrences_of(group: Group) -> Recurrences | None:
     """Its repairs at known ages, each life being a unit."""
     if not group.model.repairs:
         return None
-    lives = [
-        (life, p.size)
-        for p in group.history.positions
-        for life in p.lives
-        if life.age_known or group.model.ages_assumed
-    ]
-    owner = np.array([number for number, (life, _) in enumerate(lives) for _ in life.repairs], dtype=int)
-    if not len(owner):
+    lives = group.history.lives
+    aged = lives.age_known | group.model.ages_assumed
+    if not (kept := aged[lives.repaired]).any():
         return None
-    entry, end, size = floats([(life.entry, life.end, size) for life, size in lives]).T
-    ages = floats([age for life, _ in lives for age in life.repairs])
+    owner, ages = (np.cumsum(aged) - 1)[lives.repaired[kept]], lives.repair_ages[kept]
+    entry, end, size = lives.entry[aged], lives.end[aged], group.history.life_sizes[aged]
     # A repair on the very day that the records begin is within them.
     return Recurrences(np.nextafter(entry, -1), end, ages, owner, size) if np.all(end[owner] > entry[owner]) else None
 
@@ -121,38 +113,3 @@ def _group_plan(
         rough=any(note.doubt for note in notes),
         notes=[note.text for note in notes],
     )
-
-
-def position_rows(assessed: Assessment, as_of: float) -> Iterator[dict[str, Any]]:
-    group, plan, outlook, intervals = assessed.group, assessed.plan, assessed.outlook, assessed.counsel.intervals
-    waiting = "run_to_failure" if group.main and group.main.ends_lives else "keep_repairing"
-    otherwise, per_day = waiting if plan.advice.action == "renew" else plan.advice.action, plan.use_per_day
-    for index, position in enumerate(group.in_service):
-        life, interval = position.lives[-1], math.inf if intervals is None else float(intervals[index])
-        renew = math.isfinite(interval)
-        due = as_of + (interval - life.end) / position.pace if per_day else life.start + interval
-        # A unit of unknown age has no due date, until even its least possible age is past the interval.
-        dated = renew and (life.age_known or group.model.ages_assumed or due <= as_of)
-        yield {
-            "asset": position.asset.asset,
-            "name": position.asset.name,
-            "site": position.asset.site,
-            "asset_class": plan.asset_class,
-            "component": plan.component,
-            "group": plan.number,
-            "criticality": position.criticality,
-            "safety_severity": int(group.stakes.safety[index]) or None,
-            "environmental_severity": int(group.stakes.environment[index]) or None,
-            "age_days": life.end if position.calendar_age is None else position.calendar_age,
-            "age_meter": life.end * per_day if per_day else None,
-            "age_known": life.age_known,
-            "expected_failures": float(outlook.expected_failures[index]) if outlook else None,
-            "failure_probability": float(outlook.failure_probability[index]) if outlook else None,
-            "risk": float(outlook.risk[index]) if outlook and outlook.risk is not None else None,
-            "why": assessed.reasons[index],
-            "rough": plan.rough,
-            "action": "renew" if renew else otherwise,
-            "interval_days": interval / position.pace if renew else None,
-            "interval_meter": interval * per_day if renew and per_day else None,
-            "due": date_of(due) if dated else None,
-        }

@@ -1,16 +1,15 @@
 """One kind of failure in a group: the plain fit, how positions differ, and what is still in doubt."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from wearwise.fleet.attributes import candidate_terms, vintage_term
+from wearwise.fleet.attributes import VINTAGE, candidate_terms
 from wearwise.fleet.experience import Experience
 from wearwise.fleet.histories import GroupHistory
-from wearwise.fleet.lives import Life
 from wearwise.fleet.models import FEWEST_FAILURES_FOR_A_SHAPE, GroupModel, HazardFit
 from wearwise.lifetimes.evidence import NO_TABLE, Evidence
 from wearwise.lifetimes.families import Weibull
@@ -19,6 +18,7 @@ from wearwise.lifetimes.posterior import Likelihood, Posterior, explore
 from wearwise.lifetimes.priors import WEAK_FOR_LIVES, WEAK_FOR_REPAIRS, Prior, learn_prior
 from wearwise.numerics.arrays import Floats, floats, quietly
 from wearwise.recurrence.regression import Histories, Regression, fit_regression
+from wearwise.recurrence.terms import by_amount
 
 FEWEST_FAILURES_ALONE = 3
 FEWEST_RELATED_GROUPS = 10
@@ -117,11 +117,11 @@ def find_hazards(history: GroupHistory, model: GroupModel, experience: Experienc
     """That of the failures that end a life comes first, and is there unless the group is only ever repaired."""
     found = []
     if model.life or not model.repairs:
-        found.append(_hazard(history, model.life, lambda life: [life.end] * life.failed, True, False, experience))
+        found.append(_hazard(history, model.life, True, False, experience))
     if model.repairs:
         # What an engineer says is of the life, where there is one.
         own = None if model.life else experience
-        found.append(_hazard(history, model.repairs, lambda life: life.repairs, False, model.ages_assumed, own))
+        found.append(_hazard(history, model.repairs, False, model.ages_assumed, own))
     return found
 
 
@@ -148,24 +148,21 @@ def share_strength(groups: Sequence[list[Hazard]]) -> list[list[Hazard]]:
 def _hazard(
     history: GroupHistory,
     fit: HazardFit | None,
-    failures_of: Callable[[Life], Sequence[float]],
     ends_lives: bool,
     ages_assumed: bool,
     experience: Experience | None,
 ) -> Hazard:
-    positions = history.positions
-    rows = [(number, life) for number, position in enumerate(history.watched) for life in position.lives]
-    owner = np.array([number for number, _ in rows], dtype=int)
-    entry, end, count = floats([(life.entry, life.end, len(failures_of(life))) for _, life in rows]).reshape(-1, 3).T
-    aged = np.array([life.age_known or ages_assumed for _, life in rows], dtype=bool) & (end > entry)
-    ages = floats([age for (_, life), known in zip(rows, aged, strict=True) if known for age in failures_of(life)])
-    size, factor = floats([position.size for position in positions]), np.ones(len(positions))
+    positions, lives, size, factor = history.assets, history.lives, history.size, np.ones(len(history.assets))
+    owner, entry, end = lives.owner, lives.entry, lives.end
+    failed_in, ages = lives.failures(ending_lives=ends_lives)
+    aged = (lives.age_known | ages_assumed) & (end > entry) & history.watched
+    count, ages = floats(np.bincount(failed_in, minlength=len(end))), ages[aged[failed_in]]
     table = history.table.lives if history.table and ends_lives else NO_TABLE
     regression = own_record = None
     if fit and fit.shape_interval and len(ages) >= ENOUGH_FAILURES and len(positions) > 1 and not len(table.time):
         counts = floats(np.bincount(owner[aged], count[aged], len(positions)))
         data = Histories(owner[aged], entry[aged], end[aged], ages, counts, size)
-        vintage = None if ends_lives else vintage_term(positions)
+        vintage = None if ends_lives else by_amount(VINTAGE, history.installed)
         regression = fit_regression(data, candidate_terms(positions), shape=fit.model.shape.item(), vintage=vintage)
     if fit and regression:
         factor = np.exp(sum(regression.effects.values(), np.zeros(len(positions))))
@@ -177,7 +174,8 @@ def _hazard(
             factor = factor * own_record.factor
     evidence = Evidence(entry[aged], end[aged], (size * factor)[owner[aged]], ages, table)
     weak = WEAK_FOR_LIVES if ends_lives else WEAK_FOR_REPAIRS
-    planned = [life.end for p in history.watched for life in p.lives[:-1] if life.age_known and not life.failed]
+    planned = lives.age_known & ~lives.failed
+    planned[lives.last] = False
     return Hazard(
         fit=fit,
         ends_lives=ends_lives,
@@ -187,6 +185,6 @@ def _hazard(
         own_record=own_record,
         factor=factor,
         experience=experience,
-        planned_ages=floats(planned),
+        planned_ages=end[planned],
         prior=weak,
     )

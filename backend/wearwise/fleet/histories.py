@@ -2,67 +2,77 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
 
 from wearwise.errors import InputError
-from wearwise.fleet.calendar import day_of
+from wearwise.fleet.calendar import day_of, days_of
+from wearwise.fleet.event_columns import JOB_CODES, NO_JOB, EventColumns
+from wearwise.fleet.jobs import Jobs, JobType, group_jobs
 from wearwise.fleet.life_tables import LifeTable, group_tables
-from wearwise.fleet.lives import JOB_TYPES, Job, Life, cut_into_lives, jobs_of
-from wearwise.fleet.records import UNCLASSIFIED, Asset, Event, Records
+from wearwise.fleet.lives import Lives, cut_into_lives
+from wearwise.fleet.records import UNCLASSIFIED, Asset, Records
+from wearwise.numerics.arrays import Flags, Floats, Ints, floats
 from wearwise.wording import counted, some
 
 MOST_POSITIONS = 2_000_000
 
 
 @dataclass(frozen=True)
-class Position:
-    asset: Asset
-    jobs: list[Job]
-    lives: list[Life]
-    in_service: bool
-    size: float
-    """Relative to the group's mean, which also stands in where no size is given."""
-    pace: float = 1.0
-    """Where age is by meter: its recent use, relative to the group's mean."""
-    calendar_age: float | None = None
-    log_paces: float = 0.0
-    """The sum of the logs of its pace at each failure, which turns a likelihood by meter into one by the calendar."""
-
-    @property
-    def criticality(self) -> float:
-        return 1.0 if self.asset.criticality is None else self.asset.criticality
-
-
-@dataclass(frozen=True)
 class GroupHistory:
+    """`assets`, and the arrays, have a value for each position."""
+
     asset_class: str
     component: str | None
-    positions: list[Position]
+    assets: list[Asset]
+    installed: Floats
+    """NaN where the day is not known."""
+    in_service: Flags
+    size: Floats
+    """Relative to the group's mean, which also stands in where no size is given."""
+    pace: Floats
+    """Where age is by meter: its recent use, relative to the group's mean."""
+    calendar_age: Floats
+    jobs: Jobs
+    lives: Lives
     records_from: float
     """Minus infinity where the records are taken to be complete."""
     first_record: float
     """The day of the class's earliest event."""
-    table: LifeTable | None = None
-    has_events: bool = True
+    table: LifeTable | None
+    has_events: bool
     """Whether any asset of its class has a failure or a renewal on record."""
     use_per_day: float | None = None
     """Where age is by meter: the mean use. Ages are then in days at that pace."""
+    log_paces: float = 0.0
+    """The sum of the logs of the pace at each failure, which turns a likelihood by meter into one by the calendar."""
 
     @property
-    def watched(self) -> list[Position]:
-        """The positions that are evidence. Where a life table is all that there is, a register's silence is none."""
-        return self.positions if self.has_events or self.table is None else []
+    def watched(self) -> Flags:
+        """The lives that are evidence. Where a life table is all that there is, a register's silence is none."""
+        return np.full(len(self.lives.end), self.has_events or self.table is None)
+
+    @property
+    def life_sizes(self) -> Floats:
+        return self.size[self.lives.owner]
 
     @property
     def failures(self) -> int:
         return self.count("failure", "repair") + (int(self.table.lives.failures) if self.table else 0)
 
     def days_watched(self) -> float:
-        return sum(life.end - life.entry for position in self.positions for life in position.lives)
+        return float(np.sum(self.lives.end - self.lives.entry))
 
-    def count(self, *types: str) -> int:
-        return sum(job.type in types and job.day >= self.records_from for p in self.positions for job in p.jobs)
+    def on_record(self, *types: JobType) -> Flags:
+        """The jobs of these types since the records begin."""
+        is_of_type = np.any([self.jobs.type == JOB_CODES[each] for each in types], axis=0)
+        return np.logical_and(is_of_type, self.jobs.day >= self.records_from)
+
+    def count(self, *types: JobType) -> int:
+        return int(self.on_record(*types).sum())
 
 
 @dataclass(frozen=True)
@@ -75,30 +85,32 @@ def build_histories(
     records: Records, *, as_of: float, records_from: float = -math.inf, merge_within: float = 0
 ) -> Histories:
     """`as_of` is the start of the as-of day, where running lives are censored. Events later on that day still count."""
-    register = {asset.asset: asset for asset in records.assets}
-    events, warnings = _events_in_service(records.events, register, as_of)
-    unlisted = sorted(events.keys() - register.keys())
+    register, events = {asset.asset: asset for asset in records.assets}, records.event_columns
+    rows, warnings = _events_in_service(events, register, as_of)
+    unlisted = sorted(_assets_of(events, rows) - register.keys())
     if unlisted:
         warnings.append(_unlisted_warning(unlisted, has_register=bool(register)))
-    classes: dict[str, list[Asset]] = defaultdict(list)
+    tables, table_warnings = group_tables(records.lifetimes)
+    members: dict[str, list[Asset]] = {name: [] for name, _ in tables}
     for asset in sorted([*register.values(), *map(Asset, unlisted)], key=lambda asset: asset.asset):
         if asset.installed is None or day_of(asset.installed) < as_of + 1:
-            classes[asset.asset_class or UNCLASSIFIED].append(asset)
-    tables, table_warnings = group_tables(records.lifetimes)
-    components = {
-        name: _components(name, classes[name], events, records, [part for owner, part in tables if owner == name])
-        for name in {*classes, *(name for name, _ in tables)}
-    }
-    if (total := sum(len(classes[name]) * len(parts) for name, parts in components.items())) > MOST_POSITIONS:
+            members.setdefault(asset.asset_class or UNCLASSIFIED, []).append(asset)
+    classes = list(_with_their_events(dict(sorted(members.items())), events, rows))
+    declared: dict[str, set[str | None]] = defaultdict(set)
+    for name, part in chain(tables, ((row.asset_class, row.component) for row in records.costs if row.component)):
+        declared[name].add(part)
+    components = [_components(each, events, declared[each.name]) for each in classes]
+    if (
+        total := sum(len(each.assets) * len(parts) for each, parts in zip(classes, components, strict=True))
+    ) > MOST_POSITIONS:
         raise InputError(
             f"The assets and their classes' components make {total:,} positions, and the limit is {MOST_POSITIONS:,}. "
             "Check that the component column names kinds of part, not serial numbers or free text."
         )
-    window = _Window(as_of, records_from, merge_within, register, tables)
-    groups = [
-        group for name in sorted(classes) for group in window.groups(name, classes[name], components[name], events)
-    ]
-    if absorbed := sum(job.absorbed for group in groups for position in group.positions for job in position.jobs):
+    codes = {name: code for code, name in enumerate(events.components)}
+    window = _Window(as_of, records_from, merge_within, events, codes, set(unlisted), tables)
+    groups = [group for each, parts in zip(classes, components, strict=True) for group in window.groups(each, parts)]
+    if absorbed := sum(int(group.jobs.absorbed.sum()) for group in groups):
         warnings.append(
             f"Counted as part of an earlier failure, being within {counted(merge_within, 'day')} of it: "
             f"{counted(absorbed, 'order')}."
@@ -106,27 +118,22 @@ def build_histories(
     return Histories(groups, warnings + table_warnings)
 
 
-def _events_in_service(
-    events: Iterable[Event], register: dict[str, Asset], as_of: float
-) -> tuple[dict[str, list[Event]], list[str]]:
-    kept: dict[str, list[Event]] = defaultdict(list)
-    stray: dict[str, list[str]] = defaultdict(list)
-    for event in events:
-        if day_of(event.date) >= as_of + 1:
-            continue
-        asset = register.get(event.asset)
-        # Whole days are compared, as a register seldom has the time of day.
-        if asset and asset.installed and event.date.date() < asset.installed.date():
-            stray["before the asset was installed"].append(event.asset)
-        elif asset and asset.retired and event.date.date() > asset.retired.date():
-            stray["after the asset was retired"].append(event.asset)
-        else:
-            kept[event.asset].append(event)
+def _assets_of(events: EventColumns, rows: Ints | Flags) -> set[str]:
+    return {events.assets[code] for code in np.flatnonzero(np.bincount(events.asset[rows])).tolist()}
+
+
+def _events_in_service(events: EventColumns, register: dict[str, Asset], as_of: float) -> tuple[Ints, list[str]]:
+    assets = [register.get(name) or Asset(name) for name in events.assets]
+    # Whole days are compared, as a register seldom has the time of day.
+    day, so_far = np.floor(events.day), events.day < as_of + 1
+    before = so_far & (day < np.floor(days_of([each.installed for each in assets]))[events.asset])
+    after = so_far & ~before & (day > np.floor(days_of([each.retired for each in assets]))[events.asset])
     warnings = [
-        f"Left out: {counted(len(assets), 'event')} dated {when} ({some(sorted(set(assets)))})."
-        for when, assets in sorted(stray.items())
+        f"Left out: {counted(int(stray.sum()), 'event')} dated {when} ({some(sorted(_assets_of(events, stray)))})."
+        for when, stray in (("after the asset was retired", after), ("before the asset was installed", before))
+        if stray.any()
     ]
-    return dict(kept), warnings
+    return np.flatnonzero(so_far & ~before & ~after), warnings
 
 
 def _unlisted_warning(unlisted: Sequence[str], *, has_register: bool) -> str:
@@ -138,16 +145,36 @@ def _unlisted_warning(unlisted: Sequence[str], *, has_register: bool) -> str:
     )
 
 
-def _components(
-    name: str, assets: list[Asset], events: dict[str, list[Event]], records: Records, tabled: list[str | None]
-) -> list[str | None]:
+@dataclass(frozen=True)
+class _Class:
+    name: str
+    assets: list[Asset]
+    rows: Ints
+    """Its events, by asset and then by day."""
+    owner: Ints
+    """For each of those, the asset's place in `assets`."""
+
+
+def _with_their_events(members: dict[str, list[Asset]], events: EventColumns, rows: Ints) -> Iterator[_Class]:
+    places = {asset.asset: place for place, asset in enumerate(chain.from_iterable(members.values()))}
+    owner = np.array([places.get(name, -1) for name in events.assets], dtype=int)[events.asset[rows]]
+    order = np.lexsort((events.day[rows], owner))
+    rows, owner, first = rows[order], owner[order], 0
+    for name, assets in members.items():
+        own = slice(*np.searchsorted(owner, [first, first + len(assets)]))
+        yield _Class(name, assets, rows[own], owner[own] - first)
+        first += len(assets)
+
+
+def _components(of: _Class, events: EventColumns, declared: set[str | None]) -> list[str | None]:
     """Every asset of a class is taken to have each of its components: those that never failed are evidence too."""
-    seen = [event for asset in assets for event in events.get(asset.asset, ())]
-    named = {event.component for event in seen if event.component}
-    named |= {row.component for row in records.costs if row.asset_class == name and row.component}
-    named |= set(filter(None, tabled))
-    whole = not named or None in tabled or any(event.component is None and event.type in JOB_TYPES for event in seen)
-    return [None, *sorted(named)] if whole else [*sorted(named)]
+    codes = events.component[of.rows]
+    seen, worked_on = (
+        {events.components[code] for code in set(each.tolist())}
+        for each in (codes, codes[events.type[of.rows] != NO_JOB])
+    )
+    named = sorted(filter(None, seen | declared))
+    return [None, *named] if not named or None in declared | worked_on else [*named]
 
 
 @dataclass(frozen=True)
@@ -155,44 +182,50 @@ class _Window:
     as_of: float
     records_from: float
     merge_within: float
-    register: dict[str, Asset]
+    events: EventColumns
+    component_codes: dict[str | None, int]
+    unlisted: set[str]
     tables: dict[tuple[str, str | None], LifeTable]
 
-    def groups(
-        self, name: str, assets: list[Asset], components: list[str | None], events: dict[str, list[Event]]
-    ) -> Iterator[GroupHistory]:
-        first_seen = {a.asset: min(day_of(e.date) for e in events[a.asset]) for a in assets if a.asset in events}
-        first_record = min(first_seen.values(), default=self.as_of)
-        by_position: dict[tuple[str, str | None], list[Event]] = defaultdict(list)
-        for asset in first_seen:
-            for event in events[asset]:
-                by_position[asset, event.component].append(event)
-        sizes = [asset.size for asset in assets if asset.size]
+    def groups(self, of: _Class, components: list[str | None]) -> Iterator[GroupHistory]:
+        first_seen = np.full(len(of.assets), np.inf)
+        np.minimum.at(first_seen, of.owner, self.events.day[of.rows])
+        first_record = float(first_seen.min()) if len(of.rows) else self.as_of
+        installed, retired = days_of([each.installed for each in of.assets]), days_of([e.retired for e in of.assets])
+        in_service, start = ~(retired < self.as_of + 1), self._starts(of.assets, installed, first_seen, first_record)
+        sizes = [asset.size for asset in of.assets if asset.size]
         mean_size = sum(sizes) / len(sizes) if sizes else 1.0
-        starts = [self._start(asset, first_seen.get(asset.asset, math.inf), first_record) for asset in assets]
-        has_events = any(event.type in JOB_TYPES for asset in first_seen for event in events[asset])
+        size = floats([(asset.size or mean_size) / mean_size for asset in of.assets])
+        is_job, codes = self.events.type[of.rows] != NO_JOB, self.events.component[of.rows]
         for component in components:
-            positions = [
-                self._position(asset, by_position.get((asset.asset, component), []), start, mean_size)
-                for asset, start in zip(assets, starts, strict=True)
-            ]
-            table = self.tables.get((name, component))
-            yield GroupHistory(name, component, positions, self.records_from, first_record, table, has_events)
+            own = is_job & (codes == self.component_codes.get(component, -1))
+            jobs = group_jobs(self.events, of.rows[own], of.owner[own], self.merge_within)
+            lives = cut_into_lives(
+                jobs,
+                start=start,
+                age_known=~np.isnan(installed),
+                watched_from=self.records_from,
+                until=np.where(in_service, self.as_of, retired),
+            )
+            yield GroupHistory(
+                asset_class=of.name,
+                component=component,
+                assets=of.assets,
+                installed=installed,
+                in_service=in_service,
+                size=size,
+                pace=np.ones(len(size)),
+                calendar_age=lives.end[lives.last],
+                jobs=jobs,
+                lives=lives,
+                records_from=self.records_from,
+                first_record=first_record,
+                table=self.tables.get((of.name, component)),
+                has_events=bool(is_job.any()),
+            )
 
-    def _start(self, asset: Asset, first_seen: float, first_record: float) -> float:
+    def _starts(self, assets: list[Asset], installed: Floats, first_seen: Floats, first_record: float) -> Floats:
         """The install date or, failing that, the earliest day on which the asset is taken to have been there."""
-        if asset.installed:
-            return min(day_of(asset.installed), first_seen)
-        if asset.asset not in self.register:
-            return first_seen
-        return min(first_seen, self.records_from) if math.isfinite(self.records_from) else first_record
-
-    def _position(self, asset: Asset, events: list[Event], start: float, mean_size: float) -> Position:
-        jobs = jobs_of(events, self.merge_within)
-        retired = day_of(asset.retired) if asset.retired else math.inf
-        in_service = retired >= self.as_of + 1
-        until = max(self.as_of if in_service else retired, jobs[-1].day if jobs else start)
-        lives = cut_into_lives(
-            jobs, start=start, age_known=asset.installed is not None, watched_from=self.records_from, until=until
-        )
-        return Position(asset, jobs, lives, in_service, (asset.size or mean_size) / mean_size)
+        listed = np.minimum(first_seen, self.records_from) if math.isfinite(self.records_from) else first_record
+        undated = np.where([asset.asset in self.unlisted for asset in assets], first_seen, listed)
+        return np.where(np.isnan(installed), undated, np.minimum(installed, first_seen))

@@ -8,10 +8,9 @@ from itertools import chain
 import numpy as np
 
 from wearwise.fleet.calendar import day_of
-from wearwise.fleet.histories import GroupHistory, Position
-from wearwise.fleet.lives import Life
+from wearwise.fleet.histories import GroupHistory
 from wearwise.fleet.models import GroupModel
-from wearwise.fleet.records import Records
+from wearwise.fleet.records import Asset, Records
 from wearwise.numerics.arrays import Floats, floats
 
 _RECENT_DAYS = 365
@@ -50,7 +49,7 @@ class _Use:
 
 def by_meter(history: GroupHistory, readings: Readings) -> GroupHistory | None:
     """None where too few of its assets have a meter that counts up."""
-    series = [_series(position, readings) for position in history.positions]
+    series = [_series(asset, readings) for asset in history.assets]
     metered = [each for each in series if each]
     if not metered or len(metered) < _LEAST_SHARE_METERED * len(series):
         return None
@@ -58,16 +57,13 @@ def by_meter(history: GroupHistory, readings: Readings) -> GroupHistory | None:
     if np.mean(rises < 0) > _MOST_SHARE_FALLING or not rises.max() > 0:
         return None
     use_per_day = float(rises[rises >= 0].sum() / gaps[rises >= 0].sum())
-    positions = [
-        _metered(position, _use(*each, use_per_day)) if each else position
-        for position, each in zip(history.positions, series, strict=True)
-    ]
-    return replace(history, positions=positions, use_per_day=use_per_day)
+    uses = {position: _use(*each, use_per_day) for position, each in enumerate(series) if each}
+    return replace(_metered(history, uses), use_per_day=use_per_day)
 
 
-def _series(position: Position, readings: Readings) -> tuple[Floats, Floats] | None:
-    days, values = readings.get(position.asset.asset, (floats([]), floats([])))
-    if len(days) and position.asset.installed and (new := day_of(position.asset.installed)) < days[0]:
+def _series(asset: Asset, readings: Readings) -> tuple[Floats, Floats] | None:
+    days, values = readings.get(asset.asset, (floats([]), floats([])))
+    if len(days) and asset.installed and (new := day_of(asset.installed)) < days[0]:
         # The meter began at zero, unless that would mean a pace far above its later one.
         later = np.ptp(values) / np.ptp(days) if len(days) > 1 else None
         if not later or values[0] / (days[0] - new) / later < 3:
@@ -85,40 +81,31 @@ def _use(days: Floats, values: Floats, use_per_day: float) -> _Use:
     return _Use(days, used, float((used[-1] - np.interp(since, days, used)) / (days[-1] - since)))
 
 
-def _metered(position: Position, use: _Use) -> Position:
-    def converted(life: Life) -> Life:
-        moments = life.start + floats([0, life.entry, life.end, *life.repairs])
-        entry, end, *repairs = (use.at(moments)[1:] - use.at(moments[:1])).tolist()
-        return replace(life, entry=entry, end=end, repairs=tuple(repairs))
-
-    def paces(life: Life) -> Floats:
-        failures = life.start + floats([*life.repairs, *[life.end] * life.failed])
-        return use.at(failures) - use.at(failures - 1)
-
-    return replace(
-        position,
-        lives=[converted(life) for life in position.lives],
-        pace=use.recent_pace,
-        calendar_age=position.lives[-1].end,
-        log_paces=float(sum(np.log(paces(life)).sum() for life in position.lives)),
-    )
+def _metered(history: GroupHistory, uses: Mapping[int, _Use]) -> GroupHistory:
+    lives, log_paces = history.lives, 0.0
+    entry, end, repair_ages, pace = (each.copy() for each in (lives.entry, lives.end, lives.repair_ages, history.pace))
+    for position, use in uses.items():
+        own = slice(lives.first[position], lives.last[position] + 1)
+        repairs = slice(*np.searchsorted(lives.repaired, [own.start, own.stop]))
+        start, repaired_from = lives.start[own], lives.start[lives.repaired[repairs]]
+        ended, patched = start + end[own], repaired_from + repair_ages[repairs]
+        entry[own], end[own] = use.at(np.array([start + entry[own], ended])) - use.at(start)
+        repair_ages[repairs], pace[position] = use.at(patched) - use.at(repaired_from), use.recent_pace
+        failures = np.append(patched, ended[lives.failed[own]])
+        log_paces += float(np.log(use.at(failures) - use.at(failures - 1)).sum())
+    converted = replace(lives, entry=entry, end=end, repair_ages=repair_ages)
+    return replace(history, lives=converted, pace=pace, log_paces=log_paces)
 
 
 def log_likelihood(history: GroupHistory, model: GroupModel) -> float:
     """Of the failures' dates, so that the two ways of counting age can be compared."""
-    total = sum(position.log_paces for position in history.positions)
-    for fit, failures_of in (
-        (model.life, lambda life: [life.end] * life.failed),
-        (model.repairs, lambda life: life.repairs),
-    ):
+    total, lives = history.log_paces, history.lives
+    for fit, ending_lives in ((model.life, True), (model.repairs, False)):
         if fit is None:
             continue
-        lives = [(life, position.size) for position in history.positions for life in position.lives]
-        aged = [life.age_known or (fit is model.repairs and model.ages_assumed) for life, _ in lives]
-        entry, end, size = floats([(life.entry, life.end, size) for life, size in lives]).T
-        by_age = fit.model.cumulative_hazard(end) - fit.model.cumulative_hazard(entry)
-        total -= size @ np.where(aged, by_age, fit.average_rate * (end - entry))
-        ages = [(age, known) for (life, _), known in zip(lives, aged, strict=True) for age in failures_of(life)]
-        age, known = floats(ages).T
-        total += np.where(known, fit.model.log_hazard(age), np.log(fit.average_rate)).sum()
+        aged = lives.age_known | (model.ages_assumed and not ending_lives)
+        by_age = fit.model.cumulative_hazard(lives.end) - fit.model.cumulative_hazard(lives.entry)
+        total -= float(history.life_sizes @ np.where(aged, by_age, fit.average_rate * (lives.end - lives.entry)))
+        failed_in, ages = lives.failures(ending_lives=ending_lives)
+        total += np.where(aged[failed_in], fit.model.log_hazard(ages), np.log(fit.average_rate)).sum()
     return float(total)

@@ -1,12 +1,10 @@
 """Fitting a group: a Weibull life for failures that end in a renewal, a power law for those that are patched."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from wearwise.fleet.histories import GroupHistory
-from wearwise.fleet.lives import Life
 from wearwise.fleet.schemas import FitSummary
 from wearwise.lifetimes.confidence import confidence_region
 from wearwise.lifetimes.evidence import NO_TABLE
@@ -15,7 +13,7 @@ from wearwise.lifetimes.fitting import NoMaximumError, fit_family
 from wearwise.lifetimes.observations import Observations
 from wearwise.lifetimes.weibull_profile import WeibullProfile
 from wearwise.methods.lifetime_schema import ExponentialLifetime, LifetimeValue, WeibullLifetime
-from wearwise.numerics.arrays import Floats, floats
+from wearwise.numerics.arrays import Flags, Floats, Ints, floats
 
 FEWEST_FAILURES_FOR_A_SHAPE = 5
 CONFIDENCE = 0.9
@@ -79,35 +77,32 @@ class GroupModel:
 
 def fit_group(history: GroupHistory) -> GroupModel:
     """Shapes are fitted to lives of known age alone, unless that would discard most of a repaired group's record."""
-    lives = [(life, position.size) for position in history.watched for life in position.lives]
-    repairs_at_unknown_age = sum(len(life.repairs) for life, _ in lives if not life.age_known)
-    ages_assumed = repairs_at_unknown_age > sum(len(life.repairs) + life.failed for life, _ in lives if life.age_known)
-    aged = [(life, size) for life, size in lives if life.age_known]
+    lives = history.lives
+    unaged_repairs = np.count_nonzero(~lives.age_known[lives.repaired])
+    aged_failures = len(lives.repaired) - unaged_repairs + np.count_nonzero(lives.failed & lives.age_known)
+    ages_assumed = bool(unaged_repairs > aged_failures)
     table = history.table.lives if history.table else NO_TABLE
     return GroupModel(
-        life=_fit(lives, aged, lambda life: (life.end,) if life.failed else (), table),
-        repairs=_fit(lives, lives if ages_assumed else aged, lambda life: life.repairs, NO_TABLE),
+        life=_fit(history, lives.age_known, *lives.failures(ending_lives=True), table),
+        repairs=_fit(history, lives.age_known | ages_assumed, *lives.failures(ending_lives=False), NO_TABLE),
         ages_assumed=ages_assumed,
     )
 
 
-def _fit(
-    lives: Sequence[tuple[Life, float]],
-    aged: Sequence[tuple[Life, float]],
-    failures_of: Callable[[Life], Sequence[float]],
-    table: Observations,
-) -> HazardFit | None:
-    failures = sum(len(failures_of(life)) for life, _ in lives) + int(table.failures)
-    exposure = sum(size * (life.end - life.entry) for life, size in lives)
+def _fit(history: GroupHistory, aged: Flags, failed_in: Ints, ages: Floats, table: Observations) -> HazardFit | None:
+    """`aged` marks the lives whose ages count. Each failure was in the life `failed_in`, at one of the `ages`."""
+    lives, watched, sizes = history.lives, history.watched, history.life_sizes
+    failures = len(ages) + int(table.failures)
+    exposure = float(sizes[watched] @ (lives.end - lives.entry)[watched])
     exposure += float(table.count @ ((table.time + table.failed_after) / 2 - table.entry))
     if not failures or not exposure:
         return None
     rate = failures / exposure
-    ages = floats([age for life, _ in aged for age in failures_of(life)])
+    ages = ages[aged[failed_in]]
     if (known := len(ages) + int(table.failures)) < FEWEST_FAILURES_FOR_A_SHAPE:
         cause = f"it takes {FEWEST_FAILURES_FOR_A_SHAPE} failures at a known age to judge wear-out, and there "
         return HazardFit(Exponential(rate), failures, rate, None, f"{cause}{'is' if known == 1 else 'are'} {known}")
-    entry, end, size = floats([(life.entry, life.end, size) for life, size in aged]).reshape(-1, 3).T
+    entry, end, size = (each[aged & watched] for each in (lives.entry, lives.end, sizes))
     try:
         model, interval = (_fit_spans if table.bracketed.any() else _fit_exact)(entry, end, size, ages, table)
     except NoMaximumError as error:

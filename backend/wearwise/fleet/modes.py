@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 
 from wearwise.fleet.asset_ids import folded
+from wearwise.fleet.event_columns import REPAIR
 from wearwise.fleet.group import Group
 from wearwise.fleet.plain_advice import prices_of
 from wearwise.fleet.schemas import FailureMode
@@ -17,18 +18,20 @@ _REST, _NONE = "(all others)", "(not recorded)"
 
 def failure_modes(group: Group) -> list[FailureMode]:
     """Commonest first. Empty where no failure has a mode."""
-    history = group.history
-    jobs = [j for p in history.positions for j in p.jobs if j.type != "preventive" and j.day >= history.records_from]
-    spelt = Counter(job.mode for job in jobs if job.mode)
+    jobs, failures = group.history.jobs, group.history.on_record("failure", "repair")
+    modes = jobs.mode[failures].tolist()
+    spelt = Counter(filter(None, modes))
     if not spelt:
         return []
-    names = {folded(mode): mode for mode, _ in reversed(spelt.most_common())}
-    common = {key for key, _ in Counter(folded(job.mode) for job in jobs if job.mode).most_common(_MOST_MODES)}
-    name_of = {mode: names[folded(mode)] if folded(mode) in common else _REST for mode in spelt} | {None: _NONE}
-    counts = Counter(name_of[job.mode] for job in jobs)
+    keys = {mode: folded(mode) for mode in spelt}
+    names = {keys[mode]: mode for mode, _ in reversed(spelt.most_common())}
+    common = {key for key, _ in Counter(keys[mode] for mode in modes if mode).most_common(_MOST_MODES)}
+    name_of = {mode: names[key] if key in common else _REST for mode, key in keys.items()} | {None: _NONE}
+    counts = Counter(name_of[mode] for mode in modes)
     prices, costs = prices_of(group.costs), dict.fromkeys(counts, 0.0)
-    for job in jobs:
-        costs[name_of[job.mode]] += job.cost if job.cost and job.cost > 0 else getattr(prices, job.type)
+    amounts = np.where(jobs.cost > 0, jobs.cost, np.where(jobs.type == REPAIR, prices.repair, prices.failure))
+    for mode, amount in zip(modes, amounts[failures].tolist(), strict=True):
+        costs[name_of[mode]] += amount
     gains = _as_competing_risks(group, name_of) if len(counts) > 1 else {}
     return [
         FailureMode.model_validate({"mode": name, "failures": count, "cost": costs[name] or None} | gains.get(name, {}))
@@ -40,9 +43,9 @@ def _as_competing_risks(group: Group, name_of: dict[str | None, str]) -> dict[st
     fit, prices = group.model.life, prices_of(group.costs)
     if fit is None or fit.shape_interval is None or group.history.table:
         return {}
-    aged = [(life, p.size) for p in group.history.positions for life in p.lives if life.age_known]
-    lives = Lives(*floats([(life.entry, life.end, size) for life, size in aged]).T)
-    ended_by = np.array([name_of.get(life.mode, _NONE) if life.failed else "" for life, _ in aged])
+    own, aged = group.history.lives, group.history.lives.age_known
+    lives = Lives(own.entry[aged], own.end[aged], group.history.life_sizes[aged])
+    ended_by = np.where(own.failed, [name_of.get(mode, _NONE) for mode in own.mode], "")[aged]
     fits = {
         name: fit_weibull_mode(lives, floats(ended_by == name), pooled_shape=fit.model.shape.item())
         for name in sorted(set(ended_by.tolist()) - {""})

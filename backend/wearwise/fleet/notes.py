@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,6 @@ from wearwise.fleet.hazards import ENOUGH_FAILURES, Hazard
 from wearwise.fleet.histories import GroupHistory
 from wearwise.fleet.models import GroupModel
 from wearwise.fleet.schemas import Advice
-from wearwise.numerics.arrays import floats
 from wearwise.wording import counted, figure
 
 _IMPLAUSIBLE_SHAPE = 15
@@ -45,7 +43,7 @@ def notes_on(group: Group, advice: Advice) -> list[Note]:
 
 
 def _on_ages(history: GroupHistory, model: GroupModel) -> Iterator[Note]:
-    undated = sum(position.asset.installed is None for position in history.positions)
+    undated = int(np.isnan(history.installed).sum())
     if not undated or not model.fits:
         return
     subject = f"With no install date for {counted(undated, 'position')}"
@@ -64,12 +62,9 @@ def _on_ages(history: GroupHistory, model: GroupModel) -> Iterator[Note]:
 
 
 def _on_records(history: GroupHistory, model: GroupModel) -> Iterator[Note]:
-    if stillborn := sum(
-        job.type != "preventive" and position.asset.installed is not None and job.day == position.lives[0].start
-        for position in history.positions
-        for job in position.jobs
-        if job.day >= history.records_from
-    ):
+    jobs, lives = history.jobs, history.lives
+    when_new = np.where(np.isnan(history.installed), np.nan, lives.start[lives.first])[jobs.owner]
+    if stillborn := int(np.sum(history.on_record("failure", "repair") & (jobs.day == when_new))):
         yield Note(f"Left out of the fit: {counted(stillborn, 'failure')} at the very moment of installation.")
     if math.isinf(history.records_from) and _expected_before_records(history, model) > _IMPLAUSIBLY_MISSED:
         yield Note(
@@ -78,9 +73,9 @@ def _on_records(history: GroupHistory, model: GroupModel) -> Iterator[Note]:
             doubt=True,
             for_plan="Assets are much older than their records: if some are missing, set the records-from date",
         )
-    ages = [life.end for position in history.positions for life in position.lives if life.failed and life.age_known]
-    shortest = min(3, median(ages) / 50) if ages else 0
-    if brief := sum(age < shortest for age in ages):
+    ages = lives.end[lives.failed & lives.age_known]
+    shortest = min(3, float(np.median(ages)) / 50) if len(ages) else 0
+    if brief := int(np.sum(ages < shortest)):
         yield Note(
             f"{counted(brief, 'failure')} came within days of a renewal. If those are further orders for one and the "
             "same failure, they hide wear-out: plan again, merging close orders.",
@@ -95,7 +90,7 @@ def _on_table(history: GroupHistory) -> Iterator[Note]:
     rows = f"a life table of {counted(lives.count.sum(), 'unit')} and {counted(lives.failures, 'failure')}"
     if history.has_events:
         yield Note(f"The fit takes in {rows} too. If the events tell of those same lives, they count twice.")
-    elif history.positions:
+    elif history.assets:
         yield Note(f"The fit is of {rows} alone. With no events, each position's age runs from its install date.")
     else:
         yield Note(f"The fit is of {rows}. The register has no asset of this class to rank.")
@@ -106,10 +101,10 @@ def _on_table(history: GroupHistory) -> Iterator[Note]:
 
 
 def _expected_before_records(history: GroupHistory, model: GroupModel) -> float:
-    firsts = [(p.lives[0], p.size) for p in history.watched if p.asset.installed]
-    ages = np.maximum(floats([history.first_record - life.start for life, _ in firsts]), 0)
-    sizes = floats([size for _, size in firsts])
-    return sum(float(sizes @ fit.model.cumulative_hazard(ages)) for fit in model.fits) if firsts else 0.0
+    firsts = history.lives.first[~np.isnan(history.installed)]
+    firsts = firsts[history.watched[firsts]]
+    ages, sizes = np.maximum(history.first_record - history.lives.start[firsts], 0), history.life_sizes[firsts]
+    return sum(float(sizes @ fit.model.cumulative_hazard(ages)) for fit in model.fits) if len(firsts) else 0.0
 
 
 def _on_meter(group: Group) -> Iterator[Note]:
@@ -156,7 +151,7 @@ def _on_fit(group: Group, advice: Advice) -> Iterator[Note]:
             f"Positions differ by {', '.join(causes)}, so each has its own forecast and interval. The group's advice "
             "is for a typical one."
         )
-    if any(position.size != 1 for position in history.positions):
+    if np.any(history.size != 1):
         costs = "" if group.life else " So is the cost of a renewal, which is taken to grow in proportion."
         yield Note(f"Failure rates grow with size. The fit and the advice are for the mean size.{costs}")
 

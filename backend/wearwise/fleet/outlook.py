@@ -53,15 +53,14 @@ def look_ahead(group: Group, horizon: float, *, draws: int, random: np.random.Ge
 
 
 def _forecast(group: Group, horizon: float) -> Floats:
-    positions, life, repairs = group.in_service, group.life, group.repairs
-    known = np.array([p.lives[-1].age_known for p in positions])
-    age, size, pace = floats([(p.lives[-1].end, p.size, p.pace) for p in positions]).T
+    life, repairs = group.life, group.repairs
+    age, known, size, pace = group.present
 
     def factor(hazard: Hazard, model: Weibull) -> Floats:
         # To run faster is, for a Weibull, to be younger in days and to have a higher hazard.
         return floats(size * hazard.factor[group.running] * pace**model.shape)
 
-    columns = np.zeros((4, len(positions)))
+    columns = np.zeros((4, len(age)))
     for rows, aged in ((known, True), (~known, group.model.ages_assumed)):
         if not rows.any():
             continue
@@ -93,7 +92,7 @@ def _allowing_for_frailty(group: Group, hazard: Hazard | None, ahead: Floats) ->
 
 def _ratios(group: Group, hazard: Hazard, horizon: float, draws: int, random: np.random.Generator) -> Floats:
     """How each position's expected failures could differ from the forecast: a row for each draw, with a mean of 1."""
-    age, size, pace = floats([(p.lives[-1].end, p.size, p.pace) for p in group.in_service]).T
+    age, _, size, pace = group.present
     points = hazard.plausible.draws(draws, random)
     factor = size * hazard.factor[group.running] * np.ones((draws, 1))
     if hazard.own_record:

@@ -5,33 +5,59 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import partial
-from statistics import median
+from functools import cached_property, partial
 from typing import Any
 
-import numpy as np
-
+from wearwise.collector import collecting_seldom
 from wearwise.errors import InputError
 from wearwise.fleet.ages import with_ages_registered
 from wearwise.fleet.calendar import day_of
-from wearwise.fleet.consequences import place_in_matrix
-from wearwise.fleet.group_plan import Assessment, position_rows
 from wearwise.fleet.hazards import share_strength
 from wearwise.fleet.histories import GroupHistory, build_histories
 from wearwise.fleet.meters import meter_readings
+from wearwise.fleet.positions import as_positions
+from wearwise.fleet.ranking import Ranking, rank
 from wearwise.fleet.records import CostRow, Records
-from wearwise.fleet.schemas import GroupPlan, Plan, PlanRequest, RankedPosition, Stability
+from wearwise.fleet.schemas import GroupPlan, Plan, PlanRequest, PlanSummary, RankedPosition
 from wearwise.fleet.silences import choose_as_of, quiet_assets, quiet_warnings
 from wearwise.fleet.spelling import unify_spelling
-from wearwise.fleet.stability import draws_for, judge_stability
-from wearwise.fleet.steps import GroupRecords, Progress, Spread, assess_or_give_up, one_by_one, weigh_or_give_up
-from wearwise.wording import figure, joined, some
+from wearwise.fleet.stability import draws_for
+from wearwise.fleet.steps import (
+    GroupRecords,
+    GroupResult,
+    Keep,
+    Progress,
+    Spread,
+    assess_or_give_up,
+    one_by_one,
+    weigh_or_give_up,
+)
+from wearwise.wording import joined, some
+
+_SHARE_OF_TIME_WEIGHING = 0.4
 
 
 @dataclass(frozen=True)
 class Planned:
-    plan: Plan
-    assessments: list[Assessment]
+    summary: PlanSummary
+    ranking: Ranking
+    kept: list[Any]
+    """For each group, what `keep` made of it."""
+
+    @cached_property
+    def plan(self) -> Plan:
+        with collecting_seldom():
+            return Plan(**dict(self.summary), ranking=list(as_positions(self.ranking.columns)))
+
+
+@dataclass(frozen=True)
+class Sorted:
+    """All that a plan needs of the records, which take several times the memory."""
+
+    request: PlanRequest
+    as_of: date
+    groups: list[GroupRecords]
+    warnings: list[str]
 
 
 def make_plan(
@@ -40,8 +66,13 @@ def make_plan(
     *,
     today: date,
     progress: Progress = lambda _: None,
-    spread: Spread = one_by_one,
+    keep: Keep | None = None,
 ) -> Planned:
+    return plan_groups(sort_into_groups(records, request, today=today), progress=progress, keep=keep)
+
+
+@collecting_seldom()
+def sort_into_groups(records: Records, request: PlanRequest, *, today: date) -> Sorted:
     records, on_ages = with_ages_registered(unify_spelling(records))
     as_of, warnings = choose_as_of(records, request.as_of, today)
     if request.records_from and request.records_from >= as_of:
@@ -55,102 +86,56 @@ def make_plan(
     if not histories.groups:
         cause = " ".join(histories.warnings) or "Import records first, or choose a later date."
         raise InputError(f"There are no assets or events up to {as_of}. {cause}")
-    quiet = quiet_assets(records, as_of)
-    assessments = _assess_all(histories.groups, records, request, as_of, quiet, progress, spread)
-    groups = [each.plan for each in assessments]
-    warnings += on_ages + quiet_warnings(quiet) + histories.warnings + _unused_costs(records.costs, groups)
-    rows, stability = _ranked(assessments, day_of(as_of))
-    matrix = place_in_matrix(rows)
-    plan = Plan(
-        **dict(request) | {"as_of": as_of},
-        warnings=warnings + _shared_notes(assessments),
-        groups=groups,
-        stability=stability,
-        risk_matrix=matrix,
-        ranking=[RankedPosition(rank=rank, **row) for rank, row in enumerate(rows, start=1)],
+    quiet, readings, costs = quiet_assets(records, as_of), meter_readings(records, day_of(as_of)), defaultdict(list)
+    for row in records.costs:
+        costs[row.asset_class].append(row)
+
+    def records_of(history: GroupHistory) -> GroupRecords:
+        assets = [asset.asset for asset in history.assets] if readings or quiet else []
+        own_readings = {asset: readings[asset] for asset in assets if asset in readings}
+        own_quiet = {asset: quiet[asset] for asset in assets if asset in quiet}
+        return GroupRecords(history, costs[history.asset_class], own_readings, own_quiet)
+
+    warnings += on_ages + quiet_warnings(quiet) + histories.warnings + _unused_costs(records.costs, histories.groups)
+    return Sorted(request, as_of, [*map(records_of, histories.groups)], warnings)
+
+
+@collecting_seldom()
+def plan_groups(given: Sorted, *, progress: Progress, keep: Keep | None, spread: Spread = one_by_one) -> Planned:
+    """Each group is weighed alone, then given the prior that all of them make up, then assessed alone."""
+    request, first = given.request, _SHARE_OF_TIME_WEIGHING
+    weigh = partial(weigh_or_give_up, severity_cost=request.severity_cost)
+    groups = spread(weigh, given.groups, lambda share: progress(first * share))
+    informed = [
+        (number, replace(groups[number], hazards=hazards), given.groups[number].costs)
+        for number, hazards in enumerate(share_strength([each.hazards for each in groups]))
+    ]
+    draws = draws_for(sum(int(group.running.sum()) for group in groups))
+    assess = partial(assess_or_give_up, as_of=day_of(given.as_of), horizon=request.horizon_days, draws=draws, keep=keep)
+    results = spread(assess, informed, lambda share: progress(first + (1 - first) * share))
+    ranking = rank([each.positions for each in results], [each.draws for each in results if each.draws is not None])
+    summary = PlanSummary(
+        **dict(request) | {"as_of": given.as_of},
+        warnings=given.warnings + _shared_notes(results),
+        groups=[each.plan for each in results],
+        stability=ranking.stability,
+        risk_matrix=ranking.risk_matrix,
     )
-    return Planned(plan, assessments)
+    return Planned(summary, ranking, [each.kept for each in results])
 
 
 def group_name(group: GroupPlan | RankedPosition) -> str:
     return joined(group.asset_class, group.component)
 
 
-def _assess_all(
-    histories: Sequence[GroupHistory],
-    records: Records,
-    request: PlanRequest,
-    as_of: date,
-    quiet: dict[str, date],
-    progress: Progress,
-    spread: Spread,
-) -> list[Assessment]:
-    """Each group is weighed alone, then given the prior that all of them make up, then assessed alone."""
-    readings, costs = meter_readings(records, day_of(as_of)), defaultdict(list)
-    for row in records.costs:
-        costs[row.asset_class].append(row)
-
-    def records_of(history: GroupHistory) -> GroupRecords:
-        assets = [position.asset.asset for position in history.positions] if readings or quiet else []
-        own_readings = {asset: readings[asset] for asset in assets if asset in readings}
-        own_quiet = {asset: quiet[asset] for asset in assets if asset in quiet}
-        return GroupRecords(history, costs[history.asset_class], own_readings, own_quiet)
-
-    weigh = partial(weigh_or_give_up, severity_cost=request.severity_cost)
-    groups = spread(weigh, [*map(records_of, histories)], lambda share: progress(share / 2))
-    informed = [
-        (number, replace(group, hazards=hazards), costs[group.history.asset_class])
-        for number, (group, hazards) in enumerate(zip(groups, share_strength([g.hazards for g in groups]), strict=True))
-    ]
-    draws = draws_for(sum(len(group.in_service) for group in groups))
-    assess = partial(assess_or_give_up, horizon=request.horizon_days, draws=draws)
-    return spread(assess, informed, lambda share: progress((1 + share) / 2))
-
-
-def _ranked(assessments: Sequence[Assessment], as_of: float) -> tuple[list[dict[str, Any]], Stability | None]:
-    """Highest risk first. Positions with no forecast come last, and play no part in the stability."""
-    rows = [row for each in assessments if each.outlook for row in position_rows(each, as_of)]
-    order = sorted(range(len(rows)), key=lambda index: _highest_risk_first(rows[index]))
-    drawn = [each.outlook.draws for each in assessments if each.outlook]
-    rows = [rows[index] for index in order]
-    stability = judge_stability(rows, np.concatenate(drawn, axis=1)[:, order]) if drawn else None
-    _explain(rows)
-    unknown = [row | {"why": None} for each in assessments if not each.outlook for row in position_rows(each, as_of)]
-    return rows + sorted(unknown, key=_highest_risk_first), stability
-
-
-def _explain(rows: list[dict[str, Any]]) -> None:
-    """Adds to what sets a position apart in its group what sets the group apart in the fleet."""
-    costs, rates = defaultdict(list), defaultdict(list)
-    for row in rows:
-        rates[row["group"]].append(row["expected_failures"])
-        if row["risk"] and row["expected_failures"]:
-            costs[row["group"]].append(row["risk"] / row["expected_failures"])
-    remarks = defaultdict(list)
-    for values, words in ((costs, "a costly group"), (rates, "a group that fails often")):
-        usual = median([value for each in values.values() for value in each] or [0])
-        for group, each in values.items():
-            if usual and (times := median(each) / usual) >= 2:
-                remarks[group].append(f"{words} (\u00d7{figure(times, 2)})")
-    for row in rows:
-        text = "; ".join([*row["why"], *remarks[row["group"]]]) or "nothing raises it above the rest of its group"
-        row["why"] = text[0].upper() + text[1:]
-
-
-def _highest_risk_first(row: dict[str, Any]) -> tuple[float, float, str, str]:
-    risk, failures = (math.inf if row[name] is None else -row[name] for name in ("risk", "expected_failures"))
-    return risk, failures, row["asset"], row["component"] or ""
-
-
-def _shared_notes(assessments: Sequence[Assessment]) -> list[str]:
+def _shared_notes(results: Sequence[GroupResult]) -> list[str]:
     affected: dict[str, list[str]] = defaultdict(list)
-    for each in assessments:
-        for note in each.notes:
-            if note.for_plan:
-                affected[note.for_plan].append(group_name(each.plan))
+    for each in results:
+        for text in each.warnings:
+            affected[text].append(group_name(each.plan))
     return [f"{text} ({some(names)})." for text, names in affected.items()]
 
 
-def _unused_costs(rows: Sequence[CostRow], groups: Sequence[GroupPlan]) -> list[str]:
+def _unused_costs(rows: Sequence[CostRow], groups: Sequence[GroupHistory]) -> list[str]:
     unused = sorted({row.asset_class for row in rows} - {group.asset_class for group in groups})
     return [f"Costs are given for classes that no asset has ({some(unused)}). Check their spelling."] if unused else []

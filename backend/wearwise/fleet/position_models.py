@@ -1,6 +1,5 @@
 """Each position's fitted hazards and costs as plain figures, for taking a plan further without its records."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -50,12 +49,11 @@ class Doubt(NamedTuple):
 
 
 @quietly
-def models_of(group: Group) -> list[PositionModel]:
-    """One for each position in service, of a group that has an outlook."""
-    positions, life, repairs = group.in_service, group.life, group.repairs
-    known = np.array([p.lives[-1].age_known for p in positions])
-    age, size, pace = floats([(p.lives[-1].end, p.size, p.pace) for p in positions]).T
-    age, columns = age / pace, np.full((4, len(positions)), np.nan)
+def models_of(group: Group) -> Floats:
+    """For a group that has an outlook: a row for each position in service, as `PositionModel` with NaN for None."""
+    life, repairs = group.life, group.repairs
+    age, known, size, pace = group.present
+    age, columns = age / pace, np.full((4, len(age)), np.nan)
     for row, hazard in ((0, life), (2, repairs)):
         if hazard and hazard.model:
             shape, scale = np.ones(len(age)) * hazard.model.shape, hazard.model.scale
@@ -69,22 +67,20 @@ def models_of(group: Group) -> list[PositionModel]:
     # The advice's interval for a repaired group holds for every size only if renewal costs in proportion to it.
     costs = [prices.preventive * (np.ones(len(age)) if life else size), prices.failure * weight, prices.repair * weight]
     given = [np.where(price > 0, each, np.nan) for price, each in zip(prices, costs, strict=True)]
-    return [
-        PositionModel._make(value if math.isfinite(value) else None for value in row)
-        for row in np.column_stack([age, pace, *columns, *given, _as_newest(group, columns[2], columns[3])]).tolist()
-    ]
+    table = np.column_stack([age, pace, *columns, *given, _as_newest(group, columns[2], columns[3])])
+    return np.where(np.isfinite(table), table, np.nan)
 
 
 def _as_newest(group: Group, shape: Floats, scale: Floats) -> Floats:
     """It keeps its size and its site. Its other attributes become those of the youngest tenth, and its record goes."""
-    hazard, lives = group.repairs, [position.lives[-1] for position in group.in_service]
-    if group.life or not hazard or not hazard.regression or not any(life.age_known for life in lives):
+    hazard, present = group.repairs, group.present
+    if group.life or not hazard or not hazard.regression or not present.age_known.any():
         return np.full(len(scale), np.nan)
     kept, changed = np.zeros((2, len(scale)))
     for name, effect in hazard.regression.effects.items():
         total = kept if name in (SIZE, SITE) else changed
         total += effect[group.running]
-    ages = floats([life.end if life.age_known else np.nan for life in lives])
+    ages = np.where(present.age_known, present.age, np.nan)
     newest = np.exp(kept) * np.exp(changed[ages <= np.nanquantile(ages, 0.1)]).mean()
     return floats(scale * (newest / hazard.factor[group.running]) ** (-1 / shape))
 
@@ -111,7 +107,7 @@ def doubts_of(group: Group) -> dict[str, Doubt]:
     return {kind: doubt_of(each) for kind, each in (("life", group.life), ("repair", group.repairs)) if each}
 
 
-def as_columns(models: Sequence[PositionModel]) -> dict[str, Floats]:
+def as_columns(models: Sequence[PositionModel] | Floats) -> dict[str, Floats]:
     """A hazard that is not known has an infinite scale, and a cost that is not known is nothing."""
     table = np.array(models, dtype=float).reshape(-1, len(PositionModel._fields)).T
     return {

@@ -1,6 +1,7 @@
 """Why a position ranks where it does: what sets it apart from the rest of its group."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from wearwise.fleet.attributes import value_of
 from wearwise.fleet.group import Group
 from wearwise.fleet.hazards import Hazard
 from wearwise.fleet.schemas import Effect, Level
-from wearwise.numerics.arrays import Floats, floats
+from wearwise.numerics.arrays import Floats
 from wearwise.wording import counted, figure
 
 _WORTH_A_MENTION = 1.2
@@ -21,9 +22,8 @@ def reasons_for(group: Group, horizon: float) -> list[list[str]]:
     positions, hazard = group.in_service, group.main or group.life or group.repairs
     if hazard is None or hazard.model is None or not positions:
         return [[] for _ in positions]
-    age, size, pace = floats([(p.lives[-1].end, p.size, p.pace) for p in positions]).T
+    age, known, size, pace = group.present
     by_age = hazard.model.cumulative_hazard(age + horizon) - hazard.model.cumulative_hazard(age)
-    known = np.array([p.lives[-1].age_known or group.model.ages_assumed for p in positions])
     effects = {
         name: np.exp(each[group.running])
         for name, each in (hazard.regression.effects if hazard.regression else {}).items()
@@ -31,14 +31,14 @@ def reasons_for(group: Group, horizon: float) -> list[list[str]]:
     record = hazard.own_record
     factors = {
         **{("attribute", name): each for name, each in effects.items() if name != "size"},
-        ("age", ""): np.where(known, by_age / np.median(by_age), 1),
+        ("age", ""): np.where(known | group.model.ages_assumed, by_age / np.median(by_age), 1),
         ("attribute", "size"): _relative(size * effects.get("size", 1)),
         ("use", ""): _relative(pace),
         ("stakes", ""): group.stakes.weight,
         ("record", ""): record.factor[group.running] if record else np.ones(len(age)),
     }
     names, table = list(factors), np.nan_to_num(np.column_stack(list(factors.values())), nan=1, posinf=1)
-    numbers = np.flatnonzero(group.running)
+    numbers, is_young = np.flatnonzero(group.running), age < np.median(age)
 
     def worded(row: int, column: int) -> str:
         (kind, name), position = names[column], positions[row]
@@ -48,14 +48,20 @@ def reasons_for(group: Group, horizon: float) -> list[list[str]]:
         elif kind == "attribute":
             subject = f"{name} {value_of(position, name) or 'not given'}"
         else:
-            young = "young age" if age[row] < np.median(age) else "age"
+            young = "young age" if is_young[row] else "age"
             subject = {"age": young, "use": "recent use", "stakes": "its consequences"}[kind]
-        return f"{subject} (\u00d7{figure(float(f'{table[row, column]:.2g}'))})"
+        return f"{subject} (\u00d7{_rounded(f'{table[row, column]:.2g}')})"
 
     strongest = np.argsort(-table, axis=1, kind="stable")[:, :_MOST_REASONS]
-    return [
-        [worded(row, c) for c in columns if table[row, c] >= _WORTH_A_MENTION] for row, columns in enumerate(strongest)
-    ]
+    reasons: list[list[str]] = [[] for _ in positions]
+    for row, place in np.argwhere(np.take_along_axis(table, strongest, axis=1) >= _WORTH_A_MENTION).tolist():
+        reasons[row].append(worded(row, strongest[row, place]))
+    return reasons
+
+
+@lru_cache(maxsize=1000)
+def _rounded(digits: str) -> str:
+    return figure(float(digits))
 
 
 def _relative(values: Floats) -> Floats:
@@ -70,7 +76,7 @@ def effects_of(group: Group, hazard: Hazard) -> Iterator[Effect]:
             shown = np.linspace(0, len(distinct) - 1, _MOST_LEVELS_LISTED).round().astype(int)
         levels = [
             Level(
-                example=value_of(group.history.positions[index[n]], attribute),
+                example=value_of(group.history.assets[index[n]], attribute),
                 factor=np.exp(distinct[n]),
                 positions=counts[n],
             )

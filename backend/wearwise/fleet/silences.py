@@ -1,26 +1,29 @@
 """Spotting where the records stop. Time without records counts as time without failures, so a gap misleads."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
 
 import numpy as np
 
-from wearwise.fleet.calendar import date_of, day_of
-from wearwise.fleet.histories import GroupHistory, Position
+from wearwise.fleet.calendar import date_of, day_of, days_of
+from wearwise.fleet.histories import GroupHistory
 from wearwise.fleet.records import Records
+from wearwise.numerics.arrays import Floats, Ints, quietly
+from wearwise.numerics.groups import Groups
 from wearwise.wording import counted, some
 
 _FEWEST_DAYS_WITH_RECORDS = 10
 _SHORTEST_SILENCE_DAYS = 60
 _TOLERABLE_SILENT_SHARE = 0.05
+_ALL_DAYS = date.max.toordinal() + 1
 
 
 def choose_as_of(records: Records, asked: date | None, today: date) -> tuple[date, list[str]]:
     """The date asked for, or else today; but where the records have plainly stopped, the day of the last."""
     as_of = asked or today
-    last = _fell_silent((event.date for event in records.events), as_of, chance=1e-4)
+    days = records.event_columns.day
+    last = _fell_silent(np.zeros(len(days), int), days, as_of, chance=1e-4).get(0)
     if last is None:
         return as_of, []
     if asked:
@@ -34,12 +37,12 @@ def choose_as_of(records: Records, asked: date | None, today: date) -> tuple[dat
 def quiet_assets(records: Records, as_of: date) -> dict[str, date]:
     """Assets in service whose regular records have stopped, each with the day of its last."""
     retired = {asset.asset for asset in records.assets if asset.retired and asset.retired.date() <= as_of}
-    dates = defaultdict(list)
-    for event in records.events:
-        if event.asset not in retired:
-            dates[event.asset].append(event.date)
+    events = records.event_columns
     # Stricter than for the records as a whole, since one asset in many thousands falls quiet by chance.
-    return {asset: last for asset in sorted(dates) if (last := _fell_silent(dates[asset], as_of, chance=1e-7))}
+    quiet = {
+        events.assets[code]: last for code, last in _fell_silent(events.asset, events.day, as_of, chance=1e-7).items()
+    }
+    return {asset: quiet[asset] for asset in sorted(quiet.keys() - retired)}
 
 
 def quiet_warnings(quiet: Mapping[str, date]) -> list[str]:
@@ -54,27 +57,25 @@ def quiet_warnings(quiet: Mapping[str, date]) -> list[str]:
 
 def without_silences(history: GroupHistory, quiet: Mapping[str, date]) -> GroupHistory | None:
     """The history as if each quiet asset had retired at its last record. None where that changes little."""
-    if not any(position.asset.asset in quiet for position in history.positions):
+    if not quiet:
         return None
-
-    def trimmed(position: Position) -> Position:
-        if position.asset.asset not in quiet:
-            return position
-        *earlier, running = position.lives
-        end = np.clip(day_of(quiet[position.asset.asset]) + 1 - running.start, running.entry, running.end)
-        return replace(position, lives=[*earlier, replace(running, end=float(end))])
-
-    shorter = replace(history, positions=[trimmed(position) for position in history.positions])
+    lives, end = history.lives, history.lives.end.copy()
+    stop = days_of([quiet.get(asset.asset) for asset in history.assets]) + 1 - lives.start[lives.last]
+    end[lives.last] = np.fmin(np.maximum(stop, lives.entry[lives.last]), end[lives.last])
+    shorter = replace(history, lives=replace(lives, end=end))
     return shorter if shorter.days_watched() < (1 - _TOLERABLE_SILENT_SHARE) * history.days_watched() else None
 
 
-def _fell_silent(dates: Iterable[date], as_of: date, *, chance: float) -> date | None:
-    """The day of the last record, if at their earlier pace so long a silence since is less likely than `chance`."""
-    days = sorted({moment.toordinal() for moment in dates if moment.toordinal() <= as_of.toordinal()})
-    if len(days) < _FEWEST_DAYS_WITH_RECORDS:
-        return None
-    span, silence = days[-1] - days[0], day_of(as_of) - days[-1]
+@quietly
+def _fell_silent(owner: Ints, day: Floats, as_of: date, *, chance: float) -> dict[int, date]:
+    """Each owner's last day with a record, if at its earlier pace so long a silence is less likely than `chance`."""
+    keys = np.sort((owner * _ALL_DAYS + day.astype(int))[day < day_of(as_of) + 1])
+    owner, days = np.divmod(keys[np.diff(keys, prepend=-1) > 0], _ALL_DAYS)
+    owners = Groups.sorting(owner)[0]
+    last, gaps = owners.max(days), np.diff(days, prepend=0) * (np.diff(owner, prepend=-1) == 0)
+    span, silence = owners.sum(gaps), day_of(as_of) - last
     # The longest earlier gap allows for records that come in bursts, as at yearly shutdowns.
-    if silence < max(_SHORTEST_SILENCE_DAYS, 2 * np.diff(days).max()):
-        return None
-    return date_of(days[-1]) if (span / (span + silence)) ** (len(days) - 1) < chance else None
+    is_long = silence >= np.maximum(_SHORTEST_SILENCE_DAYS, 2 * owners.max(gaps))
+    is_unlikely = (span / (span + silence)) ** (owners.sizes - 1) < chance
+    silent = np.flatnonzero((owners.sizes >= _FEWEST_DAYS_WITH_RECORDS) & is_long & is_unlikely)
+    return {number: date_of(last[number]) for number in silent.tolist()}

@@ -1,13 +1,12 @@
 """How far the ranking could move, given what is in doubt about the failure rates."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
+from wearwise.fleet.positions import Columns
 from wearwise.fleet.schemas import Stability
-from wearwise.numerics.arrays import Floats
+from wearwise.numerics.arrays import Floats, Ints
 
 _MOST_VALUES_DRAWN = 10_000_000
 
@@ -16,16 +15,26 @@ def draws_for(positions: int) -> int:
     return int(np.clip(_MOST_VALUES_DRAWN // max(positions, 1), 20, 200))
 
 
-def judge_stability(rows: Sequence[dict[str, Any]], draws: Floats) -> Stability | None:
-    """Gives each row its range of ranks and its chance of the top tenth. `draws` has a column for each, in order."""
-    if len(rows) < 2:
+def judge_stability(positions: Columns, draws: Floats) -> Stability | None:
+    """Adds the range of ranks and the chance of the top tenth. `draws` has a column for each that has a forecast."""
+    count, found = draws.shape[1], np.full((3, len(positions["rank"])), np.nan)
+    positions |= dict(zip(("rank_best", "rank_worst", "chance_in_top_tenth"), found, strict=True))
+    if count < 2:
         return None
-    unpriced, top = np.array([row["risk"] is None for row in rows]), math.ceil(len(rows) / 10)
+    own, top = positions["rank"][:count], math.ceil(count / 10)
+    priced = np.count_nonzero(~np.isnan(positions["risk"]))
     ranks = np.empty(draws.shape, dtype=np.int32)
-    for ranked, values in zip(ranks, draws, strict=True):
-        ranked[np.lexsort((-values, unpriced))] = np.arange(1, len(rows) + 1)
-    best, worst = np.quantile(ranks, [0.05, 0.95], axis=0, method="nearest").tolist()
+    for part in (slice(priced), slice(priced, count)):
+        for ranked, values in zip(ranks[:, part], draws[:, part], strict=True):
+            ranked[_falling_order(values)] = own[part]
+    best, worst = np.quantile(ranks, [0.05, 0.95], axis=0, method="nearest")
     chances = (ranks <= top).mean(axis=0)
-    for rank, (row, low, high, chance) in enumerate(zip(rows, best, worst, chances.tolist(), strict=True), start=1):
-        row |= {"rank_best": min(low, rank), "rank_worst": max(high, rank), "chance_in_top_tenth": chance}
+    found[:, :count] = np.minimum(best, own), np.maximum(worst, own), chances
     return Stability(top=top, share_staying=float(chances[:top].mean()))
+
+
+def _falling_order(values: Floats) -> Ints:
+    """A stable sort, ten times as quick as NumPy's: the bits of a float that is not negative sort as it does."""
+    bits = np.abs(values, dtype=np.float32).view(np.int32)
+    keys: Ints = (-bits.astype(np.int64) << 32) + np.arange(len(values))
+    return np.sort(keys) & 0xFFFFFFFF

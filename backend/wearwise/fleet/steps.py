@@ -6,7 +6,7 @@ One group's extreme records must not cost the planner the rest of the plan, so a
 import logging
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
-from typing import NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from wearwise.fleet.consequences import stakes_of
 from wearwise.fleet.costs import given_for, group_costs
@@ -15,13 +15,17 @@ from wearwise.fleet.group_plan import Assessment, assess, unassessed
 from wearwise.fleet.histories import GroupHistory
 from wearwise.fleet.meters import Readings
 from wearwise.fleet.models import GroupModel
+from wearwise.fleet.positions import Columns, position_columns
 from wearwise.fleet.records import CostRow
-from wearwise.numerics.arrays import quietly
+from wearwise.fleet.schemas import GroupPlan
+from wearwise.numerics.arrays import Floats, quietly
 
 _log = logging.getLogger(__name__)
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 Progress = Callable[[float], None]
+Keep = Callable[[Assessment], Any]
+"""Makes what the caller wants of a group beyond the plan, on the worker that has its assessment."""
 
 
 class Spread(Protocol):
@@ -57,13 +61,30 @@ def weigh_or_give_up(given: GroupRecords, *, severity_cost: float) -> Group:
         return _without_models(given.history, given.costs, error)
 
 
+class GroupResult(NamedTuple):
+    plan: GroupPlan
+    warnings: list[str]
+    positions: Columns
+    draws: Floats | None
+    kept: Any
+
+
 @quietly
-def assess_or_give_up(given: tuple[int, Group, Sequence[CostRow]], *, horizon: int, draws: int) -> Assessment:
+def assess_or_give_up(
+    given: tuple[int, Group, Sequence[CostRow]], *, as_of: float, horizon: int, draws: int, keep: Keep | None
+) -> GroupResult:
+    def result_of(assessed: Assessment) -> GroupResult:
+        warnings = [note.for_plan for note in assessed.notes if note.for_plan]
+        drawn, kept = assessed.outlook.draws if assessed.outlook else None, keep(assessed) if keep else None
+        return GroupResult(assessed.plan, warnings, position_columns(assessed, as_of), drawn, kept)
+
     number, group, costs = given
     try:
-        return assess(number, group, horizon=horizon, draws=draws) if group.hazards else unassessed(number, group)
+        if not group.hazards:
+            return result_of(unassessed(number, group))
+        return result_of(assess(number, group, horizon=horizon, draws=draws))
     except (ArithmeticError, ValueError) as error:
-        return unassessed(number, _without_models(group.history, costs, error))
+        return result_of(unassessed(number, _without_models(group.history, costs, error)))
 
 
 def _without_models(history: GroupHistory, rows: Sequence[CostRow], error: Exception) -> Group:

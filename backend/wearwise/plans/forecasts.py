@@ -1,10 +1,10 @@
 """A plan's forecast by period: the one that is kept with it, and others on request."""
 
-from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
+import numpy as np
 from fastapi import APIRouter, Response
 from fastapi.responses import JSONResponse
 from pydantic import Field
@@ -13,8 +13,13 @@ from sqlalchemy.orm import Session
 
 from wearwise.accounts.access import Planner, Viewer
 from wearwise.errors import NotFoundError
-from wearwise.fleet.forecast import Cohort, Forecast, Scheduled, forecast_periods
+from wearwise.fleet.calendar import days_of
+from wearwise.fleet.forecast import Cohort, Forecast, forecast_periods
 from wearwise.fleet.position_models import Doubt, PositionModel
+from wearwise.fleet.positions import Columns
+from wearwise.fleet.steps import Progress, Spread
+from wearwise.numerics.arrays import Floats, floats
+from wearwise.numerics.groups import Groups
 from wearwise.plans import service
 from wearwise.plans.schemas import FromPlan, name_of
 from wearwise.plans.tables import PlanForecast, PlanGroup
@@ -22,10 +27,12 @@ from wearwise.runs.answer import Answer, starts_run
 from wearwise.runs.job import Job, Outcome, Save
 from wearwise.runs.result_tables import result_rows
 from wearwise.runs.schemas import RunOf
+from wearwise.runs.sharing import Sharer
 from wearwise.web.dependencies import API, Store, TextId
 from wearwise.web.downloads import TableFormat, gives_file, table_download
 
 router = APIRouter(prefix=API, tags=["plans"])
+_FIGURES = ("group", "age_days", "age_known", "interval_days")
 
 
 class ForecastRequest(FromPlan):
@@ -69,31 +76,42 @@ def work(job: Job) -> Save:
         summary, ranked = plan.result or {}, service.with_models(session, plan.id)
         stored = session.scalars(select(PlanGroup.doubts).filter_by(run_id=plan.id).order_by(PlanGroup.number))
         doubts = [{kind: Doubt(*values) for kind, values in (each or {}).items()} for each in stored]
-    outcome = Outcome(forecast_of(summary, doubts, ranked, request, job.progress).model_dump(mode="json"))
+    models = np.array([model or [None] * len(PositionModel._fields) for _, model in ranked], dtype=float).reshape(
+        -1, len(PositionModel._fields)
+    )
+    positions = {name: floats([getattr(row, name) for row, _ in ranked]) for name in _FIGURES}
+    positions["due"] = days_of([row.due for row, _ in ranked])
+    forecast = forecast_of(summary, doubts, positions, models, request, job.progress, Sharer(job))
+    outcome = Outcome(forecast.model_dump(mode="json"))
     return lambda _: outcome
 
 
 def forecast_of(
     summary: Mapping[str, Any],
     doubts: Sequence[Mapping[str, Doubt]],
-    ranked: Sequence[tuple[Any, PositionModel | None]],
+    positions: Columns,
+    models: Floats,
     request: ForecastRequest,
-    progress: Callable[[float], None],
+    progress: Progress,
+    spread: Spread,
 ) -> Forecast:
-    members = defaultdict(list)
-    for row, model in ranked:
-        if model:
-            members[row.group].append(Scheduled(model, row.age_days, row.age_known, row.interval_days, row.due))
+    """`models` has a row for each of the `positions`: all NaN where it has none."""
+    modelled = np.flatnonzero(~np.isnan(models).all(axis=-1))
+    groups, order = Groups.sorting(positions["group"][modelled].astype(int))
+    members, age = np.split(modelled[order], np.cumsum(groups.sizes)[:-1]), positions["age_days"]
     cohorts = [
         Cohort(
             name=name_of(group),
             is_advised=group["advice"]["method"] is not None,
             current_interval=group["costs"]["current_interval_days"],
-            doubts=doubts[number],
-            positions=members[number],
+            doubts=doubt,
+            models=models[rows],
+            age_days=np.where(positions["age_known"][rows], age[rows], np.nan),
+            interval_days=positions["interval_days"][rows],
+            due=positions["due"][rows],
         )
-        for number, group in enumerate(summary["groups"])
-        if number in members
+        for group, doubt, rows in zip(summary["groups"], doubts, members, strict=False)
+        if len(rows)
     ]
     periods = request.periods if request.period_days else min(request.periods, summary["horizon_days"])
     return forecast_periods(
@@ -101,7 +119,8 @@ def forecast_of(
         as_of=date.fromisoformat(summary["as_of"]),
         periods=periods,
         length=request.period_days or summary["horizon_days"] / periods,
-        left_out=sum(model is None for _, model in ranked),
+        left_out=len(models) - len(modelled),
         seed=request.seed,
         progress=progress,
+        spread=spread,
     )

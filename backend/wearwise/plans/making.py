@@ -4,77 +4,69 @@ import logging
 from datetime import date
 from typing import Any
 
-from sqlalchemy import insert
+import numpy as np
 from sqlalchemy.orm import Session
 
+from wearwise.collector import collecting_seldom
 from wearwise.errors import WearwiseError
-from wearwise.fleet.charts import diagnostic_charts, group_charts
-from wearwise.fleet.group_plan import Assessment
-from wearwise.fleet.plan import make_plan
-from wearwise.fleet.position_models import doubts_of, models_of
+from wearwise.fleet.plan import plan_groups, sort_into_groups
+from wearwise.fleet.position_models import PositionModel
+from wearwise.fleet.positions import Columns, as_lists
+from wearwise.fleet.records import COLUMN_NAMES
 from wearwise.fleet.schemas import PlanRequest
+from wearwise.plans.details import details_of
 from wearwise.plans.forecasts import ForecastRequest, forecast_of
-from wearwise.plans.schemas import GroupDetail
 from wearwise.plans.tables import PlanForecast, PlanGroup, PlanModel, PlanPosition
 from wearwise.records import service as records
 from wearwise.runs.job import Job, Outcome, Save
 from wearwise.runs.sharing import Sharer
+from wearwise.storage.bulk import Encoded, insertion_by_column
 
 _log = logging.getLogger(__name__)
 
 
+@collecting_seldom()
 def work(job: Job) -> Save:
     with job.database.reading() as session:
-        stored = records.load(session)
-    planned = make_plan(
-        stored,
-        PlanRequest.model_validate(job.input),
-        today=date.today(),
-        progress=lambda share: job.progress(0.1 + 0.7 * share),
-        spread=Sharer(job),
+        given = sort_into_groups(records.load(session), PlanRequest.model_validate(job.input), today=date.today())
+    planned = plan_groups(
+        given, progress=lambda share: job.progress(0.1 + 0.65 * share), keep=details_of, spread=Sharer(job)
     )
-    modelled = [each for each in planned.assessments if each.outlook]
-    own = {
-        (each.plan.number, position.asset.asset): model
-        for each in modelled
-        for position, model in zip(each.group.in_service, models_of(each.group), strict=True)
-    }
-    ranked = [(row, own.get((row.group, row.asset))) for row in planned.plan.ranking]
-    doubts = [doubts_of(each.group) if each.outlook else {} for each in planned.assessments]
-    summary = planned.plan.model_dump(mode="json", exclude={"ranking"})
-    rows: dict[Any, list[dict[str, Any]]] = {
-        PlanGroup: [
-            {"number": each.plan.number, "detail": _detail(each), "doubts": doubt}
-            for each, doubt in zip(planned.assessments, doubts, strict=True)
-        ],
-        PlanPosition: [dict(row) for row, _ in ranked],
-        PlanModel: [{"rank": row.rank, **model._asdict()} for row, model in ranked if model],
+    del given
+    summary, positions = planned.summary.model_dump(mode="json"), planned.ranking.columns
+    models = np.concatenate([each.models for each in planned.kept])[planned.ranking.order]
+    doubts, modelled = [each.doubts for each in planned.kept], ~np.isnan(models).all(axis=1)
+    own: Columns = dict(zip(PositionModel._fields, models[modelled].T, strict=True))
+    columns: dict[Any, dict[str, list[Any]]] = {
+        PlanGroup: {
+            "number": [*range(len(doubts))],
+            "detail": [Encoded(each.detail) for each in planned.kept],
+            "doubts": doubts,
+        },
+        PlanPosition: {COLUMN_NAMES.get(name, name): values for name, values in as_lists(positions).items()},
+        PlanModel: as_lists({"rank": positions["rank"][modelled], **own}),
     }
     try:
         forecast = forecast_of(
-            summary, doubts, ranked, ForecastRequest(), lambda share: job.progress(0.8 + 0.1 * share)
+            summary,
+            doubts,
+            positions,
+            models,
+            ForecastRequest(),
+            lambda share: job.progress(0.75 + 0.15 * share),
+            Sharer(job),
         )
-        rows[PlanForecast] = [{"forecast": forecast.model_dump(mode="json")}]
+        columns[PlanForecast] = {"forecast": [Encoded(forecast.model_dump_json(ensure_ascii=True))]}
     except (WearwiseError, ValueError) as error:
         _log.warning("Plan %s has no forecast by period: %s", job.run_id, error)
+    with job.database.reading() as session:
+        insertions = [
+            insertion_by_column(session, table.__table__, each, run_id=job.run_id) for table, each in columns.items()
+        ]
 
     def save(session: Session) -> Outcome:
-        for table, each in rows.items():
-            if each:
-                owned = [row | {"run_id": job.run_id} for row in each]
-                session.execute(insert(table), owned, execution_options={"render_nulls": True})
+        for each in insertions:
+            each.execute(session)
         return Outcome(summary)
 
     return save
-
-
-def _detail(assessed: Assessment) -> dict[str, Any]:
-    counsel = assessed.counsel
-    return GroupDetail(
-        **dict(assessed.plan),
-        curve=counsel.curve,
-        band=counsel.band,
-        job_rates=counsel.job_rates,
-        charts=group_charts(assessed),
-        diagnostics=diagnostic_charts(assessed),
-    ).model_dump(mode="json")

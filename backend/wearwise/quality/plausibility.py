@@ -6,6 +6,8 @@ from datetime import date, timedelta
 from itertools import pairwise
 from statistics import fmean, median, stdev
 
+import numpy as np
+
 from wearwise.fleet.histories import GroupHistory
 from wearwise.fleet.silences import quiet_assets
 from wearwise.quality.evidence import Entry, Evidence, Fault, Finding, Verdict, check, judge, judge_assets, judge_events
@@ -141,10 +143,14 @@ def sample_size(evidence: Evidence) -> Verdict:
 
 
 def _times_to_failure(group: GroupHistory) -> list[float]:
-    times = []
-    for life in (life for position in group.positions for life in position.lives):
-        ages = [life.entry, *life.repairs, *([life.end] if life.failed else [])]
-        times += [after - before for before, after in pairwise(ages)]
+    own = group.lives
+    failed_in, ages = map(
+        np.concatenate, zip(*(own.failures(ending_lives=each) for each in (False, True)), strict=True)
+    )
+    order = np.argsort(failed_in, kind="stable")
+    failed_in, ages = failed_in[order], ages[order]
+    is_first = np.diff(failed_in, prepend=-1) > 0
+    times: list[float] = (ages - np.where(is_first, own.entry[failed_in], np.roll(ages, 1))).tolist()
     if group.table:
         lives = group.table.lives
         # Beyond this many alike, the score moves no further to speak of.

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import get_args
 
-from wearwise.fleet.lives import jobs_of
+from wearwise.fleet.jobs import jobs_of
 from wearwise.methods.charts import Figure, axis, chart
 from wearwise.quality import completeness, errors, plausibility
 from wearwise.quality.evidence import Check, Evidence, Finding

@@ -7,10 +7,10 @@ from itertools import compress
 from operator import ne
 from typing import Any, NamedTuple
 
+from wearwise.collector import collecting_seldom
 from wearwise.errors import InputError
 from wearwise.reading.batch import Batch, indices_of
 from wearwise.reading.cells import Fault
-from wearwise.reading.collector import collecting_seldom
 from wearwise.reading.formats.table import text_of
 from wearwise.reading.identity import IDENTIFYING, Clash, Keys, identity_of
 from wearwise.reading.joining import Partners

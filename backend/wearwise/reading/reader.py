@@ -10,12 +10,12 @@ from itertools import islice
 from types import NoneType
 from typing import IO
 
+from wearwise.collector import collecting_seldom
 from wearwise.errors import InputError
 from wearwise.fleet.asset_ids import bare_number
 from wearwise.reading.batch import Batch, indices_of
 from wearwise.reading.cells import Fault, Style
 from wearwise.reading.clutter import Clutter
-from wearwise.reading.collector import collecting_seldom
 from wearwise.reading.formats.detection import open_table
 from wearwise.reading.formats.table import Cell, Table, text_of
 from wearwise.reading.identity import IDENTIFYING, Identities

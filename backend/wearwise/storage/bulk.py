@@ -8,13 +8,19 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from pydantic_core import to_json
-from sqlalchemy import JSON, ColumnElement, Connection, DateTime, Table, Text, any_, cast, func, literal, select
+from sqlalchemy import JSON, ColumnElement, Connection, Date, DateTime, Table, Text, any_, cast, func, literal, select
 from sqlalchemy.orm import Session
 
 # Keys are hashes, so their index is written all over. It has to stay in memory for that to be quick.
 _SQLITE_CACHE_KIB = 128 * 1024
 # SQLite counts up its ids and opens each index once a statement, not once a row.
 _SQLITE_ROWS_IN_A_STATEMENT = 100
+
+
+class Encoded(NamedTuple):
+    """The value of a JSON column, where it is text already."""
+
+    text: str
 
 
 class Insertion(NamedTuple):
@@ -61,7 +67,9 @@ def insertion_by_column(
 
     def encoded(name: str, values: Sequence[Any]) -> Sequence[Any]:
         if isinstance(table.c[name].type, JSON):
-            return [None if value is None else to_json(value, ensure_ascii=True).decode() for value in values]
+            return list(map(_as_json, values))
+        if isinstance(table.c[name].type, Date):
+            return [value and value.isoformat() for value in values]
         return list(map(_as_sqlalchemy_stores, values)) if isinstance(table.c[name].type, DateTime) else values
 
     # Nulls are slow to bind, so a column of nothing else is given its one null along with what is shared.
@@ -88,6 +96,12 @@ def among(session: Session, column: ColumnElement[Any], values: Collection[str |
 
 def is_blank(values: Sequence[Any]) -> bool:
     return not any(values) and values.count(None) == len(values)
+
+
+def _as_json(value: Any) -> str | None:
+    if isinstance(value, Encoded):
+        return value.text
+    return None if value is None else to_json(value, ensure_ascii=True).decode()
 
 
 @lru_cache(maxsize=64)

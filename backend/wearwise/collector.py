@@ -1,10 +1,12 @@
-"""Python's collector of cycles, which takes up to a third of an import's time if it is left as it is."""
+"""Python's collector of cycles, which takes up to a third of a large import's or plan's time. Internal."""
 
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-# More than a batch makes, all of which are freed when it is done.
+__all__: list[str] = []
+
+# More than a batch of an import makes, all of which are freed when it is done.
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 

@@ -1,0 +1,83 @@
+"""What a plan says of each position, as columns: a fleet has too many for an object each."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearwise.fleet.consequences import criticalities
+from wearwise.fleet.group_plan import Assessment
+from wearwise.fleet.schemas import RankedPosition
+
+Columns = dict[str, NDArray[Any]]
+"""By the fields of `RankedPosition`, with NaN for an unknown number, and `due` as a day number."""
+_WHOLE = ("safety_severity", "environmental_severity", "likelihood", "consequence", "rank_best", "rank_worst")
+
+
+def position_columns(assessed: Assessment, as_of: float) -> Columns:
+    """All that does not depend on the other groups."""
+    group, plan, outlook = assessed.group, assessed.plan, assessed.outlook
+    assets, history, (age, age_known, _, pace) = group.in_service, group.history, group.present
+    unknown, per_day = np.full(len(assets), np.nan), plan.use_per_day or np.nan
+    own = unknown if assessed.counsel.intervals is None else assessed.counsel.intervals
+    interval = np.where(np.isfinite(own), own, np.nan)
+    started = history.lives.start[history.lives.last[group.running]]
+    due = as_of + (interval - age) / pace if plan.use_per_day else started + interval
+    # A unit of unknown age has no due date, until even its least possible age is past the interval.
+    is_dated = age_known | group.model.ages_assumed | (due <= as_of)
+    waiting = "run_to_failure" if group.main and group.main.ends_lives else "keep_repairing"
+    otherwise = waiting if plan.advice.action == "renew" else plan.advice.action
+    figures = {
+        "criticality": criticalities(assets),
+        "safety_severity": np.where(group.stakes.safety > 0, group.stakes.safety, np.nan),
+        "environmental_severity": np.where(group.stakes.environment > 0, group.stakes.environment, np.nan),
+        "age_days": history.calendar_age[group.running],
+        "age_meter": age * per_day,
+        "expected_failures": outlook.expected_failures if outlook else unknown,
+        "failure_probability": outlook.failure_probability if outlook else unknown,
+        "risk": outlook.risk if outlook and outlook.risk is not None else unknown,
+        "interval_days": interval / pace,
+        "interval_meter": interval * per_day,
+        "due": np.where(is_dated, np.clip(np.floor(due), 1, date.max.toordinal()), np.nan),
+    }
+    if outlook and (np.isinf([*figures.values()]).any() or np.isnan(outlook.failure_probability).any()):
+        raise OverflowError("a position's figures")
+    texts = {
+        **{name: [getattr(each, name) for each in assets] for name in ("asset", "name", "site")},
+        "asset_class": [plan.asset_class] * len(assets),
+        "component": [plan.component] * len(assets),
+        "why": ["; ".join(each) if outlook else None for each in assessed.reasons],
+        "action": [otherwise if never else "renew" for never in np.isnan(interval).tolist()],
+    }
+    return {
+        **figures,
+        **{name: np.array(values, dtype=object) for name, values in texts.items()},
+        "group": np.full(len(assets), plan.number),
+        "rough": np.full(len(assets), plan.rough),
+        "age_known": age_known,
+    }
+
+
+def joined_columns(parts: Sequence[Columns]) -> Columns:
+    return {name: np.concatenate([each[name] for each in parts]) for name in parts[0]}
+
+
+def as_lists(columns: Columns) -> dict[str, list[Any]]:
+    """With Python's own values, and None for what is unknown."""
+    return {name: _plain(name, values) for name, values in columns.items()}
+
+
+def as_positions(columns: Columns) -> Iterator[RankedPosition]:
+    for row in zip(*as_lists(columns).values(), strict=True):
+        yield RankedPosition.model_validate(dict(zip(columns, row, strict=True)))
+
+
+def _plain(name: str, values: NDArray[Any]) -> list[Any]:
+    if values.dtype.kind != "f":
+        return list(values.tolist())
+    known, plain = ~np.isnan(values), np.full(len(values), None)
+    given = values[known].astype(int) if name in (*_WHOLE, "due") else values[known]
+    plain[known] = [*map(date.fromordinal, given.tolist())] if name == "due" else given
+    return list(plain.tolist())
