@@ -164,7 +164,7 @@ def test_every_day_in_service_is_watched_exactly_once(events, records_from):
 def test_each_failure_day_is_counted_and_none_twice(events, records_from):
     own = [each._replace(asset="P", component=None) for each in events]
     found = positions_of(histories([FLEET[0]], own, as_of=40, records_from=records_from).groups[0])[0].lives
-    counted = sorted(life.start + age for life in found for age in (*life.repairs, *[life.end] * life.failed))
+    counted = sorted(life.start + age for life in found for age in (*life.repairs, *[life.end] * int(life.failed)))
     logged = [day_of(each.date) for each in own if each.type in ("failure", "repair") and each.date >= at(records_from)]
     assert set(counted) == set(logged)
     assert all(counted.count(day) <= logged.count(day) for day in counted)

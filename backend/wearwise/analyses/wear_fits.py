@@ -21,7 +21,7 @@ class _Register:
     def __init__(self, session: Session) -> None:
         self._classes = dict(session.execute(select(StoredAsset.asset, StoredAsset.asset_class)).all())
         ids = session.scalars(union(select(StoredReading.asset), select(StoredEvent.asset))).all()
-        self._names = asset_names(ids, set(self._classes))
+        self._names = asset_names(Counter(ids), set(self._classes))
 
     def name(self, asset: str) -> str:
         return self._names.get(asset, asset)

@@ -98,8 +98,7 @@ class _Wanted:
     def find(self, session: Session) -> tuple[Select[Any], Run | None, date | None]:
         if (plan := plans.latest(session)) is None:
             return due_work.positions(None), None, None
-        as_of = session.scalars(select(Run.result["as_of"].as_string()).filter_by(id=plan.id)).one()
-        today = due_work.present_day(plan, date.fromisoformat(as_of), date.today())
+        today = due_work.present_day(plan, plans.span_of(session, plan.id).as_of, date.today())
         query = due_work.positions(plan.id).where(due_work.DUE.is_not(None))
         if self.within_days is not None:
             query = query.where(today + timedelta(days=min(self.within_days, (date.max - today).days)) >= due_work.DUE)

@@ -1,5 +1,6 @@
 """Recording a decision."""
 
+import json
 from typing import Any
 
 from sqlalchemy import delete, select
@@ -68,7 +69,7 @@ def _on_advice(session: Session, run_id: str, summary: dict[str, Any], given: Ne
     if number is None:
         name = joined(given.asset or given.asset_class or "", given.component)
         raise NotFoundError(f'The latest plan has no {"position" if given.asset else "group"} "{name}".')
-    group = plans.group_detail(session, run_id, number)
+    group = json.loads(plans.group_detail(session, run_id, number))
     advice = group["advice"]
     if advice["method"] is None and given.verdict != "change":
         raise ConflictError(f"There is no advice to {given.verdict}. To set one of your own, use change.")

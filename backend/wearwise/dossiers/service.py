@@ -1,5 +1,6 @@
 """Gathering what the records and the plans say of one asset."""
 
+from collections import Counter
 from datetime import date
 from typing import Any
 
@@ -10,13 +11,14 @@ from sqlalchemy.orm import Session
 from wearwise.decisions import due_work
 from wearwise.dossiers.schemas import Dossier, PastRisk, PositionDossier, RiskAhead
 from wearwise.errors import InputError, NotFoundError
-from wearwise.fleet.asset_ids import bare_id, folded
+from wearwise.fleet.asset_ids import folded
 from wearwise.fleet.calendar import date_of, day_of
 from wearwise.fleet.position_models import PositionModel, as_units
 from wearwise.fleet.records import DAYS_IN
 from wearwise.fleet.spelling import asset_names
 from wearwise.plans import service as plans
 from wearwise.plans.tables import PlanGroup, PlanPosition
+from wearwise.records import spellings
 from wearwise.records.tables import StoredAsset, StoredEvent, StoredReading
 from wearwise.risk.periods import accrue
 from wearwise.runs.tables import Run
@@ -26,12 +28,12 @@ _STRETCHES, _HORIZONS_AHEAD = 60, 3
 
 
 def dossier_of(session: Session, asked: str, plan_id: str | None) -> Dossier:
-    asset, spellings = _spellings(session, asked)
+    asset, written = _spellings(session, asked)
     plan = plans.made(session, plan_id) if plan_id else plans.latest(session)
     found: dict[str, Any] = {"asset": asset, "plan": plan and plan.id}
     found["record"] = session.scalar(select(StoredAsset).filter_by(asset=asset))
     for name, table in (("event", StoredEvent), ("reading", StoredReading)):
-        own = table.asset.in_(spellings)
+        own = table.asset.in_(written)
         newest = select(table).where(own).order_by(table.date.desc(), table.id.desc()).limit(_MOST_RECORDS)
         found[f"{name}s"] = session.scalars(newest).all()
         found[f"{name}_count"] = session.scalar(select(func.count()).where(own))
@@ -48,28 +50,23 @@ def children_of(session: Session, asset: str) -> list[str]:
 
 def _spellings(session: Session, asked: str) -> tuple[str, list[str]]:
     """The id as a plan has it, and all that a plan would take to mean it."""
-    bare = bare_id(asked)
+    candidates = spellings.like(session, asked)
 
-    def like(table: Any) -> Any:
-        return select(table.asset).where(table.asset.icontains(bare, autoescape=True) | (table.asset == asked))
+    def found_in(table: Any) -> Any:
+        return select(table.asset).where(table.asset.in_(candidates))
 
-    register = {each for each in session.scalars(like(StoredAsset)) if bare_id(each) == bare}
-    used = [each for each in session.scalars(union(like(StoredEvent), like(StoredReading))) if bare_id(each) == bare]
-    names = asset_names([*used, asked], register)
+    register = set(session.scalars(found_in(StoredAsset)))
+    used = session.scalars(union(found_in(StoredEvent), found_in(StoredReading))).all()
+    names = asset_names(Counter([*used, asked]), register)
     asset = names.get(asked, asked) if register or asked not in used else asked
     same = [each for each in used if not register or names.get(each, each) == asset]
     return asset, [asset, *same]
 
 
 def _positions(session: Session, asset: str, plan: Run) -> list[PositionDossier]:
-    own, settings = (
-        PlanPosition.asset == asset,
-        (Run.result["as_of"].as_string(), Run.result["horizon_days"].as_integer()),
-    )
-    earlier = select(Run.id, *settings).filter_by(kind="plan", status="succeeded").where(Run.number <= plan.number)
-    recalled = {
-        id: (day, days) for id, day, days in session.execute(earlier.order_by(Run.number.desc()).limit(_PLANS_RECALLED))
-    }
+    own, earlier = PlanPosition.asset == asset, select(Run.id).filter_by(kind="plan", status="succeeded")
+    earlier = earlier.where(Run.number <= plan.number).order_by(Run.number.desc()).limit(_PLANS_RECALLED)
+    recalled = {id: plans.span_of(session, id) for id in session.scalars(earlier).all()}
     rows = session.scalars(
         select(PlanPosition).where(own, PlanPosition.run_id.in_(recalled)).order_by(PlanPosition.rank)
     )
@@ -84,7 +81,7 @@ def _positions(session: Session, asset: str, plan: Run) -> list[PositionDossier]
                 "ranked": row,
                 "reason": session.scalar(reasons.filter_by(number=row.group)),
                 "decided": decided.get(row.rank),
-                "ahead": _ahead(models[row.rank], date.fromisoformat(as_of), horizon),
+                "ahead": _ahead(models[row.rank], as_of, horizon),
                 "past": [
                     PastRisk.model_validate(vars(then) | {"plan": id, "as_of": day, "horizon_days": days})
                     for id, (day, days) in reversed(recalled.items())

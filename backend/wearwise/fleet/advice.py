@@ -210,11 +210,11 @@ def _own_intervals(group: Group, options: Options, advice: Advice) -> Floats:
     banded = np.exp(
         np.round(np.log([life, np.maximum(weight, 1e-9), np.maximum(weight * repairs, 1e-9)]) / 0.05) * 0.05
     )
-    kinds, index = np.unique(banded.T, axis=0, return_inverse=True)
-    found, frequencies, made_for = [], options.frequencies, 1.0
-    for factor, on_failures, on_repairs in kinds.tolist():
-        if factor != made_for:
-            frequencies, made_for = options.renewal.frequencies(factor), factor
+    # A cost that the group has no job for would only make more kinds.
+    matters = np.array([True, group.life is not None, group.repairs is not None])
+    kinds, index = np.unique(np.where(matters, banded.T, 1), axis=0, return_inverse=True)
+    found = []
+    for frequencies, (_, on_failures, on_repairs) in zip(options.means_for(kinds[:, 0]), kinds.tolist(), strict=True):
         prices = options.prices._replace(
             failure=options.prices.failure * on_failures, repair=options.prices.repair * on_repairs
         )

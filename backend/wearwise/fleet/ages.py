@@ -1,17 +1,16 @@
 """Records that gave ages rather than dates say themselves when each asset was new, and how long it was watched."""
 
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import timedelta
 
+from wearwise.fleet.event_columns import EventColumns
 from wearwise.fleet.records import Asset, Records
 from wearwise.wording import counted, some
 
 
 def with_ages_registered(records: Records) -> tuple[Records, list[str]]:
-    new: dict[str, datetime] = {}
-    for event in records.events:
-        if event.age_days is not None:
-            new[event.asset] = event.date - timedelta(seconds=round(event.age_days * 86_400))
+    aged = EventColumns.of(records.events).having("age_days")
+    new = {asset: moment - timedelta(seconds=round(age * 86_400)) for asset, moment, age in aged}
     if not new:
         return records, []
     last = {event.asset: event.date for event in sorted(records.events, key=lambda event: event.date)}

@@ -66,7 +66,8 @@ def place_in_matrix(positions: dict[str, Any]) -> list[list[int]]:
     risk, chance, costs = positions["risk"], positions["failure_probability"], failure_costs(positions)
     edges = (np.median(costs[costs > 0]) if costs.any() else 1) * floats(COST_EDGES)
     likelihood = np.where(np.isnan(chance), np.nan, 1 + np.searchsorted(LIKELIHOOD_EDGES, chance, side="right"))
-    by_cost = np.where(np.isnan(risk), np.nan, 1 + np.searchsorted(edges, costs))
+    # A criticality of 2 lands on an edge exactly, where rounding must not decide.
+    by_cost = np.where(np.isnan(risk), np.nan, 1 + np.searchsorted(edges * (1 + 1e-9), costs))
     consequence = np.fmax.reduce([by_cost, *(positions[kind] for kind in _KINDS)])
     positions |= {"likelihood": likelihood, "consequence": consequence}
     cells = (5 * (likelihood - 1) + consequence - 1)[~np.isnan(likelihood + consequence)]

@@ -1,17 +1,16 @@
-"""Events as arrays, since a million of them are too many to take one at a time."""
+"""Events by column, since a million of them are too many to take one at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
+from functools import cached_property
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from wearwise.fleet.records import Event
 from wearwise.numerics.arrays import Floats, Ints, floats
-
-if TYPE_CHECKING:
-    from wearwise.fleet.records import Event
 
 JOB_CODES = {"failure": 0, "preventive": 1, "repair": 2}
 FAILURE, PREVENTIVE, REPAIR = JOB_CODES.values()
@@ -19,32 +18,79 @@ NO_JOB = -1
 Objects = NDArray[np.object_]
 
 
-class EventColumns:
-    """`asset` and `component` are indexes into `assets` and `components`. An unknown amount is NaN."""
+class Coded(NamedTuple):
+    names: list[Any]
+    codes: Ints
+    """For each event, an index into `names`."""
 
-    def __init__(self, rows: Sequence["Event"]) -> None:
-        self.rows = rows
-        self.assets, self.asset = _coded(self._column("asset"))
-        self.components, self.component = _coded(self._column("component"))
-        types, index = _coded(self._column("type"))
-        self.type = np.array([JOB_CODES.get(each, NO_JOB) for each in types], dtype=np.int8)[index]
-        self.day = _days(self._column("date"))
-        self.cost, self.downtime_hours = (np.array(self._column(each), float) for each in ("cost", "downtime_hours"))
-        self.mode: Objects = np.array(self._column("mode"), object)
-
-    def _column(self, name: str) -> list[Any]:
-        return list(map(attrgetter(name), self.rows))
+    def counts(self) -> dict[Any, int]:
+        return dict(zip(self.names, np.bincount(self.codes).tolist(), strict=True))
 
 
-def _coded(values: list[Any]) -> tuple[list[Any], Ints]:
+class EventColumns(Sequence[Event]):
+    """`values` has a list for each field of `Event`. In the arrays, an unknown amount is NaN."""
+
+    def __init__(self, values: Mapping[str, list[Any]]) -> None:
+        self.values = {name: values[name] for name in Event._fields}
+
+    @classmethod
+    def of(cls, events: Sequence[Event]) -> "EventColumns":
+        if isinstance(events, EventColumns):
+            return events
+        return cls({name: list(map(attrgetter(name), events)) for name in Event._fields})
+
+    def __len__(self) -> int:
+        return len(self.values["asset"])
+
+    def __iter__(self) -> Iterator[Event]:
+        return map(Event, *self.values.values())
+
+    def __getitem__(self, index: Any) -> Any:
+        found = [each[index] for each in self.values.values()]
+        return [*map(Event, *found)] if isinstance(index, slice) else Event(*found)
+
+    def having(self, name: str) -> Iterator[tuple[str, datetime, Any]]:
+        """The asset, the date and the value of each event that has one."""
+        if (values := self.values[name]).count(None) < len(values):
+            rows = zip(self.values["asset"], self.values["date"], values, strict=True)
+            yield from (row for row in rows if row[-1] is not None)
+
+    @cached_property
+    def asset(self) -> Coded:
+        return _coded(self.values["asset"])
+
+    @cached_property
+    def component(self) -> Coded:
+        return _coded(self.values["component"])
+
+    @cached_property
+    def type(self) -> Ints:
+        """By `JOB_CODES`, or `NO_JOB`."""
+        names, codes = _coded(self.values["type"])
+        return np.array([JOB_CODES.get(each, NO_JOB) for each in names], dtype=np.int8)[codes]
+
+    @cached_property
+    def day(self) -> Floats:
+        """As `day_of`."""
+        day, hour, minute, second = (
+            np.fromiter(map(part, self.values["date"]), int, len(self))
+            for part in (datetime.toordinal, attrgetter("hour"), attrgetter("minute"), attrgetter("second"))
+        )
+        return floats(day + (hour * 3600 + minute * 60 + second) / 86400)
+
+    @cached_property
+    def cost(self) -> Floats:
+        return floats(self.values["cost"])
+
+    @cached_property
+    def downtime_hours(self) -> Floats:
+        return floats(self.values["downtime_hours"])
+
+    @cached_property
+    def mode(self) -> Objects:
+        return np.fromiter(self.values["mode"], object, len(self))
+
+
+def _coded(values: list[Any]) -> Coded:
     numbers = {value: number for number, value in enumerate(dict.fromkeys(values))}
-    return list(numbers), np.fromiter(map(numbers.__getitem__, values), int, len(values))
-
-
-def _days(moments: list[datetime]) -> Floats:
-    """As `day_of`."""
-    day, hour, minute, second = (
-        np.fromiter(map(part, moments), int, len(moments))
-        for part in (datetime.toordinal, attrgetter("hour"), attrgetter("minute"), attrgetter("second"))
-    )
-    return floats(day + (hour * 3600 + minute * 60 + second) / 86400)
+    return Coded(list(numbers), np.fromiter(map(numbers.__getitem__, values), int, len(values)))

@@ -60,15 +60,15 @@ class Group:
             history.lives.end[last], history.lives.age_known[last], history.size[running], history.pace[running]
         )
 
-    @property
+    @cached_property
     def life(self) -> Hazard | None:
         return next((each for each in self.hazards if each.ends_lives and each.model), None)
 
-    @property
+    @cached_property
     def repairs(self) -> Hazard | None:
         return next((each for each in self.hazards if not each.ends_lives and each.model), None)
 
-    @property
+    @cached_property
     def main(self) -> Hazard | None:
         """The hazard that says most about ageing, if any says enough."""
         informed = [each for each in self.hazards if each.is_informed]

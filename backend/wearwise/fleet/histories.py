@@ -85,7 +85,7 @@ def build_histories(
     records: Records, *, as_of: float, records_from: float = -math.inf, merge_within: float = 0
 ) -> Histories:
     """`as_of` is the start of the as-of day, where running lives are censored. Events later on that day still count."""
-    register, events = {asset.asset: asset for asset in records.assets}, records.event_columns
+    register, events = {asset.asset: asset for asset in records.assets}, EventColumns.of(records.events)
     rows, warnings = _events_in_service(events, register, as_of)
     unlisted = sorted(_assets_of(events, rows) - register.keys())
     if unlisted:
@@ -107,7 +107,7 @@ def build_histories(
             f"The assets and their classes' components make {total:,} positions, and the limit is {MOST_POSITIONS:,}. "
             "Check that the component column names kinds of part, not serial numbers or free text."
         )
-    codes = {name: code for code, name in enumerate(events.components)}
+    codes = {name: code for code, name in enumerate(events.component.names)}
     window = _Window(as_of, records_from, merge_within, events, codes, set(unlisted), tables)
     groups = [group for each, parts in zip(classes, components, strict=True) for group in window.groups(each, parts)]
     if absorbed := sum(int(group.jobs.absorbed.sum()) for group in groups):
@@ -119,15 +119,15 @@ def build_histories(
 
 
 def _assets_of(events: EventColumns, rows: Ints | Flags) -> set[str]:
-    return {events.assets[code] for code in np.flatnonzero(np.bincount(events.asset[rows])).tolist()}
+    return {events.asset.names[code] for code in np.flatnonzero(np.bincount(events.asset.codes[rows])).tolist()}
 
 
 def _events_in_service(events: EventColumns, register: dict[str, Asset], as_of: float) -> tuple[Ints, list[str]]:
-    assets = [register.get(name) or Asset(name) for name in events.assets]
+    assets = [register.get(name) or Asset(name) for name in events.asset.names]
     # Whole days are compared, as a register seldom has the time of day.
     day, so_far = np.floor(events.day), events.day < as_of + 1
-    before = so_far & (day < np.floor(days_of([each.installed for each in assets]))[events.asset])
-    after = so_far & ~before & (day > np.floor(days_of([each.retired for each in assets]))[events.asset])
+    before = so_far & (day < np.floor(days_of([each.installed for each in assets]))[events.asset.codes])
+    after = so_far & ~before & (day > np.floor(days_of([each.retired for each in assets]))[events.asset.codes])
     warnings = [
         f"Left out: {counted(int(stray.sum()), 'event')} dated {when} ({some(sorted(_assets_of(events, stray)))})."
         for when, stray in (("after the asset was retired", after), ("before the asset was installed", before))
@@ -157,7 +157,7 @@ class _Class:
 
 def _with_their_events(members: dict[str, list[Asset]], events: EventColumns, rows: Ints) -> Iterator[_Class]:
     places = {asset.asset: place for place, asset in enumerate(chain.from_iterable(members.values()))}
-    owner = np.array([places.get(name, -1) for name in events.assets], dtype=int)[events.asset[rows]]
+    owner = np.array([places.get(name, -1) for name in events.asset.names], dtype=int)[events.asset.codes[rows]]
     order = np.lexsort((events.day[rows], owner))
     rows, owner, first = rows[order], owner[order], 0
     for name, assets in members.items():
@@ -168,9 +168,9 @@ def _with_their_events(members: dict[str, list[Asset]], events: EventColumns, ro
 
 def _components(of: _Class, events: EventColumns, declared: set[str | None]) -> list[str | None]:
     """Every asset of a class is taken to have each of its components: those that never failed are evidence too."""
-    codes = events.component[of.rows]
+    codes = events.component.codes[of.rows]
     seen, worked_on = (
-        {events.components[code] for code in set(each.tolist())}
+        {events.component.names[code] for code in set(each.tolist())}
         for each in (codes, codes[events.type[of.rows] != NO_JOB])
     )
     named = sorted(filter(None, seen | declared))
@@ -196,7 +196,7 @@ class _Window:
         sizes = [asset.size for asset in of.assets if asset.size]
         mean_size = sum(sizes) / len(sizes) if sizes else 1.0
         size = floats([(asset.size or mean_size) / mean_size for asset in of.assets])
-        is_job, codes = self.events.type[of.rows] != NO_JOB, self.events.component[of.rows]
+        is_job, codes = self.events.type[of.rows] != NO_JOB, self.events.component.codes[of.rows]
         for component in components:
             own = is_job & (codes == self.component_codes.get(component, -1))
             jobs = group_jobs(self.events, of.rows[own], of.owner[own], self.merge_within)

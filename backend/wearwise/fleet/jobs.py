@@ -47,7 +47,7 @@ def group_jobs(events: EventColumns, rows: Ints, owner: Ints, merge_within: floa
     close = (np.diff(owner) == 0) & (np.diff(day) <= merge_within + _A_BLINK)
     kept = np.ones(len(rows), bool)
     for first, last in np.flatnonzero(np.diff(close, prepend=False, append=False)).reshape(-1, 2).tolist():
-        merged = jobs_of([events.rows[row] for row in rows[first : last + 1].tolist()], merge_within)
+        merged = jobs_of([events[row] for row in rows[first : last + 1].tolist()], merge_within)
         kept[first + len(merged) : last + 1] = False
         for place, job in enumerate(merged, start=first):
             values: tuple[Any, ...] = (job.day, JOB_CODES[job.type], *job[2:])

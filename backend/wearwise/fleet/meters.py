@@ -8,6 +8,7 @@ from itertools import chain
 import numpy as np
 
 from wearwise.fleet.calendar import day_of
+from wearwise.fleet.event_columns import EventColumns
 from wearwise.fleet.histories import GroupHistory
 from wearwise.fleet.models import GroupModel
 from wearwise.fleet.records import Asset, Records
@@ -24,8 +25,7 @@ Readings = Mapping[str, tuple[Floats, Floats]]
 def meter_readings(records: Records, as_of: float) -> Readings:
     """Each asset's days and values up to the as-of day, from its events and its readings."""
     found: dict[str, dict[float, float]] = defaultdict(dict)
-    on_events = ((event.asset, event.date, event.meter) for event in records.events if event.meter)
-    for asset, moment, value in chain(on_events, records.meters):
+    for asset, moment, value in chain(EventColumns.of(records.events).having("meter"), records.meters):
         if value and (day := day_of(moment)) < as_of + 1:
             found[asset][day] = max(value, found[asset].get(day, 0))
     return {

@@ -9,13 +9,15 @@ from wearwise.fleet.plain_advice import prices_of
 from wearwise.fleet.schedule import Schedule, schedule_near
 from wearwise.fleet.schemas import Band, Saving, Sensitivity
 from wearwise.methods.policy_schema import CostCurve
-from wearwise.numerics.arrays import Floats, floats
+from wearwise.numerics.arrays import TINY, Floats, floats
+from wearwise.numerics.interpolation import few_nodes
 from wearwise.numerics.weighted import quantiles
 from wearwise.policies.expected_cost import Frequencies, Prices, UncertainRenewal
 
 NEAR_BEST = 0.03
 _ENDS = floats([0.05, 0.95])
 _CURVE_POINTS = 90
+_LOG_FACTOR_STEP = 0.3
 # By what factor a cost may well be out.
 _DOUBT_IF_GIVEN, _DOUBT_IF_ESTIMATED = 1.5, 2.0
 
@@ -53,6 +55,15 @@ class Options:
         return schedule_near(
             self.best_age(frequencies, prices), lambda age: float(frequencies.at(curve, age)), use_per_day=pace
         )
+
+    def means_for(self, life_factors: Floats) -> list[Frequencies]:
+        """The mean frequencies alone, with each of these factors on the hazard of the failures that end a life."""
+        nodes, weights = few_nodes(np.log(life_factors), _LOG_FACTOR_STEP)
+        exact = [self.renewal.frequencies(np.exp(node)) if node else self.frequencies for node in nodes.tolist()]
+        # By logarithms, so that a job that is all but never due stays so, and none gets a negative frequency.
+        logs = {job: np.log([each.mean_jobs[job] + TINY for each in exact]) for job in self.frequencies.jobs}
+        means = {job: np.exp(weights @ each) for job, each in logs.items()}
+        return [self.frequencies.like({job: each[row] for job, each in means.items()}) for row in range(len(weights))]
 
     @cached_property
     def _rates(self) -> Floats:
@@ -123,11 +134,11 @@ class Options:
         longest = min(max(reach, *(1.3 * mark for mark in marks), 0), self.ages[-2])
         first = min(self.best, longest) / 8
         ages = np.unique([*np.geomspace(first, longest, 30), *np.linspace(first, longest, _CURVE_POINTS), *marks])
-        jobs, at = self.frequencies.mean_jobs, self.frequencies.at
-        parts = {job: [getattr(self.prices, job) * float(at(each, age)) for age in ages] for job, each in jobs.items()}
-        rates = np.column_stack([self._at(age) for age in ages])
+        jobs, along = self.frequencies.mean_jobs, self.frequencies.along
+        parts = {job: (getattr(self.prices, job) * along(each, ages)).tolist() for job, each in jobs.items()}
+        rates = along(self._rates, ages)
         lower, upper = quantiles(rates, self.frequencies.weights, _ENDS).tolist()
-        curve = CostCurve(interval=ages.tolist(), cost_rate=[self.cost(age) for age in ages], parts=parts)
+        curve = CostCurve(interval=ages.tolist(), cost_rate=(self.frequencies.weights @ rates).tolist(), parts=parts)
         return curve, Band(lower=lower, upper=upper)
 
     def _range(self, values: Floats) -> tuple[float, float]:

@@ -11,6 +11,8 @@ from wearwise.lifetimes.families import Exponential, Weibull
 from wearwise.numerics.arrays import Floats, floats
 from wearwise.risk.forecast import forecast_failures
 
+_PRECISION = 2.0**36
+
 
 @dataclass(frozen=True)
 class Outlook:
@@ -79,7 +81,9 @@ def _forecast(group: Group, horizon: float) -> Floats:
         )
         scaled = on_repairs / on_life
         columns[:, rows] = ahead.renewals, ahead.repairs * scaled, ahead.renewal_hazard, ahead.repair_hazard * scaled
-    return columns
+    # Without the last bits, which are rounding noise, like positions tie and are ranked by name.
+    fraction, exponent = np.frexp(columns)
+    return floats(np.ldexp(np.round(fraction * _PRECISION) / _PRECISION, exponent))
 
 
 def _allowing_for_frailty(group: Group, hazard: Hazard | None, ahead: Floats) -> Floats:

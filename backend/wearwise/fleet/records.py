@@ -3,10 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
 from typing import Literal, NamedTuple
-
-from wearwise.fleet.event_columns import EventColumns
 
 EventType = Literal["failure", "preventive", "repair", "inspection", "other"]
 UNCLASSIFIED = "unclassified"
@@ -97,7 +94,3 @@ class Records:
     costs: Sequence[CostRow] = ()
     lifetimes: Sequence[TableRow] = ()
     meters: Sequence[MeterReading] = ()
-
-    @cached_property
-    def event_columns(self) -> EventColumns:
-        return EventColumns(self.events)

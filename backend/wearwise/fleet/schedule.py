@@ -23,7 +23,13 @@ _STEPS = [
 
 class Schedule(NamedTuple):
     days: float
-    words: str
+    amount: float
+    unit: str | None
+    """None: on the meter."""
+
+    @property
+    def words(self) -> str:
+        return counted(self.amount, self.unit) if self.unit else f"{figure(self.amount)} on the meter"
 
 
 def schedule_near(best: float, cost_at: Callable[[float], float], *, use_per_day: float | None = None) -> Schedule:
@@ -33,23 +39,21 @@ def schedule_near(best: float, cost_at: Callable[[float], float], *, use_per_day
         near = [each for each in options if best / _MOST_MOVED <= each.days <= best * _MOST_MOVED]
         if near and cost_at((chosen := min(near, key=lambda each: cost_at(each.days))).days) <= allowed:
             return chosen
-    return Schedule(best, f"{figure(best * use_per_day)} on the meter" if use_per_day else counted(best, "day"))
+    return Schedule(best, best * use_per_day, None) if use_per_day else Schedule(best, best, "day")
 
 
 def _on_calendar(best: float) -> Iterator[list[Schedule]]:
     for unit, step, longest in _STEPS:
         length = DAYS_IN[f"{unit}s"]
         counts = [step * each for each in _either_side(best / length / step) if step * each <= longest]
-        yield [
-            Schedule(math.floor(n * length + 0.5), counted(n, unit)) for n in counts if n >= 1 and (n % 1 == 0 or n > 2)
-        ]
+        yield [Schedule(math.floor(n * length + 0.5), n, unit) for n in counts if n >= 1 and (n % 1 == 0 or n > 2)]
 
 
 def _on_meter(best: float, use_per_day: float) -> Iterator[list[Schedule]]:
     decade = 10 ** math.floor(math.log10(best * use_per_day))
     for step in (decade, decade / 2, decade / 10):
         readings = [step * each for each in _either_side(best * use_per_day / step)]
-        yield [Schedule(each / use_per_day, f"{figure(each)} on the meter") for each in readings]
+        yield [Schedule(each / use_per_day, each, None) for each in readings]
 
 
 def _either_side(count: float) -> tuple[int, int]:

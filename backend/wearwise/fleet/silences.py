@@ -7,6 +7,7 @@ from datetime import date
 import numpy as np
 
 from wearwise.fleet.calendar import date_of, day_of, days_of
+from wearwise.fleet.event_columns import EventColumns
 from wearwise.fleet.histories import GroupHistory
 from wearwise.fleet.records import Records
 from wearwise.numerics.arrays import Floats, Ints, quietly
@@ -22,7 +23,7 @@ _ALL_DAYS = date.max.toordinal() + 1
 def choose_as_of(records: Records, asked: date | None, today: date) -> tuple[date, list[str]]:
     """The date asked for, or else today; but where the records have plainly stopped, the day of the last."""
     as_of = asked or today
-    days = records.event_columns.day
+    days = EventColumns.of(records.events).day
     last = _fell_silent(np.zeros(len(days), int), days, as_of, chance=1e-4).get(0)
     if last is None:
         return as_of, []
@@ -37,10 +38,11 @@ def choose_as_of(records: Records, asked: date | None, today: date) -> tuple[dat
 def quiet_assets(records: Records, as_of: date) -> dict[str, date]:
     """Assets in service whose regular records have stopped, each with the day of its last."""
     retired = {asset.asset for asset in records.assets if asset.retired and asset.retired.date() <= as_of}
-    events = records.event_columns
+    events = EventColumns.of(records.events)
     # Stricter than for the records as a whole, since one asset in many thousands falls quiet by chance.
     quiet = {
-        events.assets[code]: last for code, last in _fell_silent(events.asset, events.day, as_of, chance=1e-7).items()
+        events.asset.names[code]: last
+        for code, last in _fell_silent(events.asset.codes, events.day, as_of, chance=1e-7).items()
     }
     return {asset: quiet[asset] for asset in sorted(quiet.keys() - retired)}
 

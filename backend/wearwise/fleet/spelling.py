@@ -1,25 +1,30 @@
 """Names that differ only in how they are written are one: split apart, each would have too little data."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 from wearwise.fleet.asset_ids import as_registered, folded
-from wearwise.fleet.records import Asset, CostRow, Event, MeterReading, Records, TableRow
+from wearwise.fleet.event_columns import EventColumns
+from wearwise.fleet.records import Asset, CostRow, MeterReading, Records, TableRow
 
-_Row = TypeVar("_Row", Asset, Event, CostRow, TableRow, MeterReading)
+_Row = TypeVar("_Row", Asset, CostRow, TableRow, MeterReading)
 
 
 def unify_spelling(records: Records) -> Records:
     classed: list[Asset | CostRow | TableRow] = [*records.assets, *records.costs, *records.lifetimes]
-    parted: list[Event | CostRow | TableRow] = [*records.events, *records.costs, *records.lifetimes]
-    classes, components = _commonest(row.asset_class for row in classed), _commonest(row.component for row in parted)
-    ids = asset_names(
-        [row.asset for rows in (records.events, records.meters) for row in rows], {row.asset for row in records.assets}
-    )
+    parted: list[CostRow | TableRow] = [*records.costs, *records.lifetimes]
+    events = EventColumns.of(records.events)
+    classes = _commonest(Counter(row.asset_class for row in classed))
+    components = _commonest(Counter(events.component.counts()) + Counter(row.component for row in parted))
+    used = Counter(events.asset.counts()) + Counter(row.asset for row in records.meters)
+    ids = asset_names(used, {row.asset for row in records.assets})
+    for name, chosen in (("component", components), ("asset", ids)):
+        if chosen:
+            events = EventColumns(events.values | {name: [chosen.get(each, each) for each in events.values[name]]})
     return Records(
         _respelt(records.assets, asset_class=classes),
-        _respelt(records.events, component=components, asset=ids),
+        events,
         _respelt(records.costs, asset_class=classes, component=components),
         _respelt(records.lifetimes, asset_class=classes, component=components),
         _respelt(records.meters, asset=ids),
@@ -31,10 +36,10 @@ def group_key(asset_class: str, component: str | None) -> tuple[str, str]:
     return folded(asset_class), folded(component or "")
 
 
-def asset_names(ids: Sequence[str], register: set[str]) -> dict[str, str]:
-    """From ids that are written otherwise to the register's spelling or, where it has none, to the commonest."""
-    listed = as_registered(set(ids), register)
-    return _commonest(each for each in ids if each not in register and each not in listed) | listed
+def asset_names(ids: Mapping[str, int], register: set[str]) -> dict[str, str]:
+    """From ids, with their counts, to the register's spelling or else the commonest, where that is another."""
+    listed = as_registered(ids, register)
+    return _commonest({each: n for each, n in ids.items() if each not in register and each not in listed}) | listed
 
 
 def _respelt(rows: Sequence[_Row], **spellings: Mapping[str, str]) -> Sequence[_Row]:
@@ -45,8 +50,8 @@ def _respelt(rows: Sequence[_Row], **spellings: Mapping[str, str]) -> Sequence[_
     return rows
 
 
-def _commonest(names: Iterable[str | None]) -> dict[str, str]:
+def _commonest(counted: Mapping[Any, int]) -> dict[str, str]:
     """From each rarer spelling to the commonest."""
-    counts = Counter(filter(None, names))
+    counts = {name: count for name, count in counted.items() if name}
     chosen = {folded(name): name for name in sorted(counts, key=lambda name: (counts[name], name))}
     return {name: chosen[folded(name)] for name in counts if name != chosen[folded(name)]}

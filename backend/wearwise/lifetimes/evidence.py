@@ -1,6 +1,7 @@
 """What a group's records say about a hazard: the time watched, and the failures. Which unit had which is left out."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -20,11 +21,11 @@ class Evidence:
     table: Observations
     """Further lives, whose failures may be known only to a span."""
 
-    @property
+    @cached_property
     def failures(self) -> int:
         return len(self.failure_ages) + int(self.table.failures)
 
-    @property
+    @cached_property
     def oldest(self) -> float:
         return float(max(self.end.max(initial=0), self.table.time[self.table.count > 0].max(initial=0)))
 

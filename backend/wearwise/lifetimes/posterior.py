@@ -7,6 +7,7 @@ nearly independent in each family, where shape and scale would form a long thin 
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -43,7 +44,7 @@ class Posterior:
         lower, upper = quantiles(values, self.weights, floats([1 - confidence, 1 + confidence]) / 2)
         return float(lower), float(upper)
 
-    @property
+    @cached_property
     def chance_of_wear_out(self) -> float:
         return float(self.weights @ (self.points.log_shape > 0))
 

@@ -1,14 +1,14 @@
 """A plan's forecast by period: the one that is kept with it, and others on request."""
 
+import json
 from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
 import numpy as np
 from fastapi import APIRouter, Response
-from fastapi.responses import JSONResponse
 from pydantic import Field
-from sqlalchemy import select
+from sqlalchemy import Text, cast, select
 from sqlalchemy.orm import Session
 
 from wearwise.accounts.access import Planner, Viewer
@@ -52,7 +52,7 @@ async def start_forecast(caller: Planner, answer: Answer, request: ForecastReque
 def read_forecast(_: Viewer, id: TextId, database: Store) -> Response:
     """Over the plan's horizon. Null for a plan of the first release, and where it was too large to simulate."""
     with database.reading() as session:
-        return JSONResponse(_kept(session, id))
+        return Response(_kept(session, id) or "null", media_type="application/json")
 
 
 @router.get("/plans/{id}/forecast/tables/{name}", **gives_file())
@@ -61,12 +61,11 @@ def export_forecast(_: Viewer, id: TextId, name: TextId, database: Store, format
     with database.reading() as session:
         if (forecast := _kept(session, id)) is None:
             raise NotFoundError("This plan has no forecast by period.")
-        return table_download(result_rows(forecast, name), name, format)
+        return table_download(result_rows(json.loads(forecast), name), name, format)
 
 
-def _kept(session: Session, run_id: str) -> dict[str, Any] | None:
-    kept = session.get(PlanForecast, service.made(session, run_id).id)
-    return kept.forecast if kept else None
+def _kept(session: Session, run_id: str) -> str | None:
+    return session.scalar(select(cast(PlanForecast.forecast, Text)).filter_by(run_id=service.made(session, run_id).id))
 
 
 def work(job: Job) -> Save:

@@ -3,7 +3,6 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
-from fastapi.responses import JSONResponse
 from sqlalchemy import select
 
 from wearwise.accounts.access import Planner, Viewer
@@ -86,4 +85,4 @@ def export_groups(_: Viewer, id: TextId, database: Store, format: TableFormat = 
 def read_group(_: Viewer, id: TextId, number: NumberId, database: Store) -> Response:
     """One group, with its cost curve."""
     with database.reading() as session:
-        return JSONResponse(service.group_detail(session, id, number))
+        return Response(service.group_detail(session, id, number), media_type="application/json")

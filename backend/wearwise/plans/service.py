@@ -1,8 +1,9 @@
 """Asking for plans, and reading them back."""
 
-from typing import Any
+from datetime import date
+from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import ColumnElement, Text, cast, select
 from sqlalchemy.orm import Session
 
 from wearwise.errors import ConflictError, NotFoundError
@@ -17,6 +18,26 @@ _TAKEN_FURTHER = (
     *("rank", "group", "asset", "component", "site", "action", "rough"),
     *("age_days", "age_known", "age_meter", "interval_days", "interval_meter", "due"),
 )
+_MOST_SPANS_KEPT = 10_000
+
+
+class Span(NamedTuple):
+    as_of: date
+    horizon_days: int
+
+
+_spans: dict[str, Span] = {}
+
+
+def span_of(session: Session, run_id: str) -> Span:
+    """Of a plan that was made. It never changes, and finding it means parsing megabytes, so it is remembered."""
+    if (span := _spans.get(run_id)) is None:
+        query = select(Run.result["as_of"].as_string(), Run.result["horizon_days"].as_integer()).filter_by(id=run_id)
+        as_of, horizon = session.execute(query).one()
+        if len(_spans) >= _MOST_SPANS_KEPT:
+            _spans.clear()
+        span = _spans[run_id] = Span(date.fromisoformat(as_of), horizon)
+    return span
 
 
 def submit(session: Session, request: PlanRequest, *, by: str) -> Run:
@@ -61,11 +82,12 @@ def submit_from_plan(session: Session, kind: RunKind, request: FromPlan, *, by: 
     return runs.submit(session, kind=kind, input=request.model_dump(mode="json") | {"plan": plan.id}, by=by)
 
 
-def group_detail(session: Session, run_id: str, number: int) -> dict[str, Any]:
-    made(session, run_id)
-    if (group := session.get(PlanGroup, (run_id, number))) is None:
+def group_detail(session: Session, run_id: str, number: int) -> str:
+    """As JSON."""
+    query = select(cast(PlanGroup.detail, Text)).filter_by(run_id=made(session, run_id).id, number=number)
+    if (detail := session.scalar(query)) is None:
         raise NotFoundError(f"This plan has no group {number}.")
-    return group.detail
+    return detail
 
 
 def made(session: Session, run_id: str) -> Run:

@@ -40,6 +40,12 @@ class Frequencies:
     def mean_jobs(self) -> dict[str, Floats]:
         return {name: self.weights @ each for name, each in self.jobs.items()}
 
+    def like(self, jobs: dict[str, Floats]) -> "Frequencies":
+        """At the same ages, for one lifetime that is certain."""
+        other = Frequencies(self.ages, np.ones(1), {name: each[None] for name, each in jobs.items()})
+        vars(other).update(mean_jobs=jobs, _log_ages=self._log_ages)
+        return other
+
     def rates(self, prices: Prices) -> Floats:
         return floats(sum(getattr(prices, name) * each for name, each in self.jobs.items()))
 
@@ -74,9 +80,9 @@ class Frequencies:
         low = int(np.argmin(curve))
         if low in (0, len(curve) - 1):
             return float(self.ages[low])
-        x, y = np.log(self.ages[low - 1 : low + 2]), curve[low - 1 : low + 2]
-        slopes, middles = np.diff(y) / np.diff(x), (x[1:] + x[:-1]) / 2
-        return float(np.exp(np.interp(0, slopes, middles)))
+        (before, at, after), (left, least, right) = self._log_ages[low - 1 : low + 2], curve[low - 1 : low + 2].tolist()
+        fall, rise = (left - least) / (at - before), (right - least) / (after - at)
+        return math.exp((before + at + (after - before) * fall / (fall + rise)) / 2)
 
 
 class UncertainRenewal:

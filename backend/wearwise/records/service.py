@@ -4,17 +4,21 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import bindparam, func, select, update
+from sqlalchemy import Result, bindparam, func, select, update
 from sqlalchemy.orm import Session
 
+from wearwise.collector import collecting_seldom
+from wearwise.fleet.event_columns import EventColumns
 from wearwise.fleet.records import COLUMN_NAMES, METER_MEASURES, Asset, CostRow, Event, MeterReading, Records, TableRow
 from wearwise.journal import feed
 from wearwise.reading.kinds import KINDS, Kind
 from wearwise.reading.ledger import Held
+from wearwise.records import spellings
 from wearwise.records.tables import LastChange, StoredReading, table_of
 from wearwise.storage.database import shared_now, take_turn
 
 _HIGHEST_IDS = "highest ids"
+_ROWS_AT_ONCE = 2000
 
 
 def begin_change(session: Session) -> None:
@@ -32,6 +36,9 @@ def end_change(session: Session) -> None:
         first, last = (session.scalar(select(end(ids)).where(ids > highest)) for end in (func.min, func.max))
         if first and last:
             feed.note_added(session, kind, first, last)
+            if "asset" in (columns := table_of(kind).c):
+                # Of the expression, or SQLite would go through the whole index of assets for a few new rows.
+                spellings.note(session, session.scalars(select(columns.asset + "").where(ids > highest).distinct()))
     # Later than the one before whatever the machines' clocks say, since imports tell by it that nothing has changed.
     earliest = (last_change(session) or datetime.min) + timedelta(microseconds=1)
     session.merge(LastChange(id=1, at=max(shared_now(session), earliest)))
@@ -49,6 +56,7 @@ def overwrite(session: Session, kind: Kind, records: Sequence[Held]) -> None:
     if rows:
         session.connection().execute(update(table).where(table.c.id == bindparam("record_id")), rows)
         feed.note(session, kind, "changed", [record["id"] for record in records])
+        spellings.note(session, (record["asset"] for record in records if "asset" in table.c))
 
 
 def columns_of(session: Session, kind: Kind, fields: Sequence[str]) -> Any:
@@ -56,12 +64,21 @@ def columns_of(session: Session, kind: Kind, fields: Sequence[str]) -> Any:
     return session.execute(select(*(table.c[COLUMN_NAMES.get(name, name)] for name in fields)).order_by(table.c.id))
 
 
+def _by_column(rows: Result[Any], names: Sequence[str]) -> dict[str, list[Any]]:
+    columns: dict[str, list[Any]] = {name: [] for name in names}
+    for part in rows.partitions(_ROWS_AT_ONCE):
+        for column, values in zip(columns.values(), zip(*part, strict=True), strict=True):
+            column += values
+    return columns
+
+
+@collecting_seldom()
 def load(session: Session) -> Records:
     meters = select(StoredReading.asset, StoredReading.date, StoredReading.value).order_by(StoredReading.id)
     meters = meters.where(func.lower(StoredReading.measure).in_(METER_MEASURES))
     return Records(
         assets=[Asset(*row) for row in columns_of(session, "assets", Asset._fields)],
-        events=[Event(*row) for row in columns_of(session, "events", Event._fields)],
+        events=EventColumns(_by_column(columns_of(session, "events", Event._fields), Event._fields)),
         costs=[CostRow(*row) for row in columns_of(session, "costs", CostRow._fields)],
         lifetimes=[TableRow(*row) for row in columns_of(session, "lifetimes", TableRow._fields)],
         meters=[MeterReading(*row) for row in session.execute(meters)],

@@ -30,6 +30,7 @@ class StoredRecord(Base):
 
 class StoredAsset(StoredRecord):
     __tablename__ = "assets"
+    __table_args__ = (index_where_given("external_id", unique=True), index_where_given("parent"), NEVER_REUSE_IDS)
 
     asset: Mapped[str] = mapped_column(unique=True)
     asset_class: Mapped[str | None] = mapped_column("class")
@@ -121,6 +122,15 @@ class Source(Base):
     import_id: Mapped[str | None] = mapped_column(index=True)
     is_correction: Mapped[bool]
     said: Mapped[dict[str, Any]]
+
+
+class Spelling(Base):
+    """See `wearwise.records.spellings`."""
+
+    __tablename__ = "asset_spellings"
+
+    asset: Mapped[str] = mapped_column(primary_key=True)
+    bare: Mapped[str] = mapped_column(index=True)
 
 
 class LastChange(Base):

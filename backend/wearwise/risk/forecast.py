@@ -8,11 +8,14 @@ import numpy as np
 from wearwise.lifetimes.families import Weibull
 from wearwise.lifetimes.renewal import accumulate_over_renewals
 from wearwise.numerics.arrays import Flags, Floats, quietly, times
+from wearwise.numerics.interpolation import few_nodes
 from wearwise.numerics.special import log_upper_gamma
 
 _CELLS = 256
 _RENEWAL_STEPS = 8 * _CELLS
-_POSITIONS_AT_ONCE = 2048
+_POSITIONS_AT_ONCE = 256
+# The units that follow the present one are worked out for sizes so far apart, and interpolated.
+_LOG_SIZE_STEP = 0.25
 
 
 @dataclass(frozen=True)
@@ -50,23 +53,23 @@ def forecast_failures(
         return Forecast(np.zeros_like(age), repair_hazard, np.zeros_like(age), repair_hazard)
     ahead = np.linspace(0, horizon, _CELLS + 1)[:, None]
     renewal_count, repair_count, renewal_hazard = np.empty((3, len(age)))
-    # Units that follow the present one are worked out once for sizes within half a percent of each other.
-    size_bands = np.round(np.log(size), 2)
-    for band in np.unique(size_bands):
-        members = np.flatnonzero(size_bands == band)
-        later_renewals, later_repairs = _from_new(life, repairs, float(size[members].mean()), horizon)
-        for rows in np.array_split(members, -(-len(members) // _POSITIONS_AT_ONCE)):
-            hazard = _hazard_ahead(life, age[rows], size[rows], ahead)
-            if (unknown := ~age_known[rows]).any():
-                hazard[:, unknown] = _hazard_at_unknown_age(life.scaled(size[rows][unknown]), age[rows][unknown], ahead)
-            ends_in_cell = np.diff(-np.expm1(-hazard), axis=0)
-            own_repairs = _repairs_while_running(hazard, _hazard_ahead(repairs, age[rows], size[rows], ahead))
-            earliness = ends_in_cell * _earliness(np.diff(hazard, axis=0))
-            renewal_count[rows] = (1 + later_renewals.mean) @ ends_in_cell + later_renewals.fall @ earliness
-            repair_count[rows] = (
-                own_repairs.sum(axis=0) + later_repairs.mean @ ends_in_cell + later_repairs.fall @ earliness
-            )
-            renewal_hazard[rows] = hazard[-1]
+    if not np.isfinite(np.log(size)).all():
+        raise OverflowError("a factor on the hazard")
+    log_sizes, weights = few_nodes(np.log(size), _LOG_SIZE_STEP * min(life.shape.item(), 1))
+    later = np.array([_from_new(life, repairs, each, horizon) for each in np.exp(log_sizes).tolist()])
+    for rows in np.array_split(np.arange(len(age)), -(-len(age) // _POSITIONS_AT_ONCE)):
+        hazard = _hazard_ahead(life, age[rows], size[rows], ahead)
+        if (unknown := ~age_known[rows]).any():
+            hazard[:, unknown] = _hazard_at_unknown_age(life.scaled(size[rows][unknown]), age[rows][unknown], ahead)
+        ends_in_cell = np.diff(-np.expm1(-hazard), axis=0)
+        earliness = ends_in_cell * _earliness(np.diff(hazard, axis=0))
+        at_each_size = later[:, :, 0] @ ends_in_cell + later[:, :, 1] @ earliness
+        renewals, patches = np.maximum(np.einsum("skp,ps->kp", at_each_size, weights[rows]), 0)
+        if repairs:
+            own = _repairs_while_running(hazard, _hazard_ahead(repairs, age[rows], size[rows], ahead))
+            patches += own.sum(axis=0)
+        renewal_count[rows], repair_count[rows] = renewals - np.expm1(-hazard[-1]), patches
+        renewal_hazard[rows] = hazard[-1]
     return Forecast(renewal_count, repair_count, renewal_hazard, repair_hazard)
 
 

@@ -3,11 +3,12 @@
 import asyncio
 import re
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any
 
 from fastapi import Depends, Header, Request, Response
 from fastapi.concurrency import run_in_threadpool
+from sqlalchemy import Text, cast, select
 from sqlalchemy.orm import Session
 
 from wearwise.journal.change import KeyedChange
@@ -32,16 +33,20 @@ def starts_run(answer: type[RunHeader]) -> dict[str, Any]:
     }
 
 
+class _Seen(RunHeader):
+    result_json: str | None = None
+
+
 class _Waiter:
     def __init__(self, request: Request, database: Database, prefer: str) -> None:
         self._request, self._database = request, database
         wait = re.search(r'\bwait\s*=\s*"?([0-9]{1,9})', prefer, re.IGNORECASE)
         self._deadline = time.monotonic() + (min(int(wait[1]), _LONGEST_WAIT_SECONDS) if wait else 0)
 
-    async def wait_for(self, run_id: str) -> RunView:
+    async def wait_for(self, run_id: str) -> RunHeader:
         return await self.follow(await run_in_threadpool(self._look, run_id))
 
-    async def follow(self, run: RunView) -> RunView:
+    async def follow(self, run: RunHeader) -> RunHeader:
         """Sleeps between looks, so that a waiting client holds neither a thread nor a connection."""
         pause = 0.005
         while run.status in UNFINISHED and (left := self._deadline - time.monotonic()) > 0:
@@ -57,9 +62,20 @@ class _Waiter:
                     raise
         return run
 
-    def _look(self, run_id: str) -> RunView:
+    def _look(self, run_id: str) -> RunHeader:
         with self._database.reading() as session:
-            return _view(service.find(session, run_id))
+            run = service.find(session, run_id)
+            seen = _Seen.model_validate(run, from_attributes=True)
+            if run.finished_at:
+                seen.result_json = session.scalar(select(cast(Run.result, Text)).filter_by(id=run_id))
+            return seen
+
+
+def as_response(run: RunHeader, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
+    """A `RunView`. A plan's result has megabytes, so it is passed on as the text that is stored."""
+    result = run.result_json if isinstance(run, _Seen) else None
+    header = run.model_dump_json(include=set(RunHeader.model_fields))
+    return Response(f'{header[:-1]},"result":{result or "null"}}}', status, headers, "application/json")
 
 
 async def _waiter(
@@ -80,17 +96,14 @@ class _Answer:
     async def start(self, submit: Callable[[Session], Run]) -> Response:
         """A repeat gets the first one's run as it stands now."""
         try:
-            run = await run_in_threadpool(self._change.make, lambda session: _view(submit(session)))
+            run: RunHeader = await run_in_threadpool(self._change.make, lambda session: _view(submit(session)))
         except RepeatError as repeat:
             run, headers = await self._waiter.wait_for(repeat.body["id"]), repeat.headers
         else:
             self._request.app.state.runner.wake()
             run, headers = await self._waiter.follow(run), {}
-        return Response(
-            run.model_dump_json(),
-            status_code=202 if run.status in UNFINISHED else 200,
-            headers=headers | {"Location": f"{API}/runs/{run.id}"},
-            media_type="application/json",
+        return as_response(
+            run, 202 if run.status in UNFINISHED else 200, headers | {"Location": f"{API}/runs/{run.id}"}
         )
 
 

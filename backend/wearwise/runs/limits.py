@@ -14,6 +14,8 @@ OVER_MEMORY_STATUS = 75
 """With which a process exits when it has passed the limit."""
 SHORTER_LIMITS: dict[WorkKind, float] = {"method": 120, "wear_fit": 600, "forecast": 600, "budget": 600}
 _SECONDS_BETWEEN_LOOKS = 0.1
+# Where runs fill the cores, pages still come first.
+_NICENESS = 5
 
 
 def seconds_for(kind: WorkKind, settings: Settings) -> float:
@@ -28,6 +30,8 @@ def keep_within_limits(settings: Settings) -> None:
     """For a process of the pool: it ends with its parent, or when it holds too much memory."""
     # Ctrl-C reaches every process of the terminal, but it is for the server to stop its workers.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if hasattr(os, "nice"):
+        os.nice(_NICENESS)
     threading.Thread(target=_watch, args=[megabytes_for(settings) << 20], daemon=True).start()
 
 

@@ -8,7 +8,7 @@ from sqlalchemy import select
 from wearwise.accounts.access import Planner, Viewer
 from wearwise.journal.change import KeyedChange
 from wearwise.runs import service
-from wearwise.runs.answer import Waiter
+from wearwise.runs.answer import Waiter, as_response
 from wearwise.runs.result_tables import result_rows, tables_in
 from wearwise.runs.schemas import Charts, RunHeader, RunView, Tables
 from wearwise.runs.tables import Run, RunKind, Status
@@ -30,10 +30,10 @@ def list_runs(
         return fetch_page(session, query, page, item=RunHeader, key=Run.number, newest_first=True)
 
 
-@router.get("/{id}")
-async def read_run(_: Viewer, id: TextId, waiter: Waiter) -> RunView:
+@router.get("/{id}", response_model=RunView)
+async def read_run(_: Viewer, id: TextId, waiter: Waiter) -> Response:
     """Its status and progress, and once it has ended its result or error."""
-    return await waiter.wait_for(id)
+    return as_response(await waiter.wait_for(id))
 
 
 @router.get("/{id}/input")
