@@ -12,7 +12,7 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import cycle
+from itertools import count, cycle
 from pathlib import Path
 from typing import Any
 
@@ -44,10 +44,11 @@ def is_over(api: Api, run: dict[str, Any]) -> bool:
 
 def timed_plan(server: Server, api: Api, groups: int) -> str:
     (before, idle), started = usage(server), time.monotonic()
-    run, peak = api.post("/plans", json={"as_of": AS_OF}).json(), idle
+    run, peak, looks = api.post("/plans", json={"as_of": AS_OF}).json(), idle, count()
     while not is_over(api, run):
-        peak = max(peak, usage(server)[1])
-        time.sleep(0.25)
+        # Seldom, since counting the pages takes time from the plan.
+        peak = max(peak, usage(server)[1]) if next(looks) % (1 + groups // 200) == 0 else peak
+        time.sleep(0.2)
     seconds, busy = time.monotonic() - started, usage(server)[0] - before
     print(f"  plan: {seconds:.1f} s, {busy / seconds:.2f} cores busy, {peak:.0f} MB at most ({idle:.0f} MB before)")
     made, ranking = api.finished(run)["result"], api.get(f"/plans/{run['id']}/ranking").json()

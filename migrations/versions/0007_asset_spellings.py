@@ -1,4 +1,4 @@
-"""What finds one asset among many: the spellings of the ids, and an index of parents."""
+"""What finds one asset among many: the spellings of the ids, and indexes."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -21,3 +21,5 @@ def upgrade() -> None:
     op.create_index("ix_asset_spellings_bare", "asset_spellings", ["bare"])
     given = sa.text("parent IS NOT NULL")
     op.create_index("ix_assets_parent", "assets", ["parent"], sqlite_where=given, postgresql_where=given)
+    op.drop_index("ix_plan_positions_asset_run_id", "plan_positions")
+    op.create_index("ix_plan_positions_asset_run_id_rank", "plan_positions", ["asset", "run_id", "rank"])

@@ -30,3 +30,15 @@ def test_a_system_gets_a_programme_from_the_assets_below_it(api):
     assert pump["failure_cost"] + pump["repair_cost"] == costs["failure_cost"]["amount"]
     result = api.start("/methods/maintenance-programme/runs", json=draft["input"] | {"down_cost": 300})["result"]
     assert 60 < result["optimum"]["interval"] < 700
+
+
+def test_an_asset_is_found_by_any_spelling_however_the_record_came(api):
+    api.upload("events", "asset,date,type\nPump A,2019-01-01,failure\nother,2019-02-01,failure\n")
+    api.post("/events", json={"asset": "1,234", "date": "2020-01-01", "type": "failure"})
+    api.batch("readings", {"external_id": "r", "asset": "\ufdfa" * 100, "date": "2020-01-01", "value": 1})
+    moved = next(each for each in api.everything("/events") if each["asset"] == "other")
+    api.patch(f"/events/{moved['id']}", json={"asset": "VALVE  7"})
+    for asked in ("pump a", "001234", "Valve 7", "\ufdfa" * 100):
+        dossier = api.get("/dossier", params={"asset": asked}).json()
+        assert dossier["event_count"] + dossier["reading_count"] == 1
+    assert api.get("/dossier", params={"asset": "other"}).status_code == 404

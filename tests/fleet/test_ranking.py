@@ -161,3 +161,28 @@ def test_placeholder_sizes_on_busy_positions_leave_the_typical_rate_finite(seed)
     (group,) = plan_of(assets, events, as_of=4000).groups
     assert 1e-8 < group.belief.forecast_scale < 1e4
     assert group.expected_failures == pytest.approx(20 * 365 / 40, rel=0.15)
+
+
+def test_own_intervals_follow_each_hazard_and_a_failure_that_costs_nothing_is_not_prevented(random):
+    assets, events = [], []
+    for number, factor in enumerate(np.geomspace(0.2, 5, 14)):
+        own, theirs = renewed_fleet(
+            random, units=25, shape=3, scale=600 * factor ** (-1 / 3), until=6000, prefix=f"{number}-"
+        )
+        extra = {"attributes": {"duty": f"duty {number}"}}
+        assets += [each._replace(**extra, criticality=float(place > 0)) for place, each in enumerate(own)]
+        events += theirs
+    ranking = plan_of(assets, events, as_of=6000).ranking
+    assert {(row.action, row.interval_days) for row in ranking if not row.criticality} == {("run_to_failure", None)}
+    intervals = {row.asset: row.interval_days for row in ranking}
+    # The optimum for a shape of 3 and costs of 1 to 8 is 0.4166 of the scale.
+    best = 0.4166 * 600 * np.geomspace(0.2, 5, 14) ** (-1 / 3)
+    assert [intervals[f"{number}-1"] for number in range(14)] == pytest.approx(best, rel=0.1)
+
+
+def test_like_positions_tie_and_a_cost_on_an_edge_of_the_matrix_is_in_the_band_below(random):
+    assets, events = renewed_fleet(random, units=80, shape=3, scale=900, until=4000)
+    assets = [each._replace(criticality=1 + (number % 3 == 0)) for number, each in enumerate(assets)]
+    ranking = plan_of([*assets, *(pump(f"T{n:02}", 3500) for n in range(21))], events, as_of=4000).ranking
+    assert {row.consequence for row in ranking} == {2}
+    assert [row.asset for row in ranking if row.asset[0] == "T"] == [f"T{n:02}" for n in range(21)]

@@ -68,3 +68,14 @@ def test_a_least_age_counts_as_it_does_in_a_long_running_position():
 def test_a_unit_far_older_than_any_life_is_sure_to_fail():
     ahead = forecast(Weibull(300, 100), age=5000.0, horizon=50)
     assert (ahead.renewals.item(), ahead.renewal_hazard.item()) == (pytest.approx(1), np.inf)
+
+
+@pytest.mark.parametrize("shape", [0.5, 1.5, 3, 12])
+def test_positions_of_many_sizes_get_what_each_would_alone(shape):
+    random, life, repairs = np.random.default_rng(0), Weibull(shape, 100), Weibull(1.7, 60)
+    age, size = random.uniform(0, 150, 300), np.exp(random.uniform(-2, 2, 300))
+    together = forecast_failures(life=life, repairs=repairs, age=age, age_known=age > 0, size=size, horizon=365)
+    for row in range(0, 300, 10):
+        alone = forecast(life, repairs, age=age[row], size=size[row], horizon=365)
+        assert together.renewals[row] == pytest.approx(alone.renewals.item(), rel=2e-4)
+        assert together.repairs[row] == pytest.approx(alone.repairs.item(), rel=2e-4)

@@ -34,7 +34,7 @@ def positions(run_id: str | None) -> Select[Any]:
     ).select_from(PlanPosition)
     for table in (DecidedWork, PlanModel):
         query = query.outerjoin(table, (table.run_id == PlanPosition.run_id) & (table.rank == PlanPosition.rank))
-    return query.outerjoin(Decision, Decision.id == DecidedWork.decision_id).where(PlanPosition.run_id == run_id)
+    return query.outerjoin(Decision, Decision.id == DecidedWork.decision_id).where(PlanPosition.of_plan(run_id))
 
 
 def present_day(plan: Run, as_of: date, today: date) -> date:

@@ -201,7 +201,7 @@ def _own_intervals(group: Group, options: Options, advice: Advice) -> Floats:
     """By each position's own hazard and cost of failure. Those within a few percent of each other share an answer."""
     intervals = np.full(len(group.in_service), advice.interval_days or np.inf)
     assert group.main
-    if not advice.interval_days and not group.main.wears_out:
+    if not group.in_service or (not advice.interval_days and not group.main.wears_out):
         return intervals
     life, repairs = (
         each.factor[group.running] if each else np.ones(len(intervals)) for each in (group.life, group.repairs)

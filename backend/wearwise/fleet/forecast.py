@@ -138,10 +138,10 @@ def simulate_cohorts(
         for name, found, total in zip(_POLICIES, (counts[0], counts[-1]), fleet, strict=True):
             total += found
             if (used := found.ended + found.planned).any():
-                estimates = zip([None, *starts], _estimates(np.column_stack([used.sum(axis=1), used])), strict=True)
+                estimates = zip([None, *starts], _figures(np.column_stack([used.sum(axis=1), used])), strict=True)
                 spares += [
-                    Spares(group=group, policy=name, start=start, mean=e.mean, low=int(e.low), high=int(e.high))
-                    for start, e in estimates
+                    Spares(group=group, policy=name, start=start, mean=mean, low=int(low), high=int(high))
+                    for start, (mean, low, high, _) in estimates
                 ]
     return fleet, spares
 
@@ -216,11 +216,15 @@ def _plausible(kind: str, doubt: Doubt, columns: Mapping[str, Floats], horizon: 
     return PowerLaws(shapes, scales * np.nan_to_num(drawn.mean(axis=0) / own, nan=1) ** (1 / shapes))
 
 
-def _estimates(runs: Floats) -> list[Estimate]:
-    """One for each column."""
-    low, high = np.quantile(runs, [0.05, 0.95], axis=0, method="inverted_cdf")
+def _figures(runs: Floats) -> list[list[float]]:
+    """The fields of an `Estimate` for each column."""
+    low, high = np.sort(runs, axis=0)[[math.ceil(len(runs) * share / 100) - 1 for share in (5, 95)]]
     table = np.column_stack([runs.mean(axis=0), low, high, runs.std(axis=0, ddof=1) / np.sqrt(len(runs))])
-    return [Estimate(**dict(zip(Estimate.model_fields, row, strict=True))) for row in table.tolist()]
+    return list(table.tolist())
+
+
+def _estimates(runs: Floats) -> list[Estimate]:
+    return [Estimate(**dict(zip(Estimate.model_fields, row, strict=True))) for row in _figures(runs)]
 
 
 def _courses(policy: PolicyName, starts: Sequence[date], counts: Floats) -> list[Course]:

@@ -6,7 +6,7 @@ from pydantic import Field
 from wearwise.fleet.group import Group
 from wearwise.fleet.options import renewal_of
 from wearwise.fleet.schemas import GroupCosts
-from wearwise.numerics.arrays import quietly
+from wearwise.numerics.arrays import quietly, significant
 from wearwise.policies.expected_cost import Frequencies
 from wearwise.schema import Schema
 
@@ -36,5 +36,5 @@ def job_rates(group: Group, frequencies: Frequencies | None) -> JobRates | None:
         frequencies = renewal_of(group, group.main.typical_age).frequencies()
     if not np.isfinite([*frequencies.mean_jobs.values()]).all():
         return None
-    jobs = {job: [float(f"{rate:.7g}") for rate in rates.tolist()] for job, rates in frequencies.mean_jobs.items()}
+    jobs = {job: significant(rates, 7).tolist() for job, rates in frequencies.mean_jobs.items()}
     return JobRates(interval=frequencies.ages.tolist(), jobs=jobs, ends_in_never=group.life is not None)

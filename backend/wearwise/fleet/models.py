@@ -102,7 +102,7 @@ def _fit(history: GroupHistory, aged: Flags, failed_in: Ints, ages: Floats, tabl
     if (known := len(ages) + int(table.failures)) < FEWEST_FAILURES_FOR_A_SHAPE:
         cause = f"it takes {FEWEST_FAILURES_FOR_A_SHAPE} failures at a known age to judge wear-out, and there "
         return HazardFit(Exponential(rate), failures, rate, None, f"{cause}{'is' if known == 1 else 'are'} {known}")
-    entry, end, size = (each[aged & watched] for each in (lives.entry, lives.end, sizes))
+    entry, end, size = (each[aged & watched & (lives.end > lives.entry)] for each in (lives.entry, lives.end, sizes))
     try:
         model, interval = (_fit_spans if table.bracketed.any() else _fit_exact)(entry, end, size, ages, table)
     except NoMaximumError as error:

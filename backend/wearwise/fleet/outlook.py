@@ -8,10 +8,8 @@ from scipy import special
 from wearwise.fleet.group import Group
 from wearwise.fleet.hazards import Hazard
 from wearwise.lifetimes.families import Exponential, Weibull
-from wearwise.numerics.arrays import Floats, floats
+from wearwise.numerics.arrays import Floats, floats, significant
 from wearwise.risk.forecast import forecast_failures
-
-_PRECISION = 2.0**36
 
 
 @dataclass(frozen=True)
@@ -82,8 +80,7 @@ def _forecast(group: Group, horizon: float) -> Floats:
         scaled = on_repairs / on_life
         columns[:, rows] = ahead.renewals, ahead.repairs * scaled, ahead.renewal_hazard, ahead.repair_hazard * scaled
     # Without the last bits, which are rounding noise, like positions tie and are ranked by name.
-    fraction, exponent = np.frexp(columns)
-    return floats(np.ldexp(np.round(fraction * _PRECISION) / _PRECISION, exponent))
+    return significant(columns, 11)
 
 
 def _allowing_for_frailty(group: Group, hazard: Hazard | None, ahead: Floats) -> Floats:

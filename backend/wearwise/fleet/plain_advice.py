@@ -6,7 +6,8 @@ import numpy as np
 
 from wearwise.fleet.group import Group
 from wearwise.fleet.schemas import Analysis, GroupCosts
-from wearwise.methods.catalogue import find_method
+from wearwise.methods import age_replacement, minimal_repair
+from wearwise.methods.declaration import Method
 from wearwise.methods.policy_schema import PolicyResult
 from wearwise.policies.expected_cost import Prices
 
@@ -29,12 +30,14 @@ def plain_analysis(group: Group) -> tuple[Analysis, PolicyResult] | tuple[None, 
         given["evaluate_at"] = [group.costs.current_interval_days]
     repairs = {"lifetime": model.repairs.value.model_dump(), "repair_cost": prices.repair} if model.repairs else {}
     if model.life is None:
-        analysis = Analysis(method="minimal-repair", input=repairs | given)
-    else:
-        given |= {"lifetime": model.life.value.model_dump(), "failure_cost": prices.failure}
-        given |= {"repairs": repairs} if repairs and prices.repair else {}
-        analysis = Analysis(method="age-replacement", input=given)
-    return analysis, find_method(analysis.method).solve(analysis.input)
+        return _solved(minimal_repair.METHOD, repairs | given)
+    given |= {"lifetime": model.life.value.model_dump(), "failure_cost": prices.failure}
+    given |= {"repairs": repairs} if repairs and prices.repair else {}
+    return _solved(age_replacement.METHOD, given)
+
+
+def _solved(method: Method[Any, Any], given: dict[str, Any]) -> tuple[Analysis, PolicyResult]:
+    return Analysis(method=method.name, input=given), method.solve(given)
 
 
 def gain_if_ageing(result: PolicyResult) -> float:

@@ -34,7 +34,9 @@ def rank(groups: Sequence[Columns], draws: Sequence[Floats]) -> Ranking:
     order = by_name[np.lexsort((-failures[by_name], -risk[by_name]))]
     columns = {name: values[order] for name, values in listed.items()} | {"rank": np.arange(1, len(order) + 1)}
     drawn_as = (np.cumsum(has_forecast) - 1)[order[: has_forecast.sum()]]
-    stability = judge_stability(columns, np.concatenate(draws, axis=1)[:, drawn_as] if draws else np.empty((0, 0)))
+    stability = judge_stability(
+        columns, np.concatenate(draws, axis=1).take(drawn_as, axis=1) if draws else np.empty((0, 0))
+    )
     return Ranking(columns, order, stability, place_in_matrix(columns))
 
 

@@ -55,6 +55,13 @@ def spaced_rows(count: int, most: int) -> Ints:
     return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
 
 
+@quietly
+def significant(values: Floats, digits: int) -> Floats:
+    """Rounded to so many digits, but never beyond the decimal point."""
+    scale = 10.0 ** np.clip(digits - 1 - np.floor(np.log10(np.abs(values))), 0, 300)
+    return floats(np.round(values * scale) / scale)
+
+
 def times(factor: Floats | float, amount: Floats) -> Floats:
     """A product in which nothing times infinity is nothing: an event that is free, or never happens, costs nothing."""
     with np.errstate(all="ignore"):

@@ -7,8 +7,11 @@ import numpy as np
 from wearwise.fleet.charts import diagnostic_charts, group_charts
 from wearwise.fleet.group_plan import Assessment
 from wearwise.fleet.position_models import Doubt, PositionModel, doubts_of, models_of
-from wearwise.numerics.arrays import Floats
+from wearwise.methods.charts import Figure
+from wearwise.numerics.arrays import Floats, floats, significant
 from wearwise.plans.schemas import GroupDetail
+
+_DIGITS_DRAWN = 7
 
 
 class Details(NamedTuple):
@@ -26,9 +29,17 @@ def details_of(assessed: Assessment) -> Details:
         curve=counsel.curve,
         band=counsel.band,
         job_rates=counsel.job_rates,
-        charts=group_charts(assessed),
-        diagnostics=diagnostic_charts(assessed),
+        charts=[*map(_shortened, group_charts(assessed))],
+        diagnostics=[*map(_shortened, diagnostic_charts(assessed))],
     ).model_dump_json(ensure_ascii=True)
     if assessed.outlook is None:
         return Details(detail, {}, np.full((len(group.in_service), len(PositionModel._fields)), np.nan))
     return Details(detail, doubts_of(group), models_of(group))
+
+
+def _shortened(figure: Figure) -> Figure:
+    """Its lines are most of what a plan stores."""
+    for trace in figure["data"]:
+        if trace["mode"] == "lines":
+            trace |= {name: significant(floats(trace[name]), _DIGITS_DRAWN).tolist() for name in ("x", "y")}
+    return figure

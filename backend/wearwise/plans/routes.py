@@ -46,9 +46,9 @@ def list_ranking(
 def read_facets(_: Viewer, id: TextId, database: Store) -> Facets:
     """The sites and classes by which its ranking can be filtered."""
     with database.reading() as session:
-        plan = service.made(session, id).id
+        plan = PlanPosition.of_plan(service.made(session, id).id)
         sites, classes = (
-            sorted(filter(None, session.scalars(select(column).filter_by(run_id=plan).distinct())), key=str.casefold)
+            sorted(filter(None, session.scalars(select(column).where(plan).distinct())), key=str.casefold)
             for column in (PlanPosition.site, PlanPosition.asset_class)
         )
         return Facets(sites=sites, classes=classes)

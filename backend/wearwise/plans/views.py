@@ -8,6 +8,7 @@ from sqlalchemy import Select, func, or_, select
 
 from wearwise.fleet.schemas import Action
 from wearwise.plans.tables import PlanPosition
+from wearwise.storage.searching import has_text
 from wearwise.web.dependencies import STORABLE, Filter
 
 Sort = Literal[
@@ -51,9 +52,9 @@ class _View:
         exact = {
             name: value for name, value in vars(self).items() if value is not None and name not in ("search", "sort")
         }
-        query = select(PlanPosition).filter_by(run_id=run_id, **exact)
+        query = select(PlanPosition).filter_by(**exact).where(PlanPosition.of_plan(run_id))
         for word in self.search.split():
-            query = query.where(or_(*(column.icontains(word, autoescape=True) for column in _SEARCHED)))
+            query = query.where(or_(*(has_text(column, word) for column in _SEARCHED)))
         name = self.sort.removeprefix("-")
         column = PlanPosition.__table__.c[name]
         key = func.lower(column) if name in ("asset", "class") else column

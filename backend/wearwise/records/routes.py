@@ -19,6 +19,7 @@ from wearwise.records.schemas import (
 )
 from wearwise.records.tables import TABLES, table_of
 from wearwise.storage.paging import Page, fetch_page
+from wearwise.storage.searching import has_text
 from wearwise.web.dependencies import API, STORABLE, Filter, Paging, Store
 from wearwise.web.downloads import TableFormat, gives_file, table_download
 from wearwise.web.versions import ExpectedVersion, Version
@@ -49,7 +50,7 @@ def _filters(kind: Kind) -> Any:
         exact = {"asset": asset, "class": asset_class, "import_id": import_id, "external_id": external_id}
         found = [table.c[name] == value for name, value in exact.items() if value is not None and name in table.c]
         if search:
-            found.append(or_(*(column.icontains(search, autoescape=True) for column in texts)))
+            found.append(or_(*(has_text(column, search) for column in texts)))
         return and_(true(), *found)
 
     return Annotated[ColumnElement[bool], Depends(condition)]

@@ -1,10 +1,11 @@
 """What is common to all work on the stored records."""
 
+import json
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import Result, bindparam, func, select, update
+from sqlalchemy import Result, Text, bindparam, cast, func, select, type_coerce, update
 from sqlalchemy.orm import Session
 
 from wearwise.collector import collecting_seldom
@@ -72,12 +73,22 @@ def _by_column(rows: Result[Any], names: Sequence[str]) -> dict[str, list[Any]]:
     return columns
 
 
+def _assets(session: Session) -> list[Asset]:
+    table = table_of("assets")
+    given: dict[str, Any] = {name: table.c[COLUMN_NAMES.get(name, name)] for name in Asset._fields}
+    # Parsing "{}" would take as long as all the rest.
+    given["attributes"] = type_coerce(func.nullif(cast(table.c.attributes, Text), "{}"), Text)
+    columns = _by_column(session.execute(select(*given.values()).order_by(table.c.id)), Asset._fields)
+    columns["attributes"] = [json.loads(each) if each else None for each in columns["attributes"]]
+    return list(map(Asset, *columns.values()))
+
+
 @collecting_seldom()
 def load(session: Session) -> Records:
     meters = select(StoredReading.asset, StoredReading.date, StoredReading.value).order_by(StoredReading.id)
     meters = meters.where(func.lower(StoredReading.measure).in_(METER_MEASURES))
     return Records(
-        assets=[Asset(*row) for row in columns_of(session, "assets", Asset._fields)],
+        assets=_assets(session),
         events=EventColumns(_by_column(columns_of(session, "events", Event._fields), Event._fields)),
         costs=[CostRow(*row) for row in columns_of(session, "costs", CostRow._fields)],
         lifetimes=[TableRow(*row) for row in columns_of(session, "lifetimes", TableRow._fields)],

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wearwise.numerics.arrays import Floats, Ints, floats
+from wearwise.numerics.arrays import Floats, floats
 
 
 class PowerLaws(NamedTuple):
@@ -45,33 +45,38 @@ def simulate_courses(
     """`costs` has a row for each of the first three of `Counts`. `edges` are the periods' bounds, from 0."""
     either = life or repairs
     assert either
-    size = len(either.shape), len(edges) - 1
-    ended, patched, planned, cost, repair_cost = np.zeros((5, *size))
-    run, position = (each.ravel() for each in np.indices(either.shape.shape))
-    start, aged, left = np.zeros(len(run)), age[position], np.maximum(policy.first_due, 0)[position]
-
-    def tally(rows: Ints, period: Ints, weights: Floats | None = None) -> Floats:
-        return floats(np.bincount(rows * size[1] + period, weights, size[0] * size[1])).reshape(size)
-
-    while len(run):
-        lasts = np.full(len(run), np.inf)
+    runs, periods = len(either.shape), len(edges) - 1
+    renewed, cost = np.zeros(2 * runs * periods), np.zeros(runs * periods)
+    patched, repair_cost = np.zeros((2, periods, runs))
+    # Each unit still running, by its place in the laws' rows laid end to end.
+    unit = np.arange(either.shape.size)
+    run, position = np.divmod(unit, len(age))
+    start, aged, left = np.zeros(len(unit)), age[position], np.maximum(policy.first_due, 0)[position]
+    while len(unit):
+        lasts = np.full(len(unit), np.inf)
         if life:
-            shape, scale = life.shape[run, position], life.scale[run, position]
-            hazard = (aged / scale) ** shape + random.standard_exponential(len(run))
+            shape, scale, hazard = life.shape.take(unit), life.scale.take(unit), random.standard_exponential(len(unit))
+            if aged.any():
+                hazard += (aged / scale) ** shape
             lasts = np.where(np.isfinite(hazard), np.maximum(scale * hazard ** (1 / shape) - aged, 0), 0)
         end, failed = start + np.minimum(lasts, left), lasts < left
         if repairs:
-            shape, scale = repairs.shape[run, position], repairs.scale[run, position]
-            expected = np.diff(((aged + np.clip(edges[:, None], start, end) - start) / scale) ** shape, axis=0)
-            for period, each in enumerate(expected):
-                patched[:, period] += np.bincount(run, each, size[0])
-                repair_cost[:, period] += np.bincount(run, each * costs[1, position], size[0])
-        run, position, start, failed = (each[end < edges[-1]] for each in (run, position, end, failed))
-        within = np.searchsorted(edges, start, side="right") - 1
-        ended += tally(run[failed], within[failed])
-        planned += tally(run[~failed], within[~failed])
-        cost += tally(run, within, np.where(failed, costs[0, position], costs[2, position]))
-        aged, left = np.zeros(len(run)), policy.interval[position]
+            shape, scale = repairs.shape.take(unit), repairs.scale.take(unit)
+            firsts, prices = np.flatnonzero(np.diff(run, prepend=-1)), costs[1, position]
+            before, new_on = (aged / scale) ** shape, start - aged
+            for period, edge in enumerate(edges[1:].tolist()):
+                after = (np.maximum(np.minimum(edge, end) - new_on, aged) / scale) ** shape
+                patched[period, run[firsts]] += np.add.reduceat(after - before, firsts)
+                repair_cost[period, run[firsts]] += np.add.reduceat((after - before) * prices, firsts)
+                before = after
+        going = np.flatnonzero(end < edges[-1])
+        unit, run, position, start, failed = unit[going], run[going], position[going], end[going], failed[going]
+        cell = run * periods + np.searchsorted(edges, start, side="right") - 1
+        renewed += np.bincount(cell + len(cost) * failed, minlength=len(renewed))
+        cost += np.bincount(cell, np.where(failed, costs[0, position], costs[2, position]), len(cost))
+        aged, left = np.zeros(len(unit)), policy.interval[position]
+    planned, ended = renewed.reshape(2, runs, periods)
+    patched, repair_cost = patched.T, repair_cost.T
     # Given the lives, repairs are a Poisson process, so each period's can be drawn at once.
     drawn = floats(random.poisson(np.minimum(np.nan_to_num(patched), 1e15)))
-    return Counts(ended, drawn, planned, cost + np.nan_to_num(drawn * repair_cost / patched))
+    return Counts(ended, drawn, planned, cost.reshape(runs, periods) + np.nan_to_num(drawn * repair_cost / patched))

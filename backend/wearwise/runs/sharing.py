@@ -12,6 +12,7 @@ from typing import Generic, TypeVar
 from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
+from wearwise.collector import collecting_seldom
 from wearwise.runs import service
 from wearwise.runs.job import Job, Outcome, Save
 from wearwise.runs.parcels import pack, unpack
@@ -39,6 +40,7 @@ class Sharer:
         return _Shared(self._job, step, items).finish(progress)
 
 
+@collecting_seldom()
 def work(job: Job) -> Save:
     """What a worker does with a part."""
     with job.database.reading() as session:

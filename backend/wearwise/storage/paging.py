@@ -8,6 +8,7 @@ from sqlalchemy import BigInteger, Select, func, literal, select
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
 _Item = TypeVar("_Item", bound=BaseModel)
+_MOST_ROWS = 2**31 - 1
 
 
 class Page(BaseModel, Generic[_Item]):
@@ -31,8 +32,10 @@ def page_of(items: list[_Item], request: PageRequest) -> Page[_Item]:
 
 def fetch_slice(session: Session, query: Select[Any], request: PageRequest, *, item: type[_Item]) -> Page[_Item]:
     """For a query with an order of its own. Its cursor is a position."""
-    total, start = _count(session, query), request.cursor or 0
-    rows = session.execute(query.offset(min(start, total)).limit(request.limit)).all()
+    start = request.cursor or 0
+    rows = session.execute(query.offset(min(start, _MOST_ROWS)).limit(request.limit)).all()
+    # A search goes through every row, and need not do so twice.
+    total = start + len(rows) if len(rows) < request.limit and (rows or not start) else _count(session, query)
     items = [item.model_validate(row[0] if len(row) == 1 else row, from_attributes=True) for row in rows]
     return Page(items=items, total=total, next=str(start + len(rows)) if start + len(rows) < total else None)
 
@@ -52,7 +55,7 @@ def fetch_page(
     skip: int = 0,
 ) -> Page[_Item]:
     """`skip` is for a first page: a cursor stands before it."""
-    total = _count(session, query)
+    whole = query
     if request.cursor is not None:
         cursor = literal(request.cursor, BigInteger)
         query = query.where(key < cursor if newest_first else key > cursor)
@@ -61,6 +64,6 @@ def fetch_page(
     rows = session.scalars(query.order_by(key.desc() if newest_first else key).limit(request.limit + 1)).all()
     return Page(
         items=[item.model_validate(row, from_attributes=True) for row in rows[: request.limit]],
-        total=total,
+        total=len(rows) if query is whole and len(rows) <= request.limit else _count(session, whole),
         next=str(getattr(rows[-2], key.key)) if len(rows) > request.limit else None,
     )
