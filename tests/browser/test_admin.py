@@ -61,4 +61,5 @@ def test_an_admin_runs_the_installation_and_the_audit_log_tells_of_it(page):
 
     # The fixture fails the test on any request to another host.
     visit(page, "/docs")
-    expect(page.get_by_text("/api/v1/events/batch").first).to_be_attached()
+    page.get_by_text("Assets, events, readings").click()
+    expect(page.get_by_text("/api/v1/events/batch").first).to_be_visible()
