@@ -11,7 +11,7 @@ run: .venv/.run
 
 # The tests start many servers, which without bytecode would each compile the package anew.
 test: .venv/.test
-	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 # The last step needs Node.
 lint: .venv/.lint

@@ -1,4 +1,5 @@
-from contextlib import closing
+from contextlib import ExitStack, closing
+from functools import cache
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -27,17 +28,24 @@ def database(empty_settings):
         yield opened
 
 
-@pytest.fixture(scope="module", params=BACKENDS)
-def _running_server(request, tmp_path_factory):
-    with empty_database(request.param, tmp_path_factory.mktemp("server")) as fresh, Server(fresh) as running:
-        yield running
+@pytest.fixture(scope="session")
+def _server_on(tmp_path_factory):
+    """One for each database, since starting one takes longer than most tests."""
+    with ExitStack() as running:
+
+        @cache
+        def started(backend):
+            fresh = running.enter_context(empty_database(backend, tmp_path_factory.mktemp("server")))
+            return running.enter_context(Server(fresh))
+
+        yield started
 
 
-@pytest.fixture
-def server(_running_server):
+@pytest.fixture(params=BACKENDS)
+def server(request, _server_on):
     """A real `wearwise serve`, with nothing stored."""
-    _running_server.forget_everything()
-    return _running_server
+    (running := _server_on(request.param)).forget_everything()
+    return running
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@ import httpx
 from playwright.sync_api import expect
 
 from tests.support.pages import assert_accessible, follow, press, visit
+from tests.support.server import eventually
 
 
 def status_with(page, token):
@@ -23,8 +24,7 @@ def manage_a_user_and_a_token(page):
     page.get_by_label("Name").last.fill("erp")
     press(page, "Create token")
     assert status_with(page, token := page.locator("code").inner_text()) == 200
-    page.reload()
-    expect(page.get_by_role("row", name="erp")).not_to_contain_text("Never")
+    eventually(lambda: page.reload() and "Never" not in page.get_by_role("row", name="erp").inner_text())
     assert_accessible(page)
     page.once("dialog", lambda dialog: dialog.accept())
     press(page, "Revoke")

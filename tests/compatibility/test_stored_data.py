@@ -18,7 +18,7 @@ def lost_from(now, then, place=""):
             for each in lost_from(*pair, f"{place}[{number}]")
         ]
     # This alone is worked out on request, and its last digits depend on the processor.
-    return [] if now == (pytest.approx(then, rel=1e-12) if ".ahead." in place else then) else [place]
+    return [] if now == (pytest.approx(then, rel=1e-12) if ".ahead.if_" in place else then) else [place]
 
 
 def test_the_present_format_has_its_dump():
