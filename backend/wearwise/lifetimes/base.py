@@ -58,6 +58,14 @@ class Lifetime(ABC):
     def quantile(self, probability: Floats) -> Floats:
         return self.age_at(-np.log1p(-probability))
 
+    def draw(self, random: np.random.Generator, size: tuple[int, ...]) -> Floats:
+        """Lives of one lifetime. Where `age_at` is a search, it is read from a table."""
+        hazards = random.standard_exponential(size)
+        if type(self).age_at is not Lifetime.age_at:
+            return self.age_at(hazards[..., None])[..., 0]
+        levels, ages = self._age_table
+        return ages[np.minimum(np.searchsorted(levels, hazards), len(ages) - 1)]
+
     def last_age(self, cumulative_hazard: float) -> float:
         """`age_at`, for one lifetime, to the nearest landmark beyond. It is cheap to ask again and again."""
         ages, hazards = self._landmark_table
@@ -90,6 +98,12 @@ class Lifetime(ABC):
     def _landmark_table(self) -> tuple[Floats, Floats]:
         ages = self.landmarks()[:, 0]
         return ages, np.maximum.accumulate(self.cumulative_hazard(ages))
+
+    @cached_property
+    def _age_table(self) -> tuple[Floats, Floats]:
+        """The upper ends of narrow ranges of H, and the age at the middle of each."""
+        ends = np.append(np.geomspace(1e-9, 0.01, 1000, endpoint=False), np.geomspace(0.01, 40, 9000))
+        return ends, self.age_at(((ends + np.append(0, ends[:-1])) / 2)[:, None])[:, 0]
 
     @cached_property
     def _survival_integral(self) -> RunningIntegral:

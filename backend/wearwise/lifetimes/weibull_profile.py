@@ -72,13 +72,21 @@ class WeibullProfile:
 
     @quietly
     def fit(self) -> WeibullFits:
-        low, high = _LOG_SHAPES
-        # Without late entry the shape is at least 1 / -mean_log_age, and seldom three times that.
-        log_shape = newton(self._descent_for, low, high, start=np.log(-2 / self._mean_log_age))
+        (low, high), log_shape = _LOG_SHAPES, self._best_log_shape(_LOG_SHAPES[0])
         causes = {NO_FAILURES: self._failures == 0, TOO_STEEP: log_shape >= high, TOO_FLAT: log_shape <= low}
         reason, refused = first_causes(causes)
         shape = np.where(refused, np.nan, np.exp(log_shape))
         return WeibullFits(shape, *self.at(shape), reason)
+
+    @quietly
+    def best_shape(self, *, least: float) -> Floats:
+        """Where the best lies below `least`, that. NaN where the likelihood rises without end."""
+        log_shape = self._best_log_shape(max(np.log(least), _LOG_SHAPES[0]))
+        return np.where(log_shape < _LOG_SHAPES[1], np.exp(log_shape), np.nan)
+
+    def _best_log_shape(self, low: float) -> Floats:
+        # Without late entry the shape is at least 1 / -mean_log_age, and seldom three times that.
+        return newton(self._descent_for, low, _LOG_SHAPES[1], start=np.log(-2 / self._mean_log_age))
 
     @quietly
     def at(self, shape: Floats) -> tuple[Floats, Floats]:

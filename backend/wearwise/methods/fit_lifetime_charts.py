@@ -4,7 +4,8 @@ import numpy as np
 from scipy import special
 
 from wearwise.methods.charts import Figure, axis, band, chart, line, points
-from wearwise.methods.fit_lifetime_schema import FitLifetimeResult
+from wearwise.methods.fit_lifetime_schema import FitLifetimeResult, ProbabilityPlot
+from wearwise.methods.lifetime_schema import LifetimeValue
 from wearwise.numerics.arrays import Floats, floats, quietly
 
 _TICKS = floats([1e-6, 1e-5, 1e-4, 0.001, 0.003, 0.01, 0.03, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 0.99, 0.999])
@@ -20,7 +21,11 @@ def fit_charts(result: FitLifetimeResult) -> list[Figure]:
         )
         traces.append(line(f"Observed ({name})", observed.age, observed.survival, "observed", shape="hv"))
     survival = chart("How long units last", traces, x=axis("Age"), y=axis("Share still running", tickformat=".4~%"))
-    return [survival, _probability_plot(result)] if result.probability_plot.age else [survival]
+    return (
+        [survival, probability_chart(result.probability_plot, result.lifetime)]
+        if result.probability_plot.age
+        else [survival]
+    )
 
 
 @quietly
@@ -31,21 +36,22 @@ def _on_paper(family: str, probability: Floats) -> Floats:
     return floats(special.logit(probability)) if family == "loglogistic" else np.log(-np.log1p(-probability))
 
 
-def _probability_plot(result: FitLifetimeResult) -> Figure:
-    plot, family = result.probability_plot, result.lifetime.family
-    ages = np.geomspace(plot.age[0] / 1.5, plot.age[-1] * 1.5, 60)
-    fitted = _on_paper(family, result.lifetime.build().failure_probability(ages))
+def probability_chart(plot: ProbabilityPlot, lifetime: LifetimeValue, name: str = "Observed") -> Figure:
+    family, model = lifetime.family, lifetime.build()
+    reach = plot.age or model.quantile(floats([0.03, 0.95])).tolist()
+    ages = np.geomspace(reach[0] / 1.5, reach[-1] * 1.5, 60)
+    fitted = _on_paper(family, model.failure_probability(ages))
     heights = _on_paper(family, floats(plot.probability))
     drawn = np.isfinite(fitted)
     traces = [
         line("Fitted", ages[drawn].tolist(), fitted[drawn].tolist()),
-        points("Observed", plot.age, heights.tolist(), size=8),
+        points(name, plot.age, heights.tolist(), size=8),
     ]
     y = axis(
         "Share failed",
         tickvals=_on_paper(family, _TICKS).tolist(),
         ticktext=[f"{100 * tick:g}%" for tick in _TICKS],
-        range=[heights.min() - 0.8, heights.max() + 0.8],
+        **({"range": [heights.min() - 0.8, heights.max() + 0.8]} if plot.age else {}),
         zeroline=False,
     )
     hover = {"hovertemplate": "Age %{x}<extra></extra>"}

@@ -20,6 +20,10 @@ _CAUSES = {
     "fault_repair": "Fault repairs",
     "sudden_repair": "Sudden repairs",
     "replacement": "Replacements",
+    "rounds": "The rounds themselves",
+    "other": "The other faults",
+    "warranty": "Under warranty",
+    "service": "The service",
 }
 _FEW_INTERVALS = 40
 

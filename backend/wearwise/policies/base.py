@@ -20,6 +20,8 @@ class IntervalPolicy(ABC):
     shortest: float = 0.0
     longest: float = np.inf
     """The intervals that can be worked out at all."""
+    may_be_zero = False
+    """Whether an interval of nothing is a real policy."""
     saw_toothed = False
     """Whether the curve has many shallow dips, as when a second decision changes in steps."""
     cheap = False

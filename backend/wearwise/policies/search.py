@@ -56,7 +56,10 @@ def choose_interval(policy: IntervalPolicy, allowed: Allowed) -> Choice:
     if np.isinf(best.cost_rate):
         floor = "meets min_reliability" if policy.terms.min_reliability else "has a finite cost"
         raise InputError(f"No allowed interval {floor}. Allow shorter ones, or ask for less.")
-    if allowed.shortest is None and allowed.only is None and not policy.step and _falls_to(policy, first, best):
+    if allowed.shortest is None and allowed.only is None and policy.may_be_zero:
+        if policy.score(floats([[0]])) <= best.cost_rate + NEGLIGIBLE_SAVING * np.abs(best.cost_rate):
+            return Choice(0.0)
+    elif allowed.shortest is None and allowed.only is None and not policy.step and _falls_to(policy, first, best):
         raise InputError(
             "There is no best interval: the result keeps improving as the interval shrinks towards nothing. "
             "Give the planned work a cost and a duration that reflect it, or set search.min."

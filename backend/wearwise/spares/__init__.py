@@ -1,0 +1,3 @@
+"""Stocks of spare parts. Internal."""
+
+__all__: list[str] = []

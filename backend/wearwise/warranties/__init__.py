@@ -1,0 +1,3 @@
+"""What warranties cost. Internal."""
+
+__all__: list[str] = []
