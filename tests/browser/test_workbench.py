@@ -1,3 +1,6 @@
+import json
+import re
+
 from playwright.sync_api import expect
 
 from tests.support.pages import follow, press, visit
@@ -27,13 +30,19 @@ def save(page, name, action):
     expect(page.get_by_text(f"Saved as “{name}”")).to_be_visible()
 
 
+def with_each_form_once(examples):
+    """Examples that differ only in their numbers fill in the same fields."""
+    return {re.sub(r"[\d.]+", "", json.dumps(each)): (name, each) for name, each in examples.items()}.values()
+
+
 def test_every_example_goes_through_its_form_unchanged(page):
     for method in METHODS.values():
         follow(page, "Workbench")
         follow(page, method.question)
-        for name, example in method.examples.items():
+        for name, example in with_each_form_once(method.examples):
             with page.expect_request(f"**/methods/{method.name}/runs") as sent:
-                press(page, name)
+                is_listed = [*method.examples].index(name) >= 3
+                page.get_by_label("More examples").select_option(label=name) if is_listed else press(page, name)
             assert method.input_type(**sent.value.post_data_json) == method.input_type(**example)
             expect(page.locator(".lead")).to_have_text(solve(method.name, example)["summary"])
             expect(page.locator(".chart .main-svg").first).to_be_visible()

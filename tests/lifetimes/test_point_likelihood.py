@@ -2,12 +2,13 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
+from tests.support.lifetimes import renewal_of
 from wearwise.lifetimes import posterior
 from wearwise.lifetimes.evidence import NO_TABLE, Evidence
 from wearwise.lifetimes.point_likelihood import PointLikelihood
 from wearwise.lifetimes.points import FAMILIES, Points
 from wearwise.lifetimes.priors import WEAK_FOR_LIVES
-from wearwise.policies.expected_cost import Prices, UncertainRenewal
+from wearwise.policies.expected_cost import Prices
 
 
 def evidence_of(seed, lives, late):
@@ -61,7 +62,7 @@ def test_short_cuts_leave_the_posterior_as_it_is(lives, late, monkeypatch):
 
 def test_curves_are_read_alike_at_one_age_and_at_many():
     points = candidates(0, 5)
-    frequencies = UncertainRenewal(posterior.Posterior(points, np.full(5, 0.2)), None, around=300).frequencies()
+    frequencies = renewal_of(posterior.Posterior(points, np.full(5, 0.2)), None, around=300).frequencies()
     rates, grid = frequencies.rates(Prices(1, 5, 0)), frequencies.ages
     ages = np.array([grid[0] / 4, grid[0], 77.7, grid[100], grid[-1], 10 * grid[-1]])
     expected = np.array([np.interp(np.log(ages), np.log(grid), row) for row in rates]) * [4, 1, 1, 1, 1, 1]

@@ -2,13 +2,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from tests.support.lifetimes import renewal_of
 from wearwise import solve
 from wearwise.lifetimes.evidence import NO_TABLE, Evidence, condensed
 from wearwise.lifetimes.observations import Observations
 from wearwise.lifetimes.points import Points
 from wearwise.lifetimes.posterior import Posterior, explore
 from wearwise.lifetimes.priors import LOG_SHAPES, WEAK_FOR_LIVES, learn_prior
-from wearwise.policies.expected_cost import Prices, UncertainRenewal
+from wearwise.policies.expected_cost import Prices
 
 
 def evidence_of(random, count, shape, until, scale=900):
@@ -100,13 +101,13 @@ def test_with_no_doubt_the_costs_are_the_catalogues(shape):
     given = {"lifetime": {"family": "weibull", "shape": shape, "scale": 900}, "preventive_cost": 1, "failure_cost": 7}
     given["repairs"] = {"lifetime": {"family": "weibull", "shape": 2, "scale": 500}, "repair_cost": 0.5}
     exact, prices = solve("age-replacement", given), Prices(1, 7, 0.5)
-    found = UncertainRenewal(certain((shape, 900)), certain((2, 500)), around=900).frequencies()
+    found = renewal_of(certain((shape, 900)), certain((2, 500)), around=900).frequencies()
     assert found.best_age(prices) == pytest.approx(exact["optimum"]["interval"], rel=5e-3)
     assert found.expected(prices).min() == pytest.approx(exact["optimum"]["cost_rate"], rel=1e-3)
     assert found.expected(prices)[-1] == pytest.approx(exact["run_to_failure"]["cost_rate"], rel=5e-3)
 
 
 def test_the_expected_cost_of_minimal_repair_is_the_mean_of_the_closed_forms():
-    found = UncertainRenewal(None, certain((2, 400), (3, 600)), around=700).frequencies()
+    found = renewal_of(None, certain((2, 400), (3, 600)), around=700).frequencies()
     expected = (5 + ((700 / 400) ** 2 + (700 / 600) ** 3) / 2) / 700
     assert found.at(found.expected(Prices(5, 0, 1)), 700) == pytest.approx(expected, rel=1e-3)

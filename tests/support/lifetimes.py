@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from wearwise.methods.lifetime_schema import LIFETIME
+from wearwise.policies.expected_cost import Plausible, UncertainRenewal, ages_for
 
 
 def weibull(shape, scale):
@@ -147,3 +148,10 @@ any_lifetime = st.one_of(
     _family("mixture", lifetimes=_pairs, weights=st.sampled_from([[0.1, 0.9], [0.5, 0.5]])),
     _family("competing", lifetimes=_pairs),
 )
+
+
+def renewal_of(life, repairs, *, around):
+    """From two posteriors, either of which may be None."""
+    return UncertainRenewal(
+        Plausible.of(life, repairs), ages_for(life or repairs, ends_lives=bool(life), around=around)
+    )

@@ -74,6 +74,8 @@ def work(job: Job) -> Save:
     warnings = found.warnings + _warnings(
         rows, groups, request, renewable, left_out=len(ranked) - len(rows), decided=len(decided)
     )
+    if constrained := [name_of(groups[n]) for n in sorted({row.group for row in rows}) if groups[n].get("constraint")]:
+        warnings.append(f"Rounds, downs and blocks are not kept to here ({some(constrained)}).")
     result = StoredBudgetResult(
         **dict(found) | {"work": dated, "warnings": warnings},
         plan=plan.id,

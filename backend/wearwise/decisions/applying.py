@@ -11,7 +11,10 @@ from sqlalchemy.orm import Session
 from wearwise.decisions.review import review_group, review_position
 from wearwise.decisions.tables import DecidedWork, Decision
 from wearwise.fleet.calendar import date_of, day_of
+from wearwise.fleet.constraints import due_under
+from wearwise.fleet.schemas import Constraint
 from wearwise.journal import feed
+from wearwise.numerics.arrays import floats
 from wearwise.plans import service as plans
 from wearwise.plans.schemas import key_of
 from wearwise.plans.tables import PlanGroup, PlanPosition
@@ -70,13 +73,13 @@ def apply(session: Session, run_id: str, summary: Mapping[str, Any], decisions: 
         holding = {each.asset: each for each in own if each.holds}
         general = holding.get(None)
         accepted = _as_accepted(session, general) if general and general.verdict == "accept" else {}
-        rows = []
+        rows, constraint = [], group and group.get("constraint") and Constraint.model_validate(group["constraint"])
         for row, model in positions:
             work: dict[str, Any] = {"run_id": run_id, "rank": row.rank, "interval_days": None, "interval_meter": None}
             if general and group:
                 interval = accepted.get(row.asset) or _Interval(general.interval_days, general.interval_meter)
                 use = (group.get("use_per_day") or 0) * (model.pace if model else 1)
-                work |= {"decision_id": general.id, **_dated(row, interval, use, day_of(as_of))}
+                work |= {"decision_id": general.id, **_dated(row, interval, use, day_of(as_of), constraint)}
             if particular := holding.get(row.asset):
                 work |= {"decision_id": particular.id, "due": particular.due}
             if "decision_id" in work:
@@ -94,7 +97,7 @@ def _as_accepted(session: Session, decision: Decision) -> dict[str, _Interval]:
     return {asset: _Interval(days, meter) for asset, days, meter in found}
 
 
-def _dated(position: Any, interval: _Interval, use_per_day: float, as_of: float) -> dict[str, Any]:
+def _dated(position: Any, interval: _Interval, use_per_day: float, as_of: float, constraint: Any) -> dict[str, Any]:
     if interval.days is None:
         return {"due": None}
     days, left = interval.days, interval.days - position.age_days
@@ -102,5 +105,11 @@ def _dated(position: Any, interval: _Interval, use_per_day: float, as_of: float)
         days, left = interval.meter / use_per_day, (interval.meter - position.age_meter) / use_per_day
     # As in a plan, a unit of unknown age has no date until even its least possible age is past the interval.
     is_dated = position.age_known or left <= 0 or (position.due is not None and day_of(position.due) > as_of)
-    due = date_of(as_of + left + 1e-6) if is_dated else None
+    day = as_of + left + 1e-6
+    if constraint:
+        day, is_dated = (
+            due_under(constraint, floats(day), floats(days), as_of).item(),
+            is_dated or constraint.kind == "block",
+        )
+    due = date_of(day) if is_dated else None
     return {"interval_days": days, "interval_meter": interval.meter, "due": due}

@@ -9,7 +9,8 @@ from wearwise.fleet.group import Group
 from wearwise.fleet.hazards import FEWEST_FAILURES_ALONE, Hazard
 from wearwise.fleet.job_rates import JobRates, job_rates
 from wearwise.fleet.options import Options
-from wearwise.fleet.plain_advice import gain_if_ageing, missing_costs, plain_analysis
+from wearwise.fleet.plain_advice import CONSTRAINED_METHODS, gain_if_ageing, missing_costs, plain_analysis
+from wearwise.fleet.schedule import Schedule
 from wearwise.fleet.schemas import Action, Advice, Analysis, Band, PlainAnswer
 from wearwise.methods.policy_schema import CostCurve, PolicyResult
 from wearwise.numerics.arrays import Floats
@@ -47,7 +48,7 @@ def advise(group: Group, *, present_cost_rate: float | None) -> Counsel:
     if options is None:
         waits = action in ("run_to_failure", "keep_repairing")
         never = _without_renewals(group, present_cost_rate) if waits else None
-        method = ("run-to-failure" if group.life else "minimal-repair") if waits else None
+        method = _method(group, renews=False) if waits else None
         rate = never if group.life else None
         advice = Advice(action=action, method=method, cost_rate=never, run_to_failure_cost_rate=rate, reason=reason)
         return Counsel(advice, job_rates=job_rates(group, None))
@@ -78,6 +79,9 @@ def _why_no_advice(group: Group) -> str:
 
 
 def _evidence(hazard: Hazard) -> str:
+    if found := hazard.partial:
+        effect = f"shape {figure(found.fit.shape.item(), 2)}, with repairs {percent(found.fit.effect.item())} effective"
+        return f"{counted(hazard.evidence.failures, 'failure')}, {effect}"
     bounds = np.exp(hazard.posterior.range_of(hazard.posterior.points.log_shape))
     shape = " to ".join(figure(bound, 3 if abs(bound - 1) < 0.1 else 2) for bound in bounds)
     sources = [counted(hazard.evidence.failures, "failure"), *["your experience"] * bool(hazard.experience)]
@@ -103,17 +107,41 @@ def _renewal_that_pays(group: Group, main: Hazard, options: Options) -> tuple[st
     schedule, wears_out = options.scheduled(options.frequencies, options.prices), main.wears_out
     saving = 1 - options.cost(schedule.days) / options.cost(math.inf)
     odds = options.chance_of_beating(schedule.days, math.inf)
-    if not (_pays(main, saving, odds) if group.life else wears_out and not _is_far(group, schedule.days)):
+    if group.life:
+        pays = _pays(main, saving, odds)
+    else:
+        pays = (
+            wears_out
+            and not _is_far(group, schedule.days)
+            and (not main.partial or saving >= SMALLEST_WORTHWHILE_SAVING)
+        )
+    if not pays:
         return None, saving
     gain = f"that should cost {percent(saving)} less than running to failure"
     gain += f" ({chance(odds)} sure to pay)"
     if group.life is None:
         gain = "beyond that age repairs cost more than starting anew"
-    age = schedule.words if group.history.use_per_day else f"an age of {schedule.words}"
-    return (
-        f"Renew at {age}: it {'wears' if wears_out else 'may well wear'} out ({_evidence(main)}), and {gain}.",
-        saving,
-    )
+    wears = "wears" if wears_out else "may well wear"
+    return f"{_when(group, schedule)}: it {wears} out ({_evidence(main)}), and {gain}.", saving
+
+
+def _when(group: Group, schedule: Schedule) -> str:
+    if (constraint := group.constraint) is None:
+        return f"Renew at {'' if group.history.use_per_day else 'an age of '}{schedule.words}"
+    if (step := constraint.visit_interval_days) is None:
+        return f"Renew them all together every {schedule.words}"
+    visit = constraint.kind.removesuffix("s")
+    if constraint.counts_visits:
+        return f"Renew at {visit} number {round(schedule.days / step):,}, at an age of about {schedule.words}"
+    return f"Renew at the first round at which it is {schedule.words} old"
+
+
+def _method(group: Group, *, renews: bool) -> str:
+    if group.life is None:
+        return "minimal-repair"
+    if group.constraint and (renews or group.is_kept_to("downs")):
+        return CONSTRAINED_METHODS[group.constraint.kind].name
+    return "age-replacement" if renews else "run-to-failure"
 
 
 def _decide(group: Group, main: Hazard, options: Options | None, plain: PolicyResult | None) -> tuple[Action, str]:
@@ -136,6 +164,8 @@ def _decide(group: Group, main: Hazard, options: Options | None, plain: PolicyRe
         return "needs_costs", f"It wears out ({evidence}), but to find an interval it needs a {missing} above zero."
     wait: Action = "run_to_failure" if main.ends_lives else "keep_repairing"
     verb = wait.replace("_", " ").capitalize()
+    if main.partial:
+        return wait, f"{verb}: it wears out ({evidence}), but repairs restore so much that renewal would not pay."
     if upper < 1:
         return wait, f"{verb}: failures grow rarer with age ({evidence}), so a new unit is no safer than an old one."
     if options and wears_out and not group.life:
@@ -173,7 +203,7 @@ def _costed(group: Group, options: Options, action: Action, reason: str, present
     schedule = options.scheduled(options.frequencies, options.prices) if action == "renew" else None
     age = schedule.days if schedule else math.inf
     shared |= {
-        "method": "run-to-failure",
+        "method": _method(group, renews=schedule is not None),
         "cost_rate": options.cost(age),
         "cost_rate_range": options.cost_range(age),
         "saving_against_current": options.saving(age, current) if current else None,
@@ -186,7 +216,6 @@ def _costed(group: Group, options: Options, action: Action, reason: str, present
     if schedule:
         pace = group.history.use_per_day
         shared |= {
-            "method": "age-replacement" if group.life else "minimal-repair",
             "interval_days": age,
             "interval_meter": age * pace if pace else None,
             "schedule": schedule.words,
@@ -201,7 +230,7 @@ def _own_intervals(group: Group, options: Options, advice: Advice) -> Floats:
     """By each position's own hazard and cost of failure. Those within a few percent of each other share an answer."""
     intervals = np.full(len(group.in_service), advice.interval_days or np.inf)
     assert group.main
-    if not group.in_service or (not advice.interval_days and not group.main.wears_out):
+    if not group.in_service or group.is_kept_to("block") or (not advice.interval_days and not group.main.wears_out):
         return intervals
     life, repairs = (
         each.factor[group.running] if each else np.ones(len(intervals)) for each in (group.life, group.repairs)
@@ -211,7 +240,7 @@ def _own_intervals(group: Group, options: Options, advice: Advice) -> Floats:
         np.round(np.log([life, np.maximum(weight, 1e-9), np.maximum(weight * repairs, 1e-9)]) / 0.05) * 0.05
     )
     # A cost that the group has no job for would only make more kinds.
-    matters = np.array([True, group.life is not None, group.repairs is not None])
+    matters = np.array([True, group.life is not None, "repair" in options.frequencies.jobs])
     kinds, index = np.unique(np.where(matters, banded.T, 1), axis=0, return_inverse=True)
     found = []
     for frequencies, (_, on_failures, on_repairs) in zip(options.means_for(kinds[:, 0]), kinds.tolist(), strict=True):

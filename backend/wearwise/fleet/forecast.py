@@ -13,6 +13,7 @@ from scipy import special
 from wearwise.errors import TooLargeError
 from wearwise.fleet.calendar import day_of, period_starts
 from wearwise.fleet.position_models import Doubt, PositionModel, as_columns
+from wearwise.fleet.schemas import Constraint
 from wearwise.fleet.steps import Progress, Spread, one_by_one
 from wearwise.numerics.arrays import Floats, floats, quietly
 from wearwise.risk.courses import Counts, Policy, PowerLaws, simulate_courses
@@ -50,6 +51,7 @@ class Spares(Schema):
     mean: float
     low: int
     high: int
+    standard_deviation: float | None = None
 
 
 class Forecast(Schema):
@@ -77,6 +79,7 @@ class Cohort(NamedTuple):
     interval_days: Floats
     due: Floats
     """As a day number."""
+    constraint: Constraint | None = None
 
 
 class _Prepared(NamedTuple):
@@ -133,15 +136,23 @@ def simulate_cohorts(
         # Both policies meet the same luck, so that they differ only where they do differ.
         counts = [
             _simulate(laws, columns, policy, edges, runs, np.random.default_rng([seed, number]))
-            for policy in (both[:1] if np.array_equal(*both) else both)
+            for policy in (both[:1] if both[0].is_like(both[1]) else both)
         ]
         for name, found, total in zip(_POLICIES, (counts[0], counts[-1]), fleet, strict=True):
             total += found
             if (used := found.ended + found.planned).any():
                 estimates = zip([None, *starts], _figures(np.column_stack([used.sum(axis=1), used])), strict=True)
                 spares += [
-                    Spares(group=group, policy=name, start=start, mean=mean, low=int(low), high=int(high))
-                    for start, (mean, low, high, _) in estimates
+                    Spares(
+                        group=group,
+                        policy=name,
+                        start=start,
+                        mean=mean,
+                        low=int(low),
+                        high=int(high),
+                        standard_deviation=error * runs**0.5,
+                    )
+                    for start, (mean, low, high, error) in estimates
                 ]
     return fleet, spares
 
@@ -158,13 +169,35 @@ def _prepared(number: int, cohort: Cohort, as_of: float) -> _Prepared:
     if cohort.is_advised:
         own = np.where(np.isnan(cohort.interval_days), np.inf, cohort.interval_days)
         advised = Policy(np.where(np.isnan(cohort.due), own - columns["age"], cohort.due - as_of), own)
+    if constraint := cohort.constraint:
+        current = _kept_to(constraint, current, as_of, is_dated=False)
+        advised = _kept_to(constraint, advised, as_of, is_dated=True) if cohort.is_advised else current
     return _Prepared(number, cohort.name, cohort.doubts, columns, (current, advised))
+
+
+def _kept_to(constraint: Constraint, policy: Policy, as_of: float, *, is_dated: bool) -> Policy:
+    """`is_dated`: whether its first renewals have been moved to visits already."""
+    step, anchor = (
+        constraint.visit_interval_days,
+        day_of(constraint.visit_date) - as_of if constraint.visit_date else None,
+    )
+    if step is None:
+        if not np.isfinite(step := policy.interval[0].item()):
+            return policy
+        assert anchor is not None
+        first = anchor if anchor > 0 else max(anchor + step, 0)
+        return Policy(np.full(len(policy.interval), first), np.full(len(policy.interval), step * 1e-6), (first, step))
+    first_due = policy.first_due - (constraint.leeway if anchor is None or not is_dated else 0)
+    interval = np.maximum(policy.interval - constraint.leeway, step * 1e-6)
+    return Policy(first_due, interval, (step / 2 if anchor is None else anchor, step))
 
 
 def _lives(columns: Mapping[str, Floats], policies: Sequence[Policy], edges: Floats) -> float:
     """About how much work one replication is."""
     mean_life = columns["life_scale"] * special.gamma(1 + 1 / columns["life_shape"])
-    lives = 1 + edges[-1] / np.min([mean_life, *(each.interval for each in policies)], axis=0)
+    lives = 1 + edges[-1] / np.min(
+        [mean_life, *(np.maximum(each.interval, each.visits[1] if each.visits else 0) for each in policies)], axis=0
+    )
     if not lives.max() < _MOST_IN_A_ROW:
         return math.inf
     return float(lives @ (1 + np.isfinite(columns["repair_scale"]) * len(edges) / 4))
@@ -250,6 +283,11 @@ def _warnings(cohorts: Sequence[Cohort], left_out: int) -> list[str]:
     groups = {
         "With no current interval given, today's policy is taken to be no planned renewal": [
             each.name for each in cohorts if not each.current_interval and to_be_renewed(each)
+        ],
+        "Failures are counted as renewed at once, though that waits for a down": [
+            each.name
+            for each in cohorts
+            if each.constraint and each.constraint.kind == "downs" and "life" in each.doubts
         ],
         "Groups with no advice keep their current policy": [each.name for each in cohorts if not each.is_advised],
         "Costs that are not known are left out": [each.name for each in cohorts if lacks_a_cost(each)],

@@ -8,14 +8,16 @@ from itertools import compress
 from typing import NamedTuple
 
 from wearwise.fleet.consequences import Stakes, stakes_of
+from wearwise.fleet.constraints import constraint_of, priced_as_a_block
 from wearwise.fleet.costs import given_for, group_costs
 from wearwise.fleet.experience import parse_experience
 from wearwise.fleet.hazards import Hazard, find_hazards
 from wearwise.fleet.histories import GroupHistory
 from wearwise.fleet.meters import Readings, by_meter, log_likelihood
 from wearwise.fleet.models import GroupModel, fit_group
+from wearwise.fleet.partial_repairs import PartialRepairs
 from wearwise.fleet.records import Asset, CostRow
-from wearwise.fleet.schemas import GroupCosts
+from wearwise.fleet.schemas import Constraint, GroupCosts
 from wearwise.fleet.silences import without_silences
 from wearwise.numerics.arrays import Flags, Floats
 
@@ -43,6 +45,9 @@ class Group:
     if_retired: GroupModel | None = None
     """The plain fits if the assets whose records have stopped did leave service, where that matters."""
     wants_meter: bool = False
+    constraint: Constraint | None = None
+    lacks_visits: bool = False
+    """Whether it has rounds or downs, but no time between them."""
 
     @property
     def running(self) -> Flags:
@@ -68,6 +73,13 @@ class Group:
     def repairs(self) -> Hazard | None:
         return next((each for each in self.hazards if not each.ends_lives and each.model), None)
 
+    @property
+    def partial(self) -> PartialRepairs | None:
+        return self.repairs.partial if self.repairs else None
+
+    def is_kept_to(self, kind: str) -> bool:
+        return self.constraint is not None and self.constraint.kind == kind
+
     @cached_property
     def main(self) -> Hazard | None:
         """The hazard that says most about ageing, if any says enough."""
@@ -85,13 +97,22 @@ def weigh(
 ) -> Group:
     given, model = given_for(history, rows), fit_group(history)
     trimmed = without_silences(history, quiet)
-    if given("age_by") != "calendar" and readings and not history.table and (metered := by_meter(history, readings)):
+    constraint = constraint_of(history, given, has_lives=bool(model.life or not model.repairs))
+    if (
+        not constraint
+        and given("age_by") != "calendar"
+        and readings
+        and not history.table
+        and (metered := by_meter(history, readings))
+    ):
         other = fit_group(metered)
         if given("age_by") or log_likelihood(metered, other) > log_likelihood(history, model) + _GAIN_FOR_THE_METER:
             history, model, trimmed = metered, other, None
     for fit in model.fits:
         fit.summary()  # Refuses parameters beyond what a lifetime can hold.
     costs, stakes = stakes_of(history, group_costs(history, rows), given, severity_cost)
+    if constraint and constraint.kind == "block":
+        costs, stakes = priced_as_a_block(costs, stakes, given("setup_cost"))
     return Group(
         history=history,
         model=model,
@@ -100,4 +121,6 @@ def weigh(
         stakes=stakes,
         if_retired=fit_group(trimmed) if trimmed else None,
         wants_meter=given("age_by") == "meter",
+        constraint=constraint,
+        lacks_visits=not constraint and given("working_constraint") in ("rounds", "downs"),
     )

@@ -10,6 +10,7 @@ from wearwise.fleet.group import Group
 from wearwise.fleet.modes import failure_modes
 from wearwise.fleet.notes import Note, notes_on
 from wearwise.fleet.outlook import Outlook, look_ahead
+from wearwise.fleet.plain_advice import repair_effect_of
 from wearwise.fleet.reasons import effects_of, reasons_for
 from wearwise.fleet.schemas import Advice, Belief, GroupPlan, Trend
 from wearwise.lifetimes.points import FAMILIES
@@ -39,6 +40,7 @@ def assess(number: int, group: Group, *, horizon: int, draws: int) -> Assessment
     repairs = recurrences_of(group)
     details = {
         "belief": _belief(group),
+        "repair_effect": repair_effect_of(group),
         "effects": [effect for hazard in group.hazards for effect in effects_of(group, hazard)],
         "modes": failure_modes(group),
         "trend": Trend(**dict(zip(("statistic", "p_value"), laplace_test(repairs), strict=True))) if repairs else None,
@@ -72,7 +74,8 @@ def recurrences_of(group: Group) -> Recurrences | None:
 def _belief(group: Group) -> Belief | None:
     if (main := group.main) is None:
         return None
-    posterior, points = main.posterior, main.posterior.points
+    posterior = main.partial.posterior if main.partial else main.posterior
+    points = posterior.points
     return Belief.model_validate(
         {
             "of": "failure" if main.ends_lives else "repair",
@@ -103,6 +106,7 @@ def _group_plan(
         lifetime=model.main.value if model.main else None,
         life_fit=model.life.summary() if model.life else None,
         repair_fit=model.repairs.summary() if model.repairs else None,
+        constraint=group.constraint,
         use_per_day=history.use_per_day,
         costs=group.costs,
         advice=counsel.advice,

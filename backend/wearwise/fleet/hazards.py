@@ -11,6 +11,7 @@ from wearwise.fleet.attributes import VINTAGE, candidate_terms
 from wearwise.fleet.experience import Experience
 from wearwise.fleet.histories import GroupHistory
 from wearwise.fleet.models import FEWEST_FAILURES_FOR_A_SHAPE, GroupModel, HazardFit
+from wearwise.fleet.partial_repairs import PartialRepairs, find_partial_repairs
 from wearwise.lifetimes.evidence import NO_TABLE, Evidence
 from wearwise.lifetimes.families import Weibull
 from wearwise.lifetimes.points import WEIBULL, Points
@@ -57,6 +58,7 @@ class Hazard:
     """At which units were renewed in good order."""
     prior: Prior
     related_groups: int = 0
+    partial: PartialRepairs | None = None
 
     @cached_property
     def posterior(self) -> Posterior:
@@ -64,7 +66,7 @@ class Hazard:
 
     @property
     def wears_out(self) -> bool:
-        return self.posterior.chance_of_wear_out >= 0.95
+        return self.partial is not None or self.posterior.chance_of_wear_out >= 0.95
 
     @property
     def has_related_groups(self) -> bool:
@@ -121,7 +123,10 @@ def find_hazards(history: GroupHistory, model: GroupModel, experience: Experienc
     if model.repairs:
         # What an engineer says is of the life, where there is one.
         own = None if model.life else experience
-        found.append(_hazard(history, model.repairs, False, model.ages_assumed, own))
+        hazard = _hazard(history, model.repairs, False, model.ages_assumed, own)
+        if not model.life and model.repairs.shape_interval:
+            hazard = replace(hazard, partial=find_partial_repairs(history, history.size * hazard.factor))
+        found.append(hazard)
     return found
 
 

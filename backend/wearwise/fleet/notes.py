@@ -37,6 +37,7 @@ def notes_on(group: Group, advice: Advice) -> list[Note]:
         *_on_records(history, model),
         *_on_table(history),
         *_on_meter(group),
+        *_on_constraint(group),
         *_on_fit(group, advice),
         *_on_costs(group),
     ]
@@ -114,12 +115,32 @@ def _on_meter(group: Group) -> Iterator[Note]:
             f"Age is counted by meter, {cause}. Its days are at the mean use of {figure(per_day)} a day, and each due "
             "date follows that asset's use over its last year of readings."
         )
+    elif group.wants_meter and group.constraint:
+        yield Note("Age is counted by the calendar, as its working constraint is.")
     elif group.wants_meter:
         yield Note(
             "Age is counted by the calendar: a meter needs rising readings on four in five assets, and no life table.",
             doubt=True,
             for_plan="Age could not be counted by meter",
         )
+
+
+def _on_constraint(group: Group) -> Iterator[Note]:
+    if group.lacks_visits:
+        yield Note(
+            "Its rounds or downs are left out of the advice: give the time between them.",
+            doubt=True,
+            for_plan="A working constraint is left out for want of visit_interval_days",
+        )
+    if (constraint := group.constraint) is None:
+        return
+    if constraint.kind == "block":
+        yield Note(f"All are renewed together, whatever their age. The block is dated from {constraint.visit_date}.")
+    elif constraint.visit_date is None:
+        visit, which = constraint.kind.removesuffix("s"), "nearest to" if constraint.counts_visits else "on or after"
+        yield Note(f"With no date of a {visit} given, each due date stands for the {visit} {which} it.")
+    if constraint.kind == "downs" and group.life:
+        yield Note("A unit that fails is taken to be patched at the repair cost, and renewed at the next down.")
 
 
 def _on_fit(group: Group, advice: Advice) -> Iterator[Note]:
@@ -138,6 +159,8 @@ def _on_fit(group: Group, advice: Advice) -> Iterator[Note]:
             doubt=True,
         )
     yield from _on_experience(main)
+    if main.partial:
+        yield Note("Its repairs clearly make a unit younger, so forecasts and advice go by each unit's virtual age.")
     if fit and fit.model.shape.item() > _IMPLAUSIBLE_SHAPE:
         yield Note(
             "Failures fall at nearly one age. Check that planned renewals are not coded as failures.", doubt=True

@@ -12,19 +12,37 @@ from wearwise.methods.policy_schema import CostCurve
 from wearwise.numerics.arrays import TINY, Floats, floats
 from wearwise.numerics.interpolation import few_nodes
 from wearwise.numerics.weighted import quantiles
-from wearwise.policies.expected_cost import Frequencies, Prices, UncertainRenewal
+from wearwise.policies.constrained_cost import MOST_VISITS_IN_A_LIFE, AsBlock, AtVisits, OnRounds
+from wearwise.policies.expected_cost import Frequencies, Plausible, Prices, Renewal, UncertainRenewal, ages_for
 
 NEAR_BEST = 0.03
 _ENDS = floats([0.05, 0.95])
 _CURVE_POINTS = 90
 _LOG_FACTOR_STEP = 0.3
+_THINNED = 160
 # By what factor a cost may well be out.
 _DOUBT_IF_GIVEN, _DOUBT_IF_ESTIMATED = 1.5, 2.0
 
 
-def renewal_of(group: Group, around: float) -> UncertainRenewal:
+def renewal_of(group: Group, around: float) -> Renewal:
+    """By the policy that matches its working constraint."""
+    hazard, constraint = group.life or group.repairs, group.constraint
+    assert hazard
     life, repairs = (each.plausible if each else None for each in (group.life, group.repairs))
-    return UncertainRenewal(life, repairs, around=around)
+    ages = ages_for(hazard.plausible, ends_lives=hazard.ends_lives, around=around)
+    step = constraint and constraint.visit_interval_days
+    typical = float(np.exp(hazard.plausible.weights @ hazard.plausible.points.log_median)) if life else around
+    is_free = not constraint or (step * MOST_VISITS_IN_A_LIFE < typical if step else not life)
+    if group.partial:
+        count = len(group.partial.draws.effect)
+        plausible = Plausible(np.full(count, 1 / count), None, group.partial.mean_repairs)
+    else:
+        plausible = Plausible.of(life, repairs, count=_THINNED if life and not is_free else None)
+    if constraint and constraint.counts_visits and step and (life or not is_free):
+        return AtVisits(plausible, ages, step)
+    if is_free:
+        return UncertainRenewal(plausible, ages)
+    return OnRounds(plausible, ages, step=step, typical=typical) if step else AsBlock(plausible, ages, typical=typical)
 
 
 class Options:
@@ -51,6 +69,10 @@ class Options:
         return best
 
     def scheduled(self, frequencies: Frequencies, prices: Prices) -> Schedule:
+        if (constraint := self._group.constraint) and constraint.counts_visits and constraint.visit_interval_days:
+            step = constraint.visit_interval_days
+            days = step * max(round(self.best_age(frequencies, prices) / step), 1)
+            return Schedule(days, days, "day")
         curve, pace = frequencies.expected(prices), self._group.history.use_per_day
         return schedule_near(
             self.best_age(frequencies, prices), lambda age: float(frequencies.at(curve, age)), use_per_day=pace

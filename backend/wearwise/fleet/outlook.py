@@ -23,6 +23,8 @@ class Outlook:
     """The mean cost of failures for one position and one day of the horizon, before criticality."""
     failures_range: tuple[int, int]
     """For the whole group's count, at 90%."""
+    against_power_law: Floats
+    """The factor on the expected repairs that comes from their making units younger."""
     draws: Floats
     """Plausible values of the risk, or where there is none of the expected failures: a row for each draw."""
 
@@ -32,6 +34,13 @@ def look_ahead(group: Group, horizon: float, *, draws: int, random: np.random.Ge
     if not (life or repairs) or not group.in_service:
         return None
     renewals, patches, renewal_hazard, repair_hazard = _forecast(group, horizon)
+    by_power_law = patches.copy()
+    if repairs and (found := repairs.partial):
+        rows, present = found.known[group.running], group.present
+        factor = (present.size * repairs.factor[group.running])[rows]
+        patches[rows], repair_hazard[rows] = found.ahead(
+            found.known & group.running, factor, horizon * present.pace[rows]
+        )
     hazard = _allowing_for_frailty(group, life, renewal_hazard) + _allowing_for_frailty(group, repairs, repair_hazard)
     kinds = [(life, group.costs.failure_cost, renewals), (repairs, group.costs.repair_cost, patches)]
     drawn = [(cost, count, count * _ratios(group, each, horizon, draws, random)) for each, cost, count in kinds if each]
@@ -48,6 +57,7 @@ def look_ahead(group: Group, horizon: float, *, draws: int, random: np.random.Ge
         risk=None if spend is None else spend * group.stakes.weight,
         cost_rate=None if spend is None else float(spend.mean() / horizon),
         failures_range=_count_range(float(np.sum(renewals + patches)), float(by_chance + counts.sum(axis=1).var())),
+        against_power_law=np.where(by_power_law > 0, np.maximum(patches / by_power_law, 1e-12), 1),
         draws=(floats(sum(each for _, each in priced)) * group.stakes.weight if priced else counts).astype(np.float32),
     )
 

@@ -49,7 +49,7 @@ class Doubt(NamedTuple):
 
 
 @quietly
-def models_of(group: Group) -> Floats:
+def models_of(group: Group, against_power_law: Floats | float = 1.0) -> Floats:
     """For a group that has an outlook: a row for each position in service, as `PositionModel` with NaN for None."""
     life, repairs = group.life, group.repairs
     age, known, size, pace = group.present
@@ -67,7 +67,12 @@ def models_of(group: Group) -> Floats:
     # The advice's interval for a repaired group holds for every size only if renewal costs in proportion to it.
     costs = [prices.preventive * (np.ones(len(age)) if life else size), prices.failure * weight, prices.repair * weight]
     given = [np.where(price > 0, each, np.nan) for price, each in zip(prices, costs, strict=True)]
-    table = np.column_stack([age, pace, *columns, *given, _as_newest(group, columns[2], columns[3])])
+    newest = _as_newest(group, columns[2], columns[3])
+    if group.partial:
+        # The present unit gets the power law that expects what the ranking does. Its successor starts afresh.
+        newest = np.where(np.isnan(newest), columns[3], newest)
+        columns[3] *= against_power_law ** (-1 / columns[2])
+    table = np.column_stack([age, pace, *columns, *given, newest])
     return np.where(np.isfinite(table), table, np.nan)
 
 

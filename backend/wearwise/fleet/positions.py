@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearwise.fleet.consequences import criticalities
+from wearwise.fleet.constraints import due_under
 from wearwise.fleet.group_plan import Assessment
 from wearwise.fleet.schemas import RankedPosition
 
@@ -26,7 +27,8 @@ def position_columns(assessed: Assessment, as_of: float) -> Columns:
     started = history.lives.start[history.lives.last[group.running]]
     due = as_of + (interval - age) / pace if plan.use_per_day else started + interval
     # A unit of unknown age has no due date, until even its least possible age is past the interval.
-    is_dated = age_known | group.model.ages_assumed | (due <= as_of)
+    is_dated = age_known | group.model.ages_assumed | (due <= as_of) | group.is_kept_to("block")
+    due = due_under(group.constraint, due, interval, as_of) if group.constraint else due
     waiting = "run_to_failure" if group.main and group.main.ends_lives else "keep_repairing"
     otherwise = waiting if plan.advice.action == "renew" else plan.advice.action
     figures = {

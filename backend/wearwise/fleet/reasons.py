@@ -24,6 +24,9 @@ def reasons_for(group: Group, horizon: float) -> list[list[str]]:
         return [[] for _ in positions]
     age, known, size, pace = group.present
     by_age = hazard.model.cumulative_hazard(age + horizon) - hazard.model.cumulative_hazard(age)
+    if found := hazard.partial:
+        now, curve = (found.virtual_age + found.since)[group.running], found.baseline.cumulative_hazard
+        by_age, known = curve(now + horizon) - curve(now), found.known[group.running]
     effects = {
         name: np.exp(each[group.running])
         for name, each in (hazard.regression.effects if hazard.regression else {}).items()
@@ -48,7 +51,7 @@ def reasons_for(group: Group, horizon: float) -> list[list[str]]:
         elif kind == "attribute":
             subject = f"{name} {value_of(position, name) or 'not given'}"
         else:
-            young = "young age" if is_young[row] else "age"
+            young = "age and time since repair" if hazard.partial else "young age" if is_young[row] else "age"
             subject = {"age": young, "use": "recent use", "stakes": "its consequences"}[kind]
         return f"{subject} (\u00d7{_rounded(f'{table[row, column]:.2g}')})"
 

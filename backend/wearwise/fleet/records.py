@@ -67,6 +67,10 @@ class CostRow(NamedTuple):
     age_by: str | None = None
     safety_severity: int | None = None
     environmental_severity: int | None = None
+    working_constraint: str | None = None
+    visit_interval_days: float | None = None
+    visit_date: datetime | None = None
+    setup_cost: float | None = None
 
 
 class TableRow(NamedTuple):

@@ -6,6 +6,7 @@ from typing import Any, Literal
 from pydantic import ConfigDict, Field
 
 from wearwise.methods.lifetime_schema import LifetimeValue
+from wearwise.methods.restoration_schema import Restoration
 from wearwise.schema import Schema
 
 Action = Literal["renew", "run_to_failure", "keep_repairing", "needs_data", "needs_costs"]
@@ -27,7 +28,7 @@ class CostFigure(Schema):
     amount: float = Field(description="For one job, downtime included.")
     estimated: bool
     basis: str
-    added: float = Field(0, description="The part of the amount that is for downtime and severities.")
+    added: float = Field(0, description="The part of the amount that is for downtime, severities, or being a block.")
 
 
 class GroupCosts(Schema):
@@ -41,6 +42,27 @@ class FitSummary(Schema):
     lifetime: LifetimeValue
     failures: int = Field(description="How many the fit rests on.")
     shape_interval: tuple[float, float] | None = Field(description="At 90%. Null where only a steady rate was fitted.")
+
+
+class RepairEffect(Schema):
+    """Where the records clearly show that repairs make a unit younger."""
+
+    restoration: Restoration
+    efficiency_range: tuple[float, float] = Field(description="At 90%.")
+    lifetime: LifetimeValue = Field(description="The age at a new unit's first failure.")
+    log_likelihood_gain: float = Field(description="Over the power law.")
+
+
+class Constraint(Schema):
+    kind: Literal["rounds", "downs", "block"]
+    visit_interval_days: float | None = Field(None, description="Null for a block.")
+    visit_date: date | None = Field(description="Of any one round or down. For a block, of its last or next renewal.")
+    counts_visits: bool = Field(False, description="Whether the interval is a whole number of visits, or a least age.")
+
+    @property
+    def leeway(self) -> float:
+        """How much younger than the interval a unit may be at the visit that renews it."""
+        return (self.visit_interval_days or 0) / 2 * self.counts_visits
 
 
 class Belief(Schema):
@@ -161,6 +183,8 @@ class GroupPlan(InClass):
     lifetime: LifetimeValue | None = Field(description="The main one of the two plain fits. Null where there is none.")
     life_fit: FitSummary | None = Field(description="The age at a failure that ends in a renewal.")
     repair_fit: FitSummary | None = Field(description="The power law of the failures that are patched.")
+    repair_effect: RepairEffect | None = None
+    constraint: Constraint | None = None
     belief: Belief | None = None
     effects: list[Effect] = Field([], description="The attributes that the records show to matter.")
     modes: list[FailureMode] = Field([])

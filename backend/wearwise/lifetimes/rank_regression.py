@@ -33,10 +33,7 @@ def straightening_location(ages: Floats) -> float:
 
     tried = ages[0] * (1 - np.geomspace(1, 1e-12, 60))
     straight = next((number for number, each in enumerate(tried.tolist()) if bend(each) >= -1e-12), 0)
-    return (
-        float(
-            optimize.brentq(lambda each: bend(each) + 1e-12, *tried[straight - 1 : straight + 1], xtol=1e-12 * ages[0])
-        )
-        if straight
-        else 0.0
-    )
+    if not straight:
+        return 0.0
+    low, high = tried[straight - 1 : straight + 1].tolist()
+    return float(optimize.brentq(lambda each: bend(each) + 1e-12, low, high, xtol=1e-12 * high))

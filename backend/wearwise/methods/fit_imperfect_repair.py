@@ -30,7 +30,7 @@ from wearwise.recurrence.imperfect_fit import (
 from wearwise.schema import Schema
 from wearwise.wording import counted, figure, percent
 
-_FEWEST_FAILURES, _FEW_FAILURES = 5, 30
+_FEWEST_FAILURES, _FEW_FAILURES, _STEEPEST = 5, 30, 100
 _USUAL_SAMPLES, _FEWEST_SAMPLES, _USUAL_ROWS, _MOST_ROWS = 1000, 99, 100_000, 1_000_000
 _NAMES = {"ara1": "ARA1", "ara-infinity": "ARA\u221e", "quasi-renewal": "Quasi-renewal"}
 _RESTORATION: TypeAdapter[Restoration] = TypeAdapter(Restoration)
@@ -69,7 +69,7 @@ class RepairFit(Schema):
     rejected: bool | None = Field(description="By either Anderson-Darling test. Null: it was not tested.")
     lifetime: LifetimeValue = charted(description="Of a new unit.")
     tests: dict[str, Distance] = charted(
-        description="Kolmogorov-Smirnov, Cramer-von Mises and Anderson-Darling, on the martingale (m) and uniform (u) scales."
+        description="Kolmogorov-Smirnov, Cramer-von Mises and Anderson-Darling, on the scales m and u."
     )
     compensator: list[float] = charted(description="The failures that it expects by each of `failure_numbers`.")
 
@@ -111,9 +111,7 @@ def fit_imperfect_repair(given: ImperfectRepairInput) -> ImperfectRepairResult:
     if best and best.repair_efficiency is not None:
         restoration = _RESTORATION.validate_python({"model": best.model, "efficiency": best.repair_efficiency})
     doubts = {
-        "With so few failures the tests have little power: a model that is not rejected is not thereby confirmed.": len(
-            ages
-        )
+        "With so few failures the tests have little power: not rejected does not mean confirmed.": len(ages)
         <= _FEW_FAILURES,
         "It shows no ageing, so what a repair does cannot be told.": bool(best and _is_ageless(best, given)),
         **{
@@ -151,6 +149,8 @@ def _fit(data: Stretches, model: Any, given: ImperfectRepairInput, samples: int,
     fit = fit_repairs(data, model, given.baseline)
     effect, shape, scale, height = (each.item() for each in fit)
     is_power_law = given.baseline == "power-law"
+    if is_power_law and not shape < _STEEPEST:
+        return None
     try:
         family, second = ("weibull", "scale") if is_power_law else ("gompertz", "rate")
         lifetime = LIFETIME.validate_python({"family": family, "shape": shape, second: scale})
@@ -205,7 +205,7 @@ def _virtual_ages(data: Stretches, restoration: Restoration) -> list[float]:
 
 def _summary(best: RepairFit | None, given: ImperfectRepairInput, failures: int) -> str:
     if best is None:
-        return f"Each model that was tried is rejected at the level of {percent(given.level)}, so none should be relied on."
+        return f"Each model is rejected at the level of {percent(given.level)}, so none should be relied on."
     verdict = f"{_NAMES[best.model]} fits the {counted(failures, 'failure')} best" + ", and is not rejected" * (
         best.rejected is False
     )
@@ -219,7 +219,8 @@ def _summary(best: RepairFit | None, given: ImperfectRepairInput, failures: int)
         " to ".join(map(percent, best.interval)),
     )
     ages = f"it ages with a shape of {figure(best.b)}, and " * (given.baseline == "power-law")
-    return f"{verdict}: {ages}a repair undoes {percent(best.repair_efficiency or 0)} of {undone} (90% interval {ends})."
+    share = percent(best.repair_efficiency or 0)
+    return f"{verdict}: {ages}a repair undoes {share} of {undone} (90% interval {ends})."
 
 
 def _charts(result: ImperfectRepairResult) -> list[Figure]:

@@ -42,7 +42,7 @@ class LifeExtensionInput(Schema):
     extension_cost: Cost = Field(description="Paid once, to be allowed to run on.")
     depth_cost: Cost | None = Field(
         None,
-        description="Give it to choose the depth: an overhaul then costs this much more, times its efficiency to a power.",
+        description="To choose the depth: an overhaul costs this much more, times its efficiency to a power.",
     )
     depth_exponent: float = Field(2, strict=True, ge=0.1, le=20, description="That power.")
     extension_length: Duration | None = Field(None, description="Leave it out to find the best.")
@@ -107,7 +107,8 @@ def life_extension(given: LifeExtensionInput) -> LifeExtensionResult:
     lengths, deepest = _lengths(given, model), given.restoration.efficiency
     plans = model.best_of_each_count(counts, (deepest if given.depth_cost is None else 0, deepest), lengths)
     found = [
-        _point(model, Plans(*(each[[row]] for each in plans))) for row in np.flatnonzero(np.isfinite(plans.cost_rate))
+        _point(model, Plans._make(each[[row]] for each in plans))
+        for row in np.flatnonzero(np.isfinite(plans.cost_rate))
     ]
     if not found:
         limit = "keeps within maximum_failure_intensity" if given.maximum_failure_intensity else "has a finite cost"
@@ -166,12 +167,14 @@ def _point(model: Extension, plan: Plans) -> ExtensionPoint:
 def _summary(best: ExtensionPoint, given: LifeExtensionInput, beats: bool | None) -> str:
     work = "no overhaul"
     if best.overhauls:
-        work = f"{counted(best.overhauls, 'overhaul')} {figure(best.overhaul_times[0])} apart, undoing {percent(best.efficiency or 0)}"
+        gap, depth = figure(best.overhaul_times[0]), percent(best.efficiency or 0)
+        work = f"{counted(best.overhauls, 'overhaul')} at intervals of {gap}, each {depth} effective"
     plan = f"run it for {figure(best.extension_length, 4)} more, with {work}"
     cost = f"{figure(best.cost_rate, 4)} per unit of time, with {counted(best.expected_failures, 'failure')} expected"
+    new = figure(given.new_asset_cost_rate or 0, 4)
     if beats is False:
-        return f"Replace it, at {figure(given.new_asset_cost_rate or 0, 4)}. The best extension is to {plan}, which costs {cost}."
-    against = f", against {figure(given.new_asset_cost_rate or 0, 4)} for a new one" if beats else ""
+        return f"Replace it, at {new}. The best extension is to {plan}, which costs {cost}."
+    against = f", against {new} for a new one" if beats else ""
     return f"{plan[0].upper()}{plan[1:]}. That costs {cost}{against}."
 
 

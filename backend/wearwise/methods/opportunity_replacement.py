@@ -28,7 +28,7 @@ from wearwise.spares.continuous import MOST_STOCK, Outcome, Rule, Shelves, Suppl
 from wearwise.wording import figure
 
 _PHRASES = Phrases("Renew at the first opportunity from an age of {interval} on, or on failure if that comes first")
-_HISTORIES_SEARCHED, _HISTORIES_JUDGED = 600, 4000
+_HISTORIES_SEARCHED, _HISTORIES_JUDGED = 1500, 4000
 _MOST_IN_A_LEAD_TIME = 100
 _PARTS = {"maintenance": "maintenance", "order": "orders", "holding": "holding", "shortage": "shortage"}
 

@@ -17,7 +17,7 @@ from wearwise.numerics.arrays import Floats
 from wearwise.numerics.simulation import Streams, estimate_mean, even_shares
 from wearwise.policies.overhaul_calendar import MOST_ENUMERATED, Calendar, Overhauls
 from wearwise.schema import Schema
-from wearwise.wording import counted, figure, percent, some
+from wearwise.wording import counted, figure, percent
 
 _MOST_WINDOWS = 120
 _SEARCHED, _JUDGED, _BATCHES = 64, 512, 8
@@ -152,7 +152,8 @@ def _summary(best: CalendarPoint, none: CalendarPoint) -> str:
     cost = f"{figure(best.total_cost, 5)} in all, with {counted(best.expected_failures, 'failure')} expected"
     if not best.overhauls:
         return f"Do no overhaul: none pays before it is retired. That costs {cost}."
-    times, saving = some([figure(each, 4) for each in best.times], 6), percent(1 - best.total_cost / none.total_cost)
+    times = "; ".join(figure(each, 4) for each in best.times[:6]) + "; and so on" * (best.overhauls > 6)
+    saving = percent(1 - best.total_cost / none.total_cost)
     return f"Do {counted(best.overhauls, 'overhaul')}, at {times}. That costs {cost}: {saving} less than with none."
 
 

@@ -85,7 +85,9 @@ def post_warranty_replacement(given: PostWarrantyInput) -> PostWarrantyResult:
         deduction=Power(terms.deduction_factor, terms.deduction_exponent),
     )
     costs = {"repair_cost": given.repair_cost, "replacement_cost": given.replacement_cost}
-    service = offered and Service(offered.age_retained_fraction, Power(offered.cost_factor, offered.cost_exponent))
+    service = (
+        Service(offered.age_retained_fraction, Power(offered.cost_factor, offered.cost_exponent)) if offered else None
+    )
 
     def act(optimum: Mapping[str, Any]) -> str:
         if not optimum["interval"]:
@@ -142,9 +144,7 @@ METHOD = Method(
     result_type=PostWarrantyResult,
     function=post_warranty_replacement,
     charts=_charts,
-    sources=[
-        "A random pro-rata warranty with replacement last, Eksploatacja i Niezawodnosc - Maintenance and Reliability 24(3), 2022"
-    ],
+    sources=["A random pro-rata warranty with replacement last, Eksploatacja i Niezawodnosc 24(3), 2022"],
     examples={
         "Cover for 3 years or 2 jobs": _case(1.2, 3, 2, 3, 0.5, 10),
         "The same, with a service that halves the age": _case(

@@ -129,12 +129,15 @@ def reorder_point(given: ReorderPointInput) -> ReorderPointResult:
         "With so short a history, the forecast and its error are rough.": 0 < len(given.demand_history) < 12,
     }
     basis = (
-        f"by {_NAMES[fields['method']]}, as it is {fields['demand_class']}" if given.demand_history else "as forecast"
+        f"by {_NAMES[fields['method']]}. Its pattern is {fields['demand_class']}"
+        if given.demand_history
+        else "as forecast"
     )
     verdict = {None: "", True: f" Order {quantity:,} now.", False: " No order is needed now."}[now]
     return ReorderPointResult(
-        summary=f"Order when fewer than {levels.reorder_point:,} are on hand and on order, for a {percent(given.service_level)} "
-        f"chance of not running out. The next period's demand is {figure(means[0])}, {basis}.{verdict}",
+        summary=f"Order when fewer than {levels.reorder_point:,} are on hand and on order, for a "
+        f"{percent(given.service_level)} chance of not running out. The next period's demand is {figure(means[0])}, "
+        f"{basis}.{verdict}",
         warnings=[text for text, applies in doubts.items() if applies],
         reorder_point=levels.reorder_point,
         safety_stock=levels.safety_stock,
@@ -154,7 +157,7 @@ def _from_forecast(given: ReorderPointInput) -> tuple[Floats, Floats, dict[str, 
 
 def _from_history(given: ReorderPointInput, rule: Reordering) -> tuple[Floats, Floats, dict[str, Any]]:
     history = floats(given.demand_history)
-    if (count := np.count_nonzero(history)) < 2:
+    if (count := int(np.count_nonzero(history))) < 2:
         raise InputError(
             f"demand_history: not enough data. It takes 2 periods with demand, and has {counted(count, 'such period')}."
         )

@@ -37,7 +37,7 @@ class ReturnIntervalInput(Schema):
     objective: Literal["return-rate", "total-return"] = Field(
         "return-rate",
         title="Aim",
-        description="The return for each unit of time suits an asset that is kept. The total suits a fixed stock of parts.",
+        description="The rate suits an asset that is kept running. The total suits a fixed stock of parts.",
         json_schema_extra=ADVANCED,
     )
     transitions: int = Field(
@@ -130,7 +130,8 @@ def _summary(by_rate: ReturnPoint, in_total: ReturnPoint, never: ReturnPoint, gi
         return f"renew at age {figure(point.interval, 4)}" if point.interval else "run to failure"
 
     against = f", against {figure(never.return_rate, 4)} by running to failure" if by_rate.interval else ""
-    rate = f"For the most return for each unit of time, {act(by_rate)}: that earns {figure(by_rate.return_rate, 4)}{against}."
+    earned = figure(by_rate.return_rate, 4)
+    rate = f"For the most return for each unit of time, {act(by_rate)}: that earns {earned}{against}."
     total = (
         f"For the most over {counted(given.transitions, 'transition')}, {act(in_total)}: that earns "
         f"{figure(in_total.total_return, 4)} in all, and {figure(in_total.return_rate, 4)} for each unit of time."

@@ -14,7 +14,7 @@ from wearwise.methods.policy_solver import Phrases, allowed_by, point_at, solve_
 from wearwise.methods.quantities import ADVANCED, Cost, Duration, FailureCost, Positive, finite_or_none, shown
 from wearwise.methods.sources import MIMAR
 from wearwise.numerics.arrays import floats
-from wearwise.numerics.optimise import lowest_of
+from wearwise.numerics.optimise import Optimum, lowest_of
 from wearwise.policies.age_replacement import AgeReplacement
 from wearwise.policies.rounds import RenewalOnRounds
 from wearwise.policies.search import choose_interval
@@ -80,7 +80,8 @@ def round_replacement(given: RoundReplacementInput) -> RoundReplacementResult:
     fields = solve_policy(given.policy(lifetime, step), given, _PHRASES)
     planned = given.off_round_preventive_cost or given.preventive_cost
     any_time = AgeReplacement(lifetime, preventive_cost=planned, failure_cost=given.failure_cost)
-    free = any_time.optimum()
+    age = choose_interval(any_time, allowed_by(given.search)).interval
+    free = Optimum(floats(age), floats(point_at(any_time, age)["cost_rate"]))
     multiples = (any_time.candidates() // step + floats([0, 1])).reshape(-1, 1)
     near = free.interval // step + floats([0, 1]) if free.interval < float("inf") else floats([1])
     whole = lowest_of(any_time.score, step * floats([*multiples[:, 0], *near]).clip(1)[:, None]).or_never(

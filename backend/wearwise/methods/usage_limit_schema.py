@@ -17,7 +17,7 @@ class LimitPair(Schema):
 
 
 class PeriodicSpares(Schema):
-    """A shelf for each asset, filled once a period. When it is empty, the last unit runs to failure and the asset waits."""
+    """A shelf for each asset, filled once a period. Once it is empty, a failure leaves the asset waiting."""
 
     part_cost: Cost
     holding_cost_rate: CostRate = Field(description="For each spare on the shelf.")

@@ -120,7 +120,7 @@ def warranty_reserve(given: WarrantyReserveInput) -> WarrantyReserveResult:
         )
         under, over = np.expm1((rates - given.discount_rate) * (period.end - period.start))
         reserve, loss = best_reserve(claims, under=under, over=over)
-        figures = {"expected_claims": claims.count, "mean": claims.mean, "variance": claims.variance}
+        figures = {"expected_claims": claims.number, "mean": claims.mean, "variance": claims.variance}
         periods.append(PeriodReserve(**dict(period), **figures, reserve=reserve, expected_loss=loss))
     first, others = periods[0], f" The table has the other {counted(len(periods) - 1, 'period')}." * (len(periods) > 1)
     doubts = {
@@ -130,8 +130,9 @@ def warranty_reserve(given: WarrantyReserveInput) -> WarrantyReserveResult:
         "The reserve takes the fit for the truth, and allows for no doubt about it.": bool(fit),
     }
     return WarrantyReserveResult(
-        summary=f"For the period from {figure(first.start)} to {figure(first.end)}, hold {figure(first.reserve, 5)} at its "
-        f"start. Claims should cost {figure(first.mean, 5)}, give or take {figure(first.variance**0.5)}.{others}",
+        summary=f"For the period from {figure(first.start)} to {figure(first.end)}, hold "
+        f"{figure(first.reserve, 5)} at its start. Claims should cost {figure(first.mean, 5)}, give or take "
+        f"{figure(first.variance**0.5)}.{others}",
         warnings=[text for text, applies in doubts.items() if applies],
         periods=periods,
         lifetime=fit

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from scipy import optimize
 
 from wearwise.numerics.arrays import Floats, merge_rows, quietly
 
@@ -53,6 +55,16 @@ def minimise(curve: Curve, candidates: Floats, *, cheap: bool = False) -> Optimu
     return Optimum(
         np.where(better, refined.interval, on_grid.interval), np.where(better, refined.cost_rate, on_grid.cost_rate)
     )
+
+
+def descend(
+    height: Callable[[Floats], float], start: Floats, *, step: float, tolerance: float, bounds: Any = None
+) -> tuple[Floats, float]:
+    """The bottom of the dip near `start` in several variables, by Nelder and Mead's simplex, and its height."""
+    simplex = start + step * np.eye(len(start) + 1, len(start))
+    options: Any = {"xatol": 1e-5, "fatol": tolerance, "initial_simplex": simplex}
+    found = optimize.minimize(height, start, method="Nelder-Mead", bounds=bounds, options=options)
+    return found.x, float(found.fun)
 
 
 def _heights(curve: Curve, intervals: Floats) -> Floats:

@@ -34,7 +34,7 @@ def details_of(assessed: Assessment) -> Details:
     ).model_dump_json(ensure_ascii=True)
     if assessed.outlook is None:
         return Details(detail, {}, np.full((len(group.in_service), len(PositionModel._fields)), np.nan))
-    return Details(detail, doubts_of(group), models_of(group))
+    return Details(detail, doubts_of(group), models_of(group, assessed.outlook.against_power_law))
 
 
 def _shortened(figure: Figure) -> Figure:

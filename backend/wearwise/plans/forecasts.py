@@ -12,12 +12,14 @@ from sqlalchemy import Text, cast, select
 from sqlalchemy.orm import Session
 
 from wearwise.accounts.access import Planner, Viewer
-from wearwise.errors import NotFoundError
+from wearwise.errors import ConflictError, NotFoundError
 from wearwise.fleet.calendar import days_of
-from wearwise.fleet.forecast import Cohort, Forecast, forecast_periods
+from wearwise.fleet.forecast import Cohort, Forecast, PolicyName, forecast_periods
 from wearwise.fleet.position_models import Doubt, PositionModel
 from wearwise.fleet.positions import Columns
+from wearwise.fleet.schemas import Constraint
 from wearwise.fleet.steps import Progress, Spread
+from wearwise.methods.reorder_point import ComingDemand
 from wearwise.numerics.arrays import Floats, floats
 from wearwise.numerics.groups import Groups
 from wearwise.plans import service
@@ -28,7 +30,8 @@ from wearwise.runs.job import Job, Outcome, Save
 from wearwise.runs.result_tables import result_rows
 from wearwise.runs.schemas import RunOf
 from wearwise.runs.sharing import Sharer
-from wearwise.web.dependencies import API, Store, TextId
+from wearwise.schema import Schema
+from wearwise.web.dependencies import API, NumberId, Store, TextId
 from wearwise.web.downloads import TableFormat, gives_file, table_download
 
 router = APIRouter(prefix=API, tags=["plans"])
@@ -62,6 +65,34 @@ def export_forecast(_: Viewer, id: TextId, name: TextId, database: Store, format
         if (forecast := _kept(session, id)) is None:
             raise NotFoundError("This plan has no forecast by period.")
         return table_download(result_rows(json.loads(forecast), name), name, format)
+
+
+class SparesDemand(Schema):
+    """Add a lead time in days, and it is an input of `reorder-point`."""
+
+    demand_forecast: list[ComingDemand]
+    working_days_per_period: float
+
+
+@router.get("/plans/{id}/groups/{number}/spares")
+def read_spares_demand(
+    _: Viewer, id: TextId, number: NumberId, database: Store, policy: PolicyName = "advised"
+) -> SparesDemand:
+    """The parts that a group will use in each period of the plan's forecast."""
+    with database.reading() as session:
+        name, kept = (
+            name_of(json.loads(service.group_detail(session, id, number))),
+            json.loads(_kept(session, id) or "{}"),
+        )
+    rows = [
+        each for each in kept.get("spares", ()) if (each["group"], each["policy"]) == (name, policy) and each["start"]
+    ]
+    if not rows:
+        raise NotFoundError("The plan's forecast has no renewals of this group, and so no demand for its spares.")
+    if "standard_deviation" not in rows[0]:
+        raise ConflictError("This plan was made by an earlier release, which kept too little for this. Plan again.")
+    demand = [ComingDemand(mean=each["mean"], standard_deviation=each["standard_deviation"]) for each in rows]
+    return SparesDemand(demand_forecast=demand, working_days_per_period=kept["period_days"])
 
 
 def _kept(session: Session, run_id: str) -> str | None:
@@ -108,6 +139,7 @@ def forecast_of(
             age_days=np.where(positions["age_known"][rows], age[rows], np.nan),
             interval_days=positions["interval_days"][rows],
             due=positions["due"][rows],
+            constraint=Constraint.model_validate(group["constraint"]) if group.get("constraint") else None,
         )
         for group, doubt, rows in zip(summary["groups"], doubts, members, strict=False)
         if len(rows)

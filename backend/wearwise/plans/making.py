@@ -20,8 +20,10 @@ from wearwise.plans.tables import PlanForecast, PlanGroup, PlanModel, PlanPositi
 from wearwise.records import service as records
 from wearwise.runs.job import Job, Outcome, Save
 from wearwise.runs.sharing import Sharer
-from wearwise.storage.bulk import Encoded, insertion_by_column
+from wearwise.storage.base import Base
+from wearwise.storage.bulk import Encoded, insertion_by_column, refresh_statistics
 
+_MANY_POSITIONS = 5000
 _log = logging.getLogger(__name__)
 
 
@@ -67,6 +69,11 @@ def work(job: Job) -> Save:
     def save(session: Session) -> Outcome:
         for each in insertions:
             each.execute(session)
+        if len(models) > _MANY_POSITIONS:
+            refresh_statistics(
+                session, Base.metadata.tables[PlanPosition.__tablename__], "run_id", "rank", "site", "class"
+            )
+            refresh_statistics(session, Base.metadata.tables[PlanModel.__tablename__], "run_id", "rank")
         return Outcome(summary)
 
     return save

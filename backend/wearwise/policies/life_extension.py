@@ -10,7 +10,7 @@ from wearwise.numerics.arrays import Floats, Ints, floats, quietly, times
 from wearwise.numerics.optimise import lowest_of, minimise
 from wearwise.recurrence.virtual_age import AgeModel, rejuvenated
 
-_DEPTHS, _ROUNDS, _COUNTS_REFINED = 11, 4, 3
+_DEPTHS, _ROUNDS, _COUNTS_REFINED = 11, 5, 4
 _ACROSS = np.linspace(0, 1, 17)
 
 
@@ -74,8 +74,8 @@ class Extension:
         low, high = efficiencies
         plans = self._best_of(counts, np.unique(np.linspace(low, high, _DEPTHS)) + 0 * counts[:, None], lengths)
         for round in range(_ROUNDS * (high > low)):
-            # All counts are refined once, and from then on only the leading ones.
-            rows = np.sort(np.argsort(plans.cost_rate, kind="stable")[: _COUNTS_REFINED if round else None])
+            # All counts are refined twice, and from then on only the leading ones.
+            rows = np.sort(np.argsort(plans.cost_rate, kind="stable")[: _COUNTS_REFINED if round > 1 else None])
             near = plans.efficiency[rows, None] + (high - low) * np.linspace(-1, 1, 11) / (_DEPTHS - 1) / 5**round
             for column, found in zip(
                 plans, self._best_of(counts[rows], np.clip(near, low, high), lengths), strict=True

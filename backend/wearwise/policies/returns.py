@@ -20,7 +20,7 @@ class Stop(NamedTuple):
 
 
 class Returns:
-    """A cycle is a run and a renewal: two transitions. An odd number of them ends on a run whose renewal is not paid."""
+    """A cycle is a run and a renewal: two transitions. An odd number ends on a run whose renewal is not paid."""
 
     def __init__(self, lifetime: Lifetime, *, income: float, failure: Stop, planned: Stop, transitions: int) -> None:
         self._lifetime, self._income, self._failure, self._planned = lifetime, income, failure, planned
@@ -34,7 +34,7 @@ class Returns:
     def _mean(self, age: Floats, *, renewed: bool) -> Floats:
         (failure, planned), life = self._losses(renewed=renewed), self._lifetime
         earned = times(self._income, life.restricted_mean(age))
-        return earned - failure * life.failure_probability(age) - planned * life.survival(age)
+        return floats(earned - failure * life.failure_probability(age) - planned * life.survival(age))
 
     def _down(self, age: Floats) -> Floats:
         life = self._lifetime

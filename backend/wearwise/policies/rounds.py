@@ -1,4 +1,4 @@
-"""Planned renewal only on fixed rounds, from a set age on. Failures are renewed at once, and the rounds go on as before.
+"""Planned renewal only on fixed rounds, from a set age on. Failures are renewed at once, and the rounds go on.
 
 So each life starts at some phase between two rounds, and those phases form a Markov chain: 0 after a planned renewal,
 and otherwise wherever the failure fell. The phases are cut into cells, and the chain's long run weighs the lives.
@@ -113,6 +113,9 @@ class RenewalOnRounds(IntervalPolicy):
         free = self._any_time.optimum().interval.item()
         last = min(self._lifetime.last_age(_ALL_BUT_GONE), self.longest)
         near = free + self._step * np.linspace(-2, 1, 25) if math.isfinite(free) else floats([])
+        # The cost jumps after each whole number of rounds, where units renewed at one begin to wait one more.
+        whole = self._step * np.unique(np.floor(near / self._step))
+        near = np.concatenate([near, whole, whole * (1 + 1e-5)])
         first = min(free, self._step, self.typical_interval().item()) / 100
         by_chance = self._lifetime.quantile(np.linspace(0.03, 0.99, 25)[:, None])
         return np.clip(merge_rows(spread(first, last, 25), by_chance, near[:, None]), first, last)

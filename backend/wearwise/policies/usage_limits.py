@@ -5,14 +5,14 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
 
 from wearwise.errors import InputError
 from wearwise.lifetimes.base import JUST_BEFORE, Lifetime
 from wearwise.lifetimes.expectation import Expectation
 from wearwise.numerics.arrays import Floats, floats, quietly
-from wearwise.numerics.optimise import minimise
+from wearwise.numerics.optimise import descend, minimise
 from wearwise.policies.age_replacement import AgeReplacement
+from wearwise.policies.base import one_by_one
 
 # A second limit has to save this share to be worth keeping to.
 _WORTH_A_LIMIT = 1e-6
@@ -97,7 +97,7 @@ class UsageLimits:
 
     def _best_along(self, other: Limits, name: str) -> Limits:
         def costs(values: Floats) -> Floats:
-            return np.vectorize(lambda value: self.rates(other._replace(**{name: value})).cost)(values)  # type: ignore[no-any-return]
+            return one_by_one(lambda value: [self.rates(other._replace(**{name: value})).cost], values)[0]
 
         factors = np.unique([*np.geomspace(1e-3, 1e3, 13), *np.geomspace(0.25, 4, 17), 1])
         return other._replace(**{name: minimise(costs, getattr(self.typical, name) * factors[:, None]).interval.item()})
@@ -108,7 +108,4 @@ class UsageLimits:
 
         scale = self.rates(self.typical).cost
         start = floats(min(product([-1.5, -0.6, 0, 0.3, 0.7, 1.5], repeat=2), key=lambda each: cost(floats(each))))
-        options = {"xatol": 1e-5, "fatol": 1e-11, "initial_simplex": start + 0.2 * np.eye(3, 2), "maxfev": 250}
-        return Limits(
-            *(np.exp(optimize.minimize(cost, start, method="Nelder-Mead", options=options).x) * self.typical).tolist()
-        )
+        return Limits(*(np.exp(descend(cost, start, step=0.2, tolerance=1e-11)[0]) * self.typical).tolist())

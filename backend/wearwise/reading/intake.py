@@ -46,7 +46,10 @@ class Intake:
         if layout.missing and not report.added + report.matched:
             return layout.refusal_for_missing()
         if report.skipped and not (skip_invalid and self.can_skip):
-            coded = {"lifetimes": "failed", "costs": "age_by"}.get(self.file.kind, "type")
+            headings = (fault.heading for each in self.rejects.kept for fault in each.faults if fault.is_unknown_code)
+            ours = {heading: name for name, heading in layout.columns.items()}.get(next(headings, ""))
+            usual = {"lifetimes": "failed", "costs": "age_by"}.get(self.file.kind, "type")
+            coded = ours if ours and self.file.kind == "costs" else usual
             return self.rejects.refusal(rows=report.rows, can_skip=self.can_skip, coded=coded)
         if report.filtered == report.rows:
             return InputError('No row has the values that the mapping asks for under "only".')

@@ -88,6 +88,12 @@ COLUMNS: dict[Kind, tuple[Column, ...]] = {
         Column("experience", "id", f'What you know of it: "{EXAMPLE}"', check=parse_experience),
         Column("age_by", "id", "Default: whichever explains the failures better", choices=("calendar", "meter")),
         *_SEVERITIES,
+        Column(
+            "working_constraint", "id", "When planned renewal is possible", choices=("none", "rounds", "downs", "block")
+        ),
+        Column("visit_interval_days", "number", "The time between rounds or downs", least="above zero"),
+        Column("visit_date", "date", "Of any one round or down, or of the last or next renewal of the block"),
+        Column("setup_cost", "money", "Paid once for each renewal of the block", least="zero"),
     ),
     "lifetimes": (
         Column("time", "number", "Its age at failure, or when last seen running", required=True, least="zero"),

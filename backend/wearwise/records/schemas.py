@@ -82,6 +82,10 @@ class CostView(_Record):
     current_interval_days: float | None
     experience: str | None
     age_by: str | None
+    working_constraint: str | None
+    visit_interval_days: float | None
+    visit_date: Moment | None
+    setup_cost: float | None
     safety_severity: int | None
     environmental_severity: int | None
 

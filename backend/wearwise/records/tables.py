@@ -93,6 +93,10 @@ class StoredCost(StoredRecord):
     age_by: Mapped[str | None]
     safety_severity: Mapped[int | None]
     environmental_severity: Mapped[int | None]
+    working_constraint: Mapped[str | None]
+    visit_interval_days: Mapped[float | None]
+    visit_date: Mapped[datetime | None]
+    setup_cost: Mapped[float | None]
 
 
 class StoredLifetime(StoredRecord):

@@ -23,6 +23,7 @@ def statistics_of(data: Stretches, model: RepairModel, baseline: Baseline, fits:
     return floats([_statistics(np.cumsum(rises)[failed]) for rises, failed in pieces])
 
 
+@quietly
 def _statistics(total: Floats) -> list[float]:
     n = len(total)
     if n < 2:
@@ -34,7 +35,7 @@ def _statistics(total: Floats) -> list[float]:
     return [
         np.abs(i - total).max(),
         -np.sum((i - 1 - total) ** 3 - (i - 1 - before) ** 3) / 3,
-        inner[1:].sum() / (n + 1) - (n + 1) * np.log1p(-total[0] / (n + 1)) - n,
+        inner[1:].sum() / (n + 1) - (n + 1) * np.log1p(-total[0] / (n + 1)) - total[-1],
         np.sqrt(n) * np.maximum(i / n - uniform, uniform - (i - 1) / n).max(),
         np.sum((uniform - (2 * i - 1) / (2 * n)) ** 2) + 1 / (12 * n),
         -n - (2 * i - 1) @ (np.log(-np.expm1(-rises))[::-1] - rises) / n,
@@ -54,7 +55,7 @@ def simulate_like(
     )
     most = np.where(data.failed[last], data.number[last] + 1, _MOST_TIMES_THE_FAILURES * (data.number.max() + 10))
     left = np.tile(np.where(data.failed[last], np.inf, np.add.reduceat(data.gap, first)), count)
-    unit, age, rows = np.arange(len(left)), np.zeros(len(left)), []
+    unit, age, rows = np.arange(len(left)), floats(np.zeros(len(left))), []
     for number in range(int(most.max())):
         weight = data.weight[first[unit % len(first)]]
         gap = life.age_at(life.cumulative_hazard(age) + random.standard_exponential(len(unit)) / weight) - age

@@ -52,8 +52,8 @@ class Stretches:
         return cls(gap[kept], failed[kept], number[kept], weight[unit[kept]], Groups(np.array([kept.sum()])))
 
     def repeated(self, times: int) -> "Stretches":
-        columns = (np.tile(each, times) for each in (self.gap, self.failed, self.number, self.weight))
-        return Stretches(*columns, Groups(np.tile(self.samples.sizes, times)))  # type: ignore[arg-type]
+        columns = {name: np.tile(getattr(self, name), times) for name in ("gap", "failed", "number", "weight")}
+        return Stretches(**columns, samples=Groups(np.tile(self.samples.sizes, times)))
 
     @cached_property
     def _in_turn(self) -> Sequence[Ints]:
@@ -117,7 +117,8 @@ def effects_to_try(data: Stretches, model: RepairModel, logits: Floats) -> Float
     if model != "quasi-renewal":
         return floats(np.where(abs(logits) < _ENDS, special.expit(logits), logits > 0))
     # From a unit's first life to its last, the change is at most a factor of e^30.
-    return np.exp(np.sinh(np.clip(logits, -7, 7) / 2) / np.sinh(3.5) * min(30 / max(data.number.max(), 1), 3))
+    reach = min(30 / max(int(data.number.max()), 1), 3)
+    return floats(np.exp(np.sinh(np.clip(logits, -7, 7) / 2) / np.sinh(3.5) * reach))
 
 
 @quietly
@@ -156,3 +157,22 @@ def profile_of_effect(data: Stretches, model: RepairModel, baseline: Baseline, a
     place = np.interp(around, wide, np.arange(len(wide))) + np.linspace(-2, 2, count)
     effects = np.unique([*wide, around, *np.interp(place, np.arange(len(wide)), wide)])
     return fit_at(data.repeated(len(effects)), model, baseline, effects)
+
+
+@quietly
+def plausible_fits(
+    data: Stretches, model: AgeModel, profile: RepairFits, count: int, random: np.random.Generator
+) -> RepairFits:
+    """Equally likely power-law fits: the effect by its `profile`, then the shape, then the level."""
+    density = np.exp(profile.log_likelihood - profile.log_likelihood.max())
+    reached = np.append(0, np.cumsum(np.diff(profile.effect) * (density[1:] + density[:-1])))
+    shares = (np.arange(count) + 0.5) / count
+    effect, many = np.interp(shares * reached[-1], reached, profile.effect), data.repeated(count)
+    start, end, _ = many.spans(model, effect)
+    lives = WeibullProfile(time=end, entry=start, failures=floats(many.failed), weight=many.weight, groups=many.samples)
+    best, failures = lives.best_shape(least=1), data.failed.sum()
+    lower, upper = lives.shape_interval(best, 0.6827)
+    shape = np.maximum(best * np.sqrt(upper / lower) ** special.ndtri(random.permutation(shares)), 1)
+    scale, height = lives.at(shape)
+    level = special.gammaincinv(failures, random.permutation(shares)) / failures
+    return RepairFits(effect, shape, scale * level ** (-1 / shape), height)

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from wearwise.lifetimes.base import Lifetime
-from wearwise.numerics.arrays import Floats, floats, quietly
+from wearwise.numerics.arrays import TINY, Floats, floats, quietly
 
 AgeModel = Literal["ara1", "ara-infinity"]
 """Kijima's types I and II: a share is undone of the ageing since the last repair, or of the whole virtual age."""
@@ -91,7 +91,7 @@ class MeanFailures:
         if process.model == "ara-infinity":
             return floats(mean + (age[:, None] - within) * (whole - half) / (reach / 2))
         # Each repair leaves it at a set share of its true age, so in the end its failures follow the baseline there.
-        slowed = np.maximum(process.retained, 1e-6)
+        slowed = np.maximum(process.retained, TINY)
         far, near, first = (process.baseline.cumulative_hazard(slowed * each) for each in (age[:, None], within, reach))
         settled = process.factor * (far - near) / slowed
         lately = process.factor * (first - process.baseline.cumulative_hazard(slowed * reach / 2)) / slowed

@@ -20,6 +20,17 @@ class Policy(NamedTuple):
     first_due: Floats
     """The time until the present unit's planned renewal. One that is past is done at once."""
     interval: Floats
+    visits: tuple[float, float] | None = None
+    """The time of one, and that between them, where a planned renewal has to wait for the next."""
+
+    def carried_out(self, due: Floats) -> Floats:
+        if self.visits is None:
+            return due
+        first, step = self.visits
+        return first + step * np.ceil((due - first) / step - 1e-9)
+
+    def is_like(self, other: "Policy") -> bool:
+        return self.visits == other.visits and np.array_equal(self[:2], other[:2])
 
 
 class Counts(NamedTuple):
@@ -51,7 +62,11 @@ def simulate_courses(
     # Each unit still running, by its place in the laws' rows laid end to end.
     unit = np.arange(either.shape.size)
     run, position = np.divmod(unit, len(age))
-    start, aged, left = np.zeros(len(unit)), age[position], np.maximum(policy.first_due, 0)[position]
+    start, aged, left = (
+        np.zeros(len(unit)),
+        age[position],
+        policy.carried_out(np.maximum(policy.first_due, 0))[position],
+    )
     while len(unit):
         lasts = np.full(len(unit), np.inf)
         if life:
@@ -75,6 +90,7 @@ def simulate_courses(
         renewed += np.bincount(cell + len(cost) * failed, minlength=len(renewed))
         cost += np.bincount(cell, np.where(failed, costs[0, position], costs[2, position]), len(cost))
         aged, left = np.zeros(len(unit)), policy.interval[position]
+        left = policy.carried_out(start + left) - start if policy.visits else left
     planned, ended = renewed.reshape(2, runs, periods)
     patched, repair_cost = patched.T, repair_cost.T
     # Given the lives, repairs are a Poisson process, so each period's can be drawn at once.

@@ -35,7 +35,7 @@ class Periods:
 
     @quietly
     def outcomes(self, limits: Limits, period: float) -> tuple[dict[str, Floats], Floats]:
-        """Cost rates by cause, and whether the asset came to stand: a row for each stock from 0, and a column a period."""
+        """Cost rates by cause, and whether it came to stand: a row for each stock from 0, and a column a period."""
         costs, age = self._costs, np.minimum(limits.calendar, limits.usage / self._rate)
         renewed_at = np.cumsum(np.minimum(self._lives, age), axis=0)
         within, failed = renewed_at < period, self._lives <= age

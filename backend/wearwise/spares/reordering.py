@@ -51,7 +51,7 @@ class Reordering:
         return levels.quantity if self.maximum_stock is None else max(math.floor(self.maximum_stock - position), 0)
 
     def replay(self, demands: Floats, levels: Sequence[Levels], days: int) -> Replay:
-        """Each period's demand is spread evenly over its days, under the levels known when it began. What is short waits."""
+        """A period's demand is spread over its days, under the levels known at its start. What is short waits."""
         stock = position = float(self.maximum_stock or levels[0].reorder_point + levels[0].quantity)
         arrivals: dict[int, int] = {}
         orders, short, held, lead_days = 0, 0, 0.0, whole(self.lead_time * days)

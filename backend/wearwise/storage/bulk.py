@@ -84,6 +84,16 @@ def insertion_by_column(
     )
 
 
+def refresh_statistics(session: Session, table: Table, *names: str) -> None:
+    """After many new rows. Until PostgreSQL got round to it, it would take them to be few, and sort them all."""
+    dialect = session.get_bind().dialect
+    if dialect.name == "postgresql":
+        quote = dialect.identifier_preparer.quote
+        session.connection().exec_driver_sql(
+            f"ANALYZE (SKIP_LOCKED) {quote(table.name)} ({', '.join(map(quote, names))})"
+        )
+
+
 def among(session: Session, column: ColumnElement[Any], values: Collection[str | int]) -> ColumnElement[bool]:
     """As IN, but for any number of values, which are sent as one."""
     listed = literal(json.dumps(list(values)), Text)

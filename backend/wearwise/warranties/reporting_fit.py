@@ -3,12 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import interpolate, optimize, special
+from scipy import interpolate, special
 
 from wearwise.lifetimes.families import Weibull
 from wearwise.lifetimes.fitting import fit_family
 from wearwise.lifetimes.observations import Observations
 from wearwise.numerics.arrays import Flags, Floats, floats, quietly
+from wearwise.numerics.optimise import descend
 from wearwise.numerics.quadrature import integrate
 from wearwise.warranties.reserves import Reporting
 
@@ -57,7 +58,6 @@ def fit_reporting(data: ClaimRecords) -> ReportingFit:
     start, fits = floats([np.log(alone.steepness), np.log(alone.age / oldest), 0]), []
     for extra in ([], [-1], [0]):
         start = np.clip(np.append(start, extra), *floats(_BOUNDS[: len(start) + len(extra)]).T)
-        options = {"xatol": 1e-5, "fatol": 1e-7, "initial_simplex": start + 0.3 * np.eye(len(start) + 1, len(start))}
-        found = optimize.minimize(depth, start, method="Nelder-Mead", bounds=_BOUNDS[: len(start)], options=options)
-        fits.append((found.fun + len(start), ReportingFit(*models(start := found.x), -found.fun)))
+        start, least = descend(depth, start, step=0.3, tolerance=1e-7, bounds=_BOUNDS[: len(start)])
+        fits.append((least + len(start), ReportingFit(*models(start), -least)))
     return min(fits, key=lambda each: each[0])[1]

@@ -23,7 +23,7 @@ class Reporting(NamedTuple):
 
 
 class Claims(NamedTuple):
-    count: float
+    number: float
     mean: float
     variance: float
 

@@ -1,8 +1,9 @@
 // Changing a group's row of costs from its page. Saving plans again.
 import { get, patch, post } from "../api.js";
-import { card, field, form, h, numberIn, numberInput } from "../dom.js";
+import { card, field, form, h, numberIn, numberInput, select } from "../dom.js";
 import { inDays, inTimeUnit, money, withCurrency, withTimeUnit } from "../format.js";
 import { sameGroup } from "../parts/decision.js";
+import { MEANINGS } from "../parts/kinds.js";
 import { groupLink, replan } from "../parts/plan.js";
 
 const JOBS = { preventive: "Planned renewal", failure: "Failure", repair: "Repair" };
@@ -33,7 +34,7 @@ export function costFields({ costs }, jobs) {
     });
     const help = [
       cost?.estimated && "Estimated.",
-      cost?.added && `Plus ${money(cost.added)} for downtime and severity.`,
+      cost?.added && `${money(cost.amount)} with all that is added to it.`,
     ];
     return { job, cost, input, element: field(withCurrency(JOBS[job]), input, help.filter(Boolean).join(" ")) };
   });
@@ -67,6 +68,37 @@ export function costsForm(editing) {
   const fields = costFields(editing.group, jobs);
   const save = (_, outcome) => saveAndReplan(editing, fields.changes(), outcome);
   return card("Its costs", form(h("div.fields", fields.elements), "Save the costs", save));
+}
+
+const CONSTRAINTS = ["none", "rounds", "downs", "block"].map((kind) => [kind, MEANINGS[kind]]);
+
+export function constraintForm(editing) {
+  const { row, group } = editing;
+  const kind = select({}, CONSTRAINTS, row?.working_constraint ?? group.constraint?.kind ?? "none");
+  const days = row?.visit_interval_days ?? group.constraint?.visit_interval_days;
+  const step = numberInput({ value: days && rounded(inTimeUnit(days)) });
+  const date = h("input", { type: "date", value: row?.visit_date?.slice(0, 10) });
+  const setup = numberInput({ value: row?.setup_cost });
+  const [forVisits, dated, forBlock] = [
+    field(withTimeUnit("Time between them"), step),
+    field("Date of one", date, "Past or to come. For a block, its last renewal or its next."),
+    field(withCurrency("Set-up cost"), setup, "Paid once for the whole block."),
+  ];
+  const reveal = () => {
+    forVisits.hidden = !["rounds", "downs"].includes(kind.value);
+    step.required = !forVisits.hidden;
+    dated.hidden = kind.value === "none";
+    forBlock.hidden = kind.value !== "block";
+  };
+  kind.addEventListener("change", reveal);
+  reveal();
+  const save = (_, outcome) => {
+    const changes = { working_constraint: kind.value, visit_date: date.value || null, setup_cost: numberIn(setup) };
+    if (step.value !== step.defaultValue) changes.visit_interval_days = inDays(numberIn(step)) || null;
+    return saveAndReplan(editing, changes, outcome);
+  };
+  const fields = h("div.fields", field("Planned renewal is done", kind), forVisits, dated, forBlock);
+  return card("Its working constraint", form(fields, "Save the constraint", save));
 }
 
 export function experienceForm(editing) {

@@ -1,6 +1,6 @@
 // What a group's advice rests on.
 import { card, h, hinted, tag, terms } from "../dom.js";
-import { counted, figure, money, span } from "../format.js";
+import { counted, figure, money, percent, span } from "../format.js";
 import { SHAPE_HINT } from "../parts/hints.js";
 
 function trendOf({ trend }) {
@@ -32,6 +32,17 @@ function describeFit(title, fit) {
   ];
 }
 
+function repairEffect({ repair_effect: effect }) {
+  if (!effect) return null;
+  const { model, efficiency } = effect.restoration;
+  return [
+    "A repair undoes",
+    `${percent(efficiency)} of ${model === "ara1" ? "the ageing since the last" : "the unit's whole age"}`,
+    `90% range ${effect.efficiency_range.map((each) => percent(each)).join(" to ")}. ` +
+      `A new unit has shape ${figure(effect.lifetime.shape)} and scale ${span(effect.lifetime.scale)}.`,
+  ];
+}
+
 function evidence(group, plan) {
   return terms("facts", [
     ["In service", counted(group.positions, "position")],
@@ -49,6 +60,7 @@ function evidence(group, plan) {
         `Shape ${group.belief.shape_range.map((bound) => figure(bound, 2)).join(" to ")}`,
         "The plain fit ignores what sets positions apart. The advice allows for it.",
       ],
+    repairEffect(group),
     trendOf(group),
     group.failures_range && [
       `Next ${span(plan.horizon_days)}`,

@@ -4,7 +4,7 @@ import { counted, day, groupName, inDays, span, withTimeUnit } from "../format.j
 import { assurance, yearly, yearlyRange } from "../group/assurance.js";
 import { effects, modes } from "../group/causes.js";
 import { diagnostics } from "../group/diagnostics.js";
-import { costsForm, experienceForm, ownCosts } from "../group/editing.js";
+import { constraintForm, costsForm, experienceForm, ownCosts } from "../group/editing.js";
 import { evidenceCards } from "../group/evidence.js";
 import { whatIf } from "../group/what-if.js";
 import { chart } from "../parts/chart.js";
@@ -14,15 +14,25 @@ import { withHints } from "../parts/hints.js";
 import { loadPlan, olderPlanNotice } from "../parts/plan.js";
 import { ACTIONS, rankingTable } from "../parts/ranking-table.js";
 
-function keyFigures({ advice, costs, positions }) {
+function renewal({ advice, constraint }) {
+  const interval = advice.schedule ?? span(advice.interval_days);
+  const exactly = interval === span(advice.interval_days) ? "" : `${span(advice.interval_days)}, `;
+  if (!constraint) return ["Renew at age", interval, `${exactly}or on failure if sooner`];
+  if (constraint.kind === "block") return ["Renew all every", interval, `${exactly}whatever their age`];
+  const [visit, step] = [constraint.kind.slice(0, -1), constraint.visit_interval_days];
+  return constraint.counts_visits
+    ? [`Renew at ${visit}`, `No. ${Math.round(advice.interval_days / step)}`, `at about ${span(advice.interval_days)}`]
+    : ["Renew from age", interval, `${exactly}at the next round`];
+}
+
+function keyFigures(group) {
+  const { advice, costs, positions } = group;
   if (advice.cost_rate == null) return null;
   const cost = (title, rate, remark) =>
     rate != null && [title, yearly(rate), `a year for each position${remark ?? ""}`];
   const saving = advice.saving_against_current;
-  const interval = advice.schedule ?? span(advice.interval_days);
-  const exactly = interval === span(advice.interval_days) ? "" : `${span(advice.interval_days)}, `;
   return terms("figures", [
-    advice.interval_days && ["Renew at age", interval, `${exactly}or on failure if sooner`],
+    advice.interval_days && renewal(group),
     cost(
       "Cost as advised",
       advice.cost_rate,
@@ -82,6 +92,8 @@ export async function render({ me, query }) {
   const onInterval = (value) => {
     interval.value = value;
   };
+  const own = new URLSearchParams({ plan: plan.id, group: number });
+  const usesSpares = group.positions > 0 && (group.life_fit || group.advice.interval_days);
   document.title = `${groupName(group)} · Wearwise`;
   return [
     h(
@@ -96,10 +108,13 @@ export async function render({ me, query }) {
     group.job_rates ? whatIf(group, editing, onInterval) : withoutWhatIf(group, editing),
     plan.isLatest &&
       decision({ plan, me, standing: decisions.find((each) => sameGroup(each, group)) }, group, interval),
+    usesSpares &&
+      h("p.quiet", h("a", { href: `/method?name=reorder-point&${own}` }, "Find a reorder point"), " for its spares."),
     assurance(group),
     diagnostics(plan, group, evidenceCards(group, plan)),
     effects(group),
     modes(group),
+    editing && constraintForm(editing),
     editing && experienceForm(editing),
     group.positions > 0 && card("Its positions", ranking),
   ];

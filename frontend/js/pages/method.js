@@ -1,5 +1,5 @@
 import { get, post, put } from "../api.js";
-import { attempt, bullets, button, card, fill, h, notice } from "../dom.js";
+import { attempt, bullets, button, card, fill, h, notice, select } from "../dom.js";
 import { groupName, sentenceCase } from "../format.js";
 import { downloads } from "../parts/downloads.js";
 import { follow } from "../parts/run.js";
@@ -7,6 +7,8 @@ import { editor, showProblems } from "../workbench/editor.js";
 import { resultView } from "../workbench/result.js";
 import { resolve } from "../workbench/schema.js";
 import { loadStoredFits } from "../workbench/stored-fits.js";
+
+const EXAMPLE_BUTTONS = 3;
 
 /** What the address opens: a saved analysis, a run, an asset's components, a plan's group, or a blank form. */
 async function opening(query) {
@@ -26,7 +28,12 @@ async function opening(query) {
     };
   }
   if (!query.has("plan")) return { name: query.get("name") };
-  const group = await get(`/plans/${encodeURIComponent(query.get("plan"))}/groups/${Number(query.get("group"))}`);
+  const path = `/plans/${encodeURIComponent(query.get("plan"))}/groups/${Number(query.get("group"))}`;
+  const group = await get(path);
+  if (query.get("name") === "reorder-point") {
+    const note = `The plan's forecast for ${groupName(group)}, as advised. Give the lead time in calendar days.`;
+    return { name: "reorder-point", input: await get(`${path}/spares`), note };
+  }
   return {
     name: query.get("name"),
     input: group.analysis?.input,
@@ -129,6 +136,7 @@ export async function render({ me, query }) {
     if (planner) calculate();
   };
 
+  const further = method.examples.slice(EXAMPLE_BUTTONS);
   edit(state.input);
   if (state.run?.result) await show(state.run);
   return [
@@ -141,7 +149,15 @@ export async function render({ me, query }) {
     h(
       "div.row",
       h("span.quiet", "Try an example:"),
-      method.examples.map((example) => button(example.name, tryExample(example))),
+      method.examples.slice(0, EXAMPLE_BUTTONS).map((example) => button(example.name, tryExample(example))),
+      further.length > 0 &&
+        select(
+          {
+            "aria-label": "More examples",
+            onchange: ({ target }) => target.value && tryExample(further[target.value])(),
+          },
+          [["", "More examples…"], ...further.map((example, index) => [String(index), example.name])],
+        ),
     ),
     h(
       "form.card",

@@ -97,6 +97,7 @@ const CODE_TITLES = {
   type: "What does each type mean at your site?",
   status: "Which statuses count?",
   age_by: "How is age counted?",
+  working_constraint: "When is planned renewal possible?",
   failed: "Which units failed?",
 };
 

@@ -12,6 +12,7 @@ function fromPlan(plan) {
     [
       [group.life_fit, ""],
       [group.repair_fit, ", between repairs"],
+      [group.repair_effect && { ...group.repair_fit, ...group.repair_effect }, ", from new, with repairs that restore"],
     ]
       .filter(([fit]) => fit)
       .map(([fit, kind]) => ({
@@ -19,6 +20,27 @@ function fromPlan(plan) {
         load: async () => ({ value: fit.lifetime, notes: [IN_DAYS, ...(group.rough ? group.notes : [])] }),
       })),
   );
+}
+
+function restorations(plan, analyses) {
+  const notes = ["This is what its repairs do. An overhaul may do more."];
+  const planned = (plan?.groups ?? [])
+    .filter((group) => group.repair_effect)
+    .map((group) => ({
+      label: groupName(group),
+      load: async () => ({ value: group.repair_effect.restoration, notes }),
+    }));
+  const saved = analyses
+    .filter((analysis) => analysis.method === "fit-imperfect-repair")
+    .map((analysis) => ({
+      label: `Saved: ${analysis.name}`,
+      load: async () => {
+        const { result } = await get(`/runs/${analysis.run_id}`);
+        if (!result.restoration) throw new Error("That fit did not recommend a model of virtual age.");
+        return { value: result.restoration, notes: [...notes, ...result.warnings] };
+      },
+    }));
+  return [...planned, ...saved];
 }
 
 function fromReadings(everySeries) {
@@ -58,6 +80,7 @@ export async function loadStoredFits() {
   ]);
   const sourcesByTag = {
     family: [...fromPlan(plan), ...fromAnalyses(analyses.items, "lifetime")],
+    model: restorations(plan, analyses.items),
     process: [...fromReadings(series.items), ...fromAnalyses(analyses.items, "degradation")],
   };
   return (tag, use) => {
