@@ -38,6 +38,8 @@ from wearwise.methods import (
     wear_out_onset,
 )
 from wearwise.methods.declaration import Method
+from wearwise.methods.monitoring import listed as monitoring
+from wearwise.methods.wear import listed as wear
 
 _MODULES = (
     fit_lifetime,
@@ -73,7 +75,9 @@ _MODULES = (
     post_warranty_replacement,
     warranty_reserve,
 )
-METHODS: dict[str, Method[Any, Any]] = {module.METHOD.name: module.METHOD for module in _MODULES}
+METHODS: dict[str, Method[Any, Any]] = {
+    each.name: each for each in (*(module.METHOD for module in _MODULES), *wear.METHODS, *monitoring.METHODS)
+}
 
 
 def find_method(name: object) -> Method[Any, Any]:

@@ -61,12 +61,13 @@ class Extension:
         return floats(self.lifetime.hazard(course.youngest + across * (course.oldest - course.youngest)).max(axis=0))
 
     @quietly
-    def cost_rate(self, overhauls: Ints, efficiency: Floats, length: Floats) -> Floats:
-        """Infinite where the failure intensity would pass its limit."""
+    def cost_rate(self, overhauls: Ints, efficiency: Floats, length: Floats, penalty: float = np.inf) -> Floats:
+        """Where the failure intensity would pass its limit, times the `penalty` and the factor by which it does."""
         course = self.course(overhauls, efficiency, length)
         total = self.extension_cost + overhauls * self.price(efficiency) + times(self.repair_cost, course.failures)
         if self.most_intensity is not None:
-            total = np.where(self.peak(course) <= self.most_intensity, total, np.inf)
+            excess = self.peak(course) / self.most_intensity
+            total = np.where(excess <= 1, total, total * penalty * excess)
         return floats(np.where(np.isnan(total), np.inf, total / length))
 
     def best_of_each_count(self, counts: Ints, efficiencies: tuple[float, float], lengths: Floats) -> Plans:
@@ -87,8 +88,10 @@ class Extension:
         overhauls, efficiency = np.repeat(counts, depths.shape[1]), depths.ravel()
 
         def curve(length: Floats) -> Floats:
-            return self.cost_rate(overhauls, efficiency, length)
+            # A slope, rather than infinity, leads the search back to the limit.
+            return self.cost_rate(overhauls, efficiency, length, penalty=1e30)
 
         best = (minimise if len(lengths) > 1 else lowest_of)(curve, lengths[:, None])
-        rows = np.arange(len(counts)) * depths.shape[1] + best.cost_rate.reshape(depths.shape).argmin(axis=1)
-        return Plans(overhauls[rows], efficiency[rows], best.interval[rows], best.cost_rate[rows])
+        rates = self.cost_rate(overhauls, efficiency, best.interval)
+        rows = np.arange(len(counts)) * depths.shape[1] + rates.reshape(depths.shape).argmin(axis=1)
+        return Plans(overhauls[rows], efficiency[rows], best.interval[rows], rates[rows])

@@ -1,0 +1,1 @@
+"""Models of wear: fits, remaining life, and the lifetimes that follow."""
