@@ -22,7 +22,7 @@ from wearwise.recurrence.power_law import power_law_profile
 from wearwise.recurrence.virtual_age import AgeModel, MeanFailures, Repaired, stratified_luck
 
 FEWEST_REPAIRS, LEAST_SHARE_FROM_NEW = 20, 0.9
-# In log-likelihood, over the power law. About one group in three hundred gains this much by chance.
+# In log-likelihood, over the power law.
 _CLEAR_GAIN, _PROMISING_GAIN = 4, 1
 _SCREENED: dict[AgeModel, Floats] = {"ara1": floats([0.3, 0.7, 0.95]), "ara-infinity": floats([0.05, 0.2, 0.5, 0.9])}
 _DRAWS, _FAILURES, _RUNS_FOR_EACH_DRAW, _RUNS, _POSITIONS_AT_ONCE = 60, 50, 64, 256, 500

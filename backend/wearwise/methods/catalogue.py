@@ -75,9 +75,8 @@ _MODULES = (
     post_warranty_replacement,
     warranty_reserve,
 )
-METHODS: dict[str, Method[Any, Any]] = {
-    each.name: each for each in (*(module.METHOD for module in _MODULES), *wear.METHODS, *monitoring.METHODS)
-}
+_LISTED = (*(module.METHOD for module in _MODULES), *wear.METHODS, *monitoring.METHODS)
+METHODS: dict[str, Method[Any, Any]] = {each.name: each for each in _LISTED}
 
 
 def find_method(name: object) -> Method[Any, Any]:

@@ -62,12 +62,12 @@ class Extension:
 
     @quietly
     def cost_rate(self, overhauls: Ints, efficiency: Floats, length: Floats, penalty: float = np.inf) -> Floats:
-        """Where the failure intensity would pass its limit, times the `penalty` and the factor by which it does."""
+        """Where the failure intensity would pass its limit, the `penalty` times the factor by which it does."""
         course = self.course(overhauls, efficiency, length)
         total = self.extension_cost + overhauls * self.price(efficiency) + times(self.repair_cost, course.failures)
         if self.most_intensity is not None:
             excess = self.peak(course) / self.most_intensity
-            total = np.where(excess <= 1, total, total * penalty * excess)
+            total = np.where(excess <= 1, total, penalty * excess * length)
         return floats(np.where(np.isnan(total), np.inf, total / length))
 
     def best_of_each_count(self, counts: Ints, efficiencies: tuple[float, float], lengths: Floats) -> Plans:
@@ -89,7 +89,7 @@ class Extension:
 
         def curve(length: Floats) -> Floats:
             # A slope, rather than infinity, leads the search back to the limit.
-            return self.cost_rate(overhauls, efficiency, length, penalty=1e30)
+            return self.cost_rate(overhauls, efficiency, length, penalty=1e200)
 
         best = (minimise if len(lengths) > 1 else lowest_of)(curve, lengths[:, None])
         rates = self.cost_rate(overhauls, efficiency, best.interval)
