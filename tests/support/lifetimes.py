@@ -29,6 +29,7 @@ SMOOTH = {
     "shifted": weibull(1.5, 6) | {"location": 4},
     "mixture": {"family": "mixture", "weights": [0.2, 0.8], "lifetimes": [weibull(8, 3), weibull(6, 14)]},
     "competing": {"family": "competing", "lifetimes": [exponential(0.02), weibull(4, 12)]},
+    "tabulated": {"family": "tabulated", "ages": [2, 4, 8, 16], "cumulative_hazards": [0.01, 0.08, 0.64, 5.12]},
 }
 BOUNDED = {
     "random-slope": {"family": "random-slope", "slope_mean": 3, "slope_sd": 0.6, "exponent": 0.8, "failure_level": 17},
@@ -62,6 +63,10 @@ def peer(value):
             return stats.fisk(value["shape"], scale=value["scale"])
         case "gompertz":
             return stats.gompertz(value["shape"], scale=1 / value["rate"])
+        case "tabulated":
+            # Only for a table that lies on a Weibull.
+            shape, offset = np.polyfit(np.log(value["ages"]), np.log(value["cumulative_hazards"]), 1)
+            return stats.weibull_min(shape, scale=math.exp(-offset / shape))
         case "uniform":
             return stats.uniform(value["low"], value["high"] - value["low"])
 
@@ -116,6 +121,8 @@ def in_other_unit(value, factor):
         changed["rate"] /= factor
     for name in value.keys() & {"slope_mean", "slope_sd"}:
         changed[name] /= factor ** value["exponent"]
+    if "ages" in value:
+        changed["ages"] = [age * factor for age in value["ages"]]
     if "mu" in value:
         changed["mu"] += math.log(factor)
     if "lifetimes" in value:

@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, ConfigDict, Field, TypeAdapter, model_validator
@@ -9,6 +10,7 @@ from pydantic import AfterValidator, ConfigDict, Field, TypeAdapter, model_valid
 from wearwise.lifetimes import bounded, composite, families
 from wearwise.lifetimes.base import Lifetime
 from wearwise.lifetimes.random_slope import RandomSlope
+from wearwise.lifetimes.tabulated import Tabulated
 from wearwise.methods.quantities import ADVANCED, Age, Duration, Positive, Probability, Rate
 from wearwise.schema import Schema
 
@@ -152,6 +154,33 @@ class RandomSlopeLifetime(_LifetimeValue):
         return RandomSlope(self.slope_mean, self.slope_sd, self.exponent, self.failure_level)
 
 
+def _rises(values: list[float]) -> list[float]:
+    for row, (earlier, later) in enumerate(pairwise(values), 2):
+        if later <= earlier * (1 + 1e-13):
+            raise ValueError(f"must rise, and number {row} does not")
+    return values
+
+
+class TabulatedLifetime(_LifetimeValue):
+    """A smooth curve through a table, as the wear methods give. Past its end, the failure rate does not fall."""
+
+    model_config = ConfigDict(title="Table")
+    family: Literal["tabulated"]
+    ages: Annotated[list[Duration], AfterValidator(_rises)] = Field(min_length=2, max_length=MOST_STEPS)
+    cumulative_hazards: Annotated[list[Positive], AfterValidator(_rises)] = Field(
+        min_length=2, max_length=MOST_STEPS, description="Minus the natural logarithm of the survival at each age."
+    )
+
+    @model_validator(mode="after")
+    def _paired(self) -> Self:
+        if len(self.ages) != len(self.cumulative_hazards):
+            raise ValueError("needs one of cumulative_hazards for each of ages")
+        return self
+
+    def _from_zero(self) -> Lifetime:
+        return Tabulated(self.ages, self.cumulative_hazards)
+
+
 def adds_to_one(shares: list[float]) -> list[float]:
     if not math.isclose(sum(shares), 1, abs_tol=1e-6):
         raise ValueError(f"must add up to 1, not {sum(shares):.7g}")
@@ -231,6 +260,7 @@ LifetimeValue = Annotated[
     | ConstantLifetime
     | DiscreteLifetime
     | RandomSlopeLifetime
+    | TabulatedLifetime
     | MixtureLifetime
     | CompetingLifetime,
     Field(discriminator="family"),

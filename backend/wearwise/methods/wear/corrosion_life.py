@@ -1,0 +1,285 @@
+"""`corrosion-life`."""
+
+from typing import Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from wearwise.degradation.corrosion import Conditions, PitFit, PitGrowth
+from wearwise.degradation.passage import OUT_OF_RANGE
+from wearwise.errors import InputError
+from wearwise.methods.charts import Figure, axis, chart, line
+from wearwise.methods.declaration import Method, Result
+from wearwise.methods.lifetime_schema import LifetimeValue
+from wearwise.methods.quantities import ADVANCED, Duration, NotNegative, Number, Positive, charted, shown
+from wearwise.methods.wear import life_schema as shared
+from wearwise.numerics.arrays import Floats, floats
+from wearwise.schema import Schema
+from wearwise.wording import figure
+
+_CONDITIONS = ("temperature_kelvin", "salt_concentration", "crevice_width")
+
+
+class Environment(Schema):
+    temperature_kelvin: shared.Kelvin | None = None
+    salt_concentration: Positive | None = None
+    crevice_width: NotNegative | None = None
+
+
+class PitRecord(Environment):
+    exposure_time: Duration
+    pit_depth: Positive
+
+
+class StrengthRecord(Schema):
+    pit_depth: NotNegative
+    retained_strength: NotNegative = Field(le=2, description="As a share of the strength when new.")
+
+
+class DepthLaw(Schema):
+    """Depth is A * time^time_exponent * exp(-activation / temperature) * (salt / reference_salt)^salt_exponent."""
+
+    coefficients: list[Number] = Field(
+        min_length=1, max_length=3, description="A is the first, plus the second times the crevice width, and so on."
+    )
+    time_exponent: float = Field(strict=True, ge=0.02, le=20)
+    activation: Number = Field(0, description="In kelvin.")
+    salt_exponent: Number = 0
+
+
+class StrengthLaw(Schema):
+    """The retained strength is intercept - loss_per_depth * depth, and at most 1."""
+
+    intercept: Positive
+    loss_per_depth: Positive
+
+
+class CorrosionLifeInput(Schema):
+    records: list[PitRecord] = Field([], max_length=5000, title="Pit depths")
+    depth_law: DepthLaw | None = Field(None, title="Known law, in place of pit depths")
+    strengths: list[StrengthRecord] = Field([], max_length=5000)
+    strength_law: StrengthLaw | None = Field(None, title="Known law, in place of strengths")
+    strength_limit: float = Field(strict=True, gt=0, lt=1, description="The least share of its strength to keep.")
+    environment: Environment = Field(Environment(), description="Where it serves.")
+    compare_with: Environment | None = Field(None, title="Another environment, to compare")
+    reference_salt: Positive = Field(3.5, json_schema_extra=ADVANCED)
+    evaluate_at: shared.AgesAsked = Field([])
+
+    @model_validator(mode="after")
+    def _one_source_each(self) -> Self:
+        if bool(self.records) == bool(self.depth_law):
+            raise ValueError("give either records or depth_law")
+        if bool(self.strengths) == bool(self.strength_law):
+            raise ValueError("give either strengths or strength_law")
+        for name in _CONDITIONS:
+            if len({getattr(record, name) is None for record in self.records}) > 1:
+                raise ValueError(f"records must all have a {name}, or none")
+        return self
+
+
+class CorrosionAt(Schema):
+    age: float = shown(unit="time")
+    pit_depth: float
+    retained_strength: float = shown(unit="share")
+
+
+class CorrosionLifeResult(Result):
+    life: float = shown(unit="time", description="Of a typical pit: half are deeper by then.")
+    life_interval: list[float] | None = shown("Its 90% confidence interval", "time", description="From the depths.")
+    critical_depth: float
+    life_elsewhere: float | None = shown("Life in the other environment", "time")
+    acceleration: float | None = shown(description="How many times sooner the other environment ends the life.")
+    depth_law: DepthLaw
+    strength_law: StrengthLaw
+    evaluated: list[CorrosionAt] = shown("Ages looked at")
+    lifetime: LifetimeValue = shown(description="For any policy. Its scatter is that of the depths about the law.")
+    curve: list[CorrosionAt] = charted()
+
+
+def corrosion_life(given: CorrosionLifeInput) -> CorrosionLifeResult:
+    strength, fit, warnings = given.strength_law or _strength_law(given.strengths), None, list[str]()
+    critical = (strength.intercept - given.strength_limit) / strength.loss_per_depth
+    if critical <= 0:
+        raise InputError("strength_limit: by the strength law, even a part without pits is below it.")
+    if known := given.depth_law:
+        law = PitGrowth(floats(known.coefficients), known.time_exponent, known.activation, known.salt_exponent)
+    else:
+        times, depths = floats([(record.exposure_time, record.pit_depth) for record in given.records]).T
+        fit = PitFit(times, depths, _conditions([*given.records], given))
+        law = fit.law
+        if not 0.02 <= law.time_exponent <= 20:
+            raise InputError(f"records: the depths grow with time to the power {law.time_exponent:.3g}. Check them.")
+
+    def life_in(environment: Environment, place: str) -> tuple[float, Floats]:
+        warnings.extend(_checked(environment, place, law, given))
+        factor = law.factor(_conditions([environment], given))
+        if factor.item() < 0:
+            raise InputError(f"{place}.crevice_width: the law gives no corrosion at this width.")
+        life = ((critical / factor) ** (1 / law.time_exponent)).item()
+        if not 1e-39 < life < 1e39:
+            raise InputError(f"{place}: {OUT_OF_RANGE}")
+        return life, factor
+
+    life, factor = life_in(given.environment, "environment")
+    elsewhere = life_in(given.compare_with, "compare_with")[0] if given.compare_with else None
+
+    def at(age: float) -> CorrosionAt:
+        depth = (factor * floats(age) ** law.time_exponent).item()
+        retained = min(max(strength.intercept - strength.loss_per_depth * depth, 0), 1)
+        return CorrosionAt(age=age, pit_depth=depth, retained_strength=retained)
+
+    scatter = fit.scatter / law.time_exponent if fit else 0
+    margin = fit.log_life_margin(life, _conditions([given.environment], given)) if fit else None
+    interval = None if margin is None else (life * np.exp([-margin, margin])).tolist()
+    value = {"family": "lognormal", "mu": float(np.log(life)), "sigma": scatter}
+    evaluated = [*map(at, given.evaluate_at)]
+    return CorrosionLifeResult(
+        summary=_summary(life, interval, elsewhere, evaluated, given),
+        warnings=warnings + _doubts(life, critical, scatter, law, given),
+        life=life,
+        life_interval=interval,
+        critical_depth=critical,
+        life_elsewhere=elsewhere,
+        acceleration=life / elsewhere if elsewhere else None,
+        depth_law=DepthLaw.model_construct(
+            coefficients=law.coefficients.tolist(),
+            time_exponent=law.time_exponent,
+            activation=law.activation,
+            salt_exponent=law.salt_exponent,
+        ),
+        strength_law=strength,
+        evaluated=evaluated,
+        lifetime=shared.checked_lifetime(**(value if scatter >= 1e-6 else {"family": "constant", "value": life})),
+        curve=[*map(at, (1.3 * life * np.linspace(0, 1, 60) ** 2).tolist())],
+    )
+
+
+def _strength_law(records: list[StrengthRecord]) -> StrengthLaw:
+    depths, strengths = floats([(each.pit_depth, each.retained_strength) for each in records]).T
+    centred = depths - depths.mean()
+    loss = float(-centred @ (strengths - strengths[0]) / (centred @ centred)) if np.ptp(depths) else 0
+    if not loss > 0:
+        raise InputError("strengths: they must fall as pits deepen, over at least two different depths.")
+    return StrengthLaw.model_construct(intercept=float(strengths.mean() + loss * depths.mean()), loss_per_depth=loss)
+
+
+def _conditions(rows: list[Environment], given: CorrosionLifeInput) -> Conditions:
+    """What is left out has no part in the law, so any value will do for it."""
+    return Conditions(
+        floats([row.temperature_kelvin or 300 for row in rows]),
+        floats([row.salt_concentration or given.reference_salt for row in rows]) / given.reference_salt,
+        floats([row.crevice_width or 0 for row in rows]),
+    )
+
+
+def _checked(environment: Environment, place: str, law: PitGrowth, given: CorrosionLifeInput) -> list[str]:
+    warnings, in_law = [], (law.activation, law.salt_exponent, len(law.coefficients) > 1)
+    for name, matters in zip(_CONDITIONS, in_law, strict=True):
+        value, seen = getattr(environment, name), {getattr(record, name) for record in given.records}
+        if value is None and matters:
+            raise InputError(f"{place}.{name}: is required, as the depth depends on it.")
+        if value is not None and len(seen) == 1 and value not in seen:
+            raise InputError(f"{place}.{name}: the records do not vary in it, so they say nothing of this value.")
+        if value is not None and len(seen) > 1 and not min(seen) <= value <= max(seen):
+            warnings.append(f"{place}.{name} lies outside the records, where the law is unchecked.")
+    return warnings
+
+
+def _doubts(life: float, critical: float, scatter: float, law: PitGrowth, given: CorrosionLifeInput) -> list[str]:
+    longest = max((record.exposure_time for record in given.records), default=np.inf)
+    deepest = max((record.pit_depth for record in given.strengths), default=np.inf)
+    doubts = {
+        "Constants hold for one alloy and one joint. Unless these are your own, fit the law to your records.": bool(
+            given.depth_law
+        ),
+        f"The life lies beyond the longest exposure on record, {figure(longest)}.": life > longest,
+        f"The limit is met at a depth of {figure(critical)}, beyond any tested for strength.": critical > deepest,
+        f"Pits slow down, so a depth that is out by 10% changes the life by a factor of "
+        f"{figure(1.1 ** (1 / law.time_exponent), 2)}.": law.time_exponent < 0.7,
+        "The lifetime has no scatter, so a policy given it will renew just before it ends.": scatter < 1e-6,
+    }
+    return [text for text, applies in doubts.items() if applies]
+
+
+def _summary(
+    life: float, interval: list[float] | None, other: float | None, asked: list[CorrosionAt], given: CorrosionLifeInput
+) -> str:
+    sure = f" (90% confidence: {figure(interval[0])} to {figure(interval[1])})" if interval else ""
+    said = f"Strength falls to {figure(100 * given.strength_limit)}% of new after {figure(life, 4)}{sure}."
+    if asked:
+        said += f" At age {figure(asked[0].age, 4)} it is {figure(100 * asked[0].retained_strength, 4)}%."
+    return said + (f" In the other environment the life is {figure(other, 4)}." if other else "")
+
+
+def _charts(result: CorrosionLifeResult) -> list[Figure]:
+    def drawn(title: str, values: list[float], limit: float) -> Figure:
+        ages = [each.age for each in result.curve]
+        traces = [line(title, ages, values), line("Limit", [0, ages[-1]], [limit] * 2, "current", dash="dash")]
+        return chart(f"{title} against age", traces, x=axis("Age"), y=axis(title))
+
+    least = result.strength_law.intercept - result.strength_law.loss_per_depth * result.critical_depth
+    return [
+        drawn("Retained strength", [each.retained_strength for each in result.curve], least),
+        drawn("Pit depth", [each.pit_depth for each in result.curve], result.critical_depth),
+    ]
+
+
+def _published(salt: float, width: float, limit: float, **others: object) -> dict[str, Any]:
+    return {
+        "depth_law": {
+            "coefficients": [0.931225, -1.93, 1],
+            "time_exponent": 1 / 3,
+            "activation": 1844,
+            "salt_exponent": 0.802 / 3,
+        },
+        "strength_law": {"intercept": 1.265, "loss_per_depth": 57.665},
+        "strength_limit": limit,
+        "environment": {"temperature_kelvin": 313.15, "salt_concentration": salt, "crevice_width": width},
+        **others,
+    }
+
+
+_COUPONS = {
+    (298, 1): (0.052, 0.079, 0.101),
+    (298, 3.5): (0.076, 0.104, 0.143),
+    (323, 1): (0.088, 0.121, 0.168),
+    (323, 3.5): (0.118, 0.176, 0.229),
+}
+
+METHOD = Method(
+    name="corrosion-life",
+    title="Corrosion life",
+    question="In this environment, how long until corrosion brings strength down to my limit?",
+    topic=shared.TOPIC,
+    input_type=CorrosionLifeInput,
+    result_type=CorrosionLifeResult,
+    function=corrosion_life,
+    charts=_charts,
+    sources=[shared.paper_on("crevice corrosion of bolted LY-12 aluminium sheet")],
+    examples={
+        "Coupons in four environments (invented)": {
+            "records": [
+                {"exposure_time": days, "pit_depth": depth, "temperature_kelvin": kelvin, "salt_concentration": salt}
+                for (kelvin, salt), depths in _COUPONS.items()
+                for days, depth in zip((10, 30, 70), depths, strict=True)
+            ],
+            "strengths": [
+                {"pit_depth": depth, "retained_strength": strength}
+                for depth, strength in ((0.05, 0.97), (0.1, 0.9), (0.15, 0.86), (0.22, 0.77))
+            ],
+            "strength_limit": 0.8,
+            "environment": {"temperature_kelvin": 303, "salt_concentration": 2},
+            "compare_with": {"temperature_kelvin": 323, "salt_concentration": 3.5},
+        },
+        **{
+            f"Unconfirmed published constants, not for use: a crevice of {width}": _published(
+                3, width, 0.8, evaluate_at=[30]
+            )
+            for width in (0.02, 0.06, 0.1)
+        },
+        **{
+            f"Unconfirmed published constants, not for use: a limit of {limit}": _published(3.5, 0.02, limit)
+            for limit in (0.9, 0.8, 0.7, 0.6)
+        },
+    },
+)

@@ -1,0 +1,276 @@
+"""`joint-wear-life`."""
+
+from itertools import pairwise
+from typing import Any, Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from wearwise.degradation import copulas
+from wearwise.degradation.arrhenius import fit_drift
+from wearwise.degradation.passage import OUT_OF_RANGE, Passage
+from wearwise.degradation.wiener import Phase, WienerProcess
+from wearwise.errors import InputError
+from wearwise.methods.charts import Figure
+from wearwise.methods.declaration import Method, Result
+from wearwise.methods.fit_degradation import WearPath
+from wearwise.methods.lifetime_schema import LifetimeValue
+from wearwise.methods.quantities import Name, Number, Positive, charted, shown
+from wearwise.methods.wear import life_schema as shared
+from wearwise.numerics.arrays import floats
+from wearwise.schema import Schema
+from wearwise.wording import counted, figure
+
+_MOST_READINGS = 20_000
+_FEWEST_PAIRS = 8
+_FAMILIES: tuple[copulas.Family, ...] = ("independent", "gumbel", "clayton", "frank")
+
+
+class Indicator(Schema):
+    """Leave the last three out to fit them to readings."""
+
+    name: Name
+    failure_level: Positive = Field(description="The rise from its first value at which the asset has failed.")
+    drift_factor: Positive | None = Field(None, description="The drift is this times exp(-activation / temperature).")
+    activation: shared.Activation | None = None
+    diffusion: Positive | None = Field(None, description="The standard deviation of the noise over a unit of time.")
+
+    @model_validator(mode="after")
+    def _all_or_none(self) -> Self:
+        if (self.drift_factor, self.activation, self.diffusion).count(None) in (1, 2):
+            raise ValueError("give drift_factor, activation and diffusion together, or none of them")
+        return self
+
+
+class IndicatorPath(WearPath):
+    unit: Name
+    indicator: Name
+    temperature_kelvin: shared.Kelvin
+
+
+class JointWearLifeInput(Schema):
+    indicators: list[Indicator] = Field(min_length=1, max_length=2)
+    use_temperature_kelvin: shared.Kelvin
+    readings: list[IndicatorPath] = Field([], max_length=2000, description="A row for each unit and indicator.")
+    copula: Literal["best", "independent", "gumbel", "clayton", "frank"] = Field(
+        "best", description="How two indicators move together. The best is chosen from the readings, by AIC."
+    )
+    dependence: Number | None = Field(None, description="The copula's parameter. Default: fitted to the readings.")
+    evaluate_at: shared.AgesAsked = Field([])
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        names = [each.name for each in self.indicators]
+        if len(set(names)) < len(names):
+            raise ValueError("indicators must have different names")
+        for row, path in enumerate(self.readings):
+            if path.indicator not in names:
+                raise ValueError(f"readings[{row}].indicator is not among the indicators")
+        if sum(len(path.times) for path in self.readings) > _MOST_READINGS:
+            raise ValueError(f"there may be at most {_MOST_READINGS:,} readings in all")
+        if self.dependence is not None:
+            if self.copula == "best" or self.copula == "independent":
+                raise ValueError('dependence is for the copula "gumbel", "clayton" or "frank"')
+            low, high = copulas.RANGES[self.copula]
+            if not low <= self.dependence <= high:
+                raise ValueError(f"dependence must lie between {low:g} and {high:g} for this copula")
+        return self
+
+
+class IndicatorLife(Schema):
+    name: str
+    drift_factor: float
+    activation: float
+    diffusion: float
+    drift: float = shown("Drift in use", "per time")
+    mean_life: float = shown("Mean life by this alone", "time")
+
+
+class Dependence(Schema):
+    name: copulas.Family
+    dependence: float
+    kendall_tau: float = shown("Kendall's tau")
+    aic: float | None = shown("AIC")
+
+
+class JointReliability(Schema):
+    age: float = shown(unit="time")
+    reliability: float = shown(unit="share")
+    if_independent: float = shown(unit="share")
+    by_indicator: list[float]
+
+
+class JointWearLifeResult(Result):
+    life: shared.LifeFigures
+    mean_if_independent: float = shown("Mean life if they were independent", "time")
+    indicators: list[IndicatorLife]
+    copulas: list[Dependence] = shown("Copulas, the one used first")
+    evaluated: list[JointReliability] = shown("Ages looked at")
+    lifetime: LifetimeValue = shown(description="For any policy.")
+    survival: shared.SurvivalCurves = charted()
+
+
+class _Fitted(NamedTuple):
+    life: IndicatorLife
+    passage: Passage
+    scores: dict[tuple[str, float, float], float]
+    """Each rise in standard deviations from its mean, by unit and interval."""
+
+
+def joint_wear_life(given: JointWearLifeInput) -> JointWearLifeResult:
+    warnings: list[str] = []
+    fitted = [_fitted(row, given, warnings) for row in range(len(given.indicators))]
+    passages, ties = [each.passage for each in fitted], _dependence(fitted, given) if len(fitted) == 2 else []
+    joint = apart = passages[0]
+    if ties:
+        joint = copulas.first_of(passages[0], passages[1], ties[0].name, ties[0].dependence)
+        apart = copulas.first_of(passages[0], passages[1], "independent", 0)
+    lifetime, life = shared.lifetime_of(joint), shared.LifeFigures.of(joint)
+    summary = life.sentence(f"At {figure(given.use_temperature_kelvin, 5)} K the life")
+    parts = [(each.life.name, each.passage) for each in fitted] if ties else []
+    if ties and ties[0].name != "independent":
+        summary += (
+            f" The indicators are tied by a {ties[0].name.title()} copula, with a Kendall's tau of "
+            f"{ties[0].kendall_tau:.4f}. Were they independent, the mean would be {figure(apart.mean(), 5)}."
+        )
+        warnings.append("The tie between the rises is taken to hold between the lives too, which is an approximation.")
+        parts.append(("If independent", apart))
+    return JointWearLifeResult(
+        summary=summary,
+        warnings=list(dict.fromkeys(warnings)),
+        life=life,
+        mean_if_independent=apart.mean(),
+        indicators=[each.life for each in fitted],
+        copulas=ties,
+        evaluated=[
+            JointReliability(
+                age=age,
+                reliability=joint.survival(floats(age)).item(),
+                if_independent=apart.survival(floats(age)).item(),
+                by_indicator=[each.survival(floats(age)).item() for each in passages],
+            )
+            for age in given.evaluate_at
+        ],
+        lifetime=lifetime,
+        survival=shared.SurvivalCurves.of(joint, parts),
+    )
+
+
+def _fitted(row: int, given: JointWearLifeInput, warnings: list[str]) -> _Fitted:
+    indicator, use = given.indicators[row], given.use_temperature_kelvin
+    steps = [
+        ((path.unit, start, end), (path.temperature_kelvin, end - start, after - before))
+        for path in given.readings
+        if path.indicator == indicator.name
+        for (start, before), (end, after) in pairwise(zip(path.times, path.levels, strict=True))
+    ]
+    if len(dict(steps)) < len(steps):
+        raise InputError(f"readings: a unit has the same times twice for indicators[{row}]. Name each unit apart.")
+    temperatures, gaps, rises = floats([numbers for _, numbers in steps]).reshape(-1, 3).T
+    factor, activation, diffusion = indicator.drift_factor, indicator.activation, indicator.diffusion
+    if factor is None or activation is None or diffusion is None:
+        if len(steps) < 4:
+            raise InputError(f"indicators[{row}]: give its parameters, or readings with at least 4 rises.")
+        if not np.ptp(temperatures) and temperatures[0] != use:
+            raise InputError(f"indicators[{row}]: readings at one temperature say nothing of the life at another.")
+        try:
+            factor, activation, means = fit_drift(temperatures, gaps, rises)
+        except InputError as error:
+            raise InputError(f"indicators[{row}]: {error.message}.") from None
+        diffusion = float(np.sqrt(np.mean((rises - means) ** 2 / gaps)))
+        if diffusion <= 1e-7 * np.sqrt(np.mean(rises**2 / gaps)):
+            raise InputError(f"indicators[{row}]: its rises show no scatter to fit.")
+        doubts = {
+            "The working temperature lies outside those tested. The life rests on the same kind of wear going on "
+            "there, and leaves out the error of the fit.": not temperatures.min() <= use <= temperatures.max(),
+            f"{indicator.name} drifts more slowly when hot. Check the temperatures.": activation < 0,
+            f"{indicator.name} has only {counted(len(steps), 'rise')} to fit, so its life is rough.": len(steps) < 30,
+        }
+        warnings += [text for text, applies in doubts.items() if applies]
+    drift = float(factor * np.exp(-activation / use))
+    if not 1e-40 < drift < 1e40:
+        raise InputError(f"indicators[{row}]: {OUT_OF_RANGE}")
+    scores = (rises - factor * np.exp(-activation / temperatures) * gaps) / (diffusion * np.sqrt(gaps))
+    life = IndicatorLife(
+        name=indicator.name,
+        drift_factor=factor,
+        activation=activation,
+        diffusion=diffusion,
+        drift=drift,
+        mean_life=indicator.failure_level / drift,
+    )
+    passage = WienerProcess(Phase(drift, diffusion)).passage(indicator.failure_level, 0)
+    return _Fitted(life, passage, dict(zip(dict(steps), scores.tolist(), strict=True)))
+
+
+def _dependence(fitted: list[_Fitted], given: JointWearLifeInput) -> list[Dependence]:
+    def tie(family: copulas.Family, strength: float, aic: float | None = None) -> Dependence:
+        return Dependence(name=family, dependence=strength, kendall_tau=copulas.kendall_tau(family, strength), aic=aic)
+
+    if given.copula != "best" and (given.dependence is not None or given.copula == "independent"):
+        return [tie(given.copula, given.dependence or 0)]
+    first, second = (each.scores for each in fitted)
+    scores = floats([(score, second[step]) for step, score in first.items() if step in second]).T
+    if scores.size < 2 * _FEWEST_PAIRS:
+        raise InputError(
+            f"copula: fitting it takes at least {_FEWEST_PAIRS} rises of both indicators, on the same unit between the "
+            "same times. Without them, name the copula and give its dependence."
+        )
+    fits = {family: copulas.fit_copula(family, scores) for family in _FAMILIES}
+    ties = [tie(name, strength, 2 * (name != "independent") - 2 * score) for name, (strength, score) in fits.items()]
+    return sorted(ties, key=lambda each: (each.name != given.copula, each.aic))
+
+
+def _charts(result: JointWearLifeResult) -> list[Figure]:
+    return [result.survival.drawn()]
+
+
+def _inertial_unit(copula: str, dependence: float | None = None) -> dict[str, Any]:
+    names = ("name", "failure_level", "drift_factor", "activation", "diffusion")
+    rows = [("Gyroscope", 0.15, 8.7282, 3899.2, 5.9501e-4), ("Accelerometer", 10, 81.7891, 3542.9, 0.0569)]
+    return {
+        "indicators": [dict(zip(names, row, strict=True)) for row in rows],
+        "use_temperature_kelvin": 298.15,
+        "copula": copula,
+        "evaluate_at": [5000],
+    } | ({"dependence": dependence} if dependence else {})
+
+
+_OVEN_TEST = [
+    ("A", "Leakage", 330, [0, 0.9, 2.3, 3.0, 4.2, 5.1]),
+    ("A", "Offset", 330, [0, 0.4, 1.2, 1.4, 2.1, 2.6]),
+    ("B", "Leakage", 360, [0, 3.3, 6.1, 9.4, 12.1, 15.2]),
+    ("B", "Offset", 360, [0, 1.4, 2.4, 3.9, 4.9, 6.0]),
+]
+
+METHOD = Method(
+    name="joint-wear-life",
+    title="Life by two indicators",
+    question="One or two indicators drift faster when hot. How long will the asset last at its working temperature?",
+    topic=shared.TOPIC,
+    input_type=JointWearLifeInput,
+    result_type=JointWearLifeResult,
+    function=joint_wear_life,
+    charts=_charts,
+    sources=[f"A paper on accelerated degradation of a micro inertial measurement unit, {shared.JOURNAL} 24(3), 2022"],
+    examples={
+        "An inertial unit, with a Gumbel copula": _inertial_unit("gumbel", 4.8819),
+        "The unit, with independent indicators": _inertial_unit("independent"),
+        "The unit, with a Clayton copula": _inertial_unit("clayton", 5.9737),
+        "The unit, with a Frank copula": _inertial_unit("frank", 17.5248),
+        "Two units in ovens (invented)": {
+            "indicators": [{"name": "Leakage", "failure_level": 20}, {"name": "Offset", "failure_level": 11}],
+            "use_temperature_kelvin": 310,
+            "readings": [
+                {
+                    "unit": unit,
+                    "indicator": indicator,
+                    "temperature_kelvin": temperature,
+                    "times": [0, 100, 200, 300, 400, 500],
+                    "levels": levels,
+                }
+                for unit, indicator, temperature, levels in _OVEN_TEST
+            ],
+        },
+    },
+)

@@ -1,0 +1,109 @@
+"""What the results of the wear methods share: a life's figures, its lifetime, its curve and its sentences."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field, ValidationError
+
+from wearwise.degradation.passage import NEGLIGIBLE_SHARE, OUT_OF_RANGE, Passage
+from wearwise.errors import InputError
+from wearwise.lifetimes.tabulated import Tabulated
+from wearwise.methods.charts import Figure, Trace, axis, chart, line
+from wearwise.methods.lifetime_schema import LIFETIME, LifetimeValue
+from wearwise.methods.quantities import Age, finite_or_none, shown
+from wearwise.methods.sources import MIMAR
+from wearwise.numerics.arrays import Floats, floats
+from wearwise.schema import Schema
+from wearwise.wording import figure, percent
+
+TOPIC = "Wear and remaining life"
+JOURNAL = "Eksploatacja i Niezawodnosc - Maintenance and Reliability"
+
+Kelvin = Annotated[float, Field(strict=True, ge=100, le=5000, description="In kelvin: degrees Celsius plus 273.15.")]
+Activation = Annotated[
+    float, Field(strict=True, ge=-1e5, le=1e5, description="In kelvin: the activation energy in eV times 11,605.")
+]
+AgesAsked = Annotated[list[Age], Field(max_length=200, title="Ages to look at")]
+
+
+def paper_on(subject: str) -> str:
+    return f"A paper on {subject}, in the proceedings of {MIMAR}"
+
+
+class LifeFigures(Schema):
+    mean: float | None = shown(unit="time", null="None, as some never fail")
+    early: float | None = shown("One in twenty fails by", "time", null="Never")
+    median: float | None = shown(unit="time", null="Never")
+    late: float | None = shown("All but one in twenty fail by", "time", null="Never")
+    never: float = shown("Share that never fails", "share")
+
+    @classmethod
+    def of(cls, passage: Passage) -> "LifeFigures":
+        early, median, late = map(finite_or_none, passage.quantiles(floats([0.05, 0.5, 0.95])).tolist())
+        return cls(mean=finite_or_none(passage.mean()), early=early, median=median, late=late, never=passage.never)
+
+    def sentence(self, subject: str) -> str:
+        if self.mean and self.early and self.median and self.late:
+            return (
+                f"{subject} is {figure(self.mean, 5)} on average, with a median of {figure(self.median, 4)} and nine "
+                f"in ten between {figure(self.early, 4)} and {figure(self.late, 4)}."
+            )
+        median = f" The median is {figure(self.median, 4)}." if self.median else ""
+        return f"{subject} has no mean, as {figure(100 * self.never)}% never reach the limit.{median}"
+
+
+class NamedCurve(Schema):
+    name: str
+    values: list[float]
+
+
+class SurvivalCurves(Schema):
+    age: list[float]
+    survival: list[float]
+    parts: list[NamedCurve]
+
+    @classmethod
+    def of(cls, passage: Passage, parts: list[tuple[str, Passage]], age: float = 0) -> "SurvivalCurves":
+        after = times_to_draw(passage)
+        return cls(
+            age=(age + after).tolist(),
+            survival=passage.survival(after).tolist(),
+            parts=[NamedCurve(name=name, values=part.survival(after).tolist()) for name, part in parts],
+        )
+
+    def drawn(self, *marks: Trace) -> Figure:
+        parts = [line(part.name, self.age, part.values, "part", dash="dot") for part in self.parts]
+        traces = [line("Reliability", self.age, self.survival), *parts, *marks]
+        return chart("Chance of staying within the limit", traces, x=axis("Age"), y=axis("Reliability", range=[0, 1]))
+
+
+def times_to_draw(passage: Passage) -> Floats:
+    median, most = passage.quantiles((1 - passage.never) * floats([0.5, 0.99]))
+    return np.linspace(0, min(1.1 * most, 8 * median), 101)
+
+
+def checked_lifetime(**value: object) -> LifetimeValue:
+    try:
+        return LIFETIME.validate_python(value)
+    except ValidationError:
+        raise InputError(OUT_OF_RANGE) from None
+
+
+def lifetime_of(passage: Passage) -> LifetimeValue:
+    life = passage.lifetime
+    if isinstance(life, Tabulated):
+        return checked_lifetime(family="tabulated", ages=life.ages.tolist(), cumulative_hazards=life.hazards.tolist())
+    return checked_lifetime(family="constant", value=life.mean().item())
+
+
+def doubts_about(passage: Passage) -> list[str]:
+    doubts = {
+        f"By this model {percent(passage.never)} of units never wear out, which is seldom true of real parts. The "
+        "lifetime for policies makes them fail after all the others, so distrust its mean, and any cost of running to "
+        "failure.": passage.never > NEGLIGIBLE_SHARE,
+        f"The formula is an approximation, and here its chances miss their proper total by "
+        f'{percent(passage.approximation_error)}. Check it with "simulate" in `remaining-life`.': (
+            passage.approximation_error > 0.02
+        ),
+    }
+    return [text for text, applies in doubts.items() if applies]

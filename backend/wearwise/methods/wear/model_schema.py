@@ -1,0 +1,175 @@
+"""Models of continuous wear as JSON values: what `fit-wear-model` gives and `remaining-life` takes."""
+
+from abc import abstractmethod
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, ConfigDict, Field, TypeAdapter, model_validator
+
+from wearwise.degradation import mean_paths
+from wearwise.degradation.model_fitting import LEAST_EXPONENT, MOST_EXPONENT
+from wearwise.degradation.models import AveragedModels, GammaProcess, InverseGaussianProcess, WearModel
+from wearwise.degradation.wiener import Phase, Sampling, WienerProcess
+from wearwise.methods.lifetime_schema import adds_to_one
+from wearwise.methods.quantities import ADVANCED, Duration, NotNegative, Number, Positive, Probability, Rate, RateOrZero
+from wearwise.numerics.arrays import floats
+from wearwise.schema import Schema
+
+MOST_AVERAGED = 12
+
+_Exponent = Annotated[float, Field(strict=True, ge=LEAST_EXPONENT, le=MOST_EXPONENT)]
+
+
+class _WearModelValue(Schema):
+    process: str
+    failure_level: Positive | None = Field(None, description="The wear at which it has failed. A new unit is at 0.")
+
+    @abstractmethod
+    def build(self, sampling: Sampling) -> WearModel: ...
+
+
+class GammaModel(_WearModelValue):
+    """Wear only grows, with a mean of shape_rate times age to the exponent, over rate."""
+
+    model_config = ConfigDict(title="Gradual (gamma)")
+    process: Literal["gamma"]
+    shape_rate: Rate = Field(description="The mean rise per unit of time, squared, over its variance.")
+    rate: Positive = Field(description="The mean rise over its variance.")
+    exponent: _Exponent = Field(1, description="Above 1, wear speeds up with age.")
+
+    def build(self, sampling: Sampling) -> WearModel:
+        return GammaProcess(mean_paths.PowerPath(self.shape_rate / self.rate, self.exponent), 1 / self.rate)
+
+
+class RunningInModel(_WearModelValue):
+    """Wear only grows, and settles to a steady rate."""
+
+    model_config = ConfigDict(title="Gradual, with running-in (gamma)")
+    process: Literal["gamma-running-in"]
+    steady_wear_rate: RateOrZero = Field(description="At 0, the mean wear levels off.")
+    running_in_wear: Number = Field(description="What running-in adds in all. Below 0, wear starts slowly.")
+    running_in_time: Duration = Field(description="By which 63% of that is done.")
+    gamma_scale: Positive = Field(description="The variance of a rise over its mean.")
+    in_jumps: bool = Field(False, description="Wear comes in jumps of gamma_scale.", json_schema_extra=ADVANCED)
+
+    @model_validator(mode="after")
+    def _never_falls(self) -> Self:
+        if self.steady_wear_rate * (1 + 1e-9) + self.running_in_wear / self.running_in_time < 0:
+            raise ValueError("wear would fall at first: running_in_wear is below -steady_wear_rate * running_in_time")
+        return self
+
+    def build(self, sampling: Sampling) -> WearModel:
+        path = mean_paths.RunningInPath(self.steady_wear_rate, self.running_in_wear, self.running_in_time)
+        return GammaProcess(path, self.gamma_scale, self.in_jumps)
+
+
+class LinearMean(Schema):
+    model_config = ConfigDict(title="Straight")
+    shape: Literal["linear"]
+    wear_rate: Rate
+
+    def build(self) -> mean_paths.MeanPath:
+        return mean_paths.PowerPath(self.wear_rate)
+
+
+class PowerMean(Schema):
+    """Age over scale, to the exponent."""
+
+    model_config = ConfigDict(title="Power of age")
+    shape: Literal["power"]
+    scale: Duration = Field(description="The age at which the mean wear is 1.")
+    exponent: _Exponent
+
+    def build(self) -> mean_paths.MeanPath:
+        return mean_paths.PowerPath(1, self.exponent, self.scale)
+
+
+class HjorthMean(Schema):
+    """The pace of wear is growth * age + first_rate / (1 + decay * age)."""
+
+    model_config = ConfigDict(title="Slowing, then speeding up (Hjorth)")
+    shape: Literal["hjorth"]
+    growth: NotNegative
+    first_rate: RateOrZero
+    decay: RateOrZero
+
+    def build(self) -> mean_paths.MeanPath:
+        return mean_paths.HjorthPath(self.growth, self.first_rate, self.decay)
+
+
+class InverseGaussianModel(_WearModelValue):
+    """Wear only grows, along a mean path of your choice."""
+
+    model_config = ConfigDict(title="Gradual (inverse Gaussian)")
+    process: Literal["inverse-gaussian"]
+    mean_path: Annotated[LinearMean | PowerMean | HjorthMean, Field(discriminator="shape")]
+    steadiness: Positive = Field(description="The mean rise over its variance.")
+
+    def build(self, sampling: Sampling) -> WearModel:
+        return InverseGaussianProcess(self.mean_path.build(), self.steadiness)
+
+
+class WienerPhase(Schema):
+    drift: Number = Field(description="The mean wear is this times age to the drift exponent.")
+    diffusion: Positive = Field(description="The standard deviation of the noise at an age of 1.")
+    drift_sd: NotNegative = Field(0, title="Drift's standard deviation", description="From unit to unit.")
+    drift_exponent: _Exponent = 1
+    variance_exponent: _Exponent = Field(1, description="The noise's variance grows with age to this.")
+
+    def phase(self) -> Phase:
+        return Phase(self.drift, self.diffusion, self.drift_sd, self.drift_exponent, self.variance_exponent)
+
+
+class LastingPhase(WienerPhase):
+    drift: Positive = Field(description="The mean wear is this times age to the drift exponent.")
+
+
+class WienerModel(LastingPhase, _WearModelValue):
+    """A noisy indicator, which may fall as well as rise."""
+
+    model_config = ConfigDict(title="Noisy (Wiener)")
+    process: Literal["wiener"]
+
+    def build(self, sampling: Sampling) -> WearModel:
+        return WienerProcess(self.phase(), sampling=sampling)
+
+
+class TwoPhaseModel(_WearModelValue):
+    """A noisy indicator that follows one curve early in life and another later."""
+
+    model_config = ConfigDict(title="Noisy, in two phases (Wiener)")
+    process: Literal["two-phase-wiener"]
+    change_time: Duration
+    early: WienerPhase
+    late: LastingPhase
+
+    def build(self, sampling: Sampling) -> WearModel:
+        return WienerProcess(self.late.phase(), self.early.phase(), self.change_time, sampling)
+
+
+_Single = GammaModel | RunningInModel | InverseGaussianModel | WienerModel | TwoPhaseModel
+
+
+class AverageModel(_WearModelValue):
+    """One of several models is right, but it is not known which."""
+
+    model_config = ConfigDict(title="Average of models")
+    process: Literal["average"]
+    models: list[Annotated[_Single, Field(discriminator="process")]] = Field(min_length=1, max_length=MOST_AVERAGED)
+    weights: Annotated[list[Probability], AfterValidator(adds_to_one)] = Field(
+        max_length=MOST_AVERAGED, description="The chance that each is right."
+    )
+
+    @model_validator(mode="after")
+    def _paired(self) -> Self:
+        if len(self.weights) != len(self.models):
+            raise ValueError("needs one of weights for each of models")
+        if self.failure_level and any(each.failure_level not in (None, self.failure_level) for each in self.models):
+            raise ValueError("its models share its failure_level, so leave theirs out")
+        return self
+
+    def build(self, sampling: Sampling) -> AveragedModels:
+        return AveragedModels([each.build(sampling) for each in self.models], floats(self.weights) / sum(self.weights))
+
+
+WearModelValue = Annotated[_Single | AverageModel, Field(discriminator="process")]
+WEAR_MODEL: TypeAdapter[WearModelValue] = TypeAdapter(WearModelValue)

@@ -1,0 +1,193 @@
+"""`remaining-life`."""
+
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from wearwise.degradation.models import AveragedModels, WearModel
+from wearwise.degradation.passage import NEGLIGIBLE_SHARE, Passage
+from wearwise.degradation.wiener import Sampling
+from wearwise.methods.charts import Figure, Trace, axis, band, chart, line, points
+from wearwise.methods.declaration import Method, Result
+from wearwise.methods.lifetime_schema import LifetimeValue
+from wearwise.methods.quantities import ADVANCED, Age, Duration, Number, charted, finite_or_none, shown
+from wearwise.methods.simulation_schema import Seed, Simulation
+from wearwise.methods.wear import life_schema as shared
+from wearwise.methods.wear.model_examples import REMAINING_LIFE, SOURCES
+from wearwise.methods.wear.model_schema import AverageModel, WearModelValue
+from wearwise.numerics.arrays import Floats, floats
+from wearwise.schema import Schema
+from wearwise.wording import chance, figure
+
+
+class RemainingLifeInput(Schema):
+    degradation: WearModelValue = Field(title="Wear")
+    current_age: Age = Field(0, description="Leave this and the level at 0 for a new unit.")
+    current_level: Number = Field(0, description="The wear found at that age.")
+    inspection_interval: Duration | None = Field(None, description="Give it for advice: replace, or inspect again.")
+    evaluate_at: shared.AgesAsked = Field([])
+    simulate: bool = Field(
+        False, description="For Wiener models: simulate even where there is a formula.", json_schema_extra=ADVANCED
+    )
+    replications: int = Field(10_000, strict=True, ge=1000, le=100_000, json_schema_extra=ADVANCED)
+    seed: Seed = 0
+
+    @model_validator(mode="after")
+    def _has_life_left(self) -> Self:
+        if self.degradation.failure_level is None:
+            raise ValueError("degradation.failure_level is required")
+        if self.current_level >= self.degradation.failure_level:
+            raise ValueError("current_level has reached the failure_level already, so no life is left")
+        if any(age < self.current_age for age in self.evaluate_at):
+            raise ValueError("evaluate_at holds ages since new, so none may lie before current_age")
+        if self.current_age and "current_level" not in self.model_fields_set:
+            raise ValueError("current_level is required with a current_age")
+        return self
+
+
+class Advice(Schema):
+    action: Literal["replace", "inspect"]
+    age: float = shown(unit="time")
+    failure_probability: float = shown("Chance of passing the limit first", "share")
+
+
+class ReliabilityAt(Schema):
+    age: float = shown(unit="time")
+    reliability: float = shown(unit="share")
+    by_model: list[float] | None = shown("By each model")
+    spread: float | None = shown("Standard deviation among the models")
+    standard_error: float | None = shown(description="From the simulation alone, at most.")
+
+
+class LevelCurves(Schema):
+    age: list[float]
+    lower: list[float]
+    mean: list[float]
+    upper: list[float]
+    failure_level: float | None
+
+    @classmethod
+    def of(cls, model: WearModel, after: Floats, age: float, level: float, limit: float | None) -> "LevelCurves":
+        lower, mean, upper = ((level + each).tolist() for each in model.band(after, age))
+        return cls(age=(age + after).tolist(), lower=lower, mean=mean, upper=upper, failure_level=limit)
+
+    def drawn(self, *others: Trace) -> Figure:
+        traces = [band("Nine in ten", self.age, self.lower, self.upper), *others, line("Mean", self.age, self.mean)]
+        if limit := self.failure_level:
+            traces.append(line("Failure level", [self.age[0], self.age[-1]], [limit] * 2, "current", dash="dash"))
+        return chart("Wear against age", traces, x=axis("Age"), y=axis("Wear"))
+
+
+class RemainingLifeResult(Result):
+    remaining_life: shared.LifeFigures = shown(description="Counted from the current age.")
+    mean_path_age: float | None = shown("Age at which the mean wear meets the limit", "time", null="Never")
+    trade_off_age: float | None = shown(
+        "Trade-off age", "time", null="None", description="Where age times reliability is highest. It ignores costs."
+    )
+    advice: Advice | None
+    evaluated: list[ReliabilityAt] = shown("Ages looked at")
+    simulation: Simulation | None = shown(description="Its standard error is that of the mean life.")
+    lifetime: LifetimeValue = shown(description="For any policy. It counts from the current age.")
+    survival: shared.SurvivalCurves = charted()
+    levels: LevelCurves = charted()
+
+
+def remaining_life(given: RemainingLifeInput) -> RemainingLifeResult:
+    wear, age = given.degradation, given.current_age
+    margin = (wear.failure_level or 0) - given.current_level
+    model = wear.build(Sampling(given.seed, given.replications, given.simulate))
+    if isinstance(model, AveragedModels):
+        parts = [each.passage(margin, age) for each in model.models]
+        passage = model.blend(parts)
+    else:
+        parts, passage = [], model.passage(margin, age)
+    lifetime, life, wait = shared.lifetime_of(passage), shared.LifeFigures.of(passage), passage.trade_off(age)
+    names = [each.model_config["title"] or "" for each in wear.models] if isinstance(wear, AverageModel) else []
+    warnings, simulation = shared.doubts_about(passage), None
+    if age or given.current_level:
+        warnings.append("The lifetime is what is left of this unit's. A policy that renews needs that of a new unit.")
+    if passage.standard_error is not None:
+        simulation = Simulation(seed=given.seed, replications=given.replications, standard_error=passage.standard_error)
+    if given.inspection_interval and wait is None:
+        warnings.append("There is no trade-off age, and so no advice: too many units never reach the limit.")
+    result = RemainingLifeResult(
+        summary="",
+        warnings=warnings,
+        remaining_life=life,
+        mean_path_age=finite_or_none(age + model.time_for_mean(margin, age)),
+        trade_off_age=None if wait is None else age + wait,
+        advice=_advice(passage, wait, given),
+        evaluated=[_reliability_at(each, passage, parts, given) for each in given.evaluate_at],
+        simulation=simulation,
+        lifetime=lifetime,
+        survival=shared.SurvivalCurves.of(passage, list(zip(names, parts, strict=True)), age),
+        levels=LevelCurves.of(model, shared.times_to_draw(passage)[::2], age, given.current_level, wear.failure_level),
+    )
+    return result.model_copy(update={"summary": _summary(result, given)})
+
+
+def _advice(passage: Passage, wait: float | None, given: RemainingLifeInput) -> Advice | None:
+    if wait is None or given.inspection_interval is None:
+        return None
+    soonest = min(wait, given.inspection_interval)
+    return Advice(
+        action="inspect" if wait > soonest else "replace",
+        age=given.current_age + soonest,
+        failure_probability=1 - passage.survival(floats(soonest)).item(),
+    )
+
+
+def _reliability_at(age: float, passage: Passage, parts: list[Passage], given: RemainingLifeInput) -> ReliabilityAt:
+    after = floats(age - given.current_age)
+    reliability, each = passage.survival(after).item(), [part.survival(after).item() for part in parts]
+    spread = error = None
+    if isinstance(given.degradation, AverageModel):
+        spread = float(np.sqrt(floats(given.degradation.weights) @ (floats(each) - reliability) ** 2))
+    if passage.standard_error is not None:
+        error = float(np.sqrt(reliability * (1 - reliability) / given.replications))
+    return ReliabilityAt(age=age, reliability=reliability, by_model=each or None, spread=spread, standard_error=error)
+
+
+def _summary(result: RemainingLifeResult, given: RemainingLifeInput) -> str:
+    life = result.remaining_life
+    said = [life.sentence("The remaining life" if given.current_age or given.current_level else "The life")]
+    if result.simulation and life.mean:
+        said.append(f"That mean is simulated, with a standard error of {figure(result.simulation.standard_error, 2)}.")
+    if result.mean_path_age:
+        said.append(f"The mean wear meets the limit at age {figure(result.mean_path_age, 4)}.")
+    if 0 < len(result.evaluated) <= 3:
+        each = [f"{figure(at.reliability, 4)} at age {figure(at.age, 4)}" for at in result.evaluated]
+        said.append(f"Reliability is {', '.join(each)}.")
+    if result.trade_off_age is not None and (result.advice or life.never <= NEGLIGIBLE_SHARE):
+        said.append(f"Without costs, the trade-off age for replacement is {figure(result.trade_off_age, 4)}.")
+    if advice := result.advice:
+        said.append(
+            f"So {'replace it' if advice.action == 'replace' else 'inspect again'} at age {figure(advice.age, 4)}: the "
+            f"chance of passing the limit first is {chance(advice.failure_probability)}."
+        )
+    return " ".join(said)
+
+
+def _charts(result: RemainingLifeResult) -> list[Figure]:
+    curves, advice = result.survival, result.advice
+    marks = [points("Advice", [advice.age], [1 - advice.failure_probability], "best", size=13)] if advice else []
+    ages = floats(curves.age)
+    density = result.lifetime.build().density(ages[1:] - ages[0])
+    traces = [line("Density", curves.age[1:], np.nan_to_num(density, posinf=0).tolist())]
+    spread = chart("When the limit is reached", traces, x=axis("Age"), y=axis("Density", rangemode="tozero"))
+    return [curves.drawn(*marks), result.levels.drawn(), spread]
+
+
+METHOD = Method(
+    name="remaining-life",
+    title="Remaining life",
+    question="How long until this unit reaches its wear limit, and should I replace it or inspect again?",
+    topic=shared.TOPIC,
+    input_type=RemainingLifeInput,
+    result_type=RemainingLifeResult,
+    function=remaining_life,
+    charts=_charts,
+    sources=SOURCES,
+    examples=REMAINING_LIFE,
+)

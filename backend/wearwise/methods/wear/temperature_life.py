@@ -1,0 +1,217 @@
+"""`temperature-life`."""
+
+from typing import Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from wearwise.degradation.arrhenius import ELECTRONVOLTS_PER_KELVIN, Duty, Erosion, fit_rates
+from wearwise.errors import InputError
+from wearwise.methods.charts import Figure, axis, chart, line, points
+from wearwise.methods.declaration import Method, Result
+from wearwise.methods.lifetime_schema import LifetimeValue
+from wearwise.methods.quantities import Age, Duration, Number, Positive, Rate, charted, shown
+from wearwise.methods.wear import life_schema as shared
+from wearwise.numerics.arrays import floats
+from wearwise.schema import Schema
+from wearwise.wording import figure
+
+
+class HeatTest(Schema):
+    """Give the rate, or readings to fit a line to."""
+
+    temperature_kelvin: shared.Kelvin
+    rate: Rate | None = None
+    times: list[Age] = Field([], max_length=2000)
+    levels: list[Number] = Field([], max_length=2000)
+
+    @model_validator(mode="after")
+    def _has_a_rate(self) -> Self:
+        if (self.rate is None) != bool(self.times) or len(self.times) != len(self.levels):
+            raise ValueError("give either rate, or times with as many levels")
+        if self.times and (len(set(self.times)) < 2 or not self.slope() > 0):
+            raise ValueError("its levels must rise, over at least two different times")
+        return self
+
+    def slope(self) -> float:
+        if self.rate:
+            return self.rate
+        times = floats(self.times) - np.mean(self.times)
+        return float(times @ (floats(self.levels) - self.levels[0]) / (times @ times))
+
+
+class RateLaw(Schema):
+    """The rate is exp(log_factor - activation / temperature)."""
+
+    activation: shared.Activation
+    log_factor: Number
+
+
+class Spell(Schema):
+    duration: Duration
+    temperature_kelvin: shared.Kelvin
+
+
+class Strength(Schema):
+    """Past the limit, strength is lost at factor * level^exponent * exp(-activation / temperature)."""
+
+    initial: Positive = Field(description="In the units of the level. The life ends when the two meet.")
+    factor: Positive
+    exponent: float = Field(strict=True, ge=0, le=20)
+    activation: shared.Activation
+
+
+class TemperatureLifeInput(Schema):
+    tests: list[HeatTest] = Field([], max_length=200, description="At two temperatures or more.")
+    law: RateLaw | None = Field(None, title="Known law, in place of tests")
+    duty: list[Spell] = Field(min_length=1, max_length=400, description="The spells repeat, in this order.")
+    initial_level: Number = 0
+    limit: Positive = Field(description="The level at which it has failed or, with a strength, at which damage starts.")
+    strength: Strength | None = None
+    evaluate_at: shared.AgesAsked = Field([])
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if bool(self.tests) == bool(self.law):
+            raise ValueError("give either tests or law")
+        if self.tests and len({test.temperature_kelvin for test in self.tests}) < 2:
+            raise ValueError("tests must be at two different temperatures or more")
+        if self.strength and self.strength.initial <= max(self.limit, self.initial_level):
+            raise ValueError("strength.initial must lie above limit and initial_level")
+        if not self.strength and self.initial_level >= self.limit:
+            raise ValueError("initial_level has reached the limit already")
+        return self
+
+
+class RateAt(Schema):
+    temperature_kelvin: float
+    rate: float = shown(unit="per time")
+    acceleration: float = shown(description="Its rate over the mean rate of the duty.")
+
+
+class LevelAt(Schema):
+    age: float = shown(unit="time")
+    level: float
+
+
+class LevelPath(Schema):
+    age: list[float]
+    level: list[float]
+    strength: list[float] | None
+    limit: float
+
+
+class TemperatureLifeResult(Result):
+    life: float = shown(unit="time")
+    time_to_limit: float = shown(unit="time")
+    law: RateLaw
+    activation_energy: float = shown("Activation energy, in eV")
+    mean_rate: float = shown("Mean rate over the duty", "per time")
+    rates: list[RateAt] = shown("Rates by the law")
+    measured: list[RateAt] = shown("Rates in the tests")
+    evaluated: list[LevelAt] = shown("Ages looked at")
+    lifetime: LifetimeValue = shown(description="For any policy. It has no scatter.")
+    path: LevelPath = charted()
+
+
+def temperature_life(given: TemperatureLifeInput) -> TemperatureLifeResult:
+    tested, slopes = floats([(test.temperature_kelvin, test.slope()) for test in given.tests]).reshape(-1, 2).T
+    activation, log_factor = (given.law.activation, given.law.log_factor) if given.law else fit_rates(tested, slopes)
+    durations, temperatures = floats([(spell.duration, spell.temperature_kelvin) for spell in given.duty]).T
+    every = np.union1d(tested, temperatures)
+    rates = np.exp(log_factor - activation / every)
+    if not (abs(activation) <= 1e5 and np.all((rates > 1e-40) & (rates < 1e40))):
+        raise InputError(f"{'law' if given.law else 'tests'}: the rates are out of range. Check the temperatures.")
+    duty = Duty(durations, temperatures, np.exp(log_factor - activation / temperatures))
+    mean_rate = float(np.average(duty.rates, weights=durations))
+    life = onset = duty.time_to_rise(max(given.limit - given.initial_level, 0))
+    if strength := given.strength:
+        first_level = max(given.limit, given.initial_level)
+        erosion = Erosion(duty.from_time(onset), first_level, strength.factor, strength.exponent, strength.activation)
+        life += erosion.time_to_meet(strength.initial)
+    lifetime, ages = shared.checked_lifetime(family="constant", value=life), np.linspace(0, life, 61)
+    strengths = [strength.initial - erosion.lost(max(age - onset, 0)) for age in ages] if strength else None
+    evaluated = [
+        LevelAt(age=age, level=given.initial_level + duty.rise(floats(age)).item()) for age in given.evaluate_at
+    ]
+    misfit = float(np.exp(np.max(np.abs(np.log(slopes) - log_factor + activation / tested), initial=0)))
+    doubts = {
+        "This life has no scatter and leaves out the error of the rates. Real units differ, and a policy given it will "
+        "renew just before it ends: allow a margin.": True,
+        "The duty goes outside the temperatures tested, where the law is unchecked.": bool(given.tests)
+        and (temperatures.min() < tested.min() or temperatures.max() > tested.max()),
+        "Two temperatures always fit the law, so they cannot show whether it holds.": len(set(tested)) == 2,
+        f"A test's rate is off the law by a factor of {figure(misfit)}. Check it, or the law.": misfit > 1.5,
+        "Wear is slower when hot. Check the temperatures.": activation < -1e-6,
+    }
+
+    def rate_at(temperature: float, rate: float) -> RateAt:
+        return RateAt(temperature_kelvin=temperature, rate=rate, acceleration=rate / mean_rate)
+
+    return TemperatureLifeResult(
+        summary=f"Under this duty the level reaches {figure(given.limit, 5)} after {figure(onset, 5)}"
+        + (f", and meets the falling strength after {figure(life, 5)}." if strength else ".")
+        + (f" At age {figure(evaluated[0].age, 5)} it is {figure(evaluated[0].level, 7)}." if evaluated else "")
+        + f" The rate is exp({figure(log_factor, 5)} - {figure(activation, 5)} / T).",
+        warnings=[text for text, applies in doubts.items() if applies],
+        life=life,
+        time_to_limit=onset,
+        law=RateLaw.model_construct(activation=activation, log_factor=log_factor),
+        activation_energy=activation * ELECTRONVOLTS_PER_KELVIN,
+        mean_rate=mean_rate,
+        rates=[*map(rate_at, every.tolist(), rates.tolist())],
+        measured=[*map(rate_at, tested.tolist(), slopes.tolist())],
+        evaluated=evaluated,
+        lifetime=lifetime,
+        path=LevelPath(
+            age=ages.tolist(),
+            level=(given.initial_level + duty.rise(ages)).tolist(),
+            strength=strengths,
+            limit=given.limit,
+        ),
+    )
+
+
+def _charts(result: TemperatureLifeResult) -> list[Figure]:
+    path = result.path
+    levels = [line("Level", path.age, path.level), line("Limit", [0, result.life], [path.limit] * 2, "current")]
+    if path.strength:
+        levels.append(line("Strength", path.age, path.strength, "part"))
+    rates = [
+        draw(name, [each.temperature_kelvin for each in rows], [each.rate for each in rows])
+        for draw, name, rows in ((line, "By the law", result.rates), (points, "Tests", result.measured))
+        if len(rows) > 1
+    ]
+    against_age = chart("Level against age", levels, x=axis("Age"), y=axis("Level"))
+    against_heat = chart("Rate against temperature", rates, x=axis("Kelvin"), y=axis("Rate", type="log"))
+    return [against_age, against_heat] if rates else [against_age]
+
+
+_VALVE: dict[str, Any] = {
+    "duty": [
+        {"duration": days, "temperature_kelvin": kelvin}
+        for days, kelvin in ((60, 298), (50, 313), (90, 318), (80, 303), (40, 293))
+    ],
+    "initial_level": 8.2052,
+    "limit": 200,
+    "evaluate_at": [320],
+}
+_TESTS = [{"temperature_kelvin": kelvin, "rate": rate} for kelvin, rate in ((298, 0.3675), (333, 1.0331), (343, 2.213))]
+
+METHOD = Method(
+    name="temperature-life",
+    title="Life under a temperature profile",
+    question="I have wear rates from tests at a few temperatures. When is the limit reached under my real duty?",
+    topic=shared.TOPIC,
+    input_type=TemperatureLifeInput,
+    result_type=TemperatureLifeResult,
+    function=temperature_life,
+    charts=_charts,
+    sources=[shared.paper_on("the life of a lithium battery's pressure-relief valve")],
+    examples={
+        "A battery's relief valve, from three tests": _VALVE | {"tests": _TESTS},
+        "The valve, from the published law": _VALVE | {"law": {"activation": 3748.8, "log_factor": 11.531}},
+        "The valve, with a strength that erodes (invented)": _VALVE
+        | {"tests": _TESTS, "strength": {"initial": 800, "factor": 2, "exponent": 1.2, "activation": 2500}},
+    },
+)
