@@ -157,6 +157,9 @@ def fit_never_falling(steps: Steps, *, gamma: bool, shape: str) -> Fit:
     point, at_edge = _search(lambda point: fitted(point)[2], ranges, steps)
     size, scatter, log_likelihood = fitted(point)
     path = make(point, size, span)
+    # A search can stop just short of a path that fits exactly, and take its own error for scatter.
+    if any(np.std(np.log(steps.rises / means)) < 1e-4 for means in (steps.gaps, path.rise(steps.gaps, steps.starts))):
+        raise InputError(_NO_SCATTER)
     value = _gamma_value(path, scatter) if gamma else _inverse_gaussian_value(path, scatter)
     return Fit(value, log_likelihood, len(ranges) + 2, at_edge)
 

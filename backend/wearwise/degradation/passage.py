@@ -19,7 +19,7 @@ SOONEST, LATEST = 1e-39, 1e39
 NEGLIGIBLE_SHARE = 1e-4
 OUT_OF_RANGE = "The life is too long or too short to compute. Check the parameters and their units."
 _MOST_ROWS = 400
-_TABLE_TOLERANCE = 2e-6
+_TABLE_TOLERANCE = 1e-6
 
 
 class Chances(NamedTuple):
@@ -100,8 +100,10 @@ class Passage:
         for _ in range(12):
             table = _table(times, self.cumulative_hazard(times))
             middles = np.sqrt(table.ages[:-1] * table.ages[1:])
-            survival = self.survival(middles)
-            errors = np.abs(table.survival(middles) - survival) / np.maximum(1 - survival, 0.01)
+            # Errors in the slopes at a gap's ends can cancel at its middle, so it is checked on either side.
+            checked = np.sqrt(middles * np.stack([table.ages[:-1], table.ages[1:]]))
+            survival = self.survival(checked)
+            errors = np.max(np.abs(table.survival(checked) - survival) / np.maximum(1 - survival, 0.01), axis=0)
             worst = np.argsort(-errors)[: min(int(np.sum(errors > _TABLE_TOLERANCE)), _MOST_ROWS - len(table.ages))]
             if not len(worst):
                 break
