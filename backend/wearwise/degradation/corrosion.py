@@ -55,12 +55,13 @@ class PitFit:
         def misses(point: Floats) -> Floats:
             return floats(slopes @ point[: self._split] + np.log(powers @ point[self._split :]) + level - logs)
 
-        found = optimize.least_squares(
-            misses, start, jac=lambda point: self._gradient(point, slopes, powers), xtol=1e-14, ftol=1e-14, gtol=1e-14
-        )
+        def gradient_at(point: Floats) -> Floats:
+            return self._gradient(point, slopes, powers)
+
+        found = optimize.least_squares(misses, start, jac=gradient_at, xtol=1e-14, ftol=1e-14, gtol=1e-14)
         self._point, self._freedom = found.x, len(times) - len(start)
         self.scatter = float(np.sqrt(2 * found.cost / self._freedom)) if self._freedom else 0.0
-        gradient = self._gradient(found.x, slopes, powers)
+        gradient = gradient_at(found.x)
         self._covariance = self.scatter**2 * np.linalg.pinv(gradient.T @ gradient)
         exponents = np.zeros(3)
         exponents[self._varies] = found.x[: self._split] / self._spread[self._varies]

@@ -184,7 +184,7 @@ def _candidates(steps: Steps, given: FitWearModelInput, warnings: list[str]) -> 
     for name in given.models or usual:
         two_phases = partial(fit_two_phases, change_time=given.change_time or 0, curved=name == "two-phase-curved")
         try:
-            fit = _ONE_PHASE.get(name, two_phases)(steps)
+            fit = _ONE_PHASE[name](steps) if name in _ONE_PHASE else two_phases(steps)
             value = _value(fit.value, given.failure_level)
             passage = value.build(Sampling(given.seed)).passage(value.failure_level, 0) if value.failure_level else None
             found.append(_Candidate(name, fit, value, passage))
