@@ -1,0 +1,125 @@
+"""The input and result of `accelerating-wear-limit`."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from wearwise.errors import InputError
+from wearwise.methods.declaration import Result
+from wearwise.methods.lifetime_schema import LifetimeValue
+from wearwise.methods.monitoring.gamma_schema import DowntimeCostRate, GradualRise, GradualWear, build_gamma
+from wearwise.methods.quantities import (
+    ADVANCED,
+    Duration,
+    FailureCost,
+    InspectionCost,
+    NotNegative,
+    Positive,
+    PreventiveCost,
+    charted,
+    shown,
+)
+from wearwise.methods.simulation_schema import Seed, Simulation
+from wearwise.policies.accelerating_wear import MOST_INSPECTIONS, AcceleratingWear, Recognition
+from wearwise.schema import Schema
+
+
+class Acceleration(Schema):
+    degradation: GradualRise = Field(title="Wear after the change")
+    change_time: LifetimeValue = Field(title="Age at the change")
+
+
+class AcceleratingWearInput(Schema):
+    degradation: GradualWear
+    acceleration: Acceleration | None = Field(None, title="The wear speeds up")
+    shock: LifetimeValue | None = Field(None, title="Age at a fatal shock", description="A shock is noticed at once.")
+    inspection_cost: InspectionCost
+    preventive_cost: PreventiveCost
+    failure_cost: FailureCost
+    downtime_cost_rate: DowntimeCostRate
+    recognition: Recognition = Field(
+        "detected", description="Whether the change is detected from the readings, known for sure, or ignored."
+    )
+    inspection_interval: Duration | None = Field(None, description="Leave it out to find the best.")
+    normal_limit: NotNegative | None = Field(None, description="Before the change. Leave it out to find the best.")
+    accelerated_limit: NotNegative | None = Field(None, description="After it. Leave it out to find the best.")
+    alarm_limit: Positive | None = Field(None, description="The CUSUM that raises the alarm. Leave it out to try four.")
+    readings: list[NotNegative] = Field(
+        [], max_length=MOST_INSPECTIONS, title="A unit's readings", description="At each inspection since its renewal."
+    )
+    replications: int = Field(20_000, strict=True, ge=1000, le=200_000, json_schema_extra=ADVANCED)
+    seed: Seed = 0
+
+    @model_validator(mode="after")
+    def _options_agree(self) -> Self:
+        level, normal, accelerated = self.degradation.failure_level, self.normal_limit, self.accelerated_limit
+        if max(normal or 0, accelerated or 0) > level:
+            raise ValueError("normal_limit and accelerated_limit must be at most degradation.failure_level")
+        if normal is not None and accelerated is not None and accelerated > normal:
+            raise ValueError("accelerated_limit must be at most normal_limit")
+        if self.acceleration and self.acceleration.degradation.failure_level not in (None, level):
+            raise ValueError("acceleration.degradation.failure_level must be that of degradation, or be left out")
+        if accelerated is not None and (not self.acceleration or self.recognition == "blind"):
+            raise ValueError('accelerated_limit needs an acceleration, and a recognition other than "blind"')
+        if (self.alarm_limit or self.readings) and not (self.acceleration and self.recognition == "detected"):
+            raise ValueError('alarm_limit and readings need an acceleration, and the recognition "detected"')
+        if self.readings and not self.inspection_interval:
+            raise ValueError("readings need the inspection_interval at which they were taken")
+        return self
+
+    def build(self) -> AcceleratingWear:
+        change = self.acceleration
+        model = AcceleratingWear(
+            build_gamma(self.degradation),
+            build_gamma(change.degradation if change else self.degradation),
+            change.change_time.build() if change else None,
+            self.degradation.failure_level,
+            self.shock.build() if self.shock else None,
+            self.inspection_cost,
+            self.preventive_cost,
+            self.failure_cost,
+            self.downtime_cost_rate,
+        )
+        life = model.typical_life()
+        if not 1e-100 < life < 1e100:
+            raise InputError("degradation: a life is too short or too long to compute. Check the units, and any shock.")
+        if self.inspection_interval and not 1 / MOST_INSPECTIONS <= self.inspection_interval / life <= 100:
+            raise InputError(
+                f"inspection_interval: it must lie between 1/{MOST_INSPECTIONS} of a typical life, {life:.3g}, and "
+                "100 such lives."
+            )
+        return model
+
+
+class TwoLimitPoint(Schema):
+    interval: float = shown(unit="time")
+    normal_limit: float
+    accelerated_limit: float | None = shown()
+    alarm_limit: float | None = shown()
+    cost_rate: float = shown(unit="money per time")
+    standard_error: float = shown("Its standard error", "money per time")
+    cycle_length: float = shown("Mean time between renewals", "time")
+    failure_probability: float = shown("Chance of failing first", "share", description="By wear or by a shock.")
+
+
+class AlarmState(Schema):
+    action: Literal["keep", "renew", "failed"]
+    raised_at: int | None = shown("Alarm raised at inspection", null="Not raised")
+    limit: float = shown("The limit in force")
+    evidence: list[float] = charted(description="The CUSUM after each reading.")
+
+
+class SearchedIntervals(Schema):
+    interval: list[float]
+    cost_rate: list[float]
+    blind_cost_rate: list[float]
+
+
+class AcceleratingWearResult(Result):
+    alarm: AlarmState | None = shown("This unit")
+    optimum: TwoLimitPoint = shown("The best")
+    blind: TwoLimitPoint = shown("With one limit throughout", description="Any interval or normal limit given holds.")
+    gain: float = shown("Gain over one limit", "money per time")
+    gain_standard_error: float = shown("Its standard error", "money per time")
+    simulation: Simulation
+    searched: SearchedIntervals = charted(description="On the units of the search, which flatter these costs a little.")

@@ -1,0 +1,60 @@
+"""Gamma wear as these methods take it: as a fit gives it, or by its mean and spread."""
+
+from typing import Annotated, Literal
+
+from pydantic import ConfigDict, Field
+
+from wearwise.errors import InputError
+from wearwise.methods.quantities import CostRate, Positive, Rate
+from wearwise.methods.wear_schema import GammaWear
+from wearwise.policies.wear_grid import Gamma
+from wearwise.schema import Schema
+
+TOPIC = "Acting on readings"
+_SHARPEST, _BLUNTEST = 1e12, 1e-3
+
+
+class GammaRise(Schema):
+    """Wear is a measurement that only grows."""
+
+    model_config = ConfigDict(title="Gradual (gamma)")
+    process: Literal["gamma"]
+    shape_rate: Rate = Field(description="The mean rise per unit of time, squared, over its variance.")
+    rate: Positive = Field(description="The mean rise over its variance.")
+    failure_level: Positive | None = Field(None, description="The wear at which it has failed. It can be left out.")
+
+
+class RiseBySpread(Schema):
+    """The same wear, by what it does in one unit of time."""
+
+    model_config = ConfigDict(title="Gradual, by mean and spread")
+    process: Literal["gamma-by-spread"]
+    mean_rise: Rate = Field(description="In one unit of time.")
+    standard_deviation: Positive = Field(description="Of the rise in one unit of time.")
+    failure_level: Positive | None = Field(None, description="The wear at which it has failed. It can be left out.")
+
+
+class WearBySpread(RiseBySpread):
+    """The same wear, by what it does in one unit of time."""
+
+    failure_level: Positive = Field(description="The wear at which it has failed.")
+
+
+GradualWear = Annotated[GammaWear | WearBySpread, Field(discriminator="process", title="Wear")]
+GradualRise = Annotated[GammaRise | RiseBySpread, Field(discriminator="process", title="Wear")]
+DowntimeCostRate = Annotated[
+    CostRate, Field(title="Cost of lying failed", description="From wearing out until the unit is found and renewed.")
+]
+
+
+def build_gamma(value: GammaWear | GammaRise | RiseBySpread) -> Gamma:
+    if isinstance(value, RiseBySpread):
+        return Gamma((value.mean_rise / value.standard_deviation) ** 2, value.mean_rise / value.standard_deviation**2)
+    return Gamma(value.shape_rate, value.rate)
+
+
+def checked_gamma(value: GammaWear | WearBySpread) -> Gamma:
+    wear = build_gamma(value)
+    if not _BLUNTEST <= wear.rate * value.failure_level <= _SHARPEST:
+        raise InputError("degradation: the failure level is out of all scale with the jumps of wear. Check the units.")
+    return wear

@@ -1,0 +1,257 @@
+"""`inspection-technique`."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from wearwise.errors import InputError
+from wearwise.methods.charts import Figure, axis, chart, line, points
+from wearwise.methods.declaration import Method, Result
+from wearwise.methods.monitoring.gamma_schema import TOPIC, DowntimeCostRate, GradualWear, checked_gamma
+from wearwise.methods.quantities import (
+    ADVANCED,
+    Duration,
+    FailureCost,
+    InspectionCost,
+    NotNegative,
+    Number,
+    Positive,
+    PreventiveCost,
+    charted,
+    shown,
+)
+from wearwise.methods.sources import MIMAR
+from wearwise.numerics.arrays import floats
+from wearwise.policies.technique_switch import MOST_INSPECTIONS, AtInterval, Plan, Technique, TwoTechniques, best_plans
+from wearwise.policies.wear_grid import grid_doubts
+from wearwise.schema import Schema
+from wearwise.wording import figure, percent
+
+_InspectionNumber = Annotated[int, Field(strict=True, ge=1, le=MOST_INSPECTIONS)]
+
+
+class InspectionTechnique(Schema):
+    error: NotNegative = Field(description="The standard deviation of a reading about the true wear.")
+    cost: InspectionCost
+
+
+class TechniquePlan(Schema):
+    interval: Duration
+    limit: Number
+    first_precise_inspection: _InspectionNumber | None = Field(None, description="Leave it out for never.")
+
+
+class InspectionTechniqueInput(Schema):
+    degradation: GradualWear
+    coarse: InspectionTechnique = Field(title="The coarse technique")
+    precise: InspectionTechnique = Field(title="The precise technique")
+    preventive_cost: PreventiveCost
+    failure_cost: FailureCost
+    downtime_cost_rate: DowntimeCostRate
+    inspection_interval: Duration | None = Field(None, description="Leave it out to find the best.")
+    limit: Number | None = Field(None, description="Renew at this reading or above. Leave it out to find the best.")
+    first_precise_inspection: _InspectionNumber | None = Field(
+        None, description="Counted from a renewal. Leave it out to find the best."
+    )
+    compare: list[TechniquePlan] = Field([], max_length=20, title="Plans to compare")
+    interval_step: Duration | None = Field(None, description="Try only its multiples.", json_schema_extra=ADVANCED)
+    limit_step: Positive | None = Field(None, description="Try only its multiples.", json_schema_extra=ADVANCED)
+    downtime_step: Duration | None = Field(
+        None, description="Count downtime only in whole steps of this length.", json_schema_extra=ADVANCED
+    )
+
+
+class TechniquePoint(Schema):
+    interval: float = shown(unit="time")
+    limit: float = shown(description="Renew at this reading or above.")
+    first_precise_inspection: int | None = shown(null="Never")
+    cost_rate: float = shown(unit="money per time")
+    cycle_length: float = shown("Mean time between renewals", "time")
+    failure_probability: float = shown("Chance of failing first", "share")
+    availability: float = shown(unit="share")
+
+
+class TechniqueCurve(Schema):
+    at: list[float]
+    cost_rate: list[float]
+
+
+class InspectionTechniqueResult(Result):
+    optimum: TechniquePoint = shown("The best")
+    coarse_only: TechniquePoint = shown("The best with the coarse technique alone")
+    precise_only: TechniquePoint = shown("The best with the precise technique alone")
+    saving: float = shown(unit="share", description="Against the better technique alone.")
+    evaluated: list[TechniquePoint] = shown("Plans compared")
+    by_interval: TechniqueCurve = charted(description="With the best limit and switch for each interval.")
+    by_limit: TechniqueCurve = charted(description="At the optimum's interval and switch.")
+    by_switch: TechniqueCurve = charted(description="At the optimum's interval and limit.")
+
+
+def _model(given: InspectionTechniqueInput) -> TwoTechniques:
+    model = TwoTechniques(
+        checked_gamma(given.degradation),
+        given.degradation.failure_level,
+        Technique(given.coarse.error, given.coarse.cost),
+        Technique(given.precise.error, given.precise.cost),
+        given.preventive_cost,
+        given.failure_cost,
+        given.downtime_cost_rate,
+        given.downtime_step,
+    )
+    intervals = {f"compare[{row}].interval": plan.interval for row, plan in enumerate(given.compare)}
+    for place, interval in (intervals | {"inspection_interval": given.inspection_interval}).items():
+        if interval and interval * MOST_INSPECTIONS < model.life:
+            raise InputError(f"{place}: a life may span at most {MOST_INSPECTIONS:,} inspections.")
+    return model
+
+
+def inspection_technique(given: InspectionTechniqueInput) -> InspectionTechniqueResult:
+    model = _model(given)
+    found = best_plans(
+        model,
+        interval=given.inspection_interval,
+        limit=given.limit,
+        first_precise=given.first_precise_inspection,
+        interval_step=given.interval_step,
+        limit_step=given.limit_step,
+    )
+    doubts: list[str] = []
+
+    def point(plan: Plan) -> TechniquePoint:
+        rough, (cost, length, failure, downtime) = (
+            AtInterval(model, plan.interval, fineness * model.search_levels).cycle(plan.limit, plan.first_precise)
+            for fineness in (2, 4)
+        )
+        doubts.extend(grid_doubts(cost / length, rough[0] / rough[1]))
+        return TechniquePoint(
+            interval=plan.interval,
+            limit=plan.limit,
+            first_precise_inspection=plan.first_precise,
+            cost_rate=cost / length,
+            cycle_length=length,
+            failure_probability=failure,
+            availability=max(1 - downtime / length, 0),
+        )
+
+    best, coarse, precise = map(point, (found.best, found.coarse_only, found.precise_only))
+    alone = min(coarse, precise, key=lambda each: each.cost_rate)
+    if not given.first_precise_inspection and alone.cost_rate <= best.cost_rate:
+        best = alone
+    idle_is_cheaper = best.cost_rate >= given.downtime_cost_rate
+    if idle_is_cheaper and not given.inspection_interval:
+        raise InputError(
+            "There is no best interval: none costs less than leaving the unit failed for good. Check "
+            "downtime_cost_rate, or give an inspection_interval."
+        )
+    evaluated = [point(Plan(each.interval, each.limit, each.first_precise_inspection)) for each in given.compare]
+    at_edge = not given.inspection_interval and best.interval in (found.intervals[0], found.intervals[-1])
+    cautions = {
+        "Leaving the unit failed for good would cost less. Check the cost of lying failed.": idle_is_cheaper,
+        "The interval is at the end of the range tried, so one beyond it may cost less.": at_edge,
+        "Counting downtime in whole steps leaves part of it out, so the true cost is higher.": given.downtime_step,
+    }
+    saving = 1 - best.cost_rate / alone.cost_rate
+    by_interval, by_limit, by_switch = _curves(model, best, found.intervals.tolist(), found.cost_rates.tolist())
+    return InspectionTechniqueResult(
+        summary=_summary(best, saving),
+        warnings=[*sorted(doubts)[-1:], *(text for text, applies in cautions.items() if applies)],
+        optimum=best,
+        coarse_only=coarse,
+        precise_only=precise,
+        saving=saving,
+        evaluated=evaluated,
+        by_interval=by_interval,
+        by_limit=by_limit,
+        by_switch=by_switch,
+    )
+
+
+def _curves(
+    model: TwoTechniques, best: TechniquePoint, intervals: list[float], rates: list[float]
+) -> list[TechniqueCurve]:
+    at, first = AtInterval(model, best.interval, model.search_levels), best.first_precise_inspection
+    limits = np.unique([*np.linspace(0, model.failure_level, 41), best.limit])
+    by_limit = at.cost_rates(limits, first or 1)[-2 if first else -1]
+    by_switch = at.cost_rates(floats(best.limit))[:-1, 0]
+    return [
+        TechniqueCurve(at=intervals, cost_rate=rates),
+        TechniqueCurve(at=limits.tolist(), cost_rate=by_limit.tolist()),
+        TechniqueCurve(at=list(range(1, len(by_switch) + 1)), cost_rate=by_switch.tolist()),
+    ]
+
+
+def _summary(best: TechniquePoint, saving: float) -> str:
+    first = best.first_precise_inspection
+    technique = {None: "always by the coarse technique", 1: "always by the precise technique"}.get(
+        first, f"by the precise technique from inspection {first} after a renewal"
+    )
+    gain = f", {percent(saving)} less than with either technique alone" if saving >= 5e-5 else ""
+    return (
+        f"Inspect at intervals of {figure(best.interval)}, {technique}, and renew at a reading of "
+        f"{figure(best.limit)} or above. That costs {figure(best.cost_rate, 4)} for each unit of time{gain}."
+    )
+
+
+def _charts(result: InspectionTechniqueResult) -> list[Figure]:
+    best = result.optimum
+
+    def drawn(curve: TechniqueCurve, decision: str, chosen: float | None, kind: str = "linear") -> Figure:
+        traces = [line("Total cost", curve.at, curve.cost_rate)]
+        if chosen is not None:
+            traces.append(points("Optimum", [chosen], [best.cost_rate], "best", size=13))
+        high = max(curve.cost_rate) > 2.5 * best.cost_rate
+        y = axis("Cost per unit of time", **({"range": [0, 2.5 * best.cost_rate]} if high else {}))
+        return chart(f"Cost against {decision.lower()}", traces, x=axis(decision, type=kind), y=y)
+
+    charts = [
+        drawn(result.by_interval, "Interval", best.interval, "log"),
+        drawn(result.by_limit, "Limit", best.limit),
+        drawn(result.by_switch, "First precise inspection", best.first_precise_inspection),
+    ]
+    return charts if len(result.by_interval.at) > 1 else charts[1:]
+
+
+def _case(coarse_cost: float, *plans: tuple[int, int, int | None], **others: object) -> dict[str, object]:
+    return {
+        "degradation": {"process": "gamma", "shape_rate": 1, "rate": 1, "failure_level": 12},
+        "coarse": {"error": 2, "cost": coarse_cost},
+        "precise": {"error": 0, "cost": 5},
+        "preventive_cost": 50,
+        "failure_cost": 100,
+        "downtime_cost_rate": 30,
+        "compare": [
+            {"interval": interval, "limit": limit} | ({"first_precise_inspection": first} if first else {})
+            for interval, limit, first in plans
+        ],
+        **others,
+    }
+
+
+_PUBLISHED: dict[float, list[tuple[int, int, int | None]]] = {
+    3: [(4, 7, None), (4, 8, 1), (4, 8, 2)],
+    1: [(2, 9, 12)],
+    1.5: [(2, 9, 8)],
+    2: [(3, 8, 4)],
+    2.5: [(3, 8, 3)],
+}
+
+METHOD = Method(
+    name="inspection-technique",
+    title="Coarse or precise inspection",
+    question="How often should wear be read, at what reading is it renewed, and when is the dearer technique worth it?",
+    topic=TOPIC,
+    input_type=InspectionTechniqueInput,
+    result_type=InspectionTechniqueResult,
+    function=inspection_technique,
+    charts=_charts,
+    sources=[f"A paper on adjusting the quality of inspection, in the proceedings of {MIMAR}"],
+    examples={
+        "Any interval and limit": _case(2),
+        **{
+            f"A coarse reading at {cost:g}, {name}": _case(cost, *plans, interval_step=1, limit_step=1, **options)
+            for name, options in (("in whole numbers", {}), ("with downtime in whole steps", {"downtime_step": 1}))
+            for cost, plans in _PUBLISHED.items()
+        },
+    },
+)

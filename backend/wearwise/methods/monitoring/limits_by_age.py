@@ -1,0 +1,85 @@
+"""What the methods whose limit changes with age share: a unit's reading, the advice on it, and the chart."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from wearwise.methods.charts import Figure, axis, chart, line, points
+from wearwise.methods.quantities import Number, shown
+from wearwise.policies.age_limits import Rule, Stages
+from wearwise.schema import Schema
+from wearwise.wording import figure
+
+
+class CurrentReading(Schema):
+    inspection: int = Field(strict=True, ge=1, le=2000, description="Which one this is, counted from the renewal.")
+    wear: Number
+
+
+class ReadingAdvice(Schema):
+    action: Literal["keep", "renew", "failed"]
+    age: float = shown(unit="time")
+    wear: float
+
+
+class AgeLimit(Schema):
+    inspection: int
+    age: float = shown(unit="time")
+    limit: float | None = shown(null="None within reach", description="Renew at this reading or above.")
+
+
+def limits_by_age(stages: Stages, rule: Rule, last: int, interval: float, highest: float | None) -> list[AgeLimit]:
+    """`highest` stands where no level on the grid calls for renewal."""
+    found = ((number, stages.limit(rule.keeping[number])) for number in range(1, last + 1))
+    return [
+        AgeLimit(inspection=number, age=number * interval, limit=highest if limit is None else limit)
+        for number, limit in found
+    ]
+
+
+def rule_doubts(rule: Rule, last: int) -> list[str]:
+    renewed = rule.keeping[1 : last + 1] >= 0
+    if (renewed[:, :-1] & ~renewed[:, 1:]).any():
+        return [
+            "At some ages the best rule keeps a unit that is above the limit shown, as wearing out is cheap. The cost "
+            "and the advice on a reading follow that rule."
+        ]
+    return []
+
+
+def advise(stages: Stages, rule: Rule, now: CurrentReading, interval: float, *, failed: bool) -> ReadingAdvice:
+    renew = np.interp(now.wear, stages.levels, rule.keeping[now.inspection]) >= 0
+    return ReadingAdvice(
+        action="failed" if failed else "renew" if renew else "keep", age=now.inspection * interval, wear=now.wear
+    )
+
+
+def in_words(limits: Sequence[AgeLimit], advice: ReadingAdvice | None, stages: Stages) -> str:
+    actions = {"keep": "Keep this unit running. ", "renew": "Renew this unit now. ", "failed": "This unit has failed. "}
+    lead = actions[advice.action] if advice else ""
+    stated = [(row.inspection, row.limit) for row in limits if row.limit is not None]
+    if not stated:
+        return f"{lead}No reading within reach calls for renewal."
+    (first, start), (last, end) = stated[0], stated[-1]
+    if start <= stages.levels[0]:
+        return f"{lead}Renew at inspection {first}, whatever the reading."
+    rule = f"{lead}Renew at a reading of {figure(start)} or above"
+    if len(stated) == len(limits) and len({figure(limit) for _, limit in stated}) == 1:
+        return f"{rule}, whatever the age."
+    if first == last:
+        return f"{rule} at inspection {first}."
+    final = "any reading" if end <= stages.levels[0] else figure(end)
+    return f"{rule} at inspection {first}. The limit changes with age, to {final} by inspection {last}."
+
+
+def limits_chart(limits: Sequence[AgeLimit], single: float, advice: ReadingAdvice | None) -> Figure:
+    ages = [row.age for row in limits]
+    traces = [
+        line("Limit", ages, [row.limit for row in limits]),
+        line("The best single limit", [0, ages[-1]], [single] * 2, "reference", dash="dash"),
+    ]
+    if advice:
+        traces.append(points("This unit", [advice.age], [advice.wear], "current", symbol="diamond", size=13))
+    return chart("The limit against age", traces, x=axis("Age", rangemode="tozero"), y=axis("Wear", rangemode="tozero"))

@@ -1,0 +1,176 @@
+"""`running-cost-limit`."""
+
+import math
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from wearwise.methods.charts import Figure
+from wearwise.methods.declaration import Method, Result
+from wearwise.methods.monitoring.gamma_schema import TOPIC
+from wearwise.methods.monitoring.limits_by_age import (
+    AgeLimit,
+    CurrentReading,
+    ReadingAdvice,
+    advise,
+    in_words,
+    limits_by_age,
+    limits_chart,
+    rule_doubts,
+)
+from wearwise.methods.quantities import (
+    CostRate,
+    Duration,
+    FailureCost,
+    InspectionCost,
+    Number,
+    Positive,
+    PreventiveCost,
+    Rate,
+    shown,
+)
+from wearwise.methods.sources import MIMAR
+from wearwise.numerics.arrays import floats
+from wearwise.policies.running_cost_limits import RunningCostWear
+from wearwise.policies.wear_grid import grid_doubts
+from wearwise.schema import Schema
+from wearwise.wording import figure
+
+
+class WearRunningCost(Schema):
+    scale: CostRate = Field(description="For each unit of wear, once the free period ends.")
+    age_growth: Number = Field(0, description="The continuous rate at which it then grows with age.")
+    free_inspections: int = Field(0, strict=True, ge=0, le=10**6, description="Running is free up to this inspection.")
+
+
+class RunningCostLimitInput(Schema):
+    drift: Rate = Field(description="The mean rise of the wear in one unit of time. A new unit is at 0.")
+    diffusion: Positive = Field(description="The standard deviation of that rise. The wear can also fall.")
+    failure_level: Positive = Field(description="A unit that is found above this has failed.")
+    inspection_interval: Duration
+    discount_rate: Rate = Field(description="Continuous.")
+    preventive_cost: PreventiveCost
+    failure_cost: FailureCost
+    inspection_cost: InspectionCost = 0
+    running_cost: WearRunningCost
+    current: CurrentReading | None = Field(None, title="A unit's reading")
+    compare_limits: list[Number] = Field([], max_length=50, title="Single limits to compare")
+
+    @model_validator(mode="after")
+    def _is_in_scale(self) -> Self:
+        if self.failure_cost < self.preventive_cost:
+            raise ValueError("failure_cost must be at least preventive_cost")
+        if max(self.discount_rate, abs(self.running_cost.age_growth)) * self.inspection_interval > 5:
+            raise ValueError("discount_rate and running_cost.age_growth may be at most 5 for each inspection_interval")
+        return self
+
+
+class DriftingAgeLimit(AgeLimit):
+    chance_beyond_failure_level: float = shown(unit="share", description="At this age, for a unit that is left alone.")
+
+
+class SingleLimitCost(Schema):
+    limit: float
+    present_cost: float = shown(unit="money", description="From new, inspections apart.")
+
+
+class RunningCostLimitResult(Result):
+    advice: ReadingAdvice | None = shown("This unit")
+    present_cost: float = shown(unit="money", description="Of all the future from new, inspections apart.")
+    present_inspection_cost: float = shown(unit="money", description="The same under any limits.")
+    single_limit: SingleLimitCost = shown("The best single limit")
+    evaluated: list[SingleLimitCost] = shown("Single limits compared")
+    limits: list[DriftingAgeLimit] = shown("Limits by age")
+
+
+def running_cost_limit(given: RunningCostLimitInput) -> RunningCostLimitResult:
+    running, now, interval = given.running_cost, given.current, given.inspection_interval
+    model = RunningCostWear(
+        given.drift,
+        given.diffusion,
+        given.failure_level,
+        interval,
+        given.discount_rate,
+        given.preventive_cost,
+        given.failure_cost,
+        running.free_inspections,
+        running.scale,
+        running.age_growth,
+    )
+    last = max(model.inspections_until(1e-3), now.inspection if now else 1)
+    rough, stages = (model.stages(last, now.wear if now else 0, coarseness) for coarseness in (2, 1))
+    guess = rough.best_rule().cost_rate
+    rule = stages.best_rule(guess)
+    cost = model.present_cost(rule.cost_rate)
+    doubts = [*grid_doubts(cost, model.present_cost(guess), "diffusion"), *rule_doubts(rule, last)]
+    first_paid = (running.free_inspections + 1) * interval
+    if running.scale and (cost < 0 or given.drift * math.sqrt(first_paid) < 1.28 * given.diffusion):
+        doubts.append(
+            "Wear is often below 0 here, where the model has running earn money. The true cost may be higher."
+        )
+    tried = [stages.best_single_limit(given.failure_level), *given.compare_limits]
+    single, *evaluated = (
+        SingleLimitCost(limit=limit, present_cost=model.present_cost(rate))
+        for limit, rate in zip(tried, stages.single_limit_rates(floats(tried)).tolist(), strict=True)
+    )
+    limits = [
+        DriftingAgeLimit(**dict(row), chance_beyond_failure_level=model.chance_beyond(floats(row.age)).item())
+        for row in limits_by_age(stages, rule, last, interval, given.failure_level)
+    ]
+    advice = advise(stages, rule, now, interval, failed=now.wear > given.failure_level) if now else None
+    return RunningCostLimitResult(
+        summary=(
+            f"{in_words(limits, advice, stages)} From new, the present cost without inspections is {figure(cost, 4)}, against "
+            f"{figure(single.present_cost, 4)} with the best single limit, {figure(single.limit)}."
+        ),
+        warnings=doubts,
+        advice=advice,
+        present_cost=cost,
+        present_inspection_cost=given.inspection_cost / math.expm1(given.discount_rate * interval),
+        single_limit=single,
+        evaluated=evaluated,
+        limits=limits,
+    )
+
+
+def _charts(result: RunningCostLimitResult) -> list[Figure]:
+    return [limits_chart(result.limits, result.single_limit.limit, result.advice)]
+
+
+def _case(scale: float = 0.2, **others: object) -> dict[str, object]:
+    return {
+        "drift": 1,
+        "diffusion": 1,
+        "failure_level": 10,
+        "inspection_interval": 1,
+        "discount_rate": 0.02,
+        "preventive_cost": 4,
+        "failure_cost": 10,
+        "inspection_cost": 0.05,
+        "running_cost": {"scale": scale, "age_growth": 0.05, "free_inspections": 4},
+        **others,
+    }
+
+
+METHOD = Method(
+    name="running-cost-limit",
+    title="Wear limits when wear costs money",
+    question="A worn unit costs more to run. At each inspection, above what reading should it be renewed?",
+    topic=TOPIC,
+    input_type=RunningCostLimitInput,
+    result_type=RunningCostLimitResult,
+    function=running_cost_limit,
+    charts=_charts,
+    sources=[
+        "B. Liu, M. Xie and W. Kuo, Condition-based maintenance for degrading systems with state-dependent operating "
+        f"cost, in the proceedings of {MIMAR}"
+    ],
+    examples={
+        "Running costs from the fourth inspection": _case(
+            compare_limits=[3.85], current={"inspection": 5, "wear": 4.5}
+        ),
+        "No running cost": _case(0),
+        "A failure level of 6": _case(failure_level=6),
+        "Running costs paid an interval late": _case(round(0.2 * math.exp(-0.02), 6)),
+    },
+)
