@@ -104,3 +104,10 @@ def test_wear_can_be_given_by_its_mean_and_spread():
 def test_there_is_no_best_interval_if_lying_failed_is_cheap():
     with pytest.raises(InputError, match="downtime_cost_rate"):
         solve(METHOD, BASE | {"downtime_cost_rate": 1})
+
+
+def test_regular_wear_is_renewed_by_age_whatever_the_reading():
+    wear = {"process": "gamma", "shape_rate": 20, "rate": 20, "failure_level": 12}
+    result = solve(METHOD, BASE | {"degradation": wear})
+    assert result["optimum"]["cycle_length"] == pytest.approx(result["optimum"]["interval"])
+    assert "whatever the reading" in result["summary"]

@@ -70,7 +70,7 @@ class Stages:
             mass = (mass * self.going_on[age]) @ self.moves * kept
             if mass.sum(axis=1).max() * (1 + dearest[age] / self.renewal_cost) < 1e-9:
                 break
-        return cost / length
+        return floats(cost / length)
 
     def best_single_limit(self, top: float) -> float:
         """Between the edges of the levels the cost is all but straight, so a parabola is put through three of them."""

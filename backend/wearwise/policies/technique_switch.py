@@ -99,7 +99,7 @@ class AtInterval:
         all_coarse, all_precise = np.split(self._to_the_end(np.vstack(kept)), 2, axis=2)
         all_precise = np.ascontiguousarray(all_precise.transpose(2, 1, 0))
         mass, so_far = np.eye(1, len(self._levels)).repeat(len(limits), axis=0), np.zeros((len(limits), 3))
-        before, after = [], []
+        before, after = list[Floats](), list[Floats]()
         while len(before) < latest and mass.sum(axis=1).max() > 1e-7:
             before.append(so_far)
             after.append((all_precise @ mass[:, :, None])[:, :, 0])

@@ -41,7 +41,7 @@ def share_below(limits: Floats, levels: Floats, error: float = 0.0) -> Floats:
     low, high = np.maximum(levels - half, levels[0]), levels + half
     gap, width = limits[:, None] - low, high - low
     if error < 1e-6 * half:
-        return np.clip(gap / width, 0, 1)
+        return floats(np.clip(gap / width, 0, 1))
     if error > 100 * half:
         return floats(special.ndtr((gap - width / 2) / error))
 
@@ -49,7 +49,7 @@ def share_below(limits: Floats, levels: Floats, error: float = 0.0) -> Floats:
         return floats(z * special.ndtr(z) + np.exp(-z * z / 2) / np.sqrt(2 * np.pi))
 
     gap = np.clip(gap, -10 * error, width + 10 * error)
-    return np.clip((area(gap / error) - area((gap - width) / error)) * error / width, 0, 1)
+    return floats(np.clip((area(gap / error) - area((gap - width) / error)) * error / width, 0, 1))
 
 
 def grid_doubts(fine: float, coarse: float, place: str = "degradation") -> list[str]:

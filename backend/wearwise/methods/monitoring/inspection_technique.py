@@ -187,9 +187,11 @@ def _summary(best: TechniquePoint, saving: float) -> str:
         first, f"by the precise technique from inspection {first} after a renewal"
     )
     gain = f", {percent(saving)} less than with either technique alone" if saving >= 5e-5 else ""
+    always = best.cycle_length < best.interval * (1 + 1e-5)
+    when = "at each one, whatever the reading" if always else f"at a reading of {figure(best.limit)} or above"
     return (
-        f"Inspect at intervals of {figure(best.interval)}, {technique}, and renew at a reading of "
-        f"{figure(best.limit)} or above. That costs {figure(best.cost_rate, 4)} for each unit of time{gain}."
+        f"Inspect at intervals of {figure(best.interval)}, {technique}, and renew {when}. That costs "
+        f"{figure(best.cost_rate, 4)} for each unit of time{gain}."
     )
 
 

@@ -120,8 +120,8 @@ def running_cost_limit(given: RunningCostLimitInput) -> RunningCostLimitResult:
     advice = advise(stages, rule, now, interval, failed=now.wear > given.failure_level) if now else None
     return RunningCostLimitResult(
         summary=(
-            f"{in_words(limits, advice, stages)} From new, the present cost without inspections is {figure(cost, 4)}, against "
-            f"{figure(single.present_cost, 4)} with the best single limit, {figure(single.limit)}."
+            f"{in_words(limits, advice, stages)} From new, the present cost without inspections is {figure(cost, 4)}, "
+            f"against {figure(single.present_cost, 4)} with the best single limit, {figure(single.limit)}."
         ),
         warnings=doubts,
         advice=advice,

@@ -136,8 +136,8 @@ def sudden_failure_limit(given: SuddenFailureLimitInput) -> SuddenFailureLimitRe
     midpoints = (model.midpoint_stages(model.horizon(), cells) for cells in given.compare_cells)
     return SuddenFailureLimitResult(
         summary=(
-            f"{in_words(limits, advice, stages)} That costs {figure(rule.cost_rate, 5)} for each unit of time, with a renewal "
-            f"every {figure(rule.cycle_length, 4)} on average."
+            f"{in_words(limits, advice, stages)} That costs {figure(rule.cost_rate, 5)} for each unit of time, "
+            f"with a renewal every {figure(rule.cycle_length, 4)} on average."
         ),
         warnings=doubts,
         advice=advice,
