@@ -16,7 +16,7 @@ _INTRODUCTION = """Send a token as `Authorization: Bearer TOKEN`. An admin makes
 - A POST with an **Idempotency-Key** can safely be sent again. A change with **If-Match** overwrites nobody's work.
 """
 _TAGS = {
-    "records": "Assets, events, readings, costs and life tables: one at a time, or in batches.",
+    "records": "Assets, events, readings, limits, costs and life tables: one at a time, or in batches.",
     "imports": "Records from files.",
     "quality": "How complete and plausible the records are.",
     "plans": "What is most at risk, and what to do about it.",
@@ -55,6 +55,7 @@ _RECORDS: dict[str, dict[str, Any]] = {
     "Reading": {"asset": "P-101", "date": "2025-06-01", "measure": "vibration", "value": 4.2},
     "Cost": {"class": "pump", "preventive_cost": 1000, "failure_cost": 6200},
     "Lifetime": {"class": "pump", "time": 812, "failed": True},
+    "Limit": {"class": "pump", "measure": "vibration", "alarm_limit": 4.5, "failure_limit": 7.1},
 }
 _PLAN = {"as_of": "2026-01-01", "horizon_days": 365}
 _PASSWORD = "a long phrase of your own"
@@ -77,6 +78,7 @@ EXAMPLES: dict[str, Any] = {
     "NewMapping": {"name": "Orders", "kind": "events", "mapping": {"values": {"type": {"PM02": "failure"}}}},
     "AnalysisRequest": {"name": "Pump seals", "run_id": _RUN_ID},
     "WearSeries": {"class": "pump", "measure": "vibration"},
+    "SurveyRequest": {"class": "bridge", "band_thresholds": [80, 70, 60]},
     "Credentials": {"name": "planner", "password": _PASSWORD},
     "FirstAdmin": {"code": "from the link", "name": "admin", "password": _PASSWORD},
     "NewUser": {"name": "planner", "password": _PASSWORD, "role": "planner"},

@@ -5,8 +5,15 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from wearwise.accounts.access import Planner, Viewer
-from wearwise.analyses import service, wear_fits
-from wearwise.analyses.schemas import AnalysisRequest, AnalysisView, WearSeries, WearSeriesView
+from wearwise.analyses import service, surveys, wear_fits
+from wearwise.analyses.schemas import (
+    AnalysisRequest,
+    AnalysisView,
+    SurveyDraft,
+    SurveyRequest,
+    WearSeries,
+    WearSeriesView,
+)
 from wearwise.analyses.tables import SavedAnalysis
 from wearwise.journal.change import Change, KeyedChange
 from wearwise.methods.fit_degradation import FitDegradationResult
@@ -67,6 +74,13 @@ def list_wear_series(_: Viewer, database: Store, page: Paging) -> Page[WearSerie
     """The measures that each group has readings of."""
     with database.reading() as session:
         return page_of(wear_fits.stored_series(session), page)
+
+
+@router.post("/survey-pairs")
+def draft_survey_pairs(_: Planner, request: SurveyRequest, database: Store) -> SurveyDraft:
+    """One of the wear series in bands, as an input of `condition-forecast`. It stores nothing."""
+    with database.reading() as session:
+        return surveys.draft_surveys(session, request, request.band_thresholds)
 
 
 @router.post("/wear-fits", **starts_run(RunOf[FitDegradationResult]))

@@ -1,10 +1,11 @@
 """Analyses over REST."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field
 
 from wearwise.accounts.schemas import Name
+from wearwise.methods.monitoring.condition_forecast_schema import Thresholds
 from wearwise.schema import Schema
 from wearwise.storage.base import Timestamp
 from wearwise.web.dependencies import STORABLE
@@ -37,3 +38,13 @@ class WearSeries(Schema):
 
 class WearSeriesView(WearSeries):
     readings: int
+
+
+class SurveyRequest(WearSeries):
+    band_thresholds: Thresholds = Field([], description="From best to worst. Default: five even bands.")
+
+
+class SurveyDraft(Schema):
+    input: dict[str, Any] = Field(description="For `condition-forecast`, in years.")
+    band_thresholds: list[float]
+    notes: list[str]

@@ -1,6 +1,7 @@
 """Fitting wear to a group's stored readings."""
 
 from collections import Counter, defaultdict
+from datetime import datetime
 
 from sqlalchemy import func, select, union
 from sqlalchemy.orm import Session
@@ -13,6 +14,7 @@ from wearwise.fleet.wear_paths import Reading, wear_paths
 from wearwise.methods.fit_degradation import METHOD
 from wearwise.records.tables import StoredAsset, StoredEvent, StoredReading
 from wearwise.runs.job import Job, Outcome, Save
+from wearwise.storage.base import now
 
 
 class _Register:
@@ -42,23 +44,28 @@ def stored_series(session: Session) -> list[WearSeriesView]:
     return sorted(found, key=lambda each: (each.asset_class, each.component or "", each.measure or ""))
 
 
-def work(job: Job) -> Save:
-    series = WearSeries.model_validate(job.input)
+def readings_of(session: Session, series: WearSeries) -> tuple[list[Reading], dict[str, list[datetime]], set[str]]:
+    """With each asset's renewals, and the assets that have been retired."""
     renewals = defaultdict(list)
+    register = _Register(session)
+    query = select(StoredReading.asset, StoredReading.date, StoredReading.value)
+    query = query.where(StoredReading.component == series.component, StoredReading.measure == series.measure)
+    readings = [
+        Reading(register.name(asset), date, value)
+        for asset, date, value in session.execute(query.order_by(StoredReading.asset))
+        if register.class_of(asset) == series.asset_class
+    ]
+    renewing = StoredEvent.type.in_(("failure", "preventive"))
+    events = select(StoredEvent.asset, StoredEvent.date, StoredEvent.component).where(renewing)
+    for asset, date, component in session.execute(events.order_by(StoredEvent.date)):
+        if (component or "").casefold() == (series.component or "").casefold():
+            renewals[register.name(asset)].append(date)
+    return readings, renewals, set(session.scalars(select(StoredAsset.asset).where(StoredAsset.retired <= now())))
+
+
+def work(job: Job) -> Save:
     with job.database.reading() as session:
-        register = _Register(session)
-        query = select(StoredReading.asset, StoredReading.date, StoredReading.value)
-        query = query.where(StoredReading.component == series.component, StoredReading.measure == series.measure)
-        readings = [
-            Reading(register.name(asset), date, value)
-            for asset, date, value in session.execute(query.order_by(StoredReading.asset))
-            if register.class_of(asset) == series.asset_class
-        ]
-        renewing = StoredEvent.type.in_(("failure", "preventive"))
-        events = select(StoredEvent.asset, StoredEvent.date, StoredEvent.component).where(renewing)
-        for asset, date, component in session.execute(events.order_by(StoredEvent.date)):
-            if (component or "").casefold() == (series.component or "").casefold():
-                renewals[register.name(asset)].append(date)
+        readings, renewals, _ = readings_of(session, WearSeries.model_validate(job.input))
     found = wear_paths(readings, renewals)
     if not found.paths:
         raise InputError("Not enough data: no position of this group has two readings of this measure in one life.")

@@ -50,7 +50,8 @@ def work(job: Job) -> Save:
     renewable = {
         row.rank
         for row, model in costed
-        if row.action == "renew" or (as_newest and model.newest_scale and row.age_known and row.action != "needs_data")
+        if row.action in ("renew", "inspect")
+        or (as_newest and model.newest_scale and row.age_known and row.action != "needs_data")
     }
     demands = decided | _as_demanded(rows, request, renewable)
     names = {joined(row.asset, row.component): row for row in rows}
@@ -156,7 +157,8 @@ def _warnings(
     brief = sorted(
         {name_of(groups[row.group]) for row in renewable if (row.interval_days or math.inf) < 0.8 * request.period_days}
     )
-    unaged = sum(not row.age_known for row in renewable)
+    unaged = sum(not (row.age_known or row.by_condition) for row in renewable)
+    read = sum(row.by_condition for row in rows)
     successors = {
         "same": "the one that it replaces did. If new ones are better, plan with successors like the newest",
         "newest": "the newest tenth of its group, and to age as the older ones did",
@@ -169,6 +171,7 @@ def _warnings(
         f"Planners' decisions bind {counted(decided, 'position')}.": decided,
         f"Some advised intervals are shorter than a period, and a position is renewed once in a period at most "
         f"({some(brief)}). Shorter periods would suit them.": brief,
+        f"Planned by their readings, as if no later inspection would give warning: {counted(read, 'position')}.": read,
         f"Ages are assumed for {counted(unaged, 'position')}.": unaged,
         f"The figures of some groups are rough ({some(rough)}).": rough,
     }

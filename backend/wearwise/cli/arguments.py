@@ -60,8 +60,10 @@ def parse_arguments(argv: Sequence[str] | None) -> Namespace:
     restore.add_argument("--replace", action="store_true", help="discard what the database holds now")
 
     arguments = parser.parse_args(argv)
-    if arguments.command == "plan" and not (arguments.events or arguments.lifetimes):
-        plan.error("--events is required, unless there are --lifetimes")
+    if arguments.command == "plan" and not (
+        arguments.events or arguments.lifetimes or (arguments.readings and arguments.limits)
+    ):
+        plan.error("--events is required, unless there are --lifetimes, or --readings with --limits")
     return arguments
 
 
@@ -90,7 +92,8 @@ def _add_records(parser: ArgumentParser, *, as_of: str) -> None:
     for flag, purpose in (("--events", "work orders and notifications"), ("--lifetimes", "life tables")):
         add(flag, type=Path, metavar="FILE", nargs="+", action="extend", default=[], help=purpose)
     add("--costs", type=Path, metavar="FILE", help="costs by class; default: estimated from the events")
-    add("--readings", type=Path, metavar="FILE", help="readings, of which those of meters are used")
+    add("--readings", type=Path, metavar="FILE", help="readings of meters and of condition")
+    add("--limits", type=Path, metavar="FILE", help="failure and alarm limits for the readings of condition")
     add("--as-of", type=_date, metavar="DATE", help=as_of)
     add("--records-from", type=_date, metavar="DATE", help="when the records begin")
     add("--horizon-days", type=int, default=365, metavar="N", help="default: 365")

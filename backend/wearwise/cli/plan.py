@@ -9,7 +9,17 @@ from wearwise.cli.output import harmless
 from wearwise.cli.plan_report import plan_as_text
 from wearwise.fleet.plan import make_plan
 from wearwise.fleet.plan_tables import ranking_rows
-from wearwise.fleet.records import METER_MEASURES, Asset, CostRow, Event, MeterReading, Records, TableRow
+from wearwise.fleet.records import (
+    METER_MEASURES,
+    Asset,
+    CostRow,
+    Event,
+    LimitRow,
+    MeterReading,
+    Reading,
+    Records,
+    TableRow,
+)
 from wearwise.fleet.schemas import PlanRequest
 from wearwise.schema import validated
 from wearwise.spreadsheets import csv_text
@@ -23,16 +33,19 @@ def read_records(arguments: Namespace) -> tuple[Records, list[str]]:
     files.read("costs", arguments.costs)
     files.read("lifetimes", *arguments.lifetimes)
     files.read("readings", arguments.readings)
-    readings = files.ledger.rows("readings", (*MeterReading._fields, "measure"))
-    meters = [MeterReading(*row) for *row, measure in readings if (measure or "").lower() in METER_MEASURES]
-    if len(meters) < len(readings):
-        files.warnings.append("The readings were checked, but plans use only those of meters.")
+    files.read("limits", arguments.limits)
+    readings = [Reading(*row) for row in files.ledger.rows("readings", Reading._fields)]
+    meters = [MeterReading(*each[:3]) for each in readings if (each.measure or "").lower() in METER_MEASURES]
+    if len(meters) < len(readings) and not arguments.limits:
+        files.warnings.append("The readings were checked, but without --limits plans use only those of meters.")
     records = Records(
         assets=[Asset(*row) for row in files.ledger.rows("assets", Asset._fields)],
         events=[Event(*row) for row in files.ledger.rows("events", Event._fields)],
         costs=[CostRow(*row) for row in files.ledger.rows("costs", CostRow._fields)],
         lifetimes=[TableRow(*row) for row in files.ledger.rows("lifetimes", TableRow._fields)],
         meters=meters,
+        readings=readings if arguments.limits else (),
+        limits=[LimitRow(*row) for row in files.ledger.rows("limits", LimitRow._fields)],
     )
     return records, files.warnings
 

@@ -6,19 +6,24 @@ from wearwise.cli.output import harmless, text_table, wrapped
 from wearwise.fleet.plan import group_name
 from wearwise.fleet.records import DAYS_IN
 from wearwise.fleet.schemas import Advice, GroupPlan, Plan, RankedPosition
-from wearwise.wording import counted, figure
+from wearwise.wording import counted, figure, joined
 
 _POSITIONS_SHOWN = 25
 
 
 def plan_as_text(plan: Plan) -> str:
     shown = plan.ranking[:_POSITIONS_SHOWN]
+    alarmed = [each for each in plan.ranking if each.alarm]
     headings = ["#", "Asset", "Group", "Age (days)", "Failures", "Chance", "Risk", "What to do", "Why"]
     sections = [
         f"Plan as of {plan.as_of}, looking {counted(plan.horizon_days, 'day')} ahead",
         *(wrapped(f"Warning: {warning}") for warning in plan.warnings),
         f"Most at risk ({len(shown)} of {len(plan.ranking):,}; --format csv gives all; ~ marks a rough figure)",
         text_table(headings, (_row(position, plan) for position in shown), right={0, 3, 4, 5, 6}),
+        *(
+            wrapped(f"Alarm on {joined(each.asset, each.component)}: {each.alarm}.")
+            for each in alarmed[:_POSITIONS_SHOWN]
+        ),
         "Advice",
         *map(_advice, plan.groups),
     ]
@@ -42,6 +47,8 @@ def _row(position: RankedPosition, plan: Plan) -> list[str]:
 
 
 def _action(position: RankedPosition, plan: Plan) -> str:
+    if position.inspect_on:
+        return "inspect now" if position.inspect_on <= plan.as_of else f"inspect by {position.inspect_on}"
     if position.action != "renew":
         return position.action.replace("_", " ")
     if position.due is None:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import chain
 from random import Random
 from typing import Any
 
@@ -68,10 +69,14 @@ PLANT = (
     AssetClass("slurry pump", "SP", 36, (Part("impeller", 2.5, 1100, 1800, 7000, interval=900),), some_abrasive=True),
     AssetClass("wheel loader", "L", 14, (Part("hoses", 3.5, 800, 900, 4200),), metered=True),
 )
+# These go by condition. Only the scale of their lives is used.
+_MILLS, _THICKNESS, _NEW_MM, _WORN_MM = 16, "thickness (mm)", 40.0, 15
+_LINER = Part("liner", 0, 800, 6000, 41_000)
+_MILL = AssetClass("refiner", "R", _MILLS, (_LINER,))
 
 
 def generate_files(today: date) -> dict[Kind, bytes]:
-    """The plant's register, work orders, costs and readings as CSV files, the same but for their dates on any day."""
+    """The plant's register, work orders, costs, readings and limits as CSV, the same but for their dates on any day."""
     random = Random(_SEED)
     assets: list[dict[str, Any]] = []
     events: list[dict[str, Any]] = []
@@ -107,11 +112,20 @@ def generate_files(today: date) -> dict[Kind, bytes]:
     readings = [
         row for asset in assets if asset["class"] == "chip conveyor" for row in _chain_stretch(random, asset, today)
     ]
+    liners, liner_orders, thicknesses = zip(
+        *(_lined_mill(number, today) for number in range(1, _MILLS + 1)), strict=True
+    )
+    assets += liners
+    orders += chain.from_iterable(liner_orders)
+    readings += chain.from_iterable(thicknesses)
+    costs.append(_cost_row(_MILL, _LINER))
+    limit = {"class": _MILL.name, "component": _LINER.component, "measure": _THICKNESS}
     return {
         "assets": _as_csv(assets),
         "events": _as_csv(orders),
         "costs": _as_csv(costs),
         "readings": _as_csv(readings + meters),
+        "limits": _as_csv([limit | {"failure_limit": _WORN_MM, "alarm_limit": _WORN_MM + 4}]),
     }
 
 
@@ -156,6 +170,26 @@ def _chain_stretch(random: Random, asset: dict[str, Any], today: date) -> Iterat
         day, stretch = day + timedelta(days=gap), stretch + random.gammavariate(0.02 * gap, 0.6)
 
 
+def _lined_mill(number: int, today: date) -> tuple[dict[str, Any], list[dict[str, Any]], list[dict[str, Any]]]:
+    """Each liner thins at a rate of its own, is read with an error, and is renewed when found near its limit."""
+    random, asset = Random(_SEED + number), f"{_MILL.prefix}-{100 + number}"
+    day = installed = today - timedelta(days=random.randint(500, 2500))
+    orders: list[dict[str, Any]] = []
+    readings, thickness, rate = [], _NEW_MM, 0.0
+    while (day := day + timedelta(days=(gap := random.randint(45, 75)))) < today:
+        rate = rate or random.lognormvariate(0, 0.25) * (_NEW_MM - _WORN_MM) / _LINER.scale
+        thickness -= random.gammavariate(0.3 * gap, rate / 0.3)
+        value = round(random.gauss(thickness, 0.3), 1)
+        readings.append({"asset": asset, "date": day, "value": value, "measure": _THICKNESS, "component": "liner"})
+        if value < _WORN_MM + 2 and (day := day + timedelta(days=random.randint(10, 50))) < today:
+            orders.append(
+                _work_order(random, asset, _LINER, day, "preventive") | {"reference": f"WO-{number}-{len(orders)}"}
+            )
+            thickness, rate = _NEW_MM, 0.0
+    record = {"asset": asset, "class": _MILL.name, "installed": installed, "name": f"Refiner {number}"}
+    return record | {"site": _SITES[0], "duty": "normal", "criticality": 1}, orders, readings
+
+
 def _cost_row(kind: AssetClass, part: Part) -> dict[str, Any]:
     return {
         "class": kind.name,
@@ -171,7 +205,7 @@ def _cost_row(kind: AssetClass, part: Part) -> dict[str, Any]:
 
 def _as_csv(rows: list[dict[str, Any]]) -> bytes:
     text = io.StringIO()
-    writer = csv.DictWriter(text, rows[0])
+    writer = csv.DictWriter(text, dict.fromkeys(chain.from_iterable(rows)))
     writer.writeheader()
     writer.writerows(rows)
     return text.getvalue().encode()

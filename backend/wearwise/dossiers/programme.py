@@ -20,7 +20,7 @@ def draft_programme(session: Session, asset: str, plan_id: str | None) -> Progra
     components, left_out, rough = [], [], []
     for row, model in plans.with_models(session, plans.chosen(session, plan_id).id, family):
         name = (row.component or asset) if row.asset == asset else joined(row.asset, row.component)
-        if model and (component := _component(model, renews=row.action == "renew")):
+        if model and (component := _component(model, renews=row.action in ("renew", "inspect"))):
             components.append({"name": name[:_LONGEST_NAME], **component})
             rough += [name] * row.rough
         else:

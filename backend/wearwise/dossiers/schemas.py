@@ -6,6 +6,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, Field
 
 from wearwise.decisions.schemas import Interval
+from wearwise.fleet.condition_schemas import WearForecast
 from wearwise.fleet.schemas import RankedPosition
 from wearwise.records.schemas import AssetView, EventView, ReadingView
 
@@ -33,6 +34,7 @@ class PositionDossier(BaseModel):
     reason: str = Field(description="For its group's advice.")
     decided: Interval | None
     ahead: RiskAhead | None
+    wear: list[WearForecast] = Field([], description="For each of its measures that has a limit.")
     past: list[PastRisk] = Field(description="In the last plans, oldest first.")
 
 

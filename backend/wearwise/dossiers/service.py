@@ -17,7 +17,7 @@ from wearwise.fleet.position_models import PositionModel, as_units
 from wearwise.fleet.records import DAYS_IN
 from wearwise.fleet.spelling import asset_names
 from wearwise.plans import service as plans
-from wearwise.plans.tables import PlanGroup, PlanPosition
+from wearwise.plans.tables import PlanGroup, PlanPosition, PlanWear
 from wearwise.records import spellings
 from wearwise.records.tables import StoredAsset, StoredEvent, StoredReading
 from wearwise.risk.periods import accrue
@@ -82,6 +82,7 @@ def _positions(session: Session, asset: str, plan: Run) -> list[PositionDossier]
                 "reason": session.scalar(reasons.filter_by(number=row.group)),
                 "decided": decided.get(row.rank),
                 "ahead": _ahead(models[row.rank], as_of, horizon),
+                "wear": session.scalar(select(PlanWear.forecasts).filter_by(run_id=plan.id, rank=row.rank)) or [],
                 "past": [
                     PastRisk.model_validate(vars(then) | {"plan": id, "as_of": day, "horizon_days": days})
                     for id, (day, days) in reversed(recalled.items())

@@ -159,6 +159,8 @@ def _as_known_on(records: Records, day: date) -> Records:
         events=[event for event in records.events if event.date.date() <= day],
         costs=records.costs,
         meters=[reading for reading in records.meters if reading.date.date() <= day],
+        readings=[reading for reading in records.readings if reading.date.date() <= day],
+        limits=records.limits,
     )
 
 

@@ -26,6 +26,7 @@ _FEWEST_RUNS, _MOST_RUNS = 100, 2000
 _LIVES_WANTED, _MOST_LIVES, _LIVES_AT_ONCE = 2e6, 2e8, 500_000
 _MOST_IN_A_ROW = 3000
 _COHORTS_IN_A_STEP = 10
+_NO_DOUBT = Doubt(1.0, [1.0], [1.0])
 
 
 class Estimate(Schema):
@@ -172,7 +173,13 @@ def _prepared(number: int, cohort: Cohort, as_of: float) -> _Prepared:
     if constraint := cohort.constraint:
         current = _kept_to(constraint, current, as_of, is_dated=False)
         advised = _kept_to(constraint, advised, as_of, is_dated=True) if cohort.is_advised else current
-    return _Prepared(number, cohort.name, cohort.doubts, columns, (current, advised))
+    if not (is_read := np.isfinite(columns["left_scale"])).any():
+        return _Prepared(number, cohort.name, cohort.doubts, columns, (current, advised))
+    pays = ~((columns["failure_cost"] > 0) & (columns["failure_cost"] <= columns["preventive_cost"]))
+    first_due = np.where(is_read & (cohort.due <= as_of), 0, advised.first_due)
+    advised = advised._replace(first_due=first_due, foresees=is_read & pays)
+    sure = {kind: _NO_DOUBT for kind in ("life", "repair") if np.isfinite(columns[f"{kind}_scale"]).any()}
+    return _Prepared(number, cohort.name, sure | dict(cohort.doubts), columns, (current, advised))
 
 
 def _kept_to(constraint: Constraint, policy: Policy, as_of: float, *, is_dated: bool) -> Policy:
@@ -216,6 +223,11 @@ def _simulate(
     def drawn(kind: str, rows: slice) -> PowerLaws | None:
         return PowerLaws(*(each[turns[kind][rows]] for each in laws[kind])) if kind in laws else None
 
+    def present(life: PowerLaws | None) -> PowerLaws | None:
+        if life is None or not (is_read := np.isfinite(columns["left_scale"])).any():
+            return None
+        return PowerLaws(*(np.where(is_read, columns[f"left_{n}"], each) for n, each in life._asdict().items()))
+
     costs = floats([columns[f"{job}_cost"] for job in ("failure", "repair", "preventive")])
     step = max(_LIVES_AT_ONCE // (len(policy.interval) * (len(edges) if "repair" in laws else 1)), 1)
     parts = [
@@ -227,6 +239,7 @@ def _simulate(
             costs=costs,
             edges=edges,
             random=random,
+            present=present(drawn("life", rows)),
         )
         for rows in (slice(first, first + step) for first in range(0, runs, step))
     ]
@@ -236,10 +249,11 @@ def _simulate(
 def _plausible(kind: str, doubt: Doubt, columns: Mapping[str, Floats], horizon: float) -> PowerLaws:
     """A row for each of the doubt's draws."""
     shape, scale, age = columns[f"{kind}_shape"], columns[f"{kind}_scale"], columns["age"]
-    # A steady rate, as for an unknown age, stays steady.
-    slope, pivot = np.where(shape == 1, 1, floats(doubt.slopes)[:, None]), doubt.age / columns["pace"]
-    shapes = shape * slope
-    scales = pivot * (scale / pivot) ** (1 / slope) * floats(doubt.levels)[:, None] ** (-1 / shapes)
+    # The doubt is of the model by age. A steady rate, as for an unknown age, stays steady.
+    is_of_wear = np.isfinite(columns["left_scale"]) & (kind == "life")
+    slope, pivot = np.where((shape == 1) | is_of_wear, 1, floats(doubt.slopes)[:, None]), doubt.age / columns["pace"]
+    shapes, levels = shape * slope, np.where(is_of_wear, 1, floats(doubt.levels)[:, None])
+    scales = pivot * (scale / pivot) ** (1 / slope) * levels ** (-1 / shapes)
     if kind == "life":
         # One wild draw must not take for ever to simulate.
         least = scale * special.gamma(1 + 1 / shape) / special.gamma(1 + 1 / shapes) / 20
@@ -277,6 +291,9 @@ def _warnings(cohorts: Sequence[Cohort], left_out: int) -> list[str]:
         costs = (model.failure_cost, model.repair_cost, model.preventive_cost)
         return any(need and cost is None for need, cost in zip(needs, costs, strict=True))
 
+    def is_read(cohort: Cohort) -> bool:
+        return not np.isnan(cohort.models[:, PositionModel._fields.index("left_scale")]).all()
+
     def to_be_renewed(cohort: Cohort) -> bool:
         return not np.isnan(cohort.interval_days).all()
 
@@ -289,7 +306,11 @@ def _warnings(cohorts: Sequence[Cohort], left_out: int) -> list[str]:
             for each in cohorts
             if each.constraint and each.constraint.kind == "downs" and "life" in each.doubts
         ],
-        "Groups with no advice keep their current policy": [each.name for each in cohorts if not each.is_advised],
+        "Groups with no advice keep their current policy": [
+            each.name for each in cohorts if not each.is_advised and not is_read(each)
+        ],
+        "Under the advice, inspections are taken to catch all wear just before its limit, and their own cost is left "
+        "out": [each.name for each in cohorts if is_read(each)],
         "Costs that are not known are left out": [each.name for each in cohorts if lacks_a_cost(each)],
     }
     missing = [f"Left out, for want of data: {counted(left_out, 'position')}."] * bool(left_out)

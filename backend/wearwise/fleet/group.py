@@ -15,6 +15,7 @@ from wearwise.fleet.hazards import Hazard, find_hazards
 from wearwise.fleet.histories import GroupHistory
 from wearwise.fleet.meters import Readings, by_meter, log_likelihood
 from wearwise.fleet.models import GroupModel, fit_group
+from wearwise.fleet.monitoring import Monitored
 from wearwise.fleet.partial_repairs import PartialRepairs
 from wearwise.fleet.records import Asset, CostRow
 from wearwise.fleet.schemas import Constraint, GroupCosts
@@ -34,6 +35,15 @@ class Present(NamedTuple):
     pace: Floats
 
 
+class Watch(NamedTuple):
+    """A group's condition readings that have limits."""
+
+    history: GroupHistory
+    """By the calendar, whatever its ages go by."""
+    measures: Sequence[Monitored]
+    inspection_cost: float | None
+
+
 @dataclass(frozen=True)
 class Group:
     history: GroupHistory
@@ -48,6 +58,7 @@ class Group:
     constraint: Constraint | None = None
     lacks_visits: bool = False
     """Whether it has rounds or downs, but no time between them."""
+    watch: Watch | None = None
 
     @property
     def running(self) -> Flags:

@@ -1,11 +1,12 @@
 """One group's part of a plan."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from wearwise.fleet.advice import Counsel, advise
+from wearwise.fleet.conditions import Conditions, conditions_of, forecast_by_condition, plan_by_condition
 from wearwise.fleet.group import Group
 from wearwise.fleet.modes import failure_modes
 from wearwise.fleet.notes import Note, notes_on
@@ -14,7 +15,7 @@ from wearwise.fleet.plain_advice import repair_effect_of
 from wearwise.fleet.reasons import effects_of, reasons_for
 from wearwise.fleet.schemas import Advice, Belief, GroupPlan, Trend
 from wearwise.lifetimes.points import FAMILIES
-from wearwise.numerics.arrays import quietly
+from wearwise.numerics.arrays import Floats, quietly
 from wearwise.recurrence.trend import Recurrences, laplace_test
 
 _TOO_EXTREME = "No advice: its records lead to figures too extreme to compute. Check its dates, sizes and costs."
@@ -28,6 +29,9 @@ class Assessment:
     counsel: Counsel
     notes: list[Note]
     reasons: list[list[str]]
+    draws: Floats | None = None
+    """As `Outlook.draws`, for the positions that have a forecast."""
+    conditions: Conditions | None = None
 
 
 @quietly
@@ -46,7 +50,19 @@ def assess(number: int, group: Group, *, horizon: int, draws: int) -> Assessment
         "trend": Trend(**dict(zip(("statistic", "p_value"), laplace_test(repairs), strict=True))) if repairs else None,
     }
     plan = _group_plan(number, group, outlook, counsel, notes, details)
-    return Assessment(group, plan, outlook, counsel, notes, reasons_for(group, horizon))
+    return Assessment(
+        group, plan, outlook, counsel, notes, reasons_for(group, horizon), outlook.draws if outlook else None
+    )
+
+
+@quietly
+def with_conditions(assessed: Assessment, as_of: float, horizon: int, draws: int) -> Assessment:
+    group = assessed.group
+    if (found := conditions_of(group, as_of=as_of, horizon=horizon, draws=draws)) is None:
+        return assessed
+    columns, drawn = forecast_by_condition(group, assessed.outlook, found)
+    plan = plan_by_condition(assessed.plan, group, found, columns)
+    return replace(assessed, plan=plan, draws=drawn if drawn.shape[1] else None, conditions=found)
 
 
 def unassessed(number: int, group: Group) -> Assessment:

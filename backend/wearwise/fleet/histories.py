@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
@@ -82,7 +82,12 @@ class Histories:
 
 
 def build_histories(
-    records: Records, *, as_of: float, records_from: float = -math.inf, merge_within: float = 0
+    records: Records,
+    *,
+    as_of: float,
+    records_from: float = -math.inf,
+    merge_within: float = 0,
+    monitored: Iterable[tuple[str, str | None]] = (),
 ) -> Histories:
     """`as_of` is the start of the as-of day, where running lives are censored. Events later on that day still count."""
     register, events = {asset.asset: asset for asset in records.assets}, EventColumns.of(records.events)
@@ -97,7 +102,9 @@ def build_histories(
             members.setdefault(asset.asset_class or UNCLASSIFIED, []).append(asset)
     classes = list(_with_their_events(dict(sorted(members.items())), events, rows))
     declared: dict[str, set[str | None]] = defaultdict(set)
-    for name, part in chain(tables, ((row.asset_class, row.component) for row in records.costs if row.component)):
+    for name, part in chain(
+        tables, monitored, ((row.asset_class, row.component) for row in records.costs if row.component)
+    ):
         declared[name].add(part)
     components = [_components(each, events, declared[each.name]) for each in classes]
     if (

@@ -15,6 +15,7 @@ from wearwise.fleet.calendar import day_of
 from wearwise.fleet.hazards import share_strength
 from wearwise.fleet.histories import GroupHistory, build_histories
 from wearwise.fleet.meters import meter_readings
+from wearwise.fleet.monitoring import match_readings
 from wearwise.fleet.positions import as_positions
 from wearwise.fleet.ranking import Ranking, rank
 from wearwise.fleet.records import CostRow, Records
@@ -77,11 +78,13 @@ def sort_into_groups(records: Records, request: PlanRequest, *, today: date) -> 
     as_of, warnings = choose_as_of(records, request.as_of, today)
     if request.records_from and request.records_from >= as_of:
         raise InputError(f"records_from: {request.records_from} must lie before the as-of date, {as_of}.")
+    records, monitored, on_readings = match_readings(records, day_of(as_of))
     histories = build_histories(
         records,
         as_of=day_of(as_of),
         records_from=day_of(request.records_from) if request.records_from else -math.inf,
         merge_within=request.merge_within_days,
+        monitored=monitored,
     )
     if not histories.groups:
         cause = " ".join(histories.warnings) or "Import records first, or choose a later date."
@@ -94,10 +97,11 @@ def sort_into_groups(records: Records, request: PlanRequest, *, today: date) -> 
         assets = [asset.asset for asset in history.assets] if readings or quiet else []
         own_readings = {asset: readings[asset] for asset in assets if asset in readings}
         own_quiet = {asset: quiet[asset] for asset in assets if asset in quiet}
-        return GroupRecords(history, costs[history.asset_class], own_readings, own_quiet)
+        measures = monitored.get((history.asset_class, history.component), ())
+        return GroupRecords(history, costs[history.asset_class], own_readings, own_quiet, measures)
 
     warnings += on_ages + quiet_warnings(quiet) + histories.warnings + _unused_costs(records.costs, histories.groups)
-    return Sorted(request, as_of, [*map(records_of, histories.groups)], warnings)
+    return Sorted(request, as_of, [*map(records_of, histories.groups)], warnings + on_readings)
 
 
 @collecting_seldom()

@@ -31,6 +31,11 @@ _RANKING = [
     "environmental_severity",
     "age_meter",
     "interval_meter",
+    "inspect_on",
+    "remaining_days",
+    "remaining_days_low",
+    "remaining_days_high",
+    "alarm",
 ]
 _GROUPS = {
     **{name: (name,) for name in ("class", "component", "positions", "failures", "expected_failures", "risk")},

@@ -32,6 +32,9 @@ class PositionModel(NamedTuple):
     repair_cost: float | None
     newest_scale: float | None = None
     """Where it is only ever repaired: the repair scale that it would have if it were like its group's newest."""
+    left_shape: float | None = None
+    left_scale: float | None = None
+    """Where it goes by condition: the Weibull of the present unit's life from now. `age` is then 0."""
 
     @property
     def has_risk(self) -> bool:
@@ -72,7 +75,7 @@ def models_of(group: Group, against_power_law: Floats | float = 1.0) -> Floats:
         # The present unit gets the power law that expects what the ranking does. Its successor starts afresh.
         newest = np.where(np.isnan(newest), columns[3], newest)
         columns[3] *= against_power_law ** (-1 / columns[2])
-    table = np.column_stack([age, pace, *columns, *given, newest])
+    table = np.column_stack([age, pace, *columns, *given, newest, *np.full((2, len(age)), np.nan)])
     return np.where(np.isfinite(table), table, np.nan)
 
 
@@ -126,5 +129,7 @@ def as_units(models: Sequence[PositionModel], *, as_newest: bool = False) -> Uni
     life, repairs = (of_weibulls(columns[f"{kind}_shape"], columns[f"{kind}_scale"]) for kind in ("life", "repair"))
     newest = np.where(np.isfinite(columns["newest_scale"]), columns["newest_scale"], columns["repair_scale"])
     costs = {f"{job}_cost": columns[f"{job}_cost"] for job in ("preventive", "failure", "repair")}
-    later = (life, of_weibulls(columns["repair_shape"], newest)) if as_newest else None
-    return Units(life, repairs, columns["age"], **costs, later=later)
+    is_read = np.isfinite(columns["left_scale"])
+    present = of_weibulls(*(np.where(is_read, columns[f"left_{n}"], columns[f"life_{n}"]) for n in ("shape", "scale")))
+    later = (life, of_weibulls(columns["repair_shape"], newest) if as_newest else repairs)
+    return Units(present, repairs, columns["age"], **costs, later=later if as_newest or is_read.any() else None)

@@ -7,14 +7,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from wearwise.fleet.conditions import Conditions, advice_by_condition, forecast_by_condition
 from wearwise.fleet.consequences import criticalities
 from wearwise.fleet.constraints import due_under
 from wearwise.fleet.group_plan import Assessment
 from wearwise.fleet.schemas import RankedPosition
 
 Columns = dict[str, NDArray[Any]]
-"""By the fields of `RankedPosition`, with NaN for an unknown number, and `due` as a day number."""
+"""By the fields of `RankedPosition`, with NaN for an unknown number, and dates as day numbers."""
 _WHOLE = ("safety_severity", "environmental_severity", "likelihood", "consequence", "rank_best", "rank_worst")
+_DATES = ("due", "inspect_on")
+_BY_AGE = ("interval_days", "interval_meter", "due")
+_BY_CONDITION = ("inspect_on", "remaining_days", "remaining_days_low", "remaining_days_high")
 
 
 def position_columns(assessed: Assessment, as_of: float) -> Columns:
@@ -30,7 +34,8 @@ def position_columns(assessed: Assessment, as_of: float) -> Columns:
     is_dated = age_known | group.model.ages_assumed | (due <= as_of) | group.is_kept_to("block")
     due = due_under(group.constraint, due, interval, as_of) if group.constraint else due
     waiting = "run_to_failure" if group.main and group.main.ends_lives else "keep_repairing"
-    otherwise = waiting if plan.advice.action == "renew" else plan.advice.action
+    action = assessed.counsel.advice.action
+    otherwise = waiting if action == "renew" else action
     figures = {
         "criticality": criticalities(assets),
         "safety_severity": np.where(group.stakes.safety > 0, group.stakes.safety, np.nan),
@@ -53,12 +58,38 @@ def position_columns(assessed: Assessment, as_of: float) -> Columns:
         "why": ["; ".join(each) if outlook else None for each in assessed.reasons],
         "action": [otherwise if never else "renew" for never in np.isnan(interval).tolist()],
     }
-    return {
+    columns = {
         **figures,
+        **dict.fromkeys(_BY_CONDITION, unknown),
         **{name: np.array(values, dtype=object) for name, values in texts.items()},
         "group": np.full(len(assets), plan.number),
         "rough": np.full(len(assets), plan.rough),
         "age_known": age_known,
+        "by_condition": np.zeros(len(assets), bool),
+        "alarm": np.full(len(assets), None),
+    }
+    return columns | _by_condition(assessed, assessed.conditions, columns, as_of) if assessed.conditions else columns
+
+
+def _by_condition(assessed: Assessment, found: Conditions, by_age: Columns, as_of: float) -> Columns:
+    forecast, _ = forecast_by_condition(assessed.group, assessed.outlook, found)
+    advice, own = advice_by_condition({name: by_age[name] for name in _BY_AGE}, found, as_of), found.by_condition
+    if np.isinf([*forecast.values()]).any():
+        raise OverflowError("a position's figures")
+    actions = {
+        "inspect": ~np.isnan(advice["inspect_on"]),
+        "renew": found.renew | ~np.isnan(advice["interval_days"]),
+        "run_to_failure": own,
+    }
+    return {
+        **forecast,
+        **advice,
+        "by_condition": own,
+        "alarm": np.array(found.alarms(), dtype=object),
+        "why": np.where(own, np.array(found.why, dtype=object), by_age["why"]),
+        "action": np.select([*actions.values()], [np.array(each, dtype=object) for each in actions], by_age["action"]),
+        # The doubts of a group with no forecast by age are about its ages alone.
+        "rough": by_age["rough"] & (~own | bool(assessed.outlook)),
     }
 
 
@@ -80,6 +111,6 @@ def _plain(name: str, values: NDArray[Any]) -> list[Any]:
     if values.dtype.kind != "f":
         return list(values.tolist())
     known, plain = ~np.isnan(values), np.full(len(values), None)
-    given = values[known].astype(int) if name in (*_WHOLE, "due") else values[known]
-    plain[known] = [*map(date.fromordinal, given.tolist())] if name == "due" else given
+    given = values[known].astype(int) if name in (*_WHOLE, *_DATES) else values[known]
+    plain[known] = [*map(date.fromordinal, given.tolist())] if name in _DATES else given
     return list(plain.tolist())

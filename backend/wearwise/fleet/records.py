@@ -55,6 +55,27 @@ class MeterReading(NamedTuple):
     value: float
 
 
+class Reading(NamedTuple):
+    asset: str
+    date: datetime
+    value: float
+    measure: str | None = None
+    component: str | None = None
+
+
+class LimitRow(NamedTuple):
+    """With no class it holds for all, and with no component for any."""
+
+    asset_class: str | None = None
+    component: str | None = None
+    measure: str | None = None
+    failure_limit: float | None = None
+    alarm_limit: float | None = None
+    jump_percent: float | None = None
+    run_in_days: float | None = None
+    direction: str | None = None
+
+
 class CostRow(NamedTuple):
     asset_class: str
     component: str | None = None
@@ -71,6 +92,7 @@ class CostRow(NamedTuple):
     visit_interval_days: float | None = None
     visit_date: datetime | None = None
     setup_cost: float | None = None
+    inspection_cost: float | None = None
 
 
 class TableRow(NamedTuple):
@@ -98,3 +120,5 @@ class Records:
     costs: Sequence[CostRow] = ()
     lifetimes: Sequence[TableRow] = ()
     meters: Sequence[MeterReading] = ()
+    readings: Sequence[Reading] = ()
+    limits: Sequence[LimitRow] = ()

@@ -5,11 +5,12 @@ from typing import Any, Literal
 
 from pydantic import ConfigDict, Field
 
+from wearwise.fleet.condition_schemas import WearModel
 from wearwise.methods.lifetime_schema import LifetimeValue
 from wearwise.methods.restoration_schema import Restoration
 from wearwise.schema import Schema
 
-Action = Literal["renew", "run_to_failure", "keep_repairing", "needs_data", "needs_costs"]
+Action = Literal["renew", "run_to_failure", "keep_repairing", "needs_data", "needs_costs", "inspect"]
 
 
 class PlanRequest(Schema):
@@ -189,6 +190,8 @@ class GroupPlan(InClass):
     effects: list[Effect] = Field([], description="The attributes that the records show to matter.")
     modes: list[FailureMode] = Field([])
     trend: Trend | None = None
+    wear: list[WearModel] = Field([], description="For each measure that has readings and a limit.")
+    positions_by_condition: int = Field(0, description="Those that are ranked and advised by their own readings.")
     use_per_day: float | None = Field(None, description="Where age is by meter. Its days are then at this mean use.")
     failures_range: tuple[int, int] | None = Field(None, description="Of the count within the horizon, at 90%.")
     costs: GroupCosts
@@ -226,6 +229,12 @@ class RankedPosition(InClass):
     rank_best: int | None = Field(None, description="With `rank_worst`, the 90% range of its true rank.")
     rank_worst: int | None = None
     chance_in_top_tenth: float | None = None
+    by_condition: bool = Field(False, description="Whether it is ranked and advised by its own readings.")
+    inspect_on: date | None = Field(None, description="When to read it again, which may be past.")
+    remaining_days: float | None = Field(None, description="The median time to its failure limit. Null: not in sight.")
+    remaining_days_low: float | None = Field(None, description="With `remaining_days_high`, the 90% range.")
+    remaining_days_high: float | None = None
+    alarm: str | None = Field(None, description="What is wrong with its last reading.")
 
 
 class PlanSummary(Schema):

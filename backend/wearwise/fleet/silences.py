@@ -24,6 +24,8 @@ def choose_as_of(records: Records, asked: date | None, today: date) -> tuple[dat
     """The date asked for, or else today; but where the records have plainly stopped, the day of the last."""
     as_of = asked or today
     days = EventColumns.of(records.events).day
+    if not len(days) and records.limits:
+        return _by_the_readings(days_of([each.date for each in records.readings]), asked, today)
     last = _fell_silent(np.zeros(len(days), int), days, as_of, chance=1e-4).get(0)
     if last is None:
         return as_of, []
@@ -33,6 +35,16 @@ def choose_as_of(records: Records, asked: date | None, today: date) -> tuple[dat
             "If later records are missing, the risks here are too low: add them, or plan as of that day."
         ]
     return last, [f"The records stop on {last}, so the plan is as of that day. Give an as-of date to choose another."]
+
+
+def _by_the_readings(days: Floats, asked: date | None, today: date) -> tuple[date, list[str]]:
+    as_of = asked or today
+    last = _fell_silent(np.zeros(len(days), int), days, as_of, chance=1e-2, fewest=2).get(0)
+    if last is None:
+        return as_of, []
+    if asked:
+        return as_of, [f"The readings stop on {last}, long before the as-of date. Wear is taken to have gone on since."]
+    return last, [f"The readings stop on {last}, so the plan is as of that day. Give an as-of date to choose another."]
 
 
 def quiet_assets(records: Records, as_of: date) -> dict[str, date]:
@@ -69,7 +81,9 @@ def without_silences(history: GroupHistory, quiet: Mapping[str, date]) -> GroupH
 
 
 @quietly
-def _fell_silent(owner: Ints, day: Floats, as_of: date, *, chance: float) -> dict[int, date]:
+def _fell_silent(
+    owner: Ints, day: Floats, as_of: date, *, chance: float, fewest: int = _FEWEST_DAYS_WITH_RECORDS
+) -> dict[int, date]:
     """Each owner's last day with a record, if at its earlier pace so long a silence is less likely than `chance`."""
     keys = np.sort((owner * _ALL_DAYS + day.astype(int))[day < day_of(as_of) + 1])
     owner, days = np.divmod(keys[np.diff(keys, prepend=-1) > 0], _ALL_DAYS)
@@ -79,5 +93,5 @@ def _fell_silent(owner: Ints, day: Floats, as_of: date, *, chance: float) -> dic
     # The longest earlier gap allows for records that come in bursts, as at yearly shutdowns.
     is_long = silence >= np.maximum(_SHORTEST_SILENCE_DAYS, 2 * owners.max(gaps))
     is_unlikely = (span / (span + silence)) ** (owners.sizes - 1) < chance
-    silent = np.flatnonzero((owners.sizes >= _FEWEST_DAYS_WITH_RECORDS) & is_long & is_unlikely)
+    silent = np.flatnonzero((owners.sizes >= fewest) & is_long & is_unlikely)
     return {number: date_of(last[number]) for number in silent.tolist()}

@@ -6,18 +6,20 @@ from typing import Any, TypeVar
 
 from wearwise.fleet.asset_ids import as_registered, folded
 from wearwise.fleet.event_columns import EventColumns
-from wearwise.fleet.records import Asset, CostRow, MeterReading, Records, TableRow
+from wearwise.fleet.records import Asset, CostRow, LimitRow, MeterReading, Reading, Records, TableRow
 
-_Row = TypeVar("_Row", Asset, CostRow, TableRow, MeterReading)
+_Row = TypeVar("_Row", Asset, CostRow, TableRow, MeterReading, Reading, LimitRow)
 
 
 def unify_spelling(records: Records) -> Records:
-    classed: list[Asset | CostRow | TableRow] = [*records.assets, *records.costs, *records.lifetimes]
-    parted: list[CostRow | TableRow] = [*records.costs, *records.lifetimes]
+    described: list[CostRow | TableRow | LimitRow] = [*records.costs, *records.lifetimes, *records.limits]
+    classed: list[Asset | CostRow | TableRow | LimitRow] = [*records.assets, *described]
+    parted: list[CostRow | TableRow | LimitRow | Reading] = [*described, *records.readings]
     events = EventColumns.of(records.events)
     classes = _commonest(Counter(row.asset_class for row in classed))
     components = _commonest(Counter(events.component.counts()) + Counter(row.component for row in parted))
     used = Counter(events.asset.counts()) + Counter(row.asset for row in records.meters)
+    used.update(row.asset for row in records.readings)
     ids = asset_names(used, {row.asset for row in records.assets})
     for name, chosen in (("component", components), ("asset", ids)):
         if chosen:
@@ -28,6 +30,8 @@ def unify_spelling(records: Records) -> Records:
         _respelt(records.costs, asset_class=classes, component=components),
         _respelt(records.lifetimes, asset_class=classes, component=components),
         _respelt(records.meters, asset=ids),
+        _respelt(records.readings, asset=ids, component=components),
+        _respelt(records.limits, asset_class=classes, component=components),
     )
 
 

@@ -5,16 +5,18 @@ One group's extreme records must not cost the planner the rest of the plan, so a
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from wearwise.fleet.consequences import stakes_of
 from wearwise.fleet.costs import given_for, group_costs
-from wearwise.fleet.group import Group, weigh
-from wearwise.fleet.group_plan import Assessment, assess, unassessed
+from wearwise.fleet.group import Group, Watch, weigh
+from wearwise.fleet.group_plan import Assessment, assess, unassessed, with_conditions
 from wearwise.fleet.histories import GroupHistory
 from wearwise.fleet.meters import Readings
 from wearwise.fleet.models import GroupModel
+from wearwise.fleet.monitoring import Monitored
 from wearwise.fleet.positions import Columns, position_columns
 from wearwise.fleet.records import CostRow
 from wearwise.fleet.schemas import GroupPlan
@@ -49,16 +51,22 @@ class GroupRecords(NamedTuple):
     costs: Sequence[CostRow]
     readings: Readings
     quiet: Mapping[str, date]
+    monitored: Sequence[Monitored] = ()
 
 
 @quietly
 def weigh_or_give_up(given: GroupRecords, *, severity_cost: float) -> Group:
     try:
-        return weigh(
+        group = weigh(
             given.history, given.costs, readings=given.readings, quiet=given.quiet, severity_cost=severity_cost
         )
     except (ArithmeticError, ValueError) as error:
         return _without_models(given.history, given.costs, error)
+    if not given.monitored:
+        return group
+    return replace(
+        group, watch=Watch(given.history, given.monitored, given_for(given.history, given.costs)("inspection_cost"))
+    )
 
 
 class GroupResult(NamedTuple):
@@ -75,14 +83,14 @@ def assess_or_give_up(
 ) -> GroupResult:
     def result_of(assessed: Assessment) -> GroupResult:
         warnings = [note.for_plan for note in assessed.notes if note.for_plan]
-        drawn, kept = assessed.outlook.draws if assessed.outlook else None, keep(assessed) if keep else None
-        return GroupResult(assessed.plan, warnings, position_columns(assessed, as_of), drawn, kept)
+        kept = keep(assessed) if keep else None
+        return GroupResult(assessed.plan, warnings, position_columns(assessed, as_of), assessed.draws, kept)
 
     number, group, costs = given
     try:
         if not group.hazards:
             return result_of(unassessed(number, group))
-        return result_of(assess(number, group, horizon=horizon, draws=draws))
+        return result_of(with_conditions(assess(number, group, horizon=horizon, draws=draws), as_of, horizon, draws))
     except (ArithmeticError, ValueError) as error:
         return result_of(unassessed(number, _without_models(group.history, costs, error)))
 

@@ -23,15 +23,24 @@ class WearPaths(NamedTuple):
     """Whether the measure falls with wear, so that wear is the amount lost."""
 
 
-def wear_paths(readings: Iterable[Reading], renewals: Mapping[str, Sequence[datetime]]) -> WearPaths:
-    """`renewals` are each asset's, in order. A reading on the day of one could be of either unit, and is left out."""
+def readings_by_life(
+    readings: Iterable[Reading], renewals: Mapping[str, Sequence[datetime]]
+) -> dict[tuple[str, int], list[tuple[float, float]]]:
+    """Days and values, by asset and by how many of its `renewals` came before. Those must be in order.
+
+    A reading on the day of one could be of either unit, and is left out.
+    """
     renewal_days = {asset: [moment.toordinal() for moment in moments] for asset, moments in renewals.items()}
     lives: dict[tuple[str, int], dict[float, list[float]]] = defaultdict(lambda: defaultdict(list))
     for reading in readings:
         days, day = renewal_days.get(reading.asset, []), reading.date.toordinal()
         if day not in days:
             lives[reading.asset, bisect_right(days, day)][day_of(reading.date)].append(reading.value)
-    series = [sorted((day, fmean(values)) for day, values in life.items()) for life in lives.values() if len(life) > 1]
+    return {key: sorted((day, fmean(values)) for day, values in life.items()) for key, life in lives.items()}
+
+
+def wear_paths(readings: Iterable[Reading], renewals: Mapping[str, Sequence[datetime]]) -> WearPaths:
+    series = [life for life in readings_by_life(readings, renewals).values() if len(life) > 1]
     sign = -1 if sum(points[-1][1] - points[0][1] for points in series) < 0 else 1
     paths = [
         {"times": [day - each[0][0] for day, _ in each], "levels": [sign * (value - each[0][1]) for _, value in each]}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Annotated, Any, Generic, TypeVar
 
 from pydantic import Field, ValidationError
 
@@ -10,6 +10,10 @@ from wearwise.errors import InputError
 from wearwise.methods.charts import Figure
 from wearwise.numerics.arrays import quietly
 from wearwise.schema import Schema, validated
+
+Feeds = Annotated[
+    dict[str, dict[str, Any]], Field(description="The start of an input, for each method that can go on from here.")
+]
 
 
 class Result(Schema):

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from wearwise.fleet.charts import diagnostic_charts, group_charts
+from wearwise.fleet.conditions import models_by_condition
 from wearwise.fleet.group_plan import Assessment
 from wearwise.fleet.position_models import Doubt, PositionModel, doubts_of, models_of
 from wearwise.methods.charts import Figure
-from wearwise.numerics.arrays import Floats, floats, significant
+from wearwise.numerics.arrays import Floats, floats, quietly, significant
 from wearwise.plans.schemas import GroupDetail
 
 _DIGITS_DRAWN = 7
@@ -19,9 +20,12 @@ class Details(NamedTuple):
     """A `GroupDetail` as JSON."""
     doubts: dict[str, Doubt]
     models: Floats
-    """All NaN where the group has no forecast."""
+    """All NaN for a position with no forecast."""
+    wear: list[str | None]
+    """For each position, its `WearForecast`s as JSON."""
 
 
+@quietly
 def details_of(assessed: Assessment) -> Details:
     counsel, group = assessed.counsel, assessed.group
     detail = GroupDetail(
@@ -32,9 +36,18 @@ def details_of(assessed: Assessment) -> Details:
         charts=[*map(_shortened, group_charts(assessed))],
         diagnostics=[*map(_shortened, diagnostic_charts(assessed))],
     ).model_dump_json(ensure_ascii=True)
-    if assessed.outlook is None:
-        return Details(detail, {}, np.full((len(group.in_service), len(PositionModel._fields)), np.nan))
-    return Details(detail, doubts_of(group), models_of(group, assessed.outlook.against_power_law))
+    count, outlook = len(group.in_service), assessed.outlook
+    doubts = doubts_of(group) if outlook else {}
+    models = (
+        models_of(group, outlook.against_power_law) if outlook else np.full((count, len(PositionModel._fields)), np.nan)
+    )
+    if not (found := assessed.conditions):
+        return Details(detail, doubts, models, [None] * count)
+    wear = [
+        f"[{','.join(each.model_dump_json(ensure_ascii=True) for each in own)}]" if own else None
+        for own in map(found.forecasts, range(count))
+    ]
+    return Details(detail, doubts, models_by_condition(group, outlook, found, models), wear)
 
 
 def _shortened(figure: Figure) -> Figure:

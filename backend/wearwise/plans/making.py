@@ -16,7 +16,7 @@ from wearwise.fleet.records import COLUMN_NAMES
 from wearwise.fleet.schemas import PlanRequest
 from wearwise.plans.details import details_of
 from wearwise.plans.forecasts import ForecastRequest, forecast_of
-from wearwise.plans.tables import PlanForecast, PlanGroup, PlanModel, PlanPosition
+from wearwise.plans.tables import PlanForecast, PlanGroup, PlanModel, PlanPosition, PlanWear
 from wearwise.records import service as records
 from wearwise.runs.job import Job, Outcome, Save
 from wearwise.runs.sharing import Sharer
@@ -48,6 +48,9 @@ def work(job: Job) -> Save:
         PlanPosition: {COLUMN_NAMES.get(name, name): values for name, values in as_lists(positions).items()},
         PlanModel: as_lists({"rank": positions["rank"][modelled], **own}),
     }
+    wear = [each for group in planned.kept for each in group.wear]
+    if by_rank := {rank: text for rank, at in enumerate(planned.ranking.order.tolist(), 1) if (text := wear[at])}:
+        columns[PlanWear] = {"rank": [*by_rank], "forecasts": [*map(Encoded, by_rank.values())]}
     try:
         forecast = forecast_of(
             summary,

@@ -15,7 +15,7 @@ from wearwise.runs import service as runs
 from wearwise.runs.tables import Run, RunKind
 
 _TAKEN_FURTHER = (
-    *("rank", "group", "asset", "component", "site", "action", "rough"),
+    *("rank", "group", "asset", "component", "site", "action", "rough", "by_condition"),
     *("age_days", "age_known", "age_meter", "interval_days", "interval_meter", "due"),
 )
 _MOST_SPANS_KEPT = 10_000

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Any
 
-from sqlalchemy import ColumnElement, ForeignKey, Index
+from sqlalchemy import JSON, ColumnElement, ForeignKey, Index, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from wearwise.storage.base import Base
@@ -48,6 +48,17 @@ class PlanModel(_OfPlan):
     failure_cost: Mapped[float | None]
     repair_cost: Mapped[float | None]
     newest_scale: Mapped[float | None]
+    left_shape: Mapped[float | None]
+    left_scale: Mapped[float | None]
+
+
+class PlanWear(_OfPlan):
+    """For a position whose readings have limits: see `wearwise.fleet.condition_schemas.WearForecast`."""
+
+    __tablename__ = "plan_wear"
+
+    rank: Mapped[int] = mapped_column(primary_key=True)
+    forecasts: Mapped[list[Any]] = mapped_column(JSON(none_as_null=True))
 
 
 class PlanPosition(_OfPlan):
@@ -81,6 +92,12 @@ class PlanPosition(_OfPlan):
     consequence: Mapped[int | None]
     rank_best: Mapped[int | None]
     rank_worst: Mapped[int | None]
+    by_condition: Mapped[bool] = mapped_column(server_default=false())
+    inspect_on: Mapped[date | None]
+    alarm: Mapped[str | None]
+    remaining_days: Mapped[float | None]
+    remaining_days_low: Mapped[float | None]
+    remaining_days_high: Mapped[float | None]
 
     @classmethod
     def of_plan(cls, run_id: str | None) -> ColumnElement[bool]:

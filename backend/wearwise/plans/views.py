@@ -28,6 +28,8 @@ Sort = Literal[
     "-risk",
     "due",
     "-due",
+    "inspect_on",
+    "-inspect_on",
 ]
 Offset = Annotated[int, Query(ge=0, lt=2**31, description="How many rows to skip, where there is no cursor.")]
 _SEARCHED = (PlanPosition.asset, PlanPosition.name, PlanPosition.site, PlanPosition.asset_class, PlanPosition.component)
@@ -42,6 +44,7 @@ class _View:
     site: Filter = None
     asset_class: Annotated[str | None, Query(alias="class", pattern=STORABLE)] = None
     action: Action | None = None
+    alarmed: Annotated[bool, Query(description="Only those whose last reading raises an alarm.")] = False
     search: Annotated[
         str,
         Query(pattern=STORABLE, max_length=200, description="Each word, in the id, name, site, class or component."),
@@ -50,9 +53,13 @@ class _View:
 
     def query(self, run_id: str) -> Select[Any]:
         exact = {
-            name: value for name, value in vars(self).items() if value is not None and name not in ("search", "sort")
+            name: value
+            for name, value in vars(self).items()
+            if value is not None and name not in ("search", "sort", "alarmed")
         }
         query = select(PlanPosition).filter_by(**exact).where(PlanPosition.of_plan(run_id))
+        if self.alarmed:
+            query = query.where(PlanPosition.alarm.is_not(None))
         for word in self.search.split():
             query = query.where(or_(*(has_text(column, word) for column in _SEARCHED)))
         name = self.sort.removeprefix("-")

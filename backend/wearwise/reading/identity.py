@@ -19,7 +19,7 @@ from wearwise.fleet.asset_ids import bare_id, bare_number
 from wearwise.reading.batch import Batch, indices_of
 from wearwise.reading.kinds import KINDS, Kind, stored_columns
 
-IDENTIFYING = {"assets": ("asset",), "costs": ("class", "component")}
+IDENTIFYING = {"assets": ("asset",), "costs": ("class", "component"), "limits": ("class", "component", "measure")}
 # These say how a row is to be taken rather than what happened, so they can be added when it is sent again.
 _NO_CONTENT = ("notification", "time_unit", "units_per_day")
 _CONTENT = {kind: sorted(c.name for c in stored_columns(kind) if c.name not in _NO_CONTENT) for kind in KINDS}

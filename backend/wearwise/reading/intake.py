@@ -48,7 +48,7 @@ class Intake:
         if report.skipped and not (skip_invalid and self.can_skip):
             headings = (fault.heading for each in self.rejects.kept for fault in each.faults if fault.is_unknown_code)
             ours = {heading: name for name, heading in layout.columns.items()}.get(next(headings, ""))
-            usual = {"lifetimes": "failed", "costs": "age_by"}.get(self.file.kind, "type")
+            usual = {"lifetimes": "failed", "costs": "age_by", "limits": "direction"}.get(self.file.kind, "type")
             coded = ours if ours and self.file.kind == "costs" else usual
             return self.rejects.refusal(rows=report.rows, can_skip=self.can_skip, coded=coded)
         if report.filtered == report.rows:

@@ -7,7 +7,7 @@ from typing import Literal, get_args
 from wearwise.fleet.experience import EXAMPLE, parse_experience
 from wearwise.fleet.records import DAYS_IN, EventType
 
-Kind = Literal["assets", "events", "readings", "costs", "lifetimes"]
+Kind = Literal["assets", "events", "readings", "costs", "lifetimes", "limits"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 LONGEST_ID = 200
 
@@ -106,6 +106,18 @@ COLUMNS: dict[Kind, tuple[Column, ...]] = {
         _COMPONENT,
         Column("time_unit", "id", f"What ages are counted in: {', '.join(DAYS_IN)}, km or the like. Default: days"),
         Column("units_per_day", "number", "How many of those it runs in a day", least="above zero"),
+    ),
+    "limits": (
+        Column("class", "label", "The kind of asset. Default: all"),
+        _COMPONENT,
+        Column("measure", "id", "As its readings name it"),
+        Column("failure_limit", "number", "The reading at which it counts as failed"),
+        Column("alarm_limit", "number", "A reading past this raises an alarm"),
+        Column("jump_percent", "number", "So does a change for the worse by more than this", least="above zero"),
+        Column("run_in_days", "number", "The age up to which jumps are usual", least="zero"),
+        Column(
+            "direction", "id", "Of the reading as it wears. Default: as the limits show", choices=("rising", "falling")
+        ),
     ),
 }
 

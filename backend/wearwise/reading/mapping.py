@@ -54,6 +54,7 @@ class FileMapping(Schema):
     readings: KindMapping = KindMapping()
     costs: KindMapping = KindMapping()
     lifetimes: KindMapping = KindMapping()
+    limits: KindMapping = KindMapping()
     files: dict[str, KindMapping] = Field({}, description="Further settings for files whose names match, as *.xls.")
 
     @model_validator(mode="after")

@@ -31,6 +31,7 @@ from wearwise.reading.shapes.assets import Register
 from wearwise.reading.shapes.base import Record, Shape
 from wearwise.reading.shapes.events import Events
 from wearwise.reading.shapes.life_tables import LifeTable
+from wearwise.reading.shapes.limits import Limits
 from wearwise.reading.shapes.readings import ReadingsByYear
 from wearwise.reading.spool import Spool, scratch_file
 from wearwise.wording import some
@@ -83,7 +84,9 @@ class ReadFile:
             rows = (row for row in self.table.rows() if self._clutter.what(row) is None and not row.fault)
             return LifeTable(self.layout, self._style, list(islice(rows, _SAMPLE_ROWS)))
         by_year = ReadingsByYear if "value" in self.layout.others else Shape
-        return {"assets": Register, "events": Events}.get(self.kind, by_year)(self.layout, self._style)
+        return {"assets": Register, "events": Events, "limits": Limits}.get(self.kind, by_year)(
+            self.layout, self._style
+        )
 
     @collecting_seldom()
     def read(self, progress: Progress) -> None:

@@ -7,12 +7,13 @@ from wearwise.errors import InputError
 from wearwise.reading.formats.table import Sought, Table
 from wearwise.reading.kinds import Kind, required_columns
 from wearwise.reading.layout import familiar_headings, find_layout
+from wearwise.reading.limit_rules import LIMITS
 from wearwise.reading.mapping import KindMapping
 from wearwise.reading.shapes.life_tables import followed_unit
 from wearwise.reading.vocabulary import squashed, without_unit
 
 # For a table that suits several alike.
-_LIKELIEST_FIRST: tuple[Kind, ...] = ("events", "assets", "lifetimes", "readings", "costs")
+_LIKELIEST_FIRST: tuple[Kind, ...] = ("events", "assets", "lifetimes", "readings", "costs", "limits")
 
 
 def sought_for(kinds: Sequence[Kind], mapping: KindMapping) -> Sought:
@@ -50,7 +51,9 @@ def _likeness(kind: Kind, mapping: KindMapping, headings: list[str], *, weighted
     except InputError:
         return 0
     found = len(layout.positions) + 2 * ("value" in layout.others)
+    if kind == "limits" and layout.positions.keys().isdisjoint(LIMITS):
+        return 0
     if weighted:
         required = len(required_columns(kind))
-        return found + (required - len(layout.missing)) / 2 - len(layout.missing) / required
+        return found + (required - len(layout.missing)) / 2 - len(layout.missing) / max(required, 1)
     return 0 if not found else 1 if layout.missing else 2

@@ -195,6 +195,15 @@ HEADINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
         "class": _CLASS,
         "component": _COMPONENT,
     },
+    "limits": {
+        "class": _CLASS,
+        "component": _COMPONENT,
+        "measure": _names("measure, metername, meter, characteristic, merkmal, parameter, indicator"),
+        "failure_limit": _names("failure limit, failure level, failure threshold, wear limit, limit, grenzwert"),
+        "alarm_limit": _names("alarm limit, alarm level, alarm, warning limit, warning level, alert level"),
+        "jump_percent": _names("jump percent"),
+        "run_in_days": _names("run in days"),
+    },
 }
 EVENT_DATES = PLAIN_DATE + FAILURE_DATE + REPORT_DATE + ACTUAL_START + PLANNED_START + FINISH_DATE + PAPER_DATE
 HEADINGS["events"]["date"] = EVENT_DATES

@@ -12,6 +12,7 @@ from wearwise.reading.identity import IDENTIFYING, identity_of
 from wearwise.reading.kinds import Kind, required_columns, stored_columns
 from wearwise.reading.ledger import Amendment
 from wearwise.reading.life_rules import broken_rule
+from wearwise.reading.limit_rules import broken_limit_rule
 from wearwise.reading.respelling import Respelling
 from wearwise.reading.vocabulary import time_unit_named
 from wearwise.records import service, sources
@@ -108,6 +109,8 @@ def fault_in(kind: Kind, record: Mapping[str, Any]) -> tuple[str, str] | None:
             broken = column.name, str(error)
     if kind == "lifetimes":
         broken = broken or broken_rule(record)
+    if kind == "limits":
+        broken = broken or broken_limit_rule(record)
     return broken
 
 

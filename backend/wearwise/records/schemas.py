@@ -103,12 +103,24 @@ class LifetimeView(_Record):
     units_per_day: float | None
 
 
+class LimitView(_Record):
+    asset_class: str | None = Field(alias="class")
+    component: str | None
+    measure: str | None
+    failure_limit: float | None
+    alarm_limit: float | None
+    jump_percent: float | None
+    run_in_days: float | None
+    direction: str | None
+
+
 VIEWS: dict[Kind, type[BaseModel]] = {
     "assets": AssetView,
     "events": EventView,
     "readings": ReadingView,
     "costs": CostView,
     "lifetimes": LifetimeView,
+    "limits": LimitView,
 }
 
 

@@ -10,7 +10,18 @@ from sqlalchemy.orm import Session
 
 from wearwise.collector import collecting_seldom
 from wearwise.fleet.event_columns import EventColumns
-from wearwise.fleet.records import COLUMN_NAMES, METER_MEASURES, Asset, CostRow, Event, MeterReading, Records, TableRow
+from wearwise.fleet.records import (
+    COLUMN_NAMES,
+    METER_MEASURES,
+    Asset,
+    CostRow,
+    Event,
+    LimitRow,
+    MeterReading,
+    Reading,
+    Records,
+    TableRow,
+)
 from wearwise.journal import feed
 from wearwise.reading.kinds import KINDS, Kind
 from wearwise.reading.ledger import Held
@@ -87,10 +98,13 @@ def _assets(session: Session) -> list[Asset]:
 def load(session: Session) -> Records:
     meters = select(StoredReading.asset, StoredReading.date, StoredReading.value).order_by(StoredReading.id)
     meters = meters.where(func.lower(StoredReading.measure).in_(METER_MEASURES))
+    limits = [LimitRow(*row) for row in columns_of(session, "limits", LimitRow._fields)]
     return Records(
         assets=_assets(session),
         events=EventColumns(_by_column(columns_of(session, "events", Event._fields), Event._fields)),
         costs=[CostRow(*row) for row in columns_of(session, "costs", CostRow._fields)],
         lifetimes=[TableRow(*row) for row in columns_of(session, "lifetimes", TableRow._fields)],
         meters=[MeterReading(*row) for row in session.execute(meters)],
+        readings=[Reading(*row) for row in columns_of(session, "readings", Reading._fields)] if limits else (),
+        limits=limits,
     )

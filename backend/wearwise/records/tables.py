@@ -114,6 +114,19 @@ class StoredLifetime(StoredRecord):
     units_per_day: Mapped[float | None]
 
 
+class StoredLimit(StoredRecord):
+    __tablename__ = "limits"
+
+    asset_class: Mapped[str | None] = mapped_column("class")
+    component: Mapped[str | None]
+    measure: Mapped[str | None]
+    failure_limit: Mapped[float | None]
+    alarm_limit: Mapped[float | None]
+    jump_percent: Mapped[float | None]
+    run_in_days: Mapped[float | None]
+    direction: Mapped[str | None]
+
+
 class Source(Base):
     """What one import, or one correction, said of a record. See `wearwise.records.sources`."""
 
@@ -152,6 +165,7 @@ TABLES: dict[Kind, type[StoredRecord]] = {
     "readings": StoredReading,
     "costs": StoredCost,
     "lifetimes": StoredLifetime,
+    "limits": StoredLimit,
 }
 
 

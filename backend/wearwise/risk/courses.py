@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wearwise.numerics.arrays import Floats, floats
+from wearwise.numerics.arrays import Flags, Floats, floats
 
 
 class PowerLaws(NamedTuple):
@@ -22,6 +22,8 @@ class Policy(NamedTuple):
     interval: Floats
     visits: tuple[float, float] | None = None
     """The time of one, and that between them, where a planned renewal has to wait for the next."""
+    foresees: Flags | bool = False
+    """Whether inspections turn the end of a life into a planned renewal."""
 
     def carried_out(self, due: Floats) -> Floats:
         if self.visits is None:
@@ -30,7 +32,11 @@ class Policy(NamedTuple):
         return first + step * np.ceil((due - first) / step - 1e-9)
 
     def is_like(self, other: "Policy") -> bool:
-        return self.visits == other.visits and np.array_equal(self[:2], other[:2])
+        return (
+            self.visits == other.visits
+            and np.array_equal(self[:2], other[:2])
+            and np.array_equal(self.foresees, other.foresees)
+        )
 
 
 class Counts(NamedTuple):
@@ -52,8 +58,12 @@ def simulate_courses(
     costs: Floats,
     edges: Floats,
     random: np.random.Generator,
+    present: PowerLaws | None = None,
 ) -> Counts:
-    """`costs` has a row for each of the first three of `Counts`. `edges` are the periods' bounds, from 0."""
+    """`costs` has a row for each of the first three of `Counts`. `edges` are the periods' bounds, from 0.
+
+    `present` stands in for `life` until the first renewal.
+    """
     either = life or repairs
     assert either
     runs, periods = len(either.shape), len(edges) - 1
@@ -69,12 +79,14 @@ def simulate_courses(
     )
     while len(unit):
         lasts = np.full(len(unit), np.inf)
-        if life:
-            shape, scale, hazard = life.shape.take(unit), life.scale.take(unit), random.standard_exponential(len(unit))
+        if law := present or life:
+            shape, scale, hazard = law.shape.take(unit), law.scale.take(unit), random.standard_exponential(len(unit))
             if aged.any():
                 hazard += (aged / scale) ** shape
             lasts = np.where(np.isfinite(hazard), np.maximum(scale * hazard ** (1 / shape) - aged, 0), 0)
-        end, failed = start + np.minimum(lasts, left), lasts < left
+        end, failed, present = start + np.minimum(lasts, left), lasts < left, None
+        if np.any(policy.foresees):
+            failed &= ~np.broadcast_to(policy.foresees, age.shape)[position]
         if repairs:
             shape, scale = repairs.shape.take(unit), repairs.scale.take(unit)
             firsts, prices = np.flatnonzero(np.diff(run, prepend=-1)), costs[1, position]

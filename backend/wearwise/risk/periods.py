@@ -46,8 +46,9 @@ def accrue(units: Units, *, periods: int, length: float, discount_rate: float) -
         if units.later:
             own = age_burden(units, part, horizon=horizon, discount_rate=discount_rate, rate=new.rate)
         wanted = _STEPS_A_LIFE * horizon / np.minimum(own.median_life, new.median_life)
-        if wanted.max() > _STEPS_A_LIFE / 2 * _MOST_STEPS:
-            raise ShortLifeError(int(part[wanted.argmax()]))
+        # The present unit ends once, however soon.
+        if horizon / new.median_life.min() > _MOST_STEPS / 2:
+            raise ShortLifeError(int(part[new.median_life.argmin()]))
         doublings = np.ceil(np.log2(np.clip(wanted, _FEWEST_STEPS, _MOST_STEPS) / _FEWEST_STEPS))
         for each in np.unique(doublings).tolist():
             alike, within = np.flatnonzero(doublings == each), -(-_FEWEST_STEPS * 2 ** int(each) // periods)

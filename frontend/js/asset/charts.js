@@ -74,10 +74,26 @@ export function riskAhead(position) {
   return figureOf("Risk over time", traces, dates(), y, measure === "cost" ? { y: "money" } : {});
 }
 
-/** A figure for each measure, with a line for each component. */
-export function readingFigures(readings) {
-  return [...Map.groupBy(readings.toReversed(), (each) => each.measure ?? "Reading")].map(([measure, all]) => {
-    const traces = [...Map.groupBy(all, (each) => each.component ?? WHOLE)].map(([component, own]) => ({
+const measureOf = (each) => (each.measure ?? "Reading").toLowerCase().replace(/\s+/g, " ");
+
+function forecastTraces({ days, level, low, high, failure_limit, alarm_limit }, [first, last], of) {
+  const across = [first, [last, ...days].toSorted().at(-1)];
+  const limit = (name, value, meta, dash) => value != null && line(name + of, across, [value, value], meta, { dash });
+  const range = line(`90% range${of}`, [...days, ...days.toReversed()], [...high, ...low.toReversed()], "band");
+  return [
+    days.length > 0 && { ...range, fill: "toself", hoverinfo: "skip" },
+    days.length > 0 && line(`Forecast${of}`, days, level, "main", { dash: "dot", width: 2 }),
+    limit("Failure limit", failure_limit, "failure", "dash"),
+    limit("Alarm limit", alarm_limit, "current", "dot"),
+  ];
+}
+
+/** A figure for each measure, with a line for each component, and what the plan forecasts of it. */
+export function readingFigures({ readings, positions }) {
+  const forecasts = positions.flatMap(({ ranked, wear }) => wear.map((each) => ({ ...each, ...ranked })));
+  return [...Map.groupBy(readings.toReversed(), measureOf)].map(([key, all]) => {
+    const measure = all[0].measure ?? "Reading";
+    const traces = [...Map.groupBy(all, (each) => each.component ?? "Readings")].map(([component, own]) => ({
       ...line(
         component,
         own.map((each) => each.date),
@@ -86,6 +102,10 @@ export function readingFigures(readings) {
       ),
       mode: "lines+markers",
     }));
-    return figureOf(`Readings: ${measure}`, traces, dates(), axis(measure));
+    const own = forecasts.filter((each) => measureOf(each) === key);
+    const ahead = own.flatMap((each) =>
+      forecastTraces(each, [all[0].date, all.at(-1).date], own.length > 1 ? `, ${each.component ?? WHOLE}` : ""),
+    );
+    return figureOf(`Readings: ${measure}`, [...traces, ...ahead], dates(), axis(measure));
   });
 }

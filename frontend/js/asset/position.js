@@ -1,11 +1,11 @@
 // One of an asset's positions: its next action, why, its risk over time, and the decision on it.
 import { field, h, table, terms } from "../dom.js";
-import { chance, day, expected, figure, groupName, money, span } from "../format.js";
+import { chance, day, expected, figure, groupName, money, sentenceCase, span } from "../format.js";
 import { plot } from "../parts/chart.js";
 import { decider, statusTag } from "../parts/decision.js";
 import { withHints } from "../parts/hints.js";
 import { groupLink } from "../parts/plan.js";
-import { age, roughly, whatToDo } from "../parts/ranking-table.js";
+import { age, lifeLeft, roughly, whatToDo } from "../parts/ranking-table.js";
 import { riskAhead } from "./charts.js";
 
 function nextAction({ due }, plan) {
@@ -26,6 +26,9 @@ function facts({ ranked, reason, decided }, plan) {
     [decided ? "The advice" : "Next action", whatToDo(ranked, plan)],
     ["Its group", group, withHints(reason)],
     isOwn && ["Its own interval", span(ranked.interval_days), "By its own failure rate, cost of failure and use."],
+    ranked.alarm && ["Alarm", h("strong", ranked.alarm)],
+    ranked.action === "inspect" && ranked.due && ["Renewal by age", day(ranked.due), "Whatever its readings show."],
+    ranked.by_condition && ["Remaining life", sentenceCase(lifeLeft(ranked)), "The median, and the 90% range."],
     ["Age", age(ranked)],
     [
       "Chance of failure",
@@ -58,7 +61,7 @@ function decision(context, { asset, component, action, due }) {
     if (!date.value) throw new Error("Give the date first.");
     return { due: date.value };
   };
-  const waits = ["run_to_failure", "keep_repairing"].includes(action);
+  const waits = ["run_to_failure", "keep_repairing", "inspect"].includes(action);
   const offers = {
     accept: due ? `Renew it ${isPast ? "now" : `by ${day(due)}`}.` : waits && "Plan no renewal.",
     change: { field: field("Renew on", date), read },

@@ -68,7 +68,7 @@ export async function render({ me, query }) {
   });
   const programme = `/method?${new URLSearchParams({ name: "maintenance-programme", asset, plan: plan?.id })}`;
   const isSystem = plan && positions.length + children.length > 1;
-  const figures = readingFigures(dossier.readings).slice(0, MEASURES_CHARTED);
+  const figures = readingFigures(dossier).slice(0, MEASURES_CHARTED);
   return [
     h(
       "div.row.spread",
@@ -81,12 +81,12 @@ export async function render({ me, query }) {
     plan && olderPlanNotice(plan),
     !positions.length && notice("info", plan ? "It is not in service in this plan." : "There is no plan yet."),
     positions.map((position) => positionCard(position, contextOf(position))),
-    history(dossier),
     figures.length > 0 &&
       h(
         "div.columns.wide",
         figures.map((each) => chart(each, null, "low")),
       ),
+    history(dossier),
     register(dossier, plan),
   ];
 }

@@ -8,6 +8,7 @@ import { constraintForm, costsForm, experienceForm, ownCosts } from "../group/ed
 import { evidenceCards } from "../group/evidence.js";
 import { whatIf } from "../group/what-if.js";
 import { chart } from "../parts/chart.js";
+import { wearModels } from "../parts/condition.js";
 import { decider, groupDecisions, sameGroup } from "../parts/decision.js";
 import { noPlanYet } from "../parts/first-steps.js";
 import { withHints } from "../parts/hints.js";
@@ -104,6 +105,7 @@ export async function render({ me, query }) {
     olderPlanNotice(plan),
     h("p.lead", withHints(group.advice.reason)),
     group.notes.length > 0 && notice(group.rough ? "caution" : "info", bullets(group.notes)),
+    wearModels(group),
     keyFigures(group),
     group.job_rates ? whatIf(group, editing, onInterval) : withoutWhatIf(group, editing),
     plan.isLatest &&

@@ -7,11 +7,17 @@ import { editor, showProblems } from "../workbench/editor.js";
 import { resultView } from "../workbench/result.js";
 import { resolve } from "../workbench/schema.js";
 import { loadStoredFits } from "../workbench/stored-fits.js";
+import { surveyFiller } from "../workbench/surveys.js";
 
 const EXAMPLE_BUTTONS = 3;
 
-/** What the address opens: a saved analysis, a run, an asset's components, a plan's group, or a blank form. */
+/** What the address opens: a saved analysis, a run or its sequel, an asset's components, a plan's group, or a blank form. */
 async function opening(query) {
+  if (query.has("from")) {
+    const { result } = await get(`/runs/${encodeURIComponent(query.get("from"))}`);
+    const name = query.get("name");
+    return { name, input: result?.feeds?.[name], note: "The wear is filled in, in the units of its own records." };
+  }
   const analysis = query.has("analysis") ? await get(`/analyses/${Number(query.get("analysis"))}`) : null;
   const runId = query.get("run") ?? analysis?.run_id;
   if (runId) {
@@ -48,6 +54,11 @@ function remember(analysis, run) {
     "",
     `?${new URLSearchParams({ ...(analysis && { analysis: analysis.id }), ...(!kept && { run: run.id }) })}`,
   );
+}
+
+async function sequel(name, run) {
+  const { question } = await get(`/methods/${name}`);
+  return h("a", { href: `/method?${new URLSearchParams({ name, from: run.id })}` }, question);
 }
 
 function saver(state, run) {
@@ -102,7 +113,9 @@ export async function render({ me, query }) {
     const [{ charts }, tables] = await Promise.all([get(`/runs/${run.id}/charts`), get(`/runs/${run.id}/tables`)]);
     const links = tables.names.map((name) => downloads(sentenceCase(name), `/runs/${run.id}/tables/${name}`));
     const exports = links.length > 0 && card("Export its tables", h("div.row", links));
-    fill(answer, resultView(run.result, charts, method.result_schema), exports, planner && saver(state, run));
+    const onward = await Promise.all(Object.keys(run.result.feeds ?? {}).map((name) => sequel(name, run)));
+    const further = onward.length > 0 && card("Take it further", bullets(onward));
+    fill(answer, resultView(run.result, charts, method.result_schema), further, exports, planner && saver(state, run));
   }
 
   async function calculate() {
@@ -159,6 +172,7 @@ export async function render({ me, query }) {
           [["", "More examples…"], ...further.map((example, index) => [String(index), example.name])],
         ),
     ),
+    planner && method.name === "condition-forecast" && (await surveyFiller((input) => tryExample({ input })())),
     h(
       "form.card",
       { onsubmit },

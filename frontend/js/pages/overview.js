@@ -2,6 +2,7 @@ import { get } from "../api.js";
 import { bullets, cardWithLink, empty, h, notice, table, terms } from "../dom.js";
 import { counted, day, figure, groupName, money, span } from "../format.js";
 import { plot } from "../parts/chart.js";
+import { conditionCards } from "../parts/condition.js";
 import { groupDecisions, sameGroup } from "../parts/decision.js";
 import { dueTable } from "../parts/due-work.js";
 import { noPlanYet } from "../parts/first-steps.js";
@@ -73,7 +74,7 @@ async function gaps(plan) {
 export async function render({ me }) {
   const plan = await loadPlan(new URLSearchParams());
   if (!plan) return noPlanYet(me);
-  const [header, due, ranking, forecast, decisions, doubted, lacking] = await Promise.all([
+  const [header, due, ranking, forecast, decisions, doubted, lacking, condition] = await Promise.all([
     planHeader("What needs you this week", plan, me, { warnings: [] }),
     dueWork(),
     get(`/plans/${plan.id}/ranking`, { limit: ROWS }),
@@ -81,6 +82,7 @@ export async function render({ me }) {
     groupDecisions(),
     get("/decisions", { state: "unsupported", limit: 1 }),
     gaps(plan),
+    conditionCards(plan, ROWS),
   ]);
   const isPast = Date.now() - new Date(due.today) > 3 * 86_400_000;
   const risks = ranking.total ? topRisks(plan, ranking.items) : empty("No asset is in service.");
@@ -110,6 +112,7 @@ export async function render({ me }) {
         risks,
       ),
     ),
+    condition,
     h("div.columns.wide", toDecide(plan, decisions), lacking),
     ahead &&
       cardWithLink(measure === "cost" ? "Spend ahead" : "Failures ahead", "/forecast", "The whole forecast", ahead),

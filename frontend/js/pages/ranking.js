@@ -7,7 +7,7 @@ import { loadPlan, planHeader } from "../parts/plan.js";
 import { ACTIONS, rankingColumns, riskLegend } from "../parts/ranking-table.js";
 
 const PAGE_SIZE = 50;
-const FILTERS = ["search", "site", "class", "action"];
+const FILTERS = ["search", "site", "class", "action", "alarmed"];
 const TYPING_PAUSE_MS = 250;
 
 /** The address holds the whole view, so that it can be bookmarked, sent on, and gone back to. */
@@ -101,6 +101,8 @@ export async function render({ me, query }) {
   const choice = (label, name, options) =>
     field(label, select({ name, onchange: ({ target }) => go({ [name]: target.value }) }, [["", "All"], ...options]));
   const asOptions = (names) => names.map((name) => [name, name]);
+  const alarms = choice("Last reading", "alarmed", [["true", "Raises an alarm"]]);
+  alarms.hidden = !plan.groups.some((group) => group.wear?.length);
   const controls = h(
     "form.filters",
     { role: "search", onsubmit: (event) => event.preventDefault() },
@@ -115,6 +117,7 @@ export async function render({ me, query }) {
       "action",
       Object.entries(ACTIONS).map(([action, [, words]]) => [action, words]),
     ),
+    alarms,
   );
   addEventListener("popstate", restore);
   await restore();

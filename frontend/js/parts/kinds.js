@@ -3,6 +3,7 @@ export const KINDS = [
   ["assets", "Assets (the register)"],
   ["costs", "Costs"],
   ["readings", "Condition readings"],
+  ["limits", "Limits on readings"],
   ["lifetimes", "Life tables"],
 ];
 
@@ -19,6 +20,8 @@ export const MEANINGS = {
   rounds: "Only on fixed rounds",
   downs: "Only at scheduled downs",
   block: "All together, as a block",
+  rising: "Wear raises the reading",
+  falling: "Wear lowers the reading",
   done: "Counts",
   open: "Still open",
   cancelled: "Cancelled",

@@ -6,6 +6,7 @@ import { assetLink, groupLink } from "./plan.js";
 
 export const ACTIONS = {
   renew: ["info", "Renew on schedule"],
+  inspect: ["info", "Go by condition"],
   run_to_failure: ["", "Run to failure"],
   keep_repairing: ["", "Keep repairing"],
   needs_data: ["caution", "Not enough data"],
@@ -22,7 +23,25 @@ export const riskLegend = (plan) =>
 export const assetName = (position, plan) =>
   h("a", { href: assetLink(position.asset, plan) }, h("strong", position.asset));
 
+/** The time to its failure limit. */
+export function lifeLeft({ remaining_days: median, remaining_days_low: low, remaining_days_high: high }) {
+  if (median == null) return "no limit in sight";
+  if (high === 0) return "at its limit";
+  const about = (days) => span(Number(Math.round(days).toPrecision(2)));
+  const range = high == null ? `${about(low)} or more` : `${about(low)} to ${about(high)}`;
+  return `about ${about(median)} left (${range})`;
+}
+
+function byCondition(position, plan) {
+  const left = h("small", lifeLeft(position));
+  if (position.action === "renew") return [tag("bad", "Renew now"), left];
+  const isDue = position.inspect_on <= plan.as_of;
+  return [isDue ? tag("caution", "Inspect now") : tag("info", `Inspect by ${day(position.inspect_on)}`), left];
+}
+
 export function whatToDo(position, plan) {
+  const isWornOut = position.by_condition && position.due && !position.interval_days;
+  if (isWornOut || (position.inspect_on && position.action === "inspect")) return byCondition(position, plan);
   if (position.action !== "renew") return tag(...ACTIONS[position.action]);
   const onMeter = position.interval_meter && `at ${figure(position.interval_meter)} on the meter`;
   const age = onMeter || `at age ${span(position.interval_days)}`;
@@ -80,7 +99,7 @@ export function rankingColumns(plan, positions, withGroup = true) {
       number: true,
       cell: (p) => [h("strong", roughly(p, p.risk)), p.risk > 0 && bar(p.risk / highestRisk)],
     },
-    { title: "Why", minor: true, cell: (p) => h("small.why", p.why) },
+    { title: "Why", minor: true, cell: (p) => [p.alarm && tag("bad", "Alarm"), h("small.why", p.why)] },
     { title: "Advice", sort: "due", cell: (p) => whatToDo(p, plan) },
   ].filter(Boolean);
 }

@@ -1,4 +1,4 @@
-// A form made from a schema. `context.storedFits(tag, use)` offers stored models for a tagged union.
+// A form made from a schema. `context.storedFits(tag, use, variants)` offers stored models for a tagged union.
 import { button, field, fill, h, select } from "../dom.js";
 import { sentenceCase } from "../format.js";
 import { control } from "./controls.js";
@@ -98,7 +98,7 @@ function unionEditor(schema, value, context) {
   }
   show(value);
   return {
-    element: h("div.stack", body, context.storedFits?.(tag, show)),
+    element: h("div.stack", body, context.storedFits?.(tag, show, variants)),
     read: (path) => ({ [tag]: chosen, ...current.read(path) }),
   };
 }

@@ -43,9 +43,12 @@ function restorations(plan, analyses) {
   return [...planned, ...saved];
 }
 
+export const seriesLabel = (series) =>
+  `${groupName(series)}: ${series.measure ?? "readings"} (${counted(series.readings, "reading")})`;
+
 function fromReadings(everySeries) {
   return everySeries.map(({ readings, ...series }) => ({
-    label: `${groupName(series)}: ${series.measure ?? "readings"} (${counted(readings, "reading")})`,
+    label: seriesLabel({ readings, ...series }),
     load: async (place) => {
       const { result } = await follow(place, "Fitting the readings", post("/wear-fits", series));
       return {
@@ -56,21 +59,25 @@ function fromReadings(everySeries) {
   }));
 }
 
+const IN_OWN_UNITS = "This fit is in the units of its own records.";
+
 function fromAnalyses(analyses, model) {
   return analyses
-    .filter((analysis) => analysis.model === model)
+    .filter((analysis) => analysis.model === model || (model === "degradation" && analysis.method === "fit-wear-model"))
     .map((analysis) => ({
       label: `Saved: ${analysis.name}`,
-      load: async () => {
+      load: async (_, suits) => {
         const { result } = await get(`/runs/${analysis.run_id}`);
         if (result[model].process === "random-slope")
           throw new Error("Random slopes give a lifetime, once they have a failure level.");
-        return { value: result[model], notes: ["This fit is in the units of its own records.", ...result.warnings] };
+        const other = !suits(result[model]) && result.comparison?.find((each) => each[model] && suits(each[model]));
+        const passedOver = other ? [`This method cannot take the best model, so here is ${other.name}.`] : [];
+        return { value: (other || result)[model], notes: [IN_OWN_UNITS, ...passedOver, ...result.warnings] };
       },
     }));
 }
 
-/** Gives `storedFits(tag, use)` for an editor's context. */
+/** Gives `storedFits(tag, use, variants)` for an editor's context. */
 export async function loadStoredFits() {
   const all = { limit: 10000 };
   const [plan, series, analyses] = await Promise.all([
@@ -83,14 +90,18 @@ export async function loadStoredFits() {
     model: restorations(plan, analyses.items),
     process: [...fromReadings(series.items), ...fromAnalyses(analyses.items, "degradation")],
   };
-  return (tag, use) => {
+  return (tag, use, variants) => {
+    // A field that the form lacks would be dropped unseen, and with it part of the model.
+    const suits = (value) =>
+      Object.entries(value).every(([name, each]) => each == null || variants.get(value[tag])?.properties[name]);
     const sources = sourcesByTag[tag];
     if (!sources?.length) return null;
     const outcome = h("div.stack");
     const onchange = ({ target }) =>
       attempt(outcome, async () => {
         if (!target.value) return;
-        const { value, notes } = await sources[target.value].load(outcome);
+        const { value, notes } = await sources[target.value].load(outcome, suits);
+        if (!suits(value)) throw new Error(`That fit is of a kind that this method does not take (${value[tag]}).`);
         use(value);
         fill(outcome, notice("info", bullets(notes)));
       });

@@ -14,7 +14,7 @@ from wearwise.degradation.passage import Passage
 from wearwise.degradation.wiener import Sampling
 from wearwise.errors import InputError
 from wearwise.methods.charts import Figure, line
-from wearwise.methods.declaration import Method, Result
+from wearwise.methods.declaration import Feeds, Method, Result
 from wearwise.methods.fit_degradation import WearPath
 from wearwise.methods.lifetime_schema import LifetimeValue
 from wearwise.methods.quantities import ADVANCED, Duration, Positive, charted, finite_or_none, shown
@@ -105,6 +105,7 @@ class FitWearModelResult(Result):
     paths: list[WearPath] = charted(description="The first few, thinned.")
     levels: LevelCurves = charted()
     survival: shared.SurvivalCurves | None = charted()
+    feeds: Feeds = charted()
 
 
 class _Candidate(NamedTuple):
@@ -144,7 +145,15 @@ def fit_wear_model(given: FitWearModelInput) -> FitWearModelResult:
         paths=[_thinned(path) for path in given.paths[:_PATHS_DRAWN]],
         levels=LevelCurves.of(value.build(sampling), np.linspace(0, reach, 60), 0, 0, limit),
         survival=shared.SurvivalCurves.of(passage, parts) if passage else None,
+        feeds=_feeds(value, found),
     )
+
+
+def _feeds(value: WearModelValue, found: list[_Candidate]) -> Feeds:
+    feeds: Feeds = {"remaining-life": {"degradation": value.model_dump(exclude_none=True)}}
+    if found[0].name == "wiener" and value.process == "wiener":
+        feeds["running-cost-limit"] = value.model_dump(include={"drift", "diffusion", "failure_level"})
+    return feeds
 
 
 def _steps(given: FitWearModelInput) -> tuple[Steps, list[str]]:

@@ -34,7 +34,8 @@ class GammaModel(_WearModelValue):
     process: Literal["gamma"]
     shape_rate: Rate = Field(description="The mean rise per unit of time, squared, over its variance.")
     rate: Positive = Field(description="The mean rise over its variance.")
-    exponent: _Exponent = Field(1, description="Above 1, wear speeds up with age.")
+    # Left out where it is 1, so that the policies for steady wear take the value as it is.
+    exponent: _Exponent = Field(1, description="Above 1, wear speeds up with age.", exclude_if=lambda each: each == 1)
 
     def build(self, sampling: Sampling) -> WearModel:
         return GammaProcess(mean_paths.PowerPath(self.shape_rate / self.rate, self.exponent), 1 / self.rate)
