@@ -21,6 +21,7 @@ LAYOUTS = [
     ("readings", "asset date value measure"),
     ("readings", "asset 2011 2012"),
     ("costs", "class component failure_cost"),
+    ("limits", "class measure failure_limit alarm_limit direction"),
     ("lifetimes", "time failed count mode"),
 ]
 _HOLDS = {

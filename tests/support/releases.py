@@ -58,6 +58,10 @@ def _fill(api):
         skip_invalid=True,
     )
     api.upload("lifetimes", b"class,time,failed\nseal,5,1\nseal,8,0\nseal,9,1\nseal,11,1\n")
+    if has_limits := api.get("/limits").is_success:
+        wear = [f"10004202,2025-{month:02}-02,play,{month + month % 3 / 5}" for month in range(1, 13)]
+        api.upload("readings", "\n".join(["asset,date,measure,value", *wear]).encode())
+        api.upload("limits", b"measure,failure_limit,alarm_limit\nplay,20,11\n")
     api.patch("/events/1", json={"description": "Tab\t, 'quote' and ü"})
     api.post(
         "/mappings", json={"name": "Orders", "kind": "events", "mapping": {"values": {"type": {"PM02": "failure"}}}}
@@ -77,6 +81,7 @@ def _fill(api):
         api.batch("assets", {"asset": "10004202", "external_id": "EQ-1"})
         api.put("/plan-schedule", json={"time_zone": "Europe/Berlin"})
         paths += ["/changes?limit=10000", "/audit", "/plan-schedule"]
+    paths += ["/limits"] * has_limits
     paths += [f"{plan}/{each}" for each in ("ranking", "forecast", "facets", "groups/0", "groups/1")]
     paths += [f"/runs/{run['id']}{part}" for run in api.everything("/runs") for part in ("", "/input")]
     return [*paths, "/dossier?asset=10004202", *(f"/imports/{run['id']}/file" for run in api.everything("/imports"))]

@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from wearwise.analyses.schemas import SurveyDraft, WearSeries
 from wearwise.analyses.wear_fits import readings_of
 from wearwise.degradation.bands import band_of
+from wearwise.degradation.placeholders import zeros_are_placeholders
 from wearwise.errors import InputError
 from wearwise.fleet.records import DAYS_IN
 from wearwise.fleet.wear_paths import readings_by_life
@@ -23,6 +24,9 @@ _BANDS = 5
 def draft_surveys(session: Session, series: WearSeries, thresholds: Sequence[float]) -> SurveyDraft:
     readings, renewals, retired = readings_of(session, series)
     lives = readings_by_life(readings, renewals)
+    zeros = sum(not each.value for each in readings)
+    if are_blanks := zeros_are_placeholders(floats(life)[:, 1] for life in lives.values()):
+        lives = readings_by_life((each for each in readings if each.value), renewals)
     pairs = floats([(a, b, then - first) for life in lives.values() for (first, a), (then, b) in pairwise(life)])
     if not len(pairs):
         raise InputError("Not enough data: no position of this group has two readings of this measure in one life.")
@@ -43,6 +47,7 @@ def draft_surveys(session: Session, series: WearSeries, thresholds: Sequence[flo
         f"The bands part at {', '.join(figure(each, 4) for each in cuts)}."
         + ("" if thresholds else " That is an even division of the readings: give your own standard's thresholds."),
     ]
+    notes += [f"Left out: {counted(zeros, 'reading')} of 0, which seem to mean that none was made."] * are_blanks
     given = {
         "survey_pairs": [
             {"before": a, "after": b, "gap": gap, "count": n} for (a, b, gap), n in sorted(counts.items())
@@ -54,11 +59,11 @@ def draft_surveys(session: Session, series: WearSeries, thresholds: Sequence[flo
 
 def _even_thresholds(pairs: Floats) -> Floats:
     """Most steps go the way of wear, though maintenance takes the largest."""
-    low, high = np.quantile(pairs[:, :2], [0.01, 0.99])
+    low, high = np.quantile(pairs[:, :2], [0.02, 0.98])
     if not high - low > 1e-9 * abs(high):
         raise InputError("The readings hardly differ, so they show no bands. Give band_thresholds.")
     decade = 10 ** math.floor(math.log10((high - low) / _BANDS))
-    width = next(decade * each for each in (5, 2.5, 2, 1) if decade * each <= (high - low) / _BANDS * (1 + 1e-9))
+    width = decade * min((1, 2, 5, 10), key=lambda each: abs(math.log(decade * each * _BANDS / (high - low))))
     middle = round((low + high) / 2 / width - 0.5) + 0.5
     cuts = floats([float(f"{width * (middle + n - (_BANDS - 2) / 2):.12g}") for n in range(_BANDS - 1)])
     return cuts if np.sign(pairs[:, 1] - pairs[:, 0]).sum() >= 0 else cuts[::-1]

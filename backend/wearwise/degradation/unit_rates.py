@@ -119,7 +119,7 @@ class _Candidates(NamedTuple):
 
 
 @quietly
-def fit_unit_rates(paths: Paths, *, resolution: float, exponent: float | None = None) -> UnitRates:
+def fit_unit_rates(paths: Paths, *, resolution: float) -> UnitRates:
     """Needs `FEWEST_STEPS` differences. `resolution` is a scatter too small to matter, assumed where there is none."""
     span = float(paths.age.max())
 
@@ -127,7 +127,8 @@ def fit_unit_rates(paths: Paths, *, resolution: float, exponent: float | None = 
         found = [_candidates(paths, span, power, share, resolution).log_likelihood for share in _NOISE_SHARES]
         return float(special.logsumexp(found)) - _GAIN_FOR_A_CURVE * (power != 1), power
 
-    exponent = exponent or max(map(weighed, (1.0, *_EXPONENTS)))[1]
+    moves = np.abs(np.diff(paths.level)[np.diff(paths.unit) == 0]).max() > resolution
+    exponent = max(map(weighed, (1.0, *_EXPONENTS)))[1] if moves else 1.0
     found = [_candidates(paths, span, exponent, share, resolution) for share in _NOISE_SHARES]
     weights = special.softmax([each.log_likelihood for each in found])
 

@@ -70,8 +70,8 @@ PLANT = (
     AssetClass("wheel loader", "L", 14, (Part("hoses", 3.5, 800, 900, 4200),), metered=True),
 )
 # These go by condition. Only the scale of their lives is used.
-_MILLS, _THICKNESS, _NEW_MM, _WORN_MM = 16, "thickness (mm)", 40.0, 15
-_LINER = Part("liner", 0, 800, 6000, 41_000)
+_MILLS, _THICKNESS, _NEW_MM, _WORN_MM = 10, "thickness (mm)", 40.0, 15
+_LINER = Part("liner", 0, 800, 5000, 26_000)
 _MILL = AssetClass("refiner", "R", _MILLS, (_LINER,))
 
 
@@ -119,13 +119,16 @@ def generate_files(today: date) -> dict[Kind, bytes]:
     orders += chain.from_iterable(liner_orders)
     readings += chain.from_iterable(thicknesses)
     costs.append(_cost_row(_MILL, _LINER))
-    limit = {"class": _MILL.name, "component": _LINER.component, "measure": _THICKNESS}
+    limits: list[dict[str, Any]] = [
+        {"class": _MILL.name, "measure": _THICKNESS, "failure_limit": _WORN_MM, "alarm_limit": _WORN_MM + 4},
+        {"class": "chip conveyor", "measure": "chain stretch", "alarm_limit": 45},
+    ]
     return {
         "assets": _as_csv(assets),
         "events": _as_csv(orders),
         "costs": _as_csv(costs),
         "readings": _as_csv(readings + meters),
-        "limits": _as_csv([limit | {"failure_limit": _WORN_MM, "alarm_limit": _WORN_MM + 4}]),
+        "limits": _as_csv(limits),
     }
 
 

@@ -20,7 +20,7 @@ from wearwise.wording import counted, percent
 # From this share of unexplained failures, renewal by age still stands beside the inspections.
 _AGE_STILL_MATTERS = 0.5
 _MOST_SHAPE = 20
-_BY_CONDITION = "Each position that has been read is advised by its own condition. On renewal by age:"
+_BY_CONDITION = "Each position that has been read is advised by its own condition."
 
 
 @dataclass(frozen=True)
@@ -169,7 +169,8 @@ def plan_by_condition(plan: GroupPlan, group: Group, found: Conditions, columns:
     }
     if found.by_condition.any():
         if plan.advice.method is None:
-            changes["advice"] = Advice(action="inspect", method=None, reason=f"{_BY_CONDITION} {plan.advice.reason}")
+            rest = "" if found.by_condition.all() else f" The others would go by age. {plan.advice.reason}"
+            changes["advice"] = Advice(action="inspect", method=None, reason=_BY_CONDITION + rest)
         totals = {name: columns[name][~np.isnan(columns[name])] for name in ("expected_failures", "risk")}
         return plan.model_copy(
             update=changes
@@ -195,7 +196,7 @@ def _notes(group: Group, found: Conditions) -> list[str]:
     if found.by_condition.any():
         notes.append(
             f"Ranked and advised by condition: {counted(int(found.by_condition.sum()), 'position')}. To reach a "
-            "failure limit counts as a failure. The group's interval and cost curve are those of renewal by age alone."
+            "failure limit counts as a failure. Any interval or cost curve of the group is for renewal by age alone."
         )
         if group.life or group.repairs:
             notes.append(

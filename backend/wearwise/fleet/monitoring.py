@@ -7,6 +7,7 @@ from functools import cache
 from statistics import fmean
 from typing import NamedTuple
 
+from wearwise.degradation.placeholders import zeros_are_placeholders
 from wearwise.fleet.asset_ids import folded
 from wearwise.fleet.calendar import day_of
 from wearwise.fleet.event_columns import EventColumns
@@ -58,12 +59,15 @@ def match_readings(records: Records, as_of: float) -> Monitoring:
             own.setdefault(day, []).append(value)
         elif (measure or "").lower() not in METER_MEASURES:
             unmatched[joined(asset_class, measure or "no measure")] += 1
-    groups = defaultdict(list)
+    groups, blanked = defaultdict(list), []
     for (asset_class, component, limit), assets in found.items():
         series = {
             asset: (floats(days := sorted(by_day)), floats([fmean(by_day[day]) for day in days]))
             for asset, by_day in assets.items()
         }
+        if zeros_are_placeholders(values for _, values in series.values()):
+            blanked.append(joined(asset_class, limit.measure or "no measure"))
+            series = {asset: (days[own != 0], own[own != 0]) for asset, (days, own) in series.items()}
         groups[asset_class, component].append(Monitored(limit, series))
     known = register.keys() | set(EventColumns.of(records.events).asset.names)
     unlisted = sorted({asset for assets in found.values() for asset in assets} - known)
@@ -75,6 +79,8 @@ def match_readings(records: Records, as_of: float) -> Monitoring:
         f"No limit is given for {counted(unmatched.total(), 'reading')}, which the plan therefore does not use "
         f"({some(sorted(unmatched))}).": unmatched,
         f"Limits are given that no reading matches ({some(unused)}). Check their spelling.": unused,
+        f"Readings of 0 are taken to mean that none was made, as units go on after them from where they were "
+        f"({some(blanked)}). If a unit has really reached 0, act on it.": blanked,
         f"Only readings tell of {counted(len(unlisted), 'asset')} ({some(unlisted)}). Each is taken to be in service, "
         f'in the class "{UNCLASSIFIED}".': unlisted,
     }

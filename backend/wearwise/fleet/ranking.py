@@ -31,7 +31,7 @@ def rank(groups: Sequence[Columns], draws: Sequence[Floats]) -> Ranking:
     listed["why"][has_forecast] = _explained(listed, has_forecast)
     # Groups are in order of component already. NaN sorts last.
     by_name = np.array(sorted(range(len(risk)), key=listed["asset"].tolist().__getitem__), dtype=int)
-    order = by_name[np.lexsort((-failures[by_name], -risk[by_name]))]
+    order = by_name[np.lexsort((listed["remaining_days"][by_name], -failures[by_name], -risk[by_name]))]
     columns = {name: values[order] for name, values in listed.items()} | {"rank": np.arange(1, len(order) + 1)}
     drawn_as = (np.cumsum(has_forecast) - 1)[order[: has_forecast.sum()]]
     stability = judge_stability(
@@ -55,9 +55,9 @@ def _explained(positions: Columns, has_forecast: Flags) -> list[str]:
                     remarks.setdefault(number, []).append(f"{words} (\u00d7{figure(times, 2)})")
 
     @cache
-    def sentence(own: str, number: int) -> str:
-        text = "; ".join(filter(None, [own, *remarks.get(number, ())]))
+    def sentence(own: str, number: int, by_condition: bool) -> str:
+        text = own if by_condition else "; ".join(filter(None, [own, *remarks.get(number, ())]))
         text = text or "nothing raises it above the rest of its group"
         return text[0].upper() + text[1:]
 
-    return list(map(sentence, positions["why"][has_forecast], group[has_forecast].tolist()))
+    return list(map(sentence, *(positions[name][has_forecast].tolist() for name in ("why", "group", "by_condition"))))

@@ -12,11 +12,10 @@ export async function conditionCards(plan, limit) {
       get(`/plans/${plan.id}/ranking`, { ...filters, limit }),
     ),
   );
-  const listed = ({ items }, title, said) =>
+  const listed = ({ items }, said) =>
     table(
       [
-        { title: "Position", cell: (p) => [assetName(p, plan), h("small.wide", groupName(p))] },
-        { title, cell: (p) => h("small", said(p)) },
+        { title: "Position", cell: (p) => [assetName(p, plan), ` ${groupName(p)}`, h("small.wide", said(p))] },
         { title: "Advice", cell: (p) => whatToDo(p, plan) },
       ],
       items,
@@ -27,14 +26,14 @@ export async function conditionCards(plan, limit) {
       `Alarms${alarmed.total ? ` (${figure(alarmed.total)})` : ""}`,
       "/ranking?alarmed=true",
       "All alarms",
-      alarmed.total ? listed(alarmed, "Last reading", (p) => p.alarm) : empty("No last reading raises an alarm."),
+      alarmed.total ? listed(alarmed, (p) => p.alarm) : empty("No last reading raises an alarm."),
     ),
     next.total > 0 &&
       cardWithLink(
         "Next inspections",
         "/ranking?action=inspect&sort=inspect_on",
         "All inspections",
-        listed(next, "Last reading", (p) => p.why),
+        listed(next, (p) => p.why),
       ),
   );
 }

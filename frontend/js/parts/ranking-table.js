@@ -28,7 +28,7 @@ export function lifeLeft({ remaining_days: median, remaining_days_low: low, rema
   if (median == null) return "no limit in sight";
   if (high === 0) return "at its limit";
   const about = (days) => span(Number(Math.round(days).toPrecision(2)));
-  const range = high == null ? `${about(low)} or more` : `${about(low)} to ${about(high)}`;
+  const range = high == null ? `${about(low)} or more` : `${about(low).split(" ")[0]} to ${about(high).split(" ")[0]}`;
   return `about ${about(median)} left (${range})`;
 }
 

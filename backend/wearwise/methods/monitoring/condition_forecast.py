@@ -91,9 +91,10 @@ def _from_surveys(given: ConditionForecastInput, warnings: list[str]) -> tuple[c
         return chain.by_likelihood(pairs, bands, given.step, shared=shared)
 
     fits = {name: fitted(shared=name == "shared") for name in ("shared", "by-band")}
-    differ = fits["by-band"].bic(used) < fits["shared"].bic(used) - 2
+    fell = int(count[kept & (after > before)].sum())
+    differ = fell >= _FEW_DROPS and fits["by-band"].bic(used) < fits["shared"].bic(used) - 2
     chosen = given.transitions or ("by-band" if differ else "shared")
-    fit, fell = fits[chosen], int(count[kept & (after > before)].sum())
+    fit = fits[chosen]
     unseen, stuck = (
         [f"band {n + 1}" for n in np.flatnonzero(each)]
         for each in (~pairs.surveyed(bands), ~np.triu(fit.matrix, 1)[:-1].any(axis=1))
