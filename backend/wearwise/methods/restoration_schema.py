@@ -31,7 +31,7 @@ Restoration = Annotated[OfLatestAgeing | OfWholeAge, Field(discriminator="model"
 
 class RepairedHistory(Schema):
     failures: list[Annotated[float, Field(strict=True, ge=1e-40, le=1e40)]] = Field(
-        max_length=5000, description="Its age at each failure, counted from new."
+        [], max_length=5000, description="Its age at each failure, counted from new."
     )
     end: Annotated[float, Field(strict=True, ge=1e-40, le=1e40)] | None = Field(
         None, description="Its age when watching ended. Default: at its last failure."
