@@ -38,7 +38,13 @@ from wearwise.methods import (
     wear_out_onset,
 )
 from wearwise.methods.declaration import Method
+from wearwise.methods.inspection import listed as inspection
+from wearwise.methods.judgement import listed as judgement
+from wearwise.methods.missions import listed as missions
 from wearwise.methods.monitoring import listed as monitoring
+from wearwise.methods.production import listed as production
+from wearwise.methods.redundancy import listed as redundancy
+from wearwise.methods.system import listed as system
 from wearwise.methods.wear import listed as wear
 
 _MODULES = (
@@ -75,7 +81,8 @@ _MODULES = (
     post_warranty_replacement,
     warranty_reserve,
 )
-_LISTED = (*(module.METHOD for module in _MODULES), *wear.METHODS, *monitoring.METHODS)
+_FOLDERS = (inspection, wear, monitoring, judgement, system, missions, redundancy, production)
+_LISTED = (*(module.METHOD for module in _MODULES), *(each for folder in _FOLDERS for each in folder.METHODS))
 METHODS: dict[str, Method[Any, Any]] = {each.name: each for each in _LISTED}
 
 

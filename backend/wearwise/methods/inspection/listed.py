@@ -1,0 +1,7 @@
+"""This folder's methods, in the order in which a planner meets them."""
+
+from typing import Any
+
+from wearwise.methods.declaration import Method
+
+METHODS: list[Method[Any, Any]] = []

@@ -1,0 +1,1 @@
+"""Decisions under risk, and from what experts can say."""

@@ -1,0 +1,1 @@
+"""Spare units, and faults that they share."""
