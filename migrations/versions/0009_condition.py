@@ -1,4 +1,4 @@
-"""Limits on readings, and what a plan makes of them."""
+"""Limits on readings, the cost of mending a defect, and what a plan makes of readings and inspections."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -30,6 +30,7 @@ def upgrade() -> None:
     op.create_index(
         "ix_limits_external_id", "limits", ["external_id"], unique=True, sqlite_where=given, postgresql_where=given
     )
+    op.add_column("costs", sa.Column("defect_cost", sa.Double()))
     op.add_column("plan_positions", sa.Column("by_condition", sa.Boolean(), nullable=False, server_default=sa.false()))
     op.add_column("plan_positions", sa.Column("inspect_on", sa.Date()))
     op.add_column("plan_positions", sa.Column("alarm", sa.Text()))

@@ -76,8 +76,8 @@ def apply(session: Session, run_id: str, summary: Mapping[str, Any], decisions: 
         rows, constraint = [], group and group.get("constraint") and Constraint.model_validate(group["constraint"])
         for row, model in positions:
             work: dict[str, Any] = {"run_id": run_id, "rank": row.rank, "interval_days": None, "interval_meter": None}
-            # A decision on intervals does not put off a renewal that the readings call for.
-            is_worn_out = row.by_condition and row.due and row.interval_days is None
+            # A decision on intervals does not put off a renewal that readings or a defect call for.
+            is_worn_out = row.due and row.interval_days is None
             if general and group and not is_worn_out:
                 interval = accepted.get(row.asset) or _Interval(general.interval_days, general.interval_meter)
                 use = (group.get("use_per_day") or 0) * (model.pace if model else 1)

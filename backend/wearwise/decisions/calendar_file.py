@@ -21,13 +21,14 @@ def as_calendar(work: Iterable[DueWork], today: date) -> bytes:
     calendar.add("version", "2.0")
     for each in work:
         # The same for a position in every export, so that a calendar moves the event rather than doubling it.
-        identity = hashlib.sha256(repr((each.asset, folded(each.component or ""))).encode()).hexdigest()[:32]
+        subject = (each.asset, folded(each.component or ""), *["inspect"] * (each.work == "inspect"))
+        identity = hashlib.sha256(repr(subject).encode()).hexdigest()[:32]
         day = min(max(each.due, today), date.max - timedelta(days=1))
         decided = f"{each.status.capitalize()}{f' by {each.decided_by}' if each.decided_by else ''}."
         lines = [each.name, f"Due {each.due}. {decided}", each.note]
         lines += [] if each.is_supported else ["The latest plan no longer supports this decision."]
         texts = {
-            "summary": f"Renew {joined(each.asset, each.component)}{' (overdue)' * (each.due < today)}",
+            "summary": f"{each.work.capitalize()} {joined(each.asset, each.component)}{' (overdue)' * (each.due < today)}",
             "description": "\n".join(filter(None, lines)),
             "location": each.site,
             "status": "TENTATIVE" if each.status == "proposed" else "CONFIRMED",

@@ -1,9 +1,9 @@
 """The latest plan's positions, with the decisions laid over its advice."""
 
 from datetime import date, timedelta
-from typing import Any
+from typing import Any, Literal
 
-from sqlalchemy import ColumnElement, Select, case, func, select
+from sqlalchemy import ColumnElement, Select, case, false, func, select, true
 
 from wearwise.decisions.tables import DecidedWork, Decision
 from wearwise.plans.tables import PlanModel, PlanPosition
@@ -19,15 +19,29 @@ def _holding(name: str) -> ColumnElement[Any]:
 DUE = _holding("due")
 
 
-def positions(run_id: str | None) -> Select[Any]:
+Work = Literal["renew", "inspect", "all"]
+_INSPECTS_FIRST = PlanPosition.inspect_on.is_not(None) & (DUE.is_(None) | (PlanPosition.inspect_on < DUE))
+
+
+def due_for(work: Work) -> ColumnElement[Any]:
+    return case((_is_inspection(work), PlanPosition.inspect_on), else_=DUE) if work != "renew" else DUE
+
+
+def _is_inspection(work: Work) -> ColumnElement[bool]:
+    return {"renew": false(), "inspect": true(), "all": _INSPECTS_FIRST}[work]
+
+
+def positions(run_id: str | None, work: Work = "renew") -> Select[Any]:
     statuses = {"accept": "accepted", "change": "changed", "reject": "kept"}
     own = ("asset", "name", "site", "asset_class", "component", "group", "rank", "risk")
     query = select(
         *(getattr(PlanPosition, name) for name in own),
-        *(_holding(name).label(name) for name in ("due", "interval_days", "interval_meter")),
+        *(_holding(name).label(name) for name in ("interval_days", "interval_meter")),
+        due_for(work).label("due"),
+        case((_is_inspection(work), "inspect"), else_="renew").label("work"),
         case(statuses, value=Decision.verdict, else_="proposed").label("status"),
         (func.coalesce(Decision.state, "") != "unsupported").label("is_supported"),
-        PlanModel.preventive_cost.label("cost"),
+        case((_is_inspection(work), None), else_=PlanModel.preventive_cost).label("cost"),
         DecidedWork.decision_id,
         Decision.decided_by,
         Decision.note,

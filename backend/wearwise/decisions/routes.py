@@ -94,19 +94,21 @@ class _Wanted:
     asset: Filter = None
     site: Filter = None
     by_risk: Annotated[bool, Query(description="Highest risk first, rather than earliest.")] = False
+    work: Annotated[due_work.Work, Query(description="With all, whichever comes first for each position.")] = "renew"
 
     def find(self, session: Session) -> tuple[Select[Any], Run | None, date | None]:
         if (plan := plans.latest(session)) is None:
             return due_work.positions(None), None, None
         today = due_work.present_day(plan, plans.span_of(session, plan.id).as_of, date.today())
-        query = due_work.positions(plan.id).where(due_work.DUE.is_not(None))
+        due = due_work.due_for(self.work)
+        query = due_work.positions(plan.id, self.work).where(due.is_not(None))
         if self.within_days is not None:
-            query = query.where(today + timedelta(days=min(self.within_days, (date.max - today).days)) >= due_work.DUE)
+            query = query.where(today + timedelta(days=min(self.within_days, (date.max - today).days)) >= due)
         if self.decided is not None:
             query = query.where(due_work.IS_DECIDED if self.decided else ~due_work.IS_DECIDED)
         for column, value in ((PlanPosition.asset, self.asset), (PlanPosition.site, self.site)):
             query = query if value is None else query.where(column == value)
-        return query.order_by(*[due_work.DUE] * (not self.by_risk), PlanPosition.rank), plan, today
+        return query.order_by(*[due] * (not self.by_risk), PlanPosition.rank), plan, today
 
 
 _Work = Annotated[_Wanted, Depends(_Wanted)]
@@ -114,7 +116,7 @@ _Work = Annotated[_Wanted, Depends(_Wanted)]
 
 @router.get("/due-work")
 def list_due_work(_: Viewer, database: Store, page: Paging, wanted: _Work) -> DueWorkPage:
-    """Each position's next planned renewal: as decided, or else as the latest plan advises."""
+    """Each position's next planned renewal, or inspection: as decided, or else as the latest plan advises."""
     with database.reading() as session:
         query, plan, today = wanted.find(session)
         found, changed = fetch_slice(session, query, page, item=DueWork), records.last_change(session)

@@ -95,7 +95,8 @@ class DueWork(_Work):
     due: date
     rank: int
     risk: float | None
-    cost: float | None = Field(description="Of the renewal.")
+    cost: float | None = Field(description="Of the renewal. Null for an inspection.")
+    work: Literal["renew", "inspect"] = "renew"
 
 
 class DueWorkPage(Page[DueWork]):

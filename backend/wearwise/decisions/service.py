@@ -71,7 +71,7 @@ def _on_advice(session: Session, run_id: str, summary: dict[str, Any], given: Ne
         raise NotFoundError(f'The latest plan has no {"position" if given.asset else "group"} "{name}".')
     group = json.loads(plans.group_detail(session, run_id, number))
     advice = group["advice"]
-    if advice["method"] is None and given.verdict != "change":
+    if advice["method"] is None and not (position and position.by_condition) and given.verdict != "change":
         raise ConflictError(f"There is no advice to {given.verdict}. To set one of your own, use change.")
     decision = Decision(plan=run_id, asset_class=group["class"], component=group["component"], state="supported")
     seen = {"as_of": summary["as_of"], "group": number, **group, **advice}

@@ -16,7 +16,7 @@ DAYS_A_YEAR = 365.25
 
 
 def group_charts(assessed: Assessment) -> list[Figure]:
-    figure = _cost_chart(assessed)
+    figure = (assessed.inspections and assessed.inspections.figure) or _cost_chart(assessed)
     return [figure] if figure else []
 
 

@@ -11,7 +11,7 @@ from wearwise.degradation.unit_rates import FEWEST_STEPS
 from wearwise.fleet.condition_schemas import WearForecast
 from wearwise.fleet.group import Group
 from wearwise.fleet.outlook import Outlook
-from wearwise.fleet.position_models import PositionModel
+from wearwise.fleet.position_models import PositionModel, weibull_through
 from wearwise.fleet.schemas import Advice, GroupPlan
 from wearwise.fleet.wear_forecasts import CENTURY, CHANCES, HIGH, LOW, MEDIAN, Watched, watch
 from wearwise.numerics.arrays import Flags, Floats, floats
@@ -19,7 +19,6 @@ from wearwise.wording import counted, percent
 
 # From this share of unexplained failures, renewal by age still stands beside the inspections.
 _AGE_STILL_MATTERS = 0.5
-_MOST_SHAPE = 20
 _BY_CONDITION = "Each position that has been read is advised by its own condition."
 
 
@@ -115,7 +114,8 @@ def forecast_by_condition(group: Group, outlook: Outlook | None, found: Conditio
 
 def advice_by_condition(by_age: dict[str, Floats], found: Conditions, as_of: float) -> dict[str, Floats]:
     """`by_age` has the intervals and the due date."""
-    keeps_age = ~found.by_condition | ((found.others >= _AGE_STILL_MATTERS) & ~found.renew)
+    has_defect = np.isnan(by_age["interval_days"]) & (by_age["due"] <= as_of)
+    keeps_age = ~found.by_condition | has_defect | ((found.others >= _AGE_STILL_MATTERS) & ~found.renew)
     columns = {name: np.where(keeps_age, values, np.nan) for name, values in by_age.items()}
     columns["due"] = np.where(found.renew, as_of, columns["due"])
     is_renewed_first = columns["due"] <= np.maximum(found.inspect_on, as_of)
@@ -137,8 +137,7 @@ def models_by_condition(group: Group, outlook: Outlook | None, found: Conditions
         np.where(is_telling, horizon, left[LOW]),
         -np.log1p(-np.where(is_telling, found.chance, CHANCES[LOW])),
     )
-    slope = np.log(hazard / np.log(2)) / np.log(time / left[MEDIAN])
-    shape = np.clip(np.nan_to_num(np.abs(slope), nan=_MOST_SHAPE), 1, _MOST_SHAPE)
+    shape, scale = weibull_through((left[MEDIAN], np.log(2)), (time, hazard), least_shape=1)
     others = found.others * outlook.expected_failures if outlook else np.zeros(len(shape))
     other_risk = found.others * outlook.risk if outlook and outlook.risk is not None else np.nan
     renewal, by_age = group.costs.preventive_cost, models[:, PositionModel._fields.index("preventive_cost")]
@@ -155,7 +154,7 @@ def models_by_condition(group: Group, outlook: Outlook | None, found: Conditions
             other_risk / others,
             np.nan,
             shape,
-            time * hazard ** (-1 / shape),
+            scale,
         )
     )
     table = np.array(own).T
@@ -198,7 +197,7 @@ def _notes(group: Group, found: Conditions) -> list[str]:
             f"Ranked and advised by condition: {counted(int(found.by_condition.sum()), 'position')}. To reach a "
             "failure limit counts as a failure. Any interval or cost curve of the group is for renewal by age alone."
         )
-        if group.life or group.repairs:
+        if group.life or group.repairs or group.inspected:
             notes.append(
                 f"Beside their wear, they keep {percent(found.others)} of the failures that their ages would give: "
                 "the share that the readings have not been seen to foretell."

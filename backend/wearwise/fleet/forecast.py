@@ -12,10 +12,11 @@ from scipy import special
 
 from wearwise.errors import TooLargeError
 from wearwise.fleet.calendar import day_of, period_starts
+from wearwise.fleet.inspection_schemas import Alternative, InspectionPlan
 from wearwise.fleet.position_models import Doubt, PositionModel, as_columns
 from wearwise.fleet.schemas import Constraint
 from wearwise.fleet.steps import Progress, Spread, one_by_one
-from wearwise.numerics.arrays import Floats, floats, quietly
+from wearwise.numerics.arrays import Flags, Floats, floats, quietly
 from wearwise.risk.courses import Counts, Policy, PowerLaws, simulate_courses
 from wearwise.schema import Schema
 from wearwise.wording import counted, some
@@ -81,6 +82,8 @@ class Cohort(NamedTuple):
     due: Floats
     """As a day number."""
     constraint: Constraint | None = None
+    inspection: InspectionPlan | None = None
+    by_condition: Flags | None = None
 
 
 class _Prepared(NamedTuple):
@@ -173,13 +176,24 @@ def _prepared(number: int, cohort: Cohort, as_of: float) -> _Prepared:
     if constraint := cohort.constraint:
         current = _kept_to(constraint, current, as_of, is_dated=False)
         advised = _kept_to(constraint, advised, as_of, is_dated=True) if cohort.is_advised else current
-    if not (is_read := np.isfinite(columns["left_scale"])).any():
-        return _Prepared(number, cohort.name, cohort.doubts, columns, (current, advised))
-    pays = ~((columns["failure_cost"] > 0) & (columns["failure_cost"] <= columns["preventive_cost"]))
-    first_due = np.where(is_read & (cohort.due <= as_of), 0, advised.first_due)
-    advised = advised._replace(first_due=first_due, foresees=is_read & pays)
+    if inspection := cohort.inspection:
+        best = inspection.alternatives[0] if inspection.alternatives else None
+        current = _inspecting(current, inspection, inspection.alternative("inspect_as_today"))
+        advised = _inspecting(advised, inspection, best) if best else current
+    if cohort.by_condition is not None and cohort.by_condition.any():
+        pays = ~((columns["failure_cost"] > 0) & (columns["failure_cost"] <= columns["preventive_cost"]))
+        first_due = np.where(cohort.by_condition & (cohort.due <= as_of), 0, advised.first_due)
+        advised = advised._replace(first_due=first_due, foresees=np.where(cohort.by_condition, pays, advised.foresees))
     sure = {kind: _NO_DOUBT for kind in ("life", "repair") if np.isfinite(columns[f"{kind}_scale"]).any()}
     return _Prepared(number, cohort.name, sure | dict(cohort.doubts), columns, (current, advised))
+
+
+def _inspecting(policy: Policy, inspection: InspectionPlan, how: Alternative | None) -> Policy:
+    if how is None or how.policy in ("renew", "run_to_failure"):
+        return policy
+    if inspection.defects == "at-random":
+        return policy._replace(spares_repairs=how.caught_share, upkeep=how.cost_rate - how.failure_cost_rate)
+    return policy._replace(foresees=how.caught_share, upkeep=(inspection.inspection_cost or 0) / (how.interval_days or 1))
 
 
 def _kept_to(constraint: Constraint, policy: Policy, as_of: float, *, is_dated: bool) -> Policy:
@@ -292,7 +306,7 @@ def _warnings(cohorts: Sequence[Cohort], left_out: int) -> list[str]:
         return any(need and cost is None for need, cost in zip(needs, costs, strict=True))
 
     def is_read(cohort: Cohort) -> bool:
-        return not np.isnan(cohort.models[:, PositionModel._fields.index("left_scale")]).all()
+        return cohort.by_condition is not None and bool(cohort.by_condition.any())
 
     def to_be_renewed(cohort: Cohort) -> bool:
         return not np.isnan(cohort.interval_days).all()
@@ -311,6 +325,9 @@ def _warnings(cohorts: Sequence[Cohort], left_out: int) -> list[str]:
         ],
         "Under the advice, inspections are taken to catch all wear just before its limit, and their own cost is left "
         "out": [each.name for each in cohorts if is_read(each)],
+        "Inspections are taken to catch their long-run share of the defects, and the doubt about that is left out": [
+            each.name for each in cohorts if each.inspection
+        ],
         "Costs that are not known are left out": [each.name for each in cohorts if lacks_a_cost(each)],
     }
     missing = [f"Left out, for want of data: {counted(left_out, 'position')}."] * bool(left_out)

@@ -11,6 +11,7 @@ from wearwise.fleet.consequences import Stakes, stakes_of
 from wearwise.fleet.constraints import constraint_of, priced_as_a_block
 from wearwise.fleet.costs import given_for, group_costs
 from wearwise.fleet.experience import parse_experience
+from wearwise.fleet.findings import Findings
 from wearwise.fleet.hazards import Hazard, find_hazards
 from wearwise.fleet.histories import GroupHistory
 from wearwise.fleet.meters import Readings, by_meter, log_likelihood
@@ -44,6 +45,16 @@ class Watch(NamedTuple):
     inspection_cost: float | None
 
 
+class Inspected(NamedTuple):
+    """A group's inspections that have a finding."""
+
+    history: GroupHistory
+    """By the calendar."""
+    findings: Findings
+    inspection_cost: float | None
+    defect_cost: float | None
+
+
 @dataclass(frozen=True)
 class Group:
     history: GroupHistory
@@ -59,6 +70,7 @@ class Group:
     lacks_visits: bool = False
     """Whether it has rounds or downs, but no time between them."""
     watch: Watch | None = None
+    inspected: Inspected | None = None
 
     @property
     def running(self) -> Flags:

@@ -1,7 +1,7 @@
 """One group's part of a plan."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,10 +15,23 @@ from wearwise.fleet.plain_advice import repair_effect_of
 from wearwise.fleet.reasons import effects_of, reasons_for
 from wearwise.fleet.schemas import Advice, Belief, GroupPlan, Trend
 from wearwise.lifetimes.points import FAMILIES
-from wearwise.numerics.arrays import Floats, quietly
+from wearwise.methods.charts import Figure
+from wearwise.numerics.arrays import Flags, Floats, quietly
 from wearwise.recurrence.trend import Recurrences, laplace_test
 
 _TOO_EXTREME = "No advice: its records lead to figures too extreme to compute. Check its dates, sizes and costs."
+
+
+class Inspections(NamedTuple):
+    """For each position in service."""
+
+    next_on: Floats
+    """Infinite where it is not to be inspected."""
+    is_open: Flags
+    """Whether it has a defect that waits for its renewal."""
+    models: Floats | None
+    """As `PositionModel`, where they stand in for those by age."""
+    figure: Figure | None
 
 
 @dataclass(frozen=True)
@@ -32,6 +45,7 @@ class Assessment:
     draws: Floats | None = None
     """As `Outlook.draws`, for the positions that have a forecast."""
     conditions: Conditions | None = None
+    inspections: Inspections | None = None
 
 
 @quietly

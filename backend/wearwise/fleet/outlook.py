@@ -56,7 +56,7 @@ def look_ahead(group: Group, horizon: float, *, draws: int, random: np.random.Ge
         failure_probability=-np.expm1(-hazard),
         risk=None if spend is None else spend * group.stakes.weight,
         cost_rate=None if spend is None else float(spend.mean() / horizon),
-        failures_range=_count_range(float(np.sum(renewals + patches)), float(by_chance + counts.sum(axis=1).var())),
+        failures_range=count_range(float(np.sum(renewals + patches)), float(by_chance + counts.sum(axis=1).var())),
         against_power_law=np.where(by_power_law > 0, np.maximum(patches / by_power_law, 1e-12), 1),
         draws=(floats(sum(each for _, each in priced)) * group.stakes.weight if priced else counts).astype(np.float32),
     )
@@ -121,7 +121,7 @@ def _ratios(group: Group, hazard: Hazard, horizon: float, draws: int, random: np
     return floats(np.nan_to_num(ahead / ahead.mean(axis=0), nan=1, posinf=1))
 
 
-def _count_range(mean: float, variance: float) -> tuple[int, int]:
+def count_range(mean: float, variance: float) -> tuple[int, int]:
     """From the gamma distribution with these moments."""
     if not mean > 1e-9 or not variance > 1e-12:
         return round(mean), round(mean)

@@ -12,6 +12,8 @@ from wearwise.collector import collecting_seldom
 from wearwise.errors import InputError
 from wearwise.fleet.ages import with_ages_registered
 from wearwise.fleet.calendar import day_of
+from wearwise.fleet.event_columns import EventColumns
+from wearwise.fleet.findings import sort_findings
 from wearwise.fleet.hazards import share_strength
 from wearwise.fleet.histories import GroupHistory, build_histories
 from wearwise.fleet.meters import meter_readings
@@ -93,15 +95,24 @@ def sort_into_groups(records: Records, request: PlanRequest, *, today: date) -> 
     for row in records.costs:
         costs[row.asset_class].append(row)
 
+    findings, on_findings = sort_findings(EventColumns.of(records.events), day_of(as_of))
+    placed: set[tuple[str | None, str]] = set()
+
     def records_of(history: GroupHistory) -> GroupRecords:
         assets = [asset.asset for asset in history.assets] if readings or quiet else []
         own_readings = {asset: readings[asset] for asset in assets if asset in readings}
         own_quiet = {asset: quiet[asset] for asset in assets if asset in quiet}
         measures = monitored.get((history.asset_class, history.component), ())
-        return GroupRecords(history, costs[history.asset_class], own_readings, own_quiet, measures)
+        found = findings.get(history.component, {})
+        own_findings = {each.asset: found[each.asset] for each in history.assets if each.asset in found} if found else {}
+        placed.update((history.component, asset) for asset in own_findings)
+        return GroupRecords(history, costs[history.asset_class], own_readings, own_quiet, measures, own_findings)
 
     warnings += on_ages + quiet_warnings(quiet) + histories.warnings + _unused_costs(records.costs, histories.groups)
-    return Sorted(request, as_of, [*map(records_of, histories.groups)], warnings + on_readings)
+    groups = [*map(records_of, histories.groups)]
+    if stray := sorted(asset for asset in findings.get(None, ()) if (None, asset) not in placed):
+        on_findings.append(f"Findings that name no component are not used where the asset has components ({some(stray)}).")
+    return Sorted(request, as_of, groups, warnings + on_readings + on_findings)
 
 
 @collecting_seldom()

@@ -14,7 +14,7 @@ from wearwise.numerics.arrays import Floats, floats, quietly
 from wearwise.numerics.special import log_upper_gamma
 from wearwise.risk.units import Units, of_weibulls
 
-_DRAWS = 100
+_DRAWS, _MOST_SHAPE = 100, 20
 
 
 class PositionModel(NamedTuple):
@@ -34,7 +34,7 @@ class PositionModel(NamedTuple):
     """Where it is only ever repaired: the repair scale that it would have if it were like its group's newest."""
     left_shape: float | None = None
     left_scale: float | None = None
-    """Where it goes by condition: the Weibull of the present unit's life from now. `age` is then 0."""
+    """Where readings or inspections tell of it: the Weibull of the present unit's life from now. `age` is then 0."""
 
     @property
     def has_risk(self) -> bool:
@@ -99,6 +99,21 @@ def _as_if_aged(least: Floats, shape: Floats, scale: Floats) -> Floats:
     log_rate = -hazard - special.gammaln(1 + 1 / shape) - log_upper_gamma(1 / shape, hazard)
     age = scale * np.exp((log_rate - np.log(shape)) / (shape - 1))
     return np.where(np.isfinite(age) & (abs(shape - 1) > 1e-3), np.maximum(age, least), least)
+
+
+def weibull_like(log_lives: Floats, variance_within: float = 0) -> tuple[float, float]:
+    """The shape and scale with the same mean and variance of the logarithm."""
+    shape = float(np.clip(np.pi / np.sqrt(6 * (log_lives.var() + variance_within) + 1e-12), 0.5, _MOST_SHAPE))
+    return shape, float(np.exp(log_lives.mean() + np.euler_gamma / shape))
+
+
+def weibull_through(
+    other: tuple[Floats | float, Floats | float], exact: tuple[Floats | float, Floats | float], *, least_shape: float
+) -> tuple[Floats, Floats]:
+    """The shape and scale from two points, each a time and the cumulative hazard there."""
+    (time, hazard), slope = exact, np.log(exact[1] / other[1]) / np.log(exact[0] / other[0])
+    shape = np.clip(np.nan_to_num(np.abs(slope), nan=_MOST_SHAPE), least_shape, _MOST_SHAPE)
+    return shape, floats(time * np.maximum(hazard, 1e-12) ** (-1 / shape))
 
 
 @quietly

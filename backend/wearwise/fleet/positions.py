@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from wearwise.fleet.conditions import Conditions, advice_by_condition, forecast_by_condition
 from wearwise.fleet.consequences import criticalities
 from wearwise.fleet.constraints import due_under
-from wearwise.fleet.group_plan import Assessment
+from wearwise.fleet.group_plan import Assessment, Inspections
 from wearwise.fleet.schemas import RankedPosition
 
 Columns = dict[str, NDArray[Any]]
@@ -33,9 +33,10 @@ def position_columns(assessed: Assessment, as_of: float) -> Columns:
     # A unit of unknown age has no due date, until even its least possible age is past the interval.
     is_dated = age_known | group.model.ages_assumed | (due <= as_of) | group.is_kept_to("block")
     due = due_under(group.constraint, due, interval, as_of) if group.constraint else due
-    waiting = "run_to_failure" if group.main and group.main.ends_lives else "keep_repairing"
+    ends_lives = group.main.ends_lives if group.main else history.count("failure") >= history.count("repair")
+    waiting = "run_to_failure" if ends_lives else "keep_repairing"
     action = assessed.counsel.advice.action
-    otherwise = waiting if action == "renew" else action
+    otherwise = waiting if action in ("renew", "inspect") else action
     figures = {
         "criticality": criticalities(assets),
         "safety_severity": np.where(group.stakes.safety > 0, group.stakes.safety, np.nan),
@@ -68,17 +69,31 @@ def position_columns(assessed: Assessment, as_of: float) -> Columns:
         "by_condition": np.zeros(len(assets), bool),
         "alarm": np.full(len(assets), None),
     }
+    if assessed.inspections:
+        columns |= _by_inspection(assessed.inspections, columns, as_of)
     return columns | _by_condition(assessed, assessed.conditions, columns, as_of) if assessed.conditions else columns
+
+
+def _by_inspection(found: Inspections, by_age: Columns, as_of: float) -> Columns:
+    due = np.where(found.is_open, as_of, by_age["due"])
+    inspects = np.isfinite(found.next_on) & ~(due <= np.maximum(found.next_on, as_of))
+    return {
+        "due": due,
+        "interval_days": np.where(found.is_open, np.nan, by_age["interval_days"]),
+        "inspect_on": np.where(inspects, np.minimum(np.floor(found.next_on), date.max.toordinal()), np.nan),
+        "action": np.where(found.is_open, "renew", np.where(inspects, "inspect", by_age["action"])),
+    }
 
 
 def _by_condition(assessed: Assessment, found: Conditions, by_age: Columns, as_of: float) -> Columns:
     forecast, _ = forecast_by_condition(assessed.group, assessed.outlook, found)
     advice, own = advice_by_condition({name: by_age[name] for name in _BY_AGE}, found, as_of), found.by_condition
+    advice["inspect_on"] = np.fmin(advice["inspect_on"], np.where(found.renew, np.nan, by_age["inspect_on"]))
     if np.isinf([*forecast.values()]).any():
         raise OverflowError("a position's figures")
     actions = {
         "inspect": ~np.isnan(advice["inspect_on"]),
-        "renew": found.renew | ~np.isnan(advice["interval_days"]),
+        "renew": ~np.isnan(np.fmin(advice["due"], advice["interval_days"])),
         "run_to_failure": own,
     }
     return {

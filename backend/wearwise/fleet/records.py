@@ -47,6 +47,7 @@ class Event(NamedTuple):
     """The asset's age, where the file gave that instead of a date."""
     mode: str | None = None
     meter: float | None = None
+    finding: str | None = None
 
 
 class MeterReading(NamedTuple):
@@ -93,6 +94,7 @@ class CostRow(NamedTuple):
     visit_date: datetime | None = None
     setup_cost: float | None = None
     inspection_cost: float | None = None
+    defect_cost: float | None = None
 
 
 class TableRow(NamedTuple):

@@ -6,6 +6,7 @@ from typing import Any, Literal
 from pydantic import ConfigDict, Field
 
 from wearwise.fleet.condition_schemas import WearModel
+from wearwise.fleet.inspection_schemas import InspectionPlan
 from wearwise.methods.lifetime_schema import LifetimeValue
 from wearwise.methods.restoration_schema import Restoration
 from wearwise.schema import Schema
@@ -145,6 +146,7 @@ class Advice(Schema):
     action: Action
     method: str | None = Field(description="The catalogue method behind it. Null where no advice can be given.")
     interval_days: float | None = Field(None, description="The age at which to renew. Null: no planned renewal.")
+    inspection_interval_days: float | None = Field(None, description="Where the advice is to inspect for defects.")
     cost_rate: float | None = Field(None, description="Expected, for one position and one day.")
     reason: str
     run_to_failure_cost_rate: float | None = None
@@ -191,6 +193,7 @@ class GroupPlan(InClass):
     modes: list[FailureMode] = Field([])
     trend: Trend | None = None
     wear: list[WearModel] = Field([], description="For each measure that has readings and a limit.")
+    inspection: InspectionPlan | None = Field(None, description="Where enough inspections have a finding.")
     positions_by_condition: int = Field(0, description="Those that are ranked and advised by their own readings.")
     use_per_day: float | None = Field(None, description="Where age is by meter. Its days are then at this mean use.")
     failures_range: tuple[int, int] | None = Field(None, description="Of the count within the horizon, at 90%.")
@@ -230,7 +233,7 @@ class RankedPosition(InClass):
     rank_worst: int | None = None
     chance_in_top_tenth: float | None = None
     by_condition: bool = Field(False, description="Whether it is ranked and advised by its own readings.")
-    inspect_on: date | None = Field(None, description="When to read it again, which may be past.")
+    inspect_on: date | None = Field(None, description="When to inspect it next, which may be past.")
     remaining_days: float | None = Field(None, description="The median time to its failure limit. Null: not in sight.")
     remaining_days_low: float | None = Field(None, description="With `remaining_days_high`, the 90% range.")
     remaining_days_high: float | None = None

@@ -11,7 +11,9 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 
 from wearwise.fleet.consequences import stakes_of
 from wearwise.fleet.costs import given_for, group_costs
-from wearwise.fleet.group import Group, Watch, weigh
+from wearwise.fleet.findings import Findings
+from wearwise.fleet.inspections import with_inspections
+from wearwise.fleet.group import Group, Inspected, Watch, weigh
 from wearwise.fleet.group_plan import Assessment, assess, unassessed, with_conditions
 from wearwise.fleet.histories import GroupHistory
 from wearwise.fleet.meters import Readings
@@ -52,6 +54,7 @@ class GroupRecords(NamedTuple):
     readings: Readings
     quiet: Mapping[str, date]
     monitored: Sequence[Monitored] = ()
+    findings: Findings | None = None
 
 
 @quietly
@@ -62,11 +65,10 @@ def weigh_or_give_up(given: GroupRecords, *, severity_cost: float) -> Group:
         )
     except (ArithmeticError, ValueError) as error:
         return _without_models(given.history, given.costs, error)
-    if not given.monitored:
-        return group
-    return replace(
-        group, watch=Watch(given.history, given.monitored, given_for(given.history, given.costs)("inspection_cost"))
-    )
+    cost = given_for(given.history, given.costs)
+    watch = Watch(given.history, given.monitored, cost("inspection_cost"))
+    inspected = Inspected(given.history, given.findings or {}, cost("inspection_cost"), cost("defect_cost"))
+    return replace(group, watch=watch if given.monitored else None, inspected=inspected if given.findings else None)
 
 
 class GroupResult(NamedTuple):
@@ -90,7 +92,8 @@ def assess_or_give_up(
     try:
         if not group.hazards:
             return result_of(unassessed(number, group))
-        return result_of(with_conditions(assess(number, group, horizon=horizon, draws=draws), as_of, horizon, draws))
+        by_events = with_inspections(assess(number, group, horizon=horizon, draws=draws), as_of, horizon, draws)
+        return result_of(with_conditions(by_events, as_of, horizon, draws))
     except (ArithmeticError, ValueError) as error:
         return result_of(unassessed(number, _without_models(group.history, costs, error)))
 

@@ -12,6 +12,7 @@ from wearwise.fleet.condition_schemas import WearForecast, WearModel
 from wearwise.fleet.group import Group, Watch
 from wearwise.fleet.histories import GroupHistory
 from wearwise.fleet.monitoring import Monitored
+from wearwise.fleet.position_models import weibull_like
 from wearwise.fleet.records import LimitRow
 from wearwise.fleet.stretches import Stretches, cut_into_stretches
 from wearwise.numerics.arrays import Flags, Floats, Ints, floats, significant
@@ -169,11 +170,9 @@ def _unexplained_share(history: GroupHistory, cut: Stretches, fit: UnitRates, bo
 
 
 def _like_weibull(lives: Floats) -> tuple[float, float]:
-    """By the mean and the variance of the logarithm, within positions and between them."""
+    """With the doubt about each position, and the differences between them."""
     logs = np.log(lives)
-    variance = logs[MEDIAN].var() + np.mean(((logs[HIGH] - logs[LOW]) / 3.29) ** 2)
-    shape = float(np.clip(np.pi / np.sqrt(6 * variance + 1e-12), 1, 20))
-    return shape, float(np.exp(logs[MEDIAN].mean() + np.euler_gamma / shape))
+    return weibull_like(logs[MEDIAN], float(np.mean(((logs[HIGH] - logs[LOW]) / 3.29) ** 2)))
 
 
 def _past_the_limit(rows: Ints, why: list[str], draws: int) -> Prognosis:

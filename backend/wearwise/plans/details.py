@@ -38,9 +38,12 @@ def details_of(assessed: Assessment) -> Details:
     ).model_dump_json(ensure_ascii=True)
     count, outlook = len(group.in_service), assessed.outlook
     doubts = doubts_of(group) if outlook else {}
-    models = (
-        models_of(group, outlook.against_power_law) if outlook else np.full((count, len(PositionModel._fields)), np.nan)
-    )
+    if assessed.inspections and assessed.inspections.models is not None:
+        models = assessed.inspections.models
+    elif outlook:
+        models = models_of(group, outlook.against_power_law)
+    else:
+        models = np.full((count, len(PositionModel._fields)), np.nan)
     if not (found := assessed.conditions):
         return Details(detail, doubts, models, [None] * count)
     wear = [

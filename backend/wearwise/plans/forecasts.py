@@ -15,6 +15,7 @@ from wearwise.accounts.access import Planner, Viewer
 from wearwise.errors import ConflictError, NotFoundError
 from wearwise.fleet.calendar import days_of
 from wearwise.fleet.forecast import Cohort, Forecast, PolicyName, forecast_periods
+from wearwise.fleet.inspection_schemas import InspectionPlan
 from wearwise.fleet.position_models import Doubt, PositionModel
 from wearwise.fleet.positions import Columns
 from wearwise.fleet.schemas import Constraint
@@ -35,7 +36,7 @@ from wearwise.web.dependencies import API, NumberId, Store, TextId
 from wearwise.web.downloads import TableFormat, gives_file, table_download
 
 router = APIRouter(prefix=API, tags=["plans"])
-_FIGURES = ("group", "age_days", "age_known", "interval_days")
+_FIGURES = ("group", "age_days", "age_known", "interval_days", "by_condition")
 
 
 class ForecastRequest(FromPlan):
@@ -140,6 +141,8 @@ def forecast_of(
             interval_days=positions["interval_days"][rows],
             due=positions["due"][rows],
             constraint=Constraint.model_validate(group["constraint"]) if group.get("constraint") else None,
+            inspection=InspectionPlan.model_validate(group["inspection"]) if group.get("inspection") else None,
+            by_condition=positions["by_condition"][rows] > 0,
         )
         for group, doubt, rows in zip(summary["groups"], doubts, members, strict=False)
         if len(rows)

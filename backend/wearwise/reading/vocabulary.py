@@ -171,7 +171,7 @@ HEADINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
         "component": _COMPONENT,
         **{
             f"{job}_cost": _names(f"{job} cost, {job} costs")
-            for job in ("preventive", "failure", "repair", "inspection")
+            for job in ("preventive", "failure", "repair", "inspection", "defect")
         },
         "downtime_cost_per_hour": _names("downtime cost per hour"),
         "current_interval_days": _names("current interval days"),

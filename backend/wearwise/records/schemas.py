@@ -78,6 +78,7 @@ class CostView(_Record):
     failure_cost: float | None
     repair_cost: float | None
     inspection_cost: float | None
+    defect_cost: float | None
     downtime_cost_per_hour: float | None
     current_interval_days: float | None
     experience: str | None

@@ -87,6 +87,7 @@ class StoredCost(StoredRecord):
     failure_cost: Mapped[float | None]
     repair_cost: Mapped[float | None]
     inspection_cost: Mapped[float | None]
+    defect_cost: Mapped[float | None]
     downtime_cost_per_hour: Mapped[float | None]
     current_interval_days: Mapped[float | None]
     experience: Mapped[str | None]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wearwise.numerics.arrays import Flags, Floats, floats
+from wearwise.numerics.arrays import Floats, floats
 
 
 class PowerLaws(NamedTuple):
@@ -22,8 +22,12 @@ class Policy(NamedTuple):
     interval: Floats
     visits: tuple[float, float] | None = None
     """The time of one, and that between them, where a planned renewal has to wait for the next."""
-    foresees: Flags | bool = False
-    """Whether inspections turn the end of a life into a planned renewal."""
+    foresees: Floats | float = 0
+    """The chance that inspections turn the end of a life into a planned renewal."""
+    spares_repairs: float = 0
+    """The share of the repairs that they make needless."""
+    upkeep: float = 0
+    """What they cost for one position in a unit of time."""
 
     def carried_out(self, due: Floats) -> Floats:
         if self.visits is None:
@@ -33,9 +37,7 @@ class Policy(NamedTuple):
 
     def is_like(self, other: "Policy") -> bool:
         return (
-            self.visits == other.visits
-            and np.array_equal(self[:2], other[:2])
-            and np.array_equal(self.foresees, other.foresees)
+            all(map(np.array_equal, self, other))
         )
 
 
@@ -86,7 +88,7 @@ def simulate_courses(
             lasts = np.where(np.isfinite(hazard), np.maximum(scale * hazard ** (1 / shape) - aged, 0), 0)
         end, failed, present = start + np.minimum(lasts, left), lasts < left, None
         if np.any(policy.foresees):
-            failed &= ~np.broadcast_to(policy.foresees, age.shape)[position]
+            failed &= random.random(len(unit)) >= np.broadcast_to(policy.foresees, age.shape)[position]
         if repairs:
             shape, scale = repairs.shape.take(unit), repairs.scale.take(unit)
             firsts, prices = np.flatnonzero(np.diff(run, prepend=-1)), costs[1, position]
@@ -104,7 +106,8 @@ def simulate_courses(
         aged, left = np.zeros(len(unit)), policy.interval[position]
         left = policy.carried_out(start + left) - start if policy.visits else left
     planned, ended = renewed.reshape(2, runs, periods)
-    patched, repair_cost = patched.T, repair_cost.T
+    patched, repair_cost = (each.T * (1 - policy.spares_repairs) for each in (patched, repair_cost))
+    cost += np.tile(np.diff(edges), runs) * policy.upkeep * len(age)
     # Given the lives, repairs are a Poisson process, so each period's can be drawn at once.
     drawn = floats(random.poisson(np.minimum(np.nan_to_num(patched), 1e15)))
     return Counts(ended, drawn, planned, cost.reshape(runs, periods) + np.nan_to_num(drawn * repair_cost / patched))

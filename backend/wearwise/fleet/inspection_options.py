@@ -1,0 +1,82 @@
+"""What inspection, renewal by age and running to failure would each cost, by a group's defects and delays."""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from wearwise.degradation.delay_times import DelayTimes
+from wearwise.fleet.defects import whole_life
+from wearwise.fleet.inspection_schemas import Alternative
+from wearwise.fleet.schedule import Schedule, schedule_near
+from wearwise.numerics.arrays import floats
+from wearwise.policies.age_replacement import AgeReplacement
+from wearwise.policies.base import IntervalPolicy
+from wearwise.policies.delay_time import DelayTimeInspection
+from wearwise.policies.search import Allowed, choose_interval
+
+_WORTHWHILE = 0.99
+
+
+class InspectionCosts(NamedTuple):
+    inspection: float
+    defect: float
+    failure: float
+    renewal: float | None
+
+
+class Weighing:
+    """For one position."""
+
+    def __init__(self, model: DelayTimes, costs: InspectionCosts, *, at_random: bool, size: float = 1) -> None:
+        self._model, self._costs, self._at_random, self._size = model, costs, at_random, size
+
+    @cached_property
+    def policies(self) -> dict[str, IntervalPolicy]:
+        costs, onset, delay = self._costs, self._model.onset(self._size), self._model.delay
+        prices = {"inspection_cost": costs.inspection, "preventive_cost": costs.defect, "failure_cost": costs.failure}
+        if self._at_random:
+            return {"inspect": POISSON}
+        found: dict[str, IntervalPolicy] = {"inspect": DelayTimeInspection(onset, delay, **prices, repair_cost=None)}
+        if costs.renewal:
+            life = whole_life(self._model, self._size)
+            found["renew"] = AgeReplacement(life, preventive_cost=costs.renewal, failure_cost=costs.failure)
+        return found
+
+    def cost(self, policy: str, interval: float | None) -> float:
+        if interval is None:
+            return self.policies["inspect"].never().item()
+        return self.policies[policy].performance(floats(interval)[None]).cost_rate.item()
+
+    @cached_property
+    def schedules(self) -> dict[str, Schedule]:
+        """Of the policies that beat running to failure."""
+        best = {name: choose_interval(each, Allowed(shortest=1)).interval for name, each in self.policies.items()}
+        return {
+            name: schedule_near(days, lambda tried, name=name: self.cost(name, tried))  # type: ignore[misc]
+            for name, days in best.items()
+            if math.isfinite(days) and self.cost(name, days) < _WORTHWHILE * self.cost(name, None)
+        }
+
+    def priced(self, name: str, days: float | None) -> Alternative:
+        if days is None:
+            never = self.cost(name, None)
+            return Alternative(policy="run_to_failure", cost_rate=never, failure_cost_rate=never)
+        policy = self.policies["renew" if name == "renew" else "inspect"]
+        found = policy.performance(floats(days)[None])
+        return Alternative.model_validate(
+            {
+                "policy": name,
+                "interval_days": days,
+                "cost_rate": found.cost_rate.item(),
+                "failure_cost_rate": found.costs["failure"].item(),
+                "caught_share": 0 if name == "renew" else np.asarray(found.reliability).item(),
+            }
+        )
+
+    @cached_property
+    def alternatives(self) -> list[Alternative]:
+        """The cheapest first."""
+        found = [self.priced(name, each.days) for name, each in self.schedules.items()]
+        return sorted([self.priced("run_to_failure", None), *found], key=lambda each: each.cost_rate)
