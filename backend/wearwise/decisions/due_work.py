@@ -17,8 +17,6 @@ def _holding(name: str) -> ColumnElement[Any]:
 
 
 DUE = _holding("due")
-
-
 Work = Literal["renew", "inspect", "all"]
 _INSPECTS_FIRST = PlanPosition.inspect_on.is_not(None) & (DUE.is_(None) | (PlanPosition.inspect_on < DUE))
 
@@ -42,13 +40,15 @@ def positions(run_id: str | None, work: Work = "renew") -> Select[Any]:
         case(statuses, value=Decision.verdict, else_="proposed").label("status"),
         (func.coalesce(Decision.state, "") != "unsupported").label("is_supported"),
         case((_is_inspection(work), None), else_=PlanModel.preventive_cost).label("cost"),
-        DecidedWork.decision_id,
+        Decision.id.label("decision_id"),
         Decision.decided_by,
         Decision.note,
     ).select_from(PlanPosition)
     for table in (DecidedWork, PlanModel):
         query = query.outerjoin(table, (table.run_id == PlanPosition.run_id) & (table.rank == PlanPosition.rank))
-    return query.outerjoin(Decision, Decision.id == DecidedWork.decision_id).where(PlanPosition.of_plan(run_id))
+    # Decisions are about renewals. An inspection's date always follows the latest plan.
+    decided = (Decision.id == DecidedWork.decision_id) & ~_is_inspection(work)
+    return query.outerjoin(Decision, decided).where(PlanPosition.of_plan(run_id))
 
 
 def present_day(plan: Run, as_of: date, today: date) -> date:

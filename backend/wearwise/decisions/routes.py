@@ -105,7 +105,7 @@ class _Wanted:
         if self.within_days is not None:
             query = query.where(today + timedelta(days=min(self.within_days, (date.max - today).days)) >= due)
         if self.decided is not None:
-            query = query.where(due_work.IS_DECIDED if self.decided else ~due_work.IS_DECIDED)
+            query = query.where(Decision.id.is_not(None) if self.decided else Decision.id.is_(None))
         for column, value in ((PlanPosition.asset, self.asset), (PlanPosition.site, self.site)):
             query = query if value is None else query.where(column == value)
         return query.order_by(*[due] * (not self.by_risk), PlanPosition.rank), plan, today

@@ -48,6 +48,7 @@ class Evidence(BaseModel):
     action: Action
     reason: str
     interval_days: float | None
+    inspection_interval_days: float | None = None
     failures: int
     rough: bool
     costs: dict[str, Any]

@@ -13,6 +13,8 @@ from wearwise.numerics.arrays import Floats, floats
 from wearwise.wording import counted
 
 FEWEST_FINDINGS, FEWEST_FAILURES = 5, 3
+DRAWS = 40
+"""Of plausible parameters, for what is costly to work out."""
 _STEPS = 48
 _SHARE_OF_KNOWN_AGE = 0.8
 

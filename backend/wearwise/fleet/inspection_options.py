@@ -1,7 +1,7 @@
 """What inspection, renewal by age and running to failure would each cost, by a group's defects and delays."""
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from wearwise.fleet.schedule import Schedule, schedule_near
 from wearwise.numerics.arrays import floats
 from wearwise.policies.age_replacement import AgeReplacement
 from wearwise.policies.base import IntervalPolicy
+from wearwise.policies.defect_stream import DefectStreamInspection
 from wearwise.policies.delay_time import DelayTimeInspection
 from wearwise.policies.search import Allowed, choose_interval
 
@@ -37,7 +38,7 @@ class Weighing:
         costs, onset, delay = self._costs, self._model.onset(self._size), self._model.delay
         prices = {"inspection_cost": costs.inspection, "preventive_cost": costs.defect, "failure_cost": costs.failure}
         if self._at_random:
-            return {"inspect": POISSON}
+            return {"inspect": DefectStreamInspection(self._size / self._model.onset_scale, delay, **prices)}
         found: dict[str, IntervalPolicy] = {"inspect": DelayTimeInspection(onset, delay, **prices, repair_cost=None)}
         if costs.renewal:
             life = whole_life(self._model, self._size)
@@ -54,7 +55,7 @@ class Weighing:
         """Of the policies that beat running to failure."""
         best = {name: choose_interval(each, Allowed(shortest=1)).interval for name, each in self.policies.items()}
         return {
-            name: schedule_near(days, lambda tried, name=name: self.cost(name, tried))  # type: ignore[misc]
+            name: schedule_near(days, partial(self.cost, name))
             for name, days in best.items()
             if math.isfinite(days) and self.cost(name, days) < _WORTHWHILE * self.cost(name, None)
         }

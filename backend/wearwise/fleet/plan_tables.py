@@ -55,6 +55,7 @@ _GROUPS = {
     **{name: ("costs", name, "amount") for name in ("preventive_cost", "failure_cost", "repair_cost")},
     **{name: ("lifetime", name) for name in ("family", "shape", "scale", "rate")},
     "rough": ("rough",),
+    "inspection_interval_days": ("advice", "inspection_interval_days"),
 }
 
 

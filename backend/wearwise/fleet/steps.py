@@ -12,10 +12,10 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 from wearwise.fleet.consequences import stakes_of
 from wearwise.fleet.costs import given_for, group_costs
 from wearwise.fleet.findings import Findings
-from wearwise.fleet.inspections import with_inspections
 from wearwise.fleet.group import Group, Inspected, Watch, weigh
 from wearwise.fleet.group_plan import Assessment, assess, unassessed, with_conditions
 from wearwise.fleet.histories import GroupHistory
+from wearwise.fleet.inspections import with_inspections
 from wearwise.fleet.meters import Readings
 from wearwise.fleet.models import GroupModel
 from wearwise.fleet.monitoring import Monitored

@@ -23,6 +23,7 @@ _SETTINGS = ("horizon_days", "records_from", "merge_within_days", "severity_cost
 class GroupState(BaseModel):
     action: Action
     interval_days: float | None
+    inspection_interval_days: float | None = None
     positions: int
     failures: int
     risk: float | None = Field(description="Over that plan's horizon.")

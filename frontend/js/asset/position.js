@@ -27,7 +27,7 @@ function facts({ ranked, reason, decided }, plan) {
     ["Its group", group, withHints(reason)],
     isOwn && ["Its own interval", span(ranked.interval_days), "By its own failure rate, cost of failure and use."],
     ranked.alarm && ["Alarm", h("strong", ranked.alarm)],
-    ranked.action === "inspect" && ranked.due && ["Renewal by age", day(ranked.due), "Whatever its readings show."],
+    ranked.action === "inspect" && ranked.due && ["Renewal by age", day(ranked.due), "Whatever is found before then."],
     ranked.by_condition && ["Remaining life", sentenceCase(lifeLeft(ranked)), "The median, and the 90% range."],
     ["Age", age(ranked)],
     [

@@ -16,6 +16,11 @@ const WINDOWS = [
   ["365", "Within a year"],
   ["36500", "At any time"],
 ];
+const WORK = [
+  ["all", "Whichever is next"],
+  ["renew", "Renewals"],
+  ["inspect", "Inspections"],
+];
 const DECIDED = [
   ["", "All"],
   ["true", "Decided only"],
@@ -30,6 +35,7 @@ const STATES = { superseded: "Replaced", done: "Done", gone: "No longer in the p
 async function dueWork(plan, query) {
   const filters = {
     within_days: query.get("within_days") || "90",
+    work: query.get("work") || "all",
     decided: query.get("decided") || null,
     site: query.get("site") || null,
     by_risk: query.get("by_risk") || "true",
@@ -39,14 +45,15 @@ async function dueWork(plan, query) {
   const controls = h(
     "form.filters",
     choice("Due", "within_days", WINDOWS),
+    choice("Work", "work", WORK),
     choice("Status", "decided", DECIDED),
     choice("Site", "site", [["", "All"], ...sites.map((site) => [site, site])]),
     choice("First", "by_risk", ORDERS),
     h("div.row", h("button", "Show")),
   );
-  const draw = (work, { today }) => (work.length ? dueTable(work, today) : empty("No renewal fits these filters."));
+  const draw = (work, { today }) => (work.length ? dueTable(work, today) : empty("No work fits these filters."));
   const exports = downloads("Export due work", "/due-work/export", filters, ["csv", "xlsx", "ics"]);
-  const remark = "Each position's next planned renewal: as decided, or else as proposed by the plan.";
+  const remark = "Each position's next planned renewal or inspection: as decided, or else as proposed by the plan.";
   return card(
     "Due work",
     h("p.quiet", remark),

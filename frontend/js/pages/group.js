@@ -6,6 +6,7 @@ import { effects, modes } from "../group/causes.js";
 import { diagnostics } from "../group/diagnostics.js";
 import { constraintForm, costsForm, experienceForm, ownCosts } from "../group/editing.js";
 import { evidenceCards } from "../group/evidence.js";
+import { inspectionCard, inspectionCostsForm } from "../group/inspection.js";
 import { whatIf } from "../group/what-if.js";
 import { chart } from "../parts/chart.js";
 import { wearModels } from "../parts/condition.js";
@@ -13,7 +14,7 @@ import { decider, groupDecisions, sameGroup } from "../parts/decision.js";
 import { noPlanYet } from "../parts/first-steps.js";
 import { withHints } from "../parts/hints.js";
 import { loadPlan, olderPlanNotice } from "../parts/plan.js";
-import { ACTIONS, rankingTable } from "../parts/ranking-table.js";
+import { ACTIONS, inShort, rankingTable } from "../parts/ranking-table.js";
 
 function renewal({ advice, constraint }) {
   const interval = advice.schedule ?? span(advice.interval_days);
@@ -32,15 +33,18 @@ function keyFigures(group) {
   const cost = (title, rate, remark) =>
     rate != null && [title, yearly(rate), `a year for each position${remark ?? ""}`];
   const saving = advice.saving_against_current;
+  const usual = !group.job_rates && group.inspection?.usual_interval_days;
+  const today = usual ? `inspecting every ${span(usual)}` : `renewing at ${span(costs.current_interval_days)}`;
   return terms("figures", [
     advice.interval_days && renewal(group),
+    advice.inspection_interval_days && ["Inspect every", advice.schedule, "and put right what is found"],
     cost(
       "Cost as advised",
       advice.cost_rate,
       advice.cost_rate_range && `; 90% range ${yearlyRange(advice.cost_rate_range)}`,
     ),
-    cost("Cost today", advice.current_cost_rate, `, renewing at ${span(costs.current_interval_days)}`),
-    advice.interval_days && cost("Run to failure", advice.run_to_failure_cost_rate),
+    cost("Cost today", advice.current_cost_rate, `, ${today}`),
+    (advice.interval_days || advice.inspection_interval_days) && cost("Run to failure", advice.run_to_failure_cost_rate),
     saving?.rate > 0 && [
       "Saving against today",
       yearly(saving.rate, positions),
@@ -63,7 +67,7 @@ function decision(context, group, interval) {
       advice.method &&
       (advice.interval_days
         ? `Renew at ${advice.schedule ?? span(advice.interval_days)}, or at a position's own interval where it has one.`
-        : `${ACTIONS[advice.action][1]}, but for any position that has an interval of its own.`),
+        : `${inShort(advice)}, but for any position that has an interval of its own.`),
     change: { field: field(withTimeUnit("One interval for all"), interval), read },
     reject: advice.method && (current ? `Keep today's ${span(current)}.` : "Keep to no planned renewal."),
   };
@@ -75,6 +79,7 @@ function decision(context, group, interval) {
 
 function withoutWhatIf(group, editing) {
   if (group.curve) return chart(group.charts[0]);
+  if (group.inspection) return group.charts.map((each) => chart(each));
   const why = "It needs more failures, or your experience, to tell how they depend on age.";
   return [notice("info", `There is no cost curve for this group. ${why}`), editing && costsForm(editing)];
 }
@@ -108,6 +113,8 @@ export async function render({ me, query }) {
     wearModels(group),
     keyFigures(group),
     group.job_rates ? whatIf(group, editing, onInterval) : withoutWhatIf(group, editing),
+    inspectionCard(group),
+    group.inspection && editing && inspectionCostsForm(editing),
     plan.isLatest &&
       decision({ plan, me, standing: decisions.find((each) => sameGroup(each, group)) }, group, interval),
     usesSpares &&
@@ -116,7 +123,7 @@ export async function render({ me, query }) {
     diagnostics(plan, group, evidenceCards(group, plan)),
     effects(group),
     modes(group),
-    editing && constraintForm(editing),
+    editing && !group.inspection && constraintForm(editing),
     editing && experienceForm(editing),
     group.positions > 0 && card("Its positions", ranking),
   ];

@@ -1,12 +1,12 @@
 import { h, table, tag } from "../dom.js";
-import { counted, groupName, money, span } from "../format.js";
+import { counted, groupName, money } from "../format.js";
 import { changesCard } from "../parts/changes.js";
 import { decisionCell, groupDecisions } from "../parts/decision.js";
 import { downloads } from "../parts/downloads.js";
 import { noPlanYet } from "../parts/first-steps.js";
 import { savingOf } from "../parts/outlook.js";
 import { groupLink, loadPlan, planHeader } from "../parts/plan.js";
-import { ACTIONS, roughly } from "../parts/ranking-table.js";
+import { ACTIONS, intervalAdvised, intervalToday, roughly } from "../parts/ranking-table.js";
 
 const highestRiskFirst = (a, b) =>
   (b.risk ?? -1) - (a.risk ?? -1) || (b.expected_failures ?? -1) - (a.expected_failures ?? -1);
@@ -25,8 +25,8 @@ export async function render({ me, query }) {
       title: "Advice",
       cell: (group) => [tag(...ACTIONS[group.advice.action]), h("small.roomy-only", group.advice.reason)],
     },
-    { title: "Advised interval", number: true, cell: ({ advice }) => span(advice.interval_days) },
-    { title: "Current interval", number: true, cell: (group) => span(group.costs.current_interval_days) },
+    { title: "Advised interval", number: true, cell: intervalAdvised },
+    { title: "Current interval", number: true, cell: intervalToday },
     { title: "Saves a year", number: true, cell: (group) => money(savingOf(group)) },
     { title: "Risk", number: true, minor: true, cell: (group) => h("strong", roughly(group, group.risk)) },
     plan.isLatest && { title: "Decision", cell: (group) => decisionCell(decisions, group) },

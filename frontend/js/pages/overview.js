@@ -17,7 +17,7 @@ import {
 } from "../parts/outlook.js";
 import { groupLink, latestRun, loadPlan, planHeader } from "../parts/plan.js";
 import { criticalLines } from "../parts/quality.js";
-import { ACTIONS } from "../parts/ranking-table.js";
+import { inShort, intervalToday } from "../parts/ranking-table.js";
 
 const [ROWS, GAPS] = [6, 4];
 const [OVERDUE, THIS_WEEK, SOON] = [-1, 6, 30];
@@ -26,7 +26,7 @@ async function dueWork() {
   const [overdue, week, soon] = await Promise.all(
     [OVERDUE, THIS_WEEK, SOON].map((days) => get("/due-work", { within_days: days, by_risk: true, limit: ROWS })),
   );
-  const linked = (count, days) => h("a", { href: `/decisions?within_days=${days}` }, figure(count));
+  const linked = (count, days) => h("a", { href: `/decisions?within_days=${days}&work=renew` }, figure(count));
   const figures = [
     ["Overdue", linked(overdue.total, OVERDUE), "renewals past their advised or decided date"],
     [
@@ -44,14 +44,15 @@ async function dueWork() {
 }
 
 function toDecide(plan, decisions) {
-  const differs = ({ advice, costs }) => advice.method && advice.interval_days !== costs.current_interval_days;
+  const differs = ({ advice, costs }) => 
+    advice.method && (advice.interval_days !== costs.current_interval_days || advice.saving_against_current?.rate > 0);
   const open = plan.groups
     .filter((group) => group.positions && differs(group) && !decisions.some((each) => sameGroup(each, group)))
     .toSorted((a, b) => savingOf(b) - savingOf(a));
-  const advised = ({ advice }) => (advice.interval_days ? span(advice.interval_days) : ACTIONS[advice.action][1]);
+  const advised = ({ advice }) => (advice.interval_days ? span(advice.interval_days) : inShort(advice));
   const columns = [
     { title: "Group", cell: (group) => h("a", { href: groupLink(plan, group.number) }, groupName(group)) },
-    { title: "Today", number: true, cell: (group) => span(group.costs.current_interval_days) },
+    { title: "Today", number: true, cell: intervalToday },
     { title: "Advised", number: true, cell: advised },
     { title: "Saves a year", number: true, cell: (group) => h("strong", money(savingOf(group))) },
   ];

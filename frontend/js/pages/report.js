@@ -16,7 +16,7 @@ import {
   topRisks,
 } from "../parts/outlook.js";
 import { basisOf, changedSince, latestRun, loadPlan } from "../parts/plan.js";
-import { ACTIONS, riskLegend, roughly } from "../parts/ranking-table.js";
+import { inShort, intervalToday, riskLegend, roughly } from "../parts/ranking-table.js";
 
 const [ROWS, GROUPS, DAYS_DUE] = [10, 25, 90];
 
@@ -27,12 +27,8 @@ function adviceTable(plan, decisions) {
   const signed = (decision) => `${outcomeOf(decision)} (${decision.decided_by})`;
   const columns = [
     { title: "Group", cell: (group) => [groupName(group), h("small", counted(group.positions, "position"))] },
-    { title: "Today", number: true, cell: (group) => span(group.costs.current_interval_days) },
-    {
-      title: "Advice",
-      cell: ({ advice }) =>
-        advice.interval_days ? `Renew at ${advice.schedule ?? span(advice.interval_days)}` : ACTIONS[advice.action][1],
-    },
+    { title: "Today", number: true, cell: intervalToday },
+    { title: "Advice", cell: ({ advice }) => inShort(advice) },
     { title: "Saves a year", number: true, cell: (group) => roughly(group, savingOf(group)) },
     plan.isLatest && { title: "Decision", cell: (group) => decisionCell(decisions, group, signed) },
   ];

@@ -1,13 +1,12 @@
 import { get } from "../api.js";
 import { bullets, card, empty, h, table } from "../dom.js";
-import { day, figure, money, positionName, sentenceCase, span } from "../format.js";
+import { day, figure, money, positionName, sentenceCase } from "../format.js";
 import { assetLink, groupLink } from "./plan.js";
-import { ACTIONS } from "./ranking-table.js";
+import { inShort } from "./ranking-table.js";
 
 const MOST_GROUPS = 30;
 
-const adviceOf = (state) =>
-  state.interval_days ? `renew at ${span(state.interval_days)}` : ACTIONS[state.action][1].toLowerCase();
+const adviceOf = (state) => inShort(state).toLowerCase();
 
 function differences({ before, after }) {
   if (!before || !after) return after ? `New: ${adviceOf(after)}` : "No longer in the plan";

@@ -4,9 +4,10 @@ import { card, cardWithLink, empty, h, table } from "../dom.js";
 import { about, figure, groupName, NOTHING, span } from "../format.js";
 import { assetName, whatToDo } from "./ranking-table.js";
 
-/** The overview's alarms and next inspections, where any readings have limits. */
+/** The overview's alarms, where any readings have limits, and its next inspections. */
 export async function conditionCards(plan, limit) {
-  if (!plan.groups.some((group) => group.wear?.length)) return null;
+  const hasLimits = plan.groups.some((group) => group.wear?.length);
+  if (!hasLimits && !plan.groups.some((group) => group.inspection)) return null;
   const [alarmed, next] = await Promise.all(
     [{ alarmed: true }, { action: "inspect", sort: "inspect_on" }].map((filters) =>
       get(`/plans/${plan.id}/ranking`, { ...filters, limit }),
@@ -22,7 +23,7 @@ export async function conditionCards(plan, limit) {
     );
   return h(
     "div.columns.wide",
-    cardWithLink(
+    hasLimits && cardWithLink(
       `Alarms${alarmed.total ? ` (${figure(alarmed.total)})` : ""}`,
       "/ranking?alarmed=true",
       "All alarms",

@@ -27,9 +27,10 @@ export const verdictTag = (decision) => tag(...VERDICTS[decision.verdict]);
 export const statusTag = (work) => (work.is_supported ? tag(...STATUSES[work.status]) : tag("bad", "Look again"));
 export const reviewTag = (decision) => decision.state === "unsupported" && tag("bad", "Look again");
 
-export function outcomeOf({ verdict, asset, due, interval_days, interval_meter }) {
+export function outcomeOf({ verdict, asset, due, interval_days, interval_meter, evidence }) {
   if (verdict === "withdraw") return "Back to the advice, undecided";
   if (asset) return due ? `Renew on ${day(due)}` : "Leave this unit in";
+  if (verdict === "accept" && evidence?.inspection_interval_days) return "Inspect as advised, with no renewal by age";
   if (interval_meter) return `Renew at ${figure(interval_meter)} on the meter`;
   return interval_days ? `Renew at an age of ${span(interval_days)}` : "No planned renewal";
 }

@@ -16,7 +16,9 @@ export const rangeOf = ({ low, high }, format = figure) =>
   low === high ? format(low) : `${format(low)} to ${format(high)}`;
 
 /** A year, in the long run. Against running to failure where no current interval is given. */
-export function savingOf({ advice, positions, costs }) {
+export function savingOf({ advice, positions, costs, inspection }) {
+  if (inspection && advice.saving_against_current)
+    return Math.max(advice.saving_against_current.rate, 0) * DAYS_A_YEAR * positions;
   const today = costs.current_interval_days ? advice.current_cost_rate : advice.run_to_failure_cost_rate;
   if (advice.cost_rate == null || today == null || (advice.action !== "renew" && !costs.current_interval_days))
     return null;
@@ -24,7 +26,7 @@ export function savingOf({ advice, positions, costs }) {
 }
 
 export function savingFigure({ groups }) {
-  const given = groups.filter((group) => group.costs.current_interval_days && savingOf(group) != null);
+  const given = groups.filter((group) => (group.costs.current_interval_days || group.inspection) && savingOf(group) != null);
   const known = sum(given, savingOf);
   const further = sum(groups, savingOf) - known;
   if (!given.length && !further)

@@ -6,12 +6,27 @@ import { assetLink, groupLink } from "./plan.js";
 
 export const ACTIONS = {
   renew: ["info", "Renew on schedule"],
-  inspect: ["info", "Go by condition"],
+  inspect: ["info", "Inspect"],
   run_to_failure: ["", "Run to failure"],
   keep_repairing: ["", "Keep repairing"],
   needs_data: ["caution", "Not enough data"],
   needs_costs: ["caution", "Needs costs"],
 };
+
+/** A group's advice in a few words. */
+export function inShort({ action, interval_days, inspection_interval_days, schedule }) {
+  if (inspection_interval_days) return `Inspect every ${schedule ?? span(inspection_interval_days)}`;
+  if (interval_days) return `Renew at ${schedule ?? span(interval_days)}`;
+  return action === "inspect" ? "Go by condition" : ACTIONS[action][1];
+}
+
+const inspecting = (days) => [span(days), h("small", "between inspections")];
+
+export const intervalAdvised = ({ advice }) =>
+  advice.inspection_interval_days ? inspecting(advice.inspection_interval_days) : span(advice.interval_days);
+
+export const intervalToday = ({ inspection, costs }) =>
+  inspection?.usual_interval_days ? inspecting(inspection.usual_interval_days) : span(costs.current_interval_days);
 
 export const roughly = (item, value, format = money) =>
   value == null ? NOTHING : `${item.rough ? "~" : ""}${format(value)}`;
@@ -33,14 +48,14 @@ export function lifeLeft({ remaining_days: median, remaining_days_low: low, rema
 }
 
 function byCondition(position, plan) {
-  const left = h("small", lifeLeft(position));
-  if (position.action === "renew") return [tag("bad", "Renew now"), left];
+  const left = position.by_condition && h("small", lifeLeft(position));
+  if (position.action === "renew") return [tag("bad", "Renew now"), left || h("small", "it has a defect")];
   const isDue = position.inspect_on <= plan.as_of;
   return [isDue ? tag("caution", "Inspect now") : tag("info", `Inspect by ${day(position.inspect_on)}`), left];
 }
 
 export function whatToDo(position, plan) {
-  const isWornOut = position.by_condition && position.due && !position.interval_days;
+  const isWornOut = position.due && !position.interval_days;
   if (isWornOut || (position.inspect_on && position.action === "inspect")) return byCondition(position, plan);
   if (position.action !== "renew") return tag(...ACTIONS[position.action]);
   const onMeter = position.interval_meter && `at ${figure(position.interval_meter)} on the meter`;
