@@ -12,13 +12,15 @@ def lost_from(now, then, place=""):
     if isinstance(then, dict) and isinstance(now, dict):
         return [each for name in then for each in lost_from(now.get(name, ...), then[name], f"{place}.{name}")]
     if isinstance(then, list) and isinstance(now, list) and len(now) == len(then):
+        if ".ahead.if_" in place and then:
+            # This alone is worked out on request, by a transform whose rounding goes by the processor and the peak.
+            return [] if now == pytest.approx(then, rel=0, abs=1e-12 * max(then)) else [place]
         return [
             each
             for number, pair in enumerate(zip(now, then, strict=True))
             for each in lost_from(*pair, f"{place}[{number}]")
         ]
-    # This alone is worked out on request, and its last digits depend on the processor.
-    return [] if now == (pytest.approx(then, rel=1e-12) if ".ahead.if_" in place else then) else [place]
+    return [] if now == then else [place]
 
 
 def test_the_present_format_has_its_dump():

@@ -23,8 +23,10 @@ def test_the_link_leads_to_a_plan_that_recovers_the_truth_apart_from_real_data(e
         "run_to_failure",
         "keep_repairing",
         "needs_data",
+        "inspect",
     }
-    for group in groups:
+    assert [group["class"] for group in groups if group["positions_by_condition"]] == ["refiner"]
+    for group in (each for each in groups if not each["positions_by_condition"]):
         plain = (group["life_fit"] or group["repair_fit"])["shape_interval"]
         # The plain fit knows nothing of attributes.
         if interval := group["belief"]["shape_range"] if group["effects"] else plain:
