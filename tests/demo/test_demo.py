@@ -1,7 +1,7 @@
 from contextlib import closing
 
 from tests.support.server import Server
-from wearwise.demo.plant import PLANT
+from wearwise.demo.plant import COUPLING, MEAN_DELAY, PLANT
 from wearwise.records.service import load
 from wearwise.storage.migrate import open_migrated
 
@@ -26,7 +26,10 @@ def test_the_link_leads_to_a_plan_that_recovers_the_truth_apart_from_real_data(e
         "inspect",
     }
     assert [group["class"] for group in groups if group["positions_by_condition"]] == ["refiner"]
-    for group in (each for each in groups if not each["positions_by_condition"]):
+    (inspected,) = (group["inspection"] for group in groups if group["inspection"])
+    for name, truth in (("defect_rate_range", 1 / COUPLING.scale), ("mean_delay_range", MEAN_DELAY)):
+        assert inspected[name][0] < truth < inspected[name][1]
+    for group in (each for each in groups if not each["positions_by_condition"] and not each["inspection"]):
         plain = (group["life_fit"] or group["repair_fit"])["shape_interval"]
         # The plain fit knows nothing of attributes.
         if interval := group["belief"]["shape_range"] if group["effects"] else plain:

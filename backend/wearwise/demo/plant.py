@@ -73,6 +73,9 @@ PLANT = (
 _MILLS, _THICKNESS, _NEW_MM, _WORN_MM = 10, "thickness (mm)", 40.0, 15
 _LINER = Part("liner", 0, 800, 5000, 26_000)
 _MILL = AssetClass("refiner", "R", _MILLS, (_LINER,))
+# These are inspected. Their shape and scale are those of the time to a defect, which fails after a random delay.
+COUPLING, MEAN_DELAY, _ROUND = Part("coupling", 1, 900, 700, 9000), 70, 120
+_AGITATOR, _INSPECTION_COST = AssetClass("agitator", "A", 30, (COUPLING,)), 45
 
 
 def generate_files(today: date) -> dict[Kind, bytes]:
@@ -118,7 +121,11 @@ def generate_files(today: date) -> dict[Kind, bytes]:
     assets += liners
     orders += chain.from_iterable(liner_orders)
     readings += chain.from_iterable(thicknesses)
-    costs.append(_cost_row(_MILL, _LINER))
+    costs += [_cost_row(_MILL, _LINER), _cost_row(_AGITATOR, COUPLING) | {"inspection_cost": _INSPECTION_COST}]
+    for number in range(1, _AGITATOR.count + 1):
+        record, visits = _inspected_agitator(number, today)
+        assets.append(record)
+        orders += visits
     limits: list[dict[str, Any]] = [
         {"class": _MILL.name, "measure": _THICKNESS, "failure_limit": _WORN_MM, "alarm_limit": _WORN_MM + 4},
         {"class": "chip conveyor", "measure": "chain stretch", "alarm_limit": 45},
@@ -191,6 +198,29 @@ def _lined_mill(number: int, today: date) -> tuple[dict[str, Any], list[dict[str
             thickness, rate = _NEW_MM, 0.0
     record = {"asset": asset, "class": _MILL.name, "installed": installed, "name": f"Refiner {number}"}
     return record | {"site": _SITES[0], "duty": "normal", "criticality": 1}, orders, readings
+
+
+def _inspected_agitator(number: int, today: date) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+    """A defect that is found is renewed a week later, unless it fails first."""
+    random, asset = Random(f"{_SEED} {number}"), f"{_AGITATOR.prefix}-{100 + number}"
+    age, renewed, look = random.randint(1200, 3000), 0, random.randint(1, _ROUND)
+    installed = today - timedelta(days=age)
+    orders: list[dict[str, Any]] = []
+    while renewed < age:
+        defect = renewed + random.weibullvariate(COUPLING.scale, COUPLING.shape)
+        failure, planned = math.ceil(defect + random.expovariate(1 / MEAN_DELAY)), math.inf
+        while look < min(failure, planned, age):
+            visit = {"asset": asset, "component": COUPLING.component, "date": installed + timedelta(days=look)}
+            finding, planned = ("defect", look + 7) if look >= defect else ("ok", planned)
+            orders.append(visit | {"type": "inspection", "finding": finding, "description": "Round (generated)"})
+            look += _ROUND + random.randint(-15, 15)
+        if (renewed := int(min(failure, planned))) < age:
+            job = "failure" if failure < planned else "preventive"
+            orders.append(_work_order(random, asset, COUPLING, installed + timedelta(days=renewed), job))
+    record = {"asset": asset, "class": _AGITATOR.name, "installed": installed, "name": f"Agitator {number}"}
+    return record | {"site": random.choice(_SITES), "duty": "normal", "criticality": 1}, [
+        order | {"reference": f"WO-{asset}-{count}"} for count, order in enumerate(orders)
+    ]
 
 
 def _cost_row(kind: AssetClass, part: Part) -> dict[str, Any]:

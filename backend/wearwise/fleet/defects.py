@@ -65,7 +65,7 @@ class Defects:
         # A larger unit's later lives are taken to be shorter throughout, delay and all.
         pace = life.mean() / (model.onset().mean() * self.present.size ** (-1 / model.onset_shape) + model.delay.mean())
         ages = np.linspace(0, horizon * pace.max(), 513)
-        renewals = accumulate_over_renewals(life, ages[:, None], life.failure_probability(ages[:, None]))[:, 0]
+        renewals = accumulate_over_renewals(life, ages, life.failure_probability(ages))
         left = horizon - (times[:-1, None] + times[1:, None]) / 2
         return floats((ending * (1 + np.interp(left * pace, ages, renewals))).sum(axis=0))
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wearwise.fleet.defects import DRAWS, Defects
-from wearwise.fleet.inspection_options import InspectionCosts, Weighing
+from wearwise.fleet.inspection_options import InspectionCosts, Weighing, weighing_for
 from wearwise.fleet.inspection_schemas import Alternative
 from wearwise.fleet.records import DAYS_IN
 from wearwise.fleet.schemas import Advice, Analysis, Saving
@@ -27,7 +27,7 @@ class Verdict(NamedTuple):
 
 def weigh_inspection(defects: Defects, costs: InspectionCosts, usual: float | None) -> Verdict:
     """`usual` is today's time between inspections."""
-    weighing = Weighing(defects.fit.best, costs, at_random=defects.at_random)
+    weighing = weighing_for(defects.fit.best, costs, 1, at_random=defects.at_random)
     best, today = weighing.alternatives[0], weighing.priced("inspect_as_today", usual) if usual else None
     plausible = [Weighing(each, costs, at_random=defects.at_random) for each in defects.fit.draws(DRAWS)]
 
@@ -74,7 +74,8 @@ def _reason(defects: Defects, alternatives: list[Alternative], words: str, odds:
     saves = f"should cost {against} ({chance(odds)} sure to pay)"
     if best.policy == "renew":
         return f"Renew at an age of {words}, and do not inspect: {delay}, and renewal {saves}."
-    return f"Inspect every {words}: {delay}, so that catches {percent(best.caught_share)} of them, and {saves}."
+    catches = f"so that catches {percent(best.caught_share)} of them"
+    return f"Inspect every {words.removeprefix('1 ')}: {delay}, {catches}, and {saves}."
 
 
 def lacking(missing: list[str]) -> Verdict:

@@ -1,7 +1,7 @@
 """What inspection, renewal by age and running to failure would each cost, by a group's defects and delays."""
 
 import math
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -81,3 +81,9 @@ class Weighing:
         """The cheapest first."""
         found = [self.priced(name, each.days) for name, each in self.schedules.items()]
         return sorted([self.priced("run_to_failure", None), *found], key=lambda each: each.cost_rate)
+
+
+@lru_cache(maxsize=10)
+def weighing_for(model: DelayTimes, costs: InspectionCosts, size: float, *, at_random: bool) -> Weighing:
+    """The group's typical position is most often one of its real ones too, and the search is slow."""
+    return Weighing(model, costs, at_random=at_random, size=size)

@@ -6,7 +6,7 @@ import numpy as np
 
 from wearwise.fleet.defects import DRAWS, Defects, whole_life
 from wearwise.fleet.group import Group
-from wearwise.fleet.inspection_options import InspectionCosts, Weighing
+from wearwise.fleet.inspection_options import InspectionCosts, weighing_for
 from wearwise.fleet.outlook import Outlook, count_range
 from wearwise.fleet.position_models import PositionModel, weibull_like, weibull_through
 from wearwise.numerics.arrays import Floats, floats, significant
@@ -22,7 +22,7 @@ def own_intervals(group: Group, defects: Defects, costs: InspectionCosts) -> Flo
     found = []
     for weight, size in np.exp(banded[0] * width).tolist():
         own = costs._replace(failure=costs.failure * weight)
-        best = Weighing(defects.fit.best, own, at_random=defects.at_random, size=size).alternatives[0]
+        best = weighing_for(defects.fit.best, own, size, at_random=defects.at_random).alternatives[0]
         found.append([best.interval_days if best.policy == each else np.inf for each in ("inspect", "renew")])
     return floats(floats(found)[banded[1].ravel()].T)
 

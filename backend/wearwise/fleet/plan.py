@@ -111,7 +111,7 @@ def sort_into_groups(records: Records, request: PlanRequest, *, today: date) -> 
     warnings += on_ages + quiet_warnings(quiet) + histories.warnings + _unused_costs(records.costs, histories.groups)
     groups = [*map(records_of, histories.groups)]
     if stray := sorted(asset for asset in findings.get(None, ()) if (None, asset) not in placed):
-        on_findings.append(f"Findings that name no component are not used where the asset has components ({some(stray)}).")
+        on_findings.append(f"Findings with no component are not used, as the asset has components ({some(stray)}).")
     return Sorted(request, as_of, groups, warnings + on_readings + on_findings)
 
 
