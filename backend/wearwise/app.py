@@ -29,6 +29,7 @@ from wearwise.preferences import routes as preferences
 from wearwise.quality import routes as quality
 from wearwise.reading.limits import LARGEST_FILE_BYTES
 from wearwise.records import routes as records
+from wearwise.records import system_routes
 from wearwise.runs import routes as runs
 from wearwise.runs.broker import Broker
 from wearwise.runs.dispatch import Dispatcher
@@ -69,7 +70,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
 
     planning = (plans, forecasts, backtests, budgets, decisions, dossiers, changes, schedule)
     running = (method_routes, analyses, runs, accounts, admin_routes, preferences, operations)
-    for feature in (records, imports, quality, *planning, *running):
+    for feature in (records, system_routes, imports, quality, *planning, *running):
         app.include_router(feature.router)
     if settings.demo:
         app.include_router(accounts.demo_router)

@@ -17,6 +17,7 @@ _INTRODUCTION = """Send a token as `Authorization: Bearer TOKEN`. An admin makes
 """
 _TAGS = {
     "records": "Assets, events, readings, limits, costs and life tables: one at a time, or in batches.",
+    "systems": "Which assets back each other up.",
     "imports": "Records from files.",
     "quality": "How complete and plausible the records are.",
     "plans": "What is most at risk, and what to do about it.",
@@ -66,6 +67,12 @@ EXAMPLES: dict[str, Any] = {
     **{
         f"{name}Batch": {"items": [{"external_id": "ERP-17", **record}], "delete": [{"external_id": "ERP-9"}]}
         for name, record in _RECORDS.items()
+    },
+    "AssetSystem": {
+        "name": "Feed water",
+        "structure": {"gate": "standby", "inputs": ["P-101", "P-102"]},
+        "outage_share": 0.7,
+        "restore_days": 5,
     },
     "PlanRequest": _PLAN,
     "BacktestRequest": {"as_of": "2024-01-01", "horizon_days": 365},

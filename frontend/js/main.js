@@ -19,6 +19,7 @@ const PAGES = {
   "/compare": { module: "compare", title: "Compare", under: "/workbench" },
   "/upload": { module: "upload", title: "Upload", section: "Data", role: "planner" },
   "/records": { module: "records", title: "Records", section: "Data" },
+  "/systems": { module: "systems", title: "Systems", section: "Data" },
   "/quality": { module: "quality", title: "Data quality", section: "Data" },
   "/settings": { module: "settings", title: "Settings", section: "Admin", role: "admin" },
   "/people": { module: "people", title: "People", section: "Admin", role: "admin" },

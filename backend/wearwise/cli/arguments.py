@@ -94,6 +94,7 @@ def _add_records(parser: ArgumentParser, *, as_of: str) -> None:
     add("--costs", type=Path, metavar="FILE", help="costs by class; default: estimated from the events")
     add("--readings", type=Path, metavar="FILE", help="readings of meters and of condition")
     add("--limits", type=Path, metavar="FILE", help="failure and alarm limits for the readings of condition")
+    add("--systems", type=Path, metavar="FILE", help="which assets back each other up (JSON)")
     add("--as-of", type=_date, metavar="DATE", help=as_of)
     add("--records-from", type=_date, metavar="DATE", help="when the records begin")
     add("--horizon-days", type=int, default=365, metavar="N", help="default: 365")

@@ -7,6 +7,7 @@ from datetime import date
 from wearwise.cli.files import Files
 from wearwise.cli.output import harmless
 from wearwise.cli.plan_report import plan_as_text
+from wearwise.cli.systems_file import read_systems
 from wearwise.fleet.plan import make_plan
 from wearwise.fleet.plan_tables import ranking_rows
 from wearwise.fleet.records import (
@@ -46,6 +47,7 @@ def read_records(arguments: Namespace) -> tuple[Records, list[str]]:
         meters=meters,
         readings=readings if arguments.limits else (),
         limits=[LimitRow(*row) for row in files.ledger.rows("limits", LimitRow._fields)],
+        systems=read_systems(arguments.systems) if arguments.systems else (),
     )
     return records, files.warnings
 

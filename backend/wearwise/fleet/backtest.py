@@ -161,6 +161,7 @@ def _as_known_on(records: Records, day: date) -> Records:
         meters=[reading for reading in records.meters if reading.date.date() <= day],
         readings=[reading for reading in records.readings if reading.date.date() <= day],
         limits=records.limits,
+        systems=records.systems,
     )
 
 

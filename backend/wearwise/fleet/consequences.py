@@ -18,6 +18,15 @@ COST_EDGES = (0.5, 2, 10, 50)
 _KINDS = ("safety_severity", "environmental_severity")
 
 
+class Backup(NamedTuple):
+    """What an asset's system does for it."""
+
+    system: str
+    chance_system_stops: float
+    factor: float
+    """On the money that its failures cost."""
+
+
 class Stakes(NamedTuple):
     """For each position in service."""
 
@@ -25,6 +34,14 @@ class Stakes(NamedTuple):
     environment: Floats
     weight: Floats
     """What the group's cost of a failure is multiplied by."""
+    money: Floats
+    """The part of the weight that is not for safety or the environment, and so the part that a backup can spare."""
+    backups: Sequence[Backup | None] = ()
+    """Empty where none is in a system."""
+
+    def lowered_by(self, backups: Sequence[Backup | None]) -> "Stakes":
+        money = self.money * floats([each.factor if each else 1 for each in backups])
+        return self._replace(weight=self.weight - self.money + money, money=money, backups=backups)
 
 
 def criticalities(assets: Sequence[Asset]) -> Floats:
@@ -47,7 +64,7 @@ def stakes_of(
     criticality = criticalities(assets)
     extra, direct = price(usual).item(), costs.failure_cost or costs.repair_cost
     if not severity_cost or direct is None or not direct.amount + extra:
-        return costs, Stakes(own[0], own[1], criticality)
+        return costs, Stakes(own[0], own[1], criticality, criticality)
 
     def with_extra(cost: CostFigure | None) -> CostFigure | None:
         if cost is None or not extra:
@@ -58,7 +75,8 @@ def stakes_of(
     priced = costs.model_copy(
         update={name: with_extra(getattr(costs, name)) for name in ("failure_cost", "repair_cost")}
     )
-    return priced, Stakes(own[0], own[1], (criticality * direct.amount + price(own)) / (direct.amount + extra))
+    money, whole = criticality * direct.amount, direct.amount + extra
+    return priced, Stakes(own[0], own[1], (money + price(own)) / whole, money / whole)
 
 
 def place_in_matrix(positions: dict[str, Any]) -> list[list[int]]:

@@ -55,7 +55,8 @@ def priced_as_a_block(costs: GroupCosts, stakes: Stakes, setup_cost: float | Non
     for name in ("failure_cost", "repair_cost"):
         if cost := getattr(costs, name):
             changed[name] = raised(cost, cost.amount * (mean - 1), f"times the mean criticality of {figure(mean)}")
-    return costs.model_copy(update=changed), stakes._replace(weight=stakes.weight / (mean or 1))
+    relative = stakes._replace(weight=stakes.weight / (mean or 1), money=stakes.money / (mean or 1))
+    return costs.model_copy(update=changed), relative
 
 
 def due_under(constraint: Constraint, reached: Floats, interval: Floats, as_of: float) -> Floats:

@@ -14,17 +14,19 @@ from wearwise.fleet.ages import with_ages_registered
 from wearwise.fleet.calendar import day_of
 from wearwise.fleet.event_columns import EventColumns
 from wearwise.fleet.findings import sort_findings
+from wearwise.fleet.group import Group
 from wearwise.fleet.hazards import share_strength
 from wearwise.fleet.histories import GroupHistory, build_histories
 from wearwise.fleet.meters import meter_readings
 from wearwise.fleet.monitoring import match_readings
 from wearwise.fleet.positions import as_positions
 from wearwise.fleet.ranking import Ranking, rank
-from wearwise.fleet.records import CostRow, Records
+from wearwise.fleet.records import CostRow, Records, SystemRow
+from wearwise.fleet.redundancy import as_planned, backups_in, failure_rates, with_backups
 from wearwise.fleet.schemas import GroupPlan, Plan, PlanRequest, PlanSummary, RankedPosition
 from wearwise.fleet.silences import choose_as_of, quiet_assets, quiet_warnings
 from wearwise.fleet.spelling import unify_spelling
-from wearwise.fleet.stability import draws_for
+from wearwise.fleet.stability import FEWEST_DRAWS, draws_for
 from wearwise.fleet.steps import (
     GroupRecords,
     GroupResult,
@@ -61,6 +63,7 @@ class Sorted:
     as_of: date
     groups: list[GroupRecords]
     warnings: list[str]
+    systems: Sequence[SystemRow] = ()
 
 
 def make_plan(
@@ -112,7 +115,7 @@ def sort_into_groups(records: Records, request: PlanRequest, *, today: date) -> 
     groups = [*map(records_of, histories.groups)]
     if stray := sorted(asset for asset in findings.get(None, ()) if (None, asset) not in placed):
         on_findings.append(f"Findings with no component are not used, as the asset has components ({some(stray)}).")
-    return Sorted(request, as_of, groups, warnings + on_readings + on_findings)
+    return Sorted(request, as_of, groups, warnings + on_readings + on_findings, records.systems)
 
 
 @collecting_seldom()
@@ -121,22 +124,38 @@ def plan_groups(given: Sorted, *, progress: Progress, keep: Keep | None, spread:
     request, first = given.request, _SHARE_OF_TIME_WEIGHING
     weigh = partial(weigh_or_give_up, severity_cost=request.severity_cost)
     groups = spread(weigh, given.groups, lambda share: progress(first * share))
-    informed = [
-        (number, replace(groups[number], hazards=hazards), given.groups[number].costs)
-        for number, hazards in enumerate(share_strength([each.hazards for each in groups]))
-    ]
+    shared = share_strength([each.hazards for each in groups])
+    groups = [replace(group, hazards=hazards) for group, hazards in zip(groups, shared, strict=True)]
+    groups, on_systems = _backed_up(groups, given, spread, lambda _: progress(first))
+    informed = [(number, group, given.groups[number].costs) for number, group in enumerate(groups)]
     draws = draws_for(sum(int(group.running.sum()) for group in groups))
     assess = partial(assess_or_give_up, as_of=day_of(given.as_of), horizon=request.horizon_days, draws=draws, keep=keep)
     results = spread(assess, informed, lambda share: progress(first + (1 - first) * share))
     ranking = rank([each.positions for each in results], [each.draws for each in results if each.draws is not None])
     summary = PlanSummary(
         **dict(request) | {"as_of": given.as_of},
-        warnings=given.warnings + _shared_notes(results),
+        warnings=given.warnings + on_systems + _shared_notes(results),
         groups=[each.plan for each in results],
         stability=ranking.stability,
         risk_matrix=ranking.risk_matrix,
     )
     return Planned(summary, ranking, [each.kept for each in results])
+
+
+def _backed_up(groups: list[Group], given: Sorted, spread: Spread, progress: Progress) -> tuple[list[Group], list[str]]:
+    """What a failure costs turns on how often the system's other assets fail, so their groups are forecast first."""
+    if not (systems := as_planned(given.systems, groups)):
+        return groups, []
+    members, horizon = {name for each in systems for name in each.structure.parts}, given.request.horizon_days
+    concerned = [
+        (number, group, given.groups[number].costs)
+        for number, group in enumerate(groups)
+        if any(each.asset in members for each in group.in_service)
+    ]
+    forecast = partial(assess_or_give_up, as_of=day_of(given.as_of), horizon=horizon, draws=FEWEST_DRAWS, keep=None)
+    rates = failure_rates((each.positions for each in spread(forecast, concerned, progress)), horizon)
+    backups, warnings = backups_in(systems, rates)
+    return [with_backups(group, backups) for group in groups], warnings
 
 
 def group_name(group: GroupPlan | RankedPosition) -> str:

@@ -36,6 +36,9 @@ _RANKING = [
     "remaining_days_low",
     "remaining_days_high",
     "alarm",
+    "system",
+    "chance_system_stops",
+    "redundancy_factor",
 ]
 _GROUPS = {
     **{name: (name,) for name in ("class", "component", "positions", "failures", "expected_failures", "risk")},

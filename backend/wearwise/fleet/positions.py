@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearwise.fleet.conditions import Conditions, advice_by_condition, forecast_by_condition
-from wearwise.fleet.consequences import criticalities
+from wearwise.fleet.consequences import Backup, criticalities
 from wearwise.fleet.constraints import due_under
 from wearwise.fleet.group_plan import Assessment, Inspections
 from wearwise.fleet.schemas import RankedPosition
+from wearwise.wording import figure
 
 Columns = dict[str, NDArray[Any]]
 """By the fields of `RankedPosition`, with NaN for an unknown number, and dates as day numbers."""
@@ -61,17 +62,34 @@ def position_columns(assessed: Assessment, as_of: float) -> Columns:
     }
     columns = {
         **figures,
-        **dict.fromkeys(_BY_CONDITION, unknown),
+        **dict.fromkeys((*_BY_CONDITION, "chance_system_stops", "redundancy_factor"), unknown),
         **{name: np.array(values, dtype=object) for name, values in texts.items()},
         "group": np.full(len(assets), plan.number),
         "rough": np.full(len(assets), plan.rough),
         "age_known": age_known,
         "by_condition": np.zeros(len(assets), bool),
-        "alarm": np.full(len(assets), None),
+        **dict.fromkeys(("alarm", "system"), np.full(len(assets), None)),
     }
     if assessed.inspections:
         columns |= _by_inspection(assessed.inspections, columns, as_of)
-    return columns | _by_condition(assessed, assessed.conditions, columns, as_of) if assessed.conditions else columns
+    if assessed.conditions:
+        columns |= _by_condition(assessed, assessed.conditions, columns, as_of)
+    return columns | _by_backups(group.stakes.backups, columns) if group.stakes.backups else columns
+
+
+def _by_backups(backups: Sequence[Backup | None], alone: Columns) -> Columns:
+    def why(own: str | None, backup: Backup | None, risk: float) -> str | None:
+        if backup is None or backup.factor > 0.995 or np.isnan(risk):
+            return own
+        return "; ".join(filter(None, [own, f"backed up in {backup.system} (\u00d7{figure(backup.factor, 2)})"]))
+
+    system, chance, factor = zip(*(each or (None, np.nan, np.nan) for each in backups), strict=True)
+    return {
+        "system": np.array(system, dtype=object),
+        "chance_system_stops": np.array(chance),
+        "redundancy_factor": np.array(factor),
+        "why": np.array([*map(why, alone["why"], backups, alone["risk"])], dtype=object),
+    }
 
 
 def _by_inspection(found: Inspections, by_age: Columns, as_of: float) -> Columns:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal, NamedTuple
 
+from wearwise.systems.structure import Gate
+
 EventType = Literal["failure", "preventive", "repair", "inspection", "other"]
 UNCLASSIFIED = "unclassified"
 METER_MEASURES = (
@@ -111,6 +113,16 @@ class TableRow(NamedTuple):
     units_per_day: float | None = None
 
 
+class SystemRow(NamedTuple):
+    """See `wearwise.fleet.system_schema.AssetSystem`."""
+
+    name: str
+    structure: Gate
+    outage_share: float
+    restore_days: float
+    takeover_failure_chance: float
+
+
 COLUMN_NAMES = {"asset_class": "class", "count_of_units": "count"}
 """For the fields above that Python would not allow under their columns' names."""
 
@@ -124,3 +136,4 @@ class Records:
     meters: Sequence[MeterReading] = ()
     readings: Sequence[Reading] = ()
     limits: Sequence[LimitRow] = ()
+    systems: Sequence[SystemRow] = ()

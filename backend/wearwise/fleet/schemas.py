@@ -238,6 +238,9 @@ class RankedPosition(InClass):
     remaining_days_low: float | None = Field(None, description="With `remaining_days_high`, the 90% range.")
     remaining_days_high: float | None = None
     alarm: str | None = Field(None, description="What is wrong with its last reading.")
+    system: str | None = Field(None, description="The name of its asset's system. Of several, that which spares least.")
+    chance_system_stops: float | None = Field(None, description="When this asset fails.")
+    redundancy_factor: float | None = Field(None, description="What the money at stake is multiplied by for that.")
 
 
 class PlanSummary(Schema):

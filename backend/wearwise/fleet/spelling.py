@@ -32,6 +32,7 @@ def unify_spelling(records: Records) -> Records:
         _respelt(records.meters, asset=ids),
         _respelt(records.readings, asset=ids, component=components),
         _respelt(records.limits, asset_class=classes, component=components),
+        records.systems,
     )
 
 

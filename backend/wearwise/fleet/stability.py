@@ -8,11 +8,12 @@ from wearwise.fleet.positions import Columns
 from wearwise.fleet.schemas import Stability
 from wearwise.numerics.arrays import Floats, Ints
 
+FEWEST_DRAWS = 20
 _MOST_VALUES_DRAWN = 10_000_000
 
 
 def draws_for(positions: int) -> int:
-    return int(np.clip(_MOST_VALUES_DRAWN // max(positions, 1), 20, 200))
+    return int(np.clip(_MOST_VALUES_DRAWN // max(positions, 1), FEWEST_DRAWS, 200))
 
 
 def judge_stability(positions: Columns, draws: Floats) -> Stability | None:

@@ -16,7 +16,8 @@ from wearwise.decisions.tables import Decision
 from wearwise.errors import GoneError
 from wearwise.journal.tables import Action, FeedEntry, Topic
 from wearwise.records.schemas import VIEWS
-from wearwise.records.tables import TABLES
+from wearwise.records.systems import AssetSystemView
+from wearwise.records.tables import TABLES, StoredSystem
 from wearwise.runs.schemas import RunHeader
 from wearwise.runs.tables import Run
 from wearwise.storage.base import Timestamp
@@ -29,6 +30,7 @@ _SOURCES: dict[Topic, tuple[Any, Any, type[BaseModel]]] = {
     **{kind: (table, table.id, VIEWS[kind]) for kind, table in TABLES.items()},
     "plans": (Run, Run.number, RunHeader),
     "decisions": (Decision, Decision.id, DecisionView),
+    "systems": (StoredSystem, StoredSystem.id, AssetSystemView),
 }
 _IDS_AT_ONCE = 1000
 _START = "0"

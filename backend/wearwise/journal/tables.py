@@ -10,7 +10,7 @@ from wearwise.reading.kinds import Kind
 from wearwise.storage.base import NEVER_REUSE_IDS, SERIAL, Base, now
 
 Means = Literal["user", "token", "command", "server", "stranger"]
-Topic = Literal[Kind, "plans", "decisions"]
+Topic = Literal[Kind, "plans", "decisions", "systems"]
 Action = Literal["added", "changed", "deleted"]
 
 

@@ -98,6 +98,9 @@ class PlanPosition(_OfPlan):
     remaining_days: Mapped[float | None]
     remaining_days_low: Mapped[float | None]
     remaining_days_high: Mapped[float | None]
+    system: Mapped[str | None]
+    chance_system_stops: Mapped[float | None]
+    redundancy_factor: Mapped[float | None]
 
     @classmethod
     def of_plan(cls, run_id: str | None) -> ColumnElement[bool]:

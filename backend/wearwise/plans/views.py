@@ -44,6 +44,7 @@ class _View:
     site: Filter = None
     asset_class: Annotated[str | None, Query(alias="class", pattern=STORABLE)] = None
     action: Action | None = None
+    system: Filter = None
     alarmed: Annotated[bool, Query(description="Only those whose last reading raises an alarm.")] = False
     search: Annotated[
         str,

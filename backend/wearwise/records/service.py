@@ -22,11 +22,12 @@ from wearwise.fleet.records import (
     Records,
     TableRow,
 )
+from wearwise.fleet.system_schema import AssetSystem
 from wearwise.journal import feed
 from wearwise.reading.kinds import KINDS, Kind
 from wearwise.reading.ledger import Held
 from wearwise.records import spellings
-from wearwise.records.tables import LastChange, StoredReading, table_of
+from wearwise.records.tables import LastChange, StoredReading, StoredSystem, table_of
 from wearwise.storage.database import shared_now, take_turn
 
 _HIGHEST_IDS = "highest ids"
@@ -107,4 +108,8 @@ def load(session: Session) -> Records:
         meters=[MeterReading(*row) for row in session.execute(meters)],
         readings=[Reading(*row) for row in columns_of(session, "readings", Reading._fields)] if limits else (),
         limits=limits,
+        systems=[
+            AssetSystem.model_validate(each, from_attributes=True).as_row()
+            for each in session.scalars(select(StoredSystem).order_by(StoredSystem.id))
+        ],
     )

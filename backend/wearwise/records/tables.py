@@ -128,6 +128,20 @@ class StoredLimit(StoredRecord):
     direction: Mapped[str | None]
 
 
+class StoredSystem(Base):
+    """See `wearwise.fleet.system_schema.AssetSystem`."""
+
+    __tablename__ = "systems"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    name: Mapped[str] = mapped_column(unique=True)
+    structure: Mapped[dict[str, Any]]
+    outage_share: Mapped[float]
+    restore_days: Mapped[float]
+    takeover_failure_chance: Mapped[float]
+
+
 class Source(Base):
     """What one import, or one correction, said of a record. See `wearwise.records.sources`."""
 

@@ -28,6 +28,7 @@ PAGES = (
     "/compare",
     "/upload",
     "/records",
+    "/systems",
     "/quality",
     "/risks",
     "/backtest",

@@ -1,0 +1,28 @@
+"""Systems of assets from a file."""
+
+import json
+from pathlib import Path
+
+from wearwise.errors import InputError
+from wearwise.fleet.records import SystemRow
+from wearwise.fleet.system_schema import AssetSystem
+from wearwise.schema import Schema, validated
+
+
+class _SystemsFile(Schema):
+    systems: list[AssetSystem]
+
+
+def read_systems(path: Path) -> list[SystemRow]:
+    """A JSON list of them. The `id` of one that was stored is passed over."""
+    try:
+        given = json.loads(path.read_bytes())
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path.name} is not valid JSON: {error}.") from None
+    for each in given if isinstance(given, list) else ():
+        if isinstance(each, dict):
+            each.pop("id", None)
+    try:
+        return [each.as_row() for each in validated(_SystemsFile, {"systems": given}).systems]
+    except InputError as error:
+        raise InputError(f"{path.name}: {error.message}", **error.details) from None
