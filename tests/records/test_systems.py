@@ -9,7 +9,7 @@ from wearwise.settings import Settings
 FILES = fleet_files(groups=2)
 PAIR = {
     "name": "=Feed <b>",
-    "structure": {"gate": "standby", "inputs": ["0-1", "1-1"]},
+    "structure": {"gate": "standby", "inputs": ["0-P1", "1-P1"]},
     "outage_share": 0.7,
     "restore_days": 5,
 }
@@ -35,7 +35,7 @@ def test_a_system_lowers_the_ranking_until_it_is_deleted_and_files_give_the_same
     assert plant.get("/records").json()["changed_at"] > changed_at
 
     risks, backed = {each["asset"]: each["risk"] for each in before}, ranking(plant, system=PAIR["name"])
-    assert sorted(each["asset"] for each in backed) == ["0-1", "1-1"]
+    assert sorted(each["asset"] for each in backed) == ["0-P1", "1-P1"]
     for each in backed:
         assert 0.3 + 0.7 * 0.1 < each["redundancy_factor"] < 0.39
         assert each["risk"] == pytest.approx(risks[each["asset"]] * each["redundancy_factor"])
@@ -58,12 +58,12 @@ def test_a_system_lowers_the_ranking_until_it_is_deleted_and_files_give_the_same
 
 def test_a_wrong_system_is_refused_by_place_and_cause(plant):
     plant.batch("assets", {"asset": "000123"})
-    assert plant.post("/systems", json=PAIR | {"structure": {"gate": "and", "inputs": ["123", "0-1"]}}).is_success
+    assert plant.post("/systems", json=PAIR | {"structure": {"gate": "and", "inputs": ["123", "0-P1"]}}).is_success
     for changes, status, words in (
         ({"name": PAIR["name"]}, 409, "name: there is a system called"),
         ({"name": " "}, 422, "name is blank"),
         ({"outage_share": 70}, 422, "outage_share: must be less than or equal to 1"),
-        ({"structure": {"gate": "and", "inputs": ["0-1", "0-99"]}}, 422, "no asset has the id 0-99"),
+        ({"structure": {"gate": "and", "inputs": ["0-P1", "0-99"]}}, 422, "no asset has the id 0-99"),
         ({"structure": {"gate": "and", "inputs": ["123", "000123"]}}, 422, "123 and 000123 are one asset"),
     ):
         refused = plant.post("/systems", json=PAIR | {"name": "Other"} | changes)
