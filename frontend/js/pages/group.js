@@ -44,7 +44,8 @@ function keyFigures(group) {
       advice.cost_rate_range && `; 90% range ${yearlyRange(advice.cost_rate_range)}`,
     ),
     cost("Cost today", advice.current_cost_rate, `, ${today}`),
-    (advice.interval_days || advice.inspection_interval_days) && cost("Run to failure", advice.run_to_failure_cost_rate),
+    (advice.interval_days || advice.inspection_interval_days) &&
+      cost("Run to failure", advice.run_to_failure_cost_rate),
     saving?.rate > 0 && [
       "Saving against today",
       yearly(saving.rate, positions),

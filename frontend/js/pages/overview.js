@@ -44,7 +44,7 @@ async function dueWork() {
 }
 
 function toDecide(plan, decisions) {
-  const differs = ({ advice, costs }) => 
+  const differs = ({ advice, costs }) =>
     advice.method && (advice.interval_days !== costs.current_interval_days || advice.saving_against_current?.rate > 0);
   const open = plan.groups
     .filter((group) => group.positions && differs(group) && !decisions.some((each) => sameGroup(each, group)))

@@ -23,12 +23,13 @@ export async function conditionCards(plan, limit) {
     );
   return h(
     "div.columns.wide",
-    hasLimits && cardWithLink(
-      `Alarms${alarmed.total ? ` (${figure(alarmed.total)})` : ""}`,
-      "/ranking?alarmed=true",
-      "All alarms",
-      alarmed.total ? listed(alarmed, (p) => p.alarm) : empty("No last reading raises an alarm."),
-    ),
+    hasLimits &&
+      cardWithLink(
+        `Alarms${alarmed.total ? ` (${figure(alarmed.total)})` : ""}`,
+        "/ranking?alarmed=true",
+        "All alarms",
+        alarmed.total ? listed(alarmed, (p) => p.alarm) : empty("No last reading raises an alarm."),
+      ),
     next.total > 0 &&
       cardWithLink(
         "Next inspections",

@@ -26,7 +26,9 @@ export function savingOf({ advice, positions, costs, inspection }) {
 }
 
 export function savingFigure({ groups }) {
-  const given = groups.filter((group) => (group.costs.current_interval_days || group.inspection) && savingOf(group) != null);
+  const given = groups.filter(
+    (group) => (group.costs.current_interval_days || group.inspection) && savingOf(group) != null,
+  );
   const known = sum(given, savingOf);
   const further = sum(groups, savingOf) - known;
   if (!given.length && !further)

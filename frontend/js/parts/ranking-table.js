@@ -15,7 +15,8 @@ export const ACTIONS = {
 
 /** A group's advice in a few words. */
 export function inShort({ action, interval_days, inspection_interval_days, schedule }) {
-  if (inspection_interval_days) return `Inspect every ${(schedule ?? span(inspection_interval_days)).replace(/^1 /, "")}`;
+  if (inspection_interval_days)
+    return `Inspect every ${(schedule ?? span(inspection_interval_days)).replace(/^1 /, "")}`;
   if (interval_days) return `Renew at ${schedule ?? span(interval_days)}`;
   return action === "inspect" ? "Go by condition" : ACTIONS[action][1];
 }
