@@ -24,8 +24,8 @@ def check_forecast_and_workbench(api, plan):
     (group,) = plan["result"]["groups"]
     advice = group["advice"]
     assert advice["action"] == "inspect"
-    current, advised = api.start("/forecasts", json={"periods": 20, "period": "year"})["result"]["totals"]
-    yearly = [each["spend"]["mean"] / 20 / 365.25 / UNITS for each in (current, advised)]
+    current, advised = api.start("/forecasts", json={"periods": 20, "period_days": 365.25})["result"]["totals"]
+    yearly = [each["cost"]["mean"] / 20 / 365.25 / UNITS for each in (current, advised)]
     assert yearly == pytest.approx([advice["current_cost_rate"], advice["cost_rate"]], rel=0.08)
     solved = api.start(f"/methods/{group['analysis']['method']}/runs", json=group["analysis"]["input"])["result"]
     assert solved["optimum"]["cost_rate"] == pytest.approx(advice["cost_rate"], rel=0.003)

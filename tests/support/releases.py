@@ -62,6 +62,9 @@ def _fill(api):
         wear = [f"10004202,2025-{month:02}-02,play,{month + month % 3 / 5}" for month in range(1, 13)]
         api.upload("readings", "\n".join(["asset,date,measure,value", *wear]).encode())
         api.upload("limits", b"measure,failure_limit,alarm_limit\nplay,20,11\n")
+    if has_systems := api.get("/systems").is_success:
+        pair = {"gate": "standby", "inputs": [each["asset"] for each in api.get("/assets?limit=2").json()["items"]]}
+        api.post("/systems", json={"name": "Feed", "structure": pair, "outage_share": 0.7, "restore_days": 5})
     api.patch("/events/1", json={"description": "Tab\t, 'quote' and ü"})
     api.post(
         "/mappings", json={"name": "Orders", "kind": "events", "mapping": {"values": {"type": {"PM02": "failure"}}}}
@@ -81,7 +84,7 @@ def _fill(api):
         api.batch("assets", {"asset": "10004202", "external_id": "EQ-1"})
         api.put("/plan-schedule", json={"time_zone": "Europe/Berlin"})
         paths += ["/changes?limit=10000", "/audit", "/plan-schedule"]
-    paths += ["/limits"] * has_limits
+    paths += ["/limits"] * has_limits + ["/systems"] * has_systems
     paths += [f"{plan}/{each}" for each in ("ranking", "forecast", "facets", "groups/0", "groups/1")]
     paths += [f"/runs/{run['id']}{part}" for run in api.everything("/runs") for part in ("", "/input")]
     return [*paths, "/dossier?asset=10004202", *(f"/imports/{run['id']}/file" for run in api.everything("/imports"))]

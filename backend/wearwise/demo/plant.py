@@ -78,6 +78,22 @@ COUPLING, MEAN_DELAY, _ROUND = Part("coupling", 1, 900, 700, 9000), 70, 120
 _AGITATOR, _INSPECTION_COST = AssetClass("agitator", "A", 30, (COUPLING,)), 45
 
 
+SYSTEMS: list[dict[str, Any]] = [
+    {
+        "name": "Boiler feed",
+        "structure": {"gate": "series", "inputs": [{"gate": "standby", "inputs": ["P-101", "P-102"]}, "CV-101"]},
+        "outage_share": 0.7,
+        "restore_days": 10,
+    },
+    {
+        "name": "Instrument air",
+        "structure": {"gate": "k-out-of-n", "k": 2, "inputs": ["K-101", "K-102", "K-103"]},
+        "outage_share": 0.5,
+        "restore_days": 7,
+    },
+]
+
+
 def generate_files(today: date) -> dict[Kind, bytes]:
     """The plant's register, work orders, costs, readings and limits as CSV, the same but for their dates on any day."""
     random = Random(_SEED)

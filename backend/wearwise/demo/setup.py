@@ -8,12 +8,16 @@ from functools import partial
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from wearwise.demo.plant import generate_files
+from wearwise.demo.plant import SYSTEMS, generate_files
 from wearwise.fleet.schemas import PlanRequest
+from wearwise.fleet.system_schema import AssetSystem
 from wearwise.imports import service as imports
 from wearwise.imports.schemas import ImportRequest
 from wearwise.plans import service as plans
 from wearwise.preferences.tables import StoredPreferences
+from wearwise.records import service as records
+from wearwise.records import systems
+from wearwise.records.tables import StoredSystem
 from wearwise.runs import service as runs
 from wearwise.runs.job import Handler, carry_out
 from wearwise.runs.tables import Run, WorkKind
@@ -29,19 +33,19 @@ def fill_once(database: Database, handlers: Mapping[WorkKind, Handler]) -> None:
             return
     with database.writing() as session:
         session.merge(StoredPreferences(id=1, chosen={"currency": "EUR"}))
-    steps: list[Callable[[Session], Run]] = [
-        partial(
-            imports.submit,
-            request=ImportRequest(kind=kind, file_name=f"generated-{kind}.csv"),
-            file=io.BytesIO(content),
-            by=_AUTHOR,
-        )
-        for kind, content in generate_files(date.today()).items()
-    ]
-    steps.append(partial(runs.submit, kind="quality", input={}, by=_AUTHOR))
-    steps.append(partial(plans.submit, request=PlanRequest(), by=_AUTHOR))
-    for submit in steps:
+
+    def run(submit: Callable[[Session], Run]) -> None:
         with database.writing() as session:
             attempt = runs.claim(session, submit(session).id)
         assert attempt
         carry_out(database, attempt, handlers)
+
+    for kind, content in generate_files(date.today()).items():
+        request = ImportRequest(kind=kind, file_name=f"generated-{kind}.csv")
+        run(partial(imports.submit, request=request, file=io.BytesIO(content), by=_AUTHOR))
+    with database.writing() as session:
+        for each in () if session.scalar(select(StoredSystem.id).limit(1)) else SYSTEMS:
+            records.begin_change(session)
+            systems.save(session, StoredSystem(), AssetSystem(**each))
+    run(partial(runs.submit, kind="quality", input={}, by=_AUTHOR))
+    run(partial(plans.submit, request=PlanRequest(), by=_AUTHOR))

@@ -29,6 +29,13 @@ function facts({ ranked, reason, decided }, plan) {
     ranked.alarm && ["Alarm", h("strong", ranked.alarm)],
     ranked.action === "inspect" && ranked.due && ["Renewal by age", day(ranked.due), "Whatever is found before then."],
     ranked.by_condition && ["Remaining life", sentenceCase(lifeLeft(ranked)), "The median, and the 90% range."],
+    ranked.system && [
+      "Its system",
+      h("a", { href: "/systems" }, ranked.system),
+      ranked.redundancy_factor < 1
+        ? `Its failure has a ${chance(ranked.chance_system_stops)} chance of stopping it.`
+        : "Nothing lowers the cost of its failure.",
+    ],
     ["Age", age(ranked)],
     [
       "Chance of failure",

@@ -1,0 +1,74 @@
+import { get, getToChange, remove } from "../api.js";
+import { attempt, button, card, empty, fill, form, h, heading, notice, table } from "../dom.js";
+import { chance, figure, groupName, span } from "../format.js";
+import { paged } from "../parts/paged.js";
+import { changedSince, loadPlan, replan } from "../parts/plan.js";
+import { assetName, roughly } from "../parts/ranking-table.js";
+import { structureDiagram } from "../structure/diagram.js";
+import { systemForm } from "../structure/system-form.js";
+
+const PURPOSE = "Which assets back each other up. A failure counts for less in the ranking where the rest can carry on.";
+
+const percent = (share) => `${figure(100 * share)}%`;
+
+async function inThePlan(system, plan) {
+  const { items } = await get(`/plans/${plan.id}/ranking`, { system: system.name, limit: 10000 });
+  const columns = [
+    { title: "Rank", number: true, cell: (each) => figure(each.rank) },
+    { title: "Asset", cell: (each) => [assetName(each, plan), h("small", groupName(each))] },
+    { title: "Its failure stops the system", number: true, cell: (each) => chance(each.chance_system_stops) },
+    { title: "Cost counted", number: true, cell: (each) => percent(each.redundancy_factor) },
+    { title: "Risk", number: true, cell: (each) => roughly(each, each.risk) },
+  ];
+  return items.length ? table(columns, items) : h("p.quiet", "No position of the latest plan goes by this system.");
+}
+
+function systemCard(system, { plan, me, refresh }) {
+  const [place, trouble, figures] = [h("div.stack"), h("div.stack"), h("div.stack")];
+  const path = `/systems/${system.id}`;
+  const edit = () =>
+    attempt(trouble, async () => {
+      fill(place, await systemForm(await getToChange(path), { onSaved: refresh, onCancel: show }));
+      place.querySelector("input").focus();
+    });
+  const drop = () =>
+    attempt(trouble, async () => {
+      if (!confirm(`Delete the system ${system.name}? Its assets are kept.`)) return;
+      await remove(path);
+      await refresh();
+    });
+  const terms =
+    `Lost output is ${percent(system.outage_share)} of a failure's cost. A failed asset is out for ` +
+    `${span(system.restore_days)}, and a backup fails too in ${percent(system.takeover_failure_chance)} of cases.`;
+  const actions = me.has("planner") && h("div.row", button("Edit", edit), button("Delete", drop));
+  const show = () =>
+    fill(place, h("p.quiet", terms), h("div.columns", structureDiagram(system.structure), figures), actions);
+  show();
+  if (plan) attempt(figures, async () => fill(figures, await inThePlan(system, plan)));
+  return card(system.name, place, trouble);
+}
+
+export async function render({ me, query }) {
+  const [adding, stale, list] = [h("div.stack"), h("div.stack"), h("div.stack")];
+  async function refresh() {
+    const plan = await loadPlan(query);
+    const again = form([], "Plan again", async (_, outcome) => {
+      await replan(outcome, plan, {});
+      await refresh();
+    });
+    const changed = plan && (await changedSince(plan));
+    fill(adding);
+    fill(stale, changed && notice("caution", h("p", "The figures are from before the last change."), me.has("planner") && again));
+    const draw = (systems) =>
+      systems.length ? systems.map((each) => systemCard(each, { plan, me, refresh })) : empty("There are none yet.");
+    fill(list, await paged("/systems", {}, draw));
+  }
+  const add = () =>
+    attempt(adding, async () => {
+      fill(adding, card("A new system", await systemForm(undefined, { onSaved: refresh, onCancel: () => fill(adding) })));
+      adding.querySelector("input").focus();
+    });
+  await refresh();
+  const top = h("div.row.spread", heading("Systems", PURPOSE), me.has("planner") && button("Add a system", add));
+  return [top, adding, stale, list];
+}
