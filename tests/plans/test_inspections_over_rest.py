@@ -49,7 +49,7 @@ def test_findings_lead_to_dated_inspections_that_a_decision_leaves_alone(api):
 
     api.upload("costs", b"class,inspection_cost\npump,5000\n")
     api.plan(str(AS_OF))
-    assert api.get(f"/decisions/{decision['id']}").json()["state"] == "unsupported"
+    assert [each["state"] for each in api.everything("/decisions")] == ["unsupported"]
     assert api.everything("/due-work", work="inspect") == []
 
 
