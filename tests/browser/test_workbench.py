@@ -1,10 +1,9 @@
 import json
-import re
+from urllib.parse import urljoin
 
 from playwright.sync_api import expect
 
 from tests.support.pages import follow, press, visit
-from wearwise import solve
 from wearwise.methods.catalogue import METHODS
 
 
@@ -30,22 +29,35 @@ def save(page, name, action):
     expect(page.get_by_text(f"Saved as “{name}”")).to_be_visible()
 
 
-def with_each_form_once(examples):
-    """Examples that differ only in their numbers fill in the same fields."""
-    return {re.sub(r"[\d.]+", "", json.dumps(each)): (name, each) for name, each in examples.items()}.values()
+THROUGH_THE_FORM = """async (name) => {
+    const [{ get }, { editor }, { resolve }] = await Promise.all(
+        ["api", "workbench/editor", "workbench/schema"].map((module) => import(`/static/js/${module}.js`)),
+    );
+    const method = await get(`/methods/${name}`);
+    return method.examples.map(({ input }) => JSON.stringify(editor(resolve(method.input_schema), input, {}).read("")));
+}"""
 
 
 def test_every_example_goes_through_its_form_unchanged(page):
+    changed = [
+        (method.name, name, field, value, vars(method.input_type(**example))[field])
+        for method in METHODS.values()
+        for (name, example), read in zip(method.examples.items(), page.evaluate(THROUGH_THE_FORM, method.name), strict=True)
+        for field, value in method.input_type(**json.loads(read))
+        if value != vars(method.input_type(**example))[field]
+    ]
+    assert not changed, changed
+
+
+def test_every_method_shows_its_answer_and_a_chart(page):
     for method in METHODS.values():
         follow(page, "Workbench")
         follow(page, method.question)
-        for name, example in with_each_form_once(method.examples):
-            with page.expect_request(f"**/methods/{method.name}/runs") as sent:
-                is_listed = [*method.examples].index(name) >= 3
-                page.get_by_label("More examples").select_option(label=name) if is_listed else press(page, name)
-            assert method.input_type(**sent.value.post_data_json) == method.input_type(**example)
-            expect(page.locator(".lead")).to_have_text(solve(method.name, example)["summary"])
-            expect(page.locator(".chart .main-svg").first).to_be_visible()
+        with page.expect_response(f"**/methods/{method.name}/runs") as started:
+            press(page, next(iter(method.examples)))
+        expect(page.locator(".chart .main-svg").first).to_be_visible()
+        run = page.request.get(urljoin(page.url, f"/api/v1/runs/{started.value.json()['id']}")).json()
+        expect(page.locator(".lead")).to_have_text(run["result"]["summary"])
 
 
 def test_an_analysis_is_entered_named_reopened_changed_and_compared(page):

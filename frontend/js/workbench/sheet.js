@@ -55,7 +55,8 @@ export function sheet(schema, value) {
     return row;
   }
 
-  const isBlank = (row) => row.cells.every(({ element }) => element.type !== "text" || !element.value.trim());
+  const canBeBlank = (element) => element.type === "text" || element.options?.[0].value === "";
+  const isBlank = (row) => row.cells.every(({ element }) => !canBeBlank(element) || !element.value.trim());
 
   function read(path) {
     const values = rows
