@@ -42,7 +42,9 @@ def test_every_example_goes_through_its_form_unchanged(page):
     changed = [
         (method.name, name, field, value, vars(method.input_type(**example))[field])
         for method in METHODS.values()
-        for (name, example), read in zip(method.examples.items(), page.evaluate(THROUGH_THE_FORM, method.name), strict=True)
+        for (name, example), read in zip(
+            method.examples.items(), page.evaluate(THROUGH_THE_FORM, method.name), strict=True
+        )
         for field, value in method.input_type(**json.loads(read))
         if value != vars(method.input_type(**example))[field]
     ]

@@ -50,7 +50,8 @@ def work(job: Job) -> Save:
     renewable = {
         row.rank
         for row, model in costed
-        if row.action == "renew" or (row.action == "inspect" and (row.by_condition or row.interval_days))
+        if row.action == "renew"
+        or (row.action == "inspect" and (row.by_condition or row.interval_days))
         or (as_newest and model.newest_scale and row.age_known and row.action != "needs_data")
     }
     demands = decided | _as_demanded(rows, request, renewable)

@@ -39,7 +39,9 @@ def review_group(decision: Decision, group: Mapping[str, Any] | None) -> Review:
         else None
     )
     said = f"The advice is now {now or 'no planned renewal'}"
-    if decision.verdict == "accept" and bool(then.inspection_interval_days) != bool(advice.get("inspection_interval_days")):
+    if decision.verdict == "accept" and bool(then.inspection_interval_days) != bool(
+        advice.get("inspection_interval_days")
+    ):
         return "unsupported", f"The advice has changed. {advice['reason']}"
     if (extra := extra_cost(group, decision.interval_days)) is not None:
         dearer = extra > max(then.extra_cost or 0, 0) + NEAR_BEST

@@ -139,7 +139,10 @@ def fit_delay_times(evidence: Evidence, start: DelayTimes, *, ageing: bool) -> D
         if loss(logs) - loss(tried) > _GAIN_FOR_A_SHAPE[shape]:
             free, logs = [*free, shape], tried
     steps = np.eye(4)[free] * _STEP
-    differences = [[loss(logs + a + b) + loss(logs - a - b) - loss(logs + a - b) - loss(logs - a + b) for b in steps] for a in steps]
+    differences = [
+        [loss(logs + a + b) + loss(logs - a - b) - loss(logs + a - b) - loss(logs - a + b) for b in steps]
+        for a in steps
+    ]
     information = floats(differences) / (4 * _STEP**2)
     if np.linalg.eigvalsh(information).min() < 1:
         return None

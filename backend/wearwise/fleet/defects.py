@@ -91,4 +91,6 @@ def fit_defects(lines: Timelines, as_of: float) -> Defects:
     if (fit := fit_delay_times(evidence, start, ageing=bool(is_aged) and not lines.has_many_defects)) is None:
         raise TooFewFindingsError("the records do not pin the delay from a defect to its failure down")
     present = replace(lasts, **{each.name: getattr(lasts, each.name)[history.in_service] for each in fields(lasts)})
-    return Defects(lines, fit, found, failures, present, np.maximum(as_of - lines.last_seen_to()[history.in_service], 0))
+    return Defects(
+        lines, fit, found, failures, present, np.maximum(as_of - lines.last_seen_to()[history.in_service], 0)
+    )

@@ -115,7 +115,9 @@ class Timelines:
 
     def _spans(self) -> Iterator[tuple[float, float]]:
         lives = self.history.lives
-        return zip(np.floor(lives.start[lives.first]), np.floor((lives.start + lives.end)[lives.last] + 1e-6), strict=True)
+        return zip(
+            np.floor(lives.start[lives.first]), np.floor((lives.start + lives.end)[lives.last] + 1e-6), strict=True
+        )
 
     def _renewals_are_recorded(self) -> bool:
         following = [b.kind for own in self.marks for a, b in pairwise(own) if a.kind == _DEFECT]

@@ -193,7 +193,9 @@ def _inspecting(policy: Policy, inspection: InspectionPlan, how: Alternative | N
         return policy
     if inspection.defects == "at-random":
         return policy._replace(spares_repairs=how.caught_share, upkeep=how.cost_rate - how.failure_cost_rate)
-    return policy._replace(foresees=how.caught_share, upkeep=(inspection.inspection_cost or 0) / (how.interval_days or 1))
+    return policy._replace(
+        foresees=how.caught_share, upkeep=(inspection.inspection_cost or 0) / (how.interval_days or 1)
+    )
 
 
 def _kept_to(constraint: Constraint, policy: Policy, as_of: float, *, is_dated: bool) -> Policy:

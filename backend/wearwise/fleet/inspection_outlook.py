@@ -57,5 +57,3 @@ def models_by_defects(group: Group, defects: Defects, prices: dict[str, Any], ou
         columns |= {"life_shape": shape, "life_scale": scale * size ** (-1 / shape), "failure_cost": failure}
         columns |= {"left_shape": left[0], "left_scale": left[1]}
     return np.column_stack(np.broadcast_arrays(*(columns.get(name, np.nan) for name in PositionModel._fields)))
-
-

@@ -70,24 +70,35 @@ def with_inspections(assessed: Assessment, as_of: float, horizon: int, draws: in
         draws=outlook.draws,
         counsel=Counsel(verdict.advice, verdict.analysis, intervals=intervals[1]),
         notes=[],
-        reasons=[[_why(days, is_open=each)] for days, each in zip(defects.idle.tolist(), is_open.tolist(), strict=True)],
-        inspections=found._replace(models=models_by_defects(group, defects, prices, outlook, horizon), figure=verdict.figure),
+        reasons=[
+            [_why(days, is_open=each)] for days, each in zip(defects.idle.tolist(), is_open.tolist(), strict=True)
+        ],
+        inspections=found._replace(
+            models=models_by_defects(group, defects, prices, outlook, horizon), figure=verdict.figure
+        ),
     )
 
 
 def _why(days: float, *, is_open: bool) -> str:
-    return "a defect was found, and no renewal followed" if is_open else f"last seen to {counted(days, 'day')} ago"
+    if is_open:
+        return "a defect was found, and no renewal followed"
+    return f"last inspected or renewed {counted(days, 'day')} ago"
 
 
 def _prices(group: Group, given: Inspected, defects: Defects) -> dict[str, Any]:
     def booked(*, is_defect: bool) -> float | None:
-        costs = [f.cost for own in given.findings.values() for f in own if f.is_defect == is_defect and (f.cost or 0) > 0]
+        costs = [
+            f.cost for own in given.findings.values() for f in own if f.is_defect == is_defect and (f.cost or 0) > 0
+        ]
         return fmean(filter(None, costs)) if costs else None
 
     costs, history = group.costs, given.history
     kinds = ((costs.failure_cost, history.count("failure")), (costs.repair_cost, history.count("repair")))
     known = [(cost.amount, count) for cost, count in kinds if cost and count]
-    renewal, inspection = costs.preventive_cost and costs.preventive_cost.amount, given.inspection_cost or booked(is_defect=False)
+    renewal, inspection = (
+        costs.preventive_cost and costs.preventive_cost.amount,
+        given.inspection_cost or booked(is_defect=False),
+    )
     # A planned renewal of a machine that is only ever repaired is far more than the mending of a defect.
     mending = max((booked(is_defect=True) or 0) - (inspection or 0), 0) if defects.at_random else renewal
     return {
@@ -119,7 +130,9 @@ def _summary(defects: Defects, prices: dict[str, Any], usual: float | None, foun
 
 
 def _notes(group: Group, defects: Defects, *, is_rough: bool) -> list[str]:
-    estimated = [each.basis for each in (group.costs.preventive_cost, group.costs.failure_cost) if each and each.estimated]
+    estimated = [
+        each.basis for each in (group.costs.preventive_cost, group.costs.failure_cost) if each and each.estimated
+    ]
     notes = {
         "Forecast and advice come from its inspections and failures together. An inspection is taken to find any "
         "defect that is there, and every failure to begin as a defect.": True,

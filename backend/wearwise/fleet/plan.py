@@ -107,7 +107,9 @@ def sort_into_groups(records: Records, request: PlanRequest, *, today: date) -> 
         own_quiet = {asset: quiet[asset] for asset in assets if asset in quiet}
         measures = monitored.get((history.asset_class, history.component), ())
         found = findings.get(history.component, {})
-        own_findings = {each.asset: found[each.asset] for each in history.assets if each.asset in found} if found else {}
+        own_findings = (
+            {each.asset: found[each.asset] for each in history.assets if each.asset in found} if found else {}
+        )
         placed.update((history.component, asset) for asset in own_findings)
         return GroupRecords(history, costs[history.asset_class], own_readings, own_quiet, measures, own_findings)
 

@@ -36,9 +36,7 @@ class Policy(NamedTuple):
         return first + step * np.ceil((due - first) / step - 1e-9)
 
     def is_like(self, other: "Policy") -> bool:
-        return (
-            all(map(np.array_equal, self, other))
-        )
+        return all(map(np.array_equal, self, other))
 
 
 class Counts(NamedTuple):

@@ -21,7 +21,7 @@ export function timeline({ record, events, positions }) {
   const lane = ({ component }) => plain(names.get(component?.toLowerCase()) ?? WHOLE);
   const traces = Object.entries(EVENTS).map(([type, [name, meta, symbol]]) => {
     const own = events.filter((event) => event.type === type);
-    const text = own.map((event) => plain(event.mode ?? event.description ?? ""));
+    const text = own.map((event) => plain(event.mode ?? event.finding ?? event.description ?? ""));
     return (
       own.length > 0 && {
         ...marks(

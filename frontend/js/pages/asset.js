@@ -42,7 +42,10 @@ function history(dossier) {
       title: "Date",
       cell: (event) => h("a.whole", { href: `/records?kind=events&id=${event.id}` }, dayOf(event.date)),
     },
-    { title: "What happened", cell: (event) => [EVENTS[event.type][0], h("small", event.description)] },
+    {
+      title: "What happened",
+      cell: (event) => [EVENTS[event.type][0], event.finding && `: ${event.finding}`, h("small", event.description)],
+    },
     optional("Component", "component"),
     optional("Mode", "mode"),
     optional("Order", "reference"),

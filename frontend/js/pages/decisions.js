@@ -17,7 +17,7 @@ const WINDOWS = [
   ["36500", "At any time"],
 ];
 const WORK = [
-  ["all", "Whichever is next"],
+  ["all", "All"],
   ["renew", "Renewals"],
   ["inspect", "Inspections"],
 ];

@@ -69,11 +69,15 @@ function decision(context, group, interval) {
       (advice.interval_days
         ? `Renew at ${advice.schedule ?? span(advice.interval_days)}, or at a position's own interval where it has one.`
         : `${inShort(advice)}, but for any position that has an interval of its own.`),
-    change: { field: field(withTimeUnit("One interval for all"), interval), read },
+    change: {
+      field: field(withTimeUnit(group.inspection ? "Renew all at one age" : "One interval for all"), interval),
+      read,
+    },
     reject: advice.method && (current ? `Keep today's ${span(current)}.` : "Keep to no planned renewal."),
   };
   return card(
     "Your decision",
+    group.inspection && h("p.quiet", "A decision governs renewals. The dates of inspections follow the latest plan."),
     decider({ ...context, subject: { class: group.class, component: group.component }, offers }),
   );
 }

@@ -17,7 +17,7 @@ import {
 } from "../parts/outlook.js";
 import { groupLink, latestRun, loadPlan, planHeader } from "../parts/plan.js";
 import { criticalLines } from "../parts/quality.js";
-import { inShort, intervalToday } from "../parts/ranking-table.js";
+import { inShort, intervalAdvised, intervalToday } from "../parts/ranking-table.js";
 
 const [ROWS, GAPS] = [6, 4];
 const [OVERDUE, THIS_WEEK, SOON] = [-1, 6, 30];
@@ -49,7 +49,10 @@ function toDecide(plan, decisions) {
   const open = plan.groups
     .filter((group) => group.positions && differs(group) && !decisions.some((each) => sameGroup(each, group)))
     .toSorted((a, b) => savingOf(b) - savingOf(a));
-  const advised = ({ advice }) => (advice.interval_days ? span(advice.interval_days) : inShort(advice));
+  const advised = (group) =>
+    group.advice.interval_days || group.advice.inspection_interval_days
+      ? intervalAdvised(group)
+      : inShort(group.advice);
   const columns = [
     { title: "Group", cell: (group) => h("a", { href: groupLink(plan, group.number) }, groupName(group)) },
     { title: "Today", number: true, cell: intervalToday },

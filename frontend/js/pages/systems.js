@@ -7,7 +7,8 @@ import { assetName, roughly } from "../parts/ranking-table.js";
 import { structureDiagram } from "../structure/diagram.js";
 import { systemForm } from "../structure/system-form.js";
 
-const PURPOSE = "Which assets back each other up. A failure counts for less in the ranking where the rest can carry on.";
+const PURPOSE =
+  "Which assets back each other up. A failure counts for less in the ranking where the rest can carry on.";
 
 const percent = (share) => `${figure(100 * share)}%`;
 
@@ -15,7 +16,8 @@ async function inThePlan(system, plan) {
   const { items } = await get(`/plans/${plan.id}/ranking`, { system: system.name, limit: 10000 });
   const columns = [
     { title: "Rank", number: true, cell: (each) => figure(each.rank) },
-    { title: "Asset", cell: (each) => [assetName(each, plan), h("small", groupName(each))] },
+    { title: "Asset", cell: (each) => assetName(each, plan) },
+    { title: "Group", minor: true, cell: groupName },
     { title: "Its failure stops the system", number: true, cell: (each) => chance(each.chance_system_stops) },
     { title: "Cost counted", number: true, cell: (each) => percent(each.redundancy_factor) },
     { title: "Risk", number: true, cell: (each) => roughly(each, each.risk) },
@@ -41,8 +43,7 @@ function systemCard(system, { plan, me, refresh }) {
     `Lost output is ${percent(system.outage_share)} of a failure's cost. A failed asset is out for ` +
     `${span(system.restore_days)}, and a backup fails too in ${percent(system.takeover_failure_chance)} of cases.`;
   const actions = me.has("planner") && h("div.row", button("Edit", edit), button("Delete", drop));
-  const show = () =>
-    fill(place, h("p.quiet", terms), h("div.columns", structureDiagram(system.structure), figures), actions);
+  const show = () => fill(place, h("p.quiet", terms), structureDiagram(system.structure), figures, actions);
   show();
   if (plan) attempt(figures, async () => fill(figures, await inThePlan(system, plan)));
   return card(system.name, place, trouble);
@@ -58,14 +59,20 @@ export async function render({ me, query }) {
     });
     const changed = plan && (await changedSince(plan));
     fill(adding);
-    fill(stale, changed && notice("caution", h("p", "The figures are from before the last change."), me.has("planner") && again));
+    fill(
+      stale,
+      changed && notice("caution", h("p", "The figures are from before the last change."), me.has("planner") && again),
+    );
     const draw = (systems) =>
       systems.length ? systems.map((each) => systemCard(each, { plan, me, refresh })) : empty("There are none yet.");
     fill(list, await paged("/systems", {}, draw));
   }
   const add = () =>
     attempt(adding, async () => {
-      fill(adding, card("A new system", await systemForm(undefined, { onSaved: refresh, onCancel: () => fill(adding) })));
+      fill(
+        adding,
+        card("A new system", await systemForm(undefined, { onSaved: refresh, onCancel: () => fill(adding) })),
+      );
       adding.querySelector("input").focus();
     });
   await refresh();

@@ -21,7 +21,7 @@ export function inShort({ action, interval_days, inspection_interval_days, sched
   return action === "inspect" ? "Go by condition" : ACTIONS[action][1];
 }
 
-const inspecting = (days) => [span(days), h("small", "between inspections")];
+const inspecting = (days) => [span(days), h("small", "to inspect")];
 
 export const intervalAdvised = ({ advice }) =>
   advice.inspection_interval_days ? inspecting(advice.inspection_interval_days) : span(advice.interval_days);
