@@ -96,7 +96,7 @@ def test_a_backup_lowers_the_risk_by_its_own_availability_and_lengthens_the_inte
         assert now[asset].rank > alone[asset].rank
         assert now[asset].consequence < alone[asset].consequence
         assert now[asset].interval_days > 1.5 * alone[asset].interval_days
-        assert "acked up in Feed (×0.29)" in now[asset].why
+        assert "acked up in Feed (\u00d70.29)" in now[asset].why
     assert (now["P2"].redundancy_factor, now["P2"].risk) == (1, alone["P2"].risk)
     assert all((now[f"P{n}"].system, now[f"P{n}"].risk) == (None, alone[f"P{n}"].risk) for n in range(3, 30))
     assert plan.groups[0].risk == pytest.approx(sum(each.risk for each in plan.ranking))

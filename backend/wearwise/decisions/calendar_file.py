@@ -27,8 +27,9 @@ def as_calendar(work: Iterable[DueWork], today: date) -> bytes:
         decided = f"{each.status.capitalize()}{f' by {each.decided_by}' if each.decided_by else ''}."
         lines = [each.name, f"Due {each.due}. {decided}", each.note]
         lines += [] if each.is_supported else ["The latest plan no longer supports this decision."]
+        overdue = " (overdue)" if each.due < today else ""
         texts = {
-            "summary": f"{each.work.capitalize()} {joined(each.asset, each.component)}{' (overdue)' * (each.due < today)}",
+            "summary": f"{each.work.capitalize()} {joined(each.asset, each.component)}{overdue}",
             "description": "\n".join(filter(None, lines)),
             "location": each.site,
             "status": "TENTATIVE" if each.status == "proposed" else "CONFIRMED",

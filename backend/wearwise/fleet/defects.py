@@ -10,7 +10,6 @@ from wearwise.fleet.findings import Timelines
 from wearwise.lifetimes.renewal import accumulate_over_renewals
 from wearwise.lifetimes.tabulated import Tabulated
 from wearwise.numerics.arrays import Floats, floats
-from wearwise.wording import counted
 
 FEWEST_FINDINGS, FEWEST_FAILURES = 5, 3
 DRAWS = 40
@@ -82,8 +81,8 @@ def fit_defects(lines: Timelines, as_of: float) -> Defects:
     sound = inspections - lines.inspections_with_defects
     if min(found, sound) < FEWEST_FINDINGS or failures < FEWEST_FAILURES or not watched:
         raise TooFewFindingsError(
-            f"it takes {FEWEST_FINDINGS} defects found, as many inspections that were ok, and {FEWEST_FAILURES} failures "
-            f"since inspections began; there are {found:,}, {sound:,} and {counted(failures, 'failure')}"
+            f"it takes {FEWEST_FINDINGS} defects found, as many inspections that were ok, and {FEWEST_FAILURES} "
+            f"failures since inspections began; there are {found:,}, {sound:,} and {failures:,}"
         )
     start = DelayTimes(watched / (found + failures), watched / inspections * min(found / failures, 10) / 2)
     is_aged = history.lives.age_known.mean() >= _SHARE_OF_KNOWN_AGE

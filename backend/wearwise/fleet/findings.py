@@ -165,7 +165,8 @@ class Timelines:
                 cleared = day if day >= self.begin else math.nan
             rows.append((until - cleared, size, math.nan))
         table, after = floats(rows), floats(failures)
-        return Rounds(*table[table[:, 0] > 0].T, np.maximum(after[~np.isnan(after)], _SHORTEST))
+        length, sizes, found = table[table[:, 0] > 0].T
+        return Rounds(length, sizes, found, np.maximum(after[~np.isnan(after)], _SHORTEST))
 
 
 def _as_spells(rows: list[tuple[float, ...]]) -> Spells:

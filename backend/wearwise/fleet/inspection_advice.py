@@ -93,8 +93,8 @@ def lifetimes_of(defects: Defects) -> dict[str, Any]:
 
 
 def _analysis(defects: Defects, costs: InspectionCosts) -> Analysis:
-    prices = {"inspection_cost": costs.inspection, "preventive_cost": costs.defect, "failure_cost": costs.failure}
-    return Analysis(method="delay-time-inspection", input=lifetimes_of(defects) | prices)
+    kind = {"defects": "stream"} if defects.at_random else {}
+    return Analysis(method="delay-time-inspection", input=kind | lifetimes_of(defects) | costs.by_name())
 
 
 def _cost_chart(weighing: Weighing, best: Alternative, today: Alternative | None) -> Figure:

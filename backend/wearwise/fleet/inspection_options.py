@@ -2,7 +2,7 @@
 
 import math
 from functools import cached_property, lru_cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,6 +26,10 @@ class InspectionCosts(NamedTuple):
     failure: float
     renewal: float | None
 
+    def by_name(self) -> dict[str, Any]:
+        """As the inspection policies and their method take them."""
+        return {"inspection_cost": self.inspection, "preventive_cost": self.defect, "failure_cost": self.failure}
+
 
 class Weighing:
     """For one position."""
@@ -36,7 +40,7 @@ class Weighing:
     @cached_property
     def policies(self) -> dict[str, IntervalPolicy]:
         costs, onset, delay = self._costs, self._model.onset(self._size), self._model.delay
-        prices = {"inspection_cost": costs.inspection, "preventive_cost": costs.defect, "failure_cost": costs.failure}
+        prices = costs.by_name()
         if self._at_random:
             return {"inspect": DefectStreamInspection(self._size / self._model.onset_scale, delay, **prices)}
         found: dict[str, IntervalPolicy] = {"inspect": DelayTimeInspection(onset, delay, **prices, repair_cost=None)}

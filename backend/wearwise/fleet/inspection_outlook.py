@@ -23,7 +23,7 @@ def own_intervals(group: Group, defects: Defects, costs: InspectionCosts) -> Flo
     for weight, size in np.exp(banded[0] * width).tolist():
         own = costs._replace(failure=costs.failure * weight)
         best = weighing_for(defects.fit.best, own, size, at_random=defects.at_random).alternatives[0]
-        found.append([best.interval_days if best.policy == each else np.inf for each in ("inspect", "renew")])
+        found.append([(best.policy == each and best.interval_days) or np.inf for each in ("inspect", "renew")])
     return floats(floats(found)[banded[1].ravel()].T)
 
 

@@ -30,4 +30,5 @@ class AssetSystem(Schema):
         return self
 
     def as_row(self) -> SystemRow:
-        return SystemRow(**dict(self) | {"structure": self.structure.build()})
+        terms = self.outage_share, self.restore_days, self.takeover_failure_chance
+        return SystemRow(self.name, self.structure.build(), *terms)

@@ -1,6 +1,7 @@
 """Simulating positions under age replacement, and counting what happens in each period."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,7 +37,8 @@ class Policy(NamedTuple):
         return first + step * np.ceil((due - first) / step - 1e-9)
 
     def is_like(self, other: "Policy") -> bool:
-        return all(map(np.array_equal, self, other))
+        pairs: Iterable[tuple[Any, Any]] = zip(self, other, strict=True)
+        return all(np.array_equal(own, others) for own, others in pairs)
 
 
 class Counts(NamedTuple):

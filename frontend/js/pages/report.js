@@ -1,7 +1,7 @@
 import { get } from "../api.js";
 import { budgetFigures, periodTable } from "../budget/result.js";
 import { bullets, button, card, empty, h, heading, notice, table, terms } from "../dom.js";
-import { counted, day, figure, groupName, span, sum } from "../format.js";
+import { counted, day, figure, groupName, sum } from "../format.js";
 import { chart } from "../parts/chart.js";
 import { decisionCell, groupDecisions, outcomeOf } from "../parts/decision.js";
 import { dueTable } from "../parts/due-work.js";
