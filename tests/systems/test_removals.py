@@ -126,6 +126,13 @@ def test_the_unit_of_time_makes_no_difference(unit):
     assert found == pytest.approx(expected)
 
 
+def test_ending_intermittent_faults_saves_less_than_they_cost_where_units_wear_out():
+    with_them, without = (solved_example(NAME, "wear out", **each) for each in ({}, {"intermittent_lifetime": None}))
+    assert with_them["cost_without_intermittent"] == pytest.approx(without["budget"]["cost"])
+    assert f"save only {with_them['budget']['cost'] - without['budget']['cost']:.0f}," in with_them["summary"]
+    assert "save only" not in solved_example(NAME, "avionics")["summary"]
+
+
 def test_intermittent_faults_that_pay_for_themselves_are_doubted():
     result = solved_example(NAME, "wear out", intermittent_repair_cost=0)
     assert any("lower the cost" in each for each in result["warnings"])

@@ -98,7 +98,7 @@ def pair_dependence(given: PairDependenceInput) -> PairDependenceResult:
         return PairLife(
             name=name,
             mean_life=mean,
-            life_lost=round(1 - mean / independent_life, 9) + 0,
+            life_lost=round(1 - mean / independent_life, 9) + 0 if name in pairs else None,
             failure_probability=at_mission,
         )
 

@@ -95,8 +95,8 @@ def _sentence(test: PairTest) -> str:
     )
     lives = (
         f"The pairs lasted {figure(test.observed_mean_life, 4)} on average, {percent(abs(test.life_lost))} "
-        f"{'less' if test.life_lost > 0 else 'more'} than the {figure(test.independent_mean_life, 4)} of independent "
-        f"units (standard error {percent(test.life_lost_error)})."
+        f"{'less' if test.life_lost > 0 else 'more'} (standard error {percent(test.life_lost_error)}) than the "
+        f"{figure(test.independent_mean_life, 4)} of independent units."
     )
     if test.verdict == "no-evidence":
         return f"These {test.records:,} records give no clear sign of dependence {evidence}. {lives}"

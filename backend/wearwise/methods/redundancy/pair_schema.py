@@ -68,7 +68,9 @@ class PairDependenceInput(Schema):
         [], max_length=_MOST_RECORDS, title="Records to test", description="Pairs of which both units have failed."
     )
     lifetime: _UnitLifetime | None = Field(
-        None, title="Lifetime while both work", description="Of one unit. Left out, it is fitted to the records."
+        None,
+        title="Lifetime while both work",
+        description="Of one unit, for the survivors. Left out, the records' fit is used.",
     )
     survivors: list[PairSurvivor] = Field(
         [],

@@ -95,7 +95,7 @@ def unscheduled_removals(given: RemovalsInput) -> RemovalsResult:
         ),
     }
     return RemovalsResult(
-        summary=_summary(given, budget, system, evaluated),
+        summary=_summary(given, budget, system, evaluated, saving=budget.cost - costs[0]),
         warnings=[text for text, applies in doubts.items() if applies],
         budget=budget,
         per_mission=MissionRemovalChances(
@@ -112,14 +112,20 @@ def unscheduled_removals(given: RemovalsInput) -> RemovalsResult:
 
 
 def _summary(
-    given: RemovalsInput, budget: RemovalBudget, system: RedundancyLevel, evaluated: list[RateRemovalBudget]
+    given: RemovalsInput,
+    budget: RemovalBudget,
+    system: RedundancyLevel,
+    evaluated: list[RateRemovalBudget],
+    saving: float,
 ) -> str:
     said = [f"Budget {figure(budget.cost, 6)} for an expected {figure(budget.removals)} removals."]
     if budget.no_fault_found_share:
         share, cost = percent(budget.no_fault_found_share), figure(budget.no_fault_found_cost, 6)
         said.append(f"No fault is found in {share} of them, which cost {cost}.")
+        if 0 < saving < 0.99 * budget.no_fault_found_cost:
+            said.append(f"Ending them would save only {figure(saving)}, as each also renews a worn unit.")
     if time := budget.mean_time_between_removals:
-        said.append(f"In the long run a unit is removed every {figure(time, 6)}.")
+        said.append(f"In the long run the mean time between removals is {figure(time, 6)}.")
     said.append(
         f"With {given.required_units:,} of {given.installed_units:,} needed, the chance of losing the function on a "
         f"mission is {figure(system.unreliability)}."
