@@ -1,5 +1,6 @@
 // A value in words and figures, by its schema. A node is { label, text }, { label, parts } or { label, rows }.
 import { figure, sentenceCase } from "../format.js";
+import { inWords } from "../structure/gates.js";
 import { itemsOf, nameOfChoice, propertiesOf, resolve, variantsOf } from "./schema.js";
 
 const NUMBERS_LISTED = 12;
@@ -14,6 +15,7 @@ function text(value, schema) {
   if (typeof value === "boolean") return value ? "Yes" : "No";
   if (typeof value === "string") return schema.enum ? nameOfChoice(value) : value;
   if (typeof value === "number") return schema["x-unit"] === "share" ? share(value) : figure(value, 5);
+  if (schema["x-editor"] === "structure") return inWords(value);
   if (!Array.isArray(value)) return undefined;
   const listed = value
     .slice(0, NUMBERS_LISTED)

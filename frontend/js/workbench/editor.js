@@ -1,6 +1,7 @@
 // A form made from a schema. `context.storedFits(tag, use, variants)` offers stored models for a tagged union.
 import { button, field, fill, h, select } from "../dom.js";
 import { sentenceCase } from "../format.js";
+import { structureEditor } from "../structure/editor.js";
 import { control } from "./controls.js";
 import { fitsInCell, itemsOf, kindOf, propertiesOf, variantsOf } from "./schema.js";
 import { sheet } from "./sheet.js";
@@ -33,9 +34,10 @@ function switchable(schema, value, context) {
   return { element, read: (path) => (tick.checked ? inner.read(path) : undefined) };
 }
 
-function propertyEditor({ schema, required }, value, context) {
+function propertyEditor({ name, schema, required }, value, context) {
   if (fitsInCell(schema)) {
     const inner = control(schema, value, required);
+    inner.element.dataset.property = name;
     return { ...inner, element: labelled(schema, inner) };
   }
   if (!required) return switchable(schema, value, context);
@@ -47,7 +49,13 @@ function propertyEditor({ schema, required }, value, context) {
 const place = (property) =>
   property.name === "name" ? 0 : property.required ? 1 + fitsInCell(property.schema) : 4 - fitsInCell(property.schema);
 
-function objectEditor(schema, value, context, lead = []) {
+const namesIn = (element) =>
+  [...element.querySelectorAll('[data-property="name"]')].map((input) => input.value.trim()).filter(Boolean);
+
+function objectEditor(schema, value, outer, lead = []) {
+  // A structure at any depth below offers the names of these parts.
+  const partNames = () => namesIn(properties.find(({ name }) => name === "parts").editor.element);
+  const context = schema.properties?.parts ? { ...outer, partNames } : outer;
   const properties = propertiesOf(schema)
     .filter((property) => kindOf(property.schema) !== "constant")
     .toSorted((a, b) => place(a) - place(b) || (a.name === "evaluate_at") - (b.name === "evaluate_at"))
@@ -130,7 +138,9 @@ function listEditor(schema, value, context) {
   };
 }
 
-const EDITORS = { object: objectEditor, union: unionEditor, list: listEditor, table: sheet };
+const treeEditor = (_, value, context) => structureEditor({ value, suggestions: context.partNames });
+
+const EDITORS = { object: objectEditor, union: unionEditor, list: listEditor, table: sheet, structure: treeEditor };
 
 export function editor(schema, value, context) {
   return fitsInCell(schema) ? control(schema, value, true) : EDITORS[kindOf(schema)](schema, value, context);
@@ -143,11 +153,12 @@ export function showProblems(form, problems) {
   return problems.map(({ field: path, message }) => {
     const found =
       controls.find((each) => each.dataset.path === path) ??
-      controls.find((each) => path.startsWith(`${each.dataset.path}[`));
+      controls.find((each) => path.startsWith(`${each.dataset.path}[`) || path === `${each.dataset.path}.inputs`);
     if (!found) return path === "body" ? message : `${path}: ${message}`;
     found.setAttribute("aria-invalid", "true");
     found.closest("details")?.setAttribute("open", "");
-    const label = found.labels[0]?.firstChild.textContent ?? `Row ${found.closest("tr").rowIndex}, ${found.ariaLabel}`;
+    const row = found.closest("tr");
+    const label = found.labels[0]?.firstChild.textContent ?? `${row ? `Row ${row.rowIndex}, ` : ""}${found.ariaLabel}`;
     return `${label}: ${message}`;
   });
 }

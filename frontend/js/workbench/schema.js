@@ -31,6 +31,7 @@ const isNumber = (schema) => schema.type === "number" || schema.type === "intege
 
 /** Which editor suits a schema. */
 export function kindOf(schema) {
+  if (schema["x-editor"]) return schema["x-editor"];
   if (schema.discriminator) return "union";
   if ("const" in schema) return "constant";
   if (schema.enum) return "choice";

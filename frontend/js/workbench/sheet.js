@@ -42,6 +42,7 @@ export function sheet(schema, value) {
     };
     for (const [index, cell] of cells.entries()) {
       cell.element.setAttribute("aria-label", columns[index].schema.title);
+      if (named) cell.element.dataset.property = columns[index].name;
       cell.element.addEventListener("paste", (event) => paste(event, row, index));
     }
     row.element = h(
