@@ -1,6 +1,6 @@
 """The base of every typed input and result, and how its faults are worded. Internal."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -29,9 +29,13 @@ class Schema(BaseModel):
 _S = TypeVar("_S", bound=BaseModel)
 
 
-def validated(schema: type[_S], value: object, *, what: str = "input") -> _S:
+Remarks = list[Callable[[], list[str]]]
+"""Validators find it as their context, and add what the result should warn of. It is asked for after the work."""
+
+
+def validated(schema: type[_S], value: object, *, what: str = "input", remarks: Remarks | None = None) -> _S:
     try:
-        return schema.model_validate(value)
+        return schema.model_validate(value, context=remarks)
     except ValidationError as error:
         raise refusal(error.errors(include_url=False), value, what=what) from None
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Body, Response
 
 from wearwise.accounts.access import Planner, Viewer
+from wearwise.analyses.stored_groups import with_fits
 from wearwise.errors import NotFoundError
 from wearwise.methods.catalogue import METHODS
 from wearwise.methods.declaration import Method, MethodDetail, MethodListing
@@ -36,7 +37,9 @@ def _add_route(method: Method[Any, Any]) -> None:
     async def start(caller: Planner, answer: Answer, given: Schema) -> Response:
         checked = given.model_dump(mode="json", exclude_unset=True)
         return await answer.start(
-            lambda session: runs.submit(session, kind="method", method=method.name, input=checked, by=caller.name)
+            lambda session: runs.submit(
+                session, kind="method", method=method.name, input=with_fits(session, checked), by=caller.name
+            )
         )
 
     examples: Any = {name: {"value": given} for name, given in method.examples.items()}

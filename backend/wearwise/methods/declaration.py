@@ -9,7 +9,7 @@ from pydantic import Field, ValidationError
 from wearwise.errors import InputError
 from wearwise.methods.charts import Figure
 from wearwise.numerics.arrays import quietly
-from wearwise.schema import Schema, validated
+from wearwise.schema import Remarks, Schema, validated
 
 Feeds = Annotated[
     dict[str, dict[str, Any]], Field(description="The start of an input, for each method that can go on from here.")
@@ -60,15 +60,18 @@ class Method(Generic[InputT, ResultT]):
 
     @quietly
     def solve(self, given: object) -> ResultT:
-        checked = validated(self.input_type, given)
+        remarks: Remarks = []
+        checked = validated(self.input_type, given, remarks=remarks)
         try:
-            return self.function(checked)
+            result = self.function(checked)
         except ValidationError as error:
             if any(fault["type"] != "finite_number" for fault in error.errors()):
                 raise
             raise InputError(
                 "The answer is too large or too small to compute. Check the parameters and their units."
             ) from error
+        result.warnings.extend(dict.fromkeys(text for remark in remarks for text in remark()))
+        return result
 
     def listing(self) -> MethodListing:
         examples = [Example(name=name, input=given) for name, given in self.examples.items()]

@@ -5,17 +5,22 @@ from abc import abstractmethod
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, ConfigDict, Field, TypeAdapter, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, TypeAdapter, ValidationInfo, model_validator
 
+from wearwise.errors import InputError
 from wearwise.lifetimes import bounded, composite, families
 from wearwise.lifetimes.base import Lifetime
 from wearwise.lifetimes.random_slope import RandomSlope
 from wearwise.lifetimes.tabulated import Tabulated
-from wearwise.methods.quantities import ADVANCED, Age, Duration, Positive, Probability, Rate
+from wearwise.methods.quantities import ADVANCED, Age, Duration, Positive, Probability, Rate, charted
+from wearwise.methods.system.description import SystemDescription, SystemPart
 from wearwise.schema import Schema
+from wearwise.wording import joined
 
 MOST_PARTS = 20
 MOST_STEPS = 1000
+_MOST_IN_A_SYSTEM = 2000
+_MOST_DEPTH = 3
 
 _Shape = Annotated[float, Field(strict=True, ge=0.02, le=1e6)]
 
@@ -38,6 +43,9 @@ class _LifetimeValue(Schema):
 
     def leaves(self) -> list["_LifetimeValue"]:
         return [self]
+
+    def depth(self) -> int:
+        return 0
 
 
 class ExponentialLifetime(_LifetimeValue):
@@ -81,7 +89,7 @@ class LognormalLifetime(_LifetimeValue):
     model_config = ConfigDict(title="Lognormal")
     family: Literal["lognormal"]
     mu: float = Field(strict=True, ge=-92, le=92, description="The natural logarithm of the median life.")
-    sigma: float = Field(strict=True, ge=1e-6, le=20, description="The standard deviation of that logarithm.")
+    sigma: float = Field(strict=True, ge=1e-6, le=35, description="The standard deviation of that logarithm.")
 
     def _from_zero(self) -> Lifetime:
         return families.Lognormal(self.mu, self.sigma)
@@ -201,22 +209,26 @@ class DiscreteLifetime(_LifetimeValue):
         return bounded.Discrete(self.step, self.probabilities)
 
 
+def _require_few(leaves: list[_LifetimeValue], most: int, depth: int) -> None:
+    if len(leaves) > most or depth > _MOST_DEPTH:
+        raise ValueError(f"may combine at most {most} lifetimes, nested at most {_MOST_DEPTH} deep")
+    if sum(len(leaf.probabilities) for leaf in leaves if isinstance(leaf, DiscreteLifetime)) > MOST_STEPS:
+        raise ValueError(f"may have at most {MOST_STEPS} discrete steps in all")
+
+
 class _CombinedLifetime(_LifetimeValue):
+    model_config = ConfigDict(defer_build=True)
     lifetimes: list["LifetimeValue"] = Field(min_length=1, max_length=MOST_PARTS)
 
     def leaves(self) -> list[_LifetimeValue]:
         return [leaf for part in self.lifetimes for leaf in part.leaves()]
 
     def depth(self) -> int:
-        return 1 + max(part.depth() if isinstance(part, _CombinedLifetime) else 0 for part in self.lifetimes)
+        return 1 + max(part.depth() for part in self.lifetimes)
 
     @model_validator(mode="after")
     def _bounded(self) -> Self:
-        leaves = self.leaves()
-        if len(leaves) > MOST_PARTS or self.depth() > 3:
-            raise ValueError(f"may combine at most {MOST_PARTS} lifetimes, nested at most 3 deep")
-        if sum(len(leaf.probabilities) for leaf in leaves if isinstance(leaf, DiscreteLifetime)) > MOST_STEPS:
-            raise ValueError(f"may have at most {MOST_STEPS} discrete steps in all")
+        _require_few(self.leaves(), MOST_PARTS, self.depth())
         return self
 
 
@@ -249,6 +261,65 @@ class CompetingLifetime(_CombinedLifetime):
         return composite.Competing([part.build() for part in self.lifetimes])
 
 
+def require_modest_nesting(system: SystemDescription) -> None:
+    lives = {life.model_dump_json(): life for life in system.part_lifetimes()}.values()
+    leaves = [leaf for life in lives for leaf in life.leaves()]
+    _require_few(leaves, _MOST_IN_A_SYSTEM, 1 + max(life.depth() for life in lives))
+
+
+class SystemLifetime(SystemDescription, _LifetimeValue):
+    """A system of parts, none of which is repaired before the whole fails."""
+
+    model_config = ConfigDict(title="System of parts")
+    family: Literal["system"]
+
+    def leaves(self) -> list[_LifetimeValue]:
+        return [self, *(leaf for part in self.part_lifetimes() for leaf in part.leaves())]
+
+    def depth(self) -> int:
+        return 1 + max(part.depth() for part in self.part_lifetimes())
+
+    @model_validator(mode="after")
+    def _bounded(self, info: ValidationInfo) -> Self:
+        require_modest_nesting(self)
+        if info.context is not None:
+            from wearwise.methods.system.building import lifetime_notes
+
+            info.context.append(lambda: lifetime_notes(self))
+        return self
+
+    def _from_zero(self) -> Lifetime:
+        from wearwise.methods.system.building import system_life  # It imports this module, and is seldom needed.
+
+        return system_life(self)
+
+
+class StoredLifetime(_LifetimeValue):
+    """A group's fit in the latest plan. It is in days, so give every other time and rate in days too."""
+
+    model_config = ConfigDict(title="Stored group", defer_build=True)
+    family: Literal["stored"]
+    asset_class: str = Field(alias="class", title="Class", min_length=1, max_length=1000)
+    component: str | None = Field(None, max_length=1000)
+    fit: "LifetimeValue | None" = charted(default=None, description="The server fills this in when a run is submitted.")
+    notes: list[Annotated[str, Field(max_length=5000)]] = charted(default=[], max_length=100, description="And these.")
+
+    def _from_zero(self) -> Lifetime:
+        raise InputError(
+            f"The stored group {joined(self.asset_class, self.component)} can be named only in a method's run on the "
+            "server, which has the plans. Give its lifetime instead."
+        )
+
+
+def _as_fitted(value: _LifetimeValue, info: ValidationInfo) -> _LifetimeValue:
+    """So that a method meets a stored group's fit like any other lifetime."""
+    if not isinstance(value, StoredLifetime) or value.fit is None:
+        return value
+    if info.context is not None:
+        info.context.append(lambda: value.notes)
+    return value.fit.model_copy(update={"location": value.fit.location + value.location})
+
+
 LifetimeValue = Annotated[
     WeibullLifetime
     | ExponentialLifetime
@@ -262,9 +333,12 @@ LifetimeValue = Annotated[
     | RandomSlopeLifetime
     | TabulatedLifetime
     | MixtureLifetime
-    | CompetingLifetime,
+    | CompetingLifetime
+    | SystemLifetime
+    | StoredLifetime,
     Field(discriminator="family"),
+    AfterValidator(_as_fitted),
 ]
-MixtureLifetime.model_rebuild()
-CompetingLifetime.model_rebuild()
+for _holder in (SystemPart, MixtureLifetime, CompetingLifetime, SystemLifetime, StoredLifetime):
+    _holder.model_rebuild()
 LIFETIME: TypeAdapter[LifetimeValue] = TypeAdapter(LifetimeValue)

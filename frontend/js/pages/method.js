@@ -16,7 +16,7 @@ async function opening(query) {
   if (query.has("from")) {
     const { result } = await get(`/runs/${encodeURIComponent(query.get("from"))}`);
     const name = query.get("name");
-    return { name, input: result?.feeds?.[name], note: "The wear is filled in, in the units of its own records." };
+    return { name, input: result?.feeds?.[name], note: "The model is filled in, in the units that it was made in." };
   }
   const analysis = query.has("analysis") ? await get(`/analyses/${Number(query.get("analysis"))}`) : null;
   const runId = query.get("run") ?? analysis?.run_id;

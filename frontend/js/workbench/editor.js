@@ -57,7 +57,7 @@ function objectEditor(schema, value, outer, lead = []) {
   const partNames = () => namesIn(properties.find(({ name }) => name === "parts").editor.element);
   const context = schema.properties?.parts ? { ...outer, partNames } : outer;
   const properties = propertiesOf(schema)
-    .filter((property) => kindOf(property.schema) !== "constant")
+    .filter((property) => kindOf(property.schema) !== "constant" && !property.schema["x-hidden"])
     .toSorted((a, b) => place(a) - place(b) || (a.name === "evaluate_at") - (b.name === "evaluate_at"))
     .map((property) => ({ ...property, editor: propertyEditor(property, value?.[property.name], context) }));
   const elements = (wanted) => properties.filter(wanted).map((property) => property.editor.element);

@@ -3,5 +3,6 @@
 from typing import Any
 
 from wearwise.methods.declaration import Method
+from wearwise.methods.system import reliability
 
-METHODS: list[Method[Any, Any]] = []
+METHODS: list[Method[Any, Any]] = [reliability.METHOD]
