@@ -3,5 +3,6 @@
 from typing import Any
 
 from wearwise.methods.declaration import Method
+from wearwise.methods.missions import load_sharing_mission, mission_reliability
 
-METHODS: list[Method[Any, Any]] = []
+METHODS: list[Method[Any, Any]] = [mission_reliability.METHOD, load_sharing_mission.METHOD]

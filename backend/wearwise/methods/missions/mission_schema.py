@@ -1,0 +1,153 @@
+"""The input and result of `mission-reliability`."""
+
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import ConfigDict, Field, model_validator
+
+from wearwise.errors import InputError
+from wearwise.lifetimes.families import Exponential
+from wearwise.methods.lifetime_schema import LifetimeValue
+from wearwise.methods.missions.phases import (
+    MOST_PHASES,
+    NamedPhase,
+    PhasedResult,
+    has_steady_rate,
+    phase_names,
+    require_distinct,
+)
+from wearwise.methods.quantities import ADVANCED, Age, Cost, NotNegative, Probability, RateOrZero, shown
+from wearwise.methods.simulation_schema import Seed, Simulation
+from wearwise.methods.system.structure_schema import MOST_SYSTEM_PARTS, PartName, Structure, require_known
+from wearwise.numerics.arrays import Floats, floats
+from wearwise.schema import Schema
+from wearwise.systems.missions.mission import Mission, Part
+
+# Survival underflows to 0 at this cumulative hazard, which stands in for that of a certain failure.
+_CERTAIN = 750
+
+_Steps = Annotated[int, Field(strict=True, ge=1, le=100_000)]
+
+
+class MissionPart(Schema):
+    model_config = ConfigDict(title="Part")
+    name: PartName
+    lifetime: LifetimeValue | None = None
+    phase_failure_probabilities: list[Probability] = Field(
+        [],
+        max_length=MOST_PHASES,
+        title="Or its chance of failing in each phase",
+        description="If it works as that phase begins.",
+    )
+    repair_rate: RateOrZero = Field(0, description="One over the mean time to repair. At 0 it stays failed.")
+    age: Age = Field(0, description="When the mission begins.", json_schema_extra=ADVANCED)
+    usage: list[NotNegative] = Field(
+        [],
+        max_length=MOST_PHASES,
+        title="Usage in each phase",
+        description="How fast it ages: 1 as usual, 0 when idle, 2 for twice as fast.",
+        json_schema_extra=ADVANCED,
+    )
+
+    @model_validator(mode="after")
+    def _described_once(self) -> Self:
+        if bool(self.lifetime) == bool(self.phase_failure_probabilities):
+            raise ValueError("needs either a lifetime or phase_failure_probabilities")
+        if not self.lifetime and (self.age or self.usage):
+            raise ValueError("age and usage need a lifetime")
+        return self
+
+    def build(self, durations: Floats) -> Part:
+        if not self.lifetime:
+            hazards = np.minimum(-np.log1p(-floats(self.phase_failure_probabilities)), _CERTAIN)
+            return Part(self.name, Exponential(1), hazards, 0, self.repair_rate, has_steady_rate=True)
+        is_steady = has_steady_rate(self.lifetime)
+        ageing, age = durations * floats(self.usage or 1), 0 if is_steady else self.age
+        return Part(self.name, self.lifetime.build(), ageing, age, self.repair_rate, is_steady)
+
+
+class MissionPhase(NamedPhase):
+    model_config = ConfigDict(title="Phase")
+    structure: Structure
+    consequence: Cost | None = Field(None, title="Cost of a loss in this phase")
+
+
+class MissionInput(Schema):
+    parts: list[MissionPart] = Field(min_length=1, max_length=MOST_SYSTEM_PARTS, description="All work at the start.")
+    phases: list[MissionPhase] = Field(min_length=1, max_length=MOST_PHASES, description="In the order they are run.")
+    solver: Literal["automatic", "exact", "simulation"] = Field(
+        "automatic", description="Automatic is exact wherever it can be.", json_schema_extra=ADVANCED
+    )
+    replications: int = Field(20_000, strict=True, ge=1000, le=2_000_000, json_schema_extra=ADVANCED)
+    seed: Seed = 0
+    compare_steps: list[_Steps | Annotated[list[_Steps], Field(max_length=MOST_PHASES)]] = Field(
+        [],
+        max_length=10,
+        title="Steps in a phase, to compare",
+        description="Also solve as a Bayesian network does, seeing outages only at the ends of so many equal steps. "
+        "A row has one number for all phases, or one for each.",
+        json_schema_extra=ADVANCED,
+    )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        names = [part.name for part in self.parts]
+        require_distinct(names, "parts")
+        require_distinct(phase_names(self.phases), "phases")
+        for place, phase in enumerate(self.phases):
+            require_known(phase.structure, set(names), f"phases[{place}].structure")
+            if not phase.structure.build().is_static:
+                raise ValueError(
+                    f"phases[{place}].structure has a standby or priority-and gate, which a mission cannot take. "
+                    "Use k-out-of-n or and instead, and give a part no usage in the phases in which it is idle"
+                )
+        lists: dict[str, list[float] | list[int]] = {
+            f"parts[{place}].{field}": values
+            for place, part in enumerate(self.parts)
+            for field in ("phase_failure_probabilities", "usage")
+            if (values := getattr(part, field))
+        }
+        for where, values in (lists | {f"compare_steps[{n}]": each for n, each in enumerate(self.schemes())}).items():
+            if len(values) != len(self.phases):
+                raise ValueError(f"{where} needs a number for each phase: {len(self.phases)}, not {len(values)}")
+        return self
+
+    def schemes(self) -> list[list[int]]:
+        return [[each] * len(self.phases) if isinstance(each, int) else each for each in self.compare_steps]
+
+    def build(self) -> Mission:
+        """Without the parts that no phase names."""
+        durations = floats([phase.duration for phase in self.phases])
+        structures = tuple(phase.structure.build() for phase in self.phases)
+        needed = {name for structure in structures for name in structure.parts}
+        parts = {place: part.build(durations) for place, part in enumerate(self.parts) if part.name in needed}
+        for place, part in parts.items():
+            if not part.lifetime.cumulative_hazard(floats(part.age)).item() < _CERTAIN:
+                raise InputError(f"parts[{place}].age: by its lifetime, no unit lasts as long as {part.age:g}.")
+        return Mission(tuple(parts.values()), durations, structures)
+
+
+class PartAtLoss(Schema):
+    name: str
+    failed_given_loss: float = shown(
+        "Failed, in this share of losses",
+        "share",
+        description="By the end of the phase in which the mission is lost. Nothing is repaired after the loss.",
+    )
+
+
+class SteppedReliability(Schema):
+    steps: list[int] = shown("Steps in each phase")
+    reliability: float
+
+
+class MissionResult(PhasedResult):
+    expected_loss: float | None = shown("Expected cost of a loss", "money")
+    independent_phases_reliability: float | None = shown(
+        "Reliability if each phase began with every part working",
+        description="The product of the phases' own reliabilities. Null where the mission is simulated.",
+    )
+    solved_by: Literal["decision-diagram", "markov-chain", "simulation"]
+    parts: list[PartAtLoss] = shown("What has failed when it is lost", description="The likeliest first.")
+    stepped: list[SteppedReliability] = shown("If outages were seen only at the ends of steps")
+    simulation: Simulation | None

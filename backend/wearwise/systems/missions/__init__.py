@@ -1,0 +1,1 @@
+"""Missions whose phases each ask something different of the same parts."""
