@@ -74,7 +74,7 @@ def kronecker_sum(blocks):
 def _generators(given, phase, *, repairs=True):
     for part in given["parts"]:
         fails = part["lifetime"]["rate"] * (part["usage"][phase] if "usage" in part else 1)
-        mends = part.get("repair_rate", 0) * repairs
+        mends = repairs / (part.get("repair_time") or np.inf)
         yield np.array([[-fails, fails], [mends, -mends]])
 
 

@@ -32,7 +32,7 @@ def group(count, failures, **part):
         ({"compare_steps": [4, [1]]}, r"compare_steps\[1\] needs"),
         ({"parts": [A, B | {"lifetime": {"family": "constant", "value": 2}, "age": 2}]}, r"parts\[1\].age: "),
         ({"phases": phases_of(gate("standby", *"ab"))}, r"phases\[0\].structure has a standby"),
-        ({"parts": [A, B | {"lifetime": weibull(2, 5), "repair_rate": 1}], "solver": "exact"}, "unlike that of b"),
+        ({"parts": [A, B | {"lifetime": weibull(2, 5), "repair_time": 1}], "solver": "exact"}, "unlike that of b"),
         ({"parts": [A, B | {"lifetime": weibull(2, 5)}], "compare_steps": [3]}, "compare_steps: "),
     ],
 )
@@ -44,11 +44,11 @@ def test_bad_input_is_refused_with_its_place(change, words):
 @pytest.mark.parametrize(
     ("given", "words"),
     [
-        (group(17, [3], repair_rate=1) | {"solver": "exact"}, "chain has 17 parts, and the limit is 16"),
-        (group(14, [12], repair_rate=1e6) | {"solver": "exact"}, "chain takes"),
+        (group(17, [3], repair_time=1) | {"solver": "exact"}, "chain has 17 parts, and the limit is 16"),
+        (group(14, [12], repair_time=1e-6) | {"solver": "exact"}, "chain takes"),
         (group(14, [3]) | {"compare_steps": [100_000]}, "step by step"),
         (group(100, [3] * 30) | {"solver": "exact"}, "diagrams join"),
-        (group(20, [19], lifetime=weibull(2, 1e-3), repair_rate=1e6), "simulating it takes"),
+        (group(20, [19], lifetime=weibull(2, 1e-3), repair_time=1e-6), "simulating it takes"),
     ],
 )
 def test_what_is_too_large_is_refused_with_its_size_and_the_limit(given, words):
@@ -58,7 +58,7 @@ def test_what_is_too_large_is_refused_with_its_size_and_the_limit(given, words):
 
 
 def test_what_is_too_large_to_be_exact_is_simulated():
-    result = solve(METHOD, group(40, [6], repair_rate=1e-9))
+    result = solve(METHOD, group(40, [6], repair_time=1e9))
     assert result["warnings"] == ["The mission is simulated, not solved exactly, because it is too large."]
     expected = stats.binom.cdf(5, 40, stats.expon.cdf(0.1))
     assert result["reliability"] == pytest.approx(expected, abs=4 * result["simulation"]["standard_error"])

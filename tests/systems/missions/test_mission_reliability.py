@@ -16,6 +16,7 @@ from tests.support.missions import (
 )
 from tests.support.results import example, solved_example
 from wearwise import solve
+from wearwise.systems import compiling
 
 METHOD = "mission-reliability"
 NAMES = list("abcde")
@@ -61,15 +62,15 @@ def test_the_published_event_tree():
 
 
 def test_repairs_cannot_help_a_series():
-    parts = [{"name": name, "lifetime": exponential(n / 50), "repair_rate": n * n} for n, name in enumerate(NAMES, 1)]
+    parts = [{"name": name, "lifetime": exponential(n / 50), "repair_time": n * n} for n, name in enumerate(NAMES, 1)]
     result = solve(METHOD, {"parts": parts, "phases": phases_of(gate("series", *NAMES), duration=4)})
     assert result["solved_by"] == "markov-chain"
     assert result["reliability"] == pytest.approx(math.exp(-4 * 15 / 50), rel=1e-12)
 
 
-@pytest.mark.parametrize(("lifetime", "repair_rate"), [(exponential(0.1), 0.7), (weibull(2, 9), 0)])
-def test_splitting_a_phase_changes_nothing(lifetime, repair_rate):
-    parts, top = like_parts("abc", lifetime, repair_rate=repair_rate), gate("k-out-of-n", *"abc", k=2)
+@pytest.mark.parametrize(("lifetime", "repair_time"), [(exponential(0.1), 0.7), (weibull(2, 9), None)])
+def test_splitting_a_phase_changes_nothing(lifetime, repair_time):
+    parts, top = like_parts("abc", lifetime, repair_time=repair_time), gate("k-out-of-n", *"abc", k=2)
     whole, split = (solve(METHOD, {"parts": parts, "phases": phases_of(*[top] * n, duration=6 / n)}) for n in (1, 3))
     assert split["reliability"] == pytest.approx(whole["reliability"], rel=1e-12)
     assert [row["lost_at_start"] for row in split["phases"]] == [0, 0, 0]
@@ -90,7 +91,7 @@ def test_sixty_parts_under_one_vote_are_binomial_at_every_time():
 
 
 @pytest.mark.parametrize("seed", range(2 * len(EVERY_FAMILY)))
-def test_with_no_repairs_it_agrees_with_a_list_of_every_state(seed):
+def test_with_no_repairs_it_agrees_with_a_list_of_every_state(seed, monkeypatch):
     random, families = np.random.default_rng(seed), [*EVERY_FAMILY.values()]
     phases = random_phases(random, NAMES)
     parts = [
@@ -104,7 +105,15 @@ def test_with_no_repairs_it_agrees_with_a_list_of_every_state(seed):
     ]
     parts.append({"name": "a", "phase_failure_probabilities": random.choice([0, 0.2, 0.4, 1], len(phases)).tolist()})
     given = {"parts": parts, "phases": phases}
-    assert_matches(solve(METHOD, given), given, by_listing_states(given))
+    result = solve(METHOD, given)
+    assert_matches(result, given, by_listing_states(given))
+    with monkeypatch.context() as patch:
+        patch.setattr(compiling, "MOST_NODES", 0)
+        listed = solve(METHOD, given)
+    assert listed["solved_by"] == "markov-chain"
+    assert_matches(listed, given, by_listing_states(given))
+    assert listed["independent_phases_reliability"] == pytest.approx(result["independent_phases_reliability"])
+    assert listed["curve"]["reliability"] == pytest.approx(result["curve"]["reliability"])
     if seed % 2:
         simulated = solve(METHOD, given | {"solver": "simulation", "replications": 4000, "seed": seed})
         assert_matches(simulated, given, by_listing_states(given), 4000)
@@ -118,7 +127,7 @@ def test_with_repairs_it_agrees_with_the_matrix_exponential(seed):
         {
             "name": name,
             "lifetime": exponential(random.uniform(0.02, 0.3)),
-            "repair_rate": random.choice([0, 0.5, 2, 40]),
+            "repair_time": random.choice([None, 2.0, 0.5, 0.025]),
             "usage": random.choice([0, 1, 2.0], len(phases)).tolist(),
         }
         for name in NAMES
@@ -137,7 +146,7 @@ def test_twelve_repaired_parts_agree_with_a_chain_over_how_many_are_down():
     for k in (9, 6):
         chances = chances[:k] @ linalg.expm(3 * generator[:k, :k])
     phases = phases_of(gate("vote", *names, k=9), gate("vote", *names, k=6), duration=3)
-    result = solve(METHOD, {"parts": like_parts(names, exponential(0.2), repair_rate=0.5), "phases": phases})
+    result = solve(METHOD, {"parts": like_parts(names, exponential(0.2), repair_time=2), "phases": phases})
     assert (result["solved_by"], result["reliability"]) == ("markov-chain", pytest.approx(chances.sum(), rel=1e-11))
 
 
@@ -148,7 +157,7 @@ def test_repaired_parts_that_age_agree_with_a_chain_over_their_stages():
     chances = np.kron([1 / 3, 2 / 3, 0], [1, 0, 0])
     for works, duration in ((down < 2, 8), (down < 1, 1)):
         chances = (chances * works) @ linalg.expm(kronecker_sum([stages, stages]) * works * duration) * works
-    parts = like_parts("ab", {"family": "gamma", "shape": 2, "rate": 0.4}, repair_rate=0.8)
+    parts = like_parts("ab", {"family": "gamma", "shape": 2, "rate": 0.4}, repair_time=1.25)
     phases = [*phases_of(gate("parallel", *"ab"), duration=8), *phases_of(gate("series", *"ab"))]
     given = {"parts": [parts[0] | {"age": 5}, parts[1]], "phases": phases}
     result = solve(METHOD, given)
@@ -160,7 +169,7 @@ def test_repaired_parts_that_age_agree_with_a_chain_over_their_stages():
 
 @pytest.mark.parametrize(("rate", "repair_rate", "duration"), [(1e-9, 1e3, 1e4), (1e-6, 1e9, 1e20), (1e-30, 1, 1e12)])
 def test_a_pair_that_is_repaired_very_fast_keeps_its_digits(rate, repair_rate, duration):
-    parts = like_parts("ab", exponential(rate), repair_rate=repair_rate)
+    parts = like_parts("ab", exponential(rate), repair_time=1 / repair_rate)
     result = solve(METHOD, {"parts": parts, "phases": phases_of(gate("parallel", *"ab"), duration=duration)})
     hazard = 2 * rate**2 / (repair_rate + 3 * rate) * (duration - 1 / repair_rate)
     assert result["loss_probability"] == pytest.approx(-math.expm1(-hazard), rel=1e-9, abs=0)
@@ -189,7 +198,7 @@ def test_the_unit_of_time_makes_no_difference(name, factor):
     parts = [
         part
         | {"lifetime": in_other_unit(part["lifetime"], factor), "age": part.get("age", 0) * factor}
-        | {"repair_rate": part.get("repair_rate", 0) / factor}
+        | {"repair_time": part.get("repair_time", 0) * factor or None}
         for part in given["parts"]
     ]
     phases = [phase | {"duration": phase["duration"] * factor} for phase in given["phases"]]

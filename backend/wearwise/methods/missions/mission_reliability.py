@@ -25,6 +25,7 @@ from wearwise.systems.missions.course import Course
 from wearwise.systems.missions.mission import Mission, Outcome
 from wearwise.systems.missions.repaired import PartChain
 from wearwise.systems.missions.simulated import simulate
+from wearwise.systems.missions.states import MOST_LISTED_PARTS, solve_by_states
 from wearwise.systems.missions.unrepaired import solve_unrepaired
 from wearwise.wording import counted, figure, percent, some
 
@@ -34,14 +35,23 @@ _PARTS_CHARTED = 15
 _Way = Literal["decision-diagram", "markov-chain", "simulation"]
 
 
+def _solve_exactly(mission: Mission) -> tuple[Outcome, _Way]:
+    if mission.has_repairs:
+        _require_steady(mission, "solver: with repairs, an exact answer")
+        return PartChain(mission).solve(), "markov-chain"
+    try:
+        return solve_unrepaired(mission), "decision-diagram"
+    except InputError:
+        if len(mission.parts) > MOST_LISTED_PARTS:
+            raise
+    return solve_by_states(mission), "markov-chain"
+
+
 def _solve(given: MissionInput, mission: Mission) -> tuple[Outcome, _Way, list[str]]:
     why = []
     if given.solver != "simulation":
         try:
-            if not mission.has_repairs:
-                return solve_unrepaired(mission), "decision-diagram", []
-            _require_steady(mission, "solver: with repairs, an exact answer")
-            return PartChain(mission).solve(), "markov-chain", []
+            return *_solve_exactly(mission), []
         except InputError as refusal:
             if given.solver == "exact":
                 raise
@@ -147,8 +157,8 @@ def _gate(kind: str, *inputs: object, **settings: int) -> dict[str, Any]:
     return {"gate": kind, **settings, "inputs": list(inputs)}
 
 
-def _pair(repair_rate: float) -> dict[str, Any]:
-    part = {"lifetime": {"family": "exponential", "rate": 0.02}, "repair_rate": repair_rate}
+def _pair(**repair: float) -> dict[str, Any]:
+    part = {"lifetime": {"family": "exponential", "rate": 0.02}, **repair}
     return {
         "parts": [{"name": name, **part} for name in ("Pump A", "Pump B")],
         "phases": [
@@ -158,8 +168,8 @@ def _pair(repair_rate: float) -> dict[str, Any]:
     }
 
 
-def _voyage(repair_rate: float) -> dict[str, Any]:
-    engine = {"lifetime": {"family": "weibull", "shape": 2, "scale": 400}, "repair_rate": repair_rate}
+def _voyage(**repair: float) -> dict[str, Any]:
+    engine = {"lifetime": {"family": "weibull", "shape": 2, "scale": 400}, **repair}
     engines, crane = ("Port engine", "Starboard engine"), {"family": "exponential", "rate": 0.002}
     either = _gate("parallel", *engines)
     return {
@@ -191,8 +201,8 @@ METHOD = Method(
         "system, Eksploatacja i Niezawodnosc - Maintenance and Reliability 17(2), 2015",
     ],
     examples={
-        "A voyage with worn engines": _voyage(0),
-        "Two pumps, with repairs": _pair(0.5) | {"compare_steps": [5, 10, 30, 100, 450]},
+        "A voyage with worn engines": _voyage(),
+        "Two pumps, with repairs": _pair(repair_time=2) | {"compare_steps": [5, 10, 30, 100, 450]},
         "An event tree of two fault trees": {
             "parts": [
                 {"name": name, "phase_failure_probabilities": chances}
@@ -203,7 +213,7 @@ METHOD = Method(
                 {"duration": 1, "structure": _gate("and", "A", "B", "C")},
             ],
         },
-        "Two pumps, with no repairs": _pair(0),
-        "The voyage, with repairs at sea": _voyage(0.25),
+        "Two pumps, with no repairs": _pair(),
+        "The voyage, with repairs at sea": _voyage(repair_time=4),
     },
 )

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import ConfigDict, Field, model_validator
 
 from wearwise.errors import InputError
+from wearwise.lifetimes.base import Lifetime
 from wearwise.lifetimes.families import Exponential
 from wearwise.methods.lifetime_schema import LifetimeValue
 from wearwise.methods.missions.phases import (
@@ -16,7 +17,7 @@ from wearwise.methods.missions.phases import (
     phase_names,
     require_distinct,
 )
-from wearwise.methods.quantities import ADVANCED, Age, Cost, NotNegative, Probability, RateOrZero, shown
+from wearwise.methods.quantities import ADVANCED, Age, Cost, Duration, NotNegative, Probability, shown
 from wearwise.methods.simulation_schema import Seed, Simulation
 from wearwise.methods.system.structure_schema import MOST_SYSTEM_PARTS, PartName, Structure, require_known
 from wearwise.numerics.arrays import Floats, floats
@@ -39,7 +40,7 @@ class MissionPart(Schema):
         title="Or its chance of failing in each phase",
         description="If it works as that phase begins.",
     )
-    repair_rate: RateOrZero = Field(0, description="One over the mean time to repair. At 0 it stays failed.")
+    repair_time: Duration | None = Field(None, description="The mean. Without one, it stays failed.")
     age: Age = Field(0, description="When the mission begins.", json_schema_extra=ADVANCED)
     usage: list[NotNegative] = Field(
         [],
@@ -57,13 +58,16 @@ class MissionPart(Schema):
             raise ValueError("age and usage need a lifetime")
         return self
 
-    def build(self, durations: Floats) -> Part:
+    def build(self, durations: Floats, lifetimes: dict[str, Lifetime]) -> Part:
+        """Like parts share one of `lifetimes`, and with it the tables that it makes."""
+        repair_rate = 1 / self.repair_time if self.repair_time else 0
         if not self.lifetime:
             hazards = np.minimum(-np.log1p(-floats(self.phase_failure_probabilities)), _CERTAIN)
-            return Part(self.name, Exponential(1), hazards, 0, self.repair_rate, has_steady_rate=True)
+            return Part(self.name, Exponential(1), hazards, 0, repair_rate, has_steady_rate=True)
         is_steady = has_steady_rate(self.lifetime)
         ageing, age = durations * floats(self.usage or 1), 0 if is_steady else self.age
-        return Part(self.name, self.lifetime.build(), ageing, age, self.repair_rate, is_steady)
+        lifetime = lifetimes.setdefault(self.lifetime.model_dump_json(), self.lifetime.build())
+        return Part(self.name, lifetime, ageing, age, repair_rate, is_steady)
 
 
 class MissionPhase(NamedPhase):
@@ -120,7 +124,8 @@ class MissionInput(Schema):
         durations = floats([phase.duration for phase in self.phases])
         structures = tuple(phase.structure.build() for phase in self.phases)
         needed = {name for structure in structures for name in structure.parts}
-        parts = {place: part.build(durations) for place, part in enumerate(self.parts) if part.name in needed}
+        lifetimes: dict[str, Lifetime] = {}
+        parts = {place: part.build(durations, lifetimes) for place, part in enumerate(self.parts) if part.name in needed}
         for place, part in parts.items():
             if not part.lifetime.cumulative_hazard(floats(part.age)).item() < _CERTAIN:
                 raise InputError(f"parts[{place}].age: by its lifetime, no unit lasts as long as {part.age:g}.")

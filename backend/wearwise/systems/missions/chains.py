@@ -15,6 +15,8 @@ from wearwise.numerics.arrays import Floats, floats
 
 _CALL_WORK = 10_000
 _DENSE_SPEED_UP = 20
+# Products of smaller chances underflow, which is very slow.
+_NEGLIGIBLE = 1e-153
 
 
 def step_work(states: int, links: int, moves: float, rows: int, uses: int = 1) -> float:
@@ -35,8 +37,11 @@ def stepper(rates: sparse.csr_array, rows: int, uses: int = 1) -> Callable[[Floa
     halvings = _halvings(moves)
     matrix = _uniformised(jumps, math.ldexp(moves, -halvings), np.eye(states))
     for _ in range(halvings):
-        matrix = matrix @ matrix
+        matrix[matrix < _NEGLIGIBLE] = 0
+        before, matrix = matrix, matrix @ matrix
         matrix /= matrix.sum(axis=1, keepdims=True)
+        if np.array_equal(matrix, before):
+            break
     return lambda chances: chances @ matrix
 
 

@@ -58,8 +58,9 @@ class Mission:
         return any(part.repair_rate for part in self.parts)
 
     @property
-    def has_steady_rates(self) -> bool:
-        return all(part.has_steady_rate for part in self.parts)
+    def most_entries(self) -> int:
+        """The size of the largest structure."""
+        return max(sum(len(gate.inputs) + 1 for gate in top.gates()) for top in self.structures)
 
     def is_down(self, phase: int, parts_down: Flags) -> Flags:
         """The parts lie along the first axis."""

@@ -9,20 +9,21 @@ from wearwise.numerics.arrays import Flags, Floats, floats
 from wearwise.systems.missions.chains import step_work, stepper
 from wearwise.systems.missions.course import SHARES, STEPS, Course, require_within
 from wearwise.systems.missions.mission import Mission, Outcome
+from wearwise.systems.missions.states import every_state
 
-MOST_CHAIN_PARTS = 16
+_MOST_PARTS = 16
 _MOST_WORK = 1e10
 _CHECK_WORK = 10_000
 
 
 class PartChain:
-    """State s has part c down where bit c of s is set."""
+    """Its states are those of `every_state`."""
 
     def __init__(self, mission: Mission, advice: str = "Let it be simulated.") -> None:
         self._count, self._advice = len(mission.parts), advice
-        require_within(self._count, MOST_CHAIN_PARTS, "its Markov chain has {} parts", advice)
+        require_within(self._count, _MOST_PARTS, "its Markov chain has {} parts", advice)
         self._bits = 1 << np.arange(self._count)
-        self._down: Flags = (np.arange(2**self._count)[:, None] & self._bits) > 0
+        self._down = every_state(self._count).T
         self._working = [~mission.is_down(phase, self._down.T) for phase in range(len(mission.structures))]
         # Rates, with each phase's duration as the unit of time.
         self._failing = np.array([part.hazards()[:, -1] for part in mission.parts]).T

@@ -6,13 +6,16 @@ Time is counted in phases, so 1.5 is half way through the second.
 import numpy as np
 
 from wearwise.numerics.arrays import Flags, Floats, Ints, floats, quietly
+from wearwise.numerics.roots import bisect
 from wearwise.systems.missions.course import SHARES, Course, require_within
 from wearwise.systems.missions.mission import Mission, Outcome, Part
 
 _CELLS_AT_ONCE = 2_000_000
-_MOST_WORK = 5e9
+_MOST_WORK = 1e10
 _CALL_WORK = 5_000
 _EVENT_WORK = 50
+_SEARCH_WORK = 2_000
+_SEARCH_STEPS = 30
 _ADVICE = "Ask for fewer replications, or shorten it."
 # An exact age of failure that rounding has put just past the end of a phase belongs to that phase.
 _ALLOWANCE = 1 + 1e-12
@@ -24,11 +27,12 @@ def simulate(mission: Mission, random: np.random.Generator, replications: int) -
     count = len(mission.structures)
     rounds = count + sum(_events(part, mission.durations.sum()) for part in mission.parts)
     work = rounds * batches * _round_work(mission, replications / batches)
+    work += replications * _SEARCH_WORK * sum(_fails(part) for part in mission.parts if part.age)
     require_within(work, _MOST_WORK, "simulating it takes {} operations", _ADVICE)
 
     losses, lost_with_part = np.zeros((count, len(SHARES))), np.zeros(len(mission.parts))
     for batch in np.array_split(np.arange(replications), batches):
-        runs = _Runs(mission, random, len(batch), 4 * _MOST_WORK / batches)
+        runs = _Runs(mission, random, len(batch), 2 * _MOST_WORK / batches)
         for phase in range(count):
             times, failed = runs.through(phase)
             losses[phase] += np.bincount(np.searchsorted(SHARES, times - phase), minlength=len(SHARES))
@@ -39,9 +43,14 @@ def simulate(mission: Mission, random: np.random.Generator, replications: int) -
     )
 
 
+def _fails(part: Part) -> float:
+    """The chance that it does so at all."""
+    return float(-np.expm1(-part.hazards()[:, -1].sum()))
+
+
 def _events(part: Part, duration: float) -> float:
     """About how many failures and repairs it has."""
-    first = float(-np.expm1(-part.hazards()[:, -1].sum()))
+    first = _fails(part)
     if not (part.repair_rate and first):
         return first
     span = floats(part.ageing.sum())
@@ -51,7 +60,7 @@ def _events(part: Part, duration: float) -> float:
 
 def _round_work(mission: Mission, runs: float) -> float:
     """Of taking so many runs on by one event."""
-    entries = max(sum(len(gate.inputs) + 1 for gate in top.gates()) for top in mission.structures)
+    entries = mission.most_entries
     repaired = sum(part.repair_rate > 0 for part in mission.parts)
     return runs * (len(mission.parts) + entries + _EVENT_WORK) + _CALL_WORK * (entries + 10 * repaired + 20)
 
@@ -82,7 +91,7 @@ class _Runs:
         self._clocks = [_Clock(part.ages) for part in mission.parts]
         self._is_repaired = np.array([part.repair_rate > 0 for part in mission.parts])
         self._down: Flags = np.zeros((count, len(mission.parts)), dtype=bool)
-        firsts = [clock.when(self._life(part, count)) for part, clock in zip(mission.parts, self._clocks, strict=True)]
+        firsts = [self._first_failures(part, clock, count) for part, clock in zip(mission.parts, self._clocks, strict=True)]
         self._next = np.column_stack(firsts)
         self._fixed_work = _round_work(mission, 0)
         self._run_work = _round_work(mission, 1) - self._fixed_work
@@ -108,12 +117,23 @@ class _Runs:
         self._down, self._next = self._down[~is_lost], self._next[~is_lost]
         return lost_at[is_lost], failed
 
-    def _life(self, part: Part, count: int) -> Floats:
-        """The age at its first failure."""
+    def _first_failures(self, part: Part, clock: _Clock, count: int) -> Floats:
         if not part.age:
-            return part.lifetime.draw(self._random, (count,))
-        survived = part.lifetime.cumulative_hazard(floats(part.age))
-        return part.lifetime.age_at(survived + self._random.standard_exponential((count, 1)))[:, 0]
+            return clock.when(part.lifetime.draw(self._random, (count,)))
+        # Some lifetimes are slow to invert, so only the failures within the mission are sought, each in its phase.
+        reached = part.lifetime.cumulative_hazard(part.ages)
+        levels = reached[0] + self._random.standard_exponential(count)
+        phases = np.searchsorted(reached[1:], levels)
+        fails = phases < len(part.ageing)
+        phases, levels = phases[fails], levels[fails]
+        began, gained = part.ages[phases], part.ageing[phases]
+
+        def excess(share: Floats) -> Floats:
+            return part.lifetime.cumulative_hazard(began + share * gained) - levels
+
+        times = np.full(count, np.inf)
+        times[fails] = phases + bisect(excess, np.zeros(len(phases)), np.ones(len(phases)), steps=_SEARCH_STEPS)
+        return times
 
     def _switch(self, rows: Ints, parts: Ints, now: Floats) -> None:
         self._down[rows, parts] ^= True
