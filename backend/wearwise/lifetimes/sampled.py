@@ -10,10 +10,13 @@ from wearwise.numerics.arrays import HUGE, TINY, Floats, Ints, floats, quietly, 
 
 SAME_AGE = 1 + 1e-12
 _STEPS_BETWEEN_LANDMARKS = 32
-_KNOT_SHARES = special.expit(np.linspace(-7, 7, 57))
+# Further apart in the tails, where few lives would make the failure rate noisy.
+_KNOT_SHARES = special.expit(np.sinh(np.linspace(-2.2, 2.2, 27)) * 1.57)
 _LIVES_BEYOND_A_KNOT = 25
 _LIVES_IN_A_JUMP = 4
+_SMALLEST_JUMP = 1e-12
 _MOST_JUMPS = 1000
+_BEYOND = 1.1 ** (2 ** np.arange(10.0))
 _REFINEMENTS = 6
 
 
@@ -39,21 +42,26 @@ class AgeTable:
 
 
 class SampledLife(Mixture):
-    """Lives that fall on one age stay a jump, infinite ones never end, and the rest are smoothed."""
+    """Lives that fall on one age stay a jump, infinite ones never end, and the rest are smoothed.
 
-    def __init__(self, lives: Floats, weights: Floats) -> None:
+    Past the longest lives the failure rate goes on as it was going, or stays as it is if it is known to level off.
+    """
+
+    def __init__(self, lives: Floats, weights: Floats, *, levels_off: bool) -> None:
         order = np.argsort(lives)
         kept = order[weights[order] > 0]
         lives, weights = np.maximum(lives[kept], TINY), weights[kept] / weights.sum()
         starts = np.flatnonzero(np.append(True, lives[1:] > lives[:-1] * SAME_AGE))
         ages, shares, counts = lives[starts], np.add.reduceat(weights, starts), np.diff(starts, append=len(lives))
         exact = np.isinf(ages)
-        repeated = np.flatnonzero(counts >= _LIVES_IN_A_JUMP)
+        repeated = np.flatnonzero((counts >= _LIVES_IN_A_JUMP) & (shares > _SMALLEST_JUMP))
         exact[repeated[np.argsort(shares[repeated])[-_MOST_JUMPS:]]] = True
         smooth = _smoothed(ages[~exact], shares[~exact])
         self.last_known = float(smooth.ages[-1]) if smooth else np.inf
         self.first_known = float(smooth.ages[0]) if smooth else 0.0
         """Outside these ages the curve is extrapolated."""
+        if smooth and levels_off:
+            smooth = _levelled(smooth)
         exact |= smooth is None
         parts: list[tuple[Lifetime, float]] = [(smooth, shares[~exact].sum())] if smooth else []
         if exact.any():
@@ -93,6 +101,16 @@ def _smoothed(ages: Floats, shares: Floats) -> Tabulated | None:
             break
         knots = np.union1d(knots, added)
     return curve
+
+
+@quietly
+def _levelled(curve: Tabulated) -> Tabulated:
+    ages, hazards = curve.ages, curve.hazards
+    # Over the last quarter of H, since the last step alone is noisy.
+    row = min(int(np.searchsorted(hazards, 0.75 * hazards[-1])), len(ages) - 2)
+    rate = (hazards[-1] - hazards[row]) / (ages[-1] - ages[row])
+    later = ages[-1] * _BEYOND[ages[-1] * _BEYOND < HUGE]
+    return Tabulated(np.append(ages, later), np.append(hazards, hazards[-1] + rate * (later - ages[-1])))
 
 
 class _Jumps(Lifetime):

@@ -106,8 +106,8 @@ def _tabulated_restricted_mean(lifetime: Lifetime) -> Callable[[Floats], Floats]
     between = np.geomspace(marks[:-1], marks[1:], 24)[1:-1].ravel()
     ages = np.unique(np.concatenate([[0], marks, between, lifetime.jumps()[:, 0] * JUST_BEFORE]))
     ages = ages[np.diff(ages, append=np.inf) > 1e-13 * ages]
-    # In units of the median, so that no power in the spline overflows.
-    unit = lifetime.quantile(floats(0.5)).item()
+    # In units of the median of those that ever fail, so that no power in the spline overflows.
+    unit = lifetime.quantile(lifetime.failure_probability(floats(np.inf)) / 2).item()
     ages = ages[(ages == 0) | (ages > 1e-60 * unit)]
     spline = CubicHermiteSpline(ages / unit, lifetime.restricted_mean(ages) / unit, lifetime.survival(ages))
     return lambda age: floats(unit * spline(np.minimum(age, ages[-1]) / unit))

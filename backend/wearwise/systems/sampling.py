@@ -86,7 +86,11 @@ class Module:
     @cached_property
     def life(self) -> SampledLife:
         ages, weights = self._sample
-        return SampledLife(ages.ravel(), weights.ravel())
+        # The failure rate stays bounded if parts whose own rates do are enough to keep it up.
+        worn_out = {
+            name: np.isinf(part.life.limiting_hazard()) for name, part in zip(self.structure.parts, self.parts, strict=True)
+        }
+        return SampledLife(ages.ravel(), weights.ravel(), levels_off=not self.structure.is_down(worn_out).item())
 
     def chances(self, ages: Floats) -> tuple[Estimated, Floats]:
         """Of being down by each of the sorted ages, and of being up, counted without any smoothing."""

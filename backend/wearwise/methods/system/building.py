@@ -16,6 +16,7 @@ from wearwise.systems.sampling import Part
 from wearwise.wording import figure, percent, some
 
 MOST_NODES_IN_A_LIFETIME = 2000
+NEVER_FAILS = "The system failed in no history, as a priority gate's inputs never failed in their order."
 _MOST_ENTRIES_WITH_TRIGGERS = 5 * MOST_ENTRIES
 
 
@@ -51,6 +52,8 @@ def _remembered(text: str) -> System:
 def system_life(value: SystemLifetime) -> Lifetime:
     system = _remembered(value.model_dump_json())
     _require(system.diagram.size, MOST_NODES_IN_A_LIFETIME, "to use as a lifetime: its decision diagram has {:,} nodes")
+    if not system.life.failure_probability(floats(np.inf)):
+        raise InputError(NEVER_FAILS)
     return system.life
 
 

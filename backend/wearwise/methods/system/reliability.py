@@ -9,7 +9,7 @@ from wearwise.methods.charts import Figure, axis, band, bars, chart, line, point
 from wearwise.methods.declaration import Method
 from wearwise.methods.quantities import finite_or_none
 from wearwise.methods.simulation_schema import Simulation
-from wearwise.methods.system.building import MOST_NODES_IN_A_LIFETIME, build_system, description_doubts
+from wearwise.methods.system.building import MOST_NODES_IN_A_LIFETIME, NEVER_FAILS, build_system, description_doubts
 from wearwise.methods.system.examples import EXAMPLES
 from wearwise.methods.system.reliability_schema import (
     PartImportance,
@@ -42,7 +42,7 @@ def system_reliability(given: SystemReliabilityInput) -> SystemReliabilityResult
     never = life.survival(floats(np.inf)).item()
     early, late, median = life.quantile(floats([0.1 * (1 - never), 0.95 * (1 - never), 0.5])).tolist()
     if never == 1 and not given.times:
-        raise InputError("structure: it failed in no history, as a priority gate's inputs never fail in order.")
+        raise InputError(NEVER_FAILS)
     ages = np.unique(given.times or [early])
     at = [
         SystemAtAge(time=age, unreliability=down, reliability=up, standard_error=error if simulated else None)
