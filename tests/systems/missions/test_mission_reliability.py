@@ -82,6 +82,13 @@ def test_phases_that_share_no_parts_multiply():
     assert result["reliability"] == pytest.approx((1 - math.expm1(-0.09) ** 2) * math.exp(-2 * 0.36))
 
 
+def test_a_part_may_itself_be_a_system():
+    parts, pair = like_parts("ab", weibull(2, 10)), gate("parallel", *"ab")
+    whole = like_parts("s", {"family": "system", "structure": pair, "parts": parts})
+    result = solve(METHOD, {"parts": whole, "phases": phases_of(*[gate("series", "s")] * 2, duration=3)})
+    assert result["loss_probability"] == pytest.approx(math.expm1(-0.36) ** 2)
+
+
 def test_sixty_parts_under_one_vote_are_binomial_at_every_time():
     names = [f"p{n}" for n in range(60)]
     phases = phases_of(*[gate("vote", *names, k=6)] * 3)

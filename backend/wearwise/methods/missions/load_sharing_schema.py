@@ -74,11 +74,7 @@ class LoadSharingInput(Schema):
     load_effect: Annotated[
         PowerOfLoad | ExponentialInLoad | LoadFactorTable, Field(discriminator="law", title="Effect of load")
     ]
-    phases: list[LoadPhase] = Field(
-        min_length=1,
-        max_length=MOST_PHASES,
-        description="The failures that stop a phase are counted from the start of the mission.",
-    )
+    phases: list[LoadPhase] = Field(min_length=1, max_length=MOST_PHASES, description="In the order planned.")
     survivors: Literal["restored", "keep-ageing"] = Field(
         "restored", description="Whether the units that still work are made as new between phases."
     )

@@ -133,7 +133,7 @@ def _summary(result: MissionResult, course: Course) -> str:
             f"of {chance} is below {percent(3 / simulation.replications)}."
         ]
     if result.expected_loss:
-        sentences.append(f"The expected cost of a loss is {figure(result.expected_loss)}.")
+        sentences.append(f"Losses cost {figure(result.expected_loss)} a mission on average.")
     if (fresh := result.independent_phases_reliability) and fresh - course.reliability > max(0.01 * course.loss, 1e-9):
         sentences.append(
             f"Were every part working as each phase began, the reliability would be {reliability_figure(fresh, 6)}."

@@ -37,8 +37,8 @@ class MissionPart(Schema):
     phase_failure_probabilities: list[Probability] = Field(
         [],
         max_length=MOST_PHASES,
-        title="Or its chance of failing in each phase",
-        description="If it works as that phase begins.",
+        title="Chance of failing in each phase",
+        description="In place of a lifetime. Each is for a part that works as that phase begins.",
     )
     repair_time: Duration | None = Field(None, description="The mean. Without one, it stays failed.")
     age: Age = Field(0, description="When the mission begins.", json_schema_extra=ADVANCED)
@@ -125,7 +125,9 @@ class MissionInput(Schema):
         structures = tuple(phase.structure.build() for phase in self.phases)
         needed = {name for structure in structures for name in structure.parts}
         lifetimes: dict[str, Lifetime] = {}
-        parts = {place: part.build(durations, lifetimes) for place, part in enumerate(self.parts) if part.name in needed}
+        parts = {
+            place: part.build(durations, lifetimes) for place, part in enumerate(self.parts) if part.name in needed
+        }
         for place, part in parts.items():
             if not part.lifetime.cumulative_hazard(floats(part.age)).item() < _CERTAIN:
                 raise InputError(f"parts[{place}].age: by its lifetime, no unit lasts as long as {part.age:g}.")
@@ -147,7 +149,7 @@ class SteppedReliability(Schema):
 
 
 class MissionResult(PhasedResult):
-    expected_loss: float | None = shown("Expected cost of a loss", "money")
+    expected_loss: float | None = shown("Mean cost of losses, per mission", "money")
     independent_phases_reliability: float | None = shown(
         "Reliability if each phase began with every part working",
         description="The product of the phases' own reliabilities. Null where the mission is simulated.",

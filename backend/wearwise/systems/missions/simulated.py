@@ -91,7 +91,9 @@ class _Runs:
         self._clocks = [_Clock(part.ages) for part in mission.parts]
         self._is_repaired = np.array([part.repair_rate > 0 for part in mission.parts])
         self._down: Flags = np.zeros((count, len(mission.parts)), dtype=bool)
-        firsts = [self._first_failures(part, clock, count) for part, clock in zip(mission.parts, self._clocks, strict=True)]
+        firsts = [
+            self._first_failures(part, clock, count) for part, clock in zip(mission.parts, self._clocks, strict=True)
+        ]
         self._next = np.column_stack(firsts)
         self._fixed_work = _round_work(mission, 0)
         self._run_work = _round_work(mission, 1) - self._fixed_work
