@@ -158,9 +158,11 @@ def _gate(kind: str, *inputs: object, **settings: int) -> dict[str, Any]:
 
 
 def _pair(**repair: float) -> dict[str, Any]:
-    part = {"lifetime": {"family": "exponential", "rate": 0.02}, **repair}
     return {
-        "parts": [{"name": name, **part} for name in ("Pump A", "Pump B")],
+        "parts": [
+            {"name": name, "lifetime": {"family": "exponential", "rate": 0.02}, **repair}
+            for name in ("Pump A", "Pump B")
+        ],
         "phases": [
             {"name": name, "duration": 3, "structure": _gate(kind, "Pump A", "Pump B")}
             for name, kind in (("Low flow", "parallel"), ("Full flow", "series"))
@@ -169,19 +171,19 @@ def _pair(**repair: float) -> dict[str, Any]:
 
 
 def _voyage(**repair: float) -> dict[str, Any]:
-    engine = {"lifetime": {"family": "weibull", "shape": 2, "scale": 400}, **repair}
     engines, crane = ("Port engine", "Starboard engine"), {"family": "exponential", "rate": 0.002}
-    either = _gate("parallel", *engines)
     return {
         "parts": [
-            {"name": engines[0], "age": 120, **engine},
-            {"name": engines[1], "age": 30, **engine},
+            *(
+                {"name": name, "lifetime": {"family": "weibull", "shape": 2, "scale": 400}, "age": age, **repair}
+                for name, age in zip(engines, (120, 30), strict=True)
+            ),
             {"name": "Crane", "lifetime": crane, "usage": [0, 1, 0]},
         ],
         "phases": [
-            {"name": "Outward", "duration": 12, "structure": either, "consequence": 80_000},
+            {"name": "Outward", "duration": 12, "structure": _gate("parallel", *engines), "consequence": 80_000},
             {"name": "Lifting", "duration": 5, "structure": _gate("series", *engines, "Crane"), "consequence": 400_000},
-            {"name": "Homeward", "duration": 12, "structure": either, "consequence": 50_000},
+            {"name": "Homeward", "duration": 12, "structure": _gate("parallel", *engines), "consequence": 50_000},
         ],
     }
 

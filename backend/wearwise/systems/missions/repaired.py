@@ -1,6 +1,7 @@
 """A mission with repairs and steady failure rates, exactly: a Markov chain over which parts are down."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from scipy import sparse, special
@@ -90,5 +91,6 @@ class PartChain:
         by_others = fatal @ (1 - np.eye(self._count))
         lost = np.hstack([by_others * ~down, by_others * down + fatal]) / self._count
         afterwards = sparse.diags_array(failing, offsets=self._count, shape=(2 * self._count, 2 * self._count))
-        blocks = [[within, sparse.csr_array(lost)], [None, sparse.csr_array(afterwards)]]
-        return sparse.csr_array(sparse.block_array(blocks) / STEPS)
+        blocks: list[list[Any]] = [[within / STEPS, sparse.csr_array(lost / STEPS)], [None, afterwards / STEPS]]
+        rates_by_step: sparse.csr_array = sparse.block_array(blocks, format="csr")
+        return rates_by_step

@@ -131,7 +131,7 @@ class _Runs:
         began, gained = part.ages[phases], part.ageing[phases]
 
         def excess(share: Floats) -> Floats:
-            return part.lifetime.cumulative_hazard(began + share * gained) - levels
+            return floats(part.lifetime.cumulative_hazard(began + share * gained) - levels)
 
         times = np.full(count, np.inf)
         times[fails] = phases + bisect(excess, np.zeros(len(phases)), np.ones(len(phases)), steps=_SEARCH_STEPS)
