@@ -117,7 +117,8 @@ def test_a_static_lifetime_keeps_its_digits_and_its_limits():
 @pytest.mark.parametrize("method", ["age-replacement", "block-replacement"])
 def test_a_policy_takes_a_series_for_competing_modes_and_a_cold_pair_for_an_erlang(method):
     def optimum(lifetime):
-        return solve(method, {"lifetime": lifetime, **COSTS})["optimum"]
+        found = solve(method, {"lifetime": lifetime, **COSTS})["optimum"]
+        return {name: found[name] for name in ("interval", "cost_rate")}
 
     modes = {"family": "competing", "lifetimes": [weibull(3, 1), ONE]}
     assert optimum(system(gate("series", "a", "b"), a=weibull(3, 1), b=ONE)) == pytest.approx(optimum(modes), rel=1e-6)

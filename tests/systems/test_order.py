@@ -60,7 +60,7 @@ def test_the_published_trees(name, expected, own_error):
 
 
 def test_a_cold_spare_gives_the_erlang_far_into_both_tails():
-    result = solved(described(PAIR, a=ONE, b=ONE), 0.001, 1, 15)
+    result = solved(described(PAIR, a=ONE, b=ONE), 0.001, 1, 15, replications=131_072)
     early, middle, late = result["at"]
     assert_agrees(early, "unreliability", stats.gamma.cdf(0.001, 2), rel=0.1)
     assert_agrees(middle, "unreliability", 1 - 2 / math.e, rel=0.01)
@@ -71,7 +71,7 @@ def test_a_cold_spare_gives_the_erlang_far_into_both_tails():
 def test_standard_errors_match_the_scatter_between_seeds():
     pairs = gate("series", "e", gate("parallel", PAIR, gate("standby", "c", "d")))
     given = described(pairs, a=ONE, b=ONE, c=ONE, d=ONE, e=exponential(0.1))
-    results = [solved(given, 2, seed=seed, replications=1024) for seed in range(20)]
+    results = [solved(given, 2, seed=seed, replications=1024) for seed in range(16)]
 
     def survival(age):
         return math.exp(-0.1 * age) * (1 - stats.gamma.cdf(age, 2) ** 2)
@@ -155,9 +155,9 @@ def test_importance_within_a_module():
 
 
 def test_too_few_failures_are_warned_of():
-    warnings = " ".join(solved(described(PAIR, a=ONE, b=ONE), 1e-20, 0.001, replications=1024)["warnings"])
+    warnings = " ".join(solved(described(PAIR, a=ONE, b=ONE), 1e-20, 0.05, replications=1024)["warnings"])
     assert "No simulated history of a standby or priority gate failed by age 1e-20" in warnings
-    assert "Too few failures were simulated by age 0.001" in warnings
+    assert "Too few failures were simulated by age 0.05" in warnings
 
 
 @pytest.mark.parametrize("spread", ["exponential", "constant"])

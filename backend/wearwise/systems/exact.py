@@ -40,7 +40,8 @@ class Diagram:
 
     def log_chances(self, log_down: Floats, log_up: Floats) -> Floats:
         """The logs of the system's chances of being down and up, from its parts', which lie along the first axis."""
-        return self._in_pieces(lambda down, up: self._upwards(down, up)[self._nodes.top], log_down, log_up)
+        # A copy, as a view would keep every node's figures in memory.
+        return self._in_pieces(lambda down, up: self._upwards(down, up)[self._nodes.top].copy(), log_down, log_up)
 
     def log_importance(self, log_down: Floats, log_up: Floats) -> Floats:
         return self._in_pieces(self._log_importance, log_down, log_up)

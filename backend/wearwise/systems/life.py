@@ -11,6 +11,7 @@ from wearwise.numerics.arrays import HUGE, Floats, floats, merge_rows, quietly
 from wearwise.systems.exact import Diagram
 
 _LANDMARKS_IN_A_PANEL = 3
+_CELLS_AT_ONCE = 1_000_000
 
 
 class SystemLife(Lifetime):
@@ -31,13 +32,24 @@ class SystemLife(Lifetime):
         log_up = -self._of_parts(lambda life: life.cumulative_hazard(age))
         return np.log(-np.expm1(log_up)), log_up
 
-    @quietly
     def cumulative_hazard(self, age: Floats) -> Floats:
+        return self._in_pieces(self._cumulative_hazard, age)
+
+    def log_hazard(self, age: Floats) -> Floats:
+        return self._in_pieces(self._log_hazard, age)
+
+    def _in_pieces(self, figure: Callable[[Floats], Floats], age: Floats) -> Floats:
+        age = floats(age)
+        pieces = np.array_split(age.ravel(), 1 + age.size * len(self._lives) // _CELLS_AT_ONCE)
+        return floats(np.concatenate([figure(piece) for piece in pieces]).reshape(age.shape))
+
+    @quietly
+    def _cumulative_hazard(self, age: Floats) -> Floats:
         log_down, log_up = self.diagram.log_chances(*self.part_logs(age))
         return np.where(log_down < -1, -np.log1p(-np.exp(log_down)), -log_up)
 
     @quietly
-    def log_hazard(self, age: Floats) -> Floats:
+    def _log_hazard(self, age: Floats) -> Floats:
         log_down, log_up = self.part_logs(age)
         deciding = self.diagram.log_importance(log_down, log_up) + log_up
         survival = self.diagram.log_chances(log_down, log_up)[1]

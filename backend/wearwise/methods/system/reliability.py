@@ -179,8 +179,12 @@ def _summary(
     chances = ", ".join(worded(each) for each in (at if len(at) <= _AGES_WORDED else [at[0], at[-1]]))
     error = f" (standard error {figure(100 * at[-1].standard_error, 2)} points)" if at[-1].standard_error else ""
     sentences = [f"With no repair, the chance that the system has failed is {chances}{error}.", lasts]
-    if repaired:
+    if repaired and repaired.unavailability > 1e-7:
         sentences.append(f"With repair, its availability is {percent(repaired.availability)}.")
+    elif repaired and repaired.unavailability:
+        sentences.append(f"With repair, its unavailability is {figure(repaired.unavailability)}.")
+    elif repaired:
+        sentences.append("With repair, it is down too seldom to measure.")
     if len(importance) > 1 and (most := importance[0].criticality):
         first = [row.name for row in importance if (row.criticality or 0) > 0.98 * most]
         if len(first) < len(importance):
