@@ -72,7 +72,7 @@ def _place(location: tuple[int | str, ...], value: Any) -> str:
 
 
 def _is_tag(step: str, value: Mapping[str, Any]) -> bool:
-    return any(isinstance(each, str) and each == step for each in value.values())
+    return step == "<gate>" or any(isinstance(each, str) and each == step for each in value.values())
 
 
 def _cause(fault: Mapping[str, Any]) -> str:

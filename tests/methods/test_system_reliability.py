@@ -134,7 +134,11 @@ def test_a_simulated_lifetime_says_so_and_levels_off_where_its_parts_do():
 
 
 def test_a_simulated_lifetime_keeps_jumps_and_gaps():
-    flawed = {"family": "mixture", "weights": [0.3, 0.3, 0.4], "lifetimes": [constant(1), weibull(20, 3), weibull(20, 9)]}
+    flawed = {
+        "family": "mixture",
+        "weights": [0.3, 0.3, 0.4],
+        "lifetimes": [constant(1), weibull(20, 3), weibull(20, 9)],
+    }
     life, ages = build(system(PAIR, a=flawed, b=constant(2))), np.linspace(2.01, 12, 500)
     assert life.jumps().tolist() == [[3]]
     assert life.survival(ages) == pytest.approx(peer_survival(flawed, ages - 2), abs=0.002)

@@ -1,5 +1,7 @@
 """From a lifetime to simulated lives, and from weighted lives back to a lifetime."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy import special
 
@@ -92,7 +94,7 @@ def _smoothed(ages: Floats, shares: Floats) -> Tabulated | None:
         knots = knots[np.append(True, np.diff(np.log(hazards[knots])) > 1e-12)]
         curve = Tabulated(ages[knots], hazards[knots])
         added = []
-        for start, end in zip(knots[:-1], knots[1:], strict=True):
+        for start, end in pairwise(knots):
             rows = np.arange(start, end, max((end - start) // 64, 1))
             gaps = np.abs(np.expm1(hazards[rows] - curve.cumulative_hazard(ages[rows]))) * above[rows]
             if gaps.max() > 2 * np.linalg.norm(shares[start : end + 1]):
@@ -128,7 +130,7 @@ class _Jumps(Lifetime):
     @quietly
     def cumulative_hazard(self, age: Floats) -> Floats:
         failed, left = self._failed[self._passed(age)], self._left[self._passed(age)]
-        return np.where(failed < 0.5, -np.log1p(-failed), -np.log(left))
+        return floats(np.where(failed < 0.5, -np.log1p(-failed), -np.log(left)))
 
     def log_hazard(self, age: Floats) -> Floats:
         return np.full(age.shape, -np.inf)

@@ -1,54 +1,26 @@
 """Lifetimes as JSON values: what a fit gives and any policy takes."""
 
 import math
-from abc import abstractmethod
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, ConfigDict, Field, TypeAdapter, ValidationInfo, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, TypeAdapter, model_validator
 
-from wearwise.errors import InputError
 from wearwise.lifetimes import bounded, composite, families
 from wearwise.lifetimes.base import Lifetime
 from wearwise.lifetimes.random_slope import RandomSlope
 from wearwise.lifetimes.tabulated import Tabulated
-from wearwise.methods.quantities import ADVANCED, Age, Duration, Positive, Probability, Rate, charted
-from wearwise.methods.system.description import SystemDescription, SystemPart
-from wearwise.schema import Schema
-from wearwise.wording import joined
+from wearwise.methods.lifetime_base import MOST_STEPS, BaseLifetime, require_few
+from wearwise.methods.quantities import Age, Duration, Positive, Probability, Rate
+from wearwise.methods.stored_lifetime import StoredLifetime, as_fitted
+from wearwise.methods.system.description import SystemLifetime, SystemPart
 
 MOST_PARTS = 20
-MOST_STEPS = 1000
-_MOST_IN_A_SYSTEM = 2000
-_MOST_DEPTH = 3
 
 _Shape = Annotated[float, Field(strict=True, ge=0.02, le=1e6)]
 
 
-class _LifetimeValue(Schema):
-    family: str
-    location: Age = Field(
-        0,
-        title="Failure-free period",
-        description="No unit fails before this age.",
-        exclude_if=lambda age: age == 0,
-        json_schema_extra=ADVANCED,
-    )
-
-    @abstractmethod
-    def _from_zero(self) -> Lifetime: ...
-
-    def build(self) -> Lifetime:
-        return composite.Shifted(self._from_zero(), self.location) if self.location else self._from_zero()
-
-    def leaves(self) -> list["_LifetimeValue"]:
-        return [self]
-
-    def depth(self) -> int:
-        return 0
-
-
-class ExponentialLifetime(_LifetimeValue):
+class ExponentialLifetime(BaseLifetime):
     """Fails at random: age makes no difference."""
 
     model_config = ConfigDict(title="Exponential")
@@ -59,7 +31,7 @@ class ExponentialLifetime(_LifetimeValue):
         return families.Exponential(self.rate)
 
 
-class WeibullLifetime(_LifetimeValue):
+class WeibullLifetime(BaseLifetime):
     """The usual model of wear-out."""
 
     model_config = ConfigDict(title="Weibull")
@@ -71,7 +43,7 @@ class WeibullLifetime(_LifetimeValue):
         return families.Weibull(self.shape, self.scale)
 
 
-class GammaLifetime(_LifetimeValue):
+class GammaLifetime(BaseLifetime):
     """Fails after a number of random shocks. With a whole shape, the Erlang."""
 
     model_config = ConfigDict(title="Gamma")
@@ -83,7 +55,7 @@ class GammaLifetime(_LifetimeValue):
         return families.Gamma(self.shape, self.rate)
 
 
-class LognormalLifetime(_LifetimeValue):
+class LognormalLifetime(BaseLifetime):
     """The logarithm of the life is normal, as with fatigue and corrosion."""
 
     model_config = ConfigDict(title="Lognormal")
@@ -95,7 +67,7 @@ class LognormalLifetime(_LifetimeValue):
         return families.Lognormal(self.mu, self.sigma)
 
 
-class LoglogisticLifetime(_LifetimeValue):
+class LoglogisticLifetime(BaseLifetime):
     """Like the lognormal, with more very long lives."""
 
     model_config = ConfigDict(title="Log-logistic")
@@ -107,7 +79,7 @@ class LoglogisticLifetime(_LifetimeValue):
         return families.Loglogistic(self.shape, self.scale)
 
 
-class GompertzLifetime(_LifetimeValue):
+class GompertzLifetime(BaseLifetime):
     """A failure rate that grows by a fixed share each unit of time."""
 
     model_config = ConfigDict(title="Gompertz")
@@ -119,7 +91,7 @@ class GompertzLifetime(_LifetimeValue):
         return families.Gompertz(self.shape, self.rate)
 
 
-class UniformLifetime(_LifetimeValue):
+class UniformLifetime(BaseLifetime):
     """Any age between two bounds is as likely as another."""
 
     model_config = ConfigDict(title="Uniform")
@@ -137,7 +109,7 @@ class UniformLifetime(_LifetimeValue):
         return bounded.Uniform(self.low, self.high)
 
 
-class ConstantLifetime(_LifetimeValue):
+class ConstantLifetime(BaseLifetime):
     """Every unit lasts exactly as long."""
 
     model_config = ConfigDict(title="Constant")
@@ -148,7 +120,7 @@ class ConstantLifetime(_LifetimeValue):
         return bounded.Constant(self.value)
 
 
-class RandomSlopeLifetime(_LifetimeValue):
+class RandomSlopeLifetime(BaseLifetime):
     """Wears along slope times age to the exponent until a limit, with a slope that differs from unit to unit."""
 
     model_config = ConfigDict(title="Wear at a random slope")
@@ -169,7 +141,7 @@ def _rises(values: list[float]) -> list[float]:
     return values
 
 
-class TabulatedLifetime(_LifetimeValue):
+class TabulatedLifetime(BaseLifetime):
     """A smooth curve through a table, as the wear methods give. Past its end, the failure rate does not fall."""
 
     model_config = ConfigDict(title="Table")
@@ -195,7 +167,7 @@ def adds_to_one(shares: list[float]) -> list[float]:
     return shares
 
 
-class DiscreteLifetime(_LifetimeValue):
+class DiscreteLifetime(BaseLifetime):
     """Fails at the end of the first step, or the second, and so on."""
 
     model_config = ConfigDict(title="Discrete")
@@ -208,19 +180,15 @@ class DiscreteLifetime(_LifetimeValue):
     def _from_zero(self) -> Lifetime:
         return bounded.Discrete(self.step, self.probabilities)
 
-
-def _require_few(leaves: list[_LifetimeValue], most: int, depth: int) -> None:
-    if len(leaves) > most or depth > _MOST_DEPTH:
-        raise ValueError(f"may combine at most {most} lifetimes, nested at most {_MOST_DEPTH} deep")
-    if sum(len(leaf.probabilities) for leaf in leaves if isinstance(leaf, DiscreteLifetime)) > MOST_STEPS:
-        raise ValueError(f"may have at most {MOST_STEPS} discrete steps in all")
+    def step_count(self) -> int:
+        return len(self.probabilities)
 
 
-class _CombinedLifetime(_LifetimeValue):
+class _CombinedLifetime(BaseLifetime):
     model_config = ConfigDict(defer_build=True)
     lifetimes: list["LifetimeValue"] = Field(min_length=1, max_length=MOST_PARTS)
 
-    def leaves(self) -> list[_LifetimeValue]:
+    def leaves(self) -> list[BaseLifetime]:
         return [leaf for part in self.lifetimes for leaf in part.leaves()]
 
     def depth(self) -> int:
@@ -228,7 +196,7 @@ class _CombinedLifetime(_LifetimeValue):
 
     @model_validator(mode="after")
     def _bounded(self) -> Self:
-        _require_few(self.leaves(), MOST_PARTS, self.depth())
+        require_few(self.leaves(), MOST_PARTS, self.depth())
         return self
 
 
@@ -261,65 +229,6 @@ class CompetingLifetime(_CombinedLifetime):
         return composite.Competing([part.build() for part in self.lifetimes])
 
 
-def require_modest_nesting(system: SystemDescription) -> None:
-    lives = {life.model_dump_json(): life for life in system.part_lifetimes()}.values()
-    leaves = [leaf for life in lives for leaf in life.leaves()]
-    _require_few(leaves, _MOST_IN_A_SYSTEM, 1 + max(life.depth() for life in lives))
-
-
-class SystemLifetime(SystemDescription, _LifetimeValue):
-    """A system of parts, none of which is repaired before the whole fails."""
-
-    model_config = ConfigDict(title="System of parts")
-    family: Literal["system"]
-
-    def leaves(self) -> list[_LifetimeValue]:
-        return [self, *(leaf for part in self.part_lifetimes() for leaf in part.leaves())]
-
-    def depth(self) -> int:
-        return 1 + max(part.depth() for part in self.part_lifetimes())
-
-    @model_validator(mode="after")
-    def _bounded(self, info: ValidationInfo) -> Self:
-        require_modest_nesting(self)
-        if info.context is not None:
-            from wearwise.methods.system.building import lifetime_notes
-
-            info.context.append(lambda: lifetime_notes(self))
-        return self
-
-    def _from_zero(self) -> Lifetime:
-        from wearwise.methods.system.building import system_life  # It imports this module, and is seldom needed.
-
-        return system_life(self)
-
-
-class StoredLifetime(_LifetimeValue):
-    """A group's fit in the latest plan. It is in days, so give every other time and rate in days too."""
-
-    model_config = ConfigDict(title="Stored group", defer_build=True)
-    family: Literal["stored"]
-    asset_class: str = Field(alias="class", title="Class", min_length=1, max_length=1000)
-    component: str | None = Field(None, max_length=1000)
-    fit: "LifetimeValue | None" = charted(default=None, description="The server fills this in when a run is submitted.")
-    notes: list[Annotated[str, Field(max_length=5000)]] = charted(default=[], max_length=100, description="And these.")
-
-    def _from_zero(self) -> Lifetime:
-        raise InputError(
-            f"The stored group {joined(self.asset_class, self.component)} can be named only in a method's run on the "
-            "server, which has the plans. Give its lifetime instead."
-        )
-
-
-def _as_fitted(value: _LifetimeValue, info: ValidationInfo) -> _LifetimeValue:
-    """So that a method meets a stored group's fit like any other lifetime."""
-    if not isinstance(value, StoredLifetime) or value.fit is None:
-        return value
-    if info.context is not None:
-        info.context.append(lambda: value.notes)
-    return value.fit.model_copy(update={"location": value.fit.location + value.location})
-
-
 LifetimeValue = Annotated[
     WeibullLifetime
     | ExponentialLifetime
@@ -337,8 +246,9 @@ LifetimeValue = Annotated[
     | SystemLifetime
     | StoredLifetime,
     Field(discriminator="family"),
-    AfterValidator(_as_fitted),
+    AfterValidator(as_fitted),
 ]
+# These hold lifetimes, so they could not be completed until now.
 for _holder in (SystemPart, MixtureLifetime, CompetingLifetime, SystemLifetime, StoredLifetime):
     _holder.model_rebuild()
 LIFETIME: TypeAdapter[LifetimeValue] = TypeAdapter(LifetimeValue)

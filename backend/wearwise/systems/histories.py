@@ -42,6 +42,7 @@ class Histories:
         self._down = np.zeros((len(wiring.parts) + len(wiring.gates), count), dtype=bool)
         # For a standby gate the inputs in use; for a priority gate those that are down in their turn.
         self._slots = np.zeros((wiring.slot_count, count), dtype=bool)
+        self.running: Flags
         self._settle(self._down.copy())
 
     @property

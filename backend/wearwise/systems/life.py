@@ -46,7 +46,7 @@ class SystemLife(Lifetime):
     @quietly
     def _cumulative_hazard(self, age: Floats) -> Floats:
         log_down, log_up = self.diagram.log_chances(*self.part_logs(age))
-        return np.where(log_down < -1, -np.log1p(-np.exp(log_down)), -log_up)
+        return floats(np.where(log_down < -1, -np.log1p(-np.exp(log_down)), -log_up))
 
     @quietly
     def _log_hazard(self, age: Floats) -> Floats:

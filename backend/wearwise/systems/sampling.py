@@ -27,7 +27,7 @@ _HIGHEST_HAZARD = 150
 
 @dataclass(frozen=True)
 class Part:
-    """While it waits as a spare it cannot fail, unless it has a `waiting_life` or is `hot`, and so ages as if it ran."""
+    """As a spare it cannot fail while it waits, unless it has a `waiting_life`, or is `hot` and ages as if it ran."""
 
     life: Lifetime
     waiting_life: Lifetime | None = None
@@ -88,7 +88,8 @@ class Module:
         ages, weights = self._sample
         # The failure rate stays bounded if parts whose own rates do are enough to keep it up.
         worn_out = {
-            name: np.isinf(part.life.limiting_hazard()) for name, part in zip(self.structure.parts, self.parts, strict=True)
+            name: np.isinf(part.life.limiting_hazard())
+            for name, part in zip(self.structure.parts, self.parts, strict=True)
         }
         return SampledLife(ages.ravel(), weights.ravel(), levels_off=not self.structure.is_down(worn_out).item())
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from wearwise.errors import InputError
 from wearwise.lifetimes.base import Lifetime
-from wearwise.methods.lifetime_schema import SystemLifetime
-from wearwise.methods.system.description import SystemDescription
+from wearwise.methods.system.description import SystemDescription, SystemLifetime
 from wearwise.methods.system.structure_schema import MOST_ENTRIES
 from wearwise.numerics.arrays import floats
 from wearwise.systems.model import System

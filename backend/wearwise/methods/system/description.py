@@ -1,10 +1,12 @@
 """A system as a JSON value: a structure, and its parts' lifetimes. `lifetime_schema` completes these classes."""
 
 from collections import defaultdict
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Literal, Self
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import ConfigDict, Field, ValidationInfo, model_validator
 
+from wearwise.lifetimes.base import Lifetime
+from wearwise.methods.lifetime_base import BaseLifetime, require_few
 from wearwise.methods.quantities import ADVANCED, Duration
 from wearwise.methods.simulation_schema import Seed
 from wearwise.methods.system.structure_schema import MOST_SYSTEM_PARTS, PartName, Structure, repeated, require_known
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
     from wearwise.methods.lifetime_schema import LifetimeValue
 
 MOST_DEPENDENTS = 2000
+_MOST_IN_A_SYSTEM = 2000
 
 
 class SystemPart(Schema):
@@ -90,3 +93,36 @@ class SystemDescription(Schema):
 
     def part_lifetimes(self) -> list["LifetimeValue"]:
         return [life for part in self.parts for life in (part.lifetime, part.dormant_lifetime) if life]
+
+
+def require_modest_nesting(system: SystemDescription) -> None:
+    lives = {life.model_dump_json(): life for life in system.part_lifetimes()}.values()
+    leaves = [leaf for life in lives for leaf in life.leaves()]
+    require_few(leaves, _MOST_IN_A_SYSTEM, 1 + max(life.depth() for life in lives))
+
+
+class SystemLifetime(SystemDescription, BaseLifetime):
+    """A system of parts, none of which is repaired before the whole fails."""
+
+    model_config = ConfigDict(title="System of parts")
+    family: Literal["system"]
+
+    def leaves(self) -> list[BaseLifetime]:
+        return [self, *(leaf for part in self.part_lifetimes() for leaf in part.leaves())]
+
+    def depth(self) -> int:
+        return 1 + max(part.depth() for part in self.part_lifetimes())
+
+    @model_validator(mode="after")
+    def _bounded(self, info: ValidationInfo) -> Self:
+        require_modest_nesting(self)
+        if info.context is not None:
+            from wearwise.methods.system.building import lifetime_notes
+
+            info.context.append(lambda: lifetime_notes(self))
+        return self
+
+    def _from_zero(self) -> Lifetime:
+        from wearwise.methods.system.building import system_life  # It imports this module, and is seldom needed.
+
+        return system_life(self)

@@ -5,10 +5,10 @@ from typing import Literal, Self
 from pydantic import ConfigDict, Field, model_validator
 
 from wearwise.methods.declaration import Feeds, Result
-from wearwise.methods.lifetime_schema import LifetimeValue, SystemLifetime, require_modest_nesting
+from wearwise.methods.lifetime_schema import LifetimeValue
 from wearwise.methods.quantities import ADVANCED, Duration, charted, shown
 from wearwise.methods.simulation_schema import Simulation
-from wearwise.methods.system.description import SystemDescription
+from wearwise.methods.system.description import SystemDescription, SystemLifetime, require_modest_nesting
 from wearwise.schema import Schema
 from wearwise.wording import some
 
@@ -45,7 +45,7 @@ class SystemReliabilityInput(SystemDescription):
     def as_lifetime(self) -> SystemLifetime:
         given = {name: getattr(self, name) for name in SystemDescription.model_fields}
         parts = [part.model_copy(update={"repair_time": None}) for part in self.parts]
-        return SystemLifetime(family="system", **given | {"parts": parts})
+        return SystemLifetime.model_validate(given | {"family": "system", "parts": parts})
 
 
 class SystemAtAge(Schema):
