@@ -32,6 +32,17 @@ def test_a_tree_is_built_by_keyboard_and_drawn_as_it_changes(page):
     press(page, "Ungroup gate 2")
     expect_diagram(page, "Fault tree: or (<b>Valve</b>, A, D, B)")
 
+    press(page, "Add all that the structure names")
+    expect(page.locator(".part-list > details > summary")).to_have_text(["<b>Valve</b>", "A", "D", "B"])
+    for _ in range(3):
+        page.get_by_role("button", name="Remove this one").last.click()
+    fill(page, Shape=1, Scale=400)
+    for _ in range(3):
+        page.get_by_role("button", name="Add one like it").first.click()
+    press(page, "Calculate")
+    expect(page.locator(".lead")).to_contain_text("Its mean life is 100.")
+    expect(page.get_by_text("Feeds")).to_have_count(0)
+
 
 def test_a_system_is_corrected_filled_from_a_stored_fit_and_given_to_a_policy(open_site):
     page = open_site("--demo")
@@ -47,6 +58,7 @@ def test_a_system_is_corrected_filled_from_a_stored_fit_and_given_to_a_policy(op
     expect(page.get_by_role("alert")).to_contain_text("Gate 3: k is 4, which is more than the number of inputs, 3")
     expect(page.get_by_label("Gate 3", exact=True)).to_have_attribute("aria-invalid", "true")
     page.get_by_label("How many must work, in gate 3").fill("1")
+    page.locator("summary", has_text="Valve").click()
     page.get_by_label("Fill from a stored fit").first.select_option(index=1)
     expect(page.get_by_text("This fit is in days")).to_be_visible()
     press(page, "Calculate")

@@ -8,7 +8,7 @@ from wearwise.wording import some
 
 
 def tables_in(result: Mapping[str, Any]) -> dict[str, list[Any]]:
-    return {field: rows for field, value in result.items() if (rows := _objects(value))}
+    return {field: rows for field, value in result.items() if field != "feeds" and (rows := _objects(value))}
 
 
 def result_rows(result: Mapping[str, Any], name: str) -> list[Sequence[object]]:
@@ -26,7 +26,12 @@ def _objects(value: Any) -> list[Any]:
     columns = {
         name: each for name, each in _flat(value, lists=True).items() if isinstance(each, list) and len(each) > 2
     }
-    if isinstance(value, dict) and len(set(map(len, columns.values()))) == 1 and len(columns) > 1:
+    if (
+        isinstance(value, dict)
+        and "structure" not in value
+        and len(set(map(len, columns.values()))) == 1
+        and len(columns) > 1
+    ):
         return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
     return []
 

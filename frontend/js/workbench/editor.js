@@ -3,6 +3,7 @@ import { button, field, fill, h, select } from "../dom.js";
 import { sentenceCase } from "../format.js";
 import { structureEditor } from "../structure/editor.js";
 import { control } from "./controls.js";
+import { partList } from "./part-list.js";
 import { fitsInCell, itemsOf, kindOf, propertiesOf, variantsOf } from "./schema.js";
 import { sheet } from "./sheet.js";
 
@@ -49,16 +50,23 @@ function propertyEditor({ name, schema, required }, value, context) {
 const place = (property) =>
   property.name === "name" ? 0 : property.required ? 1 + fitsInCell(property.schema) : 4 - fitsInCell(property.schema);
 
-const namesIn = (element) =>
-  [...element.querySelectorAll('[data-property="name"]')].map((input) => input.value.trim()).filter(Boolean);
+const comesLast = ({ name }) => name === "evaluate_at" || name === "location";
+
+const textsIn = (element, selector) =>
+  [...element.querySelectorAll(selector)].map((input) => input.value.trim()).filter(Boolean);
 
 function objectEditor(schema, value, outer, lead = []) {
-  // A structure at any depth below offers the names of these parts.
-  const partNames = () => namesIn(properties.find(({ name }) => name === "parts").editor.element);
-  const context = schema.properties?.parts ? { ...outer, partNames } : outer;
+  // A structure at any depth below offers the names of these parts, and they offer those in the structure.
+  const namesIn = (wanted, selector) => () =>
+    properties.filter(({ name }) => name === wanted).flatMap((each) => textsIn(each.editor.element, selector));
+  const names = {
+    partNames: namesIn("parts", '[data-property="name"]'),
+    structureNames: namesIn("structure", "[list]"),
+  };
+  const context = schema.properties?.parts ? { ...outer, ...names } : outer;
   const properties = propertiesOf(schema)
     .filter((property) => kindOf(property.schema) !== "constant" && !property.schema["x-hidden"])
-    .toSorted((a, b) => place(a) - place(b) || (a.name === "evaluate_at") - (b.name === "evaluate_at"))
+    .toSorted((a, b) => place(a) - place(b) || comesLast(a) - comesLast(b))
     .map((property) => ({ ...property, editor: propertyEditor(property, value?.[property.name], context) }));
   const elements = (wanted) => properties.filter(wanted).map((property) => property.editor.element);
   const folded = properties.filter((property) => property.schema["x-advanced"]);
@@ -140,7 +148,17 @@ function listEditor(schema, value, context) {
 
 const treeEditor = (_, value, context) => structureEditor({ value, suggestions: context.partNames });
 
-const EDITORS = { object: objectEditor, union: unionEditor, list: listEditor, table: sheet, structure: treeEditor };
+const partsEditor = (schema, value, context) =>
+  partList(value, (given) => editor(itemsOf(schema), given, context), context.structureNames);
+
+const EDITORS = {
+  parts: partsEditor,
+  object: objectEditor,
+  union: unionEditor,
+  list: listEditor,
+  table: sheet,
+  structure: treeEditor,
+};
 
 export function editor(schema, value, context) {
   return fitsInCell(schema) ? control(schema, value, true) : EDITORS[kindOf(schema)](schema, value, context);
@@ -156,7 +174,7 @@ export function showProblems(form, problems) {
       controls.find((each) => path.startsWith(`${each.dataset.path}[`) || path === `${each.dataset.path}.inputs`);
     if (!found) return path === "body" ? message : `${path}: ${message}`;
     found.setAttribute("aria-invalid", "true");
-    found.closest("details")?.setAttribute("open", "");
+    for (const folded of form.querySelectorAll("details")) if (folded.contains(found)) folded.open = true;
     const row = found.closest("tr");
     const label = found.labels[0]?.firstChild.textContent ?? `${row ? `Row ${row.rowIndex}, ` : ""}${found.ariaLabel}`;
     return `${label}: ${message}`;

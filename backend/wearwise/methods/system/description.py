@@ -58,7 +58,7 @@ class SystemDependency(Schema):
 class SystemDescription(Schema):
     model_config = ConfigDict(defer_build=True)
     structure: Structure
-    parts: list[SystemPart] = Field(min_length=1, max_length=MOST_SYSTEM_PARTS)
+    parts: list[SystemPart] = Field(min_length=1, max_length=MOST_SYSTEM_PARTS, json_schema_extra={"x-editor": "parts"})
     dependencies: list[SystemDependency] = Field(
         [], max_length=MOST_DEPENDENTS, description="Parts that take others down with them, as a power supply does."
     )

@@ -10,7 +10,7 @@ def _gate(gate: str, *inputs: str | _Json, **options: Any) -> _Json:
 
 
 def _parts(lifetime: _Json, *names: str, **options: Any) -> list[_Json]:
-    return [{"name": name, "lifetime": lifetime, **options} for name in names]
+    return [{"name": name, "lifetime": dict(lifetime), **options} for name in names]
 
 
 def _weibull(shape: float, scale: float) -> _Json:
