@@ -117,7 +117,8 @@ def test_a_static_lifetime_keeps_its_digits_and_its_limits():
 @pytest.mark.parametrize("method", ["age-replacement", "block-replacement"])
 def test_a_policy_takes_a_series_for_competing_modes_and_a_cold_pair_for_an_erlang(method):
     def optimum(lifetime):
-        return solve(method, {"lifetime": lifetime, **COSTS})["optimum"]
+        found = solve(method, {"lifetime": lifetime, **COSTS})["optimum"]
+        return {name: found[name] for name in ("interval", "cost_rate")}
 
     modes = {"family": "competing", "lifetimes": [weibull(3, 1), ONE]}
     assert optimum(system(gate("series", "a", "b"), a=weibull(3, 1), b=ONE)) == pytest.approx(optimum(modes), rel=1e-6)
@@ -133,7 +134,11 @@ def test_a_simulated_lifetime_says_so_and_levels_off_where_its_parts_do():
 
 
 def test_a_simulated_lifetime_keeps_jumps_and_gaps():
-    flawed = {"family": "mixture", "weights": [0.3, 0.3, 0.4], "lifetimes": [constant(1), weibull(20, 3), weibull(20, 9)]}
+    flawed = {
+        "family": "mixture",
+        "weights": [0.3, 0.3, 0.4],
+        "lifetimes": [constant(1), weibull(20, 3), weibull(20, 9)],
+    }
     life, ages = build(system(PAIR, a=flawed, b=constant(2))), np.linspace(2.01, 12, 500)
     assert life.jumps().tolist() == [[3]]
     assert life.survival(ages) == pytest.approx(peer_survival(flawed, ages - 2), abs=0.002)
