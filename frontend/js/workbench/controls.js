@@ -38,6 +38,12 @@ function numbersControl(schema, value) {
   });
 }
 
+/** Commas part the words, since one may have a space in it. Short codes such as "H MH" need none. */
+function wordsControl(schema, value) {
+  const split = (part) => (/^\w{1,2}(\s+\w{1,2})+$/.test(part) ? part.split(/\s+/) : part);
+  return textControl(schema, value?.join(", "), (text) => text.split(/\s*[,;\t]\s*/).flatMap(split));
+}
+
 function tickControl(schema, value) {
   const element = h("input", { type: "checkbox", checked: Boolean(value ?? schema.default) });
   return {
@@ -69,6 +75,7 @@ const CONTROLS = {
   number: (schema, value) => textControl(schema, value, toNumber),
   string: (schema, value) => textControl(schema, value, (text) => text),
   numbers: numbersControl,
+  words: wordsControl,
   boolean: tickControl,
   choice: choiceControl,
 };

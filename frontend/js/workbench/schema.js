@@ -45,6 +45,7 @@ export function kindOf(schema) {
   return flat ? "table" : "list";
 }
 
-export const fitsInCell = (schema) => ["number", "numbers", "string", "boolean", "choice"].includes(kindOf(schema));
+export const fitsInCell = (schema) =>
+  ["number", "numbers", "words", "string", "boolean", "choice"].includes(kindOf(schema));
 
 export const nameOfChoice = (choice) => sentenceCase(String(choice).replaceAll("-", " "));

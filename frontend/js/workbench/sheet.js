@@ -5,6 +5,21 @@ import { itemsOf, kindOf, propertiesOf } from "./schema.js";
 
 const BLANK_ROWS = 3;
 
+const LIST_KINDS = ["numbers", "words"];
+
+const inOneCell = (cells, kind) =>
+  cells.some((cell) => cell.trim()) ? cells.join(kind === "words" ? ", " : "  ") : "";
+
+/** Where a table ends in lists, a line with cells to spare shares them out evenly among those. */
+function gathered(line, columns) {
+  const kinds = columns.map((column) => kindOf(column.schema));
+  const singles = kinds.findLastIndex((kind) => !LIST_KINDS.includes(kind)) + 1;
+  const lists = kinds.slice(singles);
+  const size = Math.ceil((line.length - singles) / lists.length);
+  const share = (kind, at) => inOneCell(line.slice(singles + at * size, singles + (at + 1) * size), kind);
+  return line.length > columns.length ? [...line.slice(0, singles), ...lists.map(share)] : line;
+}
+
 export function sheet(schema, value) {
   const item = itemsOf(schema);
   const named = kindOf(item) === "object";
@@ -18,15 +33,17 @@ export function sheet(schema, value) {
     event.preventDefault();
     const lines = text.split(/\r?\n/).map((line) => line.split("\t"));
     const first = rows.indexOf(row);
-    for (const [offset, cells] of shaped(lines, columns[column].schema).entries()) {
+    for (const [offset, cells] of shaped(lines, column).entries()) {
       const target = rows[first + offset] ?? addRow();
       for (const [index, cell] of cells.entries()) target.cells[column + index]?.paste(cell.trim());
     }
   }
 
   /** A cell that holds a list takes a whole pasted line in a matrix, and a whole pasted column otherwise. */
-  function shaped(lines, target) {
-    if (kindOf(target) !== "numbers") return lines;
+  function shaped(lines, column) {
+    const kind = kindOf(columns[column].schema);
+    if (kind === "words") return lines.map((line) => [inOneCell(line, kind)]);
+    if (kind !== "numbers") return lines.map((line) => gathered(line, columns.slice(column)));
     if (!named || lines.length === 1) return lines.map((line) => [line.join("  ")]);
     return [lines[0].map((_, index) => lines.map((line) => line[index]).join("  "))];
   }
