@@ -3,5 +3,6 @@
 from typing import Any
 
 from wearwise.methods.declaration import Method
+from wearwise.methods.production import buffered_line
 
-METHODS: list[Method[Any, Any]] = []
+METHODS: list[Method[Any, Any]] = [buffered_line.METHOD]
