@@ -3,5 +3,6 @@
 from typing import Any
 
 from wearwise.methods.declaration import Method
+from wearwise.methods.judgement import checking_order, intervention_year, strategy_ranking
 
-METHODS: list[Method[Any, Any]] = []
+METHODS: list[Method[Any, Any]] = [intervention_year.METHOD, checking_order.METHOD, strategy_ranking.METHOD]

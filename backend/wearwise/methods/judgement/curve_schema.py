@@ -1,0 +1,121 @@
+"""A failure mode's chance of failing, year by year, from a table or a lifetime."""
+
+from itertools import pairwise
+from typing import Annotated, Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import ConfigDict, Field, model_validator
+
+from wearwise.errors import InputError
+from wearwise.methods.lifetime_schema import LifetimeValue
+from wearwise.methods.quantities import ADVANCED, Age, Duration, Probability
+from wearwise.numerics.arrays import Floats, floats
+from wearwise.risk.intervention import failed_by_year
+from wearwise.schema import Schema
+from wearwise.wording import figure
+
+MOST_YEARS = 200
+
+ByYear = Annotated[list[Probability], Field(max_length=MOST_YEARS + 1)]
+
+
+class Outlook(NamedTuple):
+    """Cumulative chances, with a row for each batch of a simulation, or one row if they are exact."""
+
+    failed: Floats
+    failed_after: Floats | None
+    """By so many years after the work. None if nothing fails then."""
+    doubts: tuple[str, ...] = ()
+    damage: Floats | None = None
+    limit: float | None = None
+
+
+def for_years(values: list[float], years: int, place: str) -> Floats:
+    if len(values) <= years:
+        raise InputError(f"{place}: needs {years + 1} numbers, for the years 0 to {years}, and has {len(values)}.")
+    return floats(values[: years + 1])[None]
+
+
+class TypedCurve(Schema):
+    """Chances that you have already, from a study or an expert."""
+
+    model_config = ConfigDict(title="A table of chances")
+    source: Literal["table"]
+    probabilities: ByYear = Field(description="If left alone: for year 0 (now), year 1, and so on to the last.")
+    probabilities_after: ByYear = Field([], description="For 0, 1, 2, ... years after the work. Default: none fails.")
+    meaning: Literal["cumulative", "yearly"] = Field(
+        "cumulative", description="The chance of having failed by that year, or of failing in it if sound until then."
+    )
+
+    @model_validator(mode="after")
+    def _rising(self) -> Self:
+        for name in ("probabilities", "probabilities_after") if self.meaning == "cumulative" else ():
+            for year, (earlier, later) in enumerate(pairwise(getattr(self, name)), 1):
+                if later < earlier:
+                    raise ValueError(f"{name} falls in year {year}, which cumulative chances cannot. Are they yearly?")
+        return self
+
+    def as_typed(self, years: int, place: str) -> tuple[Floats, Floats | None]:
+        after = self.probabilities_after
+        return (
+            for_years(self.probabilities, years, f"{place}.probabilities"),
+            for_years(after, years, f"{place}.probabilities_after") if after else None,
+        )
+
+    def outlook(self, years: int, place: str) -> Outlook:
+        before, after = self.as_typed(years, place)
+        unused = (f"its table goes on past year {years}, and the rest is not used.",)
+        doubts = unused if len(self.probabilities) > years + 1 else ()
+        return Outlook(self._cumulative(before), None if after is None else self._cumulative(after), doubts)
+
+    def _cumulative(self, chances: Floats) -> Floats:
+        return chances if self.meaning == "cumulative" else -np.expm1(np.log1p(-chances).cumsum(axis=-1))
+
+
+class LifetimeCurve(Schema):
+    """A fitted or estimated lifetime, for a part that works today."""
+
+    model_config = ConfigDict(title="A lifetime and an age")
+    source: Literal["lifetime-and-age"]
+    lifetime: LifetimeValue
+    present_age: Age
+    year_length: Duration = Field(
+        title="Length of a year",
+        description="In the lifetime's unit: 1 for years, 365.25 for a fit in days, or the running hours in a year.",
+    )
+    age_after: Age = Field(0, description="How old the work leaves it: 0 is as new.")
+    fails_afterwards: bool = Field(
+        True, description="Clear this if the work ends the risk for good.", json_schema_extra=ADVANCED
+    )
+    lifetime_after: LifetimeValue | None = Field(
+        None, description="If the work puts in a different kind of part.", json_schema_extra=ADVANCED
+    )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not self.fails_afterwards and (self.lifetime_after or self.age_after):
+            raise ValueError("lifetime_after and age_after have no meaning unless it fails_afterwards")
+        if max(self.present_age, self.age_after) > 1e6 * self.year_length:
+            raise ValueError("an age is over a million times year_length. Give them in the same unit")
+        return self
+
+    def outlook(self, years: int, place: str) -> Outlook:
+        before = self._failed(self.lifetime, self.present_age, years, f"{place}.present_age")
+        after = None
+        if self.fails_afterwards:
+            after = self._failed(self.lifetime_after or self.lifetime, self.age_after, years, f"{place}.age_after")
+        doubts = {
+            "by its lifetime, under 1 in 1,000 reach its present age. Check the lifetime and the unit of the age.": (
+                self.lifetime.build().survival(floats(self.present_age)).item() < 1e-3
+            ),
+            f"it has a chance of only {figure(before[0, -1], 2)} of failing at all. Check the length of a year.": (
+                before[0, -1] < 1e-4
+            ),
+        }
+        return Outlook(before, after, tuple(text for text, applies in doubts.items() if applies))
+
+    def _failed(self, lifetime: LifetimeValue, age: float, years: int, place: str) -> Floats:
+        failed = failed_by_year(lifetime.build(), age, self.year_length, years)
+        if np.isnan(failed).any():
+            raise InputError(f"{place}: by this lifetime, no part lasts to the age of {figure(age)}.")
+        return failed[None]

@@ -1,0 +1,257 @@
+"""`intervention-year`."""
+
+import math
+
+import numpy as np
+
+from wearwise.methods.charts import Figure, axis, chart, line, points
+from wearwise.methods.declaration import Method
+from wearwise.methods.judgement.curve_schema import LifetimeCurve, Outlook, TypedCurve, for_years
+from wearwise.methods.judgement.damage_schema import BATCHES
+from wearwise.methods.judgement.intervention_examples import EXAMPLES
+from wearwise.methods.judgement.intervention_schema import (
+    CostlyMode,
+    CostTrial,
+    Index,
+    InterventionYearInput,
+    InterventionYearResult,
+    ModeOutlook,
+    YearVerdict,
+    YearWorth,
+)
+from wearwise.methods.quantities import finite_or_none
+from wearwise.methods.simulation_schema import Simulation
+from wearwise.numerics.arrays import Floats
+from wearwise.numerics.simulation import Streams, estimate_mean
+from wearwise.risk.intervention import Worth, published_index, single_count
+from wearwise.wording import figure, percent, some
+
+_NAMES: dict[Index, str] = {"single-count": "Counting each failure once", "published": "By the published index"}
+
+
+def _outlooks(given: InterventionYearInput, batch_size: int) -> list[Outlook]:
+    years, random = given.remaining_life_years, Streams(given.seed).for_judging()
+    return [
+        mode.curve.outlook(years, f"modes[{row}].curve")
+        if isinstance(mode.curve, TypedCurve | LifetimeCurve)
+        else mode.curve.simulate(years, f"modes[{row}].curve", random, batch_size)
+        for row, mode in enumerate(given.modes)
+    ]
+
+
+def _worth(given: InterventionYearInput, outlooks: list[Outlook], index: Index) -> Worth:
+    """Of all the modes together, with a row for each batch."""
+    years = given.remaining_life_years
+    discount = (1 + given.discount_rate) ** -np.arange(years + 1.0)
+    avoided, outlay = np.zeros((2, BATCHES if given.simulated_modes else 1, years + 1))
+    for row, (mode, outlook) in enumerate(zip(given.modes, outlooks, strict=True)):
+        before, after, by_calendar = outlook.failed, outlook.failed_after, mode.published_probabilities_after
+        if index == "published" and isinstance(mode.curve, TypedCurve):
+            before, after = mode.curve.as_typed(years, f"modes[{row}].curve")
+        if index == "published" and by_calendar:
+            after = for_years(by_calendar, years, f"modes[{row}].published_probabilities_after")
+        terms = before, np.zeros_like(before) if after is None else after, mode.failure_cost, mode.intervention_cost
+        if index == "published":
+            worth = published_index(*terms, discount, by_calendar=bool(by_calendar))
+        else:
+            worth = single_count(*terms, discount)
+        avoided, outlay = avoided + worth.avoided_risk, outlay + worth.outlay
+    return Worth(avoided, outlay)
+
+
+def _pooled(worth: Worth) -> Worth:
+    return Worth(worth.avoided_risk.mean(axis=0), worth.outlay.mean(axis=0))
+
+
+def _top_years(npv: Floats) -> list[int]:
+    return np.flatnonzero(npv >= npv.max() - 1e-12 * abs(npv.max())).tolist()
+
+
+def _best_year(npv: Floats) -> int | None:
+    return _top_years(npv)[0] if npv.max() > 0 else None
+
+
+def _error(batches: Floats) -> float | None:
+    return estimate_mean(batches).standard_error.item() if len(batches) > 1 else None
+
+
+def _verdict(worth: Worth) -> YearVerdict:
+    pooled = _pooled(worth)
+    npv = pooled.npv()
+    return YearVerdict(
+        best_year=_best_year(npv),
+        npv=npv.max(),
+        standard_error=_error(worth.npv()[:, npv.argmax()]),
+        paying_years=np.flatnonzero(npv > 0).tolist(),
+        break_even_factor=finite_or_none(
+            np.where(pooled.avoided_risk > 0, pooled.avoided_risk / pooled.outlay, 0).max()
+        ),
+    )
+
+
+def _mode_outlook(mode: CostlyMode, outlook: Outlook, alert_level: float) -> ModeOutlook:
+    failed = outlook.failed.mean(axis=0)
+    damage = [] if outlook.damage is None else [finite_or_none(each) for each in outlook.damage]
+    return ModeOutlook(
+        name=mode.name,
+        final_probability=failed[-1],
+        standard_error=_error(outlook.failed[:, -1]),
+        alert_year=next((year for year, chance in enumerate(failed) if chance > alert_level), None),
+        critical_size=outlook.limit if mode.curve.source == "crack" else None,
+        final_damage=damage[-1] if damage else None,
+        probabilities=failed.tolist(),
+        probabilities_after=[] if outlook.failed_after is None else outlook.failed_after.mean(axis=0).tolist(),
+        damage=damage,
+    )
+
+
+def intervention_year(given: InterventionYearInput) -> InterventionYearResult:
+    batch_size = math.ceil(given.replications / BATCHES)
+    outlooks = _outlooks(given, batch_size)
+    worths = {index: _worth(given, outlooks, index) for index in _NAMES}
+    verdicts = {index: _verdict(worth) for index, worth in worths.items()}
+    chosen, verdict = _pooled(worths[given.index]), verdicts[given.index]
+    modes = [_mode_outlook(*pair, given.alert_level) for pair in zip(given.modes, outlooks, strict=True)]
+    any_failed = -np.expm1(np.log1p(-np.array([mode.probabilities for mode in modes])).sum(axis=0)) + 0.0
+    by_year = zip(*(_pooled(worth).npv() for worth in worths.values()), any_failed, strict=True)
+    simulation = None
+    if verdict.standard_error is not None:
+        simulation = Simulation(
+            seed=given.seed, replications=BATCHES * batch_size, standard_error=verdict.standard_error
+        )
+    return InterventionYearResult(
+        summary=_summary(given.index, verdicts, any_failed),
+        warnings=[
+            *(f"{mode.name}: {doubt}" for mode, each in zip(modes, outlooks, strict=True) for doubt in each.doubts),
+            *_doubts(given, modes, verdict),
+            *_close_calls(worths[given.index]),
+        ],
+        index=given.index,
+        best_year=verdict.best_year,
+        npv=max(verdict.npv, 0),
+        single_count=verdicts["single-count"],
+        published=verdicts["published"],
+        modes=modes,
+        sensitivity=[
+            CostTrial(cost_factor=factor, best_year=_best_year(chosen.npv(factor)), npv=chosen.npv(factor).max())
+            for factor in given.cost_factors
+        ],
+        years=[
+            YearWorth(year=year, single_count=once, published=published, failed_by_then=failed)
+            for year, (once, published, failed) in enumerate(by_year)
+        ],
+        simulation=simulation,
+    )
+
+
+def _doubts(given: InterventionYearInput, modes: list[ModeOutlook], verdict: YearVerdict) -> list[str]:
+    year = verdict.best_year
+    exposed = given.remaining_life_years if year is None else year
+    alerted = [mode.name for mode in modes if mode.alert_year is not None and mode.alert_year <= exposed]
+    cured = [
+        mode.name
+        for mode, stated in zip(modes, given.modes, strict=True)
+        if not mode.probabilities_after and not (given.index == "published" and stated.published_probabilities_after)
+    ]
+    again = [
+        mode.name for mode in modes if max(mode.probabilities_after[: len(mode.probabilities) - exposed] or [0]) > 0.5
+    ]
+    doubts = {
+        "The published index counts one failure in many years and pays for the work in every later year, so it is "
+        "not the worth of one outage.": given.index == "published",
+        f"The chance of failure passes the alert level of {percent(given.alert_level)} "
+        f"{'with no work done' if year is None else 'before the work'}, for {some(alerted)}. Only money is weighed "
+        "here: a safety limit may call for earlier work.": alerted,
+        f"Nothing is taken to fail after the work, for {some(cured)}. That flatters early work most.": (
+            cured and year is not None
+        ),
+        f"Even after the work, a failure is more likely than not, for {some(again)}. Only one outage and one failure "
+        "are counted, so look at a renewal policy too.": again and year is not None,
+        "The modes are counted apart, as if a failure in one neither ended the asset's life nor led to work on the "
+        "others. With several this likely to fail, that may overstate the risk that is avoided.": (
+            year is not None and sum(mode.final_probability > 0.2 for mode in modes) > 1
+        ),
+    }
+    return [text for text, applies in doubts.items() if applies]
+
+
+def _close_calls(worth: Worth) -> list[str]:
+    npv, batches = _pooled(worth).npv(), worth.npv()
+    best, *tied = _top_years(npv)
+    if tied and npv[best] > 0:
+        return [f"The NPV is just as high in year {some([*map(str, tied)])}."]
+    if len(batches) == 1:
+        return []
+    if abs(npv[best]) < 2 * estimate_mean(batches[:, best]).standard_error:
+        return ["The simulation cannot tell whether the work pays. More replications would."]
+    gaps = estimate_mean(batches[:, best] - batches.T)
+    close = np.flatnonzero(gaps.mean < 2 * gaps.standard_error)
+    if len(close) and npv[best] > 0:
+        return [f"The simulation cannot tell the best year from year {some([*map(str, close)])}."]
+    return []
+
+
+def _summary(index: Index, verdicts: dict[Index, YearVerdict], any_failed: Floats) -> str:
+    verdict = verdicts[index]
+    ((other_name, other),) = [(_NAMES[name], each) for name, each in verdicts.items() if name != index]
+    beside = (
+        "no year pays" if other.best_year is None else f"the best is year {other.best_year}, at {figure(other.npv)}"
+    )
+    by = ", by the published index" if index == "published" else ""
+    if verdict.best_year is None:
+        lead = f"Do nothing: the work pays in no year{by}. The chance of a failure is {percent(any_failed[-1])}"
+    else:
+        when = f"in year {verdict.best_year}" if verdict.best_year else "now (year 0)"
+        lead = f"Intervene {when}, for a net present value of {figure(verdict.npv)}{by}"
+        if verdict.best_year:
+            lead += f". The chance of a failure before then is {percent(any_failed[verdict.best_year])}"
+    return f"{lead}. {other_name}, {beside}."
+
+
+def _charts(result: InterventionYearResult) -> list[Figure]:
+    years, x = [each.year for each in result.years], axis("Year from now")
+
+    def worth(index: Index, title: str, values: list[float]) -> Figure:
+        traces = [
+            line("Intervene", years, values),
+            line("Do nothing", [0, years[-1]], [0, 0], "reference", dash="dash"),
+        ]
+        best = (result.published if index == "published" else result.single_count).best_year
+        if best is not None:
+            traces.append(points("Best year", [best], [values[best]], "best", size=13))
+        return chart(title, traces, x=x, y=axis("Net present value"), units={"y": "money"})
+
+    once = worth("single-count", "Worth of one outage, by its year", [each.single_count for each in result.years])
+    published = worth("published", "The published index", [each.published for each in result.years])
+    chances = [line(mode.name, years, mode.probabilities, "part") for mode in result.modes]
+    y = axis("Chance of having failed", rangemode="tozero", tickformat=".2~%", hoverformat=".3~%")
+    charts = [once, published] if result.index == "single-count" else [published, once]
+    charts.insert(1, chart("Risk if left alone", chances, x=x, y=y))
+    shares = {
+        mode.name: [None if each is None else each / (mode.critical_size or 1) for each in mode.damage]
+        for mode in result.modes
+        if mode.damage
+    }
+    if shares:
+        traces = [line(name, years, values, "part") for name, values in shares.items()]
+        traces.append(line("Failure", [0, years[-1]], [1, 1], "reference", dash="dash"))
+        y = axis("Share of the critical size or wear", range=[0, 2])
+        charts.append(chart("Damage, with every figure at its mean", traces, x=x, y=y))
+    return charts
+
+
+METHOD = Method(
+    name="intervention-year",
+    title="The best year for one outage",
+    question="An ageing asset has some years left. Is a test-and-repair outage worth its cost, and in which year?",
+    topic="Overhauls",
+    input_type=InterventionYearInput,
+    result_type=InterventionYearResult,
+    function=intervention_year,
+    charts=_charts,
+    sources=[
+        "A paper on risk-based preventive maintenance of steam turbine rotors, Eksploatacja i Niezawodnosc - "
+        "Maintenance and Reliability 24(3), 2022"
+    ],
+    examples=EXAMPLES,
+)
