@@ -40,7 +40,7 @@ def entropy_weights(table: Floats) -> Floats:
 def pooled_rating(ratings: Floats, weights: Floats) -> Floats:
     """From each expert's degrees of belief for and against, to the least and most that they jointly allow."""
     shares = weights / weights.sum()
-    return 1 - np.array([np.prod((1 - ratings[:, 0]) ** shares), np.prod(ratings[:, 1] ** shares)])
+    return floats([1 - np.prod((1 - ratings[:, 0]) ** shares), 1 - np.prod(ratings[:, 1] ** shares)])
 
 
 def _scaled(table: Floats) -> Floats:

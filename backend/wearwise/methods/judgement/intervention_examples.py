@@ -1,5 +1,6 @@
 """Examples for `intervention-year`. The source gives no geometry factor or discount rate: these two are assumed."""
 
+from copy import deepcopy
 from typing import Any
 
 _Input = dict[str, Any]
@@ -27,7 +28,12 @@ def _cracks(pace: str, size: float, cost: float = 15) -> list[_Input]:
         "standard_deviations": {"initial_size": 0.5},
     }
     return [
-        {"name": name, "curve": curve | {"creep_stress": stress}, "failure_cost": 100, "intervention_cost": cost}
+        {
+            "name": name,
+            "curve": deepcopy(curve) | {"creep_stress": stress},
+            "failure_cost": 100,
+            "intervention_cost": cost,
+        }
         for name, stress in (("HP rotor, crack", 55), ("IP rotor, crack", 60))
     ]
 
@@ -45,7 +51,7 @@ def _wear(pace: str, used: float, cost: float = 15, **others: float) -> list[_In
         **others,
     }
     return [
-        {"name": name, "curve": curve | {"starts": starts}, "failure_cost": 75, "intervention_cost": cost}
+        {"name": name, "curve": deepcopy(curve) | {"starts": starts}, "failure_cost": 75, "intervention_cost": cost}
         for name, starts in (("HP rotor, wear", _starts(pace, 300, 400)), ("IP rotor, wear", _starts(pace, 350, 450)))
     ]
 

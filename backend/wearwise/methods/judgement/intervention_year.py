@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from wearwise.methods.charts import Figure, axis, chart, line, points
 from wearwise.methods.declaration import Method
 from wearwise.methods.judgement.curve_schema import LifetimeCurve, Outlook, TypedCurve, for_years
 from wearwise.methods.judgement.damage_schema import BATCHES
+from wearwise.methods.judgement.intervention_charts import intervention_charts
 from wearwise.methods.judgement.intervention_examples import EXAMPLES
 from wearwise.methods.judgement.intervention_schema import (
     CostlyMode,
@@ -208,38 +208,6 @@ def _summary(index: Index, verdicts: dict[Index, YearVerdict], any_failed: Float
     return f"{lead}. {other_name}, {beside}."
 
 
-def _charts(result: InterventionYearResult) -> list[Figure]:
-    years, x = [each.year for each in result.years], axis("Year from now")
-
-    def worth(index: Index, title: str, values: list[float]) -> Figure:
-        traces = [
-            line("Intervene", years, values),
-            line("Do nothing", [0, years[-1]], [0, 0], "reference", dash="dash"),
-        ]
-        best = (result.published if index == "published" else result.single_count).best_year
-        if best is not None:
-            traces.append(points("Best year", [best], [values[best]], "best", size=13))
-        return chart(title, traces, x=x, y=axis("Net present value"), units={"y": "money"})
-
-    once = worth("single-count", "Worth of one outage, by its year", [each.single_count for each in result.years])
-    published = worth("published", "The published index", [each.published for each in result.years])
-    chances = [line(mode.name, years, mode.probabilities, "part") for mode in result.modes]
-    y = axis("Chance of having failed", rangemode="tozero", tickformat=".2~%", hoverformat=".3~%")
-    charts = [once, published] if result.index == "single-count" else [published, once]
-    charts.insert(1, chart("Risk if left alone", chances, x=x, y=y))
-    shares = {
-        mode.name: [None if each is None else each / (mode.critical_size or 1) for each in mode.damage]
-        for mode in result.modes
-        if mode.damage
-    }
-    if shares:
-        traces = [line(name, years, values, "part") for name, values in shares.items()]
-        traces.append(line("Failure", [0, years[-1]], [1, 1], "reference", dash="dash"))
-        y = axis("Share of the critical size or wear", range=[0, 2])
-        charts.append(chart("Damage, with every figure at its mean", traces, x=x, y=y))
-    return charts
-
-
 METHOD = Method(
     name="intervention-year",
     title="The best year for one outage",
@@ -248,7 +216,7 @@ METHOD = Method(
     input_type=InterventionYearInput,
     result_type=InterventionYearResult,
     function=intervention_year,
-    charts=_charts,
+    charts=intervention_charts,
     sources=[
         "A paper on risk-based preventive maintenance of steam turbine rotors, Eksploatacja i Niezawodnosc - "
         "Maintenance and Reliability 24(3), 2022"
