@@ -43,7 +43,11 @@ class SystemGate(Schema):
         Annotated[
             Annotated[PartName, Tag("<part>")] | Annotated["SystemGate", Tag("<gate>")], Discriminator(_kind_of_input)
         ]
-    ] = Field(min_length=1, description="Parts by name, and gates. One name under several gates is one part.")
+    ] = Field(
+        min_length=1,
+        max_length=MOST_ENTRIES,
+        description="Parts by name, and gates. One name under several gates is one part.",
+    )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
