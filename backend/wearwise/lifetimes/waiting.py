@@ -40,8 +40,10 @@ class Waits:
         self._first, self._last = onset.age_at(floats(1e-16)).item(), onset.last_age(-np.log(_NEGLIGIBLE))
 
     @quietly
-    def at(self, interval: float) -> tuple[Floats, Floats]:
-        breaks = np.concatenate([[0], self._breaks[(self._breaks > 0) & (self._breaks < interval)], [interval]])
+    def at(self, interval: float, breaks: Floats | None = None) -> tuple[Floats, Floats]:
+        """Sorted `breaks` take the place of the usual ones, where they depend on the interval."""
+        breaks = self._breaks if breaks is None else breaks
+        breaks = np.concatenate([[0], breaks[(breaks > 0) & (breaks < interval)], [interval]])
         if isinstance(self._onset, Exponential):
             # With no memory, every period is like the first.
             waits, weights = self._rough(floats(1), interval, breaks)

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
 from wearwise.errors import InputError
-from wearwise.methods.delay_time_inspection import InspectionDurations
+from wearwise.methods.inspection.delay_time_schema import InspectionDurations
 from wearwise.methods.lifetime_schema import adds_to_one
 from wearwise.methods.policy_schema import Point, PolicyInput, PolicyResult, WithGoals
 from wearwise.methods.quantities import (

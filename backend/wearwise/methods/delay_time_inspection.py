@@ -1,122 +1,138 @@
 """`delay-time-inspection`."""
 
 import math
-from typing import Literal, Self
-
-from pydantic import Field, field_validator, model_validator
+from copy import copy
+from dataclasses import replace
 
 from wearwise.errors import InputError
 from wearwise.methods.declaration import Method
-from wearwise.methods.lifetime_schema import DiscreteLifetime, LifetimeValue
+from wearwise.methods.inspection.delay_time_examples import EXAMPLES
+from wearwise.methods.inspection.delay_time_schema import DelayTimeInput, DelayTimeResult, InspectionCycle, OtherAim
+from wearwise.methods.inspection.delay_time_sensitivity import downtime_share, excess, sensitivity
+from wearwise.methods.inspection.shared import JOURNAL, TOPIC, is_memoryless
 from wearwise.methods.policy_charts import policy_charts
-from wearwise.methods.policy_schema import PolicyInput, PolicyResult, RenewalDurations, WithGoals
-from wearwise.methods.policy_solver import Phrases, solve_policy
-from wearwise.methods.quantities import ADVANCED, Age, Cost, FailureCost, InspectionCost
+from wearwise.methods.policy_solver import Fields, Phrases, allowed_by, point_at, solve_policy
 from wearwise.methods.sources import ARTS
-from wearwise.policies.delay_time import DelayTimeInspection
-from wearwise.policies.performance import LEAST_COST, Terms
-from wearwise.schema import Schema
+from wearwise.numerics.arrays import floats
+from wearwise.policies.defect_inspection import DefectInspection
+from wearwise.policies.performance import Objective
+from wearwise.policies.search import choose_interval
+from wearwise.wording import figure, percent
 
-_ACT = "Inspect at intervals of {interval}, and renew when a defect is found"
-_MOST_PARTS, _MOST_DELAY_STEPS = 6, 200
-
-
-class DefectAndDelay(Schema):
-    time_to_defect: LifetimeValue = Field(description="From new until an inspection could find a defect.")
-    delay: LifetimeValue = Field(description="From then until it fails: the P-F interval.")
-    preventive_cost: Cost = Field(description="Renewing a unit that is found defective.")
-    failure_cost: FailureCost
-
-    @field_validator("time_to_defect", "delay")
-    @classmethod
-    def _quick_enough(cls, lifetime: LifetimeValue) -> LifetimeValue:
-        if len(lifetime.leaves()) > _MOST_PARTS:
-            raise ValueError(f"may combine at most {_MOST_PARTS} lifetimes")
-        return lifetime
-
-    @model_validator(mode="after")
-    def _can_be_worked_out(self) -> Self:
-        leaves = [leaf for each in (self.time_to_defect, self.delay) for leaf in each.leaves()]
-        if sum(len(leaf.probabilities) for leaf in leaves if isinstance(leaf, DiscreteLifetime)) > _MOST_DELAY_STEPS:
-            raise ValueError(f"time_to_defect and delay may have at most {_MOST_DELAY_STEPS} discrete steps in all")
-        return self
-
-    def inspected(
-        self, inspection_cost: float, repair_cost: float | None, terms: Terms = LEAST_COST
-    ) -> DelayTimeInspection:
-        onset = self.time_to_defect.build()
-        if not math.isfinite(onset.mean().item()):
-            raise InputError("time_to_defect: it must have a finite mean.")
-        return DelayTimeInspection(
-            onset,
-            self.delay.build(),
-            inspection_cost=inspection_cost,
-            preventive_cost=self.preventive_cost,
-            failure_cost=self.failure_cost,
-            repair_cost=repair_cost,
-            terms=terms,
-        )
+_EVERY = "Inspect at intervals of {interval}"
+_SINGLE = Phrases(f"{_EVERY}, and renew when a defect is found")
+_PATCHED = Phrases(_SINGLE.act, "Keep repairing, and do not inspect", "repairing for ever")
+_STREAM = Phrases(f"{_EVERY}, and put right each defect that is found", "Inspection does not pay", "never inspecting")
+_GRADED = Phrases(f"{_EVERY}, repair a slight defect, and renew for a bad one")
+_ENDLESS, _LONG_BREAKDOWNS, _NOTABLE_ERROR = 1e12, 0.1, 1e-3
 
 
-class InspectionDurations(RenewalDurations):
-    __doc__ = RenewalDurations.__doc__
-    inspection: Age = 0
-
-
-class DelayTimeDurations(InspectionDurations):
-    __doc__ = RenewalDurations.__doc__
-    repair: Age = 0
-
-
-class DelayTimeInput(PolicyInput, WithGoals, DefectAndDelay):
-    inspection_cost: InspectionCost
-    on_failure: Literal["replace", "minimal_repair"] = Field(
-        "replace", description="Renew it at once, or patch it and renew it at the next inspection."
+def delay_time_inspection(given: DelayTimeInput) -> DelayTimeResult:
+    policy, stream = given.policy(), given.defects == "stream"
+    phrases = (
+        _STREAM if stream else _GRADED if given.minor_stage else _SINGLE if given.repair_cost is None else _PATCHED
     )
-    repair_cost: Cost | None = Field(None, description="Of a patch. Only with minimal repair.")
-    durations: DelayTimeDurations | None = Field(None, title="Downtime", json_schema_extra=ADVANCED)
+    fields = solve_policy(policy, given, phrases)
+    best = fields["optimum"] = _detailed(fields["optimum"], policy, given)
+    fields["evaluated"] = [_detailed(point, policy, given) for point in fields["evaluated"]]
+    fields["warnings"] += _doubts(given, [best, *fields["evaluated"]])
+    if other := _other_aim(given, policy, best):
+        fields["summary"] += _other_aim_in_words(other)
+    if len(given.evaluate_at) == 1 and (rate := fields["evaluated"][0]["cost_rate"]) is not None:
+        fields["summary"] += f" An interval of {figure(given.evaluate_at[0], 4)} costs {figure(rate, 4)}."
+    varied = sensitivity(given, best["interval"] or math.inf) if stream else []
+    return DelayTimeResult(**fields, other_aim=other, sensitivity=varied)
 
-    @model_validator(mode="after")
-    def _repairs_are_priced(self) -> Self:
-        if (self.on_failure == "minimal_repair") != (self.repair_cost is not None):
-            raise ValueError('repair_cost is needed where on_failure is "minimal_repair", and only there')
-        if self.on_failure == "replace" and self.durations and self.durations.repair:
-            raise ValueError('durations.repair needs on_failure to be "minimal_repair"')
-        return self
+
+def _detailed(point: Fields, policy: DefectInspection, given: DelayTimeInput) -> Fields:
+    interval = point["interval"]
+    point = point | {"downtime_share": downtime_share(point)}
+    if given.consequence_cost:
+        costs = (policy.performance(floats([[interval]])) if interval else policy.limit()).costs
+        share = given.consequence_cost / (given.consequence_cost + given.failure_cost)
+        point["consequence_rate"] = share * costs.get("failure", floats(0)).item()
+    if interval is None or point["cost_rate"] is None:
+        return point
+    cycle = policy.cycle(floats([[interval]]))
+    jobs = {cause: count.item() for cause, count in cycle.jobs.items()}
+    point["failure_share"] = 1 - point["reliability"]
+    if jobs.get("minor", 0) < _ENDLESS and math.isfinite(sum(jobs.values())):
+        length = cycle.running.item() + sum(policy.prices[cause].duration * count for cause, count in jobs.items())
+        point["cycle"] = InspectionCycle(
+            length=length,
+            cost=length * point["cost_rate"],
+            inspections=jobs["inspection"],
+            defects_caught=jobs["preventive"],
+            failures=jobs["failure"],
+            minor_repairs=jobs.get("minor"),
+        )
+    return point
 
 
-def delay_time_inspection(given: DelayTimeInput) -> PolicyResult:
-    policy = given.inspected(given.inspection_cost, given.repair_cost, given.terms())
-    patching = Phrases(_ACT, "Keep repairing, and do not inspect", "repairing for ever")
-    return PolicyResult(**solve_policy(policy, given, Phrases(_ACT) if given.on_failure == "replace" else patching))
+def _other_aim(given: DelayTimeInput, policy: DefectInspection, best: Fields) -> OtherAim | None:
+    if not any(given.job_durations().values()):
+        return None
+    aim: Objective = "availability" if given.objective == "cost" else "cost"
+    # A copy keeps the cycles that have been worked out.
+    rival = copy(policy)
+    rival.terms = replace(policy.terms, objective=aim)
+    try:
+        other = _detailed(point_at(rival, choose_interval(rival, allowed_by(given.search)).interval), rival, given)
+    except InputError:
+        return None
+    cheapest, most_available = (other, best) if aim == "cost" else (best, other)
+    return OtherAim(
+        **other,
+        objective=aim,
+        extra_cost=excess(most_available["cost_rate"], cheapest["cost_rate"]),
+        extra_downtime=excess(cheapest["downtime_share"], most_available["downtime_share"]),
+    )
+
+
+def _other_aim_in_words(other: OtherAim) -> str:
+    when = f"at intervals of {figure(other.interval, 4)}" if other.interval else "with no inspection"
+    if other.objective == "cost":
+        return f" The cost is least {when}."
+    dearer = f", which costs {percent(other.extra_cost)} more" if other.extra_cost else ""
+    return f" Downtime is least {when}{dearer}."
+
+
+def _doubts(given: DelayTimeInput, points: list[Fields]) -> list[str]:
+    doubts = []
+    if given.defects == "stream":
+        if not is_memoryless(given.time_to_defect):
+            doubts.append(
+                "In a stream, defects take no notice of inspections or of age, so only the mean of time_to_defect "
+                f"counts: {figure(given.onset().mean().item())}."
+            )
+        broken = given.job_durations().get("failure", 0) / given.onset().mean().item()
+        if not given.breakdowns_stop_clock and broken * points[0].get("failure_share", 1) > _LONG_BREAKDOWNS:
+            doubts.append(
+                "Breakdowns take up over a tenth of the interval, yet defects are taken to arise meanwhile. That "
+                "overstates downtime and cost: consider breakdowns_stop_clock."
+            )
+    if given.minor_stage:
+        finer = given.policy(fineness=3)
+        checked = [point for point in points[:6] if point["interval"] and point["cost_rate"]]
+        errors = [abs(point_at(finer, each["interval"])["cost_rate"] / each["cost_rate"] - 1) for each in checked]
+        if (error := max(errors, default=0)) > _NOTABLE_ERROR:
+            doubts.append(f"The stages change abruptly, and a finer calculation moves the cost by {percent(error)}.")
+    return doubts
 
 
 METHOD = Method(
     name="delay-time-inspection",
     title="Inspection for defects",
     question="How often should something be inspected, to catch a defect before it becomes a failure?",
-    topic="When to inspect",
+    topic=TOPIC,
     input_type=DelayTimeInput,
-    result_type=PolicyResult,
+    result_type=DelayTimeResult,
     function=delay_time_inspection,
     charts=policy_charts,
-    sources=[f"{ARTS}, section 5.1"],
-    examples={
-        "A bearing that grows noisy before it fails": {
-            "time_to_defect": {"family": "weibull", "shape": 2, "scale": 10},
-            "delay": {"family": "weibull", "shape": 3, "scale": 1.5},
-            "inspection_cost": 20,
-            "preventive_cost": 300,
-            "failure_cost": 4000,
-        },
-        "Arts, example 5.2: failures are patched": {
-            "time_to_defect": {"family": "exponential", "rate": 0.5},
-            "delay": {"family": "exponential", "rate": 4},
-            "inspection_cost": 5,
-            "preventive_cost": 100,
-            "failure_cost": 175,
-            "on_failure": "minimal_repair",
-            "repair_cost": 85,
-        },
-    },
+    sources=[
+        f"{ARTS}, section 5.1",
+        f"Werbinska-Wojciechowska and Zajac, on Christer and Waller's model, {JOURNAL}, 174-185",
+        f"Yang, Zhao, Kang, Li and Teng, on a three-stage failure process, {JOURNAL}, 165-173",
+    ],
+    examples=EXAMPLES,
 )

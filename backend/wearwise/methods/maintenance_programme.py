@@ -9,7 +9,7 @@ from wearwise.errors import InputError
 from wearwise.methods.charts import Figure, axis, bars, chart
 from wearwise.methods.control_limit_schema import MonitoredWear
 from wearwise.methods.declaration import Method
-from wearwise.methods.delay_time_inspection import DefectAndDelay
+from wearwise.methods.inspection.delay_time_schema import DefectAndDelay
 from wearwise.methods.lifetime_schema import LifetimeValue
 from wearwise.methods.policy_charts import policy_charts
 from wearwise.methods.policy_schema import PolicyInput, PolicyResult

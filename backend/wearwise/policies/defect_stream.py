@@ -5,14 +5,14 @@ import numpy as np
 from wearwise.lifetimes.base import Lifetime
 from wearwise.lifetimes.time_failed import time_failed
 from wearwise.numerics.arrays import Floats, floats, merge_rows, quietly
-from wearwise.policies.base import IntervalPolicy, candidates_for, spread
+from wearwise.policies.base import candidates_for, spread
+from wearwise.policies.defect_inspection import Cycle, DefectInspection, chances_of_missing
 from wearwise.policies.performance import LEAST_COST, Performance, Terms, renewal_reward
 
-_NEGLIGIBLE = 1e-14
 _CHECKS_AIMED = np.arange(1.0, 9)[:, None, None]
 
 
-class DefectStreamInspection(IntervalPolicy):
+class DefectStreamInspection(DefectInspection):
     """Defects arise as a Poisson process. Each inspection finds each one with the chance r, and it is put right.
 
     A defect waits between n and n + 1 intervals with the chance r (1 - r)^n, evenly spread. So with G the integral of
@@ -33,10 +33,10 @@ class DefectStreamInspection(IntervalPolicy):
         terms: Terms = LEAST_COST,
     ) -> None:
         self._rate, self._delay, self.terms = floats(defect_rate), delay, terms
-        self._prices = terms.prices(inspection=inspection_cost, preventive=preventive_cost, failure=failure_cost)
-        self._within_interval = 0.0 if breakdowns_stop_clock else self._prices["failure"].duration
+        self.prices = terms.prices(inspection=inspection_cost, preventive=preventive_cost, failure=failure_cost)
+        self._within_interval = 0.0 if breakdowns_stop_clock else self.prices["failure"].duration
         self._time_failed = time_failed(delay)
-        self._found_at = chances_of_finding(detection_probability)
+        self._found_at = detection_probability * chances_of_missing(detection_probability)
         self.cheap = detection_probability == 1
 
     @quietly
@@ -49,13 +49,13 @@ class DefectStreamInspection(IntervalPolicy):
         return floats(np.minimum(self._found_at[0] * failed / interval, 1))
 
     @quietly
-    def performance(self, interval: Floats) -> Performance:
+    def cycle(self, interval: Floats) -> Cycle:
         share, defects = self.breakdown_share(interval), self._rate * interval
         jobs = {"inspection": np.ones_like(defects), "preventive": defects * (1 - share), "failure": defects * share}
-        return renewal_reward(self._prices, jobs, interval - self._within_interval * jobs["failure"], 1 - share)
+        return Cycle(jobs, interval - self._within_interval * jobs["failure"], 1 - share)
 
     def limit(self) -> Performance:
-        return renewal_reward(self._prices, {"failure": self._rate}, 1 - self._within_interval * self._rate, floats(0))
+        return renewal_reward(self.prices, {"failure": self._rate}, 1 - self._within_interval * self._rate, floats(0))
 
     def typical_interval(self) -> Floats:
         return self._delay.quantile(floats(0.6))
@@ -68,10 +68,3 @@ class DefectStreamInspection(IntervalPolicy):
         even = candidates_for(self._delay, shortest, longest)
         merged = merge_rows(even, spread(longest, 1e6 * longest, 8), kinks.reshape(-1, kinks.shape[-1]))
         return np.maximum(merged, shortest)
-
-
-def chances_of_finding(detection_probability: float) -> Floats:
-    """That a defect which lasts is found at the first inspection after it arises, the second, and so on."""
-    missed = 1 - detection_probability
-    count = int(np.ceil(np.log(_NEGLIGIBLE) / np.log(missed))) if missed else 1
-    return floats(detection_probability * missed ** np.arange(count))

@@ -9,18 +9,20 @@ from scipy.interpolate import CubicHermiteSpline
 from wearwise.lifetimes.base import JUST_BEFORE, Lifetime
 from wearwise.lifetimes.waiting import Waits, telling_ages
 from wearwise.numerics.arrays import Floats, floats, merge_rows, quietly, times
-from wearwise.policies.base import IntervalPolicy, one_by_one, spread
+from wearwise.policies.base import one_by_one, spread
+from wearwise.policies.defect_inspection import Cycle, DefectInspection, chances_of_missing
 from wearwise.policies.performance import LEAST_COST, Performance, Terms, renewal_reward
 
 _JUMPS_AIMED_AT = 4
 _CHECKS_AIMED = np.arange(1.0, 25)[:, None]
 
 
-class DelayTimeInspection(IntervalPolicy):
+class DelayTimeInspection(DefectInspection):
     """A defect that arises at X waits U for the K-th inspection, and fails first with the chance F_Y(U).
 
     With no `repair_cost` a failure is renewed at once, which spares that inspection. With one, it is patched, H_Y(U)
     times in all, and the unit is renewed at the inspection. Either way a cycle runs from one renewal to the next.
+    Each inspection finds a defect with the `detection_probability`, but a failure is never overlooked.
     """
 
     def __init__(
@@ -32,18 +34,21 @@ class DelayTimeInspection(IntervalPolicy):
         preventive_cost: float,
         failure_cost: float,
         repair_cost: float | None = None,
+        detection_probability: float = 1.0,
         terms: Terms = LEAST_COST,
     ) -> None:
         self._onset, self._delay, self.terms = time_to_defect, delay, terms
         self._patched = repair_cost is not None
-        self._prices = terms.prices(
+        self.prices = terms.prices(
             inspection=inspection_cost, preventive=preventive_cost, failure=failure_cost, repair=repair_cost or 0.0
         )
         self._cost_ratio = inspection_cost / (inspection_cost + failure_cost + (repair_cost or 0) or 1)
         self._onset_mean = time_to_defect.mean().item()
         breaks = telling_ages(delay)
         # Patched failures go on mounting long after survival has come to nothing.
-        self._waits = Waits(time_to_defect, np.union1d(breaks, delay.landmarks()[-12:, 0]) if self._patched else breaks)
+        self._breaks = np.union1d(breaks, delay.landmarks()[-12:, 0]) if self._patched else breaks
+        self._waits = Waits(time_to_defect, self._breaks)
+        self._missed, self._longest_delay = chances_of_missing(detection_probability), float(breaks[-1])
         self._cycle = cache(self._work_out_cycle)
         quartiles = time_to_defect.quantile(floats([0.25, 0.75]))
         # The defect's age can be foreseen.
@@ -55,17 +60,27 @@ class DelayTimeInspection(IntervalPolicy):
 
     @quietly
     def _work_out_cycle(self, interval: float) -> tuple[float, float, float]:
-        """The chance of a failure, the mean of K, and the running time or else the repairs after the defect."""
-        waits, weights = self._waits.at(interval)
-        waits, weights = waits[weights > 0], weights[weights > 0]
-        hazards = self._delay.cumulative_hazard(waits)
-        failing = min(float(weights @ -np.expm1(-hazards)), 1.0)
-        afterwards = times(weights, hazards if self._patched else self._time_to_failure(waits)).sum()
+        """The chance of a failure, the periods begun, and the running time or else the repairs after the defect."""
+        missed = self._missed[: int(min(self._longest_delay / interval + 2, len(self._missed)))]
+        waits, weights = self._waits_at(interval, len(missed))
+        # A row for each inspection that the defect may meet. It is still there for it only if the earlier ones missed.
+        ages = waits + interval * np.arange(len(missed))[:, None]
+        hazards = self._delay.cumulative_hazard(ages)
+        gained = np.diff(hazards, axis=0, prepend=0)
+        lasted = np.vstack([np.ones_like(waits), np.exp(-hazards[:-1])])
+        failing = min(float(missed @ times(lasted, -np.expm1(-gained)) @ weights), 1.0)
+        added = times(lasted, gained) if self._patched else np.diff(self._time_to_failure(ages), axis=0, prepend=0)
         # K T = X + U, so no second sum over the periods is needed.
-        return failing, (self._onset_mean + float(weights @ waits)) / interval, float(afterwards)
+        periods = (self._onset_mean + weights @ waits) / interval + missed[1:] @ lasted[1:] @ weights
+        return failing, float(periods), float(missed @ added @ weights)
+
+    def _waits_at(self, interval: float, inspections: int) -> tuple[Floats, Floats]:
+        breaks = self._breaks[self._breaks < inspections * interval]
+        waits, weights = self._waits.at(interval, np.unique(breaks % interval))
+        return waits[weights > 0], weights[weights > 0]
 
     @quietly
-    def performance(self, interval: Floats) -> Performance:
+    def cycle(self, interval: Floats) -> Cycle:
         failing, checks, afterwards = one_by_one(self._cycle, interval)
         jobs = {
             "inspection": checks if self._patched else checks - failing,
@@ -73,13 +88,13 @@ class DelayTimeInspection(IntervalPolicy):
             "failure": failing,
         }
         if self._patched:
-            return renewal_reward(self._prices, jobs | {"repair": afterwards}, interval * checks, 1 - failing)
-        return renewal_reward(self._prices, jobs, self._onset_mean + afterwards, 1 - failing)
+            return Cycle(jobs | {"repair": afterwards}, interval * checks, 1 - failing)
+        return Cycle(jobs, self._onset_mean + afterwards, 1 - failing)
 
     def limit(self) -> Performance:
         if self._patched:
-            return renewal_reward(self._prices, {"repair": self._delay.limiting_hazard()}, floats(1), floats(0))
-        return renewal_reward(self._prices, {"failure": floats(1)}, self._onset_mean + self._delay.mean(), floats(0))
+            return renewal_reward(self.prices, {"repair": self._delay.limiting_hazard()}, floats(1), floats(0))
+        return renewal_reward(self.prices, {"failure": floats(1)}, self._onset_mean + self._delay.mean(), floats(0))
 
     def typical_interval(self) -> Floats:
         return self._delay.quantile(floats(0.6))
@@ -90,7 +105,9 @@ class DelayTimeInspection(IntervalPolicy):
         longest = 3 * (self._onset.quantile(floats(0.999)) + self._delay.quantile(floats(0.999)))
         count = int(np.clip(6 * np.log(longest / shortest).item(), 40, 120))
         delays = np.append(_likeliest_kinks(self._delay), delay)
-        blocks = [spread(shortest, longest, count), spread(longest, 1e6 * longest, 8), delays[:, None]]
+        # Where defects are missed, it also pays to fit a whole number of inspections into the delay.
+        delays = (delays / _CHECKS_AIMED[: min(len(self._missed), 8)]).reshape(-1, 1)
+        blocks = [spread(shortest, longest, count), spread(longest, 1e6 * longest, 8), delays]
         if self.saw_toothed:
             # The curve dips wherever some inspection comes soon after the likely onset.
             onsets = np.append(_likeliest_kinks(self._onset), self._onset.quantile(floats([0.7, 0.97])))

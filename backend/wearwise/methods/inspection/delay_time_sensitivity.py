@@ -1,0 +1,61 @@
+"""How the best interval for a stream of defects moves when one input is halved or doubled."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from wearwise.errors import InputError
+from wearwise.methods.inspection.delay_time_schema import DelayTimeInput, InspectionSensitivity
+from wearwise.methods.lifetime_schema import ExponentialLifetime
+from wearwise.methods.policy_solver import Fields, allowed_by, point_at
+from wearwise.policies.search import choose_interval
+
+_FACTORS = (0.5, 2)
+
+
+def _variants(given: DelayTimeInput, factor: float) -> Iterator[tuple[str, DelayTimeInput]]:
+    between = ExponentialLifetime.model_construct(family="exponential", rate=factor / given.onset().mean().item())
+    yield "Defect rate", given.model_copy(update={"time_to_defect": between})
+    costs = {"inspection_cost": "Inspection cost", "preventive_cost": "Preventive cost", "failure_cost": "Failure cost"}
+    for field, name in costs.items():
+        if given.objective == "cost" and (cost := getattr(given, field)):
+            yield name, given.model_copy(update={field: factor * cost})
+    times = {"inspection": "Inspection time", "preventive": "Time to put right", "failure": "Breakdown time"}
+    for job, name in times.items():
+        if given.durations and (time := getattr(given.durations, job)):
+            yield name, given.model_copy(update={"durations": given.durations.model_copy(update={job: factor * time})})
+
+
+def sensitivity(given: DelayTimeInput, chosen: float) -> list[InspectionSensitivity]:
+    """A change that leaves no best interval has no row."""
+    rows = []
+    for variants in zip(*(_variants(given, factor) for factor in _FACTORS), strict=True):
+        for factor, (name, variant) in zip(_FACTORS, variants, strict=True):
+            with suppress(InputError):
+                rows.append(_row(name, factor, variant, chosen))
+    return rows
+
+
+def _row(name: str, factor: float, variant: DelayTimeInput, chosen: float) -> InspectionSensitivity:
+    policy = variant.policy()
+    best, kept = (
+        point_at(policy, each) for each in (choose_interval(policy, allowed_by(variant.search)).interval, chosen)
+    )
+    for point in (best, kept):
+        point["downtime_share"] = downtime_share(point)
+    aim = "cost_rate" if variant.objective == "cost" else "downtime_share"
+    return InspectionSensitivity(
+        input=name,
+        factor=factor,
+        interval=best["interval"],
+        cost_rate=best["cost_rate"],
+        downtime_share=best["downtime_share"],
+        regret=excess(kept[aim], best[aim]),
+    )
+
+
+def downtime_share(point: Fields) -> float | None:
+    return None if point["availability"] is None else 1 - point["availability"]
+
+
+def excess(value: float | None, least: float | None) -> float | None:
+    return max(value / least - 1, 0) if value is not None and least else None

@@ -1,0 +1,35 @@
+"""What the methods of inspection share."""
+
+import math
+from typing import Annotated
+
+from pydantic import AfterValidator
+
+from wearwise.errors import InputError
+from wearwise.lifetimes.base import Lifetime
+from wearwise.methods.lifetime_schema import LifetimeValue
+
+TOPIC = "When to inspect"
+JOURNAL = "Eksploatacja i Niezawodnosc - Maintenance and Reliability 17(2), 2015"
+_MOST_PARTS = 6
+
+
+def _quick_enough(lifetime: LifetimeValue) -> LifetimeValue:
+    if len(lifetime.leaves()) > _MOST_PARTS:
+        raise ValueError(f"may combine at most {_MOST_PARTS} lifetimes")
+    return lifetime
+
+
+QuickLifetime = Annotated[LifetimeValue, AfterValidator(_quick_enough)]
+
+
+def finite_mean(value: LifetimeValue, field: str) -> Lifetime:
+    lifetime = value.build()
+    if not math.isfinite(lifetime.mean().item()):
+        raise InputError(f"{field}: it must have a finite mean.")
+    return lifetime
+
+
+def is_memoryless(value: LifetimeValue) -> bool:
+    shaped = (value.family == "weibull" or value.family == "gamma") and value.shape == 1
+    return not value.location and (shaped or value.family == "exponential")

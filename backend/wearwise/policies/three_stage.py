@@ -1,0 +1,122 @@
+"""Inspect a unit that is good, then slightly defective, then badly defective, and then fails (Yang and others)."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from wearwise.lifetimes.base import Lifetime
+from wearwise.numerics.arrays import Floats, floats, merge_rows, quietly
+from wearwise.policies.base import one_by_one, spread
+from wearwise.policies.defect_inspection import Cycle, DefectInspection
+from wearwise.policies.performance import LEAST_COST, Performance, Terms, renewal_reward
+from wearwise.policies.stage_spells import Spells, spells_from
+
+_CELLS, _MOST_CELLS, _CELLS_IN_A_LIFE = 96, 96 * 256, 24
+_EXACT_RESTARTS, _RESTARTS_AT_ONCE, _LAST_RESTART = 12, 16, 1e9
+_STENCIL = np.arange(5)
+_TO_WEIGHTS = np.linalg.inv(np.vander(_STENCIL, increasing=True))
+_NEGLIGIBLE, _NEVER_INSPECTED, _ENDLESS = 1e-9, 1e-7, 1e-20
+
+
+class ThreeStageInspection(DefectInspection):
+    """A slight defect gets a minor repair, and a bad one a renewal. A cycle runs from one renewal to the next.
+
+    A repair at the j-th inspection starts a new spell, with all three `stages` aged by (1 - effectiveness) j T. What is
+    still to come from there is smooth in j, so beyond the first few it is interpolated between ever sparser restarts.
+    A higher `fineness` brings those restarts closer, and the cells of the interval too.
+    """
+
+    def __init__(
+        self,
+        stages: Sequence[Lifetime],
+        *,
+        effectiveness: float,
+        inspection_cost: float,
+        minor_repair_cost: float,
+        preventive_cost: float,
+        failure_cost: float,
+        terms: Terms = LEAST_COST,
+        fineness: int = 1,
+    ) -> None:
+        self._stages, self._age_kept, self.terms = stages, 1 - effectiveness, terms
+        self.prices = terms.prices(
+            inspection=inspection_cost, minor=minor_repair_cost, preventive=preventive_cost, failure=failure_cost
+        )
+        self._cost_ratio = inspection_cost / (inspection_cost + failure_cost or 1)
+        self._means = [stage.mean().item() for stage in stages]
+        self._median, self._reach = (self._total(share).item() for share in (0.5, 1 - _NEVER_INSPECTED / 3))
+        has_jumps = any(len(stage.jumps()) for stage in stages)
+        self._cells = _CELLS * fineness * (4 if has_jumps else 1)
+        self._exact = _EXACT_RESTARTS * fineness * (2 if has_jumps else 1)
+        self._cycle = cache(self._work_out_cycle)
+        quartiles = stages[0].quantile(floats([0.25, 0.75]))
+        self.saw_toothed = has_jumps or bool(quartiles[1] < 1.6 * quartiles[0])
+
+    def _total(self, share: float, first: int = 0) -> Floats:
+        return floats(sum(stage.quantile(floats(share)) for stage in self._stages[first:]))
+
+    def _restart_at(self, place: Floats) -> Floats:
+        return np.where(place <= self._exact, place, self._exact * np.exp(place / self._exact - 1))
+
+    def _place_of(self, restart: Floats) -> Floats:
+        return np.where(restart <= self._exact, restart, self._exact * (1 + np.log(restart / self._exact)))
+
+    def _moves(self, spells: Spells, restarts: Floats, last: int) -> Floats:
+        """For each spell, the chance of a next one at each place up to the `last`, which stands for all beyond."""
+        places = np.minimum(self._place_of(restarts[:, None] + spells.periods), last)
+        below = np.floor(places)
+        # The stencil looks only ahead, so that the places can be worked through in order.
+        weights = np.vander((places - below).ravel(), len(_STENCIL), increasing=True) @ _TO_WEIGHTS
+        targets = np.minimum(below[..., None].astype(int) + _STENCIL, last)
+        targets += (last + 1) * np.arange(len(restarts))[:, None, None]
+        moves = np.bincount(
+            targets.ravel(), (weights * spells.repaired.reshape(-1, 1)).ravel(), len(restarts) * (last + 1)
+        )
+        return floats(moves.reshape(len(restarts), -1))
+
+    @quietly
+    def _work_out_cycle(self, interval: float) -> tuple[float, ...]:
+        """The inspections, minor repairs, chance of a failure, chance of a planned renewal, and running time."""
+        unattended = (0.0, 0.0, 1.0, 0.0, sum(self._means))
+        if interval >= self._reach:
+            return unattended
+        doublings = np.ceil(np.log2(max(_CELLS_IN_A_LIFE * interval / self._median / _CELLS, 1)))
+        cells = int(min(self._cells * 2**doublings, _MOST_CELLS))
+        last = int(self._place_of(floats(_LAST_RESTART)).item()) if self._age_kept else 0
+        arriving, totals = np.eye(1, last + 1)[0], np.zeros(5)
+        for first in range(0, last + 1, _RESTARTS_AT_ONCE):
+            restarts = self._restart_at(np.arange(first, min(first + _RESTARTS_AT_ONCE, last + 1), dtype=float))
+            spells = spells_from(self._stages, self._age_kept * interval * restarts, interval, cells)
+            running = spells.after_defect + np.where(restarts == 0, self._means[0], spells.before_defect)
+            ending, repaired = spells.failed + spells.renewed, spells.repaired.sum(axis=1)
+            each = np.column_stack([spells.inspections, repaired, spells.failed, spells.renewed, running])
+            if first == 0 and spells.inspections[0] < _NEVER_INSPECTED:
+                return unattended
+            for row, moves in enumerate(self._moves(spells, restarts, last)):
+                onward = slice(first + row + 1, None)
+                visits = arriving[first + row] / max(ending[row] + moves[onward].sum(), _ENDLESS)
+                arriving[onward] += visits * moves[onward]
+                totals += visits * each[row]
+                if np.abs(arriving[onward]).sum() < _NEGLIGIBLE:
+                    return tuple(np.maximum(totals, 0))
+        return (np.nan,) * len(totals)
+
+    @quietly
+    def cycle(self, interval: Floats) -> Cycle:
+        inspections, repairs, failed, renewed, running = one_by_one(self._cycle, interval)
+        jobs = {"inspection": inspections, "minor": repairs, "preventive": renewed, "failure": failed}
+        return Cycle(jobs, running, 1 - np.minimum(failed, 1))
+
+    def limit(self) -> Performance:
+        return renewal_reward(self.prices, {"failure": floats(1)}, floats(sum(self._means)), floats(0))
+
+    def typical_interval(self) -> Floats:
+        return self._total(0.6, first=1)
+
+    def candidates(self) -> Floats:
+        onset = self._stages[0].quantile(floats(0.5))
+        shortest = np.minimum(onset * (self._cost_ratio or 1e-3), self._total(0.5, first=1)) / 4
+        longest = self._total(0.999)
+        count = int(np.clip((12 if self.saw_toothed else 6) * np.log(longest / shortest).item(), 30, 120))
+        return merge_rows(spread(shortest, longest, count), spread(longest, self._reach, 5))
