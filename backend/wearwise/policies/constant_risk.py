@@ -31,7 +31,7 @@ def equal_risk_dates(lifetime: Lifetime, probability: float, *, factor: float, f
     gaps = factor * np.diff(base, prepend=0)
     floored = gaps < floor * (1 - _ROUNDING)
     shrinking = np.diff(gaps, append=0) < -_ROUNDING * gaps
-    # A short gap calls for an overhaul only while the hazard rises. The last one cannot tell, unless the life ends there.
+    # A short gap calls for an overhaul only while the hazard rises. The last cannot tell, unless life ends there.
     shrinking[-1:] = len(base) < count and np.isinf(lifetime.limiting_hazard()).all()
     drops = np.flatnonzero(floored & shrinking & ~np.append(False, floored[:-1]))
     return Dates(base, floats(np.cumsum(np.maximum(gaps, floor))), floored, int(drops[0]) if len(drops) else None)

@@ -22,8 +22,8 @@ class ProtectionCosts(NamedTuple):
     test: float = 0
     repair: float = 0
     accident: float = 0
-    failed: float = 0
-    """For each unit of time that the device lies failed."""
+    unavailable: float = 0
+    """For each unit of time that the device cannot act."""
 
 
 class Protection(NamedTuple):
@@ -38,7 +38,7 @@ class FailureFinding:
     """A device that fails at X would wait U for a test. A demand meanwhile is an accident, and reveals the failure.
 
     It is then renewed, and the tests are counted afresh. With `test_renews`, every test leaves it as new too. While it
-    is tested or repaired it is unavailable, but nothing ages and no demand comes.
+    is tested or repaired it does not age, but is unavailable: a demand then is an accident too.
     """
 
     def __init__(
@@ -78,16 +78,17 @@ class FailureFinding:
     @quietly
     def never(self) -> Protection:
         if not self._demand_rate:
-            return Protection(floats(self._costs.failed), floats(1), floats(0), floats(np.nan))
+            return Protection(floats(self._costs.unavailable), floats(1), floats(0), floats(np.nan))
         wait = 1 / self._demand_rate
         return self._long_run(*floats([0, 1, 0, wait, self._mean + wait])[:, None])
 
     def _long_run(self, tests: Floats, failures: Floats, found: Floats, failed: Floats, running: Floats) -> Protection:
-        costs, accidents = self._costs, self._demand_rate * failed
-        down = self._test_time * tests + self._repair_time * failures
-        spent = costs.test * tests + costs.repair * failures + costs.accident * accidents + costs.failed * failed
-        length = running + down
-        return Protection(spent / length, (failed + down) / length, accidents / length, found / tests)
+        costs, down = self._costs, self._test_time * tests + self._repair_time * failures
+        unavailability, work = (failed + down) / (running + down), costs.test * tests + costs.repair * failures
+        harm = (costs.unavailable + costs.accident * self._demand_rate) * unavailability
+        return Protection(
+            work / (running + down) + harm, unavailability, self._demand_rate * unavailability, found / tests
+        )
 
     def candidates(self) -> Floats:
         lifetime = self._lifetime

@@ -16,7 +16,7 @@ _CELLS, _MOST_CELLS, _CELLS_IN_A_LIFE = 96, 96 * 256, 24
 _EXACT_RESTARTS, _RESTARTS_AT_ONCE, _LAST_RESTART = 12, 16, 1e9
 _STENCIL = np.arange(5)
 _TO_WEIGHTS = np.linalg.inv(np.vander(_STENCIL, increasing=True))
-_NEGLIGIBLE, _NEVER_INSPECTED, _ENDLESS = 1e-9, 1e-7, 1e-20
+_NEGLIGIBLE, _NEVER_INSPECTED, _ENDLESS, _NOTABLE_JUMPS = 1e-9, 1e-7, 1e-20, 1e-3
 
 
 class ThreeStageInspection(DefectInspection):
@@ -46,7 +46,7 @@ class ThreeStageInspection(DefectInspection):
         self._cost_ratio = inspection_cost / (inspection_cost + failure_cost or 1)
         self._means = [stage.mean().item() for stage in stages]
         self._median, self._reach = (self._total(share).item() for share in (0.5, 1 - _NEVER_INSPECTED / 3))
-        has_jumps = any(len(stage.jumps()) for stage in stages)
+        has_jumps = any(stage.jump_sizes().sum() > _NOTABLE_JUMPS for stage in stages)
         self._cells = _CELLS * fineness * (4 if has_jumps else 1)
         self._exact = _EXACT_RESTARTS * fineness * (2 if has_jumps else 1)
         self._cycle = cache(self._work_out_cycle)

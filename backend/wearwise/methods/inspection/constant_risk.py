@@ -18,7 +18,7 @@ from wearwise.schema import Schema
 from wearwise.wording import counted, figure, percent
 
 _FACTORS = {"high": 0.8, "moderate": 1.0, "low": 1.2}
-_USUAL_COUNT, _MOST_DATES, _DATES_WORDED, _FEW_SURVIVE = 10, 1000, 4, 0.01
+_USUAL_COUNT, _MOST_DATES, _DATES_WORDED, _FEW_SURVIVE, _NOTABLE_JUMP = 10, 1000, 4, 0.01, 0.01
 
 
 class ConstantRiskInput(Schema):
@@ -111,7 +111,7 @@ def constant_risk(given: ConstantRiskInput) -> ConstantRiskResult:
         warnings.append("Even the first gap is below the reaction time, and later ones shrink: inspection cannot cope.")
     if overhaul and (left := lifetime.survival(floats(overhaul)).item()) < _FEW_SURVIVE:
         warnings.append(f"Only {percent(left)} of units would reach the overhaul without this failure.")
-    if len(lifetime.jumps()):
+    if lifetime.jump_sizes().max(initial=0) > _NOTABLE_JUMP * allowed:
         warnings.append("Some units fail at an exact age, so no dates can spread the risk evenly. Inspect before it.")
     if given.horizon and rows[0].date > given.horizon * (1 + 1e-12):
         warnings.append("No inspection falls within the horizon. The first one beyond it is shown.")

@@ -48,7 +48,7 @@ class FailureFindingInput(Schema):
         False, strict=True, title="A test leaves it as new", description="As a bench overhaul does."
     )
     evaluate_at: list[Duration] = Field([], max_length=200, title="Intervals to compare")
-    failed_cost_rate: CostRate = Field(0, title="Cost while it lies failed", json_schema_extra=ADVANCED)
+    unavailable_cost_rate: CostRate = Field(0, title="Cost while it is unavailable", json_schema_extra=ADVANCED)
     test_duration: Age = Field(0, description="It is unavailable meanwhile.", json_schema_extra=ADVANCED)
     repair_duration: Age = Field(0, description="Likewise.", json_schema_extra=ADVANCED)
 
@@ -63,7 +63,7 @@ class FailureFindingInput(Schema):
         return self
 
     def aim(self) -> Aim:
-        if self.accident_cost or self.failed_cost_rate:
+        if self.accident_cost or self.unavailable_cost_rate:
             return "least-cost"
         return "longest-interval" if self.max_unavailability or self.max_accident_rate else "least-unavailability"
 
@@ -73,7 +73,7 @@ class FailureFindingInput(Schema):
     def policy(self) -> FailureFinding:
         return FailureFinding(
             finite_mean(self.lifetime, "lifetime"),
-            ProtectionCosts(self.test_cost, self.repair_cost, self.accident_cost, self.failed_cost_rate),
+            ProtectionCosts(self.test_cost, self.repair_cost, self.accident_cost, self.unavailable_cost_rate),
             demand_rate=self.demand_rate,
             test_renews=self.test_renews,
             test_time=self.test_duration,
@@ -168,7 +168,7 @@ def _summary(aim: Aim, best: ProtectionPoint) -> str:
     }
     why, why_not = reasons[aim]
     rule = f"Test at intervals of {figure(best.interval, 4)}, {why}" if best.interval else f"Tests {why_not}"
-    accidents = f", with an accident every {figure(1 / best.accident_rate)} on average" if best.accident_rate else ""
+    accidents = f", and accidents are {figure(1 / rate)} apart on average" if (rate := best.accident_rate) else ""
     cost = "" if best.cost_rate is None else f" That costs {figure(best.cost_rate, 4)} per unit of time."
     return f"{rule}. The device is then unavailable {percent(best.unavailability)} of the time{accidents}.{cost}"
 
@@ -179,9 +179,6 @@ def _doubts(given: FailureFindingInput, best: ProtectionPoint) -> list[str]:
         "environment are at risk, set a target.": best.unavailability > _OFTEN_UNAVAILABLE and not best.meets_targets,
         "Demands come more often than tests, so most failures are found by an accident.": (
             best.interval and best.interval * given.demand_rate > _OFTEN_DEMANDED
-        ),
-        "Accidents leave out any demand during a test or a repair. Stop the process then, or protect it otherwise.": (
-            given.demand_rate and (given.test_duration or given.repair_duration)
         ),
     }
     return [text for text, applies in doubts.items() if applies]

@@ -109,9 +109,7 @@ def _doubts(given: LotSizingInput, every: int, lots: Lots, searches: dict[int, S
         doubts.append(f"Time ran out before any plan was found with {some(missing)} periods between stops.")
     bounds = [search.lots.cost - search.unproven for search in searches.values() if search.lots and search.unproven]
     if (saving := lots.cost - max(min(bounds, default=math.inf), 0)) > 0:
-        doubts.append(
-            f"Time ran out before the setups were proved best. Others might save up to about {figure(saving)}."
-        )
+        doubts.append(f"Time ran out, and better setups may save up to about {figure(saving)}.")
     down = given.failure_repair_time * lots.failures + given.defect_repair_time * lots.found
     if down.max() > _MUCH_DOWNTIME * given.period_length:
         doubts.append(

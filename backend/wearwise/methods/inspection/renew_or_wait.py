@@ -193,8 +193,8 @@ def _doubts(result: RenewOrWaitResult) -> list[str]:
     if not result.simulation:
         return []
     doubts = [
-        "The lifetimes are not both exponential, so the limit is the best of about 40 in a simulation. A rule that also "
-        "heeds how long the defect has been there may cost less."
+        "The lifetimes are not both exponential, so the limit is the best of about 40 in a simulation. A rule that "
+        "also heeds how long the defect has been there may cost less."
     ]
     if result.simulation.standard_error > _NOTABLE_ERROR * result.cost_rates.best > 0:
         doubts.append(f"The cost is uncertain by {percent(result.simulation.standard_error / result.cost_rates.best)}.")
