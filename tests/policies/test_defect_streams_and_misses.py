@@ -131,6 +131,7 @@ def test_missed_defects_with_exponential_stages_have_a_closed_form():
         ("at 130", {"on_failure": "minimal_repair", "repair_cost": 1}, "only for a single defect"),
         ("at 130", {"durations": {"failure": 60}}, "Set breakdowns_stop_clock"),
         ("at 130", {"durations": {"minor": 1}}, "needs a minor_stage"),
+        ("as new", {"delay": weibull(0.05, 1)}, "and the limit is 1e.07"),
         ("as new", {"detection_probability": 0.9}, "minor_stage needs"),
         ("as new", {"delay": {"family": "loglogistic", "shape": 0.9, "scale": 1}}, "delay: it must have a finite mean"),
     ],

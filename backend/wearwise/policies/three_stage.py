@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from wearwise.errors import InputError
 from wearwise.lifetimes.base import Lifetime
 from wearwise.numerics.arrays import Floats, floats, merge_rows, quietly
 from wearwise.policies.base import one_by_one, spread
@@ -12,8 +13,9 @@ from wearwise.policies.defect_inspection import Cycle, DefectInspection
 from wearwise.policies.performance import LEAST_COST, Performance, Terms, renewal_reward
 from wearwise.policies.stage_spells import Spells, spells_from
 
-_CELLS, _MOST_CELLS, _CELLS_IN_A_LIFE = 96, 96 * 256, 24
+_CELLS, _MOST_CELLS, _CELLS_IN_A_LIFE, _ONSET_DOUBLINGS = 96, 96 * 256, 24, 3
 _EXACT_RESTARTS, _RESTARTS_AT_ONCE, _LAST_RESTART = 12, 16, 1e9
+_WIDEST_SPAN = 1e7
 _STENCIL = np.arange(5)
 _TO_WEIGHTS = np.linalg.inv(np.vander(_STENCIL, increasing=True))
 _NEGLIGIBLE, _NEVER_INSPECTED, _ENDLESS, _NOTABLE_JUMPS = 1e-9, 1e-7, 1e-20, 1e-3
@@ -46,12 +48,18 @@ class ThreeStageInspection(DefectInspection):
         self._cost_ratio = inspection_cost / (inspection_cost + failure_cost or 1)
         self._means = [stage.mean().item() for stage in stages]
         self._median, self._reach = (self._total(share).item() for share in (0.5, 1 - _NEVER_INSPECTED / 3))
-        has_jumps = any(stage.jump_sizes().sum() > _NOTABLE_JUMPS for stage in stages)
-        self._cells = _CELLS * fineness * (4 if has_jumps else 1)
-        self._exact = _EXACT_RESTARTS * fineness * (2 if has_jumps else 1)
+        good, slight, bad = (bool(stage.jump_sizes().sum() > _NOTABLE_JUMPS) for stage in stages)
+        # A jump in one later stage is smoothed by the other, and by the defect's age.
+        self._cells = _CELLS * fineness * (4 if good or (slight and bad) else 1)
+        self._exact = _EXACT_RESTARTS * fineness * (2 if good or slight or bad else 1)
         self._cycle = cache(self._work_out_cycle)
-        quartiles = stages[0].quantile(floats([0.25, 0.75]))
-        self.saw_toothed = has_jumps or bool(quartiles[1] < 1.6 * quartiles[0])
+        early, self._onset_median, late = stages[0].quantile(floats([0.25, 0.5, 0.75])).tolist()
+        if not (span := self._reach / min(self._onset_median, self._total(0.5, first=1).item())) < _WIDEST_SPAN:
+            raise InputError(
+                f"minor_stage: the longest lives last {span:.2g} times the usual time before or after a defect, and "
+                f"the limit is {_WIDEST_SPAN:g}."
+            )
+        self.saw_toothed = good or slight or bad or late < 1.6 * early
 
     def _total(self, share: float, first: int = 0) -> Floats:
         return floats(sum(stage.quantile(floats(share)) for stage in self._stages[first:]))
@@ -82,11 +90,14 @@ class ThreeStageInspection(DefectInspection):
         if interval >= self._reach:
             return unattended
         doublings = np.ceil(np.log2(max(_CELLS_IN_A_LIFE * interval / self._median / _CELLS, 1)))
-        cells = int(min(self._cells * 2**doublings, _MOST_CELLS))
+        for_onset = min(np.ceil(np.log2(_CELLS_IN_A_LIFE * interval / self._onset_median / _CELLS)), _ONSET_DOUBLINGS)
+        cells = int(min(self._cells * 2 ** max(doublings, for_onset), _MOST_CELLS))
         last = int(self._place_of(floats(_LAST_RESTART)).item()) if self._age_kept else 0
         arriving, totals = np.eye(1, last + 1)[0], np.zeros(5)
-        for first in range(0, last + 1, _RESTARTS_AT_ONCE):
-            restarts = self._restart_at(np.arange(first, min(first + _RESTARTS_AT_ONCE, last + 1), dtype=float))
+        # A long interval needs more cells, but fewer restarts.
+        at_once = max(int(_RESTARTS_AT_ONCE / 4**doublings), 1)
+        for first in range(0, last + 1, at_once):
+            restarts = self._restart_at(np.arange(first, min(first + at_once, last + 1), dtype=float))
             spells = spells_from(self._stages, self._age_kept * interval * restarts, interval, cells)
             running = spells.after_defect + np.where(restarts == 0, self._means[0], spells.before_defect)
             ending, repaired = spells.failed + spells.renewed, spells.repaired.sum(axis=1)
@@ -115,8 +126,7 @@ class ThreeStageInspection(DefectInspection):
         return self._total(0.6, first=1)
 
     def candidates(self) -> Floats:
-        onset = self._stages[0].quantile(floats(0.5))
-        shortest = np.minimum(onset * (self._cost_ratio or 1e-3), self._total(0.5, first=1)) / 4
+        shortest = np.minimum(self._onset_median * max(self._cost_ratio, 1e-3), self._total(0.5, first=1)) / 4
         longest = self._total(0.999)
         count = int(np.clip((12 if self.saw_toothed else 6) * np.log(longest / shortest).item(), 30, 120))
         return merge_rows(spread(shortest, longest, count), spread(longest, self._reach, 5))

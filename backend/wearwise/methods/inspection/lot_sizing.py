@@ -102,7 +102,7 @@ def _doubts(given: LotSizingInput, every: int, lots: Lots, searches: dict[int, S
     doubts = []
     if left := given.period_count % every:
         doubts.append(
-            f"The plan ends {counted(left, 'period')} after the last stop, and the defects left then cost nothing here. "
+            f"The plan ends {counted(left, 'period')} after the last stop, and defects left then cost nothing here. "
             f"That flatters it against frequencies that divide the {given.period_count} periods."
         )
     if missing := [str(each) for each, search in searches.items() if math.isinf(search.unproven)]:
