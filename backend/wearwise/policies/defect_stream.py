@@ -67,4 +67,4 @@ class DefectStreamInspection(DefectInspection):
         shortest = 1e-6 * self.typical_interval()
         even = candidates_for(self._delay, shortest, longest)
         merged = merge_rows(even, spread(longest, 1e6 * longest, 8), kinks.reshape(-1, kinks.shape[-1]))
-        return np.maximum(merged, shortest)
+        return floats(np.maximum(merged, shortest))

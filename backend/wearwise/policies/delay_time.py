@@ -106,8 +106,8 @@ class DelayTimeInspection(DefectInspection):
         count = int(np.clip(6 * np.log(longest / shortest).item(), 40, 120))
         delays = np.append(_likeliest_kinks(self._delay), delay)
         # Where defects are missed, it also pays to fit a whole number of inspections into the delay.
-        delays = (delays / _CHECKS_AIMED[: min(len(self._missed), 8)]).reshape(-1, 1)
-        blocks = [spread(shortest, longest, count), spread(longest, 1e6 * longest, 8), delays]
+        fitted = (delays / _CHECKS_AIMED[: min(len(self._missed), 8)]).reshape(-1, 1)
+        blocks = [spread(shortest, longest, count), spread(longest, 1e6 * longest, 8), fitted]
         if self.saw_toothed:
             # The curve dips wherever some inspection comes soon after the likely onset.
             onsets = np.append(_likeliest_kinks(self._onset), self._onset.quantile(floats([0.7, 0.97])))

@@ -109,9 +109,8 @@ class Targets(NamedTuple):
 
     def strain(self, protection: Protection) -> Floats:
         """At most 1 where both are met."""
-        return np.maximum(
-            protection.unavailability / self.unavailability, protection.accident_rate / self.accident_rate
-        )
+        down, accidents = protection.unavailability, protection.accident_rate
+        return floats(np.maximum(down / self.unavailability, accidents / self.accident_rate))
 
 
 @quietly

@@ -1,7 +1,6 @@
 """`production-and-maintenance`."""
 
 import math
-import time
 from typing import Any
 
 from wearwise.errors import InputError
@@ -15,8 +14,8 @@ from wearwise.methods.inspection.lot_sizing_schema import (
     StopFrequency,
 )
 from wearwise.methods.inspection.shared import JOURNAL
-from wearwise.scheduling.lot_sizes import LotSizing, Search
-from wearwise.scheduling.production_line import Lots, StoppedLine
+from wearwise.scheduling.lot_sizes import LotSizing, plan_lots
+from wearwise.scheduling.production_line import Lots
 from wearwise.wording import counted, figure, percent, some
 
 _MUCH_DOWNTIME = 0.1
@@ -24,7 +23,7 @@ _MUCH_DOWNTIME = 0.1
 
 def lot_sizing(given: LotSizingInput) -> LotSizingResult:
     searches = _search(given)
-    plans = {every: search.lots for every, search in searches.items() if search.lots}
+    plans = {every: search.best for every, search in searches.items() if search.best}
     if not plans:
         raise InputError(_why_no_plan(given, searches))
     every = min(plans, key=lambda each: plans[each].cost)
@@ -65,18 +64,14 @@ def _load(given: LotSizingInput) -> float:
     return needed / given.period_length / given.period_count
 
 
-def _search(given: LotSizingInput) -> dict[int, Search]:
+def _search(given: LotSizingInput) -> dict[int, LotSizing]:
     if _load(given) > 1 + 1e-9:
         raise InputError(f"products: making them takes {figure(100 * _load(given), 4)}% of the time that the line has.")
-    (products, machine), deadline = given.build(), time.monotonic() + given.time_limit_seconds
-    tried, searches = sorted(set(given.periods_between_stops or range(1, given.period_count + 1))), {}
-    for done, every in enumerate(tried):
-        seconds = (deadline - time.monotonic()) / (len(tried) - done)
-        searches[every] = LotSizing(products, StoppedLine(machine, given.period_count, every)).search(seconds)
-    return searches
+    frequencies = sorted(set(given.periods_between_stops or range(1, given.period_count + 1)))
+    return plan_lots(*given.build(), frequencies, given.time_limit_seconds)
 
 
-def _why_no_plan(given: LotSizingInput, searches: dict[int, Search]) -> str:
+def _why_no_plan(given: LotSizingInput, searches: dict[int, LotSizing]) -> str:
     if any(search.unproven for search in searches.values()):
         return "time_limit_seconds: no plan was found in that time. Allow more, or try fewer periods_between_stops."
     late = any(product.backorder_cost is None for product in given.products)
@@ -98,18 +93,17 @@ def _frequency(every: int, lots: Lots | None, production: float) -> StopFrequenc
     )
 
 
-def _doubts(given: LotSizingInput, every: int, lots: Lots, searches: dict[int, Search]) -> list[str]:
+def _doubts(given: LotSizingInput, every: int, lots: Lots, searches: dict[int, LotSizing]) -> list[str]:
     doubts = []
     if left := given.period_count % every:
         doubts.append(
             f"The plan ends {counted(left, 'period')} after the last stop, and defects left then cost nothing here. "
             f"That flatters it against frequencies that divide the {given.period_count} periods."
         )
-    if missing := [str(each) for each, search in searches.items() if math.isinf(search.unproven)]:
-        doubts.append(f"Time ran out before any plan was found with {some(missing)} periods between stops.")
-    bounds = [search.lots.cost - search.unproven for search in searches.values() if search.lots and search.unproven]
-    if (saving := lots.cost - max(min(bounds, default=math.inf), 0)) > 0:
-        doubts.append(f"Time ran out, and better setups may save up to about {figure(saving)}.")
+    if 0 < (saving := searches[every].unproven) < math.inf:
+        doubts.append(f"Time ran out, and better setups may save up to about {figure(min(saving, lots.cost))}.")
+    if unfinished := [str(each) for each, search in searches.items() if search.unproven]:
+        doubts.append(f"The setups were not proved best in the time, for periods between stops of {some(unfinished)}.")
     down = given.failure_repair_time * lots.failures + given.defect_repair_time * lots.found
     if down.max() > _MUCH_DOWNTIME * given.period_length:
         doubts.append(
