@@ -1,7 +1,19 @@
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from tests.support.lifetimes import EVERY_FAMILY, SMOOTH, draw, exponential, in_other_unit, peer_survival, weibull
+from tests.support.lifetimes import (
+    EVERY_FAMILY,
+    SMOOTH,
+    any_lifetime,
+    between,
+    draw,
+    exponential,
+    in_other_unit,
+    peer_survival,
+    weibull,
+)
 from tests.support.results import example, solved_example
 from tests.support.simulation import assert_chance_agrees, assert_rate_agrees
 from wearwise import InputError, solve
@@ -132,6 +144,7 @@ def test_missed_defects_with_exponential_stages_have_a_closed_form():
         ("at 130", {"durations": {"failure": 60}}, "Set breakdowns_stop_clock"),
         ("at 130", {"durations": {"minor": 1}}, "needs a minor_stage"),
         ("as new", {"delay": weibull(0.05, 1)}, "and the limit is 1e.07"),
+        ("as new", {"failure_cost": 1e30}, "at most 1e.10 inspections"),
         ("as new", {"detection_probability": 0.9}, "minor_stage needs"),
         ("as new", {"delay": {"family": "loglogistic", "shape": 0.9, "scale": 1}}, "delay: it must have a finite mean"),
     ],
@@ -139,3 +152,12 @@ def test_missed_defects_with_exponential_stages_have_a_closed_form():
 def test_options_that_do_not_go_together_are_refused(words, change, told):
     with pytest.raises(InputError, match=told):
         solve(NAME, example(NAME, words) | change)
+
+
+@settings(max_examples=6)
+@given(any_lifetime, st.sampled_from([1, 0.95]), between(1e-9, 1e9))
+def test_no_interval_beats_a_streams_optimum_in_any_unit(delay, found, unit):
+    stream = {"defects": "stream", "detection_probability": found}
+    best = inspect(exponential(0.1 / unit), in_other_unit(delay, unit), **stream)["optimum"]["cost_rate"] * unit
+    curve = inspect(exponential(0.1), delay, **stream)["curve"]["cost_rate"]
+    assert best == pytest.approx(min(curve), rel=1e-6)

@@ -1,8 +1,19 @@
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy import optimize
 
-from tests.support.lifetimes import EVERY_FAMILY, build, draw, exponential, in_other_unit, weibull
+from tests.support.lifetimes import (
+    EVERY_FAMILY,
+    any_lifetime,
+    between,
+    build,
+    draw,
+    exponential,
+    in_other_unit,
+    weibull,
+)
 from tests.support.results import solved_example
 from tests.support.simulation import assert_rate_agrees
 from wearwise import InputError, solve
@@ -11,8 +22,8 @@ from wearwise.policies.failure_finding import FailureFinding, ProtectionCosts
 NAME = "failure-finding-interval"
 
 
-def device(**given):
-    return solve(NAME, {"lifetime": exponential(0.02)} | given)
+def device(**more):
+    return solve(NAME, {"lifetime": exponential(0.02)} | more)
 
 
 def unavailability(interval):
@@ -85,7 +96,7 @@ def test_tests_may_not_be_needed(aim):
 
 
 @pytest.mark.parametrize(
-    ("given", "told"),
+    ("wrong", "told"),
     [
         ({}, "give max_unavailability"),
         ({"accident_cost": 5}, "need a demand_rate"),
@@ -97,6 +108,16 @@ def test_tests_may_not_be_needed(aim):
         ),
     ],
 )
-def test_refusals(given, told):
+def test_refusals(wrong, told):
     with pytest.raises(InputError, match=told):
-        device(**given)
+        device(**wrong)
+
+
+@settings(max_examples=5)
+@given(any_lifetime, between(0.01, 0.3), st.booleans())
+def test_no_interval_that_meets_the_target_is_cheaper(lifetime, target, renews):
+    costs = {"test_cost": 4, "repair_cost": 20, "accident_cost": 300, "demand_rate": 0.1, "test_renews": renews}
+    result = device(lifetime=lifetime, max_unavailability=target, evaluate_at=[*np.geomspace(0.01, 99, 150)], **costs)
+    assert result["optimum"]["unavailability"] <= target
+    rates = [point["cost_rate"] for point in result["evaluated"] if point["meets_targets"]]
+    assert min(rates) >= result["optimum"]["cost_rate"] * (1 - 1e-6)

@@ -15,7 +15,7 @@ from wearwise.policies.stage_spells import Spells, spells_from
 
 _CELLS, _MOST_CELLS, _CELLS_IN_A_LIFE, _ONSET_DOUBLINGS = 96, 96 * 256, 24, 3
 _EXACT_RESTARTS, _RESTARTS_AT_ONCE, _LAST_RESTART = 12, 16, 1e9
-_WIDEST_SPAN = 1e7
+_WIDEST_SPAN, _DEAREST_FAILURE = 1e7, 1e10
 _STENCIL = np.arange(5)
 _TO_WEIGHTS = np.linalg.inv(np.vander(_STENCIL, increasing=True))
 _NEGLIGIBLE, _NEVER_INSPECTED, _ENDLESS, _NOTABLE_JUMPS = 1e-9, 1e-7, 1e-20, 1e-3
@@ -59,6 +59,9 @@ class ThreeStageInspection(DefectInspection):
                 f"minor_stage: the longest lives last {span:.2g} times the usual time before or after a defect, and "
                 f"the limit is {_WIDEST_SPAN:g}."
             )
+        if 0 < self._cost_ratio < 1 / _DEAREST_FAILURE:
+            # The chances that would then matter are lost in rounding.
+            raise InputError(f"failure_cost: with a minor_stage it may be at most {_DEAREST_FAILURE:g} inspections.")
         self.saw_toothed = good or slight or bad or late < 1.6 * early
 
     def _total(self, share: float, first: int = 0) -> Floats:

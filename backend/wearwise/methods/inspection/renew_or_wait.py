@@ -173,10 +173,10 @@ def _summary(result: RenewOrWaitResult) -> str:
     if limit is None:
         return f"Leave a defect to fail: no renewal at a stop saves on that {figure(rates.best, 6)} per unit of time."
     now = {"renew": "Renew it now. ", "wait": "Wait for the planned stop. ", None: ""}[result.decision]
-    unplanned = f"at an unplanned one if more than {figure(limit, 4)} remains until the next planned one"
+    digits = 3 if result.simulation else 6
+    unplanned = f"at an unplanned one if more than {figure(limit, min(digits, 5))} remains until the next planned one"
     if result.rule == "scheduled-only" or not limit:
         unplanned = "never at an unplanned one" if limit else "at every unplanned one"
-    digits = 3 if result.simulation else 6
     sentence = (
         f"{now}Renew a defective part at every planned stop, and {unplanned}. That costs {figure(rates.best, digits)} "
         f"per unit of time, against {figure(rates.scheduled_only, digits)} for planned stops only, "
