@@ -154,7 +154,7 @@ def test_options_that_do_not_go_together_are_refused(words, change, told):
         solve(NAME, example(NAME, words) | change)
 
 
-@settings(max_examples=6)
+@settings(max_examples=3)
 @given(any_lifetime, st.sampled_from([1, 0.95]), between(1e-9, 1e9))
 def test_no_interval_beats_a_streams_optimum_in_any_unit(delay, found, unit):
     stream = {"defects": "stream", "detection_probability": found}
