@@ -85,7 +85,6 @@ EXAMPLES: dict[str, Any] = {
     "NewMapping": {"name": "Orders", "kind": "events", "mapping": {"values": {"type": {"PM02": "failure"}}}},
     "AnalysisRequest": {"name": "Pump seals", "run_id": _RUN_ID},
     "WearSeries": {"class": "pump", "measure": "vibration"},
-    "SurveyRequest": {"class": "bridge", "band_thresholds": [80, 70, 60]},
     "Credentials": {"name": "planner", "password": _PASSWORD},
     "FirstAdmin": {"code": "from the link", "name": "admin", "password": _PASSWORD},
     "NewUser": {"name": "planner", "password": _PASSWORD, "role": "planner"},

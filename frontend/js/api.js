@@ -32,7 +32,8 @@ async function request(...parts) {
 }
 
 function withQuery(path, parameters = {}) {
-  const query = new URLSearchParams(Object.entries(parameters).filter(([, value]) => value != null));
+  const pairs = Object.entries(parameters).flatMap(([name, value]) => [value ?? []].flat().map((each) => [name, each]));
+  const query = new URLSearchParams(pairs);
   return query.size ? `${path}?${query}` : path;
 }
 

@@ -23,6 +23,9 @@ def test_a_system_is_drawn_up_planned_with_and_deleted_and_inspections_are_advis
     page.once("dialog", lambda dialog: dialog.accept())
     fans.get_by_role("button", name="Delete").click()
     expect(fans).to_have_count(0)
+    follow(page, "Its reliability and cut sets")
+    press(page, "Calculate")
+    expect(page.locator(".lead")).to_contain_text("With repair, its availability is")
 
     follow(page, "Advice")
     follow(page, "agitator / coupling")

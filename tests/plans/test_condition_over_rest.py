@@ -51,11 +51,11 @@ def test_readings_drive_the_ranking_the_due_list_the_forecast_and_the_budget(api
 
 
 def test_stored_readings_give_survey_pairs(api, plan):
-    draft = api.post("/survey-pairs", json={"class": "pipe", "measure": "wall", "band_thresholds": [20, 16]}).json()
+    draft = api.get("/survey-pairs", params={"class": "pipe", "measure": "wall", "band_thresholds": [20, 16]}).json()
     assert draft["input"]["current_shares"] == [1, 1, 1]
     counts = {(each["before"], each["after"], each["gap"]): each["count"] for each in draft["input"]["survey_pairs"]}
     assert counts == {(1, 1, 0.14): 21, (1, 2, 0.14): 2, (2, 2, 0.14): 6, (2, 3, 0.14): 1}
-    even = api.post("/survey-pairs", json={"class": "pipe", "measure": "wall"}).json()
+    even = api.get("/survey-pairs", params={"class": "pipe", "measure": "wall"}).json()
     assert even["band_thresholds"] == [24, 22, 20, 18]
 
 
@@ -94,17 +94,8 @@ def test_the_ontario_bridges_give_a_forecast_from_the_file_as_it_is(api):
     api.upload("readings", field_file("ontario_bridge_conditions.csv").read_bytes())
     (series,) = api.everything("/wear-series")
     asked = {"class": series["class"], "measure": series["measure"], "band_thresholds": [80, 70, 60]}
-    draft = api.post("/survey-pairs", json=asked).json()
+    draft = api.get("/survey-pairs", params=asked).json()
     found = api.start("/methods/condition-forecast/runs", json=draft["input"])["result"]
-    print(
-        "ONT",
-        found["summary"],
-        found["warnings"],
-        found["pairs_used"],
-        found["wear_rates"],
-        draft["notes"],
-        api.post("/survey-pairs", json=asked | {"band_thresholds": []}).json()["notes"],
-    )
     assert any("readings of 0" in each for each in draft["notes"])
     assert found["transitions"] == "by-band"
     assert found["pairs_used"] > 10_000

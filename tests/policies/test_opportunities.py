@@ -76,3 +76,10 @@ def test_free_and_instant_spares_add_nothing():
     free = dict.fromkeys(example(METHOD, "with spares")["spares"], 0) | {"evaluate_at": []}
     result = solved_example(METHOD, "with spares", spares=free)
     assert result["spares"]["cost_rate"] == pytest.approx(result["optimum"]["cost_rate"], rel=1e-9)
+
+
+def test_a_life_with_no_finite_mean_is_run_to_failure_at_the_cost_of_the_opportunities():
+    costs = {"preventive_cost": 1, "failure_cost": 10, "opportunity_failure_cost": 3}
+    endless = {"family": "loglogistic", "shape": 0.8, "scale": 10}
+    best = solve(METHOD, {"lifetime": endless, "mean_time_between_opportunities": 2, **costs})["optimum"]
+    assert (best["interval"], best["cost_rate"]) == (None, 1.5)

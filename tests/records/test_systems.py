@@ -1,4 +1,5 @@
 import json
+import math
 
 import pytest
 
@@ -69,3 +70,17 @@ def test_a_wrong_system_is_refused_by_place_and_cause(plant):
         refused = plant.post("/systems", json=PAIR | {"name": "Other"} | changes)
         assert (refused.status_code, words in refused.json()["detail"]) == (status, True), refused.text
     assert len(plant.everything("/systems")) == 1
+
+
+def test_a_stored_system_opens_in_the_workbench_with_its_assets_fits(plant):
+    plant.batch("assets", {"asset": "spare", "class": "unknown"})
+    pair, lacking = (
+        plant.post("/systems", json=PAIR | {"name": other, "structure": {"gate": gate, "inputs": ["0-p1", other]}})
+        for gate, other in (("standby", "1-P1"), ("parallel", "spare"))
+    )
+    plant.plan()
+    given = plant.get(f"/dossier/systems/{pair.json()['id']}").json()["input"]
+    means = [each["lifetime"]["scale"] * math.gamma(1 + 1 / each["lifetime"]["shape"]) for each in given["parts"]]
+    found = plant.start("/methods/system-reliability/runs", json=given)["result"]
+    assert found["mean_life"] == pytest.approx(sum(means), rel=0.005)
+    assert "no fitted life for all of spare" in plant.get(f"/dossier/systems/{lacking.json()['id']}").json()["detail"]

@@ -1,6 +1,8 @@
 """Saved analyses, and fits of stored readings."""
 
-from fastapi import APIRouter, Response
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
@@ -76,9 +78,9 @@ def list_wear_series(_: Viewer, database: Store, page: Paging) -> Page[WearSerie
         return page_of(wear_fits.stored_series(session), page)
 
 
-@router.post("/survey-pairs")
-def draft_survey_pairs(_: Planner, request: SurveyRequest, database: Store) -> SurveyDraft:
-    """One of the wear series in bands, as an input of `condition-forecast`. It stores nothing."""
+@router.get("/survey-pairs")
+def draft_survey_pairs(_: Viewer, request: Annotated[SurveyRequest, Query()], database: Store) -> SurveyDraft:
+    """One of the wear series in bands, as an input of `condition-forecast`."""
     with database.reading() as session:
         return surveys.draft_surveys(session, request, request.band_thresholds)
 

@@ -2,10 +2,10 @@
 
 from typing import Annotated, Any
 
-from pydantic import ConfigDict, Field
+from pydantic import AfterValidator, ConfigDict, Field
 
 from wearwise.accounts.schemas import Name
-from wearwise.methods.monitoring.condition_forecast_schema import Thresholds
+from wearwise.methods.monitoring.condition_forecast_schema import MOST_BANDS, in_order
 from wearwise.schema import Schema
 from wearwise.storage.base import Timestamp
 from wearwise.web.dependencies import STORABLE
@@ -41,7 +41,9 @@ class WearSeriesView(WearSeries):
 
 
 class SurveyRequest(WearSeries):
-    band_thresholds: Thresholds = Field([], description="From best to worst. Default: five even bands.")
+    band_thresholds: Annotated[list[float], AfterValidator(in_order)] = Field(
+        [], max_length=MOST_BANDS - 1, description="From best to worst, each under this name. Default: five even bands."
+    )
 
 
 class SurveyDraft(Schema):

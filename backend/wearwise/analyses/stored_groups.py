@@ -11,6 +11,8 @@ from wearwise.fleet.spelling import group_key
 from wearwise.plans import service as plans
 from wearwise.wording import counted, joined, some
 
+_FORESTALLED = "its inspections have kept failures down, so without them it will fail sooner than this fit says."
+
 
 def with_fits(session: Session, given: dict[str, Any]) -> dict[str, Any]:
     """From the latest plan. One that has its fit already keeps it, so that a run's input can be sent again."""
@@ -60,5 +62,6 @@ def _notes(group: Mapping[str, Any], as_of: str) -> list[str]:
     return [
         "Stored fits are in days, so every other time and rate must be in days too.",
         f"{name} has its fit from the plan as of {as_of}.{rests}{left_out}{'.' if rests else ''}{metered}",
+        *([f"{name}: {_FORESTALLED}"] if group.get("inspection") else []),
         *(f"{name}: {note}" for note in (group["notes"][:20] if group["rough"] else ())),
     ]

@@ -6,9 +6,10 @@ from fastapi import APIRouter, Query
 
 from wearwise.accounts.access import Viewer
 from wearwise.dossiers.programme import draft_programme
-from wearwise.dossiers.schemas import Dossier, ProgrammeDraft
+from wearwise.dossiers.schemas import Dossier, ProgrammeDraft, SystemDraft
 from wearwise.dossiers.service import dossier_of
-from wearwise.web.dependencies import API, STORABLE, Store
+from wearwise.dossiers.system_draft import draft_system
+from wearwise.web.dependencies import API, STORABLE, NumberId, Store
 
 router = APIRouter(prefix=f"{API}/dossier", tags=["plans"])
 
@@ -28,3 +29,10 @@ def read_programme_draft(_: Viewer, database: Store, asset: _Asset, plan: _Plan 
     """An input for the method maintenance-programme, from the asset's fitted components."""
     with database.reading() as session:
         return draft_programme(session, asset, plan)
+
+
+@router.get("/systems/{id}")
+def read_system_draft(_: Viewer, database: Store, id: NumberId, plan: _Plan = None) -> SystemDraft:
+    """An input for the method system-reliability, from a stored system and the fits of its assets."""
+    with database.reading() as session:
+        return draft_system(session, id, plan)

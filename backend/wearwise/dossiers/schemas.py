@@ -53,3 +53,8 @@ class Dossier(BaseModel):
 class ProgrammeDraft(BaseModel):
     input: dict[str, Any] = Field(description="For `maintenance-programme`, in days. It still needs a `down_cost`.")
     notes: list[str]
+
+
+class SystemDraft(BaseModel):
+    input: dict[str, Any] = Field(description="For system-reliability, in days.")
+    notes: list[str]

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from wearwise.errors import InputError
 from wearwise.methods.charts import Figure, axis, chart, line, points
 from wearwise.methods.declaration import Method
 from wearwise.methods.quantities import finite_or_none
@@ -30,6 +31,8 @@ _PERIODS_SEARCHED, _PERIODS_JUDGED = 3000, 30_000
 
 def usage_limit_replacement(given: UsageLimitInput) -> UsageLimitResult:
     rates = given.usage_rate.build()
+    if not rates.mean().item() < float("inf"):
+        raise InputError("usage_rate: must have a finite mean.")
     life = UsedLife(
         given.lifetime.build(), rates, given.nominal_usage_rate or rates.mean().item(), given.usage_exponent
     )

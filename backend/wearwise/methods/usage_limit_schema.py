@@ -1,8 +1,7 @@
 """The input and result of `usage-limit-replacement`."""
 
-from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from wearwise.methods.declaration import Result
 from wearwise.methods.lifetime_schema import LifetimeValue
@@ -49,12 +48,6 @@ class UsageLimitInput(Schema):
         [], max_length=50, title="Limits to compare", description="A blank is no limit."
     )
     spares: PeriodicSpares | None = None
-
-    @model_validator(mode="after")
-    def _usable(self) -> Self:
-        if not self.usage_rate.build().mean().item() < float("inf"):
-            raise ValueError("usage_rate must have a finite mean")
-        return self
 
 
 class LimitPoint(Schema):

@@ -1,5 +1,7 @@
 """Renew on failure, or at the first random opportunity after a set age (Liang's piggyback policy)."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from wearwise.lifetimes.base import Lifetime
@@ -34,8 +36,10 @@ class AtOpportunities(IntervalPolicy):
         return self._long_run(np.minimum(tail / self.wait, 1), self.lifetime.restricted_mean(interval)[:, 0] + tail)
 
     def _long_run(self, planned: Floats, running: Floats) -> Performance:
-        jobs = {"preventive": planned, "failure": 1 - planned, "other": running / self.wait}
-        return renewal_reward(self._prices, jobs, running, planned)
+        found = renewal_reward(self._prices, {"preventive": planned, "failure": 1 - planned}, running, planned)
+        # Opportunities come at their own rate, even in a life with no finite mean.
+        other = np.full(running.shape, self._prices["other"].cost / self.wait)
+        return replace(found, costs={**found.costs, "other": other})
 
     def limit(self) -> Performance:
         return self._long_run(floats(0), self.lifetime.mean())

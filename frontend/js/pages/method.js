@@ -11,7 +11,7 @@ import { surveyFiller } from "../workbench/surveys.js";
 
 const EXAMPLE_BUTTONS = 3;
 
-/** What the address opens: a saved analysis, a run or its sequel, an asset's components, a plan's group, or a blank form. */
+/** What the address opens: a saved analysis, a run or its sequel, an asset's components, a system, a plan's group, or a blank form. */
 async function opening(query) {
   if (query.has("from")) {
     const { result } = await get(`/runs/${encodeURIComponent(query.get("from"))}`);
@@ -32,6 +32,10 @@ async function opening(query) {
       input,
       note: bullets([`From the components of ${query.get("asset")}.`, ...notes]),
     };
+  }
+  if (query.has("system")) {
+    const { input, notes } = await get(`/dossier/systems/${Number(query.get("system"))}`, { plan: query.get("plan") });
+    return { name: "system-reliability", input, note: bullets(notes) };
   }
   if (!query.has("plan")) return { name: query.get("name") };
   const path = `/plans/${encodeURIComponent(query.get("plan"))}/groups/${Number(query.get("group"))}`;

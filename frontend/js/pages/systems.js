@@ -42,7 +42,11 @@ function systemCard(system, { plan, me, refresh }) {
   const terms =
     `Lost output is ${percent(system.outage_share)} of a failure's cost. A failed asset is out for ` +
     `${span(system.restore_days)}, and a backup fails too in ${percent(system.takeover_failure_chance)} of cases.`;
-  const actions = me.has("planner") && h("div.row", button("Edit", edit), button("Delete", drop));
+  const actions = h(
+    "div.row",
+    me.has("planner") && [button("Edit", edit), button("Delete", drop)],
+    plan && h("a", { href: `/method?system=${system.id}&plan=${plan.id}` }, "Its reliability and cut sets"),
+  );
   const show = () => fill(place, h("p.quiet", terms), structureDiagram(system.structure), figures, actions);
   show();
   if (plan) attempt(figures, async () => fill(figures, await inThePlan(system, plan)));

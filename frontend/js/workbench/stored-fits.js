@@ -6,6 +6,7 @@ import { loadPlan } from "../parts/plan.js";
 import { follow } from "../parts/run.js";
 
 const IN_DAYS = "This fit is in days, so give every other time and rate in days too.";
+const FORESTALLED = "Its inspections have kept failures down, so without them it will fail sooner than this fit says.";
 
 function fromPlan(plan) {
   return (plan?.groups ?? []).flatMap((group) =>
@@ -17,8 +18,21 @@ function fromPlan(plan) {
       .filter(([fit]) => fit)
       .map(([fit, kind]) => ({
         label: `${groupName(group)}${kind} (${counted(fit.failures, "failure")})`,
-        load: async () => ({ value: fit.lifetime, notes: [IN_DAYS, ...(group.rough ? group.notes : [])] }),
+        load: async () => ({
+          value: fit.lifetime,
+          notes: [IN_DAYS, ...(group.inspection ? [FORESTALLED] : []), ...(group.rough ? group.notes : [])],
+        }),
       })),
+  );
+}
+
+function fromInspections(plan) {
+  const parts = { time_to_defect: "time to a defect", delay: "from a defect to its failure" };
+  return (plan?.groups ?? []).flatMap((group) =>
+    Object.entries(group.inspection ? parts : {}).map(([part, words]) => ({
+      label: `${groupName(group)}, ${words} (${counted(group.inspection.inspections, "inspection")})`,
+      load: async () => ({ value: group.inspection[part], notes: [IN_DAYS, ...(group.rough ? group.notes : [])] }),
+    })),
   );
 }
 
@@ -86,7 +100,7 @@ export async function loadStoredFits() {
     get("/analyses", all),
   ]);
   const sourcesByTag = {
-    family: [...fromPlan(plan), ...fromAnalyses(analyses.items, "lifetime")],
+    family: [...fromPlan(plan), ...fromInspections(plan), ...fromAnalyses(analyses.items, "lifetime")],
     model: restorations(plan, analyses.items),
     process: [...fromReadings(series.items), ...fromAnalyses(analyses.items, "degradation")],
   };

@@ -1,5 +1,5 @@
 // Filling the forecast of condition bands from a group's stored readings.
-import { get, post } from "../api.js";
+import { get } from "../api.js";
 import { attempt, bullets, button, field, fill, h, notice, select } from "../dom.js";
 import { seriesLabel } from "./stored-fits.js";
 
@@ -18,7 +18,7 @@ export async function surveyFiller(use) {
       const cuts = thresholds.value.split(/,\s|[\s;]/).filter(Boolean);
       if (!cuts.every((each) => Number.isFinite(Number(each))))
         throw new Error("Give the thresholds as numbers, parted by spaces, with a point for decimals.");
-      const draft = await post("/survey-pairs", { ...series, band_thresholds: cuts.map(Number) });
+      const draft = await get("/survey-pairs", { ...series, band_thresholds: cuts });
       thresholds.value = draft.band_thresholds.join(" ");
       fill(outcome, notice("info", bullets(draft.notes)));
       use(draft.input);

@@ -14,7 +14,7 @@ from wearwise.schema import Schema
 MOST_BANDS = 12
 
 
-def _in_order(thresholds: list[float]) -> list[float]:
+def in_order(thresholds: list[float]) -> list[float]:
     if len(thresholds) == 1:
         raise ValueError("needs two or more, so that they show which way is worse")
     if thresholds and abs(np.sign(np.diff(thresholds)).sum()) < len(thresholds) - 1:
@@ -22,7 +22,7 @@ def _in_order(thresholds: list[float]) -> list[float]:
     return thresholds
 
 
-Thresholds = Annotated[list[Number], Field(max_length=MOST_BANDS - 1), AfterValidator(_in_order)]
+Thresholds = Annotated[list[Number], Field(max_length=MOST_BANDS - 1), AfterValidator(in_order)]
 
 
 class SurveyPair(Schema):
