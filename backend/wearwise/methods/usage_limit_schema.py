@@ -1,6 +1,5 @@
 """The input and result of `usage-limit-replacement`."""
 
-
 from pydantic import Field
 
 from wearwise.methods.declaration import Result
