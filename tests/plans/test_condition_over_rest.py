@@ -55,7 +55,7 @@ def test_stored_readings_give_survey_pairs(api, plan):
     assert draft["input"]["current_shares"] == [1, 1, 1]
     counts = {(each["before"], each["after"], each["gap"]): each["count"] for each in draft["input"]["survey_pairs"]}
     assert counts == {(1, 1, 0.14): 21, (1, 2, 0.14): 2, (2, 2, 0.14): 6, (2, 3, 0.14): 1}
-    even = api.get("/survey-pairs", params={"class": "pipe", "measure": "wall"}).json()
+    even = api.get("/survey-pairs", params={"class": "pipe", "component": "", "measure": "wall"}).json()
     assert even["band_thresholds"] == [24, 22, 20, 18]
 
 

@@ -11,6 +11,8 @@ from wearwise.storage.base import Timestamp
 from wearwise.web.dependencies import STORABLE
 
 _Label = Annotated[str, Field(max_length=200, pattern=STORABLE)]
+# In a query, many clients write null as an empty value.
+_LabelOrNone = Annotated[_Label | None, AfterValidator(lambda label: label or None)]
 
 
 class AnalysisRequest(Schema):
@@ -32,8 +34,8 @@ class WearSeries(Schema):
 
     model_config = ConfigDict(validate_by_name=True)
     asset_class: _Label = Field(alias="class")
-    component: _Label | None = None
-    measure: _Label | None = None
+    component: _LabelOrNone = None
+    measure: _LabelOrNone = None
 
 
 class WearSeriesView(WearSeries):
