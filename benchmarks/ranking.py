@@ -21,6 +21,8 @@ def kitchener(folder):
         mapping=Path(__file__).parents[1] / "tests/data/mappings/kitchener.json",
         costs=None,
         readings=None,
+        limits=None,
+        systems=None,
         lifetimes=[],
         skip_invalid=False,
     )
