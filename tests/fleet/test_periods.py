@@ -81,11 +81,12 @@ def test_renewal_that_would_pay_only_in_centuries_is_not_advised():
 def test_a_certain_model_gives_the_closed_forms():
     model = PositionModel(250, 1, 1, 500, 2, 200, 10, 70, 5)
     due = at(50).toordinal()
-    ended = forecast(alike(30, model, {"life": CERTAIN}))
+    ended = forecast(alike(30, model._replace(repair_shape=None, repair_scale=None), {"life": CERTAIN}))
     assert_agrees(ended.totals[0].failures, 30 * 400 / 500)
     assert_agrees(ended.totals[0].cost, 70 * 24)
     assert (ended.totals[0].spares.low, ended.totals[0].spares.high) == pytest.approx((16, 32), abs=1)  # Poisson's
-    patched = forecast(alike(30, model, {"repair": CERTAIN}, current=200, interval=300, due=due))
+    only_repaired = model._replace(life_shape=None, life_scale=None)
+    patched = forecast(alike(30, only_repaired, {"repair": CERTAIN}, current=200, interval=300, due=due))
     assert [each.renewals.mean for each in patched.periods] == [30, 0, 30, 0, 30, 0, 0, 30]
     assert_agrees(patched.totals[0].failures, 30 * 2)
     assert_agrees(patched.totals[1].failures, 30 * (300**2 - 250**2 + 300**2 + 50**2) / 200**2)

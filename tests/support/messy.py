@@ -29,6 +29,8 @@ _HOLDS = {
     "date": "date Basic_start_date Actual_finish Malfunct._start actfinish installed",
     "type": "type Order_Type worktype",
     "number": "cost Total_act.costs downtime_hours Breakdown_dur. meter size value 2011 2012 failure_cost time",
+    "limit": "failure_limit alarm_limit",
+    "direction": "direction",
     "order": "reference Order Notification wonum",
     "status": "status",
     "flag": "failed count",
@@ -96,6 +98,10 @@ def _cell(name, record, rows, form, decimal):
             return record.choice(("PM02", "PM03", "failure", "inspection"))
         case "number":
             return record.choice(("{:.0f}", "{:.1f}", "{:.2f}")).format(record.uniform(1, 9000)).replace(".", decimal)
+        case "limit":
+            return str(record.randrange(10, 50) + 50 * (name == "failure_limit"))
+        case "direction":
+            return record.choice(("rising", ""))
         case "status":
             return record.choice(("done",) * 8 + ("open", "cancelled"))
         case "flag":
