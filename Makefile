@@ -4,14 +4,19 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 BIOME := npx --yes @biomejs/biome@2.6.11
 
-.PHONY: run test lint format constraints
+# The tests start many processes, which without bytecode would each compile the package anew.
+PYTEST := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --dist loadfile --no-loadscope-reorder
+
+.PHONY: run test test-system lint format constraints
 
 run: .venv/.run
 	$(BIN)/wearwise serve --demo --port $(PORT)
 
-# The tests start many servers, which without bytecode would each compile the package anew.
 test: .venv/.test
-	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
+	$(PYTEST) --numprocesses 2 -m "not system"
+
+test-system: .venv/.test
+	$(PYTEST) --numprocesses 2 -m system
 
 # The last step needs Node.
 lint: .venv/.lint

@@ -14,6 +14,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 BACKENDS = ["sqlite", "postgresql"]
+SYSTEM_FOLDERS = {"accounts", "browser", "compatibility", "faults", "operations", "storage"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.parent.name in SYSTEM_FOLDERS or {"empty_settings", "server"} & set(item.fixturenames):
+            item.add_marker("system")
 
 
 @pytest.fixture(params=BACKENDS)

@@ -1,12 +1,21 @@
+import json
+from functools import cache
+
 from tests.support.server import WAIT
 from wearwise import __version__, solve
+
+
+@cache
+def solved_once(method, given):
+    return solve(method, json.loads(given))
 
 
 def test_every_example_gives_over_rest_what_it_gives_in_python(api):
     for method in api.everything("/methods", limit=2):
         for example in method["examples"]:
-            run = api.start(f"/methods/{method['name']}/runs", json=example["input"])
-            assert run["result"] == solve(method["name"], example["input"])
+            run = api.post(f"/methods/{method['name']}/runs", json=example["input"]).json()
+            expected = solved_once(method["name"], json.dumps(example["input"]))
+            assert api.finished(run)["result"] == expected
             assert api.get(f"/runs/{run['id']}/input").json() == example["input"]
             assert api.get(f"/runs/{run['id']}/charts").json()["charts"]
 
