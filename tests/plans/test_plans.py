@@ -66,7 +66,7 @@ def test_the_ranking_is_searched_filtered_and_sorted_across_its_pages(api):
     assert api.get(f"/plans/{run['id']}/facets").json() == {"sites": ["North", "South"], "classes": ["fan", "pump"]}
     assert [row["asset"] for row in api.everything(path, site="North", **{"class": "fan"})] == ["10004208"]
     assert [row["asset"] for row in api.everything(path, search="PUMP 4205")] == ["10004205"]
-    assert api.everything(path, search="%") == []
+    assert api.everything(path, search="%") == api.everything(path, search="x4205") == []
     exported = api.get(f"{path}/export", params={"class": "fan", "sort": "-asset"}).text.splitlines()[1:]
     assert [line.split(",")[1] for line in exported] == sorted(r["asset"] for r in rows if r["class"] == "fan")[::-1]
 
