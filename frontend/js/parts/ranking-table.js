@@ -58,7 +58,11 @@ function byCondition(position, plan) {
 export function whatToDo(position, plan) {
   const isWornOut = position.due && !position.interval_days;
   if (isWornOut || (position.inspect_on && position.action === "inspect")) return byCondition(position, plan);
-  if (position.action !== "renew") return tag(...ACTIONS[position.action]);
+  if (position.action !== "renew") {
+    // With no failure limit, the advice comes from the group's failures and knows nothing of the reading.
+    const caveat = position.alarm && !position.by_condition && h("small", "but look into the alarm");
+    return [tag(...ACTIONS[position.action]), caveat];
+  }
   const onMeter = position.interval_meter && `at ${figure(position.interval_meter)} on the meter`;
   const age = onMeter || `at age ${span(position.interval_days)}`;
   if (!position.due) return [tag("caution", "Find its age"), h("small", `renew ${age}`)];

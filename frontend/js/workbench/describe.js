@@ -17,9 +17,10 @@ function text(value, schema) {
   if (typeof value === "number") return schema["x-unit"] === "share" ? share(value) : figure(value, 5);
   if (schema["x-editor"] === "structure") return inWords(value);
   if (!Array.isArray(value)) return undefined;
+  const item = { "x-unit": schema["x-unit"] };
   const listed = value
     .slice(0, NUMBERS_LISTED)
-    .map((each) => (Array.isArray(each) ? `(${text(each, {})})` : text(each, {})));
+    .map((each) => (Array.isArray(each) ? `(${text(each, item)})` : text(each, item)));
   if (!value.length || listed.includes(undefined)) return undefined;
   return (
     listed.join("; ") + (value.length > NUMBERS_LISTED ? `; and ${figure(value.length - NUMBERS_LISTED)} more` : "")
@@ -52,6 +53,8 @@ export function describe(value, schema) {
     return rows.length ? { label, rows } : null;
   }
   const variant = schema.discriminator ? variantsOf(schema).get(value[schema.discriminator.propertyName]) : schema;
+  if (value.family === "tabulated" && value.ages?.length > NUMBERS_LISTED)
+    return { label, text: `Tabulated at ${figure(value.ages.length)} ages, up to ${figure(value.ages.at(-1), 5)}` };
   // A lifetime or a wear process reads best as one line.
   const model = ["family", "process"].find((name) => typeof value[name] === "string");
   if (model) {

@@ -26,10 +26,16 @@ const facts = (nodes) =>
     nodes.flatMap((node) => (node.text === undefined ? flatten([node]) : [[node.label, node.text, UNITS[node.unit]]])),
   );
 
+function groupCard({ label, parts }) {
+  const others = parts.filter((part) => !part.rows);
+  const tables = parts.filter((part) => part.rows).map((part) => [h("h3", part.label), rowsTable(part)]);
+  return card(label, others.length > 0 && facts(others), tables);
+}
+
 export function resultView({ summary, warnings, ...figures }, charts, schema) {
   const nodes = describeAll(figures, schema);
   const singles = nodes.filter((node) => node.text !== undefined);
-  const groups = nodes.filter((node) => node.parts).map((node) => card(node.label, facts(node.parts)));
+  const groups = nodes.filter((node) => node.parts).map(groupCard);
   return [
     h("p.lead", { role: "status" }, summary),
     warnings.length > 0 && notice("caution", bullets(warnings)),

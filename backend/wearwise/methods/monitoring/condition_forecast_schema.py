@@ -110,7 +110,7 @@ class Band(Schema):
 
 class SharesAt(Schema):
     time: float = shown(unit="time")
-    shares: list[float] = shown("Share in each band, from the best")
+    shares: list[float] = shown("Share in each band, from the best", "share")
     poor_share: float = shown(unit="share")
 
 
@@ -119,12 +119,12 @@ class ConditionForecastResult(Result):
     transitions: Literal["shared", "by-band"]
     pairs_used: int | None
     pairs_improved: int | None = shown("Pairs that improved, and are left out")
-    drop_probabilities: list[float] | None = shown("Chance of falling by 0, 1, 2, ... bands")
+    drop_probabilities: list[float] | None = shown("Chance of falling by 0, 1, 2, ... bands", "share")
     band_thresholds: list[float] | None
     wear_rates: list[float] | None = shown(description="Of going on from each band to the next, for `tiered-markov`.")
     bands: list[Band]
     forecast: list[SharesAt]
-    transition_matrix: list[list[float]] = shown("From each band to each, in a step")
+    transition_matrix: list[list[float]] = shown("From each band to each, in a step", "share")
     degradation: MatrixWear | None = charted(description="For `control-limit`. The worst band counts as failed.")
     feeds: Feeds = charted()
     poor_share_limit: float = charted()
