@@ -11,9 +11,9 @@ from datetime import datetime, timedelta
 import numpy as np
 from scipy import integrate, optimize, special, stats
 
-from wearwise.fleet.plan import make_plan
-from wearwise.fleet.records import Asset, CostRow, Event, Records
-from wearwise.fleet.schemas import PlanRequest
+from wearwise.domain.records import Asset, CostRow, Event, Records
+from wearwise.planning.pipeline import make_plan
+from wearwise.planning.results.schemas import PlanRequest
 
 AS_OF = datetime(2025, 1, 1)
 FAMILIES = ("weibull", "lognormal", "gamma")

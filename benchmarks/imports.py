@@ -27,10 +27,10 @@ from sqlalchemy import func, select
 
 from tests.support.databases import empty_database
 from tests.support.server import Api, Server
-from wearwise.records.tables import table_of
-from wearwise.settings import Settings
-from wearwise.storage.database import Database
-from wearwise.storage.migrate import open_migrated
+from wearwise.common.settings import Settings
+from wearwise.features.records.tables import table_of
+from wearwise.infra.storage.database import Database
+from wearwise.infra.storage.migrate import open_migrated
 
 DAYS = [date(2005, 1, 1) + timedelta(days) for days in range(7300)]
 TYPES = {"PM02": "failure", "PM03": "preventive"}

@@ -10,7 +10,7 @@ from datetime import date
 from pathlib import Path
 
 from wearwise.cli.plan import read_records
-from wearwise.fleet.backtest import BacktestRequest, run_backtest
+from wearwise.planning.backtest import BacktestRequest, run_backtest
 
 
 def kitchener(folder):

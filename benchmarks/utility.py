@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wearwise.numerics.arrays import Floats, Ints
+from wearwise.reliability.numerics.arrays import Floats, Ints
 
 AS_OF = "2026-01-01"
 ASSETS_IN_A_GROUP = 100

@@ -5,9 +5,9 @@ from importlib import import_module
 from alembic import context
 from sqlalchemy import Connection
 
-from wearwise.settings import Settings
-from wearwise.storage.base import Base
-from wearwise.storage.database import Database
+from wearwise.common.settings import Settings
+from wearwise.infra.storage.base import Base
+from wearwise.infra.storage.database import Database
 
 
 def migrate(connection: Connection) -> None:
@@ -19,6 +19,6 @@ def migrate(connection: Connection) -> None:
 if given := context.config.attributes.get("connection"):
     migrate(given)
 else:
-    import_module("wearwise.app")  # Declares every table, for --autogenerate to compare with.
+    import_module("wearwise.server.app")  # Declares every table, for --autogenerate to compare with.
     with Database(Settings.from_environment()).writing() as session:
         migrate(session.connection())

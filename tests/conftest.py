@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, settings
 
 from tests.support.databases import empty_database
 from tests.support.server import Server
-from wearwise.storage.migrate import open_migrated
+from wearwise.infra.storage.migrate import open_migrated
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)

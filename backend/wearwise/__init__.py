@@ -7,7 +7,7 @@ Every other module is internal, and may change in any release.
 from collections.abc import Mapping
 from typing import Any
 
-from wearwise.errors import InputError, WearwiseError
+from wearwise.common.errors import InputError, WearwiseError
 
 __version__ = "0.1.0"
 __all__ = ["InputError", "WearwiseError", "__version__", "batch", "solve"]

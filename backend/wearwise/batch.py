@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wearwise.errors import InputError
-from wearwise.lifetimes import bounded, composite
-from wearwise.lifetimes.fitting import fit_groups
-from wearwise.lifetimes.likelihood import FAMILIES
-from wearwise.lifetimes.observations import Observations, Rule
-from wearwise.numerics.arrays import Flags, Floats, Ints, first_causes, floats
-from wearwise.numerics.groups import Groups
-from wearwise.policies.age_replacement import AgeReplacement
+from wearwise.common.errors import InputError
+from wearwise.reliability.lifetimes import bounded, composite
+from wearwise.reliability.lifetimes.fitting import fit_groups
+from wearwise.reliability.lifetimes.likelihood import FAMILIES
+from wearwise.reliability.lifetimes.observations import Observations, Rule
+from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, first_causes, floats
+from wearwise.reliability.numerics.groups import Groups
+from wearwise.reliability.policies.age_replacement import AgeReplacement
 
 __all__ = ["LifetimeFits", "Optima", "age_replacement", "fit_lifetime"]
 

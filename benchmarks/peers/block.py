@@ -9,7 +9,7 @@ from scipy import special
 import wearwise
 from benchmarks.peers.families import FAMILIES
 from benchmarks.peers.race import Entry, Race, timed
-from wearwise.numerics.arrays import Floats
+from wearwise.reliability.numerics.arrays import Floats
 
 POINTS, FAILURE_COST, LAST_AGE = 1000, 5.0, 20.0
 _CHECKED = slice(9, None, 30)

@@ -10,7 +10,7 @@ from scipy import optimize
 from benchmarks.peers.families import FAMILIES, Family
 from benchmarks.peers.race import Entry, Race, timed
 from wearwise import batch
-from wearwise.numerics.arrays import Flags, Floats
+from wearwise.reliability.numerics.arrays import Flags, Floats
 
 GROUPS, LIVES, SAMPLE, TOLERANCE = 1000, 50, 20, 1e-4
 

@@ -13,7 +13,7 @@ from scipy.optimize import elementwise
 from benchmarks.peers.families import FAMILIES
 from benchmarks.peers.race import Entry, Race, timed
 from wearwise import batch
-from wearwise.numerics.arrays import Floats
+from wearwise.reliability.numerics.arrays import Floats
 
 PROBLEMS, TOLERANCE = 10_000, 1e-6
 # ReLife is quickest in chunks of this size. RePyability takes one problem at a time.

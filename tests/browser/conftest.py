@@ -6,7 +6,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.support.environment import unavailable
 from tests.support.server import Server
-from wearwise.settings import Settings
+from wearwise.common.settings import Settings
 
 expect.set_options(timeout=60_000)
 

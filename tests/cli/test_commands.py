@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.environment import EXPORTS, MAPPINGS, field_file
 from tests.support.server import COMMAND, Server, environment_for
-from wearwise.settings import Settings
+from wearwise.common.settings import Settings
 
 SAMPLE = ["--assets", EXPORTS / "assets.csv", "--costs", EXPORTS / "costs.csv", "--as-of", "2026-01-01"]
 EVENTS = EXPORTS / "events_clean.csv"

@@ -7,10 +7,10 @@ from fastapi.routing import iter_route_contexts
 
 from tests.support.narrowing import breaks
 from tests.support.releases import API, load
-from wearwise.app import create_app
-from wearwise.journal.change import _keyed, _plain
-from wearwise.settings import Settings
-from wearwise.storage.database import Database
+from wearwise.common.settings import Settings
+from wearwise.infra.journal.change import _keyed, _plain
+from wearwise.infra.storage.database import Database
+from wearwise.server.app import create_app
 
 # These write their own audit entries, and have no caller yet whose keys could be kept.
 SIGNING_IN = {"sign_in", "create_first_admin"}

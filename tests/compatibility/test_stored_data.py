@@ -4,7 +4,7 @@ import pytest
 
 from tests.support.releases import RELEASED, USER, answer_at, load, put_in_place
 from tests.support.server import Server
-from wearwise.storage.migrate import known_formats
+from wearwise.infra.storage.migrate import known_formats
 
 
 def lost_from(now, then, place=""):

@@ -11,8 +11,8 @@ from tests.support import workloads as work
 from tests.support.server import Program, Server, eventually
 from tests.support.services import Postgres, Redis
 from tests.support.workloads import QUICK, QUICK_INPUT
-from wearwise.runs.broker import QUEUE
-from wearwise.settings import Settings
+from wearwise.common.settings import Settings
+from wearwise.infra.queue.broker import QUEUE
 
 SECRETS = {"POSTGRES_PASSWORD": "0f3a", "REDIS_PASSWORD": "9c1e"}
 

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from tests.support import workloads as work
 from tests.support.server import Server
-from wearwise.storage.base import now
+from wearwise.infra.storage.base import now
 
 
 def test_killing_a_worker_in_mid_import_and_in_mid_plan_loses_nothing(empty_settings):

@@ -10,7 +10,7 @@ import pytest
 from tests.support import workloads as work
 from tests.support.environment import unavailable
 from tests.support.server import Server, command
-from wearwise.settings import Settings
+from wearwise.common.settings import Settings
 
 AS_ROOT = ["sudo", "--non-interactive"] if os.geteuid() else []
 

@@ -5,7 +5,7 @@ from tests.support.lines import long_run, no_pm, period, random_line
 from tests.support.results import example, solved_example
 from wearwise import InputError, solve
 from wearwise.methods.production import buffered_line
-from wearwise.systems.buffered_line import Allowance
+from wearwise.reliability.systems.buffered_line import Allowance
 
 METHOD = "buffered-line"
 LINE = example(METHOD, "A buffer of 8")

@@ -5,7 +5,7 @@ import pytest
 
 from tests.support.results import example, solved_example
 from wearwise import InputError, solve
-from wearwise.systems import diagnosis
+from wearwise.reliability.systems import diagnosis
 
 METHOD = "checking-order"
 PUBLISHED_ORDER = [f"X{n}" for n in (5, 4, 6, 11, 7, 19, 16, 1, 17, 18, 12, 3, 10, 2, 15, 14, 9, 13, 20, 8)]

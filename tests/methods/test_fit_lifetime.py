@@ -4,7 +4,7 @@ from scipy import optimize, special, stats
 
 from tests.support.lifetimes import SMOOTH, draw
 from wearwise import InputError, solve
-from wearwise.lifetimes.likelihood import FAMILIES
+from wearwise.reliability.lifetimes.likelihood import FAMILIES
 
 FAILURES, SURVIVORS = np.array([410, 655, 720, 980, 1105, 1390, 1420]), np.repeat([300, 1000, 1500], [2, 3, 6])
 

@@ -7,7 +7,7 @@ from scipy import integrate, optimize, stats
 from tests.support.environment import field_file
 from wearwise import InputError, solve
 from wearwise.methods.catalogue import METHODS
-from wearwise.risk.multi_attribute import chance_of_tau
+from wearwise.reliability.risk.multi_attribute import chance_of_tau
 
 # Days between claims, three for each unit.
 CLAIMS = """142 56 35 201 259 21 206 281 29 26 195 423 251 461 117 74 269 552 530 59 266 14 403 223 314 15 176 60 9 28

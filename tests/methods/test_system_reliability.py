@@ -11,9 +11,9 @@ from scipy import integrate, stats
 from tests.support.lifetimes import EVERY_FAMILY, build, exponential, peer_survival, weibull
 from tests.support.systems import constant, described, gate, solved, system
 from wearwise import InputError, solve
-from wearwise.methods.lifetime_schema import LIFETIME
-from wearwise.methods.system.examples import EXAMPLES
-from wearwise.runs.parcels import pack, unpack
+from wearwise.infra.queue.parcels import pack, unpack
+from wearwise.methods.systems.examples import EXAMPLES
+from wearwise.specs.lifetimes.values import LIFETIME
 
 ONE = exponential(1)
 PAIR = gate("standby", "a", "b")

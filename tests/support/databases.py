@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from sqlalchemy import NullPool, create_engine, make_url
 
 from tests.support.environment import unavailable
-from wearwise.settings import Settings
+from wearwise.common.settings import Settings
 
 
 @contextmanager

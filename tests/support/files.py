@@ -13,11 +13,11 @@ import xlwt
 from odf import opendocument, table, text
 
 from wearwise import WearwiseError
-from wearwise.reading.intake import take_in
-from wearwise.reading.kinds import stored_columns
-from wearwise.reading.ledger import MemoryLedger
-from wearwise.reading.mapping import parse_mapping
-from wearwise.reading.reader import read_file
+from wearwise.ingest.intake import take_in
+from wearwise.ingest.kinds import stored_columns
+from wearwise.ingest.ledger import MemoryLedger
+from wearwise.ingest.mapping import parse_mapping
+from wearwise.ingest.reader import read_file
 
 CLEAN = "asset,date,type,cost\nPümpe 1,2024-03-04,failure,1234.5\nP2,2024-12-25,preventive,\n"
 MEANING = [

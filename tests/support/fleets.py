@@ -4,9 +4,9 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from wearwise.fleet.plan import make_plan
-from wearwise.fleet.records import Asset, CostRow, Event, Records
-from wearwise.fleet.schemas import PlanRequest
+from wearwise.domain.records import Asset, CostRow, Event, Records
+from wearwise.planning.pipeline import make_plan
+from wearwise.planning.results.schemas import PlanRequest
 
 DAY_ZERO = datetime(2000, 1, 1)
 _COST_HEADINGS = "class,preventive_cost,failure_cost,repair_cost"

@@ -5,9 +5,9 @@ import time
 from contextlib import closing
 from pathlib import Path
 
-from wearwise.runs.job import Outcome, carry_out
-from wearwise.runs.limits import keep_within_limits
-from wearwise.storage.database import Database
+from wearwise.infra.queue.job import Outcome, carry_out
+from wearwise.infra.queue.limits import keep_within_limits
+from wearwise.infra.storage.database import Database
 
 
 def prepare(settings):

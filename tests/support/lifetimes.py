@@ -6,8 +6,8 @@ import numpy as np
 from hypothesis import strategies as st
 from scipy import stats
 
-from wearwise.methods.lifetime_schema import LIFETIME
-from wearwise.policies.expected_cost import Plausible, UncertainRenewal, ages_for
+from wearwise.reliability.policies.expected_cost import Plausible, UncertainRenewal, ages_for
+from wearwise.specs.lifetimes.values import LIFETIME
 
 
 def weibull(shape, scale):

@@ -15,10 +15,10 @@ from pathlib import Path
 from tests.support.environment import DATA
 from tests.support.narrowing import breaks
 from tests.support.server import Server
-from wearwise.settings import Settings
-from wearwise.storage import backup
-from wearwise.storage.database import Database
-from wearwise.storage.migrate import format_of
+from wearwise.common.settings import Settings
+from wearwise.infra.storage import backup
+from wearwise.infra.storage.database import Database
+from wearwise.infra.storage.migrate import format_of
 
 RELEASED = DATA / "released"
 API = RELEASED / "openapi.json.gz"

@@ -9,12 +9,12 @@ from functools import cached_property
 import httpx
 import psutil
 
-import wearwise.app  # noqa: F401  (declares every table)
+import wearwise.server.app  # noqa: F401  (declares every table)
 from tests.support.environment import EXPORTS
-from wearwise.accounts.schemas import NewToken
-from wearwise.accounts.service import create_token
-from wearwise.storage.base import Base
-from wearwise.storage.database import Database
+from wearwise.features.accounts.schemas import NewToken
+from wearwise.features.accounts.service import create_token
+from wearwise.infra.storage.base import Base
+from wearwise.infra.storage.database import Database
 
 WAIT = {"Prefer": "wait=120"}
 COMMAND = [sys.executable, "-m", "wearwise"]

@@ -10,11 +10,11 @@ from sqlalchemy.exc import DBAPIError
 
 from tests.support.fleets import fleet_files
 from tests.support.server import eventually
-from wearwise.fleet.plan import make_plan
-from wearwise.fleet.schemas import PlanRequest
-from wearwise.plans.tables import PlanPosition
-from wearwise.records import service as records
-from wearwise.runs.tables import Run
+from wearwise.features.plans.tables import PlanPosition
+from wearwise.features.records import service as records
+from wearwise.infra.queue.tables import Run
+from wearwise.planning.pipeline import make_plan
+from wearwise.planning.results.schemas import PlanRequest
 
 GROUPS, UNITS, READINGS = 80, 12, 60_000
 AS_OF = "2026-01-01"

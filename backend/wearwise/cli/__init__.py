@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from wearwise.cli.arguments import parse_arguments
-from wearwise.errors import WearwiseError
+from wearwise.common.errors import WearwiseError
 
 __all__: list[str] = []
 

@@ -5,9 +5,9 @@ from datetime import date
 
 from wearwise.cli.output import text_table, wrapped
 from wearwise.cli.plan import read_records
-from wearwise.fleet.backtest import Backtest, BacktestRequest, Outcome, run_backtest
-from wearwise.schema import validated
-from wearwise.wording import figure
+from wearwise.common.schema import validated
+from wearwise.common.wording import figure
+from wearwise.planning.backtest import Backtest, BacktestRequest, Outcome, run_backtest
 
 
 def run(arguments: Namespace) -> int:

@@ -4,11 +4,11 @@ from argparse import Namespace
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 
-from wearwise.settings import Settings
-from wearwise.storage.backup import back_up
-from wearwise.storage.database import Database
-from wearwise.storage.faults import explaining_faults
-from wearwise.wording import counted
+from wearwise.common.settings import Settings
+from wearwise.common.wording import counted
+from wearwise.infra.storage.backup import back_up
+from wearwise.infra.storage.database import Database
+from wearwise.infra.storage.faults import explaining_faults
 
 
 def run(arguments: Namespace) -> int:

@@ -7,16 +7,16 @@ from pathlib import Path
 from typing import IO
 
 from wearwise.cli.output import harmless
-from wearwise.errors import InputError, WearwiseError
-from wearwise.reading.intake import take_in
-from wearwise.reading.kinds import Kind
-from wearwise.reading.ledger import MemoryLedger
-from wearwise.reading.limits import check_size
-from wearwise.reading.mapping import FileMapping, parse_mapping
-from wearwise.reading.reader import ReadFile, read_file
-from wearwise.reading.report import Problem, Report
-from wearwise.reading.spool import scratch_file
-from wearwise.wording import counted, some
+from wearwise.common.errors import InputError, WearwiseError
+from wearwise.common.wording import counted, some
+from wearwise.ingest.intake import take_in
+from wearwise.ingest.kinds import Kind
+from wearwise.ingest.ledger import MemoryLedger
+from wearwise.ingest.limits import check_size
+from wearwise.ingest.mapping import FileMapping, parse_mapping
+from wearwise.ingest.reader import ReadFile, read_file
+from wearwise.ingest.report import Problem, Report
+from wearwise.ingest.spool import scratch_file
 
 _PROBLEMS_SHOWN = 20
 

@@ -4,10 +4,10 @@ from argparse import Namespace
 
 from wearwise.cli.files import Files
 from wearwise.cli.output import text_table, wrapped
-from wearwise.errors import InputError
-from wearwise.fleet.table_fit import fit_table
-from wearwise.methods.fit_lifetime_schema import Candidate, Estimate, FitLifetimeResult
-from wearwise.wording import counted, figure, percent
+from wearwise.common.errors import InputError
+from wearwise.common.wording import counted, figure, percent
+from wearwise.methods.fitting.fit_lifetime_schema import Candidate, Estimate, FitLifetimeResult
+from wearwise.planning.history.table_fit import fit_table
 
 
 def run(arguments: Namespace) -> int:

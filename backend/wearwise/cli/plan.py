@@ -8,9 +8,9 @@ from wearwise.cli.files import Files
 from wearwise.cli.output import harmless
 from wearwise.cli.plan_report import plan_as_text
 from wearwise.cli.systems_file import read_systems
-from wearwise.fleet.plan import make_plan
-from wearwise.fleet.plan_tables import ranking_rows
-from wearwise.fleet.records import (
+from wearwise.common.schema import validated
+from wearwise.common.spreadsheets import csv_text
+from wearwise.domain.records import (
     METER_MEASURES,
     Asset,
     CostRow,
@@ -21,9 +21,9 @@ from wearwise.fleet.records import (
     Records,
     TableRow,
 )
-from wearwise.fleet.schemas import PlanRequest
-from wearwise.schema import validated
-from wearwise.spreadsheets import csv_text
+from wearwise.planning.pipeline import make_plan
+from wearwise.planning.report.tables import ranking_rows
+from wearwise.planning.results.schemas import PlanRequest
 
 
 def read_records(arguments: Namespace) -> tuple[Records, list[str]]:

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from wearwise.cli.output import harmless, text_table, wrapped
-from wearwise.fleet.plan import group_name
-from wearwise.fleet.records import DAYS_IN
-from wearwise.fleet.schemas import Advice, GroupPlan, Plan, RankedPosition
-from wearwise.wording import counted, figure, joined
+from wearwise.common.wording import counted, figure, joined
+from wearwise.domain.records import DAYS_IN
+from wearwise.planning.pipeline import group_name
+from wearwise.planning.results.schemas import Advice, GroupPlan, Plan, RankedPosition
 
 _POSITIONS_SHOWN = 25
 

@@ -3,8 +3,8 @@
 from argparse import Namespace
 
 from wearwise.cli.backup import configured_database, contents
-from wearwise.journal.audit import at_the_command_line, record
-from wearwise.storage.backup import restore
+from wearwise.infra.journal.audit import at_the_command_line, record
+from wearwise.infra.storage.backup import restore
 
 
 def run(arguments: Namespace) -> int:

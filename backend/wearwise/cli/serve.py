@@ -6,17 +6,17 @@ from typing import Literal
 
 import uvicorn
 
-from wearwise.accounts import service as accounts
-from wearwise.accounts import users
-from wearwise.accounts.routes import DEMO_LINK
-from wearwise.app import create_app
-from wearwise.demo.setup import fill_once
-from wearwise.errors import WearwiseError
-from wearwise.logs import start_logging
-from wearwise.settings import Settings
-from wearwise.storage.database import Database
-from wearwise.storage.migrate import open_migrated
-from wearwise.worker import HANDLERS
+from wearwise.common.errors import WearwiseError
+from wearwise.common.logs import start_logging
+from wearwise.common.settings import Settings
+from wearwise.features.accounts import service as accounts
+from wearwise.features.accounts import users
+from wearwise.features.accounts.routes import DEMO_LINK
+from wearwise.infra.storage.database import Database
+from wearwise.infra.storage.migrate import open_migrated
+from wearwise.server.app import create_app
+from wearwise.server.demo.setup import fill_once
+from wearwise.server.worker import HANDLERS
 
 
 def run(arguments: Namespace) -> int:

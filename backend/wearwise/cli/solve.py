@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from wearwise import solve
-from wearwise.errors import InputError, WearwiseError
+from wearwise.common.errors import InputError, WearwiseError
 
 _log = logging.getLogger(__name__)
 

@@ -5,9 +5,9 @@ from contextlib import closing, contextmanager
 
 from sqlalchemy.orm import Session
 
-from wearwise.logs import start_logging
-from wearwise.settings import Settings
-from wearwise.storage.migrate import open_migrated
+from wearwise.common.logs import start_logging
+from wearwise.common.settings import Settings
+from wearwise.infra.storage.migrate import open_migrated
 
 
 @contextmanager

@@ -3,10 +3,10 @@
 import json
 from pathlib import Path
 
-from wearwise.errors import InputError
-from wearwise.fleet.records import SystemRow
-from wearwise.fleet.system_schema import AssetSystem
-from wearwise.schema import Schema, validated
+from wearwise.common.errors import InputError
+from wearwise.common.schema import Schema, validated
+from wearwise.domain.records import SystemRow
+from wearwise.planning.consequences.system_schema import AssetSystem
 
 
 class _SystemsFile(Schema):

@@ -4,13 +4,13 @@ from argparse import Namespace
 
 from sqlalchemy import select
 
-from wearwise.accounts.schemas import NewToken
-from wearwise.accounts.service import create_token, revoke_token
-from wearwise.accounts.tables import Token
 from wearwise.cli.output import text_table
 from wearwise.cli.stored import transaction
-from wearwise.journal.audit import at_the_command_line, record
-from wearwise.schema import validated
+from wearwise.common.schema import validated
+from wearwise.features.accounts.schemas import NewToken
+from wearwise.features.accounts.service import create_token, revoke_token
+from wearwise.features.accounts.tables import Token
+from wearwise.infra.journal.audit import at_the_command_line, record
 
 
 def run(arguments: Namespace) -> int:

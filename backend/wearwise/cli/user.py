@@ -4,13 +4,13 @@ import getpass
 import sys
 from argparse import Namespace
 
-from wearwise.accounts import users
-from wearwise.accounts.schemas import NewUser
 from wearwise.cli.stored import transaction
-from wearwise.errors import InputError, NotFoundError
-from wearwise.journal.audit import at_the_command_line, record
-from wearwise.schema import validated
-from wearwise.storage.database import take_turn
+from wearwise.common.errors import InputError, NotFoundError
+from wearwise.common.schema import validated
+from wearwise.features.accounts import users
+from wearwise.features.accounts.schemas import NewUser
+from wearwise.infra.journal.audit import at_the_command_line, record
+from wearwise.infra.storage.database import take_turn
 
 
 def run(arguments: Namespace) -> int:

@@ -6,14 +6,14 @@ import threading
 from argparse import Namespace
 from contextlib import ExitStack, closing
 
-from wearwise import worker
-from wearwise.errors import WearwiseError
-from wearwise.logs import start_logging
-from wearwise.runs.broker import Broker
-from wearwise.runs.dispatch import Dispatcher
-from wearwise.runs.pool import Pool
-from wearwise.settings import Settings
-from wearwise.storage.migrate import open_migrated
+from wearwise.common.errors import WearwiseError
+from wearwise.common.logs import start_logging
+from wearwise.common.settings import Settings
+from wearwise.infra.queue.broker import Broker
+from wearwise.infra.queue.dispatch import Dispatcher
+from wearwise.infra.queue.pool import Pool
+from wearwise.infra.storage.migrate import open_migrated
+from wearwise.server import worker
 
 
 def run(_: Namespace) -> int:

@@ -1,3 +1,3 @@
-"""From records to histories, fitted models, advice and a ranking. Internal."""
+"""Kept for the released migration 0007, which imports `asset_ids` from here. Internal."""
 
 __all__: list[str] = []

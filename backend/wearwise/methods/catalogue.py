@@ -2,50 +2,42 @@
 
 from typing import Any
 
-from wearwise.errors import InputError
-from wearwise.methods import (
-    age_replacement,
-    block_replacement,
-    budget_plan,
+from wearwise.common.errors import InputError
+from wearwise.methods.fitting import (
     compare_duty,
-    compare_makes,
-    compare_policies,
-    competing_risks,
-    control_limit,
-    delay_time_inspection,
-    failure_mode_costs,
     fit_degradation,
-    fit_imperfect_repair,
     fit_lifetime,
     fit_power_law,
-    life_extension,
-    maintenance_programme,
+    rough_fit,
+    wear_out_onset,
+)
+from wearwise.methods.inspection import control_limit, delay_time_inspection
+from wearwise.methods.inspection import listed as inspection
+from wearwise.methods.judgement import listed as judgement
+from wearwise.methods.machines import maintenance_programme, tiered_markov
+from wearwise.methods.missions import listed as missions
+from wearwise.methods.monitoring import listed as monitoring
+from wearwise.methods.overhauls import fit_imperfect_repair, life_extension, overhaul_calendar
+from wearwise.methods.priorities import budget_plan, compare_makes, competing_risks, failure_mode_costs, risk_ranking
+from wearwise.methods.production import listed as production
+from wearwise.methods.redundancy import listed as redundancy
+from wearwise.methods.renewal import (
+    age_replacement,
+    block_replacement,
+    compare_policies,
     minimal_repair,
     opportunity_replacement,
-    overhaul_calendar,
     performance_loss,
-    post_warranty_replacement,
-    reorder_point,
     return_interval,
-    risk_ranking,
-    rough_fit,
     round_replacement,
     run_to_failure,
     scheduled_down_replacement,
-    tiered_markov,
     usage_limit_replacement,
-    warranty_reserve,
-    wear_out_onset,
 )
-from wearwise.methods.declaration import Method
-from wearwise.methods.inspection import listed as inspection
-from wearwise.methods.judgement import listed as judgement
-from wearwise.methods.missions import listed as missions
-from wearwise.methods.monitoring import listed as monitoring
-from wearwise.methods.production import listed as production
-from wearwise.methods.redundancy import listed as redundancy
-from wearwise.methods.system import listed as system
+from wearwise.methods.systems import listed as system
+from wearwise.methods.warranties_and_spares import post_warranty_replacement, reorder_point, warranty_reserve
 from wearwise.methods.wear import listed as wear
+from wearwise.specs.declaration import Method
 
 _MODULES = (
     fit_lifetime,

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from wearwise.errors import InputError
-from wearwise.methods.policy_schema import CostCurve, PolicyInput, Search
-from wearwise.methods.quantities import finite_or_none
-from wearwise.numerics.arrays import HUGE, Floats, floats
-from wearwise.numerics.optimise import NEGLIGIBLE_SAVING
-from wearwise.policies.base import IntervalPolicy
-from wearwise.policies.performance import Performance
-from wearwise.policies.search import Allowed, Choice, choose_interval
-from wearwise.wording import figure, percent
+from wearwise.common.errors import InputError
+from wearwise.common.wording import figure, percent
+from wearwise.reliability.numerics.arrays import HUGE, Floats, floats
+from wearwise.reliability.numerics.optimise import NEGLIGIBLE_SAVING
+from wearwise.reliability.policies.base import IntervalPolicy
+from wearwise.reliability.policies.performance import Performance
+from wearwise.reliability.policies.search import Allowed, Choice, choose_interval
+from wearwise.specs.policies import CostCurve, PolicyInput, Search
+from wearwise.specs.quantities import finite_or_none
 
 _CURVE_POINTS = 120
 _MOSTLY_DOWN = 0.5

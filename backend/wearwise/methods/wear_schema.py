@@ -6,12 +6,12 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
-from wearwise.degradation import processes
-from wearwise.errors import InputError
-from wearwise.methods.lifetime_schema import adds_to_one
-from wearwise.methods.quantities import Duration, Number, Positive, Probability, Rate
-from wearwise.numerics.arrays import floats
-from wearwise.schema import Schema
+from wearwise.common.errors import InputError
+from wearwise.common.schema import Schema
+from wearwise.reliability.degradation import processes
+from wearwise.reliability.numerics.arrays import floats
+from wearwise.specs.lifetimes.values import adds_to_one
+from wearwise.specs.quantities import Duration, Number, Positive, Probability, Rate
 
 MOST_LEVELS = 2000
 MOST_MATRIX_LEVELS = 60

@@ -5,17 +5,17 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from wearwise.errors import InputError
-from wearwise.lifetimes.base import Lifetime
-from wearwise.methods.charts import Figure, axis, chart, line, points
-from wearwise.methods.declaration import Method, Result
+from wearwise.common.errors import InputError
+from wearwise.common.schema import Schema
+from wearwise.common.wording import counted, figure, percent
 from wearwise.methods.inspection.shared import JOURNAL, TOPIC
-from wearwise.methods.lifetime_schema import LifetimeValue
-from wearwise.methods.quantities import Age, Duration, charted, finite_or_none, shown
-from wearwise.numerics.arrays import floats
-from wearwise.policies.constant_risk import Dates, equal_risk_dates
-from wearwise.schema import Schema
-from wearwise.wording import counted, figure, percent
+from wearwise.reliability.lifetimes.base import Lifetime
+from wearwise.reliability.numerics.arrays import floats
+from wearwise.reliability.policies.constant_risk import Dates, equal_risk_dates
+from wearwise.specs.charts import Figure, axis, chart, line, points
+from wearwise.specs.declaration import Method, Result
+from wearwise.specs.lifetimes.values import LifetimeValue
+from wearwise.specs.quantities import Age, Duration, charted, finite_or_none, shown
 
 _FACTORS = {"high": 0.8, "moderate": 1.0, "low": 1.2}
 _USUAL_COUNT, _MOST_DATES, _DATES_WORDED, _FEW_SURVIVE, _NOTABLE_JUMP = 10, 1000, 4, 0.01, 0.01

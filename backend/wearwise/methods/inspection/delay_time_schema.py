@@ -5,18 +5,18 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from wearwise.errors import InputError
-from wearwise.lifetimes.base import Lifetime
+from wearwise.common.errors import InputError
+from wearwise.common.schema import Schema
 from wearwise.methods.inspection.shared import QuickLifetime, finite_mean
-from wearwise.methods.lifetime_schema import DiscreteLifetime, LifetimeValue
-from wearwise.methods.policy_schema import Point, PolicyInput, PolicyResult, RenewalDurations, WithGoals
-from wearwise.methods.quantities import ADVANCED, Age, Cost, FailureCost, InspectionCost, Probability, charted, shown
-from wearwise.policies.defect_inspection import DefectInspection
-from wearwise.policies.defect_stream import DefectStreamInspection
-from wearwise.policies.delay_time import DelayTimeInspection
-from wearwise.policies.performance import Objective
-from wearwise.policies.three_stage import ThreeStageInspection
-from wearwise.schema import Schema
+from wearwise.reliability.lifetimes.base import Lifetime
+from wearwise.reliability.policies.defect_inspection import DefectInspection
+from wearwise.reliability.policies.defect_stream import DefectStreamInspection
+from wearwise.reliability.policies.delay_time import DelayTimeInspection
+from wearwise.reliability.policies.performance import Objective
+from wearwise.reliability.policies.three_stage import ThreeStageInspection
+from wearwise.specs.lifetimes.values import DiscreteLifetime, LifetimeValue
+from wearwise.specs.policies import Point, PolicyInput, PolicyResult, RenewalDurations, WithGoals
+from wearwise.specs.quantities import ADVANCED, Age, Cost, FailureCost, InspectionCost, Probability, charted, shown
 
 _MOST_DELAY_STEPS = 200
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
-from wearwise.errors import InputError
+from wearwise.common.errors import InputError
 from wearwise.methods.inspection.delay_time_schema import DelayTimeInput, InspectionSensitivity
-from wearwise.methods.lifetime_schema import ExponentialLifetime
 from wearwise.methods.policy_solver import Fields, allowed_by, point_at
-from wearwise.policies.search import choose_interval
+from wearwise.reliability.policies.search import choose_interval
+from wearwise.specs.lifetimes.values import ExponentialLifetime
 
 _FACTORS = (0.5, 2)
 

@@ -6,11 +6,22 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from wearwise.errors import InputError
-from wearwise.methods.charts import Figure, Part, Trace, axis, chart, line, points
-from wearwise.methods.declaration import Method, Result
+from wearwise.common.errors import InputError
+from wearwise.common.schema import Schema
+from wearwise.common.wording import figure, percent
 from wearwise.methods.inspection.shared import TOPIC, QuickLifetime, finite_mean
-from wearwise.methods.quantities import (
+from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.reliability.numerics.optimise import NEGLIGIBLE_SAVING, minimise
+from wearwise.reliability.policies.failure_finding import (
+    FailureFinding,
+    Protection,
+    ProtectionCosts,
+    Targets,
+    intervals_meeting,
+)
+from wearwise.specs.charts import Figure, Part, Trace, axis, chart, line, points
+from wearwise.specs.declaration import Method, Result
+from wearwise.specs.quantities import (
     ADVANCED,
     Age,
     Cost,
@@ -22,11 +33,6 @@ from wearwise.methods.quantities import (
     finite_or_none,
     shown,
 )
-from wearwise.numerics.arrays import Floats, floats
-from wearwise.numerics.optimise import NEGLIGIBLE_SAVING, minimise
-from wearwise.policies.failure_finding import FailureFinding, Protection, ProtectionCosts, Targets, intervals_meeting
-from wearwise.schema import Schema
-from wearwise.wording import figure, percent
 
 Aim = Literal["least-cost", "longest-interval", "least-unavailability"]
 _OFTEN_UNAVAILABLE, _OFTEN_DEMANDED = 0.1, 1

@@ -5,10 +5,15 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from wearwise.methods.charts import Figure, axis, chart, line, points
-from wearwise.methods.declaration import Method, Result
+from wearwise.common.schema import Schema
+from wearwise.common.wording import figure, percent
 from wearwise.methods.inspection.shared import QuickLifetime, finite_mean, is_memoryless
-from wearwise.methods.quantities import (
+from wearwise.methods.sources import MIMAR
+from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.reliability.policies.stop_limits import RandomDefects, Stops, simulate_limits
+from wearwise.specs.charts import Figure, axis, chart, line, points
+from wearwise.specs.declaration import Method, Result
+from wearwise.specs.quantities import (
     ADVANCED,
     Age,
     Cost,
@@ -19,12 +24,7 @@ from wearwise.methods.quantities import (
     finite_or_none,
     shown,
 )
-from wearwise.methods.simulation_schema import Seed, Simulation
-from wearwise.methods.sources import MIMAR
-from wearwise.numerics.arrays import Floats, floats
-from wearwise.policies.stop_limits import RandomDefects, Stops, simulate_limits
-from wearwise.schema import Schema
-from wearwise.wording import figure, percent
+from wearwise.specs.simulation import Seed, Simulation
 
 _HISTORIES_SEARCHED, _HISTORIES_JUDGED, _NOTABLE_ERROR = 1500, 6000, 0.02
 

@@ -5,9 +5,9 @@ from typing import Annotated
 
 from pydantic import AfterValidator
 
-from wearwise.errors import InputError
-from wearwise.lifetimes.base import Lifetime
-from wearwise.methods.lifetime_schema import LifetimeValue
+from wearwise.common.errors import InputError
+from wearwise.reliability.lifetimes.base import Lifetime
+from wearwise.specs.lifetimes.values import LifetimeValue
 
 TOPIC = "When to inspect"
 JOURNAL = "Eksploatacja i Niezawodnosc - Maintenance and Reliability 17(2), 2015"

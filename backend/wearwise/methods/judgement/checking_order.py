@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wearwise.errors import InputError
-from wearwise.methods.charts import Figure, axis, bars, chart
-from wearwise.methods.declaration import Method
+from wearwise.common.errors import InputError
+from wearwise.common.wording import figure, percent, some
 from wearwise.methods.judgement.checking_examples import EXAMPLES
 from wearwise.methods.judgement.checking_schema import (
     CheckCriterion,
@@ -19,11 +18,12 @@ from wearwise.methods.judgement.checking_schema import (
     beliefs,
 )
 from wearwise.methods.judgement.names import best_first, tied_names
-from wearwise.numerics.arrays import Floats, floats
-from wearwise.risk.codas import codas, entropy_weights, pooled_rating
-from wearwise.systems.diagnosis import blame
-from wearwise.systems.structure import Gate
-from wearwise.wording import figure, percent, some
+from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.reliability.risk.codas import codas, entropy_weights, pooled_rating
+from wearwise.reliability.systems.diagnosis import blame
+from wearwise.reliability.systems.structure import Gate
+from wearwise.specs.charts import Figure, axis, bars, chart
+from wearwise.specs.declaration import Method
 
 _PARTS_CHARTED = 20
 _MEANINGS = {

@@ -4,12 +4,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
-from wearwise.methods.declaration import Result
+from wearwise.common.schema import Schema
+from wearwise.common.wording import some
 from wearwise.methods.judgement.names import Words, grade_of, require_distinct
-from wearwise.methods.quantities import Name, NotNegative, Positive, Probability, charted, shown
-from wearwise.methods.system.structure_schema import PartName, Structure, require_known
-from wearwise.schema import Schema
-from wearwise.wording import some
+from wearwise.specs.declaration import Result
+from wearwise.specs.quantities import Name, NotNegative, Positive, Probability, charted, shown
+from wearwise.specs.structure import PartName, Structure, require_known
 
 _MOST_PARTS = 200
 _MOST_CRITERIA = 12

@@ -6,13 +6,13 @@ from typing import Annotated, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import ConfigDict, Field, model_validator
 
-from wearwise.errors import InputError
-from wearwise.methods.lifetime_schema import LifetimeValue
-from wearwise.methods.quantities import ADVANCED, Age, Duration, Probability
-from wearwise.numerics.arrays import Floats, floats
-from wearwise.risk.intervention import failed_by_year
-from wearwise.schema import Schema
-from wearwise.wording import figure
+from wearwise.common.errors import InputError
+from wearwise.common.schema import Schema
+from wearwise.common.wording import figure
+from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.reliability.risk.intervention import failed_by_year
+from wearwise.specs.lifetimes.values import LifetimeValue
+from wearwise.specs.quantities import ADVANCED, Age, Duration, Probability
 
 MOST_YEARS = 200
 

@@ -7,14 +7,14 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import ConfigDict, Field, model_validator
 
-from wearwise.errors import InputError
+from wearwise.common.errors import InputError
+from wearwise.common.schema import Schema
+from wearwise.common.wording import some
 from wearwise.methods.judgement.curve_schema import Outlook
-from wearwise.methods.quantities import NotNegative, Positive
-from wearwise.numerics.arrays import Floats, floats
-from wearwise.risk.damage import Crack, FatigueCreep
-from wearwise.risk.intervention import share_failed
-from wearwise.schema import Schema
-from wearwise.wording import some
+from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.reliability.risk.damage import Crack, FatigueCreep
+from wearwise.reliability.risk.intervention import share_failed
+from wearwise.specs.quantities import NotNegative, Positive
 
 BATCHES = 50
 _MILLIMETRE = 1e-3

@@ -1,7 +1,7 @@
 """The charts of `intervention-year`."""
 
-from wearwise.methods.charts import Figure, axis, chart, line, points
 from wearwise.methods.judgement.intervention_schema import Index, InterventionYearResult
+from wearwise.specs.charts import Figure, axis, chart, line, points
 
 
 def intervention_charts(result: InterventionYearResult) -> list[Figure]:

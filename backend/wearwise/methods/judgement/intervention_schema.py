@@ -4,13 +4,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from wearwise.methods.declaration import Result
+from wearwise.common.schema import Schema
 from wearwise.methods.judgement.curve_schema import MOST_YEARS, ByYear, LifetimeCurve, TypedCurve
 from wearwise.methods.judgement.damage_schema import CrackCurve, FatigueCreepCurve
 from wearwise.methods.judgement.names import require_distinct
-from wearwise.methods.quantities import ADVANCED, Cost, Name, Positive, charted, shown
-from wearwise.methods.simulation_schema import Seed, Simulation
-from wearwise.schema import Schema
+from wearwise.specs.declaration import Result
+from wearwise.specs.quantities import ADVANCED, Cost, Name, Positive, charted, shown
+from wearwise.specs.simulation import Seed, Simulation
 
 _MOST_PARTS_DRAWN = 4_000_000
 

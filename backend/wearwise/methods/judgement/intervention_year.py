@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from wearwise.methods.declaration import Method
+from wearwise.common.wording import figure, percent, some
 from wearwise.methods.judgement.curve_schema import LifetimeCurve, Outlook, TypedCurve, for_years
 from wearwise.methods.judgement.damage_schema import BATCHES
 from wearwise.methods.judgement.intervention_charts import intervention_charts
@@ -19,12 +19,12 @@ from wearwise.methods.judgement.intervention_schema import (
     YearVerdict,
     YearWorth,
 )
-from wearwise.methods.quantities import finite_or_none
-from wearwise.methods.simulation_schema import Simulation
-from wearwise.numerics.arrays import Floats
-from wearwise.numerics.simulation import Streams, estimate_mean
-from wearwise.risk.intervention import Worth, published_index, single_count
-from wearwise.wording import figure, percent, some
+from wearwise.reliability.numerics.arrays import Floats
+from wearwise.reliability.numerics.simulation import Streams, estimate_mean
+from wearwise.reliability.risk.intervention import Worth, published_index, single_count
+from wearwise.specs.declaration import Method
+from wearwise.specs.quantities import finite_or_none
+from wearwise.specs.simulation import Simulation
 
 _NAMES: dict[Index, str] = {"single-count": "Counting each failure once", "published": "By the published index"}
 

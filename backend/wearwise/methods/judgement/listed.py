@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from wearwise.methods.declaration import Method
 from wearwise.methods.judgement import checking_order, intervention_year, strategy_ranking
+from wearwise.specs.declaration import Method
 
 METHODS: list[Method[Any, Any]] = [intervention_year.METHOD, checking_order.METHOD, strategy_ranking.METHOD]

@@ -6,9 +6,9 @@ from typing import Annotated, Protocol
 import numpy as np
 from pydantic import Field
 
-from wearwise.methods.system.structure_schema import repeated
-from wearwise.numerics.arrays import Floats
-from wearwise.wording import some
+from wearwise.common.wording import some
+from wearwise.reliability.numerics.arrays import Floats
+from wearwise.specs.structure import repeated
 
 Word = Annotated[str, Field(min_length=1, max_length=40, pattern=r"^[^\x00,;]*$")]
 # A form keeps such a list in one cell, so that a row of them can be pasted.

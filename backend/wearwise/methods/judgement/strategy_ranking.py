@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from wearwise.methods.charts import Figure, axis, bars, chart
-from wearwise.methods.declaration import Method
+from wearwise.common.wording import figure, some
 from wearwise.methods.judgement.names import best_first, tied_names
 from wearwise.methods.judgement.strategy_schema import (
     RankedOption,
@@ -15,9 +14,10 @@ from wearwise.methods.judgement.strategy_schema import (
     StrategyRankingResult,
     WeighedCriterion,
 )
-from wearwise.numerics.arrays import Floats
-from wearwise.risk.prospects import Attitude, Prospects
-from wearwise.wording import figure, some
+from wearwise.reliability.numerics.arrays import Floats
+from wearwise.reliability.risk.prospects import Attitude, Prospects
+from wearwise.specs.charts import Figure, axis, bars, chart
+from wearwise.specs.declaration import Method
 
 _OPTIONS_CHARTED = 2
 

@@ -5,13 +5,13 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from wearwise.methods.declaration import Result
+from wearwise.common.schema import Schema
+from wearwise.common.wording import some
 from wearwise.methods.judgement.names import Word, Words, grade_of, require_distinct, spelling
-from wearwise.methods.quantities import ADVANCED, Name, NotNegative, Number, Probability, charted, shown
-from wearwise.methods.system.structure_schema import repeated
-from wearwise.numerics.arrays import Floats, floats
-from wearwise.schema import Schema
-from wearwise.wording import some
+from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.specs.declaration import Result
+from wearwise.specs.quantities import ADVANCED, Name, NotNegative, Number, Probability, charted, shown
+from wearwise.specs.structure import repeated
 
 _Exponent = Annotated[float, Field(strict=True, ge=0.05, le=5, json_schema_extra=ADVANCED)]
 # Below 0.28, more weight could count for less.

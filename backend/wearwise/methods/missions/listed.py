@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from wearwise.methods.declaration import Method
 from wearwise.methods.missions import load_sharing_mission, mission_reliability
+from wearwise.specs.declaration import Method
 
 METHODS: list[Method[Any, Any]] = [mission_reliability.METHOD, load_sharing_mission.METHOD]

@@ -4,8 +4,7 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from wearwise.methods.charts import Figure, axis, chart, line, points
-from wearwise.methods.declaration import Method
+from wearwise.common.wording import counted, percent
 from wearwise.methods.missions.load_sharing_schema import (
     GroupSize,
     LoadFactorTable,
@@ -23,9 +22,10 @@ from wearwise.methods.missions.phases import (
     phase_charts,
     reliability_figure,
 )
-from wearwise.systems.missions.load_sharing import SharedLoad
-from wearwise.systems.missions.phase_order import best_of_all_orders, strictest_first
-from wearwise.wording import counted, percent
+from wearwise.reliability.systems.missions.load_sharing import SharedLoad
+from wearwise.reliability.systems.missions.phase_order import best_of_all_orders, strictest_first
+from wearwise.specs.charts import Figure, axis, chart, line, points
+from wearwise.specs.declaration import Method
 
 _FEWER_LISTED, _MORE_LISTED = 3, 6
 _MORE_SEARCHED = 100

@@ -6,12 +6,12 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import ConfigDict, Field, model_validator
 
-from wearwise.methods.lifetime_schema import LifetimeValue
+from wearwise.common.schema import Schema
 from wearwise.methods.missions.phases import MOST_PHASES, NamedPhase, PhasedResult, phase_names, require_distinct
-from wearwise.methods.quantities import NotNegative, Positive, shown
-from wearwise.numerics.arrays import Floats, floats
-from wearwise.schema import Schema
-from wearwise.systems.missions.load_sharing import Duty, SharedLoad
+from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.reliability.systems.missions.load_sharing import Duty, SharedLoad
+from wearwise.specs.lifetimes.values import LifetimeValue
+from wearwise.specs.quantities import NotNegative, Positive, shown
 
 MOST_FAILURES = 300
 

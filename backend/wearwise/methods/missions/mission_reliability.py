@@ -5,9 +5,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from wearwise.errors import InputError
-from wearwise.methods.charts import Figure, bars
-from wearwise.methods.declaration import Method
+from wearwise.common.errors import InputError
+from wearwise.common.wording import counted, figure, percent, some
 from wearwise.methods.missions.mission_schema import MissionInput, MissionResult, PartAtLoss, SteppedReliability
 from wearwise.methods.missions.phases import (
     TOPIC,
@@ -18,16 +17,17 @@ from wearwise.methods.missions.phases import (
     phase_charts,
     reliability_figure,
 )
-from wearwise.methods.simulation_schema import Simulation
 from wearwise.methods.sources import MIMAR
-from wearwise.numerics.simulation import Streams
-from wearwise.systems.missions.course import Course
-from wearwise.systems.missions.mission import Mission, Outcome
-from wearwise.systems.missions.repaired import PartChain
-from wearwise.systems.missions.simulated import simulate
-from wearwise.systems.missions.states import MOST_LISTED_PARTS, solve_by_states
-from wearwise.systems.missions.unrepaired import solve_unrepaired
-from wearwise.wording import counted, figure, percent, some
+from wearwise.reliability.numerics.simulation import Streams
+from wearwise.reliability.systems.missions.course import Course
+from wearwise.reliability.systems.missions.mission import Mission, Outcome
+from wearwise.reliability.systems.missions.repaired import PartChain
+from wearwise.reliability.systems.missions.simulated import simulate
+from wearwise.reliability.systems.missions.states import MOST_LISTED_PARTS, solve_by_states
+from wearwise.reliability.systems.missions.unrepaired import solve_unrepaired
+from wearwise.specs.charts import Figure, bars
+from wearwise.specs.declaration import Method
+from wearwise.specs.simulation import Simulation
 
 _FEW_RUNS = 30
 _PARTS_CHARTED = 15

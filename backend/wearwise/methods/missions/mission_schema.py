@@ -5,10 +5,8 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import ConfigDict, Field, model_validator
 
-from wearwise.errors import InputError
-from wearwise.lifetimes.base import Lifetime
-from wearwise.lifetimes.families import Exponential
-from wearwise.methods.lifetime_schema import LifetimeValue
+from wearwise.common.errors import InputError
+from wearwise.common.schema import Schema
 from wearwise.methods.missions.phases import (
     MOST_PHASES,
     NamedPhase,
@@ -17,12 +15,14 @@ from wearwise.methods.missions.phases import (
     phase_names,
     require_distinct,
 )
-from wearwise.methods.quantities import ADVANCED, Age, Cost, Duration, NotNegative, Probability, shown
-from wearwise.methods.simulation_schema import Seed, Simulation
-from wearwise.methods.system.structure_schema import MOST_SYSTEM_PARTS, PartName, Structure, require_known
-from wearwise.numerics.arrays import Floats, floats
-from wearwise.schema import Schema
-from wearwise.systems.missions.mission import Mission, Part
+from wearwise.reliability.lifetimes.base import Lifetime
+from wearwise.reliability.lifetimes.families import Exponential
+from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.reliability.systems.missions.mission import Mission, Part
+from wearwise.specs.lifetimes.values import LifetimeValue
+from wearwise.specs.quantities import ADVANCED, Age, Cost, Duration, NotNegative, Probability, shown
+from wearwise.specs.simulation import Seed, Simulation
+from wearwise.specs.structure import MOST_SYSTEM_PARTS, PartName, Structure, require_known
 
 # Survival underflows to 0 at this cumulative hazard, which stands in for that of a certain failure.
 _CERTAIN = 750

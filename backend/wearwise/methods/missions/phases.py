@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 from pydantic import Field
 
-from wearwise.methods.charts import Figure, axis, bars, chart, line, plain, points
-from wearwise.methods.declaration import Result
-from wearwise.methods.lifetime_schema import GammaLifetime, LifetimeValue, WeibullLifetime
-from wearwise.methods.quantities import Duration, Name, charted, shown
-from wearwise.methods.system.structure_schema import repeated
-from wearwise.schema import Schema
-from wearwise.systems.missions.course import SHARES, Course
-from wearwise.wording import figure, percent, some
+from wearwise.common.schema import Schema
+from wearwise.common.wording import figure, percent, some
+from wearwise.reliability.systems.missions.course import SHARES, Course
+from wearwise.specs.charts import Figure, axis, bars, chart, line, plain, points
+from wearwise.specs.declaration import Result
+from wearwise.specs.lifetimes.values import GammaLifetime, LifetimeValue, WeibullLifetime
+from wearwise.specs.quantities import Duration, Name, charted, shown
+from wearwise.specs.structure import repeated
 
 TOPIC = "Systems"
 MOST_PHASES = 30

@@ -4,9 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from wearwise.errors import InputError
-from wearwise.methods.charts import Figure, axis, chart, line, points
-from wearwise.methods.declaration import Method
+from wearwise.common.errors import InputError
+from wearwise.common.wording import figure, percent
 from wearwise.methods.monitoring.accelerating_wear_schema import (
     AcceleratingWearInput,
     AcceleratingWearResult,
@@ -15,13 +14,14 @@ from wearwise.methods.monitoring.accelerating_wear_schema import (
     TwoLimitPoint,
 )
 from wearwise.methods.monitoring.gamma_schema import TOPIC
-from wearwise.methods.simulation_schema import Simulation
 from wearwise.methods.sources import MIMAR
-from wearwise.numerics.arrays import Floats, floats
-from wearwise.numerics.simulation import Streams, estimate_mean, estimate_ratio
-from wearwise.policies.accelerating_wear import AcceleratingWear, Inspected, Paths, Plan
-from wearwise.policies.accelerating_wear_search import Fixed, best_plans
-from wearwise.wording import figure, percent
+from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.reliability.numerics.simulation import Streams, estimate_mean, estimate_ratio
+from wearwise.reliability.policies.accelerating_wear import AcceleratingWear, Inspected, Paths, Plan
+from wearwise.reliability.policies.accelerating_wear_search import Fixed, best_plans
+from wearwise.specs.charts import Figure, axis, chart, line, points
+from wearwise.specs.declaration import Method
+from wearwise.specs.simulation import Simulation
 
 _SEARCHED_SHARE = 4
 

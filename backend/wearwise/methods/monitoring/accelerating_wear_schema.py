@@ -4,11 +4,13 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from wearwise.errors import InputError
-from wearwise.methods.declaration import Result
-from wearwise.methods.lifetime_schema import LifetimeValue
+from wearwise.common.errors import InputError
+from wearwise.common.schema import Schema
 from wearwise.methods.monitoring.gamma_schema import DowntimeCostRate, GradualRise, GradualWear, build_gamma
-from wearwise.methods.quantities import (
+from wearwise.reliability.policies.accelerating_wear import MOST_INSPECTIONS, AcceleratingWear, Recognition
+from wearwise.specs.declaration import Result
+from wearwise.specs.lifetimes.values import LifetimeValue
+from wearwise.specs.quantities import (
     ADVANCED,
     Duration,
     FailureCost,
@@ -19,9 +21,7 @@ from wearwise.methods.quantities import (
     charted,
     shown,
 )
-from wearwise.methods.simulation_schema import Seed, Simulation
-from wearwise.policies.accelerating_wear import MOST_INSPECTIONS, AcceleratingWear, Recognition
-from wearwise.schema import Schema
+from wearwise.specs.simulation import Seed, Simulation
 
 
 class Acceleration(Schema):

@@ -4,11 +4,11 @@ from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field
 
-from wearwise.errors import InputError
-from wearwise.methods.quantities import CostRate, Positive, Rate
+from wearwise.common.errors import InputError
+from wearwise.common.schema import Schema
 from wearwise.methods.wear_schema import GammaWear
-from wearwise.policies.wear_grid import Gamma
-from wearwise.schema import Schema
+from wearwise.reliability.policies.wear_grid import Gamma
+from wearwise.specs.quantities import CostRate, Positive, Rate
 
 TOPIC = "Acting on readings"
 _SHARPEST, _BLUNTEST = 1e12, 1e-3

@@ -5,11 +5,24 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from wearwise.errors import InputError
-from wearwise.methods.charts import Figure, axis, chart, line, points
-from wearwise.methods.declaration import Method, Result
+from wearwise.common.errors import InputError
+from wearwise.common.schema import Schema
+from wearwise.common.wording import figure, percent
 from wearwise.methods.monitoring.gamma_schema import TOPIC, DowntimeCostRate, GradualWear, checked_gamma
-from wearwise.methods.quantities import (
+from wearwise.methods.sources import MIMAR
+from wearwise.reliability.numerics.arrays import floats
+from wearwise.reliability.policies.technique_switch import (
+    MOST_INSPECTIONS,
+    AtInterval,
+    Plan,
+    Technique,
+    TwoTechniques,
+    best_plans,
+)
+from wearwise.reliability.policies.wear_grid import grid_doubts
+from wearwise.specs.charts import Figure, axis, chart, line, points
+from wearwise.specs.declaration import Method, Result
+from wearwise.specs.quantities import (
     ADVANCED,
     Duration,
     FailureCost,
@@ -21,12 +34,6 @@ from wearwise.methods.quantities import (
     charted,
     shown,
 )
-from wearwise.methods.sources import MIMAR
-from wearwise.numerics.arrays import floats
-from wearwise.policies.technique_switch import MOST_INSPECTIONS, AtInterval, Plan, Technique, TwoTechniques, best_plans
-from wearwise.policies.wear_grid import grid_doubts
-from wearwise.schema import Schema
-from wearwise.wording import figure, percent
 
 _InspectionNumber = Annotated[int, Field(strict=True, ge=1, le=MOST_INSPECTIONS)]
 

@@ -6,11 +6,11 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from wearwise.methods.charts import Figure, axis, chart, line, points
-from wearwise.methods.quantities import Number, shown
-from wearwise.policies.age_limits import Rule, Stages
-from wearwise.schema import Schema
-from wearwise.wording import figure
+from wearwise.common.schema import Schema
+from wearwise.common.wording import figure
+from wearwise.reliability.policies.age_limits import Rule, Stages
+from wearwise.specs.charts import Figure, axis, chart, line, points
+from wearwise.specs.quantities import Number, shown
 
 
 class CurrentReading(Schema):

@@ -2,17 +2,15 @@
 
 from typing import Any
 
-from wearwise.methods.declaration import Method
+from wearwise.methods.condition import condition_forecast, outage_recovery, reading_alarms
 from wearwise.methods.monitoring import (
     accelerating_wear_limit,
-    condition_forecast,
     inspection_technique,
-    outage_recovery,
-    reading_alarms,
     running_cost_limit,
     service_interval,
     sudden_failure_limit,
 )
+from wearwise.specs.declaration import Method
 
 METHODS: list[Method[Any, Any]] = [
     reading_alarms.METHOD,

@@ -5,8 +5,8 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from wearwise.methods.charts import Figure
-from wearwise.methods.declaration import Method, Result
+from wearwise.common.schema import Schema
+from wearwise.common.wording import figure
 from wearwise.methods.monitoring.gamma_schema import TOPIC
 from wearwise.methods.monitoring.limits_by_age import (
     AgeLimit,
@@ -18,7 +18,13 @@ from wearwise.methods.monitoring.limits_by_age import (
     limits_chart,
     rule_doubts,
 )
-from wearwise.methods.quantities import (
+from wearwise.methods.sources import MIMAR
+from wearwise.reliability.numerics.arrays import floats
+from wearwise.reliability.policies.running_cost_limits import RunningCostWear
+from wearwise.reliability.policies.wear_grid import grid_doubts
+from wearwise.specs.charts import Figure
+from wearwise.specs.declaration import Method, Result
+from wearwise.specs.quantities import (
     CostRate,
     Duration,
     FailureCost,
@@ -29,12 +35,6 @@ from wearwise.methods.quantities import (
     Rate,
     shown,
 )
-from wearwise.methods.sources import MIMAR
-from wearwise.numerics.arrays import floats
-from wearwise.policies.running_cost_limits import RunningCostWear
-from wearwise.policies.wear_grid import grid_doubts
-from wearwise.schema import Schema
-from wearwise.wording import figure
 
 
 class WearRunningCost(Schema):

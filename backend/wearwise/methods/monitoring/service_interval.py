@@ -7,13 +7,12 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import ConfigDict, Field, model_validator
 
-from wearwise.errors import InputError
-from wearwise.methods.charts import Figure, axis, band, chart, line, points
-from wearwise.methods.declaration import Method, Result
+from wearwise.common.errors import InputError
+from wearwise.common.schema import Schema
+from wearwise.common.wording import counted, figure
 from wearwise.methods.monitoring.gamma_schema import TOPIC, GammaRise, RiseBySpread, build_gamma
-from wearwise.methods.quantities import Cost, CostRate, Duration, NotNegative, Positive, Probability, charted, shown
 from wearwise.methods.sources import MIMAR
-from wearwise.policies.serviced_wear import (
+from wearwise.reliability.policies.serviced_wear import (
     MOST_SERVICES,
     MOST_SERVICES_SEARCHED,
     Earnings,
@@ -22,8 +21,9 @@ from wearwise.policies.serviced_wear import (
     best_interval,
     services_before,
 )
-from wearwise.schema import Schema
-from wearwise.wording import counted, figure
+from wearwise.specs.charts import Figure, axis, band, chart, line, points
+from wearwise.specs.declaration import Method, Result
+from wearwise.specs.quantities import Cost, CostRate, Duration, NotNegative, Positive, Probability, charted, shown
 
 _PERIODS_CHARTED = (1, 2, 3, 4, 6, 10, 20)
 

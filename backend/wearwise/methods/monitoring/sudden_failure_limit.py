@@ -5,9 +5,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from wearwise.methods.charts import Figure, axis, chart, line, points
-from wearwise.methods.declaration import Method, Result
-from wearwise.methods.lifetime_schema import LifetimeValue
+from wearwise.common.schema import Schema
+from wearwise.common.wording import figure
 from wearwise.methods.monitoring.gamma_schema import TOPIC, GradualWear, checked_gamma
 from wearwise.methods.monitoring.limits_by_age import (
     AgeLimit,
@@ -19,13 +18,14 @@ from wearwise.methods.monitoring.limits_by_age import (
     limits_chart,
     rule_doubts,
 )
-from wearwise.methods.quantities import ADVANCED, Cost, Duration, InspectionCost, NotNegative, PreventiveCost, shown
-from wearwise.numerics.arrays import floats
-from wearwise.policies.age_limits import Rule, Stages
-from wearwise.policies.sudden_failure_limits import CompetingWear
-from wearwise.policies.wear_grid import grid_doubts
-from wearwise.schema import Schema
-from wearwise.wording import figure
+from wearwise.reliability.numerics.arrays import floats
+from wearwise.reliability.policies.age_limits import Rule, Stages
+from wearwise.reliability.policies.sudden_failure_limits import CompetingWear
+from wearwise.reliability.policies.wear_grid import grid_doubts
+from wearwise.specs.charts import Figure, axis, chart, line, points
+from wearwise.specs.declaration import Method, Result
+from wearwise.specs.lifetimes.values import LifetimeValue
+from wearwise.specs.quantities import ADVANCED, Cost, Duration, InspectionCost, NotNegative, PreventiveCost, shown
 
 
 class SuddenFailure(Schema):

@@ -1,14 +1,14 @@
 """`buffered-line`."""
 
-from wearwise.errors import InputError
-from wearwise.methods.charts import Figure, axis, bars, chart, line, points
-from wearwise.methods.declaration import Method
+from wearwise.common.errors import InputError
+from wearwise.common.wording import figure
 from wearwise.methods.production import line_actions
 from wearwise.methods.production.line_examples import EXAMPLES
 from wearwise.methods.production.line_schema import BufferedLineInput, BufferedLineResult, CapacityProfit, LineAdvice
-from wearwise.systems.buffered_line import Allowance, BufferedLine
-from wearwise.systems.line_stage import stage_size
-from wearwise.wording import figure
+from wearwise.reliability.systems.buffered_line import Allowance, BufferedLine
+from wearwise.reliability.systems.line_stage import stage_size
+from wearwise.specs.charts import Figure, axis, bars, chart, line, points
+from wearwise.specs.declaration import Method
 
 _MOST_STAGE_STATES = 130
 _MOST_CAPACITY = 500

@@ -5,8 +5,8 @@ from itertools import groupby, product
 from typing import TypeVar
 
 from wearwise.methods.production.line_schema import LineAction, LineAdvice, LineState, StopRule
-from wearwise.systems.buffered_line import Policy
-from wearwise.systems.line_stage import Stage
+from wearwise.reliability.systems.buffered_line import Policy
+from wearwise.reliability.systems.line_stage import Stage
 
 _T = TypeVar("_T", bound=Hashable)
 

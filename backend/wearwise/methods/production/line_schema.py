@@ -5,12 +5,12 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
-from wearwise.methods.declaration import Result
-from wearwise.methods.lifetime_schema import adds_to_one
-from wearwise.methods.quantities import Cost, Probability, charted, shown
-from wearwise.numerics.arrays import Floats, floats
-from wearwise.schema import Schema
-from wearwise.systems.line_stage import Stage
+from wearwise.common.schema import Schema
+from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.reliability.systems.line_stage import Stage
+from wearwise.specs.declaration import Result
+from wearwise.specs.lifetimes.values import adds_to_one
+from wearwise.specs.quantities import Cost, Probability, charted, shown
 
 _MOST_GRADES = 50
 _MOST_MACHINES = 50

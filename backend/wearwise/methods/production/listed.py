@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from wearwise.methods.declaration import Method
 from wearwise.methods.production import buffered_line
+from wearwise.specs.declaration import Method
 
 METHODS: list[Method[Any, Any]] = [buffered_line.METHOD]

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from wearwise.methods.declaration import Method
 from wearwise.methods.redundancy import pair_dependence, standby_allocation, unscheduled_removals
+from wearwise.specs.declaration import Method
 
 METHODS: list[Method[Any, Any]] = [standby_allocation.METHOD, pair_dependence.METHOD, unscheduled_removals.METHOD]

@@ -6,11 +6,8 @@ from functools import cache
 import numpy as np
 from scipy import special
 
-from wearwise.errors import InputError
-from wearwise.lifetimes.families import Weibull
-from wearwise.methods.charts import Figure, axis, chart, line
-from wearwise.methods.declaration import Method
-from wearwise.methods.lifetime_schema import WeibullLifetime
+from wearwise.common.errors import InputError
+from wearwise.common.wording import figure, percent
 from wearwise.methods.redundancy.pair_records import PairRecords
 from wearwise.methods.redundancy.pair_schema import (
     SHAPES,
@@ -21,13 +18,21 @@ from wearwise.methods.redundancy.pair_schema import (
     PairLife,
     PairPower,
 )
-from wearwise.methods.simulation_schema import Simulation
 from wearwise.methods.sources import MIMAR
-from wearwise.numerics.arrays import Floats, floats
-from wearwise.numerics.simulation import Estimated, Streams
-from wearwise.systems.dependent_pair import DependentPair, independent_mean_life, keeps_hazard_positive
-from wearwise.systems.pair_independence import Chance, share_above, simulate_dependence, simulate_independence
-from wearwise.wording import figure, percent
+from wearwise.reliability.lifetimes.families import Weibull
+from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.reliability.numerics.simulation import Estimated, Streams
+from wearwise.reliability.systems.dependent_pair import DependentPair, independent_mean_life, keeps_hazard_positive
+from wearwise.reliability.systems.pair_independence import (
+    Chance,
+    share_above,
+    simulate_dependence,
+    simulate_independence,
+)
+from wearwise.specs.charts import Figure, axis, chart, line
+from wearwise.specs.declaration import Method
+from wearwise.specs.lifetimes.values import WeibullLifetime
+from wearwise.specs.simulation import Simulation
 
 
 def _unit(given: PairDependenceInput, records: PairRecords | None) -> Weibull:

@@ -6,14 +6,14 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from wearwise.errors import InputError
-from wearwise.lifetimes.families import Weibull
-from wearwise.methods.lifetime_schema import WeibullLifetime
+from wearwise.common.errors import InputError
+from wearwise.common.wording import counted, figure, percent
 from wearwise.methods.redundancy.pair_schema import SHAPES, PairCurve, PairRecord, PairTest
-from wearwise.numerics.arrays import floats, spaced_rows
-from wearwise.systems.dependent_pair import independent_mean_life
-from wearwise.systems.pair_independence import Chance, FirstFailures, life_lost_error
-from wearwise.wording import counted, figure, percent
+from wearwise.reliability.lifetimes.families import Weibull
+from wearwise.reliability.numerics.arrays import floats, spaced_rows
+from wearwise.reliability.systems.dependent_pair import independent_mean_life
+from wearwise.reliability.systems.pair_independence import Chance, FirstFailures, life_lost_error
+from wearwise.specs.lifetimes.values import WeibullLifetime
 
 _ENOUGH_RECORDS = 100
 

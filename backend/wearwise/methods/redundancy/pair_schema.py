@@ -5,13 +5,13 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
-from wearwise.lifetimes.families import Weibull
-from wearwise.methods.declaration import Result
-from wearwise.methods.lifetime_schema import ExponentialLifetime, WeibullLifetime
-from wearwise.methods.quantities import ADVANCED, Duration, Positive, charted, shown
-from wearwise.methods.simulation_schema import Seed, Simulation
-from wearwise.numerics.arrays import quietly
-from wearwise.schema import Schema
+from wearwise.common.schema import Schema
+from wearwise.reliability.lifetimes.families import Weibull
+from wearwise.reliability.numerics.arrays import quietly
+from wearwise.specs.declaration import Result
+from wearwise.specs.lifetimes.values import ExponentialLifetime, WeibullLifetime
+from wearwise.specs.quantities import ADVANCED, Duration, Positive, charted, shown
+from wearwise.specs.simulation import Seed, Simulation
 
 SHAPES = 0.1, 50
 _FEWEST_RECORDS, _MOST_RECORDS = 5, 5000

@@ -4,10 +4,10 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from wearwise.methods.declaration import Result
-from wearwise.methods.lifetime_schema import LifetimeValue
-from wearwise.methods.quantities import Cost, Duration, RateOrZero, Units, charted, shown
-from wearwise.schema import Schema
+from wearwise.common.schema import Schema
+from wearwise.specs.declaration import Result
+from wearwise.specs.lifetimes.values import LifetimeValue
+from wearwise.specs.quantities import Cost, Duration, RateOrZero, Units, charted, shown
 
 _Installed = Annotated[int, Field(strict=True, ge=1, le=1000)]
 

@@ -6,9 +6,8 @@ from itertools import permutations
 
 import numpy as np
 
-from wearwise.errors import InputError
-from wearwise.methods.charts import Figure, axis, bars, chart, line, points
-from wearwise.methods.declaration import Method
+from wearwise.common.errors import InputError
+from wearwise.common.wording import counted, figure, percent, some
 from wearwise.methods.redundancy.standby_schema import (
     AllocatedStage,
     BudgetReliabilityCurve,
@@ -18,10 +17,11 @@ from wearwise.methods.redundancy.standby_schema import (
     StandbyDesign,
 )
 from wearwise.methods.sources import MIMAR
-from wearwise.numerics.arrays import Floats, Ints, floats, spaced_rows
-from wearwise.systems.standby_allocation import StandbyStages
-from wearwise.systems.standby_stage import stage_reliability
-from wearwise.wording import counted, figure, percent, some
+from wearwise.reliability.numerics.arrays import Floats, Ints, floats, spaced_rows
+from wearwise.reliability.systems.standby_allocation import StandbyStages
+from wearwise.reliability.systems.standby_stage import stage_reliability
+from wearwise.specs.charts import Figure, axis, bars, chart, line, points
+from wearwise.specs.declaration import Method
 
 _CURVE_REACH, _CURVE_POINTS = 1.5, 150
 _WORST_ERROR = 0.01

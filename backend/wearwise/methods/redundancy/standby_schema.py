@@ -4,12 +4,12 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from wearwise.lifetimes.base import Lifetime
-from wearwise.lifetimes.families import Exponential
-from wearwise.methods.declaration import Result
-from wearwise.methods.lifetime_schema import LifetimeValue
-from wearwise.methods.quantities import Cost, Duration, Name, NotNegative, Probability, Rate, charted, shown
-from wearwise.schema import Schema
+from wearwise.common.schema import Schema
+from wearwise.reliability.lifetimes.base import Lifetime
+from wearwise.reliability.lifetimes.families import Exponential
+from wearwise.specs.declaration import Result
+from wearwise.specs.lifetimes.values import LifetimeValue
+from wearwise.specs.quantities import Cost, Duration, Name, NotNegative, Probability, Rate, charted, shown
 
 _MOST_STEADY, _MOST_AGEING, _MOST_UNITS = 50, 15, 20
 

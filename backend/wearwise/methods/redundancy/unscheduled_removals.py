@@ -4,10 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wearwise.lifetimes.families import Exponential
-from wearwise.methods.charts import Figure, axis, chart, line, points
-from wearwise.methods.declaration import Method
-from wearwise.methods.quantities import finite_or_none
+from wearwise.common.wording import figure, percent
 from wearwise.methods.redundancy.removals_schema import (
     IntermittentCostCurve,
     MissionRemovalChances,
@@ -19,9 +16,12 @@ from wearwise.methods.redundancy.removals_schema import (
     RemovalsResult,
 )
 from wearwise.methods.sources import MIMAR
-from wearwise.numerics.arrays import Floats, floats, spaced_rows
-from wearwise.systems.removals import Missions, RemovedUnit, loss_probability
-from wearwise.wording import figure, percent
+from wearwise.reliability.lifetimes.families import Exponential
+from wearwise.reliability.numerics.arrays import Floats, floats, spaced_rows
+from wearwise.reliability.systems.removals import Missions, RemovedUnit, loss_probability
+from wearwise.specs.charts import Figure, axis, chart, line, points
+from wearwise.specs.declaration import Method
+from wearwise.specs.quantities import finite_or_none
 
 _FACTORS = (0, 0.25, 0.5, 0.75, 1, 1.5, 2)
 _LEVELS_EITHER_SIDE = 2

@@ -5,17 +5,17 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from wearwise.degradation.corrosion import Conditions, PitFit, PitGrowth
-from wearwise.degradation.passage import OUT_OF_RANGE
-from wearwise.errors import InputError
-from wearwise.methods.charts import Figure, axis, chart, line
-from wearwise.methods.declaration import Method, Result
-from wearwise.methods.lifetime_schema import LifetimeValue
-from wearwise.methods.quantities import ADVANCED, Duration, NotNegative, Number, Positive, charted, shown
+from wearwise.common.errors import InputError
+from wearwise.common.schema import Schema
+from wearwise.common.wording import figure
 from wearwise.methods.wear import life_schema as shared
-from wearwise.numerics.arrays import Floats, floats
-from wearwise.schema import Schema
-from wearwise.wording import figure
+from wearwise.reliability.degradation.corrosion import Conditions, PitFit, PitGrowth
+from wearwise.reliability.degradation.passage import OUT_OF_RANGE
+from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.specs.charts import Figure, axis, chart, line
+from wearwise.specs.declaration import Method, Result
+from wearwise.specs.lifetimes.values import LifetimeValue
+from wearwise.specs.quantities import ADVANCED, Duration, NotNegative, Number, Positive, charted, shown
 
 _CONDITIONS = ("temperature_kelvin", "salt_concentration", "crevice_width")
 

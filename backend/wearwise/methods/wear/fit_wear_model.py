@@ -8,24 +8,24 @@ import numpy as np
 from pydantic import Field, ValidationError, model_validator
 from scipy import special
 
-from wearwise.degradation.fitting import NOT_RISING, Path
-from wearwise.degradation.model_fitting import Fit, Steps, fit_never_falling, fit_two_phases, fit_wiener
-from wearwise.degradation.passage import Passage
-from wearwise.degradation.wiener import Sampling
-from wearwise.errors import InputError
-from wearwise.methods.charts import Figure, line
-from wearwise.methods.declaration import Feeds, Method, Result
-from wearwise.methods.fit_degradation import WearPath
-from wearwise.methods.lifetime_schema import LifetimeValue
-from wearwise.methods.quantities import ADVANCED, Duration, Positive, charted, finite_or_none, shown
-from wearwise.methods.simulation_schema import Seed, Simulation
+from wearwise.common.errors import InputError
+from wearwise.common.schema import Schema
+from wearwise.common.wording import counted, figure, percent
+from wearwise.methods.fitting.fit_degradation import WearPath
 from wearwise.methods.wear import life_schema as shared
 from wearwise.methods.wear.model_examples import FITS, SOURCES
 from wearwise.methods.wear.model_schema import MOST_AVERAGED, WEAR_MODEL, WearModelValue
 from wearwise.methods.wear.remaining_life import LevelCurves
-from wearwise.numerics.arrays import floats, spaced_rows
-from wearwise.schema import Schema
-from wearwise.wording import counted, figure, percent
+from wearwise.reliability.degradation.fitting import NOT_RISING, Path
+from wearwise.reliability.degradation.model_fitting import Fit, Steps, fit_never_falling, fit_two_phases, fit_wiener
+from wearwise.reliability.degradation.passage import Passage
+from wearwise.reliability.degradation.wiener import Sampling
+from wearwise.reliability.numerics.arrays import floats, spaced_rows
+from wearwise.specs.charts import Figure, line
+from wearwise.specs.declaration import Feeds, Method, Result
+from wearwise.specs.lifetimes.values import LifetimeValue
+from wearwise.specs.quantities import ADVANCED, Duration, Positive, charted, finite_or_none, shown
+from wearwise.specs.simulation import Seed, Simulation
 
 _MOST_READINGS = 5000
 _PATHS_DRAWN, _READINGS_DRAWN = 40, 200

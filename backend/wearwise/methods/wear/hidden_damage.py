@@ -5,17 +5,17 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from wearwise.degradation.hidden_shocks import ShockedItems, Shocks, fit_shocks
-from wearwise.degradation.passage import Passage, first_time
-from wearwise.errors import InputError
-from wearwise.methods.charts import Figure, axis, chart, line
-from wearwise.methods.declaration import Method, Result
-from wearwise.methods.lifetime_schema import LifetimeValue
-from wearwise.methods.quantities import Duration, NotNegative, Positive, Rate, RateOrZero, Units, charted, shown
+from wearwise.common.errors import InputError
+from wearwise.common.schema import Schema
+from wearwise.common.wording import counted, figure
 from wearwise.methods.wear import life_schema as shared
-from wearwise.numerics.arrays import floats
-from wearwise.schema import Schema
-from wearwise.wording import counted, figure
+from wearwise.reliability.degradation.hidden_shocks import ShockedItems, Shocks, fit_shocks
+from wearwise.reliability.degradation.passage import Passage, first_time
+from wearwise.reliability.numerics.arrays import floats
+from wearwise.specs.charts import Figure, axis, chart, line
+from wearwise.specs.declaration import Method, Result
+from wearwise.specs.lifetimes.values import LifetimeValue
+from wearwise.specs.quantities import Duration, NotNegative, Positive, Rate, RateOrZero, Units, charted, shown
 
 
 class SampledItem(Schema):

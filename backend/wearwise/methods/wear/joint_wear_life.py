@@ -6,20 +6,20 @@ from typing import Any, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from wearwise.degradation import copulas
-from wearwise.degradation.arrhenius import fit_drift
-from wearwise.degradation.passage import OUT_OF_RANGE, Passage
-from wearwise.degradation.wiener import Phase, WienerProcess
-from wearwise.errors import InputError
-from wearwise.methods.charts import Figure
-from wearwise.methods.declaration import Method, Result
-from wearwise.methods.fit_degradation import WearPath
-from wearwise.methods.lifetime_schema import LifetimeValue
-from wearwise.methods.quantities import Name, Number, Positive, charted, shown
+from wearwise.common.errors import InputError
+from wearwise.common.schema import Schema
+from wearwise.common.wording import counted, figure
+from wearwise.methods.fitting.fit_degradation import WearPath
 from wearwise.methods.wear import life_schema as shared
-from wearwise.numerics.arrays import floats
-from wearwise.schema import Schema
-from wearwise.wording import counted, figure
+from wearwise.reliability.degradation import copulas
+from wearwise.reliability.degradation.arrhenius import fit_drift
+from wearwise.reliability.degradation.passage import OUT_OF_RANGE, Passage
+from wearwise.reliability.degradation.wiener import Phase, WienerProcess
+from wearwise.reliability.numerics.arrays import floats
+from wearwise.specs.charts import Figure
+from wearwise.specs.declaration import Method, Result
+from wearwise.specs.lifetimes.values import LifetimeValue
+from wearwise.specs.quantities import Name, Number, Positive, charted, shown
 
 _MOST_READINGS = 20_000
 _FEWEST_PAIRS = 8

@@ -5,16 +5,16 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field, ValidationError
 
-from wearwise.degradation.passage import NEGLIGIBLE_SHARE, OUT_OF_RANGE, Passage
-from wearwise.errors import InputError
-from wearwise.lifetimes.tabulated import Tabulated
-from wearwise.methods.charts import Figure, Trace, axis, chart, line
-from wearwise.methods.lifetime_schema import LIFETIME, LifetimeValue
-from wearwise.methods.quantities import Age, finite_or_none, shown
+from wearwise.common.errors import InputError
+from wearwise.common.schema import Schema
+from wearwise.common.wording import figure, percent
 from wearwise.methods.sources import MIMAR
-from wearwise.numerics.arrays import Floats, floats
-from wearwise.schema import Schema
-from wearwise.wording import figure, percent
+from wearwise.reliability.degradation.passage import NEGLIGIBLE_SHARE, OUT_OF_RANGE, Passage
+from wearwise.reliability.lifetimes.tabulated import Tabulated
+from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.specs.charts import Figure, Trace, axis, chart, line
+from wearwise.specs.lifetimes.values import LIFETIME, LifetimeValue
+from wearwise.specs.quantities import Age, finite_or_none, shown
 
 TOPIC = "Wear and remaining life"
 JOURNAL = "Eksploatacja i Niezawodnosc - Maintenance and Reliability"

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from wearwise.methods.declaration import Method
 from wearwise.methods.wear import (
     corrosion_life,
     fit_wear_model,
@@ -11,6 +10,7 @@ from wearwise.methods.wear import (
     remaining_life,
     temperature_life,
 )
+from wearwise.specs.declaration import Method
 
 METHODS: list[Method[Any, Any]] = [
     fit_wear_model.METHOD,

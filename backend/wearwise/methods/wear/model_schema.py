@@ -5,14 +5,14 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, ConfigDict, Field, TypeAdapter, model_validator
 
-from wearwise.degradation import mean_paths
-from wearwise.degradation.model_fitting import LEAST_EXPONENT, MOST_EXPONENT
-from wearwise.degradation.models import AveragedModels, GammaProcess, InverseGaussianProcess, WearModel
-from wearwise.degradation.wiener import Phase, Sampling, WienerProcess
-from wearwise.methods.lifetime_schema import adds_to_one
-from wearwise.methods.quantities import ADVANCED, Duration, NotNegative, Number, Positive, Probability, Rate, RateOrZero
-from wearwise.numerics.arrays import floats
-from wearwise.schema import Schema
+from wearwise.common.schema import Schema
+from wearwise.reliability.degradation import mean_paths
+from wearwise.reliability.degradation.model_fitting import LEAST_EXPONENT, MOST_EXPONENT
+from wearwise.reliability.degradation.models import AveragedModels, GammaProcess, InverseGaussianProcess, WearModel
+from wearwise.reliability.degradation.wiener import Phase, Sampling, WienerProcess
+from wearwise.reliability.numerics.arrays import floats
+from wearwise.specs.lifetimes.values import adds_to_one
+from wearwise.specs.quantities import ADVANCED, Duration, NotNegative, Number, Positive, Probability, Rate, RateOrZero
 
 MOST_AVERAGED = 12
 

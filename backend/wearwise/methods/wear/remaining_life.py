@@ -5,20 +5,20 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from wearwise.degradation.models import AveragedModels, WearModel
-from wearwise.degradation.passage import NEGLIGIBLE_SHARE, Passage
-from wearwise.degradation.wiener import Sampling
-from wearwise.methods.charts import Figure, Trace, axis, band, chart, line, points
-from wearwise.methods.declaration import Method, Result
-from wearwise.methods.lifetime_schema import LifetimeValue
-from wearwise.methods.quantities import ADVANCED, Age, Duration, Number, charted, finite_or_none, shown
-from wearwise.methods.simulation_schema import Seed, Simulation
+from wearwise.common.schema import Schema
+from wearwise.common.wording import chance, figure
 from wearwise.methods.wear import life_schema as shared
 from wearwise.methods.wear.model_examples import REMAINING_LIFE, SOURCES
 from wearwise.methods.wear.model_schema import AverageModel, WearModelValue
-from wearwise.numerics.arrays import Floats, floats
-from wearwise.schema import Schema
-from wearwise.wording import chance, figure
+from wearwise.reliability.degradation.models import AveragedModels, WearModel
+from wearwise.reliability.degradation.passage import NEGLIGIBLE_SHARE, Passage
+from wearwise.reliability.degradation.wiener import Sampling
+from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.specs.charts import Figure, Trace, axis, band, chart, line, points
+from wearwise.specs.declaration import Method, Result
+from wearwise.specs.lifetimes.values import LifetimeValue
+from wearwise.specs.quantities import ADVANCED, Age, Duration, Number, charted, finite_or_none, shown
+from wearwise.specs.simulation import Seed, Simulation
 
 
 class RemainingLifeInput(Schema):

@@ -5,16 +5,16 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from wearwise.degradation.arrhenius import ELECTRONVOLTS_PER_KELVIN, Duty, Erosion, fit_rates
-from wearwise.errors import InputError
-from wearwise.methods.charts import Figure, axis, chart, line, points
-from wearwise.methods.declaration import Method, Result
-from wearwise.methods.lifetime_schema import LifetimeValue
-from wearwise.methods.quantities import Age, Duration, Number, Positive, Rate, charted, shown
+from wearwise.common.errors import InputError
+from wearwise.common.schema import Schema
+from wearwise.common.wording import figure
 from wearwise.methods.wear import life_schema as shared
-from wearwise.numerics.arrays import floats
-from wearwise.schema import Schema
-from wearwise.wording import figure
+from wearwise.reliability.degradation.arrhenius import ELECTRONVOLTS_PER_KELVIN, Duty, Erosion, fit_rates
+from wearwise.reliability.numerics.arrays import floats
+from wearwise.specs.charts import Figure, axis, chart, line, points
+from wearwise.specs.declaration import Method, Result
+from wearwise.specs.lifetimes.values import LifetimeValue
+from wearwise.specs.quantities import Age, Duration, Number, Positive, Rate, charted, shown
 
 
 class HeatTest(Schema):

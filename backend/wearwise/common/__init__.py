@@ -1,0 +1,3 @@
+"""Errors, logs, settings, wording and spreadsheets. Internal."""
+
+__all__: list[str] = []

@@ -1,0 +1,74 @@
+"""Writing tables as CSV and XLSX, in which users' text stays text. Internal."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime, time
+from typing import IO
+
+from wearwise.common.errors import TooLargeError
+
+Rows = Iterable[Sequence[object]]
+"""The headings first."""
+
+_MOST_SHEET_ROWS, _MOST_SHEET_COLUMNS, _LONGEST_SHEET_TEXT = 1_048_576, 16_384, 32_767
+# Spreadsheets disagree on the days before this one.
+_FIRST_SHEET_DAY = date(1900, 3, 1)
+
+
+def csv_text(rows: Rows) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
+    return text.getvalue()
+
+
+def write_csv(rows: Rows, file: IO[bytes]) -> None:
+    """With a byte-order mark, without which Excel takes UTF-8 for a code page."""
+    text = io.TextIOWrapper(file, encoding="utf-8-sig", newline="")
+    try:
+        csv.writer(text).writerows(map(_csv_cell, row) for row in rows)
+    finally:
+        text.detach()
+
+
+def _csv_cell(cell: object) -> object:
+    if isinstance(cell, str):
+        return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+    if isinstance(cell, float) and (text := repr(cell))[-4:-3] == "." and "e" not in text:
+        return f"{text}0"  # 33.125 could be taken for thousands; 33.1250 cannot.
+    return _without_midnight(cell)
+
+
+def _without_midnight(cell: object) -> object:
+    return cell.date() if isinstance(cell, datetime) and cell.time() == time() else cell
+
+
+def write_xlsx(rows: Rows, file: IO[bytes], *, sheet_name: str) -> None:
+    import xlsxwriter  # Only here, as the command line has no use for it.
+
+    with xlsxwriter.Workbook(file, {"constant_memory": True, "use_zip64": True}) as book:
+        sheet = book.add_worksheet(sheet_name)
+        bold = book.add_format({"bold": True})
+        day, moment = (book.add_format({"num_format": form}) for form in ("yyyy-mm-dd", "yyyy-mm-dd hh:mm:ss"))
+        sheet.freeze_panes(1, 0)
+        for number, row in enumerate(rows):
+            if number == _MOST_SHEET_ROWS or len(row) > _MOST_SHEET_COLUMNS:
+                raise TooLargeError("This table has more rows or columns than a sheet can hold. Export it as CSV.")
+            if number == 0:
+                sheet.set_column(0, len(row) - 1, 19)
+            for column, cell in enumerate(map(_without_midnight, row)):
+                if isinstance(cell, bool):
+                    sheet.write_boolean(number, column, cell)
+                elif isinstance(cell, int | float):
+                    sheet.write_number(number, column, cell)
+                elif isinstance(cell, date) and cell.toordinal() >= _FIRST_SHEET_DAY.toordinal():
+                    sheet.write_datetime(number, column, cell, moment if isinstance(cell, datetime) else day)
+                elif cell is not None and cell != "":
+                    sheet.write_string(number, column, _sheet_text(str(cell)), None if number else bold)
+
+
+def _sheet_text(text: str) -> str:
+    if len(text) > _LONGEST_SHEET_TEXT:
+        raise TooLargeError("This table has a text that is longer than a sheet's cell can hold. Export it as CSV.")
+    # XlsxWriter takes text within these tags for its own markup, and would write it unescaped.
+    return f"{text} " if text.startswith("<r>") and text.endswith("</r>") else text

@@ -1,0 +1,32 @@
+"""Dates as day numbers, in which ages are plain differences."""
+
+import calendar
+import math
+from collections.abc import Iterable
+from datetime import date, datetime
+
+from wearwise.reliability.numerics.arrays import Floats, floats
+
+
+def day_of(moment: date) -> float:
+    if not isinstance(moment, datetime):
+        return float(moment.toordinal())
+    return moment.toordinal() + (moment.hour * 3600 + moment.minute * 60 + moment.second) / 86400
+
+
+def days_of(moments: Iterable[date | None]) -> Floats:
+    """NaN for None."""
+    return floats([day_of(each) if each else math.nan for each in moments])
+
+
+def period_starts(first: date, length: float, count: int) -> list[date]:
+    """Periods of whole months are dated by the calendar, which is within three days of their even steps."""
+    months = round(length * 12 / 365.25)
+    if not months or abs(months * 365.25 / 12 / length - 1) > 1e-3 or first.year + count * months / 12 > 9990:
+        return [date_of(day_of(first) + number * length) for number in range(count)]
+    places = [divmod(12 * first.year + first.month - 1 + number * months, 12) for number in range(count)]
+    return [date(year, month + 1, min(first.day, calendar.monthrange(year, month + 1)[1])) for year, month in places]
+
+
+def date_of(day: float) -> date:
+    return date.fromordinal(min(max(math.floor(day), 1), date.max.toordinal()))

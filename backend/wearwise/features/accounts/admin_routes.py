@@ -1,0 +1,132 @@
+"""An admin's users, tokens and audit log."""
+
+import json
+from itertools import chain
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, Response
+from sqlalchemy import Select, select
+from sqlalchemy.orm import Session
+
+from wearwise.features.accounts import service, users
+from wearwise.features.accounts.access import Admin
+from wearwise.features.accounts.schemas import (
+    AuditView,
+    IssuedToken,
+    NewToken,
+    NewUser,
+    TokenView,
+    UserChanges,
+    UserView,
+)
+from wearwise.features.accounts.tables import Token, User
+from wearwise.infra.journal.change import Change, KeyedChange
+from wearwise.infra.journal.tables import AuditEntry
+from wearwise.infra.storage.paging import Page, fetch_page
+from wearwise.infra.web.dependencies import API, Filter, NumberId, Paging, Store
+from wearwise.infra.web.downloads import TableFormat, gives_file, table_download
+from wearwise.infra.web.versions import ExpectedVersion, Version
+
+router = APIRouter(prefix=API, tags=["accounts"])
+
+
+def _view(user: User) -> UserView:
+    return UserView.model_validate(user, from_attributes=True)
+
+
+@router.get("/users")
+def list_users(_: Admin, database: Store, page: Paging) -> Page[UserView]:
+    """Oldest first."""
+    with database.reading() as session:
+        return fetch_page(session, select(User), page, item=UserView, key=User.id)
+
+
+@router.post("/users", status_code=201)
+def create_user(_: Admin, new: NewUser, change: KeyedChange) -> UserView:
+    """Names are the same in upper and lower case."""
+    password_hash = users.hash_password(new.password)
+    return change.make(lambda s: _view(users.add(s, name=new.name, role=new.role, password_hash=password_hash)))
+
+
+@router.get("/users/{id}")
+def read_user(_: Admin, id: NumberId, database: Store, version: Version) -> UserView:
+    """With an ETag."""
+    with database.reading() as session:
+        return version.tagged(_view(users.find(session, id)))
+
+
+@router.patch("/users/{id}")
+def change_user(_: Admin, id: NumberId, given: UserChanges, change: Change, version: ExpectedVersion) -> UserView:
+    """A new password signs the user out everywhere."""
+    password_hash = given.password and users.hash_password(given.password)
+
+    def act(session: Session) -> UserView:
+        version.require(_view(user := users.for_changing(session, id)))
+        change.details["before"] = {"name": user.name, "role": user.role}
+        users.set_role(session, user, given.role or user.role)
+        if password_hash:
+            users.set_password(session, user, password_hash)
+        return version.tagged(_view(user))
+
+    return change.make(act)
+
+
+@router.delete("/users/{id}", status_code=204)
+def delete_user(_: Admin, id: NumberId, change: Change, version: ExpectedVersion) -> None:
+    """The last admin cannot be deleted."""
+
+    def act(session: Session) -> None:
+        version.require(_view(user := users.for_changing(session, id)))
+        change.details["before"] = {"name": user.name, "role": user.role}
+        users.remove(session, user)
+
+    change.make(act)
+
+
+@router.get("/tokens")
+def list_tokens(_: Admin, database: Store, page: Paging) -> Page[TokenView]:
+    """Oldest first, without their secrets."""
+    with database.reading() as session:
+        return fetch_page(session, select(Token), page, item=TokenView, key=Token.id)
+
+
+@router.post("/tokens", status_code=201)
+def create_token(_: Admin, new: NewToken, change: KeyedChange) -> IssuedToken:
+    """The secret is not kept, so a repeat with the same Idempotency-Key gets 409."""
+    return change.make(lambda session: service.create_token(session, new), is_secret=True)
+
+
+@router.delete("/tokens/{id}", status_code=204)
+def delete_token(_: Admin, id: NumberId, change: Change) -> None:
+    """Revokes it at once."""
+
+    def act(session: Session) -> None:
+        token = service.revoke_token(session, id)
+        change.details["before"] = {"name": token.name, "role": token.role}
+
+    change.make(act)
+
+
+async def _entries(actor: Filter = None, action: Filter = None, request_id: Filter = None) -> Select[Any]:
+    exact = {"actor": actor, "action": action, "request_id": request_id}
+    return select(AuditEntry).filter_by(**{name: value for name, value in exact.items() if value})
+
+
+_Entries = Annotated[Select[Any], Depends(_entries)]
+
+
+@router.get("/audit")
+def list_audit_log(_: Admin, database: Store, page: Paging, query: _Entries) -> Page[AuditView]:
+    """Every change and sign-in, newest first."""
+    with database.reading() as session:
+        return fetch_page(session, query, page, item=AuditView, key=AuditEntry.id, newest_first=True)
+
+
+@router.get("/audit/export", **gives_file())
+def export_audit_log(_: Admin, database: Store, query: _Entries, format: TableFormat = "csv") -> Response:
+    """Oldest first."""
+    *names, last = AuditView.model_fields
+    with database.reading() as session:
+        found = session.scalars(query.order_by(AuditEntry.id).execution_options(yield_per=1000))
+        rows = ([*(getattr(each, n) for n in names), json.dumps(each.details, ensure_ascii=False)] for each in found)
+        return table_download(chain([[*names, last]], rows), "audit-log", format)

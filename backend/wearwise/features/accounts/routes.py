@@ -1,0 +1,121 @@
+"""Signing in and out, and one's own account."""
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import RedirectResponse
+from sqlalchemy.orm import Session
+
+from wearwise.common.errors import ForbiddenError, NotSignedInError
+from wearwise.features.accounts import service, throttle, users
+from wearwise.features.accounts.access import Viewer, cookie_name
+from wearwise.features.accounts.schemas import Credentials, FirstAdmin, Me, PasswordChange
+from wearwise.features.accounts.tables import User
+from wearwise.infra.journal import audit
+from wearwise.infra.journal.change import Change
+from wearwise.infra.storage.database import Database, take_turn
+from wearwise.infra.web.dependencies import API, Configured, Store, address_of
+
+DEMO_LINK = "/demo"
+OPEN_PATHS = (f"{API}/sign-in", f"{API}/setup", DEMO_LINK)
+
+router = APIRouter(prefix=API, tags=["accounts"])
+demo_router = APIRouter(include_in_schema=False)
+
+
+def _start_session(session: Session, user: User, request: Request, response: Response) -> None:
+    settings = request.app.state.settings
+    response.set_cookie(
+        cookie_name(settings),
+        service.start_session(session, user),
+        max_age=int(service.SESSION_LENGTH.total_seconds()),
+        httponly=True,
+        samesite="lax",
+        secure=request.scope["scheme"] == "https",
+    )
+
+
+def _admit(session: Session, user: User, request: Request, response: Response) -> None:
+    _start_session(session, user, request, response)
+    actor = audit.Actor(user.name, "user", address_of(request))
+    audit.record(session, actor, request.scope["route"].name, path=request.scope["path"])
+
+
+def _holder(database: Database, request: Request, name: str, password: str) -> User | None:
+    """The user whose password this is."""
+    address = address_of(request)
+    with database.writing() as session:
+        throttle.count_a_try(session, name, address)
+        user = users.named(session, name)
+    if users.has_password(user, password):
+        return user
+    with database.writing() as session:
+        actor = audit.Actor(user.name if user else "unknown", "stranger", address)
+        audit.record(session, actor, "give_wrong_password", path=request.scope["path"])
+    return None
+
+
+def _still(session: Session, checked: User | None) -> User | None:
+    """The user, unless the password was changed while it was being checked."""
+    take_turn(session, "accounts")
+    user = checked and users.named(session, checked.name)
+    return user if user and checked and user.password_hash == checked.password_hash else None
+
+
+@router.post("/sign-in", status_code=204)
+def sign_in(credentials: Credentials, request: Request, response: Response, database: Store) -> None:
+    """Sets a session cookie. After five wrong passwords in 15 minutes the answer is 429."""
+    checked = _holder(database, request, credentials.name, credentials.password)
+    with database.writing() as session:
+        if (user := _still(session, checked)) is None:
+            raise NotSignedInError("The name or the password is wrong.")
+        throttle.forgive(session, user.name, address_of(request))
+        _admit(session, user, request, response)
+
+
+@router.post("/setup", status_code=204)
+def create_first_admin(first: FirstAdmin, request: Request, response: Response, database: Store) -> None:
+    """Works once, with the code that the server printed."""
+    with database.writing() as session:
+        _admit(session, service.create_first_admin(session, **dict(first)), request, response)
+
+
+@demo_router.get(DEMO_LINK)
+def enter_demo(request: Request, database: Store, code: str = "") -> RedirectResponse:
+    response = RedirectResponse("/", status_code=303)
+    try:
+        with database.writing() as session:
+            _admit(session, service.demo_user(session, code), request, response)
+    except ForbiddenError:
+        return RedirectResponse("/sign-in?link=stale", status_code=303)
+    return response
+
+
+@router.post("/sign-out", status_code=204)
+def sign_out(_: Viewer, request: Request, response: Response, change: Change, settings: Configured) -> None:
+    """Ends the session of the cookie."""
+    change.make(lambda session: service.end_session(session, request.cookies.get(cookie_name(settings), "")))
+    response.delete_cookie(cookie_name(settings))
+
+
+@router.get("/me")
+def read_me(caller: Viewer, settings: Configured) -> Me:
+    """The caller's name and role."""
+    return Me(name=caller.name, role=caller.role, demo=settings.demo)
+
+
+@router.put("/me/password", status_code=204)
+def change_password(
+    caller: Viewer, given: PasswordChange, request: Request, response: Response, database: Store, change: Change
+) -> None:
+    """Signs the user out everywhere else."""
+    if caller.means != "user":
+        raise ForbiddenError("A token has no password. Sign in as the user.")
+    checked = _holder(database, request, caller.name, given.current_password)
+    password_hash = users.hash_password(given.new_password)
+
+    def act(session: Session) -> None:
+        if (user := _still(session, checked)) is None:
+            raise ForbiddenError("The current password is wrong.")
+        users.set_password(session, user, password_hash)
+        _start_session(session, user, request, response)
+
+    change.make(act)

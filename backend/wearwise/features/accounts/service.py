@@ -1,0 +1,116 @@
+"""The secrets by which callers are recognised: tokens, browser sessions, and the links that a server prints."""
+
+import hashlib
+import secrets
+from datetime import datetime, timedelta
+from typing import Literal
+
+from sqlalchemy import delete, select, update
+from sqlalchemy.orm import Session
+
+from wearwise.common.errors import ForbiddenError, NotFoundError, NotSignedInError
+from wearwise.features.accounts import users
+from wearwise.features.accounts.roles import Caller
+from wearwise.features.accounts.schemas import IssuedToken, NewToken, TokenView
+from wearwise.features.accounts.tables import BrowserSession, Link, Token, User
+from wearwise.infra.storage.base import now
+from wearwise.infra.storage.database import Database, take_turn
+
+SESSION_LENGTH = timedelta(days=14)
+_DEMO_USER = "demo"
+_USE_NOTED_EVERY = timedelta(minutes=1)
+
+
+class TokenUses:
+    """Held until `store` is called, so that a request that only reads never waits to write."""
+
+    def __init__(self) -> None:
+        self._unstored: dict[int, datetime] = {}
+
+    def note(self, token: Token) -> None:
+        if token.last_used_at is None or now() - token.last_used_at > _USE_NOTED_EVERY:
+            self._unstored[token.id] = now()
+
+    def store(self, database: Database) -> None:
+        for token_id in list(self._unstored):
+            with database.writing() as session:
+                session.execute(update(Token).filter_by(id=token_id).values(last_used_at=self._unstored[token_id]))
+            del self._unstored[token_id]
+
+
+def create_token(session: Session, new: NewToken) -> IssuedToken:
+    secret = f"ww_{secrets.token_urlsafe(32)}"
+    expires = now() + timedelta(days=new.expires_in_days) if new.expires_in_days else None
+    token = Token(name=new.name, role=new.role, secret_hash=_hash(secret), expires_at=expires)
+    session.add(token)
+    session.flush()
+    return IssuedToken(**dict(TokenView.model_validate(token, from_attributes=True)), token=secret)
+
+
+def revoke_token(session: Session, token_id: int) -> Token:
+    take_turn(session, "accounts")
+    if (token := session.get(Token, token_id)) is None:
+        raise NotFoundError(f"There is no token {token_id}.")
+    session.delete(token)
+    return token
+
+
+def start_session(session: Session, user: User) -> str:
+    session.execute(delete(BrowserSession).where(BrowserSession.expires_at < now()))
+    secret = secrets.token_urlsafe(32)
+    session.add(BrowserSession(secret_hash=_hash(secret), user_id=user.id, expires_at=now() + SESSION_LENGTH))
+    user.last_signed_in_at = now()
+    return secret
+
+
+def end_session(session: Session, secret: str) -> None:
+    session.execute(delete(BrowserSession).where(BrowserSession.secret_hash == _hash(secret)))
+
+
+def caller_with_token(session: Session, secret: str, uses: TokenUses) -> Caller | None:
+    if (token := session.scalar(select(Token).where(Token.secret_hash == _hash(secret)))) is None:
+        return None
+    if token.expires_at and token.expires_at <= now():
+        raise NotSignedInError(f"This token expired on {token.expires_at:%Y-%m-%d}. Ask an admin for a new one.")
+    uses.note(token)
+    return Caller(token.name, token.role, "token", token.id)
+
+
+def caller_with_session(session: Session, secret: str) -> Caller | None:
+    live = (BrowserSession.secret_hash == _hash(secret)) & (BrowserSession.expires_at > now())
+    user = session.scalar(select(User).join(BrowserSession).where(live))
+    return Caller(user.name, user.role, "user", user.id) if user else None
+
+
+def issue_link(session: Session, purpose: Literal["setup", "demo"]) -> str:
+    """A new code, which replaces any earlier one."""
+    session.execute(delete(Link).where(Link.purpose == purpose))
+    code = secrets.token_urlsafe(24)
+    session.add(Link(secret_hash=_hash(code), purpose=purpose))
+    return code
+
+
+def create_first_admin(session: Session, *, code: str, name: str, password: str) -> User:
+    take_turn(session, "accounts")
+    link = _link(session, code, "setup")
+    if users.admin_count(session):
+        raise ForbiddenError("There is an admin already. Sign in instead.")
+    session.delete(link)
+    return users.add(session, name=name, role="admin", password_hash=users.hash_password(password))
+
+
+def demo_user(session: Session, code: str) -> User:
+    _link(session, code, "demo")
+    return users.named(session, _DEMO_USER) or users.add(session, name=_DEMO_USER, role="admin", password_hash=None)
+
+
+def _link(session: Session, code: str, purpose: str) -> Link:
+    link = session.get(Link, _hash(code))
+    if link is None or link.purpose != purpose:
+        raise ForbiddenError("This link has been used or replaced. Use the one printed when the server last started.")
+    return link
+
+
+def _hash(secret: str) -> str:
+    # Unlike a password, a long random secret needs no slow hash.
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

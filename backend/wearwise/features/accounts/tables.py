@@ -1,0 +1,63 @@
+"""Accounts. No secret is stored, only its hash."""
+
+from datetime import datetime
+
+from sqlalchemy import ForeignKey, Text
+from sqlalchemy.orm import Mapped, mapped_column
+
+from wearwise.features.accounts.roles import Role
+from wearwise.infra.storage.base import NEVER_REUSE_IDS, SERIAL, Base, now
+
+
+class User(Base):
+    __tablename__ = "users"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    name: Mapped[str] = mapped_column(unique=True)
+    role: Mapped[Role] = mapped_column(Text)
+    password_hash: Mapped[str | None]
+    """None for the demo's user, who signs in by link."""
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    last_signed_in_at: Mapped[datetime | None]
+
+
+class Token(Base):
+    __tablename__ = "tokens"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    name: Mapped[str]
+    role: Mapped[Role] = mapped_column(Text)
+    secret_hash: Mapped[str] = mapped_column(unique=True)
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    expires_at: Mapped[datetime | None]
+    last_used_at: Mapped[datetime | None]
+
+
+class BrowserSession(Base):
+    __tablename__ = "browser_sessions"
+
+    secret_hash: Mapped[str] = mapped_column(primary_key=True)
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
+    expires_at: Mapped[datetime]
+
+
+class SignInFailure(Base):
+    """See `wearwise.features.accounts.throttle`."""
+
+    __tablename__ = "sign_in_failures"
+
+    id: Mapped[int] = mapped_column(SERIAL, primary_key=True)
+    name_hash: Mapped[str] = mapped_column(index=True)
+    address: Mapped[str] = mapped_column(index=True)
+    at: Mapped[datetime] = mapped_column(default=now)
+
+
+class Link(Base):
+    """The code in a link that the server printed as it started."""
+
+    __tablename__ = "links"
+
+    secret_hash: Mapped[str] = mapped_column(primary_key=True)
+    purpose: Mapped[str]

@@ -1,0 +1,89 @@
+"""Users and their passwords."""
+
+import secrets
+import threading
+from functools import cache
+
+from pwdlib import PasswordHash
+from sqlalchemy import delete, func, select
+from sqlalchemy.orm import Session
+
+from wearwise.common.errors import ConflictError, NotFoundError
+from wearwise.features.accounts import throttle
+from wearwise.features.accounts.roles import Role
+from wearwise.features.accounts.tables import BrowserSession, User
+from wearwise.infra.storage.database import take_turn
+
+_PASSWORDS = PasswordHash.recommended()
+# Each hash takes 64 MB.
+_HASHING = threading.BoundedSemaphore(2)
+
+
+def hash_password(password: str) -> str:
+    """It is slow, so do it before the transaction."""
+    with _HASHING:
+        return _PASSWORDS.hash(password)
+
+
+def has_password(user: User | None, password: str) -> bool:
+    # An unknown name takes as long as a wrong password, so that timing does not tell them apart.
+    stored = (user and user.password_hash) or _unusable_hash()
+    with _HASHING:
+        return _PASSWORDS.verify(password, stored)
+
+
+def named(session: Session, name: str) -> User | None:
+    return session.scalar(select(User).where(User.name == name.casefold()))
+
+
+def find(session: Session, user_id: int) -> User:
+    if (user := session.get(User, user_id)) is None:
+        raise NotFoundError(f"There is no user {user_id}.")
+    return user
+
+
+def for_changing(session: Session, user_id: int) -> User:
+    take_turn(session, "accounts")
+    return find(session, user_id)
+
+
+def add(session: Session, *, name: str, role: Role, password_hash: str | None) -> User:
+    take_turn(session, "accounts")
+    if named(session, name):
+        raise ConflictError(f"There is a user named {name} already.")
+    user = User(name=name.casefold(), role=role, password_hash=password_hash)
+    session.add(user)
+    session.flush()
+    return user
+
+
+def set_password(session: Session, user: User, password_hash: str) -> None:
+    """Signs the user out everywhere."""
+    user.password_hash = password_hash
+    session.execute(delete(BrowserSession).filter_by(user_id=user.id))
+    throttle.forgive(session, user.name)
+
+
+def set_role(session: Session, user: User, role: Role) -> None:
+    if role != "admin":
+        _keep_an_admin(session, user)
+    user.role = role
+
+
+def remove(session: Session, user: User) -> None:
+    _keep_an_admin(session, user)
+    session.delete(user)
+
+
+def admin_count(session: Session) -> int:
+    return session.scalar(select(func.count()).select_from(User).where(User.role == "admin")) or 0
+
+
+def _keep_an_admin(session: Session, leaving: User) -> None:
+    if leaving.role == "admin" and admin_count(session) == 1:
+        raise ConflictError("This is the last admin. Add another first.")
+
+
+@cache
+def _unusable_hash() -> str:
+    return hash_password(secrets.token_urlsafe(32))

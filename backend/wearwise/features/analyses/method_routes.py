@@ -1,0 +1,60 @@
+"""A route for each method, made from its declaration."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Body, Response
+
+from wearwise.common.errors import NotFoundError
+from wearwise.common.schema import Schema
+from wearwise.features.accounts.access import Planner, Viewer
+from wearwise.features.analyses.stored_groups import with_fits
+from wearwise.features.runs.answer import Answer, starts_run
+from wearwise.features.runs.schemas import RunOf
+from wearwise.infra.queue import service as runs
+from wearwise.infra.storage.paging import Page, page_of
+from wearwise.infra.web.dependencies import API, Paging
+from wearwise.methods.catalogue import METHODS
+from wearwise.specs.declaration import Method, MethodDetail, MethodListing
+
+router = APIRouter(prefix=f"{API}/methods", tags=["methods"])
+
+
+@router.get("")
+def list_methods(_: Viewer, page: Paging) -> Page[MethodListing]:
+    """Each with its examples."""
+    return page_of([method.listing() for method in METHODS.values()], page)
+
+
+@router.get("/{name}")
+def read_method(_: Viewer, name: str) -> MethodDetail:
+    """With the schemas of its input and its result."""
+    if name not in METHODS:
+        raise NotFoundError(f"There is no method {name}.")
+    return METHODS[name].detail()
+
+
+def _add_route(method: Method[Any, Any]) -> None:
+    async def start(caller: Planner, answer: Answer, given: Schema) -> Response:
+        checked = given.model_dump(mode="json", exclude_unset=True)
+        return await answer.start(
+            lambda session: runs.submit(
+                session, kind="method", method=method.name, input=with_fits(session, checked), by=caller.name
+            )
+        )
+
+    examples: Any = {name: {"value": given} for name, given in method.examples.items()}
+    start.__annotations__["given"] = Annotated[method.input_type, Body(openapi_examples=examples)]
+    answer: Any = RunOf
+    router.add_api_route(
+        f"/{method.name}/runs",
+        start,
+        methods=["POST"],
+        name=f"run_{method.name.replace('-', '_')}",
+        summary=method.title,
+        description=method.question,
+        **starts_run(answer[method.result_type]),
+    )
+
+
+for _method in METHODS.values():
+    _add_route(_method)

@@ -1,0 +1,37 @@
+"""Running a catalogue method, and keeping the run under a name."""
+
+from sqlalchemy.orm import Session
+
+from wearwise.common.errors import ConflictError, NotFoundError
+from wearwise.features.analyses.schemas import AnalysisRequest, AnalysisView
+from wearwise.features.analyses.tables import SavedAnalysis
+from wearwise.infra.queue import service as runs
+from wearwise.infra.queue.job import Job, Outcome, Save
+from wearwise.infra.storage.base import now
+from wearwise.methods.catalogue import find_method
+
+
+def work(job: Job) -> Save:
+    method = find_method(job.method)
+    result = method.solve(job.input)
+    outcome = Outcome(result.model_dump(mode="json"), method.charts(result))
+    return lambda _: outcome
+
+
+def find(session: Session, analysis_id: int, *, to_change: bool = False) -> SavedAnalysis:
+    if (analysis := session.get(SavedAnalysis, analysis_id, with_for_update=to_change or None)) is None:
+        raise NotFoundError(f"There is no analysis {analysis_id}.")
+    return analysis
+
+
+def save(session: Session, analysis: SavedAnalysis, request: AnalysisRequest, *, by: str) -> AnalysisView:
+    """Give a new or a stored analysis this name and this run."""
+    run = runs.find(session, request.run_id, "method")
+    if run.result is None or run.method is None:
+        raise ConflictError(f"Only a run that has succeeded can be kept; this one's status is {run.status}.")
+    analysis.name, analysis.run_id, analysis.method = request.name, run.id, run.method
+    analysis.summary, analysis.saved_by, analysis.saved_at = run.result["summary"], by, now()
+    analysis.model = next((field for field in ("lifetime", "degradation") if run.result.get(field)), None)
+    session.add(analysis)
+    session.flush()
+    return AnalysisView.model_validate(analysis, from_attributes=True)

@@ -1,0 +1,69 @@
+"""The input of `condition-forecast`, from a group's stored readings."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from sqlalchemy.orm import Session
+
+from wearwise.common.errors import InputError
+from wearwise.common.wording import counted, figure
+from wearwise.domain.records import DAYS_IN
+from wearwise.features.analyses.schemas import SurveyDraft, WearSeries
+from wearwise.features.analyses.wear_fits import readings_of
+from wearwise.planning.history.wear_paths import readings_by_life
+from wearwise.reliability.degradation.bands import band_of
+from wearwise.reliability.degradation.placeholders import zeros_are_placeholders
+from wearwise.reliability.numerics.arrays import Floats, floats
+
+_BANDS = 5
+
+
+def draft_surveys(session: Session, series: WearSeries, thresholds: Sequence[float]) -> SurveyDraft:
+    readings, renewals, retired = readings_of(session, series)
+    lives = readings_by_life(readings, renewals)
+    zeros = sum(not each.value for each in readings)
+    if are_blanks := zeros_are_placeholders(floats(life)[:, 1] for life in lives.values()):
+        lives = readings_by_life((each for each in readings if each.value), renewals)
+    pairs = floats([(a, b, then - first) for life in lives.values() for (first, a), (then, b) in pairwise(life)])
+    if not len(pairs):
+        raise InputError("Not enough data: no position of this group has two readings of this measure in one life.")
+    cuts = floats(thresholds) if thresholds else _even_thresholds(pairs)
+    before, after = (band_of(pairs[:, each], cuts) + 1 for each in (0, 1))
+    gaps = [float(f"{each:.2g}") for each in pairs[:, 2] / DAYS_IN["years"]]
+    counts = Counter(zip(before.tolist(), after.tolist(), gaps, strict=True))
+    present = [
+        life[-1][1]
+        for (asset, number), life in lives.items()
+        if number == len(renewals.get(asset, ())) and asset not in retired
+    ]
+    if not present:
+        raise InputError("No position that is in service has been read since its last renewal.")
+    notes = [
+        f"From {counted(len(pairs), 'pair')} of successive readings, and the latest of "
+        f"{counted(len(present), 'position')}, however old. Times are in years.",
+        f"The bands part at {', '.join(figure(each, 4) for each in cuts)}."
+        + ("" if thresholds else " That is an even division of the readings: give your own standard's thresholds."),
+    ]
+    notes += [f"Left out: {counted(zeros, 'reading')} of 0, which seem to mean that none was made."] * are_blanks
+    given = {
+        "survey_pairs": [
+            {"before": a, "after": b, "gap": gap, "count": n} for (a, b, gap), n in sorted(counts.items())
+        ],
+        "current_shares": np.bincount(band_of(floats(present), cuts), minlength=len(cuts) + 1).tolist(),
+    }
+    return SurveyDraft(input=given, band_thresholds=cuts.tolist(), notes=notes)
+
+
+def _even_thresholds(pairs: Floats) -> Floats:
+    """Most steps go the way of wear, though maintenance takes the largest."""
+    low, high = np.quantile(pairs[:, :2], [0.02, 0.98])
+    if not high - low > 1e-9 * abs(high):
+        raise InputError("The readings hardly differ, so they show no bands. Give band_thresholds.")
+    decade = 10 ** math.floor(math.log10((high - low) / _BANDS))
+    width = decade * min((1, 2, 5, 10), key=lambda each: abs(math.log(decade * each * _BANDS / (high - low))))
+    middle = round((low + high) / 2 / width - 0.5) + 0.5
+    cuts = floats([float(f"{width * (middle + n - (_BANDS - 2) / 2):.12g}") for n in range(_BANDS - 1)])
+    return cuts if np.sign(pairs[:, 1] - pairs[:, 0]).sum() >= 0 else cuts[::-1]

@@ -1,0 +1,76 @@
+"""Fitting wear to a group's stored readings."""
+
+from collections import Counter, defaultdict
+from datetime import datetime
+
+from sqlalchemy import func, select, union
+from sqlalchemy.orm import Session
+
+from wearwise.common.errors import InputError
+from wearwise.domain.records import UNCLASSIFIED
+from wearwise.features.analyses.schemas import WearSeries, WearSeriesView
+from wearwise.features.records.tables import StoredAsset, StoredEvent, StoredReading
+from wearwise.infra.queue.job import Job, Outcome, Save
+from wearwise.infra.storage.base import now
+from wearwise.methods.fitting.fit_degradation import METHOD
+from wearwise.planning.history.spelling import asset_names
+from wearwise.planning.history.wear_paths import Reading, wear_paths
+
+
+class _Register:
+    """Says which asset an id means, and its class, as a plan would."""
+
+    def __init__(self, session: Session) -> None:
+        self._classes = dict(session.execute(select(StoredAsset.asset, StoredAsset.asset_class)).all())
+        ids = session.scalars(union(select(StoredReading.asset), select(StoredEvent.asset))).all()
+        self._names = asset_names(Counter(ids), set(self._classes))
+
+    def name(self, asset: str) -> str:
+        return self._names.get(asset, asset)
+
+    def class_of(self, asset: str) -> str:
+        return self._classes.get(self.name(asset)) or UNCLASSIFIED
+
+
+def stored_series(session: Session) -> list[WearSeriesView]:
+    register, counts = _Register(session), Counter[tuple[str, str | None, str | None]]()
+    keys = (StoredReading.asset, StoredReading.component, StoredReading.measure)
+    for asset, component, measure, count in session.execute(select(*keys, func.count()).group_by(*keys)):
+        counts[register.class_of(asset), component, measure] += count
+    found = [
+        WearSeriesView(asset_class=name, component=component, measure=measure, readings=count)
+        for (name, component, measure), count in counts.items()
+    ]
+    return sorted(found, key=lambda each: (each.asset_class, each.component or "", each.measure or ""))
+
+
+def readings_of(session: Session, series: WearSeries) -> tuple[list[Reading], dict[str, list[datetime]], set[str]]:
+    """With each asset's renewals, and the assets that have been retired."""
+    renewals = defaultdict(list)
+    register = _Register(session)
+    query = select(StoredReading.asset, StoredReading.date, StoredReading.value)
+    query = query.where(StoredReading.component == series.component, StoredReading.measure == series.measure)
+    readings = [
+        Reading(register.name(asset), date, value)
+        for asset, date, value in session.execute(query.order_by(StoredReading.asset))
+        if register.class_of(asset) == series.asset_class
+    ]
+    renewing = StoredEvent.type.in_(("failure", "preventive"))
+    events = select(StoredEvent.asset, StoredEvent.date, StoredEvent.component).where(renewing)
+    for asset, date, component in session.execute(events.order_by(StoredEvent.date)):
+        if (component or "").casefold() == (series.component or "").casefold():
+            renewals[register.name(asset)].append(date)
+    return readings, renewals, set(session.scalars(select(StoredAsset.asset).where(StoredAsset.retired <= now())))
+
+
+def work(job: Job) -> Save:
+    with job.database.reading() as session:
+        readings, renewals, _ = readings_of(session, WearSeries.model_validate(job.input))
+    found = wear_paths(readings, renewals)
+    if not found.paths:
+        raise InputError("Not enough data: no position of this group has two readings of this measure in one life.")
+    result = METHOD.solve({"paths": found.paths})
+    if found.falling:
+        result.warnings.append("This measure falls with wear, so wear is the amount lost since new.")
+    outcome = Outcome(result.model_dump(mode="json"), METHOD.charts(result))
+    return lambda _: outcome

@@ -1,0 +1,60 @@
+"""Budget plans from a stored plan, over REST."""
+
+from datetime import date
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from wearwise.common.schema import Schema
+from wearwise.features.plans.schemas import FromPlan
+from wearwise.infra.web.dependencies import Text
+from wearwise.methods.priorities.budget_plan_schema import BudgetPlanResult, Demands, Limits, Renewal
+from wearwise.specs.quantities import Cost, NotNegative
+
+
+class PositionDemands(Demands):
+    asset: Text
+    component: Text | None = Field(None, description="Default: all of the asset's.")
+
+
+class GroupHours(Schema):
+    asset_class: Text = Field(alias="class")
+    component: Text | None = None
+    hours: NotNegative
+
+
+class BudgetRequest(Limits, FromPlan):
+    period_days: float = Field(365.25, ge=1, le=3660)
+    yearly_discount: float = Field(0.05, ge=0, le=0.5, description="0.05 is 5% a year.")
+    renewed_as: Literal["same", "newest"] = Field(
+        "same", description="Whether a repaired asset's successor is like it, or like the newest of its group."
+    )
+    site: Text | None = Field(None, description="Plan for this site alone.")
+    hours_per_renewal: NotNegative = Field(0, description="For groups that `hours` does not list.")
+    hours: list[GroupHours] = Field([], max_length=10_000)
+    shutdown_by: Literal["asset", "parent", "site"] | None = Field(None, description="What shares a set-up.")
+    setup_cost: Cost = 0
+    setup_hours: NotNegative = 0
+    demands: list[PositionDemands] = Field([], max_length=10_000)
+    follow_decisions: bool = Field(True, description="Keep to the dates and rejections that planners decided on.")
+
+    @model_validator(mode="after")
+    def _setups_have_an_owner(self) -> Self:
+        if (self.setup_cost or self.setup_hours) and not self.shutdown_by:
+            raise ValueError("a set-up needs shutdown_by, to say which renewals share it")
+        return self
+
+
+class DatedRenewal(Renewal):
+    start: date
+    asset: str
+    component: str | None
+
+
+class StoredBudgetResult(BudgetPlanResult):
+    plan: str
+    as_of: date
+    period_days: float
+    starts: list[date]
+    positions: int = Field(description="How many it covers.")
+    work: list[DatedRenewal]  # type: ignore[assignment]

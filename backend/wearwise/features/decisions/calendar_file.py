@@ -1,0 +1,45 @@
+"""Due work as an iCalendar file."""
+
+import hashlib
+import re
+from collections.abc import Iterable
+from datetime import UTC, date, datetime, timedelta
+
+from wearwise.common.wording import joined
+from wearwise.domain.asset_ids import folded
+from wearwise.features.decisions.schemas import DueWork
+
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f]")
+
+
+def as_calendar(work: Iterable[DueWork], today: date) -> bytes:
+    """All-day events. Overdue work stands on `today`, where it will be seen."""
+    from icalendar import Calendar, Event  # Only here, as it is slow to load.
+
+    calendar, stamp = Calendar(), datetime.now(UTC).replace(microsecond=0)
+    calendar.add("prodid", "-//Wearwise//Due work//EN")
+    calendar.add("version", "2.0")
+    for each in work:
+        # The same for a position in every export, so that a calendar moves the event rather than doubling it.
+        subject = (each.asset, folded(each.component or ""), *["inspect"] * (each.work == "inspect"))
+        identity = hashlib.sha256(repr(subject).encode()).hexdigest()[:32]
+        day = min(max(each.due, today), date.max - timedelta(days=1))
+        decided = f"{each.status.capitalize()}{f' by {each.decided_by}' if each.decided_by else ''}."
+        lines = [each.name, f"Due {each.due}. {decided}", each.note]
+        lines += [] if each.is_supported else ["The latest plan no longer supports this decision."]
+        overdue = " (overdue)" if each.due < today else ""
+        texts = {
+            "summary": f"{each.work.capitalize()} {joined(each.asset, each.component)}{overdue}",
+            "description": "\n".join(filter(None, lines)),
+            "location": each.site,
+            "status": "TENTATIVE" if each.status == "proposed" else "CONFIRMED",
+            "uid": f"wearwise-{identity}",
+        }
+        event = Event()
+        for name, text in texts.items():
+            if text:
+                event.add(name, _CONTROLS.sub(" ", text))
+        for name, moment in (("dtstamp", stamp), ("dtstart", day), ("dtend", day + timedelta(days=1))):
+            event.add(name, moment)
+        calendar.add_component(event)
+    return bytes(calendar.to_ical())

@@ -1,0 +1,146 @@
+"""Deciding, and what goes back to the CMMS: decided intervals and due work."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Depends, Query, Response
+from pydantic import BaseModel
+from sqlalchemy import Select, select
+from sqlalchemy.orm import Session
+
+from wearwise.common.errors import TooLargeError
+from wearwise.features.accounts.access import Planner, Viewer
+from wearwise.features.decisions import due_work, service
+from wearwise.features.decisions.calendar_file import as_calendar
+from wearwise.features.decisions.schemas import DecisionView, DueWork, DueWorkPage, Interval, NewDecision
+from wearwise.features.decisions.tables import Decision, State
+from wearwise.features.plans import service as plans
+from wearwise.features.plans.tables import PlanPosition
+from wearwise.features.records import service as records
+from wearwise.infra.journal.change import KeyedChange
+from wearwise.infra.queue.tables import Run
+from wearwise.infra.storage.paging import Page, fetch_page, fetch_slice
+from wearwise.infra.web.dependencies import API, Filter, Paging, Store
+from wearwise.infra.web.downloads import CSV, XLSX, TableFormat, download, gives_file, table_download
+
+router = APIRouter(prefix=API, tags=["decisions"])
+
+_CALENDAR = "text/calendar"
+_MOST_EVENTS = 20_000
+
+
+@router.post("/decisions", status_code=201)
+def add_decision(caller: Planner, change: KeyedChange, decision: NewDecision) -> DecisionView:
+    """Replaces any earlier one on the same group or position, which stays on record."""
+    return change.make(
+        lambda s: DecisionView.model_validate(service.decide(s, decision, by=caller.name), from_attributes=True)
+    )
+
+
+async def _decisions(
+    state: State | None = None,
+    asset: Filter = None,
+    standing: Annotated[bool, Query(description="Leave out those that were replaced or withdrawn.")] = False,
+    groups_only: bool = False,
+) -> Select[Any]:
+    exact = {name: value for name, value in {"state": state, "asset": asset}.items() if value is not None}
+    query = select(Decision).filter_by(**exact, **({"asset": None} if groups_only and asset is None else {}))
+    return query.where(Decision.state != "superseded") if standing else query
+
+
+_Decisions = Annotated[Select[Any], Depends(_decisions)]
+
+
+@router.get("/decisions")
+def list_decisions(_: Viewer, database: Store, page: Paging, query: _Decisions) -> Page[DecisionView]:
+    """Newest first."""
+    with database.reading() as session:
+        return fetch_page(session, query, page, item=DecisionView, key=Decision.id, newest_first=True)
+
+
+@router.get("/decisions/export", **gives_file())
+def export_decisions(_: Viewer, database: Store, query: _Decisions, format: TableFormat = "csv") -> Response:
+    """The decisions, as a file."""
+    with database.reading() as session:
+        return table_download(_rows(DecisionView, session.scalars(query.order_by(Decision.id))), "decisions", format)
+
+
+def _intervals(session: Session) -> Select[Any]:
+    plan = plans.latest(session)
+    query = due_work.positions(plan.id if plan else None).where(due_work.IS_DECIDED)
+    return query.order_by(PlanPosition.group, PlanPosition.asset)
+
+
+@router.get("/intervals")
+def list_intervals(_: Viewer, database: Store, page: Paging) -> Page[Interval]:
+    """Each position in service that a decision covers."""
+    with database.reading() as session:
+        return fetch_slice(session, _intervals(session), page, item=Interval)
+
+
+@router.get("/intervals/export", **gives_file())
+def export_intervals(_: Viewer, database: Store, format: TableFormat = "csv") -> Response:
+    """The decided intervals, as a file for the CMMS."""
+    with database.reading() as session:
+        return table_download(_rows(Interval, session.execute(_intervals(session))), "intervals", format)
+
+
+@dataclass(frozen=True)
+class _Wanted:
+    within_days: Annotated[int | None, Query(ge=-1, le=36_500, description="Of `today`. -1: overdue.")] = None
+    decided: Annotated[bool | None, Query(description="Only work that is decided, or only proposals.")] = None
+    asset: Filter = None
+    site: Filter = None
+    by_risk: Annotated[bool, Query(description="Highest risk first, rather than earliest.")] = False
+    work: Annotated[due_work.Work, Query(description="With all, whichever comes first for each position.")] = "renew"
+
+    def find(self, session: Session) -> tuple[Select[Any], Run | None, date | None]:
+        if (plan := plans.latest(session)) is None:
+            return due_work.positions(None), None, None
+        today = due_work.present_day(plan, plans.span_of(session, plan.id).as_of, date.today())
+        due = due_work.due_for(self.work)
+        query = due_work.positions(plan.id, self.work).where(due.is_not(None))
+        if self.within_days is not None:
+            query = query.where(today + timedelta(days=min(self.within_days, (date.max - today).days)) >= due)
+        if self.decided is not None:
+            query = query.where(Decision.id.is_not(None) if self.decided else Decision.id.is_(None))
+        for column, value in ((PlanPosition.asset, self.asset), (PlanPosition.site, self.site)):
+            query = query if value is None else query.where(column == value)
+        return query.order_by(*[due] * (not self.by_risk), PlanPosition.rank), plan, today
+
+
+_Work = Annotated[_Wanted, Depends(_Wanted)]
+
+
+@router.get("/due-work")
+def list_due_work(_: Viewer, database: Store, page: Paging, wanted: _Work) -> DueWorkPage:
+    """Each position's next planned renewal, or inspection: as decided, or else as the latest plan advises."""
+    with database.reading() as session:
+        query, plan, today = wanted.find(session)
+        found, changed = fetch_slice(session, query, page, item=DueWork), records.last_change(session)
+        is_stale = bool(plan and plan.started_at and changed and changed > plan.started_at)
+        return DueWorkPage(**dict(found), plan=plan.id if plan else None, today=today, is_stale=is_stale)
+
+
+@router.get("/due-work/export", **gives_file(CSV, XLSX, _CALENDAR))
+def export_due_work(
+    _: Viewer, database: Store, wanted: _Work, format: Literal["csv", "xlsx", "ics"] = "csv"
+) -> Response:
+    """The due work, as a table or a calendar."""
+    with database.reading() as session:
+        query, _plan, today = wanted.find(session)
+        if format != "ics":
+            return table_download(_rows(DueWork, session.execute(query)), "due-work", format)
+        work = [DueWork.model_validate(r, from_attributes=True) for r in session.execute(query.limit(_MOST_EVENTS + 1))]
+    if len(work) > _MOST_EVENTS:
+        raise TooLargeError(f"A calendar may have {_MOST_EVENTS:,} events. Ask for one site, or fewer days.")
+    return download([as_calendar(work, today or date.today())], "due-work.ics", _CALENDAR)
+
+
+def _rows(schema: type[BaseModel], found: Iterable[object]) -> Iterator[Sequence[object]]:
+    fields = [name for name in schema.model_fields if name not in ("evidence", "group")]
+    fields.sort(key=lambda name: name not in ("id", "asset"))
+    yield [schema.model_fields[name].alias or name for name in fields]
+    yield from ([getattr(row, name) for name in fields] for row in found)

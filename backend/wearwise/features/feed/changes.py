@@ -1,0 +1,138 @@
+"""Reading the feed of changes."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from itertools import islice
+from typing import Annotated, Any, NamedTuple, get_args
+
+from fastapi import APIRouter, Query
+from pydantic import BaseModel, Field
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from wearwise.common.errors import GoneError
+from wearwise.features.accounts.access import Viewer
+from wearwise.features.decisions.schemas import DecisionView
+from wearwise.features.decisions.tables import Decision
+from wearwise.features.records.schemas import VIEWS
+from wearwise.features.records.systems import AssetSystemView
+from wearwise.features.records.tables import TABLES, StoredSystem
+from wearwise.features.runs.schemas import RunHeader
+from wearwise.infra.journal.tables import Action, FeedEntry, Topic
+from wearwise.infra.queue.tables import Run
+from wearwise.infra.storage.base import Timestamp
+from wearwise.infra.storage.database import in_parts
+from wearwise.infra.web.dependencies import API, Store
+
+router = APIRouter(prefix=API, tags=["integration"])
+
+_SOURCES: dict[Topic, tuple[Any, Any, type[BaseModel]]] = {
+    **{kind: (table, table.id, VIEWS[kind]) for kind, table in TABLES.items()},
+    "plans": (Run, Run.number, RunHeader),
+    "decisions": (Decision, Decision.id, DecisionView),
+    "systems": (StoredSystem, StoredSystem.id, AssetSystemView),
+}
+_IDS_AT_ONCE = 1000
+_START = "0"
+_CURSOR = r"^(0|[0-9]{1,18}-[0-9]{1,18}-[0-9]{12})$"
+
+
+class FeedItem(BaseModel):
+    kind: Topic
+    action: Action
+    id: int | str = Field(description="The record's or the decision's number, or the id of the plan's run.")
+    at: Timestamp
+    record: dict[str, Any] = Field(description="As it is now. Of one that is deleted, only the ids that it had.")
+
+
+class Feed(BaseModel):
+    items: list[FeedItem]
+    total: int = Field(description="At most this many changes follow the cursor that was given.")
+    next: str | None = Field(description="The `cursor` of the next page. Null on the last.")
+    cursor: str = Field(description="Keep it, and ask with it next time.")
+
+
+class _Place(NamedTuple):
+    entry: FeedEntry
+    id: int
+
+    @property
+    def cursor(self) -> str:
+        # The time tells this entry from one that has its number since a backup was restored.
+        return f"{self.entry.number}-{self.id}-{self.entry.at:%H%M%S%f}"
+
+
+@router.get("/changes")
+def list_changes(
+    _: Viewer,
+    database: Store,
+    cursor: Annotated[str, Query(pattern=_CURSOR, description="From an earlier answer. Default: the start.")] = _START,
+    kind: Annotated[list[Topic] | None, Query(description="Only these. Keep to the same with one cursor.")] = None,
+    limit: Annotated[int, Query(ge=1, le=10_000)] = 100,
+) -> Feed:
+    """What has been added, changed and deleted, in order. A copy that applies each item in turn stays exact."""
+    with database.reading() as session:
+        start, topics = _place_of(session, cursor), kind or get_args(Topic)
+        places, items = _places_after(session, start, topics), list[FeedItem]()
+        while len(items) < limit and (batch := list(islice(places, limit - len(items)))):
+            items += _items_at(session, batch)
+            cursor = batch[-1].cursor
+        more = next(places, None) is not None
+        return Feed(
+            items=items, total=_count_after(session, start, topics), next=cursor if more else None, cursor=cursor
+        )
+
+
+def _place_of(session: Session, cursor: str) -> _Place | None:
+    if cursor == _START:
+        return None
+    number, id, _ = map(int, cursor.split("-"))
+    entry = session.get(FeedEntry, number)
+    if entry is None or not entry.first <= id <= entry.last or _Place(entry, id).cursor != cursor:
+        raise GoneError("This cursor is not of this database, which may have been restored. Start again without one.")
+    return _Place(entry, id)
+
+
+def _places_after(session: Session, start: _Place | None, topics: Collection[Topic]) -> Iterator[_Place]:
+    if start and start.entry.topic in topics:
+        yield from _places_in(session, start.entry, start.id + 1)
+    query = select(FeedEntry).where(FeedEntry.topic.in_(topics)).order_by(FeedEntry.number).limit(500)
+    number = start.entry.number if start else 0
+    while entries := session.scalars(query.where(FeedEntry.number > number)).all():
+        yield from (place for entry in entries for place in _places_in(session, entry, entry.first))
+        number = entries[-1].number
+
+
+def _places_in(session: Session, entry: FeedEntry, first: int) -> Iterator[_Place]:
+    if entry.last - first < _IDS_AT_ONCE:
+        yield from (_Place(entry, id) for id in range(first, entry.last + 1))
+        return
+    # All of a large import may have been undone.
+    _, key, _ = _SOURCES[entry.topic]
+    while ids := session.scalars(
+        select(key).where(key.between(first, entry.last)).order_by(key).limit(_IDS_AT_ONCE)
+    ).all():
+        yield from (_Place(entry, id) for id in ids)
+        first = ids[-1] + 1
+
+
+def _count_after(session: Session, start: _Place | None, topics: Collection[Topic]) -> int:
+    later = select(func.sum(FeedEntry.last - FeedEntry.first + 1)).where(FeedEntry.topic.in_(topics))
+    count = int(session.scalar(later.where(FeedEntry.number > (start.entry.number if start else 0))) or 0)
+    return count + (start.entry.last - start.id if start and start.entry.topic in topics else 0)
+
+
+def _items_at(session: Session, places: Sequence[_Place]) -> Iterator[FeedItem]:
+    """What has been deleted since is passed over here, and told of where it was deleted."""
+    wanted, current = defaultdict(set), {}
+    for entry, id in places:
+        wanted[entry.topic].add(id)
+    for topic, ids in wanted.items():
+        table, key, view = _SOURCES[topic]
+        for part in in_parts(ids):
+            for row in session.scalars(select(table).where(key.in_(part))):
+                shown = view.model_validate(row, from_attributes=True)
+                current[topic, getattr(row, key.key)] = shown.model_dump(mode="json", by_alias=True)
+    for entry, id in places:
+        if record := entry.known_by or current.get((entry.topic, id)):
+            yield FeedItem(kind=entry.topic, action=entry.action, id=record["id"], at=entry.at, record=record)

@@ -1,0 +1,142 @@
+"""Plans that refresh themselves: at set times, or once new data has stopped arriving."""
+
+from datetime import UTC, datetime, timedelta
+from typing import Self
+from zoneinfo import ZoneInfo
+
+from cronsim import CronSim, CronSimError
+from fastapi import APIRouter
+from pydantic import BaseModel, Field, field_validator
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from wearwise.common.schema import Schema
+from wearwise.features.accounts.access import Planner, Viewer
+from wearwise.features.feed.tables import StoredSchedule
+from wearwise.features.plans import service as plans
+from wearwise.features.records import service as records
+from wearwise.infra.journal import audit
+from wearwise.infra.journal.change import Change
+from wearwise.infra.journal.tables import FeedEntry
+from wearwise.infra.queue.tables import UNFINISHED, Run
+from wearwise.infra.storage.base import Timestamp
+from wearwise.infra.storage.database import Database, shared_now, take_turn
+from wearwise.infra.web.dependencies import API, STORABLE, Store
+from wearwise.infra.web.versions import ExpectedVersion, Version
+from wearwise.ingest.kinds import KINDS
+from wearwise.planning.results.schemas import PlanRequest
+
+router = APIRouter(prefix=f"{API}/plan-schedule", tags=["integration"])
+
+_AUTHOR = "schedule"
+# Data that never stops arriving must not put the plan off for ever.
+_MOST_PAUSES_WAITED = 30
+
+
+class Schedule(Schema):
+    cron: str | None = Field(
+        None, pattern=STORABLE, max_length=200, description='When to plan, as for cron: "0 5 * * MON-FRI". Null: never.'
+    )
+    time_zone: str = Field("UTC", pattern=STORABLE, max_length=100, description="Of those times: Europe/Berlin, say.")
+    after_new_data: bool = Field(False, description="Plan whenever the records have changed.")
+    pause_seconds: int = Field(60, ge=0, le=86_400, description="How long they must first have stayed unchanged.")
+    plan: PlanRequest | None = Field(None, description="Default: the latest plan's settings, but for its as-of date.")
+
+    @field_validator("cron")
+    @classmethod
+    def _comes_round(cls, cron: str | None) -> str | None:
+        try:
+            if cron is None or (len(cron.split()) == 5 and next(CronSim(cron, datetime.now(UTC)))):
+                return cron
+        except (CronSimError, StopIteration, ValueError):
+            pass
+        raise ValueError('must be minute, hour, day, month and weekday, such as "0 5 * * *", and must come round')
+
+    @field_validator("time_zone")
+    @classmethod
+    def _is_known(cls, name: str) -> str:
+        try:
+            return ZoneInfo(name).key
+        except (KeyError, ValueError, OSError):
+            raise ValueError("must be the name of a time zone, such as Europe/Berlin") from None
+
+    @classmethod
+    def of(cls, stored: StoredSchedule | None) -> Self:
+        return cls.model_validate(stored.chosen if stored else {})
+
+    def next_after(self, moment: datetime) -> datetime | None:
+        local = moment.replace(tzinfo=UTC).astimezone(ZoneInfo(self.time_zone))
+        found = next(CronSim(self.cron, local), None) if self.cron else None
+        return found and found.astimezone(UTC).replace(tzinfo=None)
+
+
+class NextPlan(BaseModel):
+    at: Timestamp | None = Field(description="Null where no time is set.")
+
+
+@router.get("")
+def read_plan_schedule(_: Viewer, database: Store, version: Version) -> Schedule:
+    """When plans are made without anyone asking."""
+    with database.reading() as session:
+        return version.tagged(Schedule.of(session.get(StoredSchedule, 1)))
+
+
+@router.get("/next")
+def read_next_plan(_: Viewer, database: Store) -> NextPlan:
+    """The next of the set times."""
+    with database.reading() as session:
+        return NextPlan(at=session.scalar(select(StoredSchedule.next_at)))
+
+
+@router.put("")
+def change_plan_schedule(_: Planner, schedule: Schedule, change: Change, version: ExpectedVersion) -> Schedule:
+    """An empty object turns it off."""
+
+    def act(session: Session) -> Schedule:
+        take_turn(session, "schedule")
+        change.details["before"] = version.require(Schedule.of(session.get(StoredSchedule, 1))).model_dump(mode="json")
+        next_at = schedule.next_after(shared_now(session))
+        session.merge(StoredSchedule(id=1, chosen=schedule.model_dump(mode="json"), next_at=next_at))
+        return version.tagged(schedule)
+
+    return change.make(act)
+
+
+def start_plan_if_due(database: Database) -> bool:
+    """Every web process calls this, and one starts the plan. Times that were missed are made up for by one plan."""
+    with database.reading() as session:
+        if not _reason_to_plan(session):
+            return False
+    with database.writing() as session:
+        take_turn(session, "schedule")
+        if not (reason := _reason_to_plan(session)):
+            return False
+        schedule = Schedule.of(stored := session.get_one(StoredSchedule, 1))
+        stored.next_at, latest = schedule.next_after(shared_now(session)), plans.latest(session)
+        usual = PlanRequest.model_validate((latest.input if latest else {}) | {"as_of": None})
+        run = plans.submit(session, schedule.plan or usual, by=_AUTHOR)
+        audit.record(session, audit.Actor(_AUTHOR, "server"), "start_plan", id=run.id, reason=reason)
+    return True
+
+
+def _reason_to_plan(session: Session) -> str | None:
+    if (stored := session.get(StoredSchedule, 1)) is None:
+        return None
+    last = session.scalar(select(Run).filter_by(kind="plan").order_by(Run.number.desc()).limit(1))
+    if last and last.status in UNFINISHED:
+        return None
+    schedule, moment, changed = Schedule.of(stored), shared_now(session), records.last_change(session)
+    if stored.next_at and stored.next_at <= moment:
+        return "its time had come"
+    # A plan that failed or was cancelled counts too, or it would be started again and again.
+    planned = last and (last.started_at or last.finished_at)
+    if not schedule.after_new_data or changed is None or (planned and changed <= planned):
+        return None
+    pause = timedelta(seconds=schedule.pause_seconds)
+    # The change that was the latest so long ago: if no plan has seen that one either, it has waited long enough.
+    earlier = select(FeedEntry.at).where(
+        FeedEntry.topic.in_(KINDS), FeedEntry.at <= moment - _MOST_PAUSES_WAITED * pause
+    )
+    overdue = session.scalar(earlier.order_by(FeedEntry.number.desc()).limit(1))
+    is_due = changed + pause <= moment or (overdue and overdue > (planned or datetime.min))
+    return "the records had changed" if is_due else None

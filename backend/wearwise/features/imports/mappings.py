@@ -1,0 +1,49 @@
+"""Mappings that are kept for the next file of the same layout."""
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from wearwise.common.errors import InputError, NotFoundError
+from wearwise.features.imports.schemas import NewMapping
+from wearwise.features.imports.tables import SavedMapping
+from wearwise.infra.storage.base import now
+from wearwise.infra.storage.database import take_turn
+from wearwise.ingest.kinds import Kind
+from wearwise.ingest.mapping import KindMapping
+
+
+def save(session: Session, given: NewMapping, *, by: str) -> SavedMapping:
+    given.mapping.check_names(given.kind, "mapping")
+    take_turn(session, "mappings")
+    saved = session.scalar(select(SavedMapping).filter_by(name=given.name)) or SavedMapping(name=given.name)
+    saved.kind, saved.headings, saved.saved_by, saved.saved_at = given.kind, given.headings, by, now()
+    saved.mapping = given.mapping.model_dump(mode="json", exclude_defaults=True)
+    session.add(saved)
+    session.flush()
+    return saved
+
+
+def named(session: Session, name: str, kind: Kind) -> KindMapping:
+    if (saved := session.scalar(select(SavedMapping).filter_by(name=name))) is None:
+        raise InputError(f'saved_mapping: no mapping is saved as "{name}".')
+    if saved.kind != kind:
+        raise InputError(f'saved_mapping: "{name}" is for {saved.kind}, not {kind}.')
+    return KindMapping.model_validate(saved.mapping)
+
+
+def for_headings(session: Session, headings: list[str], kind: Kind | None) -> SavedMapping | None:
+    """The latest that was saved for these headings, in any order."""
+    newest_first = session.scalars(select(SavedMapping).order_by(SavedMapping.saved_at.desc()))
+    alike = (each for each in newest_first if _folded(each.headings) == _folded(headings) != set())
+    return next((each for each in alike if kind in (None, each.kind)), None)
+
+
+def remove(session: Session, mapping_id: int) -> None:
+    take_turn(session, "mappings")
+    if (saved := session.get(SavedMapping, mapping_id)) is None:
+        raise NotFoundError(f"There is no saved mapping with the id {mapping_id}.")
+    session.delete(saved)
+
+
+def _folded(headings: list[str]) -> set[str]:
+    return {heading.casefold() for heading in headings if heading}

@@ -1,0 +1,110 @@
+"""Imports over REST."""
+
+from typing import Annotated, Any
+
+from pydantic import BaseModel, Field
+
+from wearwise.common.schema import Schema
+from wearwise.features.runs.schemas import RunError, RunHeader
+from wearwise.infra.storage.base import Timestamp
+from wearwise.infra.web.dependencies import STORABLE
+from wearwise.ingest.kinds import Kind
+from wearwise.ingest.limits import MOST_COLUMNS
+from wearwise.ingest.mapping import FileMapping, KindMapping
+from wearwise.ingest.report import Report
+
+
+class ImportRequest(Schema):
+    kind: Kind
+    file_name: str
+    mapping: KindMapping = KindMapping()
+    skip_invalid: bool = False
+
+
+class ImportResult(Report):
+    pass
+
+
+class PreviewRequest(Schema):
+    kind: Kind | None
+    file_name: str
+    mapping: FileMapping
+    find_saved: bool
+
+
+class SampleRow(Schema):
+    row: int
+    cells: list[str]
+
+
+class Code(Schema):
+    code: str
+    rows: int
+    meaning: str | None = Field(description="As it is read. Null where that has yet to be said.")
+    suggested: str | None = Field(description="A guess, which is not acted on.")
+
+
+class Preview(Schema):
+    """As much as could be found out before any refusal."""
+
+    kind: Kind | None = Field(description="As given, or else the likeliest.")
+    mapping: dict[str, Any] = Field(description="For this kind, as it was used.")
+    saved_mapping: str | None = Field(None, description="The one that was found for these headings.")
+    format: str | None = None
+    sheet: str | None = None
+    sheets: list[str] = Field([])
+    headings: list[str] = Field([])
+    sample: list[SampleRow] = Field([])
+    columns: dict[str, str] = Field({}, description="Our names, to the headings that would be read for them.")
+    suggested_columns: dict[str, str] = Field({}, description="Guesses for the others, which are not acted on.")
+    missing_columns: list[str] = Field([])
+    codes: dict[str, list[Code]] = Field({}, description="For each coded column, commonest first.")
+    report: Report | None = Field(None, description="What an import that skips bad rows would do.")
+    refusal: RunError | None = Field(None, description="Why one that does not skip them would fail.")
+
+
+class ImportRun(RunHeader):
+    input: dict[str, Any]
+    result: dict[str, Any] | None
+
+
+class ImportView(ImportRun):
+    removed_at: Timestamp | None = Field(description="When it was undone, or the records that it added were removed.")
+    has_rejects: bool
+
+
+class Removal(BaseModel):
+    removed: int
+
+
+class Undoing(Removal):
+    restored: int = Field(description="Records that it had changed, and that are now as the other imports make them.")
+    kept: int = Field(description="Records that it added, and that stay because a later import has them too.")
+
+
+class ColumnView(BaseModel):
+    name: str
+    holds: str
+    help: str
+    required: bool
+    choices: list[str]
+    stored: bool
+
+
+class NewMapping(Schema):
+    name: str = Field(min_length=1, max_length=100, pattern=STORABLE, description="One of the same name is replaced.")
+    kind: Kind
+    mapping: KindMapping
+    headings: list[Annotated[str, Field(max_length=1000)]] = Field(
+        [], max_length=MOST_COLUMNS, description="A preview can find the mapping by these."
+    )
+
+
+class MappingView(BaseModel):
+    id: int
+    name: str
+    kind: Kind
+    mapping: dict[str, Any]
+    headings: list[str]
+    saved_by: str
+    saved_at: Timestamp

@@ -1,0 +1,119 @@
+"""Importing a file: all of it or none."""
+
+from collections.abc import Iterator, Sequence
+from typing import IO
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session, undefer
+
+from wearwise.common.errors import ConflictError
+from wearwise.features.imports import files
+from wearwise.features.imports.schemas import ImportRequest, ImportRun, ImportView, PreviewRequest, Undoing
+from wearwise.features.imports.tables import Upload
+from wearwise.features.records import service as records
+from wearwise.features.records import sources
+from wearwise.features.records.ledger import PendingLedger
+from wearwise.features.records.tables import table_of
+from wearwise.infra.queue import service as runs
+from wearwise.infra.queue.job import Job, Outcome, Save
+from wearwise.infra.queue.tables import Run, RunKind
+from wearwise.infra.storage.base import now
+from wearwise.infra.storage.database import take_turn
+from wearwise.infra.storage.paging import Page, PageRequest, fetch_page
+from wearwise.ingest.intake import Intake, take_in
+from wearwise.ingest.kinds import Kind
+from wearwise.ingest.reader import Progress, read_file
+from wearwise.ingest.spool import scratch_file
+
+_EXPORTED_COUNTS = ("rows", "added", "matched", "skipped", "cancelled")
+
+
+def submit(session: Session, request: ImportRequest | PreviewRequest, file: IO[bytes] | str, *, by: str) -> Run:
+    """`file` may be the id of an earlier import or preview, whose file is then used again."""
+    take_turn(session, "files")
+    file_id = files.upload_of(session, file).file_id if isinstance(file, str) else files.keep(session, file)
+    given = request.model_dump(mode="json", exclude_unset=isinstance(request, PreviewRequest))
+    kind: RunKind = "import" if isinstance(request, ImportRequest) else "preview"
+    run = runs.submit(session, kind=kind, input=given, by=by, is_short=files.is_small(session, file_id))
+    session.add(Upload(run=run, file_id=file_id))
+    session.flush()
+    files.forget_old_previews(session)
+    return run
+
+
+def work(job: Job) -> Save:
+    request = ImportRequest.model_validate(job.input)
+    read = read_file(
+        request.kind, files.fetch(job), request.mapping, job.scratch, lambda done: job.progress(0.5 * done)
+    )
+
+    def matched(session: Session, progress: Progress) -> tuple[PendingLedger, Intake]:
+        ledger = PendingLedger(session, import_id=job.run_id, spool_file=scratch_file(job.scratch))
+        return ledger, take_in(read, ledger, progress)
+
+    with job.database.reading() as session:
+        first = _, tried = matched(session, lambda done: job.progress(0.5 + 0.3 * done))
+    if refusal := tried.refusal(skip_invalid=request.skip_invalid):
+        with job.database.writing() as session:
+            files.keep_rejects(session, job.run_id, tried)
+        raise refusal
+
+    def save(session: Session) -> Outcome:
+        records.begin_change(session)
+        ledger, intake = first if first[0].is_current(session) else matched(session, lambda _: None)
+        if refusal := intake.refusal(skip_invalid=request.skip_invalid):
+            raise refusal
+        ledger.apply(session)
+        files.keep_rejects(session, job.run_id, intake)
+        records.end_change(session)
+        return Outcome(intake.report.model_dump(mode="json"))
+
+    return save
+
+
+def undo(session: Session, run_id: str) -> Undoing:
+    counts = sources.undo(session, _withdraw(session, run_id), run_id)
+    return Undoing(removed=counts["removed"], restored=counts["restored"], kept=counts["kept"])
+
+
+def remove_records(session: Session, run_id: str) -> int:
+    kind = _withdraw(session, run_id)
+    return sources.remove(session, kind, table_of(kind).c.import_id == run_id)
+
+
+def _withdraw(session: Session, run_id: str) -> Kind:
+    records.begin_change(session)
+    run = runs.find(session, run_id, "import")
+    if run.status != "succeeded":
+        raise ConflictError(f"This import has stored nothing: its status is {run.status}.")
+    files.upload_of(session, run_id).removed_at = now()
+    records.end_change(session)
+    kind: Kind = run.input["kind"]
+    return kind
+
+
+def history(session: Session, page: PageRequest) -> Page[ImportView]:
+    query = select(Run).where(Run.kind == "import").options(undefer(Run.input), undefer(Run.result))
+    found = fetch_page(session, query, page, item=ImportRun, key=Run.number, newest_first=True)
+    kept = session.scalars(select(Upload).where(Upload.run_id.in_(run.id for run in found.items)))
+    uploads = {each.run_id: {"removed_at": each.removed_at, "has_rejects": bool(each.rejects_id)} for each in kept}
+    items = [ImportView.model_validate(dict(run) | uploads[run.id]) for run in found.items]
+    return Page(items=items, total=found.total, next=found.next)
+
+
+def history_rows(session: Session) -> Iterator[Sequence[object]]:
+    yield ["id", "file", "kind", "by", "at", "status", *_EXPORTED_COUNTS, "undone_at"]
+    columns = Run.id, Run.input, Run.created_by, Run.created_at, Run.status, Run.result, Upload.removed_at
+    for id, given, by, at, status, result, undone in session.execute(
+        select(*columns).join(Upload).where(Run.kind == "import").order_by(Run.number)
+    ):
+        yield [
+            id,
+            given["file_name"],
+            given["kind"],
+            by,
+            at,
+            status,
+            *map((result or {}).get, _EXPORTED_COUNTS),
+            undone,
+        ]

@@ -1,0 +1,49 @@
+"""Uploaded files, and saved mappings. Files are kept in the database, which is all that a worker shares."""
+
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import JSON, ForeignKey, Text
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from wearwise.infra.queue.tables import Run
+from wearwise.infra.storage.base import NEVER_REUSE_IDS, Base
+from wearwise.ingest.kinds import Kind
+
+
+class FilePart(Base):
+    """A file is stored in parts, so that none is ever whole in memory; and once, however often it is sent."""
+
+    __tablename__ = "file_parts"
+
+    file_id: Mapped[str] = mapped_column(primary_key=True)
+    number: Mapped[int] = mapped_column(primary_key=True)
+    content: Mapped[bytes]
+
+
+class Upload(Base):
+    """The file of an import, or of a preview."""
+
+    __tablename__ = "uploads"
+
+    run_id: Mapped[str] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True)
+    file_id: Mapped[str]
+    rejects_id: Mapped[str | None]
+    """The file of its rejected rows."""
+    removed_at: Mapped[datetime | None]
+    """When it was undone, or the records that it added were taken out again."""
+
+    run: Mapped[Run] = relationship()
+
+
+class SavedMapping(Base):
+    __tablename__ = "mappings"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    name: Mapped[str] = mapped_column(unique=True)
+    kind: Mapped[Kind] = mapped_column(Text)
+    mapping: Mapped[dict[str, Any]]
+    headings: Mapped[list[str]] = mapped_column(JSON)
+    saved_by: Mapped[str]
+    saved_at: Mapped[datetime]

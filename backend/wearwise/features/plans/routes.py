@@ -1,0 +1,88 @@
+"""Making and reading plans."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
+from sqlalchemy import select
+
+from wearwise.features.accounts.access import Planner, Viewer
+from wearwise.features.plans import service
+from wearwise.features.plans.changes import Changes, changes_in
+from wearwise.features.plans.schemas import Facets, GroupDetail
+from wearwise.features.plans.tables import PlanPosition
+from wearwise.features.plans.views import Offset, View
+from wearwise.features.runs.answer import Answer, starts_run
+from wearwise.features.runs.schemas import RunOf
+from wearwise.infra.storage.paging import Page, PageRequest, fetch_page, fetch_slice
+from wearwise.infra.web.dependencies import API, STORABLE, NumberId, Paging, Store, TextId
+from wearwise.infra.web.downloads import TableFormat, gives_file, table_download
+from wearwise.planning.report.tables import group_rows, ranking_rows
+from wearwise.planning.results.schemas import PlanRequest, PlanSummary, RankedPosition
+
+router = APIRouter(prefix=f"{API}/plans", tags=["plans"])
+
+
+@router.post("", **starts_run(RunOf[PlanSummary]))
+async def start_plan(caller: Planner, answer: Answer, request: PlanRequest | None = None) -> Response:
+    """Plans from all the stored records. The run's result is the plan without its ranking."""
+    return await answer.start(lambda session: service.submit(session, request or PlanRequest(), by=caller.name))
+
+
+@router.get("/{id}/ranking")
+def list_ranking(
+    _: Viewer, id: TextId, database: Store, page: Paging, view: View, offset: Offset = 0
+) -> Page[RankedPosition]:
+    """Every position in service, highest risk first unless `sort` says otherwise."""
+    with database.reading() as session:
+        query = view.query(service.made(session, id).id)
+        if view.sort == "rank":
+            return fetch_page(
+                session, query.order_by(None), page, item=RankedPosition, key=PlanPosition.rank, skip=offset
+            )
+        return fetch_slice(session, query, PageRequest(page.limit, page.cursor or offset), item=RankedPosition)
+
+
+@router.get("/{id}/facets")
+def read_facets(_: Viewer, id: TextId, database: Store) -> Facets:
+    """The sites and classes by which its ranking can be filtered."""
+    with database.reading() as session:
+        plan = PlanPosition.of_plan(service.made(session, id).id)
+        sites, classes = (
+            sorted(filter(None, session.scalars(select(column).where(plan).distinct())), key=str.casefold)
+            for column in (PlanPosition.site, PlanPosition.asset_class)
+        )
+        return Facets(sites=sites, classes=classes)
+
+
+@router.get("/{id}/changes")
+def read_changes(
+    _: Viewer,
+    id: TextId,
+    database: Store,
+    since: Annotated[str | None, Query(pattern=STORABLE, description="A plan's id. Default: the one before.")] = None,
+) -> Changes:
+    """What differs from an earlier plan."""
+    with database.reading() as session:
+        return changes_in(session, id, since)
+
+
+@router.get("/{id}/ranking/export", **gives_file())
+def export_ranking(_: Viewer, id: TextId, database: Store, view: View, format: TableFormat = "csv") -> Response:
+    """All the positions that match, as a file."""
+    with database.reading() as session:
+        positions = session.scalars(view.query(service.made(session, id).id))
+        return table_download(ranking_rows(positions), "ranking", format)
+
+
+@router.get("/{id}/groups/export", **gives_file())
+def export_groups(_: Viewer, id: TextId, database: Store, format: TableFormat = "csv") -> Response:
+    """Each group's model and advice, as a file."""
+    with database.reading() as session:
+        return table_download(group_rows(service.summary(session, id)["groups"]), "advice", format)
+
+
+@router.get("/{id}/groups/{number}", response_model=GroupDetail)
+def read_group(_: Viewer, id: TextId, number: NumberId, database: Store) -> Response:
+    """One group, with its cost curve."""
+    with database.reading() as session:
+        return Response(service.group_detail(session, id, number), media_type="application/json")

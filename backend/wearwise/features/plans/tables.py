@@ -1,0 +1,108 @@
+"""The parts of a plan that are too large for its run's result."""
+
+from datetime import date
+from typing import Any
+
+from sqlalchemy import JSON, ColumnElement, ForeignKey, Index, false
+from sqlalchemy.orm import Mapped, mapped_column
+
+from wearwise.infra.storage.base import Base
+
+
+class _OfPlan(Base):
+    __abstract__ = True
+
+    run_id: Mapped[str] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True, sort_order=-1)
+
+
+class PlanGroup(_OfPlan):
+    __tablename__ = "plan_groups"
+
+    number: Mapped[int] = mapped_column(primary_key=True)
+    detail: Mapped[dict[str, Any]]
+    doubts: Mapped[dict[str, Any] | None]
+    """See `wearwise.planning.failure_models.position_models.doubts_of`."""
+
+
+class PlanForecast(_OfPlan):
+    """Over the plan's own horizon."""
+
+    __tablename__ = "plan_forecasts"
+
+    forecast: Mapped[dict[str, Any]]
+
+
+class PlanModel(_OfPlan):
+    """See `wearwise.planning.failure_models.position_models.PositionModel`. The first release's plans have none."""
+
+    __tablename__ = "plan_models"
+
+    rank: Mapped[int] = mapped_column(primary_key=True)
+    age: Mapped[float]
+    pace: Mapped[float]
+    life_shape: Mapped[float | None]
+    life_scale: Mapped[float | None]
+    repair_shape: Mapped[float | None]
+    repair_scale: Mapped[float | None]
+    preventive_cost: Mapped[float | None]
+    failure_cost: Mapped[float | None]
+    repair_cost: Mapped[float | None]
+    newest_scale: Mapped[float | None]
+    left_shape: Mapped[float | None]
+    left_scale: Mapped[float | None]
+
+
+class PlanWear(_OfPlan):
+    """For a position whose readings have limits: see `wearwise.planning.results.condition_schemas.WearForecast`."""
+
+    __tablename__ = "plan_wear"
+
+    rank: Mapped[int] = mapped_column(primary_key=True)
+    forecasts: Mapped[list[Any]] = mapped_column(JSON(none_as_null=True))
+
+
+class PlanPosition(_OfPlan):
+    __tablename__ = "plan_positions"
+    __table_args__ = (Index(None, "run_id", "group", "rank"), Index(None, "asset", "run_id", "rank"))
+
+    rank: Mapped[int] = mapped_column(primary_key=True)
+    asset: Mapped[str]
+    name: Mapped[str | None]
+    site: Mapped[str | None]
+    asset_class: Mapped[str] = mapped_column("class")
+    component: Mapped[str | None]
+    group: Mapped[int]
+    criticality: Mapped[float]
+    age_days: Mapped[float]
+    age_known: Mapped[bool]
+    expected_failures: Mapped[float | None]
+    failure_probability: Mapped[float | None]
+    risk: Mapped[float | None]
+    rough: Mapped[bool]
+    action: Mapped[str]
+    interval_days: Mapped[float | None]
+    due: Mapped[date | None]
+    why: Mapped[str | None]
+    age_meter: Mapped[float | None]
+    interval_meter: Mapped[float | None]
+    chance_in_top_tenth: Mapped[float | None]
+    safety_severity: Mapped[int | None]
+    environmental_severity: Mapped[int | None]
+    likelihood: Mapped[int | None]
+    consequence: Mapped[int | None]
+    rank_best: Mapped[int | None]
+    rank_worst: Mapped[int | None]
+    by_condition: Mapped[bool] = mapped_column(server_default=false())
+    inspect_on: Mapped[date | None]
+    alarm: Mapped[str | None]
+    remaining_days: Mapped[float | None]
+    remaining_days_low: Mapped[float | None]
+    remaining_days_high: Mapped[float | None]
+    system: Mapped[str | None]
+    chance_system_stops: Mapped[float | None]
+    redundancy_factor: Mapped[float | None]
+
+    @classmethod
+    def of_plan(cls, run_id: str | None) -> ColumnElement[bool]:
+        """Naming the rank has SQLite go through them as they are stored, which is four times as quick as by group."""
+        return (cls.run_id == run_id) & (cls.rank > 0)

@@ -1,0 +1,127 @@
+"""Checks on what is missing, too coarse, or only stood in for."""
+
+from wearwise.domain.records import Asset
+from wearwise.features.quality.evidence import Evidence, Finding, Verdict, check, judge, judge_assets, judge_events
+
+_MISSING = {"", "n/a", "na", "none", "null", "unknown", "unspecified", "not known", "tbd", "?", "-", "unbekannt"}
+_CATCH_ALL = {"other", "others", "misc", "miscellaneous", "general", "sonstiges"}
+_MOST_WORDS_IN_A_CODE = 4
+_BY_CHANCE = 0.03
+
+
+def is_missing(text: str | None) -> bool:
+    return (text or "").casefold() in _MISSING
+
+
+@check(1, "completeness", "assets", "Assets missing from the register", "Add them, with their class and date.")
+def registered(evidence: Evidence) -> Verdict:
+    assets = map(Asset, sorted({event.asset for event in evidence.records.events}))
+    return judge_assets(evidence, assets, lambda asset: asset.asset not in evidence.asset_ids and "not in the register")
+
+
+@check(1, "completeness", "assets", "Assets with no class", "Give each a class, or unlike assets are fitted as one.")
+def asset_class(evidence: Evidence) -> Verdict:
+    listed = (asset for asset in evidence.records.assets if asset.asset in evidence.asset_ids)
+    return judge_assets(evidence, listed, lambda asset: is_missing(asset.asset_class) and "no class")
+
+
+@check(1, "completeness", "events", "Notifications with no type", "Import their orders, or correct their type.")
+def notification_type(evidence: Evidence) -> Verdict:
+    notified = (entry for entry in evidence.entries if entry.extras.origin)
+    return judge_events(notified, lambda entry: entry.extras.origin == "untyped" and "counts as no failure yet")
+
+
+@check(2, "substitution", "assets", "Assets with no install date", "Add it, or the first life's age is assumed.")
+def install_date(evidence: Evidence) -> Verdict:
+    return judge_assets(evidence, evidence.records.assets, lambda asset: not asset.installed and "no install date")
+
+
+@check(
+    2, "substitution", "events", "Failures dated by their paperwork", "Import the notifications, which have that date."
+)
+def failure_date(evidence: Evidence) -> Verdict:
+    stand_ins = {"report": "dated by its report", "work": "dated by its order"}
+    return judge_events(evidence.failures, lambda entry: stand_ins.get(entry.extras.date_basis or ""))
+
+
+@check(
+    2,
+    "substitution",
+    "groups",
+    "Classes with no costs given",
+    "Give them: booked costs seldom include lost production.",
+)
+def class_costs(evidence: Evidence) -> Verdict:
+    priced = {row.asset_class for row in evidence.records.costs if row.failure_cost or row.repair_cost}
+    classes = sorted({evidence.class_of(entry.event.asset) for entry in evidence.failures})
+    return judge(
+        classes, lambda name: name not in priced and "no cost of failure", lambda n, why: Finding(None, n, why)
+    )
+
+
+@check(
+    2, "completeness", "events", "Jobs with no cost", "Book the costs, or give those of the class. Zero is not free."
+)
+def job_cost(evidence: Evidence) -> Verdict:
+    priced = {row.asset_class for row in evidence.records.costs if row.preventive_cost is not None}
+    priced &= {row.asset_class for row in evidence.records.costs if row.failure_cost or row.repair_cost}
+    needed = (entry for entry in evidence.jobs if evidence.class_of(entry.event.asset) not in priced)
+    return judge_events(needed, lambda entry: not entry.event.cost and "no cost booked")
+
+
+@check(3, "completeness", "events", "Jobs with no component", "Name it, or the job is of the whole asset.")
+def component(evidence: Evidence) -> Verdict:
+    parted = {evidence.class_of(entry.event.asset) for entry in evidence.jobs if entry.event.component}
+    jobs = (entry for entry in evidence.jobs if evidence.class_of(entry.event.asset) in parted)
+    return judge_events(jobs, lambda entry: is_missing(entry.event.component) and "no component")
+
+
+@check(4, "completeness", "events", "Failures with no mode", "Code how each failed.")
+def failure_mode(evidence: Evidence) -> Verdict:
+    return judge_events(evidence.failures, lambda entry: is_missing(entry.event.mode) and "no mode")
+
+
+@check(4, "completeness", "events", "Failures with no downtime", "Record the hours down.")
+def downtime(evidence: Evidence) -> Verdict:
+    return judge_events(evidence.failures, lambda entry: entry.event.downtime_hours is None and "no downtime")
+
+
+@check(4, "completeness", "events", "Events with no order number", "Export it: a corrected order is then known again.")
+def order_number(evidence: Evidence) -> Verdict:
+    return judge_events(evidence.entries, lambda entry: is_missing(entry.extras.reference) and "no order number")
+
+
+@check(4, "completeness", "assets", "Assets with no site", "Add it to the register.")
+def site(evidence: Evidence) -> Verdict:
+    return judge_assets(evidence, evidence.records.assets, lambda asset: is_missing(asset.site) and "no site")
+
+
+@check(2, "richness", "assets", "Installed on 1 January", "Find the day, where a life is only a few years.", _BY_CHANCE)
+def install_day(evidence: Evidence) -> Verdict:
+    dated = (asset for asset in evidence.records.assets if asset.installed)
+    return judge_assets(evidence, dated, lambda a: f"{a.installed:%m-%d}" == "01-01" and f"{a.installed:%Y-%m-%d}")
+
+
+@check(2, "richness", "events", "Jobs dated 1 January", "Find the day, if only the year was recorded.", _BY_CHANCE)
+def event_day(evidence: Evidence) -> Verdict:
+    return judge_events(evidence.jobs, lambda e: (e.event.date.month, e.event.date.day) == (1, 1) and "on 1 January")
+
+
+@check(4, "richness", "events", "Rounded meter readings", "Record the meter as it reads.")
+def meter_digits(evidence: Evidence) -> Verdict:
+    metered = (entry for entry in evidence.entries if entry.event.meter)
+    return judge_events(metered, lambda e: (e.event.meter or 0) % 100 == 0 and f"{e.event.meter:,.0f} is round")
+
+
+@check(4, "richness", "events", "Vague failure modes", 'Use a list of codes, rather than free text or "other".')
+def mode_codes(evidence: Evidence) -> Verdict:
+    def vague(mode: str) -> bool:
+        return mode.casefold() in _CATCH_ALL or len(mode.split()) > _MOST_WORDS_IN_A_CODE
+
+    coded = (entry for entry in evidence.failures if not is_missing(entry.event.mode))
+    return judge_events(coded, lambda entry: vague(entry.event.mode or "") and f'the mode is "{entry.event.mode}"')
+
+
+@check(4, "richness", "events", 'Events of the type "other"', "Check that none is a failure or a renewal.")
+def event_type(evidence: Evidence) -> Verdict:
+    return judge_events(evidence.entries, lambda entry: entry.event.type == "other" and "no evidence either way")

@@ -1,0 +1,191 @@
+"""Checks on what is possible but unlikely, and on whether the sample can bear a fit."""
+
+import math
+from collections import Counter, defaultdict
+from datetime import date, timedelta
+from itertools import pairwise
+from statistics import fmean, median, stdev
+
+import numpy as np
+
+from wearwise.common.wording import counted, figure, percent
+from wearwise.features.quality.evidence import (
+    Entry,
+    Evidence,
+    Fault,
+    Finding,
+    Verdict,
+    check,
+    judge,
+    judge_assets,
+    judge_events,
+)
+from wearwise.ingest.merging import FAILED_TYPES
+from wearwise.planning.history.histories import GroupHistory
+from wearwise.planning.history.record_gaps import quiet_assets
+
+_SMALLEST_SAMPLE = 30
+_FEWEST_FOR_A_PATTERN = 10
+# In robust standard deviations of the logarithm, and at least tenfold: a slipped decimal mark.
+_EXTREME = 4
+_NOTABLE_BIAS = 0.1
+
+
+@check(1, "plausibility", "events", "Jobs stored twice", "Undo the import that repeats another's rows.")
+def stored_twice(evidence: Evidence) -> Verdict:
+    first: dict[object, Entry] = {}
+
+    def fault(entry: Entry) -> Fault:
+        event, extras = entry
+        other = first.setdefault((event.asset, event.date, event.type), entry)
+        agrees = event.component == other.event.component or not (event.component and other.event.component)
+        unnumbered = not (extras.reference and other.extras.reference)
+        return agrees and unnumbered and extras.import_id != other.extras.import_id and "another import has it too"
+
+    return judge_events(evidence.jobs, fault)
+
+
+@check(1, "plausibility", "events", "Failures repeated within a day", "If they are one, merge close orders.")
+def repeat_failure(evidence: Evidence) -> Verdict:
+    repeats = set()
+    for jobs in evidence.jobs_by_position:
+        for before, after in pairwise(entry for entry in jobs if entry.event.type in FAILED_TYPES):
+            if after.event.date - before.event.date <= timedelta(days=1):
+                repeats.add(after.extras.id)
+    return judge_events(evidence.failures, lambda entry: entry.extras.id in repeats and "within a day of the last")
+
+
+@check(1, "plausibility", "events", "Failures crowded on one date", "Check that it is not a date of data entry.")
+def crowded_date(evidence: Evidence) -> Verdict:
+    """The score is one less the share of the commonest date. Its failures offend only if chance cannot explain them."""
+    days = Counter(entry.event.date.date() for entry in evidence.failures)
+    if days.total() < _FEWEST_FOR_A_PATTERN:
+        return Verdict()
+    day, most = days.most_common(1)[0]
+    usual = days.total() / ((max(days) - min(days)).days + 1)
+    is_odd = most >= 5 and (most > 10 * usual + 5 or len(days) == 1) and most > days.total() / 100
+    verdict = judge_events(evidence.failures, lambda e: is_odd and e.event.date.date() == day and f"one of {most:,}")
+    verdict.own_score = 1 - most / days.total()
+    return verdict
+
+
+@check(
+    1,
+    "plausibility",
+    "assets",
+    "Assets across a gap in the records",
+    "Import that period, or set when the records begin.",
+)
+def gap_in_records(evidence: Evidence) -> Verdict:
+    days = sorted({entry.event.date.date() for entry in evidence.entries if entry.event.date.date() <= evidence.today})
+    if len(days) < _FEWEST_FOR_A_PATTERN:
+        return Verdict()
+    start, end = max(pairwise(days), key=lambda pair: pair[1] - pair[0])
+    # The chance that so many days, strewn at random, leave so long a gap.
+    chance = (len(days) - 1) * (1 - (end - start) / (days[-1] - days[0])) ** (len(days) - 2)
+    is_gap = (end - start).days >= 90 and chance < 1e-4
+    return judge_assets(
+        evidence,
+        evidence.records.assets,
+        lambda asset: (
+            is_gap
+            and (asset.installed.date() if asset.installed else date.min) < end
+            and (asset.retired.date() if asset.retired else date.max) > start
+            and f"in service while nothing was recorded, from {start} to {end}"
+        ),
+    )
+
+
+@check(2, "plausibility", "events", "Extreme costs", "Check the decimal mark and the currency.")
+def extreme_cost(evidence: Evidence) -> Verdict:
+    def kind(entry: Entry) -> tuple[str, str | None, str]:
+        return evidence.class_of(entry.event.asset), entry.event.component, entry.event.type
+
+    costed = [
+        (entry, math.log(entry.event.cost)) for entry in evidence.jobs if entry.event.cost and entry.event.cost > 0
+    ]
+    logs = defaultdict(list)
+    for entry, log in costed:
+        logs[kind(entry)].append(log)
+    middles = {name: median(each) for name, each in logs.items() if len(each) >= _FEWEST_FOR_A_PATTERN}
+    spreads = {name: 1.4826 * median(abs(log - middle) for log in logs[name]) for name, middle in middles.items()}
+
+    def fault(entry: Entry) -> Fault:
+        middle, cost = middles[kind(entry)], entry.event.cost or 1
+        is_extreme = abs(math.log(cost) - middle) > max(_EXTREME * spreads[kind(entry)], math.log(10))
+        return is_extreme and f"costs {figure(cost)}, where {figure(math.exp(middle))} is usual"
+
+    return judge_events((entry for entry, _ in costed if kind(entry) in middles), fault)
+
+
+@check(1, "sample selection", "assets", "Assets whose records stop", "Give a retired date to any that left.")
+def still_heard_of(evidence: Evidence) -> Verdict:
+    last = max((entry.event.date.date() for entry in evidence.entries), default=evidence.today)
+    quiet = quiet_assets(evidence.records, min(last, evidence.today))
+    ids = sorted({entry.event.asset for entry in evidence.entries})
+    return judge(
+        (each for each in ids if each not in evidence.register or not evidence.register[each].retired),
+        lambda asset: asset in quiet and f"regular records stop on {quiet[asset]}",
+        lambda asset, cause: Finding(evidence.asset_ids.get(asset), asset, cause),
+    )
+
+
+def size_score(lives: list[float]) -> float:
+    """One less the relative standard error of the mean, and zero for a small sample."""
+    if len(lives) < _SMALLEST_SAMPLE or not any(lives):
+        return 0.0
+    return max(0.0, 1 - stdev(lives) / (fmean(lives) * math.sqrt(len(lives))))
+
+
+@check(3, "sample selection", "groups", "Groups with under 30 failures", "Import more years, or pool like classes.")
+def sample_size(evidence: Evidence) -> Verdict:
+    def name(group: GroupHistory) -> str:
+        return " / ".join(filter(None, (group.asset_class, group.component)))
+
+    samples = {name(group): _times_to_failure(group) for group in evidence.groups}
+    verdict = judge(
+        samples,
+        lambda group: len(samples[group]) < _SMALLEST_SAMPLE and counted(len(samples[group]), "failure"),
+        lambda group, cause: Finding(None, group, cause),
+    )
+    verdict.own_score = fmean(map(size_score, samples.values())) if samples else None
+    return verdict
+
+
+def _times_to_failure(group: GroupHistory) -> list[float]:
+    own = group.lives
+    failed_in, ages = map(
+        np.concatenate, zip(*(own.failures(ending_lives=each) for each in (False, True)), strict=True)
+    )
+    order = np.argsort(failed_in, kind="stable")
+    failed_in, ages = failed_in[order], ages[order]
+    is_first = np.diff(failed_in, prepend=-1) > 0
+    times: list[float] = (ages - np.where(is_first, own.entry[failed_in], np.roll(ages, 1))).tolist()
+    if group.table:
+        lives = group.table.lives
+        # Beyond this many alike, the score moves no further to speak of.
+        times += [
+            t
+            for t, n in zip(lives.time[lives.failed], lives.count[lives.failed], strict=True)
+            for _ in range(min(int(n), 1000))
+        ]
+    return times
+
+
+@check(3, "sample selection", "groups", "Classes short of records", "Check that no class was left out.")
+def class_bias(evidence: Evidence) -> Verdict:
+    """The mix of classes among the assets that have events, against the register's."""
+    population = Counter(map(evidence.class_of, evidence.asset_ids))
+    sample = Counter(map(evidence.class_of, evidence.asset_ids.keys() & {e.asset for e in evidence.records.events}))
+    if not sample:
+        return Verdict()
+    shares = {name: (sample[name] / sample.total(), count / population.total()) for name, count in population.items()}
+
+    def fault(name: str) -> Fault:
+        seen, listed = shares[name]
+        is_short = listed - seen > _NOTABLE_BIAS
+        return is_short and f"{percent(listed)} of the register, but {percent(seen)} of the assets with events"
+
+    verdict = judge(sorted(shares), fault, lambda name, cause: Finding(None, name, cause))
+    verdict.own_score = 1 - max(abs(seen - listed) for seen, listed in shares.values())
+    return verdict

@@ -1,0 +1,49 @@
+"""Data-quality checks."""
+
+from fastapi import APIRouter, Response
+
+from wearwise.common.schema import Schema
+from wearwise.features.accounts.access import Planner, Viewer
+from wearwise.features.quality import service
+from wearwise.features.quality.schemas import FindingView, Scorecard
+from wearwise.features.quality.tables import StoredFinding
+from wearwise.features.runs.answer import Answer, starts_run
+from wearwise.features.runs.schemas import RunOf
+from wearwise.infra.queue import service as runs
+from wearwise.infra.storage.paging import Page, fetch_page
+from wearwise.infra.web.dependencies import API, Paging, Store, TextId
+from wearwise.infra.web.downloads import TableFormat, gives_file, table_download
+
+router = APIRouter(prefix=f"{API}/quality-checks", tags=["quality"])
+
+
+class CheckRequest(Schema):
+    """There are no settings."""
+
+
+@router.post("", **starts_run(RunOf[Scorecard]))
+async def start_quality_check(caller: Planner, answer: Answer, _: CheckRequest | None = None) -> Response:
+    """Scores all the stored assets and events."""
+    return await answer.start(lambda session: runs.submit(session, kind="quality", input={}, by=caller.name))
+
+
+@router.get("/{id}/export", **gives_file())
+def export_scores(_: Viewer, id: TextId, database: Store, format: TableFormat = "csv") -> Response:
+    """The scorecard, as a file."""
+    with database.reading() as session:
+        return table_download(service.score_rows(session, id), "data-quality", format)
+
+
+@router.get("/{id}/findings/{metric}")
+def list_findings(_: Viewer, id: TextId, metric: TextId, database: Store, page: Paging) -> Page[FindingView]:
+    """The offending records behind one score."""
+    with database.reading() as session:
+        query = service.findings_query(session, id, metric)
+        return fetch_page(session, query, page, item=FindingView, key=StoredFinding.number)
+
+
+@router.get("/{id}/findings/{metric}/export", **gives_file())
+def export_findings(_: Viewer, id: TextId, metric: TextId, database: Store, format: TableFormat = "csv") -> Response:
+    """All the offending records behind one score, as a file."""
+    with database.reading() as session:
+        return table_download(service.finding_rows(session, id, metric), "findings", format)

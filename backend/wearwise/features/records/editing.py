@@ -1,0 +1,126 @@
+"""Adding, correcting and deleting single records."""
+
+from collections.abc import Iterable, Mapping
+from itertools import count
+from typing import Any
+
+from sqlalchemy import insert, select
+from sqlalchemy.orm import Session
+
+from wearwise.common.errors import ConflictError, InputError, NotFoundError
+from wearwise.features.records import service, sources
+from wearwise.features.records.ledger import StoredLedger
+from wearwise.features.records.tables import table_of
+from wearwise.infra.storage.database import in_parts
+from wearwise.ingest.identity import IDENTIFYING, identity_of
+from wearwise.ingest.kinds import Kind, required_columns, stored_columns
+from wearwise.ingest.ledger import Amendment
+from wearwise.ingest.life_rules import broken_rule
+from wearwise.ingest.limit_rules import broken_limit_rule
+from wearwise.ingest.respelling import Respelling
+from wearwise.ingest.vocabulary import time_unit_named
+
+
+def find(session: Session, kind: Kind, record_id: int) -> dict[str, Any]:
+    table = table_of(kind)
+    if (row := session.execute(select(table).where(table.c.id == record_id)).first()) is None:
+        raise NotFoundError(f"The {kind} have no record with the id {record_id}.")
+    return row._asdict()
+
+
+def add(session: Session, kind: Kind, values: Mapping[str, Any]) -> dict[str, Any]:
+    service.begin_change(session)
+    record = _in_our_words(session, kind, values)
+    _check(kind, record)
+    table = table_of(kind)
+    record_id = session.scalars(
+        insert(table).values(**record, key=_free_key(session, kind, record)).returning(table.c.id)
+    ).one()
+    service.end_change(session)
+    return find(session, kind, record_id)
+
+
+def correct(session: Session, kind: Kind, record_id: int, values: Mapping[str, Any]) -> dict[str, Any]:
+    service.begin_change(session)
+    before = find(session, kind, record_id)
+    changes = {name: value for name, value in _in_our_words(session, kind, values).items() if value != before[name]}
+    if not changes:
+        return before
+    if "type" in changes and before["origin"] == "untyped":
+        changes["origin"] = "notification"
+    after = sources.corrected(before, changes)
+    _check(kind, after)
+    # An asset under another id is another asset. Other records keep their keys, so that the row at fault, if it is
+    # sent again, is still known to be this one.
+    if changes.keys() & set(IDENTIFYING.get(kind, ())):
+        after["key"] = _free_key(session, kind, after)
+    sources.noting(session, kind, [Amendment(before, changes, after)], import_id=None, by_hand=True).execute(session)
+    service.overwrite(session, kind, [after])
+    service.end_change(session)
+    return after
+
+
+def remove(session: Session, kind: Kind, record_id: int) -> None:
+    service.begin_change(session)
+    find(session, kind, record_id)
+    sources.remove(session, kind, table_of(kind).c.id == record_id)
+    service.end_change(session)
+
+
+def _in_our_words(session: Session, kind: Kind, values: Mapping[str, Any]) -> dict[str, Any]:
+    record = dict(values)
+    if kind != "assets":
+        respelling_of(session, kind, [record]).apply(record)
+    return tidied(record)
+
+
+def respelling_of(session: Session, kind: Kind, records: Iterable[Mapping[str, Any]]) -> Respelling:
+    """An id that is stored as it is written stays so, which mostly spares reading the whole register."""
+    ids = {record["asset"] for record in records if record.get("asset")}
+    for part in in_parts(list(ids)):
+        stored = table_of(kind).c.asset
+        ids.difference_update(session.scalars(select(stored).where(stored.in_(part)).distinct()))
+    return Respelling(kind, ids, StoredLedger(session))
+
+
+def tidied(record: dict[str, Any]) -> dict[str, Any]:
+    if record.get("entry") == 0:
+        record["entry"] = None
+    if record.get("time_unit"):
+        record["time_unit"] = time_unit_named(record["time_unit"])
+    return record
+
+
+def _check(kind: Kind, record: Mapping[str, Any]) -> None:
+    if broken := fault_in(kind, record):
+        raise InputError(f"{broken[0]}: {broken[1]}.", problems=[{"field": broken[0], "message": broken[1]}])
+
+
+def fault_in(kind: Kind, record: Mapping[str, Any]) -> tuple[str, str] | None:
+    """A field and what is wrong with it."""
+    broken = next(((name, "is required") for name in required_columns(kind) if record.get(name) is None), None)
+    if record.get("installed") and record.get("retired") and record["retired"] < record["installed"]:
+        broken = "retired", "is before the install date"
+    for column in stored_columns(kind):
+        try:
+            if column.check and record.get(column.name):
+                column.check(record[column.name])
+        except ValueError as error:
+            broken = column.name, str(error)
+    if kind == "lifetimes":
+        broken = broken or broken_rule(record)
+    if kind == "limits":
+        broken = broken or broken_limit_rule(record)
+    return broken
+
+
+def _free_key(session: Session, kind: Kind, record: Mapping[str, Any]) -> str:
+    """The key that the record would have as the next such row of a file."""
+    table, identity = table_of(kind), identity_of(kind, record)
+    for number in count(1):
+        holder = session.scalar(select(table.c.id).where(table.c.key == f"{identity}-{number}"))
+        if holder is None:
+            break
+        if names := IDENTIFYING.get(kind) or (record.get("reference") and ("reference", "asset", "component")):
+            raise ConflictError(f"Record {holder} has the same {', '.join(names)}. Correct that one.", id=holder)
+    return f"{identity}-{number}"

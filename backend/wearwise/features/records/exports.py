@@ -1,0 +1,28 @@
+"""The records as tables that can be imported again as they are."""
+
+from collections.abc import Iterator, Sequence
+
+from sqlalchemy import ColumnElement, select
+from sqlalchemy.orm import Session
+
+from wearwise.features.records.tables import table_of
+from wearwise.ingest.kinds import Kind, stored_columns
+
+
+def headings_of(kind: Kind) -> list[str]:
+    return [column.name for column in stored_columns(kind)]
+
+
+def record_rows(session: Session, kind: Kind, condition: ColumnElement[bool]) -> Iterator[Sequence[object]]:
+    table, names = table_of(kind), headings_of(kind)
+    query = select(*(table.c[name] for name in names)).where(condition).order_by(table.c.id)
+    query = query.execution_options(yield_per=5000)
+    if kind != "assets":
+        yield names
+        yield from session.execute(query)
+        return
+    found = session.scalars(select(table.c.attributes).where(condition).order_by(table.c.id))
+    attributes = list({name: None for each in found for name in each})
+    yield names + attributes
+    for *cells, own in session.execute(query.add_columns(table.c.attributes)):
+        yield [*cells, *map(own.get, attributes)]

@@ -1,0 +1,79 @@
+"""Records as they are sent over REST. The fields and their limits come from the same table of columns as a file's."""
+
+from datetime import datetime
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, create_model
+
+from wearwise.common.schema import Schema
+from wearwise.infra.web.dependencies import STORABLE
+from wearwise.ingest.dates import date_meanings
+from wearwise.ingest.formats.table import tidied
+from wearwise.ingest.identity import IDENTIFYING
+from wearwise.ingest.kinds import LONGEST_ID, Column, Kind, stored_columns
+from wearwise.ingest.numbers import LARGEST, usable
+
+_LONGEST_TEXT = 131_072
+MOST_IN_A_BATCH = 10_000
+DEFAULTS = {"failed": True, "count": 1}
+
+
+def _moment(text: object) -> datetime:
+    meanings = set(date_meanings(text).values()) if isinstance(text, str) and text[4:5] == "-" else set()
+    if len(meanings) != 1:
+        raise ValueError("must be a date such as 2024-03-31, with or without a time")
+    return meanings.pop()
+
+
+def _text(longest: int) -> Any:
+    return Annotated[
+        str, Field(pattern=STORABLE, max_length=longest), AfterValidator(lambda t: tidied(t).strip() or None)
+    ]
+
+
+def _type_of(column: Column) -> Any:
+    bounds: dict[str, Any] = {"strict": True, "ge": {"any": -LARGEST, "zero": 0, "above zero": 1e-18}[column.least]}
+    match column.holds:
+        case "flag":
+            return bool
+        case "date":
+            return Annotated[datetime, BeforeValidator(_moment, json_schema_input_type=str)]
+        case "count":
+            return Annotated[int, Field(le=column.most, **bounds)]
+        case "number" | "money" | "hours":
+            return Annotated[float, Field(le=LARGEST, **bounds), AfterValidator(usable)]
+    return Literal[column.choices] if column.choices else _text(_LONGEST_TEXT if column.holds == "text" else LONGEST_ID)
+
+
+def input_schema(kind: Kind, name: str, *, whole: bool) -> type[Schema]:
+    """For a `whole` record, or else for changes to one."""
+    fields: dict[str, Any] = {}
+    for column in stored_columns(kind):
+        type = _type_of(column) if column.required or column.name in DEFAULTS else _type_of(column) | None
+        default = ... if whole and column.required else DEFAULTS.get(column.name)
+        fields[column.name] = (type, Field(default, description=column.help))
+    if kind == "assets":
+        kept = AfterValidator(lambda given: {key: value for key, value in given.items() if key and value})
+        attributes = dict[_text(LONGEST_ID), _text(_LONGEST_TEXT)]  # type: ignore[misc, valid-type]
+        fields["attributes"] = (Annotated[attributes, kept], Field({}, max_length=1000, description="Replaces all."))
+    return create_model(name, __base__=Schema, **fields)
+
+
+def identifying(kind: Kind) -> tuple[str, ...]:
+    """The fields by which a record with no external id is known."""
+    return ("reference", "asset", "component") if kind == "events" else IDENTIFYING.get(kind, ())
+
+
+def batch_schema(kind: Kind, one: str) -> type[Schema]:
+    external: Any = (_text(LONGEST_ID) | None, Field(None, description="Its id in your system."))
+    fields = input_schema(kind, one, whole=False)
+    item: Any = create_model(f"{one}Upsert", __base__=fields, external_id=external)
+    known_by: dict[str, Any] = dict.fromkeys(identifying(kind), (_text(LONGEST_ID) | None, None))
+    identity: Any = create_model(f"{one}Identity", __base__=Schema, external_id=external, **known_by)
+    given = "A field that is left out stays as it is, and null clears one. A new record needs the required ones."
+    return create_model(
+        f"{one}Batch",
+        __base__=Schema,
+        items=(list[item], Field([], max_length=MOST_IN_A_BATCH, description=given)),
+        delete=(list[identity], Field([], max_length=MOST_IN_A_BATCH, description="These go first.")),
+    )

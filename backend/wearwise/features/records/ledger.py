@@ -1,0 +1,115 @@
+"""The database as the ledger that files are taken into."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import repeat
+from operator import itemgetter
+from typing import IO, Any
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from wearwise.features.records import sources
+from wearwise.features.records.service import last_change, overwrite
+from wearwise.features.records.tables import Source, StoredAsset, StoredEvent, StoredRecord, table_of
+from wearwise.infra.storage.bulk import Insertion, among, insertion_by_column, is_blank
+from wearwise.ingest.batch import Batch
+from wearwise.ingest.kinds import Kind
+from wearwise.ingest.ledger import Amendment, Held, Order
+from wearwise.ingest.spool import Spool
+
+_SOURCES = Source.metadata.tables[Source.__tablename__]
+
+
+class StoredLedger:
+    """For a dry run: it writes nothing."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+
+    def register(self) -> Mapping[str, tuple[Any, Any]]:
+        found = self._session.execute(select(StoredAsset.asset, StoredAsset.asset_class, StoredAsset.installed))
+        return {asset: (asset_class, installed) for asset, asset_class, installed in found}
+
+    def asset_ids(self, kind: Kind) -> Collection[str]:
+        return set(self._session.scalars(select(table_of(kind).c.asset).distinct()))
+
+    def orders(self, *, only_notified: bool) -> Iterable[Order]:
+        query = select(*(getattr(StoredEvent, name) for name in Order._fields)).where(
+            StoredEvent.reference.is_not(None)
+        )
+        if only_notified:
+            query = query.where(StoredEvent.origin.is_not(None))
+        return map(Order._make, self._session.execute(query.order_by(StoredEvent.id).execution_options(yield_per=5000)))
+
+    def corrected(self, kind: Kind) -> Iterable[Held]:
+        table = table_of(kind)
+        return [row._asdict() for row in self._session.execute(select(table).where(table.c.corrected.is_not(None)))]
+
+    def find(self, kind: Kind, keys: Collection[str]) -> dict[str, Held]:
+        table = table_of(kind)
+        if not keys or self._session.scalar(select(table.c.id).limit(1)) is None:
+            return {}
+        names = table.c.keys()
+        rows = self._session.connection().execute(select(table).where(among(self._session, table.c.key, keys))).all()
+        return {record["key"]: record for record in map(dict, map(zip, repeat(names), rows))}
+
+    def write(self, kind: Kind, new: Batch, amendments: Sequence[Amendment]) -> None:
+        pass
+
+    def confirm(self, kind: Kind, given: Batch, held: Sequence[Held]) -> None:
+        pass
+
+
+class PendingLedger(StoredLedger):
+    """Puts its writes aside for `apply`, so that the records need not be locked while a long file is matched."""
+
+    def __init__(self, session: Session, *, import_id: str, spool_file: IO[bytes]) -> None:
+        super().__init__(session)
+        self._import_id = import_id
+        self._pending: Spool[tuple[Kind, list[Insertion], list[Held]]] = Spool(spool_file)
+        self._last_change = last_change(session)
+
+    def write(self, kind: Kind, new: Batch, amendments: Sequence[Amendment]) -> None:
+        if kind == "assets":
+            new = new.with_column("attributes", [each or {} for each in new.column("attributes")])
+        insertions = [
+            insertion_by_column(self._session, table_of(kind), new.columns, import_id=self._import_id),
+            sources.noting(self._session, kind, amendments, import_id=self._import_id),
+        ]
+        self._pending.add((kind, insertions, [each.after for each in amendments if each.after != each.before]))
+
+    def confirm(self, kind: Kind, given: Batch, held: Sequence[Held]) -> None:
+        """Notes what `sources.noting` would, a column at a time, so that undoing the earlier import keeps them."""
+        session, ids = self._session, [each["id"] for each in held]
+        query = select(Source.record_id).where(Source.kind == kind, among(session, _SOURCES.c.record_id, ids))
+        noted = set(session.scalars(query))
+        unnoted = [each for each in held if each["id"] not in noted]
+        firsts = {
+            "record_id": [each["id"] for each in unnoted],
+            "import_id": [each["import_id"] for each in unnoted],
+            "said": _filled_values(kind, unnoted),
+        }
+        seconds: dict[str, Sequence[Any]] = {"record_id": ids, "said": given.records()}
+        insertions = [
+            insertion_by_column(session, _SOURCES, firsts, kind=kind, is_correction=False),
+            insertion_by_column(session, _SOURCES, seconds, kind=kind, is_correction=False, import_id=self._import_id),
+        ]
+        self._pending.add((kind, insertions, []))
+
+    def is_current(self, session: Session) -> bool:
+        """Whether the records are still as they were read."""
+        return last_change(session) == self._last_change
+
+    def apply(self, session: Session) -> None:
+        for kind, insertions, changed in self._pending:
+            for each in insertions:
+                each.execute(session)
+            overwrite(session, kind, changed)
+
+
+def _filled_values(kind: Kind, records: Sequence[Held]) -> list[dict[str, Any]]:
+    """Without the columns that every kind has for its bookkeeping."""
+    names = [column.name for column in table_of(kind).c if not hasattr(StoredRecord, column.name)]
+    columns = {name: values for name in names if not is_blank(values := list(map(itemgetter(name), records)))}
+    lacking = {name: [value is None for value in values] for name, values in columns.items() if None in values}
+    return Batch(range(len(records)), columns, lacking).records()

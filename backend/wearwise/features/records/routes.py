@@ -1,0 +1,141 @@
+"""The records of each kind: listing, exporting, adding, correcting and deleting."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, Path, Query, Response
+from pydantic import BaseModel
+from sqlalchemy import ColumnElement, and_, or_, select, true
+from sqlalchemy.orm import Session
+
+from wearwise.features.accounts.access import Planner, Viewer
+from wearwise.features.records import editing, exports, service, upserts
+from wearwise.features.records.inputs import batch_schema, input_schema
+from wearwise.features.records.schemas import VIEWS, BatchResult, RecordsState
+from wearwise.features.records.tables import TABLES, table_of
+from wearwise.infra.journal.change import Change, KeyedChange
+from wearwise.infra.storage.paging import Page, fetch_page
+from wearwise.infra.storage.searching import has_text
+from wearwise.infra.web.dependencies import API, STORABLE, Filter, Paging, Store
+from wearwise.infra.web.downloads import TableFormat, gives_file, table_download
+from wearwise.infra.web.versions import ExpectedVersion, Version
+from wearwise.ingest.kinds import Kind, stored_columns
+
+router = APIRouter(prefix=API, tags=["records"])
+
+_RecordId = Annotated[int, Path(ge=0, lt=2**63)]
+
+
+@router.get("/records")
+def read_records_state(_: Viewer, database: Store) -> RecordsState:
+    """When any record last changed."""
+    with database.reading() as session:
+        return RecordsState(changed_at=service.last_change(session))
+
+
+def _filters(kind: Kind) -> Any:
+    table = table_of(kind)
+    texts = [table.c[column.name] for column in stored_columns(kind) if column.holds in ("id", "label", "text")]
+
+    async def condition(
+        asset: Filter = None,
+        asset_class: Annotated[str | None, Query(alias="class", pattern=STORABLE)] = None,
+        import_id: Filter = None,
+        external_id: Filter = None,
+        search: Annotated[str | None, Query(pattern=STORABLE, max_length=200, description="In any text.")] = None,
+    ) -> ColumnElement[bool]:
+        exact = {"asset": asset, "class": asset_class, "import_id": import_id, "external_id": external_id}
+        found = [table.c[name] == value for name, value in exact.items() if value is not None and name in table.c]
+        if search:
+            found.append(or_(*(has_text(column, search) for column in texts)))
+        return and_(true(), *found)
+
+    return Annotated[ColumnElement[bool], Depends(condition)]
+
+
+def _add_routes(kind: Kind, one: str, view: type[BaseModel]) -> None:
+    model, path = TABLES[kind], f"/{kind}"
+    # mypy cannot follow types that are made at run time.
+    Matching: Any = _filters(kind)  # noqa: N806
+    Whole: Any = input_schema(kind, f"New{one.title()}", whole=True)  # noqa: N806
+    Changes: Any = input_schema(kind, f"{one.title()}Changes", whole=False)  # noqa: N806
+    Batch: Any = batch_schema(kind, one.title())  # noqa: N806
+    pages: Any = Page
+
+    @router.get(path, name=f"list_{kind}", response_model=pages[view])
+    def list_records(_: Viewer, database: Store, page: Paging, matching: Matching) -> Any:
+        """In the order in which they were added."""
+        with database.reading() as session:
+            return fetch_page(session, select(model).where(matching), page, item=view, key=model.id)
+
+    @router.get(f"{path}/export", name=f"export_{kind}", **gives_file())
+    def export(_: Viewer, database: Store, matching: Matching, format: TableFormat = "csv") -> Response:
+        """All that match, as a file that can be imported again."""
+        with database.reading() as session:
+            return table_download(exports.record_rows(session, kind, matching), kind, format)
+
+    @router.get(f"{path}/template", name=f"download_{kind}_template", **gives_file())
+    def template(_: Viewer, format: TableFormat = "csv") -> Response:
+        """The headings of a clean file."""
+        return table_download([exports.headings_of(kind)], f"{kind}-template", format)
+
+    def as_expected(session: Session, id: int, change: Change, version: ExpectedVersion) -> None:
+        service.begin_change(session)
+        before = version.require(view.model_validate(editing.find(session, kind, id)))
+        change.details["before"] = before.model_dump(mode="json", by_alias=True, exclude_none=True)
+
+    @router.post(path, name=f"add_{one}", status_code=201, response_model=view)
+    def add(_: Planner, change: KeyedChange, record: Whole, response: Response, version: Version) -> Any:
+        """Its address is in `Location`."""
+
+        def act(session: Session) -> BaseModel:
+            added = editing.add(session, kind, dict(record))
+            response.headers["Location"] = f"{API}{path}/{added['id']}"
+            return version.tagged(view.model_validate(added))
+
+        return change.make(act)
+
+    @router.post(f"{path}/batch", name=f"upsert_{kind}")
+    def upsert(_: Planner, change: KeyedChange, batch: Batch) -> BatchResult:
+        """Adds, changes and deletes records by the ids that your own system has for them: all of it or none."""
+
+        def act(session: Session) -> BatchResult:
+            result = upserts.apply(session, kind, [*map(_given, batch.items)], [*map(_given, batch.delete)])
+            change.details |= result.model_dump(exclude={"items"})
+            return result
+
+        return change.make(act)
+
+    @router.get(f"{path}/{{id}}", name=f"read_{one}", response_model=view)
+    def read(_: Viewer, database: Store, id: _RecordId, version: Version) -> Any:
+        """With an ETag."""
+        with database.reading() as session:
+            return version.tagged(view.model_validate(editing.find(session, kind, id)))
+
+    @router.patch(f"{path}/{{id}}", name=f"correct_{one}", response_model=view)
+    def correct(_: Planner, change: Change, id: _RecordId, changes: Changes, version: ExpectedVersion) -> Any:
+        """Changes the fields that are given; null clears one. Later imports leave corrected fields as they are."""
+
+        def act(session: Session) -> BaseModel:
+            as_expected(session, id, change, version)
+            editing.correct(session, kind, id, _given(changes))
+            return version.tagged(view.model_validate(editing.find(session, kind, id)))
+
+        return change.make(act)
+
+    @router.delete(f"{path}/{{id}}", name=f"delete_{one}", status_code=204)
+    def delete(_: Planner, change: Change, id: _RecordId, version: ExpectedVersion) -> None:
+        """It comes back with any file or batch that has it."""
+
+        def act(session: Session) -> None:
+            as_expected(session, id, change, version)
+            editing.remove(session, kind, id)
+
+        change.make(act)
+
+
+def _given(sent: BaseModel) -> dict[str, Any]:
+    return {name: getattr(sent, name) for name in sent.model_fields_set}
+
+
+for _kind, _view in VIEWS.items():
+    _add_routes(_kind, _kind.removesuffix("s"), _view)

@@ -1,0 +1,115 @@
+"""What is common to all work on the stored records."""
+
+import json
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlalchemy import Result, Text, bindparam, cast, func, select, type_coerce, update
+from sqlalchemy.orm import Session
+
+from wearwise.common.collector import collecting_seldom
+from wearwise.domain.records import (
+    COLUMN_NAMES,
+    METER_MEASURES,
+    Asset,
+    CostRow,
+    Event,
+    LimitRow,
+    MeterReading,
+    Reading,
+    Records,
+    TableRow,
+)
+from wearwise.features.records import spellings
+from wearwise.features.records.tables import LastChange, StoredReading, StoredSystem, table_of
+from wearwise.infra.journal import feed
+from wearwise.infra.storage.database import shared_now, take_turn
+from wearwise.ingest.kinds import KINDS, Kind
+from wearwise.ingest.ledger import Held
+from wearwise.planning.consequences.system_schema import AssetSystem
+from wearwise.planning.history.event_columns import EventColumns
+
+_HIGHEST_IDS = "highest ids"
+_ROWS_AT_ONCE = 2000
+
+
+def begin_change(session: Session) -> None:
+    """Call before reading what is to be changed: changes to the records take turns."""
+    take_turn(session, "records")
+    if _HIGHEST_IDS not in session.info:
+        highest = [select(func.coalesce(func.max(table_of(kind).c.id), 0)).scalar_subquery() for kind in KINDS]
+        session.info[_HIGHEST_IDS] = dict(zip(KINDS, session.execute(select(*highest)).one(), strict=True))
+
+
+def end_change(session: Session) -> None:
+    """Call after the records have been added, which are known by their ids being higher than any before."""
+    for kind, highest in session.info.pop(_HIGHEST_IDS).items():
+        ids = table_of(kind).c.id
+        first, last = (session.scalar(select(end(ids)).where(ids > highest)) for end in (func.min, func.max))
+        if first and last:
+            feed.note_added(session, kind, first, last)
+            if "asset" in (columns := table_of(kind).c):
+                # Of the expression, or SQLite would go through the whole index of assets for a few new rows.
+                spellings.note(session, session.scalars(select(columns.asset + "").where(ids > highest).distinct()))
+    # Later than the one before whatever the machines' clocks say, since imports tell by it that nothing has changed.
+    earliest = (last_change(session) or datetime.min) + timedelta(microseconds=1)
+    session.merge(LastChange(id=1, at=max(shared_now(session), earliest)))
+
+
+def last_change(session: Session) -> datetime | None:
+    return session.scalar(select(LastChange.at))
+
+
+def overwrite(session: Session, kind: Kind, records: Sequence[Held]) -> None:
+    """Each record has its id. A column that it lacks is cleared."""
+    table = table_of(kind)
+    names = [column.name for column in table.columns if column.name != "id"]
+    rows = [{"record_id": record["id"], **{name: record.get(name) for name in names}} for record in records]
+    if rows:
+        session.connection().execute(update(table).where(table.c.id == bindparam("record_id")), rows)
+        feed.note(session, kind, "changed", [record["id"] for record in records])
+        spellings.note(session, (record["asset"] for record in records if "asset" in table.c))
+
+
+def columns_of(session: Session, kind: Kind, fields: Sequence[str]) -> Any:
+    table = table_of(kind)
+    return session.execute(select(*(table.c[COLUMN_NAMES.get(name, name)] for name in fields)).order_by(table.c.id))
+
+
+def _by_column(rows: Result[Any], names: Sequence[str]) -> dict[str, list[Any]]:
+    columns: dict[str, list[Any]] = {name: [] for name in names}
+    for part in rows.partitions(_ROWS_AT_ONCE):
+        for column, values in zip(columns.values(), zip(*part, strict=True), strict=True):
+            column += values
+    return columns
+
+
+def _assets(session: Session) -> list[Asset]:
+    table = table_of("assets")
+    given: dict[str, Any] = {name: table.c[COLUMN_NAMES.get(name, name)] for name in Asset._fields}
+    # Parsing "{}" would take as long as all the rest.
+    given["attributes"] = type_coerce(func.nullif(cast(table.c.attributes, Text), "{}"), Text)
+    columns = _by_column(session.execute(select(*given.values()).order_by(table.c.id)), Asset._fields)
+    columns["attributes"] = [json.loads(each) if each else None for each in columns["attributes"]]
+    return list(map(Asset, *columns.values()))
+
+
+@collecting_seldom()
+def load(session: Session) -> Records:
+    meters = select(StoredReading.asset, StoredReading.date, StoredReading.value).order_by(StoredReading.id)
+    meters = meters.where(func.lower(StoredReading.measure).in_(METER_MEASURES))
+    limits = [LimitRow(*row) for row in columns_of(session, "limits", LimitRow._fields)]
+    return Records(
+        assets=_assets(session),
+        events=EventColumns(_by_column(columns_of(session, "events", Event._fields), Event._fields)),
+        costs=[CostRow(*row) for row in columns_of(session, "costs", CostRow._fields)],
+        lifetimes=[TableRow(*row) for row in columns_of(session, "lifetimes", TableRow._fields)],
+        meters=[MeterReading(*row) for row in session.execute(meters)],
+        readings=[Reading(*row) for row in columns_of(session, "readings", Reading._fields)] if limits else (),
+        limits=limits,
+        systems=[
+            AssetSystem.model_validate(each, from_attributes=True).as_row()
+            for each in session.scalars(select(StoredSystem).order_by(StoredSystem.id))
+        ],
+    )

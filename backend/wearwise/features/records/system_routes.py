@@ -1,0 +1,69 @@
+"""Systems of assets: which of them back each other up."""
+
+from fastapi import APIRouter, Response
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from wearwise.features.accounts.access import Planner, Viewer
+from wearwise.features.records import service, systems
+from wearwise.features.records.systems import AssetSystemView
+from wearwise.features.records.tables import StoredSystem
+from wearwise.infra.journal.change import Change, KeyedChange
+from wearwise.infra.storage.paging import Page, fetch_page
+from wearwise.infra.web.dependencies import API, NumberId, Paging, Store
+from wearwise.infra.web.versions import ExpectedVersion, Version
+from wearwise.planning.consequences.system_schema import AssetSystem
+
+router = APIRouter(prefix=f"{API}/systems", tags=["systems"])
+
+
+@router.get("")
+def list_systems(_: Viewer, database: Store, page: Paging) -> Page[AssetSystemView]:
+    """In the order in which they were added."""
+    with database.reading() as session:
+        return fetch_page(session, select(StoredSystem), page, item=AssetSystemView, key=StoredSystem.id)
+
+
+@router.post("", status_code=201)
+def add_system(
+    _: Planner, system: AssetSystem, change: KeyedChange, response: Response, version: Version
+) -> AssetSystemView:
+    """From the next plan on, a failure of one of its assets counts for less where the others can carry on."""
+    systems.require_solvable(system)
+
+    def act(session: Session) -> AssetSystemView:
+        service.begin_change(session)
+        added = systems.save(session, StoredSystem(), system)
+        response.headers["Location"] = f"{router.prefix}/{added.id}"
+        return version.tagged(added)
+
+    return change.make(act)
+
+
+@router.get("/{id}")
+def read_system(_: Viewer, id: NumberId, database: Store, version: Version) -> AssetSystemView:
+    """With an ETag."""
+    with database.reading() as session:
+        return version.tagged(systems.view_of(systems.find(session, id)))
+
+
+def _as_expected(session: Session, id: int, change: Change, version: ExpectedVersion) -> StoredSystem:
+    service.begin_change(session)
+    stored = systems.find(session, id)
+    change.details["before"] = version.require(systems.view_of(stored)).model_dump()
+    return stored
+
+
+@router.put("/{id}")
+def change_system(
+    _: Planner, id: NumberId, system: AssetSystem, change: Change, version: ExpectedVersion
+) -> AssetSystemView:
+    """Replaces all of it."""
+    systems.require_solvable(system)
+    return change.make(lambda s: version.tagged(systems.save(s, _as_expected(s, id, change, version), system)))
+
+
+@router.delete("/{id}", status_code=204)
+def delete_system(_: Planner, id: NumberId, change: Change, version: ExpectedVersion) -> None:
+    """Its assets are kept."""
+    change.make(lambda session: systems.remove(session, _as_expected(session, id, change, version)))

@@ -1,0 +1,180 @@
+"""A batch of records from another system. Each counts as a file's row does: corrections made by hand stay."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NoReturn
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from wearwise.common.errors import InputError
+from wearwise.common.schema import refusal
+from wearwise.features.records import editing, service, sources
+from wearwise.features.records.inputs import DEFAULTS, identifying
+from wearwise.features.records.matching import Matcher
+from wearwise.features.records.schemas import BatchResult, Upserted
+from wearwise.features.records.tables import table_of
+from wearwise.infra.storage.bulk import insertion
+from wearwise.infra.storage.database import in_parts
+from wearwise.ingest.identity import IDENTIFYING, identity_of
+from wearwise.ingest.kinds import Kind, required_columns
+from wearwise.ingest.ledger import Amendment, Held
+from wearwise.ingest.merging import merged
+
+_Item = dict[str, Any]
+_BLANKS: dict[Kind, _Item] = {"assets": {"attributes": {}}, "lifetimes": DEFAULTS}
+
+
+class _ItemError(Exception):
+    """Its arguments are the field and the cause."""
+
+
+def apply(session: Session, kind: Kind, items: Sequence[_Item], deletions: Sequence[_Item]) -> BatchResult:
+    service.begin_change(session)
+    respelling = editing.respelling_of(session, kind, [*items, *deletions])
+    written = [item.get("asset") for item in items]
+    for each in (*items, *deletions):
+        respelling.apply(editing.tidied(each))
+    deleted = _delete(session, kind, deletions)
+    batch = _Batch(session, kind, items)
+    _for_each("items", items, lambda index, item: batch.take(index, item, written[index]))
+    upserted = batch.write()
+    counts = Counter(each.outcome for each in upserted)
+    # A system that sends everything each night must not make the plan look out of date.
+    if deleted or counts["unchanged"] < len(items):
+        service.end_change(session)
+    return BatchResult(
+        added=counts["added"], changed=counts["changed"], unchanged=counts["unchanged"], deleted=deleted, items=upserted
+    )
+
+
+def _for_each(name: str, items: Sequence[_Item], take: Callable[[int, _Item], object]) -> None:
+    faults = []
+    for index, item in enumerate(items):
+        try:
+            take(index, item)
+        except _ItemError as error:
+            field, cause = error.args
+            faults.append({"loc": (name, index, field), "type": "value_error", "ctx": {"error": cause}})
+    if faults:
+        refused = refusal(faults, {name: items})
+        raise InputError(f"{refused.message} Nothing was stored.", **refused.details)
+
+
+def _is_identified(kind: Kind, item: Mapping[str, Any]) -> bool:
+    names = [name for name in identifying(kind) if name != "component"]
+    return bool(names) and all(item.get(name) for name in names)
+
+
+def _require_an_id(kind: Kind, item: Mapping[str, Any]) -> None:
+    if not item.get("external_id") and not _is_identified(kind, item):
+        others = " and ".join(name for name in identifying(kind) if name != "component")
+        raise _ItemError("external_id", f"is required{f', or else {others}' if others else ''}")
+
+
+def _delete(session: Session, kind: Kind, deletions: Sequence[_Item]) -> int:
+    matcher, ids = Matcher(session, kind, deletions), set[int]()
+    matcher.expect(each for each in deletions if _is_identified(kind, each))
+
+    def find(_: int, item: _Item) -> None:
+        _require_an_id(kind, item)
+        if known := matcher.known(item):
+            ids.add(known["id"])
+        elif _is_identified(kind, item):
+            ids.update(r["id"] for r in matcher.alike(item) if not (item.get("external_id") and r["external_id"]))
+
+    _for_each("delete", deletions, find)
+    return sum(sources.remove(session, kind, table_of(kind).c.id.in_(part)) for part in in_parts(sorted(ids)))
+
+
+class _Batch:
+    def __init__(self, session: Session, kind: Kind, items: Sequence[_Item]) -> None:
+        self._session, self._kind = session, kind
+        self._blank: _Item = _BLANKS.get(kind, {})
+        self._matcher = Matcher(session, kind, items)
+        self._matcher.expect({**(self._matcher.known(each) or self._blank), **each} for each in items)
+        self._seen: dict[object, int] = {}
+        self._taken: list[Held | Amendment] = []
+
+    def take(self, index: int, item: _Item, asset_as_written: str | None) -> None:
+        _require_an_id(self._kind, item)
+        external = item.get("external_id")
+        given = {name: value for name, value in item.items() if name != "external_id"}
+        self._once(index, ("external", external) if external else ("identity", identity_of(self._kind, given)))
+        stored = self._matcher.known(item) or self._adopted(given, external, asset_as_written)
+        if stored:
+            self._once(index, ("record", stored["id"]))
+            if "attributes" in given:
+                given["attributes"] = dict.fromkeys(stored["attributes"], "") | given["attributes"]
+        record = merged(stored, given) if stored else self._blank | given
+        record["external_id"] = external or record.get("external_id")
+        if broken := editing.fault_in(self._kind, record):
+            raise _ItemError(*broken)
+        # Its key follows its values, so that a later file finds it.
+        if not stored or identity_of(self._kind, record) != identity_of(self._kind, stored):
+            if self._kind in IDENTIFYING:
+                self._once(index, ("key", identity_of(self._kind, record)))
+                for holder in self._matcher.alike(record):
+                    self._refuse_as_held_by(holder)
+            record["key"] = self._matcher.free_key(record)
+        self._taken.append(Amendment(stored, given, record) if stored else record)
+
+    def write(self) -> list[Upserted]:
+        table, amendments = table_of(self._kind), [each for each in self._taken if isinstance(each, Amendment)]
+        new = [each for each in self._taken if not isinstance(each, Amendment)]
+        # Once a batch has spoken of a record, it outlasts the undoing of the file that brought it.
+        vouched = sources.told_by_batch(self._session, self._kind, [each.before["id"] for each in amendments])
+        telling = [
+            each
+            for each in amendments
+            if each.after != each.before or (each.before["import_id"] and each.before["id"] not in vouched)
+        ]
+        sources.noting(self._session, self._kind, telling, import_id=None).execute(self._session)
+        service.overwrite(self._session, self._kind, [each.after for each in telling if each.after != each.before])
+        insertion(self._session, table, new).execute(self._session)
+        ids: dict[str, int] = {}
+        for keys in in_parts(each["key"] for each in new):
+            ids.update(self._session.execute(select(table.c.key, table.c.id).where(table.c.key.in_(keys))).all())
+        return [
+            _outcome_of(each)
+            if isinstance(each, Amendment)
+            else Upserted(id=ids[each["key"]], outcome="added", overruled=[])
+            for each in self._taken
+        ]
+
+    def _adopted(self, given: _Item, external: str | None, asset_as_written: str | None) -> Held | None:
+        """The record that it is, where no external id tells."""
+        whole = self._blank | given
+        if not _is_identified(self._kind, given) and not whole.keys() >= set(required_columns(self._kind)):
+            return None
+        found = self._matcher.alike(whole) or (self._matcher.notified(given) if given.get("reference") else [])
+        if not external:
+            if len(found) > 1:
+                raise _ItemError(
+                    "external_id", f"is required, since this order has {len(found)} lines for the position"
+                )
+            return next(iter(found), None)
+        free = [each for each in found if not each["external_id"] and ("record", each["id"]) not in self._seen]
+        if self._kind == "assets" and found and not free:
+            # Ids that look alike are two assets where the other system says so.
+            given["asset"] = asset_as_written
+        return next((each for each in free if merged(each, given) == each), next(iter(free), None))
+
+    def _once(self, index: int, mark: object) -> None:
+        if self._seen.setdefault(mark, index) != index:
+            raise _ItemError(self._id_field, f"names the same record as items[{self._seen[mark]}]")
+
+    def _refuse_as_held_by(self, holder: Held) -> NoReturn:
+        external = f', whose external_id is "{holder["external_id"]}"' if holder["external_id"] else ""
+        raise _ItemError(self._id_field, f"is that of record {holder['id']}{external}")
+
+    @property
+    def _id_field(self) -> str:
+        return (*IDENTIFYING.get(self._kind, ()), "external_id")[0]
+
+
+def _outcome_of(amendment: Amendment) -> Upserted:
+    before, given, after = amendment
+    said = merged({**before, "corrected": None}, given)
+    overruled = [name for name in before["corrected"] or () if said.get(name) != after.get(name)]
+    return Upserted(id=before["id"], outcome="unchanged" if after == before else "changed", overruled=overruled)

@@ -1,0 +1,48 @@
+"""Runs over REST."""
+
+from typing import Any, Generic, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from wearwise.infra.queue.tables import RunKind, Status
+from wearwise.infra.storage.base import Timestamp
+
+_Result = TypeVar("_Result")
+
+
+class RunError(BaseModel):
+    """Beside the message, it may have `problems` that name each place and cause."""
+
+    model_config = ConfigDict(extra="allow")
+    message: str
+
+
+class RunHeader(BaseModel):
+    id: str
+    kind: RunKind
+    method: str | None
+    status: Status
+    progress: float = Field(description="From 0 to 1.")
+    error: RunError | None
+    version: str
+    seed: int
+    created_by: str
+    created_at: Timestamp
+    started_at: Timestamp | None
+    finished_at: Timestamp | None
+
+
+class RunOf(RunHeader, Generic[_Result]):
+    result: _Result | None
+
+
+# A stored result is handed back as it was stored, whichever release made it.
+RunView = RunOf[dict[str, Any]]
+
+
+class Charts(BaseModel):
+    charts: list[dict[str, Any]] = Field(description="Plotly figures.")
+
+
+class Tables(BaseModel):
+    names: list[str] = Field(description="The fields of the result that can be exported as tables.")

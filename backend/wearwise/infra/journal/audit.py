@@ -1,0 +1,36 @@
+"""Who changed what, and when."""
+
+import getpass
+from typing import Any, NamedTuple
+
+from sqlalchemy.orm import Session
+
+from wearwise.common.logs import current_request_id
+from wearwise.infra.journal.tables import AuditEntry, Means
+
+
+class Actor(NamedTuple):
+    name: str
+    means: Means
+    address: str | None = None
+
+
+def at_the_command_line() -> Actor:
+    try:
+        return Actor(getpass.getuser(), "command")
+    except (KeyError, OSError):  # A container's user may have no name.
+        return Actor("unknown", "command")
+
+
+def record(session: Session, actor: Actor, action: str, *, path: str | None = None, **details: Any) -> None:
+    session.add(
+        AuditEntry(
+            actor=actor.name,
+            means=actor.means,
+            address=actor.address,
+            action=action,
+            path=path,
+            request_id=current_request_id(),
+            details={name: value for name, value in details.items() if value is not None},
+        )
+    )

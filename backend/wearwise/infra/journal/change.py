@@ -1,0 +1,110 @@
+"""How a route changes anything: in one transaction with its audit entry and, for a POST, its Idempotency-Key."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from typing import Annotated, Any, TypeVar
+
+from fastapi import Depends, FastAPI, Header, Request, Response
+from fastapi.responses import JSONResponse
+from pydantic import BaseModel
+from sqlalchemy.orm import Session
+from starlette.datastructures import FormData
+
+from wearwise.infra.journal import audit
+from wearwise.infra.journal.repeats import KeyedRequest, RepeatError
+from wearwise.infra.web.dependencies import Store, address_of
+
+_Answer = TypeVar("_Answer", bound=BaseModel | None)
+_LONGEST_AUDITED_BODY = 4096
+_KEY_HELP = "Any text of your own. A request that is sent again with it within 7 days is answered, but not done, again."
+
+
+class _Change:
+    def __init__(
+        self, request: Request, response: Response, database: Store, body: bytes | FormData, key: str | None
+    ) -> None:
+        self._request, self._response, self._database, self._body, self._key = request, response, database, body, key
+        self.details: dict[str, Any] = {}
+        """For the audit entry, beside what was sent and the id of what was made."""
+
+    def make(self, act: Callable[[Session], _Answer], *, is_secret: bool = False) -> _Answer:
+        """`act` gives the route's answer. One that `is_secret` is not kept for repeats."""
+        caller, route = self._request.state.caller, self._request.scope["route"]
+        given = _without_passwords(self._body) if self._key or not _is_long(self._body) else None
+        keyed = KeyedRequest(caller.identity, self._key, self._fingerprint(given)) if self._key else None
+        with self._database.writing() as session:
+            if keyed:
+                keyed.reserve(session)
+            answer = act(session)
+            if keyed and not is_secret:
+                body = None if answer is None else answer.model_dump(mode="json", by_alias=True)
+                keyed.keep(session, body, dict(self._response.headers))
+            actor = audit.Actor(caller.name, caller.means, address_of(self._request))
+            details = {"given": None if _is_long(self._body) else given, "id": getattr(answer, "id", None)}
+            audit.record(session, actor, route.name, path=self._request.scope["path"], **details | self.details)
+        return answer
+
+    def _fingerprint(self, given: Any) -> str:
+        """Of the meaning rather than the bytes, since a client picks a new multipart boundary each time."""
+        digest = hashlib.sha256(json.dumps([self._request.scope["path"], given], sort_keys=True).encode())
+        for _, value in sorted(self._body.items()) if isinstance(self._body, FormData) else ():
+            if isinstance(value, str):
+                digest.update(value.encode(errors="replace"))
+            else:
+                value.file.seek(0)
+                for piece in iter(lambda file=value.file: file.read(2**20), b""):  # type: ignore[misc]
+                    digest.update(piece)
+        return digest.hexdigest()
+
+
+def _is_long(body: bytes | FormData) -> bool:
+    return isinstance(body, bytes) and len(body) > _LONGEST_AUDITED_BODY
+
+
+def _without_passwords(body: bytes | FormData) -> Any:
+    if isinstance(body, FormData):
+        texts = {name: value if isinstance(value, str) else value.filename or "" for name, value in body.items()}
+        given: Any = {name[:100]: text[:_LONGEST_AUDITED_BODY] for name, text in list(texts.items())[:20]}
+    else:
+        given = json.loads(body) if body else None
+    if isinstance(given, dict):
+        given = {name: "(hidden)" if "password" in name else value for name, value in given.items()}
+    # JSON can carry half a surrogate pair, which could then never be shown.
+    return json.loads(json.dumps(given, ensure_ascii=False).encode(errors="replace"))
+
+
+async def _body(request: Request) -> bytes | FormData:
+    """FastAPI has read it by now, if the route takes one."""
+    field = request.scope["route"].body_field
+    if field is None:
+        return b""
+    return await (request.body() if field.field_info.media_type == "application/json" else request.form())
+
+
+async def _plain(request: Request, response: Response, database: Store) -> _Change:
+    return _Change(request, response, database, await _body(request), None)
+
+
+async def _keyed(
+    request: Request,
+    response: Response,
+    database: Store,
+    key: Annotated[
+        str | None, Header(alias="Idempotency-Key", pattern=r"^[ -~]{0,255}$", description=_KEY_HELP)
+    ] = None,
+) -> _Change:
+    return _Change(request, response, database, await _body(request), key)
+
+
+Change = Annotated[_Change, Depends(_plain)]
+"""For PUT, PATCH and DELETE, which can be repeated as it is."""
+KeyedChange = Annotated[_Change, Depends(_keyed)]
+
+
+def answer_repeats(app: FastAPI) -> None:
+    @app.exception_handler(RepeatError)
+    async def repeated(request: Request, repeat: RepeatError) -> Response:
+        if repeat.body is None:
+            return Response(status_code=204, headers=repeat.headers)
+        return JSONResponse(repeat.body, request.scope["route"].status_code or 200, repeat.headers)

@@ -1,0 +1,48 @@
+"""A request that is sent again with the same Idempotency-Key gets the first one's answer, and changes nothing."""
+
+from datetime import timedelta
+from typing import Any, NamedTuple
+
+from sqlalchemy import delete, update
+from sqlalchemy.orm import Session
+
+from wearwise.common.errors import ConflictError, InputError
+from wearwise.infra.journal.tables import KeptAnswer
+from wearwise.infra.storage.base import now
+from wearwise.infra.storage.database import insert_if_new
+
+KEPT_FOR = timedelta(days=7)
+REPLAYED = {"Idempotent-Replayed": "true"}
+
+
+class RepeatError(Exception):
+    """Carries the first answer out of the route."""
+
+    def __init__(self, body: Any, headers: dict[str, str]) -> None:
+        self.body, self.headers = body, headers | REPLAYED
+
+
+class KeyedRequest(NamedTuple):
+    caller: str
+    key: str
+    fingerprint: str
+
+    def reserve(self, session: Session) -> None:
+        """The key is taken with the change, so a request that is refused or cut off leaves it free."""
+        if insert_if_new(session, KeptAnswer, at=now(), **self._asdict()):
+            return
+        kept = session.get_one(KeptAnswer, (self.caller, self.key))
+        if kept.fingerprint != self.fingerprint:
+            cause = "has been used for a different request. Give each request a key of its own"
+            raise InputError(f"Idempotency-Key: {cause}.", problems=[{"field": "Idempotency-Key", "message": cause}])
+        if kept.answer is None:
+            raise ConflictError("This was done already. Its answer held a secret, which is shown only once.")
+        raise RepeatError(**kept.answer)
+
+    def keep(self, session: Session, body: Any, headers: dict[str, str]) -> None:
+        own = update(KeptAnswer).filter_by(caller=self.caller, key=self.key)
+        session.execute(own.values(answer={"body": body, "headers": headers}))
+
+
+def forget_old(session: Session) -> None:
+    session.execute(delete(KeptAnswer).where(KeptAnswer.at < now() - KEPT_FOR))

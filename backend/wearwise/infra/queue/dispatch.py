@@ -1,0 +1,51 @@
+"""Telling workers of the runs that wait. The table is the truth, so whatever the broker loses is just sent again."""
+
+import time
+from collections.abc import Callable
+from typing import Protocol
+
+from wearwise.common.errors import UnavailableError
+from wearwise.infra.queue import service
+from wearwise.infra.queue.ticker import Ticker
+from wearwise.infra.storage.database import Database
+
+_POLL_SECONDS = 0.25
+_RESEND_SECONDS = 1.0
+_RUNS_AT_ONCE = 16
+
+
+class Queue(Protocol):
+    """Each raises `UnavailableError` where the broker cannot be reached."""
+
+    def send(self, run_id: str) -> None: ...
+
+    def length(self) -> int: ...
+
+
+class Dispatcher:
+    """Every web process and worker has one. A run that is sent twice is still claimed once."""
+
+    def __init__(self, database: Database, queue: Queue, *, fallback: Callable[[str], None] | None = None) -> None:
+        """`fallback` is given the runs while the broker is down."""
+        self._database, self._queue, self._fallback = database, queue, fallback
+        self._sent: dict[str, float] = {}
+        ticker = Ticker("send runs to the broker", self._tick, seconds=_POLL_SECONDS)
+        self.start, self.wake, self.stop = ticker.start, ticker.wake, ticker.stop
+
+    def _tick(self) -> None:
+        with self._database.reading() as session:
+            waiting = [run.id for run in service.waiting(session, _RUNS_AT_ONCE)]
+        self._sent = {run_id: at for run_id, at in self._sent.items() if run_id in waiting}
+        overdue = time.monotonic() - _RESEND_SECONDS
+        try:
+            # While ids are still queued, no worker is listening, and more of them would only pile up.
+            is_drained = any(at < overdue for at in self._sent.values()) and not self._queue.length()
+            for run_id in waiting:
+                if run_id not in self._sent or (is_drained and self._sent[run_id] < overdue):
+                    self._queue.send(run_id)
+                    self._sent[run_id] = time.monotonic()
+        except UnavailableError:
+            if self._fallback:
+                for run_id in waiting:
+                    self._fallback(run_id)
+            raise

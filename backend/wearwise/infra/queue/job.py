@@ -1,0 +1,136 @@
+"""One attempt at a run, as the code that does the work sees it."""
+
+import logging
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from wearwise.common.errors import UnavailableError, WearwiseError
+from wearwise.common.logs import logging_with
+from wearwise.infra.queue import service
+from wearwise.infra.queue.service import Attempt
+from wearwise.infra.queue.tables import Run, WorkKind
+from wearwise.infra.storage.database import Database
+from wearwise.infra.storage.faults import fault_behind
+
+_log = logging.getLogger(__name__)
+_SECONDS_BETWEEN_REPORTS = 0.3
+_MOST_INTERRUPTIONS = 5
+_Result = TypeVar("_Result")
+
+
+class _SupersededError(Exception):
+    """The run was cancelled or given to another worker, so this attempt must leave nothing behind."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    result: dict[str, Any]
+    charts: list[dict[str, Any]] = field(default_factory=list)
+
+
+Save = Callable[[Session], Outcome]
+"""Writes what the run produced, in the very transaction that marks it as succeeded."""
+
+
+class Job:
+    def __init__(self, database: Database, attempt: Attempt, scratch: ExitStack) -> None:
+        """What is entered on `scratch` stays open until the work has been saved."""
+        self.scratch = scratch
+        self.database, self.run_id, self._attempt = database, attempt.run_id, attempt
+        with database.reading() as session:
+            if (run := session.scalar(select(Run).filter_by(id=attempt.run_id, attempt_token=attempt.token))) is None:
+                raise _SupersededError
+            self.kind, self.method, self.input = run.kind, run.method, run.input
+            self.created_by, self.request_id = run.created_by, run.request_id
+        self._reported, self._share = time.monotonic(), 0.0
+
+    @contextmanager
+    def writing(self) -> Iterator[Session]:
+        """A transaction before the last, which is had only while this attempt holds the run."""
+        with self.database.writing() as session:
+            if not service.report_progress(session, self._attempt, self._share):
+                raise _SupersededError
+            yield session
+        self._reported = time.monotonic()
+
+    def progress(self, share: float) -> None:
+        self._share = share
+        if time.monotonic() - self._reported > _SECONDS_BETWEEN_REPORTS:
+            try:
+                with self.writing():
+                    pass
+            except Exception as error:
+                # The work is worth more than the report of it.
+                if fault_behind(error) is None:
+                    raise
+                self._reported = time.monotonic()
+
+
+Handler = Callable[[Job], Save]
+
+
+def carry_out(database: Database, attempt: Attempt, handlers: Mapping[WorkKind, Handler]) -> None:
+    """Where the database goes away, it waits for it and starts again."""
+    for _ in range(_MOST_INTERRUPTIONS):
+        failure = _try(database, attempt, handlers)
+        if not isinstance(failure, UnavailableError):
+            break
+        if not _once_possible(database, lambda session: service.is_held(session, attempt)):
+            return
+    if failure:
+        _once_possible(database, lambda session: service.fail(session, attempt, failure.as_json()))
+
+
+def _try(database: Database, attempt: Attempt, handlers: Mapping[WorkKind, Handler]) -> WearwiseError | None:
+    started = time.monotonic()
+    with ExitStack() as logged:
+        logged.enter_context(logging_with(run_id=attempt.run_id))
+        try:
+            with ExitStack() as scratch:
+                job = Job(database, attempt, scratch)
+                logged.enter_context(logging_with(kind=job.kind, request_id=job.request_id))
+                _log.info("Run started")
+                save = handlers[job.kind](job)
+                with database.writing() as session:
+                    outcome = save(session)
+                    if not service.succeed(session, attempt, outcome.result, outcome.charts):
+                        raise _SupersededError
+        except _SupersededError:
+            _log.info("Run given up")
+        except Exception as error:
+            return _reason(error)
+        else:
+            with logging_with(seconds=round(time.monotonic() - started, 3)):
+                _log.info("Run succeeded")
+    return None
+
+
+def _reason(error: Exception) -> WearwiseError:
+    if fault := fault_behind(error):
+        _log.warning("Run interrupted: %s", error)
+        return fault
+    if isinstance(error, WearwiseError):
+        _log.info("Run refused")
+        return error
+    _log.error("Run failed", exc_info=error)
+    if isinstance(error, MemoryError):
+        return WearwiseError("It needs more memory than there is, and nothing was stored.")
+    return WearwiseError("Something went wrong in Wearwise, and nothing was stored. The server's log has the cause.")
+
+
+def _once_possible(database: Database, step: Callable[[Session], _Result]) -> _Result:
+    """The run's time limit ends the wait."""
+    while True:
+        try:
+            with database.writing() as session:
+                return step(session)
+        except Exception as error:
+            if fault_behind(error) is None:
+                raise
+            time.sleep(1)

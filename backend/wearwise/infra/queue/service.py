@@ -1,0 +1,152 @@
+"""The life of a run. Each step is one conditional UPDATE, so two processes can never both take it."""
+
+import uuid
+from collections.abc import Collection
+from datetime import timedelta
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, delete, select, update
+from sqlalchemy.orm import Session
+
+from wearwise import __version__
+from wearwise.common.errors import ConflictError, NotFoundError
+from wearwise.common.logs import current_request_id
+from wearwise.infra.queue.tables import UNFINISHED, Run, RunKind, WorkKind
+from wearwise.infra.storage.database import shared_now
+
+LEASE = timedelta(seconds=12)
+MOST_ATTEMPTS = 3
+
+
+class Attempt(NamedTuple):
+    """The right to work on a run. It ends when the run is cancelled, or claimed anew after the lease lapses."""
+
+    run_id: str
+    token: str
+
+
+class Waiting(NamedTuple):
+    id: str
+    kind: WorkKind
+    is_short: bool
+
+
+def submit(
+    session: Session,
+    *,
+    kind: WorkKind,
+    input: dict[str, Any],
+    by: str,
+    method: str | None = None,
+    is_short: bool | None = None,
+    parent_id: str | None = None,
+) -> Run:
+    run = Run(kind=kind, method=method, input=input, created_by=by, version=__version__, parent_id=parent_id)
+    run.is_short = kind in ("method", "wear_fit") if is_short is None else is_short
+    run.request_id = current_request_id()
+    session.add(run)
+    session.flush()
+    return run
+
+
+def find(session: Session, run_id: str, kind: RunKind | None = None) -> Run:
+    run = session.scalar(select(Run).filter_by(id=run_id, parent_id=None))
+    if run is None or kind not in (None, run.kind):
+        raise NotFoundError(f"There is no {kind or 'run'} with the id {run_id}.")
+    return run
+
+
+def cancel(session: Session, run_id: str) -> Run:
+    cancelled = _end(session, run_id, Run.status.in_(UNFINISHED) & Run.parent_id.is_(None), status="cancelled")
+    run = find(session, run_id)
+    if not cancelled and run.status != "cancelled":
+        raise ConflictError(f"The run has {run.status} already.")
+    return run
+
+
+def waiting(session: Session, limit: int, *conditions: ColumnElement[bool], lapsed_too: bool = True) -> list[Waiting]:
+    """The oldest runs that nobody is working on, and the oldest short ones."""
+    query = select(Run.id, Run.kind, Run.is_short).where(unattended(session, lapsed_too=lapsed_too), *conditions)
+    found = session.execute(query := query.order_by(Run.number).limit(limit)).all()
+    short = session.execute(query.where(Run.is_short)).all() if len(found) == limit else []
+    return [*dict.fromkeys(map(Waiting._make, (*found, *short)))]
+
+
+def unattended(session: Session, *, lapsed_too: bool = True) -> ColumnElement[bool]:
+    if not lapsed_too:
+        return Run.status == "queued"
+    return Run.status.in_(UNFINISHED) & ((Run.status == "queued") | (Run.lease_until < shared_now(session)))
+
+
+def claim(session: Session, run_id: str, *, lapsed_too: bool = True) -> Attempt | None:
+    free, moment = unattended(session, lapsed_too=lapsed_too), shared_now(session)
+    message = f"Its worker stopped {MOST_ATTEMPTS} times without finishing. It may need more memory than there is."
+    _end(session, run_id, free & (Run.attempts >= MOST_ATTEMPTS), status="failed", error={"message": message})
+    token = uuid.uuid4().hex
+    fresh = {"progress": 0.0, "version": __version__, "started_at": moment, "lease_until": moment + LEASE}
+    if not _change(
+        session, (Run.id == run_id) & free, status="running", attempts=Run.attempts + 1, attempt_token=token, **fresh
+    ):
+        return None
+    drop_parts(session, run_id)
+    return Attempt(run_id, token)
+
+
+def is_held(session: Session, attempt: Attempt) -> bool:
+    return session.scalar(select(Run.id).where(_held(attempt))) is not None
+
+
+def unwanted(session: Session, attempts: Collection[Attempt]) -> list[Attempt]:
+    """Those that were cancelled or superseded. One that has just ended is no longer held either, but is not these."""
+    query = select(Run.id, Run.attempt_token, Run.status).where(Run.id.in_([each.run_id for each in attempts]))
+    rows = session.execute(query).all()
+    ended = {run_id for run_id, _, status in rows if status in ("succeeded", "failed")}
+    held = {(run_id, token) for run_id, token, _ in rows}
+    return [each for each in attempts if each not in held and each.run_id not in ended]
+
+
+def extend_leases(session: Session, attempts: Collection[Attempt]) -> None:
+    if attempts:
+        # A row that another transaction has locked is about to end, and waiting for it could deadlock.
+        free = select(Run.number).where(_held(*attempts)).with_for_update(skip_locked=True, key_share=True)
+        _change(session, Run.number.in_(free), lease_until=shared_now(session) + LEASE)
+
+
+def release(session: Session, attempt: Attempt, *, counts: bool, **values: Any) -> bool:
+    """Put the run back in the queue. An attempt that was cut short on purpose does not count against it."""
+    values |= {"attempts": Run.attempts if counts else Run.attempts - 1, "attempt_token": None, "lease_until": None}
+    if released := _change(session, _held(attempt), status="queued", **values):
+        drop_parts(session, attempt.run_id)
+    return released
+
+
+def report_progress(session: Session, attempt: Attempt, progress: float) -> bool:
+    return _change(session, _held(attempt), progress=progress)
+
+
+def succeed(session: Session, attempt: Attempt, result: dict[str, Any], charts: list[dict[str, Any]]) -> bool:
+    return _end(session, attempt.run_id, _held(attempt), status="succeeded", progress=1.0, result=result, charts=charts)
+
+
+def fail(session: Session, attempt: Attempt, error: dict[str, Any]) -> None:
+    _end(session, attempt.run_id, _held(attempt), status="failed", error=error)
+
+
+def drop_parts(session: Session, run_id: str) -> None:
+    session.connection().execute(delete(Run).where(Run.parent_id == run_id))
+
+
+def _held(*attempts: Attempt) -> ColumnElement[bool]:
+    ids, tokens = [attempt.run_id for attempt in attempts], [attempt.token for attempt in attempts]
+    return Run.id.in_(ids) & Run.attempt_token.in_(tokens)
+
+
+def _end(session: Session, run_id: str, condition: ColumnElement[bool], **values: Any) -> bool:
+    values |= {"finished_at": shared_now(session), "attempt_token": None, "lease_until": None}
+    if ended := _change(session, (Run.id == run_id) & condition, **values):
+        drop_parts(session, run_id)
+    return ended
+
+
+def _change(session: Session, condition: ColumnElement[bool], **values: Any) -> bool:
+    return session.connection().execute(update(Run).where(condition).values(**values)).rowcount > 0

@@ -1,0 +1,58 @@
+"""The runs table: the truth about every piece of work."""
+
+import secrets
+import uuid
+from datetime import datetime
+from typing import Any, Literal
+
+from sqlalchemy import ForeignKey, Index, Text, false
+from sqlalchemy.orm import Mapped, mapped_column
+
+from wearwise.infra.storage.base import NEVER_REUSE_IDS, SERIAL, Base, index_where_given, now
+
+RunKind = Literal["method", "import", "preview", "quality", "plan", "backtest", "wear_fit", "forecast", "budget"]
+WorkKind = RunKind | Literal["part"]
+Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+UNFINISHED: tuple[Status, ...] = ("queued", "running")
+
+
+class Run(Base):
+    __tablename__ = "runs"
+    __table_args__ = (Index(None, "kind", "status", "number"), index_where_given("parent_id"), NEVER_REUSE_IDS)
+
+    number: Mapped[int] = mapped_column(SERIAL, primary_key=True)
+    """The order of arrival."""
+    id: Mapped[str] = mapped_column(unique=True, default=lambda: uuid.uuid4().hex)
+    kind: Mapped[WorkKind] = mapped_column(Text)
+    method: Mapped[str | None]
+    status: Mapped[Status] = mapped_column(Text, default="queued", index=True)
+    progress: Mapped[float] = mapped_column(default=0.0)
+    input: Mapped[dict[str, Any]] = mapped_column(deferred=True)
+    result: Mapped[dict[str, Any] | None] = mapped_column(deferred=True)
+    error: Mapped[dict[str, Any] | None]
+    charts: Mapped[list[dict[str, Any]] | None] = mapped_column(deferred=True)
+    version: Mapped[str]
+    """Of the program that worked on it last."""
+    seed: Mapped[int] = mapped_column(default=lambda: secrets.randbelow(2**31))
+    """For work that draws random numbers, so that every attempt gives the same result."""
+    attempts: Mapped[int] = mapped_column(default=0)
+    attempt_token: Mapped[str | None]
+    lease_until: Mapped[datetime | None]
+    created_by: Mapped[str]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    started_at: Mapped[datetime | None]
+    finished_at: Mapped[datetime | None]
+    is_short: Mapped[bool] = mapped_column(server_default=false())
+    """Whether it may have the process that is kept free for short runs."""
+    parent_id: Mapped[str | None]
+    """For a part: the run that it is a part of. Users never see parts."""
+    request_id: Mapped[str | None]
+
+
+class PartContent(Base):
+    """What a part is to work on, and afterwards what came of it. See `wearwise.infra.queue.sharing`."""
+
+    __tablename__ = "run_parts"
+
+    run_id: Mapped[str] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True)
+    content: Mapped[bytes]

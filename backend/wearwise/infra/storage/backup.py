@@ -1,0 +1,165 @@
+"""Backups. One is a plain SQLite database whatever it was made from, so it can be restored into either."""
+
+import os
+import sqlite3
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from alembic import command
+from sqlalchemy import JSON, Connection, Integer, MetaData, Table, Text, cast, column, func, insert, select, table, text
+from sqlalchemy.dialects.postgresql import REGCLASS
+from sqlalchemy.orm import Session
+
+from wearwise.common.errors import ConflictError, InputError, WearwiseError
+from wearwise.common.settings import Settings
+from wearwise.infra.storage.bulk import Insertion
+from wearwise.infra.storage.database import Database, is_postgres, take_turn
+from wearwise.infra.storage.faults import explaining_faults
+from wearwise.infra.storage.migrate import alembic_config, format_of, refuse_if_newer
+
+_ROWS_AT_ONCE = 5000
+_LARGE_ROWS_AT_ONCE = 20
+_SQLITE_COUNTERS = table("sqlite_sequence", column("name"), column("seq"))
+# A server fills these by being started, so they are no sign of anybody's work.
+_INCIDENTAL = ("links", "sign_in_failures")
+
+
+def back_up(database: Database, path: Path) -> dict[str, int]:
+    """One consistent state, in the format that the database has. Gives the rows in each table."""
+    if path.exists():
+        raise ConflictError(f"{path} exists already. A backup never overwrites a file: choose another name.")
+    if database.file and not database.file.exists():
+        raise InputError(f"There is no database at {database.file}. Check WEARWISE_DATA_DIR or WEARWISE_DATABASE_URL.")
+    if not path.parent.is_dir():
+        raise InputError(f"There is no folder {path.parent}.")
+    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".wearwise-") as folder, database.reading() as source:
+        if (found := format_of(source)) is None:
+            raise InputError("The database holds nothing of Wearwise's, so there is nothing to back up.")
+        refuse_if_newer(found)
+        partial = Path(folder) / "wearwise.db"
+        partial.touch(mode=0o600)
+        with closing(sqlite3.connect(partial)) as copy:
+            if database.file:
+                driver = source.connection().connection.driver_connection
+                assert driver
+                driver.backup(copy)
+            else:
+                with closing(Database(Settings(partial.parent))) as file, file.writing() as target:
+                    _copy(source, target, found)
+            # One file with no log beside it, which can be read from a read-only medium.
+            copy.execute("PRAGMA journal_mode = DELETE")
+        counts = {each.name: _count(source, each) for each in _tables(source.connection())}
+        with partial.open("rb+") as written:
+            os.fsync(written.fileno())
+        partial.replace(path)
+    return counts
+
+
+def restore(path: Path, target: Session, *, replace: bool) -> dict[str, int]:
+    """In the newest format. The file is left as it is."""
+    with _checked_copy(path) as source:
+        take_turn(target, "migrations")
+        refuse_if_newer(format_of(target))
+        command.upgrade(alembic_config(source.connection()), "head")
+        ours = {each.name for each in _tables(source.connection())} - set(_INCIDENTAL)
+        if not replace and any(_count(target, each) for each in _tables(target.connection()) if each.name in ours):
+            raise ConflictError(
+                "The configured database is not empty. Nothing was changed. "
+                "To put the backup in place of all that it holds, add --replace."
+            )
+        return _copy(source, target, "head")
+
+
+@contextmanager
+def _checked_copy(path: Path) -> Iterator[Session]:
+    if not path.is_file():
+        raise InputError(f"There is no file {path}.")
+    with tempfile.TemporaryDirectory(prefix="wearwise-") as folder:
+        file = Path(folder) / "wearwise.db"
+        try:
+            # Through SQLite, since the file may be a live database with part of its content in its log.
+            with (
+                closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as given,
+                closing(sqlite3.connect(file)) as copy,
+            ):
+                given.backup(copy)
+                if (verdict := copy.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
+                    raise sqlite3.DatabaseError(verdict)
+        except sqlite3.OperationalError as error:
+            raise WearwiseError(f"Cannot copy {path} to {folder}: {error}. Nothing was changed.") from error
+        except sqlite3.DatabaseError as error:
+            raise InputError(f"{path} is damaged, or is no backup: {error}. Nothing was changed.") from error
+        with closing(Database(Settings(file.parent))) as database, database.writing() as session:
+            if (found := format_of(session)) is None:
+                raise InputError(f"{path} is no backup of Wearwise. Nothing was changed.")
+            refuse_if_newer(found, str(path))
+            yield session
+
+
+def _tables(connection: Connection) -> list[Table]:
+    """As the database has them, in whichever format; each after those that it refers to."""
+    found = MetaData()
+    found.reflect(connection)
+    return [each for each in found.sorted_tables if each.name != "alembic_version"]
+
+
+def _count(session: Session, of: Table) -> int:
+    return session.scalar(select(func.count()).select_from(of)) or 0
+
+
+def _copy(source: Session, target: Session, revision: str) -> dict[str, int]:
+    """Only Wearwise's tables are read or emptied: the database may hold others."""
+    command.upgrade(alembic_config(target.connection()), revision)
+    available = {each.name: each for each in _tables(source.connection())}
+    tables = [each for each in _tables(target.connection()) if each.name in available]
+    if is_postgres(target):
+        quote = target.get_bind().dialect.identifier_preparer.quote
+        target.execute(text(f"LOCK TABLE {', '.join(quote(each.name) for each in tables)} IN EXCLUSIVE MODE"))
+    for each in reversed(tables):
+        target.execute(each.delete())
+    counts = {}
+    for each in tables:
+        with explaining_faults(f"copy the table {each.name}, so nothing was changed"):
+            counts[each.name] = _copy_rows(source, target, available[each.name], each)
+        _copy_counter(source, target, each)
+    return counts
+
+
+def _copy_rows(source: Session, target: Session, origin: Table, destination: Table) -> int:
+    # JSON goes as the text that it is stored as, which keeps null apart from no value, and is quicker.
+    as_text = {each.name for each in origin.c if isinstance(each.type, JSON)}
+    query = select(*(cast(each, Text).label(each.name) if each.name in as_text else each for each in origin.c))
+    is_large = origin.name in ("file_parts", "run_parts", "runs", "plan_groups", "plan_forecasts")
+    query = query.order_by(*origin.primary_key)
+    found = source.execute(query.execution_options(yield_per=_LARGE_ROWS_AT_ONCE if is_large else _ROWS_AT_ONCE))
+    untyped = table(destination.name, *(column(c.name, None if c.name in as_text else c.type) for c in destination.c))
+    count, quote = 0, target.get_bind().dialect.identifier_preparer.quote
+    for rows in found.partitions():
+        if is_postgres(target):
+            Insertion(f"{quote(origin.name)} ({', '.join(map(quote, origin.c.keys()))})", [*map(tuple, rows)]).execute(
+                target
+            )
+        else:
+            target.connection().execute(insert(untyped), [row._asdict() for row in rows])
+        count += len(rows)
+    return count
+
+
+def _copy_counter(source: Session, target: Session, of: Table) -> None:
+    """So that the id of a deleted row is not given out again."""
+    key, *others = of.primary_key
+    if others or not isinstance(key.type, Integer):
+        return
+    sequence = func.pg_get_serial_sequence(of.name, key.name)
+    if is_postgres(source):
+        last = source.scalar(select(func.pg_sequence_last_value(cast(sequence, REGCLASS))))
+    else:
+        last = source.scalar(select(_SQLITE_COUNTERS.c.seq).filter_by(name=of.name))
+    if last and is_postgres(target):
+        target.execute(select(func.setval(sequence, func.greatest(last, func.nextval(sequence)))))
+    elif last:
+        own = target.scalar(select(_SQLITE_COUNTERS.c.seq).filter_by(name=of.name)) or 0
+        target.execute(_SQLITE_COUNTERS.delete().filter_by(name=of.name))
+        target.execute(insert(_SQLITE_COUNTERS).values(name=of.name, seq=max(last, own)))

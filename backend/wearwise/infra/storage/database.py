@@ -1,0 +1,163 @@
+"""Connections and transactions, alike on SQLite and PostgreSQL. Services never commit: whoever opens one does."""
+
+import sqlite3
+import threading
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from datetime import datetime
+from itertools import islice
+from pathlib import Path
+from typing import Any, Literal, TypeVar, get_args
+
+from sqlalchemy import URL, Connection, Engine, create_engine, event, func, make_url, select
+from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.exc import ArgumentError
+from sqlalchemy.orm import Session
+
+from wearwise.common.errors import InputError
+from wearwise.common.settings import Settings
+from wearwise.infra.storage.base import Base, now
+
+# Long enough for the largest import to be written.
+_WAIT_SECONDS = 900
+# A machine that vanishes must not keep its locks, nor a server that vanishes keep its clients waiting.
+_KEEPALIVES = {"keepalives_idle": 5, "keepalives_interval": 2, "keepalives_count": 3}
+Lock = Literal[
+    "migrations", "records", "accounts", "files", "mappings", "decisions", "preferences", "feed", "schedule", "tidying"
+]
+# Only ever add to the end: releases that share a database must agree on the numbers.
+_LOCKS = {name: number for number, name in enumerate(get_args(Lock), start=0x7765_6101)}
+_VALUES_IN_A_QUERY = 1000
+_Value = TypeVar("_Value")
+
+
+class Database:
+    def __init__(self, settings: Settings) -> None:
+        url = _url(settings)
+        self.file = Path(url.database or "") if url.get_backend_name() == "sqlite" else None
+        self._writer: Engine
+        self._writers: AbstractContextManager[Any]
+        if self.file:
+            self.engine = self._reader = _sqlite_engine(url)
+            self._writer = self.engine.execution_options(begin="BEGIN IMMEDIATE")
+            # SQLite's own wait is by sleeping and trying again, in which one thread of many can lose for ever.
+            self._writers = threading.RLock()
+        else:
+            # Apart, so that writers who wait for a lock leave connections for the readers.
+            self.engine = self._writer = _postgres_engine(url)
+            self._reader, self._writers = _postgres_engine(url, isolation_level="REPEATABLE READ"), nullcontext()
+
+    @contextmanager
+    def reading(self) -> Iterator[Session]:
+        """One consistent view of the data, however many queries it takes."""
+        with Session(self._reader) as session:
+            yield session
+
+    @contextmanager
+    def writing(self) -> Iterator[Session]:
+        """Commits at the end, or rolls back on an error."""
+        with self._writers, Session(self._writer, expire_on_commit=False) as session, session.begin():
+            yield session
+
+    def close(self) -> None:
+        self._reader.dispose()
+        self.engine.dispose()
+
+
+def is_postgres(session: Session) -> bool:
+    return session.get_bind().dialect.name == "postgresql"
+
+
+def take_turn(session: Session, lock: Lock) -> None:
+    """Wait for other transactions that took this lock. SQLite has one writer at a time as it is."""
+    if is_postgres(session):
+        session.execute(select(func.pg_advisory_xact_lock(_LOCKS[lock])))
+
+
+def shared_now(session: Session) -> datetime:
+    """By the database's clock, on which all machines agree."""
+    if not is_postgres(session):
+        return now()
+    moment: datetime = session.execute(select(func.timezone("UTC", func.clock_timestamp()))).scalar_one()
+    return moment
+
+
+def insert_if_new(session: Session, table: type[Base], **values: Any) -> bool:
+    """Where another transaction is adding the same key, this waits to see whether that one commits."""
+    statement = (postgresql.insert(table) if is_postgres(session) else sqlite.insert(table)).values(**values)
+    added = statement.on_conflict_do_nothing().returning(*table.__table__.primary_key)
+    return session.connection().execute(added).first() is not None
+
+
+def in_parts(values: Iterable[_Value]) -> Iterator[list[_Value]]:
+    """Few enough at a time for an IN clause."""
+    rest = iter(values)
+    return iter(lambda: list(islice(rest, _VALUES_IN_A_QUERY)), [])
+
+
+def _url(settings: Settings) -> URL:
+    if settings.database_url is None:
+        settings.data_dir.mkdir(parents=True, exist_ok=True, mode=0o700)
+        return URL.create("sqlite", database=str(settings.data_dir / "wearwise.db"))
+    try:
+        url = make_url(settings.database_url)
+    except (ArgumentError, ValueError):
+        url = URL.create("unknown")
+    if url.get_backend_name() in ("postgres", "postgresql"):
+        return url.set(drivername="postgresql+psycopg")
+    if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
+        return url
+    raise InputError("WEARWISE_DATABASE_URL must look like postgresql://user:password@host/name or sqlite:///file.")
+
+
+def _postgres_engine(url: URL, **options: Any) -> Engine:
+    usual = {"connect_timeout": 5, **_KEEPALIVES}
+    engine = create_engine(
+        url,
+        connect_args={name: value for name, value in usual.items() if name not in url.query},
+        pool_pre_ping=True,
+        pool_size=8,
+        max_overflow=0,
+        pool_timeout=_WAIT_SECONDS,
+        hide_parameters=True,
+        **options,
+    )
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: Any, _: object) -> None:
+        connection.execute("; ".join(f"SET tcp_{name} = {value}" for name, value in _KEEPALIVES.items()))
+        connection.commit()
+
+    return engine
+
+
+def _sqlite_engine(url: URL) -> Engine:
+    engine = create_engine(
+        url, connect_args={"timeout": _WAIT_SECONDS}, pool_size=16, max_overflow=-1, hide_parameters=True
+    )
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: Any, _: object) -> None:
+        # The driver would begin a transaction only at the first write; `begin` below does it properly.
+        connection.isolation_level = None
+        _log_ahead(connection)
+        connection.execute("PRAGMA foreign_keys = ON")
+
+    @event.listens_for(engine, "begin")
+    def begin(connection: Connection) -> None:
+        connection.exec_driver_sql(connection.get_execution_options().get("begin", "BEGIN"))
+
+    return engine
+
+
+def _log_ahead(connection: sqlite3.Connection) -> None:
+    """When two processes turn a new file to WAL at once, SQLite refuses one of them without waiting."""
+    for tries_left in reversed(range(100)):
+        try:
+            connection.execute("PRAGMA journal_mode = WAL")
+            return
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY or not tries_left:
+                raise
+            time.sleep(0.05)

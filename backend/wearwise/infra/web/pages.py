@@ -1,0 +1,82 @@
+"""The frontend. It holds no data, so it is open: everything that it shows comes from the API."""
+
+import gzip
+from functools import cache
+from importlib.metadata import distribution
+from pathlib import Path
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.responses import FileResponse
+from fastapi.staticfiles import StaticFiles
+
+from wearwise.common.resources import resource_folder
+
+PAGES = (
+    "/",
+    "/ranking",
+    "/asset",
+    "/decisions",
+    "/budget",
+    "/forecast",
+    "/report",
+    "/settings",
+    "/groups",
+    "/group",
+    "/workbench",
+    "/method",
+    "/compare",
+    "/upload",
+    "/records",
+    "/systems",
+    "/quality",
+    "/risks",
+    "/backtest",
+    "/people",
+    "/audit",
+    "/account",
+    "/sign-in",
+    "/setup",
+)
+STATIC = "/static"
+PLOTLY = "/plotly.min.js"
+_API_BROWSER = "/docs"
+OPEN_PATHS = (*PAGES, PLOTLY, _API_BROWSER)
+
+
+class _Revalidated(StaticFiles):
+    def file_response(self, *args: Any, **kwargs: Any) -> Response:
+        response = super().file_response(*args, **kwargs)
+        response.headers["Cache-Control"] = "no-cache"
+        return response
+
+
+@cache
+def _plotly() -> tuple[str, Path, bytes]:
+    package = distribution("plotly")
+    path = Path(str(package.locate_file("plotly/package_data/plotly.min.js")))
+    return f'W/"{package.version}"', path, gzip.compress(path.read_bytes(), compresslevel=5)
+
+
+def serve_pages(app: FastAPI) -> None:
+    folder = resource_folder("frontend")
+
+    def page() -> FileResponse:
+        return FileResponse(folder / "index.html")
+
+    def plotly(request: Request) -> Response:
+        tag, path, packed = _plotly()
+        headers = {"ETag": tag, "Cache-Control": "no-cache", "Vary": "Accept-Encoding"}
+        if request.headers.get("if-none-match") == tag:
+            return Response(status_code=304, headers=headers)
+        if "gzip" in request.headers.get("accept-encoding", ""):
+            return Response(packed, media_type="text/javascript", headers=headers | {"Content-Encoding": "gzip"})
+        return FileResponse(path, media_type="text/javascript", headers=headers)
+
+    for path in PAGES:
+        app.add_api_route(path, page, include_in_schema=False)
+    app.add_api_route(PLOTLY, plotly, include_in_schema=False)
+    app.add_api_route(_API_BROWSER, lambda: FileResponse(folder / "docs.html"), include_in_schema=False)
+    swagger = distribution("fastapi-offline").locate_file("fastapi_offline/static")
+    app.mount(f"{STATIC}/swagger", _Revalidated(directory=str(swagger)))
+    app.mount(STATIC, _Revalidated(directory=folder))

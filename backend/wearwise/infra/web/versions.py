@@ -1,0 +1,47 @@
+"""ETags, against lost updates: a change with If-Match is made only to the state that its sender saw."""
+
+import hashlib
+from typing import Annotated, TypeVar
+
+from fastapi import Depends, Header, Response
+from pydantic import BaseModel
+
+from wearwise.common.errors import OutdatedError
+
+_View = TypeVar("_View", bound=BaseModel)
+_IF_MATCH_HELP = "The ETag that it had when you read it. If it has changed since, the answer is 412."
+
+
+def _tag_of(view: BaseModel) -> str:
+    return f'"{hashlib.blake2b(view.model_dump_json().encode(), digest_size=12).hexdigest()}"'
+
+
+class Tagger:
+    def __init__(self, response: Response, expected: str = "") -> None:
+        self._response, self._expected = response, expected
+
+    def tagged(self, view: _View) -> _View:
+        self._response.headers["ETag"] = _tag_of(view)
+        return view
+
+    def require(self, current: _View) -> _View:
+        """Call it under the lock that the change is made under."""
+        # A proxy that compresses an answer marks its tag as weak.
+        accepted = {each.strip().removeprefix("W/") for each in self._expected.split(",")}
+        if self._expected and not accepted & {"*", _tag_of(current)}:
+            raise OutdatedError("Someone has changed this since you read it, so nothing was changed. Read it again.")
+        return current
+
+
+async def _for_reading(response: Response) -> Tagger:
+    return Tagger(response)
+
+
+async def _for_changing(
+    response: Response, expected: Annotated[str, Header(alias="If-Match", description=_IF_MATCH_HELP)] = ""
+) -> Tagger:
+    return Tagger(response, expected)
+
+
+Version = Annotated[Tagger, Depends(_for_reading)]
+ExpectedVersion = Annotated[Tagger, Depends(_for_changing)]

@@ -1,0 +1,264 @@
+"""Reading one column's cells into values."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+from itertools import compress
+from typing import Any, NamedTuple
+
+from wearwise.common.errors import InputError
+from wearwise.domain.records import DAYS_IN
+from wearwise.ingest import plain_cells
+from wearwise.ingest.codes import order_status, unit_state
+from wearwise.ingest.conventions import Convention
+from wearwise.ingest.dates import ORDERS, bare_year, date_meanings, is_no_date, is_serial
+from wearwise.ingest.formats.table import Cell, text_of, unguarded
+from wearwise.ingest.kinds import LONGEST_ID, Column
+from wearwise.ingest.mapping import KindMapping
+from wearwise.ingest.numbers import currency_in, hour_meanings, number_meanings, usable
+from wearwise.ingest.plain_cells import Plain
+
+BLANK_MARKERS = frozenset(
+    {"na", "n/a", "#n/a", "n.a.", "<na>", "null", "nan", "nat", "\\n", "-", "--", "\u2013", "\u2014"}
+)
+_NO_FIGURE = frozenset({"none", "nil", "(blank)", "k.a.", "."})
+_OPEN_END = frozenset({"*", "inf", "+inf", "infinity", "∞"})
+_NOT_A_NAME = re.compile(r"\W+|#?n/a|null|nan|(grand )?totals?:?|summe:?|#(ref|value|name|div/0)[!?]", re.IGNORECASE)
+_ROUNDED_ID = re.compile(r"\d[.,]\d+e\+\d+", re.IGNORECASE)
+_MOST_REMEMBERED = 50_000
+
+
+class Fault(NamedTuple):
+    """Stands in for the value of a cell that cannot be read. It only matters if the row needs that cell."""
+
+    heading: str
+    text: str
+    reason: str
+    is_unknown_code: bool = False
+
+
+Value = str | float | datetime | Fault | None
+
+
+class _CellError(Exception):
+    pass
+
+
+class _UnknownCodeError(_CellError):
+    pass
+
+
+@dataclass
+class Style:
+    """How one file writes its values, and what has been noticed of that."""
+
+    mapping: KindMapping
+    separator: str
+    years_allowed: bool
+
+    def __post_init__(self) -> None:
+        self.dates = Convention("date_order", self.mapping.date_order)
+        self.numbers = Convention("decimal", self.mapping.decimal)
+        self.currencies: set[str] = set()
+        self.notes: dict[str, str] = {}
+
+
+class ColumnReader(dict[Cell, Value]):
+    """From a cell to its value. Each distinct cell is read once, as long as there are few enough to remember."""
+
+    def __init__(self, column: Column, heading: str, style: Style, *, default: str | float | None = None) -> None:
+        self.column, self.heading, self._style = column, heading, style
+        self._is_age = column.holds == "date" and style.mapping.age_unit is not None
+        self._meanings: Callable[[str], Mapping[str, Any]] | None = None
+        self._convention = style.numbers
+        if column.holds == "date" and not self._is_age:
+            self._meanings, self._convention = date_meanings, style.dates
+        elif column.holds in ("date", "number", "money", "count", "hours"):
+            self._meanings = hour_meanings if column.holds == "hours" else number_meanings
+        codes = style.mapping.values.get(column.name, {})
+        self._codes = {code.strip().casefold(): self._ours(value, "values") for code, value in codes.items()}
+        self.default = self._ours(default, "defaults")
+        self._observed: set[Cell] = set()
+
+    @property
+    def needs_observing(self) -> bool:
+        return self._meanings is not None
+
+    def observe(self, cells: Sequence[Cell], rows: Iterable[int]) -> None:
+        assert self._meanings
+        if len(self._observed) > _MOST_REMEMBERED:
+            self._observed.clear()
+        if self._observed.issuperset(cells):
+            return
+        familiar = self._familiar()
+        telling = (familiar.others(cells) if familiar else set(cells)) - self._observed
+        for cell, row in compress(zip(cells, rows, strict=True), map(telling.__contains__, cells)) if telling else ():
+            if cell not in self._observed:
+                self._observed.add(cell)
+                if isinstance(cell, str) and cell and cell.casefold() not in self._codes:
+                    usual = self._usual(cell)
+                    self._convention.observe(cell, self._meanings(cell), row=row, heading=self.heading, usual=usual)
+
+    def read_all(self, cells: Sequence[Cell]) -> Iterable[Value]:
+        """Cells that are not plain are read only when their turn comes."""
+        if not (plain := self._plain()) or all(map(self.__contains__, cells)):
+            return map(self.__getitem__, cells)
+        others = plain.others(cells)
+        value: Callable[[Any], Value] = plain.value or str
+        if others:
+            return (self[cell] if cell in others else value(cell) for cell in cells)
+        return map(value, cells) if plain.value else cells
+
+    def _familiar(self) -> Plain | None:
+        """Cells that can tell nothing new of how the file writes its values."""
+        if self._convention is self._style.dates:
+            return plain_cells.MOMENT if self._convention.has_seen(*ORDERS) else None
+        whole, decimal = self._convention.has_seen(".", ","), self._decimal_seen()
+        return plain_cells.numbers(whole=whole, decimal=decimal, signed=True) if whole or decimal else None
+
+    def _decimal_seen(self) -> str | None:
+        return next(filter(self._convention.has_seen, ".,"), None)
+
+    def _plain(self) -> Plain | None:
+        column = self.column
+        if self._codes or column.choices or column.check or self._is_age:
+            return None
+        if self._meanings is None:
+            return plain_cells.FREE_TEXT if column.holds == "text" else plain_cells.ID
+        if column.holds == "date":
+            return plain_cells.MOMENT
+        if column.holds == "count" or column.least == "above zero":
+            return None
+        decimal = self._convention.chosen or self._decimal_seen()
+        return plain_cells.numbers(whole=True, decimal=decimal, signed=column.least == "any")
+
+    def _usual(self, text: str) -> str | None:
+        if self._convention is self._style.dates:
+            return "day-first" if "." in text[:3] else None
+        # 33.500 between commas is a plain decimal, but money is more often written in thousands than thousandths.
+        return "." if self._style.separator == "," and "." in text and self.column.holds != "money" else None
+
+    def __missing__(self, cell: Cell) -> Value:
+        if len(self) > _MOST_REMEMBERED:
+            self.clear()
+        value: Value
+        try:
+            value = self._read(cell)
+        except _CellError as error:
+            value = Fault(self.heading, text_of(cell)[:100], str(error), isinstance(error, _UnknownCodeError))
+        if isinstance(cell, float) or len(cell) <= LONGEST_ID:
+            self[cell] = value
+        return value
+
+    def _read(self, cell: Cell) -> Value:
+        text = text_of(cell)
+        folded = text.casefold()
+        if folded in self._codes:
+            return self._codes[folded]
+        if not text or self._is_blank(folded):
+            return self.default
+        if self.column.choices:
+            return self._choice(text, self.heading)
+        if self._meanings is None:
+            return self._checked_text(unguarded(text)) or self.default
+        if self._convention is self._style.dates:
+            return self._date(text)
+        if self.column.holds == "money" and (currency := currency_in(text)):
+            self._style.currencies.add(currency)
+        number = usable(cell) if isinstance(cell, float) else self._convention.read(self._meanings(text))
+        return self._at_age(number) if self._is_age else self._checked_number(number)
+
+    def _is_blank(self, folded: str) -> bool:
+        if self._meanings is None:
+            return folded in BLANK_MARKERS and self.column.holds not in ("label", "text")
+        is_open = self.column.name in ("time", "failed_after") and folded in _OPEN_END
+        is_unset = self._convention is self._style.dates and is_no_date(folded)
+        return folded in BLANK_MARKERS or folded in _NO_FIGURE or is_open or is_unset
+
+    def _choice(self, text: str, heading: str) -> str:
+        word = unicodedata.normalize("NFKC", text).casefold()
+        found = word if word in self.column.choices else None
+        if self.column.name == "status":
+            found = found or order_status(text, heading)
+        elif self.column.holds == "flag":
+            found = unit_state(word, heading)
+        if found is None:
+            raise _UnknownCodeError(f"is not one of {', '.join(self.column.choices)}")
+        return found
+
+    def _date(self, text: str) -> datetime:
+        meanings, notes = date_meanings(text), self._style.notes
+        if (year := bare_year(text)) and self._style.years_allowed:
+            notes.setdefault("year", f"A bare year, as in {text}, is taken as 1 January; a retirement, as 31 December.")
+            return datetime(year, 12, 31) if self.column.name == "retired" else datetime(year, 1, 1)
+        moment: datetime | None = self._convention.read(meanings)
+        if moment is None and meanings:
+            raise _CellError(f"is not a date in the order {self._convention.chosen}")
+        if moment is None:
+            ages = '; if the column holds ages, set "age_unit"' if number_meanings(text) and len(text) < 10 else ""
+            raise _CellError(f"is not a date such as 2024-03-31{ages}")
+        if is_serial(text):
+            notes.setdefault("serial", f"Dates are a spreadsheet's day numbers: {text} is {moment.date()}.")
+        elif str(moment.year) not in text and not re.search(r"\d{4}", text):
+            notes.setdefault("century", f"Years have two digits: {text} is read as {moment.date()}.")
+        return moment
+
+    def _at_age(self, age: float | None) -> datetime:
+        mapping = self._style.mapping
+        assert mapping.age_unit
+        if age is None or age < 0:
+            raise _CellError("is not an age of zero or more")
+        try:
+            seconds = round(age * DAYS_IN[mapping.age_unit] * 86_400)
+            return datetime.combine(mapping.age_zero, time()) + timedelta(seconds=seconds)
+        except OverflowError:
+            raise _CellError("is too great an age") from None
+
+    def _ours(self, value: str | float | None, part: str) -> Value:
+        """A value from the mapping, which is written in our own way whatever the file's."""
+        if value is None or value == "":
+            return None
+        text = text_of(value).strip()
+        try:
+            if not text.isprintable():
+                raise _CellError("holds characters that cannot be printed")
+            if self.column.choices:
+                if self.column.name == "status" and text.casefold() not in self.column.choices:
+                    raise _CellError(f"is not one of {', '.join(self.column.choices)}")
+                return self._choice(text, self.column.name)
+            if self.column.holds == "date":
+                if len(meanings := set(date_meanings(text).values())) != 1:
+                    raise _CellError("is not a date such as 2024-03-31")
+                moment: datetime = meanings.pop()
+                return moment
+            return self._checked_number(number_meanings(text).get(".")) if self._meanings else self._checked_text(text)
+        except _CellError as error:
+            raise InputError(f"In the mapping, {part}.{self.column.name}: {text!r} {error}.") from None
+
+    def _checked_number(self, number: float | None) -> float:
+        least = self.column.least
+        if number is None:
+            raise _CellError("is not a usable number")
+        if least != "any" and (number < 0 or (number == 0 and least == "above zero")):
+            raise _CellError("must be above zero" if least == "above zero" else "must not be negative")
+        if self.column.holds != "count":
+            return number
+        if number % 1 or number > self.column.most:
+            raise _CellError(f"must be a whole number of at most {self.column.most:,}")
+        return int(number)
+
+    def _checked_text(self, text: str) -> str:
+        if self.column.holds != "text" and len(text) > LONGEST_ID:
+            raise _CellError(f"is longer than {LONGEST_ID} characters")
+        if self.column.required and _NOT_A_NAME.fullmatch(text):
+            raise _CellError("is a placeholder or a total, not a name")
+        if self.column.name in ("asset", "reference", "notification") and _ROUNDED_ID.fullmatch(text):
+            raise _CellError("has been rounded by a spreadsheet; export the column as text")
+        if self.column.check:
+            try:
+                self.column.check(text)
+            except ValueError as error:
+                raise _CellError(str(error)) from None
+        return text

@@ -1,0 +1,134 @@
+"""The rows of an export that are no records: comments, rules, totals, page titles and repeated headings."""
+
+import re
+from collections.abc import Sequence
+
+from wearwise.common.errors import InputError
+from wearwise.ingest.formats.table import Block, Cell, Row, Table, run_together, text_of
+from wearwise.ingest.kinds import COLUMNS
+from wearwise.ingest.layout import Layout
+from wearwise.ingest.numbers import CURRENCY, number_meanings
+from wearwise.ingest.vocabulary import TIME_UNITS, squashed
+
+_SUM = r"(grand |sub-? ?)?totals?|sum|(zwischen|gesamt)?summe|gesamt(ergebnis)?|ergebnis"
+_ONLY_TOTAL = re.compile(rf"({_SUM}):?", re.IGNORECASE)
+_TOTAL = re.compile(rf"\*+( .*)?|({_SUM}|average|count)\b.*|.* ({_SUM}):?", re.IGNORECASE)
+_COMMENT = re.compile(r"(#+( (?!\d+$)|$)|//|```)")
+_RULE = re.compile(r"[-=_+|:─━ ]*")
+_FOOTER = re.compile(
+    r"\(?\d[\d,.]* (rows?|records?|items?|entries|einträge)\b|(page|seite) \d|end of |(exported|generated|printed)\b"
+    r"|(source|note|notes|total):",
+    re.IGNORECASE,
+)
+_UNIT = re.compile(rf"[(\[]?({CURRENCY}|{'|'.join(TIME_UNITS)}|[-ymd./]+|%)[)\]]?", re.IGNORECASE)
+_NO_DIGIT_FIRST = re.compile(r"\0[^0-9]")
+_COMMENT_FIRST = re.compile(r"\0[#/`]")
+_ERPNEXT_TEMPLATE = {"columnlabels", "columnname", "mandatory", "type", "info", "startenteringdatabelowthisline"}
+
+
+class Clutter:
+    def __init__(self, table: Table, layout: Layout) -> None:
+        self._headings = [heading.casefold() for heading in _filled(table.headings)]
+        self._titles = {_without_figures(row.cells) for row in table.titles} - {""}
+        self._first = next((row.number for row in table.rows() if any(row.cells)), 0)
+        columns = [column for column in COLUMNS[layout.kind] if column.name in layout.positions]
+        self._amounts = {layout.positions[c.name] for c in columns if c.holds in ("money", "hours", "count")}
+        self._naming = [layout.positions[c.name] for c in columns if c.name in ("asset", "date", "type")]
+        self._is_dated = "date" in layout.positions
+        self._date = layout.positions.get("date", 0)
+        self._stars_are_values = layout.kind == "lifetimes"
+
+    def is_absent_from(self, block: Block) -> bool:
+        """True only if `what` would take each of these rows for a record."""
+        if not self._is_dated:
+            return False
+        dates, firsts = run_together(block.columns[self._date]), run_together(block.columns[0])
+        if not dates or not firsts or _NO_DIGIT_FIRST.search(dates) or _COMMENT_FIRST.search(firsts):
+            return False
+        filled = sum(map(all, block.columns))
+        if filled > 3:
+            return True
+        # A row with a date and little else could still be a comment further right, a title, or headings.
+        could_be_title = filled < 2 or (bool(self._titles) and 2 * filled <= len(self._headings))
+        could_be_headings = any(heading[0].isdigit() or heading.startswith("column ") for heading in self._headings)
+        return all(block.columns[0]) and not could_be_title and not could_be_headings
+
+    def what(self, row: Row) -> str | None:
+        """What the row is, if it is no record: "" for a blank one or the like, which is not worth a mention."""
+        cells = row.cells
+        if self._is_dated and not row.fault and len(cells) > self._date:
+            # The quick way for nearly every row: it has a date, is well filled, and does not start as a comment would.
+            date, first = cells[self._date], cells[0]
+            dated = type(date) is not str or date[:1].isdigit()
+            if dated and (type(first) is not str or first[:1] not in ("#", "/")) and cells.count("") < len(cells) - 3:
+                return None
+        return self._looked_at(row, _filled(cells))
+
+    def _looked_at(self, row: Row, texts: list[str]) -> str | None:
+        if not texts:
+            return None if row.fault else ""
+        if _RULE.fullmatch("".join(texts)) and max(map(len, texts)) > 2:
+            return ""
+        if self._repeats_headings(row, texts):
+            return ""
+        lone = len(texts) == 1 and len(self._headings) > 1
+        if _COMMENT.match(texts[0]) or (lone and texts[0].startswith("#") and not texts[0][1:].isdigit()):
+            return "a comment"
+        if row.cells[0] and squashed(texts[0]) in _ERPNEXT_TEMPLATE and self._headings[0].startswith("column "):
+            return ""
+        if self._is_total(row, texts):
+            return "a total"
+        if row.number == self._first and len(self._headings) > 1 and all(map(_UNIT.fullmatch, texts)):
+            return "a row of units"
+        if 2 * len(texts) <= len(self._headings) or lone or not self._has_date(row):
+            is_prose = self._is_dated and " " in texts[0] and not re.search("[;,\t|]", texts[0]) and not row.fault
+            if _without_figures(row.cells) in self._titles or (lone and (is_prose or _FOOTER.match(texts[0]))):
+                return "a title"
+        return None
+
+    def _has_date(self, row: Row) -> bool:
+        return not self._is_dated or any(map(str.isdigit, _text_at(row, self._date)))
+
+    def _repeats_headings(self, row: Row, texts: list[str]) -> bool:
+        if len(texts) != len(self._headings):
+            return False
+        folded = [text.casefold() for text in texts]
+        if folded != self._headings and sorted(folded) == sorted(self._headings):
+            raise InputError(f"Row {row.number} begins another table, in another order of columns. Send them apart.")
+        return folded == self._headings
+
+    def _is_total(self, row: Row, texts: list[str]) -> bool:
+        if row.fault:
+            texts = texts[0].split()
+        label = next((text for text in texts if not _is_amount(text)), "")[:200]
+        if self._is_dated:
+            if self._has_date(row) and not row.fault:
+                return False
+            filled = {index for index, cell in enumerate(row.cells) if cell != ""}
+            is_bare_sum = not label and filled & self._amounts and not filled & set(self._naming)
+            return bool(_TOTAL.fullmatch(label) or is_bare_sum)
+        starred = set(label) == {"*"} and not self._stars_are_values and label == texts[0]
+        is_named = bool(self._naming) and _text_at(row, self._naming[0]) not in ("", label)
+        return (
+            bool(starred or _ONLY_TOTAL.fullmatch(label))
+            and not is_named
+            and sum(map(_is_amount, texts)) == len(texts) - 1
+        )
+
+
+def _filled(cells: Sequence[Cell]) -> list[str]:
+    return [text_of(cell) for cell in cells if cell != ""]
+
+
+def _text_at(row: Row, index: int) -> str:
+    return text_of(row.cells[index]) if index < len(row.cells) else ""
+
+
+def _is_amount(text: str) -> bool:
+    return bool(number_meanings(text) or re.fullmatch(CURRENCY, text))
+
+
+def _without_figures(cells: Sequence[Cell]) -> str:
+    """A page's title comes again on every page, but for the page's number. Empty unless it has a few words."""
+    words = re.findall(r"[^\W\d]+", " ".join(_filled(cells))[:500])
+    return " ".join(words) if len(words) > 1 else ""

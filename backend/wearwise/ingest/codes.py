@@ -1,0 +1,51 @@
+"""The codes whose meaning is the same everywhere. Order types are not among them."""
+
+import re
+
+from wearwise.ingest.vocabulary import CENSORED, EITHER_WAY, squashed
+
+_CANCELLED = {"can", "canc", "cancel", "cancelled", "canceled", "void", "voided", "rejected", "deleted", "storniert"}
+_OPEN = {"wappr", "appr", "wsch", "wmatl", "wpcond", "inprg", "open", "pending", "draft", "overdue"}
+_OPEN |= {"newrequest", "inprogress", "onhold", "offen"}
+# SAP's system status is a list of these. The deletion flag is also set on finished orders, to archive them.
+_SAP_DELETED, _SAP_WORKED = {"dlfl", "dlt", "lövm", "lökz"}, {"cnf", "pcnf", "gmps", "rück", "trüc", "wabe"}
+_SAP_NOT_EXECUTED, _SAP_CREATED = "ncmp", {"crtd", "eröf"}
+
+_OUT_OF_SERVICE = {"decommissioned", "retired", "scrapped", "sold", "disposed", "abandoned", "inactive", "inak", "dlfl"}
+
+_STATES = {
+    word: state
+    for state, words in {
+        "failed": "f fail failed failure failures exact event dead died death broken uncensored ausfall ausgefallen",
+        "running": "s c r rc susp suspended suspension cens censor censored right rightcensored running survived "
+        "survivor alive working ok inservice notfailed unfailed nofailure zensiert",
+        "left": "l lc left leftcensored",
+        "interval": "i ic interval intervalcensored",
+    }.items()
+    for word in words.split()
+}
+_FLAGS = dict.fromkeys(("1", "true", "yes", "y", "ja", "wahr"), True)
+_FLAGS |= dict.fromkeys(("0", "false", "no", "n", "nein", "falsch"), False)
+
+
+def order_status(text: str, heading: str) -> str:
+    words = set(text.casefold().split())
+    if squashed(text) in _CANCELLED or _SAP_NOT_EXECUTED in words or (words & _SAP_DELETED and not words & _SAP_WORKED):
+        return "cancelled"
+    # Outside ERPNext, "planned" is as likely to be the opposite of "unplanned".
+    is_due = (squashed(heading), squashed(text)) == ("maintenancestatus", "planned")
+    return "open" if squashed(text) in _OPEN or is_due or words & _SAP_CREATED else "done"
+
+
+def is_out_of_service(status: str) -> bool:
+    return bool(set(status.casefold().split()) & _OUT_OF_SERVICE)
+
+
+def unit_state(text: str, heading: str) -> str | None:
+    """Words mean the same under any heading. A yes or a no depends on what the heading asks."""
+    flag = _FLAGS.get(re.sub(r"(?<=\d)[.,]0+$", "", text.casefold()))
+    if flag is None:
+        return _STATES.get(squashed(text))
+    if squashed(heading) in EITHER_WAY:
+        return None
+    return "failed" if flag != (squashed(heading) in CENSORED) else "running"

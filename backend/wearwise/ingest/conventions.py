@@ -1,0 +1,76 @@
+"""Telling from a file's own values whether the day or the month comes first, and which mark is the decimal one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import combinations
+from typing import Any, NamedTuple
+
+from wearwise.common.errors import InputError
+
+
+class _Doubt(NamedTuple):
+    row: int
+    heading: str
+    text: str
+    meanings: Mapping[str, Any]
+
+
+@dataclass
+class Convention:
+    """First `observe` every value, then `settle`, then `read` each."""
+
+    setting: str
+    """Its name in a mapping."""
+    chosen: str | None
+    _allowed: dict[frozenset[str], str] = field(default_factory=dict)
+    """Each set of conventions that some value allows, with the first such value."""
+    _doubts: dict[tuple[frozenset[str], str | None], _Doubt] = field(default_factory=dict)
+    """For two conventions, and what is usual, the first value that they read differently."""
+
+    def observe(self, text: str, meanings: Mapping[str, Any], *, row: int, heading: str, usual: str | None) -> None:
+        """`usual` is how such a value is taken where the file proves nothing, or None if that would be a guess."""
+        if meanings:
+            self._allowed.setdefault(frozenset(meanings), text)
+        if len(meanings) > 1 and len(set(meanings.values())) > 1:
+            for one, other in combinations(meanings, 2):
+                if meanings[one] != meanings[other]:
+                    self._doubts.setdefault((frozenset((one, other)), usual), _Doubt(row, heading, text, meanings))
+
+    def has_seen(self, *conventions: str) -> bool:
+        """Whether some value allowed just these. If so, another that they all read alike tells nothing new."""
+        return frozenset(conventions) in self._allowed
+
+    def settle(self) -> None:
+        if self.chosen or not self._doubts:
+            return
+        possible = frozenset.intersection(*self._allowed)
+        doubts = {key: doubt for key, doubt in self._doubts.items() if key[0] <= possible or not possible}
+        usual = {usual for _, usual in doubts}
+        if possible and not doubts:
+            self.chosen = min(possible)
+        elif len(usual) == 1 and usual <= possible:
+            self.chosen = usual.pop()
+        else:
+            raise self._refusal(doubts[min(doubts, key=lambda key: (key[1] is not None, doubts[key].row))], possible)
+
+    def read(self, meanings: Mapping[str, Any]) -> Any:
+        return meanings.get(self.chosen) if self.chosen else next(iter(meanings.values()), None)
+
+    def _refusal(self, doubt: _Doubt, possible: frozenset[str]) -> InputError:
+        choices = [choice for choice in doubt.meanings if choice in possible or not possible]
+        proofs = [self._allowed[allowed] for allowed in sorted(self._allowed, key=len)[:2]]
+        evidence = "no other value tells" if possible else f"the file has both {' and '.join(proofs)}"
+        return InputError(
+            f'Row {doubt.row}, column "{doubt.heading}": "{doubt.text}" can be read in more than one way, and '
+            f'{evidence}. Set "{self.setting}" in the mapping to "' + '" or "'.join(choices) + '".',
+            unclear={
+                "setting": self.setting,
+                "choices": choices,
+                "example": doubt.text,
+                "meanings": {choice: _spelt_out(doubt.meanings[choice]) for choice in choices},
+            },
+        )
+
+
+def _spelt_out(meaning: Any) -> str:
+    return f"{meaning:.15g}" if isinstance(meaning, float) else f"{meaning.day} {meaning:%B %Y}"

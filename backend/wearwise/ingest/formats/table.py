@@ -1,0 +1,150 @@
+"""What every format gives: headings, and rows that can be gone through any number of times."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from operator import length_hint
+from typing import Any, NamedTuple
+
+from wearwise.common.errors import InputError
+from wearwise.ingest.dates import dated_heading
+from wearwise.ingest.limits import check_columns
+
+Cell = str | float
+"""A float is a number that the format itself marks as one, so its decimal mark is in no doubt."""
+
+ROWS_SEARCHED_FOR_HEADINGS = 100
+_ROWS_AT_ONCE = 4000
+_CHARACTERS_AT_ONCE = 2**22
+_CHARACTERS_FOR_A_CELL = 50
+_LINES_MEASURED_AT_ONCE = 20
+# How text is kept from being taken for a formula or a number: '=1+1, '007 and ="007".
+_GUARDED = re.compile(r"'([-=+@].*|\d+)|=\"([^\"]*)\"", re.DOTALL)
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\u00ad]")
+
+
+class Row(NamedTuple):
+    number: int
+    """The line that it starts on, counting from 1 as an editor or a spreadsheet does."""
+    cells: Sequence[Cell]
+    fault: str | None = None
+
+
+class Block(NamedTuple):
+    """Rows without fault, by column. There is a column for each heading."""
+
+    numbers: Sequence[int]
+    columns: Sequence[Sequence[Cell]]
+
+    def rows(self) -> list[Row]:
+        return list(map(Row, self.numbers, zip(*self.columns, strict=True)))
+
+
+@dataclass(frozen=True)
+class Table:
+    format: str
+    headings: list[str]
+    rows: Callable[[], Iterator[Row]]
+    """Those below the headings."""
+    last_row: int
+    titles: Sequence[Row] = ()
+    """The rows above the headings."""
+    separator: str = ""
+    sheet: str | None = None
+    sheets: Sequence[str] = ()
+    notes: list[str] = field(default_factory=list)
+    blocks: Callable[[], Iterator[Block | list[Row]]] | None = None
+    """The same rows, from a format that can give most of them by column."""
+
+    def __post_init__(self) -> None:
+        check_columns(len(self.headings))
+
+    def batches(self) -> Iterator[Block | list[Row]]:
+        return self.blocks() if self.blocks else in_batches(self.rows())
+
+
+@dataclass(frozen=True)
+class Sought:
+    """What the reader is looking for, by which a format finds its headings and its sheet."""
+
+    knows: Callable[[str], bool]
+    suits: Callable[[list[str]], int]
+    """How well a table with these headings would do. Zero: not at all."""
+    heading_row: int | None = None
+
+
+def text_of(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def run_together(cells: Sequence[Any]) -> str | None:
+    """One text to search, with NUL around each cell. None unless all are text, and free of it."""
+    try:
+        text = "\0" + "\0".join(cells) + "\0"
+    except TypeError:
+        return None
+    return text if text.count("\0") == len(cells) + 1 else None
+
+
+def tidied(text: str) -> str:
+    """Names that look the same must be the same, or one asset's history would be split in two."""
+    if text.isascii():
+        return text
+    return _INVISIBLE.sub("", unicodedata.normalize("NFC", text)).replace("\u00a0", " ")
+
+
+def unguarded(text: str) -> str:
+    found = _GUARDED.fullmatch(text) if text.startswith(("'", "=")) else None
+    return found[1] or found[2] if found else text
+
+
+def in_batches(rows: Iterable[Row]) -> Iterator[list[Row]]:
+    """Batches that are bounded in size however wide the rows are."""
+    batch: list[Row] = []
+    size = 0
+    for row in rows:
+        batch.append(row)
+        size += _CHARACTERS_FOR_A_CELL * len(row.cells) + sum(map(length_hint, row.cells))
+        if len(batch) == _ROWS_AT_ONCE or size > _CHARACTERS_AT_ONCE:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch
+
+
+def next_lines(lines: Iterator[str], separator: str) -> list[str]:
+    """As many as make such a batch."""
+    batch: list[str] = []
+    size = 0
+    while len(batch) < _ROWS_AT_ONCE and size <= _CHARACTERS_AT_ONCE:
+        if not (more := list(islice(lines, _LINES_MEASURED_AT_ONCE))):
+            break
+        batch += more
+        text = "".join(more)
+        size += _CHARACTERS_FOR_A_CELL * (text.count(separator) + len(more)) + len(text)
+    return batch
+
+
+def heading_score(row: Row, sought: Sought, *, usual_width: int) -> tuple[int, int]:
+    """How like headings a row is: how many of its cells are known ones, and how many are words at all."""
+    cells = [text for cell in row.cells if (text := text_of(cell))]
+    figures = [text for text in cells if text[0].isdigit()]
+    if len(figures) > 1 and all(map(dated_heading, figures)):
+        figures = []
+    known = sum(map(sought.knows, set(cells)))
+    # One familiar word proves nothing in a title, or among figures.
+    if known == 1 and (figures or 2 * len(row.cells) < usual_width):
+        known = 0
+    return known, 0 if cells and cells[0].startswith("# ") else sum(not text[0].isdigit() for text in cells)
+
+
+def rows_to_search(early: Sequence[Row], sought: Sought) -> Sequence[Row]:
+    if not early:
+        raise InputError("The file is empty.")
+    if sought.heading_row is None:
+        return early
+    if named := [row for row in early if row.number == sought.heading_row]:
+        return named
+    raise InputError(f"In the mapping, heading_row: row {sought.heading_row} is blank, or too far down.")

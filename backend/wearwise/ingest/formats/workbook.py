@@ -1,0 +1,108 @@
+"""XLSX, XLS and ODS workbooks, and which of their sheets to read."""
+
+import os
+import pickle
+import subprocess
+import sys
+import zipfile
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+from typing import IO
+
+from wearwise.common.errors import InputError, TooLargeError
+from wearwise.common.wording import some
+from wearwise.ingest.formats.grid import table_in
+from wearwise.ingest.formats.table import Row, Sought, Table
+from wearwise.ingest.limits import LARGEST_UNPACKED_BYTES, check_rows
+from wearwise.ingest.spool import scratch_file
+
+ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_MOST_SECONDS = 900
+_AS_TEXT = "Save the sheet as CSV, and send that."
+
+
+@dataclass
+class _Sheet:
+    name: str
+    hidden: bool
+    last_row: int
+    dump: IO[bytes]
+    starts: list[int] = field(default_factory=list)
+
+    def __iter__(self) -> Iterator[Row]:
+        for start in self.starts:
+            self.dump.seek(start)
+            yield from (Row(*row) for row in pickle.load(self.dump)[1])
+
+
+def workbook_table(file: IO[bytes], sought: Sought, scratch: ExitStack, *, sheet: str | None) -> Table:
+    file.seek(0)
+    format = _check_archive(file) if file.read(len(ZIP)) == ZIP else "XLS workbook"
+    sheets = _dumped(file, sheet, scratch_file(scratch))
+    names = [each.name for each in sheets if not each.hidden]
+    filled = [each for each in sheets if each.starts]
+    if not filled and sheet is not None:
+        raise _which_sheet(f'The workbook has no sheet "{sheet}" with anything on it.', names)
+    if not filled:
+        raise InputError("The workbook is empty.")
+    tables = {each.name: table_in(each, sought, format=format, last_row=each.last_row) for each in filled}
+    merit = {name: sought.suits(table.headings) for name, table in tables.items()}
+    best = [name for name in tables if merit[name] == max(merit.values())]
+    if len(best) > 1:
+        raise _which_sheet(f"The workbook has {len(best)} sheets that could hold these records.", names)
+    table = tables[best[0]]
+    check_rows(table.last_row)
+    others = [name for name in tables if name != best[0]]
+    notes = [f'Read the sheet "{best[0]}", not {some(others)}. "sheet" in a mapping chooses another.'] if others else []
+    return replace(table, sheet=best[0], sheets=names, notes=notes)
+
+
+def _which_sheet(problem: str, names: list[str]) -> InputError:
+    return InputError(
+        f'{problem} Set "sheet" in the mapping to one of: {some(names, 20)}.',
+        unclear={"setting": "sheet", "choices": names, "example": ""},
+    )
+
+
+def _check_archive(file: IO[bytes]) -> str:
+    try:
+        with zipfile.ZipFile(file) as archive:
+            sizes = {entry.filename: entry.file_size for entry in archive.infolist()}
+    except (zipfile.BadZipFile, ValueError, OSError, NotImplementedError):
+        raise InputError("This workbook cannot be opened: it is damaged, or was cut short.") from None
+    if sum(sizes.values()) > LARGEST_UNPACKED_BYTES:
+        raise TooLargeError(f"The workbook unpacks to more than {LARGEST_UNPACKED_BYTES >> 20:,} MB. {_AS_TEXT}")
+    if "content.xml" in sizes:
+        return "ODS workbook"
+    if any(name.startswith(("xl/", "xl\\")) for name in sizes):
+        return "XLSX workbook"
+    raise InputError("This is an archive or a document, not a workbook. Send the table itself.")
+
+
+def _dumped(file: IO[bytes], wanted: str | None, dump: IO[bytes]) -> list[_Sheet]:
+    command = [sys.executable, "-P", "-m", f"{__package__}.sheet_dump", *filter(None, [wanted])]
+    # A buffered file's own seek may not move the descriptor that the child inherits.
+    position = os.lseek(file.fileno(), 0, os.SEEK_CUR)
+    os.lseek(file.fileno(), 0, os.SEEK_SET)
+    try:
+        subprocess.run(command, stdin=file, stdout=dump, stderr=subprocess.DEVNULL, timeout=_MOST_SECONDS, check=True)
+    except subprocess.SubprocessError:
+        raise InputError(
+            "This workbook cannot be opened: it is damaged, or a sheet is too large, as a stray cell far from the "
+            f"others makes it. {_AS_TEXT}"
+        ) from None
+    finally:
+        os.lseek(file.fileno(), position, os.SEEK_SET)
+    sheets: list[_Sheet] = []
+    end = dump.seek(0, os.SEEK_END)
+    dump.seek(0)
+    while (start := dump.tell()) < end:
+        match pickle.load(dump):
+            case "sheet", name, hidden, last_row:
+                sheets.append(_Sheet(name, hidden, last_row, dump))
+            case "rows", _:
+                sheets[-1].starts.append(start)
+            case ("locked",):
+                raise InputError("This workbook is protected by a password. Save a copy without one, and send that.")
+    return sheets

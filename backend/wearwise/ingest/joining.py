@@ -1,0 +1,61 @@
+"""Finding the stored event that a row belongs to by its order number, where the two do not share a key."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+
+from wearwise.domain.asset_ids import bare_number
+from wearwise.ingest.batch import Batch
+from wearwise.ingest.ledger import Order
+from wearwise.ingest.merging import UNJOINED
+from wearwise.ingest.shapes.base import Record
+
+
+class Partners:
+    def __init__(self, orders: Iterable[Order], numbers: Collection[str] | None) -> None:
+        """Of `orders`, only those with one of these `numbers` are remembered; with None, all."""
+        self._by_number: dict[str, dict[str, list[Order]]] = {
+            n: defaultdict(list) for n in ("reference", "notification")
+        }
+        self._keys: set[str] = set()
+        self._claimed: set[str] = set()
+        for order in orders:
+            for name, index in self._by_number.items():
+                if (number := getattr(order, name)) and (numbers is None or bare_number(number) in numbers):
+                    index[bare_number(number)].append(order)
+                    self._keys.add(order.key)
+
+    def __bool__(self) -> bool:
+        return bool(self._keys)
+
+    def of(self, record: Record) -> list[Order]:
+        """The stored events that the record could be, likeliest first."""
+        found = [order for name in self._by_number for order in self._under(name, record)]
+        return [order for order in found if all(_agree(record, order, name) for name in ("asset", "component"))]
+
+    def named_in(self, batch: Batch) -> set[int]:
+        """The records that share a number with a stored event. No other has a partner."""
+        return {
+            index
+            for name, orders in self._by_number.items()
+            for index, number in enumerate(batch.column(name))
+            if number and bare_number(number) in orders
+        }
+
+    def claim(self, keys: Iterable[str]) -> str | None:
+        """The first of these that no earlier row of the file has been joined to."""
+        key = next((key for key in keys if key not in self._claimed), None)
+        if key in self._keys:
+            self._claimed.add(key)
+        return key
+
+    def superseded(self, record: Record, key: str) -> list[str]:
+        """Where a notification was stored before it had an order, and is now joined to the stored order `key`."""
+        found = self._under("notification", record)
+        return [order.key for order in found if order.key != key and order.origin in UNJOINED]
+
+    def _under(self, name: str, record: Record) -> list[Order]:
+        return self._by_number[name].get(bare_number(record[name]), []) if record.get(name) else []
+
+
+def _agree(record: Record, order: Order, name: str) -> bool:
+    return not record.get(name) or getattr(order, name) in (None, record[name])

@@ -1,0 +1,201 @@
+"""Which of a file's columns is which of ours."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+
+from wearwise.common.errors import InputError
+from wearwise.common.wording import some
+from wearwise.ingest import vocabulary as known
+from wearwise.ingest.dates import dated_heading
+from wearwise.ingest.formats.table import unguarded
+from wearwise.ingest.kinds import COLUMNS, Kind, required_columns
+from wearwise.ingest.mapping import KindMapping
+from wearwise.ingest.vocabulary import squashed, without_unit
+
+REJECT_HEADINGS = ("Rejected row", "Why rejected")
+"""What a file of rejected rows has beside the original columns."""
+_OFTEN_REPEATED = ("description", "name")
+
+
+@dataclass
+class Layout:
+    kind: Kind
+    headings: list[str]
+    """As in the file, but that a repeated one is numbered: "Description (2)"."""
+    positions: dict[str, int] = field(default_factory=dict)
+    """Our column names, to where they stand in a row."""
+    others: dict[str, list[int]] = field(default_factory=dict)
+    """Further columns that bear on one of ours: other dates, a column for each year."""
+    attributes: dict[str, int] = field(default_factory=dict)
+    defaults: dict[str, str | float] = field(default_factory=dict)
+    recognised: set[str] = field(default_factory=set)
+    """Those of our columns that were found under another system's heading."""
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def columns(self) -> dict[str, str]:
+        return {name: self.headings[position] for name, position in self.positions.items()}
+
+    @property
+    def spare(self) -> list[int]:
+        used = {*self.positions.values(), *(index for each in self.others.values() for index in each)}
+        return [index for index, heading in enumerate(self.headings) if heading and index not in used]
+
+    @property
+    def ignored(self) -> list[str]:
+        return [self.headings[index] for index in self.spare if index not in self.attributes.values()]
+
+    @property
+    def missing(self) -> list[str]:
+        have = {*self.positions, *self.defaults, *(("date", "value") if "value" in self.others else ())}
+        return [name for name in required_columns(self.kind) if name not in have]
+
+    def among(self, names: Iterable[str], indices: Iterable[int] | None = None) -> list[int]:
+        """Those of the spare columns, or of `indices`, whose headings are among `names`, in the order of `names`."""
+        plain = {index: _plain(self.kind, self.headings[index]) for index in (indices or self.spare)}
+        return [index for name in dict.fromkeys(names) for index, heading in plain.items() if heading == name]
+
+    def has(self, names: Iterable[str]) -> bool:
+        return bool(self.among(names, range(len(self.headings))))
+
+    def is_under(self, column: str, names: Collection[str]) -> bool:
+        return column in self.positions and _plain(self.kind, self.headings[self.positions[column]]) in names
+
+    def position_of(self, heading: str, purpose: str) -> int:
+        matches = [index for index, each in enumerate(self.headings) if each == heading.strip()]
+        matches = matches or [index for index, each in enumerate(self.headings) if loosely(each) == loosely(heading)]
+        if not matches:
+            raise self.refusal(f'The file has no column "{heading}", which {purpose}.')
+        if len(matches) > 1:
+            raise self.refusal(f'The heading "{heading}" stands {len(matches)} times.')
+        return matches[0]
+
+    def refusal(self, problem: str, **details: object) -> InputError:
+        named = [heading[:200] for heading in self.headings if heading]
+        return InputError(
+            f'{problem} Its headings are: {some(named, 20) or "none"}. Say which is which under "columns" in a '
+            "mapping.",
+            headings=named,
+            columns=self.columns,
+            **details,
+        )
+
+    def refusal_for_missing(self) -> InputError:
+        problem = f"The file has no column for {', '.join(self.missing) or COLUMNS[self.kind][0].name}."
+        if "type" in self.missing:
+            problem += ' If all its rows are of one type, set that under "defaults".'
+        if "date" in self.missing and (ages := self.among(known.AGES)):
+            heading = self.headings[ages[0]]
+            return self.refusal(
+                f'{problem} If "{heading}" is each asset\'s age, set "age_unit".',
+                unclear={"setting": "age_unit", "choices": list(known.CALENDAR_UNITS), "example": heading},
+            )
+        return self.refusal(problem)
+
+
+def loosely(heading: str) -> str:
+    """A heading without its letter case and spacing."""
+    return re.sub(r"[\s_-]+", "_", heading.strip().casefold())
+
+
+def numbered(headings: list[str]) -> list[str]:
+    headings = ["" if heading in REJECT_HEADINGS else unguarded(heading) for heading in headings]
+    seen: Counter[str] = Counter()
+    names, taken = [], set(headings)
+    for heading in headings:
+        seen[heading] += 1
+        while heading and seen[heading] > 1 and f"{heading} ({seen[heading]})" in taken:
+            seen[heading] += 1
+        names.append(f"{heading} ({seen[heading]})" if heading and seen[heading] > 1 else heading)
+    return names
+
+
+def familiar_headings(kind: Kind, mapping: KindMapping) -> set[str]:
+    """Squashed: the headings that mark a row as the row of headings."""
+    names = {squashed(column.name) for column in COLUMNS[kind]}
+    names |= {squashed(heading) for heading in mapping.columns.values() if heading}
+    return names | {name for each in known.HEADINGS[kind].values() for name in each}
+
+
+def find_layout(kind: Kind, mapping: KindMapping, headings: list[str]) -> Layout:
+    """Columns that are required but not found are left in `missing`."""
+    layout = Layout(kind, numbered(headings), defaults=dict(mapping.defaults))
+    for name, heading in mapping.columns.items():
+        if heading is not None:
+            layout.positions[name] = layout.position_of(heading, f"the mapping gives for {name}")
+    _take_our_names(layout, mapping)
+    is_plain = bool(layout.positions) and not layout.missing
+    kept = layout.spare
+    # A mapping that leaves nothing required to be found has said what it wants. A life table's columns all bear on
+    # one fit, though, and an order that was cancelled must never count.
+    if not (is_plain and mapping.columns) or kind == "lifetimes":
+        _take_known(layout, mapping, known.HEADINGS[kind])
+        _take_by_context(layout, mapping)
+    elif kind == "events":
+        _take_known(layout, mapping, {"status": known.HEADINGS[kind]["status"]})
+    for name, index in layout.positions.items():
+        if (count := headings.count(headings[index])) > 1 and name not in (*_OFTEN_REPEATED, *mapping.columns):
+            raise layout.refusal(f'The heading "{headings[index]}" stands {count} times.')
+    if kind == "assets" and mapping.attributes is None:
+        layout.attributes = {layout.headings[index]: index for index in (kept if is_plain else layout.spare)}
+    elif kind == "assets":
+        layout.attributes = {
+            h: layout.position_of(h, "is to be kept as an attribute") for h in mapping.attributes or ()
+        }
+    return layout
+
+
+def _plain(kind: Kind, heading: str) -> str:
+    return without_unit(heading)[0] if kind == "lifetimes" else squashed(heading)
+
+
+def _take_our_names(layout: Layout, mapping: KindMapping) -> None:
+    # A mapping that lists both columns and attributes has said what it wants: a foreign "CRITICALITY" is not ours.
+    spelt_out = bool(mapping.columns) and mapping.attributes is not None
+    spare = {loosely(layout.headings[index]) for index in layout.spare}
+    for column in COLUMNS[layout.kind]:
+        wanted = column.required or not spelt_out or column.name in layout.headings
+        if wanted and column.name not in mapping.columns and column.name in spare and column.name != "status":
+            layout.positions[column.name] = layout.position_of(column.name, "is needed")
+
+
+def _take_known(layout: Layout, mapping: KindMapping, headings: dict[str, tuple[str, ...]]) -> None:
+    for name, names in headings.items():
+        if name not in layout.positions and name not in mapping.columns and (found := layout.among(names)):
+            layout.positions[name] = found[0]
+            layout.recognised.add(name)
+
+
+def _take_by_context(layout: Layout, mapping: KindMapping) -> None:
+    """Headings that only say what they are in the company of others."""
+    if layout.kind == "readings" and "value" not in layout.positions:
+        measures = {index: parts[1] for index in layout.spare if (parts := dated_heading(layout.headings[index]))}
+        series = Counter(measures.values())
+        if dated := [index for index, measure in measures.items() if series[measure] > 1]:
+            layout.others["value"] = dated
+            layout.positions.pop("date", None)
+            _take_known(layout, mapping, {"asset": known.UNIT_ID})
+    if mapping.age_unit and layout.kind in ("events", "readings"):
+        _take_known(layout, mapping, {"asset": known.UNIT_ID, "date": known.AGES})
+    if layout.kind != "events":
+        return
+    if layout.has(known.ERPNEXT_OR_ODOO) and not layout.is_under("type", ["type"]):
+        # Elsewhere an "ID" may be a mere row number, which would make two files' different events the same.
+        ours = {"reference": ("id", "externalid"), "asset": ("equipmentid",), "description": ("name",)}
+        if layout.has(known.REPAIR_LOG):
+            ours |= {"reference": ("id", "name"), "downtime_hours": ("downtime",)}
+        _take_known(layout, mapping, ours)
+    if layout.has(known.REPAIR_LOG) and "type" in layout.missing and layout.is_under("date", known.FAILURE_DATE):
+        layout.defaults["type"] = "repair"
+        layout.notes.append(
+            "This is a log of repairs, so each row is a failure that was patched. If the part was renewed, set "
+            '"defaults": {"type": "failure"} in the mapping.'
+        )
+    places = known.FUNCTIONAL_LOCATION + (("location",) if layout.has(known.MAXIMO) else ())
+    _take_known(layout, mapping, {"asset": known.FUNCTIONAL_LOCATION})
+    if "asset" in layout.positions and "asset" not in mapping.columns and (found := layout.among(places)):
+        layout.others["asset"] = found[:1]
+    if "date" in layout.recognised and not layout.is_under("date", known.PLAIN_DATE):
+        layout.others["date"] = layout.among(known.EVENT_DATES)

@@ -1,0 +1,77 @@
+"""Parting the rows whose cells are to be read from clutter, broken rows and those that the mapping leaves out."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import compress, islice, zip_longest
+from typing import NamedTuple
+
+from wearwise.common.wording import counted
+from wearwise.ingest.clutter import Clutter
+from wearwise.ingest.formats.table import Block, Cell, Row, Table, text_of
+from wearwise.ingest.layout import Layout
+from wearwise.ingest.limits import check_rows
+from wearwise.ingest.mapping import KindMapping
+
+_PASSED_NAMED = 5
+
+
+class Screened(NamedTuple):
+    block: Block
+    broken: list[tuple[int, str]]
+    """Rows whose cells cannot be told apart, and why."""
+    last_row: int
+
+
+class Screen:
+    def __init__(self, table: Table, layout: Layout, mapping: KindMapping, clutter: Clutter) -> None:
+        self._table, self._clutter, self._width = table, clutter, len(table.headings)
+        self._only = {
+            layout.position_of(heading, 'the mapping names under "only"'): {
+                value.strip().casefold() for value in values
+            }
+            for heading, values in mapping.only.items()
+        }
+        self.counts: Counter[str] = Counter()
+        self._passed: list[str] = []
+
+    def batches(self) -> Iterator[Screened]:
+        for batch in self._table.batches():
+            if isinstance(batch, list):
+                screened = self._row_by_row(batch)
+            elif self._clutter.is_absent_from(batch):
+                screened = Screened(batch, [], batch.numbers[-1])
+            else:
+                screened = self._row_by_row(batch.rows())
+            self.counts["rows"] += len(screened.block.numbers) + len(screened.broken)
+            check_rows(self.counts["rows"])
+            yield screened._replace(block=self._wanted(screened.block))
+
+    def notes(self) -> list[str]:
+        passed = self.counts["passed_over"]
+        more = f" and {passed - len(self._passed):,} more" if passed > len(self._passed) else ""
+        return [f"Passed over {counted(passed, 'row')}: {', '.join(self._passed)}{more}."] if passed else []
+
+    def _row_by_row(self, batch: list[Row]) -> Screened:
+        rows, broken, width = [], [], self._width
+        for row in batch:
+            if (clutter := self._clutter.what(row)) is not None:
+                self.counts["passed_over"] += bool(clutter)
+                if clutter and len(self._passed) < _PASSED_NAMED:
+                    self._passed.append(f"{row.number} ({clutter})")
+            elif len(row.cells) > width and any(cell != "" for cell in row.cells[width:]):
+                fault = f"has {len(row.cells)} cells under {width} headings; a text with a separator needs quotes"
+                broken.append((row.number, fault))
+            elif row.fault:
+                broken.append((row.number, row.fault))
+            else:
+                rows.append(row)
+        columns: list[Sequence[Cell]] = list(islice(zip_longest(*(row.cells for row in rows), fillvalue=""), width))
+        columns += [("",) * len(rows)] * (width - len(columns))
+        return Screened(Block([row.number for row in rows], columns), broken, batch[-1].number)
+
+    def _wanted(self, block: Block) -> Block:
+        for position, values in self._only.items():
+            wanted = [text_of(cell).casefold() in values for cell in block.columns[position]]
+            self.counts["filtered"] += wanted.count(False)
+            block = Block([*compress(block.numbers, wanted)], [[*compress(each, wanted)] for each in block.columns])
+        return block

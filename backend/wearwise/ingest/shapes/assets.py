@@ -1,0 +1,46 @@
+"""A register's rows."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from wearwise.common.wording import counted
+from wearwise.ingest.cells import Fault, Style
+from wearwise.ingest.codes import is_out_of_service
+from wearwise.ingest.kinds import Column
+from wearwise.ingest.layout import Layout
+from wearwise.ingest.shapes.base import Record, RowShape
+from wearwise.ingest.shapes.sites import Sites
+
+_ATTRIBUTE = Column("attribute", "text", "")
+
+
+class Register(RowShape):
+    def __init__(self, layout: Layout, style: Style) -> None:
+        super().__init__(layout, style)
+        self._sites = Sites(self)
+        self._gone = 0
+        self._status = layout.among(("status", "systemstatus"), range(len(layout.headings)))[:1]
+        for position in self._status:
+            self.add_source("status", position, column=_ATTRIBUTE)
+        for name, position in layout.attributes.items():
+            self.add_source(f"attribute:{name}", position, column=_ATTRIBUTE)
+
+    def records(self, values: Record) -> Sequence[Record]:
+        if self._sites.matters:
+            values["asset"] = self._sites.asset_id(values.pop("asset:site"), values["asset"])
+        installed, retired = values.get("installed"), values.get("retired")
+        if isinstance(installed, datetime) and isinstance(retired, datetime) and retired < installed:
+            values["retired"] = self.fault("retired", retired.date(), "is before the install date")
+        if self._status and isinstance(status := values.pop("status"), str):
+            self._gone += not retired and is_out_of_service(status)
+        if self.layout.attributes:
+            found = {name: values.pop(f"attribute:{name}") for name in self.layout.attributes}
+            values["attributes"] = {name: "" if isinstance(v, Fault) else v or "" for name, v in found.items()}
+        return (values,)
+
+    def notes(self) -> list[str]:
+        note = (
+            f"Out of service by status, but with no retired date: {counted(self._gone, 'asset')}. Plans take them to "
+            "be running without failure, so give the dates."
+        )
+        return [note] if self._gone else []

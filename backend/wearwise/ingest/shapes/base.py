@@ -1,0 +1,67 @@
+"""A row is a record as it stands, unless its kind says otherwise."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from wearwise.ingest.batch import Batch
+from wearwise.ingest.cells import ColumnReader, Fault, Style
+from wearwise.ingest.formats.table import text_of
+from wearwise.ingest.kinds import COLUMNS, Column
+from wearwise.ingest.layout import Layout
+
+Record = dict[str, Any]
+"""By our column names, with just those that the file or the mapping's defaults supply. A value may be a `Fault`."""
+
+
+class Source(NamedTuple):
+    position: int | None
+    """None for a column that only has a default."""
+    reader: ColumnReader
+
+
+class Shape:
+    is_partial = False
+    """Whether its records are to be completed from stored ones."""
+
+    def __init__(self, layout: Layout, style: Style) -> None:
+        self.layout, self.style = layout, style
+        self.sources: dict[str, Source] = {}
+        self.left_out: Counter[str] = Counter()
+        self._columns = {column.name: column for column in COLUMNS[layout.kind]}
+        for name in self._columns:
+            if name in layout.positions or name in layout.defaults:
+                self.add_source(name, layout.positions.get(name), default=layout.defaults.get(name))
+
+    def add_source(
+        self, name: str, position: int | None, *, column: Column | None = None, default: str | float | None = None
+    ) -> None:
+        """A name such as "date:2" is read as the column before its colon."""
+        heading = name if position is None else self.layout.headings[position]
+        reader = ColumnReader(column or self._columns[name.partition(":")[0]], heading, self.style, default=default)
+        self.sources[name] = Source(position, reader)
+
+    def shaped(self, values: Batch) -> Batch:
+        """The records that these rows make. `values` has a column for each of `sources`."""
+        return values
+
+    def fault(self, name: str, value: object, reason: str) -> Fault:
+        text = text_of(value) if isinstance(value, str | float) else "" if value is None else str(value)
+        return Fault(self.sources[name].reader.heading if name in self.sources else name, text[:100], reason)
+
+    def notes(self) -> list[str]:
+        """What was assumed, once all rows have been read."""
+        return []
+
+
+class RowShape(Shape, ABC):
+    """For a kind whose rules are plainest when they are stated for one row."""
+
+    def shaped(self, values: Batch) -> Batch:
+        made = [self.records(each) for each in values.records()]
+        rows = [row for row, records in zip(values.rows, made, strict=True) for _ in records]
+        return Batch.of(rows, [record for records in made for record in records])
+
+    @abstractmethod
+    def records(self, values: Record) -> Sequence[Record]: ...

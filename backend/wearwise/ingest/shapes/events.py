@@ -1,0 +1,126 @@
+"""Work orders and notifications: which of a row's dates counts, and which rows are no work that was done."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import datetime, time
+from itertools import compress
+from typing import Any
+
+from wearwise.common.wording import counted
+from wearwise.ingest import vocabulary as known
+from wearwise.ingest.batch import Batch, indices_of
+from wearwise.ingest.cells import Fault, Style
+from wearwise.ingest.layout import Layout
+from wearwise.ingest.merging import CANCELLED, FAILED_TYPES, WITHDRAWN
+from wearwise.ingest.shapes.base import Record, Shape
+from wearwise.ingest.shapes.sites import Sites
+from wearwise.ingest.vocabulary import squashed
+
+# A failure is dated as near to its start as the file allows, and planned work by when it was done.
+_FOR_FAILURES = known.EVENT_DATES
+_FOR_PLANNED_WORK = known.FINISH_DATE + known.ACTUAL_START + known.PLANNED_START + known.EVENT_DATES
+
+
+def _basis(heading: str) -> str | None:
+    name = squashed(heading)
+    if name in known.PLAIN_DATE or name not in known.EVENT_DATES:
+        return None
+    return "failure" if name in known.FAILURE_DATE else "report" if name in known.REPORT_DATE else "work"
+
+
+class Events(Shape):
+    def __init__(self, layout: Layout, style: Style) -> None:
+        super().__init__(layout, style)
+        self._sites = Sites(self)
+        for name, positions in layout.others.items():
+            for position in positions:
+                self.add_source(f"{name}:{position}", position)
+        self._places = [f"asset:{position}" for position in layout.others.get("asset", ())]
+        dates = {name: source.reader.heading for name, source in self.sources.items() if name.startswith("date")}
+        self._bases = {name: _basis(heading) for name, heading in dates.items()}
+        self._date_orders = {
+            failed: sorted(dates, key=lambda name: order.index(squashed(dates[name]))) if len(dates) > 1 else [*dates]
+            for failed, order in ((True, _FOR_FAILURES), (False, _FOR_PLANNED_WORK))
+        }
+        self._used: Counter[str] = Counter()
+        self.lists_notifications = not layout.has(known.ORDER_TYPE) and (
+            "notification" in layout.positions
+            or layout.is_under("type", known.NOTIFICATION_TYPE)
+            or (layout.has(known.MALFUNCTION_START) and "reference" in layout.positions)
+        )
+        self.is_partial = "reference" in layout.positions and (self.lists_notifications or bool(layout.missing))
+        self._age_zero = datetime.combine(style.mapping.age_zero, time()) if style.mapping.age_unit else None
+
+    def shaped(self, values: Batch) -> Batch:
+        columns = dict(values.columns)
+        for name in self._places:
+            pairs = list(zip(columns["asset"], columns.pop(name), strict=True))
+            columns["asset"] = [asset or place for asset, place in pairs]
+            self._used[name] += sum(1 for asset, place in pairs if place and not asset)
+        if self._sites.matters:
+            sites = columns.pop("asset:site")
+            if "asset" in columns:
+                columns["asset"] = list(map(self._sites.asset_id, sites, columns["asset"]))
+        if self._bases:
+            self._choose_dates(columns, values.column("type"))
+        if self.lists_notifications:
+            numbers = zip(values.column("reference"), values.column("notification"), strict=True)
+            columns["origin"] = ["notification"] * len(values)
+            columns["reference"] = [order or notification for order, notification in numbers]
+        statuses = columns.pop("status", ())
+        batch = Batch(values.rows, columns)
+        unfinished = batch.records_at(indices_of(status in ("cancelled", "open") for status in statuses))
+        return batch.amended({index: self._unfinished(each, statuses[index]) for index, each in unfinished.items()})
+
+    def _has_failed(self, type: object) -> bool:
+        return self.lists_notifications or type in FAILED_TYPES
+
+    def _choose_dates(self, columns: dict[str, Sequence[Any]], types: Sequence[object]) -> None:
+        if len(self._bases) == 1:
+            columns["date_basis"] = [self._bases["date"]] * len(types)
+        else:
+            dates = {name: columns.pop(name) for name in self._bases}
+            chosen = []
+            for index, type in enumerate(types):
+                names = self._date_orders[self._has_failed(type)]
+                for name in names:
+                    if dates[name][index]:
+                        break
+                else:
+                    name = names[0]
+                chosen.append(name)
+            columns["date"] = [dates[name][index] for index, name in enumerate(chosen)]
+            columns["date_basis"] = [self._bases[name] for name in chosen]
+            self._used.update(compress(chosen, columns["date"]))
+        if zero := self._age_zero:
+            columns["age_days"] = [
+                (date - zero).total_seconds() / 86_400 if isinstance(date, datetime) else None
+                for date in columns["date"]
+            ]
+
+    def _unfinished(self, order: Record, status: str) -> Record | None:
+        """What stands of an order that is open or cancelled."""
+        if status == "open":
+            # An open order for a failure still says that the failure happened.
+            if order.get("date") and (self._has_failed(order.get("type")) or not isinstance(order.get("type"), str)):
+                return order
+            self.left_out["not_done"] += 1
+            return None
+        self.left_out["cancelled"] += 1
+        # It may have been stored while it was still live.
+        names = {name: order.get(name) for name in ("reference", "asset", "component", "notification")}
+        if not names["reference"] or Fault in map(type, names.values()):
+            return None
+        return names | {"origin": WITHDRAWN if order.get("origin") else CANCELLED}
+
+    def notes(self) -> list[str]:
+        uses = {name: f'"{self.sources[name].reader.heading}" in {counted(n, "row")}' for name, n in self._used.items()}
+        notes = [
+            f"With no equipment named, the asset is the {uses[name]}." for name in self._places if self._used[name]
+        ]
+        if dates := [uses[name] for name in self._bases if self._used[name]]:
+            notes.append(
+                "A failure takes the date nearest its start, and planned work the date it was done: "
+                f'{", ".join(dates)}. "date" under "columns" in a mapping chooses one column for all.'
+            )
+        return notes

@@ -1,0 +1,16 @@
+"""Rows of limits on readings."""
+
+from collections.abc import Sequence
+
+from wearwise.ingest.cells import Fault
+from wearwise.ingest.limit_rules import broken_limit_rule
+from wearwise.ingest.shapes.base import Record, RowShape
+
+
+class Limits(RowShape):
+    def records(self, values: Record) -> Sequence[Record]:
+        is_read = not any(isinstance(each, Fault) for each in values.values())
+        if is_read and (broken := broken_limit_rule(values)):
+            name, cause = broken
+            values[name] = self.fault(name, "" if values.get(name) is None else values[name], cause)
+        return (values,)

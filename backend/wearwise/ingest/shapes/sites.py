@@ -1,0 +1,36 @@
+"""Maximo numbers assets site by site, so one id in two sites can be two assets."""
+
+from wearwise.common.errors import InputError
+from wearwise.ingest.cells import Value
+from wearwise.ingest.kinds import Column
+from wearwise.ingest.shapes.base import Shape
+
+_SITE = Column("site", "id", "")
+
+
+class Sites:
+    def __init__(self, shape: Shape) -> None:
+        layout, self._in_id = shape.layout, shape.style.mapping.site_in_id
+        found = layout.among(("siteid", "site"), range(len(layout.headings)))
+        if self._in_id and not found:
+            found = (
+                [layout.positions["site"]] if "site" in layout.positions else [layout.position_of("site", "is needed")]
+            )
+        is_doubtful = self._in_id is None and layout.has(("siteid", "assetnum", "worktype"))
+        self.matters = bool(found and (self._in_id or is_doubtful))
+        if self.matters:
+            shape.add_source("asset:site", found[0], column=_SITE)
+        self._first: dict[str, str] = {}
+
+    def asset_id(self, site: Value, asset: Value) -> Value:
+        if not isinstance(site, str) or not isinstance(asset, str):
+            return asset
+        if self._in_id:
+            return f"{site}/{asset}"
+        if (first := self._first.setdefault(asset, site)).casefold() != site.casefold():
+            raise InputError(
+                f'The asset "{asset}" stands in the sites {first} and {site}. Set "site_in_id" in the mapping: true if '
+                "those are two assets (for the register too), false if it is one that was moved.",
+                unclear={"setting": "site_in_id", "choices": [True, False], "example": asset},
+            )
+        return asset

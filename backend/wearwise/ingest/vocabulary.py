@@ -1,0 +1,227 @@
+"""The headings that other systems use for our columns. Where a file has several, the earlier in a list is taken.
+
+They are compared without case, accents, spaces or punctuation. Only a heading with one plausible meaning belongs here:
+a doubtful one goes in `suggestions`, which are offered and never assumed.
+"""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from wearwise.domain.records import DAYS_IN
+from wearwise.ingest.kinds import Kind
+from wearwise.ingest.numbers import CURRENCY
+
+_PRICED = re.compile(rf"[ _(\[]+(?:in )?(?:{CURRENCY})[)\]]?$")
+
+
+@lru_cache(maxsize=4096)
+def squashed(heading: str) -> str:
+    text = _PRICED.sub("", heading[:200].strip()).casefold().removeprefix("spi:")
+    text = unicodedata.normalize("NFKD", text.replace("ä", "ae").replace("ö", "oe").replace("ü", "ue"))
+    return "".join(filter(str.isalnum, text))
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(map(squashed, text.split(",")))
+
+
+_ASSET = _names(
+    "asset, equipment, equnr, equipment number, equipment no, equipment id, equipmentnummer, equipmentnr, assetnum, "
+    "asset number, asset no, asset id, asset tag, asset code, machine id, machine, equipment/display name"
+)
+_COMPONENT = _names("component, comp, component name, komponente, bauteil")
+FUNCTIONAL_LOCATION = _names(
+    "functional loc., functional location, func. loc., funcloc, techn. platz, technischer platz, tplnr"
+)
+_CLASS = _names(
+    "class, asset class, asset type, asset category, equipment type, equipment class, object type, "
+    "technical obj. type, objektart, eqart, equipment category, classstructureid, klasse"
+)
+
+ORDER_TYPE = _names(
+    "type, order type, auftragsart, auart, worktype, work order type, wo type, maintenance type, pm type, event type"
+)
+NOTIFICATION_TYPE = _names("notifictn type, notification type, notif. type, meldungsart, qmart")
+
+MALFUNCTION_START = _names(
+    "malfunct. start, malfunction start, malfunction start date, malfunct. start date, malf. start, ausvn, "
+    "störungsbeginn, beginn störung"
+)
+FAILURE_DATE = MALFUNCTION_START + _names(
+    "failure date, faildate, failed date, date of failure, breakdown date, ausfalldatum, incident date"
+)
+REPORT_DATE = _names(
+    "notif. date, notification date, qmdat, meldungsdatum, reportdate, reported date, date reported, request date"
+)
+ACTUAL_START = _names("actual start, actual start date, act. start date, actstart, iststart, iststarttermin, gstri")
+PLANNED_START = _names(
+    "basic start date, bas. start date, basic start, bsc start date, bsc start, eckstarttermin, eckstart, gstrp, "
+    "start date, scheduled start, scheduled date, schedule date, schedstart, target start, targstartdate"
+)
+FINISH_DATE = _names(
+    "actual finish, actual finish date, act. finish date, actual order finish date, actual end, actfinish, istende, "
+    "istendtermin, getri, completion date, completed on, date completed, completed date, close date"
+)
+PAPER_DATE = _names(
+    "basic fin. date, basic finish date, eckendtermin, gltrp, reference date, addat, created on, created at, erdat, "
+    "angelegt am, erfassungsdatum"
+)
+PLAIN_DATE = _names("date, datum, event date, datetime, timestamp, work order date, order date")
+
+REPAIR_LOG = _names("total repair cost, repair cost, repair status")
+"""ERPNext's Asset Repair, whose every row is a repair."""
+MAXIMO = _names("wonum, worktype")
+ERPNEXT_OR_ODOO = REPAIR_LOG + _names("maintenance type, maintenance status")
+
+TIME_UNITS = {
+    name: unit
+    for unit, names in {
+        "hours": "hours, hour, hrs, hr, h, stunden, betriebsstunden",
+        "days": "days, day, d, tage",
+        "weeks": "weeks, week, wochen",
+        "months": "months, month, monate",
+        "years": "years, yrs, year, jahre",
+        "minutes": "minutes, min",
+        "seconds": "seconds, sec",
+        "km": "km, kilometers, kilometres, kilometer",
+        "miles": "miles, mileage, mi",
+        "cycles": "cycles, zyklen",
+        "kilocycles": "kilocycles, kcycles",
+        "megacycles": "megacycles",
+        "revolutions": "revolutions",
+    }.items()
+    for name in _names(names)
+}
+CALENDAR_UNITS = tuple(DAYS_IN)
+# Alone, these more often head a part of a date than an age.
+_NO_AGES = _names("hour, day, week, month, year, h, d, min, sec, mi, hr")
+AGES = _names(
+    "time, age, life, lifetime, time to failure, ttf, failure time, failure times, time to f or s, state end time, "
+    "age at failure, survival time, duration, t, lebensdauer, alter, zeit"
+) + tuple(name for name in TIME_UNITS if name not in _NO_AGES)
+UPPER_BOUND = _names("upper, upper bound, upper limit, end, end time, interval end, right, to, time upper, xr")
+LOWER_BOUND = _names(
+    "failed after, lower, lower bound, lower limit, start, start time, interval start, left, from, last inspected, "
+    "time lower, xl"
+)
+START_OR_ENTRY = _names("start, start time, from")
+CENSORED = _names(
+    "censored, is censored, right censored, suspended, suspension, suspensions, survived, number censored, "
+    "number suspended, zensiert"
+)
+EITHER_WAY = _names("censor, cens, censoring, censor code, censoring indicator, censoring type, c")
+"""Packages disagree on whether a 1 under these marks a failure or a survivor."""
+UNIT_ID = _names("unit, engine, system, id, unit id, serial, serial number, serial no, item, no, sample, specimen")
+MAYBE_A_ROW_NUMBER = _names("number, n, num")
+
+HEADINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
+    "assets": {
+        "asset": _ASSET + FUNCTIONAL_LOCATION + _names("id, tag, equipment name, asset name"),
+        "class": _CLASS + _names("category, type"),
+        "installed": _names(
+            "installed, start-up date, inbdt, in betrieb ab, inbetriebnahme, inbetriebnahmedatum, installdate, "
+            "installation date, date installed, installed on, in service date, commissioned, commissioning date, "
+            "available-for-use date, effective date, install year, year installed, year built, baujahr"
+        ),
+        "retired": _names("retired, retired date, date retired, disposal date, scrap date, decommissioned"),
+        "name": _names(
+            "name, asset name, equipment name, description of technical object, eqktx, description, bezeichnung, "
+            "beschreibung"
+        ),
+        "site": _names("site, siteid, maintplant, maintenance plant, plant, swerk, standortwerk, werk"),
+        "parent": _names("parent, parent asset, superord. equip., superordinate equipment, hequi, übergeord. equi"),
+    },
+    "events": {
+        "asset": _ASSET + _names("asset name"),
+        "type": ORDER_TYPE + NOTIFICATION_TYPE + _names("event"),
+        "component": _COMPONENT,
+        "mode": _names("failure mode, problemcode, damage code, damage, fecod, schadensbild, schadenscode"),
+        "cost": _names(
+            "cost, total act. costs, total actual costs, total actual cost, totsum (actual), actual costs, "
+            "actual cost, geskosten ist, gesamtkosten ist, istkosten, gksti, acttotalcost, actual total cost, "
+            "total repair cost, total cost, repair cost, costs, kosten"
+        ),
+        "downtime_hours": _names(
+            "downtime hours, downtime (h), downtime (hrs), breakdown dur., breakdown duration, ausfalldauer"
+        ),
+        "meter": _names("meter, meter reading, odometer, hour meter, zählerstand"),
+        "reference": _names(
+            "reference, order, auftrag, aufnr, order number, order no, auftragsnummer, wonum, work order, "
+            "work order number, work order no, work order id, wo, wo number, wo no"
+        ),
+        "description": _names(
+            "description, kurztext, ktext, short text, qmtxt, beschreibung, error description, subjects, title"
+        ),
+        "notification": _names("notification, notifictn, notification number, meldung, meldungsnummer, qmnum"),
+        "status": _names(
+            "system status, systemstatus, sysstatus, sttxt, status, order status, wo status, work order status, "
+            "repair status, maintenance status, stage, stage id"
+        ),
+    },
+    "readings": {
+        "asset": _ASSET,
+        "date": PLAIN_DATE + _names("reading date, measurement date, inspection date, idate, messdatum, year"),
+        "value": _names("value, reading, measurement, measured value, measurementvalue, meas/totcountrrdg, messwert"),
+        "measure": _names("measure, metername, meter, characteristic, merkmal, parameter, measuring point"),
+        "component": _COMPONENT,
+    },
+    "costs": {
+        "class": _CLASS,
+        "component": _COMPONENT,
+        **{
+            f"{job}_cost": _names(f"{job} cost, {job} costs")
+            for job in ("preventive", "failure", "repair", "inspection", "defect")
+        },
+        "downtime_cost_per_hour": _names("downtime cost per hour"),
+        "current_interval_days": _names("current interval days"),
+    },
+    "lifetimes": {
+        "time": AGES + _names("stop") + UPPER_BOUND,
+        "failed": _names(
+            "failed, event, status, state, f/s, f or s, state f or s, failure, failures, fail, is failed, has failed, "
+            "number failed, observed, event observed, delta, outcome, ausgefallen"
+        )
+        + CENSORED
+        + EITHER_WAY
+        + _names("category, type"),
+        "count": _names(
+            "count, counts, frequency, freq, quantity, qty, number in state, number of units, units, anzahl"
+        )
+        + MAYBE_A_ROW_NUMBER,
+        "entry": _names("entry, entry time, entry age, age at entry, truncation, left truncation, truncation time, tl"),
+        "failed_after": LOWER_BOUND,
+        "mode": _names("mode, failure mode, cause, subset id"),
+        "class": _CLASS,
+        "component": _COMPONENT,
+    },
+    "limits": {
+        "class": _CLASS,
+        "component": _COMPONENT,
+        "measure": _names("measure, metername, meter, characteristic, merkmal, parameter, indicator"),
+        "failure_limit": _names("failure limit, failure level, failure threshold, wear limit, limit, grenzwert"),
+        "alarm_limit": _names("alarm limit, alarm level, alarm, warning limit, warning level, alert level"),
+        "jump_percent": _names("jump percent"),
+        "run_in_days": _names("run in days"),
+    },
+}
+EVENT_DATES = PLAIN_DATE + FAILURE_DATE + REPORT_DATE + ACTUAL_START + PLANNED_START + FINISH_DATE + PAPER_DATE
+HEADINGS["events"]["date"] = EVENT_DATES
+
+_WITH_UNIT = re.compile(r"(.+?)[ _(\[/,]+(?:in )?([^\W_]+)[)\]]?")
+_BEFORE_A_UNIT = _names("operating, running, run, service")
+
+
+def time_unit_named(text: str) -> str:
+    return TIME_UNITS.get(squashed(text), text)
+
+
+def without_unit(heading: str) -> tuple[str, str | None]:
+    """A life table's heading, squashed, and its unit: "Time (hours)" and "Hours to failure" are times in hours."""
+    whole = squashed(heading)
+    found = _WITH_UNIT.fullmatch(heading[:200].strip())
+    if found and (unit := TIME_UNITS.get(squashed(found[2]))):
+        return "time" if squashed(found[1]) in _BEFORE_A_UNIT else squashed(found[1]), unit
+    if whole.endswith("tofailure") and (unit := TIME_UNITS.get(whole.removesuffix("tofailure"))):
+        return "time", unit
+    return whole, TIME_UNITS.get(whole)

@@ -1,0 +1,256 @@
+"""`outage-recovery`."""
+
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from wearwise.common.schema import Schema
+from wearwise.common.wording import counted, figure, percent
+from wearwise.methods.monitoring.gamma_schema import TOPIC
+from wearwise.methods.sources import MIMAR
+from wearwise.reliability.lifetimes.families import Exponential
+from wearwise.reliability.numerics.arrays import floats
+from wearwise.specs.charts import Figure, axis, chart, line, points
+from wearwise.specs.declaration import Method, Result
+from wearwise.specs.lifetimes.values import LifetimeValue
+from wearwise.specs.quantities import (
+    ADVANCED,
+    Age,
+    Duration,
+    NotNegative,
+    Number,
+    Positive,
+    Probability,
+    Rate,
+    charted,
+    shown,
+)
+
+_FEW_VALUES = 8
+
+
+class History(Schema):
+    values: list[NotNegative] = Field(
+        min_length=2, max_length=2000, description="Times between failures, or demands, oldest first."
+    )
+    level_smoothing: Annotated[Probability, Field(gt=0)] = 0.3
+    trend_smoothing: Probability = 0.1
+    initial_trend: Number | None = Field(None, description="Default: the first rise.", json_schema_extra=ADVANCED)
+
+
+class Failures(Schema):
+    mean_time_between_failures: Duration | None = Field(None, description="For failures at a steady rate.")
+    lifetime: LifetimeValue | None = Field(None, description="Or any fit.")
+    reliability_limit: float = Field(0.9, strict=True, gt=0, lt=1)
+    repair_rate: Rate | None = Field(None, description="One over the mean time that a repair takes.")
+    design_life: Duration | None = None
+    life_used: Age = 0
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if (self.lifetime is None) == (self.mean_time_between_failures is None):
+            raise ValueError("needs either mean_time_between_failures or lifetime")
+        if self.design_life and not self.repair_rate:
+            raise ValueError("design_life needs repair_rate")
+        return self
+
+
+class Outage(Schema):
+    """The times that it takes to get the part and to fit it."""
+
+    order: Age = 0
+    production: Age = 0
+    inspection: Age = 0
+    rework: Age = 0
+    transport: Age = 0
+    loading: Age = 0
+    unloading: Age = 0
+    reworked: bool = Field(False, description="Whether it goes through inspection and rework a second time.")
+    fitting_time: Age = 0
+    normal_capacity: Positive = Field(description="Output in a unit of time.")
+    boosted_capacity: Positive | None = Field(None, description="The same while catching up. Default: no more.")
+
+
+class OutageRecoveryInput(Schema):
+    history: History | None = None
+    failures: Failures | None = None
+    outage: Outage | None = None
+
+    @model_validator(mode="after")
+    def _asks_something(self) -> Self:
+        if not (self.history or self.failures or self.outage):
+            raise ValueError("needs history, failures or outage")
+        return self
+
+
+class TrendForecast(Schema):
+    forecast: float = shown("The next value")
+    level: float
+    trend: float
+    typical_error: float | None = shown(description="The root mean square of its earlier forecasts' errors.")
+    values: list[float] = charted()
+    forecasts: list[float] = charted(description="Of the second value, and so on to the next.")
+
+
+class FailureForecast(Schema):
+    time_to_reliability_limit: float = shown(unit="time")
+    reliability_limit: float = shown(unit="share")
+    availability: float | None = shown(unit="share")
+    usable_remaining_life: float | None = shown(unit="time")
+    time: list[float] = charted()
+    reliability: list[float] = charted()
+
+
+class Recovery(Schema):
+    lead_time: float = shown(unit="time")
+    outage_length: float = shown(unit="time")
+    lost_output: float
+    catch_up_time: float | None = shown("Catch-up time", "time", null="Never")
+
+
+class OutageRecoveryResult(Result):
+    trend: TrendForecast | None
+    failures: FailureForecast | None
+    recovery: Recovery | None
+
+
+def outage_recovery(given: OutageRecoveryInput) -> OutageRecoveryResult:
+    trend = _holt(given.history) if given.history else None
+    failures = _failures(given.failures) if given.failures else None
+    recovery = _recovery(given.outage) if given.outage else None
+    warnings = []
+    if trend and len(trend.values) < _FEW_VALUES:
+        warnings.append(f"A trend in {counted(len(trend.values), 'value')} is largely chance.")
+    if trend and trend.forecast <= 0:
+        warnings.append("The trend runs to zero or below, which cannot go on. Do not use its forecast.")
+    if trend and failures:
+        warnings.append("The trend and the failure rate are two views of the next failure. They cannot be averaged.")
+    if failures and failures.usable_remaining_life == 0:
+        warnings.append("Its design life is used up.")
+    summary = " ".join(_sentences(trend, failures, recovery))
+    return OutageRecoveryResult(summary=summary, warnings=warnings, trend=trend, failures=failures, recovery=recovery)
+
+
+def _holt(given: History) -> TrendForecast:
+    level, *later = given.values
+    trend = later[0] - level if given.initial_trend is None else given.initial_trend
+    forecasts = [level + trend]
+    for value in later:
+        before, level = level, forecasts[-1] + given.level_smoothing * (value - forecasts[-1])
+        trend += given.trend_smoothing * (level - before - trend)
+        forecasts.append(level + trend)
+    # The first forecast was made from the value that it is of.
+    errors = (floats(later) - forecasts[:-1])[given.initial_trend is None :]
+    return TrendForecast(
+        forecast=forecasts[-1],
+        level=level,
+        trend=trend,
+        typical_error=float(np.sqrt(np.mean(errors**2))) if len(errors) else None,
+        values=given.values,
+        forecasts=forecasts,
+    )
+
+
+def _failures(given: Failures) -> FailureForecast:
+    life = given.lifetime.build() if given.lifetime else Exponential(1 / (given.mean_time_between_failures or 1))
+    until, end = (life.quantile(floats(each)).item() for each in (1 - given.reliability_limit, 0.99))
+    availability = 1 / (1 + 1 / (life.mean().item() * given.repair_rate)) if given.repair_rate else None
+    left = max(given.design_life - given.life_used, 0) if given.design_life else None
+    times = np.linspace(0, max(end, 1.2 * until), 100)
+    return FailureForecast(
+        time_to_reliability_limit=until,
+        reliability_limit=given.reliability_limit,
+        availability=availability,
+        usable_remaining_life=None if left is None else left * (availability or 0),
+        time=times.tolist(),
+        reliability=life.survival(times[:, None])[:, 0].tolist(),
+    )
+
+
+def _recovery(given: Outage) -> Recovery:
+    checking = (given.inspection + given.rework) * (1 + given.reworked)
+    lead_time = given.order + given.production + checking + given.transport + given.loading + given.unloading
+    length, spare = lead_time + given.fitting_time, (given.boosted_capacity or 0) - given.normal_capacity
+    lost = length * given.normal_capacity
+    catch_up = lost / spare if spare > 0 else None if lost else 0
+    return Recovery(lead_time=lead_time, outage_length=length, lost_output=lost, catch_up_time=catch_up)
+
+
+def _sentences(trend: TrendForecast | None, failures: FailureForecast | None, recovery: Recovery | None) -> list[str]:
+    said = []
+    if recovery:
+        time = recovery.catch_up_time
+        made_up = "with no spare capacity is never made up" if time is None else f"takes {figure(time, 4)} to make up"
+        said.append(
+            f"An outage lasts {figure(recovery.outage_length, 4)} and loses {figure(recovery.lost_output, 4)} of "
+            f"output, which {made_up}."
+        )
+    if trend:
+        error = f", give or take {figure(trend.typical_error, 2)}" if trend.typical_error else ""
+        said.append(f"By its trend, the next value is {figure(trend.forecast, 4)}{error}.")
+    if failures:
+        limit, time = percent(failures.reliability_limit), failures.time_to_reliability_limit
+        said.append(f"From new, reliability falls to {limit} after {figure(time, 4)}.")
+        if failures.usable_remaining_life:
+            said.append(f"Of its design life, {figure(failures.usable_remaining_life, 4)} can still be run.")
+    return said
+
+
+def _charts(result: OutageRecoveryResult) -> list[Figure]:
+    figures = []
+    if recovery := result.recovery:
+        end, lost = recovery.outage_length, recovery.lost_output
+        last = (2 * end, lost) if recovery.catch_up_time is None else (end + recovery.catch_up_time, 0)
+        behind = line("Output behind plan", [0, end, last[0]], [0, lost, last[1]])
+        figures.append(chart("Losing output and making it up", [behind], x=axis("Time"), y=axis("Output behind plan")))
+    if trend := result.trend:
+        numbers = list(range(1, len(trend.values) + 2))
+        traces = [points("History", numbers[:-1], trend.values), line("Forecast", numbers[1:], trend.forecasts)]
+        figures.append(chart("The trend", traces, x=axis("Number"), y=axis("Value")))
+    if failures := result.failures:
+        at = points("Limit", [failures.time_to_reliability_limit], [failures.reliability_limit], "best", size=13)
+        traces = [line("Reliability", failures.time, failures.reliability), at]
+        figures.append(chart("Reliability", traces, x=axis("Age"), y=axis("Reliability", tickformat=".0%")))
+    return figures
+
+
+METHOD = Method(
+    name="outage-recovery",
+    title="Trend forecast and catch-up time",
+    question="When is the next failure due, and how long will it take to make up the lost output?",
+    topic=TOPIC,
+    input_type=OutageRecoveryInput,
+    result_type=OutageRecoveryResult,
+    function=outage_recovery,
+    charts=_charts,
+    sources=[f"A paper on vibrating screens at {MIMAR}"],
+    examples={
+        "A screen, with generated figures in hours": {
+            "history": {"values": [620, 600, 610, 560, 575, 530, 520, 505]},
+            "failures": {
+                "mean_time_between_failures": 565,
+                "repair_rate": 0.05,
+                "design_life": 40_000,
+                "life_used": 28_000,
+            },
+            "outage": {
+                "order": 2,
+                "production": 24,
+                "inspection": 1,
+                "rework": 3,
+                "transport": 8,
+                "loading": 1,
+                "unloading": 1,
+                "fitting_time": 4,
+                "normal_capacity": 200,
+                "boosted_capacity": 250,
+            },
+        },
+        "A straight line, and the median life": {
+            "history": {"values": [10, 12, 14, 16, 18, 20, 22, 24]},
+            "failures": {"mean_time_between_failures": 100, "reliability_limit": 0.5},
+        },
+        "No spare capacity": {"outage": {"transport": 8, "fitting_time": 4, "normal_capacity": 200}},
+    },
+)

@@ -1,0 +1,1 @@
+"""Fitting lifetimes, repairs and wear."""

@@ -1,0 +1,130 @@
+"""The input and result of `control-limit`."""
+
+from collections.abc import Sequence
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import AfterValidator, Field, model_validator
+
+from wearwise.common.errors import InputError
+from wearwise.common.schema import Schema
+from wearwise.methods.inspection.delay_time_schema import InspectionDurations
+from wearwise.methods.wear_schema import MOST_LEVELS, WearValue, build_wear
+from wearwise.reliability.numerics.arrays import floats
+from wearwise.reliability.policies.control_limit import ControlLimit, WearCosts
+from wearwise.reliability.policies.performance import LEAST_COST, Terms
+from wearwise.specs.lifetimes.values import adds_to_one
+from wearwise.specs.policies import Point, PolicyInput, PolicyResult, WithGoals
+from wearwise.specs.quantities import (
+    ADVANCED,
+    Cost,
+    CostRate,
+    Duration,
+    FailureCost,
+    InspectionCost,
+    Positive,
+    Probability,
+    charted,
+    shown,
+)
+
+
+class MonitoredWear(Schema):
+    degradation: WearValue = Field(title="Wear")
+    preventive_cost: Cost = Field(description="Renewing a unit that is found worn.")
+    failure_cost: FailureCost
+    failure_cost_per_interval_length: CostRate = Field(
+        0,
+        title="Cost of lying failed",
+        description="A failure shows only at the next inspection. This times the interval is added to its cost.",
+    )
+    inspection_cost: InspectionCost = 0
+    limit: Positive | None = Field(None, description="Renew at this level or above. Leave it out to find the best.")
+    renewal_probabilities: Annotated[list[Probability], AfterValidator(adds_to_one)] | None = Field(
+        None,
+        max_length=MOST_LEVELS,
+        description="If renewal is imperfect: the chance that it leaves level 0, 1, and so on.",
+        json_schema_extra=ADVANCED,
+    )
+    running_costs: list[CostRate] | None = Field(
+        None,
+        max_length=MOST_LEVELS + 1,
+        description="For level 0, 1, and so on, by the level at an interval's start.",
+        json_schema_extra=ADVANCED,
+    )
+
+    def monitored(self, *, interval: float | None, gamma_levels: int, terms: Terms = LEAST_COST) -> ControlLimit:
+        wear = build_wear(self.degradation, interval=interval, gamma_levels=gamma_levels)
+        start, running = self.renewal_probabilities or [1.0], self.running_costs or [0.0] * wear.levels
+        if wear.level_width and (self.renewal_probabilities or self.running_costs):
+            raise InputError(
+                "degradation: renewal_probabilities and running_costs need whole levels, which gamma lacks."
+            )
+        if len(start) > wear.levels:
+            raise InputError(f"renewal_probabilities: a renewal must leave a level below failure, {wear.levels}.")
+        if len(running) != wear.levels:
+            raise InputError(f"running_costs: give one for each level from 0 to {wear.levels - 1}.")
+        highest = self.degradation.failure_level or wear.levels
+        if self.limit and (self.limit > highest or not (wear.level_width or self.limit.is_integer())):
+            raise InputError(f"limit: it must be a level no higher than the failure level, {highest:g}.")
+        costs = WearCosts(
+            self.preventive_cost,
+            self.failure_cost,
+            self.failure_cost_per_interval_length,
+            self.inspection_cost,
+            floats(running),
+            np.pad(floats(start) / sum(start), (0, wear.levels - len(start))),
+        )
+        return ControlLimit(wear, costs, self.limit, terms)
+
+
+class ControlLimitInput(PolicyInput, WithGoals, MonitoredWear):
+    inspection_interval: Duration | None = Field(None, description="Leave it out to find the best.")
+    durations: InspectionDurations | None = Field(None, title="Downtime", json_schema_extra=ADVANCED)
+    horizon: int | None = Field(
+        None,
+        ge=1,
+        le=5000,
+        description="For a machine near its end: the number of inspection intervals left.",
+        json_schema_extra=ADVANCED,
+    )
+    solver: Literal["renewal", "value-iteration", "linear-programme"] = Field(
+        "renewal",
+        description="The others are slower, and assume no form for the best rule.",
+        json_schema_extra=ADVANCED,
+    )
+
+    @property
+    def as_decision_process(self) -> bool:
+        return self.horizon is not None or self.solver != "renewal"
+
+    @model_validator(mode="after")
+    def _solver_can(self) -> Self:
+        if self.as_decision_process and (self.durations or self.min_reliability or self.limit):
+            raise ValueError('horizon, and any solver but "renewal", take no durations, min_reliability or limit')
+        if self.horizon and not self.inspection_interval:
+            raise ValueError("horizon needs an inspection_interval")
+        return self
+
+
+class LimitPoint(Point):
+    limit: int | float | None = shown(default=None, description="Renew at this level or above.")
+
+
+class LimitCurve(Schema):
+    limit: list[float]
+    cost_rate: list[float]
+
+
+class FiniteHorizon(Schema):
+    expected_cost: float = shown("Expected cost from new", "money")
+    values: list[float] = charted(description="The least expected cost from each level, failure last.")
+    levels: list[float] = charted(description="The wear that each of the values is for.")
+    limits: list[float] = charted(description="The limit with 1, 2, and so on intervals left.")
+
+
+class ControlLimitResult(PolicyResult):
+    optimum: LimitPoint = shown("The best")
+    evaluated: Sequence[LimitPoint] = shown("Intervals compared")
+    by_limit: LimitCurve | None = charted(description="The cost of each limit, at the optimum's interval.")
+    finite_horizon: FiniteHorizon | None = shown("Over the intervals left")

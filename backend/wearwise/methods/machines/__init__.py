@@ -1,0 +1,1 @@
+"""Programmes for whole machines."""

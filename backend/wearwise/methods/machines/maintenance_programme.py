@@ -1,0 +1,229 @@
+"""`maintenance-programme`."""
+
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import ConfigDict, Field, model_validator
+
+from wearwise.common.errors import InputError
+from wearwise.common.schema import Schema
+from wearwise.common.wording import figure
+from wearwise.methods.inspection.control_limit_schema import MonitoredWear
+from wearwise.methods.inspection.delay_time_schema import DefectAndDelay
+from wearwise.methods.policy_solver import Phrases, point_at, solve_policy
+from wearwise.methods.renewal.scheduled_down_replacement import RenewalAtDowns
+from wearwise.methods.sources import ARTS
+from wearwise.reliability.policies.base import IntervalPolicy
+from wearwise.reliability.policies.run_to_failure import run_to_failure
+from wearwise.reliability.systems.programme import DOWNS, Programme, RenewedAtDowns, RunsToFailure
+from wearwise.specs.charts import Figure, axis, bars, chart
+from wearwise.specs.declaration import Method
+from wearwise.specs.lifetimes.values import LifetimeValue
+from wearwise.specs.policies import PolicyInput, PolicyResult
+from wearwise.specs.policy_charts import policy_charts
+from wearwise.specs.quantities import Cost, FailureCost, InspectionCost, RepairCost, charted, shown
+
+_PHRASES = Phrases("Take the machine down at intervals of {interval}", "Schedule no downs", "having no downs")
+_MOST_COMPONENTS = 40
+_MOST_EVALUATIONS = 30_000
+_GAMMA_LEVELS = 500
+
+
+class _Component(Schema):
+    name: str = Field(min_length=1, max_length=100)
+
+
+class FailingComponent(_Component):
+    """It is renewed when it fails, and makes no use of the downs."""
+
+    model_config = ConfigDict(title="Run to failure")
+    policy: Literal["run-to-failure"]
+    lifetime: LifetimeValue
+    failure_cost: FailureCost
+
+    def build(self) -> IntervalPolicy:
+        lifetime = self.lifetime.build()
+        return RunsToFailure(run_to_failure(lifetime, self.failure_cost), lifetime)
+
+
+class AgeingComponent(RenewalAtDowns, _Component):
+    """It is renewed at the best down for its age. Failures are patched until the next."""
+
+    model_config = ConfigDict(title="Renew by age")
+    policy: Literal["scheduled-down-replacement"]
+
+    def build(self) -> IntervalPolicy:
+        return RenewedAtDowns(
+            self.lifetime.build(),
+            preventive_cost=self.preventive_cost,
+            failure_cost=self.failure_cost,
+            repair_cost=self.repair_cost,
+        )
+
+
+class InspectedComponent(DefectAndDelay, _Component):
+    """It is inspected for a defect at each down. Failures are patched until the next."""
+
+    model_config = ConfigDict(title="Inspect for defects")
+    policy: Literal["delay-time-inspection"]
+    repair_cost: RepairCost
+    inspection_cost: InspectionCost = 0
+    on_failure: Literal["minimal_repair"] = "minimal_repair"
+
+    def build(self) -> IntervalPolicy:
+        return self.inspected(self.inspection_cost, self.repair_cost)
+
+
+class MeasuredComponent(MonitoredWear, _Component):
+    """Its wear is measured at each down, and it is renewed at the best limit."""
+
+    model_config = ConfigDict(title="Renew by wear")
+    policy: Literal["control-limit"]
+
+    def build(self) -> IntervalPolicy:
+        if self.degradation.process == "matrix" and not self.degradation.generator:
+            raise InputError("degradation: downs can be any time apart, so a matrix needs a generator here.")
+        return self.monitored(interval=None, gamma_levels=_GAMMA_LEVELS)
+
+
+Component = Annotated[
+    AgeingComponent | InspectedComponent | MeasuredComponent | FailingComponent, Field(discriminator="policy")
+]
+
+
+class ProgrammeInput(PolicyInput):
+    down_cost: Cost = Field(title="Cost of a down", description="Of stopping the machine, whatever is done.")
+    components: list[Component] = Field(min_length=1, max_length=_MOST_COMPONENTS)
+
+    @model_validator(mode="after")
+    def _distinct_and_bounded(self) -> Self:
+        names = [component.name for component in self.components]
+        if len(set(names)) < len(names) or DOWNS in names:
+            raise ValueError(f'each of the components needs a name of its own, other than "{DOWNS}"')
+        if self.search and (size := self.search.step_count * len(names)) > _MOST_EVALUATIONS:
+            raise ValueError(
+                f"the search's steps times the components is {size:,}, and the limit {_MOST_EVALUATIONS:,}"
+            )
+        return self
+
+
+class ComponentPlan(Schema):
+    name: str
+    policy: str = charted()
+    decision: str
+    cost_rate: float = shown(unit="money per time")
+    interval: float | None = shown("Renewal age", "time", description="For a component that is renewed by age.")
+    downs: int | None = shown(description="The same, counted in downs.")
+    limit: int | float | None = shown(description="For a component that is renewed by wear.")
+
+
+class ProgrammeResult(PolicyResult):
+    components: list[ComponentPlan]
+
+
+def maintenance_programme(given: ProgrammeInput) -> ProgrammeResult:
+    policies = {}
+    for index, component in enumerate(given.components):
+        try:
+            policies[component.name] = component.build()
+        except InputError as error:
+            raise InputError(f"components[{index}].{error.message}") from None
+    programme = Programme(given.down_cost, policies)
+    fields = solve_policy(programme, given, _PHRASES, baseline=lambda _: None)
+    interval = fields["optimum"]["interval"] or math.inf
+    if math.isinf(interval) and any(component.policy != "run-to-failure" for component in given.components):
+        fields["warnings"].append(
+            "With no downs, failed components are patched or left failed for good. Check that their costs cover that, "
+            "or set search.max."
+        )
+    return ProgrammeResult(
+        **fields, components=[_plan(each, policies[each.name], interval) for each in given.components]
+    )
+
+
+def _plan(component: Component, policy: IntervalPolicy, interval: float) -> ComponentPlan:
+    point = point_at(policy, interval)
+    downs, limit = point.get("downs"), point.get("limit")
+    if component.policy == "run-to-failure":
+        decision = "Renew when it fails"
+    elif math.isinf(interval):
+        decision = "Never renewed"
+    elif component.policy == "delay-time-inspection":
+        decision = "Inspect at each down, and renew if defective"
+    elif limit is not None:
+        decision = f"Measure at each down, and renew at a level of {figure(limit, 4)} or above"
+    else:
+        planned = f"at down number {figure(downs)}, or " if downs else "only "
+        decision = f"Renew {planned}at the first down after a failure"
+    return ComponentPlan(
+        name=component.name,
+        policy=component.policy,
+        decision=decision,
+        cost_rate=point["cost_rate"],
+        interval=downs and downs * interval,
+        downs=downs,
+        limit=limit,
+    )
+
+
+def _charts(result: ProgrammeResult) -> list[Figure]:
+    trace = bars("Cost", [each.name for each in result.components], [each.cost_rate for each in result.components])
+    y = axis("", type="category", autorange="reversed")
+    return [*policy_charts(result), chart("Each component's cost", [trace], x=axis("Cost per unit of time"), y=y)]
+
+
+METHOD = Method(
+    name="maintenance-programme",
+    title="Maintenance programme",
+    question="How often should a whole machine be taken down, and what is done to each component then?",
+    topic="A whole machine",
+    input_type=ProgrammeInput,
+    result_type=ProgrammeResult,
+    function=maintenance_programme,
+    charts=_charts,
+    sources=[f"{ARTS}, chapter 6"],
+    examples={
+        "Arts, example 6.1, in whole weeks": {
+            "down_cost": 9000,
+            "search": {"min": 4 / 52, "max": 6, "step": 1 / 52},
+            "components": [
+                {
+                    "name": "counter",
+                    "policy": "run-to-failure",
+                    "lifetime": {"family": "exponential", "rate": 0.05},
+                    "failure_cost": 570,
+                },
+                {
+                    "name": "frame",
+                    "policy": "scheduled-down-replacement",
+                    "lifetime": {"family": "weibull", "shape": 2, "scale": 5},
+                    "preventive_cost": 4500,
+                    "failure_cost": 4500,
+                    "repair_cost": 9100,
+                },
+                {
+                    "name": "fan",
+                    "policy": "control-limit",
+                    "degradation": {
+                        "process": "negative-binomial",
+                        "shape_rate": 2.2,
+                        "probability": 0.15,
+                        "failure_level": 60,
+                    },
+                    "preventive_cost": 8000,
+                    "failure_cost": 9500,
+                    "failure_cost_per_interval_length": 8400,
+                },
+                {
+                    "name": "surface",
+                    "policy": "delay-time-inspection",
+                    "time_to_defect": {"family": "exponential", "rate": 1 / 5.5},
+                    "delay": {"family": "exponential", "rate": 1},
+                    "preventive_cost": 3900,
+                    "failure_cost": 7000,
+                    "repair_cost": 3500,
+                },
+            ],
+        }
+    },
+)

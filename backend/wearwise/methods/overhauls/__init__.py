@@ -1,0 +1,1 @@
+"""Repairs and overhauls that restore a unit in part."""

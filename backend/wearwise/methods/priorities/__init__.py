@@ -1,0 +1,1 @@
+"""Causes of failure, and what to deal with first."""

@@ -1,0 +1,163 @@
+"""`risk-ranking`."""
+
+from typing import Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from wearwise.common.schema import Schema
+from wearwise.common.wording import chance, figure, percent
+from wearwise.reliability.numerics.arrays import floats
+from wearwise.reliability.risk.multi_attribute import Scenarios, chance_of_tau, replicate
+from wearwise.specs.charts import Figure, axis, bars, chart
+from wearwise.specs.declaration import Method, Result
+from wearwise.specs.quantities import ADVANCED, Name, NotNegative, Positive, Probability, shown
+
+_MOST_VALUES_DRAWN = 2e7
+
+
+class Dimension(Schema):
+    name: Name
+    weight: Positive = Field(description="They are scaled to add up to 1.")
+    worst: Positive = Field(description="The consequence at which utility is zero.")
+    exponent: float = Field(1, strict=True, ge=0.1, le=10, description="Above 1, large losses count for more.")
+
+
+class Scenario(Schema):
+    item: Name
+    probability: Probability
+    consequences: list[NotNegative] = Field(min_length=1, max_length=10, description="One for each dimension.")
+
+
+class RiskRankingInput(Schema):
+    dimensions: list[Dimension] = Field(min_length=1, max_length=10)
+    scenarios: list[Scenario] = Field(min_length=2, max_length=2000, description="An item's exclude one another.")
+    uncertainty: float = Field(0.1, strict=True, ge=0, lt=1, description="The share by which any figure may be out.")
+    top: int = Field(3, ge=1, le=2000, description="How many can be dealt with.")
+    replications: int = Field(2000, ge=100, le=20_000, json_schema_extra=ADVANCED)
+    seed: int = Field(0, ge=0, lt=2**32, json_schema_extra=ADVANCED)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        totals: dict[str, float] = {}
+        for index, each in enumerate(self.scenarios):
+            totals[each.item] = totals.get(each.item, 0) + each.probability
+            if len(each.consequences) != len(self.dimensions):
+                raise ValueError(f"scenarios[{index}] needs one consequence for each dimension")
+            if any(value > d.worst for value, d in zip(each.consequences, self.dimensions, strict=True)):
+                raise ValueError(f"scenarios[{index}] has a consequence beyond its dimension's worst")
+        if max(totals.values()) > 1 + 1e-9:
+            raise ValueError(f"the probabilities of {max(totals, key=lambda item: totals[item])} add up to over 1")
+        if not 2 <= len(totals) <= 200 or len({each.name for each in self.dimensions}) < len(self.dimensions):
+            raise ValueError("needs from 2 to 200 items, and dimensions of different names")
+        if self.replications * len(self.scenarios) * len(self.dimensions) > _MOST_VALUES_DRAWN:
+            raise ValueError(f"replications times scenarios times dimensions may be at most {_MOST_VALUES_DRAWN:,.0f}")
+        return self
+
+
+class RankedItem(Schema):
+    name: str
+    risk: float = Field(description="The expected loss of utility. Compare gaps, not ratios.")
+    contributions: dict[str, float]
+    gap: float | None = Field(description="To the next.")
+    gap_ratio: float | None = Field(description="This gap over the next.")
+    rank_range: tuple[int, int] = shown("90% range of rank")
+    chance_in_top: float = shown(unit="share")
+
+
+class Agreement(Schema):
+    mean: float
+    standard_error: float
+    range: tuple[float, float] = shown("90% range")
+    p_value: float = Field(description="The chance that an unrelated order agrees as well as the median one.")
+
+
+class RiskRankingResult(Result):
+    ranking: list[RankedItem]
+    kendall_tau: Agreement = shown("Agreement with the order (Kendall's tau)")
+    seed: int
+
+
+def risk_ranking(given: RiskRankingInput) -> RiskRankingResult:
+    names = list(dict.fromkeys(each.item for each in given.scenarios))
+    weights, worst, exponents = floats([(d.weight, d.worst, d.exponent) for d in given.dimensions]).T
+    scenarios = Scenarios(
+        np.array([names.index(each.item) for each in given.scenarios]),
+        floats([each.probability for each in given.scenarios]),
+        floats([each.consequences for each in given.scenarios]) / worst,
+        weights / weights.sum(),
+        exponents,
+    )
+    parts = scenarios.contributions()
+    order = np.argsort(-parts.sum(axis=1), kind="stable")
+    gaps: list[Any] = [*(-np.diff(parts.sum(axis=1)[order])).tolist(), None, None]
+    ranks, taus = replicate(scenarios, given.uncertainty, given.replications, given.seed)
+    ranking = [
+        RankedItem(
+            name=names[item],
+            risk=parts[item].sum(),
+            contributions={d.name: part for d, part in zip(given.dimensions, parts[item].tolist(), strict=True)},
+            gap=gaps[place],
+            gap_ratio=gaps[place] / gaps[place + 1] if gaps[place + 1] else None,
+            rank_range=np.quantile(ranks[:, item], [0.05, 0.95], method="nearest").tolist(),
+            chance_in_top=np.mean(ranks[:, item] <= given.top),
+        )
+        for place, item in enumerate(order)
+    ]
+    stays_first = float(np.mean(ranks[:, order[0]] == 1))
+    return RiskRankingResult(
+        summary=f"{ranking[0].name} carries the most risk. With every figure out by up to "
+        f"{percent(given.uncertainty)}, it stays first with a chance of {chance(stays_first)}, and the whole order "
+        f"agrees at a tau of {figure(taus.mean(), 2)}.",
+        warnings=["Some items tie, and stand in the order given."] if 0 in gaps else [],
+        ranking=ranking,
+        kendall_tau=Agreement(
+            mean=taus.mean(),
+            standard_error=taus.std(ddof=1) / np.sqrt(len(taus)),
+            range=np.quantile(taus, [0.05, 0.95]).tolist(),
+            p_value=chance_of_tau(float(np.quantile(taus, 0.5, method="lower")), len(names)),
+        ),
+        seed=given.seed,
+    )
+
+
+def _charts(result: RiskRankingResult) -> list[Figure]:
+    trace = bars("Risk", [each.name for each in result.ranking], [each.risk for each in result.ranking])
+    return [
+        chart(
+            "Risk, highest first",
+            [trace],
+            x=axis("Expected loss of utility"),
+            y=axis("", type="category", autorange="reversed"),
+        )
+    ]
+
+
+METHOD = Method(
+    name="risk-ranking",
+    title="Multi-attribute risk ranking",
+    question="Which items carry most risk once safety, environment and money are weighed together?",
+    topic="What to deal with first",
+    input_type=RiskRankingInput,
+    result_type=RiskRankingResult,
+    function=risk_ranking,
+    charts=_charts,
+    sources=["Multi-attribute utility, after Brito and de Almeida (2009), with a global sensitivity analysis"],
+    examples={
+        "Four pipeline sections (invented)": {
+            "dimensions": [
+                {"name": "Safety", "weight": 0.5, "worst": 10},
+                {"name": "Environment", "weight": 0.3, "worst": 500},
+                {"name": "Money", "weight": 0.2, "worst": 2e6},
+            ],
+            "scenarios": [
+                {"item": "Town", "probability": 0.002, "consequences": [8, 40, 1.5e6]},
+                {"item": "Town", "probability": 0.01, "consequences": [0, 5, 1e5]},
+                {"item": "River", "probability": 0.004, "consequences": [0.5, 420, 9e5]},
+                {"item": "Farmland", "probability": 0.008, "consequences": [0.2, 90, 3e5]},
+                {"item": "Moor", "probability": 0.006, "consequences": [0, 60, 2e5]},
+            ],
+            "top": 2,
+        }
+    },
+)

@@ -1,0 +1,170 @@
+"""`compare-policies`."""
+
+from typing import Any
+
+from pydantic import Field
+
+from wearwise.common.errors import InputError
+from wearwise.common.schema import Schema
+from wearwise.common.wording import figure, percent
+from wearwise.methods.renewal import (
+    age_replacement,
+    block_replacement,
+    minimal_repair,
+    run_to_failure,
+    scheduled_down_replacement,
+)
+from wearwise.methods.sources import ARTS
+from wearwise.reliability.numerics.optimise import NEGLIGIBLE_SAVING
+from wearwise.specs.charts import Figure, axis, bars, chart, line, points
+from wearwise.specs.declaration import Method, Result
+from wearwise.specs.lifetimes.values import LifetimeValue
+from wearwise.specs.policies import CostCurve
+from wearwise.specs.quantities import Cost, Duration, FailureCost, PreventiveCost, Units, charted, shown
+
+
+class CompareInput(Schema):
+    lifetime: LifetimeValue
+    preventive_cost: PreventiveCost
+    failure_cost: FailureCost
+    repair_cost: Cost | None = Field(None, description="If a failure can be patched instead: the cost of that.")
+    units: Units = 1
+    setup_cost: Cost = Field(0, description="Of each planned job, whether it renews one unit or all.")
+    down_interval: Duration | None = Field(
+        None, title="Time between downs", description="If there are scheduled downs, at which no setup is paid."
+    )
+
+
+class ComparedPolicy(Schema):
+    method: str = charted()
+    title: str = shown("Policy")
+    interval: float | None = shown(unit="time", null="Never")
+    cost_rate: float = shown(unit="money per time", description="For all the units.")
+    saving: float | None = shown("Saving against run to failure", "share")
+    input: dict[str, Any] = charted(description="For that method. Its cost rate is for one unit, but for a block.")
+    curve: CostCurve | None = charted(description="For all the units.")
+
+
+class LeftOut(Schema):
+    method: str = charted()
+    title: str = shown("Policy")
+    reason: str
+
+
+class CompareResult(Result):
+    best: str = charted(description="The cheapest method; of equals, the simplest.")
+    policies: list[ComparedPolicy] = shown(description="Cheapest first.")
+    not_applicable: list[LeftOut] = shown("Left out")
+
+
+def _inputs(given: CompareInput) -> list[tuple[Method[Any, Any], dict[str, Any] | str]]:
+    """Each policy, simplest first, with its input or else why it does not apply."""
+    failing = {"lifetime": given.lifetime.model_dump(), "failure_cost": given.failure_cost}
+    alone, planned = ({"preventive_cost": given.preventive_cost + setup} for setup in (given.setup_cost, 0))
+    patched = {"lifetime": failing["lifetime"], "repair_cost": given.repair_cost}
+    can_patch = given.repair_cost is not None
+    at_downs = failing | planned | patched | {"down_interval": given.down_interval}
+    return [
+        (run_to_failure.METHOD, failing),
+        (age_replacement.METHOD, failing | alone),
+        (block_replacement.METHOD, failing | planned | {"units": given.units, "setup_cost": given.setup_cost}),
+        (minimal_repair.METHOD, patched | alone if can_patch else "It needs a repair cost."),
+        (
+            scheduled_down_replacement.METHOD,
+            at_downs if can_patch and given.down_interval else "It needs a repair cost and the time between downs.",
+        ),
+    ]
+
+
+def _compare(
+    method: Method[Any, Any], question: dict[str, Any] | str, units: int, never: float | None
+) -> ComparedPolicy:
+    if isinstance(question, str):
+        raise InputError(question)
+    result = method.solve(question)
+    factor = 1 if "units" in question else units
+    cost_rate = factor * result.optimum.cost_rate
+    if method is minimal_repair.METHOD and not cost_rate and question["repair_cost"]:
+        raise InputError("This failure rate falls to nothing with age, so patching would seem free in the long run.")
+    curve = getattr(result, "curve", None)
+    return ComparedPolicy(
+        method=method.name,
+        title=method.title,
+        interval=result.optimum.interval,
+        cost_rate=cost_rate,
+        saving=0.0 if never is None else 1 - cost_rate / never if never else None,
+        input=question,
+        curve=curve and CostCurve(interval=curve.interval, cost_rate=[factor * r for r in curve.cost_rate], parts={}),
+    )
+
+
+def compare_policies(given: CompareInput) -> CompareResult:
+    (baseline, question), *others = _inputs(given)
+    policies, left_out = [_compare(baseline, question, given.units, None)], []
+    for method, question in others:
+        try:
+            policies.append(_compare(method, question, given.units, policies[0].cost_rate))
+        except InputError as error:
+            left_out.append(LeftOut(method=method.name, title=method.title, reason=error.message))
+    lowest = min(policy.cost_rate for policy in policies)
+    best = next(policy for policy in policies if policy.cost_rate <= lowest * (1 + NEGLIGIBLE_SAVING))
+    every = f", with an interval of {figure(best.interval, 4)}" if best.interval else ", with no planned renewal"
+    saving = f", {percent(best.saving)} less than running to failure" if best.saving else ""
+    return CompareResult(
+        summary=f"{best.title} is cheapest{every}. It costs {figure(best.cost_rate, 4)} per unit of time{saving}.",
+        warnings=[],
+        best=best.method,
+        policies=sorted(policies, key=lambda policy: (policy is not best, policy.cost_rate)),
+        not_applicable=left_out,
+    )
+
+
+def _charts(result: CompareResult) -> list[Figure]:
+    policies, rate = result.policies, "Cost per unit of time"
+    traces = [
+        line(each.title, each.curve.interval, each.curve.cost_rate, "part", width=2.5)
+        for each in policies
+        if each.curve
+    ]
+    end = max((trace["x"][-1] for trace in traces if trace["x"]), default=1)
+    traces += [
+        line(each.title, [0, end], [each.cost_rate] * 2, "reference", dash="dash")
+        for each in policies
+        if not each.curve
+    ]
+    timed = [each for each in policies if each.interval]
+    traces.append(
+        points("Optima", [each.interval for each in timed], [each.cost_rate for each in timed], "best", size=11)
+    )
+    top = 1.5 * max(each.cost_rate for each in policies)
+    ranked = bars("Cost", [each.title for each in policies], [each.cost_rate for each in policies])
+    return [
+        chart("Each policy at its best", [ranked], x=axis(rate), y=axis("", autorange="reversed")),
+        chart(
+            "Cost against interval", traces, x=axis("Interval", rangemode="tozero"), y=axis(rate, range=[0, top or 1])
+        ),
+    ]
+
+
+METHOD = Method(
+    name="compare-policies",
+    title="Policies side by side",
+    question="Which way of maintaining this part is cheapest?",
+    topic="Which policy",
+    input_type=CompareInput,
+    result_type=CompareResult,
+    function=compare_policies,
+    charts=_charts,
+    sources=[f"{ARTS}, section 3.2"],
+    examples={
+        "Twelve pumps, with a shutdown every quarter": {
+            "lifetime": {"family": "weibull", "shape": 3.3, "scale": 900},
+            "preventive_cost": 600,
+            "failure_cost": 6200,
+            "repair_cost": 4000,
+            "units": 12,
+            "setup_cost": 400,
+            "down_interval": 91,
+        }
+    },
+)

@@ -1,0 +1,84 @@
+"""`scheduled-down-replacement`."""
+
+from collections.abc import Sequence
+
+from pydantic import Field
+
+from wearwise.common.errors import InputError
+from wearwise.common.schema import Schema
+from wearwise.methods.policy_solver import Phrases, solve_policy
+from wearwise.methods.sources import ARTS
+from wearwise.reliability.lifetimes.stepped import MOST_STEPS
+from wearwise.reliability.policies.performance import Terms
+from wearwise.reliability.policies.scheduled_downs import ScheduledDowns
+from wearwise.specs.declaration import Method
+from wearwise.specs.lifetimes.values import LifetimeValue
+from wearwise.specs.policies import MinReliability, Point, PolicyInput, PolicyResult
+from wearwise.specs.policy_charts import policy_charts
+from wearwise.specs.quantities import Cost, Duration, RepairCost, shown
+
+_PHRASES = Phrases(
+    "Renew at down number {downs}, at an age of {interval}, or at the first down after a failure",
+    "Renew only at the first down after a failure",
+    "waiting for a failure",
+)
+
+
+class RenewalAtDowns(Schema):
+    lifetime: LifetimeValue
+    preventive_cost: Cost = Field(description="Renewing a sound unit at a down.")
+    failure_cost: Cost = Field(description="Renewing, at a down, a unit that has failed since the last.")
+    repair_cost: RepairCost
+
+
+class ScheduledDownInput(PolicyInput, RenewalAtDowns):
+    down_interval: Duration = Field(title="Time between downs")
+    min_reliability: MinReliability = None
+
+    def policy(self) -> ScheduledDowns:
+        policy = ScheduledDowns(
+            self.lifetime.build(),
+            step=self.down_interval,
+            preventive_cost=self.preventive_cost,
+            failure_cost=self.failure_cost,
+            repair_cost=self.repair_cost,
+            terms=Terms(min_reliability=self.min_reliability),
+        )
+        if not policy.life.is_complete:
+            raise InputError(f"down_interval: a life spans over {MOST_STEPS:,} downs. Use age-replacement instead.")
+        return policy
+
+
+class DownsPoint(Point):
+    downs: int | None = shown(description="The interval, counted in downs.")
+
+
+class ScheduledDownResult(PolicyResult):
+    optimum: DownsPoint = shown("The best")
+    evaluated: Sequence[DownsPoint] = shown("Intervals compared")
+
+
+def scheduled_down_replacement(given: ScheduledDownInput) -> ScheduledDownResult:
+    return ScheduledDownResult(**solve_policy(given.policy(), given, _PHRASES))
+
+
+METHOD = Method(
+    name="scheduled-down-replacement",
+    title="Renewal at scheduled downs",
+    question="At which shutdown should a part be renewed, if that can be done only then?",
+    topic="When to renew",
+    input_type=ScheduledDownInput,
+    result_type=ScheduledDownResult,
+    function=scheduled_down_replacement,
+    charts=policy_charts,
+    sources=[f"{ARTS}, section 3.2.5"],
+    examples={
+        "Arts, example 3.8": {
+            "lifetime": {"family": "weibull", "shape": 5, "scale": 50},
+            "down_interval": 10,
+            "preventive_cost": 1000,
+            "failure_cost": 1500,
+            "repair_cost": 600,
+        }
+    },
+)

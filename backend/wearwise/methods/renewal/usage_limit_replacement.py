@@ -1,0 +1,204 @@
+"""`usage-limit-replacement`."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from wearwise.common.errors import InputError
+from wearwise.common.wording import counted, figure, percent
+from wearwise.methods.renewal.usage_limit_schema import (
+    LimitPoint,
+    PeriodicSpares,
+    SparesPoint,
+    SparesResult,
+    Surface,
+    UsageLimitInput,
+    UsageLimitResult,
+)
+from wearwise.methods.sources import MIMAR
+from wearwise.reliability.numerics.arrays import floats
+from wearwise.reliability.numerics.simulation import Streams, estimate_mean
+from wearwise.reliability.policies.usage_limits import Limits, UsageLimits, UsedLife
+from wearwise.reliability.spares.periodic import PeriodicCosts, Periods
+from wearwise.specs.charts import Figure, axis, chart, line, points
+from wearwise.specs.declaration import Method
+from wearwise.specs.quantities import finite_or_none
+from wearwise.specs.simulation import Simulation
+
+_PERIODS_SEARCHED, _PERIODS_JUDGED = 3000, 30_000
+
+
+def usage_limit_replacement(given: UsageLimitInput) -> UsageLimitResult:
+    rates = given.usage_rate.build()
+    if not rates.mean().item() < float("inf"):
+        raise InputError("usage_rate: must have a finite mean.")
+    life = UsedLife(
+        given.lifetime.build(), rates, given.nominal_usage_rate or rates.mean().item(), given.usage_exponent
+    )
+    policy = UsageLimits(life, preventive_cost=given.preventive_cost, failure_cost=given.failure_cost)
+
+    def point(limits: Limits) -> LimitPoint:
+        found, age = policy.rates(limits), min(limits.calendar, limits.usage / life.nominal_rate)
+        return LimitPoint(
+            **_named(limits),
+            cost_rate=found.cost,
+            parts_rate=found.parts,
+            share_by_calendar=policy.share_by_calendar(limits),
+            nominal_age=finite_or_none(age),
+            nominal_usage=finite_or_none(age * life.nominal_rate),
+        )
+
+    limits = policy.best(given.calendar_limit, given.usage_limit)
+    best, never = point(limits), point(Limits(math.inf, math.inf))
+    saving = 1 - best.cost_rate / never.cost_rate if never.cost_rate else None
+    against = f", {percent(abs(saving))} {'less' if saving > 0 else 'more'} than running to failure" if saving else ""
+    summary = (
+        f"{_rule(best).capitalize()}. That costs {figure(best.cost_rate, 4)} and takes {figure(best.parts_rate)} parts "
+        f"for each unit and unit of time{against}."
+    )
+    around = Limits(*(own if math.isfinite(own) else usual for own, usual in zip(limits, policy.typical, strict=True)))
+    stocked, warnings = _with_spares(given, given.spares, life, around) if given.spares else ([], [])
+    if spares := min(stocked, key=lambda each: each.cost_rate, default=None):
+        summary += (
+            f" With spares, fill the shelf to {counted(spares.order_up_to_level, 'part')} every "
+            f"{figure(spares.order_period)} and {_rule(spares)}, at {figure(spares.cost_rate, 4)} in all."
+        )
+    ages, usages = around.calendar * np.linspace(0.3, 2.5, 23), around.usage * floats([0.5, 0.75, 1, 1.5, 3])
+    return UsageLimitResult(
+        summary=summary,
+        warnings=warnings,
+        optimum=best,
+        run_to_failure=never,
+        saving=saving,
+        nominal_usage_rate=life.nominal_rate,
+        evaluated=[point(Limits(e.calendar_limit or math.inf, e.usage_limit or math.inf)) for e in given.evaluate_at],
+        spares=spares,
+        order_periods=[SparesPoint(**each.model_dump(exclude={"parts"})) for each in stocked],
+        simulation=Simulation(
+            seed=given.spares.seed, replications=_PERIODS_JUDGED, standard_error=spares.standard_error
+        )
+        if spares and given.spares
+        else None,
+        surface=Surface(
+            calendar_limit=ages.tolist(),
+            usage_limit=usages.tolist(),
+            cost_rate=[[policy.rates(Limits(age, usage)).cost for age in ages] for usage in usages],
+        ),
+    )
+
+
+def _named(limits: Limits) -> dict[str, Any]:
+    return {"calendar_limit": finite_or_none(limits.calendar), "usage_limit": finite_or_none(limits.usage)}
+
+
+def _rule(point: LimitPoint | SparesPoint) -> str:
+    limits = [
+        f"{name} of {figure(each, 4)}"
+        for name, each in (("an age", point.calendar_limit), ("a usage", point.usage_limit))
+        if each
+    ]
+    return (
+        f"renew at {' or '.join(limits)}{', whichever comes first' * (len(limits) > 1)}" if limits else "run to failure"
+    )
+
+
+def _with_spares(
+    given: UsageLimitInput, spares: PeriodicSpares, life: UsedLife, around: Limits
+) -> tuple[list[SparesResult], list[str]]:
+    costs = PeriodicCosts(
+        given.preventive_cost, given.failure_cost, spares.part_cost, spares.holding_cost_rate, spares.shortage_cost_rate
+    )
+    stocks = range(spares.most_spares + 1) if spares.order_up_to_level is None else [spares.order_up_to_level]
+    streams, free = Streams(spares.seed), (given.calendar_limit is None, given.usage_limit is None)
+    searched = Periods(life, costs, most=stocks[-1], count=_PERIODS_SEARCHED, random=streams.for_searching())
+    choices = [searched.best(period, stocks, around, free)[1] for period in sorted(set(spares.order_periods))]
+    judged = Periods(
+        life, costs, most=max(e.stock for e in choices), count=_PERIODS_JUDGED, random=streams.for_judging()
+    )
+    found = []
+    for limits, period, stock in choices:
+        parts, waits = judged.outcomes(limits, period)
+        total = estimate_mean(floats(sum(each[stock] for each in parts.values())))
+        found.append(
+            SparesResult(
+                **_named(limits),
+                order_period=period,
+                order_up_to_level=stock,
+                cost_rate=total.mean.item(),
+                standard_error=total.standard_error.item(),
+                stockout_probability=waits[stock].mean(),
+                parts={cause: each[stock].mean() for cause, each in parts.items()},
+            )
+        )
+    best = min(found, key=lambda each: each.cost_rate)
+    doubts = {
+        "The best level is the highest that was tried. Raise most_spares.": len(stocks) > 1
+        and best.order_up_to_level == stocks[-1],
+        "The best order period is at an end of those tried. Try others beyond it.": len(found) > 1
+        and best in (found[0], found[-1]),
+    }
+    return found, [text for text, applies in doubts.items() if applies]
+
+
+def _charts(result: UsageLimitResult) -> list[Figure]:
+    surface, best = result.surface, result.optimum
+    traces = [
+        line(
+            f"Usage limit {figure(usage)}",
+            surface.calendar_limit,
+            costs,
+            "main" if usage == best.usage_limit else "part",
+        )
+        for usage, costs in zip(surface.usage_limit, surface.cost_rate, strict=True)
+    ]
+    if best.calendar_limit:
+        traces.append(points("Optimum", [best.calendar_limit], [best.cost_rate], "best", size=13))
+    y = axis("Cost per unit of time", rangemode="tozero")
+    charts = [chart("Cost against the two limits", traces, x=axis("Calendar limit", rangemode="tozero"), y=y)]
+    if len(tried := result.order_periods) > 1:
+        trace = line("At its best", [each.order_period for each in tried], [each.cost_rate for each in tried])
+        charts.append(chart("Cost with spares", [trace | {"mode": "lines+markers"}], x=axis("Order period"), y=y))
+    return charts
+
+
+_VEHICLES = {
+    "lifetime": {"family": "weibull", "shape": 3.24, "scale": 6.85},
+    "usage_rate": {"family": "weibull", "shape": 2.86, "scale": 4500},
+    "preventive_cost": 100,
+    "failure_cost": 800,
+}
+_COMPARED = [{"calendar_limit": 5, "usage_limit": 4600}, {"calendar_limit": 4, "usage_limit": 12_000}]
+_SPARES = {"part_cost": 200, "holding_cost_rate": 1500, "shortage_cost_rate": 15_000}
+
+METHOD = Method(
+    name="usage-limit-replacement",
+    title="Renewal by calendar or usage",
+    question="Every so many months or kilometres, whichever is first: which limits, and how many spares?",
+    topic="When to renew",
+    input_type=UsageLimitInput,
+    result_type=UsageLimitResult,
+    function=usage_limit_replacement,
+    charts=_charts,
+    sources=[f"Two-dimensional age replacement with spares, in {MIMAR}"],
+    examples={
+        **{
+            f"Vehicles, in months and km, with an exponent of {exponent}": {
+                **_VEHICLES,
+                "usage_exponent": exponent,
+                "evaluate_at": _COMPARED,
+            }
+            for exponent in (1.5, 1, 0)
+        },
+        "All at the mean usage": {**_VEHICLES, "usage_rate": {"family": "constant", "value": 4010.3}},
+        "With spares": {
+            **_VEHICLES,
+            "spares": {**_SPARES, "holding_cost_rate": 10, "order_periods": [6, 12, 24], "most_spares": 10},
+        },
+        "The paper's policy, with an exponent of 1 assumed": {
+            **_VEHICLES,
+            **_COMPARED[0],
+            "spares": {**_SPARES, "order_periods": [10], "order_up_to_level": 6},
+        },
+    },
+)

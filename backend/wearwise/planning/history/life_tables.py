@@ -1,0 +1,51 @@
+"""Life tables as evidence for groups: in days, by class and component."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from wearwise.common.wording import counted, some
+from wearwise.domain.records import DAYS_IN, UNCLASSIFIED, TableRow
+from wearwise.reliability.lifetimes.observations import Observations
+from wearwise.reliability.numerics.arrays import floats
+
+
+@dataclass(frozen=True)
+class LifeTable:
+    lives: Observations
+    runs_all_day: bool
+    """Whether hours were turned into days on the assumption that the units never stop."""
+
+
+def group_tables(rows: Iterable[TableRow]) -> tuple[dict[tuple[str, str | None], LifeTable], list[str]]:
+    """By class and component, with warnings."""
+    groups: dict[tuple[str, str | None], list[TableRow]] = defaultdict(list)
+    unusable: dict[str, int] = defaultdict(int)
+    for row in rows:
+        if row.units_per_day or (row.time_unit or "days") in DAYS_IN:
+            groups[row.asset_class or UNCLASSIFIED, row.component].append(row)
+        else:
+            unusable[row.time_unit or ""] += 1
+    warnings = []
+    if unusable:
+        warnings.append(
+            f"Left out: {counted(sum(unusable.values()), 'life-table row')} in {some(sorted(unusable))}. Plans count "
+            'days, so import them again with "units_per_day", or fit them in the workbench.'
+        )
+    if any(name == UNCLASSIFIED for name, _ in groups):
+        warnings.append(f'Life-table rows with no class are fitted together, as the class "{UNCLASSIFIED}".')
+    return {group: _in_days(members) for group, members in groups.items()}, warnings
+
+
+def _in_days(rows: list[TableRow]) -> LifeTable:
+    days = floats([1 / row.units_per_day if row.units_per_day else DAYS_IN[row.time_unit or "days"] for row in rows])
+    lives = Observations.checked(
+        time=days * [row.time for row in rows],
+        failed=[row.failed for row in rows],
+        count=[row.count_of_units for row in rows],
+        entry=days * [row.entry or 0 for row in rows],
+        failed_after=days * [np.nan if row.failed_after is None else row.failed_after for row in rows],
+    )
+    return LifeTable(lives, any(row.time_unit == "hours" and not row.units_per_day for row in rows))

@@ -1,0 +1,3 @@
+"""A plan in words, charts and tables. Internal."""
+
+__all__: list[str] = []

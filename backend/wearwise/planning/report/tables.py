@@ -1,0 +1,79 @@
+"""A plan as tables for a spreadsheet, each with its headings first."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from wearwise.domain.records import COLUMN_NAMES
+
+_RANKING = [
+    "rank",
+    "asset",
+    "asset_class",
+    "component",
+    "expected_failures",
+    "failure_probability",
+    "risk",
+    "action",
+    "interval_days",
+    "due",
+    "criticality",
+    "age_days",
+    "age_known",
+    "rough",
+    "name",
+    "site",
+    "why",
+    "rank_best",
+    "rank_worst",
+    "likelihood",
+    "consequence",
+    "safety_severity",
+    "environmental_severity",
+    "age_meter",
+    "interval_meter",
+    "inspect_on",
+    "remaining_days",
+    "remaining_days_low",
+    "remaining_days_high",
+    "alarm",
+    "system",
+    "chance_system_stops",
+    "redundancy_factor",
+]
+_GROUPS = {
+    **{name: (name,) for name in ("class", "component", "positions", "failures", "expected_failures", "risk")},
+    **{
+        name: ("advice", name)
+        for name in (
+            "action",
+            "interval_days",
+            "schedule",
+            "cost_rate",
+            "current_cost_rate",
+            "chance_prevention_pays",
+            "reason",
+        )
+    },
+    "current_interval_days": ("costs", "current_interval_days"),
+    **{name: ("costs", name, "amount") for name in ("preventive_cost", "failure_cost", "repair_cost")},
+    **{name: ("lifetime", name) for name in ("family", "shape", "scale", "rate")},
+    "rough": ("rough",),
+    "inspection_interval_days": ("advice", "inspection_interval_days"),
+}
+
+
+def ranking_rows(positions: Iterable[object]) -> Iterator[Sequence[object]]:
+    yield [COLUMN_NAMES.get(name, name) for name in _RANKING]
+    yield from ([getattr(position, name) for name in _RANKING] for position in positions)
+
+
+def group_rows(groups: Iterable[Mapping[str, Any]]) -> Iterator[Sequence[object]]:
+    """From the groups as JSON, which is how a plan is stored."""
+    yield [*_GROUPS, "notes"]
+    yield from ([*(_at(group, path) for path in _GROUPS.values()), " ".join(group["notes"])] for group in groups)
+
+
+def _at(value: Any, path: Sequence[str]) -> Any:
+    for step in path:
+        value = value.get(step) if value else None
+    return value

@@ -1,0 +1,38 @@
+"""What a plan makes of a group's inspections. Times are in days, and ranges are at 90%."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from wearwise.common.schema import Schema
+from wearwise.specs.lifetimes.values import LifetimeValue
+
+
+class Alternative(Schema):
+    """For a typical position."""
+
+    policy: Literal["inspect", "renew", "run_to_failure", "inspect_as_today"]
+    interval_days: float | None = None
+    cost_rate: float = Field(description="For one position and one day.")
+    failure_cost_rate: float = Field(description="The part of it that is for failures.")
+    caught_share: float = Field(0, description="Of the defects, those that are found before they fail.")
+
+
+class InspectionPlan(Schema):
+    defects: Literal["one-at-a-time", "at-random"] = Field(description="Whether each ends a life, or the unit runs on.")
+    inspections: int
+    defects_found: int
+    failures: int
+    usual_interval_days: float | None = Field(description="The median time between a position's inspections.")
+    time_to_defect: LifetimeValue
+    delay: LifetimeValue
+    defect_rate: float = Field(description="One over the mean time to a defect.")
+    defect_rate_range: tuple[float, float]
+    mean_delay_days: float
+    mean_delay_range: tuple[float, float]
+    inspection_cost: float | None
+    defect_cost: float | None
+    alternatives: list[Alternative] = Field(description="Each at its best. Empty where a cost is missing.")
+
+    def alternative(self, policy: str) -> Alternative | None:
+        return next((each for each in self.alternatives if each.policy == policy), None)

@@ -1,0 +1,261 @@
+"""A plan, as the command line prints it and the API returns it. Times are in days."""
+
+from datetime import date
+from typing import Any, Literal
+
+from pydantic import ConfigDict, Field
+
+from wearwise.common.schema import Schema
+from wearwise.planning.results.condition_schemas import WearModel
+from wearwise.planning.results.inspection_schemas import InspectionPlan
+from wearwise.specs.lifetimes.values import LifetimeValue
+from wearwise.specs.restoration import Restoration
+
+Action = Literal["renew", "run_to_failure", "keep_repairing", "needs_data", "needs_costs", "inspect"]
+
+
+class PlanRequest(Schema):
+    as_of: date | None = Field(None, description="Default: today, or the last record's day if they stop long before.")
+    horizon_days: int = Field(365, ge=1, le=36_500, description="How far ahead failures are counted.")
+    records_from: date | None = Field(None, description="When the records begin, if assets were in service before.")
+    merge_within_days: float = Field(
+        0, ge=0, le=365, description="A position's orders within so many days of a failure are that one failure."
+    )
+    severity_cost: float = Field(
+        0, ge=0, le=1e12, description="What a severity of 1 adds to a failure's cost. Each step up is ten times that."
+    )
+
+
+class CostFigure(Schema):
+    amount: float = Field(description="For one job, downtime included.")
+    estimated: bool
+    basis: str
+    added: float = Field(0, description="The part of the amount that is for downtime, severities, or being a block.")
+
+
+class GroupCosts(Schema):
+    preventive_cost: CostFigure | None
+    failure_cost: CostFigure | None
+    repair_cost: CostFigure | None
+    current_interval_days: float | None
+
+
+class FitSummary(Schema):
+    lifetime: LifetimeValue
+    failures: int = Field(description="How many the fit rests on.")
+    shape_interval: tuple[float, float] | None = Field(description="At 90%. Null where only a steady rate was fitted.")
+
+
+class RepairEffect(Schema):
+    """Where the records clearly show that repairs make a unit younger."""
+
+    restoration: Restoration
+    efficiency_range: tuple[float, float] = Field(description="At 90%.")
+    lifetime: LifetimeValue = Field(description="The age at a new unit's first failure.")
+    log_likelihood_gain: float = Field(description="Over the power law.")
+
+
+class Constraint(Schema):
+    kind: Literal["rounds", "downs", "block"]
+    visit_interval_days: float | None = Field(None, description="Null for a block.")
+    visit_date: date | None = Field(description="Of any one round or down. For a block, of its last or next renewal.")
+    counts_visits: bool = Field(False, description="Whether the interval is a whole number of visits, or a least age.")
+
+    @property
+    def leeway(self) -> float:
+        """How much younger than the interval a unit may be at the visit that renews it."""
+        return (self.visit_interval_days or 0) / 2 * self.counts_visits
+
+
+class Belief(Schema):
+    """The posterior of the hazard that says most about ageing. Ranges are at 90%."""
+
+    of: Literal["failure", "repair"]
+    chance_of_wear_out: float
+    shape_range: tuple[float, float] = Field(description="Of the Weibull that scatters about as much.")
+    median_life_range: tuple[float, float] = Field(description="For repairs, the age at the first.")
+    families: dict[str, float] = Field(description="The chance of each.")
+    related_groups: int = Field(description="How many the prior was learnt from. Zero: it is the weak one.")
+    forecast_shape: float | None = Field(description="Of the Weibull that a typical position is forecast with.")
+    forecast_scale: float | None
+
+
+class Level(Schema):
+    example: str = Field(description="The value, or for a number one from its band.")
+    factor: float = Field(description="On the failure rate, against a typical position.")
+    positions: int
+
+
+class Effect(Schema):
+    attribute: str
+    on: Literal["failure", "repair"]
+    levels: list[Level] = Field(description="The main ones, highest first.")
+
+
+class FailureMode(Schema):
+    mode: str
+    failures: int
+    cost: float | None = Field(description="As booked, or else at the group's cost.")
+    shape: float | None = Field(None, description="Of its own Weibull, where it has five failures.")
+    life_gain: float | None = Field(None, description="By what share the mean life would grow without it.")
+    saving: float | None = Field(None, description="The share of the best policy's cost that would go with it.")
+
+
+class Trend(Schema):
+    """Laplace's test on the repairs."""
+
+    statistic: float = Field(description="Above zero where they come faster with age.")
+    p_value: float
+
+
+class Saving(Schema):
+    rate: float = Field(description="For one position and one day.")
+    range: tuple[float, float] = Field(description="At 90%.")
+    chance: float = Field(description="That there is a saving at all.")
+
+
+class Sensitivity(Schema):
+    cost: str
+    factor: float = Field(description="By which it is tried lower and higher.")
+    interval_days_if_lower: float | None
+    interval_days_if_higher: float | None
+    loss_rate: float = Field(description="Of keeping to the advice in the worse case, for one position and one day.")
+
+
+class PlainAnswer(Schema):
+    """The best for the maximum-likelihood fit, as `analysis` gives it."""
+
+    interval_days: float | None
+    cost_rate: float | None = Field(description="If that fit were the truth.")
+    expected_cost_rate: float | None = Field(description="Over all that is plausible.")
+
+
+class Band(Schema):
+    """The 90% range of the cost rate at each interval of a curve."""
+
+    lower: list[float]
+    upper: list[float]
+
+
+class Stability(Schema):
+    top: int = Field(description="A tenth of the positions that have a forecast.")
+    share_staying: float = Field(description="How much of that top would be there if the true rates were known.")
+
+
+class Advice(Schema):
+    action: Action
+    method: str | None = Field(description="The catalogue method behind it. Null where no advice can be given.")
+    interval_days: float | None = Field(None, description="The age at which to renew. Null: no planned renewal.")
+    inspection_interval_days: float | None = Field(None, description="Where the advice is to inspect for defects.")
+    cost_rate: float | None = Field(None, description="Expected, for one position and one day.")
+    reason: str
+    run_to_failure_cost_rate: float | None = None
+    current_cost_rate: float | None = Field(None, description="At the current interval.")
+    schedule: str | None = Field(None, description="The interval in words, such as 14 months.")
+    interval_meter: float | None = Field(None, description="The interval, where age is by meter.")
+    best_interval_days: float | None = Field(None, description="Before rounding.")
+    rounding_cost: float | None = Field(None, description="The share that rounding adds to the cost.")
+    near_best_days: tuple[float, float | None] | None = Field(None, description="Within 3% of the best. Null: no end.")
+    cost_rate_range: tuple[float, float] | None = Field(None, description="At 90%.")
+    chance_prevention_pays: float | None = Field(None, description="That it costs less than running to failure.")
+    saving_against_current: Saving | None = None
+    sensitivity: list[Sensitivity] = Field([], description="The cost that the advice is most sensitive to comes first.")
+    plain: PlainAnswer | None = None
+
+
+class Analysis(Schema):
+    """Give this to `wearwise solve` for the plain answer and its cost curve."""
+
+    method: str
+    input: dict[str, Any]
+
+
+class InClass(Schema):
+    model_config = ConfigDict(validate_by_name=True)
+
+    asset_class: str = Field(alias="class")
+    component: str | None
+
+
+class GroupPlan(InClass):
+    number: int = Field(description="Its index in the plan's groups.")
+    positions: int = Field(description="In service.")
+    failures: int = Field(description="Recorded, whether renewed or patched, those in life tables too.")
+    repairs: int = Field(description="Those of the failures that were patched.")
+    preventive_renewals: int
+    lifetime: LifetimeValue | None = Field(description="The main one of the two plain fits. Null where there is none.")
+    life_fit: FitSummary | None = Field(description="The age at a failure that ends in a renewal.")
+    repair_fit: FitSummary | None = Field(description="The power law of the failures that are patched.")
+    repair_effect: RepairEffect | None = None
+    constraint: Constraint | None = None
+    belief: Belief | None = None
+    effects: list[Effect] = Field([], description="The attributes that the records show to matter.")
+    modes: list[FailureMode] = Field([])
+    trend: Trend | None = None
+    wear: list[WearModel] = Field([], description="For each measure that has readings and a limit.")
+    inspection: InspectionPlan | None = Field(None, description="Where enough inspections have a finding.")
+    positions_by_condition: int = Field(0, description="Those that are ranked and advised by their own readings.")
+    use_per_day: float | None = Field(None, description="Where age is by meter. Its days are then at this mean use.")
+    failures_range: tuple[int, int] | None = Field(None, description="Of the count within the horizon, at 90%.")
+    costs: GroupCosts
+    advice: Advice
+    analysis: Analysis | None
+    expected_failures: float | None
+    risk: float | None
+    rough: bool = Field(description="Whether something in `notes` is reason to doubt the figures.")
+    notes: list[str] = Field(description="What was assumed, and what to check.")
+
+
+class RankedPosition(InClass):
+    rank: int
+    asset: str
+    name: str | None
+    site: str | None
+    group: int = Field(description="Its group's number.")
+    criticality: float = Field(description="What the cost of its failures is multiplied by.")
+    age_days: float
+    age_known: bool = Field(description="If false, it is at least `age_days` old.")
+    expected_failures: float | None = Field(description="Within the horizon, with no preventive work. Null: no data.")
+    failure_probability: float | None = Field(description="Of at least one failure within the horizon.")
+    risk: float | None = Field(description="The expected cost of those failures. Null where no cost is known.")
+    rough: bool
+    action: Action
+    interval_days: float | None = Field(description="By its own hazard, cost of failure and use.")
+    due: date | None = Field(description="When it reaches that age, which may be past.")
+    why: str | None = Field(None, description="What raises its risk.")
+    age_meter: float | None = None
+    interval_meter: float | None = None
+    safety_severity: int | None = None
+    environmental_severity: int | None = None
+    likelihood: int | None = Field(None, description="Its row of the risk matrix, from 1 to 5.")
+    consequence: int | None = Field(None, description="Its column: the worst of money, safety and the environment.")
+    rank_best: int | None = Field(None, description="With `rank_worst`, the 90% range of its true rank.")
+    rank_worst: int | None = None
+    chance_in_top_tenth: float | None = None
+    by_condition: bool = Field(False, description="Whether it is ranked and advised by its own readings.")
+    inspect_on: date | None = Field(None, description="When to inspect it next, which may be past.")
+    remaining_days: float | None = Field(None, description="The median time to its failure limit. Null: not in sight.")
+    remaining_days_low: float | None = Field(None, description="With `remaining_days_high`, the 90% range.")
+    remaining_days_high: float | None = None
+    alarm: str | None = Field(None, description="What is wrong with its last reading.")
+    system: str | None = Field(None, description="The name of its asset's system. Of several, that which spares least.")
+    chance_system_stops: float | None = Field(None, description="When this asset fails.")
+    redundancy_factor: float | None = Field(None, description="What the money at stake is multiplied by for that.")
+
+
+class PlanSummary(Schema):
+    as_of: date
+    horizon_days: int
+    records_from: date | None
+    merge_within_days: float = 0
+    severity_cost: float = 0
+    warnings: list[str]
+    groups: list[GroupPlan]
+    stability: Stability | None = None
+    risk_matrix: list[list[int]] = Field(
+        [], description="Positions by likelihood, then by consequence, each from 1 to 5."
+    )
+
+
+class Plan(PlanSummary):
+    ranking: list[RankedPosition]

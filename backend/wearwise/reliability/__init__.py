@@ -1,0 +1,3 @@
+"""Reliability mathematics in NumPy and SciPy alone. Internal."""
+
+__all__: list[str] = []

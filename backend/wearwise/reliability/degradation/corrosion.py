@@ -1,0 +1,89 @@
+"""Pit depth as A(width) t^n exp(-E / T) (salt / reference)^g, and its fit on logarithmic scales."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import Polynomial
+from scipy import optimize, special
+
+from wearwise.common.errors import InputError
+from wearwise.reliability.numerics.arrays import Floats, floats
+
+
+class Conditions(NamedTuple):
+    temperature: Floats
+    relative_salt: Floats
+    width: Floats
+
+
+@dataclass(frozen=True)
+class PitGrowth:
+    coefficients: Floats
+    """Of A, from the constant to the square of the width."""
+    time_exponent: float
+    activation: float
+    salt_exponent: float
+
+    def factor(self, where: Conditions) -> Floats:
+        """The depth after one unit of time."""
+        climate = np.exp(self.salt_exponent * np.log(where.relative_salt) - self.activation / where.temperature)
+        return floats(Polynomial(self.coefficients)(where.width) * climate)
+
+
+class PitFit:
+    """Least squares on log depth. A condition that is the same in all records is left out of the law."""
+
+    def __init__(self, times: Floats, depths: Floats, where: Conditions) -> None:
+        columns, logs = self._columns(times, where), np.log(depths)
+        self._varies = np.ptp(columns, axis=0) > 0
+        if not self._varies[0]:
+            raise InputError("records: it takes at least two different exposure times.")
+        self._centre, self._spread = columns.mean(axis=0), np.where(self._varies, columns.std(axis=0), 1)
+        self._degree = min(len(np.unique(where.width)) - 1, 2)
+        self._middle, self._reach = float(where.width.mean()), float(np.ptp(where.width)) or 1.0
+        slopes, powers = self._design(times, where)
+        design, self._split = np.hstack([slopes, powers]), slopes.shape[1]
+        if len(times) < design.shape[1]:
+            raise InputError(f"records: it takes at least {design.shape[1]} to fit what varies among them.")
+        if np.linalg.cond(design) > 1e7:
+            raise InputError("records: time and the conditions vary together, so their effects cannot be told apart.")
+        start = np.linalg.lstsq(design, logs)[0]
+        level = start[self._split]
+        start[self._split :] = np.eye(self._degree + 1)[0]
+
+        def misses(point: Floats) -> Floats:
+            return floats(slopes @ point[: self._split] + np.log(powers @ point[self._split :]) + level - logs)
+
+        def gradient_at(point: Floats) -> Floats:
+            return self._gradient(point, slopes, powers)
+
+        found = optimize.least_squares(misses, start, jac=gradient_at, xtol=1e-14, ftol=1e-14, gtol=1e-14)
+        self._point, self._freedom = found.x, len(times) - len(start)
+        self.scatter = float(np.sqrt(2 * found.cost / self._freedom)) if self._freedom else 0.0
+        gradient = gradient_at(found.x)
+        self._covariance = self.scatter**2 * np.linalg.pinv(gradient.T @ gradient)
+        exponents = np.zeros(3)
+        exponents[self._varies] = found.x[: self._split] / self._spread[self._varies]
+        in_width = Polynomial(found.x[self._split :])(Polynomial([-self._middle, 1]) / self._reach)
+        coefficients = floats(in_width.coef) * np.exp(level - exponents @ self._centre)
+        self.law = PitGrowth(coefficients, *exponents.tolist())
+
+    @staticmethod
+    def _columns(times: Floats, where: Conditions) -> Floats:
+        return np.column_stack([np.log(times), -1 / where.temperature, np.log(where.relative_salt)])
+
+    def _design(self, times: Floats, where: Conditions) -> tuple[Floats, Floats]:
+        slopes = ((self._columns(times, where) - self._centre) / self._spread)[:, self._varies]
+        return slopes, np.vander((where.width - self._middle) / self._reach, self._degree + 1, increasing=True)
+
+    def _gradient(self, point: Floats, slopes: Floats, powers: Floats) -> Floats:
+        return np.hstack([slopes, powers / (powers @ point[self._split :])[:, None]])
+
+    def log_life_margin(self, life: float, where: Conditions) -> float | None:
+        """Half the width of a 90% confidence interval for the log of the life, by the delta method."""
+        if not self._freedom:
+            return None
+        gradient = self._gradient(self._point, *self._design(floats(life), where))[0]
+        error = np.sqrt(gradient @ self._covariance @ gradient) / self.law.time_exponent
+        return float(special.stdtrit(self._freedom, 0.95) * error)

@@ -1,0 +1,151 @@
+"""The defect rate and the delay time, by likelihood from inspections and failures. docs/inspections.md has the models.
+
+Both times are Weibull, and an inspection finds any defect that is there.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize, special
+
+from wearwise.reliability.lifetimes.families import Weibull
+from wearwise.reliability.numerics.arrays import Flags, Floats, floats, quietly
+
+# In log-likelihood. The records say little of the delay's shape, so that needs more.
+_GAIN_FOR_A_SHAPE = {2: 2.0, 3: 3.5}
+_SHAPE_BOUNDS = {2: (0.4, 8.0), 3: (0.6, 4.0)}
+_SCALE_RANGE, _STEP = 1e4, 0.01
+# The tanh-sinh rule on (0, 1), whose nodes crowd at the ends, where the densities peak or have no bound.
+_GRID = np.linspace(-3, 3, 51)[:, None]
+_ABOVE, _BELOW = (special.expit(sign * np.pi * np.sinh(_GRID)) for sign in (1, -1))
+_LOG_WEIGHTS = np.log(np.pi * np.cosh(_GRID) * _ABOVE * _BELOW * (_GRID[1] - _GRID[0]))
+
+
+class DelayTimes(NamedTuple):
+    """For a position of size 1. A size multiplies the hazard of a defect."""
+
+    onset_scale: float
+    delay_scale: float
+    onset_shape: float = 1
+    delay_shape: float = 1
+
+    def onset(self, size: float = 1) -> Weibull:
+        return Weibull(self.onset_shape, self.onset_scale * size ** (-1 / self.onset_shape))
+
+    @property
+    def delay(self) -> Weibull:
+        return Weibull(self.delay_shape, self.delay_scale)
+
+
+class Evidence(ABC):
+    @abstractmethod
+    def log_likelihood(self, model: DelayTimes) -> float: ...
+
+
+@dataclass(frozen=True)
+class Spells(Evidence):
+    """Lives with one defect at most, by age. Each was sound at `entry` and at `clear`, and was followed to `end`."""
+
+    entry: Floats
+    clear: Floats
+    found: Floats
+    """When its defect was first seen. Infinite: it was not."""
+    end: Floats
+    failed: Flags
+    size: Floats
+
+    def log_likelihood(self, model: DelayTimes) -> float:
+        return float(np.sum(self.log_chances(model, self.end) + self._hazard(model, self.entry)))
+
+    def _hazard(self, model: DelayTimes, age: Floats) -> Floats:
+        return floats(self.size * (age / model.onset_scale) ** model.onset_shape)
+
+    @quietly
+    def log_chances(self, model: DelayTimes, end: Floats) -> Floats:
+        """Of what was seen of each, had it been followed from new to this age."""
+        latest = np.minimum(self.found, end)
+        width = latest - self.clear
+        onset, waited = self.clear + width * _ABOVE, end - latest + width * _BELOW
+        hazard, delayed = self._hazard(model, onset), (waited / model.delay_scale) ** model.delay_shape
+        logs = _LOG_WEIGHTS + np.log(width * model.onset_shape * hazard / onset) - hazard - delayed
+        logs += np.where(self.failed, np.log(model.delay_shape * delayed / waited), 0)
+        defective = np.logaddexp.reduce(np.where(np.isnan(logs), -np.inf, logs))
+        sound = np.where(self.failed | np.isfinite(self.found), -np.inf, -self._hazard(model, end))
+        return floats(np.logaddexp(defective, sound))
+
+
+@dataclass(frozen=True)
+class Rounds(Evidence):
+    """Stretches from one clearing of all defects to the next, in which defects arise at random and each can fail."""
+
+    length: Floats
+    size: Floats
+    found: Floats
+    """At the inspection that ended it. NaN: none did."""
+    failed_after: Floats
+    """For each failure, the time since the clearing before it."""
+
+    def log_likelihood(self, model: DelayTimes) -> float:
+        arisen = self.size * self.length / model.onset_scale
+        waiting = self.size * model.delay.restricted_mean(self.length) / model.onset_scale
+        failures = np.log(model.delay.failure_probability(self.failed_after) / model.onset_scale).sum()
+        seen = ~np.isnan(self.found)
+        count, mean = self.found[seen], waiting[seen]
+        # Where no inspection lists two defects, a finding says only that there was at least one.
+        is_counted = count.max(initial=0) > 1
+        findings = count * np.log(mean) - mean if is_counted else np.where(count, np.log(-np.expm1(-mean)), -mean)
+        return float(failures - np.sum(arisen - waiting) + findings.sum())
+
+
+class DelayFit(NamedTuple):
+    best: DelayTimes
+    covariance: Floats
+    """Of the logarithms of its fields."""
+
+    def draws(self, count: int) -> list[DelayTimes]:
+        """In pairs that mirror each other."""
+        steps = np.random.default_rng(0).multivariate_normal(np.zeros(4), self.covariance, count // 2, method="eigh")
+        return [DelayTimes(*each) for each in (floats(self.best) * np.exp([*steps, *-steps])).tolist()]
+
+
+@quietly
+def fit_delay_times(evidence: Evidence, start: DelayTimes, *, ageing: bool) -> DelayFit | None:
+    """A shape is 1 unless the records clearly show otherwise. None where they do not bound the scales."""
+    origin = np.log(start)
+    bounds = [*zip(origin[:2] - np.log(_SCALE_RANGE), origin[:2] + np.log(_SCALE_RANGE), strict=True)]
+    bounds += [tuple(np.log(each)) for each in _SHAPE_BOUNDS.values()]
+
+    def loss(logs: Floats) -> float:
+        value = -evidence.log_likelihood(DelayTimes(*np.exp(logs).tolist()))
+        return value if np.isfinite(value) else 1e30
+
+    def best_of(free: list[int], logs: Floats) -> Floats:
+        spread = np.eye(4)[free]
+        scale = max(abs(loss(logs)), 1) / 100
+
+        def of_free(own: Floats) -> float:
+            return loss(own @ spread) / scale
+
+        limits = [bounds[each] for each in free]
+        found = optimize.minimize(of_free, logs[free], method="L-BFGS-B", bounds=limits, options={"ftol": 1e-11})
+        return floats(found.x @ spread)
+
+    free = [0, 1]
+    logs = best_of(free, origin)
+    for shape in [2] * ageing + [3]:
+        tried = best_of([*free, shape], logs)
+        if loss(logs) - loss(tried) > _GAIN_FOR_A_SHAPE[shape]:
+            free, logs = [*free, shape], tried
+    steps = np.eye(4)[free] * _STEP
+    differences = [
+        [loss(logs + a + b) + loss(logs - a - b) - loss(logs + a - b) - loss(logs - a + b) for b in steps]
+        for a in steps
+    ]
+    information = floats(differences) / (4 * _STEP**2)
+    if np.linalg.eigvalsh(information).min() < 1:
+        return None
+    covariance = np.zeros((4, 4))
+    covariance[np.ix_(free, free)] = np.linalg.inv(information)
+    return DelayFit(DelayTimes(*np.exp(logs).tolist()), covariance)

@@ -1,0 +1,57 @@
+"""Damage that comes in equal shocks, which nobody sees: only their sum is found, on a sample of items."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from wearwise.common.errors import InputError
+from wearwise.reliability.degradation.passage import Chances, first_time
+from wearwise.reliability.numerics.arrays import Floats, floats
+
+
+class Shocks(NamedTuple):
+    rate: float
+    standard_error: float
+    damage: float
+
+    def at_rate(self, rate: float) -> "Shocks":
+        """As much damage in all, in more shocks or fewer."""
+        return Shocks(rate, self.standard_error, self.damage * self.rate / rate)
+
+
+def fit_shocks(ages: Floats, damages: Floats, counts: Floats) -> Shocks:
+    """The rate follows from which items have had no shock, and the size from the damage in all."""
+    hit = damages > 0
+    if hit.all() or not hit.any():
+        raise InputError(
+            f"items: {'all' if hit.any() else 'none'} of them are damaged, so the rate of shocks cannot be estimated. "
+            "It takes both damaged and undamaged items."
+        )
+    hit_ages, hit_counts = ages[hit], counts[hit]
+    rate = first_time(
+        lambda rate: -floats(hit_counts @ (hit_ages / np.expm1(rate * hit_ages))), -floats(counts[~hit] @ ages[~hit])
+    ).item()
+    information = hit_counts @ (hit_ages / (2 * np.sinh(rate * hit_ages / 2))) ** 2
+    return Shocks(rate, float(information**-0.5), float(counts @ damages / (counts @ ages) / rate))
+
+
+class ShockedItems:
+    """Each fails at the shock that uses up its capacity, so its life is an Erlang."""
+
+    def __init__(self, shocks: Shocks, capacities: Floats, counts: Floats) -> None:
+        self._needed, kind = np.unique(np.ceil(capacities / shocks.damage * (1 - 1e-12)), return_inverse=True)
+        self._rate, self._shares = shocks.rate, np.bincount(kind, counts) / counts.sum()
+
+    def _each(self, time: Floats) -> Chances:
+        expected = self._rate * time[..., None]
+        return Chances(special.gammainc(self._needed, expected), special.gammaincc(self._needed, expected))
+
+    def chances(self, time: Floats) -> Chances:
+        """Of an item picked at random."""
+        each = self._each(time)
+        return Chances(each.failed @ self._shares, each.surviving @ self._shares)
+
+    def hazard_of_any(self, time: Floats, population: int) -> Floats:
+        """Minus the log of the chance that none has failed, in a population made up like the sample."""
+        return floats(population * (self._each(time).cumulative_hazard() @ self._shares))

@@ -1,0 +1,235 @@
+"""Maximum likelihood for the wear models. Scales have closed forms, which leaves a search over a path's shape."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from wearwise.common.errors import InputError
+from wearwise.reliability.degradation.fitting import Increments, Path, gamma_by_likelihood
+from wearwise.reliability.degradation.mean_paths import HjorthPath, MeanPath, PowerPath, RunningInPath
+from wearwise.reliability.degradation.wiener import Phase
+from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
+from wearwise.reliability.numerics.optimise import descend
+
+LEAST_EXPONENT, MOST_EXPONENT = 0.05, 12.0
+_NO_SCATTER = "the rises show no scatter to fit"
+
+
+@dataclass(frozen=True)
+class Steps:
+    """From each reading to the next."""
+
+    starts: Floats
+    gaps: Floats
+    rises: Floats
+    unit: Ints
+
+    @classmethod
+    def of(cls, paths: Sequence[Path]) -> "Steps":
+        data = Increments.of(paths)
+        return cls(np.concatenate([path.times[:-1] for path in paths]), data.gaps, data.rises, data.path)
+
+    def only(self, kept: Flags) -> "Steps":
+        return Steps(self.starts[kept], self.gaps[kept], self.rises[kept], self.unit[kept])
+
+    @property
+    def span(self) -> float:
+        return float(np.max(self.starts + self.gaps))
+
+    def against(self, clock: Floats) -> Increments:
+        """With time measured by another clock."""
+        return Increments(clock, self.rises, self.unit.astype(np.intp))
+
+
+class Fit(NamedTuple):
+    value: dict[str, Any]
+    """The model, as the methods take it."""
+    log_likelihood: float
+    parameters: int
+    at_edge: bool = False
+    """The search stopped at a bound, so the readings do not settle the shape."""
+
+    @property
+    def aic(self) -> float:
+        return 2 * self.parameters - 2 * self.log_likelihood
+
+    def bic(self, count: int) -> float:
+        return self.parameters * float(np.log(count)) - 2 * self.log_likelihood
+
+
+class _Range(NamedTuple):
+    low: float
+    high: float
+    starts: Sequence[float]
+    ends_are_models: bool = False
+
+
+_LOG_EXPONENT = _Range(np.log(LEAST_EXPONENT) + 1e-9, np.log(MOST_EXPONENT) - 1e-9, (-0.7, 0, 0.7, 1.5))
+_LOG_TIME = _Range(-9, 7, (-4, -2.5, -1, 0.5, 2.5))
+# A share is the squared sine of this, which lets the search reach 0 and 1 without meeting a wall.
+_ANGLE = _Range(-10, 10, (0.15, 0.5, 0.9, 1.35), ends_are_models=True)
+_LOG_RATIO = _Range(-25, 30, (-2, 2, 6), ends_are_models=True)
+
+
+def _search(score: Callable[[Floats], float], ranges: Sequence[_Range], steps: Steps) -> tuple[Floats, bool]:
+    """The highest point, and whether it lies at a bound."""
+    if len(steps.rises) < len(ranges) + 4:
+        raise InputError(f"it takes at least {len(ranges) + 4} rises between readings, not {len(steps.rises)}")
+    if not ranges:
+        return np.empty(0), False
+    if len(np.unique(np.stack([steps.starts, steps.gaps]), axis=1).T) <= sum(each is not _LOG_RATIO for each in ranges):
+        raise InputError("the readings are at too few different ages to show the shape of the path")
+    low, high = floats([each[:2] for each in ranges]).T
+
+    def depth(point: Floats) -> float:
+        within = np.clip(point, low, high)
+        height = score(within)
+        return float(np.sum((point - within) ** 2)) - height if np.isfinite(height) else 1e300
+
+    starts = sorted(map(floats, product(*(each.starts for each in ranges))), key=depth)[: min(len(ranges), 2)]
+    found = min((descend(depth, start, step=0.3, tolerance=1e-8) for start in starts), key=lambda each: each[1])[0]
+    at_edge = (found < low + 0.01) | (found > high - 0.01)
+    return np.clip(found, low, high), bool(np.any(at_edge & [not each.ends_are_models for each in ranges]))
+
+
+def _share(angle: float) -> float:
+    return round(float(np.sin(angle) ** 2), 9)
+
+
+def _running_in(point: Floats, size: float, span: float) -> MeanPath:
+    time, steady = span * float(np.exp(point[0])), _share(point[1]) if len(point) > 1 else 0.0
+    return RunningInPath(size * steady / span, size * (1 - 2 * steady) * time / span, time)
+
+
+def _hjorth(point: Floats, size: float, span: float) -> MeanPath:
+    growing = _share(point[1])
+    return HjorthPath(size * growing / span**2, size * (1 - growing) / span, float(np.exp(-point[0])) / span)
+
+
+def _power(point: Floats, size: float, span: float) -> MeanPath:
+    return PowerPath(size, float(np.exp(point[0])) if len(point) else 1.0, span)
+
+
+_SHAPES: dict[str, tuple[Callable[[Floats, float, float], MeanPath], list[_Range]]] = {
+    "linear": (_power, []),
+    "power": (_power, [_LOG_EXPONENT]),
+    "bounded": (_running_in, [_LOG_TIME]),
+    "running-in": (_running_in, [_LOG_TIME, _ANGLE]),
+    "hjorth": (_hjorth, [_LOG_TIME, _ANGLE]),
+}
+
+
+def _gamma_scale(means: Floats, steps: Steps) -> tuple[float, float]:
+    """The best scale for these mean rises, and its log-likelihood."""
+    try:
+        scale = 1 / gamma_by_likelihood(steps.against(means))["rate"]
+    except InputError:
+        raise InputError(_NO_SCATTER) from None
+    shapes, sizes = means / scale, steps.rises / scale
+    return scale, float(np.sum(shapes * np.log(sizes) - sizes - special.gammaln(shapes) - np.log(steps.rises)))
+
+
+def _steadiness(means: Floats, steps: Steps) -> tuple[float, float]:
+    scatter = np.mean((steps.rises - means) ** 2 / steps.rises)
+    if not scatter > 1e-14 * steps.rises.mean():
+        raise InputError(_NO_SCATTER)
+    return float(1 / scatter), float(np.sum(np.log(means) - (np.log(2 * np.pi * scatter * steps.rises**3) + 1) / 2))
+
+
+def fit_never_falling(steps: Steps, *, gamma: bool, shape: str) -> Fit:
+    """For either process, the best path of a given shape has the same total rise as the readings."""
+    if np.any(steps.rises <= 0):
+        unit = steps.unit[np.argmax(steps.rises <= 0)]
+        raise InputError(f"a level in paths[{unit}] fails to rise, which this process never does")
+    (make, ranges), scatter_for, span = _SHAPES[shape], _gamma_scale if gamma else _steadiness, steps.span
+
+    def fitted(point: Floats) -> tuple[float, float, float]:
+        means = make(point, 1.0, span).rise(steps.gaps, steps.starts)
+        if not means.min() > 1e-12 * means.max():
+            return 1.0, 1.0, -np.inf
+        size = float(steps.rises.sum() / means.sum())
+        return size, *scatter_for(size * means, steps)
+
+    point, at_edge = _search(lambda point: fitted(point)[2], ranges, steps)
+    size, scatter, log_likelihood = fitted(point)
+    path = make(point, size, span)
+    # A search can stop just short of a path that fits exactly, and take its own error for scatter.
+    if any(np.std(np.log(steps.rises / means)) < 1e-4 for means in (steps.gaps, path.rise(steps.gaps, steps.starts))):
+        raise InputError(_NO_SCATTER)
+    value = _gamma_value(path, scatter) if gamma else _inverse_gaussian_value(path, scatter)
+    return Fit(value, log_likelihood, len(ranges) + 2, at_edge)
+
+
+def _gamma_value(path: MeanPath, scale: float) -> dict[str, Any]:
+    if isinstance(path, RunningInPath):
+        wear = {"steady_wear_rate": path.steady_rate, "running_in_wear": path.extra, "running_in_time": path.time}
+        return {"process": "gamma-running-in", **wear, "gamma_scale": scale}
+    assert isinstance(path, PowerPath)
+    shape_rate = float(path.factor / np.power(path.scale, path.exponent) / scale)
+    return {"process": "gamma", "shape_rate": shape_rate, "rate": 1 / scale, "exponent": path.exponent}
+
+
+def _inverse_gaussian_value(path: MeanPath, steadiness: float) -> dict[str, Any]:
+    mean_path: dict[str, Any]
+    if isinstance(path, HjorthPath):
+        mean_path = {"shape": "hjorth", "growth": path.growth, "first_rate": path.first_rate, "decay": path.decay}
+    else:
+        assert isinstance(path, PowerPath)
+        scale = float(path.scale / np.power(path.factor, 1 / path.exponent))
+        curved = {"shape": "power", "scale": scale, "exponent": path.exponent}
+        mean_path = {"shape": "linear", "wear_rate": 1 / scale} if path.exponent == 1 else curved
+    return {"process": "inverse-gaussian", "mean_path": mean_path, "steadiness": steadiness}
+
+
+def fit_phase(steps: Steps, *, random_drift: bool, curved: bool) -> Fit:
+    """A unit's rises are independent given its drift, which integrates out in closed form."""
+    _, unit = np.unique(steps.unit, return_inverse=True)
+    if random_drift and not 3 <= unit.max(initial=0) + 1 <= len(unit) - 3:
+        raise InputError("a drift that differs between units takes at least 3 units, with several readings each")
+    span, count = steps.span, len(unit)
+
+    def fitted(point: Floats) -> tuple[Phase, float]:
+        b, g = np.exp(point[1:]) if curved else np.ones(2)
+        ratio = np.exp(point[0]) if random_drift else 0.0
+        trend, noise = Phase(0, 0, 0, float(b), float(g)).clocks(steps.gaps / span, steps.starts / span)
+        weights = np.bincount(unit, trend**2 / noise)
+        own = np.bincount(unit, trend * steps.rises / noise) / weights
+        trust = weights / (1 + ratio * weights)
+        drift = trust @ own / trust.sum()
+        variance = (np.sum((steps.rises - own[unit] * trend) ** 2 / noise) + trust @ (own - drift) ** 2) / count
+        if variance <= 1e-14 * np.mean(steps.rises**2):
+            raise InputError(_NO_SCATTER)
+        spread = np.sum(np.log(noise)) + np.sum(np.log1p(ratio * weights))
+        drift_sd = np.sqrt(ratio * variance) if ratio * weights.max() > 1e-6 else 0.0
+        phase = Phase(*map(float, (drift / span**b, np.sqrt(variance / span**g), drift_sd / span**b, b, g)))
+        return phase, float(-(count * (np.log(2 * np.pi * variance) + 1) + spread) / 2)
+
+    ranges = [_LOG_RATIO] * random_drift + [_LOG_EXPONENT] * (2 * curved)
+    point, at_edge = _search(lambda point: fitted(point)[1], ranges, steps)
+    phase, log_likelihood = fitted(point)
+    return Fit(dict(vars(phase)), log_likelihood, len(ranges) + 2, at_edge)
+
+
+def fit_wiener(steps: Steps, *, random_drift: bool, curved: bool) -> Fit:
+    fit = fit_phase(steps, random_drift=random_drift, curved=curved)
+    return fit._replace(value={"process": "wiener", **fit.value})
+
+
+def fit_two_phases(steps: Steps, change_time: float, *, curved: bool) -> Fit:
+    """No step may span the change."""
+    fits, early = {}, steps.starts + steps.gaps / 2 < change_time
+    for name, kept in (("early", early), ("late", ~early)):
+        try:
+            fits[name] = fit_phase(steps.only(kept), random_drift=True, curved=curved)
+        except InputError as error:
+            raise InputError(f"in the {name} phase, {error.message}") from None
+    return Fit(
+        {"process": "two-phase-wiener", "change_time": change_time, **{name: fit.value for name, fit in fits.items()}},
+        sum(fit.log_likelihood for fit in fits.values()),
+        sum(fit.parameters for fit in fits.values()),
+        any(fit.at_edge for fit in fits.values()),
+    )

@@ -1,0 +1,129 @@
+"""What every model of continuous wear offers, and those in which wear never falls."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from wearwise.reliability.degradation.mean_paths import MeanPath
+from wearwise.reliability.degradation.passage import LATEST, Chances, Passage, first_time
+from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.reliability.numerics.roots import bisect
+
+
+class WearModel(ABC):
+    """Everything is about the rise in wear over the time `after` a unit's present `age`."""
+
+    @abstractmethod
+    def passage(self, margin: float, age: float) -> Passage:
+        """The time until it has first risen by `margin`."""
+
+    @abstractmethod
+    def moments(self, after: Floats, age: float) -> tuple[Floats, Floats]:
+        """The mean of the rise, and its variance."""
+
+    @abstractmethod
+    def chance_below(self, rise: Floats, after: Floats, age: float) -> Floats: ...
+
+    def band(self, after: Floats, age: float) -> tuple[Floats, Floats, Floats]:
+        """The rise that one unit in twenty stays below, the mean, and the rise that one in twenty passes."""
+        (mean, variance), shares = self.moments(after, age), floats([[0.05], [0.95]])
+        # By Cantelli's inequality both lie within 4.4 standard deviations.
+        low, high = mean - 4.4 * np.sqrt(variance), mean + 4.4 * np.sqrt(variance)
+        lower, upper = bisect(lambda rise: self.chance_below(rise, after, age) - shares, low, high, steps=30)
+        return lower, mean, upper
+
+    def time_for_mean(self, margin: float, age: float) -> float:
+        """Until the mean path has risen by `margin`."""
+        time = first_time(lambda after: self.moments(after, age)[0], floats(margin)).item()
+        return time if time < LATEST else np.inf
+
+
+class _NeverFalling(WearModel):
+    """It has crossed a limit exactly when it lies beyond it."""
+
+    @abstractmethod
+    def _chances(self, rise: Floats, after: Floats, age: float) -> Chances: ...
+
+    def passage(self, margin: float, age: float) -> Passage:
+        return Passage(lambda after: self._chances(floats(margin), after, age))
+
+    def chance_below(self, rise: Floats, after: Floats, age: float) -> Floats:
+        return np.where(rise > 0, self._chances(rise, after, age).surviving, 0)
+
+
+@dataclass(frozen=True)
+class GammaProcess(_NeverFalling):
+    """A rise is gamma with this `scale`. `in_jumps`, it is instead a Poisson number of jumps of that size."""
+
+    path: MeanPath
+    scale: float
+    in_jumps: bool = False
+
+    def moments(self, after: Floats, age: float) -> tuple[Floats, Floats]:
+        mean = self.path.rise(after, age)
+        return mean, mean * self.scale
+
+    def _chances(self, rise: Floats, after: Floats, age: float) -> Chances:
+        shape, size = np.maximum(self.path.rise(after, age) / self.scale, 1e-300), rise / self.scale
+        if self.in_jumps:
+            needed = np.ceil(size * (1 - 1e-12))
+            return Chances(special.gammainc(needed, shape), special.gammaincc(needed, shape))
+        return Chances(special.gammaincc(shape, size), special.gammainc(shape, size))
+
+
+def reflected_term(near: Floats, far: Floats) -> Floats:
+    """exp((far^2 - near^2) / 2) Phi(-far), whose factors would overflow and underflow."""
+    return floats(np.exp(-(near**2) / 2) * special.erfcx(far / np.sqrt(2)) / 2)
+
+
+@dataclass(frozen=True)
+class InverseGaussianProcess(_NeverFalling):
+    """A rise of mean m is inverse Gaussian, with variance m / `steadiness`."""
+
+    path: MeanPath
+    steadiness: float
+
+    def moments(self, after: Floats, age: float) -> tuple[Floats, Floats]:
+        mean = self.path.rise(after, age)
+        return mean, mean / self.steadiness
+
+    def _chances(self, rise: Floats, after: Floats, age: float) -> Chances:
+        mean, factor = self.path.rise(after, age), np.sqrt(self.steadiness / rise)
+        near = factor * (rise - mean)
+        term = reflected_term(near, factor * (rise + mean))
+        return Chances(special.ndtr(-near) - term, special.ndtr(near) + term)
+
+
+@dataclass(frozen=True)
+class AveragedModels(WearModel):
+    """One of the models is right, with the chances in `weights`."""
+
+    models: Sequence[WearModel]
+    weights: Floats
+
+    def _average(self, values: Sequence[Floats]) -> Floats:
+        return np.tensordot(self.weights, np.stack(values), axes=1)
+
+    def passage(self, margin: float, age: float) -> Passage:
+        return self.blend([model.passage(margin, age) for model in self.models])
+
+    def blend(self, parts: Sequence[Passage]) -> Passage:
+        def chances(after: Floats) -> Chances:
+            return Chances(*map(self._average, zip(*(part.chances(after) for part in parts), strict=True)))
+
+        # Simulated parts share their seed, so their errors are added in full.
+        errors = floats([part.standard_error or 0 for part in parts])
+        simulated = any(part.standard_error is not None for part in parts)
+        roughest = max(part.approximation_error for part in parts)
+        return Passage(chances, float(self.weights @ errors) if simulated else None, roughest)
+
+    def moments(self, after: Floats, age: float) -> tuple[Floats, Floats]:
+        each = [model.moments(after, age) for model in self.models]
+        mean = self._average([own for own, _ in each])
+        return mean, self._average([variance + (own - mean) ** 2 for own, variance in each])
+
+    def chance_below(self, rise: Floats, after: Floats, age: float) -> Floats:
+        return self._average([model.chance_below(rise, after, age) for model in self.models])

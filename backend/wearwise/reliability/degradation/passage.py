@@ -1,0 +1,130 @@
+"""The time until wear first reaches a limit, and the table that makes a lifetime of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from wearwise.common.errors import InputError
+from wearwise.reliability.lifetimes.base import Lifetime
+from wearwise.reliability.lifetimes.bounded import Constant
+from wearwise.reliability.lifetimes.tabulated import Tabulated
+from wearwise.reliability.numerics.arrays import Floats, floats, quietly
+from wearwise.reliability.numerics.optimise import minimise
+from wearwise.reliability.numerics.roots import bisect
+
+SOONEST, LATEST = 1e-39, 1e39
+NEGLIGIBLE_SHARE = 1e-4
+OUT_OF_RANGE = "The life is too long or too short to compute. Check the parameters and their units."
+_MOST_ROWS = 400
+_TABLE_TOLERANCE = 1e-6
+
+
+class Chances(NamedTuple):
+    """Both are kept, as either may be too small to find from the other."""
+
+    failed: Floats
+    surviving: Floats
+
+    @quietly
+    def cumulative_hazard(self) -> Floats:
+        failed, surviving = np.clip(self.failed, 0, 1), np.clip(self.surviving, 0, 1)
+        return np.where(failed < 0.5, -np.log1p(-failed), -np.log(surviving))
+
+
+def first_time(rising: Callable[[Floats], Floats], heights: Floats) -> Floats:
+    """When a function of time reaches each height: `LATEST` if it never does."""
+    low, high = (np.full(heights.shape, np.log(each)) for each in (SOONEST, LATEST))
+    found = bisect(lambda log_time: rising(np.exp(log_time)) - heights, low, high, steps=54)
+    return np.where(found < high, np.exp(found), LATEST)
+
+
+@dataclass(frozen=True)
+class Passage:
+    """Times count from now. Some units may never reach the limit."""
+
+    chances: Callable[[Floats], Chances]
+    standard_error: float | None = None
+    """Of the mean, if it was simulated."""
+    approximation_error: float = 0.0
+    """How far from its proper total an approximate density was, before it was scaled."""
+
+    @classmethod
+    def through(
+        cls, times: Floats, known: Chances, *, standard_error: float | None = None, approximation_error: float = 0.0
+    ) -> "Passage":
+        """From the chances at some times. Whatever survives the last of them never fails."""
+        hazards = known.cumulative_hazard()
+        if np.isnan(hazards).any():
+            raise InputError(OUT_OF_RANGE)
+        table, last = _table(times, hazards), hazards[-1]
+
+        def chances(after: Floats) -> Chances:
+            hazard = np.minimum(table.cumulative_hazard(after), last)
+            return Chances(-np.expm1(-hazard), np.exp(-hazard))
+
+        return cls(chances, standard_error, approximation_error)
+
+    def cumulative_hazard(self, after: Floats) -> Floats:
+        return self.chances(after).cumulative_hazard()
+
+    def survival(self, after: Floats) -> Floats:
+        return np.where(after > 0, np.exp(-self.cumulative_hazard(np.maximum(after, SOONEST))), 1.0)
+
+    @cached_property
+    def never(self) -> float:
+        """The share of units that never reach the limit."""
+        return self.survival(floats(LATEST)).item()
+
+    def quantiles(self, shares: Floats) -> Floats:
+        found = first_time(self.cumulative_hazard, -np.log1p(-shares))
+        return np.where(found < LATEST, found, np.inf)
+
+    def mean(self) -> float:
+        return np.inf if self.never > NEGLIGIBLE_SHARE else self.lifetime.mean().item()
+
+    @cached_property
+    def lifetime(self) -> Lifetime:
+        """If some units never fail, the table ends when nearly all others have, and its tail makes them fail too."""
+        if self.never > 1 - 1e-6:
+            raise InputError("Fewer than one unit in a million ever reaches the limit. Check it, and the units.")
+        if np.isnan(self.never) or not self.cumulative_hazard(floats(SOONEST)).item() < 1e-3:
+            raise InputError(OUT_OF_RANGE)
+        last = -np.log(self.never + 0.01 * self.never * (1 - self.never) + 1e-10)
+        heights = last * np.append(np.geomspace(1e-10, 1e-3, 16, endpoint=False), np.geomspace(1e-3, 1, 32))
+        times = np.unique(first_time(self.cumulative_hazard, heights))
+        if times[-1] < times[0] * (1 + 1e-8):
+            return Constant(times[-1])
+        for _ in range(12):
+            table = _table(times, self.cumulative_hazard(times))
+            middles = np.sqrt(table.ages[:-1] * table.ages[1:])
+            # Errors in the slopes at a gap's ends can cancel at its middle, so it is checked on either side.
+            checked = np.sqrt(middles * np.stack([table.ages[:-1], table.ages[1:]]))
+            survival = self.survival(checked)
+            errors = np.max(np.abs(table.survival(checked) - survival) / np.maximum(1 - survival, 0.01), axis=0)
+            worst = np.argsort(-errors)[: min(int(np.sum(errors > _TABLE_TOLERANCE)), _MOST_ROWS - len(table.ages))]
+            if not len(worst):
+                break
+            times = np.union1d(table.ages, middles[worst])
+        return table
+
+    def trade_off(self, age: float) -> float | None:
+        """The wait that makes the most of total age times survival. None if that has no peak while units fail."""
+        waits = np.unique(self.quantiles((1 - self.never) * np.append(1e-9, np.linspace(0.001, 0.99, 60))))
+        best = minimise(lambda wait: -(age + wait) * self.survival(wait), waits[:, None], cheap=True)
+        if -best.cost_rate.item() <= age:
+            return 0.0
+        return None if len(waits) > 1 and best.interval.item() >= waits[-1] else best.interval.item()
+
+
+def _table(times: Floats, hazards: Floats) -> Tabulated:
+    """Without the rows that rounding has left level or falling."""
+    usable = (hazards > 1e-30) & (hazards < 700)
+    times, hazards = times[usable], hazards[usable]
+    rising = hazards > np.maximum.accumulate(np.append(0, hazards))[:-1] * (1 + 1e-11)
+    rising &= times > np.append(0, times)[:-1] * (1 + 1e-12)
+    if rising.sum() < 2:
+        raise InputError("The life has too little scatter to compute. Check the parameters and their units.")
+    return Tabulated(times[rising], hazards[rising])

@@ -1,0 +1,199 @@
+"""Wear with a rate for each unit, read with noise at uneven gaps. docs/condition.md has the model.
+
+A unit's wear over a step `d` of the clock is `rate * d + sigma * sqrt(d) * z`, its rate is normal among units, and each
+reading has an error of its own. The differences of a unit's readings are then normal with a tridiagonal covariance.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg, special
+
+from wearwise.reliability.numerics.arrays import Floats, Ints, floats, quietly
+
+FEWEST_STEPS = 6
+# The share of a typical step's variance that is reading error.
+_NOISE_SHARES = (0.0, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97, 0.995, 0.9999)
+# The variance of the rates, against that of a typical unit's own estimate.
+_SPREADS = np.array([0, *np.logspace(-1.5, 6, 21)])
+_EXPONENTS = (0.5, 0.7, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0)
+# In log-likelihood. A curve is extrapolated far, so it has to be clearly better than a line.
+_GAIN_FOR_A_CURVE = 3.3
+_NODES, _WEIGHTS = special.roots_hermitenorm(9)
+_LONGEST_DAYS, _BISECTIONS = 36_525.0, 22
+
+
+class Paths(NamedTuple):
+    """Readings, in order of unit and then of age. Wear rises, and no unit has two readings at one age."""
+
+    unit: Ints
+    age: Floats
+    level: Floats
+
+
+class Units(NamedTuple):
+    """What is known of each unit's true level and rate at its last reading: a normal distribution."""
+
+    age: Floats
+    level: Floats
+    rate: Floats
+    level_variance: Floats
+    rate_variance: Floats
+    covariance: Floats
+    diffusion: Floats
+    """The variance that a unit step of the clock adds."""
+
+    def at(self, rows: Ints) -> "Units":
+        return Units(*(each[rows] for each in self))
+
+
+@dataclass(frozen=True)
+class UnitRates:
+    """The clock is `(age / span) ** exponent`."""
+
+    span: float
+    exponent: float
+    mean_rate: float
+    rate_deviation: float
+    reading_error: float
+    units: Units
+
+    def steps(self, units: Units, days: Floats) -> Floats:
+        """Of the clock, so many days after each unit's last reading. Units lie along the last axis."""
+        return floats(((units.age + days) / self.span) ** self.exponent - (units.age / self.span) ** self.exponent)
+
+    def level_ahead(self, units: Units, days: Floats) -> tuple[Floats, Floats]:
+        """The mean and the standard deviation of the true level."""
+        step = self.steps(units, days)
+        variance = units.level_variance + step * (2 * units.covariance + units.diffusion + step * units.rate_variance)
+        return units.level + units.rate * step, np.sqrt(np.maximum(variance, 0))
+
+    @quietly
+    def chance_past(self, units: Units, limit: float, days: Floats) -> Floats:
+        """That the true level has touched the limit within so many days of the last reading."""
+        step, deviation = np.maximum(self.steps(units, days), 1e-12), np.sqrt(units.level_variance)
+        pull = np.where(deviation > 0, units.covariance / deviation, 0)
+        variance = np.maximum(units.rate_variance - pull**2, 0)
+        chances = (
+            weight * _first_passage(limit - units.level - z * deviation, units.rate + z * pull, variance, units, step)
+            for z, weight in zip(_NODES, _WEIGHTS / _WEIGHTS.sum(), strict=True)
+        )
+        return floats(np.clip(sum(chances), 0, 1))
+
+    def days_until(self, units: Units, limit: float, chances: Floats) -> Floats:
+        """A row for each of the chances of having touched the limit. Infinite beyond a hundred years."""
+        wanted = floats(chances)[:, None]
+        low = np.zeros((len(wanted), len(units.age)))
+        high = low + np.log1p(_LONGEST_DAYS)
+        for _ in range(_BISECTIONS):
+            middle = (low + high) / 2
+            is_past = self.chance_past(units, limit, np.expm1(middle)) >= wanted
+            low, high = np.where(is_past, low, middle), np.where(is_past, middle, high)
+        return np.where(high == np.log1p(_LONGEST_DAYS), np.inf, np.expm1(low))
+
+
+def _first_passage(room: Floats, rate: Floats, variance: Floats, units: Units, step: Floats) -> Floats:
+    """The inverse Gaussian distribution, averaged over a normal rate."""
+    diffusion = units.diffusion
+    deviation = np.sqrt(step * (variance * step + diffusion))
+    past = (rate * step - room) / deviation
+    mirrored = (2 * variance * room * step / diffusion + rate * step + room) / deviation
+    # Those that touched the limit and came back, in two forms, each where it does not overflow.
+    returned = np.where(
+        mirrored > 0,
+        np.exp(-(past**2) / 2) * special.erfcx(mirrored / np.sqrt(2)) / 2,
+        np.exp(2 * room * (rate + variance * room / diffusion) / diffusion) * special.ndtr(-mirrored),
+    )
+    return np.where(room > 0, special.ndtr(past) + returned, 1)
+
+
+class _Candidates(NamedTuple):
+    """For one clock and one share of noise: a value, or a row, for each spread of the rates."""
+
+    log_likelihood: Floats
+    mean_rate: Floats
+    rate_variance: Floats
+    noise: Floats
+    units: Units
+
+
+@quietly
+def fit_unit_rates(paths: Paths, *, resolution: float) -> UnitRates:
+    """Needs `FEWEST_STEPS` differences. `resolution` is a scatter too small to matter, assumed where there is none."""
+    span = float(paths.age.max())
+
+    def weighed(power: float) -> tuple[float, float]:
+        found = [_candidates(paths, span, power, share, resolution).log_likelihood for share in _NOISE_SHARES]
+        return float(special.logsumexp(found)) - _GAIN_FOR_A_CURVE * (power != 1), power
+
+    moves = np.abs(np.diff(paths.level)[np.diff(paths.unit) == 0]).max() > resolution
+    exponent = max(map(weighed, (1.0, *_EXPONENTS)))[1] if moves else 1.0
+    found = [_candidates(paths, span, exponent, share, resolution) for share in _NOISE_SHARES]
+    weights = special.softmax([each.log_likelihood for each in found])
+
+    def mean(values: list[Floats]) -> Floats:
+        return floats(sum(weight @ each for weight, each in zip(weights, values, strict=True)))
+
+    # Doubt about the noise and the spread is kept, as the moments of the mixture over them.
+    each = [candidate.units for candidate in found]
+    level, rate = mean([u.level for u in each]), mean([u.rate for u in each])
+    units = Units(
+        age=each[0].age,
+        level=level,
+        rate=rate,
+        level_variance=mean([u.level_variance + (u.level - level) ** 2 for u in each]),
+        rate_variance=mean([u.rate_variance + (u.rate - rate) ** 2 for u in each]),
+        covariance=mean([u.covariance + (u.level - level) * (u.rate - rate) for u in each]),
+        diffusion=mean([u.diffusion for u in each]),
+    )
+    return UnitRates(
+        span=span,
+        exponent=exponent,
+        mean_rate=mean([c.mean_rate for c in found]).item(),
+        rate_deviation=mean([np.sqrt(c.rate_variance) for c in found]).item(),
+        reading_error=mean([np.sqrt(c.noise) for c in found]).item(),
+        units=units,
+    )
+
+
+def _candidates(paths: Paths, span: float, exponent: float, share: float, resolution: float) -> _Candidates:
+    within, count = np.diff(paths.unit) == 0, int(paths.unit[-1]) + 1
+    step = np.maximum(np.diff((paths.age / span) ** exponent)[within], 1e-12)
+    rise, owner = np.diff(paths.level)[within], paths.unit[1:][within]
+    diffusion, noise = (1 - share) / step.mean(), share / 2
+    is_last = np.diff(owner, append=-1) != 0
+    root = linalg.cholesky_banded([diffusion * step + 2 * noise, np.where(is_last, 0, -noise)], lower=True)
+    by_step, by_rise = linalg.cho_solve_banded((root, True), np.column_stack([step, rise])).T
+
+    def of_units(values: Floats) -> Floats:
+        return floats(np.bincount(owner, values, count))
+
+    precision = of_units(step * by_step)
+    own = np.where(precision > 0, of_units(rise * by_step) / precision, 0)
+    scatter = np.maximum(of_units(rise * by_rise) - own**2 * precision, 0).sum()
+    spread = _SPREADS[:, None] / np.median(precision[precision > 0])
+    pooled = 1 / (1 + spread * precision)
+    total = (precision * pooled).sum(axis=1, keepdims=True)
+    mean_rate = (precision * pooled * own).sum(axis=1, keepdims=True) / total
+    squares = scatter + (precision * pooled * (own - mean_rate) ** 2).sum(axis=1, keepdims=True)
+    squares += len(step) * resolution**2
+    # Restricted likelihood: the mean rate and the overall variance are integrated out.
+    log_likelihood = np.log(pooled).sum(axis=1, keepdims=True) - np.log(total) - (len(step) - 1) * np.log(squares)
+    log_likelihood = log_likelihood / 2 - np.log(root[0]).sum()
+    # The mean rate's flat prior is on the wear by the end of the records, whatever the clock. With under three units
+    # the records cannot rule out a wild spread, and a weak prior does.
+    wear = np.abs(own).max() ** 2 + squares / len(step) / total
+    log_likelihood -= np.log1p(spread * squares / len(step) / wear)
+    variance = squares / (len(step) - 3)
+    rate = own + pooled * (mean_rate - own)
+    rate_variance = variance * (spread * pooled + pooled**2 / total)
+    last = np.flatnonzero(np.diff(paths.unit, append=-1))
+    # The last reading's error shows only in the last difference.
+    slope = noise * of_units(by_step * is_last)
+    level = paths.level[last] - noise * of_units(by_rise * is_last) + slope * rate
+    error_variance = np.maximum(noise - noise**2 * of_units(is_last / root[0] ** 2), 0)
+    level_variance = variance * error_variance + slope**2 * rate_variance
+    diffusions = variance * diffusion * np.ones(count)
+    units = Units(paths.age[last], level, rate, level_variance, rate_variance, slope * rate_variance, diffusions)
+    return _Candidates(log_likelihood[:, 0], mean_rate[:, 0], (variance * spread)[:, 0], variance[:, 0] * noise, units)

@@ -1,0 +1,70 @@
+"""What a group's records say about a hazard: the time watched, and the failures. Which unit had which is left out."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wearwise.reliability.lifetimes.observations import Observations
+from wearwise.reliability.numerics.arrays import Floats, floats
+
+_BINS = 12
+
+
+@dataclass(frozen=True)
+class Evidence:
+    entry: Floats
+    end: Floats
+    weight: Floats
+    """Each stretch counts this many times: a number of units, or a factor on the hazard."""
+    failure_ages: Floats
+    table: Observations
+    """Further lives, whose failures may be known only to a span."""
+
+    @cached_property
+    def failures(self) -> int:
+        return len(self.failure_ages) + int(self.table.failures)
+
+    @cached_property
+    def oldest(self) -> float:
+        return float(max(self.end.max(initial=0), self.table.time[self.table.count > 0].max(initial=0)))
+
+    def stretches(self) -> tuple[Floats, Floats, Floats]:
+        """Entry, end and weight of all the time that is known to have been survived."""
+        table = self.table
+        entry, end = np.append(self.entry, table.entry), np.append(self.end, table.failed_after)
+        weight = np.append(self.weight, table.count)
+        watched = (end > entry) & (weight > 0)
+        return entry[watched], end[watched], weight[watched]
+
+    def exact_failures(self) -> tuple[Floats, Floats]:
+        """Ages and counts."""
+        exact = self.table.failed & ~self.table.bracketed & (self.table.count > 0)
+        counts = np.append(np.ones(len(self.failure_ages)), self.table.count[exact])
+        return np.append(self.failure_ages, self.table.time[exact]), counts
+
+
+NO_TABLE = Observations.checked([], [])
+
+
+def condensed(ages: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """At most about fifty log ages, whose weighted sum of any smooth function is very nearly the same.
+
+    Each bin becomes the two points that have its first three moments.
+    """
+    logs, index = np.unique(np.log(ages), return_inverse=True)
+    weights = floats(np.bincount(index, weights, len(logs)))
+    if len(logs) <= 4 * _BINS:
+        return logs, weights
+    shares = np.linspace(0, 1, _BINS + 1)[1:-1]
+    edges = np.unique(np.append(np.quantile(logs, shares), logs[-1] + np.log(shares)))
+    _, bins = np.unique(np.searchsorted(edges, logs), return_inverse=True)
+    total = np.bincount(bins, weights)
+    mean = np.bincount(bins, weights * logs) / total
+    variance, third = (np.bincount(bins, weights * (logs - mean[bins]) ** power) / total for power in (2, 3))
+    shift = third / np.maximum(2 * variance, 1e-24)
+    reach = np.sqrt(variance + shift**2) + 1e-12
+    lower_share = (1 + shift / reach) / 2
+    return np.append(mean + shift - reach, mean + shift + reach), np.append(lower_share, 1 - lower_share) * np.tile(
+        total, 2
+    )

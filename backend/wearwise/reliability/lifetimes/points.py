@@ -1,0 +1,102 @@
+"""Many candidate lifetimes at once, of three families, in terms that mean much the same in each."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
+from wearwise.reliability.numerics.gamma_grid import log_gamma_median, log_upper_gamma_grid
+from wearwise.reliability.numerics.special import log_gamma_density, log_gamma_hazard
+
+FAMILIES = ("weibull", "lognormal", "gamma")
+WEIBULL, LOGNORMAL, GAMMA = range(3)
+_LOG_LOG_2 = np.log(np.log(2))
+_LOG_ROOT_2_PI = np.log(2 * np.pi) / 2
+
+
+class Points(NamedTuple):
+    """The shape k is a Weibull's. A lognormal with sigma 1 / k, or a gamma of shape k squared, scatters as much."""
+
+    family: Ints
+    log_shape: Floats
+    log_median: Floats
+
+    @classmethod
+    def joined(cls, parts: Iterable["Points"]) -> "Points":
+        return cls(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+    @classmethod
+    def through(cls, family: int, log_slope: Floats, log_age: float, log_hazard: Floats) -> tuple["Points", Floats]:
+        """Those with this cumulative hazard at an age, and about this slope there on logarithmic scales.
+
+        Also gives the log of the area, in log shape and log median, of a unit of area in the arguments.
+        """
+        log_shape, hazard, log_area = log_slope, np.exp(log_hazard), -log_slope
+        if family == WEIBULL:
+            beyond_median = (log_hazard - _LOG_LOG_2) / np.exp(log_shape)
+        elif family == LOGNORMAL:
+            z = -special.ndtri_exp(-hazard)
+            log_shape = log_slope + log_hazard - hazard + z**2 / 2 + _LOG_ROOT_2_PI
+            beyond_median = z / np.exp(log_shape)
+        else:
+            shape = np.exp(2 * log_shape)
+            reached = np.maximum(hazard, 1e-13)
+            x = special.gammainccinv(shape, np.exp(-reached))
+            beyond_median = np.log(x) - log_gamma_median(2 * log_shape)
+            log_area = log_hazard - np.log(x) - log_gamma_density(shape, x) - reached
+        return cls(np.full(len(log_shape), family), log_shape, log_age - beyond_median), log_area
+
+    def take(self, index: Flags | Ints) -> "Points":
+        return Points(self.family[index], self.log_shape[index], self.log_median[index])
+
+    def cumulative_hazard(self, log_age: Floats) -> Floats:
+        """One row for each point, and one column for each age."""
+        families = np.flatnonzero(np.bincount(self.family)).tolist()
+        if len(families) == 1:
+            return self._cumulative_hazard_as(families[0], log_age)
+        hazard = np.empty((len(self.family), len(log_age)))
+        for family in families:
+            rows = self.family == family
+            hazard[rows] = self.take(rows)._cumulative_hazard_as(family, log_age)
+        return hazard
+
+    def log_hazard(self, log_age: Floats) -> Floats:
+        z, normal, gamma = self._standardised(log_age), self.family == LOGNORMAL, self.family == GAMMA
+        by_log_age = z + _LOG_LOG_2
+        by_log_age[normal] = -(z[normal] ** 2) / 2 - _LOG_ROOT_2_PI - special.log_ndtr(-z[normal])
+        by_log_age += self.log_shape[:, None]
+        log_x = self.take(gamma)._log_gamma_rate()[:, None] + log_age
+        by_log_age[gamma] = log_gamma_hazard(np.exp(2 * self.log_shape[gamma, None]), np.exp(log_x)) + log_x
+        return floats(by_log_age - log_age)
+
+    def total_log_hazard(self, family: int, log_age: Floats, count: Floats) -> tuple[Floats, Floats]:
+        """The sum of count * log h over the ages, for points of one family, in two parts.
+
+        The first needs only a few moments of the ages. The second is how often H at each age is still to be added,
+        which is left to the caller, who needs H at many of the same ages.
+        """
+        total = count.sum()
+        centre = count @ log_age / total if total else 0.0
+        shape, beyond_median = np.exp(self.log_shape), centre - self.log_median
+        if family == WEIBULL:
+            return total * (shape * beyond_median + _LOG_LOG_2 + self.log_shape - centre), np.zeros_like(count)
+        if family == LOGNORMAL:
+            squares = total * beyond_median**2 + count @ (log_age - centre) ** 2
+            return total * (self.log_shape - _LOG_ROOT_2_PI - centre) - shape**2 * squares / 2, count
+        log_x = self._log_gamma_rate() + centre
+        shocks = np.exp(log_x) * (count @ np.exp(log_age - centre))
+        return total * (shape**2 * log_x - special.gammaln(shape**2) - centre) - shocks, count
+
+    def _cumulative_hazard_as(self, family: int, log_age: Floats) -> Floats:
+        if family == GAMMA:
+            return -log_upper_gamma_grid(np.exp(2 * self.log_shape), self._log_gamma_rate(), log_age)
+        z = self._standardised(log_age)
+        return floats(-special.log_ndtr(-z) if family == LOGNORMAL else np.exp(np.minimum(z + _LOG_LOG_2, 300)))
+
+    def _standardised(self, log_age: Floats) -> Floats:
+        return floats(np.exp(self.log_shape)[:, None] * (log_age - self.log_median[:, None]))
+
+    def _log_gamma_rate(self) -> Floats:
+        return log_gamma_median(2 * self.log_shape) - self.log_median

@@ -1,0 +1,140 @@
+"""Maximum likelihood for a hazard that is a power of age, for many groups at once.
+
+Lives that end at a failure (Weibull) and failures that are patched (the power-law process) have one likelihood:
+the sum of log h over the failures, less the hazard accumulated while under watch. For a given shape the best scale is
+known, and what is left is concave in the shape, so its maximum is unique where it exists.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from wearwise.reliability.numerics.arrays import TINY, Floats, Ints, first_causes, quietly
+from wearwise.reliability.numerics.groups import Groups
+from wearwise.reliability.numerics.roots import Rising, newton
+
+NO_FAILURES = "no unit has failed"
+TOO_STEEP = "the failures fall at one age that no unit has outlived, so no finite shape fits best"
+TOO_FLAT = "the failures crowd so early in the time watched that no shape above zero fits best"
+
+_LOG_SHAPES = np.log(0.02), np.log(1e5)
+
+
+@dataclass(frozen=True)
+class WeibullFits:
+    """One value for each group: NaN, with the cause in `reason`, where the likelihood has no maximum."""
+
+    shape: Floats
+    scale: Floats
+    log_likelihood: Floats
+    reason: list[str | None]
+
+
+class _Watched:
+    """Weighted ages, as logs relative to each group's oldest, so that no power overflows in any unit of time."""
+
+    def __init__(self, groups: Groups, log_age: Floats, weight: Floats) -> None:
+        self._groups, self._log_age, self._weight = groups, log_age, weight
+
+    def take(self, numbers: Ints) -> "_Watched":
+        groups, rows = self._groups.take(numbers)
+        return _Watched(groups, self._log_age[rows], self._weight[rows])
+
+    def moments(self, shape: Floats, count: int) -> Floats:
+        """The sums of weight * age^shape * log(age)^n, for the first `count` powers n."""
+        terms = self._groups.each(shape) * self._log_age
+        np.exp(terms, out=terms)
+        sums = np.empty((count, len(shape)))
+        for power in range(count):
+            terms *= self._log_age if power else self._weight
+            sums[power] = self._groups.sum(terms)
+        return sums
+
+
+class WeibullProfile:
+    """Each row is `weight` units under watch from the age `entry` to `time`, and `failures` failures at `time`."""
+
+    @quietly
+    def __init__(
+        self, *, time: Floats, entry: Floats, failures: Floats, weight: Floats, groups: Groups | None = None
+    ) -> None:
+        groups = Groups(np.array([len(time)])) if groups is None else groups
+        is_watched = (weight > 0) & (time > entry)
+        watched, ends = groups.where(is_watched)
+        late, entries = groups.where(is_watched & (entry > 0))
+        self._oldest = watched.max(time[ends])
+        log_age = np.log(np.maximum(time / groups.each(self._oldest), TINY))
+        self._ends = _Watched(watched, log_age[ends], weight[ends])
+        self._entries = _Watched(late, np.log(entry[entries] / late.each(self._oldest)), weight[entries])
+        self._failures = groups.sum(failures)
+        self._mean_log_age = groups.sum(failures * log_age) / self._failures
+
+    @quietly
+    def fit(self) -> WeibullFits:
+        (low, high), log_shape = _LOG_SHAPES, self._best_log_shape(_LOG_SHAPES[0])
+        causes = {NO_FAILURES: self._failures == 0, TOO_STEEP: log_shape >= high, TOO_FLAT: log_shape <= low}
+        reason, refused = first_causes(causes)
+        shape = np.where(refused, np.nan, np.exp(log_shape))
+        return WeibullFits(shape, *self.at(shape), reason)
+
+    @quietly
+    def best_shape(self, *, least: float) -> Floats:
+        """Where the best lies below `least`, that. NaN where the likelihood rises without end."""
+        log_shape = self._best_log_shape(max(np.log(least), _LOG_SHAPES[0]))
+        return np.where(log_shape < _LOG_SHAPES[1], np.exp(log_shape), np.nan)
+
+    def _best_log_shape(self, low: float) -> Floats:
+        # Without late entry the shape is at least 1 / -mean_log_age, and seldom three times that.
+        return newton(self._descent_for, low, _LOG_SHAPES[1], start=np.log(-2 / self._mean_log_age))
+
+    @quietly
+    def at(self, shape: Floats) -> tuple[Floats, Floats]:
+        """The best scale for each group's given shape, and the log-likelihood there."""
+        exposure = (self._ends.moments(shape, 1) - self._entries.moments(shape, 1))[0] / self._failures
+        log_likelihood = self._failures * (
+            np.log(shape / exposure / self._oldest) + (shape - 1) * self._mean_log_age - 1
+        )
+        return self._oldest * np.power(exposure, 1 / shape), log_likelihood
+
+    def scale(self, shape: Floats) -> Floats:
+        return self.at(shape)[0]
+
+    def log_likelihood(self, shape: Floats) -> Floats:
+        return self.at(shape)[1]
+
+    @quietly
+    def shape_interval(self, shape: Floats, confidence: float) -> tuple[Floats, Floats]:
+        """The likelihood-ratio interval around the fitted `shape`."""
+        reach, height = special.ndtri((1 + confidence) / 2), self.log_likelihood(shape)
+        fitted, (low, high) = np.log(shape), _LOG_SHAPES
+
+        def bound(side: int, least: Floats | float, most: Floats | float) -> Floats:
+            def excess_for(numbers: Ints) -> Rising:
+                descent = self._descent_for(numbers)
+
+                def excess(log_shape: Floats) -> tuple[Floats, Floats]:
+                    """The signed root of twice the drop from the peak, which is all but straight, beyond `reach`."""
+                    shapes = shape.copy()
+                    shapes[numbers] = np.exp(log_shape)
+                    root = side * np.sqrt(2 * np.maximum(height - self.log_likelihood(shapes), 0))[numbers]
+                    return root - side * reach, self._failures[numbers] * descent(log_shape)[0] / root
+
+                return excess
+
+            return np.exp(newton(excess_for, least, most, fitted + side * 0.8 * reach / np.sqrt(self._failures)))
+
+        return bound(-1, low, fitted), bound(1, fitted, high)
+
+    def _descent_for(self, numbers: Ints) -> Rising:
+        ends, entries, mean_log_age = self._ends.take(numbers), self._entries.take(numbers), self._mean_log_age[numbers]
+
+        def descent(log_shape: Floats) -> tuple[Floats, Floats]:
+            """Minus the profile's slope in the log of the shape, for each failure, and the slope of that."""
+            shape = np.exp(log_shape)
+            exposure, first, second = ends.moments(shape, 3) - entries.moments(shape, 3)
+            mean = first / exposure
+            gap = shape * (mean - mean_log_age)
+            return gap - 1, shape**2 * (second / exposure - mean**2) + 1
+
+        return descent

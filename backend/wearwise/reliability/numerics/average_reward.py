@@ -1,0 +1,61 @@
+"""The best long-run reward of a Markov decision process that is too large to write out as a matrix."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator, bicgstab
+
+from wearwise.reliability.numerics.arrays import Floats
+
+Step = Callable[[Floats], Floats]
+"""From the states' values to their means one step on, under one policy."""
+Improve = Callable[[Floats], tuple[Floats, Step]]
+"""From the states' values to the best reward plus next value in each, and the policy that gets it."""
+
+_TOLERANCE = 1e-10
+_DAMPING = 0.9
+_SWEEPS_IF_STUCK = 500
+_MOST_KRYLOV_STEPS = 500
+
+
+class Settled(NamedTuple):
+    gain: float
+    """The reward for each step in the long run, from state 0."""
+    values: Floats
+    same_from_anywhere: bool
+
+
+def settle(improve: Improve, states: int) -> Settled:
+    """By policy iteration. It does not give up by itself: `improve` and its steps may raise to end it.
+
+    Whatever the values, the gain lies between the least and the most that the best step adds to them. So the answer
+    does not rest on the linear solver, which fails where a policy has several closed classes. Sweeps then take over.
+    """
+    values, before, sweeps_due = np.zeros(states), np.full(states, np.inf), 0
+    scale = np.abs(improve(values)[0]).max()
+    while True:
+        best, step = improve(values)
+        rises = best - values
+        rounding = 1e-14 * (scale + np.abs(values).max())
+        is_level = bool(np.ptp(rises) <= _TOLERANCE * scale + rounding)
+        if is_level or np.abs(rises - before).max() <= rounding:
+            return Settled(float(rises[0]), values, is_level)
+        change = None if sweeps_due else _correction(step, rises - rises[0])
+        if change is None:
+            change, before = _DAMPING * (rises - rises[0]), rises
+            sweeps_due = (sweeps_due or _SWEEPS_IF_STUCK) - 1
+        values = values + change
+
+
+def _correction(step: Step, uneven: Floats) -> Floats | None:
+    """What to add to the values, so that one policy's step raises them all alike."""
+    size = np.abs(uneven).max()
+
+    def apply(change: Floats) -> Floats:
+        return np.asarray(change - step(change) + change[0])
+
+    operator = LinearOperator((len(uneven), len(uneven)), apply, dtype=float)
+    change, _ = bicgstab(operator, uneven / size, rtol=1e-4, maxiter=_MOST_KRYLOV_STEPS)
+    is_sound = np.abs(apply(change) - uneven / size).max() < 0.1 and np.abs(change).max() < 1e9
+    return size * (change - change[0]) if is_sound else None

@@ -1,0 +1,58 @@
+"""Sums over the rows of many groups at once."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearwise.reliability.numerics.arrays import Flags, Floats, Ints
+
+Rows = Ints | slice
+
+
+class Groups:
+    """Rows that lie group after group, `sizes` of each. A group may be empty."""
+
+    def __init__(self, sizes: Ints) -> None:
+        self.sizes = sizes
+        self._starts = np.cumsum(sizes) - sizes
+        self._filled = np.flatnonzero(sizes)
+
+    @classmethod
+    def sorting(cls, numbers: Ints) -> tuple["Groups", Rows]:
+        """From each row's group number: the groups 0, 1, ..., and the order into which the rows must be put."""
+        order = slice(None) if np.all(numbers[1:] >= numbers[:-1]) else np.argsort(numbers, kind="stable")
+        ends = np.searchsorted(numbers[order], np.arange(numbers.max(initial=0) + 2))
+        return cls(np.diff(ends)), order
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    def sum(self, values: Floats) -> Floats:
+        return self._reduce(np.add, values, 0.0)
+
+    def max(self, values: Floats) -> Floats:
+        return self._reduce(np.maximum, values, -np.inf)
+
+    def each(self, values: NDArray[Any]) -> NDArray[Any]:
+        """A value for each group, as an array that broadcasts against the rows."""
+        return values if len(self) == 1 else np.repeat(values, self.sizes)
+
+    def where(self, kept: Flags) -> tuple["Groups", Rows]:
+        """The same groups with only some of their rows, and those rows."""
+        if kept.all():
+            return self, slice(None)
+        rows = np.flatnonzero(kept)
+        return Groups(np.diff(np.searchsorted(rows, self._starts), append=len(rows))), rows
+
+    def take(self, numbers: Ints) -> tuple["Groups", Rows]:
+        """Only the groups with these rising numbers, and their rows."""
+        if len(numbers) == len(self):
+            return self, slice(None)
+        taken = Groups(self.sizes[numbers])
+        return taken, np.arange(taken.sizes.sum()) + taken.each(self._starts[numbers] - taken._starts)
+
+    def _reduce(self, operation: np.ufunc, values: Floats, if_empty: float) -> Floats:
+        result = np.full(len(self), if_empty)
+        result[self._filled] = operation.reduceat(values, self._starts[self._filled])
+        return result

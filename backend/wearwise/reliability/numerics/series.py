@@ -1,0 +1,38 @@
+"""Power series, by the fast Fourier transform unless they are short. Coefficients run along the last axis."""
+
+import numpy as np
+from scipy.linalg import blas
+
+from wearwise.reliability.numerics.arrays import Floats, floats
+
+_SHORT_PRODUCT, _SHORT_QUOTIENT = 600, 300
+_ONE = np.eye(1, _SHORT_QUOTIENT)[0]
+
+
+def multiply(left: Floats, right: Floats, terms: int) -> Floats:
+    left, right = left[..., :terms], right[..., :terms]
+    if min(left.shape[-1], right.shape[-1]) == 1 and max(left.shape[-1], right.shape[-1]) == terms:
+        return left * right
+    if left.ndim == right.ndim == 1 and max(len(left), len(right)) == terms <= _SHORT_PRODUCT:
+        return np.convolve(left, right)[:terms]
+    size = 1 << (max(left.shape[-1] + right.shape[-1] - 1, terms, 2) - 1).bit_length()
+    return np.fft.irfft(np.fft.rfft(left, size) * np.fft.rfft(right, size), size)[..., :terms]
+
+
+def reciprocal(series: Floats) -> Floats:
+    """By Newton's iteration, which doubles the number of right terms each time."""
+    inverse: Floats = 1 / series[..., :1]
+    if series.ndim == 1 and series[0]:
+        first = series[:_SHORT_QUOTIENT]
+        # As a banded triangular system, all of whose columns are the series.
+        inverse = floats(blas.dtbsv(len(first) - 1, first[None].repeat(len(first), 0).T, _ONE[: len(first)], lower=1))
+    while (known := inverse.shape[-1]) < series.shape[-1]:
+        terms = min(2 * known, series.shape[-1])
+        residual = multiply(series, inverse, terms)[..., known:]
+        inverse = np.concatenate([inverse, -multiply(inverse, residual, terms - known)], axis=-1)
+    return inverse
+
+
+def renewal_sequence(chances: Floats) -> Floats:
+    """The chance of a renewal at step 0, 1, 2, ..., given the `chances` that a life lasts 1, 2, ... steps."""
+    return np.maximum(reciprocal(np.append(1, -chances)), 0)

@@ -1,0 +1,119 @@
+"""Inspect at fixed intervals, and renew a unit whose wear is found at or above a limit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wearwise.reliability.degradation.processes import WearProcess
+from wearwise.reliability.numerics.arrays import Floats, floats, quietly
+from wearwise.reliability.policies.base import IntervalPolicy, spread
+from wearwise.reliability.policies.performance import LEAST_COST, Performance, Terms, in_chunks, renewal_reward
+
+# Every multiple of a step is tried up to the 300th, and from there on they are this share apart.
+_MULTIPLES_APART = 1 / 300
+
+
+@dataclass(frozen=True)
+class WearCosts:
+    preventive: float
+    failure: float
+    failure_per_interval_length: float
+    inspection: float
+    running: Floats
+    """For each unit of time, by the level at which the interval begins."""
+    start: Floats
+    """The chance that a renewal leaves the unit at each level."""
+
+
+class ControlLimit(IntervalPolicy):
+    """At each interval, the best limit or else the given `limit`, by the renewal argument."""
+
+    def __init__(
+        self, wear: WearProcess, costs: WearCosts, limit: float | None = None, terms: Terms = LEAST_COST
+    ) -> None:
+        self.wear, self.costs, self.terms, self.step, self._limit = wear, costs, terms, wear.step, limit
+        self.saw_toothed = limit is None and wear.level_width is None
+        self._prices = terms.prices(
+            inspection=costs.inspection, preventive=costs.preventive, failure=costs.failure, failed=1.0, running=1.0
+        )
+        self.limits = self.wear_at(np.arange(1.0, wear.levels + 1))
+
+    def wear_at(self, level: Floats) -> Floats:
+        """The least wear that counts as each level."""
+        return (level - 0.5) * self.wear.level_width if self.wear.level_width else level
+
+    @quietly
+    def by_limit(self, interval: Floats) -> Performance:
+        """For (m, 1) intervals, every limit along the last axis. The last limit is renewal on failure alone."""
+        amounts = [np.ones(self.wear.levels), self.costs.running]
+        checks, running_cost, failing = self.wear.cycle_sums(interval, self.costs.start, amounts)
+        failing = np.clip(failing, 0, 1)
+        failing[:, -1] = 1
+        jobs = {"inspection": checks, "preventive": 1 - failing, "failure": failing}
+        if self.costs.failure_per_interval_length:
+            jobs["failed"] = self.costs.failure_per_interval_length * interval * failing
+        if self.costs.running.any():
+            jobs["running"] = running_cost * interval
+        return renewal_reward(self._prices, jobs, interval * checks, 1 - failing, limit=self.limits)
+
+    def performance(self, interval: Floats) -> Performance:
+        return in_chunks(self._at_best_limit, interval)
+
+    @quietly
+    def _at_best_limit(self, interval: Floats) -> Performance:
+        options = self.by_limit(interval)
+        if self._limit is not None:
+            position = np.interp(self._limit, self.limits, np.arange(len(self.limits)))
+            return _between_limits(options, np.full(interval.size, position))
+        if self.wear.level_width:
+            return _between_limits(options, _lowest_position(self.terms.score(options)))
+        return self.terms.best_option(options)
+
+    def limit(self) -> Performance:
+        jobs = {
+            "failed": floats(self.costs.failure_per_interval_length),
+            "running": floats(self.costs.start @ self.costs.running),
+        }
+        return renewal_reward(self._prices, jobs, floats(1), floats(0))
+
+    def limit_is_an_option(self) -> bool:
+        # A failure is seen only at an inspection, so never inspecting means leaving the unit failed for good.
+        return False
+
+    def typical_interval(self) -> Floats:
+        return floats(max(self.wear.typical_life() / 4, 2 * (self.step or 0)))
+
+    def candidates(self) -> Floats:
+        life = self.wear.typical_life()
+        if self.step:
+            most = max(5 * life / self.step, 5)
+            multiples = np.rint(np.geomspace(1, most, int(np.log(most) / _MULTIPLES_APART) + 1))
+            return floats(self.step * np.unique(multiples)[:, None])
+        return np.concatenate(
+            [spread(life / 1e4, life / 50, 10), spread(life / 40, 3 * life, 60), spread(4 * life, 1e3 * life, 6)]
+        )
+
+
+def _lowest_position(scores: Floats) -> Floats:
+    """Where each row is lowest, between columns too: at the foot of the parabola through the best three."""
+    best = np.argmin(np.nan_to_num(scores, nan=np.inf, posinf=np.inf), axis=1)
+    middle = np.clip(best, 1, scores.shape[1] - 2)
+    before, at, after = (scores[np.arange(len(scores)), middle + shift] for shift in (-1, 0, 1))
+    offset = (before - after) / (2 * (before - 2 * at + after))
+    return floats(best + np.where((best == middle) & np.isfinite(offset), offset, 0))
+
+
+def _between_limits(options: Performance, position: Floats) -> Performance:
+    """Each row at a position among the limits that need not be whole, by the parabola through the nearest three."""
+    rows, nearest = np.arange(len(position)), np.rint(position).astype(int)
+
+    def read(values: Floats) -> Floats:
+        if np.all(position == nearest):
+            return floats(values[rows, nearest])
+        middle = np.clip(nearest, 1, values.shape[1] - 2)
+        before, at, after = (values[rows, middle + shift] for shift in (-1, 0, 1))
+        x = position - middle
+        curved = np.maximum(at + x * (after - before) / 2 + x**2 * (before - 2 * at + after) / 2, 0)
+        return floats(np.where(position == nearest, values[rows, nearest], curved))
+
+    return options.mapped(read)

@@ -1,0 +1,136 @@
+"""Inspect at fixed intervals for a defect, which turns into a failure after a delay (Christer's delay-time model)."""
+
+from collections.abc import Callable
+from functools import cache, cached_property
+
+import numpy as np
+from scipy.interpolate import CubicHermiteSpline
+
+from wearwise.reliability.lifetimes.base import JUST_BEFORE, Lifetime
+from wearwise.reliability.lifetimes.waiting import Waits, telling_ages
+from wearwise.reliability.numerics.arrays import Floats, floats, merge_rows, quietly, times
+from wearwise.reliability.policies.base import one_by_one, spread
+from wearwise.reliability.policies.defect_inspection import Cycle, DefectInspection, chances_of_missing
+from wearwise.reliability.policies.performance import LEAST_COST, Performance, Terms, renewal_reward
+
+_JUMPS_AIMED_AT = 4
+_CHECKS_AIMED = np.arange(1.0, 25)[:, None]
+
+
+class DelayTimeInspection(DefectInspection):
+    """A defect that arises at X waits U for the K-th inspection, and fails first with the chance F_Y(U).
+
+    With no `repair_cost` a failure is renewed at once, which spares that inspection. With one, it is patched, H_Y(U)
+    times in all, and the unit is renewed at the inspection. Either way a cycle runs from one renewal to the next.
+    Each inspection finds a defect with the `detection_probability`, but a failure is never overlooked.
+    """
+
+    def __init__(
+        self,
+        time_to_defect: Lifetime,
+        delay: Lifetime,
+        *,
+        inspection_cost: float,
+        preventive_cost: float,
+        failure_cost: float,
+        repair_cost: float | None = None,
+        detection_probability: float = 1.0,
+        terms: Terms = LEAST_COST,
+    ) -> None:
+        self._onset, self._delay, self.terms = time_to_defect, delay, terms
+        self._patched = repair_cost is not None
+        self.prices = terms.prices(
+            inspection=inspection_cost, preventive=preventive_cost, failure=failure_cost, repair=repair_cost or 0.0
+        )
+        self._cost_ratio = inspection_cost / (inspection_cost + failure_cost + (repair_cost or 0) or 1)
+        self._onset_mean = time_to_defect.mean().item()
+        breaks = telling_ages(delay)
+        # Patched failures go on mounting long after survival has come to nothing.
+        self._breaks = np.union1d(breaks, delay.landmarks()[-12:, 0]) if self._patched else breaks
+        self._waits = Waits(time_to_defect, self._breaks)
+        self._missed, self._longest_delay = chances_of_missing(detection_probability), float(breaks[-1])
+        self._cycle = cache(self._work_out_cycle)
+        quartiles = time_to_defect.quantile(floats([0.25, 0.75]))
+        # The defect's age can be foreseen.
+        self.saw_toothed = bool(len(time_to_defect.kinks())) or bool(quartiles[1] < 1.6 * quartiles[0])
+
+    @cached_property
+    def _time_to_failure(self) -> Callable[[Floats], Floats]:
+        return _tabulated_restricted_mean(self._delay)
+
+    @quietly
+    def _work_out_cycle(self, interval: float) -> tuple[float, float, float]:
+        """The chance of a failure, the periods begun, and the running time or else the repairs after the defect."""
+        missed = self._missed[: int(min(self._longest_delay / interval + 2, len(self._missed)))]
+        waits, weights = self._waits_at(interval, len(missed))
+        # A row for each inspection that the defect may meet. It is still there for it only if the earlier ones missed.
+        ages = waits + interval * np.arange(len(missed))[:, None]
+        hazards = self._delay.cumulative_hazard(ages)
+        gained = np.diff(hazards, axis=0, prepend=0)
+        lasted = np.vstack([np.ones_like(waits), np.exp(-hazards[:-1])])
+        failing = min(float(missed @ times(lasted, -np.expm1(-gained)) @ weights), 1.0)
+        added = times(lasted, gained) if self._patched else np.diff(self._time_to_failure(ages), axis=0, prepend=0)
+        # K T = X + U, so no second sum over the periods is needed.
+        periods = (self._onset_mean + weights @ waits) / interval + missed[1:] @ lasted[1:] @ weights
+        return failing, float(periods), float(missed @ added @ weights)
+
+    def _waits_at(self, interval: float, inspections: int) -> tuple[Floats, Floats]:
+        breaks = self._breaks[self._breaks < inspections * interval]
+        waits, weights = self._waits.at(interval, np.unique(breaks % interval))
+        return waits[weights > 0], weights[weights > 0]
+
+    @quietly
+    def cycle(self, interval: Floats) -> Cycle:
+        failing, checks, afterwards = one_by_one(self._cycle, interval)
+        jobs = {
+            "inspection": checks if self._patched else checks - failing,
+            "preventive": 1 - failing,
+            "failure": failing,
+        }
+        if self._patched:
+            return Cycle(jobs | {"repair": afterwards}, interval * checks, 1 - failing)
+        return Cycle(jobs, self._onset_mean + afterwards, 1 - failing)
+
+    def limit(self) -> Performance:
+        if self._patched:
+            return renewal_reward(self.prices, {"repair": self._delay.limiting_hazard()}, floats(1), floats(0))
+        return renewal_reward(self.prices, {"failure": floats(1)}, self._onset_mean + self._delay.mean(), floats(0))
+
+    def typical_interval(self) -> Floats:
+        return self._delay.quantile(floats(0.6))
+
+    def candidates(self) -> Floats:
+        onset, delay = self._onset.quantile(floats(0.5)), self.typical_interval()
+        shortest = np.minimum(onset * (self._cost_ratio or 1e-3), delay) / 4
+        longest = 3 * (self._onset.quantile(floats(0.999)) + self._delay.quantile(floats(0.999)))
+        count = int(np.clip(6 * np.log(longest / shortest).item(), 40, 120))
+        delays = np.append(_likeliest_kinks(self._delay), delay)
+        # Where defects are missed, it also pays to fit a whole number of inspections into the delay.
+        fitted = (delays / _CHECKS_AIMED[: min(len(self._missed), 8)]).reshape(-1, 1)
+        blocks = [spread(shortest, longest, count), spread(longest, 1e6 * longest, 8), fitted]
+        if self.saw_toothed:
+            # The curve dips wherever some inspection comes soon after the likely onset.
+            onsets = np.append(_likeliest_kinks(self._onset), self._onset.quantile(floats([0.7, 0.97])))
+            aims = np.append(onsets, (onsets[:, None] + _likeliest_kinks(self._delay)[:1]) * JUST_BEFORE)
+            blocks.append((np.unique(aims) / _CHECKS_AIMED).reshape(-1, 1))
+        return floats(np.maximum(merge_rows(*blocks), shortest))
+
+
+def _tabulated_restricted_mean(lifetime: Lifetime) -> Callable[[Floats], Floats]:
+    """It is wanted at millions of ages, and may be a quadrature at each. Its slope, S, makes a spline very close."""
+    marks = lifetime.landmarks()[:, 0]
+    marks = marks[(marks > 0) & (marks < 1e100)]
+    between = np.geomspace(marks[:-1], marks[1:], 24)[1:-1].ravel()
+    ages = np.unique(np.concatenate([[0], marks, between, lifetime.jumps()[:, 0] * JUST_BEFORE]))
+    ages = ages[np.diff(ages, append=np.inf) > 1e-13 * ages]
+    # In units of the median of those that ever fail, so that no power in the spline overflows.
+    unit = lifetime.quantile(lifetime.failure_probability(floats(np.inf)) / 2).item()
+    ages = ages[(ages == 0) | (ages > 1e-60 * unit)]
+    spline = CubicHermiteSpline(ages / unit, lifetime.restricted_mean(ages) / unit, lifetime.survival(ages))
+    return lambda age: floats(unit * spline(np.minimum(age, ages[-1]) / unit))
+
+
+def _likeliest_kinks(lifetime: Lifetime) -> Floats:
+    jumps = lifetime.jumps()[np.argsort(-lifetime.jump_sizes()[:, 0], kind="stable")[:_JUMPS_AIMED_AT], 0]
+    kinks = lifetime.kinks()[:, 0]
+    return np.union1d(jumps, kinks[kinks > 0][:2])

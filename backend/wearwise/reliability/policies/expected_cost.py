@@ -1,0 +1,184 @@
+"""Renewal by age when the lifetime is in doubt: each plausible lifetime's cost curve, and their mean."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from wearwise.reliability.lifetimes.points import Points
+from wearwise.reliability.lifetimes.posterior import Posterior
+from wearwise.reliability.numerics.arrays import Floats, floats, quietly
+from wearwise.reliability.numerics.weighted import quantiles
+
+_WIDE_AGES, _CLOSE_AGES = 90, 170
+_LIFETIMES_AT_ONCE = 48
+# A series is more exact than a difference below this rise in H, and survival underflows beyond the other.
+_SLIGHT, _NONE_LEFT = 1e-5, 700
+
+
+class Prices(NamedTuple):
+    preventive: float
+    failure: float
+    repair: float
+
+
+@dataclass(frozen=True)
+class Frequencies:
+    """Long-run jobs a day: a row for each plausible lifetime, and a column for each age of planned renewal.
+
+    Where lives end in failure, the last age is so great that it stands for never.
+    """
+
+    ages: Floats
+    weights: Floats
+    jobs: dict[str, Floats]
+    """By the fields of `Prices`."""
+    step: float | None = None
+    """If set, only its whole multiples are real intervals."""
+
+    @cached_property
+    def mean_jobs(self) -> dict[str, Floats]:
+        return {name: self.weights @ each for name, each in self.jobs.items()}
+
+    def like(self, jobs: dict[str, Floats]) -> "Frequencies":
+        """At the same ages, for one lifetime that is certain."""
+        other = Frequencies(self.ages, np.ones(1), {name: each[None] for name, each in jobs.items()}, self.step)
+        vars(other).update(mean_jobs=jobs, _log_ages=self._log_ages)
+        return other
+
+    def rates(self, prices: Prices) -> Floats:
+        return floats(sum(getattr(prices, name) * each for name, each in self.jobs.items()))
+
+    def expected(self, prices: Prices) -> Floats:
+        return floats(sum(getattr(prices, name) * each for name, each in self.mean_jobs.items()))
+
+    def at(self, curves: Floats, age: float) -> Floats:
+        """Interpolates along the last axis. Below the first age a cost rate is in inverse proportion to the age."""
+        log_ages = self._log_ages
+        log_age = min(math.log(age), log_ages[-1]) if age > self.ages[0] else log_ages[0]
+        left = min(max(bisect_right(log_ages, log_age), 1), len(log_ages) - 1) - 1
+        share = (log_age - log_ages[left]) / (log_ages[left + 1] - log_ages[left])
+        before, after = curves.T[left], curves.T[left + 1]
+        value = before + share * (after - before)
+        return np.asarray(value if age >= self.ages[0] else value * (self.ages[0] / age))
+
+    def along(self, curves: Floats, ages: Floats) -> Floats:
+        """`at` for many ages at once, which become the last axis."""
+        place = np.interp(np.log(ages), self._log_ages, np.arange(len(self.ages)))
+        left = np.minimum(place.astype(int), len(self.ages) - 2)
+        before, after = curves.take(left, axis=-1), curves.take(left + 1, axis=-1)
+        return floats((before + (place - left) * (after - before)) * np.maximum(self.ages[0] / ages, 1))
+
+    @cached_property
+    def _log_ages(self) -> list[float]:
+        """A list, as it is searched hundreds of times for one age each."""
+        return [math.log(age) for age in self.ages.tolist()]
+
+    def best_age(self, prices: Prices) -> float:
+        """The least expected cost's, by a parabola through the lowest three points."""
+        curve = self.expected(prices)
+        low = int(np.argmin(curve))
+        if self.step:
+            return self.step * max(round(self.ages[low] / self.step), 1)
+        if low in (0, len(curve) - 1):
+            return float(self.ages[low])
+        (before, at, after), (left, least, right) = self._log_ages[low - 1 : low + 2], curve[low - 1 : low + 2].tolist()
+        fall, rise = (left - least) / (at - before), (right - least) / (after - at)
+        return math.exp((before + at + (after - before) * fall / (fall + rise)) / 2)
+
+
+class Plausible(NamedTuple):
+    """From rising ages to the failures to expect of a new unit by then: a row for each weight. None: it has none."""
+
+    weights: Floats
+    life: Callable[[Floats], Floats] | None
+    """The cumulative hazard of the failures that end it."""
+    repairs: Callable[[Floats], Floats] | None
+
+    @classmethod
+    def of(cls, life: Posterior | None, repairs: Posterior | None, *, count: int | None = None) -> "Plausible":
+        """With a `count`, thinned to so many equally likely ones."""
+        main, random = life or repairs, np.random.default_rng(0)
+        assert main
+        weights, points = (
+            (np.full(count, 1 / count), main.draws(count, random)) if count else (main.weights, main.points)
+        )
+
+        def curves(of: Points) -> Callable[[Floats], Floats]:
+            return lambda ages: of.cumulative_hazard(np.log(ages))
+
+        paired = repairs and (repairs.draws(len(weights), random) if life else points)
+        return cls(weights, curves(points) if life else None, curves(paired) if paired else None)
+
+    @quietly
+    def at(self, ages: Floats) -> tuple[Floats | None, Floats | None]:
+        return self.life(ages) if self.life else None, self.repairs(ages) if self.repairs else None
+
+
+@quietly
+def ages_for(main: Posterior, *, ends_lives: bool, around: float) -> Floats:
+    """From before any failure to beyond any life, and in detail near `around`."""
+    points = main.points
+    shortest, longest = (
+        np.exp(quantiles(points.log_median + reach / np.exp(points.log_shape), main.weights, floats([share]))[0])
+        for reach, share in ((-6, 0.05), (5 if ends_lives else 12, 0.98))
+    )
+    shortest, longest = np.clip(shortest, around / 1e5, around / 100), np.clip(longest, 30 * around, 1e6 * around)
+    ages = np.append(np.geomspace(shortest, longest, _WIDE_AGES), np.geomspace(around / 25, 6 * around, _CLOSE_AGES))
+    return np.exp(np.unique(np.round(np.log(ages), 3)))
+
+
+class Renewal(Protocol):
+    def frequencies(self, life_factor: float = 1.0) -> Frequencies:
+        """`life_factor` multiplies the hazard of the failures that end a life."""
+
+
+class UncertainRenewal:
+    """With a life, age replacement with any repairs along the way. With repairs alone, renewal at a set age."""
+
+    def __init__(self, plausible: Plausible, ages: Floats) -> None:
+        self.ages, self._weights = ages, plausible.weights
+        self._life, self._repairs = plausible.at(ages)
+
+    @quietly
+    def frequencies(self, life_factor: float = 1.0) -> Frequencies:
+        if self._life is None:
+            assert self._repairs is not None
+            renewals = np.broadcast_to(1 / self.ages, self._repairs.shape)
+            return Frequencies(self.ages, self._weights, {"preventive": renewals, "repair": self._repairs / self.ages})
+        names = ["preventive", "failure", *["repair"] * (self._repairs is not None)]
+        jobs = np.empty((len(names), *self._life.shape))
+        # A few lifetimes at a time stay in the processor's cache.
+        for first in range(0, len(self._life), _LIFETIMES_AT_ONCE):
+            rows = slice(first, first + _LIFETIMES_AT_ONCE)
+            survival, failed, running = within_steps(life_factor * self._life[rows])
+            length = np.cumsum(running * steps_of(self.ages), axis=1)
+            np.divide(survival, length, out=jobs[0, rows])
+            np.divide(failed, length, out=jobs[1, rows])
+            if self._repairs is not None:
+                np.divide(np.cumsum(running * steps_of(self._repairs[rows]), axis=1), length, out=jobs[2, rows])
+        jobs[0, :, -1] = 0
+        return Frequencies(self.ages, self._weights, dict(zip(names, jobs, strict=True)))
+
+
+def within_steps(hazard: Floats) -> tuple[Floats, Floats, Floats]:
+    """From H at each age: S, F, and the mean of S since the age before, if the hazard is constant in between."""
+    survival = np.zeros_like(hazard)
+    np.exp(-hazard, out=survival, where=~(hazard > _NONE_LEFT))
+    failed = np.where(hazard < _SLIGHT, hazard * (1 - 0.5 * hazard), 1 - survival)
+    rise = steps_of(hazard)
+    lost = -steps_of(survival)
+    lost[:, 0] = failed[:, 0]
+    return survival, failed, np.where(rise < _SLIGHT, survival + 0.5 * lost, lost / rise)
+
+
+def steps_of(totals: Floats) -> Floats:
+    """The rises along the last axis, starting from 0."""
+    steps = np.empty_like(totals)
+    steps[..., 0] = totals[..., 0]
+    np.subtract(totals[..., 1:], totals[..., :-1], out=steps[..., 1:])
+    return steps

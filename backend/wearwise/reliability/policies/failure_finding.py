@@ -1,0 +1,136 @@
+"""Test a protective device, whose failure shows only when it is tested or called upon."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from wearwise.reliability.lifetimes.base import JUST_BEFORE, Lifetime
+from wearwise.reliability.lifetimes.expectation import Expectation
+from wearwise.reliability.lifetimes.waiting import Waits
+from wearwise.reliability.numerics.arrays import Floats, floats, merge_rows, quietly
+from wearwise.reliability.numerics.optimise import minimise
+from wearwise.reliability.numerics.roots import bisect
+from wearwise.reliability.policies.base import one_by_one, spread
+
+_DEMANDS_AWAITED = floats([0.1, 1, 3, 8, 18, 40])
+_TESTS_AIMED = np.arange(1.0, 13)[:, None]
+_BOUNDARIES_FOUND = 6
+
+
+class ProtectionCosts(NamedTuple):
+    test: float = 0
+    repair: float = 0
+    accident: float = 0
+    unavailable: float = 0
+    """For each unit of time that the device cannot act."""
+
+
+class Protection(NamedTuple):
+    cost_rate: Floats
+    unavailability: Floats
+    accident_rate: Floats
+    found_failed: Floats
+    """The share of tests that find the device failed."""
+
+
+class FailureFinding:
+    """A device that fails at X would wait U for a test. A demand meanwhile is an accident, and reveals the failure.
+
+    It is then renewed, and the tests are counted afresh. With `test_renews`, every test leaves it as new too. While it
+    is tested or repaired it does not age, but is unavailable: a demand then is an accident too.
+    """
+
+    def __init__(
+        self,
+        lifetime: Lifetime,
+        costs: ProtectionCosts,
+        *,
+        demand_rate: float = 0,
+        test_renews: bool = False,
+        test_time: float = 0,
+        repair_time: float = 0,
+    ) -> None:
+        self._lifetime, self._costs, self._demand_rate, self._renews = lifetime, costs, demand_rate, test_renews
+        self._test_time, self._repair_time, self._mean = test_time, repair_time, lifetime.mean().item()
+        self._breaks = _DEMANDS_AWAITED / demand_rate if demand_rate else floats([])
+        self._waits, self._lives = Waits(lifetime, self._breaks), Expectation(lifetime)
+        self._cycle = cache(self._work_out_cycle)
+
+    def _work_out_cycle(self, interval: float) -> tuple[float, float, float, float, float]:
+        """The tests, the failures, those of them that a test finds, the time spent failed, and the running time."""
+        if self._renews:
+            ages, weights = self._lives.nodes(interval - self._breaks, until=interval)
+            waits, working = interval - ages, self._lifetime.restricted_mean(floats(interval)).item()
+            periods = 1.0
+        else:
+            waits, weights = self._waits.at(interval)
+            working, periods = self._mean, (self._mean + float(weights @ waits)) / interval
+        rate = self._demand_rate
+        failed = float(weights @ (-np.expm1(-rate * waits) / rate if rate else waits))
+        found = float(weights @ np.exp(-rate * waits))
+        return max(periods - rate * failed, found), float(weights.sum()), found, failed, working + failed
+
+    @quietly
+    def at(self, interval: Floats) -> Protection:
+        return self._long_run(*one_by_one(self._cycle, interval))
+
+    @quietly
+    def never(self) -> Protection:
+        if not self._demand_rate:
+            return Protection(floats(self._costs.unavailable), floats(1), floats(0), floats(np.nan))
+        wait = 1 / self._demand_rate
+        return self._long_run(*floats([0, 1, 0, wait, self._mean + wait])[:, None])
+
+    def _long_run(self, tests: Floats, failures: Floats, found: Floats, failed: Floats, running: Floats) -> Protection:
+        costs, down = self._costs, self._test_time * tests + self._repair_time * failures
+        unavailability, work = (failed + down) / (running + down), costs.test * tests + costs.repair * failures
+        harm = (costs.unavailable + costs.accident * self._demand_rate) * unavailability
+        return Protection(
+            work / (running + down) + harm, unavailability, self._demand_rate * unavailability, found / tests
+        )
+
+    def candidates(self) -> Floats:
+        lifetime = self._lifetime
+        typical, last = lifetime.quantile(floats([0.5, 0.999]))
+        longest = 3 * (last + (1 / self._demand_rate if self._demand_rate else 0))
+        aims = lifetime.quantile(floats([0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99]))
+        if len(jumps := lifetime.jumps()[np.argsort(-lifetime.jump_sizes()[:, 0])[:8], 0]):
+            aims = np.concatenate([jumps, jumps * JUST_BEFORE, aims])
+        # The curve dips wherever some test comes soon after the likely age at failure.
+        aimed = (np.unique(aims) / _TESTS_AIMED[: 1 if self._renews else None]).reshape(-1, 1)
+        short = spread(1e-12 * typical, 1e-3 * typical, 20)
+        return merge_rows(short, spread(1e-3 * typical, longest, 70), spread(longest, 1e6 * longest, 8), aimed)
+
+
+class Targets(NamedTuple):
+    unavailability: float = np.inf
+    accident_rate: float = np.inf
+
+    def strain(self, protection: Protection) -> Floats:
+        """At most 1 where both are met."""
+        down, accidents = protection.unavailability, protection.accident_rate
+        return floats(np.maximum(down / self.unavailability, accidents / self.accident_rate))
+
+
+@quietly
+def intervals_meeting(policy: FailureFinding, targets: Targets) -> Floats:
+    """The candidates that meet the targets, with the very ends of each stretch of them, as an (m, 1) array."""
+
+    def strain(interval: Floats) -> Floats:
+        return targets.strain(policy.at(interval))
+
+    grid = policy.candidates()
+    if np.isinf(min(targets)):
+        return grid
+    grid = merge_rows(grid, minimise(strain, grid).interval[None])
+    met = strain(grid)[:, 0] <= 1
+    if len(rows := np.flatnonzero(met[:-1] != met[1:])[-_BOUNDARIES_FOUND:]):
+        outside, inside = grid[rows + met[rows]], grid[rows + ~met[rows]]
+
+        def between(share: Floats) -> Floats:
+            return floats(outside * (inside / outside) ** share)
+
+        shares = bisect(lambda share: 1 - strain(between(share)), 0 * inside, 0 * inside + 1, steps=38)
+        grid = merge_rows(grid, between(np.minimum(shares + 1e-10, 1)))
+    return floats(grid[strain(grid)[:, 0] <= 1])

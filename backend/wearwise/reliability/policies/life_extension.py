@@ -1,0 +1,97 @@
+"""Running an old asset on, with evenly spaced overhauls that each undo a share of its age."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from wearwise.reliability.lifetimes.base import Lifetime
+from wearwise.reliability.numerics.arrays import Floats, Ints, floats, quietly, times
+from wearwise.reliability.numerics.optimise import lowest_of, minimise
+from wearwise.reliability.recurrence.virtual_age import AgeModel, rejuvenated
+
+_DEPTHS, _ROUNDS, _COUNTS_REFINED = 11, 5, 4
+_ACROSS = np.linspace(0, 1, 17)
+
+
+class Plans(NamedTuple):
+    """A value for each plan."""
+
+    overhauls: Ints
+    efficiency: Floats
+    length: Floats
+    cost_rate: Floats
+
+
+class Course(NamedTuple):
+    failures: Floats
+    youngest: Floats
+    oldest: Floats
+    """The virtual ages between which it moves."""
+
+
+@dataclass(frozen=True)
+class Extension:
+    lifetime: Lifetime
+    model: AgeModel
+    age: float
+    repair_cost: float
+    extension_cost: float
+    overhaul_cost: float
+    depth_cost: float
+    depth_exponent: float
+    most_intensity: float | None
+
+    def price(self, efficiency: Floats) -> Floats:
+        return self.overhaul_cost + self.depth_cost * efficiency**self.depth_exponent
+
+    @quietly
+    def course(self, overhauls: Ints, efficiency: Floats, length: Floats) -> Course:
+        """For (m, n) lengths of n plans, which must be in rising order of their overhauls."""
+        gap, hazard = length / (overhauls + 1), self.lifetime.cumulative_hazard
+        age, failures = self.age + 0 * gap, 0 * gap
+        for number in range(overhauls.max() + 1):
+            going, later = (np.s_[..., np.searchsorted(overhauls, each) :] for each in (number, number + 1))
+            failures[going] += hazard(age[going] + gap[going]) - hazard(age[going])
+            age[later] = rejuvenated(self.model, age[later], gap[later], 1 - efficiency[later])
+        return Course(failures, np.minimum(age, self.age), np.maximum(age, self.age) + gap)
+
+    def peak(self, course: Course) -> Floats:
+        across = _ACROSS.reshape(-1, *[1] * course.oldest.ndim)
+        return floats(self.lifetime.hazard(course.youngest + across * (course.oldest - course.youngest)).max(axis=0))
+
+    @quietly
+    def cost_rate(self, overhauls: Ints, efficiency: Floats, length: Floats, penalty: float = np.inf) -> Floats:
+        """Where the failure intensity would pass its limit, the `penalty` times the factor by which it does."""
+        course = self.course(overhauls, efficiency, length)
+        total = self.extension_cost + overhauls * self.price(efficiency) + times(self.repair_cost, course.failures)
+        if self.most_intensity is not None:
+            excess = self.peak(course) / self.most_intensity
+            total = np.where(excess <= 1, total, penalty * excess * length)
+        return floats(np.where(np.isnan(total), np.inf, total / length))
+
+    def best_of_each_count(self, counts: Ints, efficiencies: tuple[float, float], lengths: Floats) -> Plans:
+        """`efficiencies` and `lengths` are those to search between."""
+        low, high = efficiencies
+        plans = self._best_of(counts, np.unique(np.linspace(low, high, _DEPTHS)) + 0 * counts[:, None], lengths)
+        for round in range(_ROUNDS * (high > low)):
+            # All counts are refined twice, and from then on only the leading ones.
+            rows = np.sort(np.argsort(plans.cost_rate, kind="stable")[: _COUNTS_REFINED if round > 1 else None])
+            near = plans.efficiency[rows, None] + (high - low) * np.linspace(-1, 1, 11) / (_DEPTHS - 1) / 5**round
+            for column, found in zip(
+                plans, self._best_of(counts[rows], np.clip(near, low, high), lengths), strict=True
+            ):
+                column[rows] = found
+        return plans
+
+    def _best_of(self, counts: Ints, depths: Floats, lengths: Floats) -> Plans:
+        overhauls, efficiency = np.repeat(counts, depths.shape[1]), depths.ravel()
+
+        def curve(length: Floats) -> Floats:
+            # A slope, rather than infinity, leads the search back to the limit.
+            return self.cost_rate(overhauls, efficiency, length, penalty=1e200)
+
+        best = (minimise if len(lengths) > 1 else lowest_of)(curve, lengths[:, None])
+        rates = self.cost_rate(overhauls, efficiency, best.interval)
+        rows = np.arange(len(counts)) * depths.shape[1] + rates.reshape(depths.shape).argmin(axis=1)
+        return Plans(overhauls[rows], efficiency[rows], best.interval[rows], rates[rows])

@@ -1,0 +1,76 @@
+"""Renew at a set age, where each repair until then makes the unit younger."""
+
+import numpy as np
+from scipy import interpolate
+
+from wearwise.reliability.lifetimes.base import Lifetime
+from wearwise.reliability.numerics.arrays import Floats, floats, quietly
+from wearwise.reliability.numerics.simulation import estimate_mean
+from wearwise.reliability.policies.base import IntervalPolicy, spread
+from wearwise.reliability.policies.performance import Performance, Terms, renewal_reward
+from wearwise.reliability.recurrence.virtual_age import AgeModel, MeanFailures, Repaired
+
+_FAILURES, _AGES = 120, 160
+
+
+class PartialRepair(IntervalPolicy):
+    """g(T) = (cp + cr M(T)) / T, with the mean failures M from simulated runs."""
+
+    cheap = True
+
+    @quietly
+    def __init__(
+        self,
+        lifetime: Lifetime,
+        *,
+        model: AgeModel,
+        efficiency: float,
+        preventive_cost: float,
+        repair_cost: float,
+        terms: Terms,
+        runs: int,
+        random: np.random.Generator,
+    ) -> None:
+        self._lifetime, self.terms = lifetime, terms
+        self._prices = terms.prices(preventive=preventive_cost, repair=repair_cost)
+        self._runs = MeanFailures(
+            Repaired(lifetime, model, 1 - efficiency), random.standard_exponential((_FAILURES, runs, 1))
+        )
+        first, reach = self.typical_interval().item(), self._runs.reach.item()
+        self._ages = np.unique(
+            [
+                *np.geomspace(first / 1e6, first / 4, 30),
+                *np.geomspace(first / 4, reach, _AGES),
+                *reach * np.geomspace(1, 1e9, 90),
+            ]
+        )
+        # Against the first failure, which is exact and has any kinks, the rest are smooth.
+        later = np.maximum(self._runs(self._ages)[:, 0] - lifetime.failure_probability(self._ages), 0)
+        self._ages, later = self._ages[np.isfinite(later)], later[np.isfinite(later)]
+        self._later = interpolate.PchipInterpolator(np.log(self._ages), later / self._ages)
+        self.shortest, self.longest = self._ages[0], np.inf
+
+    def failures(self, age: Floats) -> Floats:
+        rate = self._later(np.log(np.clip(age, self._ages[0], self._ages[-1])))
+        return floats(self._lifetime.failure_probability(age) + age * rate)
+
+    def standard_error(self, age: float) -> float:
+        """Of the cost rate."""
+        within = min(age, self._runs.reach.item())
+        error = estimate_mean(self._runs.by_run(floats([[within]]))[0, :, 0]).standard_error
+        return float(self._prices["repair"].cost * error / within)
+
+    def performance(self, interval: Floats) -> Performance:
+        jobs = {"preventive": floats(1), "repair": self.failures(interval)}
+        return renewal_reward(self._prices, jobs, interval, self._lifetime.survival(interval))
+
+    def limit(self) -> Performance:
+        before, last = self.failures(self._ages[-2:]) / self._ages[-2:]
+        rate = floats(last if last < before * (1 + 1e-6) else np.inf)
+        return renewal_reward(self._prices, {"preventive": floats(0), "repair": rate}, floats(1), floats(0))
+
+    def candidates(self) -> Floats:
+        return np.concatenate([self._ages[:, None], spread(self._ages[0], self._ages[-1], 2)])
+
+    def typical_interval(self) -> Floats:
+        return self._lifetime.age_at(floats(2))

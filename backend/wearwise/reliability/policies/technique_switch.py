@@ -1,0 +1,176 @@
+"""Periodic readings of gamma wear with an error: by a cheap technique at first, and by a precise one later."""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from wearwise.common.errors import InputError
+from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.reliability.policies.wear_grid import Gamma, close_in, share_below
+
+MOST_INSPECTIONS = 1000
+SHORTEST_SHARE_OF_LIFE = 1 / 100
+_MOST_DOWNTIME_STEPS = 500
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
+
+
+class Technique(NamedTuple):
+    error: float
+    cost: float
+
+
+class Plan(NamedTuple):
+    interval: float
+    limit: float
+    first_precise: int | None
+    """None if the precise technique is never used."""
+
+
+@dataclass(frozen=True)
+class TwoTechniques:
+    wear: Gamma
+    failure_level: float
+    coarse: Technique
+    precise: Technique
+    preventive_cost: float
+    failure_cost: float
+    downtime_cost_rate: float
+    downtime_step: float | None = None
+
+    @property
+    def life(self) -> float:
+        return self.wear.typical_life(self.failure_level)
+
+    @property
+    def search_levels(self) -> int:
+        return int(np.clip(15 * math.sqrt(self.wear.rate * self.failure_level), 80, 250))
+
+    def limits(self) -> Floats:
+        """From renewing at every inspection to renewing on failure alone."""
+        error, top = max(self.coarse.error, self.precise.error), self.failure_level
+        return np.concatenate([error * floats([-6, -2, -1]), np.linspace(0, top, 21), top + error * floats([1, 2, 6])])
+
+    def downtime(self, room: Floats, interval: float) -> Floats:
+        """The mean time that a unit lies failed in an interval that it begins with this room for wear."""
+        speed, room = self.wear.shape_rate, self.wear.rate * room
+        if step := self.downtime_step:
+            if interval > _MOST_DOWNTIME_STEPS * step:
+                raise InputError(f"downtime_step: an interval may span at most {_MOST_DOWNTIME_STEPS} of them.")
+            moments = np.arange(step, interval, step)
+            return floats(np.minimum(step, interval - moments) @ special.gammaincc(speed * moments[:, None], room))
+        # Before `first` it cannot have failed, and by `last` it must have.
+        first, last = np.clip(floats([room - 7 * np.sqrt(room), room + 7 * np.sqrt(room) + 15]) / speed, 0, interval)
+        failed = 1 - special.gammainc(speed * (first + (last - first) * (_NODES[:, None] + 1) / 2), room)
+        return floats(_WEIGHTS @ failed * (last - first) / 2 + (interval - last))
+
+
+class AtInterval:
+    """The renewal cycles of every limit and every switch, for one interval."""
+
+    def __init__(self, model: TwoTechniques, interval: float, levels: int) -> None:
+        self._model, self._interval = model, interval
+        self._levels, self._moves, failing = model.wear.on_grid(model.failure_level, levels, interval)
+        downtime = model.downtime(model.failure_level - self._levels, interval)
+        # What an interval brings, by the level at its start: inspections, failures and downtime.
+        self._brings = floats([np.ones(levels), failing, downtime])
+
+    def _to_the_end(self, kept: Floats) -> Floats:
+        """(levels, 3, rules): what is yet to come under one technique. Wear never falls, so this runs from the top."""
+        leaving = 1 - self._moves[0, 0] * kept.T
+        to_come = np.zeros((len(self._levels), 3, len(kept)))
+        if_kept = np.zeros((len(self._levels), 3 * len(kept)))
+        for level in reversed(range(len(self._levels))):
+            onward = (self._moves[level, level:] @ if_kept[level:]).reshape(3, -1)
+            to_come[level] = (self._brings[:, level, None] + onward) / leaving[level]
+            if_kept[level] = (to_come[level] * kept[:, level]).ravel()
+        return to_come
+
+    def cycles(self, limits: Floats, latest: int = MOST_INSPECTIONS) -> Floats:
+        """(4, switches, limits): a cycle's cost, length, chance of failure and downtime.
+
+        Row j has inspection j + 1 as the first precise one, as far as units get. The last row never switches.
+        """
+        model = self._model
+        kept = [share_below(limits, self._levels, each.error) for each in (model.coarse, model.precise)]
+        all_coarse, all_precise = np.split(self._to_the_end(np.vstack(kept)), 2, axis=2)
+        all_precise = np.ascontiguousarray(all_precise.transpose(2, 1, 0))
+        mass, so_far = np.eye(1, len(self._levels)).repeat(len(limits), axis=0), np.zeros((len(limits), 3))
+        before, after = list[Floats](), list[Floats]()
+        while len(before) < latest and mass.sum(axis=1).max() > 1e-7:
+            before.append(so_far)
+            after.append((all_precise @ mass[:, :, None])[:, :, 0])
+            so_far = so_far + mass @ self._brings.T
+            mass = mass @ self._moves * kept[0]
+        coarse, precise = floats([*before, all_coarse[0].T]), floats([*after, 0 * so_far])
+        inspections, failure, downtime = (coarse + precise).transpose(2, 0, 1)
+        failure = np.clip(failure, 0, 1)
+        cost = model.coarse.cost * coarse[..., 0] + model.precise.cost * precise[..., 0]
+        cost += model.failure_cost * failure + model.preventive_cost * (1 - failure)
+        return floats([cost + model.downtime_cost_rate * downtime, self._interval * inspections, failure, downtime])
+
+    def cost_rates(self, limits: Floats, latest: int = MOST_INSPECTIONS) -> Floats:
+        cost, length, _, _ = self.cycles(limits, latest)
+        return floats(cost / length)
+
+    def cycle(self, limit: float, first_precise: int | None) -> Floats:
+        return self.cycles(floats(limit), first_precise or 1)[:, -2 if first_precise else -1, 0]
+
+
+class Search(NamedTuple):
+    best: Plan
+    coarse_only: Plan
+    precise_only: Plan
+    intervals: Floats
+    cost_rates: Floats
+    """The least cost at each of the intervals."""
+
+
+def best_plans(
+    model: TwoTechniques,
+    *,
+    interval: float | None,
+    limit: float | None,
+    first_precise: int | None,
+    interval_step: float | None,
+    limit_step: float | None,
+) -> Search:
+    """The best of whatever is not fixed: with a switch, and with each technique alone."""
+
+    def by_kind(rates: Floats) -> Floats:
+        switching = rates[min(first_precise, len(rates)) - 1] if first_precise else rates.min(axis=0)
+        return floats([switching, rates[-1], rates[0]])
+
+    @cache
+    def best_limits(interval: float, levels: int = model.search_levels, rounds: int = 1) -> tuple[Floats, Floats]:
+        at = AtInterval(model, interval, levels)
+        limits, rates = close_in(
+            lambda limits: by_kind(at.cost_rates(limits)),
+            model.limits() if limit is None else floats(limit),
+            rounds=rounds,
+            parts=5,
+            step=limit_step if limit is None else None,
+        )
+        return limits[rates.argmin(axis=1)], rates.min(axis=1)
+
+    step = None if interval else interval_step
+    spread = np.maximum(model.life * np.geomspace(SHORTEST_SHARE_OF_LIFE, 4, 18), step or 0)
+    intervals, rates = close_in(
+        lambda intervals: floats([best_limits(each)[1] for each in intervals.tolist()]).T,
+        floats(interval) if interval else spread,
+        rounds=5,
+        step=step,
+        rivals=0.3,
+    )
+    chosen = intervals[rates.argmin(axis=1)].tolist()
+    limits = [float(best_limits(each, 2 * model.search_levels, 2)[0][kind]) for kind, each in enumerate(chosen)]
+    if first_precise is None:
+        by_switch = AtInterval(model, chosen[0], 2 * model.search_levels).cost_rates(floats(limits[0]))[:, 0]
+        # A switch that hardly any unit reaches is not worth telling of.
+        pays = by_switch.min() < by_switch[-1] * (1 - 1e-5)
+        first_precise = int(by_switch.argmin()) + 1 if pays else None
+    best, coarse, precise = map(Plan, chosen, limits, (first_precise, None, 1))
+    return Search(best, coarse, precise, intervals, rates[0])

@@ -1,0 +1,178 @@
+"""Maximum likelihood for imperfect repair, for many samples of units at once.
+
+For a given effect of repairs, each stretch between them is a life that is watched from one virtual age to another. So
+the baseline comes from the Weibull profile, and one number is left to search. A log-linear baseline is a power law in
+exp(age).
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from wearwise.reliability.lifetimes.families import Gompertz, Weibull
+from wearwise.reliability.lifetimes.weibull_profile import WeibullProfile
+from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats, quietly
+from wearwise.reliability.numerics.groups import Groups
+from wearwise.reliability.recurrence.virtual_age import AgeModel, rejuvenated
+
+RepairModel = AgeModel | Literal["quasi-renewal"]
+Baseline = Literal["power-law", "log-linear"]
+_GOLDEN = (np.sqrt(5) - 1) / 2
+_ENDS = 40.0
+_LOGITS = floats([-_ENDS, -7, -5, -4, -3, *np.arange(-2.25, 2.3, 0.75), 3, 4, 5, 7, _ENDS])
+
+
+@dataclass(frozen=True)
+class Stretches:
+    """The times between repairs, unit after unit from new, and sample after sample. A unit's last may end unfailed."""
+
+    gap: Floats
+    failed: Flags
+    number: Ints
+    """How many repairs of its unit came before."""
+    weight: Floats
+    """A factor on the hazard."""
+    samples: Groups
+
+    @classmethod
+    def of(cls, *, owner: Ints, ages: Floats, end: Floats, weight: Floats) -> "Stretches":
+        """One sample. Each failure is of the unit `owner` at one of the `ages`, both in order."""
+        after = np.searchsorted(owner, np.arange(len(end)), side="right")
+        unit, until = np.insert(owner, after, np.arange(len(end))), np.insert(ages, after, end)
+        failed, number = (
+            np.insert(np.ones(len(ages), bool), after, False),
+            np.arange(len(unit)) - np.searchsorted(unit, unit),
+        )
+        gap = np.where(number > 0, np.diff(until, prepend=0), until)
+        kept = failed | (gap > 0)
+        return cls(gap[kept], failed[kept], number[kept], weight[unit[kept]], Groups(np.array([kept.sum()])))
+
+    def repeated(self, times: int) -> "Stretches":
+        columns = {name: np.tile(getattr(self, name), times) for name in ("gap", "failed", "number", "weight")}
+        return Stretches(**columns, samples=Groups(np.tile(self.samples.sizes, times)))
+
+    @cached_property
+    def _in_turn(self) -> Sequence[Ints]:
+        return np.split(np.argsort(self.number, kind="stable"), np.cumsum(np.bincount(self.number))[:-1])[1:]
+
+    @cached_property
+    def _start(self) -> Floats:
+        return self._virtual_ages("ara1", np.ones(len(self.gap)))
+
+    def _virtual_ages(self, model: AgeModel, retained: Floats) -> Floats:
+        age = np.zeros(len(self.gap))
+        for rows in self._in_turn:
+            age[rows] = rejuvenated(model, age[rows - 1], self.gap[rows - 1], retained[rows])
+        return age
+
+    def spans(self, model: RepairModel, effect: Floats) -> tuple[Floats, Floats, Floats]:
+        """The virtual ages at each stretch's start and end, and the log of the speed at which it ages.
+
+        `effect` is each sample's efficiency or, for quasi-renewal, the ratio of each life to the one before.
+        """
+        own = np.broadcast_to(self.samples.each(effect), self.gap.shape)
+        if model == "quasi-renewal":
+            log_speed = -self.number * np.log(own)
+            return 0 * self.gap, self.gap * np.exp(log_speed), log_speed
+        start = (1 - own) * self._start if model == "ara1" else self._virtual_ages(model, 1 - own)
+        return start, start + self.gap, 0 * start
+
+
+class RepairFits(NamedTuple):
+    """A value for each sample. `shape` and `scale` are a Weibull's, or for a log-linear baseline a Gompertz's two."""
+
+    effect: Floats
+    shape: Floats
+    scale: Floats
+    log_likelihood: Floats
+
+
+def baseline_of(baseline: Baseline, shape: Floats, scale: Floats) -> Weibull | Gompertz:
+    return Weibull(shape, scale) if baseline == "power-law" else Gompertz(shape, scale)
+
+
+@quietly
+def fit_at(data: Stretches, model: RepairModel, baseline: Baseline, effect: Floats) -> RepairFits:
+    """The best baseline that does not improve with age. The likelihood is minus infinity where there is none."""
+    samples, failures = data.samples, floats(data.failed)
+    start, end, log_speed = data.spans(model, effect)
+    change = samples.sum(failures * (log_speed + np.log(data.weight)))
+    if baseline == "log-linear":
+        unit = samples.max(end)
+        change += samples.sum(failures * (end / samples.each(unit) - np.log(samples.each(unit))))
+        start, end = np.exp(start / samples.each(unit)), np.exp(end / samples.each(unit))
+    profile = WeibullProfile(time=end, entry=start, failures=failures, weight=data.weight, groups=samples)
+    shape = profile.best_shape(least=1 if baseline == "power-law" else 0)
+    scale, height = profile.at(shape)
+    if baseline == "log-linear":
+        shape, scale = scale**-shape, shape / unit
+    return RepairFits(effect, shape, scale, np.where(np.isfinite(height + change), height + change, -np.inf))
+
+
+def effects_to_try(data: Stretches, model: RepairModel, logits: Floats) -> Floats:
+    if model != "quasi-renewal":
+        return floats(np.where(abs(logits) < _ENDS, special.expit(logits), logits > 0))
+    # From a unit's first life to its last, the change is at most a factor of e^30.
+    reach = min(30 / max(int(data.number.max()), 1), 3)
+    return floats(np.exp(np.sinh(np.clip(logits, -7, 7) / 2) / np.sinh(3.5) * reach))
+
+
+@quietly
+def fit_repairs(data: Stretches, model: RepairModel, baseline: Baseline, *, steps: int = 40) -> RepairFits:
+    """The best of a grid of effects, refined by so many `steps` of golden section."""
+
+    def height(logit: Floats) -> Floats:
+        return fit_at(data, model, baseline, effects_to_try(data, model, logit)).log_likelihood
+
+    count = len(data.samples)
+    if count == 1:
+        heights = fit_at(
+            data.repeated(len(_LOGITS)), model, baseline, effects_to_try(data, model, _LOGITS)
+        ).log_likelihood[:, None]
+    else:
+        heights = np.array([height(np.full(count, each)) for each in _LOGITS])
+    row = np.argmax(heights, axis=0)
+    best, top = _LOGITS[row], heights.max(axis=0)
+    low, high = (np.clip(_LOGITS[np.clip(row + side, 0, len(_LOGITS) - 1)], -12, 12) for side in (-1, 1))
+    at_an_end = abs(best) == _ENDS
+    for _ in range(steps):
+        trial = best + (1 - _GOLDEN) * np.where(high - best > best - low, high - best, low - best)
+        reached = height(trial := np.where(at_an_end, best, trial))
+        better, above = reached > top, trial > best
+        low, high = (
+            np.where(better == above, np.minimum(best, trial), low),
+            np.where(better != above, np.maximum(best, trial), high),
+        )
+        best, top = np.where(better, trial, best), np.where(better, reached, top)
+    return fit_at(data, model, baseline, effects_to_try(data, model, best))
+
+
+def profile_of_effect(data: Stretches, model: RepairModel, baseline: Baseline, around: float, count: int) -> RepairFits:
+    """For one sample: the fit at each of many effects, closest near `around`, in rising order."""
+    wide = effects_to_try(data, model, floats([-_ENDS, *np.linspace(-7, 7, count), _ENDS]))
+    place = np.interp(around, wide, np.arange(len(wide))) + np.linspace(-2, 2, count)
+    effects = np.unique([*wide, around, *np.interp(place, np.arange(len(wide)), wide)])
+    return fit_at(data.repeated(len(effects)), model, baseline, effects)
+
+
+@quietly
+def plausible_fits(
+    data: Stretches, model: AgeModel, profile: RepairFits, count: int, random: np.random.Generator
+) -> RepairFits:
+    """Equally likely power-law fits: the effect by its `profile`, then the shape, then the level."""
+    density = np.exp(profile.log_likelihood - profile.log_likelihood.max())
+    reached = np.append(0, np.cumsum(np.diff(profile.effect) * (density[1:] + density[:-1])))
+    shares = (np.arange(count) + 0.5) / count
+    effect, many = np.interp(shares * reached[-1], reached, profile.effect), data.repeated(count)
+    start, end, _ = many.spans(model, effect)
+    lives = WeibullProfile(time=end, entry=start, failures=floats(many.failed), weight=many.weight, groups=many.samples)
+    best, failures = lives.best_shape(least=1), data.failed.sum()
+    lower, upper = lives.shape_interval(best, 0.6827)
+    shape = np.maximum(best * np.sqrt(upper / lower) ** special.ndtri(random.permutation(shares)), 1)
+    scale, height = lives.at(shape)
+    level = special.gammaincinv(failures, random.permutation(shares)) / failures
+    return RepairFits(effect, shape, scale * level ** (-1 / shape), height)

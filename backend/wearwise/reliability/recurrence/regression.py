@@ -1,0 +1,242 @@
+"""Proportional hazards on a power of age, with a gamma frailty for each position, and terms chosen by their evidence.
+
+A position's hazard is h(age) x size x exp(effects) x frailty. With the frailty integrated out, its count of failures is
+negative binomial. Each term's coefficients have a normal prior, whose width is fitted too, so a weak effect shrinks to
+little. A term is taken in where Laplace's approximation to the marginal likelihood clearly gains by it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg, optimize, special
+
+from wearwise.reliability.numerics.arrays import Floats, Ints, floats, quietly
+from wearwise.reliability.recurrence.terms import Term
+
+_WIDTHS = np.geomspace(0.08, 2.0, 12)
+_MOST_TERMS = 8
+# In log marginal likelihood. About one useless attribute in a hundred gains this much by chance.
+_GAIN_FOR_A_TERM = 2.5
+_GAIN_FOR_A_FRAILTY = 1.92
+_NO_FRAILTY = 1e7
+# In the log of any position's expected failures.
+_LONGEST_STEP = 3
+
+
+@dataclass(frozen=True)
+class Histories:
+    """Stretches of age watched, each of the position `owner`, and the failures within them."""
+
+    owner: Ints
+    entry: Floats
+    end: Floats
+    failure_ages: Floats
+    counts: Floats
+    """For each position, as is `size`."""
+    size: Floats
+
+
+@dataclass(frozen=True)
+class Regression:
+    shape: float
+    scale: float
+    """Of the hazard of a position whose size and factors are 1."""
+    effects: dict[str, Floats]
+    """For each attribute that was taken in, the log of each position's factor. Its mean is zero."""
+    effect_variance: Floats
+    """Of the sum of each position's effects."""
+    frailty_shape: float | None
+    """One over the variance between positions that nothing else explains. None where there is no clear sign of any."""
+
+
+class _Choice(NamedTuple):
+    term: Term
+    width: float
+
+
+@quietly
+def fit_regression(data: Histories, terms: Sequence[Term], *, shape: float, vintage: Term | None) -> Regression | None:
+    """Starts from the pooled `shape`. None where positions differ in no clear way but for size.
+
+    A unit's vintage and its age can hardly be told apart. So age is given all that it can explain first, and the shape
+    is then held while vintage is tried: otherwise old units would be forecast to improve.
+    """
+    model, left = _Model(data, shape), list(terms)
+    needed = _GAIN_FOR_A_TERM + np.log(len(left) + 1) / 2
+    model.settle()
+    _take_in(model, left, needed)
+    if vintage:
+        model.hold_shape()
+        _take_in(model, [*left, vintage], needed)
+    return model.result() if model.chosen or model.theta < _NO_FRAILTY else None
+
+
+def _take_in(model: "_Model", left: list[Term], needed: float) -> None:
+    while left and len(model.chosen) < _MOST_TERMS:
+        gains = [model.gain_from(term) for term in left]
+        best = int(np.argmax([gain for gain, _ in gains]))
+        if not gains[best][0] > needed:
+            return
+        model.add(_Choice(left.pop(best), gains[best][1]))
+
+
+class _Model:
+    """The parameters are the log of the shape, the level, and then each chosen term's coefficients."""
+
+    def __init__(self, data: Histories, shape: float) -> None:
+        self._data, self._counts = data, data.counts
+        self._unit = float(data.end.max())
+        self._log_end, self._log_entry = np.log(data.end / self._unit), np.log(data.entry / self._unit)
+        self._log_ages = float(np.log(data.failure_ages / self._unit).sum())
+        self.chosen: list[_Choice] = []
+        self.theta = _NO_FRAILTY
+        self._start, self._shape_precision = np.log(shape), 1.0
+        self._design = np.ones((len(data.size), 1))
+        self._values = floats([self._start, np.log(self._counts.sum() / self._exposure(self._start)[0].sum())])
+
+    def add(self, choice: _Choice) -> None:
+        self.chosen.append(choice)
+        columns = choice.term.basis[choice.term.level]
+        self._design = np.column_stack([self._design, columns - columns.mean(axis=0)])
+        self._values = np.append(self._values, np.zeros(columns.shape[1]))
+        self.settle()
+        self._refit_widths()
+        self.settle()
+
+    def hold_shape(self) -> None:
+        self._start, self._shape_precision = self._values[0], 1e7
+
+    def settle(self) -> None:
+        for _ in range(6):
+            self._climb()
+            before, self.theta = self.theta, self._best_theta()
+            if abs(np.log(self.theta / before)) < 0.02:
+                break
+
+    def gain_from(self, term: Term) -> tuple[float, float]:
+        """In log marginal likelihood, from the slope and curvature at the present fit; and the width that gives it."""
+        levels = len(term.basis)
+        slope = term.basis.T @ np.bincount(term.level, self._residuals, levels)
+        own = (term.basis.T * np.bincount(term.level, self._weights, levels)) @ term.basis
+        shared = term.basis.T @ np.column_stack(
+            [np.bincount(term.level, self._weights * x, levels) for x in self._jacobian.T]
+        )
+        sizes, axes = np.linalg.eigh(own - shared @ self._covariance @ shared.T)
+        spread = 1 + np.maximum(sizes, 0) * _WIDTHS[:, None] ** 2
+        gains = ((axes.T @ slope) ** 2 * _WIDTHS[:, None] ** 2 / spread - np.log(spread)).sum(axis=1) / 2
+        return float(special.logsumexp(gains) - np.log(len(gains))), float(_WIDTHS[np.argmax(gains)])
+
+    def result(self) -> Regression:
+        shape, terms = float(np.exp(self._values[0])), self._design[:, 1:]
+        effects: dict[str, Floats] = {
+            choice.term.attribute: self._design[:, part.start - 1 : part.stop - 1] @ self._values[part]
+            for choice, part in zip(self.chosen, self._parts(), strict=True)
+        }
+        return Regression(
+            shape,
+            self._unit * float(np.exp(-self._values[1] / shape)),
+            effects,
+            floats(np.sum(terms @ self._covariance[2:, 2:] * terms, axis=1)),
+            self.theta if self.theta < _NO_FRAILTY else None,
+        )
+
+    def _parts(self) -> list[slice]:
+        ends = 2 + np.cumsum([0, *(choice.term.basis.shape[1] for choice in self.chosen)])
+        return [slice(start, stop) for start, stop in pairwise(ends)]
+
+    def _exposure(self, log_shape: float) -> tuple[Floats, Floats]:
+        """Each position's cumulative hazard at a level of 1, and its derivative in the log of the shape."""
+        shape, data = np.exp(log_shape), self._data
+        end, entry = np.exp(shape * self._log_end), np.exp(shape * self._log_entry)
+        change = shape * (end * self._log_end - np.where(entry > 0, entry * self._log_entry, 0))
+        total, growth = (data.size * np.bincount(data.owner, each, len(data.size)) for each in (end - entry, change))
+        return total, growth
+
+    def _penalty(self) -> Floats:
+        widths = [
+            np.full(part.stop - part.start, choice.width)
+            for choice, part in zip(self.chosen, self._parts(), strict=True)
+        ]
+        return np.concatenate([[self._shape_precision, 0], *(width**-2.0 for width in widths)])
+
+    def _departure(self, values: Floats) -> Floats:
+        return np.append(values[0] - self._start, values[1:])
+
+    def _height(self, values: Floats) -> float:
+        linear, n = self._design @ values[1:], self._counts
+        expected = np.exp(linear) * self._exposure(values[0])[0]
+        fit = n @ linear + n.sum() * values[0] + np.exp(values[0]) * self._log_ages
+        return float(
+            fit
+            - (self.theta + n) @ np.log1p(expected / self.theta)
+            - self._penalty() @ self._departure(values) ** 2 / 2
+        )
+
+    def _climb(self) -> None:
+        """Newton's method with the expected curvature, which is always positive, halving any step that goes down."""
+        height = self._height(self._values)
+        for _ in range(40):
+            slope = self._look()
+            step = self._covariance @ slope
+            if not slope @ step > 1e-5:
+                return
+            # Under a wide frailty the height is nearly flat far out, and a full step can land there for good.
+            step = step / max(np.abs(self._jacobian @ step).max() / _LONGEST_STEP, 1)
+            for _ in range(20):
+                if (reached := self._height(self._values + step)) > height:
+                    self._values, height = self._values + step, reached
+                    break
+                step = step / 2
+            else:
+                return
+
+    def _look(self) -> Floats:
+        exposure, change = self._exposure(self._values[0])
+        n, shape = self._counts, np.exp(self._values[0])
+        self._expected = np.exp(self._design @ self._values[1:]) * exposure
+        fitted = self._expected * (self.theta + n) / (self.theta + self._expected)
+        self._residuals, self._weights = n - fitted, self._expected / (1 + self._expected / self.theta)
+        growth = np.nan_to_num(change / exposure, posinf=0, neginf=0)
+        self._jacobian = np.column_stack([growth, self._design])
+        curvature = (self._jacobian.T * self._weights) @ self._jacobian + np.diag(self._penalty() + 1e-9)
+        # When within its own stretches a position failed tells of the shape too.
+        curvature[0, 0] += fitted @ self._spread_within(shape, exposure, growth)
+        self._covariance = linalg.pinvh(curvature, check_finite=True)
+        slope = np.append(n.sum() + shape * self._log_ages - fitted @ growth, self._design.T @ self._residuals)
+        return floats(slope - self._penalty() * self._departure(self._values))
+
+    def _spread_within(self, shape: float, exposure: Floats, growth: Floats) -> Floats:
+        """The variance of log H at a failure of each position."""
+        data = self._data
+
+        def second_moment(log_hazard: Floats) -> Floats:
+            return np.nan_to_num(np.exp(log_hazard) * (log_hazard**2 - 2 * log_hazard + 2))
+
+        moments = second_moment(shape * self._log_end) - second_moment(shape * self._log_entry)
+        mean_square = np.nan_to_num(data.size * np.bincount(data.owner, moments, len(data.size)) / exposure)
+        return floats(np.clip(mean_square - (growth - 1) ** 2, 0, 10))
+
+    def _best_theta(self) -> float:
+        n, expected = self._counts, self._expected
+        if np.sum((n - expected) ** 2 - n) <= 0:
+            return _NO_FRAILTY
+        failed = n[n > 0]
+
+        def loss(log_theta: float) -> float:
+            theta = np.exp(log_theta)
+            mixing = np.sum(special.gammaln(theta + failed) - special.gammaln(theta) - failed * log_theta)
+            return float(np.sum((theta + n) * np.log1p(expected / theta) - expected) - mixing)
+
+        best = optimize.minimize_scalar(loss, bounds=(-4, 7), method="bounded", options={"xatol": 1e-3})
+        return float(np.exp(best.x)) if -best.fun > _GAIN_FOR_A_FRAILTY else _NO_FRAILTY
+
+    def _refit_widths(self) -> None:
+        """MacKay's update: each width from its coefficients' size, and how many of them the records settle."""
+        variances = np.diag(self._covariance)
+        for index, (choice, part) in enumerate(zip(self.chosen, self._parts(), strict=True)):
+            settled = np.sum(1 - variances[part] / choice.width**2)
+            width = np.sqrt(np.sum(self._values[part] ** 2) / max(settled, 0.1))
+            self.chosen[index] = choice._replace(width=float(np.clip(width, _WIDTHS[0], _WIDTHS[-1])))

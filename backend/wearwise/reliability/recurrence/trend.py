@@ -1,0 +1,72 @@
+"""Repaired units with no model assumed: the mean cumulative function, and a test for a trend."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from wearwise.reliability.numerics.arrays import Floats, Ints, floats, quietly
+
+# With fewer units their scatter says too little, and failures are taken to be Poisson.
+_FEWEST_UNITS_FOR_SCATTER = 10
+
+
+@dataclass(frozen=True)
+class Recurrences:
+    """Units watched from the age `entry` to `end`, and failures at `ages`, each of the unit `owner`."""
+
+    entry: Floats
+    end: Floats
+    ages: Floats
+    owner: Ints
+    size: Floats
+
+    def watched_at(self, ages: Floats) -> Floats:
+        """The sum of the sizes of the units under watch."""
+
+        def passed(bounds: Floats) -> Floats:
+            order = np.argsort(bounds)
+            return floats(np.append(0, np.cumsum(self.size[order]))[np.searchsorted(bounds[order], ages)])
+
+        return passed(self.entry) - passed(self.end)
+
+
+class MeanCumulative(NamedTuple):
+    mean: Floats
+    lower: Floats
+    upper: Floats
+
+
+@quietly
+def mean_cumulative(
+    data: Recurrences, grid: Floats, confidence: float, amounts: Floats | None = None
+) -> MeanCumulative:
+    """Nelson's estimate of the failures, or their `amounts`, for each unit; with Lawless and Nadeau's variance."""
+    order = np.argsort(data.ages)
+    ages, owner = data.ages[order], data.owner[order]
+    watched = data.watched_at(ages)
+    steps = (1 if amounts is None else amounts[order]) / watched
+    reached = np.searchsorted(ages, grid, side="right")
+    mean, variance = (np.append(0, np.cumsum(each))[reached] for each in (steps, steps**2))
+    if len(data.end) >= _FEWEST_UNITS_FOR_SCATTER:
+        shares = np.append(0, np.cumsum(steps / watched))
+        first, last = (np.searchsorted(ages, each, side="right") for each in (data.entry, data.end))
+        for index, count in enumerate(reached):
+            own = np.bincount(owner[:count], steps[:count], len(data.end))
+            expected = data.size * (shares[np.minimum(last, count)] - shares[np.minimum(first, count)])
+            variance[index] = np.sum((own - expected) ** 2)
+    # On a logarithmic scale, so that the lower bound stays above zero.
+    reach = np.exp(np.minimum(np.nan_to_num(special.ndtri((1 + confidence) / 2) * np.sqrt(variance) / mean), 20))
+    return MeanCumulative(mean, mean / reach, mean * reach)
+
+
+def laplace_test(data: Recurrences) -> tuple[float, float]:
+    """The statistic, which is above zero where failures come late in each unit's watch, and its two-sided p-value.
+
+    Each unit is compared with itself, so that lasting differences between units are no trend.
+    """
+    lateness = data.ages - (data.entry + data.end)[data.owner] / 2
+    variance = np.sum((data.end - data.entry)[data.owner] ** 2) / 12
+    statistic = float(lateness.sum() / np.sqrt(variance))
+    return statistic, float(2 * special.ndtr(-abs(statistic)))

@@ -1,0 +1,128 @@
+"""In which periods each shutdown should take place (Dantzig-Wolfe decomposition by shutdown).
+
+At given prices a shutdown's best periods are found by trying every set of them, which bounds the least cost more
+tightly than sharing out its set-up does. A small programme mixes the courses found so far, and gives the next prices.
+"""
+
+import time
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from wearwise.reliability.numerics.arrays import Flags, Floats, floats
+from wearwise.reliability.scheduling import highs
+from wearwise.reliability.scheduling.prices import Priced, Prices
+from wearwise.reliability.scheduling.problem import Problem
+
+_MOST_WORK, _WORK_OF_A_STEP = 6e7, 3000
+_MOST_ROUNDS, _CLOSE = 40, 1e-5
+# By what share a price may move in one round: more while the bound keeps rising, and less once it does not.
+_STRIDE, _LONGEST_STRIDE = 0.04, 0.5
+_MOST_LEFT_FREE = 400
+
+
+class _Courses(NamedTuple):
+    """A course for each shutdown, and a last one for all the positions that have none."""
+
+    opened: Flags
+    costs: Floats
+    used: Floats
+    """By limit and course."""
+
+
+def can_try_every_set(problem: Problem) -> bool:
+    return bool(2**problem.periods * (len(problem.sharing) + _WORK_OF_A_STEP) <= _MOST_WORK)
+
+
+def choose_openings(problem: Problem, prices: Floats, deadline: float) -> tuple[Flags | None, float]:
+    """By period and shutdown; and a bound on the cost of any schedule. `prices` are those of the resources."""
+    found, bound, centre = list[_Courses](), -np.inf, prices
+    stride = _STRIDE / 2
+    last_round = deadline - 0.3 * (deadline - time.monotonic())
+    for _ in range(_MOST_ROUNDS):
+        found.append(courses := _best_courses(problem, prices))
+        value = float(courses.costs.sum() + prices.ravel() @ (courses.used.sum(axis=1) - problem.limits.ravel()))
+        stride = min(2 * stride, _LONGEST_STRIDE) if value > bound else max(stride / 2, _STRIDE)
+        if value > bound:
+            bound, centre = value, prices
+        master, unit, limit_units = _master(problem, found, centre, stride)
+        if (mixed := highs.solve(master, seconds=deadline - time.monotonic())).point is None:
+            return None, bound
+        mixture = float(master.costs @ mixed.point) * unit + found[0].costs.sum()
+        if time.monotonic() > last_round or mixture - bound < _CLOSE * abs(bound):
+            break
+        prices = np.maximum(-mixed.duals[: centre.size] * unit / limit_units, 0).reshape(centre.shape)
+    assert mixed.point is not None
+    master = _master(problem, found, centre, _STRIDE)[0]
+    size = len(found), len(found[0].costs)
+    shares = mixed.point[: size[0] * size[1]].reshape(size)
+    whole, most = np.zeros(len(master.costs), dtype=bool), master.most.copy()
+    whole[: shares.size] = np.tile(np.arange(size[1]) < size[1] - 1, size[0])
+    if size[1] > _MOST_LEFT_FREE:
+        most[: shares.size] = (shares > 1e-9).ravel()
+    seconds, gap = deadline - time.monotonic(), 5 * _CLOSE * abs(bound) / unit
+    point = highs.solve(master._replace(most=most), seconds=seconds, whole=whole, gap=gap).point
+    chosen = (shares if point is None else point[: shares.size].reshape(size)).argmax(axis=0)[:-1]
+    return np.array([each.opened for each in found])[chosen, :, np.arange(len(chosen))].T, bound
+
+
+def _best_courses(problem: Problem, prices: Floats) -> _Courses:
+    opened, count = _best_openings(problem, prices), problem.setup_use.shape[1] + 1
+    schedule = Priced(problem.within(opened), Prices(prices, np.zeros((problem.periods, 0)))).schedule
+    owner, arcs = problem.shutdown % count, problem.arcs_of(schedule)
+    setups = np.zeros((len(problem.use), problem.periods, count))
+    setups[..., :-1] = problem.setup_use[:, None] * opened
+    own = floats([np.bincount(owner, use * flags, count) for use in problem.use for flags in schedule])
+    costs = np.bincount(owner[arcs[2]], problem.arcs[arcs], count) + problem.discount @ setups[0]
+    return _Courses(opened, floats(costs), own + setups.reshape(-1, count))
+
+
+def _best_openings(problem: Problem, prices: Floats) -> Flags:
+    members, count = problem.only(problem.sharing), problem.setup_use.shape[1]
+    arcs = members.arcs.copy()
+    arcs[:, :-1] += prices.T @ members.use
+    setups = problem.priced_setups(prices)
+    least, best = np.full(count, np.inf), np.zeros(count, dtype=int)
+
+    def descend(period: int, arriving: Floats, paid: Floats, pattern: int) -> None:
+        """`arriving` is each position's least cost up to each of the ends from this period on."""
+        if period == problem.periods:
+            total = np.bincount(members.shutdown, arriving[0], count) + paid
+            best[total < least] = pattern
+            np.minimum(least, total, out=least)
+            return
+        descend(period + 1, arriving[1:], paid, pattern)
+        renewed = np.minimum(arriving[1:], arriving[0] + arcs[period + 1, period + 1 :])
+        descend(period + 1, renewed, paid + setups[period], pattern | 1 << period)
+
+    descend(0, arcs[0], np.zeros(count), 0)
+    return np.asarray(best >> np.arange(problem.periods)[:, None] & 1, dtype=bool)
+
+
+def _master(
+    problem: Problem, found: list[_Courses], centre: Floats, stride: float
+) -> tuple[highs.Programme, float, Floats]:
+    """One course for each, where a resource can be bought a little above its price, or sold a little below.
+
+    That keeps the prices near the `centre`, and stands for how the positions will adapt to the openings.
+    Also gives the units of its costs, and of its limits.
+    """
+    count, limits = len(found[0].costs), problem.limits.ravel()
+    sizes = np.where(problem.use.any(axis=1), problem.use.sum(axis=1), 1) / problem.periods / count
+    unit, limit_units = float(sizes[0]), np.repeat(sizes, problem.periods)
+    prices = centre.ravel() * limit_units / unit
+    reach = stride * np.maximum(prices, 0.1)
+    trades = sparse.eye_array(len(limits))
+    used = sparse.csr_array(np.hstack([each.used for each in found]) / limit_units[:, None])
+    one_each = sparse.hstack([sparse.eye_array(count)] * len(found))
+    blocks: Any = [[used, -trades, trades], [one_each, None, None]]
+    costs = [(each.costs - found[0].costs) / unit for each in found]
+    programme = highs.Programme(
+        costs=np.concatenate([*costs, prices + reach, -np.maximum(prices - reach, 0)]),
+        most=np.append(np.ones(count * len(found)), np.full(2 * len(limits), np.inf)),
+        matrix=sparse.csc_array(sparse.block_array(blocks)),
+        lower=np.append(np.full(len(limits), -np.inf), np.ones(count)),
+        upper=np.append(limits / limit_units, np.ones(count)),
+    )
+    return programme, unit, limit_units

@@ -1,0 +1,163 @@
+"""A price for each period's money and hours, at which every position can choose for itself (Lagrangian relaxation).
+
+Whatever the prices, the positions' least priced costs, less the worth of the limits, bound the true least cost from
+below. The prices that raise that bound most are sought on a smoothed version of it, in which a position takes each path
+with a Boltzmann weight. A shutdown's set-up is shared out among its positions by further prices.
+"""
+
+import time
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import optimize, special
+
+from wearwise.reliability.numerics.arrays import HUGE, Flags, Floats, floats
+from wearwise.reliability.scheduling.problem import Problem
+
+# As shares of each renewal's cost.
+_TEMPERATURES = (0.1, 0.02, 0.004)
+_ITERATIONS = 60
+
+
+class Prices(NamedTuple):
+    resources: Floats
+    """By resource and period."""
+    shares: Floats
+    """Of the set-ups, by period and `Problem.sharing` position."""
+
+
+def no_prices(problem: Problem) -> Prices:
+    return Prices(np.zeros(problem.limits.shape), np.zeros((problem.periods, len(problem.sharing))))
+
+
+@dataclass(frozen=True)
+class Priced:
+    problem: Problem
+    prices: Prices
+
+    @cached_property
+    def tolls(self) -> Floats:
+        """On an arc, by its end and its position."""
+        tolls = np.zeros((self.problem.periods + 1, self.problem.count))
+        tolls[:-1] = self.prices.resources.T @ self.problem.use
+        tolls[:-1, self.problem.sharing] += self.prices.shares
+        return tolls
+
+    @cached_property
+    def uncovered(self) -> Floats:
+        """By period and shutdown: the part of the priced set-up that its positions do not pay."""
+        return self.problem.priced_setups(self.prices.resources) - self.problem.by_shutdown(self.prices.shares)
+
+    @cached_property
+    def to_go(self) -> Floats:
+        """The least priced cost from each origin on, with a last row of zeros for the horizon."""
+        values = np.zeros((self.problem.periods + 2, self.problem.count))
+        for origin in reversed(range(self.problem.periods + 1)):
+            values[origin] = self._onward(origin, values).min(axis=0)
+        return values
+
+    @property
+    def bound(self) -> float:
+        return float(self.to_go[0].sum() + np.minimum(self.uncovered, 0).sum() - self._worth_of_limits)
+
+    @property
+    def schedule(self) -> Flags:
+        """Each position's least priced course, whether or not they fit together."""
+        ends = np.zeros((self.problem.periods + 1, self.problem.count), dtype=bool)
+        for origin in range(self.problem.periods):
+            here = np.flatnonzero(ends[origin - 1]) if origin else np.arange(self.problem.count)
+            ends[origin + self._onward(origin, self.to_go)[:, here].argmin(axis=0), here] = True
+        return ends[:-1]
+
+    def slack(self) -> Floats:
+        """For each arc: any schedule that has it costs at least this much more than `bound`."""
+        problem = self.problem
+        arcs, so_far = problem.arcs + self.tolls, np.zeros((problem.periods + 1, problem.count))
+        for end in range(problem.periods):
+            so_far[end + 1] = (so_far[: end + 1] + arcs[: end + 1, end]).min(axis=0)
+        arcs += so_far[:, None] + (self.to_go[1:] - self.to_go[0])
+        arcs[:, :-1, problem.sharing] += np.maximum(self.uncovered, 0)[:, problem.shutdown[problem.sharing]]
+        return floats(arcs)
+
+    def smoothed(self, heat: Floats, setup_heat: Floats) -> tuple[float, Prices]:
+        """The bound at these temperatures, one for each position and each shutdown; and its gradient."""
+        problem, choices = self.problem, []
+        values = np.zeros((problem.periods + 2, problem.count))
+        for origin in reversed(range(problem.periods + 1)):
+            costs = self._onward(origin, values)
+            least = np.minimum(costs.min(axis=0), HUGE)  # Some origins lead nowhere.
+            weights = np.exp(np.maximum((least - costs) / heat, -60))
+            total = weights.sum(axis=0)
+            values[origin] = least - heat * np.log(total)
+            choices.append(weights / total)
+        reached = np.zeros_like(values)
+        reached[0] = 1
+        for origin, chances in enumerate(reversed(choices)):
+            reached[origin + 1 :] += reached[origin] * chances
+        renewed, opened = reached[1:-1], special.expit(-self.uncovered / setup_heat)
+        setups = np.sum(setup_heat * special.log_expit(self.uncovered / setup_heat))
+        return float(values[0].sum() + setups - self._worth_of_limits), Prices(
+            problem.use @ renewed.T + problem.setup_use @ opened.T - problem.limits,
+            renewed[:, problem.sharing] - opened[:, problem.shutdown[problem.sharing]],
+        )
+
+    def _onward(self, origin: int, values: Floats) -> Floats:
+        return self.problem.arcs[origin, origin:] + self.tolls[origin:] + values[origin + 1 :]
+
+    @property
+    def _worth_of_limits(self) -> float:
+        return float(np.sum(self.prices.resources * self.problem.limits))
+
+
+def find_prices(problem: Problem, start: Prices, deadline: float) -> Priced:
+    """`deadline` is on the monotonic clock."""
+    best, prices = Priced(problem, start), start
+    for stage, temperature in enumerate(_TEMPERATURES):
+        if (now := time.monotonic()) > deadline:
+            break
+        prices = _climb(problem, prices, temperature, now + (deadline - now) / (len(_TEMPERATURES) - stage))
+        best = max(best, Priced(problem, prices), key=lambda each: each.bound)
+    return best
+
+
+def _climb(problem: Problem, start: Prices, temperature: float, deadline: float) -> Prices:
+    heat = temperature * problem.use[0]
+    setup_heat = np.maximum(problem.by_shutdown(heat[None, problem.sharing])[0], 1e-100)
+    # Scaled so that the curvature is much the same along each price.
+    curvature = (problem.use**2 / heat).sum(axis=1) + (problem.setup_use**2 / np.maximum(setup_heat, heat.min())).sum(1)
+    scale = _flat(
+        Prices(
+            np.ones(problem.limits.shape) / np.sqrt(np.where(curvature > 0, curvature / problem.periods, 1))[:, None],
+            np.ones(start.shares.shape) * np.sqrt(heat[problem.sharing]),
+        )
+    ) * np.sqrt(heat.mean())
+
+    def unpacked(point: Floats) -> Prices:
+        resources, shares = np.split(np.maximum(point, 0) * scale, [start.resources.size])
+        return Prices(resources.reshape(start.resources.shape), shares.reshape(start.shares.shape))
+
+    def descent(point: Floats) -> tuple[float, Floats]:
+        value, gradient = Priced(problem, unpacked(point)).smoothed(heat, setup_heat)
+        return -value / heat.mean(), -_flat(gradient) * scale / heat.mean()
+
+    def watch_the_clock(_: Floats) -> None:
+        if time.monotonic() > deadline:
+            raise StopIteration
+
+    minimise: Any = optimize.minimize  # Its stubs take no arrays of unstated precision.
+    found = minimise(
+        descent,
+        _flat(start) / scale,
+        jac=True,
+        method="L-BFGS-B",
+        bounds=optimize.Bounds(0, np.inf),
+        callback=watch_the_clock,
+        options={"maxiter": _ITERATIONS, "ftol": 1e-10, "maxcor": 6},
+    )
+    return unpacked(found.x) if np.isfinite(found.x).all() else start
+
+
+def _flat(prices: Prices) -> Floats:
+    return np.append(prices.resources, prices.shares)

@@ -1,0 +1,74 @@
+"""A shelf that is filled once a period, for one asset that is renewed by calendar or usage limits."""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from wearwise.reliability.numerics.arrays import Floats, floats, quietly
+from wearwise.reliability.policies.usage_limits import Limits, UsedLife
+
+_ROUNDS = 6
+
+
+class PeriodicCosts(NamedTuple):
+    preventive: float
+    failure: float
+    part: float
+    holding: float
+    shortage: float
+
+
+class Choice(NamedTuple):
+    limits: Limits
+    period: float
+    stock: int
+
+
+class Periods:
+    """Simulated periods. Each starts with a new unit and a full shelf; the last unit runs to failure and then waits."""
+
+    def __init__(self, life: UsedLife, costs: PeriodicCosts, *, most: int, count: int, random: np.random.Generator):
+        self._costs, self._rate = costs, life.usage_rate.draw(random, (count,))
+        self._lives = life.lifetime.draw(random, (most + 1, count)) / life.speed(self._rate)
+
+    @quietly
+    def outcomes(self, limits: Limits, period: float) -> tuple[dict[str, Floats], Floats]:
+        """Cost rates by cause, and whether it came to stand: a row for each stock from 0, and a column a period."""
+        costs, age = self._costs, np.minimum(limits.calendar, limits.usage / self._rate)
+        renewed_at = np.cumsum(np.minimum(self._lives, age), axis=0)
+        within, failed = renewed_at < period, self._lives <= age
+        standing = np.maximum(period - _before(renewed_at) - self._lives, 0)
+        failures, used = _before(np.cumsum(within & failed, axis=0)), _before(np.cumsum(within, axis=0))
+        totals = {
+            "preventive": costs.preventive * (used - failures),
+            "failure": costs.failure * (failures + (standing > 0)),
+            "parts": costs.part * (used + 1),
+            "holding": costs.holding * _before(np.cumsum(np.minimum(renewed_at, period), axis=0)),
+            "shortage": costs.shortage * standing,
+        }
+        return {cause: each / period for cause, each in totals.items()}, floats(standing > 0)
+
+    def cost_by_stock(self, limits: Limits, period: float) -> Floats:
+        return floats(sum(each.mean(axis=1) for each in self.outcomes(limits, period)[0].values()))
+
+    def best(self, period: float, stocks: Sequence[int], start: Limits, free: Sequence[bool]) -> tuple[float, Choice]:
+        """The least cost rate, closing in on the `free` limits around `start`. Either may also be dropped."""
+        tried: dict[Limits, tuple[float, Choice]] = {}
+        centre, reach = start, 1.0
+        for round in range(_ROUNDS):
+            steps = np.exp(reach * floats([-1, 0, 1] if round else [-2, -1, 0, 1, 2, np.inf]))
+            axes = [
+                (value * steps).tolist() if is_free else [value] for value, is_free in zip(centre, free, strict=True)
+            ]
+            # A limit that never binds ties with none, which is met first.
+            for limits in sorted(map(Limits._make, set(product(*axes)) - set(tried)), reverse=True):
+                costs = self.cost_by_stock(limits, period)[list(stocks)]
+                tried[limits] = float(costs.min()), Choice(limits, period, stocks[int(np.argmin(costs))])
+            centre, reach = min(tried, key=lambda each: tried[each][0]), reach / 2
+        return tried[centre]
+
+
+def _before(totals: Floats) -> Floats:
+    return np.pad(totals[:-1], ((1, 0), (0, 0)))

@@ -1,0 +1,105 @@
+"""A whole system: exact where it is static, around the simulated modules in which order matters."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from wearwise.reliability.numerics.arrays import Floats, floats, quietly, times
+from wearwise.reliability.numerics.quadrature import panel_nodes
+from wearwise.reliability.systems.exact import Diagram
+from wearwise.reliability.systems.life import SystemLife
+from wearwise.reliability.systems.rewriting import in_modules
+from wearwise.reliability.systems.sampling import Module, Part, in_batches, require_small_enough
+from wearwise.reliability.systems.structure import Gate
+
+
+class Chances(NamedTuple):
+    down: Floats
+    up: Floats
+    standard_error: Floats
+
+
+class Importance(NamedTuple):
+    birnbaum: float
+    standard_error: float | None
+    criticality: float
+    """NaN, like the next, where the system cannot have failed."""
+    achievement_worth: float
+    criticality_error: float = 0
+
+
+class System:
+    """The diagram is over *blocks*: parts, and modules. One that is too large is refused here."""
+
+    def __init__(self, structure: Gate, parts: Mapping[str, Part], *, replications: int, seed: int) -> None:
+        self.structure, self.parts, self.histories = structure, parts, in_batches(replications)
+        static, modules = in_modules(structure)
+        require_small_enough(modules.values(), self.histories)
+        self.diagram = Diagram(static)
+        self.modules = {
+            name: Module(gate, parts, self.histories, (seed, place))
+            for place, (name, gate) in enumerate(modules.items())
+        }
+
+    @cached_property
+    def life(self) -> SystemLife:
+        lives = {name: (self.modules.get(name) or self.parts[name]).life for name in self.diagram.parts}
+        return SystemLife(self.diagram, lives)
+
+    @quietly
+    def chances(self, ages: Floats) -> Chances:
+        """By each of the sorted ages, with no repair."""
+        log_down, log_up, errors = self._blocks(ages)
+        down, up = np.minimum(np.exp(self.diagram.log_chances(log_down, log_up)), 1)
+        if self.modules:
+            errors *= np.exp(self.diagram.log_importance(log_down, log_up))
+        return Chances(down, up, np.hypot.reduce(errors))
+
+    @quietly
+    def error_of_mean_life(self) -> float:
+        """A module's life adds to the system's for as long as the module is what decides."""
+        ages, errors = np.append(0, self.life.landmarks()), []
+        gains = np.zeros((len(self.diagram.parts), len(ages)))
+        points, weights = panel_nodes(ages[:-1], ages[1:])
+        deciding = np.exp(self.diagram.log_importance(*self.life.part_logs(points)))
+        gains[:, 1:] = (weights * deciding).sum(axis=1).cumsum(axis=1)
+        for name, gained in zip(self.diagram.parts, gains, strict=True):
+            if name in self.modules:
+                errors.append(self.modules[name].error_of_mean(ages, gained))
+        return math.hypot(*errors)
+
+    @quietly
+    def importance(self, age: float) -> dict[str, Importance]:
+        log_down, log_up, _ = self._blocks(floats(age))
+        system = np.exp(self.diagram.log_chances(log_down, log_up)[0, 0]) or np.nan
+        deciding = np.minimum(np.exp(self.diagram.log_importance(log_down, log_up)), 1)
+        found = {}
+        for name, (weight,), (down,), (up,) in zip(
+            self.diagram.parts, deciding, np.exp(log_down), np.exp(log_up), strict=True
+        ):
+            critical = min(weight * down / system, 1)
+            if name not in self.modules:
+                found[name] = Importance(weight, None, critical, 1 + weight * up / system)
+                continue
+            rise, shares = self.modules[name].influence(age)
+            parts = self.modules[name].structure.parts
+            for part, mean, error, *share in zip(parts, *rise, *shares, strict=True):
+                own, own_error = times(critical, floats(share))
+                worth = np.clip(1 - own + weight * mean / system, 0, 1 / system)
+                found[part] = Importance(weight * mean, weight * error, own, worth, own_error)
+        return found
+
+    def _blocks(self, ages: Floats) -> Floats:
+        """The logs of each block's chances of being down and up, and the standard error of those chances."""
+        rows = []
+        for name in self.diagram.parts:
+            if name in self.modules:
+                down, up = self.modules[name].chances(ages)
+                rows.append([np.log(down.mean), np.log(up), down.standard_error])
+            else:
+                hazard = self.parts[name].life.cumulative_hazard(ages)
+                rows.append([np.log(-np.expm1(-hazard)), -hazard, np.zeros_like(hazard)])
+        return np.stack([floats(row) for row in rows], axis=1)

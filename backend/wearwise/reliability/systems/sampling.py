@@ -1,0 +1,152 @@
+"""The simulated lives of a module in which order matters."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from wearwise.common.errors import InputError
+from wearwise.reliability.lifetimes.base import Lifetime
+from wearwise.reliability.lifetimes.sampled import SAME_AGE, AgeTable, SampledLife
+from wearwise.reliability.numerics.arrays import Floats, floats, quietly
+from wearwise.reliability.numerics.simulation import Estimated, estimate_ratio, even_shares
+from wearwise.reliability.systems.histories import Wiring, first_failures
+from wearwise.reliability.systems.structure import Gate
+
+BATCHES = 32
+MOST_STEPS = 500_000_000
+_STEPS_TO_DRAW_A_LIFE = 20
+_FEWEST_IN_A_BATCH = 16
+_STRETCH = 0.3
+_HIGHEST_HAZARD = 150
+
+
+@dataclass(frozen=True)
+class Part:
+    """As a spare it cannot fail while it waits, unless it has a `waiting_life`, or is `hot` and ages as if it ran."""
+
+    life: Lifetime
+    waiting_life: Lifetime | None = None
+    hot: bool = False
+
+    @cached_property
+    def age_at(self) -> AgeTable:
+        return AgeTable(self.life)
+
+    @cached_property
+    def waiting_age_at(self) -> AgeTable | None:
+        return AgeTable(self.waiting_life) if self.waiting_life else None
+
+
+def in_batches(replications: int) -> int:
+    """At least so many histories, as batches whose size is a power of 2."""
+    return BATCHES << math.ceil(math.log2(max(replications / BATCHES, _FEWEST_IN_A_BATCH)))
+
+
+def require_small_enough(modules: Iterable[Gate], histories: int) -> None:
+    each = sum(
+        len(module.parts) * (_STEPS_TO_DRAW_A_LIFE + sum(len(gate.inputs) for gate in module.gates()))
+        for module in modules
+    )
+    if (size := each * histories) > MOST_STEPS:
+        most = 1 << max((MOST_STEPS // each).bit_length() - 1, 0)
+        advice = f"Set replications to {most:,} or fewer" if most >= in_batches(1) else "Split it"
+        raise InputError(
+            f"This system is too large to simulate: {histories:,} histories take {size:,} steps, and the limit is "
+            f"{MOST_STEPS:,}. {advice}.",
+            size=size,
+            limit=MOST_STEPS,
+        )
+
+
+class Influence(NamedTuple):
+    """For each part, on the module's chance of being down."""
+
+    rise: Estimated
+    """From the part never failing to its being down from the start."""
+    share: Estimated
+    """Of that chance, what would go if the part never failed."""
+
+
+class Module:
+    """Each batch is a scrambled Sobol sequence, so that the spread between batches gives standard errors.
+
+    Very short and very long lives are drawn more often than they happen, and weighted down to match.
+    """
+
+    def __init__(self, structure: Gate, parts: Mapping[str, Part], histories: int, seed: tuple[int, int]) -> None:
+        self.structure, self.histories, self.seed = structure, histories, seed
+        self.parts = [parts[name] for name in structure.parts]
+        self.wiring = Wiring(structure, {name for name in structure.parts if parts[name].hot})
+
+    @cached_property
+    def life(self) -> SampledLife:
+        ages, weights = self._sample
+        # The failure rate stays bounded if parts whose own rates do are enough to keep it up.
+        worn_out = {
+            name: np.isinf(part.life.limiting_hazard())
+            for name, part in zip(self.structure.parts, self.parts, strict=True)
+        }
+        return SampledLife(ages.ravel(), weights.ravel(), levels_off=not self.structure.is_down(worn_out).item())
+
+    def chances(self, ages: Floats) -> tuple[Estimated, Floats]:
+        """Of being down by each of the sorted ages, and of being up, counted without any smoothing."""
+        lives, weights = self._sample
+        places = np.searchsorted(ages * SAME_AGE, lives)
+        ended = np.stack([np.bincount(*batch, len(ages) + 1) for batch in zip(places, weights, strict=True)], axis=1)
+        totals = weights.sum(axis=1)
+        down, up = (
+            estimate_ratio(ended.cumsum(axis=0)[:-1], totals),
+            estimate_ratio(ended[:0:-1].cumsum(0)[::-1], totals),
+        )
+        error = np.where(down.mean < 0.5, down.standard_error, up.standard_error)
+        return Estimated(np.minimum(down.mean, 1), error), np.minimum(up.mean, 1)
+
+    def error_of_mean(self, ages: Floats, values: Floats) -> float:
+        """The standard error of the mean of a function of its life, which has these values at these ages."""
+        lives, weights = self._sample
+        amounts = (weights * np.interp(lives, ages, values)).sum(axis=1)
+        scale = amounts.max() or 1
+        return float(scale * estimate_ratio(amounts / scale, weights.sum(axis=1)).standard_error)
+
+    @quietly
+    def influence(self, age: float) -> Influence:
+        """By running some of the histories again, with each part in turn perfect and failed."""
+        count = len(self.parts)
+        size = max((self.histories // BATCHES) >> count.bit_length(), _FEWEST_IN_A_BATCH)
+        own, sums = np.arange(count), []
+        for lives, weights in self._draws(size):
+            varied = np.repeat(lives[:, :, None], 2 * count + 1, axis=2)
+            varied[:, own, own], varied[:, own, count + own] = np.inf, 0
+            ends = first_failures(self.wiring, *varied.reshape(2, count, -1)).reshape(-1, size)
+            sums.append(np.append((ends <= age * SAME_AGE) @ weights, weights.sum()))
+        perfect, failed, (plain, totals) = np.split(np.stack(sums, axis=1), [count, 2 * count])
+        return Influence(estimate_ratio(failed - perfect, totals), estimate_ratio(plain - perfect, plain))
+
+    @cached_property
+    def _sample(self) -> tuple[Floats, Floats]:
+        """Lives and their weights, with a row for each batch."""
+        batches = [(first_failures(self.wiring, *lives), w) for lives, w in self._draws(self.histories // BATCHES)]
+        ages, weights = np.stack(batches, axis=1)
+        return ages, weights
+
+    def _draws(self, size: int) -> Iterator[tuple[Floats, Floats]]:
+        """For each batch, the parts' running and waiting lives, and each history's weight."""
+        random = np.random.default_rng(self.seed)
+        tables = [part.age_at for part in self.parts] + [part.waiting_age_at for part in self.parts]
+        drawn = [(row, table) for row, table in enumerate(tables) if table]
+        # The weights multiply, so the more lives there are, the less each is stretched.
+        stretch = _STRETCH / len(drawn)
+        for _ in range(BATCHES):
+            even = special.logit(even_shares(random, len(drawn), size) + 2.0**-31)
+            odds = even * (1 + stretch * even**2)
+            hazards = np.logaddexp(0, odds)
+            log_ratios = odds - 2 * hazards - even + 2 * np.logaddexp(0, even) + np.log1p(3 * stretch * even**2)
+            lives = np.full((len(tables), size), np.inf)
+            for (row, table), each in zip(drawn, np.minimum(hazards, _HIGHEST_HAZARD), strict=True):
+                lives[row] = table(each)
+            yield lives.reshape(2, -1, size), floats(np.exp(log_ratios.sum(axis=0)))

@@ -1,0 +1,144 @@
+"""A warranty that starts anew with each unit, and ends at an age or with a number of jobs; and the renewal after it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from wearwise.common.errors import InputError
+from wearwise.reliability.lifetimes.base import Lifetime
+from wearwise.reliability.lifetimes.expectation import Expectation
+from wearwise.reliability.lifetimes.families import Gamma
+from wearwise.reliability.numerics.arrays import Floats, floats, quietly, times
+from wearwise.reliability.numerics.quadrature import panel_nodes
+from wearwise.reliability.policies.base import IntervalPolicy, one_by_one, spread
+from wearwise.reliability.policies.performance import Performance
+
+_HAZARDS = floats([1e-7, 1e-3, 0.05, 0.4, 1.2, 3, 7, 15, 35])[:, None]
+_JOB_LENGTHS = floats([0, 1e-3, 0.2, 2, 7, 20, 50, 150])
+
+
+class Power(NamedTuple):
+    factor: float
+    exponent: float
+
+    def __call__(self, amount: Floats) -> Floats:
+        return times(self.factor, amount**self.exponent)
+
+
+@dataclass(frozen=True)
+class Cover:
+    """What the warranty comes to, up to the first unit that outlasts it."""
+
+    survival: float
+    supplier_cost: float
+    owner_cost: float
+    refund: float
+    duration: float
+    ages: Floats
+    """With `weights`: that unit's age when its cover ends."""
+    weights: Floats
+
+
+@quietly
+def cover_of(
+    lifetime: Lifetime,
+    *,
+    period: float,
+    jobs: Gamma | None,
+    replacement_cost: float,
+    failure_cost: float,
+    fee: Power,
+    deduction: Power,
+) -> Cover:
+    """`jobs` is the time that the covered jobs take. The owner pays the `fee`, and is refunded less the `deduction`."""
+
+    def covered(age: Floats) -> Floats:
+        return jobs.survival(age) if jobs else np.ones(len(age))
+
+    marks = np.concatenate([each.age_at(_HAZARDS)[:, 0] for each in (lifetime, jobs) if each])
+    edges = np.unique(np.clip([0, *marks, *lifetime.kinks()[:, 0], period], 0, period))
+    ages, widths = (each.ravel() for each in panel_nodes(edges[:-1], edges[1:]))
+    running = widths * lifetime.survival(ages)
+    ended = running * jobs.density(ages) if jobs else 0 * running
+    last = floats(period)
+    weights = np.append(ended, covered(last) * lifetime.survival(last))
+    if not (survival := float(weights.sum())) > 1e-12:
+        raise InputError("warranty_period: next to no unit would outlast it, so the cover would never end.")
+    failed_at, failing = Expectation(lifetime).nodes(marks, period)
+    claims = failing * covered(failed_at) / survival
+    refund, fees = float(ended @ (replacement_cost - deduction(ages))) / survival, float(claims @ fee(failed_at))
+    return Cover(
+        survival=survival,
+        supplier_cost=replacement_cost * float(claims.sum()) - fees + refund,
+        owner_cost=failure_cost * float(claims.sum()) + fees - refund,
+        refund=refund,
+        duration=float(running @ covered(ages)) / survival,
+        ages=np.append(ages, period)[weights > 1e-14 * survival],
+        weights=weights[weights > 1e-14 * survival] / survival,
+    )
+
+
+class Service(NamedTuple):
+    retained: float
+    cost: Power
+    """Of the age that it takes away."""
+
+
+class AfterWarranty(IntervalPolicy):
+    """Patch failures for a time T after the cover ends, or to the end of the first job if that is later, and renew."""
+
+    may_be_zero = True
+
+    def __init__(
+        self,
+        lifetime: Lifetime,
+        cover: Cover,
+        *,
+        job_rate: float | None,
+        repair_cost: float,
+        replacement_cost: float,
+        service: Service | None,
+    ) -> None:
+        self._lifetime, self._cover, self._job_rate, self._service = lifetime, cover, job_rate, service
+        self._repair, self._replacement = repair_cost, replacement_cost
+        lengths, widths = (each.ravel() for each in panel_nodes(_JOB_LENGTHS[:-1], _JOB_LENGTHS[1:]))
+        self._rest, self._chance = lengths[:, None] / (job_rate or 1), widths * np.exp(-lengths)
+        if job_rate:
+            repairs = self._chance * lifetime.cumulative_hazard(cover.ages.max() + self._rest)[:, 0]
+            if not repairs[lengths > _JOB_LENGTHS[-2]].sum() <= 1e-4 * repairs.sum():
+                raise InputError("job_rate: jobs this long would outlast the unit, with repairs beyond any bound.")
+
+    @quietly
+    def performance(self, interval: Floats) -> Performance:
+        repairs, service, length = one_by_one(self._cycle, interval)
+        costs = {
+            "warranty": self._cover.owner_cost / length,
+            "replacement": self._replacement / length,
+            "repair": times(self._repair, repairs) / length,
+        }
+        return Performance(costs | ({"service": service / length} if self._service else {}), floats(0))
+
+    def _cycle(self, interval: float) -> tuple[float, float, float]:
+        cover, hazard = self._cover, self._lifetime.cumulative_hazard
+        age = cover.ages + interval
+        repairs, service, length = cover.weights @ (hazard(age) - hazard(cover.ages)), 0.0, cover.duration + interval
+        if self._job_rate and (busy := np.exp(-self._job_rate * interval)) > 1e-15:
+            left = age * self._service.retained if self._service else age
+            repairs += busy * self._chance @ (hazard(left + self._rest) - hazard(left)) @ cover.weights
+            service = busy * self._service.cost(age - left) @ cover.weights if self._service else 0.0
+            length += busy / self._job_rate
+        return float(repairs), float(service), length
+
+    def limit(self) -> Performance:
+        return Performance({"repair": times(self._repair, self._lifetime.limiting_hazard())}, floats(0))
+
+    @quietly
+    def candidates(self) -> Floats:
+        ratio = abs(self._replacement + self._cover.owner_cost) / self._repair if self._repair else 1
+        typical, beyond = self.typical_interval(), self._lifetime.cumulative_hazard(self._cover.ages).max() + 1 + ratio
+        longest = np.maximum(self._lifetime.age_at(floats(1e12 * beyond)), 1e3 * typical)
+        return np.concatenate([spread(typical * 1e-6, typical * 20, 50), spread(typical * 20, longest, 40)])
+
+    def typical_interval(self) -> Floats:
+        return self._lifetime.age_at(floats(2))

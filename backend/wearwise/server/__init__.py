@@ -1,0 +1,3 @@
+"""The web application and the worker, put together from the features. Internal."""
+
+__all__: list[str] = []

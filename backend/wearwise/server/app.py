@@ -1,0 +1,109 @@
+"""The web application, put together. Internal."""
+
+from collections.abc import AsyncIterator
+from contextlib import ExitStack, asynccontextmanager, closing
+
+from anyio import to_thread
+from fastapi import Depends, FastAPI
+from fastapi.concurrency import run_in_threadpool
+
+from wearwise import __version__
+from wearwise.common.settings import Settings
+from wearwise.features.accounts import admin_routes
+from wearwise.features.accounts import routes as accounts
+from wearwise.features.accounts.access import Gate, enforce_role
+from wearwise.features.accounts.service import TokenUses
+from wearwise.features.analyses import method_routes
+from wearwise.features.analyses import routes as analyses
+from wearwise.features.assets import routes as dossiers
+from wearwise.features.budgets import routes as budgets
+from wearwise.features.decisions import routes as decisions
+from wearwise.features.feed import changes, schedule
+from wearwise.features.imports import routes as imports
+from wearwise.features.plans import backtests, forecasts
+from wearwise.features.plans import routes as plans
+from wearwise.features.quality import routes as quality
+from wearwise.features.records import routes as records
+from wearwise.features.records import system_routes
+from wearwise.features.runs import routes as runs
+from wearwise.features.settings import routes as preferences
+from wearwise.infra.journal.change import answer_repeats
+from wearwise.infra.queue.broker import Broker
+from wearwise.infra.queue.dispatch import Dispatcher
+from wearwise.infra.queue.pool import Pool
+from wearwise.infra.storage.database import Database
+from wearwise.infra.web import pages
+from wearwise.infra.web.hosts import HostCheck
+from wearwise.infra.web.middleware import BodyLimit, SafeHeaders
+from wearwise.infra.web.observing import Observer
+from wearwise.infra.web.problems import answer_errors_as_problems
+from wearwise.ingest.limits import LARGEST_FILE_BYTES
+from wearwise.server import worker
+from wearwise.server.openapi import describe_api
+from wearwise.server.operations import routes as operations
+from wearwise.server.operations.housekeeping import Housekeeper
+
+_OPENAPI = "/openapi.json"
+_MEGABYTE = 2**20
+# Writers may wait minutes for a large import, each on a thread, and readers must still find one.
+_THREADS = 200
+OPEN_PATHS = frozenset({_OPENAPI, *operations.OPEN_PATHS, *pages.OPEN_PATHS, *accounts.OPEN_PATHS})
+
+
+def create_app(settings: Settings, database: Database) -> FastAPI:
+    """The database must be migrated already. It is closed when the application stops."""
+    app = FastAPI(
+        title="Wearwise",
+        version=__version__,
+        lifespan=_working_in_the_background,
+        dependencies=[Depends(enforce_role)],
+        generate_unique_id_function=lambda route: route.name,
+        openapi_url=_OPENAPI,
+        # FastAPI's own pages load their scripts from another site.
+        docs_url=None,
+        redoc_url=None,
+    )
+    app.state.settings, app.state.database, app.state.token_uses = settings, database, TokenUses()
+    app.state.broker = Broker(settings.broker_url) if settings.broker_url else None
+    app.state.metrics = operations.metrics_of(database)
+
+    planning = (plans, forecasts, backtests, budgets, decisions, dossiers, changes, schedule)
+    running = (method_routes, analyses, runs, accounts, admin_routes, preferences, operations)
+    for feature in (records, system_routes, imports, quality, *planning, *running):
+        app.include_router(feature.router)
+    if settings.demo:
+        app.include_router(accounts.demo_router)
+    pages.serve_pages(app)
+    describe_api(app)
+    answer_errors_as_problems(app)
+    answer_repeats(app)
+    limits = dict.fromkeys(accounts.OPEN_PATHS, _MEGABYTE) | dict.fromkeys(
+        imports.UPLOAD_PATHS, LARGEST_FILE_BYTES + _MEGABYTE - 1
+    )
+    # A request meets these from the last to the first.
+    app.add_middleware(BodyLimit, most_bytes=20 * _MEGABYTE, by_path=limits)
+    app.add_middleware(Gate, open_paths=OPEN_PATHS, open_folder=pages.STATIC)
+    app.add_middleware(HostCheck, settings=settings)
+    app.add_middleware(Observer, registry=app.state.metrics)
+    app.add_middleware(SafeHeaders, settings=settings)
+    return app
+
+
+@asynccontextmanager
+async def _working_in_the_background(app: FastAPI) -> AsyncIterator[None]:
+    state, running = app.state, ExitStack()
+    to_thread.current_default_thread_limiter().total_tokens = _THREADS
+    running.callback(state.database.close)
+    # Connections of its own, so that leases are kept however many requests wait for one.
+    own = running.enter_context(closing(Database(state.settings)))
+    if state.broker:
+        state.runner = Dispatcher(own, state.broker)
+    else:
+        state.runner = Pool(own, state.settings, prepare=worker.prepare, work=worker.work)
+    try:
+        for each in (state.runner, Housekeeper(state.database, state.settings, state.token_uses, state.runner.wake)):
+            each.start()
+            running.callback(each.stop)
+        yield
+    finally:
+        await run_in_threadpool(running.close)

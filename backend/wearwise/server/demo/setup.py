@@ -1,0 +1,51 @@
+"""Filling the demo's database, by the same runs that a user's uploads go through."""
+
+import io
+from collections.abc import Callable, Mapping
+from datetime import date
+from functools import partial
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from wearwise.features.imports import service as imports
+from wearwise.features.imports.schemas import ImportRequest
+from wearwise.features.plans import service as plans
+from wearwise.features.records import service as records
+from wearwise.features.records import systems
+from wearwise.features.records.tables import StoredSystem
+from wearwise.features.settings.tables import StoredPreferences
+from wearwise.infra.queue import service as runs
+from wearwise.infra.queue.job import Handler, carry_out
+from wearwise.infra.queue.tables import Run, WorkKind
+from wearwise.infra.storage.database import Database
+from wearwise.planning.consequences.system_schema import AssetSystem
+from wearwise.planning.results.schemas import PlanRequest
+from wearwise.server.demo.plant import SYSTEMS, generate_files
+
+_AUTHOR = "demo"
+
+
+def fill_once(database: Database, handlers: Mapping[WorkKind, Handler]) -> None:
+    """Does nothing once there is a plan, so that what was tried in the demo is still there next time."""
+    with database.reading() as session:
+        if session.scalar(select(Run.id).where(Run.kind == "plan", Run.status == "succeeded").limit(1)):
+            return
+    with database.writing() as session:
+        session.merge(StoredPreferences(id=1, chosen={"currency": "EUR"}))
+
+    def run(submit: Callable[[Session], Run]) -> None:
+        with database.writing() as session:
+            attempt = runs.claim(session, submit(session).id)
+        assert attempt
+        carry_out(database, attempt, handlers)
+
+    for kind, content in generate_files(date.today()).items():
+        request = ImportRequest(kind=kind, file_name=f"generated-{kind}.csv")
+        run(partial(imports.submit, request=request, file=io.BytesIO(content), by=_AUTHOR))
+    with database.writing() as session:
+        for each in () if session.scalar(select(StoredSystem.id).limit(1)) else SYSTEMS:
+            records.begin_change(session)
+            systems.save(session, StoredSystem(), AssetSystem(**each))
+    run(partial(runs.submit, kind="quality", input={}, by=_AUTHOR))
+    run(partial(plans.submit, request=PlanRequest(), by=_AUTHOR))

@@ -1,0 +1,151 @@
+"""What completes the OpenAPI document: an introduction, errors, headers and examples. Internal."""
+
+from functools import cache
+from typing import Any
+
+from fastapi import FastAPI
+
+_INTRODUCTION = """Send a token as `Authorization: Bearer TOKEN`. An admin makes one on the page People, or with
+`wearwise token create`. In a browser that is signed in, the requests below can be tried without one.
+
+- A route that starts work answers with a **run**: 202 at once, or 200 if it ends within `Prefer: wait=N`.
+- A **list** has `items`, `total` and `next`, which is the `cursor` of the next page.
+- An **error** is an RFC 9457 problem document, whose `detail` names the place and the cause.
+- A POST with an **Idempotency-Key** can safely be sent again. A change with **If-Match** overwrites nobody's work.
+"""
+_TAGS = {
+    "records": "Assets, events, readings, limits, costs and life tables: one at a time, or in batches.",
+    "systems": "Which assets back each other up.",
+    "imports": "Records from files.",
+    "quality": "How complete and plausible the records are.",
+    "plans": "What is most at risk, and what to do about it.",
+    "decisions": "What planners made of the advice, and the work that is due.",
+    "integration": "What has changed, and plans that refresh themselves.",
+    "methods": "Single fits and policies.",
+    "analyses": "Runs of methods that are kept, and fits of stored readings.",
+    "runs": "Following and cancelling work.",
+    "accounts": "Users, tokens and the audit log.",
+    "settings": "How the pages show figures.",
+    "operations": "Health and metrics.",
+}
+_TEXT = {"type": "string"}
+_PROBLEM = {
+    "type": "object",
+    "required": ["type", "title", "status", "detail"],
+    "properties": {
+        "type": _TEXT,
+        "title": _TEXT,
+        "status": {"type": "integer"},
+        "detail": _TEXT,
+        "problems": {"type": "array", "items": {"type": "object", "properties": {"field": _TEXT, "message": _TEXT}}},
+    },
+}
+_ERRORS = {
+    "4XX": ("The request was refused.", 422, "Unprocessable Entity", "horizon_days: must be greater than 0."),
+    "503": ("Send it again after `Retry-After` seconds.", 503, "Service Unavailable", "The database cannot be used."),
+    "507": ("Nothing was stored.", 507, "Insufficient Storage", "The server's disk is full."),
+}
+
+_PUMP = {"asset": "P-101", "class": "pump", "installed": "2019-03-01", "site": "North"}
+_ORDER = {"reference": "4000123", "asset": "P-101", "date": "2025-06-14", "type": "failure", "cost": 6400}
+_RECORDS: dict[str, dict[str, Any]] = {
+    "Asset": _PUMP,
+    "Event": _ORDER,
+    "Reading": {"asset": "P-101", "date": "2025-06-01", "measure": "vibration", "value": 4.2},
+    "Cost": {"class": "pump", "preventive_cost": 1000, "failure_cost": 6200},
+    "Lifetime": {"class": "pump", "time": 812, "failed": True},
+    "Limit": {"class": "pump", "measure": "vibration", "alarm_limit": 4.5, "failure_limit": 7.1},
+}
+_PLAN = {"as_of": "2026-01-01", "horizon_days": 365}
+_PASSWORD = "a long phrase of your own"
+_RUN_ID = "3f2a9c1e5b7d4e0f8a6c2d4b1e9f7a05"
+EXAMPLES: dict[str, Any] = {
+    **{f"New{name}": record for name, record in _RECORDS.items()},
+    **{f"{name}Changes": dict([*record.items()][-1:]) for name, record in _RECORDS.items()},
+    **{
+        f"{name}Batch": {"items": [{"external_id": "ERP-17", **record}], "delete": [{"external_id": "ERP-9"}]}
+        for name, record in _RECORDS.items()
+    },
+    "AssetSystem": {
+        "name": "Feed water",
+        "structure": {"gate": "standby", "inputs": ["P-101", "P-102"]},
+        "outage_share": 0.7,
+        "restore_days": 5,
+    },
+    "PlanRequest": _PLAN,
+    "BacktestRequest": {"as_of": "2024-01-01", "horizon_days": 365},
+    "ForecastRequest": {"periods": 4, "period_days": 91},
+    "BudgetRequest": {"budgets": [20_000, 20_000]},
+    "CheckRequest": {},
+    "NewDecision": {"class": "pump", "verdict": "change", "interval_days": 365, "note": "With the yearly shutdown."},
+    "Schedule": {"cron": "0 5 * * MON-FRI", "time_zone": "Europe/Berlin", "after_new_data": True},
+    "Preferences": {"currency": "EUR", "time_unit": "months"},
+    "NewMapping": {"name": "Orders", "kind": "events", "mapping": {"values": {"type": {"PM02": "failure"}}}},
+    "AnalysisRequest": {"name": "Pump seals", "run_id": _RUN_ID},
+    "WearSeries": {"class": "pump", "measure": "vibration"},
+    "Credentials": {"name": "planner", "password": _PASSWORD},
+    "FirstAdmin": {"code": "from the link", "name": "admin", "password": _PASSWORD},
+    "NewUser": {"name": "planner", "password": _PASSWORD, "role": "planner"},
+    "UserChanges": {"role": "viewer"},
+    "PasswordChange": {"current_password": _PASSWORD, "new_password": "another long phrase"},
+    "NewToken": {"name": "erp", "role": "planner", "expires_in_days": 365},
+    "Body_start_import": {"kind": "events", "file": "orders.csv", "skip_invalid": True},
+    "Body_start_preview": {"file": "orders.csv"},
+    "BatchResult": {
+        "added": 1,
+        "changed": 0,
+        "unchanged": 0,
+        "deleted": 0,
+        "items": [{"id": 311, "outcome": "added", "overruled": []}],
+    },
+    "FeedItem": {
+        "kind": "events",
+        "action": "deleted",
+        "id": 311,
+        "at": "2026-01-05T09:30:00Z",
+        "record": {"id": 311, "external_id": "ERP-17", "asset": "P-101", "reference": "4000123", "component": None},
+    },
+}
+"""By the name of the schema. The methods bring their own."""
+
+
+def describe_api(app: FastAPI) -> None:
+    app.description, app.openapi_tags = _INTRODUCTION, [{"name": n, "description": d} for n, d in _TAGS.items()]
+    generated = app.openapi
+
+    @cache
+    def completed() -> dict[str, Any]:
+        document = generated()
+        schemas = document["components"]["schemas"]
+        for name in ("HTTPValidationError", "ValidationError"):
+            schemas.pop(name, None)
+        schemas["ProblemDocument"] = _PROBLEM
+        for name, example in EXAMPLES.items():
+            schemas[name]["examples"] = [example]
+        for operations in document["paths"].values():
+            takes_tag = any(_takes(operation, "If-Match") for operation in operations.values())
+            for operation in operations.values():
+                _complete(operation, gives_tag=takes_tag)
+        return document
+
+    app.openapi = completed  # type: ignore[method-assign]
+
+
+def _takes(operation: dict[str, Any], header: str) -> bool:
+    return any(each["name"] == header for each in operation.get("parameters", ()))
+
+
+def _complete(operation: dict[str, Any], *, gives_tag: bool) -> None:
+    responses = operation["responses"]
+    responses.pop("422", None)
+    headers = {"ETag": "For `If-Match`."} if gives_tag else {}
+    if _takes(operation, "Idempotency-Key"):
+        headers["Idempotent-Replayed"] = "`true` where this is the answer to an earlier request."
+    if "202" in responses:
+        headers["Location"] = "Where the run can be followed."
+    for response in responses.values() if headers else ():
+        response["headers"] = {name: {"description": text, "schema": _TEXT} for name, text in headers.items()}
+    for code, (description, status, title, detail) in _ERRORS.items():
+        example = {"type": "about:blank", "title": title, "status": status, "detail": detail}
+        content = {"schema": {"$ref": "#/components/schemas/ProblemDocument"}, "example": example}
+        responses[code] = {"description": description, "content": {"application/problem+json": content}}

@@ -1,0 +1,34 @@
+"""What a web process does without being asked. Any number of them may do it at once."""
+
+import math
+import time
+from collections.abc import Callable
+
+from wearwise.common.settings import Settings
+from wearwise.features.accounts.service import TokenUses
+from wearwise.features.feed.schedule import start_plan_if_due
+from wearwise.infra.journal import repeats
+from wearwise.infra.queue.ticker import Ticker
+from wearwise.infra.storage.database import Database
+from wearwise.server.operations.retention import delete_some_old_runs
+
+_SECONDS_BETWEEN_TIDYING = 3600
+
+
+class Housekeeper:
+    def __init__(self, database: Database, settings: Settings, uses: TokenUses, on_run: Callable[[], None]) -> None:
+        self._database, self._settings, self._uses, self._on_run = database, settings, uses, on_run
+        self._tidied = -math.inf
+        ticker = Ticker("keep house", self._tick, seconds=1)
+        self.start, self.stop = ticker.start, ticker.stop
+
+    def _tick(self) -> None:
+        self._uses.store(self._database)
+        if start_plan_if_due(self._database):
+            self._on_run()
+        if time.monotonic() - self._tidied > _SECONDS_BETWEEN_TIDYING:
+            with self._database.writing() as session:
+                repeats.forget_old(session)
+                days = self._settings.keep_runs_days
+                if not (days and delete_some_old_runs(session, days)):
+                    self._tidied = time.monotonic()

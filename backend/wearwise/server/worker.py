@@ -1,0 +1,45 @@
+"""What a worker process runs. Internal."""
+
+from functools import cache
+
+from wearwise.common.logs import start_logging
+from wearwise.common.settings import Settings
+from wearwise.features.analyses import service as analyses
+from wearwise.features.analyses import wear_fits
+from wearwise.features.budgets import service as budgets
+from wearwise.features.decisions.applying import with_decisions
+from wearwise.features.imports import previews
+from wearwise.features.imports import service as imports
+from wearwise.features.plans import backtests, forecasts, making
+from wearwise.features.quality import service as quality
+from wearwise.infra.queue import sharing
+from wearwise.infra.queue.job import Handler, carry_out
+from wearwise.infra.queue.limits import keep_within_limits
+from wearwise.infra.queue.service import Attempt
+from wearwise.infra.queue.tables import WorkKind
+from wearwise.infra.storage.database import Database
+
+HANDLERS: dict[WorkKind, Handler] = {
+    "method": analyses.work,
+    "import": imports.work,
+    "preview": previews.work,
+    "quality": quality.work,
+    "plan": with_decisions(making.work),
+    "forecast": forecasts.work,
+    "budget": budgets.work,
+    "backtest": backtests.work,
+    "wear_fit": wear_fits.work,
+    "part": sharing.work,
+}
+
+_database = cache(Database)
+
+
+def prepare(settings: Settings) -> None:
+    start_logging(settings)
+    keep_within_limits(settings)
+    _database(settings)
+
+
+def work(settings: Settings, attempt: Attempt) -> None:
+    carry_out(_database(settings), attempt, HANDLERS)

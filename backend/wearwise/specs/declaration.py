@@ -1,0 +1,92 @@
+"""How a method is declared. Its route, command, form and reference entry all follow from the declaration."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, Generic, TypeVar
+
+from pydantic import Field, ValidationError
+
+from wearwise.common.errors import InputError
+from wearwise.common.schema import Remarks, Schema, validated
+from wearwise.reliability.numerics.arrays import quietly
+from wearwise.specs.charts import Figure
+
+Feeds = Annotated[
+    dict[str, dict[str, Any]], Field(description="The start of an input, for each method that can go on from here.")
+]
+
+
+class Result(Schema):
+    summary: str = Field(description="The answer in a plain sentence.")
+    warnings: list[str] = Field(description="What to know before relying on it.")
+
+
+class Example(Schema):
+    name: str
+    input: dict[str, Any]
+
+
+class MethodListing(Schema):
+    name: str
+    title: str
+    question: str
+    topic: str
+    sources: list[str]
+    examples: list[Example]
+
+
+class MethodDetail(MethodListing):
+    input_schema: dict[str, Any] = Field(description="JSON Schema, from which the workbench makes the form.")
+    result_schema: dict[str, Any]
+
+
+InputT = TypeVar("InputT", bound=Schema)
+ResultT = TypeVar("ResultT", bound=Result)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method(Generic[InputT, ResultT]):
+    name: str
+    title: str
+    question: str
+    topic: str
+    """The heading that it is listed under."""
+    input_type: type[InputT]
+    result_type: type[ResultT]
+    function: Callable[[InputT], ResultT]
+    charts: Callable[[ResultT], list[Figure]]
+    sources: Sequence[str]
+    examples: Mapping[str, dict[str, Any]]
+
+    @quietly
+    def solve(self, given: object) -> ResultT:
+        remarks: Remarks = []
+        checked = validated(self.input_type, given, remarks=remarks)
+        try:
+            result = self.function(checked)
+        except ValidationError as error:
+            if any(fault["type"] != "finite_number" for fault in error.errors()):
+                raise
+            raise InputError(
+                "The answer is too large or too small to compute. Check the parameters and their units."
+            ) from error
+        result.warnings.extend(dict.fromkeys(text for remark in remarks for text in remark()))
+        return result
+
+    def listing(self) -> MethodListing:
+        examples = [Example(name=name, input=given) for name, given in self.examples.items()]
+        return MethodListing(
+            name=self.name,
+            title=self.title,
+            question=self.question,
+            topic=self.topic,
+            sources=list(self.sources),
+            examples=examples,
+        )
+
+    def detail(self) -> MethodDetail:
+        return MethodDetail(
+            **dict(self.listing()),
+            input_schema=self.input_type.model_json_schema(),
+            result_schema=self.result_type.model_json_schema(),
+        )

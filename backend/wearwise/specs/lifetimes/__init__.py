@@ -1,0 +1,3 @@
+"""Lifetimes as JSON values. Internal."""
+
+__all__: list[str] = []

@@ -1,0 +1,141 @@
+"""The input and result that all policies with an interval share."""
+
+import math
+from collections.abc import Sequence
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from wearwise.common.schema import Schema
+from wearwise.reliability.numerics.arrays import Floats
+from wearwise.reliability.policies.performance import Objective, Terms
+from wearwise.specs.declaration import Result
+from wearwise.specs.quantities import ADVANCED, Age, CostRate, Duration, charted, shown
+
+MOST_SEARCH_STEPS = 5000
+
+
+class Search(Schema):
+    """Restricts the interval."""
+
+    min: Duration | None = Field(None, title="Shortest")
+    max: Duration | None = Field(None, title="Longest")
+    step: Duration | None = Field(None, description="Try only the shortest, then one step more, and so on.")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.max is not None and self.max < (self.min or self.step or 0):
+            raise ValueError(f"max must not be below {'min' if self.min else 'step'}")
+        if self.step and self.max is None:
+            raise ValueError("needs max where it has a step")
+        if self.step_count > MOST_SEARCH_STEPS:
+            raise ValueError(f"has {self.step_count:,} steps, and the limit is {MOST_SEARCH_STEPS:,}")
+        return self
+
+    @property
+    def step_count(self) -> int:
+        return math.floor((self.max - (self.min or self.step)) / self.step + 1e-9) + 1 if self.step and self.max else 0
+
+    def steps(self) -> Floats | None:
+        return (self.min or self.step) + self.step * np.arange(self.step_count, dtype=float) if self.step else None
+
+
+class PolicyInput(Schema):
+    evaluate_at: list[Duration] = Field(
+        [], max_length=200, title="Intervals to compare", description="Today's, say. Each is costed beside the best."
+    )
+    search: Search | None = Field(None, title="Allowed intervals", json_schema_extra=ADVANCED)
+
+
+MinReliability = Annotated[
+    Annotated[float, Field(strict=True, gt=0, lt=1)] | None,
+    Field(
+        title="Least reliability",
+        description="The chance, such as 0.95, with which a unit must reach its planned renewal without failing.",
+        json_schema_extra=ADVANCED,
+    ),
+]
+DowntimeCost = Annotated[
+    CostRate,
+    Field(description="For each unit of time down, on top of the jobs' own costs.", json_schema_extra=ADVANCED),
+]
+
+
+class PlannedDurations(Schema):
+    """How long each job keeps the machine down. Nothing ages meanwhile, and intervals count running time."""
+
+    preventive: Age = Field(0, title="Planned renewal")
+
+
+class RenewalDurations(PlannedDurations):
+    __doc__ = PlannedDurations.__doc__
+    failure: Age = 0
+
+
+class RepairDurations(PlannedDurations):
+    __doc__ = PlannedDurations.__doc__
+    repair: Age = 0
+
+
+class WithDowntime(Schema):
+    """Each method narrows `durations` to its own jobs."""
+
+    durations: Schema | None = None
+    downtime_cost: DowntimeCost = 0
+
+    def job_durations(self) -> dict[str, float]:
+        return self.durations.model_dump() if self.durations else {}
+
+    @model_validator(mode="after")
+    def _priced_downtime_lasts(self) -> Self:
+        if self.downtime_cost and not any(self.job_durations().values()):
+            raise ValueError("downtime_cost needs durations")
+        return self
+
+
+class WithGoals(WithDowntime):
+    objective: Objective = Field(
+        "cost", title="Aim", description="The least cost, or the highest availability.", json_schema_extra=ADVANCED
+    )
+    min_reliability: MinReliability = None
+
+    @model_validator(mode="after")
+    def _availability_can_vary(self) -> Self:
+        if self.objective == "availability" and not any(self.job_durations().values()):
+            raise ValueError('the objective "availability" needs durations')
+        return self
+
+    def terms(self) -> Terms:
+        return Terms(self.job_durations(), self.downtime_cost, self.objective, self.min_reliability)
+
+
+class Point(Schema):
+    interval: float | None = shown(unit="time", null="Never", description="Null: never intervene.")
+    cost_rate: float | None = shown(
+        unit="money per time", null="Without bound", description="In the long run. Null: it has no bound."
+    )
+    availability: float | None = shown(unit="share", default=None, description="Null where no durations are given.")
+    reliability: float | None = shown(
+        unit="share", default=None, description="The chance of reaching the planned renewal without failing."
+    )
+
+
+class RunToFailure(Schema):
+    cost_rate: float = shown(unit="money per time")
+    availability: float | None = shown(unit="share", default=None)
+
+
+class CostCurve(Schema):
+    interval: list[float]
+    cost_rate: list[float]
+    parts: dict[str, list[float]] = Field(description="The cost rate by cause.")
+    availability: list[float] | None = None
+
+
+class PolicyResult(Result):
+    optimum: Point = shown("The best")
+    run_to_failure: RunToFailure | None = shown(description="Null where that alternative does not exist.")
+    saving: float | None = shown("Saving against run to failure", "share")
+    evaluated: Sequence[Point] = shown("Intervals compared")
+    curve: CostCurve = charted()

@@ -1,0 +1,45 @@
+import pytest
+
+from wearwise.infra.web.pages import PAGES
+
+JSON = {"Content-Type": "application/json"}
+AGE = "/methods/age-replacement/runs"
+
+
+@pytest.mark.parametrize(
+    ("method", "path", "request_parts", "status", "detail"),
+    [
+        ("GET", "/runs/unknown", {}, 404, "no run"),
+        ("GET", "/runs/%00", {}, 422, "id"),
+        ("GET", "/nowhere", {}, 404, "Not Found"),
+        ("PUT", "/plans", {}, 405, "Not Allowed"),
+        ("GET", "/assets?limit=0", {}, 422, "limit"),
+        ("GET", "/assets?cursor=x", {}, 422, "cursor"),
+        ("POST", "/plans", {"json": {"horizon": 30}}, 422, "horizon: is not a known field"),
+        ("POST", "/plans", {"json": {"as_of": "soon"}}, 422, "as_of"),
+        ("POST", "/plans", {"content": b"{", "headers": JSON}, 400, "not valid JSON"),
+        ("POST", "/plans", {"content": b'{"\\ud800": 1}', "headers": JSON}, 422, "body"),
+        ("POST", "/plans", {"data": {"as_of": "2026-01-01"}}, 415, "Content-Type"),
+        ("POST", "/imports", {"data": {"kind": "pets"}, "files": {"file": b"x"}}, 422, "kind"),
+        ("POST", AGE, {"json": {"lifetime": {"family": "weibull", "shape": -1}}}, 422, "lifetime.shape: must be"),
+        ("POST", AGE, {"content": b'{"failure_cost": NaN}', "headers": JSON}, 422, "failure_cost: must be a finite"),
+        ("POST", "/sign-in", {"content": b" " * 2**20 + b"{}", "headers": JSON}, 413, "larger than 1 MB"),
+    ],
+)
+def test_errors_are_problem_documents(api, method, path, request_parts, status, detail):
+    response = api.request(method, path, **request_parts)
+    assert (response.status_code, response.headers["content-type"]) == (status, "application/problem+json")
+    assert response.json()["status"] == status
+    assert detail in response.json()["detail"]
+
+
+def test_health_pages_and_schema_are_open(server):
+    stranger = server.client()
+    for path in ("/healthz", "/static/js/main.js", "/plotly.min.js", *PAGES):
+        response = stranger.get(server.address + path)
+        assert response.status_code == 200
+        assert response.headers["content-security-policy"].startswith("default-src 'self'")
+    schema = stranger.get(f"{server.address}/openapi.json").json()
+    body = schema["paths"][f"/api/v1{AGE}"]["post"]["requestBody"]["content"]["application/json"]
+    assert body["schema"]["$ref"].endswith("AgeReplacementInput")
+    assert body["examples"]

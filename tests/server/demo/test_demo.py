@@ -1,0 +1,42 @@
+from contextlib import closing
+
+from tests.support.server import Server
+from wearwise.features.records.service import load
+from wearwise.infra.storage.migrate import open_migrated
+from wearwise.server.demo.plant import COUPLING, MEAN_DELAY, PLANT
+
+TRUTH = {(kind.name, part.component): part for kind in PLANT for part in kind.parts}
+
+
+def test_the_link_leads_to_a_plan_that_recovers_the_truth_apart_from_real_data(empty_settings):
+    with Server(empty_settings, "--demo") as server:
+        browser = server.client()
+        browser.get(f"{server.address}/demo?code=wrong")
+        assert browser.get("/me").status_code == 401
+        browser.get(server.link)
+        assert browser.get("/me").json()["demo"]
+        assert 200 < browser.get("/assets").json()["total"] < 500
+        (run,) = browser.everything("/runs", kind="plan")
+        groups = browser.get(f"/runs/{run['id']}").json()["result"]["groups"]
+    assert {group["advice"]["action"] for group in groups} == {
+        "renew",
+        "run_to_failure",
+        "keep_repairing",
+        "needs_data",
+        "inspect",
+    }
+    assert [group["class"] for group in groups if group["positions_by_condition"]] == ["refiner"]
+    (inspected,) = (group["inspection"] for group in groups if group["inspection"])
+    for name, truth in (("defect_rate_range", 1 / COUPLING.scale), ("mean_delay_range", MEAN_DELAY)):
+        assert inspected[name][0] < truth < inspected[name][1]
+    for group in (each for each in groups if not each["positions_by_condition"] and not each["inspection"]):
+        plain = (group["life_fit"] or group["repair_fit"])["shape_interval"]
+        # The plain fit knows nothing of attributes.
+        if interval := group["belief"]["shape_range"] if group["effects"] else plain:
+            assert interval[0] < TRUTH[group["class"], group["component"]].shape < interval[1]
+    assert [group["class"] for group in groups if group["use_per_day"] or group["effects"]] == [
+        "slurry pump",
+        "wheel loader",
+    ]
+    with closing(open_migrated(empty_settings)) as real, real.reading() as session:
+        assert not load(session).assets
