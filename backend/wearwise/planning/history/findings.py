@@ -14,7 +14,7 @@ import numpy as np
 from wearwise.common.wording import counted, some
 from wearwise.planning.history.event_columns import PREVENTIVE, EventColumns
 from wearwise.planning.history.histories import GroupHistory
-from wearwise.reliability.degradation.delay_times import Rounds, Spells
+from wearwise.reliability.degradation.delay_times import DefectStreamIntervals, Spells
 from wearwise.reliability.numerics.arrays import Floats, floats
 
 _SOUND = "ok|okay|pass|passed|good|sound|satisfactory|none|normal|nff|io|inordnung|no(defect|fault)s?(found)?"
@@ -153,7 +153,7 @@ class Timelines:
                 yield closed(day, failed=kind == _FAILURE)
         yield closed(max(until, start))
 
-    def rounds(self) -> Rounds:
+    def rounds(self) -> DefectStreamIntervals:
         rows, failures = [], []
         for own, (start, until), size in zip(self.marks, self._spans(), self.history.size.tolist(), strict=True):
             cleared = start if start >= self.begin else math.nan
@@ -166,7 +166,7 @@ class Timelines:
             rows.append((until - cleared, size, math.nan))
         table, after = floats(rows), floats(failures)
         length, sizes, found = table[table[:, 0] > 0].T
-        return Rounds(length, sizes, found, np.maximum(after[~np.isnan(after)], _SHORTEST))
+        return DefectStreamIntervals(length, sizes, found, np.maximum(after[~np.isnan(after)], _SHORTEST))
 
 
 def _as_spells(rows: list[tuple[float, ...]]) -> Spells:

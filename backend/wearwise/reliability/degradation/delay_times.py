@@ -39,13 +39,13 @@ class DelayTimes(NamedTuple):
         return Weibull(self.delay_shape, self.delay_scale)
 
 
-class Evidence(ABC):
+class InspectionEvidence(ABC):
     @abstractmethod
     def log_likelihood(self, model: DelayTimes) -> float: ...
 
 
 @dataclass(frozen=True)
-class Spells(Evidence):
+class Spells(InspectionEvidence):
     """Lives with one defect at most, by age. Each was sound at `entry` and at `clear`, and was followed to `end`."""
 
     entry: Floats
@@ -77,7 +77,7 @@ class Spells(Evidence):
 
 
 @dataclass(frozen=True)
-class Rounds(Evidence):
+class DefectStreamIntervals(InspectionEvidence):
     """Stretches from one clearing of all defects to the next, in which defects arise at random and each can fail."""
 
     length: Floats
@@ -111,7 +111,7 @@ class DelayFit(NamedTuple):
 
 
 @quietly
-def fit_delay_times(evidence: Evidence, start: DelayTimes, *, ageing: bool) -> DelayFit | None:
+def fit_delay_times(evidence: InspectionEvidence, start: DelayTimes, *, ageing: bool) -> DelayFit | None:
     """A shape is 1 unless the records clearly show otherwise. None where they do not bound the scales."""
     origin = np.log(start)
     bounds = [*zip(origin[:2] - np.log(_SCALE_RANGE), origin[:2] + np.log(_SCALE_RANGE), strict=True)]
