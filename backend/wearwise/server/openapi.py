@@ -1,5 +1,7 @@
 """What completes the OpenAPI document: an introduction, errors, headers and examples. Internal."""
 
+import json
+from fnmatch import fnmatchcase
 from functools import cache
 from typing import Any
 
@@ -108,6 +110,23 @@ EXAMPLES: dict[str, Any] = {
 }
 """By the name of the schema. The methods bring their own."""
 
+# Where two classes have one name, FastAPI puts each one's module path before it. Clients are generated from these
+# names, so a component keeps the name that it was released with, wherever its module is now.
+_RELEASED_NAMES = {
+    "wearwise__planning__*__Advice": "wearwise__fleet__schemas__Advice",
+    "wearwise__planning__*__Alternative": "wearwise__fleet__inspection_schemas__Alternative",
+    "wearwise__planning__*__Band": "wearwise__fleet__schemas__Band",
+    "wearwise__planning__*__Estimate": "wearwise__fleet__forecast__Estimate",
+    "wearwise__planning__*__Forecast": "wearwise__fleet__forecast__Forecast",
+    "wearwise__methods__*__Advice": "wearwise__methods__wear__remaining_life__Advice",
+    "wearwise__methods__*__Alternative": "wearwise__methods__budget_plan_schema__Alternative",
+    "wearwise__methods__*__Band": "wearwise__methods__monitoring__condition_forecast_schema__Band",
+    "wearwise__methods__*__Estimate": "wearwise__methods__fit_lifetime_schema__Estimate",
+    "wearwise__methods__*__Forecast": "wearwise__methods__fit_power_law__Forecast",
+    "wearwise__methods__inspection__*__LimitPoint": "wearwise__methods__control_limit_schema__LimitPoint",
+    "wearwise__methods__renewal__*__LimitPoint": "wearwise__methods__usage_limit_schema__LimitPoint",
+}
+
 
 def describe_api(app: FastAPI) -> None:
     app.description, app.openapi_tags = _INTRODUCTION, [{"name": n, "description": d} for n, d in _TAGS.items()]
@@ -115,7 +134,7 @@ def describe_api(app: FastAPI) -> None:
 
     @cache
     def completed() -> dict[str, Any]:
-        document = generated()
+        document = _with_released_names(generated())
         schemas = document["components"]["schemas"]
         for name in ("HTTPValidationError", "ValidationError"):
             schemas.pop(name, None)
@@ -129,6 +148,19 @@ def describe_api(app: FastAPI) -> None:
         return document
 
     app.openapi = completed  # type: ignore[method-assign]
+
+
+def _with_released_names(document: dict[str, Any]) -> dict[str, Any]:
+    """The document, with each component of `_RELEASED_NAMES` renamed, and every reference to it."""
+    text = json.dumps(document)
+    for pattern, released in _RELEASED_NAMES.items():
+        matches = [name for name in document["components"]["schemas"] if fnmatchcase(name, pattern)]
+        if len(matches) > 1:
+            raise RuntimeError(f"{' and '.join(matches)} would both be called {released}. Rename the newer class.")
+        if matches:
+            text = text.replace(f'{matches[0]}"', f'{released}"')
+    renamed: dict[str, Any] = json.loads(text)
+    return renamed
 
 
 def _takes(operation: dict[str, Any], header: str) -> bool:
