@@ -12,7 +12,7 @@ from wearwise.common.errors import InputError
 from wearwise.reliability.lifetimes import bounded, composite
 from wearwise.reliability.lifetimes.fitting import fit_groups
 from wearwise.reliability.lifetimes.likelihood import FAMILIES
-from wearwise.reliability.lifetimes.observations import Observations, Rule
+from wearwise.reliability.lifetimes.observations import Observations, RowCheck
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, first_causes, floats
 from wearwise.reliability.numerics.groups import Groups
 from wearwise.reliability.policies.age_replacement import AgeReplacement
@@ -112,7 +112,7 @@ def _group_numbers(group: Floats) -> Ints:
     return group.astype(int)
 
 
-def _impossible_groups(rules: Sequence[Rule], numbers: Ints) -> dict[int, str]:
+def _impossible_groups(rules: Sequence[RowCheck], numbers: Ints) -> dict[int, str]:
     """The first fault of each group that has one."""
     faults: dict[int, str] = {}
     for rule in rules:

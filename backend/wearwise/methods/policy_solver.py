@@ -13,7 +13,7 @@ from wearwise.reliability.numerics.arrays import HUGE, Floats, floats
 from wearwise.reliability.numerics.optimise import NEGLIGIBLE_SAVING
 from wearwise.reliability.policies.base import IntervalPolicy
 from wearwise.reliability.policies.performance import Performance
-from wearwise.reliability.policies.search import Allowed, Choice, choose_interval
+from wearwise.reliability.policies.search import Allowed, IntervalChoice, choose_interval
 from wearwise.specs.policies import CostCurve, PolicyInput, Search
 from wearwise.specs.quantities import finite_or_none
 
@@ -49,7 +49,7 @@ def solve_policy(
     something other than the policy's limit.
     """
     _check_intervals(policy, given, fixed=interval is not None)
-    choice = choose_interval(policy, allowed_by(given.search)) if interval is None else Choice(interval)
+    choice = choose_interval(policy, allowed_by(given.search)) if interval is None else IntervalChoice(interval)
     optimum = point_at(policy, choice.interval)
     if optimum["cost_rate"] is None:
         raise InputError("The cost has no bound at this interval. Choose a shorter one.")
@@ -110,7 +110,7 @@ def _check_intervals(policy: IntervalPolicy, given: PolicyInput, *, fixed: bool)
             raise InputError(f"{field}: {intervals[outside][0]:g} cannot be worked out; only intervals {known} can.")
 
 
-def _warnings(policy: IntervalPolicy, choice: Choice, optimum: Fields) -> list[str]:
+def _warnings(policy: IntervalPolicy, choice: IntervalChoice, optimum: Fields) -> list[str]:
     warnings = []
     if choice.on_edge:
         beyond = f"it would be {figure(choice.unrestricted)}" if choice.unrestricted else "there may be a better one"

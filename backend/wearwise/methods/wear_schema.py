@@ -122,7 +122,7 @@ def build_wear(value: WearValue, *, interval: float | None, gamma_levels: int) -
         case CompoundPoissonWear():
             return processes.CompoundPoisson(value.rate, floats(value.jump_probabilities), value.failure_level)
         case GammaWear():
-            return processes.GammaWear(value.shape_rate, value.rate, value.failure_level, gamma_levels)
+            return processes.GammaWearLevels(value.shape_rate, value.rate, value.failure_level, gamma_levels)
     if value.generator:
         return processes.RateMatrix(floats(value.generator))
     step = value.step or interval

@@ -11,7 +11,7 @@ from wearwise import __version__
 from wearwise.common.settings import Settings
 from wearwise.features.accounts import admin_routes
 from wearwise.features.accounts import routes as accounts
-from wearwise.features.accounts.access import Gate, enforce_role
+from wearwise.features.accounts.access import RoleGuard, enforce_role
 from wearwise.features.accounts.service import TokenUses
 from wearwise.features.analyses import method_routes
 from wearwise.features.analyses import routes as analyses
@@ -82,7 +82,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
     )
     # A request meets these from the last to the first.
     app.add_middleware(BodyLimit, most_bytes=20 * _MEGABYTE, by_path=limits)
-    app.add_middleware(Gate, open_paths=OPEN_PATHS, open_folder=pages.STATIC)
+    app.add_middleware(RoleGuard, open_paths=OPEN_PATHS, open_folder=pages.STATIC)
     app.add_middleware(HostCheck, settings=settings)
     app.add_middleware(Observer, registry=app.state.metrics)
     app.add_middleware(SafeHeaders, settings=settings)

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from wearwise.common.schema import Schema
 from wearwise.reliability.numerics.arrays import Floats
-from wearwise.reliability.policies.performance import Objective, Terms
+from wearwise.reliability.policies.performance import Objective, PolicyTerms
 from wearwise.specs.declaration import Result
 from wearwise.specs.quantities import ADVANCED, Age, CostRate, Duration, charted, shown
 
@@ -106,8 +106,8 @@ class WithGoals(WithDowntime):
             raise ValueError('the objective "availability" needs durations')
         return self
 
-    def terms(self) -> Terms:
-        return Terms(self.job_durations(), self.downtime_cost, self.objective, self.min_reliability)
+    def terms(self) -> PolicyTerms:
+        return PolicyTerms(self.job_durations(), self.downtime_cost, self.objective, self.min_reliability)
 
 
 class Point(Schema):

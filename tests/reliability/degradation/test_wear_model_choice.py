@@ -5,7 +5,7 @@ from scipy import optimize, stats
 from tests.support.environment import field_file
 from tests.support.results import example, solved_example
 from wearwise import InputError, solve
-from wearwise.reliability.degradation.model_fitting import Fit
+from wearwise.reliability.degradation.model_fitting import DegradationFit
 
 METHOD = "fit-wear-model"
 TIMES = np.arange(0.0, 13)
@@ -34,7 +34,7 @@ def test_the_liners_have_their_reference_fits_and_a_warning():
 
 
 def test_the_capacitors_published_aics_follow_from_their_likelihoods():
-    aics = [Fit({}, *each).aic for each in ((419.0179, 10), (413.2649, 6), (400.2388, 5), (363.9105, 2))]
+    aics = [DegradationFit({}, *each).aic for each in ((419.0179, 10), (413.2649, 6), (400.2388, 5), (363.9105, 2))]
     assert aics == pytest.approx([-818.0358, -814.5298, -790.4776, -723.8210], abs=2e-4)
 
 

@@ -10,7 +10,7 @@ from tests.support.simulation import assert_chance_agrees, assert_mean_agrees
 from wearwise import InputError, solve
 from wearwise.reliability.lifetimes.families import Weibull
 from wearwise.reliability.systems.dependent_pair import DependentPair
-from wearwise.reliability.systems.pair_independence import Chance, FirstFailures, simulate_independence
+from wearwise.reliability.systems.pair_independence import FirstFailures, NullDistribution, simulate_independence
 
 NAME = "pair-dependence"
 RECORDS = example(NAME, "generated")["records"]
@@ -136,7 +136,7 @@ def test_independent_pairs_raise_false_alarms_at_the_stated_level(count, level):
 
 
 def test_the_cut_off_and_the_p_value_agree():
-    chance = Chance(np.arange(999.0))
+    chance = NullDistribution(np.arange(999.0))
     cut_off = chance.cut_off(0.05).mean.item()
     assert chance.p_value(cut_off + 0.5).mean <= 0.05 < chance.p_value(cut_off).mean
 

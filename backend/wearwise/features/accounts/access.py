@@ -1,6 +1,6 @@
 """Deny by default.
 
-`Gate` turns strangers away from every path that is not listed as open, before any body is read. Behind it, a route
+`RoleGuard` turns strangers away from every path that is not listed as open, before any body is read. Behind it, a route
 names the role it needs by a parameter of type `Viewer`, `Planner` or `Admin`; one that names none is open to nobody.
 """
 
@@ -60,7 +60,7 @@ def cookie_name(settings: Settings) -> str:
     return "wearwise_demo" if settings.demo else "wearwise"
 
 
-class Gate:
+class RoleGuard:
     def __init__(self, app: ASGIApp, *, open_paths: Collection[str], open_folder: str) -> None:
         self._app, self._open_paths, self._open_folder = app, open_paths, f"{open_folder}/"
 

@@ -12,7 +12,7 @@ from wearwise.methods.fitting.fit_lifetime_charts import fit_charts
 from wearwise.methods.fitting.fit_lifetime_schema import Candidate, Estimate, FitLifetimeInput, FitLifetimeResult
 from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.lifetimes.confidence import Region, confidence_region
-from wearwise.reliability.lifetimes.fitting import ALL_FAILED, Fit, NoMaximumError, fit_family, shortest_plausible
+from wearwise.reliability.lifetimes.fitting import ALL_FAILED, FamilyFit, NoMaximumError, fit_family, shortest_plausible
 from wearwise.reliability.lifetimes.likelihood import FAMILIES
 from wearwise.reliability.lifetimes.nonparametric import observed_survival
 from wearwise.reliability.lifetimes.observations import Observations
@@ -62,7 +62,7 @@ def fit_lifetime(given: FitLifetimeInput) -> FitLifetimeResult:
 
 def _ranked_fits(
     given: FitLifetimeInput, data: Observations, units: int
-) -> tuple[list[tuple[Fit, Candidate]], list[str]]:
+) -> tuple[list[tuple[FamilyFit, Candidate]], list[str]]:
     ranked, refusals = [], {}
     for family in [given.family or "weibull"] if given.family or given.shape else FAMILIES:
         try:
@@ -82,7 +82,7 @@ def _ranked_fits(
     return sorted(ranked, key=lambda pair: pair[1].aic), warnings
 
 
-def _candidate(fit: Fit, units: int) -> Candidate:
+def _candidate(fit: FamilyFit, units: int) -> Candidate:
     try:
         lifetime = LIFETIME.validate_python({"family": fit.family, **fit.parameters})
     except ValidationError:
@@ -92,7 +92,7 @@ def _candidate(fit: Fit, units: int) -> Candidate:
     )
 
 
-def _life(measure: Callable[[Lifetime], Floats], fit: Fit, region: Region | None) -> Estimate:
+def _life(measure: Callable[[Lifetime], Floats], fit: FamilyFit, region: Region | None) -> Estimate:
     value = finite_or_none(measure(fit.lifetime))
     if region is None:
         return Estimate(estimate=None, lower=value, upper=None)
@@ -100,14 +100,14 @@ def _life(measure: Callable[[Lifetime], Floats], fit: Fit, region: Region | None
     return Estimate(estimate=value, lower=lower, upper=upper)
 
 
-def _parameters(fit: Fit, region: Region) -> dict[str, Estimate]:
+def _parameters(fit: FamilyFit, region: Region) -> dict[str, Estimate]:
     bounds = {name: region.bounds(values) for name, values in region.parameters.items() if np.ptp(values) != 0}
     return {
         name: Estimate(estimate=fit.parameters[name], lower=low, upper=high) for name, (low, high) in bounds.items()
     }
 
 
-def _curves(fit: Fit, region: Region | None, data: Observations) -> dict[str, Any]:
+def _curves(fit: FamilyFit, region: Region | None, data: Observations) -> dict[str, Any]:
     oldest = data.time[data.count > 0].max()
     ages = np.linspace(0, 1.15 * oldest, 150)
     survival = fit.lifetime.survival(ages)
@@ -134,7 +134,7 @@ def _curves(fit: Fit, region: Region | None, data: Observations) -> dict[str, An
     }
 
 
-def _summary(given: FitLifetimeInput, fit: Fit, data: Observations, b10: Estimate) -> str:
+def _summary(given: FitLifetimeInput, fit: FamilyFit, data: Observations, b10: Estimate) -> str:
     sure, name = (
         percent(given.confidence),
         fit.family.capitalize() if fit.family in ("weibull", "gompertz") else fit.family,
@@ -152,7 +152,7 @@ def _summary(given: FitLifetimeInput, fit: Fit, data: Observations, b10: Estimat
     )
 
 
-def _doubts(ranked: list[tuple[Fit, Candidate]], data: Observations, median: Estimate) -> list[str]:
+def _doubts(ranked: list[tuple[FamilyFit, Candidate]], data: Observations, median: Estimate) -> list[str]:
     if not data.failures:
         return ["The lifetime given is no estimate, but the shortest plausible one. Real lives may be far longer."]
     doubts = []

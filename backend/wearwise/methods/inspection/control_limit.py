@@ -20,7 +20,7 @@ from wearwise.methods.wear_schema import MOST_LEVELS
 from wearwise.reliability.numerics.arrays import floats, spaced_rows
 from wearwise.reliability.policies.control_limit import ControlLimit
 from wearwise.reliability.policies.performance import Performance
-from wearwise.reliability.policies.renewal_decisions import MOST_DECISION_LEVELS, RenewalDecisions, Rule
+from wearwise.reliability.policies.renewal_decisions import MOST_DECISION_LEVELS, RenewalDecisions, RenewalRule
 from wearwise.specs.charts import Figure, axis, chart, line, points
 from wearwise.specs.declaration import Method
 from wearwise.specs.policy_charts import policy_charts
@@ -70,7 +70,7 @@ def control_limit(given: ControlLimitInput) -> ControlLimitResult:
     return ControlLimitResult(**fields, by_limit=_by_limit(policy, interval), finite_horizon=horizon)
 
 
-def _adopt(rule: Rule, policy: ControlLimit, fields: Fields, phrases: Phrases) -> None:
+def _adopt(rule: RenewalRule, policy: ControlLimit, fields: Fields, phrases: Phrases) -> None:
     """Put the decision process's answer in place of the renewal argument's."""
     limit = policy.wear_at(floats(max(rule.limit, 1))).item()
     fields["optimum"] |= {"cost_rate": rule.cost_rate, "limit": limit}
@@ -94,7 +94,7 @@ def _check_against_any_rule(policy: ControlLimit, fields: Fields, given: Control
         fields["warnings"].append(f"Renewing only at the levels {_levels(rule)} beats any single limit, at {cost}.")
 
 
-def _levels(rule: Rule) -> str:
+def _levels(rule: RenewalRule) -> str:
     return some([str(level) for level in np.flatnonzero(rule.renew)], 30)
 
 

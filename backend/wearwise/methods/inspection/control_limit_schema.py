@@ -12,7 +12,7 @@ from wearwise.methods.inspection.delay_time_schema import InspectionDurations
 from wearwise.methods.wear_schema import MOST_LEVELS, WearValue, build_wear
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.reliability.policies.control_limit import ControlLimit, WearCosts
-from wearwise.reliability.policies.performance import LEAST_COST, Terms
+from wearwise.reliability.policies.performance import LEAST_COST, PolicyTerms
 from wearwise.specs.lifetimes.values import adds_to_one
 from wearwise.specs.policies import Point, PolicyInput, PolicyResult, WithGoals
 from wearwise.specs.quantities import (
@@ -53,7 +53,7 @@ class MonitoredWear(Schema):
         json_schema_extra=ADVANCED,
     )
 
-    def monitored(self, *, interval: float | None, gamma_levels: int, terms: Terms = LEAST_COST) -> ControlLimit:
+    def monitored(self, *, interval: float | None, gamma_levels: int, terms: PolicyTerms = LEAST_COST) -> ControlLimit:
         wear = build_wear(self.degradation, interval=interval, gamma_levels=gamma_levels)
         start, running = self.renewal_probabilities or [1.0], self.running_costs or [0.0] * wear.levels
         if wear.level_width and (self.renewal_probabilities or self.running_costs):

@@ -16,7 +16,7 @@ from wearwise.reliability.policies.failure_finding import (
     FailureFinding,
     Protection,
     ProtectionCosts,
-    Targets,
+    ProtectionTargets,
     intervals_meeting,
 )
 from wearwise.specs.charts import Figure, Part, Trace, axis, chart, line, points
@@ -73,8 +73,8 @@ class FailureFindingInput(Schema):
             return "least-cost"
         return "longest-interval" if self.max_unavailability or self.max_accident_rate else "least-unavailability"
 
-    def targets(self) -> Targets:
-        return Targets(self.max_unavailability or np.inf, self.max_accident_rate or np.inf)
+    def targets(self) -> ProtectionTargets:
+        return ProtectionTargets(self.max_unavailability or np.inf, self.max_accident_rate or np.inf)
 
     def policy(self) -> FailureFinding:
         return FailureFinding(

@@ -15,7 +15,7 @@ from wearwise.methods.renewal.scheduled_down_replacement import RenewalAtDowns
 from wearwise.methods.sources import ARTS
 from wearwise.reliability.policies.base import IntervalPolicy
 from wearwise.reliability.policies.run_to_failure import run_to_failure
-from wearwise.reliability.systems.programme import DOWNS, Programme, RenewedAtDowns, RunsToFailure
+from wearwise.reliability.systems.programme import DOWNS, RenewedAtShutdowns, RunsToFailure, ShutdownProgramme
 from wearwise.specs.charts import Figure, axis, bars, chart
 from wearwise.specs.declaration import Method
 from wearwise.specs.lifetimes.values import LifetimeValue
@@ -53,7 +53,7 @@ class AgeingComponent(RenewalAtDowns, _Component):
     policy: Literal["scheduled-down-replacement"]
 
     def build(self) -> IntervalPolicy:
-        return RenewedAtDowns(
+        return RenewedAtShutdowns(
             self.lifetime.build(),
             preventive_cost=self.preventive_cost,
             failure_cost=self.failure_cost,
@@ -128,7 +128,7 @@ def maintenance_programme(given: ProgrammeInput) -> ProgrammeResult:
             policies[component.name] = component.build()
         except InputError as error:
             raise InputError(f"components[{index}].{error.message}") from None
-    programme = Programme(given.down_cost, policies)
+    programme = ShutdownProgramme(given.down_cost, policies)
     fields = solve_policy(programme, given, _PHRASES, baseline=lambda _: None)
     interval = fields["optimum"]["interval"] or math.inf
     if math.isinf(interval) and any(component.policy != "run-to-failure" for component in given.components):

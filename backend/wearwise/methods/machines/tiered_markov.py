@@ -7,7 +7,7 @@ from wearwise.common.errors import InputError
 from wearwise.methods.machines.tiered_markov_schema import TieredInput, TieredResult
 from wearwise.methods.policy_solver import Fields, Phrases, allowed_by, point_at, solve_policy
 from wearwise.methods.sources import LIANG_PARLIKAD
-from wearwise.reliability.policies.performance import Terms
+from wearwise.reliability.policies.performance import PolicyTerms
 from wearwise.reliability.policies.search import choose_interval
 from wearwise.reliability.systems.tiered import TieredMarkov, Timing
 from wearwise.specs.declaration import Method
@@ -17,7 +17,7 @@ from wearwise.specs.policy_charts import policy_charts
 def tiered_markov(given: TieredInput) -> TieredResult:
     source = given.rates or given.components
     assert source
-    rates, terms = source.build(given.worst_state + 1), Terms(objective=given.objective)
+    rates, terms = source.build(given.worst_state + 1), PolicyTerms(objective=given.objective)
 
     def policy(timing: Timing, *, watched: bool = False) -> TieredMarkov:
         return TieredMarkov(rates, given.prices(), given.thresholds(), timing=timing, terms=terms, watched=watched)

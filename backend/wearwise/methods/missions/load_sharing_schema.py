@@ -9,7 +9,7 @@ from pydantic import ConfigDict, Field, model_validator
 from wearwise.common.schema import Schema
 from wearwise.methods.missions.phases import MOST_PHASES, NamedPhase, PhasedResult, phase_names, require_distinct
 from wearwise.reliability.numerics.arrays import Floats, floats
-from wearwise.reliability.systems.missions.load_sharing import Duty, SharedLoad
+from wearwise.reliability.systems.missions.load_sharing import LoadedPhase, SharedLoad
 from wearwise.specs.lifetimes.values import LifetimeValue
 from wearwise.specs.quantities import NotNegative, Positive, shown
 
@@ -99,7 +99,7 @@ class LoadSharingInput(Schema):
 
     def build(self) -> SharedLoad:
         duties = [
-            Duty(phase.duration, phase.total_load, self.unit_count - phase.failures_that_stop_it + 1)
+            LoadedPhase(phase.duration, phase.total_load, self.unit_count - phase.failures_that_stop_it + 1)
             for phase in self.phases
         ]
         is_restored = self.survivors == "restored"

@@ -19,8 +19,8 @@ from wearwise.methods.missions.phases import (
 )
 from wearwise.methods.sources import MIMAR
 from wearwise.reliability.numerics.simulation import Streams
-from wearwise.reliability.systems.missions.course import Course
-from wearwise.reliability.systems.missions.mission import Mission, Outcome
+from wearwise.reliability.systems.missions.course import MissionCourse
+from wearwise.reliability.systems.missions.mission import Mission, MissionOutcome
 from wearwise.reliability.systems.missions.repaired import PartChain
 from wearwise.reliability.systems.missions.simulated import simulate
 from wearwise.reliability.systems.missions.states import MOST_LISTED_PARTS, solve_by_states
@@ -35,7 +35,7 @@ _PARTS_CHARTED = 15
 _Way = Literal["decision-diagram", "markov-chain", "simulation"]
 
 
-def _solve_exactly(mission: Mission) -> tuple[Outcome, _Way]:
+def _solve_exactly(mission: Mission) -> tuple[MissionOutcome, _Way]:
     if mission.has_repairs:
         _require_steady(mission, "solver: with repairs, an exact answer")
         return PartChain(mission).solve(), "markov-chain"
@@ -47,7 +47,7 @@ def _solve_exactly(mission: Mission) -> tuple[Outcome, _Way]:
     return solve_by_states(mission), "markov-chain"
 
 
-def _solve(given: MissionInput, mission: Mission) -> tuple[Outcome, _Way, list[str]]:
+def _solve(given: MissionInput, mission: Mission) -> tuple[MissionOutcome, _Way, list[str]]:
     why = []
     if given.solver != "simulation":
         try:
@@ -105,7 +105,7 @@ def mission_reliability(given: MissionInput) -> MissionResult:
     return result.model_copy(update={"summary": _summary(result, course)})
 
 
-def _doubts(given: MissionInput, mission: Mission, course: Course, simulation: Simulation | None) -> list[str]:
+def _doubts(given: MissionInput, mission: Mission, course: MissionCourse, simulation: Simulation | None) -> list[str]:
     unused = sorted({part.name for part in given.parts} - {part.name for part in mission.parts})
     unpriced = [phase.consequence is None for phase in given.phases]
     rarer = round(given.replications * min(course.reliability, course.loss))
@@ -121,7 +121,7 @@ def _doubts(given: MissionInput, mission: Mission, course: Course, simulation: S
     return [text for text, applies in doubts.items() if applies]
 
 
-def _summary(result: MissionResult, course: Course) -> str:
+def _summary(result: MissionResult, course: MissionCourse) -> str:
     if not (simulation := result.simulation):
         sentences = [headline(course, result.phases, 6)]
     elif course.loss and course.reliability:

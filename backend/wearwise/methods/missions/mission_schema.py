@@ -18,7 +18,7 @@ from wearwise.methods.missions.phases import (
 from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.lifetimes.families import Exponential
 from wearwise.reliability.numerics.arrays import Floats, floats
-from wearwise.reliability.systems.missions.mission import Mission, Part
+from wearwise.reliability.systems.missions.mission import Mission, PhasedPart
 from wearwise.specs.lifetimes.values import LifetimeValue
 from wearwise.specs.quantities import ADVANCED, Age, Cost, Duration, NotNegative, Probability, shown
 from wearwise.specs.simulation import Seed, Simulation
@@ -58,16 +58,16 @@ class MissionPart(Schema):
             raise ValueError("age and usage need a lifetime")
         return self
 
-    def build(self, durations: Floats, lifetimes: dict[str, Lifetime]) -> Part:
+    def build(self, durations: Floats, lifetimes: dict[str, Lifetime]) -> PhasedPart:
         """Like parts share one of `lifetimes`, and with it the tables that it makes."""
         repair_rate = 1 / self.repair_time if self.repair_time else 0
         if not self.lifetime:
             hazards = np.minimum(-np.log1p(-floats(self.phase_failure_probabilities)), _CERTAIN)
-            return Part(self.name, Exponential(1), hazards, 0, repair_rate, has_steady_rate=True)
+            return PhasedPart(self.name, Exponential(1), hazards, 0, repair_rate, has_steady_rate=True)
         is_steady = has_steady_rate(self.lifetime)
         ageing, age = durations * floats(self.usage or 1), 0 if is_steady else self.age
         lifetime = lifetimes.setdefault(self.lifetime.model_dump_json(), self.lifetime.build())
-        return Part(self.name, lifetime, ageing, age, repair_rate, is_steady)
+        return PhasedPart(self.name, lifetime, ageing, age, repair_rate, is_steady)
 
 
 class MissionPhase(NamedPhase):

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from wearwise.common.schema import Schema
 from wearwise.common.wording import figure, percent, some
-from wearwise.reliability.systems.missions.course import SHARES, Course
+from wearwise.reliability.systems.missions.course import SHARES, MissionCourse
 from wearwise.specs.charts import Figure, axis, bars, chart, line, plain, points
 from wearwise.specs.declaration import Result
 from wearwise.specs.lifetimes.values import GammaLifetime, LifetimeValue, WeibullLifetime
@@ -59,7 +59,7 @@ def require_distinct(names: list[str], place: str) -> None:
         raise ValueError(f"{place} has {some(twice)} more than once. Give each a name of its own")
 
 
-def outcomes(phases: Sequence[NamedPhase], course: Course) -> list[PhaseOutcome]:
+def outcomes(phases: Sequence[NamedPhase], course: MissionCourse) -> list[PhaseOutcome]:
     ends = np.cumsum([phase.duration for phase in phases])
     return [
         PhaseOutcome(
@@ -76,7 +76,7 @@ def outcomes(phases: Sequence[NamedPhase], course: Course) -> list[PhaseOutcome]
     ]
 
 
-def curve(phases: Sequence[NamedPhase], course: Course) -> MissionCurve:
+def curve(phases: Sequence[NamedPhase], course: MissionCourse) -> MissionCurve:
     durations = np.array([phase.duration for phase in phases])
     time = np.append(0, np.cumsum(durations))[:-1, None] + durations[:, None] * SHARES
     return MissionCurve(time=time.ravel().tolist(), reliability=course.going.ravel().tolist())
@@ -89,7 +89,7 @@ def reliability_figure(reliability: float, digits: int = 4) -> str:
     return figure(reliability, max(digits, 1 - math.floor(math.log10(1 - reliability))))
 
 
-def headline(course: Course, rows: list[PhaseOutcome], digits: int, qualifier: str = "") -> str:
+def headline(course: MissionCourse, rows: list[PhaseOutcome], digits: int, qualifier: str = "") -> str:
     if not course.loss:
         return "On these figures the mission cannot be lost, or the chance is too small to compute."
     lead = (

@@ -17,7 +17,12 @@ from wearwise.methods.monitoring.gamma_schema import TOPIC
 from wearwise.methods.sources import MIMAR
 from wearwise.reliability.numerics.arrays import Floats, floats
 from wearwise.reliability.numerics.simulation import Streams, estimate_mean, estimate_ratio
-from wearwise.reliability.policies.accelerating_wear import AcceleratingWear, Inspected, Paths, Plan
+from wearwise.reliability.policies.accelerating_wear import (
+    AcceleratingWear,
+    InspectedPaths,
+    SimulatedWear,
+    TwoLimitPlan,
+)
 from wearwise.reliability.policies.accelerating_wear_search import Fixed, best_plans
 from wearwise.specs.charts import Figure, axis, chart, line, points
 from wearwise.specs.declaration import Method
@@ -35,10 +40,10 @@ def accelerating_wear_limit(given: AcceleratingWearInput) -> AcceleratingWearRes
     found = best_plans(model, fixed, given.replications // _SEARCHED_SHARE, streams.for_searching())
 
     @cache
-    def seen(interval: float) -> Inspected:
-        return Inspected(Paths(model, interval, given.replications, streams.for_judging()))
+    def seen(interval: float) -> InspectedPaths:
+        return InspectedPaths(SimulatedWear(model, interval, given.replications, streams.for_judging()))
 
-    def judged(plan: Plan) -> tuple[TwoLimitPoint, Floats]:
+    def judged(plan: TwoLimitPlan) -> tuple[TwoLimitPoint, Floats]:
         """Also how far each cycle pulls the cost rate."""
         costs, lengths, failures = seen(plan.interval).cycles(plan)
         rate, error = estimate_ratio(costs, lengths)
@@ -98,7 +103,7 @@ def _cost_of_unseen_failures(model: AcceleratingWear, best: TwoLimitPoint, repli
     return 3 * cost / replications / best.cycle_length
 
 
-def _alarm(model: AcceleratingWear, plan: Plan, readings: list[float]) -> AlarmState:
+def _alarm(model: AcceleratingWear, plan: TwoLimitPlan, readings: list[float]) -> AlarmState:
     rises = np.diff(floats(readings), prepend=0)
     # A rise of nothing would count as endless evidence for the mode with the smaller shape.
     impossible = rises < 0 if model.normal.shape_rate == model.accelerated.shape_rate else rises <= 0

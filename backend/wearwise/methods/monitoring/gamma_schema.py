@@ -7,7 +7,7 @@ from pydantic import ConfigDict, Field
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.methods.wear_schema import GammaWear
-from wearwise.reliability.policies.wear_grid import Gamma
+from wearwise.reliability.policies.wear_grid import StationaryGammaWear
 from wearwise.specs.quantities import CostRate, Positive, Rate
 
 TOPIC = "Acting on readings"
@@ -47,13 +47,15 @@ DowntimeCostRate = Annotated[
 ]
 
 
-def build_gamma(value: GammaWear | GammaRise | RiseBySpread) -> Gamma:
+def build_gamma(value: GammaWear | GammaRise | RiseBySpread) -> StationaryGammaWear:
     if isinstance(value, RiseBySpread):
-        return Gamma((value.mean_rise / value.standard_deviation) ** 2, value.mean_rise / value.standard_deviation**2)
-    return Gamma(value.shape_rate, value.rate)
+        return StationaryGammaWear(
+            (value.mean_rise / value.standard_deviation) ** 2, value.mean_rise / value.standard_deviation**2
+        )
+    return StationaryGammaWear(value.shape_rate, value.rate)
 
 
-def checked_gamma(value: GammaWear | WearBySpread) -> Gamma:
+def checked_gamma(value: GammaWear | WearBySpread) -> StationaryGammaWear:
     wear = build_gamma(value)
     if not _BLUNTEST <= wear.rate * value.failure_level <= _SHARPEST:
         raise InputError("degradation: the failure level is out of all scale with the jumps of wear. Check the units.")

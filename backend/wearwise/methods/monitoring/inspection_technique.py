@@ -14,12 +14,12 @@ from wearwise.reliability.numerics.arrays import floats
 from wearwise.reliability.policies.technique_switch import (
     MOST_INSPECTIONS,
     AtInterval,
-    Plan,
+    SwitchPlan,
     Technique,
     TwoTechniques,
     best_plans,
 )
-from wearwise.reliability.policies.wear_grid import grid_doubts
+from wearwise.reliability.policies.wear_grid import grid_warnings
 from wearwise.specs.charts import Figure, axis, chart, line, points
 from wearwise.specs.declaration import Method, Result
 from wearwise.specs.quantities import (
@@ -125,12 +125,12 @@ def inspection_technique(given: InspectionTechniqueInput) -> InspectionTechnique
     )
     doubts: list[str] = []
 
-    def point(plan: Plan) -> TechniquePoint:
+    def point(plan: SwitchPlan) -> TechniquePoint:
         rough, (cost, length, failure, downtime) = (
             AtInterval(model, plan.interval, fineness * model.search_levels).cycle(plan.limit, plan.first_precise)
             for fineness in (2, 4)
         )
-        doubts.extend(grid_doubts(cost / length, rough[0] / rough[1]))
+        doubts.extend(grid_warnings(cost / length, rough[0] / rough[1]))
         return TechniquePoint(
             interval=plan.interval,
             limit=plan.limit,
@@ -151,7 +151,7 @@ def inspection_technique(given: InspectionTechniqueInput) -> InspectionTechnique
             "There is no best interval: none costs less than leaving the unit failed for good. Check "
             "downtime_cost_rate, or give an inspection_interval."
         )
-    evaluated = [point(Plan(each.interval, each.limit, each.first_precise_inspection)) for each in given.compare]
+    evaluated = [point(SwitchPlan(each.interval, each.limit, each.first_precise_inspection)) for each in given.compare]
     at_edge = not given.inspection_interval and best.interval in (found.intervals[0], found.intervals[-1])
     cautions = {
         "Leaving the unit failed for good would cost less. Check the cost of lying failed.": idle_is_cheaper,

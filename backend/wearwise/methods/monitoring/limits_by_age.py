@@ -8,7 +8,7 @@ from pydantic import Field
 
 from wearwise.common.schema import Schema
 from wearwise.common.wording import figure
-from wearwise.reliability.policies.age_limits import Rule, Stages
+from wearwise.reliability.policies.age_limits import AgeLimitRule, Stages
 from wearwise.specs.charts import Figure, axis, chart, line, points
 from wearwise.specs.quantities import Number, shown
 
@@ -30,7 +30,9 @@ class AgeLimit(Schema):
     limit: float | None = shown(null="None within reach", description="Renew at this reading or above.")
 
 
-def limits_by_age(stages: Stages, rule: Rule, last: int, interval: float, highest: float | None) -> list[AgeLimit]:
+def limits_by_age(
+    stages: Stages, rule: AgeLimitRule, last: int, interval: float, highest: float | None
+) -> list[AgeLimit]:
     """`highest` stands where no level on the grid calls for renewal."""
     found = ((number, stages.limit(rule.keeping[number])) for number in range(1, last + 1))
     return [
@@ -39,7 +41,7 @@ def limits_by_age(stages: Stages, rule: Rule, last: int, interval: float, highes
     ]
 
 
-def rule_doubts(rule: Rule, last: int) -> list[str]:
+def rule_doubts(rule: AgeLimitRule, last: int) -> list[str]:
     renewed = rule.keeping[1 : last + 1] >= 0
     if (renewed[:, :-1] & ~renewed[:, 1:]).any():
         return [
@@ -49,7 +51,7 @@ def rule_doubts(rule: Rule, last: int) -> list[str]:
     return []
 
 
-def advise(stages: Stages, rule: Rule, now: CurrentReading, interval: float, *, failed: bool) -> ReadingAdvice:
+def advise(stages: Stages, rule: AgeLimitRule, now: CurrentReading, interval: float, *, failed: bool) -> ReadingAdvice:
     renew = np.interp(now.wear, stages.levels, rule.keeping[now.inspection]) >= 0
     return ReadingAdvice(
         action="failed" if failed else "renew" if renew else "keep", age=now.inspection * interval, wear=now.wear

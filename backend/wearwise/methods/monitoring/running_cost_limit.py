@@ -21,7 +21,7 @@ from wearwise.methods.monitoring.limits_by_age import (
 from wearwise.methods.sources import MIMAR
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.reliability.policies.running_cost_limits import RunningCostWear
-from wearwise.reliability.policies.wear_grid import grid_doubts
+from wearwise.reliability.policies.wear_grid import grid_warnings
 from wearwise.specs.charts import Figure
 from wearwise.specs.declaration import Method, Result
 from wearwise.specs.quantities import (
@@ -102,7 +102,7 @@ def running_cost_limit(given: RunningCostLimitInput) -> RunningCostLimitResult:
     guess = rough.best_rule().cost_rate
     rule = stages.best_rule(guess)
     cost = model.present_cost(rule.cost_rate)
-    doubts = [*grid_doubts(cost, model.present_cost(guess), "diffusion"), *rule_doubts(rule, last)]
+    doubts = [*grid_warnings(cost, model.present_cost(guess), "diffusion"), *rule_doubts(rule, last)]
     first_paid = (running.free_inspections + 1) * interval
     if running.scale and (cost < 0 or given.drift * math.sqrt(first_paid) < 1.28 * given.diffusion):
         doubts.append(

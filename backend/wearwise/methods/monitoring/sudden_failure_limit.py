@@ -19,9 +19,9 @@ from wearwise.methods.monitoring.limits_by_age import (
     rule_doubts,
 )
 from wearwise.reliability.numerics.arrays import floats
-from wearwise.reliability.policies.age_limits import Rule, Stages
+from wearwise.reliability.policies.age_limits import AgeLimitRule, Stages
 from wearwise.reliability.policies.sudden_failure_limits import CompetingWear
-from wearwise.reliability.policies.wear_grid import grid_doubts
+from wearwise.reliability.policies.wear_grid import grid_warnings
 from wearwise.specs.charts import Figure, axis, chart, line, points
 from wearwise.specs.declaration import Method, Result
 from wearwise.specs.lifetimes.values import LifetimeValue
@@ -105,11 +105,11 @@ def _model(given: SuddenFailureLimitInput) -> CompetingWear:
     )
 
 
-def _solved(model: CompetingWear, inspections: int, top: float) -> tuple[Stages, Stages, Rule, list[str]]:
+def _solved(model: CompetingWear, inspections: int, top: float) -> tuple[Stages, Stages, AgeLimitRule, list[str]]:
     rough, stages = (model.stages(inspections, top, coarseness) for coarseness in (2, 1))
     guess = rough.best_rule().cost_rate
     rule = stages.best_rule(guess)
-    return rough, stages, rule, grid_doubts(rule.cost_rate, guess)
+    return rough, stages, rule, grid_warnings(rule.cost_rate, guess)
 
 
 def sudden_failure_limit(given: SuddenFailureLimitInput) -> SuddenFailureLimitResult:

@@ -5,7 +5,7 @@ from itertools import groupby, product
 from typing import TypeVar
 
 from wearwise.methods.production.line_schema import LineAction, LineAdvice, LineState, StopRule
-from wearwise.reliability.systems.buffered_line import Policy
+from wearwise.reliability.systems.buffered_line import LinePolicy
 from wearwise.reliability.systems.line_stage import Stage
 
 _T = TypeVar("_T", bound=Hashable)
@@ -24,7 +24,7 @@ def _grades(stage: Stage, conditions: Iterable[int]) -> list[int]:
     return [0 if each == stage.in_pm else each + 1 for each in conditions]
 
 
-def actions(upstream: Stage, downstream: Stage, policy: Policy) -> list[LineAction]:
+def actions(upstream: Stage, downstream: Stage, policy: LinePolicy) -> list[LineAction]:
     return [
         LineAction(
             upstream=_grades(upstream, upstream.states[up]),
@@ -40,7 +40,7 @@ def actions(upstream: Stage, downstream: Stage, policy: Policy) -> list[LineActi
     ]
 
 
-def rules(upstream: Stage, downstream: Stage, policy: Policy) -> list[StopRule]:
+def rules(upstream: Stage, downstream: Stage, policy: LinePolicy) -> list[StopRule]:
     found = []
     for name, stage, after in (
         ("upstream", upstream, policy.upstream[:, :, 0]),
@@ -56,7 +56,7 @@ def rules(upstream: Stage, downstream: Stage, policy: Policy) -> list[StopRule]:
     return found
 
 
-def advice(upstream: Stage, downstream: Stage, policy: Policy, current: LineState) -> LineAdvice:
+def advice(upstream: Stage, downstream: Stage, policy: LinePolicy, current: LineState) -> LineAdvice:
     stages = (upstream, current.upstream), (downstream, current.downstream)
     places = [stage.places[tuple(sorted(g - 1 if g else stage.in_pm for g in grades))] for stage, grades in stages]
     stops = []

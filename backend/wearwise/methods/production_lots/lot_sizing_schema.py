@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from wearwise.common.schema import Schema
 from wearwise.reliability.numerics.arrays import floats
-from wearwise.reliability.scheduling.production_line import Jobs, Line, Products
+from wearwise.reliability.scheduling.production_line import Line, PerEvent, Products
 from wearwise.specs.declaration import Result
 from wearwise.specs.lifetimes.values import LifetimeValue
 from wearwise.specs.quantities import ADVANCED, Age, Cost, Duration, Name, NotNegative, RateOrZero, shown
@@ -70,8 +70,8 @@ class LotSizingInput(Schema):
             for name in Products._fields[1:]
         )
         failure_cost = self.failure_cost + self.scrap_per_failure * self.scrap_cost
-        costs = Jobs(self.inspection_cost, self.defect_repair_cost, failure_cost)
-        times = Jobs(self.inspection_time, self.defect_repair_time, self.failure_repair_time)
+        costs = PerEvent(self.inspection_cost, self.defect_repair_cost, failure_cost)
+        times = PerEvent(self.inspection_time, self.defect_repair_time, self.failure_repair_time)
         products = Products(floats([product.demand for product in self.products]), *columns)
         return products, Line(self.period_length, self.defect_rate, self.delay.build(), costs, times)
 

@@ -24,7 +24,7 @@ from wearwise.reliability.numerics.arrays import Floats, floats
 from wearwise.reliability.numerics.simulation import Estimated, Streams
 from wearwise.reliability.systems.dependent_pair import DependentPair, independent_mean_life, keeps_hazard_positive
 from wearwise.reliability.systems.pair_independence import (
-    Chance,
+    NullDistribution,
     share_above,
     simulate_dependence,
     simulate_independence,
@@ -57,7 +57,7 @@ def _pairs(given: PairDependenceInput, unit: Weibull) -> dict[str, DependentPair
 
 
 def _detection(
-    given: PairDependenceInput, pairs: Mapping[str, DependentPair], count: int, chance: Chance
+    given: PairDependenceInput, pairs: Mapping[str, DependentPair], count: int, chance: NullDistribution
 ) -> tuple[PairCutOff, list[PairPower]]:
     calibrated = chance.cut_off(given.significance_level)
     textbook = Estimated(floats(special.kolmogi(given.significance_level)).round(2), floats(0))
@@ -95,7 +95,7 @@ def pair_dependence(given: PairDependenceInput) -> PairDependenceResult:
     pairs, independent_life = _pairs(given, unit), independent_mean_life(unit).item()
 
     @cache
-    def by_chance(count: int) -> tuple[Chance, Chance]:
+    def by_chance(count: int) -> tuple[NullDistribution, NullDistribution]:
         return simulate_independence(Streams(given.seed).for_searching(), count, given.replications)
 
     def life(name: str, mean: float, failed: Floats) -> PairLife:

@@ -12,7 +12,7 @@ from wearwise.methods.redundancy.pair_schema import SHAPES, PairCurve, PairRecor
 from wearwise.reliability.lifetimes.families import Weibull
 from wearwise.reliability.numerics.arrays import floats, spaced_rows
 from wearwise.reliability.systems.dependent_pair import independent_mean_life
-from wearwise.reliability.systems.pair_independence import Chance, FirstFailures, life_lost_error
+from wearwise.reliability.systems.pair_independence import FirstFailures, NullDistribution, life_lost_error
 from wearwise.specs.lifetimes.values import WeibullLifetime
 
 _ENOUGH_RECORDS = 100
@@ -37,7 +37,9 @@ class PairRecords:
         if shape < SHAPES[0] or not 1e-40 <= scale <= 1e40:
             raise InputError("records: the first failures lie too far apart for one Weibull. Check their units.")
 
-    def tested(self, distances: Chance, misfits: Chance, level: float, random: np.random.Generator) -> TestedRecords:
+    def tested(
+        self, distances: NullDistribution, misfits: NullDistribution, level: float, random: np.random.Generator
+    ) -> TestedRecords:
         count, distance = len(self._first), self._fitted.distance(self._second[None])
         statistic, cut_off = distance.statistic.item(), distances.cut_off(level).mean.item()
         p_value, p_error = (each.item() for each in distances.p_value(statistic))

@@ -9,8 +9,8 @@ from wearwise.methods.policy_solver import Phrases, solve_policy
 from wearwise.methods.sources import ARTS
 from wearwise.reliability.lifetimes.likelihood import FAMILIES
 from wearwise.reliability.numerics.simulation import Streams
+from wearwise.reliability.policies.imperfect_repair import ImperfectRepairReplacement
 from wearwise.reliability.policies.minimal_repair import MinimalRepair
-from wearwise.reliability.policies.partial_repair import PartialRepair
 from wearwise.specs.declaration import Method
 from wearwise.specs.lifetimes.values import LifetimeValue
 from wearwise.specs.policies import PolicyInput, PolicyResult, RepairDurations, WithGoals
@@ -33,11 +33,11 @@ class MinimalRepairInput(PolicyInput, WithGoals):
     seed: Seed = 0
     durations: RepairDurations | None = Field(None, title="Downtime", json_schema_extra=ADVANCED)
 
-    def policy(self) -> MinimalRepair | PartialRepair:
+    def policy(self) -> MinimalRepair | ImperfectRepairReplacement:
         if self.restoration and self.restoration.efficiency:
             if any(leaf.family not in FAMILIES for leaf in self.lifetime.leaves()) or len(self.lifetime.leaves()) > 1:
                 raise InputError(f"lifetime: with a restoration, it must be one of {', '.join(FAMILIES)}.")
-            return PartialRepair(
+            return ImperfectRepairReplacement(
                 self.lifetime.build(),
                 **dict(self.restoration),
                 preventive_cost=self.preventive_cost,
@@ -60,7 +60,7 @@ class MinimalRepairResult(PolicyResult):
 
 def minimal_repair(given: MinimalRepairInput) -> MinimalRepairResult:
     fields = solve_policy(policy := given.policy(), given, _PHRASES)
-    if isinstance(policy, PartialRepair):
+    if isinstance(policy, ImperfectRepairReplacement):
         error = policy.standard_error(fields["optimum"]["interval"] or math.inf)
         fields["simulation"] = Simulation(seed=given.seed, replications=_RUNS, standard_error=error)
     return MinimalRepairResult(**fields)

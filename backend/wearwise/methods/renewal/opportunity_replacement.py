@@ -19,7 +19,7 @@ from wearwise.methods.sources import MIMAR
 from wearwise.reliability.numerics.arrays import Floats, floats
 from wearwise.reliability.numerics.simulation import Streams
 from wearwise.reliability.policies.opportunities import AtOpportunities
-from wearwise.reliability.spares.continuous import MOST_STOCK, Outcome, Rule, Shelves, Supply
+from wearwise.reliability.spares.continuous import MOST_STOCK, ReorderRule, Shelves, StockOutcome, Supply
 from wearwise.specs.charts import Figure, axis, chart, line
 from wearwise.specs.declaration import Method
 from wearwise.specs.policies import Search
@@ -80,11 +80,15 @@ def _with_spares(policy: AtOpportunities, spares: ContinuousSpares, search: Sear
     # The search starts from the economic order quantity, and a little more than a lead time's demand.
     quantity = math.sqrt(2 * supply.regular_order_cost / cycle / (supply.holding_cost_rate or 1e-300))
     point = math.ceil(1.2 * supply.regular_lead_time / cycle) + 1
-    start = Rule(alone, point, point + round(min(max(quantity, point), MOST_STOCK - point)))
+    start = ReorderRule(alone, point, point + round(min(max(quantity, point), MOST_STOCK - point)))
     ages = _ages_to_try(policy, search, alone)
     age_first = searched.best(floats(alone), start)
     best = searched.best(ages, age_first)
-    rules = [best, age_first, *(Rule(e.opportunity_age, e.reorder_point, e.maximum_stock) for e in spares.evaluate_at)]
+    rules = [
+        best,
+        age_first,
+        *(ReorderRule(e.opportunity_age, e.reorder_point, e.maximum_stock) for e in spares.evaluate_at),
+    ]
     others = [best._replace(age=age) for age in (policy.typical_interval() * np.linspace(0.05, 1.5, 16)).tolist()]
     outcome, across = judged.outcome(rules), searched.outcome(others)
     points = [_point(rule, outcome, number) for number, rule in enumerate(rules)]
@@ -115,7 +119,7 @@ def _ages_to_try(policy: AtOpportunities, search: Search, alone: float) -> Float
     return np.unique([alone, *ages[(ages >= (search.min or 0)) & (ages <= (search.max or np.inf))]])
 
 
-def _point(rule: Rule, outcome: Outcome, number: int) -> StockPoint:
+def _point(rule: ReorderRule, outcome: StockOutcome, number: int) -> StockPoint:
     parts = {f"{name}_cost_rate": outcome.parts[cause][number] for name, cause in _PARTS.items()}
     return StockPoint(
         maximum_stock=rule.maximum_stock,

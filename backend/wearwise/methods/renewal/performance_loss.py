@@ -10,7 +10,7 @@ from wearwise.methods.policy_solver import Phrases, solve_policy
 from wearwise.methods.sources import ARTS
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.reliability.policies.base import IntervalPolicy
-from wearwise.reliability.policies.performance import Terms
+from wearwise.reliability.policies.performance import PolicyTerms
 from wearwise.reliability.policies.performance_loss import PowerLoss, TabulatedLoss
 from wearwise.specs.declaration import Method
 from wearwise.specs.policies import PlannedDurations, PolicyInput, PolicyResult, WithDowntime
@@ -49,7 +49,7 @@ class PerformanceLossInput(PolicyInput, WithDowntime):
     durations: PlannedDurations | None = Field(None, title="Downtime", json_schema_extra=ADVANCED)
 
     def policy(self) -> IntervalPolicy:
-        terms, loss = Terms(self.job_durations(), self.downtime_cost), self.loss
+        terms, loss = PolicyTerms(self.job_durations(), self.downtime_cost), self.loss
         if loss.points:
             ages, losses = floats([[point.time, point.loss] for point in loss.points]).T
             return TabulatedLoss(ages, losses, preventive_cost=self.preventive_cost, terms=terms)

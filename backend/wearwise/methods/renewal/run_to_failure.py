@@ -7,7 +7,7 @@ from wearwise.common.schema import Schema
 from wearwise.common.wording import figure
 from wearwise.methods.sources import ARTS
 from wearwise.reliability.numerics.arrays import HUGE, floats
-from wearwise.reliability.policies.performance import Terms
+from wearwise.reliability.policies.performance import PolicyTerms
 from wearwise.reliability.policies.run_to_failure import run_to_failure
 from wearwise.specs.charts import Figure, axis, chart, line
 from wearwise.specs.declaration import Method, Result
@@ -42,7 +42,7 @@ class RunToFailureResult(Result):
 
 def cost_of_running_to_failure(given: RunToFailureInput) -> RunToFailureResult:
     lifetime = given.lifetime.build()
-    performance = run_to_failure(lifetime, given.failure_cost, Terms(given.job_durations(), given.downtime_cost))
+    performance = run_to_failure(lifetime, given.failure_cost, PolicyTerms(given.job_durations(), given.downtime_cost))
     rate, down = performance.cost_rate.item(), performance.unavailability.item()
     availability = 1 - down if down else None
     mean = finite_or_none(lifetime.mean())

@@ -9,8 +9,8 @@ from wearwise.common.schema import Schema
 from wearwise.methods.policy_solver import Phrases, solve_policy
 from wearwise.methods.sources import ARTS
 from wearwise.reliability.lifetimes.stepped import MOST_STEPS
-from wearwise.reliability.policies.performance import Terms
-from wearwise.reliability.policies.scheduled_downs import ScheduledDowns
+from wearwise.reliability.policies.performance import PolicyTerms
+from wearwise.reliability.policies.scheduled_shutdowns import ScheduledShutdowns
 from wearwise.specs.declaration import Method
 from wearwise.specs.lifetimes.values import LifetimeValue
 from wearwise.specs.policies import MinReliability, Point, PolicyInput, PolicyResult
@@ -35,14 +35,14 @@ class ScheduledDownInput(PolicyInput, RenewalAtDowns):
     down_interval: Duration = Field(title="Time between downs")
     min_reliability: MinReliability = None
 
-    def policy(self) -> ScheduledDowns:
-        policy = ScheduledDowns(
+    def policy(self) -> ScheduledShutdowns:
+        policy = ScheduledShutdowns(
             self.lifetime.build(),
             step=self.down_interval,
             preventive_cost=self.preventive_cost,
             failure_cost=self.failure_cost,
             repair_cost=self.repair_cost,
-            terms=Terms(min_reliability=self.min_reliability),
+            terms=PolicyTerms(min_reliability=self.min_reliability),
         )
         if not policy.life.is_complete:
             raise InputError(f"down_interval: a life spans over {MOST_STEPS:,} downs. Use age-replacement instead.")

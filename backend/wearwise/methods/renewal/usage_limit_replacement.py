@@ -19,7 +19,7 @@ from wearwise.methods.renewal.usage_limit_schema import (
 from wearwise.methods.sources import MIMAR
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.reliability.numerics.simulation import Streams, estimate_mean
-from wearwise.reliability.policies.usage_limits import Limits, UsageLimits, UsedLife
+from wearwise.reliability.policies.usage_limits import RenewalLimits, UsageLimits, UsedLife
 from wearwise.reliability.spares.periodic import PeriodicCosts, Periods
 from wearwise.specs.charts import Figure, axis, chart, line, points
 from wearwise.specs.declaration import Method
@@ -38,7 +38,7 @@ def usage_limit_replacement(given: UsageLimitInput) -> UsageLimitResult:
     )
     policy = UsageLimits(life, preventive_cost=given.preventive_cost, failure_cost=given.failure_cost)
 
-    def point(limits: Limits) -> LimitPoint:
+    def point(limits: RenewalLimits) -> LimitPoint:
         found, age = policy.rates(limits), min(limits.calendar, limits.usage / life.nominal_rate)
         return LimitPoint(
             **_named(limits),
@@ -50,14 +50,16 @@ def usage_limit_replacement(given: UsageLimitInput) -> UsageLimitResult:
         )
 
     limits = policy.best(given.calendar_limit, given.usage_limit)
-    best, never = point(limits), point(Limits(math.inf, math.inf))
+    best, never = point(limits), point(RenewalLimits(math.inf, math.inf))
     saving = 1 - best.cost_rate / never.cost_rate if never.cost_rate else None
     against = f", {percent(abs(saving))} {'less' if saving > 0 else 'more'} than running to failure" if saving else ""
     summary = (
         f"{_rule(best).capitalize()}. That costs {figure(best.cost_rate, 4)} and takes {figure(best.parts_rate)} parts "
         f"for each unit and unit of time{against}."
     )
-    around = Limits(*(own if math.isfinite(own) else usual for own, usual in zip(limits, policy.typical, strict=True)))
+    around = RenewalLimits(
+        *(own if math.isfinite(own) else usual for own, usual in zip(limits, policy.typical, strict=True))
+    )
     stocked, warnings = _with_spares(given, given.spares, life, around) if given.spares else ([], [])
     if spares := min(stocked, key=lambda each: each.cost_rate, default=None):
         summary += (
@@ -72,7 +74,9 @@ def usage_limit_replacement(given: UsageLimitInput) -> UsageLimitResult:
         run_to_failure=never,
         saving=saving,
         nominal_usage_rate=life.nominal_rate,
-        evaluated=[point(Limits(e.calendar_limit or math.inf, e.usage_limit or math.inf)) for e in given.evaluate_at],
+        evaluated=[
+            point(RenewalLimits(e.calendar_limit or math.inf, e.usage_limit or math.inf)) for e in given.evaluate_at
+        ],
         spares=spares,
         order_periods=[SparesPoint(**each.model_dump(exclude={"parts"})) for each in stocked],
         simulation=Simulation(
@@ -83,12 +87,12 @@ def usage_limit_replacement(given: UsageLimitInput) -> UsageLimitResult:
         surface=Surface(
             calendar_limit=ages.tolist(),
             usage_limit=usages.tolist(),
-            cost_rate=[[policy.rates(Limits(age, usage)).cost for age in ages] for usage in usages],
+            cost_rate=[[policy.rates(RenewalLimits(age, usage)).cost for age in ages] for usage in usages],
         ),
     )
 
 
-def _named(limits: Limits) -> dict[str, Any]:
+def _named(limits: RenewalLimits) -> dict[str, Any]:
     return {"calendar_limit": finite_or_none(limits.calendar), "usage_limit": finite_or_none(limits.usage)}
 
 
@@ -104,7 +108,7 @@ def _rule(point: LimitPoint | SparesPoint) -> str:
 
 
 def _with_spares(
-    given: UsageLimitInput, spares: PeriodicSpares, life: UsedLife, around: Limits
+    given: UsageLimitInput, spares: PeriodicSpares, life: UsedLife, around: RenewalLimits
 ) -> tuple[list[SparesResult], list[str]]:
     costs = PeriodicCosts(
         given.preventive_cost, given.failure_cost, spares.part_cost, spares.holding_cost_rate, spares.shortage_cost_rate

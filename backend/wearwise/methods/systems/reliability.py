@@ -17,7 +17,7 @@ from wearwise.methods.systems.reliability_schema import (
     SystemReliabilityResult,
 )
 from wearwise.reliability.numerics.arrays import HUGE, floats
-from wearwise.reliability.systems.availability import LongRun, long_run
+from wearwise.reliability.systems.availability import SteadyState, long_run
 from wearwise.reliability.systems.exact import Diagram
 from wearwise.reliability.systems.model import Importance, System
 from wearwise.reliability.systems.rewriting import in_some_order
@@ -102,7 +102,7 @@ def _known(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
-def _importance(influences: dict[str, Importance], repaired: LongRun | None) -> list[PartImportance]:
+def _importance(influences: dict[str, Importance], repaired: SteadyState | None) -> list[PartImportance]:
     rows = [
         PartImportance(
             name=name,
@@ -136,7 +136,7 @@ def _cut_sets(system: System, age: float, most: int) -> tuple[int | None, list[S
     return count, listed, ["A cut set through a priority gate counts only if it fails in the gate's order."] * ordered
 
 
-def _availability(repaired: LongRun, simulated: bool) -> SystemAvailability:
+def _availability(repaired: SteadyState, simulated: bool) -> SystemAvailability:
     frequency = repaired.frequency or math.nan
     return SystemAvailability(
         availability=repaired.up,

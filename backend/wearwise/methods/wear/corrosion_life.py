@@ -9,7 +9,7 @@ from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.common.wording import figure
 from wearwise.methods.wear import life_schema as shared
-from wearwise.reliability.degradation.corrosion import Conditions, PitFit, PitGrowth
+from wearwise.reliability.degradation.corrosion import ExposureConditions, PitFit, PitGrowth
 from wearwise.reliability.degradation.passage import OUT_OF_RANGE
 from wearwise.reliability.numerics.arrays import Floats, floats
 from wearwise.specs.charts import Figure, axis, chart, line
@@ -163,9 +163,9 @@ def _strength_law(records: list[StrengthRecord]) -> StrengthLaw:
     return StrengthLaw.model_construct(intercept=float(strengths.mean() + loss * depths.mean()), loss_per_depth=loss)
 
 
-def _conditions(rows: list[Environment], given: CorrosionLifeInput) -> Conditions:
+def _conditions(rows: list[Environment], given: CorrosionLifeInput) -> ExposureConditions:
     """What is left out has no part in the law, so any value will do for it."""
-    return Conditions(
+    return ExposureConditions(
         floats([row.temperature_kelvin or 300 for row in rows]),
         floats([row.salt_concentration or given.reference_salt for row in rows]) / given.reference_salt,
         floats([row.crevice_width or 0 for row in rows]),

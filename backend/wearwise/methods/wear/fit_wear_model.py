@@ -17,7 +17,13 @@ from wearwise.methods.wear.model_examples import FITS, SOURCES
 from wearwise.methods.wear.model_schema import MOST_AVERAGED, WEAR_MODEL, WearModelValue
 from wearwise.methods.wear.remaining_life import LevelCurves
 from wearwise.reliability.degradation.fitting import NOT_RISING, Path
-from wearwise.reliability.degradation.model_fitting import Fit, Steps, fit_never_falling, fit_two_phases, fit_wiener
+from wearwise.reliability.degradation.model_fitting import (
+    DegradationFit,
+    Steps,
+    fit_never_falling,
+    fit_two_phases,
+    fit_wiener,
+)
 from wearwise.reliability.degradation.passage import Passage
 from wearwise.reliability.degradation.wiener import Sampling
 from wearwise.reliability.numerics.arrays import floats, spaced_rows
@@ -44,7 +50,7 @@ ModelName = Literal[
     "two-phase-straight",
     "two-phase-curved",
 ]
-_ONE_PHASE: dict[ModelName, Callable[[Steps], Fit]] = {
+_ONE_PHASE: dict[ModelName, Callable[[Steps], DegradationFit]] = {
     "gamma": partial(fit_never_falling, gamma=True, shape="linear"),
     "gamma-power": partial(fit_never_falling, gamma=True, shape="power"),
     "gamma-running-in": partial(fit_never_falling, gamma=True, shape="running-in"),
@@ -110,7 +116,7 @@ class FitWearModelResult(Result):
 
 class _Candidate(NamedTuple):
     name: ModelName
-    fit: Fit
+    fit: DegradationFit
     value: WearModelValue
     passage: Passage | None
 

@@ -8,7 +8,12 @@ from pydantic import AfterValidator, ConfigDict, Field, TypeAdapter, model_valid
 from wearwise.common.schema import Schema
 from wearwise.reliability.degradation import mean_paths
 from wearwise.reliability.degradation.model_fitting import LEAST_EXPONENT, MOST_EXPONENT
-from wearwise.reliability.degradation.models import AveragedModels, GammaProcess, InverseGaussianProcess, WearModel
+from wearwise.reliability.degradation.models import (
+    AveragedModels,
+    DegradationModel,
+    GammaProcess,
+    InverseGaussianProcess,
+)
 from wearwise.reliability.degradation.wiener import Phase, Sampling, WienerProcess
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.specs.lifetimes.values import adds_to_one
@@ -24,7 +29,7 @@ class _WearModelValue(Schema):
     failure_level: Positive | None = Field(None, description="The wear at which it has failed. A new unit is at 0.")
 
     @abstractmethod
-    def build(self, sampling: Sampling) -> WearModel: ...
+    def build(self, sampling: Sampling) -> DegradationModel: ...
 
 
 class GammaModel(_WearModelValue):
@@ -37,7 +42,7 @@ class GammaModel(_WearModelValue):
     # Left out where it is 1, so that the policies for steady wear take the value as it is.
     exponent: _Exponent = Field(1, description="Above 1, wear speeds up with age.", exclude_if=lambda each: each == 1)
 
-    def build(self, sampling: Sampling) -> WearModel:
+    def build(self, sampling: Sampling) -> DegradationModel:
         return GammaProcess(mean_paths.PowerPath(self.shape_rate / self.rate, self.exponent), 1 / self.rate)
 
 
@@ -58,7 +63,7 @@ class RunningInModel(_WearModelValue):
             raise ValueError("wear would fall at first: running_in_wear is below -steady_wear_rate * running_in_time")
         return self
 
-    def build(self, sampling: Sampling) -> WearModel:
+    def build(self, sampling: Sampling) -> DegradationModel:
         path = mean_paths.RunningInPath(self.steady_wear_rate, self.running_in_wear, self.running_in_time)
         return GammaProcess(path, self.gamma_scale, self.in_jumps)
 
@@ -105,7 +110,7 @@ class InverseGaussianModel(_WearModelValue):
     mean_path: Annotated[LinearMean | PowerMean | HjorthMean, Field(discriminator="shape")]
     steadiness: Positive = Field(description="The mean rise over its variance.")
 
-    def build(self, sampling: Sampling) -> WearModel:
+    def build(self, sampling: Sampling) -> DegradationModel:
         return InverseGaussianProcess(self.mean_path.build(), self.steadiness)
 
 
@@ -130,7 +135,7 @@ class WienerModel(LastingPhase, _WearModelValue):
     model_config = ConfigDict(title="Noisy (Wiener)")
     process: Literal["wiener"]
 
-    def build(self, sampling: Sampling) -> WearModel:
+    def build(self, sampling: Sampling) -> DegradationModel:
         return WienerProcess(self.phase(), sampling=sampling)
 
 
@@ -143,7 +148,7 @@ class TwoPhaseModel(_WearModelValue):
     early: WienerPhase
     late: LastingPhase
 
-    def build(self, sampling: Sampling) -> WearModel:
+    def build(self, sampling: Sampling) -> DegradationModel:
         return WienerProcess(self.late.phase(), self.early.phase(), self.change_time, sampling)
 
 

@@ -10,7 +10,7 @@ from wearwise.common.wording import chance, figure
 from wearwise.methods.wear import life_schema as shared
 from wearwise.methods.wear.model_examples import REMAINING_LIFE, SOURCES
 from wearwise.methods.wear.model_schema import AverageModel, WearModelValue
-from wearwise.reliability.degradation.models import AveragedModels, WearModel
+from wearwise.reliability.degradation.models import AveragedModels, DegradationModel
 from wearwise.reliability.degradation.passage import NEGLIGIBLE_SHARE, Passage
 from wearwise.reliability.degradation.wiener import Sampling
 from wearwise.reliability.numerics.arrays import Floats, floats
@@ -68,7 +68,7 @@ class LevelCurves(Schema):
     failure_level: float | None
 
     @classmethod
-    def of(cls, model: WearModel, after: Floats, age: float, level: float, limit: float | None) -> "LevelCurves":
+    def of(cls, model: DegradationModel, after: Floats, age: float, level: float, limit: float | None) -> "LevelCurves":
         lower, mean, upper = ((level + each).tolist() for each in model.band(after, age))
         return cls(age=(age + after).tolist(), lower=lower, mean=mean, upper=upper, failure_level=limit)
 

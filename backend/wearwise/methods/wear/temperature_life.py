@@ -9,7 +9,7 @@ from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.common.wording import figure
 from wearwise.methods.wear import life_schema as shared
-from wearwise.reliability.degradation.arrhenius import ELECTRONVOLTS_PER_KELVIN, Duty, Erosion, fit_rates
+from wearwise.reliability.degradation.arrhenius import ELECTRONVOLTS_PER_KELVIN, DutyCycle, Erosion, fit_rates
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.specs.charts import Figure, axis, chart, line, points
 from wearwise.specs.declaration import Method, Result
@@ -122,7 +122,7 @@ def temperature_life(given: TemperatureLifeInput) -> TemperatureLifeResult:
     rates = np.exp(log_factor - activation / every)
     if not (abs(activation) <= 1e5 and np.all((rates > 1e-40) & (rates < 1e40))):
         raise InputError(f"{'law' if given.law else 'tests'}: the rates are out of range. Check the temperatures.")
-    duty = Duty(durations, temperatures, np.exp(log_factor - activation / temperatures))
+    duty = DutyCycle(durations, temperatures, np.exp(log_factor - activation / temperatures))
     mean_rate = float(np.average(duty.rates, weights=durations))
     life = onset = duty.time_to_rise(max(given.limit - given.initial_level, 0))
     if strength := given.strength:

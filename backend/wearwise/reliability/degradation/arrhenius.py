@@ -51,7 +51,7 @@ def fit_drift(temperatures: Floats, gaps: Floats, rises: Floats) -> tuple[float,
 
 
 @dataclass(frozen=True)
-class Duty:
+class DutyCycle:
     """Spells that repeat in order, each with its own temperature and so its own rate of wear."""
 
     durations: Floats
@@ -73,18 +73,18 @@ class Duty:
         cycles, rest = np.divmod(rise, rises[-1])
         return float(cycles * times[-1] + np.interp(rest, rises, times))
 
-    def from_time(self, time: float) -> "Duty":
+    def from_time(self, time: float) -> "DutyCycle":
         """The same duty, begun part of the way through."""
         times = self._ends[0]
         done = np.clip(time % times[-1] - times[:-1], 0, self.durations)
-        return Duty(np.append(self.durations - done, done), np.tile(self.temperatures, 2), np.tile(self.rates, 2))
+        return DutyCycle(np.append(self.durations - done, done), np.tile(self.temperatures, 2), np.tile(self.rates, 2))
 
 
 @dataclass(frozen=True)
 class Erosion:
     """Strength is lost at factor level^exponent exp(-activation / T), while the level climbs from `first_level`."""
 
-    duty: Duty
+    duty: DutyCycle
     first_level: float
     factor: float
     exponent: float

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 from scipy import integrate, optimize, special
 
-from wearwise.reliability.degradation.passage import Chances, Passage
+from wearwise.reliability.degradation.passage import Passage, PassageChances
 from wearwise.reliability.numerics.arrays import Floats, floats
 
 Family = Literal["independent", "gumbel", "clayton", "frank"]
@@ -84,9 +84,9 @@ def kendall_tau(family: Family, strength: float) -> float:
 
 
 def first_of(one: Passage, other: Passage, family: Family, strength: float) -> Passage:
-    def chances(after: Floats) -> Chances:
+    def chances(after: Floats) -> PassageChances:
         first, second = one.chances(after), other.chances(after)
         failed = first.failed + second.failed - both_below(family, strength, first.failed, second.failed)
-        return Chances(failed, np.minimum(1 - failed, np.minimum(first.surviving, second.surviving)))
+        return PassageChances(failed, np.minimum(1 - failed, np.minimum(first.surviving, second.surviving)))
 
     return Passage(chances)

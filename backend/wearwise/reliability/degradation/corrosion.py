@@ -11,7 +11,7 @@ from wearwise.common.errors import InputError
 from wearwise.reliability.numerics.arrays import Floats, floats
 
 
-class Conditions(NamedTuple):
+class ExposureConditions(NamedTuple):
     temperature: Floats
     relative_salt: Floats
     width: Floats
@@ -25,7 +25,7 @@ class PitGrowth:
     activation: float
     salt_exponent: float
 
-    def factor(self, where: Conditions) -> Floats:
+    def factor(self, where: ExposureConditions) -> Floats:
         """The depth after one unit of time."""
         climate = np.exp(self.salt_exponent * np.log(where.relative_salt) - self.activation / where.temperature)
         return floats(Polynomial(self.coefficients)(where.width) * climate)
@@ -34,7 +34,7 @@ class PitGrowth:
 class PitFit:
     """Least squares on log depth. A condition that is the same in all records is left out of the law."""
 
-    def __init__(self, times: Floats, depths: Floats, where: Conditions) -> None:
+    def __init__(self, times: Floats, depths: Floats, where: ExposureConditions) -> None:
         columns, logs = self._columns(times, where), np.log(depths)
         self._varies = np.ptp(columns, axis=0) > 0
         if not self._varies[0]:
@@ -70,17 +70,17 @@ class PitFit:
         self.law = PitGrowth(coefficients, *exponents.tolist())
 
     @staticmethod
-    def _columns(times: Floats, where: Conditions) -> Floats:
+    def _columns(times: Floats, where: ExposureConditions) -> Floats:
         return np.column_stack([np.log(times), -1 / where.temperature, np.log(where.relative_salt)])
 
-    def _design(self, times: Floats, where: Conditions) -> tuple[Floats, Floats]:
+    def _design(self, times: Floats, where: ExposureConditions) -> tuple[Floats, Floats]:
         slopes = ((self._columns(times, where) - self._centre) / self._spread)[:, self._varies]
         return slopes, np.vander((where.width - self._middle) / self._reach, self._degree + 1, increasing=True)
 
     def _gradient(self, point: Floats, slopes: Floats, powers: Floats) -> Floats:
         return np.hstack([slopes, powers / (powers @ point[self._split :])[:, None]])
 
-    def log_life_margin(self, life: float, where: Conditions) -> float | None:
+    def log_life_margin(self, life: float, where: ExposureConditions) -> float | None:
         """Half the width of a 90% confidence interval for the log of the life, by the delta method."""
         if not self._freedom:
             return None

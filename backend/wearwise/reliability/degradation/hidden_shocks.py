@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from wearwise.common.errors import InputError
-from wearwise.reliability.degradation.passage import Chances, first_time
+from wearwise.reliability.degradation.passage import PassageChances, first_time
 from wearwise.reliability.numerics.arrays import Floats, floats
 
 
@@ -43,14 +43,14 @@ class ShockedItems:
         self._needed, kind = np.unique(np.ceil(capacities / shocks.damage * (1 - 1e-12)), return_inverse=True)
         self._rate, self._shares = shocks.rate, np.bincount(kind, counts) / counts.sum()
 
-    def _each(self, time: Floats) -> Chances:
+    def _each(self, time: Floats) -> PassageChances:
         expected = self._rate * time[..., None]
-        return Chances(special.gammainc(self._needed, expected), special.gammaincc(self._needed, expected))
+        return PassageChances(special.gammainc(self._needed, expected), special.gammaincc(self._needed, expected))
 
-    def chances(self, time: Floats) -> Chances:
+    def chances(self, time: Floats) -> PassageChances:
         """Of an item picked at random."""
         each = self._each(time)
-        return Chances(each.failed @ self._shares, each.surviving @ self._shares)
+        return PassageChances(each.failed @ self._shares, each.surviving @ self._shares)
 
     def hazard_of_any(self, time: Floats, population: int) -> Floats:
         """Minus the log of the chance that none has failed, in a population made up like the sample."""

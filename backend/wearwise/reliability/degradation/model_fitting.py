@@ -45,7 +45,7 @@ class Steps:
         return Increments(clock, self.rises, self.unit.astype(np.intp))
 
 
-class Fit(NamedTuple):
+class DegradationFit(NamedTuple):
     value: dict[str, Any]
     """The model, as the methods take it."""
     log_likelihood: float
@@ -140,7 +140,7 @@ def _steadiness(means: Floats, steps: Steps) -> tuple[float, float]:
     return float(1 / scatter), float(np.sum(np.log(means) - (np.log(2 * np.pi * scatter * steps.rises**3) + 1) / 2))
 
 
-def fit_never_falling(steps: Steps, *, gamma: bool, shape: str) -> Fit:
+def fit_never_falling(steps: Steps, *, gamma: bool, shape: str) -> DegradationFit:
     """For either process, the best path of a given shape has the same total rise as the readings."""
     if np.any(steps.rises <= 0):
         unit = steps.unit[np.argmax(steps.rises <= 0)]
@@ -161,7 +161,7 @@ def fit_never_falling(steps: Steps, *, gamma: bool, shape: str) -> Fit:
     if any(np.std(np.log(steps.rises / means)) < 1e-4 for means in (steps.gaps, path.rise(steps.gaps, steps.starts))):
         raise InputError(_NO_SCATTER)
     value = _gamma_value(path, scatter) if gamma else _inverse_gaussian_value(path, scatter)
-    return Fit(value, log_likelihood, len(ranges) + 2, at_edge)
+    return DegradationFit(value, log_likelihood, len(ranges) + 2, at_edge)
 
 
 def _gamma_value(path: MeanPath, scale: float) -> dict[str, Any]:
@@ -185,7 +185,7 @@ def _inverse_gaussian_value(path: MeanPath, steadiness: float) -> dict[str, Any]
     return {"process": "inverse-gaussian", "mean_path": mean_path, "steadiness": steadiness}
 
 
-def fit_phase(steps: Steps, *, random_drift: bool, curved: bool) -> Fit:
+def fit_phase(steps: Steps, *, random_drift: bool, curved: bool) -> DegradationFit:
     """A unit's rises are independent given its drift, which integrates out in closed form."""
     _, unit = np.unique(steps.unit, return_inverse=True)
     if random_drift and not 3 <= unit.max(initial=0) + 1 <= len(unit) - 3:
@@ -211,15 +211,15 @@ def fit_phase(steps: Steps, *, random_drift: bool, curved: bool) -> Fit:
     ranges = [_LOG_RATIO] * random_drift + [_LOG_EXPONENT] * (2 * curved)
     point, at_edge = _search(lambda point: fitted(point)[1], ranges, steps)
     phase, log_likelihood = fitted(point)
-    return Fit(dict(vars(phase)), log_likelihood, len(ranges) + 2, at_edge)
+    return DegradationFit(dict(vars(phase)), log_likelihood, len(ranges) + 2, at_edge)
 
 
-def fit_wiener(steps: Steps, *, random_drift: bool, curved: bool) -> Fit:
+def fit_wiener(steps: Steps, *, random_drift: bool, curved: bool) -> DegradationFit:
     fit = fit_phase(steps, random_drift=random_drift, curved=curved)
     return fit._replace(value={"process": "wiener", **fit.value})
 
 
-def fit_two_phases(steps: Steps, change_time: float, *, curved: bool) -> Fit:
+def fit_two_phases(steps: Steps, change_time: float, *, curved: bool) -> DegradationFit:
     """No step may span the change."""
     fits, early = {}, steps.starts + steps.gaps / 2 < change_time
     for name, kept in (("early", early), ("late", ~early)):
@@ -227,7 +227,7 @@ def fit_two_phases(steps: Steps, change_time: float, *, curved: bool) -> Fit:
             fits[name] = fit_phase(steps.only(kept), random_drift=True, curved=curved)
         except InputError as error:
             raise InputError(f"in the {name} phase, {error.message}") from None
-    return Fit(
+    return DegradationFit(
         {"process": "two-phase-wiener", "change_time": change_time, **{name: fit.value for name, fit in fits.items()}},
         sum(fit.log_likelihood for fit in fits.values()),
         sum(fit.parameters for fit in fits.values()),

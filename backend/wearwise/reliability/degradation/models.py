@@ -8,12 +8,12 @@ import numpy as np
 from scipy import special
 
 from wearwise.reliability.degradation.mean_paths import MeanPath
-from wearwise.reliability.degradation.passage import LATEST, Chances, Passage, first_time
+from wearwise.reliability.degradation.passage import LATEST, Passage, PassageChances, first_time
 from wearwise.reliability.numerics.arrays import Floats, floats
 from wearwise.reliability.numerics.roots import bisect
 
 
-class WearModel(ABC):
+class DegradationModel(ABC):
     """Everything is about the rise in wear over the time `after` a unit's present `age`."""
 
     @abstractmethod
@@ -41,11 +41,11 @@ class WearModel(ABC):
         return time if time < LATEST else np.inf
 
 
-class _NeverFalling(WearModel):
+class _NeverFalling(DegradationModel):
     """It has crossed a limit exactly when it lies beyond it."""
 
     @abstractmethod
-    def _chances(self, rise: Floats, after: Floats, age: float) -> Chances: ...
+    def _chances(self, rise: Floats, after: Floats, age: float) -> PassageChances: ...
 
     def passage(self, margin: float, age: float) -> Passage:
         return Passage(lambda after: self._chances(floats(margin), after, age))
@@ -66,12 +66,12 @@ class GammaProcess(_NeverFalling):
         mean = self.path.rise(after, age)
         return mean, mean * self.scale
 
-    def _chances(self, rise: Floats, after: Floats, age: float) -> Chances:
+    def _chances(self, rise: Floats, after: Floats, age: float) -> PassageChances:
         shape, size = np.maximum(self.path.rise(after, age) / self.scale, 1e-300), rise / self.scale
         if self.in_jumps:
             needed = np.ceil(size * (1 - 1e-12))
-            return Chances(special.gammainc(needed, shape), special.gammaincc(needed, shape))
-        return Chances(special.gammaincc(shape, size), special.gammainc(shape, size))
+            return PassageChances(special.gammainc(needed, shape), special.gammaincc(needed, shape))
+        return PassageChances(special.gammaincc(shape, size), special.gammainc(shape, size))
 
 
 def reflected_term(near: Floats, far: Floats) -> Floats:
@@ -90,18 +90,18 @@ class InverseGaussianProcess(_NeverFalling):
         mean = self.path.rise(after, age)
         return mean, mean / self.steadiness
 
-    def _chances(self, rise: Floats, after: Floats, age: float) -> Chances:
+    def _chances(self, rise: Floats, after: Floats, age: float) -> PassageChances:
         mean, factor = self.path.rise(after, age), np.sqrt(self.steadiness / rise)
         near = factor * (rise - mean)
         term = reflected_term(near, factor * (rise + mean))
-        return Chances(special.ndtr(-near) - term, special.ndtr(near) + term)
+        return PassageChances(special.ndtr(-near) - term, special.ndtr(near) + term)
 
 
 @dataclass(frozen=True)
-class AveragedModels(WearModel):
+class AveragedModels(DegradationModel):
     """One of the models is right, with the chances in `weights`."""
 
-    models: Sequence[WearModel]
+    models: Sequence[DegradationModel]
     weights: Floats
 
     def _average(self, values: Sequence[Floats]) -> Floats:
@@ -111,8 +111,8 @@ class AveragedModels(WearModel):
         return self.blend([model.passage(margin, age) for model in self.models])
 
     def blend(self, parts: Sequence[Passage]) -> Passage:
-        def chances(after: Floats) -> Chances:
-            return Chances(*map(self._average, zip(*(part.chances(after) for part in parts), strict=True)))
+        def chances(after: Floats) -> PassageChances:
+            return PassageChances(*map(self._average, zip(*(part.chances(after) for part in parts), strict=True)))
 
         # Simulated parts share their seed, so their errors are added in full.
         errors = floats([part.standard_error or 0 for part in parts])

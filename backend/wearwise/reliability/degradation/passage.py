@@ -22,7 +22,7 @@ _MOST_ROWS = 400
 _TABLE_TOLERANCE = 1e-6
 
 
-class Chances(NamedTuple):
+class PassageChances(NamedTuple):
     """Both are kept, as either may be too small to find from the other."""
 
     failed: Floats
@@ -45,7 +45,7 @@ def first_time(rising: Callable[[Floats], Floats], heights: Floats) -> Floats:
 class Passage:
     """Times count from now. Some units may never reach the limit."""
 
-    chances: Callable[[Floats], Chances]
+    chances: Callable[[Floats], PassageChances]
     standard_error: float | None = None
     """Of the mean, if it was simulated."""
     approximation_error: float = 0.0
@@ -53,7 +53,12 @@ class Passage:
 
     @classmethod
     def through(
-        cls, times: Floats, known: Chances, *, standard_error: float | None = None, approximation_error: float = 0.0
+        cls,
+        times: Floats,
+        known: PassageChances,
+        *,
+        standard_error: float | None = None,
+        approximation_error: float = 0.0,
     ) -> "Passage":
         """From the chances at some times. Whatever survives the last of them never fails."""
         hazards = known.cumulative_hazard()
@@ -61,9 +66,9 @@ class Passage:
             raise InputError(OUT_OF_RANGE)
         table, last = _table(times, hazards), hazards[-1]
 
-        def chances(after: Floats) -> Chances:
+        def chances(after: Floats) -> PassageChances:
             hazard = np.minimum(table.cumulative_hazard(after), last)
-            return Chances(-np.expm1(-hazard), np.exp(-hazard))
+            return PassageChances(-np.expm1(-hazard), np.exp(-hazard))
 
         return cls(chances, standard_error, approximation_error)
 

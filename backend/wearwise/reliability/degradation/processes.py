@@ -36,7 +36,7 @@ class WearProcess(ABC):
         """
 
 
-class _Jumps(WearProcess):
+class _IndependentIncrements(WearProcess):
     """Wear whose rise in an interval does not depend on the level."""
 
     @abstractmethod
@@ -58,7 +58,7 @@ class _Jumps(WearProcess):
         return [(start * each).sum(axis=-1, keepdims=True) + np.cumsum(visits * each, axis=-1) for each in every]
 
 
-class PoissonSteps(_Jumps):
+class PoissonSteps(_IndependentIncrements):
     """One level at a time, so that the life is an Erlang."""
 
     def __init__(self, rate: float, levels: int) -> None:
@@ -71,7 +71,7 @@ class PoissonSteps(_Jumps):
         return self.levels / self._rate
 
 
-class NegativeBinomialSteps(_Jumps):
+class NegativeBinomialSteps(_IndependentIncrements):
     """The rise in a time t is NB(shape_rate t, probability)."""
 
     def __init__(self, shape_rate: float, probability: float, levels: int) -> None:
@@ -87,7 +87,7 @@ class NegativeBinomialSteps(_Jumps):
         return float(max(by_mean, -1 / np.log(self._probability))) / self._shape_rate
 
 
-class CompoundPoisson(_Jumps):
+class CompoundPoisson(_IndependentIncrements):
     """Shocks come at `rate`, and raise the level by 1, 2, ... with the chances in `sizes`."""
 
     def __init__(self, rate: float, sizes: Floats, levels: int) -> None:
@@ -112,7 +112,7 @@ class CompoundPoisson(_Jumps):
         return max(self.levels / float(self._sizes @ np.arange(1, len(self._sizes) + 1)), 1) / self._rate
 
 
-class GammaWear(_Jumps):
+class GammaWearLevels(_IndependentIncrements):
     """Continuous wear whose rise in a time t is gamma(shape_rate t, rate), cut into `levels`.
 
     A rise is shared between the two nearest levels in the way that keeps its mean, so the error falls with the square

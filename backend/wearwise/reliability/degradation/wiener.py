@@ -8,8 +8,8 @@ from scipy import special
 
 from wearwise.common.errors import InputError
 from wearwise.reliability.degradation.mean_paths import power_rise
-from wearwise.reliability.degradation.models import WearModel, reflected_term
-from wearwise.reliability.degradation.passage import LATEST, OUT_OF_RANGE, SOONEST, Chances, Passage
+from wearwise.reliability.degradation.models import DegradationModel, reflected_term
+from wearwise.reliability.degradation.passage import LATEST, OUT_OF_RANGE, SOONEST, Passage, PassageChances
 from wearwise.reliability.numerics.arrays import Floats, floats
 from wearwise.reliability.numerics.quadrature import integrate
 from wearwise.reliability.numerics.roots import bisect
@@ -41,13 +41,13 @@ class Phase:
         trend, noise = self.clocks(after, age)
         return self.drift * trend, (self.drift_sd * trend) ** 2 + self.diffusion**2 * noise
 
-    def exact_chances(self, margin: float, after: Floats, age: float) -> Chances:
+    def exact_chances(self, margin: float, after: Floats, age: float) -> PassageChances:
         """For equal exponents."""
         mean, variance = self.moments(after, age)
         pull = 2 * margin * (self.drift_sd / self.diffusion) ** 2 * self.clocks(after, age)[0]
         near = (margin - mean) / np.sqrt(variance)
         term = reflected_term(near, (margin + mean + pull) / np.sqrt(variance))
-        return Chances(special.ndtr(-near) + term, special.ndtr(near) - term)
+        return PassageChances(special.ndtr(-near) + term, special.ndtr(near) - term)
 
     def approximate_density(self, margin: float, after: Floats, age: float) -> Floats:
         """The limit, as the noise sees it, is replaced by its tangent at each time."""
@@ -60,7 +60,7 @@ class Phase:
 
 
 @dataclass(frozen=True)
-class WienerProcess(WearModel):
+class WienerProcess(DegradationModel):
     """`early` holds until `change_time`. The level carries over, and a unit's two drifts are independent."""
 
     late: Phase
@@ -122,7 +122,7 @@ class WienerProcess(WearModel):
         receding = float(special.ndtr(-phase.drift / phase.drift_sd)) if phase.drift_sd else 0.0
         never = max(min(receding, 1 - total), 0) if 2 * phase.drift_exponent > phase.variance_exponent else 0.0
         shares *= floats(1 - never) / total
-        known = Chances(np.append(0, np.cumsum(shares)), never + np.append(np.cumsum(shares[::-1])[::-1], 0))
+        known = PassageChances(np.append(0, np.cumsum(shares)), never + np.append(np.cumsum(shares[::-1])[::-1], 0))
         return Passage.through(times, known, approximation_error=abs(total + never - 1))
 
     def _simulated(self, margin: float, age: float) -> Passage:
@@ -143,5 +143,5 @@ class WienerProcess(WearModel):
             lives += width * (alive + still_alive) / 2
             gap, alive = next_gap, still_alive
             surviving.append(alive.mean())
-        known = Chances(1 - floats(surviving), floats(surviving))
+        known = PassageChances(1 - floats(surviving), floats(surviving))
         return Passage.through(times, known, standard_error=float(estimate_mean(lives).standard_error))

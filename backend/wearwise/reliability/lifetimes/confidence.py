@@ -8,8 +8,8 @@ import numpy as np
 from scipy import optimize, special
 
 from wearwise.reliability.lifetimes.base import Lifetime
-from wearwise.reliability.lifetimes.fitting import Fit
-from wearwise.reliability.lifetimes.likelihood import FAMILIES, LOG_AGE_REACH, LOG_STEEPNESS, Surface
+from wearwise.reliability.lifetimes.fitting import FamilyFit
+from wearwise.reliability.lifetimes.likelihood import FAMILIES, LOG_AGE_REACH, LOG_STEEPNESS, LikelihoodSurface
 from wearwise.reliability.lifetimes.observations import Observations
 from wearwise.reliability.numerics.arrays import HUGE, Flags, Floats, floats, quietly
 
@@ -49,8 +49,8 @@ class Region:
 
 
 @quietly
-def confidence_region(fit: Fit, observations: Observations, confidence: float) -> Region:
-    surface = Surface(FAMILIES[fit.family], observations.condensed())
+def confidence_region(fit: FamilyFit, observations: Observations, confidence: float) -> Region:
+    surface = LikelihoodSurface(FAMILIES[fit.family], observations.condensed())
     peak = float(np.log(fit.steepness)), float(np.log(fit.age / surface.unit))
     reach = float(special.ndtri((1 + confidence) / 2))
     edge = surface.depth(*peak) + reach**2 / 2
@@ -65,7 +65,7 @@ def confidence_region(fit: Fit, observations: Observations, confidence: float) -
     return Region(fit.family, np.exp(log_steepness), surface.unit * np.exp(log_age), is_open > 0, method)
 
 
-def _traced(surface: Surface, peak: tuple[float, float], edge: float) -> list[tuple[float, float, bool]]:
+def _traced(surface: LikelihoodSurface, peak: tuple[float, float], edge: float) -> list[tuple[float, float, bool]]:
     """Slice by slice in the steepness, since with few failures the region bends too much to be seen from its middle."""
     points = []
     for limit in LOG_STEEPNESS:
@@ -81,7 +81,7 @@ def _traced(surface: Surface, peak: tuple[float, float], edge: float) -> list[tu
 
 
 def _slice(
-    surface: Surface, log_steepness: float, log_age: float, edge: float, *, is_open: bool
+    surface: LikelihoodSurface, log_steepness: float, log_age: float, edge: float, *, is_open: bool
 ) -> list[tuple[float, float, bool]]:
     limits = (-LOG_AGE_REACH, LOG_AGE_REACH)
     ends = (_crossing(lambda at: surface.depth(log_steepness, at) - edge, log_age, limit) for limit in limits)
@@ -101,7 +101,7 @@ def _crossing(excess: Callable[[float], float], start: float, limit: float) -> t
     return limit, True
 
 
-def _ellipse(surface: Surface, peak: tuple[float, float], reach: float) -> list[tuple[float, float, bool]]:
+def _ellipse(surface: LikelihoodSurface, peak: tuple[float, float], reach: float) -> list[tuple[float, float, bool]]:
     """The region of the normal approximation, from the curvature at the peak."""
     steps = np.diag([1e-3, 1e-3 / max(np.exp(peak[0]), 1)])
 

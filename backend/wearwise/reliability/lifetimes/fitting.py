@@ -7,7 +7,7 @@ from scipy import optimize
 
 from wearwise.common.errors import InputError
 from wearwise.reliability.lifetimes.base import Lifetime
-from wearwise.reliability.lifetimes.likelihood import FAMILIES, LOG_AGE_REACH, Family, Surface
+from wearwise.reliability.lifetimes.likelihood import FAMILIES, LOG_AGE_REACH, Family, LikelihoodSurface
 from wearwise.reliability.lifetimes.observations import Observations
 from wearwise.reliability.lifetimes.peak_search import PeakSearch
 from wearwise.reliability.lifetimes.weibull_profile import NO_FAILURES, TOO_STEEP, WeibullProfile
@@ -25,7 +25,7 @@ class NoMaximumError(InputError):
 
 
 @dataclass(frozen=True)
-class Fit:
+class FamilyFit:
     family: str
     steepness: float
     age: float
@@ -56,14 +56,14 @@ class GroupFits:
     reason: list[str | None]
 
 
-def fit_family(family: str, observations: Observations, shape: float | None = None) -> Fit:
+def fit_family(family: str, observations: Observations, shape: float | None = None) -> FamilyFit:
     """The family's most likely member, of the given `shape` if any. Raises `NoMaximumError` where there is none."""
     data = observations.condensed()
     fits = fit_groups(family, data, Groups(np.array([len(data.time)])), shape)
     if cause := fits.reason[0]:
         raise NoMaximumError(cause)
     shape_fitted = _fixed_log_steepness(family, shape) is None
-    return Fit(family, fits.steepness.item(), fits.age.item(), fits.log_likelihood.item(), shape_fitted)
+    return FamilyFit(family, fits.steepness.item(), fits.age.item(), fits.log_likelihood.item(), shape_fitted)
 
 
 @quietly
@@ -92,12 +92,12 @@ def fit_groups(family: str, data: Observations, groups: Groups, shape: float | N
 
 
 @quietly
-def shortest_plausible(family: str, observations: Observations, shape: float, confidence: float) -> Fit:
+def shortest_plausible(family: str, observations: Observations, shape: float, confidence: float) -> FamilyFit:
     """With no failures: the life of this shape that would have shown one with the chance `confidence` (Weibayes)."""
     data = observations.condensed()
     if not len(data.time):
         raise NoMaximumError("no unit was watched for any time")
-    surface, fixed = Surface(FAMILIES[family], data), _fixed_log_steepness(family, shape) or 0.0
+    surface, fixed = LikelihoodSurface(FAMILIES[family], data), _fixed_log_steepness(family, shape) or 0.0
 
     def excess(log_age: float) -> float:
         return surface.depth(fixed, log_age) + float(np.log1p(-confidence))
@@ -106,7 +106,7 @@ def shortest_plausible(family: str, observations: Observations, shape: float, co
         raise NoMaximumError("the units were watched too briefly to rule out any life")
     log_age = optimize.bisect(excess, -LOG_AGE_REACH, LOG_AGE_REACH, xtol=1e-12)
     age = surface.unit * float(np.exp(log_age))
-    return Fit(family, float(np.exp(fixed)), age, -surface.depth(fixed, log_age), shape_fitted=False)
+    return FamilyFit(family, float(np.exp(fixed)), age, -surface.depth(fixed, log_age), shape_fitted=False)
 
 
 def _fixed_log_steepness(family: str, shape: float | None) -> float | None:

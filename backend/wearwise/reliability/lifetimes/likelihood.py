@@ -48,7 +48,7 @@ FAMILIES = {
 }
 
 
-class Surface:
+class LikelihoodSurface:
     """Minus the log-likelihood, over the logs of the steepness and of the age in units of a typical one."""
 
     def __init__(self, family: Family, data: Observations) -> None:

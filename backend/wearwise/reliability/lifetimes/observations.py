@@ -12,7 +12,7 @@ from wearwise.reliability.numerics.arrays import Flags, Floats, floats, quietly
 from wearwise.reliability.numerics.groups import Rows
 
 
-class Rule(NamedTuple):
+class RowCheck(NamedTuple):
     field: str
     broken: Flags
     """For each row, or one flag for all."""
@@ -50,24 +50,24 @@ class Observations:
     @classmethod
     def with_rules(
         cls, time: ArrayLike, failed: ArrayLike, count: ArrayLike, entry: ArrayLike, failed_after: ArrayLike = np.nan
-    ) -> tuple["Observations", list[Rule]]:
+    ) -> tuple["Observations", list[RowCheck]]:
         """The rows unchecked, and which of them break each rule."""
         ages, flags, counts, entries, after = map(floats, (time, failed, count, entry, failed_after))
         has_failed, bounded = flags == 1, ~np.isnan(after)
         rules = [
-            Rule("time", ~np.isfinite(ages) | (ages < 0), "must be an age of 0 or more"),
-            Rule("failed", ~has_failed & (flags != 0), "must be true or false"),
-            Rule("count", ~np.isfinite(counts) | (counts < 0), "must be 0 or more"),
-            Rule("entry", ~((entries >= 0) & (entries <= ages)), "must lie between 0 and the row's time"),
+            RowCheck("time", ~np.isfinite(ages) | (ages < 0), "must be an age of 0 or more"),
+            RowCheck("failed", ~has_failed & (flags != 0), "must be true or false"),
+            RowCheck("count", ~np.isfinite(counts) | (counts < 0), "must be 0 or more"),
+            RowCheck("entry", ~((entries >= 0) & (entries <= ages)), "must lie between 0 and the row's time"),
         ]
         if bounded.any():
             rules += [
-                Rule("failed_after", bounded & ~has_failed, "is given, but the unit did not fail"),
-                Rule("failed_after", (after < 0) | (after > ages), "must lie between 0 and the row's time"),
+                RowCheck("failed_after", bounded & ~has_failed, "is given, but the unit did not fail"),
+                RowCheck("failed_after", (after < 0) | (after > ages), "must lie between 0 and the row's time"),
             ]
         rules += [
-            Rule("time", has_failed & (ages == 0), "is 0 for a failure; leave out units that were dead on arrival"),
-            Rule(
+            RowCheck("time", has_failed & (ages == 0), "is 0 for a failure; leave out units that were dead on arrival"),
+            RowCheck(
                 "time", has_failed & (ages == entries), "equals entry for a failure; a unit must be seen working first"
             ),
         ]

@@ -86,7 +86,7 @@ def explore(evidence: Evidence, prior: Prior) -> Likelihood:
         place, levels = _by_median, prior.log_median + min(12 * prior.life_spread, 7) * np.array([-1, 1])
         levels[1] = max(levels[1], np.log(max(evidence.oldest, 1e-9)) + 2)
     parts = [
-        _Search(data, prior, place, family, evidence.failures).narrowed(np.array([LOG_SHAPES[[0, -1]], levels]))
+        _FamilySearch(data, prior, place, family, evidence.failures).narrowed(np.array([LOG_SHAPES[[0, -1]], levels]))
         for family in np.flatnonzero(prior.families).tolist()
     ]
     points = Points.joined(part.points for part in parts)
@@ -99,7 +99,7 @@ def explore(evidence: Evidence, prior: Prior) -> Likelihood:
 
 
 @dataclass
-class _Search:
+class _FamilySearch:
     """For one family's share of the posterior."""
 
     likelihood: PointLikelihood

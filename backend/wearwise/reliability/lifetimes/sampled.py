@@ -69,7 +69,7 @@ class SampledLife(Mixture):
         if exact.any():
             # Rounded, so that 0.1 and 0.2 in turn end where a life of 0.3 does.
             rounded = floats([float(f"{age:.14g}") for age in ages[exact]])
-            parts.append((_Jumps(rounded, shares[exact]), shares[exact].sum()))
+            parts.append((_ExactAges(rounded, shares[exact]), shares[exact].sum()))
         super().__init__([part for part, _ in parts], [share for _, share in parts])
 
 
@@ -115,7 +115,7 @@ def _levelled(curve: Tabulated) -> Tabulated:
     return Tabulated(np.append(ages, later), np.append(hazards, hazards[-1] + rate * (later - ages[-1])))
 
 
-class _Jumps(Lifetime):
+class _ExactAges(Lifetime):
     """Failure at exactly one of some sorted ages, of which the last may be infinite."""
 
     def __init__(self, ages: Floats, shares: Floats) -> None:

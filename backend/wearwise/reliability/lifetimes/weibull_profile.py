@@ -31,15 +31,15 @@ class WeibullFits:
     reason: list[str | None]
 
 
-class _Watched:
+class _WeightedAges:
     """Weighted ages, as logs relative to each group's oldest, so that no power overflows in any unit of time."""
 
     def __init__(self, groups: Groups, log_age: Floats, weight: Floats) -> None:
         self._groups, self._log_age, self._weight = groups, log_age, weight
 
-    def take(self, numbers: Ints) -> "_Watched":
+    def take(self, numbers: Ints) -> "_WeightedAges":
         groups, rows = self._groups.take(numbers)
-        return _Watched(groups, self._log_age[rows], self._weight[rows])
+        return _WeightedAges(groups, self._log_age[rows], self._weight[rows])
 
     def moments(self, shape: Floats, count: int) -> Floats:
         """The sums of weight * age^shape * log(age)^n, for the first `count` powers n."""
@@ -65,8 +65,8 @@ class WeibullProfile:
         late, entries = groups.where(is_watched & (entry > 0))
         self._oldest = watched.max(time[ends])
         log_age = np.log(np.maximum(time / groups.each(self._oldest), TINY))
-        self._ends = _Watched(watched, log_age[ends], weight[ends])
-        self._entries = _Watched(late, np.log(entry[entries] / late.each(self._oldest)), weight[entries])
+        self._ends = _WeightedAges(watched, log_age[ends], weight[ends])
+        self._entries = _WeightedAges(late, np.log(entry[entries] / late.each(self._oldest)), weight[entries])
         self._failures = groups.sum(failures)
         self._mean_log_age = groups.sum(failures * log_age) / self._failures
 

@@ -14,7 +14,7 @@ from scipy import special
 from wearwise.common.errors import InputError
 from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.numerics.arrays import TINY, Floats, Ints, floats
-from wearwise.reliability.policies.wear_grid import Gamma
+from wearwise.reliability.policies.wear_grid import StationaryGammaWear
 
 Recognition = Literal["detected", "known", "blind"]
 
@@ -23,7 +23,7 @@ _MOST_DRAWS = 10_000_000
 _HALVINGS = 10
 
 
-class Plan(NamedTuple):
+class TwoLimitPlan(NamedTuple):
     interval: float
     normal_limit: float
     accelerated_limit: float
@@ -33,8 +33,8 @@ class Plan(NamedTuple):
 
 @dataclass(frozen=True)
 class AcceleratingWear:
-    normal: Gamma
-    accelerated: Gamma
+    normal: StationaryGammaWear
+    accelerated: StationaryGammaWear
     change_time: Lifetime | None
     failure_level: float
     shock: Lifetime | None
@@ -82,7 +82,7 @@ class AcceleratingWear:
         return floats(ratios)
 
 
-class Paths:
+class SimulatedWear:
     """The wear of many units left alone, in even steps, until all have worn out or no unit escapes the shocks."""
 
     def __init__(self, model: AcceleratingWear, step: float, count: int, random: np.random.Generator) -> None:
@@ -133,10 +133,10 @@ class Paths:
         return float(model.failure_cost + model.downtime_cost_rate * max(life - self.uptime.mean(), 0)) / life
 
 
-class Inspected:
+class InspectedPaths:
     """The paths as they are seen at every so many steps. Row k of each table is for renewal at inspection k + 1."""
 
-    def __init__(self, paths: Paths, steps: int = 1) -> None:
+    def __init__(self, paths: SimulatedWear, steps: int = 1) -> None:
         self._paths, self.interval, model = paths, steps * paths.step, paths.model
         self._rises = floats(
             [paths.rises[first : first + steps].sum(axis=0) for first in range(0, len(paths.rises), steps)]
@@ -174,7 +174,7 @@ class Inspected:
         if_failed += model.downtime_cost_rate * np.maximum(self._lengths[last] - self._paths.uptime, 0)
         return planned[ended_at] + if_failed * (ended_at >= self._failed_at), self._lengths[ended_at]
 
-    def cycles(self, plan: Plan) -> tuple[Floats, Floats, Floats]:
+    def cycles(self, plan: TwoLimitPlan) -> tuple[Floats, Floats, Floats]:
         """Each cycle's cost, length and chance of ending in failure."""
         accelerated, normal = self.reached_at(floats([plan.accelerated_limit, plan.normal_limit]))
         ended_at = np.minimum(normal, np.maximum(self.recognised_at(plan.recognition, plan.alarm_limit), accelerated))

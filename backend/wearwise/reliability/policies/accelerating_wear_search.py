@@ -6,7 +6,13 @@ import numpy as np
 
 from wearwise.common.errors import InputError
 from wearwise.reliability.numerics.arrays import Floats, floats
-from wearwise.reliability.policies.accelerating_wear import AcceleratingWear, Inspected, Paths, Plan, Recognition
+from wearwise.reliability.policies.accelerating_wear import (
+    AcceleratingWear,
+    InspectedPaths,
+    Recognition,
+    SimulatedWear,
+    TwoLimitPlan,
+)
 from wearwise.reliability.policies.wear_grid import close_in
 
 STEPS_IN_A_LIFE = 60
@@ -25,24 +31,24 @@ class Fixed(NamedTuple):
     alarm_limit: float | None
 
 
-class Search(NamedTuple):
-    best: Plan
-    blind: Plan
+class TwoLimitSearch(NamedTuple):
+    best: TwoLimitPlan
+    blind: TwoLimitPlan
     intervals: Floats
     cost_rates: Floats
     """The least cost at each interval: of the best plans, and of the blind ones."""
 
 
-def best_plans(model: AcceleratingWear, fixed: Fixed, count: int, random: np.random.Generator) -> Search:
+def best_plans(model: AcceleratingWear, fixed: Fixed, count: int, random: np.random.Generator) -> TwoLimitSearch:
     shortest = max(model.typical_life() / STEPS_IN_A_LIFE, model.longest_life() / _STEPS_IN_THE_LONGEST_LIFE)
-    paths = Paths(model, fixed.interval or shortest, count, random)
+    paths = SimulatedWear(model, fixed.interval or shortest, count, random)
     top = min(model.failure_level, paths.rises.sum(axis=0).max())
     stated = [each for each in (fixed.normal_limit, fixed.accelerated_limit) if each is not None]
     limits = np.unique([*np.linspace(0, top, _LIMITS_TRIED), model.failure_level, *stated])
-    plans: dict[float, list[Plan]] = {}
+    plans: dict[float, list[TwoLimitPlan]] = {}
 
     def rates_at(steps: float) -> tuple[float, ...]:
-        rates, found = zip(*_best_at(Inspected(paths, round(steps)), fixed, limits), strict=True)
+        rates, found = zip(*_best_at(InspectedPaths(paths, round(steps)), fixed, limits), strict=True)
         plans[steps] = list(found)
         return rates
 
@@ -56,10 +62,10 @@ def best_plans(model: AcceleratingWear, fixed: Fixed, count: int, random: np.ran
             "Check downtime_cost_rate, or give an inspection_interval."
         )
     best, blind = (plans[steps[row.argmin()]][kind] for kind, row in enumerate(rates))
-    return Search(best, blind, steps * paths.step, rates)
+    return TwoLimitSearch(best, blind, steps * paths.step, rates)
 
 
-def _best_at(seen: Inspected, fixed: Fixed, limits: Floats) -> list[tuple[float, Plan]]:
+def _best_at(seen: InspectedPaths, fixed: Fixed, limits: Floats) -> list[tuple[float, TwoLimitPlan]]:
     """The best plan at one interval, and the best blind one, each with its cost rate."""
     reached = seen.reached_at(limits)
     at_limit = seen.outcomes(reached)
@@ -70,7 +76,7 @@ def _best_at(seen: Inspected, fixed: Fixed, limits: Floats) -> list[tuple[float,
     )
     blind_rates = np.where(normal, totals[0] / totals[1], np.inf)
     limit = float(limits[blind_rates.argmin()])
-    blind = float(blind_rates.min()), Plan(seen.interval, limit, limit, "blind", None)
+    blind = float(blind_rates.min()), TwoLimitPlan(seen.interval, limit, limit, "blind", None)
     if fixed.recognition == "blind":
         return [blind, blind]
     allowed = normal[:, None] & accelerated & (limits <= limits[:, None])
@@ -88,6 +94,6 @@ def _best_at(seen: Inspected, fixed: Fixed, limits: Floats) -> list[tuple[float,
         )
         rates = np.where(allowed, cost / length, np.inf)
         row, column = divmod(int(rates.argmin()), len(limits))
-        plan = Plan(seen.interval, float(limits[row]), float(limits[column]), fixed.recognition, alarm)
+        plan = TwoLimitPlan(seen.interval, float(limits[row]), float(limits[column]), fixed.recognition, alarm)
         options.append((float(rates.min()), plan))
     return [min(options, key=lambda option: option[0]), blind]

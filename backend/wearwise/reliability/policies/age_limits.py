@@ -12,7 +12,7 @@ from wearwise.reliability.policies.wear_grid import close_in, share_below
 _MOST_IMPROVEMENTS = 40
 
 
-class Rule(NamedTuple):
+class AgeLimitRule(NamedTuple):
     cost_rate: float
     cycle_length: float
     keeping: Floats
@@ -34,7 +34,7 @@ class Stages:
     """The weight of what follows the interval: the chance of getting through it, or the discount."""
     renewal_cost: float
 
-    def best_rule(self, guess: float | None = None) -> Rule:
+    def best_rule(self, guess: float | None = None) -> AgeLimitRule:
         """Each rule is the best if time is worth the last rule's cost rate, which is Newton's method for that rate."""
         rule = self._rule_for(self.single_limit_rates(floats(np.inf)).item() if guess is None else guess)
         for _ in range(_MOST_IMPROVEMENTS):
@@ -45,7 +45,7 @@ class Stages:
                 break
         raise InputError("The best rule cannot be worked out. Check the parameters and their units.")
 
-    def _rule_for(self, rate: float) -> Rule:
+    def _rule_for(self, rate: float) -> AgeLimitRule:
         keeping = np.empty(self.cost.shape)
         cost = length = np.zeros(len(self.levels))
         kept = np.zeros(len(self.levels), dtype=bool)
@@ -57,7 +57,9 @@ class Stages:
             length = self.length[age] + self.going_on[age] * (onward @ (length * kept)[:reach])
             keeping[age] = cost - rate * length
             kept = keeping[age] < 0
-        return Rule(float((self.renewal_cost + cost[self.new]) / length[self.new]), float(length[self.new]), keeping)
+        return AgeLimitRule(
+            float((self.renewal_cost + cost[self.new]) / length[self.new]), float(length[self.new]), keeping
+        )
 
     def single_limit_rates(self, limits: Floats) -> Floats:
         """The cost rate of each limit, if it holds at every age."""

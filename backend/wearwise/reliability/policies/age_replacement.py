@@ -14,7 +14,7 @@ from wearwise.reliability.numerics.optimise import Optimum
 from wearwise.reliability.numerics.quadrature import RunningIntegral
 from wearwise.reliability.policies.age_optimum import ALL_BUT_GONE, AgeOptimum
 from wearwise.reliability.policies.base import IntervalPolicy, candidates_for
-from wearwise.reliability.policies.performance import LEAST_COST, Performance, Terms, renewal_reward
+from wearwise.reliability.policies.performance import LEAST_COST, Performance, PolicyTerms, renewal_reward
 
 _DISCOUNT_EDGES = np.concatenate([np.geomspace(1e-6, 8, 12), np.arange(16, 760, 16)])[:, None]
 
@@ -42,7 +42,7 @@ class AgeReplacement(IntervalPolicy):
         failure_cost: ArrayLike,
         discount_rate: ArrayLike = 0.0,
         repairs: Repairs | None = None,
-        terms: Terms = LEAST_COST,
+        terms: PolicyTerms = LEAST_COST,
     ) -> None:
         self.lifetime, self.repairs, self.terms = lifetime, repairs, terms
         self.preventive_cost, self.failure_cost = floats(preventive_cost), floats(failure_cost)

@@ -8,13 +8,13 @@ import numpy as np
 from wearwise.reliability.lifetimes.base import JUST_BEFORE, Lifetime
 from wearwise.reliability.numerics.arrays import HUGE, TINY, Floats, floats, merge_rows
 from wearwise.reliability.numerics.optimise import Optimum, minimise
-from wearwise.reliability.policies.performance import LEAST_COST, Performance, Terms
+from wearwise.reliability.policies.performance import LEAST_COST, Performance, PolicyTerms
 
 
 class IntervalPolicy(ABC):
     """A batch of n long-run cost curves, for intervals of shape (m, n). Some policies take only a batch of one."""
 
-    terms: Terms = LEAST_COST
+    terms: PolicyTerms = LEAST_COST
     step: float | None = None
     """If set, intervals are its whole multiples, and `candidates` lists all that matter."""
     shortest: float = 0.0

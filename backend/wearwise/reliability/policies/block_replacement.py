@@ -12,7 +12,7 @@ from wearwise.reliability.lifetimes.stepped import MOST_STEPS, SteppedLife
 from wearwise.reliability.numerics.arrays import Floats, floats, merge_rows
 from wearwise.reliability.numerics.series import renewal_sequence
 from wearwise.reliability.policies.base import IntervalPolicy, candidates_for
-from wearwise.reliability.policies.performance import Performance, Terms, renewal_reward
+from wearwise.reliability.policies.performance import Performance, PolicyTerms, renewal_reward
 
 
 class BlockCosts(NamedTuple):
@@ -27,7 +27,7 @@ class BlockCosts(NamedTuple):
 class _Block(IntervalPolicy):
     """g(T) = (setup + n cp + n cf M(T)) / T, where M(T) is one unit's expected failures."""
 
-    def __init__(self, lifetime: Lifetime, costs: BlockCosts, terms: Terms) -> None:
+    def __init__(self, lifetime: Lifetime, costs: BlockCosts, terms: PolicyTerms) -> None:
         self.lifetime, self.terms, self._units = lifetime, terms, costs.units
         planned = costs.setup + costs.units * costs.preventive
         self._prices = terms.prices(preventive=planned, failure=costs.failure)
@@ -58,7 +58,7 @@ class BlockReplacement(_Block):
 
     cheap = True
 
-    def __init__(self, lifetime: Lifetime, costs: BlockCosts, terms: Terms) -> None:
+    def __init__(self, lifetime: Lifetime, costs: BlockCosts, terms: PolicyTerms) -> None:
         super().__init__(lifetime, costs, terms)
         self._renewals = RenewalFunction(lifetime, self._reach)
 
@@ -82,7 +82,7 @@ class BlockAtVisits(_Block):
 
     step: float
 
-    def __init__(self, lifetime: Lifetime, costs: BlockCosts, terms: Terms, *, step: float) -> None:
+    def __init__(self, lifetime: Lifetime, costs: BlockCosts, terms: PolicyTerms, *, step: float) -> None:
         super().__init__(lifetime, costs, terms)
         self.step, self._life = step, SteppedLife(self.lifetime, step)
         if not self._life.is_complete:

@@ -7,7 +7,7 @@ import numpy as np
 from wearwise.reliability.degradation.processes import WearProcess
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly
 from wearwise.reliability.policies.base import IntervalPolicy, spread
-from wearwise.reliability.policies.performance import LEAST_COST, Performance, Terms, in_chunks, renewal_reward
+from wearwise.reliability.policies.performance import LEAST_COST, Performance, PolicyTerms, in_chunks, renewal_reward
 
 # Every multiple of a step is tried up to the 300th, and from there on they are this share apart.
 _MULTIPLES_APART = 1 / 300
@@ -29,7 +29,7 @@ class ControlLimit(IntervalPolicy):
     """At each interval, the best limit or else the given `limit`, by the renewal argument."""
 
     def __init__(
-        self, wear: WearProcess, costs: WearCosts, limit: float | None = None, terms: Terms = LEAST_COST
+        self, wear: WearProcess, costs: WearCosts, limit: float | None = None, terms: PolicyTerms = LEAST_COST
     ) -> None:
         self.wear, self.costs, self.terms, self.step, self._limit = wear, costs, terms, wear.step, limit
         self.saw_toothed = limit is None and wear.level_width is None

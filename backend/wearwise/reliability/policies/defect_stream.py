@@ -7,7 +7,7 @@ from wearwise.reliability.lifetimes.time_failed import time_failed
 from wearwise.reliability.numerics.arrays import Floats, floats, merge_rows, quietly
 from wearwise.reliability.policies.base import candidates_for, spread
 from wearwise.reliability.policies.defect_inspection import Cycle, DefectInspection, chances_of_missing
-from wearwise.reliability.policies.performance import LEAST_COST, Performance, Terms, renewal_reward
+from wearwise.reliability.policies.performance import LEAST_COST, Performance, PolicyTerms, renewal_reward
 
 _CHECKS_AIMED = np.arange(1.0, 9)[:, None, None]
 
@@ -30,7 +30,7 @@ class DefectStreamInspection(DefectInspection):
         failure_cost: Floats | float,
         detection_probability: float = 1.0,
         breakdowns_stop_clock: bool = False,
-        terms: Terms = LEAST_COST,
+        terms: PolicyTerms = LEAST_COST,
     ) -> None:
         self._rate, self._delay, self.terms = floats(defect_rate), delay, terms
         self.prices = terms.prices(inspection=inspection_cost, preventive=preventive_cost, failure=failure_cost)

@@ -11,7 +11,7 @@ from wearwise.reliability.lifetimes.waiting import Waits, telling_ages
 from wearwise.reliability.numerics.arrays import Floats, floats, merge_rows, quietly, times
 from wearwise.reliability.policies.base import one_by_one, spread
 from wearwise.reliability.policies.defect_inspection import Cycle, DefectInspection, chances_of_missing
-from wearwise.reliability.policies.performance import LEAST_COST, Performance, Terms, renewal_reward
+from wearwise.reliability.policies.performance import LEAST_COST, Performance, PolicyTerms, renewal_reward
 
 _JUMPS_AIMED_AT = 4
 _CHECKS_AIMED = np.arange(1.0, 25)[:, None]
@@ -35,7 +35,7 @@ class DelayTimeInspection(DefectInspection):
         failure_cost: float,
         repair_cost: float | None = None,
         detection_probability: float = 1.0,
-        terms: Terms = LEAST_COST,
+        terms: PolicyTerms = LEAST_COST,
     ) -> None:
         self._onset, self._delay, self.terms = time_to_defect, delay, terms
         self._patched = repair_cost is not None

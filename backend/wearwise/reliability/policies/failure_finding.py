@@ -103,7 +103,7 @@ class FailureFinding:
         return merge_rows(short, spread(1e-3 * typical, longest, 70), spread(longest, 1e6 * longest, 8), aimed)
 
 
-class Targets(NamedTuple):
+class ProtectionTargets(NamedTuple):
     unavailability: float = np.inf
     accident_rate: float = np.inf
 
@@ -114,7 +114,7 @@ class Targets(NamedTuple):
 
 
 @quietly
-def intervals_meeting(policy: FailureFinding, targets: Targets) -> Floats:
+def intervals_meeting(policy: FailureFinding, targets: ProtectionTargets) -> Floats:
     """The candidates that meet the targets, with the very ends of each stretch of them, as an (m, 1) array."""
 
     def strain(interval: Floats) -> Floats:

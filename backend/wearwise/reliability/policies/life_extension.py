@@ -23,7 +23,7 @@ class Plans(NamedTuple):
     cost_rate: Floats
 
 
-class Course(NamedTuple):
+class AgeingPath(NamedTuple):
     failures: Floats
     youngest: Floats
     oldest: Floats
@@ -46,7 +46,7 @@ class Extension:
         return self.overhaul_cost + self.depth_cost * efficiency**self.depth_exponent
 
     @quietly
-    def course(self, overhauls: Ints, efficiency: Floats, length: Floats) -> Course:
+    def course(self, overhauls: Ints, efficiency: Floats, length: Floats) -> AgeingPath:
         """For (m, n) lengths of n plans, which must be in rising order of their overhauls."""
         gap, hazard = length / (overhauls + 1), self.lifetime.cumulative_hazard
         age, failures = self.age + 0 * gap, 0 * gap
@@ -54,9 +54,9 @@ class Extension:
             going, later = (np.s_[..., np.searchsorted(overhauls, each) :] for each in (number, number + 1))
             failures[going] += hazard(age[going] + gap[going]) - hazard(age[going])
             age[later] = rejuvenated(self.model, age[later], gap[later], 1 - efficiency[later])
-        return Course(failures, np.minimum(age, self.age), np.maximum(age, self.age) + gap)
+        return AgeingPath(failures, np.minimum(age, self.age), np.maximum(age, self.age) + gap)
 
-    def peak(self, course: Course) -> Floats:
+    def peak(self, course: AgeingPath) -> Floats:
         across = _ACROSS.reshape(-1, *[1] * course.oldest.ndim)
         return floats(self.lifetime.hazard(course.youngest + across * (course.oldest - course.youngest)).max(axis=0))
 

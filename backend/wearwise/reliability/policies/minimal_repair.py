@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly
 from wearwise.reliability.policies.base import IntervalPolicy, candidates_for
-from wearwise.reliability.policies.performance import LEAST_COST, Performance, Terms, renewal_reward
+from wearwise.reliability.policies.performance import LEAST_COST, Performance, PolicyTerms, renewal_reward
 
 
 class MinimalRepair(IntervalPolicy):
@@ -15,7 +15,7 @@ class MinimalRepair(IntervalPolicy):
     cheap = True
 
     def __init__(
-        self, lifetime: Lifetime, *, preventive_cost: ArrayLike, repair_cost: ArrayLike, terms: Terms = LEAST_COST
+        self, lifetime: Lifetime, *, preventive_cost: ArrayLike, repair_cost: ArrayLike, terms: PolicyTerms = LEAST_COST
     ) -> None:
         self.lifetime, self.terms = lifetime, terms
         self._prices = terms.prices(preventive=floats(preventive_cost), repair=floats(repair_cost))

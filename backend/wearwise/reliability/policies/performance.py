@@ -94,7 +94,7 @@ def _total(prices: Mapping[str, Price], jobs: Mapping[str, Floats], amount: Call
 
 
 @dataclass(frozen=True)
-class Terms:
+class PolicyTerms:
     """What a policy is held to, beyond its costs."""
 
     durations: Mapping[str, float] = field(default_factory=dict)
@@ -118,4 +118,4 @@ class Terms:
         return options.mapped(lambda values: np.take_along_axis(values, best, axis=-1)[..., 0])
 
 
-LEAST_COST = Terms()
+LEAST_COST = PolicyTerms()

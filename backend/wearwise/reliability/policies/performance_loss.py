@@ -6,13 +6,13 @@ import numpy as np
 
 from wearwise.reliability.numerics.arrays import Floats, floats, merge_rows, quietly, times
 from wearwise.reliability.policies.base import IntervalPolicy, spread
-from wearwise.reliability.policies.performance import Performance, Terms, renewal_reward
+from wearwise.reliability.policies.performance import Performance, PolicyTerms, renewal_reward
 
 
 class _PerformanceLoss(IntervalPolicy):
     """g(T) = (cp + the loss from 0 to T) / T."""
 
-    def __init__(self, preventive_cost: float, terms: Terms) -> None:
+    def __init__(self, preventive_cost: float, terms: PolicyTerms) -> None:
         self.terms, self._preventive_cost = terms, preventive_cost
         self._prices = terms.prices(preventive=preventive_cost, loss=1.0)
 
@@ -32,7 +32,7 @@ class _PerformanceLoss(IntervalPolicy):
 class PowerLoss(_PerformanceLoss):
     """The loss for each unit of time is coefficient * t^exponent."""
 
-    def __init__(self, coefficient: float, exponent: float, *, preventive_cost: float, terms: Terms) -> None:
+    def __init__(self, coefficient: float, exponent: float, *, preventive_cost: float, terms: PolicyTerms) -> None:
         super().__init__(preventive_cost, terms)
         self._coefficient, self._exponent = coefficient, exponent
 
@@ -55,7 +55,7 @@ class PowerLoss(_PerformanceLoss):
 class TabulatedLoss(_PerformanceLoss):
     """The loss runs straight from point to point, and is level before the first. Beyond the last it is unknown."""
 
-    def __init__(self, ages: Floats, losses: Floats, *, preventive_cost: float, terms: Terms) -> None:
+    def __init__(self, ages: Floats, losses: Floats, *, preventive_cost: float, terms: PolicyTerms) -> None:
         super().__init__(preventive_cost, terms)
         self._ages, self._losses = np.append(0, ages[ages > 0]), np.append(losses[0], losses[ages > 0])
         self._totals = np.append(0, np.cumsum(np.diff(self._ages) * (self._losses[1:] + self._losses[:-1]) / 2))

@@ -16,7 +16,7 @@ _TOLERANCE = 1e-10
 
 
 @dataclass(frozen=True)
-class Rule:
+class RenewalRule:
     renew: Flags
     """At each level, failure last."""
     cost_rate: float
@@ -55,21 +55,21 @@ class RenewalDecisions:
             limits.append(int(np.argmax(renew)))
         return values, limits
 
-    def by_value_iteration(self) -> Rule:
+    def by_value_iteration(self) -> RenewalRule:
         """The least and the greatest change in a sweep bound the cost of a stage."""
         values = np.zeros(len(self._cost_renewed))
         for _ in range(_MOST_SWEEPS):
             updated, renew = self._stage(values)
             change = updated - values
             if np.ptp(change) <= _TOLERANCE * change.max() + 1e-14 * np.abs(updated).max():
-                return Rule(renew, float(change.max() + change.min()) / 2 / self._interval)
+                return RenewalRule(renew, float(change.max() + change.min()) / 2 / self._interval)
             # Half steps keep wear that runs like clockwork from cycling for ever.
             values = values + (change - change[0]) / 2
         raise InputError(
             'solver: value iteration does not settle, as a life spans too many inspections. Use "renewal".'
         )
 
-    def by_linear_programme(self) -> Rule:
+    def by_linear_programme(self) -> RenewalRule:
         """The unknowns are the long-run shares of stages that begin at each level with each decision."""
         states = len(self._cost_renewed)
         leaving = np.vstack([np.eye(states)[:-1], np.eye(states)])
@@ -91,4 +91,4 @@ class RenewalDecisions:
         gain = found.fun * scale
         for _ in range(states):
             values, renew = self._stage(values - gain)
-        return Rule(renew, float(gain) / self._interval)
+        return RenewalRule(renew, float(gain) / self._interval)

@@ -27,7 +27,7 @@ class Allowed:
 
 
 @dataclass(frozen=True)
-class Choice:
+class IntervalChoice:
     interval: float
     """Infinite: never."""
     on_edge: bool = False
@@ -38,27 +38,27 @@ class Choice:
 
 
 @quietly
-def choose_interval(policy: IntervalPolicy, allowed: Allowed) -> Choice:
+def choose_interval(policy: IntervalPolicy, allowed: Allowed) -> IntervalChoice:
     if allowed.is_anything and (direct := policy.direct_optimum()) and np.isfinite(direct.cost_rate):
-        return Choice(direct.interval.item())
+        return IntervalChoice(direct.interval.item())
     never = policy.terms.score(policy.limit())
     best, first, last = _best_finite(policy, allowed)
     beaten = bool(np.isinf(best.or_never(never).interval) & np.isfinite(never))
     if allowed.longest is None and beaten and (allowed.shortest is None or not policy.limit_is_an_option()):
-        return Choice(np.inf)
+        return IntervalChoice(np.inf)
     interval = best.interval.item()
     if beaten and policy.limit_is_an_option():
         free = _best_finite(policy, Allowed())[0].or_never(never).interval.item()
         if np.isinf(free):
-            return Choice(np.inf, best_allowed=interval if allowed.longest else None)
+            return IntervalChoice(np.inf, best_allowed=interval if allowed.longest else None)
         if allowed.longest is None:
-            return Choice(np.inf, on_edge=True, unrestricted=free)
+            return IntervalChoice(np.inf, on_edge=True, unrestricted=free)
     if np.isinf(best.cost_rate):
         floor = "meets min_reliability" if policy.terms.min_reliability else "has a finite cost"
         raise InputError(f"No allowed interval {floor}. Allow shorter ones, or ask for less.")
     if allowed.shortest is None and allowed.only is None and policy.may_be_zero:
         if policy.score(floats([[0]])) <= best.cost_rate + NEGLIGIBLE_SAVING * np.abs(best.cost_rate):
-            return Choice(0.0)
+            return IntervalChoice(0.0)
     elif allowed.shortest is None and allowed.only is None and not policy.step and _falls_to(policy, first, best):
         raise InputError(
             "There is no best interval: the result keeps improving as the interval shrinks towards nothing. "
@@ -66,7 +66,7 @@ def choose_interval(policy: IntervalPolicy, allowed: Allowed) -> Choice:
         )
     at_start = allowed.shortest is not None and interval <= first
     at_end = (allowed.longest is not None or np.isfinite(policy.longest)) and interval >= last
-    return Choice(interval, on_edge=bool(at_start or at_end))
+    return IntervalChoice(interval, on_edge=bool(at_start or at_end))
 
 
 def _falls_to(policy: IntervalPolicy, first: float, best: Optimum) -> bool:

@@ -25,7 +25,7 @@ _FIRST_CELL = 0.5 ** np.arange(1, 17)
 _ROUGH, _NEGLIGIBLE, _ROUNDING = 1e-6, 1e-10, 1e-15
 
 
-class Spells(NamedTuple):
+class StageSpells(NamedTuple):
     """A row for each starting age."""
 
     periods: Floats
@@ -40,7 +40,7 @@ class Spells(NamedTuple):
 
 
 @quietly
-def spells_from(stages: Sequence[Lifetime], ages: Floats, interval: float, cells: int) -> Spells:
+def spells_from(stages: Sequence[Lifetime], ages: Floats, interval: float, cells: int) -> StageSpells:
     """`cells` must be even."""
     good, slight, bad = stages
     onset = _Onset(good, ages, interval, cells)
@@ -55,7 +55,7 @@ def spells_from(stages: Sequence[Lifetime], ages: Floats, interval: float, cells
     failed[failed < _ROUNDING] = 0
     periods = onset.periods(wait / interval)
     mean_periods = (periods * onset.chances).sum(axis=1)
-    return Spells(
+    return StageSpells(
         periods=periods,
         repaired=onset.chances - past_slight,
         renewed=np.maximum(past_slight.sum(axis=1) - failed, 0),

@@ -11,7 +11,7 @@ from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.numerics.arrays import HUGE, Floats, floats
 from wearwise.reliability.numerics.quadrature import panel_nodes
 from wearwise.reliability.policies.age_limits import Stages
-from wearwise.reliability.policies.wear_grid import Gamma
+from wearwise.reliability.policies.wear_grid import StationaryGammaWear
 
 MOST_INSPECTIONS = 4000
 _NEGLIGIBLE = 1e-7
@@ -19,7 +19,7 @@ _NEGLIGIBLE = 1e-7
 
 @dataclass(frozen=True)
 class CompetingWear:
-    wear: Gamma
+    wear: StationaryGammaWear
     initial_wear: float
     failure_level: float
     baseline: Lifetime | None

@@ -10,7 +10,7 @@ from scipy import special
 
 from wearwise.common.errors import InputError
 from wearwise.reliability.numerics.arrays import Floats, floats
-from wearwise.reliability.policies.wear_grid import Gamma, close_in, share_below
+from wearwise.reliability.policies.wear_grid import StationaryGammaWear, close_in, share_below
 
 MOST_INSPECTIONS = 1000
 SHORTEST_SHARE_OF_LIFE = 1 / 100
@@ -23,7 +23,7 @@ class Technique(NamedTuple):
     cost: float
 
 
-class Plan(NamedTuple):
+class SwitchPlan(NamedTuple):
     interval: float
     limit: float
     first_precise: int | None
@@ -32,7 +32,7 @@ class Plan(NamedTuple):
 
 @dataclass(frozen=True)
 class TwoTechniques:
-    wear: Gamma
+    wear: StationaryGammaWear
     failure_level: float
     coarse: Technique
     precise: Technique
@@ -120,10 +120,10 @@ class AtInterval:
         return self.cycles(floats(limit), first_precise or 1)[:, -2 if first_precise else -1, 0]
 
 
-class Search(NamedTuple):
-    best: Plan
-    coarse_only: Plan
-    precise_only: Plan
+class SwitchSearch(NamedTuple):
+    best: SwitchPlan
+    coarse_only: SwitchPlan
+    precise_only: SwitchPlan
     intervals: Floats
     cost_rates: Floats
     """The least cost at each of the intervals."""
@@ -137,7 +137,7 @@ def best_plans(
     first_precise: int | None,
     interval_step: float | None,
     limit_step: float | None,
-) -> Search:
+) -> SwitchSearch:
     """The best of whatever is not fixed: with a switch, and with each technique alone."""
 
     def by_kind(rates: Floats) -> Floats:
@@ -172,5 +172,5 @@ def best_plans(
         # A switch that hardly any unit reaches is not worth telling of.
         pays = by_switch.min() < by_switch[-1] * (1 - 1e-5)
         first_precise = int(by_switch.argmin()) + 1 if pays else None
-    best, coarse, precise = map(Plan, chosen, limits, (first_precise, None, 1))
-    return Search(best, coarse, precise, intervals, rates[0])
+    best, coarse, precise = map(SwitchPlan, chosen, limits, (first_precise, None, 1))
+    return SwitchSearch(best, coarse, precise, intervals, rates[0])

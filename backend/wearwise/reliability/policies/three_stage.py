@@ -10,8 +10,8 @@ from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.numerics.arrays import Floats, floats, merge_rows, quietly
 from wearwise.reliability.policies.base import one_by_one, spread
 from wearwise.reliability.policies.defect_inspection import Cycle, DefectInspection
-from wearwise.reliability.policies.performance import LEAST_COST, Performance, Terms, renewal_reward
-from wearwise.reliability.policies.stage_spells import Spells, spells_from
+from wearwise.reliability.policies.performance import LEAST_COST, Performance, PolicyTerms, renewal_reward
+from wearwise.reliability.policies.stage_spells import StageSpells, spells_from
 
 _CELLS, _MOST_CELLS, _CELLS_IN_A_LIFE, _ONSET_DOUBLINGS = 96, 96 * 256, 24, 3
 _EXACT_RESTARTS, _RESTARTS_AT_ONCE, _LAST_RESTART = 12, 16, 1e9
@@ -38,7 +38,7 @@ class ThreeStageInspection(DefectInspection):
         minor_repair_cost: float,
         preventive_cost: float,
         failure_cost: float,
-        terms: Terms = LEAST_COST,
+        terms: PolicyTerms = LEAST_COST,
         fineness: int = 1,
     ) -> None:
         self._stages, self._age_kept, self.terms = stages, 1 - effectiveness, terms
@@ -73,7 +73,7 @@ class ThreeStageInspection(DefectInspection):
     def _place_of(self, restart: Floats) -> Floats:
         return np.where(restart <= self._exact, restart, self._exact * (1 + np.log(restart / self._exact)))
 
-    def _moves(self, spells: Spells, restarts: Floats, last: int) -> Floats:
+    def _moves(self, spells: StageSpells, restarts: Floats, last: int) -> Floats:
         """For each spell, the chance of a next one at each place up to the `last`, which stands for all beyond."""
         places = np.minimum(self._place_of(restarts[:, None] + spells.periods), last)
         below = np.floor(places)

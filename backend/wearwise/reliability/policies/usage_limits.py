@@ -18,7 +18,7 @@ from wearwise.reliability.policies.base import one_by_one
 _WORTH_A_LIMIT = 1e-6
 
 
-class Limits(NamedTuple):
+class RenewalLimits(NamedTuple):
     """Infinite: none."""
 
     calendar: float
@@ -60,10 +60,10 @@ class UsageLimits:
         age = alone.interval.item() if np.isfinite(alone.interval) else life.lifetime.quantile(floats(0.9)).item()
         usual = life.usage_rate.quantile(floats(0.5))
         age /= life.speed(usual).item()
-        self.typical = Limits(age, age * usual.item())
+        self.typical = RenewalLimits(age, age * usual.item())
 
     @quietly
-    def rates(self, limits: Limits) -> FleetRates:
+    def rates(self, limits: RenewalLimits) -> FleetRates:
         crossing = [limits.usage / limits.calendar] if math.isfinite(limits.usage + limits.calendar) else []
         rate, weight = self._rates.nodes(crossing)
         speed, lifetime = self._life.speed(rate), self._life.lifetime
@@ -73,19 +73,19 @@ class UsageLimits:
         failures, parts = float(renewals @ lifetime.failure_probability(aged)[:, 0]), float(renewals.sum())
         return FleetRates(self._preventive * (parts - failures) + self._failure * failures, parts, failures)
 
-    def share_by_calendar(self, limits: Limits) -> float | None:
+    def share_by_calendar(self, limits: RenewalLimits) -> float | None:
         if math.isinf(limits.calendar):
             return None if math.isinf(limits.usage) else 0.0
         return self._life.usage_rate.failure_probability(floats(limits.usage / limits.calendar)).item()
 
-    def best(self, calendar: float | None, usage: float | None) -> Limits:
+    def best(self, calendar: float | None, usage: float | None) -> RenewalLimits:
         """A limit that is given stays as it is."""
         if calendar and usage:
-            return Limits(calendar, usage)
-        options = [Limits(calendar or np.inf, usage or np.inf)]
+            return RenewalLimits(calendar, usage)
+        options = [RenewalLimits(calendar or np.inf, usage or np.inf)]
         options += [
             self._best_along(options[0], name)
-            for name, given in zip(Limits._fields, (calendar, usage), strict=True)
+            for name, given in zip(RenewalLimits._fields, (calendar, usage), strict=True)
             if not given
         ]
         if not calendar and not usage:
@@ -95,17 +95,17 @@ class UsageLimits:
             each for each, cost in zip(options, costs, strict=True) if not cost > min(costs) * (1 + _WORTH_A_LIMIT)
         )
 
-    def _best_along(self, other: Limits, name: str) -> Limits:
+    def _best_along(self, other: RenewalLimits, name: str) -> RenewalLimits:
         def costs(values: Floats) -> Floats:
             return one_by_one(lambda value: [self.rates(other._replace(**{name: value})).cost], values)[0]
 
         factors = np.unique([*np.geomspace(1e-3, 1e3, 13), *np.geomspace(0.25, 4, 17), 1])
         return other._replace(**{name: minimise(costs, getattr(self.typical, name) * factors[:, None]).interval.item()})
 
-    def _best_pair(self) -> Limits:
+    def _best_pair(self) -> RenewalLimits:
         def cost(logs: Floats) -> float:
-            return self.rates(Limits(*np.exp(logs) * self.typical)).cost / scale
+            return self.rates(RenewalLimits(*np.exp(logs) * self.typical)).cost / scale
 
         scale = self.rates(self.typical).cost
         start = floats(min(product([-1.5, -0.6, 0, 0.3, 0.7, 1.5], repeat=2), key=lambda each: cost(floats(each))))
-        return Limits(*(np.exp(descend(cost, start, step=0.2, tolerance=1e-11)[0]) * self.typical).tolist())
+        return RenewalLimits(*(np.exp(descend(cost, start, step=0.2, tolerance=1e-11)[0]) * self.typical).tolist())

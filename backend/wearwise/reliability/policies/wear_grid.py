@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from wearwise.common.errors import InputError
-from wearwise.reliability.degradation.processes import GammaWear
+from wearwise.reliability.degradation.processes import GammaWearLevels
 from wearwise.reliability.numerics.arrays import Floats, floats
 
 _ROUGH, _TOO_ROUGH = 0.003, 0.03
@@ -15,7 +15,7 @@ _MOST_RIVALS = 4
 
 
 @dataclass(frozen=True)
-class Gamma:
+class StationaryGammaWear:
     """Wear whose rise in a time t is gamma(shape_rate t, rate)."""
 
     shape_rate: float
@@ -30,7 +30,7 @@ class Gamma:
 
     def on_grid(self, room: float, count: int, interval: float) -> tuple[Floats, Floats, Floats]:
         """The levels; the chance of going from each to each in an interval; and that of wearing through instead."""
-        wear = GammaWear(self.shape_rate, self.rate, room, count)
+        wear = GammaWearLevels(self.shape_rate, self.rate, room, count)
         moves = np.maximum(wear.transitions(interval), 0)
         return floats(wear.level_width * np.arange(count)), np.ascontiguousarray(moves[:, :-1]), moves[:, -1]
 
@@ -52,7 +52,7 @@ def share_below(limits: Floats, levels: Floats, error: float = 0.0) -> Floats:
     return floats(np.clip((area(gap / error) - area((gap - width) / error)) * error / width, 0, 1))
 
 
-def grid_doubts(fine: float, coarse: float, place: str = "degradation") -> list[str]:
+def grid_warnings(fine: float, coarse: float, place: str = "degradation") -> list[str]:
     """Judge a cost by how far it moves on a grid half as fine."""
     if not np.isfinite(fine + coarse):
         raise InputError("The answer is too large or too small to compute. Check the parameters and their units.")

@@ -64,7 +64,7 @@ def fit_regression(data: Histories, terms: Sequence[Term], *, shape: float, vint
     A unit's vintage and its age can hardly be told apart. So age is given all that it can explain first, and the shape
     is then held while vintage is tried: otherwise old units would be forecast to improve.
     """
-    model, left = _Model(data, shape), list(terms)
+    model, left = _FrailtyModel(data, shape), list(terms)
     needed = _GAIN_FOR_A_TERM + np.log(len(left) + 1) / 2
     model.settle()
     _take_in(model, left, needed)
@@ -74,7 +74,7 @@ def fit_regression(data: Histories, terms: Sequence[Term], *, shape: float, vint
     return model.result() if model.chosen or model.theta < _NO_FRAILTY else None
 
 
-def _take_in(model: "_Model", left: list[Term], needed: float) -> None:
+def _take_in(model: "_FrailtyModel", left: list[Term], needed: float) -> None:
     while left and len(model.chosen) < _MOST_TERMS:
         gains = [model.gain_from(term) for term in left]
         best = int(np.argmax([gain for gain, _ in gains]))
@@ -83,7 +83,7 @@ def _take_in(model: "_Model", left: list[Term], needed: float) -> None:
         model.add(_Choice(left.pop(best), gains[best][1]))
 
 
-class _Model:
+class _FrailtyModel:
     """The parameters are the log of the shape, the level, and then each chosen term's coefficients."""
 
     def __init__(self, data: Histories, shape: float) -> None:

@@ -9,7 +9,7 @@ from scipy import sparse
 from wearwise.reliability.numerics.arrays import Flags, Floats, floats
 
 
-class Programme(NamedTuple):
+class LinearProgramme(NamedTuple):
     """The least `costs` @ x, for x from 0 to `most`, with `matrix` @ x between `lower` and `upper`."""
 
     costs: Floats
@@ -28,7 +28,7 @@ class Answer(NamedTuple):
 
 
 def solve(
-    given: Programme, *, seconds: float, whole: Flags | None = None, gap: float = 0, start: Floats | None = None
+    given: LinearProgramme, *, seconds: float, whole: Flags | None = None, gap: float = 0, start: Floats | None = None
 ) -> Answer:
     model, solver = highspy.HighsLp(), highspy.Highs()
     model.num_row_, model.num_col_ = given.matrix.shape

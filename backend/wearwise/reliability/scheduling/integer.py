@@ -23,7 +23,7 @@ def solve_within(problem: Problem, allowed: Flags, *, start: Flags, seconds: flo
     if not free.any():
         return Solved(start, problem.cost(start))
     paid = problem.opened(kept)
-    model = _Model(chosen, allowed[..., free], with_rounding(problem.limits) - problem.used(kept), paid)
+    model = _ArcModel(chosen, allowed[..., free], with_rounding(problem.limits) - problem.used(kept), paid)
     # Costs are counted from those of `start`, to keep the differences that matter well above rounding.
     taken = chosen.arcs_of(start[:, free])
     own = floats(np.bincount(taken[2], chosen.arcs[taken]))
@@ -42,7 +42,7 @@ def place_required(problem: Problem, *, seconds: float) -> Solved:
     allowed = np.isfinite(chosen.arcs)
     allowed[1:, :-1] = False
     schedule = np.zeros((problem.periods, problem.count), dtype=bool)
-    model = _Model(chosen, allowed, with_rounding(problem.limits), problem.opened(schedule), elastic=True)
+    model = _ArcModel(chosen, allowed, with_rounding(problem.limits), problem.opened(schedule), elastic=True)
     costs = np.append(np.zeros(model.binaries), np.ones(problem.limits.size))
     point, bound, _ = model.solve(costs, seconds=seconds)
     if point is None:
@@ -51,7 +51,7 @@ def place_required(problem: Problem, *, seconds: float) -> Solved:
     return Solved(schedule, bound)
 
 
-class _Model:
+class _ArcModel:
     """A binary for each arc, then for each set-up that is not `paid`; and if `elastic`, an overrun for each limit."""
 
     def __init__(self, problem: Problem, allowed: Flags, left: Floats, paid: Flags, *, elastic: bool = False) -> None:
@@ -113,5 +113,5 @@ class _Model:
 
     def solve(self, costs: Floats, *, seconds: float, gap: float = 0, start: Floats | None = None) -> highs.Answer:
         whole = np.arange(len(costs)) < self.binaries
-        programme = highs.Programme(costs, np.where(whole, 1, np.inf), self._matrix, self._lower, self._upper)
+        programme = highs.LinearProgramme(costs, np.where(whole, 1, np.inf), self._matrix, self._lower, self._upper)
         return highs.solve(programme, seconds=seconds, whole=whole, gap=gap, start=start)

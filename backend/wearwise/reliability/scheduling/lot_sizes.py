@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from wearwise.reliability.numerics.arrays import Floats, floats
-from wearwise.reliability.scheduling.highs import Programme, solve
+from wearwise.reliability.scheduling.highs import LinearProgramme, solve
 from wearwise.reliability.scheduling.production_line import Line, Lots, Products, StoppedLine
 
 _SETUP_ROUNDS, _TANGENT_ROUNDS, _PATIENT_ROUNDS, _FIRST_TANGENTS = 5, 40, 15, 12
@@ -102,7 +102,7 @@ class LotSizing:
         failed, slope = self._line.failed(ages)
         return slope[:, None] * self._to_spells @ self._to_load, failed - slope * ages
 
-    def _programme(self, setups: Floats | None = None, margin: Floats | float = 0) -> tuple[Programme, float]:
+    def _programme(self, setups: Floats | None = None, margin: Floats | float = 0) -> tuple[LinearProgramme, float]:
         """With the unit of its costs."""
         products, (count, periods), spells = self._products, self._shape, len(self._to_spells)
         each, demand = sparse.eye_array(self._size), self._demand
@@ -126,7 +126,9 @@ class LotSizing:
         costs = self._costs()
         unit = float(np.median(costs[costs > 0])) if (costs > 0).any() else 1.0
         matrix: Any = sparse.block_array(blocks, format="csc")
-        return Programme(costs / unit, np.concatenate([*most, np.full(spells, np.inf)]), matrix, lower, upper), unit
+        return LinearProgramme(
+            costs / unit, np.concatenate([*most, np.full(spells, np.inf)]), matrix, lower, upper
+        ), unit
 
     @cached_property
     def _covers(self) -> list[tuple[list[Any], Any, Any]]:

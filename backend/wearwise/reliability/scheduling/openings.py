@@ -12,7 +12,7 @@ from scipy import sparse
 
 from wearwise.reliability.numerics.arrays import Flags, Floats, floats
 from wearwise.reliability.scheduling import highs
-from wearwise.reliability.scheduling.prices import Priced, Prices
+from wearwise.reliability.scheduling.prices import Priced, ShadowPrices
 from wearwise.reliability.scheduling.problem import Problem
 
 _MOST_WORK, _WORK_OF_A_STEP = 6e7, 3000
@@ -69,7 +69,7 @@ def choose_openings(problem: Problem, prices: Floats, deadline: float) -> tuple[
 
 def _best_courses(problem: Problem, prices: Floats) -> _Courses:
     opened, count = _best_openings(problem, prices), problem.setup_use.shape[1] + 1
-    schedule = Priced(problem.within(opened), Prices(prices, np.zeros((problem.periods, 0)))).schedule
+    schedule = Priced(problem.within(opened), ShadowPrices(prices, np.zeros((problem.periods, 0)))).schedule
     owner, arcs = problem.shutdown % count, problem.arcs_of(schedule)
     setups = np.zeros((len(problem.use), problem.periods, count))
     setups[..., :-1] = problem.setup_use[:, None] * opened
@@ -102,7 +102,7 @@ def _best_openings(problem: Problem, prices: Floats) -> Flags:
 
 def _master(
     problem: Problem, found: list[_Courses], centre: Floats, stride: float
-) -> tuple[highs.Programme, float, Floats]:
+) -> tuple[highs.LinearProgramme, float, Floats]:
     """One course for each, where a resource can be bought a little above its price, or sold a little below.
 
     That keeps the prices near the `centre`, and stands for how the positions will adapt to the openings.
@@ -118,7 +118,7 @@ def _master(
     one_each = sparse.hstack([sparse.eye_array(count)] * len(found))
     blocks: Any = [[used, -trades, trades], [one_each, None, None]]
     costs = [(each.costs - found[0].costs) / unit for each in found]
-    programme = highs.Programme(
+    programme = highs.LinearProgramme(
         costs=np.concatenate([*costs, prices + reach, -np.maximum(prices - reach, 0)]),
         most=np.append(np.ones(count * len(found)), np.full(2 * len(limits), np.inf)),
         matrix=sparse.csc_array(sparse.block_array(blocks)),

@@ -21,21 +21,21 @@ _TEMPERATURES = (0.1, 0.02, 0.004)
 _ITERATIONS = 60
 
 
-class Prices(NamedTuple):
+class ShadowPrices(NamedTuple):
     resources: Floats
     """By resource and period."""
     shares: Floats
     """Of the set-ups, by period and `Problem.sharing` position."""
 
 
-def no_prices(problem: Problem) -> Prices:
-    return Prices(np.zeros(problem.limits.shape), np.zeros((problem.periods, len(problem.sharing))))
+def no_prices(problem: Problem) -> ShadowPrices:
+    return ShadowPrices(np.zeros(problem.limits.shape), np.zeros((problem.periods, len(problem.sharing))))
 
 
 @dataclass(frozen=True)
 class Priced:
     problem: Problem
-    prices: Prices
+    prices: ShadowPrices
 
     @cached_property
     def tolls(self) -> Floats:
@@ -81,7 +81,7 @@ class Priced:
         arcs[:, :-1, problem.sharing] += np.maximum(self.uncovered, 0)[:, problem.shutdown[problem.sharing]]
         return floats(arcs)
 
-    def smoothed(self, heat: Floats, setup_heat: Floats) -> tuple[float, Prices]:
+    def smoothed(self, heat: Floats, setup_heat: Floats) -> tuple[float, ShadowPrices]:
         """The bound at these temperatures, one for each position and each shutdown; and its gradient."""
         problem, choices = self.problem, []
         values = np.zeros((problem.periods + 2, problem.count))
@@ -98,7 +98,7 @@ class Priced:
             reached[origin + 1 :] += reached[origin] * chances
         renewed, opened = reached[1:-1], special.expit(-self.uncovered / setup_heat)
         setups = np.sum(setup_heat * special.log_expit(self.uncovered / setup_heat))
-        return float(values[0].sum() + setups - self._worth_of_limits), Prices(
+        return float(values[0].sum() + setups - self._worth_of_limits), ShadowPrices(
             problem.use @ renewed.T + problem.setup_use @ opened.T - problem.limits,
             renewed[:, problem.sharing] - opened[:, problem.shutdown[problem.sharing]],
         )
@@ -111,7 +111,7 @@ class Priced:
         return float(np.sum(self.prices.resources * self.problem.limits))
 
 
-def find_prices(problem: Problem, start: Prices, deadline: float) -> Priced:
+def find_prices(problem: Problem, start: ShadowPrices, deadline: float) -> Priced:
     """`deadline` is on the monotonic clock."""
     best, prices = Priced(problem, start), start
     for stage, temperature in enumerate(_TEMPERATURES):
@@ -122,21 +122,21 @@ def find_prices(problem: Problem, start: Prices, deadline: float) -> Priced:
     return best
 
 
-def _climb(problem: Problem, start: Prices, temperature: float, deadline: float) -> Prices:
+def _climb(problem: Problem, start: ShadowPrices, temperature: float, deadline: float) -> ShadowPrices:
     heat = temperature * problem.use[0]
     setup_heat = np.maximum(problem.by_shutdown(heat[None, problem.sharing])[0], 1e-100)
     # Scaled so that the curvature is much the same along each price.
     curvature = (problem.use**2 / heat).sum(axis=1) + (problem.setup_use**2 / np.maximum(setup_heat, heat.min())).sum(1)
     scale = _flat(
-        Prices(
+        ShadowPrices(
             np.ones(problem.limits.shape) / np.sqrt(np.where(curvature > 0, curvature / problem.periods, 1))[:, None],
             np.ones(start.shares.shape) * np.sqrt(heat[problem.sharing]),
         )
     ) * np.sqrt(heat.mean())
 
-    def unpacked(point: Floats) -> Prices:
+    def unpacked(point: Floats) -> ShadowPrices:
         resources, shares = np.split(np.maximum(point, 0) * scale, [start.resources.size])
-        return Prices(resources.reshape(start.resources.shape), shares.reshape(start.shares.shape))
+        return ShadowPrices(resources.reshape(start.resources.shape), shares.reshape(start.shares.shape))
 
     def descent(point: Floats) -> tuple[float, Floats]:
         value, gradient = Priced(problem, unpacked(point)).smoothed(heat, setup_heat)
@@ -159,5 +159,5 @@ def _climb(problem: Problem, start: Prices, temperature: float, deadline: float)
     return unpacked(found.x) if np.isfinite(found.x).all() else start
 
 
-def _flat(prices: Prices) -> Floats:
+def _flat(prices: ShadowPrices) -> Floats:
     return np.append(prices.resources, prices.shares)

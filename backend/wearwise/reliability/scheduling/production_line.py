@@ -27,7 +27,7 @@ class Products(NamedTuple):
         return floats(self.demand.sum(axis=1, keepdims=True))
 
 
-class Jobs(NamedTuple):
+class PerEvent(NamedTuple):
     """The cost, or the time, of one of each."""
 
     stop: float
@@ -39,8 +39,8 @@ class Line(NamedTuple):
     period_length: float
     defect_rate: float
     delay: Lifetime
-    costs: Jobs
-    times: Jobs
+    costs: PerEvent
+    times: PerEvent
 
 
 class Lots(NamedTuple):

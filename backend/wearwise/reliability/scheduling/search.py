@@ -10,7 +10,7 @@ import numpy as np
 from wearwise.reliability.numerics.arrays import Flags, Floats
 from wearwise.reliability.scheduling.integer import place_required, solve_within
 from wearwise.reliability.scheduling.openings import can_try_every_set, choose_openings
-from wearwise.reliability.scheduling.prices import Priced, Prices, find_prices, no_prices
+from wearwise.reliability.scheduling.prices import Priced, ShadowPrices, find_prices, no_prices
 from wearwise.reliability.scheduling.problem import Problem, with_rounding
 from wearwise.reliability.scheduling.rules import by_gain
 
@@ -25,7 +25,7 @@ class Found(NamedTuple):
     cost: float
     bound: float
     """No schedule costs less."""
-    prices: Prices
+    prices: ShadowPrices
 
 
 class OverrunError(Exception):
@@ -55,12 +55,12 @@ def worth_considering(problem: Problem) -> Flags:
 
 
 def search(
-    problem: Problem, required: Flags, *, known: Sequence[Flags], prices: Prices | None, seconds: float
+    problem: Problem, required: Flags, *, known: Sequence[Flags], prices: ShadowPrices | None, seconds: float
 ) -> Found:
     """Improves on the `known` schedules that fit. It may start from the `prices` of a like problem."""
     if not problem.count:
         return Found(required, 0, 0, no_prices(problem))
-    state = _Search(_without_the_unaffordable(problem), required, seconds)
+    state = _ScheduleSearch(_without_the_unaffordable(problem), required, seconds)
     state.consider(known)
     shares_setups = len(problem.sharing) > 0 and not state.is_small
     if shares_setups and prices:
@@ -78,7 +78,7 @@ def search(
     return Found(state.best, state.cost, min(state.bound, state.cost), priced.prices)
 
 
-class _Search:
+class _ScheduleSearch:
     def __init__(self, problem: Problem, required: Flags, seconds: float) -> None:
         self.problem, self._required = problem, required
         self.is_small = np.isfinite(problem.arcs).sum() <= _CLOSE_ARCS[0]
@@ -102,10 +102,10 @@ class _Search:
             if each is not None and self.problem.fits(each) and (cost := self.problem.cost(each)) < self.cost:
                 self.best, self.cost = each, cost
 
-    def fill(self, opened: Flags, prices: Prices, deadline: float) -> None:
+    def fill(self, opened: Flags, prices: ShadowPrices, deadline: float) -> None:
         """With the shutdowns' periods settled, each position is on its own again."""
         alone = self.problem.within(opened)
-        start = Prices(prices.resources, prices.shares[:, :0])
+        start = ShadowPrices(prices.resources, prices.shares[:, :0])
         if np.all(alone.limits >= 0) and np.isfinite(Priced(alone, start).bound):
             self.consider([_rounded(find_prices(alone, start, deadline), self._required)])
 

@@ -25,13 +25,13 @@ class Supply(NamedTuple):
     stockout_cost_rate: float
 
 
-class Rule(NamedTuple):
+class ReorderRule(NamedTuple):
     age: float
     reorder_point: int
     maximum_stock: int
 
 
-class Outcome(NamedTuple):
+class StockOutcome(NamedTuple):
     """A value for each rule."""
 
     cost_rate: Estimated
@@ -51,7 +51,7 @@ class Shelves:
         self._lives, self._waits = policy.lifetime.draw(random, size), random.exponential(policy.wait, size)
         self._levels = (np.arange(count) + random.random(count)) / count
 
-    def outcome(self, rules: Sequence[Rule]) -> Outcome:
+    def outcome(self, rules: Sequence[ReorderRule]) -> StockOutcome:
         age, point, most = floats(rules).T[:, :, None]
         supply, counts = self._supply, self._counts(age, point, most)
         elapsed = counts["running"] + counts["stopped"]
@@ -64,7 +64,7 @@ class Shelves:
             "shortage": supply.stockout_cost_rate * counts["stopped"],
         }
         parts, rates = ({k: v.sum(axis=1) / elapsed.sum(axis=1) for k, v in each.items()} for each in (costs, counts))
-        return Outcome(estimate_ratio(floats(sum(costs.values())), elapsed), parts, rates)
+        return StockOutcome(estimate_ratio(floats(sum(costs.values())), elapsed), parts, rates)
 
     def _counts(self, age: Floats, point: Floats, most: Floats) -> dict[str, Floats]:
         supply, shelf = self._supply, point + np.ceil((most - point) * self._levels)
@@ -96,9 +96,9 @@ class Shelves:
                 due[ordered] = lead_time
         return dict(zip(names, totals, strict=True))
 
-    def best(self, ages: Floats, start: Rule) -> Rule:
+    def best(self, ages: Floats, start: ReorderRule) -> ReorderRule:
         """By steps to the best neighbour, which shrink until none is better. `ages` are those allowed, in order."""
-        costs: dict[Rule, float] = {}
+        costs: dict[ReorderRule, float] = {}
         here, stride = start, 2
         for _ in range(_MOST_MOVES):
             place, quantity = int(np.searchsorted(ages, here.age)), here.maximum_stock - here.reorder_point
@@ -107,7 +107,7 @@ class Shelves:
             for later, higher, larger in product(*([0, -each, each] for each in steps)):
                 point, most = here.reorder_point + higher, here.maximum_stock + higher + larger
                 if 0 <= point < most <= MOST_STOCK:
-                    near.append(Rule(float(ages[np.clip(place + later, 0, len(ages) - 1)]), point, most))
+                    near.append(ReorderRule(float(ages[np.clip(place + later, 0, len(ages) - 1)]), point, most))
             if new := [*dict.fromkeys(each for each in near if each not in costs)]:
                 costs |= zip(new, self.outcome(new).cost_rate.mean.tolist(), strict=True)
             if (best := min(near, key=costs.__getitem__)) == here:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly
-from wearwise.reliability.policies.usage_limits import Limits, UsedLife
+from wearwise.reliability.policies.usage_limits import RenewalLimits, UsedLife
 
 _ROUNDS = 6
 
@@ -20,8 +20,8 @@ class PeriodicCosts(NamedTuple):
     shortage: float
 
 
-class Choice(NamedTuple):
-    limits: Limits
+class StockingChoice(NamedTuple):
+    limits: RenewalLimits
     period: float
     stock: int
 
@@ -34,7 +34,7 @@ class Periods:
         self._lives = life.lifetime.draw(random, (most + 1, count)) / life.speed(self._rate)
 
     @quietly
-    def outcomes(self, limits: Limits, period: float) -> tuple[dict[str, Floats], Floats]:
+    def outcomes(self, limits: RenewalLimits, period: float) -> tuple[dict[str, Floats], Floats]:
         """Cost rates by cause, and whether it came to stand: a row for each stock from 0, and a column a period."""
         costs, age = self._costs, np.minimum(limits.calendar, limits.usage / self._rate)
         renewed_at = np.cumsum(np.minimum(self._lives, age), axis=0)
@@ -50,12 +50,14 @@ class Periods:
         }
         return {cause: each / period for cause, each in totals.items()}, floats(standing > 0)
 
-    def cost_by_stock(self, limits: Limits, period: float) -> Floats:
+    def cost_by_stock(self, limits: RenewalLimits, period: float) -> Floats:
         return floats(sum(each.mean(axis=1) for each in self.outcomes(limits, period)[0].values()))
 
-    def best(self, period: float, stocks: Sequence[int], start: Limits, free: Sequence[bool]) -> tuple[float, Choice]:
+    def best(
+        self, period: float, stocks: Sequence[int], start: RenewalLimits, free: Sequence[bool]
+    ) -> tuple[float, StockingChoice]:
         """The least cost rate, closing in on the `free` limits around `start`. Either may also be dropped."""
-        tried: dict[Limits, tuple[float, Choice]] = {}
+        tried: dict[RenewalLimits, tuple[float, StockingChoice]] = {}
         centre, reach = start, 1.0
         for round in range(_ROUNDS):
             steps = np.exp(reach * floats([-1, 0, 1] if round else [-2, -1, 0, 1, 2, np.inf]))
@@ -63,9 +65,9 @@ class Periods:
                 (value * steps).tolist() if is_free else [value] for value, is_free in zip(centre, free, strict=True)
             ]
             # A limit that never binds ties with none, which is met first.
-            for limits in sorted(map(Limits._make, set(product(*axes)) - set(tried)), reverse=True):
+            for limits in sorted(map(RenewalLimits._make, set(product(*axes)) - set(tried)), reverse=True):
                 costs = self.cost_by_stock(limits, period)[list(stocks)]
-                tried[limits] = float(costs.min()), Choice(limits, period, stocks[int(np.argmin(costs))])
+                tried[limits] = float(costs.min()), StockingChoice(limits, period, stocks[int(np.argmin(costs))])
             centre, reach = min(tried, key=lambda each: tried[each][0]), reach / 2
         return tried[centre]
 

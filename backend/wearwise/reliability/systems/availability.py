@@ -10,7 +10,7 @@ from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.lifetimes.sampled import AgeTable
 from wearwise.reliability.numerics.arrays import Flags, Floats, floats, quietly
 from wearwise.reliability.numerics.simulation import estimate_mean
-from wearwise.reliability.systems.histories import Histories
+from wearwise.reliability.systems.histories import SimulatedHistories
 from wearwise.reliability.systems.model import System
 from wearwise.reliability.systems.rewriting import own_parts, shared_spares
 from wearwise.reliability.systems.sampling import Module
@@ -24,7 +24,7 @@ _FEWEST_HISTORIES = 64
 _SETTLING = 0.2
 
 
-class LongRun(NamedTuple):
+class SteadyState(NamedTuple):
     down: float
     up: float
     standard_error: float
@@ -37,7 +37,7 @@ class LongRun(NamedTuple):
 
 
 @quietly
-def long_run(system: System, repair_times: Mapping[str, float], *, constant: bool) -> LongRun:
+def long_run(system: System, repair_times: Mapping[str, float], *, constant: bool) -> SteadyState:
     """Outside the modules only the mean times matter. Within them, repair times are exponential or `constant`."""
     names, rows = system.diagram.parts, []
     for name in names:
@@ -53,7 +53,7 @@ def long_run(system: System, repair_times: Mapping[str, float], *, constant: boo
     down, up = np.minimum(np.exp(system.diagram.log_chances(*logs)[:, 0]), 1).tolist()
     deciding = np.exp(system.diagram.log_importance(*logs)[:, 0])
     shares = dict(zip(names, np.minimum(deciding * downs / down, 1).tolist(), strict=True))
-    return LongRun(
+    return SteadyState(
         down,
         up,
         float(np.hypot.reduce(deciding * errors)),
@@ -97,7 +97,7 @@ class _Repaired:
         down, error = estimate_mean(downtime / (self._span - start))
         return min(float(down), 1), float(error), failures / self._count / (self._span - start)
 
-    def _settled(self) -> Histories:
+    def _settled(self) -> SimulatedHistories:
         """Parts start partway through their lives, so that one which seldom fails needs no time to settle."""
         structure, parts = self._module.structure, self._module.parts
         # A whole gate, like a shared spare, can be stopped before a part of it has failed.
@@ -110,7 +110,7 @@ class _Repaired:
             lives[row] = self._whole(part.age_at, self._count) if is_new else self._rest(part.life, part.age_at)
             if part.waiting_life and part.waiting_age_at:
                 waits[row] = self._rest(part.waiting_life, part.waiting_age_at)
-        return Histories(self._module.wiring, lives, waits)
+        return SimulatedHistories(self._module.wiring, lives, waits)
 
     def _whole(self, table: AgeTable, count: int) -> Floats:
         return table(self._random.standard_exponential(count))
@@ -121,7 +121,7 @@ class _Repaired:
         lived = life.restricted_mean(ages)
         return floats(np.interp(self._random.random(self._count) * lived[-1], lived, ages))
 
-    def _restart(self, histories: Histories, changed: Flags) -> None:
+    def _restart(self, histories: SimulatedHistories, changed: Flags) -> None:
         for row, part in enumerate(self._module.parts):
             columns = np.flatnonzero(changed[row])
             is_down = histories.parts_down[row, columns]

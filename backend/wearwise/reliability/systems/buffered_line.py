@@ -31,7 +31,7 @@ class Allowance:
             )
 
 
-class Policy(NamedTuple):
+class LinePolicy(NamedTuple):
     """Each stage's state once any PM has started."""
 
     upstream: Ints
@@ -60,7 +60,7 @@ class BufferedLine:
         self._down_moves = moves.transpose(0, 2, 1).copy()
         self._rewards = revenue * sold - holding_cost * self.stock - up_costs[:, :, None] - down_costs[:, None, :]
 
-    def best(self) -> tuple[Settled, Policy]:
+    def best(self) -> tuple[Settled, LinePolicy]:
         def improve(values: Floats) -> tuple[Floats, Step]:
             best, policy = self._choose(values)
             return best, self._step(policy)
@@ -71,14 +71,14 @@ class BufferedLine:
 
     def repair_only(self) -> Settled:
         _, upstream, downstream = np.indices(self._shape)
-        return self.long_run_mean(self._rewards, Policy(upstream, downstream))
+        return self.long_run_mean(self._rewards, LinePolicy(upstream, downstream))
 
-    def long_run_mean(self, amounts: Floats | Ints, policy: Policy) -> Settled:
+    def long_run_mean(self, amounts: Floats | Ints, policy: LinePolicy) -> Settled:
         """Of amounts that follow from the state once any PM has started."""
         gained, step = amounts[self.stock, *policy].ravel(), self._step(policy)
         return settle(lambda values: (gained + step(values), step), self.stock.size)
 
-    def _step(self, policy: Policy) -> Step:
+    def _step(self, policy: LinePolicy) -> Step:
         places = np.ravel_multi_index((self.stock, *policy), self._shape).ravel()
         return lambda values: self._expected(values).ravel()[places]
 
@@ -92,14 +92,14 @@ class BufferedLine:
                 means[:, rows, columns] = self._up_moves[:, rows] @ later @ self._down_moves[:, :, columns]
         return means
 
-    def _choose(self, values: Floats, reluctance: float = 0) -> tuple[Floats, Policy]:
+    def _choose(self, values: Floats, reluctance: float = 0) -> tuple[Floats, LinePolicy]:
         """The best downstream choice is found for every upstream one, and then the best of those."""
         ahead = self._rewards + self._expected(values)
         best, downstream = _best_option(ahead, self._down, reluctance)
         best, upstream = _best_option(best.swapaxes(1, 2), self._up, reluctance)
         best, upstream = best.swapaxes(1, 2), upstream.swapaxes(1, 2)
         self._allowance.spend(len(values) * (2**self._up.machines + 2**self._down.machines) // 2)
-        return best.ravel(), Policy(upstream, np.take_along_axis(downstream, upstream, axis=1))
+        return best.ravel(), LinePolicy(upstream, np.take_along_axis(downstream, upstream, axis=1))
 
 
 def _best_option(values: Floats, stage: Stage, reluctance: float) -> tuple[Floats, Ints]:

@@ -28,7 +28,7 @@ class Wiring:
             self.slot_count = self.slots[-1].stop
 
 
-class Histories:
+class SimulatedHistories:
     """Arrays have a row for each part and a column for each history.
 
     A running part uses up `left`, and one that waits uses up `left_waiting`. For one that is down, `left` is the time
@@ -132,7 +132,7 @@ class Histories:
 
 def first_failures(wiring: Wiring, lives: Floats, waiting_lives: Floats) -> Floats:
     """With no repair, the age at which each history goes down, which may be never."""
-    histories = Histories(wiring, lives, waiting_lives)
+    histories = SimulatedHistories(wiring, lives, waiting_lives)
     ages, columns = np.empty(lives.shape[1]), np.arange(lives.shape[1])
     while len(columns):
         histories.advance()

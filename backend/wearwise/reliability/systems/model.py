@@ -12,11 +12,11 @@ from wearwise.reliability.numerics.quadrature import panel_nodes
 from wearwise.reliability.systems.exact import Diagram
 from wearwise.reliability.systems.life import SystemLife
 from wearwise.reliability.systems.rewriting import in_modules
-from wearwise.reliability.systems.sampling import Module, Part, in_batches, require_small_enough
+from wearwise.reliability.systems.sampling import Module, PartLives, in_batches, require_small_enough
 from wearwise.reliability.systems.structure import Gate
 
 
-class Chances(NamedTuple):
+class SystemChances(NamedTuple):
     down: Floats
     up: Floats
     standard_error: Floats
@@ -34,7 +34,7 @@ class Importance(NamedTuple):
 class System:
     """The diagram is over *blocks*: parts, and modules. One that is too large is refused here."""
 
-    def __init__(self, structure: Gate, parts: Mapping[str, Part], *, replications: int, seed: int) -> None:
+    def __init__(self, structure: Gate, parts: Mapping[str, PartLives], *, replications: int, seed: int) -> None:
         self.structure, self.parts, self.histories = structure, parts, in_batches(replications)
         static, modules = in_modules(structure)
         require_small_enough(modules.values(), self.histories)
@@ -50,13 +50,13 @@ class System:
         return SystemLife(self.diagram, lives)
 
     @quietly
-    def chances(self, ages: Floats) -> Chances:
+    def chances(self, ages: Floats) -> SystemChances:
         """By each of the sorted ages, with no repair."""
         log_down, log_up, errors = self._blocks(ages)
         down, up = np.minimum(np.exp(self.diagram.log_chances(log_down, log_up)), 1)
         if self.modules:
             errors *= np.exp(self.diagram.log_importance(log_down, log_up))
-        return Chances(down, up, np.hypot.reduce(errors))
+        return SystemChances(down, up, np.hypot.reduce(errors))
 
     @quietly
     def error_of_mean_life(self) -> float:

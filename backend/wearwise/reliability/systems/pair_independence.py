@@ -16,14 +16,14 @@ _RECORDS_AT_ONCE = 30_000
 _RESAMPLES = 500
 
 
-class Distance(NamedTuple):
+class KolmogorovDistance(NamedTuple):
     """Kolmogorov's distance on each side, times the root of the number of records, for each sample."""
 
     sooner: Floats
     later: Floats
 
     @classmethod
-    def of(cls, expected: Floats) -> "Distance":
+    def of(cls, expected: Floats) -> "KolmogorovDistance":
         """From the expected share failed at each of the sorted ages, with a column for each sample."""
         count = len(expected)
         gaps = np.arange(count)[:, None] / count - expected
@@ -46,13 +46,13 @@ class FirstFailures:
         self.unit, self.reason = self._either.scaled(0.5), fits.reason
 
     def misfit(self) -> Floats:
-        return Distance.of(self._either.failure_probability(np.sort(self._ages).T)).statistic
+        return KolmogorovDistance.of(self._either.failure_probability(np.sort(self._ages).T)).statistic
 
-    def distance(self, second: Floats) -> Distance:
-        return Distance.of(self.unit.failure_probability(np.sort(second).T) ** 2)
+    def distance(self, second: Floats) -> KolmogorovDistance:
+        return KolmogorovDistance.of(self.unit.failure_probability(np.sort(second).T) ** 2)
 
 
-class Chance:
+class NullDistribution:
     """What a statistic does by chance alone."""
 
     def __init__(self, simulated: Floats) -> None:
@@ -71,7 +71,9 @@ class Chance:
         return Estimated(floats(self._sorted[rank]), floats((high - low) / 4))
 
 
-def simulate_independence(random: np.random.Generator, count: int, replications: int) -> tuple[Chance, Chance]:
+def simulate_independence(
+    random: np.random.Generator, count: int, replications: int
+) -> tuple[NullDistribution, NullDistribution]:
     """The distance of the second failures and the misfit of the first, for samples of `count` independent pairs.
 
     Neither changes with a power or a multiple of the ages, so exponential units stand for every Weibull.
@@ -82,7 +84,7 @@ def simulate_independence(random: np.random.Generator, count: int, replications:
         fitted = FirstFailures(first)
         distances.append(fitted.distance(first + random.standard_exponential(size)).statistic)
         misfits.append(fitted.misfit())
-    return Chance(np.concatenate(distances)), Chance(np.concatenate(misfits))
+    return NullDistribution(np.concatenate(distances)), NullDistribution(np.concatenate(misfits))
 
 
 def simulate_dependence(

@@ -10,7 +10,7 @@ from wearwise.reliability.numerics.arrays import Floats, floats, merge_rows, qui
 from wearwise.reliability.numerics.optimise import lowest_of
 from wearwise.reliability.policies.base import IntervalPolicy, one_by_one, spread
 from wearwise.reliability.policies.performance import Performance
-from wearwise.reliability.policies.scheduled_downs import ScheduledDowns
+from wearwise.reliability.policies.scheduled_shutdowns import ScheduledShutdowns
 
 DOWNS = "downs"
 _MOST_DOWNS_IN_A_LIFE = 20_000
@@ -35,7 +35,7 @@ class RunsToFailure(IntervalPolicy):
         return self._lifetime.quantile(floats(0.6))
 
 
-class RenewedAtDowns(IntervalPolicy):
+class RenewedAtShutdowns(IntervalPolicy):
     """A component that is renewed at its best down. Here the interval is that between the downs."""
 
     def __init__(self, lifetime: Lifetime, *, preventive_cost: float, failure_cost: float, repair_cost: float) -> None:
@@ -45,13 +45,13 @@ class RenewedAtDowns(IntervalPolicy):
 
     def _work_out_best(self, step: float) -> tuple[float, float]:
         preventive, failure, repair = self._costs
-        policy = ScheduledDowns(
+        policy = ScheduledShutdowns(
             self._lifetime,
             step=step,
             preventive_cost=preventive,
             failure_cost=failure,
             repair_cost=repair,
-            most_downs=_MOST_DOWNS_IN_A_LIFE,
+            most_shutdowns=_MOST_DOWNS_IN_A_LIFE,
         )
         best = lowest_of(policy.score, policy.candidates()).or_never(policy.never())
         return best.cost_rate.item(), float(np.rint(best.interval / step).item())
@@ -73,7 +73,7 @@ class RenewedAtDowns(IntervalPolicy):
         return self._lifetime.quantile(floats(0.3))
 
 
-class Programme(IntervalPolicy):
+class ShutdownProgramme(IntervalPolicy):
     """g(T) = the cost of a down / T + each component's least cost rate with downs T apart."""
 
     saw_toothed = True
@@ -99,6 +99,6 @@ class Programme(IntervalPolicy):
     def candidates(self) -> Floats:
         typical = floats([component.typical_interval().item() for component in self._components.values()])
         shortest, longest = max(typical.min() / 100, self.shortest), 20 * typical.max()
-        aimed = [each.candidates() for each in self._components.values() if isinstance(each, RenewedAtDowns)]
+        aimed = [each.candidates() for each in self._components.values() if isinstance(each, RenewedAtShutdowns)]
         merged = merge_rows(spread(shortest, longest, 140), spread(longest, 1e6 * longest, 8), *aimed)
         return np.maximum(merged, self.shortest)

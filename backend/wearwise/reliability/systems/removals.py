@@ -26,7 +26,7 @@ class Missions(NamedTuple):
     intermittent: Floats
 
 
-class LongRun(NamedTuple):
+class LongRunRemovals(NamedTuple):
     time_between_removals: float
     intermittent_share: float
 
@@ -64,13 +64,13 @@ class RemovedUnit:
         return Missions(np.minimum(count - np.arange(begun), 1), permanent, intermittent)
 
     @quietly
-    def long_run(self) -> LongRun:
+    def long_run(self) -> LongRunRemovals:
         """The time is infinite where the lives have no mean."""
         life = self._blocks(edges := self._block_edges())
         last_decade = life.begun[edges[1:] > edges[-1] / 10].sum()
         endless = edges[-1] > 1e100 and last_decade > 1e-7 * life.begun.sum()
         share = life.intermittent.sum() / (life.permanent + life.intermittent).sum()
-        return LongRun(math.inf if endless else float(self.mission * life.begun.sum()), float(share))
+        return LongRunRemovals(math.inf if endless else float(self.mission * life.begun.sum()), float(share))
 
     def _lifetimes(self) -> list[Lifetime]:
         return [self.permanent, *([self.intermittent] if self.intermittent else [])]

@@ -26,7 +26,7 @@ _HIGHEST_HAZARD = 150
 
 
 @dataclass(frozen=True)
-class Part:
+class PartLives:
     """As a spare it cannot fail while it waits, unless it has a `waiting_life`, or is `hot` and ages as if it ran."""
 
     life: Lifetime
@@ -78,7 +78,7 @@ class Module:
     Very short and very long lives are drawn more often than they happen, and weighted down to match.
     """
 
-    def __init__(self, structure: Gate, parts: Mapping[str, Part], histories: int, seed: tuple[int, int]) -> None:
+    def __init__(self, structure: Gate, parts: Mapping[str, PartLives], histories: int, seed: tuple[int, int]) -> None:
         self.structure, self.histories, self.seed = structure, histories, seed
         self.parts = [parts[name] for name in structure.parts]
         self.wiring = Wiring(structure, {name for name in structure.parts if parts[name].hot})

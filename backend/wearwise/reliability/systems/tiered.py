@@ -9,7 +9,7 @@ from scipy import linalg
 
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly
 from wearwise.reliability.policies.base import IntervalPolicy, spread
-from wearwise.reliability.policies.performance import Performance, Price, Terms, in_chunks, renewal_reward
+from wearwise.reliability.policies.performance import Performance, PolicyTerms, Price, in_chunks, renewal_reward
 
 Timing = Literal["exponential", "fixed"]
 _ACTIVITIES = ("inspection", "fault_repair", "minor", "major", "sudden_repair", "replacement")
@@ -44,7 +44,7 @@ class TieredMarkov(IntervalPolicy):
         thresholds: list[tuple[int, int]],
         *,
         timing: Timing,
-        terms: Terms,
+        terms: PolicyTerms,
         watched: bool = False,
     ) -> None:
         """`watched`: the lesser components are monitored, so each fault is repaired as it arises."""

@@ -19,7 +19,7 @@ _ABRASIVE_HAZARD = 4
 
 
 @dataclass(frozen=True)
-class Part:
+class DemoPart:
     """The truth that the records are drawn from: a Weibull in days, and the costs."""
 
     component: str | None
@@ -41,7 +41,7 @@ class AssetClass:
     name: str
     prefix: str
     count: int
-    parts: tuple[Part, ...]
+    parts: tuple[DemoPart, ...]
     some_abrasive: bool = False
     metered: bool = False
     """Whether it wears by the hours that it runs. Its parts' scales are then for ten hours a day."""
@@ -53,28 +53,30 @@ PLANT = (
         "P",
         72,
         (
-            Part("bearing", 2.6, 1500, 900, 7400, interval=1460, modes=("Fatigue", "Lubrication")),
-            Part("seal", 2.0, 820, 650, 3900, interval=730, modes=("Worn faces", "Dry running"), environment=3),
+            DemoPart("bearing", 2.6, 1500, 900, 7400, interval=1460, modes=("Fatigue", "Lubrication")),
+            DemoPart("seal", 2.0, 820, 650, 3900, interval=730, modes=("Worn faces", "Dry running"), environment=3),
         ),
     ),
-    AssetClass("exhaust fan", "F", 44, (Part("belt", 3.4, 610, 240, 2600, interval=180),)),
-    AssetClass("gearbox", "G", 36, (Part(None, 3.0, 2700, 8500, 46_000, interval=2920, safety=4),)),
-    AssetClass("control valve", "CV", 58, (Part(None, 2.2, 1900, 1100, 5200, interval=1825, costs_given=False),)),
-    AssetClass("pressure transmitter", "PT", 80, (Part(None, 1.0, 3600, 700, 1900, interval=1095),)),
+    AssetClass("exhaust fan", "F", 44, (DemoPart("belt", 3.4, 610, 240, 2600, interval=180),)),
+    AssetClass("gearbox", "G", 36, (DemoPart(None, 3.0, 2700, 8500, 46_000, interval=2920, safety=4),)),
+    AssetClass("control valve", "CV", 58, (DemoPart(None, 2.2, 1900, 1100, 5200, interval=1825, costs_given=False),)),
+    AssetClass("pressure transmitter", "PT", 80, (DemoPart(None, 1.0, 3600, 700, 1900, interval=1095),)),
     AssetClass(
-        "air compressor", "K", 12, (Part(None, 1.9, 820, 58_000, 4800, repaired=True, modes=("Valves", "Cooler")),)
+        "air compressor", "K", 12, (DemoPart(None, 1.9, 820, 58_000, 4800, repaired=True, modes=("Valves", "Cooler")),)
     ),
-    AssetClass("chip conveyor", "C", 18, (Part(None, 0.85, 420, 90_000, 2100, repaired=True),)),
-    AssetClass("transformer", "T", 6, (Part(None, 2.5, 5200, 120_000, 310_000, safety=4, environment=4),)),
-    AssetClass("slurry pump", "SP", 36, (Part("impeller", 2.5, 1100, 1800, 7000, interval=900),), some_abrasive=True),
-    AssetClass("wheel loader", "L", 14, (Part("hoses", 3.5, 800, 900, 4200),), metered=True),
+    AssetClass("chip conveyor", "C", 18, (DemoPart(None, 0.85, 420, 90_000, 2100, repaired=True),)),
+    AssetClass("transformer", "T", 6, (DemoPart(None, 2.5, 5200, 120_000, 310_000, safety=4, environment=4),)),
+    AssetClass(
+        "slurry pump", "SP", 36, (DemoPart("impeller", 2.5, 1100, 1800, 7000, interval=900),), some_abrasive=True
+    ),
+    AssetClass("wheel loader", "L", 14, (DemoPart("hoses", 3.5, 800, 900, 4200),), metered=True),
 )
 # These go by condition. Only the scale of their lives is used.
 _MILLS, _THICKNESS, _NEW_MM, _WORN_MM = 10, "thickness (mm)", 40.0, 15
-_LINER = Part("liner", 0, 800, 5000, 26_000)
+_LINER = DemoPart("liner", 0, 800, 5000, 26_000)
 _MILL = AssetClass("refiner", "R", _MILLS, (_LINER,))
 # These are inspected. Their shape and scale are those of the time to a defect, which fails after a random delay.
-COUPLING, MEAN_DELAY, _ROUND = Part("coupling", 1, 900, 700, 9000), 70, 120
+COUPLING, MEAN_DELAY, _ROUND = DemoPart("coupling", 1, 900, 700, 9000), 70, 120
 _AGITATOR, _INSPECTION_COST = AssetClass("agitator", "A", 30, (COUPLING,)), 45
 
 
@@ -155,7 +157,7 @@ def generate_files(today: date) -> dict[Kind, bytes]:
     }
 
 
-def _history(random: Random, part: Part, days: int, factor: float) -> Iterator[tuple[int, str, str | None]]:
+def _history(random: Random, part: DemoPart, days: int, factor: float) -> Iterator[tuple[int, str, str | None]]:
     day = hazard = 0.0
     while True:
         if part.repaired:
@@ -174,7 +176,7 @@ def _history(random: Random, part: Part, days: int, factor: float) -> Iterator[t
         yield math.ceil(day), job, part.modes[is_other] if part.modes and job != "preventive" else None
 
 
-def _work_order(random: Random, asset: str, part: Part, day: date, job: str) -> dict[str, Any]:
+def _work_order(random: Random, asset: str, part: DemoPart, day: date, job: str) -> dict[str, Any]:
     typical = part.preventive_cost if job == "preventive" else part.failure_cost
     text = {"failure": "Breakdown, renewed", "preventive": "Planned renewal", "repair": "Breakdown, repaired"}[job]
     return {
@@ -239,7 +241,7 @@ def _inspected_agitator(number: int, today: date) -> tuple[dict[str, Any], list[
     ]
 
 
-def _cost_row(kind: AssetClass, part: Part) -> dict[str, Any]:
+def _cost_row(kind: AssetClass, part: DemoPart) -> dict[str, Any]:
     return {
         "class": kind.name,
         "component": part.component,

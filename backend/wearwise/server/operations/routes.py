@@ -58,11 +58,11 @@ def read_metrics(_: Viewer, request: Request) -> Response:
 def metrics_of(database: Database) -> CollectorRegistry:
     registry = CollectorRegistry(auto_describe=False)
     ProcessCollector(registry=registry)
-    registry.register(_Runs(database))
+    registry.register(_RunsCollector(database))
     return registry
 
 
-class _Runs(Collector):
+class _RunsCollector(Collector):
     def __init__(self, database: Database) -> None:
         self._database = database
 

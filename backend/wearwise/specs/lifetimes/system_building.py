@@ -10,7 +10,7 @@ from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.reliability.systems.model import System
 from wearwise.reliability.systems.rewriting import own_parts, with_dependencies
-from wearwise.reliability.systems.sampling import Part
+from wearwise.reliability.systems.sampling import PartLives
 from wearwise.specs.lifetimes.system import SystemDescription, SystemLifetime
 from wearwise.specs.structure import MOST_ENTRIES
 
@@ -26,7 +26,7 @@ def build_system(value: SystemDescription) -> System:
     distinct = {life.model_dump_json(): life for life in value.part_lifetimes()}
     lives = {key: life.build() for key, life in distinct.items()}
     parts = {
-        part.name: Part(
+        part.name: PartLives(
             lives[part.lifetime.model_dump_json()],
             lives[part.dormant_lifetime.model_dump_json()] if part.dormant_lifetime else None,
             part.hot,

@@ -13,7 +13,7 @@ SHARES = np.linspace(0, 1, STEPS + 1)
 _ROUNDING = 1e-12
 
 
-class Course(NamedTuple):
+class MissionCourse(NamedTuple):
     """A row for each phase and a column for each of `SHARES` of it, the first just after the change of phase.
 
     The two add up to 1. Both are kept, so that whichever is small has its digits.

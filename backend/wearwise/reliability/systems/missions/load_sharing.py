@@ -15,14 +15,14 @@ from scipy import sparse
 from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.numerics.arrays import Floats, Ints, floats, quietly, times
 from wearwise.reliability.systems.missions.chains import stepper
-from wearwise.reliability.systems.missions.course import SHARES, Course
+from wearwise.reliability.systems.missions.course import SHARES, MissionCourse
 from wearwise.reliability.systems.missions.mission import hazard_between
 
 # So many failures in a step are as good as at once.
 _INSTANT = 1e15
 
 
-class Duty(NamedTuple):
+class LoadedPhase(NamedTuple):
     duration: float
     load: float
     needed: int
@@ -35,7 +35,7 @@ class SharedLoad:
 
     lifetime: Lifetime
     load_factor: Callable[[Floats], Floats]
-    duties: Sequence[Duty]
+    duties: Sequence[LoadedPhase]
     units: int
     is_restored: bool
     """Whether the survivors begin each phase as new."""
@@ -53,7 +53,7 @@ class SharedLoad:
         return hazard_between(self.lifetime, floats(age + earlier), floats(age + later)).item()
 
     @quietly
-    def advance(self, chances: Floats, duty: Duty, hazard: float) -> Floats:
+    def advance(self, chances: Floats, duty: LoadedPhase, hazard: float) -> Floats:
         short = int(duty.needed - self.counts[0]) + 1
         counts = self.counts[short - 1 :]
         rates = np.minimum(times(hazard, counts * self.load_factor(duty.load / counts)), _INSTANT)
@@ -69,7 +69,7 @@ class SharedLoad:
             began += duty.duration
         return np.minimum(chances[:, 1:].sum(axis=1), 1), np.minimum(chances[:, 0], 1)
 
-    def course(self) -> Course:
+    def course(self) -> MissionCourse:
         chances, began, points = self.start([self.units]), 0.0, []
         for duty in self.duties:
             for earlier, later in zip([0, *SHARES[:-1]], SHARES, strict=True):
@@ -77,4 +77,4 @@ class SharedLoad:
                 chances = self.advance(chances, duty, hazard)
                 points.append((chances[0, 1:].sum(), chances[0, 0]))
             began += duty.duration
-        return Course(*np.minimum(points, 1).T.reshape(2, len(self.duties), -1))
+        return MissionCourse(*np.minimum(points, 1).T.reshape(2, len(self.duties), -1))

@@ -7,12 +7,12 @@ import numpy as np
 
 from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.numerics.arrays import Flags, Floats, floats, quietly
-from wearwise.reliability.systems.missions.course import SHARES, Course
+from wearwise.reliability.systems.missions.course import SHARES, MissionCourse
 from wearwise.reliability.systems.structure import Gate
 
 
 @dataclass(frozen=True)
-class Part:
+class PhasedPart:
     """It works at the start. A repair takes an exponential time, waits for no other, and leaves it as new."""
 
     name: str
@@ -49,7 +49,7 @@ def hazard_between(lifetime: Lifetime, earlier: Floats, later: Floats) -> Floats
 class Mission:
     """It is lost the moment that the structure of the phase in hand is down."""
 
-    parts: tuple[Part, ...]
+    parts: tuple[PhasedPart, ...]
     durations: Floats
     structures: tuple[Gate, ...]
 
@@ -67,8 +67,8 @@ class Mission:
         return self.structures[phase].is_down(dict(zip((part.name for part in self.parts), parts_down, strict=True)))
 
 
-class Outcome(NamedTuple):
-    course: Course
+class MissionOutcome(NamedTuple):
+    course: MissionCourse
     lost_with_part: Floats
     """The chance of a loss with each part failed by the end of that phase. Nothing is repaired after a loss."""
     fresh_phases: Floats | None

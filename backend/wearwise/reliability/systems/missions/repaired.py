@@ -8,8 +8,8 @@ from scipy import sparse, special
 
 from wearwise.reliability.numerics.arrays import Flags, Floats, floats
 from wearwise.reliability.systems.missions.chains import step_work, stepper
-from wearwise.reliability.systems.missions.course import SHARES, STEPS, Course, require_within
-from wearwise.reliability.systems.missions.mission import Mission, Outcome
+from wearwise.reliability.systems.missions.course import SHARES, STEPS, MissionCourse, require_within
+from wearwise.reliability.systems.missions.mission import Mission, MissionOutcome
 from wearwise.reliability.systems.missions.states import every_state
 
 _MOST_PARTS = 16
@@ -30,7 +30,7 @@ class PartChain:
         self._failing = np.array([part.hazards()[:, -1] for part in mission.parts]).T
         self._mending = np.outer(mission.durations, [part.repair_rate for part in mission.parts])
 
-    def solve(self) -> Outcome:
+    def solve(self) -> MissionOutcome:
         sizes = [int(working.sum()) + 2 * self._count for working in self._working]
         moves = np.maximum(self._failing, self._mending).sum(axis=1) / STEPS
         work = sum(step_work(n, 2 * self._count * n, each, 2, STEPS) for n, each in zip(sizes, moves, strict=True))
@@ -51,7 +51,9 @@ class PartChain:
             chances = np.zeros(len(working))
             chances[working], lost_before, fresh[phase] = rows[0, :kept], lost[phase, -1], rows[1, :kept].sum()
             lost_with_part += self._count * rows[0, -self._count :]
-        return Outcome(Course(np.minimum(going, 1), np.minimum(lost, 1)), lost_with_part, np.minimum(fresh, 1))
+        return MissionOutcome(
+            MissionCourse(np.minimum(going, 1), np.minimum(lost, 1)), lost_with_part, np.minimum(fresh, 1)
+        )
 
     def checked(self, schemes: Sequence[Sequence[int]]) -> list[float]:
         """The reliability if outages are seen only at the ends of equal steps. A scheme has their number by phase."""

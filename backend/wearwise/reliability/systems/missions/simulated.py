@@ -7,8 +7,8 @@ import numpy as np
 
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats, quietly
 from wearwise.reliability.numerics.roots import bisect
-from wearwise.reliability.systems.missions.course import SHARES, Course, require_within
-from wearwise.reliability.systems.missions.mission import Mission, Outcome, Part
+from wearwise.reliability.systems.missions.course import SHARES, MissionCourse, require_within
+from wearwise.reliability.systems.missions.mission import Mission, MissionOutcome, PhasedPart
 
 _CELLS_AT_ONCE = 2_000_000
 _MOST_WORK = 1e10
@@ -22,7 +22,7 @@ _ALLOWANCE = 1 + 1e-12
 
 
 @quietly
-def simulate(mission: Mission, random: np.random.Generator, replications: int) -> Outcome:
+def simulate(mission: Mission, random: np.random.Generator, replications: int) -> MissionOutcome:
     batches = -(-replications * len(mission.parts) // _CELLS_AT_ONCE)
     count = len(mission.structures)
     rounds = count + sum(_events(part, mission.durations.sum()) for part in mission.parts)
@@ -32,23 +32,23 @@ def simulate(mission: Mission, random: np.random.Generator, replications: int) -
 
     losses, lost_with_part = np.zeros((count, len(SHARES))), np.zeros(len(mission.parts))
     for batch in np.array_split(np.arange(replications), batches):
-        runs = _Runs(mission, random, len(batch), 2 * _MOST_WORK / batches)
+        runs = _MissionRuns(mission, random, len(batch), 2 * _MOST_WORK / batches)
         for phase in range(count):
             times, failed = runs.through(phase)
             losses[phase] += np.bincount(np.searchsorted(SHARES, times - phase), minlength=len(SHARES))
             lost_with_part += failed
     lost = losses.cumsum().reshape(losses.shape)
-    return Outcome(
-        Course((replications - lost) / replications, lost / replications), lost_with_part / replications, None
+    return MissionOutcome(
+        MissionCourse((replications - lost) / replications, lost / replications), lost_with_part / replications, None
     )
 
 
-def _fails(part: Part) -> float:
+def _fails(part: PhasedPart) -> float:
     """The chance that it does so at all."""
     return float(-np.expm1(-part.hazards()[:, -1].sum()))
 
 
-def _events(part: Part, duration: float) -> float:
+def _events(part: PhasedPart, duration: float) -> float:
     """About how many failures and repairs it has."""
     first = _fails(part)
     if not (part.repair_rate and first):
@@ -82,7 +82,7 @@ class _Clock:
         return np.maximum(self.when(now + gain), time)
 
 
-class _Runs:
+class _MissionRuns:
     """Many runs of a mission side by side, a row each. Those that are lost drop out."""
 
     def __init__(self, mission: Mission, random: np.random.Generator, count: int, most_work: float) -> None:
@@ -119,7 +119,7 @@ class _Runs:
         self._down, self._next = self._down[~is_lost], self._next[~is_lost]
         return lost_at[is_lost], failed
 
-    def _first_failures(self, part: Part, clock: _Clock, count: int) -> Floats:
+    def _first_failures(self, part: PhasedPart, clock: _Clock, count: int) -> Floats:
         if not part.age:
             return clock.when(part.lifetime.draw(self._random, (count,)))
         # Some lifetimes are slow to invert, so only the failures within the mission are sought, each in its phase.

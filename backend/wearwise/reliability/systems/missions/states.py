@@ -3,8 +3,8 @@
 import numpy as np
 
 from wearwise.reliability.numerics.arrays import Flags, Floats, floats
-from wearwise.reliability.systems.missions.course import SHARES, Course, require_within
-from wearwise.reliability.systems.missions.mission import Mission, Outcome
+from wearwise.reliability.systems.missions.course import SHARES, MissionCourse, require_within
+from wearwise.reliability.systems.missions.mission import Mission, MissionOutcome
 
 MOST_LISTED_PARTS = 20
 _MOST_WORK = 1e10
@@ -16,7 +16,7 @@ def every_state(parts: int) -> Flags:
     return np.array([(states >> part) & 1 > 0 for part in range(parts)])
 
 
-def solve_by_states(mission: Mission) -> Outcome:
+def solve_by_states(mission: Mission) -> MissionOutcome:
     parts, count = len(mission.parts), len(mission.structures)
     work = count * 2**parts * (3 * parts * len(SHARES) + mission.most_entries)
     require_within(work, _MOST_WORK, "going through its states takes {} operations", "Let it be simulated.")
@@ -32,7 +32,9 @@ def solve_by_states(mission: Mission) -> Outcome:
             lost[phase, point] = after @ is_lost + (lost[phase - 1, -1] if phase else 0)
         lost_with_part += [after @ (is_lost & each) for each in down]
         chances, fresh[phase] = after * ~is_lost, _aged(start, hazards[:, phase, -1]) @ ~is_lost
-    return Outcome(Course(np.minimum(going, 1), np.minimum(lost, 1)), lost_with_part, np.minimum(fresh, 1))
+    return MissionOutcome(
+        MissionCourse(np.minimum(going, 1), np.minimum(lost, 1)), lost_with_part, np.minimum(fresh, 1)
+    )
 
 
 def _aged(chances: Floats, hazards: Floats) -> Floats:

@@ -8,15 +8,15 @@ import numpy as np
 
 from wearwise.reliability.numerics.arrays import Floats, quietly
 from wearwise.reliability.systems.exact import Diagram
-from wearwise.reliability.systems.missions.course import SHARES, Course, require_within
-from wearwise.reliability.systems.missions.mission import Mission, Outcome
+from wearwise.reliability.systems.missions.course import SHARES, MissionCourse, require_within
+from wearwise.reliability.systems.missions.mission import Mission, MissionOutcome
 from wearwise.reliability.systems.structure import Gate
 
 _MOST_EVENTS = 150_000
 
 
 @quietly
-def solve_unrepaired(mission: Mission) -> Outcome:
+def solve_unrepaired(mission: Mission) -> MissionOutcome:
     hazards = np.array([part.hazards() for part in mission.parts])
     whole, count = hazards[..., -1], len(mission.structures)
     going, lost = np.empty((2, count, len(SHARES)))
@@ -39,7 +39,7 @@ def solve_unrepaired(mission: Mission) -> Outcome:
         lost_with_part += _lost_and_failed(lost[phase, -1], decisive, whole, phase)
         if phase + 1 < count:
             lost_with_part -= _lost_and_failed(lost[phase, -1], decisive, whole, phase + 1)
-    return Outcome(Course(going, lost), lost_with_part, fresh)
+    return MissionOutcome(MissionCourse(going, lost), lost_with_part, fresh)
 
 
 def _over_events(mission: Mission) -> list[Gate]:

@@ -7,13 +7,13 @@ from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly
 from wearwise.reliability.numerics.simulation import estimate_mean
 from wearwise.reliability.policies.base import IntervalPolicy, spread
-from wearwise.reliability.policies.performance import Performance, Terms, renewal_reward
+from wearwise.reliability.policies.performance import Performance, PolicyTerms, renewal_reward
 from wearwise.reliability.recurrence.virtual_age import AgeModel, MeanFailures, Repaired
 
 _FAILURES, _AGES = 120, 160
 
 
-class PartialRepair(IntervalPolicy):
+class ImperfectRepairReplacement(IntervalPolicy):
     """g(T) = (cp + cr M(T)) / T, with the mean failures M from simulated runs."""
 
     cheap = True
@@ -27,7 +27,7 @@ class PartialRepair(IntervalPolicy):
         efficiency: float,
         preventive_cost: float,
         repair_cost: float,
-        terms: Terms,
+        terms: PolicyTerms,
         runs: int,
         random: np.random.Generator,
     ) -> None:

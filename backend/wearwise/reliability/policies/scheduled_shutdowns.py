@@ -6,10 +6,10 @@ from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.lifetimes.stepped import MOST_STEPS, SteppedLife
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly, times
 from wearwise.reliability.policies.base import IntervalPolicy
-from wearwise.reliability.policies.performance import LEAST_COST, Performance, Terms, renewal_reward
+from wearwise.reliability.policies.performance import LEAST_COST, Performance, PolicyTerms, renewal_reward
 
 
-class ScheduledDowns(IntervalPolicy):
+class ScheduledShutdowns(IntervalPolicy):
     """With downs d apart, a cycle lasts d times the sum of S(k d) for k < n, and costs cp S(n d) + cf F(n d) + repairs.
 
     A unit that enters the k-th stretch unfailed has H(k d) - H((k - 1) d) repairs in it, on average.
@@ -26,11 +26,11 @@ class ScheduledDowns(IntervalPolicy):
         preventive_cost: float,
         failure_cost: float,
         repair_cost: float,
-        terms: Terms = LEAST_COST,
-        most_downs: int = MOST_STEPS,
+        terms: PolicyTerms = LEAST_COST,
+        most_shutdowns: int = MOST_STEPS,
     ) -> None:
         self.step, self.terms, self._lifetime = step, terms, lifetime
-        self.life = SteppedLife(lifetime, step, most_downs)
+        self.life = SteppedLife(lifetime, step, most_shutdowns)
         self._prices = terms.prices(preventive=preventive_cost, failure=failure_cost, repair=repair_cost)
         entering = self.life.survivals[:-1]
         self._repairs = np.cumsum(times(entering, np.diff(self.life.hazards)))
