@@ -1,3 +1,4 @@
+import gc
 from contextlib import ExitStack, closing
 from functools import cache
 
@@ -5,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.databases import empty_database
-from tests.support.server import Server
+from tests.support.server import InProcessServer
 from wearwise.infra.storage.migrate import open_migrated
 
 settings.register_profile(
@@ -22,6 +23,11 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.path.parent.name in SYSTEM_FOLDERS or {"empty_settings", "server"} & set(item.fixturenames):
             item.add_marker("system")
+
+
+def pytest_collection_finish():
+    # The modules and tests last as long as the process, and the collector would go through them again and again.
+    gc.freeze()
 
 
 @pytest.fixture(params=BACKENDS)
@@ -44,14 +50,14 @@ def _server_on(tmp_path_factory):
         @cache
         def started(backend):
             fresh = running.enter_context(empty_database(backend, tmp_path_factory.mktemp("server")))
-            return running.enter_context(Server(fresh))
+            return running.enter_context(InProcessServer(fresh))
 
         yield started
 
 
 @pytest.fixture(params=BACKENDS)
 def server(request, _server_on):
-    """A real `wearwise serve`, with nothing stored."""
+    """The application, served from this process, with nothing stored."""
     (running := _server_on(request.param)).forget_everything()
     return running
 

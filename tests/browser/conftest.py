@@ -1,12 +1,17 @@
 import os
 import shutil
+from contextlib import closing
+from functools import cache
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.environment import unavailable
-from tests.support.server import Server
+from tests.support.server import InProcessServer
 from wearwise.common.settings import Settings
+from wearwise.infra.storage.migrate import open_migrated
+from wearwise.server.demo.setup import fill_once
+from wearwise.server.worker import HANDLERS
 
 expect.set_options(timeout=60_000)
 
@@ -21,9 +26,23 @@ def browser():
         yield playwright.chromium.launch(executable_path=path)
 
 
+@pytest.fixture(scope="session")
+def copy_demo(tmp_path_factory):
+    """Copies the demo into a data folder. It is generated and planned only once."""
+
+    @cache
+    def filled():
+        settings = Settings(tmp_path_factory.mktemp("demo")).for_demo()
+        with closing(open_migrated(settings)) as database:
+            fill_once(database, HANDLERS)
+        return settings.data_dir
+
+    return lambda folder: shutil.copytree(filled(), folder)
+
+
 @pytest.fixture
-def open_site(browser, tmp_path):
-    """Starts a server and follows the link that it prints. A script error or an outside request fails the test."""
+def open_site(browser, tmp_path, copy_demo):
+    """Starts a server and follows the link that it gives. A script error or an outside request fails the test."""
     servers, faults = [], []
     page = browser.new_page()
     page.set_default_timeout(60_000)
@@ -32,7 +51,12 @@ def open_site(browser, tmp_path):
     page.on("request", lambda r: r.url.startswith(("http://127.0.0.1:", "data:", "blob:")) or faults.append(r.url))
 
     def visit(*flags):
-        servers.append(Server(Settings(tmp_path / "data"), *flags))
+        assert flags in ((), ("--demo",))
+        settings = Settings(tmp_path / "data")
+        if flags:
+            settings = settings.for_demo()
+            copy_demo(settings.data_dir)
+        servers.append(InProcessServer(settings))
         page.goto(servers[-1].link)
         return page
 

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support.releases import RELEASED, USER, answer_at, load, put_in_place
-from tests.support.server import Server
+from tests.support.server import InProcessServer
 from wearwise.infra.storage.migrate import known_formats
 
 
@@ -31,7 +31,7 @@ def test_the_present_format_has_its_dump():
 def test_a_released_database_gives_the_same_answers_and_can_be_worked_on(file, empty_settings):
     released = load(file)
     put_in_place(released["dump"], empty_settings)
-    with Server(empty_settings) as server:
+    with InProcessServer(empty_settings) as server:
         api = server.client("admin")
         assert lost_from({path: answer_at(api, path) for path in released["answers"]}, released["answers"]) == []
         assert server.client().post("/sign-in", json=USER).status_code == 204

@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import sys
+import threading
 import time
 from contextlib import ExitStack, closing, suppress
 from functools import cached_property
@@ -9,8 +10,8 @@ from functools import cached_property
 import httpx
 import psutil
 
-import wearwise.server.app  # noqa: F401  (declares every table)
 from tests.support.environment import EXPORTS
+from wearwise.cli.serve import listen, prepare_server
 from wearwise.features.accounts.schemas import NewToken
 from wearwise.features.accounts.service import create_token
 from wearwise.infra.storage.base import Base
@@ -116,7 +117,55 @@ class Program(ExitStack):
         self.process.wait()
 
 
-class Server(Program):
+def _link_in(lines):
+    return next(line.strip() for line in lines if "://" in line)
+
+
+class _Serving(ExitStack):
+    """What both kinds of server offer. Each has `settings`, a `database`, an `address` and the `link` that it gives."""
+
+    def client(self, role=None):
+        headers, address = {}, self.address
+        if role:
+            with self.database.writing() as session:
+                headers["Authorization"] = f"Bearer {create_token(session, NewToken(name=role, role=role)).token}"
+        # It speaks plain HTTP, and loading the certificates would take longer than most requests.
+        client = Api(base_url=f"{address}/api/v1", headers=headers, timeout=150, trust_env=False, verify=False)
+        return self.enter_context(client)
+
+    def forget_everything(self):
+        assert self.link
+        with self.database.writing() as session:
+            for table in reversed(Base.metadata.sorted_tables):
+                session.execute(table.delete())
+
+
+class InProcessServer(_Serving):
+    """What `wearwise serve` runs, on a thread of the tests' own process, where everything is imported already.
+
+    It has a socket, and its runs are done by the real pool, whose processes are forked from one that all such share.
+    """
+
+    def __init__(self, settings):
+        super().__init__()
+        with ExitStack() as starting:
+            listener = starting.enter_context(listen("127.0.0.1", 0))
+            self.settings, self.address = settings, f"http://127.0.0.1:{listener.getsockname()[1]}"
+            server, welcome = prepare_server(settings, self.address)
+            self.link = _link_in(welcome.splitlines())
+            self.database = starting.enter_context(closing(Database(settings)))
+            thread = threading.Thread(target=server.run, args=[[listener]], daemon=True)
+            thread.start()
+            starting.callback(thread.join)
+            starting.callback(setattr, server, "should_exit", True)
+            eventually(lambda: server.started or not thread.is_alive())
+            assert server.started, "the server did not start"
+            self.push(starting.pop_all())
+
+
+class Server(Program, _Serving):
+    """`wearwise serve` as a process of its own, which takes seconds to start."""
+
     def __init__(self, settings, *flags, **options):
         super().__init__(settings, "serve", "--port", "0", *flags, **options)
         self.settings = settings.for_demo() if "--demo" in flags else settings
@@ -125,7 +174,7 @@ class Server(Program):
     @cached_property
     def link(self):
         """Waits until it listens."""
-        return next(line.strip() for line in self.process.stdout if "://" in line)
+        return _link_in(self.process.stdout)
 
     @cached_property
     def address(self):
@@ -133,16 +182,3 @@ class Server(Program):
         assert self.link
         sockets = psutil.Process(self.process.pid).net_connections()
         return f"http://127.0.0.1:{next(each.laddr.port for each in sockets if each.status == psutil.CONN_LISTEN)}"
-
-    def client(self, role=None):
-        headers, address = {}, self.address
-        if role:
-            with self.database.writing() as session:
-                headers["Authorization"] = f"Bearer {create_token(session, NewToken(name=role, role=role)).token}"
-        return self.enter_context(Api(base_url=f"{address}/api/v1", headers=headers, timeout=150, trust_env=False))
-
-    def forget_everything(self):
-        assert self.link
-        with self.database.writing() as session:
-            for table in reversed(Base.metadata.sorted_tables):
-                session.execute(table.delete())

@@ -24,29 +24,34 @@ def run(arguments: Namespace) -> int:
     if arguments.demo:
         settings = settings.for_demo()
     # Bound first: a second server must not replace the first one's link and then find the port taken.
-    with _listen(arguments.host, arguments.port) as listener:
-        database = open_migrated(settings)
-        if settings.demo:
-            fill_once(database, HANDLERS)
-        app = create_app(settings, database)
-        print(_welcome(database, settings, settings.public_url or _address(arguments.host, listener)), flush=True)
-        config = uvicorn.Config(
-            app,
-            log_config=None,
-            access_log=False,  # The links' codes would stand in it. Ours leaves them out.
-            server_header=False,
-            ws="none",
-            forwarded_allow_ips=list(settings.trusted_proxies),
-            # Longer than proxies and clients keep an idle connection, so that none is closed under a request.
-            timeout_keep_alive=125,
-            timeout_graceful_shutdown=3,
-        )
-        server = uvicorn.Server(config)
+    with listen(arguments.host, arguments.port) as listener:
+        server, welcome = prepare_server(settings, _address(arguments.host, listener))
+        print(welcome, flush=True)
         server.run(sockets=[listener])
     return 0 if server.started else 1
 
 
-def _listen(host: str, port: int) -> socket.socket:
+def prepare_server(settings: Settings, address: str) -> tuple[uvicorn.Server, str]:
+    """A server that is ready to run, on a migrated database, and the text that tells its user which link to open."""
+    database = open_migrated(settings)
+    if settings.demo:
+        fill_once(database, HANDLERS)
+    config = uvicorn.Config(
+        create_app(settings, database),
+        log_config=None,
+        access_log=False,  # The links' codes would stand in it. Ours leaves them out.
+        server_header=False,
+        ws="none",
+        forwarded_allow_ips=list(settings.trusted_proxies),
+        # Longer than proxies and clients keep an idle connection, so that none is closed under a request.
+        timeout_keep_alive=125,
+        timeout_graceful_shutdown=3,
+    )
+    return uvicorn.Server(config), _welcome(database, settings, settings.public_url or address)
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """The server's socket. Port 0 takes any that is free."""
     try:
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:

@@ -2,7 +2,7 @@ from datetime import datetime
 
 from sqlalchemy import update
 
-from tests.support.server import Server
+from tests.support.server import InProcessServer
 from wearwise.features.accounts.tables import BrowserSession
 from wearwise.infra.storage.base import Base
 
@@ -18,16 +18,16 @@ def signed_in(server, role="planner"):
 
 
 def test_the_first_link_creates_the_admin_once(empty_settings):
-    with Server(empty_settings) as first:
+    with InProcessServer(empty_settings) as first:
         stale = first.link.partition("code=")[2]
-    with Server(empty_settings) as second:
+    with InProcessServer(empty_settings) as second:
         code, browser = second.link.partition("code=")[2], second.client()
         assert browser.post("/setup", json=ADA | {"code": stale}).status_code == 403
         assert browser.post("/setup", json=ADA | {"code": code, "password": "short"}).status_code == 422
         assert browser.post("/setup", json=ADA | {"code": code}).status_code == 204
         assert browser.get("/me").json() == {"name": "planner one", "role": "admin", "demo": False}
         assert browser.post("/setup", json=ADA | {"code": code, "name": "other"}).status_code == 403
-    with Server(empty_settings) as third:
+    with InProcessServer(empty_settings) as third:
         assert third.link == f"{third.address}/"
         assert third.client().post("/sign-in", json=ADA).status_code == 204
 

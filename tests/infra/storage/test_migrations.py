@@ -8,7 +8,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import MetaData, func, insert, select, text
 
-from tests.support.server import Server
+from tests.support.server import InProcessServer
 from wearwise import WearwiseError
 from wearwise.common.settings import Settings
 from wearwise.features.accounts.schemas import NewToken
@@ -73,7 +73,7 @@ def test_what_the_first_release_stored_is_whole_and_is_known_when_it_is_sent_aga
             key = hashlib.blake2b(f"asset\0{asset}\0reference\0{reference}".encode(), digest_size=16).hexdigest()
             event = {"reference": reference, "asset": asset, "date": datetime.fromisoformat(day), "type": type}
             session.execute(insert(tables.tables["events"]), event | {"key": f"{key}-1", "import_id": "r"})
-    with Server(empty_settings) as server:
+    with InProcessServer(empty_settings) as server:
         api = server.client("planner")
         before = api.everything("/events")
         assert [each["reference"] for each in before] == ["0041", "41", "0042"]
