@@ -10,8 +10,7 @@ from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.reliability.degradation import processes
 from wearwise.reliability.numerics.arrays import floats
-from wearwise.specs.lifetimes.values import adds_to_one
-from wearwise.specs.quantities import Duration, Number, Positive, Probability, Rate
+from wearwise.specs.quantities import Duration, Number, Positive, Probability, Rate, adds_to_one
 
 MOST_LEVELS = 2000
 MOST_MATRIX_LEVELS = 60

@@ -45,6 +45,13 @@ RepairCost = Annotated[
 ADVANCED: Any = {"x-advanced": True}
 
 
+def adds_to_one(shares: list[float]) -> list[float]:
+    """A validator for probabilities or weights, which must add up to 1 within rounding."""
+    if not math.isclose(sum(shares), 1, abs_tol=1e-6):
+        raise ValueError(f"must add up to 1, not {sum(shares):.7g}")
+    return shares
+
+
 def finite_or_none(value: Floats | float) -> float | None:
     """A batch of one as JSON has it: null stands for infinity."""
     number = value if isinstance(value, float | int) else value.item()

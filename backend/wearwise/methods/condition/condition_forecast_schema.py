@@ -8,8 +8,17 @@ from pydantic import AfterValidator, Field, model_validator
 from wearwise.common.schema import Schema
 from wearwise.methods.wear_schema import MatrixWear
 from wearwise.specs.declaration import Feeds, Result
-from wearwise.specs.lifetimes.values import adds_to_one
-from wearwise.specs.quantities import ADVANCED, Duration, NotNegative, Number, Positive, Probability, charted, shown
+from wearwise.specs.quantities import (
+    ADVANCED,
+    Duration,
+    NotNegative,
+    Number,
+    Positive,
+    Probability,
+    adds_to_one,
+    charted,
+    shown,
+)
 
 MOST_BANDS = 12
 

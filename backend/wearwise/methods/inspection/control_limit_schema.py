@@ -13,7 +13,6 @@ from wearwise.methods.wear_schema import MOST_LEVELS, WearValue, build_wear
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.reliability.policies.control_limit import ControlLimit, WearCosts
 from wearwise.reliability.policies.performance import LEAST_COST, PolicyTerms
-from wearwise.specs.lifetimes.values import adds_to_one
 from wearwise.specs.policies import Point, PolicyInput, PolicyResult, WithGoals
 from wearwise.specs.quantities import (
     ADVANCED,
@@ -24,6 +23,7 @@ from wearwise.specs.quantities import (
     InspectionCost,
     Positive,
     Probability,
+    adds_to_one,
     charted,
     shown,
 )

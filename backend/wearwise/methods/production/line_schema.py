@@ -9,8 +9,7 @@ from wearwise.common.schema import Schema
 from wearwise.reliability.numerics.arrays import Floats, floats
 from wearwise.reliability.systems.line_stage import Stage
 from wearwise.specs.declaration import Result
-from wearwise.specs.lifetimes.values import adds_to_one
-from wearwise.specs.quantities import Cost, Probability, charted, shown
+from wearwise.specs.quantities import Cost, Probability, adds_to_one, charted, shown
 
 _MOST_GRADES = 50
 _MOST_MACHINES = 50

@@ -27,7 +27,7 @@ from wearwise.specs.lifetimes.system_building import (
     MOST_NODES_IN_A_LIFETIME,
     NEVER_FAILS,
     build_system,
-    description_doubts,
+    description_warnings,
 )
 from wearwise.specs.quantities import finite_or_none
 from wearwise.specs.simulation import Simulation
@@ -41,7 +41,9 @@ _ROUGH = 0.051
 
 
 def system_reliability(given: SystemReliabilityInput) -> SystemReliabilityResult:
-    system, repairs = build_system(given), given.repair_times()
+    outline = given.outline()
+    system = build_system(outline)
+    repairs = given.repair_times()
     repaired = long_run(system, repairs, constant=given.repair_spread == "constant") if repairs else None
     life, simulated = system.life, bool(system.modules)
     never = life.survival(floats(np.inf)).item()
@@ -77,7 +79,7 @@ def system_reliability(given: SystemReliabilityInput) -> SystemReliabilityResult
     return SystemReliabilityResult(
         summary=_summary(at, lasts, with_repair, importance),
         warnings=[
-            *description_doubts(given, system),
+            *description_warnings(outline, system),
             *_sample_doubts(system, at),
             *(text for text, applies in doubts.items() if applies),
             *cut_set_doubts,

@@ -7,8 +7,7 @@ from pydantic import ConfigDict, Field, model_validator
 from wearwise.common.schema import Schema
 from wearwise.common.wording import some
 from wearwise.specs.declaration import Feeds, Result
-from wearwise.specs.lifetimes.system import SystemDescription, SystemLifetime, require_modest_nesting
-from wearwise.specs.lifetimes.values import LifetimeValue
+from wearwise.specs.lifetimes.values import LifetimeValue, SystemDescription, SystemLifetime
 from wearwise.specs.quantities import ADVANCED, Duration, charted, shown
 from wearwise.specs.simulation import Simulation
 
@@ -33,7 +32,7 @@ class SystemReliabilityInput(SystemDescription):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        require_modest_nesting(self)
+        self.require_modest_nesting()
         lacking = [part.name for part in self.parts if not (part.repair_time or self.repair_time)]
         if 0 < len(lacking) < len(self.parts):
             raise ValueError(f"availability needs a repair_time for every part, and there is none for {some(lacking)}")

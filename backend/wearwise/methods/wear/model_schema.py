@@ -16,8 +16,17 @@ from wearwise.reliability.degradation.models import (
 )
 from wearwise.reliability.degradation.wiener import Phase, Sampling, WienerProcess
 from wearwise.reliability.numerics.arrays import floats
-from wearwise.specs.lifetimes.values import adds_to_one
-from wearwise.specs.quantities import ADVANCED, Duration, NotNegative, Number, Positive, Probability, Rate, RateOrZero
+from wearwise.specs.quantities import (
+    ADVANCED,
+    Duration,
+    NotNegative,
+    Number,
+    Positive,
+    Probability,
+    Rate,
+    RateOrZero,
+    adds_to_one,
+)
 
 MOST_AVERAGED = 12
 

@@ -1,6 +1,7 @@
 """From a system's description to its model, and what a reader should be told of it."""
 
-from functools import lru_cache
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,8 @@ from wearwise.reliability.numerics.arrays import floats
 from wearwise.reliability.systems.model import System
 from wearwise.reliability.systems.rewriting import own_parts, with_dependencies
 from wearwise.reliability.systems.sampling import PartLives
-from wearwise.specs.lifetimes.system import SystemDescription, SystemLifetime
+from wearwise.reliability.systems.structure import Gate
+from wearwise.specs.lifetimes.base import BaseLifetime
 from wearwise.specs.structure import MOST_ENTRIES
 
 MOST_NODES_IN_A_LIFETIME = 2000
@@ -19,11 +21,34 @@ NEVER_FAILS = "The system failed in no history, as a priority gate's inputs neve
 _MOST_ENTRIES_WITH_TRIGGERS = 5 * MOST_ENTRIES
 
 
-def build_system(value: SystemDescription) -> System:
-    structure = with_dependencies(value.structure.build(), value.triggers())
+class PartOutline(NamedTuple):
+    """One part of a system, with the fields of the schema `SystemPart`."""
+
+    name: str
+    lifetime: BaseLifetime
+    repair_time: float | None
+    dormant_lifetime: BaseLifetime | None
+    hot: bool
+
+
+class SystemOutline(NamedTuple):
+    """A system as plain data. The schemas build their models here, so this module cannot take the schemas."""
+
+    structure: Gate
+    parts: Sequence[PartOutline]
+    triggers: Mapping[str, list[str]]
+    """For each dependent part, the parts whose failure takes it down."""
+    replications: int
+    seed: int
+
+
+def build_system(outline: SystemOutline) -> System:
+    """The system's model, in which like parts share one lifetime. Raises `InputError` if it is too large."""
+    structure = with_dependencies(outline.structure, outline.triggers)
     entries = sum(len(gate.inputs) for gate in structure.gates())
     _require(entries, _MOST_ENTRIES_WITH_TRIGGERS, "to solve: with its dependencies it has {:,} entries")
-    distinct = {life.model_dump_json(): life for life in value.part_lifetimes()}
+    stated = [life for part in outline.parts for life in (part.lifetime, part.dormant_lifetime) if life]
+    distinct = {life.model_dump_json(): life for life in stated}
     lives = {key: life.build() for key, life in distinct.items()}
     parts = {
         part.name: PartLives(
@@ -31,9 +56,9 @@ def build_system(value: SystemDescription) -> System:
             lives[part.dormant_lifetime.model_dump_json()] if part.dormant_lifetime else None,
             part.hot,
         )
-        for part in value.parts
+        for part in outline.parts
     }
-    return System(structure, parts, replications=value.replications, seed=value.seed)
+    return System(structure, parts, replications=outline.replications, seed=outline.seed)
 
 
 def _require(size: int, limit: int, what: str) -> None:
@@ -42,55 +67,50 @@ def _require(size: int, limit: int, what: str) -> None:
         raise InputError(message, size=size, limit=limit)
 
 
-@lru_cache(maxsize=2)
-def _remembered(text: str) -> System:
-    """A method may build its lifetime many times, and should simulate it once."""
-    return build_system(SystemLifetime.model_validate_json(text))
-
-
-def system_life(value: SystemLifetime) -> Lifetime:
-    system = _remembered(value.model_dump_json())
+def system_life(system: System) -> Lifetime:
+    """The system's time to failure with no repair. Raises `InputError` if it is too large, or never fails."""
     _require(system.diagram.size, MOST_NODES_IN_A_LIFETIME, "to use as a lifetime: its decision diagram has {:,} nodes")
     if not system.life.failure_probability(floats(np.inf)):
         raise InputError(NEVER_FAILS)
     return system.life
 
 
-def description_doubts(value: SystemDescription, system: System) -> list[str]:
+def description_warnings(outline: SystemOutline, system: System) -> list[str]:
+    """Warnings of parts that the structure does not use, and of spares that cannot act as described."""
     structure = system.structure
     running = own_parts(structure, spares=False)
     standing_by = [gate for gate in structure.gates() if gate.order == "standby"]
     can_wait = set().union(*map(own_parts, standing_by))
-    spares = [own_parts(each) for gate in standing_by for each in gate.inputs[1 - gate.failures :]]
-    doubts = {
+    spares = [own_parts(spare) for gate in standing_by for spare in gate.inputs[1 - gate.failures :]]
+    names_by_warning = {
         "These parts play no part in the structure: {}.": [
-            p.name for p in value.parts if p.name not in structure.parts
+            part.name for part in outline.parts if part.name not in structure.parts
         ],
         "These are in no standby gate, so they are not taken for warm or hot spares: {}.": [
-            part.name for part in value.parts if (part.hot or part.dormant_lifetime) and part.name not in can_wait
+            part.name for part in outline.parts if (part.hot or part.dormant_lifetime) and part.name not in can_wait
         ],
         "These spares are also named where they run, so they age from the start: {}.": sorted(
             {name for names in spares if names <= running for name in names}
         ),
     }
-    return [text.format(some(names)) for text, names in doubts.items() if names]
+    return [text.format(some(names)) for text, names in names_by_warning.items() if names]
 
 
-def lifetime_notes(value: SystemLifetime) -> list[str]:
-    """For the result of a method that was given the system as its lifetime."""
-    system = _remembered(value.model_dump_json())
-    notes = description_doubts(value, system)
-    if any(part.repair_time for part in value.parts):
+def lifetime_notes(outline: SystemOutline, system: System) -> list[str]:
+    """Warnings for the result of a method that was given the system as its lifetime."""
+    notes = description_warnings(outline, system)
+    if any(part.repair_time for part in outline.parts):
         notes.append("As a lifetime, a system has no part repaired before the whole fails, so repair times are unused.")
     if not system.modules:
         return notes
     lives = [module.life for module in system.modules.values()]
-    first, last = max(life.first_known for life in lives), min(life.last_known for life in lives)
+    first = max(life.first_known for life in lives)
+    last = min(life.last_known for life in lives)
     error = system.chances(system.life.landmarks()[:, 0]).standard_error.max()
     beyond = f" Below age {figure(first)} and above {figure(last)} it is partly extrapolated." if first else ""
     notes.append(
-        f"The system's lifetime is simulated, from {system.histories:,} histories with seed {value.seed}. Its chances "
-        f"of failure have standard errors of up to {figure(error, 2)}.{beyond}"
+        f"The system's lifetime is simulated, from {system.histories:,} histories with seed {outline.seed}. Its "
+        f"chances of failure have standard errors of up to {figure(error, 2)}.{beyond}"
     )
     if never := system.life.survival(floats(np.inf)).item():
         notes.append(

@@ -1,187 +1,62 @@
-"""Lifetimes as JSON values: what a fit gives and any policy takes."""
+"""Lifetimes as JSON values: what a fit gives and any policy takes.
 
-import math
-from itertools import pairwise
+`LifetimeValue` is the union of all families. Those that hold other lifetimes refer to that union, and are members of
+it, so they are defined here beside it: mixtures, competing modes, systems and stored groups.
+"""
+
+from collections import defaultdict
+from functools import lru_cache
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, ConfigDict, Field, TypeAdapter, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, TypeAdapter, ValidationInfo, model_validator
 
-from wearwise.reliability.lifetimes import bounded, composite, families
+from wearwise.common.errors import InputError
+from wearwise.common.schema import Schema
+from wearwise.common.wording import joined, some
+from wearwise.reliability.lifetimes import composite
 from wearwise.reliability.lifetimes.base import Lifetime
-from wearwise.reliability.lifetimes.random_slope import RandomSlope
-from wearwise.reliability.lifetimes.tabulated import Tabulated
-from wearwise.specs.lifetimes.base import MOST_STEPS, BaseLifetime, require_few
-from wearwise.specs.lifetimes.stored import StoredLifetime, as_fitted
-from wearwise.specs.lifetimes.system import SystemLifetime, SystemPart
-from wearwise.specs.quantities import Age, Duration, Positive, Probability, Rate
+from wearwise.reliability.systems.model import System
+from wearwise.specs.lifetimes.base import BaseLifetime, require_few
+from wearwise.specs.lifetimes.families import (
+    ConstantLifetime,
+    DiscreteLifetime,
+    ExponentialLifetime,
+    GammaLifetime,
+    GompertzLifetime,
+    LoglogisticLifetime,
+    LognormalLifetime,
+    RandomSlopeLifetime,
+    TabulatedLifetime,
+    UniformLifetime,
+    WeibullLifetime,
+)
+from wearwise.specs.lifetimes.system_building import (
+    PartOutline,
+    SystemOutline,
+    build_system,
+    lifetime_notes,
+    system_life,
+)
+from wearwise.specs.quantities import ADVANCED, Duration, Positive, adds_to_one, charted
+from wearwise.specs.simulation import Seed
+from wearwise.specs.structure import MOST_SYSTEM_PARTS, PartName, Structure, repeated, require_known
+
+__all__ = [
+    "LIFETIME",
+    "MOST_PARTS",
+    "DiscreteLifetime",
+    "ExponentialLifetime",
+    "GammaLifetime",
+    "LifetimeValue",
+    "RandomSlopeLifetime",
+    "SystemDescription",
+    "SystemLifetime",
+    "WeibullLifetime",
+]
 
 MOST_PARTS = 20
-
-_Shape = Annotated[float, Field(strict=True, ge=0.02, le=1e6)]
-
-
-class ExponentialLifetime(BaseLifetime):
-    """Fails at random: age makes no difference."""
-
-    model_config = ConfigDict(title="Exponential")
-    family: Literal["exponential"]
-    rate: Rate = Field(description="Failures per unit of time: one over the mean life.")
-
-    def _from_zero(self) -> Lifetime:
-        return families.Exponential(self.rate)
-
-
-class WeibullLifetime(BaseLifetime):
-    """The usual model of wear-out."""
-
-    model_config = ConfigDict(title="Weibull")
-    family: Literal["weibull"]
-    shape: _Shape = Field(description="Above 1 it wears out; at 1 it fails at random; below 1 it fails young.")
-    scale: Duration = Field(description="The age by which 63% have failed.")
-
-    def _from_zero(self) -> Lifetime:
-        return families.Weibull(self.shape, self.scale)
-
-
-class GammaLifetime(BaseLifetime):
-    """Fails after a number of random shocks. With a whole shape, the Erlang."""
-
-    model_config = ConfigDict(title="Gamma")
-    family: Literal["gamma"]
-    shape: _Shape = Field(description="The number of shocks that it takes.")
-    rate: Rate = Field(description="Shocks per unit of time.")
-
-    def _from_zero(self) -> Lifetime:
-        return families.Gamma(self.shape, self.rate)
-
-
-class LognormalLifetime(BaseLifetime):
-    """The logarithm of the life is normal, as with fatigue and corrosion."""
-
-    model_config = ConfigDict(title="Lognormal")
-    family: Literal["lognormal"]
-    mu: float = Field(strict=True, ge=-92, le=92, description="The natural logarithm of the median life.")
-    sigma: float = Field(strict=True, ge=1e-6, le=35, description="The standard deviation of that logarithm.")
-
-    def _from_zero(self) -> Lifetime:
-        return families.Lognormal(self.mu, self.sigma)
-
-
-class LoglogisticLifetime(BaseLifetime):
-    """Like the lognormal, with more very long lives."""
-
-    model_config = ConfigDict(title="Log-logistic")
-    family: Literal["loglogistic"]
-    shape: _Shape = Field(description="The higher, the closer lives lie to the median.")
-    scale: Duration = Field(description="The median life.")
-
-    def _from_zero(self) -> Lifetime:
-        return families.Loglogistic(self.shape, self.scale)
-
-
-class GompertzLifetime(BaseLifetime):
-    """A failure rate that grows by a fixed share each unit of time."""
-
-    model_config = ConfigDict(title="Gompertz")
-    family: Literal["gompertz"]
-    shape: float = Field(strict=True, ge=1e-290, le=1e12, description="The failure rate when new, divided by `rate`.")
-    rate: Rate = Field(description="How fast the failure rate grows.")
-
-    def _from_zero(self) -> Lifetime:
-        return families.Gompertz(self.shape, self.rate)
-
-
-class UniformLifetime(BaseLifetime):
-    """Any age between two bounds is as likely as another."""
-
-    model_config = ConfigDict(title="Uniform")
-    family: Literal["uniform"]
-    low: Age = Field(description="The shortest life.")
-    high: Duration = Field(description="The longest life.")
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        if self.high <= self.low:
-            raise ValueError("high must be above low")
-        return self
-
-    def _from_zero(self) -> Lifetime:
-        return bounded.Uniform(self.low, self.high)
-
-
-class ConstantLifetime(BaseLifetime):
-    """Every unit lasts exactly as long."""
-
-    model_config = ConfigDict(title="Constant")
-    family: Literal["constant"]
-    value: Duration = Field(description="The life.")
-
-    def _from_zero(self) -> Lifetime:
-        return bounded.Constant(self.value)
-
-
-class RandomSlopeLifetime(BaseLifetime):
-    """Wears along slope times age to the exponent until a limit, with a slope that differs from unit to unit."""
-
-    model_config = ConfigDict(title="Wear at a random slope")
-    family: Literal["random-slope"]
-    slope_mean: Positive
-    slope_sd: Positive = Field(title="Slope's standard deviation")
-    exponent: float = Field(1, strict=True, ge=0.05, le=20)
-    failure_level: Positive
-
-    def _from_zero(self) -> Lifetime:
-        return RandomSlope(self.slope_mean, self.slope_sd, self.exponent, self.failure_level)
-
-
-def _rises(values: list[float]) -> list[float]:
-    for row, (earlier, later) in enumerate(pairwise(values), 2):
-        if later <= earlier * (1 + 1e-13):
-            raise ValueError(f"must rise, and number {row} does not")
-    return values
-
-
-class TabulatedLifetime(BaseLifetime):
-    """A smooth curve through a table, as the wear methods give. Past its end, the failure rate does not fall."""
-
-    model_config = ConfigDict(title="Table")
-    family: Literal["tabulated"]
-    ages: Annotated[list[Duration], AfterValidator(_rises)] = Field(min_length=2, max_length=MOST_STEPS)
-    cumulative_hazards: Annotated[list[Positive], AfterValidator(_rises)] = Field(
-        min_length=2, max_length=MOST_STEPS, description="Minus the natural logarithm of the survival at each age."
-    )
-
-    @model_validator(mode="after")
-    def _paired(self) -> Self:
-        if len(self.ages) != len(self.cumulative_hazards):
-            raise ValueError("needs one of cumulative_hazards for each of ages")
-        return self
-
-    def _from_zero(self) -> Lifetime:
-        return Tabulated(self.ages, self.cumulative_hazards)
-
-
-def adds_to_one(shares: list[float]) -> list[float]:
-    if not math.isclose(sum(shares), 1, abs_tol=1e-6):
-        raise ValueError(f"must add up to 1, not {sum(shares):.7g}")
-    return shares
-
-
-class DiscreteLifetime(BaseLifetime):
-    """Fails at the end of the first step, or the second, and so on."""
-
-    model_config = ConfigDict(title="Discrete")
-    family: Literal["discrete"]
-    step: Duration = Field(description="The length of a step.")
-    probabilities: Annotated[list[Probability], AfterValidator(adds_to_one)] = Field(
-        max_length=MOST_STEPS, description="The chance of failing in step 1, 2, and so on."
-    )
-
-    def _from_zero(self) -> Lifetime:
-        return bounded.Discrete(self.step, self.probabilities)
-
-    def step_count(self) -> int:
-        return len(self.probabilities)
+_MOST_DEPENDENCIES = 2000
+_MOST_IN_A_SYSTEM = 2000
 
 
 class _CombinedLifetime(BaseLifetime):
@@ -229,6 +104,146 @@ class CompetingLifetime(_CombinedLifetime):
         return composite.Competing([part.build() for part in self.lifetimes])
 
 
+class SystemPart(Schema):
+    model_config = ConfigDict(defer_build=True)
+    name: PartName = Field(description="As in the structure.")
+    lifetime: "LifetimeValue" = Field(description="While it runs.")
+    repair_time: Duration | None = Field(
+        None, description="The mean, for availability.", exclude_if=lambda time: time is None
+    )
+    dormant_lifetime: "LifetimeValue | None" = Field(
+        None,
+        title="Warm spare",
+        description="Its life while it waits in a standby gate. Without one it is cold, and cannot fail then.",
+        exclude_if=lambda life: life is None,
+        json_schema_extra=ADVANCED,
+    )
+    hot: bool = Field(
+        False,
+        strict=True,
+        title="Hot spare",
+        description="It ages while it waits, as if it ran.",
+        exclude_if=lambda hot: not hot,
+        json_schema_extra=ADVANCED,
+    )
+
+    @model_validator(mode="after")
+    def _one_kind_of_spare(self) -> Self:
+        if self.hot and self.dormant_lifetime:
+            raise ValueError("a hot spare follows its lifetime while it waits, so it takes no dormant_lifetime")
+        return self
+
+
+class SystemDependency(Schema):
+    trigger: PartName = Field(description="A part, which need not be in the structure.")
+    dependent: PartName = Field(description="A part that is down while the trigger is.")
+
+
+class SystemDescription(Schema):
+    model_config = ConfigDict(defer_build=True)
+    structure: Structure
+    parts: list[SystemPart] = Field(min_length=1, max_length=MOST_SYSTEM_PARTS, json_schema_extra={"x-editor": "parts"})
+    dependencies: list[SystemDependency] = Field(
+        [], max_length=_MOST_DEPENDENCIES, description="Parts that take others down with them, as a power supply does."
+    )
+    replications: int = Field(
+        2**17,
+        strict=True,
+        ge=512,
+        le=2**22,
+        description="Histories to simulate where order matters. It is rounded up to a power of 2.",
+        json_schema_extra=ADVANCED,
+    )
+    seed: Seed = 0
+
+    @model_validator(mode="after")
+    def _names_agree(self) -> Self:
+        names = [part.name for part in self.parts]
+        if twice := repeated(names):
+            raise ValueError(f"parts lists {some(twice)} more than once")
+        known = set(names)
+        require_known(self.structure, known)
+        for row, dependency in enumerate(self.dependencies):
+            if unknown := [name for name in (dependency.trigger, dependency.dependent) if name not in known]:
+                raise ValueError(f"dependencies[{row}] names {some(unknown)}, which parts does not list")
+            if dependency.trigger == dependency.dependent:
+                raise ValueError(f"dependencies[{row}] makes {dependency.trigger} depend on itself")
+        return self
+
+    def part_lifetimes(self) -> list["LifetimeValue"]:
+        """Every part's running lifetime, and the dormant lifetime of each warm spare."""
+        return [life for part in self.parts for life in (part.lifetime, part.dormant_lifetime) if life]
+
+    def require_modest_nesting(self) -> None:
+        """Raises `ValueError` if the parts' lifetimes are too many, or nested too deeply, to compute."""
+        distinct = {life.model_dump_json(): life for life in self.part_lifetimes()}.values()
+        leaves = [leaf for life in distinct for leaf in life.leaves()]
+        require_few(leaves, _MOST_IN_A_SYSTEM, 1 + max(life.depth() for life in distinct))
+
+    def outline(self) -> SystemOutline:
+        """The same description as plain data, from which the model is built."""
+        triggers = defaultdict(list)
+        for dependency in self.dependencies:
+            triggers[dependency.dependent].append(dependency.trigger)
+        parts = [PartOutline(**dict(part)) for part in self.parts]
+        return SystemOutline(self.structure.build(), parts, triggers, self.replications, self.seed)
+
+
+class SystemLifetime(SystemDescription, BaseLifetime):
+    """A system of parts, none of which is repaired before the whole fails."""
+
+    model_config = ConfigDict(title="System of parts")
+    family: Literal["system"]
+
+    def leaves(self) -> list[BaseLifetime]:
+        return [self, *(leaf for part in self.part_lifetimes() for leaf in part.leaves())]
+
+    def depth(self) -> int:
+        return 1 + max(part.depth() for part in self.part_lifetimes())
+
+    @model_validator(mode="after")
+    def _bounded(self, info: ValidationInfo) -> Self:
+        self.require_modest_nesting()
+        if info.context is not None:
+            info.context.append(lambda: lifetime_notes(self.outline(), _built_system(self.model_dump_json())))
+        return self
+
+    def _from_zero(self) -> Lifetime:
+        return system_life(_built_system(self.model_dump_json()))
+
+
+@lru_cache(maxsize=2)
+def _built_system(json: str) -> System:
+    """The model of a system lifetime. It is cached, as a method may build it many times and should simulate it once."""
+    return build_system(SystemLifetime.model_validate_json(json).outline())
+
+
+class StoredLifetime(BaseLifetime):
+    """A group's fit in the latest plan. It is in days, so give every other time and rate in days too."""
+
+    model_config = ConfigDict(title="Stored group", defer_build=True)
+    family: Literal["stored"]
+    asset_class: str = Field(alias="class", title="Class", min_length=1, max_length=1000)
+    component: str | None = Field(None, max_length=1000)
+    fit: "LifetimeValue | None" = charted(default=None, description="The server fills this in when a run is submitted.")
+    notes: list[Annotated[str, Field(max_length=5000)]] = charted(default=[], max_length=100, description="And these.")
+
+    def _from_zero(self) -> Lifetime:
+        raise InputError(
+            f"The stored group {joined(self.asset_class, self.component)} can be named only in a method's run on the "
+            "server, which has the plans. Give its lifetime instead."
+        )
+
+
+def _as_fitted(value: BaseLifetime, info: ValidationInfo) -> BaseLifetime:
+    """Replaces a stored group by its fit, so that a method treats it like any other lifetime."""
+    if not isinstance(value, StoredLifetime) or value.fit is None:
+        return value
+    if info.context is not None:
+        info.context.append(lambda: value.notes)
+    return value.fit.model_copy(update={"location": value.fit.location + value.location})
+
+
 LifetimeValue = Annotated[
     WeibullLifetime
     | ExponentialLifetime
@@ -246,7 +261,7 @@ LifetimeValue = Annotated[
     | SystemLifetime
     | StoredLifetime,
     Field(discriminator="family"),
-    AfterValidator(as_fitted),
+    AfterValidator(_as_fitted),
 ]
 # These hold lifetimes, so they could not be completed until now.
 for _holder in (SystemPart, MixtureLifetime, CompetingLifetime, SystemLifetime, StoredLifetime):
