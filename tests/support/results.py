@@ -13,7 +13,7 @@ def at_path(result, path):
     return reduce(lambda value, key: value[int(key) if key.isdigit() else key], path.split("."), result)
 
 
-def example(method, part_of_name):
+def example(method, part_of_name=""):
     """The input of the first example whose name has these words."""
     return next(given for name, given in METHODS[method].examples.items() if part_of_name in name)
 

@@ -1,84 +1,58 @@
-"""Every method, by name, in the order in which a planner meets them."""
+"""Every topic and method, in the order in which a planner meets them."""
 
 from typing import Any
 
 from wearwise.common.errors import InputError
-from wearwise.methods.fitting import (
-    compare_duty,
-    fit_degradation,
-    fit_lifetime,
-    fit_power_law,
-    rough_fit,
-    wear_out_onset,
-)
-from wearwise.methods.inspection import control_limit, delay_time_inspection
-from wearwise.methods.inspection import listed as inspection
-from wearwise.methods.judgement import listed as judgement
-from wearwise.methods.machines import maintenance_programme, tiered_markov
-from wearwise.methods.missions import listed as missions
-from wearwise.methods.monitoring import listed as monitoring
-from wearwise.methods.overhauls import fit_imperfect_repair, life_extension, overhaul_calendar
-from wearwise.methods.priorities import budget_plan, compare_makes, competing_risks, failure_mode_costs, risk_ranking
-from wearwise.methods.production import listed as production
-from wearwise.methods.redundancy import listed as redundancy
-from wearwise.methods.renewal import (
-    age_replacement,
-    block_replacement,
-    compare_policies,
-    minimal_repair,
-    opportunity_replacement,
-    performance_loss,
-    return_interval,
-    round_replacement,
-    run_to_failure,
-    scheduled_down_replacement,
-    usage_limit_replacement,
-)
-from wearwise.methods.systems import listed as system
-from wearwise.methods.warranties_and_spares import post_warranty_replacement, reorder_point, warranty_reserve
-from wearwise.methods.wear import listed as wear
-from wearwise.specs.declaration import Method
+from wearwise.methods.condition.topic import TOPIC as CONDITION
+from wearwise.methods.fitting.topic import TOPIC as FITTING
+from wearwise.methods.inspection.topic import TOPIC as INSPECTION
+from wearwise.methods.judgement.topic import TOPIC as JUDGEMENT
+from wearwise.methods.machines.topic import TOPIC as MACHINES
+from wearwise.methods.missions.topic import TOPIC as MISSIONS
+from wearwise.methods.monitoring.topic import TOPIC as MONITORING
+from wearwise.methods.overhauls.topic import TOPIC as OVERHAULS
+from wearwise.methods.priorities.topic import TOPIC as PRIORITIES
+from wearwise.methods.production.topic import TOPIC as PRODUCTION
+from wearwise.methods.redundancy.topic import TOPIC as REDUNDANCY
+from wearwise.methods.renewal.topic import TOPIC as RENEWAL
+from wearwise.methods.systems.topic import TOPIC as SYSTEMS
+from wearwise.methods.warranties_and_spares.topic import TOPIC as WARRANTIES_AND_SPARES
+from wearwise.methods.wear.topic import TOPIC as WEAR
+from wearwise.specs.declaration import Method, MethodDetail, MethodListing
 
-_MODULES = (
-    fit_lifetime,
-    rough_fit,
-    fit_power_law,
-    fit_imperfect_repair,
-    fit_degradation,
-    wear_out_onset,
-    compare_duty,
-    compare_makes,
-    competing_risks,
-    failure_mode_costs,
-    risk_ranking,
-    budget_plan,
-    compare_policies,
-    run_to_failure,
-    age_replacement,
-    block_replacement,
-    minimal_repair,
-    round_replacement,
-    scheduled_down_replacement,
-    opportunity_replacement,
-    usage_limit_replacement,
-    return_interval,
-    performance_loss,
-    overhaul_calendar,
-    life_extension,
-    delay_time_inspection,
-    control_limit,
-    maintenance_programme,
-    tiered_markov,
-    reorder_point,
-    post_warranty_replacement,
-    warranty_reserve,
+TOPICS = (
+    FITTING,
+    PRIORITIES,
+    RENEWAL,
+    OVERHAULS,
+    INSPECTION,
+    WEAR,
+    CONDITION,
+    MONITORING,
+    JUDGEMENT,
+    MACHINES,
+    SYSTEMS,
+    MISSIONS,
+    REDUNDANCY,
+    PRODUCTION,
+    WARRANTIES_AND_SPARES,
 )
-_FOLDERS = (inspection, wear, monitoring, judgement, system, missions, redundancy, production)
-_LISTED = (*(module.METHOD for module in _MODULES), *(each for folder in _FOLDERS for each in folder.METHODS))
-METHODS: dict[str, Method[Any, Any]] = {each.name: each for each in _LISTED}
+METHODS: dict[str, Method[Any, Any]] = {method.name: method for topic in TOPICS for method in topic.methods}
+_TOPIC_TITLES = {method.name: topic.title for topic in TOPICS for method in topic.methods}
 
 
 def find_method(name: object) -> Method[Any, Any]:
+    """The method of this name. Raises `InputError`, which lists the names, if there is none."""
     if not isinstance(name, str) or name not in METHODS:
         raise InputError(f"method: {name!r:.80} is not known. The methods are {', '.join(METHODS)}.")
     return METHODS[name]
+
+
+def method_listings() -> list[MethodListing]:
+    """Every method's entry in the catalogue, topic by topic."""
+    return [method.listing(topic.title) for topic in TOPICS for method in topic.methods]
+
+
+def method_detail(name: str) -> MethodDetail:
+    """The entry of one of `METHODS`, with the schemas of its input and its result."""
+    return METHODS[name].detail(_TOPIC_TITLES[name])

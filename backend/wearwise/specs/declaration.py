@@ -49,8 +49,6 @@ class Method(Generic[InputT, ResultT]):
     name: str
     title: str
     question: str
-    topic: str
-    """The heading that it is listed under."""
     input_type: type[InputT]
     result_type: type[ResultT]
     function: Callable[[InputT], ResultT]
@@ -73,20 +71,28 @@ class Method(Generic[InputT, ResultT]):
         result.warnings.extend(dict.fromkeys(text for remark in remarks for text in remark()))
         return result
 
-    def listing(self) -> MethodListing:
+    def listing(self, topic: str) -> MethodListing:
         examples = [Example(name=name, input=given) for name, given in self.examples.items()]
         return MethodListing(
             name=self.name,
             title=self.title,
             question=self.question,
-            topic=self.topic,
+            topic=topic,
             sources=list(self.sources),
             examples=examples,
         )
 
-    def detail(self) -> MethodDetail:
+    def detail(self, topic: str) -> MethodDetail:
         return MethodDetail(
-            **dict(self.listing()),
+            **dict(self.listing(topic)),
             input_schema=self.input_type.model_json_schema(),
             result_schema=self.result_type.model_json_schema(),
         )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Topic:
+    """The methods of one folder, which the workbench lists under one heading."""
+
+    title: str
+    methods: Sequence[Method[Any, Any]]

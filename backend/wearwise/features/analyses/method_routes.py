@@ -13,7 +13,7 @@ from wearwise.features.runs.schemas import RunOf
 from wearwise.infra.queue import service as runs
 from wearwise.infra.storage.paging import Page, page_of
 from wearwise.infra.web.dependencies import API, Paging
-from wearwise.methods.catalogue import METHODS
+from wearwise.methods.catalogue import METHODS, method_detail, method_listings
 from wearwise.specs.declaration import Method, MethodDetail, MethodListing
 
 router = APIRouter(prefix=f"{API}/methods", tags=["methods"])
@@ -22,7 +22,7 @@ router = APIRouter(prefix=f"{API}/methods", tags=["methods"])
 @router.get("")
 def list_methods(_: Viewer, page: Paging) -> Page[MethodListing]:
     """Each with its examples."""
-    return page_of([method.listing() for method in METHODS.values()], page)
+    return page_of(method_listings(), page)
 
 
 @router.get("/{name}")
@@ -30,7 +30,7 @@ def read_method(_: Viewer, name: str) -> MethodDetail:
     """With the schemas of its input and its result."""
     if name not in METHODS:
         raise NotFoundError(f"There is no method {name}.")
-    return METHODS[name].detail()
+    return method_detail(name)
 
 
 def _add_route(method: Method[Any, Any]) -> None:

@@ -12,14 +12,13 @@ from wearwise.methods.condition.condition_forecast_schema import (
     ConditionForecastResult,
     SharesAt,
 )
-from wearwise.methods.monitoring.gamma_schema import TOPIC
-from wearwise.methods.sources import MIMAR
-from wearwise.methods.wear_schema import MatrixWear
+from wearwise.methods.shared.sources import MIMAR
 from wearwise.reliability.degradation import bands as chain
 from wearwise.reliability.numerics.arrays import Floats, Ints, floats, significant
 from wearwise.specs.charts import Figure, axis, chart, line
 from wearwise.specs.declaration import Method
 from wearwise.specs.quantities import finite_or_none
+from wearwise.specs.wear import MatrixWear
 
 _FEW_DROPS, _MOST_GAPS = 20, 1000
 
@@ -174,7 +173,6 @@ METHOD = Method(
     name="condition-forecast",
     title="Forecast of condition bands",
     question="What share of my assets will be in poor condition in 5, 10 or 30 years, if nothing is done?",
-    topic=TOPIC,
     input_type=ConditionForecastInput,
     result_type=ConditionForecastResult,
     function=condition_forecast,

@@ -6,7 +6,6 @@ import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
 from wearwise.common.schema import Schema
-from wearwise.methods.wear_schema import MatrixWear
 from wearwise.specs.declaration import Feeds, Result
 from wearwise.specs.quantities import (
     ADVANCED,
@@ -19,6 +18,7 @@ from wearwise.specs.quantities import (
     charted,
     shown,
 )
+from wearwise.specs.wear import MatrixWear
 
 MOST_BANDS = 12
 

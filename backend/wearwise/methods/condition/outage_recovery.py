@@ -7,8 +7,7 @@ from pydantic import Field, model_validator
 
 from wearwise.common.schema import Schema
 from wearwise.common.wording import counted, figure, percent
-from wearwise.methods.monitoring.gamma_schema import TOPIC
-from wearwise.methods.sources import MIMAR
+from wearwise.methods.shared.sources import MIMAR
 from wearwise.reliability.lifetimes.families import Exponential
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.specs.charts import Figure, axis, chart, line, points
@@ -219,7 +218,6 @@ METHOD = Method(
     name="outage-recovery",
     title="Trend forecast and catch-up time",
     question="When is the next failure due, and how long will it take to make up the lost output?",
-    topic=TOPIC,
     input_type=OutageRecoveryInput,
     result_type=OutageRecoveryResult,
     function=outage_recovery,

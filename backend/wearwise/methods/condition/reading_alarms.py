@@ -9,8 +9,7 @@ from pydantic import Field
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.common.wording import figure, some
-from wearwise.methods.monitoring.gamma_schema import TOPIC
-from wearwise.methods.sources import MIMAR
+from wearwise.methods.shared.sources import MIMAR
 from wearwise.reliability.degradation.alarms import jumps
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.specs.charts import Figure, axis, chart, line, points
@@ -181,7 +180,6 @@ METHOD = Method(
     name="reading-alarms",
     title="Limit and jump alarms",
     question="Do the latest oil samples, or other readings, show that this machine has begun to wear rapidly?",
-    topic=TOPIC,
     input_type=ReadingAlarmsInput,
     result_type=ReadingAlarmsResult,
     function=reading_alarms,

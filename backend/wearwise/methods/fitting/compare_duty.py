@@ -113,7 +113,6 @@ METHOD = Method(
     name="compare-duty",
     title="Gompertz fit with a harsh-duty factor",
     question="How much sooner do units fail on harsh duty?",
-    topic="What the records say",
     input_type=CompareDutyInput,
     result_type=CompareDutyResult,
     function=compare_duty,

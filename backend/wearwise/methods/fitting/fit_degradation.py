@@ -10,7 +10,7 @@ from scipy import special
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema, validated
 from wearwise.common.wording import counted, figure
-from wearwise.methods.sources import ARTS
+from wearwise.methods.shared.sources import ARTS
 from wearwise.reliability.degradation import fitting
 from wearwise.reliability.numerics.arrays import Floats, floats
 from wearwise.specs.charts import Figure, axis, band, chart, line
@@ -192,7 +192,6 @@ METHOD = Method(
     name="fit-degradation",
     title="Wear fit",
     question="How fast do these parts wear, and how unevenly?",
-    topic="What the records say",
     input_type=FitDegradationInput,
     result_type=FitDegradationResult,
     function=fit_degradation,

@@ -173,7 +173,6 @@ METHOD = Method(
     name="fit-lifetime",
     title="Lifetime fit",
     question="How long do these parts last, and do they wear out?",
-    topic="What the records say",
     input_type=FitLifetimeInput,
     result_type=FitLifetimeResult,
     function=fit_lifetime,

@@ -193,7 +193,6 @@ METHOD = Method(
     name="fit-power-law",
     title="Power-law fit for repaired units",
     question="Are these machines breaking down more often as they age?",
-    topic="What the records say",
     input_type=FitPowerLawInput,
     result_type=FitPowerLawResult,
     function=fit_power_law,

@@ -11,7 +11,7 @@ from wearwise.common.schema import Schema, validated
 from wearwise.common.wording import counted, figure
 from wearwise.methods.fitting.fit_lifetime_charts import probability_chart
 from wearwise.methods.fitting.fit_lifetime_schema import ProbabilityPlot
-from wearwise.methods.sources import SANCHEZ_HERGUEDAS
+from wearwise.methods.shared.sources import SANCHEZ_HERGUEDAS
 from wearwise.reliability.lifetimes.fitting import NoMaximumError, fit_family
 from wearwise.reliability.lifetimes.observations import Observations
 from wearwise.reliability.lifetimes.rank_regression import median_ranks, regress, straightening_location
@@ -148,7 +148,6 @@ METHOD = Method(
     name="rough-fit",
     title="Rough lifetime fit",
     question="What life should be assumed from a few failure ages, or from just a count?",
-    topic="What the records say",
     input_type=RoughFitInput,
     result_type=RoughFitResult,
     function=rough_fit,

@@ -109,7 +109,6 @@ METHOD = Method(
     name="wear-out-onset",
     title="Onset of wear-out",
     question="From failure counts by age band, when does the failure rate start to climb?",
-    topic="What the records say",
     input_type=WearOutOnsetInput,
     result_type=WearOutOnsetResult,
     function=wear_out_onset,

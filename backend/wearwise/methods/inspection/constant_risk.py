@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.common.wording import counted, figure, percent
-from wearwise.methods.inspection.shared import JOURNAL, TOPIC
+from wearwise.methods.shared.sources import EIN_2015
 from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.reliability.policies.constant_risk import Dates, equal_risk_dates
@@ -166,12 +166,11 @@ METHOD = Method(
     name="constant-risk-inspection",
     title="Inspection dates at equal risk",
     question="With no costs to go on, when should it be inspected to hold the risk steady, and when overhauled?",
-    topic=TOPIC,
     input_type=ConstantRiskInput,
     result_type=ConstantRiskResult,
     function=constant_risk,
     charts=_charts,
-    sources=[f"Sobral and Ferreira, on inspection frequency from risk principles, {JOURNAL}, 243-249"],
+    sources=[f"Sobral and Ferreira, on inspection frequency from risk principles, {EIN_2015}, 243-249"],
     examples={
         "High risk, and 100 hours to react": _case(1.5, risk_class="high", minimum_reaction_time=100),
         "A part that wears out": _case(1.5),

@@ -14,9 +14,8 @@ from wearwise.methods.inspection.control_limit_schema import (
     FiniteHorizon,
     LimitCurve,
 )
-from wearwise.methods.policy_solver import Fields, Phrases, solve_policy, summary
-from wearwise.methods.sources import ARTS
-from wearwise.methods.wear_schema import MOST_LEVELS
+from wearwise.methods.shared.policy_solver import Fields, Phrases, solve_policy, summary
+from wearwise.methods.shared.sources import ARTS
 from wearwise.reliability.numerics.arrays import floats, spaced_rows
 from wearwise.reliability.policies.control_limit import ControlLimit
 from wearwise.reliability.policies.performance import Performance
@@ -24,6 +23,7 @@ from wearwise.reliability.policies.renewal_decisions import MOST_DECISION_LEVELS
 from wearwise.specs.charts import Figure, axis, chart, line, points
 from wearwise.specs.declaration import Method
 from wearwise.specs.policy_charts import policy_charts
+from wearwise.specs.wear import MOST_LEVELS
 
 _LIMITS_CHARTED = 200
 _GAMMA_DECISION_LEVELS = 250
@@ -134,7 +134,6 @@ METHOD = Method(
     name="control-limit",
     title="Renewal at a wear limit",
     question="At what measured wear should a part be renewed, and how often should it be measured?",
-    topic="When to inspect",
     input_type=ControlLimitInput,
     result_type=ControlLimitResult,
     function=control_limit,

@@ -9,7 +9,6 @@ from pydantic import AfterValidator, Field, model_validator
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.methods.inspection.delay_time_schema import InspectionDurations
-from wearwise.methods.wear_schema import MOST_LEVELS, WearValue, build_wear
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.reliability.policies.control_limit import ControlLimit, WearCosts
 from wearwise.reliability.policies.performance import LEAST_COST, PolicyTerms
@@ -27,6 +26,7 @@ from wearwise.specs.quantities import (
     charted,
     shown,
 )
+from wearwise.specs.wear import MOST_LEVELS, WearValue, build_wear
 
 
 class MonitoredWear(Schema):

@@ -9,9 +9,9 @@ from wearwise.common.wording import figure, percent
 from wearwise.methods.inspection.delay_time_examples import EXAMPLES
 from wearwise.methods.inspection.delay_time_schema import DelayTimeInput, DelayTimeResult, InspectionCycle, OtherAim
 from wearwise.methods.inspection.delay_time_sensitivity import downtime_share, excess, sensitivity
-from wearwise.methods.inspection.shared import JOURNAL, TOPIC, is_memoryless
-from wearwise.methods.policy_solver import Fields, Phrases, allowed_by, point_at, solve_policy
-from wearwise.methods.sources import ARTS
+from wearwise.methods.shared.lifetimes import is_memoryless
+from wearwise.methods.shared.policy_solver import Fields, Phrases, allowed_by, point_at, solve_policy
+from wearwise.methods.shared.sources import ARTS, EIN_2015
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.reliability.policies.defect_inspection import DefectInspection
 from wearwise.reliability.policies.performance import Objective
@@ -124,15 +124,14 @@ METHOD = Method(
     name="delay-time-inspection",
     title="Inspection for defects",
     question="How often should something be inspected, to catch a defect before it becomes a failure?",
-    topic=TOPIC,
     input_type=DelayTimeInput,
     result_type=DelayTimeResult,
     function=delay_time_inspection,
     charts=policy_charts,
     sources=[
         f"{ARTS}, section 5.1",
-        f"Werbinska-Wojciechowska and Zajac, on Christer and Waller's model, {JOURNAL}, 174-185",
-        f"Yang, Zhao, Kang, Li and Teng, on a three-stage failure process, {JOURNAL}, 165-173",
+        f"Werbinska-Wojciechowska and Zajac, on Christer and Waller's model, {EIN_2015}, 174-185",
+        f"Yang, Zhao, Kang, Li and Teng, on a three-stage failure process, {EIN_2015}, 165-173",
     ],
     examples=EXAMPLES,
 )

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
-from wearwise.methods.inspection.shared import QuickLifetime, finite_mean
+from wearwise.methods.shared.lifetimes import QuickLifetime, finite_mean
 from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.policies.defect_inspection import DefectInspection
 from wearwise.reliability.policies.defect_stream import DefectStreamInspection

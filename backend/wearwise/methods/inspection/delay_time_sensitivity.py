@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from wearwise.common.errors import InputError
 from wearwise.methods.inspection.delay_time_schema import DelayTimeInput, InspectionSensitivity
-from wearwise.methods.policy_solver import Fields, allowed_by, point_at
+from wearwise.methods.shared.policy_solver import Fields, allowed_by, point_at
 from wearwise.reliability.policies.search import choose_interval
 from wearwise.specs.lifetimes.values import ExponentialLifetime
 

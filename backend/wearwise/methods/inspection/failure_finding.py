@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.common.wording import figure, percent
-from wearwise.methods.inspection.shared import TOPIC, QuickLifetime, finite_mean
+from wearwise.methods.shared.lifetimes import QuickLifetime, finite_mean
 from wearwise.reliability.numerics.arrays import Floats, floats
 from wearwise.reliability.numerics.optimise import NEGLIGIBLE_SAVING, minimise
 from wearwise.reliability.policies.failure_finding import (
@@ -219,7 +219,6 @@ METHOD = Method(
     name="failure-finding-interval",
     title="Tests for hidden failures",
     question="How often should a protective device be tested, if nothing shows that it has failed?",
-    topic=TOPIC,
     input_type=FailureFindingInput,
     result_type=FailureFindingResult,
     function=failure_finding,

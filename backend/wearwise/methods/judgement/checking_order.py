@@ -179,7 +179,6 @@ METHOD = Method(
     name="checking-order",
     title="The order in which to check parts",
     question="The system has failed, and experts can give only ranges and words. Which part should be checked first?",
-    topic="What to deal with first",
     input_type=CheckingOrderInput,
     result_type=CheckingOrderResult,
     function=checking_order,

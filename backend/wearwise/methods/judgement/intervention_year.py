@@ -212,7 +212,6 @@ METHOD = Method(
     name="intervention-year",
     title="The best year for one outage",
     question="An ageing asset has some years left. Is a test-and-repair outage worth its cost, and in which year?",
-    topic="Overhauls",
     input_type=InterventionYearInput,
     result_type=InterventionYearResult,
     function=intervention_year,

@@ -176,7 +176,6 @@ METHOD = Method(
     name="strategy-ranking",
     title="A strategy from ratings in words",
     question="Experts have rated the strategies in words, and the weights are only ranges. Which comes first?",
-    topic="Which policy",
     input_type=StrategyRankingInput,
     result_type=StrategyRankingResult,
     function=strategy_ranking,

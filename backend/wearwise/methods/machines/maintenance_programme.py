@@ -10,9 +10,9 @@ from wearwise.common.schema import Schema
 from wearwise.common.wording import figure
 from wearwise.methods.inspection.control_limit_schema import MonitoredWear
 from wearwise.methods.inspection.delay_time_schema import DefectAndDelay
-from wearwise.methods.policy_solver import Phrases, point_at, solve_policy
 from wearwise.methods.renewal.scheduled_down_replacement import RenewalAtDowns
-from wearwise.methods.sources import ARTS
+from wearwise.methods.shared.policy_solver import Phrases, point_at, solve_policy
+from wearwise.methods.shared.sources import ARTS
 from wearwise.reliability.policies.base import IntervalPolicy
 from wearwise.reliability.policies.run_to_failure import run_to_failure
 from wearwise.reliability.systems.programme import DOWNS, RenewedAtShutdowns, RunsToFailure, ShutdownProgramme
@@ -176,7 +176,6 @@ METHOD = Method(
     name="maintenance-programme",
     title="Maintenance programme",
     question="How often should a whole machine be taken down, and what is done to each component then?",
-    topic="A whole machine",
     input_type=ProgrammeInput,
     result_type=ProgrammeResult,
     function=maintenance_programme,

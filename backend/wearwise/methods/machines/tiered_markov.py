@@ -5,8 +5,8 @@ from typing import Any, get_args
 
 from wearwise.common.errors import InputError
 from wearwise.methods.machines.tiered_markov_schema import TieredInput, TieredResult
-from wearwise.methods.policy_solver import Fields, Phrases, allowed_by, point_at, solve_policy
-from wearwise.methods.sources import LIANG_PARLIKAD
+from wearwise.methods.shared.policy_solver import Fields, Phrases, allowed_by, point_at, solve_policy
+from wearwise.methods.shared.sources import LIANG_PARLIKAD
 from wearwise.reliability.policies.performance import PolicyTerms
 from wearwise.reliability.policies.search import choose_interval
 from wearwise.reliability.systems.tiered import TieredMarkov, Timing
@@ -60,7 +60,6 @@ METHOD = Method(
     name="tiered-markov",
     title="Tiered model with load sharing and faults",
     question="How should an asset be inspected and maintained, when hidden faults speed up its wear?",
-    topic="A whole machine",
     input_type=TieredInput,
     result_type=TieredResult,
     function=tiered_markov,

@@ -14,14 +14,13 @@ from wearwise.methods.missions.load_sharing_schema import (
     PowerOfLoad,
 )
 from wearwise.methods.missions.phases import (
-    TOPIC,
     curve,
-    has_steady_rate,
     headline,
     outcomes,
     phase_charts,
     reliability_figure,
 )
+from wearwise.methods.shared.lifetimes import is_memoryless
 from wearwise.reliability.systems.missions.load_sharing import SharedLoad
 from wearwise.reliability.systems.missions.phase_order import best_of_all_orders, strictest_first
 from wearwise.specs.charts import Figure, axis, chart, line, points
@@ -42,7 +41,7 @@ def _sizes(group: SharedLoad, more: int) -> list[GroupSize]:
 
 
 def _best_order(given: LoadSharingInput, group: SharedLoad) -> PhaseOrder:
-    is_sorted = isinstance(given.load_effect, PowerOfLoad) and (group.is_restored or has_steady_rate(given.lifetime))
+    is_sorted = isinstance(given.load_effect, PowerOfLoad) and (group.is_restored or is_memoryless(given.lifetime))
 
     def judged(order: list[int]) -> PhaseOrder:
         going, lost = (each.item() for each in group.ends([group.units], order))
@@ -140,7 +139,6 @@ METHOD = Method(
     name="load-sharing-mission",
     title="Units that share a load through a mission",
     question="Like units share a load that changes by phase. How many are needed, and in what order should phases run?",
-    topic=TOPIC,
     input_type=LoadSharingInput,
     result_type=LoadSharingResult,
     function=load_sharing_mission,

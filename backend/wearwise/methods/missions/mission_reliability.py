@@ -9,7 +9,6 @@ from wearwise.common.errors import InputError
 from wearwise.common.wording import counted, figure, percent, some
 from wearwise.methods.missions.mission_schema import MissionInput, MissionResult, PartAtLoss, SteppedReliability
 from wearwise.methods.missions.phases import (
-    TOPIC,
     bar_chart,
     curve,
     headline,
@@ -17,7 +16,7 @@ from wearwise.methods.missions.phases import (
     phase_charts,
     reliability_figure,
 )
-from wearwise.methods.sources import MIMAR
+from wearwise.methods.shared.sources import MIMAR
 from wearwise.reliability.numerics.simulation import Streams
 from wearwise.reliability.systems.missions.course import MissionCourse
 from wearwise.reliability.systems.missions.mission import Mission, MissionOutcome
@@ -192,7 +191,6 @@ METHOD = Method(
     name="mission-reliability",
     title="A mission in phases",
     question="Each phase of a campaign needs different equipment. Will it finish with no outage, and where is it lost?",
-    topic=TOPIC,
     input_type=MissionInput,
     result_type=MissionResult,
     function=mission_reliability,

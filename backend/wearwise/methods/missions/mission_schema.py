@@ -11,10 +11,10 @@ from wearwise.methods.missions.phases import (
     MOST_PHASES,
     NamedPhase,
     PhasedResult,
-    has_steady_rate,
     phase_names,
     require_distinct,
 )
+from wearwise.methods.shared.lifetimes import is_memoryless
 from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.lifetimes.families import Exponential
 from wearwise.reliability.numerics.arrays import Floats, floats
@@ -64,7 +64,7 @@ class MissionPart(Schema):
         if not self.lifetime:
             hazards = np.minimum(-np.log1p(-floats(self.phase_failure_probabilities)), _CERTAIN)
             return PhasedPart(self.name, Exponential(1), hazards, 0, repair_rate, has_steady_rate=True)
-        is_steady = has_steady_rate(self.lifetime)
+        is_steady = is_memoryless(self.lifetime)
         ageing, age = durations * floats(self.usage or 1), 0 if is_steady else self.age
         lifetime = lifetimes.setdefault(self.lifetime.model_dump_json(), self.lifetime.build())
         return PhasedPart(self.name, lifetime, ageing, age, repair_rate, is_steady)

@@ -11,11 +11,9 @@ from wearwise.common.wording import figure, percent, some
 from wearwise.reliability.systems.missions.course import SHARES, MissionCourse
 from wearwise.specs.charts import Figure, axis, bars, chart, line, plain, points
 from wearwise.specs.declaration import Result
-from wearwise.specs.lifetimes.values import GammaLifetime, LifetimeValue, WeibullLifetime
 from wearwise.specs.quantities import Duration, Name, charted, shown
 from wearwise.specs.structure import repeated
 
-TOPIC = "Systems"
 MOST_PHASES = 30
 
 
@@ -43,11 +41,6 @@ class PhasedResult(Result):
     loss_probability: float = shown("Chance of a loss", "share")
     phases: list[PhaseOutcome] = shown("Phase by phase", description="All are chances as seen from the outset.")
     curve: MissionCurve = charted()
-
-
-def has_steady_rate(lifetime: LifetimeValue) -> bool:
-    is_memoryless = isinstance(lifetime, WeibullLifetime | GammaLifetime) and lifetime.shape == 1
-    return not lifetime.location and (is_memoryless or lifetime.family == "exponential")
 
 
 def phase_names(phases: Sequence[NamedPhase]) -> list[str]:

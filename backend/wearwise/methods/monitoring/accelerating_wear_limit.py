@@ -13,8 +13,7 @@ from wearwise.methods.monitoring.accelerating_wear_schema import (
     SearchedIntervals,
     TwoLimitPoint,
 )
-from wearwise.methods.monitoring.gamma_schema import TOPIC
-from wearwise.methods.sources import MIMAR
+from wearwise.methods.shared.sources import MIMAR
 from wearwise.reliability.numerics.arrays import Floats, floats
 from wearwise.reliability.numerics.simulation import Streams, estimate_mean, estimate_ratio
 from wearwise.reliability.policies.accelerating_wear import (
@@ -179,7 +178,6 @@ METHOD = Method(
     name="accelerating-wear-limit",
     title="Wear limits when wear can speed up",
     question="Wear may suddenly speed up. How often should it be read, and what are the limits before and after?",
-    topic=TOPIC,
     input_type=AcceleratingWearInput,
     result_type=AcceleratingWearResult,
     function=accelerating_wear_limit,

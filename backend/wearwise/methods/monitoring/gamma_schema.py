@@ -6,11 +6,10 @@ from pydantic import ConfigDict, Field
 
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
-from wearwise.methods.wear_schema import GammaWear
 from wearwise.reliability.policies.wear_grid import StationaryGammaWear
 from wearwise.specs.quantities import CostRate, Positive, Rate
+from wearwise.specs.wear import GammaWear
 
-TOPIC = "Acting on readings"
 _SHARPEST, _BLUNTEST = 1e12, 1e-3
 
 

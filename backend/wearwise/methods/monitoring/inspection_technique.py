@@ -8,8 +8,8 @@ from pydantic import Field
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.common.wording import figure, percent
-from wearwise.methods.monitoring.gamma_schema import TOPIC, DowntimeCostRate, GradualWear, checked_gamma
-from wearwise.methods.sources import MIMAR
+from wearwise.methods.monitoring.gamma_schema import DowntimeCostRate, GradualWear, checked_gamma
+from wearwise.methods.shared.sources import MIMAR
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.reliability.policies.technique_switch import (
     MOST_INSPECTIONS,
@@ -249,7 +249,6 @@ METHOD = Method(
     name="inspection-technique",
     title="Coarse or precise inspection",
     question="How often should wear be read, at what reading is it renewed, and when is the dearer technique worth it?",
-    topic=TOPIC,
     input_type=InspectionTechniqueInput,
     result_type=InspectionTechniqueResult,
     function=inspection_technique,

@@ -7,7 +7,6 @@ from pydantic import Field, model_validator
 
 from wearwise.common.schema import Schema
 from wearwise.common.wording import figure
-from wearwise.methods.monitoring.gamma_schema import TOPIC
 from wearwise.methods.monitoring.limits_by_age import (
     AgeLimit,
     CurrentReading,
@@ -18,7 +17,7 @@ from wearwise.methods.monitoring.limits_by_age import (
     limits_chart,
     rule_doubts,
 )
-from wearwise.methods.sources import MIMAR
+from wearwise.methods.shared.sources import MIMAR
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.reliability.policies.running_cost_limits import RunningCostWear
 from wearwise.reliability.policies.wear_grid import grid_warnings
@@ -156,7 +155,6 @@ METHOD = Method(
     name="running-cost-limit",
     title="Wear limits when wear costs money",
     question="A worn unit costs more to run. At each inspection, above what reading should it be renewed?",
-    topic=TOPIC,
     input_type=RunningCostLimitInput,
     result_type=RunningCostLimitResult,
     function=running_cost_limit,

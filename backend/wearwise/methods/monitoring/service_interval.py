@@ -10,8 +10,8 @@ from pydantic import ConfigDict, Field, model_validator
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.common.wording import counted, figure
-from wearwise.methods.monitoring.gamma_schema import TOPIC, GammaRise, RiseBySpread, build_gamma
-from wearwise.methods.sources import MIMAR
+from wearwise.methods.monitoring.gamma_schema import GammaRise, RiseBySpread, build_gamma
+from wearwise.methods.shared.sources import MIMAR
 from wearwise.reliability.policies.serviced_wear import (
     MOST_SERVICES,
     MOST_SERVICES_SEARCHED,
@@ -227,7 +227,6 @@ METHOD = Method(
     name="wear-service-interval",
     title="Services that undo part of the wear",
     question="Each service undoes only part of the wear. How do condition and earnings go, and what interval is best?",
-    topic=TOPIC,
     input_type=ServiceIntervalInput,
     result_type=ServiceIntervalResult,
     function=service_interval,

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from wearwise.common.schema import Schema
 from wearwise.common.wording import figure
-from wearwise.methods.monitoring.gamma_schema import TOPIC, GradualWear, checked_gamma
+from wearwise.methods.monitoring.gamma_schema import GradualWear, checked_gamma
 from wearwise.methods.monitoring.limits_by_age import (
     AgeLimit,
     CurrentReading,
@@ -188,7 +188,6 @@ METHOD = Method(
     name="sudden-failure-limit",
     title="Wear limits when a unit can also break",
     question="A unit can wear out or break suddenly. At this age and reading, should it be renewed or kept?",
-    topic=TOPIC,
     input_type=SuddenFailureLimitInput,
     result_type=SuddenFailureLimitResult,
     function=sudden_failure_limit,

@@ -9,7 +9,7 @@ from scipy import special
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.common.wording import counted, figure, percent
-from wearwise.methods.sources import MIMAR
+from wearwise.methods.shared.sources import MIMAR
 from wearwise.reliability.numerics.arrays import floats, spaced_rows
 from wearwise.reliability.numerics.simulation import Streams
 from wearwise.reliability.recurrence.goodness_of_fit import STATISTICS, bootstrap, statistics_of
@@ -247,7 +247,6 @@ METHOD = Method(
     name="fit-imperfect-repair",
     title="Imperfect repair fit",
     question="How much does a repair restore, and can that model be trusted?",
-    topic="What the records say",
     input_type=ImperfectRepairInput,
     result_type=ImperfectRepairResult,
     function=fit_imperfect_repair,

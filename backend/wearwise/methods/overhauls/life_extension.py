@@ -9,7 +9,7 @@ from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.common.wording import counted, figure, percent
 from wearwise.methods.renewal.age_replacement import RepeatingLifetime
-from wearwise.methods.sources import MIMAR
+from wearwise.methods.shared.sources import MIMAR
 from wearwise.reliability.numerics.arrays import Floats, floats
 from wearwise.reliability.policies.life_extension import Extension, Plans
 from wearwise.specs.charts import Figure, axis, chart, line, points
@@ -200,7 +200,6 @@ METHOD = Method(
     name="life-extension",
     title="Life extension",
     question="How much longer should an old asset run, and how often and how deeply should it be overhauled?",
-    topic="Overhauls",
     input_type=LifeExtensionInput,
     result_type=LifeExtensionResult,
     function=life_extension,

@@ -201,7 +201,6 @@ METHOD = Method(
     name="overhaul-calendar",
     title="Overhaul calendar",
     question="In which windows should a machine be overhauled, if each overhaul only partly restores it?",
-    topic="Overhauls",
     input_type=OverhaulCalendarInput,
     result_type=OverhaulCalendarResult,
     function=overhaul_calendar,

@@ -77,7 +77,6 @@ METHOD = Method(
     name="budget-plan",
     title="Budget plan",
     question="With this much money in each period, what should be renewed, and when?",
-    topic="What to deal with first",
     input_type=BudgetPlanInput,
     result_type=BudgetPlanResult,
     function=budget_plan,

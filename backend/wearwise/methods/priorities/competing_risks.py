@@ -135,7 +135,6 @@ METHOD = Method(
     name="competing-risks",
     title="Competing causes of failure",
     question="Which causes stop this equipment, and what would removing one gain?",
-    topic="What to deal with first",
     input_type=CompetingRisksInput,
     result_type=CompetingRisksResult,
     function=competing_risks,

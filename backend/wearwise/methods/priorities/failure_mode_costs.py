@@ -163,7 +163,6 @@ METHOD = Method(
     name="failure-mode-costs",
     title="Failure modes by life cost",
     question="Which failure modes cost most, and how often should each be prevented?",
-    topic="What to deal with first",
     input_type=FailureModeCostsInput,
     result_type=FailureModeCostsResult,
     function=failure_mode_costs,

@@ -137,7 +137,6 @@ METHOD = Method(
     name="risk-ranking",
     title="Multi-attribute risk ranking",
     question="Which items carry most risk once safety, environment and money are weighed together?",
-    topic="What to deal with first",
     input_type=RiskRankingInput,
     result_type=RiskRankingResult,
     function=risk_ranking,

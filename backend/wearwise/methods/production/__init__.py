@@ -1,1 +1,1 @@
-"""Maintenance of production lines."""
+"""Maintenance of production lines, and its place in the production plan."""

@@ -152,7 +152,6 @@ METHOD = Method(
     name="buffered-line",
     title="Maintenance of a line with a buffer",
     question="Machines feed a buffer that others draw from. Which should stop for maintenance, and how big a buffer?",
-    topic="Production",
     input_type=BufferedLineInput,
     result_type=BufferedLineResult,
     function=buffered_line,

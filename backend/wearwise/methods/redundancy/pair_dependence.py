@@ -18,7 +18,7 @@ from wearwise.methods.redundancy.pair_schema import (
     PairLife,
     PairPower,
 )
-from wearwise.methods.sources import MIMAR
+from wearwise.methods.shared.sources import MIMAR
 from wearwise.reliability.lifetimes.families import Weibull
 from wearwise.reliability.numerics.arrays import Floats, floats
 from wearwise.reliability.numerics.simulation import Estimated, Streams
@@ -218,7 +218,6 @@ METHOD = Method(
     name="pair-dependence",
     title="Dependence in a redundant pair",
     question="Once one of two parallel units fails, does the other fail sooner than it should? How much life is lost?",
-    topic="Systems",
     input_type=PairDependenceInput,
     result_type=PairDependenceResult,
     function=pair_dependence,

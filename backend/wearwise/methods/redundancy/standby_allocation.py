@@ -16,7 +16,7 @@ from wearwise.methods.redundancy.standby_schema import (
     StandbyAllocationResult,
     StandbyDesign,
 )
-from wearwise.methods.sources import MIMAR
+from wearwise.methods.shared.sources import MIMAR
 from wearwise.reliability.numerics.arrays import Floats, Ints, floats, spaced_rows
 from wearwise.reliability.systems.standby_allocation import StandbyStages
 from wearwise.reliability.systems.standby_stage import stage_reliability
@@ -209,7 +209,6 @@ METHOD = Method(
     name="standby-allocation",
     title="Standby units within a budget",
     question="How many standby units should each stage get, for the most reliable mission within a budget?",
-    topic="Systems",
     input_type=StandbyAllocationInput,
     result_type=StandbyAllocationResult,
     function=standby_allocation,

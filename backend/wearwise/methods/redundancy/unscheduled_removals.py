@@ -15,7 +15,7 @@ from wearwise.methods.redundancy.removals_schema import (
     RemovalsInput,
     RemovalsResult,
 )
-from wearwise.methods.sources import MIMAR
+from wearwise.methods.shared.sources import MIMAR
 from wearwise.reliability.lifetimes.families import Exponential
 from wearwise.reliability.numerics.arrays import Floats, floats, spaced_rows
 from wearwise.reliability.systems.removals import Missions, RemovedUnit, loss_probability
@@ -171,7 +171,6 @@ METHOD = Method(
     name="unscheduled-removals",
     title="Removals with and without a fault found",
     question="How many unscheduled removals should I budget for, and what do those with no fault found cost?",
-    topic="Systems",
     input_type=RemovalsInput,
     result_type=RemovalsResult,
     function=unscheduled_removals,

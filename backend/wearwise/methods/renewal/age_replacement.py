@@ -5,8 +5,8 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from wearwise.common.schema import Schema
-from wearwise.methods.policy_solver import Phrases, solve_policy
-from wearwise.methods.sources import ARTS
+from wearwise.methods.shared.policy_solver import Phrases, solve_policy
+from wearwise.methods.shared.sources import ARTS
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.reliability.policies.age_replacement import AgeReplacement, Repairs
 from wearwise.specs.declaration import Method
@@ -70,7 +70,6 @@ METHOD = Method(
     name="age-replacement",
     title="Age replacement",
     question="At what age should a part be renewed, before it fails?",
-    topic="When to renew",
     input_type=AgeReplacementInput,
     result_type=PolicyResult,
     function=age_replacement,

@@ -3,8 +3,8 @@
 from pydantic import Field
 
 from wearwise.common.errors import InputError
-from wearwise.methods.policy_solver import Phrases, solve_policy
-from wearwise.methods.sources import ARTS
+from wearwise.methods.shared.policy_solver import Phrases, solve_policy
+from wearwise.methods.shared.sources import ARTS
 from wearwise.reliability.policies.base import IntervalPolicy
 from wearwise.reliability.policies.block_replacement import BlockAtVisits, BlockCosts, BlockReplacement
 from wearwise.specs.declaration import Method
@@ -49,7 +49,6 @@ METHOD = Method(
     name="block-replacement",
     title="Block replacement",
     question="How often should a whole set of like parts be renewed together?",
-    topic="When to renew",
     input_type=BlockReplacementInput,
     result_type=PolicyResult,
     function=block_replacement,

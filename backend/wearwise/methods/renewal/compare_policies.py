@@ -14,7 +14,7 @@ from wearwise.methods.renewal import (
     run_to_failure,
     scheduled_down_replacement,
 )
-from wearwise.methods.sources import ARTS
+from wearwise.methods.shared.sources import ARTS
 from wearwise.reliability.numerics.optimise import NEGLIGIBLE_SAVING
 from wearwise.specs.charts import Figure, axis, bars, chart, line, points
 from wearwise.specs.declaration import Method, Result
@@ -150,7 +150,6 @@ METHOD = Method(
     name="compare-policies",
     title="Policies side by side",
     question="Which way of maintaining this part is cheapest?",
-    topic="Which policy",
     input_type=CompareInput,
     result_type=CompareResult,
     function=compare_policies,

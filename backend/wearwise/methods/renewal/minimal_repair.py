@@ -5,8 +5,8 @@ import math
 from pydantic import Field
 
 from wearwise.common.errors import InputError
-from wearwise.methods.policy_solver import Phrases, solve_policy
-from wearwise.methods.sources import ARTS
+from wearwise.methods.shared.policy_solver import Phrases, solve_policy
+from wearwise.methods.shared.sources import ARTS
 from wearwise.reliability.lifetimes.likelihood import FAMILIES
 from wearwise.reliability.numerics.simulation import Streams
 from wearwise.reliability.policies.imperfect_repair import ImperfectRepairReplacement
@@ -70,7 +70,6 @@ METHOD = Method(
     name="minimal-repair",
     title="Renewal with repairs in between",
     question="How long should a machine be patched up before it is renewed?",
-    topic="When to renew",
     input_type=MinimalRepairInput,
     result_type=MinimalRepairResult,
     function=minimal_repair,

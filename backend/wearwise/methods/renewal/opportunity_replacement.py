@@ -7,7 +7,6 @@ import numpy as np
 
 from wearwise.common.errors import InputError
 from wearwise.common.wording import figure
-from wearwise.methods.policy_solver import Phrases, solve_policy
 from wearwise.methods.renewal.opportunity_schema import (
     BestStock,
     ContinuousSpares,
@@ -15,7 +14,8 @@ from wearwise.methods.renewal.opportunity_schema import (
     OpportunityResult,
     StockPoint,
 )
-from wearwise.methods.sources import MIMAR
+from wearwise.methods.shared.policy_solver import Phrases, solve_policy
+from wearwise.methods.shared.sources import MIMAR
 from wearwise.reliability.numerics.arrays import Floats, floats
 from wearwise.reliability.numerics.simulation import Streams
 from wearwise.reliability.policies.opportunities import AtOpportunities
@@ -159,7 +159,6 @@ METHOD = Method(
     name="opportunity-replacement",
     title="Renewal at opportunities",
     question="From what age should a part be renewed during a visit for another fault, and how many spares?",
-    topic="When to renew",
     input_type=OpportunityInput,
     result_type=OpportunityResult,
     function=opportunity_replacement,

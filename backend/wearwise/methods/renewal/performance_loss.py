@@ -6,8 +6,8 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from wearwise.common.schema import Schema
-from wearwise.methods.policy_solver import Phrases, solve_policy
-from wearwise.methods.sources import ARTS
+from wearwise.methods.shared.policy_solver import Phrases, solve_policy
+from wearwise.methods.shared.sources import ARTS
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.reliability.policies.base import IntervalPolicy
 from wearwise.reliability.policies.performance import PolicyTerms
@@ -69,7 +69,6 @@ METHOD = Method(
     name="performance-loss",
     title="Restoring lost performance",
     question="How often should something be cleaned or restored, if it only grows dearer to run?",
-    topic="When to renew",
     input_type=PerformanceLossInput,
     result_type=PolicyResult,
     function=performance_loss,

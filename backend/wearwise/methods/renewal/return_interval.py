@@ -9,7 +9,7 @@ from pydantic import Field
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.common.wording import counted, figure
-from wearwise.methods.sources import SANCHEZ_HERGUEDAS
+from wearwise.methods.shared.sources import SANCHEZ_HERGUEDAS
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.reliability.policies.returns import Returns, Stop
 from wearwise.specs.charts import Figure, axis, chart, line, points
@@ -177,7 +177,6 @@ METHOD = Method(
     name="return-interval",
     title="Renewal for the most return",
     question="When should a part be renewed, given what it earns and what each stop costs?",
-    topic="When to renew",
     input_type=ReturnIntervalInput,
     result_type=ReturnIntervalResult,
     function=return_interval,

@@ -7,8 +7,8 @@ from pydantic import Field
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.common.wording import figure
-from wearwise.methods.policy_solver import Phrases, allowed_by, point_at, solve_policy
-from wearwise.methods.sources import MIMAR
+from wearwise.methods.shared.policy_solver import Phrases, allowed_by, point_at, solve_policy
+from wearwise.methods.shared.sources import MIMAR
 from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.reliability.numerics.optimise import Optimum, lowest_of
@@ -116,7 +116,6 @@ METHOD = Method(
     name="round-replacement",
     title="Renewal on fixed rounds",
     question="From what age should a part be renewed, if crews reach it only on a fixed round?",
-    topic="When to renew",
     input_type=RoundReplacementInput,
     result_type=RoundReplacementResult,
     function=round_replacement,

@@ -5,7 +5,7 @@ from pydantic import Field
 
 from wearwise.common.schema import Schema
 from wearwise.common.wording import figure
-from wearwise.methods.sources import ARTS
+from wearwise.methods.shared.sources import ARTS
 from wearwise.reliability.numerics.arrays import HUGE, floats
 from wearwise.reliability.policies.performance import PolicyTerms
 from wearwise.reliability.policies.run_to_failure import run_to_failure
@@ -67,7 +67,6 @@ METHOD = Method(
     name="run-to-failure",
     title="Run to failure",
     question="What does it cost to renew a part only when it fails?",
-    topic="Which policy",
     input_type=RunToFailureInput,
     result_type=RunToFailureResult,
     function=cost_of_running_to_failure,

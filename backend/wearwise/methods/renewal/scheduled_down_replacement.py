@@ -6,8 +6,8 @@ from pydantic import Field
 
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
-from wearwise.methods.policy_solver import Phrases, solve_policy
-from wearwise.methods.sources import ARTS
+from wearwise.methods.shared.policy_solver import Phrases, solve_policy
+from wearwise.methods.shared.sources import ARTS
 from wearwise.reliability.lifetimes.stepped import MOST_STEPS
 from wearwise.reliability.policies.performance import PolicyTerms
 from wearwise.reliability.policies.scheduled_shutdowns import ScheduledShutdowns
@@ -66,7 +66,6 @@ METHOD = Method(
     name="scheduled-down-replacement",
     title="Renewal at scheduled downs",
     question="At which shutdown should a part be renewed, if that can be done only then?",
-    topic="When to renew",
     input_type=ScheduledDownInput,
     result_type=ScheduledDownResult,
     function=scheduled_down_replacement,

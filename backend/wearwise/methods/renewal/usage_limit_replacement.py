@@ -16,7 +16,7 @@ from wearwise.methods.renewal.usage_limit_schema import (
     UsageLimitInput,
     UsageLimitResult,
 )
-from wearwise.methods.sources import MIMAR
+from wearwise.methods.shared.sources import MIMAR
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.reliability.numerics.simulation import Streams, estimate_mean
 from wearwise.reliability.policies.usage_limits import RenewalLimits, UsageLimits, UsedLife
@@ -179,7 +179,6 @@ METHOD = Method(
     name="usage-limit-replacement",
     title="Renewal by calendar or usage",
     question="Every so many months or kilometres, whichever is first: which limits, and how many spares?",
-    topic="When to renew",
     input_type=UsageLimitInput,
     result_type=UsageLimitResult,
     function=usage_limit_replacement,

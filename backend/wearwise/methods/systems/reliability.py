@@ -220,7 +220,6 @@ METHOD = Method(
     name="system-reliability",
     title="Block diagrams and fault trees",
     question="How reliable and available is a system of parts and spares, and which parts matter most?",
-    topic="Systems",
     input_type=SystemReliabilityInput,
     result_type=SystemReliabilityResult,
     function=system_reliability,

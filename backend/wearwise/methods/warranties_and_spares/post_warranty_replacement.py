@@ -7,8 +7,8 @@ from pydantic import Field, model_validator
 
 from wearwise.common.schema import Schema
 from wearwise.common.wording import figure
-from wearwise.methods.policy_solver import Phrases, allowed_by, point_at, solve_policy
 from wearwise.methods.renewal.age_replacement import RepeatingLifetime
+from wearwise.methods.shared.policy_solver import Phrases, allowed_by, point_at, solve_policy
 from wearwise.reliability.lifetimes.families import Gamma
 from wearwise.reliability.policies.search import choose_interval
 from wearwise.reliability.warranties.renewing import AfterWarranty, Power, Service, cover_of
@@ -139,7 +139,6 @@ METHOD = Method(
     name="post-warranty-replacement",
     title="Replacement after a warranty",
     question="How long should an asset be kept after its warranty, and what does that warranty cost?",
-    topic="Warranties and spares",
     input_type=PostWarrantyInput,
     result_type=PostWarrantyResult,
     function=post_warranty_replacement,

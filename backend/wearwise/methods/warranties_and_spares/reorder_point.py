@@ -9,7 +9,7 @@ from scipy import special
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.common.wording import counted, figure, percent
-from wearwise.methods.sources import MIMAR
+from wearwise.methods.shared.sources import MIMAR
 from wearwise.reliability.numerics.arrays import Floats, floats
 from wearwise.reliability.spares.intermittent import Forecaster, Pattern, classify, forecasts, running_errors
 from wearwise.reliability.spares.reordering import Reordering
@@ -206,7 +206,6 @@ METHOD = Method(
     name="reorder-point",
     title="Reorder point for a spare",
     question="When should a spare part be ordered, and how many?",
-    topic="Warranties and spares",
     input_type=ReorderPointInput,
     result_type=ReorderPointResult,
     function=reorder_point,

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema, validated
 from wearwise.common.wording import counted, figure
-from wearwise.methods.sources import MIMAR
+from wearwise.methods.shared.sources import MIMAR
 from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.lifetimes.fitting import NoMaximumError
 from wearwise.reliability.numerics.arrays import floats
@@ -189,7 +189,6 @@ METHOD = Method(
     name="warranty-reserve",
     title="Warranty reserve",
     question="How much should be set aside for warranty claims in the coming period?",
-    topic="Warranties and spares",
     input_type=WarrantyReserveInput,
     result_type=WarrantyReserveResult,
     function=warranty_reserve,

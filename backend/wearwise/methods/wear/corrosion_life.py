@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.common.wording import figure
+from wearwise.methods.shared.sources import paper_on
 from wearwise.methods.wear import life_schema as shared
 from wearwise.reliability.degradation.corrosion import ExposureConditions, PitFit, PitGrowth
 from wearwise.reliability.degradation.passage import OUT_OF_RANGE
@@ -250,12 +251,11 @@ METHOD = Method(
     name="corrosion-life",
     title="Corrosion life",
     question="In this environment, how long until corrosion brings strength down to my limit?",
-    topic=shared.TOPIC,
     input_type=CorrosionLifeInput,
     result_type=CorrosionLifeResult,
     function=corrosion_life,
     charts=_charts,
-    sources=[shared.paper_on("crevice corrosion of bolted LY-12 aluminium sheet")],
+    sources=[paper_on("crevice corrosion of bolted LY-12 aluminium sheet")],
     examples={
         "Coupons in four environments (invented)": {
             "records": [

@@ -276,7 +276,6 @@ METHOD = Method(
     name="fit-wear-model",
     title="Choice of wear model",
     question="Which model of wear suits these readings, and what life does it give?",
-    topic=shared.TOPIC,
     input_type=FitWearModelInput,
     result_type=FitWearModelResult,
     function=fit_wear_model,

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.common.wording import counted, figure
+from wearwise.methods.shared.sources import paper_on
 from wearwise.methods.wear import life_schema as shared
 from wearwise.reliability.degradation.hidden_shocks import ShockedItems, Shocks, fit_shocks
 from wearwise.reliability.degradation.passage import Passage, first_time
@@ -173,12 +174,11 @@ METHOD = Method(
     name="hidden-damage",
     title="First failure from hidden damage",
     question="Nothing has failed yet, but sampled items show damage. When does a first failure become likely?",
-    topic=shared.TOPIC,
     input_type=HiddenDamageInput,
     result_type=HiddenDamageResult,
     function=hidden_damage,
     charts=_charts,
-    sources=[shared.paper_on("shocks that cannot be counted, in buried fittings")],
+    sources=[paper_on("shocks that cannot be counted, in buried fittings")],
     examples={
         "Eight sampled fittings (invented)": {
             "items": [

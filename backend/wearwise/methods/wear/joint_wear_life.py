@@ -10,6 +10,7 @@ from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.common.wording import counted, figure
 from wearwise.methods.fitting.fit_degradation import WearPath
+from wearwise.methods.shared.sources import EIN
 from wearwise.methods.wear import life_schema as shared
 from wearwise.reliability.degradation import copulas
 from wearwise.reliability.degradation.arrhenius import fit_drift
@@ -247,12 +248,11 @@ METHOD = Method(
     name="joint-wear-life",
     title="Life by two indicators",
     question="One or two indicators drift faster when hot. How long will the asset last at its working temperature?",
-    topic=shared.TOPIC,
     input_type=JointWearLifeInput,
     result_type=JointWearLifeResult,
     function=joint_wear_life,
     charts=_charts,
-    sources=[f"A paper on accelerated degradation of a micro inertial measurement unit, {shared.JOURNAL} 24(3), 2022"],
+    sources=[f"A paper on accelerated degradation of a micro inertial measurement unit, {EIN} 24(3), 2022"],
     examples={
         "An inertial unit, with a Gumbel copula": _inertial_unit("gumbel", 4.8819),
         "The unit, with independent indicators": _inertial_unit("independent"),

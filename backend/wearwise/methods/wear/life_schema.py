@@ -8,7 +8,6 @@ from pydantic import Field, ValidationError
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.common.wording import figure, percent
-from wearwise.methods.sources import MIMAR
 from wearwise.reliability.degradation.passage import NEGLIGIBLE_SHARE, OUT_OF_RANGE, Passage
 from wearwise.reliability.lifetimes.tabulated import Tabulated
 from wearwise.reliability.numerics.arrays import Floats, floats
@@ -16,18 +15,11 @@ from wearwise.specs.charts import Figure, Trace, axis, chart, line
 from wearwise.specs.lifetimes.values import LIFETIME, LifetimeValue
 from wearwise.specs.quantities import Age, finite_or_none, shown
 
-TOPIC = "Wear and remaining life"
-JOURNAL = "Eksploatacja i Niezawodnosc - Maintenance and Reliability"
-
 Kelvin = Annotated[float, Field(strict=True, ge=100, le=5000, description="In kelvin: degrees Celsius plus 273.15.")]
 Activation = Annotated[
     float, Field(strict=True, ge=-1e5, le=1e5, description="In kelvin: the activation energy in eV times 11,605.")
 ]
 AgesAsked = Annotated[list[Age], Field(max_length=200, title="Ages to look at")]
-
-
-def paper_on(subject: str) -> str:
-    return f"A paper on {subject}, in the proceedings of {MIMAR}"
 
 
 class LifeFigures(Schema):

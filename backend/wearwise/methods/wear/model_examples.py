@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from wearwise.methods.wear.life_schema import JOURNAL, paper_on
+from wearwise.methods.shared.sources import EIN, paper_on
 
 SOURCES = [
     paper_on("an extended log-linear process for the wear of cylinder liners"),
     paper_on("the residual life of stored high-voltage capacitors"),
-    f"Perez-Olguin, Hernandez-Hernandez and others, {JOURNAL} 24(3), 2022",
-    f"Gao and Wang, {JOURNAL} 17(2), 2015",
+    f"Perez-Olguin, Hernandez-Hernandez and others, {EIN} 24(3), 2022",
+    f"Gao and Wang, {EIN} 17(2), 2015",
 ]
 
 # For each liner, pairs of age in thousands of hours and wear in millimetres.

@@ -183,7 +183,6 @@ METHOD = Method(
     name="remaining-life",
     title="Remaining life",
     question="How long until this unit reaches its wear limit, and should I replace it or inspect again?",
-    topic=shared.TOPIC,
     input_type=RemainingLifeInput,
     result_type=RemainingLifeResult,
     function=remaining_life,

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.common.wording import figure
+from wearwise.methods.shared.sources import paper_on
 from wearwise.methods.wear import life_schema as shared
 from wearwise.reliability.degradation.arrhenius import ELECTRONVOLTS_PER_KELVIN, DutyCycle, Erosion, fit_rates
 from wearwise.reliability.numerics.arrays import floats
@@ -202,12 +203,11 @@ METHOD = Method(
     name="temperature-life",
     title="Life under a temperature profile",
     question="I have wear rates from tests at a few temperatures. When is the limit reached under my real duty?",
-    topic=shared.TOPIC,
     input_type=TemperatureLifeInput,
     result_type=TemperatureLifeResult,
     function=temperature_life,
     charts=_charts,
-    sources=[shared.paper_on("the life of a lithium battery's pressure-relief valve")],
+    sources=[paper_on("the life of a lithium battery's pressure-relief valve")],
     examples={
         "A battery's relief valve, from three tests": _VALVE | {"tests": _TESTS},
         "The valve, from the published law": _VALVE | {"law": {"activation": 3748.8, "log_factor": 11.531}},

@@ -5,14 +5,14 @@ from typing import Any
 
 from wearwise.common.errors import InputError
 from wearwise.common.wording import counted, figure, percent, some
-from wearwise.methods.inspection.shared import JOURNAL
-from wearwise.methods.production_lots.lot_sizing_schema import (
+from wearwise.methods.production.lot_sizing_schema import (
     LinePeriod,
     LotSizingInput,
     LotSizingResult,
     PeriodLot,
     StopFrequency,
 )
+from wearwise.methods.shared.sources import EIN_2015
 from wearwise.reliability.scheduling.lot_sizes import LotSizing, plan_lots
 from wearwise.reliability.scheduling.production_line import Lots
 from wearwise.specs.charts import Figure, axis, chart, columns, line, points
@@ -164,11 +164,10 @@ METHOD = Method(
     name="production-and-maintenance",
     title="Production lots and maintenance stops",
     question="With tight capacity, how often should the line stop for maintenance, and what should it make when?",
-    topic="Production",
     input_type=LotSizingInput,
     result_type=LotSizingResult,
     function=lot_sizing,
     charts=_charts,
-    sources=[f"Liu, Wang and Peng, on planning production and delay-time maintenance together, {JOURNAL}, 215-221"],
+    sources=[f"Liu, Wang and Peng, on planning production and delay-time maintenance together, {EIN_2015}, 215-221"],
     examples={"Two products over six months": _case(40), "The same, with product 2 dearer to hold": _case(60)},
 )

@@ -6,7 +6,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from tests.support.lifetimes import weibull
 from wearwise import InputError, solve
 from wearwise.methods.catalogue import METHODS
 
@@ -118,59 +117,3 @@ def test_it_feeds_the_policies(example):
 def test_refusals(given, cause):
     with pytest.raises(InputError, match=cause):
         forecast(**given)
-
-
-def alarms(values, start=200, **limit):
-    samples = [{"running_hours": start + 50 * n, "indicator": "iron", "value": each} for n, each in enumerate(values)]
-    return solve("reading-alarms", {"samples": samples[::-1], "limits": [{"indicator": "Iron", **limit}] * bool(limit)})
-
-
-@pytest.mark.parametrize("unit", [1, 0.001, 0.07, 3e5])
-def test_a_jump_is_a_share_of_the_new_reading_in_any_unit(unit):
-    assert [alarms([80 * unit, each * unit])["decision"] for each in (100, 101)] == ["continue", "investigate"]
-
-
-@given(st.lists(st.integers(0, 1000), min_size=1, max_size=9))
-def test_a_falling_series_never_jumps(values):
-    assert alarms(sorted(values, reverse=True))["first_alarm_at"] is None
-
-
-def test_run_in_limits_and_decisions():
-    assert alarms([10, 20, 40, 45], start=0)["first_alarm_at"] is None
-    assert alarms([162, 166, 179], upper_limit=166)["indicators"][0]["states"] == ["normal", "normal", "limit"]
-    found = alarms([50, 70, 80, 85], upper_limit=80)
-    assert (found["decision"], found["first_alarm_at"], found["indicators"][0]["level_at_first_jump"]) == (
-        "retire",
-        250,
-        70,
-    )
-    assert alarms([101, 80], lower_limit=10)["indicators"][0]["state"] == "jump"
-
-
-def trend(values, **settings):
-    return solve("outage-recovery", {"history": {"values": values, **settings}})["trend"]["forecast"]
-
-
-def test_holts_forecast():
-    assert trend([3, 5, 7, 9, 11]) == pytest.approx(13)
-    assert trend([8, 4, 12], level_smoothing=0.5, trend_smoothing=0, initial_trend=0) == 8 / 4 + 4 / 4 + 12 / 2
-    # Level 12 and trend 2, then level 17 and trend 3.5.
-    assert trend([10, 12, 20], level_smoothing=0.5, trend_smoothing=0.5) == 20.5
-
-
-def test_reliability_and_usable_life():
-    given = {"reliability_limit": 0.5, "repair_rate": 0.04, "design_life": 1500, "life_used": 500}
-    found = solve("outage-recovery", {"failures": given | {"mean_time_between_failures": 100}})["failures"]
-    assert (found["time_to_reliability_limit"], found["usable_remaining_life"]) == pytest.approx(
-        (100 * math.log(2), 800)
-    )
-    found = solve("outage-recovery", {"failures": given | {"lifetime": weibull(2, 100)}})["failures"]
-    assert found["time_to_reliability_limit"] == pytest.approx(100 * math.log(2) ** 0.5)
-
-
-@pytest.mark.parametrize(("reworked", "boosted", "expected"), [(False, 12, 150), (True, 12, 185), (False, 10, None)])
-def test_catching_up(reworked, boosted, expected):
-    parts = ("order", "production", "inspection", "rework", "transport", "loading", "unloading")
-    outage = {name: n for n, name in enumerate(parts, 1)} | {"fitting_time": 2, "reworked": reworked}
-    found = solve("outage-recovery", {"outage": outage | {"normal_capacity": 10, "boosted_capacity": boosted}})
-    assert found["recovery"]["catch_up_time"] == expected

@@ -7,8 +7,8 @@ from pydantic import Field, model_validator
 
 from wearwise.common.schema import Schema
 from wearwise.common.wording import figure, percent
-from wearwise.methods.inspection.shared import QuickLifetime, finite_mean, is_memoryless
-from wearwise.methods.sources import MIMAR
+from wearwise.methods.shared.lifetimes import QuickLifetime, finite_mean, is_memoryless
+from wearwise.methods.shared.sources import MIMAR
 from wearwise.reliability.numerics.arrays import Floats, floats
 from wearwise.reliability.policies.stop_limits import RandomDefects, Stops, simulate_limits
 from wearwise.specs.charts import Figure, axis, chart, line, points
@@ -236,7 +236,6 @@ METHOD = Method(
     name="renew-or-wait",
     title="A known defect, and an unplanned stop",
     question="A monitored part shows a defect and the machine has stopped. Renew it now, or wait for the planned stop?",
-    topic="When to renew",
     input_type=RenewOrWaitInput,
     result_type=RenewOrWaitResult,
     function=renew_or_wait,

@@ -1,4 +1,4 @@
-"""What the methods of inspection share."""
+"""Conditions that methods set on the lifetimes which they are given."""
 
 import math
 from typing import Annotated
@@ -9,8 +9,6 @@ from wearwise.common.errors import InputError
 from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.specs.lifetimes.values import LifetimeValue
 
-TOPIC = "When to inspect"
-JOURNAL = "Eksploatacja i Niezawodnosc - Maintenance and Reliability 17(2), 2015"
 _MOST_PARTS = 6
 
 

@@ -158,7 +158,6 @@ METHOD = Method(
     name="compare-makes",
     title="Comparison of makes",
     question="Several makes do like work. Which should be bought next?",
-    topic="What the records say",
     input_type=CompareMakesInput,
     result_type=CompareMakesResult,
     function=compare_makes,

@@ -1,0 +1,9 @@
+"""This folder's methods, in the order of the workbench and of docs/methods/production.md."""
+
+from wearwise.methods.production import buffered_line, lot_sizing
+from wearwise.specs.declaration import Topic
+
+TOPIC = Topic(
+    title="Production",
+    methods=[buffered_line.METHOD, lot_sizing.METHOD],
+)

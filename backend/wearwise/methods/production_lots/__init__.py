@@ -1,1 +1,0 @@
-"""Production lots and maintenance together."""
