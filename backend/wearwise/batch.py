@@ -30,6 +30,8 @@ _SOLVED_AT_ONCE, _SEARCHED_AT_ONCE = 10_000, 500
 
 @dataclass(frozen=True)
 class Optima:
+    """The best replacement age and its cost per unit of time, with one entry for each problem."""
+
     interval: Floats
     """Infinite where it is best to run to failure."""
     cost_rate: Floats
@@ -39,6 +41,8 @@ class Optima:
 
 @dataclass(frozen=True)
 class LifetimeFits:
+    """The fitted parameters, by name, and the log-likelihood, with one entry for each group."""
+
     parameters: dict[str, Floats]
     log_likelihood: Floats
     reason: list[str | None]
@@ -48,7 +52,11 @@ class LifetimeFits:
 def age_replacement(
     lifetime: Mapping[str, Any], preventive_cost: ArrayLike, failure_cost: ArrayLike, discount_rate: ArrayLike = 0.0
 ) -> Optima:
-    """The best age and its cost rate for each problem. Parameters and costs are numbers, or arrays of one length."""
+    """The best replacement age and its long-run cost per unit of time, for each problem.
+
+    `lifetime` has a `family` and that family's parameters. Parameters and costs are numbers, or arrays of one length.
+    Ages are in the lifetime's unit of time, and `discount_rate` is continuous, per that unit.
+    """
     family = _known_family(lifetime.get("family"), _BUILDERS)
     names = list(signature(_BUILDERS[family]).parameters)
     if set(lifetime) - {"family", "location"} != set(names):
@@ -86,7 +94,11 @@ def fit_lifetime(
     entry: ArrayLike = 0.0,
     count: ArrayLike = 1.0,
 ) -> LifetimeFits:
-    """The maximum-likelihood fit of each group 0, 1, ... `entry` is the age at which watching a unit began."""
+    """The maximum-likelihood fit of each group, numbered from 0.
+
+    Each row stands for `count` units that failed, or were last seen running, at the age `time`. `entry` is their age at
+    the start of observation. Arguments are numbers, or arrays of one length.
+    """
     _known_family(family, FAMILIES)
     columns = _columns({"time": time, "failed": failed, "count": count, "entry": entry, "group": group})
     numbers = _group_numbers(columns.pop("group"))
@@ -129,7 +141,7 @@ def _known_family(family: object, known: Mapping[str, object]) -> str:
 
 
 def _columns(given: Mapping[str, ArrayLike]) -> dict[str, Floats]:
-    """A single number stays one, so that it is checked once."""
+    """The arguments as flat arrays. A single number is not repeated, so that it is checked only once."""
     try:
         columns = {name: floats(values) for name, values in given.items()}
         is_flat = len(np.broadcast_shapes(*(values.shape for values in columns.values()))) == 1

@@ -11,23 +11,27 @@ Values = Sequence[float | None]
 
 
 def plain(text: str) -> str:
-    """Plotly reads some HTML in labels, and users' text must stay text."""
+    """The text with its HTML escaped: Plotly reads some HTML in labels, and users' text must stay text."""
     return html.escape(text, quote=False)
 
 
 def line(name: str, x: Values, y: Values, part: Part = "main", **style: Any) -> Trace:
+    """A trace of points joined by a line. `style` has Plotly's line attributes, and a None leaves a gap."""
     return _scatter(name, x, y, part) | {"mode": "lines", "line": style}
 
 
 def points(name: str, x: Values, y: Values, part: Part = "observed", **style: Any) -> Trace:
+    """A trace of markers. `style` has Plotly's marker attributes."""
     return _scatter(name, x, y, part) | {"mode": "markers", "marker": style}
 
 
 def band(name: str, x: Values, lower: Values, upper: Values) -> Trace:
+    """A trace that shades the area between two curves."""
     return line(name, [*x, *reversed(x)], [*upper, *reversed(lower)], "band") | {"fill": "toself", "hoverinfo": "skip"}
 
 
 def bars(name: str, labels: Iterable[str], values: Values) -> Trace:
+    """A trace of horizontal bars, one for each label."""
     return {
         "type": "bar",
         "orientation": "h",
@@ -39,17 +43,22 @@ def bars(name: str, labels: Iterable[str], values: Values) -> Trace:
 
 
 def columns(name: str, x: Values, y: Values, part: Part = "main") -> Trace:
+    """A trace of vertical bars."""
     return _scatter(name, x, y, part) | {"type": "bar"}
 
 
 def axis(title: str, **settings: Any) -> dict[str, Any]:
+    """An axis with a title. `settings` has Plotly's other axis attributes."""
     return {"title": {"text": plain(title)}, **settings}
 
 
 def chart(
     title: str, traces: Iterable[Trace], *, x: dict[str, Any], y: dict[str, Any], units: dict[str, str] | None = None
 ) -> Figure:
-    """`units` says which of the axes are in "money" or "days", for a page to show in the units that are set."""
+    """A figure of these traces and axes.
+
+    `units` says which axes are in "money" or "days", so that a page can show them in the units that are set.
+    """
     layout = {"title": {"text": plain(title)}, "xaxis": x, "yaxis": y}
     return {"data": list(traces), "layout": layout | ({"meta": units} if units else {})}
 

@@ -17,16 +17,22 @@ Feeds = Annotated[
 
 
 class Result(Schema):
+    """What every method's result opens with."""
+
     summary: str = Field(description="The answer in a plain sentence.")
     warnings: list[str] = Field(description="What to know before relying on it.")
 
 
 class Example(Schema):
+    """A named input that a method can be run on."""
+
     name: str
     input: dict[str, Any]
 
 
 class MethodListing(Schema):
+    """A method's entry in the catalogue: the question that it answers, its sources and its examples."""
+
     name: str
     title: str
     question: str
@@ -36,6 +42,8 @@ class MethodListing(Schema):
 
 
 class MethodDetail(MethodListing):
+    """A method's entry in the catalogue, with the JSON Schemas of its input and its result."""
+
     input_schema: dict[str, Any] = Field(description="JSON Schema, from which the workbench makes the form.")
     result_schema: dict[str, Any]
 
@@ -46,6 +54,8 @@ ResultT = TypeVar("ResultT", bound=Result)
 
 @dataclass(frozen=True, kw_only=True)
 class Method(Generic[InputT, ResultT]):
+    """One analysis: a function from a typed input to a typed result, with its charts, sources and examples."""
+
     name: str
     title: str
     question: str
@@ -58,6 +68,7 @@ class Method(Generic[InputT, ResultT]):
 
     @quietly
     def solve(self, given: object) -> ResultT:
+        """Validates a JSON input and runs the method. Raises `InputError` if it is wrong or allows no answer."""
         remarks: Remarks = []
         checked = validated(self.input_type, given, remarks=remarks)
         try:
@@ -72,6 +83,7 @@ class Method(Generic[InputT, ResultT]):
         return result
 
     def listing(self, topic: str) -> MethodListing:
+        """Its entry in the catalogue, under the heading `topic`."""
         examples = [Example(name=name, input=given) for name, given in self.examples.items()]
         return MethodListing(
             name=self.name,
@@ -83,6 +95,7 @@ class Method(Generic[InputT, ResultT]):
         )
 
     def detail(self, topic: str) -> MethodDetail:
+        """Its entry under the heading `topic`, with the JSON Schemas of its input and its result."""
         return MethodDetail(
             **dict(self.listing(topic)),
             input_schema=self.input_type.model_json_schema(),

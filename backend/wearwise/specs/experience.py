@@ -27,10 +27,13 @@ _LEAST_SPREAD, _SPREAD_OF_ONE_FIGURE = 0.1, 0.25
 
 @dataclass(frozen=True)
 class Experience:
+    """An engineer's statement: the pattern of failure, and the range of the typical life in days."""
+
     pattern: str | None
     life_days: tuple[float, float] | None
 
     def applied_to(self, prior: Prior) -> Prior:
+        """The prior with the shape and the median life that were stated in place of its own."""
         if self.pattern:
             _, median, spread = _PATTERNS[self.pattern]
             families = prior.families if median > 1 else ONLY_WEIBULL
@@ -43,7 +46,10 @@ class Experience:
 
 
 def parse_experience(text: str) -> Experience:
-    """Raises `ValueError` unless every word is understood: "never wears out" must not be taken for its opposite."""
+    """Reads a statement such as `EXAMPLE`.
+
+    Raises `ValueError` unless every word is understood: "never wears out" must not be taken for its opposite.
+    """
     rest, patterns, life = " ".join(text.casefold().split()), [], None
     for name in sorted(_PATTERNS):  # "does not wear out" comes before "wears out"
         rest, found = re.subn(_PATTERNS[name][0], " ", rest)

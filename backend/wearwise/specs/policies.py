@@ -17,7 +17,7 @@ MOST_SEARCH_STEPS = 5000
 
 
 class Search(Schema):
-    """Restricts the interval."""
+    """Limits on the intervals that are tried."""
 
     min: Duration | None = Field(None, title="Shortest")
     max: Duration | None = Field(None, title="Longest")
@@ -35,13 +35,17 @@ class Search(Schema):
 
     @property
     def step_count(self) -> int:
+        """The number of intervals that `step` allows, or 0 with no step."""
         return math.floor((self.max - (self.min or self.step)) / self.step + 1e-9) + 1 if self.step and self.max else 0
 
     def steps(self) -> Floats | None:
+        """The intervals that `step` allows, or None with no step."""
         return (self.min or self.step) + self.step * np.arange(self.step_count, dtype=float) if self.step else None
 
 
 class PolicyInput(Schema):
+    """The options of every policy that has an interval."""
+
     evaluate_at: list[Duration] = Field(
         [], max_length=200, title="Intervals to compare", description="Today's, say. Each is costed beside the best."
     )
@@ -63,28 +67,31 @@ DowntimeCost = Annotated[
 
 
 class PlannedDurations(Schema):
-    """How long each job keeps the machine down. Nothing ages meanwhile, and intervals count running time."""
+    """How long each kind of work keeps the machine down. Nothing ages meanwhile, and intervals count running time."""
 
     preventive: Age = Field(0, title="Planned renewal")
 
 
 class RenewalDurations(PlannedDurations):
-    __doc__ = PlannedDurations.__doc__
+    """How long a renewal keeps the machine down. Nothing ages meanwhile, and intervals count running time."""
+
     failure: Age = 0
 
 
 class RepairDurations(PlannedDurations):
-    __doc__ = PlannedDurations.__doc__
+    """How long a renewal or repair keeps the machine down. Nothing ages meanwhile, and intervals count running time."""
+
     repair: Age = 0
 
 
 class WithDowntime(Schema):
-    """Each method narrows `durations` to its own jobs."""
+    """The options of a policy that counts downtime. Each method narrows `durations` to its own kinds of work."""
 
     durations: Schema | None = None
     downtime_cost: DowntimeCost = 0
 
     def job_durations(self) -> dict[str, float]:
+        """The downtime of each kind of work, by name. It is empty if none is given."""
         return self.durations.model_dump() if self.durations else {}
 
     @model_validator(mode="after")
@@ -95,6 +102,8 @@ class WithDowntime(Schema):
 
 
 class WithGoals(WithDowntime):
+    """The options of a policy that can maximise availability, or keep to a least reliability."""
+
     objective: Objective = Field(
         "cost", title="Aim", description="The least cost, or the highest availability.", json_schema_extra=ADVANCED
     )
@@ -107,10 +116,13 @@ class WithGoals(WithDowntime):
         return self
 
     def terms(self) -> PolicyTerms:
+        """The downtime, the objective and the least reliability, as the numerical policies take them."""
         return PolicyTerms(self.job_durations(), self.downtime_cost, self.objective, self.min_reliability)
 
 
 class Point(Schema):
+    """A policy's long-run cost per unit of time, availability and reliability at one interval."""
+
     interval: float | None = shown(unit="time", null="Never", description="Null: never intervene.")
     cost_rate: float | None = shown(
         unit="money per time", null="Without bound", description="In the long run. Null: it has no bound."
@@ -122,11 +134,15 @@ class Point(Schema):
 
 
 class RunToFailure(Schema):
+    """The long-run cost per unit of time and the availability with no planned work."""
+
     cost_rate: float = shown(unit="money per time")
     availability: float | None = shown(unit="share", default=None)
 
 
 class CostCurve(Schema):
+    """The long-run cost per unit of time, and the availability, against the interval."""
+
     interval: list[float]
     cost_rate: list[float]
     parts: dict[str, list[float]] = Field(description="The cost rate by cause.")
@@ -134,6 +150,8 @@ class CostCurve(Schema):
 
 
 class PolicyResult(Result):
+    """A policy's best interval, beside run to failure and any intervals that were asked about."""
+
     optimum: Point = shown("The best")
     run_to_failure: RunToFailure | None = shown(description="Null where that alternative does not exist.")
     saving: float | None = shown("Saving against run to failure", "share")

@@ -70,6 +70,7 @@ def cost_curve_chart(
 
 
 def policy_charts(result: PolicyResult) -> list[Figure]:
+    """The chart of cost against interval, and one of availability if there is downtime."""
     charts = [cost_curve_chart(result)]
     if availability := result.curve.availability:
         marked = [point.availability for point in (result.optimum, *result.evaluated) if point.availability]

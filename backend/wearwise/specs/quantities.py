@@ -53,17 +53,20 @@ def adds_to_one(shares: list[float]) -> list[float]:
 
 
 def finite_or_none(value: Floats | float) -> float | None:
-    """A batch of one as JSON has it: null stands for infinity."""
+    """A number, or an array of one, as JSON has it: None stands for infinity."""
     number = value if isinstance(value, float | int) else value.item()
     return None if math.isinf(number) else float(number)
 
 
 def shown(title: str | None = None, unit: str | None = None, *, null: str | None = None, **settings: Any) -> Any:
-    """A field of a result, with how a page shows it. Without a word for `null`, a null is left out."""
+    """A field of a result, with the title and unit that a page shows it with.
+
+    `null` is the word that is shown for a null. Without one, the page leaves a null out.
+    """
     hints: dict[str, Any] = {name: value for name, value in (("x-unit", unit), ("x-null", null)) if value}
     return Field(title=title, json_schema_extra=hints, **settings)
 
 
 def charted(**settings: Any) -> Any:
-    """A field of a result that a page leaves to the charts."""
+    """A field of a result that a page leaves out of its tables, such as the data of a chart."""
     return Field(json_schema_extra={"x-hidden": True}, **settings)

@@ -30,6 +30,8 @@ Restoration = Annotated[OfLatestAgeing | OfWholeAge, Field(discriminator="model"
 
 
 class RepairedHistory(Schema):
+    """The failures of one repairable unit, on record from new."""
+
     failures: list[Annotated[float, Field(strict=True, ge=1e-40, le=1e40)]] = Field(
         [], max_length=5000, description="Its age at each failure, counted from new."
     )

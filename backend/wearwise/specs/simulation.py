@@ -14,6 +14,8 @@ Seed = Annotated[
 
 
 class Simulation(Schema):
+    """How a result was simulated, and its sampling error."""
+
     seed: int
     replications: int
     standard_error: float = shown(description="Of the main figure, from the simulation alone.")

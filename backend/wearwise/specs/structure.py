@@ -62,6 +62,7 @@ class SystemGate(Schema):
         return self
 
     def build(self) -> Gate:
+        """The numerical gate, which states every kind by the number of failed inputs that fail it."""
         inputs = tuple(each if isinstance(each, str) else each.build() for each in self.inputs)
         k = self.k or 1
         match self.gate:
@@ -75,13 +76,14 @@ class SystemGate(Schema):
                 return Gate(inputs, len(inputs), "priority" if len(inputs) > 1 else None)
 
     def _depths(self) -> Iterator[int]:
-        """Of this gate, and of every entry below it."""
+        """The depth of this gate, which is 0, and of every entry below it."""
         yield 0
         for each in self.inputs:
             yield from (1,) if isinstance(each, str) else (1 + depth for depth in each._depths())
 
 
 def repeated(names: list[str]) -> list[str]:
+    """The names that occur more than once, in their order of appearance."""
     return [name for name, count in Counter(names).items() if count > 1]
 
 
@@ -105,6 +107,6 @@ Structure = Annotated[
 
 
 def require_known(structure: SystemGate, names: Collection[str], place: str = "structure") -> None:
-    """For the validator of a schema that lists the parts beside a structure."""
+    """Raises `ValueError` if the structure has a part that is not among `names`. `place` is its field."""
     if unknown := [name for name in structure.build().parts if name not in names]:
         raise ValueError(f"{place} names {some(unknown)}, which parts does not list")

@@ -113,6 +113,11 @@ WearValue = Annotated[
 
 
 def build_wear(value: WearValue, *, interval: float | None, gamma_levels: int) -> processes.WearProcess:
+    """The Markov wear process of a JSON value.
+
+    Gamma wear is cut into `gamma_levels` levels. `interval` is the time between inspections, which is also the step of
+    a matrix that gives none.
+    """
     match value:
         case ErlangWear():
             return processes.PoissonSteps(value.rate, value.failure_level)

@@ -1,4 +1,4 @@
-"""`condition-forecast`."""
+"""The method `condition-forecast`: forecast of condition bands."""
 
 from typing import Any
 
@@ -24,6 +24,7 @@ _FEW_DROPS, _MOST_GAPS = 20, 1000
 
 
 def condition_forecast(given: ConditionForecastInput) -> ConditionForecastResult:
+    """Forecasts the share of assets in each condition band, by a Markov chain that is given or fitted to surveys."""
     count, warnings = given.band_count, list[str]()
     if given.drop_probabilities:
         drops = floats(given.drop_probabilities) / sum(given.drop_probabilities)
@@ -117,7 +118,10 @@ def _from_surveys(given: ConditionForecastInput, warnings: list[str]) -> tuple[c
 
 
 def _for_policies(fit: chain.Fitted, means: Floats, step: float) -> dict[str, Any]:
-    """A chain in steps has no rates, so it is given those with the same mean times to the worst band."""
+    """The fitted chain as the inputs of `control-limit` and `tiered-markov`.
+
+    A chain in discrete steps has no rates, so it is given those with the same mean times to the worst band.
+    """
     if not means.max() < 1e12 * step:
         return {"wear_rates": None, "degradation": None, "feeds": {}}
     stays = -np.diff(means, append=0)

@@ -24,6 +24,7 @@ MOST_BANDS = 12
 
 
 def in_order(thresholds: list[float]) -> list[float]:
+    """A validator for the thresholds between bands, which must all rise or all fall."""
     if len(thresholds) == 1:
         raise ValueError("needs two or more, so that they show which way is worse")
     if thresholds and abs(np.sign(np.diff(thresholds)).sum()) < len(thresholds) - 1:
@@ -35,6 +36,8 @@ Thresholds = Annotated[list[Number], Field(max_length=MOST_BANDS - 1), AfterVali
 
 
 class SurveyPair(Schema):
+    """Two surveys of one unit's condition, with no maintenance between them."""
+
     before: Number = Field(description="Its band, from 1 for the best; or with thresholds, the measurement.")
     after: Number
     gap: Duration | None = Field(None, description="Default: one step.")
@@ -57,10 +60,13 @@ class BandLimits(Schema):
 
     @property
     def thresholds(self) -> list[float]:
+        """The four measurements that part the five bands, from best to worst."""
         return sorted([self.low / 2, self.low, self.high, self.high + self.low / 2], reverse=self.lower_is_worse)
 
 
 class ConditionForecastInput(Schema):
+    """Pairs of condition surveys, or today's shares and the chances of falling by a band."""
+
     current_shares: list[NotNegative] = Field(
         [], max_length=MOST_BANDS, description="Or amounts, in each band from the best. Default: the later surveys'."
     )
@@ -85,10 +91,12 @@ class ConditionForecastInput(Schema):
 
     @property
     def thresholds(self) -> list[float]:
+        """The measurements that part the bands, from best to worst. Empty if the surveys give bands."""
         return self.band_limits.thresholds if self.band_limits else self.band_thresholds
 
     @property
     def band_count(self) -> int:
+        """The number of bands: as stated, or as the shares or thresholds imply, or else 5."""
         return self.bands or len(self.current_shares) or len(self.thresholds or [0] * 4) + 1
 
     @model_validator(mode="after")
@@ -111,6 +119,8 @@ class ConditionForecastInput(Schema):
 
 
 class Band(Schema):
+    """One condition band: its share today, and how fast units leave it. Band 1 is the best."""
+
     band: int
     share_now: float = shown(unit="share")
     chance_of_staying: float = shown("Chance of staying for a step", "share")
@@ -118,12 +128,16 @@ class Band(Schema):
 
 
 class SharesAt(Schema):
+    """The forecast share of assets in each band, at one time from now."""
+
     time: float = shown(unit="time")
     shares: list[float] = shown("Share in each band, from the best", "share")
     poor_share: float = shown(unit="share")
 
 
 class ConditionForecastResult(Result):
+    """The share of assets in each condition band over time, with no maintenance."""
+
     limit_passed_at: float | None = shown("The poor share passes its limit", "time", null="Not within the horizon")
     transitions: Literal["shared", "by-band"]
     pairs_used: int | None

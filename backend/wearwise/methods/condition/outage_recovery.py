@@ -1,4 +1,4 @@
-"""`outage-recovery`."""
+"""The method `outage-recovery`: trend forecast and catch-up time."""
 
 from typing import Annotated, Self
 
@@ -30,6 +30,8 @@ _FEW_VALUES = 8
 
 
 class History(Schema):
+    """A series to forecast by its trend (Holt's method)."""
+
     values: list[NotNegative] = Field(
         min_length=2, max_length=2000, description="Times between failures, or demands, oldest first."
     )
@@ -39,6 +41,8 @@ class History(Schema):
 
 
 class Failures(Schema):
+    """How often it fails, and how fast it is repaired."""
+
     mean_time_between_failures: Duration | None = Field(None, description="For failures at a steady rate.")
     lifetime: LifetimeValue | None = Field(None, description="Or any fit.")
     reliability_limit: float = Field(0.9, strict=True, gt=0, lt=1)
@@ -72,6 +76,8 @@ class Outage(Schema):
 
 
 class OutageRecoveryInput(Schema):
+    """Any of a series to forecast, a failure model, and the times that make up an outage."""
+
     history: History | None = None
     failures: Failures | None = None
     outage: Outage | None = None
@@ -84,6 +90,8 @@ class OutageRecoveryInput(Schema):
 
 
 class TrendForecast(Schema):
+    """The next value of a series, with the level and trend of Holt's smoothing."""
+
     forecast: float = shown("The next value")
     level: float
     trend: float
@@ -93,6 +101,8 @@ class TrendForecast(Schema):
 
 
 class FailureForecast(Schema):
+    """The time from new until reliability falls to its limit, and the running time left in the design life."""
+
     time_to_reliability_limit: float = shown(unit="time")
     reliability_limit: float = shown(unit="share")
     availability: float | None = shown(unit="share")
@@ -102,6 +112,8 @@ class FailureForecast(Schema):
 
 
 class Recovery(Schema):
+    """The length of an outage, the output that it loses, and the time that it takes to make that up."""
+
     lead_time: float = shown(unit="time")
     outage_length: float = shown(unit="time")
     lost_output: float
@@ -109,12 +121,15 @@ class Recovery(Schema):
 
 
 class OutageRecoveryResult(Result):
+    """An answer for each part of the input that was given."""
+
     trend: TrendForecast | None
     failures: FailureForecast | None
     recovery: Recovery | None
 
 
 def outage_recovery(given: OutageRecoveryInput) -> OutageRecoveryResult:
+    """Answers up to three separate questions: a trend forecast, the time to a reliability limit, and catch-up time."""
     trend = _holt(given.history) if given.history else None
     failures = _failures(given.failures) if given.failures else None
     recovery = _recovery(given.outage) if given.outage else None

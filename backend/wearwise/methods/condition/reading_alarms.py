@@ -1,4 +1,4 @@
-"""`reading-alarms`."""
+"""The method `reading-alarms`: limit and jump alarms."""
 
 from collections import defaultdict
 from typing import Any, Literal
@@ -22,18 +22,24 @@ _STATES: tuple[State, ...] = ("normal", "jump", "limit", "jump-and-limit")
 
 
 class Sample(Schema):
+    """One reading of one indicator, such as iron in the oil."""
+
     running_hours: Age
     indicator: Name
     value: Number
 
 
 class IndicatorLimit(Schema):
+    """The readings of an indicator beyond which an alarm is raised."""
+
     indicator: Name
     upper_limit: Number | None = None
     lower_limit: Number | None = Field(None, description="With this alone, it is falls that count as jumps.")
 
 
 class ReadingAlarmsInput(Schema):
+    """One machine's readings, their limits, and the size of jump that raises an alarm."""
+
     samples: list[Sample] = Field(min_length=1, max_length=20_000)
     limits: list[IndicatorLimit] = Field([], max_length=_MOST_INDICATORS)
     jump_threshold_percent: float = Field(
@@ -43,6 +49,8 @@ class ReadingAlarmsInput(Schema):
 
 
 class Indicator(Schema):
+    """One indicator's readings and alarms. Ages are in running hours."""
+
     name: str
     state: State = shown(description="Of its latest sample.")
     latest: float
@@ -57,12 +65,15 @@ class Indicator(Schema):
 
 
 class ReadingAlarmsResult(Result):
+    """Whether to continue, investigate or retire the machine, with each indicator's alarms."""
+
     decision: Literal["continue", "investigate", "retire"]
     first_alarm_at: float | None = shown(unit="time", null="None")
     indicators: list[Indicator]
 
 
 def reading_alarms(given: ReadingAlarmsInput) -> ReadingAlarmsResult:
+    """Checks each indicator for limits passed and for jumps. One that has done both calls for retirement."""
     series: dict[str, dict[float, float]] = defaultdict(dict)
     names: dict[str, str] = {}
     for index, sample in enumerate(given.samples):

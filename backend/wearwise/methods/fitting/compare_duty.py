@@ -1,4 +1,4 @@
-"""`compare-duty`."""
+"""The method `compare-duty`: Gompertz fit with a harsh-duty factor."""
 
 from typing import Literal
 
@@ -20,23 +20,31 @@ _STEEPEST = 80
 
 
 class TestedUnit(Schema):
+    """One unit's age at failure or when last seen running, and its duty."""
+
     age: Duration = Field(description="At failure, or when last seen running.")
     failed: bool = True
     group: Literal["normal", "harsh"] = "normal"
 
 
 class CompareDutyInput(Schema):
+    """The lives of units on normal duty and on harsh duty."""
+
     units: list[TestedUnit] = Field(min_length=2, max_length=100_000)
     confidence: float = Field(0.9, strict=True, ge=0.5, le=0.999, json_schema_extra=ADVANCED)
 
 
 class Survivals(Schema):
+    """The fitted survival against age, on each duty."""
+
     age: list[float]
     normal: list[float]
     harsh: list[float]
 
 
 class CompareDutyResult(Result):
+    """The factor by which harsh duty multiplies the failure rate, and the lifetime on each duty."""
+
     acceleration_factor: Estimate = Field(description="The harsh hazard over the normal one.")
     alpha: Estimate = shown("Alpha: the hazard's growth with age")
     gamma: Estimate = shown("Gamma: the normal hazard when new")
@@ -48,6 +56,7 @@ class CompareDutyResult(Result):
 
 
 def compare_duty(given: CompareDutyInput) -> CompareDutyResult:
+    """Fits the Gompertz hazard gamma exp(alpha t), times a factor on harsh duty, by maximum likelihood."""
     ages, failed, harsh = floats([(unit.age, unit.failed, unit.group == "harsh") for unit in given.units]).T
     unit, groups = float(ages.max()), np.array([1 - harsh, harsh])
     ages, deaths = ages / unit, groups @ failed
@@ -55,7 +64,7 @@ def compare_duty(given: CompareDutyInput) -> CompareDutyResult:
         raise InputError("units: each of the groups, normal and harsh, needs at least one failure.")
 
     def exposure(alpha: float, power: int = 0) -> Floats:
-        """Each group's sum of A, or of its derivatives in alpha."""
+        """Each group's sum of the integral of exp(alpha t) over its ages, or that sum's derivative in alpha."""
         return floats(groups @ (ages ** (power + 1) * special.hyp1f1(power + 1, power + 2, alpha * ages) / (power + 1)))
 
     def slope(alpha: float) -> float:

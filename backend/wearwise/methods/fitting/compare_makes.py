@@ -1,4 +1,4 @@
-"""`compare-makes`."""
+"""The method `compare-makes`: comparison of makes."""
 
 from typing import Any, Self
 
@@ -15,6 +15,8 @@ from wearwise.specs.quantities import ADVANCED, Cost, Duration, Name, NotNegativ
 
 
 class FleetAsset(Schema):
+    """One asset's make, and its usage, failures and cost so far."""
+
     make: Name
     usage: Duration = Field(description="In all: km, hours or days.")
     failures: list[Duration] = Field([], max_length=1000, description="Its usage at each.")
@@ -28,6 +30,8 @@ class FleetAsset(Schema):
 
 
 class Criterion(Schema):
+    """A further criterion on which the makes are compared, such as price."""
+
     name: Name
     weight: NotNegative
     higher_is_better: bool = False
@@ -35,6 +39,8 @@ class Criterion(Schema):
 
 
 class CompareMakesInput(Schema):
+    """The records of assets of several makes, and the weights of the criteria."""
+
     assets: list[FleetAsset] = Field(min_length=2, max_length=20_000)
     failure_weight: NotNegative = Field(1, description="Of failures per unit of usage.")
     cost_weight: NotNegative = Field(1, description="Of cost per unit of usage.")
@@ -53,6 +59,8 @@ class CompareMakesInput(Schema):
 
 
 class MakeSummary(Schema):
+    """One make's failures and cost per unit of usage, and how it compares with each other make."""
+
     name: str
     outranks: int = shown("Makes outranked")
     assets: int
@@ -70,10 +78,13 @@ class MakeSummary(Schema):
 
 
 class CompareMakesResult(Result):
+    """The makes, in order of how many others each outranks."""
+
     makes: list[MakeSummary] = shown("Makes, best first")
 
 
 def compare_makes(given: CompareMakesInput) -> CompareMakesResult:
+    """Ranks makes by outranking: concordance and discordance on failure rate, cost and any further criteria."""
     names = list(dict.fromkeys(asset.make for asset in given.assets))
     facts = [_facts([asset for asset in given.assets if asset.make == name]) for name in names]
     table = [(given.failure_weight, [-each["failure_rate"] for each in facts])]
@@ -131,7 +142,10 @@ def _facts(assets: list[FleetAsset]) -> dict[str, Any]:
 
 
 def _outranking(weights: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """`values` has a row for each criterion, with higher better. A pair is compared on those that both have."""
+    """The concordance and discordance of each make against each other.
+
+    `values` has a row for each criterion, with higher better. A pair is compared on the criteria that both have.
+    """
     margins = values[:, :, None] - values[:, None, :]
     known = np.isfinite(margins) & (weights > 0)[:, None, None]
     margins = np.where(known, margins, 0)

@@ -1,4 +1,4 @@
-"""`fit-degradation`."""
+"""The method `fit-degradation`: wear fit."""
 
 from itertools import pairwise
 from typing import Any, Literal, Self
@@ -24,6 +24,8 @@ _BAND = floats([[0.05], [0.95]])
 
 
 class WearPath(Schema):
+    """One unit's readings of wear, against its age."""
+
     times: list[Age] = Field(min_length=1, max_length=_MOST_READINGS, description="The unit's age at each reading.")
     levels: list[Number] = Field(min_length=1, max_length=_MOST_READINGS, description="The wear then. New is 0.")
 
@@ -37,6 +39,8 @@ class WearPath(Schema):
 
 
 class FitDegradationInput(Schema):
+    """Readings of wear on one or more units, and the process to fit to them."""
+
     paths: list[WearPath] = Field(min_length=1, max_length=20_000, title="Units", description="One row for each.")
     process: Literal["gamma", "negative-binomial", "erlang", "random-slope"] = Field(
         "gamma", description="Gradual wear; whole levels in jumps or in single steps; or a smooth path for each unit."
@@ -70,6 +74,8 @@ class FitDegradationInput(Schema):
 
 
 class WearCurves(Schema):
+    """The readings, and the fitted mean wear against age with its 90% range."""
+
     paths: list[WearPath] = Field(description="The first few, thinned.")
     time: list[float]
     mean: list[float]
@@ -78,6 +84,8 @@ class WearCurves(Schema):
 
 
 class FitDegradationResult(Result):
+    """The fitted wear process."""
+
     degradation: dict[str, str | int | float | None] = shown(
         "Wear", description="With a failure_level, it is ready for `control-limit`, unless it has random slopes."
     )
@@ -88,6 +96,7 @@ class FitDegradationResult(Result):
 
 
 def fit_degradation(given: FitDegradationInput) -> FitDegradationResult:
+    """Fits a gamma, negative binomial or Erlang process to the rises in wear, or a random slope to each unit."""
     paths = [fitting.Path(floats(path.times), floats(path.levels)) for path in given.paths]
     times = np.linspace(0, max(path.times[-1] for path in paths), 80)
     fit = _fit_slopes if given.process == "random-slope" else _fit_process

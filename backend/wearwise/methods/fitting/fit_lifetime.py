@@ -1,4 +1,4 @@
-"""`fit-lifetime`."""
+"""The method `fit-lifetime`: lifetime fit."""
 
 from collections.abc import Callable
 from typing import Any
@@ -36,6 +36,10 @@ _WHAT_TO_TRY = {
 
 
 def fit_lifetime(given: FitLifetimeInput) -> FitLifetimeResult:
+    """Fits one family, or all and ranks them by AIC, by maximum likelihood with censoring and late entry.
+
+    With no failures and a fixed shape, it gives the shortest lifetime that is plausible at the confidence asked.
+    """
     rows = ((row.time, row.failed, row.count, row.entry, row.failed_after) for row in given.observations)
     data = Observations.checked(*zip(*rows, strict=True))
     units, is_bound = int(data.count.sum()), not data.failures

@@ -13,6 +13,8 @@ FamilyName = Literal["weibull", "exponential", "gamma", "lognormal", "loglogisti
 
 
 class Observation(Schema):
+    """The life of one unit, or of several alike, which ended in failure or was still running."""
+
     time: Age = Field(title="Age", description="At failure, or when last seen running.")
     failed: bool = True
     count: int = Field(1, ge=0, le=10**9, description="How many units this row stands for.")
@@ -21,6 +23,8 @@ class Observation(Schema):
 
 
 class FitLifetimeInput(Schema):
+    """Lives to fit, in any one unit of time."""
+
     observations: list[Observation] = Field(min_length=1, max_length=100_000, description="Survivors count too.")
     family: FamilyName | None = Field(None, description="Leave it out to fit them all and rank them.")
     shape: float | None = Field(
@@ -45,12 +49,16 @@ class FitLifetimeInput(Schema):
 
 
 class Estimate(Schema):
+    """A point estimate and its confidence interval."""
+
     estimate: float | None = shown(null="None", description="Null: it is infinite, or only a bound is known.")
     lower: float | None = shown(null="No bound")
     upper: float | None = shown(null="No bound")
 
 
 class Candidate(Schema):
+    """One family's fit, with the criteria by which families are compared."""
+
     lifetime: LifetimeValue
     log_likelihood: float = shown("Log-likelihood")
     aic: float = shown("AIC", description="Lower is better. A difference under 2 tells nothing.")
@@ -58,6 +66,8 @@ class Candidate(Schema):
 
 
 class FittedCurve(Schema):
+    """The fitted survival against age, with its confidence band."""
+
     age: list[float]
     survival: list[float]
     lower: list[float]
@@ -65,17 +75,23 @@ class FittedCurve(Schema):
 
 
 class ObservedCurve(Schema):
+    """The non-parametric estimate of survival against age."""
+
     estimator: Literal["kaplan-meier", "turnbull"]
     age: list[float]
     survival: list[float]
 
 
 class ProbabilityPlot(Schema):
+    """The points of a probability plot: the share failed by each age at which a unit failed."""
+
     age: list[float]
     probability: list[float] = Field(description="Of having failed: the middle of the observed curve's step.")
 
 
 class FitLifetimeResult(Candidate, Result):
+    """The best-fitting lifetime, with confidence intervals for its parameters and its typical lives."""
+
     is_bound: bool = charted(description="With no failures, `lifetime` is the shortest plausible one, not an estimate.")
     units: int
     failures: int

@@ -1,4 +1,4 @@
-"""`fit-power-law`."""
+"""The method `fit-power-law`: power-law fit for repaired units."""
 
 from typing import Self
 
@@ -23,6 +23,8 @@ _MOST_FAILURES = 200_000
 
 
 class RepairedUnit(Schema):
+    """The failures of one minimally repaired unit, between the start and the end of its observation."""
+
     failures: list[Duration] = Field([], max_length=_MOST_FAILURES, description="Its age at each failure.")
     end: Age = Field(description="Its age when watching ended.")
     entry: Age = Field(0, description="Its age when watching began.")
@@ -38,7 +40,7 @@ class RepairedUnit(Schema):
 
 
 class Ahead(Schema):
-    """The failures to expect of one unit."""
+    """The coming period over which to forecast one unit's failures."""
 
     current_age: Age
     length: Duration
@@ -47,6 +49,8 @@ class Ahead(Schema):
 
 
 class FitPowerLawInput(Schema):
+    """The failure histories of repairable units, and an optional period to forecast."""
+
     units: list[RepairedUnit] = Field(min_length=1, max_length=100_000)
     forecast: Ahead | None = None
     confidence: float = Field(0.9, strict=True, ge=0.5, le=0.999, json_schema_extra=ADVANCED)
@@ -59,6 +63,8 @@ class FitPowerLawInput(Schema):
 
 
 class Forecast(Schema):
+    """One unit's expected failures in the period asked about, and their cost."""
+
     expected_failures: float
     interval: tuple[float, float] = Field(description="Of that mean.")
     count_range: tuple[int, int] = Field(description="Of the count itself.")
@@ -67,11 +73,15 @@ class Forecast(Schema):
 
 
 class TrendTest(Schema):
+    """Laplace's test of whether the rate of failures changes with age."""
+
     statistic: float = Field(description="Laplace's. Above zero where failures come faster with age.")
     p_value: float
 
 
 class CumulativeFailures(Schema):
+    """The mean cumulative failures of a unit against age, observed and fitted, with a confidence band."""
+
     age: list[float]
     observed: list[float] = Field(description="Failures for each unit by that age (the Nelson-Aalen estimate).")
     fitted: list[float] = Field(description="The same by the model, counted from the earliest entry.")
@@ -81,6 +91,8 @@ class CumulativeFailures(Schema):
 
 
 class FitPowerLawResult(Result):
+    """The fitted power-law process, with a test of trend and a comparison with rival models."""
+
     lifetime: WeibullLifetime = Field(description="The age at the first failure, ready for `minimal-repair`.")
     shape_interval: tuple[float, float] = Field(description="The likelihood-ratio interval.")
     log_likelihood: float
@@ -92,6 +104,7 @@ class FitPowerLawResult(Result):
 
 
 def fit_power_law(given: FitPowerLawInput) -> FitPowerLawResult:
+    """Fits the power-law (Crow-AMSAA) process, with (t / scale)^shape failures expected by the age t."""
     entry, end = floats([unit.entry for unit in given.units]), floats([unit.end for unit in given.units])
     ages = floats([age for unit in given.units for age in unit.failures])
     owner = np.repeat(np.arange(len(end)), [len(unit.failures) for unit in given.units])

@@ -1,4 +1,4 @@
-"""`rough-fit`."""
+"""The method `rough-fit`: rough lifetime fit."""
 
 from typing import Self
 
@@ -32,6 +32,8 @@ _ONLY_RUN_TO_FAILURE = (
 
 
 class RoughFitInput(Schema):
+    """The ages of units that all ran to failure, or only a count of failures and the running time."""
+
     failure_ages: list[Duration] = Field([], max_length=_MOST_FAILURES, description="If every unit ran to failure.")
     failure_count: int | None = Field(
         None, strict=True, ge=1, le=_MOST_FAILURES, description="Where the ages are not known."
@@ -62,6 +64,8 @@ class RoughFitInput(Schema):
 
 
 class RoughFitResult(Result):
+    """A Weibull lifetime from few records, beside other fits of the same ages."""
+
     lifetime: WeibullLifetime
     two_parameter: WeibullLifetime | None = shown("By regression, with no failure-free period")
     maximum_likelihood: WeibullLifetime | None = shown("By maximum likelihood, with none")
@@ -73,6 +77,7 @@ class RoughFitResult(Result):
 
 
 def rough_fit(given: RoughFitInput) -> RoughFitResult:
+    """Fits a Weibull by rank regression, to failure ages or to evenly spaced ages that stand in for a count."""
     ages, step = _ages(given)
     mean, is_counted = float(ages.mean()), not given.failure_ages
     warnings = [_ASSUMES_WEAR_OUT] * (is_counted and not given.shape) + [_ONLY_RUN_TO_FAILURE] * is_counted

@@ -1,4 +1,4 @@
-"""`wear-out-onset`."""
+"""The method `wear-out-onset`: onset of wear-out."""
 
 from typing import Annotated, Self
 
@@ -18,6 +18,8 @@ _WINDOWS = 4
 
 
 class WearOutOnsetInput(Schema):
+    """The failures of one population from new, counted in age bands of equal width."""
+
     population_size: Units
     band_width: Duration
     failures: _Counts = Field(min_length=2, max_length=1000, description="In each band of age, from new.")
@@ -36,6 +38,8 @@ class WearOutOnsetInput(Schema):
 
 
 class AgeBand(Schema):
+    """One age band's units at risk, and their failures per unit of time."""
+
     start: float
     at_risk: float
     hazard: float
@@ -44,11 +48,15 @@ class AgeBand(Schema):
 
 
 class Window(Schema):
+    """A run of age bands, and the mean rise of the failure rate from one to the next."""
+
     bands: int
     mean_rise: float
 
 
 class WearOutOnsetResult(Result):
+    """The age from which the failure rate rises without a break, and the rate in each band."""
+
     wear_out_onset: float | None = shown(unit="time", null="No wear-out seen")
     p_value: float | None = Field(description="That a steady rate gives so many failures after the band of the onset.")
     search_range: tuple[float, float] | None = Field(description="From the first rise to the end.")
@@ -57,6 +65,7 @@ class WearOutOnsetResult(Result):
 
 
 def wear_out_onset(given: WearOutOnsetInput) -> WearOutOnsetResult:
+    """Finds the onset of wear-out in an actuarial life table, and tests whether that rise could be chance."""
     failures, width = floats(given.failures), given.band_width
     withdrawn = floats(given.withdrawn or 0 * failures)
     at_risk = given.population_size - np.cumsum(failures + withdrawn) + failures + withdrawn / 2
@@ -86,7 +95,7 @@ def wear_out_onset(given: WearOutOnsetInput) -> WearOutOnsetResult:
 
 
 def _windows(rises: Floats) -> list[Window]:
-    """Four of equal width; where those overrun, the last ones give up a band each."""
+    """The rises in four windows of equal width. Where those would overrun, the last ones give up a band each."""
     each = int(len(rises) / _WINDOWS + 0.5)
     sizes = [each - (_WINDOWS - n <= _WINDOWS * each - len(rises)) for n in range(_WINDOWS)]
     parts = np.split(rises, np.cumsum(sizes))[:_WINDOWS]

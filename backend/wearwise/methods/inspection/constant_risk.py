@@ -1,4 +1,4 @@
-"""`constant-risk-inspection`."""
+"""The method `constant-risk-inspection`: inspection dates at equal risk."""
 
 from typing import Any, Literal, Self
 
@@ -22,6 +22,8 @@ _USUAL_COUNT, _MOST_DATES, _DATES_WORDED, _FEW_SURVIVE, _NOTABLE_JUMP = 10, 1000
 
 
 class ConstantRiskInput(Schema):
+    """A lifetime, and the chance of failure that is allowed between two inspections."""
+
     lifetime: LifetimeValue = Field(description="Of one failure mode.")
     allowed_failure_probability: float = Field(
         0.1, strict=True, ge=1e-6, le=0.99, description="The chance that a sound unit fails before the next inspection."
@@ -46,6 +48,8 @@ class ConstantRiskInput(Schema):
 
 
 class RiskDate(Schema):
+    """One inspection: the age at which it is due, and the risk in the gap before it."""
+
     number: int
     date: float = shown("Age", "time")
     gap: float = shown(unit="time")
@@ -59,6 +63,8 @@ class RiskDate(Schema):
 
 
 class ConstantRiskResult(Result):
+    """The ages at which to inspect, and the age at which to overhaul as the gaps become too short."""
+
     adjustment_factor: float
     allowed_failure_probability: float = charted()
     highest_failure_probability: float | None = shown("Highest chance of failing in a gap", "share")
@@ -92,6 +98,7 @@ def _listed(given: ConstantRiskInput, lifetime: Lifetime, schedule: Dates) -> li
 
 
 def constant_risk(given: ConstantRiskInput) -> ConstantRiskResult:
+    """Spaces inspections so that a sound unit has the same chance of failing in each gap."""
     lifetime, allowed = given.lifetime.build(), given.allowed_failure_probability
     factor = given.adjustment_factor or _FACTORS[given.risk_class]
     least = _MOST_DATES if given.horizon else given.inspection_count or _USUAL_COUNT

@@ -1,4 +1,4 @@
-"""`control-limit`."""
+"""The method `control-limit`: renewal at a wear limit."""
 
 import math
 from collections.abc import Mapping
@@ -30,6 +30,7 @@ _GAMMA_DECISION_LEVELS = 250
 
 
 def control_limit(given: ControlLimitInput) -> ControlLimitResult:
+    """Finds the inspection interval, and the wear at which to renew, with the least long-run cost."""
     gamma_levels = _GAMMA_DECISION_LEVELS if given.as_decision_process else MOST_LEVELS
     policy = given.monitored(interval=given.inspection_interval, gamma_levels=gamma_levels, terms=given.terms())
     if given.as_decision_process and policy.wear.levels > MOST_DECISION_LEVELS:
@@ -71,7 +72,7 @@ def control_limit(given: ControlLimitInput) -> ControlLimitResult:
 
 
 def _adopt(rule: RenewalRule, policy: ControlLimit, fields: Fields, phrases: Phrases) -> None:
-    """Put the decision process's answer in place of the renewal argument's."""
+    """Puts the Markov decision process's answer in `fields`, in place of the renewal-reward one."""
     limit = policy.wear_at(floats(max(rule.limit, 1))).item()
     fields["optimum"] |= {"cost_rate": rule.cost_rate, "limit": limit}
     if never := fields["run_to_failure"]["cost_rate"]:
@@ -82,7 +83,7 @@ def _adopt(rule: RenewalRule, policy: ControlLimit, fields: Fields, phrases: Phr
 
 
 def _check_against_any_rule(policy: ControlLimit, fields: Fields, given: ControlLimitInput) -> None:
-    """Where higher levels need not be worse, a limit need not be the best kind of rule."""
+    """Warns if a rule of any form beats the best limit, as it may where a higher level is not always worse."""
     if given.durations or given.min_reliability or policy.wear.levels > MOST_DECISION_LEVELS:
         return
     try:

@@ -30,6 +30,8 @@ from wearwise.specs.wear import MOST_LEVELS, WearValue, build_wear
 
 
 class MonitoredWear(Schema):
+    """A wear process that is measured at inspections, and the costs of renewing on it."""
+
     degradation: WearValue = Field(title="Wear")
     preventive_cost: Cost = Field(description="Renewing a unit that is found worn.")
     failure_cost: FailureCost
@@ -54,6 +56,7 @@ class MonitoredWear(Schema):
     )
 
     def monitored(self, *, interval: float | None, gamma_levels: int, terms: PolicyTerms = LEAST_COST) -> ControlLimit:
+        """The control-limit policy. Gamma wear is cut into `gamma_levels`; `interval` is a matrix's default step."""
         wear = build_wear(self.degradation, interval=interval, gamma_levels=gamma_levels)
         start, running = self.renewal_probabilities or [1.0], self.running_costs or [0.0] * wear.levels
         if wear.level_width and (self.renewal_probabilities or self.running_costs):
@@ -79,6 +82,8 @@ class MonitoredWear(Schema):
 
 
 class ControlLimitInput(PolicyInput, WithGoals, MonitoredWear):
+    """A wear process and its costs. The inspection interval and the limit are found unless they are given."""
+
     inspection_interval: Duration | None = Field(None, description="Leave it out to find the best.")
     durations: InspectionDurations | None = Field(None, title="Downtime", json_schema_extra=ADVANCED)
     horizon: int | None = Field(
@@ -96,6 +101,7 @@ class ControlLimitInput(PolicyInput, WithGoals, MonitoredWear):
 
     @property
     def as_decision_process(self) -> bool:
+        """Whether it must be solved as a Markov decision process."""
         return self.horizon is not None or self.solver != "renewal"
 
     @model_validator(mode="after")
@@ -108,15 +114,21 @@ class ControlLimitInput(PolicyInput, WithGoals, MonitoredWear):
 
 
 class LimitPoint(Point):
+    """The long-run cost per unit of time at one inspection interval, with its wear limit."""
+
     limit: int | float | None = shown(default=None, description="Renew at this level or above.")
 
 
 class LimitCurve(Schema):
+    """The long-run cost per unit of time against the wear limit."""
+
     limit: list[float]
     cost_rate: list[float]
 
 
 class FiniteHorizon(Schema):
+    """The least expected cost, and the best limits, over a fixed number of inspection intervals."""
+
     expected_cost: float = shown("Expected cost from new", "money")
     values: list[float] = charted(description="The least expected cost from each level, failure last.")
     levels: list[float] = charted(description="The wear that each of the values is for.")
@@ -124,6 +136,8 @@ class FiniteHorizon(Schema):
 
 
 class ControlLimitResult(PolicyResult):
+    """The best inspection interval and wear limit."""
+
     optimum: LimitPoint = shown("The best")
     evaluated: Sequence[LimitPoint] = shown("Intervals compared")
     by_limit: LimitCurve | None = charted(description="The cost of each limit, at the optimum's interval.")

@@ -1,4 +1,4 @@
-"""`delay-time-inspection`."""
+"""The method `delay-time-inspection`: inspection for defects."""
 
 import math
 from copy import copy
@@ -28,6 +28,7 @@ _ENDLESS, _LONG_BREAKDOWNS, _NOTABLE_ERROR = 1e12, 0.1, 1e-3
 
 
 def delay_time_inspection(given: DelayTimeInput) -> DelayTimeResult:
+    """Finds the best inspection interval by the delay-time model, in which a defect precedes each failure."""
     policy, stream = given.policy(), given.defects == "stream"
     phrases = (
         _STREAM if stream else _GRADED if given.minor_stage else _SINGLE if given.repair_cost is None else _PATCHED

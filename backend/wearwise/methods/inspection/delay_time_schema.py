@@ -28,6 +28,8 @@ def _check_steps(names: str, *lifetimes: LifetimeValue) -> None:
 
 
 class DefectAndDelay(Schema):
+    """A delay-time model: the time to a defect, the delay from then to failure, and what each costs."""
+
     time_to_defect: QuickLifetime = Field(description="From new until an inspection could find a defect.")
     delay: QuickLifetime = Field(description="From then until it fails: the P-F interval.")
     preventive_cost: Cost = Field(description="Renewing a unit that is found defective.")
@@ -39,9 +41,11 @@ class DefectAndDelay(Schema):
         return self
 
     def onset(self) -> Lifetime:
+        """The distribution of the time to a defect, which must have a finite mean."""
         return finite_mean(self.time_to_defect, "time_to_defect")
 
     def inspected(self, inspection_cost: float, repair_cost: float | None) -> DelayTimeInspection:
+        """The policy of perfect inspections. With a `repair_cost`, a failure gets a minimal repair."""
         return DelayTimeInspection(
             self.onset(),
             self.delay.build(),
@@ -53,12 +57,14 @@ class DefectAndDelay(Schema):
 
 
 class InspectionDurations(RenewalDurations):
-    __doc__ = RenewalDurations.__doc__
+    """How long an inspection or renewal keeps it down. Nothing ages meanwhile, and intervals count running time."""
+
     inspection: Age = 0
 
 
 class DelayTimeDurations(InspectionDurations):
-    __doc__ = RenewalDurations.__doc__
+    """How long each kind of work keeps the machine down. Nothing ages meanwhile, and intervals count running time."""
+
     repair: Age = 0
     minor: Age = Field(0, title="Minor repair")
 
@@ -72,6 +78,8 @@ class MinorStage(Schema):
 
 
 class DelayTimeInput(PolicyInput, WithGoals, DefectAndDelay):
+    """A delay-time model with its costs, for a single defect, graded defects or a stream of them."""
+
     time_to_defect: QuickLifetime = Field(
         description="From new until an inspection could find a defect. In a stream, from one defect to the next."
     )
@@ -126,6 +134,7 @@ class DelayTimeInput(PolicyInput, WithGoals, DefectAndDelay):
         return self
 
     def policy(self, *, fineness: int = 1) -> DefectInspection:
+        """The policy that the options describe. `fineness` refines the grid for graded defects."""
         onset, delay, terms = self.onset(), self.delay.build(), self.terms()
         costs: dict[str, Any] = {
             "inspection_cost": self.inspection_cost,
@@ -156,7 +165,7 @@ class DelayTimeInput(PolicyInput, WithGoals, DefectAndDelay):
 
 
 class InspectionCycle(Schema):
-    """From one renewal to the next or, in a stream, from one inspection to the next."""
+    """The means over one cycle: from one renewal to the next or, in a stream, from one inspection to the next."""
 
     length: float = shown(unit="time")
     cost: float = shown(unit="money")
@@ -167,6 +176,8 @@ class InspectionCycle(Schema):
 
 
 class DelayTimePoint(Point):
+    """The long-run cost, downtime and share of defects caught, at one inspection interval."""
+
     reliability: float | None = shown(
         "Caught before failing", "share", default=None, description="The share of defects or, with grades, of lives."
     )
@@ -177,6 +188,8 @@ class DelayTimePoint(Point):
 
 
 class OtherAim(DelayTimePoint):
+    """The best interval for the objective that was not chosen, and what each objective loses by the other's measure."""
+
     objective: Objective = shown("Aim")
     extra_cost: float | None = shown(
         "Extra cost of aiming at availability", "share", description="Against the cheapest interval."
@@ -187,6 +200,8 @@ class OtherAim(DelayTimePoint):
 
 
 class InspectionSensitivity(Schema):
+    """The best interval with one input halved or doubled, and the loss from keeping the chosen one."""
+
     input: str = shown("If this")
     factor: float = shown("Were multiplied by")
     interval: float | None = shown("The best interval", "time", null="Never")
@@ -196,6 +211,8 @@ class InspectionSensitivity(Schema):
 
 
 class DelayTimeResult(PolicyResult):
+    """The best inspection interval, and how it depends on the objective and on the inputs."""
+
     optimum: DelayTimePoint = shown("The best")
     evaluated: Sequence[DelayTimePoint] = shown("Intervals compared")
     other_aim: OtherAim | None = shown("The best for the other aim", default=None, description="Where jobs take time.")

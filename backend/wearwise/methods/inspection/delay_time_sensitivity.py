@@ -26,7 +26,10 @@ def _variants(given: DelayTimeInput, factor: float) -> Iterator[tuple[str, Delay
 
 
 def sensitivity(given: DelayTimeInput, chosen: float) -> list[InspectionSensitivity]:
-    """A change that leaves no best interval has no row."""
+    """A row for each input halved and doubled, with the regret of keeping the interval `chosen`.
+
+    A change that leaves no best interval has no row.
+    """
     rows = []
     for variants in zip(*(_variants(given, factor) for factor in _FACTORS), strict=True):
         for factor, (name, variant) in zip(_FACTORS, variants, strict=True):
@@ -54,8 +57,10 @@ def _row(name: str, factor: float, variant: DelayTimeInput, chosen: float) -> In
 
 
 def downtime_share(point: Fields) -> float | None:
+    """The share of time down at a point, or None if the work takes no time."""
     return None if point["availability"] is None else 1 - point["availability"]
 
 
 def excess(value: float | None, least: float | None) -> float | None:
+    """The share by which `value` exceeds `least`, or None if either is unknown or `least` is 0."""
     return max(value / least - 1, 0) if value is not None and least else None

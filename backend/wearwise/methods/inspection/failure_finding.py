@@ -1,4 +1,4 @@
-"""`failure-finding-interval`."""
+"""The method `failure-finding-interval`: tests for hidden failures."""
 
 import math
 from typing import Literal, Self
@@ -39,6 +39,8 @@ _OFTEN_UNAVAILABLE, _OFTEN_DEMANDED = 0.1, 1
 
 
 class FailureFindingInput(Schema):
+    """A protective device whose failures are hidden, with targets or costs by which to set its tests."""
+
     lifetime: QuickLifetime = Field(description="Until the device fails, unseen.")
     max_unavailability: float | None = Field(
         None, strict=True, ge=1e-12, lt=1, title="Most unavailability", description="A share of the time, such as 0.01."
@@ -69,14 +71,17 @@ class FailureFindingInput(Schema):
         return self
 
     def aim(self) -> Aim:
+        """The objective that follows from which costs and targets are given."""
         if self.accident_cost or self.unavailable_cost_rate:
             return "least-cost"
         return "longest-interval" if self.max_unavailability or self.max_accident_rate else "least-unavailability"
 
     def targets(self) -> ProtectionTargets:
+        """The most unavailability and accident rate allowed. Each is infinite if it is not given."""
         return ProtectionTargets(self.max_unavailability or np.inf, self.max_accident_rate or np.inf)
 
     def policy(self) -> FailureFinding:
+        """The policy of testing this device at a fixed interval."""
         return FailureFinding(
             finite_mean(self.lifetime, "lifetime"),
             ProtectionCosts(self.test_cost, self.repair_cost, self.accident_cost, self.unavailable_cost_rate),
@@ -88,6 +93,8 @@ class FailureFindingInput(Schema):
 
 
 class ProtectionPoint(Schema):
+    """The device's unavailability, accident rate and cost per unit of time, at one test interval."""
+
     interval: float | None = shown(unit="time", null="Never")
     unavailability: float = shown(unit="share", description="The mean chance of failing on demand.")
     accident_rate: float | None = shown("Accidents for each unit of time", description="Null with no demand_rate.")
@@ -97,12 +104,16 @@ class ProtectionPoint(Schema):
 
 
 class ProtectionCurve(Schema):
+    """The unavailability and the cost per unit of time against the test interval."""
+
     interval: list[float]
     unavailability: list[float]
     cost_rate: list[float]
 
 
 class FailureFindingResult(Result):
+    """The best test interval, beside not testing at all."""
+
     aim: Aim
     optimum: ProtectionPoint = shown("The best")
     untested: ProtectionPoint = shown("With no tests")
@@ -136,6 +147,7 @@ def _choose(given: FailureFindingInput, policy: FailureFinding) -> float:
 
 
 def failure_finding(given: FailureFindingInput) -> FailureFindingResult:
+    """Finds the failure-finding interval: the cheapest, the longest within the targets, or the most available."""
     policy, targets = given.policy(), given.targets()
     is_priced = given.test_cost or given.repair_cost
 

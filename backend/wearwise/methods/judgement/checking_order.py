@@ -1,4 +1,4 @@
-"""`checking-order`."""
+"""The method `checking-order`: the order in which to check parts."""
 
 from typing import NamedTuple
 
@@ -104,6 +104,7 @@ def _stated_weights(weights: list[float], criteria: list[str]) -> Floats:
 
 
 def checking_order(given: CheckingOrderInput) -> CheckingOrderResult:
+    """Ranks the parts of a failed system for checking, by the CODAS method on criteria known only as ranges."""
     table = _as_typed(given.evidence) if isinstance(given.evidence, TableEvidence) else _from_experts(given.evidence)
     by_entropy = entropy_weights(table.ranges)
     weights = _stated_weights(given.weights, table.criteria) if given.weights else by_entropy

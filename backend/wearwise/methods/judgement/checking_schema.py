@@ -29,6 +29,7 @@ SCALE = {
 
 
 def beliefs(words: list[str]) -> list[tuple[float, float]]:
+    """The degrees of belief for and against, for each word. Raises `ValueError` for a word not on `SCALE`."""
     return [[*SCALE.values()][grade_of(word, [*SCALE])] for word in words]
 
 
@@ -41,6 +42,8 @@ _Ratings = Annotated[Words, AfterValidator(_on_scale)]
 
 
 class SuspectPart(Schema):
+    """A part that may have failed: the range of that chance, and each expert's ratings."""
+
     name: PartName
     probability_low: Probability = Field(title="Lowest chance", description="Of its having failed.")
     probability_high: Probability = Field(title="Highest chance", description="Over the experts.")
@@ -98,6 +101,8 @@ class ExpertEvidence(Schema):
 
 
 class RangeRow(Schema):
+    """One part's low and high score on each criterion."""
+
     name: PartName
     ranges: list[NotNegative] = Field(
         max_length=2 * _MOST_CRITERIA, description="Low and high for the first criterion, then for the next, and so on."
@@ -130,6 +135,8 @@ class TableEvidence(Schema):
 
 
 class CheckingOrderInput(Schema):
+    """What is known of a failed system's parts, and the weights of the criteria."""
+
     evidence: ExpertEvidence | TableEvidence = Field(discriminator="kind", title="What is known")
     weights: list[NotNegative] = Field(
         [],
@@ -143,6 +150,8 @@ class CheckingOrderInput(Schema):
 
 
 class PartToCheck(Schema):
+    """One part's place in the order of checking, with its CODAS score and distances."""
+
     rank: int
     name: str
     score: float = Field(description="They add up to zero, and mean nothing outside this list.")
@@ -152,6 +161,8 @@ class PartToCheck(Schema):
 
 
 class CheckCriterion(Schema):
+    """One criterion: the weight that was used, the weight by entropy, and the part that is highest on it."""
+
     name: str
     weight: float
     entropy_weight: float
@@ -159,12 +170,16 @@ class CheckCriterion(Schema):
 
 
 class PooledRating(Schema):
+    """The experts' ratings of one part, pooled by their weights."""
+
     name: str
     severity: tuple[float, float] = Field(description="The degrees of belief for and against.")
     non_detection: tuple[float, float]
 
 
 class CheckingOrderResult(Result):
+    """The parts in the order in which to check them, and the best place for a sensor."""
+
     ranking: list[PartToCheck] = shown("Order of checking")
     criteria: list[CheckCriterion]
     sensor_position: str | None = shown("Best place for a sensor", description="The part with the highest DIF.")

@@ -19,8 +19,11 @@ MOST_YEARS = 200
 ByYear = Annotated[list[Probability], Field(max_length=MOST_YEARS + 1)]
 
 
-class Outlook(NamedTuple):
-    """Cumulative chances, with a row for each batch of a simulation, or one row if they are exact."""
+class FailureChances(NamedTuple):
+    """A failure mode's cumulative chance of failing by each year from 0, left alone and after the work.
+
+    Arrays have a row for each batch of a simulation, or one row if they are exact.
+    """
 
     failed: Floats
     failed_after: Floats | None
@@ -31,6 +34,7 @@ class Outlook(NamedTuple):
 
 
 def for_years(values: list[float], years: int, place: str) -> Floats:
+    """The values for the years 0 to `years`, as one row. Raises `InputError`, naming `place`, if too few."""
     if len(values) <= years:
         raise InputError(f"{place}: needs {years + 1} numbers, for the years 0 to {years}, and has {len(values)}.")
     return floats(values[: years + 1])[None]
@@ -56,17 +60,19 @@ class TypedCurve(Schema):
         return self
 
     def as_typed(self, years: int, place: str) -> tuple[Floats, Floats | None]:
+        """The chances before and after the work as they were typed, whether cumulative or yearly."""
         after = self.probabilities_after
         return (
             for_years(self.probabilities, years, f"{place}.probabilities"),
             for_years(after, years, f"{place}.probabilities_after") if after else None,
         )
 
-    def outlook(self, years: int, place: str) -> Outlook:
+    def chances(self, years: int, place: str) -> FailureChances:
+        """The cumulative chances for the years 0 to `years`. `place` names this curve in errors."""
         before, after = self.as_typed(years, place)
         unused = (f"its table goes on past year {years}, and the rest is not used.",)
         doubts = unused if len(self.probabilities) > years + 1 else ()
-        return Outlook(self._cumulative(before), None if after is None else self._cumulative(after), doubts)
+        return FailureChances(self._cumulative(before), None if after is None else self._cumulative(after), doubts)
 
     def _cumulative(self, chances: Floats) -> Floats:
         return chances if self.meaning == "cumulative" else -np.expm1(np.log1p(-chances).cumsum(axis=-1))
@@ -99,7 +105,8 @@ class LifetimeCurve(Schema):
             raise ValueError("an age is over a million times year_length. Give them in the same unit")
         return self
 
-    def outlook(self, years: int, place: str) -> Outlook:
+    def chances(self, years: int, place: str) -> FailureChances:
+        """The cumulative chances for the years 0 to `years`, given that the part works today."""
         before = self._failed(self.lifetime, self.present_age, years, f"{place}.present_age")
         after = None
         if self.fails_afterwards:
@@ -112,7 +119,7 @@ class LifetimeCurve(Schema):
                 before[0, -1] < 1e-4
             ),
         }
-        return Outlook(before, after, tuple(text for text, applies in doubts.items() if applies))
+        return FailureChances(before, after, tuple(text for text, applies in doubts.items() if applies))
 
     def _failed(self, lifetime: LifetimeValue, age: float, years: int, place: str) -> Floats:
         failed = failed_by_year(lifetime.build(), age, self.year_length, years)

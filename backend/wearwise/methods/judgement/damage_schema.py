@@ -10,7 +10,7 @@ from pydantic import ConfigDict, Field, model_validator
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.common.wording import some
-from wearwise.methods.judgement.curve_schema import Outlook
+from wearwise.methods.judgement.curve_schema import FailureChances
 from wearwise.reliability.numerics.arrays import Floats, floats
 from wearwise.reliability.risk.damage import Crack, FatigueCreep
 from wearwise.reliability.risk.intervention import share_failed
@@ -22,7 +22,7 @@ _MILLIMETRE = 1e-3
 
 @dataclass
 class _Draws:
-    """Normal values of a model's inputs. With no generator, their means."""
+    """Draws a damage model's inputs from normal distributions. With no generator, it gives their means."""
 
     spread: float
     random: np.random.Generator | None = None
@@ -40,6 +40,8 @@ class _Draws:
 
 
 class StartKind(Schema):
+    """One kind of start or load cycle: how often it comes, and its stress."""
+
     per_year: NotNegative = Field(title="Starts a year")
     stress: Positive = Field(title="Stress (MPa)")
     stress_sd: NotNegative | None = Field(None, title="Its standard deviation", description="Default: by the spread.")
@@ -76,7 +78,8 @@ class _DamageCurve(Schema):
         # What creep needs is missing only where there is no creep, so any stand-in will do.
         return {name: draws.of(name, getattr(self, name) or 1, getattr(deviations, name, None)) for name in names}
 
-    def simulate(self, years: int, place: str, random: np.random.Generator, batch_size: int) -> Outlook:
+    def simulate(self, years: int, place: str, random: np.random.Generator, batch_size: int) -> FailureChances:
+        """The cumulative chances of failure for the years 0 to `years`, from `BATCHES` batches of simulated parts."""
         draws = _Draws(self.spread, random, BATCHES * batch_size)
 
         def failed(parts: Crack | FatigueCreep) -> Floats:
@@ -87,11 +90,13 @@ class _DamageCurve(Schema):
         before, restored = failed(self._build(draws)), self._restored(draws)
         vague = (f"the normal spread of {some([*draws.vague])} reaches past zero, where it is cut off.",)
         damage, limit = self._mean_course(np.arange(years + 1.0))
-        return Outlook(before, failed(restored) if restored else None, vague if draws.vague else (), damage, limit)
+        return FailureChances(
+            before, failed(restored) if restored else None, vague if draws.vague else (), damage, limit
+        )
 
 
 class CrackDeviations(Schema):
-    """In each figure's own unit, where it differs from the spread."""
+    """Standard deviations for figures that do not follow the common spread, each in its figure's own unit."""
 
     initial_size: NotNegative | None = None
     size_after: NotNegative | None = None
@@ -150,7 +155,7 @@ class CrackCurve(_DamageCurve):
 
 
 class FatigueDeviations(Schema):
-    """In each figure's own unit, where it differs from the spread."""
+    """Standard deviations for figures that do not follow the common spread, each in its figure's own unit."""
 
     initial_wear: NotNegative | None = Field(None, description="Default: 0.")
     elastic_modulus: NotNegative | None = None

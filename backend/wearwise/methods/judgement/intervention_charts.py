@@ -5,6 +5,7 @@ from wearwise.specs.charts import Figure, axis, chart, line, points
 
 
 def intervention_charts(result: InterventionYearResult) -> list[Figure]:
+    """Charts of net present value by year, of each mode's risk, and of any simulated damage."""
     years, x = [each.year for each in result.years], axis("Year from now")
 
     def worth(index: Index, title: str, values: list[float]) -> Figure:

@@ -18,6 +18,8 @@ Index = Literal["single-count", "published"]
 
 
 class CostlyMode(Schema):
+    """A failure mode: its chance of failing by year, and the costs of a failure and of preventing it."""
+
     name: Name
     curve: TypedCurve | LifetimeCurve | CrackCurve | FatigueCreepCurve = Field(
         discriminator="source", title="Chance of failure"
@@ -32,6 +34,8 @@ class CostlyMode(Schema):
 
 
 class InterventionYearInput(Schema):
+    """The failure modes that one outage would deal with, and the years left in service."""
+
     modes: list[CostlyMode] = Field(
         min_length=1, max_length=20, title="Failure modes", description="One outage deals with them all."
     )
@@ -62,6 +66,7 @@ class InterventionYearInput(Schema):
 
     @property
     def simulated_modes(self) -> int:
+        """The number of modes whose chances come from a simulated damage model."""
         return sum(isinstance(each.curve, CrackCurve | FatigueCreepCurve) for each in self.modes)
 
 
@@ -69,6 +74,8 @@ BestYear = Annotated[int | None, shown(null="Do nothing", description="0 is now.
 
 
 class YearVerdict(Schema):
+    """The best year for the outage by one index, and the years in which it pays."""
+
     best_year: BestYear
     npv: float = shown("Highest NPV", "money", description="Against doing nothing, so it may be negative.")
     standard_error: float | None = shown("Its standard error", "money")
@@ -79,6 +86,8 @@ class YearVerdict(Schema):
 
 
 class ModeOutlook(Schema):
+    """One failure mode's chances of failing, and its damage, over the years left."""
+
     name: str
     final_probability: float = shown("Chance of failing if left alone", "share")
     standard_error: float | None = shown("Its standard error", "share")
@@ -93,6 +102,8 @@ class ModeOutlook(Schema):
 
 
 class YearWorth(Schema):
+    """The net present value of holding the outage in one year, by both indices."""
+
     year: int
     single_count: float = shown("NPV, single count", "money")
     published: float = shown("Published index", "money")
@@ -100,12 +111,16 @@ class YearWorth(Schema):
 
 
 class CostTrial(Schema):
+    """The best year if the work cost a multiple of what is given."""
+
     cost_factor: float = shown("Multiple of the work's cost")
     best_year: BestYear
     npv: float = shown("Highest NPV", "money")
 
 
 class InterventionYearResult(Result):
+    """The year in which one outage has the highest net present value, if it pays in any."""
+
     index: Index = shown("Decided by")
     best_year: BestYear
     npv: float = shown("NPV of that choice", "money", description="Doing nothing is worth 0.")

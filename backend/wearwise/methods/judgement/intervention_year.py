@@ -1,11 +1,11 @@
-"""`intervention-year`."""
+"""The method `intervention-year`: the best year for one outage."""
 
 import math
 
 import numpy as np
 
 from wearwise.common.wording import figure, percent, some
-from wearwise.methods.judgement.curve_schema import LifetimeCurve, Outlook, TypedCurve, for_years
+from wearwise.methods.judgement.curve_schema import FailureChances, LifetimeCurve, TypedCurve, for_years
 from wearwise.methods.judgement.damage_schema import BATCHES
 from wearwise.methods.judgement.intervention_charts import intervention_charts
 from wearwise.methods.judgement.intervention_examples import EXAMPLES
@@ -29,18 +29,18 @@ from wearwise.specs.simulation import Simulation
 _NAMES: dict[Index, str] = {"single-count": "Counting each failure once", "published": "By the published index"}
 
 
-def _outlooks(given: InterventionYearInput, batch_size: int) -> list[Outlook]:
+def _outlooks(given: InterventionYearInput, batch_size: int) -> list[FailureChances]:
     years, random = given.remaining_life_years, Streams(given.seed).for_judging()
     return [
-        mode.curve.outlook(years, f"modes[{row}].curve")
+        mode.curve.chances(years, f"modes[{row}].curve")
         if isinstance(mode.curve, TypedCurve | LifetimeCurve)
         else mode.curve.simulate(years, f"modes[{row}].curve", random, batch_size)
         for row, mode in enumerate(given.modes)
     ]
 
 
-def _worth(given: InterventionYearInput, outlooks: list[Outlook], index: Index) -> Worth:
-    """Of all the modes together, with a row for each batch."""
+def _worth(given: InterventionYearInput, outlooks: list[FailureChances], index: Index) -> Worth:
+    """The discounted risk avoided and outlay of all the modes together, by year, with a row for each batch."""
     years = given.remaining_life_years
     discount = (1 + given.discount_rate) ** -np.arange(years + 1.0)
     avoided, outlay = np.zeros((2, BATCHES if given.simulated_modes else 1, years + 1))
@@ -89,7 +89,7 @@ def _verdict(worth: Worth) -> YearVerdict:
     )
 
 
-def _mode_outlook(mode: CostlyMode, outlook: Outlook, alert_level: float) -> ModeOutlook:
+def _mode_outlook(mode: CostlyMode, outlook: FailureChances, alert_level: float) -> ModeOutlook:
     failed = outlook.failed.mean(axis=0)
     damage = [] if outlook.damage is None else [finite_or_none(each) for each in outlook.damage]
     return ModeOutlook(
@@ -106,6 +106,7 @@ def _mode_outlook(mode: CostlyMode, outlook: Outlook, alert_level: float) -> Mod
 
 
 def intervention_year(given: InterventionYearInput) -> InterventionYearResult:
+    """Finds the year in which one outage has the highest net present value: the risk avoided, less its cost."""
     batch_size = math.ceil(given.replications / BATCHES)
     outlooks = _outlooks(given, batch_size)
     worths = {index: _worth(given, outlooks, index) for index in _NAMES}

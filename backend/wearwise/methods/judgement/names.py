@@ -21,17 +21,18 @@ class _Named(Protocol):
 
 
 def require_distinct(place: str, rows: Iterable[_Named]) -> None:
+    """Raises `ValueError`, naming the field `place`, if two rows have one name."""
     if twice := repeated([row.name for row in rows]):
         raise ValueError(f"{place} names {some(twice)} twice")
 
 
 def spelling(word: str) -> str:
-    """Case, hyphens and spacing do not matter."""
+    """The word as it is compared, so that case, hyphens and spacing do not matter."""
     return " ".join(word.casefold().replace("-", " ").split())
 
 
 def grade_of(word: str, scale: Sequence[Sequence[str]]) -> int:
-    """Its place in a scale that lists the ways of writing each grade."""
+    """The word's position in a scale that lists the ways of writing each grade. Raises `ValueError` if it has none."""
     for grade, ways in enumerate(scale):
         if spelling(word) in map(spelling, ways):
             return grade
@@ -40,11 +41,12 @@ def grade_of(word: str, scale: Sequence[Sequence[str]]) -> int:
 
 
 def best_first(scores: Floats) -> list[int]:
-    """Scores that differ only by rounding stand in the order given."""
+    """The rows in order of falling score. Scores that differ only by rounding keep the order given."""
     return [int(row) for row in np.argsort(-_levels(scores), kind="stable")]
 
 
 def tied_names(names: Sequence[str], scores: Floats) -> list[str]:
+    """The names whose score equals another's within rounding, best first."""
     levels = _levels(scores)
     return [names[row] for row in best_first(scores) if np.count_nonzero(levels == levels[row]) > 1]
 

@@ -1,4 +1,4 @@
-"""`strategy-ranking`."""
+"""The method `strategy-ranking`: a strategy from ratings in words."""
 
 from itertools import pairwise
 from typing import Any
@@ -32,7 +32,10 @@ def _weights(given: StrategyRankingInput, prospects: Prospects) -> Floats:
 
 
 def _reversals(given: StrategyRankingInput, prospects: Prospects, order: list[int], bounds: Floats) -> list[Reversal]:
-    """The order holds everywhere just if no option can pass the one above it."""
+    """The pairs of options that change places at some weights within the bounds.
+
+    Each is tried against the first and against the one above it. If none can pass that one, the whole order holds.
+    """
     alone, found = np.eye(len(order)), []
     noise = 1e-9 * np.max(prospects.gains - prospects.losses)
     for above, below in dict.fromkeys([*((order[0], other) for other in order[1:]), *pairwise(order)]):
@@ -52,7 +55,10 @@ def _score_range(prospects: Prospects, row: int, bounds: Floats) -> tuple[float,
 
 
 def _if_one_is_dropped(names: list[str], ratings: Floats, attitude: Attitude, weights: Floats, first: int) -> list[str]:
-    """Gains and losses are measured from the other options, so even a poor one can decide between two good ones."""
+    """A warning if leaving out one option would change the first.
+
+    Gains and losses are measured from the other options, so even a poor one can decide between two good ones.
+    """
     for dropped in range(len(names)):
         kept = [row for row in range(len(names)) if row != dropped]
         if dropped != first:
@@ -63,6 +69,7 @@ def _if_one_is_dropped(names: list[str], ratings: Floats, attitude: Attitude, we
 
 
 def strategy_ranking(given: StrategyRankingInput) -> StrategyRankingResult:
+    """Ranks options that are rated in words, by cumulative prospect theory on triangular fuzzy ratings."""
     names, criteria = [each.name for each in given.options], [each.name for each in given.criteria]
     ratings, bounds = given.ratings(), given.bounds()
     attitude = Attitude(*(getattr(given, name) for name in Attitude._fields))

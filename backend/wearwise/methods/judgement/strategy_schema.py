@@ -30,6 +30,8 @@ _USUAL_SCALE = {
 
 
 class ScaleWord(Schema):
+    """A word of a rating scale, and the range of scores that it stands for."""
+
     word: Word
     low: Number
     likely: Number | None = Field(None, description="Default: 60% of the way up.")
@@ -43,10 +45,13 @@ class ScaleWord(Schema):
 
     @property
     def triple(self) -> tuple[float, float, float]:
+        """The word as a triangular fuzzy number: low, likely and high."""
         return self.low, self.low + 0.6 * (self.high - self.low) if self.likely is None else self.likely, self.high
 
 
 class StrategyCriterion(Schema):
+    """A criterion, with its weight or the range of its weight."""
+
     name: Name
     weight_low: Probability | None = Field(None, title="Lowest weight", description="As a share, such as 0.25.")
     weight_high: Probability | None = Field(None, title="Highest weight")
@@ -62,11 +67,15 @@ class StrategyCriterion(Schema):
 
 
 class RatedOption(Schema):
+    """A strategy, rated in words on each criterion."""
+
     name: Name
     ratings: Words = Field(description="A word for each criterion, in their order.")
 
 
 class StrategyRankingInput(Schema):
+    """Strategies rated in words, the criteria's weights, and the attitude to gains and losses."""
+
     criteria: list[StrategyCriterion] = Field(
         min_length=1, max_length=15, description="Give each a range of weights, a weight, or both."
     )
@@ -121,7 +130,7 @@ class StrategyRankingInput(Schema):
                     )
 
     def ratings(self) -> Floats:
-        """Of the shape (options, criteria, 3)."""
+        """The ratings as triangular fuzzy numbers, in an array of the shape (options, criteria, 3)."""
         own = {(each.word,): each.triple for each in self.rating_scale}
         words, triples = zip(*(own or _USUAL_SCALE).items(), strict=True)
         rows = []
@@ -138,16 +147,20 @@ class StrategyRankingInput(Schema):
         return floats(rows)
 
     def weights(self) -> Floats | None:
+        """The stated weights, scaled to add up to 1, or None if none are stated."""
         weights = floats([each.weight or 0 for each in self.criteria])
         return weights / weights.sum() if weights.any() else None
 
     def bounds(self) -> Floats | None:
+        """A row of the lowest weights and a row of the highest, or None if no ranges are given."""
         if self.criteria[0].weight_low is None:
             return None
         return floats([(each.weight_low or 0, each.weight_high or 0) for each in self.criteria]).T
 
 
 class RankedOption(Schema):
+    """One strategy's rank and score, split into advantages and shortfalls."""
+
     rank: int
     name: str
     score: float = Field(description="It means nothing outside this list of options.")
@@ -159,6 +172,8 @@ class RankedOption(Schema):
 
 
 class WeighedCriterion(Schema):
+    """A criterion's weight, and the decision weights that prospect theory makes of it."""
+
     name: str
     weight: float
     gain_weight: float = shown("As it counts for advantages")
@@ -166,6 +181,8 @@ class WeighedCriterion(Schema):
 
 
 class Reversal(Schema):
+    """Weights within the ranges at which one option overtakes another."""
+
     option: str
     overtakes: str
     by: float = shown("By at most")
@@ -173,6 +190,8 @@ class Reversal(Schema):
 
 
 class StrategyRankingResult(Result):
+    """The strategies, best first, and whether that order holds at all the allowed weights."""
+
     ranking: list[RankedOption]
     criteria: list[WeighedCriterion] = shown("Weights used")
     total_score: float = shown("Sum of the scores")

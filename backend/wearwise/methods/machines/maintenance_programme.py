@@ -1,4 +1,4 @@
-"""`maintenance-programme`."""
+"""The method `maintenance-programme`: maintenance programme."""
 
 import math
 from typing import Annotated, Literal, Self
@@ -34,7 +34,7 @@ class _Component(Schema):
 
 
 class FailingComponent(_Component):
-    """It is renewed when it fails, and makes no use of the downs."""
+    """It is renewed when it fails, and makes no use of the shutdowns."""
 
     model_config = ConfigDict(title="Run to failure")
     policy: Literal["run-to-failure"]
@@ -42,17 +42,19 @@ class FailingComponent(_Component):
     failure_cost: FailureCost
 
     def build(self) -> IntervalPolicy:
+        """Its policy, whose cost does not depend on the time between shutdowns."""
         lifetime = self.lifetime.build()
         return RunsToFailure(run_to_failure(lifetime, self.failure_cost), lifetime)
 
 
 class AgeingComponent(RenewalAtDowns, _Component):
-    """It is renewed at the best down for its age. Failures are patched until the next."""
+    """It is renewed at the best shutdown for its age. A failure gets a minimal repair until the next shutdown."""
 
     model_config = ConfigDict(title="Renew by age")
     policy: Literal["scheduled-down-replacement"]
 
     def build(self) -> IntervalPolicy:
+        """Its policy, whose interval is the time between shutdowns."""
         return RenewedAtShutdowns(
             self.lifetime.build(),
             preventive_cost=self.preventive_cost,
@@ -62,7 +64,7 @@ class AgeingComponent(RenewalAtDowns, _Component):
 
 
 class InspectedComponent(DefectAndDelay, _Component):
-    """It is inspected for a defect at each down. Failures are patched until the next."""
+    """It is inspected for a defect at each shutdown. A failure gets a minimal repair until the next."""
 
     model_config = ConfigDict(title="Inspect for defects")
     policy: Literal["delay-time-inspection"]
@@ -71,16 +73,18 @@ class InspectedComponent(DefectAndDelay, _Component):
     on_failure: Literal["minimal_repair"] = "minimal_repair"
 
     def build(self) -> IntervalPolicy:
+        """Its policy, whose interval is the time between shutdowns."""
         return self.inspected(self.inspection_cost, self.repair_cost)
 
 
 class MeasuredComponent(MonitoredWear, _Component):
-    """Its wear is measured at each down, and it is renewed at the best limit."""
+    """Its wear is measured at each shutdown, and it is renewed at the best limit."""
 
     model_config = ConfigDict(title="Renew by wear")
     policy: Literal["control-limit"]
 
     def build(self) -> IntervalPolicy:
+        """Its policy, whose interval is the time between shutdowns."""
         if self.degradation.process == "matrix" and not self.degradation.generator:
             raise InputError("degradation: downs can be any time apart, so a matrix needs a generator here.")
         return self.monitored(interval=None, gamma_levels=_GAMMA_LEVELS)
@@ -92,6 +96,8 @@ Component = Annotated[
 
 
 class ProgrammeInput(PolicyInput):
+    """A machine's components, each with its own policy, and the cost of a shutdown."""
+
     down_cost: Cost = Field(title="Cost of a down", description="Of stopping the machine, whatever is done.")
     components: list[Component] = Field(min_length=1, max_length=_MOST_COMPONENTS)
 
@@ -108,6 +114,8 @@ class ProgrammeInput(PolicyInput):
 
 
 class ComponentPlan(Schema):
+    """What to do to one component at the best time between shutdowns, and its cost per unit of time."""
+
     name: str
     policy: str = charted()
     decision: str
@@ -118,10 +126,13 @@ class ComponentPlan(Schema):
 
 
 class ProgrammeResult(PolicyResult):
+    """The best time between shutdowns, and what to do to each component."""
+
     components: list[ComponentPlan]
 
 
 def maintenance_programme(given: ProgrammeInput) -> ProgrammeResult:
+    """Finds the time between shutdowns with the least total cost, with each component's policy at its best."""
     policies = {}
     for index, component in enumerate(given.components):
         try:

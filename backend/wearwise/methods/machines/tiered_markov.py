@@ -1,4 +1,4 @@
-"""`tiered-markov`."""
+"""The method `tiered-markov`: tiered model with load sharing and faults."""
 
 from collections.abc import Mapping
 from typing import Any, get_args
@@ -15,6 +15,7 @@ from wearwise.specs.policy_charts import policy_charts
 
 
 def tiered_markov(given: TieredInput) -> TieredResult:
+    """Finds the inspection interval and the thresholds of minor and major maintenance, in a Markov model of wear."""
     source = given.rates or given.components
     assert source
     rates, terms = source.build(given.worst_state + 1), PolicyTerms(objective=given.objective)

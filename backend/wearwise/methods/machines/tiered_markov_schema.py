@@ -25,7 +25,7 @@ _UNPLANNED = ("sudden_repair", "replacement")
 
 
 class Rates(Schema):
-    """The asset as a whole."""
+    """The rates of wear, faults and sudden failures of the asset as a whole."""
 
     normal: _LevelRates = Field(description="Of wearing on to the next level: one for all levels, or one for each.")
     accelerated: _LevelRates = Field(description="The same while a lesser component has a fault.")
@@ -34,6 +34,7 @@ class Rates(Schema):
     sudden_accelerated: RateOrZero = Field(0, description="The same during a fault.")
 
     def build(self, levels: int) -> TieredRates:
+        """The rates per unit of time, for each of so many levels of wear."""
         normal, accelerated = (np.broadcast_to(floats(each), levels) for each in (self.normal, self.accelerated))
         return TieredRates(normal, accelerated, self.malfunction, self.sudden, self.sudden_accelerated)
 
@@ -50,6 +51,7 @@ class Components(Schema):
     vulnerability: NotNegative = Field(1, description="What a fault multiplies that by.")
 
     def build(self, levels: int) -> TieredRates:
+        """The whole asset's rates per unit of time, for each of so many levels of wear."""
         count = self.critical_count
         normal = lumped_wear_rates(
             levels, count=count, inherent_rate=self.inherent_rate, load_sharing=self.load_sharing
@@ -84,6 +86,8 @@ class ActivityCosts(Schema):
 
 
 class TieredInput(PolicyInput):
+    """An asset's levels of wear and its rates, with the durations and costs of each activity."""
+
     worst_state: _Level = Field(title="Worst level", description="A new asset is at 0. Beyond this it has worn out.")
     durations: ActivityDurations
     costs: ActivityCosts
@@ -116,6 +120,7 @@ class TieredInput(PolicyInput):
         return self
 
     def thresholds(self) -> list[tuple[int, int]]:
+        """Every pair of minor and major thresholds that the input allows."""
         return [
             (minor, major)
             for major in range(self.worst_state + 1)
@@ -124,6 +129,7 @@ class TieredInput(PolicyInput):
         ]
 
     def prices(self) -> dict[str, Price]:
+        """Each activity's cost, duration and cost per unit of downtime, by name."""
         costs = self.costs
         return {
             name: Price(
@@ -134,16 +140,22 @@ class TieredInput(PolicyInput):
 
 
 class TieredPoint(Point):
+    """The long-run cost and availability at one inspection interval, with its maintenance thresholds."""
+
     minor_threshold: int | None = None
     major_threshold: int | None = None
 
 
 class Monitored(TieredPoint):
+    """The best policy if faults were found as they arise, and the gain from that."""
+
     cost_saving: float = shown(unit="money per time")
     availability_gain: float = shown(unit="share")
 
 
 class TieredResult(PolicyResult):
+    """The best inspection interval and thresholds, beside other timings and continuous monitoring."""
+
     optimum: TieredPoint = shown("The best")
     evaluated: Sequence[TieredPoint] = shown("Intervals compared")
     exponential_gaps: TieredPoint | None = shown("With random gaps between inspections")

@@ -1,4 +1,4 @@
-"""`load-sharing-mission`."""
+"""The method `load-sharing-mission`: units that share a load through a mission."""
 
 import math
 from dataclasses import replace
@@ -32,7 +32,7 @@ _BOUNDED = ("uniform", "constant", "discrete")
 
 
 def _sizes(group: SharedLoad, more: int) -> list[GroupSize]:
-    """From the fewest units with which every phase can start."""
+    """The reliability with each number of units, from the fewest that can start every phase to `more` extra."""
     units = range(max(duty.needed for duty in group.duties), group.units + more + 1)
     return [
         GroupSize(units=count, reliability=going, loss_probability=lost)
@@ -55,6 +55,7 @@ def _best_order(given: LoadSharingInput, group: SharedLoad) -> PhaseOrder:
 
 
 def load_sharing_mission(given: LoadSharingInput) -> LoadSharingResult:
+    """Computes the reliability of like units that share a load by phase, and the best size and order."""
     group, target = given.build(), given.target_reliability
     best = _best_order(given, group) if given.order_is_free else None
     course, sizes = group.course(), _sizes(group, _MORE_SEARCHED if target else _MORE_LISTED)

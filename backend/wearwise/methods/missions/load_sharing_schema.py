@@ -27,6 +27,7 @@ class PowerOfLoad(Schema):
     exponent: float = Field(1, strict=True, ge=0, le=50, description="1 is in proportion; at 0, load has no effect.")
 
     def factor(self, load: Floats) -> Floats:
+        """What the failure rate is multiplied by, at these loads on one unit."""
         return floats((load / self.rated_load) ** self.exponent)
 
 
@@ -39,6 +40,7 @@ class ExponentialInLoad(Schema):
     coefficient: NotNegative
 
     def factor(self, load: Floats) -> Floats:
+        """What the failure rate is multiplied by, at these loads on one unit."""
         return np.exp(self.coefficient * (load - self.rated_load))
 
 
@@ -59,16 +61,21 @@ class LoadFactorTable(Schema):
         return self
 
     def factor(self, load: Floats) -> Floats:
+        """What the failure rate is multiplied by, at these loads on one unit."""
         return floats(np.interp(load, self.loads, self.factors))
 
 
 class LoadPhase(NamedPhase):
+    """A phase of the mission: its duration, its load, and the number of failures that stop it."""
+
     model_config = ConfigDict(title="Phase")
     total_load: NotNegative = Field(description="Shared equally by the units that work.")
     failures_that_stop_it: int = Field(strict=True, ge=1, description="Counted from the start of the mission.")
 
 
 class LoadSharingInput(Schema):
+    """Like units, the effect of load on their failure rate, and the phases of the mission."""
+
     unit_count: int = Field(strict=True, ge=1, le=10**6, title="Units")
     lifetime: LifetimeValue = Field(description="Of one unit at the rated load.")
     load_effect: Annotated[
@@ -98,6 +105,7 @@ class LoadSharingInput(Schema):
         return self
 
     def build(self) -> SharedLoad:
+        """The numerical model of the group, with the number of working units that each phase needs."""
         duties = [
             LoadedPhase(phase.duration, phase.total_load, self.unit_count - phase.failures_that_stop_it + 1)
             for phase in self.phases
@@ -107,18 +115,24 @@ class LoadSharingInput(Schema):
 
 
 class GroupSize(Schema):
+    """The mission's reliability with one number of units."""
+
     units: int
     reliability: float
     loss_probability: float = shown("Chance of a loss", "share")
 
 
 class PhaseOrder(Schema):
+    """The mission's reliability with its phases in one order."""
+
     order: list[int] = shown("Phases, by number", description="Their places in the input, counted from 1.")
     reliability: float
     loss_probability: float = shown("Chance of a loss", "share")
 
 
 class LoadSharingResult(PhasedResult):
+    """The mission's reliability, and how more units or another order of phases would change it."""
+
     unit_count: int = shown("Units")
     fewest_units: GroupSize | None = shown("Fewest units that reach the target", description="In the order given.")
     best_order: PhaseOrder | None = shown(description="With the units given.")

@@ -1,4 +1,4 @@
-"""`mission-reliability`."""
+"""The method `mission-reliability`: a mission in phases."""
 
 import math
 from typing import Any, Literal
@@ -73,6 +73,7 @@ def _stepped(given: MissionInput, mission: Mission) -> list[SteppedReliability]:
 
 
 def mission_reliability(given: MissionInput) -> MissionResult:
+    """Computes a phased mission's reliability: by a decision diagram or a Markov chain, or else by simulation."""
     mission = given.build()
     stepped = _stepped(given, mission)
     (course, lost_with_part, fresh), way, warnings = _solve(given, mission)

@@ -31,6 +31,8 @@ _Steps = Annotated[int, Field(strict=True, ge=1, le=100_000)]
 
 
 class MissionPart(Schema):
+    """A part that the mission uses: how it fails, and whether it is repaired."""
+
     model_config = ConfigDict(title="Part")
     name: PartName
     lifetime: LifetimeValue | None = None
@@ -59,7 +61,10 @@ class MissionPart(Schema):
         return self
 
     def build(self, durations: Floats, lifetimes: dict[str, Lifetime]) -> PhasedPart:
-        """Like parts share one of `lifetimes`, and with it the tables that it makes."""
+        """The numerical part, for phases of these durations.
+
+        `lifetimes` is a cache, so that like parts share one lifetime and the tables that it makes.
+        """
         repair_rate = 1 / self.repair_time if self.repair_time else 0
         if not self.lifetime:
             hazards = np.minimum(-np.log1p(-floats(self.phase_failure_probabilities)), _CERTAIN)
@@ -71,12 +76,16 @@ class MissionPart(Schema):
 
 
 class MissionPhase(NamedPhase):
+    """A phase of the mission: its duration, and the parts that it needs."""
+
     model_config = ConfigDict(title="Phase")
     structure: Structure
     consequence: Cost | None = Field(None, title="Cost of a loss in this phase")
 
 
 class MissionInput(Schema):
+    """The parts and the phases of a mission."""
+
     parts: list[MissionPart] = Field(min_length=1, max_length=MOST_SYSTEM_PARTS, description="All work at the start.")
     phases: list[MissionPhase] = Field(min_length=1, max_length=MOST_PHASES, description="In the order they are run.")
     solver: Literal["automatic", "exact", "simulation"] = Field(
@@ -117,10 +126,11 @@ class MissionInput(Schema):
         return self
 
     def schemes(self) -> list[list[int]]:
+        """Each row of `compare_steps`, with a number of steps for every phase."""
         return [[each] * len(self.phases) if isinstance(each, int) else each for each in self.compare_steps]
 
     def build(self) -> Mission:
-        """Without the parts that no phase names."""
+        """The numerical model of the mission, without the parts that no phase names."""
         durations = floats([phase.duration for phase in self.phases])
         structures = tuple(phase.structure.build() for phase in self.phases)
         needed = {name for structure in structures for name in structure.parts}
@@ -135,6 +145,8 @@ class MissionInput(Schema):
 
 
 class PartAtLoss(Schema):
+    """The chance that a part has failed, given that the mission is lost."""
+
     name: str
     failed_given_loss: float = shown(
         "Failed, in this share of losses",
@@ -144,11 +156,15 @@ class PartAtLoss(Schema):
 
 
 class SteppedReliability(Schema):
+    """The reliability if outages were seen only at the ends of equal steps."""
+
     steps: list[int] = shown("Steps in each phase")
     reliability: float
 
 
 class MissionResult(PhasedResult):
+    """The mission's reliability, and the phases and parts through which it is lost."""
+
     expected_loss: float | None = shown("Mean cost of losses, per mission", "money")
     independent_phases_reliability: float | None = shown(
         "Reliability if each phase began with every part working",

@@ -18,11 +18,15 @@ MOST_PHASES = 30
 
 
 class NamedPhase(Schema):
+    """What every phase of a mission has."""
+
     name: Name | None = Field(None, description="Without one, it is known by its number.")
     duration: Duration
 
 
 class PhaseOutcome(Schema):
+    """The chances, as seen from the outset, of losing the mission in one phase and of getting through it."""
+
     name: str
     end: float = shown("Ends at", "time")
     lost_at_start: float = shown(unit="share", description="Through what had failed earlier, as the needs change.")
@@ -32,11 +36,15 @@ class PhaseOutcome(Schema):
 
 
 class MissionCurve(Schema):
+    """The chance that the mission is still going, against the time from its start."""
+
     time: list[float]
     reliability: list[float]
 
 
 class PhasedResult(Result):
+    """A mission's reliability, in all and phase by phase."""
+
     reliability: float = shown(description="The chance of finishing.")
     loss_probability: float = shown("Chance of a loss", "share")
     phases: list[PhaseOutcome] = shown("Phase by phase", description="All are chances as seen from the outset.")
@@ -44,15 +52,18 @@ class PhasedResult(Result):
 
 
 def phase_names(phases: Sequence[NamedPhase]) -> list[str]:
+    """Each phase's name, or its number if it has none."""
     return [phase.name or f"Phase {number}" for number, phase in enumerate(phases, 1)]
 
 
 def require_distinct(names: list[str], place: str) -> None:
+    """Raises `ValueError`, naming the field `place`, if a name is used twice."""
     if twice := repeated(names):
         raise ValueError(f"{place} has {some(twice)} more than once. Give each a name of its own")
 
 
 def outcomes(phases: Sequence[NamedPhase], course: MissionCourse) -> list[PhaseOutcome]:
+    """The result's row for each phase."""
     ends = np.cumsum([phase.duration for phase in phases])
     return [
         PhaseOutcome(
@@ -70,19 +81,21 @@ def outcomes(phases: Sequence[NamedPhase], course: MissionCourse) -> list[PhaseO
 
 
 def curve(phases: Sequence[NamedPhase], course: MissionCourse) -> MissionCurve:
+    """The reliability against time, across all the phases."""
     durations = np.array([phase.duration for phase in phases])
     time = np.append(0, np.cumsum(durations))[:-1, None] + durations[:, None] * SHARES
     return MissionCurve(time=time.ravel().tolist(), reliability=course.going.ravel().tolist())
 
 
 def reliability_figure(reliability: float, digits: int = 4) -> str:
-    """With more digits where it would otherwise round to 1."""
+    """A reliability as text, with more digits where it would otherwise round to 1."""
     if reliability > 1 - 1e-9:
         return "over 0.999999999"
     return figure(reliability, max(digits, 1 - math.floor(math.log10(1 - reliability))))
 
 
 def headline(course: MissionCourse, rows: list[PhaseOutcome], digits: int, qualifier: str = "") -> str:
+    """The summary's opening: the reliability, followed by `qualifier`, and the phase with most of the risk."""
     if not course.loss:
         return "On these figures the mission cannot be lost, or the chance is too small to compute."
     lead = (
@@ -97,12 +110,13 @@ def headline(course: MissionCourse, rows: list[PhaseOutcome], digits: int, quali
 
 
 def bar_chart(title: str, traces: list[Figure], x_title: str) -> Figure:
-    """Of shares, with the first label at the top."""
+    """A chart of shares as horizontal bars, with the first label at the top."""
     x = axis(x_title, tickformat=".3~p", hoverformat=".3~p", rangemode="tozero")
     return chart(title, traces, x=x, y=axis("", type="category", autorange="reversed"))
 
 
 def phase_charts(result: PhasedResult) -> list[Figure]:
+    """Charts of the reliability against time, and of the chance of a loss in each phase."""
     rows, names = result.phases, [row.name for row in result.phases]
     ends = points("End of a phase", [row.end for row in rows], [row.reliability for row in rows], size=8)
     survival = [line("Still going", result.curve.time, result.curve.reliability), ends | {"text": [*map(plain, names)]}]

@@ -1,4 +1,4 @@
-"""`accelerating-wear-limit`."""
+"""The method `accelerating-wear-limit`: wear limits when wear can speed up."""
 
 from functools import cache
 
@@ -31,6 +31,7 @@ _SEARCHED_SHARE = 4
 
 
 def accelerating_wear_limit(given: AcceleratingWearInput) -> AcceleratingWearResult:
+    """Finds by simulation the inspection interval, and the wear limits before and after wear speeds up."""
     model, streams = given.build(), Streams(given.seed)
     recognition = given.recognition if given.acceleration else "blind"
     fixed = Fixed(
@@ -43,7 +44,7 @@ def accelerating_wear_limit(given: AcceleratingWearInput) -> AcceleratingWearRes
         return InspectedPaths(SimulatedWear(model, interval, given.replications, streams.for_judging()))
 
     def judged(plan: TwoLimitPlan) -> tuple[TwoLimitPoint, Floats]:
-        """Also how far each cycle pulls the cost rate."""
+        """The plan's figures on fresh units, and each cycle's influence on the cost rate, for paired errors."""
         costs, lengths, failures = seen(plan.interval).cycles(plan)
         rate, error = estimate_ratio(costs, lengths)
         point = TwoLimitPoint(

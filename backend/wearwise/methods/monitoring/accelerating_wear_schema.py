@@ -25,11 +25,15 @@ from wearwise.specs.simulation import Seed, Simulation
 
 
 class Acceleration(Schema):
+    """From a random age on, the wear follows a second process."""
+
     degradation: GradualRise = Field(title="Wear after the change")
     change_time: LifetimeValue = Field(title="Age at the change")
 
 
 class AcceleratingWearInput(Schema):
+    """Gamma wear that may speed up, any fatal shocks, and the costs."""
+
     degradation: GradualWear
     acceleration: Acceleration | None = Field(None, title="The wear speeds up")
     shock: LifetimeValue | None = Field(None, title="Age at a fatal shock", description="A shock is noticed at once.")
@@ -68,6 +72,7 @@ class AcceleratingWearInput(Schema):
         return self
 
     def build(self) -> AcceleratingWear:
+        """The numerical model. Raises `InputError` if a typical life is out of scale with the interval."""
         change = self.acceleration
         model = AcceleratingWear(
             build_gamma(self.degradation),
@@ -92,6 +97,8 @@ class AcceleratingWearInput(Schema):
 
 
 class TwoLimitPoint(Schema):
+    """An inspection interval and its wear limits, with the simulated cost per unit of time."""
+
     interval: float = shown(unit="time")
     normal_limit: float
     accelerated_limit: float | None = shown()
@@ -103,6 +110,8 @@ class TwoLimitPoint(Schema):
 
 
 class AlarmState(Schema):
+    """What one unit's readings call for, and whether they show that its wear has sped up."""
+
     action: Literal["keep", "renew", "failed"]
     raised_at: int | None = shown("Alarm raised at inspection", null="Not raised")
     limit: float = shown("The limit in force")
@@ -110,12 +119,16 @@ class AlarmState(Schema):
 
 
 class SearchedIntervals(Schema):
+    """The cost per unit of time against the interval, with two limits and with one."""
+
     interval: list[float]
     cost_rate: list[float]
     blind_cost_rate: list[float]
 
 
 class AcceleratingWearResult(Result):
+    """The best inspection interval and wear limits, and the gain over a single limit."""
+
     alarm: AlarmState | None = shown("This unit")
     optimum: TwoLimitPoint = shown("The best")
     blind: TwoLimitPoint = shown("With one limit throughout", description="Any interval or normal limit given holds.")

@@ -24,7 +24,7 @@ class GammaRise(Schema):
 
 
 class RiseBySpread(Schema):
-    """The same wear, by what it does in one unit of time."""
+    """Gamma wear, given by the mean and the standard deviation of its rise in one unit of time."""
 
     model_config = ConfigDict(title="Gradual, by mean and spread")
     process: Literal["gamma-by-spread"]
@@ -34,7 +34,7 @@ class RiseBySpread(Schema):
 
 
 class WearBySpread(RiseBySpread):
-    """The same wear, by what it does in one unit of time."""
+    """Gamma wear, given by the mean and the standard deviation of its rise in one unit of time."""
 
     failure_level: Positive = Field(description="The wear at which it has failed.")
 
@@ -47,6 +47,7 @@ DowntimeCostRate = Annotated[
 
 
 def build_gamma(value: GammaWear | GammaRise | RiseBySpread) -> StationaryGammaWear:
+    """The gamma process's shape per unit of time and its rate, from either way of giving them."""
     if isinstance(value, RiseBySpread):
         return StationaryGammaWear(
             (value.mean_rise / value.standard_deviation) ** 2, value.mean_rise / value.standard_deviation**2
@@ -55,6 +56,7 @@ def build_gamma(value: GammaWear | GammaRise | RiseBySpread) -> StationaryGammaW
 
 
 def checked_gamma(value: GammaWear | WearBySpread) -> StationaryGammaWear:
+    """The gamma process. Raises `InputError` if the failure level is out of scale with its jumps."""
     wear = build_gamma(value)
     if not _BLUNTEST <= wear.rate * value.failure_level <= _SHARPEST:
         raise InputError("degradation: the failure level is out of all scale with the jumps of wear. Check the units.")

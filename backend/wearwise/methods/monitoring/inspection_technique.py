@@ -1,4 +1,4 @@
-"""`inspection-technique`."""
+"""The method `inspection-technique`: coarse or precise inspection."""
 
 from typing import Annotated
 
@@ -39,17 +39,23 @@ _InspectionNumber = Annotated[int, Field(strict=True, ge=1, le=MOST_INSPECTIONS)
 
 
 class InspectionTechnique(Schema):
+    """How exactly it measures the wear, and what it costs."""
+
     error: NotNegative = Field(description="The standard deviation of a reading about the true wear.")
     cost: InspectionCost
 
 
 class TechniquePlan(Schema):
+    """A plan to cost: an interval, the reading at which to renew, and when the precise technique takes over."""
+
     interval: Duration
     limit: Number
     first_precise_inspection: _InspectionNumber | None = Field(None, description="Leave it out for never.")
 
 
 class InspectionTechniqueInput(Schema):
+    """Gamma wear, a coarse and a precise way of measuring it, and the costs."""
+
     degradation: GradualWear
     coarse: InspectionTechnique = Field(title="The coarse technique")
     precise: InspectionTechnique = Field(title="The precise technique")
@@ -70,6 +76,8 @@ class InspectionTechniqueInput(Schema):
 
 
 class TechniquePoint(Schema):
+    """One plan of inspection, with its long-run cost per unit of time and its availability."""
+
     interval: float = shown(unit="time")
     limit: float = shown(description="Renew at this reading or above.")
     first_precise_inspection: int | None = shown(null="Never")
@@ -80,11 +88,15 @@ class TechniquePoint(Schema):
 
 
 class TechniqueCurve(Schema):
+    """The cost per unit of time against one decision: the interval, the limit or the switch."""
+
     at: list[float]
     cost_rate: list[float]
 
 
 class InspectionTechniqueResult(Result):
+    """The best plan, beside the best with each technique alone."""
+
     optimum: TechniquePoint = shown("The best")
     coarse_only: TechniquePoint = shown("The best with the coarse technique alone")
     precise_only: TechniquePoint = shown("The best with the precise technique alone")
@@ -114,6 +126,7 @@ def _model(given: InspectionTechniqueInput) -> TwoTechniques:
 
 
 def inspection_technique(given: InspectionTechniqueInput) -> InspectionTechniqueResult:
+    """Finds the interval, the limit, and the inspection from which to measure precisely, for the least cost."""
     model = _model(given)
     found = best_plans(
         model,

@@ -14,17 +14,23 @@ from wearwise.specs.quantities import Number, shown
 
 
 class CurrentReading(Schema):
+    """Give a unit's latest reading for advice on whether to keep it."""
+
     inspection: int = Field(strict=True, ge=1, le=2000, description="Which one this is, counted from the renewal.")
     wear: Number
 
 
 class ReadingAdvice(Schema):
+    """What a unit's reading calls for at its age."""
+
     action: Literal["keep", "renew", "failed"]
     age: float = shown(unit="time")
     wear: float
 
 
 class AgeLimit(Schema):
+    """The wear limit at one inspection after a renewal."""
+
     inspection: int
     age: float = shown(unit="time")
     limit: float | None = shown(null="None within reach", description="Renew at this reading or above.")
@@ -33,7 +39,7 @@ class AgeLimit(Schema):
 def limits_by_age(
     stages: Stages, rule: AgeLimitRule, last: int, interval: float, highest: float | None
 ) -> list[AgeLimit]:
-    """`highest` stands where no level on the grid calls for renewal."""
+    """The rule's limit at the inspections 1 to `last`. It is `highest` where no level calls for renewal."""
     found = ((number, stages.limit(rule.keeping[number])) for number in range(1, last + 1))
     return [
         AgeLimit(inspection=number, age=number * interval, limit=highest if limit is None else limit)
@@ -41,7 +47,8 @@ def limits_by_age(
     ]
 
 
-def rule_doubts(rule: AgeLimitRule, last: int) -> list[str]:
+def rule_warnings(rule: AgeLimitRule, last: int) -> list[str]:
+    """A warning if, by inspection `last`, the best rule is not a simple limit."""
     renewed = rule.keeping[1 : last + 1] >= 0
     if (renewed[:, :-1] & ~renewed[:, 1:]).any():
         return [
@@ -52,6 +59,7 @@ def rule_doubts(rule: AgeLimitRule, last: int) -> list[str]:
 
 
 def advise(stages: Stages, rule: AgeLimitRule, now: CurrentReading, interval: float, *, failed: bool) -> ReadingAdvice:
+    """Whether to keep or renew a unit with this reading, by the rule."""
     renew = np.interp(now.wear, stages.levels, rule.keeping[now.inspection]) >= 0
     return ReadingAdvice(
         action="failed" if failed else "renew" if renew else "keep", age=now.inspection * interval, wear=now.wear
@@ -59,6 +67,7 @@ def advise(stages: Stages, rule: AgeLimitRule, now: CurrentReading, interval: fl
 
 
 def in_words(limits: Sequence[AgeLimit], advice: ReadingAdvice | None, stages: Stages) -> str:
+    """The summary's opening: any advice on a reading, then the limit and how it changes with age."""
     actions = {"keep": "Keep this unit running. ", "renew": "Renew this unit now. ", "failed": "This unit has failed. "}
     lead = actions[advice.action] if advice else ""
     stated = [(row.inspection, row.limit) for row in limits if row.limit is not None]
@@ -77,6 +86,7 @@ def in_words(limits: Sequence[AgeLimit], advice: ReadingAdvice | None, stages: S
 
 
 def limits_chart(limits: Sequence[AgeLimit], single: float, advice: ReadingAdvice | None) -> Figure:
+    """A chart of the limit against age, with the best `single` limit and any unit's reading."""
     ages = [row.age for row in limits]
     traces = [
         line("Limit", ages, [row.limit for row in limits]),

@@ -1,4 +1,4 @@
-"""`running-cost-limit`."""
+"""The method `running-cost-limit`: wear limits when wear costs money."""
 
 import math
 from typing import Self
@@ -15,7 +15,7 @@ from wearwise.methods.monitoring.limits_by_age import (
     in_words,
     limits_by_age,
     limits_chart,
-    rule_doubts,
+    rule_warnings,
 )
 from wearwise.methods.shared.sources import MIMAR
 from wearwise.reliability.numerics.arrays import floats
@@ -37,12 +37,16 @@ from wearwise.specs.quantities import (
 
 
 class WearRunningCost(Schema):
+    """The cost per unit of time of running a unit, which grows with its wear and its age."""
+
     scale: CostRate = Field(description="For each unit of wear, once the free period ends.")
     age_growth: Number = Field(0, description="The continuous rate at which it then grows with age.")
     free_inspections: int = Field(0, strict=True, ge=0, le=10**6, description="Running is free up to this inspection.")
 
 
 class RunningCostLimitInput(Schema):
+    """Wiener wear that is inspected at a fixed interval, its running cost, and the costs of renewal."""
+
     drift: Rate = Field(description="The mean rise of the wear in one unit of time. A new unit is at 0.")
     diffusion: Positive = Field(description="The standard deviation of that rise. The wear can also fall.")
     failure_level: Positive = Field(description="A unit that is found above this has failed.")
@@ -65,15 +69,21 @@ class RunningCostLimitInput(Schema):
 
 
 class DriftingAgeLimit(AgeLimit):
+    """The wear limit at one inspection, and the chance of being past the failure level then."""
+
     chance_beyond_failure_level: float = shown(unit="share", description="At this age, for a unit that is left alone.")
 
 
 class SingleLimitCost(Schema):
+    """The present cost with one wear limit at all ages."""
+
     limit: float
     present_cost: float = shown(unit="money", description="From new, inspections apart.")
 
 
 class RunningCostLimitResult(Result):
+    """The best wear limit at each age, and its present cost beside that of a single limit."""
+
     advice: ReadingAdvice | None = shown("This unit")
     present_cost: float = shown(unit="money", description="Of all the future from new, inspections apart.")
     present_inspection_cost: float = shown(unit="money", description="The same under any limits.")
@@ -83,6 +93,7 @@ class RunningCostLimitResult(Result):
 
 
 def running_cost_limit(given: RunningCostLimitInput) -> RunningCostLimitResult:
+    """Finds the wear limit at each inspection with the least discounted cost, where wear makes running dearer."""
     running, now, interval = given.running_cost, given.current, given.inspection_interval
     model = RunningCostWear(
         given.drift,
@@ -101,7 +112,7 @@ def running_cost_limit(given: RunningCostLimitInput) -> RunningCostLimitResult:
     guess = rough.best_rule().cost_rate
     rule = stages.best_rule(guess)
     cost = model.present_cost(rule.cost_rate)
-    doubts = [*grid_warnings(cost, model.present_cost(guess), "diffusion"), *rule_doubts(rule, last)]
+    doubts = [*grid_warnings(cost, model.present_cost(guess), "diffusion"), *rule_warnings(rule, last)]
     first_paid = (running.free_inspections + 1) * interval
     if running.scale and (cost < 0 or given.drift * math.sqrt(first_paid) < 1.28 * given.diffusion):
         doubts.append(

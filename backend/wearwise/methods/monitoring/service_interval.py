@@ -1,4 +1,4 @@
-"""`wear-service-interval`."""
+"""The method `wear-service-interval`: services that undo part of the wear."""
 
 import math
 from dataclasses import replace
@@ -57,6 +57,8 @@ class WearEarnings(Schema):
 
 
 class ServiceIntervalInput(Schema):
+    """Gamma wear, how much of it a service undoes, and what the unit earns as it wears."""
+
     degradation: Annotated[GammaRise | RiseBySpread | AgeingGammaWear, Field(discriminator="process", title="Wear")]
     effect: Effect = Field(
         "removes-wear",
@@ -79,6 +81,7 @@ class ServiceIntervalInput(Schema):
         return self
 
     def build(self) -> ServicedWear:
+        """The numerical model of the wear under services."""
         if isinstance(value := self.degradation, AgeingGammaWear):
             return ServicedWear(value.shape_coefficient, value.shape_exponent, value.rate, self.efficiency, self.effect)
         wear = build_gamma(value)
@@ -86,6 +89,8 @@ class ServiceIntervalInput(Schema):
 
 
 class ServicePoint(Schema):
+    """The wear at the horizon and the net earnings, with services at one interval."""
+
     effect: Effect
     interval: float = shown(unit="time")
     services: int = shown(description="Before the horizon.")
@@ -95,6 +100,8 @@ class ServicePoint(Schema):
 
 
 class WearCourse(Schema):
+    """The mean and variance of the wear against age, under one effect of a service."""
+
     effect: Effect
     age: list[float]
     mean: list[float]
@@ -102,12 +109,16 @@ class WearCourse(Schema):
 
 
 class EarningsCurve(Schema):
+    """The net earnings up to the horizon against the interval, under one effect of a service."""
+
     effect: Effect
     interval: list[float]
     net_earnings: list[float]
 
 
 class ServiceIntervalResult(Result):
+    """The given or the best service interval, under the chosen effect of a service and the other."""
+
     plan: ServicePoint
     other_effect: ServicePoint = shown("If a service had the other effect")
     evaluated: list[ServicePoint] = shown("Intervals compared")
@@ -123,6 +134,7 @@ def _course(wear: ServicedWear, horizon: float, interval: float) -> WearCourse:
 
 
 def service_interval(given: ServiceIntervalInput) -> ServiceIntervalResult:
+    """Follows gamma wear under imperfect services (ARD1 or ARA1), and finds the interval that earns most."""
     wear, horizon, value = given.build(), given.horizon, given.earnings
     both = wear, replace(wear, effect="removes-age" if wear.effect == "removes-wear" else "removes-wear")
     earnings = Earnings(value.ceiling, value.early_loss_rate, value.late_loss_rate, value.knee) if value else None

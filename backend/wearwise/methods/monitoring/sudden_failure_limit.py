@@ -1,4 +1,4 @@
-"""`sudden-failure-limit`."""
+"""The method `sudden-failure-limit`: wear limits when a unit can also break."""
 
 from dataclasses import replace
 from typing import Annotated, Self
@@ -16,7 +16,7 @@ from wearwise.methods.monitoring.limits_by_age import (
     in_words,
     limits_by_age,
     limits_chart,
-    rule_doubts,
+    rule_warnings,
 )
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.reliability.policies.age_limits import AgeLimitRule, Stages
@@ -29,6 +29,8 @@ from wearwise.specs.quantities import ADVANCED, Cost, Duration, InspectionCost, 
 
 
 class SuddenFailure(Schema):
+    """The unit can also break without warning, and more readily when it is worn."""
+
     lifetime: LifetimeValue = Field(description="The time to a sudden failure, for a unit whose wear stayed at 0.")
     wear_coefficient: NotNegative = Field(
         0, description="The hazard is multiplied by exp(this times the last reading)."
@@ -37,6 +39,8 @@ class SuddenFailure(Schema):
 
 
 class SuddenFailureLimitInput(Schema):
+    """Gamma wear that is inspected at a fixed interval, any sudden failures, and the costs."""
+
     degradation: GradualWear
     sudden_failure: SuddenFailure | None = Field(None, title="Sudden failures")
     inspection_interval: Duration
@@ -64,21 +68,29 @@ class SuddenFailureLimitInput(Schema):
 
 
 class SingleLimitRate(Schema):
+    """The long-run cost per unit of time with one wear limit at all ages."""
+
     limit: float
     cost_rate: float = shown(unit="money per time")
 
 
 class IntervalRate(Schema):
+    """The long-run cost per unit of time at one inspection interval, with its best limits."""
+
     interval: float = shown(unit="time")
     cost_rate: float = shown(unit="money per time")
 
 
 class CellsRate(Schema):
+    """The long-run cost per unit of time, solved with the wear cut into so many cells."""
+
     cells: int
     cost_rate: float = shown(unit="money per time")
 
 
 class SuddenFailureLimitResult(Result):
+    """The best wear limit at each age, and its long-run cost per unit of time."""
+
     advice: ReadingAdvice | None = shown("This unit")
     interval: float = shown(unit="time")
     cost_rate: float = shown(unit="money per time")
@@ -113,6 +125,7 @@ def _solved(model: CompetingWear, inspections: int, top: float) -> tuple[Stages,
 
 
 def sudden_failure_limit(given: SuddenFailureLimitInput) -> SuddenFailureLimitResult:
+    """Finds the wear limit at each inspection, where wear-out competes with sudden failure (proportional hazards)."""
     model, now = _model(given), given.current
     asked = now.inspection if now else 1
     last = max(model.inspections_until(1e-2), asked)
@@ -130,7 +143,7 @@ def sudden_failure_limit(given: SuddenFailureLimitInput) -> SuddenFailureLimitRe
         *_, found, more = _solved(other, other.horizon(), other.highest_level(other.horizon(), model.initial_wear))
         evaluated.append(IntervalRate(interval=interval, cost_rate=found.cost_rate))
         doubts += more
-    doubts = [*sorted(doubts)[-1:], *rule_doubts(rule, last)]
+    doubts = [*sorted(doubts)[-1:], *rule_warnings(rule, last)]
     if evaluated and model.wear_coefficient:
         doubts.append("The hazard follows the last reading, not the wear since, which flatters longer intervals.")
     midpoints = (model.midpoint_stages(model.horizon(), cells) for cells in given.compare_cells)

@@ -1,4 +1,4 @@
-"""`fit-imperfect-repair`."""
+"""The method `fit-imperfect-repair`: imperfect repair fit."""
 
 from typing import Annotated, Any
 
@@ -37,6 +37,8 @@ _RESTORATION: TypeAdapter[Restoration] = TypeAdapter(Restoration)
 
 
 class ImperfectRepairInput(Schema):
+    """The failure histories of like repairable units, each from new."""
+
     units: list[RepairedHistory] = Field(
         min_length=1, max_length=5000, description="One unit, or a fleet of like ones."
     )
@@ -52,12 +54,16 @@ class ImperfectRepairInput(Schema):
 
 
 class Distance(Schema):
+    """A goodness-of-fit statistic, and its p-value from a parametric bootstrap."""
+
     statistic: float
     p_value: float | None = shown("p")
     standard_error: float | None = charted(description="Of the p-value.")
 
 
 class RepairFit(Schema):
+    """One model of imperfect repair as fitted, with its tests of fit."""
+
     model: RepairModel
     a: float = Field(description="With `b`: H(t) = a t^b, or for a log-linear baseline h(t) = exp(a + b t).")
     b: float
@@ -75,11 +81,15 @@ class RepairFit(Schema):
 
 
 class TestRow(Distance):
+    """One test of fit of one model."""
+
     model: RepairModel
     test: str
 
 
 class ImperfectRepairResult(Result):
+    """The fitted models of imperfect repair, and the one to use."""
+
     recommended: RepairModel | None = shown(null="None", description="The least AIC among those that are not rejected.")
     lifetime: LifetimeValue | None = shown("A new unit's life", description="Under the recommended model.")
     restoration: Restoration | None = shown("What a repair does", description="Null for quasi-renewal.")
@@ -93,6 +103,7 @@ class ImperfectRepairResult(Result):
 
 
 def fit_imperfect_repair(given: ImperfectRepairInput) -> ImperfectRepairResult:
+    """Fits the ARA1, ARA infinity and quasi-renewal models by maximum likelihood, and tests each by bootstrap."""
     ages = floats([age for unit in given.units for age in unit.failures])
     if len(ages) < _FEWEST_FAILURES:
         raise InputError(f"Not enough data: it takes {_FEWEST_FAILURES} failures, and there are {len(ages)}.")

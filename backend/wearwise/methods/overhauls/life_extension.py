@@ -1,4 +1,4 @@
-"""`life-extension`."""
+"""The method `life-extension`: life extension."""
 
 from typing import Self
 
@@ -30,6 +30,8 @@ from wearwise.specs.restoration import Restoration
 
 
 class LifeExtensionInput(Schema):
+    """An old asset's lifetime and virtual age, what an overhaul restores, and the costs of running on."""
+
     lifetime: RepeatingLifetime = Field(
         description="From new, to the first failure. For a bathtub, give competing modes."
     )
@@ -66,6 +68,8 @@ class LifeExtensionInput(Schema):
 
 
 class ExtensionPoint(Schema):
+    """One plan of extension: its length, its evenly spaced overhauls, and its failures and cost."""
+
     extension_length: float = shown(unit="time")
     overhauls: int
     efficiency: float | None = shown("Age undone by each", "share")
@@ -77,11 +81,15 @@ class ExtensionPoint(Schema):
 
 
 class LengthCurve(Schema):
+    """The cost per unit of time against the length of the extension."""
+
     extension_length: list[float]
     cost_rate: list[float]
 
 
 class LifeExtensionResult(Result):
+    """The cheapest extension, beside the best with no overhaul."""
+
     optimum: ExtensionPoint = shown("The best")
     no_overhaul: ExtensionPoint | None = shown("The best with no overhaul")
     beats_a_new_asset: bool | None
@@ -92,6 +100,7 @@ class LifeExtensionResult(Result):
 
 
 def life_extension(given: LifeExtensionInput) -> LifeExtensionResult:
+    """Finds the length of an extension, and the number and depth of overhauls, with the least cost per unit of time."""
     model = Extension(
         lifetime=given.lifetime.build(),
         model=given.restoration.model,
@@ -139,7 +148,7 @@ def life_extension(given: LifeExtensionInput) -> LifeExtensionResult:
 
 
 def _lengths(given: LifeExtensionInput, model: Extension) -> Floats:
-    """From far less than the time to the next failure, to far more than it takes repairs to outweigh all else."""
+    """The lengths to try: from far below the time to the next failure, to far above where repairs outweigh all else."""
     if given.extension_length:
         return floats(given.extension_length)
     so_far = model.lifetime.cumulative_hazard(floats(model.age))

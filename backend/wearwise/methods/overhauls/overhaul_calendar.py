@@ -1,4 +1,4 @@
-"""`overhaul-calendar`."""
+"""The method `overhaul-calendar`: overhaul calendar."""
 
 import math
 from typing import Annotated, Self
@@ -24,12 +24,16 @@ _SEARCHED, _JUDGED, _BATCHES = 64, 512, 8
 
 
 class GivenCalendar(Schema):
+    """A calendar of overhauls to cost."""
+
     gaps: list[Annotated[int, Field(strict=True, ge=1, le=_MOST_WINDOWS)]] = Field(
         max_length=_MOST_WINDOWS, description="The windows from each overhaul to the next, beginning from now."
     )
 
 
 class OverhaulCalendarInput(Schema):
+    """A machine's lifetime, what an overhaul restores, the windows for overhauls, and the costs."""
+
     lifetime: RepeatingLifetime = Field(description="The age at the first failure. Later ones follow its failure rate.")
     restoration: Restoration = Field(title="What an overhaul does")
     horizon: Duration = Field(description="The time until it is retired.")
@@ -53,6 +57,7 @@ class OverhaulCalendarInput(Schema):
 
     @property
     def window_count(self) -> int:
+        """The number of windows after now and before the horizon."""
         return max(math.ceil(self.horizon / self.window_spacing - 1e-9) - 1, 0)
 
     @model_validator(mode="after")
@@ -67,6 +72,8 @@ class OverhaulCalendarInput(Schema):
 
 
 class CalendarPoint(Schema):
+    """One calendar of overhauls, with its expected failures and total cost up to the horizon."""
+
     overhauls: int
     gaps: list[int] = shown("Gaps, in windows")
     times: list[float] = shown("Overhauls at")
@@ -76,6 +83,8 @@ class CalendarPoint(Schema):
 
 
 class OverhaulCalendarResult(Result):
+    """The cheapest calendar, beside the best at even gaps and no overhaul at all."""
+
     optimum: CalendarPoint = shown("The best")
     evenly_spaced: CalendarPoint | None = shown("The best at even gaps")
     no_overhaul: CalendarPoint = shown("With none")
@@ -86,6 +95,7 @@ class OverhaulCalendarResult(Result):
 
 
 def overhaul_calendar(given: OverhaulCalendarInput) -> OverhaulCalendarResult:
+    """Chooses the windows in which to overhaul, for the least cost up to the horizon with minimal repairs between."""
     count, streams = given.window_count, Streams(given.seed)
     model = Overhauls(
         lifetime=given.lifetime.build(),

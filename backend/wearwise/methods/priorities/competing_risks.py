@@ -1,4 +1,4 @@
-"""`competing-risks`."""
+"""The method `competing-risks`: competing causes of failure."""
 
 from collections.abc import Callable
 from typing import Literal
@@ -27,12 +27,16 @@ _STEPS, _STEPS_A_POINT = 8000, 80
 
 
 class Ending(Schema):
+    """How the life of one unit, or of several alike, ended: by a cause of failure, or still running."""
+
     time: Duration = Field(title="Age", description="At failure, or when last seen running.")
     cause: Name | None = Field(None, description="Blank if it has not failed.")
     count: int = Field(1, ge=1, le=10**9)
 
 
 class CompetingRisksInput(Schema):
+    """Lives with their causes of failure, and the age up to which the causes are compared."""
+
     records: list[Ending] = Field(min_length=1, max_length=100_000)
     horizon: Duration = Field(description="The age up to which the causes are compared.")
     model: Literal["weibull", "sometimes-present"] = Field(
@@ -41,6 +45,8 @@ class CompetingRisksInput(Schema):
 
 
 class Cause(Schema):
+    """One cause's fit, the share of lives that it ends by the horizon, and the gain from removing it."""
+
     name: str
     failures: int
     lifetime: WeibullLifetime | None = None
@@ -52,11 +58,15 @@ class Cause(Schema):
 
 
 class Incidences(Schema):
+    """Each cause's cumulative incidence against age."""
+
     age: list[float]
     causes: dict[str, list[float]]
 
 
 class CompetingRisksResult(Result):
+    """The causes of failure, in order of the survival that removing each would gain."""
+
     survival: float = shown("Survival to the horizon", "share")
     never_fails: float | None = shown(unit="share", default=None)
     causes: list[Cause] = shown("Causes, by the gain from removing them")
@@ -64,6 +74,7 @@ class CompetingRisksResult(Result):
 
 
 def competing_risks(given: CompetingRisksInput) -> CompetingRisksResult:
+    """Fits each cause as an independent competing risk, and ranks the causes by the gain from removing them."""
     time, count = floats([(each.time, each.count) for each in given.records]).T
     names = sorted({each.cause for each in given.records if each.cause})
     if not 1 <= len(names) <= MOST_PARTS:

@@ -1,4 +1,4 @@
-"""`failure-mode-costs`."""
+"""The method `failure-mode-costs`: failure modes by life cost."""
 
 from typing import Literal
 
@@ -33,6 +33,8 @@ _CATEGORIES: tuple[_Category, ...] = ("safety", "operational", "environmental")
 
 
 class Mode(Schema):
+    """A failure mode: its lifetime, its costs, today's interval, and the severities of a failure."""
+
     name: Name
     part: Name | None = None
     lifetime: LifetimeValue
@@ -53,12 +55,16 @@ class Targets(Schema):
 
 
 class FailureModeCostsInput(Schema):
+    """An asset's failure modes, its life, and any targets for criticality."""
+
     modes: list[Mode] = Field(min_length=1, max_length=100)
     horizon: Duration = Field(description="The asset's life.")
     targets: Targets | None = None
 
 
 class ModeOutcome(Schema):
+    """One mode's cost over the asset's life, today and at its best interval within the targets."""
+
     name: str
     current_cost: float = shown("Life cost today")
     share: float = shown("Share of today's", "share")
@@ -70,6 +76,8 @@ class ModeOutcome(Schema):
 
 
 class ModeCurve(Schema):
+    """One mode's life cost, and its failures per unit of time, against the replacement interval."""
+
     name: str
     interval: list[float]
     cost: list[float]
@@ -77,6 +85,8 @@ class ModeCurve(Schema):
 
 
 class FailureModeCostsResult(Result):
+    """The life cost today and as advised, in all and by failure mode."""
+
     current_cost: float = shown("Life cost today")
     cost: float = shown("Life cost as advised")
     modes: list[ModeOutcome] = shown("Modes, dearest first")
@@ -84,6 +94,7 @@ class FailureModeCostsResult(Result):
 
 
 def failure_mode_costs(given: FailureModeCostsInput) -> FailureModeCostsResult:
+    """Ranks failure modes by life cost, and gives each its best age of replacement within the targets."""
     found = sorted((_assess(mode, given) for mode in given.modes), key=lambda pair: -pair[0].current_cost)
     current, advised = (sum(getattr(each, name) for each, _ in found) for name in ("current_cost", "cost"))
     modes = [each.model_copy(update={"share": each.current_cost / current if current else 0}) for each, _ in found]

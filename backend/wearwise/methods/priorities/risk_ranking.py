@@ -1,4 +1,4 @@
-"""`risk-ranking`."""
+"""The method `risk-ranking`: multi-attribute risk ranking."""
 
 from typing import Any, Self
 
@@ -17,6 +17,8 @@ _MOST_VALUES_DRAWN = 2e7
 
 
 class Dimension(Schema):
+    """A kind of consequence, such as safety or money, with its weight and its utility curve."""
+
     name: Name
     weight: Positive = Field(description="They are scaled to add up to 1.")
     worst: Positive = Field(description="The consequence at which utility is zero.")
@@ -24,12 +26,16 @@ class Dimension(Schema):
 
 
 class Scenario(Schema):
+    """One way in which an item can fail, with its probability and its consequences."""
+
     item: Name
     probability: Probability
     consequences: list[NotNegative] = Field(min_length=1, max_length=10, description="One for each dimension.")
 
 
 class RiskRankingInput(Schema):
+    """The items' failure scenarios, and the dimensions on which their consequences are weighed."""
+
     dimensions: list[Dimension] = Field(min_length=1, max_length=10)
     scenarios: list[Scenario] = Field(min_length=2, max_length=2000, description="An item's exclude one another.")
     uncertainty: float = Field(0.1, strict=True, ge=0, lt=1, description="The share by which any figure may be out.")
@@ -56,6 +62,8 @@ class RiskRankingInput(Schema):
 
 
 class RankedItem(Schema):
+    """One item's risk, and how sure its rank is."""
+
     name: str
     risk: float = Field(description="The expected loss of utility. Compare gaps, not ratios.")
     contributions: dict[str, float]
@@ -66,6 +74,8 @@ class RankedItem(Schema):
 
 
 class Agreement(Schema):
+    """Kendall's tau between the order given and the orders with perturbed inputs."""
+
     mean: float
     standard_error: float
     range: tuple[float, float] = shown("90% range")
@@ -73,12 +83,15 @@ class Agreement(Schema):
 
 
 class RiskRankingResult(Result):
+    """The items, riskiest first, and how well that order survives errors in the inputs."""
+
     ranking: list[RankedItem]
     kendall_tau: Agreement = shown("Agreement with the order (Kendall's tau)")
     seed: int
 
 
 def risk_ranking(given: RiskRankingInput) -> RiskRankingResult:
+    """Ranks items by expected loss of multi-attribute utility, and tests the order by perturbing every input."""
     names = list(dict.fromkeys(each.item for each in given.scenarios))
     weights, worst, exponents = floats([(d.weight, d.worst, d.exponent) for d in given.dimensions]).T
     scenarios = Scenarios(

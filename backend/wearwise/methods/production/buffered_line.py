@@ -1,4 +1,4 @@
-"""`buffered-line`."""
+"""The method `buffered-line`: maintenance of a line with a buffer."""
 
 from wearwise.common.errors import InputError
 from wearwise.common.wording import figure
@@ -48,6 +48,7 @@ def _require_solvable(given: BufferedLineInput) -> None:
 
 
 def buffered_line(given: BufferedLineInput) -> BufferedLineResult:
+    """Finds when to stop machines for preventive maintenance, and the best buffer, by a Markov decision process."""
     _require_solvable(given)
     stages, allowance = (given.upstream.build(), given.downstream.build()), Allowance()
 

@@ -12,7 +12,7 @@ _T = TypeVar("_T", bound=Hashable)
 
 
 def _runs(by_stock: Iterable[_T]) -> Iterator[tuple[int, int, _T]]:
-    """The first and last stock over which a value holds."""
+    """Each run of equal values, as its first stock, its last stock and the value."""
     first = 0
     for value, run in groupby(by_stock):
         count = len([*run])
@@ -25,6 +25,7 @@ def _grades(stage: Stage, conditions: Iterable[int]) -> list[int]:
 
 
 def actions(upstream: Stage, downstream: Stage, policy: LinePolicy) -> list[LineAction]:
+    """Every state of the line in which the policy starts preventive maintenance, with the machines that it stops."""
     return [
         LineAction(
             upstream=_grades(upstream, upstream.states[up]),
@@ -41,6 +42,7 @@ def actions(upstream: Stage, downstream: Stage, policy: LinePolicy) -> list[Line
 
 
 def rules(upstream: Stage, downstream: Stage, policy: LinePolicy) -> list[StopRule]:
+    """The grades at which the policy stops a machine, by stage and stock, when all the other machines are new."""
     found = []
     for name, stage, after in (
         ("upstream", upstream, policy.upstream[:, :, 0]),
@@ -57,6 +59,7 @@ def rules(upstream: Stage, downstream: Stage, policy: LinePolicy) -> list[StopRu
 
 
 def advice(upstream: Stage, downstream: Stage, policy: LinePolicy, current: LineState) -> LineAdvice:
+    """The machines that the policy stops in the current state, by their positions in the input, from 1."""
     stages = (upstream, current.upstream), (downstream, current.downstream)
     places = [stage.places[tuple(sorted(g - 1 if g else stage.in_pm for g in grades))] for stage, grades in stages]
     stops = []

@@ -21,7 +21,7 @@ _Capacity = Annotated[int, Field(strict=True, ge=1, le=10**9)]
 
 
 def _working_rows(matrix: list[list[float]], grades: int, name: str) -> Floats:
-    """The failed grade's row may be given too, but says nothing: repairs have their own chance."""
+    """The transition matrix's rows for the working grades. A row for the failed grade is checked and dropped."""
     if len(matrix) not in (grades - 1, grades) or any(len(row) != grades for row in matrix):
         raise ValueError(f"{name} needs {grades} numbers in every row, and a row for each working grade: {grades - 1}")
     if len(matrix) == grades and any(matrix[-1][:-1]):
@@ -31,6 +31,8 @@ def _working_rows(matrix: list[list[float]], grades: int, name: str) -> Floats:
 
 
 class LineStage(Schema):
+    """A stage of like machines: their output, their wear from period to period, and their costs."""
+
     transition_running: _Matrix = Field(
         min_length=1,
         title="Wear in a period at full rate",
@@ -52,6 +54,7 @@ class LineStage(Schema):
 
     @property
     def grades(self) -> int:
+        """The number of condition grades, from new to failed."""
         return len(self.transition_running[0])
 
     @model_validator(mode="after")
@@ -64,6 +67,7 @@ class LineStage(Schema):
         return self
 
     def build(self) -> Stage:
+        """The numerical stage. Raises `ValueError` if a transition matrix has the wrong size."""
         idle = self.transition_idle or np.eye(self.grades).tolist()
         return Stage(
             machines=self.machines,
@@ -90,6 +94,8 @@ class LineState(Schema):
 
 
 class BufferedLineInput(Schema):
+    """Two stages of machines with a buffer between them, and the capacities to try."""
+
     upstream: LineStage = Field(description="The machines that fill the buffer. PM is preventive maintenance.")
     downstream: LineStage = Field(description="The machines that draw from it.")
     revenue_per_item: Cost
@@ -114,17 +120,20 @@ class BufferedLineInput(Schema):
 
     @property
     def capacities(self) -> list[int]:
+        """Every buffer capacity to solve for, in items, in rising order."""
         return sorted({*self.compare_capacities, *filter(None, [self.buffer_capacity])})
 
 
 class CapacityProfit(Schema):
+    """The long-run profit per period at one buffer capacity, with and without preventive maintenance."""
+
     capacity: int
     profit: float = shown("Profit per period", "money")
     repair_only_profit: float = shown("With repairs only", "money")
 
 
 class LineAction(Schema):
-    """Grades count from 1 for new, and 0 is in PM."""
+    """A state of the line in which machines start PM. Grades count from 1 for new, and 0 is in PM."""
 
     upstream: list[int]
     downstream: list[int]
@@ -135,11 +144,15 @@ class LineAction(Schema):
 
 
 class LineAdvice(Schema):
+    """The machines to stop for preventive maintenance now."""
+
     stop_upstream: list[int] = shown("Upstream machines to stop", description="By their place in the input, from 1.")
     stop_downstream: list[int] = shown("Downstream machines to stop")
 
 
 class StopRule(Schema):
+    """The grades at which to stop a machine over a range of stock, when all the others are new."""
+
     stage: Literal["upstream", "downstream"]
     stock_from: int
     stock_to: int
@@ -147,6 +160,8 @@ class StopRule(Schema):
 
 
 class BufferedLineResult(Result):
+    """The best plan of preventive maintenance, its profit per period, and the best buffer."""
+
     capacity: int = shown("Buffer capacity")
     profit: float = shown("Profit per period", "money")
     repair_only_profit: float = shown("With repairs only", "money")

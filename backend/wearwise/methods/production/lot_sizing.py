@@ -1,4 +1,4 @@
-"""`production-and-maintenance`."""
+"""The method `production-and-maintenance`: production lots and maintenance stops."""
 
 import math
 from typing import Any
@@ -22,6 +22,7 @@ _MUCH_DOWNTIME = 0.1
 
 
 def lot_sizing(given: LotSizingInput) -> LotSizingResult:
+    """Chooses the periods between maintenance stops and each period's output together, for the least total cost."""
     searches = _search(given)
     plans = {every: search.best for every, search in searches.items() if search.best}
     if not plans:

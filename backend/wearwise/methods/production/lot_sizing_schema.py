@@ -16,6 +16,8 @@ _MOST_PERIODS, _MOST_PRODUCTS, _MOST_LOTS = 52, 40, 300
 
 
 class LineProduct(Schema):
+    """A product: its demand in each period, and the times and costs of making and holding it."""
+
     name: Name
     demand: list[NotNegative] = Field(min_length=1, max_length=_MOST_PERIODS, description="In each period.")
     unit_time: Duration = Field(description="To make one.")
@@ -27,6 +29,8 @@ class LineProduct(Schema):
 
 
 class LotSizingInput(Schema):
+    """A line's products and capacity, its delay-time model of defects, and the costs of maintenance."""
+
     products: list[LineProduct] = Field(min_length=1, max_length=_MOST_PRODUCTS)
     delay: LifetimeValue = Field(description="The running time from a defect to a failure.")
     period_length: Duration = Field(description="The time that the line has in each period.")
@@ -62,9 +66,11 @@ class LotSizingInput(Schema):
 
     @property
     def period_count(self) -> int:
+        """The number of periods in the plan."""
         return len(self.products[0].demand)
 
     def build(self) -> tuple[Products, Line]:
+        """The products and the line as the solver takes them. Scrap is added to the cost of a failure."""
         columns = (
             floats([[np.inf if (value := getattr(product, name)) is None else value] for product in self.products])
             for name in Products._fields[1:]
@@ -77,6 +83,8 @@ class LotSizingInput(Schema):
 
 
 class StopFrequency(Schema):
+    """The costs of the best production plan with a maintenance stop every so many periods."""
+
     periods_between_stops: int
     total_cost: float | None = shown(unit="money", null="No plan", default=None)
     controllable_cost: float | None = shown(unit="money", default=None, description="All but the unit costs.")
@@ -88,6 +96,8 @@ class StopFrequency(Schema):
 
 
 class PeriodLot(Schema):
+    """One product's output in one period, and its stock or backlog at the end."""
+
     period: int
     product: str
     output: float = shown("Make")
@@ -96,6 +106,8 @@ class PeriodLot(Schema):
 
 
 class LinePeriod(Schema):
+    """The line's use of its time in one period, with the failures and defects expected."""
+
     period: int
     stop: bool = shown("Ends with a stop")
     running_time: float = shown(unit="time")
@@ -105,6 +117,8 @@ class LinePeriod(Schema):
 
 
 class LotSizingResult(Result):
+    """The best frequency of maintenance stops, and the production plan that goes with it."""
+
     best: StopFrequency = shown("The best")
     production_cost: float = shown(unit="money", description="The unit costs, which no plan changes.")
     frequencies: list[StopFrequency] = shown("Each frequency of stops")

@@ -1,4 +1,4 @@
-"""`pair-dependence`."""
+"""The method `pair-dependence`: dependence in a redundant pair."""
 
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -90,6 +90,7 @@ def _detection(
 
 
 def pair_dependence(given: PairDependenceInput) -> PairDependenceResult:
+    """Tests a parallel pair's records for dependent failures, and computes the life that dependence costs."""
     records = PairRecords(given.records) if given.records else None
     unit = _unit(given, records)
     pairs, independent_life = _pairs(given, unit), independent_mean_life(unit).item()

@@ -19,6 +19,8 @@ _ENOUGH_RECORDS = 100
 
 
 class TestedRecords(NamedTuple):
+    """The test of independence, with the standard error of its p-value, and its sentence, warnings and curves."""
+
     test: PairTest
     standard_error: float
     sentence: str
@@ -27,6 +29,8 @@ class TestedRecords(NamedTuple):
 
 
 class PairRecords:
+    """The failure times of parallel pairs, with the Weibull of one unit fitted to the first failures."""
+
     def __init__(self, records: Sequence[PairRecord]) -> None:
         self._first, self._second = floats([[each.first_failure_time, each.second_failure_time] for each in records]).T
         self._fitted = FirstFailures(self._first[None])
@@ -40,6 +44,11 @@ class PairRecords:
     def tested(
         self, distances: NullDistribution, misfits: NullDistribution, level: float, random: np.random.Generator
     ) -> TestedRecords:
+        """Tests the second failures against independence, at the significance `level`.
+
+        `distances` and `misfits` are the statistics of the test and of the Weibull fit, as simulated under
+        independence.
+        """
         count, distance = len(self._first), self._fitted.distance(self._second[None])
         statistic, cut_off = distance.statistic.item(), distances.cut_off(level).mean.item()
         p_value, p_error = (each.item() for each in distances.p_value(statistic))

@@ -35,6 +35,8 @@ _UnitLifetime = Annotated[
 
 
 class PairRecord(Schema):
+    """The ages at which the first and the second unit of one pair failed."""
+
     first_failure_time: Duration = Field(description="From new.")
     second_failure_time: Duration = Field(description="Also from new, with no repair between.")
 
@@ -46,6 +48,8 @@ class PairRecord(Schema):
 
 
 class PairSurvivor(Schema):
+    """A Weibull that says how the surviving unit's failure rate grows after the first failure."""
+
     shape: float = Field(strict=True, ge=SHAPES[0], le=SHAPES[1])
     scale: Duration | None = None
     rate: Positive | None = Field(None, description="Or else 1 over the scale to the power of the shape.")
@@ -60,10 +64,13 @@ class PairSurvivor(Schema):
 
     @quietly
     def build(self) -> Weibull:
+        """The Weibull, from its scale or its rate."""
         return Weibull(self.shape, self.scale or np.power(self.rate or 0, -1 / self.shape))
 
 
 class PairDependenceInput(Schema):
+    """Records of pairs to test for dependence, or a lifetime and the survivors to compare."""
+
     records: list[PairRecord] = Field(
         [], max_length=_MOST_RECORDS, title="Records to test", description="Pairs of which both units have failed."
     )
@@ -107,6 +114,8 @@ class PairDependenceInput(Schema):
 
 
 class PairTest(Schema):
+    """The Kolmogorov test of the second failures against independence, and the mean life that is lost."""
+
     verdict: Literal["sooner", "later", "no-evidence"] = shown("Second failures, against independence")
     records: int
     distance: float = shown(description="Kolmogorov's D.")
@@ -123,6 +132,8 @@ class PairTest(Schema):
 
 
 class PairLife(Schema):
+    """The mean life of a pair or a unit, and its chance of failing in the mission."""
+
     name: str
     mean_life: float = shown(unit="time")
     life_lost: float | None = shown(unit="share", description="Against independence.")
@@ -130,6 +141,8 @@ class PairLife(Schema):
 
 
 class PairCutOff(Schema):
+    """The test's simulated cut-off for one number of records, beside the textbook's."""
+
     records: int
     cut_off: float = shown("Cut-off")
     standard_error: float
@@ -139,6 +152,8 @@ class PairCutOff(Schema):
 
 
 class PairPower(Schema):
+    """The test's chance of detecting one survivor with one number of records."""
+
     survivor: str
     records: int
     power: float = shown("Chance of detection", "share")
@@ -148,12 +163,16 @@ class PairPower(Schema):
 
 
 class PairCurve(Schema):
+    """The share of pairs failed against age."""
+
     name: str
     age: list[float]
     failure_probability: list[float]
 
 
 class PairDependenceResult(Result):
+    """The test of the records, the life of the pair with each survivor, and the test's power."""
+
     test: PairTest | None = shown("The test")
     independent: PairLife = shown("The pair, if independent")
     one_unit: PairLife = shown("One unit alone")

@@ -13,6 +13,8 @@ _Installed = Annotated[int, Field(strict=True, ge=1, le=1000)]
 
 
 class RemovalsInput(Schema):
+    """A removable unit's permanent and intermittent faults, its missions, its redundancy and its costs."""
+
     permanent_lifetime: LifetimeValue = Field(title="Time to a permanent failure")
     intermittent_lifetime: LifetimeValue | None = Field(
         None, title="Time to an intermittent fault", description="It gets the unit removed, but no fault is found."
@@ -36,7 +38,7 @@ class RemovalsInput(Schema):
 
 
 class RemovalBudget(Schema):
-    """For all the units of all the systems."""
+    """The expected removals and their cost over the period, for all the units of all the systems."""
 
     removals: float
     permanent_removals: float
@@ -50,11 +52,15 @@ class RemovalBudget(Schema):
 
 
 class RateRemovalBudget(Schema):
+    """The budget if intermittent faults came at this rate per unit of time."""
+
     intermittent_rate: float
     budget: RemovalBudget
 
 
 class MissionRemovalChances(Schema):
+    """One unit's chances of being removed after an average mission."""
+
     reliability: float = shown(unit="share")
     permanent_removal: float = shown("Chance of a permanent failure")
     intermittent_removal: float = shown("Chance of a removal with no fault found")
@@ -62,6 +68,8 @@ class MissionRemovalChances(Schema):
 
 
 class RedundancyLevel(Schema):
+    """The chance of losing the function, and the cost of removals, with one number of units installed."""
+
     installed_units: int
     reliability: float = shown("Reliability on an average mission", "share")
     unreliability: float = shown("Chance of losing the function")
@@ -71,17 +79,23 @@ class RedundancyLevel(Schema):
 
 
 class RemovalCourse(Schema):
+    """One unit's chances of removal against the number of the mission, from new."""
+
     mission: list[float]
     permanent_removal: list[float]
     intermittent_removal: list[float]
 
 
 class IntermittentCostCurve(Schema):
+    """The cost of removals against the rate of intermittent faults."""
+
     factor: list[float] = Field(description="What the hazard of intermittent faults is multiplied by.")
     cost: list[float]
 
 
 class RemovalsResult(Result):
+    """The budget for unscheduled removals, and the reliability at each level of redundancy."""
+
     budget: RemovalBudget = shown("Over the period")
     per_mission: MissionRemovalChances = shown("One unit on an average mission")
     system: RedundancyLevel = shown("The system")

@@ -1,4 +1,4 @@
-"""`standby-allocation`."""
+"""The method `standby-allocation`: standby units within a budget."""
 
 import math
 from collections.abc import Sequence
@@ -29,7 +29,7 @@ _STAGES_LISTED = 20
 
 
 def _build(given: StandbyAllocationInput) -> tuple[StandbyStages, Floats]:
-    """With how far each stage's reliability may be out, by its number of spares."""
+    """The stages, and the numerical error of each one's reliability by its number of spares."""
     most = max([given.max_units_per_stage, *(units for each in given.compare for units in each.units_per_stage or [])])
     stages = given.every_stage()
     costs = floats([stage.unit_cost for stage in stages])
@@ -79,6 +79,7 @@ def _trade_offs(designs: Sequence[StandbyDesign], optimism: float) -> list[Desig
 
 
 def standby_allocation(given: StandbyAllocationInput) -> StandbyAllocationResult:
+    """Allocates warm standby units to stages in series, for the highest mission reliability within a budget."""
     system, errors = _build(given)
     allowed = StandbyStages(system.unit_costs, system.log_reliability[..., : given.max_units_per_stage])
 

@@ -29,26 +29,34 @@ class _StandbyStage(Schema):
         return self
 
     def factors(self) -> tuple[float, float]:
-        """Those that give the lower and the upper bound of the reliability."""
+        """The standby factors that give the lower and the upper bound of the reliability, in that order."""
         high = self.standby_factor_low if self.standby_factor_high is None else self.standby_factor_high
         return high, self.standby_factor_low
 
 
 class SteadyStandbyStage(_StandbyStage):
+    """A stage whose units fail at a constant rate."""
+
     failure_rate: Rate = Field(description="Of a working unit.")
 
     def build(self) -> Lifetime:
+        """The lifetime of a working unit."""
         return Exponential(self.failure_rate)
 
 
 class AgeingStandbyStage(_StandbyStage):
+    """A stage whose units have any lifetime."""
+
     lifetime: LifetimeValue = Field(description="Of a working unit.")
 
     def build(self) -> Lifetime:
+        """The lifetime of a working unit."""
         return self.lifetime.build()
 
 
 class ComparedStandbyDesign(Schema):
+    """A design to compare: its units in each stage, or quoted bounds of its reliability."""
+
     name: Name | None = None
     units_per_stage: list[_Units] | None = Field(
         None, max_length=_MOST_STEADY + _MOST_AGEING, description="In the order of the stages."
@@ -67,6 +75,8 @@ class ComparedStandbyDesign(Schema):
 
 
 class StandbyAllocationInput(Schema):
+    """Stages in series, the length of the mission, and the budget for their units."""
+
     stages: list[SteadyStandbyStage] = Field(
         [], max_length=_MOST_STEADY, title="Stages that fail at a steady rate", description="Every stage is needed."
     )
@@ -80,6 +90,7 @@ class StandbyAllocationInput(Schema):
     compare: list[ComparedStandbyDesign] = Field([], max_length=10, title="Designs to compare")
 
     def every_stage(self) -> list[SteadyStandbyStage | AgeingStandbyStage]:
+        """All the stages in the order of the results: the steady ones, then the ageing ones."""
         return [*self.stages, *self.ageing_stages]
 
     @model_validator(mode="after")
@@ -93,6 +104,8 @@ class StandbyAllocationInput(Schema):
 
 
 class StandbyDesign(Schema):
+    """One allocation of units, with its cost and the bounds of the mission's reliability."""
+
     name: str
     units_per_stage: list[int] | None = shown(description="Each counts the working unit.")
     cost: float | None = shown(unit="money")
@@ -102,6 +115,8 @@ class StandbyDesign(Schema):
 
 
 class AllocatedStage(Schema):
+    """One stage of the best design: its units, their cost, and the bounds of its reliability."""
+
     name: str
     units: int
     cost: float = shown(unit="money")
@@ -111,7 +126,7 @@ class AllocatedStage(Schema):
 
 
 class DesignTradeOff(Schema):
-    """The bounds of the safer design lie inside those of the bolder."""
+    """Two designs between which optimism decides: the bounds of the safer lie inside those of the bolder."""
 
     safer: str
     bolder: str
@@ -120,6 +135,8 @@ class DesignTradeOff(Schema):
 
 
 class BudgetReliabilityCurve(Schema):
+    """The bounds of the mission's reliability against the budget."""
+
     budget: list[float]
     reliability_low: list[float]
     reliability_high: list[float]
@@ -128,6 +145,8 @@ class BudgetReliabilityCurve(Schema):
 
 
 class StandbyAllocationResult(Result):
+    """The best allocation of standby units, beside any designs that were given."""
+
     optimum: StandbyDesign = shown("The best design")
     failure_probability: float = shown("Chance of failing, at most")
     stages: list[AllocatedStage]

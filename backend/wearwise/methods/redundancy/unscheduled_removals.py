@@ -1,4 +1,4 @@
-"""`unscheduled-removals`."""
+"""The method `unscheduled-removals`: removals with and without a fault found."""
 
 from dataclasses import replace
 
@@ -47,7 +47,7 @@ def _budget(given: RemovalsInput, missions: Missions, time_between_removals: flo
 
 
 def _course(missions: Missions) -> RemovalCourse:
-    """Each point is the mean of a run of missions, so that a peak is not lost between two."""
+    """The chances of removal by mission. Each point is the mean of a run of missions, so that no peak is missed."""
     edges = spaced_rows(len(missions.counts) + 1, 301)
     permanent, intermittent = np.add.reduceat(floats(missions[1:]), edges[:-1], axis=1) / np.diff(edges)
     numbers = (edges[:-1] + edges[1:] + 1) / 2
@@ -57,6 +57,7 @@ def _course(missions: Missions) -> RemovalCourse:
 
 
 def unscheduled_removals(given: RemovalsInput) -> RemovalsResult:
+    """Computes the removals to expect for permanent and for intermittent faults, and their cost."""
     intermittent = given.intermittent_lifetime.build() if given.intermittent_lifetime else None
     unit = RemovedUnit(given.permanent_lifetime.build(), intermittent, given.mission_duration)
     missions, long_run = unit.missions(given.operating_hours), unit.long_run()

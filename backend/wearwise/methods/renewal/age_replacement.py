@@ -1,4 +1,4 @@
-"""`age-replacement`."""
+"""The method `age-replacement`: age replacement."""
 
 from typing import Annotated, Self
 
@@ -28,13 +28,15 @@ RepeatingLifetime = Annotated[LifetimeValue, AfterValidator(_repeats)]
 
 
 class LesserFailures(Schema):
-    """Failures that are patched, and do not end the life."""
+    """Failures that get a minimal repair, and do not end the life."""
 
     lifetime: RepeatingLifetime = Field(description="The age at the first of them. Later ones follow its failure rate.")
     repair_cost: RepairCost
 
 
 class AgeReplacementInput(PolicyInput, WithGoals):
+    """A lifetime, and the costs of a planned renewal and of a failure."""
+
     lifetime: LifetimeValue
     preventive_cost: PreventiveCost
     failure_cost: FailureCost
@@ -52,6 +54,7 @@ class AgeReplacementInput(PolicyInput, WithGoals):
         return self
 
     def policy(self) -> AgeReplacement:
+        """The numerical policy, whose interval is the age of renewal."""
         return AgeReplacement(
             self.lifetime.build(),
             preventive_cost=self.preventive_cost,
@@ -63,6 +66,7 @@ class AgeReplacementInput(PolicyInput, WithGoals):
 
 
 def age_replacement(given: AgeReplacementInput) -> PolicyResult:
+    """Finds the best age at which to renew a unit that is also renewed on failure."""
     return PolicyResult(**solve_policy(given.policy(), given, _PHRASES))
 
 

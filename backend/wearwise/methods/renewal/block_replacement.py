@@ -1,4 +1,4 @@
-"""`block-replacement`."""
+"""The method `block-replacement`: block replacement."""
 
 from pydantic import Field
 
@@ -17,6 +17,8 @@ _PHRASES = Phrases("Renew them all at intervals of {interval}, and each that fai
 
 
 class BlockReplacementInput(PolicyInput, WithGoals):
+    """The lifetime and the costs of like units that are renewed together."""
+
     lifetime: LifetimeValue
     preventive_cost: Cost = Field(description="For each unit, when all are renewed together.")
     failure_cost: FailureCost
@@ -33,6 +35,7 @@ class BlockReplacementInput(PolicyInput, WithGoals):
     )
 
     def policy(self) -> IntervalPolicy:
+        """The numerical policy, whose interval is the time between renewals of the whole block."""
         if not self.preventive_cost and not self.setup_cost:
             raise InputError("preventive_cost: it or setup_cost must be above 0.")
         costs = BlockCosts(self.units, self.preventive_cost, self.failure_cost, self.setup_cost)
@@ -42,6 +45,7 @@ class BlockReplacementInput(PolicyInput, WithGoals):
 
 
 def block_replacement(given: BlockReplacementInput) -> PolicyResult:
+    """Finds the best interval at which to renew all units, whatever their ages, with failures renewed between."""
     return PolicyResult(**solve_policy(given.policy(), given, _PHRASES))
 
 

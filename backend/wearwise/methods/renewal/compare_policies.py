@@ -1,4 +1,4 @@
-"""`compare-policies`."""
+"""The method `compare-policies`: policies side by side."""
 
 from typing import Any
 
@@ -24,6 +24,8 @@ from wearwise.specs.quantities import Cost, Duration, FailureCost, PreventiveCos
 
 
 class CompareInput(Schema):
+    """A lifetime and its costs. Each optional cost or interval brings a further policy into the comparison."""
+
     lifetime: LifetimeValue
     preventive_cost: PreventiveCost
     failure_cost: FailureCost
@@ -36,6 +38,8 @@ class CompareInput(Schema):
 
 
 class ComparedPolicy(Schema):
+    """One policy at its best interval, with its long-run cost per unit of time."""
+
     method: str = charted()
     title: str = shown("Policy")
     interval: float | None = shown(unit="time", null="Never")
@@ -46,12 +50,16 @@ class ComparedPolicy(Schema):
 
 
 class LeftOut(Schema):
+    """A policy that could not be compared, and why."""
+
     method: str = charted()
     title: str = shown("Policy")
     reason: str
 
 
 class CompareResult(Result):
+    """The policies that apply, cheapest first."""
+
     best: str = charted(description="The cheapest method; of equals, the simplest.")
     policies: list[ComparedPolicy] = shown(description="Cheapest first.")
     not_applicable: list[LeftOut] = shown("Left out")
@@ -99,6 +107,7 @@ def _compare(
 
 
 def compare_policies(given: CompareInput) -> CompareResult:
+    """Solves run to failure, age and block replacement, minimal repair and renewal at shutdowns, and ranks them."""
     (baseline, question), *others = _inputs(given)
     policies, left_out = [_compare(baseline, question, given.units, None)], []
     for method, question in others:

@@ -1,4 +1,4 @@
-"""`minimal-repair`."""
+"""The method `minimal-repair`: renewal with repairs in between."""
 
 import math
 
@@ -24,6 +24,8 @@ _PHRASES = Phrases("Renew at age {interval}, and patch each failure until then",
 
 
 class MinimalRepairInput(PolicyInput, WithGoals):
+    """The lifetime of a repairable unit, and the costs of a repair and of a renewal."""
+
     lifetime: LifetimeValue = Field(description="The age at the first failure. Later ones follow its failure rate.")
     preventive_cost: PreventiveCost
     repair_cost: RepairCost
@@ -34,6 +36,7 @@ class MinimalRepairInput(PolicyInput, WithGoals):
     durations: RepairDurations | None = Field(None, title="Downtime", json_schema_extra=ADVANCED)
 
     def policy(self) -> MinimalRepair | ImperfectRepairReplacement:
+        """The numerical policy: exact for minimal repair, and simulated for imperfect repair."""
         if self.restoration and self.restoration.efficiency:
             if any(leaf.family not in FAMILIES for leaf in self.lifetime.leaves()) or len(self.lifetime.leaves()) > 1:
                 raise InputError(f"lifetime: with a restoration, it must be one of {', '.join(FAMILIES)}.")
@@ -55,10 +58,13 @@ class MinimalRepairInput(PolicyInput, WithGoals):
 
 
 class MinimalRepairResult(PolicyResult):
+    """The best age at which to renew a unit that is repaired until then."""
+
     simulation: Simulation | None = Field(None, description="Only with a restoration.", exclude_if=lambda v: v is None)
 
 
 def minimal_repair(given: MinimalRepairInput) -> MinimalRepairResult:
+    """Finds the best age at which to renew a unit whose failures get minimal or imperfect repairs."""
     fields = solve_policy(policy := given.policy(), given, _PHRASES)
     if isinstance(policy, ImperfectRepairReplacement):
         error = policy.standard_error(fields["optimum"]["interval"] or math.inf)

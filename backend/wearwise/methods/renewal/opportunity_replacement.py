@@ -1,4 +1,4 @@
-"""`opportunity-replacement`."""
+"""The method `opportunity-replacement`: renewal at opportunities."""
 
 import math
 from typing import Any
@@ -34,6 +34,7 @@ _PARTS = {"maintenance": "maintenance", "order": "orders", "holding": "holding",
 
 
 def opportunity_replacement(given: OpportunityInput) -> OpportunityResult:
+    """Finds the age from which to renew at a random opportunity, alone and together with a rule for spares."""
     policy = AtOpportunities(
         given.lifetime.build(),
         wait=given.mean_time_between_opportunities,

@@ -14,6 +14,8 @@ from wearwise.specs.simulation import Seed, Simulation
 
 
 class StockRule(Schema):
+    """A rule to cost: the stock to order up to, the stock at which to order, and the age from which to renew."""
+
     maximum_stock: int = Field(strict=True, ge=1, le=MOST_STOCK)
     reorder_point: int = Field(strict=True, ge=0, lt=MOST_STOCK)
     opportunity_age: Age
@@ -39,6 +41,8 @@ class ContinuousSpares(Schema):
 
 
 class OpportunityInput(PolicyInput):
+    """A part's lifetime and costs, how often opportunities come, and any supply of spares."""
+
     lifetime: LifetimeValue = Field(description="Of the part that wears.")
     mean_time_between_opportunities: Duration = Field(description="Visits for other faults, which come at random.")
     preventive_cost: Positive = Field(
@@ -50,10 +54,14 @@ class OpportunityInput(PolicyInput):
 
 
 class OpportunityPoint(Point):
+    """The long-run cost per unit of time, if opportunities are taken from one age on."""
+
     reliability: float | None = shown("Share of renewals that are planned", "share", default=None)
 
 
 class StockPoint(Schema):
+    """A rule for renewal and stock, with its simulated cost per unit of time by cause."""
+
     maximum_stock: int
     reorder_point: int
     opportunity_age: float | None = shown(unit="time", null="Never")
@@ -67,6 +75,8 @@ class StockPoint(Schema):
 
 
 class BestStock(StockPoint):
+    """The cheapest rule for renewal and stock, with its orders, stock-outs and mean stock."""
+
     regular_order_rate: float = shown("Regular orders for each unit of time")
     emergency_order_rate: float = shown("Emergency orders for each unit of time")
     stockout_rate: float = shown("Stock-outs for each unit of time")
@@ -74,6 +84,8 @@ class BestStock(StockPoint):
 
 
 class OpportunityResult(PolicyResult):
+    """The best age from which to take an opportunity, with and without the cost of spares."""
+
     optimum: OpportunityPoint = shown("The best, leaving spares aside")
     evaluated: Sequence[OpportunityPoint] = shown("Ages compared")
     spares: BestStock | None = shown("The best with spares", default=None)

@@ -1,4 +1,4 @@
-"""`performance-loss`."""
+"""The method `performance-loss`: restoring lost performance."""
 
 from itertools import pairwise
 from typing import Self
@@ -21,6 +21,8 @@ _PHRASES = Phrases("Restore it at intervals of {interval}", "Leave it as it is",
 
 
 class LossPoint(Schema):
+    """The extra cost per unit of time, at one time since the last restoration."""
+
     time: Age = Field(description="Since it was last restored.")
     loss: CostRate
 
@@ -44,11 +46,14 @@ class Loss(Schema):
 
 
 class PerformanceLossInput(PolicyInput, WithDowntime):
+    """How the running cost grows with time, and the cost of restoring it."""
+
     loss: Loss = Field(title="Lost performance")
     preventive_cost: PreventiveCost = Field(description="The cost of cleaning, adjusting or renewing it.")
     durations: PlannedDurations | None = Field(None, title="Downtime", json_schema_extra=ADVANCED)
 
     def policy(self) -> IntervalPolicy:
+        """The numerical policy, whose interval is the time between restorations."""
         terms, loss = PolicyTerms(self.job_durations(), self.downtime_cost), self.loss
         if loss.points:
             ages, losses = floats([[point.time, point.loss] for point in loss.points]).T
@@ -58,6 +63,7 @@ class PerformanceLossInput(PolicyInput, WithDowntime):
 
 
 def performance_loss(given: PerformanceLossInput) -> PolicyResult:
+    """Finds the best interval at which to restore something that never fails, but grows dearer to run."""
     policy = given.policy()
     fields = solve_policy(policy, given, _PHRASES)
     if fields["optimum"]["interval"] == policy.longest:

@@ -1,4 +1,4 @@
-"""`renew-or-wait`."""
+"""The method `renew-or-wait`: a known defect, and an unplanned stop."""
 
 from typing import Any, Literal, Self
 
@@ -30,6 +30,8 @@ _HISTORIES_SEARCHED, _HISTORIES_JUDGED, _NOTABLE_ERROR = 1500, 6000, 0.02
 
 
 class RenewOrWaitInput(Schema):
+    """A monitored part's delay-time model, its planned and unplanned stops, and the costs of renewal."""
+
     time_to_defect: QuickLifetime = Field(description="From new until the monitoring shows a defect.")
     delay: QuickLifetime = Field(description="From then until it fails.")
     scheduled_interval: Duration = Field(description="Between planned stops.")
@@ -56,13 +58,17 @@ class RenewOrWaitInput(Schema):
         return self
 
     def is_exact(self) -> bool:
+        """Whether both times are exponential, so that there is a closed form."""
         return is_memoryless(self.time_to_defect) and is_memoryless(self.delay)
 
     def stops(self) -> Stops:
+        """The rate of unplanned stops, and the costs of renewing at each kind of stop and on failure."""
         return Stops(self.unscheduled_opportunity_rate, self.scheduled_cost, self.unscheduled_cost, self.failure_cost)
 
 
 class StopRuleRates(Schema):
+    """The long-run cost per unit of time under each rule, without the cost of the stops themselves."""
+
     best: float = shown("The best rule", "money per time")
     scheduled_only: float = shown("Planned stops only", "money per time")
     every_opportunity: float = shown("Every stop", "money per time")
@@ -70,17 +76,23 @@ class StopRuleRates(Schema):
 
 
 class BestStopInterval(Schema):
+    """The cheapest time between planned stops, for this part alone."""
+
     interval: float | None = shown(unit="time", null="No planned stops")
     cost_rate: float = shown(unit="money per time", description="With the stops themselves.")
     current_cost_rate: float = shown("At the present interval", "money per time")
 
 
 class StopCurve(Schema):
+    """The cost per unit of time against the control limit, or against the time between planned stops."""
+
     time: list[float]
     cost_rate: list[float]
 
 
 class RenewOrWaitResult(Result):
+    """When to use an unplanned stop to renew a defective part, and what to do now."""
+
     rule: Literal["control-limit", "scheduled-only", "run-to-failure"]
     control_limit: float | None = shown(
         "Use an unplanned stop with more than this to go",
@@ -152,6 +164,7 @@ def _by_simulation(given: RenewOrWaitInput, never: float) -> dict[str, Any]:
 
 
 def renew_or_wait(given: RenewOrWaitInput) -> RenewOrWaitResult:
+    """Finds how much time must remain until a planned stop for a defect to be renewed at an unplanned one."""
     means = [finite_mean(getattr(given, field), field).mean().item() for field in ("time_to_defect", "delay")]
     never = given.failure_cost / sum(means)
     fields = _exactly(given, means) if given.is_exact() else _by_simulation(given, never)

@@ -1,4 +1,4 @@
-"""`return-interval`."""
+"""The method `return-interval`: renewal for the most return."""
 
 import math
 from typing import Literal
@@ -19,16 +19,21 @@ from wearwise.specs.quantities import ADVANCED, Age, Cost, CostRate, Duration, c
 
 
 class StopCosts(Schema):
+    """What the stop costs, and how long it lasts."""
+
     penalty: Cost = Field(0, description="Of the stop itself.")
     duration: Age = Field(0, description="Of the renewal that follows. Nothing is earned meanwhile.")
     cost_rate: CostRate = Field(0, description="While the renewal lasts.")
     fixed_cost: Cost = Field(0, description="Of the renewal.")
 
     def build(self) -> Stop:
+        """The stop's penalty and duration, and the whole cost of its renewal."""
         return Stop(self.penalty, self.duration, self.duration * self.cost_rate + self.fixed_cost)
 
 
 class ReturnIntervalInput(Schema):
+    """A lifetime, the income while it runs, and the costs of a failure and of a planned renewal."""
+
     lifetime: LifetimeValue
     income_rate: CostRate = Field(description="What it earns while it runs.")
     failure: StopCosts = Field(title="A failure")
@@ -51,6 +56,8 @@ class ReturnIntervalInput(Schema):
 
 
 class ReturnPoint(Schema):
+    """The return per unit of time, and in total, with renewal at one age."""
+
     interval: float | None = shown(unit="time", null="Never")
     return_rate: float = shown(unit="money per time", description="In the long run.")
     total_return: float = shown(unit="money", description="Expected over the transitions.")
@@ -60,12 +67,16 @@ class ReturnPoint(Schema):
 
 
 class ReturnCurve(Schema):
+    """The return per unit of time, and in total, against the age of renewal."""
+
     interval: list[float]
     return_rate: list[float]
     total_return: list[float]
 
 
 class ReturnIntervalResult(Result):
+    """The best age of renewal for each of the two objectives."""
+
     optimum: ReturnPoint = charted(description="For the aim that was chosen: one of the next two.")
     best_return_rate: ReturnPoint = shown("The most for each unit of time")
     best_total_return: ReturnPoint = shown("The most over the transitions")
@@ -75,6 +86,7 @@ class ReturnIntervalResult(Result):
 
 
 def return_interval(given: ReturnIntervalInput) -> ReturnIntervalResult:
+    """Finds the age of renewal with the highest return: per unit of time, and over a number of transitions."""
     lifetime, by_total = given.lifetime.build(), given.objective == "total-return"
     stops = {"failure": given.failure.build(), "planned": given.preventive.build()}
     returns = Returns(lifetime, income=given.income_rate, transitions=given.transitions, **stops)

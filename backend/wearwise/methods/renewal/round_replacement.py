@@ -1,4 +1,4 @@
-"""`round-replacement`."""
+"""The method `round-replacement`: renewal on fixed rounds."""
 
 from collections.abc import Sequence
 
@@ -25,6 +25,8 @@ _PHRASES = Phrases("Renew at the first round at which a unit is {interval} or ol
 
 
 class RoundReplacementInput(PolicyInput):
+    """A lifetime and its costs, and the time between the rounds on which a unit can be renewed."""
+
     lifetime: LifetimeValue
     check_interval: Duration = Field(title="Time between rounds")
     preventive_cost: Positive = Field(description="Of a renewal on a round.", json_schema_extra={"x-unit": "money"})
@@ -41,6 +43,7 @@ class RoundReplacementInput(PolicyInput):
     )
 
     def policy(self, lifetime: Lifetime, step: float) -> RenewalOnRounds:
+        """The numerical policy for rounds `step` apart. Its interval is the age from which a unit is renewed."""
         return RenewalOnRounds(
             lifetime,
             step=step,
@@ -51,21 +54,29 @@ class RoundReplacementInput(PolicyInput):
 
 
 class RoundPoint(Point):
+    """The long-run cost per unit of time, with renewal at the first round from one age on."""
+
     reliability: float | None = shown("Share of renewals that are planned", "share", default=None)
 
 
 class Comparator(Schema):
+    """The best age and its cost per unit of time, if a unit could be renewed between rounds."""
+
     interval: float | None = shown(unit="time", null="Never")
     cost_rate: float = shown(unit="money per time", description="Without the cost of the rounds.")
 
 
 class Spacing(Schema):
+    """The best age and its cost per unit of time, at one time between rounds."""
+
     check_interval: float = shown("Time between rounds", "time")
     interval: float | None = shown("Best age", "time", null="Never")
     cost_rate: float = shown(unit="money per time")
 
 
 class RoundReplacementResult(PolicyResult):
+    """The best age from which to renew on a round, beside renewal at an exact age."""
+
     optimum: RoundPoint = shown("The best")
     evaluated: Sequence[RoundPoint] = shown("Ages compared")
     classical: Comparator = shown("Renewing at an exact age")
@@ -74,6 +85,7 @@ class RoundReplacementResult(PolicyResult):
 
 
 def round_replacement(given: RoundReplacementInput) -> RoundReplacementResult:
+    """Finds the best age from which to renew a unit that crews reach only on fixed rounds."""
     lifetime, step = given.lifetime.build(), given.check_interval
     if len(lifetime.jumps()):
         raise InputError("lifetime: it must have no failures at exact ages, which could fall in step with the rounds.")

@@ -1,4 +1,4 @@
-"""`run-to-failure`."""
+"""The method `run-to-failure`: run to failure."""
 
 import numpy as np
 from pydantic import Field
@@ -23,17 +23,23 @@ class FailureDuration(Schema):
 
 
 class RunToFailureInput(WithDowntime):
+    """A lifetime, and the cost of a failure."""
+
     lifetime: LifetimeValue
     failure_cost: FailureCost
     durations: FailureDuration | None = Field(None, title="Downtime", json_schema_extra=ADVANCED)
 
 
 class SurvivalCurve(Schema):
+    """The share of units still running, against age."""
+
     age: list[float]
     survival: list[float]
 
 
 class RunToFailureResult(Result):
+    """The mean life, and the long-run cost per unit of time of renewing only on failure."""
+
     optimum: Point = charted(description="The same again, where other policies have it.")
     run_to_failure: RunToFailure
     mean_life: float | None = shown(unit="time", null="Infinite", description="Null: it is infinite.")
@@ -41,6 +47,7 @@ class RunToFailureResult(Result):
 
 
 def cost_of_running_to_failure(given: RunToFailureInput) -> RunToFailureResult:
+    """Computes the cost of a failure over the mean time from one failure to the next."""
     lifetime = given.lifetime.build()
     performance = run_to_failure(lifetime, given.failure_cost, PolicyTerms(given.job_durations(), given.downtime_cost))
     rate, down = performance.cost_rate.item(), performance.unavailability.item()

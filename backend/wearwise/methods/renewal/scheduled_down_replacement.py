@@ -1,4 +1,4 @@
-"""`scheduled-down-replacement`."""
+"""The method `scheduled-down-replacement`: renewal at scheduled shutdowns."""
 
 from collections.abc import Sequence
 
@@ -25,6 +25,8 @@ _PHRASES = Phrases(
 
 
 class RenewalAtDowns(Schema):
+    """The lifetime and costs of a unit that can be renewed only at a shutdown."""
+
     lifetime: LifetimeValue
     preventive_cost: Cost = Field(description="Renewing a sound unit at a down.")
     failure_cost: Cost = Field(description="Renewing, at a down, a unit that has failed since the last.")
@@ -32,10 +34,13 @@ class RenewalAtDowns(Schema):
 
 
 class ScheduledDownInput(PolicyInput, RenewalAtDowns):
+    """A lifetime and its costs, and the time between the shutdowns at which a unit can be renewed."""
+
     down_interval: Duration = Field(title="Time between downs")
     min_reliability: MinReliability = None
 
     def policy(self) -> ScheduledShutdowns:
+        """The numerical policy, whose interval is a whole multiple of the time between shutdowns."""
         policy = ScheduledShutdowns(
             self.lifetime.build(),
             step=self.down_interval,
@@ -50,15 +55,20 @@ class ScheduledDownInput(PolicyInput, RenewalAtDowns):
 
 
 class DownsPoint(Point):
+    """The long-run cost per unit of time, with renewal after one number of shutdowns."""
+
     downs: int | None = shown(description="The interval, counted in downs.")
 
 
 class ScheduledDownResult(PolicyResult):
+    """The best shutdown at which to renew."""
+
     optimum: DownsPoint = shown("The best")
     evaluated: Sequence[DownsPoint] = shown("Intervals compared")
 
 
 def scheduled_down_replacement(given: ScheduledDownInput) -> ScheduledDownResult:
+    """Finds the best shutdown at which to renew. A failure gets a minimal repair, and renewal at the next shutdown."""
     return ScheduledDownResult(**solve_policy(given.policy(), given, _PHRASES))
 
 

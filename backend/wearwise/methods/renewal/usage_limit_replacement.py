@@ -1,4 +1,4 @@
-"""`usage-limit-replacement`."""
+"""The method `usage-limit-replacement`: renewal by calendar or usage."""
 
 import math
 from typing import Any
@@ -30,6 +30,7 @@ _PERIODS_SEARCHED, _PERIODS_JUDGED = 3000, 30_000
 
 
 def usage_limit_replacement(given: UsageLimitInput) -> UsageLimitResult:
+    """Finds the calendar and usage limits of renewal for a fleet of varied usage, and any stock of spares."""
     rates = given.usage_rate.build()
     if not rates.mean().item() < float("inf"):
         raise InputError("usage_rate: must have a finite mean.")

@@ -10,6 +10,8 @@ from wearwise.specs.simulation import Seed, Simulation
 
 
 class LimitPair(Schema):
+    """A calendar limit and a usage limit to cost. A unit is renewed at whichever comes first."""
+
     calendar_limit: Duration | None = None
     usage_limit: Positive | None = None
 
@@ -27,6 +29,8 @@ class PeriodicSpares(Schema):
 
 
 class UsageLimitInput(Schema):
+    """A lifetime, the spread of usage over the fleet, the costs, and any supply of spares."""
+
     lifetime: LifetimeValue = Field(description="In calendar time, at the nominal usage.")
     usage_rate: LifetimeValue = Field(
         description="How usage for each unit of time is spread over the fleet: km a month, say. Constant: all alike."
@@ -50,6 +54,8 @@ class UsageLimitInput(Schema):
 
 
 class LimitPoint(Schema):
+    """The long-run cost and use of parts per unit of time, at one pair of limits."""
+
     calendar_limit: float | None = shown(unit="time", null="None")
     usage_limit: float | None = shown(null="None")
     cost_rate: float = shown(unit="money per time", description="For one unit, averaged over the fleet.")
@@ -60,6 +66,8 @@ class LimitPoint(Schema):
 
 
 class SparesPoint(Schema):
+    """The best limits and stock for one order period, with their simulated cost per unit of time."""
+
     order_period: float = shown(unit="time")
     order_up_to_level: int
     calendar_limit: float | None = shown(unit="time", null="None")
@@ -70,16 +78,22 @@ class SparesPoint(Schema):
 
 
 class SparesResult(SparesPoint):
+    """The cheapest limits, stock and order period, with the cost per unit of time by cause."""
+
     parts: dict[str, float] = shown("Cost by cause")
 
 
 class Surface(Schema):
+    """The cost per unit of time against the calendar limit and the usage limit."""
+
     calendar_limit: list[float]
     usage_limit: list[float]
     cost_rate: list[list[float]] = Field(description="A row for each usage limit.")
 
 
 class UsageLimitResult(Result):
+    """The best calendar and usage limits, with and without the cost of spares."""
+
     optimum: LimitPoint = shown("The best, leaving spares aside")
     run_to_failure: LimitPoint
     saving: float | None = shown("Saving against run to failure", "share")

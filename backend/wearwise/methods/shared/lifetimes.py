@@ -22,6 +22,7 @@ QuickLifetime = Annotated[LifetimeValue, AfterValidator(_quick_enough)]
 
 
 def finite_mean(value: LifetimeValue, field: str) -> Lifetime:
+    """The numerical lifetime. Raises `InputError`, naming `field`, if its mean is infinite."""
     lifetime = value.build()
     if not math.isfinite(lifetime.mean().item()):
         raise InputError(f"{field}: it must have a finite mean.")
@@ -29,5 +30,6 @@ def finite_mean(value: LifetimeValue, field: str) -> Lifetime:
 
 
 def is_memoryless(value: LifetimeValue) -> bool:
+    """Whether the failure rate is constant from new: an exponential, or a Weibull or gamma of shape 1."""
     shaped = (value.family == "weibull" or value.family == "gamma") and value.shape == 1
     return not value.location and (shaped or value.family == "exponential")

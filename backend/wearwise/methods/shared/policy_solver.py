@@ -25,7 +25,7 @@ Fields = dict[str, Any]
 
 @dataclass(frozen=True)
 class Phrases:
-    """How a policy is put in a sentence."""
+    """The words with which a result's summary describes a policy."""
 
     act: str | Callable[[Mapping[str, Any]], str]
     """What to do, with {interval} and the other decisions to fill in, or a function of the optimum that gives that."""
@@ -43,10 +43,10 @@ def solve_policy(
     interval: float | None = None,
     baseline: Callable[[float], Performance | None] | None = None,
 ) -> Fields:
-    """The fields of a `PolicyResult`.
+    """Finds a policy's best interval, and gives the fields of a `PolicyResult`.
 
-    A given `interval` is taken as it is. `baseline` gives run to failure, from the chosen interval, where that is
-    something other than the policy's limit.
+    A given `interval` is costed as it is, with no search. `baseline` takes the chosen interval and gives the
+    performance of running to failure, for a policy in which that differs from never intervening.
     """
     _check_intervals(policy, given, fixed=interval is not None)
     choice = choose_interval(policy, allowed_by(given.search)) if interval is None else IntervalChoice(interval)
@@ -72,6 +72,7 @@ def solve_policy(
 
 
 def point_at(policy: IntervalPolicy, interval: float) -> Fields:
+    """The fields of a `Point` at this interval, with the policy's other decisions. Infinity means never."""
     return _point(policy.limit() if math.isinf(interval) else policy.performance(floats(interval)[None]), interval)
 
 
@@ -88,6 +89,7 @@ def _point(performance: Performance, interval: float) -> Fields:
 
 
 def allowed_by(search: Search | None) -> Allowed:
+    """The intervals that a search allows. With no search, all are."""
     if search is None:
         return Allowed()
     return Allowed(search.min or search.step, search.max, search.steps())
@@ -147,7 +149,7 @@ def _curve(policy: IntervalPolicy, best: float | None, given: PolicyInput) -> Co
 
 
 def _curve_intervals(policy: IntervalPolicy, best: float | None, given: PolicyInput) -> Floats:
-    """Far enough to show the climb beyond the optimum, and every interval that was asked about; within any search."""
+    """The intervals to draw, within any search: well beyond the optimum, and all that were asked about."""
     typical = min(policy.typical_interval().item(), HUGE)
     shown = [*given.evaluate_at, *([best] if best else [])]
     reach = max(min(2 * typical, 6 * best), 2 * best) if best else 2.5 * typical
@@ -167,6 +169,7 @@ def _curve_intervals(policy: IntervalPolicy, best: float | None, given: PolicyIn
 
 
 def summary(policy: IntervalPolicy, phrases: Phrases, optimum: Fields, saving: float | None) -> str:
+    """The result's sentence: what to do, what it costs, and the saving against the baseline."""
     cost = f"{figure(optimum['cost_rate'], 4)} per unit of time"
     available = "" if optimum["availability"] is None else f" Availability is {percent(optimum['availability'])}."
     if optimum["interval"] is None:

@@ -1,4 +1,4 @@
-"""`system-reliability`."""
+"""The method `system-reliability`: block diagrams and fault trees."""
 
 import math
 
@@ -41,6 +41,7 @@ _ROUGH = 0.051
 
 
 def system_reliability(given: SystemReliabilityInput) -> SystemReliabilityResult:
+    """Computes a system's reliability, availability, cut sets and importance: exactly, unless order matters."""
     outline = given.outline()
     system = build_system(outline)
     repairs = given.repair_times()

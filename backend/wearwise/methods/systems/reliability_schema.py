@@ -13,6 +13,8 @@ from wearwise.specs.simulation import Simulation
 
 
 class SystemReliabilityInput(SystemDescription):
+    """A system of parts, the ages at which to assess it, and any repair times."""
+
     model_config = ConfigDict(defer_build=False)
     times: list[Duration] = Field(
         [],
@@ -39,15 +41,19 @@ class SystemReliabilityInput(SystemDescription):
         return self
 
     def repair_times(self) -> dict[str, float]:
+        """The mean repair time of each part, by name. It is empty if nothing is repaired."""
         return {part.name: time for part in self.parts if (time := part.repair_time or self.repair_time)}
 
     def as_lifetime(self) -> SystemLifetime:
+        """The same system with no repairs, as a lifetime that any policy takes."""
         given = {name: getattr(self, name) for name in SystemDescription.model_fields}
         parts = [part.model_copy(update={"repair_time": None}) for part in self.parts]
         return SystemLifetime.model_validate(given | {"family": "system", "parts": parts})
 
 
 class SystemAtAge(Schema):
+    """The system's chance of having failed by one age, with no repair."""
+
     time: float = shown("Age", "time")
     unreliability: float = shown("Chance of having failed")
     reliability: float = shown(unit="share")
@@ -55,6 +61,8 @@ class SystemAtAge(Schema):
 
 
 class SystemAvailability(Schema):
+    """The system's long-run availability and frequency of failure, with repair."""
+
     availability: float = shown(unit="share")
     unavailability: float
     standard_error: float | None
@@ -64,11 +72,15 @@ class SystemAvailability(Schema):
 
 
 class SystemCutSet(Schema):
+    """A minimal cut set: parts whose failure together fails the system, with none to spare."""
+
     parts: list[str]
     probability: float | None = shown("Chance that all have failed", description="Null where order matters to one.")
 
 
 class PartImportance(Schema):
+    """How much one part matters to the system's failure, by several importance measures."""
+
     name: str
     criticality: float | None = shown(
         "Share of the risk", "share", description="Of the chance of failure, what would go if this part never failed."
@@ -80,6 +92,8 @@ class PartImportance(Schema):
 
 
 class SystemCurve(Schema):
+    """The system's chance of having failed against age, with no repair."""
+
     time: list[float]
     unreliability: list[float]
     lower: list[float] = Field(description="With `upper`, the 95% band of the simulation's error.")
@@ -87,6 +101,8 @@ class SystemCurve(Schema):
 
 
 class SystemReliabilityResult(Result):
+    """A system's reliability and availability, and the parts and cut sets that matter most."""
+
     at: list[SystemAtAge] = shown("With no repair")
     mean_life: float | None = shown(unit="time", null="Infinite", description="With no repair. Null: it is infinite.")
     mean_life_standard_error: float | None = shown("Its standard error", "time")

@@ -1,4 +1,4 @@
-"""`post-warranty-replacement`."""
+"""The method `post-warranty-replacement`: replacement after a warranty."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
@@ -35,7 +35,7 @@ class RenewingWarranty(Schema):
 
 
 class MidJobService(Schema):
-    """Done at the planned time, if the first job is still running then."""
+    """A service that undoes some ageing. It is done at the planned time, if the first job is still running then."""
 
     age_retained_fraction: Probability
     cost_factor: Cost = Field(description="It costs this times the age undone to the exponent.")
@@ -43,6 +43,8 @@ class MidJobService(Schema):
 
 
 class PostWarrantyInput(PolicyInput):
+    """A lifetime, the terms of its renewing warranty, and the owner's costs afterwards."""
+
     lifetime: RepeatingLifetime = Field(description="The age at the first failure. Later ones follow its failure rate.")
     warranty: RenewingWarranty
     repair_cost: RepairCost
@@ -60,6 +62,8 @@ class PostWarrantyInput(PolicyInput):
 
 
 class CoverFigures(Schema):
+    """The warranty's expected costs to the supplier and the owner, and its duration."""
+
     supplier_cost: float = shown(unit="money", description="Until a unit outlasts its cover, the refund included.")
     owner_cost: float = shown(unit="money", description="Below zero where the refund outweighs the rest.")
     refund: float = shown(unit="money")
@@ -68,12 +72,15 @@ class CoverFigures(Schema):
 
 
 class PostWarrantyResult(PolicyResult):
+    """The best time to keep the asset after its warranty, and what the warranty costs."""
+
     warranty: CoverFigures = shown("The warranty")
     without_service: Point | None = shown("The best with no service")
     service_gain: float | None = shown(unit="money per time")
 
 
 def post_warranty_replacement(given: PostWarrantyInput) -> PostWarrantyResult:
+    """Finds how long to keep an asset on minimal repairs after a renewing warranty, for the owner's least cost."""
     lifetime, terms, offered = given.lifetime.build(), given.warranty, given.service
     cover = cover_of(
         lifetime,

@@ -1,4 +1,4 @@
-"""`reorder-point`."""
+"""The method `reorder-point`: reorder point for a spare."""
 
 from typing import Annotated, Any, Self
 
@@ -25,11 +25,15 @@ _NAMES = {"ses": "simple smoothing", "croston": "Croston's method", "sba": "Cros
 
 
 class ComingDemand(Schema):
+    """The forecast demand in one period, in parts."""
+
     mean: _Amount
     standard_deviation: _Amount
 
 
 class ReorderPointInput(Schema):
+    """A spare's past or forecast demand by period, its lead time in days, and the service level."""
+
     demand_history: list[_Amount] = Field(
         [], max_length=600, description="What was issued in each period, oldest first."
     )
@@ -72,6 +76,8 @@ class ReorderPointInput(Schema):
 
 
 class ReplayFigures(Schema):
+    """How the stock would have fared over the history under this rule."""
+
     periods: int
     orders: int
     days_out_of_stock: int
@@ -79,12 +85,16 @@ class ReplayFigures(Schema):
 
 
 class DemandCurve(Schema):
+    """The demand and its forecast in each period, in parts."""
+
     period: list[int]
     demand: list[float | None]
     forecast: list[float | None]
 
 
 class ReorderPointResult(Result):
+    """The stock at which to order and how many, in parts, with the forecast behind them."""
+
     reorder_point: int = Field(description="Order when the stock on hand and on order is below it.")
     safety_stock: int
     order_quantity: int
@@ -103,6 +113,7 @@ class ReorderPointResult(Result):
 
 
 def reorder_point(given: ReorderPointInput) -> ReorderPointResult:
+    """Forecasts demand by exponential smoothing or Croston's method, and sets the reorder point from it."""
     lead_time = given.lead_time_days / given.working_days_per_period
     rule = Reordering(
         lead_time, float(special.ndtri(given.service_level)), given.orders_per_period, given.maximum_stock

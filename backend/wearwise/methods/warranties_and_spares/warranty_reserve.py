@@ -1,4 +1,4 @@
-"""`warranty-reserve`."""
+"""The method `warranty-reserve`: warranty reserve."""
 
 from itertools import pairwise
 from typing import Any, Literal, Self
@@ -24,11 +24,15 @@ _FEWEST_FAILURES, _FEW_CLAIMS = 5, 20
 
 
 class Sales(Schema):
+    """The units sold per unit of time, up to a time."""
+
     until: Duration = Field(description="From the row before, or from 0.")
     rate: RateOrZero
 
 
 class Period(Schema):
+    """A period for which a reserve is held."""
+
     start: Age
     end: Duration
 
@@ -48,6 +52,8 @@ class ReportingValue(Schema):
 
 
 class ClaimRow(Schema):
+    """One unit, or several alike: the age at a claim or failure, or the age reached without one."""
+
     age: Duration = Field(description="At its claim or failure, or the age up to which it has had none.")
     failed: bool = Field(False, title="Claimed or failed")
     tracked: bool = Field(False, description="Whether its failure would be known, claimed for or not.")
@@ -55,6 +61,8 @@ class ClaimRow(Schema):
 
 
 class WarrantyReserveInput(Schema):
+    """A product's sales and warranty, its lifetime or claim records, and the rates of interest."""
+
     lifetime: LifetimeValue | None = Field(None, description="Or give records, from which it is fitted.")
     sales: list[Sales] = Field(min_length=1, max_length=120, description="Units sold for each unit of time.")
     periods: list[Period] = Field(min_length=1, max_length=60, description="To hold a reserve for.")
@@ -79,6 +87,8 @@ class WarrantyReserveInput(Schema):
 
 
 class PeriodReserve(Schema):
+    """One period's expected claims, the mean and variance of their cost, and the reserve to hold."""
+
     start: float
     end: float
     expected_claims: float
@@ -89,6 +99,8 @@ class PeriodReserve(Schema):
 
 
 class WarrantyReserveResult(Result):
+    """The reserve for each period, with any lifetime and reporting that were fitted."""
+
     periods: list[PeriodReserve]
     lifetime: WeibullLifetime | None = shown("The fitted life")
     reporting: ReportingValue | None = shown("The fitted reporting")
@@ -96,6 +108,7 @@ class WarrantyReserveResult(Result):
 
 
 def warranty_reserve(given: WarrantyReserveInput) -> WarrantyReserveResult:
+    """Sets each period's reserve for the least expected loss from holding too little or too much."""
     lifetime: Lifetime
     fit = None
     if given.lifetime:

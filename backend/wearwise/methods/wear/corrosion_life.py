@@ -1,4 +1,4 @@
-"""`corrosion-life`."""
+"""The method `corrosion-life`: corrosion life."""
 
 from typing import Any, Self
 
@@ -22,17 +22,23 @@ _CONDITIONS = ("temperature_kelvin", "salt_concentration", "crevice_width")
 
 
 class Environment(Schema):
+    """The conditions that drive corrosion. Leave out any that the law does not depend on."""
+
     temperature_kelvin: shared.Kelvin | None = None
     salt_concentration: Positive | None = None
     crevice_width: NotNegative | None = None
 
 
 class PitRecord(Environment):
+    """A pit depth measured after an exposure, with the conditions of that exposure."""
+
     exposure_time: Duration
     pit_depth: Positive
 
 
 class StrengthRecord(Schema):
+    """The strength that was left at one pit depth."""
+
     pit_depth: NotNegative
     retained_strength: NotNegative = Field(le=2, description="As a share of the strength when new.")
 
@@ -56,6 +62,8 @@ class StrengthLaw(Schema):
 
 
 class CorrosionLifeInput(Schema):
+    """Pit depths and strengths, or their laws, with the environment and the least strength to keep."""
+
     records: list[PitRecord] = Field([], max_length=5000, title="Pit depths")
     depth_law: DepthLaw | None = Field(None, title="Known law, in place of pit depths")
     strengths: list[StrengthRecord] = Field([], max_length=5000)
@@ -79,12 +87,16 @@ class CorrosionLifeInput(Schema):
 
 
 class CorrosionAt(Schema):
+    """The typical pit depth and the strength that is left, at one age."""
+
     age: float = shown(unit="time")
     pit_depth: float
     retained_strength: float = shown(unit="share")
 
 
 class CorrosionLifeResult(Result):
+    """The time until corrosion brings the strength down to its limit, and the laws behind it."""
+
     life: float = shown(unit="time", description="Of a typical pit: half are deeper by then.")
     life_interval: list[float] | None = shown("Its 90% confidence interval", "time", description="From the depths.")
     critical_depth: float
@@ -98,6 +110,7 @@ class CorrosionLifeResult(Result):
 
 
 def corrosion_life(given: CorrosionLifeInput) -> CorrosionLifeResult:
+    """Finds the age at which pits, which deepen as a power of time, bring the strength down to its limit."""
     strength, fit, warnings = given.strength_law or _strength_law(given.strengths), None, list[str]()
     critical = (strength.intercept - given.strength_limit) / strength.loss_per_depth
     if critical <= 0:
@@ -165,7 +178,7 @@ def _strength_law(records: list[StrengthRecord]) -> StrengthLaw:
 
 
 def _conditions(rows: list[Environment], given: CorrosionLifeInput) -> ExposureConditions:
-    """What is left out has no part in the law, so any value will do for it."""
+    """The environments as arrays. A condition that is left out has no part in the law, so it gets any value."""
     return ExposureConditions(
         floats([row.temperature_kelvin or 300 for row in rows]),
         floats([row.salt_concentration or given.reference_salt for row in rows]) / given.reference_salt,

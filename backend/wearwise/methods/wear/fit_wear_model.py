@@ -1,4 +1,4 @@
-"""`fit-wear-model`."""
+"""The method `fit-wear-model`: choice of wear model."""
 
 from collections.abc import Callable
 from functools import partial
@@ -66,6 +66,8 @@ _TWO_PHASES: list[ModelName] = ["two-phase-straight", "two-phase-curved"]
 
 
 class FitWearModelInput(Schema):
+    """Readings of wear on one or more units, and the models to try on them."""
+
     paths: list[WearPath] = Field(min_length=1, max_length=_MOST_READINGS, title="Units", description="A row for each.")
     failure_level: Positive | None = Field(None, description="The wear at which a unit has failed. A life needs it.")
     models: list[ModelName] = Field(
@@ -92,6 +94,8 @@ class FitWearModelInput(Schema):
 
 
 class ComparedModel(Schema):
+    """One fitted model of wear, with its information criteria and its weight by BIC."""
+
     name: str
     parameters: int
     log_likelihood: float
@@ -103,6 +107,8 @@ class ComparedModel(Schema):
 
 
 class FitWearModelResult(Result):
+    """The best model of wear or an average of them, and the life of a new unit."""
+
     degradation: WearModelValue = shown("Wear", description="For `remaining-life`.")
     comparison: list[ComparedModel] = shown("Models, best first")
     life: shared.LifeFigures | None = shown("Life of a new unit")
@@ -122,6 +128,7 @@ class _Candidate(NamedTuple):
 
 
 def fit_wear_model(given: FitWearModelInput) -> FitWearModelResult:
+    """Fits gamma, inverse Gaussian and Wiener processes by maximum likelihood, and compares or averages them."""
     steps, warnings = _steps(given)
     sampling, limit = Sampling(given.seed), given.failure_level
     found = sorted(_candidates(steps, given, warnings), key=lambda each: each.fit.aic)
@@ -139,7 +146,7 @@ def fit_wear_model(given: FitWearModelInput) -> FitWearModelResult:
     life = shared.LifeFigures.of(passage) if passage else None
     error = passage.standard_error if passage else None
     reach = max(steps.span, shared.times_to_draw(passage)[-1] if passage else 0)
-    warnings += _doubts(steps, found, rows, given) + (shared.doubts_about(passage) if passage else [])
+    warnings += _doubts(steps, found, rows, given) + (shared.passage_warnings(passage) if passage else [])
     return FitWearModelResult(
         summary=_summary(rows, given, len(steps.rises)) + (f" {life.sentence('The life')}" if life else ""),
         warnings=warnings,

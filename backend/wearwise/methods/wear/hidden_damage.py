@@ -1,4 +1,4 @@
-"""`hidden-damage`."""
+"""The method `hidden-damage`: first failure from hidden damage."""
 
 from typing import Literal, Self
 
@@ -20,6 +20,8 @@ from wearwise.specs.quantities import Duration, NotNegative, Positive, Rate, Rat
 
 
 class SampledItem(Schema):
+    """An item that was examined, or several alike: its age, the damage found, and the damage it can bear."""
+
     age: Duration
     damage: NotNegative = Field(description="Found in all.")
     capacity: Positive = Field(description="The damage at which it fails.")
@@ -27,12 +29,16 @@ class SampledItem(Schema):
 
 
 class KnownShocks(Schema):
+    """The rate and size of the shocks, if they are known."""
+
     rate: Rate = Field(description="Shocks to an item per unit of time.")
     standard_error: RateOrZero = Field(description="Of that rate.")
     damage: Positive = Field(description="Of each shock.")
 
 
 class HiddenDamageInput(Schema):
+    """The damage found in a sample of items, and the size of their population."""
+
     items: list[SampledItem] = Field(min_length=1, max_length=2000, title="Sampled items")
     population: Units
     forecast_times: list[Duration] = Field([], max_length=200)
@@ -53,12 +59,16 @@ class HiddenDamageInput(Schema):
 
 
 class RiskAt(Schema):
+    """The chance of any failure in the population by one time, and the failures expected."""
+
     time: float = shown(unit="time")
     risk: float = shown("Chance of any failure", "share")
     expected_failures: float
 
 
 class Scenario(Schema):
+    """One rate and size of shocks, with the deadline and the risks that follow from it."""
+
     name: str
     shock_rate: float = shown(unit="per time")
     damage_per_shock: float
@@ -67,12 +77,16 @@ class Scenario(Schema):
 
 
 class RiskCurves(Schema):
+    """The chance of a first failure against time, in each scenario."""
+
     time: list[float]
     risks: list[shared.NamedCurve]
     tolerance: float
 
 
 class HiddenDamageResult(Result):
+    """When a first failure becomes likely, as estimated and with larger or smaller shocks."""
+
     estimate: Scenario
     standard_error: float = shown("Standard error of the shock rate", "per time")
     larger_shocks: Scenario | None = shown("With fewer, larger shocks", description="Two standard errors down.")
@@ -82,6 +96,7 @@ class HiddenDamageResult(Result):
 
 
 def hidden_damage(given: HiddenDamageInput) -> HiddenDamageResult:
+    """Fits Poisson shocks of equal damage to a sample, and forecasts the first failure in the population."""
     ages, damages, capacities, counts = floats([(x.age, x.damage, x.capacity, x.count) for x in given.items]).T
     shocks = Shocks(**dict(given.shocks)) if given.shocks else fit_shocks(ages, damages, counts)
     if not 1e-39 < shocks.rate < 1e39 or not capacities.max() < 1e9 * shocks.damage:

@@ -1,4 +1,4 @@
-"""`joint-wear-life`."""
+"""The method `joint-wear-life`: life by two indicators."""
 
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple, Self
@@ -28,7 +28,7 @@ _FAMILIES: tuple[copulas.Family, ...] = ("independent", "gumbel", "clayton", "fr
 
 
 class Indicator(Schema):
-    """Leave the last three out to fit them to readings."""
+    """An indicator of wear and its failure level. Leave out the last three fields to fit them to readings."""
 
     name: Name
     failure_level: Positive = Field(description="The rise from its first value at which the asset has failed.")
@@ -44,12 +44,16 @@ class Indicator(Schema):
 
 
 class IndicatorPath(WearPath):
+    """One unit's readings of one indicator, at one temperature."""
+
     unit: Name
     indicator: Name
     temperature_kelvin: shared.Kelvin
 
 
 class JointWearLifeInput(Schema):
+    """One or two indicators that drift faster when hot, and the working temperature in kelvin."""
+
     indicators: list[Indicator] = Field(min_length=1, max_length=2)
     use_temperature_kelvin: shared.Kelvin
     readings: list[IndicatorPath] = Field([], max_length=2000, description="A row for each unit and indicator.")
@@ -79,6 +83,8 @@ class JointWearLifeInput(Schema):
 
 
 class IndicatorLife(Schema):
+    """One indicator's Arrhenius drift and its diffusion, and the mean life by it alone."""
+
     name: str
     drift_factor: float
     activation: float
@@ -88,6 +94,8 @@ class IndicatorLife(Schema):
 
 
 class Dependence(Schema):
+    """A copula that ties the two indicators, and its parameter."""
+
     name: copulas.Family
     dependence: float
     kendall_tau: float = shown("Kendall's tau")
@@ -95,6 +103,8 @@ class Dependence(Schema):
 
 
 class JointReliability(Schema):
+    """The reliability at one age: jointly, as if independent, and by each indicator."""
+
     age: float = shown(unit="time")
     reliability: float = shown(unit="share")
     if_independent: float = shown(unit="share")
@@ -102,6 +112,8 @@ class JointReliability(Schema):
 
 
 class JointWearLifeResult(Result):
+    """The life at the working temperature, until either indicator reaches its failure level."""
+
     life: shared.LifeFigures
     mean_if_independent: float = shown("Mean life if they were independent", "time")
     indicators: list[IndicatorLife]
@@ -119,6 +131,7 @@ class _Fitted(NamedTuple):
 
 
 def joint_wear_life(given: JointWearLifeInput) -> JointWearLifeResult:
+    """Computes the life by up to two Wiener indicators with Arrhenius drifts, which a copula ties together."""
     warnings: list[str] = []
     fitted = [_fitted(row, given, warnings) for row in range(len(given.indicators))]
     passages, ties = [each.passage for each in fitted], _dependence(fitted, given) if len(fitted) == 2 else []

@@ -23,6 +23,8 @@ AgesAsked = Annotated[list[Age], Field(max_length=200, title="Ages to look at")]
 
 
 class LifeFigures(Schema):
+    """The mean, median and 90% range of the time until wear reaches its limit."""
+
     mean: float | None = shown(unit="time", null="None, as some never fail")
     early: float | None = shown("One in twenty fails by", "time", null="Never")
     median: float | None = shown(unit="time", null="Never")
@@ -31,10 +33,12 @@ class LifeFigures(Schema):
 
     @classmethod
     def of(cls, passage: Passage) -> "LifeFigures":
+        """The figures of a first-passage time."""
         early, median, late = map(finite_or_none, passage.quantiles(floats([0.05, 0.5, 0.95])).tolist())
         return cls(mean=finite_or_none(passage.mean()), early=early, median=median, late=late, never=passage.never)
 
     def sentence(self, subject: str) -> str:
+        """The figures in a sentence that opens with `subject`, such as "The life"."""
         if self.mean and self.early and self.median and self.late:
             return (
                 f"{subject} is {figure(self.mean, 5)} on average, with a median of {figure(self.median, 4)} and nine "
@@ -45,17 +49,22 @@ class LifeFigures(Schema):
 
 
 class NamedCurve(Schema):
+    """One line of a chart: its name, and its value at each age or time."""
+
     name: str
     values: list[float]
 
 
 class SurvivalCurves(Schema):
+    """The chance that wear is within its limit against age, in all and for each model or indicator."""
+
     age: list[float]
     survival: list[float]
     parts: list[NamedCurve]
 
     @classmethod
     def of(cls, passage: Passage, parts: list[tuple[str, Passage]], age: float = 0) -> "SurvivalCurves":
+        """The curves of a first-passage time and of its named parts, which count from `age`."""
         after = times_to_draw(passage)
         return cls(
             age=(age + after).tolist(),
@@ -64,17 +73,20 @@ class SurvivalCurves(Schema):
         )
 
     def drawn(self, *marks: Trace) -> Figure:
+        """A chart of the curves, with any further traces."""
         parts = [line(part.name, self.age, part.values, "part", dash="dot") for part in self.parts]
         traces = [line("Reliability", self.age, self.survival), *parts, *marks]
         return chart("Chance of staying within the limit", traces, x=axis("Age"), y=axis("Reliability", range=[0, 1]))
 
 
 def times_to_draw(passage: Passage) -> Floats:
+    """Even times from 0 to just beyond nearly all failures, and at most 8 times their median."""
     median, most = passage.quantiles((1 - passage.never) * floats([0.5, 0.99]))
     return np.linspace(0, min(1.1 * most, 8 * median), 101)
 
 
 def checked_lifetime(**value: object) -> LifetimeValue:
+    """A lifetime from its JSON fields. Raises `InputError` if a computed parameter is out of range."""
     try:
         return LIFETIME.validate_python(value)
     except ValidationError:
@@ -82,13 +94,15 @@ def checked_lifetime(**value: object) -> LifetimeValue:
 
 
 def lifetime_of(passage: Passage) -> LifetimeValue:
+    """A first-passage time as a lifetime that any policy takes: a table, or a constant if it has no scatter."""
     life = passage.lifetime
     if isinstance(life, Tabulated):
         return checked_lifetime(family="tabulated", ages=life.ages.tolist(), cumulative_hazards=life.hazards.tolist())
     return checked_lifetime(family="constant", value=life.mean().item())
 
 
-def doubts_about(passage: Passage) -> list[str]:
+def passage_warnings(passage: Passage) -> list[str]:
+    """Warnings if some units never reach the limit, or if the first-passage formula is inexact."""
     doubts = {
         f"By this model {percent(passage.never)} of units never wear out, which is seldom true of real parts. The "
         "lifetime for policies makes them fail after all the others, so distrust its mean, and any cost of running to "

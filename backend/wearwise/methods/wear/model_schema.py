@@ -38,7 +38,8 @@ class _WearModelValue(Schema):
     failure_level: Positive | None = Field(None, description="The wear at which it has failed. A new unit is at 0.")
 
     @abstractmethod
-    def build(self, sampling: Sampling) -> DegradationModel: ...
+    def build(self, sampling: Sampling) -> DegradationModel:
+        """The numerical model. `sampling` applies where its first passage must be simulated."""
 
 
 class GammaModel(_WearModelValue):
@@ -52,6 +53,7 @@ class GammaModel(_WearModelValue):
     exponent: _Exponent = Field(1, description="Above 1, wear speeds up with age.", exclude_if=lambda each: each == 1)
 
     def build(self, sampling: Sampling) -> DegradationModel:
+        """A gamma process along a power of age."""
         return GammaProcess(mean_paths.PowerPath(self.shape_rate / self.rate, self.exponent), 1 / self.rate)
 
 
@@ -73,21 +75,25 @@ class RunningInModel(_WearModelValue):
         return self
 
     def build(self, sampling: Sampling) -> DegradationModel:
+        """A gamma process along the running-in path."""
         path = mean_paths.RunningInPath(self.steady_wear_rate, self.running_in_wear, self.running_in_time)
         return GammaProcess(path, self.gamma_scale, self.in_jumps)
 
 
 class LinearMean(Schema):
+    """The mean wear grows at a steady rate."""
+
     model_config = ConfigDict(title="Straight")
     shape: Literal["linear"]
     wear_rate: Rate
 
     def build(self) -> mean_paths.MeanPath:
+        """The mean wear as a function of age."""
         return mean_paths.PowerPath(self.wear_rate)
 
 
 class PowerMean(Schema):
-    """Age over scale, to the exponent."""
+    """The mean wear is age over scale, to the exponent."""
 
     model_config = ConfigDict(title="Power of age")
     shape: Literal["power"]
@@ -95,6 +101,7 @@ class PowerMean(Schema):
     exponent: _Exponent
 
     def build(self) -> mean_paths.MeanPath:
+        """The mean wear as a function of age."""
         return mean_paths.PowerPath(1, self.exponent, self.scale)
 
 
@@ -108,6 +115,7 @@ class HjorthMean(Schema):
     decay: RateOrZero
 
     def build(self) -> mean_paths.MeanPath:
+        """The mean wear as a function of age."""
         return mean_paths.HjorthPath(self.growth, self.first_rate, self.decay)
 
 
@@ -120,10 +128,13 @@ class InverseGaussianModel(_WearModelValue):
     steadiness: Positive = Field(description="The mean rise over its variance.")
 
     def build(self, sampling: Sampling) -> DegradationModel:
+        """An inverse Gaussian process along the mean path."""
         return InverseGaussianProcess(self.mean_path.build(), self.steadiness)
 
 
 class WienerPhase(Schema):
+    """The drift and noise of the indicator before the change."""
+
     drift: Number = Field(description="The mean wear is this times age to the drift exponent.")
     diffusion: Positive = Field(description="The standard deviation of the noise at an age of 1.")
     drift_sd: NotNegative = Field(0, title="Drift's standard deviation", description="From unit to unit.")
@@ -131,10 +142,13 @@ class WienerPhase(Schema):
     variance_exponent: _Exponent = Field(1, description="The noise's variance grows with age to this.")
 
     def phase(self) -> Phase:
+        """The same parameters, as the numerical process takes them."""
         return Phase(self.drift, self.diffusion, self.drift_sd, self.drift_exponent, self.variance_exponent)
 
 
 class LastingPhase(WienerPhase):
+    """The drift and noise of the indicator from the change on. The drift must be above 0."""
+
     drift: Positive = Field(description="The mean wear is this times age to the drift exponent.")
 
 
@@ -145,6 +159,7 @@ class WienerModel(LastingPhase, _WearModelValue):
     process: Literal["wiener"]
 
     def build(self, sampling: Sampling) -> DegradationModel:
+        """A Wiener process of one phase."""
         return WienerProcess(self.phase(), sampling=sampling)
 
 
@@ -158,6 +173,7 @@ class TwoPhaseModel(_WearModelValue):
     late: LastingPhase
 
     def build(self, sampling: Sampling) -> DegradationModel:
+        """A Wiener process that changes phase at the age `change_time`."""
         return WienerProcess(self.late.phase(), self.early.phase(), self.change_time, sampling)
 
 
@@ -183,6 +199,7 @@ class AverageModel(_WearModelValue):
         return self
 
     def build(self, sampling: Sampling) -> AveragedModels:
+        """The mixture of the models, by their weights."""
         return AveragedModels([each.build(sampling) for each in self.models], floats(self.weights) / sum(self.weights))
 
 

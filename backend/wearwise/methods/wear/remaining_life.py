@@ -1,4 +1,4 @@
-"""`remaining-life`."""
+"""The method `remaining-life`: remaining life."""
 
 from typing import Literal, Self
 
@@ -22,6 +22,8 @@ from wearwise.specs.simulation import Seed, Simulation
 
 
 class RemainingLifeInput(Schema):
+    """A model of wear, and one unit's age and wear today."""
+
     degradation: WearModelValue = Field(title="Wear")
     current_age: Age = Field(0, description="Leave this and the level at 0 for a new unit.")
     current_level: Number = Field(0, description="The wear found at that age.")
@@ -47,12 +49,16 @@ class RemainingLifeInput(Schema):
 
 
 class Advice(Schema):
+    """Whether to replace the unit or inspect it again, and at what age."""
+
     action: Literal["replace", "inspect"]
     age: float = shown(unit="time")
     failure_probability: float = shown("Chance of passing the limit first", "share")
 
 
 class ReliabilityAt(Schema):
+    """The chance that the unit is still within its wear limit at one age."""
+
     age: float = shown(unit="time")
     reliability: float = shown(unit="share")
     by_model: list[float] | None = shown("By each model")
@@ -61,6 +67,8 @@ class ReliabilityAt(Schema):
 
 
 class LevelCurves(Schema):
+    """The mean wear against age, with its 90% range."""
+
     age: list[float]
     lower: list[float]
     mean: list[float]
@@ -69,10 +77,12 @@ class LevelCurves(Schema):
 
     @classmethod
     def of(cls, model: DegradationModel, after: Floats, age: float, level: float, limit: float | None) -> "LevelCurves":
+        """The curves at the times `after` a reading of `level` at `age`."""
         lower, mean, upper = ((level + each).tolist() for each in model.band(after, age))
         return cls(age=(age + after).tolist(), lower=lower, mean=mean, upper=upper, failure_level=limit)
 
     def drawn(self, *others: Trace) -> Figure:
+        """A chart of the curves and the failure level, with any further traces."""
         traces = [band("Nine in ten", self.age, self.lower, self.upper), *others, line("Mean", self.age, self.mean)]
         if limit := self.failure_level:
             traces.append(line("Failure level", [self.age[0], self.age[-1]], [limit] * 2, "current", dash="dash"))
@@ -80,6 +90,8 @@ class LevelCurves(Schema):
 
 
 class RemainingLifeResult(Result):
+    """The remaining useful life of one unit, and any advice."""
+
     remaining_life: shared.LifeFigures = shown(description="Counted from the current age.")
     mean_path_age: float | None = shown("Age at which the mean wear meets the limit", "time", null="Never")
     trade_off_age: float | None = shown(
@@ -94,6 +106,7 @@ class RemainingLifeResult(Result):
 
 
 def remaining_life(given: RemainingLifeInput) -> RemainingLifeResult:
+    """Computes the remaining useful life: the time until a unit's wear first passes its failure level."""
     wear, age = given.degradation, given.current_age
     margin = (wear.failure_level or 0) - given.current_level
     model = wear.build(Sampling(given.seed, given.replications, given.simulate))
@@ -104,7 +117,7 @@ def remaining_life(given: RemainingLifeInput) -> RemainingLifeResult:
         parts, passage = [], model.passage(margin, age)
     lifetime, life, wait = shared.lifetime_of(passage), shared.LifeFigures.of(passage), passage.trade_off(age)
     names = [each.model_config["title"] or "" for each in wear.models] if isinstance(wear, AverageModel) else []
-    warnings, simulation = shared.doubts_about(passage), None
+    warnings, simulation = shared.passage_warnings(passage), None
     if age or given.current_level:
         warnings.append("The lifetime is what is left of this unit's. A policy that renews needs that of a new unit.")
     if passage.standard_error is not None:

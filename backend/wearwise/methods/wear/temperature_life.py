@@ -1,4 +1,4 @@
-"""`temperature-life`."""
+"""The method `temperature-life`: life under a temperature profile."""
 
 from typing import Any, Self
 
@@ -19,7 +19,7 @@ from wearwise.specs.quantities import Age, Duration, Number, Positive, Rate, cha
 
 
 class HeatTest(Schema):
-    """Give the rate, or readings to fit a line to."""
+    """A test at one temperature. Give its rate of wear, or readings to fit a line to."""
 
     temperature_kelvin: shared.Kelvin
     rate: Rate | None = None
@@ -35,6 +35,7 @@ class HeatTest(Schema):
         return self
 
     def slope(self) -> float:
+        """The rise in level per unit of time: as given, or by least squares from the readings."""
         if self.rate:
             return self.rate
         times = floats(self.times) - np.mean(self.times)
@@ -49,6 +50,8 @@ class RateLaw(Schema):
 
 
 class Spell(Schema):
+    """A part of the duty cycle, spent at one temperature."""
+
     duration: Duration
     temperature_kelvin: shared.Kelvin
 
@@ -63,6 +66,8 @@ class Strength(Schema):
 
 
 class TemperatureLifeInput(Schema):
+    """Rates of wear at test temperatures or their law, the real duty cycle, and the limit."""
+
     tests: list[HeatTest] = Field([], max_length=200, description="At two temperatures or more.")
     law: RateLaw | None = Field(None, title="Known law, in place of tests")
     duty: list[Spell] = Field(min_length=1, max_length=400, description="The spells repeat, in this order.")
@@ -85,17 +90,23 @@ class TemperatureLifeInput(Schema):
 
 
 class RateAt(Schema):
+    """The rate of wear at one temperature."""
+
     temperature_kelvin: float
     rate: float = shown(unit="per time")
     acceleration: float = shown(description="Its rate over the mean rate of the duty.")
 
 
 class LevelAt(Schema):
+    """The level of wear at one age."""
+
     age: float = shown(unit="time")
     level: float
 
 
 class LevelPath(Schema):
+    """The level, and any strength, against age."""
+
     age: list[float]
     level: list[float]
     strength: list[float] | None
@@ -103,6 +114,8 @@ class LevelPath(Schema):
 
 
 class TemperatureLifeResult(Result):
+    """The life under the duty cycle, and the Arrhenius law behind it."""
+
     life: float = shown(unit="time")
     time_to_limit: float = shown(unit="time")
     law: RateLaw
@@ -116,6 +129,7 @@ class TemperatureLifeResult(Result):
 
 
 def temperature_life(given: TemperatureLifeInput) -> TemperatureLifeResult:
+    """Fits an Arrhenius law to rates of wear, and follows the level through a repeating duty cycle to its limit."""
     tested, slopes = floats([(test.temperature_kelvin, test.slope()) for test in given.tests]).reshape(-1, 2).T
     activation, log_factor = (given.law.activation, given.law.log_factor) if given.law else fit_rates(tested, slopes)
     durations, temperatures = floats([(spell.duration, spell.temperature_kelvin) for spell in given.duty]).T

@@ -170,4 +170,5 @@ class DiscreteLifetime(BaseLifetime):
         return bounded.Discrete(self.step, self.probabilities)
 
     def step_count(self) -> int:
+        """The number of steps at which it can fail."""
         return len(self.probabilities)

@@ -64,9 +64,11 @@ class _CombinedLifetime(BaseLifetime):
     lifetimes: list["LifetimeValue"] = Field(min_length=1, max_length=MOST_PARTS)
 
     def leaves(self) -> list[BaseLifetime]:
+        """The simple lifetimes that this one combines, at any depth."""
         return [leaf for part in self.lifetimes for leaf in part.leaves()]
 
     def depth(self) -> int:
+        """One more than the depth of its deepest member."""
         return 1 + max(part.depth() for part in self.lifetimes)
 
     @model_validator(mode="after")
@@ -105,6 +107,8 @@ class CompetingLifetime(_CombinedLifetime):
 
 
 class SystemPart(Schema):
+    """A part of a system: its lifetime, its repair time, and how it ages as a spare."""
+
     model_config = ConfigDict(defer_build=True)
     name: PartName = Field(description="As in the structure.")
     lifetime: "LifetimeValue" = Field(description="While it runs.")
@@ -135,11 +139,15 @@ class SystemPart(Schema):
 
 
 class SystemDependency(Schema):
+    """A functional dependency: one part is down while another is."""
+
     trigger: PartName = Field(description="A part, which need not be in the structure.")
     dependent: PartName = Field(description="A part that is down while the trigger is.")
 
 
 class SystemDescription(Schema):
+    """A system: a structure of gates over named parts, and those parts' lifetimes."""
+
     model_config = ConfigDict(defer_build=True)
     structure: Structure
     parts: list[SystemPart] = Field(min_length=1, max_length=MOST_SYSTEM_PARTS, json_schema_extra={"x-editor": "parts"})
@@ -196,9 +204,11 @@ class SystemLifetime(SystemDescription, BaseLifetime):
     family: Literal["system"]
 
     def leaves(self) -> list[BaseLifetime]:
+        """The system itself, and the simple lifetimes of all its parts."""
         return [self, *(leaf for part in self.part_lifetimes() for leaf in part.leaves())]
 
     def depth(self) -> int:
+        """One more than the depth of its deepest part's lifetime."""
         return 1 + max(part.depth() for part in self.part_lifetimes())
 
     @model_validator(mode="after")
