@@ -13,7 +13,7 @@ from scipy import integrate, optimize, special, stats
 
 from wearwise.domain.records import Asset, CostRow, Event, Records
 from wearwise.planning.pipeline import make_plan
-from wearwise.planning.results.schemas import PlanRequest
+from wearwise.planning.schemas.plan import PlanRequest
 
 AS_OF = datetime(2025, 1, 1)
 FAMILIES = ("weibull", "lognormal", "gamma")

@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.advice import judge
 from tests.support.fleets import PUMP_COSTS, event, plan_of, pump, renewed_fleet
-from wearwise.planning.tasks.rounding import schedule_near
+from wearwise.planning.strategies.costing.rounding import round_interval
 from wearwise.specs.experience import parse_experience
 
 
@@ -50,7 +50,7 @@ def test_the_figures_around_the_advice_agree_with_each_other(thin):
     ],
 )
 def test_an_interval_is_as_round_as_its_cost_allows(best, steepness, use, words):
-    assert schedule_near(best, lambda age: 1 + steepness * np.log(age / best) ** 2, use_per_day=use).words == words
+    assert round_interval(best, lambda age: 1 + steepness * np.log(age / best) ** 2, use_per_day=use).words == words
 
 
 @pytest.mark.parametrize(

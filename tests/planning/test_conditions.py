@@ -4,7 +4,7 @@ import pytest
 from tests.support.fleets import PUMP_COSTS, at, event, pump, renewed_fleet
 from wearwise.domain.records import LimitRow, Reading, Records
 from wearwise.planning.pipeline import make_plan
-from wearwise.planning.results.schemas import PlanRequest
+from wearwise.planning.schemas.plan import PlanRequest
 
 LIMIT = LimitRow(measure="play", failure_limit=10)
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from tests.support.fleets import at, event, pump
 from wearwise.domain.calendar import day_of
 from wearwise.domain.records import CostRow, Records
-from wearwise.planning.history.actions import jobs_of
+from wearwise.planning.history.actions import actions_of
 from wearwise.planning.history.histories import build_histories
 
 Life = namedtuple("Life", "start entry end failed age_known mode repairs")
@@ -185,7 +185,7 @@ def test_a_groups_jobs_are_those_of_each_position_taken_alone(events, days):
     expected = [
         (owner, job.day, ("failure", "preventive", "repair").index(job.type), job.cost or 0, job.absorbed)
         for owner, name in enumerate("PQR")
-        for job in jobs_of([each for each in events if each.asset == name], days)
+        for job in actions_of([each for each in events if each.asset == name], days)
     ]
-    jobs = group.jobs
+    jobs = group.actions
     assert [*zip(jobs.owner, jobs.day, jobs.type, np.nan_to_num(jobs.cost), jobs.absorbed, strict=True)] == expected

@@ -4,10 +4,10 @@ from scipy import stats
 
 from tests.support.fleets import PUMP_COSTS, at, event, pump, renewed_fleet
 from wearwise.domain.records import Records, TableRow
-from wearwise.planning.history.actions import jobs_of
+from wearwise.planning.history.actions import actions_of
 from wearwise.planning.history.histories import build_histories
 from wearwise.planning.pipeline import make_plan
-from wearwise.planning.results.schemas import PlanRequest
+from wearwise.planning.schemas.plan import PlanRequest
 
 
 def plan(assets=(), events=(), lifetimes=(), **settings):
@@ -73,7 +73,7 @@ def test_ages_are_turned_into_days_or_else_left_out(fleet):
 
 def test_close_orders_are_one_failure_dated_by_the_first_and_costing_their_sum():
     days = [(0, "repair"), (2, "repair"), (3, "preventive"), (5, "repair"), (20, "preventive"), (21, "failure")]
-    jobs = jobs_of([event("P", day, type, cost=10) for day, type in days], merge_within=3)
+    jobs = actions_of([event("P", day, type, cost=10) for day, type in days], merge_within=3)
     assert [(job.day - jobs[0].day, job.type, job.cost) for job in jobs] == [
         (0, "failure", 30),
         (5, "repair", 10),

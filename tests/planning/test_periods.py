@@ -9,7 +9,7 @@ from wearwise.domain.records import Records
 from wearwise.planning.failure_models.position_models import Doubt, PositionModel, as_units, doubts_of, models_of
 from wearwise.planning.pipeline import make_plan
 from wearwise.planning.results.forecast import Cohort, forecast_periods
-from wearwise.planning.results.schemas import PlanRequest
+from wearwise.planning.schemas.plan import PlanRequest
 from wearwise.reliability.risk.periods import accrue
 
 CERTAIN = Doubt(100, [1], [1])

@@ -7,7 +7,7 @@ from tests.support.fleets import PUMP_COSTS, at, event, plan_of, pump, renewed_f
 from wearwise import InputError, solve
 from wearwise.domain.records import CostRow, Records
 from wearwise.planning.pipeline import make_plan
-from wearwise.planning.results.schemas import PlanRequest
+from wearwise.planning.schemas.plan import PlanRequest
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from wearwise import InputError
 from wearwise.domain.records import MeterReading, Records
 from wearwise.planning.backtest import BacktestRequest, run_backtest
 from wearwise.planning.pipeline import make_plan
-from wearwise.planning.results.schemas import PlanRequest
+from wearwise.planning.schemas.plan import PlanRequest
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from tests.support.fleets import PUMP_COSTS, at, event, pump, renewed_fleet
 from wearwise.domain.records import CostRow, Records, SystemRow
 from wearwise.planning.consequences.redundancy import chances_of_stopping
 from wearwise.planning.pipeline import make_plan
-from wearwise.planning.results.schemas import PlanRequest
+from wearwise.planning.schemas.plan import PlanRequest
 from wearwise.reliability.systems.structure import Gate
 
 UNTIL = 4000

@@ -6,7 +6,7 @@ import numpy as np
 
 from wearwise.domain.records import Asset, CostRow, Event, Records
 from wearwise.planning.pipeline import make_plan
-from wearwise.planning.results.schemas import PlanRequest
+from wearwise.planning.schemas.plan import PlanRequest
 
 DAY_ZERO = datetime(2000, 1, 1)
 _COST_HEADINGS = "class,preventive_cost,failure_cost,repair_cost"

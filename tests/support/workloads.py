@@ -14,7 +14,7 @@ from wearwise.features.plans.tables import PlanPosition
 from wearwise.features.records import service as records
 from wearwise.infra.queue.tables import Run
 from wearwise.planning.pipeline import make_plan
-from wearwise.planning.results.schemas import PlanRequest
+from wearwise.planning.schemas.plan import PlanRequest
 
 GROUPS, UNITS, READINGS = 80, 12, 60_000
 AS_OF = "2026-01-01"

@@ -23,7 +23,7 @@ from wearwise.domain.records import (
 )
 from wearwise.planning.pipeline import make_plan
 from wearwise.planning.report.tables import ranking_rows
-from wearwise.planning.results.schemas import PlanRequest
+from wearwise.planning.schemas.plan import PlanRequest
 
 
 def read_records(arguments: Namespace) -> tuple[Records, list[str]]:

@@ -6,7 +6,7 @@ from wearwise.cli.output import harmless, text_table, wrapped
 from wearwise.common.wording import counted, figure, joined
 from wearwise.domain.records import DAYS_IN
 from wearwise.planning.pipeline import group_name
-from wearwise.planning.results.schemas import Advice, GroupPlan, Plan, RankedPosition
+from wearwise.planning.schemas.plan import Advice, GroupPlan, Plan, RankedPosition
 
 _POSITIONS_SHOWN = 25
 

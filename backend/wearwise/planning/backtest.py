@@ -19,7 +19,7 @@ from wearwise.planning.history.histories import build_histories
 from wearwise.planning.history.spelling import unify_spelling
 from wearwise.planning.pipeline import group_name, make_plan
 from wearwise.planning.results.group_plan import Assessment
-from wearwise.planning.results.schemas import PlanRequest
+from wearwise.planning.schemas.plan import PlanRequest
 from wearwise.planning.steps import Progress
 from wearwise.reliability.numerics.arrays import Floats, Ints, floats
 from wearwise.specs.charts import Figure, axis, chart, line
@@ -136,7 +136,7 @@ def run_backtest(
 
 def _past_failures(assessed: Assessment) -> Ints:
     history = assessed.group.history
-    owners = history.jobs.owner[history.on_record("failure", "repair")]
+    owners = history.actions.owner[history.on_record("failure", "repair")]
     return np.bincount(owners, minlength=len(history.assets))[history.in_service]
 
 
@@ -174,8 +174,8 @@ def _what_followed(
     for group in build_histories(
         whole, as_of=start - 1 + settings.horizon_days, merge_within=settings.merge_within_days
     ).groups:
-        later = group.jobs.day >= start
-        for owner, kind in zip(group.jobs.owner[later].tolist(), group.jobs.type[later].tolist(), strict=True):
+        later = group.actions.day >= start
+        for owner, kind in zip(group.actions.owner[later].tolist(), group.actions.type[later].tolist(), strict=True):
             (renewals if kind == PREVENTIVE else failures)[_key(group.assets[owner].asset, group.component)] += 1
     return failures, renewals, failures.total()
 

@@ -13,21 +13,21 @@ from wearwise.common.errors import InputError
 from wearwise.common.wording import joined, some
 from wearwise.domain.calendar import day_of
 from wearwise.domain.records import CostRow, Records, SystemRow
-from wearwise.planning.consequences.redundancy import as_planned, backups_in, failure_rates, with_backups
-from wearwise.planning.failure_models.group import Group
-from wearwise.planning.failure_models.hazards import share_strength
-from wearwise.planning.failure_models.meters import meter_readings
+from wearwise.planning.consequences.redundancy import as_planned, failure_rates, redundancy_credits, with_credits
+from wearwise.planning.failure_models.fitting.group import FittedGroup
+from wearwise.planning.failure_models.fitting.hazards import pool_priors
+from wearwise.planning.failure_models.fitting.meters import meter_readings
 from wearwise.planning.history.ages import with_ages_registered
 from wearwise.planning.history.condition_data import match_readings
 from wearwise.planning.history.event_columns import EventColumns
 from wearwise.planning.history.findings import sort_findings
 from wearwise.planning.history.histories import GroupHistory, build_histories
-from wearwise.planning.history.record_gaps import choose_as_of, quiet_assets, quiet_warnings
+from wearwise.planning.history.record_gaps import assets_with_gaps, choose_as_of, gap_warnings
 from wearwise.planning.history.spelling import unify_spelling
 from wearwise.planning.results.positions import as_positions
 from wearwise.planning.results.ranking import Ranking, rank
-from wearwise.planning.results.schemas import GroupPlan, Plan, PlanRequest, PlanSummary, RankedPosition
 from wearwise.planning.results.stability import FEWEST_DRAWS, draws_for
+from wearwise.planning.schemas.plan import GroupPlan, Plan, PlanRequest, PlanSummary, RankedPosition
 from wearwise.planning.steps import (
     GroupRecords,
     GroupResult,
@@ -94,7 +94,7 @@ def sort_into_groups(records: Records, request: PlanRequest, *, today: date) -> 
     if not histories.groups:
         cause = " ".join(histories.warnings) or "Import records first, or choose a later date."
         raise InputError(f"There are no assets or events up to {as_of}. {cause}")
-    quiet, readings, costs = quiet_assets(records, as_of), meter_readings(records, day_of(as_of)), defaultdict(list)
+    quiet, readings, costs = assets_with_gaps(records, as_of), meter_readings(records, day_of(as_of)), defaultdict(list)
     for row in records.costs:
         costs[row.asset_class].append(row)
 
@@ -113,7 +113,7 @@ def sort_into_groups(records: Records, request: PlanRequest, *, today: date) -> 
         placed.update((history.component, asset) for asset in own_findings)
         return GroupRecords(history, costs[history.asset_class], own_readings, own_quiet, measures, own_findings)
 
-    warnings += on_ages + quiet_warnings(quiet) + histories.warnings + _unused_costs(records.costs, histories.groups)
+    warnings += on_ages + gap_warnings(quiet) + histories.warnings + _unused_costs(records.costs, histories.groups)
     groups = [*map(records_of, histories.groups)]
     if stray := sorted(asset for asset in findings.get(None, ()) if (None, asset) not in placed):
         on_findings.append(f"Findings with no component are not used, as the asset has components ({some(stray)}).")
@@ -126,7 +126,7 @@ def plan_groups(given: Sorted, *, progress: Progress, keep: Keep | None, spread:
     request, first = given.request, _SHARE_OF_TIME_WEIGHING
     weigh = partial(weigh_or_give_up, severity_cost=request.severity_cost)
     groups = spread(weigh, given.groups, lambda share: progress(first * share))
-    shared = share_strength([each.hazards for each in groups])
+    shared = pool_priors([each.hazards for each in groups])
     groups = [replace(group, hazards=hazards) for group, hazards in zip(groups, shared, strict=True)]
     groups, on_systems = _backed_up(groups, given, spread, lambda _: progress(first))
     informed = [(number, group, given.groups[number].costs) for number, group in enumerate(groups)]
@@ -144,7 +144,9 @@ def plan_groups(given: Sorted, *, progress: Progress, keep: Keep | None, spread:
     return Planned(summary, ranking, [each.kept for each in results])
 
 
-def _backed_up(groups: list[Group], given: Sorted, spread: Spread, progress: Progress) -> tuple[list[Group], list[str]]:
+def _backed_up(
+    groups: list[FittedGroup], given: Sorted, spread: Spread, progress: Progress
+) -> tuple[list[FittedGroup], list[str]]:
     """What a failure costs turns on how often the system's other assets fail, so their groups are forecast first."""
     if not (systems := as_planned(given.systems, groups)):
         return groups, []
@@ -156,8 +158,8 @@ def _backed_up(groups: list[Group], given: Sorted, spread: Spread, progress: Pro
     ]
     forecast = partial(assess_or_give_up, as_of=day_of(given.as_of), horizon=horizon, draws=FEWEST_DRAWS, keep=None)
     rates = failure_rates((each.positions for each in spread(forecast, concerned, progress)), horizon)
-    backups, warnings = backups_in(systems, rates)
-    return [with_backups(group, backups) for group in groups], warnings
+    backups, warnings = redundancy_credits(systems, rates)
+    return [with_credits(group, backups) for group in groups], warnings
 
 
 def group_name(group: GroupPlan | RankedPosition) -> str:

@@ -11,17 +11,17 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 
 from wearwise.domain.records import CostRow
 from wearwise.planning.consequences.costs import given_for, group_costs
-from wearwise.planning.consequences.severity import stakes_of
-from wearwise.planning.failure_models.fits import GroupModel
-from wearwise.planning.failure_models.group import Group, Inspected, Watch, weigh
+from wearwise.planning.consequences.severity import consequences_of
+from wearwise.planning.failure_models.fitting.group import ConditionData, FittedGroup, InspectionHistory, fit_group
+from wearwise.planning.failure_models.fitting.meters import Readings
+from wearwise.planning.failure_models.fitting.point_fits import PointFits
 from wearwise.planning.failure_models.inspections import with_inspections
-from wearwise.planning.failure_models.meters import Readings
-from wearwise.planning.history.condition_data import Monitored
+from wearwise.planning.history.condition_data import MeasureReadings
 from wearwise.planning.history.findings import Findings
 from wearwise.planning.history.histories import GroupHistory
 from wearwise.planning.results.group_plan import Assessment, assess, unassessed, with_conditions
 from wearwise.planning.results.positions import Columns, position_columns
-from wearwise.planning.results.schemas import GroupPlan
+from wearwise.planning.schemas.plan import GroupPlan
 from wearwise.reliability.numerics.arrays import Floats, quietly
 
 _log = logging.getLogger(__name__)
@@ -53,21 +53,21 @@ class GroupRecords(NamedTuple):
     costs: Sequence[CostRow]
     readings: Readings
     quiet: Mapping[str, date]
-    monitored: Sequence[Monitored] = ()
+    monitored: Sequence[MeasureReadings] = ()
     findings: Findings | None = None
 
 
 @quietly
-def weigh_or_give_up(given: GroupRecords, *, severity_cost: float) -> Group:
+def weigh_or_give_up(given: GroupRecords, *, severity_cost: float) -> FittedGroup:
     try:
-        group = weigh(
+        group = fit_group(
             given.history, given.costs, readings=given.readings, quiet=given.quiet, severity_cost=severity_cost
         )
     except (ArithmeticError, ValueError) as error:
         return _without_models(given.history, given.costs, error)
     cost = given_for(given.history, given.costs)
-    watch = Watch(given.history, given.monitored, cost("inspection_cost"))
-    inspected = Inspected(given.history, given.findings or {}, cost("inspection_cost"), cost("defect_cost"))
+    watch = ConditionData(given.history, given.monitored, cost("inspection_cost"))
+    inspected = InspectionHistory(given.history, given.findings or {}, cost("inspection_cost"), cost("defect_cost"))
     return replace(group, watch=watch if given.monitored else None, inspected=inspected if given.findings else None)
 
 
@@ -81,7 +81,7 @@ class GroupResult(NamedTuple):
 
 @quietly
 def assess_or_give_up(
-    given: tuple[int, Group, Sequence[CostRow]], *, as_of: float, horizon: int, draws: int, keep: Keep | None
+    given: tuple[int, FittedGroup, Sequence[CostRow]], *, as_of: float, horizon: int, draws: int, keep: Keep | None
 ) -> GroupResult:
     def result_of(assessed: Assessment) -> GroupResult:
         warnings = [note.for_plan for note in assessed.notes if note.for_plan]
@@ -98,7 +98,7 @@ def assess_or_give_up(
         return result_of(unassessed(number, _without_models(group.history, costs, error)))
 
 
-def _without_models(history: GroupHistory, rows: Sequence[CostRow], error: Exception) -> Group:
+def _without_models(history: GroupHistory, rows: Sequence[CostRow], error: Exception) -> FittedGroup:
     _log.warning("Could not assess %r / %r", history.asset_class, history.component, exc_info=error)
-    costs, stakes = stakes_of(history, group_costs(history, rows), given_for(history, rows), 0)
-    return Group(history, GroupModel(None, None, ages_assumed=False), [], costs, stakes)
+    costs, consequences = consequences_of(history, group_costs(history, rows), given_for(history, rows), 0)
+    return FittedGroup(history, PointFits(None, None, ages_assumed=False), [], costs, consequences)

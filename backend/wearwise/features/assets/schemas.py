@@ -7,8 +7,8 @@ from pydantic import BaseModel, Field
 
 from wearwise.features.decisions.schemas import Interval
 from wearwise.features.records.schemas import AssetView, EventView, ReadingView
-from wearwise.planning.results.condition_schemas import WearForecast
-from wearwise.planning.results.schemas import RankedPosition
+from wearwise.planning.schemas.condition import WearForecast
+from wearwise.planning.schemas.plan import RankedPosition
 
 
 class RiskAhead(BaseModel):

@@ -18,7 +18,7 @@ from wearwise.infra.journal import feed
 from wearwise.infra.queue import service as runs
 from wearwise.infra.queue.job import Handler, Job, Outcome, Save
 from wearwise.infra.storage.database import take_turn
-from wearwise.planning.results.schemas import Constraint
+from wearwise.planning.schemas.plan import Constraint
 from wearwise.planning.tasks.constraints import due_under
 from wearwise.reliability.numerics.arrays import floats
 

@@ -7,9 +7,9 @@ from typing import Any
 from wearwise.common.wording import counted, percent
 from wearwise.features.decisions.schemas import Evidence
 from wearwise.features.decisions.tables import Decision, State
-from wearwise.planning.results.schemas import GroupCosts
-from wearwise.planning.tasks.job_rates import JobRates
-from wearwise.planning.tasks.options import NEAR_BEST
+from wearwise.planning.schemas.job_rates import JobRates
+from wearwise.planning.schemas.plan import GroupCosts
+from wearwise.planning.strategies.costing.replacement import NEAR_BEST
 
 Review = tuple[State, str | None]
 _SUPPORTED: Review = "supported", None

@@ -10,7 +10,7 @@ from wearwise.features.plans.schemas import FromPlan
 from wearwise.infra.storage.base import Timestamp
 from wearwise.infra.storage.paging import Page
 from wearwise.infra.web.dependencies import Text
-from wearwise.planning.results.schemas import Action, InClass
+from wearwise.planning.schemas.plan import Action, InClass
 
 WorkStatus = Literal["proposed", "accepted", "changed", "kept"]
 

@@ -24,7 +24,7 @@ from wearwise.infra.storage.database import Database, shared_now, take_turn
 from wearwise.infra.web.dependencies import API, STORABLE, Store
 from wearwise.infra.web.versions import ExpectedVersion, Version
 from wearwise.ingest.kinds import KINDS
-from wearwise.planning.results.schemas import PlanRequest
+from wearwise.planning.schemas.plan import PlanRequest
 
 router = APIRouter(prefix=f"{API}/plan-schedule", tags=["integration"])
 

@@ -13,7 +13,7 @@ from wearwise.features.plans import service
 from wearwise.features.plans.schemas import key_of, name_of
 from wearwise.features.plans.tables import PlanPosition
 from wearwise.infra.queue.tables import Run
-from wearwise.planning.results.schemas import Action
+from wearwise.planning.schemas.plan import Action
 
 _TOP = 10
 _NOTABLE = 0.1

@@ -28,9 +28,9 @@ from wearwise.infra.web.downloads import TableFormat, gives_file, table_download
 from wearwise.methods.warranties_and_spares.reorder_point import ComingDemand
 from wearwise.planning.failure_models.position_models import Doubt, PositionModel
 from wearwise.planning.results.forecast import Cohort, Forecast, PolicyName, forecast_periods
-from wearwise.planning.results.inspection_schemas import InspectionPlan
 from wearwise.planning.results.positions import Columns
-from wearwise.planning.results.schemas import Constraint
+from wearwise.planning.schemas.inspection import InspectionPlan
+from wearwise.planning.schemas.plan import Constraint
 from wearwise.planning.steps import Progress, Spread
 from wearwise.reliability.numerics.arrays import Floats, floats
 from wearwise.reliability.numerics.groups import Groups

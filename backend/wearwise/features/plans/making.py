@@ -21,7 +21,7 @@ from wearwise.infra.storage.bulk import Encoded, insertion_by_column, refresh_st
 from wearwise.planning.failure_models.position_models import PositionModel
 from wearwise.planning.pipeline import plan_groups, sort_into_groups
 from wearwise.planning.results.positions import Columns, as_lists
-from wearwise.planning.results.schemas import PlanRequest
+from wearwise.planning.schemas.plan import PlanRequest
 
 _MANY_POSITIONS = 5000
 _log = logging.getLogger(__name__)

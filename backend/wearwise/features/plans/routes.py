@@ -17,7 +17,7 @@ from wearwise.infra.storage.paging import Page, PageRequest, fetch_page, fetch_s
 from wearwise.infra.web.dependencies import API, STORABLE, NumberId, Paging, Store, TextId
 from wearwise.infra.web.downloads import TableFormat, gives_file, table_download
 from wearwise.planning.report.tables import group_rows, ranking_rows
-from wearwise.planning.results.schemas import PlanRequest, PlanSummary, RankedPosition
+from wearwise.planning.schemas.plan import PlanRequest, PlanSummary, RankedPosition
 
 router = APIRouter(prefix=f"{API}/plans", tags=["plans"])
 

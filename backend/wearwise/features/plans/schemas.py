@@ -1,4 +1,4 @@
-"""Plans over REST, beyond what `wearwise.planning.results.schemas` has."""
+"""Plans over REST, beyond what `wearwise.planning.schemas.plan` has."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,8 +9,8 @@ from wearwise.common.schema import Schema
 from wearwise.common.wording import joined
 from wearwise.infra.web.dependencies import STORABLE
 from wearwise.planning.history.spelling import group_key
-from wearwise.planning.results.schemas import Band, GroupPlan
-from wearwise.planning.tasks.job_rates import JobRates
+from wearwise.planning.schemas.job_rates import JobRates
+from wearwise.planning.schemas.plan import Band, GroupPlan
 from wearwise.specs.policies import CostCurve
 
 

@@ -12,7 +12,7 @@ from wearwise.features.plans.tables import PlanGroup, PlanModel, PlanPosition
 from wearwise.infra.queue import service as runs
 from wearwise.infra.queue.tables import Run, RunKind
 from wearwise.planning.failure_models.position_models import PositionModel
-from wearwise.planning.results.schemas import PlanRequest
+from wearwise.planning.schemas.plan import PlanRequest
 
 _TAKEN_FURTHER = (
     *("rank", "group", "asset", "component", "site", "action", "rough", "by_condition"),

@@ -53,7 +53,7 @@ class PlanModel(_OfPlan):
 
 
 class PlanWear(_OfPlan):
-    """For a position whose readings have limits: see `wearwise.planning.results.condition_schemas.WearForecast`."""
+    """For a position whose readings have limits: see `wearwise.planning.schemas.condition.WearForecast`."""
 
     __tablename__ = "plan_wear"
 

@@ -9,7 +9,7 @@ from sqlalchemy import Select, func, or_, select
 from wearwise.features.plans.tables import PlanPosition
 from wearwise.infra.storage.searching import has_text
 from wearwise.infra.web.dependencies import STORABLE, Filter
-from wearwise.planning.results.schemas import Action
+from wearwise.planning.schemas.plan import Action
 
 Sort = Literal[
     "rank",

@@ -22,7 +22,7 @@ from wearwise.features.quality.evidence import (
 )
 from wearwise.ingest.merging import FAILED_TYPES
 from wearwise.planning.history.histories import GroupHistory
-from wearwise.planning.history.record_gaps import quiet_assets
+from wearwise.planning.history.record_gaps import assets_with_gaps
 
 _SMALLEST_SAMPLE = 30
 _FEWEST_FOR_A_PATTERN = 10
@@ -121,7 +121,7 @@ def extreme_cost(evidence: Evidence) -> Verdict:
 @check(1, "sample selection", "assets", "Assets whose records stop", "Give a retired date to any that left.")
 def still_heard_of(evidence: Evidence) -> Verdict:
     last = max((entry.event.date.date() for entry in evidence.entries), default=evidence.today)
-    quiet = quiet_assets(evidence.records, min(last, evidence.today))
+    quiet = assets_with_gaps(evidence.records, min(last, evidence.today))
     ids = sorted({entry.event.asset for entry in evidence.entries})
     return judge(
         (each for each in ids if each not in evidence.register or not evidence.register[each].retired),

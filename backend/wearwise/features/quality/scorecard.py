@@ -6,7 +6,7 @@ from typing import get_args
 from wearwise.features.quality import completeness, errors, plausibility
 from wearwise.features.quality.evidence import Check, Evidence, Finding
 from wearwise.features.quality.schemas import LEVELS, Category, MergeOption, Score, Scorecard
-from wearwise.planning.history.actions import jobs_of
+from wearwise.planning.history.actions import actions_of
 from wearwise.specs.charts import Figure, axis, chart
 
 _MERGE_DAYS = (0, 1, 3, 7, 14, 30)
@@ -45,7 +45,7 @@ def score_records(
 
 
 def _failures(evidence: Evidence, merge_within: float) -> int:
-    jobs = (jobs_of([entry.event for entry in entries], merge_within) for entries in evidence.jobs_by_position)
+    jobs = (actions_of([entry.event for entry in entries], merge_within) for entries in evidence.jobs_by_position)
     return sum(job.type != "preventive" for position in jobs for job in position)
 
 

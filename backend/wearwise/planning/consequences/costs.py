@@ -8,10 +8,10 @@ import numpy as np
 
 from wearwise.common.wording import counted, figure
 from wearwise.domain.records import CostRow
-from wearwise.planning.history.actions import JobType
-from wearwise.planning.history.event_columns import JOB_CODES
+from wearwise.planning.history.actions import ActionType
+from wearwise.planning.history.event_columns import ACTION_CODES
 from wearwise.planning.history.histories import GroupHistory
-from wearwise.planning.results.schemas import CostFigure, GroupCosts
+from wearwise.planning.schemas.plan import CostFigure, GroupCosts
 from wearwise.reliability.numerics.arrays import Floats
 
 
@@ -25,12 +25,12 @@ def given_for(history: GroupHistory, rows: Sequence[CostRow]) -> Callable[[str],
 def group_costs(history: GroupHistory, rows: Sequence[CostRow]) -> GroupCosts:
     given = given_for(history, rows)
 
-    def cost_of(kind: JobType) -> CostFigure | None:
-        jobs = history.jobs.type == JOB_CODES[kind]
-        direct = _given(given(f"{kind}_cost")) or _estimated(history.jobs.cost[jobs])
+    def cost_of(kind: ActionType) -> CostFigure | None:
+        jobs = history.actions.type == ACTION_CODES[kind]
+        direct = _given(given(f"{kind}_cost")) or _estimated(history.actions.cost[jobs])
         if direct is None and kind == "repair" and jobs.any() and not history.count("failure"):
             direct = _given(given("failure_cost"), basis="the given failure cost, for want of a repair cost")
-        return _with_downtime(direct, history.jobs.downtime_hours[jobs], given("downtime_cost_per_hour"))
+        return _with_downtime(direct, history.actions.downtime_hours[jobs], given("downtime_cost_per_hour"))
 
     return GroupCosts(
         preventive_cost=cost_of("preventive"),

@@ -10,8 +10,8 @@ import numpy as np
 from wearwise.common.wording import some
 from wearwise.domain.asset_ids import as_registered
 from wearwise.domain.records import SystemRow
-from wearwise.planning.consequences.severity import Backup
-from wearwise.planning.failure_models.group import Group
+from wearwise.planning.consequences.severity import RedundancyCredit
+from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.results.positions import Columns
 from wearwise.reliability.numerics.arrays import floats, significant
 from wearwise.reliability.systems.exact import Diagram
@@ -21,7 +21,7 @@ _MOST_UNKNOWN = 8
 _ALL_BUT_CERTAIN = 1 - 1e-12
 
 
-def as_planned(systems: Sequence[SystemRow], groups: Iterable[Group]) -> list[SystemRow]:
+def as_planned(systems: Sequence[SystemRow], groups: Iterable[FittedGroup]) -> list[SystemRow]:
     """With the plan's spelling of each id, so that two spellings of one asset cannot back each other up."""
     if not systems:
         return []
@@ -64,21 +64,23 @@ def chances_of_stopping(structure: Gate, down: Mapping[str, float]) -> dict[str,
     return dict(zip(diagram.parts, worst.tolist(), strict=True))
 
 
-def backups_in(systems: Sequence[SystemRow], rates: Mapping[str, float]) -> tuple[dict[str, Backup], list[str]]:
+def redundancy_credits(
+    systems: Sequence[SystemRow], rates: Mapping[str, float]
+) -> tuple[dict[str, RedundancyCredit], list[str]]:
     """An asset that is in several systems goes by the one that spares it least."""
-    backups: dict[str, Backup] = {}
+    credits: dict[str, RedundancyCredit] = {}
     for system in systems:
         outages = {name: rates[name] * system.restore_days for name in system.structure.parts if name in rates}
         down = {name: outage / (1 + outage) for name, outage in outages.items()}
         for asset, chance in chances_of_stopping(system.structure, down).items():
             spared = (1 - chance) * (1 - system.takeover_failure_chance)
-            backup = Backup(system.name, 1 - spared, 1 - system.outage_share * spared)
-            backups[asset] = max(backups.get(asset, backup), backup, key=lambda each: each.factor)
+            backup = RedundancyCredit(system.name, 1 - spared, 1 - system.outage_share * spared)
+            credits[asset] = max(credits.get(asset, backup), backup, key=lambda each: each.factor)
     unknown = sorted({name for each in systems for name in each.structure.parts} - rates.keys())
     note = f"Assets that are not in service, or have no forecast, are not relied on as backups ({some(unknown)})."
-    return backups, [note] if unknown else []
+    return credits, [note] if unknown else []
 
 
-def with_backups(group: Group, backups: Mapping[str, Backup]) -> Group:
-    own = [backups.get(each.asset) for each in group.in_service]
-    return replace(group, stakes=group.stakes.lowered_by(own)) if any(own) else group
+def with_credits(group: FittedGroup, credits: Mapping[str, RedundancyCredit]) -> FittedGroup:
+    own = [credits.get(each.asset) for each in group.in_service]
+    return replace(group, consequences=group.consequences.lowered_by(own)) if any(own) else group

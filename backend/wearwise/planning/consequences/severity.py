@@ -9,7 +9,7 @@ import numpy as np
 from wearwise.common.wording import figure
 from wearwise.domain.records import Asset
 from wearwise.planning.history.histories import GroupHistory
-from wearwise.planning.results.schemas import CostFigure, GroupCosts
+from wearwise.planning.schemas.plan import CostFigure, GroupCosts
 from wearwise.reliability.numerics.arrays import Floats, floats
 
 LIKELIHOOD_EDGES = (0.02, 0.1, 0.3, 0.6)
@@ -18,7 +18,7 @@ COST_EDGES = (0.5, 2, 10, 50)
 _KINDS = ("safety_severity", "environmental_severity")
 
 
-class Backup(NamedTuple):
+class RedundancyCredit(NamedTuple):
     """What an asset's system does for it."""
 
     system: str
@@ -27,7 +27,7 @@ class Backup(NamedTuple):
     """On the money that its failures cost."""
 
 
-class Stakes(NamedTuple):
+class Consequences(NamedTuple):
     """For each position in service."""
 
     safety: Floats
@@ -36,21 +36,21 @@ class Stakes(NamedTuple):
     """What the group's cost of a failure is multiplied by."""
     money: Floats
     """The part of the weight that is not for safety or the environment, and so the part that a backup can spare."""
-    backups: Sequence[Backup | None] = ()
+    credits: Sequence[RedundancyCredit | None] = ()
     """Empty where none is in a system."""
 
-    def lowered_by(self, backups: Sequence[Backup | None]) -> "Stakes":
-        money = self.money * floats([each.factor if each else 1 for each in backups])
-        return self._replace(weight=self.weight - self.money + money, money=money, backups=backups)
+    def lowered_by(self, credits: Sequence[RedundancyCredit | None]) -> "Consequences":
+        money = self.money * floats([each.factor if each else 1 for each in credits])
+        return self._replace(weight=self.weight - self.money + money, money=money, credits=credits)
 
 
 def criticalities(assets: Sequence[Asset]) -> Floats:
     return floats([1.0 if each.criticality is None else each.criticality for each in assets])
 
 
-def stakes_of(
+def consequences_of(
     history: GroupHistory, costs: GroupCosts, given: Callable[[str], Any], severity_cost: float
-) -> tuple[GroupCosts, Stakes]:
+) -> tuple[GroupCosts, Consequences]:
     """The costs with the group's own severities priced in. An asset's severity stands before its group's."""
 
     def price(severities: Floats) -> Floats:
@@ -64,7 +64,7 @@ def stakes_of(
     criticality = criticalities(assets)
     extra, direct = price(usual).item(), costs.failure_cost or costs.repair_cost
     if not severity_cost or direct is None or not direct.amount + extra:
-        return costs, Stakes(own[0], own[1], criticality, criticality)
+        return costs, Consequences(own[0], own[1], criticality, criticality)
 
     def with_extra(cost: CostFigure | None) -> CostFigure | None:
         if cost is None or not extra:
@@ -76,7 +76,7 @@ def stakes_of(
         update={name: with_extra(getattr(costs, name)) for name in ("failure_cost", "repair_cost")}
     )
     money, whole = criticality * direct.amount, direct.amount + extra
-    return priced, Stakes(own[0], own[1], (money + price(own)) / whole, money / whole)
+    return priced, Consequences(own[0], own[1], (money + price(own)) / whole, money / whole)
 
 
 def place_in_matrix(positions: dict[str, Any]) -> list[list[int]]:

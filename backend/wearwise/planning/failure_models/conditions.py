@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from wearwise.common.wording import counted, percent
-from wearwise.planning.failure_models.group import Group
+from wearwise.planning.failure_models.fitting.group import FittedGroup
+from wearwise.planning.failure_models.fitting.wear import CENTURY, CHANCES, HIGH, LOW, MEDIAN, Watched, watch
 from wearwise.planning.failure_models.outlook import Outlook
 from wearwise.planning.failure_models.position_models import PositionModel, weibull_through
-from wearwise.planning.failure_models.wear_forecasts import CENTURY, CHANCES, HIGH, LOW, MEDIAN, Watched, watch
-from wearwise.planning.results.condition_schemas import WearForecast
-from wearwise.planning.results.schemas import Advice, GroupPlan
+from wearwise.planning.schemas.condition import WearForecast
+from wearwise.planning.schemas.plan import Advice, GroupPlan
 from wearwise.reliability.degradation.unit_rates import FEWEST_STEPS
 from wearwise.reliability.numerics.arrays import Flags, Floats, floats
 
@@ -51,7 +51,7 @@ class Conditions:
         return [each.forecasts[row] for each in self.watched if row in each.forecasts]
 
 
-def conditions_of(group: Group, *, as_of: float, horizon: int, draws: int) -> Conditions | None:
+def conditions_of(group: FittedGroup, *, as_of: float, horizon: int, draws: int) -> Conditions | None:
     """Measures of one unit tend to tell of the same wear, so the worst counts rather than all together."""
     if not (given := group.watch):
         return None
@@ -91,12 +91,14 @@ def conditions_of(group: Group, *, as_of: float, horizon: int, draws: int) -> Co
     )
 
 
-def _cost_of_a_failure(group: Group) -> Floats:
+def _cost_of_a_failure(group: FittedGroup) -> Floats:
     cost = group.costs.failure_cost or group.costs.repair_cost
-    return group.stakes.weight * (cost.amount if cost else np.nan)
+    return group.consequences.weight * (cost.amount if cost else np.nan)
 
 
-def forecast_by_condition(group: Group, outlook: Outlook | None, found: Conditions) -> tuple[dict[str, Floats], Floats]:
+def forecast_by_condition(
+    group: FittedGroup, outlook: Outlook | None, found: Conditions
+) -> tuple[dict[str, Floats], Floats]:
     """The columns of the forecast, and the draws of the positions that have one."""
     unknown, own, price = np.full(len(found.why), np.nan), found.by_condition, _cost_of_a_failure(group)
     failures, chance = (outlook.expected_failures, outlook.failure_probability) if outlook else (unknown, unknown)
@@ -128,7 +130,7 @@ def advice_by_condition(by_age: dict[str, Floats], found: Conditions, as_of: flo
     }
 
 
-def models_by_condition(group: Group, outlook: Outlook | None, found: Conditions, models: Floats) -> Floats:
+def models_by_condition(group: FittedGroup, outlook: Outlook | None, found: Conditions, models: Floats) -> Floats:
     """The present unit's remaining life as a Weibull from now, and its other failures as a steady rate."""
     left, horizon = np.clip(found.remaining, 1, 10 * CENTURY), found.horizon
     # Through the median, and through the chance within the horizon where that says something, or else the 5% point.
@@ -161,7 +163,7 @@ def models_by_condition(group: Group, outlook: Outlook | None, found: Conditions
     return np.where(found.by_condition[:, None], np.where(np.isfinite(table), table, np.nan), models)
 
 
-def plan_by_condition(plan: GroupPlan, group: Group, found: Conditions, columns: dict[str, Floats]) -> GroupPlan:
+def plan_by_condition(plan: GroupPlan, group: FittedGroup, found: Conditions, columns: dict[str, Floats]) -> GroupPlan:
     changes: dict[str, Any] = {
         "wear": [each.model for each in found.watched],
         "notes": plan.notes + _notes(group, found),
@@ -179,7 +181,7 @@ def plan_by_condition(plan: GroupPlan, group: Group, found: Conditions, columns:
     return plan.model_copy(update=changes)
 
 
-def _notes(group: Group, found: Conditions) -> list[str]:
+def _notes(group: FittedGroup, found: Conditions) -> list[str]:
     notes = []
     for model in (each.model for each in found.watched if each.model.failure_limit is not None):
         name, unread = model.measure or "the readings", len(group.in_service) - model.positions

@@ -4,19 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from wearwise.planning.failure_models.defects import DRAWS, Defects, whole_life
-from wearwise.planning.failure_models.group import Group
+from wearwise.planning.failure_models.fitting.delay_time import DRAWS, DelayTimeFit, whole_life
+from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.failure_models.outlook import Outlook, count_range
 from wearwise.planning.failure_models.position_models import PositionModel, weibull_like, weibull_through
-from wearwise.planning.tasks.inspection_options import InspectionCosts, weighing_for
+from wearwise.planning.strategies.costing.defects import InspectionCosts, weighing_for
 from wearwise.reliability.numerics.arrays import Floats, floats, significant
 
 _MOST_KINDS = 8
 
 
-def own_intervals(group: Group, defects: Defects, costs: InspectionCosts) -> Floats:
+def own_intervals(group: FittedGroup, defects: DelayTimeFit, costs: InspectionCosts) -> Floats:
     """A row of times between inspections, and one of ages for renewal. Like positions share an answer."""
-    logs, width = np.log([np.maximum(group.stakes.weight, 1e-9), defects.present.size]).T, 0.05
+    logs, width = np.log([np.maximum(group.consequences.weight, 1e-9), defects.present.size]).T, 0.05
     while len((banded := np.unique(np.round(logs / width), axis=0, return_inverse=True))[0]) > _MOST_KINDS:
         width *= 1.5
     found = []
@@ -27,11 +27,13 @@ def own_intervals(group: Group, defects: Defects, costs: InspectionCosts) -> Flo
     return floats(floats(found)[banded[1].ravel()].T)
 
 
-def outlook_by_defects(group: Group, defects: Defects, price: float | None, horizon: int, draws: int) -> Outlook:
+def outlook_by_defects(
+    group: FittedGroup, defects: DelayTimeFit, price: float | None, horizon: int, draws: int
+) -> Outlook:
     failures, hazard = defects.failures_ahead(horizon), defects.hazard_ahead(defects.fit.best, horizon)
     hazards = floats([defects.hazard_ahead(each, horizon) for each in defects.fit.draws(DRAWS)])
     counts = failures * np.nan_to_num(hazards / hazards.mean(axis=0), nan=1)
-    first, worth = -np.expm1(-hazard), group.stakes.weight * price if price else None
+    first, worth = -np.expm1(-hazard), group.consequences.weight * price if price else None
     by_chance = failures if defects.at_random else failures - first**2
     return Outlook(
         expected_failures=significant(failures, 11),
@@ -44,9 +46,11 @@ def outlook_by_defects(group: Group, defects: Defects, price: float | None, hori
     )
 
 
-def models_by_defects(group: Group, defects: Defects, prices: dict[str, Any], outlook: Outlook, horizon: int) -> Floats:
+def models_by_defects(
+    group: FittedGroup, defects: DelayTimeFit, prices: dict[str, Any], outlook: Outlook, horizon: int
+) -> Floats:
     model, size = defects.fit.best, defects.present.size
-    failure = group.stakes.weight * (prices["failure"] or np.nan)
+    failure = group.consequences.weight * (prices["failure"] or np.nan)
     columns: dict[str, Any] = {"age": np.zeros(len(size)), "pace": 1, "preventive_cost": prices["renewal"] or np.nan}
     if defects.at_random:
         columns |= {"repair_shape": 1, "repair_scale": horizon / outlook.expected_failures, "repair_cost": failure}

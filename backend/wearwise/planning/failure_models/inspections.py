@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 
 from wearwise.common.wording import counted, figure
-from wearwise.planning.failure_models.defects import Defects, TooFewFindingsError, fit_defects
-from wearwise.planning.failure_models.group import Group, Inspected
+from wearwise.planning.failure_models.fitting.delay_time import DelayTimeFit, TooFewFindingsError, fit_defects
+from wearwise.planning.failure_models.fitting.group import FittedGroup, InspectionHistory
 from wearwise.planning.failure_models.inspection_outlook import models_by_defects, outlook_by_defects, own_intervals
-from wearwise.planning.history.findings import Timelines
+from wearwise.planning.history.findings import InspectionTimelines
 from wearwise.planning.results.group_plan import Assessment, Inspections
-from wearwise.planning.results.inspection_schemas import Alternative, InspectionPlan
+from wearwise.planning.schemas.inspection import Alternative, InspectionPlan
+from wearwise.planning.strategies.costing.defects import InspectionCosts
 from wearwise.planning.tasks.advice import Counsel
 from wearwise.planning.tasks.inspection_advice import lacking, lifetimes_of, range_of, weigh_inspection
-from wearwise.planning.tasks.inspection_options import InspectionCosts
 from wearwise.reliability.numerics.arrays import floats, quietly
 
 _SURE_FINDINGS, _SURE_FAILURES = 15, 10
@@ -29,7 +29,7 @@ def with_inspections(assessed: Assessment, as_of: float, horizon: int, draws: in
     group, plan = assessed.group, assessed.plan
     if not (given := group.inspected) or not group.in_service:
         return assessed
-    lines = Timelines.of(given.history, given.findings)
+    lines = InspectionTimelines.of(given.history, given.findings)
     try:
         defects = fit_defects(lines, as_of)
     except TooFewFindingsError as cause:
@@ -85,7 +85,7 @@ def _why(days: float, *, is_open: bool) -> str:
     return f"last inspected or renewed {counted(days, 'day')} ago"
 
 
-def _prices(group: Group, given: Inspected, defects: Defects) -> dict[str, Any]:
+def _prices(group: FittedGroup, given: InspectionHistory, defects: DelayTimeFit) -> dict[str, Any]:
     def booked(*, is_defect: bool) -> float | None:
         costs = [
             f.cost for own in given.findings.values() for f in own if f.is_defect == is_defect and (f.cost or 0) > 0
@@ -109,7 +109,9 @@ def _prices(group: Group, given: Inspected, defects: Defects) -> dict[str, Any]:
     }
 
 
-def _summary(defects: Defects, prices: dict[str, Any], usual: float | None, found: list[Alternative]) -> InspectionPlan:
+def _summary(
+    defects: DelayTimeFit, prices: dict[str, Any], usual: float | None, found: list[Alternative]
+) -> InspectionPlan:
     best, draws = defects.fit.best, defects.fit.draws(400)
     rates, delays = floats([(1 / each.onset().mean().item(), each.delay.mean().item()) for each in draws]).T
     return InspectionPlan(
@@ -129,7 +131,7 @@ def _summary(defects: Defects, prices: dict[str, Any], usual: float | None, foun
     )
 
 
-def _notes(group: Group, defects: Defects, *, is_rough: bool) -> list[str]:
+def _notes(group: FittedGroup, defects: DelayTimeFit, *, is_rough: bool) -> list[str]:
     estimated = [
         each.basis for each in (group.costs.preventive_cost, group.costs.failure_cost) if each and each.estimated
     ]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from wearwise.planning.failure_models.group import Group
-from wearwise.planning.failure_models.hazards import Hazard
+from wearwise.planning.failure_models.fitting.group import FittedGroup
+from wearwise.planning.failure_models.fitting.hazards import Hazard
 from wearwise.reliability.lifetimes.families import Exponential, Weibull
 from wearwise.reliability.numerics.arrays import Floats, floats, significant
 from wearwise.reliability.risk.forecast import forecast_failures
@@ -29,13 +29,13 @@ class Outlook:
     """Plausible values of the risk, or where there is none of the expected failures: a row for each draw."""
 
 
-def look_ahead(group: Group, horizon: float, *, draws: int, random: np.random.Generator) -> Outlook | None:
+def look_ahead(group: FittedGroup, horizon: float, *, draws: int, random: np.random.Generator) -> Outlook | None:
     life, repairs = group.life, group.repairs
     if not (life or repairs) or not group.in_service:
         return None
     renewals, patches, renewal_hazard, repair_hazard = _forecast(group, horizon)
     by_power_law = patches.copy()
-    if repairs and (found := repairs.partial):
+    if repairs and (found := repairs.imperfect):
         rows, present = found.known[group.running], group.present
         factor = (present.size * repairs.factor[group.running])[rows]
         patches[rows], repair_hazard[rows] = found.ahead(
@@ -54,15 +54,17 @@ def look_ahead(group: Group, horizon: float, *, draws: int, random: np.random.Ge
     return Outlook(
         expected_failures=renewals + patches,
         failure_probability=-np.expm1(-hazard),
-        risk=None if spend is None else spend * group.stakes.weight,
+        risk=None if spend is None else spend * group.consequences.weight,
         cost_rate=None if spend is None else float(spend.mean() / horizon),
         failures_range=count_range(float(np.sum(renewals + patches)), float(by_chance + counts.sum(axis=1).var())),
         against_power_law=np.where(by_power_law > 0, np.maximum(patches / by_power_law, 1e-12), 1),
-        draws=(floats(sum(each for _, each in priced)) * group.stakes.weight if priced else counts).astype(np.float32),
+        draws=(floats(sum(each for _, each in priced)) * group.consequences.weight if priced else counts).astype(
+            np.float32
+        ),
     )
 
 
-def _forecast(group: Group, horizon: float) -> Floats:
+def _forecast(group: FittedGroup, horizon: float) -> Floats:
     life, repairs = group.life, group.repairs
     age, known, size, pace = group.present
 
@@ -71,7 +73,7 @@ def _forecast(group: Group, horizon: float) -> Floats:
         return floats(size * hazard.factor[group.running] * pace**model.shape)
 
     columns = np.zeros((4, len(age)))
-    for rows, aged in ((known, True), (~known, group.model.ages_assumed)):
+    for rows, aged in ((known, True), (~known, group.point_fits.ages_assumed)):
         if not rows.any():
             continue
         process = repairs.model if repairs else None
@@ -93,21 +95,21 @@ def _forecast(group: Group, horizon: float) -> Floats:
     return significant(columns, 11)
 
 
-def _allowing_for_frailty(group: Group, hazard: Hazard | None, ahead: Floats) -> Floats:
+def _allowing_for_frailty(group: FittedGroup, hazard: Hazard | None, ahead: Floats) -> Floats:
     """Minus the log of the chance of no failure, where a position's own factor is only known to be gamma."""
-    if hazard is None or hazard.own_record is None:
+    if hazard is None or hazard.frailty is None:
         return ahead
-    shape = hazard.own_record.strength + hazard.own_record.observed[group.running]
+    shape = hazard.frailty.strength + hazard.frailty.observed[group.running]
     return floats(shape * np.log1p(ahead / shape))
 
 
-def _ratios(group: Group, hazard: Hazard, horizon: float, draws: int, random: np.random.Generator) -> Floats:
+def _ratios(group: FittedGroup, hazard: Hazard, horizon: float, draws: int, random: np.random.Generator) -> Floats:
     """How each position's expected failures could differ from the forecast: a row for each draw, with a mean of 1."""
     age, _, size, pace = group.present
     points = hazard.plausible.draws(draws, random)
     factor = size * hazard.factor[group.running] * np.ones((draws, 1))
-    if hazard.own_record:
-        shape = hazard.own_record.strength + hazard.own_record.observed[group.running]
+    if hazard.frailty:
+        shape = hazard.frailty.strength + hazard.frailty.observed[group.running]
         factor *= random.gamma(shape, 1 / shape, factor.shape)
     if hazard.regression and hazard.regression.effects:
         factor *= np.exp(

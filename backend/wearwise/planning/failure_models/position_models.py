@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from wearwise.planning.failure_models.group import Group
-from wearwise.planning.failure_models.hazards import Hazard
+from wearwise.planning.failure_models.fitting.group import FittedGroup
+from wearwise.planning.failure_models.fitting.hazards import Hazard
 from wearwise.planning.history.attributes import SITE, SIZE
-from wearwise.planning.tasks.point_estimate import prices_of
+from wearwise.planning.strategies.costing.point_estimate import prices_of
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly
 from wearwise.reliability.numerics.special import log_upper_gamma
 from wearwise.reliability.risk.units import Units, of_weibulls
@@ -52,7 +52,7 @@ class Doubt(NamedTuple):
 
 
 @quietly
-def models_of(group: Group, against_power_law: Floats | float = 1.0) -> Floats:
+def models_of(group: FittedGroup, against_power_law: Floats | float = 1.0) -> Floats:
     """For a group that has an outlook: a row for each position in service, as `PositionModel` with NaN for None."""
     life, repairs = group.life, group.repairs
     age, known, size, pace = group.present
@@ -60,18 +60,18 @@ def models_of(group: Group, against_power_law: Floats | float = 1.0) -> Floats:
     for row, hazard in ((0, life), (2, repairs)):
         if hazard and hazard.model:
             shape, scale = np.ones(len(age)) * hazard.model.shape, hazard.model.scale
-            if hazard is repairs and hazard.fit and not group.model.ages_assumed:
+            if hazard is repairs and hazard.fit and not group.point_fits.ages_assumed:
                 shape, scale = np.where(known, shape, 1), np.where(known, scale, 1 / hazard.fit.average_rate)
             columns[row : row + 2] = shape, scale / pace * (size * hazard.factor[group.running]) ** (-1 / shape)
     # Where repairs were fitted as if units were new when first watched, they must be forecast so too.
-    if life and not group.model.ages_assumed:
+    if life and not group.point_fits.ages_assumed:
         age = np.where(known, age, _as_if_aged(age, *columns[:2]))
-    prices, weight = prices_of(group.costs), group.stakes.weight
+    prices, weight = prices_of(group.costs), group.consequences.weight
     # The advice's interval for a repaired group holds for every size only if renewal costs in proportion to it.
     costs = [prices.preventive * (np.ones(len(age)) if life else size), prices.failure * weight, prices.repair * weight]
     given = [np.where(price > 0, each, np.nan) for price, each in zip(prices, costs, strict=True)]
     newest = _as_newest(group, columns[2], columns[3])
-    if group.partial:
+    if group.imperfect:
         # The present unit gets the power law that expects what the ranking does. Its successor starts afresh.
         newest = np.where(np.isnan(newest), columns[3], newest)
         columns[3] *= against_power_law ** (-1 / columns[2])
@@ -79,7 +79,7 @@ def models_of(group: Group, against_power_law: Floats | float = 1.0) -> Floats:
     return np.where(np.isfinite(table), table, np.nan)
 
 
-def _as_newest(group: Group, shape: Floats, scale: Floats) -> Floats:
+def _as_newest(group: FittedGroup, shape: Floats, scale: Floats) -> Floats:
     """It keeps its size and its site. Its other attributes become those of the youngest tenth, and its record goes."""
     hazard, present = group.repairs, group.present
     if group.life or not hazard or not hazard.regression or not present.age_known.any():
@@ -126,7 +126,7 @@ def doubt_of(hazard: Hazard) -> Doubt:
     return Doubt(age, np.clip(ratios[0], 0.01, 50).round(4).tolist(), np.clip(ratios[1], 0.25, 4).round(4).tolist())
 
 
-def doubts_of(group: Group) -> dict[str, Doubt]:
+def doubts_of(group: FittedGroup) -> dict[str, Doubt]:
     return {kind: doubt_of(each) for kind, each in (("life", group.life), ("repair", group.repairs)) if each}
 
 

@@ -16,7 +16,7 @@ from wearwise.reliability.degradation.placeholders import zeros_are_placeholders
 from wearwise.reliability.numerics.arrays import Floats, floats
 
 
-class Monitored(NamedTuple):
+class MeasureReadings(NamedTuple):
     """One measure of one group."""
 
     limit: LimitRow
@@ -24,16 +24,16 @@ class Monitored(NamedTuple):
     """Each asset's days, in order, and its mean reading on each."""
 
 
-class Monitoring(NamedTuple):
+class MatchedReadings(NamedTuple):
     records: Records
     """With the assets that only their readings tell of."""
-    groups: Mapping[tuple[str, str | None], Sequence[Monitored]]
+    groups: Mapping[tuple[str, str | None], Sequence[MeasureReadings]]
     warnings: list[str]
 
 
-def match_readings(records: Records, as_of: float) -> Monitoring:
+def match_readings(records: Records, as_of: float) -> MatchedReadings:
     if not records.limits:
-        return Monitoring(records, {}, [])
+        return MatchedReadings(records, {}, [])
     register = {asset.asset: asset for asset in records.assets}
     found: dict[tuple[str, str | None, LimitRow], dict[str, dict[float, list[float]]]] = defaultdict(dict)
     unmatched: Counter[str] = Counter()
@@ -68,7 +68,7 @@ def match_readings(records: Records, as_of: float) -> Monitoring:
         if zeros_are_placeholders(values for _, values in series.values()):
             blanked.append(joined(asset_class, limit.measure or "no measure"))
             series = {asset: (days[own != 0], own[own != 0]) for asset, (days, own) in series.items()}
-        groups[asset_class, component].append(Monitored(limit, series))
+        groups[asset_class, component].append(MeasureReadings(limit, series))
     known = register.keys() | set(EventColumns.of(records.events).asset.names)
     unlisted = sorted({asset for assets in found.values() for asset in assets} - known)
     used = {limit for *_, limit in found}
@@ -85,4 +85,4 @@ def match_readings(records: Records, as_of: float) -> Monitoring:
         f'in the class "{UNCLASSIFIED}".': unlisted,
     }
     with_unlisted = replace(records, assets=[*records.assets, *map(Asset, unlisted)]) if unlisted else records
-    return Monitoring(with_unlisted, groups, [text for text, applies in warnings.items() if applies])
+    return MatchedReadings(with_unlisted, groups, [text for text, applies in warnings.items() if applies])

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from wearwise.domain.records import Event
 from wearwise.reliability.numerics.arrays import Floats, Ints, floats
 
-JOB_CODES = {"failure": 0, "preventive": 1, "repair": 2}
-FAILURE, PREVENTIVE, REPAIR = JOB_CODES.values()
-NO_JOB = -1
+ACTION_CODES = {"failure": 0, "preventive": 1, "repair": 2}
+FAILURE, PREVENTIVE, REPAIR = ACTION_CODES.values()
+NO_ACTION = -1
 Objects = NDArray[np.object_]
 
 
@@ -65,9 +65,9 @@ class EventColumns(Sequence[Event]):
 
     @cached_property
     def type(self) -> Ints:
-        """By `JOB_CODES`, or `NO_JOB`."""
+        """By `ACTION_CODES`, or `NO_ACTION`."""
         names, codes = _coded(self.values["type"])
-        return np.array([JOB_CODES.get(each, NO_JOB) for each in names], dtype=np.int8)[codes]
+        return np.array([ACTION_CODES.get(each, NO_ACTION) for each in names], dtype=np.int8)[codes]
 
     @cached_property
     def day(self) -> Floats:

@@ -66,7 +66,7 @@ class _Mark(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Timelines:
+class InspectionTimelines:
     """A group's records of each position, in order. On one day, an inspection comes before a renewal."""
 
     history: GroupHistory
@@ -75,8 +75,8 @@ class Timelines:
     """The day of the first finding. Before it, there may have been inspections with no record."""
 
     @classmethod
-    def of(cls, history: GroupHistory, findings: Findings) -> "Timelines":
-        jobs, lives = history.jobs, history.lives
+    def of(cls, history: GroupHistory, findings: Findings) -> "InspectionTimelines":
+        jobs, lives = history.actions, history.lives
         marks: list[list[_Mark]] = [[] for _ in history.assets]
         for owner, day, kind in zip(jobs.owner.tolist(), jobs.day.tolist(), jobs.type.tolist(), strict=True):
             marks[owner].append(_Mark(int(day), _RENEWAL if kind == PREVENTIVE else _FAILURE))

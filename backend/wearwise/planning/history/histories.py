@@ -12,8 +12,8 @@ from wearwise.common.errors import InputError
 from wearwise.common.wording import counted, some
 from wearwise.domain.calendar import day_of, days_of
 from wearwise.domain.records import UNCLASSIFIED, Asset, Records
-from wearwise.planning.history.actions import Jobs, JobType, group_jobs
-from wearwise.planning.history.event_columns import JOB_CODES, NO_JOB, EventColumns
+from wearwise.planning.history.actions import Actions, ActionType, group_actions
+from wearwise.planning.history.event_columns import ACTION_CODES, NO_ACTION, EventColumns
 from wearwise.planning.history.life_tables import LifeTable, group_tables
 from wearwise.planning.history.lives import Lives, cut_into_lives
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
@@ -36,7 +36,7 @@ class GroupHistory:
     pace: Floats
     """Where age is by meter: its recent use, relative to the group's mean."""
     calendar_age: Floats
-    jobs: Jobs
+    actions: Actions
     lives: Lives
     records_from: float
     """Minus infinity where the records are taken to be complete."""
@@ -51,7 +51,7 @@ class GroupHistory:
     """The sum of the logs of the pace at each failure, which turns a likelihood by meter into one by the calendar."""
 
     @property
-    def watched(self) -> Flags:
+    def is_evidence(self) -> Flags:
         """The lives that are evidence. Where a life table is all that there is, a register's silence is none."""
         return np.full(len(self.lives.end), self.has_events or self.table is None)
 
@@ -63,15 +63,15 @@ class GroupHistory:
     def failures(self) -> int:
         return self.count("failure", "repair") + (int(self.table.lives.failures) if self.table else 0)
 
-    def days_watched(self) -> float:
+    def days_observed(self) -> float:
         return float(np.sum(self.lives.end - self.lives.entry))
 
-    def on_record(self, *types: JobType) -> Flags:
+    def on_record(self, *types: ActionType) -> Flags:
         """The jobs of these types since the records begin."""
-        is_of_type = np.any([self.jobs.type == JOB_CODES[each] for each in types], axis=0)
-        return np.logical_and(is_of_type, self.jobs.day >= self.records_from)
+        is_of_type = np.any([self.actions.type == ACTION_CODES[each] for each in types], axis=0)
+        return np.logical_and(is_of_type, self.actions.day >= self.records_from)
 
-    def count(self, *types: JobType) -> int:
+    def count(self, *types: ActionType) -> int:
         return int(self.on_record(*types).sum())
 
 
@@ -117,7 +117,7 @@ def build_histories(
     codes = {name: code for code, name in enumerate(events.component.names)}
     window = _Window(as_of, records_from, merge_within, events, codes, set(unlisted), tables)
     groups = [group for each, parts in zip(classes, components, strict=True) for group in window.groups(each, parts)]
-    if absorbed := sum(int(group.jobs.absorbed.sum()) for group in groups):
+    if absorbed := sum(int(group.actions.absorbed.sum()) for group in groups):
         warnings.append(
             f"Counted as part of an earlier failure, being within {counted(merge_within, 'day')} of it: "
             f"{counted(absorbed, 'order')}."
@@ -178,7 +178,7 @@ def _components(of: _Class, events: EventColumns, declared: set[str | None]) -> 
     codes = events.component.codes[of.rows]
     seen, worked_on = (
         {events.component.names[code] for code in set(each.tolist())}
-        for each in (codes, codes[events.type[of.rows] != NO_JOB])
+        for each in (codes, codes[events.type[of.rows] != NO_ACTION])
     )
     named = sorted(filter(None, seen | declared))
     return [None, *named] if not named or None in declared | worked_on else [*named]
@@ -203,15 +203,15 @@ class _Window:
         sizes = [asset.size for asset in of.assets if asset.size]
         mean_size = sum(sizes) / len(sizes) if sizes else 1.0
         size = floats([(asset.size or mean_size) / mean_size for asset in of.assets])
-        is_job, codes = self.events.type[of.rows] != NO_JOB, self.events.component.codes[of.rows]
+        is_job, codes = self.events.type[of.rows] != NO_ACTION, self.events.component.codes[of.rows]
         for component in components:
             own = is_job & (codes == self.component_codes.get(component, -1))
-            jobs = group_jobs(self.events, of.rows[own], of.owner[own], self.merge_within)
+            jobs = group_actions(self.events, of.rows[own], of.owner[own], self.merge_within)
             lives = cut_into_lives(
                 jobs,
                 start=start,
                 age_known=~np.isnan(installed),
-                watched_from=self.records_from,
+                observation_start=self.records_from,
                 until=np.where(in_service, self.as_of, retired),
             )
             yield GroupHistory(
@@ -223,7 +223,7 @@ class _Window:
                 size=size,
                 pace=np.ones(len(size)),
                 calendar_age=lives.end[lives.last],
-                jobs=jobs,
+                actions=jobs,
                 lives=lives,
                 records_from=self.records_from,
                 first_record=first_record,

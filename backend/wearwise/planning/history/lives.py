@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from wearwise.planning.history.actions import Jobs
+from wearwise.planning.history.actions import Actions
 from wearwise.planning.history.event_columns import FAILURE, REPAIR, Objects
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints
 
@@ -50,10 +50,10 @@ class Lives:
         )
 
 
-def cut_into_lives(jobs: Jobs, *, start: Floats, age_known: Flags, watched_from: float, until: Floats) -> Lives:
+def cut_into_lives(jobs: Actions, *, start: Floats, age_known: Flags, observation_start: float, until: Floats) -> Lives:
     """For positions whose first units date from `start`, and whose last run to `until` or to their last job.
 
-    Renewals before `watched_from` set the age, but failures before it are not evidence: others may be missing.
+    Renewals before `observation_start` set the age, but failures before it are not evidence: others may be missing.
     Nor is a failure at age 0, which is either the record that `start` was taken from or a unit that never ran.
     """
     # Each position gets one more row, after its jobs, which ends its last life.
@@ -67,12 +67,12 @@ def cut_into_lives(jobs: Jobs, *, start: Floats, age_known: Flags, watched_from:
     previous = np.append(-1, np.maximum.accumulate(np.where(kind != REPAIR, rows, -1)))[:-1]
     is_first_unit = kind[previous] == _STILL_RUNNING
     new_on = np.where(is_first_unit, start[owner], day[previous])
-    telling = (day >= watched_from) & (day > new_on)
+    telling = (day >= observation_start) & (day > new_on)
     ends, repairs = (telling & (kind != REPAIR)) | (kind == _STILL_RUNNING), telling & (kind == REPAIR)
     return Lives(
         owner=owner[ends],
         start=new_on[ends],
-        entry=(np.minimum(np.maximum(watched_from, new_on), day) - new_on)[ends],
+        entry=(np.minimum(np.maximum(observation_start, new_on), day) - new_on)[ends],
         end=(day - new_on)[ends],
         failed=(kind == FAILURE)[ends],
         age_known=(age_known[owner] | ~is_first_unit)[ends],

@@ -47,7 +47,7 @@ def _by_the_readings(days: Floats, asked: date | None, today: date) -> tuple[dat
     return last, [f"The readings stop on {last}, so the plan is as of that day. Give an as-of date to choose another."]
 
 
-def quiet_assets(records: Records, as_of: date) -> dict[str, date]:
+def assets_with_gaps(records: Records, as_of: date) -> dict[str, date]:
     """Assets in service whose regular records have stopped, each with the day of its last."""
     retired = {asset.asset for asset in records.assets if asset.retired and asset.retired.date() <= as_of}
     events = EventColumns.of(records.events)
@@ -59,7 +59,7 @@ def quiet_assets(records: Records, as_of: date) -> dict[str, date]:
     return {asset: quiet[asset] for asset in sorted(quiet.keys() - retired)}
 
 
-def quiet_warnings(quiet: Mapping[str, date]) -> list[str]:
+def gap_warnings(quiet: Mapping[str, date]) -> list[str]:
     if not quiet:
         return []
     listed = some([f"{asset} since {last}" for asset, last in quiet.items()])
@@ -69,7 +69,7 @@ def quiet_warnings(quiet: Mapping[str, date]) -> list[str]:
     ]
 
 
-def without_silences(history: GroupHistory, quiet: Mapping[str, date]) -> GroupHistory | None:
+def without_gaps(history: GroupHistory, quiet: Mapping[str, date]) -> GroupHistory | None:
     """The history as if each quiet asset had retired at its last record. None where that changes little."""
     if not quiet:
         return None
@@ -77,7 +77,7 @@ def without_silences(history: GroupHistory, quiet: Mapping[str, date]) -> GroupH
     stop = days_of([quiet.get(asset.asset) for asset in history.assets]) + 1 - lives.start[lives.last]
     end[lives.last] = np.fmin(np.maximum(stop, lives.entry[lives.last]), end[lives.last])
     shorter = replace(history, lives=replace(lives, end=end))
-    return shorter if shorter.days_watched() < (1 - _TOLERABLE_SILENT_SHARE) * history.days_watched() else None
+    return shorter if shorter.days_observed() < (1 - _TOLERABLE_SILENT_SHARE) * history.days_observed() else None
 
 
 @quietly

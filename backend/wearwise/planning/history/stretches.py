@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wearwise.domain.records import LimitRow
-from wearwise.planning.history.condition_data import Monitored
+from wearwise.planning.history.condition_data import MeasureReadings
 from wearwise.planning.history.histories import GroupHistory
 from wearwise.reliability.degradation.unit_rates import Paths
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
@@ -29,7 +29,7 @@ class Stretches(NamedTuple):
     ends_its_life: Flags
 
 
-def cut_into_stretches(history: GroupHistory, monitored: Monitored) -> Stretches | None:
+def cut_into_stretches(history: GroupHistory, monitored: MeasureReadings) -> Stretches | None:
     """None where no reading can be placed in a life."""
     lives, parts = history.lives, []
     for place, asset in enumerate(history.assets):

@@ -106,7 +106,7 @@ def _observed_survival(evidence: Evidence) -> tuple[Floats, Floats] | None:
 
 
 def _repairs_chart(assessed: Assessment) -> Figure | None:
-    data, fit = recurrences_of(assessed.group), assessed.group.model.repairs
+    data, fit = recurrences_of(assessed.group), assessed.group.point_fits.repairs
     if data is None or fit is None:
         return None
     ages = np.linspace(max(data.entry.min(), 0), data.end.max(), 80)

@@ -5,10 +5,10 @@ from collections import Counter
 import numpy as np
 
 from wearwise.domain.asset_ids import folded
-from wearwise.planning.failure_models.group import Group
+from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.history.event_columns import REPAIR
-from wearwise.planning.results.schemas import FailureMode
-from wearwise.planning.tasks.point_estimate import prices_of
+from wearwise.planning.schemas.plan import FailureMode
+from wearwise.planning.strategies.costing.point_estimate import prices_of
 from wearwise.reliability.lifetimes.competing import Lives, fit_weibull_mode
 from wearwise.reliability.numerics.arrays import Floats, floats
 
@@ -16,9 +16,9 @@ _MOST_MODES = 12
 _REST, _NONE = "(all others)", "(not recorded)"
 
 
-def failure_modes(group: Group) -> list[FailureMode]:
+def failure_modes(group: FittedGroup) -> list[FailureMode]:
     """Commonest first. Empty where no failure has a mode."""
-    jobs, failures = group.history.jobs, group.history.on_record("failure", "repair")
+    jobs, failures = group.history.actions, group.history.on_record("failure", "repair")
     modes = jobs.mode[failures].tolist()
     spelt = Counter(filter(None, modes))
     if not spelt:
@@ -39,8 +39,8 @@ def failure_modes(group: Group) -> list[FailureMode]:
     ]
 
 
-def _as_competing_risks(group: Group, name_of: dict[str | None, str]) -> dict[str, dict[str, float | None]]:
-    fit, prices = group.model.life, prices_of(group.costs)
+def _as_competing_risks(group: FittedGroup, name_of: dict[str | None, str]) -> dict[str, dict[str, float | None]]:
+    fit, prices = group.point_fits.life, prices_of(group.costs)
     if fit is None or fit.shape_interval is None or group.history.table:
         return {}
     own, aged = group.history.lives, group.history.lives.age_known

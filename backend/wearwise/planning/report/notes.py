@@ -8,11 +8,11 @@ import numpy as np
 
 from wearwise.common.wording import counted, figure
 from wearwise.domain.calendar import date_of
-from wearwise.planning.failure_models.fits import GroupModel
-from wearwise.planning.failure_models.group import Group
-from wearwise.planning.failure_models.hazards import ENOUGH_FAILURES, Hazard
+from wearwise.planning.failure_models.fitting.group import FittedGroup
+from wearwise.planning.failure_models.fitting.hazards import ENOUGH_FAILURES, Hazard
+from wearwise.planning.failure_models.fitting.point_fits import PointFits
 from wearwise.planning.history.histories import GroupHistory
-from wearwise.planning.results.schemas import Advice
+from wearwise.planning.schemas.plan import Advice
 
 _IMPLAUSIBLE_SHAPE = 15
 # None among this many expected failures has a chance of one in ten thousand.
@@ -29,8 +29,8 @@ class Note(NamedTuple):
 _GAPS = Note("The records of some assets stop long before the as-of date, so failure rates may be too low.", doubt=True)
 
 
-def notes_on(group: Group, advice: Advice) -> list[Note]:
-    history, model = group.history, group.model
+def notes_on(group: FittedGroup, advice: Advice) -> list[Note]:
+    history, model = group.history, group.point_fits
     return [
         *[_GAPS] * bool(group.if_retired),
         *_on_ages(history, model),
@@ -43,7 +43,7 @@ def notes_on(group: Group, advice: Advice) -> list[Note]:
     ]
 
 
-def _on_ages(history: GroupHistory, model: GroupModel) -> Iterator[Note]:
+def _on_ages(history: GroupHistory, model: PointFits) -> Iterator[Note]:
     undated = int(np.isnan(history.installed).sum())
     if not undated or not model.fits:
         return
@@ -62,8 +62,8 @@ def _on_ages(history: GroupHistory, model: GroupModel) -> Iterator[Note]:
         )
 
 
-def _on_records(history: GroupHistory, model: GroupModel) -> Iterator[Note]:
-    jobs, lives = history.jobs, history.lives
+def _on_records(history: GroupHistory, model: PointFits) -> Iterator[Note]:
+    jobs, lives = history.actions, history.lives
     when_new = np.where(np.isnan(history.installed), np.nan, lives.start[lives.first])[jobs.owner]
     if stillborn := int(np.sum(history.on_record("failure", "repair") & (jobs.day == when_new))):
         yield Note(f"Left out of the fit: {counted(stillborn, 'failure')} at the very moment of installation.")
@@ -101,14 +101,14 @@ def _on_table(history: GroupHistory) -> Iterator[Note]:
         )
 
 
-def _expected_before_records(history: GroupHistory, model: GroupModel) -> float:
+def _expected_before_records(history: GroupHistory, model: PointFits) -> float:
     firsts = history.lives.first[~np.isnan(history.installed)]
-    firsts = firsts[history.watched[firsts]]
+    firsts = firsts[history.is_evidence[firsts]]
     ages, sizes = np.maximum(history.first_record - history.lives.start[firsts], 0), history.life_sizes[firsts]
     return sum(float(sizes @ fit.model.cumulative_hazard(ages)) for fit in model.fits) if len(firsts) else 0.0
 
 
-def _on_meter(group: Group) -> Iterator[Note]:
+def _on_meter(group: FittedGroup) -> Iterator[Note]:
     if per_day := group.history.use_per_day:
         cause = "as asked" if group.wants_meter else "which explains the failures better than the calendar does"
         yield Note(
@@ -125,7 +125,7 @@ def _on_meter(group: Group) -> Iterator[Note]:
         )
 
 
-def _on_constraint(group: Group) -> Iterator[Note]:
+def _on_constraint(group: FittedGroup) -> Iterator[Note]:
     if group.lacks_visits:
         yield Note(
             "Its rounds or downs are left out of the advice: give the time between them.",
@@ -143,8 +143,8 @@ def _on_constraint(group: Group) -> Iterator[Note]:
         yield Note("A unit that fails is taken to be patched at the repair cost, and renewed at the next down.")
 
 
-def _on_fit(group: Group, advice: Advice) -> Iterator[Note]:
-    history, fit, main = group.history, group.model.main, group.main
+def _on_fit(group: FittedGroup, advice: Advice) -> Iterator[Note]:
+    history, fit, main = group.history, group.point_fits.main, group.main
     if main is None:
         if fit:
             yield Note(
@@ -159,7 +159,7 @@ def _on_fit(group: Group, advice: Advice) -> Iterator[Note]:
             doubt=True,
         )
     yield from _on_experience(main)
-    if main.partial:
+    if main.imperfect:
         yield Note("Its repairs clearly make a unit younger, so forecasts and advice go by each unit's virtual age.")
     if fit and fit.model.shape.item() > _IMPLAUSIBLE_SHAPE:
         yield Note(
@@ -194,7 +194,7 @@ def _on_experience(hazard: Hazard) -> Iterator[Note]:
         yield Note(f"The records alone do not bear out that it {pattern}.", doubt=True)
 
 
-def _on_costs(group: Group) -> Iterator[Note]:
+def _on_costs(group: FittedGroup) -> Iterator[Note]:
     costs, kinds = group.costs, {"failure": group.life, "repair": group.repairs}
     figures = {"preventive": costs.preventive_cost, "failure": costs.failure_cost, "repair": costs.repair_cost}
     if estimated := [name for name, cost in figures.items() if cost and cost.estimated]:

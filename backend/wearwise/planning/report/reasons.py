@@ -6,10 +6,10 @@ from functools import lru_cache
 import numpy as np
 
 from wearwise.common.wording import counted, figure
-from wearwise.planning.failure_models.group import Group
-from wearwise.planning.failure_models.hazards import Hazard
+from wearwise.planning.failure_models.fitting.group import FittedGroup
+from wearwise.planning.failure_models.fitting.hazards import Hazard
 from wearwise.planning.history.attributes import value_of
-from wearwise.planning.results.schemas import Effect, Level
+from wearwise.planning.schemas.plan import Effect, Level
 from wearwise.reliability.numerics.arrays import Floats
 
 _WORTH_A_MENTION = 1.2
@@ -17,27 +17,27 @@ _MOST_REASONS = 3
 _MOST_LEVELS_LISTED = 8
 
 
-def reasons_for(group: Group, horizon: float) -> list[list[str]]:
+def reasons_for(group: FittedGroup, horizon: float) -> list[list[str]]:
     """For each position in service, the strongest first, each with its factor against a typical one of the group."""
     positions, hazard = group.in_service, group.main or group.life or group.repairs
     if hazard is None or hazard.model is None or not positions:
         return [[] for _ in positions]
     age, known, size, pace = group.present
     by_age = hazard.model.cumulative_hazard(age + horizon) - hazard.model.cumulative_hazard(age)
-    if found := hazard.partial:
+    if found := hazard.imperfect:
         now, curve = (found.virtual_age + found.since)[group.running], found.baseline.cumulative_hazard
         by_age, known = curve(now + horizon) - curve(now), found.known[group.running]
     effects = {
         name: np.exp(each[group.running])
         for name, each in (hazard.regression.effects if hazard.regression else {}).items()
     }
-    record = hazard.own_record
+    record = hazard.frailty
     factors = {
         **{("attribute", name): each for name, each in effects.items() if name != "size"},
-        ("age", ""): np.where(known | group.model.ages_assumed, by_age / np.median(by_age), 1),
+        ("age", ""): np.where(known | group.point_fits.ages_assumed, by_age / np.median(by_age), 1),
         ("attribute", "size"): _relative(size * effects.get("size", 1)),
         ("use", ""): _relative(pace),
-        ("stakes", ""): group.stakes.weight,
+        ("stakes", ""): group.consequences.weight,
         ("record", ""): record.factor[group.running] if record else np.ones(len(age)),
     }
     names, table = list(factors), np.nan_to_num(np.column_stack(list(factors.values())), nan=1, posinf=1)
@@ -51,7 +51,7 @@ def reasons_for(group: Group, horizon: float) -> list[list[str]]:
         elif kind == "attribute":
             subject = f"{name} {value_of(position, name) or 'not given'}"
         else:
-            young = "age and time since repair" if hazard.partial else "young age" if is_young[row] else "age"
+            young = "age and time since repair" if hazard.imperfect else "young age" if is_young[row] else "age"
             subject = {"age": young, "use": "recent use", "stakes": "its consequences"}[kind]
         return f"{subject} (\u00d7{_rounded(f'{table[row, column]:.2g}')})"
 
@@ -71,7 +71,7 @@ def _relative(values: Floats) -> Floats:
     return values / np.median(values)
 
 
-def effects_of(group: Group, hazard: Hazard) -> Iterator[Effect]:
+def effects_of(group: FittedGroup, hazard: Hazard) -> Iterator[Effect]:
     for attribute, logs in hazard.regression.effects.items() if hazard.regression else ():
         distinct, index, counts = np.unique(np.round(logs, 9), return_index=True, return_counts=True)
         shown = np.argsort(-counts, kind="stable")[:_MOST_LEVELS_LISTED]

@@ -15,8 +15,8 @@ from wearwise.common.schema import Schema
 from wearwise.common.wording import counted, some
 from wearwise.domain.calendar import day_of, period_starts
 from wearwise.planning.failure_models.position_models import Doubt, PositionModel, as_columns
-from wearwise.planning.results.inspection_schemas import Alternative, InspectionPlan
-from wearwise.planning.results.schemas import Constraint
+from wearwise.planning.schemas.inspection import Alternative, InspectionPlan
+from wearwise.planning.schemas.plan import Constraint
 from wearwise.planning.steps import Progress, Spread, one_by_one
 from wearwise.reliability.numerics.arrays import Flags, Floats, floats, quietly
 from wearwise.reliability.risk.courses import Counts, Policy, PowerLaws, simulate_courses

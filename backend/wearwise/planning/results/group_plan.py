@@ -11,14 +11,14 @@ from wearwise.planning.failure_models.conditions import (
     forecast_by_condition,
     plan_by_condition,
 )
-from wearwise.planning.failure_models.group import Group
+from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.failure_models.outlook import Outlook, look_ahead
 from wearwise.planning.report.modes import failure_modes
 from wearwise.planning.report.notes import Note, notes_on
 from wearwise.planning.report.reasons import effects_of, reasons_for
-from wearwise.planning.results.schemas import Advice, Belief, GroupPlan, Trend
+from wearwise.planning.schemas.plan import Advice, Belief, GroupPlan, Trend
+from wearwise.planning.strategies.costing.point_estimate import repair_effect_of
 from wearwise.planning.tasks.advice import Counsel, advise
-from wearwise.planning.tasks.point_estimate import repair_effect_of
 from wearwise.reliability.lifetimes.points import FAMILIES
 from wearwise.reliability.numerics.arrays import Flags, Floats, quietly
 from wearwise.reliability.recurrence.trend import Recurrences, laplace_test
@@ -41,7 +41,7 @@ class Inspections(NamedTuple):
 
 @dataclass(frozen=True)
 class Assessment:
-    group: Group
+    group: FittedGroup
     plan: GroupPlan
     outlook: Outlook | None
     counsel: Counsel
@@ -54,7 +54,7 @@ class Assessment:
 
 
 @quietly
-def assess(number: int, group: Group, *, horizon: int, draws: int) -> Assessment:
+def assess(number: int, group: FittedGroup, *, horizon: int, draws: int) -> Assessment:
     outlook = look_ahead(group, horizon, draws=draws, random=np.random.default_rng(number))
     if outlook and not np.all(outlook.expected_failures < 1e12):
         raise OverflowError("expected failures")
@@ -84,7 +84,7 @@ def with_conditions(assessed: Assessment, as_of: float, horizon: int, draws: int
     return replace(assessed, plan=plan, draws=drawn if drawn.shape[1] else None, conditions=found)
 
 
-def unassessed(number: int, group: Group) -> Assessment:
+def unassessed(number: int, group: FittedGroup) -> Assessment:
     """For a group with no models."""
     counsel = Counsel(Advice(action="needs_data", method=None, reason=_TOO_EXTREME))
     notes = [Note(_TOO_EXTREME, doubt=True, for_plan="Records lead to figures too extreme to compute")]
@@ -92,12 +92,12 @@ def unassessed(number: int, group: Group) -> Assessment:
     return Assessment(group, plan, None, counsel, notes, [[] for _ in group.in_service])
 
 
-def recurrences_of(group: Group) -> Recurrences | None:
+def recurrences_of(group: FittedGroup) -> Recurrences | None:
     """Its repairs at known ages, each life being a unit."""
-    if not group.model.repairs:
+    if not group.point_fits.repairs:
         return None
     lives = group.history.lives
-    aged = lives.age_known | group.model.ages_assumed
+    aged = lives.age_known | group.point_fits.ages_assumed
     if not (kept := aged[lives.repaired]).any():
         return None
     owner, ages = (np.cumsum(aged) - 1)[lives.repaired[kept]], lives.repair_ages[kept]
@@ -106,10 +106,10 @@ def recurrences_of(group: Group) -> Recurrences | None:
     return Recurrences(np.nextafter(entry, -1), end, ages, owner, size) if np.all(end[owner] > entry[owner]) else None
 
 
-def _belief(group: Group) -> Belief | None:
+def _belief(group: FittedGroup) -> Belief | None:
     if (main := group.main) is None:
         return None
-    posterior = main.partial.posterior if main.partial else main.posterior
+    posterior = main.imperfect.posterior if main.imperfect else main.posterior
     points = posterior.points
     return Belief.model_validate(
         {
@@ -126,9 +126,14 @@ def _belief(group: Group) -> Belief | None:
 
 
 def _group_plan(
-    number: int, group: Group, outlook: Outlook | None, counsel: Counsel, notes: list[Note], details: dict[str, Any]
+    number: int,
+    group: FittedGroup,
+    outlook: Outlook | None,
+    counsel: Counsel,
+    notes: list[Note],
+    details: dict[str, Any],
 ) -> GroupPlan:
-    history, model = group.history, group.model
+    history, model = group.history, group.point_fits
     return GroupPlan(
         **details,
         number=number,

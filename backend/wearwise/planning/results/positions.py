@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearwise.common.wording import figure
-from wearwise.planning.consequences.severity import Backup, criticalities
+from wearwise.planning.consequences.severity import RedundancyCredit, criticalities
 from wearwise.planning.failure_models.conditions import Conditions, advice_by_condition, forecast_by_condition
 from wearwise.planning.results.group_plan import Assessment, Inspections
-from wearwise.planning.results.schemas import RankedPosition
+from wearwise.planning.schemas.plan import RankedPosition
 from wearwise.planning.tasks.constraints import due_under
 
 Columns = dict[str, NDArray[Any]]
@@ -32,7 +32,7 @@ def position_columns(assessed: Assessment, as_of: float) -> Columns:
     started = history.lives.start[history.lives.last[group.running]]
     due = as_of + (interval - age) / pace if plan.use_per_day else started + interval
     # A unit of unknown age has no due date, until even its least possible age is past the interval.
-    is_dated = age_known | group.model.ages_assumed | (due <= as_of) | group.is_kept_to("block")
+    is_dated = age_known | group.point_fits.ages_assumed | (due <= as_of) | group.is_kept_to("block")
     due = due_under(group.constraint, due, interval, as_of) if group.constraint else due
     ends_lives = group.main.ends_lives if group.main else history.count("failure") >= history.count("repair")
     waiting = "run_to_failure" if ends_lives else "keep_repairing"
@@ -40,8 +40,8 @@ def position_columns(assessed: Assessment, as_of: float) -> Columns:
     otherwise = waiting if action in ("renew", "inspect") else action
     figures = {
         "criticality": criticalities(assets),
-        "safety_severity": np.where(group.stakes.safety > 0, group.stakes.safety, np.nan),
-        "environmental_severity": np.where(group.stakes.environment > 0, group.stakes.environment, np.nan),
+        "safety_severity": np.where(group.consequences.safety > 0, group.consequences.safety, np.nan),
+        "environmental_severity": np.where(group.consequences.environment > 0, group.consequences.environment, np.nan),
         "age_days": history.calendar_age[group.running],
         "age_meter": age * per_day,
         "expected_failures": outlook.expected_failures if outlook else unknown,
@@ -74,21 +74,21 @@ def position_columns(assessed: Assessment, as_of: float) -> Columns:
         columns |= _by_inspection(assessed.inspections, columns, as_of)
     if assessed.conditions:
         columns |= _by_condition(assessed, assessed.conditions, columns, as_of)
-    return columns | _by_backups(group.stakes.backups, columns) if group.stakes.backups else columns
+    return columns | _by_backups(group.consequences.credits, columns) if group.consequences.credits else columns
 
 
-def _by_backups(backups: Sequence[Backup | None], alone: Columns) -> Columns:
-    def why(own: str | None, backup: Backup | None, risk: float) -> str | None:
+def _by_backups(credits: Sequence[RedundancyCredit | None], alone: Columns) -> Columns:
+    def why(own: str | None, backup: RedundancyCredit | None, risk: float) -> str | None:
         if backup is None or backup.factor > 0.995 or np.isnan(risk):
             return own
         return "; ".join(filter(None, [own, f"backed up in {backup.system} (\u00d7{figure(backup.factor, 2)})"]))
 
-    system, chance, factor = zip(*(each or (None, np.nan, np.nan) for each in backups), strict=True)
+    system, chance, factor = zip(*(each or (None, np.nan, np.nan) for each in credits), strict=True)
     return {
         "system": np.array(system, dtype=object),
         "chance_system_stops": np.array(chance),
         "redundancy_factor": np.array(factor),
-        "why": np.array([*map(why, alone["why"], backups, alone["risk"])], dtype=object),
+        "why": np.array([*map(why, alone["why"], credits, alone["risk"])], dtype=object),
     }
 
 

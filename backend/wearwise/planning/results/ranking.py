@@ -9,8 +9,8 @@ import numpy as np
 from wearwise.common.wording import figure
 from wearwise.planning.consequences.severity import failure_costs, place_in_matrix
 from wearwise.planning.results.positions import Columns, joined_columns
-from wearwise.planning.results.schemas import Stability
 from wearwise.planning.results.stability import judge_stability
+from wearwise.planning.schemas.plan import Stability
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints
 from wearwise.reliability.numerics.groups import Groups
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from wearwise.planning.results.positions import Columns
-from wearwise.planning.results.schemas import Stability
+from wearwise.planning.schemas.plan import Stability
 from wearwise.reliability.numerics.arrays import Floats, Ints
 
 FEWEST_DRAWS = 20

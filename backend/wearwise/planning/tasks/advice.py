@@ -6,13 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from wearwise.common.wording import chance, counted, figure, percent
-from wearwise.planning.failure_models.group import Group
-from wearwise.planning.failure_models.hazards import FEWEST_FAILURES_ALONE, Hazard
-from wearwise.planning.results.schemas import Action, Advice, Analysis, Band, PlainAnswer
-from wearwise.planning.tasks.job_rates import JobRates, job_rates
-from wearwise.planning.tasks.options import Options
-from wearwise.planning.tasks.point_estimate import CONSTRAINED_METHODS, gain_if_ageing, missing_costs, plain_analysis
-from wearwise.planning.tasks.rounding import Schedule
+from wearwise.planning.failure_models.fitting.group import FittedGroup
+from wearwise.planning.failure_models.fitting.hazards import FEWEST_FAILURES_ALONE, Hazard
+from wearwise.planning.schemas.job_rates import JobRates, job_rates
+from wearwise.planning.schemas.plan import Action, Advice, Analysis, Band, PlainAnswer
+from wearwise.planning.strategies.costing.point_estimate import (
+    CONSTRAINED_METHODS,
+    gain_if_ageing,
+    missing_costs,
+    plain_analysis,
+)
+from wearwise.planning.strategies.costing.replacement import ReplacementCosts
+from wearwise.planning.strategies.costing.rounding import RoundedInterval
 from wearwise.reliability.numerics.arrays import Floats
 from wearwise.specs.policies import CostCurve, PolicyResult
 
@@ -39,11 +44,11 @@ class Counsel:
     job_rates: JobRates | None = None
 
 
-def advise(group: Group, *, present_cost_rate: float | None) -> Counsel:
+def advise(group: FittedGroup, *, present_cost_rate: float | None) -> Counsel:
     if (main := group.main) is None:
         return Counsel(Advice(action="needs_data", method=None, reason=_why_no_advice(group)))
     analysis, plain = plain_analysis(group)
-    options = None if missing_costs(group) else Options(group)
+    options = None if missing_costs(group) else ReplacementCosts(group)
     action, reason = _decide(group, main, options, plain)
     if options is None:
         waits = action in ("run_to_failure", "keep_repairing")
@@ -65,8 +70,8 @@ def advise(group: Group, *, present_cost_rate: float | None) -> Counsel:
     return Counsel(advice, analysis, plain, curve, band, intervals, job_rates(group, options.frequencies))
 
 
-def _why_no_advice(group: Group) -> str:
-    fit, known = group.model.main, max(each.evidence.failures for each in group.hazards) if group.hazards else 0
+def _why_no_advice(group: FittedGroup) -> str:
+    fit, known = group.point_fits.main, max(each.evidence.failures for each in group.hazards) if group.hazards else 0
     if fit is None:
         cause = (
             "no failure follows a known stretch of running" if group.history.failures else "it has no recorded failure"
@@ -79,7 +84,7 @@ def _why_no_advice(group: Group) -> str:
 
 
 def _evidence(hazard: Hazard) -> str:
-    if found := hazard.partial:
+    if found := hazard.imperfect:
         effect = f"shape {figure(found.fit.shape.item(), 2)}, with repairs {percent(found.fit.effect.item())} effective"
         return f"{counted(hazard.evidence.failures, 'failure')}, {effect}"
     bounds = np.exp(hazard.posterior.range_of(hazard.posterior.points.log_shape))
@@ -97,12 +102,12 @@ def _pays(hazard: Hazard, saving: float, odds: float) -> bool:
     return (saving >= _SAVING_WORTH_A_DOUBT and odds >= 0.75) or (saving >= SMALLEST_WORTHWHILE_SAVING and odds >= 0.9)
 
 
-def _is_far(group: Group, age: float) -> bool:
+def _is_far(group: FittedGroup, age: float) -> bool:
     main = group.main
     return bool(main and not group.life and age > max(_FAR_TIMES_THE_OLDEST * main.evidence.oldest, _FAR_DAYS))
 
 
-def _renewal_that_pays(group: Group, main: Hazard, options: Options) -> tuple[str | None, float]:
+def _renewal_that_pays(group: FittedGroup, main: Hazard, options: ReplacementCosts) -> tuple[str | None, float]:
     """The reason to renew, if there is one; and the share that it would save."""
     schedule, wears_out = options.scheduled(options.frequencies, options.prices), main.wears_out
     saving = 1 - options.cost(schedule.days) / options.cost(math.inf)
@@ -113,7 +118,7 @@ def _renewal_that_pays(group: Group, main: Hazard, options: Options) -> tuple[st
         pays = (
             wears_out
             and not _is_far(group, schedule.days)
-            and (not main.partial or saving >= SMALLEST_WORTHWHILE_SAVING)
+            and (not main.imperfect or saving >= SMALLEST_WORTHWHILE_SAVING)
         )
     if not pays:
         return None, saving
@@ -125,7 +130,7 @@ def _renewal_that_pays(group: Group, main: Hazard, options: Options) -> tuple[st
     return f"{_when(group, schedule)}: it {wears} out ({_evidence(main)}), and {gain}.", saving
 
 
-def _when(group: Group, schedule: Schedule) -> str:
+def _when(group: FittedGroup, schedule: RoundedInterval) -> str:
     if (constraint := group.constraint) is None:
         return f"Renew at {'' if group.history.use_per_day else 'an age of '}{schedule.words}"
     if (step := constraint.visit_interval_days) is None:
@@ -136,7 +141,7 @@ def _when(group: Group, schedule: Schedule) -> str:
     return f"Renew at the first round at which it is {schedule.words} old"
 
 
-def _method(group: Group, *, renews: bool) -> str:
+def _method(group: FittedGroup, *, renews: bool) -> str:
     if group.life is None:
         return "minimal-repair"
     if group.constraint and (renews or group.is_kept_to("downs")):
@@ -144,7 +149,9 @@ def _method(group: Group, *, renews: bool) -> str:
     return "age-replacement" if renews else "run-to-failure"
 
 
-def _decide(group: Group, main: Hazard, options: Options | None, plain: PolicyResult | None) -> tuple[Action, str]:
+def _decide(
+    group: FittedGroup, main: Hazard, options: ReplacementCosts | None, plain: PolicyResult | None
+) -> tuple[Action, str]:
     wears_out, evidence = main.wears_out, _evidence(main)
     reason, saving = _renewal_that_pays(group, main, options) if options else (None, 0.0)
     if reason:
@@ -164,7 +171,7 @@ def _decide(group: Group, main: Hazard, options: Options | None, plain: PolicyRe
         return "needs_costs", f"It wears out ({evidence}), but to find an interval it needs a {missing} above zero."
     wait: Action = "run_to_failure" if main.ends_lives else "keep_repairing"
     verb = wait.replace("_", " ").capitalize()
-    if main.partial:
+    if main.imperfect:
         return wait, f"{verb}: it wears out ({evidence}), but repairs restore so much that renewal would not pay."
     if upper < 1:
         return wait, f"{verb}: failures grow rarer with age ({evidence}), so a new unit is no safer than an old one."
@@ -187,14 +194,16 @@ def _decide(group: Group, main: Hazard, options: Options | None, plain: PolicyRe
     return wait, f"{verb}: the records show no wear-out ({evidence}) that would make planned renewal pay."
 
 
-def _without_renewals(group: Group, present_cost_rate: float | None) -> float | None:
+def _without_renewals(group: FittedGroup, present_cost_rate: float | None) -> float | None:
     """Patching for ever has no useful long-run cost (it tends to nothing, or no end), so the present one is given."""
     if group.life is None:
         return present_cost_rate
-    return Options(group).cost(math.inf) if group.costs.failure_cost else None
+    return ReplacementCosts(group).cost(math.inf) if group.costs.failure_cost else None
 
 
-def _costed(group: Group, options: Options, action: Action, reason: str, present_cost_rate: float | None) -> Advice:
+def _costed(
+    group: FittedGroup, options: ReplacementCosts, action: Action, reason: str, present_cost_rate: float | None
+) -> Advice:
     current, never = group.costs.current_interval_days, options.cost(math.inf) if group.life else None
     shared: dict[str, object] = {"action": action, "reason": reason, "run_to_failure_cost_rate": never}
     shared |= {"current_cost_rate": options.cost(current) if current else None}
@@ -226,7 +235,7 @@ def _costed(group: Group, options: Options, action: Action, reason: str, present
     return Advice.model_validate(shared)
 
 
-def _own_intervals(group: Group, options: Options, advice: Advice) -> Floats:
+def _own_intervals(group: FittedGroup, options: ReplacementCosts, advice: Advice) -> Floats:
     """By each position's own hazard and cost of failure. Those within a few percent of each other share an answer."""
     intervals = np.full(len(group.in_service), advice.interval_days or np.inf)
     assert group.main
@@ -235,7 +244,7 @@ def _own_intervals(group: Group, options: Options, advice: Advice) -> Floats:
     life, repairs = (
         each.factor[group.running] if each else np.ones(len(intervals)) for each in (group.life, group.repairs)
     )
-    weight = group.stakes.weight
+    weight = group.consequences.weight
     banded = np.exp(
         np.round(np.log([life, np.maximum(weight, 1e-9), np.maximum(weight * repairs, 1e-9)]) / 0.05) * 0.05
     )

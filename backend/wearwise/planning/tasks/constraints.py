@@ -7,10 +7,10 @@ import numpy as np
 
 from wearwise.common.wording import counted, figure
 from wearwise.domain.calendar import date_of, day_of
-from wearwise.planning.consequences.severity import Stakes
+from wearwise.planning.consequences.severity import Consequences
 from wearwise.planning.history.event_columns import PREVENTIVE
 from wearwise.planning.history.histories import GroupHistory
-from wearwise.planning.results.schemas import Constraint, CostFigure, GroupCosts
+from wearwise.planning.schemas.plan import Constraint, CostFigure, GroupCosts
 from wearwise.reliability.numerics.arrays import Floats
 
 _DAYS_FOR_A_BLOCK = 14
@@ -31,16 +31,20 @@ def constraint_of(history: GroupHistory, given: Callable[[str], Any], *, has_liv
 
 def _last_block(history: GroupHistory, stated: float | None) -> float:
     """The later of the stated day and the last when half had just been renewed. Failing both, their median start."""
-    days = np.sort(history.jobs.day[(history.jobs.type == PREVENTIVE) & history.in_service[history.jobs.owner]])
+    days = np.sort(
+        history.actions.day[(history.actions.type == PREVENTIVE) & history.in_service[history.actions.owner]]
+    )
     together = np.arange(1, len(days) + 1) - np.searchsorted(days, days - _DAYS_FOR_A_BLOCK)
     known = [*days[2 * together >= history.in_service.sum()][-1:], *filter(None, [stated])]
     starts = history.lives.start[history.lives.last[history.in_service]]
     return float(max(known) if known else np.median(starts) if len(starts) else history.first_record)
 
 
-def priced_as_a_block(costs: GroupCosts, stakes: Stakes, setup_cost: float | None) -> tuple[GroupCosts, Stakes]:
+def priced_as_a_block(
+    costs: GroupCosts, consequences: Consequences, setup_cost: float | None
+) -> tuple[GroupCosts, Consequences]:
     """One interval must serve all. So each position bears its share of the set-up, and failures count at their mean."""
-    count, mean = len(stakes.weight), float(stakes.weight.mean()) if len(stakes.weight) else 1.0
+    count, mean = len(consequences.weight), float(consequences.weight.mean()) if len(consequences.weight) else 1.0
 
     def raised(cost: CostFigure | None, extra: float, cause: str) -> CostFigure | None:
         if cost is None or not extra:
@@ -55,7 +59,7 @@ def priced_as_a_block(costs: GroupCosts, stakes: Stakes, setup_cost: float | Non
     for name in ("failure_cost", "repair_cost"):
         if cost := getattr(costs, name):
             changed[name] = raised(cost, cost.amount * (mean - 1), f"times the mean criticality of {figure(mean)}")
-    relative = stakes._replace(weight=stakes.weight / (mean or 1), money=stakes.money / (mean or 1))
+    relative = consequences._replace(weight=consequences.weight / (mean or 1), money=consequences.money / (mean or 1))
     return costs.model_copy(update=changed), relative
 
 

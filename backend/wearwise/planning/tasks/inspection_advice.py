@@ -6,10 +6,10 @@ import numpy as np
 
 from wearwise.common.wording import chance, counted, percent
 from wearwise.domain.records import DAYS_IN
-from wearwise.planning.failure_models.defects import DRAWS, Defects
-from wearwise.planning.results.inspection_schemas import Alternative
-from wearwise.planning.results.schemas import Advice, Analysis, Saving
-from wearwise.planning.tasks.inspection_options import InspectionCosts, Weighing, weighing_for
+from wearwise.planning.failure_models.fitting.delay_time import DRAWS, DelayTimeFit
+from wearwise.planning.schemas.inspection import Alternative
+from wearwise.planning.schemas.plan import Advice, Analysis, Saving
+from wearwise.planning.strategies.costing.defects import InspectionCosts, Weighing, weighing_for
 from wearwise.reliability.numerics.arrays import Floats, floats, significant
 from wearwise.specs.charts import Figure, axis, chart, line, points
 
@@ -25,7 +25,7 @@ class Verdict(NamedTuple):
     figure: Figure | None = None
 
 
-def weigh_inspection(defects: Defects, costs: InspectionCosts, usual: float | None) -> Verdict:
+def weigh_inspection(defects: DelayTimeFit, costs: InspectionCosts, usual: float | None) -> Verdict:
     """`usual` is today's time between inspections."""
     weighing = weighing_for(defects.fit.best, costs, 1, at_random=defects.at_random)
     best, today = weighing.alternatives[0], weighing.priced("inspect_as_today", usual) if usual else None
@@ -65,7 +65,7 @@ def range_of(values: Floats) -> tuple[float, float]:
     return low, high
 
 
-def _reason(defects: Defects, alternatives: list[Alternative], words: str, odds: float) -> str:
+def _reason(defects: DelayTimeFit, alternatives: list[Alternative], words: str, odds: float) -> str:
     best, *others = alternatives
     delay = f"a defect gives {counted(round(defects.fit.best.delay.mean().item()), 'day')} of warning on average"
     if best.policy == "run_to_failure":
@@ -84,7 +84,7 @@ def lacking(missing: list[str]) -> Verdict:
     return Verdict(Advice(action="needs_costs", method=None, reason=reason), [])
 
 
-def lifetimes_of(defects: Defects) -> dict[str, Any]:
+def lifetimes_of(defects: DelayTimeFit) -> dict[str, Any]:
     onset_scale, delay_scale, onset_shape, delay_shape = significant(floats(defects.fit.best), 6).tolist()
     return {
         "time_to_defect": {"family": "weibull", "shape": onset_shape, "scale": onset_scale},
@@ -92,7 +92,7 @@ def lifetimes_of(defects: Defects) -> dict[str, Any]:
     }
 
 
-def _analysis(defects: Defects, costs: InspectionCosts) -> Analysis:
+def _analysis(defects: DelayTimeFit, costs: InspectionCosts) -> Analysis:
     kind = {"defects": "stream"} if defects.at_random else {}
     return Analysis(method="delay-time-inspection", input=kind | lifetimes_of(defects) | costs.by_name())
 

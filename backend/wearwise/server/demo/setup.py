@@ -20,7 +20,7 @@ from wearwise.infra.queue.job import Handler, carry_out
 from wearwise.infra.queue.tables import Run, WorkKind
 from wearwise.infra.storage.database import Database
 from wearwise.planning.consequences.system_schema import AssetSystem
-from wearwise.planning.results.schemas import PlanRequest
+from wearwise.planning.schemas.plan import PlanRequest
 from wearwise.server.demo.plant import SYSTEMS, generate_files
 
 _AUTHOR = "demo"

@@ -21,7 +21,7 @@ _STEPS = [
 ]
 
 
-class Schedule(NamedTuple):
+class RoundedInterval(NamedTuple):
     days: float
     amount: float
     unit: str | None
@@ -32,28 +32,32 @@ class Schedule(NamedTuple):
         return counted(self.amount, self.unit) if self.unit else f"{figure(self.amount)} on the meter"
 
 
-def schedule_near(best: float, cost_at: Callable[[float], float], *, use_per_day: float | None = None) -> Schedule:
+def round_interval(
+    best: float, cost_at: Callable[[float], float], *, use_per_day: float | None = None
+) -> RoundedInterval:
     """The roundest that costs next to nothing more. With `use_per_day`, it is round on the meter."""
     allowed = (1 + MOST_ROUNDING_COST) * cost_at(best)
     for options in _on_meter(best, use_per_day) if use_per_day else _on_calendar(best):
         near = [each for each in options if best / _MOST_MOVED <= each.days <= best * _MOST_MOVED]
         if near and cost_at((chosen := min(near, key=lambda each: cost_at(each.days))).days) <= allowed:
             return chosen
-    return Schedule(best, best * use_per_day, None) if use_per_day else Schedule(best, best, "day")
+    return RoundedInterval(best, best * use_per_day, None) if use_per_day else RoundedInterval(best, best, "day")
 
 
-def _on_calendar(best: float) -> Iterator[list[Schedule]]:
+def _on_calendar(best: float) -> Iterator[list[RoundedInterval]]:
     for unit, step, longest in _STEPS:
         length = DAYS_IN[f"{unit}s"]
         counts = [step * each for each in _either_side(best / length / step) if step * each <= longest]
-        yield [Schedule(math.floor(n * length + 0.5), n, unit) for n in counts if n >= 1 and (n % 1 == 0 or n > 2)]
+        yield [
+            RoundedInterval(math.floor(n * length + 0.5), n, unit) for n in counts if n >= 1 and (n % 1 == 0 or n > 2)
+        ]
 
 
-def _on_meter(best: float, use_per_day: float) -> Iterator[list[Schedule]]:
+def _on_meter(best: float, use_per_day: float) -> Iterator[list[RoundedInterval]]:
     decade = 10 ** math.floor(math.log10(best * use_per_day))
     for step in (decade, decade / 2, decade / 10):
         readings = [step * each for each in _either_side(best * use_per_day / step)]
-        yield [Schedule(each / use_per_day, each, None) for each in readings]
+        yield [RoundedInterval(each / use_per_day, each, None) for each in readings]
 
 
 def _either_side(count: float) -> tuple[int, int]:

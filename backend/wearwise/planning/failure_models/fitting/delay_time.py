@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from wearwise.planning.history.findings import Timelines
+from wearwise.planning.history.findings import InspectionTimelines
 from wearwise.reliability.degradation.delay_times import DelayFit, DelayTimes, Spells, fit_delay_times
 from wearwise.reliability.lifetimes.renewal import accumulate_over_renewals
 from wearwise.reliability.lifetimes.tabulated import Tabulated
@@ -33,8 +33,8 @@ def whole_life(model: DelayTimes, size: float = 1) -> Tabulated:
 
 
 @dataclass(frozen=True)
-class Defects:
-    lines: Timelines
+class DelayTimeFit:
+    lines: InspectionTimelines
     fit: DelayFit
     found: int
     failures: int
@@ -69,7 +69,7 @@ class Defects:
         return floats((ending * (1 + np.interp(left * pace, ages, renewals))).sum(axis=0))
 
 
-def fit_defects(lines: Timelines, as_of: float) -> Defects:
+def fit_defects(lines: InspectionTimelines, as_of: float) -> DelayTimeFit:
     history, (spells, lasts) = lines.history, lines.spells()
     inspections = sum(map(len, lines.inspected_on()))
     if lines.has_many_defects:
@@ -90,6 +90,6 @@ def fit_defects(lines: Timelines, as_of: float) -> Defects:
     if (fit := fit_delay_times(evidence, start, ageing=bool(is_aged) and not lines.has_many_defects)) is None:
         raise TooFewFindingsError("the records do not pin the delay from a defect to its failure down")
     present = replace(lasts, **{each.name: getattr(lasts, each.name)[history.in_service] for each in fields(lasts)})
-    return Defects(
+    return DelayTimeFit(
         lines, fit, found, failures, present, np.maximum(as_of - lines.last_seen_to()[history.in_service], 0)
     )

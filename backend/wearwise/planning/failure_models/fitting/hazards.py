@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wearwise.planning.failure_models.fits import FEWEST_FAILURES_FOR_A_SHAPE, GroupModel, HazardFit
-from wearwise.planning.failure_models.imperfect_repair import PartialRepairs, find_partial_repairs
+from wearwise.planning.failure_models.fitting.imperfect_repair import ImperfectRepairFit, fit_imperfect_repair
+from wearwise.planning.failure_models.fitting.point_fits import FEWEST_FAILURES_FOR_A_SHAPE, HazardFit, PointFits
 from wearwise.planning.history.attributes import VINTAGE, candidate_terms
 from wearwise.planning.history.histories import GroupHistory
 from wearwise.reliability.lifetimes.evidence import NO_TABLE, Evidence
@@ -28,7 +28,7 @@ ENOUGH_FAILURES = 10
 _COPIES = 200
 
 
-class OwnRecord(NamedTuple):
+class Frailty(NamedTuple):
     """Each position's failures, and how many its age, size and attributes would lead one to expect."""
 
     observed: Floats
@@ -50,7 +50,7 @@ class Hazard:
     evidence: Evidence
     likelihood: Likelihood
     regression: Regression | None
-    own_record: OwnRecord | None
+    frailty: Frailty | None
     factor: Floats
     """By attributes and own record. Size is apart from it."""
     experience: Experience | None
@@ -58,7 +58,7 @@ class Hazard:
     """At which units were renewed in good order."""
     prior: Prior
     related_groups: int = 0
-    partial: PartialRepairs | None = None
+    imperfect: ImperfectRepairFit | None = None
 
     @cached_property
     def posterior(self) -> Posterior:
@@ -66,7 +66,7 @@ class Hazard:
 
     @property
     def wears_out(self) -> bool:
-        return self.partial is not None or self.posterior.chance_of_wear_out >= 0.95
+        return self.imperfect is not None or self.posterior.chance_of_wear_out >= 0.95
 
     @property
     def has_related_groups(self) -> bool:
@@ -115,7 +115,7 @@ class Hazard:
         return min(median, self.evidence.oldest) if self.ends_lives else self.evidence.oldest / 2
 
 
-def find_hazards(history: GroupHistory, model: GroupModel, experience: Experience | None) -> list[Hazard]:
+def find_hazards(history: GroupHistory, model: PointFits, experience: Experience | None) -> list[Hazard]:
     """That of the failures that end a life comes first, and is there unless the group is only ever repaired."""
     found = []
     if model.life or not model.repairs:
@@ -125,13 +125,13 @@ def find_hazards(history: GroupHistory, model: GroupModel, experience: Experienc
         own = None if model.life else experience
         hazard = _hazard(history, model.repairs, False, model.ages_assumed, own)
         if not model.life and model.repairs.shape_interval:
-            hazard = replace(hazard, partial=find_partial_repairs(history, history.size * hazard.factor))
+            hazard = replace(hazard, imperfect=fit_imperfect_repair(history, history.size * hazard.factor))
         found.append(hazard)
     return found
 
 
 @quietly
-def share_strength(groups: Sequence[list[Hazard]]) -> list[list[Hazard]]:
+def pool_priors(groups: Sequence[list[Hazard]]) -> list[list[Hazard]]:
     """Gives each hazard the prior that all the groups' hazards of its kind make up between them."""
     priors = {}
     for ends_lives, weak in ((True, WEAK_FOR_LIVES), (False, WEAK_FOR_REPAIRS)):
@@ -160,10 +160,10 @@ def _hazard(
     positions, lives, size, factor = history.assets, history.lives, history.size, np.ones(len(history.assets))
     owner, entry, end = lives.owner, lives.entry, lives.end
     failed_in, ages = lives.failures(ending_lives=ends_lives)
-    aged = (lives.age_known | ages_assumed) & (end > entry) & history.watched
+    aged = (lives.age_known | ages_assumed) & (end > entry) & history.is_evidence
     count, ages = floats(np.bincount(failed_in, minlength=len(end))), ages[aged[failed_in]]
     table = history.table.lives if history.table and ends_lives else NO_TABLE
-    regression = own_record = None
+    regression = frailty = None
     if fit and fit.shape_interval and len(ages) >= ENOUGH_FAILURES and len(positions) > 1 and not len(table.time):
         counts = floats(np.bincount(owner[aged], count[aged], len(positions)))
         data = Histories(owner[aged], entry[aged], end[aged], ages, counts, size)
@@ -175,8 +175,8 @@ def _hazard(
             by_age = np.subtract(*Weibull(regression.shape, regression.scale).cumulative_hazard(np.array([end, entry])))
             stretches = np.where(aged, by_age * factor[owner], fit.average_rate * (end - entry))
             observed, expected = (floats(np.bincount(owner, each, len(positions))) for each in (count, stretches))
-            own_record = OwnRecord(observed, expected * size, regression.frailty_shape)
-            factor = factor * own_record.factor
+            frailty = Frailty(observed, expected * size, regression.frailty_shape)
+            factor = factor * frailty.factor
     evidence = Evidence(entry[aged], end[aged], (size * factor)[owner[aged]], ages, table)
     weak = WEAK_FOR_LIVES if ends_lives else WEAK_FOR_REPAIRS
     planned = lives.age_known & ~lives.failed
@@ -187,7 +187,7 @@ def _hazard(
         evidence=evidence,
         likelihood=explore(evidence, experience.applied_to(weak) if experience else weak),
         regression=regression,
-        own_record=own_record,
+        frailty=frailty,
         factor=factor,
         experience=experience,
         planned_ages=end[planned],

@@ -8,12 +8,12 @@ import numpy as np
 from wearwise.common.wording import figure
 from wearwise.domain.calendar import date_of
 from wearwise.domain.records import LimitRow
-from wearwise.planning.failure_models.group import Group, Watch
+from wearwise.planning.failure_models.fitting.group import ConditionData, FittedGroup
 from wearwise.planning.failure_models.position_models import weibull_like
-from wearwise.planning.history.condition_data import Monitored
+from wearwise.planning.history.condition_data import MeasureReadings
 from wearwise.planning.history.histories import GroupHistory
 from wearwise.planning.history.stretches import Stretches, cut_into_stretches
-from wearwise.planning.results.condition_schemas import WearForecast, WearModel
+from wearwise.planning.schemas.condition import WearForecast, WearModel
 from wearwise.reliability.degradation.alarms import jumps
 from wearwise.reliability.degradation.unit_rates import FEWEST_STEPS, UnitRates, Units, fit_unit_rates
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats, significant
@@ -54,7 +54,7 @@ class Watched:
 
 
 def watch(
-    group: Group, given: Watch, monitored: Monitored, *, as_of: float, horizon: int, draws: int
+    group: FittedGroup, given: ConditionData, monitored: MeasureReadings, *, as_of: float, horizon: int, draws: int
 ) -> Watched | None:
     history, limit = given.history, monitored.limit
     if (cut := cut_into_stretches(history, monitored)) is None:
@@ -122,13 +122,13 @@ def watch(
 
 
 def _next_step(
-    group: Group, inspection_cost: float | None, rows: Ints, days: Floats, typical: float, longest: float
+    group: FittedGroup, inspection_cost: float | None, rows: Ints, days: Floats, typical: float, longest: float
 ) -> tuple[Flags, Floats]:
     """Whether to renew, and otherwise the days from the last reading to the next.
 
     To keep a unit for a time earns that time's share of a renewal, and risks what a failure costs beyond one.
     """
-    costs, weight = group.costs, group.stakes.weight[rows]
+    costs, weight = group.costs, group.consequences.weight[rows]
     failure, renewal = costs.failure_cost or costs.repair_cost, costs.preventive_cost
     reach = np.minimum(days[: MEDIAN + 1], CENTURY)
     if failure and renewal and renewal.amount:

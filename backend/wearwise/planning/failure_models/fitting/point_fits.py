@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wearwise.planning.history.histories import GroupHistory
-from wearwise.planning.results.schemas import FitSummary
+from wearwise.planning.schemas.plan import FitSummary
 from wearwise.reliability.lifetimes.confidence import confidence_region
 from wearwise.reliability.lifetimes.evidence import NO_TABLE
 from wearwise.reliability.lifetimes.families import Exponential, Weibull
@@ -48,7 +48,7 @@ class HazardFit:
 
 
 @dataclass(frozen=True)
-class GroupModel:
+class PointFits:
     life: HazardFit | None
     repairs: HazardFit | None
     ages_assumed: bool
@@ -75,14 +75,14 @@ class GroupModel:
         )
 
 
-def fit_group(history: GroupHistory) -> GroupModel:
+def fit_points(history: GroupHistory) -> PointFits:
     """Shapes are fitted to lives of known age alone, unless that would discard most of a repaired group's record."""
     lives = history.lives
     unaged_repairs = np.count_nonzero(~lives.age_known[lives.repaired])
     aged_failures = len(lives.repaired) - unaged_repairs + np.count_nonzero(lives.failed & lives.age_known)
     ages_assumed = bool(unaged_repairs > aged_failures)
     table = history.table.lives if history.table else NO_TABLE
-    return GroupModel(
+    return PointFits(
         life=_fit(history, lives.age_known, *lives.failures(ending_lives=True), table),
         repairs=_fit(history, lives.age_known | ages_assumed, *lives.failures(ending_lives=False), NO_TABLE),
         ages_assumed=ages_assumed,
@@ -91,7 +91,7 @@ def fit_group(history: GroupHistory) -> GroupModel:
 
 def _fit(history: GroupHistory, aged: Flags, failed_in: Ints, ages: Floats, table: Observations) -> HazardFit | None:
     """`aged` marks the lives whose ages count. Each failure was in the life `failed_in`, at one of the `ages`."""
-    lives, watched, sizes = history.lives, history.watched, history.life_sizes
+    lives, watched, sizes = history.lives, history.is_evidence, history.life_sizes
     failures = len(ages) + int(table.failures)
     exposure = float(sizes[watched] @ (lives.end - lives.entry)[watched])
     exposure += float(table.count @ ((table.time + table.failed_after) / 2 - table.entry))

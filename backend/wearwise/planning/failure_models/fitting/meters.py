@@ -9,7 +9,7 @@ import numpy as np
 
 from wearwise.domain.calendar import day_of
 from wearwise.domain.records import Asset, Records
-from wearwise.planning.failure_models.fits import GroupModel
+from wearwise.planning.failure_models.fitting.point_fits import PointFits
 from wearwise.planning.history.event_columns import EventColumns
 from wearwise.planning.history.histories import GroupHistory
 from wearwise.reliability.numerics.arrays import Floats, floats
@@ -97,7 +97,7 @@ def _metered(history: GroupHistory, uses: Mapping[int, _Use]) -> GroupHistory:
     return replace(history, lives=converted, pace=pace, log_paces=log_paces)
 
 
-def log_likelihood(history: GroupHistory, model: GroupModel) -> float:
+def log_likelihood(history: GroupHistory, model: PointFits) -> float:
     """Of the failures' dates, so that the two ways of counting age can be compared."""
     total, lives = history.log_paces, history.lives
     for fit, ending_lives in ((model.life, True), (model.repairs, False)):

@@ -29,7 +29,7 @@ _DRAWS, _FAILURES, _RUNS_FOR_EACH_DRAW, _RUNS, _POSITIONS_AT_ONCE = 60, 50, 64, 
 
 
 @dataclass(frozen=True)
-class PartialRepairs:
+class ImperfectRepairFit:
     model: AgeModel
     fit: RepairFits
     efficiency_range: tuple[float, float]
@@ -70,7 +70,7 @@ class PartialRepairs:
         return MeanFailures(process, luck.reshape(_FAILURES, -1, _DRAWS))(ages).T
 
 
-def find_partial_repairs(history: GroupHistory, factor: Floats) -> PartialRepairs | None:
+def fit_imperfect_repair(history: GroupHistory, factor: Floats) -> ImperfectRepairFit | None:
     """`factor` is on each position's hazard. A virtual age rests on every earlier repair, so lives must be whole."""
     lives = history.lives
     whole = lives.age_known & (lives.entry == 0)
@@ -95,7 +95,7 @@ def find_partial_repairs(history: GroupHistory, factor: Floats) -> PartialRepair
     profile = profile_of_effect(data, model, "power-law", fit.effect.item(), 25)
     likely = profile.effect[profile.log_likelihood >= profile.log_likelihood.max() - special.ndtri(0.95) ** 2 / 2]
     rows = np.flatnonzero(~data.failed)[(np.cumsum(whole) - 1)[lives.last]]
-    return PartialRepairs(
+    return ImperfectRepairFit(
         model=model,
         fit=fit,
         efficiency_range=(float(likely.min()), float(likely.max())),

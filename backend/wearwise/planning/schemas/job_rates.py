@@ -4,9 +4,9 @@ import numpy as np
 from pydantic import Field
 
 from wearwise.common.schema import Schema
-from wearwise.planning.failure_models.group import Group
-from wearwise.planning.results.schemas import GroupCosts
-from wearwise.planning.tasks.options import renewal_of
+from wearwise.planning.failure_models.fitting.group import FittedGroup
+from wearwise.planning.schemas.plan import GroupCosts
+from wearwise.planning.strategies.costing.replacement import renewal_of
 from wearwise.reliability.numerics.arrays import quietly, significant
 from wearwise.reliability.policies.expected_cost import Frequencies
 
@@ -29,7 +29,7 @@ class JobRates(Schema):
 
 
 @quietly
-def job_rates(group: Group, frequencies: Frequencies | None) -> JobRates | None:
+def job_rates(group: FittedGroup, frequencies: Frequencies | None) -> JobRates | None:
     """`frequencies` are those that the advice was worked out from, where it had the costs for that."""
     assert group.main
     if frequencies is None:

@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 from wearwise.domain.records import Asset, CostRow
 from wearwise.planning.consequences.costs import given_for, group_costs
-from wearwise.planning.consequences.severity import Stakes, stakes_of
-from wearwise.planning.failure_models.fits import GroupModel, fit_group
-from wearwise.planning.failure_models.hazards import Hazard, find_hazards
-from wearwise.planning.failure_models.imperfect_repair import PartialRepairs
-from wearwise.planning.failure_models.meters import Readings, by_meter, log_likelihood
-from wearwise.planning.history.condition_data import Monitored
+from wearwise.planning.consequences.severity import Consequences, consequences_of
+from wearwise.planning.failure_models.fitting.hazards import Hazard, find_hazards
+from wearwise.planning.failure_models.fitting.imperfect_repair import ImperfectRepairFit
+from wearwise.planning.failure_models.fitting.meters import Readings, by_meter, log_likelihood
+from wearwise.planning.failure_models.fitting.point_fits import PointFits, fit_points
+from wearwise.planning.history.condition_data import MeasureReadings
 from wearwise.planning.history.findings import Findings
 from wearwise.planning.history.histories import GroupHistory
-from wearwise.planning.history.record_gaps import without_silences
-from wearwise.planning.results.schemas import Constraint, GroupCosts
+from wearwise.planning.history.record_gaps import without_gaps
+from wearwise.planning.schemas.plan import Constraint, GroupCosts
 from wearwise.planning.tasks.constraints import constraint_of, priced_as_a_block
 from wearwise.reliability.numerics.arrays import Flags, Floats
 from wearwise.specs.experience import parse_experience
@@ -36,16 +36,16 @@ class Present(NamedTuple):
     pace: Floats
 
 
-class Watch(NamedTuple):
+class ConditionData(NamedTuple):
     """A group's condition readings that have limits."""
 
     history: GroupHistory
     """By the calendar, whatever its ages go by."""
-    measures: Sequence[Monitored]
+    measures: Sequence[MeasureReadings]
     inspection_cost: float | None
 
 
-class Inspected(NamedTuple):
+class InspectionHistory(NamedTuple):
     """A group's inspections that have a finding."""
 
     history: GroupHistory
@@ -56,21 +56,21 @@ class Inspected(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Group:
+class FittedGroup:
     history: GroupHistory
-    model: GroupModel
+    point_fits: PointFits
     """The plain fits."""
     hazards: list[Hazard]
     costs: GroupCosts
-    stakes: Stakes
-    if_retired: GroupModel | None = None
+    consequences: Consequences
+    if_retired: PointFits | None = None
     """The plain fits if the assets whose records have stopped did leave service, where that matters."""
     wants_meter: bool = False
     constraint: Constraint | None = None
     lacks_visits: bool = False
     """Whether it has rounds or downs, but no time between them."""
-    watch: Watch | None = None
-    inspected: Inspected | None = None
+    watch: ConditionData | None = None
+    inspected: InspectionHistory | None = None
 
     @property
     def running(self) -> Flags:
@@ -97,8 +97,8 @@ class Group:
         return next((each for each in self.hazards if not each.ends_lives and each.model), None)
 
     @property
-    def partial(self) -> PartialRepairs | None:
-        return self.repairs.partial if self.repairs else None
+    def imperfect(self) -> ImperfectRepairFit | None:
+        return self.repairs.imperfect if self.repairs else None
 
     def is_kept_to(self, kind: str) -> bool:
         return self.constraint is not None and self.constraint.kind == kind
@@ -107,19 +107,19 @@ class Group:
     def main(self) -> Hazard | None:
         """The hazard that says most about ageing, if any says enough."""
         informed = [each for each in self.hazards if each.is_informed]
-        return max(informed, key=lambda h: (h.wears_out, h.fit is self.model.main), default=None)
+        return max(informed, key=lambda h: (h.wears_out, h.fit is self.point_fits.main), default=None)
 
 
-def weigh(
+def fit_group(
     history: GroupHistory,
     rows: Sequence[CostRow],
     *,
     readings: Readings,
     quiet: Mapping[str, date],
     severity_cost: float,
-) -> Group:
-    given, model = given_for(history, rows), fit_group(history)
-    trimmed = without_silences(history, quiet)
+) -> FittedGroup:
+    given, model = given_for(history, rows), fit_points(history)
+    trimmed = without_gaps(history, quiet)
     constraint = constraint_of(history, given, has_lives=bool(model.life or not model.repairs))
     if (
         not constraint
@@ -128,21 +128,21 @@ def weigh(
         and not history.table
         and (metered := by_meter(history, readings))
     ):
-        other = fit_group(metered)
+        other = fit_points(metered)
         if given("age_by") or log_likelihood(metered, other) > log_likelihood(history, model) + _GAIN_FOR_THE_METER:
             history, model, trimmed = metered, other, None
     for fit in model.fits:
         fit.summary()  # Refuses parameters beyond what a lifetime can hold.
-    costs, stakes = stakes_of(history, group_costs(history, rows), given, severity_cost)
+    costs, consequences = consequences_of(history, group_costs(history, rows), given, severity_cost)
     if constraint and constraint.kind == "block":
-        costs, stakes = priced_as_a_block(costs, stakes, given("setup_cost"))
-    return Group(
+        costs, consequences = priced_as_a_block(costs, consequences, given("setup_cost"))
+    return FittedGroup(
         history=history,
-        model=model,
+        point_fits=model,
         hazards=find_hazards(history, model, parse_experience(text) if (text := given("experience")) else None),
         costs=costs,
-        stakes=stakes,
-        if_retired=fit_group(trimmed) if trimmed else None,
+        consequences=consequences,
+        if_retired=fit_points(trimmed) if trimmed else None,
         wants_meter=given("age_by") == "meter",
         constraint=constraint,
         lacks_visits=not constraint and given("working_constraint") in ("rounds", "downs"),

@@ -6,8 +6,8 @@ from typing import Any, Literal
 from pydantic import ConfigDict, Field
 
 from wearwise.common.schema import Schema
-from wearwise.planning.results.condition_schemas import WearModel
-from wearwise.planning.results.inspection_schemas import InspectionPlan
+from wearwise.planning.schemas.condition import WearModel
+from wearwise.planning.schemas.inspection import InspectionPlan
 from wearwise.specs.lifetimes.values import LifetimeValue
 from wearwise.specs.restoration import Restoration
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wearwise.planning.failure_models.defects import whole_life
-from wearwise.planning.results.inspection_schemas import Alternative
-from wearwise.planning.tasks.rounding import Schedule, schedule_near
+from wearwise.planning.failure_models.fitting.delay_time import whole_life
+from wearwise.planning.schemas.inspection import Alternative
+from wearwise.planning.strategies.costing.rounding import RoundedInterval, round_interval
 from wearwise.reliability.degradation.delay_times import DelayTimes
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.reliability.policies.age_replacement import AgeReplacement
@@ -55,11 +55,11 @@ class Weighing:
         return self.policies[policy].performance(floats(interval)[None]).cost_rate.item()
 
     @cached_property
-    def schedules(self) -> dict[str, Schedule]:
+    def schedules(self) -> dict[str, RoundedInterval]:
         """Of the policies that beat running to failure."""
         best = {name: choose_interval(each, Allowed(shortest=1)).interval for name, each in self.policies.items()}
         return {
-            name: schedule_near(days, partial(self.cost, name))
+            name: round_interval(days, partial(self.cost, name))
             for name, days in best.items()
             if math.isfinite(days) and self.cost(name, days) < _WORTHWHILE * self.cost(name, None)
         }

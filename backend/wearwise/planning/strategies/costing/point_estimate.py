@@ -12,8 +12,8 @@ from wearwise.methods.renewal import (
     round_replacement,
     scheduled_down_replacement,
 )
-from wearwise.planning.failure_models.group import Group
-from wearwise.planning.results.schemas import Analysis, Constraint, GroupCosts, RepairEffect
+from wearwise.planning.failure_models.fitting.group import FittedGroup
+from wearwise.planning.schemas.plan import Analysis, Constraint, GroupCosts, RepairEffect
 from wearwise.reliability.policies.expected_cost import Prices
 from wearwise.specs.declaration import Method
 from wearwise.specs.policies import PolicyResult
@@ -29,14 +29,14 @@ def prices_of(costs: GroupCosts) -> Prices:
     return Prices(*(c.amount if c else 0.0 for c in (costs.preventive_cost, costs.failure_cost, costs.repair_cost)))
 
 
-def missing_costs(group: Group) -> list[str]:
+def missing_costs(group: FittedGroup) -> list[str]:
     prices, job = prices_of(group.costs), "failure" if group.life else "repair"
     needed = ["preventive", job, *["repair"] * bool(group.life and group.is_kept_to("downs"))]
     return [f"{name} cost" for name in needed if getattr(prices, name) <= 0]
 
 
-def plain_analysis(group: Group) -> tuple[Analysis, PolicyResult] | tuple[None, None]:
-    model, prices = group.model, prices_of(group.costs)
+def plain_analysis(group: FittedGroup) -> tuple[Analysis, PolicyResult] | tuple[None, None]:
+    model, prices = group.point_fits, prices_of(group.costs)
     if not model.main or not model.main.shape_interval or missing_costs(group):
         return None, None
     given: dict[str, Any] = {"preventive_cost": prices.preventive}
@@ -56,7 +56,7 @@ def plain_analysis(group: Group) -> tuple[Analysis, PolicyResult] | tuple[None, 
 
 
 def _under_constraint(
-    group: Group, constraint: Constraint, given: dict[str, Any]
+    group: FittedGroup, constraint: Constraint, given: dict[str, Any]
 ) -> tuple[Analysis, PolicyResult] | tuple[None, None]:
     step = constraint.visit_interval_days or 0
     if constraint.kind == "downs":
@@ -70,8 +70,8 @@ def _under_constraint(
         return None, None
 
 
-def repair_effect_of(group: Group) -> RepairEffect | None:
-    if (found := group.partial) is None:
+def repair_effect_of(group: FittedGroup) -> RepairEffect | None:
+    if (found := group.imperfect) is None:
         return None
     return RepairEffect.model_validate(
         {

@@ -4,10 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
-from wearwise.planning.failure_models.group import Group
-from wearwise.planning.results.schemas import Band, Saving, Sensitivity
-from wearwise.planning.tasks.point_estimate import prices_of
-from wearwise.planning.tasks.rounding import Schedule, schedule_near
+from wearwise.planning.failure_models.fitting.group import FittedGroup
+from wearwise.planning.schemas.plan import Band, Saving, Sensitivity
+from wearwise.planning.strategies.costing.point_estimate import prices_of
+from wearwise.planning.strategies.costing.rounding import RoundedInterval, round_interval
 from wearwise.reliability.numerics.arrays import TINY, Floats, floats
 from wearwise.reliability.numerics.interpolation import few_nodes
 from wearwise.reliability.numerics.weighted import quantiles
@@ -31,7 +31,7 @@ _THINNED = 160
 _DOUBT_IF_GIVEN, _DOUBT_IF_ESTIMATED = 1.5, 2.0
 
 
-def renewal_of(group: Group, around: float) -> Renewal:
+def renewal_of(group: FittedGroup, around: float) -> Renewal:
     """By the policy that matches its working constraint."""
     hazard, constraint = group.life or group.repairs, group.constraint
     assert hazard
@@ -40,9 +40,9 @@ def renewal_of(group: Group, around: float) -> Renewal:
     step = constraint and constraint.visit_interval_days
     typical = float(np.exp(hazard.plausible.weights @ hazard.plausible.points.log_median)) if life else around
     is_free = not constraint or (step * MOST_VISITS_IN_A_LIFE < typical if step else not life)
-    if group.partial:
-        count = len(group.partial.draws.effect)
-        plausible = Plausible(np.full(count, 1 / count), None, group.partial.mean_repairs)
+    if group.imperfect:
+        count = len(group.imperfect.draws.effect)
+        plausible = Plausible(np.full(count, 1 / count), None, group.imperfect.mean_repairs)
     else:
         plausible = Plausible.of(life, repairs, count=_THINNED if life and not is_free else None)
     if constraint and constraint.counts_visits and step and (life or not is_free):
@@ -52,8 +52,8 @@ def renewal_of(group: Group, around: float) -> Renewal:
     return OnRounds(plausible, ages, step=step, typical=typical) if step else AsBlock(plausible, ages, typical=typical)
 
 
-class Options:
-    def __init__(self, group: Group) -> None:
+class ReplacementCosts:
+    def __init__(self, group: FittedGroup) -> None:
         assert group.main
         self._group, self.prices = group, prices_of(group.costs)
         around = group.main.typical_age
@@ -75,13 +75,13 @@ class Options:
             return max(best, float(np.median(main.planned_ages)))
         return best
 
-    def scheduled(self, frequencies: Frequencies, prices: Prices) -> Schedule:
+    def scheduled(self, frequencies: Frequencies, prices: Prices) -> RoundedInterval:
         if (constraint := self._group.constraint) and constraint.counts_visits and constraint.visit_interval_days:
             step = constraint.visit_interval_days
             days = step * max(round(self.best_age(frequencies, prices) / step), 1)
-            return Schedule(days, days, "day")
+            return RoundedInterval(days, days, "day")
         curve, pace = frequencies.expected(prices), self._group.history.use_per_day
-        return schedule_near(
+        return round_interval(
             self.best_age(frequencies, prices), lambda age: float(frequencies.at(curve, age)), use_per_day=pace
         )
 

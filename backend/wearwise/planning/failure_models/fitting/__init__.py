@@ -1,0 +1,1 @@
+"""Fitting a group's history: lifetimes, repairs, delay times and wear."""

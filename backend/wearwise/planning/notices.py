@@ -1,0 +1,27 @@
+"""Warnings, in a form that programs can act on."""
+
+from collections.abc import Iterable
+
+from pydantic import Field
+
+from wearwise.common.schema import Schema
+
+_MOST_SUBJECTS = 100
+
+
+class Notice(Schema):
+    """Something that was assumed or left out, or that the reader should check."""
+
+    code: str = Field(description="Its kind. The code stays from release to release, while the text may change.")
+    text: str
+    subjects: list[str] = Field([], description=f"The first {_MOST_SUBJECTS} assets, groups or names that it is about.")
+
+
+def notice(code: str, text: str, subjects: Iterable[str] = ()) -> Notice:
+    """A notice about any number of subjects."""
+    return Notice(code=code, text=text, subjects=list(subjects)[:_MOST_SUBJECTS])
+
+
+def texts_of(notices: Iterable[Notice]) -> list[str]:
+    """The notices as plain warnings."""
+    return [each.text for each in notices]

@@ -1,0 +1,1 @@
+"""A plan as JSON: what the command line prints, the API returns and the database keeps."""

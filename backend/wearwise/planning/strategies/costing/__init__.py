@@ -1,0 +1,1 @@
+"""The long-run cost of each task against its interval."""
