@@ -7,11 +7,11 @@ import pytest
 from tests.support.files import read, records
 from tests.support.messy import DATE_FORMS, ODD_CELLS, messy_files
 from wearwise import WearwiseError
+from wearwise.domain.kinds import COLUMNS
 from wearwise.ingest import intake
 from wearwise.ingest.cells import ColumnReader, Style
 from wearwise.ingest.formats import table
 from wearwise.ingest.identity import identity_of
-from wearwise.ingest.kinds import COLUMNS
 from wearwise.ingest.ledger import MemoryLedger
 from wearwise.ingest.mapping import KindMapping
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from tests.support.environment import EXPORTS
 from tests.support.files import CLEAN, ods, read, xls
 from wearwise import WearwiseError
-from wearwise.ingest.kinds import KINDS
+from wearwise.domain.kinds import KINDS
 
 SEEDS = [
     *(path.read_bytes()[:900] for path in sorted(EXPORTS.iterdir()) if path.suffix != ".xlsx"),

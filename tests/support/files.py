@@ -13,8 +13,8 @@ import xlwt
 from odf import opendocument, table, text
 
 from wearwise import WearwiseError
+from wearwise.domain.kinds import stored_columns
 from wearwise.ingest.intake import take_in
-from wearwise.ingest.kinds import stored_columns
 from wearwise.ingest.ledger import MemoryLedger
 from wearwise.ingest.mapping import parse_mapping
 from wearwise.ingest.reader import read_file

@@ -9,8 +9,8 @@ from typing import IO
 from wearwise.cli.output import harmless
 from wearwise.common.errors import InputError, WearwiseError
 from wearwise.common.wording import counted, some
+from wearwise.domain.kinds import Kind
 from wearwise.ingest.intake import take_in
-from wearwise.ingest.kinds import Kind
 from wearwise.ingest.ledger import MemoryLedger
 from wearwise.ingest.limits import check_size
 from wearwise.ingest.mapping import FileMapping, parse_mapping

@@ -1,10 +1,14 @@
-"""The records that a plan is made from, whether they come from files or from the database."""
+"""The records that a plan is made from, with the one declaration of each of their fields.
+
+The columns of files, the tables and the REST schemas all follow from these: see `wearwise.domain.fields`.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
+from wearwise.domain.fields import Field, declared_columns
 from wearwise.reliability.systems.structure import Gate
 
 EventType = Literal["failure", "preventive", "repair", "inspection", "other"]
@@ -22,99 +26,186 @@ METER_MEASURES = (
 )
 """The measures, in lower case, whose readings are an asset's meter."""
 DAYS_IN = {"hours": 1 / 24, "days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
+"""The days in each unit of calendar time."""
+
+# The fields that several kinds share.
+AssetId = Annotated[str, Field("label", "The asset's id")]
+Component = Annotated[str | None, Field("id", "The part of the asset")]
+SafetySeverity = Annotated[int | None, Field("count", "A failure's harm to people, from 0 to 5", least="zero", most=5)]
+EnvironmentalSeverity = Annotated[
+    int | None, Field("count", "Its harm to the environment, from 0 to 5", least="zero", most=5)
+]
 
 
 class Asset(NamedTuple):
-    asset: str
-    asset_class: str | None = None
-    installed: datetime | None = None
-    retired: datetime | None = None
-    name: str | None = None
-    site: str | None = None
-    size: float | None = None
-    criticality: float | None = None
-    attributes: Mapping[str, str] | None = None
-    safety_severity: int | None = None
-    environmental_severity: int | None = None
+    """A row of the asset register."""
+
+    asset: AssetId
+    asset_class: Annotated[
+        str | None, Field("label", "The kind of asset; like assets are analysed together", name="class")
+    ] = None
+    installed: Annotated[datetime | None, Field("date", "When it went into service")] = None
+    retired: Annotated[datetime | None, Field("date", "When it left service")] = None
+    name: Annotated[str | None, Field("text", "What people call it")] = None
+    site: Annotated[str | None, Field("label", "Where it is")] = None
+    size: Annotated[float | None, Field("number", "Length, say: failures scale with it", least="above zero")] = None
+    criticality: Annotated[float | None, Field("number", "Multiplies the cost of its failures", least="zero")] = None
+    attributes: Annotated[
+        Mapping[str, str] | None,
+        Field("attributes", "The register's other columns, by heading", after="environmental_severity"),
+    ] = None
+    safety_severity: SafetySeverity = None
+    environmental_severity: EnvironmentalSeverity = None
+    parent: Annotated[str | None, Field("id", "The asset that it is part of", after="site")] = None
 
 
 class Event(NamedTuple):
-    asset: str
-    date: datetime
-    type: EventType
-    component: str | None = None
-    cost: float | None = None
-    downtime_hours: float | None = None
-    age_days: float | None = None
-    """The asset's age, where the file gave that instead of a date."""
-    mode: str | None = None
-    meter: float | None = None
-    finding: str | None = None
+    """A work order or a notification, as far as a plan reads it. The other fields are in `EventDetails`."""
+
+    asset: AssetId
+    date: Annotated[datetime, Field("date", "When it happened")]
+    type: Annotated[EventType, Field("label", "What happened: an order type, say")]
+    component: Component = None
+    cost: Annotated[float | None, Field("money", "What the job cost")] = None
+    downtime_hours: Annotated[float | None, Field("hours", "How long the asset was down", least="zero")] = None
+    age_days: Annotated[
+        float | None, Field("number", "The asset's age, where the file gave that instead of a date", internal=True)
+    ] = None
+    mode: Annotated[str | None, Field("id", "How it failed", after="component")] = None
+    meter: Annotated[float | None, Field("number", "The meter's reading at the time", least="zero")] = None
+    finding: Annotated[str | None, Field("id", "What an inspection found: ok or defect")] = None
 
 
-class MeterReading(NamedTuple):
-    asset: str
-    date: datetime
-    value: float
+class EventDetails(NamedTuple):
+    """The fields of an event that a plan has no use for. They stand apart because a plan loads a million events."""
+
+    reference: Annotated[str | None, Field("id", "The work order's number")] = None
+    description: Annotated[str | None, Field("text", "The order's text")] = None
+    notification: Annotated[str | None, Field("id", "The number of the notification that reported it")] = None
+    status: Annotated[
+        str | None,
+        Field(
+            "label",
+            "Cancelled orders, and planned work that is still open, are left out",
+            choices=("done", "open", "cancelled"),
+            stored=False,
+        ),
+    ] = None
+    origin: Annotated[str | None, Field("id", "See `wearwise.ingest.merging`", internal=True)] = None
+    date_basis: Annotated[
+        str | None, Field("id", "What the date is of, where its heading told: failure, report or work", internal=True)
+    ] = None
 
 
 class Reading(NamedTuple):
-    asset: str
-    date: datetime
-    value: float
-    measure: str | None = None
-    component: str | None = None
+    """One measurement of an asset's condition, or of its meter."""
+
+    asset: AssetId
+    date: Annotated[datetime, Field("date", "When it was measured")]
+    value: Annotated[float, Field("number", "The reading")]
+    measure: Annotated[str | None, Field("id", "What was measured")] = None
+    component: Component = None
 
 
 class LimitRow(NamedTuple):
-    """With no class it holds for all, and with no component for any."""
+    """The failure and alarm limits of one measure. With no class they hold for all, and with no component for any."""
 
-    asset_class: str | None = None
-    component: str | None = None
-    measure: str | None = None
-    failure_limit: float | None = None
-    alarm_limit: float | None = None
-    jump_percent: float | None = None
-    run_in_days: float | None = None
-    direction: str | None = None
+    asset_class: Annotated[str | None, Field("label", "The kind of asset. Default: all", name="class")] = None
+    component: Component = None
+    measure: Annotated[str | None, Field("id", "As its readings name it")] = None
+    failure_limit: Annotated[float | None, Field("number", "The reading at which it counts as failed")] = None
+    alarm_limit: Annotated[float | None, Field("number", "A reading past this raises an alarm")] = None
+    jump_percent: Annotated[
+        float | None, Field("number", "So does a change for the worse by more than this", least="above zero")
+    ] = None
+    run_in_days: Annotated[float | None, Field("number", "The age up to which jumps are usual", least="zero")] = None
+    direction: Annotated[
+        str | None,
+        Field("id", "Of the reading as it wears. Default: as the limits show", choices=("rising", "falling")),
+    ] = None
 
 
 class CostRow(NamedTuple):
-    asset_class: str
-    component: str | None = None
-    preventive_cost: float | None = None
-    failure_cost: float | None = None
-    repair_cost: float | None = None
-    downtime_cost_per_hour: float | None = None
-    current_interval_days: float | None = None
-    experience: str | None = None
-    age_by: str | None = None
-    safety_severity: int | None = None
-    environmental_severity: int | None = None
-    working_constraint: str | None = None
-    visit_interval_days: float | None = None
-    visit_date: datetime | None = None
-    setup_cost: float | None = None
-    inspection_cost: float | None = None
-    defect_cost: float | None = None
+    """The costs, current practice and working constraint of a class of assets, or of one of its components."""
+
+    asset_class: Annotated[str, Field("label", "The kind of asset", name="class")]
+    component: Component = None
+    preventive_cost: Annotated[float | None, Field("money", "A planned renewal", least="zero")] = None
+    failure_cost: Annotated[float | None, Field("money", "A failure, renewal included", least="zero")] = None
+    repair_cost: Annotated[float | None, Field("money", "Patching a failure", least="zero")] = None
+    downtime_cost_per_hour: Annotated[float | None, Field("money", "An hour down", least="zero")] = None
+    current_interval_days: Annotated[
+        float | None, Field("number", "The age at which it is renewed today", least="above zero")
+    ] = None
+    experience: Annotated[str | None, Field("id", 'What you know of it: "it wears out; typically 4 to 6 years"')] = None
+    age_by: Annotated[
+        str | None, Field("id", "Default: whichever explains the failures better", choices=("calendar", "meter"))
+    ] = None
+    safety_severity: SafetySeverity = None
+    environmental_severity: EnvironmentalSeverity = None
+    working_constraint: Annotated[
+        str | None, Field("id", "When planned renewal is possible", choices=("none", "rounds", "downs", "block"))
+    ] = None
+    visit_interval_days: Annotated[
+        float | None, Field("number", "The time between rounds or downs", least="above zero")
+    ] = None
+    visit_date: Annotated[
+        datetime | None, Field("date", "Of any one round or down, or of the last or next renewal of the block")
+    ] = None
+    setup_cost: Annotated[float | None, Field("money", "Paid once for each renewal of the block", least="zero")] = None
+    inspection_cost: Annotated[float | None, Field("money", "One inspection", least="zero", after="repair_cost")] = None
+    defect_cost: Annotated[
+        float | None,
+        Field(
+            "money", "Mending a defect that it finds. Default: a planned renewal", least="zero", after="inspection_cost"
+        ),
+    ] = None
 
 
 class TableRow(NamedTuple):
-    """A row of a life table."""
+    """A row of a life table: units that were observed from the age `entry` to the age `time`, in `time_unit`."""
 
-    time: float
-    failed: bool = True
-    count_of_units: int = 1
-    entry: float | None = None
-    failed_after: float | None = None
-    asset_class: str | None = None
-    component: str | None = None
-    time_unit: str | None = None
-    units_per_day: float | None = None
+    time: Annotated[float, Field("number", "Its age at failure, or when last seen running", least="zero")]
+    failed: Annotated[bool, Field("flag", "Whether it failed", choices=("failed", "running", "left", "interval"))] = (
+        True
+    )
+    count_of_units: Annotated[int, Field("count", "How many units the row stands for", name="count", least="zero")] = 1
+    entry: Annotated[float | None, Field("number", "The age at which its records begin", least="zero")] = None
+    failed_after: Annotated[
+        float | None, Field("number", "For a failure found later: its age when last seen running", least="zero")
+    ] = None
+    asset_class: Annotated[
+        str | None, Field("label", "The kind of asset, whose group these lives join", name="class")
+    ] = None
+    component: Component = None
+    time_unit: Annotated[
+        str | None, Field("id", f"What ages are counted in: {', '.join(DAYS_IN)}, km or the like. Default: days")
+    ] = None
+    units_per_day: Annotated[
+        float | None, Field("number", "How many of those it runs in a day", least="above zero")
+    ] = None
+    mode: Annotated[str | None, Field("id", "How it failed", after="failed_after")] = None
+
+
+COLUMN_NAMES = {
+    column.attribute: column.name
+    for record_type in (Asset, Event, Reading, LimitRow, CostRow, TableRow)
+    for column in declared_columns(record_type)
+    if column.attribute != column.name
+}
+"""From an attribute to its column's name, where the two differ."""
+
+
+class MeterReading(NamedTuple):
+    """A reading whose measure is one of `METER_MEASURES`."""
+
+    asset: str
+    date: datetime
+    value: float
 
 
 class SystemRow(NamedTuple):
-    """See `wearwise.planning.consequences.system_schema.AssetSystem`."""
+    """Assets that back each other up. See `wearwise.planning.consequences.system_schema.AssetSystem`."""
 
     name: str
     structure: Gate
@@ -123,12 +214,10 @@ class SystemRow(NamedTuple):
     takeover_failure_chance: float
 
 
-COLUMN_NAMES = {"asset_class": "class", "count_of_units": "count"}
-"""For the fields above that Python would not allow under their columns' names."""
-
-
 @dataclass(frozen=True)
 class Records:
+    """All that a plan is made from, whether it comes from files or from the database."""
+
     assets: Sequence[Asset] = ()
     events: Sequence[Event] = ()
     costs: Sequence[CostRow] = ()

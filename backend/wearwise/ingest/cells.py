@@ -9,16 +9,17 @@ from itertools import compress
 from typing import Any, NamedTuple
 
 from wearwise.common.errors import InputError
+from wearwise.domain.fields import LONGEST_ID, Column
 from wearwise.domain.records import DAYS_IN
 from wearwise.ingest import plain_cells
 from wearwise.ingest.codes import order_status, unit_state
 from wearwise.ingest.conventions import Convention
 from wearwise.ingest.dates import ORDERS, bare_year, date_meanings, is_no_date, is_serial
 from wearwise.ingest.formats.table import Cell, text_of, unguarded
-from wearwise.ingest.kinds import LONGEST_ID, Column
 from wearwise.ingest.mapping import KindMapping
 from wearwise.ingest.numbers import currency_in, hour_meanings, number_meanings, usable
 from wearwise.ingest.plain_cells import Plain
+from wearwise.ingest.rules import TEXT_CHECKS
 
 BLANK_MARKERS = frozenset(
     {"na", "n/a", "#n/a", "n.a.", "<na>", "null", "nan", "nat", "\\n", "-", "--", "\u2013", "\u2014"}
@@ -123,7 +124,7 @@ class ColumnReader(dict[Cell, Value]):
 
     def _plain(self) -> Plain | None:
         column = self.column
-        if self._codes or column.choices or column.check or self._is_age:
+        if self._codes or column.choices or column.name in TEXT_CHECKS or self._is_age:
             return None
         if self._meanings is None:
             return plain_cells.FREE_TEXT if column.holds == "text" else plain_cells.ID
@@ -256,9 +257,9 @@ class ColumnReader(dict[Cell, Value]):
             raise _CellError("is a placeholder or a total, not a name")
         if self.column.name in ("asset", "reference", "notification") and _ROUNDED_ID.fullmatch(text):
             raise _CellError("has been rounded by a spreadsheet; export the column as text")
-        if self.column.check:
+        if check := TEXT_CHECKS.get(self.column.name):
             try:
-                self.column.check(text)
+                check(text)
             except ValueError as error:
                 raise _CellError(str(error)) from None
         return text

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from wearwise.common.errors import InputError
+from wearwise.domain.kinds import COLUMNS
 from wearwise.ingest.formats.table import Block, Cell, Row, Table, run_together, text_of
-from wearwise.ingest.kinds import COLUMNS
 from wearwise.ingest.layout import Layout
 from wearwise.ingest.numbers import CURRENCY, number_meanings
 from wearwise.ingest.vocabulary import TIME_UNITS, squashed

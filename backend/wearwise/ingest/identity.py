@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wearwise.domain.asset_ids import bare_id, bare_number
+from wearwise.domain.kinds import KINDS, Kind, stored_columns
 from wearwise.ingest.batch import Batch, indices_of
-from wearwise.ingest.kinds import KINDS, Kind, stored_columns
 
 IDENTIFYING = {"assets": ("asset",), "costs": ("class", "component"), "limits": ("class", "component", "measure")}
 # These say how a row is to be taken rather than what happened, so they can be added when it is sent again.

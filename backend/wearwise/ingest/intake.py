@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 from wearwise.common.collector import collecting_seldom
 from wearwise.common.errors import InputError
 from wearwise.common.wording import counted
+from wearwise.domain.kinds import required_columns
 from wearwise.ingest.batch import Batch, indices_of
 from wearwise.ingest.cells import Fault
 from wearwise.ingest.formats.table import text_of
 from wearwise.ingest.identity import IDENTIFYING, Clash, Keys, identity_of
 from wearwise.ingest.joining import Partners
-from wearwise.ingest.kinds import required_columns
 from wearwise.ingest.layout import REJECT_HEADINGS
 from wearwise.ingest.ledger import Amendment, Held, Ledger
 from wearwise.ingest.merging import FAILED_TYPES, RETRACTIONS, WITHDRAWN, as_new, merged

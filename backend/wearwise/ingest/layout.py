@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 
 from wearwise.common.errors import InputError
 from wearwise.common.wording import some
+from wearwise.domain.kinds import COLUMNS, Kind, required_columns
 from wearwise.ingest import vocabulary as known
 from wearwise.ingest.dates import dated_heading
 from wearwise.ingest.formats.table import unguarded
-from wearwise.ingest.kinds import COLUMNS, Kind, required_columns
 from wearwise.ingest.mapping import KindMapping
 from wearwise.ingest.vocabulary import squashed, without_unit
 

@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
+from wearwise.domain.kinds import KINDS, Kind
 from wearwise.domain.records import COLUMN_NAMES
 from wearwise.ingest.batch import Batch
-from wearwise.ingest.kinds import KINDS, Kind
 
 Held = Mapping[str, Any]
 """A record with its `key`."""

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema, validated
-from wearwise.ingest.kinds import COLUMNS, Kind
+from wearwise.domain.kinds import COLUMNS, Kind
 
 DateOrder = Literal["day-first", "month-first", "year-first"]
 DecimalMark = Literal[".", ","]

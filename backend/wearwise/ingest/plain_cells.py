@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from datetime import datetime
 from functools import cache
 
+from wearwise.domain.fields import LONGEST_ID
 from wearwise.ingest.formats.table import Cell, run_together
-from wearwise.ingest.kinds import LONGEST_ID
 
 # 29 February is left out, as a pattern cannot tell a leap year.
 _ISO_DAY = (

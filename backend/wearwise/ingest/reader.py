@@ -14,13 +14,13 @@ from wearwise.common.collector import collecting_seldom
 from wearwise.common.errors import InputError
 from wearwise.common.wording import some
 from wearwise.domain.asset_ids import bare_number
+from wearwise.domain.kinds import Kind, required_columns
 from wearwise.ingest.batch import Batch, indices_of
 from wearwise.ingest.cells import Fault, Style
 from wearwise.ingest.clutter import Clutter
 from wearwise.ingest.formats.detection import open_table
 from wearwise.ingest.formats.table import Cell, Table, text_of
 from wearwise.ingest.identity import IDENTIFYING, Identities
-from wearwise.ingest.kinds import Kind, required_columns
 from wearwise.ingest.layout import Layout, find_layout
 from wearwise.ingest.limits import check_rows
 from wearwise.ingest.mapping import KindMapping

@@ -4,8 +4,8 @@ from collections.abc import Collection
 
 from wearwise.common.wording import counted, some
 from wearwise.domain.asset_ids import folded, spellings
+from wearwise.domain.kinds import Kind
 from wearwise.ingest.batch import Batch, indices_of
-from wearwise.ingest.kinds import Kind
 from wearwise.ingest.ledger import Ledger
 from wearwise.ingest.shapes.base import Record
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from itertools import islice
 
 from wearwise.common.errors import InputError
+from wearwise.domain.kinds import Kind, required_columns
 from wearwise.ingest.formats.table import Sought, Table
-from wearwise.ingest.kinds import Kind, required_columns
 from wearwise.ingest.layout import familiar_headings, find_layout
-from wearwise.ingest.limit_rules import LIMITS
 from wearwise.ingest.mapping import KindMapping
+from wearwise.ingest.rules import LIMITS
 from wearwise.ingest.shapes.life_tables import followed_unit
 from wearwise.ingest.vocabulary import squashed, without_unit
 

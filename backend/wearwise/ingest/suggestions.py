@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from wearwise.ingest.kinds import COLUMNS, Kind
+from wearwise.domain.kinds import COLUMNS, Kind
 from wearwise.ingest.vocabulary import HEADINGS, squashed
 
 _HINTS = {

@@ -8,8 +8,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from wearwise.domain.kinds import Kind
 from wearwise.domain.records import DAYS_IN
-from wearwise.ingest.kinds import Kind
 from wearwise.ingest.numbers import CURRENCY
 
 _PRICED = re.compile(rf"[ _(\[]+(?:in )?(?:{CURRENCY})[)\]]?$")

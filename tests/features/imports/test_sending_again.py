@@ -7,10 +7,10 @@ from sqlalchemy import select
 
 from tests.support.messy import messy_files
 from wearwise import WearwiseError
+from wearwise.domain.kinds import KINDS
 from wearwise.features.records.ledger import PendingLedger
 from wearwise.features.records.tables import Source, table_of
 from wearwise.ingest import intake
-from wearwise.ingest.kinds import KINDS
 from wearwise.ingest.mapping import KindMapping
 from wearwise.ingest.reader import read_file
 

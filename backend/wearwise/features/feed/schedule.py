@@ -11,6 +11,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from wearwise.common.schema import Schema
+from wearwise.domain.kinds import KINDS
 from wearwise.features.accounts.access import Planner, Viewer
 from wearwise.features.feed.tables import StoredSchedule
 from wearwise.features.plans import service as plans
@@ -23,7 +24,6 @@ from wearwise.infra.storage.base import Timestamp
 from wearwise.infra.storage.database import Database, shared_now, take_turn
 from wearwise.infra.web.dependencies import API, STORABLE, Store
 from wearwise.infra.web.versions import ExpectedVersion, Version
-from wearwise.ingest.kinds import KINDS
 from wearwise.planning.schemas.plan import PlanRequest
 
 router = APIRouter(prefix=f"{API}/plan-schedule", tags=["integration"])

@@ -4,11 +4,11 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import InputError, NotFoundError
+from wearwise.domain.kinds import Kind
 from wearwise.features.imports.schemas import NewMapping
 from wearwise.features.imports.tables import SavedMapping
 from wearwise.infra.storage.base import now
 from wearwise.infra.storage.database import take_turn
-from wearwise.ingest.kinds import Kind
 from wearwise.ingest.mapping import KindMapping
 
 

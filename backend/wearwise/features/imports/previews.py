@@ -6,6 +6,7 @@ from typing import IO, Any
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import WearwiseError
+from wearwise.domain.kinds import KINDS, Kind
 from wearwise.features.imports import files, mappings
 from wearwise.features.imports.schemas import Code, Preview, PreviewRequest, SampleRow
 from wearwise.features.records.ledger import StoredLedger
@@ -14,7 +15,6 @@ from wearwise.ingest.cells import Fault
 from wearwise.ingest.formats.detection import open_table
 from wearwise.ingest.formats.table import Table, text_of
 from wearwise.ingest.intake import Intake, take_in
-from wearwise.ingest.kinds import KINDS, Kind
 from wearwise.ingest.layout import find_layout, numbered
 from wearwise.ingest.mapping import KindMapping
 from wearwise.ingest.reader import ReadFile

@@ -8,6 +8,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import InputError, NotFoundError
+from wearwise.domain.kinds import COLUMNS, Kind
 from wearwise.features.accounts.access import Planner, Viewer
 from wearwise.features.imports import files, mappings, service
 from wearwise.features.imports.schemas import (
@@ -30,7 +31,6 @@ from wearwise.infra.queue.tables import Run
 from wearwise.infra.storage.paging import Page, fetch_page
 from wearwise.infra.web.dependencies import API, STORABLE, NumberId, Paging, Store, TextId
 from wearwise.infra.web.downloads import BYTES, CSV, TableFormat, download, gives_file, table_download
-from wearwise.ingest.kinds import COLUMNS, Kind
 from wearwise.ingest.limits import check_size
 from wearwise.ingest.mapping import FileMapping, parse_mapping
 

@@ -5,10 +5,10 @@ from typing import Annotated, Any
 from pydantic import BaseModel, Field
 
 from wearwise.common.schema import Schema
+from wearwise.domain.kinds import Kind
 from wearwise.features.runs.schemas import RunError, RunHeader
 from wearwise.infra.storage.base import Timestamp
 from wearwise.infra.web.dependencies import STORABLE
-from wearwise.ingest.kinds import Kind
 from wearwise.ingest.limits import MOST_COLUMNS
 from wearwise.ingest.mapping import FileMapping, KindMapping
 from wearwise.ingest.report import Report

@@ -7,6 +7,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session, undefer
 
 from wearwise.common.errors import ConflictError
+from wearwise.domain.kinds import Kind
 from wearwise.features.imports import files
 from wearwise.features.imports.schemas import ImportRequest, ImportRun, ImportView, PreviewRequest, Undoing
 from wearwise.features.imports.tables import Upload
@@ -21,7 +22,6 @@ from wearwise.infra.storage.base import now
 from wearwise.infra.storage.database import take_turn
 from wearwise.infra.storage.paging import Page, PageRequest, fetch_page
 from wearwise.ingest.intake import Intake, take_in
-from wearwise.ingest.kinds import Kind
 from wearwise.ingest.reader import Progress, read_file
 from wearwise.ingest.spool import scratch_file
 

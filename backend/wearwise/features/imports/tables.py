@@ -6,9 +6,9 @@ from typing import Any
 from sqlalchemy import JSON, ForeignKey, Text
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
+from wearwise.domain.kinds import Kind
 from wearwise.infra.queue.tables import Run
 from wearwise.infra.storage.base import NEVER_REUSE_IDS, Base
-from wearwise.ingest.kinds import Kind
 
 
 class FilePart(Base):

@@ -8,16 +8,15 @@ from sqlalchemy import insert, select
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import ConflictError, InputError, NotFoundError
+from wearwise.domain.kinds import Kind, required_columns
 from wearwise.features.records import service, sources
 from wearwise.features.records.ledger import StoredLedger
 from wearwise.features.records.tables import table_of
 from wearwise.infra.storage.database import in_parts
 from wearwise.ingest.identity import IDENTIFYING, identity_of
-from wearwise.ingest.kinds import Kind, required_columns, stored_columns
 from wearwise.ingest.ledger import Amendment
-from wearwise.ingest.life_rules import broken_rule
-from wearwise.ingest.limit_rules import broken_limit_rule
 from wearwise.ingest.respelling import Respelling
+from wearwise.ingest.rules import TEXT_CHECKS, BrokenRule, broken_life_rule, broken_limit_rule
 from wearwise.ingest.vocabulary import time_unit_named
 
 
@@ -93,25 +92,28 @@ def tidied(record: dict[str, Any]) -> dict[str, Any]:
 
 def _check(kind: Kind, record: Mapping[str, Any]) -> None:
     if broken := fault_in(kind, record):
-        raise InputError(f"{broken[0]}: {broken[1]}.", problems=[{"field": broken[0], "message": broken[1]}])
+        problem = {"field": broken.column, "message": broken.cause}
+        raise InputError(f"{broken.column}: {broken.cause}.", problems=[problem])
 
 
-def fault_in(kind: Kind, record: Mapping[str, Any]) -> tuple[str, str] | None:
-    """A field and what is wrong with it."""
-    broken = next(((name, "is required") for name in required_columns(kind) if record.get(name) is None), None)
-    if record.get("installed") and record.get("retired") and record["retired"] < record["installed"]:
-        broken = "retired", "is before the install date"
-    for column in stored_columns(kind):
+def fault_in(kind: Kind, record: Mapping[str, Any]) -> BrokenRule | None:
+    """A rule that the whole record breaks, if any. Each field's own limits are checked by its schema."""
+    for name, check in TEXT_CHECKS.items():
         try:
-            if column.check and record.get(column.name):
-                column.check(record[column.name])
+            if record.get(name):
+                check(record[name])
         except ValueError as error:
-            broken = column.name, str(error)
+            return BrokenRule(name, str(error))
+    if record.get("installed") and record.get("retired") and record["retired"] < record["installed"]:
+        return BrokenRule("retired", "is before the install date")
+    for name in required_columns(kind):
+        if record.get(name) is None:
+            return BrokenRule(name, "is required")
     if kind == "lifetimes":
-        broken = broken or broken_rule(record)
+        return broken_life_rule(record)
     if kind == "limits":
-        broken = broken or broken_limit_rule(record)
-    return broken
+        return broken_limit_rule(record)
+    return None
 
 
 def _free_key(session: Session, kind: Kind, record: Mapping[str, Any]) -> str:

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session
 
+from wearwise.domain.kinds import Kind, stored_columns
 from wearwise.features.records.tables import table_of
-from wearwise.ingest.kinds import Kind, stored_columns
 
 
 def headings_of(kind: Kind) -> list[str]:

@@ -1,4 +1,4 @@
-"""Records as they are sent over REST. The fields and their limits come from the same table of columns as a file's."""
+"""Records as they are sent over REST. The fields and their limits follow from the declarations in `domain`."""
 
 from datetime import datetime
 from typing import Annotated, Any, Literal
@@ -6,16 +6,17 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, create_model
 
 from wearwise.common.schema import Schema
+from wearwise.domain.fields import LONGEST_ID, Column
+from wearwise.domain.kinds import Kind, api_columns
 from wearwise.infra.web.dependencies import STORABLE
 from wearwise.ingest.dates import date_meanings
 from wearwise.ingest.formats.table import tidied
 from wearwise.ingest.identity import IDENTIFYING
-from wearwise.ingest.kinds import LONGEST_ID, Column, Kind, stored_columns
 from wearwise.ingest.numbers import LARGEST, usable
 
 _LONGEST_TEXT = 131_072
+_MOST_ATTRIBUTES = 1000
 MOST_IN_A_BATCH = 10_000
-DEFAULTS = {"failed": True, "count": 1}
 
 
 def _moment(text: object) -> datetime:
@@ -29,6 +30,11 @@ def _text(longest: int) -> Any:
     return Annotated[
         str, Field(pattern=STORABLE, max_length=longest), AfterValidator(lambda t: tidied(t).strip() or None)
     ]
+
+
+def _attributes() -> Any:
+    texts = dict[_text(LONGEST_ID), _text(_LONGEST_TEXT)]  # type: ignore[misc, valid-type]
+    return Annotated[texts, AfterValidator(lambda sent: {name: text for name, text in sent.items() if name and text})]
 
 
 def _type_of(column: Column) -> Any:
@@ -45,17 +51,17 @@ def _type_of(column: Column) -> Any:
     return Literal[column.choices] if column.choices else _text(_LONGEST_TEXT if column.holds == "text" else LONGEST_ID)
 
 
+def _field_of(column: Column, *, whole: bool) -> tuple[Any, Any]:
+    if column.holds == "attributes":
+        return _attributes(), Field({}, max_length=_MOST_ATTRIBUTES, description="Replaces all.")
+    annotation = _type_of(column) | None if column.may_be_blank else _type_of(column)
+    default = ... if whole and column.required else column.default
+    return annotation, Field(default, description=column.help)
+
+
 def input_schema(kind: Kind, name: str, *, whole: bool) -> type[Schema]:
-    """For a `whole` record, or else for changes to one."""
-    fields: dict[str, Any] = {}
-    for column in stored_columns(kind):
-        type = _type_of(column) if column.required or column.name in DEFAULTS else _type_of(column) | None
-        default = ... if whole and column.required else DEFAULTS.get(column.name)
-        fields[column.name] = (type, Field(default, description=column.help))
-    if kind == "assets":
-        kept = AfterValidator(lambda given: {key: value for key, value in given.items() if key and value})
-        attributes = dict[_text(LONGEST_ID), _text(_LONGEST_TEXT)]  # type: ignore[misc, valid-type]
-        fields["attributes"] = (Annotated[attributes, kept], Field({}, max_length=1000, description="Replaces all."))
+    """The schema called `name` of a `whole` new record, or else of changes to a stored one."""
+    fields: dict[str, Any] = {column.name: _field_of(column, whole=whole) for column in api_columns(kind)}
     return create_model(name, __base__=Schema, **fields)
 
 

@@ -8,12 +8,12 @@ from typing import IO, Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from wearwise.domain.kinds import Kind
 from wearwise.features.records import sources
 from wearwise.features.records.service import last_change, overwrite
 from wearwise.features.records.tables import Source, StoredAsset, StoredEvent, StoredRecord, table_of
 from wearwise.infra.storage.bulk import Insertion, among, insertion_by_column, is_blank
 from wearwise.ingest.batch import Batch
-from wearwise.ingest.kinds import Kind
 from wearwise.ingest.ledger import Amendment, Held, Order
 from wearwise.ingest.spool import Spool
 

@@ -8,12 +8,12 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from wearwise.domain.kinds import Kind
 from wearwise.features.records.ledger import StoredLedger
 from wearwise.features.records.tables import table_of
 from wearwise.infra.storage.database import in_parts
 from wearwise.ingest.identity import identity_of
 from wearwise.ingest.joining import Partners
-from wearwise.ingest.kinds import Kind
 from wearwise.ingest.ledger import Held
 
 

@@ -7,6 +7,7 @@ from pydantic import BaseModel
 from sqlalchemy import ColumnElement, and_, or_, select, true
 from sqlalchemy.orm import Session
 
+from wearwise.domain.kinds import Kind, stored_columns
 from wearwise.features.accounts.access import Planner, Viewer
 from wearwise.features.records import editing, exports, service, upserts
 from wearwise.features.records.inputs import batch_schema, input_schema
@@ -18,7 +19,6 @@ from wearwise.infra.storage.searching import has_text
 from wearwise.infra.web.dependencies import API, STORABLE, Filter, Paging, Store
 from wearwise.infra.web.downloads import TableFormat, gives_file, table_download
 from wearwise.infra.web.versions import ExpectedVersion, Version
-from wearwise.ingest.kinds import Kind, stored_columns
 
 router = APIRouter(prefix=API, tags=["records"])
 

@@ -1,13 +1,16 @@
 """Records over REST, under the column names of a clean file."""
 
+from collections.abc import Callable, Collection
 from datetime import date, datetime, time
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, create_model
 
-from wearwise.domain.records import EventType
+from wearwise.domain.fields import Column
+from wearwise.domain.kinds import Kind, api_columns
 from wearwise.infra.storage.base import Timestamp
-from wearwise.ingest.kinds import Kind
+
+_MOMENT_HELP = "A date, with a time if it has one."
 
 
 def _as_written(moment: object) -> object:
@@ -19,7 +22,7 @@ Moment = Annotated[
     BeforeValidator(_as_written),
     # Records have no time zone, which the format date-time requires.
     WithJsonSchema({"anyOf": [{"type": "string", "format": each} for each in ("date", "date-time-local")]}),
-    Field(description="A date, with a time if it has one."),
+    Field(description=_MOMENT_HELP),
 ]
 
 
@@ -33,86 +36,53 @@ class _Record(BaseModel):
     )
 
 
+def _with_fields_of(kind: Kind, *, last: Collection[str] = ()) -> Callable[[type[_Record]], type[_Record]]:
+    """Gives a view the fields that `domain` declares for its kind, with those named in `last` at the end."""
+    fields: dict[str, Any] = {}
+    for column in sorted(api_columns(kind), key=lambda column: column.name in last):
+        description = f"{column.help}. {_MOMENT_HELP}" if column.holds == "date" else column.help
+        alias = None if column.identifier == column.name else column.name
+        fields[column.identifier] = (_type_of(column), Field(alias=alias, description=description))
+    return lambda view: create_model(view.__name__, __base__=view, __doc__=view.__doc__, __module__=__name__, **fields)
+
+
+def _type_of(column: Column) -> Any:
+    if column.holds == "attributes":
+        return dict[str, str]
+    if column.holds == "date":
+        return Moment | None if column.may_be_blank else Moment
+    return column.type
+
+
+@_with_fields_of("assets")
 class AssetView(_Record):
-    asset: str
-    asset_class: str | None = Field(alias="class")
-    installed: Moment | None
-    retired: Moment | None
-    name: str | None
-    site: str | None
-    parent: str | None
-    size: float | None
-    criticality: float | None
-    safety_severity: int | None
-    environmental_severity: int | None
-    attributes: dict[str, str]
+    """An asset of the register."""
 
 
+@_with_fields_of("events")
 class EventView(_Record):
-    asset: str
-    date: Moment
-    type: EventType
-    component: str | None
-    mode: str | None
-    cost: float | None
-    downtime_hours: float | None
-    meter: float | None
-    finding: str | None
-    reference: str | None
-    description: str | None
-    notification: str | None
+    """A work order or a notification."""
 
 
+@_with_fields_of("readings")
 class ReadingView(_Record):
-    asset: str
-    date: Moment
-    value: float
-    measure: str | None
-    component: str | None
+    """One measurement of an asset's condition or meter."""
 
 
+# Generated clients and ETags depend on the released order of the fields.
+@_with_fields_of("costs", last=("safety_severity", "environmental_severity"))
 class CostView(_Record):
-    asset_class: str = Field(alias="class")
-    component: str | None
-    preventive_cost: float | None
-    failure_cost: float | None
-    repair_cost: float | None
-    inspection_cost: float | None
-    defect_cost: float | None
-    downtime_cost_per_hour: float | None
-    current_interval_days: float | None
-    experience: str | None
-    age_by: str | None
-    working_constraint: str | None
-    visit_interval_days: float | None
-    visit_date: Moment | None
-    setup_cost: float | None
-    safety_severity: int | None
-    environmental_severity: int | None
+    """The costs, current practice and working constraint of a class of assets, or of one of its components."""
 
 
+@_with_fields_of("lifetimes")
 class LifetimeView(_Record):
-    time: float
-    failed: bool
-    count: int
-    entry: float | None
-    failed_after: float | None
-    mode: str | None
-    asset_class: str | None = Field(alias="class")
-    component: str | None
-    time_unit: str | None
-    units_per_day: float | None
+    """A row of a life table: `count` units that were observed from the age `entry` to the age `time`."""
 
 
+@_with_fields_of("limits")
 class LimitView(_Record):
-    asset_class: str | None = Field(alias="class")
-    component: str | None
-    measure: str | None
-    failure_limit: float | None
-    alarm_limit: float | None
-    jump_percent: float | None
-    run_in_days: float | None
-    direction: str | None
+    """The failure and alarm limits of one measure. With no class they hold for all, and with no component for any."""
 
 
 VIEWS: dict[Kind, type[BaseModel]] = {

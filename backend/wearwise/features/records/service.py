@@ -9,6 +9,7 @@ from sqlalchemy import Result, Text, bindparam, cast, func, select, type_coerce,
 from sqlalchemy.orm import Session
 
 from wearwise.common.collector import collecting_seldom
+from wearwise.domain.kinds import KINDS, Kind
 from wearwise.domain.records import (
     COLUMN_NAMES,
     METER_MEASURES,
@@ -25,7 +26,6 @@ from wearwise.features.records import spellings
 from wearwise.features.records.tables import LastChange, StoredReading, StoredSystem, table_of
 from wearwise.infra.journal import feed
 from wearwise.infra.storage.database import shared_now, take_turn
-from wearwise.ingest.kinds import KINDS, Kind
 from wearwise.ingest.ledger import Held
 from wearwise.planning.consequences.system_schema import AssetSystem
 from wearwise.planning.history.event_columns import EventColumns

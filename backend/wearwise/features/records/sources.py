@@ -11,12 +11,12 @@ from typing import Any
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
+from wearwise.domain.kinds import COLUMNS, KINDS, Kind, required_columns
 from wearwise.features.records.service import overwrite
 from wearwise.features.records.tables import Source, table_of
 from wearwise.infra.journal import feed
 from wearwise.infra.storage.bulk import Insertion, insertion
 from wearwise.infra.storage.database import in_parts
-from wearwise.ingest.kinds import COLUMNS, KINDS, Kind, required_columns
 from wearwise.ingest.ledger import Amendment, Held
 from wearwise.ingest.merging import as_new, merged
 

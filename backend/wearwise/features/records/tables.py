@@ -1,22 +1,64 @@
 """The stored records. Events name their asset by its id, and need no register."""
 
 from datetime import datetime
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import JSON, BigInteger, Index, Table, Text
-from sqlalchemy.orm import Mapped, declared_attr, mapped_column
+from sqlalchemy import JSON, BigInteger, Boolean, DateTime, Double, Index, Integer, Table, Text, UniqueConstraint
+from sqlalchemy.orm import InstrumentedAttribute, Mapped, MappedColumn, declared_attr, mapped_column
+from sqlalchemy.orm.decl_api import DeclarativeAttributeIntercept
 
-from wearwise.domain.records import EventType
+from wearwise.domain.fields import Column, Content
+from wearwise.domain.kinds import Kind, table_columns
 from wearwise.infra.storage.base import NEVER_REUSE_IDS, SERIAL, Base, index_where_given
-from wearwise.ingest.kinds import Kind
+
+_SQL_TYPES: dict[Content, Any] = {
+    "id": Text,
+    "label": Text,
+    "text": Text,
+    "date": DateTime,
+    "number": Double,
+    "money": Double,
+    "hours": Double,
+    "count": Integer,
+    "flag": Boolean,
+}
 
 
-class StoredRecord(Base):
+def _mapped(column: Column) -> MappedColumn[Any]:
+    if column.holds == "attributes":
+        return mapped_column(column.name, JSON(none_as_null=True), nullable=False, default=dict)
+    return mapped_column(column.name, _SQL_TYPES[column.holds], nullable=column.may_be_blank)
+
+
+def _table_args(*indexes: Index | UniqueConstraint) -> Any:
+    return index_where_given("external_id", unique=True), *indexes, NEVER_REUSE_IDS
+
+
+class _WithDeclaredColumns(DeclarativeAttributeIntercept):
+    """Tells mypy of the columns that are mapped at run time, such as `StoredAsset.installed`."""
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> InstrumentedAttribute[Any]: ...
+
+
+class StoredRecord(Base, metaclass=_WithDeclaredColumns):
+    """The bookkeeping that all kinds share. A subclass is given the columns that `domain` declares for its kind."""
+
     __abstract__ = True
+
+    def __init_subclass__(cls) -> None:
+        for column in table_columns(cls.__tablename__):
+            setattr(cls, column.identifier, _mapped(column))
+        super().__init_subclass__()
 
     @declared_attr.directive
     def __table_args__(cls) -> Any:  # noqa: N805
-        return index_where_given("external_id", unique=True), NEVER_REUSE_IDS
+        return _table_args()
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
 
     id: Mapped[int] = mapped_column(SERIAL, primary_key=True, sort_order=-1)
     key: Mapped[str] = mapped_column(unique=True)
@@ -29,103 +71,42 @@ class StoredRecord(Base):
 
 
 class StoredAsset(StoredRecord):
-    __tablename__ = "assets"
-    __table_args__ = (index_where_given("external_id", unique=True), index_where_given("parent"), NEVER_REUSE_IDS)
+    """The table of `Asset`."""
 
-    asset: Mapped[str] = mapped_column(unique=True)
-    asset_class: Mapped[str | None] = mapped_column("class")
-    installed: Mapped[datetime | None]
-    retired: Mapped[datetime | None]
-    name: Mapped[str | None]
-    site: Mapped[str | None]
-    parent: Mapped[str | None]
-    size: Mapped[float | None]
-    criticality: Mapped[float | None]
-    safety_severity: Mapped[int | None]
-    environmental_severity: Mapped[int | None]
-    attributes: Mapped[dict[str, Any]] = mapped_column(default=dict)
+    __tablename__ = "assets"
+    __table_args__ = _table_args(UniqueConstraint("asset"), index_where_given("parent"))
 
 
 class StoredEvent(StoredRecord):
-    __tablename__ = "events"
+    """The table of `Event` and `EventDetails`."""
 
-    asset: Mapped[str] = mapped_column(index=True)
-    date: Mapped[datetime]
-    type: Mapped[EventType] = mapped_column(Text)
-    component: Mapped[str | None]
-    mode: Mapped[str | None]
-    cost: Mapped[float | None]
-    downtime_hours: Mapped[float | None]
-    meter: Mapped[float | None]
-    finding: Mapped[str | None]
-    reference: Mapped[str | None]
-    description: Mapped[str | None]
-    notification: Mapped[str | None]
-    origin: Mapped[str | None]
-    """See `wearwise.ingest.merging`."""
-    date_basis: Mapped[str | None]
-    """What the date is of, where its heading told: "failure", "report" or "work"."""
-    age_days: Mapped[float | None]
+    __tablename__ = "events"
+    __table_args__ = _table_args(Index(None, "asset"))
 
 
 class StoredReading(StoredRecord):
-    __tablename__ = "readings"
+    """The table of `Reading`."""
 
-    asset: Mapped[str] = mapped_column(index=True)
-    date: Mapped[datetime]
-    value: Mapped[float]
-    measure: Mapped[str | None]
-    component: Mapped[str | None]
+    __tablename__ = "readings"
+    __table_args__ = _table_args(Index(None, "asset"))
 
 
 class StoredCost(StoredRecord):
+    """The table of `CostRow`."""
+
     __tablename__ = "costs"
 
-    asset_class: Mapped[str] = mapped_column("class")
-    component: Mapped[str | None]
-    preventive_cost: Mapped[float | None]
-    failure_cost: Mapped[float | None]
-    repair_cost: Mapped[float | None]
-    inspection_cost: Mapped[float | None]
-    defect_cost: Mapped[float | None]
-    downtime_cost_per_hour: Mapped[float | None]
-    current_interval_days: Mapped[float | None]
-    experience: Mapped[str | None]
-    age_by: Mapped[str | None]
-    safety_severity: Mapped[int | None]
-    environmental_severity: Mapped[int | None]
-    working_constraint: Mapped[str | None]
-    visit_interval_days: Mapped[float | None]
-    visit_date: Mapped[datetime | None]
-    setup_cost: Mapped[float | None]
 
+class StoredTableRow(StoredRecord):
+    """The table of `TableRow`, the rows of life tables."""
 
-class StoredLifetime(StoredRecord):
     __tablename__ = "lifetimes"
-
-    time: Mapped[float]
-    failed: Mapped[bool]
-    count: Mapped[int]
-    entry: Mapped[float | None]
-    failed_after: Mapped[float | None]
-    mode: Mapped[str | None]
-    asset_class: Mapped[str | None] = mapped_column("class")
-    component: Mapped[str | None]
-    time_unit: Mapped[str | None]
-    units_per_day: Mapped[float | None]
 
 
 class StoredLimit(StoredRecord):
-    __tablename__ = "limits"
+    """The table of `LimitRow`."""
 
-    asset_class: Mapped[str | None] = mapped_column("class")
-    component: Mapped[str | None]
-    measure: Mapped[str | None]
-    failure_limit: Mapped[float | None]
-    alarm_limit: Mapped[float | None]
-    jump_percent: Mapped[float | None]
-    run_in_days: Mapped[float | None]
-    direction: Mapped[str | None]
+    __tablename__ = "limits"
 
 
 class StoredSystem(Base):
@@ -179,7 +160,7 @@ TABLES: dict[Kind, type[StoredRecord]] = {
     "events": StoredEvent,
     "readings": StoredReading,
     "costs": StoredCost,
-    "lifetimes": StoredLifetime,
+    "lifetimes": StoredTableRow,
     "limits": StoredLimit,
 }
 

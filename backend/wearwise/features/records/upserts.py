@@ -9,20 +9,19 @@ from sqlalchemy.orm import Session
 
 from wearwise.common.errors import InputError
 from wearwise.common.schema import refusal
+from wearwise.domain.kinds import Kind, defaults_of, required_columns
 from wearwise.features.records import editing, service, sources
-from wearwise.features.records.inputs import DEFAULTS, identifying
+from wearwise.features.records.inputs import identifying
 from wearwise.features.records.matching import Matcher
 from wearwise.features.records.schemas import BatchResult, Upserted
 from wearwise.features.records.tables import table_of
 from wearwise.infra.storage.bulk import insertion
 from wearwise.infra.storage.database import in_parts
 from wearwise.ingest.identity import IDENTIFYING, identity_of
-from wearwise.ingest.kinds import Kind, required_columns
 from wearwise.ingest.ledger import Amendment, Held
 from wearwise.ingest.merging import merged
 
 _Item = dict[str, Any]
-_BLANKS: dict[Kind, _Item] = {"assets": {"attributes": {}}, "lifetimes": DEFAULTS}
 
 
 class _ItemError(Exception):
@@ -90,7 +89,7 @@ def _delete(session: Session, kind: Kind, deletions: Sequence[_Item]) -> int:
 class _Batch:
     def __init__(self, session: Session, kind: Kind, items: Sequence[_Item]) -> None:
         self._session, self._kind = session, kind
-        self._blank: _Item = _BLANKS.get(kind, {})
+        self._blank: _Item = defaults_of(kind)
         self._matcher = Matcher(session, kind, items)
         self._matcher.expect({**(self._matcher.known(each) or self._blank), **each} for each in items)
         self._seen: dict[object, int] = {}

@@ -6,8 +6,8 @@ from typing import Any, Literal
 from sqlalchemy import BigInteger, Text
 from sqlalchemy.orm import Mapped, mapped_column
 
+from wearwise.domain.kinds import Kind
 from wearwise.infra.storage.base import NEVER_REUSE_IDS, SERIAL, Base, now
-from wearwise.ingest.kinds import Kind
 
 Means = Literal["user", "token", "command", "server", "stranger"]
 Topic = Literal[Kind, "plans", "decisions", "systems"]

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from wearwise.common.wording import counted
+from wearwise.domain.fields import Column
 from wearwise.ingest.cells import Fault, Style
 from wearwise.ingest.codes import is_out_of_service
-from wearwise.ingest.kinds import Column
 from wearwise.ingest.layout import Layout
 from wearwise.ingest.shapes.base import Record, RowShape
 from wearwise.ingest.shapes.sites import Sites
 
-_ATTRIBUTE = Column("attribute", "text", "")
+_ATTRIBUTE = Column("text", "", name="attribute")
 
 
 class Register(RowShape):

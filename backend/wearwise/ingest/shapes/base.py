@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from wearwise.domain.fields import Column
+from wearwise.domain.kinds import COLUMNS
 from wearwise.ingest.batch import Batch
 from wearwise.ingest.cells import ColumnReader, Fault, Style
 from wearwise.ingest.formats.table import text_of
-from wearwise.ingest.kinds import COLUMNS, Column
 from wearwise.ingest.layout import Layout
 
 Record = dict[str, Any]

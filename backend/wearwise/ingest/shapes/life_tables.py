@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 from wearwise.common.errors import InputError
 from wearwise.common.wording import some
+from wearwise.domain.kinds import COLUMNS
 from wearwise.ingest import vocabulary as known
 from wearwise.ingest.cells import Fault, Style
 from wearwise.ingest.codes import unit_state
 from wearwise.ingest.formats.table import Row, text_of
-from wearwise.ingest.kinds import COLUMNS
 from wearwise.ingest.layout import Layout
-from wearwise.ingest.life_rules import broken_rule
 from wearwise.ingest.numbers import number_meanings
+from wearwise.ingest.rules import broken_life_rule
 from wearwise.ingest.shapes.base import Record, RowShape
 from wearwise.ingest.vocabulary import time_unit_named, without_unit
 
@@ -135,6 +135,6 @@ class LifeTable(RowShape):
         values["entry"] = values.get("entry") or None
         if state == "running" and isinstance(mode := values.get("mode"), str) and unit_state(mode, "censor"):
             values["mode"] = None
-        if upper is not None and (broken := broken_rule(values)):
+        if upper is not None and (broken := broken_life_rule(values)):
             values[broken[0]] = self.fault(broken[0], values[broken[0]], broken[1])
         return values

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from wearwise.ingest.cells import Fault
-from wearwise.ingest.limit_rules import broken_limit_rule
+from wearwise.ingest.rules import broken_limit_rule
 from wearwise.ingest.shapes.base import Record, RowShape
 
 

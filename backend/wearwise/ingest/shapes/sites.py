@@ -1,11 +1,11 @@
 """Maximo numbers assets site by site, so one id in two sites can be two assets."""
 
 from wearwise.common.errors import InputError
+from wearwise.domain.fields import Column
 from wearwise.ingest.cells import Value
-from wearwise.ingest.kinds import Column
 from wearwise.ingest.shapes.base import Shape
 
-_SITE = Column("site", "id", "")
+_SITE = Column("id", "", name="site")
 
 
 class Sites:

@@ -10,7 +10,7 @@ from itertools import chain
 from random import Random
 from typing import Any
 
-from wearwise.ingest.kinds import Kind
+from wearwise.domain.kinds import Kind
 
 _SEED = 7
 _SITES = ("Pulp mill", "Paper machine", "Utilities")

@@ -1,0 +1,48 @@
+"""What a record must satisfy beyond its fields' own limits, whether it comes from a file or is typed in."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from wearwise.specs.experience import parse_experience
+
+LIMITS = ("failure_limit", "alarm_limit", "jump_percent")
+TEXT_CHECKS: dict[str, Callable[[str], object]] = {"experience": parse_experience}
+"""By column, for texts that have a grammar. Each raises `ValueError` with the cause."""
+
+
+class BrokenRule(NamedTuple):
+    """The column at fault, and the cause, worded to follow the column's name."""
+
+    column: str
+    cause: str
+
+
+def broken_life_rule(life: Mapping[str, Any]) -> BrokenRule | None:
+    """The first rule that a row of a life table breaks, if any."""
+    time = life["time"]
+    entry = life.get("entry") or 0
+    failed_after = life.get("failed_after")
+    if entry > time:
+        return BrokenRule("entry", "is later than the row's time")
+    if failed_after is not None and not life["failed"]:
+        return BrokenRule("failed_after", "is given, but the unit did not fail")
+    if failed_after is not None and failed_after > time:
+        return BrokenRule("failed_after", "is later than the row's time")
+    if life["failed"] and time == 0:
+        return BrokenRule("time", "is 0 for a failure; leave out units that were dead on arrival")
+    if life["failed"] and time == entry:
+        return BrokenRule("time", "equals entry for a failure; a unit must be seen working first")
+    return None
+
+
+def broken_limit_rule(limits: Mapping[str, Any]) -> BrokenRule | None:
+    """The first rule that a measure's limits break, if any."""
+    failure, alarm, jump = map(limits.get, LIMITS)
+    sign = {"rising": 1, "falling": -1}.get(limits.get("direction") or "", 0)
+    if failure is None and alarm is None and jump is None:
+        return BrokenRule("failure_limit", "is needed, or else alarm_limit or jump_percent")
+    if failure is not None and alarm is not None and sign * (alarm - failure) > 0:
+        return BrokenRule("alarm_limit", "lies beyond the failure limit")
+    if jump is not None and jump >= 100:
+        return BrokenRule("jump_percent", "must be under 100: it is a share of the larger of two readings")
+    return None
