@@ -22,6 +22,8 @@ _PROBLEMS_SHOWN = 20
 
 
 class Files:
+    """The records of a command's files, in a ledger in memory."""
+
     def __init__(self, mapping: Path | None, *, skip_invalid: bool) -> None:
         self._mapping = parse_mapping(mapping.read_bytes()) if mapping else FileMapping()
         self._skip_invalid = skip_invalid
@@ -30,7 +32,7 @@ class Files:
         """What was left out. How each file was read goes to standard error."""
 
     def read(self, kind: Kind, *paths: Path | None) -> None:
-        """A later file updates the records that it shares with an earlier one, just as a later import does."""
+        """Reads files of one kind. As with imports, a later file updates the records that an earlier one had."""
         with ExitStack() as scratch:
             files = []
             for path in filter(None, paths):
@@ -63,7 +65,7 @@ class Files:
             print(harmless(f"{path}: {remark}"), file=sys.stderr)
 
     def _check_typed(self) -> None:
-        """On the server an order may yet follow its notification. Here all the files are in."""
+        """Refuses or drops the notifications that no order has given a type, as no further file can come."""
         events = self.ledger.records["events"]
         untyped = {key: event["reference"] for key, event in events.items() if event.get("origin") == "untyped"}
         if not untyped:
@@ -80,7 +82,7 @@ class Files:
 
 
 def _turn(file: ReadFile) -> tuple[bool, bool]:
-    """A file that leans on another for its assets, dates or types is taken after it."""
+    """The sort key by which a file that needs another for its assets, dates or types is taken after it."""
     return bool({"asset", "date"} & set(file.layout.missing)), file.shape.is_partial
 
 

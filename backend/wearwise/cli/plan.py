@@ -27,7 +27,7 @@ from wearwise.planning.schemas.plan import PlanRequest
 
 
 def read_records(arguments: Namespace) -> tuple[Records, list[str]]:
-    """With warnings of what was left out."""
+    """The records in the files that the arguments name, with warnings of what was left out."""
     files = Files(arguments.mapping, skip_invalid=arguments.skip_invalid)
     files.read("assets", arguments.assets)
     files.read("events", *arguments.events)
@@ -36,7 +36,7 @@ def read_records(arguments: Namespace) -> tuple[Records, list[str]]:
     files.read("readings", arguments.readings)
     files.read("limits", arguments.limits)
     readings = [Reading(*row) for row in files.ledger.rows("readings", Reading._fields)]
-    meters = [MeterReading(*each[:3]) for each in readings if (each.measure or "").lower() in METER_MEASURES]
+    meters = [MeterReading(*reading[:3]) for reading in readings if (reading.measure or "").lower() in METER_MEASURES]
     if len(meters) < len(readings) and not arguments.limits:
         files.warnings.append("The readings were checked, but without --limits plans use only those of meters.")
     records = Records(
@@ -53,6 +53,7 @@ def read_records(arguments: Namespace) -> tuple[Records, list[str]]:
 
 
 def run(arguments: Namespace) -> int:
+    """Makes a plan from files and prints it. Returns the exit status."""
     request = validated(PlanRequest, {name: getattr(arguments, name) for name in PlanRequest.model_fields})
     records, warnings = read_records(arguments)
     plan = make_plan(records, request, today=date.today()).plan

@@ -9,32 +9,35 @@ _NUMBER = re.compile(r"(\d+)(?:\.0+)?|([1-9]\d{0,2}(?:(?:[, ]\d{3})+|(?:\.\d{3})
 
 
 def bare_number(text: str) -> str:
-    """A whole number without padding, thousands marks or a fraction of nothing. Other text is left as it is."""
+    """A whole number without leading zeros, thousands marks or a trailing ".0". Other text is left as it is."""
     if text[:1] != "0" and text.isdigit():
         return text
-    found = _NUMBER.fullmatch(text)
-    return (found[1] or re.sub(r"\D", "", found[2])).lstrip("0") or "0" if found else text
+    if not (match := _NUMBER.fullmatch(text)):
+        return text
+    digits = match[1] or re.sub(r"\D", "", match[2])
+    return digits.lstrip("0") or "0"
 
 
 def folded(name: str) -> str:
-    """Without its letter case, full-width forms and extra spaces."""
+    """The name in lower case, without full-width forms or extra spaces."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def bare_id(asset: str) -> str:
+    """The form of an id that all its spellings share."""
     return bare_number(folded(asset))
 
 
 def spellings(ids: Iterable[str]) -> dict[str, list[str]]:
     """From each bare id to the ways in which it is written."""
-    found = defaultdict(list)
-    for each in sorted(ids):
-        found[bare_id(each)].append(each)
-    return dict(found)
+    by_bare_id = defaultdict(list)
+    for asset in sorted(ids):
+        by_bare_id[bare_id(asset)].append(asset)
+    return dict(by_bare_id)
 
 
 def as_registered(ids: Iterable[str], register: Collection[str]) -> dict[str, str]:
     """From each id that the register lacks to its spelling there, where just one asset can be meant."""
-    unlisted = {each for each in ids if each not in register}
+    unlisted = {asset for asset in ids if asset not in register}
     listed = spellings(register) if unlisted else {}
-    return {each: same[0] for each in unlisted if len(same := listed.get(bare_id(each), [])) == 1}
+    return {asset: same[0] for asset in unlisted if len(same := listed.get(bare_id(asset), [])) == 1}

@@ -9,18 +9,22 @@ from wearwise.reliability.numerics.arrays import Floats, floats
 
 
 def day_of(moment: date) -> float:
+    """The day number of a date (its ordinal), with any time of day as a fraction."""
     if not isinstance(moment, datetime):
         return float(moment.toordinal())
     return moment.toordinal() + (moment.hour * 3600 + moment.minute * 60 + moment.second) / 86400
 
 
 def days_of(moments: Iterable[date | None]) -> Floats:
-    """NaN for None."""
-    return floats([day_of(each) if each else math.nan for each in moments])
+    """The day numbers of these dates, with NaN for None."""
+    return floats([day_of(moment) if moment else math.nan for moment in moments])
 
 
 def period_starts(first: date, length: float, count: int) -> list[date]:
-    """Periods of whole months are dated by the calendar, which is within three days of their even steps."""
+    """The first dates of `count` periods of `length` days each.
+
+    Periods of whole months are dated by the calendar, which is within three days of their even steps.
+    """
     months = round(length * 12 / 365.25)
     if not months or abs(months * 365.25 / 12 / length - 1) > 1e-3 or first.year + count * months / 12 > 9990:
         return [date_of(day_of(first) + number * length) for number in range(count)]
@@ -29,4 +33,5 @@ def period_starts(first: date, length: float, count: int) -> list[date]:
 
 
 def date_of(day: float) -> date:
+    """The date of a day number, kept within the years 1 to 9999."""
     return date.fromordinal(min(max(math.floor(day), 1), date.max.toordinal()))

@@ -8,6 +8,8 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Batch:
+    """Some records of a file, held by column."""
+
     rows: Sequence[int]
     """The row of the file that each record comes from."""
     columns: Mapping[str, Sequence[Any]]
@@ -16,15 +18,18 @@ class Batch:
 
     @staticmethod
     def of(rows: Sequence[int], records: Sequence[Mapping[str, Any]]) -> "Batch":
+        """The batch of these records, each from the row with the same index in `rows`."""
         return Batch(rows, {}).amended(dict(enumerate(records)))
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def column(self, name: str) -> Sequence[Any]:
+        """One column's values, all None if the batch has no such column."""
         return self.columns[name] if name in self.columns else [None] * len(self)
 
     def records(self) -> list[dict[str, Any]]:
+        """Each record as a dict, without the columns that it lacks."""
         values = zip(*self.columns.values(), strict=True) if self.columns else repeat((), len(self))
         records = list(map(dict, map(zip, repeat(list(self.columns)), values)))
         for name, lacks in self.lacking.items():
@@ -33,42 +38,46 @@ class Batch:
         return records
 
     def records_at(self, indices: Collection[int]) -> dict[int, dict[str, Any]]:
-        """By index, in the order of the file."""
+        """The records at these indices, by index, in the order of the file."""
         ordered = sorted(indices)
         return dict(zip(ordered, self.at(ordered).records(), strict=True))
 
     def at(self, ordered: Sequence[int]) -> "Batch":
-        """Just the records at these indices, which rise."""
+        """A batch of just the records at these indices, which must be in rising order."""
         if len(ordered) == len(self):
             return self
         return Batch(_at(self.rows, ordered), _each_at(self.columns, ordered), _each_at(self.lacking, ordered))
 
     def with_column(self, name: str, values: Sequence[Any]) -> "Batch":
+        """A copy in which this column is added or replaced."""
         return replace(self, columns={**self.columns, name: values})
 
     def without(self, names: Collection[str]) -> "Batch":
+        """A copy without these columns."""
         columns = {name: values for name, values in self.columns.items() if name not in names}
         return Batch(self.rows, columns, {name: lacks for name, lacks in self.lacking.items() if name in columns})
 
     def amended(self, changes: Mapping[int, Mapping[str, Any] | None]) -> "Batch":
-        """With other records at these indices, or none."""
+        """A copy in which the records at these indices are replaced, or dropped where the change is None."""
         if not changes:
             return self
-        others = {index: record for index, record in changes.items() if record is not None}
+        replacements = {index: record for index, record in changes.items() if record is not None}
         columns, lacking = dict(self.columns), dict(self.lacking)
-        for name in dict.fromkeys(chain(self.columns, *others.values())) if others else ():
+        names = dict.fromkeys(chain(self.columns, *replacements.values())) if replacements else {}
+        for name in names:
             values = columns[name] = list(self.column(name))
             lacks = list(lacking.pop(name, None) or repeat(name not in self.columns, len(self)))
-            for index, record in others.items():
-                values[index], lacks[index] = record.get(name), name not in record
+            for index, record in replacements.items():
+                values[index] = record.get(name)
+                lacks[index] = name not in record
             if any(lacks):
                 lacking[name] = lacks
-        kept = [index for index in range(len(self)) if index in others or index not in changes]
+        kept = [index for index in range(len(self)) if index in replacements or index not in changes]
         return Batch(self.rows, columns, lacking).at(kept)
 
 
 def indices_of(marks: Iterable[object]) -> list[int]:
-    """Of those that are true."""
+    """The indices of the marks that are true."""
     return list(compress(count(), marks))
 
 

@@ -85,9 +85,11 @@ class ColumnReader(dict[Cell, Value]):
 
     @property
     def needs_observing(self) -> bool:
+        """Whether the column holds dates or numbers, whose format must be learnt before they are read."""
         return self._meanings is not None
 
     def observe(self, cells: Sequence[Cell], rows: Iterable[int]) -> None:
+        """The first pass: notes what these cells show of the file's date order or decimal mark."""
         assert self._meanings
         if len(self._observed) > _MOST_REMEMBERED:
             self._observed.clear()
@@ -95,7 +97,9 @@ class ColumnReader(dict[Cell, Value]):
             return
         familiar = self._familiar()
         telling = (familiar.others(cells) if familiar else set(cells)) - self._observed
-        for cell, row in compress(zip(cells, rows, strict=True), map(telling.__contains__, cells)) if telling else ():
+        if not telling:
+            return
+        for cell, row in compress(zip(cells, rows, strict=True), map(telling.__contains__, cells)):
             if cell not in self._observed:
                 self._observed.add(cell)
                 if isinstance(cell, str) and cell and cell.casefold() not in self._codes:
@@ -103,7 +107,10 @@ class ColumnReader(dict[Cell, Value]):
                     self._convention.observe(cell, self._meanings(cell), row=row, heading=self.heading, usual=usual)
 
     def read_all(self, cells: Sequence[Cell]) -> Iterable[Value]:
-        """Cells that are not plain are read only when their turn comes."""
+        """The second pass: the values of these cells.
+
+        Plain cells are converted in bulk. The others are read lazily, so that notes quote the first in the file.
+        """
         if not (plain := self._plain()) or all(map(self.__contains__, cells)):
             return map(self.__getitem__, cells)
         others = plain.others(cells)
@@ -113,10 +120,11 @@ class ColumnReader(dict[Cell, Value]):
         return map(value, cells) if plain.value else cells
 
     def _familiar(self) -> Plain | None:
-        """Cells that can tell nothing new of how the file writes its values."""
+        """The pattern of cells that can tell nothing new of how the file writes its values."""
         if self._convention is self._style.dates:
             return plain_cells.MOMENT if self._convention.has_seen(*ORDERS) else None
-        whole, decimal = self._convention.has_seen(".", ","), self._decimal_seen()
+        whole = self._convention.has_seen(".", ",")
+        decimal = self._decimal_seen()
         return plain_cells.numbers(whole=whole, decimal=decimal, signed=True) if whole or decimal else None
 
     def _decimal_seen(self) -> str | None:
@@ -180,17 +188,18 @@ class ColumnReader(dict[Cell, Value]):
 
     def _choice(self, text: str, heading: str) -> str:
         word = unicodedata.normalize("NFKC", text).casefold()
-        found = word if word in self.column.choices else None
+        choice = word if word in self.column.choices else None
         if self.column.name == "status":
-            found = found or order_status(text, heading)
+            choice = choice or order_status(text, heading)
         elif self.column.holds == "flag":
-            found = unit_state(word, heading)
-        if found is None:
+            choice = unit_state(word, heading)
+        if choice is None:
             raise _UnknownCodeError(f"is not one of {', '.join(self.column.choices)}")
-        return found
+        return choice
 
     def _date(self, text: str) -> datetime:
-        meanings, notes = date_meanings(text), self._style.notes
+        meanings = date_meanings(text)
+        notes = self._style.notes
         if (year := bare_year(text)) and self._style.years_allowed:
             notes.setdefault("year", f"A bare year, as in {text}, is taken as 1 January; a retirement, as 31 December.")
             return datetime(year, 12, 31) if self.column.name == "retired" else datetime(year, 1, 1)
@@ -218,7 +227,7 @@ class ColumnReader(dict[Cell, Value]):
             raise _CellError("is too great an age") from None
 
     def _ours(self, value: str | float | None, part: str) -> Value:
-        """A value from the mapping, which is written in our own way whatever the file's."""
+        """Reads a value that the mapping gives, which is written in our own way whatever the file's."""
         if value is None or value == "":
             return None
         text = text_of(value).strip()

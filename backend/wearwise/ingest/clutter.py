@@ -27,19 +27,25 @@ _ERPNEXT_TEMPLATE = {"columnlabels", "columnname", "mandatory", "type", "info", 
 
 
 class Clutter:
+    """Tells the rows of one table that are no records from those that are."""
+
     def __init__(self, table: Table, layout: Layout) -> None:
         self._headings = [heading.casefold() for heading in _filled(table.headings)]
         self._titles = {_without_figures(row.cells) for row in table.titles} - {""}
         self._first = next((row.number for row in table.rows() if any(row.cells)), 0)
-        columns = [column for column in COLUMNS[layout.kind] if column.name in layout.positions]
-        self._amounts = {layout.positions[c.name] for c in columns if c.holds in ("money", "hours", "count")}
-        self._naming = [layout.positions[c.name] for c in columns if c.name in ("asset", "date", "type")]
+        columns = [
+            (column, layout.positions[column.name])
+            for column in COLUMNS[layout.kind]
+            if column.name in layout.positions
+        ]
+        self._amounts = {position for column, position in columns if column.holds in ("money", "hours", "count")}
+        self._naming = [position for column, position in columns if column.name in ("asset", "date", "type")]
         self._is_dated = "date" in layout.positions
         self._date = layout.positions.get("date", 0)
         self._stars_are_values = layout.kind == "lifetimes"
 
     def is_absent_from(self, block: Block) -> bool:
-        """True only if `what` would take each of these rows for a record."""
+        """A quick test of a whole block: true only if `what` would take each of its rows for a record."""
         if not self._is_dated:
             return False
         dates, firsts = run_together(block.columns[self._date]), run_together(block.columns[0])
@@ -54,7 +60,7 @@ class Clutter:
         return all(block.columns[0]) and not could_be_title and not could_be_headings
 
     def what(self, row: Row) -> str | None:
-        """What the row is, if it is no record: "" for a blank one or the like, which is not worth a mention."""
+        """What kind of clutter the row is, such as "a total"; "" if it is not worth a mention; None for a record."""
         cells = row.cells
         if self._is_dated and not row.fault and len(cells) > self._date:
             # The quick way for nearly every row: it has a date, is well filled, and does not start as a comment would.
@@ -129,6 +135,6 @@ def _is_amount(text: str) -> bool:
 
 
 def _without_figures(cells: Sequence[Cell]) -> str:
-    """A page's title comes again on every page, but for the page's number. Empty unless it has a few words."""
+    """A row's words without its numbers, by which a title is known on every page. Empty for a single word."""
     words = re.findall(r"[^\W\d]+", " ".join(_filled(cells))[:500])
     return " ".join(words) if len(words) > 1 else ""

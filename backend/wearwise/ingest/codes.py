@@ -29,6 +29,7 @@ _FLAGS |= dict.fromkeys(("0", "false", "no", "n", "nein", "falsch"), False)
 
 
 def order_status(text: str, heading: str) -> str:
+    """Reads an order's status as done, open or cancelled. Any status that is not known counts as done."""
     words = set(text.casefold().split())
     if squashed(text) in _CANCELLED or _SAP_NOT_EXECUTED in words or (words & _SAP_DELETED and not words & _SAP_WORKED):
         return "cancelled"
@@ -38,11 +39,15 @@ def order_status(text: str, heading: str) -> str:
 
 
 def is_out_of_service(status: str) -> bool:
+    """Whether an asset's status says that it has left service."""
     return bool(set(status.casefold().split()) & _OUT_OF_SERVICE)
 
 
 def unit_state(text: str, heading: str) -> str | None:
-    """Words mean the same under any heading. A yes or a no depends on what the heading asks."""
+    """Reads a life table's code as failed, running, left or interval. None if it is unknown or ambiguous.
+
+    Words mean the same under any heading. A yes or a no depends on what the heading asks.
+    """
     flag = _FLAGS.get(re.sub(r"(?<=\d)[.,]0+$", "", text.casefold()))
     if flag is None:
         return _STATES.get(squashed(text))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from wearwise.common.errors import InputError
 
 
-class _Doubt(NamedTuple):
+class _Ambiguity(NamedTuple):
     row: int
     heading: str
     text: str
@@ -17,57 +17,69 @@ class _Doubt(NamedTuple):
 
 @dataclass
 class Convention:
-    """First `observe` every value, then `settle`, then `read` each."""
+    """A file's date order or decimal mark. First `observe` every value, then `settle`, then `read` each."""
 
     setting: str
     """Its name in a mapping."""
     chosen: str | None
     _allowed: dict[frozenset[str], str] = field(default_factory=dict)
     """Each set of conventions that some value allows, with the first such value."""
-    _doubts: dict[tuple[frozenset[str], str | None], _Doubt] = field(default_factory=dict)
+    _ambiguities: dict[tuple[frozenset[str], str | None], _Ambiguity] = field(default_factory=dict)
     """For two conventions, and what is usual, the first value that they read differently."""
 
     def observe(self, text: str, meanings: Mapping[str, Any], *, row: int, heading: str, usual: str | None) -> None:
-        """`usual` is how such a value is taken where the file proves nothing, or None if that would be a guess."""
+        """Notes which conventions a value allows, given its meaning under each.
+
+        `usual` is how such a value is taken where the file proves nothing, or None if that would be a guess.
+        """
         if meanings:
             self._allowed.setdefault(frozenset(meanings), text)
         if len(meanings) > 1 and len(set(meanings.values())) > 1:
             for one, other in combinations(meanings, 2):
                 if meanings[one] != meanings[other]:
-                    self._doubts.setdefault((frozenset((one, other)), usual), _Doubt(row, heading, text, meanings))
+                    self._ambiguities.setdefault(
+                        (frozenset((one, other)), usual), _Ambiguity(row, heading, text, meanings)
+                    )
 
     def has_seen(self, *conventions: str) -> bool:
-        """Whether some value allowed just these. If so, another that they all read alike tells nothing new."""
+        """Whether some value allowed just these conventions, so that another such value tells nothing new."""
         return frozenset(conventions) in self._allowed
 
     def settle(self) -> None:
-        if self.chosen or not self._doubts:
+        """Chooses the convention that all the values allow. Raises `InputError` if the file leaves it open."""
+        if self.chosen or not self._ambiguities:
             return
         possible = frozenset.intersection(*self._allowed)
-        doubts = {key: doubt for key, doubt in self._doubts.items() if key[0] <= possible or not possible}
-        usual = {usual for _, usual in doubts}
-        if possible and not doubts:
+        ambiguities = {
+            key: ambiguity for key, ambiguity in self._ambiguities.items() if key[0] <= possible or not possible
+        }
+        usual = {usual for _, usual in ambiguities}
+        if possible and not ambiguities:
             self.chosen = min(possible)
         elif len(usual) == 1 and usual <= possible:
             self.chosen = usual.pop()
         else:
-            raise self._refusal(doubts[min(doubts, key=lambda key: (key[1] is not None, doubts[key].row))], possible)
+            # The earliest value that has no usual reading makes the clearest example.
+            clearest = min(ambiguities, key=lambda key: (key[1] is not None, ambiguities[key].row))
+            raise self._refusal(ambiguities[clearest], possible)
 
     def read(self, meanings: Mapping[str, Any]) -> Any:
+        """A value's meaning under the chosen convention, or None if it has none."""
         return meanings.get(self.chosen) if self.chosen else next(iter(meanings.values()), None)
 
-    def _refusal(self, doubt: _Doubt, possible: frozenset[str]) -> InputError:
-        choices = [choice for choice in doubt.meanings if choice in possible or not possible]
+    def _refusal(self, ambiguity: _Ambiguity, possible: frozenset[str]) -> InputError:
+        choices = [choice for choice in ambiguity.meanings if choice in possible or not possible]
         proofs = [self._allowed[allowed] for allowed in sorted(self._allowed, key=len)[:2]]
         evidence = "no other value tells" if possible else f"the file has both {' and '.join(proofs)}"
+        place = f'Row {ambiguity.row}, column "{ambiguity.heading}"'
         return InputError(
-            f'Row {doubt.row}, column "{doubt.heading}": "{doubt.text}" can be read in more than one way, and '
+            f'{place}: "{ambiguity.text}" can be read in more than one way, and '
             f'{evidence}. Set "{self.setting}" in the mapping to "' + '" or "'.join(choices) + '".',
             unclear={
                 "setting": self.setting,
                 "choices": choices,
-                "example": doubt.text,
-                "meanings": {choice: _spelt_out(doubt.meanings[choice]) for choice in choices},
+                "example": ambiguity.text,
+                "meanings": {choice: _spelt_out(ambiguity.meanings[choice]) for choice in choices},
             },
         )
 

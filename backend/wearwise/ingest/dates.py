@@ -56,15 +56,15 @@ _EAST_ASIAN = str.maketrans({"年": "-", "月": "-", "日": ""})
 
 
 def date_meanings(text: str) -> dict[str, datetime]:
-    """By each of `ORDERS` under which it is a date. Times with an offset are turned into UTC."""
+    """The date that a text means under each of `ORDERS` that can read it. Times with an offset become UTC."""
     if not text.isascii():
         text = "".join(c for c in unicodedata.normalize("NFKD", text[:80]) if not unicodedata.combining(c))
         text = text.translate(_EAST_ASIAN)
-    found = next((match for pattern in _DATES if (match := pattern.fullmatch(text))), None)
-    if found is None:
+    matched = next((match for pattern in _DATES if (match := pattern.fullmatch(text))), None)
+    if matched is None:
         moment = _counted_date(text)
         return dict.fromkeys(ORDERS, moment) if moment else {}
-    parts = found.groupdict()
+    parts = matched.groupdict()
     if "first" in parts:
         first, second, last = parts["first"], parts["next"], parts["year"]
         orders = {"day-first": (last, second, first), "month-first": (last, first, second)}
@@ -85,33 +85,35 @@ def date_meanings(text: str) -> dict[str, datetime]:
 
 
 def is_no_date(text: str) -> bool:
-    """SAP writes a date that is not set as zeros."""
+    """Whether the text stands for a date that is not set, which SAP writes as zeros."""
     return bool(_NO_DATE.fullmatch(text))
 
 
 def is_serial(text: str) -> bool:
+    """Whether the text has the form of a spreadsheet's day number, such as 45382."""
     return bool(_SERIAL.fullmatch(text))
 
 
 def bare_year(text: str) -> int | None:
-    found = _BARE_YEAR.fullmatch(text)
-    return int(found[1]) if found and _EARLIEST_YEAR <= int(found[1]) <= 2200 else None
+    """The year, if the text is a plausible one and nothing else."""
+    match = _BARE_YEAR.fullmatch(text)
+    return int(match[1]) if match and _EARLIEST_YEAR <= int(match[1]) <= 2200 else None
 
 
 def dated_heading(heading: str) -> tuple[str, str] | None:
     """The date or year in a heading such as "2012" or "BCI 2012", and the rest of it."""
     if bare_year(heading) or (date_meanings(heading) and not is_serial(heading)):
         return heading, ""
-    found = _NAMED_YEAR.fullmatch(heading)
-    return (found["year"], (found["before"] + found["after"]).strip(" _-()")) if found else None
+    match = _NAMED_YEAR.fullmatch(heading)
+    return (match["year"], (match["before"] + match["after"]).strip(" _-()")) if match else None
 
 
 def _counted_date(text: str) -> datetime | None:
     if is_serial(text) and _SERIALS[0] <= (days := float(text.replace(",", "."))) < _SERIALS[1]:
         return _SERIAL_ZERO + timedelta(seconds=round(days * 86_400))
-    if found := _ODATA.fullmatch(text):
+    if match := _ODATA.fullmatch(text):
         with suppress(OverflowError):
-            return datetime(1970, 1, 1) + timedelta(seconds=int(found[1]) // 1000)
+            return datetime(1970, 1, 1) + timedelta(seconds=int(match[1]) // 1000)
     return None
 
 

@@ -22,7 +22,9 @@ from wearwise.ingest.batch import Batch, indices_of
 IDENTIFYING = {"assets": ("asset",), "costs": ("class", "component"), "limits": ("class", "component", "measure")}
 # These say how a row is to be taken rather than what happened, so they can be added when it is sent again.
 _NO_CONTENT = ("notification", "time_unit", "units_per_day")
-_CONTENT = {kind: sorted(c.name for c in stored_columns(kind) if c.name not in _NO_CONTENT) for kind in KINDS}
+_CONTENT = {
+    kind: sorted(column.name for column in stored_columns(kind) if column.name not in _NO_CONTENT) for kind in KINDS
+}
 _DATES = {column.name for kind in KINDS for column in stored_columns(kind) if column.holds == "date"}
 
 
@@ -34,17 +36,23 @@ class Clash(NamedTuple):
 
 
 class Keys(NamedTuple):
+    """The keys of a batch's records."""
+
     firsts: list[str]
     """Each record's key if no earlier row shares its identity."""
     counted: dict[int, str | Clash | None]
     """What holds instead for those that may share it. None for a row that only repeats an earlier one of its id."""
 
     def at(self, index: int) -> str | Clash | None:
+        """A record's key, or its clash with an earlier row, or None if it only repeats one."""
         return self.counted.get(index, self.firsts[index])
 
 
 def identity_of(kind: Kind, record: Mapping[str, Any]) -> str:
-    """A record's key is this, a dash, and its count among the rows of its file that share it."""
+    """The hash of what identifies a record: its order number, its identifying columns, or its content.
+
+    A record's key is this, a dash, and its count among the rows of its file that share it.
+    """
     # No text that has been read holds NUL.
     if reference := record.get("reference"):
         component = f"component\0{record['component']}\0" if record.get("component") else ""
@@ -70,7 +78,7 @@ def _identities(kind: Kind, batch: Batch) -> list[str]:
 
 
 def _by_reference(batch: Batch) -> list[str]:
-    parts = [f"component\0{each}\0" if each else "" for each in batch.column("component")]
+    parts = [f"component\0{component}\0" if component else "" for component in batch.column("component")]
     return [
         f"asset\0{asset}\0{part}reference\0{reference and bare_number(reference)}"
         for asset, part, reference in zip(batch.column("asset"), parts, batch.column("reference"), strict=True)
@@ -113,10 +121,13 @@ class Identities:
         assets = map(self._bare_id, batch.column("asset"))
         marks: Iterable[object] = zip(repeat(None, len(batch)), *map(batch.column, self._rough_names), strict=True)
         if any(references := batch.column("reference")):
-            marks = [bare_number(each) if each else mark for each, mark in zip(references, marks, strict=True)]
+            marks = [
+                bare_number(reference) if reference else mark for reference, mark in zip(references, marks, strict=True)
+            ]
         self._hashes.extend(map(hash, zip(assets, marks, strict=True)))
 
     def restart(self) -> None:
+        """Goes back to the first batch, having worked out which of the expected records may share an identity."""
         hashes = np.array(self._hashes, dtype=np.int64)
         ordered = np.sort(hashes)
         shared = np.unique(ordered[1:][ordered[1:] == ordered[:-1]])
@@ -127,12 +138,13 @@ class Identities:
         self._contents: set[bytes] = set()
 
     def keys(self, batch: Batch) -> Keys:
+        """The keys of the next batch."""
         batch = batch.without(self._without)
         identities = _identities(self._kind, batch)
         crowded = batch.records_at(indices_of(self._crowded.read(len(batch))))
         return Keys(
             [f"{identity}-1" for identity in identities],
-            {index: self._counted(identities[index], each, batch.rows[index]) for index, each in crowded.items()},
+            {index: self._counted(identities[index], record, batch.rows[index]) for index, record in crowded.items()},
         )
 
     def _counted(self, identity: str, record: Mapping[str, Any], row: int) -> str | Clash | None:

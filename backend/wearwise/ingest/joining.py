@@ -11,10 +11,12 @@ from wearwise.ingest.shapes.base import Record
 
 
 class Partners:
+    """An index of stored events by order and notification number. It is false while it is empty."""
+
     def __init__(self, orders: Iterable[Order], numbers: Collection[str] | None) -> None:
         """Of `orders`, only those with one of these `numbers` are remembered; with None, all."""
         self._by_number: dict[str, dict[str, list[Order]]] = {
-            n: defaultdict(list) for n in ("reference", "notification")
+            name: defaultdict(list) for name in ("reference", "notification")
         }
         self._keys: set[str] = set()
         self._claimed: set[str] = set()
@@ -29,11 +31,11 @@ class Partners:
 
     def of(self, record: Record) -> list[Order]:
         """The stored events that the record could be, likeliest first."""
-        found = [order for name in self._by_number for order in self._under(name, record)]
-        return [order for order in found if all(_agree(record, order, name) for name in ("asset", "component"))]
+        numbered = [order for name in self._by_number for order in self._under(name, record)]
+        return [order for order in numbered if all(_agree(record, order, name) for name in ("asset", "component"))]
 
     def named_in(self, batch: Batch) -> set[int]:
-        """The records that share a number with a stored event. No other has a partner."""
+        """The indices of the records that share a number with a stored event. No other has a partner."""
         return {
             index
             for name, orders in self._by_number.items()
@@ -42,16 +44,16 @@ class Partners:
         }
 
     def claim(self, keys: Iterable[str]) -> str | None:
-        """The first of these that no earlier row of the file has been joined to."""
+        """Takes the first of these keys that no earlier row of the file has been joined to."""
         key = next((key for key in keys if key not in self._claimed), None)
         if key in self._keys:
             self._claimed.add(key)
         return key
 
     def superseded(self, record: Record, key: str) -> list[str]:
-        """Where a notification was stored before it had an order, and is now joined to the stored order `key`."""
-        found = self._under("notification", record)
-        return [order.key for order in found if order.key != key and order.origin in UNJOINED]
+        """The keys of notifications that were stored alone, and that this record joins to the order `key`."""
+        notified = self._under("notification", record)
+        return [order.key for order in notified if order.key != key and order.origin in UNJOINED]
 
     def _under(self, name: str, record: Record) -> list[Order]:
         return self._by_number[name].get(bare_number(record[name]), []) if record.get(name) else []

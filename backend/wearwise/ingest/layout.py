@@ -21,6 +21,8 @@ _OFTEN_REPEATED = ("description", "name")
 
 @dataclass
 class Layout:
+    """Where our columns stand among a file's headings. A position counts cells from 0."""
+
     kind: Kind
     headings: list[str]
     """As in the file, but that a repeated one is numbered: "Description (2)"."""
@@ -36,36 +38,43 @@ class Layout:
 
     @property
     def columns(self) -> dict[str, str]:
+        """From our column names to the headings that are read for them."""
         return {name: self.headings[position] for name, position in self.positions.items()}
 
     @property
     def spare(self) -> list[int]:
-        used = {*self.positions.values(), *(index for each in self.others.values() for index in each)}
+        """The positions of the headed columns that are not read for any of ours."""
+        used = {*self.positions.values(), *(index for positions in self.others.values() for index in positions)}
         return [index for index, heading in enumerate(self.headings) if heading and index not in used]
 
     @property
     def ignored(self) -> list[str]:
+        """The headings that are neither read nor kept as attributes."""
         return [self.headings[index] for index in self.spare if index not in self.attributes.values()]
 
     @property
     def missing(self) -> list[str]:
+        """The required columns that have neither a heading nor a default."""
         have = {*self.positions, *self.defaults, *(("date", "value") if "value" in self.others else ())}
         return [name for name in required_columns(self.kind) if name not in have]
 
     def among(self, names: Iterable[str], indices: Iterable[int] | None = None) -> list[int]:
-        """Those of the spare columns, or of `indices`, whose headings are among `names`, in the order of `names`."""
+        """The positions of the spare columns, or of `indices`, whose headings are in `names`, in its order."""
         plain = {index: _plain(self.kind, self.headings[index]) for index in (indices or self.spare)}
         return [index for name in dict.fromkeys(names) for index, heading in plain.items() if heading == name]
 
     def has(self, names: Iterable[str]) -> bool:
+        """Whether the file has any of these headings."""
         return bool(self.among(names, range(len(self.headings))))
 
     def is_under(self, column: str, names: Collection[str]) -> bool:
+        """Whether our `column` is read from one of these headings."""
         return column in self.positions and _plain(self.kind, self.headings[self.positions[column]]) in names
 
     def position_of(self, heading: str, purpose: str) -> int:
-        matches = [index for index, each in enumerate(self.headings) if each == heading.strip()]
-        matches = matches or [index for index, each in enumerate(self.headings) if loosely(each) == loosely(heading)]
+        """The position of a heading. Raises `InputError`, which gives the `purpose`, unless there is just one."""
+        matches = [index for index, text in enumerate(self.headings) if text == heading.strip()]
+        matches = matches or [index for index, text in enumerate(self.headings) if loosely(text) == loosely(heading)]
         if not matches:
             raise self.refusal(f'The file has no column "{heading}", which {purpose}.')
         if len(matches) > 1:
@@ -73,6 +82,7 @@ class Layout:
         return matches[0]
 
     def refusal(self, problem: str, **details: object) -> InputError:
+        """An error that states the problem, and lists the headings so that a mapping can be written."""
         named = [heading[:200] for heading in self.headings if heading]
         return InputError(
             f'{problem} Its headings are: {some(named, 20) or "none"}. Say which is which under "columns" in a '
@@ -83,6 +93,7 @@ class Layout:
         )
 
     def refusal_for_missing(self) -> InputError:
+        """The error for a file that lacks a required column."""
         problem = f"The file has no column for {', '.join(self.missing) or COLUMNS[self.kind][0].name}."
         if "type" in self.missing:
             problem += ' If all its rows are of one type, set that under "defaults".'
@@ -101,9 +112,11 @@ def loosely(heading: str) -> str:
 
 
 def numbered(headings: list[str]) -> list[str]:
+    """The headings with each repeat numbered, as in "Description (2)", and with `REJECT_HEADINGS` blanked."""
     headings = ["" if heading in REJECT_HEADINGS else unguarded(heading) for heading in headings]
     seen: Counter[str] = Counter()
-    names, taken = [], set(headings)
+    taken = set(headings)
+    names = []
     for heading in headings:
         seen[heading] += 1
         while heading and seen[heading] > 1 and f"{heading} ({seen[heading]})" in taken:
@@ -113,14 +126,17 @@ def numbered(headings: list[str]) -> list[str]:
 
 
 def familiar_headings(kind: Kind, mapping: KindMapping) -> set[str]:
-    """Squashed: the headings that mark a row as the row of headings."""
+    """The headings, squashed, that mark a row as the row of headings."""
     names = {squashed(column.name) for column in COLUMNS[kind]}
     names |= {squashed(heading) for heading in mapping.columns.values() if heading}
-    return names | {name for each in known.HEADINGS[kind].values() for name in each}
+    return names | {name for synonyms in known.HEADINGS[kind].values() for name in synonyms}
 
 
 def find_layout(kind: Kind, mapping: KindMapping, headings: list[str]) -> Layout:
-    """Columns that are required but not found are left in `missing`."""
+    """Finds our columns: by the mapping, then by our own names, then by other systems' headings.
+
+    Columns that are required but not found are left in `missing`.
+    """
     layout = Layout(kind, numbered(headings), defaults=dict(mapping.defaults))
     for name, heading in mapping.columns.items():
         if heading is not None:
@@ -142,7 +158,8 @@ def find_layout(kind: Kind, mapping: KindMapping, headings: list[str]) -> Layout
         layout.attributes = {layout.headings[index]: index for index in (kept if is_plain else layout.spare)}
     elif kind == "assets":
         layout.attributes = {
-            h: layout.position_of(h, "is to be kept as an attribute") for h in mapping.attributes or ()
+            heading: layout.position_of(heading, "is to be kept as an attribute")
+            for heading in mapping.attributes or ()
         }
     return layout
 
@@ -163,13 +180,13 @@ def _take_our_names(layout: Layout, mapping: KindMapping) -> None:
 
 def _take_known(layout: Layout, mapping: KindMapping, headings: dict[str, tuple[str, ...]]) -> None:
     for name, names in headings.items():
-        if name not in layout.positions and name not in mapping.columns and (found := layout.among(names)):
-            layout.positions[name] = found[0]
+        if name not in layout.positions and name not in mapping.columns and (matches := layout.among(names)):
+            layout.positions[name] = matches[0]
             layout.recognised.add(name)
 
 
 def _take_by_context(layout: Layout, mapping: KindMapping) -> None:
-    """Headings that only say what they are in the company of others."""
+    """Takes the headings whose meaning depends on the file's other headings."""
     if layout.kind == "readings" and "value" not in layout.positions:
         measures = {index: parts[1] for index in layout.spare if (parts := dated_heading(layout.headings[index]))}
         series = Counter(measures.values())
@@ -195,7 +212,7 @@ def _take_by_context(layout: Layout, mapping: KindMapping) -> None:
         )
     places = known.FUNCTIONAL_LOCATION + (("location",) if layout.has(known.MAXIMO) else ())
     _take_known(layout, mapping, {"asset": known.FUNCTIONAL_LOCATION})
-    if "asset" in layout.positions and "asset" not in mapping.columns and (found := layout.among(places)):
-        layout.others["asset"] = found[:1]
+    if "asset" in layout.positions and "asset" not in mapping.columns and (locations := layout.among(places)):
+        layout.others["asset"] = locations[:1]
     if "date" in layout.recognised and not layout.is_under("date", known.PLAIN_DATE):
         layout.others["date"] = layout.among(known.EVENT_DATES)

@@ -1,17 +1,21 @@
-"""The records that are held already, as a file's intake needs them. The database is one ledger; memory is another."""
+"""The stored records, as the intake of a file needs them. The database is one ledger, and memory is another."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
+
+from typing_extensions import override
 
 from wearwise.domain.kinds import KINDS, Kind
 from wearwise.domain.records import COLUMN_NAMES
 from wearwise.ingest.batch import Batch
 
 Held = Mapping[str, Any]
-"""A record with its `key`."""
+"""A stored record by column name, with its `key`."""
 
 
 class Order(NamedTuple):
+    """The fields of a stored event by which orders and notifications are joined."""
+
     key: str
     reference: str
     notification: str | None
@@ -21,57 +25,76 @@ class Order(NamedTuple):
 
 
 class Amendment(NamedTuple):
+    """A stored record before and after a source gave these values for it."""
+
     before: Held
     given: Mapping[str, Any]
     after: Held
 
 
 class Ledger(Protocol):
+    """A store of records that a file can be matched with and written to."""
+
     def register(self) -> Mapping[str, tuple[Any, Any]]:
         """Each asset's class and install date."""
 
-    def asset_ids(self, kind: Kind) -> Collection[str]: ...
+    def asset_ids(self, kind: Kind) -> Collection[str]:
+        """The distinct asset ids in the records of this kind."""
 
     def orders(self, *, only_notified: bool) -> Iterable[Order]:
         """The events that have a reference; or just those of them that a notification has spoken of."""
 
-    def corrected(self, kind: Kind) -> Iterable[Held]: ...
+    def corrected(self, kind: Kind) -> Iterable[Held]:
+        """The records that were corrected by hand."""
 
-    def find(self, kind: Kind, keys: Collection[str]) -> dict[str, Held]: ...
+    def find(self, kind: Kind, keys: Collection[str]) -> dict[str, Held]:
+        """The records that have any of these keys, by key."""
 
-    def write(self, kind: Kind, new: Batch, amendments: Sequence[Amendment]) -> None: ...
+    def write(self, kind: Kind, new: Batch, amendments: Sequence[Amendment]) -> None:
+        """Adds the new records, and amends the stored ones."""
 
     def confirm(self, kind: Kind, given: Batch, held: Sequence[Held]) -> None:
-        """As `write`, for amendments that change nothing, each of another record."""
+        """Notes that the file repeats these stored records unchanged. It is a faster `write` for that case."""
 
 
-class MemoryLedger:
+class MemoryLedger(Ledger):
+    """Records in memory, for the command line."""
+
     def __init__(self) -> None:
         self.records: dict[Kind, dict[str, Held]] = {kind: {} for kind in KINDS}
 
+    @override
     def register(self) -> Mapping[str, tuple[Any, Any]]:
-        return {each["asset"]: (each.get("class"), each.get("installed")) for each in self.records["assets"].values()}
+        return {row["asset"]: (row.get("class"), row.get("installed")) for row in self.records["assets"].values()}
 
+    @override
     def asset_ids(self, kind: Kind) -> Collection[str]:
-        return {each["asset"] for each in self.records[kind].values()}
+        return {record["asset"] for record in self.records[kind].values()}
 
+    @override
     def orders(self, *, only_notified: bool) -> Iterable[Order]:
-        events = (each for each in self.records["events"].values() if each.get("origin") or not only_notified)
-        return (Order._make(map(each.get, Order._fields)) for each in events if each.get("reference"))
+        events = (event for event in self.records["events"].values() if event.get("origin") or not only_notified)
+        return (Order._make(map(event.get, Order._fields)) for event in events if event.get("reference"))
 
+    @override
     def corrected(self, kind: Kind) -> Iterable[Held]:
         return ()
 
+    @override
     def find(self, kind: Kind, keys: Collection[str]) -> dict[str, Held]:
         return {key: self.records[kind][key] for key in keys if key in self.records[kind]}
 
+    @override
     def write(self, kind: Kind, new: Batch, amendments: Sequence[Amendment]) -> None:
-        self.records[kind] |= {each["key"]: each for each in (*new.records(), *(each.after for each in amendments))}
+        amended = [amendment.after for amendment in amendments]
+        self.records[kind] |= {record["key"]: record for record in (*new.records(), *amended)}
 
+    @override
     def confirm(self, kind: Kind, given: Batch, held: Sequence[Held]) -> None:
         for record, before in zip(given.records(), held, strict=True):
             self.records[kind][before["key"]] = {**before, **record}
 
     def rows(self, kind: Kind, fields: Sequence[str]) -> list[list[Any]]:
+        """Each record's values for these fields of a named tuple in `wearwise.domain.records`."""
         columns = [COLUMN_NAMES.get(field, field) for field in fields]
         return [[record.get(column) for column in columns] for record in self.records[kind].values()]

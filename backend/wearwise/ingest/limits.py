@@ -12,15 +12,18 @@ _SPLIT = "Split it, and send the parts."
 
 
 def check_size(size: int) -> None:
+    """Raises `TooLargeError` for a file of too many bytes."""
     if size > LARGEST_FILE_BYTES:
         raise TooLargeError(f"The file is larger than {LARGEST_FILE_BYTES >> 20} MB. {_SPLIT}")
 
 
 def check_rows(count: int) -> None:
+    """Raises `TooLargeError` for a file of too many rows."""
     if count > MOST_ROWS:
         raise TooLargeError(f"The file has more than {MOST_ROWS:,} rows. {_SPLIT}")
 
 
 def check_columns(count: int) -> None:
+    """Raises `TooLargeError` for a file of too many columns."""
     if count > MOST_COLUMNS:
         raise TooLargeError(f"The file has {count:,} columns, and the limit is {MOST_COLUMNS:,}.")

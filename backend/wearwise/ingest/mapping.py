@@ -16,6 +16,8 @@ DecimalMark = Literal[".", ","]
 
 
 class KindMapping(Schema):
+    """How to read a file of one kind of record. Whatever is not set is told from the file."""
+
     columns: dict[str, str | None] = Field({}, description="Our name to their heading, or null to leave one unread.")
     values: dict[str, dict[str, str | float | None]] = Field({}, description="For a column: their codes to ours.")
     defaults: dict[str, str | float] = Field({}, description="For a column that is missing or blank.")
@@ -34,6 +36,7 @@ class KindMapping(Schema):
     exact_ids: bool = Field(False, description="Whether 007 is another asset than a stored 7.")
 
     def check_names(self, kind: Kind, place: str = "") -> None:
+        """Raises `InputError`, naming the `place`, if the mapping speaks of a column that the kind lacks."""
         ours = [column.name for column in COLUMNS[kind]]
         for part in ("columns", "values", "defaults"):
             for name in getattr(self, part):
@@ -41,14 +44,17 @@ class KindMapping(Schema):
                     raise InputError(f"{place or kind}.{part} names {name!r}, which is not one of {', '.join(ours)}")
 
     def overlaid(self, other: "KindMapping") -> "KindMapping":
-        """With whatever `other` sets taking precedence."""
+        """This mapping merged with `other`, whose settings take precedence."""
         changes = {name: getattr(other, name) for name in other.model_fields_set}
         changes |= {name: getattr(self, name) | getattr(other, name) for name in ("columns", "defaults", "only")}
-        changes["values"] = {n: self.values.get(n, {}) | other.values.get(n, {}) for n in self.values | other.values}
+        coded = self.values | other.values
+        changes["values"] = {name: self.values.get(name, {}) | other.values.get(name, {}) for name in coded}
         return self.model_copy(update=changes)
 
 
 class FileMapping(Schema):
+    """How to read files: a mapping for each kind of record, and further settings by file name."""
+
     assets: KindMapping = KindMapping()
     events: KindMapping = KindMapping()
     readings: KindMapping = KindMapping()
@@ -64,6 +70,7 @@ class FileMapping(Schema):
         return self
 
     def of(self, kind: Kind, file_name: str = "") -> KindMapping:
+        """The mapping for one file: that of its kind, with the settings of each pattern that its name matches."""
         mapping: KindMapping = getattr(self, kind)
         for pattern, own in self.files.items():
             if file_name and (pattern == file_name or fnmatchcase(file_name.casefold(), pattern.casefold())):
@@ -73,6 +80,7 @@ class FileMapping(Schema):
 
 
 def parse_mapping(content: str | bytes) -> FileMapping:
+    """Reads a mapping from JSON. Raises `InputError` with the place of any fault."""
     try:
         value = json.loads(content.removeprefix("\ufeff") if isinstance(content, str) else content)
         json.dumps(value, ensure_ascii=False).encode()  # Half a surrogate pair could not be stored.

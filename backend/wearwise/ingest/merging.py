@@ -23,7 +23,10 @@ def as_new(given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def merged(stored: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
-    """A file changes the columns that it has, and a blank clears one. What was corrected by hand stays."""
+    """The stored record with a source's values applied.
+
+    A source changes the columns that it has, and a blank clears one. What was corrected by hand stays.
+    """
     changes = dict(given)
     if given.get("origin") in RETRACTIONS:
         # A notification says that something failed whatever became of its order, and the other way round.

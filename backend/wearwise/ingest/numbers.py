@@ -28,14 +28,19 @@ _BARE = {".": str.maketrans("", "", ", '\u2019"), ",": str.maketrans(",", ".", "
 
 
 def number_meanings(text: str) -> dict[str, float]:
-    """By decimal mark. A currency is passed over, and a minus may trail or be a pair of brackets."""
-    if found := _PLAIN.fullmatch(text):
-        return {found[1]: float(text.replace(",", "."))} if found[1] else dict.fromkeys(_NUMBERS, float(text))
+    """The number that a text means under each decimal mark that can read it.
+
+    A currency is passed over, and a minus may trail or be a pair of brackets.
+    """
+    if match := _PLAIN.fullmatch(text):
+        return {match[1]: float(text.replace(",", "."))} if match[1] else dict.fromkeys(_NUMBERS, float(text))
     if len(text) >= _LONGEST:
         return {}
     if not text.isascii():
         # Full-width digits and thin spaces, but not a superscript, which would join the digits before it.
-        text = "".join(c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in text)
+        text = "".join(
+            char if unicodedata.category(char) == "No" else unicodedata.normalize("NFKC", char) for char in text
+        )
     if not (text[:1].isdigit() and text[-1].isdigit()) or not text.isascii():
         text = _PRICED.sub(r"\1", text.replace("\u2212", "-").removeprefix("'"))
     if text.endswith((",-", ".-")):  # A round sum, not a negative one
@@ -54,13 +59,14 @@ def number_meanings(text: str) -> dict[str, float]:
 
 
 def hour_meanings(text: str) -> dict[str, float]:
-    """The same for hours, which may say so, or be written as 2:30."""
-    if found := _CLOCK.fullmatch(text):
-        return dict.fromkeys(_NUMBERS, int(found[1]) + int(found[2]) / 60 + int(found[3] or 0) / 3600)
-    return number_meanings(found[1] if len(text) < _LONGEST and (found := _HOURS.fullmatch(text)) else text)
+    """As `number_meanings`, for hours, which may carry their unit or be written as 2:30."""
+    if match := _CLOCK.fullmatch(text):
+        return dict.fromkeys(_NUMBERS, int(match[1]) + int(match[2]) / 60 + int(match[3] or 0) / 3600)
+    return number_meanings(match[1] if len(text) < _LONGEST and (match := _HOURS.fullmatch(text)) else text)
 
 
 def usable(number: float) -> float | None:
+    """The number, or 0 if it is negligible, or None if it is too large or NaN."""
     if not abs(number) <= LARGEST:
         return None
     # Spreadsheets leave specks such as 1e-20 where a sum should be nothing.
@@ -68,5 +74,6 @@ def usable(number: float) -> float | None:
 
 
 def currency_in(text: str) -> str | None:
-    found = None if text[0].isdigit() and text[-1].isdigit() else _PRICED.search(text[:_LONGEST])
-    return found[2] or found[3] if found else None
+    """The currency's sign or code before or after an amount, if it has one."""
+    match = None if text[0].isdigit() and text[-1].isdigit() else _PRICED.search(text[:_LONGEST])
+    return match[2] or match[3] if match else None

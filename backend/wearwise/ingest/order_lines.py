@@ -11,6 +11,8 @@ _MOST_LINES_COMPARED = 100
 
 
 class OrderLines:
+    """Matches the lines of a file's orders with their stored lines, each stored line at most once."""
+
     def __init__(self, find: Callable[[Collection[str]], dict[str, Held]]) -> None:
         self._find = find
         self._taken: set[str] = set()
@@ -18,20 +20,20 @@ class OrderLines:
     def with_siblings(self, keys: Collection[str]) -> set[str]:
         """Those of these stored keys whose orders have more than one stored line."""
         seconds = {key: _line(key, 2) for key in keys}
-        found = self._find(set(seconds.values()))
-        return {key for key, second in seconds.items() if second in found}
+        stored = self._find(set(seconds.values()))
+        return {key for key, second in seconds.items() if second in stored}
 
     def key_for(self, record: Record, key: str, stored: dict[str, Held], *, has_siblings: bool) -> str:
-        """That of a stored line that says just the same; or else its own, if no other row has taken that."""
+        """The key of a stored line that says just the same; or else the row's own, or the next that is free."""
         if not has_siblings and key not in self._taken:
             return key
         lines = [_line(key, number) for number in range(1, _MOST_LINES_COMPARED + 1)]
-        stored.update(self._find([each for each in lines if each not in stored]))
-        free = [each for each in (key, *lines) if each in stored and each not in self._taken]
-        chosen = next((each for each in free if merged(stored[each], record) == stored[each]), key)
+        stored.update(self._find([line for line in lines if line not in stored]))
+        free = [line for line in (key, *lines) if line in stored and line not in self._taken]
+        chosen = next((line for line in free if merged(stored[line], record) == stored[line]), key)
         if chosen in self._taken:
             unused = (_line(key, number) for number in count(1))
-            chosen = next(each for each in unused if each not in self._taken and not self._find([each]))
+            chosen = next(line for line in unused if line not in self._taken and not self._find([line]))
         self._taken.add(chosen)
         return chosen
 

@@ -19,13 +19,15 @@ _WHOLE = r"\d{1,15}"
 
 
 class Plain:
+    """A pattern of cells that need no checks, and the function that gives their values."""
+
     def __init__(self, pattern: str, value: Callable[[str], str | float | datetime] | None = None) -> None:
         """With no `value`, a cell's value is its text."""
         self._other = re.compile(rf"\0(?!(?:{pattern})\0)([^\0]*)(?=\0)", re.ASCII)
         self.value = value
 
     def others(self, cells: Sequence[Cell]) -> set[Cell]:
-        """Those that are not of this kind."""
+        """The cells that do not match the pattern."""
         text = run_together(cells)
         return set(cells if text is None else self._other.findall(text))
 
@@ -39,13 +41,14 @@ MOMENT = Plain(rf"{_ISO_DAY}[T ](?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d)?", datetim
 
 @cache
 def numbers(*, whole: bool, decimal: str | None, signed: bool) -> Plain:
-    """Whole numbers, those that can only have this decimal mark, or both. 33.500 is neither."""
+    """The pattern of whole numbers, of those that can only have this decimal mark, or of both. 33.500 is neither."""
     forms = [_WHOLE] if whole else []
     if decimal:
         thousands = "," if decimal == "." else "."
         forms.insert(0, rf"{_WHOLE}[{decimal}](?:\d\d?|\d{{4,15}})")
         forms.append(rf"[1-9]\d{{0,2}}(?:[{thousands}]\d{{3}}){{1,4}}[{decimal}]\d{{1,15}}")
-    return Plain(f"{'-?' * signed}(?:{'|'.join(forms)})", _with_comma if decimal == "," else _with_point)
+    sign = "-?" if signed else ""
+    return Plain(f"{sign}(?:{'|'.join(forms)})", _with_comma if decimal == "," else _with_point)
 
 
 def _with_point(text: str) -> float:

@@ -28,12 +28,12 @@ from wearwise.ingest.merging import RETRACTIONS
 from wearwise.ingest.report import Rejects
 from wearwise.ingest.screening import Screen
 from wearwise.ingest.search import sought_for
-from wearwise.ingest.shapes.assets import Register
+from wearwise.ingest.shapes.assets import RegisterShape
 from wearwise.ingest.shapes.base import Record, Shape
-from wearwise.ingest.shapes.events import Events
-from wearwise.ingest.shapes.life_tables import LifeTable
-from wearwise.ingest.shapes.limits import Limits
-from wearwise.ingest.shapes.readings import ReadingsByYear
+from wearwise.ingest.shapes.events import EventsShape
+from wearwise.ingest.shapes.life_tables import LifeTableShape
+from wearwise.ingest.shapes.limits import LimitsShape
+from wearwise.ingest.shapes.readings import ReadingsByYearShape
 from wearwise.ingest.spool import Spool, scratch_file
 
 Progress = Callable[[float], None]
@@ -44,7 +44,7 @@ _SAMPLE_ROWS = 500
 def read_file(
     kind: Kind, file: IO[bytes], mapping: KindMapping, scratch: ExitStack, progress: Progress = lambda _: None
 ) -> "ReadFile":
-    """Raises `InputError` for a file that is unclear. Bad rows are only noted."""
+    """Opens a file, finds its columns and reads its rows. Raises `InputError` if it is unclear; bad rows are noted."""
     table = open_table(file, sought_for([kind], mapping), scratch, encoding=mapping.encoding, sheet=mapping.sheet)
     read = ReadFile(table, find_layout(kind, mapping, table.headings), mapping, scratch)
     read.read(progress)
@@ -52,12 +52,16 @@ def read_file(
 
 
 class ReadFile:
+    """One file's checked records, kept on disk in batches, with its rejected rows and its counts."""
+
     def __init__(self, table: Table, layout: Layout, mapping: KindMapping, scratch: ExitStack) -> None:
         self.kind, self.table, self.layout, self.mapping = layout.kind, table, layout, mapping
         self._style = Style(mapping, table.separator, years_allowed=self.kind != "events")
         self._clutter = Clutter(table, layout)
         self.shape = self._shape()
-        if (layout.missing and not self.shape.is_partial) or len(layout.positions) < 1 + self.shape.is_partial:
+        # A partial file needs a column beside its order numbers.
+        fewest_columns = 2 if self.shape.is_partial else 1
+        if (layout.missing and not self.shape.is_partial) or len(layout.positions) < fewest_columns:
             raise layout.refusal_for_missing()
         self._screen = Screen(table, layout, mapping, self._clutter)
         self._required = [name for name in required_columns(self.kind) if name not in layout.missing]
@@ -82,14 +86,14 @@ class ReadFile:
     def _shape(self) -> Shape:
         if self.kind == "lifetimes":
             rows = (row for row in self.table.rows() if self._clutter.what(row) is None and not row.fault)
-            return LifeTable(self.layout, self._style, list(islice(rows, _SAMPLE_ROWS)))
-        by_year = ReadingsByYear if "value" in self.layout.others else Shape
-        return {"assets": Register, "events": Events, "limits": Limits}.get(self.kind, by_year)(
-            self.layout, self._style
-        )
+            return LifeTableShape(self.layout, self._style, list(islice(rows, _SAMPLE_ROWS)))
+        by_kind = {"assets": RegisterShape, "events": EventsShape, "limits": LimitsShape}
+        otherwise = ReadingsByYearShape if "value" in self.layout.others else Shape
+        return by_kind.get(self.kind, otherwise)(self.layout, self._style)
 
     @collecting_seldom()
     def read(self, progress: Progress) -> None:
+        """Makes both passes over the table, reporting progress from 0 to 1."""
         with ExitStack() as scratch:
             screened: Spool[tuple[Batch, list[tuple[int, str]], float]] = Spool(scratch_file(scratch))
             for block, broken, last_row in self._screen.batches():
@@ -114,6 +118,7 @@ class ReadFile:
             raise InputError("The file has headings, but no rows below them.")
 
     def notes(self) -> list[str]:
+        """What was assumed or passed over in reading, in words for the user."""
         notes = [*self.table.notes, *self.layout.notes, *self.shape.notes(), *self._style.notes.values()]
         if self.mapping.age_unit:
             notes.append(f"Ages in {self.mapping.age_unit} are stored as dates, counted from {self.mapping.age_zero}.")
@@ -134,12 +139,15 @@ class ReadFile:
             for name, (position, reader) in self.shape.sources.items()
         }
         # Columns of dates are read side by side, since a note on dates quotes the first in the file that called for it.
-        if len(dated := [name for name in values if self.shape.sources[name].reader.column.holds == "date"]) > 1:
-            values.update(zip(dated, zip(*zip(*map(values.get, dated), strict=True), strict=True), strict=True))
-        return Batch(cells.rows, {name: list(each) for name, each in values.items()})
+        dated = [name for name in values if self.shape.sources[name].reader.column.holds == "date"]
+        if len(dated) > 1:
+            by_row = zip(*(values[name] for name in dated), strict=True)
+            by_column = zip(*by_row, strict=True)
+            values.update(zip(dated, by_column, strict=True))
+        return Batch(cells.rows, {name: list(column) for name, column in values.items()})
 
     def _checked(self, batch: Batch) -> Batch:
-        """Without the rows that have a fault, which are noted."""
+        """The batch without the rows that have a fault, which are noted as rejects."""
         suspects: set[int] = set()
         for name in {*batch.columns, *self._required}:
             bad = {Fault, NoneType} if name in self._required else {Fault}
@@ -172,8 +180,9 @@ class ReadFile:
         if self.plain_identities:
             self.plain_identities.expect(batch)
         self.assets.update(filter(None, batch.column("asset")))
-        for name in ("reference", "notification") if self.shape.is_partial else ():
-            self.numbers.update(map(bare_number, filter(None, batch.column(name))))
+        if self.shape.is_partial:
+            for name in ("reference", "notification"):
+                self.numbers.update(map(bare_number, filter(None, batch.column(name))))
         self.counts["records"] += len(batch)
         check_rows(self.counts["records"])
 

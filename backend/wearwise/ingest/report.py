@@ -1,4 +1,4 @@
-"""What reading a file came to."""
+"""The report of an import: its counts, and the rows that were rejected."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -17,6 +17,8 @@ _CODES_LISTED = 50
 
 
 class Problem(Schema):
+    """Why one cell, or one whole row, cannot be read."""
+
     row: int = Field(description="The line of the file, counting from 1.")
     column: str | None = Field(description="The file's own heading. Null where the whole row is at fault.")
     value: str | None
@@ -28,6 +30,8 @@ class Problem(Schema):
 
 
 class Report(Schema):
+    """How a file was read, and what became of its rows."""
+
     format: str
     sheet: str | None
     rows: int = Field(description="Below the headings, but for blank ones and those that were passed over.")
@@ -53,17 +57,22 @@ class Report(Schema):
 
 
 class Reject(NamedTuple):
+    """A row that cannot be read, by its number in the file."""
+
     row: int
     faults: list[Fault]
 
 
 @dataclass
 class Rejects:
+    """A file's rejected rows. All are counted, and the first `MOST_REJECTS_KEPT` are kept."""
+
     count: int = 0
     kept: list[Reject] = field(default_factory=list)
     unknown_codes: Counter[str] = field(default_factory=Counter)
 
     def add(self, row: int, faults: list[Fault]) -> None:
+        """Notes one rejected row."""
         self.count += 1
         if len(self.kept) < MOST_REJECTS_KEPT:
             self.kept.append(Reject(row, faults[:10]))
@@ -76,11 +85,13 @@ class Rejects:
         return Rejects(self.count + other.count, kept, self.unknown_codes + other.unknown_codes)
 
     def problems(self) -> list[Problem]:
+        """The first `PROBLEMS_LISTED` faults, for the report."""
         return [problem for reject in self.kept[:PROBLEMS_LISTED] for problem in problems_of(reject)][:PROBLEMS_LISTED]
 
     def refusal(self, *, rows: int, can_skip: bool, coded: str) -> InputError:
-        """`coded` is our column that any unknown codes belong to."""
-        codes, problems = dict(self.unknown_codes.most_common(_CODES_LISTED)), self.problems()
+        """The error for a file with bad rows. `coded` is our column that any unknown codes belong to."""
+        codes = dict(self.unknown_codes.most_common(_CODES_LISTED))
+        problems = self.problems()
         sentences = [f"{self.count:,} of {counted(rows, 'row')} cannot be read.", str(problems[0])]
         if codes:
             sentences.append(f'A mapping can say, under "values" for "{coded}", what these mean: {some([*codes], 8)}.')
@@ -97,6 +108,8 @@ class Rejects:
 
 
 def problems_of(reject: Reject) -> list[Problem]:
+    """A rejected row's faults, as the report lists them."""
     return [
-        Problem(row=reject.row, column=f.heading or None, value=f.text or None, reason=f.reason) for f in reject.faults
+        Problem(row=reject.row, column=fault.heading or None, value=fault.text or None, reason=fault.reason)
+        for fault in reject.faults
     ]

@@ -11,6 +11,8 @@ from wearwise.ingest.shapes.base import Record
 
 
 class Respelling:
+    """The stored spelling of each of a file's asset ids, and notes of those that were changed or kept apart."""
+
     def __init__(self, kind: Kind, ids: Collection[str], ledger: Ledger) -> None:
         self._is_register = kind == "assets"
         self._register = ledger.register() if ids else {}
@@ -25,17 +27,19 @@ class Respelling:
             # The stored records' spelling comes first, since their keys were made with it.
             known = in_use if len(in_use) == 1 else in_register
             if alone and len(in_register) < 2 and known:
-                self._names |= {each: known[0] for each in written if each not in stored}
-            elif len({folded(each) for each in (*written, *in_use, *in_register)}) > 1:
-                self._kept_apart += [each for each in written if self._is_register or each not in self._register]
+                self._names |= {asset: known[0] for asset in written if asset not in stored}
+            elif len({folded(asset) for asset in (*written, *in_use, *in_register)}) > 1:
+                self._kept_apart += [asset for asset in written if self._is_register or asset not in self._register]
 
     def applied(self, batch: Batch) -> Batch:
+        """The batch with its asset ids respelt."""
         records = batch.records_at(indices_of(map(self._names.__contains__, batch.column("asset"))))
         for record in records.values():
             self.apply(record)
         return batch.amended(records)
 
     def apply(self, record: Record) -> None:
+        """Respells one record's asset id in place, unless a register's class or install date shows another asset."""
         written: str = record.get("asset", "")
         if (name := self._names.get(written, written)) == written:
             return
@@ -47,6 +51,7 @@ class Respelling:
         record["asset"] = self._applied[written] = name
 
     def notes(self) -> list[str]:
+        """What was respelt or kept apart, in words for the user."""
         notes = []
         if self._applied:
             written, name = next(iter(self._applied.items()))

@@ -16,6 +16,8 @@ _PASSED_NAMED = 5
 
 
 class Screened(NamedTuple):
+    """Some rows of a table: those to be read, by column, and those that are broken."""
+
     block: Block
     broken: list[tuple[int, str]]
     """Rows whose cells cannot be told apart, and why."""
@@ -23,8 +25,11 @@ class Screened(NamedTuple):
 
 
 class Screen:
+    """Goes through a table's rows, and counts those that it leaves out."""
+
     def __init__(self, table: Table, layout: Layout, mapping: KindMapping, clutter: Clutter) -> None:
-        self._table, self._clutter, self._width = table, clutter, len(table.headings)
+        self._table, self._clutter = table, clutter
+        self._width = len(table.headings)
         self._only = {
             layout.position_of(heading, 'the mapping names under "only"'): {
                 value.strip().casefold() for value in values
@@ -35,6 +40,7 @@ class Screen:
         self._passed: list[str] = []
 
     def batches(self) -> Iterator[Screened]:
+        """The table's rows a batch at a time, without clutter and without those that `only` leaves out."""
         for batch in self._table.batches():
             if isinstance(batch, list):
                 screened = self._row_by_row(batch)
@@ -47,17 +53,21 @@ class Screen:
             yield screened._replace(block=self._wanted(screened.block))
 
     def notes(self) -> list[str]:
+        """Which rows were passed over, in words for the user."""
         passed = self.counts["passed_over"]
         more = f" and {passed - len(self._passed):,} more" if passed > len(self._passed) else ""
         return [f"Passed over {counted(passed, 'row')}: {', '.join(self._passed)}{more}."] if passed else []
 
     def _row_by_row(self, batch: list[Row]) -> Screened:
-        rows, broken, width = [], [], self._width
+        width = self._width
+        rows = []
+        broken = []
         for row in batch:
             if (clutter := self._clutter.what(row)) is not None:
-                self.counts["passed_over"] += bool(clutter)
-                if clutter and len(self._passed) < _PASSED_NAMED:
-                    self._passed.append(f"{row.number} ({clutter})")
+                if clutter:
+                    self.counts["passed_over"] += 1
+                    if len(self._passed) < _PASSED_NAMED:
+                        self._passed.append(f"{row.number} ({clutter})")
             elif len(row.cells) > width and any(cell != "" for cell in row.cells[width:]):
                 fault = f"has {len(row.cells)} cells under {width} headings; a text with a separator needs quotes"
                 broken.append((row.number, fault))
@@ -73,5 +83,5 @@ class Screen:
         for position, values in self._only.items():
             wanted = [text_of(cell).casefold() in values for cell in block.columns[position]]
             self.counts["filtered"] += wanted.count(False)
-            block = Block([*compress(block.numbers, wanted)], [[*compress(each, wanted)] for each in block.columns])
+            block = Block([*compress(block.numbers, wanted)], [[*compress(column, wanted)] for column in block.columns])
         return block

@@ -17,6 +17,7 @@ _LIKELIEST_FIRST: tuple[Kind, ...] = ("events", "assets", "lifetimes", "readings
 
 
 def sought_for(kinds: Sequence[Kind], mapping: KindMapping) -> Sought:
+    """What a format needs in order to find a table of any of these kinds in a file."""
     familiar = set().union(*(familiar_headings(kind, mapping) for kind in kinds))
 
     def knows(heading: str) -> bool:
@@ -24,18 +25,21 @@ def sought_for(kinds: Sequence[Kind], mapping: KindMapping) -> Sought:
 
     def suits(headings: list[str]) -> int:
         # A list of orders names assets too, so it helps to be more like this kind than any other.
-        found = max(_likeness(kind, mapping, headings) for kind in kinds)
-        return 0 if found < 1 else 1 if found < 2 else 2 + (likeliest_kind(headings) in kinds)
+        likeness = max(_likeness(kind, mapping, headings) for kind in kinds)
+        if likeness < 2:
+            return int(likeness)
+        return 3 if likeliest_kind(headings) in kinds else 2
 
     return Sought(knows, suits, mapping.heading_row)
 
 
 def likeliest_kind(headings: list[str]) -> Kind:
+    """The kind of record that these headings suit best."""
     return max(_LIKELIEST_FIRST, key=lambda kind: _likeness(kind, KindMapping(), headings, weighted=True))
 
 
 def kind_of(table: Table) -> Kind:
-    """The same, with a look at the rows: histories by age are headed much as life tables are."""
+    """The likeliest kind by the headings and the rows, since histories by age are headed much as life tables are."""
     kind = likeliest_kind(table.headings)
     if kind == "lifetimes":
         layout = find_layout(kind, KindMapping(), table.headings)
@@ -45,15 +49,22 @@ def kind_of(table: Table) -> Kind:
 
 
 def _likeness(kind: Kind, mapping: KindMapping, headings: list[str], *, weighted: bool = False) -> float:
-    """At least 2 where nothing required is missing. `weighted`: more for each column that is found."""
+    """How well the headings suit a kind: 0 for not at all, 1 if a required column is missing, and else 2.
+
+    A `weighted` score rises with each column that is found, to choose among kinds.
+    """
     try:
         layout = find_layout(kind, mapping, headings)
     except InputError:
         return 0
-    found = len(layout.positions) + 2 * ("value" in layout.others)
+    columns_found = len(layout.positions)
+    if "value" in layout.others:
+        columns_found += 2  # A column for each year gives both the date and the value.
     if kind == "limits" and layout.positions.keys().isdisjoint(LIMITS):
         return 0
     if weighted:
         required = len(required_columns(kind))
-        return found + (required - len(layout.missing)) / 2 - len(layout.missing) / max(required, 1)
-    return 0 if not found else 1 if layout.missing else 2
+        return columns_found + (required - len(layout.missing)) / 2 - len(layout.missing) / max(required, 1)
+    if not columns_found:
+        return 0
+    return 1 if layout.missing else 2

@@ -19,6 +19,7 @@ class Spool(Generic[_Item]):
         self._starts: list[int] = []
 
     def add(self, item: _Item) -> None:
+        """Appends an item to the file."""
         self._starts.append(self._file.seek(0, io.SEEK_END))
         pickle.dump(item, self._file, pickle.HIGHEST_PROTOCOL)
 
@@ -29,7 +30,7 @@ class Spool(Generic[_Item]):
 
 
 def scratch_file(scratch: ExitStack) -> IO[bytes]:
-    """It has no name, so nothing is left behind even if the process is killed."""
+    """A temporary file that closes with `scratch`. It has no name, so even a killed process leaves nothing."""
     return scratch.enter_context(tempfile.TemporaryFile())
 
 

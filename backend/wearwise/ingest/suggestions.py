@@ -34,21 +34,22 @@ _TYPES = {
 def suggest_columns(
     kind: Kind, headings: list[str], taken: dict[str, str], *, unread: Collection[str]
 ) -> dict[str, str]:
-    """For our columns that have no heading yet, but for those that are to stay `unread`."""
+    """A likely heading for each of our columns that has none yet and is not to stay `unread`."""
     spare = [heading for heading in headings if heading and heading not in taken.values()]
-    found = {}
+    suggested = {}
     for name in (column.name for column in COLUMNS[kind] if column.name not in taken and column.name not in unread):
         alike = [heading for heading in spare if squashed(heading) in HEADINGS[kind].get(name, ())]
-        for hint in _HINTS[name].split("|") if name in _HINTS else ():
+        hints = _HINTS[name].split("|") if name in _HINTS else []
+        for hint in hints:
             alike += [heading for heading in spare if re.search(hint, squashed(heading))]
         if alike:
-            found[name] = alike[0]
+            suggested[name] = alike[0]
             spare.remove(alike[0])
-    return found
+    return suggested
 
 
 def suggest_type(code: str) -> str | None:
-    """None for SAP's PM01, PM02 and so on, which mean something else at every site."""
+    """The event type that an order type's code suggests. None for SAP's PM01 and so on, which vary by site."""
     if re.fullmatch(r"\w?pm\d+", code, re.IGNORECASE):
         return None
     return next((type for type, hint in _TYPES.items() if re.search(hint, code[:100], re.IGNORECASE)), None)

@@ -17,6 +17,7 @@ _PRICED = re.compile(rf"[ _(\[]+(?:in )?(?:{CURRENCY})[)\]]?$")
 
 @lru_cache(maxsize=4096)
 def squashed(heading: str) -> str:
+    """A heading as it is compared: in lower case, without accents, spaces, punctuation or a currency."""
     text = _PRICED.sub("", heading[:200].strip()).casefold().removeprefix("spi:")
     text = unicodedata.normalize("NFKD", text.replace("ä", "ae").replace("ö", "oe").replace("ü", "ue"))
     return "".join(filter(str.isalnum, text))
@@ -213,15 +214,16 @@ _BEFORE_A_UNIT = _names("operating, running, run, service")
 
 
 def time_unit_named(text: str) -> str:
+    """Our name for a unit of age, such as "hours" for "hrs". An unknown unit is left as it is."""
     return TIME_UNITS.get(squashed(text), text)
 
 
 def without_unit(heading: str) -> tuple[str, str | None]:
     """A life table's heading, squashed, and its unit: "Time (hours)" and "Hours to failure" are times in hours."""
     whole = squashed(heading)
-    found = _WITH_UNIT.fullmatch(heading[:200].strip())
-    if found and (unit := TIME_UNITS.get(squashed(found[2]))):
-        return "time" if squashed(found[1]) in _BEFORE_A_UNIT else squashed(found[1]), unit
+    match = _WITH_UNIT.fullmatch(heading[:200].strip())
+    if match and (unit := TIME_UNITS.get(squashed(match[2]))):
+        return "time" if squashed(match[1]) in _BEFORE_A_UNIT else squashed(match[1]), unit
     if whole.endswith("tofailure") and (unit := TIME_UNITS.get(whole.removesuffix("tofailure"))):
         return "time", unit
     return whole, TIME_UNITS.get(whole)

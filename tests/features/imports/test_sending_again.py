@@ -9,7 +9,7 @@ from tests.support.messy import messy_files
 from wearwise import WearwiseError
 from wearwise.domain.kinds import KINDS
 from wearwise.features.records.ledger import PendingLedger
-from wearwise.features.records.tables import Source, table_of
+from wearwise.features.records.tables import RecordSource, table_of
 from wearwise.ingest import intake
 from wearwise.ingest.mapping import KindMapping
 from wearwise.ingest.reader import read_file
@@ -27,9 +27,11 @@ def notes_after(database, files):
                 ledger.apply(session)
         notes = []
         for table in map(table_of, KINDS):
-            query = select(Source.kind, table.c.key, Source.import_id, Source.is_correction, Source.said)
-            query = query.join(table, table.c.id == Source.record_id).where(Source.kind == table.name)
-            notes += session.execute(query.order_by(table.c.key, Source.id))
+            query = select(
+                RecordSource.kind, table.c.key, RecordSource.import_id, RecordSource.is_correction, RecordSource.said
+            )
+            query = query.join(table, table.c.id == RecordSource.record_id).where(RecordSource.kind == table.name)
+            notes += session.execute(query.order_by(table.c.key, RecordSource.id))
         session.rollback()
     return notes
 

@@ -6,7 +6,7 @@ from scipy import stats
 
 from tests.support.fleets import PUMP_COSTS, at, event, pump, renewed_fleet
 from wearwise.domain.records import Records
-from wearwise.features.quality.evidence import EventExtras, Evidence, ImportTally
+from wearwise.features.quality.evidence import EventExtras, ImportTally, QualityEvidence
 from wearwise.features.quality.plausibility import size_score
 from wearwise.features.quality.scorecard import score_records
 
@@ -19,7 +19,7 @@ def evidence(assets, events, extras=(), costs=(PUMP_COSTS,)):
     events = [e._replace(mode=own.pop("mode"), meter=own.pop("meter")) for e, own in zip(events, fields, strict=True)]
     extras = [EventExtras(number, **own) for number, own in enumerate(fields)]
     ids = {asset.asset: number for number, asset in enumerate(assets)}
-    return Evidence(Records(assets, events, costs), ids, extras, [], at(4000).date())
+    return QualityEvidence(Records(assets, events, costs), ids, extras, [], at(4000).date())
 
 
 def scores(*args, **kwargs):

@@ -25,7 +25,7 @@ _PART_BYTES = 2**21
 
 
 def keep(session: Session, file: IO[bytes]) -> str:
-    """Returns its id, which is the hash of its content."""
+    """Stores a file unless it is stored already. Returns its id, which is the hash of its content."""
     digest = hashlib.sha256()
     for part in _parts(file):
         digest.update(part)
@@ -38,10 +38,12 @@ def keep(session: Session, file: IO[bytes]) -> str:
 
 
 def is_small(session: Session, file_id: str) -> bool:
+    """Whether the file fits in one part, so that its run counts as a short one."""
     return session.scalar(select(FilePart.number).filter_by(file_id=file_id, number=1)) is None
 
 
 def parts_of(database: Database, file_id: str) -> Iterator[bytes]:
+    """A stored file's content, each part read in a transaction of its own."""
     for number in count():
         with database.reading() as session:
             part = session.scalar(select(FilePart.content).filter_by(file_id=file_id, number=number))
@@ -51,6 +53,7 @@ def parts_of(database: Database, file_id: str) -> Iterator[bytes]:
 
 
 def upload_of(session: Session, run_id: str) -> Upload:
+    """The upload of an import or a preview. Raises `NotFoundError` if it is not kept."""
     if (upload := session.get(Upload, run_id)) is None:
         raise NotFoundError(
             f"No file is kept under the id {run_id}. That of a preview goes after a day: send it again."
@@ -59,7 +62,7 @@ def upload_of(session: Session, run_id: str) -> Upload:
 
 
 def fetch(job: Job) -> IO[bytes]:
-    """The run's file, on this worker's disk until the job ends."""
+    """A copy of the run's file, on this worker's disk until the job ends."""
     with job.database.reading() as session:
         file_id = upload_of(session, job.run_id).file_id
     file = scratch_file(job.scratch)
@@ -69,6 +72,7 @@ def fetch(job: Job) -> IO[bytes]:
 
 
 def keep_rejects(session: Session, run_id: str, intake: Intake) -> None:
+    """Stores the run's rejected rows, if it has any, as a CSV file."""
     if intake.rejects.count:
         with tempfile.TemporaryFile() as file:
             write_csv(intake.rejected_rows(), file)
@@ -76,6 +80,7 @@ def keep_rejects(session: Session, run_id: str, intake: Intake) -> None:
 
 
 def forget_old_previews(session: Session) -> None:
+    """Deletes the files of finished previews that are older than `PREVIEWS_KEPT`."""
     take_turn(session, "files")
     old = select(Run.id).where(
         Run.kind == "preview", Run.status.not_in(UNFINISHED), Run.created_at < now() - PREVIEWS_KEPT
@@ -85,6 +90,7 @@ def forget_old_previews(session: Session) -> None:
 
 
 def forget_unwanted(session: Session) -> None:
+    """Deletes the files that no upload refers to."""
     take_turn(session, "files")
     wanted = exists().where((Upload.file_id == FilePart.file_id) | (Upload.rejects_id == FilePart.file_id))
     session.connection().execute(delete(FilePart).where(~wanted))

@@ -26,13 +26,16 @@ _LONGEST_CELL = 100
 
 
 def work(job: Job) -> Save:
+    """The job of a preview. A refusal of the file is part of its result, and no failure."""
     previewer = _Previewer(job, PreviewRequest.model_validate(job.input))
     try:
         previewer.look(files.fetch(job))
     except WearwiseError as refusal:
-        previewer.found["refusal"] = refusal.as_json()
+        previewer.preview_fields["refusal"] = refusal.as_json()
     preview = Preview(
-        **previewer.found, kind=previewer.kind, mapping=previewer.mapping.model_dump(mode="json", exclude_defaults=True)
+        **previewer.preview_fields,
+        kind=previewer.kind,
+        mapping=previewer.mapping.model_dump(mode="json", exclude_defaults=True),
     )
 
     def save(session: Session) -> Outcome:
@@ -44,13 +47,13 @@ def work(job: Job) -> Save:
 
 
 class _Previewer:
-    """Goes as far as it can, and keeps what it has found on the way."""
+    """Reads a file as far as it can, and gathers the preview's fields on the way."""
 
     def __init__(self, job: Job, request: PreviewRequest) -> None:
         self._job, self._request = job, request
         self.kind: Kind | None = request.kind
         self.mapping = KindMapping()
-        self.found: dict[str, Any] = {}
+        self.preview_fields: dict[str, Any] = {}
         self.intake: Intake | None = None
 
     def look(self, file: IO[bytes]) -> None:
@@ -58,8 +61,9 @@ class _Previewer:
         assert self.kind
         layout = find_layout(self.kind, self.mapping, table.headings)
         unread = [name for name, heading in self.mapping.columns.items() if heading is None]
-        unread += ["date", "value"] if "value" in layout.others else []
-        self.found |= {
+        if "value" in layout.others:
+            unread += ["date", "value"]
+        self.preview_fields |= {
             "columns": layout.columns,
             "suggested_columns": suggest_columns(self.kind, layout.headings, layout.columns, unread=unread),
             "missing_columns": layout.missing,
@@ -68,24 +72,27 @@ class _Previewer:
         read.read(lambda share: self._job.progress(0.7 * share))
         with self._job.database.reading() as session:
             self.intake = take_in(read, StoredLedger(session), lambda share: self._job.progress(0.7 + 0.3 * share))
-        self.found |= {"columns": layout.columns, "codes": _codes(read)}
+        self.preview_fields |= {"columns": layout.columns, "codes": _codes(read)}
         if refusal := self.intake.refusal(skip_invalid=False):
-            self.found["refusal"] = {name: value for name, value in refusal.as_json().items() if name != "problems"}
+            self.preview_fields["refusal"] = {
+                name: value for name, value in refusal.as_json().items() if name != "problems"
+            }
         if not (refusal and "headings" in refusal.details):
-            self.found |= {"report": self.intake.report, "missing_columns": []}
+            self.preview_fields |= {"report": self.intake.report, "missing_columns": []}
 
     def _table(self, file: IO[bytes]) -> Table:
         """Settles the kind and the mapping, which takes a first look at the headings where they are not given."""
         request = self._request
         self.mapping = request.mapping.of(self.kind, request.file_name) if self.kind else KindMapping()
-        table = self._opened(file, opening := self.mapping)
+        opening = self.mapping
+        table = self._opened(file, opening)
         with self._job.database.reading() as session:
             saved = mappings.for_headings(session, numbered(table.headings), self.kind) if request.find_saved else None
         self.kind = self.kind or (saved.kind if saved else kind_of(table))
         self.mapping = request.mapping.of(self.kind, request.file_name)
         if saved:
             self.mapping = KindMapping.model_validate(saved.mapping).overlaid(self.mapping)
-            self.found["saved_mapping"] = saved.name
+            self.preview_fields["saved_mapping"] = saved.name
         # The import will look for this kind's headings alone, and must find the same table.
         return table if request.kind and self.mapping == opening else self._opened(file, self.mapping)
 
@@ -93,13 +100,15 @@ class _Previewer:
         sought = sought_for([self.kind] if self.kind else KINDS, mapping)
         table = open_table(file, sought, self._job.scratch, encoding=mapping.encoding, sheet=mapping.sheet)
         filled = (row for row in table.rows() if any(text_of(cell).strip("-=") for cell in row.cells))
-        self.found |= {
+        self.preview_fields |= {
             "format": table.format,
             "sheet": table.sheet,
             "sheets": list(table.sheets),
             "headings": [heading[:1000] for heading in numbered(table.headings)],
             "sample": [
-                SampleRow(row=row.number, cells=[text_of(c)[:_LONGEST_CELL] for c in row.cells[: len(table.headings)]])
+                SampleRow(
+                    row=row.number, cells=[text_of(cell)[:_LONGEST_CELL] for cell in row.cells[: len(table.headings)]]
+                )
                 for row in islice(filled, _SAMPLE_ROWS)
             ],
         }
@@ -113,4 +122,7 @@ def _codes(read: ReadFile) -> dict[str, list[Code]]:
             return Code(code=text, rows=rows, meaning=None, suggested=suggest_type(text) if column == "type" else None)
         return Code(code=text, rows=rows, meaning=meaning if isinstance(meaning, str) else None, suggested=None)
 
-    return {column: [code(column, *each) for each in counts.most_common()] for column, counts in read.codes.items()}
+    return {
+        column: [code(column, text, rows) for text, rows in counts.most_common()]
+        for column, counts in read.codes.items()
+    }

@@ -168,7 +168,9 @@ def list_mappings(_: Viewer, database: Store, page: Paging) -> Page[MappingView]
 def save_mapping(caller: Planner, mapping: NewMapping, change: KeyedChange) -> MappingView:
     """Replaces any of that name."""
     return change.make(
-        lambda s: MappingView.model_validate(mappings.save(s, mapping, by=caller.name), from_attributes=True)
+        lambda session: MappingView.model_validate(
+            mappings.save(session, mapping, by=caller.name), from_attributes=True
+        )
     )
 
 

@@ -15,6 +15,8 @@ from wearwise.ingest.report import Report
 
 
 class ImportRequest(Schema):
+    """What an import was asked to do, as its run stores it."""
+
     kind: Kind
     file_name: str
     mapping: KindMapping = KindMapping()
@@ -22,10 +24,12 @@ class ImportRequest(Schema):
 
 
 class ImportResult(Report):
-    pass
+    """How an imported file was read, and what became of its rows."""
 
 
 class PreviewRequest(Schema):
+    """What a preview was asked to do, as its run stores it."""
+
     kind: Kind | None
     file_name: str
     mapping: FileMapping
@@ -33,11 +37,15 @@ class PreviewRequest(Schema):
 
 
 class SampleRow(Schema):
+    """One of the first rows of a file, with its number there."""
+
     row: int
     cells: list[str]
 
 
 class Code(Schema):
+    """One value of a coded column, such as an order type, and how many rows have it."""
+
     code: str
     rows: int
     meaning: str | None = Field(description="As it is read. Null where that has yet to be said.")
@@ -64,25 +72,35 @@ class Preview(Schema):
 
 
 class ImportRun(RunHeader):
+    """The run of an import, with its request and its report."""
+
     input: dict[str, Any]
     result: dict[str, Any] | None
 
 
 class ImportView(ImportRun):
+    """An import in the history: its run, its request and its report."""
+
     removed_at: Timestamp | None = Field(description="When it was undone, or the records that it added were removed.")
     has_rejects: bool
 
 
 class Removal(BaseModel):
+    """How many records were removed."""
+
     removed: int
 
 
 class Undoing(Removal):
+    """What undoing an import did to the records."""
+
     restored: int = Field(description="Records that it had changed, and that are now as the other imports make them.")
     kept: int = Field(description="Records that it added, and that stay because a later import has them too.")
 
 
 class ColumnView(BaseModel):
+    """A column that a file of some kind may have. One that is not `stored` only tells how to take a row."""
+
     name: str
     holds: str
     help: str
@@ -92,6 +110,8 @@ class ColumnView(BaseModel):
 
 
 class NewMapping(Schema):
+    """A mapping to save for later files of the same layout."""
+
     name: str = Field(min_length=1, max_length=100, pattern=STORABLE, description="One of the same name is replaced.")
     kind: Kind
     mapping: KindMapping
@@ -101,6 +121,8 @@ class NewMapping(Schema):
 
 
 class MappingView(BaseModel):
+    """A saved mapping, with the headings of the files that it is for."""
+
     id: int
     name: str
     kind: Kind

@@ -29,12 +29,15 @@ _EXPORTED_COUNTS = ("rows", "added", "matched", "skipped", "cancelled")
 
 
 def submit(session: Session, request: ImportRequest | PreviewRequest, file: IO[bytes] | str, *, by: str) -> Run:
-    """`file` may be the id of an earlier import or preview, whose file is then used again."""
+    """Stores the file and queues its import or preview.
+
+    `file` may be the id of an earlier import or preview, whose file is then used again.
+    """
     take_turn(session, "files")
     file_id = files.upload_of(session, file).file_id if isinstance(file, str) else files.keep(session, file)
-    given = request.model_dump(mode="json", exclude_unset=isinstance(request, PreviewRequest))
+    run_input = request.model_dump(mode="json", exclude_unset=isinstance(request, PreviewRequest))
     kind: RunKind = "import" if isinstance(request, ImportRequest) else "preview"
-    run = runs.submit(session, kind=kind, input=given, by=by, is_short=files.is_small(session, file_id))
+    run = runs.submit(session, kind=kind, input=run_input, by=by, is_short=files.is_small(session, file_id))
     session.add(Upload(run=run, file_id=file_id))
     session.flush()
     files.forget_old_previews(session)
@@ -42,6 +45,7 @@ def submit(session: Session, request: ImportRequest | PreviewRequest, file: IO[b
 
 
 def work(job: Job) -> Save:
+    """The job of an import. It matches the file without a lock, and again under it if the records have changed."""
     request = ImportRequest.model_validate(job.input)
     read = read_file(
         request.kind, files.fetch(job), request.mapping, job.scratch, lambda done: job.progress(0.5 * done)
@@ -52,15 +56,18 @@ def work(job: Job) -> Save:
         return ledger, take_in(read, ledger, progress)
 
     with job.database.reading() as session:
-        first = _, tried = matched(session, lambda done: job.progress(0.5 + 0.3 * done))
-    if refusal := tried.refusal(skip_invalid=request.skip_invalid):
+        first_ledger, first_intake = matched(session, lambda done: job.progress(0.5 + 0.3 * done))
+    if refusal := first_intake.refusal(skip_invalid=request.skip_invalid):
         with job.database.writing() as session:
-            files.keep_rejects(session, job.run_id, tried)
+            files.keep_rejects(session, job.run_id, first_intake)
         raise refusal
 
     def save(session: Session) -> Outcome:
         records.begin_change(session)
-        ledger, intake = first if first[0].is_current(session) else matched(session, lambda _: None)
+        if first_ledger.is_current(session):
+            ledger, intake = first_ledger, first_intake
+        else:
+            ledger, intake = matched(session, lambda _: None)
         if refusal := intake.refusal(skip_invalid=request.skip_invalid):
             raise refusal
         ledger.apply(session)
@@ -72,11 +79,13 @@ def work(job: Job) -> Save:
 
 
 def undo(session: Session, run_id: str) -> Undoing:
+    """Leaves the records as they would be had this import never been made."""
     counts = sources.undo(session, _withdraw(session, run_id), run_id)
     return Undoing(removed=counts["removed"], restored=counts["restored"], kept=counts["kept"])
 
 
 def remove_records(session: Session, run_id: str) -> int:
+    """Deletes the records that this import added, and returns how many. Those that it updated stay as they are."""
     kind = _withdraw(session, run_id)
     return sources.remove(session, kind, table_of(kind).c.import_id == run_id)
 
@@ -93,27 +102,22 @@ def _withdraw(session: Session, run_id: str) -> Kind:
 
 
 def history(session: Session, page: PageRequest) -> Page[ImportView]:
+    """A page of the imports, newest first."""
     query = select(Run).where(Run.kind == "import").options(undefer(Run.input), undefer(Run.result))
-    found = fetch_page(session, query, page, item=ImportRun, key=Run.number, newest_first=True)
-    kept = session.scalars(select(Upload).where(Upload.run_id.in_(run.id for run in found.items)))
-    uploads = {each.run_id: {"removed_at": each.removed_at, "has_rejects": bool(each.rejects_id)} for each in kept}
-    items = [ImportView.model_validate(dict(run) | uploads[run.id]) for run in found.items]
-    return Page(items=items, total=found.total, next=found.next)
+    import_runs = fetch_page(session, query, page, item=ImportRun, key=Run.number, newest_first=True)
+    kept = session.scalars(select(Upload).where(Upload.run_id.in_(run.id for run in import_runs.items)))
+    uploads = {
+        upload.run_id: {"removed_at": upload.removed_at, "has_rejects": bool(upload.rejects_id)} for upload in kept
+    }
+    items = [ImportView.model_validate(dict(run) | uploads[run.id]) for run in import_runs.items]
+    return Page(items=items, total=import_runs.total, next=import_runs.next)
 
 
 def history_rows(session: Session) -> Iterator[Sequence[object]]:
+    """The headings, then a row for each import, oldest first."""
     yield ["id", "file", "kind", "by", "at", "status", *_EXPORTED_COUNTS, "undone_at"]
     columns = Run.id, Run.input, Run.created_by, Run.created_at, Run.status, Run.result, Upload.removed_at
-    for id, given, by, at, status, result, undone in session.execute(
-        select(*columns).join(Upload).where(Run.kind == "import").order_by(Run.number)
-    ):
-        yield [
-            id,
-            given["file_name"],
-            given["kind"],
-            by,
-            at,
-            status,
-            *map((result or {}).get, _EXPORTED_COUNTS),
-            undone,
-        ]
+    query = select(*columns).join(Upload).where(Run.kind == "import").order_by(Run.number)
+    for id, request, by, at, status, report, undone_at in session.execute(query):
+        counts = map((report or {}).get, _EXPORTED_COUNTS)
+        yield [id, request["file_name"], request["kind"], by, at, status, *counts, undone_at]

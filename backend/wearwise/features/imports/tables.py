@@ -12,7 +12,7 @@ from wearwise.infra.storage.base import NEVER_REUSE_IDS, Base
 
 
 class FilePart(Base):
-    """A file is stored in parts, so that none is ever whole in memory; and once, however often it is sent."""
+    """A part of a stored file. No file is ever whole in memory, and each is stored once however often it is sent."""
 
     __tablename__ = "file_parts"
 
@@ -37,6 +37,8 @@ class Upload(Base):
 
 
 class SavedMapping(Base):
+    """A mapping that is kept under a name, with the headings by which a preview finds it."""
+
     __tablename__ = "mappings"
     __table_args__ = NEVER_REUSE_IDS
 

@@ -1,7 +1,15 @@
 """Checks on what is missing, too coarse, or only stood in for."""
 
 from wearwise.domain.records import Asset
-from wearwise.features.quality.evidence import Evidence, Finding, Verdict, check, judge, judge_assets, judge_events
+from wearwise.features.quality.evidence import (
+    CheckResult,
+    QualityEvidence,
+    QualityFinding,
+    check,
+    judge,
+    judge_assets,
+    judge_events,
+)
 
 _MISSING = {"", "n/a", "na", "none", "null", "unknown", "unspecified", "not known", "tbd", "?", "-", "unbekannt"}
 _CATCH_ALL = {"other", "others", "misc", "miscellaneous", "general", "sonstiges"}
@@ -10,36 +18,42 @@ _BY_CHANCE = 0.03
 
 
 def is_missing(text: str | None) -> bool:
+    """Whether the text is blank, or a word for a blank such as "unknown"."""
     return (text or "").casefold() in _MISSING
 
 
 @check(1, "completeness", "assets", "Assets missing from the register", "Add them, with their class and date.")
-def registered(evidence: Evidence) -> Verdict:
+def registered(evidence: QualityEvidence) -> CheckResult:
+    """Every asset that has events should be in the register."""
     assets = map(Asset, sorted({event.asset for event in evidence.records.events}))
     return judge_assets(evidence, assets, lambda asset: asset.asset not in evidence.asset_ids and "not in the register")
 
 
 @check(1, "completeness", "assets", "Assets with no class", "Give each a class, or unlike assets are fitted as one.")
-def asset_class(evidence: Evidence) -> Verdict:
+def asset_class(evidence: QualityEvidence) -> CheckResult:
+    """Every registered asset should have a class."""
     listed = (asset for asset in evidence.records.assets if asset.asset in evidence.asset_ids)
     return judge_assets(evidence, listed, lambda asset: is_missing(asset.asset_class) and "no class")
 
 
 @check(1, "completeness", "events", "Notifications with no type", "Import their orders, or correct their type.")
-def notification_type(evidence: Evidence) -> Verdict:
+def notification_type(evidence: QualityEvidence) -> CheckResult:
+    """Every notification should have a type, of its own or from its order."""
     notified = (entry for entry in evidence.entries if entry.extras.origin)
     return judge_events(notified, lambda entry: entry.extras.origin == "untyped" and "counts as no failure yet")
 
 
 @check(2, "substitution", "assets", "Assets with no install date", "Add it, or the first life's age is assumed.")
-def install_date(evidence: Evidence) -> Verdict:
+def install_date(evidence: QualityEvidence) -> CheckResult:
+    """Every asset should have an install date."""
     return judge_assets(evidence, evidence.records.assets, lambda asset: not asset.installed and "no install date")
 
 
 @check(
     2, "substitution", "events", "Failures dated by their paperwork", "Import the notifications, which have that date."
 )
-def failure_date(evidence: Evidence) -> Verdict:
+def failure_date(evidence: QualityEvidence) -> CheckResult:
+    """A failure should be dated by its start, and not by its report or its order."""
     stand_ins = {"report": "dated by its report", "work": "dated by its order"}
     return judge_events(evidence.failures, lambda entry: stand_ins.get(entry.extras.date_basis or ""))
 
@@ -51,18 +65,22 @@ def failure_date(evidence: Evidence) -> Verdict:
     "Classes with no costs given",
     "Give them: booked costs seldom include lost production.",
 )
-def class_costs(evidence: Evidence) -> Verdict:
+def class_costs(evidence: QualityEvidence) -> CheckResult:
+    """Every class that has failures should have a failure or repair cost."""
     priced = {row.asset_class for row in evidence.records.costs if row.failure_cost or row.repair_cost}
     classes = sorted({evidence.class_of(entry.event.asset) for entry in evidence.failures})
     return judge(
-        classes, lambda name: name not in priced and "no cost of failure", lambda n, why: Finding(None, n, why)
+        classes,
+        lambda name: name not in priced and "no cost of failure",
+        lambda name, cause: QualityFinding(None, name, cause),
     )
 
 
 @check(
     2, "completeness", "events", "Jobs with no cost", "Book the costs, or give those of the class. Zero is not free."
 )
-def job_cost(evidence: Evidence) -> Verdict:
+def job_cost(evidence: QualityEvidence) -> CheckResult:
+    """A maintenance action should have a booked cost, unless its class has both planned and failure costs."""
     priced = {row.asset_class for row in evidence.records.costs if row.preventive_cost is not None}
     priced &= {row.asset_class for row in evidence.records.costs if row.failure_cost or row.repair_cost}
     needed = (entry for entry in evidence.jobs if evidence.class_of(entry.event.asset) not in priced)
@@ -70,51 +88,67 @@ def job_cost(evidence: Evidence) -> Verdict:
 
 
 @check(3, "completeness", "events", "Jobs with no component", "Name it, or the job is of the whole asset.")
-def component(evidence: Evidence) -> Verdict:
+def component(evidence: QualityEvidence) -> CheckResult:
+    """In a class where any maintenance action names a component, all should."""
     parted = {evidence.class_of(entry.event.asset) for entry in evidence.jobs if entry.event.component}
     jobs = (entry for entry in evidence.jobs if evidence.class_of(entry.event.asset) in parted)
     return judge_events(jobs, lambda entry: is_missing(entry.event.component) and "no component")
 
 
 @check(4, "completeness", "events", "Failures with no mode", "Code how each failed.")
-def failure_mode(evidence: Evidence) -> Verdict:
+def failure_mode(evidence: QualityEvidence) -> CheckResult:
+    """Every failure should have a failure mode."""
     return judge_events(evidence.failures, lambda entry: is_missing(entry.event.mode) and "no mode")
 
 
 @check(4, "completeness", "events", "Failures with no downtime", "Record the hours down.")
-def downtime(evidence: Evidence) -> Verdict:
+def downtime(evidence: QualityEvidence) -> CheckResult:
+    """Every failure should have its downtime."""
     return judge_events(evidence.failures, lambda entry: entry.event.downtime_hours is None and "no downtime")
 
 
 @check(4, "completeness", "events", "Events with no order number", "Export it: a corrected order is then known again.")
-def order_number(evidence: Evidence) -> Verdict:
+def order_number(evidence: QualityEvidence) -> CheckResult:
+    """Every event should have its work order's number."""
     return judge_events(evidence.entries, lambda entry: is_missing(entry.extras.reference) and "no order number")
 
 
 @check(4, "completeness", "assets", "Assets with no site", "Add it to the register.")
-def site(evidence: Evidence) -> Verdict:
+def site(evidence: QualityEvidence) -> CheckResult:
+    """Every asset should have a site."""
     return judge_assets(evidence, evidence.records.assets, lambda asset: is_missing(asset.site) and "no site")
 
 
 @check(2, "richness", "assets", "Installed on 1 January", "Find the day, where a life is only a few years.", _BY_CHANCE)
-def install_day(evidence: Evidence) -> Verdict:
+def install_day(evidence: QualityEvidence) -> CheckResult:
+    """An install date of 1 January suggests that only the year is known."""
     dated = (asset for asset in evidence.records.assets if asset.installed)
-    return judge_assets(evidence, dated, lambda a: f"{a.installed:%m-%d}" == "01-01" and f"{a.installed:%Y-%m-%d}")
+    return judge_assets(
+        evidence, dated, lambda asset: f"{asset.installed:%m-%d}" == "01-01" and f"{asset.installed:%Y-%m-%d}"
+    )
 
 
 @check(2, "richness", "events", "Jobs dated 1 January", "Find the day, if only the year was recorded.", _BY_CHANCE)
-def event_day(evidence: Evidence) -> Verdict:
-    return judge_events(evidence.jobs, lambda e: (e.event.date.month, e.event.date.day) == (1, 1) and "on 1 January")
+def event_day(evidence: QualityEvidence) -> CheckResult:
+    """A maintenance action dated 1 January suggests that only the year is known."""
+    return judge_events(
+        evidence.jobs, lambda entry: (entry.event.date.month, entry.event.date.day) == (1, 1) and "on 1 January"
+    )
 
 
 @check(4, "richness", "events", "Rounded meter readings", "Record the meter as it reads.")
-def meter_digits(evidence: Evidence) -> Verdict:
+def meter_digits(evidence: QualityEvidence) -> CheckResult:
+    """A meter reading in whole hundreds suggests an estimate."""
     metered = (entry for entry in evidence.entries if entry.event.meter)
-    return judge_events(metered, lambda e: (e.event.meter or 0) % 100 == 0 and f"{e.event.meter:,.0f} is round")
+    return judge_events(
+        metered, lambda entry: (entry.event.meter or 0) % 100 == 0 and f"{entry.event.meter:,.0f} is round"
+    )
 
 
 @check(4, "richness", "events", "Vague failure modes", 'Use a list of codes, rather than free text or "other".')
-def mode_codes(evidence: Evidence) -> Verdict:
+def mode_codes(evidence: QualityEvidence) -> CheckResult:
+    """A failure mode should be a short code, and not free text or a catch-all."""
+
     def vague(mode: str) -> bool:
         return mode.casefold() in _CATCH_ALL or len(mode.split()) > _MOST_WORDS_IN_A_CODE
 
@@ -123,5 +157,6 @@ def mode_codes(evidence: Evidence) -> Verdict:
 
 
 @check(4, "richness", "events", 'Events of the type "other"', "Check that none is a failure or a renewal.")
-def event_type(evidence: Evidence) -> Verdict:
+def event_type(evidence: QualityEvidence) -> CheckResult:
+    """An event of the type "other" may hide a failure or a renewal."""
     return judge_events(evidence.entries, lambda entry: entry.event.type == "other" and "no evidence either way")

@@ -10,11 +10,11 @@ from rapidfuzz.distance import DamerauLevenshtein
 from wearwise.domain.asset_ids import bare_id, spellings
 from wearwise.domain.records import Asset
 from wearwise.features.quality.evidence import (
+    Cause,
+    CheckResult,
     Entry,
-    Evidence,
-    Fault,
-    Finding,
-    Verdict,
+    QualityEvidence,
+    QualityFinding,
     check,
     judge_assets,
     judge_events,
@@ -26,19 +26,27 @@ _SHARE_THAT_MAKES_A_RULE = 0.8
 
 
 @check(1, "free of error", "imports", "Rejected rows", "Mend them, and send the file again under its name.")
-def rejected_rows(evidence: Evidence) -> Verdict:
+def rejected_rows(evidence: QualityEvidence) -> CheckResult:
+    """No row of the latest import of each file should have been skipped."""
     findings = [
-        Finding(None, i.file_name, f"{i.skipped:,} of {i.rows:,} skipped") for i in evidence.imports if i.skipped
+        QualityFinding(None, tally.file_name, f"{tally.skipped:,} of {tally.rows:,} skipped")
+        for tally in evidence.imports
+        if tally.skipped
     ]
-    return Verdict(sum(i.rows for i in evidence.imports), sum(i.skipped for i in evidence.imports), findings)
+    rows = sum(tally.rows for tally in evidence.imports)
+    skipped = sum(tally.skipped for tally in evidence.imports)
+    return CheckResult(rows, skipped, findings)
 
 
 @check(
     1, "free of error", "events", "Events outside their asset's service", "Correct either date: plans leave these out."
 )
-def within_service(evidence: Evidence) -> Verdict:
-    def fault(entry: Entry) -> Fault:
-        asset, day = evidence.register[entry.event.asset], entry.event.date.date()
+def within_service(evidence: QualityEvidence) -> CheckResult:
+    """An event should lie between its asset's install and retirement dates."""
+
+    def fault(entry: Entry) -> Cause:
+        asset = evidence.register[entry.event.asset]
+        day = entry.event.date.date()
         if asset.installed and day < asset.installed.date():
             return f"before it was installed on {asset.installed.date()}"
         retired = asset.retired.date() if asset.retired else day
@@ -49,13 +57,15 @@ def within_service(evidence: Evidence) -> Verdict:
 
 
 @check(1, "free of error", "events", "Events in the future", "Correct the date, or delete work not yet done.")
-def not_in_future(evidence: Evidence) -> Verdict:
+def not_in_future(evidence: QualityEvidence) -> CheckResult:
+    """No event should be dated after today, unless its date was made from an age."""
     real = (entry for entry in evidence.entries if entry.event.age_days is None)
     return judge_events(real, lambda entry: entry.event.date.date() > evidence.today and "in the future")
 
 
 @check(2, "free of error", "events", "Negative costs", "Set each credit against its order.")
-def negative_cost(evidence: Evidence) -> Verdict:
+def negative_cost(evidence: QualityEvidence) -> CheckResult:
+    """No maintenance action should have a negative cost."""
     costed = (entry for entry in evidence.jobs if entry.event.cost)
     return judge_events(costed, lambda entry: (entry.event.cost or 0) < 0 and f"costs {entry.event.cost:,.2f}")
 
@@ -63,12 +73,16 @@ def negative_cost(evidence: Evidence) -> Verdict:
 @check(
     4, "free of error", "events", "Impossible meter readings", "Correct the reading, unless it is in km or was reset."
 )
-def meter_logic(evidence: Evidence) -> Verdict:
+def meter_logic(evidence: QualityEvidence) -> CheckResult:
+    """A meter should never run backwards, nor show more hours than have passed since the install date."""
     latest: dict[tuple[str, str | None], float] = {}
 
-    def fault(entry: Entry) -> Fault:
-        event, meter = entry.event, entry.event.meter or 0
-        earlier, latest[event.asset, event.component] = latest.get((event.asset, event.component), 0), meter
+    def fault(entry: Entry) -> Cause:
+        event = entry.event
+        meter = event.meter or 0
+        position = (event.asset, event.component)
+        earlier = latest.get(position, 0)
+        latest[position] = meter
         installed = evidence.installed(event.asset)
         if installed and meter > 24 * ((event.date - installed).days + 1) > 0:
             return f"{meter:,.0f} is more hours than have passed"
@@ -78,42 +92,51 @@ def meter_logic(evidence: Evidence) -> Verdict:
 
 
 @check(1, "consistency", "assets", "Ids that look alike", "If they are one asset, correct the id.")
-def twin_ids(evidence: Evidence) -> Verdict:
+def twin_ids(evidence: QualityEvidence) -> CheckResult:
+    """No two ids should differ only in letter case, leading zeros or the like."""
     ids = evidence.register.keys() | {event.asset for event in evidence.records.events}
     alike = spellings(ids)
 
-    def fault(asset: Asset) -> Fault:
-        others = [each for each in alike[bare_id(asset.asset)] if each != asset.asset]
+    def fault(asset: Asset) -> Cause:
+        others = [twin for twin in alike[bare_id(asset.asset)] if twin != asset.asset]
         return bool(others) and f"much like {others[0]}"
 
     return judge_assets(evidence, map(Asset, sorted(ids)), fault)
 
 
 @check(3, "consistency", "assets", "Ids unlike the rest of their class", "Check for a slip, or the wrong class.")
-def id_pattern(evidence: Evidence) -> Verdict:
+def id_pattern(evidence: QualityEvidence) -> CheckResult:
+    """Where most ids of a class share a pattern of letters and digits, all should."""
+
     def pattern(asset: Asset) -> str:
         return re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "A", re.sub(r"\s+", "", asset.asset)))
 
     counts: dict[str | None, Counter[str]] = defaultdict(Counter)
     for asset in evidence.records.assets:
         counts[asset.asset_class][pattern(asset)] += 1
-    usual = {name: each.most_common(1)[0] for name, each in counts.items()}
-    rules = {name: rule for name, (rule, n) in usual.items() if n >= _SHARE_THAT_MAKES_A_RULE * counts[name].total()}
+    usual = {name: patterns.most_common(1)[0] for name, patterns in counts.items()}
+    rules = {
+        name: rule for name, (rule, count) in usual.items() if count >= _SHARE_THAT_MAKES_A_RULE * counts[name].total()
+    }
     ruled = (asset for asset in evidence.records.assets if asset.asset_class in rules)
     return judge_assets(
-        evidence, ruled, lambda a: pattern(a) != rules[a.asset_class] and f"the others are like {rules[a.asset_class]}"
+        evidence,
+        ruled,
+        lambda asset: pattern(asset) != rules[asset.asset_class] and f"the others are like {rules[asset.asset_class]}",
     )
 
 
 @check(1, "plausibility", "assets", "Classes that look misspelt", "Correct the class: a misspelt one splits a group.")
-def class_spelling(evidence: Evidence) -> Verdict:
+def class_spelling(evidence: QualityEvidence) -> CheckResult:
+    """No class should be one keystroke from a commoner one."""
     classed = [asset for asset in evidence.records.assets if asset.asset_class]
     slips = _slips(asset.asset_class for asset in classed)
     return judge_assets(evidence, classed, lambda asset: slips.get(asset.asset_class))
 
 
 @check(1, "plausibility", "events", "Components that look misspelt", "Correct it: a misspelt one splits a history.")
-def component_spelling(evidence: Evidence) -> Verdict:
+def component_spelling(evidence: QualityEvidence) -> CheckResult:
+    """No component should be one keystroke from a commoner one."""
     named = [entry for entry in evidence.jobs if entry.event.component]
     slips = _slips(entry.event.component for entry in named)
     return judge_events(named, lambda entry: slips.get(entry.event.component))

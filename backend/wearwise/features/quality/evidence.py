@@ -25,18 +25,24 @@ class EventExtras(NamedTuple):
 
 
 class Entry(NamedTuple):
+    """An event with its extras."""
+
     event: Event
     extras: EventExtras
 
 
 class ImportTally(NamedTuple):
+    """How many rows an imported file had, and how many of them were skipped."""
+
     file_name: str
     rows: int
     skipped: int
 
 
 @dataclass(frozen=True)
-class Evidence:
+class QualityEvidence:
+    """The records that are checked, with the views of them that several checks share."""
+
     records: Records
     """With spellings unified, as a plan has them."""
     asset_ids: dict[str, int]
@@ -47,65 +53,81 @@ class Evidence:
 
     @cached_property
     def register(self) -> dict[str, Asset]:
+        """The assets by id."""
         return {asset.asset: asset for asset in self.records.assets}
 
     @cached_property
     def entries(self) -> list[Entry]:
-        """In order of time."""
+        """All the events, in order of time."""
         return sorted(map(Entry, self.records.events, self.extras), key=lambda entry: entry.event.date)
 
     @cached_property
     def failures(self) -> list[Entry]:
+        """The failures, whether renewed or minimally repaired, in order of time."""
         return [entry for entry in self.entries if entry.event.type in FAILED_TYPES]
 
     @cached_property
     def jobs(self) -> list[Entry]:
+        """The maintenance actions: failures and preventive renewals, in order of time."""
         return [entry for entry in self.entries if entry.event.type in (*FAILED_TYPES, "preventive")]
 
     @cached_property
     def jobs_by_position(self) -> list[list[Entry]]:
-        found = defaultdict(list)
+        """The maintenance actions of each asset and component, in order of time."""
+        by_position = defaultdict(list)
         for entry in self.jobs:
-            found[entry.event.asset, entry.event.component].append(entry)
-        return list(found.values())
+            by_position[entry.event.asset, entry.event.component].append(entry)
+        return list(by_position.values())
 
     @cached_property
     def groups(self) -> list[GroupHistory]:
+        """The history of each class and component, as a plan for today would fit it."""
         return build_histories(self.records, as_of=day_of(self.today)).groups
 
     def class_of(self, asset: str) -> str:
-        return (asset in self.register and self.register[asset].asset_class) or UNCLASSIFIED
+        """An asset's class, or `UNCLASSIFIED`."""
+        if asset not in self.register:
+            return UNCLASSIFIED
+        return self.register[asset].asset_class or UNCLASSIFIED
 
     def installed(self, asset: str) -> datetime | None:
+        """An asset's install date, if the register has it."""
         return self.register[asset].installed if asset in self.register else None
 
 
-class Finding(NamedTuple):
+class QualityFinding(NamedTuple):
+    """One offending record: its id if it has one, the asset, file or group, and what is wrong."""
+
     record_id: int | None
     subject: str
     detail: str
 
 
 @dataclass
-class Verdict:
+class CheckResult:
+    """How many records one check looked at and how many offend, with the first findings."""
+
     checked: int = 0
     offending: int = 0
-    findings: list[Finding] = field(default_factory=list)
+    findings: list[QualityFinding] = field(default_factory=list)
     own_score: float | None = None
     """For the few checks whose score is not the share of records that pass."""
 
     @property
     def score(self) -> float | None:
+        """From 0 to 1, which is best. None where there was nothing to check."""
         if not self.checked:
             return None
         return 1 - self.offending / self.checked if self.own_score is None else self.own_score
 
 
-_Run = Callable[[Evidence], Verdict]
+_Run = Callable[[QualityEvidence], CheckResult]
 
 
 @dataclass(frozen=True)
 class Check:
+    """One data-quality check. Its `level` is a key of `LEVELS`, and `fix` tells the user what to do."""
+
     name: str
     title: str
     level: int
@@ -118,31 +140,40 @@ class Check:
 
 
 _Item = TypeVar("_Item")
-Fault = str | bool | None
-"""What is wrong with a record, or anything false."""
+Cause = str | bool | None
+"""What is wrong with a record, in words. Any false value means that it passes."""
 
 
-def judge(items: Iterable[_Item], fault: Callable[[_Item], Fault], finding: Callable[[_Item, str], Finding]) -> Verdict:
-    verdict = Verdict()
+def judge(
+    items: Iterable[_Item], fault: Callable[[_Item], Cause], finding: Callable[[_Item, str], QualityFinding]
+) -> CheckResult:
+    """Counts the items for which `fault` gives a cause, and makes a finding of each of the first `MOST_FINDINGS`."""
+    result = CheckResult()
     for item in items:
-        verdict.checked += 1
+        result.checked += 1
         if cause := fault(item):
-            verdict.offending += 1
-            if len(verdict.findings) < MOST_FINDINGS:
-                verdict.findings.append(finding(item, str(cause)))
-    return verdict
+            result.offending += 1
+            if len(result.findings) < MOST_FINDINGS:
+                result.findings.append(finding(item, str(cause)))
+    return result
 
 
-def judge_events(entries: Iterable[Entry], fault: Callable[[Entry], Fault]) -> Verdict:
-    def finding(entry: Entry, cause: str) -> Finding:
-        event, order = entry.event, f", order {entry.extras.reference}" if entry.extras.reference else ""
-        return Finding(entry.extras.id, event.asset, f"{event.date.date()}, {event.type}{order}: {cause}")
+def judge_events(entries: Iterable[Entry], fault: Callable[[Entry], Cause]) -> CheckResult:
+    """As `judge`, for events. A finding gives the event's date, type and order."""
+
+    def finding(entry: Entry, cause: str) -> QualityFinding:
+        event = entry.event
+        order = f", order {entry.extras.reference}" if entry.extras.reference else ""
+        return QualityFinding(entry.extras.id, event.asset, f"{event.date.date()}, {event.type}{order}: {cause}")
 
     return judge(entries, fault, finding)
 
 
-def judge_assets(evidence: Evidence, assets: Iterable[Asset], fault: Callable[[Asset], Fault]) -> Verdict:
-    return judge(assets, fault, lambda asset, cause: Finding(evidence.asset_ids.get(asset.asset), asset.asset, cause))
+def judge_assets(evidence: QualityEvidence, assets: Iterable[Asset], fault: Callable[[Asset], Cause]) -> CheckResult:
+    """As `judge`, for assets."""
+    return judge(
+        assets, fault, lambda asset, cause: QualityFinding(evidence.asset_ids.get(asset.asset), asset.asset, cause)
+    )
 
 
 def check(

@@ -10,11 +10,11 @@ import numpy as np
 
 from wearwise.common.wording import counted, figure, percent
 from wearwise.features.quality.evidence import (
+    Cause,
+    CheckResult,
     Entry,
-    Evidence,
-    Fault,
-    Finding,
-    Verdict,
+    QualityEvidence,
+    QualityFinding,
     check,
     judge,
     judge_assets,
@@ -32,10 +32,11 @@ _NOTABLE_BIAS = 0.1
 
 
 @check(1, "plausibility", "events", "Jobs stored twice", "Undo the import that repeats another's rows.")
-def stored_twice(evidence: Evidence) -> Verdict:
+def stored_twice(evidence: QualityEvidence) -> CheckResult:
+    """Two imports should not have brought the same maintenance action."""
     first: dict[object, Entry] = {}
 
-    def fault(entry: Entry) -> Fault:
+    def fault(entry: Entry) -> Cause:
         event, extras = entry
         other = first.setdefault((event.asset, event.date, event.type), entry)
         agrees = event.component == other.event.component or not (event.component and other.event.component)
@@ -46,7 +47,8 @@ def stored_twice(evidence: Evidence) -> Verdict:
 
 
 @check(1, "plausibility", "events", "Failures repeated within a day", "If they are one, merge close orders.")
-def repeat_failure(evidence: Evidence) -> Verdict:
+def repeat_failure(evidence: QualityEvidence) -> CheckResult:
+    """A position that fails again within a day probably has two orders for one failure."""
     repeats = set()
     for jobs in evidence.jobs_by_position:
         for before, after in pairwise(entry for entry in jobs if entry.event.type in FAILED_TYPES):
@@ -56,17 +58,22 @@ def repeat_failure(evidence: Evidence) -> Verdict:
 
 
 @check(1, "plausibility", "events", "Failures crowded on one date", "Check that it is not a date of data entry.")
-def crowded_date(evidence: Evidence) -> Verdict:
-    """The score is one less the share of the commonest date. Its failures offend only if chance cannot explain them."""
+def crowded_date(evidence: QualityEvidence) -> CheckResult:
+    """Failures should not crowd on one date more than chance explains.
+
+    The score is one less the share of the commonest date.
+    """
     days = Counter(entry.event.date.date() for entry in evidence.failures)
     if days.total() < _FEWEST_FOR_A_PATTERN:
-        return Verdict()
+        return CheckResult()
     day, most = days.most_common(1)[0]
     usual = days.total() / ((max(days) - min(days)).days + 1)
     is_odd = most >= 5 and (most > 10 * usual + 5 or len(days) == 1) and most > days.total() / 100
-    verdict = judge_events(evidence.failures, lambda e: is_odd and e.event.date.date() == day and f"one of {most:,}")
-    verdict.own_score = 1 - most / days.total()
-    return verdict
+    result = judge_events(
+        evidence.failures, lambda entry: is_odd and entry.event.date.date() == day and f"one of {most:,}"
+    )
+    result.own_score = 1 - most / days.total()
+    return result
 
 
 @check(
@@ -76,10 +83,11 @@ def crowded_date(evidence: Evidence) -> Verdict:
     "Assets across a gap in the records",
     "Import that period, or set when the records begin.",
 )
-def gap_in_records(evidence: Evidence) -> Verdict:
+def gap_in_records(evidence: QualityEvidence) -> CheckResult:
+    """The longest record gap should be under 90 days, or no longer than chance explains."""
     days = sorted({entry.event.date.date() for entry in evidence.entries if entry.event.date.date() <= evidence.today})
     if len(days) < _FEWEST_FOR_A_PATTERN:
-        return Verdict()
+        return CheckResult()
     start, end = max(pairwise(days), key=lambda pair: pair[1] - pair[0])
     # The chance that so many days, strewn at random, leave so long a gap.
     chance = (len(days) - 1) * (1 - (end - start) / (days[-1] - days[0])) ** (len(days) - 2)
@@ -97,7 +105,9 @@ def gap_in_records(evidence: Evidence) -> Verdict:
 
 
 @check(2, "plausibility", "events", "Extreme costs", "Check the decimal mark and the currency.")
-def extreme_cost(evidence: Evidence) -> Verdict:
+def extreme_cost(evidence: QualityEvidence) -> CheckResult:
+    """A cost should not be far from the median of its class, component and event type."""
+
     def kind(entry: Entry) -> tuple[str, str | None, str]:
         return evidence.class_of(entry.event.asset), entry.event.component, entry.event.type
 
@@ -107,11 +117,12 @@ def extreme_cost(evidence: Evidence) -> Verdict:
     logs = defaultdict(list)
     for entry, log in costed:
         logs[kind(entry)].append(log)
-    middles = {name: median(each) for name, each in logs.items() if len(each) >= _FEWEST_FOR_A_PATTERN}
+    middles = {name: median(sample) for name, sample in logs.items() if len(sample) >= _FEWEST_FOR_A_PATTERN}
     spreads = {name: 1.4826 * median(abs(log - middle) for log in logs[name]) for name, middle in middles.items()}
 
-    def fault(entry: Entry) -> Fault:
-        middle, cost = middles[kind(entry)], entry.event.cost or 1
+    def fault(entry: Entry) -> Cause:
+        middle = middles[kind(entry)]
+        cost = entry.event.cost or 1
         is_extreme = abs(math.log(cost) - middle) > max(_EXTREME * spreads[kind(entry)], math.log(10))
         return is_extreme and f"costs {figure(cost)}, where {figure(math.exp(middle))} is usual"
 
@@ -119,14 +130,15 @@ def extreme_cost(evidence: Evidence) -> Verdict:
 
 
 @check(1, "sample selection", "assets", "Assets whose records stop", "Give a retired date to any that left.")
-def still_heard_of(evidence: Evidence) -> Verdict:
+def still_heard_of(evidence: QualityEvidence) -> CheckResult:
+    """An asset whose regular records stop should have a retirement date."""
     last = max((entry.event.date.date() for entry in evidence.entries), default=evidence.today)
     quiet = assets_with_gaps(evidence.records, min(last, evidence.today))
     ids = sorted({entry.event.asset for entry in evidence.entries})
     return judge(
-        (each for each in ids if each not in evidence.register or not evidence.register[each].retired),
+        (asset for asset in ids if asset not in evidence.register or not evidence.register[asset].retired),
         lambda asset: asset in quiet and f"regular records stop on {quiet[asset]}",
-        lambda asset, cause: Finding(evidence.asset_ids.get(asset), asset, cause),
+        lambda asset, cause: QualityFinding(evidence.asset_ids.get(asset), asset, cause),
     )
 
 
@@ -138,24 +150,26 @@ def size_score(lives: list[float]) -> float:
 
 
 @check(3, "sample selection", "groups", "Groups with under 30 failures", "Import more years, or pool like classes.")
-def sample_size(evidence: Evidence) -> Verdict:
+def sample_size(evidence: QualityEvidence) -> CheckResult:
+    """A group should have 30 failures. The score is the mean of the groups' `size_score`."""
+
     def name(group: GroupHistory) -> str:
         return " / ".join(filter(None, (group.asset_class, group.component)))
 
     samples = {name(group): _times_to_failure(group) for group in evidence.groups}
-    verdict = judge(
+    result = judge(
         samples,
         lambda group: len(samples[group]) < _SMALLEST_SAMPLE and counted(len(samples[group]), "failure"),
-        lambda group, cause: Finding(None, group, cause),
+        lambda group, cause: QualityFinding(None, group, cause),
     )
-    verdict.own_score = fmean(map(size_score, samples.values())) if samples else None
-    return verdict
+    result.own_score = fmean(map(size_score, samples.values())) if samples else None
+    return result
 
 
 def _times_to_failure(group: GroupHistory) -> list[float]:
     own = group.lives
     failed_in, ages = map(
-        np.concatenate, zip(*(own.failures(ending_lives=each) for each in (False, True)), strict=True)
+        np.concatenate, zip(*(own.failures(ending_lives=ending) for ending in (False, True)), strict=True)
     )
     order = np.argsort(failed_in, kind="stable")
     failed_in, ages = failed_in[order], ages[order]
@@ -165,27 +179,28 @@ def _times_to_failure(group: GroupHistory) -> list[float]:
         lives = group.table.lives
         # Beyond this many alike, the score moves no further to speak of.
         times += [
-            t
-            for t, n in zip(lives.time[lives.failed], lives.count[lives.failed], strict=True)
-            for _ in range(min(int(n), 1000))
+            time
+            for time, count in zip(lives.time[lives.failed], lives.count[lives.failed], strict=True)
+            for _ in range(min(int(count), 1000))
         ]
     return times
 
 
 @check(3, "sample selection", "groups", "Classes short of records", "Check that no class was left out.")
-def class_bias(evidence: Evidence) -> Verdict:
-    """The mix of classes among the assets that have events, against the register's."""
+def class_bias(evidence: QualityEvidence) -> CheckResult:
+    """The mix of classes among the assets that have events should be like the register's."""
     population = Counter(map(evidence.class_of, evidence.asset_ids))
-    sample = Counter(map(evidence.class_of, evidence.asset_ids.keys() & {e.asset for e in evidence.records.events}))
+    with_events = evidence.asset_ids.keys() & {event.asset for event in evidence.records.events}
+    sample = Counter(map(evidence.class_of, with_events))
     if not sample:
-        return Verdict()
+        return CheckResult()
     shares = {name: (sample[name] / sample.total(), count / population.total()) for name, count in population.items()}
 
-    def fault(name: str) -> Fault:
+    def fault(name: str) -> Cause:
         seen, listed = shares[name]
         is_short = listed - seen > _NOTABLE_BIAS
         return is_short and f"{percent(listed)} of the register, but {percent(seen)} of the assets with events"
 
-    verdict = judge(sorted(shares), fault, lambda name, cause: Finding(None, name, cause))
-    verdict.own_score = 1 - max(abs(seen - listed) for seen, listed in shares.values())
-    return verdict
+    result = judge(sorted(shares), fault, lambda name, cause: QualityFinding(None, name, cause))
+    result.own_score = 1 - max(abs(seen - listed) for seen, listed in shares.values())
+    return result

@@ -15,6 +15,8 @@ MOST_FINDINGS = 20_000
 
 
 class Score(Schema):
+    """The result of one data-quality check, with how to fix what it found."""
+
     name: str
     title: str
     level: int = Field(description="; ".join(f"{level}: {meaning.lower()}" for level, meaning in LEVELS.items()))
@@ -27,11 +29,15 @@ class Score(Schema):
 
 
 class MergeOption(Schema):
+    """How many failures there would be if close orders were merged."""
+
     within_days: int
     failures: int = Field(description="How many there are, if orders this close count as one.")
 
 
 class Scorecard(Schema):
+    """The data quality of the stored assets and events."""
+
     assets: int
     events: int
     scores: list[Score] = Field(description="By level, then category.")
@@ -40,6 +46,8 @@ class Scorecard(Schema):
 
 
 class FindingView(BaseModel):
+    """One record that offends against a check, and what is wrong with it."""
+
     record_id: int | None = Field(description="Of the asset or the event.")
     subject: str = Field(description="The asset, file or group.")
     detail: str

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from wearwise.common.errors import ConflictError, NotFoundError
 from wearwise.features.imports.tables import Upload
-from wearwise.features.quality.evidence import EventExtras, Evidence, ImportTally
+from wearwise.features.quality.evidence import EventExtras, ImportTally, QualityEvidence
 from wearwise.features.quality.schemas import Score
 from wearwise.features.quality.scorecard import score_chart, score_records
 from wearwise.features.quality.tables import StoredFinding
@@ -25,8 +25,9 @@ _CHECKS_WITH_FINDINGS = 3
 
 
 def work(job: Job) -> Save:
+    """The job of a quality check. Only the latest few checks keep their findings."""
     with job.database.reading() as session:
-        evidence = Evidence(
+        evidence = QualityEvidence(
             records=with_ages_registered(unify_spelling(records.load(session)))[0],
             asset_ids=dict(records.columns_of(session, "assets", ("asset", "id")).all()),
             extras=[EventExtras(*row) for row in records.columns_of(session, "events", EventExtras._fields)],
@@ -39,8 +40,8 @@ def work(job: Job) -> Save:
         recent = select(Run.id).where(Run.kind == "quality").order_by(Run.number.desc()).limit(_CHECKS_WITH_FINDINGS)
         session.execute(delete(StoredFinding).where(StoredFinding.run_id.not_in(recent)))
         table = StoredFinding.metadata.tables[StoredFinding.__tablename__]
-        for metric, found in findings.items():
-            rows = [finding._asdict() | {"number": number} for number, finding in enumerate(found, start=1)]
+        for metric, own_findings in findings.items():
+            rows = [finding._asdict() | {"number": number} for number, finding in enumerate(own_findings, start=1)]
             insertion(session, table, rows, run_id=job.run_id, metric=metric).execute(session)
         return Outcome(card.model_dump(mode="json"), [score_chart(card)])
 
@@ -48,15 +49,16 @@ def work(job: Job) -> Save:
 
 
 def _imports(session: Session) -> list[ImportTally]:
-    """The last that stands of each file name, so that a file that was mended and sent again is not held against it."""
+    """The latest import of each file name that was not undone, so that a file that was mended counts as mended."""
     query = select(Run.input, Run.result).join(Upload).where(Run.kind == "import", Run.status == "succeeded")
-    found = session.execute(query.where(Upload.removed_at.is_(None)).order_by(Run.number))
-    latest = {(given["kind"], given["file_name"]): result or {} for given, result in found}
+    imports = session.execute(query.where(Upload.removed_at.is_(None)).order_by(Run.number))
+    latest = {(request["kind"], request["file_name"]): result or {} for request, result in imports}
     return [ImportTally(name, result["rows"], result["skipped"]) for (_, name), result in latest.items()]
 
 
 def findings_query(session: Session, run_id: str, metric: str) -> Select[Any]:
-    score = next((each for each in _scores(session, run_id) if each["name"] == metric), None)
+    """The query for one score's findings. Raises `NotFoundError` for an unknown score, or if they are gone."""
+    score = next((stored for stored in _scores(session, run_id) if stored["name"] == metric), None)
     if score is None:
         raise NotFoundError(f'This check has no score named "{metric}".')
     query = select(StoredFinding).filter_by(run_id=run_id, metric=metric)
@@ -66,13 +68,16 @@ def findings_query(session: Session, run_id: str, metric: str) -> Select[Any]:
 
 
 def finding_rows(session: Session, run_id: str, metric: str) -> Iterator[Sequence[object]]:
-    found = session.scalars(findings_query(session, run_id, metric).order_by(StoredFinding.number))
+    """The headings, then a row for each finding of one score."""
+    findings = session.scalars(findings_query(session, run_id, metric).order_by(StoredFinding.number))
     yield ["record_id", "subject", "detail"]
-    yield from ([each.record_id, each.subject, each.detail] for each in found)
+    yield from ([finding.record_id, finding.subject, finding.detail] for finding in findings)
 
 
 def score_rows(session: Session, run_id: str) -> list[Sequence[object]]:
-    return [[*Score.model_fields], *([*map(each.get, Score.model_fields)] for each in _scores(session, run_id))]
+    """The headings, then a row for each score of a check."""
+    headings = list(Score.model_fields)
+    return [headings, *([score.get(name) for name in headings] for score in _scores(session, run_id))]
 
 
 def _scores(session: Session, run_id: str) -> list[dict[str, Any]]:

@@ -7,6 +7,8 @@ from wearwise.infra.storage.base import Base
 
 
 class StoredFinding(Base):
+    """One finding of a quality check, numbered from 1 within its metric."""
+
     __tablename__ = "quality_findings"
 
     run_id: Mapped[str] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True)

@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 from wearwise.common.errors import ConflictError, InputError, NotFoundError
 from wearwise.domain.kinds import Kind, required_columns
 from wearwise.features.records import service, sources
+from wearwise.features.records.inputs import identifying
 from wearwise.features.records.ledger import StoredLedger
 from wearwise.features.records.tables import table_of
 from wearwise.infra.storage.database import in_parts
@@ -21,6 +22,7 @@ from wearwise.ingest.vocabulary import time_unit_named
 
 
 def find(session: Session, kind: Kind, record_id: int) -> dict[str, Any]:
+    """One record by column name. Raises `NotFoundError` if there is none."""
     table = table_of(kind)
     if (row := session.execute(select(table).where(table.c.id == record_id)).first()) is None:
         raise NotFoundError(f"The {kind} have no record with the id {record_id}.")
@@ -28,6 +30,7 @@ def find(session: Session, kind: Kind, record_id: int) -> dict[str, Any]:
 
 
 def add(session: Session, kind: Kind, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Checks and stores a new record, and returns it as stored."""
     service.begin_change(session)
     record = _in_our_words(session, kind, values)
     _check(kind, record)
@@ -40,6 +43,7 @@ def add(session: Session, kind: Kind, values: Mapping[str, Any]) -> dict[str, An
 
 
 def correct(session: Session, kind: Kind, record_id: int, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Changes these fields of a record and marks them as corrected, so that imports leave them alone."""
     service.begin_change(session)
     before = find(session, kind, record_id)
     changes = {name: value for name, value in _in_our_words(session, kind, values).items() if value != before[name]}
@@ -60,6 +64,7 @@ def correct(session: Session, kind: Kind, record_id: int, values: Mapping[str, A
 
 
 def remove(session: Session, kind: Kind, record_id: int) -> None:
+    """Deletes one record, with what its sources said of it."""
     service.begin_change(session)
     find(session, kind, record_id)
     sources.remove(session, kind, table_of(kind).c.id == record_id)
@@ -74,7 +79,10 @@ def _in_our_words(session: Session, kind: Kind, values: Mapping[str, Any]) -> di
 
 
 def respelling_of(session: Session, kind: Kind, records: Iterable[Mapping[str, Any]]) -> Respelling:
-    """An id that is stored as it is written stays so, which mostly spares reading the whole register."""
+    """The respelling of these records' asset ids.
+
+    An id that is stored as it is written stays so, which mostly spares reading the whole register.
+    """
     ids = {record["asset"] for record in records if record.get("asset")}
     for part in in_parts(list(ids)):
         stored = table_of(kind).c.asset
@@ -83,6 +91,7 @@ def respelling_of(session: Session, kind: Kind, records: Iterable[Mapping[str, A
 
 
 def tidied(record: dict[str, Any]) -> dict[str, Any]:
+    """The record, changed in place as a file's row would be: an entry of 0 is blank, and units have our names."""
     if record.get("entry") == 0:
         record["entry"] = None
     if record.get("time_unit"):
@@ -118,11 +127,13 @@ def fault_in(kind: Kind, record: Mapping[str, Any]) -> BrokenRule | None:
 
 def _free_key(session: Session, kind: Kind, record: Mapping[str, Any]) -> str:
     """The key that the record would have as the next such row of a file."""
-    table, identity = table_of(kind), identity_of(kind, record)
+    table = table_of(kind)
+    identity = identity_of(kind, record)
     for number in count(1):
         holder = session.scalar(select(table.c.id).where(table.c.key == f"{identity}-{number}"))
         if holder is None:
             break
-        if names := IDENTIFYING.get(kind) or (record.get("reference") and ("reference", "asset", "component")):
-            raise ConflictError(f"Record {holder} has the same {', '.join(names)}. Correct that one.", id=holder)
+        if kind in IDENTIFYING or record.get("reference"):
+            names = ", ".join(identifying(kind))
+            raise ConflictError(f"Record {holder} has the same {names}. Correct that one.", id=holder)
     return f"{identity}-{number}"

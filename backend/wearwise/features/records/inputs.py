@@ -28,7 +28,7 @@ def _moment(text: object) -> datetime:
 
 def _text(longest: int) -> Any:
     return Annotated[
-        str, Field(pattern=STORABLE, max_length=longest), AfterValidator(lambda t: tidied(t).strip() or None)
+        str, Field(pattern=STORABLE, max_length=longest), AfterValidator(lambda text: tidied(text).strip() or None)
     ]
 
 
@@ -71,15 +71,16 @@ def identifying(kind: Kind) -> tuple[str, ...]:
 
 
 def batch_schema(kind: Kind, one: str) -> type[Schema]:
+    """The schema of a batch of upserts and deletions. `one` is the kind in the singular, such as "Asset"."""
     external: Any = (_text(LONGEST_ID) | None, Field(None, description="Its id in your system."))
     fields = input_schema(kind, one, whole=False)
     item: Any = create_model(f"{one}Upsert", __base__=fields, external_id=external)
     known_by: dict[str, Any] = dict.fromkeys(identifying(kind), (_text(LONGEST_ID) | None, None))
     identity: Any = create_model(f"{one}Identity", __base__=Schema, external_id=external, **known_by)
-    given = "A field that is left out stays as it is, and null clears one. A new record needs the required ones."
+    items_help = "A field that is left out stays as it is, and null clears one. A new record needs the required ones."
     return create_model(
         f"{one}Batch",
         __base__=Schema,
-        items=(list[item], Field([], max_length=MOST_IN_A_BATCH, description=given)),
+        items=(list[item], Field([], max_length=MOST_IN_A_BATCH, description=items_help)),
         delete=(list[identity], Field([], max_length=MOST_IN_A_BATCH, description="These go first.")),
     )

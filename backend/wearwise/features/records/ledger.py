@@ -7,32 +7,36 @@ from typing import IO, Any
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
+from typing_extensions import override
 
 from wearwise.domain.kinds import Kind
 from wearwise.features.records import sources
 from wearwise.features.records.service import last_change, overwrite
-from wearwise.features.records.tables import Source, StoredAsset, StoredEvent, StoredRecord, table_of
+from wearwise.features.records.tables import RecordSource, StoredAsset, StoredEvent, StoredRecord, table_of
 from wearwise.infra.storage.bulk import Insertion, among, insertion_by_column, is_blank
 from wearwise.ingest.batch import Batch
-from wearwise.ingest.ledger import Amendment, Held, Order
+from wearwise.ingest.ledger import Amendment, Held, Ledger, Order
 from wearwise.ingest.spool import Spool
 
-_SOURCES = Source.metadata.tables[Source.__tablename__]
+_SOURCES = RecordSource.metadata.tables[RecordSource.__tablename__]
 
 
-class StoredLedger:
-    """For a dry run: it writes nothing."""
+class StoredLedger(Ledger):
+    """The stored records as a ledger that writes nothing, for previews and look-ups."""
 
     def __init__(self, session: Session) -> None:
         self._session = session
 
+    @override
     def register(self) -> Mapping[str, tuple[Any, Any]]:
-        found = self._session.execute(select(StoredAsset.asset, StoredAsset.asset_class, StoredAsset.installed))
-        return {asset: (asset_class, installed) for asset, asset_class, installed in found}
+        rows = self._session.execute(select(StoredAsset.asset, StoredAsset.asset_class, StoredAsset.installed))
+        return {asset: (asset_class, installed) for asset, asset_class, installed in rows}
 
+    @override
     def asset_ids(self, kind: Kind) -> Collection[str]:
         return set(self._session.scalars(select(table_of(kind).c.asset).distinct()))
 
+    @override
     def orders(self, *, only_notified: bool) -> Iterable[Order]:
         query = select(*(getattr(StoredEvent, name) for name in Order._fields)).where(
             StoredEvent.reference.is_not(None)
@@ -41,21 +45,26 @@ class StoredLedger:
             query = query.where(StoredEvent.origin.is_not(None))
         return map(Order._make, self._session.execute(query.order_by(StoredEvent.id).execution_options(yield_per=5000)))
 
+    @override
     def corrected(self, kind: Kind) -> Iterable[Held]:
         table = table_of(kind)
         return [row._asdict() for row in self._session.execute(select(table).where(table.c.corrected.is_not(None)))]
 
+    @override
     def find(self, kind: Kind, keys: Collection[str]) -> dict[str, Held]:
         table = table_of(kind)
         if not keys or self._session.scalar(select(table.c.id).limit(1)) is None:
             return {}
         names = table.c.keys()
         rows = self._session.connection().execute(select(table).where(among(self._session, table.c.key, keys))).all()
-        return {record["key"]: record for record in map(dict, map(zip, repeat(names), rows))}
+        records = map(dict, map(zip, repeat(names), rows))
+        return {record["key"]: record for record in records}
 
+    @override
     def write(self, kind: Kind, new: Batch, amendments: Sequence[Amendment]) -> None:
         pass
 
+    @override
     def confirm(self, kind: Kind, given: Batch, held: Sequence[Held]) -> None:
         pass
 
@@ -69,24 +78,28 @@ class PendingLedger(StoredLedger):
         self._pending: Spool[tuple[Kind, list[Insertion], list[Held]]] = Spool(spool_file)
         self._last_change = last_change(session)
 
+    @override
     def write(self, kind: Kind, new: Batch, amendments: Sequence[Amendment]) -> None:
         if kind == "assets":
-            new = new.with_column("attributes", [each or {} for each in new.column("attributes")])
+            new = new.with_column("attributes", [attributes or {} for attributes in new.column("attributes")])
         insertions = [
             insertion_by_column(self._session, table_of(kind), new.columns, import_id=self._import_id),
             sources.noting(self._session, kind, amendments, import_id=self._import_id),
         ]
-        self._pending.add((kind, insertions, [each.after for each in amendments if each.after != each.before]))
+        self._pending.add((kind, insertions, [change.after for change in amendments if change.after != change.before]))
 
     def confirm(self, kind: Kind, given: Batch, held: Sequence[Held]) -> None:
         """Notes what `sources.noting` would, a column at a time, so that undoing the earlier import keeps them."""
-        session, ids = self._session, [each["id"] for each in held]
-        query = select(Source.record_id).where(Source.kind == kind, among(session, _SOURCES.c.record_id, ids))
+        session = self._session
+        ids = [record["id"] for record in held]
+        query = select(RecordSource.record_id).where(
+            RecordSource.kind == kind, among(session, _SOURCES.c.record_id, ids)
+        )
         noted = set(session.scalars(query))
-        unnoted = [each for each in held if each["id"] not in noted]
+        unnoted = [record for record in held if record["id"] not in noted]
         firsts = {
-            "record_id": [each["id"] for each in unnoted],
-            "import_id": [each["import_id"] for each in unnoted],
+            "record_id": [record["id"] for record in unnoted],
+            "import_id": [record["import_id"] for record in unnoted],
             "said": _filled_values(kind, unnoted),
         }
         seconds: dict[str, Sequence[Any]] = {"record_id": ids, "said": given.records()}
@@ -101,14 +114,15 @@ class PendingLedger(StoredLedger):
         return last_change(session) == self._last_change
 
     def apply(self, session: Session) -> None:
+        """Carries out the writes that were put aside, in the caller's transaction."""
         for kind, insertions, changed in self._pending:
-            for each in insertions:
-                each.execute(session)
+            for insertion in insertions:
+                insertion.execute(session)
             overwrite(session, kind, changed)
 
 
 def _filled_values(kind: Kind, records: Sequence[Held]) -> list[dict[str, Any]]:
-    """Without the columns that every kind has for its bookkeeping."""
+    """Each record's values that are not blank, without the bookkeeping that all kinds share."""
     names = [column.name for column in table_of(kind).c if not hasattr(StoredRecord, column.name)]
     columns = {name: values for name in names if not is_blank(values := list(map(itemgetter(name), records)))}
     lacking = {name: [value is None for value in values] for name, values in columns.items() if None in values}

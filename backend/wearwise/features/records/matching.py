@@ -18,30 +18,33 @@ from wearwise.ingest.ledger import Held
 
 
 class Matcher:
-    """Looks everything up for the whole batch at once."""
+    """Finds the stored records for a batch's items, with a few queries for the whole batch."""
 
     def __init__(self, session: Session, kind: Kind, items: Iterable[Mapping[str, Any]]) -> None:
-        self._session, self._kind, self._table = session, kind, table_of(kind)
-        self._by_external = self._found("external_id", filter(None, (each.get("external_id") for each in items)))
+        self._session, self._kind = session, kind
+        self._table = table_of(kind)
+        self._by_external = self._look_up("external_id", filter(None, (item.get("external_id") for item in items)))
         self._lines: dict[str, dict[str, Held]] = {}
         self._given_out: set[str] = set()
         self._partners: Partners | None = None
 
     def known(self, item: Mapping[str, Any]) -> Held | None:
+        """The stored record that has this item's external id, if any."""
         return self._by_external.get(item.get("external_id") or "")
 
     def expect(self, records: Iterable[Mapping[str, Any]]) -> None:
-        """Those that `alike` or `free_key` will be asked about."""
-        identities = {identity_of(self._kind, each) for each in records} - self._lines.keys()
+        """Loads, in bulk, the stored records that `alike` or `free_key` will need for these."""
+        identities = {identity_of(self._kind, record) for record in records} - self._lines.keys()
         lines: dict[str, dict[str, Held]] = defaultdict(dict)
-        open_ended, numbers = identities, range(1, 3)
+        open_ended = identities
+        numbers = range(1, 3)
         while open_ended:
-            found = self._found("key", (f"{each}-{number}" for each in open_ended for number in numbers))
-            for key, record in sorted(found.items(), key=lambda pair: pair[1]["id"]):
+            by_key = self._look_up("key", (f"{identity}-{number}" for identity in open_ended for number in numbers))
+            for key, record in sorted(by_key.items(), key=lambda pair: pair[1]["id"]):
                 lines[key.partition("-")[0]][key] = record
-            open_ended = {key.partition("-")[0] for key in found if not key.endswith("-1")}
+            open_ended = {key.partition("-")[0] for key in by_key if not key.endswith("-1")}
             numbers = range(numbers.stop, 4 * numbers.stop)
-        self._lines |= {each: lines[each] for each in identities}
+        self._lines |= {identity: lines[identity] for identity in identities}
 
     def alike(self, record: Mapping[str, Any]) -> list[Held]:
         """The stored records that a file's row with these values could be."""
@@ -53,16 +56,17 @@ class Matcher:
         if self._partners is None:
             self._partners = Partners(StoredLedger(self._session).orders(only_notified=True), None)
         keys = [order.key for order in self._partners.of(dict(event))]
-        found = self._found("key", keys)
-        return [found[key] for key in dict.fromkeys(keys)]
+        by_key = self._look_up("key", keys)
+        return [by_key[key] for key in dict.fromkeys(keys)]
 
     def free_key(self, record: Mapping[str, Any]) -> str:
-        taken = {each["key"] for each in self.alike(record)}
+        """Gives out the first key of the record's identity that is neither stored nor given out already."""
+        taken = {stored["key"] for stored in self.alike(record)}
         keys = (f"{identity_of(self._kind, record)}-{number}" for number in count(1))
-        key = next(each for each in keys if each not in taken and each not in self._given_out)
+        key = next(key for key in keys if key not in taken and key not in self._given_out)
         self._given_out.add(key)
         return key
 
-    def _found(self, column: str, values: Iterable[str]) -> dict[str, Held]:
+    def _look_up(self, column: str, values: Iterable[str]) -> dict[str, Held]:
         queries = (select(self._table).where(self._table.c[column].in_(part)) for part in in_parts(values))
         return {row[column]: dict(row) for query in queries for row in self._session.execute(query).mappings()}

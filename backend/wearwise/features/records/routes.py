@@ -44,16 +44,17 @@ def _filters(kind: Kind) -> Any:
         search: Annotated[str | None, Query(pattern=STORABLE, max_length=200, description="In any text.")] = None,
     ) -> ColumnElement[bool]:
         exact = {"asset": asset, "class": asset_class, "import_id": import_id, "external_id": external_id}
-        found = [table.c[name] == value for name, value in exact.items() if value is not None and name in table.c]
+        conditions = [table.c[name] == value for name, value in exact.items() if value is not None and name in table.c]
         if search:
-            found.append(or_(*(has_text(column, search) for column in texts)))
-        return and_(true(), *found)
+            conditions.append(or_(*(has_text(column, search) for column in texts)))
+        return and_(true(), *conditions)
 
     return Annotated[ColumnElement[bool], Depends(condition)]
 
 
 def _add_routes(kind: Kind, one: str, view: type[BaseModel]) -> None:
-    model, path = TABLES[kind], f"/{kind}"
+    model = TABLES[kind]
+    path = f"/{kind}"
     # mypy cannot follow types that are made at run time.
     Matching: Any = _filters(kind)  # noqa: N806
     Whole: Any = input_schema(kind, f"New{one.title()}", whole=True)  # noqa: N806
@@ -99,7 +100,7 @@ def _add_routes(kind: Kind, one: str, view: type[BaseModel]) -> None:
         """Adds, changes and deletes records by the ids that your own system has for them: all of it or none."""
 
         def act(session: Session) -> BatchResult:
-            result = upserts.apply(session, kind, [*map(_given, batch.items)], [*map(_given, batch.delete)])
+            result = upserts.apply(session, kind, [*map(_fields_sent, batch.items)], [*map(_fields_sent, batch.delete)])
             change.details |= result.model_dump(exclude={"items"})
             return result
 
@@ -117,7 +118,7 @@ def _add_routes(kind: Kind, one: str, view: type[BaseModel]) -> None:
 
         def act(session: Session) -> BaseModel:
             as_expected(session, id, change, version)
-            editing.correct(session, kind, id, _given(changes))
+            editing.correct(session, kind, id, _fields_sent(changes))
             return version.tagged(view.model_validate(editing.find(session, kind, id)))
 
         return change.make(act)
@@ -133,7 +134,7 @@ def _add_routes(kind: Kind, one: str, view: type[BaseModel]) -> None:
         change.make(act)
 
 
-def _given(sent: BaseModel) -> dict[str, Any]:
+def _fields_sent(sent: BaseModel) -> dict[str, Any]:
     return {name: getattr(sent, name) for name in sent.model_fields_set}
 
 

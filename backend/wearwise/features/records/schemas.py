@@ -21,7 +21,7 @@ Moment = Annotated[
     date | datetime,
     BeforeValidator(_as_written),
     # Records have no time zone, which the format date-time requires.
-    WithJsonSchema({"anyOf": [{"type": "string", "format": each} for each in ("date", "date-time-local")]}),
+    WithJsonSchema({"anyOf": [{"type": "string", "format": form} for form in ("date", "date-time-local")]}),
     Field(description=_MOMENT_HELP),
 ]
 
@@ -96,12 +96,16 @@ VIEWS: dict[Kind, type[BaseModel]] = {
 
 
 class Upserted(BaseModel):
+    """What became of one item of a batch."""
+
     id: int
     outcome: Literal["added", "changed", "unchanged"]
     overruled: list[str] = Field(description="The fields that were corrected by hand, and so did not take your value.")
 
 
 class BatchResult(BaseModel):
+    """What a batch added, changed and deleted."""
+
     added: int
     changed: int
     unchanged: int
@@ -110,4 +114,6 @@ class BatchResult(BaseModel):
 
 
 class RecordsState(BaseModel):
+    """The state of the records as a whole, by which to tell whether a plan is out of date."""
+
     changed_at: Timestamp | None = Field(description="When any record was last imported, corrected or removed.")

@@ -1,4 +1,4 @@
-"""What is common to all work on the stored records."""
+"""Loading the stored records for a plan, and the steps that every change to them takes."""
 
 import json
 from collections.abc import Sequence
@@ -35,7 +35,7 @@ _ROWS_AT_ONCE = 2000
 
 
 def begin_change(session: Session) -> None:
-    """Call before reading what is to be changed: changes to the records take turns."""
+    """Takes the lock on the records, and notes their highest ids. Call it before reading what is to be changed."""
     take_turn(session, "records")
     if _HIGHEST_IDS not in session.info:
         highest = [select(func.coalesce(func.max(table_of(kind).c.id), 0)).scalar_subquery() for kind in KINDS]
@@ -43,7 +43,10 @@ def begin_change(session: Session) -> None:
 
 
 def end_change(session: Session) -> None:
-    """Call after the records have been added, which are known by their ids being higher than any before."""
+    """Ends a change: notes the added records in the feed and the index of spellings, and the time.
+
+    The added records are known by their ids being higher than any at `begin_change`.
+    """
     for kind, highest in session.info.pop(_HIGHEST_IDS).items():
         ids = table_of(kind).c.id
         first, last = (session.scalar(select(end(ids)).where(ids > highest)) for end in (func.min, func.max))
@@ -58,11 +61,12 @@ def end_change(session: Session) -> None:
 
 
 def last_change(session: Session) -> datetime | None:
+    """When any record last changed, in UTC. None if none ever has."""
     return session.scalar(select(LastChange.at))
 
 
 def overwrite(session: Session, kind: Kind, records: Sequence[Held]) -> None:
-    """Each record has its id. A column that it lacks is cleared."""
+    """Replaces stored records, found by their ids. A column that a record lacks is cleared."""
     table = table_of(kind)
     names = [column.name for column in table.columns if column.name != "id"]
     rows = [{"record_id": record["id"], **{name: record.get(name) for name in names}} for record in records]
@@ -73,6 +77,7 @@ def overwrite(session: Session, kind: Kind, records: Sequence[Held]) -> None:
 
 
 def columns_of(session: Session, kind: Kind, fields: Sequence[str]) -> Any:
+    """The rows of a kind's table in the order of their ids, with just these fields."""
     table = table_of(kind)
     return session.execute(select(*(table.c[COLUMN_NAMES.get(name, name)] for name in fields)).order_by(table.c.id))
 
@@ -87,16 +92,17 @@ def _by_column(rows: Result[Any], names: Sequence[str]) -> dict[str, list[Any]]:
 
 def _assets(session: Session) -> list[Asset]:
     table = table_of("assets")
-    given: dict[str, Any] = {name: table.c[COLUMN_NAMES.get(name, name)] for name in Asset._fields}
+    selected: dict[str, Any] = {name: table.c[COLUMN_NAMES.get(name, name)] for name in Asset._fields}
     # Parsing "{}" would take as long as all the rest.
-    given["attributes"] = type_coerce(func.nullif(cast(table.c.attributes, Text), "{}"), Text)
-    columns = _by_column(session.execute(select(*given.values()).order_by(table.c.id)), Asset._fields)
-    columns["attributes"] = [json.loads(each) if each else None for each in columns["attributes"]]
+    selected["attributes"] = type_coerce(func.nullif(cast(table.c.attributes, Text), "{}"), Text)
+    columns = _by_column(session.execute(select(*selected.values()).order_by(table.c.id)), Asset._fields)
+    columns["attributes"] = [json.loads(text) if text else None for text in columns["attributes"]]
     return list(map(Asset, *columns.values()))
 
 
 @collecting_seldom()
 def load(session: Session) -> Records:
+    """All the stored records that a plan reads. Condition readings are left out unless there are limits."""
     meters = select(StoredReading.asset, StoredReading.date, StoredReading.value).order_by(StoredReading.id)
     meters = meters.where(func.lower(StoredReading.measure).in_(METER_MEASURES))
     limits = [LimitRow(*row) for row in columns_of(session, "limits", LimitRow._fields)]
@@ -109,7 +115,7 @@ def load(session: Session) -> Records:
         readings=[Reading(*row) for row in columns_of(session, "readings", Reading._fields)] if limits else (),
         limits=limits,
         systems=[
-            AssetSystem.model_validate(each, from_attributes=True).as_row()
-            for each in session.scalars(select(StoredSystem).order_by(StoredSystem.id))
+            AssetSystem.model_validate(system, from_attributes=True).as_row()
+            for system in session.scalars(select(StoredSystem).order_by(StoredSystem.id))
         ],
     )

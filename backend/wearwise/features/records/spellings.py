@@ -18,17 +18,19 @@ _LONGEST_KEY = 100
 
 
 def note(session: Session, ids: Iterable[str]) -> None:
-    """Only within a change to the records, as those take turns."""
-    if found := {each: bare[:_LONGEST_KEY] for each in set(ids) if (bare := bare_id(each)) != each}:
-        for known in session.scalars(
-            select(Spelling.asset).where(among(session, Spelling.asset.expression, found))
-        ).all():
-            del found[known]
-        columns = {"asset": [*found], "bare": [*found.values()]}
-        insertion_by_column(session, Base.metadata.tables[Spelling.__tablename__], columns).execute(session)
+    """Adds these ids to the index. Call it only within a change to the records, as those take turns."""
+    bare_ids = {asset: bare[:_LONGEST_KEY] for asset in set(ids) if (bare := bare_id(asset)) != asset}
+    if not bare_ids:
+        return
+    indexed = select(Spelling.asset).where(among(session, Spelling.asset.expression, bare_ids))
+    for asset in session.scalars(indexed).all():
+        del bare_ids[asset]
+    columns = {"asset": [*bare_ids], "bare": [*bare_ids.values()]}
+    insertion_by_column(session, Base.metadata.tables[Spelling.__tablename__], columns).execute(session)
 
 
 def like(session: Session, asset: str) -> list[str]:
+    """The ways in which this id may be written in the stored records."""
     bare = bare_id(asset)
     others = session.scalars(select(Spelling.asset).filter_by(bare=bare[:_LONGEST_KEY]))
-    return [each for each in {asset, bare, *others} if bare_id(each) == bare]
+    return [spelling for spelling in {asset, bare, *others} if bare_id(spelling) == bare]

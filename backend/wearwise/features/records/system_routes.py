@@ -60,7 +60,12 @@ def change_system(
 ) -> AssetSystemView:
     """Replaces all of it."""
     systems.require_solvable(system)
-    return change.make(lambda s: version.tagged(systems.save(s, _as_expected(s, id, change, version), system)))
+
+    def act(session: Session) -> AssetSystemView:
+        stored = _as_expected(session, id, change, version)
+        return version.tagged(systems.save(session, stored, system))
+
+    return change.make(act)
 
 
 @router.delete("/{id}", status_code=204)

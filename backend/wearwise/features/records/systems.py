@@ -18,31 +18,35 @@ from wearwise.reliability.systems.exact import Diagram
 
 
 class AssetSystemView(AssetSystem):
+    """A stored system: assets that back each other up."""
+
     id: int = Field(description="Never used again.")
 
 
 def find(session: Session, id: int) -> StoredSystem:
+    """The stored system. Raises `NotFoundError` if there is none."""
     if (system := session.get(StoredSystem, id)) is None:
         raise NotFoundError(f"There is no system {id}.")
     return system
 
 
 def view_of(system: StoredSystem) -> AssetSystemView:
+    """A stored system as the API gives it."""
     return AssetSystemView.model_validate(system, from_attributes=True)
 
 
-def require_solvable(given: AssetSystem) -> None:
-    """So that a structure that is too large is refused now, and not by every plan."""
-    Diagram(given.structure.build().without_order())
+def require_solvable(system: AssetSystem) -> None:
+    """Raises an error for a structure that is too large to solve, so that it is refused now and not by every plan."""
+    Diagram(system.structure.build().without_order())
 
 
-def save(session: Session, system: StoredSystem, given: AssetSystem) -> AssetSystemView:
-    """Into a new or a stored system, within `service.begin_change`."""
-    _require_assets(session, given.structure.build().parts)
-    if session.scalar(select(StoredSystem.id).filter_by(name=given.name)) not in (None, system.id):
-        raise ConflictError(f"name: there is a system called {given.name} already.")
+def save(session: Session, system: StoredSystem, definition: AssetSystem) -> AssetSystemView:
+    """Writes the definition into a new or a stored system. Call it after `service.begin_change`."""
+    _require_assets(session, definition.structure.build().parts)
+    if session.scalar(select(StoredSystem.id).filter_by(name=definition.name)) not in (None, system.id):
+        raise ConflictError(f"name: there is a system called {definition.name} already.")
     is_new = system.id is None
-    for name, value in given.model_dump().items():
+    for name, value in definition.model_dump().items():
         setattr(system, name, value)
     session.add(system)
     session.flush()
@@ -52,13 +56,14 @@ def save(session: Session, system: StoredSystem, given: AssetSystem) -> AssetSys
 
 
 def remove(session: Session, system: StoredSystem) -> None:
+    """Deletes a system, and keeps its assets. Call it after `service.begin_change`."""
     feed.note_deleted(session, "systems", [(system.id, {"id": system.id, "name": system.name})])
     session.delete(system)
     service.end_change(session)
 
 
 def _require_assets(session: Session, parts: tuple[str, ...]) -> None:
-    written = {each for part in parts for each in spellings.like(session, part)}
+    written = {spelling for part in parts for spelling in spellings.like(session, part)}
     register, events, readings = (
         set(session.scalars(select(column).where(among(session, column, written)).distinct()))
         for column in (table_of(kind).c.asset for kind in ("assets", "events", "readings"))

@@ -110,7 +110,7 @@ class StoredLimit(StoredRecord):
 
 
 class StoredSystem(Base):
-    """See `wearwise.planning.consequences.system_schema.AssetSystem`."""
+    """The table of systems. See `wearwise.planning.consequences.system_schema.AssetSystem`."""
 
     __tablename__ = "systems"
     __table_args__ = NEVER_REUSE_IDS
@@ -123,7 +123,7 @@ class StoredSystem(Base):
     takeover_failure_chance: Mapped[float]
 
 
-class Source(Base):
+class RecordSource(Base):
     """What one import, or one correction, said of a record. See `wearwise.features.records.sources`."""
 
     __tablename__ = "record_sources"
@@ -138,7 +138,7 @@ class Source(Base):
 
 
 class Spelling(Base):
-    """See `wearwise.features.records.spellings`."""
+    """An asset id as a record wrote it, with its bare form. See `wearwise.features.records.spellings`."""
 
     __tablename__ = "asset_spellings"
 
@@ -166,4 +166,5 @@ TABLES: dict[Kind, type[StoredRecord]] = {
 
 
 def table_of(kind: Kind) -> Table:
+    """The table that holds the records of this kind."""
     return Base.metadata.tables[kind]

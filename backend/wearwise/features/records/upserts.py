@@ -29,16 +29,17 @@ class _ItemError(Exception):
 
 
 def apply(session: Session, kind: Kind, items: Sequence[_Item], deletions: Sequence[_Item]) -> BatchResult:
+    """Makes the deletions, then adds or changes each item. Raises `InputError`, naming the items at fault."""
     service.begin_change(session)
     respelling = editing.respelling_of(session, kind, [*items, *deletions])
     written = [item.get("asset") for item in items]
-    for each in (*items, *deletions):
-        respelling.apply(editing.tidied(each))
+    for item in (*items, *deletions):
+        respelling.apply(editing.tidied(item))
     deleted = _delete(session, kind, deletions)
     batch = _Batch(session, kind, items)
     _for_each("items", items, lambda index, item: batch.take(index, item, written[index]))
     upserted = batch.write()
-    counts = Counter(each.outcome for each in upserted)
+    counts = Counter(result.outcome for result in upserted)
     # A system that sends everything each night must not make the plan look out of date.
     if deleted or counts["unchanged"] < len(items):
         service.end_change(session)
@@ -68,19 +69,22 @@ def _is_identified(kind: Kind, item: Mapping[str, Any]) -> bool:
 def _require_an_id(kind: Kind, item: Mapping[str, Any]) -> None:
     if not item.get("external_id") and not _is_identified(kind, item):
         others = " and ".join(name for name in identifying(kind) if name != "component")
-        raise _ItemError("external_id", f"is required{f', or else {others}' if others else ''}")
+        raise _ItemError("external_id", f"is required, or else {others}" if others else "is required")
 
 
 def _delete(session: Session, kind: Kind, deletions: Sequence[_Item]) -> int:
-    matcher, ids = Matcher(session, kind, deletions), set[int]()
-    matcher.expect(each for each in deletions if _is_identified(kind, each))
+    matcher = Matcher(session, kind, deletions)
+    ids: set[int] = set()
+    matcher.expect(item for item in deletions if _is_identified(kind, item))
 
     def find(_: int, item: _Item) -> None:
         _require_an_id(kind, item)
         if known := matcher.known(item):
             ids.add(known["id"])
         elif _is_identified(kind, item):
-            ids.update(r["id"] for r in matcher.alike(item) if not (item.get("external_id") and r["external_id"]))
+            for record in matcher.alike(item):
+                if not (item.get("external_id") and record["external_id"]):
+                    ids.add(record["id"])
 
     _for_each("delete", deletions, find)
     return sum(sources.remove(session, kind, table_of(kind).c.id.in_(part)) for part in in_parts(sorted(ids)))
@@ -91,21 +95,21 @@ class _Batch:
         self._session, self._kind = session, kind
         self._blank: _Item = defaults_of(kind)
         self._matcher = Matcher(session, kind, items)
-        self._matcher.expect({**(self._matcher.known(each) or self._blank), **each} for each in items)
+        self._matcher.expect({**(self._matcher.known(item) or self._blank), **item} for item in items)
         self._seen: dict[object, int] = {}
         self._taken: list[Held | Amendment] = []
 
     def take(self, index: int, item: _Item, asset_as_written: str | None) -> None:
         _require_an_id(self._kind, item)
         external = item.get("external_id")
-        given = {name: value for name, value in item.items() if name != "external_id"}
-        self._once(index, ("external", external) if external else ("identity", identity_of(self._kind, given)))
-        stored = self._matcher.known(item) or self._adopted(given, external, asset_as_written)
+        values = {name: value for name, value in item.items() if name != "external_id"}
+        self._once(index, ("external", external) if external else ("identity", identity_of(self._kind, values)))
+        stored = self._matcher.known(item) or self._adopted(values, external, asset_as_written)
         if stored:
             self._once(index, ("record", stored["id"]))
-            if "attributes" in given:
-                given["attributes"] = dict.fromkeys(stored["attributes"], "") | given["attributes"]
-        record = merged(stored, given) if stored else self._blank | given
+            if "attributes" in values:
+                values["attributes"] = dict.fromkeys(stored["attributes"], "") | values["attributes"]
+        record = merged(stored, values) if stored else self._blank | values
         record["external_id"] = external or record.get("external_id")
         if broken := editing.fault_in(self._kind, record):
             raise _ItemError(*broken)
@@ -116,48 +120,52 @@ class _Batch:
                 for holder in self._matcher.alike(record):
                     self._refuse_as_held_by(holder)
             record["key"] = self._matcher.free_key(record)
-        self._taken.append(Amendment(stored, given, record) if stored else record)
+        self._taken.append(Amendment(stored, values, record) if stored else record)
 
     def write(self) -> list[Upserted]:
-        table, amendments = table_of(self._kind), [each for each in self._taken if isinstance(each, Amendment)]
-        new = [each for each in self._taken if not isinstance(each, Amendment)]
+        table = table_of(self._kind)
+        amendments = [taken for taken in self._taken if isinstance(taken, Amendment)]
+        new = [taken for taken in self._taken if not isinstance(taken, Amendment)]
         # Once a batch has spoken of a record, it outlasts the undoing of the file that brought it.
-        vouched = sources.told_by_batch(self._session, self._kind, [each.before["id"] for each in amendments])
-        telling = [
-            each
-            for each in amendments
-            if each.after != each.before or (each.before["import_id"] and each.before["id"] not in vouched)
+        vouched = sources.told_by_batch(self._session, self._kind, [change.before["id"] for change in amendments])
+        to_note = [
+            change
+            for change in amendments
+            if change.after != change.before or (change.before["import_id"] and change.before["id"] not in vouched)
         ]
-        sources.noting(self._session, self._kind, telling, import_id=None).execute(self._session)
-        service.overwrite(self._session, self._kind, [each.after for each in telling if each.after != each.before])
+        changed = [change.after for change in to_note if change.after != change.before]
+        sources.noting(self._session, self._kind, to_note, import_id=None).execute(self._session)
+        service.overwrite(self._session, self._kind, changed)
         insertion(self._session, table, new).execute(self._session)
         ids: dict[str, int] = {}
-        for keys in in_parts(each["key"] for each in new):
+        for keys in in_parts(record["key"] for record in new):
             ids.update(self._session.execute(select(table.c.key, table.c.id).where(table.c.key.in_(keys))).all())
         return [
-            _outcome_of(each)
-            if isinstance(each, Amendment)
-            else Upserted(id=ids[each["key"]], outcome="added", overruled=[])
-            for each in self._taken
+            _outcome_of(taken)
+            if isinstance(taken, Amendment)
+            else Upserted(id=ids[taken["key"]], outcome="added", overruled=[])
+            for taken in self._taken
         ]
 
-    def _adopted(self, given: _Item, external: str | None, asset_as_written: str | None) -> Held | None:
-        """The record that it is, where no external id tells."""
-        whole = self._blank | given
-        if not _is_identified(self._kind, given) and not whole.keys() >= set(required_columns(self._kind)):
+    def _adopted(self, values: _Item, external: str | None, asset_as_written: str | None) -> Held | None:
+        """The stored record that an item stands for, where no stored record has its external id."""
+        whole = self._blank | values
+        if not _is_identified(self._kind, values) and not whole.keys() >= set(required_columns(self._kind)):
             return None
-        found = self._matcher.alike(whole) or (self._matcher.notified(given) if given.get("reference") else [])
+        candidates = self._matcher.alike(whole) or (self._matcher.notified(values) if values.get("reference") else [])
         if not external:
-            if len(found) > 1:
+            if len(candidates) > 1:
                 raise _ItemError(
-                    "external_id", f"is required, since this order has {len(found)} lines for the position"
+                    "external_id", f"is required, since this order has {len(candidates)} lines for the position"
                 )
-            return next(iter(found), None)
-        free = [each for each in found if not each["external_id"] and ("record", each["id"]) not in self._seen]
-        if self._kind == "assets" and found and not free:
+            return next(iter(candidates), None)
+        free = [
+            record for record in candidates if not record["external_id"] and ("record", record["id"]) not in self._seen
+        ]
+        if self._kind == "assets" and candidates and not free:
             # Ids that look alike are two assets where the other system says so.
-            given["asset"] = asset_as_written
-        return next((each for each in free if merged(each, given) == each), next(iter(free), None))
+            values["asset"] = asset_as_written
+        return next((record for record in free if merged(record, values) == record), next(iter(free), None))
 
     def _once(self, index: int, mark: object) -> None:
         if self._seen.setdefault(mark, index) != index:
@@ -173,7 +181,7 @@ class _Batch:
 
 
 def _outcome_of(amendment: Amendment) -> Upserted:
-    before, given, after = amendment
-    said = merged({**before, "corrected": None}, given)
+    before, values, after = amendment
+    said = merged({**before, "corrected": None}, values)
     overruled = [name for name in before["corrected"] or () if said.get(name) != after.get(name)]
     return Upserted(id=before["id"], outcome="unchanged" if after == before else "changed", overruled=overruled)

@@ -16,12 +16,15 @@ _Span = tuple[int, int]
 
 @dataclass(frozen=True)
 class Alignment:
+    """The headings of a table in aligned text, and the span of characters that each takes up."""
+
     headings: list[str]
     spans: list[_Span]
     one_word_each: bool
     lined_up: bool
 
     def rows(self, lines: Iterable[str], *, first: int) -> Iterator[Row]:
+        """Splits lines into cells, numbering the rows from `first`. A line that does not line up has a fault."""
         for number, line in enumerate(lines, start=first):
             cells = self._cells(line.expandtabs().rstrip())
             if cells is not None:
@@ -55,15 +58,16 @@ def find_alignment(line: str, below: Sequence[str], knows: Callable[[str], bool]
     """How the lines `below` are laid out if `line` holds their headings. None where they do not bear that out."""
     line = line.expandtabs().rstrip()
     line = " " + line[1:] if line.startswith("# ") else line
-    sample = [each.expandtabs() for each in below if re.search(r"[^\W_]", each) and not each.startswith("#")]
-    words, phrases = _known_phrases(line, knows), [found.span() for found in _PHRASE.finditer(line)]
+    sample = [text.expandtabs() for text in below if re.search(r"[^\W_]", text) and not text.startswith("#")]
+    words = _known_phrases(line, knows)
+    phrases = [match.span() for match in _PHRASE.finditer(line)]
 
     def aligned(spans: list[_Span], one_word_each: bool) -> Alignment:
         lined_up = not one_word_each or len(phrases) > 1
         return Alignment([_unquoted(line[slice(*span)]) for span in spans], spans, one_word_each, lined_up)
 
     def borne_out(pattern: re.Pattern[str], spans: list[_Span], share: float) -> bool:
-        return len(spans) > 1 and sum(len(pattern.findall(each)) == len(spans) for each in sample) > share * len(sample)
+        return len(spans) > 1 and sum(len(pattern.findall(text)) == len(spans) for text in sample) > share * len(sample)
 
     if borne_out(_PHRASE, phrases, 0.8):
         return aligned(phrases, one_word_each=False)
@@ -72,19 +76,23 @@ def find_alignment(line: str, below: Sequence[str], knows: Callable[[str], bool]
     spans = words[:1]
     for start, end in words[1:]:
         # One space parts two headings, rather than the words of one, if it runs down the whole page.
-        is_gutter = all(not each[start - 1 : start].strip() for each in sample)
+        is_gutter = all(not text[start - 1 : start].strip() for text in sample)
         may_part = len(phrases) == 1 or knows(line[slice(*spans[-1])])
         parted = start - spans[-1][1] > 1 or (is_gutter and may_part)
-        spans[-1:] = [spans[-1], (start, end)] if parted else [(spans[-1][0], end)]
-    found = aligned(spans, one_word_each=False)
-    filled = [cells for each in sample if sum(map(bool, cells := found._cells(each.rstrip()) or [])) > 1]
-    return found if len(spans) > 1 and len(filled) > 0.8 * len(sample) else None
+        if parted:
+            spans.append((start, end))
+        else:
+            spans[-1] = (spans[-1][0], end)
+    alignment = aligned(spans, one_word_each=False)
+    filled = [cells for text in sample if sum(map(bool, cells := alignment._cells(text.rstrip()) or [])) > 1]
+    return alignment if len(spans) > 1 and len(filled) > 0.8 * len(sample) else None
 
 
 def _known_phrases(line: str, knows: Callable[[str], bool]) -> list[_Span]:
     """The line's words, with those that make up a known heading joined."""
-    words = [found.span() for found in _WORD.finditer(line)]
-    spans, index = [], 0
+    words = [match.span() for match in _WORD.finditer(line)]
+    spans = []
+    index = 0
     while index < len(words):
         start = words[index][0]
         texts = [line[start:end] for _, end in words[index : index + _MOST_WORDS_IN_A_HEADING]]

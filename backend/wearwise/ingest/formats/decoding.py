@@ -29,15 +29,19 @@ _ADVICE = 'Name its code page in the mapping, as in "encoding": "cp1250".'
 
 @dataclass(frozen=True)
 class Text:
+    """A text file whose encoding is known. It can be gone through any number of times."""
+
     file: IO[bytes]
     encoding: str
     line_count: int
     notes: list[str]
 
     def pieces(self) -> Iterator[str]:
+        """The decoded text, in pieces of bounded size."""
         return _decoded(self.file, self.encoding)
 
     def lines(self) -> Iterator[str]:
+        """The lines with their line ends, and with their characters normalised by `tidied`."""
         return chain.from_iterable(self._lines_by_piece())
 
     def _lines_by_piece(self) -> Iterator[Iterable[str]]:
@@ -53,7 +57,7 @@ class Text:
 
 
 def decode(file: IO[bytes], named: str | None) -> Text:
-    """Goes by the byte-order mark, then the encoding `named`, then strict UTF-8, then a guess that the user sees."""
+    """Finds a file's encoding: by its byte-order mark, the one `named`, strict UTF-8, or a guess that the user sees."""
     start = next(_pieces(file), b"")
     declared = next((name for mark, name in _MARKS if start.startswith(mark)), named) or _unmarked_utf16(start)
     try:
@@ -93,23 +97,25 @@ def _decoded(file: IO[bytes], encoding: str, errors: str = "strict") -> Iterator
 def _count_lines(file: IO[bytes], encoding: str) -> int:
     feeds = returns = 0
     for piece in _decoded(file, encoding):
-        if ("\0" in piece or not piece.isascii()) and (found := _NOT_TEXT.search(piece)):
-            line = feeds + piece.count("\n", 0, found.start()) + 1
+        if ("\0" in piece or not piece.isascii()) and (match := _NOT_TEXT.search(piece)):
+            line = feeds + piece.count("\n", 0, match.start()) + 1
             raise InputError(f"This is not a text file: line {line} holds binary data.")
-        feeds, returns = feeds + piece.count("\n"), returns + piece.count("\r")
+        feeds += piece.count("\n")
+        returns += piece.count("\r")
     return max(feeds, returns) + 1
 
 
 def _first_undecodable(file: IO[bytes], encoding: str) -> tuple[int, bytes]:
-    """Its line, and for UTF-8 the bytes around it."""
-    line, escaping = 1, encoding.startswith("utf-8")
+    """The line of the first byte that cannot be decoded, and for UTF-8 the bytes around it."""
+    line = 1
+    escaping = encoding.startswith("utf-8")
     try:
         for piece in _decoded(file, encoding, "surrogateescape" if escaping else "replace"):
-            if found := re.search("[\udc80-\udcff]" if escaping else "\ufffd", piece):
-                around = re.split("[\r\n]", piece[found.start() : found.start() + 24])[0]
-                before = re.split(r"[\s,;|]", piece[max(found.start() - 16, 0) : found.start()])[-1]
+            if match := re.search("[\udc80-\udcff]" if escaping else "\ufffd", piece):
+                around = re.split("[\r\n]", piece[match.start() : match.start() + 24])[0]
+                before = re.split(r"[\s,;|]", piece[max(match.start() - 16, 0) : match.start()])[-1]
                 example = (before + around).encode(errors="surrogateescape").replace(b"\0", b"") if escaping else b""
-                return line + piece.count("\n", 0, found.start()), example
+                return line + piece.count("\n", 0, match.start()), example
             line += piece.count("\n")
     except UnicodeError:
         pass

@@ -11,7 +11,9 @@ _BAD_QUOTE = "has a quotation mark that is out of place or never closed, or a ce
 
 
 def delimited_rows(lines: Iterable[str], separator: str, *, first: int = 1) -> Iterator[Row]:
-    following, again = iter(lines), deque[str]()
+    """Splits lines into rows, numbered from `first`. A stray quotation mark spoils only its own line."""
+    following = iter(lines)
+    again: deque[str] = deque()
     taken: list[str] = []
 
     def feed() -> Iterator[str]:
@@ -39,7 +41,7 @@ def delimited_rows(lines: Iterable[str], separator: str, *, first: int = 1) -> I
 def delimited_blocks(
     lines: Iterator[str], separator: str, headings: Sequence[str], *, first: int
 ) -> Iterator[Block | list[Row]]:
-    """The same rows in batches: by column wherever each line is a row with a cell for each heading."""
+    """The rows of `delimited_rows` in batches: by column wherever each line has a cell for each heading."""
     while batch := next_lines(lines, separator):
         end = first + len(batch)
         if columns := _columns(batch, separator, len(headings)):
@@ -91,11 +93,15 @@ def retabbed(rows: Iterable[Row], headings: Sequence[str]) -> Iterator[Row]:
 
 
 def is_barred(line: str) -> bool:
+    """Whether the line begins and ends with a bar, as those of SAP's lists do."""
     return line.strip().startswith("|") and line.strip().endswith("|")
 
 
 def barred_rows(lines: Iterable[str], heading_line: str, *, first: int) -> Iterator[Row]:
-    """Such a list quotes nothing, so a bar within a text is told by standing where the headings have none."""
+    """Splits the lines of a list with bars into rows, numbered from `first`.
+
+    Such a list quotes nothing, so a bar within a text is told by standing where the headings have none.
+    """
     bars = [index for index, character in enumerate(heading_line) if character == "|"]
     for number, line in enumerate(lines, start=first):
         cells = line.split("|")

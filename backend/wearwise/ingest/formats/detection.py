@@ -32,7 +32,10 @@ _MARKUP = re.compile(r"\s*<(\?xml|!doctype|!--|html|head|body|meta|style|table|d
 def open_table(
     file: IO[bytes], sought: Sought, scratch: ExitStack, *, encoding: str | None = None, sheet: str | None = None
 ) -> Table:
-    """`file` must be a real one on disk. The table can be read while that is open, and until `scratch` is closed."""
+    """Finds the table in a file of any format that can be read.
+
+    `file` must be a real one on disk. The table can be read while that is open, and until `scratch` is closed.
+    """
     check_size(file.seek(0, io.SEEK_END))
     file.seek(0)
     start = file.read(16)

@@ -19,6 +19,7 @@ _DEEPEST_LIST = 3
 
 
 def json_table(text: Text, spool_file: IO[bytes]) -> Table:
+    """The list of objects in a JSON file, as a table with a column for each field."""
     try:
         path, more_pages = _survey(_events(text))
         headings: dict[str, int] = {}
@@ -65,11 +66,11 @@ def _survey(events: Iterable[tuple[list[str | None], str, Any]]) -> tuple[list[s
             more_pages = True
     lists = [path for path in counts if path[-1:] == (None,)]
     wrapped = [path for path in lists if len(path) == 1 or path[-2] in _WRAPPERS]
-    found = wrapped or (lists if counts.get(()) == 1 else [])
-    if len(found) > 1:
-        names = ", ".join(printable(str(path[-2]))[:50] for path in found[:5] if len(path) > 1)
+    candidates = wrapped or (lists if counts.get(()) == 1 else [])
+    if len(candidates) > 1:
+        names = ", ".join(printable(str(path[-2]))[:50] for path in candidates[:5] if len(path) > 1)
         raise InputError(f"The JSON holds several lists of records ({names}). Send one at a time.")
-    return list(found[0]) if found else [], more_pages
+    return list(candidates[0]) if candidates else [], more_pages
 
 
 def _objects(events: Iterable[tuple[list[str | None], str, Any]], place: list[str | None]) -> Iterator[dict[str, Cell]]:
@@ -89,7 +90,9 @@ def _objects(events: Iterable[tuple[list[str | None], str, Any]], place: list[st
 def _cell(value: str | int | Decimal | None) -> Cell:
     if isinstance(value, Decimal):
         return float(value)
-    return "" if value is None else _text(value) if isinstance(value, str) else str(value).lower()
+    if value is None:
+        return ""
+    return _text(value) if isinstance(value, str) else str(value).lower()
 
 
 def _text(value: str) -> str:

@@ -25,17 +25,18 @@ class _Cells(HTMLParser):
         self._is_number = False
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        given = {name: value or "" for name, value in attrs}
+        attributes = {name: value or "" for name, value in attrs}
         if tag in _ROWS:
             self.handle_endtag(tag)
         elif tag in _CELLS:
             self._end_cell()
-            self._row += [""] * (_count(given.get("ss:index", "")) - 1 - len(self._row))
-            self._span = _count(given.get("colspan", "")) or _count(given.get("ss:mergeacross", "")) + 1
-            self._text, self._is_number = [], False
+            self._row += [""] * (_count(attributes.get("ss:index", "")) - 1 - len(self._row))
+            self._span = _count(attributes.get("colspan", "")) or _count(attributes.get("ss:mergeacross", "")) + 1
+            self._text = []
+            self._is_number = False
         elif tag == "br":
             self.handle_data(" ")
-        self._is_number |= given.get("ss:type") == "Number"
+        self._is_number |= attributes.get("ss:type") == "Number"
 
     def handle_endtag(self, tag: str) -> None:
         if tag in (*_CELLS, *_ROWS, "table"):
@@ -64,6 +65,7 @@ def _count(text: str) -> int:
 
 
 def markup_table(text: Text, sought: Sought, spool_file: IO[bytes]) -> Table:
+    """The table in an HTML or XML file. Its rows are put aside in `spool_file`."""
     parser = _Cells()
 
     def parsed() -> Iterator[Row]:

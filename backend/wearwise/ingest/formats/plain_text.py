@@ -36,6 +36,7 @@ class _Option(NamedTuple):
 
 
 def text_table(text: Text, sought: Sought) -> Table:
+    """The table in a text file, under the separator and the row of headings that score best."""
     check_rows(text.line_count - ROWS_SEARCHED_FOR_HEADINGS)
     lines = _early_lines(text.lines())
     early = [Row(index + 1, [line]) for index, line in enumerate(lines) if line.strip()][:ROWS_SEARCHED_FOR_HEADINGS]
@@ -47,8 +48,8 @@ def text_table(text: Text, sought: Sought) -> Table:
     last = best.row.number + _line_breaks(lines, best)
 
     def rows() -> Iterator[Row]:
-        found = best.split(islice(text.lines(), last, None), first=last + 1)
-        return retabbed(found, headings) if best.separator == "\t" else found
+        split_rows = best.split(islice(text.lines(), last, None), first=last + 1)
+        return retabbed(split_rows, headings) if best.separator == "\t" else split_rows
 
     def blocks() -> Iterator[Block | list[Row]]:
         return delimited_blocks(islice(text.lines(), last, None), best.separator, headings, first=last + 1)
@@ -67,10 +68,12 @@ def text_table(text: Text, sought: Sought) -> Table:
 
 
 def _early_lines(lines: Iterable[str]) -> list[str]:
-    early, size = [], 0
+    early = []
+    size = 0
     for line in islice(lines, _LINES_LOOKED_AT):
         early.append(line)
-        if (size := size + len(line)) > _CHARACTERS_LOOKED_AT:
+        size += len(line)
+        if size > _CHARACTERS_LOOKED_AT:
             break
     return early
 
@@ -94,12 +97,12 @@ def _aligned(lines: list[str], numbers: Sequence[int], sought: Sought, *, rival:
         return
     for number in numbers:
         line = lines[number - 1]
-        if len(line.split()) <= MOST_COLUMNS and (found := find_alignment(line, lines[number:][:40], sought.knows)):
-            row = Row(number, found.headings)
-            yield _Option(heading_score(row, sought, usual_width=0), row, " ", found.rows)
+        if len(line.split()) <= MOST_COLUMNS and (alignment := find_alignment(line, lines[number:][:40], sought.knows)):
+            row = Row(number, alignment.headings)
+            yield _Option(heading_score(row, sought, usual_width=0), row, " ", alignment.rows)
 
 
 def _line_breaks(lines: list[str], option: _Option) -> int:
-    """Those within quoted headings."""
+    """The number of line breaks within quoted headings."""
     rows = list(islice(option.split([*lines[option.row.number - 1 :], "\n"], first=0), 2))
     return rows[1].number - 1 if len(rows) > 1 else 0

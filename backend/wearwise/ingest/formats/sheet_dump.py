@@ -62,6 +62,7 @@ def _cell(value: object) -> Cell:
 
 
 def main() -> None:
+    """Dumps the sheet named by the first argument, or else all visible sheets, within a limit on memory."""
     with contextlib.suppress(ImportError, ValueError, OSError):
         import resource
 

@@ -26,6 +26,8 @@ _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\u00ad]")
 
 
 class Row(NamedTuple):
+    """One row of a table, with the reason if its cells cannot be told apart."""
+
     number: int
     """The line that it starts on, counting from 1 as an editor or a spreadsheet does."""
     cells: Sequence[Cell]
@@ -39,11 +41,14 @@ class Block(NamedTuple):
     columns: Sequence[Sequence[Cell]]
 
     def rows(self) -> list[Row]:
+        """The same cells, by row."""
         return list(map(Row, self.numbers, zip(*self.columns, strict=True)))
 
 
 @dataclass(frozen=True)
 class Table:
+    """The table that was found in a file, with a description of its format for the report."""
+
     format: str
     headings: list[str]
     rows: Callable[[], Iterator[Row]]
@@ -62,6 +67,7 @@ class Table:
         check_columns(len(self.headings))
 
     def batches(self) -> Iterator[Block | list[Row]]:
+        """The rows below the headings in batches of bounded size, by column where the format allows."""
         return self.blocks() if self.blocks else in_batches(self.rows())
 
 
@@ -76,11 +82,12 @@ class Sought:
 
 
 def text_of(cell: Cell) -> str:
+    """A cell as text, with a number to 15 significant digits."""
     return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
 def run_together(cells: Sequence[Any]) -> str | None:
-    """One text to search, with NUL around each cell. None unless all are text, and free of it."""
+    """The cells as one text to search, with NUL around each. None unless all are text, and free of NUL."""
     try:
         text = "\0" + "\0".join(cells) + "\0"
     except TypeError:
@@ -89,19 +96,23 @@ def run_together(cells: Sequence[Any]) -> str | None:
 
 
 def tidied(text: str) -> str:
-    """Names that look the same must be the same, or one asset's history would be split in two."""
+    """The text in normal form C, without invisible characters or no-break spaces.
+
+    Names that look the same must be the same, or one asset's history would be split in two.
+    """
     if text.isascii():
         return text
     return _INVISIBLE.sub("", unicodedata.normalize("NFC", text)).replace("\u00a0", " ")
 
 
 def unguarded(text: str) -> str:
-    found = _GUARDED.fullmatch(text) if text.startswith(("'", "=")) else None
-    return found[1] or found[2] if found else text
+    """The text without the guard that keeps a spreadsheet from taking it for a formula or a number."""
+    match = _GUARDED.fullmatch(text) if text.startswith(("'", "=")) else None
+    return match[1] or match[2] if match else text
 
 
 def in_batches(rows: Iterable[Row]) -> Iterator[list[Row]]:
-    """Batches that are bounded in size however wide the rows are."""
+    """The rows in batches that are bounded in size however wide the rows are."""
     batch: list[Row] = []
     size = 0
     for row in rows:
@@ -115,7 +126,7 @@ def in_batches(rows: Iterable[Row]) -> Iterator[list[Row]]:
 
 
 def next_lines(lines: Iterator[str], separator: str) -> list[str]:
-    """As many as make such a batch."""
+    """The next lines, as many as make a batch of the size that `in_batches` gives."""
     batch: list[str] = []
     size = 0
     while len(batch) < _ROWS_AT_ONCE and size <= _CHARACTERS_AT_ONCE:
@@ -137,10 +148,13 @@ def heading_score(row: Row, sought: Sought, *, usual_width: int) -> tuple[int, i
     # One familiar word proves nothing in a title, or among figures.
     if known == 1 and (figures or 2 * len(row.cells) < usual_width):
         known = 0
-    return known, 0 if cells and cells[0].startswith("# ") else sum(not text[0].isdigit() for text in cells)
+    is_comment = bool(cells) and cells[0].startswith("# ")
+    words = 0 if is_comment else sum(not text[0].isdigit() for text in cells)
+    return known, words
 
 
 def rows_to_search(early: Sequence[Row], sought: Sought) -> Sequence[Row]:
+    """The rows that could be the headings: all the early ones, or the one that the mapping names."""
     if not early:
         raise InputError("The file is empty.")
     if sought.heading_row is None:

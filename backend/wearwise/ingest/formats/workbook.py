@@ -37,16 +37,17 @@ class _Sheet:
 
 
 def workbook_table(file: IO[bytes], sought: Sought, scratch: ExitStack, *, sheet: str | None) -> Table:
+    """The table on the named sheet, or else on the one that suits best. Raises `InputError` for a tie."""
     file.seek(0)
     format = _check_archive(file) if file.read(len(ZIP)) == ZIP else "XLS workbook"
     sheets = _dumped(file, sheet, scratch_file(scratch))
-    names = [each.name for each in sheets if not each.hidden]
-    filled = [each for each in sheets if each.starts]
+    names = [tab.name for tab in sheets if not tab.hidden]
+    filled = [tab for tab in sheets if tab.starts]
     if not filled and sheet is not None:
         raise _which_sheet(f'The workbook has no sheet "{sheet}" with anything on it.', names)
     if not filled:
         raise InputError("The workbook is empty.")
-    tables = {each.name: table_in(each, sought, format=format, last_row=each.last_row) for each in filled}
+    tables = {tab.name: table_in(tab, sought, format=format, last_row=tab.last_row) for tab in filled}
     merit = {name: sought.suits(table.headings) for name, table in tables.items()}
     best = [name for name in tables if merit[name] == max(merit.values())]
     if len(best) > 1:

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from datetime import datetime
 
+from typing_extensions import override
+
 from wearwise.common.wording import counted
 from wearwise.domain.fields import Column
 from wearwise.ingest.cells import Fault, Style
@@ -14,17 +16,20 @@ from wearwise.ingest.shapes.sites import Sites
 _ATTRIBUTE = Column("text", "", name="attribute")
 
 
-class Register(RowShape):
+class RegisterShape(RowShape):
+    """Makes assets from a register's rows, and keeps the columns that are not ours as attributes."""
+
     def __init__(self, layout: Layout, style: Style) -> None:
         super().__init__(layout, style)
         self._sites = Sites(self)
-        self._gone = 0
+        self._undated_retirements = 0
         self._status = layout.among(("status", "systemstatus"), range(len(layout.headings)))[:1]
         for position in self._status:
             self.add_source("status", position, column=_ATTRIBUTE)
         for name, position in layout.attributes.items():
             self.add_source(f"attribute:{name}", position, column=_ATTRIBUTE)
 
+    @override
     def records(self, values: Record) -> Sequence[Record]:
         if self._sites.matters:
             values["asset"] = self._sites.asset_id(values.pop("asset:site"), values["asset"])
@@ -32,15 +37,18 @@ class Register(RowShape):
         if isinstance(installed, datetime) and isinstance(retired, datetime) and retired < installed:
             values["retired"] = self.fault("retired", retired.date(), "is before the install date")
         if self._status and isinstance(status := values.pop("status"), str):
-            self._gone += not retired and is_out_of_service(status)
+            self._undated_retirements += int(not retired and is_out_of_service(status))
         if self.layout.attributes:
-            found = {name: values.pop(f"attribute:{name}") for name in self.layout.attributes}
-            values["attributes"] = {name: "" if isinstance(v, Fault) else v or "" for name, v in found.items()}
+            texts = {name: values.pop(f"attribute:{name}") for name in self.layout.attributes}
+            values["attributes"] = {name: "" if isinstance(text, Fault) else text or "" for name, text in texts.items()}
         return (values,)
 
+    @override
     def notes(self) -> list[str]:
-        note = (
-            f"Out of service by status, but with no retired date: {counted(self._gone, 'asset')}. Plans take them to "
-            "be running without failure, so give the dates."
-        )
-        return [note] if self._gone else []
+        if not self._undated_retirements:
+            return []
+        assets = counted(self._undated_retirements, "asset")
+        return [
+            f"Out of service by status, but with no retired date: {assets}. Plans take them to be running without "
+            "failure, so give the dates."
+        ]

@@ -1,9 +1,11 @@
-"""A row is a record as it stands, unless its kind says otherwise."""
+"""A shape makes records from rows. By default each row is one record as it stands."""
 
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
+
+from typing_extensions import override
 
 from wearwise.domain.fields import Column
 from wearwise.domain.kinds import COLUMNS
@@ -16,19 +18,23 @@ Record = dict[str, Any]
 """By our column names, with just those that the file or the mapping's defaults supply. A value may be a `Fault`."""
 
 
-class Source(NamedTuple):
+class ColumnSource(NamedTuple):
+    """Where one of a row's values stands in the file, and the reader of its cells."""
+
     position: int | None
     """None for a column that only has a default."""
     reader: ColumnReader
 
 
 class Shape:
+    """Which cells of a file are read, and how their values make records. Subclasses add a kind's own rules."""
+
     is_partial = False
     """Whether its records are to be completed from stored ones."""
 
     def __init__(self, layout: Layout, style: Style) -> None:
         self.layout, self.style = layout, style
-        self.sources: dict[str, Source] = {}
+        self.sources: dict[str, ColumnSource] = {}
         self.left_out: Counter[str] = Counter()
         self._columns = {column.name: column for column in COLUMNS[layout.kind]}
         for name in self._columns:
@@ -38,18 +44,22 @@ class Shape:
     def add_source(
         self, name: str, position: int | None, *, column: Column | None = None, default: str | float | None = None
     ) -> None:
-        """A name such as "date:2" is read as the column before its colon."""
+        """Has a column of the file read under `name`. A name such as "date:2" is read as the column "date"."""
         heading = name if position is None else self.layout.headings[position]
         reader = ColumnReader(column or self._columns[name.partition(":")[0]], heading, self.style, default=default)
-        self.sources[name] = Source(position, reader)
+        self.sources[name] = ColumnSource(position, reader)
 
     def shaped(self, values: Batch) -> Batch:
         """The records that these rows make. `values` has a column for each of `sources`."""
         return values
 
     def fault(self, name: str, value: object, reason: str) -> Fault:
-        text = text_of(value) if isinstance(value, str | float) else "" if value is None else str(value)
-        return Fault(self.sources[name].reader.heading if name in self.sources else name, text[:100], reason)
+        """A fault in the value of `name`, under the file's own heading for it."""
+        heading = self.sources[name].reader.heading if name in self.sources else name
+        if value is None:
+            return Fault(heading, "", reason)
+        text = text_of(value) if isinstance(value, str | float) else str(value)
+        return Fault(heading, text[:100], reason)
 
     def notes(self) -> list[str]:
         """What was assumed, once all rows have been read."""
@@ -57,12 +67,14 @@ class Shape:
 
 
 class RowShape(Shape, ABC):
-    """For a kind whose rules are plainest when they are stated for one row."""
+    """A shape whose rules are stated for one row at a time."""
 
+    @override
     def shaped(self, values: Batch) -> Batch:
-        made = [self.records(each) for each in values.records()]
+        made = [self.records(row) for row in values.records()]
         rows = [row for row, records in zip(values.rows, made, strict=True) for _ in records]
         return Batch.of(rows, [record for records in made for record in records])
 
     @abstractmethod
-    def records(self, values: Record) -> Sequence[Record]: ...
+    def records(self, values: Record) -> Sequence[Record]:
+        """The records that one row makes: none, one or several."""

@@ -6,6 +6,8 @@ from datetime import datetime, time
 from itertools import compress
 from typing import Any
 
+from typing_extensions import override
+
 from wearwise.common.wording import counted
 from wearwise.ingest import vocabulary as known
 from wearwise.ingest.batch import Batch, indices_of
@@ -22,13 +24,18 @@ _FOR_PLANNED_WORK = known.FINISH_DATE + known.ACTUAL_START + known.PLANNED_START
 
 
 def _basis(heading: str) -> str | None:
+    """What a date under this heading is the date of: the failure, its report or the work. None if it does not say."""
     name = squashed(heading)
     if name in known.PLAIN_DATE or name not in known.EVENT_DATES:
         return None
-    return "failure" if name in known.FAILURE_DATE else "report" if name in known.REPORT_DATE else "work"
+    if name in known.FAILURE_DATE:
+        return "failure"
+    return "report" if name in known.REPORT_DATE else "work"
 
 
-class Events(Shape):
+class EventsShape(Shape):
+    """Makes events from orders or notifications, and leaves out those that are cancelled or not yet done."""
+
     def __init__(self, layout: Layout, style: Style) -> None:
         super().__init__(layout, style)
         self._sites = Sites(self)
@@ -51,6 +58,7 @@ class Events(Shape):
         self.is_partial = "reference" in layout.positions and (self.lists_notifications or bool(layout.missing))
         self._age_zero = datetime.combine(style.mapping.age_zero, time()) if style.mapping.age_unit else None
 
+    @override
     def shaped(self, values: Batch) -> Batch:
         columns = dict(values.columns)
         for name in self._places:
@@ -70,7 +78,7 @@ class Events(Shape):
         statuses = columns.pop("status", ())
         batch = Batch(values.rows, columns)
         unfinished = batch.records_at(indices_of(status in ("cancelled", "open") for status in statuses))
-        return batch.amended({index: self._unfinished(each, statuses[index]) for index, each in unfinished.items()})
+        return batch.amended({index: self._unfinished(order, statuses[index]) for index, order in unfinished.items()})
 
     def _has_failed(self, type: object) -> bool:
         return self.lists_notifications or type in FAILED_TYPES
@@ -99,7 +107,7 @@ class Events(Shape):
             ]
 
     def _unfinished(self, order: Record, status: str) -> Record | None:
-        """What stands of an order that is open or cancelled."""
+        """The record to keep for an order that is open or cancelled, or None."""
         if status == "open":
             # An open order for a failure still says that the failure happened.
             if order.get("date") and (self._has_failed(order.get("type")) or not isinstance(order.get("type"), str)):
@@ -113,6 +121,7 @@ class Events(Shape):
             return None
         return names | {"origin": WITHDRAWN if order.get("origin") else CANCELLED}
 
+    @override
     def notes(self) -> list[str]:
         uses = {name: f'"{self.sources[name].reader.heading}" in {counted(n, "row")}' for name, n in self._used.items()}
         notes = [

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from typing_extensions import override
+
 from wearwise.common.errors import InputError
 from wearwise.common.wording import some
 from wearwise.domain.kinds import COLUMNS
@@ -29,8 +31,8 @@ def followed_unit(layout: Layout, sample: Sequence[Row]) -> str | None:
     ages: dict[str, list[float]] = defaultdict(list)
     for unit, age in zip(_texts(sample, ids[0]), _texts(sample, layout.positions["time"]), strict=True):
         ages[unit] += [*number_meanings(age).values()][:1]
-    followed = [each for each in ages.values() if len(each) > 1]
-    is_history = len(followed) >= _FEWEST_UNITS_FOLLOWED and all(each == sorted(each) for each in followed)
+    followed = [series for series in ages.values() if len(series) > 1]
+    is_history = len(followed) >= _FEWEST_UNITS_FOLLOWED and all(series == sorted(series) for series in followed)
     return layout.headings[ids[0]] if is_history else None
 
 
@@ -38,7 +40,16 @@ def _texts(rows: Sequence[Row], position: int) -> list[str]:
     return [text_of(row.cells[position]) if position < len(row.cells) else "" for row in rows]
 
 
-class LifeTable(RowShape):
+def _state_from_bounds(lower: float | None, upper: float | None) -> str:
+    """An open upper end is a survivor, and an open lower end a left-censored failure."""
+    if upper is None:
+        return "running"
+    return "left" if lower is None else "failed"
+
+
+class LifeTableShape(RowShape):
+    """Makes lives from a life table's rows, whichever way it marks censoring, intervals and counts."""
+
     def __init__(self, layout: Layout, style: Style, sample: Sequence[Row]) -> None:
         self._sample = sample
         if "time" not in style.mapping.columns and (unit := followed_unit(layout, sample)):
@@ -62,14 +73,15 @@ class LifeTable(RowShape):
                 self.add_source(name, position, column=_COUNT)
 
     def _settle_columns(self, layout: Layout) -> None:
-        positions, found = layout.positions, layout.recognised
-        if "count" in found and layout.is_under("count", known.MAYBE_A_ROW_NUMBER):
+        positions = layout.positions
+        recognised = layout.recognised
+        if "count" in recognised and layout.is_under("count", known.MAYBE_A_ROW_NUMBER):
             numbers = self._texts(positions["count"])
             if len(numbers) > 2 and any(numbers == [str(n + first) for n in range(len(numbers))] for first in (0, 1)):
                 layout.others["id"] = [positions.pop("count")]
-        if "failed_after" in found and "entry" not in positions and layout.is_under("time", ["stop"]):
+        if "failed_after" in recognised and "entry" not in positions and layout.is_under("time", ["stop"]):
             positions["entry"] = positions.pop("failed_after")
-            found.remove("failed_after")
+            recognised.remove("failed_after")
         if "failed" in positions and not layout.is_under("failed", known.CENSORED):
             survivors = layout.among(known.CENSORED)
             if survivors and all(text[:1].isdigit() for text in self._texts(survivors[0]) if text):
@@ -81,7 +93,8 @@ class LifeTable(RowShape):
             layout.others["failed"] = [positions["mode"]]
         elif "failed_after" not in positions:
             doubtful = [index for index in layout.spare if index not in layout.among((*known.UNIT_ID, "asset"))]
-            doubtful += [positions["mode"]] if "" in modes else []
+            if "" in modes:
+                doubtful.append(positions["mode"])
             if names := [layout.headings[index] for index in doubtful]:
                 raise layout.refusal(
                     f"No column says which units failed, unless it is {some(names)}. If all of them did, set "
@@ -92,6 +105,7 @@ class LifeTable(RowShape):
     def _texts(self, position: int) -> list[str]:
         return _texts(self._sample, position)
 
+    @override
     def records(self, values: Record) -> Sequence[Record]:
         unit = values.get("time_unit") or self._unit
         values["time_unit"] = time_unit_named(unit) if isinstance(unit, str) else unit
@@ -123,12 +137,15 @@ class LifeTable(RowShape):
                 f'"{self.layout.columns["failed_after"]}" could be the age at which records begin (entry), or the last '
                 "age at which a failed unit was seen running (failed_after)."
             )
-        if self._bounds and state in (None, "failed") and "failed_after" in self.sources:
-            state = state or ("running" if upper is None else "left" if lower is None else "failed")
+        if self._bounds and state is None and "failed_after" in self.sources:
+            state = _state_from_bounds(lower, upper)
+        last_age = lower if upper is None else upper
         if state == "left":
-            upper, lower = lower if upper is None else upper, 0.0
+            upper = last_age
+            lower = 0.0
         elif state == "running" and self._bounds and (not is_span or lower == 0):
-            upper, lower = lower if upper is None else upper, None
+            upper = last_age
+            lower = None
         elif state == "interval" and lower is None:
             return values | {"failed": self.fault("failed", state, "needs the interval's lower end (failed_after)")}
         values |= {"time": upper, "failed": state != "running", "failed_after": None if lower == upper else lower}
@@ -136,5 +153,5 @@ class LifeTable(RowShape):
         if state == "running" and isinstance(mode := values.get("mode"), str) and unit_state(mode, "censor"):
             values["mode"] = None
         if upper is not None and (broken := broken_life_rule(values)):
-            values[broken[0]] = self.fault(broken[0], values[broken[0]], broken[1])
+            values[broken.column] = self.fault(broken.column, values[broken.column], broken.cause)
         return values

@@ -2,13 +2,17 @@
 
 from collections.abc import Sequence
 
+from typing_extensions import override
+
 from wearwise.ingest.cells import ColumnReader, Style
 from wearwise.ingest.dates import dated_heading
 from wearwise.ingest.layout import Layout
 from wearwise.ingest.shapes.base import Record, RowShape
 
 
-class ReadingsByYear(RowShape):
+class ReadingsByYearShape(RowShape):
+    """Makes a reading from each filled cell of a table that has a column for each year or date."""
+
     def __init__(self, layout: Layout, style: Style) -> None:
         super().__init__(layout, style)
         self._series: dict[str, tuple[str, str]] = {}
@@ -18,6 +22,7 @@ class ReadingsByYear(RowShape):
         self._dates = ColumnReader(self._columns["date"], "the headings", style)
         self._dates.observe([date for date, _ in self._series.values()], [1] * len(self._series))
 
+    @override
     def records(self, values: Record) -> Sequence[Record]:
         readings = [(date, measure, values.pop(name)) for name, (date, measure) in self._series.items()]
         return [
@@ -26,6 +31,7 @@ class ReadingsByYear(RowShape):
             if value is not None
         ]
 
+    @override
     def notes(self) -> list[str]:
         first, *_, last = (self.sources[name].reader.heading for name in self._series)
         return [f"Each filled cell in the columns {first} to {last} is a reading."]

@@ -9,20 +9,25 @@ _SITE = Column("id", "", name="site")
 
 
 class Sites:
+    """Puts the site into each asset id where the mapping asks for it, and else checks that no id is in two sites."""
+
     def __init__(self, shape: Shape) -> None:
-        layout, self._in_id = shape.layout, shape.style.mapping.site_in_id
-        found = layout.among(("siteid", "site"), range(len(layout.headings)))
-        if self._in_id and not found:
-            found = (
-                [layout.positions["site"]] if "site" in layout.positions else [layout.position_of("site", "is needed")]
-            )
+        layout = shape.layout
+        self._in_id = shape.style.mapping.site_in_id
+        positions = layout.among(("siteid", "site"), range(len(layout.headings)))
+        if self._in_id and not positions:
+            if "site" in layout.positions:
+                positions = [layout.positions["site"]]
+            else:
+                positions = [layout.position_of("site", "is needed")]
         is_doubtful = self._in_id is None and layout.has(("siteid", "assetnum", "worktype"))
-        self.matters = bool(found and (self._in_id or is_doubtful))
+        self.matters = bool(positions and (self._in_id or is_doubtful))
         if self.matters:
-            shape.add_source("asset:site", found[0], column=_SITE)
+            shape.add_source("asset:site", positions[0], column=_SITE)
         self._first: dict[str, str] = {}
 
     def asset_id(self, site: Value, asset: Value) -> Value:
+        """The id to store. Raises `InputError` for an id in two sites, unless the mapping says what that means."""
         if not isinstance(site, str) or not isinstance(asset, str):
             return asset
         if self._in_id:
