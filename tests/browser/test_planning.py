@@ -157,7 +157,7 @@ def test_the_demo_says_that_it_is_generated_and_every_page_can_be_read(open_site
     visit(page, "/asset?id=P-101")
     assert_accessible(page)
     follow(page, "Find its best shutdown interval")
-    page.get_by_label("Cost of a down").fill("400")
+    page.get_by_label("Cost of a shutdown").fill("400")
     press(page, "Calculate")
     expect(page.locator(".lead")).to_contain_text("Take the machine down at intervals of")
     assert_accessible(page)

@@ -105,7 +105,10 @@ class WithGoals(WithDowntime):
     """The options of a policy that can maximise availability, or keep to a least reliability."""
 
     objective: Objective = Field(
-        "cost", title="Aim", description="The least cost, or the highest availability.", json_schema_extra=ADVANCED
+        "cost",
+        title="Objective",
+        description="The least cost, or the highest availability.",
+        json_schema_extra=ADVANCED,
     )
     min_reliability: MinReliability = None
 

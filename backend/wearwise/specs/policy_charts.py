@@ -14,7 +14,7 @@ _CAUSES = {
     "loss": "Lost performance",
     "failed": "Time spent failed",
     "running": "Running costs",
-    "downs": "The downs themselves",
+    "downs": "The shutdowns themselves",
     "minor": "Minor maintenance",
     "major": "Major maintenance",
     "fault_repair": "Fault repairs",

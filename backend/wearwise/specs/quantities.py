@@ -36,9 +36,7 @@ PreventiveCost = Annotated[
     Positive, Field(description="The cost of a planned renewal.", json_schema_extra={"x-unit": "money"})
 ]
 FailureCost = Annotated[Cost, Field(description="The whole cost of a failure, renewal included.")]
-RepairCost = Annotated[
-    Cost, Field(description="The cost of patching a failure, which leaves the unit as old as it was.")
-]
+RepairCost = Annotated[Cost, Field(description="The cost of a minimal repair, which leaves the unit as old as it was.")]
 
 
 # For an option that a form keeps folded away.

@@ -36,7 +36,7 @@ class RepairedHistory(Schema):
         [], max_length=5000, description="Its age at each failure, counted from new."
     )
     end: Annotated[float, Field(strict=True, ge=1e-40, le=1e40)] | None = Field(
-        None, description="Its age when watching ended. Default: at its last failure."
+        None, description="Its age at the end of observation. Default: at its last failure."
     )
 
     @model_validator(mode="after")

@@ -35,7 +35,7 @@ def test_among_equals_the_simplest_wins():
     assert compare(exponential(0.1))[0]["best"] == "run-to-failure"
 
 
-def test_patching_does_not_win_by_a_hazard_that_fades():
+def test_minimal_repair_does_not_win_by_a_hazard_that_fades():
     result, _ = compare(SMOOTH["lognormal"], repair_cost=80)
     assert result["best"] == "age-replacement"
     assert "would seem free" in result["not_applicable"][0]["reason"]

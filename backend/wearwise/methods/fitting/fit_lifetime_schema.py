@@ -18,7 +18,7 @@ class Observation(Schema):
     time: Age = Field(title="Age", description="At failure, or when last seen running.")
     failed: bool = True
     count: int = Field(1, ge=0, le=10**9, description="How many units this row stands for.")
-    entry: Age = Field(0, title="Watched from", description="The age at which its records begin.")
+    entry: Age = Field(0, title="Observed from", description="The age at which its records begin.")
     failed_after: Age | None = Field(None, description="For a failure found later: the age when last seen running.")
 
 

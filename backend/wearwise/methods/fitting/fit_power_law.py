@@ -26,12 +26,12 @@ class RepairedUnit(Schema):
     """The failures of one minimally repaired unit, between the start and the end of its observation."""
 
     failures: list[Duration] = Field([], max_length=_MOST_FAILURES, description="Its age at each failure.")
-    end: Age = Field(description="Its age when watching ended.")
-    entry: Age = Field(0, description="Its age when watching began.")
+    end: Age = Field(description="Its age at the end of observation.")
+    entry: Age = Field(0, description="Its age at the start of observation.")
     costs: list[Cost] = Field([], max_length=_MOST_FAILURES, description="Of each failure, if known.")
 
     @model_validator(mode="after")
-    def _watched(self) -> Self:
+    def _within_observation(self) -> Self:
         if self.end < self.entry:
             raise ValueError("end must not be below entry")
         if outside := [age for age in self.failures if not self.entry < age <= self.end]:

@@ -41,7 +41,7 @@ EXAMPLES: dict[str, dict[str, Any]] = {
     "Forklifts, in which defects keep arising": _forklifts(evaluate_at=[45, 61]),
     "Graded defects: a minor repair leaves it as new": _graded(1),
     "The bearing, where inspections miss one defect in four": _BEARING | {"detection_probability": 0.75},
-    "Arts, example 5.2: failures are patched": {
+    "Arts, example 5.2: failures get minimal repairs": {
         "time_to_defect": {"family": "exponential", "rate": 0.5},
         "delay": {"family": "exponential", "rate": 4},
         "inspection_cost": 5,

@@ -92,9 +92,9 @@ class DelayTimeInput(PolicyInput, WithGoals, DefectAndDelay):
         1, strict=True, ge=0.1, le=1, description="The chance that an inspection finds a defect which is there."
     )
     on_failure: Literal["replace", "minimal_repair"] = Field(
-        "replace", description="Renew it at once, or patch it and renew it at the next inspection."
+        "replace", description="Renew it at once, or give it a minimal repair and renew it at the next inspection."
     )
-    repair_cost: Cost | None = Field(None, description="Of a patch. Only with minimal repair.")
+    repair_cost: Cost | None = Field(None, description="Of a minimal repair, if that is chosen.")
     minor_stage: MinorStage | None = Field(None, title="Defects are graded slight or bad")
     consequence_cost: Cost = Field(
         0,
@@ -111,19 +111,19 @@ class DelayTimeInput(PolicyInput, WithGoals, DefectAndDelay):
 
     @model_validator(mode="after")
     def _options_agree(self) -> Self:
-        patched, stream = self.on_failure == "minimal_repair", self.defects == "stream"
+        is_repaired, stream = self.on_failure == "minimal_repair", self.defects == "stream"
         durations = self.durations or DelayTimeDurations()
         faults = {
             'on_failure "minimal_repair" is only for a single defect: a stream\'s failures cost failure_cost': (
-                patched and stream
+                is_repaired and stream
             ),
             'repair_cost is needed where on_failure is "minimal_repair", and only there': (
-                patched != (self.repair_cost is not None)
+                is_repaired != (self.repair_cost is not None)
             ),
-            'durations.repair needs on_failure to be "minimal_repair"': durations.repair and not patched,
+            'durations.repair needs on_failure to be "minimal_repair"': durations.repair and not is_repaired,
             "durations.minor needs a minor_stage": durations.minor and not self.minor_stage,
             'minor_stage needs defects "single", on_failure "replace" and a detection_probability of 1': (
-                self.minor_stage and (stream or patched or self.detection_probability < 1)
+                self.minor_stage and (stream or is_repaired or self.detection_probability < 1)
             ),
         }
         for fault, applies in faults.items():
@@ -190,12 +190,12 @@ class DelayTimePoint(Point):
 class OtherAim(DelayTimePoint):
     """The best interval for the objective that was not chosen, and what each objective loses by the other's measure."""
 
-    objective: Objective = shown("Aim")
+    objective: Objective = shown("Objective")
     extra_cost: float | None = shown(
-        "Extra cost of aiming at availability", "share", description="Against the cheapest interval."
+        "Extra cost of maximising availability", "share", description="Against the cheapest interval."
     )
     extra_downtime: float | None = shown(
-        "Extra downtime of aiming at cost", "share", description="Against the interval with the least."
+        "Extra downtime of minimising cost", "share", description="Against the interval with the least."
     )
 
 
@@ -215,5 +215,7 @@ class DelayTimeResult(PolicyResult):
 
     optimum: DelayTimePoint = shown("The best")
     evaluated: Sequence[DelayTimePoint] = shown("Intervals compared")
-    other_aim: OtherAim | None = shown("The best for the other aim", default=None, description="Where jobs take time.")
+    other_aim: OtherAim | None = shown(
+        "The best for the other objective", default=None, description="Where jobs take time."
+    )
     sensitivity: list[InspectionSensitivity] = shown("If an input were wrong", default=[], description="For a stream.")

@@ -114,7 +114,7 @@ class ProtectionCurve(Schema):
 class FailureFindingResult(Result):
     """The best test interval, beside not testing at all."""
 
-    aim: Aim
+    aim: Aim = shown("Objective")
     optimum: ProtectionPoint = shown("The best")
     untested: ProtectionPoint = shown("With no tests")
     evaluated: list[ProtectionPoint] = shown("Intervals compared")

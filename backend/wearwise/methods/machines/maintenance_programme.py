@@ -23,7 +23,7 @@ from wearwise.specs.policies import PolicyInput, PolicyResult
 from wearwise.specs.policy_charts import policy_charts
 from wearwise.specs.quantities import Cost, FailureCost, InspectionCost, RepairCost, charted, shown
 
-_PHRASES = Phrases("Take the machine down at intervals of {interval}", "Schedule no downs", "having no downs")
+_PHRASES = Phrases("Take the machine down at intervals of {interval}", "Schedule no shutdowns", "having no shutdowns")
 _MOST_COMPONENTS = 40
 _MOST_EVALUATIONS = 30_000
 _GAMMA_LEVELS = 500
@@ -86,7 +86,7 @@ class MeasuredComponent(MonitoredWear, _Component):
     def build(self) -> IntervalPolicy:
         """Its policy, whose interval is the time between shutdowns."""
         if self.degradation.process == "matrix" and not self.degradation.generator:
-            raise InputError("degradation: downs can be any time apart, so a matrix needs a generator here.")
+            raise InputError("degradation: shutdowns can be any time apart, so a matrix needs a generator here.")
         return self.monitored(interval=None, gamma_levels=_GAMMA_LEVELS)
 
 
@@ -98,7 +98,7 @@ Component = Annotated[
 class ProgrammeInput(PolicyInput):
     """A machine's components, each with its own policy, and the cost of a shutdown."""
 
-    down_cost: Cost = Field(title="Cost of a down", description="Of stopping the machine, whatever is done.")
+    down_cost: Cost = Field(title="Cost of a shutdown", description="Of stopping the machine, whatever is done.")
     components: list[Component] = Field(min_length=1, max_length=_MOST_COMPONENTS)
 
     @model_validator(mode="after")
@@ -121,7 +121,7 @@ class ComponentPlan(Schema):
     decision: str
     cost_rate: float = shown(unit="money per time")
     interval: float | None = shown("Renewal age", "time", description="For a component that is renewed by age.")
-    downs: int | None = shown(description="The same, counted in downs.")
+    downs: int | None = shown("Shutdowns", description="The same, counted in shutdowns.")
     limit: int | float | None = shown(description="For a component that is renewed by wear.")
 
 
@@ -144,8 +144,8 @@ def maintenance_programme(given: ProgrammeInput) -> ProgrammeResult:
     interval = fields["optimum"]["interval"] or math.inf
     if math.isinf(interval) and any(component.policy != "run-to-failure" for component in given.components):
         fields["warnings"].append(
-            "With no downs, failed components are patched or left failed for good. Check that their costs cover that, "
-            "or set search.max."
+            "With no shutdowns, failed components get only minimal repairs, or are left failed for good. Check that "
+            "their costs cover that, or set search.max."
         )
     return ProgrammeResult(
         **fields, components=[_plan(each, policies[each.name], interval) for each in given.components]
@@ -154,25 +154,25 @@ def maintenance_programme(given: ProgrammeInput) -> ProgrammeResult:
 
 def _plan(component: Component, policy: IntervalPolicy, interval: float) -> ComponentPlan:
     point = point_at(policy, interval)
-    downs, limit = point.get("downs"), point.get("limit")
+    shutdowns, limit = point.get("downs"), point.get("limit")
     if component.policy == "run-to-failure":
         decision = "Renew when it fails"
     elif math.isinf(interval):
         decision = "Never renewed"
     elif component.policy == "delay-time-inspection":
-        decision = "Inspect at each down, and renew if defective"
+        decision = "Inspect at each shutdown, and renew if defective"
     elif limit is not None:
-        decision = f"Measure at each down, and renew at a level of {figure(limit, 4)} or above"
+        decision = f"Measure at each shutdown, and renew at a level of {figure(limit, 4)} or above"
     else:
-        planned = f"at down number {figure(downs)}, or " if downs else "only "
-        decision = f"Renew {planned}at the first down after a failure"
+        planned = f"at shutdown number {figure(shutdowns)}, or " if shutdowns else "only "
+        decision = f"Renew {planned}at the first shutdown after a failure"
     return ComponentPlan(
         name=component.name,
         policy=component.policy,
         decision=decision,
         cost_rate=point["cost_rate"],
-        interval=downs and downs * interval,
-        downs=downs,
+        interval=shutdowns and shutdowns * interval,
+        downs=shutdowns,
         limit=limit,
     )
 

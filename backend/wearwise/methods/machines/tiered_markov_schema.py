@@ -93,7 +93,7 @@ class TieredInput(PolicyInput):
     costs: ActivityCosts
     rates: Rates | None = Field(None, description="Give either these or the components.")
     components: Components | None = None
-    objective: Objective = Field("cost", title="Aim", description="The least cost, or the highest availability.")
+    objective: Objective = Field("cost", title="Objective", description="The least cost, or the highest availability.")
     inspection_interval: Duration | None = Field(None, description="In running time. Leave it out to find the best.")
     inspection_timing: Timing = Field("exponential", description="Gaps that are random, as in the source, or fixed.")
     minor_threshold: _Level | None = Field(None, description="Above it, do minor maintenance. Default: the best.")
@@ -161,5 +161,5 @@ class TieredResult(PolicyResult):
     exponential_gaps: TieredPoint | None = shown("With random gaps between inspections")
     fixed_gaps: TieredPoint | None = shown("With fixed gaps between inspections")
     with_monitoring: Monitored | None = shown(
-        "With the lesser components watched continuously", description="Each fault is repaired as it arises."
+        "With the lesser components monitored continuously", description="Each fault is repaired as it arises."
     )

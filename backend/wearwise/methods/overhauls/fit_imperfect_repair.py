@@ -93,7 +93,7 @@ class ImperfectRepairResult(Result):
     recommended: RepairModel | None = shown(null="None", description="The least AIC among those that are not rejected.")
     lifetime: LifetimeValue | None = shown("A new unit's life", description="Under the recommended model.")
     restoration: Restoration | None = shown("What a repair does", description="Null for quasi-renewal.")
-    virtual_ages: list[float] = shown("Virtual ages now", description="Of each unit, when watching ended.")
+    virtual_ages: list[float] = shown("Virtual ages now", description="Of each unit, at the end of observation.")
     failures: int
     models: list[RepairFit]
     tests: list[TestRow] = shown("Tests of fit")

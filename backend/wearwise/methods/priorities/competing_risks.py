@@ -94,7 +94,7 @@ def competing_risks(given: CompetingRisksInput) -> CompetingRisksResult:
             )
             never *= 1 - cause.presence
             if cause.presence < 1 and cause.rate * time.max() < 3:
-                warnings.append(f"For {name}, the units were watched too briefly to tell its presence from its rate.")
+                warnings.append(f"For {name}, the units were observed too briefly to tell its presence from its rate.")
             continue
         if pooled.reason[0]:
             raise InputError(f"No lifetime can be fitted: {pooled.reason[0]}.")

@@ -29,11 +29,11 @@ class CompareInput(Schema):
     lifetime: LifetimeValue
     preventive_cost: PreventiveCost
     failure_cost: FailureCost
-    repair_cost: Cost | None = Field(None, description="If a failure can be patched instead: the cost of that.")
+    repair_cost: Cost | None = Field(None, description="Of a minimal repair, if a failure can have one instead.")
     units: Units = 1
     setup_cost: Cost = Field(0, description="Of each planned job, whether it renews one unit or all.")
     down_interval: Duration | None = Field(
-        None, title="Time between downs", description="If there are scheduled downs, at which no setup is paid."
+        None, title="Time between shutdowns", description="If there are scheduled shutdowns, at which no setup is paid."
     )
 
 
@@ -67,20 +67,24 @@ class CompareResult(Result):
 
 def _inputs(given: CompareInput) -> list[tuple[Method[Any, Any], dict[str, Any] | str]]:
     """Each policy, simplest first, with its input or else why it does not apply."""
-    failing = {"lifetime": given.lifetime.model_dump(), "failure_cost": given.failure_cost}
-    alone, planned = ({"preventive_cost": given.preventive_cost + setup} for setup in (given.setup_cost, 0))
-    patched = {"lifetime": failing["lifetime"], "repair_cost": given.repair_cost}
-    can_patch = given.repair_cost is not None
-    at_downs = failing | planned | patched | {"down_interval": given.down_interval}
+    lifetime = {"lifetime": given.lifetime.model_dump()}
+    on_failure = lifetime | {"failure_cost": given.failure_cost}
+    with_setup = {"preventive_cost": given.preventive_cost + given.setup_cost}
+    without_setup = {"preventive_cost": given.preventive_cost}
+    block = on_failure | without_setup | {"units": given.units, "setup_cost": given.setup_cost}
+    repaired: dict[str, Any] | str = "It needs a repair cost."
+    at_shutdowns: dict[str, Any] | str = "It needs a repair cost and the time between shutdowns."
+    if given.repair_cost is not None:
+        repair = {"repair_cost": given.repair_cost}
+        repaired = lifetime | repair | with_setup
+        if given.down_interval:
+            at_shutdowns = on_failure | without_setup | repair | {"down_interval": given.down_interval}
     return [
-        (run_to_failure.METHOD, failing),
-        (age_replacement.METHOD, failing | alone),
-        (block_replacement.METHOD, failing | planned | {"units": given.units, "setup_cost": given.setup_cost}),
-        (minimal_repair.METHOD, patched | alone if can_patch else "It needs a repair cost."),
-        (
-            scheduled_down_replacement.METHOD,
-            at_downs if can_patch and given.down_interval else "It needs a repair cost and the time between downs.",
-        ),
+        (run_to_failure.METHOD, on_failure),
+        (age_replacement.METHOD, on_failure | with_setup),
+        (block_replacement.METHOD, block),
+        (minimal_repair.METHOD, repaired),
+        (scheduled_down_replacement.METHOD, at_shutdowns),
     ]
 
 
@@ -93,7 +97,7 @@ def _compare(
     factor = 1 if "units" in question else units
     cost_rate = factor * result.optimum.cost_rate
     if method is minimal_repair.METHOD and not cost_rate and question["repair_cost"]:
-        raise InputError("This failure rate falls to nothing with age, so patching would seem free in the long run.")
+        raise InputError("This failure rate falls to nothing with age, so repairs would seem free in the long run.")
     curve = getattr(result, "curve", None)
     return ComparedPolicy(
         method=method.name,

@@ -20,7 +20,9 @@ from wearwise.specs.restoration import Restoration
 from wearwise.specs.simulation import Seed, Simulation
 
 _RUNS = 4000
-_PHRASES = Phrases("Renew at age {interval}, and patch each failure until then", "Keep repairing", "repairing for ever")
+_PHRASES = Phrases(
+    "Renew at age {interval}, and repair each failure until then", "Keep repairing", "repairing for ever"
+)
 
 
 class MinimalRepairInput(PolicyInput, WithGoals):
@@ -75,7 +77,7 @@ def minimal_repair(given: MinimalRepairInput) -> MinimalRepairResult:
 METHOD = Method(
     name="minimal-repair",
     title="Renewal with repairs in between",
-    question="How long should a machine be patched up before it is renewed?",
+    question="How long should a machine be kept going by repairs before it is renewed?",
     input_type=MinimalRepairInput,
     result_type=MinimalRepairResult,
     function=minimal_repair,

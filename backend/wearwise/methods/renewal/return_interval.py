@@ -41,7 +41,7 @@ class ReturnIntervalInput(Schema):
     evaluate_at: list[Duration] = Field([], max_length=200, title="Intervals to compare")
     objective: Literal["return-rate", "total-return"] = Field(
         "return-rate",
-        title="Aim",
+        title="Objective",
         description="The rate suits an asset that is kept running. The total suits a fixed stock of parts.",
         json_schema_extra=ADVANCED,
     )
@@ -77,7 +77,7 @@ class ReturnCurve(Schema):
 class ReturnIntervalResult(Result):
     """The best age of renewal for each of the two objectives."""
 
-    optimum: ReturnPoint = charted(description="For the aim that was chosen: one of the next two.")
+    optimum: ReturnPoint = charted(description="For the objective that was chosen: one of the next two.")
     best_return_rate: ReturnPoint = shown("The most for each unit of time")
     best_total_return: ReturnPoint = shown("The most over the transitions")
     run_to_failure: ReturnPoint
@@ -117,8 +117,8 @@ def return_interval(given: ReturnIntervalInput) -> ReturnIntervalResult:
     doubts = {
         "The total counts cycles, not time, so it favours long ones. It suits a fixed stock of parts, and not an asset "
         "that is kept running.": by_total,
-        "By one of the two aims no interval is best: stopping at once would beat them all. Run to failure is shown in "
-        "its place.": not all(ages),
+        "By one of the two objectives no interval is best: stopping at once would beat them all. Run to failure "
+        "is shown in its place.": not all(ages),
         "Even at its best it loses money.": by_rate.return_rate < 0,
     }
     return ReturnIntervalResult(

@@ -18,8 +18,8 @@ from wearwise.specs.policy_charts import policy_charts
 from wearwise.specs.quantities import Cost, Duration, RepairCost, shown
 
 _PHRASES = Phrases(
-    "Renew at down number {downs}, at an age of {interval}, or at the first down after a failure",
-    "Renew only at the first down after a failure",
+    "Renew at shutdown number {downs}, at an age of {interval}, or at the first shutdown after a failure",
+    "Renew only at the first shutdown after a failure",
     "waiting for a failure",
 )
 
@@ -28,15 +28,15 @@ class RenewalAtDowns(Schema):
     """The lifetime and costs of a unit that can be renewed only at a shutdown."""
 
     lifetime: LifetimeValue
-    preventive_cost: Cost = Field(description="Renewing a sound unit at a down.")
-    failure_cost: Cost = Field(description="Renewing, at a down, a unit that has failed since the last.")
+    preventive_cost: Cost = Field(description="Renewing a sound unit at a shutdown.")
+    failure_cost: Cost = Field(description="Renewing, at a shutdown, a unit that has failed since the last.")
     repair_cost: RepairCost
 
 
 class ScheduledDownInput(PolicyInput, RenewalAtDowns):
     """A lifetime and its costs, and the time between the shutdowns at which a unit can be renewed."""
 
-    down_interval: Duration = Field(title="Time between downs")
+    down_interval: Duration = Field(title="Time between shutdowns")
     min_reliability: MinReliability = None
 
     def policy(self) -> ScheduledShutdowns:
@@ -50,14 +50,14 @@ class ScheduledDownInput(PolicyInput, RenewalAtDowns):
             terms=PolicyTerms(min_reliability=self.min_reliability),
         )
         if not policy.life.is_complete:
-            raise InputError(f"down_interval: a life spans over {MOST_STEPS:,} downs. Use age-replacement instead.")
+            raise InputError(f"down_interval: a life spans over {MOST_STEPS:,} shutdowns. Use age-replacement instead.")
         return policy
 
 
 class DownsPoint(Point):
     """The long-run cost per unit of time, with renewal after one number of shutdowns."""
 
-    downs: int | None = shown(description="The interval, counted in downs.")
+    downs: int | None = shown("Shutdowns", description="The interval, counted in shutdowns.")
 
 
 class ScheduledDownResult(PolicyResult):
@@ -74,7 +74,7 @@ def scheduled_down_replacement(given: ScheduledDownInput) -> ScheduledDownResult
 
 METHOD = Method(
     name="scheduled-down-replacement",
-    title="Renewal at scheduled downs",
+    title="Renewal at scheduled shutdowns",
     question="At which shutdown should a part be renewed, if that can be done only then?",
     input_type=ScheduledDownInput,
     result_type=ScheduledDownResult,
