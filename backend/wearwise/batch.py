@@ -25,7 +25,8 @@ _BUILDERS = {name: family.build for name, family in FAMILIES.items()} | {
 }
 _MAY_BE_ZERO = ("failure_cost", "discount_rate", "location", "low")
 # As many as stay in the processor's cache: a search holds a whole grid for each problem.
-_SOLVED_AT_ONCE, _SEARCHED_AT_ONCE = 10_000, 500
+_SOLVED_AT_ONCE = 10_000
+_SEARCHED_AT_ONCE = 500
 
 
 @dataclass(frozen=True)
@@ -69,19 +70,22 @@ def age_replacement(
     at_once = _SOLVED_AT_ONCE if family in FAMILIES else _SEARCHED_AT_ONCE
     for start in range(0, len(solvable), at_once):
         rows = solvable[start : start + at_once]
-        given = {name: np.broadcast_to(values, faulty.shape)[rows] for name, values in columns.items()}
-        model = _BUILDERS[family](*(given[name] for name in names))
-        if given["location"].any():
-            model = composite.Shifted(model, given["location"])
+        chunk = {name: np.broadcast_to(values, faulty.shape)[rows] for name, values in columns.items()}
+        model = _BUILDERS[family](*(chunk[name] for name in names))
+        if chunk["location"].any():
+            model = composite.Shifted(model, chunk["location"])
         best = AgeReplacement(
             model,
-            preventive_cost=given["preventive_cost"],
-            failure_cost=given["failure_cost"],
-            discount_rate=given["discount_rate"],
+            preventive_cost=chunk["preventive_cost"],
+            failure_cost=chunk["failure_cost"],
+            discount_rate=chunk["discount_rate"],
         ).optimum()
-        interval[rows], cost_rate[rows] = best.interval, best.cost_rate
+        interval[rows] = best.interval
+        cost_rate[rows] = best.cost_rate
     for row in np.flatnonzero(~np.isfinite(cost_rate) & ~faulty):
-        interval[row], cost_rate[row], reason[row] = np.nan, np.nan, "the answer is too large or too small to compute"
+        interval[row] = np.nan
+        cost_rate[row] = np.nan
+        reason[row] = "the answer is too large or too small to compute"
     return Optima(interval, cost_rate, reason)
 
 
@@ -108,7 +112,7 @@ def fit_lifetime(
     groups, order = Groups.sorting(numbers)
     impossible = _impossible_groups(rules, numbers)
     if impossible and len(impossible) == np.count_nonzero(groups.sizes):
-        Observations.checked(**columns)
+        Observations.checked(**columns)  # No group can be fitted, so this raises the first fault.
     data = data.take(order)
     if impossible:
         groups, rows = groups.where(~np.isin(numbers[order], list(impossible)))
@@ -140,15 +144,15 @@ def _known_family(family: object, known: Mapping[str, object]) -> str:
     return family
 
 
-def _columns(given: Mapping[str, ArrayLike]) -> dict[str, Floats]:
+def _columns(arguments: Mapping[str, ArrayLike]) -> dict[str, Floats]:
     """The arguments as flat arrays. A single number is not repeated, so that it is checked only once."""
     try:
-        columns = {name: floats(values) for name, values in given.items()}
+        columns = {name: floats(values) for name, values in arguments.items()}
         is_flat = len(np.broadcast_shapes(*(values.shape for values in columns.values()))) == 1
     except (TypeError, ValueError):
         is_flat = False
     if not is_flat:
-        raise InputError(f"{', '.join(given)}: must be numbers, or flat arrays of one length.")
+        raise InputError(f"{', '.join(arguments)}: must be numbers, or flat arrays of one length.")
     return columns
 
 

@@ -67,10 +67,10 @@ class Method(Generic[InputT, ResultT]):
     examples: Mapping[str, dict[str, Any]]
 
     @quietly
-    def solve(self, given: object) -> ResultT:
+    def solve(self, request: object) -> ResultT:
         """Validates a JSON input and runs the method. Raises `InputError` if it is wrong or allows no answer."""
         remarks: Remarks = []
-        checked = validated(self.input_type, given, remarks=remarks)
+        checked = validated(self.input_type, request, remarks=remarks)
         try:
             result = self.function(checked)
         except ValidationError as error:
@@ -84,7 +84,7 @@ class Method(Generic[InputT, ResultT]):
 
     def listing(self, topic: str) -> MethodListing:
         """Its entry in the catalogue, under the heading `topic`."""
-        examples = [Example(name=name, input=given) for name, given in self.examples.items()]
+        examples = [Example(name=name, input=request) for name, request in self.examples.items()]
         return MethodListing(
             name=self.name,
             title=self.title,

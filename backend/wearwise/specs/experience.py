@@ -22,7 +22,8 @@ _LIFE = re.compile(rf"{_NUMBER}(?: ?(?:to|and|-|\u2013) ?{_NUMBER})? ?(day|week|
 _FILLER = re.compile(r"\b(it|they|and|but|in|after|of|typical(ly)?|usually|about|around|between|lasts?|life|is)\b|\W")
 # A stated range is taken to hold the median life with a chance of 80%: Student's t with four degrees of freedom.
 _RANGE_REACH = 1.533
-_LEAST_SPREAD, _SPREAD_OF_ONE_FIGURE = 0.1, 0.25
+_LEAST_SPREAD = 0.1
+_SPREAD_OF_ONE_FIGURE = 0.25
 
 
 @dataclass(frozen=True)
@@ -50,13 +51,20 @@ def parse_experience(text: str) -> Experience:
 
     Raises `ValueError` unless every word is understood: "never wears out" must not be taken for its opposite.
     """
-    rest, patterns, life = " ".join(text.casefold().split()), [], None
+    rest = " ".join(text.casefold().split())
+    patterns = []
     for name in sorted(_PATTERNS):  # "does not wear out" comes before "wears out"
-        rest, found = re.subn(_PATTERNS[name][0], " ", rest)
-        patterns += [name] * bool(found)
+        rest, matches = re.subn(_PATTERNS[name][0], " ", rest)
+        if matches:
+            patterns.append(name)
+    life = None
     if stated := _LIFE.search(rest):
-        low, high = (float(each) * DAYS_IN[f"{stated[3]}s"] for each in (stated[1], stated[2] or stated[1]))
-        life, rest = (low, high), rest.replace(stated[0], " ", 1)
-    if _FILLER.sub("", rest) or len(patterns) > 1 or not (patterns or life) or (life and not 0 < life[0] <= life[1]):
+        low, high, unit = stated.groups()
+        days = DAYS_IN[f"{unit}s"]
+        life = (float(low) * days, float(high or low) * days)
+        rest = rest.replace(stated[0], " ", 1)
+    has_other_words = bool(_FILLER.sub("", rest))
+    has_impossible_life = life is not None and not 0 < life[0] <= life[1]
+    if has_other_words or has_impossible_life or len(patterns) > 1 or not (patterns or life):
         raise ValueError(f'is not understood. Say that it {", or ".join(_PATTERNS)}, or how long it lasts: "{EXAMPLE}"')
     return Experience(patterns[0] if patterns else None, life)

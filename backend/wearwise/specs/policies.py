@@ -36,11 +36,15 @@ class Search(Schema):
     @property
     def step_count(self) -> int:
         """The number of intervals that `step` allows, or 0 with no step."""
-        return math.floor((self.max - (self.min or self.step)) / self.step + 1e-9) + 1 if self.step and self.max else 0
+        if not (self.step and self.max):
+            return 0
+        return math.floor((self.max - (self.min or self.step)) / self.step + 1e-9) + 1
 
     def steps(self) -> Floats | None:
         """The intervals that `step` allows, or None with no step."""
-        return (self.min or self.step) + self.step * np.arange(self.step_count, dtype=float) if self.step else None
+        if not self.step:
+            return None
+        return (self.min or self.step) + self.step * np.arange(self.step_count, dtype=float)
 
 
 class PolicyInput(Schema):

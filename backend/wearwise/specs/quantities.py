@@ -7,7 +7,8 @@ from pydantic import AfterValidator, Field
 
 from wearwise.reliability.numerics.arrays import Floats
 
-_SMALLEST, _LARGEST = 1e-40, 1e40
+_SMALLEST = 1e-40
+_LARGEST = 1e40
 
 
 def _computable(value: float) -> float:

@@ -1,5 +1,6 @@
 """How much a repair or an overhaul restores, as a JSON value: what a fit gives and the policies take."""
 
+from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
@@ -41,7 +42,7 @@ class RepairedHistory(Schema):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        if wrong := [b for a, b in zip(self.failures, self.failures[1:], strict=False) if b <= a]:
+        if wrong := [later for earlier, later in pairwise(self.failures) if later <= earlier]:
             raise ValueError(f"failures must be rising ages, not the gaps between them: see {wrong[0]:g}")
         if self.end is None and not self.failures:
             raise ValueError("needs an end where it has no failures")

@@ -57,13 +57,13 @@ class SystemGate(Schema):
             raise ValueError(f"k has no meaning for the gate {self.gate}")
         if self.k is not None and self.k > len(self.inputs):
             raise ValueError(f"k is {self.k:,}, which is more than the number of inputs, {len(self.inputs):,}")
-        if twice := repeated([each for each in self.inputs if isinstance(each, str)]):
+        if twice := repeated([entry for entry in self.inputs if isinstance(entry, str)]):
             raise ValueError(f"names {some(twice)} twice. One name is one part, so give like parts a name each")
         return self
 
     def build(self) -> Gate:
         """The numerical gate, which states every kind by the number of failed inputs that fail it."""
-        inputs = tuple(each if isinstance(each, str) else each.build() for each in self.inputs)
+        inputs = tuple(entry if isinstance(entry, str) else entry.build() for entry in self.inputs)
         k = self.k or 1
         match self.gate:
             case "series" | "or" | "vote":
@@ -78,8 +78,11 @@ class SystemGate(Schema):
     def _depths(self) -> Iterator[int]:
         """The depth of this gate, which is 0, and of every entry below it."""
         yield 0
-        for each in self.inputs:
-            yield from (1,) if isinstance(each, str) else (1 + depth for depth in each._depths())
+        for entry in self.inputs:
+            if isinstance(entry, str):
+                yield 1
+            else:
+                yield from (1 + depth for depth in entry._depths())
 
 
 def repeated(names: list[str]) -> list[str]:

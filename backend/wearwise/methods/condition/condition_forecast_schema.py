@@ -97,24 +97,28 @@ class ConditionForecastInput(Schema):
     @property
     def band_count(self) -> int:
         """The number of bands: as stated, or as the shares or thresholds imply, or else 5."""
-        return self.bands or len(self.current_shares) or len(self.thresholds or [0] * 4) + 1
+        by_thresholds = len(self.thresholds) + 1 if self.thresholds else 5
+        return self.bands or len(self.current_shares) or by_thresholds
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         count = self.band_count
-        rules = {
-            "needs either survey_pairs or drop_probabilities": bool(self.survey_pairs) == bool(self.drop_probabilities),
-            "drop_probabilities need current_shares": self.drop_probabilities and not self.current_shares,
-            "transitions is for survey_pairs": self.drop_probabilities and self.transitions == "by-band",
-            "give band_thresholds or band_limits, not both": self.band_thresholds and self.band_limits,
-            "current_shares needs two bands or more, and something in one": self.current_shares
-            and (count < 2 or not sum(self.current_shares)),
-            f"current_shares needs one for each of the {count} bands": len(self.current_shares) not in (0, count),
-            f"{count} bands take {count - 1} thresholds": len(self.thresholds) not in (0, count - 1),
-            f"poor_from_band must be at most {count}": (self.poor_from_band or 0) > count,
-        }
-        if broken := next((text for text, applies in rules.items() if applies), None):
-            raise ValueError(broken)
+        if bool(self.survey_pairs) == bool(self.drop_probabilities):
+            raise ValueError("needs either survey_pairs or drop_probabilities")
+        if self.drop_probabilities and not self.current_shares:
+            raise ValueError("drop_probabilities need current_shares")
+        if self.drop_probabilities and self.transitions == "by-band":
+            raise ValueError("transitions is for survey_pairs")
+        if self.band_thresholds and self.band_limits:
+            raise ValueError("give band_thresholds or band_limits, not both")
+        if self.current_shares and (count < 2 or not sum(self.current_shares)):
+            raise ValueError("current_shares needs two bands or more, and something in one")
+        if len(self.current_shares) not in (0, count):
+            raise ValueError(f"current_shares needs one for each of the {count} bands")
+        if len(self.thresholds) not in (0, count - 1):
+            raise ValueError(f"{count} bands take {count - 1} thresholds")
+        if (self.poor_from_band or 0) > count:
+            raise ValueError(f"poor_from_band must be at most {count}")
         return self
 
 

@@ -128,11 +128,11 @@ class OutageRecoveryResult(Result):
     recovery: Recovery | None
 
 
-def outage_recovery(given: OutageRecoveryInput) -> OutageRecoveryResult:
+def outage_recovery(request: OutageRecoveryInput) -> OutageRecoveryResult:
     """Answers up to three separate questions: a trend forecast, the time to a reliability limit, and catch-up time."""
-    trend = _holt(given.history) if given.history else None
-    failures = _failures(given.failures) if given.failures else None
-    recovery = _recovery(given.outage) if given.outage else None
+    trend = _holt(request.history) if request.history else None
+    failures = _failures(request.failures) if request.failures else None
+    recovery = _recovery(request.outage) if request.outage else None
     warnings = []
     if trend and len(trend.values) < _FEW_VALUES:
         warnings.append(f"A trend in {counted(len(trend.values), 'value')} is largely chance.")
@@ -146,35 +146,40 @@ def outage_recovery(given: OutageRecoveryInput) -> OutageRecoveryResult:
     return OutageRecoveryResult(summary=summary, warnings=warnings, trend=trend, failures=failures, recovery=recovery)
 
 
-def _holt(given: History) -> TrendForecast:
-    level, *later = given.values
-    trend = later[0] - level if given.initial_trend is None else given.initial_trend
+def _holt(history: History) -> TrendForecast:
+    level, *later = history.values
+    trend = later[0] - level if history.initial_trend is None else history.initial_trend
     forecasts = [level + trend]
     for value in later:
-        before, level = level, forecasts[-1] + given.level_smoothing * (value - forecasts[-1])
-        trend += given.trend_smoothing * (level - before - trend)
+        before = level
+        level = forecasts[-1] + history.level_smoothing * (value - forecasts[-1])
+        trend += history.trend_smoothing * (level - before - trend)
         forecasts.append(level + trend)
-    # The first forecast was made from the value that it is of.
-    errors = (floats(later) - forecasts[:-1])[given.initial_trend is None :]
+    errors = floats(later) - forecasts[:-1]
+    if history.initial_trend is None:
+        errors = errors[1:]  # The first forecast was made from the very value that it predicts.
     return TrendForecast(
         forecast=forecasts[-1],
         level=level,
         trend=trend,
         typical_error=float(np.sqrt(np.mean(errors**2))) if len(errors) else None,
-        values=given.values,
+        values=history.values,
         forecasts=forecasts,
     )
 
 
-def _failures(given: Failures) -> FailureForecast:
-    life = given.lifetime.build() if given.lifetime else Exponential(1 / (given.mean_time_between_failures or 1))
-    until, end = (life.quantile(floats(each)).item() for each in (1 - given.reliability_limit, 0.99))
-    availability = 1 / (1 + 1 / (life.mean().item() * given.repair_rate)) if given.repair_rate else None
-    left = max(given.design_life - given.life_used, 0) if given.design_life else None
+def _failures(failures: Failures) -> FailureForecast:
+    life = (
+        failures.lifetime.build() if failures.lifetime else Exponential(1 / (failures.mean_time_between_failures or 1))
+    )
+    until = life.quantile(floats(1 - failures.reliability_limit)).item()
+    end = life.quantile(floats(0.99)).item()
+    availability = 1 / (1 + 1 / (life.mean().item() * failures.repair_rate)) if failures.repair_rate else None
+    left = max(failures.design_life - failures.life_used, 0) if failures.design_life else None
     times = np.linspace(0, max(end, 1.2 * until), 100)
     return FailureForecast(
         time_to_reliability_limit=until,
-        reliability_limit=given.reliability_limit,
+        reliability_limit=failures.reliability_limit,
         availability=availability,
         usable_remaining_life=None if left is None else left * (availability or 0),
         time=times.tolist(),
@@ -182,39 +187,46 @@ def _failures(given: Failures) -> FailureForecast:
     )
 
 
-def _recovery(given: Outage) -> Recovery:
-    checking = (given.inspection + given.rework) * (1 + given.reworked)
-    lead_time = given.order + given.production + checking + given.transport + given.loading + given.unloading
-    length, spare = lead_time + given.fitting_time, (given.boosted_capacity or 0) - given.normal_capacity
-    lost = length * given.normal_capacity
-    catch_up = lost / spare if spare > 0 else None if lost else 0
+def _recovery(outage: Outage) -> Recovery:
+    checking = (outage.inspection + outage.rework) * (2 if outage.reworked else 1)
+    lead_time = outage.order + outage.production + checking + outage.transport + outage.loading + outage.unloading
+    length = lead_time + outage.fitting_time
+    spare = (outage.boosted_capacity or 0) - outage.normal_capacity
+    lost = length * outage.normal_capacity
+    catch_up = None
+    if spare > 0:
+        catch_up = lost / spare
+    elif not lost:
+        catch_up = 0
     return Recovery(lead_time=lead_time, outage_length=length, lost_output=lost, catch_up_time=catch_up)
 
 
 def _sentences(trend: TrendForecast | None, failures: FailureForecast | None, recovery: Recovery | None) -> list[str]:
-    said = []
+    sentences = []
     if recovery:
         time = recovery.catch_up_time
         made_up = "with no spare capacity is never made up" if time is None else f"takes {figure(time, 4)} to make up"
-        said.append(
+        sentences.append(
             f"An outage lasts {figure(recovery.outage_length, 4)} and loses {figure(recovery.lost_output, 4)} of "
             f"output, which {made_up}."
         )
     if trend:
         error = f", give or take {figure(trend.typical_error, 2)}" if trend.typical_error else ""
-        said.append(f"By its trend, the next value is {figure(trend.forecast, 4)}{error}.")
+        sentences.append(f"By its trend, the next value is {figure(trend.forecast, 4)}{error}.")
     if failures:
-        limit, time = percent(failures.reliability_limit), failures.time_to_reliability_limit
-        said.append(f"From new, reliability falls to {limit} after {figure(time, 4)}.")
+        limit = percent(failures.reliability_limit)
+        time = failures.time_to_reliability_limit
+        sentences.append(f"From new, reliability falls to {limit} after {figure(time, 4)}.")
         if failures.usable_remaining_life:
-            said.append(f"Of its design life, {figure(failures.usable_remaining_life, 4)} can still be run.")
-    return said
+            sentences.append(f"Of its design life, {figure(failures.usable_remaining_life, 4)} can still be run.")
+    return sentences
 
 
 def _charts(result: OutageRecoveryResult) -> list[Figure]:
     figures = []
     if recovery := result.recovery:
-        end, lost = recovery.outage_length, recovery.lost_output
+        end = recovery.outage_length
+        lost = recovery.lost_output
         last = (2 * end, lost) if recovery.catch_up_time is None else (end + recovery.catch_up_time, 0)
         behind = line("Output behind plan", [0, end, last[0]], [0, lost, last[1]])
         figures.append(chart("Losing output and making it up", [behind], x=axis("Time"), y=axis("Output behind plan")))

@@ -72,60 +72,64 @@ class ReadingAlarmsResult(Result):
     indicators: list[Indicator]
 
 
-def reading_alarms(given: ReadingAlarmsInput) -> ReadingAlarmsResult:
+def reading_alarms(request: ReadingAlarmsInput) -> ReadingAlarmsResult:
     """Checks each indicator for limits passed and for jumps. One that has done both calls for retirement."""
     series: dict[str, dict[float, float]] = defaultdict(dict)
     names: dict[str, str] = {}
-    for index, sample in enumerate(given.samples):
+    for index, sample in enumerate(request.samples):
         own = series[names.setdefault(sample.indicator.casefold(), sample.indicator)]
         if own.setdefault(sample.running_hours, sample.value) != sample.value:
             raise InputError(f"samples[{index}]: an earlier one has another {sample.indicator} at the same hours.")
     if len(series) > _MOST_INDICATORS:
         raise InputError(f"samples: they have {len(series)} indicators, and the limit is {_MOST_INDICATORS}.")
-    limits = _limits_by_name(given)
-    found = [_judged(name, own, limits.get(name.casefold()), given) for name, own in series.items()]
-    alarmed = [each for each in found if each.state != "normal"]
-    is_worn_out = any("limit" in each.state and each.level_at_first_jump is not None for each in alarmed)
+    limits = _limits_by_name(request)
+    indicators = [_judged(name, own, limits.get(name.casefold()), request) for name, own in series.items()]
+    alarmed = [indicator for indicator in indicators if indicator.state != "normal"]
+    is_worn_out = any("limit" in indicator.state and indicator.level_at_first_jump is not None for indicator in alarmed)
     decision: Any = "retire" if is_worn_out else "investigate" if alarmed else "continue"
-    first = min((each.first_alarm_at for each in found if each.first_alarm_at is not None), default=None)
-    unread = [each.indicator for name, each in limits.items() if name not in names]
+    first = min(
+        (indicator.first_alarm_at for indicator in indicators if indicator.first_alarm_at is not None), default=None
+    )
+    unread = [limit.indicator for name, limit in limits.items() if name not in names]
     unlimited = [name for key, name in names.items() if key not in limits]
-    doubts = {
-        f"Limits are given that no sample matches ({some(unread)}).": unread,
-        f"With no limit, only jumps raise an alarm ({some(unlimited)}).": unlimited,
-        "Jumps depend on how often you sample, and small values jump by chance. Sample again before you act.": any(
-            each.level_at_first_jump is not None for each in found
-        ),
-    }
+    warnings = []
+    if unread:
+        warnings.append(f"Limits are given that no sample matches ({some(unread)}).")
+    if unlimited:
+        warnings.append(f"With no limit, only jumps raise an alarm ({some(unlimited)}).")
+    if any(indicator.level_at_first_jump is not None for indicator in indicators):
+        warnings.append(
+            "Jumps depend on how often you sample, and small values jump by chance. Sample again before you act."
+        )
     return ReadingAlarmsResult(
         summary=_summary(decision, alarmed, first),
-        warnings=[text for text, applies in doubts.items() if applies],
+        warnings=warnings,
         decision=decision,
         first_alarm_at=first,
-        indicators=found,
+        indicators=indicators,
     )
 
 
-def _limits_by_name(given: ReadingAlarmsInput) -> dict[str, IndicatorLimit]:
+def _limits_by_name(request: ReadingAlarmsInput) -> dict[str, IndicatorLimit]:
     limits: dict[str, IndicatorLimit] = {}
-    for index, each in enumerate(given.limits):
-        ends = [end for end in (each.lower_limit, each.upper_limit) if end is not None]
+    for index, limit in enumerate(request.limits):
+        ends = [end for end in (limit.lower_limit, limit.upper_limit) if end is not None]
         if not ends or ends != sorted(set(ends)):
             raise InputError(f"limits[{index}]: needs an upper_limit, a lower_limit, or the one above the other.")
-        if limits.setdefault(each.indicator.casefold(), each) is not each:
-            raise InputError(f"limits[{index}]: {each.indicator} has an earlier row.")
+        if limits.setdefault(limit.indicator.casefold(), limit) is not limit:
+            raise InputError(f"limits[{index}]: {limit.indicator} has an earlier row.")
     return limits
 
 
 def _judged(
-    name: str, samples: dict[float, float], limit: IndicatorLimit | None, given: ReadingAlarmsInput
+    name: str, samples: dict[float, float], limit: IndicatorLimit | None, request: ReadingAlarmsInput
 ) -> Indicator:
     hours, values = floats(sorted(samples.items())).T
     lower, upper = (limit.lower_limit, limit.upper_limit) if limit else (None, None)
     percents = jumps(values, falling=upper is None and lower is not None)
-    jumped = (percents > given.jump_threshold_percent) & (hours > given.run_in_hours)
+    jumped = (percents > request.jump_threshold_percent) & (hours > request.run_in_hours)
     is_past = (values > (np.inf if upper is None else upper)) | (values < (-np.inf if lower is None else lower))
-    states = [_STATES[each] for each in jumped + 2 * is_past]
+    states = [_STATES[code] for code in jumped + 2 * is_past]
     return Indicator(
         name=name,
         state=states[-1],
@@ -142,13 +146,18 @@ def _judged(
 
 
 def _summary(decision: str, alarmed: list[Indicator], first: float | None) -> str:
-    def fault(each: Indicator) -> str:
+    def fault(indicator: Indicator) -> str:
         limit = (
-            each.upper_limit if each.upper_limit is not None and each.latest > each.upper_limit else each.lower_limit
+            indicator.upper_limit
+            if indicator.upper_limit is not None and indicator.latest > indicator.upper_limit
+            else indicator.lower_limit
         )
-        causes = [f"has jumped by {figure(each.latest_jump_percent or 0)}%"] * ("jump" in each.state)
-        causes += [f"is past its limit of {figure(limit or 0, 4)}"] * ("limit" in each.state)
-        return f"{each.name} at {figure(each.latest, 4)} {' and '.join(causes)}"
+        causes = []
+        if "jump" in indicator.state:
+            causes.append(f"has jumped by {figure(indicator.latest_jump_percent or 0)}%")
+        if "limit" in indicator.state:
+            causes.append(f"is past its limit of {figure(limit or 0, 4)}")
+        return f"{indicator.name} at {figure(indicator.latest, 4)} {' and '.join(causes)}"
 
     opening = {
         "continue": "Continue: the latest samples raise no alarm",
@@ -160,23 +169,24 @@ def _summary(decision: str, alarmed: list[Indicator], first: float | None) -> st
 
 
 def _charts(result: ReadingAlarmsResult) -> list[Figure]:
-    def drawn(each: Indicator) -> Figure:
-        hours, raised = each.running_hours, [n for n, state in enumerate(each.states) if state != "normal"]
-        traces = [line("Samples", hours, each.values) | {"mode": "lines+markers"}]
-        for name, limit in (("Upper limit", each.upper_limit), ("Lower limit", each.lower_limit)):
+    def drawn(indicator: Indicator) -> Figure:
+        hours = indicator.running_hours
+        raised = [n for n, state in enumerate(indicator.states) if state != "normal"]
+        traces = [line("Samples", hours, indicator.values) | {"mode": "lines+markers"}]
+        for name, limit in (("Upper limit", indicator.upper_limit), ("Lower limit", indicator.lower_limit)):
             if limit is not None:
                 traces.append(line(name, [0, hours[-1]], [limit] * 2, "reference", dash="dash"))
         if raised:
             traces.append(
-                points("Alarm", [hours[n] for n in raised], [each.values[n] for n in raised], "current", size=13)
+                points("Alarm", [hours[n] for n in raised], [indicator.values[n] for n in raised], "current", size=13)
             )
-        return chart(f"Trend: {each.name}", traces, x=axis("Running hours"), y=axis(each.name))
+        return chart(f"Trend: {indicator.name}", traces, x=axis("Running hours"), y=axis(indicator.name))
 
     return [*map(drawn, result.indicators)]
 
 
 def _example(hours: list[float], **indicators: tuple[float, list[float]]) -> dict[str, Any]:
-    named = {name.replace("_", " "): each for name, each in indicators.items()}
+    named = {name.replace("_", " "): indicator for name, indicator in indicators.items()}
     return {
         "samples": [
             {"running_hours": at, "indicator": name, "value": value}

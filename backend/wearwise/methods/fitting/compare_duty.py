@@ -55,11 +55,13 @@ class CompareDutyResult(Result):
     survival: Survivals = charted()
 
 
-def compare_duty(given: CompareDutyInput) -> CompareDutyResult:
+def compare_duty(request: CompareDutyInput) -> CompareDutyResult:
     """Fits the Gompertz hazard gamma exp(alpha t), times a factor on harsh duty, by maximum likelihood."""
-    ages, failed, harsh = floats([(unit.age, unit.failed, unit.group == "harsh") for unit in given.units]).T
-    unit, groups = float(ages.max()), np.array([1 - harsh, harsh])
-    ages, deaths = ages / unit, groups @ failed
+    ages, failed, harsh = floats([(unit.age, unit.failed, unit.group == "harsh") for unit in request.units]).T
+    unit = float(ages.max())
+    groups = np.array([1 - harsh, harsh])
+    ages = ages / unit
+    deaths = groups @ failed
     if not deaths.all():
         raise InputError("units: each of the groups, normal and harsh, needs at least one failure.")
 
@@ -76,7 +78,7 @@ def compare_duty(given: CompareDutyInput) -> CompareDutyResult:
     rates = deaths / exposure(alpha)
     mean, square = (exposure(alpha, power) / exposure(alpha) for power in (1, 2))
     alpha_variance = 1 / float(deaths @ (square - mean**2)) if alpha else 0.0
-    reach = special.ndtri((1 + given.confidence) / 2)
+    reach = special.ndtri((1 + request.confidence) / 2)
 
     def estimate(value: float, log_variance: float) -> Estimate:
         spread = np.exp(min(reach * np.sqrt(log_variance), 200))
@@ -93,14 +95,15 @@ def compare_duty(given: CompareDutyInput) -> CompareDutyResult:
     log_likelihood = float(deaths @ (np.log(rates / unit) - 1) + alpha * failed @ ages)
     grid = np.linspace(0, 1.15, 120)
     normal, worse = np.exp(-rates[:, None] * grid * special.exprel(alpha * grid)).tolist()
-    doubts = {
-        "The hazard does not grow with age, so the life is exponential.": not alpha,
-        "With so few failures in a group, the intervals are rough.": deaths.min() < 10,
-    }
+    warnings = []
+    if not alpha:
+        warnings.append("The hazard does not grow with age, so the life is exponential.")
+    if deaths.min() < 10:
+        warnings.append("With so few failures in a group, the intervals are rough.")
     return CompareDutyResult(
         summary=f"At any age, a unit on harsh duty fails {figure(rates[1] / rates[0])} times as readily "
-        f"({percent(given.confidence)} interval: {figure(factor.lower or 0)} to {figure(factor.upper or 0)}).",
-        warnings=[text for text, applies in doubts.items() if applies],
+        f"({percent(request.confidence)} interval: {figure(factor.lower or 0)} to {figure(factor.upper or 0)}).",
+        warnings=warnings,
         acceleration_factor=factor,
         alpha=estimate(alpha / unit, alpha_variance / alpha**2) if alpha else Estimate(estimate=0, lower=0, upper=None),
         gamma=estimate(rates[0] / unit, 1 / deaths[0] + mean[0] ** 2 * alpha_variance),

@@ -53,7 +53,7 @@ class CompareMakesInput(Schema):
         makes = {asset.make for asset in self.assets}
         if not 2 <= len(makes) <= 50:
             raise ValueError("needs from 2 to 50 makes")
-        if any(len(each.values) != len(makes) for each in self.criteria or ()):
+        if any(len(criterion.values) != len(makes) for criterion in self.criteria or ()):
             raise ValueError(f"each of criteria needs {len(makes)} values, one for each make")
         return self
 
@@ -83,15 +83,18 @@ class CompareMakesResult(Result):
     makes: list[MakeSummary] = shown("Makes, best first")
 
 
-def compare_makes(given: CompareMakesInput) -> CompareMakesResult:
+def compare_makes(request: CompareMakesInput) -> CompareMakesResult:
     """Ranks makes by outranking: concordance and discordance on failure rate, cost and any further criteria."""
-    names = list(dict.fromkeys(asset.make for asset in given.assets))
-    facts = [_facts([asset for asset in given.assets if asset.make == name]) for name in names]
-    table = [(given.failure_weight, [-each["failure_rate"] for each in facts])]
-    table.append((given.cost_weight, [np.nan if each["cost_rate"] is None else -each["cost_rate"] for each in facts]))
-    table += [(c.weight, [value if c.higher_is_better else -value for value in c.values]) for c in given.criteria or ()]
-    concordance, discordance = _outranking(floats([w for w, _ in table]), floats([values for _, values in table]))
-    outranks = (concordance >= max(given.least_concordance, 1e-12)) & (discordance <= given.most_discordance)
+    names = list(dict.fromkeys(asset.make for asset in request.assets))
+    facts = [_facts([asset for asset in request.assets if asset.make == name]) for name in names]
+    table = [(request.failure_weight, [-make["failure_rate"] for make in facts])]
+    table.append((request.cost_weight, [np.nan if make["cost_rate"] is None else -make["cost_rate"] for make in facts]))
+    for criterion in request.criteria or ():
+        scores = [value if criterion.higher_is_better else -value for value in criterion.values]
+        table.append((criterion.weight, scores))
+    weights, values = zip(*table, strict=True)
+    concordance, discordance = _outranking(floats(weights), floats(values))
+    outranks = (concordance >= max(request.least_concordance, 1e-12)) & (discordance <= request.most_discordance)
     makes = [
         MakeSummary(
             **facts[n],
@@ -110,16 +113,20 @@ def compare_makes(given: CompareMakesInput) -> CompareMakesResult:
         best.failure_rate_interval[1] > second.failure_rate_interval[0]
         and second.failure_rate_interval[1] > best.failure_rate_interval[0]
     )
+    warnings = []
+    if is_close:
+        warnings.append(f"The failure rates of {best.name} and {second.name} could differ by chance alone.")
+    warnings.append("Makes of different ages, or on different duty, are not like for like.")
     return CompareMakesResult(
         summary=f"{verdict}. {best.name} has {figure(best.failure_rate)} failures per unit of usage.",
-        warnings=[f"The failure rates of {best.name} and {second.name} could differ by chance alone."] * is_close
-        + ["Makes of different ages, or on different duty, are not like for like."],
+        warnings=warnings,
         makes=makes,
     )
 
 
 def _facts(assets: list[FleetAsset]) -> dict[str, Any]:
-    failures, usage = sum(len(asset.failures) for asset in assets), sum(asset.usage for asset in assets)
+    failures = sum(len(asset.failures) for asset in assets)
+    usage = sum(asset.usage for asset in assets)
     costed = [(asset.cost, asset.usage) for asset in assets if asset.cost is not None]
     costs, costed_usage = floats(costed).reshape(-1, 2).T
     firsts = [min(asset.failures) for asset in assets if asset.failures]
@@ -151,13 +158,13 @@ def _outranking(weights: Floats, values: Floats) -> tuple[Floats, Floats]:
     margins = np.where(known, margins, 0)
     scaled = margins / np.maximum(margins.max(axis=(1, 2), keepdims=True), 1e-300)
     shared = np.tensordot(weights, known, 1)
-    return floats(np.tensordot(weights, scaled > 0, 1) / np.where(shared > 0, shared, 1)), floats(
-        np.maximum(-scaled, 0).max(axis=0)
-    )
+    concordance = np.tensordot(weights, scaled > 0, 1) / np.where(shared > 0, shared, 1)
+    discordance = np.maximum(-scaled, 0).max(axis=0)
+    return floats(concordance), floats(discordance)
 
 
 def _charts(result: CompareMakesResult) -> list[Figure]:
-    trace = bars("Failure rate", [each.name for each in result.makes], [each.failure_rate for each in result.makes])
+    trace = bars("Failure rate", [make.name for make in result.makes], [make.failure_rate for make in result.makes])
     return [
         chart(
             "Failures per unit of usage",

@@ -1,5 +1,6 @@
 """The method `fit-degradation`: wear fit."""
 
+import math
 from itertools import pairwise
 from typing import Any, Literal, Self
 
@@ -19,7 +20,8 @@ from wearwise.specs.lifetimes.values import RandomSlopeLifetime
 from wearwise.specs.quantities import ADVANCED, Age, Number, Positive, charted, shown
 
 _MOST_READINGS = 200_000
-_PATHS_DRAWN, _READINGS_DRAWN = 40, 200
+_PATHS_DRAWN = 40
+_READINGS_DRAWN = 200
 _BAND = floats([[0.05], [0.95]])
 
 
@@ -95,13 +97,13 @@ class FitDegradationResult(Result):
     curves: WearCurves = charted()
 
 
-def fit_degradation(given: FitDegradationInput) -> FitDegradationResult:
+def fit_degradation(request: FitDegradationInput) -> FitDegradationResult:
     """Fits a gamma, negative binomial or Erlang process to the rises in wear, or a random slope to each unit."""
-    paths = [fitting.Path(floats(path.times), floats(path.levels)) for path in given.paths]
+    paths = [fitting.Path(floats(path.times), floats(path.levels)) for path in request.paths]
     times = np.linspace(0, max(path.times[-1] for path in paths), 80)
-    fit = _fit_slopes if given.process == "random-slope" else _fit_process
-    parameters, (lower, mean, upper), warnings = fit(given, paths, times)
-    level = {"failure_level": given.failure_level} if given.failure_level else {}
+    fit = _fit_slopes if request.process == "random-slope" else _fit_process
+    parameters, (lower, mean, upper), warnings = fit(request, paths, times)
+    level = {"failure_level": request.failure_level} if request.failure_level else {}
     lifetime = None
     if level and parameters.get("slope_sd"):
         lifetime = validated(RandomSlopeLifetime, {"family": "random-slope", **parameters, **level})
@@ -111,12 +113,12 @@ def fit_degradation(given: FitDegradationInput) -> FitDegradationResult:
         + (f", and nine in ten between {figure(lower[-1])} and {figure(upper[-1])}" if upper[-1] > lower[-1] else "")
         + f". That is from {counted(readings, 'reading')} of {counted(len(paths), 'unit')}.",
         warnings=warnings,
-        degradation={"process": given.process, **parameters, **level},
+        degradation={"process": request.process, **parameters, **level},
         lifetime=lifetime,
         units=len(paths),
         readings=readings,
         curves=WearCurves(
-            paths=[_thinned(path) for path in given.paths[:_PATHS_DRAWN]],
+            paths=[_thinned(path) for path in request.paths[:_PATHS_DRAWN]],
             time=times.tolist(),
             mean=mean.tolist(),
             lower=lower.tolist(),
@@ -128,19 +130,20 @@ def fit_degradation(given: FitDegradationInput) -> FitDegradationResult:
 _Fitted = tuple[dict[str, Any], tuple[Floats, Floats, Floats], list[str]]
 
 
-def _fit_process(given: FitDegradationInput, paths: list[fitting.Path], times: Floats) -> _Fitted:
+def _fit_process(request: FitDegradationInput, paths: list[fitting.Path], times: Floats) -> _Fitted:
     data = fitting.Increments.of(paths)
-    later, warnings = times[1:], []
-    if given.process == "gamma":
-        parameters = (fitting.gamma_by_moments if given.estimator == "moments" else fitting.gamma_by_likelihood)(data)
+    later = times[1:]
+    warnings = []
+    if request.process == "gamma":
+        parameters = (fitting.gamma_by_moments if request.estimator == "moments" else fitting.gamma_by_likelihood)(data)
         ends = special.gammaincinv(parameters["shape_rate"] * later, _BAND) / parameters["rate"]
-    elif given.process == "erlang":
+    elif request.process == "erlang":
         parameters = {"rate": data.drift}
         ends = np.ceil(special.pdtrik(_BAND, data.drift * later))
     else:
         parameters = fitting.negative_binomial_by_moments(data)
         ends = np.ceil(special.nbdtrik(_BAND, parameters["shape_rate"] * later, parameters["probability"]))
-    if given.process != "gamma" and np.any(data.rises != np.rint(data.rises)):
+    if request.process != "gamma" and np.any(data.rises != np.rint(data.rises)):
         warnings.append('This process moves in whole levels, and the readings do not. "gamma" may suit them better.')
     if falls := int(np.sum(data.rises < 0)):
         warnings.append(
@@ -155,9 +158,9 @@ def _fit_process(given: FitDegradationInput, paths: list[fitting.Path], times: F
     return dict(parameters), (lower, data.drift * times, upper), warnings
 
 
-def _fit_slopes(given: FitDegradationInput, paths: list[fitting.Path], times: Floats) -> _Fitted:
-    exponent = given.exponent or 1.0
-    if given.fit_exponent:
+def _fit_slopes(request: FitDegradationInput, paths: list[fitting.Path], times: Floats) -> _Fitted:
+    exponent = request.exponent or 1.0
+    if request.fit_exponent:
         slopes, exponent = fitting.slopes_and_exponent(paths)
     else:
         slopes = fitting.slopes_through_origin(paths, exponent)
@@ -178,7 +181,7 @@ def _fit_slopes(given: FitDegradationInput, paths: list[fitting.Path], times: Fl
 
 
 def _thinned(path: WearPath) -> WearPath:
-    stride = -(-len(path.times) // _READINGS_DRAWN)
+    stride = math.ceil(len(path.times) / _READINGS_DRAWN)
     return WearPath(times=path.times[::stride], levels=path.levels[::stride])
 
 

@@ -35,29 +35,30 @@ _WHAT_TO_TRY = {
 }
 
 
-def fit_lifetime(given: FitLifetimeInput) -> FitLifetimeResult:
+def fit_lifetime(request: FitLifetimeInput) -> FitLifetimeResult:
     """Fits one family, or all and ranks them by AIC, by maximum likelihood with censoring and late entry.
 
     With no failures and a fixed shape, it gives the shortest lifetime that is plausible at the confidence asked.
     """
-    rows = ((row.time, row.failed, row.count, row.entry, row.failed_after) for row in given.observations)
+    rows = ((row.time, row.failed, row.count, row.entry, row.failed_after) for row in request.observations)
     data = Observations.checked(*zip(*rows, strict=True))
-    units, is_bound = int(data.count.sum()), not data.failures
-    ranked, warnings = _ranked_fits(given, data, units)
+    units = int(data.count.sum())
+    is_bound = not data.failures
+    ranked, warnings = _ranked_fits(request, data, units)
     fit, best = ranked[0]
-    region = None if is_bound else confidence_region(fit, data, given.confidence)
+    region = None if is_bound else confidence_region(fit, data, request.confidence)
     lives = {name: _life(measure, fit, region) for name, measure in _LIVES.items()}
     parameters = _parameters(fit, region) if region else {}
     return FitLifetimeResult(
         **dict(best),
         **lives,
         **_curves(fit, region, data),
-        summary=_summary(given, fit, data, lives["b10"]),
-        warnings=_doubts(ranked, data, lives["median_life"]) + warnings,
+        summary=_summary(request, fit, data, lives["b10"]),
+        warnings=_warnings(ranked, data, lives["median_life"]) + warnings,
         is_bound=is_bound,
         units=units,
         failures=int(data.failures),
-        confidence=given.confidence,
+        confidence=request.confidence,
         interval_method=region.method if region else "one-sided",
         parameters=parameters,
         candidates=[candidate for _, candidate in ranked],
@@ -65,22 +66,24 @@ def fit_lifetime(given: FitLifetimeInput) -> FitLifetimeResult:
 
 
 def _ranked_fits(
-    given: FitLifetimeInput, data: Observations, units: int
+    request: FitLifetimeInput, data: Observations, units: int
 ) -> tuple[list[tuple[FamilyFit, Candidate]], list[str]]:
-    ranked, refusals = [], {}
-    for family in [given.family or "weibull"] if given.family or given.shape else FAMILIES:
+    ranked = []
+    refusals = {}
+    families = [request.family or "weibull"] if request.family or request.shape else list(FAMILIES)
+    for family in families:
         try:
-            if given.shape and not data.failures:
-                fit = shortest_plausible(family, data, given.shape, given.confidence)
+            if request.shape and not data.failures:
+                fit = shortest_plausible(family, data, request.shape, request.confidence)
             else:
-                fit = fit_family(family, data, given.shape)
+                fit = fit_family(family, data, request.shape)
             ranked.append((fit, _candidate(fit, units)))
         except NoMaximumError as error:
             refusals[family] = error.message
     # An exponential can be fitted to failures that all fall at one age, but it is the last thing that they suggest.
     if not ranked or TOO_STEEP in refusals.values():
         family, cause = next(iter(refusals.items()))
-        advice = "Check the ages." if given.shape else "Fix the shape from experience, or try another family."
+        advice = "Check the ages." if request.shape else "Fix the shape from experience, or try another family."
         raise InputError(f"No {family} lifetime can be fitted: {cause}. {_WHAT_TO_TRY.get(cause, advice)}")
     warnings = [f"No {family} lifetime can be fitted: {cause}." for family, cause in refusals.items()]
     return sorted(ranked, key=lambda pair: pair[1].aic), warnings
@@ -138,15 +141,13 @@ def _curves(fit: FamilyFit, region: Region | None, data: Observations) -> dict[s
     }
 
 
-def _summary(given: FitLifetimeInput, fit: FamilyFit, data: Observations, b10: Estimate) -> str:
-    sure, name = (
-        percent(given.confidence),
-        fit.family.capitalize() if fit.family in ("weibull", "gompertz") else fit.family,
-    )
+def _summary(request: FitLifetimeInput, fit: FamilyFit, data: Observations, b10: Estimate) -> str:
+    sure = percent(request.confidence)
+    name = fit.family.capitalize() if fit.family in ("weibull", "gompertz") else fit.family
     if b10.estimate is None:
         return (
-            f"None has failed. If the life is {name} of shape {figure(given.shape or 1)}, nine in ten reach an age of "
-            f"at least {figure(b10.lower or 0)}, with {sure} confidence."
+            f"None has failed. If the life is {name} of shape {figure(request.shape or 1)}, nine in ten reach an age "
+            f"of at least {figure(b10.lower or 0)}, with {sure} confidence."
         )
     values = " and ".join(f"{parameter} {figure(value, 4)}" for parameter, value in fit.parameters.items())
     ends = figure(b10.lower or 0), "no bound" if b10.upper is None else figure(b10.upper)
@@ -156,21 +157,21 @@ def _summary(given: FitLifetimeInput, fit: FamilyFit, data: Observations, b10: E
     )
 
 
-def _doubts(ranked: list[tuple[FamilyFit, Candidate]], data: Observations, median: Estimate) -> list[str]:
+def _warnings(ranked: list[tuple[FamilyFit, Candidate]], data: Observations, median: Estimate) -> list[str]:
     if not data.failures:
         return ["The lifetime given is no estimate, but the shortest plausible one. Real lives may be far longer."]
-    doubts = []
+    warnings = []
     if data.failures < _FEW_FAILURES:
-        doubts.append(
+        warnings.append(
             f"With {counted(data.failures, 'failure')} the fit is rough, and its intervals may be too narrow."
         )
     if rivals := [fit.family for fit, candidate in ranked[1:] if candidate.aic < ranked[0][1].aic + 2]:
-        doubts.append(f"These families fit about as well, which the intervals leave out: {', '.join(rivals)}.")
+        warnings.append(f"These families fit about as well, which the intervals leave out: {', '.join(rivals)}.")
     if (median.estimate or np.inf) > data.time.max():
-        doubts.append(
+        warnings.append(
             "The median life lies beyond the oldest unit, so it and the mean life rest on the family assumed."
         )
-    return doubts
+    return warnings
 
 
 METHOD = Method(

@@ -13,7 +13,8 @@ _TICKS = floats([1e-6, 1e-5, 1e-4, 0.001, 0.003, 0.01, 0.03, 0.1, 0.2, 0.3, 0.5,
 
 def fit_charts(result: FitLifetimeResult) -> list[Figure]:
     """The fitted survival curve against the observed one, and a probability plot if there are failures."""
-    fitted, observed = result.fitted, result.observed
+    fitted = result.fitted
+    observed = result.observed
     traces = [line("Shortest plausible" if result.is_bound else "Fitted", fitted.age, fitted.survival)]
     if not result.is_bound:
         name = "Kaplan-Meier" if observed.estimator == "kaplan-meier" else "Turnbull"
@@ -39,7 +40,8 @@ def _on_paper(family: str, probability: Floats) -> Floats:
 
 def probability_chart(plot: ProbabilityPlot, lifetime: LifetimeValue, name: str = "Observed") -> Figure:
     """A probability plot: the observed points, labelled `name`, and the lifetime's line on its family's paper."""
-    family, model = lifetime.family, lifetime.build()
+    family = lifetime.family
+    model = lifetime.build()
     reach = plot.age or model.quantile(floats([0.03, 0.95])).tolist()
     ages = np.geomspace(reach[0] / 1.5, reach[-1] * 1.5, 60)
     fitted = _on_paper(family, model.failure_probability(ages))

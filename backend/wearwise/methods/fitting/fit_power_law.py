@@ -57,7 +57,7 @@ class FitPowerLawInput(Schema):
 
     @model_validator(mode="after")
     def _costed_alike(self) -> Self:
-        if any(unit.costs for unit in self.units) and any(len(u.costs) != len(u.failures) for u in self.units):
+        if any(unit.costs for unit in self.units) and any(len(unit.costs) != len(unit.failures) for unit in self.units):
             raise ValueError("costs must be given for every failure, or for none")
         return self
 
@@ -103,81 +103,86 @@ class FitPowerLawResult(Result):
     cumulative_failures: CumulativeFailures = charted()
 
 
-def fit_power_law(given: FitPowerLawInput) -> FitPowerLawResult:
+def fit_power_law(request: FitPowerLawInput) -> FitPowerLawResult:
     """Fits the power-law (Crow-AMSAA) process, with (t / scale)^shape failures expected by the age t."""
-    entry, end = floats([unit.entry for unit in given.units]), floats([unit.end for unit in given.units])
-    ages = floats([age for unit in given.units for age in unit.failures])
-    owner = np.repeat(np.arange(len(end)), [len(unit.failures) for unit in given.units])
+    entry, end = floats([unit.entry for unit in request.units]), floats([unit.end for unit in request.units])
+    ages = floats([age for unit in request.units for age in unit.failures])
+    owner = np.repeat(np.arange(len(end)), [len(unit.failures) for unit in request.units])
     data = Recurrences(entry, end, ages, owner, np.ones(len(end)))
     profile = power_law_profile(entry=entry, end=end, size=np.ones(len(end)), failure_ages=ages)
     fit = profile.fit()
     if cause := fit.reason[0]:
         raise InputError(f"No power law can be fitted: {cause}. Check that every unit's entry and end are right.")
-    lower, upper = (bound.item() for bound in profile.shape_interval(fit.shape, given.confidence))
+    lower, upper = (bound.item() for bound in profile.shape_interval(fit.shape, request.confidence))
     trend = "come ever faster with age" if lower > 1 else "slow down with age" if upper < 1 else "show no clear trend"
     lifetime = {"family": "weibull", "shape": fit.shape.item(), "scale": fit.scale.item()}
-    model, (statistic, p_value) = Weibull(fit.shape, fit.scale), laplace_test(data)
-    forecast = _forecast(data, model, given)
+    model = Weibull(fit.shape, fit.scale)
+    statistic, p_value = laplace_test(data)
+    forecast = _forecast(data, model, request)
     outlook = f" Expect {figure(forecast.expected_failures)} more in the time asked." if forecast else ""
     return FitPowerLawResult(
         summary=f"Failures {trend}: from {counted(len(ages), 'failure')}, the shape is {figure(fit.shape.item())} "
-        f"({percent(given.confidence)} interval {figure(lower)} to {figure(upper)}), where 1 is a steady rate."
+        f"({percent(request.confidence)} interval {figure(lower)} to {figure(upper)}), where 1 is a steady rate."
         + outlook,
         warnings=["With so few failures the fit is rough."] if len(ages) < 10 else [],
         lifetime=validated(WeibullLifetime, lifetime),
         shape_interval=(lower, upper),
         log_likelihood=fit.log_likelihood.item(),
         failures=len(ages),
-        aic={"power law": 4 - 2 * fit.log_likelihood.item(), **_rival_aics(data, given)},
+        aic={"power law": 4 - 2 * fit.log_likelihood.item(), **_rival_aics(data, request)},
         trend_test=TrendTest(statistic=statistic, p_value=p_value),
         forecast=forecast,
-        cumulative_failures=_cumulative(data, model, given),
+        cumulative_failures=_cumulative(data, model, request),
     )
 
 
-def _cumulative(data: Recurrences, model: Weibull, given: FitPowerLawInput) -> CumulativeFailures:
+def _cumulative(data: Recurrences, model: Weibull, request: FitPowerLawInput) -> CumulativeFailures:
     grid = np.linspace(data.entry.min(), data.end.max(), 300)
-    counts, fitted, costs = mean_cumulative(data, grid, given.confidence), model.cumulative_hazard(grid), _costs(given)
+    counts = mean_cumulative(data, grid, request.confidence)
+    fitted = model.cumulative_hazard(grid)
+    costs = _costs(request)
     return CumulativeFailures(
         age=grid.tolist(),
         observed=counts.mean.tolist(),
         fitted=(fitted - fitted[0]).tolist(),
         lower=counts.lower.tolist(),
         upper=counts.upper.tolist(),
-        cost=None if costs is None else mean_cumulative(data, grid, given.confidence, costs).mean.tolist(),
+        cost=None if costs is None else mean_cumulative(data, grid, request.confidence, costs).mean.tolist(),
     )
 
 
-def _costs(given: FitPowerLawInput) -> Floats | None:
-    costs = [cost for unit in given.units for cost in unit.costs]
+def _costs(request: FitPowerLawInput) -> Floats | None:
+    costs = [cost for unit in request.units for cost in unit.costs]
     return floats(costs) if costs else None
 
 
-def _rival_aics(data: Recurrences, given: FitPowerLawInput) -> dict[str, float]:
+def _rival_aics(data: Recurrences, request: FitPowerLawInput) -> dict[str, float]:
     failures = len(data.ages)
     aics = {"constant rate": 2 + 2 * failures * (1 - np.log(failures / np.sum(data.end - data.entry)))}
-    gaps = [np.diff([0, *sorted(unit.failures), unit.end]) for unit in given.units]
-    time, failed = np.concatenate(gaps), np.concatenate([np.arange(len(each), 0, -1) > 1 for each in gaps])
+    gaps = [np.diff([0, *sorted(unit.failures), unit.end]) for unit in request.units]
+    time = np.concatenate(gaps)
+    failed = np.concatenate([np.arange(len(unit_gaps), 0, -1) > 1 for unit_gaps in gaps])
     # A renewal process needs each unit's history from new, and cannot have two failures at one age.
     if not data.entry.any() and time[failed].all():
         fit = WeibullProfile(time=time, entry=0 * time, failures=floats(failed), weight=np.ones(len(time))).fit()
-        aics |= {} if fit.reason[0] else {"Weibull renewal": 4 - 2 * fit.log_likelihood.item()}
+        if not fit.reason[0]:
+            aics["Weibull renewal"] = 4 - 2 * fit.log_likelihood.item()
     return aics
 
 
-def _forecast(data: Recurrences, model: Weibull, given: FitPowerLawInput) -> Forecast | None:
-    if (ahead := given.forecast) is None:
+def _forecast(data: Recurrences, model: Weibull, request: FitPowerLawInput) -> Forecast | None:
+    if (ahead := request.forecast) is None:
         return None
     expected, variance = expected_ahead(data, model, ahead.current_age, ahead.length)
-    tails = floats([1 - given.confidence, 1 + given.confidence]) / 2
-    costs = _costs(given)
+    tails = floats([1 - request.confidence, 1 + request.confidence]) / 2
+    costs = _costs(request)
     mean = ahead.mean_cost if ahead.mean_cost is not None or costs is None else float(costs.mean())
     square = ahead.mean_squared_cost or (
         float(np.mean(costs**2)) if costs is not None and not ahead.mean_cost else None
     )
     if not 1e-300 < expected < 1e12 or not variance < 1e4:
         raise InputError("forecast: it lies too far beyond the records to compute.")
-    # Poisson, with the doubt about its mean as a gamma distribution: a negative binomial.
+    # Poisson, with the uncertainty of its mean as a gamma distribution: a negative binomial.
     counts = np.ceil(special.nbdtrik(tails, 1 / variance, 1 / (1 + expected * variance)))
     return Forecast(
         expected_failures=expected,

@@ -21,7 +21,8 @@ from wearwise.specs.declaration import Method, Result
 from wearwise.specs.lifetimes.values import WeibullLifetime
 from wearwise.specs.quantities import ADVANCED, Duration, charted, shown
 
-_MOST_FAILURES, _FEWEST_FOR_A_LOCATION = 100_000, 4
+_MOST_FAILURES = 100_000
+_FEWEST_FOR_A_LOCATION = 4
 _ASSUMES_WEAR_OUT = (
     "A count cannot show wear-out: this fit assumes it. Its shape follows from the count alone, and purely random "
     "failures would give the same. Give a shape from experience instead, or the ages."
@@ -55,8 +56,9 @@ class RoughFitInput(Schema):
 
     @model_validator(mode="after")
     def _one_kind_of_record(self) -> Self:
-        with_a_count = (self.failure_count, self.total_running_time, self.shape, self.age_step)
-        if any(with_a_count) if self.failure_ages else not all(with_a_count[:2]):
+        has_only_ages = not any((self.failure_count, self.total_running_time, self.shape, self.age_step))
+        has_count = bool(self.failure_count and self.total_running_time)
+        if not (has_only_ages if self.failure_ages else has_count):
             raise ValueError("needs either failure_ages alone, or failure_count with total_running_time")
         if self.shape and (self.fit_location or self.age_step):
             raise ValueError("a shape that is given leaves no use for fit_location or age_step")
@@ -76,21 +78,29 @@ class RoughFitResult(Result):
     probability_plot: ProbabilityPlot = charted()
 
 
-def rough_fit(given: RoughFitInput) -> RoughFitResult:
+def rough_fit(request: RoughFitInput) -> RoughFitResult:
     """Fits a Weibull by rank regression, to failure ages or to evenly spaced ages that stand in for a count."""
-    ages, step = _ages(given)
-    mean, is_counted = float(ages.mean()), not given.failure_ages
-    warnings = [_ASSUMES_WEAR_OUT] * (is_counted and not given.shape) + [_ONLY_RUN_TO_FAILURE] * is_counted
-    plain, straightness, rows = None, None, spaced_rows(0 if given.shape else len(ages), 400)
-    if given.shape:
-        lifetime = _weibull(given.shape, mean / special.gamma(1 + 1 / given.shape))
+    ages, step = _ages(request)
+    mean = float(ages.mean())
+    is_counted = not request.failure_ages
+    warnings = []
+    if is_counted and not request.shape:
+        warnings.append(_ASSUMES_WEAR_OUT)
+    if is_counted:
+        warnings.append(_ONLY_RUN_TO_FAILURE)
+    plain = None
+    straightness = None
+    rows = spaced_rows(0 if request.shape else len(ages), 400)
+    if request.shape:
+        lifetime = _weibull(request.shape, mean / special.gamma(1 + 1 / request.shape))
     else:
-        fewest = _FEWEST_FOR_A_LOCATION if given.fit_location else 2
+        fewest = _FEWEST_FOR_A_LOCATION if request.fit_location else 2
         if len(np.unique(np.round(np.log(ages), 5))) < fewest:
             raise InputError(f"Not enough data: it takes {fewest} failures at different ages, or a count with a shape.")
-        location = straightening_location(ages) if given.fit_location else 0.0
+        location = straightening_location(ages) if request.fit_location else 0.0
         shape, scale, straightness = regress(ages, location)
-        lifetime, plain = _weibull(shape, scale, location), _weibull(*regress(ages, 0)[:2])
+        lifetime = _weibull(shape, scale, location)
+        plain = _weibull(*regress(ages, 0)[:2])
         if location and not is_counted:
             warnings.append(
                 "The failure-free period rests on the few earliest failures. Do not count on it for safety."
@@ -100,7 +110,7 @@ def rough_fit(given: RoughFitInput) -> RoughFitResult:
             "This takes failures alone. If any unit is still running, use fit-lifetime, or lives look too short."
         )
     free = f", after a failure-free period of {figure(lifetime.location, 4)}" if lifetime.location else ""
-    basis = "as you give it" if given.shape else "assuming wear-out" if is_counted else "by rank regression"
+    basis = "as you give it" if request.shape else "assuming wear-out" if is_counted else "by rank regression"
     return RoughFitResult(
         summary=f"From {counted(len(ages), 'failure')} and a mean life of {figure(mean, 4)}, the life is Weibull with "
         f"shape {figure(lifetime.shape, 4)} ({basis}) and scale {figure(lifetime.scale, 4)}{free}.",
@@ -110,18 +120,20 @@ def rough_fit(given: RoughFitInput) -> RoughFitResult:
         maximum_likelihood=None if is_counted else _most_likely(ages),
         mean_life=mean,
         r_squared=None if is_counted else straightness,
-        uses_pseudo_ages=is_counted and not given.shape,
-        age_step=None if given.shape else step,
+        uses_pseudo_ages=is_counted and not request.shape,
+        age_step=None if request.shape else step,
         probability_plot=ProbabilityPlot(age=ages[rows].tolist(), probability=median_ranks(len(ages))[rows].tolist()),
     )
 
 
-def _ages(given: RoughFitInput) -> tuple[Floats, float | None]:
-    if not (given.failure_count and given.total_running_time):
-        return np.sort(floats(given.failure_ages)), None
-    count, mean = given.failure_count, given.total_running_time / given.failure_count
-    step = given.age_step or mean / count
-    if (ages := mean + (np.arange(count) - (count - 1) / 2) * step)[0] <= 0:
+def _ages(request: RoughFitInput) -> tuple[Floats, float | None]:
+    if not (request.failure_count and request.total_running_time):
+        return np.sort(floats(request.failure_ages)), None
+    count = request.failure_count
+    mean = request.total_running_time / request.failure_count
+    step = request.age_step or mean / count
+    ages = mean + (np.arange(count) - (count - 1) / 2) * step
+    if ages[0] <= 0:
         raise InputError(
             f"age_step: it must be below {figure(2 * mean / (count - 1))}, or the first age would not be above 0."
         )

@@ -64,11 +64,12 @@ class WearOutOnsetResult(Result):
     bands: list[AgeBand]
 
 
-def wear_out_onset(given: WearOutOnsetInput) -> WearOutOnsetResult:
+def wear_out_onset(request: WearOutOnsetInput) -> WearOutOnsetResult:
     """Finds the onset of wear-out in an actuarial life table, and tests whether that rise could be chance."""
-    failures, width = floats(given.failures), given.band_width
-    withdrawn = floats(given.withdrawn or 0 * failures)
-    at_risk = given.population_size - np.cumsum(failures + withdrawn) + failures + withdrawn / 2
+    failures = floats(request.failures)
+    width = request.band_width
+    withdrawn = floats(request.withdrawn or 0 * failures)
+    at_risk = request.population_size - np.cumsum(failures + withdrawn) + failures + withdrawn / 2
     hazard = failures / at_risk / width
     rises = np.diff(hazard, prepend=hazard[0])
     rises[rises <= 1e-12 * hazard] = 0
@@ -77,7 +78,8 @@ def wear_out_onset(given: WearOutOnsetInput) -> WearOutOnsetResult:
     upper = np.nan_to_num(special.betaincinv(failures + 1, at_risk - failures, 0.95), nan=1) / width
     first = int(np.argmax(rises > 0)) if rises.any() else None
     onset = int(np.flatnonzero(rises == 0)[-1]) + 1 if rises[-1] else None
-    p_value, summary = None, "No wear-out is seen: the failure rate is not rising in the last band."
+    p_value = None
+    summary = "No wear-out is seen: the failure rate is not rising in the last band."
     if onset:
         before, after = failures[onset - 1], failures[onset:].sum()
         p_value = float(special.betainc(after, before + 1, at_risk[onset:].sum() / at_risk[onset - 1 :].sum()))
@@ -96,21 +98,24 @@ def wear_out_onset(given: WearOutOnsetInput) -> WearOutOnsetResult:
 
 def _windows(rises: Floats) -> list[Window]:
     """The rises in four windows of equal width. Where those would overrun, the last ones give up a band each."""
-    each = int(len(rises) / _WINDOWS + 0.5)
-    sizes = [each - (_WINDOWS - n <= _WINDOWS * each - len(rises)) for n in range(_WINDOWS)]
+    width = int(len(rises) / _WINDOWS + 0.5)
+    overrun = max(_WINDOWS * width - len(rises), 0)
+    sizes = [width] * (_WINDOWS - overrun) + [width - 1] * overrun
     parts = np.split(rises, np.cumsum(sizes))[:_WINDOWS]
     return [Window(bands=len(part), mean_rise=part.mean()) for part in parts if len(part)]
 
 
 def _charts(result: WearOutOnsetResult) -> list[Figure]:
     bands = result.bands
-    middles = [each.start + bands[1].start / 2 for each in bands]
+    middles = [age_band.start + bands[1].start / 2 for age_band in bands]
     traces = [
-        band("90% range", middles, [each.lower for each in bands], [each.upper for each in bands]),
-        line("Failure rate", middles, [each.hazard for each in bands]),
+        band("90% range", middles, [age_band.lower for age_band in bands], [age_band.upper for age_band in bands]),
+        line("Failure rate", middles, [age_band.hazard for age_band in bands]),
     ]
     if onset := result.wear_out_onset:
-        traces.append(line("Onset", [onset, onset], [0, max(each.upper for each in bands)], "reference", dash="dash"))
+        traces.append(
+            line("Onset", [onset, onset], [0, max(age_band.upper for age_band in bands)], "reference", dash="dash")
+        )
     return [chart("Failure rate by age", traces, x=axis("Age"), y=axis("Failures per unit of age", rangemode="tozero"))]
 
 

@@ -18,7 +18,11 @@ from wearwise.specs.lifetimes.values import LifetimeValue
 from wearwise.specs.quantities import Age, Duration, charted, finite_or_none, shown
 
 _FACTORS = {"high": 0.8, "moderate": 1.0, "low": 1.2}
-_USUAL_COUNT, _MOST_DATES, _DATES_WORDED, _FEW_SURVIVE, _NOTABLE_JUMP = 10, 1000, 4, 0.01, 0.01
+_USUAL_COUNT = 10
+_MOST_DATES = 1000
+_DATES_WORDED = 4
+_FEW_SURVIVE = 0.01
+_NOTABLE_JUMP = 0.01
 
 
 class ConstantRiskInput(Schema):
@@ -72,16 +76,17 @@ class ConstantRiskResult(Result):
     inspections: list[RiskDate] = shown(description="Past the overhaul age, they hold if no overhaul is done.")
 
 
-def _listed(given: ConstantRiskInput, lifetime: Lifetime, schedule: Dates) -> list[RiskDate]:
+def _listed(request: ConstantRiskInput, lifetime: Lifetime, schedule: Dates) -> list[RiskDate]:
     dates = schedule.dates
     hazards = lifetime.cumulative_hazard(dates[:, None])[:, 0]
-    count = given.inspection_count or _USUAL_COUNT
-    if given.horizon:
-        count = max(int(np.sum(dates <= given.horizon * (1 + 1e-12))), 1)
+    count = request.inspection_count or _USUAL_COUNT
+    if request.horizon:
+        count = max(int(np.sum(dates <= request.horizon * (1 + 1e-12))), 1)
     count = min(count, len(dates), int(np.isfinite(hazards).sum()) + 1)
     if count > _MOST_DATES:
         raise InputError(f"horizon: it holds over {_MOST_DATES:,} inspections, which is the limit.")
-    gaps, chances = np.diff(dates, prepend=0), -np.expm1(-np.diff(hazards, prepend=0))
+    gaps = np.diff(dates, prepend=0)
+    chances = -np.expm1(-np.diff(hazards, prepend=0))
     return [
         RiskDate(
             number=row + 1,
@@ -97,13 +102,14 @@ def _listed(given: ConstantRiskInput, lifetime: Lifetime, schedule: Dates) -> li
     ]
 
 
-def constant_risk(given: ConstantRiskInput) -> ConstantRiskResult:
+def constant_risk(request: ConstantRiskInput) -> ConstantRiskResult:
     """Spaces inspections so that a sound unit has the same chance of failing in each gap."""
-    lifetime, allowed = given.lifetime.build(), given.allowed_failure_probability
-    factor = given.adjustment_factor or _FACTORS[given.risk_class]
-    least = _MOST_DATES if given.horizon else given.inspection_count or _USUAL_COUNT
-    schedule = equal_risk_dates(lifetime, allowed, factor=factor, floor=given.minimum_reaction_time, least=least)
-    if not (rows := _listed(given, lifetime, schedule)):
+    lifetime = request.lifetime.build()
+    allowed = request.allowed_failure_probability
+    factor = request.adjustment_factor or _FACTORS[request.risk_class]
+    least = _MOST_DATES if request.horizon else request.inspection_count or _USUAL_COUNT
+    schedule = equal_risk_dates(lifetime, allowed, factor=factor, floor=request.minimum_reaction_time, least=least)
+    if not (rows := _listed(request, lifetime, schedule)):
         raise InputError("lifetime: its dates are too large or too small to compute. Check the parameters.")
     overhaul = float(schedule.dates[schedule.overhaul - 1]) if schedule.overhaul else None
     worst = max(rows, key=lambda row: row.failure_probability)
@@ -120,7 +126,7 @@ def constant_risk(given: ConstantRiskInput) -> ConstantRiskResult:
         warnings.append(f"Only {percent(left)} of units would reach the overhaul without this failure.")
     if lifetime.jump_sizes().max(initial=0) > _NOTABLE_JUMP * allowed:
         warnings.append("Some units fail at an exact age, so no dates can spread the risk evenly. Inspect before it.")
-    if given.horizon and rows[0].date > given.horizon * (1 + 1e-12):
+    if request.horizon and rows[0].date > request.horizon * (1 + 1e-12):
         warnings.append("No inspection falls within the horizon. The first one beyond it is shown.")
     return ConstantRiskResult(
         summary=_summary(rows, overhaul),
@@ -149,8 +155,10 @@ def _summary(rows: list[RiskDate], overhaul: float | None) -> str:
 
 
 def _charts(result: ConstantRiskResult) -> list[Figure]:
-    rows, x = result.inspections, axis("Age", rangemode="tozero")
-    ages, gaps = [row.date for row in rows], [row.gap for row in rows]
+    rows = result.inspections
+    x = axis("Age", rangemode="tozero")
+    ages = [row.date for row in rows]
+    gaps = [row.gap for row in rows]
     spacing = [line("Since the last inspection", ages, gaps) | {"mode": "lines+markers"}]
     if last := [row for row in rows if row.date == result.overhaul_age]:
         spacing.append(points("Overhaul", [last[0].date], [last[0].gap], "best", size=13))

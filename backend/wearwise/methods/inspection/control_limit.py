@@ -29,16 +29,16 @@ _LIMITS_CHARTED = 200
 _GAMMA_DECISION_LEVELS = 250
 
 
-def control_limit(given: ControlLimitInput) -> ControlLimitResult:
+def control_limit(request: ControlLimitInput) -> ControlLimitResult:
     """Finds the inspection interval, and the wear at which to renew, with the least long-run cost."""
-    gamma_levels = _GAMMA_DECISION_LEVELS if given.as_decision_process else MOST_LEVELS
-    policy = given.monitored(interval=given.inspection_interval, gamma_levels=gamma_levels, terms=given.terms())
-    if given.as_decision_process and policy.wear.levels > MOST_DECISION_LEVELS:
+    gamma_levels = _GAMMA_DECISION_LEVELS if request.as_decision_process else MOST_LEVELS
+    policy = request.monitored(interval=request.inspection_interval, gamma_levels=gamma_levels, terms=request.terms())
+    if request.as_decision_process and policy.wear.levels > MOST_DECISION_LEVELS:
         raise InputError(f"degradation.failure_level: a horizon, or this solver, takes at most {MOST_DECISION_LEVELS}.")
 
     def on_failure_only(interval: float) -> Performance | None:
         return (
-            policy.by_limit(floats(interval)[None]).mapped(lambda each: each[:, -1])
+            policy.by_limit(floats(interval)[None]).mapped(lambda rates: rates[:, -1])
             if math.isfinite(interval)
             else None
         )
@@ -48,22 +48,25 @@ def control_limit(given: ControlLimitInput) -> ControlLimitResult:
         return f"Inspect at intervals of {{interval}}, and renew {when}"
 
     phrases = Phrases(act, "Do not inspect", "renewing only on failure")
-    fields = solve_policy(policy, given, phrases, interval=given.inspection_interval, baseline=on_failure_only)
+    fields = solve_policy(policy, request, phrases, interval=request.inspection_interval, baseline=on_failure_only)
     if (interval := fields["optimum"]["interval"]) is None:
         fields["warnings"] = [
             "A failure shows only at an inspection, so with none the unit stays failed for good. That is cheapest only "
             "if failure_cost_per_interval_length is all that lying failed costs. Otherwise raise it, or set search.max."
         ]
         return ControlLimitResult(**fields, by_limit=None, finite_horizon=None)
-    if given.solver != "renewal":
+    if request.solver != "renewal":
         decisions = RenewalDecisions(policy.wear, policy.costs, interval)
-        rule = decisions.by_value_iteration() if given.solver == "value-iteration" else decisions.by_linear_programme()
+        rule = (
+            decisions.by_value_iteration() if request.solver == "value-iteration" else decisions.by_linear_programme()
+        )
         _adopt(rule, policy, fields, phrases)
-    elif (given.degradation.process == "matrix" or given.running_costs) and not given.limit:
-        _check_against_any_rule(policy, fields, given)
-    horizon = _finite_horizon(policy, interval, given.horizon) if given.horizon else None
+    elif (request.degradation.process == "matrix" or request.running_costs) and not request.limit:
+        _check_against_any_rule(policy, fields, request)
+    horizon = _finite_horizon(policy, interval, request.horizon) if request.horizon else None
     if horizon:
-        left, limit = counted(len(horizon.limits), "interval"), figure(horizon.limits[-1], 4)
+        left = counted(len(horizon.limits), "interval")
+        limit = figure(horizon.limits[-1], 4)
         fields["summary"] = (
             f"With {left} left, renew now at a level of {limit} or above; from new, the rest will cost "
             f"{figure(horizon.expected_cost, 4)}. For the long run: {fields['summary']}"
@@ -82,9 +85,9 @@ def _adopt(rule: RenewalRule, policy: ControlLimit, fields: Fields, phrases: Phr
         fields["warnings"].append(f"The best rule is no single limit: it renews only at the levels {_levels(rule)}.")
 
 
-def _check_against_any_rule(policy: ControlLimit, fields: Fields, given: ControlLimitInput) -> None:
+def _check_against_any_rule(policy: ControlLimit, fields: Fields, request: ControlLimitInput) -> None:
     """Warns if a rule of any form beats the best limit, as it may where a higher level is not always worse."""
-    if given.durations or given.min_reliability or policy.wear.levels > MOST_DECISION_LEVELS:
+    if request.durations or request.min_reliability or policy.wear.levels > MOST_DECISION_LEVELS:
         return
     try:
         rule = RenewalDecisions(policy.wear, policy.costs, fields["optimum"]["interval"]).by_linear_programme()

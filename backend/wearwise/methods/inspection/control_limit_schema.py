@@ -58,7 +58,8 @@ class MonitoredWear(Schema):
     def monitored(self, *, interval: float | None, gamma_levels: int, terms: PolicyTerms = LEAST_COST) -> ControlLimit:
         """The control-limit policy. Gamma wear is cut into `gamma_levels`; `interval` is a matrix's default step."""
         wear = build_wear(self.degradation, interval=interval, gamma_levels=gamma_levels)
-        start, running = self.renewal_probabilities or [1.0], self.running_costs or [0.0] * wear.levels
+        start = self.renewal_probabilities or [1.0]
+        running = self.running_costs or [0.0] * wear.levels
         if wear.level_width and (self.renewal_probabilities or self.running_costs):
             raise InputError(
                 "degradation: renewal_probabilities and running_costs need whole levels, which gamma lacks."

@@ -21,36 +21,43 @@ from wearwise.specs.policy_charts import policy_charts
 
 _EVERY = "Inspect at intervals of {interval}"
 _SINGLE = Phrases(f"{_EVERY}, and renew when a defect is found")
-_PATCHED = Phrases(_SINGLE.act, "Keep repairing, and do not inspect", "repairing for ever")
+_REPAIRED = Phrases(_SINGLE.act, "Keep repairing, and do not inspect", "repairing for ever")
 _STREAM = Phrases(f"{_EVERY}, and put right each defect that is found", "Inspection does not pay", "never inspecting")
 _GRADED = Phrases(f"{_EVERY}, repair a slight defect, and renew for a bad one")
-_ENDLESS, _LONG_BREAKDOWNS, _NOTABLE_ERROR = 1e12, 0.1, 1e-3
+_ENDLESS = 1e12
+_LONG_BREAKDOWNS = 0.1
+_NOTABLE_ERROR = 1e-3
 
 
-def delay_time_inspection(given: DelayTimeInput) -> DelayTimeResult:
+def _phrases(request: DelayTimeInput) -> Phrases:
+    if request.defects == "stream":
+        return _STREAM
+    if request.minor_stage:
+        return _GRADED
+    return _SINGLE if request.repair_cost is None else _REPAIRED
+
+
+def delay_time_inspection(request: DelayTimeInput) -> DelayTimeResult:
     """Finds the best inspection interval by the delay-time model, in which a defect precedes each failure."""
-    policy, stream = given.policy(), given.defects == "stream"
-    phrases = (
-        _STREAM if stream else _GRADED if given.minor_stage else _SINGLE if given.repair_cost is None else _PATCHED
-    )
-    fields = solve_policy(policy, given, phrases)
-    best = fields["optimum"] = _detailed(fields["optimum"], policy, given)
-    fields["evaluated"] = [_detailed(point, policy, given) for point in fields["evaluated"]]
-    fields["warnings"] += _doubts(given, [best, *fields["evaluated"]])
-    if other := _other_aim(given, policy, best):
+    policy = request.policy()
+    fields = solve_policy(policy, request, _phrases(request))
+    best = fields["optimum"] = _detailed(fields["optimum"], policy, request)
+    fields["evaluated"] = [_detailed(point, policy, request) for point in fields["evaluated"]]
+    fields["warnings"] += _warnings(request, [best, *fields["evaluated"]])
+    if other := _other_aim(request, policy, best):
         fields["summary"] += _other_aim_in_words(other)
-    if len(given.evaluate_at) == 1 and (rate := fields["evaluated"][0]["cost_rate"]) is not None:
-        fields["summary"] += f" An interval of {figure(given.evaluate_at[0], 4)} costs {figure(rate, 4)}."
-    varied = sensitivity(given, best["interval"] or math.inf) if stream else []
+    if len(request.evaluate_at) == 1 and (rate := fields["evaluated"][0]["cost_rate"]) is not None:
+        fields["summary"] += f" An interval of {figure(request.evaluate_at[0], 4)} costs {figure(rate, 4)}."
+    varied = sensitivity(request, best["interval"] or math.inf) if request.defects == "stream" else []
     return DelayTimeResult(**fields, other_aim=other, sensitivity=varied)
 
 
-def _detailed(point: Fields, policy: DefectInspection, given: DelayTimeInput) -> Fields:
+def _detailed(point: Fields, policy: DefectInspection, request: DelayTimeInput) -> Fields:
     interval = point["interval"]
     point = point | {"downtime_share": downtime_share(point)}
-    if given.consequence_cost:
+    if request.consequence_cost:
         costs = (policy.performance(floats([[interval]])) if interval else policy.limit()).costs
-        share = given.consequence_cost / (given.consequence_cost + given.failure_cost)
+        share = request.consequence_cost / (request.consequence_cost + request.failure_cost)
         point["consequence_rate"] = share * costs.get("failure", floats(0)).item()
     if interval is None or point["cost_rate"] is None:
         return point
@@ -70,15 +77,15 @@ def _detailed(point: Fields, policy: DefectInspection, given: DelayTimeInput) ->
     return point
 
 
-def _other_aim(given: DelayTimeInput, policy: DefectInspection, best: Fields) -> OtherAim | None:
-    if not any(given.job_durations().values()):
+def _other_aim(request: DelayTimeInput, policy: DefectInspection, best: Fields) -> OtherAim | None:
+    if not any(request.job_durations().values()):
         return None
-    aim: Objective = "availability" if given.objective == "cost" else "cost"
+    aim: Objective = "availability" if request.objective == "cost" else "cost"
     # A copy keeps the cycles that have been worked out.
     rival = copy(policy)
     rival.terms = replace(policy.terms, objective=aim)
     try:
-        other = _detailed(point_at(rival, choose_interval(rival, allowed_by(given.search)).interval), rival, given)
+        other = _detailed(point_at(rival, choose_interval(rival, allowed_by(request.search)).interval), rival, request)
     except InputError:
         return None
     cheapest, most_available = (other, best) if aim == "cost" else (best, other)
@@ -98,27 +105,27 @@ def _other_aim_in_words(other: OtherAim) -> str:
     return f" Downtime is least {when}{dearer}."
 
 
-def _doubts(given: DelayTimeInput, points: list[Fields]) -> list[str]:
-    doubts = []
-    if given.defects == "stream":
-        if not is_memoryless(given.time_to_defect):
-            doubts.append(
+def _warnings(request: DelayTimeInput, points: list[Fields]) -> list[str]:
+    warnings = []
+    if request.defects == "stream":
+        if not is_memoryless(request.time_to_defect):
+            warnings.append(
                 "In a stream, defects take no notice of inspections or of age, so only the mean of time_to_defect "
-                f"counts: {figure(given.onset().mean().item())}."
+                f"counts: {figure(request.onset().mean().item())}."
             )
-        broken = given.job_durations().get("failure", 0) / given.onset().mean().item()
-        if not given.breakdowns_stop_clock and broken * points[0].get("failure_share", 1) > _LONG_BREAKDOWNS:
-            doubts.append(
+        broken = request.job_durations().get("failure", 0) / request.onset().mean().item()
+        if not request.breakdowns_stop_clock and broken * points[0].get("failure_share", 1) > _LONG_BREAKDOWNS:
+            warnings.append(
                 "Breakdowns take up over a tenth of the interval, yet defects are taken to arise meanwhile. That "
                 "overstates downtime and cost: consider breakdowns_stop_clock."
             )
-    if given.minor_stage:
-        finer = given.policy(fineness=3)
+    if request.minor_stage:
+        finer = request.policy(fineness=3)
         checked = [point for point in points[:6] if point["interval"] and point["cost_rate"]]
-        errors = [abs(point_at(finer, each["interval"])["cost_rate"] / each["cost_rate"] - 1) for each in checked]
+        errors = [abs(point_at(finer, point["interval"])["cost_rate"] / point["cost_rate"] - 1) for point in checked]
         if (error := max(errors, default=0)) > _NOTABLE_ERROR:
-            doubts.append(f"The stages change abruptly, and a finer calculation moves the cost by {percent(error)}.")
-    return doubts
+            warnings.append(f"The stages change abruptly, and a finer calculation moves the cost by {percent(error)}.")
+    return warnings
 
 
 METHOD = Method(

@@ -22,7 +22,7 @@ _MOST_DELAY_STEPS = 200
 
 
 def _check_steps(names: str, *lifetimes: LifetimeValue) -> None:
-    leaves = [leaf for each in lifetimes for leaf in each.leaves()]
+    leaves = [leaf for lifetime in lifetimes for leaf in lifetime.leaves()]
     if sum(len(leaf.probabilities) for leaf in leaves if isinstance(leaf, DiscreteLifetime)) > _MOST_DELAY_STEPS:
         raise ValueError(f"{names} may have at most {_MOST_DELAY_STEPS} discrete steps in all")
 
@@ -111,31 +111,32 @@ class DelayTimeInput(PolicyInput, WithGoals, DefectAndDelay):
 
     @model_validator(mode="after")
     def _options_agree(self) -> Self:
-        is_repaired, stream = self.on_failure == "minimal_repair", self.defects == "stream"
+        is_repaired = self.on_failure == "minimal_repair"
+        stream = self.defects == "stream"
         durations = self.durations or DelayTimeDurations()
-        faults = {
-            'on_failure "minimal_repair" is only for a single defect: a stream\'s failures cost failure_cost': (
-                is_repaired and stream
-            ),
-            'repair_cost is needed where on_failure is "minimal_repair", and only there': (
-                is_repaired != (self.repair_cost is not None)
-            ),
-            'durations.repair needs on_failure to be "minimal_repair"': durations.repair and not is_repaired,
-            "durations.minor needs a minor_stage": durations.minor and not self.minor_stage,
-            'minor_stage needs defects "single", on_failure "replace" and a detection_probability of 1': (
-                self.minor_stage and (stream or is_repaired or self.detection_probability < 1)
-            ),
-        }
-        for fault, applies in faults.items():
-            if applies:
-                raise ValueError(fault)
+        if is_repaired and stream:
+            raise ValueError(
+                'on_failure "minimal_repair" is only for a single defect: a stream\'s failures cost failure_cost'
+            )
+        if is_repaired != (self.repair_cost is not None):
+            raise ValueError('repair_cost is needed where on_failure is "minimal_repair", and only there')
+        if durations.repair and not is_repaired:
+            raise ValueError('durations.repair needs on_failure to be "minimal_repair"')
+        if durations.minor and not self.minor_stage:
+            raise ValueError("durations.minor needs a minor_stage")
+        if self.minor_stage and (stream or is_repaired or self.detection_probability < 1):
+            raise ValueError(
+                'minor_stage needs defects "single", on_failure "replace" and a detection_probability of 1'
+            )
         if self.minor_stage:
             _check_steps("the three stages", self.time_to_defect, self.minor_stage.duration, self.delay)
         return self
 
     def policy(self, *, fineness: int = 1) -> DefectInspection:
         """The policy that the options describe. `fineness` refines the grid for graded defects."""
-        onset, delay, terms = self.onset(), self.delay.build(), self.terms()
+        onset = self.onset()
+        delay = self.delay.build()
+        terms = self.terms()
         costs: dict[str, Any] = {
             "inspection_cost": self.inspection_cost,
             "preventive_cost": self.preventive_cost,

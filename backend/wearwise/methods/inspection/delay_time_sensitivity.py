@@ -12,26 +12,29 @@ from wearwise.specs.lifetimes.values import ExponentialLifetime
 _FACTORS = (0.5, 2)
 
 
-def _variants(given: DelayTimeInput, factor: float) -> Iterator[tuple[str, DelayTimeInput]]:
-    between = ExponentialLifetime.model_construct(family="exponential", rate=factor / given.onset().mean().item())
-    yield "Defect rate", given.model_copy(update={"time_to_defect": between})
+def _variants(request: DelayTimeInput, factor: float) -> Iterator[tuple[str, DelayTimeInput]]:
+    between = ExponentialLifetime.model_construct(family="exponential", rate=factor / request.onset().mean().item())
+    yield "Defect rate", request.model_copy(update={"time_to_defect": between})
     costs = {"inspection_cost": "Inspection cost", "preventive_cost": "Preventive cost", "failure_cost": "Failure cost"}
     for field, name in costs.items():
-        if given.objective == "cost" and (cost := getattr(given, field)):
-            yield name, given.model_copy(update={field: factor * cost})
+        if request.objective == "cost" and (cost := getattr(request, field)):
+            yield name, request.model_copy(update={field: factor * cost})
     times = {"inspection": "Inspection time", "preventive": "Time to put right", "failure": "Breakdown time"}
     for job, name in times.items():
-        if given.durations and (time := getattr(given.durations, job)):
-            yield name, given.model_copy(update={"durations": given.durations.model_copy(update={job: factor * time})})
+        if request.durations and (time := getattr(request.durations, job)):
+            yield (
+                name,
+                request.model_copy(update={"durations": request.durations.model_copy(update={job: factor * time})}),
+            )
 
 
-def sensitivity(given: DelayTimeInput, chosen: float) -> list[InspectionSensitivity]:
+def sensitivity(request: DelayTimeInput, chosen: float) -> list[InspectionSensitivity]:
     """A row for each input halved and doubled, with the regret of keeping the interval `chosen`.
 
     A change that leaves no best interval has no row.
     """
     rows = []
-    for variants in zip(*(_variants(given, factor) for factor in _FACTORS), strict=True):
+    for variants in zip(*(_variants(request, factor) for factor in _FACTORS), strict=True):
         for factor, (name, variant) in zip(_FACTORS, variants, strict=True):
             with suppress(InputError):
                 rows.append(_row(name, factor, variant, chosen))
@@ -40,9 +43,8 @@ def sensitivity(given: DelayTimeInput, chosen: float) -> list[InspectionSensitiv
 
 def _row(name: str, factor: float, variant: DelayTimeInput, chosen: float) -> InspectionSensitivity:
     policy = variant.policy()
-    best, kept = (
-        point_at(policy, each) for each in (choose_interval(policy, allowed_by(variant.search)).interval, chosen)
-    )
+    best = point_at(policy, choose_interval(policy, allowed_by(variant.search)).interval)
+    kept = point_at(policy, chosen)
     for point in (best, kept):
         point["downtime_share"] = downtime_share(point)
     aim = "cost_rate" if variant.objective == "cost" else "downtime_share"

@@ -35,7 +35,8 @@ from wearwise.specs.quantities import (
 )
 
 Aim = Literal["least-cost", "longest-interval", "least-unavailability"]
-_OFTEN_UNAVAILABLE, _OFTEN_DEMANDED = 0.1, 1
+_OFTEN_UNAVAILABLE = 0.1
+_OFTEN_DEMANDED = 1
 
 
 class FailureFindingInput(Schema):
@@ -122,13 +123,15 @@ class FailureFindingResult(Result):
     curve: ProtectionCurve = charted()
 
 
-def _choose(given: FailureFindingInput, policy: FailureFinding) -> float:
-    aim, targets = given.aim(), given.targets()
-    allowed, may_skip = intervals_meeting(policy, targets), bool(targets.strain(policy.never()) <= 1)
+def _choose(request: FailureFindingInput, policy: FailureFinding) -> float:
+    aim = request.aim()
+    targets = request.targets()
+    allowed = intervals_meeting(policy, targets)
+    may_skip = bool(targets.strain(policy.never()) <= 1)
     if aim == "longest-interval" and may_skip:
         return math.inf
     if not len(allowed):
-        least = minimise(lambda each: targets.strain(policy.at(each)), policy.candidates())
+        least = minimise(lambda intervals: targets.strain(policy.at(intervals)), policy.candidates())
         raise InputError(
             f"No interval meets the target: the nearest, {figure(least.interval.item())}, gives "
             f"{figure(least.cost_rate.item())} times as much. It takes quicker tests and repairs, or a better device."
@@ -140,40 +143,41 @@ def _choose(given: FailureFindingInput, policy: FailureFinding) -> float:
         value = protection.cost_rate if aim == "least-cost" else protection.unavailability
         return np.where(targets.strain(protection) <= 1, value, np.inf)
 
-    best = minimise(lambda each: score(policy.at(each)), allowed).or_never(score(policy.never()))
+    best = minimise(lambda intervals: score(policy.at(intervals)), allowed).or_never(score(policy.never()))
     if score(policy.at(policy.candidates()[:1])) <= best.cost_rate * (1 + NEGLIGIBLE_SAVING):
         raise InputError("There is no best interval: it pays to test without pause. Check test_cost and test_duration.")
     return best.interval.item()
 
 
-def failure_finding(given: FailureFindingInput) -> FailureFindingResult:
+def failure_finding(request: FailureFindingInput) -> FailureFindingResult:
     """Finds the failure-finding interval: the cheapest, the longest within the targets, or the most available."""
-    policy, targets = given.policy(), given.targets()
-    is_priced = given.test_cost or given.repair_cost
+    policy = request.policy()
+    targets = request.targets()
+    is_priced = request.test_cost or request.repair_cost
 
     def point(interval: float) -> ProtectionPoint:
-        found = policy.never() if math.isinf(interval) else policy.at(floats([[interval]]))
+        protection = policy.never() if math.isinf(interval) else policy.at(floats([[interval]]))
         return ProtectionPoint(
             interval=finite_or_none(interval),
-            unavailability=found.unavailability.item(),
-            accident_rate=found.accident_rate.item() if given.demand_rate else None,
-            cost_rate=found.cost_rate.item() if is_priced else None,
-            found_failed=found.found_failed.item() if np.isfinite(found.found_failed) else None,
-            meets_targets=bool(targets.strain(found) <= 1) if math.isfinite(min(targets)) else None,
+            unavailability=protection.unavailability.item(),
+            accident_rate=protection.accident_rate.item() if request.demand_rate else None,
+            cost_rate=protection.cost_rate.item() if is_priced else None,
+            found_failed=protection.found_failed.item() if np.isfinite(protection.found_failed) else None,
+            meets_targets=bool(targets.strain(protection) <= 1) if math.isfinite(min(targets)) else None,
         )
 
-    best = point(_choose(given, policy))
-    marked = [best.interval or given.lifetime.build().mean().item(), *given.evaluate_at]
+    best = point(_choose(request, policy))
+    marked = [best.interval or request.lifetime.build().mean().item(), *request.evaluate_at]
     intervals = np.union1d(np.geomspace(min(marked) / 8, max(marked) * 5, 100), marked)
-    cost_rate, unavailability, *_ = (each[:, 0].tolist() for each in policy.at(intervals[:, None]))
+    cost_rate, unavailability, *_ = (column[:, 0].tolist() for column in policy.at(intervals[:, None]))
     return FailureFindingResult(
-        summary=_summary(given.aim(), best),
-        warnings=_doubts(given, best),
-        aim=given.aim(),
+        summary=_summary(request.aim(), best),
+        warnings=_warnings(request, best),
+        aim=request.aim(),
         optimum=best,
         untested=point(math.inf),
-        evaluated=[point(each) for each in given.evaluate_at],
-        max_unavailability=given.max_unavailability,
+        evaluated=[point(interval) for interval in request.evaluate_at],
+        max_unavailability=request.max_unavailability,
         curve=ProtectionCurve(interval=intervals.tolist(), unavailability=unavailability, cost_rate=cost_rate),
     )
 
@@ -191,19 +195,21 @@ def _summary(aim: Aim, best: ProtectionPoint) -> str:
     return f"{rule}. The device is then unavailable {percent(best.unavailability)} of the time{accidents}.{cost}"
 
 
-def _doubts(given: FailureFindingInput, best: ProtectionPoint) -> list[str]:
-    doubts = {
-        "The device is unavailable over a tenth of the time, which is little protection. Where people or the "
-        "environment are at risk, set a target.": best.unavailability > _OFTEN_UNAVAILABLE and not best.meets_targets,
-        "Demands come more often than tests, so most failures are found by an accident.": (
-            best.interval and best.interval * given.demand_rate > _OFTEN_DEMANDED
-        ),
-    }
-    return [text for text, applies in doubts.items() if applies]
+def _warnings(request: FailureFindingInput, best: ProtectionPoint) -> list[str]:
+    warnings = []
+    if best.unavailability > _OFTEN_UNAVAILABLE and not best.meets_targets:
+        warnings.append(
+            "The device is unavailable over a tenth of the time, which is little protection. Where people or the "
+            "environment are at risk, set a target."
+        )
+    if best.interval and best.interval * request.demand_rate > _OFTEN_DEMANDED:
+        warnings.append("Demands come more often than tests, so most failures are found by an accident.")
+    return warnings
 
 
 def _charts(result: FailureFindingResult) -> list[Figure]:
-    curve, x = result.curve, axis("Interval between tests", type="log")
+    curve = result.curve
+    x = axis("Interval between tests", type="log")
 
     def traces(name: str, field: str) -> list[Trace]:
         drawn = [line(name, curve.interval, getattr(curve, field))]
@@ -212,8 +218,9 @@ def _charts(result: FailureFindingResult) -> list[Figure]:
             ("Optimum", "best", [result.optimum] if result.optimum.interval else []),
         ]
         for label, part, marked in marks:
-            heights = [getattr(each, field) for each in marked]
-            drawn += [points(label, [each.interval for each in marked], heights, part, size=13)] if marked else []
+            if marked:
+                heights = [getattr(mark, field) for mark in marked]
+                drawn.append(points(label, [mark.interval for mark in marked], heights, part, size=13))
         return drawn
 
     down = traces("Unavailability", "unavailability")

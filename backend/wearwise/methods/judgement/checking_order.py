@@ -39,7 +39,7 @@ class _Table(NamedTuple):
     ranges: Floats
     system_probability: tuple[float, float] | None = None
     pooled: tuple[PooledRating, ...] = ()
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     blameless: tuple[str, ...] = ()
 
 
@@ -52,16 +52,16 @@ def _from_experts(evidence: ExpertEvidence) -> _Table:
     stated = {part.name: (part.probability_low, part.probability_high) for part in evidence.parts}
     known = dict.fromkeys(evidence.known_working, (0.0, 0.0)) | dict.fromkeys(evidence.known_failed, (1.0, 1.0))
     structure = evidence.structure.build() if evidence.structure else Gate(tuple(stated), 1)
-    found = blame(structure, floats([known.get(name, stated[name]) for name in structure.parts]))
+    diagnosis = blame(structure, floats([known.get(name, stated[name]) for name in structure.parts]))
     parts = [part for part in evidence.parts if part.name not in known]
     rows = [structure.parts.index(part.name) for part in parts]
-    columns = {"DIF": found.diagnostic[rows], "RAW": found.achievement[rows]}
+    columns = {"DIF": diagnosis.diagnostic[rows], "RAW": diagnosis.achievement[rows]}
     pooled = []
     if experts := len(parts[0].severity):
         weights = floats(evidence.expert_weights or [1] * experts)
         ratings = floats(
             [
-                [pooled_rating(floats(beliefs(w)), weights) for w in (part.severity, part.non_detection)]
+                [pooled_rating(floats(beliefs(words)), weights) for words in (part.severity, part.non_detection)]
                 for part in parts
             ]
         )
@@ -72,26 +72,32 @@ def _from_experts(evidence: ExpertEvidence) -> _Table:
             )
             for part, (severity, hidden) in zip(parts, ratings, strict=True)
         ]
-    if not np.isfinite(found.achievement).all():
+    if not np.isfinite(diagnosis.achievement).all():
         raise InputError("parts: at the low chances the system fails too seldom for RAW to be computed.")
-    explained = found.system_down[0] > 1 - 1e-12
-    blameless = [part.name for part, row in zip(parts, rows, strict=True) if not found.can_matter[row]]
-    doubts = {
-        f"By the tree and what has been found, {some(blameless)} cannot have caused this failure, wherever the "
-        "scores put them.": blameless and not explained,
-        "The parts that have failed, or are sure to have, explain the system's failure already. So it says nothing "
-        "more of the others.": explained,
-        "The tree has too many corners to try them all, so they were searched. A true range of DIF may be wider.": (
-            not found.is_exact
-        ),
-    }
+    explained = diagnosis.system_down[0] > 1 - 1e-12
+    blameless = [part.name for part, row in zip(parts, rows, strict=True) if not diagnosis.can_matter[row]]
+    warnings = []
+    if blameless and not explained:
+        warnings.append(
+            f"By the tree and what has been found, {some(blameless)} cannot have caused this failure, wherever the "
+            "scores put them."
+        )
+    if explained:
+        warnings.append(
+            "The parts that have failed, or are sure to have, explain the system's failure already. So it says nothing "
+            "more of the others."
+        )
+    if not diagnosis.is_exact:
+        warnings.append(
+            "The tree has too many corners to try them all, so they were searched. A true range of DIF may be wider."
+        )
     return _Table(
         [part.name for part in parts],
         [*columns],
         np.stack([*columns.values()], axis=1),
-        np.minimum(found.system_down, 1).tolist(),
+        np.minimum(diagnosis.system_down, 1).tolist(),
         tuple(pooled),
-        tuple(text for text, applies in doubts.items() if applies),
+        tuple(warnings),
         () if explained else tuple(blameless),
     )
 
@@ -103,12 +109,14 @@ def _stated_weights(weights: list[float], criteria: list[str]) -> Floats:
     return floats(weights) / (1 if abs(sum(weights) - 1) <= 2e-4 else sum(weights))
 
 
-def checking_order(given: CheckingOrderInput) -> CheckingOrderResult:
+def checking_order(request: CheckingOrderInput) -> CheckingOrderResult:
     """Ranks the parts of a failed system for checking, by the CODAS method on criteria known only as ranges."""
-    table = _as_typed(given.evidence) if isinstance(given.evidence, TableEvidence) else _from_experts(given.evidence)
+    table = (
+        _as_typed(request.evidence) if isinstance(request.evidence, TableEvidence) else _from_experts(request.evidence)
+    )
     by_entropy = entropy_weights(table.ranges)
-    weights = _stated_weights(given.weights, table.criteria) if given.weights else by_entropy
-    standing = codas(table.ranges, weights, given.threshold)
+    weights = _stated_weights(request.weights, table.criteria) if request.weights else by_entropy
+    standing = codas(table.ranges, weights, request.threshold)
     ranking = [
         PartToCheck(
             rank=rank,
@@ -126,10 +134,10 @@ def checking_order(given: CheckingOrderInput) -> CheckingOrderResult:
             table.criteria, weights, by_entropy, table.ranges.mean(axis=2).T, strict=True
         )
     ]
-    likeliest = next((each.highest for each in criteria if each.name == "DIF"), None)
-    warnings = [*table.doubts]
+    likeliest = next((criterion.highest for criterion in criteria if criterion.name == "DIF"), None)
+    warnings = [*table.warnings]
     for how, others in (("equal weights", np.full(len(weights), 1 / len(weights))), ("entropy weights", by_entropy)):
-        scores = codas(table.ranges, others, given.threshold).scores
+        scores = codas(table.ranges, others, request.threshold).scores
         if scores[table.names.index(ranking[0].name)] < scores.max() - 1e-9:
             warnings.append(f"With {how}, {table.names[scores.argmax()]} would come first.")
     if tied := tied_names(table.names, standing.scores):
@@ -149,26 +157,27 @@ def _summary(ranking: list[PartToCheck], likeliest: str | None, blameless: tuple
     first, *rest = ranking
     if not rest:
         return f"Check {first.name}: it is the only part left."
-    then = ", then ".join(f"{each.name} ({figure(each.score, 4)})" for each in rest[:3])
+    then = ", then ".join(f"{other.name} ({figure(other.score, 4)})" for other in rest[:3])
     lead = f"Check {first.name} first (score {figure(first.score, 4)}), then {then}."
     if first.name in blameless:
-        suspect = next((each.name for each in rest if each.name not in blameless), None)
+        suspect = next((other.name for other in rest if other.name not in blameless), None)
         start = f" To find the cause, start with {suspect}." if suspect else ""
         return f"{first.name} scores highest ({figure(first.score, 4)}), but cannot have caused this failure.{start}"
     if likeliest is None:
         return lead
-    low, high = next(each.ranges["DIF"] for each in ranking if each.name == likeliest)
+    low, high = next(ranked.ranges["DIF"] for ranked in ranking if ranked.name == likeliest)
     chance = " to ".join(dict.fromkeys([percent(low), percent(high)]))
     return f"{lead} {likeliest} is the likeliest to have failed ({chance}), and so the best place for a sensor."
 
 
 def _charts(result: CheckingOrderResult) -> list[Figure]:
     leading = result.ranking[:_PARTS_CHARTED]
-    names, y = [each.name for each in leading], axis("", type="category", autorange="reversed", dtick=1)
-    scores = bars("Score", names, [each.score for each in leading])
+    names = [ranked.name for ranked in leading]
+    y = axis("", type="category", autorange="reversed", dtick=1)
+    scores = bars("Score", names, [ranked.score for ranked in leading])
     charts = [chart("Order of checking", [scores], x=axis("Score"), y=y)]
-    for criterion in sorted(result.criteria, key=lambda each: -each.weight)[:3]:
-        low, high = floats([each.ranges[criterion.name] for each in leading]).T
+    for criterion in sorted(result.criteria, key=lambda criterion: -criterion.weight)[:3]:
+        low, high = floats([ranked.ranges[criterion.name] for ranked in leading]).T
         middles = bars(criterion.name, names, ((low + high) / 2).tolist())
         middles["error_x"] = {"type": "data", "array": ((high - low) / 2).tolist(), "color": "gray", "thickness": 1.5}
         title = _MEANINGS.get(criterion.name, criterion.name)

@@ -78,7 +78,8 @@ class ExpertEvidence(Schema):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         require_distinct("parts", self.parts)
-        names, known = [part.name for part in self.parts], [*self.known_working, *self.known_failed]
+        names = [part.name for part in self.parts]
+        known = [*self.known_working, *self.known_failed]
         if self.structure:
             require_known(self.structure, names)
             in_tree = self.structure.build().parts

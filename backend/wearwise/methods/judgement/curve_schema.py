@@ -28,9 +28,11 @@ class FailureChances(NamedTuple):
     failed: Floats
     failed_after: Floats | None
     """By so many years after the work. None if nothing fails then."""
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     damage: Floats | None = None
+    """For a damage model: the crack in mm, or the share of life used, by year with every input at its mean."""
     limit: float | None = None
+    """The damage at which it then fails."""
 
 
 def for_years(values: list[float], years: int, place: str) -> Floats:
@@ -71,8 +73,8 @@ class TypedCurve(Schema):
         """The cumulative chances for the years 0 to `years`. `place` names this curve in errors."""
         before, after = self.as_typed(years, place)
         unused = (f"its table goes on past year {years}, and the rest is not used.",)
-        doubts = unused if len(self.probabilities) > years + 1 else ()
-        return FailureChances(self._cumulative(before), None if after is None else self._cumulative(after), doubts)
+        warnings = unused if len(self.probabilities) > years + 1 else ()
+        return FailureChances(self._cumulative(before), None if after is None else self._cumulative(after), warnings)
 
     def _cumulative(self, chances: Floats) -> Floats:
         return chances if self.meaning == "cumulative" else -np.expm1(np.log1p(-chances).cumsum(axis=-1))
@@ -111,15 +113,16 @@ class LifetimeCurve(Schema):
         after = None
         if self.fails_afterwards:
             after = self._failed(self.lifetime_after or self.lifetime, self.age_after, years, f"{place}.age_after")
-        doubts = {
-            "by its lifetime, under 1 in 1,000 reach its present age. Check the lifetime and the unit of the age.": (
-                self.lifetime.build().survival(floats(self.present_age)).item() < 1e-3
-            ),
-            f"it has a chance of only {figure(before[0, -1], 2)} of failing at all. Check the length of a year.": (
-                before[0, -1] < 1e-4
-            ),
-        }
-        return FailureChances(before, after, tuple(text for text, applies in doubts.items() if applies))
+        warnings = []
+        if self.lifetime.build().survival(floats(self.present_age)).item() < 1e-3:
+            warnings.append(
+                "by its lifetime, under 1 in 1,000 reach its present age. Check the lifetime and the unit of the age."
+            )
+        if before[0, -1] < 1e-4:
+            warnings.append(
+                f"it has a chance of only {figure(before[0, -1], 2)} of failing at all. Check the length of a year."
+            )
+        return FailureChances(before, after, tuple(warnings))
 
     def _failed(self, lifetime: LifetimeValue, age: float, years: int, place: str) -> Floats:
         failed = failed_by_year(lifetime.build(), age, self.year_length, years)

@@ -65,14 +65,14 @@ class _DamageCurve(Schema):
         """The damage with every figure at its mean, and the damage at which it then fails."""
 
     def _require(self, *for_creep: str) -> None:
-        if not self.running_hours and not any(each.per_year for each in self.starts):
+        if not self.running_hours and not any(kind.per_year for kind in self.starts):
             raise ValueError("needs some starts or running_hours")
         if self.running_hours and (missing := [name for name in for_creep if getattr(self, name) is None]):
             raise ValueError(f"with running_hours, it needs {some(missing)}")
 
     def _cycles(self, draws: _Draws) -> tuple[Floats, Floats]:
-        stresses = [draws.of("stress", each.stress, each.stress_sd) for each in self.starts]
-        return floats([each.per_year for each in self.starts])[:, None], np.stack(stresses)
+        stresses = [draws.of("stress", kind.stress, kind.stress_sd) for kind in self.starts]
+        return floats([kind.per_year for kind in self.starts])[:, None], np.stack(stresses)
 
     def _drawn(self, draws: _Draws, deviations: Schema | None, *names: str) -> dict[str, Floats]:
         # What creep needs is missing only where there is no creep, so any stand-in will do.
@@ -87,12 +87,14 @@ class _DamageCurve(Schema):
                 raise InputError(f"{place}: the damage is too large or too small to compute. Check the units.")
             return share_failed(lives.reshape(BATCHES, -1), years)
 
-        before, restored = failed(self._build(draws)), self._restored(draws)
-        vague = (f"the normal spread of {some([*draws.vague])} reaches past zero, where it is cut off.",)
+        before = failed(self._build(draws))
+        restored = self._restored(draws)
+        after = failed(restored) if restored else None
+        warnings: tuple[str, ...] = ()
+        if draws.vague:
+            warnings = (f"the normal spread of {some([*draws.vague])} reaches past zero, where it is cut off.",)
         damage, limit = self._mean_course(np.arange(years + 1.0))
-        return FailureChances(
-            before, failed(restored) if restored else None, vague if draws.vague else (), damage, limit
-        )
+        return FailureChances(before, after, warnings, damage, limit)
 
 
 class CrackDeviations(Schema):

@@ -6,7 +6,8 @@ from wearwise.specs.charts import Figure, axis, chart, line, points
 
 def intervention_charts(result: InterventionYearResult) -> list[Figure]:
     """Charts of net present value by year, of each mode's risk, and of any simulated damage."""
-    years, x = [each.year for each in result.years], axis("Year from now")
+    years = [row.year for row in result.years]
+    x = axis("Year from now")
 
     def worth(index: Index, title: str, values: list[float]) -> Figure:
         traces = [
@@ -18,14 +19,14 @@ def intervention_charts(result: InterventionYearResult) -> list[Figure]:
             traces.append(points("Best year", [best], [values[best]], "best", size=13))
         return chart(title, traces, x=x, y=axis("Net present value"), units={"y": "money"})
 
-    once = worth("single-count", "Worth of one outage, by its year", [each.single_count for each in result.years])
-    published = worth("published", "The published index", [each.published for each in result.years])
+    once = worth("single-count", "Worth of one outage, by its year", [row.single_count for row in result.years])
+    published = worth("published", "The published index", [row.published for row in result.years])
     chances = [line(mode.name, years, mode.probabilities, "part") for mode in result.modes]
     y = axis("Chance of having failed", rangemode="tozero", tickformat=".2~%", hoverformat=".3~%")
     charts = [once, published] if result.index == "single-count" else [published, once]
     charts.insert(1, chart("Risk if left alone", chances, x=x, y=y))
     shares = {
-        mode.name: [None if each is None else each / (mode.critical_size or 1) for each in mode.damage]
+        mode.name: [None if size is None else size / (mode.critical_size or 1) for size in mode.damage]
         for mode in result.modes
         if mode.damage
     }

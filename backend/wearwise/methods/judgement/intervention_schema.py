@@ -67,7 +67,7 @@ class InterventionYearInput(Schema):
     @property
     def simulated_modes(self) -> int:
         """The number of modes whose chances come from a simulated damage model."""
-        return sum(isinstance(each.curve, CrackCurve | FatigueCreepCurve) for each in self.modes)
+        return sum(isinstance(mode.curve, CrackCurve | FatigueCreepCurve) for mode in self.modes)
 
 
 BestYear = Annotated[int | None, shown(null="Do nothing", description="0 is now.")]

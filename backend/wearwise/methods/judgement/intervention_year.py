@@ -29,23 +29,26 @@ from wearwise.specs.simulation import Simulation
 _NAMES: dict[Index, str] = {"single-count": "Counting each failure once", "published": "By the published index"}
 
 
-def _outlooks(given: InterventionYearInput, batch_size: int) -> list[FailureChances]:
-    years, random = given.remaining_life_years, Streams(given.seed).for_judging()
+def _chances_by_mode(request: InterventionYearInput, batch_size: int) -> list[FailureChances]:
+    years = request.remaining_life_years
+    random = Streams(request.seed).for_judging()
     return [
         mode.curve.chances(years, f"modes[{row}].curve")
         if isinstance(mode.curve, TypedCurve | LifetimeCurve)
         else mode.curve.simulate(years, f"modes[{row}].curve", random, batch_size)
-        for row, mode in enumerate(given.modes)
+        for row, mode in enumerate(request.modes)
     ]
 
 
-def _worth(given: InterventionYearInput, outlooks: list[FailureChances], index: Index) -> Worth:
+def _worth(request: InterventionYearInput, chances_by_mode: list[FailureChances], index: Index) -> Worth:
     """The discounted risk avoided and outlay of all the modes together, by year, with a row for each batch."""
-    years = given.remaining_life_years
-    discount = (1 + given.discount_rate) ** -np.arange(years + 1.0)
-    avoided, outlay = np.zeros((2, BATCHES if given.simulated_modes else 1, years + 1))
-    for row, (mode, outlook) in enumerate(zip(given.modes, outlooks, strict=True)):
-        before, after, by_calendar = outlook.failed, outlook.failed_after, mode.published_probabilities_after
+    years = request.remaining_life_years
+    discount = (1 + request.discount_rate) ** -np.arange(years + 1.0)
+    avoided, outlay = np.zeros((2, BATCHES if request.simulated_modes else 1, years + 1))
+    for row, (mode, chances) in enumerate(zip(request.modes, chances_by_mode, strict=True)):
+        before = chances.failed
+        after = chances.failed_after
+        by_calendar = mode.published_probabilities_after
         if index == "published" and isinstance(mode.curve, TypedCurve):
             before, after = mode.curve.as_typed(years, f"modes[{row}].curve")
         if index == "published" and by_calendar:
@@ -55,7 +58,8 @@ def _worth(given: InterventionYearInput, outlooks: list[FailureChances], index: 
             worth = published_index(*terms, discount, by_calendar=bool(by_calendar))
         else:
             worth = single_count(*terms, discount)
-        avoided, outlay = avoided + worth.avoided_risk, outlay + worth.outlay
+        avoided = avoided + worth.avoided_risk
+        outlay = outlay + worth.outlay
     return Worth(avoided, outlay)
 
 
@@ -89,45 +93,50 @@ def _verdict(worth: Worth) -> YearVerdict:
     )
 
 
-def _mode_outlook(mode: CostlyMode, outlook: FailureChances, alert_level: float) -> ModeOutlook:
-    failed = outlook.failed.mean(axis=0)
-    damage = [] if outlook.damage is None else [finite_or_none(each) for each in outlook.damage]
+def _mode_outlook(mode: CostlyMode, chances: FailureChances, alert_level: float) -> ModeOutlook:
+    failed = chances.failed.mean(axis=0)
+    damage = [] if chances.damage is None else [finite_or_none(size) for size in chances.damage]
     return ModeOutlook(
         name=mode.name,
         final_probability=failed[-1],
-        standard_error=_error(outlook.failed[:, -1]),
+        standard_error=_error(chances.failed[:, -1]),
         alert_year=next((year for year, chance in enumerate(failed) if chance > alert_level), None),
-        critical_size=outlook.limit if mode.curve.source == "crack" else None,
+        critical_size=chances.limit if mode.curve.source == "crack" else None,
         final_damage=damage[-1] if damage else None,
         probabilities=failed.tolist(),
-        probabilities_after=[] if outlook.failed_after is None else outlook.failed_after.mean(axis=0).tolist(),
+        probabilities_after=[] if chances.failed_after is None else chances.failed_after.mean(axis=0).tolist(),
         damage=damage,
     )
 
 
-def intervention_year(given: InterventionYearInput) -> InterventionYearResult:
+def intervention_year(request: InterventionYearInput) -> InterventionYearResult:
     """Finds the year in which one outage has the highest net present value: the risk avoided, less its cost."""
-    batch_size = math.ceil(given.replications / BATCHES)
-    outlooks = _outlooks(given, batch_size)
-    worths = {index: _worth(given, outlooks, index) for index in _NAMES}
+    batch_size = math.ceil(request.replications / BATCHES)
+    chances_by_mode = _chances_by_mode(request, batch_size)
+    worths = {index: _worth(request, chances_by_mode, index) for index in _NAMES}
     verdicts = {index: _verdict(worth) for index, worth in worths.items()}
-    chosen, verdict = _pooled(worths[given.index]), verdicts[given.index]
-    modes = [_mode_outlook(*pair, given.alert_level) for pair in zip(given.modes, outlooks, strict=True)]
+    chosen = _pooled(worths[request.index])
+    verdict = verdicts[request.index]
+    modes = [_mode_outlook(*pair, request.alert_level) for pair in zip(request.modes, chances_by_mode, strict=True)]
     any_failed = -np.expm1(np.log1p(-np.array([mode.probabilities for mode in modes])).sum(axis=0)) + 0.0
     by_year = zip(*(_pooled(worth).npv() for worth in worths.values()), any_failed, strict=True)
     simulation = None
     if verdict.standard_error is not None:
         simulation = Simulation(
-            seed=given.seed, replications=BATCHES * batch_size, standard_error=verdict.standard_error
+            seed=request.seed, replications=BATCHES * batch_size, standard_error=verdict.standard_error
         )
     return InterventionYearResult(
-        summary=_summary(given.index, verdicts, any_failed),
+        summary=_summary(request.index, verdicts, any_failed),
         warnings=[
-            *(f"{mode.name}: {doubt}" for mode, each in zip(modes, outlooks, strict=True) for doubt in each.doubts),
-            *_doubts(given, modes, verdict),
-            *_close_calls(worths[given.index]),
+            *(
+                f"{mode.name}: {warning}"
+                for mode, chances in zip(modes, chances_by_mode, strict=True)
+                for warning in chances.warnings
+            ),
+            *_warnings(request, modes, verdict),
+            *_close_calls(worths[request.index]),
         ],
-        index=given.index,
+        index=request.index,
         best_year=verdict.best_year,
         npv=max(verdict.npv, 0),
         single_count=verdicts["single-count"],
@@ -135,7 +144,7 @@ def intervention_year(given: InterventionYearInput) -> InterventionYearResult:
         modes=modes,
         sensitivity=[
             CostTrial(cost_factor=factor, best_year=_best_year(chosen.npv(factor)), npv=chosen.npv(factor).max())
-            for factor in given.cost_factors
+            for factor in request.cost_factors
         ],
         years=[
             YearWorth(year=year, single_count=once, published=published, failed_by_then=failed)
@@ -145,39 +154,48 @@ def intervention_year(given: InterventionYearInput) -> InterventionYearResult:
     )
 
 
-def _doubts(given: InterventionYearInput, modes: list[ModeOutlook], verdict: YearVerdict) -> list[str]:
+def _warnings(request: InterventionYearInput, modes: list[ModeOutlook], verdict: YearVerdict) -> list[str]:
     year = verdict.best_year
-    exposed = given.remaining_life_years if year is None else year
+    exposed = request.remaining_life_years if year is None else year
     alerted = [mode.name for mode in modes if mode.alert_year is not None and mode.alert_year <= exposed]
     cured = [
         mode.name
-        for mode, stated in zip(modes, given.modes, strict=True)
-        if not mode.probabilities_after and not (given.index == "published" and stated.published_probabilities_after)
+        for mode, stated in zip(modes, request.modes, strict=True)
+        if not mode.probabilities_after and not (request.index == "published" and stated.published_probabilities_after)
     ]
     again = [
         mode.name for mode in modes if max(mode.probabilities_after[: len(mode.probabilities) - exposed] or [0]) > 0.5
     ]
-    doubts = {
-        "The published index counts one failure in many years and pays for the work in every later year, so it is "
-        "not the worth of one outage.": given.index == "published",
-        f"The chance of failure passes the alert level of {percent(given.alert_level)} "
-        f"{'with no work done' if year is None else 'before the work'}, for {some(alerted)}. Only money is weighed "
-        "here: a safety limit may call for earlier work.": alerted,
-        f"Nothing is taken to fail after the work, for {some(cured)}. That flatters early work most.": (
-            cured and year is not None
-        ),
-        f"Even after the work, a failure is more likely than not, for {some(again)}. Only one outage and one failure "
-        "are counted, so look at a renewal policy too.": again and year is not None,
-        "The modes are counted apart, as if a failure in one neither ended the asset's life nor led to work on the "
-        "others. With several this likely to fail, that may overstate the risk that is avoided.": (
-            year is not None and sum(mode.final_probability > 0.2 for mode in modes) > 1
-        ),
-    }
-    return [text for text, applies in doubts.items() if applies]
+    warnings = []
+    if request.index == "published":
+        warnings.append(
+            "The published index counts one failure in many years and pays for the work in every later year, so it is "
+            "not the worth of one outage."
+        )
+    if alerted:
+        warnings.append(
+            f"The chance of failure passes the alert level of {percent(request.alert_level)} "
+            f"{'with no work done' if year is None else 'before the work'}, for {some(alerted)}. Only money is weighed "
+            "here: a safety limit may call for earlier work."
+        )
+    if cured and year is not None:
+        warnings.append(f"Nothing is taken to fail after the work, for {some(cured)}. That flatters early work most.")
+    if again and year is not None:
+        warnings.append(
+            f"Even after the work, a failure is more likely than not, for {some(again)}. Only one outage and one "
+            "failure are counted, so look at a renewal policy too."
+        )
+    if year is not None and sum(mode.final_probability > 0.2 for mode in modes) > 1:
+        warnings.append(
+            "The modes are counted apart, as if a failure in one neither ended the asset's life nor led to work on the "
+            "others. With several this likely to fail, that may overstate the risk that is avoided."
+        )
+    return warnings
 
 
 def _close_calls(worth: Worth) -> list[str]:
-    npv, batches = _pooled(worth).npv(), worth.npv()
+    npv = _pooled(worth).npv()
+    batches = worth.npv()
     best, *tied = _top_years(npv)
     if tied and npv[best] > 0:
         return [f"The NPV is just as high in year {some([*map(str, tied)])}."]
@@ -194,7 +212,8 @@ def _close_calls(worth: Worth) -> list[str]:
 
 def _summary(index: Index, verdicts: dict[Index, YearVerdict], any_failed: Floats) -> str:
     verdict = verdicts[index]
-    ((other_name, other),) = [(_NAMES[name], each) for name, each in verdicts.items() if name != index]
+    other_index: Index = "published" if index == "single-count" else "single-count"
+    other = verdicts[other_index]
     beside = (
         "no year pays" if other.best_year is None else f"the best is year {other.best_year}, at {figure(other.npv)}"
     )
@@ -206,7 +225,7 @@ def _summary(index: Index, verdicts: dict[Index, YearVerdict], any_failed: Float
         lead = f"Intervene {when}, for a net present value of {figure(verdict.npv)}{by}"
         if verdict.best_year:
             lead += f". The chance of a failure before then is {percent(any_failed[verdict.best_year])}"
-    return f"{lead}. {other_name}, {beside}."
+    return f"{lead}. {_NAMES[other_index]}, {beside}."
 
 
 METHOD = Method(

@@ -22,30 +22,35 @@ from wearwise.specs.declaration import Method
 _OPTIONS_CHARTED = 2
 
 
-def _weights(given: StrategyRankingInput, prospects: Prospects) -> Floats:
-    weights, bounds = given.weights(), given.bounds()
+def _weights(request: StrategyRankingInput, prospects: Prospects) -> Floats:
+    weights = request.weights()
+    bounds = request.bounds()
     if weights is not None:
         return weights
     if bounds is None:
-        return np.full(len(given.criteria), 1 / len(given.criteria))
-    return prospects.weights_favouring(np.ones(len(given.options)), *bounds).round(12)
+        return np.full(len(request.criteria), 1 / len(request.criteria))
+    return prospects.weights_favouring(np.ones(len(request.options)), *bounds).round(12)
 
 
-def _reversals(given: StrategyRankingInput, prospects: Prospects, order: list[int], bounds: Floats) -> list[Reversal]:
+def _reversals(request: StrategyRankingInput, prospects: Prospects, order: list[int], bounds: Floats) -> list[Reversal]:
     """The pairs of options that change places at some weights within the bounds.
 
     Each is tried against the first and against the one above it. If none can pass that one, the whole order holds.
     """
-    alone, found = np.eye(len(order)), []
+    alone = np.eye(len(order))
+    reversals = []
     noise = 1e-9 * np.max(prospects.gains - prospects.losses)
     for above, below in dict.fromkeys([*((order[0], other) for other in order[1:]), *pairwise(order)]):
         lead = alone[below] - alone[above]
         weights = prospects.weights_favouring(lead, *bounds)
         if (by := lead @ prospects.scores(weights)) > noise:
-            named = {each.name: round(weight, 9) for each, weight in zip(given.criteria, weights, strict=True)}
-            option, other = given.options[below].name, given.options[above].name
-            found.append(Reversal(option=option, overtakes=other, by=by, weights=named))
-    return found
+            named = {
+                criterion.name: round(weight, 9) for criterion, weight in zip(request.criteria, weights, strict=True)
+            }
+            option = request.options[below].name
+            other = request.options[above].name
+            reversals.append(Reversal(option=option, overtakes=other, by=by, weights=named))
+    return reversals
 
 
 def _score_range(prospects: Prospects, row: int, bounds: Floats) -> tuple[float, float]:
@@ -68,15 +73,19 @@ def _if_one_is_dropped(names: list[str], ratings: Floats, attitude: Attitude, we
     return []
 
 
-def strategy_ranking(given: StrategyRankingInput) -> StrategyRankingResult:
+def strategy_ranking(request: StrategyRankingInput) -> StrategyRankingResult:
     """Ranks options that are rated in words, by cumulative prospect theory on triangular fuzzy ratings."""
-    names, criteria = [each.name for each in given.options], [each.name for each in given.criteria]
-    ratings, bounds = given.ratings(), given.bounds()
-    attitude = Attitude(*(getattr(given, name) for name in Attitude._fields))
+    names = [option.name for option in request.options]
+    criteria = [criterion.name for criterion in request.criteria]
+    ratings = request.ratings()
+    bounds = request.bounds()
+    attitude = Attitude(*(getattr(request, name) for name in Attitude._fields))
     prospects = Prospects.of(ratings, attitude)
-    weights = _weights(given, prospects)
+    weights = _weights(request, prospects)
     for_gains, for_losses = prospects.decision_weights(weights)
-    gains, losses, scores = prospects.gains * for_gains, prospects.losses * for_losses, prospects.scores(weights)
+    gains = prospects.gains * for_gains
+    losses = prospects.losses * for_losses
+    scores = prospects.scores(weights)
     order = best_first(scores)
     ranking = [
         RankedOption(
@@ -91,21 +100,23 @@ def strategy_ranking(given: StrategyRankingInput) -> StrategyRankingResult:
         )
         for rank, row in enumerate(order, 1)
     ]
-    reversals = [] if bounds is None else _reversals(given, prospects, order, bounds)
-    rivals = [each.option for each in reversals if each.overtakes == ranking[0].name]
+    reversals = [] if bounds is None else _reversals(request, prospects, order, bounds)
+    rivals = [reversal.option for reversal in reversals if reversal.overtakes == ranking[0].name]
     tied = tied_names(names, scores)
-    doubts = {
-        "No weights were given, so the criteria count equally.": bounds is None and given.weights() is None,
-        "The ranges of the weights do not settle the choice. The weights used are those that make the sum of the "
-        "scores highest, which says nothing of what matters to you: narrow the ranges, or give weights.": (
-            rivals and given.weights() is None
-        ),
-        f"Some options tie, and stand in the order given: {some(tied)}.": tied,
-    }
+    warnings = []
+    if bounds is None and request.weights() is None:
+        warnings.append("No weights were given, so the criteria count equally.")
+    if rivals and request.weights() is None:
+        warnings.append(
+            "The ranges of the weights do not settle the choice. The weights used are those that make the sum of the "
+            "scores highest, which says nothing of what matters to you: narrow the ranges, or give weights."
+        )
+    if tied:
+        warnings.append(f"Some options tie, and stand in the order given: {some(tied)}.")
     return StrategyRankingResult(
         summary=_summary(ranking, tied, None if bounds is None else reversals, rivals),
         warnings=[
-            *(text for text, applies in doubts.items() if applies),
+            *warnings,
             *_if_one_is_dropped(names, ratings, attitude, weights, order[0]),
         ],
         ranking=ranking,
@@ -125,7 +136,7 @@ def _summary(ranking: list[RankedOption], tied: list[str], reversals: list[Rever
     if first.name in tied:
         lead = f"{first.name} and {second.name} tie for first, with a score of {figure(first.score)}."
     else:
-        then = ", ".join(f"{each.name} ({figure(each.score)})" for each in (second, *rest[:3]))
+        then = ", ".join(f"{option.name} ({figure(option.score)})" for option in (second, *rest[:3]))
         lead = f"{first.name} comes first, with a score of {figure(first.score)}. Then come: {then}."
     if reversals is None:
         return lead
@@ -137,17 +148,19 @@ def _summary(ranking: list[RankedOption], tied: list[str], reversals: list[Rever
 
 
 def _charts(result: StrategyRankingResult) -> list[Figure]:
-    ranking, y = result.ranking, axis("", type="category", autorange="reversed", dtick=1)
-    scores = bars("Score", [each.name for each in ranking], [each.score for each in ranking])
+    ranking = result.ranking
+    y = axis("", type="category", autorange="reversed", dtick=1)
+    scores = bars("Score", [ranked.name for ranked in ranking], [ranked.score for ranked in ranking])
     title = "Scores"
-    if ranges := [(each.score, *each.score_range) for each in ranking if each.score_range]:
+    if ranges := [(ranked.score, *ranked.score_range) for ranked in ranking if ranked.score_range]:
         score, least, most = np.array(ranges).T
         above, below = np.maximum([most - score, score - least], 0).tolist()
         scores["error_x"] = {"type": "data", "array": above, "arrayminus": below, "color": "gray", "thickness": 1.5}
         title = "Scores, and their ranges over the allowed weights"
     parts = [
-        bars(each.name, each.gains, [gain + each.losses[name] for name, gain in each.gains.items()]) | {"meta": "part"}
-        for each in ranking[:_OPTIONS_CHARTED]
+        bars(ranked.name, ranked.gains, [gain + ranked.losses[name] for name, gain in ranked.gains.items()])
+        | {"meta": "part"}
+        for ranked in ranking[:_OPTIONS_CHARTED]
     ]
     return [
         chart(title, [scores], x=axis("Score"), y=y),
@@ -174,7 +187,7 @@ _RANGES = {
 def _avionics(*weights: float) -> dict[str, Any]:
     criteria = [{"name": name, "weight_low": low, "weight_high": high} for name, (low, high) in _RANGES.items()]
     return {
-        "criteria": [each | ({"weight": weights[at]} if weights else {}) for at, each in enumerate(criteria)],
+        "criteria": [criterion | ({"weight": weights[at]} if weights else {}) for at, criterion in enumerate(criteria)],
         "options": [{"name": name, "ratings": ratings.split()} for name, ratings in _OPTIONS.items()],
     }
 

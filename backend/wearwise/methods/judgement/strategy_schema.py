@@ -98,9 +98,9 @@ class StrategyRankingInput(Schema):
     def _consistent(self) -> Self:
         require_distinct("criteria", self.criteria)
         require_distinct("options", self.options)
-        if twice := repeated([spelling(each.word) for each in self.rating_scale]):
+        if twice := repeated([spelling(grade.word) for grade in self.rating_scale]):
             raise ValueError(f"rating_scale has {some(twice)} twice")
-        for lower, higher in pairwise(sorted(self.rating_scale, key=lambda each: each.triple)):
+        for lower, higher in pairwise(sorted(self.rating_scale, key=lambda grade: grade.triple)):
             if any(first > second for first, second in zip(lower.triple, higher.triple, strict=True)):
                 raise ValueError(f"in rating_scale, neither of {lower.word} and {higher.word} is wholly the higher")
         self.ratings()
@@ -109,10 +109,10 @@ class StrategyRankingInput(Schema):
 
     def _check_weights(self) -> None:
         for name in ("weight", "weight_low"):
-            missing = [each.name for each in self.criteria if getattr(each, name) is None]
+            missing = [criterion.name for criterion in self.criteria if getattr(criterion, name) is None]
             if 0 < len(missing) < len(self.criteria):
                 raise ValueError(f"criteria: give {name} for all or for none. It is missing for {some(missing)}")
-        if all(each.weight == 0 for each in self.criteria):
+        if all(criterion.weight == 0 for criterion in self.criteria):
             raise ValueError("criteria: the weights cannot all be zero")
         if (bounds := self.bounds()) is None:
             return
@@ -123,15 +123,15 @@ class StrategyRankingInput(Schema):
                 f"highest to {high.sum():.6g}"
             )
         if (weights := self.weights()) is not None:
-            for each, weight, least, most in zip(self.criteria, weights, low, high, strict=True):
+            for criterion, weight, least, most in zip(self.criteria, weights, low, high, strict=True):
                 if not least - _ROUNDING <= weight <= most + _ROUNDING:
                     raise ValueError(
-                        f"criteria: {each.name} has {weight:.6g} of the weight, which is outside its range"
+                        f"criteria: {criterion.name} has {weight:.6g} of the weight, which is outside its range"
                     )
 
     def ratings(self) -> Floats:
         """The ratings as triangular fuzzy numbers, in an array of the shape (options, criteria, 3)."""
-        own = {(each.word,): each.triple for each in self.rating_scale}
+        own = {(grade.word,): grade.triple for grade in self.rating_scale}
         words, triples = zip(*(own or _USUAL_SCALE).items(), strict=True)
         rows = []
         for option in self.options:
@@ -148,14 +148,14 @@ class StrategyRankingInput(Schema):
 
     def weights(self) -> Floats | None:
         """The stated weights, scaled to add up to 1, or None if none are stated."""
-        weights = floats([each.weight or 0 for each in self.criteria])
+        weights = floats([criterion.weight or 0 for criterion in self.criteria])
         return weights / weights.sum() if weights.any() else None
 
     def bounds(self) -> Floats | None:
         """A row of the lowest weights and a row of the highest, or None if no ranges are given."""
         if self.criteria[0].weight_low is None:
             return None
-        return floats([(each.weight_low or 0, each.weight_high or 0) for each in self.criteria]).T
+        return floats([(criterion.weight_low or 0, criterion.weight_high or 0) for criterion in self.criteria]).T
 
 
 class RankedOption(Schema):

@@ -131,30 +131,31 @@ class ProgrammeResult(PolicyResult):
     components: list[ComponentPlan]
 
 
-def maintenance_programme(given: ProgrammeInput) -> ProgrammeResult:
+def maintenance_programme(request: ProgrammeInput) -> ProgrammeResult:
     """Finds the time between shutdowns with the least total cost, with each component's policy at its best."""
     policies = {}
-    for index, component in enumerate(given.components):
+    for index, component in enumerate(request.components):
         try:
             policies[component.name] = component.build()
         except InputError as error:
             raise InputError(f"components[{index}].{error.message}") from None
-    programme = ShutdownProgramme(given.down_cost, policies)
-    fields = solve_policy(programme, given, _PHRASES, baseline=lambda _: None)
+    programme = ShutdownProgramme(request.down_cost, policies)
+    fields = solve_policy(programme, request, _PHRASES, baseline=lambda _: None)
     interval = fields["optimum"]["interval"] or math.inf
-    if math.isinf(interval) and any(component.policy != "run-to-failure" for component in given.components):
+    if math.isinf(interval) and any(component.policy != "run-to-failure" for component in request.components):
         fields["warnings"].append(
             "With no shutdowns, failed components get only minimal repairs, or are left failed for good. Check that "
             "their costs cover that, or set search.max."
         )
     return ProgrammeResult(
-        **fields, components=[_plan(each, policies[each.name], interval) for each in given.components]
+        **fields, components=[_plan(component, policies[component.name], interval) for component in request.components]
     )
 
 
 def _plan(component: Component, policy: IntervalPolicy, interval: float) -> ComponentPlan:
     point = point_at(policy, interval)
-    shutdowns, limit = point.get("downs"), point.get("limit")
+    shutdowns = point.get("downs")
+    limit = point.get("limit")
     if component.policy == "run-to-failure":
         decision = "Renew when it fails"
     elif math.isinf(interval):
@@ -178,7 +179,11 @@ def _plan(component: Component, policy: IntervalPolicy, interval: float) -> Comp
 
 
 def _charts(result: ProgrammeResult) -> list[Figure]:
-    trace = bars("Cost", [each.name for each in result.components], [each.cost_rate for each in result.components])
+    trace = bars(
+        "Cost",
+        [component.name for component in result.components],
+        [component.cost_rate for component in result.components],
+    )
     y = axis("", type="category", autorange="reversed")
     return [*policy_charts(result), chart("Each component's cost", [trace], x=axis("Cost per unit of time"), y=y)]
 

@@ -14,18 +14,19 @@ from wearwise.specs.declaration import Method
 from wearwise.specs.policy_charts import policy_charts
 
 
-def tiered_markov(given: TieredInput) -> TieredResult:
+def tiered_markov(request: TieredInput) -> TieredResult:
     """Finds the inspection interval and the thresholds of minor and major maintenance, in a Markov model of wear."""
-    source = given.rates or given.components
+    source = request.rates or request.components
     assert source
-    rates, terms = source.build(given.worst_state + 1), PolicyTerms(objective=given.objective)
+    rates = source.build(request.worst_state + 1)
+    terms = PolicyTerms(objective=request.objective)
 
     def policy(timing: Timing, *, watched: bool = False) -> TieredMarkov:
-        return TieredMarkov(rates, given.prices(), given.thresholds(), timing=timing, terms=terms, watched=watched)
+        return TieredMarkov(rates, request.prices(), request.thresholds(), timing=timing, terms=terms, watched=watched)
 
     def best(variant: TieredMarkov) -> Fields | None:
         try:
-            interval = given.inspection_interval or choose_interval(variant, allowed_by(given.search)).interval
+            interval = request.inspection_interval or choose_interval(variant, allowed_by(request.search)).interval
         except InputError:  # A comparison with no best interval is left out; the main answer stands.
             return None
         return point_at(variant, interval)
@@ -34,20 +35,20 @@ def tiered_markov(given: TieredInput) -> TieredResult:
         steps = ["repair any fault"]
         if optimum["minor_threshold"] < optimum["major_threshold"]:
             steps.append("do minor maintenance above level {minor_threshold}")
-        if optimum["major_threshold"] < given.worst_state:
+        if optimum["major_threshold"] < request.worst_state:
             steps.append("do major maintenance above level {major_threshold}")
-        on_average = " on average" if given.inspection_timing == "exponential" else ""
+        on_average = " on average" if request.inspection_timing == "exponential" else ""
         return f"Inspect at intervals of {{interval}}{on_average}; then {', '.join(steps)}"
 
     phrases = Phrases(act, "Do not inspect", "never inspecting")
-    fields = solve_policy(policy(given.inspection_timing), given, phrases, interval=given.inspection_interval)
+    fields = solve_policy(policy(request.inspection_timing), request, phrases, interval=request.inspection_interval)
     optimum = fields["optimum"]
     for timing in get_args(Timing):
-        fields[f"{timing}_gaps"] = optimum if timing == given.inspection_timing else best(policy(timing))
-    if watched := best(policy(given.inspection_timing, watched=True)):
-        watched["cost_saving"] = optimum["cost_rate"] - watched["cost_rate"]
-        watched["availability_gain"] = _availability(watched) - _availability(optimum)
-    return TieredResult(**fields, with_monitoring=watched)
+        fields[f"{timing}_gaps"] = optimum if timing == request.inspection_timing else best(policy(timing))
+    if monitored := best(policy(request.inspection_timing, watched=True)):
+        monitored["cost_saving"] = optimum["cost_rate"] - monitored["cost_rate"]
+        monitored["availability_gain"] = _availability(monitored) - _availability(optimum)
+    return TieredResult(**fields, with_monitoring=monitored)
 
 
 def _availability(point: Fields) -> float:

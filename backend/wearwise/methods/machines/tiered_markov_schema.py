@@ -19,7 +19,7 @@ _MOST_EVALUATIONS = 100_000
 _Level = Annotated[int, Field(ge=0, le=MOST_STATES)]
 _LevelRates = Annotated[
     Annotated[list[Rate], Field(min_length=1, max_length=MOST_STATES + 1), Tag("each")] | Annotated[Rate, Tag("all")],
-    Discriminator(lambda given: "each" if isinstance(given, list) else "all"),
+    Discriminator(lambda rates: "each" if isinstance(rates, list) else "all"),
 ]
 _UNPLANNED = ("sudden_repair", "replacement")
 
@@ -35,7 +35,7 @@ class Rates(Schema):
 
     def build(self, levels: int) -> TieredRates:
         """The rates per unit of time, for each of so many levels of wear."""
-        normal, accelerated = (np.broadcast_to(floats(each), levels) for each in (self.normal, self.accelerated))
+        normal, accelerated = (np.broadcast_to(floats(rates), levels) for rates in (self.normal, self.accelerated))
         return TieredRates(normal, accelerated, self.malfunction, self.sudden, self.sudden_accelerated)
 
 
@@ -104,10 +104,8 @@ class TieredInput(PolicyInput):
         if (self.rates is None) == (self.components is None):
             raise ValueError("give either rates or components")
         for name in ("normal", "accelerated"):
-            if isinstance(given := getattr(self.rates, name, None), list) and len(given) not in (
-                1,
-                self.worst_state + 1,
-            ):
+            rates = getattr(self.rates, name, None)
+            if isinstance(rates, list) and len(rates) not in (1, self.worst_state + 1):
                 raise ValueError(f"rates.{name} needs one rate, or one for each level from 0 to {self.worst_state}")
         if not self.thresholds():
             raise ValueError("minor_threshold must not be above major_threshold, nor either above worst_state")

@@ -26,7 +26,8 @@ from wearwise.reliability.systems.missions.phase_order import best_of_all_orders
 from wearwise.specs.charts import Figure, axis, chart, line, points
 from wearwise.specs.declaration import Method
 
-_FEWER_LISTED, _MORE_LISTED = 3, 6
+_FEWER_LISTED = 3
+_MORE_LISTED = 6
 _MORE_SEARCHED = 100
 _BOUNDED = ("uniform", "constant", "discrete")
 
@@ -40,11 +41,11 @@ def _sizes(group: SharedLoad, more: int) -> list[GroupSize]:
     ]
 
 
-def _best_order(given: LoadSharingInput, group: SharedLoad) -> PhaseOrder:
-    is_sorted = isinstance(given.load_effect, PowerOfLoad) and (group.is_restored or is_memoryless(given.lifetime))
+def _best_order(request: LoadSharingInput, group: SharedLoad) -> PhaseOrder:
+    is_sorted = isinstance(request.load_effect, PowerOfLoad) and (group.is_restored or is_memoryless(request.lifetime))
 
     def judged(order: list[int]) -> PhaseOrder:
-        going, lost = (each.item() for each in group.ends([group.units], order))
+        going, lost = (chance.item() for chance in group.ends([group.units], order))
         return PhaseOrder(order=[place + 1 for place in order], reliability=going, loss_probability=lost)
 
     best = judged(strictest_first(group) if is_sorted else best_of_all_orders(group))
@@ -54,14 +55,16 @@ def _best_order(given: LoadSharingInput, group: SharedLoad) -> PhaseOrder:
     return best if gains else present
 
 
-def load_sharing_mission(given: LoadSharingInput) -> LoadSharingResult:
+def load_sharing_mission(request: LoadSharingInput) -> LoadSharingResult:
     """Computes the reliability of like units that share a load by phase, and the best size and order."""
-    group, target = given.build(), given.target_reliability
-    best = _best_order(given, group) if given.order_is_free else None
-    course, sizes = group.course(), _sizes(group, _MORE_SEARCHED if target else _MORE_LISTED)
-    fewest = next((each for each in sizes if target and each.reliability >= target), None)
+    group = request.build()
+    target = request.target_reliability
+    best = _best_order(request, group) if request.order_is_free else None
+    course = group.course()
+    sizes = _sizes(group, _MORE_SEARCHED if target else _MORE_LISTED)
+    fewest = next((size for size in sizes if target and size.reliability >= target), None)
     marked = [group.units, *([fewest.units] if fewest else [])]
-    rows = outcomes(given.phases, course)
+    rows = outcomes(request.phases, course)
     sentences = [headline(course, rows, 4, f" with {counted(group.units, 'unit')}")]
     if fewest and target:
         sentences.append(
@@ -71,7 +74,7 @@ def load_sharing_mission(given: LoadSharingInput) -> LoadSharingResult:
     elif target:
         sentences.append(f"Not even {sizes[-1].units:,} units reach {target:.15g}, and no more were tried.")
     elif course.loss:
-        one_more = next(each for each in sizes if each.units > group.units)
+        one_more = next(size for size in sizes if size.units > group.units)
         sentences.append(f"One more unit would make the reliability {reliability_figure(one_more.reliability)}.")
     if best and best.order == sorted(best.order):
         sentences.append("No other order of the phases is better.")
@@ -82,38 +85,42 @@ def load_sharing_mission(given: LoadSharingInput) -> LoadSharingResult:
         )
     return LoadSharingResult(
         summary=" ".join(sentences),
-        warnings=_doubts(given, group, course.loss, max(marked)),
+        warnings=_warnings(request, group, course.loss, max(marked)),
         reliability=course.reliability,
         loss_probability=course.loss,
         phases=rows,
-        curve=curve(given.phases, course),
+        curve=curve(request.phases, course),
         unit_count=group.units,
         fewest_units=fewest,
         best_order=best,
-        by_units=[each for each in sizes if any(-_FEWER_LISTED <= each.units - n <= _MORE_LISTED for n in marked)],
+        by_units=[size for size in sizes if any(-_FEWER_LISTED <= size.units - n <= _MORE_LISTED for n in marked)],
     )
 
 
-def _doubts(given: LoadSharingInput, group: SharedLoad, loss: float, most_units: int) -> list[str]:
+def _warnings(request: LoadSharingInput, group: SharedLoad, loss: float, most_units: int) -> list[str]:
     worn = replace(group, is_restored=False).ends([group.units])[1].item() if group.is_restored else loss
     lightest = min(duty.load for duty in group.duties) / most_units
-    effect = given.load_effect
-    doubts = {
-        "Survivors are taken to be made as new between phases. If they keep ageing, the chance of a loss is "
-        f"{percent(worn)}.": not math.isclose(worn, loss, rel_tol=0.05),
-        "Some loads on a unit lie below the table, and are given its first factor.": (
-            isinstance(effect, LoadFactorTable) and lightest < effect.loads[0] * (1 - 1e-6)
-        ),
-        "Load multiplies the failure rate, so it does not bring forward failures that fall on an exact age or follow a "
-        "failure-free period.": any(each.location or each.family in _BOUNDED for each in given.lifetime.leaves()),
-    }
-    return [text for text, applies in doubts.items() if applies]
+    effect = request.load_effect
+    warnings = []
+    if not math.isclose(worn, loss, rel_tol=0.05):
+        warnings.append(
+            "Survivors are taken to be made as new between phases. If they keep ageing, the chance of a loss is "
+            f"{percent(worn)}."
+        )
+    if isinstance(effect, LoadFactorTable) and lightest < effect.loads[0] * (1 - 1e-6):
+        warnings.append("Some loads on a unit lie below the table, and are given its first factor.")
+    if any(leaf.location or leaf.family in _BOUNDED for leaf in request.lifetime.leaves()):
+        warnings.append(
+            "Load multiplies the failure rate, so it does not bring forward failures that fall on an exact age or "
+            "follow a failure-free period."
+        )
+    return warnings
 
 
 def _charts(result: LoadSharingResult) -> list[Figure]:
     sizes = result.by_units
     traces = [
-        line("In the order given", [each.units for each in sizes], [each.reliability for each in sizes])
+        line("In the order given", [size.units for size in sizes], [size.reliability for size in sizes])
         | {"mode": "lines+markers"},
         points("As planned", [result.unit_count], [result.reliability], "current", size=13),
     ]

@@ -94,7 +94,8 @@ class LoadSharingInput(Schema):
     def _consistent(self) -> Self:
         require_distinct(phase_names(self.phases), "phases")
         for place, phase in enumerate(self.phases):
-            where, failures = f"phases[{place}].failures_that_stop_it", phase.failures_that_stop_it
+            where = f"phases[{place}].failures_that_stop_it"
+            failures = phase.failures_that_stop_it
             if failures > self.unit_count:
                 raise ValueError(f"{where} is {failures:,}, which is more than the {self.unit_count:,} of unit_count")
             if failures > MOST_FAILURES:

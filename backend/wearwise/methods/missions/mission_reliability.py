@@ -46,17 +46,17 @@ def _solve_exactly(mission: Mission) -> tuple[MissionOutcome, _Way]:
     return solve_by_states(mission), "markov-chain"
 
 
-def _solve(given: MissionInput, mission: Mission) -> tuple[MissionOutcome, _Way, list[str]]:
+def _solve(request: MissionInput, mission: Mission) -> tuple[MissionOutcome, _Way, list[str]]:
     why = []
-    if given.solver != "simulation":
+    if request.solver != "simulation":
         try:
             return *_solve_exactly(mission), []
         except InputError as refusal:
-            if given.solver == "exact":
+            if request.solver == "exact":
                 raise
             cause = "it is too large" if "limit" in refusal.details else "parts are repaired, and some also age"
             why = [f"The mission is simulated, not solved exactly, because {cause}."]
-    return simulate(mission, Streams(given.seed).for_judging(), given.replications), "simulation", why
+    return simulate(mission, Streams(request.seed).for_judging(), request.replications), "simulation", why
 
 
 def _require_steady(mission: Mission, what: str) -> None:
@@ -64,24 +64,29 @@ def _require_steady(mission: Mission, what: str) -> None:
         raise InputError(f"{what} needs exponential lifetimes, unlike that of {some(ageing)}.")
 
 
-def _stepped(given: MissionInput, mission: Mission) -> list[SteppedReliability]:
-    if not (schemes := given.schemes()):
+def _stepped(request: MissionInput, mission: Mission) -> list[SteppedReliability]:
+    if not (schemes := request.schemes()):
         return []
     _require_steady(mission, "compare_steps: this")
-    found = PartChain(mission, "Leave out compare_steps.").checked(schemes)
-    return [SteppedReliability(steps=steps, reliability=each) for steps, each in zip(schemes, found, strict=True)]
+    reliabilities = PartChain(mission, "Leave out compare_steps.").checked(schemes)
+    return [
+        SteppedReliability(steps=steps, reliability=reliabilitie)
+        for steps, reliabilitie in zip(schemes, reliabilities, strict=True)
+    ]
 
 
-def mission_reliability(given: MissionInput) -> MissionResult:
+def mission_reliability(request: MissionInput) -> MissionResult:
     """Computes a phased mission's reliability: by a decision diagram or a Markov chain, or else by simulation."""
-    mission = given.build()
-    stepped = _stepped(given, mission)
-    (course, lost_with_part, fresh), way, warnings = _solve(given, mission)
-    rows, runs, simulation = outcomes(given.phases, course), given.replications, None
+    mission = request.build()
+    stepped = _stepped(request, mission)
+    (course, lost_with_part, fresh), way, warnings = _solve(request, mission)
+    rows = outcomes(request.phases, course)
+    runs = request.replications
+    simulation = None
     if way == "simulation":
         error = math.sqrt(course.reliability * course.loss / (runs - 1))
-        simulation = Simulation(seed=given.seed, replications=runs, standard_error=error)
-    costs = [phase.consequence for phase in given.phases]
+        simulation = Simulation(seed=request.seed, replications=runs, standard_error=error)
+    costs = [phase.consequence for phase in request.phases]
     expected = sum((cost or 0) * row.loss_probability for cost, row in zip(costs, rows, strict=True))
     parts = [
         PartAtLoss(name=part.name, failed_given_loss=min(max(chance / course.loss, 0), 1))
@@ -90,11 +95,11 @@ def mission_reliability(given: MissionInput) -> MissionResult:
     ]
     result = MissionResult(
         summary="",
-        warnings=[*warnings, *_doubts(given, mission, course, simulation)],
+        warnings=[*warnings, *_warnings(request, mission, course, simulation)],
         reliability=course.reliability,
         loss_probability=course.loss,
         phases=rows,
-        curve=curve(given.phases, course),
+        curve=curve(request.phases, course),
         expected_loss=None if all(cost is None for cost in costs) else expected,
         independent_phases_reliability=None if fresh is None else float(np.prod(fresh)),
         solved_by=way,
@@ -105,20 +110,24 @@ def mission_reliability(given: MissionInput) -> MissionResult:
     return result.model_copy(update={"summary": _summary(result, course)})
 
 
-def _doubts(given: MissionInput, mission: Mission, course: MissionCourse, simulation: Simulation | None) -> list[str]:
-    unused = sorted({part.name for part in given.parts} - {part.name for part in mission.parts})
-    unpriced = [phase.consequence is None for phase in given.phases]
-    rarer = round(given.replications * min(course.reliability, course.loss))
+def _warnings(
+    request: MissionInput, mission: Mission, course: MissionCourse, simulation: Simulation | None
+) -> list[str]:
+    unused = sorted({part.name for part in request.parts} - {part.name for part in mission.parts})
+    unpriced = [phase.consequence is None for phase in request.phases]
+    rarer = round(request.replications * min(course.reliability, course.loss))
     ending = "lost" if course.loss < course.reliability else "finished"
-    doubts = {
-        f"No phase names {some(unused)}.": unused,
-        "A loss in a phase that has no cost is counted as free.": any(unpriced) and not all(unpriced),
-        f"Of the simulated missions, {rarer} {'was' if rarer == 1 else 'were'} {ending}. That is too few to trust the "
-        "standard error or the figures by phase and part, so ask for more replications.": (
-            simulation and rarer < _FEW_RUNS
-        ),
-    }
-    return [text for text, applies in doubts.items() if applies]
+    warnings = []
+    if unused:
+        warnings.append(f"No phase names {some(unused)}.")
+    if any(unpriced) and not all(unpriced):
+        warnings.append("A loss in a phase that has no cost is counted as free.")
+    if simulation and rarer < _FEW_RUNS:
+        warnings.append(
+            f"Of the simulated missions, {rarer} {'was' if rarer == 1 else 'were'} {ending}. That is too few to trust "
+            "the standard error or the figures by phase and part, so ask for more replications."
+        )
+    return warnings
 
 
 def _summary(result: MissionResult, course: MissionCourse) -> str:
@@ -138,7 +147,8 @@ def _summary(result: MissionResult, course: MissionCourse) -> str:
         sentences.append(
             f"Were every part working as each phase began, the reliability would be {reliability_figure(fresh, 6)}."
         )
-    if result.stepped and len(set((finest := max(result.stepped, key=lambda each: sum(each.steps))).steps)) == 1:
+    finest = max(result.stepped, key=lambda scheme: sum(scheme.steps), default=None)
+    if finest and len(set(finest.steps)) == 1:
         sentences.append(
             f"Seeing outages only at {counted(finest.steps[0], 'step')} a phase gives "
             f"{reliability_figure(finest.reliability, 6)}."
@@ -171,7 +181,8 @@ def _pair(**repair: float) -> dict[str, Any]:
 
 
 def _voyage(**repair: float) -> dict[str, Any]:
-    engines, crane = ("Port engine", "Starboard engine"), {"family": "exponential", "rate": 0.002}
+    engines = ("Port engine", "Starboard engine")
+    crane = {"family": "exponential", "rate": 0.002}
     return {
         "parts": [
             *(

@@ -70,7 +70,8 @@ class MissionPart(Schema):
             hazards = np.minimum(-np.log1p(-floats(self.phase_failure_probabilities)), _CERTAIN)
             return PhasedPart(self.name, Exponential(1), hazards, 0, repair_rate, has_steady_rate=True)
         is_steady = is_memoryless(self.lifetime)
-        ageing, age = durations * floats(self.usage or 1), 0 if is_steady else self.age
+        ageing = durations * floats(self.usage or 1)
+        age = 0 if is_steady else self.age
         lifetime = lifetimes.setdefault(self.lifetime.model_dump_json(), self.lifetime.build())
         return PhasedPart(self.name, lifetime, ageing, age, repair_rate, is_steady)
 
@@ -120,14 +121,15 @@ class MissionInput(Schema):
             for field in ("phase_failure_probabilities", "usage")
             if (values := getattr(part, field))
         }
-        for where, values in (lists | {f"compare_steps[{n}]": each for n, each in enumerate(self.schemes())}).items():
+        lists |= {f"compare_steps[{row}]": steps for row, steps in enumerate(self.schemes())}
+        for where, values in lists.items():
             if len(values) != len(self.phases):
                 raise ValueError(f"{where} needs a number for each phase: {len(self.phases)}, not {len(values)}")
         return self
 
     def schemes(self) -> list[list[int]]:
         """Each row of `compare_steps`, with a number of steps for every phase."""
-        return [[each] * len(self.phases) if isinstance(each, int) else each for each in self.compare_steps]
+        return [[steps] * len(self.phases) if isinstance(steps, int) else steps for steps in self.compare_steps]
 
     def build(self) -> Mission:
         """The numerical model of the mission, without the parts that no phase names."""

@@ -117,7 +117,8 @@ def bar_chart(title: str, traces: list[Figure], x_title: str) -> Figure:
 
 def phase_charts(result: PhasedResult) -> list[Figure]:
     """Charts of the reliability against time, and of the chance of a loss in each phase."""
-    rows, names = result.phases, [row.name for row in result.phases]
+    rows = result.phases
+    names = [row.name for row in result.phases]
     ends = points("End of a phase", [row.end for row in rows], [row.reliability for row in rows], size=8)
     survival = [line("Still going", result.curve.time, result.curve.reliability), ends | {"text": [*map(plain, names)]}]
     losses = [

@@ -30,18 +30,19 @@ from wearwise.specs.simulation import Simulation
 _SEARCHED_SHARE = 4
 
 
-def accelerating_wear_limit(given: AcceleratingWearInput) -> AcceleratingWearResult:
+def accelerating_wear_limit(request: AcceleratingWearInput) -> AcceleratingWearResult:
     """Finds by simulation the inspection interval, and the wear limits before and after wear speeds up."""
-    model, streams = given.build(), Streams(given.seed)
-    recognition = given.recognition if given.acceleration else "blind"
+    model = request.build()
+    streams = Streams(request.seed)
+    recognition = request.recognition if request.acceleration else "blind"
     fixed = Fixed(
-        given.inspection_interval, given.normal_limit, given.accelerated_limit, recognition, given.alarm_limit
+        request.inspection_interval, request.normal_limit, request.accelerated_limit, recognition, request.alarm_limit
     )
-    found = best_plans(model, fixed, given.replications // _SEARCHED_SHARE, streams.for_searching())
+    plans = best_plans(model, fixed, request.replications // _SEARCHED_SHARE, streams.for_searching())
 
     @cache
     def seen(interval: float) -> InspectedPaths:
-        return InspectedPaths(SimulatedWear(model, interval, given.replications, streams.for_judging()))
+        return InspectedPaths(SimulatedWear(model, interval, request.replications, streams.for_judging()))
 
     def judged(plan: TwoLimitPlan) -> tuple[TwoLimitPoint, Floats]:
         """The plan's figures on fresh units, and each cycle's influence on the cost rate, for paired errors."""
@@ -59,40 +60,38 @@ def accelerating_wear_limit(given: AcceleratingWearInput) -> AcceleratingWearRes
         )
         return point, (costs - rate * lengths) / lengths.mean()
 
-    (best, pulls), (blind, blind_pulls) = judged(found.best), judged(found.blind)
-    gain, gain_error = blind.cost_rate - best.cost_rate, float(estimate_mean(blind_pulls - pulls).standard_error)
-    alarm = _alarm(model, found.best, given.readings) if given.readings else None
+    best, pulls = judged(plans.best)
+    blind, blind_pulls = judged(plans.blind)
+    gain = blind.cost_rate - best.cost_rate
+    gain_error = float(estimate_mean(blind_pulls - pulls).standard_error)
+    alarm = _alarm(model, plans.best, request.readings) if request.readings else None
     adapts = recognition != "blind"
-    doubts = {
-        "No gain from a second limit shows above the noise of the simulation: one limit does as well.": (
-            adapts and gain <= 2 * gain_error
-        ),
-        "This takes the change to be known at the first inspection after it, which is a best case.": (
-            recognition == "known"
-        ),
-        "The interval is at the end of the range tried, so one beyond it may cost less.": (
-            not given.inspection_interval and best.interval in (found.intervals[0], found.intervals[-1])
-        ),
-        "The simulation is rough, and may have missed the best plan. Raise the replications.": (
-            best.standard_error > 0.02 * best.cost_rate
-        ),
-        "Wearing out is so dear that cases too rare to be simulated could change the cost. Raise the replications.": (
-            _cost_of_unseen_failures(model, best, given.replications) > 0.05 * best.cost_rate
-        ),
-    }
+    warnings = []
+    if adapts and gain <= 2 * gain_error:
+        warnings.append("No gain from a second limit shows above the noise of the simulation: one limit does as well.")
+    if recognition == "known":
+        warnings.append("This takes the change to be known at the first inspection after it, which is a best case.")
+    if not request.inspection_interval and best.interval in (plans.intervals[0], plans.intervals[-1]):
+        warnings.append("The interval is at the end of the range tried, so one beyond it may cost less.")
+    if best.standard_error > 0.02 * best.cost_rate:
+        warnings.append("The simulation is rough, and may have missed the best plan. Raise the replications.")
+    if _cost_of_unseen_failures(model, best, request.replications) > 0.05 * best.cost_rate:
+        warnings.append(
+            "Wearing out is so dear that cases too rare to be simulated could change the cost. Raise the replications."
+        )
     return AcceleratingWearResult(
         summary=_summary(best, alarm, gain / blind.cost_rate if gain > 2 * gain_error else 0),
-        warnings=[text for text, applies in doubts.items() if applies],
+        warnings=warnings,
         alarm=alarm,
         optimum=best,
         blind=blind,
         gain=gain,
         gain_standard_error=gain_error,
-        simulation=Simulation(seed=given.seed, replications=given.replications, standard_error=best.standard_error),
+        simulation=Simulation(seed=request.seed, replications=request.replications, standard_error=best.standard_error),
         searched=SearchedIntervals(
-            interval=found.intervals.tolist(),
-            cost_rate=found.cost_rates[0].tolist(),
-            blind_cost_rate=found.cost_rates[1].tolist(),
+            interval=plans.intervals.tolist(),
+            cost_rate=plans.cost_rates[0].tolist(),
+            blind_cost_rate=plans.cost_rates[1].tolist(),
         ),
     )
 
@@ -137,7 +136,8 @@ def _summary(best: TwoLimitPoint, alarm: AlarmState | None, saving: float) -> st
 
 
 def _charts(result: AcceleratingWearResult) -> list[Figure]:
-    best, searched = result.optimum, result.searched
+    best = result.optimum
+    searched = result.searched
     traces = [points("The plan, on fresh units", [best.interval], [best.cost_rate], "best", size=13)]
     if len(searched.interval) > 1:
         traces.insert(0, line("The best limits", searched.interval, searched.cost_rate))

@@ -56,7 +56,9 @@ class AcceleratingWearInput(Schema):
 
     @model_validator(mode="after")
     def _options_agree(self) -> Self:
-        level, normal, accelerated = self.degradation.failure_level, self.normal_limit, self.accelerated_limit
+        level = self.degradation.failure_level
+        normal = self.normal_limit
+        accelerated = self.accelerated_limit
         if max(normal or 0, accelerated or 0) > level:
             raise ValueError("normal_limit and accelerated_limit must be at most degradation.failure_level")
         if normal is not None and accelerated is not None and accelerated > normal:

@@ -10,7 +10,8 @@ from wearwise.reliability.policies.wear_grid import StationaryGammaWear
 from wearwise.specs.quantities import CostRate, Positive, Rate
 from wearwise.specs.wear import GammaWear
 
-_SHARPEST, _BLUNTEST = 1e12, 1e-3
+_SHARPEST = 1e12
+_BLUNTEST = 1e-3
 
 
 class GammaRise(Schema):

@@ -107,43 +107,44 @@ class InspectionTechniqueResult(Result):
     by_switch: TechniqueCurve = charted(description="At the optimum's interval and limit.")
 
 
-def _model(given: InspectionTechniqueInput) -> TwoTechniques:
+def _model(request: InspectionTechniqueInput) -> TwoTechniques:
     model = TwoTechniques(
-        checked_gamma(given.degradation),
-        given.degradation.failure_level,
-        Technique(given.coarse.error, given.coarse.cost),
-        Technique(given.precise.error, given.precise.cost),
-        given.preventive_cost,
-        given.failure_cost,
-        given.downtime_cost_rate,
-        given.downtime_step,
+        checked_gamma(request.degradation),
+        request.degradation.failure_level,
+        Technique(request.coarse.error, request.coarse.cost),
+        Technique(request.precise.error, request.precise.cost),
+        request.preventive_cost,
+        request.failure_cost,
+        request.downtime_cost_rate,
+        request.downtime_step,
     )
-    intervals = {f"compare[{row}].interval": plan.interval for row, plan in enumerate(given.compare)}
-    for place, interval in (intervals | {"inspection_interval": given.inspection_interval}).items():
+    intervals = {f"compare[{row}].interval": plan.interval for row, plan in enumerate(request.compare)}
+    for place, interval in (intervals | {"inspection_interval": request.inspection_interval}).items():
         if interval and interval * MOST_INSPECTIONS < model.life:
             raise InputError(f"{place}: a life may span at most {MOST_INSPECTIONS:,} inspections.")
     return model
 
 
-def inspection_technique(given: InspectionTechniqueInput) -> InspectionTechniqueResult:
+def inspection_technique(request: InspectionTechniqueInput) -> InspectionTechniqueResult:
     """Finds the interval, the limit, and the inspection from which to measure precisely, for the least cost."""
-    model = _model(given)
-    found = best_plans(
+    model = _model(request)
+    plans = best_plans(
         model,
-        interval=given.inspection_interval,
-        limit=given.limit,
-        first_precise=given.first_precise_inspection,
-        interval_step=given.interval_step,
-        limit_step=given.limit_step,
+        interval=request.inspection_interval,
+        limit=request.limit,
+        first_precise=request.first_precise_inspection,
+        interval_step=request.interval_step,
+        limit_step=request.limit_step,
     )
-    doubts: list[str] = []
+    from_grid: list[str] = []
 
     def point(plan: SwitchPlan) -> TechniquePoint:
-        rough, (cost, length, failure, downtime) = (
+        rough, fine = (
             AtInterval(model, plan.interval, fineness * model.search_levels).cycle(plan.limit, plan.first_precise)
             for fineness in (2, 4)
         )
-        doubts.extend(grid_warnings(cost / length, rough[0] / rough[1]))
+        cost, length, failure, downtime = fine
+        from_grid.extend(grid_warnings(cost / length, rough[0] / rough[1]))
         return TechniquePoint(
             interval=plan.interval,
             limit=plan.limit,
@@ -154,28 +155,33 @@ def inspection_technique(given: InspectionTechniqueInput) -> InspectionTechnique
             availability=max(1 - downtime / length, 0),
         )
 
-    best, coarse, precise = map(point, (found.best, found.coarse_only, found.precise_only))
-    alone = min(coarse, precise, key=lambda each: each.cost_rate)
-    if not given.first_precise_inspection and alone.cost_rate <= best.cost_rate:
+    best, coarse, precise = map(point, (plans.best, plans.coarse_only, plans.precise_only))
+    alone = min(coarse, precise, key=lambda plan: plan.cost_rate)
+    if not request.first_precise_inspection and alone.cost_rate <= best.cost_rate:
         best = alone
-    idle_is_cheaper = best.cost_rate >= given.downtime_cost_rate
-    if idle_is_cheaper and not given.inspection_interval:
+    idle_is_cheaper = best.cost_rate >= request.downtime_cost_rate
+    if idle_is_cheaper and not request.inspection_interval:
         raise InputError(
             "There is no best interval: none costs less than leaving the unit failed for good. Check "
             "downtime_cost_rate, or give an inspection_interval."
         )
-    evaluated = [point(SwitchPlan(each.interval, each.limit, each.first_precise_inspection)) for each in given.compare]
-    at_edge = not given.inspection_interval and best.interval in (found.intervals[0], found.intervals[-1])
-    cautions = {
-        "Leaving the unit failed for good would cost less. Check the cost of lying failed.": idle_is_cheaper,
-        "The interval is at the end of the range tried, so one beyond it may cost less.": at_edge,
-        "Counting downtime in whole steps leaves part of it out, so the true cost is higher.": given.downtime_step,
-    }
+    evaluated = [
+        point(SwitchPlan(compared.interval, compared.limit, compared.first_precise_inspection))
+        for compared in request.compare
+    ]
+    at_edge = not request.inspection_interval and best.interval in (plans.intervals[0], plans.intervals[-1])
+    warnings = []
+    if idle_is_cheaper:
+        warnings.append("Leaving the unit failed for good would cost less. Check the cost of lying failed.")
+    if at_edge:
+        warnings.append("The interval is at the end of the range tried, so one beyond it may cost less.")
+    if request.downtime_step:
+        warnings.append("Counting downtime in whole steps leaves part of it out, so the true cost is higher.")
     saving = 1 - best.cost_rate / alone.cost_rate
-    by_interval, by_limit, by_switch = _curves(model, best, found.intervals.tolist(), found.cost_rates.tolist())
+    by_interval, by_limit, by_switch = _curves(model, best, plans.intervals.tolist(), plans.cost_rates.tolist())
     return InspectionTechniqueResult(
         summary=_summary(best, saving),
-        warnings=[*sorted(doubts)[-1:], *(text for text, applies in cautions.items() if applies)],
+        warnings=[*sorted(from_grid)[-1:], *warnings],
         optimum=best,
         coarse_only=coarse,
         precise_only=precise,
@@ -190,7 +196,8 @@ def inspection_technique(given: InspectionTechniqueInput) -> InspectionTechnique
 def _curves(
     model: TwoTechniques, best: TechniquePoint, intervals: list[float], rates: list[float]
 ) -> list[TechniqueCurve]:
-    at, first = AtInterval(model, best.interval, model.search_levels), best.first_precise_inspection
+    at = AtInterval(model, best.interval, model.search_levels)
+    first = best.first_precise_inspection
     limits = np.unique([*np.linspace(0, model.failure_level, 41), best.limit])
     by_limit = at.cost_rates(limits, first or 1)[-2 if first else -1]
     by_switch = at.cost_rates(floats(best.limit))[:-1, 0]

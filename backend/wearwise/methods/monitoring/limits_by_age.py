@@ -40,10 +40,10 @@ def limits_by_age(
     stages: Stages, rule: AgeLimitRule, last: int, interval: float, highest: float | None
 ) -> list[AgeLimit]:
     """The rule's limit at the inspections 1 to `last`. It is `highest` where no level calls for renewal."""
-    found = ((number, stages.limit(rule.keeping[number])) for number in range(1, last + 1))
+    limits = ((number, stages.limit(rule.keeping[number])) for number in range(1, last + 1))
     return [
         AgeLimit(inspection=number, age=number * interval, limit=highest if limit is None else limit)
-        for number, limit in found
+        for number, limit in limits
     ]
 
 
@@ -73,7 +73,8 @@ def in_words(limits: Sequence[AgeLimit], advice: ReadingAdvice | None, stages: S
     stated = [(row.inspection, row.limit) for row in limits if row.limit is not None]
     if not stated:
         return f"{lead}No reading within reach calls for renewal."
-    (first, start), (last, end) = stated[0], stated[-1]
+    first, start = stated[0]
+    last, end = stated[-1]
     if start <= stages.levels[0]:
         return f"{lead}Renew at inspection {first}, whatever the reading."
     rule = f"{lead}Renew at a reading of {figure(start)} or above"

@@ -92,17 +92,19 @@ class RunningCostLimitResult(Result):
     limits: list[DriftingAgeLimit] = shown("Limits by age")
 
 
-def running_cost_limit(given: RunningCostLimitInput) -> RunningCostLimitResult:
+def running_cost_limit(request: RunningCostLimitInput) -> RunningCostLimitResult:
     """Finds the wear limit at each inspection with the least discounted cost, where wear makes running dearer."""
-    running, now, interval = given.running_cost, given.current, given.inspection_interval
+    running = request.running_cost
+    now = request.current
+    interval = request.inspection_interval
     model = RunningCostWear(
-        given.drift,
-        given.diffusion,
-        given.failure_level,
+        request.drift,
+        request.diffusion,
+        request.failure_level,
         interval,
-        given.discount_rate,
-        given.preventive_cost,
-        given.failure_cost,
+        request.discount_rate,
+        request.preventive_cost,
+        request.failure_cost,
         running.free_inspections,
         running.scale,
         running.age_growth,
@@ -112,31 +114,31 @@ def running_cost_limit(given: RunningCostLimitInput) -> RunningCostLimitResult:
     guess = rough.best_rule().cost_rate
     rule = stages.best_rule(guess)
     cost = model.present_cost(rule.cost_rate)
-    doubts = [*grid_warnings(cost, model.present_cost(guess), "diffusion"), *rule_warnings(rule, last)]
+    warnings = [*grid_warnings(cost, model.present_cost(guess), "diffusion"), *rule_warnings(rule, last)]
     first_paid = (running.free_inspections + 1) * interval
-    if running.scale and (cost < 0 or given.drift * math.sqrt(first_paid) < 1.28 * given.diffusion):
-        doubts.append(
+    if running.scale and (cost < 0 or request.drift * math.sqrt(first_paid) < 1.28 * request.diffusion):
+        warnings.append(
             "Wear is often below 0 here, where the model has running earn money. The true cost may be higher."
         )
-    tried = [stages.best_single_limit(given.failure_level), *given.compare_limits]
+    tried = [stages.best_single_limit(request.failure_level), *request.compare_limits]
     single, *evaluated = (
         SingleLimitCost(limit=limit, present_cost=model.present_cost(rate))
         for limit, rate in zip(tried, stages.single_limit_rates(floats(tried)).tolist(), strict=True)
     )
     limits = [
         DriftingAgeLimit(**dict(row), chance_beyond_failure_level=model.chance_beyond(floats(row.age)).item())
-        for row in limits_by_age(stages, rule, last, interval, given.failure_level)
+        for row in limits_by_age(stages, rule, last, interval, request.failure_level)
     ]
-    advice = advise(stages, rule, now, interval, failed=now.wear > given.failure_level) if now else None
+    advice = advise(stages, rule, now, interval, failed=now.wear > request.failure_level) if now else None
     return RunningCostLimitResult(
         summary=(
             f"{in_words(limits, advice, stages)} From new, the present cost without inspections is {figure(cost, 4)}, "
             f"against {figure(single.present_cost, 4)} with the best single limit, {figure(single.limit)}."
         ),
-        warnings=doubts,
+        warnings=warnings,
         advice=advice,
         present_cost=cost,
-        present_inspection_cost=given.inspection_cost / math.expm1(given.discount_rate * interval),
+        present_inspection_cost=request.inspection_cost / math.expm1(request.discount_rate * interval),
         single_limit=single,
         evaluated=evaluated,
         limits=limits,

@@ -129,23 +129,26 @@ class ServiceIntervalResult(Result):
 def _course(wear: ServicedWear, horizon: float, interval: float) -> WearCourse:
     served = interval * np.arange(services_before(horizon, interval) + 1.0)[:, None]
     since = np.minimum(interval, horizon - served) * np.linspace(0, 1, max(120 // len(served), 2))
-    mean, variance = (each.ravel().tolist() for each in wear.moments(served, since))
+    mean, variance = (moment.ravel().tolist() for moment in wear.moments(served, since))
     return WearCourse(effect=wear.effect, age=(served + since).ravel().tolist(), mean=mean, variance=variance)
 
 
-def service_interval(given: ServiceIntervalInput) -> ServiceIntervalResult:
+def service_interval(request: ServiceIntervalInput) -> ServiceIntervalResult:
     """Follows gamma wear under imperfect services (ARD1 or ARA1), and finds the interval that earns most."""
-    wear, horizon, value = given.build(), given.horizon, given.earnings
+    wear = request.build()
+    horizon = request.horizon
+    value = request.earnings
     both = wear, replace(wear, effect="removes-age" if wear.effect == "removes-wear" else "removes-wear")
     earnings = Earnings(value.ceiling, value.early_loss_rate, value.late_loss_rate, value.knee) if value else None
     if earnings and earnings.late >= wear.rate:
         raise InputError(f"earnings.late_loss_rate: at the wear's rate, {wear.rate:g}, or above, losses have no bound.")
-    interval = given.service_interval or horizon
-    if earnings and not given.service_interval:
-        interval = best_interval(wear, earnings, horizon, given.service_cost)
+    interval = request.service_interval or horizon
+    if earnings and not request.service_interval:
+        interval = best_interval(wear, earnings, horizon, request.service_cost)
 
     def point(wear: ServicedWear, interval: float) -> ServicePoint:
-        services, (mean, variance) = services_before(horizon, interval), wear.moments_at(horizon, interval)
+        services = services_before(horizon, interval)
+        mean, variance = wear.moments_at(horizon, interval)
         earned = wear.earned(earnings, horizon, interval) if earnings else -math.inf
         return ServicePoint(
             effect=wear.effect,
@@ -153,40 +156,39 @@ def service_interval(given: ServiceIntervalInput) -> ServiceIntervalResult:
             services=services,
             mean_wear=mean.item(),
             wear_variance=variance.item(),
-            net_earnings=earned - given.service_cost * services if math.isfinite(earned) else None,
+            net_earnings=earned - request.service_cost * services if math.isfinite(earned) else None,
         )
 
     def curve(wear: ServicedWear) -> EarningsCurve:
         intervals = sorted({interval, *(horizon / periods for periods in _PERIODS_CHARTED)})
-        known = {each: net for each in intervals if (net := point(wear, each).net_earnings) is not None}
+        known = {interval: net for interval in intervals if (net := point(wear, interval).net_earnings) is not None}
         return EarningsCurve(effect=wear.effect, interval=list(known), net_earnings=list(known.values()))
 
-    plan, other = (point(each, interval) for each in both)
+    plan, other = (point(variant, interval) for variant in both)
     if earnings and plan.net_earnings is None:
         raise InputError("earnings: the losses are too large to compute. Check the loss rates against the wear.")
-    courses = [_course(each, horizon, interval) for each in both]
-    evaluated = [point(each, compared) for each in both for compared in given.compare_intervals]
+    courses = [_course(variant, horizon, interval) for variant in both]
+    evaluated = [point(variant, compared) for variant in both for compared in request.compare_intervals]
     peak = np.max(np.array(courses[0].mean) + 3 * np.sqrt(courses[0].variance))
-    doubts = {
-        "The wear comes within three standard deviations of the failure level, and failures are not counted here.": (
-            peak >= (given.degradation.failure_level or math.inf)
-        ),
-        "This is the most services that are tried, so more may earn more.": (
-            not given.service_interval and plan.services >= MOST_SERVICES_SEARCHED
-        ),
-        "It loses money over the horizon.": (plan.net_earnings or 0) < 0,
-        "Where no earnings are shown, the losses are too large to compute.": (
-            earnings and any(each.net_earnings is None for each in (other, *evaluated))
-        ),
-    }
+    warnings = []
+    if peak >= (request.degradation.failure_level or math.inf):
+        warnings.append(
+            "The wear comes within three standard deviations of the failure level, and failures are not counted here."
+        )
+    if not request.service_interval and plan.services >= MOST_SERVICES_SEARCHED:
+        warnings.append("This is the most services that are tried, so more may earn more.")
+    if (plan.net_earnings or 0) < 0:
+        warnings.append("It loses money over the horizon.")
+    if earnings and any(row.net_earnings is None for row in (other, *evaluated)):
+        warnings.append("Where no earnings are shown, the losses are too large to compute.")
     return ServiceIntervalResult(
-        summary=_summary(plan, courses[0], searched=not given.service_interval),
-        warnings=[text for text, applies in doubts.items() if applies],
+        summary=_summary(plan, courses[0], searched=not request.service_interval),
+        warnings=warnings,
         plan=plan,
         other_effect=other,
         evaluated=evaluated,
         courses=courses,
-        curves=[curve(each) for each in both] if earnings else [],
+        curves=[curve(variant) for variant in both] if earnings else [],
     )
 
 
@@ -207,7 +209,8 @@ def _summary(plan: ServicePoint, course: WearCourse, *, searched: bool) -> str:
 def _charts(result: ServiceIntervalResult) -> list[Figure]:
     names = {"removes-wear": "A service removes wear", "removes-age": "A service removes age"}
     chosen, other = result.courses
-    mean, spread = np.array(chosen.mean), np.sqrt(chosen.variance)
+    mean = np.array(chosen.mean)
+    spread = np.sqrt(chosen.variance)
     traces = [
         band("One standard deviation", chosen.age, np.maximum(mean - spread, 0).tolist(), (mean + spread).tolist()),
         line(names[chosen.effect], chosen.age, chosen.mean),

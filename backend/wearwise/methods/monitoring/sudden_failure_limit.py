@@ -101,19 +101,19 @@ class SuddenFailureLimitResult(Result):
     limits: list[AgeLimit] = shown("Limits by age")
 
 
-def _model(given: SuddenFailureLimitInput) -> CompetingWear:
-    sudden = given.sudden_failure
+def _model(request: SuddenFailureLimitInput) -> CompetingWear:
+    sudden = request.sudden_failure
     return CompetingWear(
-        checked_gamma(given.degradation),
-        given.initial_wear,
-        given.degradation.failure_level,
+        checked_gamma(request.degradation),
+        request.initial_wear,
+        request.degradation.failure_level,
         sudden.lifetime.build() if sudden else None,
         sudden.wear_coefficient if sudden else 0,
-        given.inspection_interval,
-        given.inspection_cost,
-        given.preventive_cost,
+        request.inspection_interval,
+        request.inspection_cost,
+        request.preventive_cost,
         sudden.extra_cost if sudden else 0,
-        given.wear_failure_extra_cost,
+        request.wear_failure_extra_cost,
     )
 
 
@@ -124,35 +124,36 @@ def _solved(model: CompetingWear, inspections: int, top: float) -> tuple[Stages,
     return rough, stages, rule, grid_warnings(rule.cost_rate, guess)
 
 
-def sudden_failure_limit(given: SuddenFailureLimitInput) -> SuddenFailureLimitResult:
+def sudden_failure_limit(request: SuddenFailureLimitInput) -> SuddenFailureLimitResult:
     """Finds the wear limit at each inspection, where wear-out competes with sudden failure (proportional hazards)."""
-    model, now = _model(given), given.current
+    model = _model(request)
+    now = request.current
     asked = now.inspection if now else 1
     last = max(model.inspections_until(1e-2), asked)
     inspections = model.horizon(after=last)
     top = model.highest_level(inspections, now.wear if now else model.initial_wear)
-    rough, stages, rule, doubts = _solved(model, inspections, top)
+    rough, stages, rule, warnings = _solved(model, inspections, top)
     # No unit outlives an inspection at which every reading calls for renewal.
     last = next((number for number in range(asked, last) if (rule.keeping[number] >= 0).all()), last)
     limits = limits_by_age(stages, rule, last, model.interval, top if top == model.failure_level else None)
     advice = advise(stages, rule, now, model.interval, failed=now.wear >= model.failure_level) if now else None
     single = rough.best_single_limit(top)
     evaluated = []
-    for interval in given.compare_intervals:
+    for interval in request.compare_intervals:
         other = replace(model, interval=interval)
-        *_, found, more = _solved(other, other.horizon(), other.highest_level(other.horizon(), model.initial_wear))
-        evaluated.append(IntervalRate(interval=interval, cost_rate=found.cost_rate))
-        doubts += more
-    doubts = [*sorted(doubts)[-1:], *rule_warnings(rule, last)]
+        *_, other_rule, more = _solved(other, other.horizon(), other.highest_level(other.horizon(), model.initial_wear))
+        evaluated.append(IntervalRate(interval=interval, cost_rate=other_rule.cost_rate))
+        warnings += more
+    warnings = [*sorted(warnings)[-1:], *rule_warnings(rule, last)]
     if evaluated and model.wear_coefficient:
-        doubts.append("The hazard follows the last reading, not the wear since, which flatters longer intervals.")
-    midpoints = (model.midpoint_stages(model.horizon(), cells) for cells in given.compare_cells)
+        warnings.append("The hazard follows the last reading, not the wear since, which flatters longer intervals.")
+    midpoints = (model.midpoint_stages(model.horizon(), cells) for cells in request.compare_cells)
     return SuddenFailureLimitResult(
         summary=(
             f"{in_words(limits, advice, stages)} That costs {figure(rule.cost_rate, 5)} for each unit of time, "
             f"with a renewal every {figure(rule.cycle_length, 4)} on average."
         ),
-        warnings=doubts,
+        warnings=warnings,
         advice=advice,
         interval=model.interval,
         cost_rate=rule.cost_rate,
@@ -160,8 +161,8 @@ def sudden_failure_limit(given: SuddenFailureLimitInput) -> SuddenFailureLimitRe
         single_limit=SingleLimitRate(limit=single, cost_rate=stages.single_limit_rates(floats(single)).item()),
         evaluated=evaluated,
         by_cells=[
-            CellsRate(cells=cells, cost_rate=each.best_rule(rule.cost_rate).cost_rate)
-            for cells, each in zip(given.compare_cells, midpoints, strict=True)
+            CellsRate(cells=cells, cost_rate=midpoint.best_rule(rule.cost_rate).cost_rate)
+            for cells, midpoint in zip(request.compare_cells, midpoints, strict=True)
         ],
         limits=limits,
     )
@@ -170,9 +171,9 @@ def sudden_failure_limit(given: SuddenFailureLimitInput) -> SuddenFailureLimitRe
 def _charts(result: SuddenFailureLimitResult) -> list[Figure]:
     charts = [limits_chart(result.limits, result.single_limit.limit, result.advice)]
     if result.evaluated:
-        rates = {each.interval: each.cost_rate for each in result.evaluated} | {result.interval: result.cost_rate}
+        rates = {row.interval: row.cost_rate for row in result.evaluated} | {result.interval: result.cost_rate}
         traces = [
-            line("With the best limits", sorted(rates), [rates[each] for each in sorted(rates)]),
+            line("With the best limits", sorted(rates), [rates[interval] for interval in sorted(rates)]),
             points("The interval given", [result.interval], [result.cost_rate], "current", symbol="diamond", size=13),
         ]
         charts.append(chart("Cost against interval", traces, x=axis("Interval"), y=axis("Cost per unit of time")))

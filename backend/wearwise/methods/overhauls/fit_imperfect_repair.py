@@ -30,8 +30,13 @@ from wearwise.specs.quantities import ADVANCED, charted, shown
 from wearwise.specs.restoration import RepairedHistory, Restoration
 from wearwise.specs.simulation import Seed, Simulation
 
-_FEWEST_FAILURES, _FEW_FAILURES, _STEEPEST = 5, 30, 100
-_USUAL_SAMPLES, _FEWEST_SAMPLES, _USUAL_ROWS, _MOST_ROWS = 1000, 99, 100_000, 1_000_000
+_FEWEST_FAILURES = 5
+_FEW_FAILURES = 30
+_STEEPEST = 100
+_USUAL_SAMPLES = 1000
+_FEWEST_SAMPLES = 99
+_USUAL_ROWS = 100_000
+_MOST_ROWS = 1_000_000
 _NAMES = {"ara1": "ARA1", "ara-infinity": "ARA\u221e", "quasi-renewal": "Quasi-renewal"}
 _RESTORATION: TypeAdapter[Restoration] = TypeAdapter(Restoration)
 
@@ -102,39 +107,42 @@ class ImperfectRepairResult(Result):
     failure_numbers: list[int] = charted()
 
 
-def fit_imperfect_repair(given: ImperfectRepairInput) -> ImperfectRepairResult:
+def fit_imperfect_repair(request: ImperfectRepairInput) -> ImperfectRepairResult:
     """Fits the ARA1, ARA infinity and quasi-renewal models by maximum likelihood, and tests each by bootstrap."""
-    ages = floats([age for unit in given.units for age in unit.failures])
+    ages = floats([age for unit in request.units for age in unit.failures])
     if len(ages) < _FEWEST_FAILURES:
         raise InputError(f"Not enough data: it takes {_FEWEST_FAILURES} failures, and there are {len(ages)}.")
-    end = floats([unit.end or unit.failures[-1] for unit in given.units])
-    owner = np.repeat(np.arange(len(end)), [len(unit.failures) for unit in given.units])
+    end = floats([unit.end or unit.failures[-1] for unit in request.units])
+    owner = np.repeat(np.arange(len(end)), [len(unit.failures) for unit in request.units])
     data = Stretches.of(owner=owner, ages=ages, end=end, weight=np.ones(len(end)))
-    samples, shown_rows = _samples(given, len(data.gap)), spaced_rows(len(ages), 200)
-    tried = {each: _fit(data, each, given, samples, shown_rows) for each in ([given.model] if given.model else _NAMES)}
-    if not (fits := sorted(filter(None, tried.values()), key=lambda each: each.aic)):
+    samples = _samples(request, len(data.gap))
+    shown_rows = spaced_rows(len(ages), 200)
+    tried = {
+        model: _fit(data, model, request, samples, shown_rows)
+        for model in ([request.model] if request.model else _NAMES)
+    }
+    if not (fits := sorted(filter(None, tried.values()), key=lambda fit: fit.aic)):
         raise InputError("No model can be fitted: the failures are too regular to tell how steeply it ages.")
-    best = next((each for each in fits if not each.rejected), None)
-    plain = (fit_at(data, "ara1", given.baseline, floats(each)).log_likelihood.item() for each in (0, 1))
+    best = next((fit for fit in fits if not fit.rejected), None)
+    plain = (fit_at(data, "ara1", request.baseline, floats(effect)).log_likelihood.item() for effect in (0, 1))
     names = ("minimal repair", "renewal")
     simpler = {name: 4 - 2 * height for name, height in zip(names, plain, strict=True) if np.isfinite(height)}
     restoration = None
     if best and best.repair_efficiency is not None:
         restoration = _RESTORATION.validate_python({"model": best.model, "efficiency": best.repair_efficiency})
-    doubts = {
-        "With so few failures the tests have little power: not rejected does not mean confirmed.": len(ages)
-        <= _FEW_FAILURES,
-        "It shows no ageing, so what a repair does cannot be told.": bool(best and _is_ageless(best, given)),
-        **{
-            f"Plain {name} explains the records as well, with one parameter fewer.": aic < fits[0].aic
-            for name, aic in simpler.items()
-        },
-        **{f"{_NAMES[name]} cannot be fitted to these failures.": fit is None for name, fit in tried.items()},
-    }
+    warnings = []
+    if len(ages) <= _FEW_FAILURES:
+        warnings.append("With so few failures the tests have little power: not rejected does not mean confirmed.")
+    if best and _is_ageless(best, request):
+        warnings.append("It shows no ageing, so what a repair does cannot be told.")
+    for name, aic in simpler.items():
+        if aic < fits[0].aic:
+            warnings.append(f"Plain {name} explains the records as well, with one parameter fewer.")
+    warnings += [f"{_NAMES[name]} cannot be fitted to these failures." for name, fit in tried.items() if fit is None]
     errors = [test.standard_error or 0 for fit in fits for test in fit.tests.values()]
     return ImperfectRepairResult(
-        summary=_summary(best, given, len(ages)),
-        warnings=[text for text, applies in doubts.items() if applies],
+        summary=_summary(best, request, len(ages)),
+        warnings=warnings,
         recommended=best and best.model,
         lifetime=best and best.lifetime,
         restoration=restoration,
@@ -143,23 +151,23 @@ def fit_imperfect_repair(given: ImperfectRepairInput) -> ImperfectRepairResult:
         models=fits,
         tests=[TestRow(model=fit.model, test=name, **dict(test)) for fit in fits for name, test in fit.tests.items()],
         simpler_aic=simpler,
-        simulation=Simulation(seed=given.seed, replications=samples, standard_error=max(errors)) if samples else None,
+        simulation=Simulation(seed=request.seed, replications=samples, standard_error=max(errors)) if samples else None,
         failure_numbers=(shown_rows + 1).tolist(),
     )
 
 
-def _samples(given: ImperfectRepairInput, rows: int) -> int:
+def _samples(request: ImperfectRepairInput, rows: int) -> int:
     usual = min(max(_USUAL_ROWS // rows, _FEWEST_SAMPLES), _USUAL_SAMPLES)
-    samples = usual if given.bootstrap_samples is None else given.bootstrap_samples
+    samples = usual if request.bootstrap_samples is None else request.bootstrap_samples
     if samples * rows > _MOST_ROWS:
         raise InputError(f"bootstrap_samples: for a record this long, the most is {_MOST_ROWS // rows:,}.")
     return samples
 
 
-def _fit(data: Stretches, model: Any, given: ImperfectRepairInput, samples: int, shown_rows: Any) -> RepairFit | None:
-    fit = fit_repairs(data, model, given.baseline)
-    effect, shape, scale, height = (each.item() for each in fit)
-    is_power_law = given.baseline == "power-law"
+def _fit(data: Stretches, model: Any, request: ImperfectRepairInput, samples: int, shown_rows: Any) -> RepairFit | None:
+    fit = fit_repairs(data, model, request.baseline)
+    effect, shape, scale, height = (value.item() for value in fit)
+    is_power_law = request.baseline == "power-law"
     if is_power_law and not shape < _STEEPEST:
         return None
     try:
@@ -167,14 +175,12 @@ def _fit(data: Stretches, model: Any, given: ImperfectRepairInput, samples: int,
         lifetime = LIFETIME.validate_python({"family": family, "shape": shape, second: scale})
     except ValidationError:
         return None
-    tests = _tests(data, model, given, fit, samples)
-    profile = profile_of_effect(data, model, given.baseline, effect, 41)
+    tests = _tests(data, model, request, fit, samples)
+    profile = profile_of_effect(data, model, request.baseline, effect, 41)
     plausible = profile.effect[profile.log_likelihood >= height - special.ndtri(0.95) ** 2 / 2]
     start, end, _ = data.spans(model, fit.effect)
-    hazard, p_values = (
-        baseline_of(given.baseline, fit.shape, fit.scale).cumulative_hazard,
-        (tests[n].p_value for n in ("ad_m", "ad_u")),
-    )
+    hazard = baseline_of(request.baseline, fit.shape, fit.scale).cumulative_hazard
+    p_values = (tests[n].p_value for n in ("ad_m", "ad_u"))
     return RepairFit(
         model=model,
         a=fit.scale[0] ** -shape if is_power_law else np.log(shape * scale),
@@ -184,7 +190,7 @@ def _fit(data: Stretches, model: Any, given: ImperfectRepairInput, samples: int,
         interval=(plausible.min(initial=effect), plausible.max(initial=effect)),
         log_likelihood=height,
         aic=6 - 2 * height,
-        rejected=any(each is not None and each < given.level for each in p_values) if samples else None,
+        rejected=any(p_value is not None and p_value < request.level for p_value in p_values) if samples else None,
         lifetime=lifetime,
         tests=tests,
         compensator=np.cumsum(hazard(end) - hazard(start))[data.failed][shown_rows].tolist(),
@@ -192,20 +198,22 @@ def _fit(data: Stretches, model: Any, given: ImperfectRepairInput, samples: int,
 
 
 def _tests(
-    data: Stretches, model: RepairModel, given: ImperfectRepairInput, fit: RepairFits, samples: int
+    data: Stretches, model: RepairModel, request: ImperfectRepairInput, fit: RepairFits, samples: int
 ) -> dict[str, Distance]:
-    observed, shares, errors = statistics_of(data, model, given.baseline, fit)[0], [None] * 6, [None] * 6
-    if samples and len(
-        drawn := bootstrap(data, model, given.baseline, fit, samples, Streams(given.seed).for_judging())
-    ):
-        share = np.mean(drawn >= observed, axis=0)
-        shares, errors = share.tolist(), np.sqrt(share * (1 - share) / len(drawn)).tolist()
+    observed = statistics_of(data, model, request.baseline, fit)[0]
+    shares = errors = [None] * len(STATISTICS)
+    if samples:
+        drawn = bootstrap(data, model, request.baseline, fit, samples, Streams(request.seed).for_judging())
+        if len(drawn):
+            share = np.mean(drawn >= observed, axis=0)
+            shares = share.tolist()
+            errors = np.sqrt(share * (1 - share) / len(drawn)).tolist()
     rows = zip(STATISTICS, observed.tolist(), shares, errors, strict=True)
     return {name: Distance(statistic=value, p_value=share, standard_error=error) for name, value, share, error in rows}
 
 
-def _is_ageless(fit: RepairFit, given: ImperfectRepairInput) -> bool:
-    return fit.repair_efficiency is not None and given.baseline == "power-law" and fit.b < 1 + 1e-9
+def _is_ageless(fit: RepairFit, request: ImperfectRepairInput) -> bool:
+    return fit.repair_efficiency is not None and request.baseline == "power-law" and fit.b < 1 + 1e-9
 
 
 def _virtual_ages(data: Stretches, restoration: Restoration) -> list[float]:
@@ -214,22 +222,20 @@ def _virtual_ages(data: Stretches, restoration: Restoration) -> list[float]:
     return list((end - undone * data.failed)[np.diff(data.number, append=0) <= 0].tolist())
 
 
-def _summary(best: RepairFit | None, given: ImperfectRepairInput, failures: int) -> str:
+def _summary(best: RepairFit | None, request: ImperfectRepairInput, failures: int) -> str:
     if best is None:
-        return f"Each model is rejected at the level of {percent(given.level)}, so none should be relied on."
-    verdict = f"{_NAMES[best.model]} fits the {counted(failures, 'failure')} best" + ", and is not rejected" * (
-        best.rejected is False
-    )
-    if _is_ageless(best, given):
+        return f"Each model is rejected at the level of {percent(request.level)}, so none should be relied on."
+    verdict = f"{_NAMES[best.model]} fits the {counted(failures, 'failure')} best"
+    if best.rejected is False:
+        verdict += ", and is not rejected"
+    if _is_ageless(best, request):
         return f"{verdict}: it fails at a steady rate, whatever its age."
     if best.life_ratio is not None:
-        ends = " to ".join(figure(each) for each in best.interval)
+        ends = " to ".join(figure(bound) for bound in best.interval)
         return f"{verdict}: each life is {figure(best.life_ratio)} times the one before (90% interval {ends})."
-    undone, ends = (
-        "the ageing since the last" if best.model == "ara1" else "its whole age",
-        " to ".join(map(percent, best.interval)),
-    )
-    ages = f"it ages with a shape of {figure(best.b)}, and " * (given.baseline == "power-law")
+    undone = "the ageing since the last" if best.model == "ara1" else "its whole age"
+    ends = " to ".join(map(percent, best.interval))
+    ages = f"it ages with a shape of {figure(best.b)}, and " if request.baseline == "power-law" else ""
     share = percent(best.repair_efficiency or 0)
     return f"{verdict}: {ages}a repair undoes {share} of {undone} (90% interval {ends})."
 

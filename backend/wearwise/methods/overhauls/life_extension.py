@@ -99,67 +99,70 @@ class LifeExtensionResult(Result):
     curve: LengthCurve = charted(description="With the best number and depth of overhauls.")
 
 
-def life_extension(given: LifeExtensionInput) -> LifeExtensionResult:
+def life_extension(request: LifeExtensionInput) -> LifeExtensionResult:
     """Finds the length of an extension, and the number and depth of overhauls, with the least cost per unit of time."""
     model = Extension(
-        lifetime=given.lifetime.build(),
-        model=given.restoration.model,
-        age=given.current_virtual_age,
-        repair_cost=given.repair_cost,
-        extension_cost=given.extension_cost,
-        overhaul_cost=given.overhaul_cost,
-        depth_cost=given.depth_cost or 0,
-        depth_exponent=given.depth_exponent,
-        most_intensity=given.maximum_failure_intensity,
+        lifetime=request.lifetime.build(),
+        model=request.restoration.model,
+        age=request.current_virtual_age,
+        repair_cost=request.repair_cost,
+        extension_cost=request.extension_cost,
+        overhaul_cost=request.overhaul_cost,
+        depth_cost=request.depth_cost or 0,
+        depth_exponent=request.depth_exponent,
+        most_intensity=request.maximum_failure_intensity,
     )
-    counts = np.arange(given.most_overhauls + 1) if given.overhauls is None else np.array([given.overhauls])
-    lengths, deepest = _lengths(given, model), given.restoration.efficiency
-    plans = model.best_of_each_count(counts, (deepest if given.depth_cost is None else 0, deepest), lengths)
-    found = [
-        _point(model, Plans._make(each[[row]] for each in plans))
+    counts = np.arange(request.most_overhauls + 1) if request.overhauls is None else np.array([request.overhauls])
+    lengths = _lengths(request, model)
+    deepest = request.restoration.efficiency
+    plans = model.best_of_each_count(counts, (deepest if request.depth_cost is None else 0, deepest), lengths)
+    by_count = [
+        _point(model, Plans._make(column[[row]] for column in plans))
         for row in np.flatnonzero(np.isfinite(plans.cost_rate))
     ]
-    if not found:
-        limit = "keeps within maximum_failure_intensity" if given.maximum_failure_intensity else "has a finite cost"
+    if not by_count:
+        limit = "keeps within maximum_failure_intensity" if request.maximum_failure_intensity else "has a finite cost"
         raise InputError(f"No extension {limit}, with any number of overhauls that was tried.")
-    best = min(found, key=lambda each: each.cost_rate * (1 + 1e-9 * each.overhauls))
+    best = min(by_count, key=lambda plan: plan.cost_rate * (1 + 1e-9 * plan.overhauls))
     at_the_end = len(lengths) > 1 and best.extension_length >= lengths[-1] * (1 - 1e-6)
-    if at_the_end and not given.maximum_extension:
+    if at_the_end and not request.maximum_extension:
         raise InputError("There is no best length: the longer it runs, the less it costs. Give a maximum_extension.")
     across = best.extension_length * np.linspace(0.15, 2.5, 95)
     rates = model.cost_rate(np.array([best.overhauls]), floats(best.efficiency or 0), across[:, None])[:, 0]
-    beats = None if given.new_asset_cost_rate is None else best.cost_rate < given.new_asset_cost_rate
-    doubts = {
-        "The best length is the longest allowed.": at_the_end,
-        "The best number of overhauls is the most that was tried. Raise most_overhauls.": len(counts) > 1
-        and best.overhauls == counts[-1],
-    }
+    beats = None if request.new_asset_cost_rate is None else best.cost_rate < request.new_asset_cost_rate
+    warnings = []
+    if at_the_end:
+        warnings.append("The best length is the longest allowed.")
+    if len(counts) > 1 and best.overhauls == counts[-1]:
+        warnings.append("The best number of overhauls is the most that was tried. Raise most_overhauls.")
     return LifeExtensionResult(
-        summary=_summary(best, given, beats),
-        warnings=[text for text, applies in doubts.items() if applies],
+        summary=_summary(best, request, beats),
+        warnings=warnings,
         optimum=best,
-        no_overhaul=None if found[0].overhauls else found[0],
+        no_overhaul=None if by_count[0].overhauls else by_count[0],
         beats_a_new_asset=beats,
-        by_count=found,
+        by_count=by_count,
         curve=LengthCurve(
             extension_length=across[np.isfinite(rates)].tolist(), cost_rate=rates[np.isfinite(rates)].tolist()
         ),
     )
 
 
-def _lengths(given: LifeExtensionInput, model: Extension) -> Floats:
+def _lengths(request: LifeExtensionInput, model: Extension) -> Floats:
     """The lengths to try: from far below the time to the next failure, to far above where repairs outweigh all else."""
-    if given.extension_length:
-        return floats(given.extension_length)
+    if request.extension_length:
+        return floats(request.extension_length)
     so_far = model.lifetime.cumulative_hazard(floats(model.age))
-    outweighed = 1 + (given.extension_cost + model.price(floats(1))) / (given.repair_cost or np.inf)
-    first, last = (model.lifetime.age_at(so_far + each).item() - model.age for each in (floats(1), 1e5 * outweighed))
-    longest = given.maximum_extension or min(100 * max(last, model.age), 1e200)
+    outweighed = 1 + (request.extension_cost + model.price(floats(1))) / (request.repair_cost or np.inf)
+    first, last = (
+        model.lifetime.age_at(so_far + failures).item() - model.age for failures in (floats(1), 1e5 * outweighed)
+    )
+    longest = request.maximum_extension or min(100 * max(last, model.age), 1e200)
     return np.geomspace(max(min(first, longest) / 1e5, longest / 1e30, 1e-200), longest, 40)
 
 
 def _point(model: Extension, plan: Plans) -> ExtensionPoint:
-    count, efficiency, length, rate = (each.item() for each in plan)
+    count, efficiency, length, rate = (value.item() for value in plan)
     course = model.course(plan.overhauls, plan.efficiency, plan.length)
     return ExtensionPoint(
         extension_length=length,
@@ -173,14 +176,15 @@ def _point(model: Extension, plan: Plans) -> ExtensionPoint:
     )
 
 
-def _summary(best: ExtensionPoint, given: LifeExtensionInput, beats: bool | None) -> str:
+def _summary(best: ExtensionPoint, request: LifeExtensionInput, beats: bool | None) -> str:
     work = "no overhaul"
     if best.overhauls:
-        gap, depth = figure(best.overhaul_times[0]), percent(best.efficiency or 0)
+        gap = figure(best.overhaul_times[0])
+        depth = percent(best.efficiency or 0)
         work = f"{counted(best.overhauls, 'overhaul')} at intervals of {gap}, each {depth} effective"
     plan = f"run it for {figure(best.extension_length, 4)} more, with {work}"
     cost = f"{figure(best.cost_rate, 4)} per unit of time, with {counted(best.expected_failures, 'failure')} expected"
-    new = figure(given.new_asset_cost_rate or 0, 4)
+    new = figure(request.new_asset_cost_rate or 0, 4)
     if beats is False:
         return f"Replace it, at {new}. The best extension is to {plan}, which costs {cost}."
     against = f", against {new} for a new one" if beats else ""
@@ -188,14 +192,15 @@ def _summary(best: ExtensionPoint, given: LifeExtensionInput, beats: bool | None
 
 
 def _charts(result: LifeExtensionResult) -> list[Figure]:
-    best, counts = result.optimum, result.by_count
+    best = result.optimum
+    counts = result.by_count
     y = axis("Cost per unit of time", range=[0, 2.5 * best.cost_rate])
     by_length = [
         line("With the best overhauls", result.curve.extension_length, result.curve.cost_rate),
         points("Optimum", [best.extension_length], [best.cost_rate], "best", size=13),
     ]
     by_count = [
-        line("At its best", [each.overhauls for each in counts], [each.cost_rate for each in counts])
+        line("At its best", [plan.overhauls for plan in counts], [plan.cost_rate for plan in counts])
         | {"mode": "lines+markers"},
         points("Optimum", [best.overhauls], [best.cost_rate], "best", size=13),
     ]

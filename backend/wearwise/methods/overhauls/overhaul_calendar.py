@@ -20,7 +20,9 @@ from wearwise.specs.restoration import Restoration
 from wearwise.specs.simulation import Seed, Simulation
 
 _MOST_WINDOWS = 120
-_SEARCHED, _JUDGED, _BATCHES = 64, 512, 8
+_SEARCHED = 64
+_JUDGED = 512
+_BATCHES = 8
 
 
 class GivenCalendar(Schema):
@@ -66,7 +68,7 @@ class OverhaulCalendarInput(Schema):
             raise ValueError(f"the horizon holds {self.window_count:,.0f} windows, and the limit is {_MOST_WINDOWS}")
         if self.efficiency_spread > min(self.restoration.efficiency, 1 - self.restoration.efficiency) + 1e-9:
             raise ValueError("efficiency_spread must keep the efficiency between 0 and 1")
-        if any(sum(each.gaps) > self.window_count for each in self.evaluate_at):
+        if any(sum(calendar.gaps) > self.window_count for calendar in self.evaluate_at):
             raise ValueError(f"evaluate_at must keep within the {self.window_count} windows before the horizon")
         return self
 
@@ -94,29 +96,28 @@ class OverhaulCalendarResult(Result):
     simulation: Simulation | None
 
 
-def overhaul_calendar(given: OverhaulCalendarInput) -> OverhaulCalendarResult:
+def overhaul_calendar(request: OverhaulCalendarInput) -> OverhaulCalendarResult:
     """Chooses the windows in which to overhaul, for the least cost up to the horizon with minimal repairs between."""
-    count, streams = given.window_count, Streams(given.seed)
+    count = request.window_count
+    streams = Streams(request.seed)
     model = Overhauls(
-        lifetime=given.lifetime.build(),
-        model=given.restoration.model,
-        windows=np.append(given.window_spacing * np.arange(count + 1), given.horizon),
-        age=given.current_virtual_age,
-        multiplier=given.hazard_multiplier,
-        repair_cost=given.repair_cost,
-        overhaul_cost=given.overhaul_cost,
+        lifetime=request.lifetime.build(),
+        model=request.restoration.model,
+        windows=np.append(request.window_spacing * np.arange(count + 1), request.horizon),
+        age=request.current_virtual_age,
+        multiplier=request.hazard_multiplier,
+        repair_cost=request.repair_cost,
+        overhaul_cost=request.overhaul_cost,
     )
 
     def retained(random: np.random.Generator, size: int, batches: int) -> Floats:
-        if not given.efficiency_spread:
-            return np.full((count + 1, 1), 1 - given.restoration.efficiency)
+        if not request.efficiency_spread:
+            return np.full((count + 1, 1), 1 - request.restoration.efficiency)
         shares = np.hstack([even_shares(random, count + 1, size) for _ in range(batches)])
-        return np.clip(1 - given.restoration.efficiency + given.efficiency_spread * (2 * shares - 1), 0, 1)
+        return np.clip(1 - request.restoration.efficiency + request.efficiency_spread * (2 * shares - 1), 0, 1)
 
-    searched, judged = (
-        retained(streams.for_searching(), _SEARCHED, 1),
-        retained(streams.for_judging(), _JUDGED, _BATCHES),
-    )
+    searched = retained(streams.for_searching(), _SEARCHED, 1)
+    judged = retained(streams.for_judging(), _JUDGED, _BATCHES)
 
     def point(calendar: Calendar) -> CalendarPoint:
         runs = np.broadcast_to(model.failures(calendar, judged), _JUDGED * _BATCHES)
@@ -125,36 +126,44 @@ def overhaul_calendar(given: OverhaulCalendarInput) -> OverhaulCalendarResult:
             overhauls=len(calendar),
             gaps=np.diff([0, *calendar]).tolist(),
             times=model.windows[list(calendar)].tolist(),
-            total_cost=given.repair_cost * failures + len(calendar) * given.overhaul_cost + given.replacement_cost,
+            total_cost=request.repair_cost * failures
+            + len(calendar) * request.overhaul_cost
+            + request.replacement_cost,
             expected_failures=float(failures),
-            standard_error=given.repair_cost * error if given.efficiency_spread else 0,
+            standard_error=request.repair_cost * error if request.efficiency_spread else 0,
         )
 
     even = min(
         (tuple(range(n, count + 1, n)) for n in range(1, count + 1)),
-        key=lambda e: model.cost(e, searched),
+        key=lambda calendar: model.cost(calendar, searched),
         default=None,
     )
-    found = [point(each) for each in model.best_of_each_count(searched) if model.cost(each, searched) < 1e200]
-    if not found or found[0].overhauls:
+    by_count = [
+        point(calendar) for calendar in model.best_of_each_count(searched) if model.cost(calendar, searched) < 1e200
+    ]
+    if not by_count or by_count[0].overhauls:
         raise InputError("Over this horizon it would fail too often to compute. Check the lifetime and its units.")
-    evenly, none = point(even) if even else None, found[0]
-    best = min([*found, *filter(None, [evenly])], key=lambda each: each.total_cost * (1 + 1e-12 * each.overhauls))
+    evenly = point(even) if even else None
+    none = by_count[0]
+    best = min([*by_count, *filter(None, [evenly])], key=lambda plan: plan.total_cost * (1 + 1e-12 * plan.overhauls))
+    warnings = []
+    if count > MOST_ENUMERATED:
+        warnings.append(
+            f"With over {MOST_ENUMERATED} windows not every calendar is tried, so a slightly better one may exist."
+        )
+    simulation = None
+    if request.efficiency_spread:
+        simulation = Simulation(seed=request.seed, replications=_JUDGED * _BATCHES, standard_error=best.standard_error)
     return OverhaulCalendarResult(
         summary=_summary(best, none),
-        warnings=[
-            f"With over {MOST_ENUMERATED} windows not every calendar is tried, so a slightly better one may exist."
-        ]
-        * (count > MOST_ENUMERATED),
+        warnings=warnings,
         optimum=best,
         evenly_spaced=evenly,
         no_overhaul=none,
-        evaluated=[point(tuple(np.cumsum(each.gaps).tolist())) for each in given.evaluate_at],
-        by_count=found,
+        evaluated=[point(tuple(np.cumsum(calendar.gaps).tolist())) for calendar in request.evaluate_at],
+        by_count=by_count,
         is_exact=count <= MOST_ENUMERATED,
-        simulation=Simulation(seed=given.seed, replications=_JUDGED * _BATCHES, standard_error=best.standard_error)
-        if given.efficiency_spread
-        else None,
+        simulation=simulation,
     )
 
 
@@ -162,22 +171,25 @@ def _summary(best: CalendarPoint, none: CalendarPoint) -> str:
     cost = f"{figure(best.total_cost, 5)} in all, with {counted(best.expected_failures, 'failure')} expected"
     if not best.overhauls:
         return f"Do no overhaul: none pays before it is retired. That costs {cost}."
-    times = "; ".join(figure(each, 4) for each in best.times[:6]) + "; and so on" * (best.overhauls > 6)
+    times = "; ".join(figure(time, 4) for time in best.times[:6])
+    if best.overhauls > 6:
+        times += "; and so on"
     saving = percent(1 - best.total_cost / none.total_cost)
     return f"Do {counted(best.overhauls, 'overhaul')}, at {times}. That costs {cost}: {saving} less than with none."
 
 
 def _charts(result: OverhaulCalendarResult) -> list[Figure]:
-    best, counts = result.optimum, result.by_count[: max(3 * result.optimum.overhauls, 11) + 1]
-    curve = line("The best calendar", [each.overhauls for each in counts], [each.total_cost for each in counts])
+    best = result.optimum
+    counts = result.by_count[: max(3 * result.optimum.overhauls, 11) + 1]
+    curve = line("The best calendar", [plan.overhauls for plan in counts], [plan.total_cost for plan in counts])
     traces = [
         curve | {"mode": "lines+markers"},
         points("Optimum", [best.overhauls], [best.total_cost], "best", size=13),
     ]
     if others := result.evaluated:
-        costs = [each.total_cost for each in others]
+        costs = [other.total_cost for other in others]
         traces.append(
-            points("Compared", [each.overhauls for each in others], costs, "current", symbol="diamond", size=11)
+            points("Compared", [other.overhauls for other in others], costs, "current", symbol="diamond", size=11)
         )
     return [chart("Cost against the number of overhauls", traces, x=axis("Overhauls"), y=axis("Total cost"))]
 
@@ -193,7 +205,7 @@ def _monthly(shape: float, efficiency: float = 0.7, *compared: list[int]) -> dic
         "repair_cost": 200,
         "overhaul_cost": 10,
         "replacement_cost": 10,
-        **({"evaluate_at": [{"gaps": each} for each in compared]} if compared else {}),
+        **({"evaluate_at": [{"gaps": gaps} for gaps in compared]} if compared else {}),
     }
 
 

@@ -23,7 +23,8 @@ from wearwise.specs.declaration import Method, Result
 from wearwise.specs.lifetimes.values import MOST_PARTS, WeibullLifetime
 from wearwise.specs.quantities import Duration, Name, charted, shown
 
-_STEPS, _STEPS_A_POINT = 8000, 80
+_STEPS = 8000
+_STEPS_A_POINT = 80
 
 
 class Ending(Schema):
@@ -73,20 +74,21 @@ class CompetingRisksResult(Result):
     incidences: Incidences = charted()
 
 
-def competing_risks(given: CompetingRisksInput) -> CompetingRisksResult:
+def competing_risks(request: CompetingRisksInput) -> CompetingRisksResult:
     """Fits each cause as an independent competing risk, and ranks the causes by the gain from removing them."""
-    time, count = floats([(each.time, each.count) for each in given.records]).T
-    names = sorted({each.cause for each in given.records if each.cause})
+    time, count = floats([(record.time, record.count) for record in request.records]).T
+    names = sorted({record.cause for record in request.records if record.cause})
     if not 1 <= len(names) <= MOST_PARTS:
         raise InputError(
             f"records: there must be from 1 to {MOST_PARTS} causes of failure, and there are {len(names)}."
         )
-    struck = {name: np.array([each.cause == name for each in given.records]) for name in names}
+    struck = {name: np.array([record.cause == name for record in request.records]) for name in names}
     fitted: dict[str, tuple[Callable[[Floats], Floats], dict[str, object]]] = {}
-    warnings, never = [], 1.0
+    warnings = []
+    never = 1.0
     pooled = WeibullProfile(time=time, entry=0 * time, failures=count * sum(struck.values()), weight=count).fit()
     for name in names:
-        if given.model == "sometimes-present":
+        if request.model == "sometimes-present":
             cause = fit_sometimes_present(time, count, struck[name])
             fitted[name] = (
                 cause.cumulative_hazard,
@@ -107,26 +109,31 @@ def competing_risks(given: CompetingRisksInput) -> CompetingRisksResult:
             warnings.append(
                 f"{name} takes the shape of all failures: its own needs {FEWEST_FOR_OWN_SHAPE}, at varied ages."
             )
-    ages = given.horizon * np.linspace(0, 1, _STEPS + 1) ** 3
+    ages = request.horizon * np.linspace(0, 1, _STEPS + 1) ** 3
     hazards = np.minimum([fitted[name][0](ages) for name in names], 1e6)
-    ended, total = incidences(hazards), hazards[:, -1].sum()
-    causes = [
-        Cause.model_validate(
-            {"name": name, "failures": int(count @ struck[name]), "incidence": ended[n, -1], **fitted[name][1]}
-            | {"survival_without": (without := np.exp(hazards[n, -1] - total)), "gain": without - np.exp(-total)}
-        )
-        for n, name in enumerate(names)
-    ]
-    causes.sort(key=lambda each: (-each.gain, -each.incidence))
-    if given.horizon > time.max():
+    ended = incidences(hazards)
+    total = hazards[:, -1].sum()
+    causes = []
+    for row, name in enumerate(names):
+        without = np.exp(hazards[row, -1] - total)
+        figures = {
+            "name": name,
+            "failures": int(count @ struck[name]),
+            "incidence": ended[row, -1],
+            "survival_without": without,
+            "gain": without - np.exp(-total),
+        }
+        causes.append(Cause.model_validate(figures | fitted[name][1]))
+    causes.sort(key=lambda cause: (-cause.gain, -cause.incidence))
+    if request.horizon > time.max():
         warnings.append("The horizon lies beyond the oldest unit, so the figures rest on the model.")
     return CompetingRisksResult(
         summary=f"Removing {causes[0].name} ({counted(causes[0].failures, 'failure')}) gains most: survival to an age "
-        f"of {figure(given.horizon)} would rise from {percent(np.exp(-total))} to "
+        f"of {figure(request.horizon)} would rise from {percent(np.exp(-total))} to "
         f"{percent(causes[0].survival_without)}.",
         warnings=[*warnings, "The causes are taken to be independent, which such records cannot show."],
         survival=np.exp(-total),
-        never_fails=never if given.model == "sometimes-present" else None,
+        never_fails=never if request.model == "sometimes-present" else None,
         causes=causes,
         incidences=Incidences(
             age=ages[::_STEPS_A_POINT].tolist(),

@@ -93,21 +93,24 @@ class FailureModeCostsResult(Result):
     curves: list[ModeCurve] = charted()
 
 
-def failure_mode_costs(given: FailureModeCostsInput) -> FailureModeCostsResult:
+def failure_mode_costs(request: FailureModeCostsInput) -> FailureModeCostsResult:
     """Ranks failure modes by life cost, and gives each its best age of replacement within the targets."""
-    found = sorted((_assess(mode, given) for mode in given.modes), key=lambda pair: -pair[0].current_cost)
-    current, advised = (sum(getattr(each, name) for each, _ in found) for name in ("current_cost", "cost"))
-    modes = [each.model_copy(update={"share": each.current_cost / current if current else 0}) for each, _ in found]
-    brief = [mode.name for mode in given.modes if mode.lifetime.build().mean().item() > given.horizon / 2]
+    assessed = sorted((_assess(mode, request) for mode in request.modes), key=lambda pair: -pair[0].current_cost)
+    current, advised = (sum(getattr(outcome, name) for outcome, _ in assessed) for name in ("current_cost", "cost"))
+    modes = [
+        outcome.model_copy(update={"share": outcome.current_cost / current if current else 0})
+        for outcome, _ in assessed
+    ]
+    brief = [mode.name for mode in request.modes if mode.lifetime.build().mean().item() > request.horizon / 2]
     return FailureModeCostsResult(
         summary=f"{modes[0].name} costs most, at {percent(modes[0].share)} of today's {figure(current)}. With each "
         f"mode at its own interval the life cost is {figure(advised)}.",
-        warnings=[f"No interval brings {each.name} within the targets." for each in modes if not each.meets_targets]
+        warnings=[f"No interval brings {mode.name} within the targets." for mode in modes if not mode.meets_targets]
         + [f"Costs are long-run rates times the horizon, which is short beside the life of {name}." for name in brief],
         current_cost=current,
         cost=advised,
         modes=modes,
-        curves=[curve for _, curve in found],
+        curves=[curve for _, curve in assessed],
     )
 
 
@@ -115,12 +118,17 @@ def _frequency(life: Lifetime, interval: Floats) -> Floats:
     return life.failure_probability(interval) / life.restricted_mean(interval)
 
 
-def _assess(mode: Mode, given: FailureModeCostsInput) -> tuple[ModeOutcome, ModeCurve]:
-    life, name = mode.lifetime.build(), f"{mode.part}: {mode.name}" if mode.part else mode.name
+def _assess(mode: Mode, request: FailureModeCostsInput) -> tuple[ModeOutcome, ModeCurve]:
+    life = mode.lifetime.build()
+    name = f"{mode.part}: {mode.name}" if mode.part else mode.name
     policy = AgeReplacement(life, preventive_cost=mode.preventive_cost, failure_cost=mode.failure_cost)
     severities = {category: getattr(mode, f"{category}_severity") for category in _CATEGORIES}
-    limits = [t / s for c, s in severities.items() if s and given.targets and (t := getattr(given.targets, c))]
-    most, best = min(limits, default=np.inf), policy.optimum().interval
+    targets = dict(request.targets or Targets())
+    limits = [
+        targets[category] / severity for category, severity in severities.items() if severity and targets[category]
+    ]
+    most = min(limits, default=np.inf)
+    best = policy.optimum().interval
     meets = bool(_frequency(life, best) <= most)
     if not meets:
         grid = np.append(np.unique(np.append(policy.candidates(), life.landmarks())), np.inf)
@@ -129,14 +137,18 @@ def _assess(mode: Mode, given: FailureModeCostsInput) -> tuple[ModeOutcome, Mode
         crossings = bisect(
             lambda age: _frequency(life, age) - most * (1 - 1e-9), grid[edges], grid[edges + 1], steps=50
         )
-        if meets := len(options := np.append(grid[allowed], crossings)) > 0:
+        options = np.append(grid[allowed], crossings)
+        meets = len(options) > 0
+        if meets:
             best = floats(options[np.argmin(policy.score(options[:, None]))])
 
     def at(interval: Floats) -> tuple[float, dict[_Category, float]]:
         frequency = _frequency(life, interval).item()
-        return given.horizon * policy.score(interval[:, None]).item(), {c: s * frequency for c, s in severities.items()}
+        criticality = {category: severity * frequency for category, severity in severities.items()}
+        return request.horizon * policy.score(interval[:, None]).item(), criticality
 
-    (today, critical_today), (cost, critical) = at(floats(mode.current_interval or np.inf)), at(best)
+    today, critical_today = at(floats(mode.current_interval or np.inf))
+    cost, critical = at(best)
     if not np.isfinite(today + cost):
         raise InputError(f"The costs of {name} are too large to compute. Check its lifetime and the units.")
     ages = np.linspace(0.05, 2.5, 100) * policy.typical_interval()
@@ -150,7 +162,7 @@ def _assess(mode: Mode, given: FailureModeCostsInput) -> tuple[ModeOutcome, Mode
         current_criticality=critical_today,
         criticality=critical,
     )
-    costs = (given.horizon * policy.score(ages[:, None])).ravel().tolist()
+    costs = (request.horizon * policy.score(ages[:, None])).ravel().tolist()
     return outcome, ModeCurve(
         name=name, interval=ages.tolist(), cost=costs, failure_frequency=_frequency(life, ages).tolist()
     )
@@ -158,9 +170,9 @@ def _assess(mode: Mode, given: FailureModeCostsInput) -> tuple[ModeOutcome, Mode
 
 def _charts(result: FailureModeCostsResult) -> list[Figure]:
     leading = result.curves[:5]
-    pareto = bars("Life cost today", [each.name for each in result.modes], [each.current_cost for each in result.modes])
-    costs = [line(each.name, each.interval, each.cost, "part") for each in leading]
-    frequencies = [line(each.name, each.interval, each.failure_frequency, "part") for each in leading]
+    pareto = bars("Life cost today", [mode.name for mode in result.modes], [mode.current_cost for mode in result.modes])
+    costs = [line(curve.name, curve.interval, curve.cost, "part") for curve in leading]
+    frequencies = [line(curve.name, curve.interval, curve.failure_frequency, "part") for curve in leading]
     return [
         chart("Life cost by mode", [pareto], x=axis("Cost"), y=axis("", type="category", autorange="reversed")),
         chart("Life cost against interval", costs, x=axis("Interval"), y=axis("Cost", type="log")),

@@ -46,15 +46,17 @@ class RiskRankingInput(Schema):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         totals: dict[str, float] = {}
-        for index, each in enumerate(self.scenarios):
-            totals[each.item] = totals.get(each.item, 0) + each.probability
-            if len(each.consequences) != len(self.dimensions):
+        for index, scenario in enumerate(self.scenarios):
+            totals[scenario.item] = totals.get(scenario.item, 0) + scenario.probability
+            if len(scenario.consequences) != len(self.dimensions):
                 raise ValueError(f"scenarios[{index}] needs one consequence for each dimension")
-            if any(value > d.worst for value, d in zip(each.consequences, self.dimensions, strict=True)):
+            if any(
+                value > dimension.worst for value, dimension in zip(scenario.consequences, self.dimensions, strict=True)
+            ):
                 raise ValueError(f"scenarios[{index}] has a consequence beyond its dimension's worst")
         if max(totals.values()) > 1 + 1e-9:
             raise ValueError(f"the probabilities of {max(totals, key=lambda item: totals[item])} add up to over 1")
-        if not 2 <= len(totals) <= 200 or len({each.name for each in self.dimensions}) < len(self.dimensions):
+        if not 2 <= len(totals) <= 200 or len({dimension.name for dimension in self.dimensions}) < len(self.dimensions):
             raise ValueError("needs from 2 to 200 items, and dimensions of different names")
         if self.replications * len(self.scenarios) * len(self.dimensions) > _MOST_VALUES_DRAWN:
             raise ValueError(f"replications times scenarios times dimensions may be at most {_MOST_VALUES_DRAWN:,.0f}")
@@ -90,37 +92,41 @@ class RiskRankingResult(Result):
     seed: int
 
 
-def risk_ranking(given: RiskRankingInput) -> RiskRankingResult:
+def risk_ranking(request: RiskRankingInput) -> RiskRankingResult:
     """Ranks items by expected loss of multi-attribute utility, and tests the order by perturbing every input."""
-    names = list(dict.fromkeys(each.item for each in given.scenarios))
-    weights, worst, exponents = floats([(d.weight, d.worst, d.exponent) for d in given.dimensions]).T
+    names = list(dict.fromkeys(scenario.item for scenario in request.scenarios))
+    weights, worst, exponents = floats(
+        [(dimension.weight, dimension.worst, dimension.exponent) for dimension in request.dimensions]
+    ).T
     scenarios = Scenarios(
-        np.array([names.index(each.item) for each in given.scenarios]),
-        floats([each.probability for each in given.scenarios]),
-        floats([each.consequences for each in given.scenarios]) / worst,
+        np.array([names.index(scenario.item) for scenario in request.scenarios]),
+        floats([scenario.probability for scenario in request.scenarios]),
+        floats([scenario.consequences for scenario in request.scenarios]) / worst,
         weights / weights.sum(),
         exponents,
     )
     parts = scenarios.contributions()
     order = np.argsort(-parts.sum(axis=1), kind="stable")
     gaps: list[Any] = [*(-np.diff(parts.sum(axis=1)[order])).tolist(), None, None]
-    ranks, taus = replicate(scenarios, given.uncertainty, given.replications, given.seed)
+    ranks, taus = replicate(scenarios, request.uncertainty, request.replications, request.seed)
     ranking = [
         RankedItem(
             name=names[item],
             risk=parts[item].sum(),
-            contributions={d.name: part for d, part in zip(given.dimensions, parts[item].tolist(), strict=True)},
+            contributions={
+                dimension.name: part for dimension, part in zip(request.dimensions, parts[item].tolist(), strict=True)
+            },
             gap=gaps[place],
             gap_ratio=gaps[place] / gaps[place + 1] if gaps[place + 1] else None,
             rank_range=np.quantile(ranks[:, item], [0.05, 0.95], method="nearest").tolist(),
-            chance_in_top=np.mean(ranks[:, item] <= given.top),
+            chance_in_top=np.mean(ranks[:, item] <= request.top),
         )
         for place, item in enumerate(order)
     ]
     stays_first = float(np.mean(ranks[:, order[0]] == 1))
     return RiskRankingResult(
         summary=f"{ranking[0].name} carries the most risk. With every figure out by up to "
-        f"{percent(given.uncertainty)}, it stays first with a chance of {chance(stays_first)}, and the whole order "
+        f"{percent(request.uncertainty)}, it stays first with a chance of {chance(stays_first)}, and the whole order "
         f"agrees at a tau of {figure(taus.mean(), 2)}.",
         warnings=["Some items tie, and stand in the order given."] if 0 in gaps else [],
         ranking=ranking,
@@ -130,12 +136,12 @@ def risk_ranking(given: RiskRankingInput) -> RiskRankingResult:
             range=np.quantile(taus, [0.05, 0.95]).tolist(),
             p_value=chance_of_tau(float(np.quantile(taus, 0.5, method="lower")), len(names)),
         ),
-        seed=given.seed,
+        seed=request.seed,
     )
 
 
 def _charts(result: RiskRankingResult) -> list[Figure]:
-    trace = bars("Risk", [each.name for each in result.ranking], [each.risk for each in result.ranking])
+    trace = bars("Risk", [ranked.name for ranked in result.ranking], [ranked.risk for ranked in result.ranking])
     return [
         chart(
             "Risk, highest first",

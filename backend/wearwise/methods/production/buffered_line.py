@@ -16,26 +16,26 @@ _MOST_STATES = 150_000
 _MOST_STATES_IN_ALL = 500_000
 
 
-def _states(given: BufferedLineInput, capacity: int) -> int:
-    up, down = (stage_size(stage.machines, stage.grades) for stage in (given.upstream, given.downstream))
+def _states(request: BufferedLineInput, capacity: int) -> int:
+    up, down = (stage_size(stage.machines, stage.grades) for stage in (request.upstream, request.downstream))
     return up * down * (capacity + 1)
 
 
-def _require_solvable(given: BufferedLineInput) -> None:
-    largest = given.capacities[-1]
+def _require_solvable(request: BufferedLineInput) -> None:
+    largest = request.capacities[-1]
     limits = [
-        (_states(given, largest), _MOST_STATES, f"with a buffer of {largest:,} it has {{:,}} states"),
+        (_states(request, largest), _MOST_STATES, f"with a buffer of {largest:,} it has {{:,}} states"),
         (
-            sum(_states(given, each) for each in given.capacities),
+            sum(_states(request, size) for size in request.capacities),
             _MOST_STATES_IN_ALL,
             "its capacities have {:,} states",
         ),
         (largest, _MOST_CAPACITY, "its buffer holds {:,} items"),
         *(
             (stage_size(stage.machines, stage.grades), _MOST_STAGE_STATES, f"its {name} stage has {{:,}} states")
-            for name, stage in (("upstream", given.upstream), ("downstream", given.downstream))
+            for name, stage in (("upstream", request.upstream), ("downstream", request.downstream))
         ),
-        (max(given.upstream.machines, given.downstream.machines), 5, "a stage has {:,} machines"),
+        (max(request.upstream.machines, request.downstream.machines), 5, "a stage has {:,} machines"),
     ]
     for size, limit, what in limits:
         if size > limit:
@@ -47,49 +47,62 @@ def _require_solvable(given: BufferedLineInput) -> None:
             )
 
 
-def buffered_line(given: BufferedLineInput) -> BufferedLineResult:
+def buffered_line(request: BufferedLineInput) -> BufferedLineResult:
     """Finds when to stop machines for preventive maintenance, and the best buffer, by a Markov decision process."""
-    _require_solvable(given)
-    stages, allowance = (given.upstream.build(), given.downstream.build()), Allowance()
+    _require_solvable(request)
+    stages = (request.upstream.build(), request.downstream.build())
+    allowance = Allowance()
 
     def line_with(capacity: int) -> BufferedLine:
-        return BufferedLine(*stages, capacity, given.revenue_per_item, given.holding_cost, allowance)
+        return BufferedLine(*stages, capacity, request.revenue_per_item, request.holding_cost, allowance)
 
-    compared, policies, start_matters = {}, {}, False
-    for size in given.capacities:
+    compared = {}
+    policies = {}
+    start_matters = False
+    for size in request.capacities:
         trial = line_with(size)
-        (best, policies[size]), neglected = trial.best(), trial.repair_only()
+        best, policies[size] = trial.best()
+        neglected = trial.repair_only()
         compared[size] = CapacityProfit(capacity=size, profit=best.gain, repair_only_profit=neglected.gain)
         start_matters |= not (best.same_from_anywhere and neglected.same_from_anywhere)
-    noise = 1e-8 * max(abs(each.profit) + abs(each.repair_only_profit) for each in compared.values())
-    highest = max(each.profit for each in compared.values())
-    best_capacity = next(size for size, each in compared.items() if each.profit >= highest - noise)
-    capacity = given.buffer_capacity or best_capacity
-    chosen, policy, plan = line_with(capacity), policies[capacity], compared[capacity]
-    throughput, stock = (max(chosen.long_run_mean(each, policy).gain, 0) for each in (chosen.output, chosen.stock))
+    noise = 1e-8 * max(abs(row.profit) + abs(row.repair_only_profit) for row in compared.values())
+    highest = max(row.profit for row in compared.values())
+    best_capacity = next(size for size, row in compared.items() if row.profit >= highest - noise)
+    capacity = request.buffer_capacity or best_capacity
+    chosen = line_with(capacity)
+    policy = policies[capacity]
+    plan = compared[capacity]
+    throughput, stock = (
+        max(chosen.long_run_mean(measure, policy).gain, 0) for measure in (chosen.output, chosen.stock)
+    )
     gain = plan.profit - plan.repair_only_profit
-    advice = line_actions.advice(*stages, policy, given.current) if given.current else None
+    advice = line_actions.advice(*stages, policy, request.current) if request.current else None
     rules = line_actions.rules(*stages, policy)
     full_flow = min(stage.machines * stage.rate for stage in stages)
-    doubts = {
-        "The line loses money, even with the best PM.": plan.profit < -noise,
-        "The plan stops machines that are as new, since PM is the only way here to stand one down, or to shelter it "
-        "from failing while idle.": any(1 in rule.grades for rule in rules),
-        f"Every item waits in the buffer for a period, so a capacity below {2 * full_flow:,} holds back even sound "
-        "machines. If yours hand items on directly, use a shorter period.": capacity < 2 * full_flow,
-        "The best capacity is the largest that was compared, so a larger one may earn more.": (
-            len(compared) > 1 and best_capacity == given.capacities[-1]
-        ),
-        "The best capacity is the smallest that was compared, so a smaller one may earn more.": (
-            len(compared) > 1 and best_capacity == given.capacities[0] > 1
-        ),
-        "The long run depends on where the line starts. These figures are from new machines and an empty buffer.": (
-            start_matters
-        ),
-    }
+    warnings = []
+    if plan.profit < -noise:
+        warnings.append("The line loses money, even with the best PM.")
+    if any(1 in rule.grades for rule in rules):
+        warnings.append(
+            "The plan stops machines that are as new, since PM is the only way here to stand one down, or to shelter "
+            "it from failing while idle."
+        )
+    if capacity < 2 * full_flow:
+        warnings.append(
+            f"Every item waits in the buffer for a period, so a capacity below {2 * full_flow:,} holds back even sound "
+            "machines. If yours hand items on directly, use a shorter period."
+        )
+    if len(compared) > 1 and best_capacity == request.capacities[-1]:
+        warnings.append("The best capacity is the largest that was compared, so a larger one may earn more.")
+    if len(compared) > 1 and best_capacity == request.capacities[0] > 1:
+        warnings.append("The best capacity is the smallest that was compared, so a smaller one may earn more.")
+    if start_matters:
+        warnings.append(
+            "The long run depends on where the line starts. These figures are from new machines and an empty buffer."
+        )
     return BufferedLineResult(
         summary=_summary(plan, compared[best_capacity] if len(compared) > 1 else None, advice, pm_pays=gain > noise),
-        warnings=[text for text, applies in doubts.items() if applies],
+        warnings=warnings,
         capacity=capacity,
         profit=plan.profit,
         repair_only_profit=plan.repair_only_profit,
@@ -97,7 +110,7 @@ def buffered_line(given: BufferedLineInput) -> BufferedLineResult:
         throughput=throughput,
         mean_stock=stock,
         best_capacity=best_capacity if len(compared) > 1 else None,
-        states=_states(given, capacity),
+        states=_states(request, capacity),
         advice=advice,
         rules=rules,
         capacities=[*compared.values()],
@@ -109,7 +122,7 @@ def _summary(plan: CapacityProfit, best: CapacityProfit | None, advice: LineAdvi
     sentences = []
     if advice:
         stages = ("upstream", advice.stop_upstream), ("downstream", advice.stop_downstream)
-        stops = " and ".join(f"{name} machine {each}" for name, machines in stages for each in machines)
+        stops = " and ".join(f"{name} machine {machine}" for name, machines in stages for machine in machines)
         sentences.append(f"Stop {stops} for PM now." if stops else "Stop no machine now.")
     earns = f"earns {figure(plan.profit, 6)} a period"
     if pm_pays:
@@ -130,17 +143,19 @@ def _charts(result: BufferedLineResult) -> list[Figure]:
         y = axis("", type="category", autorange="reversed")
         charts = [chart("What PM is worth", [trace], x=profit, y=y, units={"x": "money"})]
     else:
-        sizes, profits = [each.capacity for each in result.capacities], [each.profit for each in result.capacities]
+        sizes = [row.capacity for row in result.capacities]
+        profits = [row.profit for row in result.capacities]
         traces = [
             line("Best PM plan", sizes, profits),
-            line("Repairs only", sizes, [each.repair_only_profit for each in result.capacities], "reference"),
+            line("Repairs only", sizes, [row.repair_only_profit for row in result.capacities], "reference"),
             points("Best capacity", [result.best_capacity], [max(profits)], "best", size=13),
         ]
         charts = [chart("Profit against buffer size", traces, x=axis("Capacity"), y=profit, units={"y": "money"})]
     if result.rules:
-        stocks, traces = range(result.capacity + 1), []
+        stocks = range(result.capacity + 1)
+        traces = []
         for stage, symbol, size in (("upstream", "square", 14), ("downstream", "circle", 9)):
-            rules = [each for each in result.rules if each.stage == stage]
+            rules = [rule for rule in result.rules if rule.stage == stage]
             first = {stock: min(rule.grades) for rule in rules for stock in stocks[rule.stock_from : rule.stock_to + 1]}
             traces.append(points(stage.capitalize(), [*first], [*first.values()], "part", symbol=symbol, size=size))
         x = axis("Stock in the buffer", range=[-0.5, result.capacity + 0.5])

@@ -21,7 +21,7 @@ def _runs(by_stock: Iterable[_T]) -> Iterator[tuple[int, int, _T]]:
 
 
 def _grades(stage: Stage, conditions: Iterable[int]) -> list[int]:
-    return [0 if each == stage.in_pm else each + 1 for each in conditions]
+    return [0 if condition == stage.in_pm else condition + 1 for condition in conditions]
 
 
 def actions(upstream: Stage, downstream: Stage, policy: LinePolicy) -> list[LineAction]:
@@ -36,32 +36,36 @@ def actions(upstream: Stage, downstream: Stage, policy: LinePolicy) -> list[Line
             stop_downstream=_grades(downstream, downstream.stopped(down, after[1])),
         )
         for up, down in product(range(len(upstream.states)), range(len(downstream.states)))
-        for first, last, after in _runs(zip(*(each[:, up, down].tolist() for each in policy), strict=True))
+        for first, last, after in _runs(zip(*(moves[:, up, down].tolist() for moves in policy), strict=True))
         if after != (up, down)
     ]
 
 
 def rules(upstream: Stage, downstream: Stage, policy: LinePolicy) -> list[StopRule]:
     """The grades at which the policy stops a machine, by stage and stock, when all the other machines are new."""
-    found = []
+    stop_rules = []
     for name, stage, after in (
         ("upstream", upstream, policy.upstream[:, :, 0]),
         ("downstream", downstream, policy.downstream[:, 0]),
     ):
         places = {grade: stage.places[(*[0] * (stage.machines - 1), grade)] for grade in range(stage.failed)}
-        by_stock = (tuple(g for g, at in places.items() if g in stage.stopped(at, row[at])) for row in after)
-        found += [
+        by_stock = (
+            tuple(grade for grade, at in places.items() if grade in stage.stopped(at, row[at])) for row in after
+        )
+        stop_rules += [
             StopRule(stage=name, stock_from=first, stock_to=last, grades=_grades(stage, grades))
             for first, last, grades in _runs(by_stock)
             if grades
         ]
-    return found
+    return stop_rules
 
 
 def advice(upstream: Stage, downstream: Stage, policy: LinePolicy, current: LineState) -> LineAdvice:
     """The machines that the policy stops in the current state, by their positions in the input, from 1."""
     stages = (upstream, current.upstream), (downstream, current.downstream)
-    places = [stage.places[tuple(sorted(g - 1 if g else stage.in_pm for g in grades))] for stage, grades in stages]
+    places = [
+        stage.places[tuple(sorted(grade - 1 if grade else stage.in_pm for grade in grades))] for stage, grades in stages
+    ]
     stops = []
     for (stage, grades), place, after in zip(stages, places, policy, strict=True):
         due = _grades(stage, stage.stopped(place, after[current.stock, *places]))

@@ -113,7 +113,8 @@ class BufferedLineInput(Schema):
         if self.buffer_capacity is None or self.current.stock > self.buffer_capacity:
             raise ValueError("current needs a buffer_capacity that can hold its stock")
         for name in ("upstream", "downstream"):
-            stage, grades = getattr(self, name), getattr(self.current, name)
+            stage = getattr(self, name)
+            grades = getattr(self.current, name)
             if len(grades) != stage.machines or max(grades) > stage.grades:
                 raise ValueError(f"current.{name} needs a grade of at most {stage.grades} for each of its machines")
         return self

@@ -21,14 +21,15 @@ from wearwise.specs.declaration import Method
 _MUCH_DOWNTIME = 0.1
 
 
-def lot_sizing(given: LotSizingInput) -> LotSizingResult:
+def lot_sizing(request: LotSizingInput) -> LotSizingResult:
     """Chooses the periods between maintenance stops and each period's output together, for the least total cost."""
-    searches = _search(given)
+    searches = _search(request)
     plans = {every: search.best for every, search in searches.items() if search.best}
     if not plans:
-        raise InputError(_why_no_plan(given, searches))
-    every = min(plans, key=lambda each: plans[each].cost)
-    lots, production = plans[every], sum(product.unit_cost * sum(product.demand) for product in given.products)
+        raise InputError(_why_no_plan(request, searches))
+    every = min(plans, key=lambda frequency: plans[frequency].cost)
+    lots = plans[every]
+    production = sum(product.unit_cost * sum(product.demand) for product in request.products)
     best = _frequency(every, lots, production)
     rule = "every period" if every == 1 else f"every {every} periods"
     return LotSizingResult(
@@ -37,48 +38,50 @@ def lot_sizing(given: LotSizingInput) -> LotSizingResult:
             f"{figure(lots.cost, 5)} depends on the plan and {figure(lots.costs['maintenance'], 5)} is maintenance "
             f"and scrap, with {counted(float(lots.failures.sum()), 'failure')} expected."
         ),
-        warnings=_doubts(given, every, lots, searches),
+        warnings=_warnings(request, every, lots, searches),
         best=best,
         production_cost=production,
-        frequencies=[_frequency(each, plans.get(each), production) for each in searches],
+        frequencies=[_frequency(frequency, plans.get(frequency), production) for frequency in searches],
         periods=[
             LinePeriod(
                 period=period + 1,
                 stop=lots.stops[period],
-                running_time=lots.load[period] * given.period_length,
+                running_time=lots.load[period] * request.period_length,
                 capacity_used=min(lots.used[period], 1),
                 expected_failures=lots.failures[period],
                 defects_found=lots.found[period],
             )
-            for period in range(given.period_count)
+            for period in range(request.period_count)
         ],
         plan=[
             PeriodLot(period=period + 1, product=product.name, output=made, stock=max(0, stock), backlog=max(0, -stock))
-            for row, product in enumerate(given.products)
+            for row, product in enumerate(request.products)
             for period, (made, stock) in enumerate(zip(lots.made[row], lots.stock[row], strict=True))
         ],
     )
 
 
-def _load(given: LotSizingInput) -> float:
-    needed = sum(product.unit_time * sum(product.demand) for product in given.products)
-    return needed / given.period_length / given.period_count
+def _load(request: LotSizingInput) -> float:
+    needed = sum(product.unit_time * sum(product.demand) for product in request.products)
+    return needed / request.period_length / request.period_count
 
 
-def _search(given: LotSizingInput) -> dict[int, LotSizing]:
-    if _load(given) > 1 + 1e-9:
-        raise InputError(f"products: making them takes {figure(100 * _load(given), 4)}% of the time that the line has.")
-    frequencies = sorted(set(given.periods_between_stops or range(1, given.period_count + 1)))
-    return plan_lots(*given.build(), frequencies, given.time_limit_seconds)
+def _search(request: LotSizingInput) -> dict[int, LotSizing]:
+    if _load(request) > 1 + 1e-9:
+        raise InputError(
+            f"products: making them takes {figure(100 * _load(request), 4)}% of the time that the line has."
+        )
+    frequencies = sorted(set(request.periods_between_stops or range(1, request.period_count + 1)))
+    return plan_lots(*request.build(), frequencies, request.time_limit_seconds)
 
 
-def _why_no_plan(given: LotSizingInput, searches: dict[int, LotSizing]) -> str:
+def _why_no_plan(request: LotSizingInput, searches: dict[int, LotSizing]) -> str:
     if any(search.unproven for search in searches.values()):
         return "time_limit_seconds: no plan was found in that time. Allow more, or try fewer periods_between_stops."
-    late = any(product.backorder_cost is None for product in given.products)
+    late = any(product.backorder_cost is None for product in request.products)
     return (
-        f"No plan was found that meets the demand. Making it takes {percent(_load(given))} of the line's time, before "
-        f"setups and maintenance.{' A backorder_cost would let deliveries be late.' if late else ''}"
+        f"No plan was found that meets the demand. Making it takes {percent(_load(request))} of the line's time, "
+        f"before setups and maintenance.{' A backorder_cost would let deliveries be late.' if late else ''}"
     )
 
 
@@ -94,36 +97,39 @@ def _frequency(every: int, lots: Lots | None, production: float) -> StopFrequenc
     )
 
 
-def _doubts(given: LotSizingInput, every: int, lots: Lots, searches: dict[int, LotSizing]) -> list[str]:
-    doubts = []
-    if left := given.period_count % every:
-        doubts.append(
+def _warnings(request: LotSizingInput, every: int, lots: Lots, searches: dict[int, LotSizing]) -> list[str]:
+    warnings = []
+    if left := request.period_count % every:
+        warnings.append(
             f"The plan ends {counted(left, 'period')} after the last stop, and defects left then cost nothing here. "
-            f"That flatters it against frequencies that divide the {given.period_count} periods."
+            f"That flatters it against frequencies that divide the {request.period_count} periods."
         )
     if 0 < (saving := searches[every].unproven) < math.inf:
-        doubts.append(f"Time ran out, and better setups may save up to about {figure(min(saving, lots.cost))}.")
-    if unfinished := [str(each) for each, search in searches.items() if search.unproven]:
-        doubts.append(f"The setups were not proved best in the time, for periods between stops of {some(unfinished)}.")
-    down = given.failure_repair_time * lots.failures + given.defect_repair_time * lots.found
-    if down.max() > _MUCH_DOWNTIME * given.period_length:
-        doubts.append(
+        warnings.append(f"Time ran out, and better setups may save up to about {figure(min(saving, lots.cost))}.")
+    if unfinished := [str(frequency) for frequency, search in searches.items() if search.unproven]:
+        warnings.append(
+            f"The setups were not proved best in the time, for periods between stops of {some(unfinished)}."
+        )
+    down = request.failure_repair_time * lots.failures + request.defect_repair_time * lots.found
+    if down.max() > _MUCH_DOWNTIME * request.period_length:
+        warnings.append(
             "Repairs take over a tenth of some period. The plan allows only for their mean, so it may well overrun; "
             "and it is the best near the plans that were tried, which need not be the best of all."
         )
-    return doubts
+    return warnings
 
 
 def _charts(result: LotSizingResult) -> list[Figure]:
-    solved, best = [each for each in result.frequencies if each.controllable_cost is not None], result.best
-    frequencies = [each.periods_between_stops for each in solved]
+    solved = [frequency for frequency in result.frequencies if frequency.controllable_cost is not None]
+    best = result.best
+    frequencies = [row.periods_between_stops for row in solved]
     costs = [
-        line("All but the unit costs", frequencies, [each.controllable_cost for each in solved])
+        line("All but the unit costs", frequencies, [row.controllable_cost for row in solved])
         | {"mode": "lines+markers"},
-        line("Maintenance and scrap", frequencies, [each.maintenance_cost for each in solved], "part"),
+        line("Maintenance and scrap", frequencies, [row.maintenance_cost for row in solved], "part"),
         points("Optimum", [best.periods_between_stops], [best.controllable_cost], "best", size=13),
     ]
-    periods = [each.period for each in result.periods]
+    periods = [period.period for period in result.periods]
     outputs = [
         columns(name, periods, [lot.output for lot in result.plan if lot.product == name], "part")
         for name in dict.fromkeys(lot.product for lot in result.plan)

@@ -12,7 +12,9 @@ from wearwise.specs.declaration import Result
 from wearwise.specs.lifetimes.values import LifetimeValue
 from wearwise.specs.quantities import ADVANCED, Age, Cost, Duration, Name, NotNegative, RateOrZero, shown
 
-_MOST_PERIODS, _MOST_PRODUCTS, _MOST_LOTS = 52, 40, 300
+_MOST_PERIODS = 52
+_MOST_PRODUCTS = 40
+_MOST_LOTS = 300
 
 
 class LineProduct(Schema):

@@ -35,32 +35,32 @@ from wearwise.specs.lifetimes.values import WeibullLifetime
 from wearwise.specs.simulation import Simulation
 
 
-def _unit(given: PairDependenceInput, records: PairRecords | None) -> Weibull:
-    if isinstance(given.lifetime, WeibullLifetime):
-        return Weibull(given.lifetime.shape, given.lifetime.scale)
-    if given.lifetime:
-        return Weibull(1, 1 / given.lifetime.rate)
+def _unit(request: PairDependenceInput, records: PairRecords | None) -> Weibull:
+    if isinstance(request.lifetime, WeibullLifetime):
+        return Weibull(request.lifetime.shape, request.lifetime.scale)
+    if request.lifetime:
+        return Weibull(1, 1 / request.lifetime.rate)
     assert records
     return records.unit
 
 
-def _pairs(given: PairDependenceInput, unit: Weibull) -> dict[str, DependentPair]:
+def _pairs(request: PairDependenceInput, unit: Weibull) -> dict[str, DependentPair]:
     pairs = {}
-    for row, each in enumerate(given.survivors):
+    for row, survivor in enumerate(request.survivors):
         if unit.shape > SHAPES[1]:
             raise InputError(f"survivors: the records give a shape above {SHAPES[1]}, too steep to compare them.")
-        if not keeps_hazard_positive(unit, each.build()):
+        if not keeps_hazard_positive(unit, survivor.build()):
             raise InputError(f"survivors[{row}].shape: below 1, the survivor's failure rate would turn negative.")
-        size = f"scale {figure(each.scale, 10)}" if each.scale else f"rate {figure(each.rate or 0, 10)}"
-        pairs[f"Shape {figure(each.shape, 10)}, {size}"] = DependentPair(unit, each.build())
+        size = f"scale {figure(survivor.scale, 10)}" if survivor.scale else f"rate {figure(survivor.rate or 0, 10)}"
+        pairs[f"Shape {figure(survivor.shape, 10)}, {size}"] = DependentPair(unit, survivor.build())
     return pairs
 
 
 def _detection(
-    given: PairDependenceInput, pairs: Mapping[str, DependentPair], count: int, chance: NullDistribution
+    request: PairDependenceInput, pairs: Mapping[str, DependentPair], count: int, chance: NullDistribution
 ) -> tuple[PairCutOff, list[PairPower]]:
-    calibrated = chance.cut_off(given.significance_level)
-    textbook = Estimated(floats(special.kolmogi(given.significance_level)).round(2), floats(0))
+    calibrated = chance.cut_off(request.significance_level)
+    textbook = Estimated(floats(special.kolmogi(request.significance_level)).round(2), floats(0))
     false_alarms = chance.p_value(textbook.mean.item())
     cut_off = PairCutOff(
         records=count,
@@ -70,10 +70,11 @@ def _detection(
         textbook_false_alarms=false_alarms.mean.item(),
         textbook_standard_error=false_alarms.standard_error.item(),
     )
-    if not pairs or count not in given.sample_sizes:
+    if not pairs or count not in request.sample_sizes:
         return cut_off, []
-    random, rows = Streams(given.seed).for_judging(), []
-    simulated = simulate_dependence([*pairs.values()], random, count, given.power_replications)
+    random = Streams(request.seed).for_judging()
+    rows = []
+    simulated = simulate_dependence([*pairs.values()], random, count, request.power_replications)
     for name, statistics in zip(pairs, simulated, strict=True):
         ours, theirs = share_above(statistics, calibrated), share_above(statistics, textbook)
         rows.append(
@@ -89,18 +90,19 @@ def _detection(
     return cut_off, rows
 
 
-def pair_dependence(given: PairDependenceInput) -> PairDependenceResult:
+def pair_dependence(request: PairDependenceInput) -> PairDependenceResult:
     """Tests a parallel pair's records for dependent failures, and computes the life that dependence costs."""
-    records = PairRecords(given.records) if given.records else None
-    unit = _unit(given, records)
-    pairs, independent_life = _pairs(given, unit), independent_mean_life(unit).item()
+    records = PairRecords(request.records) if request.records else None
+    unit = _unit(request, records)
+    pairs = _pairs(request, unit)
+    independent_life = independent_mean_life(unit).item()
 
     @cache
     def by_chance(count: int) -> tuple[NullDistribution, NullDistribution]:
-        return simulate_independence(Streams(given.seed).for_searching(), count, given.replications)
+        return simulate_independence(Streams(request.seed).for_searching(), count, request.replications)
 
     def life(name: str, mean: float, failed: Floats) -> PairLife:
-        at_mission = float(failed[-1]) if given.mission_time else None
+        at_mission = float(failed[-1]) if request.mission_time else None
         return PairLife(
             name=name,
             mean_life=mean,
@@ -108,33 +110,38 @@ def pair_dependence(given: PairDependenceInput) -> PairDependenceResult:
             failure_probability=at_mission,
         )
 
-    resampling = Streams(given.seed).for_judging()
-    tested = records.tested(*by_chance(len(given.records)), given.significance_level, resampling) if records else None
-    counts = sorted({len(given.records), *given.sample_sizes} - {0})
-    detections = [_detection(given, pairs, count, by_chance(count)[0]) for count in counts]
-    cut_offs, power = [cut_off for cut_off, _ in detections], [row for _, rows in detections for row in rows]
+    resampling = Streams(request.seed).for_judging()
+    tested = (
+        records.tested(*by_chance(len(request.records)), request.significance_level, resampling) if records else None
+    )
+    counts = sorted({len(request.records), *request.sample_sizes} - {0})
+    detections = [_detection(request, pairs, count, by_chance(count)[0]) for count in counts]
+    cut_offs = [cut_off for cut_off, _ in detections]
+    power = [row for _, rows in detections for row in rows]
     charted = np.linspace(0, unit.age_at(floats(5)).item(), 61)[1:]
-    ages = np.append(charted, given.mission_time or charted[-1])
+    ages = np.append(charted, request.mission_time or charted[-1])
     failed = {"Independent": unit.failure_probability(ages) ** 2}
     failed |= {name: pair.failure_probability(ages) for name, pair in pairs.items()}
     one_unit = life("One unit", unit.mean().item(), unit.failure_probability(ages))
     dependent = [life(name, pair.mean_life(), failed[name]) for name, pair in pairs.items()]
     warnings = list(tested.warnings) if tested else []
-    if any(each.shape == 1 for each in given.survivors):
+    if any(survivor.shape == 1 for survivor in request.survivors):
         warnings.append("A survivor of shape 1 keeps the failure rate that it had, so its scale makes no difference.")
-    said = [tested.sentence] if tested else []
+    text = [tested.sentence] if tested else []
     if dependent or not tested:
-        said.append(_life_sentence(independent_life, one_unit.mean_life, dependent))
-    if given.sample_sizes:
-        said.append(
-            _power_sentence([each for each in cut_offs if each.records in given.sample_sizes], power, dependent)
+        text.append(_life_sentence(independent_life, one_unit.mean_life, dependent))
+    if request.sample_sizes:
+        text.append(
+            _power_sentence(
+                [cut_off for cut_off in cut_offs if cut_off.records in request.sample_sizes], power, dependent
+            )
         )
     simulation = None
     if cut_offs:
         error = tested.standard_error if tested else cut_offs[0].standard_error
-        simulation = Simulation(seed=given.seed, replications=given.replications, standard_error=error)
+        simulation = Simulation(seed=request.seed, replications=request.replications, standard_error=error)
     return PairDependenceResult(
-        summary=" ".join(said),
+        summary=" ".join(text),
         warnings=warnings,
         test=tested.test if tested else None,
         independent=life("Independent", independent_life, failed["Independent"]),
@@ -145,35 +152,38 @@ def pair_dependence(given: PairDependenceInput) -> PairDependenceResult:
         simulation=simulation,
         record_curves=tested.curves if tested else [],
         curves=[
-            PairCurve(name=name, age=[0, *charted], failure_probability=[0, *each[:-1]])
-            for name, each in failed.items()
+            PairCurve(name=name, age=[0, *charted], failure_probability=[0, *chances[:-1]])
+            for name, chances in failed.items()
         ],
     )
 
 
 def _life_sentence(independent: float, one_unit: float, dependent: Sequence[PairLife]) -> str:
-    said = f"An independent pair lasts {figure(independent, 5)} on average, and one unit {figure(one_unit, 4)}."
+    text = f"An independent pair lasts {figure(independent, 5)} on average, and one unit {figure(one_unit, 4)}."
     if not dependent:
-        return said
-    lives = ", ".join(figure(each.mean_life, 5 if each.mean_life >= 1 else 4) for each in dependent)
-    return f"{said} With {'this survivor' if len(dependent) == 1 else 'these survivors'} the pair lasts {lives}."
+        return text
+    lives = ", ".join(figure(life.mean_life, 5 if life.mean_life >= 1 else 4) for life in dependent)
+    return f"{text} With {'this survivor' if len(dependent) == 1 else 'these survivors'} the pair lasts {lives}."
 
 
 def _power_sentence(cut_offs: Sequence[PairCutOff], power: Sequence[PairPower], dependent: Sequence[PairLife]) -> str:
-    said = (
-        f"For {', '.join(f'{each.records:,}' for each in cut_offs)} records the cut-off is "
-        f"{', '.join(f'{each.cut_off:.2f}' for each in cut_offs)}; the textbook {cut_offs[0].textbook_cut_off:.2f} "
-        f"would give {', '.join(percent(each.textbook_false_alarms) for each in cut_offs)} false alarms."
+    text = (
+        f"For {', '.join(f'{cut_off.records:,}' for cut_off in cut_offs)} records the cut-off is "
+        f"{', '.join(f'{cut_off.cut_off:.2f}' for cut_off in cut_offs)}; the textbook "
+        f"{cut_offs[0].textbook_cut_off:.2f} would give "
+        f"{', '.join(percent(cut_off.textbook_false_alarms) for cut_off in cut_offs)} false alarms."
     )
     if not power:
-        return said
-    worst = min(dependent, key=lambda each: each.mean_life).name
-    chances = ", ".join(f"{each.power:.0%}" for each in power if each.survivor == worst)
-    return f"{said} The survivor that lasts least ({worst.lower()}) is detected in {chances} of samples."
+        return text
+    worst = min(dependent, key=lambda life: life.mean_life).name
+    chances = ", ".join(f"{row.power:.0%}" for row in power if row.survivor == worst)
+    return f"{text} The survivor that lasts least ({worst.lower()}) is detected in {chances} of samples."
 
 
 def _charts(result: PairDependenceResult) -> list[Figure]:
-    charts, age, failed = [], axis("Age", rangemode="tozero"), axis("Pairs failed", tickformat=".0%", range=[0, 1.02])
+    charts = []
+    age = axis("Age", rangemode="tozero")
+    failed = axis("Pairs failed", tickformat=".0%", range=[0, 1.02])
     if result.record_curves:
         recorded, expected = result.record_curves
         traces = [
@@ -183,14 +193,15 @@ def _charts(result: PairDependenceResult) -> list[Figure]:
         charts.append(chart("Second failures against independence", traces, x=age, y=failed))
     if result.dependent or not charts:
         first, *others = result.curves
-        traces = [line(each.name, each.age, each.failure_probability, "part") for each in others]
+        traces = [line(other.name, other.age, other.failure_probability, "part") for other in others]
         traces.append(line(first.name, first.age, first.failure_probability, "reference", dash="dash"))
         charts.append(chart("When the pair fails, by its survivor", traces, x=age, y=failed))
     if result.power:
-        rows = {life.name: [each for each in result.power if each.survivor == life.name] for life in result.dependent}
+        rows = {life.name: [row for row in result.power if row.survivor == life.name] for life in result.dependent}
         traces = [
-            line(name, [row.records for row in each], [row.power for row in each], "part") | {"mode": "lines+markers"}
-            for name, each in rows.items()
+            line(name, [row.records for row in own_rows], [row.power for row in own_rows], "part")
+            | {"mode": "lines+markers"}
+            for name, own_rows in rows.items()
         ]
         y = axis("Chance of detection", tickformat=".0%", range=[0, 1.02])
         charts.append(chart("How many records it takes", traces, x=axis("Records", rangemode="tozero"), y=y))

@@ -32,7 +32,9 @@ class PairRecords:
     """The failure times of parallel pairs, with the Weibull of one unit fitted to the first failures."""
 
     def __init__(self, records: Sequence[PairRecord]) -> None:
-        self._first, self._second = floats([[each.first_failure_time, each.second_failure_time] for each in records]).T
+        self._first, self._second = floats(
+            [[record.first_failure_time, record.second_failure_time] for record in records]
+        ).T
         self._fitted = FirstFailures(self._first[None])
         if reason := self._fitted.reason[0]:
             raise InputError(f"records: the first failures cannot be fitted, as {reason}.")
@@ -49,9 +51,11 @@ class PairRecords:
         `distances` and `misfits` are the statistics of the test and of the Weibull fit, as simulated under
         independence.
         """
-        count, distance = len(self._first), self._fitted.distance(self._second[None])
-        statistic, cut_off = distance.statistic.item(), distances.cut_off(level).mean.item()
-        p_value, p_error = (each.item() for each in distances.p_value(statistic))
+        count = len(self._first)
+        distance = self._fitted.distance(self._second[None])
+        statistic = distance.statistic.item()
+        cut_off = distances.cut_off(level).mean.item()
+        p_value, p_error = (value.item() for value in distances.p_value(statistic))
         side: Literal["sooner", "later"] = "sooner" if distance.sooner >= distance.later else "later"
         expected, observed = independent_mean_life(self.unit).item(), float(self._second.mean())
         rate = self.unit.cumulative_hazard(floats(1)).item()
@@ -73,24 +77,32 @@ class PairRecords:
             life_lost_error=life_lost_error(self._first, self._second, random),
         )
         together = int(np.sum(self._first == self._second))
-        doubts = {
-            f"With {count} records the test misses much dependence, so this does not show that the units are "
-            "independent.": test.verdict == "no-evidence" and count < _ENOUGH_RECORDS,
-            f"The first failures fit a Weibull poorly (p = {figure(test.weibull_p_value, 2)}). The test rests on that "
-            "fit, so its verdict is in doubt.": test.weibull_p_value < 0.05,
-            "The verdict could change with the seed. Raise the replications.": abs(p_value - level) < 2 * p_error,
-            f"In {counted(together, 'record')} both units failed at once. Unless the times are rounded, that points to "
-            "a shared cause, whatever the test says.": together,
-            "Later second failures can also mean that the two units are unlike, or that one stood by.": (
-                test.verdict == "later"
-            ),
-        }
-        warnings = [text for text, applies in doubts.items() if applies]
+        warnings = []
+        if test.verdict == "no-evidence" and count < _ENOUGH_RECORDS:
+            warnings.append(
+                f"With {count} records the test misses much dependence, so this does not show that the units are "
+                "independent."
+            )
+        if test.weibull_p_value < 0.05:
+            warnings.append(
+                f"The first failures fit a Weibull poorly (p = {figure(test.weibull_p_value, 2)}). The test rests on "
+                "that fit, so its verdict is in doubt."
+            )
+        if abs(p_value - level) < 2 * p_error:
+            warnings.append("The verdict could change with the seed. Raise the replications.")
+        if together:
+            warnings.append(
+                f"In {counted(together, 'record')} both units failed at once. Unless the times are rounded, that "
+                "points to a shared cause, whatever the test says."
+            )
+        if test.verdict == "later":
+            warnings.append("Later second failures can also mean that the two units are unlike, or that one stood by.")
         return TestedRecords(test, p_error, _sentence(test), warnings, self._curves())
 
     def _curves(self) -> list[PairCurve]:
         rows = spaced_rows(len(self._second), 300)
-        ages, shares = np.append(0, np.sort(self._second)[rows]), np.append(0, (rows + 1) / len(self._second))
+        ages = np.append(0, np.sort(self._second)[rows])
+        shares = np.append(0, (rows + 1) / len(self._second))
         even = np.union1d(np.linspace(0, 1.2 * ages[-1], 100), ages)
         expected = self.unit.failure_probability(even) ** 2
         return [

@@ -14,7 +14,8 @@ from wearwise.specs.quantities import ADVANCED, Duration, Positive, charted, sho
 from wearwise.specs.simulation import Seed, Simulation
 
 SHAPES = 0.1, 50
-_FEWEST_RECORDS, _MOST_RECORDS = 5, 5000
+_FEWEST_RECORDS = 5
+_MOST_RECORDS = 5000
 _MOST_SIMULATED = 60_000_000
 _FEWEST_IN_TAIL = 10
 

@@ -23,26 +23,33 @@ from wearwise.reliability.systems.standby_stage import stage_reliability
 from wearwise.specs.charts import Figure, axis, bars, chart, line, points
 from wearwise.specs.declaration import Method
 
-_CURVE_REACH, _CURVE_POINTS = 1.5, 150
+_CURVE_REACH = 1.5
+_CURVE_POINTS = 150
 _WORST_ERROR = 0.01
 _STAGES_LISTED = 20
 
 
-def _build(given: StandbyAllocationInput) -> tuple[StandbyStages, Floats]:
+def _build(request: StandbyAllocationInput) -> tuple[StandbyStages, Floats]:
     """The stages, and the numerical error of each one's reliability by its number of spares."""
-    most = max([given.max_units_per_stage, *(units for each in given.compare for units in each.units_per_stage or [])])
-    stages = given.every_stage()
+    most = max(
+        [
+            request.max_units_per_stage,
+            *(units for compared in request.compare for units in compared.units_per_stage or []),
+        ]
+    )
+    stages = request.every_stage()
     costs = floats([stage.unit_cost for stage in stages])
-    if costs.sum() > given.budget and not math.isclose(costs.sum(), given.budget, rel_tol=1e-13):
+    if costs.sum() > request.budget and not math.isclose(costs.sum(), request.budget, rel_tol=1e-13):
         raise InputError(f"budget: one unit in each stage already costs {figure(costs.sum(), 10)}.")
     solved = []
     for stage in stages:
-        lifetime, factors = stage.build(), stage.factors()
-        known = {each: stage_reliability(lifetime, each, given.mission_time, most) for each in set(factors)}
-        solved.append([known[each] for each in factors])
+        lifetime = stage.build()
+        factors = stage.factors()
+        known = {factor: stage_reliability(lifetime, factor, request.mission_time, most) for factor in set(factors)}
+        solved.append([known[factor] for factor in factors])
     logs, errors = floats(solved).transpose(2, 1, 0, 3)
     if errors.max() > _WORST_ERROR:
-        row = errors.max(axis=(0, 2)).argmax() - len(given.stages)
+        row = errors.max(axis=(0, 2)).argmax() - len(request.stages)
         raise InputError(
             f"ageing_stages[{row}].lifetime: its failures crowd too closely to follow over this mission. "
             "If they fall on exact ages, give a constant or a discrete lifetime."
@@ -54,7 +61,7 @@ def _curve(system: StandbyStages, budget: float) -> BudgetReliabilityCurve:
     lower, upper = (system.frontier(weight, _CURVE_REACH * budget) for weight in (0, 1))
     steps = np.union1d(lower.costs, upper.costs)
     budgets = np.union1d(steps[spaced_rows(len(steps), _CURVE_POINTS)], np.maximum(budget, steps[0]))
-    low, high = (each.scores[each.dearest_within(budgets)] for each in (lower, upper))
+    low, high = (frontier.scores[frontier.dearest_within(budgets)] for frontier in (lower, upper))
     return BudgetReliabilityCurve(
         budget=budgets.tolist(),
         reliability_low=np.exp(low).tolist(),
@@ -65,23 +72,23 @@ def _curve(system: StandbyStages, budget: float) -> BudgetReliabilityCurve:
 
 
 def _trade_offs(designs: Sequence[StandbyDesign], optimism: float) -> list[DesignTradeOff]:
-    found = []
+    trade_offs = []
     for safer, bolder in permutations(designs, 2):
         gained, lost = safer.reliability_low - bolder.reliability_low, bolder.reliability_high - safer.reliability_high
         if gained > 1e-13 * safer.reliability_low and lost > 1e-13 * bolder.reliability_high:
             preferred = safer if gained / lost >= optimism else bolder
-            found.append(
+            trade_offs.append(
                 DesignTradeOff(
                     safer=safer.name, bolder=bolder.name, break_even_optimism=gained / lost, preferred=preferred.name
                 )
             )
-    return found
+    return trade_offs
 
 
-def standby_allocation(given: StandbyAllocationInput) -> StandbyAllocationResult:
+def standby_allocation(request: StandbyAllocationInput) -> StandbyAllocationResult:
     """Allocates warm standby units to stages in series, for the highest mission reliability within a budget."""
-    system, errors = _build(given)
-    allowed = StandbyStages(system.unit_costs, system.log_reliability[..., : given.max_units_per_stage])
+    system, errors = _build(request)
+    allowed = StandbyStages(system.unit_costs, system.log_reliability[..., : request.max_units_per_stage])
 
     def design(name: str, units: Sequence[int] | Ints) -> StandbyDesign:
         low, high = np.sort(np.exp(system.log_bounds(units)))
@@ -89,13 +96,14 @@ def standby_allocation(given: StandbyAllocationInput) -> StandbyAllocationResult
             name=name,
             units_per_stage=np.asarray(units).tolist(),
             cost=float(system.unit_costs @ units),
-            within_budget=system.affords(given.budget, units),
+            within_budget=system.affords(request.budget, units),
             reliability_low=low,
             reliability_high=high,
         )
 
-    best = allowed.best(given.budget, given.optimism)
-    optimum, failure_probability = design("The best", best), abs(math.expm1(system.log_bounds(best)[0]))
+    best = allowed.best(request.budget, request.optimism)
+    optimum = design("The best", best)
+    failure_probability = abs(math.expm1(system.log_bounds(best)[0]))
     stages = [
         AllocatedStage(
             name=stage.name or f"Stage {row + 1}",
@@ -105,35 +113,44 @@ def standby_allocation(given: StandbyAllocationInput) -> StandbyAllocationResult
             reliability_high=math.exp(high),
             failure_probability=abs(math.expm1(low)),
         )
-        for row, (stage, low, high) in enumerate(zip(given.every_stage(), *system.by_stage(best), strict=True))
+        for row, (stage, low, high) in enumerate(zip(request.every_stage(), *system.by_stage(best), strict=True))
     ]
     compared = []
-    for row, each in enumerate(given.compare, 1):
-        name = each.name or f"Design {row}"
-        quoted = dict(each) | {"name": name, "cost": None, "within_budget": None}
-        compared.append(design(name, each.units_per_stage) if each.units_per_stage else StandbyDesign(**quoted))
-    full = [each.name for each in stages if each.units == given.max_units_per_stage and each.failure_probability]
+    for row, candidate in enumerate(request.compare, 1):
+        name = candidate.name or f"Design {row}"
+        quoted = dict(candidate) | {"name": name, "cost": None, "within_budget": None}
+        compared.append(
+            design(name, candidate.units_per_stage) if candidate.units_per_stage else StandbyDesign(**quoted)
+        )
+    full = [stage.name for stage in stages if stage.units == request.max_units_per_stage and stage.failure_probability]
     error = errors[np.arange(len(best)), best - 1].sum()
-    doubts = {
-        f"The limit of {counted(given.max_units_per_stage, 'unit')} is reached in {some(full)}, so a higher one may do "
-        "better.": full,
-        "The mission may well fail even with the best design.": optimum.reliability_low < 0.5,
-        "At this reliability, failed switching and causes that the units share are likely to matter more. Neither is "
-        "counted.": failure_probability < 1e-6,
-        f"The lifetimes are followed on a grid, and the reliability may be out by about {figure(error, 1)}.": (
-            error > max(1e-3 * min(failure_probability, optimum.reliability_low), 1e-12)
-        ),
-    }
-    trade_offs = _trade_offs([optimum, *compared], given.optimism)
+    warnings = []
+    if full:
+        warnings.append(
+            f"The limit of {counted(request.max_units_per_stage, 'unit')} is reached in {some(full)}, so a higher one "
+            "may do better."
+        )
+    if optimum.reliability_low < 0.5:
+        warnings.append("The mission may well fail even with the best design.")
+    if failure_probability < 1e-6:
+        warnings.append(
+            "At this reliability, failed switching and causes that the units share are likely to matter more. "
+            "Neither is counted."
+        )
+    if error > max(1e-3 * min(failure_probability, optimum.reliability_low), 1e-12):
+        warnings.append(
+            f"The lifetimes are followed on a grid, and the reliability may be out by about {figure(error, 1)}."
+        )
+    trade_offs = _trade_offs([optimum, *compared], request.optimism)
     return StandbyAllocationResult(
         summary=_summary(optimum, stages, trade_offs),
-        warnings=[text for text, applies in doubts.items() if applies],
+        warnings=warnings,
         optimum=optimum,
         failure_probability=failure_probability,
         stages=stages,
         compared=compared,
         trade_offs=trade_offs,
-        curve=_curve(allowed, given.budget),
+        curve=_curve(allowed, request.budget),
     )
 
 
@@ -150,8 +167,8 @@ def _summary(best: StandbyDesign, stages: Sequence[AllocatedStage], trade_offs: 
         bought += f" ({', '.join(map(str, units))} by stage)"
     bounds = " to ".join(dict.fromkeys(map(_in_full, (best.reliability_low, best.reliability_high))))
     choices = "".join(
-        f" {each.safer} beats {each.bolder} up to an optimism of {figure(each.break_even_optimism, 4)}."
-        for each in trade_offs[:2]
+        f" {trade_off.safer} beats {trade_off.bolder} up to an optimism of {figure(trade_off.break_even_optimism, 4)}."
+        for trade_off in trade_offs[:2]
     )
     return (
         f"Fit {bought}, at a cost of {figure(best.cost or 0, 6)}. The mission's reliability is then {bounds}.{choices}"

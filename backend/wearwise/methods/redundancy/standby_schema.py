@@ -11,7 +11,9 @@ from wearwise.specs.declaration import Result
 from wearwise.specs.lifetimes.values import LifetimeValue
 from wearwise.specs.quantities import Cost, Duration, Name, NotNegative, Probability, Rate, charted, shown
 
-_MOST_STEADY, _MOST_AGEING, _MOST_UNITS = 50, 15, 20
+_MOST_STEADY = 50
+_MOST_AGEING = 15
+_MOST_UNITS = 20
 
 _Units = Annotated[int, Field(strict=True, ge=1, le=_MOST_UNITS)]
 
@@ -66,7 +68,7 @@ class ComparedStandbyDesign(Schema):
 
     @model_validator(mode="after")
     def _given_one_way(self) -> Self:
-        bounds = [each for each in (self.reliability_low, self.reliability_high) if each is not None]
+        bounds = [bound for bound in (self.reliability_low, self.reliability_high) if bound is not None]
         if len(bounds) != (2 if self.units_per_stage is None else 0):
             raise ValueError("give either units_per_stage, or both reliability_low and reliability_high")
         if bounds != sorted(bounds):

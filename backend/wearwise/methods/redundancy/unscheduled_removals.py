@@ -27,14 +27,14 @@ _FACTORS = (0, 0.25, 0.5, 0.75, 1, 1.5, 2)
 _LEVELS_EITHER_SIDE = 2
 
 
-def _costs(given: RemovalsInput, missions: Missions) -> tuple[Floats, Floats]:
+def _costs(request: RemovalsInput, missions: Missions) -> tuple[Floats, Floats]:
     """The removals and their costs, permanent and then intermittent."""
-    removals = given.systems * given.installed_units * floats(missions[1:]) @ missions.counts
-    return removals, removals * [given.permanent_repair_cost, given.intermittent_repair_cost]
+    removals = request.systems * request.installed_units * floats(missions[1:]) @ missions.counts
+    return removals, removals * [request.permanent_repair_cost, request.intermittent_repair_cost]
 
 
-def _budget(given: RemovalsInput, missions: Missions, time_between_removals: float) -> RemovalBudget:
-    removals, costs = _costs(given, missions)
+def _budget(request: RemovalsInput, missions: Missions, time_between_removals: float) -> RemovalBudget:
+    removals, costs = _costs(request, missions)
     return RemovalBudget(
         removals=removals.sum(),
         permanent_removals=removals[0],
@@ -56,51 +56,63 @@ def _course(missions: Missions) -> RemovalCourse:
     )
 
 
-def unscheduled_removals(given: RemovalsInput) -> RemovalsResult:
+def unscheduled_removals(request: RemovalsInput) -> RemovalsResult:
     """Computes the removals to expect for permanent and for intermittent faults, and their cost."""
-    intermittent = given.intermittent_lifetime.build() if given.intermittent_lifetime else None
-    unit = RemovedUnit(given.permanent_lifetime.build(), intermittent, given.mission_duration)
-    missions, long_run = unit.missions(given.operating_hours), unit.long_run()
-    budget, installed = _budget(given, missions, long_run.time_between_removals), given.installed_units
+    intermittent = request.intermittent_lifetime.build() if request.intermittent_lifetime else None
+    unit = RemovedUnit(request.permanent_lifetime.build(), intermittent, request.mission_duration)
+    missions = unit.missions(request.operating_hours)
+    long_run = unit.long_run()
+    budget = _budget(request, missions, long_run.time_between_removals)
+    installed = request.installed_units
 
     def level(units: int) -> RedundancyLevel:
-        lost = loss_probability(missions.permanent, units, given.required_units)
+        lost = loss_probability(missions.permanent, units, request.required_units)
         mean = float(np.average(lost, weights=missions.counts))
         return RedundancyLevel(
             installed_units=units,
             reliability=1 - mean,
             unreliability=mean,
             worst_unreliability=lost.max(),
-            expected_losses=given.systems * float(lost @ missions.counts),
+            expected_losses=request.systems * float(lost @ missions.counts),
             cost=budget.cost * units / installed,
         )
 
     def at_rate(rate: float) -> RateRemovalBudget:
         other = replace(unit, intermittent=Exponential(rate) if rate else None)
-        found = _budget(given, other.missions(given.operating_hours), other.long_run().time_between_removals)
-        return RateRemovalBudget(intermittent_rate=rate, budget=found)
+        at_that_rate = _budget(request, other.missions(request.operating_hours), other.long_run().time_between_removals)
+        return RateRemovalBudget(intermittent_rate=rate, budget=at_that_rate)
 
     factors = _FACTORS if intermittent else (0,)
-    scaled = (replace(unit, intermittent_factor=factor).missions(given.operating_hours) for factor in factors)
-    costs = [float(_costs(given, each)[1].sum()) for each in scaled]
-    hard, soft = np.average(floats(missions[1:]), axis=1, weights=missions.counts)
-    levels = range(max(given.required_units, installed - _LEVELS_EITHER_SIDE), installed + _LEVELS_EITHER_SIDE + 1)
-    system, evaluated = level(installed), [at_rate(rate) for rate in given.compare_intermittent_rates]
-    doubts = {
-        "The chance of losing the function takes the units as independent. A cause that they share is likely to matter "
-        "more.": installed > given.required_units and system.unreliability < 1e-6,
-        "Removals with no fault found lower the cost here, since each renews a unit that would have failed. That holds "
-        "only if a unit comes back as good as new.": costs[0] > budget.cost * (1 + 1e-9),
-        "Units are removed after most missions. Check that the mission and the lifetimes are in one unit of time.": (
-            hard + soft > 0.5
-        ),
-    }
+    scaled = (replace(unit, intermittent_factor=factor).missions(request.operating_hours) for factor in factors)
+    costs = [float(_costs(request, variant)[1].sum()) for variant in scaled]
+    permanent, no_fault_found = np.average(floats(missions[1:]), axis=1, weights=missions.counts)
+    levels = range(max(request.required_units, installed - _LEVELS_EITHER_SIDE), installed + _LEVELS_EITHER_SIDE + 1)
+    system = level(installed)
+    evaluated = [at_rate(rate) for rate in request.compare_intermittent_rates]
+    warnings = []
+    if installed > request.required_units and system.unreliability < 1e-6:
+        warnings.append(
+            "The chance of losing the function takes the units as independent. A cause that they share is likely to "
+            "matter more."
+        )
+    if costs[0] > budget.cost * (1 + 1e-9):
+        warnings.append(
+            "Removals with no fault found lower the cost here, since each renews a unit that would have failed. That "
+            "holds only if a unit comes back as good as new."
+        )
+    if permanent + no_fault_found > 0.5:
+        warnings.append(
+            "Units are removed after most missions. Check that the mission and the lifetimes are in one unit of time."
+        )
     return RemovalsResult(
-        summary=_summary(given, budget, system, evaluated, saving=budget.cost - costs[0]),
-        warnings=[text for text, applies in doubts.items() if applies],
+        summary=_summary(request, budget, system, evaluated, saving=budget.cost - costs[0]),
+        warnings=warnings,
         budget=budget,
         per_mission=MissionRemovalChances(
-            reliability=1 - hard, permanent_removal=hard, intermittent_removal=soft, removal=min(hard + soft, 1)
+            reliability=1 - permanent,
+            permanent_removal=permanent,
+            intermittent_removal=no_fault_found,
+            removal=min(permanent + no_fault_found, 1),
         ),
         system=system,
         long_run_no_fault_found_share=long_run.intermittent_share,
@@ -113,33 +125,36 @@ def unscheduled_removals(given: RemovalsInput) -> RemovalsResult:
 
 
 def _summary(
-    given: RemovalsInput,
+    request: RemovalsInput,
     budget: RemovalBudget,
     system: RedundancyLevel,
     evaluated: list[RateRemovalBudget],
     saving: float,
 ) -> str:
-    said = [f"Budget {figure(budget.cost, 6)} for an expected {figure(budget.removals)} removals."]
+    sentences = [f"Budget {figure(budget.cost, 6)} for an expected {figure(budget.removals)} removals."]
     if budget.no_fault_found_share:
-        share, cost = percent(budget.no_fault_found_share), figure(budget.no_fault_found_cost, 6)
-        said.append(f"No fault is found in {share} of them, which cost {cost}.")
+        share = percent(budget.no_fault_found_share)
+        cost = figure(budget.no_fault_found_cost, 6)
+        sentences.append(f"No fault is found in {share} of them, which cost {cost}.")
         if 0 < saving < 0.99 * budget.no_fault_found_cost:
-            said.append(f"Ending them would save only {figure(saving)}, as each also renews a worn unit.")
+            sentences.append(f"Ending them would save only {figure(saving)}, as each also renews a worn unit.")
     if time := budget.mean_time_between_removals:
-        said.append(f"In the long run the mean time between removals is {figure(time, 6)}.")
-    said.append(
-        f"With {given.required_units:,} of {given.installed_units:,} needed, the chance of losing the function on a "
-        f"mission is {figure(system.unreliability)}."
+        sentences.append(f"In the long run the mean time between removals is {figure(time, 6)}.")
+    sentences.append(
+        f"With {request.required_units:,} of {request.installed_units:,} needed, the chance of losing the function on "
+        f"a mission is {figure(system.unreliability)}."
     )
     if evaluated:
-        said.append(
-            f"At the rates compared, the cost is {'; '.join(figure(each.budget.cost, 6) for each in evaluated)}."
+        sentences.append(
+            f"At the rates compared, the cost is {'; '.join(figure(row.budget.cost, 6) for row in evaluated)}."
         )
-    return " ".join(said)
+    return " ".join(sentences)
 
 
 def _charts(result: RemovalsResult) -> list[Figure]:
-    charts, curve, course = [], result.curve, result.course
+    charts = []
+    curve = result.curve
+    course = result.course
     cost = axis("Cost of removals", rangemode="tozero")
     if len(curve.factor) > 1:
         traces = [line("Cost", curve.factor, curve.cost), points("Now", [1], [result.budget.cost], "current", size=13)]
@@ -151,7 +166,7 @@ def _charts(result: RemovalsResult) -> list[Figure]:
         ]
         y = axis("Chance for one unit", rangemode="tozero", exponentformat="power")
         charts.append(chart("Removals from new", traces, x=axis("Mission"), y=y))
-    units, lost = zip(*((each.installed_units, each.unreliability) for each in result.redundancy), strict=True)
+    units, lost = zip(*((level.installed_units, level.unreliability) for level in result.redundancy), strict=True)
     now = points("Now", [result.system.installed_units], [result.system.unreliability], "current", size=13)
     y = axis("Chance of losing the function", type="log" if min(lost) else "linear", exponentformat="power")
     traces = [line("On an average mission", units, lost), now]

@@ -65,9 +65,9 @@ class AgeReplacementInput(PolicyInput, WithGoals):
         )
 
 
-def age_replacement(given: AgeReplacementInput) -> PolicyResult:
+def age_replacement(request: AgeReplacementInput) -> PolicyResult:
     """Finds the best age at which to renew a unit that is also renewed on failure."""
-    return PolicyResult(**solve_policy(given.policy(), given, _PHRASES))
+    return PolicyResult(**solve_policy(request.policy(), request, _PHRASES))
 
 
 METHOD = Method(

@@ -44,9 +44,9 @@ class BlockReplacementInput(PolicyInput, WithGoals):
         return BlockReplacement(self.lifetime.build(), costs, self.terms())
 
 
-def block_replacement(given: BlockReplacementInput) -> PolicyResult:
+def block_replacement(request: BlockReplacementInput) -> PolicyResult:
     """Finds the best interval at which to renew all units, whatever their ages, with failures renewed between."""
-    return PolicyResult(**solve_policy(given.policy(), given, _PHRASES))
+    return PolicyResult(**solve_policy(request.policy(), request, _PHRASES))
 
 
 METHOD = Method(

@@ -65,20 +65,20 @@ class CompareResult(Result):
     not_applicable: list[LeftOut] = shown("Left out")
 
 
-def _inputs(given: CompareInput) -> list[tuple[Method[Any, Any], dict[str, Any] | str]]:
+def _inputs(request: CompareInput) -> list[tuple[Method[Any, Any], dict[str, Any] | str]]:
     """Each policy, simplest first, with its input or else why it does not apply."""
-    lifetime = {"lifetime": given.lifetime.model_dump()}
-    on_failure = lifetime | {"failure_cost": given.failure_cost}
-    with_setup = {"preventive_cost": given.preventive_cost + given.setup_cost}
-    without_setup = {"preventive_cost": given.preventive_cost}
-    block = on_failure | without_setup | {"units": given.units, "setup_cost": given.setup_cost}
+    lifetime = {"lifetime": request.lifetime.model_dump()}
+    on_failure = lifetime | {"failure_cost": request.failure_cost}
+    with_setup = {"preventive_cost": request.preventive_cost + request.setup_cost}
+    without_setup = {"preventive_cost": request.preventive_cost}
+    block = on_failure | without_setup | {"units": request.units, "setup_cost": request.setup_cost}
     repaired: dict[str, Any] | str = "It needs a repair cost."
     at_shutdowns: dict[str, Any] | str = "It needs a repair cost and the time between shutdowns."
-    if given.repair_cost is not None:
-        repair = {"repair_cost": given.repair_cost}
+    if request.repair_cost is not None:
+        repair = {"repair_cost": request.repair_cost}
         repaired = lifetime | repair | with_setup
-        if given.down_interval:
-            at_shutdowns = on_failure | without_setup | repair | {"down_interval": given.down_interval}
+        if request.down_interval:
+            at_shutdowns = on_failure | without_setup | repair | {"down_interval": request.down_interval}
     return [
         (run_to_failure.METHOD, on_failure),
         (age_replacement.METHOD, on_failure | with_setup),
@@ -110,13 +110,14 @@ def _compare(
     )
 
 
-def compare_policies(given: CompareInput) -> CompareResult:
+def compare_policies(request: CompareInput) -> CompareResult:
     """Solves run to failure, age and block replacement, minimal repair and renewal at shutdowns, and ranks them."""
-    (baseline, question), *others = _inputs(given)
-    policies, left_out = [_compare(baseline, question, given.units, None)], []
+    (baseline, question), *others = _inputs(request)
+    policies = [_compare(baseline, question, request.units, None)]
+    left_out = []
     for method, question in others:
         try:
-            policies.append(_compare(method, question, given.units, policies[0].cost_rate))
+            policies.append(_compare(method, question, request.units, policies[0].cost_rate))
         except InputError as error:
             left_out.append(LeftOut(method=method.name, title=method.title, reason=error.message))
     lowest = min(policy.cost_rate for policy in policies)
@@ -133,24 +134,25 @@ def compare_policies(given: CompareInput) -> CompareResult:
 
 
 def _charts(result: CompareResult) -> list[Figure]:
-    policies, rate = result.policies, "Cost per unit of time"
+    policies = result.policies
+    rate = "Cost per unit of time"
     traces = [
-        line(each.title, each.curve.interval, each.curve.cost_rate, "part", width=2.5)
-        for each in policies
-        if each.curve
+        line(policy.title, policy.curve.interval, policy.curve.cost_rate, "part", width=2.5)
+        for policy in policies
+        if policy.curve
     ]
     end = max((trace["x"][-1] for trace in traces if trace["x"]), default=1)
     traces += [
-        line(each.title, [0, end], [each.cost_rate] * 2, "reference", dash="dash")
-        for each in policies
-        if not each.curve
+        line(policy.title, [0, end], [policy.cost_rate] * 2, "reference", dash="dash")
+        for policy in policies
+        if not policy.curve
     ]
-    timed = [each for each in policies if each.interval]
+    timed = [policy for policy in policies if policy.interval]
     traces.append(
-        points("Optima", [each.interval for each in timed], [each.cost_rate for each in timed], "best", size=11)
+        points("Optima", [policy.interval for policy in timed], [policy.cost_rate for policy in timed], "best", size=11)
     )
-    top = 1.5 * max(each.cost_rate for each in policies)
-    ranked = bars("Cost", [each.title for each in policies], [each.cost_rate for each in policies])
+    top = 1.5 * max(policy.cost_rate for policy in policies)
+    ranked = bars("Cost", [policy.title for policy in policies], [policy.cost_rate for policy in policies])
     return [
         chart("Each policy at its best", [ranked], x=axis(rate), y=axis("", autorange="reversed")),
         chart(

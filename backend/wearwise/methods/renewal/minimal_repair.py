@@ -65,12 +65,12 @@ class MinimalRepairResult(PolicyResult):
     simulation: Simulation | None = Field(None, description="Only with a restoration.", exclude_if=lambda v: v is None)
 
 
-def minimal_repair(given: MinimalRepairInput) -> MinimalRepairResult:
+def minimal_repair(request: MinimalRepairInput) -> MinimalRepairResult:
     """Finds the best age at which to renew a unit whose failures get minimal or imperfect repairs."""
-    fields = solve_policy(policy := given.policy(), given, _PHRASES)
+    fields = solve_policy(policy := request.policy(), request, _PHRASES)
     if isinstance(policy, ImperfectRepairReplacement):
         error = policy.standard_error(fields["optimum"]["interval"] or math.inf)
-        fields["simulation"] = Simulation(seed=given.seed, replications=_RUNS, standard_error=error)
+        fields["simulation"] = Simulation(seed=request.seed, replications=_RUNS, standard_error=error)
     return MinimalRepairResult(**fields)
 
 

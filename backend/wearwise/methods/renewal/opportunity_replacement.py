@@ -28,24 +28,25 @@ from wearwise.specs.quantities import finite_or_none
 from wearwise.specs.simulation import Simulation
 
 _PHRASES = Phrases("Renew at the first opportunity from an age of {interval} on, or on failure if that comes first")
-_HISTORIES_SEARCHED, _HISTORIES_JUDGED = 1500, 4000
+_HISTORIES_SEARCHED = 1500
+_HISTORIES_JUDGED = 4000
 _MOST_IN_A_LEAD_TIME = 100
 _PARTS = {"maintenance": "maintenance", "order": "orders", "holding": "holding", "shortage": "shortage"}
 
 
-def opportunity_replacement(given: OpportunityInput) -> OpportunityResult:
+def opportunity_replacement(request: OpportunityInput) -> OpportunityResult:
     """Finds the age from which to renew at a random opportunity, alone and together with a rule for spares."""
     policy = AtOpportunities(
-        given.lifetime.build(),
-        wait=given.mean_time_between_opportunities,
-        preventive_cost=given.preventive_cost,
-        failure_cost=given.failure_cost,
-        opportunity_cost=given.opportunity_failure_cost,
+        request.lifetime.build(),
+        wait=request.mean_time_between_opportunities,
+        preventive_cost=request.preventive_cost,
+        failure_cost=request.failure_cost,
+        opportunity_cost=request.opportunity_failure_cost,
     )
-    fields = solve_policy(policy, given, _PHRASES)
-    if given.spares:
+    fields = solve_policy(policy, request, _PHRASES)
+    if request.spares:
         fields |= _with_spares(
-            policy, given.spares, given.search or Search(), fields["optimum"]["interval"] or math.inf
+            policy, request.spares, request.search or Search(), fields["optimum"]["interval"] or math.inf
         )
         best = fields["spares"]
         when = f"renew from {figure(best.opportunity_age)}" if best.opportunity_age else "run to failure"
@@ -59,15 +60,14 @@ def opportunity_replacement(given: OpportunityInput) -> OpportunityResult:
 
 
 def _with_spares(policy: AtOpportunities, spares: ContinuousSpares, search: Search, alone: float) -> dict[str, Any]:
-    supply, streams = Supply(*(getattr(spares, name) for name in Supply._fields)), Streams(spares.seed)
-    youngest = min([alone, *(each.opportunity_age for each in spares.evaluate_at)])
+    supply = Supply(*(getattr(spares, name) for name in Supply._fields))
+    streams = Streams(spares.seed)
+    youngest = min([alone, *(rule.opportunity_age for rule in spares.evaluate_at)])
     cycle, shortest = (
         policy.lifetime.restricted_mean(floats(age + policy.wait / 2)).item() for age in (alone, youngest)
     )
-    if (
-        not (in_lead_time := max(supply.regular_lead_time, supply.emergency_lead_time) / shortest)
-        < _MOST_IN_A_LEAD_TIME
-    ):
+    in_lead_time = max(supply.regular_lead_time, supply.emergency_lead_time) / shortest
+    if not in_lead_time < _MOST_IN_A_LEAD_TIME:
         raise InputError(
             f"spares: a lead time spans over {_MOST_IN_A_LEAD_TIME} renewals, which is too many to simulate."
         )
@@ -88,12 +88,13 @@ def _with_spares(policy: AtOpportunities, spares: ContinuousSpares, search: Sear
     rules = [
         best,
         age_first,
-        *(ReorderRule(e.opportunity_age, e.reorder_point, e.maximum_stock) for e in spares.evaluate_at),
+        *(ReorderRule(rule.opportunity_age, rule.reorder_point, rule.maximum_stock) for rule in spares.evaluate_at),
     ]
     others = [best._replace(age=age) for age in (policy.typical_interval() * np.linspace(0.05, 1.5, 16)).tolist()]
-    outcome, across = judged.outcome(rules), searched.outcome(others)
+    outcome = judged.outcome(rules)
+    across = searched.outcome(others)
     points = [_point(rule, outcome, number) for number, rule in enumerate(rules)]
-    rates = {name: each[0] for name, each in outcome.rates.items()}
+    rates = {name: by_rule[0] for name, by_rule in outcome.rates.items()}
     return {
         "spares": BestStock(
             **dict(points[0]),
@@ -115,7 +116,7 @@ def _ages_to_try(policy: AtOpportunities, search: Search, alone: float) -> Float
     if (ages := search.steps()) is None:
         typical = min(policy.typical_interval().item(), 4 * alone)
         step = 10 ** math.floor(math.log10(typical / 20))
-        step *= max(each for each in (1, 2, 5) if each * step <= typical / 20)
+        step *= max(multiple for multiple in (1, 2, 5) if multiple * step <= typical / 20)
         ages = np.append(step * np.arange(1, 200), [] if search.max else [np.inf])
     return np.unique([alone, *ages[(ages >= (search.min or 0)) & (ages <= (search.max or np.inf))]])
 
@@ -137,13 +138,13 @@ def _charts(result: OpportunityResult) -> list[Figure]:
     title = "Age from which an opportunity is taken"
     charts = [cost_curve_chart(result, interval_title=title)]
     if points := result.by_age:
-        ages = [each.opportunity_age for each in points]
-        traces = [line("In all", ages, [each.cost_rate for each in points])]
+        ages = [point.opportunity_age for point in points]
+        traces = [line("In all", ages, [point.cost_rate for point in points])]
         traces += [
-            line(cause.capitalize(), ages, [getattr(each, f"{name}_cost_rate") for each in points], "part")
+            line(cause.capitalize(), ages, [getattr(point, f"{name}_cost_rate") for point in points], "part")
             for name, cause in _PARTS.items()
         ]
-        y = axis("Cost per unit of time", range=[0, 1.6 * min(each.cost_rate for each in points)])
+        y = axis("Cost per unit of time", range=[0, 1.6 * min(point.cost_rate for point in points)])
         charts.append(chart("Cost with the best stock rule", traces, x=axis(title, rangemode="tozero"), y=y))
     return charts
 

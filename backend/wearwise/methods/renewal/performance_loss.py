@@ -54,7 +54,8 @@ class PerformanceLossInput(PolicyInput, WithDowntime):
 
     def policy(self) -> IntervalPolicy:
         """The numerical policy, whose interval is the time between restorations."""
-        terms, loss = PolicyTerms(self.job_durations(), self.downtime_cost), self.loss
+        terms = PolicyTerms(self.job_durations(), self.downtime_cost)
+        loss = self.loss
         if loss.points:
             ages, losses = floats([[point.time, point.loss] for point in loss.points]).T
             return TabulatedLoss(ages, losses, preventive_cost=self.preventive_cost, terms=terms)
@@ -62,10 +63,10 @@ class PerformanceLossInput(PolicyInput, WithDowntime):
         return PowerLoss(loss.coefficient or 0, exponent, preventive_cost=self.preventive_cost, terms=terms)
 
 
-def performance_loss(given: PerformanceLossInput) -> PolicyResult:
+def performance_loss(request: PerformanceLossInput) -> PolicyResult:
     """Finds the best interval at which to restore something that never fails, but grows dearer to run."""
-    policy = given.policy()
-    fields = solve_policy(policy, given, _PHRASES)
+    policy = request.policy()
+    fields = solve_policy(policy, request, _PHRASES)
     if fields["optimum"]["interval"] == policy.longest:
         fields["warnings"].append("The cost is still falling where the table ends. Add later points.")
     return PolicyResult(**fields)

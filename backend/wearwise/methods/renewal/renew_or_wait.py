@@ -26,7 +26,9 @@ from wearwise.specs.quantities import (
 )
 from wearwise.specs.simulation import Seed, Simulation
 
-_HISTORIES_SEARCHED, _HISTORIES_JUDGED, _NOTABLE_ERROR = 1500, 6000, 0.02
+_HISTORIES_SEARCHED = 1500
+_HISTORIES_JUDGED = 6000
+_NOTABLE_ERROR = 0.02
 
 
 class RenewOrWaitInput(Schema):
@@ -108,42 +110,43 @@ class RenewOrWaitResult(Result):
     simulation: Simulation | None = None
 
 
-def _exactly(given: RenewOrWaitInput, means: list[float]) -> dict[str, Any]:
-    model, interval = RandomDefects(1 / means[0], 1 / means[1], given.stops()), floats(given.scheduled_interval)
-    limit, limits, intervals = (
-        model.best_limit(),
-        interval * np.linspace(0, 1, 101),
-        interval * np.linspace(0.05, 3, 119),
-    )
+def _exactly(request: RenewOrWaitInput, means: list[float]) -> dict[str, Any]:
+    model = RandomDefects(1 / means[0], 1 / means[1], request.stops())
+    interval = floats(request.scheduled_interval)
+    limit = model.best_limit()
+    limits = interval * np.linspace(0, 1, 101)
+    intervals = interval * np.linspace(0.05, 3, 119)
     rates = model.cost_rate(floats([limit, np.inf, 0]), interval).tolist()
     by_interval = np.minimum(model.cost_rate(floats(limit), intervals), model.run_to_failure())
     fields: dict[str, Any] = {
-        "limit": min(limit, given.scheduled_interval),
+        "limit": min(limit, request.scheduled_interval),
         "rates": rates,
-        "pays": given.scheduled_cost < model.harm_of_a_defect(),
-        "unrestricted_limit": finite_or_none(limit) if limit > given.scheduled_interval else None,
+        "pays": request.scheduled_cost < model.harm_of_a_defect(),
+        "unrestricted_limit": finite_or_none(limit) if limit > request.scheduled_interval else None,
         "by_limit": StopCurve(time=limits.tolist(), cost_rate=model.cost_rate(limits, interval).tolist()),
         "by_interval": StopCurve(
-            time=intervals.tolist(), cost_rate=(by_interval + given.stop_cost / intervals).tolist()
+            time=intervals.tolist(), cost_rate=(by_interval + request.stop_cost / intervals).tolist()
         ),
     }
-    if given.stop_cost:
-        best = model.best_interval(given.stop_cost)
+    if request.stop_cost:
+        best = model.best_interval(request.stop_cost)
         fields["best_interval"] = BestStopInterval(
             interval=finite_or_none(best.interval),
             cost_rate=best.cost_rate.item(),
-            current_cost_rate=min(rates[0], model.run_to_failure()) + given.stop_cost / given.scheduled_interval,
+            current_cost_rate=min(rates[0], model.run_to_failure()) + request.stop_cost / request.scheduled_interval,
         )
     return fields
 
 
-def _by_simulation(given: RenewOrWaitInput, never: float) -> dict[str, Any]:
-    interval, onset, delay = given.scheduled_interval, given.time_to_defect.build(), given.delay.build()
-    random = np.random.default_rng(given.seed)
+def _by_simulation(request: RenewOrWaitInput, never: float) -> dict[str, Any]:
+    interval = request.scheduled_interval
+    onset = request.time_to_defect.build()
+    delay = request.delay.build()
+    random = np.random.default_rng(request.seed)
 
     def simulated(limits: Floats, histories: int) -> tuple[Floats, Floats]:
         return simulate_limits(
-            onset, delay, given.stops(), interval=interval, limits=limits, histories=histories, random=random
+            onset, delay, request.stops(), interval=interval, limits=limits, histories=histories, random=random
         )
 
     # Only a limit within the reach of the delay can matter, however far apart the stops are.
@@ -159,30 +162,31 @@ def _by_simulation(given: RenewOrWaitInput, never: float) -> dict[str, Any]:
         "rates": [rates[best], *rates[1:]],
         "pays": rates[best] < never - 2 * errors[best],
         "by_limit": StopCurve(time=limits.tolist(), cost_rate=curve.tolist()),
-        "simulation": Simulation(seed=given.seed, replications=_HISTORIES_JUDGED, standard_error=errors[best]),
+        "simulation": Simulation(seed=request.seed, replications=_HISTORIES_JUDGED, standard_error=errors[best]),
     }
 
 
-def renew_or_wait(given: RenewOrWaitInput) -> RenewOrWaitResult:
+def renew_or_wait(request: RenewOrWaitInput) -> RenewOrWaitResult:
     """Finds how much time must remain until a planned stop for a defect to be renewed at an unplanned one."""
-    means = [finite_mean(getattr(given, field), field).mean().item() for field in ("time_to_defect", "delay")]
-    never = given.failure_cost / sum(means)
-    fields = _exactly(given, means) if given.is_exact() else _by_simulation(given, never)
+    means = [finite_mean(getattr(request, field), field).mean().item() for field in ("time_to_defect", "delay")]
+    never = request.failure_cost / sum(means)
+    fields = _exactly(request, means) if request.is_exact() else _by_simulation(request, never)
     limit, (best, scheduled_only, every), pays = (fields.pop(name) for name in ("limit", "rates", "pays"))
-    rule = "run-to-failure" if not pays else "control-limit" if limit < given.scheduled_interval else "scheduled-only"
+    rule = "run-to-failure" if not pays else "control-limit" if limit < request.scheduled_interval else "scheduled-only"
     rates = StopRuleRates(
         best=best if pays else never, scheduled_only=scheduled_only, every_opportunity=every, run_to_failure=never
     )
-    if given.time_to_next_stop is not None:
-        fields["decision"] = "renew" if pays and not 0 < given.time_to_next_stop <= limit else "wait"
+    if request.time_to_next_stop is not None:
+        fields["decision"] = "renew" if pays and not 0 < request.time_to_next_stop <= limit else "wait"
     result = RenewOrWaitResult(
         summary="", warnings=[], rule=rule, control_limit=limit if pays else None, cost_rates=rates, **fields
     )
-    return result.model_copy(update={"summary": _summary(result), "warnings": _doubts(result)})
+    return result.model_copy(update={"summary": _summary(result), "warnings": _warnings(result)})
 
 
 def _summary(result: RenewOrWaitResult) -> str:
-    rates, limit = result.cost_rates, result.control_limit
+    rates = result.cost_rates
+    limit = result.control_limit
     if limit is None:
         return f"Leave a defect to fail: no renewal at a stop saves on that {figure(rates.best, 6)} per unit of time."
     now = {"renew": "Renew it now. ", "wait": "Wait for the planned stop. ", None: ""}[result.decision]
@@ -202,20 +206,24 @@ def _summary(result: RenewOrWaitResult) -> str:
     return sentence
 
 
-def _doubts(result: RenewOrWaitResult) -> list[str]:
+def _warnings(result: RenewOrWaitResult) -> list[str]:
     if not result.simulation:
         return []
-    doubts = [
+    warnings = [
         "The lifetimes are not both exponential, so the limit is the best of about 40 in a simulation. A rule that "
         "also heeds how long the defect has been there may cost less."
     ]
     if result.simulation.standard_error > _NOTABLE_ERROR * result.cost_rates.best > 0:
-        doubts.append(f"The cost is uncertain by {percent(result.simulation.standard_error / result.cost_rates.best)}.")
-    return doubts
+        warnings.append(
+            f"The cost is uncertain by {percent(result.simulation.standard_error / result.cost_rates.best)}."
+        )
+    return warnings
 
 
 def _charts(result: RenewOrWaitResult) -> list[Figure]:
-    rates, curve, y = result.cost_rates, result.by_limit, axis("Cost per unit of time")
+    rates = result.cost_rates
+    curve = result.by_limit
+    y = axis("Cost per unit of time")
     traces = [line("Total cost", curve.time, curve.cost_rate)]
     if result.control_limit is None:
         traces.append(line("Run to failure", [0, curve.time[-1]], [rates.best] * 2, "reference", dash="dash"))

@@ -85,16 +85,19 @@ class ReturnIntervalResult(Result):
     curve: ReturnCurve = charted()
 
 
-def return_interval(given: ReturnIntervalInput) -> ReturnIntervalResult:
+def return_interval(request: ReturnIntervalInput) -> ReturnIntervalResult:
     """Finds the age of renewal with the highest return: per unit of time, and over a number of transitions."""
-    lifetime, by_total = given.lifetime.build(), given.objective == "total-return"
-    stops = {"failure": given.failure.build(), "planned": given.preventive.build()}
-    returns = Returns(lifetime, income=given.income_rate, transitions=given.transitions, **stops)
+    lifetime = request.lifetime.build()
+    by_total = request.objective == "total-return"
+    stops = {"failure": request.failure.build(), "planned": request.preventive.build()}
+    returns = Returns(lifetime, income=request.income_rate, transitions=request.transitions, **stops)
     if not np.isfinite(lifetime.mean()):
         raise InputError("lifetime: its mean is infinite, and so is the return of a life.")
-    ages = [returns.best_age(by_total=each) for each in (False, True)]
+    ages = [returns.best_age(by_total=False), returns.best_age(by_total=True)]
     if not ages[0] and not by_total:
-        cause = "it loses money by running" if given.preventive.duration else "a planned renewal costs next to nothing"
+        cause = (
+            "it loses money by running" if request.preventive.duration else "a planned renewal costs next to nothing"
+        )
         raise InputError(
             f"There is no best interval: the shorter the better, as {cause}. Check the income and the costs."
         )
@@ -110,25 +113,32 @@ def return_interval(given: ReturnIntervalInput) -> ReturnIntervalResult:
             availability=returns.availability(at).item(),
         )
 
-    (by_rate, in_total), never = map(point, ages), point(math.inf)
-    marks = [*given.evaluate_at, *(age for age in ages if 0 < age < math.inf)]
-    reach = max([lifetime.quantile(floats(0.98)).item(), *(1.1 * each for each in marks)])
+    by_rate, in_total = map(point, ages)
+    never = point(math.inf)
+    marks = [*request.evaluate_at, *(age for age in ages if 0 < age < math.inf)]
+    reach = max([lifetime.quantile(floats(0.98)).item(), *(1.1 * mark for mark in marks)])
     intervals = np.unique([*np.linspace(reach / 40, reach, 120), *marks])[:, None]
-    doubts = {
-        "The total counts cycles, not time, so it favours long ones. It suits a fixed stock of parts, and not an asset "
-        "that is kept running.": by_total,
-        "By one of the two objectives no interval is best: stopping at once would beat them all. Run to failure "
-        "is shown in its place.": not all(ages),
-        "Even at its best it loses money.": by_rate.return_rate < 0,
-    }
+    warnings = []
+    if by_total:
+        warnings.append(
+            "The total counts cycles, not time, so it favours long ones. It suits a fixed stock of parts, and not an "
+            "asset that is kept running."
+        )
+    if not all(ages):
+        warnings.append(
+            "By one of the two objectives no interval is best: stopping at once would beat them all. Run to failure "
+            "is shown in its place."
+        )
+    if by_rate.return_rate < 0:
+        warnings.append("Even at its best it loses money.")
     return ReturnIntervalResult(
-        summary=_summary(by_rate, in_total, never, given),
-        warnings=[text for text, applies in doubts.items() if applies],
+        summary=_summary(by_rate, in_total, never, request),
+        warnings=warnings,
         optimum=in_total if by_total else by_rate,
         best_return_rate=by_rate,
         best_total_return=in_total,
         run_to_failure=never,
-        evaluated=[*map(point, given.evaluate_at)],
+        evaluated=[*map(point, request.evaluate_at)],
         curve=ReturnCurve(
             interval=intervals[:, 0].tolist(),
             return_rate=returns.rate(intervals)[:, 0].tolist(),
@@ -137,7 +147,7 @@ def return_interval(given: ReturnIntervalInput) -> ReturnIntervalResult:
     )
 
 
-def _summary(by_rate: ReturnPoint, in_total: ReturnPoint, never: ReturnPoint, given: ReturnIntervalInput) -> str:
+def _summary(by_rate: ReturnPoint, in_total: ReturnPoint, never: ReturnPoint, request: ReturnIntervalInput) -> str:
     def act(point: ReturnPoint) -> str:
         return f"renew at age {figure(point.interval, 4)}" if point.interval else "run to failure"
 
@@ -145,27 +155,30 @@ def _summary(by_rate: ReturnPoint, in_total: ReturnPoint, never: ReturnPoint, gi
     earned = figure(by_rate.return_rate, 4)
     rate = f"For the most return for each unit of time, {act(by_rate)}: that earns {earned}{against}."
     total = (
-        f"For the most over {counted(given.transitions, 'transition')}, {act(in_total)}: that earns "
+        f"For the most over {counted(request.transitions, 'transition')}, {act(in_total)}: that earns "
         f"{figure(in_total.total_return, 4)} in all, and {figure(in_total.return_rate, 4)} for each unit of time."
     )
-    return f"{total} {rate}" if given.objective == "total-return" else f"{rate} {total}"
+    return f"{total} {rate}" if request.objective == "total-return" else f"{rate} {total}"
 
 
 def _charts(result: ReturnIntervalResult) -> list[Figure]:
     def drawn(field: str, best: ReturnPoint, title: str) -> Figure:
-        ages, values, never = result.curve.interval, getattr(result.curve, field), getattr(result.run_to_failure, field)
+        ages = result.curve.interval
+        values = getattr(result.curve, field)
+        never = getattr(result.run_to_failure, field)
         traces = [
             line(title, ages, values),
             line("Run to failure", [0, ages[-1]], [never] * 2, "reference", dash="dash"),
         ]
         if marks := result.evaluated:
-            heights = [getattr(each, field) for each in marks]
+            heights = [getattr(mark, field) for mark in marks]
             traces.append(
-                points("Compared", [each.interval for each in marks], heights, "current", symbol="diamond", size=13)
+                points("Compared", [mark.interval for mark in marks], heights, "current", symbol="diamond", size=13)
             )
         if best.interval:
             traces.append(points("Optimum", [best.interval], [getattr(best, field)], "best", size=13))
-        top, span = max(*values, never), max(abs(max(values)), abs(max(values) - never))
+        top = max(*values, never)
+        span = max(abs(max(values)), abs(max(values) - never))
         y = axis(title, **({"range": [top - 1.1 * span, top + 0.1 * span]} if span else {}))
         return chart(f"{title} against interval", traces, x=axis("Interval", rangemode="tozero"), y=y)
 

@@ -84,15 +84,16 @@ class RoundReplacementResult(PolicyResult):
     spacings: list[Spacing] = shown("Times between rounds compared")
 
 
-def round_replacement(given: RoundReplacementInput) -> RoundReplacementResult:
+def round_replacement(request: RoundReplacementInput) -> RoundReplacementResult:
     """Finds the best age from which to renew a unit that crews reach only on fixed rounds."""
-    lifetime, step = given.lifetime.build(), given.check_interval
+    lifetime = request.lifetime.build()
+    step = request.check_interval
     if len(lifetime.jumps()):
         raise InputError("lifetime: it must have no failures at exact ages, which could fall in step with the rounds.")
-    fields = solve_policy(given.policy(lifetime, step), given, _PHRASES)
-    planned = given.off_round_preventive_cost or given.preventive_cost
-    any_time = AgeReplacement(lifetime, preventive_cost=planned, failure_cost=given.failure_cost)
-    age = choose_interval(any_time, allowed_by(given.search)).interval
+    fields = solve_policy(request.policy(lifetime, step), request, _PHRASES)
+    planned = request.off_round_preventive_cost or request.preventive_cost
+    any_time = AgeReplacement(lifetime, preventive_cost=planned, failure_cost=request.failure_cost)
+    age = choose_interval(any_time, allowed_by(request.search)).interval
     free = Optimum(floats(age), floats(point_at(any_time, age)["cost_rate"]))
     multiples = (any_time.candidates() // step + floats([0, 1])).reshape(-1, 1)
     near = free.interval // step + floats([0, 1]) if free.interval < float("inf") else floats([1])
@@ -100,18 +101,21 @@ def round_replacement(given: RoundReplacementInput) -> RoundReplacementResult:
         any_time.never()
     )
     classical, restricted = (
-        Comparator(interval=finite_or_none(each.interval), cost_rate=each.cost_rate.item()) for each in (free, whole)
+        Comparator(interval=finite_or_none(optimum.interval), cost_rate=optimum.cost_rate.item())
+        for optimum in (free, whole)
     )
     spacings = []
-    for each in sorted({step, *given.other_check_intervals}) if given.other_check_intervals else ():
-        policy = given.policy(lifetime, each)
-        best = point_at(policy, choose_interval(policy, allowed_by(given.search)).interval)
-        spacings.append(Spacing(check_interval=each, interval=best["interval"], cost_rate=best["cost_rate"]))
+    compared = sorted({step, *request.other_check_intervals}) if request.other_check_intervals else []
+    for row in compared:
+        policy = request.policy(lifetime, row)
+        best = point_at(policy, choose_interval(policy, allowed_by(request.search)).interval)
+        spacings.append(Spacing(check_interval=row, interval=best["interval"], cost_rate=best["cost_rate"]))
     if classical.interval:
         fields["summary"] += (
             f" Renewing at exactly {figure(classical.interval, 4)} would cost {figure(classical.cost_rate, 4)}."
         )
-    if spacings and (cheapest := min(spacings, key=lambda each: each.cost_rate)).check_interval != step:
+    cheapest = min(spacings, key=lambda spacing: spacing.cost_rate, default=None)
+    if cheapest and cheapest.check_interval != step:
         fields["summary"] += (
             f" Rounds {figure(cheapest.check_interval)} apart would cost {figure(cheapest.cost_rate, 4)}."
         )

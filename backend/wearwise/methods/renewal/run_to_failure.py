@@ -46,11 +46,14 @@ class RunToFailureResult(Result):
     survival: SurvivalCurve = charted()
 
 
-def cost_of_running_to_failure(given: RunToFailureInput) -> RunToFailureResult:
+def cost_of_running_to_failure(request: RunToFailureInput) -> RunToFailureResult:
     """Computes the cost of a failure over the mean time from one failure to the next."""
-    lifetime = given.lifetime.build()
-    performance = run_to_failure(lifetime, given.failure_cost, PolicyTerms(given.job_durations(), given.downtime_cost))
-    rate, down = performance.cost_rate.item(), performance.unavailability.item()
+    lifetime = request.lifetime.build()
+    performance = run_to_failure(
+        lifetime, request.failure_cost, PolicyTerms(request.job_durations(), request.downtime_cost)
+    )
+    rate = performance.cost_rate.item()
+    down = performance.unavailability.item()
     availability = 1 - down if down else None
     mean = finite_or_none(lifetime.mean())
     ages = np.linspace(0, min(1.1 * lifetime.quantile(floats(0.98)).item(), HUGE), 200)

@@ -67,9 +67,9 @@ class ScheduledDownResult(PolicyResult):
     evaluated: Sequence[DownsPoint] = shown("Intervals compared")
 
 
-def scheduled_down_replacement(given: ScheduledDownInput) -> ScheduledDownResult:
+def scheduled_down_replacement(request: ScheduledDownInput) -> ScheduledDownResult:
     """Finds the best shutdown at which to renew. A failure gets a minimal repair, and renewal at the next shutdown."""
-    return ScheduledDownResult(**solve_policy(given.policy(), given, _PHRASES))
+    return ScheduledDownResult(**solve_policy(request.policy(), request, _PHRASES))
 
 
 METHOD = Method(

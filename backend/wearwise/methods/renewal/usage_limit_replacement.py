@@ -26,32 +26,35 @@ from wearwise.specs.declaration import Method
 from wearwise.specs.quantities import finite_or_none
 from wearwise.specs.simulation import Simulation
 
-_PERIODS_SEARCHED, _PERIODS_JUDGED = 3000, 30_000
+_PERIODS_SEARCHED = 3000
+_PERIODS_JUDGED = 30_000
 
 
-def usage_limit_replacement(given: UsageLimitInput) -> UsageLimitResult:
+def usage_limit_replacement(request: UsageLimitInput) -> UsageLimitResult:
     """Finds the calendar and usage limits of renewal for a fleet of varied usage, and any stock of spares."""
-    rates = given.usage_rate.build()
+    rates = request.usage_rate.build()
     if not rates.mean().item() < float("inf"):
         raise InputError("usage_rate: must have a finite mean.")
     life = UsedLife(
-        given.lifetime.build(), rates, given.nominal_usage_rate or rates.mean().item(), given.usage_exponent
+        request.lifetime.build(), rates, request.nominal_usage_rate or rates.mean().item(), request.usage_exponent
     )
-    policy = UsageLimits(life, preventive_cost=given.preventive_cost, failure_cost=given.failure_cost)
+    policy = UsageLimits(life, preventive_cost=request.preventive_cost, failure_cost=request.failure_cost)
 
     def point(limits: RenewalLimits) -> LimitPoint:
-        found, age = policy.rates(limits), min(limits.calendar, limits.usage / life.nominal_rate)
+        unit_rates = policy.rates(limits)
+        age = min(limits.calendar, limits.usage / life.nominal_rate)
         return LimitPoint(
             **_named(limits),
-            cost_rate=found.cost,
-            parts_rate=found.parts,
+            cost_rate=unit_rates.cost,
+            parts_rate=unit_rates.parts,
             share_by_calendar=policy.share_by_calendar(limits),
             nominal_age=finite_or_none(age),
             nominal_usage=finite_or_none(age * life.nominal_rate),
         )
 
-    limits = policy.best(given.calendar_limit, given.usage_limit)
-    best, never = point(limits), point(RenewalLimits(math.inf, math.inf))
+    limits = policy.best(request.calendar_limit, request.usage_limit)
+    best = point(limits)
+    never = point(RenewalLimits(math.inf, math.inf))
     saving = 1 - best.cost_rate / never.cost_rate if never.cost_rate else None
     against = f", {percent(abs(saving))} {'less' if saving > 0 else 'more'} than running to failure" if saving else ""
     summary = (
@@ -61,13 +64,18 @@ def usage_limit_replacement(given: UsageLimitInput) -> UsageLimitResult:
     around = RenewalLimits(
         *(own if math.isfinite(own) else usual for own, usual in zip(limits, policy.typical, strict=True))
     )
-    stocked, warnings = _with_spares(given, given.spares, life, around) if given.spares else ([], [])
-    if spares := min(stocked, key=lambda each: each.cost_rate, default=None):
+    stocked, warnings = _with_spares(request, request.spares, life, around) if request.spares else ([], [])
+    if spares := min(stocked, key=lambda option: option.cost_rate, default=None):
         summary += (
             f" With spares, fill the shelf to {counted(spares.order_up_to_level, 'part')} every "
             f"{figure(spares.order_period)} and {_rule(spares)}, at {figure(spares.cost_rate, 4)} in all."
         )
     ages, usages = around.calendar * np.linspace(0.3, 2.5, 23), around.usage * floats([0.5, 0.75, 1, 1.5, 3])
+    simulation = None
+    if spares and request.spares:
+        simulation = Simulation(
+            seed=request.spares.seed, replications=_PERIODS_JUDGED, standard_error=spares.standard_error
+        )
     return UsageLimitResult(
         summary=summary,
         warnings=warnings,
@@ -76,15 +84,12 @@ def usage_limit_replacement(given: UsageLimitInput) -> UsageLimitResult:
         saving=saving,
         nominal_usage_rate=life.nominal_rate,
         evaluated=[
-            point(RenewalLimits(e.calendar_limit or math.inf, e.usage_limit or math.inf)) for e in given.evaluate_at
+            point(RenewalLimits(pair.calendar_limit or math.inf, pair.usage_limit or math.inf))
+            for pair in request.evaluate_at
         ],
         spares=spares,
-        order_periods=[SparesPoint(**each.model_dump(exclude={"parts"})) for each in stocked],
-        simulation=Simulation(
-            seed=given.spares.seed, replications=_PERIODS_JUDGED, standard_error=spares.standard_error
-        )
-        if spares and given.spares
-        else None,
+        order_periods=[SparesPoint(**option.model_dump(exclude={"parts"})) for option in stocked],
+        simulation=simulation,
         surface=Surface(
             calendar_limit=ages.tolist(),
             usage_limit=usages.tolist(),
@@ -98,34 +103,39 @@ def _named(limits: RenewalLimits) -> dict[str, Any]:
 
 
 def _rule(point: LimitPoint | SparesPoint) -> str:
-    limits = [
-        f"{name} of {figure(each, 4)}"
-        for name, each in (("an age", point.calendar_limit), ("a usage", point.usage_limit))
-        if each
-    ]
-    return (
-        f"renew at {' or '.join(limits)}{', whichever comes first' * (len(limits) > 1)}" if limits else "run to failure"
-    )
+    limits = []
+    if point.calendar_limit:
+        limits.append(f"an age of {figure(point.calendar_limit, 4)}")
+    if point.usage_limit:
+        limits.append(f"a usage of {figure(point.usage_limit, 4)}")
+    if len(limits) == 2:
+        return f"renew at {limits[0]} or {limits[1]}, whichever comes first"
+    return f"renew at {limits[0]}" if limits else "run to failure"
 
 
 def _with_spares(
-    given: UsageLimitInput, spares: PeriodicSpares, life: UsedLife, around: RenewalLimits
+    request: UsageLimitInput, spares: PeriodicSpares, life: UsedLife, around: RenewalLimits
 ) -> tuple[list[SparesResult], list[str]]:
     costs = PeriodicCosts(
-        given.preventive_cost, given.failure_cost, spares.part_cost, spares.holding_cost_rate, spares.shortage_cost_rate
+        request.preventive_cost,
+        request.failure_cost,
+        spares.part_cost,
+        spares.holding_cost_rate,
+        spares.shortage_cost_rate,
     )
     stocks = range(spares.most_spares + 1) if spares.order_up_to_level is None else [spares.order_up_to_level]
-    streams, free = Streams(spares.seed), (given.calendar_limit is None, given.usage_limit is None)
+    streams = Streams(spares.seed)
+    free = (request.calendar_limit is None, request.usage_limit is None)
     searched = Periods(life, costs, most=stocks[-1], count=_PERIODS_SEARCHED, random=streams.for_searching())
     choices = [searched.best(period, stocks, around, free)[1] for period in sorted(set(spares.order_periods))]
     judged = Periods(
-        life, costs, most=max(e.stock for e in choices), count=_PERIODS_JUDGED, random=streams.for_judging()
+        life, costs, most=max(choice.stock for choice in choices), count=_PERIODS_JUDGED, random=streams.for_judging()
     )
-    found = []
+    by_period = []
     for limits, period, stock in choices:
         parts, waits = judged.outcomes(limits, period)
-        total = estimate_mean(floats(sum(each[stock] for each in parts.values())))
-        found.append(
+        total = estimate_mean(floats(sum(by_stock[stock] for by_stock in parts.values())))
+        by_period.append(
             SparesResult(
                 **_named(limits),
                 order_period=period,
@@ -133,21 +143,21 @@ def _with_spares(
                 cost_rate=total.mean.item(),
                 standard_error=total.standard_error.item(),
                 stockout_probability=waits[stock].mean(),
-                parts={cause: each[stock].mean() for cause, each in parts.items()},
+                parts={cause: by_stock[stock].mean() for cause, by_stock in parts.items()},
             )
         )
-    best = min(found, key=lambda each: each.cost_rate)
-    doubts = {
-        "The best level is the highest that was tried. Raise most_spares.": len(stocks) > 1
-        and best.order_up_to_level == stocks[-1],
-        "The best order period is at an end of those tried. Try others beyond it.": len(found) > 1
-        and best in (found[0], found[-1]),
-    }
-    return found, [text for text, applies in doubts.items() if applies]
+    best = min(by_period, key=lambda option: option.cost_rate)
+    warnings = []
+    if len(stocks) > 1 and best.order_up_to_level == stocks[-1]:
+        warnings.append("The best level is the highest that was tried. Raise most_spares.")
+    if len(by_period) > 1 and best in (by_period[0], by_period[-1]):
+        warnings.append("The best order period is at an end of those tried. Try others beyond it.")
+    return by_period, warnings
 
 
 def _charts(result: UsageLimitResult) -> list[Figure]:
-    surface, best = result.surface, result.optimum
+    surface = result.surface
+    best = result.optimum
     traces = [
         line(
             f"Usage limit {figure(usage)}",
@@ -162,7 +172,7 @@ def _charts(result: UsageLimitResult) -> list[Figure]:
     y = axis("Cost per unit of time", rangemode="tozero")
     charts = [chart("Cost against the two limits", traces, x=axis("Calendar limit", rangemode="tozero"), y=y)]
     if len(tried := result.order_periods) > 1:
-        trace = line("At its best", [each.order_period for each in tried], [each.cost_rate for each in tried])
+        trace = line("At its best", [option.order_period for option in tried], [option.cost_rate for option in tried])
         charts.append(chart("Cost with spares", [trace | {"mode": "lines+markers"}], x=axis("Order period"), y=y))
     return charts
 

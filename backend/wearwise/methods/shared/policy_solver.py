@@ -37,7 +37,7 @@ class Phrases:
 
 def solve_policy(
     policy: IntervalPolicy,
-    given: PolicyInput,
+    request: PolicyInput,
     phrases: Phrases,
     *,
     interval: float | None = None,
@@ -48,8 +48,8 @@ def solve_policy(
     A given `interval` is costed as it is, with no search. `baseline` takes the chosen interval and gives the
     performance of running to failure, for a policy in which that differs from never intervening.
     """
-    _check_intervals(policy, given, fixed=interval is not None)
-    choice = choose_interval(policy, allowed_by(given.search)) if interval is None else IntervalChoice(interval)
+    _check_intervals(policy, request, fixed=interval is not None)
+    choice = choose_interval(policy, allowed_by(request.search)) if interval is None else IntervalChoice(interval)
     optimum = point_at(policy, choice.interval)
     if optimum["cost_rate"] is None:
         raise InputError("The cost has no bound at this interval. Choose a shorter one.")
@@ -66,8 +66,8 @@ def solve_policy(
         "optimum": optimum,
         "run_to_failure": never and {name: never[name] for name in ("cost_rate", "availability")},
         "saving": saving,
-        "evaluated": [point_at(policy, each) for each in given.evaluate_at],
-        "curve": _curve(policy, optimum["interval"], given),
+        "evaluated": [point_at(policy, asked) for asked in request.evaluate_at],
+        "curve": _curve(policy, optimum["interval"], request),
     }
 
 
@@ -95,12 +95,12 @@ def allowed_by(search: Search | None) -> Allowed:
     return Allowed(search.min or search.step, search.max, search.steps())
 
 
-def _check_intervals(policy: IntervalPolicy, given: PolicyInput, *, fixed: bool) -> None:
-    if fixed and given.search:
+def _check_intervals(policy: IntervalPolicy, request: PolicyInput, *, fixed: bool) -> None:
+    if fixed and request.search:
         raise InputError("search: there is nothing to search, as the interval is given. Leave out one or the other.")
-    steps = given.search.steps() if given.search else None
+    steps = request.search.steps() if request.search else None
     for field, intervals in (
-        ("evaluate_at", floats(given.evaluate_at)),
+        ("evaluate_at", floats(request.evaluate_at)),
         ("search", floats([] if steps is None else steps)),
     ):
         if policy.step:
@@ -136,8 +136,8 @@ def _warnings(policy: IntervalPolicy, choice: IntervalChoice, optimum: Fields) -
     return warnings
 
 
-def _curve(policy: IntervalPolicy, best: float | None, given: PolicyInput) -> CostCurve:
-    intervals = _curve_intervals(policy, best, given)
+def _curve(policy: IntervalPolicy, best: float | None, request: PolicyInput) -> CostCurve:
+    intervals = _curve_intervals(policy, best, request)
     performance = policy.performance(intervals[:, None]).mapped(lambda values: values[:, 0])
     finite = np.isfinite(performance.cost_rate)
     return CostCurve(
@@ -148,15 +148,16 @@ def _curve(policy: IntervalPolicy, best: float | None, given: PolicyInput) -> Co
     )
 
 
-def _curve_intervals(policy: IntervalPolicy, best: float | None, given: PolicyInput) -> Floats:
+def _curve_intervals(policy: IntervalPolicy, best: float | None, request: PolicyInput) -> Floats:
     """The intervals to draw, within any search: well beyond the optimum, and all that were asked about."""
     typical = min(policy.typical_interval().item(), HUGE)
-    shown = [*given.evaluate_at, *([best] if best else [])]
+    shown = [*request.evaluate_at, *([best] if best else [])]
     reach = max(min(2 * typical, 6 * best), 2 * best) if best else 2.5 * typical
-    search = given.search or Search()
+    search = request.search or Search()
     low, high = max(search.min or 0, policy.shortest), min(search.max or np.inf, policy.longest)
     if (steps := search.steps()) is not None:
-        return np.unique(np.append(steps[:: -(-len(steps) // (3 * _CURVE_POINTS))], shown))
+        stride = math.ceil(len(steps) / (3 * _CURVE_POINTS))
+        return np.unique(np.append(steps[::stride], shown))
     ends = {min(max(reach, 2 * low), high), min(max(reach, 1.1 * max(shown, default=0), 2 * low), high)}
     if policy.step:
         multiples = (np.linspace(low, max(end, 6 * policy.step), _CURVE_POINTS) / policy.step for end in ends)

@@ -40,18 +40,19 @@ _PARTS_CHARTED = 15
 _ROUGH = 0.051
 
 
-def system_reliability(given: SystemReliabilityInput) -> SystemReliabilityResult:
+def system_reliability(request: SystemReliabilityInput) -> SystemReliabilityResult:
     """Computes a system's reliability, availability, cut sets and importance: exactly, unless order matters."""
-    outline = given.outline()
+    outline = request.outline()
     system = build_system(outline)
-    repairs = given.repair_times()
-    repaired = long_run(system, repairs, constant=given.repair_spread == "constant") if repairs else None
-    life, simulated = system.life, bool(system.modules)
+    repairs = request.repair_times()
+    repaired = long_run(system, repairs, constant=request.repair_spread == "constant") if repairs else None
+    life = system.life
+    simulated = bool(system.modules)
     never = life.survival(floats(np.inf)).item()
     early, late, median = life.quantile(floats([0.1 * (1 - never), 0.95 * (1 - never), 0.5])).tolist()
-    if never == 1 and not given.times:
+    if never == 1 and not request.times:
         raise InputError(NEVER_FAILS)
-    ages = np.unique(given.times or [early])
+    ages = np.unique(request.times or [early])
     at = [
         SystemAtAge(time=age, unreliability=down, reliability=up, standard_error=error if simulated else None)
         for age, down, up, error in zip(ages, *system.chances(ages), strict=True)
@@ -60,20 +61,23 @@ def system_reliability(given: SystemReliabilityInput) -> SystemReliabilityResult
     mean_error = system.error_of_mean_life() if simulated and mean else None
     influences = system.importance(at[-1].time)
     importance = _importance(influences, repaired)
-    count, cut_sets, cut_set_doubts = _cut_sets(system, at[-1].time, given.most_cut_sets)
+    count, cut_sets, cut_set_warnings = _cut_sets(system, at[-1].time, request.most_cut_sets)
     with_repair = _availability(repaired, simulated) if repaired else None
-    lifetime = given.as_lifetime()
+    lifetime = request.as_lifetime()
     start = {"lifetime": lifetime.model_dump(mode="json", exclude_defaults=True)}
-    simulation = Simulation(seed=given.seed, replications=system.histories, standard_error=at[-1].standard_error or 0)
+    simulation = Simulation(seed=request.seed, replications=system.histories, standard_error=at[-1].standard_error or 0)
     endless = any(np.isinf(part.life.mean()) for module in system.modules.values() for part in module.parts)
     unsure = bool(mean and (endless or (mean_error or 0) > _ROUGH * mean))
-    doubts = {
-        "The mean life rests on a few very long lives, and may be far out. Go by the median.": unsure,
-        "The parts' shares of the risk are uncertain by 10 points or more. Raise replications.": at[-1].unreliability
-        and not all(each.criticality_error <= _ROUGH for each in influences.values()),
-        "Too few outages of a standby or priority gate were simulated to be sure of the figures with repair. Raise "
-        "replications.": repaired and (repaired.unseen or repaired.standard_error > _ROUGH * repaired.down),
-    }
+    warnings = []
+    if unsure:
+        warnings.append("The mean life rests on a few very long lives, and may be far out. Go by the median.")
+    if at[-1].unreliability and not all(influence.criticality_error <= _ROUGH for influence in influences.values()):
+        warnings.append("The parts' shares of the risk are uncertain by 10 points or more. Raise replications.")
+    if repaired and (repaired.unseen or repaired.standard_error > _ROUGH * repaired.down):
+        warnings.append(
+            "Too few outages of a standby or priority gate were simulated to be sure of the figures with repair. Raise "
+            "replications."
+        )
     lasts = f"Its mean life is {figure(mean, 4) if mean else 'infinite'}."
     if never or unsure:
         lasts = f"In {percent(never)} of histories it never fails." if never else f"Half fail by age {figure(median)}."
@@ -81,9 +85,9 @@ def system_reliability(given: SystemReliabilityInput) -> SystemReliabilityResult
         summary=_summary(at, lasts, with_repair, importance),
         warnings=[
             *description_warnings(outline, system),
-            *_sample_doubts(system, at),
-            *(text for text, applies in doubts.items() if applies),
-            *cut_set_doubts,
+            *_sample_warnings(system, at),
+            *warnings,
+            *cut_set_warnings,
         ],
         at=at,
         mean_life=mean,
@@ -109,13 +113,13 @@ def _importance(influences: dict[str, Importance], repaired: SteadyState | None)
     rows = [
         PartImportance(
             name=name,
-            criticality=_known(each.criticality),
-            birnbaum=each.birnbaum,
-            standard_error=each.standard_error,
-            risk_achievement_worth=_known(each.achievement_worth),
+            criticality=_known(influence.criticality),
+            birnbaum=influence.birnbaum,
+            standard_error=influence.standard_error,
+            risk_achievement_worth=_known(influence.achievement_worth),
             downtime_share=_known(repaired.shares.get(name, math.nan)) if repaired else None,
         )
-        for name, each in influences.items()
+        for name, influence in influences.items()
     ]
     return sorted(rows, key=lambda row: (-round(row.criticality or 0, 12), -round(row.birnbaum, 12), row.name))
 
@@ -128,15 +132,18 @@ def _cut_sets(system: System, age: float, most: int) -> tuple[int | None, list[S
     }
     try:
         diagram = Diagram(in_some_order(system.structure)) if system.modules else system.diagram
-        count, found = diagram.cut_set_count(), diagram.cut_sets(most, None if system.modules else chances)
+        count = diagram.cut_set_count()
+        cut_sets = diagram.cut_sets(most, None if system.modules else chances)
     except InputError as error:
         return None, [], [f"The cut sets are left out. {error.message}"]
     listed = [
         SystemCutSet(parts=list(names), probability=_known(math.prod(chances.get(name, math.nan) for name in names)))
-        for names in found
+        for names in cut_sets
     ]
-    ordered = any(gate.order == "priority" for gate in system.structure.gates())
-    return count, listed, ["A cut set through a priority gate counts only if it fails in the gate's order."] * ordered
+    warnings = []
+    if any(gate.order == "priority" for gate in system.structure.gates()):
+        warnings.append("A cut set through a priority gate counts only if it fails in the gate's order.")
+    return count, listed, warnings
 
 
 def _availability(repaired: SteadyState, simulated: bool) -> SystemAvailability:
@@ -158,33 +165,33 @@ def _curve(system: System, end: float) -> SystemCurve:
     return SystemCurve(time=ages.tolist(), unreliability=down.tolist(), lower=lower, upper=upper)
 
 
-def _sample_doubts(system: System, at: list[SystemAtAge]) -> list[str]:
-    ages = floats([each.time for each in at])
+def _sample_warnings(system: System, at: list[SystemAtAge]) -> list[str]:
+    ages = floats([row.time for row in at])
     unseen = np.any([module.chances(ages)[0].mean == 0 for module in system.modules.values()], axis=0)
-    rough = [each for each in at if (each.standard_error or 0) > _ROUGH * each.unreliability]
-    doubts = []
+    rough = [row for row in at if (row.standard_error or 0) > _ROUGH * row.unreliability]
+    warnings = []
     if unseen.any():
-        doubts.append(
+        warnings.append(
             f"No simulated history of a standby or priority gate failed by age {figure(ages[unseen][-1])}. If one can, "
             "the chance there is understated."
         )
     if rough:
-        error = max((each.standard_error or 0) / each.unreliability for each in rough)
-        doubts.append(
-            f"Too few failures were simulated by age {some([figure(each.time) for each in rough])}. To be within 10% "
+        error = max((row.standard_error or 0) / row.unreliability for row in rough)
+        warnings.append(
+            f"Too few failures were simulated by age {some([figure(row.time) for row in rough])}. To be within 10% "
             f"there takes about {figure(float(f'{system.histories * (error / _ROUGH) ** 2:.2g}'))} replications."
         )
-    return doubts
+    return warnings
 
 
 def _summary(
     at: list[SystemAtAge], lasts: str, repaired: SystemAvailability | None, importance: list[PartImportance]
 ) -> str:
-    def worded(each: SystemAtAge) -> str:
-        chance = each.unreliability
-        return f"{percent(chance) if chance > 0.9 else f'{figure(100 * chance)}%'} by age {figure(each.time)}"
+    def worded(row: SystemAtAge) -> str:
+        chance = row.unreliability
+        return f"{percent(chance) if chance > 0.9 else f'{figure(100 * chance)}%'} by age {figure(row.time)}"
 
-    chances = ", ".join(worded(each) for each in (at if len(at) <= _AGES_WORDED else [at[0], at[-1]]))
+    chances = ", ".join(worded(row) for row in (at if len(at) <= _AGES_WORDED else [at[0], at[-1]]))
     error = f" (standard error {figure(100 * at[-1].standard_error, 2)} points)" if at[-1].standard_error else ""
     sentences = [f"With no repair, the chance that the system has failed is {chances}{error}.", lasts]
     if repaired and repaired.unavailability > 1e-7:
@@ -205,7 +212,13 @@ def _charts(result: SystemReliabilityResult) -> list[Figure]:
     traces = [
         *([band("95% band of the simulation", curve.time, curve.lower, curve.upper)] if result.simulation else []),
         line("With no repair", curve.time, curve.unreliability),
-        points("Ages of interest", [a.time for a in result.at], [a.unreliability for a in result.at], "best", size=10),
+        points(
+            "Ages of interest",
+            [row.time for row in result.at],
+            [row.unreliability for row in result.at],
+            "best",
+            size=10,
+        ),
     ]
     y = axis("Chance of having failed", rangemode="tozero")
     charts = [chart("Chance that the system has failed", traces, x=axis("Age"), y=y)]

@@ -46,9 +46,9 @@ class SystemReliabilityInput(SystemDescription):
 
     def as_lifetime(self) -> SystemLifetime:
         """The same system with no repairs, as a lifetime that any policy takes."""
-        given = {name: getattr(self, name) for name in SystemDescription.model_fields}
+        request = {name: getattr(self, name) for name in SystemDescription.model_fields}
         parts = [part.model_copy(update={"repair_time": None}) for part in self.parts]
-        return SystemLifetime.model_validate(given | {"family": "system", "parts": parts})
+        return SystemLifetime.model_validate(request | {"family": "system", "parts": parts})
 
 
 class SystemAtAge(Schema):

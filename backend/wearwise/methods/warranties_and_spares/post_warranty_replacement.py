@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from wearwise.common.schema import Schema
-from wearwise.common.wording import figure
+from wearwise.common.wording import counted, figure
 from wearwise.methods.renewal.age_replacement import RepeatingLifetime
 from wearwise.methods.shared.policy_solver import Phrases, allowed_by, point_at, solve_policy
 from wearwise.reliability.lifetimes.families import Gamma
@@ -79,38 +79,39 @@ class PostWarrantyResult(PolicyResult):
     service_gain: float | None = shown(unit="money per time")
 
 
-def post_warranty_replacement(given: PostWarrantyInput) -> PostWarrantyResult:
+def post_warranty_replacement(request: PostWarrantyInput) -> PostWarrantyResult:
     """Finds how long to keep an asset on minimal repairs after a renewing warranty, for the owner's least cost."""
-    lifetime, terms, offered = given.lifetime.build(), given.warranty, given.service
+    lifetime = request.lifetime.build()
+    terms = request.warranty
+    offered = request.service
     cover = cover_of(
         lifetime,
         period=terms.period,
-        jobs=Gamma(terms.jobs, given.job_rate) if terms.jobs and given.job_rate else None,
+        jobs=Gamma(terms.jobs, request.job_rate) if terms.jobs and request.job_rate else None,
         replacement_cost=terms.supplier_replacement_cost,
         failure_cost=terms.failure_cost,
         fee=Power(terms.fee_factor, terms.fee_exponent),
         deduction=Power(terms.deduction_factor, terms.deduction_exponent),
     )
-    costs = {"repair_cost": given.repair_cost, "replacement_cost": given.replacement_cost}
+    costs = {"repair_cost": request.repair_cost, "replacement_cost": request.replacement_cost}
     service = (
         Service(offered.age_retained_fraction, Power(offered.cost_factor, offered.cost_exponent)) if offered else None
     )
 
     def act(optimum: Mapping[str, Any]) -> str:
-        if not optimum["interval"]:
-            return f"Replace it as soon as the {'first job after the ' * bool(given.job_rate)}warranty ends"
-        return (
-            "Replace it {interval} after the warranty ends"
-            + ", or at the end of the first job if that is later" * bool(given.job_rate)
-        )
+        if not request.job_rate:
+            return f"Replace it {'{interval} after' if optimum['interval'] else 'as soon as'} the warranty ends"
+        if optimum["interval"]:
+            return "Replace it {interval} after the warranty ends, or at the end of the first job if that is later"
+        return "Replace it as soon as the first job after the warranty ends"
 
-    policy = AfterWarranty(lifetime, cover, job_rate=given.job_rate, service=service, **costs)
-    fields = solve_policy(policy, given, Phrases(act, "Keep repairing", "repairing for ever"))
+    policy = AfterWarranty(lifetime, cover, job_rate=request.job_rate, service=service, **costs)
+    fields = solve_policy(policy, request, Phrases(act, "Keep repairing", "repairing for ever"))
     fields["summary"] += f" The warranty costs the supplier {figure(cover.supplier_cost, 5)}."
     without = gain = None
     if service:
-        plain = AfterWarranty(lifetime, cover, job_rate=given.job_rate, service=None, **costs)
-        without = point_at(plain, choose_interval(plain, allowed_by(given.search)).interval)
+        plain = AfterWarranty(lifetime, cover, job_rate=request.job_rate, service=None, **costs)
+        without = point_at(plain, choose_interval(plain, allowed_by(request.search)).interval)
         gain = without["cost_rate"] - fields["optimum"]["cost_rate"]
         fields["summary"] += f" The service saves {figure(gain)}." if gain > 0 else " The service does not pay."
     if (
@@ -156,9 +157,6 @@ METHOD = Method(
         "The same, with a service that halves the age": _case(
             1.2, 3, 2, 3, 0.5, 10, service={"age_retained_fraction": 0.5, "cost_factor": 2}, evaluate_at=[0.5]
         ),
-        **{
-            f"Cover for 1 year or {jobs} job{'s' * (jobs > 1)}": _case(0.8, 2, jobs, 1, 0.2, 8)
-            for jobs in (1, 2, 3, 5, 50)
-        },
+        **{f"Cover for 1 year or {counted(jobs, 'job')}": _case(0.8, 2, jobs, 1, 0.2, 8) for jobs in (1, 2, 3, 5, 50)},
     },
 )

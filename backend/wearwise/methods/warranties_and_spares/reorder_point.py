@@ -112,44 +112,44 @@ class ReorderPointResult(Result):
     curve: DemandCurve = charted()
 
 
-def reorder_point(given: ReorderPointInput) -> ReorderPointResult:
+def reorder_point(request: ReorderPointInput) -> ReorderPointResult:
     """Forecasts demand by exponential smoothing or Croston's method, and sets the reorder point from it."""
-    lead_time = given.lead_time_days / given.working_days_per_period
+    lead_time = request.lead_time_days / request.working_days_per_period
     rule = Reordering(
-        lead_time, float(special.ndtri(given.service_level)), given.orders_per_period, given.maximum_stock
+        lead_time, float(special.ndtri(request.service_level)), request.orders_per_period, request.maximum_stock
     )
-    means, deviations, fields = _from_history(given, rule) if given.demand_history else _from_forecast(given)
+    means, deviations, fields = _from_history(request, rule) if request.demand_history else _from_forecast(request)
     levels = rule.levels(means, deviations)
-    position = None if given.on_hand is None else given.on_hand + given.on_order
+    position = None if request.on_hand is None else request.on_hand + request.on_order
     quantity = levels.quantity
-    if given.maximum_stock is not None:
-        quantity = max(given.maximum_stock - (max(levels.reorder_point - 1, 0) if position is None else position), 0)
+    if request.maximum_stock is not None:
+        quantity = max(request.maximum_stock - (max(levels.reorder_point - 1, 0) if position is None else position), 0)
     now = None if position is None else rule.order(levels, position) > 0
-    doubts = {
-        "The maximum stock is below the reorder point, so the service level cannot be kept.": given.maximum_stock
-        is not None
-        and given.maximum_stock < levels.reorder_point,
-        "For so slow a mover the normal approximation is rough. If it matters, hold one more.": 0
-        < means.mean() * lead_time
-        < 1,
-        "The lead time is longer than the forecast, whose last period is taken to go on.": 0
-        < len(given.demand_forecast)
-        < lead_time,
-        "The first period holds much more than the rest, as with overdue renewals. It is taken as spread evenly, so "
-        "stock for those apart.": len(means) > 2 and means[0] > 2 * means[1:].mean() + 1,
-        "With so short a history, the forecast and its error are rough.": 0 < len(given.demand_history) < 12,
-    }
+    warnings = []
+    if request.maximum_stock is not None and request.maximum_stock < levels.reorder_point:
+        warnings.append("The maximum stock is below the reorder point, so the service level cannot be kept.")
+    if 0 < means.mean() * lead_time < 1:
+        warnings.append("For so slow a mover the normal approximation is rough. If it matters, hold one more.")
+    if 0 < len(request.demand_forecast) < lead_time:
+        warnings.append("The lead time is longer than the forecast, whose last period is taken to go on.")
+    if len(means) > 2 and means[0] > 2 * means[1:].mean() + 1:
+        warnings.append(
+            "The first period holds much more than the rest, as with overdue renewals. It is taken as spread evenly, "
+            "so stock for those apart."
+        )
+    if 0 < len(request.demand_history) < 12:
+        warnings.append("With so short a history, the forecast and its error are rough.")
     basis = (
         f"by {_NAMES[fields['method']]}. Its pattern is {fields['demand_class']}"
-        if given.demand_history
+        if request.demand_history
         else "as forecast"
     )
     verdict = {None: "", True: f" Order {quantity:,} now.", False: " No order is needed now."}[now]
     return ReorderPointResult(
         summary=f"Order when fewer than {levels.reorder_point:,} are on hand and on order, for a "
-        f"{percent(given.service_level)} chance of not running out. The next period's demand is {figure(means[0])}, "
+        f"{percent(request.service_level)} chance of not running out. The next period's demand is {figure(means[0])}, "
         f"{basis}.{verdict}",
-        warnings=[text for text, applies in doubts.items() if applies],
+        warnings=warnings,
         reorder_point=levels.reorder_point,
         safety_stock=levels.safety_stock,
         order_quantity=quantity,
@@ -160,28 +160,32 @@ def reorder_point(given: ReorderPointInput) -> ReorderPointResult:
     )
 
 
-def _from_forecast(given: ReorderPointInput) -> tuple[Floats, Floats, dict[str, Any]]:
-    means, deviations = floats([(each.mean, each.standard_deviation) for each in given.demand_forecast]).T
+def _from_forecast(request: ReorderPointInput) -> tuple[Floats, Floats, dict[str, Any]]:
+    means, deviations = floats([(period.mean, period.standard_deviation) for period in request.demand_forecast]).T
     curve = DemandCurve(period=[*range(1, len(means) + 1)], demand=[None] * len(means), forecast=means.tolist())
     return means, deviations, {"curve": curve}
 
 
-def _from_history(given: ReorderPointInput, rule: Reordering) -> tuple[Floats, Floats, dict[str, Any]]:
-    history = floats(given.demand_history)
+def _from_history(request: ReorderPointInput, rule: Reordering) -> tuple[Floats, Floats, dict[str, Any]]:
+    history = floats(request.demand_history)
     if (count := int(np.count_nonzero(history))) < 2:
         raise InputError(
             f"demand_history: not enough data. It takes 2 periods with demand, and has {counted(count, 'such period')}."
         )
-    demand = classify(history, gap_cutoff=given.adi_cutoff, variation_cutoff=given.cv2_cutoff)
+    demand = classify(history, gap_cutoff=request.adi_cutoff, variation_cutoff=request.cv2_cutoff)
     usual: list[Forecaster] = ["ses"] if demand.pattern == "smooth" else ["croston", "sba"]
-    smoothings = floats(given.smoothing_constant) if given.smoothing_constant else _SMOOTHINGS
-    tried = {each: forecasts(history, each, smoothings) for each in ([given.method] if given.method else usual)}
-    errors = {each: running_errors(history, forecast) for each, forecast in tried.items()}
-    method = min(errors, key=lambda each: errors[each][-1].min())
+    smoothings = floats(request.smoothing_constant) if request.smoothing_constant else _SMOOTHINGS
+    tried = {
+        forecaster: forecasts(history, forecaster, smoothings)
+        for forecaster in ([request.method] if request.method else usual)
+    }
+    errors = {forecaster: running_errors(history, forecast) for forecaster, forecast in tried.items()}
+    method = min(errors, key=lambda forecaster: errors[forecaster][-1].min())
     column = int(np.argmin(errors[method][-1]))
-    forecast, error = tried[method][:, column], errors[method][:, column]
+    forecast = tried[method][:, column]
+    error = errors[method][:, column]
     known = [rule.levels(floats(mean), floats(spread)) for mean, spread in zip(forecast[1:-1], error[:-1], strict=True)]
-    days = min(round(given.working_days_per_period), 366)
+    days = min(round(request.working_days_per_period), 366)
     replay = rule.replay(history[-len(known) :], known, days) if known else None
     return (
         forecast[-1:],
@@ -204,7 +208,9 @@ def _from_history(given: ReorderPointInput, rule: Reordering) -> tuple[Floats, F
 
 def _charts(result: ReorderPointResult) -> list[Figure]:
     curve = result.curve
-    traces = [columns("Issued", curve.period, curve.demand, "reference")] * bool(result.method)
+    traces = []
+    if result.method:
+        traces.append(columns("Issued", curve.period, curve.demand, "reference"))
     traces.append(line("Forecast", curve.period, curve.forecast) | {"mode": "lines+markers"})
     return [chart("Demand and its forecast", traces, x=axis("Period"), y=axis("Parts", rangemode="tozero"))]
 

@@ -20,7 +20,8 @@ from wearwise.specs.declaration import Method, Result
 from wearwise.specs.lifetimes.values import LifetimeValue, WeibullLifetime
 from wearwise.specs.quantities import ADVANCED, Age, Cost, Duration, NotNegative, Probability, RateOrZero, shown
 
-_FEWEST_FAILURES, _FEW_CLAIMS = 5, 20
+_FEWEST_FAILURES = 5
+_FEW_CLAIMS = 20
 
 
 class Sales(Schema):
@@ -107,52 +108,52 @@ class WarrantyReserveResult(Result):
     log_likelihood: float | None = shown("Log-likelihood")
 
 
-def warranty_reserve(given: WarrantyReserveInput) -> WarrantyReserveResult:
+def warranty_reserve(request: WarrantyReserveInput) -> WarrantyReserveResult:
     """Sets each period's reserve for the least expected loss from holding too little or too much."""
     lifetime: Lifetime
     fit = None
-    if given.lifetime:
-        lifetime, reporting = given.lifetime.build(), Reporting(**dict(given.reporting or ReportingValue()))
+    if request.lifetime:
+        lifetime = request.lifetime.build()
+        reporting = Reporting(**dict(request.reporting or ReportingValue()))
     else:
-        lifetime, reporting, _ = fit = _fitted(given.records)
+        fit = _fitted(request.records)
+        lifetime, reporting, _ = fit
     warranty = Warranty(
         lifetime=lifetime,
         reporting=reporting,
-        length=given.warranty_length,
-        price=given.unit_price,
-        is_pro_rata=given.rebate == "pro-rata",
-        sales_edges=floats([0, *(each.until for each in given.sales)]),
-        sales_rates=floats([each.rate for each in given.sales]),
-        discount_rate=given.discount_rate,
+        length=request.warranty_length,
+        price=request.unit_price,
+        is_pro_rata=request.rebate == "pro-rata",
+        sales_edges=floats([0, *(row.until for row in request.sales)]),
+        sales_rates=floats([row.rate for row in request.sales]),
+        discount_rate=request.discount_rate,
     )
     periods = []
-    for period in given.periods:
-        claims, rates = (
-            warranty.claims(period.start, period.end),
-            floats([given.emergency_borrowing_rate, given.investment_return]),
-        )
-        under, over = np.expm1((rates - given.discount_rate) * (period.end - period.start))
+    for period in request.periods:
+        claims = warranty.claims(period.start, period.end)
+        rates = floats([request.emergency_borrowing_rate, request.investment_return])
+        under, over = np.expm1((rates - request.discount_rate) * (period.end - period.start))
         reserve, loss = best_reserve(claims, under=under, over=over)
         figures = {"expected_claims": claims.number, "mean": claims.mean, "variance": claims.variance}
         periods.append(PeriodReserve(**dict(period), **figures, reserve=reserve, expected_loss=loss))
-    first, others = periods[0], f" The table has the other {counted(len(periods) - 1, 'period')}." * (len(periods) > 1)
-    doubts = {
-        "Where few claims are expected, their cost is far from normal, and the reserve is rough.": any(
-            0 < each.expected_claims < _FEW_CLAIMS for each in periods
-        ),
-        "The reserve takes the fit for the truth, and allows for no doubt about it.": bool(fit),
-    }
+    first = periods[0]
+    others = f" The table has the other {counted(len(periods) - 1, 'period')}." if len(periods) > 1 else ""
+    warnings = []
+    if any(0 < period.expected_claims < _FEW_CLAIMS for period in periods):
+        warnings.append("Where few claims are expected, their cost is far from normal, and the reserve is rough.")
+    if fit:
+        warnings.append("The reserve takes the fit for the truth, and allows for no doubt about it.")
+    fitted_lifetime = None
+    if fit:
+        parameters = {"shape": fit.lifetime.shape.item(), "scale": fit.lifetime.scale.item()}
+        fitted_lifetime = validated(WeibullLifetime, {"family": "weibull", **parameters})
     return WarrantyReserveResult(
         summary=f"For the period from {figure(first.start)} to {figure(first.end)}, hold "
         f"{figure(first.reserve, 5)} at its start. Claims should cost {figure(first.mean, 5)}, give or take "
         f"{figure(first.variance**0.5)}.{others}",
-        warnings=[text for text, applies in doubts.items() if applies],
+        warnings=warnings,
         periods=periods,
-        lifetime=fit
-        and validated(
-            WeibullLifetime,
-            {"family": "weibull", "shape": fit.lifetime.shape.item(), "scale": fit.lifetime.scale.item()},
-        ),
+        lifetime=fitted_lifetime,
         reporting=fit and ReportingValue(**reporting._asdict()),
         log_likelihood=fit and fit.log_likelihood,
     )
@@ -172,10 +173,10 @@ def _fitted(rows: list[ClaimRow]) -> ReportingFit:
 
 
 def _charts(result: WarrantyReserveResult) -> list[Figure]:
-    names: list[Any] = [f"{figure(each.start, 6)} to {figure(each.end, 6)}" for each in result.periods]
+    names: list[Any] = [f"{figure(period.start, 6)} to {figure(period.end, 6)}" for period in result.periods]
     traces = [
-        columns("Mean cost", names, [each.mean for each in result.periods]),
-        points("Reserve", names, [each.reserve for each in result.periods], "current", symbol="diamond", size=12),
+        columns("Mean cost", names, [period.mean for period in result.periods]),
+        points("Reserve", names, [period.reserve for period in result.periods], "current", symbol="diamond", size=12),
     ]
     return [
         chart(

@@ -109,24 +109,26 @@ class CorrosionLifeResult(Result):
     curve: list[CorrosionAt] = charted()
 
 
-def corrosion_life(given: CorrosionLifeInput) -> CorrosionLifeResult:
+def corrosion_life(request: CorrosionLifeInput) -> CorrosionLifeResult:
     """Finds the age at which pits, which deepen as a power of time, bring the strength down to its limit."""
-    strength, fit, warnings = given.strength_law or _strength_law(given.strengths), None, list[str]()
-    critical = (strength.intercept - given.strength_limit) / strength.loss_per_depth
+    strength = request.strength_law or _strength_law(request.strengths)
+    fit = None
+    warnings = list[str]()
+    critical = (strength.intercept - request.strength_limit) / strength.loss_per_depth
     if critical <= 0:
         raise InputError("strength_limit: by the strength law, even a part without pits is below it.")
-    if known := given.depth_law:
+    if known := request.depth_law:
         law = PitGrowth(floats(known.coefficients), known.time_exponent, known.activation, known.salt_exponent)
     else:
-        times, depths = floats([(record.exposure_time, record.pit_depth) for record in given.records]).T
-        fit = PitFit(times, depths, _conditions([*given.records], given))
+        times, depths = floats([(record.exposure_time, record.pit_depth) for record in request.records]).T
+        fit = PitFit(times, depths, _conditions([*request.records], request))
         law = fit.law
         if not 0.02 <= law.time_exponent <= 20:
             raise InputError(f"records: the depths grow with time to the power {law.time_exponent:.3g}. Check them.")
 
     def life_in(environment: Environment, place: str) -> tuple[float, Floats]:
-        warnings.extend(_checked(environment, place, law, given))
-        factor = law.factor(_conditions([environment], given))
+        warnings.extend(_checked(environment, place, law, request))
+        factor = law.factor(_conditions([environment], request))
         if factor.item() < 0:
             raise InputError(f"{place}.crevice_width: the law gives no corrosion at this width.")
         life = ((critical / factor) ** (1 / law.time_exponent)).item()
@@ -134,8 +136,8 @@ def corrosion_life(given: CorrosionLifeInput) -> CorrosionLifeResult:
             raise InputError(f"{place}: {OUT_OF_RANGE}")
         return life, factor
 
-    life, factor = life_in(given.environment, "environment")
-    elsewhere = life_in(given.compare_with, "compare_with")[0] if given.compare_with else None
+    life, factor = life_in(request.environment, "environment")
+    elsewhere = life_in(request.compare_with, "compare_with")[0] if request.compare_with else None
 
     def at(age: float) -> CorrosionAt:
         depth = (factor * floats(age) ** law.time_exponent).item()
@@ -143,13 +145,13 @@ def corrosion_life(given: CorrosionLifeInput) -> CorrosionLifeResult:
         return CorrosionAt(age=age, pit_depth=depth, retained_strength=retained)
 
     scatter = fit.scatter / law.time_exponent if fit else 0
-    margin = fit.log_life_margin(life, _conditions([given.environment], given)) if fit else None
+    margin = fit.log_life_margin(life, _conditions([request.environment], request)) if fit else None
     interval = None if margin is None else (life * np.exp([-margin, margin])).tolist()
     value = {"family": "lognormal", "mu": float(np.log(life)), "sigma": scatter}
-    evaluated = [*map(at, given.evaluate_at)]
+    evaluated = [*map(at, request.evaluate_at)]
     return CorrosionLifeResult(
-        summary=_summary(life, interval, elsewhere, evaluated, given),
-        warnings=warnings + _doubts(life, critical, scatter, law, given),
+        summary=_summary(life, interval, elsewhere, evaluated, request),
+        warnings=warnings + _warnings(life, critical, scatter, law, request),
         life=life,
         life_interval=interval,
         critical_depth=critical,
@@ -169,7 +171,7 @@ def corrosion_life(given: CorrosionLifeInput) -> CorrosionLifeResult:
 
 
 def _strength_law(records: list[StrengthRecord]) -> StrengthLaw:
-    depths, strengths = floats([(each.pit_depth, each.retained_strength) for each in records]).T
+    depths, strengths = floats([(record.pit_depth, record.retained_strength) for record in records]).T
     centred = depths - depths.mean()
     loss = float(-centred @ (strengths - strengths[0]) / (centred @ centred)) if np.ptp(depths) else 0
     if not loss > 0:
@@ -177,19 +179,21 @@ def _strength_law(records: list[StrengthRecord]) -> StrengthLaw:
     return StrengthLaw.model_construct(intercept=float(strengths.mean() + loss * depths.mean()), loss_per_depth=loss)
 
 
-def _conditions(rows: list[Environment], given: CorrosionLifeInput) -> ExposureConditions:
+def _conditions(rows: list[Environment], request: CorrosionLifeInput) -> ExposureConditions:
     """The environments as arrays. A condition that is left out has no part in the law, so it gets any value."""
     return ExposureConditions(
         floats([row.temperature_kelvin or 300 for row in rows]),
-        floats([row.salt_concentration or given.reference_salt for row in rows]) / given.reference_salt,
+        floats([row.salt_concentration or request.reference_salt for row in rows]) / request.reference_salt,
         floats([row.crevice_width or 0 for row in rows]),
     )
 
 
-def _checked(environment: Environment, place: str, law: PitGrowth, given: CorrosionLifeInput) -> list[str]:
-    warnings, in_law = [], (law.activation, law.salt_exponent, len(law.coefficients) > 1)
+def _checked(environment: Environment, place: str, law: PitGrowth, request: CorrosionLifeInput) -> list[str]:
+    warnings = []
+    in_law = (law.activation, law.salt_exponent, len(law.coefficients) > 1)
     for name, matters in zip(_CONDITIONS, in_law, strict=True):
-        value, seen = getattr(environment, name), {getattr(record, name) for record in given.records}
+        value = getattr(environment, name)
+        seen = {getattr(record, name) for record in request.records}
         if value is None and matters:
             raise InputError(f"{place}.{name}: is required, as the depth depends on it.")
         if value is not None and len(seen) == 1 and value not in seen:
@@ -199,42 +203,52 @@ def _checked(environment: Environment, place: str, law: PitGrowth, given: Corros
     return warnings
 
 
-def _doubts(life: float, critical: float, scatter: float, law: PitGrowth, given: CorrosionLifeInput) -> list[str]:
-    longest = max((record.exposure_time for record in given.records), default=np.inf)
-    deepest = max((record.pit_depth for record in given.strengths), default=np.inf)
-    doubts = {
-        "Constants hold for one alloy and one joint. Unless these are your own, fit the law to your records.": bool(
-            given.depth_law
-        ),
-        f"The life lies beyond the longest exposure on record, {figure(longest)}.": life > longest,
-        f"The limit is met at a depth of {figure(critical)}, beyond any tested for strength.": critical > deepest,
-        f"Pits slow down, so a depth that is out by 10% changes the life by a factor of "
-        f"{figure(1.1 ** (1 / law.time_exponent), 2)}.": law.time_exponent < 0.7,
-        "The lifetime has no scatter, so a policy given it will renew just before it ends.": scatter < 1e-6,
-    }
-    return [text for text, applies in doubts.items() if applies]
+def _warnings(life: float, critical: float, scatter: float, law: PitGrowth, request: CorrosionLifeInput) -> list[str]:
+    longest = max((record.exposure_time for record in request.records), default=np.inf)
+    deepest = max((record.pit_depth for record in request.strengths), default=np.inf)
+    warnings = []
+    if request.depth_law:
+        warnings.append(
+            "Constants hold for one alloy and one joint. Unless these are your own, fit the law to your records."
+        )
+    if life > longest:
+        warnings.append(f"The life lies beyond the longest exposure on record, {figure(longest)}.")
+    if critical > deepest:
+        warnings.append(f"The limit is met at a depth of {figure(critical)}, beyond any tested for strength.")
+    if law.time_exponent < 0.7:
+        warnings.append(
+            f"Pits slow down, so a depth that is out by 10% changes the life by a factor of "
+            f"{figure(1.1 ** (1 / law.time_exponent), 2)}."
+        )
+    if scatter < 1e-6:
+        warnings.append("The lifetime has no scatter, so a policy given it will renew just before it ends.")
+    return warnings
 
 
 def _summary(
-    life: float, interval: list[float] | None, other: float | None, asked: list[CorrosionAt], given: CorrosionLifeInput
+    life: float,
+    interval: list[float] | None,
+    other: float | None,
+    asked: list[CorrosionAt],
+    request: CorrosionLifeInput,
 ) -> str:
     sure = f" (90% confidence: {figure(interval[0])} to {figure(interval[1])})" if interval else ""
-    said = f"Strength falls to {figure(100 * given.strength_limit)}% of new after {figure(life, 4)}{sure}."
+    text = f"Strength falls to {figure(100 * request.strength_limit)}% of new after {figure(life, 4)}{sure}."
     if asked:
-        said += f" At age {figure(asked[0].age, 4)} it is {figure(100 * asked[0].retained_strength, 4)}%."
-    return said + (f" In the other environment the life is {figure(other, 4)}." if other else "")
+        text += f" At age {figure(asked[0].age, 4)} it is {figure(100 * asked[0].retained_strength, 4)}%."
+    return text + (f" In the other environment the life is {figure(other, 4)}." if other else "")
 
 
 def _charts(result: CorrosionLifeResult) -> list[Figure]:
     def drawn(title: str, values: list[float], limit: float) -> Figure:
-        ages = [each.age for each in result.curve]
+        ages = [row.age for row in result.curve]
         traces = [line(title, ages, values), line("Limit", [0, ages[-1]], [limit] * 2, "current", dash="dash")]
         return chart(f"{title} against age", traces, x=axis("Age"), y=axis(title))
 
     least = result.strength_law.intercept - result.strength_law.loss_per_depth * result.critical_depth
     return [
-        drawn("Retained strength", [each.retained_strength for each in result.curve], least),
-        drawn("Pit depth", [each.pit_depth for each in result.curve], result.critical_depth),
+        drawn("Retained strength", [row.retained_strength for row in result.curve], least),
+        drawn("Pit depth", [row.pit_depth for row in result.curve], result.critical_depth),
     ]
 
 

@@ -34,7 +34,8 @@ from wearwise.specs.quantities import ADVANCED, Duration, Positive, charted, fin
 from wearwise.specs.simulation import Seed, Simulation
 
 _MOST_READINGS = 5000
-_PATHS_DRAWN, _READINGS_DRAWN = 40, 200
+_PATHS_DRAWN = 40
+_READINGS_DRAWN = 200
 
 ModelName = Literal[
     "gamma",
@@ -127,59 +128,65 @@ class _Candidate(NamedTuple):
     passage: Passage | None
 
 
-def fit_wear_model(given: FitWearModelInput) -> FitWearModelResult:
+def fit_wear_model(request: FitWearModelInput) -> FitWearModelResult:
     """Fits gamma, inverse Gaussian and Wiener processes by maximum likelihood, and compares or averages them."""
-    steps, warnings = _steps(given)
-    sampling, limit = Sampling(given.seed), given.failure_level
-    found = sorted(_candidates(steps, given, warnings), key=lambda each: each.fit.aic)
-    priors = dict(zip(given.models, given.prior_weights, strict=False))
-    bics = floats([each.fit.bic(len(steps.rises)) for each in found])
-    weights = special.softmax(np.log([priors.get(each.name, 1) for each in found]) - bics / 2).tolist()
-    rows = [_row(each, bic, weight) for each, bic, weight in zip(found, bics.tolist(), weights, strict=True)]
-    value, passage, parts = found[0].value, found[0].passage, []
-    if given.use == "average":
-        values = [each.fit.value for each in found]
+    steps, warnings = _steps(request)
+    sampling = Sampling(request.seed)
+    limit = request.failure_level
+    candidates = sorted(_candidates(steps, request, warnings), key=lambda candidate: candidate.fit.aic)
+    priors = dict(zip(request.models, request.prior_weights, strict=False))
+    bics = floats([candidate.fit.bic(len(steps.rises)) for candidate in candidates])
+    weights = special.softmax(np.log([priors.get(candidate.name, 1) for candidate in candidates]) - bics / 2).tolist()
+    rows = [
+        _row(candidate, bic, weight) for candidate, bic, weight in zip(candidates, bics.tolist(), weights, strict=True)
+    ]
+    value = candidates[0].value
+    passage = candidates[0].passage
+    parts = []
+    if request.use == "average":
+        values = [candidate.fit.value for candidate in candidates]
         value = _value({"process": "average", "models": values, "weights": weights}, limit)
-        parts = [(str(each.name), each.passage) for each in found if each.passage]
+        parts = [(str(candidate.name), candidate.passage) for candidate in candidates if candidate.passage]
         passage = value.build(sampling).passage(limit, 0) if limit else None
     lifetime = shared.lifetime_of(passage) if passage else None
     life = shared.LifeFigures.of(passage) if passage else None
     error = passage.standard_error if passage else None
     reach = max(steps.span, shared.times_to_draw(passage)[-1] if passage else 0)
-    warnings += _doubts(steps, found, rows, given) + (shared.passage_warnings(passage) if passage else [])
+    warnings += _warnings(steps, candidates, rows, request) + (shared.passage_warnings(passage) if passage else [])
     return FitWearModelResult(
-        summary=_summary(rows, given, len(steps.rises)) + (f" {life.sentence('The life')}" if life else ""),
+        summary=_summary(rows, request, len(steps.rises)) + (f" {life.sentence('The life')}" if life else ""),
         warnings=warnings,
         degradation=value,
         comparison=rows,
         life=life,
-        simulation=Simulation(seed=given.seed, replications=sampling.paths, standard_error=error) if error else None,
+        simulation=Simulation(seed=request.seed, replications=sampling.paths, standard_error=error) if error else None,
         lifetime=lifetime,
-        paths=[_thinned(path) for path in given.paths[:_PATHS_DRAWN]],
+        paths=[_thinned(path) for path in request.paths[:_PATHS_DRAWN]],
         levels=LevelCurves.of(value.build(sampling), np.linspace(0, reach, 60), 0, 0, limit),
         survival=shared.SurvivalCurves.of(passage, parts) if passage else None,
-        feeds=_feeds(value, found),
+        feeds=_feeds(value, candidates),
     )
 
 
-def _feeds(value: WearModelValue, found: list[_Candidate]) -> Feeds:
+def _feeds(value: WearModelValue, candidates: list[_Candidate]) -> Feeds:
     feeds: Feeds = {"remaining-life": {"degradation": value.model_dump(exclude_none=True)}}
-    if found[0].name == "wiener" and value.process == "wiener":
+    if candidates[0].name == "wiener" and value.process == "wiener":
         feeds["running-cost-limit"] = value.model_dump(include={"drift", "diffusion", "failure_level"})
     return feeds
 
 
-def _steps(given: FitWearModelInput) -> tuple[Steps, list[str]]:
+def _steps(request: FitWearModelInput) -> tuple[Steps, list[str]]:
     def from_new(path: WearPath) -> Path:
         origin = [0.0] if path.times[0] else []
         return Path(floats(origin + path.times), floats(origin + path.levels))
 
-    steps, warnings = Steps.of([*map(from_new, given.paths)]), []
+    steps = Steps.of([*map(from_new, request.paths)])
+    warnings = []
     if steps.rises.sum() <= 0:
         raise InputError(NOT_RISING)
-    if any(path.times[0] == 0 and path.levels[0] for path in given.paths):
+    if any(path.times[0] == 0 and path.levels[0] for path in request.paths):
         warnings.append("Some units are not at 0 when new. The failure level is taken as the wear since new.")
-    if change := given.change_time:
+    if change := request.change_time:
         if change >= steps.span:
             raise InputError("change_time: no reading lies after it.")
         across = (steps.starts < change) & (steps.starts + steps.gaps > change * (1 + 1e-12))
@@ -200,66 +207,83 @@ def _value(value: dict[str, Any], limit: float | None) -> WearModelValue:
         raise InputError(f"its {place} is out of range: {cause}") from None
 
 
-def _candidates(steps: Steps, given: FitWearModelInput, warnings: list[str]) -> list[_Candidate]:
-    usual = [name for name in _ONE_PHASE if name != "gamma-bounded"] + (_TWO_PHASES if given.change_time else [])
-    found, refused = [], dict[str, list[str]]()
-    for name in given.models or usual:
-        two_phases = partial(fit_two_phases, change_time=given.change_time or 0, curved=name == "two-phase-curved")
+def _candidates(steps: Steps, request: FitWearModelInput, warnings: list[str]) -> list[_Candidate]:
+    usual = [name for name in _ONE_PHASE if name != "gamma-bounded"] + (_TWO_PHASES if request.change_time else [])
+    candidates = []
+    refused = dict[str, list[str]]()
+    for name in request.models or usual:
+        two_phases = partial(fit_two_phases, change_time=request.change_time or 0, curved=name == "two-phase-curved")
         try:
             fit = _ONE_PHASE[name](steps) if name in _ONE_PHASE else two_phases(steps)
-            value = _value(fit.value, given.failure_level)
-            passage = value.build(Sampling(given.seed)).passage(value.failure_level, 0) if value.failure_level else None
-            found.append(_Candidate(name, fit, value, passage))
+            value = _value(fit.value, request.failure_level)
+            passage = (
+                value.build(Sampling(request.seed)).passage(value.failure_level, 0) if value.failure_level else None
+            )
+            candidates.append(_Candidate(name, fit, value, passage))
         except InputError as error:
             refused.setdefault(error.message.rstrip("."), []).append(name)
     causes = [f"{', '.join(names)} could not be fitted: {cause}." for cause, names in refused.items()]
-    if not found:
+    if not candidates:
         raise InputError(f"paths: {' '.join(causes)}")
     warnings += [f"The model {cause}" for cause in causes]
-    return found
+    return candidates
 
 
-def _row(each: _Candidate, bic: float, weight: float) -> ComparedModel:
+def _row(candidate: _Candidate, bic: float, weight: float) -> ComparedModel:
     return ComparedModel(
-        name=each.name,
-        parameters=each.fit.parameters,
-        log_likelihood=each.fit.log_likelihood,
-        aic=each.fit.aic,
+        name=candidate.name,
+        parameters=candidate.fit.parameters,
+        log_likelihood=candidate.fit.log_likelihood,
+        aic=candidate.fit.aic,
         bic=bic,
         weight=weight,
-        median_life=finite_or_none(each.passage.quantiles(floats(0.5))) if each.passage else None,
-        degradation=each.value,
+        median_life=finite_or_none(candidate.passage.quantiles(floats(0.5))) if candidate.passage else None,
+        degradation=candidate.value,
     )
 
 
-def _doubts(steps: Steps, found: list[_Candidate], rows: list[ComparedModel], given: FitWearModelInput) -> list[str]:
-    best, median = found[0], rows[0].median_life
+def _warnings(
+    steps: Steps, candidates: list[_Candidate], rows: list[ComparedModel], request: FitWearModelInput
+) -> list[str]:
+    best = candidates[0]
+    median = rows[0].median_life
     rivals = [row.median_life or np.inf for row in rows if row.aic < rows[0].aic + 4]
     clock = best.value.build(Sampling()).moments(np.stack([steps.starts, steps.starts + steps.gaps]), 0)[0]
     means = clock[1] - clock[0]
     takes_units_as_alike = best.name not in ("wiener-random-drift", "wiener-curved", *_TWO_PHASES)
-    doubts = {
-        f"There are only {counted(len(steps.rises), 'rise')} to fit. The figures take the parameters as known, so the "
-        "true spread of lives is wider.": len(steps.rises) < 10 * best.fit.parameters,
-        "The readings do not settle the shape of the best model's path: its fit stopped at a bound.": best.fit.at_edge,
-        "Models that fit about as well disagree on the median life by more than a quarter. The readings cannot tell "
-        "which is right.": max(rivals) > 1.25 * min(rivals),
-        f"The readings end at age {figure(steps.span)}, under half of the median life. The life rests on the model's "
-        "shape far beyond them.": bool(median and median > 2 * steps.span),
-        "Some units clearly wear faster than others. The best model takes them to be alike, and so understates early "
-        'failures: try "wiener-random-drift".': (
-            takes_units_as_alike and means.min() > 0 and steps.against(means).chance_of_like_units() < 0.01
-        ),
-        "The best model's mean wear levels off, so some units would never wear out. Distrust that.": (
-            best.fit.value.get("steady_wear_rate") == 0 and not given.failure_level
-        ),
-    }
-    return [text for text, applies in doubts.items() if applies]
+    warnings = []
+    if len(steps.rises) < 10 * best.fit.parameters:
+        warnings.append(
+            f"There are only {counted(len(steps.rises), 'rise')} to fit. The figures take the parameters as known, so "
+            "the true spread of lives is wider."
+        )
+    if best.fit.at_edge:
+        warnings.append("The readings do not settle the shape of the best model's path: its fit stopped at a bound.")
+    if max(rivals) > 1.25 * min(rivals):
+        warnings.append(
+            "Models that fit about as well disagree on the median life by more than a quarter. The readings cannot "
+            "tell which is right."
+        )
+    if median and median > 2 * steps.span:
+        warnings.append(
+            f"The readings end at age {figure(steps.span)}, under half of the median life. The life rests on the "
+            "model's shape far beyond them."
+        )
+    if takes_units_as_alike and means.min() > 0 and steps.against(means).chance_of_like_units() < 0.01:
+        warnings.append(
+            "Some units clearly wear faster than others. The best model takes them to be alike, and so understates "
+            "early "
+            'failures: try "wiener-random-drift".'
+        )
+    if best.fit.value.get("steady_wear_rate") == 0 and not request.failure_level:
+        warnings.append("The best model's mean wear levels off, so some units would never wear out. Distrust that.")
+    return warnings
 
 
-def _summary(rows: list[ComparedModel], given: FitWearModelInput, rises: int) -> str:
-    best, source = rows[0], f"From {counted(rises, 'rise')} in {counted(len(given.paths), 'unit')}"
-    if given.use == "average":
+def _summary(rows: list[ComparedModel], request: FitWearModelInput, rises: int) -> str:
+    best = rows[0]
+    source = f"From {counted(rises, 'rise')} in {counted(len(request.paths), 'unit')}"
+    if request.use == "average":
         heaviest = sorted(rows, key=lambda row: -row.weight)[:3]
         return f"{source}, the average weighs {', '.join(f'{row.name} at {percent(row.weight)}' for row in heaviest)}."
     rival = f", against {rows[1].aic:.2f} for {rows[1].name}" if len(rows) > 1 else ""

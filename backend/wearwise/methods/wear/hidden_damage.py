@@ -95,34 +95,44 @@ class HiddenDamageResult(Result):
     curves: RiskCurves = charted()
 
 
-def hidden_damage(given: HiddenDamageInput) -> HiddenDamageResult:
+def hidden_damage(request: HiddenDamageInput) -> HiddenDamageResult:
     """Fits Poisson shocks of equal damage to a sample, and forecasts the first failure in the population."""
-    ages, damages, capacities, counts = floats([(x.age, x.damage, x.capacity, x.count) for x in given.items]).T
-    shocks = Shocks(**dict(given.shocks)) if given.shocks else fit_shocks(ages, damages, counts)
+    ages, damages, capacities, counts = floats(
+        [(item.age, item.damage, item.capacity, item.count) for item in request.items]
+    ).T
+    shocks = Shocks(**dict(request.shocks)) if request.shocks else fit_shocks(ages, damages, counts)
     if not 1e-39 < shocks.rate < 1e39 or not capacities.max() < 1e9 * shocks.damage:
         raise InputError("items: the shocks are too many, too few or too small to compute. Check the units.")
-    left = capacities - damages if given.counted_from == "today" else capacities
+    left = capacities - damages if request.counted_from == "today" else capacities
     cases = {"Estimate": shocks, "More, smaller shocks": shocks.at_rate(shocks.rate + 2 * shocks.standard_error)}
     if shocks.rate > 2 * shocks.standard_error:
         cases["Fewer, larger shocks"] = shocks.at_rate(shocks.rate - 2 * shocks.standard_error)
     items = {name: ShockedItems(case, left, counts) for name, case in cases.items()}
-    estimate, smaller, *larger = scenarios = [_scenario(name, cases[name], items[name], given) for name in cases]
-    times = np.linspace(0, max([2 * max(each.deadline for each in scenarios), *given.forecast_times]), 81)
+    scenarios = [_scenario(name, cases[name], items[name], request) for name in cases]
+    estimate, smaller, *larger = scenarios
+    times = np.linspace(0, max([2 * max(scenario.deadline for scenario in scenarios), *request.forecast_times]), 81)
     fewest = min(counts[damages > 0].sum(), counts[damages == 0].sum())
-    doubts = {
+    warnings = [
         "Every shock is taken to do the same damage. If some do more, the first failure comes sooner. The scenarios "
-        "are not confidence limits.": True,
-        "The sample is too small to rule out much rarer and larger shocks, so the risk may be far higher than shown. "
-        "Sample more items.": not larger,
-        f"Only {counted(fewest, 'item')} in the sample differ from the rest in being damaged or not, so the rate of "
-        "shocks is rough.": not given.shocks and bool(larger) and fewest < 10,
-        "Items in the sample are already older than the deadline. For those in service, count from today.": (
-            given.counted_from == "installation" and ages.max() > estimate.deadline
-        ),
-    }
+        "are not confidence limits."
+    ]
+    if not larger:
+        warnings.append(
+            "The sample is too small to rule out much rarer and larger shocks, so the risk may be far higher than "
+            "shown. Sample more items."
+        )
+    if not request.shocks and larger and fewest < 10:
+        warnings.append(
+            f"Only {counted(fewest, 'item')} in the sample differ from the rest in being damaged or not, so the rate "
+            "of shocks is rough."
+        )
+    if request.counted_from == "installation" and ages.max() > estimate.deadline:
+        warnings.append(
+            "Items in the sample are already older than the deadline. For those in service, count from today."
+        )
     return HiddenDamageResult(
-        summary=_summary(estimate, larger, given),
-        warnings=[text for text, applies in doubts.items() if applies],
+        summary=_summary(estimate, larger, request),
+        warnings=warnings,
         estimate=estimate,
         standard_error=shocks.standard_error,
         larger_shocks=larger[0] if larger else None,
@@ -131,22 +141,28 @@ def hidden_damage(given: HiddenDamageInput) -> HiddenDamageResult:
         curves=RiskCurves(
             time=times.tolist(),
             risks=[
-                shared.NamedCurve(name=name, values=(-np.expm1(-each.hazard_of_any(times, given.population))).tolist())
-                for name, each in items.items()
+                shared.NamedCurve(
+                    name=name, values=(-np.expm1(-shocked.hazard_of_any(times, request.population))).tolist()
+                )
+                for name, shocked in items.items()
             ],
-            tolerance=given.risk_tolerance,
+            tolerance=request.risk_tolerance,
         ),
     )
 
 
-def _scenario(name: str, shocks: Shocks, items: ShockedItems, given: HiddenDamageInput) -> Scenario:
-    times, size = floats(given.forecast_times), given.population
-    risks, failures = -np.expm1(-items.hazard_of_any(times, size)), size * items.chances(times).failed
+def _scenario(name: str, shocks: Shocks, items: ShockedItems, request: HiddenDamageInput) -> Scenario:
+    times = floats(request.forecast_times)
+    size = request.population
+    risks = -np.expm1(-items.hazard_of_any(times, size))
+    failures = size * items.chances(times).failed
     return Scenario(
         name=name,
         shock_rate=shocks.rate,
         damage_per_shock=shocks.damage,
-        deadline=first_time(lambda time: items.hazard_of_any(time, size), -np.log1p(-floats(given.risk_tolerance)))[0],
+        deadline=first_time(lambda time: items.hazard_of_any(time, size), -np.log1p(-floats(request.risk_tolerance)))[
+            0
+        ],
         forecast=[
             RiskAt(time=time, risk=risk, expected_failures=expected)
             for time, risk, expected in zip(times, risks, failures, strict=True)
@@ -154,14 +170,14 @@ def _scenario(name: str, shocks: Shocks, items: ShockedItems, given: HiddenDamag
     )
 
 
-def _summary(estimate: Scenario, larger: list[Scenario], given: HiddenDamageInput) -> str:
+def _summary(estimate: Scenario, larger: list[Scenario], request: HiddenDamageInput) -> str:
     worse = f", or {figure(larger[0].deadline)} if shocks are fewer and larger" if larger else ""
     risks = ", ".join(f"{figure(100 * at.risk, 5)}% by {figure(at.time, 4)}" for at in estimate.forecast[:3])
     return (
-        f"The chance of a first failure among {counted(given.population, 'item')} passes "
-        f"{figure(100 * given.risk_tolerance, 6)}% at a time of {figure(estimate.deadline)} from {given.counted_from}"
-        f"{worse}.{f' It is {risks}.' if risks else ''} Shocks come at a rate of {figure(estimate.shock_rate, 6)}, and "
-        f"each adds {figure(estimate.damage_per_shock, 6)}."
+        f"The chance of a first failure among {counted(request.population, 'item')} passes "
+        f"{figure(100 * request.risk_tolerance, 6)}% at a time of {figure(estimate.deadline)} from "
+        f"{request.counted_from}{worse}.{f' It is {risks}.' if risks else ''} Shocks come at a rate of "
+        f"{figure(estimate.shock_rate, 6)}, and each adds {figure(estimate.damage_per_shock, 6)}."
     )
 
 
@@ -170,7 +186,7 @@ def _charts(result: HiddenDamageResult) -> list[Figure]:
     estimate, *others = curves.risks
     traces = [
         line(estimate.name, curves.time, estimate.values),
-        *(line(each.name, curves.time, each.values, "part", dash="dot") for each in others),
+        *(line(other.name, curves.time, other.values, "part", dash="dot") for other in others),
         line("Tolerance", [0, curves.time[-1]], [curves.tolerance] * 2, "current", dash="dash"),
     ]
     return [chart("Chance of a first failure", traces, x=axis("Time"), y=axis("Chance", rangemode="tozero"))]

@@ -65,7 +65,7 @@ class JointWearLifeInput(Schema):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        names = [each.name for each in self.indicators]
+        names = [indicator.name for indicator in self.indicators]
         if len(set(names)) < len(names):
             raise ValueError("indicators must have different names")
         for row, path in enumerate(self.readings):
@@ -130,18 +130,20 @@ class _Fitted(NamedTuple):
     """Each rise in standard deviations from its mean, by unit and interval."""
 
 
-def joint_wear_life(given: JointWearLifeInput) -> JointWearLifeResult:
+def joint_wear_life(request: JointWearLifeInput) -> JointWearLifeResult:
     """Computes the life by up to two Wiener indicators with Arrhenius drifts, which a copula ties together."""
     warnings: list[str] = []
-    fitted = [_fitted(row, given, warnings) for row in range(len(given.indicators))]
-    passages, ties = [each.passage for each in fitted], _dependence(fitted, given) if len(fitted) == 2 else []
+    fitted = [_fitted(row, request, warnings) for row in range(len(request.indicators))]
+    passages = [indicator.passage for indicator in fitted]
+    ties = _dependence(fitted, request) if len(fitted) == 2 else []
     joint = apart = passages[0]
     if ties:
         joint = copulas.first_of(passages[0], passages[1], ties[0].name, ties[0].dependence)
         apart = copulas.first_of(passages[0], passages[1], "independent", 0)
-    lifetime, life = shared.lifetime_of(joint), shared.LifeFigures.of(joint)
-    summary = life.sentence(f"At {figure(given.use_temperature_kelvin, 5)} K the life")
-    parts = [(each.life.name, each.passage) for each in fitted] if ties else []
+    lifetime = shared.lifetime_of(joint)
+    life = shared.LifeFigures.of(joint)
+    summary = life.sentence(f"At {figure(request.use_temperature_kelvin, 5)} K the life")
+    parts = [(indicator.life.name, indicator.passage) for indicator in fitted] if ties else []
     if ties and ties[0].name != "independent":
         summary += (
             f" The indicators are tied by a {ties[0].name.title()} copula, with a Kendall's tau of "
@@ -154,34 +156,37 @@ def joint_wear_life(given: JointWearLifeInput) -> JointWearLifeResult:
         warnings=list(dict.fromkeys(warnings)),
         life=life,
         mean_if_independent=apart.mean(),
-        indicators=[each.life for each in fitted],
+        indicators=[indicator.life for indicator in fitted],
         copulas=ties,
         evaluated=[
             JointReliability(
                 age=age,
                 reliability=joint.survival(floats(age)).item(),
                 if_independent=apart.survival(floats(age)).item(),
-                by_indicator=[each.survival(floats(age)).item() for each in passages],
+                by_indicator=[passage.survival(floats(age)).item() for passage in passages],
             )
-            for age in given.evaluate_at
+            for age in request.evaluate_at
         ],
         lifetime=lifetime,
         survival=shared.SurvivalCurves.of(joint, parts),
     )
 
 
-def _fitted(row: int, given: JointWearLifeInput, warnings: list[str]) -> _Fitted:
-    indicator, use = given.indicators[row], given.use_temperature_kelvin
+def _fitted(row: int, request: JointWearLifeInput, warnings: list[str]) -> _Fitted:
+    indicator = request.indicators[row]
+    use = request.use_temperature_kelvin
     steps = [
         ((path.unit, start, end), (path.temperature_kelvin, end - start, after - before))
-        for path in given.readings
+        for path in request.readings
         if path.indicator == indicator.name
         for (start, before), (end, after) in pairwise(zip(path.times, path.levels, strict=True))
     ]
     if len(dict(steps)) < len(steps):
         raise InputError(f"readings: a unit has the same times twice for indicators[{row}]. Name each unit apart.")
     temperatures, gaps, rises = floats([numbers for _, numbers in steps]).reshape(-1, 3).T
-    factor, activation, diffusion = indicator.drift_factor, indicator.activation, indicator.diffusion
+    factor = indicator.drift_factor
+    activation = indicator.activation
+    diffusion = indicator.diffusion
     if factor is None or activation is None or diffusion is None:
         if len(steps) < 4:
             raise InputError(f"indicators[{row}]: give its parameters, or readings with at least 4 rises.")
@@ -194,13 +199,15 @@ def _fitted(row: int, given: JointWearLifeInput, warnings: list[str]) -> _Fitted
         diffusion = float(np.sqrt(np.mean((rises - means) ** 2 / gaps)))
         if diffusion <= 1e-7 * np.sqrt(np.mean(rises**2 / gaps)):
             raise InputError(f"indicators[{row}]: its rises show no scatter to fit.")
-        doubts = {
-            "The working temperature lies outside those tested. The life rests on the same kind of wear going on "
-            "there, and leaves out the error of the fit.": not temperatures.min() <= use <= temperatures.max(),
-            f"{indicator.name} drifts more slowly when hot. Check the temperatures.": activation < 0,
-            f"{indicator.name} has only {counted(len(steps), 'rise')} to fit, so its life is rough.": len(steps) < 30,
-        }
-        warnings += [text for text, applies in doubts.items() if applies]
+        if not temperatures.min() <= use <= temperatures.max():
+            warnings.append(
+                "The working temperature lies outside those tested. The life rests on the same kind of wear going on "
+                "there, and leaves out the error of the fit."
+            )
+        if activation < 0:
+            warnings.append(f"{indicator.name} drifts more slowly when hot. Check the temperatures.")
+        if len(steps) < 30:
+            warnings.append(f"{indicator.name} has only {counted(len(steps), 'rise')} to fit, so its life is rough.")
     drift = float(factor * np.exp(-activation / use))
     if not 1e-40 < drift < 1e40:
         raise InputError(f"indicators[{row}]: {OUT_OF_RANGE}")
@@ -217,13 +224,13 @@ def _fitted(row: int, given: JointWearLifeInput, warnings: list[str]) -> _Fitted
     return _Fitted(life, passage, dict(zip(dict(steps), scores.tolist(), strict=True)))
 
 
-def _dependence(fitted: list[_Fitted], given: JointWearLifeInput) -> list[Dependence]:
+def _dependence(fitted: list[_Fitted], request: JointWearLifeInput) -> list[Dependence]:
     def tie(family: copulas.Family, strength: float, aic: float | None = None) -> Dependence:
         return Dependence(name=family, dependence=strength, kendall_tau=copulas.kendall_tau(family, strength), aic=aic)
 
-    if given.copula != "best" and (given.dependence is not None or given.copula == "independent"):
-        return [tie(given.copula, given.dependence or 0)]
-    first, second = (each.scores for each in fitted)
+    if request.copula != "best" and (request.dependence is not None or request.copula == "independent"):
+        return [tie(request.copula, request.dependence or 0)]
+    first, second = (indicator.scores for indicator in fitted)
     scores = floats([(score, second[step]) for step, score in first.items() if step in second]).T
     if scores.size < 2 * _FEWEST_PAIRS:
         raise InputError(
@@ -231,8 +238,11 @@ def _dependence(fitted: list[_Fitted], given: JointWearLifeInput) -> list[Depend
             "same times. Without them, name the copula and give its dependence."
         )
     fits = {family: copulas.fit_copula(family, scores) for family in _FAMILIES}
-    ties = [tie(name, strength, 2 * (name != "independent") - 2 * score) for name, (strength, score) in fits.items()]
-    return sorted(ties, key=lambda each: (each.name != given.copula, each.aic))
+    ties = []
+    for name, (strength, log_likelihood) in fits.items():
+        parameters = 0 if name == "independent" else 1
+        ties.append(tie(name, strength, aic=2 * parameters - 2 * log_likelihood))
+    return sorted(ties, key=lambda copula: (copula.name != request.copula, copula.aic))
 
 
 def _charts(result: JointWearLifeResult) -> list[Figure]:

@@ -103,13 +103,16 @@ def lifetime_of(passage: Passage) -> LifetimeValue:
 
 def passage_warnings(passage: Passage) -> list[str]:
     """Warnings if some units never reach the limit, or if the first-passage formula is inexact."""
-    doubts = {
-        f"By this model {percent(passage.never)} of units never wear out, which is seldom true of real parts. The "
-        "lifetime for policies makes them fail after all the others, so distrust its mean, and any cost of running to "
-        "failure.": passage.never > NEGLIGIBLE_SHARE,
-        f"The formula is an approximation, and here its chances miss their proper total by "
-        f'{percent(passage.approximation_error)}. Check it with "simulate" in `remaining-life`.': (
-            passage.approximation_error > 0.02
-        ),
-    }
-    return [text for text, applies in doubts.items() if applies]
+    warnings = []
+    if passage.never > NEGLIGIBLE_SHARE:
+        warnings.append(
+            f"By this model {percent(passage.never)} of units never wear out, which is seldom true of real parts. The "
+            "lifetime for policies makes them fail after all the others, so distrust its mean, and any cost of "
+            "running to failure."
+        )
+    if passage.approximation_error > 0.02:
+        warnings.append(
+            f"The formula is an approximation, and here its chances miss their proper total by "
+            f'{percent(passage.approximation_error)}. Check it with "simulate" in `remaining-life`.'
+        )
+    return warnings

@@ -101,7 +101,8 @@ def _phase(*values: float) -> dict[str, float]:
     return dict(zip(("drift_exponent", "variance_exponent", "drift", "drift_sd", "diffusion"), values, strict=True))
 
 
-_LINER, _BOUNDED = _liner(0.0341, 2.1944, 21.3963, 0.1483), _liner(0, 5.1356, 39.6872, 0.1495)
+_LINER = _liner(0.0341, 2.1944, 21.3963, 0.1483)
+_BOUNDED = _liner(0, 5.1356, 39.6872, 0.1495)
 _CAPACITOR = {
     "process": "two-phase-wiener",
     "change_time": 7,

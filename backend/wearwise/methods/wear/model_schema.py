@@ -50,7 +50,9 @@ class GammaModel(_WearModelValue):
     shape_rate: Rate = Field(description="The mean rise per unit of time, squared, over its variance.")
     rate: Positive = Field(description="The mean rise over its variance.")
     # Left out where it is 1, so that the policies for steady wear take the value as it is.
-    exponent: _Exponent = Field(1, description="Above 1, wear speeds up with age.", exclude_if=lambda each: each == 1)
+    exponent: _Exponent = Field(
+        1, description="Above 1, wear speeds up with age.", exclude_if=lambda exponent: exponent == 1
+    )
 
     def build(self, sampling: Sampling) -> DegradationModel:
         """A gamma process along a power of age."""
@@ -194,13 +196,15 @@ class AverageModel(_WearModelValue):
     def _paired(self) -> Self:
         if len(self.weights) != len(self.models):
             raise ValueError("needs one of weights for each of models")
-        if self.failure_level and any(each.failure_level not in (None, self.failure_level) for each in self.models):
+        if self.failure_level and any(model.failure_level not in (None, self.failure_level) for model in self.models):
             raise ValueError("its models share its failure_level, so leave theirs out")
         return self
 
     def build(self, sampling: Sampling) -> AveragedModels:
         """The mixture of the models, by their weights."""
-        return AveragedModels([each.build(sampling) for each in self.models], floats(self.weights) / sum(self.weights))
+        return AveragedModels(
+            [model.build(sampling) for model in self.models], floats(self.weights) / sum(self.weights)
+        )
 
 
 WearModelValue = Annotated[_Single | AverageModel, Field(discriminator="process")]

@@ -78,7 +78,7 @@ class LevelCurves(Schema):
     @classmethod
     def of(cls, model: DegradationModel, after: Floats, age: float, level: float, limit: float | None) -> "LevelCurves":
         """The curves at the times `after` a reading of `level` at `age`."""
-        lower, mean, upper = ((level + each).tolist() for each in model.band(after, age))
+        lower, mean, upper = ((level + rise).tolist() for rise in model.band(after, age))
         return cls(age=(age + after).tolist(), lower=lower, mean=mean, upper=upper, failure_level=limit)
 
     def drawn(self, *others: Trace) -> Figure:
@@ -105,24 +105,31 @@ class RemainingLifeResult(Result):
     levels: LevelCurves = charted()
 
 
-def remaining_life(given: RemainingLifeInput) -> RemainingLifeResult:
+def remaining_life(request: RemainingLifeInput) -> RemainingLifeResult:
     """Computes the remaining useful life: the time until a unit's wear first passes its failure level."""
-    wear, age = given.degradation, given.current_age
-    margin = (wear.failure_level or 0) - given.current_level
-    model = wear.build(Sampling(given.seed, given.replications, given.simulate))
+    wear = request.degradation
+    age = request.current_age
+    margin = (wear.failure_level or 0) - request.current_level
+    model = wear.build(Sampling(request.seed, request.replications, request.simulate))
     if isinstance(model, AveragedModels):
-        parts = [each.passage(margin, age) for each in model.models]
+        parts = [member.passage(margin, age) for member in model.models]
         passage = model.blend(parts)
     else:
-        parts, passage = [], model.passage(margin, age)
-    lifetime, life, wait = shared.lifetime_of(passage), shared.LifeFigures.of(passage), passage.trade_off(age)
-    names = [each.model_config["title"] or "" for each in wear.models] if isinstance(wear, AverageModel) else []
-    warnings, simulation = shared.passage_warnings(passage), None
-    if age or given.current_level:
+        parts = []
+        passage = model.passage(margin, age)
+    lifetime = shared.lifetime_of(passage)
+    life = shared.LifeFigures.of(passage)
+    wait = passage.trade_off(age)
+    names = [model.model_config["title"] or "" for model in wear.models] if isinstance(wear, AverageModel) else []
+    warnings = shared.passage_warnings(passage)
+    simulation = None
+    if age or request.current_level:
         warnings.append("The lifetime is what is left of this unit's. A policy that renews needs that of a new unit.")
     if passage.standard_error is not None:
-        simulation = Simulation(seed=given.seed, replications=given.replications, standard_error=passage.standard_error)
-    if given.inspection_interval and wait is None:
+        simulation = Simulation(
+            seed=request.seed, replications=request.replications, standard_error=passage.standard_error
+        )
+    if request.inspection_interval and wait is None:
         warnings.append("There is no trade-off age, and so no advice: too many units never reach the limit.")
     result = RemainingLifeResult(
         summary="",
@@ -130,60 +137,68 @@ def remaining_life(given: RemainingLifeInput) -> RemainingLifeResult:
         remaining_life=life,
         mean_path_age=finite_or_none(age + model.time_for_mean(margin, age)),
         trade_off_age=None if wait is None else age + wait,
-        advice=_advice(passage, wait, given),
-        evaluated=[_reliability_at(each, passage, parts, given) for each in given.evaluate_at],
+        advice=_advice(passage, wait, request),
+        evaluated=[_reliability_at(age_asked, passage, parts, request) for age_asked in request.evaluate_at],
         simulation=simulation,
         lifetime=lifetime,
         survival=shared.SurvivalCurves.of(passage, list(zip(names, parts, strict=True)), age),
-        levels=LevelCurves.of(model, shared.times_to_draw(passage)[::2], age, given.current_level, wear.failure_level),
+        levels=LevelCurves.of(
+            model, shared.times_to_draw(passage)[::2], age, request.current_level, wear.failure_level
+        ),
     )
-    return result.model_copy(update={"summary": _summary(result, given)})
+    return result.model_copy(update={"summary": _summary(result, request)})
 
 
-def _advice(passage: Passage, wait: float | None, given: RemainingLifeInput) -> Advice | None:
-    if wait is None or given.inspection_interval is None:
+def _advice(passage: Passage, wait: float | None, request: RemainingLifeInput) -> Advice | None:
+    if wait is None or request.inspection_interval is None:
         return None
-    soonest = min(wait, given.inspection_interval)
+    soonest = min(wait, request.inspection_interval)
     return Advice(
         action="inspect" if wait > soonest else "replace",
-        age=given.current_age + soonest,
+        age=request.current_age + soonest,
         failure_probability=1 - passage.survival(floats(soonest)).item(),
     )
 
 
-def _reliability_at(age: float, passage: Passage, parts: list[Passage], given: RemainingLifeInput) -> ReliabilityAt:
-    after = floats(age - given.current_age)
-    reliability, each = passage.survival(after).item(), [part.survival(after).item() for part in parts]
+def _reliability_at(age: float, passage: Passage, parts: list[Passage], request: RemainingLifeInput) -> ReliabilityAt:
+    after = floats(age - request.current_age)
+    reliability = passage.survival(after).item()
+    by_model = [part.survival(after).item() for part in parts]
     spread = error = None
-    if isinstance(given.degradation, AverageModel):
-        spread = float(np.sqrt(floats(given.degradation.weights) @ (floats(each) - reliability) ** 2))
+    if isinstance(request.degradation, AverageModel):
+        spread = float(np.sqrt(floats(request.degradation.weights) @ (floats(by_model) - reliability) ** 2))
     if passage.standard_error is not None:
-        error = float(np.sqrt(reliability * (1 - reliability) / given.replications))
-    return ReliabilityAt(age=age, reliability=reliability, by_model=each or None, spread=spread, standard_error=error)
+        error = float(np.sqrt(reliability * (1 - reliability) / request.replications))
+    return ReliabilityAt(
+        age=age, reliability=reliability, by_model=by_model or None, spread=spread, standard_error=error
+    )
 
 
-def _summary(result: RemainingLifeResult, given: RemainingLifeInput) -> str:
+def _summary(result: RemainingLifeResult, request: RemainingLifeInput) -> str:
     life = result.remaining_life
-    said = [life.sentence("The remaining life" if given.current_age or given.current_level else "The life")]
+    sentences = [life.sentence("The remaining life" if request.current_age or request.current_level else "The life")]
     if result.simulation and life.mean:
-        said.append(f"That mean is simulated, with a standard error of {figure(result.simulation.standard_error, 2)}.")
+        sentences.append(
+            f"That mean is simulated, with a standard error of {figure(result.simulation.standard_error, 2)}."
+        )
     if result.mean_path_age:
-        said.append(f"The mean wear meets the limit at age {figure(result.mean_path_age, 4)}.")
+        sentences.append(f"The mean wear meets the limit at age {figure(result.mean_path_age, 4)}.")
     if 0 < len(result.evaluated) <= 3:
-        each = [f"{figure(at.reliability, 4)} at age {figure(at.age, 4)}" for at in result.evaluated]
-        said.append(f"Reliability is {', '.join(each)}.")
+        by_age = [f"{figure(at.reliability, 4)} at age {figure(at.age, 4)}" for at in result.evaluated]
+        sentences.append(f"Reliability is {', '.join(by_age)}.")
     if result.trade_off_age is not None and (result.advice or life.never <= NEGLIGIBLE_SHARE):
-        said.append(f"Without costs, the trade-off age for replacement is {figure(result.trade_off_age, 4)}.")
+        sentences.append(f"Without costs, the trade-off age for replacement is {figure(result.trade_off_age, 4)}.")
     if advice := result.advice:
-        said.append(
+        sentences.append(
             f"So {'replace it' if advice.action == 'replace' else 'inspect again'} at age {figure(advice.age, 4)}: the "
             f"chance of passing the limit first is {chance(advice.failure_probability)}."
         )
-    return " ".join(said)
+    return " ".join(sentences)
 
 
 def _charts(result: RemainingLifeResult) -> list[Figure]:
-    curves, advice = result.survival, result.advice
+    curves = result.survival
+    advice = result.advice
     marks = [points("Advice", [advice.age], [1 - advice.failure_probability], "best", size=13)] if advice else []
     ages = floats(curves.age)
     density = result.lifetime.build().density(ages[1:] - ages[0])

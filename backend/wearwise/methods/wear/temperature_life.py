@@ -128,47 +128,53 @@ class TemperatureLifeResult(Result):
     path: LevelPath = charted()
 
 
-def temperature_life(given: TemperatureLifeInput) -> TemperatureLifeResult:
+def temperature_life(request: TemperatureLifeInput) -> TemperatureLifeResult:
     """Fits an Arrhenius law to rates of wear, and follows the level through a repeating duty cycle to its limit."""
-    tested, slopes = floats([(test.temperature_kelvin, test.slope()) for test in given.tests]).reshape(-1, 2).T
-    activation, log_factor = (given.law.activation, given.law.log_factor) if given.law else fit_rates(tested, slopes)
-    durations, temperatures = floats([(spell.duration, spell.temperature_kelvin) for spell in given.duty]).T
+    tested, slopes = floats([(test.temperature_kelvin, test.slope()) for test in request.tests]).reshape(-1, 2).T
+    activation, log_factor = (
+        (request.law.activation, request.law.log_factor) if request.law else fit_rates(tested, slopes)
+    )
+    durations, temperatures = floats([(spell.duration, spell.temperature_kelvin) for spell in request.duty]).T
     every = np.union1d(tested, temperatures)
     rates = np.exp(log_factor - activation / every)
     if not (abs(activation) <= 1e5 and np.all((rates > 1e-40) & (rates < 1e40))):
-        raise InputError(f"{'law' if given.law else 'tests'}: the rates are out of range. Check the temperatures.")
+        raise InputError(f"{'law' if request.law else 'tests'}: the rates are out of range. Check the temperatures.")
     duty = DutyCycle(durations, temperatures, np.exp(log_factor - activation / temperatures))
     mean_rate = float(np.average(duty.rates, weights=durations))
-    life = onset = duty.time_to_rise(max(given.limit - given.initial_level, 0))
-    if strength := given.strength:
-        first_level = max(given.limit, given.initial_level)
+    life = onset = duty.time_to_rise(max(request.limit - request.initial_level, 0))
+    if strength := request.strength:
+        first_level = max(request.limit, request.initial_level)
         erosion = Erosion(duty.from_time(onset), first_level, strength.factor, strength.exponent, strength.activation)
         life += erosion.time_to_meet(strength.initial)
-    lifetime, ages = shared.checked_lifetime(family="constant", value=life), np.linspace(0, life, 61)
+    lifetime = shared.checked_lifetime(family="constant", value=life)
+    ages = np.linspace(0, life, 61)
     strengths = [strength.initial - erosion.lost(max(age - onset, 0)) for age in ages] if strength else None
     evaluated = [
-        LevelAt(age=age, level=given.initial_level + duty.rise(floats(age)).item()) for age in given.evaluate_at
+        LevelAt(age=age, level=request.initial_level + duty.rise(floats(age)).item()) for age in request.evaluate_at
     ]
     misfit = float(np.exp(np.max(np.abs(np.log(slopes) - log_factor + activation / tested), initial=0)))
-    doubts = {
+    warnings = [
         "This life has no scatter and leaves out the error of the rates. Real units differ, and a policy given it will "
-        "renew just before it ends: allow a margin.": True,
-        "The duty goes outside the temperatures tested, where the law is unchecked.": bool(given.tests)
-        and (temperatures.min() < tested.min() or temperatures.max() > tested.max()),
-        "Two temperatures always fit the law, so they cannot show whether it holds.": len(set(tested)) == 2,
-        f"A test's rate is off the law by a factor of {figure(misfit)}. Check it, or the law.": misfit > 1.5,
-        "Wear is slower when hot. Check the temperatures.": activation < -1e-6,
-    }
+        "renew just before it ends: allow a margin."
+    ]
+    if request.tests and (temperatures.min() < tested.min() or temperatures.max() > tested.max()):
+        warnings.append("The duty goes outside the temperatures tested, where the law is unchecked.")
+    if len(set(tested)) == 2:
+        warnings.append("Two temperatures always fit the law, so they cannot show whether it holds.")
+    if misfit > 1.5:
+        warnings.append(f"A test's rate is off the law by a factor of {figure(misfit)}. Check it, or the law.")
+    if activation < -1e-6:
+        warnings.append("Wear is slower when hot. Check the temperatures.")
 
     def rate_at(temperature: float, rate: float) -> RateAt:
         return RateAt(temperature_kelvin=temperature, rate=rate, acceleration=rate / mean_rate)
 
     return TemperatureLifeResult(
-        summary=f"Under this duty the level reaches {figure(given.limit, 5)} after {figure(onset, 5)}"
+        summary=f"Under this duty the level reaches {figure(request.limit, 5)} after {figure(onset, 5)}"
         + (f", and meets the falling strength after {figure(life, 5)}." if strength else ".")
         + (f" At age {figure(evaluated[0].age, 5)} it is {figure(evaluated[0].level, 7)}." if evaluated else "")
         + f" The rate is exp({figure(log_factor, 5)} - {figure(activation, 5)} / T).",
-        warnings=[text for text, applies in doubts.items() if applies],
+        warnings=warnings,
         life=life,
         time_to_limit=onset,
         law=RateLaw.model_construct(activation=activation, log_factor=log_factor),
@@ -180,9 +186,9 @@ def temperature_life(given: TemperatureLifeInput) -> TemperatureLifeResult:
         lifetime=lifetime,
         path=LevelPath(
             age=ages.tolist(),
-            level=(given.initial_level + duty.rise(ages)).tolist(),
+            level=(request.initial_level + duty.rise(ages)).tolist(),
             strength=strengths,
-            limit=given.limit,
+            limit=request.limit,
         ),
     )
 
@@ -193,7 +199,7 @@ def _charts(result: TemperatureLifeResult) -> list[Figure]:
     if path.strength:
         levels.append(line("Strength", path.age, path.strength, "part"))
     rates = [
-        draw(name, [each.temperature_kelvin for each in rows], [each.rate for each in rows])
+        draw(name, [row.temperature_kelvin for row in rows], [row.rate for row in rows])
         for draw, name, rows in ((line, "By the law", result.rates), (points, "Tests", result.measured))
         if len(rows) > 1
     ]

@@ -82,18 +82,23 @@ def description_warnings(outline: SystemOutline, system: System) -> list[str]:
     standing_by = [gate for gate in structure.gates() if gate.order == "standby"]
     can_wait = set().union(*map(own_parts, standing_by))
     spares = [own_parts(spare) for gate in standing_by for spare in gate.inputs[1 - gate.failures :]]
-    names_by_warning = {
-        "These parts play no part in the structure: {}.": [
-            part.name for part in outline.parts if part.name not in structure.parts
-        ],
-        "These are in no standby gate, so they are not taken for warm or hot spares: {}.": [
-            part.name for part in outline.parts if (part.hot or part.dormant_lifetime) and part.name not in can_wait
-        ],
-        "These spares are also named where they run, so they age from the start: {}.": sorted(
-            {name for names in spares if names <= running for name in names}
-        ),
-    }
-    return [text.format(some(names)) for text, names in names_by_warning.items() if names]
+    unused = [part.name for part in outline.parts if part.name not in structure.parts]
+    never_waiting = [
+        part.name for part in outline.parts if (part.hot or part.dormant_lifetime) and part.name not in can_wait
+    ]
+    also_running = sorted({name for names in spares if names <= running for name in names})
+    warnings = []
+    if unused:
+        warnings.append(f"These parts play no part in the structure: {some(unused)}.")
+    if never_waiting:
+        warnings.append(
+            f"These are in no standby gate, so they are not taken for warm or hot spares: {some(never_waiting)}."
+        )
+    if also_running:
+        warnings.append(
+            f"These spares are also named where they run, so they age from the start: {some(also_running)}."
+        )
+    return warnings
 
 
 def lifetime_notes(outline: SystemOutline, system: System) -> list[str]:
