@@ -127,12 +127,13 @@ def test_an_unlisted_asset_is_watched_from_its_first_record_which_is_no_evidence
 
 def test_events_outside_service_and_unlisted_assets_are_reported():
     events = [event("P", 50), event("P", 900), event("Q", 400)]
-    before, after, unlisted = sorted(
-        histories([pump("P", 100, 800)], events).warnings, key=lambda w: ("before" not in w, w)
-    )
-    assert "1 event dated before the asset was installed (P)" in before
-    assert "1 event dated after the asset was retired (P)" in after
-    assert "does not list 1 asset with events (Q)" in unlisted
+    after, before, unlisted = histories([pump("P", 100, 800)], events).warnings
+    assert "1 event dated before the asset was installed (P)" in before.text
+    assert "1 event dated after the asset was retired (P)" in after.text
+    assert "does not list 1 asset with events (Q)" in unlisted.text
+    assert (before.code, before.subjects) == ("events_before_installation", ["P"])
+    assert (after.code, after.subjects) == ("events_after_retirement", ["P"])
+    assert (unlisted.code, unlisted.subjects) == ("assets_not_in_register", ["Q"])
 
 
 def test_components_that_never_failed_are_positions_too():

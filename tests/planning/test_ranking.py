@@ -121,6 +121,20 @@ def tried(records, **settings):
     return run_backtest(records, BacktestRequest(**{"as_of": at(3000).date()} | settings), today=at(5000).date())
 
 
+def test_a_backtest_gives_each_warning_as_a_notice_too():
+    assets = [pump("P0"), pump("P1"), pump("new", 3050)]
+    past = [event("P0", day, "repair") for day in range(100, 3000, 100)]
+    later = [event("P0", 3010, "repair"), event("P1", 3020, "preventive"), event("new", 3100)]
+    result = tried(Records(assets, past + later))
+    assert [(notice.code, notice.subjects) for notice in result.notices] == [
+        ("backtest_horizon_shortened", []),
+        ("backtest_few_failures", []),
+        ("backtest_planned_renewals", ["pump"]),
+        ("backtest_unranked_failures", ["new"]),
+    ]
+    assert [notice.text for notice in result.notices] == result.warnings
+
+
 def test_a_backtest_counts_what_followed_and_ties_share_alike():
     assets = [pump(f"P{n}") for n in range(10)]
     past = [event("P0", day, "repair") for day in range(100, 3000, 100)]

@@ -1,6 +1,7 @@
-"""Would the ranking have worked? Plan as of an earlier day, from the records up to it alone, and see what followed."""
+"""Backtests: a plan as of an earlier day, from the records up to it alone, compared with the failures since."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -17,22 +18,31 @@ from wearwise.planning.history.ages import with_ages_registered
 from wearwise.planning.history.event_columns import PREVENTIVE
 from wearwise.planning.history.histories import build_histories
 from wearwise.planning.history.spelling import unify_spelling
+from wearwise.planning.notices import Notice, notice, texts_of
 from wearwise.planning.pipeline import group_name, make_plan
 from wearwise.planning.results.group_plan import Assessment
-from wearwise.planning.schemas.plan import PlanRequest
+from wearwise.planning.schemas.plan import PlanRequest, RankedPosition
 from wearwise.planning.steps import Progress
 from wearwise.reliability.numerics.arrays import Floats, Ints, floats
 from wearwise.specs.charts import Figure, axis, chart, line
 
 _SHARES = np.linspace(0, 1, 101)
 _FEW_FAILURES = 30
+# The last record is seldom on the very last day that the records cover, so a horizon may reach a little beyond it.
+_LEAST_SHARE_OF_HORIZON = 0.95
+
+_PositionKey = tuple[str, str]
 
 
 class BacktestRequest(PlanRequest):
+    """The settings of a plan that is made as of an earlier day."""
+
     as_of: date | None = Field(None, description="Default: one horizon before the last record.")
 
 
 class Capture(Schema):
+    """The share of the later failures that one way of ranking put near the top of the list."""
+
     ranking: str
     top_twentieth: float
     top_tenth: float = Field(description="The share of the later failures that the first tenth of the list had.")
@@ -41,6 +51,8 @@ class Capture(Schema):
 
 
 class Outcome(Schema):
+    """One group's forecast number of failures, and the failures and planned renewals that followed."""
+
     name: str
     forecast: float | None
     forecast_range: tuple[int, int] | None = Field(description="At 90%.")
@@ -49,8 +61,11 @@ class Outcome(Schema):
 
 
 class Backtest(Schema):
+    """How a plan's ranking and forecast compare with the failures within its horizon."""
+
     summary: str
     warnings: list[str]
+    notices: list[Notice] = Field([], description="Warnings with their codes and subjects, for programs.")
     as_of: date
     horizon_days: int
     positions: int
@@ -63,93 +78,146 @@ class Backtest(Schema):
 def run_backtest(
     records: Records, request: BacktestRequest, *, today: date, progress: Progress = lambda _: None
 ) -> Backtest:
-    last = max((event.date.date() for event in records.events if event.date.date() <= today), default=None)
-    if last is None:
+    """Plans as of an earlier day, and scores the ranking against those by past failures and by age."""
+    last_record = max((event.date.date() for event in records.events if event.date.date() <= today), default=None)
+    if last_record is None:
         raise InputError("There are no events to test against.")
-    as_of = request.as_of or last - timedelta(days=min(request.horizon_days, last.toordinal() - 1))
-    if as_of >= last:
-        raise InputError(f"as_of: {as_of} must lie before the last record, of {last}.")
-    # The end of the records is seldom the very day of the last.
-    cut_short = (last - as_of).days < 0.95 * request.horizon_days
-    horizon = (last - as_of).days if cut_short else request.horizon_days
+    as_of, horizon = _test_period(request, last_record)
     settings = PlanRequest(**dict(request) | {"as_of": as_of, "horizon_days": horizon})
     planned = make_plan(_as_known_on(records, as_of), settings, today=as_of, progress=progress, keep=_past_failures)
-    plan, (failures, renewals, all_failures) = planned.plan, _what_followed(records, settings, as_of)
-    keys = [_key(row.asset, row.component) for row in plan.ranking]
-    later = floats([failures[key] for key in keys])
-    if not later.any():
+    plan = planned.plan
+
+    failures, renewals = _what_followed(records, settings, as_of)
+    keys = [_key(position.asset, position.component) for position in plan.ranking]
+    later_failures = floats([failures[key] for key in keys])
+    actual = int(later_failures.sum())
+    if not actual:
         raise InputError(
             f"No position that was in service on {as_of} failed in the {counted(horizon, 'day')} after it."
         )
-    earlier = np.concatenate(planned.kept)[planned.ranking.order].tolist()
-    scores: dict[str, list[float]] = {
-        "Wearwise, by expected failures": [
-            -1 if row.expected_failures is None else row.expected_failures for row in plan.ranking
-        ],
-        "Wearwise, by risk": [-1 if row.risk is None else row.risk for row in plan.ranking],
-        "By past failures": earlier,
-        "By age": [row.age_days for row in plan.ranking],
-    }
-    if all(row.risk is None for row in plan.ranking):
-        del scores["Wearwise, by risk"]
-    captures = [_capture(name, floats(score), later) for name, score in scores.items()]
-    numbers = [row.group for row in plan.ranking]
-    actual, renewed = (
-        np.bincount(numbers, each, len(plan.groups)) for each in (later, [renewals[key] for key in keys])
-    )
-    forecast = sum(row.expected_failures or 0 for row in plan.ranking)
-    doubts = {
-        f"The records end on {last}, so the test looks only {counted(horizon, 'day')} ahead.": cut_short,
-        f"With only {counted(later.sum(), 'failure')}, these shares are largely chance.": later.sum() < _FEW_FAILURES,
-        f"The forecast assumes no preventive work, but {counted(renewed.sum(), 'planned renewal')} followed. Those "
-        "prevent failures, most of all at the top of the list.": renewed.any(),
-        f"Left out: {counted(all_failures - later.sum(), 'failure')} of positions that were new or unknown on that "
-        "day.": all_failures > later.sum(),
-        "Attributes, costs and experience are as they stand today. Any that was set after a failure, such as a "
-        "condition score, flatters the result.": any(each.effects for each in plan.groups)
-        or any(row.experience for row in records.costs),
-        "Life tables have no dates, so they are left out.": bool(records.lifetimes),
-    }
+    past_failures = np.concatenate(planned.kept)[planned.ranking.order].tolist()
+    scores = _scores(plan.ranking, past_failures)
+    captures = [_capture(name, floats(score), later_failures) for name, score in scores.items()]
+    by_forecast, *_, by_past_failures, by_age = captures
+    forecast = sum(position.expected_failures or 0 for position in plan.ranking)
+
+    group_numbers = [position.group for position in plan.ranking]
+    failures_by_group = np.bincount(group_numbers, later_failures, len(plan.groups))
+    renewals_by_group = np.bincount(group_numbers, [renewals[key] for key in keys], len(plan.groups))
+    outcomes = [
+        Outcome(
+            name=group_name(group),
+            forecast=group.expected_failures,
+            forecast_range=group.failures_range,
+            actual=int(failed),
+            planned_renewals=int(renewed),
+        )
+        for group, failed, renewed in zip(plan.groups, failures_by_group, renewals_by_group, strict=True)
+    ]
+
+    notices = []
+    if horizon < request.horizon_days:
+        text = f"The records end on {last_record}, so the test looks only {counted(horizon, 'day')} ahead."
+        notices.append(notice("backtest_horizon_shortened", text))
+    notices += _notices_on_outcomes(outcomes, failures, keys)
+    notices += _notices_on_undated_records(records, uses_attributes=any(group.effects for group in plan.groups))
     return Backtest(
-        summary=f"As of {as_of}, the tenth of positions likeliest to fail had {percent(captures[0].top_tenth)} of the "
-        f"{counted(later.sum(), 'failure')} that followed, against {percent(captures[-2].top_tenth)} by past failures "
-        f"and {percent(captures[-1].top_tenth)} by age. The forecast was {figure(forecast)}.",
-        warnings=[text for text, applies in doubts.items() if applies],
+        summary=f"As of {as_of}, the tenth of positions likeliest to fail had {percent(by_forecast.top_tenth)} of the "
+        f"{counted(actual, 'failure')} that followed, against {percent(by_past_failures.top_tenth)} by past failures "
+        f"and {percent(by_age.top_tenth)} by age. The forecast was {figure(forecast)}.",
+        warnings=texts_of(notices),
+        notices=notices,
         as_of=as_of,
         horizon_days=horizon,
         positions=len(keys),
         forecast=forecast,
-        actual=int(later.sum()),
+        actual=actual,
         captures=captures,
-        groups=[
-            Outcome(
-                name=group_name(g),
-                forecast=g.expected_failures,
-                forecast_range=g.failures_range,
-                actual=int(n),
-                planned_renewals=int(r),
-            )
-            for g, n, r in zip(plan.groups, actual, renewed, strict=True)
-        ],
+        groups=outcomes,
     )
 
 
+def _test_period(request: BacktestRequest, last_record: date) -> tuple[date, int]:
+    """The as-of date, and the horizon in days, which is shortened if the records end well within it."""
+    as_of = request.as_of or last_record - timedelta(days=min(request.horizon_days, last_record.toordinal() - 1))
+    if as_of >= last_record:
+        raise InputError(f"as_of: {as_of} must lie before the last record, of {last_record}.")
+    days_on_record = (last_record - as_of).days
+    if days_on_record < _LEAST_SHARE_OF_HORIZON * request.horizon_days:
+        return as_of, days_on_record
+    return as_of, request.horizon_days
+
+
+def _scores(ranking: Sequence[RankedPosition], past_failures: list[float]) -> dict[str, list[float]]:
+    """Each position's score under each way of ranking. The highest comes first, and one with no forecast has -1."""
+    scores = {
+        "Wearwise, by expected failures": [
+            -1 if position.expected_failures is None else position.expected_failures for position in ranking
+        ]
+    }
+    if any(position.risk is not None for position in ranking):
+        scores["Wearwise, by risk"] = [-1 if position.risk is None else position.risk for position in ranking]
+    scores["By past failures"] = past_failures
+    scores["By age"] = [position.age_days for position in ranking]
+    return scores
+
+
+def _notices_on_outcomes(
+    outcomes: Sequence[Outcome], failures: Counter[_PositionKey], ranked: Sequence[_PositionKey]
+) -> list[Notice]:
+    """Warnings that what followed is a weak or an unfair test of the plan."""
+    notices = []
+    actual = sum(outcome.actual for outcome in outcomes)
+    if actual < _FEW_FAILURES:
+        text = f"With only {counted(actual, 'failure')}, these shares are largely chance."
+        notices.append(notice("backtest_few_failures", text))
+    renewals = sum(outcome.planned_renewals for outcome in outcomes)
+    if renewals:
+        text = (
+            f"The forecast assumes no preventive work, but {counted(renewals, 'planned renewal')} followed. Those "
+            "prevent failures, most of all at the top of the list."
+        )
+        renewed_groups = [outcome.name for outcome in outcomes if outcome.planned_renewals]
+        notices.append(notice("backtest_planned_renewals", text, renewed_groups))
+    left_out = failures.total() - actual
+    if left_out > 0:
+        text = f"Left out: {counted(left_out, 'failure')} of positions that were new or unknown on that day."
+        assets = {asset for asset, _ in failures.keys() - set(ranked)}
+        notices.append(notice("backtest_unranked_failures", text, sorted(assets)))
+    return notices
+
+
+def _notices_on_undated_records(records: Records, *, uses_attributes: bool) -> list[Notice]:
+    """Warnings about the records that cannot be taken back to the as-of date."""
+    notices = []
+    if uses_attributes or any(row.experience for row in records.costs):
+        text = (
+            "Attributes, costs and experience are as they stand today. Any that was set after a failure, such as a "
+            "condition score, flatters the result."
+        )
+        notices.append(notice("backtest_hindsight", text))
+    if records.lifetimes:
+        notices.append(notice("backtest_life_tables_left_out", "Life tables have no dates, so they are left out."))
+    return notices
+
+
 def _past_failures(assessed: Assessment) -> Ints:
+    """The number of failures on record of each of a group's positions in service."""
     history = assessed.group.history
     owners = history.actions.owner[history.on_record("failure", "repair")]
     return np.bincount(owners, minlength=len(history.assets))[history.in_service]
 
 
-def _key(asset: str, component: str | None) -> tuple[str, str]:
-    # Which spelling is the commonest can change with the later records.
+def _key(asset: str, component: str | None) -> _PositionKey:
+    # The component is folded, as its commonest spelling can change with the later records.
     return asset, folded(component or "")
 
 
 def _as_known_on(records: Records, day: date) -> Records:
-    """The plan would leave later records out itself. Taking them away first makes that certain.
+    """The records as they stood on that day. The plan would ignore later ones itself, but this makes it certain.
 
-    Assets installed later stay, for the plan to leave out: without them, the events of the units that they replaced
-    would make unlisted assets, picked by what happened afterwards.
+    Assets installed later stay, for the plan to leave out. Without them, the events of the units that they replaced
+    would create unlisted assets, selected by what happened afterwards.
     """
     return Records(
         assets=[
@@ -167,32 +235,41 @@ def _as_known_on(records: Records, day: date) -> Records:
 
 def _what_followed(
     records: Records, settings: PlanRequest, as_of: date
-) -> tuple[Counter[tuple[str, str]], Counter[tuple[str, str]], int]:
-    """Each position's failures and planned renewals within the horizon, and the failures of all."""
-    whole, start = with_ages_registered(unify_spelling(replace(records, lifetimes=())))[0], day_of(as_of) + 1
-    failures, renewals = Counter[tuple[str, str]](), Counter[tuple[str, str]]()
-    for group in build_histories(
-        whole, as_of=start - 1 + settings.horizon_days, merge_within=settings.merge_within_days
-    ).groups:
-        later = group.actions.day >= start
+) -> tuple[Counter[_PositionKey], Counter[_PositionKey]]:
+    """Each position's number of failures, and of planned renewals, within the horizon."""
+    records, _ = with_ages_registered(unify_spelling(replace(records, lifetimes=())))
+    last_day = day_of(as_of) + settings.horizon_days
+    histories = build_histories(records, as_of=last_day, merge_within=settings.merge_within_days)
+    failures, renewals = Counter[_PositionKey](), Counter[_PositionKey]()
+    for group in histories.groups:
+        later = group.actions.day >= day_of(as_of) + 1
         for owner, kind in zip(group.actions.owner[later].tolist(), group.actions.type[later].tolist(), strict=True):
-            (renewals if kind == PREVENTIVE else failures)[_key(group.assets[owner].asset, group.component)] += 1
-    return failures, renewals, failures.total()
+            counts = renewals if kind == PREVENTIVE else failures
+            counts[_key(group.assets[owner].asset, group.component)] += 1
+    return failures, renewals
 
 
-def _capture(name: str, score: Floats, later: Floats) -> Capture:
-    """Positions that tie share their failures evenly, as they would in a random order."""
-    _, tie, counts = np.unique(-score, return_inverse=True, return_counts=True)
-    listed, caught = (np.append(0, np.cumsum(each)) / np.sum(each) for each in (counts, np.bincount(tie, later)))
-    curve = np.interp(_SHARES, listed, caught).tolist()
+def _capture(name: str, score: Floats, later_failures: Floats) -> Capture:
+    """The gains curve of one way of ranking. Positions that tie share their failures evenly, as in a random order."""
+    _, tier, positions_by_tier = np.unique(-score, return_inverse=True, return_counts=True)
+    share_of_list = _cumulative_shares(positions_by_tier)
+    share_of_failures = _cumulative_shares(np.bincount(tier, later_failures))
+    curve = np.interp(_SHARES, share_of_list, share_of_failures).tolist()
     return Capture(ranking=name, top_twentieth=curve[5], top_tenth=curve[10], top_fifth=curve[20], curve=curve)
 
 
+def _cumulative_shares(counts: Floats | Ints) -> Floats:
+    return floats(np.append(0, np.cumsum(counts)) / np.sum(counts))
+
+
 def backtest_chart(result: Backtest) -> Figure:
+    """The gains chart: the share of the later failures against the share of the list, for each way of ranking."""
     shares = _SHARES.tolist()
-    traces = [line(each.ranking, shares, each.curve, "part" if n else "main") for n, each in enumerate(result.captures)]
+    traces = [
+        line(capture.ranking, shares, capture.curve, "main" if number == 0 else "part")
+        for number, capture in enumerate(result.captures)
+    ]
     traces.append(line("At random", [0, 1], [0, 1], "reference", dash="dash"))
-    x, y = (
-        axis(title, tickformat=".0%", hoverformat=".1%") for title in ("Share of the list", "Share of the failures")
-    )
+    x = axis("Share of the list", tickformat=".0%", hoverformat=".1%")
+    y = axis("Share of the failures", tickformat=".0%", hoverformat=".1%")
     return chart("Later failures caught, from the top of the list down", traces, x=x, y=y)

@@ -24,6 +24,7 @@ from wearwise.planning.history.findings import sort_findings
 from wearwise.planning.history.histories import GroupHistory, build_histories
 from wearwise.planning.history.record_gaps import assets_with_gaps, choose_as_of, gap_warnings
 from wearwise.planning.history.spelling import unify_spelling
+from wearwise.planning.notices import texts_of
 from wearwise.planning.results.positions import as_positions
 from wearwise.planning.results.ranking import Ranking, rank
 from wearwise.planning.results.stability import FEWEST_DRAWS, draws_for
@@ -80,7 +81,7 @@ def make_plan(
 @collecting_seldom()
 def sort_into_groups(records: Records, request: PlanRequest, *, today: date) -> Sorted:
     records, on_ages = with_ages_registered(unify_spelling(records))
-    as_of, warnings = choose_as_of(records, request.as_of, today)
+    as_of, on_as_of = choose_as_of(records, request.as_of, today)
     if request.records_from and request.records_from >= as_of:
         raise InputError(f"records_from: {request.records_from} must lie before the as-of date, {as_of}.")
     records, monitored, on_readings = match_readings(records, day_of(as_of))
@@ -92,7 +93,7 @@ def sort_into_groups(records: Records, request: PlanRequest, *, today: date) -> 
         monitored=monitored,
     )
     if not histories.groups:
-        cause = " ".join(histories.warnings) or "Import records first, or choose a later date."
+        cause = " ".join(texts_of(histories.warnings)) or "Import records first, or choose a later date."
         raise InputError(f"There are no assets or events up to {as_of}. {cause}")
     quiet, readings, costs = assets_with_gaps(records, as_of), meter_readings(records, day_of(as_of)), defaultdict(list)
     for row in records.costs:
@@ -113,11 +114,12 @@ def sort_into_groups(records: Records, request: PlanRequest, *, today: date) -> 
         placed.update((history.component, asset) for asset in own_findings)
         return GroupRecords(history, costs[history.asset_class], own_readings, own_quiet, measures, own_findings)
 
-    warnings += on_ages + gap_warnings(quiet) + histories.warnings + _unused_costs(records.costs, histories.groups)
+    warnings = texts_of(on_as_of + on_ages + gap_warnings(quiet) + histories.warnings)
+    warnings += _unused_costs(records.costs, histories.groups) + texts_of(on_readings + on_findings)
     groups = [*map(records_of, histories.groups)]
     if stray := sorted(asset for asset in findings.get(None, ()) if (None, asset) not in placed):
-        on_findings.append(f"Findings with no component are not used, as the asset has components ({some(stray)}).")
-    return Sorted(request, as_of, groups, warnings + on_readings + on_findings, records.systems)
+        warnings.append(f"Findings with no component are not used, as the asset has components ({some(stray)}).")
+    return Sorted(request, as_of, groups, warnings, records.systems)
 
 
 @collecting_seldom()
@@ -159,7 +161,7 @@ def _backed_up(
     forecast = partial(assess_or_give_up, as_of=day_of(given.as_of), horizon=horizon, draws=FEWEST_DRAWS, keep=None)
     rates = failure_rates((each.positions for each in spread(forecast, concerned, progress)), horizon)
     backups, warnings = redundancy_credits(systems, rates)
-    return [with_credits(group, backups) for group in groups], warnings
+    return [with_credits(group, backups) for group in groups], texts_of(warnings)
 
 
 def group_name(group: GroupPlan | RankedPosition) -> str:

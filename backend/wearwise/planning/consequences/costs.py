@@ -16,35 +16,46 @@ from wearwise.reliability.numerics.arrays import Floats
 
 
 def given_for(history: GroupHistory, rows: Sequence[CostRow]) -> Callable[[str], Any]:
-    """A group's value of each column. A component's own row comes first; a row with no component fills its gaps."""
-    own = [row for row in rows if row.asset_class == history.asset_class]
-    matching = [row for component in (history.component, None) for row in own if row.component == component]
-    return lambda field: next((value for row in matching if (value := getattr(row, field)) is not None), None)
+    """A function from a field of `CostRow` to the value that is given for this group, or None.
+
+    The component's own row comes first, and the class's row with no component fills its blanks.
+    """
+    of_class = [row for row in rows if row.asset_class == history.asset_class]
+    matching = [row for component in (history.component, None) for row in of_class if row.component == component]
+
+    def value_of(field: str) -> Any:
+        values = (getattr(row, field) for row in matching)
+        return next((value for value in values if value is not None), None)
+
+    return value_of
 
 
 def group_costs(history: GroupHistory, rows: Sequence[CostRow]) -> GroupCosts:
-    given = given_for(history, rows)
+    """The cost of one maintenance action of each type: as given, or else the mean booked cost, plus its downtime."""
+    stated = given_for(history, rows)
+    actions = history.actions
 
-    def cost_of(kind: ActionType) -> CostFigure | None:
-        jobs = history.actions.type == ACTION_CODES[kind]
-        direct = _given(given(f"{kind}_cost")) or _estimated(history.actions.cost[jobs])
-        if direct is None and kind == "repair" and jobs.any() and not history.count("failure"):
-            direct = _given(given("failure_cost"), basis="the given failure cost, for want of a repair cost")
-        return _with_downtime(direct, history.actions.downtime_hours[jobs], given("downtime_cost_per_hour"))
+    def cost_of(action_type: ActionType) -> CostFigure | None:
+        is_of_type = actions.type == ACTION_CODES[action_type]
+        direct = _as_given(stated(f"{action_type}_cost")) or _mean_booked(actions.cost[is_of_type])
+        if direct is None and action_type == "repair" and is_of_type.any() and not history.count("failure"):
+            direct = _as_given(stated("failure_cost"), basis="the given failure cost, for want of a repair cost")
+        return _with_downtime(direct, actions.downtime_hours[is_of_type], stated("downtime_cost_per_hour"))
 
     return GroupCosts(
         preventive_cost=cost_of("preventive"),
         failure_cost=cost_of("failure"),
         repair_cost=cost_of("repair"),
-        current_interval_days=given("current_interval_days"),
+        current_interval_days=stated("current_interval_days"),
     )
 
 
-def _given(amount: float | None, basis: str = "") -> CostFigure | None:
+def _as_given(amount: float | None, basis: str = "") -> CostFigure | None:
+    """A given amount as a cost. One that needs a `basis` stands in for another, and so counts as an estimate."""
     return None if amount is None else CostFigure(amount=amount, estimated=bool(basis), basis=basis or "as given")
 
 
-def _estimated(costs: Floats) -> CostFigure | None:
+def _mean_booked(costs: Floats) -> CostFigure | None:
     # In exports a zero means "not booked" rather than "free", and a negative amount is a credit.
     booked = costs[costs > 0].tolist()
     if not booked:
@@ -53,6 +64,7 @@ def _estimated(costs: Floats) -> CostFigure | None:
 
 
 def _with_downtime(direct: CostFigure | None, hours_down: Floats, hourly: float | None) -> CostFigure | None:
+    """The direct cost plus the mean recorded downtime at the `hourly` cost."""
     downtimes = hours_down[~np.isnan(hours_down)].tolist()
     if direct is None or not hourly or not any(downtimes):
         return direct

@@ -1,4 +1,4 @@
-"""How far the other assets of a system spare it the consequences of one asset's failure."""
+"""Redundancy credit: how much a system's other assets reduce the consequences of one asset's failure."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,31 +12,33 @@ from wearwise.domain.asset_ids import as_registered
 from wearwise.domain.records import SystemRow
 from wearwise.planning.consequences.severity import RedundancyCredit
 from wearwise.planning.failure_models.fitting.group import FittedGroup
+from wearwise.planning.notices import Notice, notice
 from wearwise.planning.results.positions import Columns
 from wearwise.reliability.numerics.arrays import floats, significant
 from wearwise.reliability.systems.exact import Diagram
 from wearwise.reliability.systems.structure import Gate
 
+# Each part of unknown availability doubles the cases to try. With more than this many, a system earns no credit.
 _MOST_UNKNOWN = 8
 _ALL_BUT_CERTAIN = 1 - 1e-12
 
 
 def as_planned(systems: Sequence[SystemRow], groups: Iterable[FittedGroup]) -> list[SystemRow]:
-    """With the plan's spelling of each id, so that two spellings of one asset cannot back each other up."""
+    """The systems with the plan's spelling of each id, so that two spellings of one asset cannot back each other up."""
     if not systems:
         return []
-    planned = {each.asset for group in groups for each in group.history.assets}
-    spelt = as_registered((name for each in systems for name in each.structure.parts), planned)
+    planned = {asset.asset for group in groups for asset in group.history.assets}
+    spellings = as_registered((name for system in systems for name in system.structure.parts), planned)
 
     def respelt(gate: Gate) -> Gate:
-        inputs = tuple(respelt(each) if isinstance(each, Gate) else spelt.get(each, each) for each in gate.inputs)
+        inputs = tuple(respelt(node) if isinstance(node, Gate) else spellings.get(node, node) for node in gate.inputs)
         return Gate(inputs, gate.failures)
 
-    return [each._replace(structure=respelt(each.structure)) for each in systems]
+    return [system._replace(structure=respelt(system.structure)) for system in systems]
 
 
 def failure_rates(groups: Iterable[Columns], horizon: float) -> dict[str, float]:
-    """Per day, for the assets that have a forecast for every one of their positions."""
+    """Each asset's expected failures a day over `horizon` days, if all of its positions have a forecast."""
     rates: dict[str, float] = defaultdict(float)
     for columns in groups:
         for asset, failures in zip(columns["asset"].tolist(), columns["expected_failures"].tolist(), strict=True):
@@ -45,42 +47,54 @@ def failure_rates(groups: Iterable[Columns], horizon: float) -> dict[str, float]
 
 
 def chances_of_stopping(structure: Gate, down: Mapping[str, float]) -> dict[str, float]:
-    """For each part, that its failure stops a running system. A part not in `down` is up or down, as is worse.
+    """For each part, the probability that its failure stops a running system.
 
-    That chance is the part's Birnbaum importance over the chance that the system is up while the part is. As a ratio
-    of functions that are linear in each unknown, it is highest with each of them at one end.
+    `down` gives the parts' unavailabilities. A part that is not in it is taken to be up or down, whichever is worse.
+
+    The probability is the part's Birnbaum importance over the probability that the system is up while the part is.
+    As a ratio of functions that are linear in each unknown unavailability, it is highest with each of them at 0 or 1.
     """
-    diagram, unknown = Diagram(structure.without_order()), [name for name in structure.parts if name not in down]
+    diagram = Diagram(structure.without_order())
+    unknown = [name for name in structure.parts if name not in down]
     if len(unknown) > _MOST_UNKNOWN:
         return dict.fromkeys(structure.parts, 1.0)
+    # There is a case for each combination of the unknown parts being up or down.
     cases = floats([*product((0, 1), repeat=len(unknown))]).T
-    given = {name: np.full(2 ** len(unknown), down.get(name, 0.0)) for name in structure.parts}
-    given |= dict(zip(unknown, cases, strict=True))
-    chances = np.clip([given[name] for name in diagram.parts], 1 - _ALL_BUT_CERTAIN, _ALL_BUT_CERTAIN)
-    logs = np.log(chances), np.log1p(-chances)
-    importance = diagram.log_importance(*logs)
-    up_with_it = np.logaddexp(diagram.log_chances(*logs)[1], logs[0] + importance)
-    worst = significant(np.minimum(np.exp(importance - up_with_it).max(axis=1), 1), 9)
-    return dict(zip(diagram.parts, worst.tolist(), strict=True))
+    by_part = {name: np.full(2 ** len(unknown), down.get(name, 0.0)) for name in structure.parts}
+    by_part |= dict(zip(unknown, cases, strict=True))
+    unavailability = np.clip([by_part[name] for name in diagram.parts], 1 - _ALL_BUT_CERTAIN, _ALL_BUT_CERTAIN)
+    log_down, log_up = np.log(unavailability), np.log1p(-unavailability)
+    log_importance = diagram.log_importance(log_down, log_up)
+    log_system_up = diagram.log_chances(log_down, log_up)[1]
+    log_system_up_given_part_up = np.logaddexp(log_system_up, log_down + log_importance)
+    worst_case = np.exp(log_importance - log_system_up_given_part_up).max(axis=1)
+    return dict(zip(diagram.parts, significant(np.minimum(worst_case, 1), 9).tolist(), strict=True))
 
 
 def redundancy_credits(
     systems: Sequence[SystemRow], rates: Mapping[str, float]
-) -> tuple[dict[str, RedundancyCredit], list[str]]:
-    """An asset that is in several systems goes by the one that spares it least."""
+) -> tuple[dict[str, RedundancyCredit], list[Notice]]:
+    """Each asset's redundancy credit, from the assets' failures a day. One in several systems gets the least credit."""
     credits: dict[str, RedundancyCredit] = {}
     for system in systems:
-        outages = {name: rates[name] * system.restore_days for name in system.structure.parts if name in rates}
-        down = {name: outage / (1 + outage) for name, outage in outages.items()}
-        for asset, chance in chances_of_stopping(system.structure, down).items():
-            spared = (1 - chance) * (1 - system.takeover_failure_chance)
-            backup = RedundancyCredit(system.name, 1 - spared, 1 - system.outage_share * spared)
-            credits[asset] = max(credits.get(asset, backup), backup, key=lambda each: each.factor)
-    unknown = sorted({name for each in systems for name in each.structure.parts} - rates.keys())
-    note = f"Assets that are not in service, or have no forecast, are not relied on as backups ({some(unknown)})."
-    return credits, [note] if unknown else []
+        # Unavailability is MTTR / (MTBF + MTTR).
+        mttr_over_mtbf = {name: rates[name] * system.restore_days for name in system.structure.parts if name in rates}
+        unavailability = {name: ratio / (1 + ratio) for name, ratio in mttr_over_mtbf.items()}
+        for asset, chance_stops in chances_of_stopping(system.structure, unavailability).items():
+            chance_runs_on = (1 - chance_stops) * (1 - system.takeover_failure_chance)
+            credit = RedundancyCredit(system.name, 1 - chance_runs_on, 1 - system.outage_share * chance_runs_on)
+            if asset not in credits or credit.factor > credits[asset].factor:
+                credits[asset] = credit
+    unknown = sorted({name for system in systems for name in system.structure.parts} - rates.keys())
+    if not unknown:
+        return credits, []
+    text = f"Assets that are not in service, or have no forecast, are not relied on as backups ({some(unknown)})."
+    return credits, [notice("backups_without_forecast", text, unknown)]
 
 
 def with_credits(group: FittedGroup, credits: Mapping[str, RedundancyCredit]) -> FittedGroup:
-    own = [credits.get(each.asset) for each in group.in_service]
-    return replace(group, consequences=group.consequences.lowered_by(own)) if any(own) else group
+    """The group with its consequences lowered by its assets' redundancy credits."""
+    by_position = [credits.get(asset.asset) for asset in group.in_service]
+    if not any(by_position):
+        return group
+    return replace(group, consequences=group.consequences.lowered_by(by_position))

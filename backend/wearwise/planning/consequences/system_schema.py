@@ -30,5 +30,6 @@ class AssetSystem(Schema):
         return self
 
     def as_row(self) -> SystemRow:
-        terms = self.outage_share, self.restore_days, self.takeover_failure_chance
-        return SystemRow(self.name, self.structure.build(), *terms)
+        """The system as a record, with its structure built into gates."""
+        structure = self.structure.build()
+        return SystemRow(self.name, structure, self.outage_share, self.restore_days, self.takeover_failure_chance)

@@ -1,4 +1,4 @@
-"""From records to jobs: one for each failure or renewal, however many records it left."""
+"""From events to maintenance actions: one for each failure or renewal, however many records it left."""
 
 from collections.abc import Iterable, Iterator
 from itertools import groupby
@@ -13,16 +13,18 @@ from wearwise.reliability.numerics.arrays import Floats, Ints
 
 ActionType = Literal["failure", "preventive", "repair"]
 ACTION_TYPES: tuple[ActionType, ...] = ("failure", "preventive", "repair")
-_A_BLINK = 1e-6
+_TOLERANCE_DAYS = 1e-6
 
 
 class MaintenanceAction(NamedTuple):
+    """One piece of work on a position: a renewal after a failure, a preventive renewal, or a minimal repair."""
+
     day: float
     type: ActionType
     cost: float | None = None
     downtime_hours: float | None = None
     absorbed: int = 0
-    """How many later failures were taken to be this one."""
+    """How many later failures were merged into this one."""
     mode: str | None = None
 
 
@@ -33,7 +35,7 @@ class Actions(NamedTuple):
     """The position's number."""
     day: Floats
     type: Ints
-    """By `ACTION_CODES`."""
+    """A value of `ACTION_CODES`."""
     cost: Floats
     downtime_hours: Floats
     absorbed: Ints
@@ -41,55 +43,75 @@ class Actions(NamedTuple):
 
 
 def group_actions(events: EventColumns, rows: Ints, owner: Ints, merge_within: float) -> Actions:
-    """From the `rows` of a group's failures and renewals, in order. Only those close together need a closer look."""
-    day, amounts = events.day[rows], (events.cost[rows], events.downtime_hours[rows])
-    jobs = Actions(owner, day, events.type[rows], *amounts, np.zeros(len(rows), np.int32), events.mode[rows])
-    close = (np.diff(owner) == 0) & (np.diff(day) <= merge_within + _A_BLINK)
+    """A group's maintenance actions, from the `rows` of its failures and renewals, sorted by position and day.
+
+    For speed, only runs of events within `merge_within` days of each other are passed through `actions_of`.
+    """
+    actions = Actions(
+        owner=owner,
+        day=events.day[rows],
+        type=events.type[rows],
+        cost=events.cost[rows],
+        downtime_hours=events.downtime_hours[rows],
+        absorbed=np.zeros(len(rows), np.int32),
+        mode=events.mode[rows],
+    )
+    is_close_to_next = (np.diff(owner) == 0) & (np.diff(actions.day) <= merge_within + _TOLERANCE_DAYS)
+    runs = np.flatnonzero(np.diff(is_close_to_next, prepend=False, append=False)).reshape(-1, 2)
     kept = np.ones(len(rows), bool)
-    for first, last in np.flatnonzero(np.diff(close, prepend=False, append=False)).reshape(-1, 2).tolist():
+    for first, last in runs.tolist():
+        # The merged actions overwrite the first rows of the run, and its other rows are dropped.
         merged = actions_of([events[row] for row in rows[first : last + 1].tolist()], merge_within)
         kept[first + len(merged) : last + 1] = False
-        for place, job in enumerate(merged, start=first):
-            values: tuple[Any, ...] = (job.day, ACTION_CODES[job.type], *job[2:])
-            for column, value in zip(jobs[1:], values, strict=True):
-                column[place] = value
-    return Actions._make(column[kept] for column in jobs)
+        for row, action in enumerate(merged, start=first):
+            values: tuple[Any, ...] = (action.day, ACTION_CODES[action.type], *action[2:])
+            for column, value in zip(actions[1:], values, strict=True):
+                column[row] = value
+    return Actions._make(column[kept] for column in actions)
 
 
 def actions_of(events: Iterable[Event], merge_within: float = 0) -> list[MaintenanceAction]:
-    """One position's jobs in order of time, with the records of one moment merged."""
-    work = sorted((event for event in events if event.type in ACTION_TYPES), key=lambda event: day_of(event.date))
-    jobs = [job for day, moment in groupby(work, lambda event: day_of(event.date)) for job in _merge(day, list(moment))]
-    return _episodes(jobs, merge_within) if merge_within else jobs
+    """One position's maintenance actions, in order of time.
+
+    Simultaneous events are merged, and so are those up to `merge_within` days after a failure.
+    """
+    work = sorted((event for event in events if event.type in ACTION_TYPES), key=_day)
+    actions = [action for day, together in groupby(work, _day) for action in _merge_simultaneous(day, list(together))]
+    return _merge_follow_ups(actions, merge_within) if merge_within else actions
 
 
-def _episodes(jobs: list[MaintenanceAction], days: float) -> list[MaintenanceAction]:
-    """A failure takes in the jobs of the `days` after it. They are counted from the first, so no chain can form."""
-    episodes: list[MaintenanceAction] = []
-    for job in jobs:
-        first = episodes[-1] if episodes else None
-        if first is None or first.type == "preventive" or job.day - first.day > days + _A_BLINK:
-            episodes.append(job)
+def _day(event: Event) -> float:
+    return day_of(event.date)
+
+
+def _merge_follow_ups(actions: list[MaintenanceAction], days: float) -> list[MaintenanceAction]:
+    """Merges into each failure the actions of the `days` after it. These count from the failure, so no chain forms."""
+    merged: list[MaintenanceAction] = []
+    for action in actions:
+        first = merged[-1] if merged else None
+        if first is None or first.type == "preventive" or action.day - first.day > days + _TOLERANCE_DAYS:
+            merged.append(action)
             continue
-        costs = [cost for cost in (first.cost, job.cost) if cost is not None]
-        episodes[-1] = MaintenanceAction(
-            first.day,
-            "repair" if first.type == job.type == "repair" else "failure",
-            sum(costs) if costs else None,
-            max((hours for hours in (first.downtime_hours, job.downtime_hours) if hours is not None), default=None),
-            first.absorbed + (job.type != "preventive"),
-            first.mode or job.mode,
+        costs = [cost for cost in (first.cost, action.cost) if cost is not None]
+        downtimes = [hours for hours in (first.downtime_hours, action.downtime_hours) if hours is not None]
+        merged[-1] = MaintenanceAction(
+            day=first.day,
+            type="repair" if first.type == action.type == "repair" else "failure",
+            cost=sum(costs) if costs else None,
+            downtime_hours=max(downtimes, default=None),
+            absorbed=first.absorbed if action.type == "preventive" else first.absorbed + 1,
+            mode=first.mode or action.mode,
         )
-    return episodes
+    return merged
 
 
-def _merge(day: float, moment: list[Event]) -> Iterator[MaintenanceAction]:
-    """A position is renewed at most once in a moment, and that renewal takes in one failure.
+def _merge_simultaneous(day: float, events: list[Event]) -> Iterator[MaintenanceAction]:
+    """The actions of one instant: at most one renewal, which absorbs the costliest repair.
 
     Further repairs stay separate: with dates but no times, several in a day are common and real.
     """
-    repairs = sorted((event for event in moment if event.type == "repair"), key=_by_cost)
-    renewal = [event for event in moment if event.type != "repair"]
+    repairs = sorted((event for event in events if event.type == "repair"), key=_by_cost)
+    renewal = [event for event in events if event.type != "repair"]
     if renewal and repairs:
         renewal.append(repairs.pop())
     for repair in repairs:
@@ -97,13 +119,13 @@ def _merge(day: float, moment: list[Event]) -> Iterator[MaintenanceAction]:
     if renewal:
         costs = sorted(event.cost for event in renewal if event.cost is not None)
         downtimes = [event.downtime_hours for event in renewal if event.downtime_hours is not None]
-        planned = all(event.type == "preventive" for event in renewal)
+        failures = [event for event in renewal if event.type != "preventive"]
         yield MaintenanceAction(
-            day,
-            "preventive" if planned else "failure",
-            sum(costs) if costs else None,
-            max(downtimes, default=None),
-            mode=min((event.mode for event in renewal if event.mode and event.type != "preventive"), default=None),
+            day=day,
+            type="failure" if failures else "preventive",
+            cost=sum(costs) if costs else None,
+            downtime_hours=max(downtimes, default=None),
+            mode=min((event.mode for event in failures if event.mode), default=None),
         )
 
 

@@ -1,4 +1,4 @@
-"""Records that gave ages rather than dates say themselves when each asset was new, and how long it was watched."""
+"""Install and retirement dates for assets whose records give ages rather than dates."""
 
 from dataclasses import replace
 from datetime import timedelta
@@ -6,21 +6,26 @@ from datetime import timedelta
 from wearwise.common.wording import counted, some
 from wearwise.domain.records import Asset, Records
 from wearwise.planning.history.event_columns import EventColumns
+from wearwise.planning.notices import Notice, notice
 
 
-def with_ages_registered(records: Records) -> tuple[Records, list[str]]:
-    aged = EventColumns.of(records.events).having("age_days")
-    new = {asset: moment - timedelta(seconds=round(age * 86_400)) for asset, moment, age in aged}
-    if not new:
+def with_ages_registered(records: Records) -> tuple[Records, list[Notice]]:
+    """The records with such assets in the register, each in service from age 0 to its last record."""
+    ages = EventColumns.of(records.events).having("age_days")
+    installed = {asset: moment - timedelta(seconds=round(age * 86_400)) for asset, moment, age in ages}
+    if not installed:
         return records, []
-    last = {event.asset: event.date for event in sorted(records.events, key=lambda event: event.date)}
-    assets = {asset.asset: asset for asset in records.assets}
-    undated = sorted(name for name in new if name not in assets or assets[name].installed is None)
+    last_record = {event.asset: event.date for event in sorted(records.events, key=lambda event: event.date)}
+    register = {asset.asset: asset for asset in records.assets}
+    undated = sorted(name for name in installed if name not in register or register[name].installed is None)
     for name in undated:
-        asset = assets.get(name, Asset(name))
-        assets[name] = asset._replace(installed=new[name], retired=asset.retired or last[name])
-    warning = (
-        f"The records of {counted(len(undated), 'asset')} give ages, not dates ({some(undated)}). Each is taken to "
-        "have been watched from new to its last record. Their present ages are unknown, so they are not ranked."
-    )
-    return replace(records, assets=list(assets.values())), [warning] if undated else []
+        asset = register.get(name, Asset(name))
+        register[name] = asset._replace(installed=installed[name], retired=asset.retired or last_record[name])
+    warnings = []
+    if undated:
+        text = (
+            f"The records of {counted(len(undated), 'asset')} give ages, not dates ({some(undated)}). Each is taken to "
+            "have been watched from new to its last record. Their present ages are unknown, so they are not ranked."
+        )
+        warnings.append(notice("ages_without_dates", text, undated))
+    return replace(records, assets=list(register.values())), warnings

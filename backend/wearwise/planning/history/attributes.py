@@ -17,36 +17,49 @@ _NAMES_AN_ID = re.compile(r"(?i:(^|[ _.-])(id|no|nr|number|serial|guid|uuid|key|
 _IS_A_DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}")
 _BLANKS = {"", "na", "n/a", "null", "nan", "-", "unknown"}
 _FEWEST_TO_BE_SERIALS = 20
+_LEAST_SHARE_NUMERIC = 0.9
 
 
 def value_of(asset: Asset, attribute: str) -> str:
-    if attribute in (asset.attributes or {}):
-        return (asset.attributes or {})[attribute]
-    if attribute == SIZE:
-        return figure(asset.size) if asset.size else ""
-    return str({SITE: asset.site, VINTAGE: asset.installed and asset.installed.year}.get(attribute) or "")
+    """An asset's attribute as text, or "" if it has none. Its size, site and install year count as attributes."""
+    if asset.attributes and attribute in asset.attributes:
+        return asset.attributes[attribute]
+    if attribute == SIZE and asset.size:
+        return figure(asset.size)
+    if attribute == SITE and asset.site:
+        return asset.site
+    if attribute == VINTAGE and asset.installed:
+        return str(asset.installed.year)
+    return ""
 
 
 def candidate_terms(assets: Sequence[Asset]) -> list[Term]:
-    names = sorted({name for asset in assets for name in asset.attributes or ()} - {SIZE, VINTAGE} | {SITE})
-    terms = [_term(name, [value_of(each, name) for each in assets]) for name in names if not _NAMES_AN_ID.search(name)]
-    # Failures are in proportion to size already. This is for any departure from that.
+    """The covariates that might explain differences in failure rate. Ids, serial numbers and dates are left out."""
+    names = {name for asset in assets for name in asset.attributes or ()} - {SIZE, VINTAGE} | {SITE}
+    terms = [
+        _term(name, [value_of(asset, name) for asset in assets])
+        for name in sorted(names)
+        if not _NAMES_AN_ID.search(name)
+    ]
+    # The hazard is proportional to size already. This term is for any departure from that.
     terms.append(by_amount(SIZE, floats([asset.size or np.nan for asset in assets])))
     return [term for term in terms if term]
 
 
 def _term(name: str, texts: list[str]) -> Term | None:
-    tidy = {text: "" if folded(text) in _BLANKS else folded(text) for text in set(texts)}
-    given = [tidy[text] for text in texts if tidy[text]]
-    if not given or _IS_A_DATE.match(given[0]):
+    """A numeric term if nearly all the values are numbers, or else a categorical one."""
+    cleaned = {text: "" if folded(text) in _BLANKS else folded(text) for text in set(texts)}
+    filled = [cleaned[text] for text in texts if cleaned[text]]
+    if not filled or _IS_A_DATE.match(filled[0]):
         return None
-    numbers = {text: _number(word) for text, word in tidy.items()}
-    amounts = floats([numbers[text] for text in texts])
-    known = amounts[np.isfinite(amounts)]
-    if len(known) < 0.9 * len(given):
-        return by_category(name, [tidy[text] for text in texts])
-    are_serials = len(known) >= _FEWEST_TO_BE_SERIALS and not np.any(known % 1) and len(set(known)) == len(known)
-    return None if are_serials else by_amount(name, amounts)
+    number_of = {text: _number(word) for text, word in cleaned.items()}
+    amounts = floats([number_of[text] for text in texts])
+    numbers = amounts[np.isfinite(amounts)]
+    if len(numbers) < _LEAST_SHARE_NUMERIC * len(filled):
+        return by_category(name, [cleaned[text] for text in texts])
+    if len(numbers) >= _FEWEST_TO_BE_SERIALS and not np.any(numbers % 1) and len(set(numbers)) == len(numbers):
+        return None  # Whole numbers that never repeat are serial numbers.
+    return by_amount(name, amounts)
 
 
 def _number(text: str) -> float:

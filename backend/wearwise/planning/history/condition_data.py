@@ -1,4 +1,4 @@
-"""Matching condition readings to their limits, and to the positions that they are of."""
+"""Condition data: readings matched to their limits and sorted into groups."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
@@ -12,12 +12,13 @@ from wearwise.domain.asset_ids import folded
 from wearwise.domain.calendar import day_of
 from wearwise.domain.records import METER_MEASURES, UNCLASSIFIED, Asset, LimitRow, Records
 from wearwise.planning.history.event_columns import EventColumns
+from wearwise.planning.notices import Notice, notice
 from wearwise.reliability.degradation.placeholders import zeros_are_placeholders
 from wearwise.reliability.numerics.arrays import Floats, floats
 
 
 class MeasureReadings(NamedTuple):
-    """One measure of one group."""
+    """A group's readings of one measure, such as wall thickness, and the limits on it."""
 
     limit: LimitRow
     series: Mapping[str, tuple[Floats, Floats]]
@@ -25,64 +26,106 @@ class MeasureReadings(NamedTuple):
 
 
 class MatchedReadings(NamedTuple):
+    """The condition data that a plan can use."""
+
     records: Records
-    """With the assets that only their readings tell of."""
+    """The records, with any assets that appear only in readings added to the register."""
     groups: Mapping[tuple[str, str | None], Sequence[MeasureReadings]]
-    warnings: list[str]
+    """By class and component."""
+    warnings: list[Notice]
+
+
+# By class, component and limit; then by asset; then by day.
+_ReadingsByLimit = dict[tuple[str, str | None, LimitRow], dict[str, dict[float, list[float]]]]
 
 
 def match_readings(records: Records, as_of: float) -> MatchedReadings:
+    """Each group's readings up to the day `as_of`. Readings that have no limit are left out."""
     if not records.limits:
         return MatchedReadings(records, {}, [])
-    register = {asset.asset: asset for asset in records.assets}
-    found: dict[tuple[str, str | None, LimitRow], dict[str, dict[float, list[float]]]] = defaultdict(dict)
-    unmatched: Counter[str] = Counter()
+    matched, unmatched = _sort_by_limit(records, as_of)
+    groups = defaultdict(list)
+    with_placeholders = []
+    for (asset_class, component, limit), by_asset in matched.items():
+        series = {asset: _mean_by_day(by_day) for asset, by_day in by_asset.items()}
+        if zeros_are_placeholders(values for _, values in series.values()):
+            with_placeholders.append(joined(asset_class, limit.measure or "no measure"))
+            series = {asset: (days[values != 0], values[values != 0]) for asset, (days, values) in series.items()}
+        groups[asset_class, component].append(MeasureReadings(limit, series))
+
+    known_assets = {asset.asset for asset in records.assets} | set(EventColumns.of(records.events).asset.names)
+    unlisted = sorted({asset for by_asset in matched.values() for asset in by_asset} - known_assets)
+    if unlisted:
+        records = replace(records, assets=[*records.assets, *map(Asset, unlisted)])
+    used_limits = {limit for _, _, limit in matched}
+    unused_limits = [
+        joined(limit.asset_class or "any class", limit.measure or "no measure")
+        for limit in records.limits
+        if limit not in used_limits
+    ]
+    return MatchedReadings(records, groups, _warnings(unmatched, unused_limits, with_placeholders, unlisted))
+
+
+def _sort_by_limit(records: Records, as_of: float) -> tuple[_ReadingsByLimit, Counter[str]]:
+    """The readings that have a limit, and a count of the others by class and measure."""
 
     @cache
     def limit_of(asset_class: str, component: str | None, measure: str | None) -> LimitRow | None:
-        """A class's own row stands before one for all classes, and a component's before one for any."""
-        suiting = [
+        """The most specific limit: a class's own overrides one for all classes, and a component's one for any."""
+        applicable = [
             row
             for row in records.limits
             if folded(row.measure or "") == folded(measure or "")
             and row.asset_class in (asset_class, None)
             and (row.component == component or None in (row.component, component))
         ]
-        return max(suiting, key=lambda row: (bool(row.asset_class), row.component == component), default=None)
+        return max(applicable, key=lambda row: (bool(row.asset_class), row.component == component), default=None)
 
+    class_of = {asset.asset: asset.asset_class for asset in records.assets}
+    matched: _ReadingsByLimit = defaultdict(dict)
+    unmatched: Counter[str] = Counter()
     for asset, moment, value, measure, component in records.readings:
-        if (day := day_of(moment)) >= as_of + 1:
+        day = day_of(moment)
+        if day >= as_of + 1:
             continue
-        asset_class = (register[asset].asset_class if asset in register else None) or UNCLASSIFIED
+        asset_class = class_of.get(asset) or UNCLASSIFIED
         if limit := limit_of(asset_class, component, measure):
-            own = found[asset_class, component or limit.component, limit].setdefault(asset, {})
-            own.setdefault(day, []).append(value)
+            by_day = matched[asset_class, component or limit.component, limit].setdefault(asset, {})
+            by_day.setdefault(day, []).append(value)
         elif (measure or "").lower() not in METER_MEASURES:
             unmatched[joined(asset_class, measure or "no measure")] += 1
-    groups, blanked = defaultdict(list), []
-    for (asset_class, component, limit), assets in found.items():
-        series = {
-            asset: (floats(days := sorted(by_day)), floats([fmean(by_day[day]) for day in days]))
-            for asset, by_day in assets.items()
-        }
-        if zeros_are_placeholders(values for _, values in series.values()):
-            blanked.append(joined(asset_class, limit.measure or "no measure"))
-            series = {asset: (days[own != 0], own[own != 0]) for asset, (days, own) in series.items()}
-        groups[asset_class, component].append(MeasureReadings(limit, series))
-    known = register.keys() | set(EventColumns.of(records.events).asset.names)
-    unlisted = sorted({asset for assets in found.values() for asset in assets} - known)
-    used = {limit for *_, limit in found}
-    unused = [
-        joined(row.asset_class or "any class", row.measure or "no measure") for row in records.limits if row not in used
-    ]
-    warnings = {
-        f"No limit is given for {counted(unmatched.total(), 'reading')}, which the plan therefore does not use "
-        f"({some(sorted(unmatched))}).": unmatched,
-        f"Limits are given that no reading matches ({some(unused)}). Check their spelling.": unused,
-        f"Readings of 0 are taken to mean that none was made, as units go on after them from where they were "
-        f"({some(blanked)}). If a unit has really reached 0, act on it.": blanked,
-        f"Only readings tell of {counted(len(unlisted), 'asset')} ({some(unlisted)}). Each is taken to be in service, "
-        f'in the class "{UNCLASSIFIED}".': unlisted,
-    }
-    with_unlisted = replace(records, assets=[*records.assets, *map(Asset, unlisted)]) if unlisted else records
-    return MatchedReadings(with_unlisted, groups, [text for text, applies in warnings.items() if applies])
+    return matched, unmatched
+
+
+def _mean_by_day(by_day: Mapping[float, list[float]]) -> tuple[Floats, Floats]:
+    days = sorted(by_day)
+    return floats(days), floats([fmean(by_day[day]) for day in days])
+
+
+def _warnings(
+    unmatched: Counter[str], unused_limits: list[str], with_placeholders: list[str], unlisted: list[str]
+) -> list[Notice]:
+    warnings = []
+    if unmatched:
+        measures = sorted(unmatched)
+        text = (
+            f"No limit is given for {counted(unmatched.total(), 'reading')}, which the plan therefore does not use "
+            f"({some(measures)})."
+        )
+        warnings.append(notice("readings_without_limit", text, measures))
+    if unused_limits:
+        text = f"Limits are given that no reading matches ({some(unused_limits)}). Check their spelling."
+        warnings.append(notice("limits_without_readings", text, unused_limits))
+    if with_placeholders:
+        text = (
+            "Readings of 0 are taken to mean that none was made, as units go on after them from where they were "
+            f"({some(with_placeholders)}). If a unit has really reached 0, act on it."
+        )
+        warnings.append(notice("zero_readings_ignored", text, with_placeholders))
+    if unlisted:
+        text = (
+            f"Only readings tell of {counted(len(unlisted), 'asset')} ({some(unlisted)}). Each is taken to be in "
+            f'service, in the class "{UNCLASSIFIED}".'
+        )
+        warnings.append(notice("assets_only_in_readings", text, unlisted))
+    return warnings

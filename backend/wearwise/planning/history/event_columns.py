@@ -19,22 +19,30 @@ Objects = NDArray[np.object_]
 
 
 class Coded(NamedTuple):
+    """A categorical column: its distinct values, and an integer code for each event."""
+
     names: list[Any]
     codes: Ints
     """For each event, an index into `names`."""
 
     def counts(self) -> dict[Any, int]:
+        """The number of events with each value."""
         return dict(zip(self.names, np.bincount(self.codes).tolist(), strict=True))
 
 
 class EventColumns(Sequence[Event]):
-    """`values` has a list for each field of `Event`. In the arrays, an unknown amount is NaN."""
+    """A sequence of events that is stored by column.
+
+    `values` has a list for each field of `Event`. The properties give the same as arrays, with NaN for an unknown
+    amount.
+    """
 
     def __init__(self, values: Mapping[str, list[Any]]) -> None:
         self.values = {name: values[name] for name in Event._fields}
 
     @classmethod
     def of(cls, events: Sequence[Event]) -> "EventColumns":
+        """The events by column. Those that are by column already are not copied."""
         if isinstance(events, EventColumns):
             return events
         return cls({name: list(map(attrgetter(name), events)) for name in Event._fields})
@@ -46,32 +54,35 @@ class EventColumns(Sequence[Event]):
         return map(Event, *self.values.values())
 
     def __getitem__(self, index: Any) -> Any:
-        found = [each[index] for each in self.values.values()]
-        return [*map(Event, *found)] if isinstance(index, slice) else Event(*found)
+        fields = [column[index] for column in self.values.values()]
+        return [*map(Event, *fields)] if isinstance(index, slice) else Event(*fields)
 
     def having(self, name: str) -> Iterator[tuple[str, datetime, Any]]:
-        """The asset, the date and the value of each event that has one."""
-        if (values := self.values[name]).count(None) < len(values):
+        """The asset, the date and the value of each event whose field `name` is filled."""
+        values = self.values[name]
+        if values.count(None) < len(values):
             rows = zip(self.values["asset"], self.values["date"], values, strict=True)
             yield from (row for row in rows if row[-1] is not None)
 
     @cached_property
     def asset(self) -> Coded:
+        """Each event's asset id."""
         return _coded(self.values["asset"])
 
     @cached_property
     def component(self) -> Coded:
+        """Each event's component, or None for the whole asset."""
         return _coded(self.values["component"])
 
     @cached_property
     def type(self) -> Ints:
-        """By `ACTION_CODES`, or `NO_ACTION`."""
+        """Each event's value in `ACTION_CODES`, or `NO_ACTION` if it is no failure or renewal."""
         names, codes = _coded(self.values["type"])
-        return np.array([ACTION_CODES.get(each, NO_ACTION) for each in names], dtype=np.int8)[codes]
+        return np.array([ACTION_CODES.get(name, NO_ACTION) for name in names], dtype=np.int8)[codes]
 
     @cached_property
     def day(self) -> Floats:
-        """As `day_of`."""
+        """Each event's day number, with the time of day as a fraction, as `day_of` gives it."""
         day, hour, minute, second = (
             np.fromiter(map(part, self.values["date"]), int, len(self))
             for part in (datetime.toordinal, attrgetter("hour"), attrgetter("minute"), attrgetter("second"))
@@ -80,14 +91,17 @@ class EventColumns(Sequence[Event]):
 
     @cached_property
     def cost(self) -> Floats:
+        """Each event's booked cost."""
         return floats(self.values["cost"])
 
     @cached_property
     def downtime_hours(self) -> Floats:
+        """Each event's downtime, in hours."""
         return floats(self.values["downtime_hours"])
 
     @cached_property
     def mode(self) -> Objects:
+        """Each event's failure mode, or None."""
         return np.fromiter(self.values["mode"], object, len(self))
 
 

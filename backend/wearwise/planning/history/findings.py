@@ -1,9 +1,9 @@
-"""What a group's inspections found, laid out between its failures and renewals. Time is in whole days."""
+"""A group's inspection history: findings, failures and renewals in order of time. Time is in whole days."""
 
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
@@ -14,17 +14,22 @@ import numpy as np
 from wearwise.common.wording import counted, some
 from wearwise.planning.history.event_columns import PREVENTIVE, EventColumns
 from wearwise.planning.history.histories import GroupHistory
+from wearwise.planning.notices import Notice, notice
 from wearwise.reliability.degradation.delay_times import DefectStreamIntervals, Spells
 from wearwise.reliability.numerics.arrays import Floats, floats
 
 _SOUND = "ok|okay|pass|passed|good|sound|satisfactory|none|normal|nff|io|inordnung|no(defect|fault)s?(found)?"
 _DEFECTIVE = "(defect|fault)s?(found)?|defective|faulty|fail|failed|notok|nok|nio|unsatisfactory|bad|defekt|mangel"
+# The kinds of entry in a timeline, in the order that they take within a day.
 _OK, _DEFECT, _RENEWAL, _FAILURE = range(4)
-# Between two records of one day.
-_SHORTEST = 0.5
+_INSPECTIONS = (_OK, _DEFECT)
+# The time that is assumed between two records of one day.
+_SAME_DAY_GAP = 0.5
 
 
 class Finding(NamedTuple):
+    """The result and the cost of one inspection."""
+
     day: int
     is_defect: bool
     cost: float | None
@@ -36,141 +41,206 @@ Findings = Mapping[str, list[Finding]]
 
 @cache
 def is_defect(finding: str) -> bool | None:
-    """None for a word that is not known."""
+    """Whether the text of a finding reports a defect. None for a word that is not known."""
     word = re.sub(r"[\W_]", "", finding.casefold())
-    return False if re.fullmatch(_SOUND, word) else True if re.fullmatch(_DEFECTIVE, word) else None
+    if re.fullmatch(_SOUND, word):
+        return False
+    if re.fullmatch(_DEFECTIVE, word):
+        return True
+    return None
 
 
-def sort_findings(events: EventColumns, as_of: float) -> tuple[dict[str | None, Findings], list[str]]:
-    """By component, with warnings."""
-    found: dict[str | None, dict[str, list[Finding]]] = defaultdict(lambda: defaultdict(list))
-    unknown, words = Counter[str](), events.values["finding"]
-    for row in [row for row, word in enumerate(words) if word] if any(words) else ():
-        if (event := events[row]).type != "inspection" or (day := event.date.toordinal()) > as_of:
+def sort_findings(events: EventColumns, as_of: float) -> tuple[dict[str | None, Findings], list[Notice]]:
+    """The findings up to the day `as_of` by component, and a warning of any that are not understood."""
+    words = events.values["finding"]
+    if not any(words):
+        return {}, []
+    by_component: dict[str | None, dict[str, list[Finding]]] = defaultdict(lambda: defaultdict(list))
+    unknown = Counter[str]()
+    for event in (events[row] for row, word in enumerate(words) if word):
+        day = event.date.toordinal()
+        if event.type != "inspection" or day > as_of:
             continue
-        if (meaning := is_defect(event.finding)) is None:
+        defective = is_defect(event.finding)
+        if defective is None:
             unknown[event.finding] += 1
         else:
-            found[event.component][event.asset].append(Finding(day, meaning, event.cost))
-    warning = (
-        f"Left out: {counted(unknown.total(), 'inspection')} whose finding is neither ok nor defect "
-        f'({some([word for word, _ in unknown.most_common()])}). Translate them under "values" in a mapping.'
-    )
-    return {component: dict(own) for component, own in found.items()}, [warning] if unknown else []
+            by_component[event.component][event.asset].append(Finding(day, defective, event.cost))
+    warnings = []
+    if unknown:
+        unknown_words = [word for word, _ in unknown.most_common()]
+        text = (
+            f"Left out: {counted(unknown.total(), 'inspection')} whose finding is neither ok nor defect "
+            f'({some(unknown_words)}). Translate them under "values" in a mapping.'
+        )
+        warnings.append(notice("unknown_findings", text, unknown_words))
+    return {component: dict(by_asset) for component, by_asset in by_component.items()}, warnings
 
 
-class _Mark(NamedTuple):
+class _Entry(NamedTuple):
+    """An inspection, a renewal or a failure in a position's timeline."""
+
     day: int
     kind: int
     defects: int = 0
 
 
+class _Spell(NamedTuple):
+    """One row of `Spells`, without its size. Ages are in days, and `entry` is NaN if it was never observed."""
+
+    entry: float
+    last_sound: float
+    defect_seen: float
+    end: float
+    failed: bool
+
+
 @dataclass(frozen=True)
 class InspectionTimelines:
-    """A group's records of each position, in order. On one day, an inspection comes before a renewal."""
+    """The evidence for a delay-time model (P-F interval): each position's inspections, renewals and failures."""
 
     history: GroupHistory
-    marks: list[list[_Mark]]
-    begin: float
-    """The day of the first finding. Before it, there may have been inspections with no record."""
+    timelines: list[list[_Entry]]
+    """For each position, in order. On one day, an inspection comes before a renewal."""
+    observation_start: float
+    """The day of the group's first finding. Before it, there may have been inspections with no record."""
 
     @classmethod
     def of(cls, history: GroupHistory, findings: Findings) -> "InspectionTimelines":
-        jobs, lives = history.actions, history.lives
-        marks: list[list[_Mark]] = [[] for _ in history.assets]
-        for owner, day, kind in zip(jobs.owner.tolist(), jobs.day.tolist(), jobs.type.tolist(), strict=True):
-            marks[owner].append(_Mark(int(day), _RENEWAL if kind == PREVENTIVE else _FAILURE))
-        firsts, lasts = np.floor(lives.start[lives.first]), (lives.start + lives.end)[lives.last] + 1e-6
-        for own, asset, first, last in zip(marks, history.assets, firsts, lasts, strict=True):
-            # A finding on the day of a failure describes it.
-            failed_on, by_day = {each.day for each in own if each.kind == _FAILURE}, Counter[int]()
-            for each in findings.get(asset.asset, ()):
-                if first <= each.day <= last and each.day >= history.records_from and each.day not in failed_on:
-                    by_day[each.day] += each.is_defect
-            own += [_Mark(day, _DEFECT if count else _OK, count) for day, count in by_day.items()]
-            own.sort()
-        return cls(history, marks, min((m.day for own in marks for m in own if m.kind <= _DEFECT), default=math.inf))
+        """Merges a group's maintenance actions with the findings made while each position was in service."""
+        actions = history.actions
+        timelines: list[list[_Entry]] = [[] for _ in history.assets]
+        for owner, day, kind in zip(actions.owner.tolist(), actions.day.tolist(), actions.type.tolist(), strict=True):
+            timelines[owner].append(_Entry(int(day), _RENEWAL if kind == PREVENTIVE else _FAILURE))
+        for timeline, asset, (start, until) in zip(timelines, history.assets, _service_periods(history), strict=True):
+            # A finding on the day of a failure describes that failure, and is no inspection.
+            failure_days = {entry.day for entry in timeline if entry.kind == _FAILURE}
+            defects_by_day = Counter[int]()
+            for day, defective, _ in findings.get(asset.asset, ()):
+                if start <= day <= until and day >= history.records_from and day not in failure_days:
+                    defects_by_day[day] += defective
+            timeline += [_Entry(day, _DEFECT if count else _OK, count) for day, count in defects_by_day.items()]
+            timeline.sort()
+        inspection_days = (entry.day for timeline in timelines for entry in timeline if entry.kind in _INSPECTIONS)
+        return cls(history, timelines, min(inspection_days, default=math.inf))
 
     def inspected_on(self) -> list[list[int]]:
-        return [[each.day for each in own if each.kind <= _DEFECT] for own in self.marks]
+        """The days of each position's inspections."""
+        return [[entry.day for entry in timeline if entry.kind in _INSPECTIONS] for timeline in self.timelines]
 
     @property
     def inspections_with_defects(self) -> int:
-        return sum(each.kind == _DEFECT for own in self.marks for each in own)
+        """How many inspections found at least one defect."""
+        return sum(entry.kind == _DEFECT for timeline in self.timelines for entry in timeline)
 
     def last_seen_to(self) -> Floats:
-        """The day from which each position's next inspection counts."""
-        patched = self.has_many_defects
-        return floats(
-            [
-                max((m.day for m in own if not (patched and m.kind == _FAILURE)), default=start)
-                for own, (start, _) in zip(self.marks, self._spans(), strict=True)
-            ]
-        )
+        """The day of each position's last inspection or renewal, from which its next inspection counts."""
+        # A minimal repair leaves the unit's other defects in place, so it does not restart the interval.
+        failures_renew = not self.has_many_defects
+        days = [
+            max((entry.day for entry in timeline if failures_renew or entry.kind != _FAILURE), default=start)
+            for timeline, start, _, _ in self._positions()
+        ]
+        return floats(days)
 
     @property
     def has_many_defects(self) -> bool:
-        """Whether defects come and go in a unit that runs on, rather than one ending each life."""
+        """Whether a unit runs on through a stream of defects, rather than one defect ending each life."""
         return self.history.count("repair") > self.history.count("failure")
 
-    def _spans(self) -> Iterator[tuple[float, float]]:
-        lives = self.history.lives
-        return zip(
-            np.floor(lives.start[lives.first]), np.floor((lives.start + lives.end)[lives.last] + 1e-6), strict=True
-        )
-
-    def _renewals_are_recorded(self) -> bool:
-        following = [b.kind for own in self.marks for a, b in pairwise(own) if a.kind == _DEFECT]
-        return 2 * following.count(_RENEWAL) >= len(following)
-
     def spells(self) -> tuple[Spells, Spells]:
-        """Those that are evidence, and each position's last."""
-        waits, rows, lasts = self._renewals_are_recorded(), [], []
-        for own, (start, until), size in zip(self.marks, self._spans(), self.history.size.tolist(), strict=True):
-            *_, last = lives = [(*life, size) for life in self._lives(own, start, until, waits=waits)]
-            rows += [life for life in lives if not math.isnan(life[0])]
-            lasts.append(last)
-        return _as_spells(rows), _as_spells(lasts)
-
-    def _lives(self, marks: list[_Mark], start: float, until: float, *, waits: bool) -> Iterator[tuple[float, ...]]:
-        """`waits`: whether a defect stays until a renewal is on record. If not, it is mended when it is found."""
-        entry, clear, found, seen = start if start >= self.begin else math.nan, start, math.inf, start
-
-        def closed(day: float, *, failed: bool = False) -> tuple[float, ...]:
-            nonlocal start, entry, clear, found
-            life = (entry - start, clear - start, found - start, day - start, failed)
-            start, entry, clear, found = day, day if day >= self.begin else math.nan, day, math.inf
-            return life
-
-        for day, kind, _ in marks:
-            if kind == _OK:
-                if found < math.inf:
-                    yield closed(seen)
-                entry, clear = day if math.isnan(entry) else entry, day
-            elif kind == _DEFECT:
-                found, seen = min(found, day), day
-            if kind >= _RENEWAL or (kind == _DEFECT and not waits):
-                yield closed(day, failed=kind == _FAILURE)
-        yield closed(max(until, start))
+        """For the model with one defect a life: all the lives that were observed, and each position's present one."""
+        defects_wait = self._defects_wait_for_renewal()
+        observed, present = [], []
+        for timeline, start, until, size in self._positions():
+            spells = list(self._spells_of(timeline, start, until, defects_wait=defects_wait))
+            observed += [(*spell, size) for spell in spells if not math.isnan(spell.entry)]
+            present.append((*spells[-1], size))
+        return _as_spells(observed), _as_spells(present)
 
     def rounds(self) -> DefectStreamIntervals:
-        rows, failures = [], []
-        for own, (start, until), size in zip(self.marks, self._spans(), self.history.size.tolist(), strict=True):
-            cleared = start if start >= self.begin else math.nan
-            for day, kind, defects in own:
+        """For the model with a stream of defects: the intervals between inspections or renewals, which clear them."""
+        intervals, failure_times = [], []
+        for timeline, start, until, size in self._positions():
+            cleared_on = self._if_observed(start)
+            for day, kind, defects in timeline:
                 if kind == _FAILURE:
-                    failures.append(day - cleared)
+                    failure_times.append(day - cleared_on)
                     continue
-                rows.append((day - cleared, size, math.nan if kind == _RENEWAL else defects))
-                cleared = day if day >= self.begin else math.nan
-            rows.append((until - cleared, size, math.nan))
-        table, after = floats(rows), floats(failures)
-        length, sizes, found = table[table[:, 0] > 0].T
-        return DefectStreamIntervals(length, sizes, found, np.maximum(after[~np.isnan(after)], _SHORTEST))
+                intervals.append((day - cleared_on, size, math.nan if kind == _RENEWAL else defects))
+                cleared_on = self._if_observed(day)
+            intervals.append((until - cleared_on, size, math.nan))
+        table = floats(intervals)
+        lengths, sizes, defect_counts = table[table[:, 0] > 0].T
+        failed_after = floats(failure_times)
+        failed_after = np.maximum(failed_after[~np.isnan(failed_after)], _SAME_DAY_GAP)
+        return DefectStreamIntervals(lengths, sizes, defect_counts, failed_after)
+
+    def _positions(self) -> Iterator[tuple[list[_Entry], float, float, float]]:
+        """Each position's timeline, first and last day in service, and relative size."""
+        periods = _service_periods(self.history)
+        for timeline, (start, until), size in zip(self.timelines, periods, self.history.size.tolist(), strict=True):
+            yield timeline, start, until, size
+
+    def _if_observed(self, day: float) -> float:
+        """The day, or NaN if it lies before the observation start."""
+        return day if day >= self.observation_start else math.nan
+
+    def _defects_wait_for_renewal(self) -> bool:
+        """Whether at least half of the defects have a renewal as their next record."""
+        after_defects = [
+            following.kind
+            for timeline in self.timelines
+            for entry, following in pairwise(timeline)
+            if entry.kind == _DEFECT
+        ]
+        return 2 * after_defects.count(_RENEWAL) >= len(after_defects)
+
+    def _spells_of(self, timeline: list[_Entry], start: float, until: float, *, defects_wait: bool) -> Iterator[_Spell]:
+        """One position's lives. Unless `defects_wait` for a renewal on record, finding a defect renews the unit."""
+        entry = self._if_observed(start)
+        last_sound = start
+        defect_first_seen = math.inf
+        defect_last_seen = start
+
+        def end_life(day: float, *, failed: bool = False) -> _Spell:
+            """The life that ends on this day. The next begins on it."""
+            nonlocal start, entry, last_sound, defect_first_seen
+            spell = _Spell(entry - start, last_sound - start, defect_first_seen - start, day - start, failed)
+            start = last_sound = day
+            entry = self._if_observed(day)
+            defect_first_seen = math.inf
+            return spell
+
+        for day, kind, _ in timeline:
+            if kind == _OK:
+                if defect_first_seen < math.inf:
+                    # The defect has gone, so the unit was renewed with no record.
+                    yield end_life(defect_last_seen)
+                if math.isnan(entry):
+                    entry = day
+                last_sound = day
+            elif kind == _DEFECT:
+                defect_first_seen = min(defect_first_seen, day)
+                defect_last_seen = day
+                if not defects_wait:
+                    yield end_life(day)
+            else:
+                yield end_life(day, failed=kind == _FAILURE)
+        yield end_life(max(until, start))
 
 
-def _as_spells(rows: list[tuple[float, ...]]) -> Spells:
-    entry, clear, found, end, failed, size = floats(rows).reshape(-1, 6).T
-    found = np.maximum(found, clear + _SHORTEST)
-    least = np.where(np.isfinite(found), found, clear) + _SHORTEST * failed
-    return Spells(entry, clear, found, np.maximum(end, least), failed > 0, size)
+def _service_periods(history: GroupHistory) -> Iterator[tuple[float, float]]:
+    """Each position's first and last whole day in service."""
+    lives = history.lives
+    first_days = np.floor(lives.start[lives.first])
+    last_days = np.floor((lives.start + lives.end)[lives.last] + 1e-6)
+    return zip(first_days, last_days, strict=True)
+
+
+def _as_spells(rows: Sequence[tuple[float, ...]]) -> Spells:
+    """The rows by column. Records of one day are moved apart, as an interval of no length has no likelihood."""
+    entry, last_sound, defect_seen, end, failed, size = floats(rows).reshape(-1, 6).T
+    defect_seen = np.maximum(defect_seen, last_sound + _SAME_DAY_GAP)
+    earliest_end = np.where(np.isfinite(defect_seen), defect_seen, last_sound) + np.where(failed, _SAME_DAY_GAP, 0)
+    return Spells(entry, last_sound, defect_seen, np.maximum(end, earliest_end), failed > 0, size)

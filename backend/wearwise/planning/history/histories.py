@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
@@ -16,6 +16,7 @@ from wearwise.planning.history.actions import Actions, ActionType, group_actions
 from wearwise.planning.history.event_columns import ACTION_CODES, NO_ACTION, EventColumns
 from wearwise.planning.history.life_tables import LifeTable, group_tables
 from wearwise.planning.history.lives import Lives, cut_into_lives
+from wearwise.planning.notices import Notice, notice
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
 
 MOST_POSITIONS = 2_000_000
@@ -23,62 +24,75 @@ MOST_POSITIONS = 2_000_000
 
 @dataclass(frozen=True)
 class GroupHistory:
-    """`assets`, and the arrays, have a value for each position."""
+    """The cleaned history of a group: one component of one class of assets.
+
+    A position is that component on one asset. `assets`, and the arrays, have a value for each position.
+    """
 
     asset_class: str
     component: str | None
     assets: list[Asset]
     installed: Floats
-    """NaN where the day is not known."""
+    """The day of installation, or NaN where it is not known."""
     in_service: Flags
     size: Floats
     """Relative to the group's mean, which also stands in where no size is given."""
     pace: Floats
     """Where age is by meter: its recent use, relative to the group's mean."""
     calendar_age: Floats
+    """The age of its present unit in calendar days, even where `lives` is by meter."""
     actions: Actions
     lives: Lives
     records_from: float
-    """Minus infinity where the records are taken to be complete."""
+    """The observation start, as a day. Minus infinity where the records are taken to be complete."""
     first_record: float
     """The day of the class's earliest event."""
     table: LifeTable | None
     has_events: bool
     """Whether any asset of its class has a failure or a renewal on record."""
     use_per_day: float | None = None
-    """Where age is by meter: the mean use. Ages are then in days at that pace."""
+    """Where age is by meter: the group's mean use, in meter units a day. Ages are then in days at that pace."""
     log_paces: float = 0.0
     """The sum of the logs of the pace at each failure, which turns a likelihood by meter into one by the calendar."""
 
     @property
     def is_evidence(self) -> Flags:
-        """The lives that are evidence. Where a life table is all that there is, a register's silence is none."""
+        """For each life, whether it counts in a fit.
+
+        None does in a class with a life table and no events: its failures are not logged, rather than absent.
+        """
         return np.full(len(self.lives.end), self.has_events or self.table is None)
 
     @property
     def life_sizes(self) -> Floats:
+        """For each life, the relative size of its position."""
         return self.size[self.lives.owner]
 
     @property
     def failures(self) -> int:
+        """The number of failures observed, with minimal repairs and those in the life table."""
         return self.count("failure", "repair") + (int(self.table.lives.failures) if self.table else 0)
 
     def days_observed(self) -> float:
+        """The total time under observation, in days, over all lives."""
         return float(np.sum(self.lives.end - self.lives.entry))
 
     def on_record(self, *types: ActionType) -> Flags:
-        """The jobs of these types since the records begin."""
-        is_of_type = np.any([self.actions.type == ACTION_CODES[each] for each in types], axis=0)
+        """For each maintenance action, whether it is of one of these types and not before the observation start."""
+        is_of_type = np.any([self.actions.type == ACTION_CODES[name] for name in types], axis=0)
         return np.logical_and(is_of_type, self.actions.day >= self.records_from)
 
     def count(self, *types: ActionType) -> int:
+        """The number of maintenance actions of these types since the observation start."""
         return int(self.on_record(*types).sum())
 
 
 @dataclass(frozen=True)
 class Histories:
+    """Every group's history, in order of class and component, and warnings of what was assumed or left out."""
+
     groups: list[GroupHistory]
-    warnings: list[str]
+    warnings: list[Notice]
 
 
 def build_histories(
@@ -89,103 +103,145 @@ def build_histories(
     merge_within: float = 0,
     monitored: Iterable[tuple[str, str | None]] = (),
 ) -> Histories:
-    """`as_of` is the start of the as-of day, where running lives are censored. Events later on that day still count."""
-    register, events = {asset.asset: asset for asset in records.assets}, EventColumns.of(records.events)
+    """Sorts the records into groups, and cuts each position's history into lives. All times are in days.
+
+    Running lives are censored at `as_of`, the start of the as-of day, though events later on that day still count.
+    `records_from` is the observation start. Actions up to `merge_within` days after a failure are part of it.
+    `monitored` names the classes and components with condition data, which are groups even if they have no events.
+    """
+    register = {asset.asset: asset for asset in records.assets}
+    events = EventColumns.of(records.events)
     rows, warnings = _events_in_service(events, register, as_of)
     unlisted = sorted(_assets_of(events, rows) - register.keys())
     if unlisted:
         warnings.append(_unlisted_warning(unlisted, has_register=bool(register)))
     tables, table_warnings = group_tables(records.lifetimes)
+
     members: dict[str, list[Asset]] = {name: [] for name, _ in tables}
     for asset in sorted([*register.values(), *map(Asset, unlisted)], key=lambda asset: asset.asset):
         if asset.installed is None or day_of(asset.installed) < as_of + 1:
             members.setdefault(asset.asset_class or UNCLASSIFIED, []).append(asset)
     classes = list(_with_their_events(dict(sorted(members.items())), events, rows))
+
+    costed = [(row.asset_class, row.component) for row in records.costs if row.component]
     declared: dict[str, set[str | None]] = defaultdict(set)
-    for name, part in chain(
-        tables, monitored, ((row.asset_class, row.component) for row in records.costs if row.component)
-    ):
-        declared[name].add(part)
-    components = [_components(each, events, declared[each.name]) for each in classes]
-    if (
-        total := sum(len(each.assets) * len(parts) for each, parts in zip(classes, components, strict=True))
-    ) > MOST_POSITIONS:
+    for name, component in chain(tables, monitored, costed):
+        declared[name].add(component)
+    components = {asset_class.name: _components(asset_class, events, declared) for asset_class in classes}
+    positions = sum(len(asset_class.assets) * len(components[asset_class.name]) for asset_class in classes)
+    if positions > MOST_POSITIONS:
         raise InputError(
-            f"The assets and their classes' components make {total:,} positions, and the limit is {MOST_POSITIONS:,}. "
-            "Check that the component column names kinds of part, not serial numbers or free text."
+            f"The assets and their classes' components make {positions:,} positions, and the limit is "
+            f"{MOST_POSITIONS:,}. Check that the component column names kinds of part, not serial numbers or free text."
         )
-    codes = {name: code for code, name in enumerate(events.component.names)}
-    window = _Window(as_of, records_from, merge_within, events, codes, set(unlisted), tables)
-    groups = [group for each, parts in zip(classes, components, strict=True) for group in window.groups(each, parts)]
-    if absorbed := sum(int(group.actions.absorbed.sum()) for group in groups):
-        warnings.append(
-            f"Counted as part of an earlier failure, being within {counted(merge_within, 'day')} of it: "
-            f"{counted(absorbed, 'order')}."
-        )
-    return Histories(groups, warnings + table_warnings)
+
+    component_codes = {name: code for code, name in enumerate(events.component.names)}
+    builder = _GroupBuilder(as_of, records_from, merge_within, events, component_codes, set(unlisted), tables)
+    groups = [group for asset_class in classes for group in builder.groups(asset_class, components[asset_class.name])]
+    return Histories(groups, warnings + _merge_warnings(groups, merge_within) + table_warnings)
 
 
 def _assets_of(events: EventColumns, rows: Ints | Flags) -> set[str]:
     return {events.asset.names[code] for code in np.flatnonzero(np.bincount(events.asset.codes[rows])).tolist()}
 
 
-def _events_in_service(events: EventColumns, register: dict[str, Asset], as_of: float) -> tuple[Ints, list[str]]:
+def _events_in_service(events: EventColumns, register: dict[str, Asset], as_of: float) -> tuple[Ints, list[Notice]]:
+    """The rows of the events up to the as-of day that fall within their asset's service, and warnings of the others."""
     assets = [register.get(name) or Asset(name) for name in events.asset.names]
     # Whole days are compared, as a register seldom has the time of day.
-    day, so_far = np.floor(events.day), events.day < as_of + 1
-    before = so_far & (day < np.floor(days_of([each.installed for each in assets]))[events.asset.codes])
-    after = so_far & ~before & (day > np.floor(days_of([each.retired for each in assets]))[events.asset.codes])
-    warnings = [
-        f"Left out: {counted(int(stray.sum()), 'event')} dated {when} ({some(sorted(_assets_of(events, stray)))})."
-        for when, stray in (("after the asset was retired", after), ("before the asset was installed", before))
-        if stray.any()
-    ]
-    return np.flatnonzero(so_far & ~before & ~after), warnings
+    day = np.floor(events.day)
+    installed = np.floor(days_of([asset.installed for asset in assets]))
+    retired = np.floor(days_of([asset.retired for asset in assets]))
+    has_happened = events.day < as_of + 1
+    too_early = has_happened & (day < installed[events.asset.codes])
+    too_late = has_happened & ~too_early & (day > retired[events.asset.codes])
+    warnings = []
+    for code, when, left_out in (
+        ("events_after_retirement", "after the asset was retired", too_late),
+        ("events_before_installation", "before the asset was installed", too_early),
+    ):
+        if left_out.any():
+            names = sorted(_assets_of(events, left_out))
+            text = f"Left out: {counted(int(left_out.sum()), 'event')} dated {when} ({some(names)})."
+            warnings.append(notice(code, text, names))
+    return np.flatnonzero(has_happened & ~too_early & ~too_late), warnings
 
 
-def _unlisted_warning(unlisted: Sequence[str], *, has_register: bool) -> str:
+def _unlisted_warning(unlisted: Sequence[str], *, has_register: bool) -> Notice:
     cause = "The register does not list" if has_register else "No register describes the"
-    return (
+    text = (
         f"{cause} {counted(len(unlisted), 'asset')} with events ({some(unlisted)}). Each is taken to be in service "
         f'from its first record on, in the class "{UNCLASSIFIED}". Like assets that have no record are missing from '
         "that class, which can overstate its failure rate."
     )
+    return notice("assets_not_in_register", text, unlisted)
+
+
+def _merge_warnings(groups: Sequence[GroupHistory], merge_within: float) -> list[Notice]:
+    absorbed = sum(int(group.actions.absorbed.sum()) for group in groups)
+    if not absorbed:
+        return []
+    assets = {
+        group.assets[owner].asset
+        for group in groups
+        for owner in group.actions.owner[group.actions.absorbed > 0].tolist()
+    }
+    text = (
+        f"Counted as part of an earlier failure, being within {counted(merge_within, 'day')} of it: "
+        f"{counted(absorbed, 'order')}."
+    )
+    return [notice("failures_merged", text, sorted(assets))]
 
 
 @dataclass(frozen=True)
-class _Class:
+class _AssetClass:
+    """The assets of one class, and their events."""
+
     name: str
     assets: list[Asset]
     rows: Ints
-    """Its events, by asset and then by day."""
+    """The rows of its events, by asset and then by day."""
     owner: Ints
-    """For each of those, the asset's place in `assets`."""
+    """For each of those rows, the asset's index in `assets`."""
 
 
-def _with_their_events(members: dict[str, list[Asset]], events: EventColumns, rows: Ints) -> Iterator[_Class]:
-    places = {asset.asset: place for place, asset in enumerate(chain.from_iterable(members.values()))}
-    owner = np.array([places.get(name, -1) for name in events.asset.names], dtype=int)[events.asset.codes[rows]]
+def _with_their_events(members: dict[str, list[Asset]], events: EventColumns, rows: Ints) -> Iterator[_AssetClass]:
+    """Each class with its share of `rows`. Assets are numbered class after class, so that one sort serves all."""
+    number_of = {asset.asset: number for number, asset in enumerate(chain.from_iterable(members.values()))}
+    owner = np.array([number_of.get(name, -1) for name in events.asset.names], dtype=int)[events.asset.codes[rows]]
     order = np.lexsort((events.day[rows], owner))
-    rows, owner, first = rows[order], owner[order], 0
+    rows, owner = rows[order], owner[order]
+    first_asset = 0
     for name, assets in members.items():
-        own = slice(*np.searchsorted(owner, [first, first + len(assets)]))
-        yield _Class(name, assets, rows[own], owner[own] - first)
-        first += len(assets)
+        in_class = slice(*np.searchsorted(owner, [first_asset, first_asset + len(assets)]))
+        yield _AssetClass(name, assets, rows[in_class], owner[in_class] - first_asset)
+        first_asset += len(assets)
 
 
-def _components(of: _Class, events: EventColumns, declared: set[str | None]) -> list[str | None]:
-    """Every asset of a class is taken to have each of its components: those that never failed are evidence too."""
-    codes = events.component.codes[of.rows]
-    seen, worked_on = (
-        {events.component.names[code] for code in set(each.tolist())}
-        for each in (codes, codes[events.type[of.rows] != NO_ACTION])
-    )
-    named = sorted(filter(None, seen | declared))
-    return [None, *named] if not named or None in declared | worked_on else [*named]
+def _components(
+    asset_class: _AssetClass, events: EventColumns, declared: Mapping[str, set[str | None]]
+) -> list[str | None]:
+    """A class's components, from its events and those `declared` for each class. None stands for the whole asset.
+
+    Every asset of the class is taken to have each of them: those that never failed are evidence too.
+    """
+
+    def components_in(rows: Ints) -> set[str | None]:
+        return {events.component.names[code] for code in set(events.component.codes[rows].tolist())}
+
+    rows = asset_class.rows
+    declared_here = declared.get(asset_class.name, set())
+    named = sorted(filter(None, components_in(rows) | declared_here))
+    maintained = components_in(rows[events.type[rows] != NO_ACTION])
+    if not named or None in declared_here | maintained:
+        return [None, *named]
+    return [*named]
 
 
 @dataclass(frozen=True)
-class _Window:
+class _GroupBuilder:
+    """Builds each class's group histories, from the settings and the events that all classes share."""
+
     as_of: float
     records_from: float
     merge_within: float
@@ -194,45 +250,54 @@ class _Window:
     unlisted: set[str]
     tables: dict[tuple[str, str | None], LifeTable]
 
-    def groups(self, of: _Class, components: list[str | None]) -> Iterator[GroupHistory]:
-        first_seen = np.full(len(of.assets), np.inf)
-        np.minimum.at(first_seen, of.owner, self.events.day[of.rows])
-        first_record = float(first_seen.min()) if len(of.rows) else self.as_of
-        installed, retired = days_of([each.installed for each in of.assets]), days_of([e.retired for e in of.assets])
-        in_service, start = ~(retired < self.as_of + 1), self._starts(of.assets, installed, first_seen, first_record)
-        sizes = [asset.size for asset in of.assets if asset.size]
-        mean_size = sum(sizes) / len(sizes) if sizes else 1.0
-        size = floats([(asset.size or mean_size) / mean_size for asset in of.assets])
-        is_job, codes = self.events.type[of.rows] != NO_ACTION, self.events.component.codes[of.rows]
+    def groups(self, asset_class: _AssetClass, components: list[str | None]) -> Iterator[GroupHistory]:
+        """The history of each of these components."""
+        assets, rows, owner = asset_class.assets, asset_class.rows, asset_class.owner
+        first_seen = np.full(len(assets), np.inf)
+        np.minimum.at(first_seen, owner, self.events.day[rows])
+        first_record = float(first_seen.min()) if len(rows) else self.as_of
+        installed = days_of([asset.installed for asset in assets])
+        retired = days_of([asset.retired for asset in assets])
+        in_service = ~(retired < self.as_of + 1)  # True for NaN, which is no date of retirement.
+        start = self._starts(assets, installed, first_seen, first_record)
+        size = _relative_sizes(assets)
+        is_action = self.events.type[rows] != NO_ACTION
+        codes = self.events.component.codes[rows]
         for component in components:
-            own = is_job & (codes == self.component_codes.get(component, -1))
-            jobs = group_actions(self.events, of.rows[own], of.owner[own], self.merge_within)
+            in_group = is_action & (codes == self.component_codes.get(component, -1))
+            actions = group_actions(self.events, rows[in_group], owner[in_group], self.merge_within)
             lives = cut_into_lives(
-                jobs,
+                actions,
                 start=start,
                 age_known=~np.isnan(installed),
                 observation_start=self.records_from,
                 until=np.where(in_service, self.as_of, retired),
             )
             yield GroupHistory(
-                asset_class=of.name,
+                asset_class=asset_class.name,
                 component=component,
-                assets=of.assets,
+                assets=assets,
                 installed=installed,
                 in_service=in_service,
                 size=size,
                 pace=np.ones(len(size)),
                 calendar_age=lives.end[lives.last],
-                actions=jobs,
+                actions=actions,
                 lives=lives,
                 records_from=self.records_from,
                 first_record=first_record,
-                table=self.tables.get((of.name, component)),
-                has_events=bool(is_job.any()),
+                table=self.tables.get((asset_class.name, component)),
+                has_events=bool(is_action.any()),
             )
 
     def _starts(self, assets: list[Asset], installed: Floats, first_seen: Floats, first_record: float) -> Floats:
-        """The install date or, failing that, the earliest day on which the asset is taken to have been there."""
-        listed = np.minimum(first_seen, self.records_from) if math.isfinite(self.records_from) else first_record
-        undated = np.where([asset.asset in self.unlisted for asset in assets], first_seen, listed)
-        return np.where(np.isnan(installed), undated, np.minimum(installed, first_seen))
+        """Each asset's install date or, failing that, the earliest day on which it is taken to have been there."""
+        if_listed = np.minimum(first_seen, self.records_from) if math.isfinite(self.records_from) else first_record
+        if_undated = np.where([asset.asset in self.unlisted for asset in assets], first_seen, if_listed)
+        return np.where(np.isnan(installed), if_undated, np.minimum(installed, first_seen))
+
+
+def _relative_sizes(assets: list[Asset]) -> Floats:
+    sizes = [asset.size for asset in assets if asset.size]
+    mean_size = sum(sizes) / len(sizes) if sizes else 1.0
+    return floats([(asset.size or mean_size) / mean_size for asset in assets])

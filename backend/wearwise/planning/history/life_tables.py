@@ -1,6 +1,6 @@
 """Life tables as evidence for groups: in days, by class and component."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -8,21 +8,24 @@ import numpy as np
 
 from wearwise.common.wording import counted, some
 from wearwise.domain.records import DAYS_IN, UNCLASSIFIED, TableRow
+from wearwise.planning.notices import Notice, notice
 from wearwise.reliability.lifetimes.observations import Observations
 from wearwise.reliability.numerics.arrays import floats
 
 
 @dataclass(frozen=True)
 class LifeTable:
+    """A group's lifetimes that were given as a table rather than as events. Ages are in days."""
+
     lives: Observations
     runs_all_day: bool
     """Whether hours were turned into days on the assumption that the units never stop."""
 
 
-def group_tables(rows: Iterable[TableRow]) -> tuple[dict[tuple[str, str | None], LifeTable], list[str]]:
-    """By class and component, with warnings."""
+def group_tables(rows: Iterable[TableRow]) -> tuple[dict[tuple[str, str | None], LifeTable], list[Notice]]:
+    """The life tables by class and component, with warnings. Rows that cannot be turned into days are left out."""
     groups: dict[tuple[str, str | None], list[TableRow]] = defaultdict(list)
-    unusable: dict[str, int] = defaultdict(int)
+    unusable = Counter[str]()
     for row in rows:
         if row.units_per_day or (row.time_unit or "days") in DAYS_IN:
             groups[row.asset_class or UNCLASSIFIED, row.component].append(row)
@@ -30,12 +33,15 @@ def group_tables(rows: Iterable[TableRow]) -> tuple[dict[tuple[str, str | None],
             unusable[row.time_unit or ""] += 1
     warnings = []
     if unusable:
-        warnings.append(
-            f"Left out: {counted(sum(unusable.values()), 'life-table row')} in {some(sorted(unusable))}. Plans count "
+        units = sorted(unusable)
+        text = (
+            f"Left out: {counted(unusable.total(), 'life-table row')} in {some(units)}. Plans count "
             'days, so import them again with "units_per_day", or fit them in the workbench.'
         )
+        warnings.append(notice("life_table_unit_unusable", text, units))
     if any(name == UNCLASSIFIED for name, _ in groups):
-        warnings.append(f'Life-table rows with no class are fitted together, as the class "{UNCLASSIFIED}".')
+        text = f'Life-table rows with no class are fitted together, as the class "{UNCLASSIFIED}".'
+        warnings.append(notice("life_table_without_class", text, [UNCLASSIFIED]))
     return {group: _in_days(members) for group, members in groups.items()}, warnings
 
 

@@ -1,4 +1,4 @@
-"""Cutting a group's jobs into lives. docs/plans.md gives the rules with a worked example."""
+"""Cutting a group's maintenance actions into lives. docs/plans.md gives the rules with a worked example."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,12 +14,13 @@ _STILL_RUNNING = -1
 
 @dataclass(frozen=True)
 class Lives:
-    """Each unit's time in a position, as far as it was watched: from the age `entry` to the age `end`, in days.
+    """Each unit's time in a position, observed from the age `entry` (left truncation) to the age `end`, in days.
 
-    They are in order of position and then of time. Every position has at least one: its last, which did not fail.
+    They are in order of position and then of time. Every position has at least one: its last, which is censored.
     """
 
     owner: Ints
+    """The position's number."""
     start: Floats
     """The day on which its age was 0."""
     entry: Floats
@@ -29,54 +30,69 @@ class Lives:
     age_known: Flags
     """If false, the unit was already there at `start`, and is older than these ages by an unknown amount."""
     mode: Objects
-    """Of the failure that ended it."""
+    """The mode of the failure that ended it."""
     repaired: Ints
-    """For each failure that was patched: its life's number, and below, the age."""
+    """For each minimal repair, the number of the life in which it was made."""
     repair_ages: Floats
+    """For each minimal repair, the unit's age."""
 
     @cached_property
     def first(self) -> Ints:
-        """For each position."""
+        """The number of each position's first life."""
         return np.flatnonzero(np.diff(self.owner, prepend=-1))
 
     @cached_property
     def last(self) -> Ints:
+        """The number of each position's last life, which is its present one if it is in service."""
         return np.flatnonzero(np.diff(self.owner, append=-1))
 
     def failures(self, *, ending_lives: bool) -> tuple[Ints, Floats]:
-        """The life and the age of each failure of one kind."""
-        return (
-            (np.flatnonzero(self.failed), self.end[self.failed]) if ending_lives else (self.repaired, self.repair_ages)
-        )
+        """The life's number and the age of each failure that ended a life, or else of each minimal repair."""
+        if ending_lives:
+            return np.flatnonzero(self.failed), self.end[self.failed]
+        return self.repaired, self.repair_ages
 
 
-def cut_into_lives(jobs: Actions, *, start: Floats, age_known: Flags, observation_start: float, until: Floats) -> Lives:
-    """For positions whose first units date from `start`, and whose last run to `until` or to their last job.
+def cut_into_lives(
+    actions: Actions, *, start: Floats, age_known: Flags, observation_start: float, until: Floats
+) -> Lives:
+    """The lives of positions that ran from the day `start` to the day `until`, or to their last action if later.
 
     Renewals before `observation_start` set the age, but failures before it are not evidence: others may be missing.
     Nor is a failure at age 0, which is either the record that `start` was taken from or a unit that never ran.
     """
-    # Each position gets one more row, after its jobs, which ends its last life.
+    # Each position gets one more row, after its actions, which censors its last life.
     positions = np.arange(len(start))
-    after = np.searchsorted(jobs.owner, positions, side="right")
-    closing = np.maximum(until, np.where(np.diff(after, prepend=0) > 0, np.append(0, jobs.day)[after], start))
-    owner, day = np.insert(jobs.owner, after, positions), np.insert(jobs.day, after, closing)
-    kind, mode = np.insert(jobs.type, after, _STILL_RUNNING), np.insert(jobs.mode, after, np.array(None))
+    after_actions = np.searchsorted(actions.owner, positions, side="right")
+    has_actions = np.diff(after_actions, prepend=0) > 0
+    last_action_day = np.append(0, actions.day)[after_actions]
+    censored_on = np.maximum(until, np.where(has_actions, last_action_day, start))
+    owner = np.insert(actions.owner, after_actions, positions)
+    day = np.insert(actions.day, after_actions, censored_on)
+    kind = np.insert(actions.type, after_actions, _STILL_RUNNING)
+    mode = np.insert(actions.mode, after_actions, np.array(None))
 
-    rows = np.arange(len(day))
-    previous = np.append(-1, np.maximum.accumulate(np.where(kind != REPAIR, rows, -1)))[:-1]
-    is_first_unit = kind[previous] == _STILL_RUNNING
-    new_on = np.where(is_first_unit, start[owner], day[previous])
-    telling = (day >= observation_start) & (day > new_on)
-    ends, repairs = (telling & (kind != REPAIR)) | (kind == _STILL_RUNNING), telling & (kind == REPAIR)
+    # A row's unit was new at the last renewal before it. If the search ends at the closing row of another position
+    # (or at -1, which is also one), the unit is this position's first.
+    is_repair = kind == REPAIR
+    latest_renewal = np.maximum.accumulate(np.where(is_repair, -1, np.arange(len(day))))
+    previous_renewal = np.append(-1, latest_renewal)[:-1]
+    is_first_unit = kind[previous_renewal] == _STILL_RUNNING
+    new_on = np.where(is_first_unit, start[owner], day[previous_renewal])
+    age = day - new_on
+    entry_age = np.minimum(np.maximum(observation_start, new_on), day) - new_on
+
+    is_evidence = (day >= observation_start) & (day > new_on)
+    ends_life = (is_evidence & ~is_repair) | (kind == _STILL_RUNNING)
+    repairs = is_evidence & is_repair
     return Lives(
-        owner=owner[ends],
-        start=new_on[ends],
-        entry=(np.minimum(np.maximum(observation_start, new_on), day) - new_on)[ends],
-        end=(day - new_on)[ends],
-        failed=(kind == FAILURE)[ends],
-        age_known=(age_known[owner] | ~is_first_unit)[ends],
-        mode=mode[ends],
-        repaired=np.cumsum(ends)[repairs],
-        repair_ages=(day - new_on)[repairs],
+        owner=owner[ends_life],
+        start=new_on[ends_life],
+        entry=entry_age[ends_life],
+        end=age[ends_life],
+        failed=(kind == FAILURE)[ends_life],
+        age_known=(age_known[owner] | ~is_first_unit)[ends_life],
+        mode=mode[ends_life],
+        repaired=np.cumsum(ends_life)[repairs],
+        repair_ages=age[repairs],
     )

@@ -1,4 +1,4 @@
-"""Names that differ only in how they are written are one: split apart, each would have too little data."""
+"""Merging names that differ only in how they are written. Kept apart, each would have too little data."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -12,18 +12,20 @@ _Row = TypeVar("_Row", Asset, CostRow, TableRow, MeterReading, Reading, LimitRow
 
 
 def unify_spelling(records: Records) -> Records:
-    described: list[CostRow | TableRow | LimitRow] = [*records.costs, *records.lifetimes, *records.limits]
-    classed: list[Asset | CostRow | TableRow | LimitRow] = [*records.assets, *described]
-    parted: list[CostRow | TableRow | LimitRow | Reading] = [*described, *records.readings]
+    """The records with one spelling for each class, component and asset id."""
+    group_rows: list[CostRow | TableRow | LimitRow] = [*records.costs, *records.lifetimes, *records.limits]
+    with_class: list[Asset | CostRow | TableRow | LimitRow] = [*records.assets, *group_rows]
+    with_component: list[CostRow | TableRow | LimitRow | Reading] = [*group_rows, *records.readings]
     events = EventColumns.of(records.events)
-    classes = _commonest(Counter(row.asset_class for row in classed))
-    components = _commonest(Counter(events.component.counts()) + Counter(row.component for row in parted))
-    used = Counter(events.asset.counts()) + Counter(row.asset for row in records.meters)
-    used.update(row.asset for row in records.readings)
-    ids = asset_names(used, {row.asset for row in records.assets})
-    for name, chosen in (("component", components), ("asset", ids)):
-        if chosen:
-            events = EventColumns(events.values | {name: [chosen.get(each, each) for each in events.values[name]]})
+    classes = _commonest(Counter(row.asset_class for row in with_class))
+    components = _commonest(Counter(events.component.counts()) + Counter(row.component for row in with_component))
+    id_counts = Counter(events.asset.counts()) + Counter(row.asset for row in records.meters)
+    id_counts.update(row.asset for row in records.readings)
+    ids = asset_names(id_counts, {row.asset for row in records.assets})
+    for field, spellings in (("component", components), ("asset", ids)):
+        if spellings:
+            column = [spellings.get(name, name) for name in events.values[field]]
+            events = EventColumns(events.values | {field: column})
     return Records(
         _respelt(records.assets, asset_class=classes),
         events,
@@ -37,26 +39,31 @@ def unify_spelling(records: Records) -> Records:
 
 
 def group_key(asset_class: str, component: str | None) -> tuple[str, str]:
-    """What a group is known by from plan to plan, in which its commonest spelling may change."""
+    """The key of a group, which stays the same from plan to plan even if its commonest spelling changes."""
     return folded(asset_class), folded(component or "")
 
 
 def asset_names(ids: Mapping[str, int], register: set[str]) -> dict[str, str]:
-    """From ids, with their counts, to the register's spelling or else the commonest, where that is another."""
-    listed = as_registered(ids, register)
-    return _commonest({each: n for each, n in ids.items() if each not in register and each not in listed}) | listed
+    """The spelling to use for each id that needs another: the register's, or else the commonest.
+
+    `ids` gives the number of records with each id.
+    """
+    registered = as_registered(ids, register)
+    unregistered = {name: count for name, count in ids.items() if name not in register and name not in registered}
+    return _commonest(unregistered) | registered
 
 
-def _respelt(rows: Sequence[_Row], **spellings: Mapping[str, str]) -> Sequence[_Row]:
-    for name, chosen in spellings.items():
-        if chosen:
-            changes: dict[Any, dict[str, Any]] = {old: {name: new} for old, new in chosen.items()}
-            rows = [row._replace(**changes[old]) if (old := getattr(row, name)) in changes else row for row in rows]
+def _respelt(rows: Sequence[_Row], **spellings_by_field: Mapping[str, str]) -> Sequence[_Row]:
+    for field, spellings in spellings_by_field.items():
+        if spellings:
+            changes: dict[Any, dict[str, Any]] = {old: {field: new} for old, new in spellings.items()}
+            rows = [row._replace(**changes[old]) if (old := getattr(row, field)) in changes else row for row in rows]
     return rows
 
 
-def _commonest(counted: Mapping[Any, int]) -> dict[str, str]:
-    """From each rarer spelling to the commonest."""
-    counts = {name: count for name, count in counted.items() if name}
-    chosen = {folded(name): name for name in sorted(counts, key=lambda name: (counts[name], name))}
-    return {name: chosen[folded(name)] for name in counts if name != chosen[folded(name)]}
+def _commonest(counts: Mapping[Any, int]) -> dict[str, str]:
+    """A map from each rarer spelling of a name to its commonest."""
+    names = [name for name in counts if name]
+    # In rising order of count, so that the commonest is written last.
+    commonest = {folded(name): name for name in sorted(names, key=lambda name: (counts[name], name))}
+    return {name: commonest[folded(name)] for name in names if name != commonest[folded(name)]}

@@ -10,65 +10,97 @@ from wearwise.planning.history.histories import GroupHistory
 from wearwise.reliability.degradation.unit_rates import Paths
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
 
-# An improvement is maintenance, not noise, if it passes both: so many deviations of a step, and this share of the way
-# from a usual first reading to the limit.
-_DEVIATIONS_OF_AN_IMPROVEMENT, _SHARE_OF_AN_IMPROVEMENT = 4, 0.1
+# An improvement is taken for maintenance, not noise, if it exceeds both this many standard deviations of the steps
+# between readings, and this share of the way from the median first reading to the limit.
+_DEVIATIONS_OF_AN_IMPROVEMENT = 4
+_SHARE_OF_AN_IMPROVEMENT = 0.1
+# The standard deviation of a normal distribution, in median absolute deviations.
+_MAD_TO_DEVIATION = 1.4826
 
 
 class Stretches(NamedTuple):
+    """A group's readings of one measure, cut into degradation paths with no maintenance in them."""
+
     paths: Paths
-    """Each stretch is a unit. Levels are the readings times `sign`, so that wear rises."""
+    """Each stretch is one unit. Ages are in days. Levels are the readings times `sign`, so that wear rises."""
     day: Floats
+    """The day of each reading."""
     sign: int
+    """1 if wear raises the reading, and -1 if it lowers it."""
     room: float
-    """From a usual first reading to the limit."""
+    """The distance from the median first reading to the limit, in the measure's unit."""
     life: Ints
-    """For each stretch, as are the rest."""
+    """For each stretch, the number of its life."""
     first: Ints
+    """For each stretch, the index of its first reading."""
     last: Ints
+    """For each stretch, the index of its last reading."""
     ends_its_life: Flags
+    """For each stretch, whether it is the last of its life."""
 
 
 def cut_into_stretches(history: GroupHistory, monitored: MeasureReadings) -> Stretches | None:
-    """None where no reading can be placed in a life."""
-    lives, parts = history.lives, []
-    for place, asset in enumerate(history.assets):
+    """The stretches of a group's readings of one measure. None where no reading can be placed in a life."""
+    readings = _readings_in_lives(history, monitored)
+    if readings is None:
+        return None
+    life, day, value = readings
+    begins_life = np.diff(life, prepend=-1) != 0
+    sign, limit = _sign_and_limit(monitored.limit, value[begins_life], np.diff(value)[~begins_life[1:]])
+    level = sign * value
+    room = abs(sign * limit - np.median(level[begins_life])) or np.ptp(level) or 1.0
+
+    steps = np.diff(level, prepend=np.nan)
+    steps_within_lives = floats([0]) if begins_life.all() else steps[~begins_life]
+    deviation = _MAD_TO_DEVIATION * np.median(np.abs(steps_within_lives - np.median(steps_within_lives)))
+    least_improvement = max(_DEVIATIONS_OF_AN_IMPROVEMENT * deviation, _SHARE_OF_AN_IMPROVEMENT * room)
+    begins_stretch = begins_life | (-steps > least_improvement)
+    first = np.flatnonzero(begins_stretch)
+
+    # A unit of unknown age is aged from its first reading.
+    first_day = day[begins_life][np.cumsum(begins_life) - 1]
+    new_on = np.where(history.lives.age_known[life], np.minimum(history.lives.start[life], first_day), first_day)
+    return Stretches(
+        paths=Paths(np.cumsum(begins_stretch) - 1, day - new_on, level),
+        day=day,
+        sign=sign,
+        room=float(room),
+        life=life[first],
+        first=first,
+        last=np.append(first[1:], len(day)) - 1,
+        ends_its_life=np.diff(life[first], append=-1) != 0,
+    )
+
+
+def _readings_in_lives(history: GroupHistory, monitored: MeasureReadings) -> tuple[Ints, Floats, Floats] | None:
+    """The life's number, the day and the value of each reading, by life and then by day. None if there are none."""
+    lives = history.lives
+    by_position = []
+    for position, asset in enumerate(history.assets):
         if asset.asset not in monitored.series:
             continue
-        (day, value), own = monitored.series[asset.asset], slice(lives.first[place], lives.last[place] + 1)
-        starts = np.floor(lives.start[own])
-        life = np.maximum(np.searchsorted(starts, day, side="right") - 1, 0) + own.start
+        day, value = monitored.series[asset.asset]
+        starts = np.floor(lives.start[lives.first[position] : lives.last[position] + 1])
+        life = lives.first[position] + np.maximum(np.searchsorted(starts, day, side="right") - 1, 0)
         # A reading on the day of a renewal could be of either unit, and one before the installation is of neither.
-        kept = ~np.isin(np.floor(day), starts[1:]) & ~(day < np.floor(history.installed[place]))
-        parts.append(np.array([life, day, value])[:, kept])
-    if not sum(part.size for part in parts):
+        kept = ~np.isin(np.floor(day), starts[1:]) & ~(day < np.floor(history.installed[position]))
+        by_position.append(np.array([life, day, value])[:, kept])
+    if not any(readings.size for readings in by_position):
         return None
-    numbers, day, value = np.concatenate(parts, axis=1)
-    life, is_new = numbers.astype(int), np.diff(numbers, prepend=-1) != 0
-    sign, bound = _direction(monitored.limit, value[is_new], np.diff(value)[~is_new[1:]])
-    level, first_day = sign * value, day[is_new][np.cumsum(is_new) - 1]
-    room = abs(sign * bound - np.median(level[is_new])) or np.ptp(level) or 1.0
-    steps = np.diff(level, prepend=np.nan)
-    usual = steps[~is_new] if not is_new.all() else floats([0])
-    deviation = 1.4826 * np.median(np.abs(usual - np.median(usual)))
-    begins = is_new | (-steps > max(_DEVIATIONS_OF_AN_IMPROVEMENT * deviation, _SHARE_OF_AN_IMPROVEMENT * room))
-    first = np.flatnonzero(begins)
-    last = np.append(first[1:], len(day)) - 1
-    origin = np.where(lives.age_known[life], np.minimum(lives.start[life], first_day), first_day)
-    paths = Paths(np.cumsum(begins) - 1, day - origin, level)
-    return Stretches(paths, day, sign, float(room), life[first], first, last, np.diff(life[first], append=-1) != 0)
+    life_numbers, day, value = np.concatenate(by_position, axis=1)
+    return life_numbers.astype(int), day, value
 
 
-def _direction(limit: LimitRow, firsts: Floats, steps: Floats) -> tuple[int, float]:
-    """1 where wear raises the reading, and the limit that says most."""
-    bound = limit.alarm_limit if limit.failure_limit is None else limit.failure_limit
-    if limit.direction:
-        falls = limit.direction == "falling"
-    elif bound is None:
+def _sign_and_limit(limits: LimitRow, first_readings: Floats, steps: Floats) -> tuple[int, float]:
+    """The direction of wear (1 if it raises the reading, or else -1), and the failure limit or else the alarm limit."""
+    limit = limits.alarm_limit if limits.failure_limit is None else limits.failure_limit
+    if limits.direction:
+        falls = limits.direction == "falling"
+    elif limit is None:
         falls = False
-    elif limit.alarm_limit not in (None, bound):
-        falls = bound < (limit.alarm_limit or 0)
+    elif limits.alarm_limit is not None and limits.alarm_limit != limit:
+        falls = limit < limits.alarm_limit
     else:
-        usual = np.median(firsts)
-        falls = bool(bound < usual if bound != usual else steps.sum() < 0)
-    return -1 if falls else 1, bound or 0.0
+        when_new = np.median(first_readings)
+        falls = bool(limit < when_new if limit != when_new else steps.sum() < 0)
+    return -1 if falls else 1, limit or 0.0

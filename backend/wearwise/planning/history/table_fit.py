@@ -16,11 +16,12 @@ Life = Mapping[str, Any]
 def fit_table(
     lives: Sequence[Life], *, family: FamilyName | None = None, shape: float | None = None, mode: str | None = None
 ) -> FitLifetimeResult:
-    """With `mode`, a unit that failed in another way counts as running until then."""
-    if len(units := _distinct(lives, "time_unit", "no stated unit")) > 1:
+    """Fits a lifetime distribution to the rows. With `mode`, failures of other modes count as censored."""
+    units = _distinct(lives, "time_unit", "no stated unit")
+    if len(units) > 1:
         raise InputError(f"The ages are in different units ({some(units)}). Convert them to one.")
     rows: Counter[tuple[float, bool, float, float | None]] = Counter()
-    for life in _by_mode(lives, mode) if mode else lives:
+    for life in _censor_other_modes(lives, mode) if mode else lives:
         rows[life["time"], life["failed"], life.get("entry") or 0.0, life.get("failed_after")] += life["count"]
     options = validated(FitLifetimeInput, {"observations": [{"time": 1}], "family": family, "shape": shape})
     # The rows were checked as they were read, and a file may hold more of them than a request.
@@ -30,7 +31,8 @@ def fit_table(
     ]
     result = METHOD.solve(options.model_copy(update={"observations": observations}))
     for column, plural in (("class", "classes"), ("component", "components")):
-        if len(names := _distinct(lives, column, "none")) > 1:
+        names = _distinct(lives, column, "none")
+        if len(names) > 1:
             result.warnings.insert(0, f"The rows are of several {plural} ({some(names)}), and are fitted as one.")
     return result
 
@@ -39,7 +41,7 @@ def _distinct(lives: Sequence[Life], column: str, blank: str) -> list[str]:
     return sorted({(life.get(column) or blank).casefold() for life in lives})
 
 
-def _by_mode(lives: Sequence[Life], mode: str) -> list[Life]:
+def _censor_other_modes(lives: Sequence[Life], mode: str) -> list[Life]:
     modes = _distinct([life for life in lives if life["failed"]], "mode", "")
     if mode.casefold() not in modes:
         raise InputError(

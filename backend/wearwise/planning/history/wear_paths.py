@@ -11,12 +11,16 @@ from wearwise.domain.calendar import day_of
 
 
 class Reading(NamedTuple):
+    """One measurement of an asset's condition."""
+
     asset: str
     date: datetime
     value: float
 
 
 class WearPaths(NamedTuple):
+    """Degradation paths, one for each life that has two readings or more."""
+
     paths: list[dict[str, list[float]]]
     """Days since each life's first reading, and the wear since then."""
     falling: bool
@@ -26,24 +30,29 @@ class WearPaths(NamedTuple):
 def readings_by_life(
     readings: Iterable[Reading], renewals: Mapping[str, Sequence[datetime]]
 ) -> dict[tuple[str, int], list[tuple[float, float]]]:
-    """Days and values, by asset and by how many of its `renewals` came before. Those must be in order.
+    """Each life's days and mean readings, keyed by the asset and the number of its renewals before that life.
 
-    A reading on the day of one could be of either unit, and is left out.
+    Each asset's `renewals` must be in order. A reading on the day of one could be of either unit, and is left out.
     """
     renewal_days = {asset: [moment.toordinal() for moment in moments] for asset, moments in renewals.items()}
     lives: dict[tuple[str, int], dict[float, list[float]]] = defaultdict(lambda: defaultdict(list))
     for reading in readings:
-        days, day = renewal_days.get(reading.asset, []), reading.date.toordinal()
-        if day not in days:
-            lives[reading.asset, bisect_right(days, day)][day_of(reading.date)].append(reading.value)
+        renewed_on = renewal_days.get(reading.asset, [])
+        day = reading.date.toordinal()
+        if day not in renewed_on:
+            lives[reading.asset, bisect_right(renewed_on, day)][day_of(reading.date)].append(reading.value)
     return {key: sorted((day, fmean(values)) for day, values in life.items()) for key, life in lives.items()}
 
 
 def wear_paths(readings: Iterable[Reading], renewals: Mapping[str, Sequence[datetime]]) -> WearPaths:
-    series = [life for life in readings_by_life(readings, renewals).values() if len(life) > 1]
-    sign = -1 if sum(points[-1][1] - points[0][1] for points in series) < 0 else 1
-    paths = [
-        {"times": [day - each[0][0] for day, _ in each], "levels": [sign * (value - each[0][1]) for _, value in each]}
-        for each in series
-    ]
-    return WearPaths(paths, sign < 0)
+    """The wear in each life since its first reading. The net change over all lives gives the direction of wear."""
+    lives = [life for life in readings_by_life(readings, renewals).values() if len(life) > 1]
+    net_change = sum(life[-1][1] - life[0][1] for life in lives)
+    sign = -1 if net_change < 0 else 1
+    paths = []
+    for life in lives:
+        first_day, first_value = life[0]
+        times = [day - first_day for day, _ in life]
+        levels = [sign * (value - first_value) for _, value in life]
+        paths.append({"times": times, "levels": levels})
+    return WearPaths(paths, falling=sign < 0)

@@ -5,7 +5,7 @@ from typing import Any
 
 from wearwise.domain.records import COLUMN_NAMES
 
-_RANKING = [
+_RANKING_COLUMNS = [
     "rank",
     "asset",
     "asset_class",
@@ -40,7 +40,8 @@ _RANKING = [
     "chance_system_stops",
     "redundancy_factor",
 ]
-_GROUPS = {
+# Each heading, with the path to its value in a group's JSON.
+_GROUP_COLUMNS = {
     **{name: (name,) for name in ("class", "component", "positions", "failures", "expected_failures", "risk")},
     **{
         name: ("advice", name)
@@ -63,17 +64,20 @@ _GROUPS = {
 
 
 def ranking_rows(positions: Iterable[object]) -> Iterator[Sequence[object]]:
-    yield [COLUMN_NAMES.get(name, name) for name in _RANKING]
-    yield from ([getattr(position, name) for name in _RANKING] for position in positions)
+    """The headings, and then a row for each ranked position."""
+    yield [COLUMN_NAMES.get(name, name) for name in _RANKING_COLUMNS]
+    yield from ([getattr(position, name) for name in _RANKING_COLUMNS] for position in positions)
 
 
 def group_rows(groups: Iterable[Mapping[str, Any]]) -> Iterator[Sequence[object]]:
-    """From the groups as JSON, which is how a plan is stored."""
-    yield [*_GROUPS, "notes"]
-    yield from ([*(_at(group, path) for path in _GROUPS.values()), " ".join(group["notes"])] for group in groups)
+    """The headings, and then a row for each group. The groups are JSON, which is how a plan is stored."""
+    yield [*_GROUP_COLUMNS, "notes"]
+    for group in groups:
+        values = [_value_at(group, path) for path in _GROUP_COLUMNS.values()]
+        yield [*values, " ".join(group["notes"])]
 
 
-def _at(value: Any, path: Sequence[str]) -> Any:
+def _value_at(value: Any, path: Sequence[str]) -> Any:
     for step in path:
         value = value.get(step) if value else None
     return value

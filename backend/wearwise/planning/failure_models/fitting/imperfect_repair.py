@@ -1,4 +1,4 @@
-"""Whether a group's repairs make its units younger and, where its records clearly say so, what follows from that."""
+"""Imperfect repair: a virtual-age model (ARA1 or ARA∞), for groups where it fits clearly better than minimal repair."""
 
 from dataclasses import dataclass
 
@@ -21,35 +21,56 @@ from wearwise.reliability.recurrence.imperfect_fit import (
 from wearwise.reliability.recurrence.power_law import power_law_profile
 from wearwise.reliability.recurrence.virtual_age import AgeModel, MeanFailures, Repaired, stratified_luck
 
-FEWEST_REPAIRS, LEAST_SHARE_FROM_NEW = 20, 0.9
-# In log-likelihood, over the power law.
-_CLEAR_GAIN, _PROMISING_GAIN = 4, 1
-_SCREENED: dict[AgeModel, Floats] = {"ara1": floats([0.3, 0.7, 0.95]), "ara-infinity": floats([0.05, 0.2, 0.5, 0.9])}
-_DRAWS, _FAILURES, _RUNS_FOR_EACH_DRAW, _RUNS, _POSITIONS_AT_ONCE = 60, 50, 64, 256, 500
+# Imperfect-repair models need 20 repairs, and full histories for 90% of those and of the present units.
+FEWEST_REPAIRS = 20
+LEAST_SHARE_FROM_NEW = 0.9
+# Gains in log-likelihood over minimal repair: that for which a model is fitted in full, and that for which it is used.
+_PROMISING_GAIN = 1
+_CLEAR_GAIN = 4
+# The repair efficiencies at which each model is first tried.
+_TRIAL_EFFICIENCIES: dict[AgeModel, Floats] = {
+    "ara1": floats([0.3, 0.7, 0.95]),
+    "ara-infinity": floats([0.05, 0.2, 0.5, 0.9]),
+}
+_DRAWS = 60
+# The sizes of the simulations: the failures in each run, and the numbers of runs.
+_FAILURES = 50
+_RUNS_FOR_EACH_DRAW = 64
+_RUNS = 256
+_POSITIONS_AT_ONCE = 500
 
 
 @dataclass(frozen=True)
 class ImperfectRepairFit:
+    """A group's virtual-age model with a power-law baseline, and each position's present state. Ages are in days."""
+
     model: AgeModel
     fit: RepairFits
+    """The point estimate."""
     efficiency_range: tuple[float, float]
+    """The 90% profile-likelihood interval of the repair efficiency."""
     gain: float
+    """The gain in log-likelihood over minimal repair."""
     draws: RepairFits
+    """The parameter draws."""
     known: Flags
-    """For each position, as are the rest: whether its present unit was watched from new."""
+    """For each position, whether its present unit was observed from new. If not, the two ages below do not apply."""
     virtual_age: Floats
-    """After its last repair."""
+    """For each position, the virtual age just after its last repair."""
     since: Floats
+    """For each position, the time since its last repair, or since new."""
 
     @property
     def baseline(self) -> Weibull:
+        """The point estimate of the hazard by virtual age, which is also that of a new unit's first failure."""
         return Weibull(self.fit.shape, self.fit.scale)
 
     @property
     def posterior(self) -> Posterior:
-        """Of the baseline."""
+        """The parameter draws of the baseline, as a posterior with equal weights."""
         shape, scale = self.draws.shape, self.draws.scale
-        points = Points(np.full(_DRAWS, WEIBULL), np.log(shape), np.log(scale * np.log(2) ** (1 / shape)))
+        median = scale * np.log(2) ** (1 / shape)
+        points = Points(np.full(_DRAWS, WEIBULL), np.log(shape), np.log(median))
         return Posterior(points, np.full(_DRAWS, 1 / _DRAWS))
 
     def ahead(self, rows: Flags, factor: Floats, horizon: Floats) -> tuple[Floats, Floats]:
@@ -64,44 +85,61 @@ class ImperfectRepairFit:
         return counts, factor * (hazard(age + since + horizon) - hazard(age + since))
 
     def mean_repairs(self, ages: Floats) -> Floats:
-        """Of a new unit by each age: a row for each of the draws."""
+        """A new unit's expected number of repairs by each age, simulated, with a row for each parameter draw."""
         luck = stratified_luck(np.random.default_rng(0), _FAILURES, _RUNS_FOR_EACH_DRAW * _DRAWS)
         process = Repaired(Weibull(self.draws.shape, self.draws.scale), self.model, 1 - self.draws.effect)
         return MeanFailures(process, luck.reshape(_FAILURES, -1, _DRAWS))(ages).T
 
 
 def fit_imperfect_repair(history: GroupHistory, factor: Floats) -> ImperfectRepairFit | None:
-    """`factor` is on each position's hazard. A virtual age rests on every earlier repair, so lives must be whole."""
+    """The better virtual-age model. None where the records are too few, or it is no clear gain over minimal repair.
+
+    `factor` multiplies each position's hazard. A virtual age depends on every earlier repair, so only lives that
+    were observed from new are used.
+    """
     lives = history.lives
-    whole = lives.age_known & (lives.entry == 0)
-    own = whole[lives.repaired]
-    if own.sum() < FEWEST_REPAIRS or min(own.mean(), whole[lives.last].mean()) < LEAST_SHARE_FROM_NEW:
+    from_new = lives.age_known & (lives.entry == 0)
+    usable_repairs = from_new[lives.repaired]
+    present_from_new = from_new[lives.last]
+    if usable_repairs.sum() < FEWEST_REPAIRS:
         return None
-    # A moment more, so that every life ends in a stretch without a failure.
-    end, weight, ages = lives.end[whole] + 1e-6, factor[lives.owner[whole]], lives.repair_ages[own]
-    data = Stretches.of(owner=(np.cumsum(whole) - 1)[lives.repaired[own]], ages=ages, end=end, weight=weight)
-    plain = power_law_profile(entry=0 * end, end=end, size=weight, failure_ages=ages).fit().log_likelihood.item()
-    plain += float(np.log(data.weight[data.failed]).sum())
-    fits = {
-        model: fit_repairs(data, model, "power-law", steps=12)
-        for model, effects in _SCREENED.items()
-        if fit_at(data.repeated(len(effects)), model, "power-law", effects).log_likelihood.max()
-        > plain + _PROMISING_GAIN
-    }
-    model = max(fits, key=lambda each: fits[each].log_likelihood.item(), default=None)
-    if model is None or not (gain := fits[model].log_likelihood.item() - plain) > _CLEAR_GAIN:
+    if min(usable_repairs.mean(), present_from_new.mean()) < LEAST_SHARE_FROM_NEW:
         return None
-    fit, present = fits[model], whole[lives.last]
-    profile = profile_of_effect(data, model, "power-law", fit.effect.item(), 25)
-    likely = profile.effect[profile.log_likelihood >= profile.log_likelihood.max() - special.ndtri(0.95) ** 2 / 2]
-    rows = np.flatnonzero(~data.failed)[(np.cumsum(whole) - 1)[lives.last]]
+
+    number_among_used = np.cumsum(from_new) - 1
+    # An instant is added, so that every life ends in a censored stretch.
+    end = lives.end[from_new] + 1e-6
+    weight = factor[lives.owner[from_new]]
+    ages = lives.repair_ages[usable_repairs]
+    stretches = Stretches.of(owner=number_among_used[lives.repaired[usable_repairs]], ages=ages, end=end, weight=weight)
+    minimal_repair = power_law_profile(entry=0 * end, end=end, size=weight, failure_ages=ages).fit()
+    # The power law's log-likelihood leaves out the failures' weights, which the virtual-age models' include.
+    to_beat = minimal_repair.log_likelihood.item() + float(np.log(stretches.weight[stretches.failed]).sum())
+
+    fits = {}
+    for model, efficiencies in _TRIAL_EFFICIENCIES.items():
+        trials = fit_at(stretches.repeated(len(efficiencies)), model, "power-law", efficiencies)
+        if trials.log_likelihood.max() > to_beat + _PROMISING_GAIN:
+            fits[model] = fit_repairs(stretches, model, "power-law", steps=12)
+    if not fits:
+        return None
+    model = max(fits, key=lambda name: fits[name].log_likelihood.item())
+    fit = fits[model]
+    gain = fit.log_likelihood.item() - to_beat
+    if not gain > _CLEAR_GAIN:
+        return None
+
+    profile = profile_of_effect(stretches, model, "power-law", fit.effect.item(), 25)
+    cutoff = profile.log_likelihood.max() - special.ndtri(0.95) ** 2 / 2
+    within_interval = profile.effect[profile.log_likelihood >= cutoff]
+    present_stretch = np.flatnonzero(~stretches.failed)[number_among_used[lives.last]]
     return ImperfectRepairFit(
         model=model,
         fit=fit,
-        efficiency_range=(float(likely.min()), float(likely.max())),
+        efficiency_range=(float(within_interval.min()), float(within_interval.max())),
         gain=gain,
-        draws=plausible_fits(data, model, profile, _DRAWS, np.random.default_rng(0)),
-        known=present,
-        virtual_age=data.spans(model, fit.effect)[0][rows],
-        since=data.gap[rows],
+        draws=plausible_fits(stretches, model, profile, _DRAWS, np.random.default_rng(0)),
+        known=present_from_new,
+        virtual_age=stretches.spans(model, fit.effect)[0][present_stretch],
+        since=stretches.gap[present_stretch],
     )

@@ -1,4 +1,4 @@
-"""Age by meter. Use is turned into days at the group's mean pace, so that all else works as it does by the calendar."""
+"""Age by meter. Use is converted to days at the group's mean pace, so that all else works as by the calendar."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -17,95 +17,125 @@ from wearwise.reliability.numerics.arrays import Floats, floats
 _RECENT_DAYS = 365
 _LEAST_SHARE_METERED = 0.8
 _MOST_SHARE_FALLING = 0.1
-# A standing asset still has to age a little, or a failure on it would come at no age.
+# A meter is taken to have read 0 at installation, unless that implies this many times its later pace.
+_IMPLAUSIBLE_EARLY_PACE = 3
+# An idle asset still has to age a little, or a failure on it would come at no age.
 _LEAST_PACE = 1e-3
+
 Readings = Mapping[str, tuple[Floats, Floats]]
+"""By asset: the days of its meter readings, in order, and their values."""
 
 
 def meter_readings(records: Records, as_of: float) -> Readings:
-    """Each asset's days and values up to the as-of day, from its events and its readings."""
-    found: dict[str, dict[float, float]] = defaultdict(dict)
+    """The meter readings up to the day `as_of`, with those on events. Of simultaneous ones, the highest counts."""
+    highest: dict[str, dict[float, float]] = defaultdict(dict)
     for asset, moment, value in chain(EventColumns.of(records.events).having("meter"), records.meters):
         if value and (day := day_of(moment)) < as_of + 1:
-            found[asset][day] = max(value, found[asset].get(day, 0))
-    return {
-        asset: (floats(sorted(by_day)), floats([by_day[d] for d in sorted(by_day)])) for asset, by_day in found.items()
-    }
+            highest[asset][day] = max(value, highest[asset].get(day, 0))
+    readings = {}
+    for asset, by_day in highest.items():
+        days = sorted(by_day)
+        readings[asset] = floats(days), floats([by_day[day] for day in days])
+    return readings
 
 
 @dataclass(frozen=True)
 class _Use:
-    """In days at the group's mean pace, against the calendar. Between readings it is steady."""
+    """An asset's cumulative use, in days at the group's mean pace, on the `days` of its readings."""
 
     days: Floats
     used: Floats
     recent_pace: float
+    """Its use a day in the year up to its last reading, relative to the group's mean."""
 
     def at(self, day: Floats) -> Floats:
+        """The use by each day: linear between readings, at its mean pace before them and its recent pace after."""
         mean_pace = (self.used[-1] - self.used[0]) / (self.days[-1] - self.days[0])
-        beyond = self.recent_pace * np.maximum(day - self.days[-1], 0) + mean_pace * np.minimum(day - self.days[0], 0)
-        return floats(np.interp(day, self.days, self.used) + beyond)
+        after_last = self.recent_pace * np.maximum(day - self.days[-1], 0)
+        before_first = mean_pace * np.minimum(day - self.days[0], 0)
+        return floats(np.interp(day, self.days, self.used) + (after_last + before_first))
 
 
 def by_meter(history: GroupHistory, readings: Readings) -> GroupHistory | None:
-    """None where too few of its assets have a meter that counts up."""
-    series = [_series(asset, readings) for asset in history.assets]
-    metered = [each for each in series if each]
-    if not metered or len(metered) < _LEAST_SHARE_METERED * len(series):
+    """The history with its ages by meter. None where too few of its assets have a meter that counts up."""
+    metered = {
+        position: series for position, asset in enumerate(history.assets) if (series := _series(asset, readings))
+    }
+    if not metered or len(metered) < _LEAST_SHARE_METERED * len(history.assets):
         return None
-    gaps, rises = (np.concatenate([np.diff(each[part]) for each in metered]) for part in (0, 1))
+    intervals = np.concatenate([np.diff(days) for days, _ in metered.values()])
+    rises = np.concatenate([np.diff(values) for _, values in metered.values()])
     if np.mean(rises < 0) > _MOST_SHARE_FALLING or not rises.max() > 0:
         return None
-    use_per_day = float(rises[rises >= 0].sum() / gaps[rises >= 0].sum())
-    uses = {position: _use(*each, use_per_day) for position, each in enumerate(series) if each}
-    return replace(_metered(history, uses), use_per_day=use_per_day)
+    use_per_day = float(rises[rises >= 0].sum() / intervals[rises >= 0].sum())
+    uses = {position: _use(days, values, use_per_day) for position, (days, values) in metered.items()}
+    return replace(_with_ages_by_use(history, uses), use_per_day=use_per_day)
 
 
 def _series(asset: Asset, readings: Readings) -> tuple[Floats, Floats] | None:
+    """An asset's days and readings, from a 0 at installation if that is plausible. None if there are fewer than two."""
     days, values = readings.get(asset.asset, (floats([]), floats([])))
-    if len(days) and asset.installed and (new := day_of(asset.installed)) < days[0]:
-        # The meter began at zero, unless that would mean a pace far above its later one.
-        later = np.ptp(values) / np.ptp(days) if len(days) > 1 else None
-        if not later or values[0] / (days[0] - new) / later < 3:
-            days, values = np.append(new, days), np.append(0, values)
+    if len(days) and asset.installed and (installed := day_of(asset.installed)) < days[0]:
+        early_pace = values[0] / (days[0] - installed)
+        later_pace = np.ptp(values) / np.ptp(days) if len(days) > 1 else None
+        if not later_pace or early_pace / later_pace < _IMPLAUSIBLE_EARLY_PACE:
+            days, values = np.append(installed, days), np.append(0, values)
     return (days, values) if len(days) > 1 else None
 
 
 def _use(days: Floats, values: Floats, use_per_day: float) -> _Use:
-    gaps, rises = np.diff(days), np.diff(values) / use_per_day
-    counted = rises >= 0
-    # Where a meter was replaced, the asset is taken to have kept its usual pace.
-    usual = rises[counted].sum() / gaps[counted].sum() if counted.any() else 1.0
-    used = np.append(0, np.cumsum(np.maximum(np.where(counted, rises, usual * gaps), _LEAST_PACE * gaps)))
-    since = max(days[-1] - _RECENT_DAYS, days[0])
-    return _Use(days, used, float((used[-1] - np.interp(since, days, used)) / (days[-1] - since)))
+    intervals = np.diff(days)
+    rises = np.diff(values) / use_per_day
+    # Where a reading falls, the meter was replaced, and the asset is taken to have kept its usual pace.
+    same_meter = rises >= 0
+    usual_pace = rises[same_meter].sum() / intervals[same_meter].sum() if same_meter.any() else 1.0
+    rises = np.where(same_meter, rises, usual_pace * intervals)
+    used = np.append(0, np.cumsum(np.maximum(rises, _LEAST_PACE * intervals)))
+    recent_from = max(days[-1] - _RECENT_DAYS, days[0])
+    recent_pace = (used[-1] - np.interp(recent_from, days, used)) / (days[-1] - recent_from)
+    return _Use(days, used, float(recent_pace))
 
 
-def _metered(history: GroupHistory, uses: Mapping[int, _Use]) -> GroupHistory:
-    lives, log_paces = history.lives, 0.0
-    entry, end, repair_ages, pace = (each.copy() for each in (lives.entry, lives.end, lives.repair_ages, history.pace))
+def _with_ages_by_use(history: GroupHistory, uses: Mapping[int, _Use]) -> GroupHistory:
+    """The history with the ages of the positions in `uses` converted. The others keep their calendar ages."""
+    lives = history.lives
+    entry, end, repair_ages = lives.entry.copy(), lives.end.copy(), lives.repair_ages.copy()
+    pace = history.pace.copy()
+    log_paces = 0.0
     for position, use in uses.items():
-        own = slice(lives.first[position], lives.last[position] + 1)
-        repairs = slice(*np.searchsorted(lives.repaired, [own.start, own.stop]))
-        start, repaired_from = lives.start[own], lives.start[lives.repaired[repairs]]
-        ended, patched = start + end[own], repaired_from + repair_ages[repairs]
-        entry[own], end[own] = use.at(np.array([start + entry[own], ended])) - use.at(start)
-        repair_ages[repairs], pace[position] = use.at(patched) - use.at(repaired_from), use.recent_pace
-        failures = np.append(patched, ended[lives.failed[own]])
-        log_paces += float(np.log(use.at(failures) - use.at(failures - 1)).sum())
+        its_lives = slice(lives.first[position], lives.last[position] + 1)
+        new_on = lives.start[its_lives]
+        entered_on = new_on + lives.entry[its_lives]
+        ended_on = new_on + lives.end[its_lives]
+        entry[its_lives], end[its_lives] = use.at(np.array([entered_on, ended_on])) - use.at(new_on)
+
+        its_repairs = slice(*np.searchsorted(lives.repaired, [its_lives.start, its_lives.stop]))
+        repaired_unit_new_on = lives.start[lives.repaired[its_repairs]]
+        repaired_on = repaired_unit_new_on + lives.repair_ages[its_repairs]
+        repair_ages[its_repairs] = use.at(repaired_on) - use.at(repaired_unit_new_on)
+
+        pace[position] = use.recent_pace
+        # The pace at each failure is the Jacobian that turns a density by use into one by the calendar.
+        failed_on = np.append(repaired_on, ended_on[lives.failed[its_lives]])
+        log_paces += float(np.log(use.at(failed_on) - use.at(failed_on - 1)).sum())
     converted = replace(lives, entry=entry, end=end, repair_ages=repair_ages)
     return replace(history, lives=converted, pace=pace, log_paces=log_paces)
 
 
 def log_likelihood(history: GroupHistory, model: PointFits) -> float:
-    """Of the failures' dates, so that the two ways of counting age can be compared."""
-    total, lives = history.log_paces, history.lives
+    """The log-likelihood of the failures' calendar dates, by which age by meter and by the calendar are compared.
+
+    Lives of unknown age count at the average failure rate.
+    """
+    lives = history.lives
+    total = history.log_paces
     for fit, ending_lives in ((model.life, True), (model.repairs, False)):
         if fit is None:
             continue
-        aged = lives.age_known | (model.ages_assumed and not ending_lives)
-        by_age = fit.model.cumulative_hazard(lives.end) - fit.model.cumulative_hazard(lives.entry)
-        total -= float(history.life_sizes @ np.where(aged, by_age, fit.average_rate * (lives.end - lives.entry)))
+        has_age = lives.age_known | (model.ages_assumed and not ending_lives)
+        expected_by_age = fit.model.cumulative_hazard(lives.end) - fit.model.cumulative_hazard(lives.entry)
+        expected_by_rate = fit.average_rate * (lives.end - lives.entry)
+        total -= float(history.life_sizes @ np.where(has_age, expected_by_age, expected_by_rate))
         failed_in, ages = lives.failures(ending_lives=ending_lives)
-        total += np.where(aged[failed_in], fit.model.log_hazard(ages), np.log(fit.average_rate)).sum()
+        total += np.where(has_age[failed_in], fit.model.log_hazard(ages), np.log(fit.average_rate)).sum()
     return float(total)
