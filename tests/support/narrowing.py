@@ -40,11 +40,12 @@ class _Comparison:
                 yield from self._schemas(was.get("schema", {}), now.get("schema", {}), place, sent)
 
     def _schemas(self, before, after, place, sent):
-        pair = (id(before), id(after), sent)
+        was, now = _choices(before, self._old), _choices(after, self._new)
+        # By its members, since each field that takes a lifetime has its own copy of the same union.
+        pair = (tuple(map(id, was)), tuple(map(id, now)), sent)
         if pair in self._open:  # A schema may hold itself.
             return []
         self._open.add(pair)
-        was, now = _choices(before, self._old), _choices(after, self._new)
         found = []
         for each in was:
             alike = [other for other in now if _tags(other) == _tags(each)] or now
