@@ -15,10 +15,13 @@ from wearwise.server.worker import HANDLERS
 
 expect.set_options(timeout=60_000)
 
+# The headless shell is Chromium without its windows, and loads a page with much less work.
+BROWSERS = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
+
 
 @pytest.fixture(scope="module")
 def browser():
-    names = [os.environ.get("WEARWISE_TEST_BROWSER"), "chromium", "chromium-browser", "google-chrome"]
+    names = [os.environ.get("WEARWISE_TEST_BROWSER"), *BROWSERS]
     path = next(filter(None, (shutil.which(name) for name in names if name)), None)
     if path is None:
         unavailable("Chromium is not on the PATH, and WEARWISE_TEST_BROWSER does not name it")
