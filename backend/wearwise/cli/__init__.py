@@ -13,6 +13,7 @@ __all__: list[str] = []
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status. An error meant for users is printed with no traceback."""
     arguments = parse_arguments(argv)
     # Problems are solved side by side in processes; threads within each would only fight over the same cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -9,6 +9,7 @@ from wearwise import __version__
 
 
 def parse_arguments(argv: Sequence[str] | None) -> Namespace:
+    """Parse the command line, or exit with a usage message. With None it reads `sys.argv`."""
     parser = ArgumentParser(prog="wearwise", description="From work orders to maintenance decisions.")
     parser.add_argument("--version", action="version", version=f"wearwise {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -68,22 +69,22 @@ def parse_arguments(argv: Sequence[str] | None) -> Namespace:
 
 
 def _add_accounts(token: ArgumentParser, user: ArgumentParser) -> None:
-    tokens, users = (each.add_subparsers(dest="action", required=True) for each in (token, user))
+    tokens, users = (parser.add_subparsers(dest="action", required=True) for parser in (token, user))
     create = tokens.add_parser("create", help="print a new token, which is shown this once", allow_abbrev=False)
     create.add_argument("name", help="who or what will use it")
     create.add_argument("--expires-in-days", type=int, metavar="N", help="default: never")
     listing = tokens.add_parser("list", help="list the tokens, with their last use", allow_abbrev=False)
     revoke = tokens.add_parser("revoke", help="end a token's access", allow_abbrev=False)
     revoke.add_argument("id", type=_id, help="from the list")
-    for each in (create, listing, revoke):
-        each.add_argument("--demo", action="store_true", help="for the demo, which has a database of its own")
+    for parser in (create, listing, revoke):
+        parser.add_argument("--demo", action="store_true", help="for the demo, which has a database of its own")
     asked = "The password is asked for, or read from standard input."
     add = users.add_parser("create", help="add a user", description=asked, allow_abbrev=False)
     reset = users.add_parser("reset-password", help="set a user's password", description=asked, allow_abbrev=False)
-    for each in (add, reset):
-        each.add_argument("name")
-    for each in (create, add):
-        each.add_argument("--role", choices=("viewer", "planner", "admin"), required=True)
+    for parser in (add, reset):
+        parser.add_argument("name")
+    for parser in (create, add):
+        parser.add_argument("--role", choices=("viewer", "planner", "admin"), required=True)
 
 
 def _add_records(parser: ArgumentParser, *, as_of: str) -> None:

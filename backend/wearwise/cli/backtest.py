@@ -11,6 +11,7 @@ from wearwise.planning.backtest import Backtest, BacktestRequest, Outcome, run_b
 
 
 def run(arguments: Namespace) -> int:
+    """Backtest the records in the given files, and print the result as text or JSON."""
     request = validated(BacktestRequest, {name: getattr(arguments, name) for name in BacktestRequest.model_fields})
     records, warnings = read_records(arguments)
     result = run_backtest(records, request, today=date.today())

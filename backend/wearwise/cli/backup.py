@@ -12,6 +12,7 @@ from wearwise.infra.storage.faults import explaining_faults
 
 
 def run(arguments: Namespace) -> int:
+    """Back up the configured database to a new file, and print what it holds."""
     with configured_database("back up") as database:
         print(f"Backed up to {arguments.file}: {contents(back_up(database, arguments.file))}.")
     return 0
@@ -19,7 +20,7 @@ def run(arguments: Namespace) -> int:
 
 @contextmanager
 def configured_database(doing: str) -> Iterator[Database]:
-    """As it is, since a backup is what one makes before an upgrade."""
+    """The configured database, opened without upgrading it, since a backup comes before an upgrade."""
     with (
         closing(Database(Settings.from_environment())) as database,
         explaining_faults(f"{doing} {database.engine.url}"),
@@ -28,5 +29,6 @@ def configured_database(doing: str) -> Iterator[Database]:
 
 
 def contents(counts: Mapping[str, int]) -> str:
+    """A backup's row counts in words: its assets, events, runs and users, and its rows in all."""
     named = ", ".join(counted(counts.get(f"{noun}s", 0), noun) for noun in ("asset", "event", "run", "user"))
     return f"{named}; {counted(sum(counts.values()), 'row')} in all"

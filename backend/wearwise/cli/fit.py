@@ -11,6 +11,7 @@ from wearwise.planning.history.table_fit import fit_table
 
 
 def run(arguments: Namespace) -> int:
+    """Fit lifetimes to the life table in a file, and print the result as text or JSON."""
     files = Files(arguments.mapping, skip_invalid=arguments.skip_invalid)
     files.read("lifetimes", arguments.file)
     lives = list(files.ledger.records["lifetimes"].values())
@@ -41,7 +42,10 @@ def _as_text(result: FitLifetimeResult, unit: str | None) -> str:
 
 def _estimate(named: tuple[str, Estimate]) -> list[str]:
     name, value = named
-    return [name, *("-" if each is None else figure(each, 6) for each in (value.estimate, value.lower, value.upper))]
+    return [
+        name,
+        *("-" if number is None else figure(number, 6) for number in (value.estimate, value.lower, value.upper)),
+    ]
 
 
 def _candidate(candidate: Candidate) -> list[str]:

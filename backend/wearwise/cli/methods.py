@@ -8,6 +8,7 @@ from wearwise.methods.catalogue import METHODS, method_listings
 
 
 def run(arguments: Namespace) -> int:
+    """Print the catalogue of methods as a table or as JSON."""
     if arguments.format == "json":
         print(json.dumps([listing.model_dump() for listing in method_listings()], indent=2))
     else:

@@ -5,15 +5,17 @@ from collections.abc import Collection, Iterable, Sequence
 
 
 def harmless(text: str) -> str:
-    """Without the control characters that a terminal would obey."""
+    """The text with spaces in place of the control characters that a terminal would obey."""
     return "".join(character if character.isprintable() else " " for character in text)
 
 
 def wrapped(text: str, indent: str = "") -> str:
+    """The text made harmless and wrapped at 110 columns, with a hanging indent."""
     return textwrap.fill(harmless(text), 110, initial_indent=indent, subsequent_indent=f"{indent}  ")
 
 
 def text_table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, right: Collection[int] = ()) -> str:
+    """The rows as aligned columns under their headings. `right` has the indices of the right-aligned columns."""
     lines = [headings, *([harmless(cell) for cell in row] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     return "\n".join(

@@ -12,8 +12,9 @@ _POSITIONS_SHOWN = 25
 
 
 def plan_as_text(plan: Plan) -> str:
+    """The plan's warnings, its highest risks, its alarms and each group's advice, as text."""
     shown = plan.ranking[:_POSITIONS_SHOWN]
-    alarmed = [each for each in plan.ranking if each.alarm]
+    alarmed = [ranked for ranked in plan.ranking if ranked.alarm]
     headings = ["#", "Asset", "Group", "Age (days)", "Failures", "Chance", "Risk", "What to do", "Why"]
     sections = [
         f"Plan as of {plan.as_of}, looking {counted(plan.horizon_days, 'day')} ahead",
@@ -21,8 +22,8 @@ def plan_as_text(plan: Plan) -> str:
         f"Most at risk ({len(shown)} of {len(plan.ranking):,}; --format csv gives all; ~ marks a rough figure)",
         text_table(headings, (_row(position, plan) for position in shown), right={0, 3, 4, 5, 6}),
         *(
-            wrapped(f"Alarm on {joined(each.asset, each.component)}: {each.alarm}.")
-            for each in alarmed[:_POSITIONS_SHOWN]
+            wrapped(f"Alarm on {joined(ranked.asset, ranked.component)}: {ranked.alarm}.")
+            for ranked in alarmed[:_POSITIONS_SHOWN]
         ),
         "Advice",
         *map(_advice, plan.groups),
@@ -62,7 +63,7 @@ def _assurance(advice: Advice) -> Iterator[str]:
         span = f"{figure(shortest)} to {figure(longest)} days" if longest else f"{figure(shortest)} days or more"
         yield f"Any age of {span} costs within 3% of the best."
     if saving := advice.saving_against_current:
-        rate, low, high = (figure(DAYS_IN["years"] * each) for each in (saving.rate, *saving.range))
+        rate, low, high = (figure(DAYS_IN["years"] * daily) for daily in (saving.rate, *saving.range))
         yield f"Against today's interval it saves {rate} a year for each position (90% range: {low} to {high})."
     if advice.plain:
         usual = advice.plain.interval_days

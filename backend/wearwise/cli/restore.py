@@ -8,6 +8,7 @@ from wearwise.infra.storage.backup import restore
 
 
 def run(arguments: Namespace) -> int:
+    """Restore a backup into the configured database, and note that in the audit log."""
     with configured_database("restore into") as database, database.writing() as session:
         counts = restore(arguments.file, session, replace=arguments.replace)
         record(session, at_the_command_line(), "restore", given={"file": arguments.file.name})

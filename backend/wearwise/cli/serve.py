@@ -20,7 +20,9 @@ from wearwise.server.worker import HANDLERS
 
 
 def run(arguments: Namespace) -> int:
-    start_logging(settings := Settings.from_environment())
+    """Serve the application until it is stopped, after printing the link to open. Returns 1 if it could not start."""
+    settings = Settings.from_environment()
+    start_logging(settings)
     if arguments.demo:
         settings = settings.for_demo()
     # Bound first: a second server must not replace the first one's link and then find the port taken.
@@ -63,9 +65,10 @@ def listen(host: str, port: int) -> socket.socket:
 
 
 def _address(host: str, listener: socket.socket) -> str:
-    shown = (
-        "127.0.0.1" if host in ("", "0.0.0.0") else "[::1]" if host == "::" else f"[{host}]" if ":" in host else host
-    )
+    # A server that listens on every address is reached on the loopback one.
+    shown = {"": "127.0.0.1", "0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    if ":" in shown:
+        shown = f"[{shown}]"
     return f"http://{shown}:{listener.getsockname()[1]}"
 
 

@@ -16,6 +16,7 @@ _log = logging.getLogger(__name__)
 
 
 def run(arguments: Namespace) -> int:
+    """Print a line of JSON in answer to each line of the input. Returns 1 if any line was refused."""
     source: Any = sys.stdin.buffer if arguments.file == "-" else Path(arguments.file).open("rb")  # noqa: SIM115
     # Windows PowerShell writes UTF-16 unless told otherwise.
     encoding = "utf-16" if source.peek(2).startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"

@@ -12,6 +12,8 @@ from wearwise.infra.storage.migrate import open_migrated
 
 @contextmanager
 def transaction(*, demo: bool = False) -> Iterator[Session]:
-    start_logging(settings := Settings.from_environment())
+    """A writing session on the configured database, or on the demo's, upgraded if need be."""
+    settings = Settings.from_environment()
+    start_logging(settings)
     with closing(open_migrated(settings.for_demo() if demo else settings)) as database, database.writing() as session:
         yield session

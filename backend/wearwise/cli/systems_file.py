@@ -14,15 +14,15 @@ class _SystemsFile(Schema):
 
 
 def read_systems(path: Path) -> list[SystemRow]:
-    """A JSON list of them. The `id` of one that was stored is passed over."""
+    """The systems in a file that holds a JSON list of them. The `id` of one that was stored is ignored."""
     try:
-        given = json.loads(path.read_bytes())
+        listed = json.loads(path.read_bytes())
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path.name} is not valid JSON: {error}.") from None
-    for each in given if isinstance(given, list) else ():
-        if isinstance(each, dict):
-            each.pop("id", None)
+    for system in listed if isinstance(listed, list) else ():
+        if isinstance(system, dict):
+            system.pop("id", None)
     try:
-        return [each.as_row() for each in validated(_SystemsFile, {"systems": given}).systems]
+        return [system.as_row() for system in validated(_SystemsFile, {"systems": listed}).systems]
     except InputError as error:
         raise InputError(f"{path.name}: {error.message}", **error.details) from None

@@ -14,6 +14,7 @@ from wearwise.infra.journal.audit import at_the_command_line, record
 
 
 def run(arguments: Namespace) -> int:
+    """Create, list or revoke API tokens."""
     {"create": _create, "list": _list, "revoke": _revoke}[arguments.action](arguments)
     return 0
 

@@ -14,15 +14,17 @@ from wearwise.infra.storage.database import take_turn
 
 
 def run(arguments: Namespace) -> int:
-    given = {"name": arguments.name, "role": getattr(arguments, "role", "viewer"), "password": _password()}
-    new = validated(NewUser, given)
+    """Create a user, or reset a user's password."""
+    fields = {"name": arguments.name, "role": getattr(arguments, "role", "viewer"), "password": _password()}
+    new = validated(NewUser, fields)
     password_hash = users.hash_password(new.password)
     with transaction() as session:
         take_turn(session, "accounts")
         if arguments.action == "create":
             user = users.add(session, name=new.name, role=new.role, password_hash=password_hash)
-        elif found := users.named(session, new.name):
-            users.set_password(session, user := found, password_hash)
+        elif existing := users.named(session, new.name):
+            user = existing
+            users.set_password(session, user, password_hash)
         else:
             raise NotFoundError(f"There is no user named {new.name}. Nothing was changed.")
         action = "create_user" if arguments.action == "create" else "reset_password"
@@ -32,7 +34,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _password() -> str:
-    """Never from a flag, which other users of the machine could see."""
+    """The new password, from a prompt or standard input. Other users of the machine could see a flag."""
     if not sys.stdin.isatty():
         return sys.stdin.readline().rstrip("\r\n")
     if (password := getpass.getpass("New password: ")) != getpass.getpass("And again: "):

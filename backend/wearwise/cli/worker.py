@@ -17,7 +17,9 @@ from wearwise.server import worker
 
 
 def run(_: Namespace) -> int:
-    start_logging(settings := Settings.from_environment())
+    """Work on runs from the broker, or else from the database, until the process is told to stop."""
+    settings = Settings.from_environment()
+    start_logging(settings)
     broker = Broker(settings.broker_url) if settings.broker_url else None
     for stopping in (signal.SIGTERM, signal.SIGINT):
         signal.signal(stopping, lambda *_: sys.exit(0))
@@ -35,7 +37,8 @@ def run(_: Namespace) -> int:
             dispatcher.start()
             running.callback(dispatcher.stop)
             # Not in this thread, where Celery would catch the signal to stop and may wait for the broker first.
-            (listening := threading.Thread(target=broker.listen, args=[pool.offer], daemon=True)).start()
+            listening = threading.Thread(target=broker.listen, args=[pool.offer], daemon=True)
+            listening.start()
             listening.join()
             raise WearwiseError("The worker has lost the broker for good. The log has the cause.")
         threading.Event().wait()

@@ -10,6 +10,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 @contextmanager
 def collecting_seldom() -> Iterator[None]:
+    """Run the garbage collector's search for cycles far less often within the block."""
     usual = gc.get_threshold()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS, *usual[1:])
     try:

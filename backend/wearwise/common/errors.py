@@ -12,6 +12,7 @@ class WearwiseError(Exception):
         self.details = details
 
     def as_json(self) -> dict[str, Any]:
+        """The message and the details as one object, as stored with a failed run."""
         return {"message": self.message, **self.details}
 
 

@@ -9,12 +9,15 @@ from datetime import UTC, datetime
 from types import MappingProxyType
 from typing import Any
 
+from typing_extensions import override
+
 from wearwise.common.settings import Settings
 
 _context: ContextVar[Mapping[str, Any]] = ContextVar("log", default=MappingProxyType({}))
 
 
 def start_logging(settings: Settings) -> None:
+    """Send the log to standard error, in the configured format and from the configured level."""
     handler = logging.StreamHandler()
     handler.setFormatter(_Json() if settings.log_format == "json" else _Text())
     level = logging.getLevelNamesMapping()[settings.log_level.upper()]
@@ -26,7 +29,7 @@ def start_logging(settings: Settings) -> None:
 
 @contextmanager
 def logging_with(**fields: Any) -> Iterator[None]:
-    """Each line that is logged within has these fields."""
+    """Add these fields to every line that is logged within the block. Those that are None are left out."""
     token = _context.set({**_context.get(), **{name: value for name, value in fields.items() if value is not None}})
     try:
         yield
@@ -35,10 +38,12 @@ def logging_with(**fields: Any) -> Iterator[None]:
 
 
 def current_request_id() -> str | None:
+    """The id of the request that is being served, or that started the current run; otherwise None."""
     return _context.get().get("request_id")
 
 
 class _Json(logging.Formatter):
+    @override
     def format(self, record: logging.LogRecord) -> str:
         line = {
             "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
@@ -53,6 +58,7 @@ class _Json(logging.Formatter):
 
 
 class _Text(logging.Formatter):
-    def formatMessage(self, record: logging.LogRecord) -> str:  # noqa: N802
+    @override
+    def formatMessage(self, record: logging.LogRecord) -> str:
         fields = "".join(f" {name}={json.dumps(value, default=str)}" for name, value in _context.get().items())
         return f"{self.formatTime(record)} {record.levelname} {record.name}: {record.message}{fields}"

@@ -5,7 +5,7 @@ from typing import Literal
 
 
 def resource_folder(name: Literal["frontend", "migrations"]) -> Path:
-    """Inside the package when installed from a wheel; at the top of the checkout otherwise."""
+    """The path of a bundled folder: inside the package in a wheel, and at the top of a checkout otherwise."""
     package = Path(__file__).resolve().parents[1]
     bundled = package / "_bundled" / name
     return bundled if bundled.is_dir() else package.parents[1] / name

@@ -32,6 +32,7 @@ Remarks = list[Callable[[], list[str]]]
 
 
 def validated(schema: type[_S], value: object, *, what: str = "input", remarks: Remarks | None = None) -> _S:
+    """`value` parsed as `schema`, or an `InputError` that names each fault. `what` names the value as a whole."""
     try:
         return schema.model_validate(value, context=remarks)
     except ValidationError as error:
@@ -49,7 +50,7 @@ def refusal(faults: Iterable[Mapping[str, Any]], value: object, *, what: str = "
 
 
 def printable(text: str) -> str:
-    """JSON can carry half a surrogate pair, which UTF-8 cannot."""
+    """The text with any lone surrogate escaped. JSON can carry half a surrogate pair, but UTF-8 cannot."""
     return text.encode(errors="backslashreplace").decode()
 
 

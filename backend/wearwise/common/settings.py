@@ -15,7 +15,7 @@ _LOOPBACK = ("127.0.0.1", "::1")
 
 @dataclass(frozen=True)
 class Settings:
-    """docs/deploying.md says what each means."""
+    """The installation's settings. docs/deploying.md says what each means."""
 
     data_dir: Path
     database_url: str | None = None
@@ -33,6 +33,7 @@ class Settings:
 
     @classmethod
     def from_environment(cls) -> "Settings":
+        """The settings from the WEARWISE_* variables. A bad value raises an `InputError` that names its variable."""
         log_format = _choice("LOG_FORMAT", "text", "json") or "text"
         return cls(
             data_dir=Path(_text("DATA_DIR") or user_data_path("wearwise", appauthor=False)).expanduser().resolve(),
@@ -51,7 +52,7 @@ class Settings:
         )
 
     def for_demo(self) -> "Settings":
-        """The demo has a database of its own, whatever is configured, so it never touches real records."""
+        """The settings for the demo, which has a database of its own, so that it never touches real records."""
         return replace(self, data_dir=self.data_dir / "demo", database_url=None, broker_url=None, demo=True)
 
 
@@ -96,7 +97,8 @@ def _public_url() -> str | None:
 
 
 def _hosts() -> tuple[str, ...]:
-    for host in (hosts := _list("ALLOWED_HOSTS")):
+    hosts = _list("ALLOWED_HOSTS")
+    for host in hosts:
         if "/" in host or host.count(":") == 1:
             raise InputError(f"WEARWISE_ALLOWED_HOSTS takes names with no scheme or port, not {host!r}.")
     return hosts

@@ -9,7 +9,7 @@ from typing import IO
 from wearwise.common.errors import TooLargeError
 
 Rows = Iterable[Sequence[object]]
-"""The headings first."""
+"""The rows of a table, with the headings first."""
 
 _MOST_SHEET_ROWS, _MOST_SHEET_COLUMNS, _LONGEST_SHEET_TEXT = 1_048_576, 16_384, 32_767
 # Spreadsheets disagree on the days before this one.
@@ -17,13 +17,14 @@ _FIRST_SHEET_DAY = date(1900, 3, 1)
 
 
 def csv_text(rows: Rows) -> str:
+    """The rows as CSV text. Text that a spreadsheet would take for a formula gets a leading apostrophe."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
     return text.getvalue()
 
 
 def write_csv(rows: Rows, file: IO[bytes]) -> None:
-    """With a byte-order mark, without which Excel takes UTF-8 for a code page."""
+    """Write the rows as UTF-8 CSV, with a byte-order mark, without which Excel assumes a code page."""
     text = io.TextIOWrapper(file, encoding="utf-8-sig", newline="")
     try:
         csv.writer(text).writerows(map(_csv_cell, row) for row in rows)
@@ -44,6 +45,7 @@ def _without_midnight(cell: object) -> object:
 
 
 def write_xlsx(rows: Rows, file: IO[bytes], *, sheet_name: str) -> None:
+    """Write the rows as a workbook of one sheet. Raises `TooLargeError` for a table that a sheet cannot hold."""
     import xlsxwriter  # Only here, as the command line has no use for it.
 
     with xlsxwriter.Workbook(file, {"constant_memory": True, "use_zip64": True}) as book:

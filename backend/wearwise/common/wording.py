@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 
 def figure(value: float, digits: int = 3) -> str:
-    """So many significant digits, or all of the whole ones: 0.0123, 45.6, 12,346."""
+    """A number to so many significant digits, but with all its whole digits: 0.0123, 45.6, 12,346."""
     if value == 0 or not 1e-4 <= abs(value) < 1e12:
         return f"{value:.{digits}g}"
     decimals = max(digits - 1 - math.floor(math.log10(abs(value))), 0)
@@ -14,12 +14,13 @@ def figure(value: float, digits: int = 3) -> str:
 
 
 def percent(share: float) -> str:
-    """Near 100%, with enough digits to tell what is left."""
+    """A share as a percentage. Near 100% it has enough digits to show what is left: 12%, 99.95%."""
     digits = 3 - math.floor(math.log10(1 - share) + 2) if 0.9 < share < 1 else 2
     return f"{figure(100 * share, min(digits, 8))}%"
 
 
 def counted(count: float, noun: str, plural: str = "") -> str:
+    """A number with its noun, in the singular or the plural: "1 asset", "1,200 assets"."""
     return f"{figure(count)} {noun if count == 1 else plural or noun + 's'}"
 
 
@@ -36,5 +37,5 @@ def joined(owner: str, component: str | None) -> str:
 
 
 def chance(probability: float) -> str:
-    """No model deserves the last percent either way."""
+    """A probability as a whole percentage, or "under 1%" or "over 99%", since no model is that precise."""
     return "over 99%" if probability > 0.99 else "under 1%" if probability < 0.01 else f"{probability:.0%}"

@@ -51,7 +51,7 @@ OPEN_PATHS = frozenset({_OPENAPI, *operations.OPEN_PATHS, *pages.OPEN_PATHS, *ac
 
 
 def create_app(settings: Settings, database: Database) -> FastAPI:
-    """The database must be migrated already. It is closed when the application stops."""
+    """The web application, on a database that is migrated already. It closes the database when it stops."""
     app = FastAPI(
         title="Wearwise",
         version=__version__,
@@ -101,9 +101,9 @@ async def _working_in_the_background(app: FastAPI) -> AsyncIterator[None]:
     else:
         state.runner = Pool(own, state.settings, prepare=worker.prepare, work=worker.work)
     try:
-        for each in (state.runner, Housekeeper(state.database, state.settings, state.token_uses, state.runner.wake)):
-            each.start()
-            running.callback(each.stop)
+        for service in (state.runner, Housekeeper(state.database, state.settings, state.token_uses, state.runner.wake)):
+            service.start()
+            running.callback(service.stop)
         yield
     finally:
         await run_in_threadpool(running.close)

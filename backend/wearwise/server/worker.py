@@ -36,10 +36,12 @@ _database = cache(Database)
 
 
 def prepare(settings: Settings) -> None:
+    """Set up a new worker process: its log, its limits and its database."""
     start_logging(settings)
     keep_within_limits(settings)
     _database(settings)
 
 
 def work(settings: Settings, attempt: Attempt) -> None:
+    """Carry out one attempt at a run, in a worker process."""
     carry_out(_database(settings), attempt, HANDLERS)

@@ -39,13 +39,14 @@ Admin = Annotated[Caller, _Needs("admin"), Depends(_caller)]
 
 @cache
 def needed_role(endpoint: Callable[..., Any]) -> Role | None:
+    """The role that a route's `Viewer`, `Planner` or `Admin` parameter asks for. None if it has none."""
     hints = get_type_hints(endpoint, include_extras=True).values()
     marks = [mark for hint in hints for mark in getattr(hint, "__metadata__", ())]
     return next((mark.role for mark in marks if isinstance(mark, _Needs)), None)
 
 
 async def enforce_role(request: Request) -> None:
-    """A dependency of the whole application."""
+    """Refuse a caller who lacks the route's role. It is a dependency of the whole application."""
     role, caller = needed_role(request.scope["endpoint"]), request.state.caller
     if role is None and caller is None:  # Only an open path gets past the gate without a caller.
         return
@@ -56,15 +57,19 @@ async def enforce_role(request: Request) -> None:
 
 
 def cookie_name(settings: Settings) -> str:
+    """The name of the session cookie, which differs for the demo."""
     # Browsers share cookies between ports, and the demo may run beside the real thing.
     return "wearwise_demo" if settings.demo else "wearwise"
 
 
 class RoleGuard:
+    """Middleware that identifies the caller by token or cookie, and refuses strangers except on open paths."""
+
     def __init__(self, app: ASGIApp, *, open_paths: Collection[str], open_folder: str) -> None:
         self._app, self._open_paths, self._open_folder = app, open_paths, f"{open_folder}/"
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """Set `request.state.caller` and pass the request on, or answer it with 401 or 403."""
         if scope["type"] == "http":
             request = Request(scope)
             is_open = scope["path"] in self._open_paths or scope["path"].startswith(self._open_folder)

@@ -36,32 +36,33 @@ def _view(user: User) -> UserView:
 
 @router.get("/users")
 def list_users(_: Admin, database: Store, page: Paging) -> Page[UserView]:
-    """Oldest first."""
+    """The users, oldest first."""
     with database.reading() as session:
         return fetch_page(session, select(User), page, item=UserView, key=User.id)
 
 
 @router.post("/users", status_code=201)
 def create_user(_: Admin, new: NewUser, change: KeyedChange) -> UserView:
-    """Names are the same in upper and lower case."""
+    """Adds a user. Letter case in names is ignored."""
     password_hash = users.hash_password(new.password)
     return change.make(lambda s: _view(users.add(s, name=new.name, role=new.role, password_hash=password_hash)))
 
 
 @router.get("/users/{id}")
 def read_user(_: Admin, id: NumberId, database: Store, version: Version) -> UserView:
-    """With an ETag."""
+    """One user, with an ETag for `If-Match`."""
     with database.reading() as session:
         return version.tagged(_view(users.find(session, id)))
 
 
 @router.patch("/users/{id}")
 def change_user(_: Admin, id: NumberId, given: UserChanges, change: Change, version: ExpectedVersion) -> UserView:
-    """A new password signs the user out everywhere."""
+    """Changes a user's role or password. A new password signs the user out everywhere."""
     password_hash = given.password and users.hash_password(given.password)
 
     def act(session: Session) -> UserView:
-        version.require(_view(user := users.for_changing(session, id)))
+        user = users.for_changing(session, id)
+        version.require(_view(user))
         change.details["before"] = {"name": user.name, "role": user.role}
         users.set_role(session, user, given.role or user.role)
         if password_hash:
@@ -73,10 +74,11 @@ def change_user(_: Admin, id: NumberId, given: UserChanges, change: Change, vers
 
 @router.delete("/users/{id}", status_code=204)
 def delete_user(_: Admin, id: NumberId, change: Change, version: ExpectedVersion) -> None:
-    """The last admin cannot be deleted."""
+    """Deletes a user. The last admin cannot be deleted."""
 
     def act(session: Session) -> None:
-        version.require(_view(user := users.for_changing(session, id)))
+        user = users.for_changing(session, id)
+        version.require(_view(user))
         change.details["before"] = {"name": user.name, "role": user.role}
         users.remove(session, user)
 
@@ -85,20 +87,20 @@ def delete_user(_: Admin, id: NumberId, change: Change, version: ExpectedVersion
 
 @router.get("/tokens")
 def list_tokens(_: Admin, database: Store, page: Paging) -> Page[TokenView]:
-    """Oldest first, without their secrets."""
+    """The API tokens, oldest first, without their secrets."""
     with database.reading() as session:
         return fetch_page(session, select(Token), page, item=TokenView, key=Token.id)
 
 
 @router.post("/tokens", status_code=201)
 def create_token(_: Admin, new: NewToken, change: KeyedChange) -> IssuedToken:
-    """The secret is not kept, so a repeat with the same Idempotency-Key gets 409."""
+    """Issues an API token. Its secret is not kept, so a repeat with the same Idempotency-Key gets 409."""
     return change.make(lambda session: service.create_token(session, new), is_secret=True)
 
 
 @router.delete("/tokens/{id}", status_code=204)
 def delete_token(_: Admin, id: NumberId, change: Change) -> None:
-    """Revokes it at once."""
+    """Revokes an API token at once."""
 
     def act(session: Session) -> None:
         token = service.revoke_token(session, id)
@@ -124,9 +126,11 @@ def list_audit_log(_: Admin, database: Store, page: Paging, query: _Entries) -> 
 
 @router.get("/audit/export", **gives_file())
 def export_audit_log(_: Admin, database: Store, query: _Entries, format: TableFormat = "csv") -> Response:
-    """Oldest first."""
+    """The audit log as a file, oldest first."""
     *names, last = AuditView.model_fields
     with database.reading() as session:
-        found = session.scalars(query.order_by(AuditEntry.id).execution_options(yield_per=1000))
-        rows = ([*(getattr(each, n) for n in names), json.dumps(each.details, ensure_ascii=False)] for each in found)
+        entries = session.scalars(query.order_by(AuditEntry.id).execution_options(yield_per=1000))
+        rows = (
+            [*(getattr(entry, n) for n in names), json.dumps(entry.details, ensure_ascii=False)] for entry in entries
+        )
         return table_download(chain([[*names, last]], rows), "audit-log", format)

@@ -9,6 +9,8 @@ ROLES: tuple[Role, ...] = get_args(Role)
 
 @dataclass(frozen=True)
 class Caller:
+    """The user or token behind a request. `id` is that of its row among the users or the tokens."""
+
     name: str
     role: Role
     means: Literal["user", "token"]
@@ -16,9 +18,9 @@ class Caller:
 
     @property
     def identity(self) -> str:
-        """Two tokens may have one name."""
+        """A text that is unique to the caller, which the name is not: two tokens may share one."""
         return f"{self.means} {self.id}"
 
     def has(self, role: Role) -> bool:
-        """Each role can do all that those before it can."""
+        """Whether the caller has this role or a higher one."""
         return ROLES.index(self.role) >= ROLES.index(role)

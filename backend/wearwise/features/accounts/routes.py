@@ -40,7 +40,7 @@ def _admit(session: Session, user: User, request: Request, response: Response) -
 
 
 def _holder(database: Database, request: Request, name: str, password: str) -> User | None:
-    """The user whose password this is."""
+    """The named user if the password is right, and otherwise None. The try is throttled, and audited if wrong."""
     address = address_of(request)
     with database.writing() as session:
         throttle.count_a_try(session, name, address)
@@ -73,13 +73,14 @@ def sign_in(credentials: Credentials, request: Request, response: Response, data
 
 @router.post("/setup", status_code=204)
 def create_first_admin(first: FirstAdmin, request: Request, response: Response, database: Store) -> None:
-    """Works once, with the code that the server printed."""
+    """Creates the first admin and signs them in. It works once, with the code that the server printed."""
     with database.writing() as session:
         _admit(session, service.create_first_admin(session, **dict(first)), request, response)
 
 
 @demo_router.get(DEMO_LINK)
 def enter_demo(request: Request, database: Store, code: str = "") -> RedirectResponse:
+    """Signs in as the demo's user with the code that the server printed, and redirects to the first page."""
     response = RedirectResponse("/", status_code=303)
     try:
         with database.writing() as session:
@@ -106,7 +107,7 @@ def read_me(caller: Viewer, settings: Configured) -> Me:
 def change_password(
     caller: Viewer, given: PasswordChange, request: Request, response: Response, database: Store, change: Change
 ) -> None:
-    """Signs the user out everywhere else."""
+    """Changes the caller's own password, which signs them out everywhere else."""
     if caller.means != "user":
         raise ForbiddenError("A token has no password. Sign in as the user.")
     checked = _holder(database, request, caller.name, given.current_password)

@@ -23,33 +23,45 @@ NewPassword = Annotated[str, Field(min_length=10, max_length=1000)]
 
 
 class Credentials(Schema):
+    """A user's name and password, for signing in."""
+
     name: Name
     password: str = Field(max_length=1000)
 
 
 class FirstAdmin(Schema):
+    """The name and password of the first admin, with the code that allows creating one."""
+
     code: str = Field(max_length=200, description="From the link that the server printed.")
     name: Name
     password: NewPassword
 
 
 class NewUser(Schema):
+    """A user to add. A viewer can read, a planner can also change data, and an admin can also manage accounts."""
+
     name: Name
     password: NewPassword
     role: Role
 
 
 class UserChanges(Schema):
+    """A user's new role or password. A field that is left out stays as it is."""
+
     role: Role | None = None
     password: NewPassword | None = None
 
 
 class PasswordChange(Schema):
+    """The caller's current password, and the one to replace it."""
+
     current_password: str = Field(max_length=1000)
     new_password: NewPassword
 
 
 class NewToken(Schema):
+    """An API token to issue, named for who or what will use it."""
+
     name: Name
     role: Role
     expires_in_days: int | None = Field(None, ge=1, le=36_500, description="Default: never.")
@@ -63,19 +75,27 @@ class _Account(Schema):
 
 
 class UserView(_Account):
+    """A user who signs in to the pages."""
+
     last_signed_in_at: Timestamp | None
 
 
 class TokenView(_Account):
+    """An API token, without its secret."""
+
     expires_at: Timestamp | None
     last_used_at: Timestamp | None = Field(description="To the minute.")
 
 
 class IssuedToken(TokenView):
+    """A new API token with its secret, which is sent as `Authorization: Bearer TOKEN`."""
+
     token: str = Field(description="Shown this once.")
 
 
 class AuditView(Schema):
+    """One entry of the audit log: who did what, when and from where."""
+
     id: int
     at: Timestamp
     actor: str = Field(description="The name of the user or the token.")
@@ -88,6 +108,8 @@ class AuditView(Schema):
 
 
 class Me(Schema):
+    """The user or token that made this request."""
+
     name: str
     role: Role
     demo: bool = Field(description="Whether this server shows the generated demo plant.")

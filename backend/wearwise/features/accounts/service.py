@@ -22,16 +22,18 @@ _USE_NOTED_EVERY = timedelta(minutes=1)
 
 
 class TokenUses:
-    """Held until `store` is called, so that a request that only reads never waits to write."""
+    """The times at which tokens were last used, held in memory so that a reading request never waits to write."""
 
     def __init__(self) -> None:
         self._unstored: dict[int, datetime] = {}
 
     def note(self, token: Token) -> None:
+        """Remember that the token was used now, unless its stored last use is within the last minute."""
         if token.last_used_at is None or now() - token.last_used_at > _USE_NOTED_EVERY:
             self._unstored[token.id] = now()
 
     def store(self, database: Database) -> None:
+        """Write the remembered uses to the database."""
         for token_id in list(self._unstored):
             with database.writing() as session:
                 session.execute(update(Token).filter_by(id=token_id).values(last_used_at=self._unstored[token_id]))
@@ -39,6 +41,7 @@ class TokenUses:
 
 
 def create_token(session: Session, new: NewToken) -> IssuedToken:
+    """Issue an API token. Only a hash of its secret is stored, so the secret is returned this once."""
     secret = f"ww_{secrets.token_urlsafe(32)}"
     expires = now() + timedelta(days=new.expires_in_days) if new.expires_in_days else None
     token = Token(name=new.name, role=new.role, secret_hash=_hash(secret), expires_at=expires)
@@ -48,6 +51,7 @@ def create_token(session: Session, new: NewToken) -> IssuedToken:
 
 
 def revoke_token(session: Session, token_id: int) -> Token:
+    """Delete a token and return its row, or raise `NotFoundError`."""
     take_turn(session, "accounts")
     if (token := session.get(Token, token_id)) is None:
         raise NotFoundError(f"There is no token {token_id}.")
@@ -56,6 +60,7 @@ def revoke_token(session: Session, token_id: int) -> Token:
 
 
 def start_session(session: Session, user: User) -> str:
+    """Start a browser session for the user, and return the cookie's secret. Expired sessions are deleted."""
     session.execute(delete(BrowserSession).where(BrowserSession.expires_at < now()))
     secret = secrets.token_urlsafe(32)
     session.add(BrowserSession(secret_hash=_hash(secret), user_id=user.id, expires_at=now() + SESSION_LENGTH))
@@ -64,10 +69,12 @@ def start_session(session: Session, user: User) -> str:
 
 
 def end_session(session: Session, secret: str) -> None:
+    """Delete the browser session with this secret, if there is one."""
     session.execute(delete(BrowserSession).where(BrowserSession.secret_hash == _hash(secret)))
 
 
 def caller_with_token(session: Session, secret: str, uses: TokenUses) -> Caller | None:
+    """The caller that a bearer token stands for, or None if it is unknown. An expired token is refused."""
     if (token := session.scalar(select(Token).where(Token.secret_hash == _hash(secret)))) is None:
         return None
     if token.expires_at and token.expires_at <= now():
@@ -77,13 +84,14 @@ def caller_with_token(session: Session, secret: str, uses: TokenUses) -> Caller 
 
 
 def caller_with_session(session: Session, secret: str) -> Caller | None:
+    """The user that a session cookie stands for, or None if it is unknown or has expired."""
     live = (BrowserSession.secret_hash == _hash(secret)) & (BrowserSession.expires_at > now())
     user = session.scalar(select(User).join(BrowserSession).where(live))
     return Caller(user.name, user.role, "user", user.id) if user else None
 
 
 def issue_link(session: Session, purpose: Literal["setup", "demo"]) -> str:
-    """A new code, which replaces any earlier one."""
+    """A new code for the setup or the demo link, which replaces any earlier one."""
     session.execute(delete(Link).where(Link.purpose == purpose))
     code = secrets.token_urlsafe(24)
     session.add(Link(secret_hash=_hash(code), purpose=purpose))
@@ -91,6 +99,7 @@ def issue_link(session: Session, purpose: Literal["setup", "demo"]) -> str:
 
 
 def create_first_admin(session: Session, *, code: str, name: str, password: str) -> User:
+    """Add the first admin, using up the setup link's code. It is refused once there is an admin."""
     take_turn(session, "accounts")
     link = _link(session, code, "setup")
     if users.admin_count(session):
@@ -100,6 +109,7 @@ def create_first_admin(session: Session, *, code: str, name: str, password: str)
 
 
 def demo_user(session: Session, code: str) -> User:
+    """The demo's admin, who is created on first use, provided that the code is the demo link's."""
     _link(session, code, "demo")
     return users.named(session, _DEMO_USER) or users.add(session, name=_DEMO_USER, role="admin", password_hash=None)
 

@@ -10,6 +10,8 @@ from wearwise.infra.storage.base import NEVER_REUSE_IDS, SERIAL, Base, now
 
 
 class User(Base):
+    """A person who signs in to the pages. The name is stored case-folded."""
+
     __tablename__ = "users"
     __table_args__ = NEVER_REUSE_IDS
 
@@ -23,6 +25,8 @@ class User(Base):
 
 
 class Token(Base):
+    """An API token, known by the hash of its secret."""
+
     __tablename__ = "tokens"
     __table_args__ = NEVER_REUSE_IDS
 
@@ -36,6 +40,8 @@ class Token(Base):
 
 
 class BrowserSession(Base):
+    """A signed-in browser, known by the hash of its cookie."""
+
     __tablename__ = "browser_sessions"
 
     secret_hash: Mapped[str] = mapped_column(primary_key=True)
@@ -44,7 +50,7 @@ class BrowserSession(Base):
 
 
 class SignInFailure(Base):
-    """See `wearwise.features.accounts.throttle`."""
+    """A recent try at a password that was not, or not yet, found right. The throttle counts these."""
 
     __tablename__ = "sign_in_failures"
 

@@ -20,12 +20,13 @@ _HASHING = threading.BoundedSemaphore(2)
 
 
 def hash_password(password: str) -> str:
-    """It is slow, so do it before the transaction."""
+    """The Argon2 hash of a password. It is slow, so call it before the transaction."""
     with _HASHING:
         return _PASSWORDS.hash(password)
 
 
 def has_password(user: User | None, password: str) -> bool:
+    """Whether this is the user's password. It is False for no user, and for a user with no password."""
     # An unknown name takes as long as a wrong password, so that timing does not tell them apart.
     stored = (user and user.password_hash) or _unusable_hash()
     with _HASHING:
@@ -33,21 +34,25 @@ def has_password(user: User | None, password: str) -> bool:
 
 
 def named(session: Session, name: str) -> User | None:
+    """The user with this name in any letter case, or None."""
     return session.scalar(select(User).where(User.name == name.casefold()))
 
 
 def find(session: Session, user_id: int) -> User:
+    """The user with this id, or a `NotFoundError`."""
     if (user := session.get(User, user_id)) is None:
         raise NotFoundError(f"There is no user {user_id}.")
     return user
 
 
 def for_changing(session: Session, user_id: int) -> User:
+    """The user with this id, read under the lock on accounts, which the transaction then keeps."""
     take_turn(session, "accounts")
     return find(session, user_id)
 
 
 def add(session: Session, *, name: str, role: Role, password_hash: str | None) -> User:
+    """Add a user, or raise `ConflictError` if the name is taken."""
     take_turn(session, "accounts")
     if named(session, name):
         raise ConflictError(f"There is a user named {name} already.")
@@ -58,24 +63,27 @@ def add(session: Session, *, name: str, role: Role, password_hash: str | None) -
 
 
 def set_password(session: Session, user: User, password_hash: str) -> None:
-    """Signs the user out everywhere."""
+    """Store a new password hash. This signs the user out everywhere, and clears their failed tries."""
     user.password_hash = password_hash
     session.execute(delete(BrowserSession).filter_by(user_id=user.id))
     throttle.forgive(session, user.name)
 
 
 def set_role(session: Session, user: User, role: Role) -> None:
+    """Change a user's role. The last admin cannot be demoted."""
     if role != "admin":
         _keep_an_admin(session, user)
     user.role = role
 
 
 def remove(session: Session, user: User) -> None:
+    """Delete a user. The last admin cannot be deleted."""
     _keep_an_admin(session, user)
     session.delete(user)
 
 
 def admin_count(session: Session) -> int:
+    """The number of users who are admins. Tokens do not count."""
     return session.scalar(select(func.count()).select_from(User).where(User.role == "admin")) or 0
 
 

@@ -21,13 +21,13 @@ router = APIRouter(prefix=f"{API}/methods", tags=["methods"])
 
 @router.get("")
 def list_methods(_: Viewer, page: Paging) -> Page[MethodListing]:
-    """Each with its examples."""
+    """The catalogue of methods, each with its examples."""
     return page_of(method_listings(), page)
 
 
 @router.get("/{name}")
 def read_method(_: Viewer, name: str) -> MethodDetail:
-    """With the schemas of its input and its result."""
+    """One method, with the JSON schemas of its input and its result."""
     if name not in METHODS:
         raise NotFoundError(f"There is no method {name}.")
     return method_detail(name)

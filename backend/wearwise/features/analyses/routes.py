@@ -31,7 +31,7 @@ router = APIRouter(prefix=API, tags=["analyses"])
 
 @router.get("/analyses")
 def list_analyses(_: Viewer, database: Store, page: Paging) -> Page[AnalysisView]:
-    """Newest first."""
+    """The saved analyses, newest first."""
     with database.reading() as session:
         return fetch_page(
             session, select(SavedAnalysis), page, item=AnalysisView, key=SavedAnalysis.id, newest_first=True
@@ -61,13 +61,13 @@ def _as_expected(session: Session, id: int, version: ExpectedVersion) -> SavedAn
 def change_analysis(
     caller: Planner, id: NumberId, request: AnalysisRequest, change: Change, version: ExpectedVersion
 ) -> AnalysisView:
-    """Renames it, or points it at another run."""
+    """Renames a saved analysis, or points it at another run."""
     return change.make(lambda s: version.tagged(service.save(s, _as_expected(s, id, version), request, by=caller.name)))
 
 
 @router.delete("/analyses/{id}", status_code=204)
 def delete_analysis(_: Planner, id: NumberId, change: Change, version: ExpectedVersion) -> None:
-    """Its run is kept."""
+    """Deletes a saved analysis. Its run is kept."""
     change.make(lambda session: session.delete(_as_expected(session, id, version)))
 
 
@@ -88,5 +88,5 @@ def draft_survey_pairs(_: Viewer, request: Annotated[SurveyRequest, Query()], da
 @router.post("/wear-fits", **starts_run(RunOf[FitDegradationResult]))
 async def start_wear_fit(caller: Planner, answer: Answer, series: WearSeries) -> Response:
     """Fits a gamma process, in days, to one of the wear series, cut into lives at each renewal."""
-    given = series.model_dump(mode="json")
-    return await answer.start(lambda session: runs.submit(session, kind="wear_fit", input=given, by=caller.name))
+    run_input = series.model_dump(mode="json")
+    return await answer.start(lambda session: runs.submit(session, kind="wear_fit", input=run_input, by=caller.name))

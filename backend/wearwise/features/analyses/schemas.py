@@ -16,11 +16,15 @@ _LabelOrNone = Annotated[_Label | None, AfterValidator(lambda label: label or No
 
 
 class AnalysisRequest(Schema):
+    """The run of a method to keep, and the name to keep it under."""
+
     name: Name
     run_id: _Label = Field(description="A method's run that has succeeded.")
 
 
 class AnalysisView(AnalysisRequest):
+    """A run of a method that is kept under a name, with the summary of its result."""
+
     id: int
     method: str
     summary: str
@@ -39,16 +43,22 @@ class WearSeries(Schema):
 
 
 class WearSeriesView(WearSeries):
+    """A measure that a group has readings of, and the number of those readings."""
+
     readings: int
 
 
 class SurveyRequest(WearSeries):
+    """A wear series, and the thresholds that divide its readings into bands of condition."""
+
     band_thresholds: Annotated[list[float], AfterValidator(in_order)] = Field(
         [], max_length=MOST_BANDS - 1, description="From best to worst, each under this name. Default: five even bands."
     )
 
 
 class SurveyDraft(Schema):
+    """An input for `condition-forecast` made from stored readings, with the thresholds that were used."""
+
     input: dict[str, Any] = Field(description="For `condition-forecast`, in years.")
     band_thresholds: list[float]
     notes: list[str]

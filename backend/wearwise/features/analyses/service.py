@@ -12,6 +12,7 @@ from wearwise.methods.catalogue import find_method
 
 
 def work(job: Job) -> Save:
+    """The handler of a method's run: solve its input, and keep the result and its charts."""
     method = find_method(job.method)
     result = method.solve(job.input)
     outcome = Outcome(result.model_dump(mode="json"), method.charts(result))
@@ -19,6 +20,7 @@ def work(job: Job) -> Save:
 
 
 def find(session: Session, analysis_id: int, *, to_change: bool = False) -> SavedAnalysis:
+    """The saved analysis with this id, or a `NotFoundError`. With `to_change`, its row is locked."""
     if (analysis := session.get(SavedAnalysis, analysis_id, with_for_update=to_change or None)) is None:
         raise NotFoundError(f"There is no analysis {analysis_id}.")
     return analysis

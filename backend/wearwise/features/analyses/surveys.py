@@ -22,11 +22,16 @@ _BANDS = 5
 
 
 def draft_surveys(session: Session, series: WearSeries, thresholds: Sequence[float]) -> SurveyDraft:
+    """An input for `condition-forecast`: successive readings as pairs of bands, and the bands' present counts.
+
+    With no `thresholds`, the range of the readings is divided into five even bands.
+    """
     readings, renewals, retired = readings_of(session, series)
     lives = readings_by_life(readings, renewals)
-    zeros = sum(not each.value for each in readings)
-    if are_blanks := zeros_are_placeholders(floats(life)[:, 1] for life in lives.values()):
-        lives = readings_by_life((each for each in readings if each.value), renewals)
+    zeros = sum(not reading.value for reading in readings)
+    are_blanks = zeros_are_placeholders(floats(life)[:, 1] for life in lives.values())
+    if are_blanks:
+        lives = readings_by_life((reading for reading in readings if reading.value), renewals)
     pairs = floats([(a, b, then - first) for life in lives.values() for (first, a), (then, b) in pairwise(life)])
     if not len(pairs):
         raise InputError("Not enough data: no position of this group has two readings of this measure in one life.")
@@ -47,18 +52,22 @@ def draft_surveys(session: Session, series: WearSeries, thresholds: Sequence[flo
         f"The bands part at {', '.join(figure(each, 4) for each in cuts)}."
         + ("" if thresholds else " That is an even division of the readings: give your own standard's thresholds."),
     ]
-    notes += [f"Left out: {counted(zeros, 'reading')} of 0, which seem to mean that none was made."] * are_blanks
-    given = {
+    if are_blanks:
+        notes.append(f"Left out: {counted(zeros, 'reading')} of 0, which seem to mean that none was made.")
+    forecast_input = {
         "survey_pairs": [
             {"before": a, "after": b, "gap": gap, "count": n} for (a, b, gap), n in sorted(counts.items())
         ],
         "current_shares": np.bincount(band_of(floats(present), cuts), minlength=len(cuts) + 1).tolist(),
     }
-    return SurveyDraft(input=given, band_thresholds=cuts.tolist(), notes=notes)
+    return SurveyDraft(input=forecast_input, band_thresholds=cuts.tolist(), notes=notes)
 
 
 def _even_thresholds(pairs: Floats) -> Floats:
-    """Most steps go the way of wear, though maintenance takes the largest."""
+    """Evenly spaced, round thresholds from best to worst.
+
+    The direction of wear is that of most steps, not of the largest, which are due to maintenance.
+    """
     low, high = np.quantile(pairs[:, :2], [0.02, 0.98])
     if not high - low > 1e-9 * abs(high):
         raise InputError("The readings hardly differ, so they show no bands. Give band_thresholds.")

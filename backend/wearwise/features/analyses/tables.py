@@ -9,6 +9,8 @@ from wearwise.infra.storage.base import NEVER_REUSE_IDS, Base
 
 
 class SavedAnalysis(Base):
+    """A named run of a method, with copies of what lists show of it. The run is kept for as long as this is."""
+
     __tablename__ = "analyses"
     __table_args__ = NEVER_REUSE_IDS
 

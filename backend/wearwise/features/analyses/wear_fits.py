@@ -33,19 +33,20 @@ class _Register:
 
 
 def stored_series(session: Session) -> list[WearSeriesView]:
+    """Every class, component and measure that has stored readings, with their number, in order."""
     register, counts = _Register(session), Counter[tuple[str, str | None, str | None]]()
     keys = (StoredReading.asset, StoredReading.component, StoredReading.measure)
     for asset, component, measure, count in session.execute(select(*keys, func.count()).group_by(*keys)):
         counts[register.class_of(asset), component, measure] += count
-    found = [
+    views = [
         WearSeriesView(asset_class=name, component=component, measure=measure, readings=count)
         for (name, component, measure), count in counts.items()
     ]
-    return sorted(found, key=lambda each: (each.asset_class, each.component or "", each.measure or ""))
+    return sorted(views, key=lambda view: (view.asset_class, view.component or "", view.measure or ""))
 
 
 def readings_of(session: Session, series: WearSeries) -> tuple[list[Reading], dict[str, list[datetime]], set[str]]:
-    """With each asset's renewals, and the assets that have been retired."""
+    """A series' stored readings, each asset's dates of renewal, and the assets that have been retired."""
     renewals = defaultdict(list)
     register = _Register(session)
     query = select(StoredReading.asset, StoredReading.date, StoredReading.value)
@@ -64,13 +65,14 @@ def readings_of(session: Session, series: WearSeries) -> tuple[list[Reading], di
 
 
 def work(job: Job) -> Save:
+    """The handler of a wear fit: cut a series' readings into lives, and fit a degradation process to them."""
     with job.database.reading() as session:
         readings, renewals, _ = readings_of(session, WearSeries.model_validate(job.input))
-    found = wear_paths(readings, renewals)
-    if not found.paths:
+    wear = wear_paths(readings, renewals)
+    if not wear.paths:
         raise InputError("Not enough data: no position of this group has two readings of this measure in one life.")
-    result = METHOD.solve({"paths": found.paths})
-    if found.falling:
+    result = METHOD.solve({"paths": wear.paths})
+    if wear.falling:
         result.warnings.append("This measure falls with wear, so wear is the amount lost since new.")
     outcome = Outcome(result.model_dump(mode="json"), METHOD.charts(result))
     return lambda _: outcome

@@ -38,6 +38,8 @@ _CURSOR = r"^(0|[0-9]{1,18}-[0-9]{1,18}-[0-9]{12})$"
 
 
 class FeedItem(BaseModel):
+    """One addition, change or deletion of a record, plan, decision or system."""
+
     kind: Topic
     action: Action
     id: int | str = Field(description="The record's or the decision's number, or the id of the plan's run.")
@@ -46,6 +48,8 @@ class FeedItem(BaseModel):
 
 
 class Feed(BaseModel):
+    """A page of changes in the order in which they were made, with the cursor to continue from."""
+
     items: list[FeedItem]
     total: int = Field(description="At most this many changes follow the cursor that was given.")
     next: str | None = Field(description="The `cursor` of the next page. Null on the last.")
@@ -123,7 +127,7 @@ def _count_after(session: Session, start: _Place | None, topics: Collection[Topi
 
 
 def _items_at(session: Session, places: Sequence[_Place]) -> Iterator[FeedItem]:
-    """What has been deleted since is passed over here, and told of where it was deleted."""
+    """The items at these places. A row that has since been deleted is skipped, and reported at its deletion."""
     wanted, current = defaultdict(set), {}
     for entry, id in places:
         wanted[entry.topic].add(id)

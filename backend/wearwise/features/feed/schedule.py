@@ -34,6 +34,8 @@ _MOST_PAUSES_WAITED = 30
 
 
 class Schedule(Schema):
+    """When plans are made automatically: at set times, after new data, or both."""
+
     cron: str | None = Field(
         None, pattern=STORABLE, max_length=200, description='When to plan, as for cron: "0 5 * * MON-FRI". Null: never.'
     )
@@ -62,15 +64,19 @@ class Schedule(Schema):
 
     @classmethod
     def of(cls, stored: StoredSchedule | None) -> Self:
+        """The stored schedule, or the default, which never plans."""
         return cls.model_validate(stored.chosen if stored else {})
 
     def next_after(self, moment: datetime) -> datetime | None:
+        """The first set time after `moment`, both in UTC with no zone. None if no time is set."""
         local = moment.replace(tzinfo=UTC).astimezone(ZoneInfo(self.time_zone))
-        found = next(CronSim(self.cron, local), None) if self.cron else None
-        return found and found.astimezone(UTC).replace(tzinfo=None)
+        due = next(CronSim(self.cron, local), None) if self.cron else None
+        return due and due.astimezone(UTC).replace(tzinfo=None)
 
 
 class NextPlan(BaseModel):
+    """When the next plan at a set time will be started."""
+
     at: Timestamp | None = Field(description="Null where no time is set.")
 
 
@@ -83,14 +89,14 @@ def read_plan_schedule(_: Viewer, database: Store, version: Version) -> Schedule
 
 @router.get("/next")
 def read_next_plan(_: Viewer, database: Store) -> NextPlan:
-    """The next of the set times."""
+    """The next set time at which a plan will be started."""
     with database.reading() as session:
         return NextPlan(at=session.scalar(select(StoredSchedule.next_at)))
 
 
 @router.put("")
 def change_plan_schedule(_: Planner, schedule: Schedule, change: Change, version: ExpectedVersion) -> Schedule:
-    """An empty object turns it off."""
+    """Replaces the schedule of automatic plans. An empty object turns it off."""
 
     def act(session: Session) -> Schedule:
         take_turn(session, "schedule")
@@ -103,7 +109,10 @@ def change_plan_schedule(_: Planner, schedule: Schedule, change: Change, version
 
 
 def start_plan_if_due(database: Database) -> bool:
-    """Every web process calls this, and one starts the plan. Times that were missed are made up for by one plan."""
+    """Queue a plan if the schedule calls for one, and return whether it did.
+
+    Every web process calls this, and only one starts the plan. Times that were missed are made up for by one plan.
+    """
     with database.reading() as session:
         if not _reason_to_plan(session):
             return False
@@ -111,7 +120,8 @@ def start_plan_if_due(database: Database) -> bool:
         take_turn(session, "schedule")
         if not (reason := _reason_to_plan(session)):
             return False
-        schedule = Schedule.of(stored := session.get_one(StoredSchedule, 1))
+        stored = session.get_one(StoredSchedule, 1)
+        schedule = Schedule.of(stored)
         stored.next_at, latest = schedule.next_after(shared_now(session)), plans.latest(session)
         usual = PlanRequest.model_validate((latest.input if latest else {}) | {"as_of": None})
         run = plans.submit(session, schedule.plan or usual, by=_AUTHOR)

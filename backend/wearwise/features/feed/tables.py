@@ -9,7 +9,7 @@ from wearwise.infra.storage.base import Base
 
 
 class StoredSchedule(Base):
-    """One row."""
+    """The one row that holds the schedule as JSON, and its next set time."""
 
     __tablename__ = "plan_schedule"
 

@@ -24,7 +24,7 @@ _LONGEST_WAIT_SECONDS = 600
 
 
 def starts_run(answer: type[RunHeader]) -> dict[str, Any]:
-    """The route settings that document such an answer."""
+    """The route settings that document the 202 and 200 responses of a route that starts a run."""
     return {
         "status_code": 202,
         "response_model": answer,
@@ -47,7 +47,7 @@ class _Waiter:
         return await self.follow(await run_in_threadpool(self._look, run_id))
 
     async def follow(self, run: RunHeader) -> RunHeader:
-        """Sleeps between looks, so that a waiting client holds neither a thread nor a connection."""
+        """Poll the run until it ends or the wait is over. Between polls it holds no thread and no connection."""
         pause = 0.005
         while run.status in UNFINISHED and (left := self._deadline - time.monotonic()) > 0:
             if await self._request.is_disconnected():
@@ -72,7 +72,7 @@ class _Waiter:
 
 
 def as_response(run: RunHeader, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
-    """A `RunView`. A plan's result has megabytes, so it is passed on as the text that is stored."""
+    """The run as a `RunView` response. A plan's result has megabytes, so its stored text is passed on unparsed."""
     result = run.result_json if isinstance(run, _Seen) else None
     header = run.model_dump_json(include=set(RunHeader.model_fields))
     return Response(f'{header[:-1]},"result":{result or "null"}}}', status, headers, "application/json")
@@ -94,7 +94,7 @@ class _Answer:
         self._request, self._change, self._waiter = request, change, waiter
 
     async def start(self, submit: Callable[[Session], Run]) -> Response:
-        """A repeat gets the first one's run as it stands now."""
+        """Submit a run and answer with it. A repeated Idempotency-Key gets the first run as it stands now."""
         try:
             run: RunHeader = await run_in_threadpool(self._change.make, lambda session: _view(submit(session)))
         except RepeatError as repeat:

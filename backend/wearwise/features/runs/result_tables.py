@@ -8,10 +8,12 @@ from wearwise.common.wording import some
 
 
 def tables_in(result: Mapping[str, Any]) -> dict[str, list[Any]]:
+    """The fields of a result that can be exported as tables, each with its rows as objects."""
     return {field: rows for field, value in result.items() if field != "feeds" and (rows := _objects(value))}
 
 
 def result_rows(result: Mapping[str, Any], name: str) -> list[Sequence[object]]:
+    """One table of a result as rows under their headings, with nested values under dotted names."""
     tables = tables_in(result)
     if name not in tables:
         raise NotFoundError(f'This result has no table "{name}". It has: {some([*tables], 20) or "none"}.')
@@ -24,7 +26,9 @@ def _objects(value: Any) -> list[Any]:
     if isinstance(value, list) and all(isinstance(item, dict) for item in value):
         return value
     columns = {
-        name: each for name, each in _flat(value, lists=True).items() if isinstance(each, list) and len(each) > 2
+        name: column
+        for name, column in _flat(value, lists=True).items()
+        if isinstance(column, list) and len(column) > 2
     }
     if (
         isinstance(value, dict)
@@ -40,5 +44,5 @@ def _flat(value: Any, prefix: str = "", *, lists: bool = False) -> dict[str, Any
     """Nested values under dotted names. With `lists`, a list stays whole."""
     if isinstance(value, dict) or (isinstance(value, list) and not lists):
         parts = value.items() if isinstance(value, dict) else enumerate(value, start=1)
-        return {n: each for key, part in parts for n, each in _flat(part, f"{prefix}{key}.", lists=lists).items()}
+        return {n: leaf for key, part in parts for n, leaf in _flat(part, f"{prefix}{key}.", lists=lists).items()}
     return {prefix.removesuffix("."): value}

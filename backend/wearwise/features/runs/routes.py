@@ -23,7 +23,7 @@ router = APIRouter(prefix=f"{API}/runs", tags=["runs"])
 def list_runs(
     _: Viewer, database: Store, page: Paging, kind: RunKind | None = None, status: Status | None = None
 ) -> Page[RunHeader]:
-    """Newest first, without their results."""
+    """The runs, newest first, without their results."""
     exact = {name: value for name, value in {"kind": kind, "status": status}.items() if value}
     query = select(Run).filter_by(parent_id=None, **exact)
     with database.reading() as session:
@@ -32,34 +32,34 @@ def list_runs(
 
 @router.get("/{id}", response_model=RunView)
 async def read_run(_: Viewer, id: TextId, waiter: Waiter) -> Response:
-    """Its status and progress, and once it has ended its result or error."""
+    """A run's status and progress, and once it has ended its result or error."""
     return as_response(await waiter.wait_for(id))
 
 
 @router.get("/{id}/input")
 def read_run_input(_: Viewer, id: TextId, database: Store) -> dict[str, Any]:
-    """As it was accepted, with its defaults."""
+    """A run's input, as it was accepted."""
     with database.reading() as session:
         return service.find(session, id).input
 
 
 @router.get("/{id}/charts")
 def read_run_charts(_: Viewer, id: TextId, database: Store) -> Charts:
-    """Plotly figures of its result."""
+    """Plotly figures of a run's result."""
     with database.reading() as session:
         return Charts(charts=service.find(session, id).charts or [])
 
 
 @router.get("/{id}/tables")
 def list_run_tables(_: Viewer, id: TextId, database: Store) -> Tables:
-    """The tables in its result that can be downloaded."""
+    """The tables in a run's result that can be downloaded."""
     with database.reading() as session:
         return Tables(names=[*tables_in(service.find(session, id).result or {})])
 
 
 @router.get("/{id}/tables/{name}", **gives_file())
 def export_run_table(_: Viewer, id: TextId, name: TextId, database: Store, format: TableFormat = "csv") -> Response:
-    """One of them, as a file."""
+    """One table of a run's result, as a file."""
     with database.reading() as session:
         return table_download(result_rows(service.find(session, id).result or {}, name), name, format)
 

@@ -11,13 +11,15 @@ _Result = TypeVar("_Result")
 
 
 class RunError(BaseModel):
-    """Beside the message, it may have `problems` that name each place and cause."""
+    """Why a run failed. Beside the message, it may have `problems` that name each place and cause."""
 
     model_config = ConfigDict(extra="allow")
     message: str
 
 
 class RunHeader(BaseModel):
+    """A run of background work: its kind, status and times, without its result."""
+
     id: str
     kind: RunKind
     method: str | None
@@ -33,6 +35,8 @@ class RunHeader(BaseModel):
 
 
 class RunOf(RunHeader, Generic[_Result]):
+    """A run with its result, which is null unless it has succeeded."""
+
     result: _Result | None
 
 
@@ -41,8 +45,12 @@ RunView = RunOf[dict[str, Any]]
 
 
 class Charts(BaseModel):
+    """The charts of a run's result."""
+
     charts: list[dict[str, Any]] = Field(description="Plotly figures.")
 
 
 class Tables(BaseModel):
+    """The tables in a run's result."""
+
     names: list[str] = Field(description="The fields of the result that can be exported as tables.")

@@ -18,7 +18,7 @@ router = APIRouter(prefix=f"{API}/settings", tags=["settings"])
 
 
 class Preferences(Schema):
-    """They change what the pages show. No amount is converted, and the API's times stay in days."""
+    """The currency and unit of time that the pages show. No amount is converted, and the API stays in days."""
 
     currency: str | None = Field(None, pattern=r"^[A-Z]{3}$", description="An ISO 4217 code, such as EUR.")
     time_unit: Literal["days", "weeks", "months", "years"] = "days"
@@ -38,7 +38,7 @@ def read_settings(_: Viewer, database: Store, version: Version) -> Preferences:
 
 @router.put("")
 def change_settings(_: Admin, preferences: Preferences, change: Change, version: ExpectedVersion) -> Preferences:
-    """Stored figures are not converted."""
+    """Sets the currency and the unit of time that the pages show. Stored figures are not converted."""
 
     def act(session: Session) -> Preferences:
         take_turn(session, "preferences")

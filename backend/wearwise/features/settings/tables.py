@@ -8,7 +8,7 @@ from wearwise.infra.storage.base import Base
 
 
 class StoredPreferences(Base):
-    """One row."""
+    """The one row that holds the preferences as JSON."""
 
     __tablename__ = "preferences"
 

@@ -10,12 +10,15 @@ from wearwise.infra.journal.tables import AuditEntry, Means
 
 
 class Actor(NamedTuple):
+    """Who made a change: their name, how they were recognised, and their network address if any."""
+
     name: str
     means: Means
     address: str | None = None
 
 
 def at_the_command_line() -> Actor:
+    """The actor for a command: the operating system's user."""
     try:
         return Actor(getpass.getuser(), "command")
     except (KeyError, OSError):  # A container's user may have no name.
@@ -23,6 +26,7 @@ def at_the_command_line() -> Actor:
 
 
 def record(session: Session, actor: Actor, action: str, *, path: str | None = None, **details: Any) -> None:
+    """Add an entry to the audit log, in the transaction of the change itself. Details that are None are left out."""
     session.add(
         AuditEntry(
             actor=actor.name,

@@ -29,10 +29,13 @@ class _Change:
         """For the audit entry, beside what was sent and the id of what was made."""
 
     def make(self, act: Callable[[Session], _Answer], *, is_secret: bool = False) -> _Answer:
-        """`act` gives the route's answer. One that `is_secret` is not kept for repeats."""
+        """Run `act` in one transaction with its audit entry, and return its answer.
+
+        The answer is kept for repeats of the Idempotency-Key, unless it `is_secret`.
+        """
         caller, route = self._request.state.caller, self._request.scope["route"]
-        given = _without_passwords(self._body) if self._key or not _is_long(self._body) else None
-        keyed = KeyedRequest(caller.identity, self._key, self._fingerprint(given)) if self._key else None
+        sent = _without_passwords(self._body) if self._key or not _is_long(self._body) else None
+        keyed = KeyedRequest(caller.identity, self._key, self._fingerprint(sent)) if self._key else None
         with self._database.writing() as session:
             if keyed:
                 keyed.reserve(session)
@@ -41,13 +44,13 @@ class _Change:
                 body = None if answer is None else answer.model_dump(mode="json", by_alias=True)
                 keyed.keep(session, body, dict(self._response.headers))
             actor = audit.Actor(caller.name, caller.means, address_of(self._request))
-            details = {"given": None if _is_long(self._body) else given, "id": getattr(answer, "id", None)}
+            details = {"given": None if _is_long(self._body) else sent, "id": getattr(answer, "id", None)}
             audit.record(session, actor, route.name, path=self._request.scope["path"], **details | self.details)
         return answer
 
-    def _fingerprint(self, given: Any) -> str:
-        """Of the meaning rather than the bytes, since a client picks a new multipart boundary each time."""
-        digest = hashlib.sha256(json.dumps([self._request.scope["path"], given], sort_keys=True).encode())
+    def _fingerprint(self, sent: Any) -> str:
+        """A hash of the request's meaning, not its bytes, since a client picks a new multipart boundary each time."""
+        digest = hashlib.sha256(json.dumps([self._request.scope["path"], sent], sort_keys=True).encode())
         for _, value in sorted(self._body.items()) if isinstance(self._body, FormData) else ():
             if isinstance(value, str):
                 digest.update(value.encode(errors="replace"))
@@ -65,17 +68,17 @@ def _is_long(body: bytes | FormData) -> bool:
 def _without_passwords(body: bytes | FormData) -> Any:
     if isinstance(body, FormData):
         texts = {name: value if isinstance(value, str) else value.filename or "" for name, value in body.items()}
-        given: Any = {name[:100]: text[:_LONGEST_AUDITED_BODY] for name, text in list(texts.items())[:20]}
+        fields: Any = {name[:100]: text[:_LONGEST_AUDITED_BODY] for name, text in list(texts.items())[:20]}
     else:
-        given = json.loads(body) if body else None
-    if isinstance(given, dict):
-        given = {name: "(hidden)" if "password" in name else value for name, value in given.items()}
+        fields = json.loads(body) if body else None
+    if isinstance(fields, dict):
+        fields = {name: "(hidden)" if "password" in name else value for name, value in fields.items()}
     # JSON can carry half a surrogate pair, which could then never be shown.
-    return json.loads(json.dumps(given, ensure_ascii=False).encode(errors="replace"))
+    return json.loads(json.dumps(fields, ensure_ascii=False).encode(errors="replace"))
 
 
 async def _body(request: Request) -> bytes | FormData:
-    """FastAPI has read it by now, if the route takes one."""
+    """The request's body, which FastAPI has already read if the route takes one."""
     field = request.scope["route"].body_field
     if field is None:
         return b""
@@ -98,11 +101,14 @@ async def _keyed(
 
 
 Change = Annotated[_Change, Depends(_plain)]
-"""For PUT, PATCH and DELETE, which can be repeated as it is."""
+"""A route's way to make a change, for PUT, PATCH and DELETE, which are safe to repeat."""
 KeyedChange = Annotated[_Change, Depends(_keyed)]
+"""The same for POST, which also honours an Idempotency-Key."""
 
 
 def answer_repeats(app: FastAPI) -> None:
+    """Make the application answer a repeated Idempotency-Key with the first request's response."""
+
     @app.exception_handler(RepeatError)
     async def repeated(request: Request, repeat: RepeatError) -> Response:
         if repeat.body is None:

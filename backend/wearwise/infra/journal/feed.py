@@ -13,14 +13,17 @@ from wearwise.infra.storage.database import in_parts, shared_now, take_turn
 
 
 def note(session: Session, topic: Topic, action: Action, ids: Iterable[int]) -> None:
+    """Add to the feed that the rows with these ids were added or changed. Consecutive ids share one entry."""
     _write(session, topic, action, ({"first": first, "last": last} for first, last in _unbroken(ids)))
 
 
 def note_added(session: Session, topic: Topic, first: int, last: int) -> None:
+    """Add one entry to the feed for the new rows with the ids `first` to `last`, both included."""
     _write(session, topic, "added", [{"first": first, "last": last}])
 
 
 def note_deleted(session: Session, topic: Topic, known_by: Iterable[tuple[int, Mapping[str, Any]]]) -> None:
+    """Add deletions to the feed, each as a row's id and the fields by which other systems knew it."""
     _write(session, topic, "deleted", ({"first": id, "last": id, "known_by": fields} for id, fields in known_by))
 
 

@@ -23,12 +23,17 @@ class RepeatError(Exception):
 
 
 class KeyedRequest(NamedTuple):
+    """A request with an Idempotency-Key: who sent it, the key, and a hash of what it asks."""
+
     caller: str
     key: str
     fingerprint: str
 
     def reserve(self, session: Session) -> None:
-        """The key is taken with the change, so a request that is refused or cut off leaves it free."""
+        """Take the key, or raise `RepeatError` with the first answer if this request was made before.
+
+        The key is taken in the change's transaction, so a request that is refused or cut off leaves it free.
+        """
         if insert_if_new(session, KeptAnswer, at=now(), **self._asdict()):
             return
         kept = session.get_one(KeptAnswer, (self.caller, self.key))
@@ -40,9 +45,11 @@ class KeyedRequest(NamedTuple):
         raise RepeatError(**kept.answer)
 
     def keep(self, session: Session, body: Any, headers: dict[str, str]) -> None:
+        """Store the response under the reserved key, for any repeat."""
         own = update(KeptAnswer).filter_by(caller=self.caller, key=self.key)
         session.execute(own.values(answer={"body": body, "headers": headers}))
 
 
 def forget_old(session: Session) -> None:
+    """Delete the answers that are older than `KEPT_FOR`, which frees their keys."""
     session.execute(delete(KeptAnswer).where(KeptAnswer.at < now() - KEPT_FOR))

@@ -15,6 +15,8 @@ Action = Literal["added", "changed", "deleted"]
 
 
 class AuditEntry(Base):
+    """One change or sign-in: who did what, when and from where."""
+
     __tablename__ = "audit_log"
     __table_args__ = NEVER_REUSE_IDS
 
@@ -46,7 +48,7 @@ class FeedEntry(Base):
 
 
 class KeptAnswer(Base):
-    """To a request with an Idempotency-Key."""
+    """The stored response to a request with an Idempotency-Key."""
 
     __tablename__ = "kept_answers"
 

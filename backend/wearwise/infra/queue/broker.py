@@ -12,6 +12,8 @@ _TIMEOUT_SECONDS = 3
 
 
 class Broker:
+    """A Celery queue of run ids on the Redis server at `url`. It needs the `celery` extra."""
+
     def __init__(self, url: str) -> None:
         try:
             import redis
@@ -36,15 +38,20 @@ class Broker:
         )
 
     def send(self, run_id: str) -> None:
+        """Queue a run's id. Raises `UnavailableError` if the broker cannot be reached."""
         with self._connected() as connection:
             self._celery.send_task(_TASK, [run_id], connection=connection)
 
     def length(self) -> int:
+        """The number of ids in the queue. Raises `UnavailableError` if the broker cannot be reached."""
         with self._connected() as connection:
             return int(connection.default_channel.client.llen(QUEUE))
 
     def listen(self, receive: Callable[[str], None]) -> None:
-        """Returns only if Celery gives up. A task only hands its id over, so one thread is enough."""
+        """Call `receive` with each id that arrives. Returns only if Celery gives up.
+
+        A task only hands its id over, so one thread is enough.
+        """
 
         def hand_over(run_id: object) -> None:
             receive(str(run_id))

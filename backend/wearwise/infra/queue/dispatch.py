@@ -15,15 +15,20 @@ _RUNS_AT_ONCE = 16
 
 
 class Queue(Protocol):
-    """Each raises `UnavailableError` where the broker cannot be reached."""
+    """What a dispatcher needs of a broker. Each method raises `UnavailableError` if it cannot be reached."""
 
-    def send(self, run_id: str) -> None: ...
+    def send(self, run_id: str) -> None:
+        """Queue a run's id for the workers."""
 
-    def length(self) -> int: ...
+    def length(self) -> int:
+        """The number of ids that no worker has taken yet."""
 
 
 class Dispatcher:
-    """Every web process and worker has one. A run that is sent twice is still claimed once."""
+    """Sends waiting runs to the broker from a background thread. Every web process and worker has one.
+
+    A run that is sent twice is still claimed only once.
+    """
 
     def __init__(self, database: Database, queue: Queue, *, fallback: Callable[[str], None] | None = None) -> None:
         """`fallback` is given the runs while the broker is down."""

@@ -30,6 +30,8 @@ class _SupersededError(Exception):
 
 @dataclass(frozen=True)
 class Outcome:
+    """What a run that succeeds stores: its result as JSON, and Plotly figures of it."""
+
     result: dict[str, Any]
     charts: list[dict[str, Any]] = field(default_factory=list)
 
@@ -39,6 +41,8 @@ Save = Callable[[Session], Outcome]
 
 
 class Job:
+    """A handler's view of one attempt: the run's input, the database, and ways to write and to report progress."""
+
     def __init__(self, database: Database, attempt: Attempt, scratch: ExitStack) -> None:
         """What is entered on `scratch` stays open until the work has been saved."""
         self.scratch = scratch
@@ -52,7 +56,7 @@ class Job:
 
     @contextmanager
     def writing(self) -> Iterator[Session]:
-        """A transaction before the last, which is had only while this attempt holds the run."""
+        """A transaction before the final one. It ends the attempt instead if the run is no longer held."""
         with self.database.writing() as session:
             if not service.report_progress(session, self._attempt, self._share):
                 raise _SupersededError
@@ -60,6 +64,10 @@ class Job:
         self._reported = time.monotonic()
 
     def progress(self, share: float) -> None:
+        """Report the share of the work that is done, from 0 to 1. It is stored at most a few times a second.
+
+        If the run was cancelled or given to another worker, storing it ends this attempt.
+        """
         self._share = share
         if time.monotonic() - self._reported > _SECONDS_BETWEEN_REPORTS:
             try:
@@ -76,7 +84,10 @@ Handler = Callable[[Job], Save]
 
 
 def carry_out(database: Database, attempt: Attempt, handlers: Mapping[WorkKind, Handler]) -> None:
-    """Where the database goes away, it waits for it and starts again."""
+    """Run an attempt with the handler for its kind, and store its result or its error.
+
+    If the database goes away, this waits for it and starts the work again.
+    """
     for _ in range(_MOST_INTERRUPTIONS):
         failure = _try(database, attempt, handlers)
         if not isinstance(failure, UnavailableError):
@@ -125,7 +136,7 @@ def _reason(error: Exception) -> WearwiseError:
 
 
 def _once_possible(database: Database, step: Callable[[Session], _Result]) -> _Result:
-    """The run's time limit ends the wait."""
+    """Run `step` in a transaction, retrying until the database is back. The run's time limit ends the wait."""
     while True:
         try:
             with database.writing() as session:

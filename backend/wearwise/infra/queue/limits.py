@@ -11,7 +11,7 @@ from wearwise.common.settings import Settings
 from wearwise.infra.queue.tables import WorkKind
 
 OVER_MEMORY_STATUS = 75
-"""With which a process exits when it has passed the limit."""
+"""The exit status of a process that has passed the memory limit."""
 SHORTER_LIMITS: dict[WorkKind, float] = {"method": 120, "wear_fit": 600, "forecast": 600, "budget": 600}
 _SECONDS_BETWEEN_LOOKS = 0.1
 # Where runs fill the cores, pages still come first.
@@ -19,15 +19,17 @@ _NICENESS = 5
 
 
 def seconds_for(kind: WorkKind, settings: Settings) -> float:
+    """The time limit of a run of this kind, in seconds."""
     return min(SHORTER_LIMITS.get(kind, settings.run_seconds), settings.run_seconds)
 
 
 def megabytes_for(settings: Settings) -> int:
+    """The memory limit of one run in MB: as configured, or else half the machine's, but at least 2,048."""
     return settings.run_memory_mb or max(psutil.virtual_memory().total >> 21, 2048)
 
 
 def keep_within_limits(settings: Settings) -> None:
-    """For a process of the pool: it ends with its parent, or when it holds too much memory."""
+    """Lower this pool process's priority, and end it when its parent ends or it holds too much memory."""
     # Ctrl-C reaches every process of the terminal, but it is for the server to stop its workers.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):

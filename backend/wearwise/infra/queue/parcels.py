@@ -7,6 +7,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from typing_extensions import override
+
 import wearwise
 from wearwise.common.errors import WearwiseError
 
@@ -25,10 +27,12 @@ _FROM_LIBRARIES = {
 
 
 def pack(value: object) -> bytes:
+    """Pickle a value, behind a hash of this release's code."""
     return _edition() + pickle.dumps(value, protocol=5)
 
 
 def unpack(parcel: bytes) -> Any:
+    """The value in a parcel. It refuses another release's parcel, and one that names anything but calculating code."""
     stream = io.BytesIO(parcel)
     if stream.read(len(_edition())) != _edition():
         raise WearwiseError("This part was made by another release of Wearwise.")
@@ -37,17 +41,18 @@ def unpack(parcel: bytes) -> Any:
 
 @cache
 def _edition() -> bytes:
-    """Of the code itself: a plan must not be put together from the work of two releases."""
+    """A hash of the package's source, so that a plan is never put together from the work of two releases."""
     sources = sorted(Path(wearwise.__file__).parent.rglob("*.py"))
     return hashlib.blake2b(b"".join(path.read_bytes() for path in sources), digest_size=16).digest()
 
 
 class _Unpickler(pickle.Unpickler):
+    @override
     def find_class(self, module: str, name: str) -> Any:
         if (module, name) in _FROM_LIBRARIES:
             return super().find_class(module, name)
         if f"{module}.".startswith(tuple(f"wearwise.{each}." for each in _CALCULATING)) and "." not in name:
-            found = super().find_class(module, name)
-            if getattr(found, "__module__", None) == module:
-                return found
+            named = super().find_class(module, name)
+            if getattr(named, "__module__", None) == module:
+                return named
         raise pickle.UnpicklingError(f"{module}.{name} has no place in a parcel")

@@ -24,7 +24,7 @@ _log = logging.getLogger(__name__)
 _POLL_SECONDS = 0.25
 _EXTEND_SECONDS = service.LEASE.total_seconds() / 4
 RESERVE_SECONDS = 5.0
-"""After which a run gives up the reserve to another that waits for it, and is no longer taken to be short."""
+"""The time after which a run gives up the reserve to another that waits, and no longer counts as short."""
 
 
 class _Active(NamedTuple):
@@ -35,9 +35,10 @@ class _Active(NamedTuple):
 
 
 class Pool:
-    """`prepare` is called once in each process, and `work` for each attempt. Both must be importable by name.
+    """The worker processes of one server or worker, and the thread that feeds them runs.
 
-    Unless it `polls`, it takes only the runs that it is offered, and the next in line when one of its own ends.
+    `prepare` is called once in each process, and `work` for each attempt. Both must be importable by name. Unless it
+    `polls`, the pool takes only the runs that it is offered, and the next in line when one of its own ends.
     """
 
     def __init__(
@@ -57,6 +58,7 @@ class Pool:
         self._ticker = Ticker("tend the runs", self._tick, seconds=_POLL_SECONDS)
 
     def start(self) -> None:
+        """Start the thread that starts the processes and hands them runs."""
         self._ticker.start()
 
     def wake(self) -> None:
@@ -64,11 +66,12 @@ class Pool:
         self._ticker.wake()
 
     def offer(self, run_id: str) -> None:
-        """It is dropped if there is no room for it."""
+        """Offer a waiting run to the pool. The offer is dropped if no process is free."""
         self._offered.append(run_id)
         self.wake()
 
     def stop(self) -> None:
+        """Stop the processes, and put their unfinished runs back in the queue."""
         self._ticker.stop()
         for slot in (*self._slots, self._reserve):
             slot.stop()
@@ -103,7 +106,10 @@ class Pool:
 
     @property
     def _is_steady(self) -> bool:
-        """What kept us from the database kept others from it too. They get time to renew the leases that lapsed."""
+        """Whether we have reached the database without a gap for long enough to take over lapsed leases.
+
+        What kept us from the database kept other workers from it too, so they get time to renew theirs.
+        """
         self._note_any_gap()
         return time.monotonic() - self._steady_since > _EXTEND_SECONDS
 
@@ -156,7 +162,10 @@ class Pool:
             future.add_done_callback(lambda _: self.wake())
 
     def _reserve_can_take(self, run: Waiting) -> bool:
-        """Its process is started when it is first missed, which spares most installations its memory."""
+        """Whether the reserve can start this run now. A run that has held it for too long is put back.
+
+        Its process is started only when first needed, which spares most installations its memory.
+        """
         if not self._reserve.get_ready() or not run.is_short:
             return False
         for attempt, active in self._active.items():

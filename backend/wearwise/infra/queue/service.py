@@ -26,6 +26,8 @@ class Attempt(NamedTuple):
 
 
 class Waiting(NamedTuple):
+    """A run that nobody is working on, with what a pool needs to place it."""
+
     id: str
     kind: WorkKind
     is_short: bool
@@ -41,6 +43,7 @@ def submit(
     is_short: bool | None = None,
     parent_id: str | None = None,
 ) -> Run:
+    """Queue a new run on behalf of the caller named `by`. By default, methods and wear fits count as short."""
     run = Run(kind=kind, method=method, input=input, created_by=by, version=__version__, parent_id=parent_id)
     run.is_short = kind in ("method", "wear_fit") if is_short is None else is_short
     run.request_id = current_request_id()
@@ -50,6 +53,7 @@ def submit(
 
 
 def find(session: Session, run_id: str, kind: RunKind | None = None) -> Run:
+    """The run with this id, and of this `kind` if given, or a `NotFoundError`. Parts of runs are never found."""
     run = session.scalar(select(Run).filter_by(id=run_id, parent_id=None))
     if run is None or kind not in (None, run.kind):
         raise NotFoundError(f"There is no {kind or 'run'} with the id {run_id}.")
@@ -57,6 +61,7 @@ def find(session: Session, run_id: str, kind: RunKind | None = None) -> Run:
 
 
 def cancel(session: Session, run_id: str) -> Run:
+    """Cancel a run, or raise `ConflictError` if it has succeeded or failed. Cancelling twice is no error."""
     cancelled = _end(session, run_id, Run.status.in_(UNFINISHED) & Run.parent_id.is_(None), status="cancelled")
     run = find(session, run_id)
     if not cancelled and run.status != "cancelled":
@@ -67,18 +72,24 @@ def cancel(session: Session, run_id: str) -> Run:
 def waiting(session: Session, limit: int, *conditions: ColumnElement[bool], lapsed_too: bool = True) -> list[Waiting]:
     """The oldest runs that nobody is working on, and the oldest short ones."""
     query = select(Run.id, Run.kind, Run.is_short).where(unattended(session, lapsed_too=lapsed_too), *conditions)
-    found = session.execute(query := query.order_by(Run.number).limit(limit)).all()
-    short = session.execute(query.where(Run.is_short)).all() if len(found) == limit else []
-    return [*dict.fromkeys(map(Waiting._make, (*found, *short)))]
+    query = query.order_by(Run.number).limit(limit)
+    oldest = session.execute(query).all()
+    short = session.execute(query.where(Run.is_short)).all() if len(oldest) == limit else []
+    return [*dict.fromkeys(map(Waiting._make, (*oldest, *short)))]
 
 
 def unattended(session: Session, *, lapsed_too: bool = True) -> ColumnElement[bool]:
+    """The SQL condition for a run that is queued or, with `lapsed_too`, whose worker's lease has lapsed."""
     if not lapsed_too:
         return Run.status == "queued"
     return Run.status.in_(UNFINISHED) & ((Run.status == "queued") | (Run.lease_until < shared_now(session)))
 
 
 def claim(session: Session, run_id: str, *, lapsed_too: bool = True) -> Attempt | None:
+    """Take the lease on an unattended run. None if it is not free.
+
+    A run that has had `MOST_ATTEMPTS` already is failed instead.
+    """
     free, moment = unattended(session, lapsed_too=lapsed_too), shared_now(session)
     message = f"Its worker stopped {MOST_ATTEMPTS} times without finishing. It may need more memory than there is."
     _end(session, run_id, free & (Run.attempts >= MOST_ATTEMPTS), status="failed", error={"message": message})
@@ -93,19 +104,21 @@ def claim(session: Session, run_id: str, *, lapsed_too: bool = True) -> Attempt 
 
 
 def is_held(session: Session, attempt: Attempt) -> bool:
+    """Whether the attempt still holds its run: it has not ended, been cancelled or been superseded."""
     return session.scalar(select(Run.id).where(_held(attempt))) is not None
 
 
 def unwanted(session: Session, attempts: Collection[Attempt]) -> list[Attempt]:
-    """Those that were cancelled or superseded. One that has just ended is no longer held either, but is not these."""
-    query = select(Run.id, Run.attempt_token, Run.status).where(Run.id.in_([each.run_id for each in attempts]))
+    """The attempts that were cancelled or superseded, and should be stopped. Those that finished are not listed."""
+    query = select(Run.id, Run.attempt_token, Run.status).where(Run.id.in_([attempt.run_id for attempt in attempts]))
     rows = session.execute(query).all()
     ended = {run_id for run_id, _, status in rows if status in ("succeeded", "failed")}
     held = {(run_id, token) for run_id, token, _ in rows}
-    return [each for each in attempts if each not in held and each.run_id not in ended]
+    return [attempt for attempt in attempts if attempt not in held and attempt.run_id not in ended]
 
 
 def extend_leases(session: Session, attempts: Collection[Attempt]) -> None:
+    """Renew the leases of the attempts that still hold their runs, for another `LEASE`."""
     if attempts:
         # A row that another transaction has locked is about to end, and waiting for it could deadlock.
         free = select(Run.number).where(_held(*attempts)).with_for_update(skip_locked=True, key_share=True)
@@ -113,7 +126,10 @@ def extend_leases(session: Session, attempts: Collection[Attempt]) -> None:
 
 
 def release(session: Session, attempt: Attempt, *, counts: bool, **values: Any) -> bool:
-    """Put the run back in the queue. An attempt that was cut short on purpose does not count against it."""
+    """Put the run back in the queue, and return whether the attempt still held it.
+
+    Unless it `counts`, the attempt does not count towards `MOST_ATTEMPTS`.
+    """
     values |= {"attempts": Run.attempts if counts else Run.attempts - 1, "attempt_token": None, "lease_until": None}
     if released := _change(session, _held(attempt), status="queued", **values):
         drop_parts(session, attempt.run_id)
@@ -121,18 +137,22 @@ def release(session: Session, attempt: Attempt, *, counts: bool, **values: Any) 
 
 
 def report_progress(session: Session, attempt: Attempt, progress: float) -> bool:
+    """Store the share done, from 0 to 1. False if the attempt no longer holds the run."""
     return _change(session, _held(attempt), progress=progress)
 
 
 def succeed(session: Session, attempt: Attempt, result: dict[str, Any], charts: list[dict[str, Any]]) -> bool:
+    """Store the result and end the run. False, with nothing stored, if the attempt no longer holds it."""
     return _end(session, attempt.run_id, _held(attempt), status="succeeded", progress=1.0, result=result, charts=charts)
 
 
 def fail(session: Session, attempt: Attempt, error: dict[str, Any]) -> None:
+    """End the run with this error, provided that the attempt still holds it."""
     _end(session, attempt.run_id, _held(attempt), status="failed", error=error)
 
 
 def drop_parts(session: Session, run_id: str) -> None:
+    """Delete the parts that a run has offered to other workers."""
     session.connection().execute(delete(Run).where(Run.parent_id == run_id))
 
 

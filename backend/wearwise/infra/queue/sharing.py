@@ -29,7 +29,7 @@ _MOST_PARTS_ON_OFFER = 16
 
 
 class Sharer:
-    """A `wearwise.planning.steps.Spread`. The step, the items and the results must be fit for a parcel."""
+    """Maps a step over items with the help of idle workers. The step, items and results must fit in a parcel."""
 
     def __init__(self, job: Job) -> None:
         self._job = job
@@ -37,12 +37,13 @@ class Sharer:
     def __call__(
         self, step: Callable[[_Item], _Result], items: Sequence[_Item], progress: Callable[[float], None]
     ) -> list[_Result]:
+        """The step's result for each item, in order. `progress` is told the share that is done."""
         return _Shared(self._job, step, items).finish(progress)
 
 
 @collecting_seldom()
 def work(job: Job) -> Save:
-    """What a worker does with a part."""
+    """The handler of a part: apply its step to its items, and store the results for the run that offered it."""
     with job.database.reading() as session:
         parcel = session.scalar(select(PartContent.content).filter_by(run_id=job.run_id))
     step, items = unpack(parcel or b"")

@@ -31,12 +31,14 @@ class Slot:
         return self._running[1].done()
 
     def begin(self, work: Callable[[Settings, Attempt], None], attempt: Attempt, seconds: float) -> Future[None]:
+        """Start `work` on an attempt in the process, with a time limit of `seconds`."""
         self.get_ready()
         assert self._running
         begun: Future[None] = self._running[0].schedule(work, [self._settings, attempt], timeout=seconds)
         return begun
 
     def stop(self) -> None:
+        """End the process, with any work in it. `get_ready` starts another."""
         if self._running:
             (pool, _), self._running = self._running, None
             pool.stop()
@@ -44,7 +46,7 @@ class Slot:
 
 
 def _starter(module: str) -> BaseContext:
-    """Processes are forked from one that has imported the module and no more, so a killed one is replaced at once."""
+    """The way to start processes. On Linux they fork from a server that has imported `module`, which is quick."""
     if sys.platform != "linux":
         return multiprocessing.get_context("spawn")
     context = multiprocessing.get_context("forkserver")

@@ -17,6 +17,8 @@ UNFINISHED: tuple[Status, ...] = ("queued", "running")
 
 
 class Run(Base):
+    """One piece of background work: its input, its status, its worker's lease, and its result or error."""
+
     __tablename__ = "runs"
     __table_args__ = (Index(None, "kind", "status", "number"), index_where_given("parent_id"), NEVER_REUSE_IDS)
 
@@ -32,7 +34,7 @@ class Run(Base):
     error: Mapped[dict[str, Any] | None]
     charts: Mapped[list[dict[str, Any]] | None] = mapped_column(deferred=True)
     version: Mapped[str]
-    """Of the program that worked on it last."""
+    """The release of Wearwise that worked on it last."""
     seed: Mapped[int] = mapped_column(default=lambda: secrets.randbelow(2**31))
     """For work that draws random numbers, so that every attempt gives the same result."""
     attempts: Mapped[int] = mapped_column(default=0)

@@ -21,12 +21,15 @@ class Ticker:
         self._thread = threading.Thread(target=self._keep_going, name=purpose, daemon=True)
 
     def start(self) -> None:
+        """Start the thread, which ticks at once."""
         self._thread.start()
 
     def wake(self) -> None:
+        """Tick now, rather than at the end of the wait."""
         self._woken.set()
 
     def stop(self) -> None:
+        """Stop ticking, and wait a few seconds for a tick in progress to end."""
         self._stopping.set()
         self.wake()
         self._thread.join(_SECONDS_TO_STOP)

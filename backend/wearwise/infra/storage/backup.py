@@ -27,7 +27,7 @@ _INCIDENTAL = ("links", "sign_in_failures")
 
 
 def back_up(database: Database, path: Path) -> dict[str, int]:
-    """One consistent state, in the format that the database has. Gives the rows in each table."""
+    """Write one consistent state of the database, in its present format, to a new file. Returns the row counts."""
     if path.exists():
         raise ConflictError(f"{path} exists already. A backup never overwrites a file: choose another name.")
     if database.file and not database.file.exists():
@@ -35,9 +35,9 @@ def back_up(database: Database, path: Path) -> dict[str, int]:
     if not path.parent.is_dir():
         raise InputError(f"There is no folder {path.parent}.")
     with tempfile.TemporaryDirectory(dir=path.parent, prefix=".wearwise-") as folder, database.reading() as source:
-        if (found := format_of(source)) is None:
+        if (revision := format_of(source)) is None:
             raise InputError("The database holds nothing of Wearwise's, so there is nothing to back up.")
-        refuse_if_newer(found)
+        refuse_if_newer(revision)
         partial = Path(folder) / "wearwise.db"
         partial.touch(mode=0o600)
         with closing(sqlite3.connect(partial)) as copy:
@@ -47,10 +47,10 @@ def back_up(database: Database, path: Path) -> dict[str, int]:
                 driver.backup(copy)
             else:
                 with closing(Database(Settings(partial.parent))) as file, file.writing() as target:
-                    _copy(source, target, found)
+                    _copy(source, target, revision)
             # One file with no log beside it, which can be read from a read-only medium.
             copy.execute("PRAGMA journal_mode = DELETE")
-        counts = {each.name: _count(source, each) for each in _tables(source.connection())}
+        counts = {stored.name: _count(source, stored) for stored in _tables(source.connection())}
         with partial.open("rb+") as written:
             os.fsync(written.fileno())
         partial.replace(path)
@@ -58,13 +58,18 @@ def back_up(database: Database, path: Path) -> dict[str, int]:
 
 
 def restore(path: Path, target: Session, *, replace: bool) -> dict[str, int]:
-    """In the newest format. The file is left as it is."""
+    """Fill the database from a backup, upgraded to the newest format. Returns the row counts.
+
+    The file is left as it is. A database that holds anything is refused, unless `replace` is set.
+    """
     with _checked_copy(path) as source:
         take_turn(target, "migrations")
         refuse_if_newer(format_of(target))
         command.upgrade(alembic_config(source.connection()), "head")
-        ours = {each.name for each in _tables(source.connection())} - set(_INCIDENTAL)
-        if not replace and any(_count(target, each) for each in _tables(target.connection()) if each.name in ours):
+        ours = {stored.name for stored in _tables(source.connection())} - set(_INCIDENTAL)
+        if not replace and any(
+            _count(target, stored) for stored in _tables(target.connection()) if stored.name in ours
+        ):
             raise ConflictError(
                 "The configured database is not empty. Nothing was changed. "
                 "To put the backup in place of all that it holds, add --replace."
@@ -81,10 +86,10 @@ def _checked_copy(path: Path) -> Iterator[Session]:
         try:
             # Through SQLite, since the file may be a live database with part of its content in its log.
             with (
-                closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as given,
+                closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as original,
                 closing(sqlite3.connect(file)) as copy,
             ):
-                given.backup(copy)
+                original.backup(copy)
                 if (verdict := copy.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
                     raise sqlite3.DatabaseError(verdict)
         except sqlite3.OperationalError as error:
@@ -92,17 +97,17 @@ def _checked_copy(path: Path) -> Iterator[Session]:
         except sqlite3.DatabaseError as error:
             raise InputError(f"{path} is damaged, or is no backup: {error}. Nothing was changed.") from error
         with closing(Database(Settings(file.parent))) as database, database.writing() as session:
-            if (found := format_of(session)) is None:
+            if (revision := format_of(session)) is None:
                 raise InputError(f"{path} is no backup of Wearwise. Nothing was changed.")
-            refuse_if_newer(found, str(path))
+            refuse_if_newer(revision, str(path))
             yield session
 
 
 def _tables(connection: Connection) -> list[Table]:
-    """As the database has them, in whichever format; each after those that it refers to."""
-    found = MetaData()
-    found.reflect(connection)
-    return [each for each in found.sorted_tables if each.name != "alembic_version"]
+    """The tables as the database has them, in whichever format, each after those that it refers to."""
+    metadata = MetaData()
+    metadata.reflect(connection)
+    return [stored for stored in metadata.sorted_tables if stored.name != "alembic_version"]
 
 
 def _count(session: Session, of: Table) -> int:
@@ -110,33 +115,33 @@ def _count(session: Session, of: Table) -> int:
 
 
 def _copy(source: Session, target: Session, revision: str) -> dict[str, int]:
-    """Only Wearwise's tables are read or emptied: the database may hold others."""
+    """Migrate the target to `revision`, and replace its rows with the source's. Tables of others are left alone."""
     command.upgrade(alembic_config(target.connection()), revision)
-    available = {each.name: each for each in _tables(source.connection())}
-    tables = [each for each in _tables(target.connection()) if each.name in available]
+    available = {stored.name: stored for stored in _tables(source.connection())}
+    tables = [stored for stored in _tables(target.connection()) if stored.name in available]
     if is_postgres(target):
         quote = target.get_bind().dialect.identifier_preparer.quote
-        target.execute(text(f"LOCK TABLE {', '.join(quote(each.name) for each in tables)} IN EXCLUSIVE MODE"))
-    for each in reversed(tables):
-        target.execute(each.delete())
+        target.execute(text(f"LOCK TABLE {', '.join(quote(stored.name) for stored in tables)} IN EXCLUSIVE MODE"))
+    for stored in reversed(tables):
+        target.execute(stored.delete())
     counts = {}
-    for each in tables:
-        with explaining_faults(f"copy the table {each.name}, so nothing was changed"):
-            counts[each.name] = _copy_rows(source, target, available[each.name], each)
-        _copy_counter(source, target, each)
+    for stored in tables:
+        with explaining_faults(f"copy the table {stored.name}, so nothing was changed"):
+            counts[stored.name] = _copy_rows(source, target, available[stored.name], stored)
+        _copy_counter(source, target, stored)
     return counts
 
 
 def _copy_rows(source: Session, target: Session, origin: Table, destination: Table) -> int:
     # JSON goes as the text that it is stored as, which keeps null apart from no value, and is quicker.
-    as_text = {each.name for each in origin.c if isinstance(each.type, JSON)}
-    query = select(*(cast(each, Text).label(each.name) if each.name in as_text else each for each in origin.c))
+    as_text = {field.name for field in origin.c if isinstance(field.type, JSON)}
+    query = select(*(cast(field, Text).label(field.name) if field.name in as_text else field for field in origin.c))
     is_large = origin.name in ("file_parts", "run_parts", "runs", "plan_groups", "plan_forecasts")
     query = query.order_by(*origin.primary_key)
-    found = source.execute(query.execution_options(yield_per=_LARGE_ROWS_AT_ONCE if is_large else _ROWS_AT_ONCE))
+    result = source.execute(query.execution_options(yield_per=_LARGE_ROWS_AT_ONCE if is_large else _ROWS_AT_ONCE))
     untyped = table(destination.name, *(column(c.name, None if c.name in as_text else c.type) for c in destination.c))
     count, quote = 0, target.get_bind().dialect.identifier_preparer.quote
-    for rows in found.partitions():
+    for rows in result.partitions():
         if is_postgres(target):
             Insertion(f"{quote(origin.name)} ({', '.join(map(quote, origin.c.keys()))})", [*map(tuple, rows)]).execute(
                 target
@@ -148,7 +153,7 @@ def _copy_rows(source: Session, target: Session, origin: Table, destination: Tab
 
 
 def _copy_counter(source: Session, target: Session, of: Table) -> None:
-    """So that the id of a deleted row is not given out again."""
+    """Carry a table's id counter over, so that the id of a deleted row is not given out again."""
     key, *others = of.primary_key
     if others or not isinstance(key.type, Integer):
         return

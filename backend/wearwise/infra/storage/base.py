@@ -16,6 +16,8 @@ Timestamp = Annotated[datetime, AfterValidator(lambda moment: moment.replace(tzi
 
 
 class Base(DeclarativeBase):
+    """The base of every table. It names constraints alike on both databases, so that migrations can refer to them."""
+
     metadata = MetaData(
         naming_convention={
             "pk": "pk_%(table_name)s",
@@ -33,11 +35,11 @@ class Base(DeclarativeBase):
 
 
 def index_where_given(column: str, *, unique: bool = False) -> Index:
-    """For a column that is mostly null: such rows cost it nothing."""
-    given = text(f"{column} IS NOT NULL")
-    return Index(None, column, unique=unique, sqlite_where=given, postgresql_where=given)
+    """A partial index on a column that is mostly null, which leaves the null rows out."""
+    not_null = text(f"{column} IS NOT NULL")
+    return Index(None, column, unique=unique, sqlite_where=not_null, postgresql_where=not_null)
 
 
 def now() -> datetime:
-    """Times are stored in UTC with no zone, which both databases hand back unchanged."""
+    """The present time in UTC with no zone. Times are stored so, as both databases then hand them back unchanged."""
     return datetime.now(UTC).replace(tzinfo=None)

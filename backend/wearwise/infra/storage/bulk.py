@@ -29,9 +29,10 @@ class Insertion(NamedTuple):
     target: str
     rows: list[tuple[Any, ...]]
     shared: tuple[Any, ...] = ()
-    """For the first columns of `target`, which `rows` then leave out."""
+    """Values for the first columns of `target`, which are the same in all rows and which `rows` leave out."""
 
     def execute(self, session: Session) -> None:
+        """Insert the rows in the session's transaction: by COPY on PostgreSQL, and in batches on SQLite."""
         if self.rows:
             connection = session.connection()
             (self._insert if connection.dialect.name == "sqlite" else self._copy)(connection)
@@ -55,7 +56,7 @@ class Insertion(NamedTuple):
 
 
 def insertion(session: Session, table: Table, rows: Sequence[Mapping[str, Any]], **shared: Any) -> Insertion:
-    """A column that a row lacks is null; `shared` gives values for all the rows."""
+    """Prepare rows for insertion. A column that a row lacks is null, and `shared` gives values for all rows."""
     columns = {name: [row.get(name) for row in rows] for name in set().union(*rows)}
     return insertion_by_column(session, table, columns, **shared)
 
@@ -63,6 +64,7 @@ def insertion(session: Session, table: Table, rows: Sequence[Mapping[str, Any]],
 def insertion_by_column(
     session: Session, table: Table, columns: Mapping[str, Sequence[Any]], **shared: Any
 ) -> Insertion:
+    """Prepare rows for insertion from a list of values for each column. `shared` gives values for all rows."""
     dialect = session.get_bind().dialect
 
     def encoded(name: str, values: Sequence[Any]) -> Sequence[Any]:
@@ -85,7 +87,10 @@ def insertion_by_column(
 
 
 def refresh_statistics(session: Session, table: Table, *names: str) -> None:
-    """After many new rows. Until PostgreSQL got round to it, it would take them to be few, and sort them all."""
+    """Update PostgreSQL's statistics of these columns after many new rows.
+
+    Until it got round to that itself, it would take the rows to be few, and sort them all.
+    """
     dialect = session.get_bind().dialect
     if dialect.name == "postgresql":
         quote = dialect.identifier_preparer.quote
@@ -95,16 +100,17 @@ def refresh_statistics(session: Session, table: Table, *names: str) -> None:
 
 
 def among(session: Session, column: ColumnElement[Any], values: Collection[str | int]) -> ColumnElement[bool]:
-    """As IN, but for any number of values, which are sent as one."""
+    """The condition that the column is one of the values: like IN, but for any number, sent as one parameter."""
     listed = literal(json.dumps(list(values)), Text)
     if session.get_bind().dialect.name == "sqlite":
         return column.in_(select(func.json_each(listed).table_valued("value")))
     # The driver writes an array slowly. And one that the planner cannot see into is always sought in the index.
-    each = select(cast(func.json_array_elements_text(cast(listed, JSON)), column.type))
-    return column == any_(func.array(each.scalar_subquery()))
+    elements = select(cast(func.json_array_elements_text(cast(listed, JSON)), column.type))
+    return column == any_(func.array(elements.scalar_subquery()))
 
 
 def is_blank(values: Sequence[Any]) -> bool:
+    """Whether every value is None."""
     return not any(values) and values.count(None) == len(values)
 
 

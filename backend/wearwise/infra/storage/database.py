@@ -33,6 +33,8 @@ _Value = TypeVar("_Value")
 
 
 class Database:
+    """The configured SQLite or PostgreSQL database, with its connections for reading and for writing."""
+
     def __init__(self, settings: Settings) -> None:
         url = _url(settings)
         self.file = Path(url.database or "") if url.get_backend_name() == "sqlite" else None
@@ -50,33 +52,35 @@ class Database:
 
     @contextmanager
     def reading(self) -> Iterator[Session]:
-        """One consistent view of the data, however many queries it takes."""
+        """A session with one consistent view of the data, however many queries it takes."""
         with Session(self._reader) as session:
             yield session
 
     @contextmanager
     def writing(self) -> Iterator[Session]:
-        """Commits at the end, or rolls back on an error."""
+        """A session in a transaction, which commits at the end of the block or rolls back on an error."""
         with self._writers, Session(self._writer, expire_on_commit=False) as session, session.begin():
             yield session
 
     def close(self) -> None:
+        """Close the pooled connections."""
         self._reader.dispose()
         self.engine.dispose()
 
 
 def is_postgres(session: Session) -> bool:
+    """Whether the session is on PostgreSQL rather than SQLite."""
     return session.get_bind().dialect.name == "postgresql"
 
 
 def take_turn(session: Session, lock: Lock) -> None:
-    """Wait for other transactions that took this lock. SQLite has one writer at a time as it is."""
+    """Take a named lock until the transaction ends, waiting for any that holds it. SQLite needs none."""
     if is_postgres(session):
         session.execute(select(func.pg_advisory_xact_lock(_LOCKS[lock])))
 
 
 def shared_now(session: Session) -> datetime:
-    """By the database's clock, on which all machines agree."""
+    """The present time in UTC by the database's clock, on which all machines agree."""
     if not is_postgres(session):
         return now()
     moment: datetime = session.execute(select(func.timezone("UTC", func.clock_timestamp()))).scalar_one()
@@ -84,14 +88,17 @@ def shared_now(session: Session) -> datetime:
 
 
 def insert_if_new(session: Session, table: type[Base], **values: Any) -> bool:
-    """Where another transaction is adding the same key, this waits to see whether that one commits."""
+    """Insert a row unless its key exists, and return whether it was inserted.
+
+    Where another transaction is adding the same key, this waits to see whether that one commits.
+    """
     statement = (postgresql.insert(table) if is_postgres(session) else sqlite.insert(table)).values(**values)
     added = statement.on_conflict_do_nothing().returning(*table.__table__.primary_key)
     return session.connection().execute(added).first() is not None
 
 
 def in_parts(values: Iterable[_Value]) -> Iterator[list[_Value]]:
-    """Few enough at a time for an IN clause."""
+    """The values in lists that are short enough for an IN clause."""
     rest = iter(values)
     return iter(lambda: list(islice(rest, _VALUES_IN_A_QUERY)), [])
 

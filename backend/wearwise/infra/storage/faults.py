@@ -17,7 +17,7 @@ _SQLITE_PASSING = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CAN
 
 
 def fault_behind(error: BaseException | None) -> WearwiseError | None:
-    """None where it is no such fault."""
+    """The error to report if a full disk or an unavailable database caused `error`; otherwise None."""
     chain: list[BaseException] = []
     while error is not None and error not in chain:
         chain.append(error)
@@ -31,7 +31,7 @@ def fault_behind(error: BaseException | None) -> WearwiseError | None:
 
 @contextmanager
 def explaining_faults(doing: str) -> Iterator[None]:
-    """For a command, whose user can mend the cause and so is told it."""
+    """Turn a database error into "Cannot <doing>: <cause>", for a command whose user can mend the cause."""
     try:
         yield
     except (exc.DBAPIError, sqlite3.Error, psycopg.Error) as error:

@@ -25,6 +25,7 @@ _log = logging.getLogger(__name__)
 
 
 def alembic_config(connection: Connection | None) -> Config:
+    """Alembic's configuration for running the bundled migrations on this connection."""
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(resource_folder("migrations")).replace("%", "%%"))
     return config
@@ -33,30 +34,33 @@ def alembic_config(connection: Connection | None) -> Config:
 @cache
 def known_formats() -> list[str]:
     """The revisions of the migrations, oldest first."""
-    return [each.revision for each in ScriptDirectory.from_config(alembic_config(None)).walk_revisions()][::-1]
+    return [script.revision for script in ScriptDirectory.from_config(alembic_config(None)).walk_revisions()][::-1]
 
 
 def format_of(session: Session) -> str | None:
-    """None for an empty database."""
+    """The database's format, which is the revision of its latest migration. None for an empty database."""
     return MigrationContext.configure(session.connection()).get_current_revision()
 
 
-def refuse_if_newer(found: str | None, what: str = "The database") -> None:
-    if found is not None and found not in known_formats():
+def refuse_if_newer(revision: str | None, what: str = "The database") -> None:
+    """Refuse a format that this release does not know. `what` names the database or the backup in the message."""
+    if revision is not None and revision not in known_formats():
         raise WearwiseError(
-            f"{what} was written by a newer Wearwise: its format is {found}, and Wearwise {__version__} knows those "
+            f"{what} was written by a newer Wearwise: its format is {revision}, and Wearwise {__version__} knows those "
             f"up to {known_formats()[-1]}. Nothing was changed. Upgrade Wearwise to open it."
         )
 
 
 def open_migrated(settings: Settings) -> Database:
+    """Open the database and upgrade it to the newest format. A SQLite file is first copied to `backups`."""
     database = Database(settings)
     with ExitStack() as on_failure, explaining_faults(f"open the database {database.engine.url}"):
         on_failure.callback(database.close)
         # Looked at first without a lock, so that a start need not wait for an import that another process is writing.
         with database.reading() as session:
-            refuse_if_newer(found := format_of(session))
-        if found != known_formats()[-1]:
+            revision = format_of(session)
+            refuse_if_newer(revision)
+        if revision != known_formats()[-1]:
             _migrate(database)
         on_failure.pop_all()
     return database
@@ -65,14 +69,15 @@ def open_migrated(settings: Settings) -> Database:
 def _migrate(database: Database) -> None:
     with database.writing() as session:
         take_turn(session, "migrations")
-        refuse_if_newer(found := format_of(session))
-        if database.file and found not in (None, known_formats()[-1]):
-            _copy_aside(database.file, f"format-{found}-{now():%Y%m%d-%H%M%S}")
+        revision = format_of(session)
+        refuse_if_newer(revision)
+        if database.file and revision not in (None, known_formats()[-1]):
+            _copy_aside(database.file, f"format-{revision}-{now():%Y%m%d-%H%M%S}")
         command.upgrade(alembic_config(session.connection()), "head")
 
 
 def _copy_aside(file: Path, label: str) -> None:
-    """The caller holds the write lock, so the copy is just what is about to be migrated."""
+    """Copy a SQLite file to `backups`. The caller holds the write lock, so it is just what will be migrated."""
     copy = file.parent / "backups" / f"{file.stem}-{label}.db"
     partial = copy.with_name(f"{file.stem}.partial")
     try:

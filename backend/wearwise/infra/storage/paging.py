@@ -12,6 +12,8 @@ _MOST_ROWS = 2**31 - 1
 
 
 class Page(BaseModel, Generic[_Item]):
+    """One page of a list, with the `total` number of items on all its pages."""
+
     items: list[_Item]
     total: int
     next: str | None = Field(description="The `cursor` of the next page. Null on the last.")
@@ -19,19 +21,21 @@ class Page(BaseModel, Generic[_Item]):
 
 @dataclass(frozen=True)
 class PageRequest:
+    """The page that a client asks for: at most `limit` items, after the `cursor` if there is one."""
+
     limit: int
     cursor: int | None
 
 
 def page_of(items: list[_Item], request: PageRequest) -> Page[_Item]:
-    """For a short list that is in no table. Its cursor is a position."""
+    """A page of a short list that is held in memory. Its cursor is an offset."""
     start = request.cursor or 0
     end = start + request.limit
     return Page(items=items[start:end], total=len(items), next=str(end) if end < len(items) else None)
 
 
 def fetch_slice(session: Session, query: Select[Any], request: PageRequest, *, item: type[_Item]) -> Page[_Item]:
-    """For a query with an order of its own. Its cursor is a position."""
+    """A page of a query that has an order of its own. Its cursor is an offset."""
     start = request.cursor or 0
     rows = session.execute(query.offset(min(start, _MOST_ROWS)).limit(request.limit)).all()
     # A search goes through every row, and need not do so twice.
@@ -54,7 +58,10 @@ def fetch_page(
     newest_first: bool = False,
     skip: int = 0,
 ) -> Page[_Item]:
-    """`skip` is for a first page: a cursor stands before it."""
+    """A page of a query in the order of `key`, whose last value is the cursor.
+
+    `skip` leaves out so many rows of a first page, and is ignored where there is a cursor.
+    """
     whole = query
     if request.cursor is not None:
         cursor = literal(request.cursor, BigInteger)

@@ -10,12 +10,15 @@ from sqlalchemy.sql.functions import FunctionElement
 
 
 def has_text(column: SQLColumnExpression[Any], text: str) -> ColumnElement[bool]:
-    """As `icontains`, which on SQLite takes three times as long: it lowers both sides anew for each row."""
+    """The condition that the column contains the text, in any letter case.
+
+    SQLAlchemy's `icontains` takes three times as long on SQLite, as it lowers both sides anew for each row.
+    """
     escaped = text.replace("/", "//").replace("%", "/%").replace("_", "/_")
-    found = _Like(column, literal(f"%{escaped}%"))
+    contains = _Like(column, literal(f"%{escaped}%"))
     # Most ids hold a number, and PostgreSQL rules out the other rows six times as fast where it need not fold case.
     number = max(re.findall("[0-9]+", text), key=len, default=None)
-    return column.like(f"%{number}%") & found if number else found
+    return column.like(f"%{number}%") & contains if number else contains
 
 
 class _Like(FunctionElement[bool]):

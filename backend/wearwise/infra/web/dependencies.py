@@ -15,7 +15,7 @@ STORABLE = r"^[^\x00]*$"
 
 
 def address_of(request: Request) -> str:
-    """The client's, or behind a trusted proxy the one that it passed on."""
+    """The client's network address or, behind a trusted proxy, the one that the proxy passed on."""
     return request.client.host[:100] if request.client else "unknown"
 
 

@@ -17,18 +17,24 @@ BYTES = "application/octet-stream"
 
 
 def gives_file(*media_types: str) -> dict[str, Any]:
-    """The route settings that document such an answer. By default it is a table."""
-    content = {each: {"schema": {"type": "string", "format": "binary"}} for each in media_types or (CSV, XLSX)}
+    """The route settings that document a file as the response: by default a table, as CSV or XLSX."""
+    content = {
+        media_type: {"schema": {"type": "string", "format": "binary"}} for media_type in media_types or (CSV, XLSX)
+    }
     return {"response_class": StreamingResponse, "responses": {200: {"content": content}}}
 
 
 def download(pieces: Iterable[bytes], name: str, media_type: str) -> StreamingResponse:
+    """A response that streams the pieces as an attachment with this file name."""
     disposition = f"attachment; filename*=UTF-8''{quote(name, safe='', errors='replace')}"
     return StreamingResponse(pieces, media_type=media_type, headers={"Content-Disposition": disposition})
 
 
 def table_download(rows: Rows, name: str, format: str) -> StreamingResponse:
-    """The table is written out first, so that a slow client holds no transaction and an error is still an error."""
+    """A table as a CSV or XLSX attachment.
+
+    It is written to a temporary file first, so that a slow client holds no transaction and an error is still an error.
+    """
     with ExitStack() as scratch:
         file = scratch.enter_context(tempfile.TemporaryFile())
         if format == "csv":

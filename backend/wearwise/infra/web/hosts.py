@@ -28,7 +28,11 @@ def _is_address(name: str) -> bool:
 
 
 class HostCheck:
-    """A hostile page can point a name of its own at this server, and so pass for the same site. An IP it cannot."""
+    """Middleware that refuses unknown host names (DNS rebinding) and changes sent from other sites' pages.
+
+    A hostile page can point a name of its own at this server, and so pass for the same site. It cannot do so with an IP
+    address, so those are always accepted.
+    """
 
     def __init__(self, app: ASGIApp, *, settings: Settings) -> None:
         self._app = app
@@ -37,11 +41,13 @@ class HostCheck:
         self._public_url = settings.public_url
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """Pass the request on, or answer 400 for an unknown host and 403 for another site's change."""
         if scope["type"] == "http":
             headers = Headers(scope=scope)
             # A token is something that no other site can make a browser send.
             by_token = headers.get("authorization", "").lower().startswith("bearer ")
-            if not self._answers_to(name := _name_in(f"//{headers.get('host', '')}")) and (self._named or not by_token):
+            name = _name_in(f"//{headers.get('host', '')}")
+            if not self._answers_to(name) and (self._named or not by_token):
                 detail = f'This server does not answer to the name "{name}". Add it to WEARWISE_ALLOWED_HOSTS.'
                 return await problem(400, detail)(scope, receive, send)
             if scope["method"] not in ("GET", "HEAD", "OPTIONS") and not by_token and self._is_foreign(headers):
@@ -49,7 +55,7 @@ class HostCheck:
         return await self._app(scope, receive, send)
 
     def _answers_to(self, name: str) -> bool:
-        return _is_address(name) or any(fnmatchcase(name, each) for each in (*self._own, *self._named))
+        return _is_address(name) or any(fnmatchcase(name, pattern) for pattern in (*self._own, *self._named))
 
     def _is_foreign(self, headers: Headers) -> bool:
         if site := headers.get("sec-fetch-site"):

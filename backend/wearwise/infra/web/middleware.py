@@ -25,10 +25,13 @@ def _is_public(scope: Scope, settings: Settings) -> bool:
 
 
 class SafeHeaders:
+    """Middleware that adds the security headers to every response, unless the route has set its own."""
+
     def __init__(self, app: ASGIApp, *, settings: Settings) -> None:
         self._app, self._settings = app, settings
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """Pass the request on, as HTTPS if it came by an https public URL, and add the headers to its response."""
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
@@ -45,7 +48,7 @@ class SafeHeaders:
 
 
 def depth_of(json: bytes) -> int:
-    """Found without parsing, since parsers recurse."""
+    """The deepest nesting of a JSON text. It is found without parsing, since parsers recurse."""
     marks = np.frombuffer(json.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _NOT_STRUCTURE), np.uint8)
     brackets = marks[~np.logical_xor.accumulate(marks == ord('"')) & (marks != ord('"'))]
     steps = np.where((brackets == ord("[")) | (brackets == ord("{")), np.int8(1), np.int8(-1))
@@ -53,12 +56,13 @@ def depth_of(json: bytes) -> int:
 
 
 class BodyLimit:
-    """Stops reading a body at the limit: `most_bytes`, unless `by_path` has another. JSON may be only so deep."""
+    """Middleware that limits a body's size to `most_bytes`, or to its entry in `by_path`, and JSON's depth."""
 
     def __init__(self, app: ASGIApp, *, most_bytes: int, by_path: dict[str, int]) -> None:
         self._app, self._most_bytes, self._by_path = app, most_bytes, by_path
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """Pass the request on with a reader that raises 413 past the size limit, and 422 past the depth."""
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
         limit = self._by_path.get(scope["path"], self._most_bytes)
@@ -70,7 +74,8 @@ class BodyLimit:
             nonlocal received
             message = await receive() if declared <= limit else {}
             received += len(message.get("body", b""))
-            if max(declared, received) > (most := min(limit, self._most_bytes) if is_json else limit):
+            most = min(limit, self._most_bytes) if is_json else limit
+            if max(declared, received) > most:
                 raise HTTPException(413, f"The request is larger than {most >> 20} MB.")
             if is_json and message["type"] == "http.request":
                 pieces.append(message.get("body", b""))

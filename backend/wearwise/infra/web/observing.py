@@ -21,6 +21,8 @@ _PROBES = ("/healthz", "/readyz", "/metrics")
 
 
 class Observer:
+    """Middleware that gives each request an id, logs and times it, and turns an unexpected error into a response."""
+
     def __init__(self, app: ASGIApp, *, registry: CollectorRegistry) -> None:
         self._app = app
         labels = ["method", "route"]
@@ -28,10 +30,11 @@ class Observer:
         self._seconds = Histogram("wearwise_http_request_seconds", "Time to answer.", labels, registry=registry)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """Serve the request under its X-Request-ID, or under a new id if it has no usable one."""
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
-        given = Headers(scope=scope).get("x-request-id", "")
-        request_id = given if _USABLE_ID.fullmatch(given) else uuid.uuid4().hex
+        sent_id = Headers(scope=scope).get("x-request-id", "")
+        request_id = sent_id if _USABLE_ID.fullmatch(sent_id) else uuid.uuid4().hex
         started, status = time.perf_counter(), 0
 
         async def send_with_id(message: Message) -> None:
@@ -65,7 +68,8 @@ class Observer:
         route = getattr(scope.get("route"), "path", "other")
         self._count.labels(method, route, status).inc()
         self._seconds.labels(method, route).observe(seconds)
-        if _log.isEnabledFor(level := logging.DEBUG if route in _PROBES and status == 200 else logging.INFO):
+        level = logging.DEBUG if route in _PROBES and status == 200 else logging.INFO
+        if _log.isEnabledFor(level):
             caller, address = scope.get("state", {}).get("caller"), (scope.get("client") or [None])[0]
             # Without the query, in which the links that sign in have their codes.
             fields = {"method": method, "path": scope["path"], "status": status, "seconds": round(seconds, 4)}

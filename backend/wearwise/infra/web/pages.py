@@ -9,6 +9,7 @@ from typing import Any
 from fastapi import FastAPI, Request, Response
 from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
+from typing_extensions import override
 
 from wearwise.common.resources import resource_folder
 
@@ -45,6 +46,7 @@ OPEN_PATHS = (*PAGES, PLOTLY, _API_BROWSER)
 
 
 class _Revalidated(StaticFiles):
+    @override
     def file_response(self, *args: Any, **kwargs: Any) -> Response:
         response = super().file_response(*args, **kwargs)
         response.headers["Cache-Control"] = "no-cache"
@@ -59,6 +61,7 @@ def _plotly() -> tuple[str, Path, bytes]:
 
 
 def serve_pages(app: FastAPI) -> None:
+    """Add the routes for the pages, their static files, Plotly and the API browser."""
     folder = resource_folder("frontend")
 
     def page() -> FileResponse:

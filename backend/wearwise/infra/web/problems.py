@@ -30,6 +30,7 @@ _SECONDS_TO_RECOVER = 5
 
 
 def problem(status: int, detail: str, *, headers: Mapping[str, str] | None = None, **details: Any) -> JSONResponse:
+    """An RFC 9457 response with this status. `details` become further members of the document."""
     document = {
         "type": "about:blank",
         "title": HTTPStatus(status).phrase,
@@ -41,12 +42,15 @@ def problem(status: int, detail: str, *, headers: Mapping[str, str] | None = Non
 
 
 def problem_for(error: errors.WearwiseError) -> JSONResponse:
+    """The response for one of our errors, with the HTTP status of its class and any Retry-After."""
     status = next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 400)
     seconds = error.details.get("retry_after", _SECONDS_TO_RECOVER if status == 503 else None)
     return problem(status, error.message, headers={"Retry-After": str(seconds)} if seconds else {}, **error.details)
 
 
 def answer_errors_as_problems(app: FastAPI) -> None:
+    """Make the application answer our errors, invalid requests and HTTP errors as problem documents."""
+
     @app.exception_handler(errors.WearwiseError)
     async def refused(_: Request, error: errors.WearwiseError) -> JSONResponse:
         return problem_for(error)

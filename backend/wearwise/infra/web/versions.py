@@ -17,17 +17,23 @@ def _tag_of(view: BaseModel) -> str:
 
 
 class Tagger:
+    """Sets the ETag of a route's response, and checks the request's If-Match."""
+
     def __init__(self, response: Response, expected: str = "") -> None:
         self._response, self._expected = response, expected
 
     def tagged(self, view: _View) -> _View:
+        """Set the response's ETag to that of `view`, and return the view."""
         self._response.headers["ETag"] = _tag_of(view)
         return view
 
     def require(self, current: _View) -> _View:
-        """Call it under the lock that the change is made under."""
+        """Return `current`, or raise `OutdatedError` if an If-Match was sent that does not match it.
+
+        Call it while holding the lock under which the change is made.
+        """
         # A proxy that compresses an answer marks its tag as weak.
-        accepted = {each.strip().removeprefix("W/") for each in self._expected.split(",")}
+        accepted = {tag.strip().removeprefix("W/") for tag in self._expected.split(",")}
         if self._expected and not accepted & {"*", _tag_of(current)}:
             raise OutdatedError("Someone has changed this since you read it, so nothing was changed. Read it again.")
         return current

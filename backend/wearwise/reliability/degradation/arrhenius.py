@@ -17,14 +17,17 @@ _WIDEST_LOG_RATIO = 40
 
 
 def fit_rates(temperatures: Floats, rates: Floats) -> tuple[float, float]:
-    """a and b in log rate = b - a / T, by least squares."""
+    """The Arrhenius coefficients a and b in log rate = b - a / T, by least squares. Temperatures are in kelvin."""
     coldness, logs = 1 / temperatures - np.mean(1 / temperatures), np.log(rates)
     activation = float(-coldness @ logs / (coldness @ coldness))
     return activation, float(logs.mean() + activation * np.mean(1 / temperatures))
 
 
 def fit_drift(temperatures: Floats, gaps: Floats, rises: Floats) -> tuple[float, float, Floats]:
-    """For a Wiener process of drift factor exp(-activation / T): the two, and each step's mean rise."""
+    """Fit a Wiener process whose drift is factor exp(-activation / T), with T in kelvin.
+
+    Returns the factor, the activation and each step's fitted mean rise.
+    """
     coldness = 1 / temperatures - 1 / temperatures.max()
 
     def means(activation: float) -> Floats:
@@ -32,7 +35,7 @@ def fit_drift(temperatures: Floats, gaps: Floats, rises: Floats) -> tuple[float,
         return floats(weights * gaps * (weights @ rises) / (weights**2 @ gaps))
 
     def slope(activation: Floats) -> Floats:
-        """Of the sum of squares."""
+        """The slope of the weighted sum of squares in the activation, up to a positive factor."""
         mean = means(activation.item())
         return floats(np.sum((rises - mean) * mean / gaps * (coldness - np.average(coldness, weights=mean**2 / gaps))))
 
@@ -41,7 +44,7 @@ def fit_drift(temperatures: Floats, gaps: Floats, rises: Floats) -> tuple[float,
     activation = 0.0
     if coldness.max():
         tried = np.linspace(-_WIDEST_LOG_RATIO, _WIDEST_LOG_RATIO, 161) / coldness.max()
-        squares = floats([np.sum((rises - means(each)) ** 2 / gaps) for each in tried])
+        squares = floats([np.sum((rises - means(trial)) ** 2 / gaps) for trial in tried])
         best = int(np.argmin(squares))
         if not squares[best] < min(squares[0], squares[-1]) * (1 - 1e-9) or means(tried[best])[0] <= 0:
             raise InputError("it does not clearly rise at two temperatures, so the effect of heat cannot be fitted")
@@ -52,7 +55,7 @@ def fit_drift(temperatures: Floats, gaps: Floats, rises: Floats) -> tuple[float,
 
 @dataclass(frozen=True)
 class DutyCycle:
-    """Spells that repeat in order, each with its own temperature and so its own rate of wear."""
+    """Periods that repeat in order, each with its own temperature (kelvin) and so its own rate of wear."""
 
     durations: Floats
     temperatures: Floats
@@ -64,11 +67,13 @@ class DutyCycle:
         return np.append(0, np.cumsum(self.durations)), np.append(0, np.cumsum(self.durations * self.rates))
 
     def rise(self, time: Floats) -> Floats:
+        """The wear accumulated by each time since the start of the first cycle."""
         times, rises = self._ends
         cycles, rest = np.divmod(time, times[-1])
         return floats(cycles * rises[-1] + np.interp(rest, times, rises))
 
     def time_to_rise(self, rise: float) -> float:
+        """The time at which the accumulated wear reaches `rise`."""
         times, rises = self._ends
         cycles, rest = np.divmod(rise, rises[-1])
         return float(cycles * times[-1] + np.interp(rest, rises, times))
@@ -91,7 +96,7 @@ class Erosion:
     activation: float
 
     def _lost_in(self, cycle: Floats, durations: Floats) -> Floats:
-        """In each of these cycles, with its spells cut to `durations`."""
+        """The strength lost in each of these cycles, with its periods cut to `durations`."""
         duty, power = self.duty, self.exponent + 1
         rises = duty.durations * duty.rates
         levels = self.first_level + cycle[..., None] * rises.sum() + (np.cumsum(rises) - rises)
@@ -101,6 +106,7 @@ class Erosion:
         return floats(np.sum(paces * mean_over_first * durations, axis=-1))
 
     def lost(self, time: float) -> float:
+        """The strength lost by `time`."""
         whole = self.duty.durations
         cycles, rest = divmod(time, float(whole.sum()))
         total = self._lost_in(np.arange(float(min(cycles, _CYCLES_SUMMED))), whole).sum()
@@ -111,7 +117,7 @@ class Erosion:
         return float(total + self._lost_in(floats(cycles), np.clip(rest - (np.cumsum(whole) - whole), 0, whole))[0])
 
     def time_to_meet(self, strength: float) -> float:
-        """Until the level has risen, and the strength fallen, to the same value."""
+        """The time at which the rising level meets the falling strength, which starts at `strength`."""
 
         def closed(time: Floats) -> Floats:
             return np.nan_to_num(self.duty.rise(time) + self.lost(time.item()), nan=np.inf)

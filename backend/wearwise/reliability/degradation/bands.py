@@ -12,39 +12,49 @@ _LOG_RATE_BOUNDS = (-16.0, 4.0)
 
 
 class Pairs(NamedTuple):
-    """Two surveys each. None improved, and none began in the worst band."""
+    """Pairs of successive surveys: the band before, the band after, and the time between.
+
+    None improved, and none began in the worst band.
+    """
 
     before: Ints
     after: Ints
     gap: Floats
     weight: Floats
-    """They add up to the number of pairs."""
+    """Each row's weight. The weights add up to the number of pairs."""
 
     def surveyed(self, bands: int) -> Flags:
+        """For each band but the worst, whether any pair began in it."""
         return np.bincount(self.before, minlength=bands)[:-1] > 0
 
 
 class Fitted(NamedTuple):
+    """A Markov chain fitted to pairs of surveys."""
+
     matrix: Floats
-    """For one step."""
+    """The transition probabilities for one step."""
     log_likelihood: float
     parameters: int
     rates: Floats | None = None
-    """Of leaving each band for the next, where it was fitted in continuous time."""
+    """The rate of moving from each band to the next, if the chain was fitted in continuous time."""
 
     def bic(self, pairs: float) -> float:
+        """The Bayesian information criterion, for a sample of so many pairs."""
         return float(self.parameters * np.log(max(pairs, 2)) - 2 * self.log_likelihood)
 
 
 def band_of(values: Floats, thresholds: Floats) -> Ints:
-    """The thresholds run from best to worst. A value on one is in the worse band if they rise, else in the better."""
+    """The band of each value, given thresholds from best to worst.
+
+    A value on a threshold is in the worse band if the thresholds rise, and in the better band if they fall.
+    """
     if len(thresholds) > 1 and thresholds[0] > thresholds[-1]:
         return np.searchsorted(-thresholds, -values, side="left")
     return np.searchsorted(thresholds, values, side="right")
 
 
 def shifted_rows(drops: Floats, bands: int) -> Floats:
-    """From the chance of falling by 0, 1, ... bands, wherever a unit starts."""
+    """The transition matrix in which a unit falls by 0, 1, ... bands with the chances `drops`, from any band."""
     matrix = np.zeros((bands, bands))
     for start in range(bands):
         np.add.at(matrix[start], np.minimum(start + np.arange(len(drops)), bands - 1), drops)
@@ -52,11 +62,15 @@ def shifted_rows(drops: Floats, bands: int) -> Floats:
 
 
 def drop_shares(pairs: Pairs) -> Floats:
+    """The share of the pairs that fell by 0, 1, ... bands."""
     return floats(np.bincount(pairs.after - pairs.before, pairs.weight) / pairs.weight.sum())
 
 
 def by_counting(pairs: Pairs, bands: int, *, shared: bool) -> Fitted:
-    """For pairs that are all one step apart. A band that none began in has the shared row."""
+    """The maximum-likelihood transition matrix, for pairs that are all one step apart.
+
+    With `shared`, every band has the same chances of falling. A band that no pair began in always has those.
+    """
     drops, counts = drop_shares(pairs), np.zeros((bands, bands))
     np.add.at(counts, (pairs.before, pairs.after), pairs.weight)
     matrix, seen = shifted_rows(drops, bands), counts.any(axis=1)
@@ -67,11 +81,16 @@ def by_counting(pairs: Pairs, bands: int, *, shared: bool) -> Fitted:
 
 
 def generator(rates: Floats) -> Floats:
+    """The generator matrix of a chain that moves from each band to the next at these rates."""
     return floats(np.diag(rates, 1) - np.diag([*rates, 0]))
 
 
 def by_likelihood(pairs: Pairs, bands: int, step: float, *, shared: bool) -> Fitted:
-    """A unit falls one band at a time, at random moments. A band that no pair began in has the shared rate."""
+    """The maximum-likelihood continuous-time chain, for pairs at any gaps, and its matrix for one `step`.
+
+    A unit falls one band at a time. With `shared`, all bands have one rate. A band that no pair began in always has
+    that rate.
+    """
     usual = float(np.median(pairs.gap))
     gaps, which = np.unique(pairs.gap / usual, return_inverse=True)
 
@@ -89,7 +108,7 @@ def by_likelihood(pairs: Pairs, bands: int, step: float, *, shared: bool) -> Fit
             return loss(with_free(logs)) / float(pairs.weight.sum())
 
         start = np.log(np.clip(rates[spread.argmax(axis=0)], 1e-4, 10))
-        found = optimize.minimize(
+        result = optimize.minimize(
             mean_loss,
             start,
             method="L-BFGS-B",
@@ -97,7 +116,7 @@ def by_likelihood(pairs: Pairs, bands: int, step: float, *, shared: bool) -> Fit
             bounds=[_LOG_RATE_BOUNDS] * len(start),
             options={"ftol": 1e-14, "gtol": 1e-10, "maxiter": 200},
         )
-        return with_free(found.x)
+        return with_free(result.x)
 
     fallen = pairs.weight @ (pairs.after - pairs.before) / (pairs.weight @ gaps[which])
     rates, seen = np.full(bands - 1, fallen), pairs.surveyed(bands)
@@ -112,7 +131,7 @@ def by_likelihood(pairs: Pairs, bands: int, step: float, *, shared: bool) -> Fit
 
 
 def shares_ahead(shares: Floats, matrix: Floats, steps: int) -> Floats:
-    """A row for now, and for each step."""
+    """The share of units in each band: a row for now, and one after each of the `steps`."""
     rows = [shares]
     for _ in range(steps):
         rows.append(rows[-1] @ matrix)
@@ -120,7 +139,7 @@ def shares_ahead(shares: Floats, matrix: Floats, steps: int) -> Floats:
 
 
 def mean_steps_to_worst(matrix: Floats) -> Floats:
-    """From each other band. Infinite where a unit may stay in some band for good."""
+    """The mean number of steps to the worst band from each other band. Infinite if a unit may never get there."""
     means = np.zeros(len(matrix))
     for band in reversed(range(len(matrix) - 1)):
         onward = matrix[band, band + 1 :]

@@ -32,6 +32,7 @@ def _frank_gap(u: Floats, v: Floats, strength: float) -> Floats:
 
 
 def both_below(family: Family, strength: float, u: Floats, v: Floats) -> Floats:
+    """The copula C(u, v): the probability that two uniform variables are at most `u` and `v`."""
     u, v = np.clip(u, 1e-300, 1), np.clip(v, 1e-300, 1)
     if family == "gumbel":
         return floats(np.exp(-np.exp(_gumbel_sum(-np.log(u), -np.log(v), strength))))
@@ -44,7 +45,7 @@ def both_below(family: Family, strength: float, u: Floats, v: Floats) -> Floats:
 
 
 def log_density(family: Family, strength: float, scores: Floats) -> Floats:
-    """At pairs of standard normal scores, in two rows."""
+    """The log density of the copula, at pairs of standard normal scores given as two rows."""
     x, y = np.maximum(-special.log_ndtr(scores), 1e-300)
     if family == "gumbel":
         log_sum = _gumbel_sum(x, y, strength)
@@ -59,20 +60,21 @@ def log_density(family: Family, strength: float, scores: Floats) -> Floats:
 
 
 def fit_copula(family: Family, scores: Floats) -> tuple[float, float]:
-    """The most likely strength, and its log-likelihood."""
+    """The maximum-likelihood dependence parameter of a family, and its log-likelihood."""
     if family == "independent":
         return 0.0, 0.0
     low, high = np.arcsinh(np.clip(RANGES[family], -_MOST_FITTED, _MOST_FITTED))
-    found = optimize.minimize_scalar(
+    result = optimize.minimize_scalar(
         lambda point: -log_density(family, float(np.sinh(point)), scores).sum(),
         bounds=(low, high),
         method="bounded",
         options={"xatol": 1e-8},
     )
-    return float(np.sinh(found.x)), -float(found.fun)
+    return float(np.sinh(result.x)), -float(result.fun)
 
 
 def kendall_tau(family: Family, strength: float) -> float:
+    """Kendall's rank correlation of the copula with this dependence parameter."""
     if family == "gumbel":
         return 1 - 1 / strength
     if family == "clayton":
@@ -84,6 +86,8 @@ def kendall_tau(family: Family, strength: float) -> float:
 
 
 def first_of(one: Passage, other: Passage, family: Family, strength: float) -> Passage:
+    """The earlier of two first-passage times that are joined by the copula."""
+
     def chances(after: Floats) -> PassageChances:
         first, second = one.chances(after), other.chances(after)
         failed = first.failed + second.failed - both_below(family, strength, first.failed, second.failed)

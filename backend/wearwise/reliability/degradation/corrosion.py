@@ -12,6 +12,8 @@ from wearwise.reliability.numerics.arrays import Floats, floats
 
 
 class ExposureConditions(NamedTuple):
+    """What drives pit growth: the temperature in kelvin, the salt over its reference, and the width."""
+
     temperature: Floats
     relative_salt: Floats
     width: Floats
@@ -19,8 +21,10 @@ class ExposureConditions(NamedTuple):
 
 @dataclass(frozen=True)
 class PitGrowth:
+    """The growth law: depth = A(width) t^time_exponent exp(-activation / T) relative_salt^salt_exponent."""
+
     coefficients: Floats
-    """Of A, from the constant to the square of the width."""
+    """The coefficients of the polynomial A, from the constant up to the square of the width."""
     time_exponent: float
     activation: float
     salt_exponent: float
@@ -32,7 +36,7 @@ class PitGrowth:
 
 
 class PitFit:
-    """Least squares on log depth. A condition that is the same in all records is left out of the law."""
+    """The growth law fitted by least squares on log depth. A condition that never varies is left out of it."""
 
     def __init__(self, times: Floats, depths: Floats, where: ExposureConditions) -> None:
         columns, logs = self._columns(times, where), np.log(depths)
@@ -58,14 +62,14 @@ class PitFit:
         def gradient_at(point: Floats) -> Floats:
             return self._gradient(point, slopes, powers)
 
-        found = optimize.least_squares(misses, start, jac=gradient_at, xtol=1e-14, ftol=1e-14, gtol=1e-14)
-        self._point, self._freedom = found.x, len(times) - len(start)
-        self.scatter = float(np.sqrt(2 * found.cost / self._freedom)) if self._freedom else 0.0
-        gradient = gradient_at(found.x)
+        result = optimize.least_squares(misses, start, jac=gradient_at, xtol=1e-14, ftol=1e-14, gtol=1e-14)
+        self._point, self._freedom = result.x, len(times) - len(start)
+        self.scatter = float(np.sqrt(2 * result.cost / self._freedom)) if self._freedom else 0.0
+        gradient = gradient_at(result.x)
         self._covariance = self.scatter**2 * np.linalg.pinv(gradient.T @ gradient)
         exponents = np.zeros(3)
-        exponents[self._varies] = found.x[: self._split] / self._spread[self._varies]
-        in_width = Polynomial(found.x[self._split :])(Polynomial([-self._middle, 1]) / self._reach)
+        exponents[self._varies] = result.x[: self._split] / self._spread[self._varies]
+        in_width = Polynomial(result.x[self._split :])(Polynomial([-self._middle, 1]) / self._reach)
         coefficients = floats(in_width.coef) * np.exp(level - exponents @ self._centre)
         self.law = PitGrowth(coefficients, *exponents.tolist())
 

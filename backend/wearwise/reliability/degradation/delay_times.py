@@ -1,6 +1,6 @@
-"""The defect rate and the delay time, by likelihood from inspections and failures. docs/inspections.md has the models.
+"""The delay-time model (P-F interval), fitted to inspections and failures. docs/inspections.md has the models.
 
-Both times are Weibull, and an inspection finds any defect that is there.
+The time to a defect and the delay from defect to failure are both Weibull. An inspection finds any defect present.
 """
 
 from abc import ABC, abstractmethod
@@ -9,13 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import optimize, special
+from typing_extensions import override
 
 from wearwise.reliability.lifetimes.families import Weibull
 from wearwise.reliability.numerics.arrays import Flags, Floats, floats, quietly
 
+# Their places among the fields of `DelayTimes`.
+_ONSET_SHAPE, _DELAY_SHAPE = 2, 3
 # In log-likelihood. The records say little of the delay's shape, so that needs more.
-_GAIN_FOR_A_SHAPE = {2: 2.0, 3: 3.5}
-_SHAPE_BOUNDS = {2: (0.4, 8.0), 3: (0.6, 4.0)}
+_GAIN_FOR_A_SHAPE = {_ONSET_SHAPE: 2.0, _DELAY_SHAPE: 3.5}
+_SHAPE_BOUNDS = {_ONSET_SHAPE: (0.4, 8.0), _DELAY_SHAPE: (0.6, 4.0)}
 _SCALE_RANGE, _STEP = 1e4, 0.01
 # The tanh-sinh rule on (0, 1), whose nodes crowd at the ends, where the densities peak or have no bound.
 _GRID = np.linspace(-3, 3, 51)[:, None]
@@ -24,7 +27,10 @@ _LOG_WEIGHTS = np.log(np.pi * np.cosh(_GRID) * _ABOVE * _BELOW * (_GRID[1] - _GR
 
 
 class DelayTimes(NamedTuple):
-    """For a position of size 1. A size multiplies the hazard of a defect."""
+    """The Weibull parameters of the time to a defect (onset) and of the delay from defect to failure.
+
+    They are for a position of size 1. A size multiplies the hazard of a defect.
+    """
 
     onset_scale: float
     delay_scale: float
@@ -32,30 +38,36 @@ class DelayTimes(NamedTuple):
     delay_shape: float = 1
 
     def onset(self, size: float = 1) -> Weibull:
+        """The distribution of the time to a defect, for a position of this size."""
         return Weibull(self.onset_shape, self.onset_scale * size ** (-1 / self.onset_shape))
 
     @property
     def delay(self) -> Weibull:
+        """The distribution of the time from a defect to its failure: the P-F interval."""
         return Weibull(self.delay_shape, self.delay_scale)
 
 
 class InspectionEvidence(ABC):
+    """Inspection and failure records, in a form that gives a delay-time model its likelihood."""
+
     @abstractmethod
-    def log_likelihood(self, model: DelayTimes) -> float: ...
+    def log_likelihood(self, model: DelayTimes) -> float:
+        """The log-likelihood of the records under the model, up to a constant."""
 
 
 @dataclass(frozen=True)
 class Spells(InspectionEvidence):
-    """Lives with one defect at most, by age. Each was sound at `entry` and at `clear`, and was followed to `end`."""
+    """Lives with at most one defect each. A unit was sound at the ages `entry` and `clear`, and observed to `end`."""
 
     entry: Floats
     clear: Floats
     found: Floats
-    """When its defect was first seen. Infinite: it was not."""
+    """The age at which its defect was first seen. Infinite if none was."""
     end: Floats
     failed: Flags
     size: Floats
 
+    @override
     def log_likelihood(self, model: DelayTimes) -> float:
         return float(np.sum(self.log_chances(model, self.end) + self._hazard(model, self.entry)))
 
@@ -64,7 +76,7 @@ class Spells(InspectionEvidence):
 
     @quietly
     def log_chances(self, model: DelayTimes, end: Floats) -> Floats:
-        """Of what was seen of each, had it been followed from new to this age."""
+        """The log-likelihood of each life's record, had it been observed from new to the age `end`."""
         latest = np.minimum(self.found, end)
         width = latest - self.clear
         onset, waited = self.clear + width * _ABOVE, end - latest + width * _BELOW
@@ -78,15 +90,16 @@ class Spells(InspectionEvidence):
 
 @dataclass(frozen=True)
 class DefectStreamIntervals(InspectionEvidence):
-    """Stretches from one clearing of all defects to the next, in which defects arise at random and each can fail."""
+    """Intervals from one clearing of all defects to the next. Defects arise as a Poisson process."""
 
     length: Floats
     size: Floats
     found: Floats
-    """At the inspection that ended it. NaN: none did."""
+    """The defects found at the inspection that ended the interval. NaN if no inspection did."""
     failed_after: Floats
     """For each failure, the time since the clearing before it."""
 
+    @override
     def log_likelihood(self, model: DelayTimes) -> float:
         arisen = self.size * self.length / model.onset_scale
         waiting = self.size * model.delay.restricted_mean(self.length) / model.onset_scale
@@ -100,22 +113,27 @@ class DefectStreamIntervals(InspectionEvidence):
 
 
 class DelayFit(NamedTuple):
+    """A maximum-likelihood delay-time model, with its asymptotic covariance."""
+
     best: DelayTimes
     covariance: Floats
-    """Of the logarithms of its fields."""
+    """The covariance of the logs of the four fields of `best`."""
 
     def draws(self, count: int) -> list[DelayTimes]:
-        """In pairs that mirror each other."""
+        """Parameter draws from the normal approximation, in antithetic pairs and with a fixed seed."""
         steps = np.random.default_rng(0).multivariate_normal(np.zeros(4), self.covariance, count // 2, method="eigh")
-        return [DelayTimes(*each) for each in (floats(self.best) * np.exp([*steps, *-steps])).tolist()]
+        return [DelayTimes(*parameters) for parameters in (floats(self.best) * np.exp([*steps, *-steps])).tolist()]
 
 
 @quietly
 def fit_delay_times(evidence: InspectionEvidence, start: DelayTimes, *, ageing: bool) -> DelayFit | None:
-    """A shape is 1 unless the records clearly show otherwise. None where they do not bound the scales."""
+    """The maximum-likelihood delay-time model, or None where the records do not bound its scales.
+
+    Each shape stays 1 unless the records clearly show otherwise. The onset's shape is tried only with `ageing`.
+    """
     origin = np.log(start)
     bounds = [*zip(origin[:2] - np.log(_SCALE_RANGE), origin[:2] + np.log(_SCALE_RANGE), strict=True)]
-    bounds += [tuple(np.log(each)) for each in _SHAPE_BOUNDS.values()]
+    bounds += [tuple(np.log(limits)) for limits in _SHAPE_BOUNDS.values()]
 
     def loss(logs: Floats) -> float:
         value = -evidence.log_likelihood(DelayTimes(*np.exp(logs).tolist()))
@@ -128,13 +146,13 @@ def fit_delay_times(evidence: InspectionEvidence, start: DelayTimes, *, ageing: 
         def of_free(own: Floats) -> float:
             return loss(own @ spread) / scale
 
-        limits = [bounds[each] for each in free]
-        found = optimize.minimize(of_free, logs[free], method="L-BFGS-B", bounds=limits, options={"ftol": 1e-11})
-        return floats(found.x @ spread)
+        limits = [bounds[index] for index in free]
+        result = optimize.minimize(of_free, logs[free], method="L-BFGS-B", bounds=limits, options={"ftol": 1e-11})
+        return floats(result.x @ spread)
 
     free = [0, 1]
     logs = best_of(free, origin)
-    for shape in [2] * ageing + [3]:
+    for shape in [_ONSET_SHAPE, _DELAY_SHAPE] if ageing else [_DELAY_SHAPE]:
         tried = best_of([*free, shape], logs)
         if loss(logs) - loss(tried) > _GAIN_FOR_A_SHAPE[shape]:
             free, logs = [*free, shape], tried

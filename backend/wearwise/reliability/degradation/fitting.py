@@ -14,6 +14,8 @@ NOT_RISING = "paths: the levels do not rise overall. If wear lowers them, give t
 
 
 class Path(NamedTuple):
+    """One unit's readings: the times in rising order, and the level of wear at each."""
+
     times: Floats
     levels: Floats
 
@@ -28,6 +30,7 @@ class Increments:
 
     @classmethod
     def of(cls, paths: Sequence[Path]) -> "Increments":
+        """The increments of these paths, each marked with the index of its path."""
         gaps, rises = (np.concatenate([np.diff(path[column]) for path in paths]) for column in (0, 1))
         return cls(gaps, rises, np.repeat(np.arange(len(paths)), [len(path.times) - 1 for path in paths]))
 
@@ -59,11 +62,15 @@ class Increments:
 
 
 def gamma_by_moments(data: Increments) -> dict[str, float]:
+    """A stationary gamma process's `shape_rate` and `rate`, by the method of moments."""
     return {"shape_rate": data.drift**2 / data.variance, "rate": data.drift / data.variance}
 
 
 def gamma_by_likelihood(data: Increments) -> dict[str, float]:
-    """The best rate is the shape rate over the drift, which leaves one equation that falls in the shape rate."""
+    """A stationary gamma process's `shape_rate` and `rate`, by maximum likelihood.
+
+    The best rate is the shape rate over the drift, which leaves one monotone equation in the shape rate.
+    """
     start = np.log(gamma_by_moments(data)["shape_rate"])
     if np.any(data.rises <= 0):
         raise InputError(
@@ -83,6 +90,7 @@ def gamma_by_likelihood(data: Increments) -> dict[str, float]:
 
 
 def negative_binomial_by_moments(data: Increments) -> dict[str, float]:
+    """A negative binomial process's `shape_rate` and `probability`, by the method of moments."""
     drift, variance = data.drift, data.variance
     if variance <= drift:
         raise InputError(

@@ -11,17 +11,22 @@ from wearwise.reliability.numerics.arrays import Floats, floats
 
 
 class Shocks(NamedTuple):
+    """A Poisson process of equal shocks: their rate, its standard error, and the damage that each does."""
+
     rate: float
     standard_error: float
     damage: float
 
     def at_rate(self, rate: float) -> "Shocks":
-        """As much damage in all, in more shocks or fewer."""
+        """The same mean damage per unit of time, from shocks at another rate."""
         return Shocks(rate, self.standard_error, self.damage * self.rate / rate)
 
 
 def fit_shocks(ages: Floats, damages: Floats, counts: Floats) -> Shocks:
-    """The rate follows from which items have had no shock, and the size from the damage in all."""
+    """Estimate the shocks from items' ages and total damage.
+
+    The rate is the maximum-likelihood one from which items are undamaged. The size then follows from the total damage.
+    """
     hit = damages > 0
     if hit.all() or not hit.any():
         raise InputError(
@@ -37,7 +42,7 @@ def fit_shocks(ages: Floats, damages: Floats, counts: Floats) -> Shocks:
 
 
 class ShockedItems:
-    """Each fails at the shock that uses up its capacity, so its life is an Erlang."""
+    """Items that each fail at the shock that uses up their capacity, which gives each an Erlang life."""
 
     def __init__(self, shocks: Shocks, capacities: Floats, counts: Floats) -> None:
         self._needed, kind = np.unique(np.ceil(capacities / shocks.damage * (1 - 1e-12)), return_inverse=True)
@@ -48,9 +53,9 @@ class ShockedItems:
         return PassageChances(special.gammainc(self._needed, expected), special.gammaincc(self._needed, expected))
 
     def chances(self, time: Floats) -> PassageChances:
-        """Of an item picked at random."""
-        each = self._each(time)
-        return PassageChances(each.failed @ self._shares, each.surviving @ self._shares)
+        """The chances that an item picked at random has failed, and has survived, by each time."""
+        by_capacity = self._each(time)
+        return PassageChances(by_capacity.failed @ self._shares, by_capacity.surviving @ self._shares)
 
     def hazard_of_any(self, time: Floats, population: int) -> Floats:
         """Minus the log of the chance that none has failed, in a population made up like the sample."""

@@ -12,7 +12,10 @@ _VAST = 1e100
 
 
 class MeanPath(Protocol):
-    def rise(self, after: Floats, age: Floats | float) -> Floats: ...
+    """The mean wear as a function of age."""
+
+    def rise(self, after: Floats, age: Floats | float) -> Floats:
+        """The increase in the mean wear from `age` to `age + after`."""
 
 
 @quietly
@@ -24,37 +27,40 @@ def power_rise(after: Floats, age: Floats | float, exponent: float) -> Floats:
 
 @dataclass(frozen=True)
 class PowerPath:
-    """factor (t / scale)^exponent."""
+    """Mean wear of factor (t / scale)^exponent."""
 
     factor: float
     exponent: float = 1.0
     scale: float = 1.0
 
     def rise(self, after: Floats, age: Floats | float) -> Floats:
+        """The increase in the mean wear from `age` to `age + after`."""
         return self.factor * power_rise(after / self.scale, age / self.scale, self.exponent)
 
 
 @dataclass(frozen=True)
 class RunningInPath:
-    """steady_rate t + extra (1 - exp(-t / time))."""
+    """Mean wear of steady_rate t + extra (1 - exp(-t / time))."""
 
     steady_rate: float
     extra: float
     time: float
 
     def rise(self, after: Floats, age: Floats | float) -> Floats:
+        """The increase in the mean wear from `age` to `age + after`, which is never negative."""
         settling = -self.extra * np.exp(-age / self.time) * np.expm1(-after / self.time)
         return floats(np.maximum(self.steady_rate * after + settling, 0))
 
 
 @dataclass(frozen=True)
 class HjorthPath:
-    """The integral of the pace, growth t + first_rate / (1 + decay t)."""
+    """Mean wear that grows at the rate growth t + first_rate / (1 + decay t), which can be a bathtub."""
 
     growth: float
     first_rate: float
     decay: float
 
     def rise(self, after: Floats, age: Floats | float) -> Floats:
+        """The increase in the mean wear from `age` to `age + after`."""
         slowing = np.log1p(self.decay * after / (1 + self.decay * age)) / self.decay if self.decay else after
         return floats(self.growth * after * (age + after / 2) + self.first_rate * slowing)

@@ -21,7 +21,7 @@ _NO_SCATTER = "the rises show no scatter to fit"
 
 @dataclass(frozen=True)
 class Steps:
-    """From each reading to the next."""
+    """The steps between successive readings: the age at the start, the time taken, the rise in wear and the unit."""
 
     starts: Floats
     gaps: Floats
@@ -30,22 +30,27 @@ class Steps:
 
     @classmethod
     def of(cls, paths: Sequence[Path]) -> "Steps":
+        """The steps of these paths, with units numbered in order."""
         data = Increments.of(paths)
         return cls(np.concatenate([path.times[:-1] for path in paths]), data.gaps, data.rises, data.path)
 
     def only(self, kept: Flags) -> "Steps":
+        """The steps that are `kept`."""
         return Steps(self.starts[kept], self.gaps[kept], self.rises[kept], self.unit[kept])
 
     @property
     def span(self) -> float:
+        """The greatest age at a reading."""
         return float(np.max(self.starts + self.gaps))
 
     def against(self, clock: Floats) -> Increments:
-        """With time measured by another clock."""
+        """The same rises, with the length of each step given by `clock`."""
         return Increments(clock, self.rises, self.unit.astype(np.intp))
 
 
 class DegradationFit(NamedTuple):
+    """A degradation model fitted by maximum likelihood, with its number of free `parameters`."""
+
     value: dict[str, Any]
     """The model, as the methods take it."""
     log_likelihood: float
@@ -55,9 +60,11 @@ class DegradationFit(NamedTuple):
 
     @property
     def aic(self) -> float:
+        """Akaike's information criterion."""
         return 2 * self.parameters - 2 * self.log_likelihood
 
     def bic(self, count: int) -> float:
+        """The Bayesian information criterion, for `count` steps."""
         return self.parameters * float(np.log(count)) - 2 * self.log_likelihood
 
 
@@ -81,19 +88,20 @@ def _search(score: Callable[[Floats], float], ranges: Sequence[_Range], steps: S
         raise InputError(f"it takes at least {len(ranges) + 4} rises between readings, not {len(steps.rises)}")
     if not ranges:
         return np.empty(0), False
-    if len(np.unique(np.stack([steps.starts, steps.gaps]), axis=1).T) <= sum(each is not _LOG_RATIO for each in ranges):
+    if len(np.unique(np.stack([steps.starts, steps.gaps]), axis=1).T) <= sum(axis is not _LOG_RATIO for axis in ranges):
         raise InputError("the readings are at too few different ages to show the shape of the path")
-    low, high = floats([each[:2] for each in ranges]).T
+    low, high = floats([axis[:2] for axis in ranges]).T
 
     def depth(point: Floats) -> float:
         within = np.clip(point, low, high)
         height = score(within)
         return float(np.sum((point - within) ** 2)) - height if np.isfinite(height) else 1e300
 
-    starts = sorted(map(floats, product(*(each.starts for each in ranges))), key=depth)[: min(len(ranges), 2)]
-    found = min((descend(depth, start, step=0.3, tolerance=1e-8) for start in starts), key=lambda each: each[1])[0]
-    at_edge = (found < low + 0.01) | (found > high - 0.01)
-    return np.clip(found, low, high), bool(np.any(at_edge & [not each.ends_are_models for each in ranges]))
+    starts = sorted(map(floats, product(*(axis.starts for axis in ranges))), key=depth)[: min(len(ranges), 2)]
+    minima = [descend(depth, start, step=0.3, tolerance=1e-8) for start in starts]
+    best, _ = min(minima, key=lambda minimum: minimum[1])
+    at_edge = (best < low + 0.01) | (best > high - 0.01)
+    return np.clip(best, low, high), bool(np.any(at_edge & [not axis.ends_are_models for axis in ranges]))
 
 
 def _share(angle: float) -> float:
@@ -141,7 +149,10 @@ def _steadiness(means: Floats, steps: Steps) -> tuple[float, float]:
 
 
 def fit_never_falling(steps: Steps, *, gamma: bool, shape: str) -> DegradationFit:
-    """For either process, the best path of a given shape has the same total rise as the readings."""
+    """Fit a gamma process or, without `gamma`, an inverse Gaussian one, with a mean path of this `shape`.
+
+    For either process, the best path of a given shape has the same total rise as the readings.
+    """
     if np.any(steps.rises <= 0):
         unit = steps.unit[np.argmax(steps.rises <= 0)]
         raise InputError(f"a level in paths[{unit}] fails to rise, which this process never does")
@@ -186,7 +197,10 @@ def _inverse_gaussian_value(path: MeanPath, steadiness: float) -> dict[str, Any]
 
 
 def fit_phase(steps: Steps, *, random_drift: bool, curved: bool) -> DegradationFit:
-    """A unit's rises are independent given its drift, which integrates out in closed form."""
+    """Fit one phase of a Wiener process, optionally with a random drift and with power-law clocks (`curved`).
+
+    A unit's rises are independent given its drift, which integrates out in closed form.
+    """
     _, unit = np.unique(steps.unit, return_inverse=True)
     if random_drift and not 3 <= unit.max(initial=0) + 1 <= len(unit) - 3:
         raise InputError("a drift that differs between units takes at least 3 units, with several readings each")
@@ -208,19 +222,22 @@ def fit_phase(steps: Steps, *, random_drift: bool, curved: bool) -> DegradationF
         phase = Phase(*map(float, (drift / span**b, np.sqrt(variance / span**g), drift_sd / span**b, b, g)))
         return phase, float(-(count * (np.log(2 * np.pi * variance) + 1) + spread) / 2)
 
-    ranges = [_LOG_RATIO] * random_drift + [_LOG_EXPONENT] * (2 * curved)
+    ranges = [_LOG_RATIO] if random_drift else []
+    if curved:
+        ranges += [_LOG_EXPONENT, _LOG_EXPONENT]
     point, at_edge = _search(lambda point: fitted(point)[1], ranges, steps)
     phase, log_likelihood = fitted(point)
     return DegradationFit(dict(vars(phase)), log_likelihood, len(ranges) + 2, at_edge)
 
 
 def fit_wiener(steps: Steps, *, random_drift: bool, curved: bool) -> DegradationFit:
+    """Fit a Wiener process with a single phase. See `fit_phase`."""
     fit = fit_phase(steps, random_drift=random_drift, curved=curved)
     return fit._replace(value={"process": "wiener", **fit.value})
 
 
 def fit_two_phases(steps: Steps, change_time: float, *, curved: bool) -> DegradationFit:
-    """No step may span the change."""
+    """Fit a Wiener process with random drifts before and after `change_time`. No step may span the change."""
     fits, early = {}, steps.starts + steps.gaps / 2 < change_time
     for name, kept in (("early", early), ("late", ~early)):
         try:

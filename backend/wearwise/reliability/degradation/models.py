@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
+from typing_extensions import override
 
 from wearwise.reliability.degradation.mean_paths import MeanPath
 from wearwise.reliability.degradation.passage import LATEST, Passage, PassageChances, first_time
@@ -14,21 +15,22 @@ from wearwise.reliability.numerics.roots import bisect
 
 
 class DegradationModel(ABC):
-    """Everything is about the rise in wear over the time `after` a unit's present `age`."""
+    """A stochastic process of wear. Its methods describe the rise in the time `after` a unit's present `age`."""
 
     @abstractmethod
     def passage(self, margin: float, age: float) -> Passage:
-        """The time until it has first risen by `margin`."""
+        """The first-passage time: how long until the wear has first risen by `margin`."""
 
     @abstractmethod
     def moments(self, after: Floats, age: float) -> tuple[Floats, Floats]:
         """The mean of the rise, and its variance."""
 
     @abstractmethod
-    def chance_below(self, rise: Floats, after: Floats, age: float) -> Floats: ...
+    def chance_below(self, rise: Floats, after: Floats, age: float) -> Floats:
+        """The probability that the wear has risen by less than `rise`."""
 
     def band(self, after: Floats, age: float) -> tuple[Floats, Floats, Floats]:
-        """The rise that one unit in twenty stays below, the mean, and the rise that one in twenty passes."""
+        """The 5% quantile, the mean and the 95% quantile of the rise."""
         (mean, variance), shares = self.moments(after, age), floats([[0.05], [0.95]])
         # By Cantelli's inequality both lie within 4.4 standard deviations.
         low, high = mean - 4.4 * np.sqrt(variance), mean + 4.4 * np.sqrt(variance)
@@ -36,36 +38,40 @@ class DegradationModel(ABC):
         return lower, mean, upper
 
     def time_for_mean(self, margin: float, age: float) -> float:
-        """Until the mean path has risen by `margin`."""
+        """The time until the mean path has risen by `margin`. Infinite if it never does."""
         time = first_time(lambda after: self.moments(after, age)[0], floats(margin)).item()
         return time if time < LATEST else np.inf
 
 
 class _NeverFalling(DegradationModel):
-    """It has crossed a limit exactly when it lies beyond it."""
+    """A monotone process, which has crossed a limit exactly when it lies beyond it."""
 
     @abstractmethod
     def _chances(self, rise: Floats, after: Floats, age: float) -> PassageChances: ...
 
+    @override
     def passage(self, margin: float, age: float) -> Passage:
         return Passage(lambda after: self._chances(floats(margin), after, age))
 
+    @override
     def chance_below(self, rise: Floats, after: Floats, age: float) -> Floats:
         return np.where(rise > 0, self._chances(rise, after, age).surviving, 0)
 
 
 @dataclass(frozen=True)
 class GammaProcess(_NeverFalling):
-    """A rise is gamma with this `scale`. `in_jumps`, it is instead a Poisson number of jumps of that size."""
+    """Wear whose rises are gamma with this `scale`. With `in_jumps`, they are a Poisson number of such jumps."""
 
     path: MeanPath
     scale: float
     in_jumps: bool = False
 
+    @override
     def moments(self, after: Floats, age: float) -> tuple[Floats, Floats]:
         mean = self.path.rise(after, age)
         return mean, mean * self.scale
 
+    @override
     def _chances(self, rise: Floats, after: Floats, age: float) -> PassageChances:
         shape, size = np.maximum(self.path.rise(after, age) / self.scale, 1e-300), rise / self.scale
         if self.in_jumps:
@@ -81,15 +87,17 @@ def reflected_term(near: Floats, far: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class InverseGaussianProcess(_NeverFalling):
-    """A rise of mean m is inverse Gaussian, with variance m / `steadiness`."""
+    """Wear in which a rise of mean m is inverse Gaussian, with the variance m / `steadiness`."""
 
     path: MeanPath
     steadiness: float
 
+    @override
     def moments(self, after: Floats, age: float) -> tuple[Floats, Floats]:
         mean = self.path.rise(after, age)
         return mean, mean / self.steadiness
 
+    @override
     def _chances(self, rise: Floats, after: Floats, age: float) -> PassageChances:
         mean, factor = self.path.rise(after, age), np.sqrt(self.steadiness / rise)
         near = factor * (rise - mean)
@@ -99,7 +107,7 @@ class InverseGaussianProcess(_NeverFalling):
 
 @dataclass(frozen=True)
 class AveragedModels(DegradationModel):
-    """One of the models is right, with the chances in `weights`."""
+    """A model average: one of the models is right, with the probabilities in `weights`."""
 
     models: Sequence[DegradationModel]
     weights: Floats
@@ -107,10 +115,13 @@ class AveragedModels(DegradationModel):
     def _average(self, values: Sequence[Floats]) -> Floats:
         return np.tensordot(self.weights, np.stack(values), axes=1)
 
+    @override
     def passage(self, margin: float, age: float) -> Passage:
         return self.blend([model.passage(margin, age) for model in self.models])
 
     def blend(self, parts: Sequence[Passage]) -> Passage:
+        """The mixture of the models' first-passage times, given in the order of `models`."""
+
         def chances(after: Floats) -> PassageChances:
             return PassageChances(*map(self._average, zip(*(part.chances(after) for part in parts), strict=True)))
 
@@ -120,10 +131,12 @@ class AveragedModels(DegradationModel):
         roughest = max(part.approximation_error for part in parts)
         return Passage(chances, float(self.weights @ errors) if simulated else None, roughest)
 
+    @override
     def moments(self, after: Floats, age: float) -> tuple[Floats, Floats]:
-        each = [model.moments(after, age) for model in self.models]
-        mean = self._average([own for own, _ in each])
-        return mean, self._average([variance + (own - mean) ** 2 for own, variance in each])
+        by_model = [model.moments(after, age) for model in self.models]
+        mean = self._average([model_mean for model_mean, _ in by_model])
+        return mean, self._average([variance + (model_mean - mean) ** 2 for model_mean, variance in by_model])
 
+    @override
     def chance_below(self, rise: Floats, after: Floats, age: float) -> Floats:
         return self._average([model.chance_below(rise, after, age) for model in self.models])

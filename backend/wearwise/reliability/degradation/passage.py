@@ -23,31 +23,32 @@ _TABLE_TOLERANCE = 1e-6
 
 
 class PassageChances(NamedTuple):
-    """Both are kept, as either may be too small to find from the other."""
+    """The probabilities of having reached the limit and of not. Either may be too small to get from the other."""
 
     failed: Floats
     surviving: Floats
 
     @quietly
     def cumulative_hazard(self) -> Floats:
+        """H = -log S, from whichever of the two probabilities is the more precise."""
         failed, surviving = np.clip(self.failed, 0, 1), np.clip(self.surviving, 0, 1)
         return np.where(failed < 0.5, -np.log1p(-failed), -np.log(surviving))
 
 
 def first_time(rising: Callable[[Floats], Floats], heights: Floats) -> Floats:
-    """When a function of time reaches each height: `LATEST` if it never does."""
-    low, high = (np.full(heights.shape, np.log(each)) for each in (SOONEST, LATEST))
-    found = bisect(lambda log_time: rising(np.exp(log_time)) - heights, low, high, steps=54)
-    return np.where(found < high, np.exp(found), LATEST)
+    """The time at which a rising function reaches each height, or `LATEST` if it never does."""
+    low, high = (np.full(heights.shape, np.log(bound)) for bound in (SOONEST, LATEST))
+    log_times = bisect(lambda log_time: rising(np.exp(log_time)) - heights, low, high, steps=54)
+    return np.where(log_times < high, np.exp(log_times), LATEST)
 
 
 @dataclass(frozen=True)
 class Passage:
-    """Times count from now. Some units may never reach the limit."""
+    """The distribution of a first-passage time, counted from now. Some units may never reach the limit."""
 
     chances: Callable[[Floats], PassageChances]
     standard_error: float | None = None
-    """Of the mean, if it was simulated."""
+    """The standard error of the mean time, if it was simulated."""
     approximation_error: float = 0.0
     """How far from its proper total an approximate density was, before it was scaled."""
 
@@ -60,7 +61,7 @@ class Passage:
         standard_error: float | None = None,
         approximation_error: float = 0.0,
     ) -> "Passage":
-        """From the chances at some times. Whatever survives the last of them never fails."""
+        """Interpolate the distribution from its values at some times. A unit that survives the last never fails."""
         hazards = known.cumulative_hazard()
         if np.isnan(hazards).any():
             raise InputError(OUT_OF_RANGE)
@@ -73,9 +74,11 @@ class Passage:
         return cls(chances, standard_error, approximation_error)
 
     def cumulative_hazard(self, after: Floats) -> Floats:
+        """H = -log S at each time from now."""
         return self.chances(after).cumulative_hazard()
 
     def survival(self, after: Floats) -> Floats:
+        """The probability of not having reached the limit by each time from now."""
         return np.where(after > 0, np.exp(-self.cumulative_hazard(np.maximum(after, SOONEST))), 1.0)
 
     @cached_property
@@ -84,15 +87,20 @@ class Passage:
         return self.survival(floats(LATEST)).item()
 
     def quantiles(self, shares: Floats) -> Floats:
-        found = first_time(self.cumulative_hazard, -np.log1p(-shares))
-        return np.where(found < LATEST, found, np.inf)
+        """The times by which these shares of units have reached the limit. Infinite where they never do."""
+        times = first_time(self.cumulative_hazard, -np.log1p(-shares))
+        return np.where(times < LATEST, times, np.inf)
 
     def mean(self) -> float:
+        """The mean time to the limit. Infinite if more than a negligible share of units never reaches it."""
         return np.inf if self.never > NEGLIGIBLE_SHARE else self.lifetime.mean().item()
 
     @cached_property
     def lifetime(self) -> Lifetime:
-        """If some units never fail, the table ends when nearly all others have, and its tail makes them fail too."""
+        """The distribution as a tabulated `Lifetime`, for use in policies.
+
+        If some units never fail, the table ends when nearly all the others have, and its tail makes them fail too.
+        """
         if self.never > 1 - 1e-6:
             raise InputError("Fewer than one unit in a million ever reaches the limit. Check it, and the units.")
         if np.isnan(self.never) or not self.cumulative_hazard(floats(SOONEST)).item() < 1e-3:
@@ -116,7 +124,7 @@ class Passage:
         return table
 
     def trade_off(self, age: float) -> float | None:
-        """The wait that makes the most of total age times survival. None if that has no peak while units fail."""
+        """The wait that maximises (age + wait) times survival. None if that has no peak while units still fail."""
         waits = np.unique(self.quantiles((1 - self.never) * np.append(1e-9, np.linspace(0.001, 0.99, 60))))
         best = minimise(lambda wait: -(age + wait) * self.survival(wait), waits[:, None], cheap=True)
         if -best.cost_rate.item() <= age:

@@ -6,33 +6,36 @@ from functools import cached_property
 
 import numpy as np
 from scipy import linalg, special
+from typing_extensions import override
 
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly
 from wearwise.reliability.numerics.series import multiply, reciprocal
 
 
 class WearProcess(ABC):
-    """Intervals have shape (m, 1). A last axis of length `levels` runs over the levels short of failure."""
+    """Wear on discrete levels. Intervals have shape (m, 1), and a last axis runs over the levels short of failure."""
 
     levels: int
     step: float | None = None
-    """If set, it is known only at whole multiples of this time."""
+    """If set, the wear is defined only at whole multiples of this time."""
     level_width: float | None = None
     """For continuous wear, the width of a level. Level i then stands for wear of i widths, give or take a half."""
 
     @abstractmethod
     def transitions(self, interval: float) -> Floats:
-        """From each level short of failure (rows) to each level, failure last."""
+        """The transition probabilities over an interval, from each working level (rows) to each level, failure last."""
 
     @abstractmethod
-    def typical_life(self) -> float: ...
+    def typical_life(self) -> float:
+        """A rough time from new to failure, which sets the scale of searches."""
 
     @abstractmethod
     def cycle_sums(self, interval: Floats, start: Floats, amounts: Sequence[Floats]) -> list[Floats]:
-        """What a unit gathers from a renewal until it is found at or above a limit, for each limit 1 to `levels`.
+        """Expected totals over a renewal cycle, which ends when wear is found at or above a limit, for each limit.
 
-        It begins at a level drawn from `start`. Each interval that it begins at level i adds `amounts`[i], for each
-        of the amounts. The last of the results is one more: its chance of ending in failure.
+        The limits run from 1 to `levels`, and the cycle starts at a level drawn from `start`. For each of the
+        `amounts`, an interval that starts at level i adds its i-th value. One further result is the probability of
+        ending in failure.
         """
 
 
@@ -43,30 +46,37 @@ class _IndependentIncrements(WearProcess):
     def _at_least(self, interval: Floats) -> Floats:
         """The chance of rising by at least 1, 2, ..., `levels`."""
 
+    @override
     def transitions(self, interval: float) -> Floats:
         at_least = self._at_least(floats(interval)[None])[0]
         exactly = -np.diff(at_least, prepend=1)
         return np.column_stack([np.triu(linalg.toeplitz(exactly)), at_least[::-1]])
 
+    @override
     @quietly
     def cycle_sums(self, interval: Floats, start: Floats, amounts: Sequence[Floats]) -> list[Floats]:
         # Wear never falls, so the visits to a level below the limit are the same whatever the limit is.
         at_least = self._at_least(interval)
         first = multiply(-np.diff(at_least, prepend=1), np.trim_zeros(start, "b"), self.levels)
         visits = np.maximum(multiply(first, reciprocal(np.diff(at_least, prepend=0)), self.levels), 0)
-        every = [*amounts, at_least[:, ::-1]]
-        return [(start * each).sum(axis=-1, keepdims=True) + np.cumsum(visits * each, axis=-1) for each in every]
+        with_failure = [*amounts, at_least[:, ::-1]]
+        return [
+            (start * amount).sum(axis=-1, keepdims=True) + np.cumsum(visits * amount, axis=-1)
+            for amount in with_failure
+        ]
 
 
 class PoissonSteps(_IndependentIncrements):
-    """One level at a time, so that the life is an Erlang."""
+    """Wear that rises one level at a time at a constant rate, so that the life is Erlang."""
 
     def __init__(self, rate: float, levels: int) -> None:
         self._rate, self.levels = rate, levels
 
+    @override
     def _at_least(self, interval: Floats) -> Floats:
         return floats(special.gammainc(np.arange(1, self.levels + 1), self._rate * interval))
 
+    @override
     def typical_life(self) -> float:
         return self.levels / self._rate
 
@@ -77,11 +87,13 @@ class NegativeBinomialSteps(_IndependentIncrements):
     def __init__(self, shape_rate: float, probability: float, levels: int) -> None:
         self._shape_rate, self._probability, self.levels = shape_rate, probability, levels
 
+    @override
     def _at_least(self, interval: Floats) -> Floats:
         return floats(
             special.betainc(np.arange(1, self.levels + 1), self._shape_rate * interval, 1 - self._probability)
         )
 
+    @override
     def typical_life(self) -> float:
         by_mean = self.levels * self._probability / (1 - self._probability)
         return float(max(by_mean, -1 / np.log(self._probability))) / self._shape_rate
@@ -104,10 +116,12 @@ class CompoundPoisson(_IndependentIncrements):
             short_of.append(np.cumsum(exactly))
         return floats(np.maximum(-np.diff(short_of, axis=0), 0))
 
+    @override
     def _at_least(self, interval: Floats) -> Floats:
         shocks = special.gammainc(np.arange(1, self.levels + 1), self._rate * interval)
         return floats(shocks @ self._reached_by_shock)
 
+    @override
     def typical_life(self) -> float:
         return max(self.levels / float(self._sizes @ np.arange(1, len(self._sizes) + 1)), 1) / self._rate
 
@@ -125,6 +139,7 @@ class GammaWearLevels(_IndependentIncrements):
         self._shape_rate, self._rate, self.levels = shape_rate, rate, levels
         self.level_width = failure_level / (levels - 0.5)
 
+    @override
     def _at_least(self, interval: Floats) -> Floats:
         shape, width = self._shape_rate * interval, self._rate * self.level_width
         edges = width * np.arange(self.levels + 1)
@@ -139,6 +154,7 @@ class GammaWearLevels(_IndependentIncrements):
         )
         return floats(np.clip(np.diff(capped) / width, 0, 1))
 
+    @override
     def typical_life(self) -> float:
         return (self._rate * self.level_width * self.levels + 0.5) / self._shape_rate
 
@@ -146,10 +162,11 @@ class GammaWearLevels(_IndependentIncrements):
 class _Chain(WearProcess):
     """Any transitions between the levels, even downwards. Failure is never left but by renewal."""
 
+    @override
     @quietly
     def cycle_sums(self, interval: Floats, start: Floats, amounts: Sequence[Floats]) -> list[Floats]:
         # Eliminating the levels in order, with no pivoting, solves the equations of every limit on the way.
-        moves = np.stack([self.transitions(each) for each in interval[:, 0].tolist()])
+        moves = np.stack([self.transitions(length) for length in interval[:, 0].tolist()])
         gains = np.stack(np.broadcast_arrays(*amounts, moves[:, :, -1]), axis=-1)
         arriving, gathered = start @ moves, start @ gains
         sums = []
@@ -167,6 +184,8 @@ class _Chain(WearProcess):
 
 
 class StepMatrix(_Chain):
+    """A discrete-time Markov chain, given by its transition probabilities for one `step` of time."""
+
     step: float
 
     def __init__(self, probabilities: Floats, step: float) -> None:
@@ -174,24 +193,30 @@ class StepMatrix(_Chain):
         rows = probabilities[: self.levels]
         self._matrix = np.vstack([rows / rows.sum(axis=1, keepdims=True), np.eye(self.levels + 1)[-1]])
 
+    @override
     def transitions(self, interval: float) -> Floats:
         return floats(np.linalg.matrix_power(self._matrix, round(interval / self.step))[:-1])
 
+    @override
     def typical_life(self) -> float:
         return self.step * _mean_time_to_failure(self._matrix)
 
 
 class RateMatrix(_Chain):
+    """A continuous-time Markov chain, given by its transition rates."""
+
     def __init__(self, generator: Floats) -> None:
         self.levels = generator.shape[1] - 1
         rates = np.vstack([generator[: self.levels], np.zeros(self.levels + 1)])
         np.fill_diagonal(rates, 0)
         self._generator = rates - np.diag(rates.sum(axis=1))
 
+    @override
     def transitions(self, interval: float) -> Floats:
         # Long after failure is certain nothing changes, but the squaring in expm would gather errors.
         return np.maximum(linalg.expm(self._generator * min(interval, 1e6 * self.typical_life()))[:-1], 0)
 
+    @override
     def typical_life(self) -> float:
         return _mean_time_to_failure(self._generator)
 

@@ -33,7 +33,7 @@ class Paths(NamedTuple):
 
 
 class Units(NamedTuple):
-    """What is known of each unit's true level and rate at its last reading: a normal distribution."""
+    """The normal posterior of each unit's true level and rate of wear, at the `age` (days) of its last reading."""
 
     age: Floats
     level: Floats
@@ -45,12 +45,16 @@ class Units(NamedTuple):
     """The variance that a unit step of the clock adds."""
 
     def at(self, rows: Ints) -> "Units":
-        return Units(*(each[rows] for each in self))
+        """The units in these rows."""
+        return Units(*(column[rows] for column in self))
 
 
 @dataclass(frozen=True)
 class UnitRates:
-    """The clock is `(age / span) ** exponent`."""
+    """A Wiener process with a random rate for each unit and reading errors, fitted to a group.
+
+    Rates are per step of the clock `(age / span) ** exponent`, with ages in days.
+    """
 
     span: float
     exponent: float
@@ -60,18 +64,18 @@ class UnitRates:
     units: Units
 
     def steps(self, units: Units, days: Floats) -> Floats:
-        """Of the clock, so many days after each unit's last reading. Units lie along the last axis."""
+        """How far the clock advances in `days` after each unit's last reading. Units lie along the last axis."""
         return floats(((units.age + days) / self.span) ** self.exponent - (units.age / self.span) ** self.exponent)
 
     def level_ahead(self, units: Units, days: Floats) -> tuple[Floats, Floats]:
-        """The mean and the standard deviation of the true level."""
+        """The mean and the standard deviation of each unit's true level, `days` after its last reading."""
         step = self.steps(units, days)
         variance = units.level_variance + step * (2 * units.covariance + units.diffusion + step * units.rate_variance)
         return units.level + units.rate * step, np.sqrt(np.maximum(variance, 0))
 
     @quietly
     def chance_past(self, units: Units, limit: float, days: Floats) -> Floats:
-        """That the true level has touched the limit within so many days of the last reading."""
+        """The probability that the true level has reached `limit` within `days` of the last reading."""
         step, deviation = np.maximum(self.steps(units, days), 1e-12), np.sqrt(units.level_variance)
         pull = np.where(deviation > 0, units.covariance / deviation, 0)
         variance = np.maximum(units.rate_variance - pull**2, 0)
@@ -82,7 +86,10 @@ class UnitRates:
         return floats(np.clip(sum(chances), 0, 1))
 
     def days_until(self, units: Units, limit: float, chances: Floats) -> Floats:
-        """A row for each of the chances of having touched the limit. Infinite beyond a hundred years."""
+        """The days from the last reading until the limit has been reached with each of the `chances` (rows).
+
+        It is infinite beyond a hundred years.
+        """
         wanted = floats(chances)[:, None]
         low = np.zeros((len(wanted), len(units.age)))
         high = low + np.log1p(_LONGEST_DAYS)
@@ -109,7 +116,7 @@ def _first_passage(room: Floats, rate: Floats, variance: Floats, units: Units, s
 
 
 class _Candidates(NamedTuple):
-    """For one clock and one share of noise: a value, or a row, for each spread of the rates."""
+    """The fits for one clock and one share of noise, with a value or a row for each spread of the rates."""
 
     log_likelihood: Floats
     mean_rate: Floats
@@ -120,39 +127,42 @@ class _Candidates(NamedTuple):
 
 @quietly
 def fit_unit_rates(paths: Paths, *, resolution: float) -> UnitRates:
-    """Needs `FEWEST_STEPS` differences. `resolution` is a scatter too small to matter, assumed where there is none."""
+    """Fit the model to a group's readings, which must have at least `FEWEST_STEPS` differences.
+
+    `resolution` is a scatter too small to matter. It is assumed where the readings show none.
+    """
     span = float(paths.age.max())
 
     def weighed(power: float) -> tuple[float, float]:
-        found = [_candidates(paths, span, power, share, resolution).log_likelihood for share in _NOISE_SHARES]
-        return float(special.logsumexp(found)) - _GAIN_FOR_A_CURVE * (power != 1), power
+        by_share = [_candidates(paths, span, power, share, resolution).log_likelihood for share in _NOISE_SHARES]
+        return float(special.logsumexp(by_share)) - _GAIN_FOR_A_CURVE * (power != 1), power
 
     moves = np.abs(np.diff(paths.level)[np.diff(paths.unit) == 0]).max() > resolution
     exponent = max(map(weighed, (1.0, *_EXPONENTS)))[1] if moves else 1.0
-    found = [_candidates(paths, span, exponent, share, resolution) for share in _NOISE_SHARES]
-    weights = special.softmax([each.log_likelihood for each in found])
+    candidates = [_candidates(paths, span, exponent, share, resolution) for share in _NOISE_SHARES]
+    weights = special.softmax([candidate.log_likelihood for candidate in candidates])
 
     def mean(values: list[Floats]) -> Floats:
-        return floats(sum(weight @ each for weight, each in zip(weights, values, strict=True)))
+        return floats(sum(weight @ value for weight, value in zip(weights, values, strict=True)))
 
-    # Doubt about the noise and the spread is kept, as the moments of the mixture over them.
-    each = [candidate.units for candidate in found]
-    level, rate = mean([u.level for u in each]), mean([u.rate for u in each])
+    # Uncertainty in the noise and the spread is kept, as the moments of the mixture over them.
+    posteriors = [candidate.units for candidate in candidates]
+    level, rate = mean([u.level for u in posteriors]), mean([u.rate for u in posteriors])
     units = Units(
-        age=each[0].age,
+        age=posteriors[0].age,
         level=level,
         rate=rate,
-        level_variance=mean([u.level_variance + (u.level - level) ** 2 for u in each]),
-        rate_variance=mean([u.rate_variance + (u.rate - rate) ** 2 for u in each]),
-        covariance=mean([u.covariance + (u.level - level) * (u.rate - rate) for u in each]),
-        diffusion=mean([u.diffusion for u in each]),
+        level_variance=mean([u.level_variance + (u.level - level) ** 2 for u in posteriors]),
+        rate_variance=mean([u.rate_variance + (u.rate - rate) ** 2 for u in posteriors]),
+        covariance=mean([u.covariance + (u.level - level) * (u.rate - rate) for u in posteriors]),
+        diffusion=mean([u.diffusion for u in posteriors]),
     )
     return UnitRates(
         span=span,
         exponent=exponent,
-        mean_rate=mean([c.mean_rate for c in found]).item(),
-        rate_deviation=mean([np.sqrt(c.rate_variance) for c in found]).item(),
-        reading_error=mean([np.sqrt(c.noise) for c in found]).item(),
+        mean_rate=mean([c.mean_rate for c in candidates]).item(),
+        rate_deviation=mean([np.sqrt(c.rate_variance) for c in candidates]).item(),
+        reading_error=mean([np.sqrt(c.noise) for c in candidates]).item(),
         units=units,
     )
 

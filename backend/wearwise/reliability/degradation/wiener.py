@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import special
+from typing_extensions import override
 
 from wearwise.common.errors import InputError
 from wearwise.reliability.degradation.mean_paths import power_rise
@@ -17,6 +18,8 @@ from wearwise.reliability.numerics.simulation import Streams, estimate_mean
 
 
 class Sampling(NamedTuple):
+    """How first-passage times are simulated: the seed and the number of paths."""
+
     seed: int = 0
     paths: int = 10_000
     always: bool = False
@@ -25,7 +28,10 @@ class Sampling(NamedTuple):
 
 @dataclass(frozen=True)
 class Phase:
-    """Each unit's own a is normal, with mean `drift` and standard deviation `drift_sd`."""
+    """One phase of a Wiener process.
+
+    Each unit's own a is normal, with mean `drift` and standard deviation `drift_sd`.
+    """
 
     drift: float
     diffusion: float
@@ -34,15 +40,16 @@ class Phase:
     variance_exponent: float = 1.0
 
     def clocks(self, after: Floats, age: Floats | float) -> tuple[Floats, Floats]:
-        """How far t^b and t^g advance."""
+        """How far the drift's clock t^b and the noise's clock t^g advance from `age` to `age + after`."""
         return power_rise(after, age, self.drift_exponent), power_rise(after, age, self.variance_exponent)
 
     def moments(self, after: Floats, age: float) -> tuple[Floats, Floats]:
+        """The mean and the variance of the rise from `age` to `age + after`."""
         trend, noise = self.clocks(after, age)
         return self.drift * trend, (self.drift_sd * trend) ** 2 + self.diffusion**2 * noise
 
     def exact_chances(self, margin: float, after: Floats, age: float) -> PassageChances:
-        """For equal exponents."""
+        """The distribution of the first passage over `margin`, in closed form. The two exponents must be equal."""
         mean, variance = self.moments(after, age)
         pull = 2 * margin * (self.drift_sd / self.diffusion) ** 2 * self.clocks(after, age)[0]
         near = (margin - mean) / np.sqrt(variance)
@@ -50,7 +57,10 @@ class Phase:
         return PassageChances(special.ndtr(-near) + term, special.ndtr(near) - term)
 
     def approximate_density(self, margin: float, after: Floats, age: float) -> Floats:
-        """The limit, as the noise sees it, is replaced by its tangent at each time."""
+        """The density of the first passage over `margin`, by the tangent approximation.
+
+        On the noise's clock the limit is a curve, which is replaced by its tangent at each time.
+        """
         (trend, noise), (mean, variance) = self.clocks(after, age), self.moments(after, age)
         now, b, g = age + after, self.drift_exponent, self.variance_exponent
         bend = trend - noise * b / g * now ** (b - g)
@@ -61,7 +71,10 @@ class Phase:
 
 @dataclass(frozen=True)
 class WienerProcess(DegradationModel):
-    """`early` holds until `change_time`. The level carries over, and a unit's two drifts are independent."""
+    """A Wiener process in one phase, or in two that change at the age `change_time`.
+
+    The level carries over from `early` to `late`, and a unit's two drifts are independent.
+    """
 
     late: Phase
     early: Phase | None = None
@@ -75,14 +88,17 @@ class WienerProcess(DegradationModel):
             return [(self.late, after, age)]
         return [(self.early, np.minimum(after, wait), age), (self.late, np.maximum(after - wait, 0), self.change_time)]
 
+    @override
     def moments(self, after: Floats, age: float) -> tuple[Floats, Floats]:
         mean, variance = np.sum([phase.moments(spent, start) for phase, spent, start in self._spells(after, age)], 0)
         return mean, variance
 
+    @override
     def chance_below(self, rise: Floats, after: Floats, age: float) -> Floats:
         mean, variance = self.moments(after, age)
         return floats(special.ndtr((rise - mean) / np.sqrt(variance)))
 
+    @override
     def passage(self, margin: float, age: float) -> Passage:
         if self.sampling.always or age < self.change_time:
             return self._simulated(margin, age)
@@ -126,7 +142,7 @@ class WienerProcess(DegradationModel):
         return Passage.through(times, known, approximation_error=abs(total + never - 1))
 
     def _simulated(self, margin: float, age: float) -> Passage:
-        """Each path carries its chance of not having crossed between the steps, as a Brownian bridge."""
+        """The first passage by simulation. A Brownian bridge gives each path's chance of crossing between steps."""
         times, count = self._grid(margin, age, 130), self.sampling.paths
         random, edges = Streams(self.sampling.seed).for_judging(), np.append(0, times)
         drifts, trends, variances = [], [], np.zeros(len(times))

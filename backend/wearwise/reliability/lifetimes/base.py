@@ -35,15 +35,19 @@ class Lifetime(ABC):
 
     @quietly
     def hazard(self, age: Floats) -> Floats:
+        """The failure rate h(t), per unit of age."""
         return np.exp(self.log_hazard(age))
 
     def survival(self, age: Floats) -> Floats:
+        """S(t): the probability of surviving beyond `age`."""
         return np.exp(-self.cumulative_hazard(age))
 
     def failure_probability(self, age: Floats) -> Floats:
+        """F(t) = 1 - S(t), accurate even where it is tiny."""
         return -np.expm1(-self.cumulative_hazard(age))
 
     def density(self, age: Floats) -> Floats:
+        """f(t) = h(t) S(t), leaving out any failures that fall on an exact age."""
         return times(self.survival(age), self.hazard(age))
 
     def age_at(self, cumulative_hazard: Floats) -> Floats:
@@ -56,10 +60,11 @@ class Lifetime(ABC):
 
     @quietly
     def quantile(self, probability: Floats) -> Floats:
+        """The age by which the given share of units has failed."""
         return self.age_at(-np.log1p(-probability))
 
     def draw(self, random: np.random.Generator, size: tuple[int, ...]) -> Floats:
-        """Lives of one lifetime. Where `age_at` is a search, it is read from a table."""
+        """Random lives, for a batch of one. Where `age_at` has no closed form, they are read from a table."""
         hazards = random.standard_exponential(size)
         if type(self).age_at is not Lifetime.age_at:
             return self.age_at(hazards[..., None])[..., 0]
@@ -67,7 +72,7 @@ class Lifetime(ABC):
         return ages[np.minimum(np.searchsorted(levels, hazards), len(ages) - 1)]
 
     def last_age(self, cumulative_hazard: float) -> float:
-        """`age_at`, for one lifetime, to the nearest landmark beyond. It is cheap to ask again and again."""
+        """The first landmark at which H reaches the given value, for a batch of one: a cheap, coarse `age_at`."""
         ages, hazards = self._landmark_table
         return float(ages[min(int(np.searchsorted(hazards, cumulative_hazard)), len(ages) - 1)])
 
@@ -76,6 +81,7 @@ class Lifetime(ABC):
         return self._survival_integral(age)
 
     def mean(self) -> Floats:
+        """The mean life (MTTF), which may be infinite."""
         return self.restricted_mean(floats(np.inf))
 
     def jumps(self) -> Floats:

@@ -14,6 +14,8 @@ FEWEST_FOR_OWN_SHAPE = 5
 
 
 class Lives(NamedTuple):
+    """Observed lives: each row was at risk from the age `entry` to the age `time`."""
+
     entry: Floats
     time: Floats
     weight: Floats
@@ -21,7 +23,10 @@ class Lives(NamedTuple):
 
 
 def fit_weibull_mode(lives: Lives, failures: Floats, *, pooled_shape: float) -> tuple[Weibull, bool]:
-    """And whether the shape is its own. With too few failures for that it takes `pooled_shape`."""
+    """The maximum-likelihood Weibull of one failure mode, and whether its shape was fitted.
+
+    With too few failures, or a likelihood with no maximum, the shape is `pooled_shape` and only the scale is fitted.
+    """
     profile = WeibullProfile(time=lives.time, entry=lives.entry, failures=failures, weight=lives.weight)
     if failures.sum() >= FEWEST_FOR_OWN_SHAPE and not (fit := profile.fit()).reason[0]:
         return Weibull(fit.shape, fit.scale), True
@@ -31,18 +36,23 @@ def fit_weibull_mode(lives: Lives, failures: Floats, *, pooled_shape: float) -> 
 
 @dataclass(frozen=True)
 class SometimesPresent:
-    """After each renewal the cause is there with chance `presence`, and then strikes at a steady `rate`."""
+    """A defective-subpopulation model: a cause is present after a renewal with the probability `presence`.
+
+    Where it is present, it strikes at the constant `rate`.
+    """
 
     presence: float
     rate: float
 
     @quietly
     def cumulative_hazard(self, age: Floats) -> Floats:
+        """H(t) = -log(1 - presence + presence exp(-rate t))."""
         return floats(-np.logaddexp(np.log1p(-self.presence), np.log(self.presence) - self.rate * age))
 
 
 @quietly
 def fit_sometimes_present(time: Floats, count: Floats, struck: Flags) -> SometimesPresent:
+    """The maximum-likelihood `SometimesPresent`, from lives of which the `struck` ones ended by the cause."""
     failures = count[struck].sum()
 
     def loss(presence: float, rate: float) -> float:
@@ -54,10 +64,10 @@ def fit_sometimes_present(time: Floats, count: Floats, struck: Flags) -> Sometim
     bounds = np.log([always, failures / (count[struck] @ time[struck])]) + np.array([-1e-6, 1e-6])
 
     def best_at(presence: float) -> tuple[float, float]:
-        found = optimize.minimize_scalar(
+        result = optimize.minimize_scalar(
             lambda log_rate: loss(presence, np.exp(log_rate)), bounds=tuple(bounds), options={"xatol": 1e-10}
         )
-        return float(found.fun), float(np.exp(found.x))
+        return float(result.fun), float(np.exp(result.x))
 
     shares = np.geomspace(failures / count.sum(), 1, 25)
     near = int(np.argmin([best_at(share)[0] for share in shares]))
@@ -70,7 +80,10 @@ def fit_sometimes_present(time: Floats, count: Floats, struck: Flags) -> Sometim
 
 @quietly
 def incidences(hazards: Floats) -> Floats:
-    """From each mode's cumulative hazard (a row) over rising ages from zero, the chance that it has ended a life."""
+    """Each mode's cumulative incidence: the probability that it has ended a life by each age.
+
+    `hazards` has a row of cumulative hazards for each mode, over ages that rise from zero.
+    """
     rises = np.diff(hazards, prepend=0)
     ended = np.diff(-np.expm1(-hazards.sum(axis=0)), prepend=0)
     return floats(np.cumsum(np.nan_to_num(rises / rises.sum(axis=0)) * ended, axis=1))

@@ -1,4 +1,4 @@
-"""How sure a fit is. The range of any quantity over the edge of the likelihood region is its profile interval."""
+"""Confidence regions of a fit. A quantity's range over the region's edge is its profile-likelihood interval."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ _MOST_ROWS_TRACED = 5000
 
 @dataclass(frozen=True)
 class Region:
-    """Points around the edge of the region of parameters that the observations do not rule out."""
+    """Points on the edge of the confidence region of a fit's parameters."""
 
     family: str
     steepness: Floats
@@ -30,10 +30,12 @@ class Region:
 
     @property
     def lifetimes(self) -> Lifetime:
+        """The lifetimes at the points, as one batch."""
         return FAMILIES[self.family].at(self.steepness, self.age)
 
     @property
     def parameters(self) -> dict[str, Floats]:
+        """The family's own parameters at the points, by name."""
         return FAMILIES[self.family].parameters(self.steepness, self.age)
 
     def bounds(self, values: Floats, *, steady: bool = False) -> tuple[float | None, float | None]:
@@ -50,6 +52,10 @@ class Region:
 
 @quietly
 def confidence_region(fit: FamilyFit, observations: Observations, confidence: float) -> Region:
+    """The likelihood-ratio region of a fit, at the `confidence` level for a single quantity.
+
+    Very large samples get the Wald ellipse instead, which is much quicker and by then nearly the same.
+    """
     surface = LikelihoodSurface(FAMILIES[fit.family], observations.condensed())
     peak = float(np.log(fit.steepness)), float(np.log(fit.age / surface.unit))
     reach = float(special.ndtri((1 + confidence) / 2))
@@ -66,7 +72,10 @@ def confidence_region(fit: FamilyFit, observations: Observations, confidence: fl
 
 
 def _traced(surface: LikelihoodSurface, peak: tuple[float, float], edge: float) -> list[tuple[float, float, bool]]:
-    """Slice by slice in the steepness, since with few failures the region bends too much to be seen from its middle."""
+    """The region's edge, traced slice by slice in the steepness.
+
+    With few failures the region is too curved to be traced along rays from its middle.
+    """
     points = []
     for limit in LOG_STEEPNESS:
         end, is_open = _crossing(lambda at: surface.best_age(at, peak[1])[1] - edge, peak[0], limit)

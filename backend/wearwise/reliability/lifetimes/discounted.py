@@ -57,7 +57,7 @@ class DiscountedLife:
 
     @quietly
     def whole(self, problems: Ints) -> tuple[Floats, Floats]:
-        """The same for the whole life, at rates above 0."""
+        """The discounted running time and chance of failure over the whole life, for rates above 0."""
         lifetime = self._lifetime.take(problems)
         end = np.clip(np.minimum(lifetime.age_at(floats(_UNDERFLOWS)), _UNDERFLOWS / self._rate[problems]), TINY, HUGE)
         self._log_greatest[problems] = np.inf

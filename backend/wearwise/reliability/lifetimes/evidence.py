@@ -1,4 +1,4 @@
-"""What a group's records say about a hazard: the time watched, and the failures. Which unit had which is left out."""
+"""The data that a group's hazard is fitted to: the exposure and the failure ages, pooled over its units."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,32 +13,36 @@ _BINS = 12
 
 @dataclass(frozen=True)
 class Evidence:
+    """A group's exposure, as periods at risk from the age `entry` to the age `end`, and its failure ages."""
+
     entry: Floats
     end: Floats
     weight: Floats
-    """Each stretch counts this many times: a number of units, or a factor on the hazard."""
+    """How many times each period counts: a number of units, or a factor on the hazard."""
     failure_ages: Floats
     table: Observations
-    """Further lives, whose failures may be known only to a span."""
+    """Further lives from life tables, whose failures may be interval-censored."""
 
     @cached_property
     def failures(self) -> int:
+        """The number of failures, including those of the table."""
         return len(self.failure_ages) + int(self.table.failures)
 
     @cached_property
     def oldest(self) -> float:
+        """The greatest age that was observed."""
         return float(max(self.end.max(initial=0), self.table.time[self.table.count > 0].max(initial=0)))
 
     def stretches(self) -> tuple[Floats, Floats, Floats]:
-        """Entry, end and weight of all the time that is known to have been survived."""
+        """The entry age, end age and weight of every period that is known to have been survived."""
         table = self.table
         entry, end = np.append(self.entry, table.entry), np.append(self.end, table.failed_after)
         weight = np.append(self.weight, table.count)
-        watched = (end > entry) & (weight > 0)
-        return entry[watched], end[watched], weight[watched]
+        at_risk = (end > entry) & (weight > 0)
+        return entry[at_risk], end[at_risk], weight[at_risk]
 
     def exact_failures(self) -> tuple[Floats, Floats]:
-        """Ages and counts."""
+        """The ages and counts of the failures whose age is known exactly."""
         exact = self.table.failed & ~self.table.bracketed & (self.table.count > 0)
         counts = np.append(np.ones(len(self.failure_ages)), self.table.count[exact])
         return np.append(self.failure_ages, self.table.time[exact]), counts
@@ -48,7 +52,9 @@ NO_TABLE = Observations.checked([], [])
 
 
 def condensed(ages: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """At most about fifty log ages, whose weighted sum of any smooth function is very nearly the same.
+    """Weighted ages reduced to at most about fifty log ages and their weights.
+
+    The weighted sum of any smooth function stays very nearly the same.
 
     Each bin becomes the two points that have its first three moments.
     """

@@ -11,7 +11,7 @@ _ALL_BUT_GONE = 40
 
 
 class Expectation:
-    """For one lifetime. Failures at exact ages are points of their own."""
+    """A quadrature rule for expectations over one lifetime. Failures at exact ages are nodes of their own."""
 
     def __init__(self, lifetime: Lifetime) -> None:
         self._lifetime, self.last = lifetime, lifetime.last_age(_ALL_BUT_GONE)
@@ -20,7 +20,7 @@ class Expectation:
 
     @quietly
     def nodes(self, splits: ArrayLike = (), until: float = np.inf) -> tuple[Floats, Floats]:
-        """The weights add up to F(`until`). `splits` are where the function is not smooth."""
+        """Ages, and weights that add up to F(`until`). `splits` are the ages at which the integrand is not smooth."""
         edges = np.unique(
             np.clip(np.concatenate([[0], self._edges, floats(splits), [until]]), 0, min(until, self.last))
         )

@@ -26,6 +26,8 @@ class NoMaximumError(InputError):
 
 @dataclass(frozen=True)
 class FamilyFit:
+    """One family's fit, in the `steepness` and typical `age` that `Family` defines."""
+
     family: str
     steepness: float
     age: float
@@ -34,21 +36,23 @@ class FamilyFit:
 
     @property
     def parameters(self) -> dict[str, float]:
+        """The family's own parameters by name, such as a Weibull's shape and scale."""
         values = FAMILIES[self.family].parameters(self.steepness, self.age)
         return {name: float(value) for name, value in values.items()}
 
     @property
     def lifetime(self) -> Lifetime:
+        """The fitted distribution."""
         return FAMILIES[self.family].at(self.steepness, self.age)
 
     def criterion(self, penalty: float) -> float:
-        """Akaike's for a penalty of 2 on each fitted parameter; the Bayesian for the log of the number of units."""
+        """An information criterion: AIC for a `penalty` of 2 per parameter, BIC for the log of the number of units."""
         return penalty * (1 + self.shape_fitted) - 2 * self.log_likelihood
 
 
 @dataclass(frozen=True)
 class GroupFits:
-    """One value for each group: NaN, with the cause in `reason`, where the likelihood has no maximum."""
+    """The fits of many groups. A group whose likelihood has no maximum has NaN, and the cause in `reason`."""
 
     steepness: Floats
     age: Floats
@@ -57,7 +61,7 @@ class GroupFits:
 
 
 def fit_family(family: str, observations: Observations, shape: float | None = None) -> FamilyFit:
-    """The family's most likely member, of the given `shape` if any. Raises `NoMaximumError` where there is none."""
+    """The maximum-likelihood fit of a family, with the `shape` fixed if given. Raises `NoMaximumError`."""
     data = observations.condensed()
     fits = fit_groups(family, data, Groups(np.array([len(data.time)])), shape)
     if cause := fits.reason[0]:
@@ -68,6 +72,7 @@ def fit_family(family: str, observations: Observations, shape: float | None = No
 
 @quietly
 def fit_groups(family: str, data: Observations, groups: Groups, shape: float | None = None) -> GroupFits:
+    """The maximum-likelihood fit of a family to each group of rows, all at once. `shape` is fixed if given."""
     fixed = _fixed_log_steepness(family, shape)
     if family in ("weibull", "exponential") and not data.bracketed.any():
         return _fit_by_profile(data, groups, fixed)
@@ -81,19 +86,22 @@ def fit_groups(family: str, data: Observations, groups: Groups, shape: float | N
         # If all units could have one and the same life, the likelihood rises towards that without end.
         causes[TOO_STEEP] = groups.max(data.failed_after) <= -groups.max(np.where(data.failed, -data.time, -np.inf))
     searched = np.flatnonzero(~np.any(list(causes.values()), axis=0))
-    found = np.full((3, len(groups)), np.nan)
+    peaks = np.full((3, len(groups)), np.nan)
     # A few groups at a time stay in the processor's cache.
     for numbers in np.array_split(searched, 1 + len(data.time) // _ROWS_AT_ONCE):
         if len(numbers):
-            some, rows = groups.take(numbers)
-            found[:, numbers] = _peaks(FAMILIES[family], data.take(rows), some, fixed)
-    steepness, age, log_likelihood = found
+            batch, rows = groups.take(numbers)
+            peaks[:, numbers] = _peaks(FAMILIES[family], data.take(rows), batch, fixed)
+    steepness, age, log_likelihood = peaks
     return GroupFits(steepness, age, log_likelihood, first_causes(causes | {_UNSETTLED: np.isnan(age)})[0])
 
 
 @quietly
 def shortest_plausible(family: str, observations: Observations, shape: float, confidence: float) -> FamilyFit:
-    """With no failures: the life of this shape that would have shown one with the chance `confidence` (Weibayes)."""
+    """The Weibayes lower bound on the life, for records with no failure.
+
+    It is the life of this `shape` under which at least one failure would have had the probability `confidence`.
+    """
     data = observations.condensed()
     if not len(data.time):
         raise NoMaximumError("no unit was watched for any time")
@@ -116,22 +124,22 @@ def _fixed_log_steepness(family: str, shape: float | None) -> float | None:
 
 def _peaks(family: Family, data: Observations, groups: Groups, log_steepness: float | None) -> Floats:
     """Rows of the steepness, the age and the log-likelihood, which are NaN where there is no single peak."""
-    found, to_beat = np.full((3, len(groups)), np.nan), np.full(len(groups), -np.inf)
+    best, to_beat = np.full((3, len(groups)), np.nan), np.full(len(groups), -np.inf)
     # A plateau can trap a search. A peak that is reached from another start counts only if it is higher.
     for steeper_by in _STARTS if log_steepness is None else [0.0]:
-        numbers = np.flatnonzero(np.isnan(found[0]))
+        numbers = np.flatnonzero(np.isnan(best[0]))
         if not len(numbers):
             break
-        some, rows = groups.take(numbers)
-        search = PeakSearch(family, data.take(rows), some)
+        batch, rows = groups.take(numbers)
+        search = PeakSearch(family, data.take(rows), batch)
         if log_steepness is None:
             peaks = search.highest(steeper_by)
         else:
-            peaks = search.at_steepness(np.full(len(some), log_steepness))
-        counts = peaks.is_single & (peaks.log_likelihood > to_beat[numbers] + 1e-7)
-        found[:, numbers] = np.where(counts, [peaks.steepness, peaks.age, peaks.log_likelihood], np.nan)
+            peaks = search.at_steepness(np.full(len(batch), log_steepness))
+        is_better = peaks.is_single & (peaks.log_likelihood > to_beat[numbers] + 1e-7)
+        best[:, numbers] = np.where(is_better, [peaks.steepness, peaks.age, peaks.log_likelihood], np.nan)
         to_beat[numbers] = np.fmax(to_beat[numbers], peaks.log_likelihood)
-    return found
+    return best
 
 
 def _fit_by_profile(data: Observations, groups: Groups, log_shape: float | None) -> GroupFits:

@@ -7,7 +7,7 @@ from wearwise.reliability.numerics.arrays import Floats, floats
 
 
 class Staircase:
-    """A count that rises by `sizes` at the sorted `ages`."""
+    """A step function that rises by `sizes` at the sorted `ages`."""
 
     def __init__(self, ages: Floats, sizes: Floats) -> None:
         self.ages, self.sizes = ages, sizes
@@ -20,10 +20,11 @@ class Staircase:
         return cls(lifetime.jumps()[:, 0], lifetime.jump_sizes()[:, 0])
 
     def __call__(self, age: Floats) -> Floats:
+        """The sum of the steps at or before each age."""
         return floats(self._heights[np.searchsorted(self.ages, age * (1 + 1e-13), side="right")])
 
     def spread_over(self, grid: Floats) -> Floats:
-        """Each step shared between the two nearest ages of an even grid, keeping its mean."""
+        """The steps moved onto an even grid: each is shared between its two nearest ages, keeping its mean."""
         inside = self.ages < grid[-1]
         row, share = np.divmod(self.ages[inside] / grid[1], 1)
         rows, shares = np.append(row, row + 1).astype(int), np.append(1 - share, share)

@@ -26,9 +26,10 @@ class Family:
     build: Callable[..., SmoothLifetime]
     parameters: Callable[[Any, Any], dict[str, Any]]
     steepness_for: Callable[[float], float] | None = float
-    """From the family's own shape parameter. None if it has none."""
+    """Converts the family's own shape parameter to a steepness. None if it has no shape."""
 
     def at(self, steepness: Floats | float, age: Floats | float) -> SmoothLifetime:
+        """The member of the family with this steepness and typical age."""
         return self.build(**self.parameters(steepness, age))
 
 
@@ -49,7 +50,7 @@ FAMILIES = {
 
 
 class LikelihoodSurface:
-    """Minus the log-likelihood, over the logs of the steepness and of the age in units of a typical one."""
+    """The negative log-likelihood over the log steepness and the log age, with ages in multiples of `unit`."""
 
     def __init__(self, family: Family, data: Observations) -> None:
         self.family, self.data = family, data
@@ -58,19 +59,20 @@ class LikelihoodSurface:
 
     @quietly
     def depth(self, log_steepness: float, log_age: float) -> float:
+        """The negative log-likelihood at one point, capped at `HUGE`."""
         lifetime = self.family.at(np.exp(log_steepness), self.unit * np.exp(log_age))
         return min(-self.data.log_likelihood(lifetime), HUGE)
 
     @quietly
     def best_age(self, log_steepness: float, start: float) -> tuple[float, float]:
-        """The best log age for one steepness, and the depth there."""
+        """The profile at one steepness: the best log age, and the negative log-likelihood there."""
         if self.depth(log_steepness, start) == HUGE:
             # A steep shape overflows on any unit much older than the typical age.
             start = float(np.log(self.data.time.max() / self.unit))
         try:
-            found = optimize.minimize_scalar(lambda x: self.depth(log_steepness, x), bracket=(start, start + 0.1))
+            result = optimize.minimize_scalar(lambda x: self.depth(log_steepness, x), bracket=(start, start + 0.1))
         except RuntimeError:  # No bracket: the surface is flat, or falls without end.
             return start, self.depth(log_steepness, start)
-        if not np.isfinite(found.x):
+        if not np.isfinite(result.x):
             return start, self.depth(log_steepness, start)
-        return float(found.x), float(found.fun)
+        return float(result.x), float(result.fun)

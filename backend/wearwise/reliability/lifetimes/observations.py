@@ -13,6 +13,8 @@ from wearwise.reliability.numerics.groups import Rows
 
 
 class RowCheck(NamedTuple):
+    """One check of the rows: the field, which rows fail it, and the message."""
+
     field: str
     broken: Flags
     """For each row, or one flag for all."""
@@ -21,7 +23,7 @@ class RowCheck(NamedTuple):
 
 @dataclass(frozen=True)
 class Observations:
-    """One row for each `count` of like units, watched from the age `entry` to the age `time`."""
+    """Censored and left-truncated lives. Each row is `count` like units, observed from age `entry` to `time`."""
 
     time: Floats
     failed: Flags
@@ -39,7 +41,7 @@ class Observations:
         entry: ArrayLike = 0.0,
         failed_after: ArrayLike = np.nan,
     ) -> "Observations":
-        """Refuse impossible rows by their index. `failed_after` is NaN where it is not given."""
+        """Build the observations, refusing an impossible row by its index. `failed_after` is NaN where not given."""
         data, rules = cls.with_rules(time, failed, count, entry, failed_after)
         for rule in rules:
             if rule.broken.any():
@@ -51,7 +53,7 @@ class Observations:
     def with_rules(
         cls, time: ArrayLike, failed: ArrayLike, count: ArrayLike, entry: ArrayLike, failed_after: ArrayLike = np.nan
     ) -> tuple["Observations", list[RowCheck]]:
-        """The rows unchecked, and which of them break each rule."""
+        """The rows as given, and every check with the rows that fail it."""
         ages, flags, counts, entries, after = map(floats, (time, failed, count, entry, failed_after))
         has_failed, bounded = flags == 1, ~np.isnan(after)
         rules = [
@@ -76,25 +78,27 @@ class Observations:
 
     @property
     def failures(self) -> float:
+        """The number of units that failed."""
         return float(self.count[self.failed].sum())
 
     @property
     def bracketed(self) -> Flags:
-        """The failures that are only known to lie within a span of ages."""
+        """Which rows are interval-censored: the failure is known only to lie between two ages."""
         return self.failed_after < self.time
 
     @property
     def telling(self) -> Flags:
-        """The rows that say anything."""
+        """Which rows are informative: they have units, and some time under observation."""
         return (self.count > 0) & (self.time > self.entry)
 
     def take(self, rows: Rows) -> "Observations":
+        """The observations in these rows."""
         return Observations(
             self.time[rows], self.failed[rows], self.count[rows], self.entry[rows], self.failed_after[rows]
         )
 
     def condensed(self) -> "Observations":
-        """The same evidence with like rows merged, and without rows that say nothing."""
+        """The same observations with identical rows merged and uninformative rows dropped."""
         data = self.take(np.flatnonzero(self.telling))
         data = data.take(np.lexsort([data.failed_after, data.entry, data.failed, data.time]))
         is_new = np.zeros(len(data.time), dtype=bool)
@@ -106,7 +110,11 @@ class Observations:
 
     @quietly
     def log_likelihood(self, lifetime: Lifetime) -> float:
-        """Each unit survives from `entry` to `failed_after`; a failure adds its hazard, or its span's probability."""
+        """The log-likelihood of one lifetime.
+
+        Each unit survives from `entry` to `failed_after`. An exact failure then adds its log hazard, and an
+        interval-censored one the log probability of its interval.
+        """
         reached = lifetime.cumulative_hazard(self.failed_after)
         terms = -reached
         late, bracketed = self.entry > 0, self.bracketed

@@ -28,6 +28,8 @@ Terms = tuple[Floats, Floats, Floats]
 
 
 class Peaks(NamedTuple):
+    """Where each group's likelihood is highest, and the log-likelihood there."""
+
     steepness: Floats
     age: Floats
     log_likelihood: Floats
@@ -48,7 +50,7 @@ def _survived_to(lifetime: SmoothLifetime, log_age: Floats) -> Terms:
 
 
 def _failed_between(lifetime: SmoothLifetime, log_start: Floats, log_end: Floats) -> Terms:
-    """Given that it was working at the start."""
+    """The terms of an interval-censored failure, given survival to the interval's start."""
     start, end = _survived_to(lifetime, log_start), _survived_to(lifetime, log_end)
     rise, rise_slope, rise_curvature = (
         np.where(log_start > -np.inf, a, 0) - b for a, b in zip(start, end, strict=True)
@@ -75,7 +77,7 @@ class _Rows:
 
 @dataclass(frozen=True)
 class _Likelihood:
-    """For each failure of a group, so that tolerances suit groups of any size. Ages are in the group's own unit."""
+    """The log-likelihood per failure, so that tolerances suit groups of any size. Ages are in the group's unit."""
 
     family: Family
     kinds: list[_Rows]
@@ -112,7 +114,7 @@ class _Likelihood:
 
 
 class PeakSearch:
-    """Every group needs a failure, and every row a count and some time under watch."""
+    """Maximum likelihood of one family for many groups. Every group needs a failure, and every row exposure."""
 
     @quietly
     def __init__(self, family: Family, data: Observations, groups: Groups) -> None:
@@ -148,6 +150,7 @@ class PeakSearch:
 
     @quietly
     def at_steepness(self, log_steepness: Floats) -> Peaks:
+        """Each group's best typical age when its steepness is fixed."""
         log_age = self._best_age_at(log_steepness)
         height, slope, curvature = self._failures * self._likelihood(log_steepness, log_age)
         shorter = self._failures * self._likelihood(log_steepness, log_age - 1)[0]
@@ -157,6 +160,7 @@ class PeakSearch:
 
     @quietly
     def highest(self, steeper_by: float = 0.0) -> Peaks:
+        """Each group's maximum over both parameters. `steeper_by` shifts the starting log steepness."""
         low, high = LOG_STEEPNESS
         log_steepness = newton(self._descent_for, low, high, self._first_guess + steeper_by, resolution=1e-7)
         peaks = self.at_steepness(log_steepness)

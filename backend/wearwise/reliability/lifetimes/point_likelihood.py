@@ -13,10 +13,15 @@ _COARSE_BINS = 4
 
 
 class PointLikelihood:
+    """The log-likelihood of a group's evidence, condensed to a few ages so that many points are cheap."""
+
     def __init__(self, evidence: Evidence) -> None:
         entry, end, weight = evidence.stretches()
-        (ends, gone), (entries, come) = condensed(end, weight), condensed(entry[entry > 0], weight[entry > 0])
-        self._log_ages, self._signed = np.append(ends, entries), np.append(gone, -come)
+        (ends, end_weights), (entries, entry_weights) = (
+            condensed(end, weight),
+            condensed(entry[entry > 0], weight[entry > 0]),
+        )
+        self._log_ages, self._signed = np.append(ends, entries), np.append(end_weights, -entry_weights)
         self._log_failures, self._counts = condensed(*evidence.exact_failures())
         table = evidence.table
         spans = np.log(np.column_stack([table.failed_after, table.time])[table.bracketed])
@@ -30,7 +35,10 @@ class PointLikelihood:
         self._log_exposures: dict[bytes, Floats] = {}
 
     def __call__(self, points: Points, family: int, *, ceiling: bool = False) -> Floats:
-        """The log-likelihood. Its `ceiling` is far cheaper, and holds as H is convex in the log of the age."""
+        """The log-likelihood of each point. With `ceiling`, a far cheaper upper bound on it.
+
+        The bound holds because H is convex in the log of the age.
+        """
         at_failures, still_to_add = points.total_log_hazard(family, self._log_failures, self._counts)
         log_ages, index = self._distinct_ages
         survived, added = (
@@ -60,6 +68,10 @@ class PointLikelihood:
         return float(ages @ counts / counts.sum())
 
     def by_failures_expected(self, log_slope: Floats, log_expected: Floats, family: int) -> tuple[Points, Floats]:
+        """Candidate lifetimes, from the slope of log H against log age and the failures that they expect.
+
+        Both arguments are logs. Also returns the log Jacobian, as `Points.through` does.
+        """
         log_hazard = log_expected - self._log_exposure(log_slope)
         return Points.through(family, log_slope, self._log_pivot, log_hazard)
 

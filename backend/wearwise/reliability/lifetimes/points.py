@@ -1,4 +1,4 @@
-"""Many candidate lifetimes at once, of three families, in terms that mean much the same in each."""
+"""Many candidate lifetimes at once, from three families, in parameters that are comparable between them."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -17,7 +17,10 @@ _LOG_ROOT_2_PI = np.log(2 * np.pi) / 2
 
 
 class Points(NamedTuple):
-    """The shape k is a Weibull's. A lognormal with sigma 1 / k, or a gamma of shape k squared, scatters as much."""
+    """Candidate lifetimes, each given by its family, its log shape and the log of its median life.
+
+    The shape k is a Weibull's. A lognormal with sigma 1 / k, or a gamma of shape k squared, has about the same scatter.
+    """
 
     family: Ints
     log_shape: Floats
@@ -25,13 +28,14 @@ class Points(NamedTuple):
 
     @classmethod
     def joined(cls, parts: Iterable["Points"]) -> "Points":
+        """Several sets of points as one, in order."""
         return cls(*(np.concatenate(column) for column in zip(*parts, strict=True)))
 
     @classmethod
     def through(cls, family: int, log_slope: Floats, log_age: float, log_hazard: Floats) -> tuple["Points", Floats]:
-        """Those with this cumulative hazard at an age, and about this slope there on logarithmic scales.
+        """The points with a given log cumulative hazard at one age, and about a given log-log slope there.
 
-        Also gives the log of the area, in log shape and log median, of a unit of area in the arguments.
+        Also returns the log Jacobian: the area in (log shape, log median) per unit of area in the arguments.
         """
         log_shape, hazard, log_area = log_slope, np.exp(log_hazard), -log_slope
         if family == WEIBULL:
@@ -49,10 +53,11 @@ class Points(NamedTuple):
         return cls(np.full(len(log_shape), family), log_shape, log_age - beyond_median), log_area
 
     def take(self, index: Flags | Ints) -> "Points":
+        """The points at these indices, or under this mask."""
         return Points(self.family[index], self.log_shape[index], self.log_median[index])
 
     def cumulative_hazard(self, log_age: Floats) -> Floats:
-        """One row for each point, and one column for each age."""
+        """H, with a row for each point and a column for each of the log ages."""
         families = np.flatnonzero(np.bincount(self.family)).tolist()
         if len(families) == 1:
             return self._cumulative_hazard_as(families[0], log_age)
@@ -63,6 +68,7 @@ class Points(NamedTuple):
         return hazard
 
     def log_hazard(self, log_age: Floats) -> Floats:
+        """log h, with a row for each point and a column for each of the log ages."""
         z, normal, gamma = self._standardised(log_age), self.family == LOGNORMAL, self.family == GAMMA
         by_log_age = z + _LOG_LOG_2
         by_log_age[normal] = -(z[normal] ** 2) / 2 - _LOG_ROOT_2_PI - special.log_ndtr(-z[normal])

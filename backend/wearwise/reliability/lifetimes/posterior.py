@@ -1,4 +1,4 @@
-"""The lifetimes that a group's records leave plausible, as weighted points: no sampling, so no noise from run to run.
+"""The posterior of a group's lifetime, as weighted points. Nothing is sampled, so every run gives the same result.
 
 The points lie on a Fibonacci lattice, which is narrowed until it just holds the posterior. Its axes are the slope of
 the log cumulative hazard, and the log of the failures that a lifetime expects of the time watched. Those two are
@@ -37,19 +37,23 @@ _Place = Callable[[Floats, Floats, int], tuple[Points, Floats]]
 
 @dataclass(frozen=True)
 class Posterior:
+    """A discrete posterior over lifetimes: points, and weights that add up to 1."""
+
     points: Points
     weights: Floats
 
     def range_of(self, values: Floats, confidence: float = 0.9) -> tuple[float, float]:
+        """The equal-tailed credible interval of a quantity, from its value at each point."""
         lower, upper = quantiles(values, self.weights, floats([1 - confidence, 1 + confidence]) / 2)
         return float(lower), float(upper)
 
     @cached_property
     def chance_of_wear_out(self) -> float:
+        """The posterior probability that the shape is above 1."""
         return float(self.weights @ (self.points.log_shape > 0))
 
     def draws(self, count: int, random: np.random.Generator) -> Points:
-        """Equally likely points, evenly spread over the posterior, in a random order."""
+        """`count` equally likely parameter draws, stratified over the posterior and then shuffled."""
         shares = (np.arange(count) + 0.5) / count
         index = np.minimum(np.searchsorted(np.cumsum(self.weights), shares), len(self.weights) - 1)
         return self.points.take(random.permutation(index))
@@ -64,11 +68,14 @@ class Posterior:
 
 @dataclass(frozen=True)
 class Likelihood:
+    """A group's likelihood at lattice points, from which the posterior under any similar prior follows."""
+
     points: Points
     log_mass: Floats
     """The log of each point's likelihood times the area that it stands for."""
 
     def given(self, prior: Prior) -> Posterior:
+        """The posterior under `prior`, without the points of negligible weight."""
         weights = special.softmax(self.log_mass + prior.log_density(self.points))
         kept = weights > 1e-4 * weights.max()
         return Posterior(self.points.take(kept), weights[kept] / weights[kept].sum())
@@ -76,7 +83,7 @@ class Likelihood:
 
 @quietly
 def explore(evidence: Evidence, prior: Prior) -> Likelihood:
-    """Covers what is plausible under `prior`, and so under any that is much like it."""
+    """Evaluate the likelihood wherever the posterior under `prior`, or under any similar prior, has mass."""
     data = PointLikelihood(evidence)
     place: _Place
     if evidence.failures:
@@ -100,7 +107,7 @@ def explore(evidence: Evidence, prior: Prior) -> Likelihood:
 
 @dataclass
 class _FamilySearch:
-    """For one family's share of the posterior."""
+    """Narrows a lattice onto one family's part of the posterior."""
 
     likelihood: PointLikelihood
     prior: Prior
@@ -144,10 +151,10 @@ class _FamilySearch:
         ceiling = self.likelihood(points, self.family, ceiling=True) + offset
         exact, first = np.full(_COUNT, -np.inf), np.argsort(-ceiling)[:_TRIED_FIRST]
         exact[first] = self.likelihood(points.take(first), self.family)
-        in_doubt = ~(ceiling < _lowest_inside(_or_impossible(exact + offset)) - _DEPTH_KEPT_BESIDE)
-        in_doubt[first] = False
-        if in_doubt.any():
-            exact[in_doubt] = self.likelihood(points.take(in_doubt), self.family)
+        undecided = ~(ceiling < _lowest_inside(_or_impossible(exact + offset)) - _DEPTH_KEPT_BESIDE)
+        undecided[first] = False
+        if undecided.any():
+            exact[undecided] = self.likelihood(points.take(undecided), self.family)
         return points, exact + log_area
 
 
@@ -156,7 +163,7 @@ def _or_impossible(height: Floats) -> Floats:
 
 
 def _lowest_inside(height: Floats) -> float:
-    """Where the peak falls between the points, the few around it say where it is."""
+    """The least log posterior of a point that the next box must hold. A few are always kept around the peak."""
     return float(min(height.max() - _DEPTH, np.sort(height)[-_FEWEST_INSIDE]))
 
 

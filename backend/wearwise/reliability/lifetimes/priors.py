@@ -1,4 +1,4 @@
-"""What is believed of a lifetime before its own records are seen. docs/advice.md states the figures."""
+"""Priors on a group's lifetime, weak or learnt from related groups. docs/advice.md states the figures."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -22,14 +22,19 @@ ONLY_WEIBULL = (1.0, 0.0, 0.0)
 
 
 def shape_density(median: float, spread: float) -> Floats:
-    """Lognormal, on `LOG_SHAPES`, with a trace of a far wider one, so that enough records can overrule it."""
-    narrow, wide = (np.exp(-(((LOG_SHAPES - np.log(median)) / each) ** 2) / 2) / each for each in (spread, 1.5))
+    """A lognormal prior density of the shape, on `LOG_SHAPES`.
+
+    A trace of a far wider lognormal is mixed in, so that enough records can overrule it.
+    """
+    narrow, wide = (np.exp(-(((LOG_SHAPES - np.log(median)) / sd) ** 2) / 2) / sd for sd in (spread, 1.5))
     density = narrow + 0.01 * wide
     return floats(density / density.sum() / _STEP)
 
 
 @dataclass(frozen=True)
 class Prior:
+    """A prior over lifetimes, in which the family, the shape and the median life (in days) are independent."""
+
     shapes: Floats
     """The density of the log of the shape, on `LOG_SHAPES`."""
     families: tuple[float, ...]
@@ -39,6 +44,7 @@ class Prior:
     """The log of the median life follows Student's t, with this centre and scale."""
 
     def log_density(self, points: Points) -> Floats:
+        """The log prior density at each point, up to a constant."""
         family = floats(self.families)[points.family]
         shape = np.interp(points.log_shape, LOG_SHAPES, self.shapes, left=_DENSITY_BEYOND, right=_DENSITY_BEYOND)
         return floats(
@@ -54,15 +60,15 @@ WEAK_FOR_REPAIRS = Prior(shape_density(1.2, 0.5), families=ONLY_WEIBULL)
 
 
 def learn_prior(weak: Prior, groups: Sequence[tuple[Points, Floats]]) -> Prior:
-    """The spread of lifetimes among related groups, each given as points and their log-likelihoods (empirical Bayes).
+    """The empirical Bayes prior from related groups, each given as points and their log-likelihoods.
 
     Expectation-maximisation, with the shapes' density smoothed at each round, and everything drawn towards `weak`.
     """
     if len(groups) < 2:
         return weak
-    points = Points.joined(each for each, _ in groups)
-    likelihood = np.concatenate([np.exp(each - each.max()) for _, each in groups])
-    sizes = np.array([len(each) for _, each in groups])
+    points = Points.joined(group_points for group_points, _ in groups)
+    likelihood = np.concatenate([np.exp(log_mass - log_mass.max()) for _, log_mass in groups])
+    sizes = np.array([len(log_mass) for _, log_mass in groups])
     nearest = np.clip(np.rint((points.log_shape - LOG_SHAPES[0]) / _STEP).astype(int), 0, len(LOG_SHAPES) - 1)
     kernel = np.exp(-(((LOG_SHAPES[:, None] - LOG_SHAPES) / _SMOOTHING) ** 2) / 2)
     weak_share = max(_WEAK_PRIORS_WORTH / (_WEAK_PRIORS_WORTH + len(groups)), _LEAST_WEAK_SHARE)

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
+from typing_extensions import override
 
 from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.numerics.arrays import Floats, aligned, floats, merge_rows, quietly
@@ -30,9 +31,11 @@ class RandomSlope(Lifetime):
         """The slope that reaches the level at this age, in standard deviations above the mean."""
         return (self._level / np.power(age, self._exponent) - self._mean) / self._sd
 
+    @override
     def cumulative_hazard(self, age: Floats) -> Floats:
         return np.where(age >= self._last, np.inf, -special.log_ndtr(self._standardised(age)))
 
+    @override
     @quietly
     def log_hazard(self, age: Floats) -> Floats:
         z = self._standardised(age)
@@ -40,16 +43,20 @@ class RandomSlope(Lifetime):
         log_density = -(z**2) / 2 - np.log(2 * np.pi) / 2 + stretch
         return np.where(np.isfinite(z**2), log_density - special.log_ndtr(z), -np.inf)
 
+    @override
     def limiting_hazard(self) -> Floats:
         return np.full_like(self._mean, np.inf)
 
+    @override
     def age_at(self, cumulative_hazard: Floats) -> Floats:
         slope = self._mean + self._sd * floats(special.ndtri_exp(-cumulative_hazard))
         return self._age_for(np.maximum(slope, SLOWEST_SHARE * self._mean))
 
+    @override
     def jumps(self) -> Floats:
         return self._last[None]
 
+    @override
     def landmarks(self) -> Floats:
         # The hazard all but stops rising in the tail, so its levels leave that unmarked.
         return merge_rows(super().landmarks(), np.geomspace(self._age_for(self._mean), self._last, 10))

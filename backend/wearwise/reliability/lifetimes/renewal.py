@@ -56,10 +56,11 @@ class RenewalFunction:
         self._later_jumps = _later_jumps(self._first_jumps, self._reach, step)
 
     def jumps(self) -> Floats:
-        """The earliest ages at which a second or later failure is due exactly."""
+        """The earliest ages at which a second or later failure has a probability of its own."""
         return self._later_jumps.ages[:_JUMPS_LISTED]
 
     def __call__(self, age: Floats) -> Floats:
+        """The expected number of failures from new up to each age, which must be above 0."""
         rungs = np.ceil(np.log(age / self._reach) / np.log(_TABLE_RATIO) - 1e-12).astype(int)
         later = np.where(rungs <= 0, self._later_jumps(age), 0)
         for rung in np.unique(rungs).tolist():
@@ -83,7 +84,7 @@ class RenewalFunction:
         )
 
     def _extrapolated(self, rung: int) -> Floats | None:
-        """By Richardson, as the error goes with the square of the step. None if short tables do not settle."""
+        """A table by Richardson extrapolation from short ones. None if they do not converge."""
         # Steps longer than the scatter of the lives would all agree in missing its ripples.
         needed = np.clip(2 * self._end(rung) / self._scatter, _FEWEST_STEPS, _TABLE_STEPS)
         if not needed <= _TABLE_STEPS / 8:

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 from scipy import special
+from typing_extensions import override
 
 from wearwise.reliability.lifetimes.base import JUST_BEFORE, Lifetime
 from wearwise.reliability.lifetimes.composite import Mixture
@@ -40,11 +41,14 @@ class AgeTable:
 
     @quietly
     def __call__(self, cumulative_hazard: Floats) -> Floats:
+        """The age at which H reaches each value. Infinite beyond the table."""
         return floats(np.exp(np.interp(np.log(cumulative_hazard), self._log_hazards, self._log_ages, right=np.inf)))
 
 
 class SampledLife(Mixture):
-    """Lives that fall on one age stay a jump, infinite ones never end, and the rest are smoothed.
+    """A lifetime estimated from weighted simulated lives.
+
+    Lives that fall on one age stay a jump, infinite ones never end, and the rest are smoothed.
 
     Past the longest lives the failure rate goes on as it was going, or stays as it is if it is known to level off.
     """
@@ -127,26 +131,33 @@ class _ExactAges(Lifetime):
     def _passed(self, age: Floats) -> Ints:
         return np.searchsorted(self._ages, age * (1 + 1e-13), side="right")
 
+    @override
     @quietly
     def cumulative_hazard(self, age: Floats) -> Floats:
         failed, left = self._failed[self._passed(age)], self._left[self._passed(age)]
         return floats(np.where(failed < 0.5, -np.log1p(-failed), -np.log(left)))
 
+    @override
     def log_hazard(self, age: Floats) -> Floats:
         return np.full(age.shape, -np.inf)
 
+    @override
     def density(self, age: Floats) -> Floats:
         return np.zeros(age.shape)
 
+    @override
     def limiting_hazard(self) -> Floats:
         return floats(0 if self._left[len(self._ages)] else np.inf)
 
+    @override
     def restricted_mean(self, age: Floats) -> Floats:
         passed = self._passed(age)
         return floats(self._lived[passed] + times(self._left[passed], age))
 
+    @override
     def jumps(self) -> Floats:
         return self._ages[:, None]
 
+    @override
     def landmarks(self) -> Floats:
         return self.jumps() if len(self._ages) else floats([[HUGE]])

@@ -22,22 +22,23 @@ class SmoothLifetime(Lifetime):
 
     @abstractmethod
     def log_age_density_slopes(self, log_age: Floats) -> tuple[Floats, Floats]:
-        """Its first and second derivatives in the log of the age."""
+        """The first and second derivatives of `log_age_density` in the log of the age."""
 
     @abstractmethod
     def hazard_peak(self) -> Floats:
         """The age up to which the hazard rises: 0 if it never does, and infinite if it always does."""
 
     def age_density(self, log_age: Floats, age: Floats) -> Floats:
-        """t f(t), for a caller that has the age both ways."""
+        """t f(t), for a caller that has both the age and its log."""
         return np.exp(self.log_age_density(log_age))
 
     @property
     def size(self) -> int:
+        """The number of distributions in the batch."""
         return len(getattr(self, self.parameter_names[0]))
 
     def take(self, problems: Ints) -> Self:
-        """Some of the batch. A batch of one stands for any number of like problems."""
+        """The distributions with these indices. A batch of one stands for any number of like problems."""
         if self.size == 1:
             return self
         return type(self)(*(getattr(self, name)[problems] for name in self.parameter_names))

@@ -10,6 +10,8 @@ _ALL_BUT_GONE = 32.0
 
 
 class SteppedLife:
+    """One lifetime tabulated at whole multiples of `step`, for at most `most` steps."""
+
     def __init__(self, lifetime: Lifetime, step: float, most: int = MOST_STEPS) -> None:
         self._lifetime, self._step = lifetime, step
         self.count = int(min(lifetime.last_age(_ALL_BUT_GONE) / step + 1, most))
@@ -18,6 +20,7 @@ class SteppedLife:
         self.survivals = np.exp(-self.hazards)
 
     def ages(self, count: int) -> Floats:
+        """The ages after 0, 1, ..., `count` steps."""
         return self._step * np.arange(count + 1.0)
 
     @property

@@ -1,4 +1,4 @@
-"""How long a unit that nobody looks at has been failed."""
+"""The expected time that a hidden failure goes unnoticed."""
 
 from collections.abc import Callable
 
@@ -10,7 +10,10 @@ from wearwise.reliability.numerics.quadrature import RunningIntegral
 
 
 def time_failed(lifetime: Lifetime) -> Callable[[Floats], Floats]:
-    """The integral of F from 0 to an age. The age less the restricted mean is the same, but loses small values."""
+    """The function that gives the expected time spent failed by an age: the integral of F from 0.
+
+    That equals the age less the restricted mean, but the subtraction would lose small values.
+    """
     marks = lifetime.landmarks()
     integral = RunningIntegral(lifetime.failure_probability, marks)
     return lambda age: integral(age) + np.maximum(age - marks[-1], 0)

@@ -16,7 +16,7 @@ _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_SAMPLES, len(_SAMPLES) - 1))
 
 
 def telling_ages(lifetime: Lifetime) -> Floats:
-    """One lifetime's kinks and every other landmark, without those in tails that hold next to nothing."""
+    """Break points for integrating over one lifetime: its kinks and every second landmark, but for the far tails."""
     ages = lifetime.landmarks()[:, 0]
     failed = lifetime.failure_probability(ages)
     inside = np.flatnonzero((failed > _NEGLIGIBLE) & (failed < 1 - _NEGLIGIBLE))
@@ -41,7 +41,10 @@ class Waits:
 
     @quietly
     def at(self, interval: float, breaks: Floats | None = None) -> tuple[Floats, Floats]:
-        """Sorted `breaks` take the place of the usual ones, where they depend on the interval."""
+        """The waits and their probabilities, for checks that are `interval` apart.
+
+        Sorted `breaks` replace those given at construction, for callers whose breaks depend on the interval.
+        """
         breaks = self._breaks if breaks is None else breaks
         breaks = np.concatenate([[0], breaks[(breaks > 0) & (breaks < interval)], [interval]])
         if isinstance(self._onset, Exponential):

@@ -1,7 +1,7 @@
 """Maximum likelihood for a hazard that is a power of age, for many groups at once.
 
-Lives that end at a failure (Weibull) and failures that are patched (the power-law process) have one likelihood:
-the sum of log h over the failures, less the hazard accumulated while under watch. For a given shape the best scale is
+Lives that end at a failure (Weibull) and minimally repaired failures (the power-law process) share a likelihood:
+the sum of log h over the failures, less the hazard accumulated under observation. For a given shape the best scale is
 known, and what is left is concave in the shape, so its maximum is unique where it exists.
 """
 
@@ -23,7 +23,7 @@ _LOG_SHAPES = np.log(0.02), np.log(1e5)
 
 @dataclass(frozen=True)
 class WeibullFits:
-    """One value for each group: NaN, with the cause in `reason`, where the likelihood has no maximum."""
+    """The fits of many groups. A group whose likelihood has no maximum has NaN, and the cause in `reason`."""
 
     shape: Floats
     scale: Floats
@@ -53,25 +53,29 @@ class _WeightedAges:
 
 
 class WeibullProfile:
-    """Each row is `weight` units under watch from the age `entry` to `time`, and `failures` failures at `time`."""
+    """The profile likelihood of the Weibull shape, for one group or many.
+
+    Each row is `weight` units observed from the age `entry` to `time`, with `failures` failures at `time`.
+    """
 
     @quietly
     def __init__(
         self, *, time: Floats, entry: Floats, failures: Floats, weight: Floats, groups: Groups | None = None
     ) -> None:
         groups = Groups(np.array([len(time)])) if groups is None else groups
-        is_watched = (weight > 0) & (time > entry)
-        watched, ends = groups.where(is_watched)
-        late, entries = groups.where(is_watched & (entry > 0))
-        self._oldest = watched.max(time[ends])
+        is_observed = (weight > 0) & (time > entry)
+        observed, ends = groups.where(is_observed)
+        late, entries = groups.where(is_observed & (entry > 0))
+        self._oldest = observed.max(time[ends])
         log_age = np.log(np.maximum(time / groups.each(self._oldest), TINY))
-        self._ends = _WeightedAges(watched, log_age[ends], weight[ends])
+        self._ends = _WeightedAges(observed, log_age[ends], weight[ends])
         self._entries = _WeightedAges(late, np.log(entry[entries] / late.each(self._oldest)), weight[entries])
         self._failures = groups.sum(failures)
         self._mean_log_age = groups.sum(failures * log_age) / self._failures
 
     @quietly
     def fit(self) -> WeibullFits:
+        """The maximum-likelihood shape and scale of each group."""
         (low, high), log_shape = _LOG_SHAPES, self._best_log_shape(_LOG_SHAPES[0])
         causes = {NO_FAILURES: self._failures == 0, TOO_STEEP: log_shape >= high, TOO_FLAT: log_shape <= low}
         reason, refused = first_causes(causes)
@@ -80,7 +84,7 @@ class WeibullProfile:
 
     @quietly
     def best_shape(self, *, least: float) -> Floats:
-        """Where the best lies below `least`, that. NaN where the likelihood rises without end."""
+        """The maximum-likelihood shape, but not below `least`. NaN where the likelihood rises without end."""
         log_shape = self._best_log_shape(max(np.log(least), _LOG_SHAPES[0]))
         return np.where(log_shape < _LOG_SHAPES[1], np.exp(log_shape), np.nan)
 
@@ -98,9 +102,11 @@ class WeibullProfile:
         return self._oldest * np.power(exposure, 1 / shape), log_likelihood
 
     def scale(self, shape: Floats) -> Floats:
+        """The maximum-likelihood scale for each group's given shape."""
         return self.at(shape)[0]
 
     def log_likelihood(self, shape: Floats) -> Floats:
+        """The profile log-likelihood at each group's given shape."""
         return self.at(shape)[1]
 
     @quietly

@@ -22,6 +22,7 @@ quietly = np.errstate(all="ignore")
 
 
 def floats(values: ArrayLike) -> Floats:
+    """The values as a float array with at least one dimension."""
     return np.atleast_1d(np.asarray(values, dtype=float))
 
 
@@ -31,7 +32,7 @@ def aligned(*values: ArrayLike) -> tuple[Floats, ...]:
 
 
 def first_causes(causes: Mapping[str, Flags]) -> tuple[list[str | None], Flags]:
-    """For each problem of a batch, the first of the causes that holds or None; and whether any does."""
+    """For each problem of a batch, the first cause that holds (or None), and a flag for whether any does."""
     refused = np.zeros(np.broadcast_shapes(*(holds.shape for holds in causes.values())), dtype=bool)
     reasons: list[str | None] = [None] * len(refused)
     for cause, holds in causes.items():
@@ -51,18 +52,18 @@ def merge_rows(*blocks: Floats) -> Floats:
 
 
 def spaced_rows(count: int, most: int) -> Ints:
-    """At most so many of `count` rows, evenly spaced, with the first and the last."""
+    """The indices of at most `most` of `count` rows, evenly spaced, including the first and the last."""
     return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
 
 
 @quietly
 def significant(values: Floats, digits: int) -> Floats:
-    """Rounded to so many digits, but never beyond the decimal point."""
+    """The values rounded to `digits` significant digits. Digits before the decimal point are always kept."""
     scale = 10.0 ** np.clip(digits - 1 - np.floor(np.log10(np.abs(values))), 0, 300)
     return floats(np.round(values * scale) / scale)
 
 
 def times(factor: Floats | float, amount: Floats) -> Floats:
-    """A product in which nothing times infinity is nothing: an event that is free, or never happens, costs nothing."""
+    """The product, with 0 times infinity taken as 0: an event that is free, or never happens, costs nothing."""
     with np.errstate(all="ignore"):
         return np.where((factor == 0) | (amount == 0), 0.0, factor * amount)

@@ -9,9 +9,9 @@ from scipy.sparse.linalg import LinearOperator, bicgstab
 from wearwise.reliability.numerics.arrays import Floats
 
 Step = Callable[[Floats], Floats]
-"""From the states' values to their means one step on, under one policy."""
+"""Maps the states' values to their expected values one step later, under one policy."""
 Improve = Callable[[Floats], tuple[Floats, Step]]
-"""From the states' values to the best reward plus next value in each, and the policy that gets it."""
+"""Maps the states' values to the best reward plus next value in each state, and the step of that policy."""
 
 _TOLERANCE = 1e-10
 _DAMPING = 0.9
@@ -20,14 +20,19 @@ _MOST_KRYLOV_STEPS = 500
 
 
 class Settled(NamedTuple):
+    """The solution of an average-reward Markov decision process: its gain and the states' relative values."""
+
     gain: float
-    """The reward for each step in the long run, from state 0."""
+    """The long-run reward per step, starting from state 0."""
     values: Floats
     same_from_anywhere: bool
+    """Whether the gain is the same from every starting state."""
 
 
 def settle(improve: Improve, states: int) -> Settled:
-    """By policy iteration. It does not give up by itself: `improve` and its steps may raise to end it.
+    """The optimal gain and relative values, by policy iteration.
+
+    There is no limit on the iterations: `improve` or its steps may raise to end them.
 
     Whatever the values, the gain lies between the least and the most that the best step adds to them. So the answer
     does not rest on the linear solver, which fails where a policy has several closed classes. Sweeps then take over.
@@ -49,7 +54,7 @@ def settle(improve: Improve, states: int) -> Settled:
 
 
 def _correction(step: Step, uneven: Floats) -> Floats | None:
-    """What to add to the values, so that one policy's step raises them all alike."""
+    """The change in the values after which one policy's step raises them all equally. None if it is not found."""
     size = np.abs(uneven).max()
 
     def apply(change: Floats) -> Floats:

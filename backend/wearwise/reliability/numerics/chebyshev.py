@@ -1,4 +1,4 @@
-"""A polynomial stand-in for costly smooth functions of two variables."""
+"""Chebyshev interpolation of costly smooth functions of two variables."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,13 +19,15 @@ _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE))
 
 @dataclass(frozen=True)
 class Patch:
+    """A Chebyshev approximation of several functions over a rectangle."""
+
     box: Floats
     """A row for each variable: its least and its greatest value."""
     coefficients: Floats
 
     @classmethod
     def fitted(cls, functions: Functions, box: Floats, tolerances: Floats) -> "Patch | None":
-        """None unless the last two orders of each function's series are within its tolerance."""
+        """Interpolate the functions over `box`. None unless each series' last two orders are within its tolerance."""
         values = functions(box[:, :1] + np.diff(box) * (_GRID + 1) / 2).reshape(-1, len(_NODES), len(_NODES))
         coefficients = _TO_COEFFICIENTS @ values @ _TO_COEFFICIENTS.T
         sizes = np.abs(coefficients)
@@ -33,5 +35,6 @@ class Patch:
         return cls(box, coefficients) if np.all(last <= tolerances) else None
 
     def __call__(self, places: Floats) -> Floats:
+        """The approximated values at (2, n) points within the box, with a row for each function."""
         first, second = chebyshev.chebvander(2 * (places - self.box[:, :1]) / np.diff(self.box) - 1, _DEGREE)
         return floats(np.einsum("fnj,nj->fn", first @ self.coefficients, second))

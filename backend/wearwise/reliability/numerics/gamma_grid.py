@@ -45,6 +45,7 @@ def log_upper_gamma_grid(shape: Floats, log_rate: Floats, log_age: Floats) -> Fl
 
 
 def _unsettled(shape: Floats, x: Floats, log_front: Floats) -> Floats:
+    """log Q where the series did not converge: by the continued fraction in the tail, and directly elsewhere."""
     log_scaled = log_front + np.log(shape)
     # The fraction's first term alone is close enough to say whether this is the tail.
     in_tail = (x > shape + 3) & (log_scaled - np.log(x + 1 - shape) < np.log(2 * _TAIL))
@@ -65,7 +66,7 @@ def log_gamma_median(log_shape: Floats) -> Floats:
 
 @cache
 def _median_spline() -> interpolate.CubicSpline:
-    """Without the factor 2^(-1 / shape), which is the part that changes fast."""
+    """A spline of the log median in the log shape, without the fast-changing factor 2^(-1 / shape)."""
     shape = np.exp(_TABULATED_LOG_SHAPES)
     slow_part = np.log(special.gammaincinv(shape, 0.5)) + np.log(2) / shape
     return interpolate.CubicSpline(_TABULATED_LOG_SHAPES, slow_part, extrapolate=False)

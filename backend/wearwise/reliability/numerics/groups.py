@@ -11,7 +11,7 @@ Rows = Ints | slice
 
 
 class Groups:
-    """Rows that lie group after group, `sizes` of each. A group may be empty."""
+    """A partition of rows into consecutive groups of the given `sizes`. A group may be empty."""
 
     def __init__(self, sizes: Ints) -> None:
         self.sizes = sizes
@@ -20,7 +20,7 @@ class Groups:
 
     @classmethod
     def sorting(cls, numbers: Ints) -> tuple["Groups", Rows]:
-        """From each row's group number: the groups 0, 1, ..., and the order into which the rows must be put."""
+        """The groups 0, 1, ... given by each row's group number, and the order that sorts the rows into them."""
         order = slice(None) if np.all(numbers[1:] >= numbers[:-1]) else np.argsort(numbers, kind="stable")
         ends = np.searchsorted(numbers[order], np.arange(numbers.max(initial=0) + 2))
         return cls(np.diff(ends)), order
@@ -29,24 +29,26 @@ class Groups:
         return len(self.sizes)
 
     def sum(self, values: Floats) -> Floats:
+        """The sum of each group's values: 0 for an empty group."""
         return self._reduce(np.add, values, 0.0)
 
     def max(self, values: Floats) -> Floats:
+        """The greatest of each group's values: minus infinity for an empty group."""
         return self._reduce(np.maximum, values, -np.inf)
 
     def each(self, values: NDArray[Any]) -> NDArray[Any]:
-        """A value for each group, as an array that broadcasts against the rows."""
+        """Spread one value per group over its rows, as an array that broadcasts against the rows."""
         return values if len(self) == 1 else np.repeat(values, self.sizes)
 
     def where(self, kept: Flags) -> tuple["Groups", Rows]:
-        """The same groups with only some of their rows, and those rows."""
+        """The same groups with only the `kept` rows, and the indices of those rows."""
         if kept.all():
             return self, slice(None)
         rows = np.flatnonzero(kept)
         return Groups(np.diff(np.searchsorted(rows, self._starts), append=len(rows))), rows
 
     def take(self, numbers: Ints) -> tuple["Groups", Rows]:
-        """Only the groups with these rising numbers, and their rows."""
+        """The groups with these ascending numbers, and the indices of their rows."""
         if len(numbers) == len(self):
             return self, slice(None)
         taken = Groups(self.sizes[numbers])

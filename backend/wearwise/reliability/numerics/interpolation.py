@@ -1,4 +1,4 @@
-"""Working a costly, smooth function out at a few places instead of at many."""
+"""Evaluating a costly, smooth function at a few nodes and interpolating it elsewhere."""
 
 import numpy as np
 from scipy import interpolate
@@ -9,9 +9,10 @@ _FEWEST_NODES = 4
 
 
 def few_nodes(places: Floats, step: float) -> tuple[Floats, Floats]:
-    """Nodes, and a row of weights for each place, by which f(places) is weights @ f(nodes).
+    """Nodes, and a row of weights for each place, such that f(places) is about weights @ f(nodes).
 
-    That is a cubic spline through nodes at most `step` apart or, where the places are no more than those, exact.
+    The weights are those of a cubic spline through nodes at most `step` apart. Where there are no more distinct places
+    than nodes, the places are the nodes and the result is exact.
     """
     distinct, index = np.unique(places, return_inverse=True)
     count = max(np.ceil((distinct[-1] - distinct[0]) / step) + 1, _FEWEST_NODES)

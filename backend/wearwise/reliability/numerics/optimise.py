@@ -21,19 +21,21 @@ _ZOOM = np.linspace(0, 1, 65)[:, None, None]
 
 @dataclass(frozen=True)
 class Optimum:
+    """The best interval and its cost rate, for each problem of a batch."""
+
     interval: Floats
     """Infinite where it is best never to intervene."""
     cost_rate: Floats
 
     def or_never(self, never: Floats) -> "Optimum":
-        """This optimum where it beats `never`, the limit of the curve; that limit elsewhere."""
+        """This optimum where it beats `never`, the cost rate of never intervening; an infinite interval elsewhere."""
         pays = self.cost_rate < never * (1 - NEGLIGIBLE_SAVING)
         return Optimum(np.where(pays, self.interval, np.inf), np.where(pays, self.cost_rate, never))
 
 
 @quietly
 def lowest_of(curve: Curve, intervals: Floats) -> Optimum:
-    """The best of just these (m, n) intervals."""
+    """The best of the given (m, n) intervals, with no refinement between them."""
     return _lowest(intervals, _heights(curve, intervals))
 
 
@@ -60,11 +62,11 @@ def minimise(curve: Curve, candidates: Floats, *, cheap: bool = False) -> Optimu
 def descend(
     height: Callable[[Floats], float], start: Floats, *, step: float, tolerance: float, bounds: Any = None
 ) -> tuple[Floats, float]:
-    """The bottom of the dip near `start` in several variables, by Nelder and Mead's simplex, and its height."""
+    """The local minimum near `start` in several variables, and the value there, by the Nelder-Mead simplex."""
     simplex = start + step * np.eye(len(start) + 1, len(start))
     options: Any = {"xatol": 1e-5, "fatol": tolerance, "initial_simplex": simplex}
-    found = optimize.minimize(height, start, method="Nelder-Mead", bounds=bounds, options=options)
-    return found.x, float(found.fun)
+    result = optimize.minimize(height, start, method="Nelder-Mead", bounds=bounds, options=options)
+    return result.x, float(result.fun)
 
 
 def _heights(curve: Curve, intervals: Floats) -> Floats:
@@ -78,7 +80,7 @@ def _lowest(intervals: Floats, heights: Floats) -> Optimum:
 
 
 def _brackets(candidates: Floats, heights: Floats) -> tuple[Floats, Floats]:
-    """The stretches on either side of the deepest dips, apart, as the curve may have a kink between them."""
+    """The brackets on either side of the deepest local minima. They are separate, as a kink may lie between."""
     padded = np.pad(heights, ((1, 1), (0, 0)), constant_values=np.inf)
     is_dip = (heights < padded[:-2]) & (heights <= padded[2:])
     count = int(np.clip(is_dip.sum(axis=0).max(), 1, _DIPS_REFINED))

@@ -50,11 +50,11 @@ def _checked_rule(order: int) -> tuple[Floats, Floats]:
 def integrate_to_tolerance(
     integrands: Callable[[Floats, Ints], Sequence[Floats]], edges: Floats, so_far: Floats, *, order: int
 ) -> Floats:
-    """Add to the (k, n) totals `so_far` the integrals of k functions across (m, n) `edges`, which may run backwards.
+    """The (k, n) totals `so_far` plus the integrals of k functions across (m, n) `edges`, adaptively.
 
-    `integrands` takes points, and the problem that each column of them belongs to. The functions must be smooth and
-    of one sign. Panels are halved until their error is negligible beside the total, which is NaN if that fails.
-    `order` is the number of points in a panel.
+    `integrands` takes points, and the problem that each column of them belongs to. The functions must be smooth and of
+    one sign. The edges may run backwards. Panels of `order` points are halved until their error is negligible beside
+    the total, which is NaN if that fails.
     """
     totals, count = so_far.copy(), edges.shape[1]
     (nodes, weights), at_once = _checked_rule(order), _POINTS_AT_ONCE // order
@@ -65,15 +65,15 @@ def integrate_to_tolerance(
     )
 
     def by_problem(areas: Floats) -> Floats:
-        return np.stack([np.bincount(problem, each, count) for each in areas])
+        return np.stack([np.bincount(problem, row_areas, count) for row_areas in areas])
 
     for _ in range(_MOST_HALVINGS):
         sums = np.empty((len(totals), len(weights), len(start)))
         # A few at a time stay in the processor's cache.
         for first in range(0, len(start), at_once):
-            some = slice(first, first + at_once)
-            for row, values in enumerate(integrands(start[some] + nodes * width[some], problem[some])):
-                sums[row, :, some] = weights @ values
+            chunk = slice(first, first + at_once)
+            for row, values in enumerate(integrands(start[chunk] + nodes * width[chunk], problem[chunk])):
+                sums[row, :, chunk] = weights @ values
         sums *= width
         estimate = totals + by_problem(sums[:, 0])
         roughness = np.abs(sums[:, 1]) + np.abs(sums[:, 2])
@@ -102,6 +102,7 @@ class RunningIntegral:
         self._edges = np.broadcast_to(edges, self._totals.shape)
 
     def __call__(self, end: Floats) -> Floats:
+        """The integral from 0 to each `end`."""
         end = np.clip(end, 0, self._edges[-1])
         column = np.arange(self._edges.shape[1])
         panel = self._panel_of(end, column)

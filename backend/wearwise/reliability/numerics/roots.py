@@ -34,7 +34,9 @@ def newton(
     stride: Floats | float = 1.0,
     resolution: float = 1e-15,
 ) -> Floats:
-    """Where each function crosses zero upwards, or the nearer end where it does not. NaN counts as below zero.
+    """The root of each rising function by safeguarded Newton steps, or the nearer bound where it has none.
+
+    NaN counts as below zero.
 
     `rising_for` gives the function of some of the problems, so that those that are solved drop out. Its values should
     be of the order of 1. Where Newton's step leaves the bracket, exceeds the `stride` or fails to shrink, the search

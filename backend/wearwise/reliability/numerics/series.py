@@ -10,6 +10,7 @@ _ONE = np.eye(1, _SHORT_QUOTIENT)[0]
 
 
 def multiply(left: Floats, right: Floats, terms: int) -> Floats:
+    """The first `terms` coefficients of the product of two series: their truncated convolution."""
     left, right = left[..., :terms], right[..., :terms]
     if min(left.shape[-1], right.shape[-1]) == 1 and max(left.shape[-1], right.shape[-1]) == terms:
         return left * right
@@ -20,7 +21,7 @@ def multiply(left: Floats, right: Floats, terms: int) -> Floats:
 
 
 def reciprocal(series: Floats) -> Floats:
-    """By Newton's iteration, which doubles the number of right terms each time."""
+    """The series 1 / `series`, to as many terms. Each step of Newton's iteration doubles the correct terms."""
     inverse: Floats = 1 / series[..., :1]
     if series.ndim == 1 and series[0]:
         first = series[:_SHORT_QUOTIENT]

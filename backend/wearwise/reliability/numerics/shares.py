@@ -24,9 +24,9 @@ def best_shares(worth: Callable[[Floats], Floats], low: Floats, high: Floats) ->
     for _ in range(_MOST_TRADES):
         # amounts[size, taker, giver]. The largest go all the way, and so reach the next corner however far it is.
         amounts = _TRADE_SIZES * np.minimum((high - shares)[:, None], shares - low) * (1 - np.eye(len(low)))
-        given = worth(np.maximum(shares - amounts, low)) - worth(shares)
-        taken = worth(np.minimum(shares + amounts.swapaxes(1, 2), high)) - worth(shares)
-        gains = given + taken.swapaxes(1, 2)
+        giver_gains = worth(np.maximum(shares - amounts, low)) - worth(shares)
+        taker_gains = worth(np.minimum(shares + amounts.swapaxes(1, 2), high)) - worth(shares)
+        gains = giver_gains + taker_gains.swapaxes(1, 2)
         if gains.max() <= 1e-13:
             break
         size, taker, giver = np.unravel_index(gains.argmax(), gains.shape)
@@ -36,7 +36,10 @@ def best_shares(worth: Callable[[Floats], Floats], low: Floats, high: Floats) ->
 
 
 def _on_grid(worth: Callable[[Floats], Floats], low: Floats, high: Floats, step: float) -> Floats:
-    """By dynamic programming. A share's last step is cut short at its bound, so the sum may fall a little short."""
+    """The best shares on a grid, by dynamic programming.
+
+    A share's last step is cut short at its bound, so the sum may fall a little short of 1.
+    """
     steps = np.arange(_STEPS + 1)
     shares = low + step * steps[:, None]
     worths = np.where(shares - step < high, worth(np.minimum(shares, high)), -np.inf)
@@ -53,7 +56,7 @@ def _on_grid(worth: Callable[[Floats], Floats], low: Floats, high: Floats, step:
 
 
 def _made_whole(shares: Floats, low: Floats, high: Floats) -> Floats:
-    """What is missing or over goes to the shares with room, in proportion to it."""
+    """The shares adjusted to sum to 1. The difference is spread in proportion to the room that each has."""
     missing = 1 - shares.sum()
     room = high - shares if missing > 0 else shares - low
     return np.clip(shares + missing * room / room.sum(), low, high) if abs(missing) > 1e-14 else shares

@@ -7,7 +7,10 @@ from wearwise.reliability.numerics.arrays import Floats, floats, quietly
 
 @quietly
 def quantiles(values: Floats, weights: Floats, shares: Floats) -> Floats:
-    """`values` has a row for each weight, and the result a row for each share."""
+    """Weighted quantiles at the probabilities `shares`, interpolated linearly.
+
+    `values` has a row for each weight, and the result has a row for each share.
+    """
     columns = np.ascontiguousarray(np.atleast_2d(values.T))
     order = np.argsort(columns, axis=1)
     sorted_weights = weights[order]
@@ -17,5 +20,5 @@ def quantiles(values: Floats, weights: Floats, shares: Floats) -> Floats:
     left, right = np.maximum(passed - 1, 0), np.minimum(passed, len(weights) - 1)
     low, high, start = columns[rows, order[rows, left]], columns[rows, order[rows, right]], reached[rows, left]
     share = (wanted - start) / (reached[rows, right] - start)
-    found = np.where((high == low) | (wanted == start), low, low + share * (high - low))
-    return found if values.ndim > 1 else floats(found[:, 0])
+    result = np.where((high == low) | (wanted == start), low, low + share * (high - low))
+    return result if values.ndim > 1 else floats(result[:, 0])

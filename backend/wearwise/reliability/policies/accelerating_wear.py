@@ -24,15 +24,23 @@ _HALVINGS = 10
 
 
 class TwoLimitPlan(NamedTuple):
+    """An inspection interval, with one wear limit for before the acceleration is recognised and one for after."""
+
     interval: float
     normal_limit: float
     accelerated_limit: float
     recognition: Recognition
+    """Whether the change is detected by a CUSUM that reaches `alarm_limit`, known at once, or ignored."""
     alarm_limit: float | None
 
 
 @dataclass(frozen=True)
 class AcceleratingWear:
+    """The model and its costs: gamma wear that changes from `normal` to `accelerated` at `change_time`.
+
+    A unit fails at `failure_level` or at a `shock`. A worn-out unit is down until its cycle ends.
+    """
+
     normal: StationaryGammaWear
     accelerated: StationaryGammaWear
     change_time: Lifetime | None
@@ -45,16 +53,18 @@ class AcceleratingWear:
 
     @cached_property
     def last_shock_age(self) -> float:
+        """The age that practically no unit passes without a shock. Infinite with no shocks."""
         return self.shock.age_at(floats(18)).item() if self.shock else math.inf
 
     def typical_life(self) -> float:
+        """A rough life of a unit left alone, which sets the scale of the search."""
         life = self.normal.typical_life(self.failure_level)
         if self.change_time and (change := self.change_time.quantile(floats(0.5)).item()) < life:
             life = change + (1 - change / life) * self.accelerated.typical_life(self.failure_level)
         return min(life, self.shock.quantile(floats(0.7)).item()) if self.shock else life
 
     def longest_life(self) -> float:
-        """Hardly one unit in a million is left after this."""
+        """The age that about one unit in a million survives, if left alone."""
         life = self.normal.longest_life(self.failure_level, 1e-6)
         if self.change_time:
             change = self.change_time.age_at(floats(14)).item()
@@ -63,13 +73,15 @@ class AcceleratingWear:
         return min(life, self.last_shock_age)
 
     def unshocked(self, age: Floats) -> Floats:
+        """The probability of no shock by each age."""
         return self.shock.survival(age) if self.shock else np.ones_like(age)
 
     def time_unshocked(self, age: Floats) -> Floats:
+        """The expected time without a shock, up to each age."""
         return self.shock.restricted_mean(age[:, None])[:, 0] if self.shock else age
 
     def evidence(self, rises: Floats, interval: float) -> Floats:
-        """The CUSUM after each of the rises, which run along the first axis."""
+        """The CUSUM of the log-likelihood ratio for accelerated wear, after each of the `rises` (first axis)."""
         (slow, slow_rate), (fast, fast_rate) = (
             (w.shape_rate * interval, w.rate) for w in (self.normal, self.accelerated)
         )
@@ -83,7 +95,7 @@ class AcceleratingWear:
 
 
 class SimulatedWear:
-    """The wear of many units left alone, in even steps, until all have worn out or no unit escapes the shocks."""
+    """Simulated wear of units left alone, in even steps, until all have worn out or had a shock."""
 
     def __init__(self, model: AcceleratingWear, step: float, count: int, random: np.random.Generator) -> None:
         self.model, self.step = model, step
@@ -91,7 +103,9 @@ class SimulatedWear:
         level, rises = np.zeros(count), list[Floats]()
         # The stretch within one mode in which each unit wore out: its ages, the levels then, and the shape rate.
         stretch = np.full((5, count), np.nan)
-        while (working := level < model.failure_level).any() and (start := len(rises) * step) < model.last_shock_age:
+        while (level < model.failure_level).any() and len(rises) * step < model.last_shock_age:
+            working = level < model.failure_level
+            start = len(rises) * step
             if len(rises) >= min(MOST_INSPECTIONS, _MOST_DRAWS // count):
                 raise InputError(
                     "inspection_interval: the longest lives span too many inspections to simulate. Give a longer "
@@ -113,7 +127,10 @@ class SimulatedWear:
         self.uptime = model.time_unshocked(np.minimum(self.worn_out, model.last_shock_age))
 
     def _moments_of_wearing_out(self, stretch: Floats, random: np.random.Generator) -> Floats:
-        """By halving: the share of a gamma rise that comes in the first half of its time has a beta distribution."""
+        """The age at which each unit reached the failure level, by bisecting a gamma bridge.
+
+        The share of a gamma rise that comes in the first half of its time has a beta distribution.
+        """
         crossed = ~np.isnan(stretch[0])
         start, length, level, rise, shape_rate = stretch[:, crossed]
         for _ in range(_HALVINGS):
@@ -127,6 +144,7 @@ class SimulatedWear:
         return moments
 
     def rate_never_inspected(self) -> float:
+        """The long-run cost rate with no inspections, when only a shock leads to a renewal."""
         model = self.model
         if model.shock is None or not np.isfinite(life := model.shock.mean().item()):
             return model.downtime_cost_rate
@@ -134,7 +152,7 @@ class SimulatedWear:
 
 
 class InspectedPaths:
-    """The paths as they are seen at every so many steps. Row k of each table is for renewal at inspection k + 1."""
+    """The simulated wear as seen at every `steps`-th step. Index k stands for inspection k + 1."""
 
     def __init__(self, paths: SimulatedWear, steps: int = 1) -> None:
         self._paths, self.interval, model = paths, steps * paths.step, paths.model
@@ -151,6 +169,7 @@ class InspectedPaths:
         return np.maximum.accumulate(self._paths.model.evidence(self._rises, self.interval), axis=0)
 
     def recognised_at(self, recognition: Recognition, alarm_limit: float | None) -> Ints:
+        """For each unit, the index of the inspection at which the change is recognised. Past the last if never."""
         if recognition == "known":
             return np.searchsorted(self._ages * (1 + 1e-12), self._paths.change)
         if recognition == "blind" or alarm_limit is None:
@@ -158,14 +177,17 @@ class InspectedPaths:
         return np.asarray((self._most_evidence < alarm_limit).sum(axis=0))
 
     def reached_at(self, limits: Floats) -> Ints:
-        """(limits, units): the inspection at which each of the sorted limits is reached, or the cycle ends anyway."""
+        """By limit and unit, the index of the inspection at which the limit is reached or the cycle ends anyway.
+
+        The limits must be sorted.
+        """
         count = len(self._failed_at)
         passed = np.searchsorted(limits, self._levels, side="right") * count + np.arange(count)
         short = np.bincount(passed.ravel(), minlength=(len(limits) + 1) * count).reshape(-1, count).cumsum(axis=0)
         return np.asarray(np.minimum(short[:-1], np.minimum(self._failed_at, len(self._ages) - 1)))
 
     def outcomes(self, ended_at: Ints) -> tuple[Floats, Floats]:
-        """Each cycle's cost and length."""
+        """The expected cost and length of each cycle, given the index of the inspection that ends it."""
         model = self._paths.model
         planned = model.preventive_cost * self._unshocked + model.failure_cost * (1 - self._unshocked)
         planned += model.inspection_cost * np.cumsum(self._unshocked)
@@ -175,7 +197,7 @@ class InspectedPaths:
         return planned[ended_at] + if_failed * (ended_at >= self._failed_at), self._lengths[ended_at]
 
     def cycles(self, plan: TwoLimitPlan) -> tuple[Floats, Floats, Floats]:
-        """Each cycle's cost, length and chance of ending in failure."""
+        """Each simulated cycle's cost, length and probability of ending in failure, under the plan."""
         accelerated, normal = self.reached_at(floats([plan.accelerated_limit, plan.normal_limit]))
         ended_at = np.minimum(normal, np.maximum(self.recognised_at(plan.recognition, plan.alarm_limit), accelerated))
         return *self.outcomes(ended_at), 1 - self._unshocked[ended_at] * (ended_at < self._failed_at)

@@ -22,7 +22,7 @@ _LIMITS_TRIED = 41
 
 
 class Fixed(NamedTuple):
-    """None stands for what is to be found."""
+    """The parts of a plan that the user has fixed. None stands for a part that is to be optimised."""
 
     interval: float | None
     normal_limit: float | None
@@ -32,6 +32,8 @@ class Fixed(NamedTuple):
 
 
 class TwoLimitSearch(NamedTuple):
+    """The best plan, the best that ignores the change (`blind`), and their cost curves over `intervals`."""
+
     best: TwoLimitPlan
     blind: TwoLimitPlan
     intervals: Floats
@@ -40,16 +42,17 @@ class TwoLimitSearch(NamedTuple):
 
 
 def best_plans(model: AcceleratingWear, fixed: Fixed, count: int, random: np.random.Generator) -> TwoLimitSearch:
+    """Optimise whatever is not `fixed`, on `count` simulated units."""
     shortest = max(model.typical_life() / STEPS_IN_A_LIFE, model.longest_life() / _STEPS_IN_THE_LONGEST_LIFE)
     paths = SimulatedWear(model, fixed.interval or shortest, count, random)
     top = min(model.failure_level, paths.rises.sum(axis=0).max())
-    stated = [each for each in (fixed.normal_limit, fixed.accelerated_limit) if each is not None]
+    stated = [limit for limit in (fixed.normal_limit, fixed.accelerated_limit) if limit is not None]
     limits = np.unique([*np.linspace(0, top, _LIMITS_TRIED), model.failure_level, *stated])
     plans: dict[float, list[TwoLimitPlan]] = {}
 
     def rates_at(steps: float) -> tuple[float, ...]:
-        rates, found = zip(*_best_at(InspectedPaths(paths, round(steps)), fixed, limits), strict=True)
-        plans[steps] = list(found)
+        rates, best_and_blind = zip(*_best_at(InspectedPaths(paths, round(steps)), fixed, limits), strict=True)
+        plans[steps] = list(best_and_blind)
         return rates
 
     candidates = floats(1) if fixed.interval else np.geomspace(1, max(len(paths.rises), 2 * STEPS_IN_A_LIFE), 13)

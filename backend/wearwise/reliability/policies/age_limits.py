@@ -13,21 +13,26 @@ _MOST_IMPROVEMENTS = 40
 
 
 class AgeLimitRule(NamedTuple):
+    """A rule for renewal by age and wear level, with its long-run cost rate and mean cycle length."""
+
     cost_rate: float
     cycle_length: float
     keeping: Floats
-    """(ages, levels): how much more it costs to keep a unit than to renew it."""
+    """By age and level, how much more it costs to keep a unit than to renew it. It is kept where this is negative."""
 
 
 @dataclass(frozen=True)
 class Stages:
-    """Row n of `cost`, `length` and `going_on` is for the interval that begins at inspection n, by the level then."""
+    """The renew-or-keep decision process on a grid of ages and wear levels.
+
+    Row n of `cost`, `length` and `going_on` is for the interval that begins at inspection n, by the level then.
+    """
 
     levels: Floats
     new: int
-    """Which of the levels a new unit is at."""
+    """The index of a new unit's level."""
     moves: Floats
-    """From each level to each, short of failure."""
+    """The transition probabilities over one interval, among the levels short of failure."""
     cost: Floats
     length: Floats
     going_on: Floats
@@ -35,7 +40,10 @@ class Stages:
     renewal_cost: float
 
     def best_rule(self, guess: float | None = None) -> AgeLimitRule:
-        """Each rule is the best if time is worth the last rule's cost rate, which is Newton's method for that rate."""
+        """The rule of least cost rate, by Dinkelbach's iteration from the cost rate `guess`.
+
+        Each step finds the best rule when time is valued at the cost rate of the rule before.
+        """
         rule = self._rule_for(self.single_limit_rates(floats(np.inf)).item() if guess is None else guess)
         for _ in range(_MOST_IMPROVEMENTS):
             last, rule = rule.cost_rate, self._rule_for(rule.cost_rate)
@@ -62,7 +70,7 @@ class Stages:
         )
 
     def single_limit_rates(self, limits: Floats) -> Floats:
-        """The cost rate of each limit, if it holds at every age."""
+        """The cost rate of each of the limits, when it applies at every age."""
         kept = share_below(limits, self.levels)
         mass = np.eye(1, len(self.levels), self.new).repeat(len(limits), axis=0)
         cost, length = np.full(len(limits), self.renewal_cost), np.zeros(len(limits))
@@ -75,11 +83,14 @@ class Stages:
         return floats(cost / length)
 
     def best_single_limit(self, top: float) -> float:
-        """Between the edges of the levels the cost is all but straight, so a parabola is put through three of them."""
+        """The best limit up to `top` that applies at every age.
+
+        The cost is nearly linear between the edges of the levels, so a parabola through three edges refines it.
+        """
         width, lowest = float(self.levels[-1] - self.levels[-2]), self.levels[self.new]
         first = lowest + width / 2
         offsets, rates = close_in(
-            lambda each: self.single_limit_rates(first + each)[None],
+            lambda shifts: self.single_limit_rates(first + shifts)[None],
             np.linspace(0, top - first, 17),
             rounds=4,
             parts=3,

@@ -19,7 +19,10 @@ ALL_BUT_GONE = 40.0
 
 
 class AgeOptimum:
-    """Each life starts with a failure-free period of `location`, from whose end the `lifetime` counts its ages."""
+    """Solves for the optimal replacement age of a batch of smooth lifetimes.
+
+    Each life starts with a failure-free period of `location`, from whose end the `lifetime` counts its ages.
+    """
 
     @quietly
     def __init__(
@@ -35,7 +38,10 @@ class AgeOptimum:
 
     @quietly
     def solve(self) -> Optimum:
-        """NaN where the dip could not be worked out: that is no sign that there is none."""
+        """The optimal age and its cost rate.
+
+        The age is infinite for run to failure, and NaN where the solver failed.
+        """
         interval, cost_rate = self._location.copy(), self._preventive / self._head_start
         wearing = np.flatnonzero((self._peak > 0) & (self._failure > self._preventive))
         dip = self._dip(wearing)
@@ -48,7 +54,7 @@ class AgeOptimum:
         return Optimum(np.where(lost, np.nan, best.interval), np.where(lost, np.nan, best.cost_rate))
 
     def _dip(self, problems: Ints) -> Optimum:
-        """Where the curve is level, or else as far as the hazard rises."""
+        """The age at which the cost curve is level, or else the last age at which the hazard rises."""
         preventive, failure, rate = self._preventive[problems], self._failure[problems], self._rate[problems]
         threshold = preventive / (failure - preventive) * np.exp(rate * self._location[problems])
         cost_rate = np.empty(len(problems))

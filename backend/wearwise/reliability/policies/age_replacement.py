@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
+from typing_extensions import override
 
 from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.lifetimes.composite import Shifted
@@ -21,17 +22,17 @@ _DISCOUNT_EDGES = np.concatenate([np.geomspace(1e-6, 8, 12), np.arange(16, 760, 
 
 @dataclass(frozen=True)
 class Repairs:
-    """Lesser failures within a life, which are patched at `cost` each. They come at the hazard of `process`."""
+    """Lesser failures within a life, each minimally repaired at `cost`. Their intensity is the hazard of `process`."""
 
     process: Lifetime
     cost: Floats
 
 
 class AgeReplacement(IntervalPolicy):
-    """g(T) = (cf F(T) + cp S(T) + cr * integral of S h_r) / integral of S, the integrals from 0 to T.
+    """Age replacement, with the cost rate g(T) = (cf F(T) + cp S(T) + cr * integral of S h_r) / integral of S.
 
-    With a continuous `discount_rate` r, each cost and each moment is weighted by exp(-r t), which makes g the constant
-    cost rate of the same present value.
+    The integrals run from 0 to T, and h_r is the intensity of any `repairs`. With a continuous `discount_rate` r, each
+    cost and each moment is weighted by exp(-r t), which makes g the constant cost rate of the same present value.
     """
 
     def __init__(
@@ -57,6 +58,7 @@ class AgeReplacement(IntervalPolicy):
                 merge_rows(self._edges, repairs.process.landmarks()),
             )
 
+    @override
     @quietly
     def performance(self, interval: Floats) -> Performance:
         failed = self.lifetime.failure_probability(interval)
@@ -72,6 +74,7 @@ class AgeReplacement(IntervalPolicy):
             jobs["repair"] = self._repair_count(interval)
         return renewal_reward(self._prices, jobs, length, survival)
 
+    @override
     def direct_optimum(self) -> Optimum | None:
         lifetime, location = self.lifetime, floats(0)
         if isinstance(lifetime, Shifted):
@@ -81,9 +84,11 @@ class AgeReplacement(IntervalPolicy):
         costs = {"preventive_cost": self.preventive_cost, "failure_cost": self.failure_cost}
         return AgeOptimum(lifetime, location=location, rate=self.discount_rate, **costs).solve()
 
+    @override
     def limit(self) -> Performance:
         return self.performance(floats(np.inf))
 
+    @override
     @quietly
     def candidates(self) -> Floats:
         # A life costs at least cp where prevention is the cheaper, so a much shorter interval cannot beat `never`.
@@ -92,6 +97,7 @@ class AgeReplacement(IntervalPolicy):
         )
         return candidates_for(self.lifetime, shortest / 2, self._end())
 
+    @override
     def typical_interval(self) -> Floats:
         return self.lifetime.quantile(floats(0.6))
 

@@ -16,23 +16,24 @@ class IntervalPolicy(ABC):
 
     terms: PolicyTerms = LEAST_COST
     step: float | None = None
-    """If set, intervals are its whole multiples, and `candidates` lists all that matter."""
+    """If set, intervals are whole multiples of it, and `candidates` lists all that matter."""
     shortest: float = 0.0
     longest: float = np.inf
-    """The intervals that can be worked out at all."""
+    """With `shortest`, the range of intervals that can be evaluated."""
     may_be_zero = False
-    """Whether an interval of nothing is a real policy."""
+    """Whether an interval of zero is a real policy."""
     saw_toothed = False
     """Whether the curve has many shallow dips, as when a second decision changes in steps."""
     cheap = False
     """Whether hundreds of intervals take hardly longer to work out than one."""
 
     @abstractmethod
-    def performance(self, interval: Floats) -> Performance: ...
+    def performance(self, interval: Floats) -> Performance:
+        """The long-run cost rates, unavailability and reliability at each interval."""
 
     @abstractmethod
     def limit(self) -> Performance:
-        """What an ever longer interval tends to: never intervening. Its cost may be infinite."""
+        """The performance as the interval grows without bound: that of never intervening. Its cost may be infinite."""
 
     @abstractmethod
     def candidates(self) -> Floats:
@@ -43,22 +44,24 @@ class IntervalPolicy(ABC):
         """An interval on the scale of the problem, for drawing the curve."""
 
     def limit_is_an_option(self) -> bool:
-        """Whether one could really never intervene at that cost, rather than it being a quirk of the model."""
+        """Whether never intervening is a real policy at that cost, rather than an artefact of the model."""
         never = self.never()
         return bool(np.all((never > 0) & np.isfinite(never)))
 
     def never(self) -> Floats:
+        """The long-run cost rate of never intervening."""
         return self.limit().cost_rate
 
     def score(self, interval: Floats) -> Floats:
+        """The objective to minimise at each interval: the cost rate or the unavailability, as `terms` says."""
         return self.terms.score(self.performance(interval))
 
     def direct_optimum(self) -> Optimum | None:
-        """`optimum`, where enough is known of the curve's shape to find it without a search."""
+        """The optimum from the optimality condition, for policies that have one. None if it needs a search."""
         return None
 
     def optimum(self) -> Optimum:
-        """The least cost, with nothing to restrict the interval."""
+        """The best interval and its cost rate, with no restriction on the interval."""
         if direct := self.direct_optimum():
             return direct
         return minimise(self.score, self.candidates(), cheap=self.cheap).or_never(self.never())
@@ -70,12 +73,12 @@ def spread(shortest: Floats | float, longest: Floats | float, count: int = 80) -
 
 
 def candidates_for(lifetime: Lifetime, shortest: Floats, longest: Floats) -> Floats:
-    """An even spread, the lifetime's landmarks, and the moment before each of its jumps."""
+    """Intervals to try: an even spread on a log scale, the lifetime's landmarks, and just before each jump."""
     merged = merge_rows(spread(shortest, longest), lifetime.landmarks(), lifetime.jumps() * JUST_BEFORE)
     return np.clip(merged, TINY, HUGE)
 
 
 def one_by_one(work: Callable[[float], Sequence[float]], interval: Floats) -> list[Floats]:
-    """Each of the values that `work` gives for one interval, as an array in the shape of the intervals."""
-    columns = floats([work(each) for each in interval.ravel().tolist()]).T
+    """Apply `work` to one interval at a time. Each of its results becomes an array shaped like `interval`."""
+    columns = floats([work(length) for length in interval.ravel().tolist()]).T
     return [column.reshape(interval.shape) for column in columns]

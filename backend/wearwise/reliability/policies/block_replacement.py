@@ -4,6 +4,7 @@ from abc import abstractmethod
 from typing import NamedTuple
 
 import numpy as np
+from typing_extensions import override
 
 from wearwise.common.errors import InputError
 from wearwise.reliability.lifetimes.base import JUST_BEFORE, Lifetime
@@ -16,12 +17,15 @@ from wearwise.reliability.policies.performance import Performance, PolicyTerms, 
 
 
 class BlockCosts(NamedTuple):
+    """The number of units in a block, and the costs of renewing them."""
+
     units: int
     preventive: float
-    """For each unit."""
+    """The cost of one unit's planned renewal."""
     failure: float
+    """The cost of one unit's renewal on failure."""
     setup: float
-    """For the whole block."""
+    """The fixed cost of a planned renewal of the whole block."""
 
 
 class _Block(IntervalPolicy):
@@ -41,20 +45,23 @@ class _Block(IntervalPolicy):
     @abstractmethod
     def _mean_life(self) -> Floats: ...
 
+    @override
     def performance(self, interval: Floats) -> Performance:
         jobs = {"preventive": floats(1), "failure": self._units * self._failures(interval)}
         return renewal_reward(self._prices, jobs, interval, self.lifetime.survival(interval))
 
+    @override
     def limit(self) -> Performance:
         jobs = {"preventive": floats(0), "failure": floats(self._units)}
         return renewal_reward(self._prices, jobs, self._mean_life(), floats(0))
 
+    @override
     def typical_interval(self) -> Floats:
         return self.lifetime.quantile(floats(0.6))
 
 
 class BlockReplacement(_Block):
-    """Failures are noticed, and renewed, at once."""
+    """Block replacement in which a failed unit is renewed at once, so M is the renewal function."""
 
     cheap = True
 
@@ -62,12 +69,15 @@ class BlockReplacement(_Block):
         super().__init__(lifetime, costs, terms)
         self._renewals = RenewalFunction(lifetime, self._reach)
 
+    @override
     def _failures(self, interval: Floats) -> Floats:
         return self._renewals(interval)
 
+    @override
     def _mean_life(self) -> Floats:
         return self.lifetime.mean()
 
+    @override
     def candidates(self) -> Floats:
         typical = self.typical_interval()
         shortest = typical * min(self._cost_ratio, 1) / 4
@@ -78,7 +88,7 @@ class BlockReplacement(_Block):
 
 
 class BlockAtVisits(_Block):
-    """Failures are found only at visits, `step` apart. The last visit renews every unit, failed or not."""
+    """Block replacement in which failures are found only at visits, `step` apart. The last renews every unit."""
 
     step: float
 
@@ -89,6 +99,7 @@ class BlockAtVisits(_Block):
             raise InputError(f"visit_interval: a life spans over {MOST_STEPS:,} visits. Leave it out instead.")
         self._renewals = np.zeros(0)
 
+    @override
     def _failures(self, interval: Floats) -> Floats:
         visits = np.rint(interval / self.step) - 1
         known = np.minimum(visits, MOST_STEPS).astype(int)
@@ -97,8 +108,10 @@ class BlockAtVisits(_Block):
             self._renewals = np.append(0, np.cumsum(renewal_sequence(failing)[1:]))
         return floats(self._renewals[known] + (visits - known) * self.step / self._mean_life())
 
+    @override
     def _mean_life(self) -> Floats:
         return floats(self.step * self._life.mean_steps)
 
+    @override
     def candidates(self) -> Floats:
         return self.step * np.arange(1.0, min(max(self._reach / self.step, 50), MOST_STEPS) + 1)[:, None]

@@ -11,17 +11,24 @@ _DATES_WORKED_OUT, _ALL_GONE, _ROUNDING = 20_000, 700, 1e-9
 
 
 class Dates(NamedTuple):
+    """Inspection ages of equal conditional risk, and where an overhaul is due."""
+
     base: Floats
-    """Before the factor and the floor."""
+    """The ages before the factor and the floor are applied to the gaps."""
     dates: Floats
     floored: Flags
+    """Which gaps were raised to the floor."""
     overhaul: int | None
     """How many inspections come before the overhaul, the last of them at it. 0: even the first gap is too short."""
 
 
 @quietly
 def equal_risk_dates(lifetime: Lifetime, probability: float, *, factor: float, floor: float, least: int) -> Dates:
-    """At `least` so many dates, unless the life is sure to end sooner, and as many more as may hold an overhaul."""
+    """Inspection ages between which a survivor fails with the given `probability`.
+
+    Each gap is multiplied by `factor`, and is at least `floor`. There are at `least` so many ages, unless the life is
+    sure to end sooner, and as many more as it takes to find an overhaul.
+    """
     step = -np.log1p(-probability)
     count = int(max(min(_ALL_GONE / step, _DATES_WORKED_OUT if floor else 0), least + 1))
     base = lifetime.age_at(step * np.arange(1.0, count + 1)[:, None])[:, 0]

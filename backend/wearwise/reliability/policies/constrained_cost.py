@@ -1,4 +1,4 @@
-"""As `expected_cost`, where planned renewal is possible only on rounds, at scheduled downs, or for a whole block."""
+"""Expected cost curves as in `expected_cost`, where renewal is possible only on rounds, at shutdowns or as a block."""
 
 import math
 
@@ -16,9 +16,10 @@ _REACH, _AGES, _BLOCK_STEPS = 5, 60, 400
 
 
 class AtVisits:
-    """Renewal at the n-th visit. A failure that would end the life is patched, and the unit renewed at the next visit.
+    """Renewal at the n-th shutdown, with shutdowns `step` days apart.
 
-    Any other age stands for the nearest visit, so the curves are stairs.
+    A failure that would end the life gets a minimal repair, and the unit is renewed at the next shutdown. Any other age
+    stands for the nearest shutdown, so the curves are step functions.
     """
 
     def __init__(self, plausible: Plausible, ages: Floats, step: float) -> None:
@@ -29,6 +30,7 @@ class AtVisits:
 
     @quietly
     def frequencies(self, life_factor: float = 1.0) -> Frequencies:
+        """The long-run jobs per day by age of renewal. `life_factor` multiplies the hazard of the life."""
         ages = self._step * self._visits
         if self._life is None:
             assert self._repairs is not None
@@ -39,23 +41,23 @@ class AtVisits:
         # Over several visits at once, the mean survival at them is a little above that over the whole stretch.
         counts = steps_of(self._visits)
         going = np.where(counts == 1, entering, running + (entering - survival) / 2 / counts)
-        patches = steps_of(np.minimum(hazard, 1e3)) + (0 if self._repairs is None else steps_of(self._repairs))
+        repairs = steps_of(np.minimum(hazard, 1e3)) + (0 if self._repairs is None else steps_of(self._repairs))
         length = np.cumsum(going * steps_of(ages), axis=1)
         survival[:, -1], failed[:, -1] = 0, 1
-        jobs = {"preventive": survival, "failure": failed, "repair": np.cumsum(going * patches, axis=1)}
-        return self._as_stairs({name: each / length for name, each in jobs.items()})
+        jobs = {"preventive": survival, "failure": failed, "repair": np.cumsum(going * repairs, axis=1)}
+        return self._as_stairs({name: count / length for name, count in jobs.items()})
 
     def _as_stairs(self, jobs: dict[str, Floats]) -> Frequencies:
         near = np.arange(_EVERY_VISIT_UP_TO)
         treads = np.column_stack([np.where(near > 0, near + 0.5 + 1e-6, 1e-3), near + 1.5 - 1e-6])
         visits = np.append(treads.ravel(), self._visits[_EVERY_VISIT_UP_TO:])
         columns = np.append(np.repeat(near, 2), np.arange(_EVERY_VISIT_UP_TO, len(self._visits)))
-        stairs = {name: each[:, columns] for name, each in jobs.items()}
+        stairs = {name: rates[:, columns] for name, rates in jobs.items()}
         return Frequencies(self._step * visits, self._weights, stairs, self._step)
 
 
 class _OnTables:
-    """Worked out up to a few lives. Never renewing is the same as with no constraint."""
+    """Curves tabulated up to a few lives. Never renewing costs the same as it does with no constraint."""
 
     def __init__(self, plausible: Plausible, ages: Floats, table: Floats) -> None:
         self._free, self._table = UncertainRenewal(plausible, ages), table
@@ -67,12 +69,17 @@ class _OnTables:
         """At each age of the table: the survival, and the running time and the repairs so far."""
         survival, _, running = within_steps(life_factor * self._life)
         totals = {"running": running * self._table[1]}
-        totals |= {} if self._repairs is None else {"repair": running * steps_of(self._repairs)}
-        from_zero = {name: np.pad(np.cumsum(each, axis=1), ((0, 0), (1, 0))) for name, each in totals.items()}
+        if self._repairs is not None:
+            totals["repair"] = running * steps_of(self._repairs)
+        from_zero = {
+            name: np.pad(np.cumsum(increments, axis=1), ((0, 0), (1, 0))) for name, increments in totals.items()
+        }
         return np.pad(survival, ((0, 0), (1, 0)), constant_values=1), from_zero
 
 
 class OnRounds(_OnTables):
+    """Renewal at the first round after a set age, with rounds `step` days apart. Failures are renewed at once."""
+
     def __init__(self, plausible: Plausible, ages: Floats, *, step: float, typical: float) -> None:
         self._step, self._cells = step, int(np.clip(math.ceil(25 * step / typical), 2, 16))
         super().__init__(plausible, ages, table_ages(step, self._cells, int(_REACH * typical / step) + 3))
@@ -85,13 +92,14 @@ class OnRounds(_OnTables):
 
     @quietly
     def frequencies(self, life_factor: float = 1.0) -> Frequencies:
+        """The long-run jobs per day by age of renewal. `life_factor` multiplies the hazard of the life."""
         free, chain = self._free.frequencies(life_factor), PhaseChain(*self._one_life(life_factor), self._cells)
         lives = [chain.per_life(age / self._step) for age in self._ages.tolist()]
         # At ages that few reach, waiting for a round makes no difference.
         beyond = free.ages > min(1.2 * self._ages[-1], free.ages[-2])
         jobs = {
-            name: np.column_stack([*(life[name] / life["running"] for life in lives), each[:, beyond]])
-            for name, each in free.jobs.items()
+            name: np.column_stack([*(life[name] / life["running"] for life in lives), rates[:, beyond]])
+            for name, rates in free.jobs.items()
         }
         return Frequencies(
             np.append(self._ages, np.maximum(free.ages[beyond], 1.2 * self._ages[-1])), free.weights, jobs
@@ -99,11 +107,14 @@ class OnRounds(_OnTables):
 
 
 class AsBlock(_OnTables):
+    """Block replacement: renewal at fixed intervals whatever the age, and on failure in between."""
+
     def __init__(self, plausible: Plausible, ages: Floats, *, typical: float) -> None:
         super().__init__(plausible, ages, np.linspace(0, _REACH * typical, _BLOCK_STEPS + 1))
 
     @quietly
     def frequencies(self, life_factor: float = 1.0) -> Frequencies:
+        """The long-run jobs per day by block interval. `life_factor` multiplies the hazard of the life."""
         free, (survival, totals) = self._free.frequencies(life_factor), self._one_life(life_factor)
         mean_survival = np.diff(totals.pop("running"), append=np.nan) / self._table[1]
         mean_survival[:, -1] = survival[:, -1]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from typing_extensions import override
 
 from wearwise.reliability.degradation.processes import WearProcess
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly
@@ -15,18 +16,21 @@ _MULTIPLES_APART = 1 / 300
 
 @dataclass(frozen=True)
 class WearCosts:
+    """The costs of a control-limit policy, and the state in which a renewal leaves the unit."""
+
     preventive: float
     failure: float
     failure_per_interval_length: float
+    """A further cost of a failure, per unit of the inspection interval's length."""
     inspection: float
     running: Floats
-    """For each unit of time, by the level at which the interval begins."""
+    """The running cost per unit of time, by the level at which the interval begins."""
     start: Floats
     """The chance that a renewal leaves the unit at each level."""
 
 
 class ControlLimit(IntervalPolicy):
-    """At each interval, the best limit or else the given `limit`, by the renewal argument."""
+    """Periodic inspection with renewal at a wear limit: the given `limit`, or else the best at each interval."""
 
     def __init__(
         self, wear: WearProcess, costs: WearCosts, limit: float | None = None, terms: PolicyTerms = LEAST_COST
@@ -44,7 +48,7 @@ class ControlLimit(IntervalPolicy):
 
     @quietly
     def by_limit(self, interval: Floats) -> Performance:
-        """For (m, 1) intervals, every limit along the last axis. The last limit is renewal on failure alone."""
+        """The performance of every limit (last axis) at (m, 1) intervals. The last limit is renewal on failure only."""
         amounts = [np.ones(self.wear.levels), self.costs.running]
         checks, running_cost, failing = self.wear.cycle_sums(interval, self.costs.start, amounts)
         failing = np.clip(failing, 0, 1)
@@ -56,6 +60,7 @@ class ControlLimit(IntervalPolicy):
             jobs["running"] = running_cost * interval
         return renewal_reward(self._prices, jobs, interval * checks, 1 - failing, limit=self.limits)
 
+    @override
     def performance(self, interval: Floats) -> Performance:
         return in_chunks(self._at_best_limit, interval)
 
@@ -69,6 +74,7 @@ class ControlLimit(IntervalPolicy):
             return _between_limits(options, _lowest_position(self.terms.score(options)))
         return self.terms.best_option(options)
 
+    @override
     def limit(self) -> Performance:
         jobs = {
             "failed": floats(self.costs.failure_per_interval_length),
@@ -76,13 +82,16 @@ class ControlLimit(IntervalPolicy):
         }
         return renewal_reward(self._prices, jobs, floats(1), floats(0))
 
+    @override
     def limit_is_an_option(self) -> bool:
         # A failure is seen only at an inspection, so never inspecting means leaving the unit failed for good.
         return False
 
+    @override
     def typical_interval(self) -> Floats:
         return floats(max(self.wear.typical_life() / 4, 2 * (self.step or 0)))
 
+    @override
     def candidates(self) -> Floats:
         life = self.wear.typical_life()
         if self.step:

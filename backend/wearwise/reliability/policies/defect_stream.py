@@ -1,6 +1,7 @@
 """Inspect a machine in which defects keep arising, each a breakdown after a delay (Christer and Waller's model)."""
 
 import numpy as np
+from typing_extensions import override
 
 from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.lifetimes.time_failed import time_failed
@@ -41,6 +42,7 @@ class DefectStreamInspection(DefectInspection):
 
     @quietly
     def breakdown_share(self, interval: Floats) -> Floats:
+        """The share of defects that become breakdowns, at each inspection interval."""
         if len(self._found_at) == 1:
             failed = self._time_failed(interval)
         else:
@@ -48,18 +50,22 @@ class DefectStreamInspection(DefectInspection):
             failed = floats([self._found_at @ self._time_failed(checks * row) for row in interval])
         return floats(np.minimum(self._found_at[0] * failed / interval, 1))
 
+    @override
     @quietly
     def cycle(self, interval: Floats) -> Cycle:
         share, defects = self.breakdown_share(interval), self._rate * interval
         jobs = {"inspection": np.ones_like(defects), "preventive": defects * (1 - share), "failure": defects * share}
         return Cycle(jobs, interval - self._within_interval * jobs["failure"], 1 - share)
 
+    @override
     def limit(self) -> Performance:
         return renewal_reward(self.prices, {"failure": self._rate}, 1 - self._within_interval * self._rate, floats(0))
 
+    @override
     def typical_interval(self) -> Floats:
         return self._delay.quantile(floats(0.6))
 
+    @override
     def candidates(self) -> Floats:
         # The cost of a cycle is convex in its length, so there is one dip at most, and it may lie on a kink.
         longest = 10 * self._delay.quantile(floats(1 - 1e-9))

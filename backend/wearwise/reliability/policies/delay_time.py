@@ -5,6 +5,7 @@ from functools import cache, cached_property
 
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline
+from typing_extensions import override
 
 from wearwise.reliability.lifetimes.base import JUST_BEFORE, Lifetime
 from wearwise.reliability.lifetimes.waiting import Waits, telling_ages
@@ -18,11 +19,12 @@ _CHECKS_AIMED = np.arange(1.0, 25)[:, None]
 
 
 class DelayTimeInspection(DefectInspection):
-    """A defect that arises at X waits U for the K-th inspection, and fails first with the chance F_Y(U).
+    """Periodic inspection of one component under the delay-time model (P-F interval).
 
-    With no `repair_cost` a failure is renewed at once, which spares that inspection. With one, it is patched, H_Y(U)
-    times in all, and the unit is renewed at the inspection. Either way a cycle runs from one renewal to the next.
-    Each inspection finds a defect with the `detection_probability`, but a failure is never overlooked.
+    A defect that arises at X waits U for the K-th inspection, and fails first with the probability F_Y(U). With no
+    `repair_cost`, a failure is renewed at once, which spares that inspection. With one, failures get minimal repair,
+    H_Y(U) times in all, and the unit is renewed at the inspection. Either way a cycle runs from one renewal to the
+    next. Each inspection finds a defect with the `detection_probability`, but a failure is never overlooked.
     """
 
     def __init__(
@@ -38,15 +40,15 @@ class DelayTimeInspection(DefectInspection):
         terms: PolicyTerms = LEAST_COST,
     ) -> None:
         self._onset, self._delay, self.terms = time_to_defect, delay, terms
-        self._patched = repair_cost is not None
+        self._minimal_repair = repair_cost is not None
         self.prices = terms.prices(
             inspection=inspection_cost, preventive=preventive_cost, failure=failure_cost, repair=repair_cost or 0.0
         )
         self._cost_ratio = inspection_cost / (inspection_cost + failure_cost + (repair_cost or 0) or 1)
         self._onset_mean = time_to_defect.mean().item()
         breaks = telling_ages(delay)
-        # Patched failures go on mounting long after survival has come to nothing.
-        self._breaks = np.union1d(breaks, delay.landmarks()[-12:, 0]) if self._patched else breaks
+        # Minimal repairs go on mounting long after survival has come to nothing.
+        self._breaks = np.union1d(breaks, delay.landmarks()[-12:, 0]) if self._minimal_repair else breaks
         self._waits = Waits(time_to_defect, self._breaks)
         self._missed, self._longest_delay = chances_of_missing(detection_probability), float(breaks[-1])
         self._cycle = cache(self._work_out_cycle)
@@ -69,7 +71,9 @@ class DelayTimeInspection(DefectInspection):
         gained = np.diff(hazards, axis=0, prepend=0)
         lasted = np.vstack([np.ones_like(waits), np.exp(-hazards[:-1])])
         failing = min(float(missed @ times(lasted, -np.expm1(-gained)) @ weights), 1.0)
-        added = times(lasted, gained) if self._patched else np.diff(self._time_to_failure(ages), axis=0, prepend=0)
+        added = (
+            times(lasted, gained) if self._minimal_repair else np.diff(self._time_to_failure(ages), axis=0, prepend=0)
+        )
         # K T = X + U, so no second sum over the periods is needed.
         periods = (self._onset_mean + weights @ waits) / interval + missed[1:] @ lasted[1:] @ weights
         return failing, float(periods), float(missed @ added @ weights)
@@ -79,26 +83,30 @@ class DelayTimeInspection(DefectInspection):
         waits, weights = self._waits.at(interval, np.unique(breaks % interval))
         return waits[weights > 0], weights[weights > 0]
 
+    @override
     @quietly
     def cycle(self, interval: Floats) -> Cycle:
         failing, checks, afterwards = one_by_one(self._cycle, interval)
         jobs = {
-            "inspection": checks if self._patched else checks - failing,
+            "inspection": checks if self._minimal_repair else checks - failing,
             "preventive": 1 - failing,
             "failure": failing,
         }
-        if self._patched:
+        if self._minimal_repair:
             return Cycle(jobs | {"repair": afterwards}, interval * checks, 1 - failing)
         return Cycle(jobs, self._onset_mean + afterwards, 1 - failing)
 
+    @override
     def limit(self) -> Performance:
-        if self._patched:
+        if self._minimal_repair:
             return renewal_reward(self.prices, {"repair": self._delay.limiting_hazard()}, floats(1), floats(0))
         return renewal_reward(self.prices, {"failure": floats(1)}, self._onset_mean + self._delay.mean(), floats(0))
 
+    @override
     def typical_interval(self) -> Floats:
         return self._delay.quantile(floats(0.6))
 
+    @override
     def candidates(self) -> Floats:
         onset, delay = self._onset.quantile(floats(0.5)), self.typical_interval()
         shortest = np.minimum(onset * (self._cost_ratio or 1e-3), delay) / 4

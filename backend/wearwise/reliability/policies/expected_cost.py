@@ -1,4 +1,4 @@
-"""Renewal by age when the lifetime is in doubt: each plausible lifetime's cost curve, and their mean."""
+"""Age replacement under parameter uncertainty: the cost curve of each parameter draw, and their posterior mean."""
 
 import math
 from bisect import bisect_right
@@ -21,6 +21,8 @@ _SLIGHT, _NONE_LEFT = 1e-5, 700
 
 
 class Prices(NamedTuple):
+    """The cost of one planned renewal, one renewal on failure and one minimal repair."""
+
     preventive: float
     failure: float
     repair: float
@@ -28,7 +30,7 @@ class Prices(NamedTuple):
 
 @dataclass(frozen=True)
 class Frequencies:
-    """Long-run jobs a day: a row for each plausible lifetime, and a column for each age of planned renewal.
+    """Long-run jobs per day: a row for each parameter draw, and a column for each age of planned renewal.
 
     Where lives end in failure, the last age is so great that it stands for never.
     """
@@ -36,28 +38,34 @@ class Frequencies:
     ages: Floats
     weights: Floats
     jobs: dict[str, Floats]
-    """By the fields of `Prices`."""
+    """The frequency of each kind of job, keyed by the fields of `Prices`."""
     step: float | None = None
     """If set, only its whole multiples are real intervals."""
 
     @cached_property
     def mean_jobs(self) -> dict[str, Floats]:
-        return {name: self.weights @ each for name, each in self.jobs.items()}
+        """The posterior mean frequency of each kind of job, by age."""
+        return {name: self.weights @ rates for name, rates in self.jobs.items()}
 
     def like(self, jobs: dict[str, Floats]) -> "Frequencies":
-        """At the same ages, for one lifetime that is certain."""
-        other = Frequencies(self.ages, np.ones(1), {name: each[None] for name, each in jobs.items()}, self.step)
+        """Frequencies at the same ages for a single lifetime, with no parameter uncertainty."""
+        other = Frequencies(self.ages, np.ones(1), {name: rates[None] for name, rates in jobs.items()}, self.step)
         vars(other).update(mean_jobs=jobs, _log_ages=self._log_ages)
         return other
 
     def rates(self, prices: Prices) -> Floats:
-        return floats(sum(getattr(prices, name) * each for name, each in self.jobs.items()))
+        """The cost per day, by parameter draw and age."""
+        return floats(sum(getattr(prices, name) * frequency for name, frequency in self.jobs.items()))
 
     def expected(self, prices: Prices) -> Floats:
-        return floats(sum(getattr(prices, name) * each for name, each in self.mean_jobs.items()))
+        """The posterior mean cost per day, by age."""
+        return floats(sum(getattr(prices, name) * frequency for name, frequency in self.mean_jobs.items()))
 
     def at(self, curves: Floats, age: float) -> Floats:
-        """Interpolates along the last axis. Below the first age a cost rate is in inverse proportion to the age."""
+        """`curves` at one age, interpolated in log age along the last axis.
+
+        Below the first age, a cost rate is taken to be inversely proportional to the age.
+        """
         log_ages = self._log_ages
         log_age = min(math.log(age), log_ages[-1]) if age > self.ages[0] else log_ages[0]
         left = min(max(bisect_right(log_ages, log_age), 1), len(log_ages) - 1) - 1
@@ -79,7 +87,7 @@ class Frequencies:
         return [math.log(age) for age in self.ages.tolist()]
 
     def best_age(self, prices: Prices) -> float:
-        """The least expected cost's, by a parabola through the lowest three points."""
+        """The age of least expected cost, refined by a parabola through the lowest three points."""
         curve = self.expected(prices)
         low = int(np.argmin(curve))
         if self.step:
@@ -92,21 +100,21 @@ class Frequencies:
 
 
 class Plausible(NamedTuple):
-    """From rising ages to the failures to expect of a new unit by then: a row for each weight. None: it has none."""
+    """Weighted parameter draws of a failure model, as functions from rising ages to a row for each draw."""
 
     weights: Floats
     life: Callable[[Floats], Floats] | None
-    """The cumulative hazard of the failures that end it."""
+    """The cumulative hazard of the failures that end a life. None if there are none."""
     repairs: Callable[[Floats], Floats] | None
+    """The expected number of minimal repairs since new. None if there are none."""
 
     @classmethod
     def of(cls, life: Posterior | None, repairs: Posterior | None, *, count: int | None = None) -> "Plausible":
-        """With a `count`, thinned to so many equally likely ones."""
+        """The draws of these posteriors. With a `count`, they are thinned to so many equally likely ones."""
         main, random = life or repairs, np.random.default_rng(0)
         assert main
-        weights, points = (
-            (np.full(count, 1 / count), main.draws(count, random)) if count else (main.weights, main.points)
-        )
+        weights: Floats = np.full(count, 1 / count) if count else main.weights
+        points = main.draws(count, random) if count else main.points
 
         def curves(of: Points) -> Callable[[Floats], Floats]:
             return lambda ages: of.cumulative_hazard(np.log(ages))
@@ -116,12 +124,13 @@ class Plausible(NamedTuple):
 
     @quietly
     def at(self, ages: Floats) -> tuple[Floats | None, Floats | None]:
+        """The life's cumulative hazard and the expected repairs at these ages, each None if there are none."""
         return self.life(ages) if self.life else None, self.repairs(ages) if self.repairs else None
 
 
 @quietly
 def ages_for(main: Posterior, *, ends_lives: bool, around: float) -> Floats:
-    """From before any failure to beyond any life, and in detail near `around`."""
+    """A grid of ages in days, from before any failure to beyond any life, and densest near `around`."""
     points = main.points
     shortest, longest = (
         np.exp(quantiles(points.log_median + reach / np.exp(points.log_shape), main.weights, floats([share]))[0])
@@ -133,12 +142,17 @@ def ages_for(main: Posterior, *, ends_lives: bool, around: float) -> Floats:
 
 
 class Renewal(Protocol):
+    """A way of renewing by age, whose job frequencies can be computed for any factor on the hazard."""
+
     def frequencies(self, life_factor: float = 1.0) -> Frequencies:
-        """`life_factor` multiplies the hazard of the failures that end a life."""
+        """The long-run jobs per day by age of renewal. `life_factor` multiplies the hazard of the life."""
 
 
 class UncertainRenewal:
-    """With a life, age replacement with any repairs along the way. With repairs alone, renewal at a set age."""
+    """Renewal at any age, for each parameter draw.
+
+    With a life it is age replacement, with any minimal repairs on the way. With repairs alone it is periodic renewal.
+    """
 
     def __init__(self, plausible: Plausible, ages: Floats) -> None:
         self.ages, self._weights = ages, plausible.weights
@@ -146,11 +160,14 @@ class UncertainRenewal:
 
     @quietly
     def frequencies(self, life_factor: float = 1.0) -> Frequencies:
+        """The long-run jobs per day by age of renewal. `life_factor` multiplies the hazard of the life."""
         if self._life is None:
             assert self._repairs is not None
             renewals = np.broadcast_to(1 / self.ages, self._repairs.shape)
             return Frequencies(self.ages, self._weights, {"preventive": renewals, "repair": self._repairs / self.ages})
-        names = ["preventive", "failure", *["repair"] * (self._repairs is not None)]
+        names = ["preventive", "failure"]
+        if self._repairs is not None:
+            names.append("repair")
         jobs = np.empty((len(names), *self._life.shape))
         # A few lifetimes at a time stay in the processor's cache.
         for first in range(0, len(self._life), _LIFETIMES_AT_ONCE):
@@ -166,7 +183,7 @@ class UncertainRenewal:
 
 
 def within_steps(hazard: Floats) -> tuple[Floats, Floats, Floats]:
-    """From H at each age: S, F, and the mean of S since the age before, if the hazard is constant in between."""
+    """S, F and the mean of S since the age before, from H at each age. The hazard is constant between ages."""
     survival = np.zeros_like(hazard)
     np.exp(-hazard, out=survival, where=~(hazard > _NONE_LEFT))
     failed = np.where(hazard < _SLIGHT, hazard * (1 - 0.5 * hazard), 1 - survival)

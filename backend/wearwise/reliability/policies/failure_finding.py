@@ -19,6 +19,8 @@ _BOUNDARIES_FOUND = 6
 
 
 class ProtectionCosts(NamedTuple):
+    """The cost of one test, one repair and one accident, and of the time without protection."""
+
     test: float = 0
     repair: float = 0
     accident: float = 0
@@ -27,6 +29,8 @@ class ProtectionCosts(NamedTuple):
 
 
 class Protection(NamedTuple):
+    """The long-run results of testing a protective device. Rates are per unit of calendar time."""
+
     cost_rate: Floats
     unavailability: Floats
     accident_rate: Floats
@@ -35,7 +39,9 @@ class Protection(NamedTuple):
 
 
 class FailureFinding:
-    """A device that fails at X would wait U for a test. A demand meanwhile is an accident, and reveals the failure.
+    """Periodic failure-finding tests of a protective device.
+
+    A device that fails at X would wait U for a test. A demand meanwhile is an accident, and reveals the failure.
 
     It is then renewed, and the tests are counted afresh. With `test_renews`, every test leaves it as new too. While it
     is tested or repaired it does not age, but is unavailable: a demand then is an accident too.
@@ -73,10 +79,12 @@ class FailureFinding:
 
     @quietly
     def at(self, interval: Floats) -> Protection:
+        """The long-run results at each test interval."""
         return self._long_run(*one_by_one(self._cycle, interval))
 
     @quietly
     def never(self) -> Protection:
+        """The long-run results with no tests, when only a demand reveals a failure."""
         if not self._demand_rate:
             return Protection(floats(self._costs.unavailable), floats(1), floats(0), floats(np.nan))
         wait = 1 / self._demand_rate
@@ -91,6 +99,7 @@ class FailureFinding:
         )
 
     def candidates(self) -> Floats:
+        """(m, 1) test intervals that span every possible optimum, with a point in each local minimum."""
         lifetime = self._lifetime
         typical, last = lifetime.quantile(floats([0.5, 0.999]))
         longest = 3 * (last + (1 / self._demand_rate if self._demand_rate else 0))
@@ -104,18 +113,20 @@ class FailureFinding:
 
 
 class ProtectionTargets(NamedTuple):
+    """The greatest tolerable unavailability and accident rate. Infinite where there is no target."""
+
     unavailability: float = np.inf
     accident_rate: float = np.inf
 
     def strain(self, protection: Protection) -> Floats:
-        """At most 1 where both are met."""
+        """The larger of the two results as a multiple of its target: at most 1 where both targets are met."""
         down, accidents = protection.unavailability, protection.accident_rate
         return floats(np.maximum(down / self.unavailability, accidents / self.accident_rate))
 
 
 @quietly
 def intervals_meeting(policy: FailureFinding, targets: ProtectionTargets) -> Floats:
-    """The candidates that meet the targets, with the very ends of each stretch of them, as an (m, 1) array."""
+    """The candidate intervals that meet the targets, as an (m, 1) array, with the exact ends of each range."""
 
     def strain(interval: Floats) -> Floats:
         return targets.strain(policy.at(interval))

@@ -1,7 +1,8 @@
-"""Renew at a set age, where each repair until then makes the unit younger."""
+"""Renew at a set age, with imperfect repair until then: each repair reduces the virtual age."""
 
 import numpy as np
 from scipy import interpolate
+from typing_extensions import override
 
 from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly
@@ -51,26 +52,31 @@ class ImperfectRepairReplacement(IntervalPolicy):
         self.shortest, self.longest = self._ages[0], np.inf
 
     def failures(self, age: Floats) -> Floats:
+        """M(t): the expected number of failures from new to each age."""
         rate = self._later(np.log(np.clip(age, self._ages[0], self._ages[-1])))
         return floats(self._lifetime.failure_probability(age) + age * rate)
 
     def standard_error(self, age: float) -> float:
-        """Of the cost rate."""
+        """The simulation's standard error in the cost rate of renewing at this age."""
         within = min(age, self._runs.reach.item())
         error = estimate_mean(self._runs.by_run(floats([[within]]))[0, :, 0]).standard_error
         return float(self._prices["repair"].cost * error / within)
 
+    @override
     def performance(self, interval: Floats) -> Performance:
         jobs = {"preventive": floats(1), "repair": self.failures(interval)}
         return renewal_reward(self._prices, jobs, interval, self._lifetime.survival(interval))
 
+    @override
     def limit(self) -> Performance:
         before, last = self.failures(self._ages[-2:]) / self._ages[-2:]
         rate = floats(last if last < before * (1 + 1e-6) else np.inf)
         return renewal_reward(self._prices, {"preventive": floats(0), "repair": rate}, floats(1), floats(0))
 
+    @override
     def candidates(self) -> Floats:
         return np.concatenate([self._ages[:, None], spread(self._ages[0], self._ages[-1], 2)])
 
+    @override
     def typical_interval(self) -> Floats:
         return self._lifetime.age_at(floats(2))

@@ -15,7 +15,7 @@ _ACROSS = np.linspace(0, 1, 17)
 
 
 class Plans(NamedTuple):
-    """A value for each plan."""
+    """Life-extension plans: the number of overhauls, their efficiency, the extension's length and its cost rate."""
 
     overhauls: Ints
     efficiency: Floats
@@ -24,14 +24,18 @@ class Plans(NamedTuple):
 
 
 class AgeingPath(NamedTuple):
+    """The expected failures over an extension, and the range of virtual ages that the asset goes through."""
+
     failures: Floats
     youngest: Floats
     oldest: Floats
-    """The virtual ages between which it moves."""
+    """The greatest virtual age, as `youngest` is the least."""
 
 
 @dataclass(frozen=True)
 class Extension:
+    """An asset of this `age` that is run on under minimal repair, with overhauls that reduce its virtual age."""
+
     lifetime: Lifetime
     model: AgeModel
     age: float
@@ -41,28 +45,34 @@ class Extension:
     depth_cost: float
     depth_exponent: float
     most_intensity: float | None
+    """The highest failure intensity that is allowed, if there is a limit."""
 
     def price(self, efficiency: Floats) -> Floats:
+        """The cost of one overhaul of this efficiency."""
         return self.overhaul_cost + self.depth_cost * efficiency**self.depth_exponent
 
     @quietly
     def course(self, overhauls: Ints, efficiency: Floats, length: Floats) -> AgeingPath:
-        """For (m, n) lengths of n plans, which must be in rising order of their overhauls."""
+        """The ageing over (m, n) lengths of n plans, which must be sorted by their number of overhauls."""
         gap, hazard = length / (overhauls + 1), self.lifetime.cumulative_hazard
         age, failures = self.age + 0 * gap, 0 * gap
         for number in range(overhauls.max() + 1):
-            going, later = (np.s_[..., np.searchsorted(overhauls, each) :] for each in (number, number + 1))
+            going, later = (np.s_[..., np.searchsorted(overhauls, fewest) :] for fewest in (number, number + 1))
             failures[going] += hazard(age[going] + gap[going]) - hazard(age[going])
             age[later] = rejuvenated(self.model, age[later], gap[later], 1 - efficiency[later])
         return AgeingPath(failures, np.minimum(age, self.age), np.maximum(age, self.age) + gap)
 
     def peak(self, course: AgeingPath) -> Floats:
+        """The highest failure intensity over the virtual ages that each plan goes through."""
         across = _ACROSS.reshape(-1, *[1] * course.oldest.ndim)
         return floats(self.lifetime.hazard(course.youngest + across * (course.oldest - course.youngest)).max(axis=0))
 
     @quietly
     def cost_rate(self, overhauls: Ints, efficiency: Floats, length: Floats, penalty: float = np.inf) -> Floats:
-        """Where the failure intensity would pass its limit, the `penalty` times the factor by which it does."""
+        """Each plan's cost per unit of time.
+
+        Where the failure intensity would pass its limit, it is instead `penalty` times the factor by which it does.
+        """
         course = self.course(overhauls, efficiency, length)
         total = self.extension_cost + overhauls * self.price(efficiency) + times(self.repair_cost, course.failures)
         if self.most_intensity is not None:
@@ -71,17 +81,17 @@ class Extension:
         return floats(np.where(np.isnan(total), np.inf, total / length))
 
     def best_of_each_count(self, counts: Ints, efficiencies: tuple[float, float], lengths: Floats) -> Plans:
-        """`efficiencies` and `lengths` are those to search between."""
+        """The best plan for each number of overhauls, within the range of `efficiencies` and of `lengths`."""
         low, high = efficiencies
         plans = self._best_of(counts, np.unique(np.linspace(low, high, _DEPTHS)) + 0 * counts[:, None], lengths)
-        for round in range(_ROUNDS * (high > low)):
+        for refinement in range(_ROUNDS * (high > low)):
             # All counts are refined twice, and from then on only the leading ones.
-            rows = np.sort(np.argsort(plans.cost_rate, kind="stable")[: _COUNTS_REFINED if round > 1 else None])
-            near = plans.efficiency[rows, None] + (high - low) * np.linspace(-1, 1, 11) / (_DEPTHS - 1) / 5**round
-            for column, found in zip(
+            rows = np.sort(np.argsort(plans.cost_rate, kind="stable")[: _COUNTS_REFINED if refinement > 1 else None])
+            near = plans.efficiency[rows, None] + (high - low) * np.linspace(-1, 1, 11) / (_DEPTHS - 1) / 5**refinement
+            for column, refined in zip(
                 plans, self._best_of(counts[rows], np.clip(near, low, high), lengths), strict=True
             ):
-                column[rows] = found
+                column[rows] = refined
         return plans
 
     def _best_of(self, counts: Ints, depths: Floats, lengths: Floats) -> Plans:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from typing_extensions import override
 
 from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly
@@ -14,7 +15,11 @@ _WAITS = floats([0, 0.01, 0.3, 1, 3, 7, 14, 25, 40])[:, None, None]
 
 
 class AtOpportunities(IntervalPolicy):
-    """Beyond the age T, a unit runs for the integral of S(T + u) exp(-u / wait), and that over `wait` is its chance."""
+    """Age-based opportunity replacement, with Poisson opportunities a mean time `wait` apart.
+
+    Beyond the age T a unit runs for the integral of S(T + u) exp(-u / wait). That integral over `wait` is the
+    probability of a planned renewal.
+    """
 
     def __init__(
         self, lifetime: Lifetime, *, wait: float, preventive_cost: float, failure_cost: float, opportunity_cost: float
@@ -22,6 +27,7 @@ class AtOpportunities(IntervalPolicy):
         self.lifetime, self.wait, self._landmarks = lifetime, wait, lifetime.landmarks()[:, :, None]
         self._prices = LEAST_COST.prices(preventive=preventive_cost, failure=failure_cost, other=opportunity_cost)
 
+    @override
     def performance(self, interval: Floats) -> Performance:
         return in_chunks(self._performance, interval)
 
@@ -36,16 +42,19 @@ class AtOpportunities(IntervalPolicy):
         return self._long_run(np.minimum(tail / self.wait, 1), self.lifetime.restricted_mean(interval)[:, 0] + tail)
 
     def _long_run(self, planned: Floats, running: Floats) -> Performance:
-        found = renewal_reward(self._prices, {"preventive": planned, "failure": 1 - planned}, running, planned)
+        renewals = renewal_reward(self._prices, {"preventive": planned, "failure": 1 - planned}, running, planned)
         # Opportunities come at their own rate, even in a life with no finite mean.
         other = np.full(running.shape, self._prices["other"].cost / self.wait)
-        return replace(found, costs={**found.costs, "other": other})
+        return replace(renewals, costs={**renewals.costs, "other": other})
 
+    @override
     def limit(self) -> Performance:
         return self._long_run(floats(0), self.lifetime.mean())
 
+    @override
     def candidates(self) -> Floats:
         return candidates_for(self.lifetime, self.typical_interval() * 1e-4, floats(self.lifetime.last_age(40)))
 
+    @override
     def typical_interval(self) -> Floats:
         return self.lifetime.quantile(floats(0.6))

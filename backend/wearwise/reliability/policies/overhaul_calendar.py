@@ -18,6 +18,11 @@ _MOST_MOVES = 50
 
 @dataclass(frozen=True)
 class Overhauls:
+    """An asset under minimal repair, which may be overhauled in fixed windows up to a horizon.
+
+    An overhaul retains a random share of the virtual age, and multiplies the failure intensity by `multiplier`.
+    """
+
     lifetime: Lifetime
     model: AgeModel
     windows: Floats
@@ -33,7 +38,10 @@ class Overhauls:
 
     @quietly
     def failures(self, calendar: Calendar, retained: Floats) -> Floats:
-        """For each column of `retained`, which has a row for each overhaul in turn."""
+        """The expected failures up to the horizon, for each column of `retained`.
+
+        `retained` holds draws of the share of age that is retained, with a row for each overhaul in turn.
+        """
         age, total = np.full(retained.shape[1], self.age), np.zeros(retained.shape[1])
         for number, gap in enumerate(np.diff(self.windows[[0, *calendar, -1]])):
             total += self._failures(age, gap, number)
@@ -41,20 +49,27 @@ class Overhauls:
         return total
 
     def cost(self, calendar: Calendar, retained: Floats) -> float:
+        """The expected cost of a calendar's repairs and overhauls, averaged over the draws in `retained`."""
         repairs = times(self.repair_cost, self.failures(calendar, retained)).mean()
         return float(np.nan_to_num(repairs, nan=np.inf, posinf=np.inf) + len(calendar) * self.overhaul_cost)
 
     def best_of_each_count(self, retained: Floats) -> list[Calendar]:
-        """Exact with few windows. With more, by the mean effect, and then improved where it matters."""
+        """The calendar with the fewest expected failures, for each number of overhauls.
+
+        With few windows all calendars are tried. With more, the search uses the mean effect, and the leading calendars
+        are then improved by local moves.
+        """
         if len(self.windows) - 2 <= MOST_ENUMERATED:
             return self._search(retained, prune=False)
-        found = self._search(retained.mean(axis=1, keepdims=True), prune=True)
-        best = int(np.argmin([self.cost(each, retained) for each in found]))
-        return [self._improved(each, retained) if abs(len(each) - best) <= 2 else each for each in found]
+        calendars = self._search(retained.mean(axis=1, keepdims=True), prune=True)
+        best = int(np.argmin([self.cost(calendar, retained) for calendar in calendars]))
+        return [
+            self._improved(calendar, retained) if abs(len(calendar) - best) <= 2 else calendar for calendar in calendars
+        ]
 
     @quietly
     def _search(self, retained: Floats, *, prune: bool) -> list[Calendar]:
-        """Window by window. Each state is a calendar so far, known by its last overhaul and the state before that."""
+        """Build calendars window by window. A state is a calendar so far: its last overhaul and the state before."""
         last, count, before, failures = np.zeros(1, int), np.zeros(1, int), np.full(1, -1), np.zeros(1)
         age = np.full((1, retained.shape[1]), self.age)
         for window, moment in enumerate(self.windows[1:], start=1):
@@ -81,7 +96,7 @@ class Overhauls:
         cost = self.cost(calendar, retained)
         for _ in range(_MOST_MOVES):
             least, other = min(
-                ((self.cost(each, retained), each) for each in self._moved(calendar)), default=(cost, ())
+                ((self.cost(neighbour, retained), neighbour) for neighbour in self._moved(calendar)), default=(cost, ())
             )
             if not least < cost:
                 break
@@ -89,11 +104,11 @@ class Overhauls:
         return calendar
 
     def _moved(self, calendar: Sequence[int]) -> Iterator[Calendar]:
-        """With one overhaul, or all from one on, a window sooner or later."""
+        """The calendars in which one overhaul, or all from one onwards, come a window sooner or later."""
         for first in range(len(calendar)):
             for end in {first + 1, len(calendar)}:
                 for step in (-1, 1):
-                    moved = (*calendar[:first], *(each + step for each in calendar[first:end]), *calendar[end:])
+                    moved = (*calendar[:first], *(window + step for window in calendar[first:end]), *calendar[end:])
                     if np.all(np.diff([0, *moved, len(self.windows) - 1]) > 0):
                         yield moved
 

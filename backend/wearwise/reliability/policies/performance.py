@@ -15,10 +15,10 @@ _INTERVALS_AT_ONCE = 128
 
 @dataclass(frozen=True)
 class Performance:
-    """Every array has the shape of the intervals that it is for."""
+    """A policy's long-run results. Every array has the shape of the intervals that it is for."""
 
     costs: Mapping[str, Floats]
-    """Per unit of calendar time, by cause."""
+    """The cost per unit of calendar time, by cause."""
     unavailability: Floats
     reliability: Floats | None = None
     """The chance that a unit reaches its planned renewal without failing."""
@@ -27,9 +27,11 @@ class Performance:
 
     @property
     def cost_rate(self) -> Floats:
+        """The total cost per unit of calendar time."""
         return sum(self.costs.values(), start=np.zeros(1))
 
     def mapped(self, change: Callable[[Floats], Floats]) -> "Performance":
+        """The same results with `change` applied to every array, after broadcasting them to one shape."""
         shape = self.cost_rate.shape
 
         def changed(values: Floats) -> Floats:
@@ -44,7 +46,7 @@ class Performance:
 
 
 def in_chunks(work: Callable[[Floats], Performance], interval: Floats) -> Performance:
-    """For `work` that takes (m, 1) intervals, gives m values, and needs much memory for each on the way."""
+    """Evaluate `work` a few intervals at a time, to bound its memory. It takes (m, 1) intervals and gives m values."""
     column = interval.reshape(-1, 1)
     parts = [work(column[start : start + _INTERVALS_AT_ONCE]) for start in range(0, len(column), _INTERVALS_AT_ONCE)]
 
@@ -60,12 +62,12 @@ def in_chunks(work: Callable[[Floats], Performance], interval: Floats) -> Perfor
 
 
 class Price(NamedTuple):
-    """Of one job. While it lasts nothing ages, and the interval's clock stands still."""
+    """The cost and the duration of one job. While it lasts nothing ages, and the interval's clock stands still."""
 
     cost: Floats | float
     duration: float = 0.0
     downtime_cost: float = 0.0
-    """For each unit of the duration."""
+    """The cost per unit of the duration."""
 
 
 @quietly
@@ -76,7 +78,7 @@ def renewal_reward(
     reliability: Floats | None = None,
     **decisions: Floats,
 ) -> Performance:
-    """The long run, from the `jobs` expected in a cycle and its expected `running` time."""
+    """The long-run performance by the renewal-reward theorem, from a cycle's expected `jobs` and `running` time."""
     down = _total(prices, jobs, lambda price: price.duration)
     if np.any(endless := np.isinf(down)):
         # Repairs without end take up all the time, and only their cost for each unit of it is left.
@@ -95,7 +97,7 @@ def _total(prices: Mapping[str, Price], jobs: Mapping[str, Floats], amount: Call
 
 @dataclass(frozen=True)
 class PolicyTerms:
-    """What a policy is held to, beyond its costs."""
+    """The jobs' durations, the cost of downtime, the objective and any reliability floor of a policy."""
 
     durations: Mapping[str, float] = field(default_factory=dict)
     downtime_cost: float = 0.0
@@ -103,17 +105,18 @@ class PolicyTerms:
     min_reliability: float | None = None
 
     def prices(self, **costs: Floats | float) -> dict[str, Price]:
+        """The price of each kind of job, from its cost and these terms' duration for it."""
         return {cause: Price(cost, self.durations.get(cause, 0.0), self.downtime_cost) for cause, cost in costs.items()}
 
     def score(self, performance: Performance) -> Floats:
-        """Lower is better. Infinite below the reliability floor."""
+        """The objective, of which lower is better. It is infinite where the reliability is below the floor."""
         score = performance.cost_rate if self.objective == "cost" else performance.unavailability
         if self.min_reliability is None or performance.reliability is None:
             return score
         return np.where(performance.reliability >= self.min_reliability, score, np.inf)
 
     def best_option(self, options: Performance) -> Performance:
-        """The best along the last axis."""
+        """The option with the best score, where the options lie along the last axis."""
         best = np.argmin(np.nan_to_num(self.score(options), nan=np.inf, posinf=np.inf), axis=-1)[..., None]
         return options.mapped(lambda values: np.take_along_axis(values, best, axis=-1)[..., 0])
 

@@ -3,6 +3,7 @@
 from abc import abstractmethod
 
 import numpy as np
+from typing_extensions import override
 
 from wearwise.reliability.numerics.arrays import Floats, floats, merge_rows, quietly, times
 from wearwise.reliability.policies.base import IntervalPolicy, spread
@@ -22,9 +23,11 @@ class _PerformanceLoss(IntervalPolicy):
     @abstractmethod
     def _limiting_loss(self) -> Floats: ...
 
+    @override
     def performance(self, interval: Floats) -> Performance:
         return renewal_reward(self._prices, {"preventive": floats(1), "loss": self._lost_by(interval)}, interval)
 
+    @override
     def limit(self) -> Performance:
         return renewal_reward(self._prices, {"preventive": floats(0), "loss": self._limiting_loss()}, floats(1))
 
@@ -36,18 +39,22 @@ class PowerLoss(_PerformanceLoss):
         super().__init__(preventive_cost, terms)
         self._coefficient, self._exponent = coefficient, exponent
 
+    @override
     @quietly
     def _lost_by(self, age: Floats) -> Floats:
         return times(self._coefficient, np.power(age, self._exponent + 1)) / (self._exponent + 1)
 
+    @override
     def _limiting_loss(self) -> Floats:
         return times(self._coefficient, np.power(floats(np.inf), self._exponent))
 
+    @override
     def typical_interval(self) -> Floats:
         """The age by which the loss has come to the cost of restoring."""
         power = self._exponent + 1
         return np.power(floats(self._preventive_cost * power / (self._coefficient or 1)), 1 / power)
 
+    @override
     def candidates(self) -> Floats:
         return spread(self.typical_interval() / 1e3, self.typical_interval() * 1e12)
 
@@ -61,16 +68,20 @@ class TabulatedLoss(_PerformanceLoss):
         self._totals = np.append(0, np.cumsum(np.diff(self._ages) * (self._losses[1:] + self._losses[:-1]) / 2))
         self.longest = float(ages[-1])
 
+    @override
     def _lost_by(self, age: Floats) -> Floats:
         row = np.searchsorted(self._ages, age, side="right") - 1
         since = (age - self._ages[row]) * (self._losses[row] + np.interp(age, self._ages, self._losses)) / 2
         return floats(self._totals[row] + since)
 
+    @override
     def _limiting_loss(self) -> Floats:
         return floats(np.inf)
 
+    @override
     def typical_interval(self) -> Floats:
         return floats(self.longest / 2)
 
+    @override
     def candidates(self) -> Floats:
         return merge_rows(spread(self._ages[1] / 1e3, self.longest), self._ages[1:, None])

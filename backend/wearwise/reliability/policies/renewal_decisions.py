@@ -17,17 +17,20 @@ _TOLERANCE = 1e-10
 
 @dataclass(frozen=True)
 class RenewalRule:
+    """A stationary renew-or-keep rule, and its long-run cost per unit of time."""
+
     renew: Flags
-    """At each level, failure last."""
+    """Whether to renew at each level of wear, failure last."""
     cost_rate: float
 
     @property
     def limit(self) -> int:
+        """The control limit: the lowest level at which the unit is renewed."""
         return int(np.argmax(self.renew))
 
 
 class RenewalDecisions:
-    """A stage is one decision, the interval that follows it, and the inspection at that interval's end."""
+    """The Markov decision process. A stage is a decision, the interval after it, and the next inspection."""
 
     def __init__(self, wear: WearProcess, costs: WearCosts, interval: float) -> None:
         self._interval = interval
@@ -56,7 +59,7 @@ class RenewalDecisions:
         return values, limits
 
     def by_value_iteration(self) -> RenewalRule:
-        """The least and the greatest change in a sweep bound the cost of a stage."""
+        """The optimal rule by relative value iteration. A sweep's least and greatest change bound the cost."""
         values = np.zeros(len(self._cost_renewed))
         for _ in range(_MOST_SWEEPS):
             updated, renew = self._stage(values)
@@ -70,7 +73,7 @@ class RenewalDecisions:
         )
 
     def by_linear_programme(self) -> RenewalRule:
-        """The unknowns are the long-run shares of stages that begin at each level with each decision."""
+        """The optimal rule by linear programming over the long-run shares of each level and decision."""
         states = len(self._cost_renewed)
         leaving = np.vstack([np.eye(states)[:-1], np.eye(states)])
         balance = (leaving - np.vstack([self._kept, np.tile(self._renewed, (states, 1))])).T
@@ -78,17 +81,17 @@ class RenewalDecisions:
         scale = self._cost_renewed[0] or costs.max() or 1.0
         # The balance equations sum to nothing, so one gives way to the shares' total. The solver drops coefficients
         # below a fixed size, which the factor keeps small enough not to matter.
-        found = optimize.linprog(
+        solution = optimize.linprog(
             costs / scale,
             A_eq=np.vstack([1e4 * balance[1:], np.ones(len(costs))]),
             b_eq=np.eye(states)[-1],
             options={"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10, "time_limit": 30},
         )
-        if found.x is None or found.fun is None or not found.success:
+        if solution.x is None or solution.fun is None or not solution.success:
             raise InputError('solver: the linear programme could not be solved to precision. Use "renewal".')
         # Levels that are hardly ever seen have no share to tell their decision by, but the dual values tell it.
-        values = np.append(0, 1e4 * scale * found.eqlin.marginals[:-1])
-        gain = found.fun * scale
+        values = np.append(0, 1e4 * scale * solution.eqlin.marginals[:-1])
+        gain = solution.fun * scale
         for _ in range(states):
             values, renew = self._stage(values - gain)
         return RenewalRule(renew, float(gain) / self._interval)

@@ -12,15 +12,20 @@ from wearwise.reliability.policies.base import candidates_for
 
 
 class Stop(NamedTuple):
+    """What one stop for renewal takes: a penalty, the time down, and the cost of the work."""
+
     penalty: float
     """Paid on stopping."""
     duration: float
     cost: float
-    """Of the whole renewal that follows."""
+    """The cost of the whole renewal that follows."""
 
 
 class Returns:
-    """A cycle is a run and a renewal: two transitions. An odd number ends on a run whose renewal is not paid."""
+    """The net return of age replacement over a number of `transitions`, as a semi-Markov process.
+
+    A cycle is a run and a renewal, which is two transitions. An odd number ends on a run whose renewal is not paid.
+    """
 
     def __init__(self, lifetime: Lifetime, *, income: float, failure: Stop, planned: Stop, transitions: int) -> None:
         self._lifetime, self._income, self._failure, self._planned = lifetime, income, failure, planned
@@ -45,13 +50,16 @@ class Returns:
         return self._mean(age, renewed=True) / (self._lifetime.restricted_mean(age) + self._down(age))
 
     def availability(self, age: Floats) -> Floats:
+        """The long-run share of time spent running, for each replacement age."""
         return 1 / (1 + self._down(age) / self._lifetime.restricted_mean(age))
 
     def total(self, age: Floats) -> Floats:
+        """The expected net return over all the transitions, for each replacement age."""
         return self._cycles * self._mean(age, renewed=True) + self._last_run * self._mean(age, renewed=False)
 
     @quietly
     def total_deviation(self, age: Floats) -> Floats:
+        """The standard deviation of the net return over all the transitions."""
         running, survival = self._lifetime.restricted_mean(age), self._lifetime.survival(age)
         of_running, with_failing = 2 * self._half_square(age) - running**2, times(survival, running - age)
 
@@ -63,7 +71,10 @@ class Returns:
         return np.sqrt(self._cycles * variance(renewed=True) + self._last_run * variance(renewed=False))
 
     def best_age(self, *, by_total: bool) -> float:
-        """Infinite: run to failure. Zero: the sooner it stops the better."""
+        """The age that maximises the total return or else the rate.
+
+        Infinite means run to failure. Zero means that the sooner it stops the better.
+        """
         gain, life = self.total if by_total else self.rate, self._lifetime
         ages = candidates_for(life, life.quantile(floats(1e-3)) * 1e-6, floats(life.last_age(40)))
         best, never = minimise(lambda age: -gain(age), ages), gain(floats(np.inf)).item()

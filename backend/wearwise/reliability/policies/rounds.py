@@ -8,6 +8,7 @@ import math
 from collections.abc import Mapping
 
 import numpy as np
+from typing_extensions import override
 
 from wearwise.common.errors import InputError
 from wearwise.reliability.lifetimes.base import Lifetime
@@ -22,12 +23,14 @@ _ALL_BUT_GONE = 30
 
 
 def table_ages(step: float, cells: int, rounds: int) -> Floats:
-    """Every half cell, up to so many rounds."""
+    """The ages at which `PhaseChain` needs its tables: every half cell, up to so many rounds."""
     return step / (2 * cells) * np.arange(2 * cells * rounds + 1.0)
 
 
 class PhaseChain:
-    """The tables have a row for each lifetime and a column for each of `table_ages`.
+    """The Markov chain of the phases at which lives start, for several lifetimes at once.
+
+    The tables have a row for each lifetime and a column for each of `table_ages`.
 
     `totals` are what a life runs up by each age, on average: its running time, say. A life that outlasts the tables
     is taken to be renewed at their end.
@@ -45,7 +48,7 @@ class PhaseChain:
         self._ahead = np.arange(cells) - np.arange(cells)[:, None]
 
     def per_life(self, age_in_rounds: float) -> dict[str, Floats]:
-        """The long run's share of `preventive` renewals and of `failure`s, and its mean of each of the totals."""
+        """Long-run means per life: the shares that end as `preventive` and as `failure`, and each of the totals."""
         cells, age = self._cells, min(age_in_rounds, self._rounds - 1)
         due = max(math.ceil(age - 1e-9), 1)
         # A unit that starts too late in its round is still too young then, and waits one more.
@@ -64,12 +67,12 @@ class PhaseChain:
         moves[:, :, 0] = outcomes["preventive"]
         balance = np.swapaxes(np.eye(cells + 1) - moves + 1, 1, 2)
         phases = np.linalg.solve(balance, np.ones((len(moves), cells + 1, 1)))[..., 0]
-        means = {name: np.maximum((phases * each).sum(axis=1), 0) for name, each in outcomes.items()}
+        means = {name: np.maximum((phases * by_phase).sum(axis=1), 0) for name, by_phase in outcomes.items()}
         return means | {"failure": np.maximum((phases * moves[:, :, 1:].sum(axis=2)).sum(axis=1), 0)}
 
 
 class RenewalOnRounds(IntervalPolicy):
-    """The interval is the age from which a unit is renewed at a round."""
+    """Renewal on rounds that are `step` apart. The interval is the age from which a round renews a unit."""
 
     @quietly
     def __init__(
@@ -84,7 +87,7 @@ class RenewalOnRounds(IntervalPolicy):
                 f"check_interval: it is over {8 * _CELLS // _CELLS_IN_THE_SCATTER} times the spread of the lives. "
                 "With rounds so far apart, use block-replacement."
             )
-        cells = _CELLS * (1 + (step * _CELLS_IN_THE_SCATTER > _CELLS * scatter))
+        cells = 2 * _CELLS if step * _CELLS_IN_THE_SCATTER > _CELLS * scatter else _CELLS
         # Rounds that are close together need few cells, and a long tail counts for little where renewal pays.
         reach = min(lifetime.last_age(_ALL_BUT_GONE), 50 * lifetime.quantile(floats(0.9)).item())
         if (rounds := reach / step + 3) > _MOST_POINTS / 8:
@@ -95,6 +98,7 @@ class RenewalOnRounds(IntervalPolicy):
         self.longest = (int(rounds) - 1) * step if survival[-1] > 1e-12 else np.inf
         self._chain = PhaseChain(survival[None], {"running": _running(lifetime, ages)[None]}, cells)
 
+    @override
     def performance(self, interval: Floats) -> Performance:
         def at(age: float) -> list[float]:
             life = self._chain.per_life(age / self._step)
@@ -102,6 +106,7 @@ class RenewalOnRounds(IntervalPolicy):
 
         return self._long_run(*one_by_one(at, interval))
 
+    @override
     def limit(self) -> Performance:
         return self._long_run(floats(0), floats(1), self._lifetime.mean())
 
@@ -109,6 +114,7 @@ class RenewalOnRounds(IntervalPolicy):
         jobs = {"preventive": planned, "failure": failed, "rounds": running / self._step}
         return renewal_reward(self._prices, jobs, running, planned)
 
+    @override
     def candidates(self) -> Floats:
         free = self._any_time.optimum().interval.item()
         last = min(self._lifetime.last_age(_ALL_BUT_GONE), self.longest)
@@ -120,6 +126,7 @@ class RenewalOnRounds(IntervalPolicy):
         by_chance = self._lifetime.quantile(np.linspace(0.03, 0.99, 25)[:, None])
         return np.clip(merge_rows(spread(first, last, 25), by_chance, near[:, None]), first, last)
 
+    @override
     def typical_interval(self) -> Floats:
         return self._lifetime.quantile(floats(0.6))
 

@@ -6,5 +6,5 @@ from wearwise.reliability.policies.performance import LEAST_COST, Performance, P
 
 
 def run_to_failure(lifetime: Lifetime, failure_cost: float, terms: PolicyTerms = LEAST_COST) -> Performance:
-    """One failure in each mean life."""
+    """The long-run performance of renewing only on failure: one failure in each mean life."""
     return renewal_reward(terms.prices(failure=failure_cost), {"failure": floats(1)}, lifetime.mean(), floats(0))

@@ -18,6 +18,11 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 
 @dataclass(frozen=True)
 class RunningCostWear:
+    """A Wiener wear process that is inspected every `interval`, with a running cost proportional to the wear.
+
+    The running cost starts after `free_inspections`, and its factor `cost_scale` then grows at the rate `cost_growth`.
+    """
+
     drift: float
     diffusion: float
     failure_level: float
@@ -33,11 +38,14 @@ class RunningCostWear:
         return (self.failure_level - self.drift * age) / (self.diffusion * np.sqrt(age))
 
     def chance_beyond(self, age: Floats) -> Floats:
-        """That a unit left alone is above the failure level at this age."""
+        """The probability that a unit left alone is above the failure level at this age."""
         return floats(special.ndtr(-self._room(age)))
 
     def inspections_until(self, weight: float, *, by_cost: bool = False) -> int:
-        """After how many a unit left alone has only this discounted weight."""
+        """The number of inspections after which a unit's discounted survival is below `weight`.
+
+        With `by_cost`, the growth of the running cost is allowed for too.
+        """
         counts = np.arange(1.0, MOST_INSPECTIONS + 1)
         ages = counts * self.interval
         left = special.log_ndtr(self._room(ages)) - self.discount_rate * ages
@@ -57,14 +65,18 @@ class RunningCostWear:
 
     @cached_property
     def horizon(self) -> int:
+        """The number of inspections beyond which the discounted costs are negligible."""
         return self.inspections_until(1e-8, by_cost=True)
 
     def present_cost(self, stage_rate: float) -> float:
-        """From new. The stages charge each renewal at its cycle's start, where the first is not due."""
+        """The present value of all costs from new, given the cost rate of the `stages`.
+
+        The stages charge each renewal at the start of its cycle, so the first one is taken off.
+        """
         return stage_rate / -math.expm1(-self.discount_rate * self.interval) - self.preventive_cost
 
     def stages(self, last_inspection: int, lowest_reading: float, coarseness: int = 1) -> Stages:
-        """Good for decisions up to that inspection and down to that reading."""
+        """The decision process on a grid, valid up to `last_inspection` and down to `lowest_reading`."""
         spread, rise = self.diffusion * math.sqrt(self.interval), self.drift * self.interval
         counts = np.arange(1, self.horizon + 1)
         bottom = min(lowest_reading, 0) - max(np.max(5 * spread * np.sqrt(counts) - rise * counts), spread + rise)

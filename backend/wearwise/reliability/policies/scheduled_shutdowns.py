@@ -1,6 +1,7 @@
-"""Work is possible only at scheduled downs. Renew at the n-th; patch a failure, and renew at the next down."""
+"""Renewal at the n-th scheduled shutdown. A failure gets minimal repair, and the unit is renewed at the next one."""
 
 import numpy as np
+from typing_extensions import override
 
 from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.lifetimes.stepped import MOST_STEPS, SteppedLife
@@ -10,9 +11,10 @@ from wearwise.reliability.policies.performance import LEAST_COST, Performance, P
 
 
 class ScheduledShutdowns(IntervalPolicy):
-    """With downs d apart, a cycle lasts d times the sum of S(k d) for k < n, and costs cp S(n d) + cf F(n d) + repairs.
+    """Renewal only at shutdowns, which are d = `step` apart.
 
-    A unit that enters the k-th stretch unfailed has H(k d) - H((k - 1) d) repairs in it, on average.
+    A cycle lasts d times the sum of S(k d) for k < n, and costs cp S(n d) + cf F(n d) plus its repairs. A unit that
+    enters the k-th period unfailed has H(k d) - H((k - 1) d) minimal repairs in it, on average.
     """
 
     step: float
@@ -36,24 +38,28 @@ class ScheduledShutdowns(IntervalPolicy):
         self._repairs = np.cumsum(times(entering, np.diff(self.life.hazards)))
         self._running = step * np.cumsum(entering)
 
+    @override
     def performance(self, interval: Floats) -> Performance:
-        downs = np.rint(interval / self.step)
-        row = np.minimum(downs, self.life.count).astype(int)
+        shutdowns = np.rint(interval / self.step)
+        row = np.minimum(shutdowns, self.life.count).astype(int)
         # Beyond the last row only a far tail is still running, and the rest of its life is near enough the whole.
-        beyond = downs > row
+        beyond = shutdowns > row
         hazard = np.where(beyond, np.inf, self.life.hazards[row])
         repairs = self._repairs[row - 1] + np.where(beyond, self.life.survivals[-1], 0)
         running = self._running[row - 1]
         if beyond.any():
             running = np.where(beyond, self.step * self.life.mean_steps, running)
         jobs = {"preventive": np.exp(-hazard), "failure": -np.expm1(-hazard), "repair": repairs}
-        return renewal_reward(self._prices, jobs, running, np.exp(-hazard), downs=downs)
+        return renewal_reward(self._prices, jobs, running, np.exp(-hazard), downs=shutdowns)
 
+    @override
     def limit(self) -> Performance:
         return self.performance(floats(np.inf))
 
+    @override
     def candidates(self) -> Floats:
         return self.life.ages(self.life.count)[1:, None]
 
+    @override
     def typical_interval(self) -> Floats:
         return np.maximum(self._lifetime.quantile(floats(0.6)), 2 * self.step)

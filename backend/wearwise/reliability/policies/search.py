@@ -17,28 +17,35 @@ _BOUNDARIES_FOUND = 8
 
 @dataclass(frozen=True)
 class Allowed:
+    """The user's restrictions on the interval: a range, or `only` the listed values."""
+
     shortest: float | None = None
     longest: float | None = None
     only: Floats | None = None
 
     @property
     def is_anything(self) -> bool:
+        """Whether there is no restriction at all."""
         return self.shortest is None and self.longest is None and self.only is None
 
 
 @dataclass(frozen=True)
 class IntervalChoice:
+    """The chosen interval, and how the restrictions bore on it."""
+
     interval: float
-    """Infinite: never."""
+    """Infinite where it is best never to intervene."""
     on_edge: bool = False
+    """Whether a bound on the interval decided the choice."""
     unrestricted: float | None = None
     """The best interval with no restriction, where that was worked out and differs."""
     best_allowed: float | None = None
-    """Where never intervening wins, though a longest interval was set."""
+    """The best finite interval, where never intervening wins although a longest interval was set."""
 
 
 @quietly
 def choose_interval(policy: IntervalPolicy, allowed: Allowed) -> IntervalChoice:
+    """The best allowed interval of one policy. Raises `InputError` where none is feasible or none is best."""
     if allowed.is_anything and (direct := policy.direct_optimum()) and np.isfinite(direct.cost_rate):
         return IntervalChoice(direct.interval.item())
     never = policy.terms.score(policy.limit())

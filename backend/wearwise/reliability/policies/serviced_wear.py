@@ -23,7 +23,10 @@ _ROUNDING = 1e-12
 
 
 class Earnings(NamedTuple):
-    """At wear x a unit earns `ceiling` - exp(early x), and past the `knee` its losses grow as exp(late x)."""
+    """The earnings per unit of time at wear x: `ceiling` - exp(early x).
+
+    Past the `knee`, losses grow as exp(late x).
+    """
 
     ceiling: float
     early: float
@@ -32,12 +35,16 @@ class Earnings(NamedTuple):
 
 
 def services_before(horizon: float, interval: float) -> int:
+    """The number of services, `interval` apart, that fall strictly before the horizon."""
     return max(math.ceil(horizon / interval * (1 - _ROUNDING)) - 1, 0)
 
 
 @dataclass(frozen=True)
 class ServicedWear:
-    """Left alone, the wear at age t is gamma(coefficient t^exponent, rate)."""
+    """A gamma process whose services remove the share `efficiency` of the wear, or of the age.
+
+    Left alone, the wear at age t is gamma(coefficient t^exponent, rate).
+    """
 
     coefficient: float
     exponent: float
@@ -46,19 +53,19 @@ class ServicedWear:
     effect: Effect
 
     def _shapes(self, served: Floats, since: Floats) -> tuple[Floats, Floats]:
-        """Of the wear that services have cut down, and of the rest, some time after a service at the age `served`."""
+        """The gamma shapes of the serviced wear and of the newer wear, `since` a service at age `served`."""
         if self.effect == "removes-age":
             return 0 * since, self.coefficient * ((1 - self.efficiency) * served + since) ** self.exponent
         old = self.coefficient * served**self.exponent + 0 * since
         return old, np.maximum(self.coefficient * (served + since) ** self.exponent - old, 0)
 
     def moments(self, served: Floats, since: Floats) -> tuple[Floats, Floats]:
-        """The mean and the variance of the wear."""
+        """The mean and the variance of the wear, a time `since` the service at the age `served`."""
         (old, recent), left = self._shapes(served, since), 1 - self.efficiency
         return (left * old + recent) / self.rate, (left**2 * old + recent) / self.rate**2
 
     def moments_at(self, age: float, interval: float) -> tuple[Floats, Floats]:
-        """After any service that falls due at that very age."""
+        """The mean and the variance of the wear at an age, after any service that falls due at that very age."""
         served = math.floor(age / interval * (1 + _ROUNDING)) * interval
         return self.moments(floats(served), floats(max(age - served, 0)))
 
@@ -106,7 +113,10 @@ class ServicedWear:
         return floats(mean_growth(early) * (1 - by_early) + mean_growth(late) * by_late - jump * plain)
 
     def earned(self, earnings: Earnings, horizon: float, interval: float) -> float:
-        """Up to the horizon, before the cost of the services. Minus infinity if the losses are beyond computing."""
+        """The expected earnings up to the horizon, before the cost of services.
+
+        Minus infinity if the losses overflow.
+        """
         served = min(interval, horizon) * np.arange(services_before(horizon, interval) + 1.0)
         lengths = np.minimum(interval, horizon - served)
 
@@ -120,7 +130,10 @@ class ServicedWear:
 
 
 def best_interval(wear: ServicedWear, earnings: Earnings, horizon: float, service_cost: float) -> float:
-    """The number of services is found first, evenly spread. They may then do better a little further apart."""
+    """The service interval that maximises the earnings up to the horizon, less the cost of the services.
+
+    The number of evenly spread services is found first. They may then do better a little further apart.
+    """
 
     @cache
     def shortfall(interval: float) -> float:

@@ -26,7 +26,7 @@ _ROUGH, _NEGLIGIBLE, _ROUNDING = 1e-6, 1e-10, 1e-15
 
 
 class StageSpells(NamedTuple):
-    """A row for each starting age."""
+    """The expected outcomes of one spell, from a repair or renewal to the next, with a row for each starting age."""
 
     periods: Floats
     """A column for each block of intervals: the mean number of the inspection that follows a defect in it."""
@@ -41,7 +41,7 @@ class StageSpells(NamedTuple):
 
 @quietly
 def spells_from(stages: Sequence[Lifetime], ages: Floats, interval: float, cells: int) -> StageSpells:
-    """`cells` must be even."""
+    """The spells that start at these virtual `ages`, with the interval cut into an even number of `cells`."""
     good, slight, bad = stages
     onset = _Onset(good, ages, interval, cells)
     worsened, failing = (_mean_failed_by_cell(stage, ages, interval, cells) for stage in (slight, bad))
@@ -67,7 +67,7 @@ def spells_from(stages: Sequence[Lifetime], ages: Floats, interval: float, cells
 
 
 def _hazard_since(stage: Lifetime, age: Floats, time: Floats) -> Floats:
-    """A stage that is sure to have ended by that age lasts no time at all."""
+    """The cumulative hazard over `time` from `age`. Infinite if the stage is sure to have ended by that age."""
     gained = stage.cumulative_hazard(age + time) - stage.cumulative_hazard(age)
     return np.where(time == 0, 0, np.where(np.isnan(gained), np.inf, np.maximum(gained, 0)))
 

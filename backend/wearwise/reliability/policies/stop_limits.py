@@ -13,7 +13,10 @@ _LIVES_SKIPPED, _LIVES_COUNTED, _LIVES_BETWEEN_STOPS = 15, 60, 5
 
 
 class Stops(NamedTuple):
-    """An unplanned stop is used only while more than a limit of time remains until the next planned one."""
+    """The rate of unplanned stops, and the cost of a renewal at each kind of stop and on failure.
+
+    An unplanned stop is used only while the time until the next planned one is above a limit.
+    """
 
     unplanned_rate: float
     planned_cost: float
@@ -22,13 +25,17 @@ class Stops(NamedTuple):
 
 
 class RandomDefects(NamedTuple):
-    """Both stages are exponential. The best limit then depends on neither the interval nor the rate of stops."""
+    """The closed forms for an exponential time to a defect and an exponential delay to failure.
+
+    The best limit then depends on neither the interval nor the rate of stops.
+    """
 
     defect_rate: float
     failure_rate: float
     stops: Stops
 
     def run_to_failure(self) -> float:
+        """The long-run cost rate of renewing only on failure."""
         return self.stops.failure_cost / (1 / self.defect_rate + 1 / self.failure_rate)
 
     def harm_of_a_defect(self) -> float:
@@ -36,7 +43,7 @@ class RandomDefects(NamedTuple):
         return self.stops.failure_cost * self.failure_rate / (self.defect_rate + self.failure_rate)
 
     def best_limit(self) -> float:
-        """Infinite where unplanned stops never pay."""
+        """The time to the next planned stop above which an unplanned stop is worth using. Infinite if none is."""
         harm, stops = self.harm_of_a_defect(), self.stops
         if harm <= stops.unplanned_cost:
             return np.inf
@@ -45,6 +52,7 @@ class RandomDefects(NamedTuple):
 
     @quietly
     def cost_rate(self, limit: Floats, interval: Floats) -> Floats:
+        """The long-run cost rate of this limit, with planned stops `interval` apart. The stops themselves are free."""
         stops, limit = self.stops, np.minimum(limit, interval)
         chance, early = self._defective(floats(0), interval - limit, stops.unplanned_rate)
         chance, late = self._defective(chance, limit, 0)
@@ -60,12 +68,15 @@ class RandomDefects(NamedTuple):
         return at_first + (steady - at_first) * settled, (at_first * settled + steady * rising) / rate
 
     def best_interval(self, stop_cost: float) -> Optimum:
-        """Between planned stops that cost so much each. With none at all, the unplanned ones may still be used."""
+        """The best interval between planned stops that cost `stop_cost` each.
+
+        Where it is best to have none, the unplanned stops may still be used.
+        """
         stops, limit, rate = self.stops, floats(self.best_limit()), self.defect_rate + self.failure_rate
         per_defect = stops.unplanned_cost * stops.unplanned_rate + stops.failure_cost * self.failure_rate
         never = min(self.run_to_failure(), self.defect_rate * per_defect / (rate + stops.unplanned_rate))
         intervals = spread(1e-9 / rate, 1e6 / rate, 200)
-        best = minimise(lambda each: self.cost_rate(limit, each) + stop_cost / each, intervals, cheap=True)
+        best = minimise(lambda interval: self.cost_rate(limit, interval) + stop_cost / interval, intervals, cheap=True)
         return best.or_never(floats(never))
 
 
@@ -79,7 +90,7 @@ def simulate_limits(
     histories: int,
     random: np.random.Generator,
 ) -> tuple[Floats, Floats]:
-    """For any lifetimes, the cost rate of each limit and its standard error. All limits meet the same lives."""
+    """The cost rate of each limit and its standard error, for any lifetimes, with common random numbers."""
     shape = (histories, 1)
     since_stop, costs, lengths = np.zeros((3, histories, len(limits)))
     if interval > _LIVES_BETWEEN_STOPS * (onset.mean() + delay.mean()):

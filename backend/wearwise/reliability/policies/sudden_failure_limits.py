@@ -19,6 +19,11 @@ _NEGLIGIBLE = 1e-7
 
 @dataclass(frozen=True)
 class CompetingWear:
+    """Gamma wear and sudden failures as competing risks, under periodic inspection.
+
+    The sudden hazard is the `baseline`'s times exp(wear_coefficient * the wear at the last inspection).
+    """
+
     wear: StationaryGammaWear
     initial_wear: float
     failure_level: float
@@ -31,7 +36,7 @@ class CompetingWear:
     wear_extra_cost: float
 
     def inspections_until(self, chance: float, after: int = 0) -> int:
-        """By which inspection at most this share is left, of the units that are as good as new at `after`."""
+        """The inspection by which at most the share `chance` survives, of the units unworn at `after`."""
         age = after * self.interval
         end = age + self.wear.longest_life(self.failure_level - self.initial_wear, chance)
         if self.baseline:
@@ -51,6 +56,7 @@ class CompetingWear:
         return min(self.failure_level, reading + rise)
 
     def stages(self, inspections: int, top: float, coarseness: int = 1) -> Stages:
+        """The decision process for so many inspections, on a grid of wear levels up to `top`."""
         room = top - self.initial_wear
         count = int(np.clip(4 * self.wear.rate * room, 300, 700))
         if not room > 1e-9 * top or (self.baseline and self.wear_coefficient * room > 0.25 * count):
@@ -66,7 +72,7 @@ class CompetingWear:
         return self._stages(inspections, self.initial_wear + rises, moves, failing)
 
     def midpoint_stages(self, inspections: int, cells: int) -> Stages:
-        """The published scheme, which takes wear to be at the middle of its cell. It needs many more cells."""
+        """The decision process by the published scheme, with wear at each cell's middle. It needs more cells."""
         edges = np.linspace(self.initial_wear, self.failure_level, cells + 1)
         levels = np.append(self.initial_wear, (edges[1:] + edges[:-1]) / 2)
         rooms = self.wear.rate * np.maximum(edges - levels[:, None], 0)
@@ -104,5 +110,5 @@ class CompetingWear:
         return through(np.diff(hazards)), np.add.reduceat(panels, np.searchsorted(edges, ages[:-1]))
 
     def horizon(self, after: int = 0) -> int:
-        """The inspections to follow, for decisions up to `after` to be right."""
+        """The number of inspections to model, for the decisions up to inspection `after` to be right."""
         return self.inspections_until(_NEGLIGIBLE, after)

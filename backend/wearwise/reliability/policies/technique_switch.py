@@ -19,19 +19,25 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 
 
 class Technique(NamedTuple):
+    """An inspection technique: the standard deviation of its reading error, and the cost of one inspection."""
+
     error: float
     cost: float
 
 
 class SwitchPlan(NamedTuple):
+    """An inspection interval, the reading that calls for renewal, and when to switch technique."""
+
     interval: float
     limit: float
     first_precise: int | None
-    """None if the precise technique is never used."""
+    """The number of the first inspection by the precise technique. None if it is never used."""
 
 
 @dataclass(frozen=True)
 class TwoTechniques:
+    """Gamma wear with a failure that shows only at inspections, the two techniques, and the costs."""
+
     wear: StationaryGammaWear
     failure_level: float
     coarse: Technique
@@ -43,14 +49,16 @@ class TwoTechniques:
 
     @property
     def life(self) -> float:
+        """A rough time from new to the failure level, which sets the scale of the search."""
         return self.wear.typical_life(self.failure_level)
 
     @property
     def search_levels(self) -> int:
+        """The number of wear levels in the grid that the search uses."""
         return int(np.clip(15 * math.sqrt(self.wear.rate * self.failure_level), 80, 250))
 
     def limits(self) -> Floats:
-        """From renewing at every inspection to renewing on failure alone."""
+        """The limits to try first: from renewing at every inspection to renewing only on failure."""
         error, top = max(self.coarse.error, self.precise.error), self.failure_level
         return np.concatenate([error * floats([-6, -2, -1]), np.linspace(0, top, 21), top + error * floats([1, 2, 6])])
 
@@ -95,7 +103,7 @@ class AtInterval:
         Row j has inspection j + 1 as the first precise one, as far as units get. The last row never switches.
         """
         model = self._model
-        kept = [share_below(limits, self._levels, each.error) for each in (model.coarse, model.precise)]
+        kept = [share_below(limits, self._levels, technique.error) for technique in (model.coarse, model.precise)]
         all_coarse, all_precise = np.split(self._to_the_end(np.vstack(kept)), 2, axis=2)
         all_precise = np.ascontiguousarray(all_precise.transpose(2, 1, 0))
         mass, so_far = np.eye(1, len(self._levels)).repeat(len(limits), axis=0), np.zeros((len(limits), 3))
@@ -113,14 +121,18 @@ class AtInterval:
         return floats([cost + model.downtime_cost_rate * downtime, self._interval * inspections, failure, downtime])
 
     def cost_rates(self, limits: Floats, latest: int = MOST_INSPECTIONS) -> Floats:
+        """The long-run cost rate by switch (rows, as in `cycles`) and limit."""
         cost, length, _, _ = self.cycles(limits, latest)
         return floats(cost / length)
 
     def cycle(self, limit: float, first_precise: int | None) -> Floats:
+        """One plan's expected cost, length, probability of failure and downtime per cycle."""
         return self.cycles(floats(limit), first_precise or 1)[:, -2 if first_precise else -1, 0]
 
 
 class SwitchSearch(NamedTuple):
+    """The best plan, the best with each technique alone, and the cost curve over `intervals`."""
+
     best: SwitchPlan
     coarse_only: SwitchPlan
     precise_only: SwitchPlan
@@ -138,7 +150,7 @@ def best_plans(
     interval_step: float | None,
     limit_step: float | None,
 ) -> SwitchSearch:
-    """The best of whatever is not fixed: with a switch, and with each technique alone."""
+    """Optimise whichever of the interval, the limit and the switch is None; and each technique alone likewise."""
 
     def by_kind(rates: Floats) -> Floats:
         switching = rates[min(first_precise, len(rates)) - 1] if first_precise else rates.min(axis=0)
@@ -159,14 +171,14 @@ def best_plans(
     step = None if interval else interval_step
     spread = np.maximum(model.life * np.geomspace(SHORTEST_SHARE_OF_LIFE, 4, 18), step or 0)
     intervals, rates = close_in(
-        lambda intervals: floats([best_limits(each)[1] for each in intervals.tolist()]).T,
+        lambda intervals: floats([best_limits(length)[1] for length in intervals.tolist()]).T,
         floats(interval) if interval else spread,
         rounds=5,
         step=step,
         rivals=0.3,
     )
     chosen = intervals[rates.argmin(axis=1)].tolist()
-    limits = [float(best_limits(each, 2 * model.search_levels, 2)[0][kind]) for kind, each in enumerate(chosen)]
+    limits = [float(best_limits(length, 2 * model.search_levels, 2)[0][kind]) for kind, length in enumerate(chosen)]
     if first_precise is None:
         by_switch = AtInterval(model, chosen[0], 2 * model.search_levels).cost_rates(floats(limits[0]))[:, 0]
         # A switch that hardly any unit reaches is not worth telling of.

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
+from typing_extensions import override
 
 from wearwise.common.errors import InputError
 from wearwise.reliability.lifetimes.base import Lifetime
@@ -104,30 +105,34 @@ class ThreeStageInspection(DefectInspection):
             spells = spells_from(self._stages, self._age_kept * interval * restarts, interval, cells)
             running = spells.after_defect + np.where(restarts == 0, self._means[0], spells.before_defect)
             ending, repaired = spells.failed + spells.renewed, spells.repaired.sum(axis=1)
-            each = np.column_stack([spells.inspections, repaired, spells.failed, spells.renewed, running])
+            per_spell = np.column_stack([spells.inspections, repaired, spells.failed, spells.renewed, running])
             if first == 0 and spells.inspections[0] < _NEVER_INSPECTED:
                 return unattended
             for row, moves in enumerate(self._moves(spells, restarts, last)):
                 onward = slice(first + row + 1, None)
                 visits = arriving[first + row] / max(ending[row] + moves[onward].sum(), _ENDLESS)
                 arriving[onward] += visits * moves[onward]
-                totals += visits * each[row]
+                totals += visits * per_spell[row]
                 if np.abs(arriving[onward]).sum() < _NEGLIGIBLE:
                     return tuple(np.maximum(totals, 0))
         return (np.nan,) * len(totals)
 
+    @override
     @quietly
     def cycle(self, interval: Floats) -> Cycle:
         inspections, repairs, failed, renewed, running = one_by_one(self._cycle, interval)
         jobs = {"inspection": inspections, "minor": repairs, "preventive": renewed, "failure": failed}
         return Cycle(jobs, running, 1 - np.minimum(failed, 1))
 
+    @override
     def limit(self) -> Performance:
         return renewal_reward(self.prices, {"failure": floats(1)}, floats(sum(self._means)), floats(0))
 
+    @override
     def typical_interval(self) -> Floats:
         return self._total(0.6, first=1)
 
+    @override
     def candidates(self) -> Floats:
         shortest = np.minimum(self._onset_median * max(self._cost_ratio, 1e-3), self._total(0.5, first=1)) / 4
         longest = self._total(0.999)

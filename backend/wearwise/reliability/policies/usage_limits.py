@@ -19,14 +19,17 @@ _WORTH_A_LIMIT = 1e-6
 
 
 class RenewalLimits(NamedTuple):
-    """Infinite: none."""
+    """The calendar age and the usage at which a unit is renewed. Infinite where there is no limit."""
 
     calendar: float
     usage: float
 
 
 class UsedLife(NamedTuple):
-    """At the usage rate r, a unit ages (r / `nominal_rate`) ^ `exponent` times as fast as the `lifetime` says."""
+    """An accelerated life model in the usage rate, which varies over the fleet as `usage_rate`.
+
+    At the rate r, a unit ages (r / `nominal_rate`) ^ `exponent` times as fast as the `lifetime` says.
+    """
 
     lifetime: Lifetime
     usage_rate: Lifetime
@@ -34,11 +37,12 @@ class UsedLife(NamedTuple):
     exponent: float
 
     def speed(self, rate: Floats) -> Floats:
+        """The acceleration factor at each usage rate."""
         return (rate / self.nominal_rate) ** self.exponent
 
 
 class FleetRates(NamedTuple):
-    """For one unit, averaged over the fleet."""
+    """The cost, parts used and failures per unit of calendar time, for one unit averaged over the fleet."""
 
     cost: float
     parts: float
@@ -46,6 +50,8 @@ class FleetRates(NamedTuple):
 
 
 class UsageLimits:
+    """Two-dimensional age replacement, with the same limits for every unit of the fleet."""
+
     @quietly
     def __init__(self, life: UsedLife, *, preventive_cost: float, failure_cost: float) -> None:
         self._life, self._rates = life, Expectation(life.usage_rate)
@@ -64,6 +70,7 @@ class UsageLimits:
 
     @quietly
     def rates(self, limits: RenewalLimits) -> FleetRates:
+        """The fleet's long-run rates under these limits."""
         crossing = [limits.usage / limits.calendar] if math.isfinite(limits.usage + limits.calendar) else []
         rate, weight = self._rates.nodes(crossing)
         speed, lifetime = self._life.speed(rate), self._life.lifetime
@@ -74,25 +81,29 @@ class UsageLimits:
         return FleetRates(self._preventive * (parts - failures) + self._failure * failures, parts, failures)
 
     def share_by_calendar(self, limits: RenewalLimits) -> float | None:
+        """The share of units that would reach the calendar limit first. None if there is no limit at all."""
         if math.isinf(limits.calendar):
             return None if math.isinf(limits.usage) else 0.0
         return self._life.usage_rate.failure_probability(floats(limits.usage / limits.calendar)).item()
 
     def best(self, calendar: float | None, usage: float | None) -> RenewalLimits:
-        """A limit that is given stays as it is."""
+        """The limits of least cost.
+
+        A limit that is given stays as it is, and one that saves next to nothing is dropped.
+        """
         if calendar and usage:
             return RenewalLimits(calendar, usage)
         options = [RenewalLimits(calendar or np.inf, usage or np.inf)]
         options += [
             self._best_along(options[0], name)
-            for name, given in zip(RenewalLimits._fields, (calendar, usage), strict=True)
-            if not given
+            for name, fixed in zip(RenewalLimits._fields, (calendar, usage), strict=True)
+            if not fixed
         ]
         if not calendar and not usage:
             options.append(self._best_pair())
-        costs = [self.rates(each).cost for each in options]
+        costs = [self.rates(limits).cost for limits in options]
         return next(
-            each for each, cost in zip(options, costs, strict=True) if not cost > min(costs) * (1 + _WORTH_A_LIMIT)
+            limits for limits, cost in zip(options, costs, strict=True) if not cost > min(costs) * (1 + _WORTH_A_LIMIT)
         )
 
     def _best_along(self, other: RenewalLimits, name: str) -> RenewalLimits:
@@ -107,5 +118,5 @@ class UsageLimits:
             return self.rates(RenewalLimits(*np.exp(logs) * self.typical)).cost / scale
 
         scale = self.rates(self.typical).cost
-        start = floats(min(product([-1.5, -0.6, 0, 0.3, 0.7, 1.5], repeat=2), key=lambda each: cost(floats(each))))
+        start = floats(min(product([-1.5, -0.6, 0, 0.3, 0.7, 1.5], repeat=2), key=lambda pair: cost(floats(pair))))
         return RenewalLimits(*(np.exp(descend(cost, start, step=0.2, tolerance=1e-11)[0]) * self.typical).tolist())

@@ -22,6 +22,7 @@ class StationaryGammaWear:
     rate: float
 
     def typical_life(self, room: float) -> float:
+        """About the mean time for the wear to rise by `room`."""
         return (self.rate * room + 0.5) / self.shape_rate
 
     def longest_life(self, room: float, chance: float) -> float:
@@ -53,7 +54,7 @@ def share_below(limits: Floats, levels: Floats, error: float = 0.0) -> Floats:
 
 
 def grid_warnings(fine: float, coarse: float, place: str = "degradation") -> list[str]:
-    """Judge a cost by how far it moves on a grid half as fine."""
+    """Warnings about a cost, from how far it moves on a grid half as fine. A move of over 3% is refused."""
     if not np.isfinite(fine + coarse):
         raise InputError("The answer is too large or too small to compute. Check the parameters and their units.")
     moved = abs(fine - coarse)
@@ -76,7 +77,7 @@ def close_in(
     step: float | None = None,
     rivals: float = 0.0,
 ) -> tuple[Floats, Floats]:
-    """Every point tried, in order, and the (k, m) heights there of k curves that are dear to work out.
+    """Search k costly curves for their minima. Returns every point tried, in order, and the (k, m) values there.
 
     Each round cuts the stretches beside each curve's lowest point into `parts`. For curves with several dips, it does
     the same for the next few points within the share `rivals` of the lowest, a share that shrinks with the stretches.

@@ -22,7 +22,11 @@ _MOST_TIMES_THE_FAILURES = 5
 
 @quietly
 def statistics_of(data: Stretches, model: RepairModel, baseline: Baseline, fits: RepairFits) -> Floats:
-    """A row of `STATISTICS` for each sample. On the scale of the compensator, its units are laid end to end."""
+    """The Kolmogorov-Smirnov, Cramer-von Mises and Anderson-Darling statistics: a row for each sample.
+
+    The columns are `STATISTICS`: first on the martingale residuals, then on the uniform transforms of the gaps. A
+    sample's units are laid end to end on the scale of the compensator.
+    """
     start, end, _ = data.spans(model, fits.effect)
     hazard = baseline_of(baseline, data.samples.each(fits.shape), data.samples.each(fits.scale)).cumulative_hazard
     cuts = np.cumsum(data.samples.sizes)[:-1]
@@ -53,7 +57,10 @@ def _statistics(total: Floats) -> list[float]:
 def simulate_like(
     data: Stretches, model: RepairModel, baseline: Baseline, fit: RepairFits, count: int, random: np.random.Generator
 ) -> Stretches:
-    """Samples of the same units. One whose record ends at a failure has as many; any other is watched as long."""
+    """`count` samples of the same units, simulated from the fit.
+
+    A unit whose record ends at a failure gets as many failures. Any other is observed for as long.
+    """
     first = np.flatnonzero(data.number == 0)
     last, life, effect = (
         np.append(first[1:], len(data.gap)) - 1,
@@ -84,10 +91,10 @@ def simulate_like(
 def bootstrap(
     data: Stretches, model: RepairModel, baseline: Baseline, fit: RepairFits, count: int, random: np.random.Generator
 ) -> Floats:
-    """The statistics of samples from the fit, each under a fit of its own. Those that allow none are left out."""
-    found, at_once = [], max(_ROWS_AT_ONCE // len(data.gap), 2)
+    """The statistics of a parametric bootstrap, with each sample refitted. Samples that allow no fit are dropped."""
+    batches, at_once = [], max(_ROWS_AT_ONCE // len(data.gap), 2)
     for done in range(0, count, at_once):
         samples = simulate_like(data, model, baseline, fit, min(at_once, count - done), random)
-        found.append(statistics_of(samples, model, baseline, fit_repairs(samples, model, baseline, steps=9)))
-    table = np.concatenate(found)
+        batches.append(statistics_of(samples, model, baseline, fit_repairs(samples, model, baseline, steps=9)))
+    table = np.concatenate(batches)
     return floats(table[~np.isnan(table).any(axis=1)])

@@ -28,7 +28,7 @@ _LOGITS = floats([-_ENDS, -7, -5, -4, -3, *np.arange(-2.25, 2.3, 0.75), 3, 4, 5,
 
 @dataclass(frozen=True)
 class Stretches:
-    """The times between repairs, unit after unit from new, and sample after sample. A unit's last may end unfailed."""
+    """The times between repairs, in order of sample, unit and age. A unit's last may be censored."""
 
     gap: Floats
     failed: Flags
@@ -40,7 +40,7 @@ class Stretches:
 
     @classmethod
     def of(cls, *, owner: Ints, ages: Floats, end: Floats, weight: Floats) -> "Stretches":
-        """One sample. Each failure is of the unit `owner` at one of the `ages`, both in order."""
+        """One sample, from failures sorted by their unit, `owner`, and their `ages`. Units are observed up to `end`."""
         after = np.searchsorted(owner, np.arange(len(end)), side="right")
         unit, until = np.insert(owner, after, np.arange(len(end))), np.insert(ages, after, end)
         failed, number = (
@@ -52,6 +52,7 @@ class Stretches:
         return cls(gap[kept], failed[kept], number[kept], weight[unit[kept]], Groups(np.array([kept.sum()])))
 
     def repeated(self, times: int) -> "Stretches":
+        """The same samples, `times` over, so that each copy can be fitted with another repair effect."""
         columns = {name: np.tile(getattr(self, name), times) for name in ("gap", "failed", "number", "weight")}
         return Stretches(**columns, samples=Groups(np.tile(self.samples.sizes, times)))
 
@@ -83,7 +84,10 @@ class Stretches:
 
 
 class RepairFits(NamedTuple):
-    """A value for each sample. `shape` and `scale` are a Weibull's, or for a log-linear baseline a Gompertz's two."""
+    """The repair effect, baseline and log-likelihood of each sample.
+
+    `shape` and `scale` are a Weibull's or, for a log-linear baseline, a Gompertz's shape and rate.
+    """
 
     effect: Floats
     shape: Floats
@@ -92,12 +96,16 @@ class RepairFits(NamedTuple):
 
 
 def baseline_of(baseline: Baseline, shape: Floats, scale: Floats) -> Weibull | Gompertz:
+    """The distribution of the time to first failure: Weibull for a power law, Gompertz for a log-linear intensity."""
     return Weibull(shape, scale) if baseline == "power-law" else Gompertz(shape, scale)
 
 
 @quietly
 def fit_at(data: Stretches, model: RepairModel, baseline: Baseline, effect: Floats) -> RepairFits:
-    """The best baseline that does not improve with age. The likelihood is minus infinity where there is none."""
+    """The maximum-likelihood baseline for each sample's given repair `effect`.
+
+    The baseline may not improve with age. The log-likelihood is minus infinity where there is no maximum.
+    """
     samples, failures = data.samples, floats(data.failed)
     start, end, log_speed = data.spans(model, effect)
     change = samples.sum(failures * (log_speed + np.log(data.weight)))
@@ -114,6 +122,7 @@ def fit_at(data: Stretches, model: RepairModel, baseline: Baseline, effect: Floa
 
 
 def effects_to_try(data: Stretches, model: RepairModel, logits: Floats) -> Floats:
+    """The repair effects at the search coordinates `logits`: efficiencies, or quasi-renewal's life ratios."""
     if model != "quasi-renewal":
         return floats(np.where(abs(logits) < _ENDS, special.expit(logits), logits > 0))
     # From a unit's first life to its last, the change is at most a factor of e^30.
@@ -123,7 +132,7 @@ def effects_to_try(data: Stretches, model: RepairModel, logits: Floats) -> Float
 
 @quietly
 def fit_repairs(data: Stretches, model: RepairModel, baseline: Baseline, *, steps: int = 40) -> RepairFits:
-    """The best of a grid of effects, refined by so many `steps` of golden section."""
+    """The maximum-likelihood repair effect and baseline: the best of a grid, refined by `steps` of golden section."""
 
     def height(logit: Floats) -> Floats:
         return fit_at(data, model, baseline, effects_to_try(data, model, logit)).log_likelihood
@@ -134,14 +143,15 @@ def fit_repairs(data: Stretches, model: RepairModel, baseline: Baseline, *, step
             data.repeated(len(_LOGITS)), model, baseline, effects_to_try(data, model, _LOGITS)
         ).log_likelihood[:, None]
     else:
-        heights = np.array([height(np.full(count, each)) for each in _LOGITS])
+        heights = np.array([height(np.full(count, grid_logit)) for grid_logit in _LOGITS])
     row = np.argmax(heights, axis=0)
     best, top = _LOGITS[row], heights.max(axis=0)
     low, high = (np.clip(_LOGITS[np.clip(row + side, 0, len(_LOGITS) - 1)], -12, 12) for side in (-1, 1))
     at_an_end = abs(best) == _ENDS
     for _ in range(steps):
         trial = best + (1 - _GOLDEN) * np.where(high - best > best - low, high - best, low - best)
-        reached = height(trial := np.where(at_an_end, best, trial))
+        trial = np.where(at_an_end, best, trial)
+        reached = height(trial)
         better, above = reached > top, trial > best
         low, high = (
             np.where(better == above, np.minimum(best, trial), low),
@@ -152,7 +162,7 @@ def fit_repairs(data: Stretches, model: RepairModel, baseline: Baseline, *, step
 
 
 def profile_of_effect(data: Stretches, model: RepairModel, baseline: Baseline, around: float, count: int) -> RepairFits:
-    """For one sample: the fit at each of many effects, closest near `around`, in rising order."""
+    """One sample's profile likelihood: the fit at each of many rising effects, densest near `around`."""
     wide = effects_to_try(data, model, floats([-_ENDS, *np.linspace(-7, 7, count), _ENDS]))
     place = np.interp(around, wide, np.arange(len(wide))) + np.linspace(-2, 2, count)
     effects = np.unique([*wide, around, *np.interp(place, np.arange(len(wide)), wide)])
@@ -163,7 +173,10 @@ def profile_of_effect(data: Stretches, model: RepairModel, baseline: Baseline, a
 def plausible_fits(
     data: Stretches, model: AgeModel, profile: RepairFits, count: int, random: np.random.Generator
 ) -> RepairFits:
-    """Equally likely power-law fits: the effect by its `profile`, then the shape, then the level."""
+    """`count` equally likely parameter draws for a power-law baseline.
+
+    The effect is drawn from its `profile` likelihood, then the shape given the effect, then the scale given both.
+    """
     density = np.exp(profile.log_likelihood - profile.log_likelihood.max())
     reached = np.append(0, np.cumsum(np.diff(profile.effect) * (density[1:] + density[:-1])))
     shares = (np.arange(count) + 0.5) / count

@@ -9,21 +9,23 @@ from wearwise.reliability.recurrence.trend import Recurrences
 
 
 def power_law_profile(*, entry: Floats, end: Floats, size: Floats, failure_ages: Floats) -> WeibullProfile:
-    """The likelihood of `failure_ages` among units watched from the age `entry` to `end`, failing in step with `size`.
+    """The profile likelihood of `failure_ages`, for units observed from the age `entry` to `end`.
+
+    A unit's intensity is proportional to its `size`.
 
     Which unit had which failure does not bear on the fit.
     """
-    none, each = np.zeros(len(failure_ages)), np.ones(len(failure_ages))
+    zeros, ones = np.zeros(len(failure_ages)), np.ones(len(failure_ages))
     return WeibullProfile(
         time=np.concatenate([end, failure_ages]),
-        entry=np.concatenate([entry, none]),
-        failures=np.concatenate([np.zeros(len(end)), each]),
-        weight=np.concatenate([size, none]),
+        entry=np.concatenate([entry, zeros]),
+        failures=np.concatenate([np.zeros(len(end)), ones]),
+        weight=np.concatenate([size, zeros]),
     )
 
 
 def expected_ahead(data: Recurrences, model: Weibull, age: float, length: float) -> tuple[float, float]:
-    """The failures to expect of a unit from `age` on, and the variance of the log of that, by the delta method."""
+    """A unit's expected failures in the `length` after `age`, and the variance of their log (delta method)."""
 
     def moments(entry: Floats, end: Floats) -> Floats:
         """The sum over the stretches of H, and its first two derivatives in the shape, each times a power of it."""

@@ -28,28 +28,31 @@ _LONGEST_STEP = 3
 
 @dataclass(frozen=True)
 class Histories:
-    """Stretches of age watched, each of the position `owner`, and the failures within them."""
+    """Periods of observation from the age `entry` to `end`, each of the position `owner`, and their failures."""
 
     owner: Ints
     entry: Floats
     end: Floats
     failure_ages: Floats
     counts: Floats
-    """For each position, as is `size`."""
+    """The number of failures of each position."""
     size: Floats
+    """Each position's known factor on the hazard."""
 
 
 @dataclass(frozen=True)
 class Regression:
+    """A fitted proportional hazards model: a power-law baseline, the attributes' effects and a gamma frailty."""
+
     shape: float
     scale: float
-    """Of the hazard of a position whose size and factors are 1."""
+    """The Weibull scale of a position whose size and factors are 1."""
     effects: dict[str, Floats]
-    """For each attribute that was taken in, the log of each position's factor. Its mean is zero."""
+    """For each selected attribute, the log of each position's hazard ratio. Its mean is zero."""
     effect_variance: Floats
-    """Of the sum of each position's effects."""
+    """The posterior variance of the sum of each position's effects."""
     frailty_shape: float | None
-    """One over the variance between positions that nothing else explains. None where there is no clear sign of any."""
+    """The shape of the gamma frailty: one over its variance. None where there is no clear sign of frailty."""
 
 
 class _Choice(NamedTuple):
@@ -59,7 +62,9 @@ class _Choice(NamedTuple):
 
 @quietly
 def fit_regression(data: Histories, terms: Sequence[Term], *, shape: float, vintage: Term | None) -> Regression | None:
-    """Starts from the pooled `shape`. None where positions differ in no clear way but for size.
+    """Fit the model by forward selection of `terms`, starting from the pooled `shape`.
+
+    Returns None where positions differ in no clear way but for their size.
 
     A unit's vintage and its age can hardly be told apart. So age is given all that it can explain first, and the shape
     is then held while vintage is tried: otherwise old units would be forecast to improve.
@@ -84,7 +89,7 @@ def _take_in(model: "_FrailtyModel", left: list[Term], needed: float) -> None:
 
 
 class _FrailtyModel:
-    """The parameters are the log of the shape, the level, and then each chosen term's coefficients."""
+    """The model while it is fitted. Its parameters are the log shape, the level, then each term's coefficients."""
 
     def __init__(self, data: Histories, shape: float) -> None:
         self._data, self._counts = data, data.counts
@@ -117,7 +122,10 @@ class _FrailtyModel:
                 break
 
     def gain_from(self, term: Term) -> tuple[float, float]:
-        """In log marginal likelihood, from the slope and curvature at the present fit; and the width that gives it."""
+        """The gain in log marginal likelihood from adding a term, and the prior width that gains most.
+
+        It is approximated from the slope and the curvature at the present fit.
+        """
         levels = len(term.basis)
         slope = term.basis.T @ np.bincount(term.level, self._residuals, levels)
         own = (term.basis.T * np.bincount(term.level, self._weights, levels)) @ term.basis
@@ -176,7 +184,7 @@ class _FrailtyModel:
         )
 
     def _climb(self) -> None:
-        """Newton's method with the expected curvature, which is always positive, halving any step that goes down."""
+        """Maximise the log posterior by Fisher scoring, halving any step that lowers it."""
         height = self._height(self._values)
         for _ in range(40):
             slope = self._look()
@@ -194,6 +202,7 @@ class _FrailtyModel:
                 return
 
     def _look(self) -> Floats:
+        """Update the residuals, weights and covariance at the present values, and return the gradient."""
         exposure, change = self._exposure(self._values[0])
         n, shape = self._counts, np.exp(self._values[0])
         self._expected = np.exp(self._design @ self._values[1:]) * exposure
@@ -220,6 +229,7 @@ class _FrailtyModel:
         return floats(np.clip(mean_square - (growth - 1) ** 2, 0, 10))
 
     def _best_theta(self) -> float:
+        """The maximum-likelihood frailty shape, or `_NO_FRAILTY` unless a likelihood-ratio test supports one."""
         n, expected = self._counts, self._expected
         if np.sum((n - expected) ** 2 - n) <= 0:
             return _NO_FRAILTY

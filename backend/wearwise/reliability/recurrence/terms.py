@@ -16,15 +16,20 @@ _BANDS = 12
 
 @dataclass(frozen=True)
 class Term:
+    """An attribute as a candidate term of the regression: each position's level, and a basis for the effects."""
+
     attribute: str
     level: Ints
     """Each position's level: a value, or a band of values."""
     basis: Floats
-    """A row for each level. The levels' effects are this times coefficients that are alike and independent a priori."""
+    """A row for each level. The levels' effects are this times coefficients with independent, equal priors."""
 
 
 def by_category(attribute: str, values: Sequence[str | None]) -> Term | None:
-    """Blanks, and values that are too rare to learn about, have no effect."""
+    """The term for a categorical attribute, or None if it is constant or an id.
+
+    Blanks, and values that are too rare to estimate, have no effect.
+    """
     counts = Counter(filter(None, values))
     levels = [value for value, count in counts.most_common(_MOST_LEVELS) if count >= _FEWEST_IN_A_LEVEL]
     is_an_id = 2 * sum(counts[value] for value in levels) < counts.total()
@@ -39,7 +44,10 @@ def by_category(attribute: str, values: Sequence[str | None]) -> Term | None:
 
 
 def by_amount(attribute: str, values: Floats) -> Term | None:
-    """A smooth curve over bands of the values' ranks, so that neither their unit nor their outliers matter."""
+    """The term for a numeric attribute, or None if it has too few values.
+
+    The effect is a smooth curve over bands of the values' ranks, so neither their unit nor their outliers matter.
+    """
     known = np.isfinite(values)
     distinct = np.unique(values[known])
     if len(distinct) < 2 or known.sum() < 2 * _FEWEST_IN_A_LEVEL:

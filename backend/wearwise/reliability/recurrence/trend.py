@@ -14,7 +14,7 @@ _FEWEST_UNITS_FOR_SCATTER = 10
 
 @dataclass(frozen=True)
 class Recurrences:
-    """Units watched from the age `entry` to `end`, and failures at `ages`, each of the unit `owner`."""
+    """Units observed from the age `entry` to `end`, and failures at `ages`, each of the unit `owner`."""
 
     entry: Floats
     end: Floats
@@ -23,7 +23,7 @@ class Recurrences:
     size: Floats
 
     def watched_at(self, ages: Floats) -> Floats:
-        """The sum of the sizes of the units under watch."""
+        """The risk set at each age: the sum of the sizes of the units under observation."""
 
         def passed(bounds: Floats) -> Floats:
             order = np.argsort(bounds)
@@ -33,6 +33,8 @@ class Recurrences:
 
 
 class MeanCumulative(NamedTuple):
+    """The mean cumulative function at some ages, with its pointwise confidence bounds."""
+
     mean: Floats
     lower: Floats
     upper: Floats
@@ -42,15 +44,18 @@ class MeanCumulative(NamedTuple):
 def mean_cumulative(
     data: Recurrences, grid: Floats, confidence: float, amounts: Floats | None = None
 ) -> MeanCumulative:
-    """Nelson's estimate of the failures, or their `amounts`, for each unit; with Lawless and Nadeau's variance."""
+    """Nelson's mean cumulative function of the failures, or of their `amounts`, at the ages in `grid`.
+
+    The variance is Lawless and Nadeau's robust one, or the Poisson one where there are few units.
+    """
     order = np.argsort(data.ages)
     ages, owner = data.ages[order], data.owner[order]
-    watched = data.watched_at(ages)
-    steps = (1 if amounts is None else amounts[order]) / watched
+    at_risk = data.watched_at(ages)
+    steps = (1 if amounts is None else amounts[order]) / at_risk
     reached = np.searchsorted(ages, grid, side="right")
     mean, variance = (np.append(0, np.cumsum(each))[reached] for each in (steps, steps**2))
     if len(data.end) >= _FEWEST_UNITS_FOR_SCATTER:
-        shares = np.append(0, np.cumsum(steps / watched))
+        shares = np.append(0, np.cumsum(steps / at_risk))
         first, last = (np.searchsorted(ages, each, side="right") for each in (data.entry, data.end))
         for index, count in enumerate(reached):
             own = np.bincount(owner[:count], steps[:count], len(data.end))
@@ -62,7 +67,7 @@ def mean_cumulative(
 
 
 def laplace_test(data: Recurrences) -> tuple[float, float]:
-    """The statistic, which is above zero where failures come late in each unit's watch, and its two-sided p-value.
+    """The Laplace trend statistic and its two-sided p-value. It is positive where failures come late.
 
     Each unit is compared with itself, so that lasting differences between units are no trend.
     """

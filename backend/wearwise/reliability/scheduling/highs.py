@@ -1,4 +1,4 @@
-"""Handing a programme to HiGHS."""
+"""Solving a linear or mixed-integer programme with HiGHS."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from wearwise.reliability.numerics.arrays import Flags, Floats, floats
 
 
 class LinearProgramme(NamedTuple):
-    """The least `costs` @ x, for x from 0 to `most`, with `matrix` @ x between `lower` and `upper`."""
+    """Minimise `costs` @ x, for x from 0 to `most`, with `matrix` @ x between `lower` and `upper`."""
 
     costs: Floats
     most: Floats
@@ -20,24 +20,43 @@ class LinearProgramme(NamedTuple):
 
 
 class Answer(NamedTuple):
+    """The solver's best `point`, which is None if it found no feasible one."""
+
     point: Floats | None
     bound: float = -np.inf
-    """On the least cost, where some values must be whole."""
+    """A lower bound on the least cost, for a mixed-integer programme."""
     duals: Floats = floats([])
-    """Of the rows, where none must."""
+    """The dual values of the rows, for a linear programme."""
 
 
 def solve(
-    given: LinearProgramme, *, seconds: float, whole: Flags | None = None, gap: float = 0, start: Floats | None = None
+    programme: LinearProgramme,
+    *,
+    seconds: float,
+    whole: Flags | None = None,
+    gap: float = 0,
+    start: Floats | None = None,
 ) -> Answer:
+    """Solve within `seconds`, to the absolute `gap`.
+
+    `whole` marks the integer variables, and `start` is a first point.
+    """
     model, solver = highspy.HighsLp(), highspy.Highs()
-    model.num_row_, model.num_col_ = given.matrix.shape
-    model.col_cost_, model.col_lower_, model.col_upper_ = given.costs, np.zeros(len(given.costs)), given.most
-    model.row_lower_, model.row_upper_ = given.lower, given.upper
+    model.num_row_, model.num_col_ = programme.matrix.shape
+    model.col_cost_, model.col_lower_, model.col_upper_ = (
+        programme.costs,
+        np.zeros(len(programme.costs)),
+        programme.most,
+    )
+    model.row_lower_, model.row_upper_ = programme.lower, programme.upper
     matrix, kinds = model.a_matrix_, highspy.HighsVarType
-    matrix.start_, matrix.index_, matrix.value_ = given.matrix.indptr, given.matrix.indices, given.matrix.data
+    matrix.start_, matrix.index_, matrix.value_ = (
+        programme.matrix.indptr,
+        programme.matrix.indices,
+        programme.matrix.data,
+    )
     if whole is not None:
-        model.integrality_ = [kinds.kInteger if each else kinds.kContinuous for each in whole.tolist()]
+        model.integrality_ = [kinds.kInteger if is_whole else kinds.kContinuous for is_whole in whole.tolist()]
     options = {"output_flag": False, "threads": 1, "time_limit": max(seconds, 0.05), "mip_rel_gap": 0.0}
     for name, value in (options | {"mip_abs_gap": max(gap, 1e-9), "mip_feasibility_tolerance": 1e-9}).items():
         solver.setOptionValue(name, value)
@@ -49,5 +68,7 @@ def solve(
     info, status, solution = solver.getInfo(), highspy.HighsModelStatus, solver.getSolution()
     if solver.getModelStatus() not in (status.kOptimal, status.kTimeLimit):
         return Answer(None)
-    found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-    return Answer(floats(solution.col_value) if found else None, float(info.mip_dual_bound), floats(solution.row_dual))
+    is_feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    return Answer(
+        floats(solution.col_value) if is_feasible else None, float(info.mip_dual_bound), floats(solution.row_dual)
+    )

@@ -11,13 +11,18 @@ from wearwise.reliability.scheduling.problem import ALONE, Problem, with_roundin
 
 
 class Solved(NamedTuple):
+    """The best schedule found, by period and position, or None; and the solver's lower bound."""
+
     schedule: Flags | None
     bound: float
-    """On the objective of any schedule of those arcs."""
+    """A lower bound on the objective of any schedule of the allowed arcs."""
 
 
 def solve_within(problem: Problem, allowed: Flags, *, start: Flags, seconds: float, gap: float) -> Solved:
-    """`start` must be of allowed arcs. Positions that have no others keep it. `gap` is in money."""
+    """The cheapest schedule that uses only the `allowed` arcs, to within `gap` in money.
+
+    `start` must be made of allowed arcs. Positions that have no other allowed arcs keep it.
+    """
     free = allowed.sum(axis=(0, 1)) > start.sum(axis=0) + 1
     kept, chosen = start & ~free, problem.only(free)
     if not free.any():
@@ -37,7 +42,7 @@ def solve_within(problem: Problem, allowed: Flags, *, start: Flags, seconds: flo
 
 
 def place_required(problem: Problem, *, seconds: float) -> Solved:
-    """Each required renewal alone, overrunning the limits by as little as can be. The bound is on the overrun."""
+    """Schedule only the required renewals, with the least overrun of the limits. The bound is on the overrun."""
     chosen = problem.only(problem.required)
     allowed = np.isfinite(chosen.arcs)
     allowed[1:, :-1] = False

@@ -22,8 +22,11 @@ _SETTLED, _NOTHING, _PROVEN, _POLISH_SECONDS = 1e-8, 1e-9, 1e-6, 2
 
 
 class LotSizing:
-    """The variables are output, stock and backlog, as shares of each product's whole demand; the setups; and the
-    failures in each spell between stops."""
+    """The lot-sizing problem for one frequency of maintenance stops, and the best plan found so far.
+
+    The variables are output, stock and backlog, as shares of each product's whole demand; the setups; and the failures
+    in each spell between stops.
+    """
 
     def __init__(self, products: Products, line: StoppedLine) -> None:
         self._products, self._line = products, line
@@ -47,7 +50,7 @@ class LotSizing:
         """How much better setups might save. Infinite until a search gives a bound."""
 
     def try_setups(self, setups: Floats) -> bool:
-        """Whether they were new."""
+        """Optimise the lots for these setups, keeping the plan if it is the best. False if they were tried before."""
         if (key := (setups > 0).tobytes()) in self._tried:
             return False
         if (point := solve(self._programme(setups)[0], seconds=_POLISH_SECONDS).point) is not None:
@@ -56,6 +59,7 @@ class LotSizing:
         return True
 
     def search(self, seconds: float) -> None:
+        """Search over the setups for up to `seconds`, updating `best` and `unproven`."""
         deadline = time.monotonic() + seconds
         for attempt in range(_SETUP_ROUNDS):
             programme, unit = self._programme()
@@ -93,28 +97,32 @@ class LotSizing:
                 margin += np.maximum(lots.used - 1, 0)
             previous = lots.cost
             self._tangents.append(self._tangent(ages))
-            found = solve(self._programme(setups, margin)[0], seconds=_POLISH_SECONDS).point
-            if found is None:
+            next_point = solve(self._programme(setups, margin)[0], seconds=_POLISH_SECONDS).point
+            if next_point is None:
                 break
-            point = found
+            point = next_point
 
     def _tangent(self, ages: Floats) -> tuple[Floats, Floats]:
         failed, slope = self._line.failed(ages)
         return slope[:, None] * self._to_spells @ self._to_load, failed - slope * ages
 
     def _programme(self, setups: Floats | None = None, margin: Floats | float = 0) -> tuple[LinearProgramme, float]:
-        """With the unit of its costs."""
+        """The linearised programme, with the setups fixed if given, and the unit of its costs."""
         products, (count, periods), spells = self._products, self._shape, len(self._to_spells)
-        each, demand = sparse.eye_array(self._size), self._demand
+        identity, demand = sparse.eye_array(self._size), self._demand
         carried = sparse.kron(np.eye(count), np.eye(periods) - np.eye(periods, k=-1))
         setting_up = np.kron(products.setup_time.T / self._line.line.period_length, np.eye(periods))
         slopes, left = self._line.capacity_tangent(self._load)
         rises, levels = (np.concatenate(part) for part in zip(*self._tangents, strict=True))
         failures = np.tile(np.eye(spells), (len(self._tangents), 1))
         rows: list[tuple[list[Any], Any, Any]] = [
-            ([each, -carried, carried, None, None], demand, demand),
-            ([each, None, None, sparse.diags_array(-self._most_made), None], -np.inf, 0 * demand),
-            ([None, None, None, each, None], 0 * demand if setups is None else setups, 1 if setups is None else setups),
+            ([identity, -carried, carried, None, None], demand, demand),
+            ([identity, None, None, sparse.diags_array(-self._most_made), None], -np.inf, 0 * demand),
+            (
+                [None, None, None, identity, None],
+                0 * demand if setups is None else setups,
+                1 if setups is None else setups,
+            ),
             ([slopes @ self._to_load, None, None, setting_up, None], -np.inf, left - margin),
             ([-rises, None, None, None, failures], levels, np.inf),
         ]
@@ -137,11 +145,13 @@ class LotSizing:
         Whole setups imply that. Saying it spares the search most fractional ones.
         """
         (count, periods), rows = self._shape, []
-        each, owed = sparse.eye_array(self._size), sparse.kron(np.eye(count), np.eye(periods, k=-1))
+        identity, owed = sparse.eye_array(self._size), sparse.kron(np.eye(count), np.eye(periods, k=-1))
         for ahead in range(min(_PERIODS_COVERED, periods)):
             left = sparse.kron(np.eye(count), np.eye(periods, k=ahead))
             due = self._demand.reshape(self._shape) @ (np.tri(periods) - np.tri(periods, k=-ahead - 1))
-            rows.append(([each, -left, -owed, sparse.diags_array(-due.ravel()), None], -np.inf, np.zeros(self._size)))
+            rows.append(
+                ([identity, -left, -owed, sparse.diags_array(-due.ravel()), None], -np.inf, np.zeros(self._size))
+            )
         return rows
 
     def _costs(self) -> Floats:
@@ -156,10 +166,14 @@ class LotSizing:
 
 
 def plan_lots(products: Products, line: Line, frequencies: Sequence[int], seconds: float) -> dict[int, LotSizing]:
-    """Setups hardly depend on the stops. So all try the best so far, which keeps them comparable if time runs out."""
+    """The lot sizing for each frequency of stops (in periods), searched within `seconds` in all.
+
+    The best setups hardly depend on the stops. So every frequency tries the best found so far, which keeps them
+    comparable if time runs out.
+    """
     deadline = time.monotonic() + seconds
     lines = {every: StoppedLine(line, products.demand.shape[1], every) for every in frequencies}
-    problems = {every: LotSizing(products, each) for every, each in lines.items()}
+    problems = {every: LotSizing(products, stopped_line) for every, stopped_line in lines.items()}
 
     def promise(every: int) -> tuple[float, float]:
         best = problems[every].best
@@ -173,7 +187,8 @@ def plan_lots(products: Products, line: Line, frequencies: Sequence[int], second
 
     waiting = list(problems)
     while waiting and (left := deadline - time.monotonic()) > 0:
-        waiting.remove(every := min(waiting, key=promise))
+        every = min(waiting, key=promise)
+        waiting.remove(every)
         problems[every].search(left / min(len(waiting) + 1, _RIVALS))
         if len(waiting) == len(problems) - 1:
             # As long again is kept back, to do the same at the end.

@@ -32,30 +32,36 @@ class _Courses(NamedTuple):
 
 
 def can_try_every_set(problem: Problem) -> bool:
+    """Whether there are few enough periods to enumerate every set of them for each shutdown."""
     return bool(2**problem.periods * (len(problem.sharing) + _WORK_OF_A_STEP) <= _MOST_WORK)
 
 
 def choose_openings(problem: Problem, prices: Floats, deadline: float) -> tuple[Flags | None, float]:
-    """By period and shutdown; and a bound on the cost of any schedule. `prices` are those of the resources."""
-    found, bound, centre = list[_Courses](), -np.inf, prices
+    """Whether each shutdown takes place, by period and shutdown, and a lower bound on any schedule's cost.
+
+    `prices` are the resources' starting prices, and `deadline` is on the monotonic clock. The openings are None if the
+    master programme could not be solved.
+    """
+    columns, bound, centre = list[_Courses](), -np.inf, prices
     stride = _STRIDE / 2
     last_round = deadline - 0.3 * (deadline - time.monotonic())
     for _ in range(_MOST_ROUNDS):
-        found.append(courses := _best_courses(problem, prices))
+        courses = _best_courses(problem, prices)
+        columns.append(courses)
         value = float(courses.costs.sum() + prices.ravel() @ (courses.used.sum(axis=1) - problem.limits.ravel()))
         stride = min(2 * stride, _LONGEST_STRIDE) if value > bound else max(stride / 2, _STRIDE)
         if value > bound:
             bound, centre = value, prices
-        master, unit, limit_units = _master(problem, found, centre, stride)
+        master, unit, limit_units = _master(problem, columns, centre, stride)
         if (mixed := highs.solve(master, seconds=deadline - time.monotonic())).point is None:
             return None, bound
-        mixture = float(master.costs @ mixed.point) * unit + found[0].costs.sum()
+        mixture = float(master.costs @ mixed.point) * unit + columns[0].costs.sum()
         if time.monotonic() > last_round or mixture - bound < _CLOSE * abs(bound):
             break
         prices = np.maximum(-mixed.duals[: centre.size] * unit / limit_units, 0).reshape(centre.shape)
     assert mixed.point is not None
-    master = _master(problem, found, centre, _STRIDE)[0]
-    size = len(found), len(found[0].costs)
+    master = _master(problem, columns, centre, _STRIDE)[0]
+    size = len(columns), len(columns[0].costs)
     shares = mixed.point[: size[0] * size[1]].reshape(size)
     whole, most = np.zeros(len(master.costs), dtype=bool), master.most.copy()
     whole[: shares.size] = np.tile(np.arange(size[1]) < size[1] - 1, size[0])
@@ -64,7 +70,7 @@ def choose_openings(problem: Problem, prices: Floats, deadline: float) -> tuple[
     seconds, gap = deadline - time.monotonic(), 5 * _CLOSE * abs(bound) / unit
     point = highs.solve(master._replace(most=most), seconds=seconds, whole=whole, gap=gap).point
     chosen = (shares if point is None else point[: shares.size].reshape(size)).argmax(axis=0)[:-1]
-    return np.array([each.opened for each in found])[chosen, :, np.arange(len(chosen))].T, bound
+    return np.array([column.opened for column in columns])[chosen, :, np.arange(len(chosen))].T, bound
 
 
 def _best_courses(problem: Problem, prices: Floats) -> _Courses:
@@ -101,26 +107,26 @@ def _best_openings(problem: Problem, prices: Floats) -> Flags:
 
 
 def _master(
-    problem: Problem, found: list[_Courses], centre: Floats, stride: float
+    problem: Problem, columns: list[_Courses], centre: Floats, stride: float
 ) -> tuple[highs.LinearProgramme, float, Floats]:
     """One course for each, where a resource can be bought a little above its price, or sold a little below.
 
     That keeps the prices near the `centre`, and stands for how the positions will adapt to the openings.
     Also gives the units of its costs, and of its limits.
     """
-    count, limits = len(found[0].costs), problem.limits.ravel()
+    count, limits = len(columns[0].costs), problem.limits.ravel()
     sizes = np.where(problem.use.any(axis=1), problem.use.sum(axis=1), 1) / problem.periods / count
     unit, limit_units = float(sizes[0]), np.repeat(sizes, problem.periods)
     prices = centre.ravel() * limit_units / unit
     reach = stride * np.maximum(prices, 0.1)
     trades = sparse.eye_array(len(limits))
-    used = sparse.csr_array(np.hstack([each.used for each in found]) / limit_units[:, None])
-    one_each = sparse.hstack([sparse.eye_array(count)] * len(found))
+    used = sparse.csr_array(np.hstack([column.used for column in columns]) / limit_units[:, None])
+    one_each = sparse.hstack([sparse.eye_array(count)] * len(columns))
     blocks: Any = [[used, -trades, trades], [one_each, None, None]]
-    costs = [(each.costs - found[0].costs) / unit for each in found]
+    costs = [(column.costs - columns[0].costs) / unit for column in columns]
     programme = highs.LinearProgramme(
         costs=np.concatenate([*costs, prices + reach, -np.maximum(prices - reach, 0)]),
-        most=np.append(np.ones(count * len(found)), np.full(2 * len(limits), np.inf)),
+        most=np.append(np.ones(count * len(columns)), np.full(2 * len(limits), np.inf)),
         matrix=sparse.csc_array(sparse.block_array(blocks)),
         lower=np.append(np.full(len(limits), -np.inf), np.ones(count)),
         upper=np.append(limits / limit_units, np.ones(count)),

@@ -22,24 +22,29 @@ _ITERATIONS = 60
 
 
 class ShadowPrices(NamedTuple):
+    """The Lagrange multipliers of the limits, and of the links between renewals and their shutdown's set-up."""
+
     resources: Floats
-    """By resource and period."""
+    """The price of a unit of each resource, by resource and period."""
     shares: Floats
-    """Of the set-ups, by period and `Problem.sharing` position."""
+    """What a renewal pays towards its shutdown's set-up, by period and `Problem.sharing` position."""
 
 
 def no_prices(problem: Problem) -> ShadowPrices:
+    """Prices of zero, at which each position plans as if there were no limits."""
     return ShadowPrices(np.zeros(problem.limits.shape), np.zeros((problem.periods, len(problem.sharing))))
 
 
 @dataclass(frozen=True)
 class Priced:
+    """The Lagrangian relaxation at given prices: a shortest-path problem for each position."""
+
     problem: Problem
     prices: ShadowPrices
 
     @cached_property
     def tolls(self) -> Floats:
-        """On an arc, by its end and its position."""
+        """What the prices add to the cost of an arc, by its end and its position."""
         tolls = np.zeros((self.problem.periods + 1, self.problem.count))
         tolls[:-1] = self.prices.resources.T @ self.problem.use
         tolls[:-1, self.problem.sharing] += self.prices.shares
@@ -60,11 +65,12 @@ class Priced:
 
     @property
     def bound(self) -> float:
+        """The Lagrangian lower bound on the cost of any schedule within the limits."""
         return float(self.to_go[0].sum() + np.minimum(self.uncovered, 0).sum() - self._worth_of_limits)
 
     @property
     def schedule(self) -> Flags:
-        """Each position's least priced course, whether or not they fit together."""
+        """Each position's cheapest renewals at these prices, by period and position. They may exceed the limits."""
         ends = np.zeros((self.problem.periods + 1, self.problem.count), dtype=bool)
         for origin in range(self.problem.periods):
             here = np.flatnonzero(ends[origin - 1]) if origin else np.arange(self.problem.count)
@@ -72,7 +78,7 @@ class Priced:
         return ends[:-1]
 
     def slack(self) -> Floats:
-        """For each arc: any schedule that has it costs at least this much more than `bound`."""
+        """The reduced cost of each arc: any schedule that has it costs at least this much more than `bound`."""
         problem = self.problem
         arcs, so_far = problem.arcs + self.tolls, np.zeros((problem.periods + 1, problem.count))
         for end in range(problem.periods):
@@ -112,13 +118,13 @@ class Priced:
 
 
 def find_prices(problem: Problem, start: ShadowPrices, deadline: float) -> Priced:
-    """`deadline` is on the monotonic clock."""
+    """The relaxation with the highest bound that is found from `start` by `deadline`, on the monotonic clock."""
     best, prices = Priced(problem, start), start
     for stage, temperature in enumerate(_TEMPERATURES):
         if (now := time.monotonic()) > deadline:
             break
         prices = _climb(problem, prices, temperature, now + (deadline - now) / (len(_TEMPERATURES) - stage))
-        best = max(best, Priced(problem, prices), key=lambda each: each.bound)
+        best = max(best, Priced(problem, prices), key=lambda priced: priced.bound)
     return best
 
 
@@ -147,7 +153,7 @@ def _climb(problem: Problem, start: ShadowPrices, temperature: float, deadline: 
             raise StopIteration
 
     minimise: Any = optimize.minimize  # Its stubs take no arrays of unstated precision.
-    found = minimise(
+    result = minimise(
         descent,
         _flat(start) / scale,
         jac=True,
@@ -156,7 +162,7 @@ def _climb(problem: Problem, start: ShadowPrices, temperature: float, deadline: 
         callback=watch_the_clock,
         options={"maxiter": _ITERATIONS, "ftol": 1e-10, "maxcor": 6},
     )
-    return unpacked(found.x) if np.isfinite(found.x).all() else start
+    return unpacked(result.x) if np.isfinite(result.x).all() else start
 
 
 def _flat(prices: ShadowPrices) -> Floats:

@@ -12,7 +12,7 @@ _ROUNDING = 1e-8
 
 
 class Products(NamedTuple):
-    """A row for each product. Demand has a column for each period, and the rest have one."""
+    """The products' demand, times and costs, a row each. Demand has a column for each period, and the rest have one."""
 
     demand: Floats
     unit_time: Floats
@@ -24,11 +24,12 @@ class Products(NamedTuple):
 
     @property
     def whole_demand(self) -> Floats:
+        """Each product's demand over all the periods, as a column."""
         return floats(self.demand.sum(axis=1, keepdims=True))
 
 
 class PerEvent(NamedTuple):
-    """The cost, or the time, of one of each."""
+    """The cost, or the time, of one maintenance stop, one repair of a defect and one failure."""
 
     stop: float
     defect: float
@@ -36,6 +37,8 @@ class PerEvent(NamedTuple):
 
 
 class Line(NamedTuple):
+    """A line under the delay-time model: defects arise at `defect_rate` while it runs, and fail after `delay`."""
+
     period_length: float
     defect_rate: float
     delay: Lifetime
@@ -44,25 +47,32 @@ class Line(NamedTuple):
 
 
 class Lots(NamedTuple):
+    """A production plan and its expected results.
+
+    `made` and `stock` are by product and period, the others by period.
+    """
+
     made: Floats
     stock: Floats
-    """At the end of each period. Negative: a backlog."""
+    """The stock at the end of each period. It is negative for a backlog."""
     stops: Flags
     load: Floats
     """The share of each period that is spent running."""
     used: Floats
-    """The same, with setups and maintenance."""
+    """The share of each period that is spent running, in setups and in maintenance."""
     failures: Floats
     found: Floats
+    """The expected number of defects found at each period's stop."""
     costs: dict[str, float]
 
     @property
     def cost(self) -> float:
+        """The total cost over all the periods."""
         return sum(self.costs.values())
 
 
 class StoppedLine:
-    """With a stop at the end of `every` so many periods. Loads and ages are running times, in periods."""
+    """A line that is stopped at the end of every `every`-th period. Loads and ages are running times, in periods."""
 
     def __init__(self, line: Line, periods: int, every: int) -> None:
         period = np.arange(periods)
@@ -75,7 +85,7 @@ class StoppedLine:
         self._times = floats(line.times) / line.period_length
 
     def failed(self, age: Floats) -> tuple[Floats, Floats]:
-        """The failures by an age, over the defects in one full period; and the slope of that."""
+        """The expected failures by each age, as a share of one full period's defects; and its derivative in the age."""
         length = self.line.period_length
         time = np.maximum(age, 0)[:, None] * length
         return self._time_failed(time)[:, 0] / length, self.line.delay.failure_probability(time)[:, 0]
@@ -87,7 +97,7 @@ class StoppedLine:
         return floats([self.stops, found, failures])
 
     def capacity_tangent(self, load: Floats) -> tuple[Floats, Floats]:
-        """Near these loads, slopes @ loads and the setups must stay within what is left of each period."""
+        """The capacity constraint linearised at these loads: slopes @ loads + setups <= the second result."""
         end, start = self.failed(self.to_age @ load)[1], self.failed(self._to_start @ load)[1]
         _, finding, failing = self.defects * self._times
         slopes = (failing * end + finding * self.stops * (1 - end))[:, None] * self.to_age
@@ -96,6 +106,7 @@ class StoppedLine:
 
     @quietly
     def judged(self, products: Products, made: Floats) -> Lots:
+        """The exact stock, load, failures and costs of making these amounts, by product and period."""
         load, setups = (
             each.sum(axis=0) / self.line.period_length
             for each in (products.unit_time * made, products.setup_time * (made > 0))

@@ -10,7 +10,7 @@ from wearwise.reliability.scheduling.prices import Priced, no_prices
 from wearwise.reliability.scheduling.problem import ALONE, Problem, with_rounding
 
 Urgency = Callable[[int, Ints], Floats]
-"""From a period and each position's origin to how soon its turn comes: the highest first."""
+"""Maps a period and each position's origin to its priority. The highest is renewed first."""
 
 
 class _Filling:
@@ -25,7 +25,7 @@ class _Filling:
         return np.append(self._opened[period], True)[self.problem.shutdown]
 
     def take(self, period: int, positions: Iterable[int], shutdown: int, gain: Floats | None = None) -> None:
-        """Those of one shutdown that fit; but none unless their `gain` pays for its set-up."""
+        """Schedule those of one shutdown's positions that fit, provided that their `gain` pays for its set-up."""
         left, taken, setup = self._left[period], [], 0.0
         if shutdown != ALONE and not self._opened[period, shutdown]:
             left = [have - need for have, need in zip(left, self._setup_use[shutdown], strict=True)]
@@ -42,7 +42,10 @@ class _Filling:
 
 
 def _roll(priced: Priced, required: Flags, choose: Callable[[_Filling, int, Ints, Floats], None]) -> Flags:
-    """`choose` is given what each position gains by renewal now, against its best priced course otherwise."""
+    """Fill a schedule period by period.
+
+    `choose` gets each position's gain from renewal now over its best alternative.
+    """
     problem, filling = priced.problem, _Filling(priced.problem, required)
     origin, everyone = np.zeros(problem.count, dtype=int), np.arange(problem.count)
     for period in range(problem.periods):
@@ -54,7 +57,10 @@ def _roll(priced: Priced, required: Flags, choose: Callable[[_Filling, int, Ints
 
 
 def by_rule(problem: Problem, required: Flags, urgency: Urgency) -> Flags:
-    """A rule of thumb at its best: it renews only what would be worth renewing then if money were no object."""
+    """The schedule that a rule of thumb gives, renewing in order of `urgency` until the limits are reached.
+
+    To show the rule at its best, it renews only what would be worth renewing then if there were no limits.
+    """
 
     def choose(filling: _Filling, period: int, origin: Ints, gain: Floats) -> None:
         order = np.argsort(-urgency(period, origin), kind="stable")
@@ -65,7 +71,10 @@ def by_rule(problem: Problem, required: Flags, urgency: Urgency) -> Flags:
 
 
 def by_gain(priced: Priced, required: Flags) -> Flags:
-    """The most gain for the priced resources first. A shutdown's turn comes with the best ratio that it can reach."""
+    """The greedy schedule, which renews first what gains most per unit of priced resources.
+
+    A shutdown's positions take their turn together, at the best ratio that they can reach with its set-up.
+    """
     problem = priced.problem
 
     def choose(filling: _Filling, period: int, _: Ints, gain: Floats) -> None:
@@ -73,12 +82,12 @@ def by_gain(priced: Priced, required: Flags) -> Flags:
         weight = prices @ problem.use
         ratio, shutdown = gain / weight, np.where(filling.is_open(period), ALONE, problem.shutdown)
         wanted = np.flatnonzero(gain > 0)
-        if len(shut := wanted[shutdown[wanted] != ALONE]):
+        shut = wanted[shutdown[wanted] != ALONE]
+        if len(shut):
             shut = shut[np.lexsort((-ratio[shut], shutdown[shut]))]
             _, first, own = np.unique(shutdown[shut], return_index=True, return_inverse=True)
-            gains, weights = (
-                (total := np.cumsum(each[shut])) - (total - each[shut])[first][own] for each in (gain, weight)
-            )
+            gains = _running_totals(gain[shut], first, own)
+            weights = _running_totals(weight[shut], first, own)
             setup = problem.setup_use[:, shutdown[shut]]
             reach = floats((gains - problem.discount[period] * setup[0]) / (weights + prices @ setup))
             ratio[shut] = np.minimum(ratio[shut], np.maximum.reduceat(reach, first)[own])
@@ -88,3 +97,9 @@ def by_gain(priced: Priced, required: Flags) -> Flags:
             filling.take(period, together, shared, gain)
 
     return _roll(priced, required, choose)
+
+
+def _running_totals(values: Floats, first: Ints, group: Ints) -> Floats:
+    """Cumulative sums that restart in each group. `first` is each group's first row, and `group` each row's group."""
+    total = np.cumsum(values)
+    return floats(total - (total - values)[first][group])

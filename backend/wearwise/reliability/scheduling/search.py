@@ -21,6 +21,8 @@ _LEAST_SECONDS_IF_SMALL = 2
 
 
 class Found(NamedTuple):
+    """The best schedule found, by period and position, with its cost, a lower bound and the shadow prices."""
+
     schedule: Flags
     cost: float
     bound: float
@@ -50,14 +52,17 @@ def required_work(problem: Problem, seconds: float) -> Flags:
 
 
 def worth_considering(problem: Problem) -> Flags:
-    """A position that is best left alone when money is no object is best left alone under any budget."""
+    """Which positions are worth renewing at all. One that is not with no limits is not under any budget."""
     return np.asarray(Priced(problem, no_prices(problem)).to_go[0] < problem.arcs[0, -1])
 
 
 def search(
     problem: Problem, required: Flags, *, known: Sequence[Flags], prices: ShadowPrices | None, seconds: float
 ) -> Found:
-    """Improves on the `known` schedules that fit. It may start from the `prices` of a like problem."""
+    """The cheapest schedule within the limits that can be found in about `seconds`.
+
+    It improves on the `known` schedules that fit, and may start from the `prices` of a similar problem.
+    """
     if not problem.count:
         return Found(required, 0, 0, no_prices(problem))
     state = _ScheduleSearch(_without_the_unaffordable(problem), required, seconds)
@@ -82,7 +87,7 @@ class _ScheduleSearch:
     def __init__(self, problem: Problem, required: Flags, seconds: float) -> None:
         self.problem, self._required = problem, required
         self.is_small = np.isfinite(problem.arcs).sum() <= _CLOSE_ARCS[0]
-        self._deadline = time.monotonic() + max(seconds, _LEAST_SECONDS_IF_SMALL * self.is_small)
+        self._deadline = time.monotonic() + max(seconds, _LEAST_SECONDS_IF_SMALL if self.is_small else 0)
         self.best, self.cost, self.bound = required, problem.cost(required), -np.inf
 
     def after(self, share: float) -> float:
@@ -98,9 +103,13 @@ class _ScheduleSearch:
         return self.cost - self.bound > self._enough and time.monotonic() < self._deadline
 
     def consider(self, schedules: Iterable[Flags | None]) -> None:
-        for each in schedules:
-            if each is not None and self.problem.fits(each) and (cost := self.problem.cost(each)) < self.cost:
-                self.best, self.cost = each, cost
+        for schedule in schedules:
+            if (
+                schedule is not None
+                and self.problem.fits(schedule)
+                and (cost := self.problem.cost(schedule)) < self.cost
+            ):
+                self.best, self.cost = schedule, cost
 
     def fill(self, opened: Flags, prices: ShadowPrices, deadline: float) -> None:
         """With the shutdowns' periods settled, each position is on its own again."""
@@ -122,10 +131,10 @@ class _ScheduleSearch:
             if allowed.sum() - self.best.sum() - self.problem.count > 2 * _CLOSE_ARCS[-1]:
                 return  # HiGHS would overrun its time just getting ready.
             seconds = self.after(1 if useful <= reach or size == _CLOSE_ARCS[-1] else 0.5) - time.monotonic()
-            found = solve_within(self.problem, allowed, start=self.best, seconds=seconds, gap=self._enough / 2)
-            self.consider([found.schedule])
+            solved = solve_within(self.problem, allowed, start=self.best, seconds=seconds, gap=self._enough / 2)
+            self.consider([solved.schedule])
             # A schedule with any other arc costs at least that arc's slack more than the priced bound.
-            self.bound = max(self.bound, min(found.bound, priced.bound + min(useful, reach)))
+            self.bound = max(self.bound, min(solved.bound, priced.bound + min(useful, reach)))
             if useful <= reach or not self.is_unfinished:
                 return
 

@@ -17,6 +17,8 @@ _MOST_MOVES = 40
 
 
 class Supply(NamedTuple):
+    """Each kind of order's cost and lead time, and the costs per unit of time of a part held and of a stock-out."""
+
     regular_order_cost: float
     regular_lead_time: float
     emergency_order_cost: float
@@ -26,18 +28,20 @@ class Supply(NamedTuple):
 
 
 class ReorderRule(NamedTuple):
+    """A replacement age with a reorder point. A regular order is for `maximum_stock` less `reorder_point` parts."""
+
     age: float
     reorder_point: int
     maximum_stock: int
 
 
 class StockOutcome(NamedTuple):
-    """A value for each rule."""
+    """The simulated long-run results of each rule: the cost rate, its `parts` by cause, and other rates."""
 
     cost_rate: Estimated
     parts: dict[str, Floats]
     rates: dict[str, Floats]
-    """Of regular orders, emergency orders and stock-outs; the mean stock; and the share of the time stopped."""
+    """The rates of regular orders, emergency orders and stock-outs; the mean stock; and the share of time stopped."""
 
 
 class Shelves:
@@ -52,6 +56,7 @@ class Shelves:
         self._levels = (np.arange(count) + random.random(count)) / count
 
     def outcome(self, rules: Sequence[ReorderRule]) -> StockOutcome:
+        """The long-run results of each rule, all on the same simulated histories."""
         age, point, most = floats(rules).T[:, :, None]
         supply, counts = self._supply, self._counts(age, point, most)
         elapsed = counts["running"] + counts["stopped"]
@@ -81,7 +86,8 @@ class Shelves:
             stock += shelf * lasts
             for due, amount in ((regular_in, most - point), (emergency_in, 1)):
                 stock += amount * np.maximum(lasts - due, 0)
-                shelf = shelf + amount * (arrives := due <= until)
+                arrives = due <= until
+                shelf = shelf + amount * arrives
                 due -= until
                 due[arrives] = np.inf
             shelf -= 1
@@ -92,12 +98,13 @@ class Shelves:
                 (regular_in, regular, shelf <= point, supply.regular_lead_time),
                 (emergency_in, emergency, shelf <= 0, supply.emergency_lead_time),
             ):
-                count += (ordered := is_low & np.isinf(due))
+                ordered = is_low & np.isinf(due)
+                count += ordered
                 due[ordered] = lead_time
         return dict(zip(names, totals, strict=True))
 
     def best(self, ages: Floats, start: ReorderRule) -> ReorderRule:
-        """By steps to the best neighbour, which shrink until none is better. `ages` are those allowed, in order."""
+        """The cheapest rule found by a pattern search from `start`. `ages` are the allowed ages, in order."""
         costs: dict[ReorderRule, float] = {}
         here, stride = start, 2
         for _ in range(_MOST_MOVES):

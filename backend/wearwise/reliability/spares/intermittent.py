@@ -11,13 +11,17 @@ Pattern = Literal["smooth", "erratic", "intermittent", "lumpy"]
 
 
 class Demand(NamedTuple):
+    """A part's pattern of demand, and the two statistics that classify it."""
+
     pattern: Pattern
     mean_gap: float
-    """Periods for each that has demand (ADI)."""
+    """The average demand interval (ADI): the number of periods for each one with demand."""
     squared_variation: float
+    """The squared coefficient of variation of the demands above zero."""
 
 
 def classify(history: Floats, *, gap_cutoff: float, variation_cutoff: float) -> Demand:
+    """Classify a history of demand per period as smooth, erratic, intermittent or lumpy, by the two cut-offs."""
     sizes = history[history > 0]
     gap, variation = len(history) / len(sizes), float(sizes.var(ddof=1) / sizes.mean() ** 2)
     patterns: list[list[Pattern]] = [["smooth", "erratic"], ["intermittent", "lumpy"]]
@@ -25,7 +29,10 @@ def classify(history: Floats, *, gap_cutoff: float, variation_cutoff: float) -> 
 
 
 def forecasts(history: Floats, method: Forecaster, smoothing: Floats) -> Floats:
-    """A row for the end of each period, and a column for each smoothing constant. Until the first demand it is 0."""
+    """The forecast demand per period, as made at the end of each period (rows) with each smoothing constant.
+
+    It is 0 until the first demand.
+    """
     first = int(np.argmax(history > 0))
     size = np.full(len(smoothing), history[first])
     gap, since = np.full(len(smoothing), 1.0 if method == "ses" else first + 1.0), 1

@@ -13,6 +13,8 @@ _ROUNDS = 6
 
 
 class PeriodicCosts(NamedTuple):
+    """The cost of a planned renewal, a failure and a part; and per unit of time, of a part held and a shortage."""
+
     preventive: float
     failure: float
     part: float
@@ -21,6 +23,8 @@ class PeriodicCosts(NamedTuple):
 
 
 class StockingChoice(NamedTuple):
+    """The renewal limits, the time between deliveries, and the number of spares at each period's start."""
+
     limits: RenewalLimits
     period: float
     stock: int
@@ -35,7 +39,10 @@ class Periods:
 
     @quietly
     def outcomes(self, limits: RenewalLimits, period: float) -> tuple[dict[str, Floats], Floats]:
-        """Cost rates by cause, and whether it came to stand: a row for each stock from 0, and a column a period."""
+        """The cost rates by cause, and whether the asset stood for want of a part.
+
+        Each has a row for each stock from 0, and a column for each simulated period.
+        """
         costs, age = self._costs, np.minimum(limits.calendar, limits.usage / self._rate)
         renewed_at = np.cumsum(np.minimum(self._lives, age), axis=0)
         within, failed = renewed_at < period, self._lives <= age
@@ -48,19 +55,23 @@ class Periods:
             "holding": costs.holding * _before(np.cumsum(np.minimum(renewed_at, period), axis=0)),
             "shortage": costs.shortage * standing,
         }
-        return {cause: each / period for cause, each in totals.items()}, floats(standing > 0)
+        return {cause: total / period for cause, total in totals.items()}, floats(standing > 0)
 
     def cost_by_stock(self, limits: RenewalLimits, period: float) -> Floats:
-        return floats(sum(each.mean(axis=1) for each in self.outcomes(limits, period)[0].values()))
+        """The mean cost per unit of time, for each stock from 0."""
+        return floats(sum(rates.mean(axis=1) for rates in self.outcomes(limits, period)[0].values()))
 
     def best(
         self, period: float, stocks: Sequence[int], start: RenewalLimits, free: Sequence[bool]
     ) -> tuple[float, StockingChoice]:
-        """The least cost rate, closing in on the `free` limits around `start`. Either may also be dropped."""
+        """The least cost rate and its choice, searching the `free` limits around `start`.
+
+        Either may also be dropped.
+        """
         tried: dict[RenewalLimits, tuple[float, StockingChoice]] = {}
         centre, reach = start, 1.0
-        for round in range(_ROUNDS):
-            steps = np.exp(reach * floats([-1, 0, 1] if round else [-2, -1, 0, 1, 2, np.inf]))
+        for refinement in range(_ROUNDS):
+            steps = np.exp(reach * floats([-1, 0, 1] if refinement else [-2, -1, 0, 1, 2, np.inf]))
             axes = [
                 (value * steps).tolist() if is_free else [value] for value, is_free in zip(centre, free, strict=True)
             ]
@@ -68,7 +79,7 @@ class Periods:
             for limits in sorted(map(RenewalLimits._make, set(product(*axes)) - set(tried)), reverse=True):
                 costs = self.cost_by_stock(limits, period)[list(stocks)]
                 tried[limits] = float(costs.min()), StockingChoice(limits, period, stocks[int(np.argmin(costs))])
-            centre, reach = min(tried, key=lambda each: tried[each][0]), reach / 2
+            centre, reach = min(tried, key=lambda candidate: tried[candidate][0]), reach / 2
         return tried[centre]
 
 

@@ -11,25 +11,31 @@ from wearwise.reliability.numerics.arrays import Floats
 
 
 class Levels(NamedTuple):
+    """The safety stock, the reorder point and the order quantity, in parts."""
+
     safety_stock: int
     reorder_point: int
     quantity: int
-    """Where there is no maximum stock."""
+    """The size of an order where there is no maximum stock."""
 
 
 class Replay(NamedTuple):
+    """How a rule would have done on past demand: its orders, its days short and its mean stock."""
+
     orders: int
     days_out_of_stock: int
     mean_stock: float
 
 
 def whole(amount: float) -> int:
-    """Rounded up, unless it is over only by rounding."""
+    """The amount rounded up, unless it is above a whole number only by a rounding error."""
     return math.ceil(amount - 1e-9 * max(abs(amount), 1))
 
 
 @dataclass(frozen=True)
 class Reordering:
+    """A reorder-point rule whose safety stock is `z` standard deviations of the demand in the lead time."""
+
     lead_time: float
     """In periods."""
     z: float
@@ -37,7 +43,10 @@ class Reordering:
     maximum_stock: int | None
 
     def levels(self, means: Floats, deviations: Floats) -> Levels:
-        """From the demand of each coming period. The last stands for all that follow."""
+        """The stock levels, from the mean and standard deviation of each coming period's demand.
+
+        The last period stands for all that follow.
+        """
         shares = np.clip(self.lead_time - np.arange(len(means)), 0, 1)
         shares[-1] = max(self.lead_time - len(means) + 1, 0)
         safety = whole(self.z * math.sqrt(shares @ deviations**2))
@@ -51,7 +60,10 @@ class Reordering:
         return levels.quantity if self.maximum_stock is None else max(math.floor(self.maximum_stock - position), 0)
 
     def replay(self, demands: Floats, levels: Sequence[Levels], days: int) -> Replay:
-        """A period's demand is spread over its days, under the levels known at its start. What is short waits."""
+        """Run the rule over past `demands`, with periods of so many `days`.
+
+        A period's demand is spread over its days, under the levels known at its start. Unmet demand is backordered.
+        """
         stock = position = float(self.maximum_stock or levels[0].reorder_point + levels[0].quantity)
         arrivals: dict[int, int] = {}
         orders, short, held, lead_days = 0, 0, 0.0, whole(self.lead_time * days)

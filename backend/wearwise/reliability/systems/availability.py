@@ -25,9 +25,12 @@ _SETTLING = 0.2
 
 
 class SteadyState(NamedTuple):
+    """A repairable system's steady-state unavailability (`down`) and availability (`up`)."""
+
     down: float
     up: float
     standard_error: float
+    """The simulation's standard error in both. It is 0 for a system with no modules."""
     frequency: float
     """Failures of the system per unit of time."""
     shares: dict[str, float]
@@ -38,7 +41,10 @@ class SteadyState(NamedTuple):
 
 @quietly
 def long_run(system: System, repair_times: Mapping[str, float], *, constant: bool) -> SteadyState:
-    """Outside the modules only the mean times matter. Within them, repair times are exponential or `constant`."""
+    """The steady state of a system whose parts have these mean repair times.
+
+    Outside the modules only the means matter. Within them, repair times are exponential or `constant`.
+    """
     names, rows = system.diagram.parts, []
     for name in names:
         if module := system.modules.get(name):
@@ -92,8 +98,8 @@ class _Repaired:
             then, was_down = histories.now, histories.is_down.copy()
             self._restart(histories, histories.advance())
             downtime += was_down * (histories.now.clip(start, self._span) - then.clip(start, self._span))
-            watched = (histories.now > start) & (histories.now <= self._span)
-            failures += int((histories.is_down & ~was_down & watched).sum())
+            observed = (histories.now > start) & (histories.now <= self._span)
+            failures += int((histories.is_down & ~was_down & observed).sum())
         down, error = estimate_mean(downtime / (self._span - start))
         return min(float(down), 1), float(error), failures / self._count / (self._span - start)
 
@@ -116,7 +122,7 @@ class _Repaired:
         return table(self._random.standard_exponential(count))
 
     def _rest(self, life: Lifetime, table: AgeTable) -> Floats:
-        """What is left of a life that is met at a random moment."""
+        """Draws of the residual life of a part that is met at a random moment."""
         ages = np.append(0, table.ages)
         lived = life.restricted_mean(ages)
         return floats(np.interp(self._random.random(self._count) * lived[-1], lived, ages))

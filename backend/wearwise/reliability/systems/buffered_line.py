@@ -18,11 +18,12 @@ _STATES_AS_DEAR_AS_A_CALL = 5000
 
 @dataclass
 class Allowance:
-    """How many more states may be stepped, over all the lines of one question."""
+    """A budget of computation: how many more states may be stepped, over all the lines of one question."""
 
     left: float = 1.5e9
 
     def spend(self, states: int) -> None:
+        """Charge for one step over so many states. Raises `InputError` once the budget is used up."""
         self.left -= states + _STATES_AS_DEAR_AS_A_CALL
         if self.left < 0:
             raise InputError(
@@ -32,13 +33,15 @@ class Allowance:
 
 
 class LinePolicy(NamedTuple):
-    """Each stage's state once any PM has started."""
+    """When to start PM: for each state of the line, each stage's state once any PM has started."""
 
     upstream: Ints
     downstream: Ints
 
 
 class BufferedLine:
+    """The line as a Markov decision process, whose reward is the profit in each period."""
+
     def __init__(
         self,
         upstream: Stage,
@@ -61,6 +64,8 @@ class BufferedLine:
         self._rewards = revenue * sold - holding_cost * self.stock - up_costs[:, :, None] - down_costs[:, None, :]
 
     def best(self) -> tuple[Settled, LinePolicy]:
+        """The greatest long-run profit per period, and the policy that earns it."""
+
         def improve(values: Floats) -> tuple[Floats, Step]:
             best, policy = self._choose(values)
             return best, self._step(policy)
@@ -70,11 +75,12 @@ class BufferedLine:
         return settled, self._choose(settled.values, reluctance=1e-9 * np.abs(self._rewards).max())[1]
 
     def repair_only(self) -> Settled:
+        """The long-run profit per period with no PM at all."""
         _, upstream, downstream = np.indices(self._shape)
         return self.long_run_mean(self._rewards, LinePolicy(upstream, downstream))
 
     def long_run_mean(self, amounts: Floats | Ints, policy: LinePolicy) -> Settled:
-        """Of amounts that follow from the state once any PM has started."""
+        """The long-run mean per period of `amounts`, which are given by the state once any PM has started."""
         gained, step = amounts[self.stock, *policy].ravel(), self._step(policy)
         return settle(lambda values: (gained + step(values), step), self.stock.size)
 
@@ -83,7 +89,7 @@ class BufferedLine:
         return lambda values: self._expected(values).ravel()[places]
 
     def _expected(self, values: Floats) -> Floats:
-        """One period on. The stages move independently, so each is one matrix factor."""
+        """The expected values one period later. The stages move independently, so each is one matrix factor."""
         self._allowance.spend(len(values) * max(sum(self._shape[1:]) // 80, 1))
         values, means = values.reshape(self._shape), np.empty(self._shape)
         for rows in self._up.groups:
@@ -103,7 +109,7 @@ class BufferedLine:
 
 
 def _best_option(values: Floats, stage: Stage, reluctance: float) -> tuple[Floats, Ints]:
-    """For a stage whose states lie along the last axis."""
+    """The best value and the state that it leads to, for a stage whose states lie along the last axis."""
     costs = stage.option_costs + reluctance * (stage.working[:, None] - stage.working[stage.options])
     worths = values[..., stage.options] - costs
     return worths.max(axis=-1), stage.options[np.arange(len(stage.states)), worths.argmax(axis=-1)]

@@ -17,7 +17,10 @@ _MOST_VISITS = 20_000_000
 
 
 class Nodes(NamedTuple):
-    """Rows 0 and 1 are the ends, no and yes. Each other row asks after a part, and leads to earlier rows."""
+    """A decision diagram as a table. Rows 0 and 1 are the terminals, no and yes.
+
+    Each other row tests a part, and leads to earlier rows.
+    """
 
     part: Ints
     """Its place in the structure's `parts`, and -1 at the ends. The rows are sorted by this."""
@@ -27,12 +30,12 @@ class Nodes(NamedTuple):
 
 
 def failure_nodes(structure: Gate) -> Nodes:
-    """The paths to yes are the states in which the system is down."""
+    """The binary decision diagram whose paths to yes are the states in which the system is down."""
     return _table(_Builder(structure).top)
 
 
 def cut_set_nodes(structure: Gate) -> Nodes:
-    """Along each path to yes, the parts that are down form one minimal cut set."""
+    """The diagram of minimal cut sets: along each path to yes, the parts that are down form one."""
     # The library names these for a function that is true when the system works; ours is true when it is down.
     sets = _Builder(structure).top.minpath()
     _check(sets.size()[0], MOST_NODES, "its diagram of cut sets has {:,} nodes")
@@ -69,9 +72,9 @@ class _Builder:
             return self._variables[entry]
         # at_least[n]: so many of the inputs so far are down.
         at_least = [self._library.const(True)] + [self._library.const(False)] * entry.failures
-        for seen, each in enumerate(entry.inputs, 1):
-            is_new = self._met.isdisjoint(parts_of(each))
-            down = self._build(each)
+        for seen, child in enumerate(entry.inputs, 1):
+            is_new = self._met.isdisjoint(parts_of(child))
+            down = self._build(child)
             fewest = max(entry.failures - (len(entry.inputs) - seen), 1)
             for count in range(min(seen, entry.failures), fewest - 1, -1):
                 one_fewer, enough = at_least[count - 1], at_least[count]
@@ -121,14 +124,14 @@ class _Builder:
 
 
 def _table(top: Any) -> Nodes:
-    found = {0: (-1, 0, 0), 1: (-1, 1, 1)}
+    by_id = {0: (-1, 0, 0), 1: (-1, 1, 1)}
     waiting = [top]
     while waiting:
         node = waiting.pop()
-        if node.get_id() not in found:
+        if node.get_id() not in by_id:
             children = node.get_children()
-            found[node.get_id()] = (int(node.get_label()), children[0].get_id(), children[1].get_id())
+            by_id[node.get_id()] = (int(node.get_label()), children[0].get_id(), children[1].get_id())
             waiting += children
-    rows = {key: row for row, key in enumerate(sorted(found, key=lambda key: found[key][0]))}
-    part, if_up, if_down = np.array([(found[key][0], rows[found[key][1]], rows[found[key][2]]) for key in rows]).T
+    rows = {key: row for row, key in enumerate(sorted(by_id, key=lambda key: by_id[key][0]))}
+    part, if_up, if_down = np.array([(by_id[key][0], rows[by_id[key][1]], rows[by_id[key][2]]) for key in rows]).T
     return Nodes(part, if_up, if_down, rows[top.get_id()])

@@ -14,11 +14,12 @@ _SAME = 1e-9
 
 
 def independent_mean_life(unit: Weibull) -> Floats:
+    """The mean life of two such units in parallel, if they fail independently."""
     return 2 * unit.mean() - unit.scaled(2).mean()
 
 
 def keeps_hazard_positive(shared: Weibull, survivor: Weibull) -> bool:
-    """A falling g may take no more from the survivor's hazard than h put there."""
+    """Whether the survivor's hazard h(u) + g(t) - g(u) never falls below 0, as a falling g could make it."""
     same_shape = abs(survivor.shape / shared.shape - 1) <= _SAME
     return bool((survivor.shape >= 1) | (same_shape & (survivor.scale >= shared.scale * (1 - _SAME))))
 
@@ -40,6 +41,8 @@ class DependentPair:
 
     @quietly
     def mean_life(self) -> float:
+        """The mean time until both units have failed."""
+
         def weighted_rest(log_first: Floats, _: Ints) -> list[Floats]:
             steady, rising = self._log_ends(log_first, _LOG_HAZARDS, _LOG_HAZARDS)
             log_unit = np.minimum(steady[-1], rising[-1])
@@ -69,10 +72,12 @@ class DependentPair:
         return np.minimum(_settled(integrate_to_tolerance(both_fail, edges, 0 * ages[None], order=12)), 1)
 
     def draw_first(self, random: np.random.Generator, size: tuple[int, ...]) -> Floats:
+        """Random ages at the pair's first failure."""
         return self._first.age_at(random.standard_exponential(size))
 
     @quietly
     def draw_second(self, random: np.random.Generator, first: Floats) -> Floats:
+        """Random ages at the second failure, given the ages at the `first`."""
         hazards = np.log(random.standard_exponential((2, *first.shape)))
         return floats(first + np.exp(np.minimum(*self._log_ends(np.log(first), *hazards))))
 

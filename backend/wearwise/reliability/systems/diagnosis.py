@@ -16,7 +16,7 @@ _MOST_MOVES = 30
 
 
 class Blame(NamedTuple):
-    """Ranges, with their low and high ends along the last axis, and a row for each of the structure's parts."""
+    """Interval-valued importance measures: a row for each part, with the low and high ends along the last axis."""
 
     system_down: Floats
     diagnostic: Floats
@@ -31,7 +31,10 @@ class Blame(NamedTuple):
 
 @quietly
 def blame(structure: Gate, ranges: Floats) -> Blame:
-    """DIF is a ratio of functions that are linear in each chance, so its extremes lie at corners of the ranges."""
+    """The ranges of each part's importance measures, from a (low, high) range of each part's chance of failure.
+
+    DIF is a ratio of functions that are linear in each chance, so its extremes lie at corners of the ranges.
+    """
     diagram, count = Diagram(structure), len(ranges)
     if (size := count * diagram.size) > _MOST_PARTS_TIMES_NODES:
         raise InputError(
@@ -49,14 +52,14 @@ def blame(structure: Gate, ranges: Floats) -> Blame:
     achievement = np.exp(_log_down(diagram, np.where(own, 1, ranges[:, None])) - down[::-1])
     middle = ranges.mean(axis=1, keepdims=True)
     importance = diagram.log_importance(np.log(middle), np.log1p(-middle)) - _log_down(diagram, middle)
-    found = partial(Blame, np.exp(down), achievement=achievement, can_matter=importance[:, 0] > np.log(1e-12))
+    blame_with = partial(Blame, np.exp(down), achievement=achievement, can_matter=importance[:, 0] > np.log(1e-12))
     vague = np.flatnonzero(ranges[:, 0] < ranges[:, 1])
-    is_read_once = sum(isinstance(each, str) for gate in structure.gates() for each in gate.inputs) == count
+    is_read_once = sum(isinstance(child, str) for gate in structure.gates() for child in gate.inputs) == count
     # In such a tree each chance moves each DIF one way only, so the search cannot miss.
     is_simple = is_read_once and all(gate.failures in (1, len(gate.inputs)) for gate in structure.gates())
     if not is_simple and 2 ** len(vague) * max(diagram.size, count) <= _MOST_CELLS_ENUMERATED:
-        return found(_over_every_corner(diagram, ranges, vague.tolist()), is_exact=True)
-    return found(_by_search(diagram, ranges, own), is_exact=is_simple)
+        return blame_with(_over_every_corner(diagram, ranges, vague.tolist()), is_exact=True)
+    return blame_with(_by_search(diagram, ranges, own), is_exact=is_simple)
 
 
 def _log_down(diagram: Diagram, chances: Floats) -> Floats:

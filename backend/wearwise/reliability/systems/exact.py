@@ -35,7 +35,7 @@ class Diagram:
         return floats(np.minimum(np.exp(self.log_chances(*self._logs(chances))[0]), 1))
 
     def importance(self, chances: Mapping[str, ArrayLike]) -> dict[str, Floats]:
-        """Birnbaum's: for each part, the chance that the others are in a state in which it decides the system's."""
+        """Each part's Birnbaum importance: the probability that its state decides the system's."""
         return dict(zip(self.parts, np.minimum(np.exp(self.log_importance(*self._logs(chances))), 1), strict=True))
 
     def log_chances(self, log_down: Floats, log_up: Floats) -> Floats:
@@ -44,9 +44,11 @@ class Diagram:
         return self._in_pieces(lambda down, up: self._upwards(down, up)[self._nodes.top].copy(), log_down, log_up)
 
     def log_importance(self, log_down: Floats, log_up: Floats) -> Floats:
+        """The log of each part's Birnbaum importance, from the same arguments as `log_chances`."""
         return self._in_pieces(self._log_importance, log_down, log_up)
 
     def cut_set_count(self) -> int:
+        """The number of minimal cut sets, counted without listing them."""
         nodes, counts = self._cut_sets, [0, 1]
         for if_up, if_down in zip(nodes.if_up[2:].tolist(), nodes.if_down[2:].tolist(), strict=True):
             counts.append(counts[if_up] + counts[if_down])
@@ -61,18 +63,18 @@ class Diagram:
         least = [sum(costs) + 1, 0]
         for row in range(2, len(part)):
             least.append(min(least[if_up[row]], costs[part[row]] + least[if_down[row]]))
-        found: list[tuple[str, ...]] = []
+        sets: list[tuple[str, ...]] = []
         waiting: list[tuple[int, int, tuple[int, ...]]] = [(least[self._cut_sets.top], self._cut_sets.top, ())]
-        while waiting and len(found) < most:
+        while waiting and len(sets) < most:
             cost, row, taken = heapq.heappop(waiting)
             if row == 1:
-                found.append(tuple(self.parts[place] for place in taken))
+                sets.append(tuple(self.parts[place] for place in taken))
                 continue
             spent, up, down = cost - least[row], if_up[row], if_down[row]
             heapq.heappush(waiting, (spent + costs[part[row]] + least[down], down, (part[row], *taken)))
             if up:
                 heapq.heappush(waiting, (spent + least[up], up, taken))
-        return found
+        return sets
 
     @cached_property
     def _cut_sets(self) -> Nodes:

@@ -29,7 +29,7 @@ class Wiring:
 
 
 class SimulatedHistories:
-    """Arrays have a row for each part and a column for each history.
+    """Simulated histories of one structure. Arrays have a row for each part and a column for each history.
 
     A running part uses up `left`, and one that waits uses up `left_waiting`. For one that is down, `left` is the time
     to its repair, which is infinite unless the caller sets it.
@@ -47,13 +47,16 @@ class SimulatedHistories:
 
     @property
     def parts_down(self) -> Flags:
+        """Whether each part is down, by part and history."""
         return self._down[: len(self._wiring.parts)]
 
     @property
     def is_down(self) -> Flags:
+        """Whether the whole structure is down in each history."""
         return np.asarray(self._down[-1])
 
     def keep(self, chosen: Flags) -> None:
+        """Drop all histories but the `chosen` ones."""
         self.now, self.left, self.left_waiting = (
             each.compress(chosen, axis=-1) for each in (self.now, self.left, self.left_waiting)
         )
@@ -63,7 +66,10 @@ class SimulatedHistories:
 
     @quietly
     def advance(self) -> Flags:
-        """Gives the parts that changed. Where nothing more can happen, `now` becomes infinite."""
+        """Move each history to its next event, and return which parts changed state.
+
+        Where nothing more can happen, `now` becomes infinite.
+        """
         counting = self.running | self.parts_down
         clocks = np.where(counting, self.left, self.left_waiting)
         step = clocks.min(axis=0)
@@ -97,7 +103,10 @@ class SimulatedHistories:
         self.running = self._running()
 
     def _allot(self, wanted: int, rows: list[int], in_use: Flags, taken: dict[int, Flags]) -> Flags:
-        """Its own inputs run until they fail. A shared spare is held only while none before it is free."""
+        """Put a standby gate's inputs into use, and return whether too few are left.
+
+        Its own inputs run until they fail. A shared spare is held only while none before it is free.
+        """
         for slot, row in enumerate(rows):
             if row in taken:
                 taken[row] &= ~in_use[slot]

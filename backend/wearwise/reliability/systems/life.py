@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 
 import numpy as np
+from typing_extensions import override
 
 from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.lifetimes.composite import Competing
@@ -15,7 +16,10 @@ _CELLS_AT_ONCE = 1_000_000
 
 
 class SystemLife(Lifetime):
-    """S is the diagram's chance of being up, and the density the sum of each part's times its importance."""
+    """The system's time to failure. S is the diagram's probability of being up.
+
+    The density is the sum of each part's density times its Birnbaum importance.
+    """
 
     def __init__(self, diagram: Diagram, lives: Mapping[str, Lifetime]) -> None:
         self.diagram, self._lives = diagram, [lives[name] for name in diagram.parts]
@@ -23,18 +27,20 @@ class SystemLife(Lifetime):
         self._distinct = list(dict.fromkeys(self._lives))
 
     def _of_parts(self, figure: Callable[[Lifetime], Floats]) -> Floats:
-        found = {life: figure(life) for life in self._distinct}
-        return np.stack([found[life] for life in self._lives])
+        by_life = {life: figure(life) for life in self._distinct}
+        return np.stack([by_life[life] for life in self._lives])
 
     @quietly
     def part_logs(self, age: Floats) -> tuple[Floats, Floats]:
-        """Of each part's chances of being down and up."""
+        """The logs of each part's probabilities of being down and up, at each age."""
         log_up = -self._of_parts(lambda life: life.cumulative_hazard(age))
         return np.log(-np.expm1(log_up)), log_up
 
+    @override
     def cumulative_hazard(self, age: Floats) -> Floats:
         return self._in_pieces(self._cumulative_hazard, age)
 
+    @override
     def log_hazard(self, age: Floats) -> Floats:
         return self._in_pieces(self._log_hazard, age)
 
@@ -58,6 +64,7 @@ class SystemLife(Lifetime):
         rates = np.where(np.isneginf(deciding), -np.inf, shares + self._of_parts(lambda life: life.log_hazard(age)))
         return np.where(np.isneginf(survival), np.inf, np.logaddexp.reduce(rates))
 
+    @override
     @quietly
     def limiting_hazard(self) -> Floats:
         """The least sum over the parts of a path, which is all that is left of H at a great enough age."""
@@ -65,6 +72,7 @@ class SystemLife(Lifetime):
         age = 1e18 / rates[rates > 0].min(initial=HUGE)
         return floats(-self.diagram.log_chances(np.where(rates > 0, 0, -np.inf), -rates * age)[1] / age)
 
+    @override
     @quietly
     def restricted_mean(self, age: Floats) -> Floats:
         last = self._landmarks[-1]
@@ -72,12 +80,15 @@ class SystemLife(Lifetime):
             return super().restricted_mean(age) + np.where(age > last, (age - last) * self.survival(last), 0)
         return super().restricted_mean(age)
 
+    @override
     def jumps(self) -> Floats:
         return Competing(self._distinct).jumps()
 
+    @override
     def kinks(self) -> Floats:
         return Competing(self._distinct).kinks()
 
+    @override
     def landmarks(self) -> Floats:
         return self._landmarks
 
@@ -94,8 +105,8 @@ class SystemLife(Lifetime):
         own = super().landmarks()
         marks = [life.landmarks()[:, 0] for life in self._distinct]
         table = np.full((len(marks), max(map(len, marks)) + _LANDMARKS_IN_A_PANEL), np.inf)
-        for row, each in zip(table, marks, strict=True):
-            row[: len(each)] = each
+        for row, part_marks in zip(table, marks, strict=True):
+            row[: len(part_marks)] = part_marks
         ages, last = [own[0, 0]], own[-1, 0]
         while ages[-1] < last:
             passed = (table <= ages[-1]).sum(axis=1)

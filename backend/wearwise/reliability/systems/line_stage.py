@@ -16,12 +16,17 @@ Conditions = tuple[int, ...]
 
 
 def stage_size(machines: int, grades: int) -> int:
+    """The number of states of a stage, where `grades` counts the failed grade but not PM."""
     return math.comb(grades + machines, machines)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Stage:
-    """`running` and `idle` have a row for each working grade, and a further column for failing."""
+    """One stage's machines, their wear and their costs. `rate` is the items that a machine makes in a period.
+
+    `running` and `idle` are transition matrices, with a row for each working grade and a further column for failing.
+    `pm_finish` and `repair_finish` are the probabilities that the work ends in a period.
+    """
 
     machines: int
     rate: int
@@ -36,29 +41,33 @@ class Stage:
 
     @property
     def failed(self) -> int:
+        """The condition number of a failed machine."""
         return len(self.running)
 
     @property
     def in_pm(self) -> int:
+        """The condition number of a machine in PM."""
         return self.failed + 1
 
     @cached_property
     def states(self) -> list[Conditions]:
-        """Like machines have no order. Those states with the most at work come first."""
+        """Every state, as the machines' sorted conditions. States with the most machines working come first."""
         every = combinations_with_replacement(range(self.in_pm + 1), self.machines)
         return sorted(every, key=lambda state: -self._working(state))
 
     @cached_property
     def places(self) -> dict[Conditions, int]:
+        """The index of each state in `states`."""
         return {state: place for place, state in enumerate(self.states)}
 
     @cached_property
     def working(self) -> Ints:
+        """The number of working machines in each state."""
         return np.array([self._working(state) for state in self.states])
 
     @cached_property
     def groups(self) -> list[slice]:
-        """Of states with equally many at work."""
+        """The slices of `states` that have equally many machines working."""
         runs = [[*run] for _, run in groupby(range(len(self.states)), key=lambda place: self.working[place])]
         return [slice(run[0], run[-1] + 1) for run in runs]
 
@@ -69,13 +78,16 @@ class Stage:
         for place, state in enumerate(self.states):
             able = range(self.working[place])
             stops = (stopped for count in range(len(able) + 1) for stopped in combinations(able, count))
-            ends = [sorted(self.in_pm if at in each else grade for at, grade in enumerate(state)) for each in stops]
+            ends = [sorted(self.in_pm if at in chosen else grade for at, grade in enumerate(state)) for chosen in stops]
             rows.append([self.places[tuple(end)] for end in ends] + [place] * (2**self.machines - len(ends)))
         return np.array(rows)
 
     @cached_property
     def option_costs(self) -> Floats:
-        """A PM's whole expected cost is charged as it starts, so that a very dear one swamps no other figure."""
+        """The cost of each of the `options`.
+
+        A PM's whole expected cost is charged as it starts, so that a very dear one swamps no other figure.
+        """
         return (self.working[:, None] - self.working[self.options]) * self.pm_cost / self.pm_finish
 
     def stopped(self, before: int, after: int) -> list[int]:
@@ -87,6 +99,7 @@ class Stage:
         return left
 
     def flows(self, room: Ints) -> Ints:
+        """The items processed in a period, for each amount of room or stock (rows) and each state."""
         return np.minimum(room[:, None], self.working * self.rate)
 
     def period(self, room: int) -> tuple[Floats, Floats]:
@@ -113,7 +126,10 @@ class Stage:
 
     @cached_property
     def _unordered(self) -> list[int]:
-        return [self.places[tuple(sorted(each))] for each in product(range(self.in_pm + 1), repeat=self.machines)]
+        return [
+            self.places[tuple(sorted(conditions))]
+            for conditions in product(range(self.in_pm + 1), repeat=self.machines)
+        ]
 
     def _working(self, state: Conditions) -> int:
         return sum(condition < self.failed for condition in state)

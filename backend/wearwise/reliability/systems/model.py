@@ -17,22 +17,27 @@ from wearwise.reliability.systems.structure import Gate
 
 
 class SystemChances(NamedTuple):
+    """The probabilities that the system is down and up, with the simulation's standard error in both."""
+
     down: Floats
     up: Floats
     standard_error: Floats
 
 
 class Importance(NamedTuple):
+    """One part's Birnbaum importance, criticality importance and risk achievement worth, at one age."""
+
     birnbaum: float
     standard_error: float | None
+    """The standard error of `birnbaum`. None where it is exact."""
     criticality: float
-    """NaN, like the next, where the system cannot have failed."""
+    """NaN where the system cannot have failed, as is `achievement_worth`."""
     achievement_worth: float
     criticality_error: float = 0
 
 
 class System:
-    """The diagram is over *blocks*: parts, and modules. One that is too large is refused here."""
+    """A system as a decision diagram over blocks, which are parts and simulated modules. One too large is refused."""
 
     def __init__(self, structure: Gate, parts: Mapping[str, PartLives], *, replications: int, seed: int) -> None:
         self.structure, self.parts, self.histories = structure, parts, in_batches(replications)
@@ -46,12 +51,13 @@ class System:
 
     @cached_property
     def life(self) -> SystemLife:
+        """The distribution of the system's time to failure, with no repair."""
         lives = {name: (self.modules.get(name) or self.parts[name]).life for name in self.diagram.parts}
         return SystemLife(self.diagram, lives)
 
     @quietly
     def chances(self, ages: Floats) -> SystemChances:
-        """By each of the sorted ages, with no repair."""
+        """The probabilities of having failed and of having survived by each of the sorted ages, with no repair."""
         log_down, log_up, errors = self._blocks(ages)
         down, up = np.minimum(np.exp(self.diagram.log_chances(log_down, log_up)), 1)
         if self.modules:
@@ -60,7 +66,10 @@ class System:
 
     @quietly
     def error_of_mean_life(self) -> float:
-        """A module's life adds to the system's for as long as the module is what decides."""
+        """The simulation's standard error in the system's mean life.
+
+        A module's life adds to the system's in proportion to the module's Birnbaum importance.
+        """
         ages, errors = np.append(0, self.life.landmarks()), []
         gains = np.zeros((len(self.diagram.parts), len(ages)))
         points, weights = panel_nodes(ages[:-1], ages[1:])
@@ -73,24 +82,25 @@ class System:
 
     @quietly
     def importance(self, age: float) -> dict[str, Importance]:
+        """Each part's importance measures at this age, with no repair."""
         log_down, log_up, _ = self._blocks(floats(age))
         system = np.exp(self.diagram.log_chances(log_down, log_up)[0, 0]) or np.nan
         deciding = np.minimum(np.exp(self.diagram.log_importance(log_down, log_up)), 1)
-        found = {}
+        by_part = {}
         for name, (weight,), (down,), (up,) in zip(
             self.diagram.parts, deciding, np.exp(log_down), np.exp(log_up), strict=True
         ):
             critical = min(weight * down / system, 1)
             if name not in self.modules:
-                found[name] = Importance(weight, None, critical, 1 + weight * up / system)
+                by_part[name] = Importance(weight, None, critical, 1 + weight * up / system)
                 continue
             rise, shares = self.modules[name].influence(age)
             parts = self.modules[name].structure.parts
             for part, mean, error, *share in zip(parts, *rise, *shares, strict=True):
                 own, own_error = times(critical, floats(share))
                 worth = np.clip(1 - own + weight * mean / system, 0, 1 / system)
-                found[part] = Importance(weight * mean, weight * error, own, worth, own_error)
-        return found
+                by_part[part] = Importance(weight * mean, weight * error, own, worth, own_error)
+        return by_part
 
     def _blocks(self, ages: Floats) -> Floats:
         """The logs of each block's chances of being down and up, and the standard error of those chances."""

@@ -24,14 +24,14 @@ class KolmogorovDistance(NamedTuple):
 
     @classmethod
     def of(cls, expected: Floats) -> "KolmogorovDistance":
-        """From the expected share failed at each of the sorted ages, with a column for each sample."""
+        """The distances from the expected share failed at each sorted age, with a column for each sample."""
         count = len(expected)
         gaps = np.arange(count)[:, None] / count - expected
         return cls((gaps.max(axis=0) + 1 / count) * np.sqrt(count), -gaps.min(axis=0) * np.sqrt(count))
 
     @property
     def statistic(self) -> Floats:
-        """0 for a sample that could not be fitted: it would be refused, which is no alarm."""
+        """The two-sided statistic. It is 0 for a sample that could not be fitted, which would raise no alarm."""
         return np.nan_to_num(np.maximum(self.sooner, self.later))
 
 
@@ -46,25 +46,28 @@ class FirstFailures:
         self.unit, self.reason = self._either.scaled(0.5), fits.reason
 
     def misfit(self) -> Floats:
+        """The Kolmogorov statistic of each sample's first failures against their own fit."""
         return KolmogorovDistance.of(self._either.failure_probability(np.sort(self._ages).T)).statistic
 
     def distance(self, second: Floats) -> KolmogorovDistance:
+        """The distance of the `second` failures from the distribution that independent units would give them."""
         return KolmogorovDistance.of(self.unit.failure_probability(np.sort(second).T) ** 2)
 
 
 class NullDistribution:
-    """What a statistic does by chance alone."""
+    """The simulated distribution of a test statistic under the null hypothesis."""
 
     def __init__(self, simulated: Floats) -> None:
         self._sorted = np.sort(simulated)
 
     def p_value(self, statistic: float) -> Estimated:
+        """The Monte Carlo p-value of an observed statistic, with its standard error."""
         count = len(self._sorted)
         share = floats((1 + np.sum(self._sorted >= statistic)) / (1 + count))
         return Estimated(share, np.sqrt(share * (1 - share) / count))
 
     def cut_off(self, level: float) -> Estimated:
-        """A statistic above it has a p-value of at most `level`."""
+        """The critical value, with its standard error: a statistic above it has a p-value of at most `level`."""
         count = len(self._sorted)
         rank, spread = count - int(level * (count + 1) + 1e-9), np.sqrt(count * level * (1 - level))
         low, high = np.interp([rank - 2 * spread, rank + 2 * spread], np.arange(count), self._sorted)
@@ -91,11 +94,12 @@ def simulate_dependence(
     pairs: Sequence[DependentPair], random: np.random.Generator, count: int, replications: int
 ) -> Floats:
     """The statistic, by pair and sample. The pairs must differ only in their survivors."""
-    found = []
+    statistics = []
     for size in _batches(count, replications):
-        fitted = FirstFailures(first := pairs[0].draw_first(random, size))
-        found.append([fitted.distance(pair.draw_second(random, first)).statistic for pair in pairs])
-    return np.concatenate(found, axis=1)
+        first = pairs[0].draw_first(random, size)
+        fitted = FirstFailures(first)
+        statistics.append([fitted.distance(pair.draw_second(random, first)).statistic for pair in pairs])
+    return np.concatenate(statistics, axis=1)
 
 
 @quietly
@@ -109,7 +113,7 @@ def life_lost_error(first: Floats, second: Floats, random: np.random.Generator) 
 
 
 def share_above(statistics: Floats, cut_off: Estimated) -> Estimated:
-    """Its standard error includes that of the cut-off."""
+    """The share of the statistics above the critical value: the test's power. Its error includes the cut-off's."""
     low, share, high = (np.mean(statistics > cut_off.mean + side * cut_off.standard_error) for side in (2, 0, -2))
     # Half an alarm and half a miss are added, so that a share of 0 or 1 does not pass for exact.
     eased = (share * len(statistics) + 0.5) / (len(statistics) + 1)

@@ -19,7 +19,7 @@ _BLOCK_WIDTH = 1e-3
 
 
 class Missions(NamedTuple):
-    """From new: the chance of each kind of removal after a mission, and how many missions have those chances."""
+    """From new: the probability of each kind of removal after a mission, and how many missions have it (`counts`)."""
 
     counts: Floats
     permanent: Floats
@@ -27,6 +27,8 @@ class Missions(NamedTuple):
 
 
 class LongRunRemovals(NamedTuple):
+    """The mean time between removals, and the share of them that is due to intermittent faults."""
+
     time_between_removals: float
     intermittent_share: float
 
@@ -41,6 +43,8 @@ class _Blocks(NamedTuple):
 
 @dataclass(frozen=True)
 class RemovedUnit:
+    """A unit's times to a permanent and to an intermittent fault, and the length of one `mission`."""
+
     permanent: Lifetime
     intermittent: Lifetime | None
     mission: float
@@ -48,7 +52,7 @@ class RemovedUnit:
     """Multiplies the hazard of intermittent faults."""
 
     def missions(self, period: float) -> Missions:
-        """A mission that the period cuts short counts in proportion."""
+        """The probabilities of removal over a `period` from new. A mission that it cuts short counts in proportion."""
         count = period / self.mission
         if all(isinstance(each, Exponential) for each in self._lifetimes()):
             first = self._blocks(floats([0, 1]))
@@ -65,8 +69,9 @@ class RemovedUnit:
 
     @quietly
     def long_run(self) -> LongRunRemovals:
-        """The time is infinite where the lives have no mean."""
-        life = self._blocks(edges := self._block_edges())
+        """The removals in the long run. The time between them is infinite where the lives have no mean."""
+        edges = self._block_edges()
+        life = self._blocks(edges)
         last_decade = life.begun[edges[1:] > edges[-1] / 10].sum()
         endless = edges[-1] > 1e100 and last_decade > 1e-7 * life.begun.sum()
         share = life.intermittent.sum() / (life.permanent + life.intermittent).sum()

@@ -18,33 +18,37 @@ class Dependent(Gate):
 
 
 def with_dependencies(structure: Gate, triggers: Mapping[str, Sequence[str]]) -> Gate:
-    """`triggers` has, for a part, those that it depends on. They may depend on others in turn."""
+    """The structure with each dependent part replaced by a `Dependent` gate over it and its triggers.
+
+    `triggers` lists, for a part, those that it depends on. They may depend on others in turn.
+    """
 
     def rewritten(entry: Gate | str) -> Gate | str:
         if isinstance(entry, Gate):
             return with_dependencies(entry, triggers)
-        found = {entry: None}
+        causes = {entry: None}
         waiting = [entry]
         while waiting:
-            fresh = [name for name in triggers.get(waiting.pop(), ()) if name not in found]
-            found |= dict.fromkeys(fresh)
+            fresh = [name for name in triggers.get(waiting.pop(), ()) if name not in causes]
+            causes |= dict.fromkeys(fresh)
             waiting += fresh
-        return Dependent(tuple(found), 1) if len(found) > 1 else entry
+        return Dependent(tuple(causes), 1) if len(causes) > 1 else entry
 
     return replace(structure, inputs=tuple(map(rewritten, structure.inputs)))
 
 
 def needed(gate: Gate) -> int:
-    """How many of its inputs must work."""
+    """How many of the gate's inputs must work."""
     return len(gate.inputs) - gate.failures + 1
 
 
 def own_inputs(gate: Gate) -> tuple[Gate | str, ...]:
+    """The gate's inputs, without those that are only triggers of a dependency."""
     return gate.inputs[:1] if isinstance(gate, Dependent) else gate.inputs
 
 
 def own_parts(entry: Gate | str, *, spares: bool = True) -> set[str]:
-    """Without those that are only triggers. Without `spares`, they are the ones that run from the start."""
+    """The parts under an entry, without those that are only triggers. Without `spares`, those running at the start."""
     if isinstance(entry, str):
         return {entry}
     inputs = entry.inputs[: needed(entry)] if entry.order == "standby" and not spares else own_inputs(entry)

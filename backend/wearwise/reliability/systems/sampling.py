@@ -27,7 +27,10 @@ _HIGHEST_HAZARD = 150
 
 @dataclass(frozen=True)
 class PartLives:
-    """As a spare it cannot fail while it waits, unless it has a `waiting_life`, or is `hot` and ages as if it ran."""
+    """A part's lifetime while it runs, and how it ages as a spare.
+
+    A spare cannot fail while it waits, unless it has a `waiting_life`, or is `hot` and ages as if it ran.
+    """
 
     life: Lifetime
     waiting_life: Lifetime | None = None
@@ -35,25 +38,28 @@ class PartLives:
 
     @cached_property
     def age_at(self) -> AgeTable:
+        """A table from cumulative hazard to age, for drawing running lives."""
         return AgeTable(self.life)
 
     @cached_property
     def waiting_age_at(self) -> AgeTable | None:
+        """The same table for the waiting life, if there is one."""
         return AgeTable(self.waiting_life) if self.waiting_life else None
 
 
 def in_batches(replications: int) -> int:
-    """At least so many histories, as batches whose size is a power of 2."""
+    """The number of histories to simulate: at least `replications`, in batches whose size is a power of 2."""
     return BATCHES << math.ceil(math.log2(max(replications / BATCHES, _FEWEST_IN_A_BATCH)))
 
 
 def require_small_enough(modules: Iterable[Gate], histories: int) -> None:
-    each = sum(
+    """Refuse to simulate these modules if so many histories would take over `MOST_STEPS` steps."""
+    steps_per_history = sum(
         len(module.parts) * (_STEPS_TO_DRAW_A_LIFE + sum(len(gate.inputs) for gate in module.gates()))
         for module in modules
     )
-    if (size := each * histories) > MOST_STEPS:
-        most = 1 << max((MOST_STEPS // each).bit_length() - 1, 0)
+    if (size := steps_per_history * histories) > MOST_STEPS:
+        most = 1 << max((MOST_STEPS // steps_per_history).bit_length() - 1, 0)
         advice = f"Set replications to {most:,} or fewer" if most >= in_batches(1) else "Split it"
         raise InputError(
             f"This system is too large to simulate: {histories:,} histories take {size:,} steps, and the limit is "
@@ -64,18 +70,19 @@ def require_small_enough(modules: Iterable[Gate], histories: int) -> None:
 
 
 class Influence(NamedTuple):
-    """For each part, on the module's chance of being down."""
+    """Each part's effect on the module's probability of being down."""
 
     rise: Estimated
-    """From the part never failing to its being down from the start."""
+    """The rise in that probability from the part never failing to its being down from the start."""
     share: Estimated
-    """Of that chance, what would go if the part never failed."""
+    """The share of that probability that would go if the part never failed."""
 
 
 class Module:
-    """Each batch is a scrambled Sobol sequence, so that the spread between batches gives standard errors.
+    """A part of a system in which the order of failures matters, simulated by randomised quasi-Monte Carlo.
 
-    Very short and very long lives are drawn more often than they happen, and weighted down to match.
+    Each batch is a scrambled Sobol sequence, so the spread between batches gives standard errors. Very short and very
+    long lives are oversampled, and weighted down to match (importance sampling).
     """
 
     def __init__(self, structure: Gate, parts: Mapping[str, PartLives], histories: int, seed: tuple[int, int]) -> None:
@@ -85,6 +92,7 @@ class Module:
 
     @cached_property
     def life(self) -> SampledLife:
+        """The module's time to failure, smoothed from the simulated lives."""
         ages, weights = self._sample
         # The failure rate stays bounded if parts whose own rates do are enough to keep it up.
         worn_out = {
@@ -94,7 +102,7 @@ class Module:
         return SampledLife(ages.ravel(), weights.ravel(), levels_off=not self.structure.is_down(worn_out).item())
 
     def chances(self, ages: Floats) -> tuple[Estimated, Floats]:
-        """Of being down by each of the sorted ages, and of being up, counted without any smoothing."""
+        """The probabilities of being down and of being up at each of the sorted ages, counted with no smoothing."""
         lives, weights = self._sample
         places = np.searchsorted(ages * SAME_AGE, lives)
         ended = np.stack([np.bincount(*batch, len(ages) + 1) for batch in zip(places, weights, strict=True)], axis=1)
@@ -115,7 +123,7 @@ class Module:
 
     @quietly
     def influence(self, age: float) -> Influence:
-        """By running some of the histories again, with each part in turn perfect and failed."""
+        """Each part's influence at this age, by rerunning some histories with that part perfect and then failed."""
         count = len(self.parts)
         size = max((self.histories // BATCHES) >> count.bit_length(), _FEWEST_IN_A_BATCH)
         own, sums = np.arange(count), []
@@ -147,6 +155,6 @@ class Module:
             hazards = np.logaddexp(0, odds)
             log_ratios = odds - 2 * hazards - even + 2 * np.logaddexp(0, even) + np.log1p(3 * stretch * even**2)
             lives = np.full((len(tables), size), np.inf)
-            for (row, table), each in zip(drawn, np.minimum(hazards, _HIGHEST_HAZARD), strict=True):
-                lives[row] = table(each)
+            for (row, table), row_hazards in zip(drawn, np.minimum(hazards, _HIGHEST_HAZARD), strict=True):
+                lives[row] = table(row_hazards)
             yield lives.reshape(2, -1, size), floats(np.exp(log_ratios.sum(axis=0)))

@@ -15,7 +15,7 @@ _ROUNDING = 1 + 1e-12
 
 
 class Frontier(NamedTuple):
-    """The designs that no cheaper one equals, by rising cost."""
+    """The Pareto frontier of designs, by rising cost: no cheaper design scores as well as any of them."""
 
     costs: Floats
     scores: Floats
@@ -23,9 +23,11 @@ class Frontier(NamedTuple):
     """For each stage, where each design lay among the pairs of a number of units and an earlier design."""
 
     def dearest_within(self, budgets: Floats) -> Ints:
+        """For each budget, the index of the dearest design within it, which is also the best. -1 if none is."""
         return np.searchsorted(self.costs, budgets * _ROUNDING, side="right") - 1
 
     def best(self) -> Ints:
+        """The number of units in each stage of the frontier's best design."""
         design, units = len(self.costs) - 1, []
         for stage in reversed(range(len(self.choices))):
             spares, design = divmod(int(self.choices[stage][design]), len(self.choices[stage - 1]) if stage else 1)
@@ -41,21 +43,32 @@ class _Corner(NamedTuple):
 
 @dataclass(frozen=True)
 class StandbyStages:
+    """Stages in series, with the cost of a unit and bounds on the reliability of each.
+
+    A design is the number of units in each stage, counting the one that works.
+    """
+
     unit_costs: Floats
     log_reliability: Floats
-    """By bound (lower, upper), stage and number of spares."""
+    """The log reliability by bound (lower, upper), stage and number of spares."""
 
     def log_bounds(self, units: Sequence[int] | Ints) -> Floats:
+        """The logs of the lower and the upper bound on a design's reliability."""
         return floats(self.by_stage(units).sum(axis=1))
 
     def by_stage(self, units: Sequence[int] | Ints) -> Floats:
+        """The logs of the lower and the upper bound (rows) on each stage's reliability in a design."""
         return self.log_reliability[:, np.arange(len(units)), np.asarray(units) - 1]
 
     def affords(self, budget: float, units: Sequence[int] | Ints) -> bool:
+        """Whether a design's cost is within the budget, allowing for rounding."""
         return bool(self.unit_costs @ units <= budget * _ROUNDING)
 
     def frontier(self, weight: float, budget: float) -> Frontier:
-        """Scored by the logs of the bounds, with this `weight` on the upper. Costs need not be whole."""
+        """The frontier within the budget, by dynamic programming. Costs need not be whole numbers.
+
+        A design's score is the weighted mean of the logs of its bounds, with `weight` on the upper.
+        """
         gains = np.tensordot([1 - weight, weight], self.log_reliability, axes=1)
         costs, scores, choices = floats(self.unit_costs.sum()), floats(0), []
         for unit_cost, gain in zip(self.unit_costs, gains, strict=True):
@@ -93,7 +106,7 @@ class StandbyStages:
             return float(np.log1p(short) if short > -0.5 else special.logsumexp(logs, b=[1 - share, share]))
 
         sides = [(corner(0), corner(1))]
-        best = max(sides[0], key=lambda each: worth(each.logs))
+        best = max(sides[0], key=lambda design: worth(design.logs))
         while sides:
             left, right = sides.pop()
             given_up, gained = left.logs[0] - right.logs[0], right.logs[1] - left.logs[1]
@@ -105,8 +118,8 @@ class StandbyStages:
             apex = left.logs + along * floats([-left.weight, 1 - left.weight])
             if worth(apex) <= worth(best.logs):
                 continue
-            found = corner(weight)
-            if (found.logs - left.logs) @ [1 - weight, weight] > 1e-13 * abs(left.logs[0]):
-                best = max(best, found, key=lambda each: worth(each.logs))
-                sides += [(left, found), (found, right)]
+            middle = corner(weight)
+            if (middle.logs - left.logs) @ [1 - weight, weight] > 1e-13 * abs(left.logs[0]):
+                best = max(best, middle, key=lambda design: worth(design.logs))
+                sides += [(left, middle), (middle, right)]
         return best.units

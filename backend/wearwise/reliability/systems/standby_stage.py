@@ -17,14 +17,18 @@ _HOPELESS = -1e4
 
 
 class StageReliability(NamedTuple):
-    """For 1, 2, ... units."""
+    """The log reliability of a stage with 1, 2, ... units."""
 
     log: Floats
     error: Floats
-    """How far the reliability itself may be out."""
+    """The estimated numerical error in the reliability itself."""
 
 
 def stage_reliability(lifetime: Lifetime, factor: float, time: float, most_units: int) -> StageReliability:
+    """The reliability over `time` of a stage with 1 to `most_units` units, of which one works at a time.
+
+    A waiting spare ages at `factor` times the pace: 0 for cold standby, 1 for hot.
+    """
     if isinstance(lifetime, Exponential):
         return StageReliability(_steady(lifetime.rate.item() * time, factor, most_units), np.zeros(most_units))
     return _ageing(lifetime, factor, time, most_units)
@@ -32,7 +36,7 @@ def stage_reliability(lifetime: Lifetime, factor: float, time: float, most_units
 
 @quietly
 def _steady(hazard: float, factor: float, most_units: int) -> Floats:
-    """`hazard` is the failure rate times the mission's length.
+    """The log reliabilities in closed form, for a constant failure rate. `hazard` is that rate times the time.
 
     The units that fail are negative binomial, of size 1 / `factor`. Each tail is taken where it is the small one.
     """
@@ -45,7 +49,7 @@ def _steady(hazard: float, factor: float, most_units: int) -> Floats:
 
 @quietly
 def _ageing(lifetime: Lifetime, factor: float, time: float, most_units: int) -> StageReliability:
-    """On finer and finer grids, each extrapolated from the one before, until the answer settles."""
+    """The reliabilities on ever finer grids, with Richardson extrapolation, until they converge."""
     jumps = _exact_losses(lifetime, factor, time, most_units)
     coarse = previous = _loss_on_grid(lifetime, factor, time, jumps, _GRIDS[0] // 2)
     for cells in _GRIDS:
@@ -71,7 +75,8 @@ def _exact_losses(lifetime: Lifetime, factor: float, time: float, most_units: in
         kept = np.sort(np.argsort(-chances)[:_MOST_JUMPS])
         return Staircase(times[distinct][kept], chances[kept])
 
-    losses = [first := merged(life.ages, life.sizes)]
+    first = merged(life.ages, life.sizes)
+    losses = [first]
     while len(losses) < most_units:
         called, chances = losses[-1].ages, losses[-1].sizes
         ends = np.add.outer((1 - factor) * called, first.ages)

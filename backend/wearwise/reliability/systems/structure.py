@@ -12,7 +12,7 @@ from wearwise.reliability.numerics.arrays import Flags
 
 @dataclass(frozen=True)
 class Gate:
-    """Down once `failures` of its inputs are: 1 for a series, and all of them for a parallel.
+    """A gate that is down once `failures` of its inputs are: 1 for a series, and all of them for a parallel.
 
     In a `standby` only as many run as are needed, and the rest wait their turn. A `priority` gate is down only if its
     inputs went down from first to last.
@@ -24,30 +24,32 @@ class Gate:
 
     @cached_property
     def parts(self) -> tuple[str, ...]:
-        """Each name once, as first met."""
-        return tuple(dict.fromkeys(name for each in self.inputs for name in parts_of(each)))
+        """The names of the parts under it, each once, in the order first met."""
+        return tuple(dict.fromkeys(name for child in self.inputs for name in parts_of(child)))
 
     def gates(self) -> Iterator["Gate"]:
         """Every gate from here down, each after its inputs."""
-        for each in self.inputs:
-            if isinstance(each, Gate):
-                yield from each.gates()
+        for child in self.inputs:
+            if isinstance(child, Gate):
+                yield from child.gates()
         yield self
 
     @property
     def is_static(self) -> bool:
+        """Whether the order of failures matters nowhere from this gate down."""
         return all(gate.order is None for gate in self.gates())
 
     def without_order(self) -> "Gate":
-        """As if spares ran all along, and failures counted in any order."""
-        inputs = tuple(each.without_order() if isinstance(each, Gate) else each for each in self.inputs)
+        """The static structure in which spares run all along, and failures count in any order."""
+        inputs = tuple(child.without_order() if isinstance(child, Gate) else child for child in self.inputs)
         return Gate(inputs, self.failures)
 
     def is_down(self, parts_down: Mapping[str, Flags]) -> Flags:
-        """For arrays of the parts' states, taking no account of order."""
-        states = [each.is_down(parts_down) if isinstance(each, Gate) else parts_down[each] for each in self.inputs]
+        """Whether it is down, for arrays of the parts' states. The order of failures is ignored."""
+        states = [child.is_down(parts_down) if isinstance(child, Gate) else parts_down[child] for child in self.inputs]
         return np.asarray(np.sum(np.broadcast_arrays(*states), axis=0) >= self.failures)
 
 
 def parts_of(entry: Gate | str) -> tuple[str, ...]:
+    """The names of the parts under a gate, or a part's own name."""
     return entry.parts if isinstance(entry, Gate) else (entry,)

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 from scipy import linalg
+from typing_extensions import override
 
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly
 from wearwise.reliability.policies.base import IntervalPolicy, spread
@@ -17,21 +18,27 @@ _ACTIVITIES = ("inspection", "fault_repair", "minor", "major", "sudden_repair", 
 
 @dataclass(frozen=True)
 class TieredRates:
+    """The transition rates of the tiered model, in normal wear and in wear that a fault has accelerated."""
+
     normal: Floats
-    """Of moving on from each level of wear."""
+    """The rate of moving on from each level of wear, with no fault."""
     accelerated: Floats
     malfunction: float
+    """The rate at which a fault in a lesser component starts the accelerated wear."""
     sudden: float
     sudden_accelerated: float
 
 
 def lumped_wear_rates(levels: int, *, count: int, inherent_rate: float, load_sharing: float) -> Floats:
-    """Each of `count` components wears at r + alpha times the others' levels, so only the sum of the levels matters."""
+    """The rate of moving on from each total level of wear, for `count` like components.
+
+    Each wears at `inherent_rate` plus `load_sharing` times the others' levels, so only the sum of the levels matters.
+    """
     return count * inherent_rate + (count - 1) * load_sharing * np.arange(levels, dtype=float)
 
 
 class TieredMarkov(IntervalPolicy):
-    """At each interval, the best of the given (minor, major) `thresholds`.
+    """Inspection with minor and major maintenance, at the best of the (minor, major) `thresholds` for each interval.
 
     Nothing wears while the machine is down, so the chain is solved in running time, from one inspection to the next,
     and the activities' durations are added afterwards. Its states are the levels running normally, then accelerated.
@@ -79,10 +86,11 @@ class TieredMarkov(IntervalPolicy):
         """The activities in one interval (columns), for each pair of thresholds (rows)."""
         ending, shares = self._between_inspections(interval)
         starts = _stationary(ending @ self._restored)
-        found = np.einsum("ts,tsa->ta", starts @ ending, self._follow_ups)
-        found[:, 0] += self._faults_repaired * interval
-        return np.column_stack([np.ones(len(found)), found, interval * starts @ shares @ self._unplanned])
+        follow_ups = np.einsum("ts,tsa->ta", starts @ ending, self._follow_ups)
+        follow_ups[:, 0] += self._faults_repaired * interval
+        return np.column_stack([np.ones(len(follow_ups)), follow_ups, interval * starts @ shares @ self._unplanned])
 
+    @override
     def performance(self, interval: Floats) -> Performance:
         return in_chunks(self._at_best_thresholds, interval)
 
@@ -95,14 +103,17 @@ class TieredMarkov(IntervalPolicy):
         )
         return self.terms.best_option(options)
 
+    @override
     def limit(self) -> Performance:
         sudden, worn_out = _stationary(self._generator[None])[0] @ self._unplanned
         jobs = {"fault_repair": self._faults_repaired, "sudden_repair": sudden, "replacement": worn_out}
         return renewal_reward(self._prices, {name: floats(rate) for name, rate in jobs.items()}, floats(1))
 
+    @override
     def typical_interval(self) -> Floats:
         return floats(self._life / 4)
 
+    @override
     def candidates(self) -> Floats:
         return np.concatenate(
             [spread(self._quickest / 1e3, 10 * self._life, 70), spread(20 * self._life, 1e5 * self._life, 8)]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from typing_extensions import override
 
 from wearwise.common.errors import InputError
 from wearwise.reliability.lifetimes.base import Lifetime
@@ -19,24 +20,28 @@ _JOB_LENGTHS = floats([0, 1e-3, 0.2, 2, 7, 20, 50, 150])
 
 
 class Power(NamedTuple):
+    """A price that is a power of some amount, such as an age."""
+
     factor: float
     exponent: float
 
     def __call__(self, amount: Floats) -> Floats:
+        """factor * amount^exponent, which is 0 for a factor of 0 even at an infinite amount."""
         return times(self.factor, amount**self.exponent)
 
 
 @dataclass(frozen=True)
 class Cover:
-    """What the warranty comes to, up to the first unit that outlasts it."""
+    """The expected costs and duration of a renewing warranty, up to the first unit that outlasts it."""
 
     survival: float
+    """The probability that one unit outlasts its cover."""
     supplier_cost: float
     owner_cost: float
     refund: float
     duration: float
     ages: Floats
-    """With `weights`: that unit's age when its cover ends."""
+    """With `weights`, the distribution of that unit's age when its cover ends."""
     weights: Floats
 
 
@@ -51,7 +56,11 @@ def cover_of(
     fee: Power,
     deduction: Power,
 ) -> Cover:
-    """`jobs` is the time that the covered jobs take. The owner pays the `fee`, and is refunded less the `deduction`."""
+    """The expected outcome of a warranty that ends at the age `period`, or when the covered `jobs` are done.
+
+    `jobs` is the distribution of the time that they take. The owner pays the `fee` at each claim. Where the jobs end
+    the cover, the replacement cost less the `deduction` is refunded. Both are functions of the unit's age.
+    """
 
     def covered(age: Floats) -> Floats:
         return jobs.survival(age) if jobs else np.ones(len(age))
@@ -80,13 +89,15 @@ def cover_of(
 
 
 class Service(NamedTuple):
+    """A preventive service that retains the share `retained` of the virtual age."""
+
     retained: float
     cost: Power
-    """Of the age that it takes away."""
+    """Its cost, as a function of the age that it takes away."""
 
 
 class AfterWarranty(IntervalPolicy):
-    """Patch failures for a time T after the cover ends, or to the end of the first job if that is later, and renew."""
+    """Minimal repair for a time T after the cover ends, or to the first job's end if later; then renewal."""
 
     may_be_zero = True
 
@@ -109,6 +120,7 @@ class AfterWarranty(IntervalPolicy):
             if not repairs[lengths > _JOB_LENGTHS[-2]].sum() <= 1e-4 * repairs.sum():
                 raise InputError("job_rate: jobs this long would outlast the unit, with repairs beyond any bound.")
 
+    @override
     @quietly
     def performance(self, interval: Floats) -> Performance:
         repairs, service, length = one_by_one(self._cycle, interval)
@@ -130,9 +142,11 @@ class AfterWarranty(IntervalPolicy):
             length += busy / self._job_rate
         return float(repairs), float(service), length
 
+    @override
     def limit(self) -> Performance:
         return Performance({"repair": times(self._repair, self._lifetime.limiting_hazard())}, floats(0))
 
+    @override
     @quietly
     def candidates(self) -> Floats:
         ratio = abs(self._replacement + self._cover.owner_cost) / self._repair if self._repair else 1
@@ -140,5 +154,6 @@ class AfterWarranty(IntervalPolicy):
         longest = np.maximum(self._lifetime.age_at(floats(1e12 * beyond)), 1e3 * typical)
         return np.concatenate([spread(typical * 1e-6, typical * 20, 50), spread(typical * 20, longest, 40)])
 
+    @override
     def typical_interval(self) -> Floats:
         return self._lifetime.age_at(floats(2))

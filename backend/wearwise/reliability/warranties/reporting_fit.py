@@ -18,6 +18,8 @@ _BOUNDS = [(-3, 5), (-15, 15), (-12, 12), (-12, 8), (-2, 3)]
 
 
 class ClaimRecords(NamedTuple):
+    """Field records: each row is so many `units` that failed at an `age`, or had reached it."""
+
     age: Floats
     failed: Flags
     """For a unit that is not tracked: whether it was claimed for."""
@@ -26,6 +28,8 @@ class ClaimRecords(NamedTuple):
 
 
 class ReportingFit(NamedTuple):
+    """A life and a probability of reporting, fitted together by maximum likelihood."""
+
     lifetime: Weibull
     reporting: Reporting
     log_likelihood: float
@@ -33,10 +37,10 @@ class ReportingFit(NamedTuple):
 
 @quietly
 def fit_reporting(data: ClaimRecords) -> ReportingFit:
-    """By AIC among a steady share, one that fades exponentially, and one that fades with a shape of its own."""
+    """Fit the life and the reporting. AIC chooses a constant share, an exponential decay or a Weibull decay."""
     tracked = data.tracked
     alone = fit_family("weibull", Observations.checked(data.age[tracked], data.failed[tracked], data.units[tracked]))
-    oldest, quiet, claimed = data.age.max(), ~tracked & ~data.failed, ~tracked & data.failed
+    oldest, unclaimed, claimed = data.age.max(), ~tracked & ~data.failed, ~tracked & data.failed
     grid = np.geomspace(data.age.min() / 1e6, oldest, 120)
 
     def models(values: Floats) -> tuple[Weibull, Reporting]:
@@ -51,8 +55,8 @@ def fit_reporting(data: ClaimRecords) -> ReportingFit:
         terms[claimed] += np.log(reporting(data.age[claimed]))
         if not np.isfinite(claims).all():
             return 1e300
-        by_then = interpolate.PchipInterpolator(np.log(grid), np.log(claims + 1e-300))(np.log(data.age[quiet]))
-        terms[quiet] = np.log1p(-np.exp(by_then))
+        by_then = interpolate.PchipInterpolator(np.log(grid), np.log(claims + 1e-300))(np.log(data.age[unclaimed]))
+        terms[unclaimed] = np.log1p(-np.exp(by_then))
         return float(np.nan_to_num(-data.units @ terms, nan=1e300, posinf=1e300))
 
     start, fits = floats([np.log(alone.steepness), np.log(alone.age / oldest), 0]), []
@@ -60,4 +64,4 @@ def fit_reporting(data: ClaimRecords) -> ReportingFit:
         start = np.clip(np.append(start, extra), *floats(_BOUNDS[: len(start) + len(extra)]).T)
         start, least = descend(depth, start, step=0.3, tolerance=1e-7, bounds=_BOUNDS[: len(start)])
         fits.append((least + len(start), ReportingFit(*models(start), -least)))
-    return min(fits, key=lambda each: each[0])[1]
+    return min(fits, key=lambda scored: scored[0])[1]

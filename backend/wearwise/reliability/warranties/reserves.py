@@ -19,10 +19,13 @@ class Reporting(NamedTuple):
     shape: float
 
     def __call__(self, age: Floats) -> Floats:
+        """The probability that a failure at each age is claimed for."""
         return self.share * np.exp(-((self.decay * age) ** self.shape))
 
 
 class Claims(NamedTuple):
+    """A period's expected number of claims, and the mean and the variance of their discounted cost."""
+
     number: float
     mean: float
     variance: float
@@ -30,6 +33,8 @@ class Claims(NamedTuple):
 
 @dataclass(frozen=True)
 class Warranty:
+    """A full or pro-rata rebate of the `price` for failures within `length` of a sale. Sales are a Poisson process."""
+
     lifetime: Lifetime
     reporting: Reporting
     length: float
@@ -37,12 +42,15 @@ class Warranty:
     is_pro_rata: bool
     sales_edges: Floats
     sales_rates: Floats
-    """Between each two edges."""
+    """The units sold per unit of time, between successive `sales_edges`."""
     discount_rate: float
 
     @quietly
     def claims(self, start: float, end: float) -> Claims:
-        """Compound Poisson, so the variance is the mean of the squared rebates. They are valued at `start`."""
+        """The claims from `start` to `end`, valued at `start`.
+
+        They are compound Poisson, so their variance is the expected sum of the squared rebates.
+        """
         fading = np.geomspace(1e-3, 30, 12) ** (1 / self.reporting.shape) / self.reporting.decay
         kinks = [*(start - self.sales_edges), *(end - self.sales_edges), *fading, *np.linspace(0, self.length, 9)]
         age, weight = Expectation(self.lifetime).nodes(kinks, self.length)
@@ -59,7 +67,10 @@ class Warranty:
 
 
 def best_reserve(claims: Claims, *, under: float, over: float) -> tuple[float, float]:
-    """The reserve and its expected loss, where each unit of money short loses `under` and each left over `over`."""
+    """The best reserve and its expected loss: a newsvendor problem, with the claims taken to be normal.
+
+    Each unit of money short loses `under`, and each unit left over loses `over`.
+    """
     deviation = np.sqrt(claims.variance)
     if not deviation:
         return claims.mean, 0.0

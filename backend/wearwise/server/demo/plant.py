@@ -1,4 +1,4 @@
-"""A generated plant: three sites, with classes that wear out, fail at random, or are patched and kept."""
+"""A generated plant: three sites, with classes that wear out, fail at random, or get minimal repair."""
 
 import csv
 import io
@@ -38,6 +38,8 @@ class DemoPart:
 
 @dataclass(frozen=True)
 class AssetClass:
+    """A class of `count` generated assets, whose ids start with `prefix`, and the parts that each has."""
+
     name: str
     prefix: str
     count: int

@@ -27,7 +27,10 @@ _AUTHOR = "demo"
 
 
 def fill_once(database: Database, handlers: Mapping[WorkKind, Handler]) -> None:
-    """Does nothing once there is a plan, so that what was tried in the demo is still there next time."""
+    """Import the generated plant and make its first plan.
+
+    It does nothing once there is a plan, so that what was tried in the demo is still there next time.
+    """
     with database.reading() as session:
         if session.scalar(select(Run.id).where(Run.kind == "plan", Run.status == "succeeded").limit(1)):
             return
@@ -44,8 +47,8 @@ def fill_once(database: Database, handlers: Mapping[WorkKind, Handler]) -> None:
         request = ImportRequest(kind=kind, file_name=f"generated-{kind}.csv")
         run(partial(imports.submit, request=request, file=io.BytesIO(content), by=_AUTHOR))
     with database.writing() as session:
-        for each in () if session.scalar(select(StoredSystem.id).limit(1)) else SYSTEMS:
+        for system in () if session.scalar(select(StoredSystem.id).limit(1)) else SYSTEMS:
             records.begin_change(session)
-            systems.save(session, StoredSystem(), AssetSystem(**each))
+            systems.save(session, StoredSystem(), AssetSystem(**system))
     run(partial(runs.submit, kind="quality", input={}, by=_AUTHOR))
     run(partial(plans.submit, request=PlanRequest(), by=_AUTHOR))

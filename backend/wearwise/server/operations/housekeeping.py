@@ -16,6 +16,11 @@ _SECONDS_BETWEEN_TIDYING = 3600
 
 
 class Housekeeper:
+    """A background thread that stores tokens' last use, starts scheduled plans and deletes what has expired.
+
+    `on_run` is called when it has queued a plan.
+    """
+
     def __init__(self, database: Database, settings: Settings, uses: TokenUses, on_run: Callable[[], None]) -> None:
         self._database, self._settings, self._uses, self._on_run = database, settings, uses, on_run
         self._tidied = -math.inf

@@ -17,7 +17,10 @@ _PLANS_AT_ONCE, _RUNS_AT_ONCE = 1, 500
 
 
 def delete_some_old_runs(session: Session, days: int) -> int:
-    """Call it, in a transaction each time, until it gives 0."""
+    """Delete a batch of the runs that ended over `days` ago, and return how many.
+
+    Call it, in a new transaction each time, until it returns 0.
+    """
     for lock in ("tidying", "files", "decisions"):
         take_turn(session, lock)
     succeeded = Run.status == "succeeded"
@@ -29,14 +32,14 @@ def delete_some_old_runs(session: Session, days: int) -> int:
         Run.number.not_in(select(func.max(Run.number)).where(succeeded, Run.kind != "method").group_by(Run.kind)),
         Run.id.not_in(select(SavedAnalysis.run_id)),
         Run.id.not_in(select(Decision.plan)),
-        Run.id.not_in([given["plan"] for given in session.scalars(from_a_plan)]),
+        Run.id.not_in([run_input["plan"] for run_input in session.scalars(from_a_plan)]),
     )
     is_plan = succeeded & (Run.kind == "plan")
     plans = session.execute(old.where(is_plan).order_by(Run.number).limit(_PLANS_AT_ONCE)).all()
-    found = [*plans, *session.execute(old.where(~is_plan).order_by(Run.number).limit(_RUNS_AT_ONCE))]
-    if found:
-        session.connection().execute(delete(Run).where(Run.number.in_([number for number, _ in found])))
+    expired = [*plans, *session.execute(old.where(~is_plan).order_by(Run.number).limit(_RUNS_AT_ONCE))]
+    if expired:
+        session.connection().execute(delete(Run).where(Run.number.in_([number for number, _ in expired])))
         files.forget_unwanted(session)
         feed.note_deleted(session, "plans", [(number, {"id": id}) for number, id in plans])
-        audit.record(session, audit.Actor("retention", "server"), "delete_old_runs", runs=len(found), days=days)
-    return len(found)
+        audit.record(session, audit.Actor("retention", "server"), "delete_old_runs", runs=len(expired), days=days)
+    return len(expired)

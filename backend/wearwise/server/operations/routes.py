@@ -10,6 +10,7 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 from pydantic import BaseModel, Field
 from sqlalchemy import func, select
+from typing_extensions import override
 
 from wearwise import __version__
 from wearwise.common.errors import UnavailableError
@@ -24,6 +25,8 @@ OPEN_PATHS = ("/healthz", "/readyz")
 
 
 class Readiness(BaseModel):
+    """The server can take requests. `broker` is `none` where no broker is configured."""
+
     status: Literal["ready"] = "ready"
     broker: Literal["up", "down", "none"] = Field(description="While it is down, runs are still accepted and done.")
 
@@ -38,8 +41,10 @@ async def check_health() -> dict[str, str]:
 def check_readiness(request: Request, database: Store) -> Readiness:
     """503 unless the database answers, and has this release's format."""
     with database.reading() as session:
-        if (found := format_of(session)) != known_formats()[-1]:
-            raise UnavailableError(f"The database has the format {found}, and this server needs {known_formats()[-1]}.")
+        if (revision := format_of(session)) != known_formats()[-1]:
+            raise UnavailableError(
+                f"The database has the format {revision}, and this server needs {known_formats()[-1]}."
+            )
     if (broker := request.app.state.broker) is None:
         return Readiness(broker="none")
     try:
@@ -56,6 +61,7 @@ def read_metrics(_: Viewer, request: Request) -> Response:
 
 
 def metrics_of(database: Database) -> CollectorRegistry:
+    """A Prometheus registry with the metrics of this process and of the database's runs."""
     registry = CollectorRegistry(auto_describe=False)
     ProcessCollector(registry=registry)
     registry.register(_RunsCollector(database))
@@ -66,6 +72,7 @@ class _RunsCollector(Collector):
     def __init__(self, database: Database) -> None:
         self._database = database
 
+    @override
     def collect(self) -> Iterator[Metric]:
         with self._database.reading() as session:
             by_status = select(Run.kind, Run.status, func.count()).group_by(Run.kind, Run.status)

@@ -25,7 +25,11 @@ def step_work(states: int, links: int, moves: float, rows: int, uses: int = 1) -
 
 
 def stepper(rates: sparse.csr_array, rows: int, uses: int = 1) -> Callable[[Floats], Floats]:
-    """What one step does to `rows` rows of chances. `rates` are for the whole step, and leave the diagonal empty."""
+    """A function that advances `rows` probability vectors by one step of a continuous-time Markov chain.
+
+    `rates` are for the whole step, with an empty diagonal. `uses` is the expected number of calls, which decides
+    between uniformisation and squaring.
+    """
     leaving = rates.sum(axis=1)
     moves, states = float(leaving.max()), len(leaving)
     if moves == 0:

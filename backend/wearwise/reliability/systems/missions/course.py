@@ -1,4 +1,4 @@
-"""How a mission's chances run out, whichever way they were worked out."""
+"""A mission's reliability over time, whichever solver worked it out."""
 
 from typing import NamedTuple
 
@@ -14,9 +14,10 @@ _ROUNDING = 1e-12
 
 
 class MissionCourse(NamedTuple):
-    """A row for each phase and a column for each of `SHARES` of it, the first just after the change of phase.
+    """The probabilities that the mission is still `going`, and that it is `lost`, over time.
 
-    The two add up to 1. Both are kept, so that whichever is small has its digits.
+    There is a row for each phase and a column for each of `SHARES` of it, the first just after the change of phase. The
+    two add up to 1. Both are kept, so that whichever is small keeps its precision.
     """
 
     going: Floats
@@ -24,10 +25,12 @@ class MissionCourse(NamedTuple):
 
     @property
     def reliability(self) -> float:
+        """The probability of completing the mission."""
         return float(self.going[-1, -1])
 
     @property
     def loss(self) -> float:
+        """The probability of losing the mission."""
         return float(self.lost[-1, -1])
 
     def branches(self) -> Floats:
@@ -38,7 +41,7 @@ class MissionCourse(NamedTuple):
 
 
 def require_within(size: float, limit: float, what: str, advice: str) -> None:
-    """`what` has a place for the size."""
+    """Refuse a mission whose `size` is above the `limit`. `what` describes the size, with {} for the number."""
     if size > limit:
         shown = f"{size:,.0f}" if size < 1e15 else f"{size:.2g}"
         raise InputError(

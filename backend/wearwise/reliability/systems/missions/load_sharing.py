@@ -23,6 +23,8 @@ _INSTANT = 1e15
 
 
 class LoadedPhase(NamedTuple):
+    """One phase of the mission, with the total load that the working units share."""
+
     duration: float
     load: float
     needed: int
@@ -31,7 +33,7 @@ class LoadedPhase(NamedTuple):
 
 @dataclass(frozen=True)
 class SharedLoad:
-    """A row of chances has the loss first, and then each of `counts` units working."""
+    """A group of like units on a mission. A state vector has the loss first, then each of `counts` working."""
 
     lifetime: Lifetime
     load_factor: Callable[[Floats], Floats]
@@ -42,18 +44,21 @@ class SharedLoad:
 
     @cached_property
     def counts(self) -> Ints:
+        """The numbers of working units that are told apart: from the fewest that any phase needs, up to all."""
         return np.arange(min(duty.needed for duty in self.duties), self.units + 1)
 
     def start(self, units: Sequence[int]) -> Floats:
+        """The state vectors of missions that start with each of these numbers of working units."""
         return floats(np.append(-1, self.counts) == np.array(units)[:, None])
 
     def hazard(self, began: float, earlier: float, later: float) -> float:
-        """The baseline's, between two times within a phase."""
+        """The baseline's cumulative hazard between two times within a phase that `began` at the given time."""
         age = 0 if self.is_restored else began
         return hazard_between(self.lifetime, floats(age + earlier), floats(age + later)).item()
 
     @quietly
     def advance(self, chances: Floats, duty: LoadedPhase, hazard: float) -> Floats:
+        """The state vectors after this much baseline cumulative `hazard` under a phase's load."""
         short = int(duty.needed - self.counts[0]) + 1
         counts = self.counts[short - 1 :]
         rates = np.minimum(times(hazard, counts * self.load_factor(duty.load / counts)), _INSTANT)
@@ -70,6 +75,7 @@ class SharedLoad:
         return np.minimum(chances[:, 1:].sum(axis=1), 1), np.minimum(chances[:, 0], 1)
 
     def course(self) -> MissionCourse:
+        """The mission's reliability over time, starting with all the units."""
         chances, began, points = self.start([self.units]), 0.0, []
         for duty in self.duties:
             for earlier, later in zip([0, *SHARES[:-1]], SHARES, strict=True):

@@ -13,7 +13,7 @@ from wearwise.reliability.systems.structure import Gate
 
 @dataclass(frozen=True)
 class PhasedPart:
-    """It works at the start. A repair takes an exponential time, waits for no other, and leaves it as new."""
+    """A part that works at the start. A repair takes an exponential time, never queues, and leaves it as new."""
 
     name: str
     lifetime: Lifetime
@@ -25,7 +25,7 @@ class PhasedPart:
 
     @property
     def ages(self) -> Floats:
-        """At the start of each phase and the end of the last, if it never fails."""
+        """Its age at the start of each phase and at the end of the last, if it never fails."""
         return floats(self.age + np.append(0, np.cumsum(self.ageing)))
 
     @quietly
@@ -40,14 +40,14 @@ class PhasedPart:
 
 @quietly
 def hazard_between(lifetime: Lifetime, earlier: Floats, later: Floats) -> Floats:
-    """Past the longest life there can be, any further ageing is fatal."""
+    """The cumulative hazard from one age to another. Past the longest possible life, any ageing is fatal."""
     first, second = (lifetime.cumulative_hazard(ages[..., None])[..., 0] for ages in (earlier, later))
     return np.where(later > earlier, np.where(np.isinf(second), np.inf, np.maximum(second - first, 0)), 0)
 
 
 @dataclass(frozen=True)
 class Mission:
-    """It is lost the moment that the structure of the phase in hand is down."""
+    """A phased mission, which is lost as soon as the structure of the current phase is down."""
 
     parts: tuple[PhasedPart, ...]
     durations: Floats
@@ -55,6 +55,7 @@ class Mission:
 
     @property
     def has_repairs(self) -> bool:
+        """Whether any part can be repaired during the mission."""
         return any(part.repair_rate for part in self.parts)
 
     @property
@@ -63,11 +64,13 @@ class Mission:
         return max(sum(len(gate.inputs) + 1 for gate in top.gates()) for top in self.structures)
 
     def is_down(self, phase: int, parts_down: Flags) -> Flags:
-        """The parts lie along the first axis."""
+        """Whether the structure of a phase is down, given the parts' states along the first axis."""
         return self.structures[phase].is_down(dict(zip((part.name for part in self.parts), parts_down, strict=True)))
 
 
 class MissionOutcome(NamedTuple):
+    """What a solver gives: the reliability over time, and the figures for each part and phase."""
+
     course: MissionCourse
     lost_with_part: Floats
     """The chance of a loss with each part failed by the end of that phase. Nothing is repaired after a loss."""

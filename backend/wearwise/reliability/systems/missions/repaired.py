@@ -18,7 +18,7 @@ _CHECK_WORK = 10_000
 
 
 class PartChain:
-    """Its states are those of `every_state`."""
+    """The mission's continuous-time Markov chain, whose states are those of `every_state`."""
 
     def __init__(self, mission: Mission, advice: str = "Let it be simulated.") -> None:
         self._count, self._advice = len(mission.parts), advice
@@ -31,6 +31,7 @@ class PartChain:
         self._mending = np.outer(mission.durations, [part.repair_rate for part in mission.parts])
 
     def solve(self) -> MissionOutcome:
+        """The mission's exact outcome. Raises `InputError` if that would take too long."""
         sizes = [int(working.sum()) + 2 * self._count for working in self._working]
         moves = np.maximum(self._failing, self._mending).sum(axis=1) / STEPS
         work = sum(step_work(n, 2 * self._count * n, each, 2, STEPS) for n, each in zip(sizes, moves, strict=True))

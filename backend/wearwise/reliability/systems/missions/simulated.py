@@ -23,6 +23,7 @@ _ALLOWANCE = 1 + 1e-12
 
 @quietly
 def simulate(mission: Mission, random: np.random.Generator, replications: int) -> MissionOutcome:
+    """The mission's outcome, estimated from so many replications. Raises `InputError` if that would take too long."""
     batches = -(-replications * len(mission.parts) // _CELLS_AT_ONCE)
     count = len(mission.structures)
     rounds = count + sum(_events(part, mission.durations.sum()) for part in mission.parts)
@@ -44,7 +45,7 @@ def simulate(mission: Mission, random: np.random.Generator, replications: int) -
 
 
 def _fails(part: PhasedPart) -> float:
-    """The chance that it does so at all."""
+    """The probability that the part fails at least once during the mission."""
     return float(-np.expm1(-part.hazards()[:, -1].sum()))
 
 
@@ -59,7 +60,7 @@ def _events(part: PhasedPart, duration: float) -> float:
 
 
 def _round_work(mission: Mission, runs: float) -> float:
-    """Of taking so many runs on by one event."""
+    """Roughly the operations that it takes to advance so many runs by one event."""
     entries = mission.most_entries
     repaired = sum(part.repair_rate > 0 for part in mission.parts)
     return runs * (len(mission.parts) + entries + _EVENT_WORK) + _CALL_WORK * (entries + 10 * repaired + 20)

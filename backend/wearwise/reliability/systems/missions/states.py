@@ -11,12 +11,13 @@ _MOST_WORK = 1e10
 
 
 def every_state(parts: int) -> Flags:
-    """A row for each part. State s has part c down where bit c of s is set."""
+    """Whether each part (rows) is down in each state. State s has part c down where bit c of s is set."""
     states = np.arange(2**parts)
     return np.array([(states >> part) & 1 > 0 for part in range(parts)])
 
 
 def solve_by_states(mission: Mission) -> MissionOutcome:
+    """The exact outcome of a mission with no repairs, by tracking the probability of every state of its parts."""
     parts, count = len(mission.parts), len(mission.structures)
     work = count * 2**parts * (3 * parts * len(SHARES) + mission.most_entries)
     require_within(work, _MOST_WORK, "going through its states takes {} operations", "Let it be simulated.")

@@ -17,6 +17,7 @@ _MOST_EVENTS = 150_000
 
 @quietly
 def solve_unrepaired(mission: Mission) -> MissionOutcome:
+    """The exact outcome of a mission with no repairs, from one decision diagram for each phase."""
     hazards = np.array([part.hazards() for part in mission.parts])
     whole, count = hazards[..., -1], len(mission.structures)
     going, lost = np.empty((2, count, len(SHARES)))
