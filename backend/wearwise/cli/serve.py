@@ -80,14 +80,13 @@ def _welcome(database: Database, settings: Settings, address: str) -> str:
     with database.reading() as session:
         has_admin = users.admin_count(session) > 0
     if settings.demo:
-        lead, path = (
-            "Wearwise is showing a generated plant. This link signs you in:",
-            f"{DEMO_LINK}?code={code('demo')}",
-        )
+        lead = "Wearwise is showing a generated plant. This link signs you in:"
+        path = f"{DEMO_LINK}?code={code('demo')}"
     elif has_admin:
         lead, path = "Wearwise is running:", "/"
     else:
-        lead, path = "Wearwise has no admin yet. This link creates one, and works once:", f"/setup?code={code('setup')}"
+        lead = "Wearwise has no admin yet. This link creates one, and works once:"
+        path = f"/setup?code={code('setup')}"
     place = "the configured database" if settings.database_url else settings.data_dir
     workers = " Runs wait for a `wearwise worker`." if settings.broker_url else ""
     return f"{lead}\n\n    {address}{path}\n\nData is kept in {place}.{workers} Press Ctrl-C to stop."

@@ -63,7 +63,9 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
         docs_url=None,
         redoc_url=None,
     )
-    app.state.settings, app.state.database, app.state.token_uses = settings, database, TokenUses()
+    app.state.settings = settings
+    app.state.database = database
+    app.state.token_uses = TokenUses()
     app.state.broker = Broker(settings.broker_url) if settings.broker_url else None
     app.state.metrics = operations.metrics_of(database)
 
@@ -91,7 +93,8 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
 
 @asynccontextmanager
 async def _working_in_the_background(app: FastAPI) -> AsyncIterator[None]:
-    state, running = app.state, ExitStack()
+    state = app.state
+    running = ExitStack()
     to_thread.current_default_thread_limiter().total_tokens = _THREADS
     running.callback(state.database.close)
     # Connections of its own, so that leases are kept however many requests wait for one.

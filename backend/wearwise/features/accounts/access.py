@@ -47,7 +47,8 @@ def needed_role(endpoint: Callable[..., Any]) -> Role | None:
 
 async def enforce_role(request: Request) -> None:
     """Refuse a caller who lacks the route's role. It is a dependency of the whole application."""
-    role, caller = needed_role(request.scope["endpoint"]), request.state.caller
+    role = needed_role(request.scope["endpoint"])
+    caller = request.state.caller
     if role is None and caller is None:  # Only an open path gets past the gate without a caller.
         return
     if role is None:
@@ -66,7 +67,9 @@ class RoleGuard:
     """Middleware that identifies the caller by token or cookie, and refuses strangers except on open paths."""
 
     def __init__(self, app: ASGIApp, *, open_paths: Collection[str], open_folder: str) -> None:
-        self._app, self._open_paths, self._open_folder = app, open_paths, f"{open_folder}/"
+        self._app = app
+        self._open_paths = open_paths
+        self._open_folder = f"{open_folder}/"
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         """Set `request.state.caller` and pass the request on, or answer it with 401 or 403."""

@@ -25,7 +25,8 @@ def count_a_try(session: Session, name: str, address: str) -> None:
     """
     take_turn(session, "accounts")
     session.execute(delete(SignInFailure).where(SignInFailure.at < now() - WINDOW))
-    by_name, by_address = SignInFailure.name_hash == _hashed(name), SignInFailure.address == address
+    by_name = SignInFailure.name_hash == _hashed(name)
+    by_address = SignInFailure.address == address
     limits = ((by_name & by_address, _MOST_FOR_BOTH), (by_name, _MOST_FOR_A_NAME), (by_address, _MOST_FOR_AN_ADDRESS))
     newest_first = select(SignInFailure.at).order_by(SignInFailure.at.desc()).limit(1)
     # A limit is reached if the window holds that many tries, and lasts until the oldest of them leaves it.

@@ -31,8 +31,12 @@ def save(session: Session, analysis: SavedAnalysis, request: AnalysisRequest, *,
     run = runs.find(session, request.run_id, "method")
     if run.result is None or run.method is None:
         raise ConflictError(f"Only a run that has succeeded can be kept; this one's status is {run.status}.")
-    analysis.name, analysis.run_id, analysis.method = request.name, run.id, run.method
-    analysis.summary, analysis.saved_by, analysis.saved_at = run.result["summary"], by, now()
+    analysis.name = request.name
+    analysis.run_id = run.id
+    analysis.method = run.method
+    analysis.summary = run.result["summary"]
+    analysis.saved_by = by
+    analysis.saved_at = now()
     analysis.model = next((field for field in ("lifetime", "degradation") if run.result.get(field)), None)
     session.add(analysis)
     session.flush()

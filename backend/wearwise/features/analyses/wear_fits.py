@@ -34,7 +34,8 @@ class _Register:
 
 def stored_series(session: Session) -> list[WearSeriesView]:
     """Every class, component and measure that has stored readings, with their number, in order."""
-    register, counts = _Register(session), Counter[tuple[str, str | None, str | None]]()
+    register = _Register(session)
+    counts = Counter[tuple[str, str | None, str | None]]()
     keys = (StoredReading.asset, StoredReading.component, StoredReading.measure)
     for asset, component, measure, count in session.execute(select(*keys, func.count()).group_by(*keys)):
         counts[register.class_of(asset), component, measure] += count

@@ -76,8 +76,10 @@ def list_changes(
 ) -> Feed:
     """What has been added, changed and deleted, in order. A copy that applies each item in turn stays exact."""
     with database.reading() as session:
-        start, topics = _place_of(session, cursor), kind or get_args(Topic)
-        places, items = _places_after(session, start, topics), list[FeedItem]()
+        start = _place_of(session, cursor)
+        topics = kind or get_args(Topic)
+        places = _places_after(session, start, topics)
+        items = list[FeedItem]()
         while len(items) < limit and (batch := list(islice(places, limit - len(items)))):
             items += _items_at(session, batch)
             cursor = batch[-1].cursor
@@ -128,7 +130,8 @@ def _count_after(session: Session, start: _Place | None, topics: Collection[Topi
 
 def _items_at(session: Session, places: Sequence[_Place]) -> Iterator[FeedItem]:
     """The items at these places. A row that has since been deleted is skipped, and reported at its deletion."""
-    wanted, current = defaultdict(set), {}
+    wanted = defaultdict(set)
+    current = {}
     for entry, id in places:
         wanted[entry.topic].add(id)
     for topic, ids in wanted.items():

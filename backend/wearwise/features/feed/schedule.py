@@ -122,7 +122,8 @@ def start_plan_if_due(database: Database) -> bool:
             return False
         stored = session.get_one(StoredSchedule, 1)
         schedule = Schedule.of(stored)
-        stored.next_at, latest = schedule.next_after(shared_now(session)), plans.latest(session)
+        stored.next_at = schedule.next_after(shared_now(session))
+        latest = plans.latest(session)
         usual = PlanRequest.model_validate((latest.input if latest else {}) | {"as_of": None})
         run = plans.submit(session, schedule.plan or usual, by=_AUTHOR)
         audit.record(session, audit.Actor(_AUTHOR, "server"), "start_plan", id=run.id, reason=reason)
@@ -135,7 +136,9 @@ def _reason_to_plan(session: Session) -> str | None:
     last = session.scalar(select(Run).filter_by(kind="plan").order_by(Run.number.desc()).limit(1))
     if last and last.status in UNFINISHED:
         return None
-    schedule, moment, changed = Schedule.of(stored), shared_now(session), records.last_change(session)
+    schedule = Schedule.of(stored)
+    moment = shared_now(session)
+    changed = records.last_change(session)
     if stored.next_at and stored.next_at <= moment:
         return "its time had come"
     # A plan that failed or was cancelled counts too, or it would be started again and again.

@@ -39,7 +39,8 @@ class _Seen(RunHeader):
 
 class _Waiter:
     def __init__(self, request: Request, database: Database, prefer: str) -> None:
-        self._request, self._database = request, database
+        self._request = request
+        self._database = database
         wait = re.search(r'\bwait\s*=\s*"?([0-9]{1,9})', prefer, re.IGNORECASE)
         self._deadline = time.monotonic() + (min(int(wait[1]), _LONGEST_WAIT_SECONDS) if wait else 0)
 
@@ -91,17 +92,21 @@ Waiter = Annotated[_Waiter, Depends(_waiter)]
 
 class _Answer:
     def __init__(self, request: Request, change: KeyedChange, waiter: Waiter) -> None:
-        self._request, self._change, self._waiter = request, change, waiter
+        self._request = request
+        self._change = change
+        self._waiter = waiter
 
     async def start(self, submit: Callable[[Session], Run]) -> Response:
         """Submit a run and answer with it. A repeated Idempotency-Key gets the first run as it stands now."""
         try:
             run: RunHeader = await run_in_threadpool(self._change.make, lambda session: _view(submit(session)))
         except RepeatError as repeat:
-            run, headers = await self._waiter.wait_for(repeat.body["id"]), repeat.headers
+            run = await self._waiter.wait_for(repeat.body["id"])
+            headers = repeat.headers
         else:
             self._request.app.state.runner.wake()
-            run, headers = await self._waiter.follow(run), {}
+            run = await self._waiter.follow(run)
+            headers = {}
         return as_response(
             run, 202 if run.status in UNFINISHED else 200, headers | {"Location": f"{API}/runs/{run.id}"}
         )

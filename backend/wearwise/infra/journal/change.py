@@ -24,7 +24,11 @@ class _Change:
     def __init__(
         self, request: Request, response: Response, database: Store, body: bytes | FormData, key: str | None
     ) -> None:
-        self._request, self._response, self._database, self._body, self._key = request, response, database, body, key
+        self._request = request
+        self._response = response
+        self._database = database
+        self._body = body
+        self._key = key
         self.details: dict[str, Any] = {}
         """For the audit entry, beside what was sent and the id of what was made."""
 
@@ -33,7 +37,8 @@ class _Change:
 
         The answer is kept for repeats of the Idempotency-Key, unless it `is_secret`.
         """
-        caller, route = self._request.state.caller, self._request.scope["route"]
+        caller = self._request.state.caller
+        route = self._request.scope["route"]
         sent = _without_passwords(self._body) if self._key or not _is_long(self._body) else None
         keyed = KeyedRequest(caller.identity, self._key, self._fingerprint(sent)) if self._key else None
         with self._database.writing() as session:

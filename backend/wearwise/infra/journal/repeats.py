@@ -19,7 +19,8 @@ class RepeatError(Exception):
     """Carries the first answer out of the route."""
 
     def __init__(self, body: Any, headers: dict[str, str]) -> None:
-        self.body, self.headers = body, headers | REPLAYED
+        self.body = body
+        self.headers = headers | REPLAYED
 
 
 class KeyedRequest(NamedTuple):

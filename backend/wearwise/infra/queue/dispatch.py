@@ -32,10 +32,14 @@ class Dispatcher:
 
     def __init__(self, database: Database, queue: Queue, *, fallback: Callable[[str], None] | None = None) -> None:
         """`fallback` is given the runs while the broker is down."""
-        self._database, self._queue, self._fallback = database, queue, fallback
+        self._database = database
+        self._queue = queue
+        self._fallback = fallback
         self._sent: dict[str, float] = {}
         ticker = Ticker("send runs to the broker", self._tick, seconds=_POLL_SECONDS)
-        self.start, self.wake, self.stop = ticker.start, ticker.wake, ticker.stop
+        self.start = ticker.start
+        self.wake = ticker.wake
+        self.stop = ticker.stop
 
     def _tick(self) -> None:
         with self._database.reading() as session:

@@ -46,13 +46,19 @@ class Job:
     def __init__(self, database: Database, attempt: Attempt, scratch: ExitStack) -> None:
         """What is entered on `scratch` stays open until the work has been saved."""
         self.scratch = scratch
-        self.database, self.run_id, self._attempt = database, attempt.run_id, attempt
+        self.database = database
+        self.run_id = attempt.run_id
+        self._attempt = attempt
         with database.reading() as session:
             if (run := session.scalar(select(Run).filter_by(id=attempt.run_id, attempt_token=attempt.token))) is None:
                 raise _SupersededError
-            self.kind, self.method, self.input = run.kind, run.method, run.input
-            self.created_by, self.request_id = run.created_by, run.request_id
-        self._reported, self._share = time.monotonic(), 0.0
+            self.kind = run.kind
+            self.method = run.method
+            self.input = run.input
+            self.created_by = run.created_by
+            self.request_id = run.request_id
+        self._reported = time.monotonic()
+        self._share = 0.0
 
     @contextmanager
     def writing(self) -> Iterator[Session]:

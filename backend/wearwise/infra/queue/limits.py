@@ -39,7 +39,8 @@ def keep_within_limits(settings: Settings) -> None:
 
 def _watch(most_bytes: int) -> None:
     # A limit set in the kernel would count address space, of which NumPy reserves far more than it uses.
-    own, parent = psutil.Process(), multiprocessing.parent_process()
+    own = psutil.Process()
+    parent = multiprocessing.parent_process()
     while parent and parent.is_alive():
         if own.memory_info().rss > most_bytes:
             os._exit(OVER_MEMORY_STATUS)

@@ -50,7 +50,10 @@ class Pool:
         work: Callable[[Settings, Attempt], None],
         polls: bool = True,
     ) -> None:
-        self._database, self._settings, self._work, self._polls = database, settings, work, polls
+        self._database = database
+        self._settings = settings
+        self._work = work
+        self._polls = polls
         *self._slots, self._reserve = (Slot(settings, prepare) for _ in range(settings.workers + 1))
         self._active: dict[Attempt, _Active] = {}
         self._offered: deque[str] = deque(maxlen=1000)

@@ -90,7 +90,8 @@ def claim(session: Session, run_id: str, *, lapsed_too: bool = True) -> Attempt 
 
     A run that has had `MOST_ATTEMPTS` already is failed instead.
     """
-    free, moment = unattended(session, lapsed_too=lapsed_too), shared_now(session)
+    free = unattended(session, lapsed_too=lapsed_too)
+    moment = shared_now(session)
     message = f"Its worker stopped {MOST_ATTEMPTS} times without finishing. It may need more memory than there is."
     _end(session, run_id, free & (Run.attempts >= MOST_ATTEMPTS), status="failed", error={"message": message})
     token = uuid.uuid4().hex
@@ -157,7 +158,8 @@ def drop_parts(session: Session, run_id: str) -> None:
 
 
 def _held(*attempts: Attempt) -> ColumnElement[bool]:
-    ids, tokens = [attempt.run_id for attempt in attempts], [attempt.token for attempt in attempts]
+    ids = [attempt.run_id for attempt in attempts]
+    tokens = [attempt.token for attempt in attempts]
     return Run.id.in_(ids) & Run.attempt_token.in_(tokens)
 
 

@@ -60,11 +60,14 @@ def work(job: Job) -> Save:
 
 class _Shared(Generic[_Item, _Result]):
     def __init__(self, job: Job, step: Callable[[_Item], _Result], items: Sequence[_Item]) -> None:
-        self._job, self._step, self._items = job, step, items
+        self._job = job
+        self._step = step
+        self._items = items
         self._own = deque(range(len(items)))
         self._parts: dict[str, list[int]] = {}
         self._results: dict[int, _Result] = {}
-        self._done_here, self._seconds_here = 0, 0.0
+        self._done_here = 0
+        self._seconds_here = 0.0
         self._help_has_failed = False
 
     def finish(self, progress: Callable[[float], None]) -> list[_Result]:

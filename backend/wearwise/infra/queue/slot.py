@@ -17,7 +17,8 @@ class Slot:
     """A Pebble pool of one. A larger pool breaks for good, with all its runs, when an idle process of it is killed."""
 
     def __init__(self, settings: Settings, prepare: Callable[[Settings], None]) -> None:
-        self._settings, self._prepare = settings, prepare
+        self._settings = settings
+        self._prepare = prepare
         self._running: tuple[ProcessPool, Future[int]] | None = None
 
     def get_ready(self) -> bool:
@@ -40,7 +41,8 @@ class Slot:
     def stop(self) -> None:
         """End the process, with any work in it. `get_ready` starts another."""
         if self._running:
-            (pool, _), self._running = self._running, None
+            pool, _ = self._running
+            self._running = None
             pool.stop()
             pool.join()
 

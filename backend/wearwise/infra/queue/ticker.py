@@ -16,8 +16,11 @@ class Ticker:
     """Calls `tick` in a thread of its own every so many `seconds`, and whenever it is woken."""
 
     def __init__(self, purpose: str, tick: Callable[[], object], *, seconds: float) -> None:
-        self._purpose, self._tick, self._seconds = purpose, tick, seconds
-        self._woken, self._stopping = threading.Event(), threading.Event()
+        self._purpose = purpose
+        self._tick = tick
+        self._seconds = seconds
+        self._woken = threading.Event()
+        self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._keep_going, name=purpose, daemon=True)
 
     def start(self) -> None:

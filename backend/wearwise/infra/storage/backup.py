@@ -140,7 +140,8 @@ def _copy_rows(source: Session, target: Session, origin: Table, destination: Tab
     query = query.order_by(*origin.primary_key)
     result = source.execute(query.execution_options(yield_per=_LARGE_ROWS_AT_ONCE if is_large else _ROWS_AT_ONCE))
     untyped = table(destination.name, *(column(c.name, None if c.name in as_text else c.type) for c in destination.c))
-    count, quote = 0, target.get_bind().dialect.identifier_preparer.quote
+    count = 0
+    quote = target.get_bind().dialect.identifier_preparer.quote
     for rows in result.partitions():
         if is_postgres(target):
             Insertion(f"{quote(origin.name)} ({', '.join(map(quote, origin.c.keys()))})", [*map(tuple, rows)]).execute(

@@ -39,7 +39,8 @@ class Insertion(NamedTuple):
 
     def _insert(self, connection: Connection) -> None:
         connection.exec_driver_sql(f"PRAGMA cache_size = -{_SQLITE_CACHE_KIB}")
-        width, values = len(self.rows[0]), list(chain.from_iterable(self.rows))
+        width = len(self.rows[0])
+        values = list(chain.from_iterable(self.rows))
         step = width * _SQLITE_ROWS_IN_A_STATEMENT
         whole = len(values) - len(values) % step
         for size, starts in ((step, range(0, whole, step)), (width, range(whole, len(values), width))):

@@ -48,7 +48,8 @@ class Database:
         else:
             # Apart, so that writers who wait for a lock leave connections for the readers.
             self.engine = self._writer = _postgres_engine(url)
-            self._reader, self._writers = _postgres_engine(url, isolation_level="REPEATABLE READ"), nullcontext()
+            self._reader = _postgres_engine(url, isolation_level="REPEATABLE READ")
+            self._writers = nullcontext()
 
     @contextmanager
     def reading(self) -> Iterator[Session]:

@@ -28,10 +28,12 @@ class SafeHeaders:
     """Middleware that adds the security headers to every response, unless the route has set its own."""
 
     def __init__(self, app: ASGIApp, *, settings: Settings) -> None:
-        self._app, self._settings = app, settings
+        self._app = app
+        self._settings = settings
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         """Pass the request on, as HTTPS if it came by an https public URL, and add the headers to its response."""
+
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
@@ -59,7 +61,9 @@ class BodyLimit:
     """Middleware that limits a body's size to `most_bytes`, or to its entry in `by_path`, and JSON's depth."""
 
     def __init__(self, app: ASGIApp, *, most_bytes: int, by_path: dict[str, int]) -> None:
-        self._app, self._most_bytes, self._by_path = app, most_bytes, by_path
+        self._app = app
+        self._most_bytes = most_bytes
+        self._by_path = by_path
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         """Pass the request on with a reader that raises 413 past the size limit, and 422 past the depth."""
@@ -67,7 +71,8 @@ class BodyLimit:
             return await self._app(scope, receive, send)
         limit = self._by_path.get(scope["path"], self._most_bytes)
         declared = int(Headers(scope=scope).get("content-length", 0))
-        received, is_json = 0, "json" in Headers(scope=scope).get("content-type", "").lower().partition(";")[0]
+        received = 0
+        is_json = "json" in Headers(scope=scope).get("content-type", "").lower().partition(";")[0]
         pieces: list[bytes] = []
 
         async def receive_within_limit() -> Message:

@@ -35,7 +35,8 @@ class Observer:
             return await self._app(scope, receive, send)
         sent_id = Headers(scope=scope).get("x-request-id", "")
         request_id = sent_id if _USABLE_ID.fullmatch(sent_id) else uuid.uuid4().hex
-        started, status = time.perf_counter(), 0
+        started = time.perf_counter()
+        status = 0
 
         async def send_with_id(message: Message) -> None:
             nonlocal status
@@ -70,7 +71,8 @@ class Observer:
         self._seconds.labels(method, route).observe(seconds)
         level = logging.DEBUG if route in _PROBES and status == 200 else logging.INFO
         if _log.isEnabledFor(level):
-            caller, address = scope.get("state", {}).get("caller"), (scope.get("client") or [None])[0]
+            caller = scope.get("state", {}).get("caller")
+            address = (scope.get("client") or [None])[0]
             # Without the query, in which the links that sign in have their codes.
             fields = {"method": method, "path": scope["path"], "status": status, "seconds": round(seconds, 4)}
             with logging_with(**fields, caller=caller and caller.name, address=address):

@@ -20,7 +20,8 @@ class Tagger:
     """Sets the ETag of a route's response, and checks the request's If-Match."""
 
     def __init__(self, response: Response, expected: str = "") -> None:
-        self._response, self._expected = response, expected
+        self._response = response
+        self._expected = expected
 
     def tagged(self, view: _View) -> _View:
         """Set the response's ETag to that of `view`, and return the view."""

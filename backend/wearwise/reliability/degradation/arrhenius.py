@@ -18,7 +18,8 @@ _WIDEST_LOG_RATIO = 40
 
 def fit_rates(temperatures: Floats, rates: Floats) -> tuple[float, float]:
     """The Arrhenius coefficients a and b in log rate = b - a / T, by least squares. Temperatures are in kelvin."""
-    coldness, logs = 1 / temperatures - np.mean(1 / temperatures), np.log(rates)
+    coldness = 1 / temperatures - np.mean(1 / temperatures)
+    logs = np.log(rates)
     activation = float(-coldness @ logs / (coldness @ coldness))
     return activation, float(logs.mean() + activation * np.mean(1 / temperatures))
 
@@ -97,7 +98,8 @@ class Erosion:
 
     def _lost_in(self, cycle: Floats, durations: Floats) -> Floats:
         """The strength lost in each of these cycles, with its periods cut to `durations`."""
-        duty, power = self.duty, self.exponent + 1
+        duty = self.duty
+        power = self.exponent + 1
         rises = duty.durations * duty.rates
         levels = self.first_level + cycle[..., None] * rises.sum() + (np.cumsum(rises) - rises)
         growth = np.log1p(duty.rates * durations / levels)

@@ -71,9 +71,11 @@ def by_counting(pairs: Pairs, bands: int, *, shared: bool) -> Fitted:
 
     With `shared`, every band has the same chances of falling. A band that no pair began in always has those.
     """
-    drops, counts = drop_shares(pairs), np.zeros((bands, bands))
+    drops = drop_shares(pairs)
+    counts = np.zeros((bands, bands))
     np.add.at(counts, (pairs.before, pairs.after), pairs.weight)
-    matrix, seen = shifted_rows(drops, bands), counts.any(axis=1)
+    matrix = shifted_rows(drops, bands)
+    seen = counts.any(axis=1)
     if not shared:
         matrix[seen] = counts[seen] / counts[seen].sum(axis=1, keepdims=True)
     parameters = np.count_nonzero(drops) - 1 if shared else np.count_nonzero(counts) - seen.sum()
@@ -119,7 +121,8 @@ def by_likelihood(pairs: Pairs, bands: int, step: float, *, shared: bool) -> Fit
         return with_free(result.x)
 
     fallen = pairs.weight @ (pairs.after - pairs.before) / (pairs.weight @ gaps[which])
-    rates, seen = np.full(bands - 1, fallen), pairs.surveyed(bands)
+    rates = np.full(bands - 1, fallen)
+    seen = pairs.surveyed(bands)
     if fallen:
         rates = best(rates, np.ones((bands - 1, 1)))
     if fallen and not shared:

@@ -89,7 +89,8 @@ def first_of(one: Passage, other: Passage, family: Family, strength: float) -> P
     """The earlier of two first-passage times that are joined by the copula."""
 
     def chances(after: Floats) -> PassageChances:
-        first, second = one.chances(after), other.chances(after)
+        first = one.chances(after)
+        second = other.chances(after)
         failed = first.failed + second.failed - both_below(family, strength, first.failed, second.failed)
         return PassageChances(failed, np.minimum(1 - failed, np.minimum(first.surviving, second.surviving)))
 

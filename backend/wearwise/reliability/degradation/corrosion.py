@@ -39,15 +39,19 @@ class PitFit:
     """The growth law fitted by least squares on log depth. A condition that never varies is left out of it."""
 
     def __init__(self, times: Floats, depths: Floats, where: ExposureConditions) -> None:
-        columns, logs = self._columns(times, where), np.log(depths)
+        columns = self._columns(times, where)
+        logs = np.log(depths)
         self._varies = np.ptp(columns, axis=0) > 0
         if not self._varies[0]:
             raise InputError("records: it takes at least two different exposure times.")
-        self._centre, self._spread = columns.mean(axis=0), np.where(self._varies, columns.std(axis=0), 1)
+        self._centre = columns.mean(axis=0)
+        self._spread = np.where(self._varies, columns.std(axis=0), 1)
         self._degree = min(len(np.unique(where.width)) - 1, 2)
-        self._middle, self._reach = float(where.width.mean()), float(np.ptp(where.width)) or 1.0
+        self._middle = float(where.width.mean())
+        self._reach = float(np.ptp(where.width)) or 1.0
         slopes, powers = self._design(times, where)
-        design, self._split = np.hstack([slopes, powers]), slopes.shape[1]
+        design = np.hstack([slopes, powers])
+        self._split = slopes.shape[1]
         if len(times) < design.shape[1]:
             raise InputError(f"records: it takes at least {design.shape[1]} to fit what varies among them.")
         if np.linalg.cond(design) > 1e7:
@@ -63,7 +67,8 @@ class PitFit:
             return self._gradient(point, slopes, powers)
 
         result = optimize.least_squares(misses, start, jac=gradient_at, xtol=1e-14, ftol=1e-14, gtol=1e-14)
-        self._point, self._freedom = result.x, len(times) - len(start)
+        self._point = result.x
+        self._freedom = len(times) - len(start)
         self.scatter = float(np.sqrt(2 * result.cost / self._freedom)) if self._freedom else 0.0
         gradient = gradient_at(result.x)
         self._covariance = self.scatter**2 * np.linalg.pinv(gradient.T @ gradient)

@@ -79,8 +79,10 @@ class Spells(InspectionEvidence):
         """The log-likelihood of each life's record, had it been observed from new to the age `end`."""
         latest = np.minimum(self.found, end)
         width = latest - self.clear
-        onset, waited = self.clear + width * _ABOVE, end - latest + width * _BELOW
-        hazard, delayed = self._hazard(model, onset), (waited / model.delay_scale) ** model.delay_shape
+        onset = self.clear + width * _ABOVE
+        waited = end - latest + width * _BELOW
+        hazard = self._hazard(model, onset)
+        delayed = (waited / model.delay_scale) ** model.delay_shape
         logs = _LOG_WEIGHTS + np.log(width * model.onset_shape * hazard / onset) - hazard - delayed
         logs += np.where(self.failed, np.log(model.delay_shape * delayed / waited), 0)
         defective = np.logaddexp.reduce(np.where(np.isnan(logs), -np.inf, logs))
@@ -105,7 +107,8 @@ class DefectStreamIntervals(InspectionEvidence):
         waiting = self.size * model.delay.restricted_mean(self.length) / model.onset_scale
         failures = np.log(model.delay.failure_probability(self.failed_after) / model.onset_scale).sum()
         seen = ~np.isnan(self.found)
-        count, mean = self.found[seen], waiting[seen]
+        count = self.found[seen]
+        mean = waiting[seen]
         # Where no inspection lists two defects, a finding says only that there was at least one.
         is_counted = count.max(initial=0) > 1
         findings = count * np.log(mean) - mean if is_counted else np.where(count, np.log(-np.expm1(-mean)), -mean)
@@ -155,7 +158,8 @@ def fit_delay_times(evidence: InspectionEvidence, start: DelayTimes, *, ageing: 
     for shape in [_ONSET_SHAPE, _DELAY_SHAPE] if ageing else [_DELAY_SHAPE]:
         tried = best_of([*free, shape], logs)
         if loss(logs) - loss(tried) > _GAIN_FOR_A_SHAPE[shape]:
-            free, logs = [*free, shape], tried
+            free = [*free, shape]
+            logs = tried
     steps = np.eye(4)[free] * _STEP
     differences = [
         [loss(logs + a + b) + loss(logs - a - b) - loss(logs + a - b) - loss(logs - a + b) for b in steps]

@@ -54,7 +54,8 @@ class Increments:
         _, path = np.unique(self.path, return_inverse=True)
         spans = np.bincount(path, self.gaps)
         drifts = np.bincount(path, self.rises) / spans
-        between, within = len(spans) - 1, len(self.gaps) - len(spans)
+        between = len(spans) - 1
+        within = len(self.gaps) - len(spans)
         scatter = np.sum((self.rises - drifts[path] * self.gaps) ** 2 / self.gaps)
         if not between or not within or not scatter:
             return 1.0

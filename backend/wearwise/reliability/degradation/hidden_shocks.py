@@ -33,7 +33,8 @@ def fit_shocks(ages: Floats, damages: Floats, counts: Floats) -> Shocks:
             f"items: {'all' if hit.any() else 'none'} of them are damaged, so the rate of shocks cannot be estimated. "
             "It takes both damaged and undamaged items."
         )
-    hit_ages, hit_counts = ages[hit], counts[hit]
+    hit_ages = ages[hit]
+    hit_counts = counts[hit]
     rate = first_time(
         lambda rate: -floats(hit_counts @ (hit_ages / np.expm1(rate * hit_ages))), -floats(counts[~hit] @ ages[~hit])
     ).item()
@@ -46,7 +47,8 @@ class ShockedItems:
 
     def __init__(self, shocks: Shocks, capacities: Floats, counts: Floats) -> None:
         self._needed, kind = np.unique(np.ceil(capacities / shocks.damage * (1 - 1e-12)), return_inverse=True)
-        self._rate, self._shares = shocks.rate, np.bincount(kind, counts) / counts.sum()
+        self._rate = shocks.rate
+        self._shares = np.bincount(kind, counts) / counts.sum()
 
     def _each(self, time: Floats) -> PassageChances:
         expected = self._rate * time[..., None]

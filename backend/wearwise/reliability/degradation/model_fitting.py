@@ -109,7 +109,8 @@ def _share(angle: float) -> float:
 
 
 def _running_in(point: Floats, size: float, span: float) -> MeanPath:
-    time, steady = span * float(np.exp(point[0])), _share(point[1]) if len(point) > 1 else 0.0
+    time = span * float(np.exp(point[0]))
+    steady = _share(point[1]) if len(point) > 1 else 0.0
     return RunningInPath(size * steady / span, size * (1 - 2 * steady) * time / span, time)
 
 
@@ -137,7 +138,8 @@ def _gamma_scale(means: Floats, steps: Steps) -> tuple[float, float]:
         scale = 1 / gamma_by_likelihood(steps.against(means))["rate"]
     except InputError:
         raise InputError(_NO_SCATTER) from None
-    shapes, sizes = means / scale, steps.rises / scale
+    shapes = means / scale
+    sizes = steps.rises / scale
     return scale, float(np.sum(shapes * np.log(sizes) - sizes - special.gammaln(shapes) - np.log(steps.rises)))
 
 
@@ -156,7 +158,9 @@ def fit_never_falling(steps: Steps, *, gamma: bool, shape: str) -> DegradationFi
     if np.any(steps.rises <= 0):
         unit = steps.unit[np.argmax(steps.rises <= 0)]
         raise InputError(f"a level in paths[{unit}] fails to rise, which this process never does")
-    (make, ranges), scatter_for, span = _SHAPES[shape], _gamma_scale if gamma else _steadiness, steps.span
+    make, ranges = _SHAPES[shape]
+    scatter_for = _gamma_scale if gamma else _steadiness
+    span = steps.span
 
     def fitted(point: Floats) -> tuple[float, float, float]:
         means = make(point, 1.0, span).rise(steps.gaps, steps.starts)
@@ -204,7 +208,8 @@ def fit_phase(steps: Steps, *, random_drift: bool, curved: bool) -> DegradationF
     _, unit = np.unique(steps.unit, return_inverse=True)
     if random_drift and not 3 <= unit.max(initial=0) + 1 <= len(unit) - 3:
         raise InputError("a drift that differs between units takes at least 3 units, with several readings each")
-    span, count = steps.span, len(unit)
+    span = steps.span
+    count = len(unit)
 
     def fitted(point: Floats) -> tuple[Phase, float]:
         b, g = np.exp(point[1:]) if curved else np.ones(2)
@@ -238,7 +243,8 @@ def fit_wiener(steps: Steps, *, random_drift: bool, curved: bool) -> Degradation
 
 def fit_two_phases(steps: Steps, change_time: float, *, curved: bool) -> DegradationFit:
     """Fit a Wiener process with random drifts before and after `change_time`. No step may span the change."""
-    fits, early = {}, steps.starts + steps.gaps / 2 < change_time
+    fits = {}
+    early = steps.starts + steps.gaps / 2 < change_time
     for name, kept in (("early", early), ("late", ~early)):
         try:
             fits[name] = fit_phase(steps.only(kept), random_drift=True, curved=curved)

@@ -31,7 +31,8 @@ class DegradationModel(ABC):
 
     def band(self, after: Floats, age: float) -> tuple[Floats, Floats, Floats]:
         """The 5% quantile, the mean and the 95% quantile of the rise."""
-        (mean, variance), shares = self.moments(after, age), floats([[0.05], [0.95]])
+        mean, variance = self.moments(after, age)
+        shares = floats([[0.05], [0.95]])
         # By Cantelli's inequality both lie within 4.4 standard deviations.
         low, high = mean - 4.4 * np.sqrt(variance), mean + 4.4 * np.sqrt(variance)
         lower, upper = bisect(lambda rise: self.chance_below(rise, after, age) - shares, low, high, steps=30)
@@ -73,7 +74,8 @@ class GammaProcess(_NeverFalling):
 
     @override
     def _chances(self, rise: Floats, after: Floats, age: float) -> PassageChances:
-        shape, size = np.maximum(self.path.rise(after, age) / self.scale, 1e-300), rise / self.scale
+        shape = np.maximum(self.path.rise(after, age) / self.scale, 1e-300)
+        size = rise / self.scale
         if self.in_jumps:
             needed = np.ceil(size * (1 - 1e-12))
             return PassageChances(special.gammainc(needed, shape), special.gammaincc(needed, shape))
@@ -99,7 +101,8 @@ class InverseGaussianProcess(_NeverFalling):
 
     @override
     def _chances(self, rise: Floats, after: Floats, age: float) -> PassageChances:
-        mean, factor = self.path.rise(after, age), np.sqrt(self.steadiness / rise)
+        mean = self.path.rise(after, age)
+        factor = np.sqrt(self.steadiness / rise)
         near = factor * (rise - mean)
         term = reflected_term(near, factor * (rise + mean))
         return PassageChances(special.ndtr(-near) - term, special.ndtr(near) + term)

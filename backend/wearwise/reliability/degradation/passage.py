@@ -65,7 +65,8 @@ class Passage:
         hazards = known.cumulative_hazard()
         if np.isnan(hazards).any():
             raise InputError(OUT_OF_RANGE)
-        table, last = _table(times, hazards), hazards[-1]
+        table = _table(times, hazards)
+        last = hazards[-1]
 
         def chances(after: Floats) -> PassageChances:
             hazard = np.minimum(table.cumulative_hazard(after), last)
@@ -135,7 +136,8 @@ class Passage:
 def _table(times: Floats, hazards: Floats) -> Tabulated:
     """Without the rows that rounding has left level or falling."""
     usable = (hazards > 1e-30) & (hazards < 700)
-    times, hazards = times[usable], hazards[usable]
+    times = times[usable]
+    hazards = hazards[usable]
     rising = hazards > np.maximum.accumulate(np.append(0, hazards))[:-1] * (1 + 1e-11)
     rising &= times > np.append(0, times)[:-1] * (1 + 1e-12)
     if rising.sum() < 2:

@@ -70,7 +70,8 @@ class PoissonSteps(_IndependentIncrements):
     """Wear that rises one level at a time at a constant rate, so that the life is Erlang."""
 
     def __init__(self, rate: float, levels: int) -> None:
-        self._rate, self.levels = rate, levels
+        self._rate = rate
+        self.levels = levels
 
     @override
     def _at_least(self, interval: Floats) -> Floats:
@@ -85,7 +86,9 @@ class NegativeBinomialSteps(_IndependentIncrements):
     """The rise in a time t is NB(shape_rate t, probability)."""
 
     def __init__(self, shape_rate: float, probability: float, levels: int) -> None:
-        self._shape_rate, self._probability, self.levels = shape_rate, probability, levels
+        self._shape_rate = shape_rate
+        self._probability = probability
+        self.levels = levels
 
     @override
     def _at_least(self, interval: Floats) -> Floats:
@@ -103,7 +106,9 @@ class CompoundPoisson(_IndependentIncrements):
     """Shocks come at `rate`, and raise the level by 1, 2, ... with the chances in `sizes`."""
 
     def __init__(self, rate: float, sizes: Floats, levels: int) -> None:
-        self._rate, self._sizes, self.levels = rate, sizes / sizes.sum(), levels
+        self._rate = rate
+        self._sizes = sizes / sizes.sum()
+        self.levels = levels
 
     @cached_property
     def _reached_by_shock(self) -> Floats:
@@ -136,12 +141,15 @@ class GammaWearLevels(_IndependentIncrements):
     level_width: float
 
     def __init__(self, shape_rate: float, rate: float, failure_level: float, levels: int) -> None:
-        self._shape_rate, self._rate, self.levels = shape_rate, rate, levels
+        self._shape_rate = shape_rate
+        self._rate = rate
+        self.levels = levels
         self.level_width = failure_level / (levels - 0.5)
 
     @override
     def _at_least(self, interval: Floats) -> Floats:
-        shape, width = self._shape_rate * interval, self._rate * self.level_width
+        shape = self._shape_rate * interval
+        width = self._rate * self.level_width
         edges = width * np.arange(self.levels + 1)
         # The mean of the rise capped at each edge, in units of 1 / rate.
         below = special.gammainc(shape, edges)
@@ -168,12 +176,14 @@ class _Chain(WearProcess):
         # Eliminating the levels in order, with no pivoting, solves the equations of every limit on the way.
         moves = np.stack([self.transitions(length) for length in interval[:, 0].tolist()])
         gains = np.stack(np.broadcast_arrays(*amounts, moves[:, :, -1]), axis=-1)
-        arriving, gathered = start @ moves, start @ gains
+        arriving = start @ moves
+        gathered = start @ gains
         sums = []
         for level in range(self.levels):
             onward = moves[:, level, level + 1 :]
             leaving = onward.sum(axis=-1, keepdims=True)
-            onward, gain = onward / leaving, gains[:, level] / leaving
+            onward = onward / leaving
+            gain = gains[:, level] / leaving
             gathered = gathered + arriving[:, level, None] * gain
             arriving[:, level + 1 :] += arriving[:, level, None] * onward
             falling_here = moves[:, level + 1 :, level, None]
@@ -189,7 +199,8 @@ class StepMatrix(_Chain):
     step: float
 
     def __init__(self, probabilities: Floats, step: float) -> None:
-        self.levels, self.step = probabilities.shape[1] - 1, step
+        self.levels = probabilities.shape[1] - 1
+        self.step = step
         rows = probabilities[: self.levels]
         self._matrix = np.vstack([rows / rows.sum(axis=1, keepdims=True), np.eye(self.levels + 1)[-1]])
 

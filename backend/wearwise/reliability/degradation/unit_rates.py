@@ -76,7 +76,8 @@ class UnitRates:
     @quietly
     def chance_past(self, units: Units, limit: float, days: Floats) -> Floats:
         """The probability that the true level has reached `limit` within `days` of the last reading."""
-        step, deviation = np.maximum(self.steps(units, days), 1e-12), np.sqrt(units.level_variance)
+        step = np.maximum(self.steps(units, days), 1e-12)
+        deviation = np.sqrt(units.level_variance)
         pull = np.where(deviation > 0, units.covariance / deviation, 0)
         variance = np.maximum(units.rate_variance - pull**2, 0)
         chances = (
@@ -168,10 +169,13 @@ def fit_unit_rates(paths: Paths, *, resolution: float) -> UnitRates:
 
 
 def _candidates(paths: Paths, span: float, exponent: float, share: float, resolution: float) -> _Candidates:
-    within, count = np.diff(paths.unit) == 0, int(paths.unit[-1]) + 1
+    within = np.diff(paths.unit) == 0
+    count = int(paths.unit[-1]) + 1
     step = np.maximum(np.diff((paths.age / span) ** exponent)[within], 1e-12)
-    rise, owner = np.diff(paths.level)[within], paths.unit[1:][within]
-    diffusion, noise = (1 - share) / step.mean(), share / 2
+    rise = np.diff(paths.level)[within]
+    owner = paths.unit[1:][within]
+    diffusion = (1 - share) / step.mean()
+    noise = share / 2
     is_last = np.diff(owner, append=-1) != 0
     root = linalg.cholesky_banded([diffusion * step + 2 * noise, np.where(is_last, 0, -noise)], lower=True)
     by_step, by_rise = linalg.cho_solve_banded((root, True), np.column_stack([step, rise])).T

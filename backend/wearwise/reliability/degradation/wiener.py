@@ -61,8 +61,11 @@ class Phase:
 
         On the noise's clock the limit is a curve, which is replaced by its tangent at each time.
         """
-        (trend, noise), (mean, variance) = self.clocks(after, age), self.moments(after, age)
-        now, b, g = age + after, self.drift_exponent, self.variance_exponent
+        trend, noise = self.clocks(after, age)
+        mean, variance = self.moments(after, age)
+        now = age + after
+        b = self.drift_exponent
+        g = self.variance_exponent
         bend = trend - noise * b / g * now ** (b - g)
         likely_drift = (self.drift_sd**2 * trend * margin + self.drift * self.diffusion**2 * noise) / variance
         level_density = np.exp(-((margin - mean) ** 2) / (2 * variance)) / np.sqrt(2 * np.pi * variance)
@@ -121,7 +124,8 @@ class WienerProcess(DegradationModel):
         end = min(coarse[np.searchsorted(reached, -1)] + np.log(1e6), coarse[-1])
         heights = np.linspace(-7, 7, steps)
         rows = np.searchsorted(reached, heights)
-        heights, rows = heights[rows < len(coarse)], rows[rows < len(coarse)]
+        heights = heights[rows < len(coarse)]
+        rows = rows[rows < len(coarse)]
         marks = bisect(lambda log_time: nearness(log_time) - heights, coarse[rows - 1], coarse[rows], steps=36)
         end = min(end, marks[-1]) if len(marks) == steps else end
         marks = marks[marks <= end]
@@ -131,7 +135,8 @@ class WienerProcess(DegradationModel):
         return np.union1d(times, change)
 
     def _approximated(self, margin: float, age: float) -> Passage:
-        phase, times = self.late, self._grid(margin, age, 400)
+        phase = self.late
+        times = self._grid(margin, age, 400)
         shares = integrate(lambda after: phase.approximate_density(margin, after, age), times[:-1], times[1:])
         total = float(shares.sum())
         # What is missing is scaled away, except as far as units that drift away from the limit explain it.
@@ -143,15 +148,22 @@ class WienerProcess(DegradationModel):
 
     def _simulated(self, margin: float, age: float) -> Passage:
         """The first passage by simulation. A Brownian bridge gives each path's chance of crossing between steps."""
-        times, count = self._grid(margin, age, 130), self.sampling.paths
-        random, edges = Streams(self.sampling.seed).for_judging(), np.append(0, times)
-        drifts, trends, variances = [], [], np.zeros(len(times))
+        times = self._grid(margin, age, 130)
+        count = self.sampling.paths
+        random = Streams(self.sampling.seed).for_judging()
+        edges = np.append(0, times)
+        drifts = []
+        trends = []
+        variances = np.zeros(len(times))
         for phase, spent, start in self._spells(edges, age):
             trend, noise = phase.clocks(np.diff(spent), start + spent[:-1])
             drifts.append(random.normal(phase.drift, phase.drift_sd, count))
             trends.append(trend)
             variances += phase.diffusion**2 * noise
-        gap, alive, lives, surviving = np.full(count, margin), np.ones(count), np.zeros(count), []
+        gap = np.full(count, margin)
+        alive = np.ones(count)
+        lives = np.zeros(count)
+        surviving = []
         own_drifts = np.stack(drifts)
         for trend, variance, width in zip(np.transpose(trends), variances, np.diff(edges), strict=True):
             next_gap = np.maximum(gap - trend @ own_drifts - np.sqrt(variance) * random.standard_normal(count), 0)

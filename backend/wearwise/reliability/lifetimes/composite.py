@@ -14,7 +14,8 @@ class Shifted(Lifetime):
     """A lifetime that starts after a failure-free period, `location`."""
 
     def __init__(self, inner: Lifetime, location: ArrayLike) -> None:
-        self.inner, self.location = inner, floats(location)
+        self.inner = inner
+        self.location = floats(location)
 
     def _since(self, age: Floats) -> Floats:
         return np.maximum(age - self.location, 0)

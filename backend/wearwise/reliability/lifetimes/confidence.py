@@ -64,7 +64,8 @@ def confidence_region(fit: FamilyFit, observations: Observations, confidence: fl
     if not fit.shape_fitted:
         points = _slice(surface, *peak, edge, is_open=False)
     elif len(surface.data.time) > _MOST_ROWS_TRACED and surface.data.failures > 100:
-        points, method = _ellipse(surface, peak, reach), "wald"
+        points = _ellipse(surface, peak, reach)
+        method = "wald"
     else:
         points = _traced(surface, peak, edge)
     log_steepness, log_age, is_open = floats(points).T
@@ -101,12 +102,14 @@ def _crossing(excess: Callable[[float], float], start: float, limit: float) -> t
     """Where `excess` turns positive on the way from `start` to `limit`, and whether it never did."""
     if excess(start) >= 0:
         return start, False
-    inside, stride = start, 0.25
+    inside = start
+    stride = 0.25
     while inside != limit:
         trial = limit if abs(limit - inside) <= stride else inside + np.copysign(stride, limit - inside)
         if excess(trial) > 0:
             return float(optimize.brentq(lambda at: min(excess(at), 50), inside, trial, xtol=1e-8)), False
-        inside, stride = trial, 2 * stride
+        inside = trial
+        stride = 2 * stride
     return limit, True
 
 

@@ -31,7 +31,8 @@ class DiscountedLife:
     """
 
     def __init__(self, lifetime: SmoothLifetime, rate: Floats) -> None:
-        self._lifetime, self._rate = lifetime, rate
+        self._lifetime = lifetime
+        self._rate = rate
         self._has_formula = lifetime.restricted_mean_is_closed and not rate.any()
         self._log_age = np.zeros(len(rate))
         self._totals = np.zeros((2, len(rate)))
@@ -64,7 +65,8 @@ class DiscountedLife:
         return self.until(problems, end, lifetime.cumulative_hazard(end))
 
     def _start(self, problems: Ints, age: Floats) -> None:
-        lifetime, rate = self._lifetime.take(problems), self._rate[problems]
+        lifetime = self._lifetime.take(problems)
+        rate = self._rate[problems]
         hazard_that_counts = np.clip(lifetime.cumulative_hazard(np.minimum(age, 1 / rate)), TINY, 1)
         first = np.clip(lifetime.age_at(_NEGLIGIBLE_SHARE * hazard_that_counts), TINY, age)
         early = lifetime.failure_probability(first)
@@ -73,7 +75,8 @@ class DiscountedLife:
 
     def _add(self, problems: Ints, log_edges: Floats, order: int) -> None:
         def integrands(log_age: Floats, columns: Ints) -> tuple[Floats, Floats]:
-            rate, age = self._rate[problems[columns]], np.exp(log_age)
+            rate = self._rate[problems[columns]]
+            age = np.exp(log_age)
             density = self._lifetime.take(problems[columns]).age_density(log_age, age)
             if not rate.any():
                 return density * age, density

@@ -14,9 +14,11 @@ class Expectation:
     """A quadrature rule for expectations over one lifetime. Failures at exact ages are nodes of their own."""
 
     def __init__(self, lifetime: Lifetime) -> None:
-        self._lifetime, self.last = lifetime, lifetime.last_age(_ALL_BUT_GONE)
+        self._lifetime = lifetime
+        self.last = lifetime.last_age(_ALL_BUT_GONE)
         self._edges = lifetime.landmarks()[:, 0]
-        self._jumps, self._jump_sizes = lifetime.jumps()[:, 0], lifetime.jump_sizes()[:, 0]
+        self._jumps = lifetime.jumps()[:, 0]
+        self._jump_sizes = lifetime.jump_sizes()[:, 0]
 
     @quietly
     def nodes(self, splits: ArrayLike = (), until: float = np.inf) -> tuple[Floats, Floats]:
@@ -28,7 +30,8 @@ class Expectation:
         weights = np.nan_to_num(weights * self._lifetime.density(points), posinf=0)
         jumps = self._jumps <= until
         in_jumps = np.bincount(np.searchsorted(edges, self._jumps[jumps]), self._jump_sizes[jumps], len(edges) + 1)
-        survival, failed = self._lifetime.survival(edges), self._lifetime.failure_probability(edges)
+        survival = self._lifetime.survival(edges)
+        failed = self._lifetime.failure_probability(edges)
         # Each panel is given its exact share, which matters where the density is infinite at its start.
         shares = np.where(failed[1:] < 0.5, np.diff(failed), -np.diff(survival)) - in_jumps[1 : len(edges)]
         weights *= np.nan_to_num(shares / weights.sum(axis=0), posinf=0, neginf=0)

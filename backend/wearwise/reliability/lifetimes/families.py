@@ -137,7 +137,8 @@ class Gamma(SmoothLifetime):
         if np.any(cumulative_hazard > 700):
             return super().age_at(cumulative_hazard)
         shape, hazard = np.broadcast_arrays(self.shape, cumulative_hazard)
-        shocks, early = np.empty(shape.shape), hazard < 1
+        shocks = np.empty(shape.shape)
+        early = hazard < 1
         shocks[early] = special.gammaincinv(shape[early], -np.expm1(-hazard[early]))
         shocks[~early] = special.gammainccinv(shape[~early], np.exp(-hazard[~early]))
         return shocks / self.rate

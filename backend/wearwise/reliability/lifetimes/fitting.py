@@ -105,7 +105,8 @@ def shortest_plausible(family: str, observations: Observations, shape: float, co
     data = observations.condensed()
     if not len(data.time):
         raise NoMaximumError("no unit was watched for any time")
-    surface, fixed = LikelihoodSurface(FAMILIES[family], data), _fixed_log_steepness(family, shape) or 0.0
+    surface = LikelihoodSurface(FAMILIES[family], data)
+    fixed = _fixed_log_steepness(family, shape) or 0.0
 
     def excess(log_age: float) -> float:
         return surface.depth(fixed, log_age) + float(np.log1p(-confidence))

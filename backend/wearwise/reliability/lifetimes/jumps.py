@@ -10,7 +10,8 @@ class Staircase:
     """A step function that rises by `sizes` at the sorted `ages`."""
 
     def __init__(self, ages: Floats, sizes: Floats) -> None:
-        self.ages, self.sizes = ages, sizes
+        self.ages = ages
+        self.sizes = sizes
         self._heights = np.append(0, np.cumsum(sizes))
         self.total = float(self._heights[-1])
 
@@ -27,5 +28,6 @@ class Staircase:
         """The steps moved onto an even grid: each is shared between its two nearest ages, keeping its mean."""
         inside = self.ages < grid[-1]
         row, share = np.divmod(self.ages[inside] / grid[1], 1)
-        rows, shares = np.append(row, row + 1).astype(int), np.append(1 - share, share)
+        rows = np.append(row, row + 1).astype(int)
+        shares = np.append(1 - share, share)
         return floats(np.bincount(rows, shares * np.tile(self.sizes[inside], 2), len(grid))[: len(grid)])

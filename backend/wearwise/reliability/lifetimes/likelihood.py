@@ -53,7 +53,8 @@ class LikelihoodSurface:
     """The negative log-likelihood over the log steepness and the log age, with ages in multiples of `unit`."""
 
     def __init__(self, family: Family, data: Observations) -> None:
-        self.family, self.data = family, data
+        self.family = family
+        self.data = data
         rows = data.failed if data.failures else ~data.failed
         self.unit = float(np.exp(np.average(np.log(data.time[rows]), weights=data.count[rows])))
 

@@ -27,7 +27,8 @@ def observed_survival(observations: Observations) -> tuple[Floats, Floats]:
     def running_total(rows: Ints, amounts: Floats) -> Floats:
         return np.cumsum(floats(np.bincount(rows, amounts, len(ends) + 1)))[:-1]
 
-    exact, bracketed = data.failed & ~data.bracketed, data.bracketed
+    exact = data.failed & ~data.bracketed
+    bracketed = data.bracketed
     first, last = span_after(data.failed_after[bracketed]), span_after(data.time[bracketed])
     known = floats(np.bincount(span_after(data.time[exact]) - 1, data.count[exact], len(ends)))
     present = running_total(span_after(data.entry), data.count)
@@ -38,7 +39,8 @@ def observed_survival(observations: Observations) -> tuple[Floats, Floats]:
         shares = np.nan_to_num(data.count[bracketed] / (survival[first] - survival[last]), posinf=0)
         failures = known - np.diff(survival) * np.maximum(running_total(first, shares) - running_total(last, shares), 0)
         at_risk = present - (np.cumsum(failures) - failures)
-        previous, hazards = hazards, np.clip(np.nan_to_num(failures / at_risk), 0, 1)
+        previous = hazards
+        hazards = np.clip(np.nan_to_num(failures / at_risk), 0, 1)
         if np.max(np.abs(hazards - previous)) < 1e-9:
             break
     falls = hazards > 1e-7 / len(ends)

@@ -55,7 +55,8 @@ class Observations:
     ) -> tuple["Observations", list[RowCheck]]:
         """The rows as given, and every check with the rows that fail it."""
         ages, flags, counts, entries, after = map(floats, (time, failed, count, entry, failed_after))
-        has_failed, bounded = flags == 1, ~np.isnan(after)
+        has_failed = flags == 1
+        bounded = ~np.isnan(after)
         rules = [
             RowCheck("time", ~np.isfinite(ages) | (ages < 0), "must be an age of 0 or more"),
             RowCheck("failed", ~has_failed & (flags != 0), "must be true or false"),
@@ -117,7 +118,8 @@ class Observations:
         """
         reached = lifetime.cumulative_hazard(self.failed_after)
         terms = -reached
-        late, bracketed = self.entry > 0, self.bracketed
+        late = self.entry > 0
+        bracketed = self.bracketed
         exact = self.failed & ~bracketed
         terms[late] += lifetime.cumulative_hazard(self.entry[late])
         terms[exact] += lifetime.log_hazard(self.time[exact])

@@ -87,10 +87,12 @@ class _Likelihood:
 
     def __call__(self, log_steepness: Floats, log_age: Floats) -> Floats:
         """The three `Terms`, as rows."""
-        totals, steepness = np.zeros((3, len(log_age))), np.exp(log_steepness)
+        totals = np.zeros((3, len(log_age)))
+        steepness = np.exp(log_steepness)
         overflows = np.zeros(len(log_age), dtype=bool)
         for rows in self.kinds:
-            lifetime, shift = self.family.at(rows.groups.each(steepness), 1.0), rows.groups.each(log_age)
+            lifetime = self.family.at(rows.groups.each(steepness), 1.0)
+            shift = rows.groups.each(log_age)
             terms = rows.term(lifetime, *(each - shift for each in rows.log_ages))
             sums = np.stack([rows.groups.sum(rows.count * term) for term in terms])
             overflows |= np.isinf(sums[1])
@@ -118,10 +120,12 @@ class PeakSearch:
 
     @quietly
     def __init__(self, family: Family, data: Observations, groups: Groups) -> None:
-        failures, log_time = data.count * data.failed, np.log(data.time)
+        failures = data.count * data.failed
+        log_time = np.log(data.time)
         self._failures = groups.sum(failures)
         self._log_unit = groups.sum(failures * log_time) / self._failures
-        share, log_unit = data.count / groups.each(self._failures), groups.each(self._log_unit)
+        share = data.count / groups.each(self._failures)
+        log_unit = groups.each(self._log_unit)
         width = data.time - data.failed_after
         spanned = width > _NARROWEST_SPAN * data.time
         exact = data.failed & ~spanned
@@ -192,7 +196,8 @@ class PeakSearch:
             is_guide = (-here[2] > 1e-6 * np.exp(2 * np.minimum(log_steepness, 0))) & (np.abs(log_age) < LOG_AGE_REACH)
             is_guide &= np.isfinite(twist)
             correction = np.where(is_guide, -twist / here[2], 0)
-            self._tried[numbers], self._drift[numbers] = log_steepness, is_guide * (drift + correction)
+            self._tried[numbers] = log_steepness
+            self._drift[numbers] = is_guide * (drift + correction)
             self._best_age[numbers] = np.where(is_guide, log_age, 0)
             # What cannot be computed is too steep.
             return np.where(np.isfinite(slope), -slope, np.inf), -(curvature + twist * correction)

@@ -17,11 +17,10 @@ class PointLikelihood:
 
     def __init__(self, evidence: Evidence) -> None:
         entry, end, weight = evidence.stretches()
-        (ends, end_weights), (entries, entry_weights) = (
-            condensed(end, weight),
-            condensed(entry[entry > 0], weight[entry > 0]),
-        )
-        self._log_ages, self._signed = np.append(ends, entries), np.append(end_weights, -entry_weights)
+        ends, end_weights = condensed(end, weight)
+        entries, entry_weights = condensed(entry[entry > 0], weight[entry > 0])
+        self._log_ages = np.append(ends, entries)
+        self._signed = np.append(end_weights, -entry_weights)
         self._log_failures, self._counts = condensed(*evidence.exact_failures())
         table = evidence.table
         spans = np.log(np.column_stack([table.failed_after, table.time])[table.bracketed])
@@ -64,7 +63,8 @@ class PointLikelihood:
 
     @cached_property
     def _log_pivot(self) -> float:
-        ages, counts = np.append(self._log_failures, self._spans[:, 1]), np.append(self._counts, self._span_counts)
+        ages = np.append(self._log_failures, self._spans[:, 1])
+        counts = np.append(self._counts, self._span_counts)
         return float(ages @ counts / counts.sum())
 
     def by_failures_expected(self, log_slope: Floats, log_expected: Floats, family: int) -> tuple[Points, Floats]:
@@ -90,11 +90,13 @@ def _coarse_below(log_ages: Floats, weights: Floats) -> tuple[Floats, Floats]:
     A run of positive weights moves to its mean. Negative ones are shared between the knots on either side of them.
     """
     positive = weights > 0
-    ages, amounts = log_ages[positive], weights[positive]
+    ages = log_ages[positive]
+    amounts = weights[positive]
     bins = np.arange(len(ages)) * min(_COARSE_BINS, len(ages)) // max(len(ages), 1)
     totals = np.bincount(bins, amounts)
     means = np.bincount(bins, amounts * ages) / totals
-    ages, amounts = log_ages[weights < 0], weights[weights < 0]
+    ages = log_ages[weights < 0]
+    amounts = weights[weights < 0]
     knots = ages[spaced_rows(len(ages), _COARSE_BINS + 1)]
     shared = [amounts @ np.interp(ages, knots, hat) for hat in np.eye(len(knots))]
     return np.append(means, knots), np.append(totals, shared)

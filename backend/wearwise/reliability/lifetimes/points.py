@@ -37,7 +37,9 @@ class Points(NamedTuple):
 
         Also returns the log Jacobian: the area in (log shape, log median) per unit of area in the arguments.
         """
-        log_shape, hazard, log_area = log_slope, np.exp(log_hazard), -log_slope
+        log_shape = log_slope
+        hazard = np.exp(log_hazard)
+        log_area = -log_slope
         if family == WEIBULL:
             beyond_median = (log_hazard - _LOG_LOG_2) / np.exp(log_shape)
         elif family == LOGNORMAL:
@@ -69,7 +71,9 @@ class Points(NamedTuple):
 
     def log_hazard(self, log_age: Floats) -> Floats:
         """log h, with a row for each point and a column for each of the log ages."""
-        z, normal, gamma = self._standardised(log_age), self.family == LOGNORMAL, self.family == GAMMA
+        z = self._standardised(log_age)
+        normal = self.family == LOGNORMAL
+        gamma = self.family == GAMMA
         by_log_age = z + _LOG_LOG_2
         by_log_age[normal] = -(z[normal] ** 2) / 2 - _LOG_ROOT_2_PI - special.log_ndtr(-z[normal])
         by_log_age += self.log_shape[:, None]
@@ -85,7 +89,8 @@ class Points(NamedTuple):
         """
         total = count.sum()
         centre = count @ log_age / total if total else 0.0
-        shape, beyond_median = np.exp(self.log_shape), centre - self.log_median
+        shape = np.exp(self.log_shape)
+        beyond_median = centre - self.log_median
         if family == WEIBULL:
             return total * (shape * beyond_median + _LOG_LOG_2 + self.log_shape - centre), np.zeros_like(count)
         if family == LOGNORMAL:

@@ -88,9 +88,11 @@ def explore(evidence: Evidence, prior: Prior) -> Likelihood:
     place: _Place
     if evidence.failures:
         reach = 1.5 + 5 / np.sqrt(evidence.failures)
-        place, levels = data.by_failures_expected, np.log(evidence.failures) + np.array([-2 * reach, reach])
+        place = data.by_failures_expected
+        levels = np.log(evidence.failures) + np.array([-2 * reach, reach])
     else:
-        place, levels = _by_median, prior.log_median + min(12 * prior.life_spread, 7) * np.array([-1, 1])
+        place = _by_median
+        levels = prior.log_median + min(12 * prior.life_spread, 7) * np.array([-1, 1])
         levels[1] = max(levels[1], np.log(max(evidence.oldest, 1e-9)) + 2)
     parts = [
         _FamilySearch(data, prior, place, family, evidence.failures).narrowed(np.array([LOG_SHAPES[[0, -1]], levels]))
@@ -149,7 +151,8 @@ class _FamilySearch:
         points, log_area = self.place(nodes[0], nodes[1], self.family)
         offset = log_area + self.prior.log_density(points)
         ceiling = self.likelihood(points, self.family, ceiling=True) + offset
-        exact, first = np.full(_COUNT, -np.inf), np.argsort(-ceiling)[:_TRIED_FIRST]
+        exact = np.full(_COUNT, -np.inf)
+        first = np.argsort(-ceiling)[:_TRIED_FIRST]
         exact[first] = self.likelihood(points.take(first), self.family)
         undecided = ~(ceiling < _lowest_inside(_or_impossible(exact + offset)) - _DEPTH_KEPT_BESIDE)
         undecided[first] = False

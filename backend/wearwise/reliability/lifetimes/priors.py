@@ -80,7 +80,8 @@ def learn_prior(weak: Prior, groups: Sequence[tuple[Points, Floats]]) -> Prior:
     place = np.interp(points.log_shape, LOG_SHAPES, np.arange(len(LOG_SHAPES)), left=np.nan, right=np.nan)
     beyond = np.flatnonzero(np.isnan(place))
     left = np.minimum(np.nan_to_num(place).astype(int), len(LOG_SHAPES) - 2)
-    share, starts = place - left, np.cumsum(sizes) - sizes
+    share = place - left
+    starts = np.cumsum(sizes) - sizes
     prior = weak
     for _ in range(_ROUNDS):
         shape = prior.shapes.take(left) + share * np.diff(prior.shapes).take(left)

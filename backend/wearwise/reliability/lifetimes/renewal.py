@@ -104,7 +104,9 @@ class RenewalFunction:
                 return None
             between = self._sampled(rung, (np.arange(steps) + 0.5) / steps)
             samples = np.insert(samples, np.arange(1, steps + 1), between, axis=1)
-            coarse, previous, steps = fine, table, 2 * steps
+            coarse = fine
+            previous = table
+            steps = 2 * steps
 
     @cached_property
     def _scatter(self) -> float:
@@ -141,7 +143,8 @@ def _common_step(ages: Floats) -> float:
 
 
 def _later_jumps(first: Staircase, reach: float, step: float) -> Staircase:
-    ages, sizes = first.ages[first.ages <= reach], first.sizes[first.ages <= reach]
+    ages = first.ages[first.ages <= reach]
+    sizes = first.sizes[first.ages <= reach]
     if not len(ages):
         return Staircase(ages, sizes)
     # With no common step the jumps are moved slightly earlier, so that "just before" errs on the safe side.

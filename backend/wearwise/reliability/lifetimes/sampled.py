@@ -28,7 +28,8 @@ class AgeTable:
 
     @quietly
     def __init__(self, lifetime: Lifetime) -> None:
-        marks, jumps = np.clip(lifetime.landmarks()[:, 0], TINY, HUGE), lifetime.jumps()[:, 0]
+        marks = np.clip(lifetime.landmarks()[:, 0], TINY, HUGE)
+        jumps = lifetime.jumps()[:, 0]
         between = np.geomspace(marks[:-1], marks[1:], _STEPS_BETWEEN_LANDMARKS, endpoint=False).ravel()
         ages = np.concatenate([between, marks[-1:], jumps])
         # A jump is listed twice, with the H before it and after, so that all between gives its very age.
@@ -56,9 +57,12 @@ class SampledLife(Mixture):
     def __init__(self, lives: Floats, weights: Floats, *, levels_off: bool) -> None:
         order = np.argsort(lives)
         kept = order[weights[order] > 0]
-        lives, weights = np.maximum(lives[kept], TINY), weights[kept] / weights.sum()
+        lives = np.maximum(lives[kept], TINY)
+        weights = weights[kept] / weights.sum()
         starts = np.flatnonzero(np.append(True, lives[1:] > lives[:-1] * SAME_AGE))
-        ages, shares, counts = lives[starts], np.add.reduceat(weights, starts), np.diff(starts, append=len(lives))
+        ages = lives[starts]
+        shares = np.add.reduceat(weights, starts)
+        counts = np.diff(starts, append=len(lives))
         exact = np.isinf(ages)
         repeated = np.flatnonzero((counts >= _LIVES_IN_A_JUMP) & (shares > _SMALLEST_JUMP))
         exact[repeated[np.argsort(shares[repeated])[-_MOST_JUMPS:]]] = True
@@ -125,7 +129,8 @@ class _ExactAges(Lifetime):
     def __init__(self, ages: Floats, shares: Floats) -> None:
         shares = shares / shares.sum()
         self._ages = ages[np.isfinite(ages)]
-        self._failed, self._left = np.append(0, np.cumsum(shares)), np.append(np.cumsum(shares[::-1])[::-1], 0)
+        self._failed = np.append(0, np.cumsum(shares))
+        self._left = np.append(np.cumsum(shares[::-1])[::-1], 0)
         self._lived = np.append(0, np.cumsum(shares * ages))
 
     def _passed(self, age: Floats) -> Ints:
@@ -134,7 +139,8 @@ class _ExactAges(Lifetime):
     @override
     @quietly
     def cumulative_hazard(self, age: Floats) -> Floats:
-        failed, left = self._failed[self._passed(age)], self._left[self._passed(age)]
+        failed = self._failed[self._passed(age)]
+        left = self._left[self._passed(age)]
         return floats(np.where(failed < 0.5, -np.log1p(-failed), -np.log(left)))
 
     @override

@@ -13,7 +13,8 @@ class SteppedLife:
     """One lifetime tabulated at whole multiples of `step`, for at most `most` steps."""
 
     def __init__(self, lifetime: Lifetime, step: float, most: int = MOST_STEPS) -> None:
-        self._lifetime, self._step = lifetime, step
+        self._lifetime = lifetime
+        self._step = step
         self.count = int(min(lifetime.last_age(_ALL_BUT_GONE) / step + 1, most))
         self.hazards = lifetime.cumulative_hazard(self.ages(self.count))
         """H after 0, 1, ..., `count` steps, by when either next to nothing is left or `most` is reached."""

@@ -21,11 +21,14 @@ class Tabulated(Lifetime):
     def __init__(self, ages: ArrayLike, cumulative_hazards: ArrayLike) -> None:
         from scipy.interpolate import PchipInterpolator  # Slow to import, and seldom needed.
 
-        self.ages, self.hazards = floats(ages), floats(cumulative_hazards)
-        self._log_ages, log_hazards = np.log(self.ages), np.log(self.hazards)
+        self.ages = floats(ages)
+        self.hazards = floats(cumulative_hazards)
+        self._log_ages = np.log(self.ages)
+        log_hazards = np.log(self.hazards)
         self._curve = PchipInterpolator(self._log_ages, log_hazards)
         slopes = np.diff(log_hazards) / np.diff(self._log_ages)
-        self._first_slope, self._last_slope = float(slopes[0]), max(float(slopes[-1]), 1.0)
+        self._first_slope = float(slopes[0])
+        self._last_slope = max(float(slopes[-1]), 1.0)
         self._tail_is_steepened = bool(slopes[-1] < 1 - 1e-6)
 
     def _on_log_scales(self, age: Floats) -> tuple[Floats, Floats, Floats]:

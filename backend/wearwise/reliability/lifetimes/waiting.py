@@ -33,11 +33,13 @@ class Waits:
     """
 
     def __init__(self, onset: Lifetime, breaks: Floats) -> None:
-        self._onset, self._breaks = onset, breaks
+        self._onset = onset
+        self._breaks = breaks
         self._jumps = Staircase.of(onset)
         self._marks = telling_ages(onset)
         self._kinks = onset.kinks()[:, 0]
-        self._first, self._last = onset.age_at(floats(1e-16)).item(), onset.last_age(-np.log(_NEGLIGIBLE))
+        self._first = onset.age_at(floats(1e-16)).item()
+        self._last = onset.last_age(-np.log(_NEGLIGIBLE))
 
     @quietly
     def at(self, interval: float, breaks: Floats | None = None) -> tuple[Floats, Floats]:

@@ -35,7 +35,9 @@ class _WeightedAges:
     """Weighted ages, as logs relative to each group's oldest, so that no power overflows in any unit of time."""
 
     def __init__(self, groups: Groups, log_age: Floats, weight: Floats) -> None:
-        self._groups, self._log_age, self._weight = groups, log_age, weight
+        self._groups = groups
+        self._log_age = log_age
+        self._weight = weight
 
     def take(self, numbers: Ints) -> "_WeightedAges":
         groups, rows = self._groups.take(numbers)
@@ -76,7 +78,8 @@ class WeibullProfile:
     @quietly
     def fit(self) -> WeibullFits:
         """The maximum-likelihood shape and scale of each group."""
-        (low, high), log_shape = _LOG_SHAPES, self._best_log_shape(_LOG_SHAPES[0])
+        low, high = _LOG_SHAPES
+        log_shape = self._best_log_shape(_LOG_SHAPES[0])
         causes = {NO_FAILURES: self._failures == 0, TOO_STEEP: log_shape >= high, TOO_FLAT: log_shape <= low}
         reason, refused = first_causes(causes)
         shape = np.where(refused, np.nan, np.exp(log_shape))
@@ -112,8 +115,10 @@ class WeibullProfile:
     @quietly
     def shape_interval(self, shape: Floats, confidence: float) -> tuple[Floats, Floats]:
         """The likelihood-ratio interval around the fitted `shape`."""
-        reach, height = special.ndtri((1 + confidence) / 2), self.log_likelihood(shape)
-        fitted, (low, high) = np.log(shape), _LOG_SHAPES
+        reach = special.ndtri((1 + confidence) / 2)
+        height = self.log_likelihood(shape)
+        fitted = np.log(shape)
+        low, high = _LOG_SHAPES
 
         def bound(side: int, least: Floats | float, most: Floats | float) -> Floats:
             def excess_for(numbers: Ints) -> Rising:
@@ -133,7 +138,9 @@ class WeibullProfile:
         return bound(-1, low, fitted), bound(1, fitted, high)
 
     def _descent_for(self, numbers: Ints) -> Rising:
-        ends, entries, mean_log_age = self._ends.take(numbers), self._entries.take(numbers), self._mean_log_age[numbers]
+        ends = self._ends.take(numbers)
+        entries = self._entries.take(numbers)
+        mean_log_age = self._mean_log_age[numbers]
 
         def descent(log_shape: Floats) -> tuple[Floats, Floats]:
             """Minus the profile's slope in the log of the shape, for each failure, and the slope of that."""

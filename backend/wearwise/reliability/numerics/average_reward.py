@@ -37,7 +37,9 @@ def settle(improve: Improve, states: int) -> Settled:
     Whatever the values, the gain lies between the least and the most that the best step adds to them. So the answer
     does not rest on the linear solver, which fails where a policy has several closed classes. Sweeps then take over.
     """
-    values, before, sweeps_due = np.zeros(states), np.full(states, np.inf), 0
+    values = np.zeros(states)
+    before = np.full(states, np.inf)
+    sweeps_due = 0
     scale = np.abs(improve(values)[0]).max()
     while True:
         best, step = improve(values)
@@ -48,7 +50,8 @@ def settle(improve: Improve, states: int) -> Settled:
             return Settled(float(rises[0]), values, is_level)
         change = None if sweeps_due else _correction(step, rises - rises[0])
         if change is None:
-            change, before = _DAMPING * (rises - rises[0]), rises
+            change = _DAMPING * (rises - rises[0])
+            before = rises
             sweeps_due = (sweeps_due or _SWEEPS_IF_STUCK) - 1
         values = values + change
 

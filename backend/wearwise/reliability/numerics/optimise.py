@@ -75,7 +75,8 @@ def _heights(curve: Curve, intervals: Floats) -> Floats:
 
 
 def _lowest(intervals: Floats, heights: Floats) -> Optimum:
-    row, column = np.argmin(heights, axis=0), np.arange(heights.shape[1])
+    row = np.argmin(heights, axis=0)
+    column = np.arange(heights.shape[1])
     return Optimum(np.broadcast_to(intervals, heights.shape)[row, column], heights[row, column])
 
 

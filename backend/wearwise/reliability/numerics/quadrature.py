@@ -56,13 +56,13 @@ def integrate_to_tolerance(
     one sign. The edges may run backwards. Panels of `order` points are halved until their error is negligible beside
     the total, which is NaN if that fails.
     """
-    totals, count = so_far.copy(), edges.shape[1]
-    (nodes, weights), at_once = _checked_rule(order), _POINTS_AT_ONCE // order
-    start, width, problem = (
-        edges[:-1].ravel(),
-        np.diff(edges, axis=0).ravel(),
-        np.tile(np.arange(count), len(edges) - 1),
-    )
+    totals = so_far.copy()
+    count = edges.shape[1]
+    nodes, weights = _checked_rule(order)
+    at_once = _POINTS_AT_ONCE // order
+    start = edges[:-1].ravel()
+    width = np.diff(edges, axis=0).ravel()
+    problem = np.tile(np.arange(count), len(edges) - 1)
 
     def by_problem(areas: Floats) -> Floats:
         return np.stack([np.bincount(problem, row_areas, count) for row_areas in areas])
@@ -82,11 +82,9 @@ def integrate_to_tolerance(
             return estimate
         totals += by_problem(sums[:, 0] * ~rough)
         half = width[rough] / 2
-        start, width, problem = (
-            np.append(start[rough], start[rough] + half),
-            np.tile(half, 2),
-            np.tile(problem[rough], 2),
-        )
+        start = np.append(start[rough], start[rough] + half)
+        width = np.tile(half, 2)
+        problem = np.tile(problem[rough], 2)
     totals[:, problem] = np.nan
     return totals
 

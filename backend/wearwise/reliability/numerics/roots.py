@@ -42,17 +42,21 @@ def newton(
     be of the order of 1. Where Newton's step leaves the bracket, exceeds the `stride` or fails to shrink, the search
     takes a stride, twice as long each time, or bisects down to the `resolution`.
     """
-    roots, rows = np.full(len(start), np.nan), np.arange(len(start))
+    roots = np.full(len(start), np.nan)
+    rows = np.arange(len(start))
     point = np.fmax(np.fmin(start, high), low)
     lows, highs, strides = (np.broadcast_to(each, point.shape) for each in (low, high, stride))
     below, above, last_move, move_before = np.array([[-np.inf], [np.inf], [np.inf], [np.inf]]).repeat(len(rows), axis=1)
-    rising, searching = rising_for(rows), np.ones(len(rows), dtype=bool)
+    rising = rising_for(rows)
+    searching = np.ones(len(rows), dtype=bool)
     for _ in range(_MOST_STEPS if len(rows) else 0):
         value, slope = rising(point)
         passed = value >= 0
         below, above = np.where(passed, below, point), np.where(passed, point, above)
         step = value / slope
-        proposal, length, miss = point - step, np.abs(step), np.abs(value)
+        proposal = point - step
+        length = np.abs(step)
+        miss = np.abs(value)
         trusted = (slope > 0) & (slope < np.inf) & (proposal >= below) & (proposal <= above)
         trusted &= length <= np.minimum(strides, move_before / 2)
         if not trusted.all():
@@ -60,17 +64,20 @@ def newton(
             proposal = np.where(trusted, proposal, point + np.where(passed, -leap, leap))
             strides = np.where(trusted, strides, 2 * strides)
         proposal = np.minimum(np.maximum(proposal, lows), highs)
-        move_before, last_move = last_move, np.abs(proposal - point)
+        move_before = last_move
+        last_move = np.abs(proposal - point)
         solved = (trusted & (np.maximum(length, miss) < _LAST_STEP)) | (last_move <= resolution * (1 + np.abs(point)))
         newly = np.flatnonzero(solved & searching)
-        roots[rows[newly]], searching[newly] = proposal[newly], False
+        roots[rows[newly]] = proposal[newly]
+        searching[newly] = False
         point = np.where(searching, proposal, point) if not searching.all() else proposal
         left = np.flatnonzero(searching)
         if not len(left):
             break
         # Dropping problems has a cost of its own.
         if len(left) < 0.7 * len(rows):
-            rows, searching = rows[left], searching[left]
+            rows = rows[left]
+            searching = searching[left]
             point, lows, highs, strides, below, above, last_move, move_before = (
                 each[left] for each in (point, lows, highs, strides, below, above, last_move, move_before)
             )

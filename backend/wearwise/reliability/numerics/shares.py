@@ -44,7 +44,8 @@ def _on_grid(worth: Callable[[Floats], Floats], low: Floats, high: Floats, step:
     shares = low + step * steps[:, None]
     worths = np.where(shares - step < high, worth(np.minimum(shares, high)), -np.inf)
     left = steps[:, None] - steps
-    best, choices = np.where(steps == 0, 0, -np.inf), []
+    best = np.where(steps == 0, 0, -np.inf)
+    choices = []
     for column in worths.T:
         totals = np.where(left >= 0, best[left] + column, -np.inf)
         best = totals.max(axis=1)

@@ -16,7 +16,8 @@ def log_upper_gamma(shape: Floats, x: Floats) -> Floats:
     result[late] = np.log(special.gammaincc(shape[late], x[late]))
     far = (result < -460) & np.isfinite(x)
     if far.any():
-        shape, x = shape[far], x[far]
+        shape = shape[far]
+        x = x[far]
         result[far] = shape * np.log(x) - x - special.gammaln(shape) - np.log(legendre_fraction(shape, x))
     return result
 

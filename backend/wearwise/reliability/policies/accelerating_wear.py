@@ -98,9 +98,11 @@ class SimulatedWear:
     """Simulated wear of units left alone, in even steps, until all have worn out or had a shock."""
 
     def __init__(self, model: AcceleratingWear, step: float, count: int, random: np.random.Generator) -> None:
-        self.model, self.step = model, step
+        self.model = model
+        self.step = step
         self.change = model.change_time.draw(random, (count,)) if model.change_time else np.full(count, np.inf)
-        level, rises = np.zeros(count), list[Floats]()
+        level = np.zeros(count)
+        rises = list[Floats]()
         # The stretch within one mode in which each unit wore out: its ages, the levels then, and the shape rate.
         stretch = np.full((5, count), np.nan)
         while (level < model.failure_level).any() and len(rises) * step < model.last_shock_age:
@@ -111,14 +113,16 @@ class SimulatedWear:
                     "inspection_interval: the longest lives span too many inspections to simulate. Give a longer "
                     "interval, or fewer replications."
                 )
-            before, rise = np.clip(self.change - start, 0, step), np.zeros(count)
+            before = np.clip(self.change - start, 0, step)
+            rise = np.zeros(count)
             for wear, since, length in ((model.normal, 0 * before, before), (model.accelerated, before, step - before)):
                 units = np.flatnonzero((level < model.failure_level) & (length > 0))
                 gained = random.standard_gamma(wear.shape_rate * length[units]) / wear.rate
                 rise[units] += gained
                 level[units] += gained
                 through = level[units] >= model.failure_level
-                units, gained = units[through], gained[through]
+                units = units[through]
+                gained = gained[through]
                 stretch[:4, units] = start + since[units], length[units], level[units] - gained, gained
                 stretch[4, units] = wear.shape_rate
             rises.append(rise * working)
@@ -138,7 +142,9 @@ class SimulatedWear:
             shape = np.maximum(shape_rate * length, 1e-12)
             first = rise * random.beta(shape, shape)
             later = level + first < self.model.failure_level
-            start, level, rise = start + later * length, level + later * first, np.where(later, rise - first, first)
+            start = start + later * length
+            level = level + later * first
+            rise = np.where(later, rise - first, first)
         moments = np.full(len(crossed), np.inf)
         moments[crossed] = start + length / 2
         return moments
@@ -155,13 +161,16 @@ class InspectedPaths:
     """The simulated wear as seen at every `steps`-th step. Index k stands for inspection k + 1."""
 
     def __init__(self, paths: SimulatedWear, steps: int = 1) -> None:
-        self._paths, self.interval, model = paths, steps * paths.step, paths.model
+        self._paths = paths
+        self.interval = steps * paths.step
+        model = paths.model
         self._rises = floats(
             [paths.rises[first : first + steps].sum(axis=0) for first in range(0, len(paths.rises), steps)]
         )
         self._levels = np.cumsum(self._rises, axis=0)
         self._ages = self.interval * np.arange(1.0, len(self._rises) + 1)
-        self._unshocked, self._lengths = model.unshocked(self._ages), model.time_unshocked(self._ages)
+        self._unshocked = model.unshocked(self._ages)
+        self._lengths = model.time_unshocked(self._ages)
         self._failed_at = np.searchsorted(self._ages, paths.worn_out)
 
     @cached_property

@@ -46,7 +46,8 @@ class Stages:
         """
         rule = self._rule_for(self.single_limit_rates(floats(np.inf)).item() if guess is None else guess)
         for _ in range(_MOST_IMPROVEMENTS):
-            last, rule = rule.cost_rate, self._rule_for(rule.cost_rate)
+            last = rule.cost_rate
+            rule = self._rule_for(rule.cost_rate)
             if abs(rule.cost_rate - last) <= 1e-6 * abs(last):
                 return rule
             if not np.isfinite(rule.cost_rate):
@@ -73,10 +74,12 @@ class Stages:
         """The cost rate of each of the limits, when it applies at every age."""
         kept = share_below(limits, self.levels)
         mass = np.eye(1, len(self.levels), self.new).repeat(len(limits), axis=0)
-        cost, length = np.full(len(limits), self.renewal_cost), np.zeros(len(limits))
+        cost = np.full(len(limits), self.renewal_cost)
+        length = np.zeros(len(limits))
         dearest = np.maximum.accumulate(np.abs(self.cost).max(axis=1)[::-1])[::-1]
         for age in range(len(self.cost)):
-            cost, length = cost + mass @ self.cost[age], length + mass @ self.length[age]
+            cost = cost + mass @ self.cost[age]
+            length = length + mass @ self.length[age]
             mass = (mass * self.going_on[age]) @ self.moves * kept
             if mass.sum(axis=1).max() * (1 + dearest[age] / self.renewal_cost) < 1e-9:
                 break
@@ -87,7 +90,8 @@ class Stages:
 
         The cost is nearly linear between the edges of the levels, so a parabola through three edges refines it.
         """
-        width, lowest = float(self.levels[-1] - self.levels[-2]), self.levels[self.new]
+        width = float(self.levels[-1] - self.levels[-2])
+        lowest = self.levels[self.new]
         first = lowest + width / 2
         offsets, rates = close_in(
             lambda shifts: self.single_limit_rates(first + shifts)[None],

@@ -42,7 +42,8 @@ class AgeOptimum:
 
         The age is infinite for run to failure, and NaN where the solver failed.
         """
-        interval, cost_rate = self._location.copy(), self._preventive / self._head_start
+        interval = self._location.copy()
+        cost_rate = self._preventive / self._head_start
         wearing = np.flatnonzero((self._peak > 0) & (self._failure > self._preventive))
         dip = self._dip(wearing)
         deeper = dip.cost_rate < cost_rate[wearing] * (1 - 1e-14)
@@ -55,18 +56,20 @@ class AgeOptimum:
 
     def _dip(self, problems: Ints) -> Optimum:
         """The age at which the cost curve is level, or else the last age at which the hazard rises."""
-        preventive, failure, rate = self._preventive[problems], self._failure[problems], self._rate[problems]
+        preventive = self._preventive[problems]
+        failure = self._failure[problems]
+        rate = self._rate[problems]
         threshold = preventive / (failure - preventive) * np.exp(rate * self._location[problems])
         cost_rate = np.empty(len(problems))
 
         def condition_for(rows: Ints) -> Rising:
             these = problems[rows]
-            lifetime, head_start, log_threshold = (
-                self._lifetime.take(these),
-                self._head_start[these],
-                np.log(threshold[rows]),
-            )
-            planned, unplanned, discount_rate = preventive[rows], failure[rows], rate[rows]
+            lifetime = self._lifetime.take(these)
+            head_start = self._head_start[these]
+            log_threshold = np.log(threshold[rows])
+            planned = preventive[rows]
+            unplanned = failure[rows]
+            discount_rate = rate[rows]
 
             def condition(log_age: Floats) -> tuple[Floats, Floats]:
                 age = np.exp(log_age)

@@ -45,8 +45,11 @@ class AgeReplacement(IntervalPolicy):
         repairs: Repairs | None = None,
         terms: PolicyTerms = LEAST_COST,
     ) -> None:
-        self.lifetime, self.repairs, self.terms = lifetime, repairs, terms
-        self.preventive_cost, self.failure_cost = floats(preventive_cost), floats(failure_cost)
+        self.lifetime = lifetime
+        self.repairs = repairs
+        self.terms = terms
+        self.preventive_cost = floats(preventive_cost)
+        self.failure_cost = floats(failure_cost)
         self._prices = terms.prices(
             preventive=self.preventive_cost, failure=self.failure_cost, repair=repairs.cost if repairs else 0.0
         )
@@ -76,7 +79,8 @@ class AgeReplacement(IntervalPolicy):
 
     @override
     def direct_optimum(self) -> Optimum | None:
-        lifetime, location = self.lifetime, floats(0)
+        lifetime = self.lifetime
+        location = floats(0)
         if isinstance(lifetime, Shifted):
             location, lifetime = lifetime.location, lifetime.inner
         if not isinstance(lifetime, SmoothLifetime) or self.repairs or self.terms != LEAST_COST:

@@ -32,7 +32,9 @@ class _Block(IntervalPolicy):
     """g(T) = (setup + n cp + n cf M(T)) / T, where M(T) is one unit's expected failures."""
 
     def __init__(self, lifetime: Lifetime, costs: BlockCosts, terms: PolicyTerms) -> None:
-        self.lifetime, self.terms, self._units = lifetime, terms, costs.units
+        self.lifetime = lifetime
+        self.terms = terms
+        self._units = costs.units
         planned = costs.setup + costs.units * costs.preventive
         self._prices = terms.prices(preventive=planned, failure=costs.failure)
         self._cost_ratio = planned / (costs.units * costs.failure) if costs.failure else 1.0
@@ -94,7 +96,8 @@ class BlockAtVisits(_Block):
 
     def __init__(self, lifetime: Lifetime, costs: BlockCosts, terms: PolicyTerms, *, step: float) -> None:
         super().__init__(lifetime, costs, terms)
-        self.step, self._life = step, SteppedLife(self.lifetime, step)
+        self.step = step
+        self._life = SteppedLife(self.lifetime, step)
         if not self._life.is_complete:
             raise InputError(f"visit_interval: a life spans over {MOST_STEPS:,} visits. Leave it out instead.")
         self._renewals = np.zeros(0)

@@ -25,7 +25,8 @@ class AtVisits:
     def __init__(self, plausible: Plausible, ages: Floats, step: float) -> None:
         further = np.geomspace(_EVERY_VISIT_UP_TO, max(ages[-1] / step, 2 * _EVERY_VISIT_UP_TO), _FURTHER_VISITS)
         self._visits = np.unique([*range(1, _EVERY_VISIT_UP_TO + 1), *np.rint(further)])
-        self._step, self._weights = step, plausible.weights
+        self._step = step
+        self._weights = plausible.weights
         self._life, self._repairs = plausible.at(step * self._visits)
 
     @quietly
@@ -43,7 +44,8 @@ class AtVisits:
         going = np.where(counts == 1, entering, running + (entering - survival) / 2 / counts)
         repairs = steps_of(np.minimum(hazard, 1e3)) + (0 if self._repairs is None else steps_of(self._repairs))
         length = np.cumsum(going * steps_of(ages), axis=1)
-        survival[:, -1], failed[:, -1] = 0, 1
+        survival[:, -1] = 0
+        failed[:, -1] = 1
         jobs = {"preventive": survival, "failure": failed, "repair": np.cumsum(going * repairs, axis=1)}
         return self._as_stairs({name: count / length for name, count in jobs.items()})
 
@@ -60,7 +62,8 @@ class _OnTables:
     """Curves tabulated up to a few lives. Never renewing costs the same as it does with no constraint."""
 
     def __init__(self, plausible: Plausible, ages: Floats, table: Floats) -> None:
-        self._free, self._table = UncertainRenewal(plausible, ages), table
+        self._free = UncertainRenewal(plausible, ages)
+        self._table = table
         life, self._repairs = plausible.at(table[1:])
         assert life is not None
         self._life = life
@@ -81,7 +84,8 @@ class OnRounds(_OnTables):
     """Renewal at the first round after a set age, with rounds `step` days apart. Failures are renewed at once."""
 
     def __init__(self, plausible: Plausible, ages: Floats, *, step: float, typical: float) -> None:
-        self._step, self._cells = step, int(np.clip(math.ceil(25 * step / typical), 2, 16))
+        self._step = step
+        self._cells = int(np.clip(math.ceil(25 * step / typical), 2, 16))
         super().__init__(plausible, ages, table_ages(step, self._cells, int(_REACH * typical / step) + 3))
         # The cost jumps after each whole number of rounds.
         whole = step * np.arange(1, min(2 * typical / step, _EVERY_VISIT_UP_TO) + 1)
@@ -93,7 +97,8 @@ class OnRounds(_OnTables):
     @quietly
     def frequencies(self, life_factor: float = 1.0) -> Frequencies:
         """The long-run jobs per day by age of renewal. `life_factor` multiplies the hazard of the life."""
-        free, chain = self._free.frequencies(life_factor), PhaseChain(*self._one_life(life_factor), self._cells)
+        free = self._free.frequencies(life_factor)
+        chain = PhaseChain(*self._one_life(life_factor), self._cells)
         lives = [chain.per_life(age / self._step) for age in self._ages.tolist()]
         # At ages that few reach, waiting for a round makes no difference.
         beyond = free.ages > min(1.2 * self._ages[-1], free.ages[-2])
@@ -115,14 +120,16 @@ class AsBlock(_OnTables):
     @quietly
     def frequencies(self, life_factor: float = 1.0) -> Frequencies:
         """The long-run jobs per day by block interval. `life_factor` multiplies the hazard of the life."""
-        free, (survival, totals) = self._free.frequencies(life_factor), self._one_life(life_factor)
+        free = self._free.frequencies(life_factor)
+        survival, totals = self._one_life(life_factor)
         mean_survival = np.diff(totals.pop("running"), append=np.nan) / self._table[1]
         mean_survival[:, -1] = survival[:, -1]
         renewals = reciprocal(steps_of(mean_survival))
         ages = np.unique(
             [*free.ages[free.ages < self._table[1]], *self._table[1:200], *free.ages[free.ages > self._table[200]]]
         )
-        within, jobs = np.minimum(ages, self._table[-1]), {"preventive": np.ones((len(survival), 1)) / ages}
+        within = np.minimum(ages, self._table[-1])
+        jobs = {"preventive": np.ones((len(survival), 1)) / ages}
         early = ages < self._table[1]
         for name, first_life in ({"failure": 1 - survival} | totals).items():
             counts = floats(

@@ -35,7 +35,11 @@ class ControlLimit(IntervalPolicy):
     def __init__(
         self, wear: WearProcess, costs: WearCosts, limit: float | None = None, terms: PolicyTerms = LEAST_COST
     ) -> None:
-        self.wear, self.costs, self.terms, self.step, self._limit = wear, costs, terms, wear.step, limit
+        self.wear = wear
+        self.costs = costs
+        self.terms = terms
+        self.step = wear.step
+        self._limit = limit
         self.saw_toothed = limit is None and wear.level_width is None
         self._prices = terms.prices(
             inspection=costs.inspection, preventive=costs.preventive, failure=costs.failure, failed=1.0, running=1.0
@@ -114,7 +118,8 @@ def _lowest_position(scores: Floats) -> Floats:
 
 def _between_limits(options: Performance, position: Floats) -> Performance:
     """Each row at a position among the limits that need not be whole, by the parabola through the nearest three."""
-    rows, nearest = np.arange(len(position)), np.rint(position).astype(int)
+    rows = np.arange(len(position))
+    nearest = np.rint(position).astype(int)
 
     def read(values: Floats) -> Floats:
         if np.all(position == nearest):

@@ -33,7 +33,9 @@ class DefectStreamInspection(DefectInspection):
         breakdowns_stop_clock: bool = False,
         terms: PolicyTerms = LEAST_COST,
     ) -> None:
-        self._rate, self._delay, self.terms = floats(defect_rate), delay, terms
+        self._rate = floats(defect_rate)
+        self._delay = delay
+        self.terms = terms
         self.prices = terms.prices(inspection=inspection_cost, preventive=preventive_cost, failure=failure_cost)
         self._within_interval = 0.0 if breakdowns_stop_clock else self.prices["failure"].duration
         self._time_failed = time_failed(delay)
@@ -53,7 +55,8 @@ class DefectStreamInspection(DefectInspection):
     @override
     @quietly
     def cycle(self, interval: Floats) -> Cycle:
-        share, defects = self.breakdown_share(interval), self._rate * interval
+        share = self.breakdown_share(interval)
+        defects = self._rate * interval
         jobs = {"inspection": np.ones_like(defects), "preventive": defects * (1 - share), "failure": defects * share}
         return Cycle(jobs, interval - self._within_interval * jobs["failure"], 1 - share)
 

@@ -39,7 +39,9 @@ class DelayTimeInspection(DefectInspection):
         detection_probability: float = 1.0,
         terms: PolicyTerms = LEAST_COST,
     ) -> None:
-        self._onset, self._delay, self.terms = time_to_defect, delay, terms
+        self._onset = time_to_defect
+        self._delay = delay
+        self.terms = terms
         self._minimal_repair = repair_cost is not None
         self.prices = terms.prices(
             inspection=inspection_cost, preventive=preventive_cost, failure=failure_cost, repair=repair_cost or 0.0
@@ -50,7 +52,8 @@ class DelayTimeInspection(DefectInspection):
         # Minimal repairs go on mounting long after survival has come to nothing.
         self._breaks = np.union1d(breaks, delay.landmarks()[-12:, 0]) if self._minimal_repair else breaks
         self._waits = Waits(time_to_defect, self._breaks)
-        self._missed, self._longest_delay = chances_of_missing(detection_probability), float(breaks[-1])
+        self._missed = chances_of_missing(detection_probability)
+        self._longest_delay = float(breaks[-1])
         self._cycle = cache(self._work_out_cycle)
         quartiles = time_to_defect.quantile(floats([0.25, 0.75]))
         # The defect's age can be foreseen.
@@ -108,7 +111,8 @@ class DelayTimeInspection(DefectInspection):
 
     @override
     def candidates(self) -> Floats:
-        onset, delay = self._onset.quantile(floats(0.5)), self.typical_interval()
+        onset = self._onset.quantile(floats(0.5))
+        delay = self.typical_interval()
         shortest = np.minimum(onset * (self._cost_ratio or 1e-3), delay) / 4
         longest = 3 * (self._onset.quantile(floats(0.999)) + self._delay.quantile(floats(0.999)))
         count = int(np.clip(6 * np.log(longest / shortest).item(), 40, 120))

@@ -94,8 +94,10 @@ class Frequencies:
             return self.step * max(round(self.ages[low] / self.step), 1)
         if low in (0, len(curve) - 1):
             return float(self.ages[low])
-        (before, at, after), (left, least, right) = self._log_ages[low - 1 : low + 2], curve[low - 1 : low + 2].tolist()
-        fall, rise = (left - least) / (at - before), (right - least) / (after - at)
+        before, at, after = self._log_ages[low - 1 : low + 2]
+        left, least, right = curve[low - 1 : low + 2].tolist()
+        fall = (left - least) / (at - before)
+        rise = (right - least) / (after - at)
         return math.exp((before + at + (after - before) * fall / (fall + rise)) / 2)
 
 
@@ -111,7 +113,8 @@ class Plausible(NamedTuple):
     @classmethod
     def of(cls, life: Posterior | None, repairs: Posterior | None, *, count: int | None = None) -> "Plausible":
         """The draws of these posteriors. With a `count`, they are thinned to so many equally likely ones."""
-        main, random = life or repairs, np.random.default_rng(0)
+        main = life or repairs
+        random = np.random.default_rng(0)
         assert main
         weights: Floats = np.full(count, 1 / count) if count else main.weights
         points = main.draws(count, random) if count else main.points
@@ -136,7 +139,8 @@ def ages_for(main: Posterior, *, ends_lives: bool, around: float) -> Floats:
         np.exp(quantiles(points.log_median + reach / np.exp(points.log_shape), main.weights, floats([share]))[0])
         for reach, share in ((-6, 0.05), (5 if ends_lives else 12, 0.98))
     )
-    shortest, longest = np.clip(shortest, around / 1e5, around / 100), np.clip(longest, 30 * around, 1e6 * around)
+    shortest = np.clip(shortest, around / 1e5, around / 100)
+    longest = np.clip(longest, 30 * around, 1e6 * around)
     ages = np.append(np.geomspace(shortest, longest, _WIDE_AGES), np.geomspace(around / 25, 6 * around, _CLOSE_AGES))
     return np.exp(np.unique(np.round(np.log(ages), 3)))
 
@@ -155,7 +159,8 @@ class UncertainRenewal:
     """
 
     def __init__(self, plausible: Plausible, ages: Floats) -> None:
-        self.ages, self._weights = ages, plausible.weights
+        self.ages = ages
+        self._weights = plausible.weights
         self._life, self._repairs = plausible.at(ages)
 
     @quietly

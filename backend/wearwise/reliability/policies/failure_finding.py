@@ -57,21 +57,29 @@ class FailureFinding:
         test_time: float = 0,
         repair_time: float = 0,
     ) -> None:
-        self._lifetime, self._costs, self._demand_rate, self._renews = lifetime, costs, demand_rate, test_renews
-        self._test_time, self._repair_time, self._mean = test_time, repair_time, lifetime.mean().item()
+        self._lifetime = lifetime
+        self._costs = costs
+        self._demand_rate = demand_rate
+        self._renews = test_renews
+        self._test_time = test_time
+        self._repair_time = repair_time
+        self._mean = lifetime.mean().item()
         self._breaks = _DEMANDS_AWAITED / demand_rate if demand_rate else floats([])
-        self._waits, self._lives = Waits(lifetime, self._breaks), Expectation(lifetime)
+        self._waits = Waits(lifetime, self._breaks)
+        self._lives = Expectation(lifetime)
         self._cycle = cache(self._work_out_cycle)
 
     def _work_out_cycle(self, interval: float) -> tuple[float, float, float, float, float]:
         """The tests, the failures, those of them that a test finds, the time spent failed, and the running time."""
         if self._renews:
             ages, weights = self._lives.nodes(interval - self._breaks, until=interval)
-            waits, working = interval - ages, self._lifetime.restricted_mean(floats(interval)).item()
+            waits = interval - ages
+            working = self._lifetime.restricted_mean(floats(interval)).item()
             periods = 1.0
         else:
             waits, weights = self._waits.at(interval)
-            working, periods = self._mean, (self._mean + float(weights @ waits)) / interval
+            working = self._mean
+            periods = (self._mean + float(weights @ waits)) / interval
         rate = self._demand_rate
         failed = float(weights @ (-np.expm1(-rate * waits) / rate if rate else waits))
         found = float(weights @ np.exp(-rate * waits))
@@ -91,8 +99,10 @@ class FailureFinding:
         return self._long_run(*floats([0, 1, 0, wait, self._mean + wait])[:, None])
 
     def _long_run(self, tests: Floats, failures: Floats, found: Floats, failed: Floats, running: Floats) -> Protection:
-        costs, down = self._costs, self._test_time * tests + self._repair_time * failures
-        unavailability, work = (failed + down) / (running + down), costs.test * tests + costs.repair * failures
+        costs = self._costs
+        down = self._test_time * tests + self._repair_time * failures
+        unavailability = (failed + down) / (running + down)
+        work = costs.test * tests + costs.repair * failures
         harm = (costs.unavailable + costs.accident * self._demand_rate) * unavailability
         return Protection(
             work / (running + down) + harm, unavailability, self._demand_rate * unavailability, found / tests

@@ -32,12 +32,14 @@ class ImperfectRepairReplacement(IntervalPolicy):
         runs: int,
         random: np.random.Generator,
     ) -> None:
-        self._lifetime, self.terms = lifetime, terms
+        self._lifetime = lifetime
+        self.terms = terms
         self._prices = terms.prices(preventive=preventive_cost, repair=repair_cost)
         self._runs = MeanFailures(
             Repaired(lifetime, model, 1 - efficiency), random.standard_exponential((_FAILURES, runs, 1))
         )
-        first, reach = self.typical_interval().item(), self._runs.reach.item()
+        first = self.typical_interval().item()
+        reach = self._runs.reach.item()
         self._ages = np.unique(
             [
                 *np.geomspace(first / 1e6, first / 4, 30),
@@ -47,9 +49,11 @@ class ImperfectRepairReplacement(IntervalPolicy):
         )
         # Against the first failure, which is exact and has any kinks, the rest are smooth.
         later = np.maximum(self._runs(self._ages)[:, 0] - lifetime.failure_probability(self._ages), 0)
-        self._ages, later = self._ages[np.isfinite(later)], later[np.isfinite(later)]
+        self._ages = self._ages[np.isfinite(later)]
+        later = later[np.isfinite(later)]
         self._later = interpolate.PchipInterpolator(np.log(self._ages), later / self._ages)
-        self.shortest, self.longest = self._ages[0], np.inf
+        self.shortest = self._ages[0]
+        self.longest = np.inf
 
     def failures(self, age: Floats) -> Floats:
         """M(t): the expected number of failures from new to each age."""

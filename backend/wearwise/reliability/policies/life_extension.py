@@ -54,8 +54,10 @@ class Extension:
     @quietly
     def course(self, overhauls: Ints, efficiency: Floats, length: Floats) -> AgeingPath:
         """The ageing over (m, n) lengths of n plans, which must be sorted by their number of overhauls."""
-        gap, hazard = length / (overhauls + 1), self.lifetime.cumulative_hazard
-        age, failures = self.age + 0 * gap, 0 * gap
+        gap = length / (overhauls + 1)
+        hazard = self.lifetime.cumulative_hazard
+        age = self.age + 0 * gap
+        failures = 0 * gap
         for number in range(overhauls.max() + 1):
             going, later = (np.s_[..., np.searchsorted(overhauls, fewest) :] for fewest in (number, number + 1))
             failures[going] += hazard(age[going] + gap[going]) - hazard(age[going])
@@ -95,7 +97,8 @@ class Extension:
         return plans
 
     def _best_of(self, counts: Ints, depths: Floats, lengths: Floats) -> Plans:
-        overhauls, efficiency = np.repeat(counts, depths.shape[1]), depths.ravel()
+        overhauls = np.repeat(counts, depths.shape[1])
+        efficiency = depths.ravel()
 
         def curve(length: Floats) -> Floats:
             # A slope, rather than infinity, leads the search back to the limit.

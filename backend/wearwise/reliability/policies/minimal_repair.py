@@ -18,7 +18,8 @@ class MinimalRepair(IntervalPolicy):
     def __init__(
         self, lifetime: Lifetime, *, preventive_cost: ArrayLike, repair_cost: ArrayLike, terms: PolicyTerms = LEAST_COST
     ) -> None:
-        self.lifetime, self.terms = lifetime, terms
+        self.lifetime = lifetime
+        self.terms = terms
         self._prices = terms.prices(preventive=floats(preventive_cost), repair=floats(repair_cost))
 
     @override

@@ -24,7 +24,9 @@ class AtOpportunities(IntervalPolicy):
     def __init__(
         self, lifetime: Lifetime, *, wait: float, preventive_cost: float, failure_cost: float, opportunity_cost: float
     ) -> None:
-        self.lifetime, self.wait, self._landmarks = lifetime, wait, lifetime.landmarks()[:, :, None]
+        self.lifetime = lifetime
+        self.wait = wait
+        self._landmarks = lifetime.landmarks()[:, :, None]
         self._prices = LEAST_COST.prices(preventive=preventive_cost, failure=failure_cost, other=opportunity_cost)
 
     @override

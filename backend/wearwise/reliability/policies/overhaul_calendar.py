@@ -42,7 +42,8 @@ class Overhauls:
 
         `retained` holds draws of the share of age that is retained, with a row for each overhaul in turn.
         """
-        age, total = np.full(retained.shape[1], self.age), np.zeros(retained.shape[1])
+        age = np.full(retained.shape[1], self.age)
+        total = np.zeros(retained.shape[1])
         for number, gap in enumerate(np.diff(self.windows[[0, *calendar, -1]])):
             total += self._failures(age, gap, number)
             age = rejuvenated(self.model, age, gap, retained[min(number, len(retained) - 1)])
@@ -70,7 +71,10 @@ class Overhauls:
     @quietly
     def _search(self, retained: Floats, *, prune: bool) -> list[Calendar]:
         """Build calendars window by window. A state is a calendar so far: its last overhaul and the state before."""
-        last, count, before, failures = np.zeros(1, int), np.zeros(1, int), np.full(1, -1), np.zeros(1)
+        last = np.zeros(1, int)
+        count = np.zeros(1, int)
+        before = np.full(1, -1)
+        failures = np.zeros(1)
         age = np.full((1, retained.shape[1]), self.age)
         for window, moment in enumerate(self.windows[1:], start=1):
             gap = (moment - self.windows[last])[:, None]
@@ -79,12 +83,11 @@ class Overhauls:
                 break
             after = rejuvenated(self.model, age, gap, retained[count])
             kept = _promising(count, reached, after[:, 0]) if prune else np.arange(len(count))
-            last, count, before = (
-                np.append(last, [window] * len(kept)),
-                np.append(count, count[kept] + 1),
-                np.append(before, kept),
-            )
-            failures, age = np.append(failures, reached[kept]), np.concatenate([age, after[kept]])
+            last = np.append(last, [window] * len(kept))
+            count = np.append(count, count[kept] + 1)
+            before = np.append(before, kept)
+            failures = np.append(failures, reached[kept])
+            age = np.concatenate([age, after[kept]])
         order = np.lexsort((reached, count))
 
         def traced(state: int) -> Calendar:
@@ -115,7 +118,8 @@ class Overhauls:
 
 def _promising(count: Ints, failures: Floats, age: Floats) -> Ints:
     """For each count, the states with the fewest failures among those that no other beats in age too."""
-    order, kept = np.lexsort((failures, count)), []
+    order = np.lexsort((failures, count))
+    kept = []
     for rows in np.split(order, np.flatnonzero(np.diff(count[order])) + 1):
         youngest = np.minimum.accumulate(age[rows])
         front = rows[np.diff(youngest, prepend=np.inf) < 0]

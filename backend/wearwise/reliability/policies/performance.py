@@ -83,7 +83,8 @@ def renewal_reward(
     if np.any(endless := np.isinf(down)):
         # Repairs without end take up all the time, and only their cost for each unit of it is left.
         jobs = {cause: np.where(endless, np.isinf(count), count) for cause, count in jobs.items()}
-        running, down = np.where(endless, 0, running), _total(prices, jobs, lambda price: price.duration)
+        running = np.where(endless, 0, running)
+        down = _total(prices, jobs, lambda price: price.duration)
     length = running + down
     costs = {cause: times(prices[cause].cost, count) / length for cause, count in jobs.items()}
     if any(price.duration and price.downtime_cost for price in prices.values()):

@@ -14,7 +14,8 @@ class _PerformanceLoss(IntervalPolicy):
     """g(T) = (cp + the loss from 0 to T) / T."""
 
     def __init__(self, preventive_cost: float, terms: PolicyTerms) -> None:
-        self.terms, self._preventive_cost = terms, preventive_cost
+        self.terms = terms
+        self._preventive_cost = preventive_cost
         self._prices = terms.prices(preventive=preventive_cost, loss=1.0)
 
     @abstractmethod
@@ -37,7 +38,8 @@ class PowerLoss(_PerformanceLoss):
 
     def __init__(self, coefficient: float, exponent: float, *, preventive_cost: float, terms: PolicyTerms) -> None:
         super().__init__(preventive_cost, terms)
-        self._coefficient, self._exponent = coefficient, exponent
+        self._coefficient = coefficient
+        self._exponent = exponent
 
     @override
     @quietly
@@ -64,7 +66,8 @@ class TabulatedLoss(_PerformanceLoss):
 
     def __init__(self, ages: Floats, losses: Floats, *, preventive_cost: float, terms: PolicyTerms) -> None:
         super().__init__(preventive_cost, terms)
-        self._ages, self._losses = np.append(0, ages[ages > 0]), np.append(losses[0], losses[ages > 0])
+        self._ages = np.append(0, ages[ages > 0])
+        self._losses = np.append(losses[0], losses[ages > 0])
         self._totals = np.append(0, np.cumsum(np.diff(self._ages) * (self._losses[1:] + self._losses[:-1]) / 2))
         self.longest = float(ages[-1])
 

@@ -28,7 +28,10 @@ class Returns:
     """
 
     def __init__(self, lifetime: Lifetime, *, income: float, failure: Stop, planned: Stop, transitions: int) -> None:
-        self._lifetime, self._income, self._failure, self._planned = lifetime, income, failure, planned
+        self._lifetime = lifetime
+        self._income = income
+        self._failure = failure
+        self._planned = planned
         self._cycles, self._last_run = divmod(transitions, 2)
         self._half_square = RunningIntegral(lambda age: times(age, lifetime.survival(age)), lifetime.landmarks())
 
@@ -37,7 +40,8 @@ class Returns:
         return failure, planned
 
     def _mean(self, age: Floats, *, renewed: bool) -> Floats:
-        (failure, planned), life = self._losses(renewed=renewed), self._lifetime
+        failure, planned = self._losses(renewed=renewed)
+        life = self._lifetime
         earned = times(self._income, life.restricted_mean(age))
         return floats(earned - failure * life.failure_probability(age) - planned * life.survival(age))
 
@@ -60,8 +64,10 @@ class Returns:
     @quietly
     def total_deviation(self, age: Floats) -> Floats:
         """The standard deviation of the net return over all the transitions."""
-        running, survival = self._lifetime.restricted_mean(age), self._lifetime.survival(age)
-        of_running, with_failing = 2 * self._half_square(age) - running**2, times(survival, running - age)
+        running = self._lifetime.restricted_mean(age)
+        survival = self._lifetime.survival(age)
+        of_running = 2 * self._half_square(age) - running**2
+        with_failing = times(survival, running - age)
 
         def variance(*, renewed: bool) -> Floats:
             extra = float(np.subtract(*self._losses(renewed=renewed)))
@@ -75,9 +81,11 @@ class Returns:
 
         Infinite means run to failure. Zero means that the sooner it stops the better.
         """
-        gain, life = self.total if by_total else self.rate, self._lifetime
+        gain = self.total if by_total else self.rate
+        life = self._lifetime
         ages = candidates_for(life, life.quantile(floats(1e-3)) * 1e-6, floats(life.last_age(40)))
-        best, never = minimise(lambda age: -gain(age), ages), gain(floats(np.inf)).item()
+        best = minimise(lambda age: -gain(age), ages)
+        never = gain(floats(np.inf)).item()
         height = -best.cost_rate.item()
         if height <= never + NEGLIGIBLE_SAVING * abs(never):
             return np.inf

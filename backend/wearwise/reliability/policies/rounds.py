@@ -37,7 +37,9 @@ class PhaseChain:
     """
 
     def __init__(self, survival: Floats, totals: Mapping[str, Floats], cells: int) -> None:
-        self._survival, self._totals, self._cells = survival, totals, cells
+        self._survival = survival
+        self._totals = totals
+        self._cells = cells
         self._rounds = survival.shape[1] // (2 * cells)
         # From the start of a round: the chance of failing in each cell, within so many rounds.
         from_round = -np.diff(survival[:, ::2]).reshape(len(survival), self._rounds, cells)
@@ -49,14 +51,13 @@ class PhaseChain:
 
     def per_life(self, age_in_rounds: float) -> dict[str, Floats]:
         """Long-run means per life: the shares that end as `preventive` and as `failure`, and each of the totals."""
-        cells, age = self._cells, min(age_in_rounds, self._rounds - 1)
+        cells = self._cells
+        age = min(age_in_rounds, self._rounds - 1)
         due = max(math.ceil(age - 1e-9), 1)
         # A unit that starts too late in its round is still too young then, and waits one more.
         waiting = np.clip(np.arange(1, cells + 1) - (due - age) * cells, 0, 1)
-        moves, outcomes = (
-            np.zeros((len(self._survival), cells + 1, cells + 1)),
-            {name: np.zeros((len(self._survival), cells + 1)) for name in ("preventive", *self._totals)},
-        )
+        moves = np.zeros((len(self._survival), cells + 1, cells + 1))
+        outcomes = {name: np.zeros((len(self._survival), cells + 1)) for name in ("preventive", *self._totals)}
         moves[:, 0, 1:] = self._from_round[:, due - 1]
         for rounds, share in ((due, 1 - waiting), (due + 1, waiting)):
             moves[:, 1:, 1:] += share[:, None] * self._from_cell[:, rounds - (self._ahead < 0), self._ahead % cells]
@@ -78,7 +79,8 @@ class RenewalOnRounds(IntervalPolicy):
     def __init__(
         self, lifetime: Lifetime, *, step: float, preventive_cost: float, failure_cost: float, round_cost: float
     ) -> None:
-        self._lifetime, self._step = lifetime, step
+        self._lifetime = lifetime
+        self._step = step
         self._prices = LEAST_COST.prices(preventive=preventive_cost, failure=failure_cost, rounds=round_cost)
         self._any_time = AgeReplacement(lifetime, preventive_cost=preventive_cost, failure_cost=failure_cost)
         scatter = float(np.ptp(lifetime.quantile(floats([[0.25], [0.75]]))))

@@ -77,7 +77,8 @@ class RunningCostWear:
 
     def stages(self, last_inspection: int, lowest_reading: float, coarseness: int = 1) -> Stages:
         """The decision process on a grid, valid up to `last_inspection` and down to `lowest_reading`."""
-        spread, rise = self.diffusion * math.sqrt(self.interval), self.drift * self.interval
+        spread = self.diffusion * math.sqrt(self.interval)
+        rise = self.drift * self.interval
         counts = np.arange(1, self.horizon + 1)
         bottom = min(lowest_reading, 0) - max(np.max(5 * spread * np.sqrt(counts) - rise * counts), spread + rise)
         span = self.failure_level - bottom

@@ -31,7 +31,9 @@ class ScheduledShutdowns(IntervalPolicy):
         terms: PolicyTerms = LEAST_COST,
         most_shutdowns: int = MOST_STEPS,
     ) -> None:
-        self.step, self.terms, self._lifetime = step, terms, lifetime
+        self.step = step
+        self.terms = terms
+        self._lifetime = lifetime
         self.life = SteppedLife(lifetime, step, most_shutdowns)
         self._prices = terms.prices(preventive=preventive_cost, failure=failure_cost, repair=repair_cost)
         entering = self.life.survivals[:-1]

@@ -61,7 +61,8 @@ class ServicedWear:
 
     def moments(self, served: Floats, since: Floats) -> tuple[Floats, Floats]:
         """The mean and the variance of the wear, a time `since` the service at the age `served`."""
-        (old, recent), left = self._shapes(served, since), 1 - self.efficiency
+        old, recent = self._shapes(served, since)
+        left = 1 - self.efficiency
         return (left * old + recent) / self.rate, (left**2 * old + recent) / self.rate**2
 
     def moments_at(self, age: float, interval: float) -> tuple[Floats, Floats]:
@@ -78,14 +79,16 @@ class ServicedWear:
         if self.efficiency in (0, 1) or not old.any():
             return floats(special.gammaincc(recent + (1 - self.efficiency) * old, slow * level))
         fast = self.rate / (1 - self.efficiency) - tilt
-        room, success = fast * level, slow / fast
+        room = fast * level
+        success = slow / fast
         count = math.ceil(room + 7 * math.sqrt(room) + 12)
         if count > _MOST_TERMS:
             raise InputError(
                 "efficiency: it is too near 1, or the wear too regular beside earnings.knee, for the earnings to be "
                 "worked out. An efficiency of exactly 1 can be."
             )
-        terms, parts = np.arange(count)[:, None], []
+        terms = np.arange(count)[:, None]
+        parts = []
         pieces = math.ceil(old.size * count / _TERMS_AT_ONCE)
         sizes, shapes = (np.array_split(np.maximum(each.ravel(), TINY), pieces) for each in (recent, old + recent))
         for size, shape in zip(sizes, shapes, strict=True):
@@ -147,7 +150,8 @@ def best_interval(wear: ServicedWear, earnings: Earnings, horizon: float, servic
     for periods in (1, 4, 16):
         most = min(most, ((earnings.ceiling - 1) * horizon + shortfall(horizon / periods)) / service_cost + 2)
     counts, table = close_in(lambda each: heights(horizon / each), np.geomspace(1, max(most, 1), 10), rounds=7, step=1)
-    count, options = int(counts[table.argmin()]), [horizon]
+    count = int(counts[table.argmin()])
+    options = [horizon]
     for periods in range(max(count - 1, 2), min(count + 1, MOST_SERVICES_SEARCHED + 1) + 1):
         intervals, table = close_in(heights, np.linspace(horizon / periods, horizon / (periods - 1), 5)[:-1], rounds=4)
         options.append(float(intervals[table.argmin()]))

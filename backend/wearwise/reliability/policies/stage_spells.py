@@ -77,7 +77,8 @@ def _mean_failed_by_cell(stage: Lifetime, ages: Floats, interval: float, cells: 
     shared = np.append(np.arange(cells + 1), _FIRST_CELL)
     kinks = np.clip((stage.kinks()[:, 0] - ages[:, None]) / width, 0, cells)
     edges = np.sort(np.hstack([np.tile(shared, (len(ages), 1)), kinks]))
-    starts, lengths = edges[:, :-1], np.diff(edges)
+    starts = edges[:, :-1]
+    lengths = np.diff(edges)
     failed = -np.expm1(-_hazard_since(stage, ages[:, None], width * (starts + _GAUSS * lengths))).mean(axis=0)
     cell = np.minimum(starts.astype(int), cells - 1) + cells * np.arange(len(ages))[:, None]
     return floats(np.bincount(cell.ravel(), (failed * lengths).ravel(), cells * len(ages)).reshape(-1, cells))
@@ -86,7 +87,8 @@ def _mean_failed_by_cell(stage: Lifetime, ages: Floats, interval: float, cells: 
 def _by_wait(worsened: Floats, failing: Floats, interval: float) -> Floats:
     """For a wait in each cell: the chance that a slight defect is no longer so, that it fails, its run and the wait."""
     cells = worsened.shape[1]
-    failed, width = multiply(np.diff(worsened, prepend=0), failing, cells), interval / cells
+    failed = multiply(np.diff(worsened, prepend=0), failing, cells)
+    width = interval / cells
     lasting = width * (np.cumsum(1 - failed, axis=1) - (1 - failed) / 2)
     return np.stack([worsened, failed, lasting, np.broadcast_to(width * (np.arange(cells) + 0.5), failed.shape)])
 
@@ -110,7 +112,9 @@ class _Onset:
         probes = _BLOCK_EDGES[_PROBED]
         left = (np.exp(-_hazard_since(good, ages[:, None], interval * probes)) * probes).max(axis=0)
         edges = _BLOCK_EDGES[: _PROBED[min(np.flatnonzero(left > _NEGLIGIBLE).max(initial=-1) + 1, len(left) - 1)] + 1]
-        self._starts, self._widths, self._cells = edges[:-1], np.diff(edges), cells
+        self._starts = edges[:-1]
+        self._widths = np.diff(edges)
+        self._cells = cells
         self._thirds = chances(ages[:, None, None], self._starts[:, None] + self._widths[:, None] * _THIRDS)
         self.chances: Floats = self._thirds.sum(axis=-1)
         self._rough = np.nonzero((np.abs(self._thirds @ floats([1, -2, 1])) > _ROUGH) & (self._widths == 1))

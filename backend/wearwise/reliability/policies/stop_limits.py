@@ -44,7 +44,8 @@ class RandomDefects(NamedTuple):
 
     def best_limit(self) -> float:
         """The time to the next planned stop above which an unplanned stop is worth using. Infinite if none is."""
-        harm, stops = self.harm_of_a_defect(), self.stops
+        harm = self.harm_of_a_defect()
+        stops = self.stops
         if harm <= stops.unplanned_cost:
             return np.inf
         extra = (stops.unplanned_cost - stops.planned_cost) / (harm - stops.unplanned_cost)
@@ -53,7 +54,8 @@ class RandomDefects(NamedTuple):
     @quietly
     def cost_rate(self, limit: Floats, interval: Floats) -> Floats:
         """The long-run cost rate of this limit, with planned stops `interval` apart. The stops themselves are free."""
-        stops, limit = self.stops, np.minimum(limit, interval)
+        stops = self.stops
+        limit = np.minimum(limit, interval)
         chance, early = self._defective(floats(0), interval - limit, stops.unplanned_rate)
         chance, late = self._defective(chance, limit, 0)
         renewals = stops.planned_cost * chance + stops.unplanned_cost * stops.unplanned_rate * early
@@ -62,7 +64,8 @@ class RandomDefects(NamedTuple):
     def _defective(self, at_first: Floats, span: Floats, renewal_rate: float) -> tuple[Floats, Floats]:
         """The chance of being defective at the end of a span, and the time spent so within it."""
         rate = self.defect_rate + self.failure_rate + renewal_rate
-        steady, x = self.defect_rate / rate, rate * span
+        steady = self.defect_rate / rate
+        x = rate * span
         settled = -np.expm1(-x)
         rising = np.where(x < 1e-5, x * x / 2 * (1 - x / 3), x - settled)
         return at_first + (steady - at_first) * settled, (at_first * settled + steady * rising) / rate
@@ -72,7 +75,9 @@ class RandomDefects(NamedTuple):
 
         Where it is best to have none, the unplanned stops may still be used.
         """
-        stops, limit, rate = self.stops, floats(self.best_limit()), self.defect_rate + self.failure_rate
+        stops = self.stops
+        limit = floats(self.best_limit())
+        rate = self.defect_rate + self.failure_rate
         per_defect = stops.unplanned_cost * stops.unplanned_rate + stops.failure_cost * self.failure_rate
         never = min(self.run_to_failure(), self.defect_rate * per_defect / (rate + stops.unplanned_rate))
         intervals = spread(1e-9 / rate, 1e6 / rate, 200)
@@ -97,13 +102,15 @@ def simulate_limits(
         # The lives that are followed would otherwise all lie early in the first interval.
         since_stop += interval * (np.arange(histories)[:, None] + 0.5) / histories
     for life in range(_LIVES_SKIPPED + _LIVES_COUNTED):
-        good, failing = onset.draw(random, shape), delay.draw(random, shape)
+        good = onset.draw(random, shape)
+        failing = delay.draw(random, shape)
         unplanned = random.standard_exponential(shape) / stops.unplanned_rate if stops.unplanned_rate else np.inf
         arises = since_stop + good
         planned = np.maximum(np.ceil(arises / interval * (1 - 1e-12)) * interval - arises, 0)
         early = unplanned < planned - limits
         renewed = np.where(early, unplanned, planned)
-        failed, defective = failing <= renewed * (1 + 1e-12), np.minimum(failing, renewed)
+        failed = failing <= renewed * (1 + 1e-12)
+        defective = np.minimum(failing, renewed)
         since_stop = np.where(failed | early, (arises + defective) % interval, 0)
         if life >= _LIVES_SKIPPED:
             costs += np.where(failed, stops.failure_cost, np.where(early, stops.unplanned_cost, stops.planned_cost))

@@ -59,12 +59,14 @@ class TwoTechniques:
 
     def limits(self) -> Floats:
         """The limits to try first: from renewing at every inspection to renewing only on failure."""
-        error, top = max(self.coarse.error, self.precise.error), self.failure_level
+        error = max(self.coarse.error, self.precise.error)
+        top = self.failure_level
         return np.concatenate([error * floats([-6, -2, -1]), np.linspace(0, top, 21), top + error * floats([1, 2, 6])])
 
     def downtime(self, room: Floats, interval: float) -> Floats:
         """The mean time that a unit lies failed in an interval that it begins with this room for wear."""
-        speed, room = self.wear.shape_rate, self.wear.rate * room
+        speed = self.wear.shape_rate
+        room = self.wear.rate * room
         if step := self.downtime_step:
             if interval > _MOST_DOWNTIME_STEPS * step:
                 raise InputError(f"downtime_step: an interval may span at most {_MOST_DOWNTIME_STEPS} of them.")
@@ -80,7 +82,8 @@ class AtInterval:
     """The renewal cycles of every limit and every switch, for one interval."""
 
     def __init__(self, model: TwoTechniques, interval: float, levels: int) -> None:
-        self._model, self._interval = model, interval
+        self._model = model
+        self._interval = interval
         self._levels, self._moves, failing = model.wear.on_grid(model.failure_level, levels, interval)
         downtime = model.downtime(model.failure_level - self._levels, interval)
         # What an interval brings, by the level at its start: inspections, failures and downtime.
@@ -106,7 +109,8 @@ class AtInterval:
         kept = [share_below(limits, self._levels, technique.error) for technique in (model.coarse, model.precise)]
         all_coarse, all_precise = np.split(self._to_the_end(np.vstack(kept)), 2, axis=2)
         all_precise = np.ascontiguousarray(all_precise.transpose(2, 1, 0))
-        mass, so_far = np.eye(1, len(self._levels)).repeat(len(limits), axis=0), np.zeros((len(limits), 3))
+        mass = np.eye(1, len(self._levels)).repeat(len(limits), axis=0)
+        so_far = np.zeros((len(limits), 3))
         before, after = list[Floats](), list[Floats]()
         while len(before) < latest and mass.sum(axis=1).max() > 1e-7:
             before.append(so_far)

@@ -42,7 +42,9 @@ class ThreeStageInspection(DefectInspection):
         terms: PolicyTerms = LEAST_COST,
         fineness: int = 1,
     ) -> None:
-        self._stages, self._age_kept, self.terms = stages, 1 - effectiveness, terms
+        self._stages = stages
+        self._age_kept = 1 - effectiveness
+        self.terms = terms
         self.prices = terms.prices(
             inspection=inspection_cost, minor=minor_repair_cost, preventive=preventive_cost, failure=failure_cost
         )
@@ -97,14 +99,16 @@ class ThreeStageInspection(DefectInspection):
         for_onset = min(np.ceil(np.log2(_CELLS_IN_A_LIFE * interval / self._onset_median / _CELLS)), _ONSET_DOUBLINGS)
         cells = int(min(self._cells * 2 ** max(doublings, for_onset), _MOST_CELLS))
         last = int(self._place_of(floats(_LAST_RESTART)).item()) if self._age_kept else 0
-        arriving, totals = np.eye(1, last + 1)[0], np.zeros(5)
+        arriving = np.eye(1, last + 1)[0]
+        totals = np.zeros(5)
         # A long interval needs more cells, but fewer restarts.
         at_once = max(int(_RESTARTS_AT_ONCE / 4**doublings), 1)
         for first in range(0, last + 1, at_once):
             restarts = self._restart_at(np.arange(first, min(first + at_once, last + 1), dtype=float))
             spells = spells_from(self._stages, self._age_kept * interval * restarts, interval, cells)
             running = spells.after_defect + np.where(restarts == 0, self._means[0], spells.before_defect)
-            ending, repaired = spells.failed + spells.renewed, spells.repaired.sum(axis=1)
+            ending = spells.failed + spells.renewed
+            repaired = spells.repaired.sum(axis=1)
             per_spell = np.column_stack([spells.inspections, repaired, spells.failed, spells.renewed, running])
             if first == 0 and spells.inspections[0] < _NEVER_INSPECTED:
                 return unattended

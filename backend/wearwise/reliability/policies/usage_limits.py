@@ -54,8 +54,10 @@ class UsageLimits:
 
     @quietly
     def __init__(self, life: UsedLife, *, preventive_cost: float, failure_cost: float) -> None:
-        self._life, self._rates = life, Expectation(life.usage_rate)
-        self._preventive, self._failure = preventive_cost, failure_cost
+        self._life = life
+        self._rates = Expectation(life.usage_rate)
+        self._preventive = preventive_cost
+        self._failure = failure_cost
         rate, weight = self._rates.nodes()
         demand = weight * np.maximum(life.speed(rate), rate / life.nominal_rate)
         if not demand[life.usage_rate.cumulative_hazard(rate * JUST_BEFORE) > 30].sum() < 1e-5 * demand.sum():
@@ -73,11 +75,13 @@ class UsageLimits:
         """The fleet's long-run rates under these limits."""
         crossing = [limits.usage / limits.calendar] if math.isfinite(limits.usage + limits.calendar) else []
         rate, weight = self._rates.nodes(crossing)
-        speed, lifetime = self._life.speed(rate), self._life.lifetime
+        speed = self._life.speed(rate)
+        lifetime = self._life.lifetime
         aged = (np.minimum(limits.calendar, limits.usage / rate) * speed)[:, None]
         renewals = weight * speed / lifetime.restricted_mean(aged)[:, 0]
         renewals[speed == 0] = 0
-        failures, parts = float(renewals @ lifetime.failure_probability(aged)[:, 0]), float(renewals.sum())
+        failures = float(renewals @ lifetime.failure_probability(aged)[:, 0])
+        parts = float(renewals.sum())
         return FleetRates(self._preventive * (parts - failures) + self._failure * failures, parts, failures)
 
     def share_by_calendar(self, limits: RenewalLimits) -> float | None:

@@ -40,7 +40,8 @@ def share_below(limits: Floats, levels: Floats, error: float = 0.0) -> Floats:
     """The chance that a unit at each of the even `levels` (columns) reads below each limit, given a normal error."""
     half = (levels[-1] - levels[-2]) / 2
     low, high = np.maximum(levels - half, levels[0]), levels + half
-    gap, width = limits[:, None] - low, high - low
+    gap = limits[:, None] - low
+    width = high - low
     if error < 1e-6 * half:
         return floats(np.clip(gap / width, 0, 1))
     if error > 100 * half:

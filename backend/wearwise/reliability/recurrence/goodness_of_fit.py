@@ -39,7 +39,8 @@ def _statistics(total: Floats) -> list[float]:
     n = len(total)
     if n < 2:
         return [np.nan] * len(STATISTICS)
-    i, before = np.arange(1.0, n + 1), np.append(0, total[:-1])
+    i = np.arange(1.0, n + 1)
+    before = np.append(0, total[:-1])
     inner = (i - 1) ** 2 * np.log(total / before) - (n + 2 - i) ** 2 * np.log((n + 1 - total) / (n + 1 - before))
     rises = np.sort(np.maximum(total - before, 1e-300))[::-1]
     uniform = np.exp(-rises)
@@ -62,14 +63,14 @@ def simulate_like(
     A unit whose record ends at a failure gets as many failures. Any other is observed for as long.
     """
     first = np.flatnonzero(data.number == 0)
-    last, life, effect = (
-        np.append(first[1:], len(data.gap)) - 1,
-        baseline_of(baseline, fit.shape, fit.scale),
-        fit.effect,
-    )
+    last = np.append(first[1:], len(data.gap)) - 1
+    life = baseline_of(baseline, fit.shape, fit.scale)
+    effect = fit.effect
     most = np.where(data.failed[last], data.number[last] + 1, _MOST_TIMES_THE_FAILURES * (data.number.max() + 10))
     left = np.tile(np.where(data.failed[last], np.inf, np.add.reduceat(data.gap, first)), count)
-    unit, age, rows = np.arange(len(left)), floats(np.zeros(len(left))), []
+    unit = np.arange(len(left))
+    age = floats(np.zeros(len(left)))
+    rows = []
     for number in range(int(most.max())):
         weight = data.weight[first[unit % len(first)]]
         gap = life.age_at(life.cumulative_hazard(age) + random.standard_exponential(len(unit)) / weight) - age
@@ -79,7 +80,9 @@ def simulate_like(
             age = rejuvenated(model, age, gap, 1 - effect)
         rows.append(np.array([unit, np.minimum(gap, left), gap < left, np.full(len(unit), number), weight]))
         going = (gap < left) & (number + 1 < most[unit % len(first)])
-        unit, age, left = unit[going], age[going], (left - gap)[going]
+        unit = unit[going]
+        age = age[going]
+        left = (left - gap)[going]
         if not len(unit):
             break
     table = np.concatenate(rows, axis=1)
@@ -92,7 +95,8 @@ def bootstrap(
     data: Stretches, model: RepairModel, baseline: Baseline, fit: RepairFits, count: int, random: np.random.Generator
 ) -> Floats:
     """The statistics of a parametric bootstrap, with each sample refitted. Samples that allow no fit are dropped."""
-    batches, at_once = [], max(_ROWS_AT_ONCE // len(data.gap), 2)
+    batches = []
+    at_once = max(_ROWS_AT_ONCE // len(data.gap), 2)
     for done in range(0, count, at_once):
         samples = simulate_like(data, model, baseline, fit, min(at_once, count - done), random)
         batches.append(statistics_of(samples, model, baseline, fit_repairs(samples, model, baseline, steps=9)))

@@ -43,10 +43,8 @@ class Stretches:
         """One sample, from failures sorted by their unit, `owner`, and their `ages`. Units are observed up to `end`."""
         after = np.searchsorted(owner, np.arange(len(end)), side="right")
         unit, until = np.insert(owner, after, np.arange(len(end))), np.insert(ages, after, end)
-        failed, number = (
-            np.insert(np.ones(len(ages), bool), after, False),
-            np.arange(len(unit)) - np.searchsorted(unit, unit),
-        )
+        failed = np.insert(np.ones(len(ages), bool), after, False)
+        number = np.arange(len(unit)) - np.searchsorted(unit, unit)
         gap = np.where(number > 0, np.diff(until, prepend=0), until)
         kept = failed | (gap > 0)
         return cls(gap[kept], failed[kept], number[kept], weight[unit[kept]], Groups(np.array([kept.sum()])))
@@ -106,7 +104,8 @@ def fit_at(data: Stretches, model: RepairModel, baseline: Baseline, effect: Floa
 
     The baseline may not improve with age. The log-likelihood is minus infinity where there is no maximum.
     """
-    samples, failures = data.samples, floats(data.failed)
+    samples = data.samples
+    failures = floats(data.failed)
     start, end, log_speed = data.spans(model, effect)
     change = samples.sum(failures * (log_speed + np.log(data.weight)))
     if baseline == "log-linear":
@@ -145,18 +144,18 @@ def fit_repairs(data: Stretches, model: RepairModel, baseline: Baseline, *, step
     else:
         heights = np.array([height(np.full(count, grid_logit)) for grid_logit in _LOGITS])
     row = np.argmax(heights, axis=0)
-    best, top = _LOGITS[row], heights.max(axis=0)
+    best = _LOGITS[row]
+    top = heights.max(axis=0)
     low, high = (np.clip(_LOGITS[np.clip(row + side, 0, len(_LOGITS) - 1)], -12, 12) for side in (-1, 1))
     at_an_end = abs(best) == _ENDS
     for _ in range(steps):
         trial = best + (1 - _GOLDEN) * np.where(high - best > best - low, high - best, low - best)
         trial = np.where(at_an_end, best, trial)
         reached = height(trial)
-        better, above = reached > top, trial > best
-        low, high = (
-            np.where(better == above, np.minimum(best, trial), low),
-            np.where(better != above, np.maximum(best, trial), high),
-        )
+        better = reached > top
+        above = trial > best
+        low = np.where(better == above, np.minimum(best, trial), low)
+        high = np.where(better != above, np.maximum(best, trial), high)
         best, top = np.where(better, trial, best), np.where(better, reached, top)
     return fit_at(data, model, baseline, effects_to_try(data, model, best))
 
@@ -180,10 +179,12 @@ def plausible_fits(
     density = np.exp(profile.log_likelihood - profile.log_likelihood.max())
     reached = np.append(0, np.cumsum(np.diff(profile.effect) * (density[1:] + density[:-1])))
     shares = (np.arange(count) + 0.5) / count
-    effect, many = np.interp(shares * reached[-1], reached, profile.effect), data.repeated(count)
+    effect = np.interp(shares * reached[-1], reached, profile.effect)
+    many = data.repeated(count)
     start, end, _ = many.spans(model, effect)
     lives = WeibullProfile(time=end, entry=start, failures=floats(many.failed), weight=many.weight, groups=many.samples)
-    best, failures = lives.best_shape(least=1), data.failed.sum()
+    best = lives.best_shape(least=1)
+    failures = data.failed.sum()
     lower, upper = lives.shape_interval(best, 0.6827)
     shape = np.maximum(best * np.sqrt(upper / lower) ** special.ndtri(random.permutation(shares)), 1)
     scale, height = lives.at(shape)

@@ -15,7 +15,8 @@ def power_law_profile(*, entry: Floats, end: Floats, size: Floats, failure_ages:
 
     Which unit had which failure does not bear on the fit.
     """
-    zeros, ones = np.zeros(len(failure_ages)), np.ones(len(failure_ages))
+    zeros = np.zeros(len(failure_ages))
+    ones = np.ones(len(failure_ages))
     return WeibullProfile(
         time=np.concatenate([end, failure_ages]),
         entry=np.concatenate([entry, zeros]),
@@ -33,6 +34,7 @@ def expected_ahead(data: Recurrences, model: Weibull, age: float, length: float)
         logs = np.log(np.where(hazards > 0, hazards, 1))
         return floats([np.subtract(*(hazards * logs**power)).sum() for power in range(3)])
 
-    (total, first, second), ahead = moments(data.entry, data.end), moments(floats([age]), floats([age + length]))
+    total, first, second = moments(data.entry, data.end)
+    ahead = moments(floats([age]), floats([age + length]))
     information = len(data.ages) + second - first**2 / total
     return float(ahead[0]), float(1 / total + (ahead[1] / ahead[0] - first / total) ** 2 / information)

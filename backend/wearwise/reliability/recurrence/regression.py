@@ -69,7 +69,8 @@ def fit_regression(data: Histories, terms: Sequence[Term], *, shape: float, vint
     A unit's vintage and its age can hardly be told apart. So age is given all that it can explain first, and the shape
     is then held while vintage is tried: otherwise old units would be forecast to improve.
     """
-    model, left = _FrailtyModel(data, shape), list(terms)
+    model = _FrailtyModel(data, shape)
+    left = list(terms)
     needed = _GAIN_FOR_A_TERM + np.log(len(left) + 1) / 2
     model.settle()
     _take_in(model, left, needed)
@@ -92,13 +93,16 @@ class _FrailtyModel:
     """The model while it is fitted. Its parameters are the log shape, the level, then each term's coefficients."""
 
     def __init__(self, data: Histories, shape: float) -> None:
-        self._data, self._counts = data, data.counts
+        self._data = data
+        self._counts = data.counts
         self._unit = float(data.end.max())
-        self._log_end, self._log_entry = np.log(data.end / self._unit), np.log(data.entry / self._unit)
+        self._log_end = np.log(data.end / self._unit)
+        self._log_entry = np.log(data.entry / self._unit)
         self._log_ages = float(np.log(data.failure_ages / self._unit).sum())
         self.chosen: list[_Choice] = []
         self.theta = _NO_FRAILTY
-        self._start, self._shape_precision = np.log(shape), 1.0
+        self._start = np.log(shape)
+        self._shape_precision = 1.0
         self._design = np.ones((len(data.size), 1))
         self._values = floats([self._start, np.log(self._counts.sum() / self._exposure(self._start)[0].sum())])
 
@@ -112,12 +116,14 @@ class _FrailtyModel:
         self.settle()
 
     def hold_shape(self) -> None:
-        self._start, self._shape_precision = self._values[0], 1e7
+        self._start = self._values[0]
+        self._shape_precision = 1e7
 
     def settle(self) -> None:
         for _ in range(6):
             self._climb()
-            before, self.theta = self.theta, self._best_theta()
+            before = self.theta
+            self.theta = self._best_theta()
             if abs(np.log(self.theta / before)) < 0.02:
                 break
 
@@ -138,7 +144,8 @@ class _FrailtyModel:
         return float(special.logsumexp(gains) - np.log(len(gains))), float(_WIDTHS[np.argmax(gains)])
 
     def result(self) -> Regression:
-        shape, terms = float(np.exp(self._values[0])), self._design[:, 1:]
+        shape = float(np.exp(self._values[0]))
+        terms = self._design[:, 1:]
         effects: dict[str, Floats] = {
             choice.term.attribute: self._design[:, part.start - 1 : part.stop - 1] @ self._values[part]
             for choice, part in zip(self.chosen, self._parts(), strict=True)
@@ -157,7 +164,8 @@ class _FrailtyModel:
 
     def _exposure(self, log_shape: float) -> tuple[Floats, Floats]:
         """Each position's cumulative hazard at a level of 1, and its derivative in the log of the shape."""
-        shape, data = np.exp(log_shape), self._data
+        shape = np.exp(log_shape)
+        data = self._data
         end, entry = np.exp(shape * self._log_end), np.exp(shape * self._log_entry)
         change = shape * (end * self._log_end - np.where(entry > 0, entry * self._log_entry, 0))
         total, growth = (data.size * np.bincount(data.owner, each, len(data.size)) for each in (end - entry, change))
@@ -174,7 +182,8 @@ class _FrailtyModel:
         return np.append(values[0] - self._start, values[1:])
 
     def _height(self, values: Floats) -> float:
-        linear, n = self._design @ values[1:], self._counts
+        linear = self._design @ values[1:]
+        n = self._counts
         expected = np.exp(linear) * self._exposure(values[0])[0]
         fit = n @ linear + n.sum() * values[0] + np.exp(values[0]) * self._log_ages
         return float(
@@ -195,7 +204,8 @@ class _FrailtyModel:
             step = step / max(np.abs(self._jacobian @ step).max() / _LONGEST_STEP, 1)
             for _ in range(20):
                 if (reached := self._height(self._values + step)) > height:
-                    self._values, height = self._values + step, reached
+                    self._values = self._values + step
+                    height = reached
                     break
                 step = step / 2
             else:
@@ -204,7 +214,8 @@ class _FrailtyModel:
     def _look(self) -> Floats:
         """Update the residuals, weights and covariance at the present values, and return the gradient."""
         exposure, change = self._exposure(self._values[0])
-        n, shape = self._counts, np.exp(self._values[0])
+        n = self._counts
+        shape = np.exp(self._values[0])
         self._expected = np.exp(self._design @ self._values[1:]) * exposure
         fitted = self._expected * (self.theta + n) / (self.theta + self._expected)
         self._residuals, self._weights = n - fitted, self._expected / (1 + self._expected / self.theta)

@@ -49,7 +49,8 @@ def mean_cumulative(
     The variance is Lawless and Nadeau's robust one, or the Poisson one where there are few units.
     """
     order = np.argsort(data.ages)
-    ages, owner = data.ages[order], data.owner[order]
+    ages = data.ages[order]
+    owner = data.owner[order]
     at_risk = data.watched_at(ages)
     steps = (1 if amounts is None else amounts[order]) / at_risk
     reached = np.searchsorted(ages, grid, side="right")

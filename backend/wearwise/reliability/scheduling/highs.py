@@ -41,20 +41,19 @@ def solve(
 
     `whole` marks the integer variables, and `start` is a first point.
     """
-    model, solver = highspy.HighsLp(), highspy.Highs()
+    model = highspy.HighsLp()
+    solver = highspy.Highs()
     model.num_row_, model.num_col_ = programme.matrix.shape
-    model.col_cost_, model.col_lower_, model.col_upper_ = (
-        programme.costs,
-        np.zeros(len(programme.costs)),
-        programme.most,
-    )
-    model.row_lower_, model.row_upper_ = programme.lower, programme.upper
-    matrix, kinds = model.a_matrix_, highspy.HighsVarType
-    matrix.start_, matrix.index_, matrix.value_ = (
-        programme.matrix.indptr,
-        programme.matrix.indices,
-        programme.matrix.data,
-    )
+    model.col_cost_ = programme.costs
+    model.col_lower_ = np.zeros(len(programme.costs))
+    model.col_upper_ = programme.most
+    model.row_lower_ = programme.lower
+    model.row_upper_ = programme.upper
+    matrix = model.a_matrix_
+    kinds = highspy.HighsVarType
+    matrix.start_ = programme.matrix.indptr
+    matrix.index_ = programme.matrix.indices
+    matrix.value_ = programme.matrix.data
     if whole is not None:
         model.integrality_ = [kinds.kInteger if is_whole else kinds.kContinuous for is_whole in whole.tolist()]
     options = {"output_flag": False, "threads": 1, "time_limit": max(seconds, 0.05), "mip_rel_gap": 0.0}
@@ -65,7 +64,9 @@ def solve(
     if start is not None:
         solver.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     solver.run()
-    info, status, solution = solver.getInfo(), highspy.HighsModelStatus, solver.getSolution()
+    info = solver.getInfo()
+    status = highspy.HighsModelStatus
+    solution = solver.getSolution()
     if solver.getModelStatus() not in (status.kOptimal, status.kTimeLimit):
         return Answer(None)
     is_feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible

@@ -24,7 +24,8 @@ def solve_within(problem: Problem, allowed: Flags, *, start: Flags, seconds: flo
     `start` must be made of allowed arcs. Positions that have no other allowed arcs keep it.
     """
     free = allowed.sum(axis=(0, 1)) > start.sum(axis=0) + 1
-    kept, chosen = start & ~free, problem.only(free)
+    kept = start & ~free
+    chosen = problem.only(free)
     if not free.any():
         return Solved(start, problem.cost(start))
     paid = problem.opened(kept)
@@ -33,7 +34,8 @@ def solve_within(problem: Problem, allowed: Flags, *, start: Flags, seconds: flo
     taken = chosen.arcs_of(start[:, free])
     own = floats(np.bincount(taken[2], chosen.arcs[taken]))
     costs = np.append(chosen.arcs[model.arcs] - (model.arcs[0] == 0) * own[model.arcs[2]], model.setup_costs)
-    unit, first = float(np.median(chosen.use[0])), model.point_of(start[:, free])
+    unit = float(np.median(chosen.use[0]))
+    first = model.point_of(start[:, free])
     point, bound, _ = model.solve(costs / unit, seconds=seconds, gap=gap / unit, start=first)
     schedule = start.copy()
     if point is not None:
@@ -60,7 +62,8 @@ class _ArcModel:
     """A binary for each arc, then for each set-up that is not `paid`; and if `elastic`, an overrun for each limit."""
 
     def __init__(self, problem: Problem, allowed: Flags, left: Floats, paid: Flags, *, elastic: bool = False) -> None:
-        self._problem, periods = problem, problem.periods
+        self._problem = problem
+        periods = problem.periods
         origin, end, position = self.arcs = np.nonzero(allowed)
         renewing = np.flatnonzero(end < periods)
         shut = renewing[problem.shutdown[position[renewing]] != ALONE]
@@ -70,7 +73,8 @@ class _ArcModel:
         self._setups = when, shutdown = setups % periods, setups // periods
         self.setup_costs = problem.discount[when] * problem.setup_use[0, shutdown]
         self.binaries = len(origin) + len(setups)
-        on_setups, width = np.arange(len(origin), self.binaries), self.binaries + elastic * left.size
+        on_setups = np.arange(len(origin), self.binaries)
+        width = self.binaries + elastic * left.size
 
         def block(height: int, *parts: tuple[Floats | float, Ints, Ints]) -> sparse.coo_array:
             values, rows, columns = (
@@ -112,7 +116,8 @@ class _ArcModel:
 
     def schedule_of(self, point: Floats) -> Flags:
         _, end, position = self.arcs
-        taken, ends = point[: len(end)] > 0.5, np.zeros(self._problem.arcs.shape[1:], dtype=bool)
+        taken = point[: len(end)] > 0.5
+        ends = np.zeros(self._problem.arcs.shape[1:], dtype=bool)
         ends[end[taken], position[taken]] = True
         return ends[:-1]
 

@@ -29,13 +29,17 @@ class LotSizing:
     """
 
     def __init__(self, products: Products, line: StoppedLine) -> None:
-        self._products, self._line = products, line
+        self._products = products
+        self._line = line
         self._shape = _, periods = products.demand.shape
-        self._size, self._whole = products.demand.size, np.where(products.whole_demand, products.whole_demand, 1)
+        self._size = products.demand.size
+        self._whole = np.where(products.whole_demand, products.whole_demand, 1)
         needed = products.unit_time * self._whole / line.line.period_length
-        self._to_load, self._most_made = np.kron(needed.T, np.eye(periods)), np.minimum(1 / needed, 1).repeat(periods)
+        self._to_load = np.kron(needed.T, np.eye(periods))
+        self._most_made = np.minimum(1 / needed, 1).repeat(periods)
         ends = line.stops | (np.arange(periods) == periods - 1)
-        self._to_spells, costs = line.to_age[ends], line.line.costs
+        self._to_spells = line.to_age[ends]
+        costs = line.line.costs
         self._per_defect = line.defects * costs.defect * line.stops[ends]
         self._per_failure = line.defects * costs.failure - self._per_defect
         self._tangents = [
@@ -81,7 +85,8 @@ class LotSizing:
 
     def _polish(self, point: Floats, setups: Floats) -> None:
         """Let the plan settle with these setups, and keep the best on the way that fits."""
-        previous, margin = np.inf, np.zeros(self._shape[1])
+        previous = np.inf
+        margin = np.zeros(self._shape[1])
         for step in range(_TANGENT_ROUNDS):
             shares = np.where(point[: self._size] > _NOTHING, point[: self._size] * setups, 0)
             lots = self._line.judged(self._products, shares.reshape(self._shape) * self._whole)
@@ -89,7 +94,8 @@ class LotSizing:
             missed = np.maximum(self._per_failure, 0) @ (self._line.failed(ages)[0] - point[4 * self._size :])
             if lots.used.max() <= 1 + _SETTLED and np.isfinite(lots.cost):
                 if self.best is None or lots.cost < self.best.cost:
-                    self.best, self._start = lots, point
+                    self.best = lots
+                    self._start = point
                 if max(abs(lots.cost - previous), missed) <= _SETTLED * lots.cost:
                     break
             elif step >= _PATIENT_ROUNDS:
@@ -108,8 +114,11 @@ class LotSizing:
 
     def _programme(self, setups: Floats | None = None, margin: Floats | float = 0) -> tuple[LinearProgramme, float]:
         """The linearised programme, with the setups fixed if given, and the unit of its costs."""
-        products, (count, periods), spells = self._products, self._shape, len(self._to_spells)
-        identity, demand = sparse.eye_array(self._size), self._demand
+        products = self._products
+        count, periods = self._shape
+        spells = len(self._to_spells)
+        identity = sparse.eye_array(self._size)
+        demand = self._demand
         carried = sparse.kron(np.eye(count), np.eye(periods) - np.eye(periods, k=-1))
         setting_up = np.kron(products.setup_time.T / self._line.line.period_length, np.eye(periods))
         slopes, left = self._line.capacity_tangent(self._load)
@@ -129,7 +138,8 @@ class LotSizing:
         rows += self._covers if setups is None else []
         blocks: Any = [[None if block is None else sparse.coo_array(block) for block in row] for row, _, _ in rows]
         lower, upper = np.concatenate([np.broadcast_arrays(*bounds) for _, *bounds in rows], axis=1)
-        before_end, may_be_late = np.arange(periods) < periods - 1, np.isfinite(products.backorder_cost)
+        before_end = np.arange(periods) < periods - 1
+        may_be_late = np.isfinite(products.backorder_cost)
         most = [self._most_made, np.tile(before_end, count), (may_be_late & before_end).ravel(), 1 + 0 * demand]
         costs = self._costs()
         unit = float(np.median(costs[costs > 0])) if (costs > 0).any() else 1.0
@@ -144,8 +154,10 @@ class LotSizing:
 
         Whole setups imply that. Saying it spares the search most fractional ones.
         """
-        (count, periods), rows = self._shape, []
-        identity, owed = sparse.eye_array(self._size), sparse.kron(np.eye(count), np.eye(periods, k=-1))
+        count, periods = self._shape
+        rows = []
+        identity = sparse.eye_array(self._size)
+        owed = sparse.kron(np.eye(count), np.eye(periods, k=-1))
         for ahead in range(min(_PERIODS_COVERED, periods)):
             left = sparse.kron(np.eye(count), np.eye(periods, k=ahead))
             due = self._demand.reshape(self._shape) @ (np.tri(periods) - np.tri(periods, k=-ahead - 1))
@@ -180,7 +192,8 @@ def plan_lots(products: Products, line: Line, frequencies: Sequence[int], second
         return best.cost if best else np.inf, lines[every].judged(products, products.demand).costs["maintenance"]
 
     def share_setups() -> float:
-        started, leader = time.monotonic(), problems[min(problems, key=promise)].best
+        started = time.monotonic()
+        leader = problems[min(problems, key=promise)].best
         for problem in problems.values():
             problem.try_setups(floats(leader.made.ravel() > 0) if leader else np.ones(products.demand.size))
         return time.monotonic() - started

@@ -42,7 +42,9 @@ def choose_openings(problem: Problem, prices: Floats, deadline: float) -> tuple[
     `prices` are the resources' starting prices, and `deadline` is on the monotonic clock. The openings are None if the
     master programme could not be solved.
     """
-    columns, bound, centre = list[_Courses](), -np.inf, prices
+    columns = list[_Courses]()
+    bound = -np.inf
+    centre = prices
     stride = _STRIDE / 2
     last_round = deadline - 0.3 * (deadline - time.monotonic())
     for _ in range(_MOST_ROUNDS):
@@ -63,20 +65,24 @@ def choose_openings(problem: Problem, prices: Floats, deadline: float) -> tuple[
     master = _master(problem, columns, centre, _STRIDE)[0]
     size = len(columns), len(columns[0].costs)
     shares = mixed.point[: size[0] * size[1]].reshape(size)
-    whole, most = np.zeros(len(master.costs), dtype=bool), master.most.copy()
+    whole = np.zeros(len(master.costs), dtype=bool)
+    most = master.most.copy()
     whole[: shares.size] = np.tile(np.arange(size[1]) < size[1] - 1, size[0])
     if size[1] > _MOST_LEFT_FREE:
         most[: shares.size] = (shares > 1e-9).ravel()
-    seconds, gap = deadline - time.monotonic(), 5 * _CLOSE * abs(bound) / unit
+    seconds = deadline - time.monotonic()
+    gap = 5 * _CLOSE * abs(bound) / unit
     point = highs.solve(master._replace(most=most), seconds=seconds, whole=whole, gap=gap).point
     chosen = (shares if point is None else point[: shares.size].reshape(size)).argmax(axis=0)[:-1]
     return np.array([column.opened for column in columns])[chosen, :, np.arange(len(chosen))].T, bound
 
 
 def _best_courses(problem: Problem, prices: Floats) -> _Courses:
-    opened, count = _best_openings(problem, prices), problem.setup_use.shape[1] + 1
+    opened = _best_openings(problem, prices)
+    count = problem.setup_use.shape[1] + 1
     schedule = Priced(problem.within(opened), ShadowPrices(prices, np.zeros((problem.periods, 0)))).schedule
-    owner, arcs = problem.shutdown % count, problem.arcs_of(schedule)
+    owner = problem.shutdown % count
+    arcs = problem.arcs_of(schedule)
     setups = np.zeros((len(problem.use), problem.periods, count))
     setups[..., :-1] = problem.setup_use[:, None] * opened
     own = floats([np.bincount(owner, use * flags, count) for use in problem.use for flags in schedule])
@@ -85,11 +91,13 @@ def _best_courses(problem: Problem, prices: Floats) -> _Courses:
 
 
 def _best_openings(problem: Problem, prices: Floats) -> Flags:
-    members, count = problem.only(problem.sharing), problem.setup_use.shape[1]
+    members = problem.only(problem.sharing)
+    count = problem.setup_use.shape[1]
     arcs = members.arcs.copy()
     arcs[:, :-1] += prices.T @ members.use
     setups = problem.priced_setups(prices)
-    least, best = np.full(count, np.inf), np.zeros(count, dtype=int)
+    least = np.full(count, np.inf)
+    best = np.zeros(count, dtype=int)
 
     def descend(period: int, arriving: Floats, paid: Floats, pattern: int) -> None:
         """`arriving` is each position's least cost up to each of the ends from this period on."""
@@ -114,9 +122,11 @@ def _master(
     That keeps the prices near the `centre`, and stands for how the positions will adapt to the openings.
     Also gives the units of its costs, and of its limits.
     """
-    count, limits = len(columns[0].costs), problem.limits.ravel()
+    count = len(columns[0].costs)
+    limits = problem.limits.ravel()
     sizes = np.where(problem.use.any(axis=1), problem.use.sum(axis=1), 1) / problem.periods / count
-    unit, limit_units = float(sizes[0]), np.repeat(sizes, problem.periods)
+    unit = float(sizes[0])
+    limit_units = np.repeat(sizes, problem.periods)
     prices = centre.ravel() * limit_units / unit
     reach = stride * np.maximum(prices, 0.1)
     trades = sparse.eye_array(len(limits))

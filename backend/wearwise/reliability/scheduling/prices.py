@@ -80,7 +80,8 @@ class Priced:
     def slack(self) -> Floats:
         """The reduced cost of each arc: any schedule that has it costs at least this much more than `bound`."""
         problem = self.problem
-        arcs, so_far = problem.arcs + self.tolls, np.zeros((problem.periods + 1, problem.count))
+        arcs = problem.arcs + self.tolls
+        so_far = np.zeros((problem.periods + 1, problem.count))
         for end in range(problem.periods):
             so_far[end + 1] = (so_far[: end + 1] + arcs[: end + 1, end]).min(axis=0)
         arcs += so_far[:, None] + (self.to_go[1:] - self.to_go[0])
@@ -89,7 +90,8 @@ class Priced:
 
     def smoothed(self, heat: Floats, setup_heat: Floats) -> tuple[float, ShadowPrices]:
         """The bound at these temperatures, one for each position and each shutdown; and its gradient."""
-        problem, choices = self.problem, []
+        problem = self.problem
+        choices = []
         values = np.zeros((problem.periods + 2, problem.count))
         for origin in reversed(range(problem.periods + 1)):
             costs = self._onward(origin, values)
@@ -102,7 +104,8 @@ class Priced:
         reached[0] = 1
         for origin, chances in enumerate(reversed(choices)):
             reached[origin + 1 :] += reached[origin] * chances
-        renewed, opened = reached[1:-1], special.expit(-self.uncovered / setup_heat)
+        renewed = reached[1:-1]
+        opened = special.expit(-self.uncovered / setup_heat)
         setups = np.sum(setup_heat * special.log_expit(self.uncovered / setup_heat))
         return float(values[0].sum() + setups - self._worth_of_limits), ShadowPrices(
             problem.use @ renewed.T + problem.setup_use @ opened.T - problem.limits,
@@ -119,7 +122,8 @@ class Priced:
 
 def find_prices(problem: Problem, start: ShadowPrices, deadline: float) -> Priced:
     """The relaxation with the highest bound that is found from `start` by `deadline`, on the monotonic clock."""
-    best, prices = Priced(problem, start), start
+    best = Priced(problem, start)
+    prices = start
     for stage, temperature in enumerate(_TEMPERATURES):
         if (now := time.monotonic()) > deadline:
             break

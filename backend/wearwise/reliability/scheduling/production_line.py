@@ -76,7 +76,9 @@ class StoppedLine:
 
     def __init__(self, line: Line, periods: int, every: int) -> None:
         period = np.arange(periods)
-        self.line, self.every, self.stops = line, every, (period + 1) % every == 0
+        self.line = line
+        self.every = every
+        self.stops = (period + 1) % every == 0
         self.defects = line.defect_rate * line.period_length
         self.to_age = floats((period[:, None] // every == period // every) & (period[:, None] >= period))
         """From the loads to the age at the end of each period."""
@@ -92,7 +94,8 @@ class StoppedLine:
 
     def _jobs(self, load: Floats) -> Floats:
         age = self.to_age @ load
-        by_end, by_start = self.failed(age)[0], self.failed(self._to_start @ load)[0]
+        by_end = self.failed(age)[0]
+        by_start = self.failed(self._to_start @ load)[0]
         found, failures = self.defects * np.maximum([(age - by_end) * self.stops, by_end - by_start], 0)
         return floats([self.stops, found, failures])
 
@@ -111,7 +114,8 @@ class StoppedLine:
             each.sum(axis=0) / self.line.period_length
             for each in (products.unit_time * made, products.setup_time * (made > 0))
         )
-        stock, jobs = np.cumsum(made - products.demand, axis=1), self._jobs(load)
+        stock = np.cumsum(made - products.demand, axis=1)
+        jobs = self._jobs(load)
         stock[np.abs(stock) < _ROUNDING * products.whole_demand] = 0
         costs = {
             "setup": float((products.setup_cost * (made > 0)).sum()),

@@ -15,10 +15,12 @@ Urgency = Callable[[int, Ints], Floats]
 
 class _Filling:
     def __init__(self, problem: Problem, required: Flags) -> None:
-        self.problem, self.schedule = problem, required.copy()
+        self.problem = problem
+        self.schedule = required.copy()
         self._left = (with_rounding(problem.limits) - problem.used(required)).T.tolist()
         self._opened = problem.opened(required)
-        self._use, self._setup_use = problem.use.T.tolist(), problem.setup_use.T.tolist()
+        self._use = problem.use.T.tolist()
+        self._setup_use = problem.setup_use.T.tolist()
 
     def is_open(self, period: int) -> Flags:
         """For each position: whether its renewal would need no further set-up."""
@@ -26,7 +28,9 @@ class _Filling:
 
     def take(self, period: int, positions: Iterable[int], shutdown: int, gain: Floats | None = None) -> None:
         """Schedule those of one shutdown's positions that fit, provided that their `gain` pays for its set-up."""
-        left, taken, setup = self._left[period], [], 0.0
+        left = self._left[period]
+        taken = []
+        setup = 0.0
         if shutdown != ALONE and not self._opened[period, shutdown]:
             left = [have - need for have, need in zip(left, self._setup_use[shutdown], strict=True)]
             setup = self.problem.discount[period] * self._setup_use[shutdown][0]
@@ -36,7 +40,8 @@ class _Filling:
                 left = after
                 taken.append(position)
         if taken and (gain is None or not setup or gain[taken].sum() > setup):
-            self._left[period], self.schedule[period, taken] = left, True
+            self._left[period] = left
+            self.schedule[period, taken] = True
             if shutdown != ALONE:
                 self._opened[period, shutdown] = True
 
@@ -46,8 +51,10 @@ def _roll(priced: Priced, required: Flags, choose: Callable[[_Filling, int, Ints
 
     `choose` gets each position's gain from renewal now over its best alternative.
     """
-    problem, filling = priced.problem, _Filling(priced.problem, required)
-    origin, everyone = np.zeros(problem.count, dtype=int), np.arange(problem.count)
+    problem = priced.problem
+    filling = _Filling(priced.problem, required)
+    origin = np.zeros(problem.count, dtype=int)
+    everyone = np.arange(problem.count)
     for period in range(problem.periods):
         onward = problem.arcs[origin, period:, everyone].T + priced.to_go[period + 1 :]
         gain = (onward[1:] + priced.tolls[period + 1 :]).min(axis=0) - onward[0]
@@ -80,7 +87,8 @@ def by_gain(priced: Priced, required: Flags) -> Flags:
     def choose(filling: _Filling, period: int, _: Ints, gain: Floats) -> None:
         prices = priced.prices.resources[:, period] + 1e-3 * (np.arange(len(problem.use)) == 0)
         weight = prices @ problem.use
-        ratio, shutdown = gain / weight, np.where(filling.is_open(period), ALONE, problem.shutdown)
+        ratio = gain / weight
+        shutdown = np.where(filling.is_open(period), ALONE, problem.shutdown)
         wanted = np.flatnonzero(gain > 0)
         shut = wanted[shutdown[wanted] != ALONE]
         if len(shut):

@@ -34,7 +34,9 @@ class OverrunError(Exception):
     """The required work does not fit. `amounts` more, by resource and period, would do, where that is known."""
 
     def __init__(self, schedule: Flags | None, amounts: Floats | None, *, proven: bool) -> None:
-        self.schedule, self.amounts, self.proven = schedule, amounts, proven
+        self.schedule = schedule
+        self.amounts = amounts
+        self.proven = proven
 
 
 def required_work(problem: Problem, seconds: float) -> Flags:
@@ -85,10 +87,13 @@ def search(
 
 class _ScheduleSearch:
     def __init__(self, problem: Problem, required: Flags, seconds: float) -> None:
-        self.problem, self._required = problem, required
+        self.problem = problem
+        self._required = required
         self.is_small = np.isfinite(problem.arcs).sum() <= _CLOSE_ARCS[0]
         self._deadline = time.monotonic() + max(seconds, _LEAST_SECONDS_IF_SMALL if self.is_small else 0)
-        self.best, self.cost, self.bound = required, problem.cost(required), -np.inf
+        self.best = required
+        self.cost = problem.cost(required)
+        self.bound = -np.inf
 
     def after(self, share: float) -> float:
         """The moment at which this share of the time that is left will have passed."""
@@ -109,7 +114,8 @@ class _ScheduleSearch:
                 and self.problem.fits(schedule)
                 and (cost := self.problem.cost(schedule)) < self.cost
             ):
-                self.best, self.cost = schedule, cost
+                self.best = schedule
+                self.cost = cost
 
     def fill(self, opened: Flags, prices: ShadowPrices, deadline: float) -> None:
         """With the shutdowns' periods settled, each position is on its own again."""
@@ -125,7 +131,8 @@ class _ScheduleSearch:
         slack = priced.slack()
         ordered = np.sort(slack[np.isfinite(slack) & (slack > 1e-12 * abs(self.cost))])
         for size in _CLOSE_ARCS:
-            useful, reach = self.cost - priced.bound, ordered[size] if size < len(ordered) else np.inf
+            useful = self.cost - priced.bound
+            reach = ordered[size] if size < len(ordered) else np.inf
             allowed = slack <= min(useful, reach) * (1 + 1e-9)
             allowed[self.problem.arcs_of(self.best)] = True
             if allowed.sum() - self.best.sum() - self.problem.count > 2 * _CLOSE_ARCS[-1]:

@@ -50,15 +50,19 @@ class Shelves:
     def __init__(
         self, policy: AtOpportunities, supply: Supply, *, warm_up: int, count: int, random: np.random.Generator
     ) -> None:
-        self._policy, self._supply, self._warm_up = policy, supply, warm_up
+        self._policy = policy
+        self._supply = supply
+        self._warm_up = warm_up
         size = warm_up + LIVES_IN_A_HISTORY, count
-        self._lives, self._waits = policy.lifetime.draw(random, size), random.exponential(policy.wait, size)
+        self._lives = policy.lifetime.draw(random, size)
+        self._waits = random.exponential(policy.wait, size)
         self._levels = (np.arange(count) + random.random(count)) / count
 
     def outcome(self, rules: Sequence[ReorderRule]) -> StockOutcome:
         """The long-run results of each rule, all on the same simulated histories."""
         age, point, most = floats(rules).T[:, :, None]
-        supply, counts = self._supply, self._counts(age, point, most)
+        supply = self._supply
+        counts = self._counts(age, point, most)
         elapsed = counts["running"] + counts["stopped"]
         # Maintenance has a formula, which spares the estimate most of its noise.
         finite = self._policy.performance(np.where(np.isfinite(age), age, 1)).cost_rate
@@ -72,7 +76,8 @@ class Shelves:
         return StockOutcome(estimate_ratio(floats(sum(costs.values())), elapsed), parts, rates)
 
     def _counts(self, age: Floats, point: Floats, most: Floats) -> dict[str, Floats]:
-        supply, shelf = self._supply, point + np.ceil((most - point) * self._levels)
+        supply = self._supply
+        shelf = point + np.ceil((most - point) * self._levels)
         names = ("running", "stopped", "stock", "regular", "emergency", "stockouts")
         running, stopped, stock, regular, emergency, stockouts = totals = np.zeros((len(names), *shelf.shape))
         # The time until each open order arrives.
@@ -106,13 +111,16 @@ class Shelves:
     def best(self, ages: Floats, start: ReorderRule) -> ReorderRule:
         """The cheapest rule found by a pattern search from `start`. `ages` are the allowed ages, in order."""
         costs: dict[ReorderRule, float] = {}
-        here, stride = start, 2
+        here = start
+        stride = 2
         for _ in range(_MOST_MOVES):
-            place, quantity = int(np.searchsorted(ages, here.age)), here.maximum_stock - here.reorder_point
+            place = int(np.searchsorted(ages, here.age))
+            quantity = here.maximum_stock - here.reorder_point
             steps = (stride, math.ceil(stride * (1 + here.reorder_point) / 12), math.ceil(stride * quantity / 8))
             near = [here]
             for later, higher, larger in product(*([0, -each, each] for each in steps)):
-                point, most = here.reorder_point + higher, here.maximum_stock + higher + larger
+                point = here.reorder_point + higher
+                most = here.maximum_stock + higher + larger
                 if 0 <= point < most <= MOST_STOCK:
                     near.append(ReorderRule(float(ages[np.clip(place + later, 0, len(ages) - 1)]), point, most))
             if new := [*dict.fromkeys(each for each in near if each not in costs)]:

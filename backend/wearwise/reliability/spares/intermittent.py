@@ -23,7 +23,8 @@ class Demand(NamedTuple):
 def classify(history: Floats, *, gap_cutoff: float, variation_cutoff: float) -> Demand:
     """Classify a history of demand per period as smooth, erratic, intermittent or lumpy, by the two cut-offs."""
     sizes = history[history > 0]
-    gap, variation = len(history) / len(sizes), float(sizes.var(ddof=1) / sizes.mean() ** 2)
+    gap = len(history) / len(sizes)
+    variation = float(sizes.var(ddof=1) / sizes.mean() ** 2)
     patterns: list[list[Pattern]] = [["smooth", "erratic"], ["intermittent", "lumpy"]]
     return Demand(patterns[gap >= gap_cutoff][variation >= variation_cutoff], gap, variation)
 
@@ -35,11 +36,14 @@ def forecasts(history: Floats, method: Forecaster, smoothing: Floats) -> Floats:
     """
     first = int(np.argmax(history > 0))
     size = np.full(len(smoothing), history[first])
-    gap, since = np.full(len(smoothing), 1.0 if method == "ses" else first + 1.0), 1
+    gap = np.full(len(smoothing), 1.0 if method == "ses" else first + 1.0)
+    since = 1
     rows = [*[0 * size] * first, size / gap]
     for demand in history[first + 1 :].tolist():
         if demand or method == "ses":
-            size, gap, since = size + smoothing * (demand - size), gap + smoothing * (since - gap), 1
+            size = size + smoothing * (demand - size)
+            gap = gap + smoothing * (since - gap)
+            since = 1
         else:
             since += 1
         rows.append(size / gap)

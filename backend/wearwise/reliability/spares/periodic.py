@@ -34,7 +34,8 @@ class Periods:
     """Simulated periods. Each starts with a new unit and a full shelf; the last unit runs to failure and then waits."""
 
     def __init__(self, life: UsedLife, costs: PeriodicCosts, *, most: int, count: int, random: np.random.Generator):
-        self._costs, self._rate = costs, life.usage_rate.draw(random, (count,))
+        self._costs = costs
+        self._rate = life.usage_rate.draw(random, (count,))
         self._lives = life.lifetime.draw(random, (most + 1, count)) / life.speed(self._rate)
 
     @quietly
@@ -43,11 +44,14 @@ class Periods:
 
         Each has a row for each stock from 0, and a column for each simulated period.
         """
-        costs, age = self._costs, np.minimum(limits.calendar, limits.usage / self._rate)
+        costs = self._costs
+        age = np.minimum(limits.calendar, limits.usage / self._rate)
         renewed_at = np.cumsum(np.minimum(self._lives, age), axis=0)
-        within, failed = renewed_at < period, self._lives <= age
+        within = renewed_at < period
+        failed = self._lives <= age
         standing = np.maximum(period - _before(renewed_at) - self._lives, 0)
-        failures, used = _before(np.cumsum(within & failed, axis=0)), _before(np.cumsum(within, axis=0))
+        failures = _before(np.cumsum(within & failed, axis=0))
+        used = _before(np.cumsum(within, axis=0))
         totals = {
             "preventive": costs.preventive * (used - failures),
             "failure": costs.failure * (failures + (standing > 0)),
@@ -69,7 +73,8 @@ class Periods:
         Either may also be dropped.
         """
         tried: dict[RenewalLimits, tuple[float, StockingChoice]] = {}
-        centre, reach = start, 1.0
+        centre = start
+        reach = 1.0
         for refinement in range(_ROUNDS):
             steps = np.exp(reach * floats([-1, 0, 1] if refinement else [-2, -1, 0, 1, 2, np.inf]))
             axes = [
@@ -79,7 +84,8 @@ class Periods:
             for limits in sorted(map(RenewalLimits._make, set(product(*axes)) - set(tried)), reverse=True):
                 costs = self.cost_by_stock(limits, period)[list(stocks)]
                 tried[limits] = float(costs.min()), StockingChoice(limits, period, stocks[int(np.argmin(costs))])
-            centre, reach = min(tried, key=lambda candidate: tried[candidate][0]), reach / 2
+            centre = min(tried, key=lambda candidate: tried[candidate][0])
+            reach = reach / 2
         return tried[centre]
 
 

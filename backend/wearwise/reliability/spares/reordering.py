@@ -66,13 +66,20 @@ class Reordering:
         """
         stock = position = float(self.maximum_stock or levels[0].reorder_point + levels[0].quantity)
         arrivals: dict[int, int] = {}
-        orders, short, held, lead_days = 0, 0, 0.0, whole(self.lead_time * days)
+        orders = 0
+        short = 0
+        held = 0.0
+        lead_days = whole(self.lead_time * days)
         for day in range(days * len(demands)):
             period, into = divmod(day, days)
             before, after = (min(round(demands[period] * n / days), demands[period]) for n in (into, into + 1))
             wanted = (demands[period] if into == days - 1 else after) - before
-            stock, position = stock + arrivals.pop(day, 0) - wanted, position - wanted
-            short, held = short + (stock < 0), held + max(stock, 0)
+            stock = stock + arrivals.pop(day, 0) - wanted
+            position = position - wanted
+            short = short + (stock < 0)
+            held = held + max(stock, 0)
             if amount := self.order(levels[period], position):
-                arrivals[day + max(lead_days, 1)], position, orders = amount, position + amount, orders + 1
+                arrivals[day + max(lead_days, 1)] = amount
+                position = position + amount
+                orders = orders + 1
         return Replay(orders, int(short), held / (days * len(demands)))

@@ -45,14 +45,16 @@ def long_run(system: System, repair_times: Mapping[str, float], *, constant: boo
 
     Outside the modules only the means matter. Within them, repair times are exponential or `constant`.
     """
-    names, rows = system.diagram.parts, []
+    names = system.diagram.parts
+    rows = []
     for name in names:
         if module := system.modules.get(name):
             repairs = floats([repair_times[part] for part in module.structure.parts])
             down, error, frequency = _Repaired(module, repairs, constant).simulate()
             rows.append((down, 1 - down, error, frequency))
         else:
-            life, repair = system.parts[name].life.mean()[0], repair_times[name]
+            life = system.parts[name].life.mean()[0]
+            repair = repair_times[name]
             rows.append((repair / (life + repair), 1 / (1 + repair / life), 0, 1 / (life + repair)))
     downs, ups, errors, frequencies = floats(rows).T
     logs = np.log(downs)[:, None], np.log(ups)[:, None]
@@ -71,7 +73,9 @@ def long_run(system: System, repair_times: Mapping[str, float], *, constant: boo
 
 class _Repaired:
     def __init__(self, module: Module, repairs: Floats, constant: bool) -> None:
-        self._module, self._repairs, self._constant = module, repairs, constant
+        self._module = module
+        self._repairs = repairs
+        self._constant = constant
         self._random = np.random.default_rng([*module.seed, 1])
         self._lives = floats([part.life.mean().item() for part in module.parts])
         waits = floats([part.waiting_life.mean().item() if part.waiting_life else np.inf for part in module.parts])
@@ -92,10 +96,13 @@ class _Repaired:
 
     def simulate(self) -> tuple[float, float, float]:
         """The share of time down, its standard error, and the frequency of going down."""
-        histories, start = self._settled(), _SETTLING * self._span
-        downtime, failures = np.zeros(self._count), 0
+        histories = self._settled()
+        start = _SETTLING * self._span
+        downtime = np.zeros(self._count)
+        failures = 0
         while histories.now.min() < self._span:
-            then, was_down = histories.now, histories.is_down.copy()
+            then = histories.now
+            was_down = histories.is_down.copy()
             self._restart(histories, histories.advance())
             downtime += was_down * (histories.now.clip(start, self._span) - then.clip(start, self._span))
             observed = (histories.now > start) & (histories.now <= self._span)

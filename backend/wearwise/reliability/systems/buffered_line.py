@@ -51,10 +51,13 @@ class BufferedLine:
         holding_cost: float,
         allowance: Allowance,
     ) -> None:
-        self._up, self._down, self._allowance = upstream, downstream, allowance
+        self._up = upstream
+        self._down = downstream
+        self._allowance = allowance
         stocks = np.arange(capacity + 1)
         self._shape = (len(stocks), len(upstream.states), len(downstream.states))
-        made, sold = upstream.flows(capacity - stocks)[:, :, None], downstream.flows(stocks)[:, None, :]
+        made = upstream.flows(capacity - stocks)[:, :, None]
+        sold = downstream.flows(stocks)[:, None, :]
         self.stock = np.broadcast_to(stocks[:, None, None], self._shape)
         self.output = np.broadcast_to(sold, self._shape)
         self._next_stock = self.stock + made - sold
@@ -81,7 +84,8 @@ class BufferedLine:
 
     def long_run_mean(self, amounts: Floats | Ints, policy: LinePolicy) -> Settled:
         """The long-run mean per period of `amounts`, which are given by the state once any PM has started."""
-        gained, step = amounts[self.stock, *policy].ravel(), self._step(policy)
+        gained = amounts[self.stock, *policy].ravel()
+        step = self._step(policy)
         return settle(lambda values: (gained + step(values), step), self.stock.size)
 
     def _step(self, policy: LinePolicy) -> Step:
@@ -91,7 +95,8 @@ class BufferedLine:
     def _expected(self, values: Floats) -> Floats:
         """The expected values one period later. The stages move independently, so each is one matrix factor."""
         self._allowance.spend(len(values) * max(sum(self._shape[1:]) // 80, 1))
-        values, means = values.reshape(self._shape), np.empty(self._shape)
+        values = values.reshape(self._shape)
+        means = np.empty(self._shape)
         for rows in self._up.groups:
             for columns in self._down.groups:
                 later = values[self._next_stock[:, rows.start, columns.start]]
@@ -103,7 +108,8 @@ class BufferedLine:
         ahead = self._rewards + self._expected(values)
         best, downstream = _best_option(ahead, self._down, reluctance)
         best, upstream = _best_option(best.swapaxes(1, 2), self._up, reluctance)
-        best, upstream = best.swapaxes(1, 2), upstream.swapaxes(1, 2)
+        best = best.swapaxes(1, 2)
+        upstream = upstream.swapaxes(1, 2)
         self._allowance.spend(len(values) * (2**self._up.machines + 2**self._down.machines) // 2)
         return best.ravel(), LinePolicy(upstream, np.take_along_axis(downstream, upstream, axis=1))
 

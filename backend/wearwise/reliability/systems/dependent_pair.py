@@ -33,7 +33,9 @@ class DependentPair:
 
     @quietly
     def __init__(self, shared: Weibull, survivor: Weibull) -> None:
-        self._first, self._survivor, self._shape = shared.scaled(2), survivor, survivor.shape.item()
+        self._first = shared.scaled(2)
+        self._survivor = survivor
+        self._shape = survivor.shape.item()
         self._log_rises = self._log_rise(_LOG_RATIOS)
         # A falling g is kept whole, and g(u) comes off the steady cause.
         share = 1 - (shared.scale / survivor.scale).item() ** self._shape if self._shape < 1 else 1
@@ -62,7 +64,8 @@ class DependentPair:
         log_ages = np.log(ages)
 
         def both_fail(odds: Floats, column: Ints) -> list[Floats]:
-            log_first, log_left = log_ages[column] + special.log_expit(odds), special.log_expit(-odds)
+            log_first = log_ages[column] + special.log_expit(odds)
+            log_left = special.log_expit(-odds)
             weight = np.exp(self._first.log_age_density(log_first) + log_left)
             return [-weight * np.expm1(-self._hazard(log_first, log_ages[column] + log_left))]
 
@@ -82,13 +85,15 @@ class DependentPair:
         return floats(first + np.exp(np.minimum(*self._log_ends(np.log(first), *hazards))))
 
     def _log_first_ages(self) -> Floats:
-        shape, log_scale = self._first.shape.item(), np.log(self._first.scale.item())
+        shape = self._first.shape.item()
+        log_scale = np.log(self._first.scale.item())
         bulk = np.append(np.linspace(-36, -4, 5), np.log([0.2, 1, 3, 8, 20, 50, 120])) / shape
         return floats(log_scale + np.append(bulk[0] - np.array([30, 15, 7, 3, 1]), bulk))
 
     def _log_rise(self, log_ratio: Floats) -> Floats:
         """From log x, the log of (1 + x)^m - 1 - m x; or of (1 + x)^m - 1 if m is below 1."""
-        shape, grown = self._shape, np.logaddexp(0, log_ratio)
+        shape = self._shape
+        grown = np.logaddexp(0, log_ratio)
         if shape < 1:
             return np.where(
                 log_ratio < -40, np.log(shape) + log_ratio, shape * grown + np.log(-np.expm1(-shape * grown))

@@ -35,7 +35,8 @@ def blame(structure: Gate, ranges: Floats) -> Blame:
 
     DIF is a ratio of functions that are linear in each chance, so its extremes lie at corners of the ranges.
     """
-    diagram, count = Diagram(structure), len(ranges)
+    diagram = Diagram(structure)
+    count = len(ranges)
     if (size := count * diagram.size) > _MOST_PARTS_TIMES_NODES:
         raise InputError(
             f"structure: too large to solve. Its parts times the nodes of its decision diagram come to {size:,}, and "
@@ -88,7 +89,8 @@ def _by_search(diagram: Diagram, ranges: Floats, own: Flags) -> Floats:
         """DIF, and how fast each chance moves it towards the end that is sought."""
         cases = np.stack([np.where(own, 1, chances), np.where(own, 0, chances)], axis=1)
         logs = np.log(cases), np.log1p(-cases)
-        down, slopes = _log_down(diagram, cases), diagram.log_importance(*logs)
+        down = _log_down(diagram, cases)
+        slopes = diagram.log_importance(*logs)
         diagnostic = ranges / (ranges + (1 - ranges) * np.exp(down[1] - down[0]))
         up, back = (np.exp(slopes[:, case] + down[1 - case] - 2 * down[0]) for case in (0, 1))
         return diagnostic, np.where(own | (np.abs(up - back) <= 1e-11 * up), 0, up - back) * [-1, 1]

@@ -24,7 +24,8 @@ class Diagram:
     def __init__(self, structure: Gate) -> None:
         if not structure.is_static:
             raise InputError("Standby and priority gates depend on the order of failures, so they cannot be used here.")
-        self.structure, self.parts = structure, structure.parts
+        self.structure = structure
+        self.parts = structure.parts
         self._nodes = failure_nodes(structure)
         self.size = len(self._nodes.part) - 2
         places, starts, counts = np.unique(self._nodes.part[2:], return_index=True, return_counts=True)
@@ -49,7 +50,8 @@ class Diagram:
 
     def cut_set_count(self) -> int:
         """The number of minimal cut sets, counted without listing them."""
-        nodes, counts = self._cut_sets, [0, 1]
+        nodes = self._cut_sets
+        counts = [0, 1]
         for if_up, if_down in zip(nodes.if_up[2:].tolist(), nodes.if_down[2:].tolist(), strict=True):
             counts.append(counts[if_up] + counts[if_down])
         return counts[nodes.top]
@@ -70,7 +72,9 @@ class Diagram:
             if row == 1:
                 sets.append(tuple(self.parts[place] for place in taken))
                 continue
-            spent, up, down = cost - least[row], if_up[row], if_down[row]
+            spent = cost - least[row]
+            up = if_up[row]
+            down = if_down[row]
             heapq.heappush(waiting, (spent + costs[part[row]] + least[down], down, (part[row], *taken)))
             if up:
                 heapq.heappush(waiting, (spent + least[up], up, taken))
@@ -106,7 +110,8 @@ class Diagram:
         return ends
 
     def _log_importance(self, log_down: Floats, log_up: Floats) -> Floats:
-        nodes, ends = self._nodes, self._upwards(log_down, log_up)
+        nodes = self._nodes
+        ends = self._upwards(log_down, log_up)
         reach = np.full(ends[:, 0].shape, -np.inf)
         reach[nodes.top] = 0
         importance = np.full(log_down.shape, -np.inf)

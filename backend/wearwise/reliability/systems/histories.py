@@ -14,7 +14,8 @@ class Wiring:
     """A structure as numbered rows: its parts, then its gates from the bottom up. Gates that are alike are one."""
 
     def __init__(self, structure: Gate, hot: Collection[str]) -> None:
-        self.parts, self.gates = structure.parts, list(dict.fromkeys(structure.gates()))
+        self.parts = structure.parts
+        self.gates = list(dict.fromkeys(structure.gates()))
         rows = {entry: row for row, entry in enumerate([*self.parts, *self.gates])}
         self.inputs = [[rows[each] for each in gate.inputs] for gate in self.gates]
         self.shared = {rows[spare] for spare in shared_spares(structure)}
@@ -36,7 +37,9 @@ class SimulatedHistories:
     """
 
     def __init__(self, wiring: Wiring, lives: Floats, waiting_lives: Floats) -> None:
-        self._wiring, self.left, self.left_waiting = wiring, lives, waiting_lives
+        self._wiring = wiring
+        self.left = lives
+        self.left_waiting = waiting_lives
         count = lives.shape[1]
         self.now = np.zeros(count)
         self._down = np.zeros((len(wiring.parts) + len(wiring.gates), count), dtype=bool)
@@ -84,7 +87,8 @@ class SimulatedHistories:
         return changed
 
     def _settle(self, before: Flags) -> None:
-        wiring, in_turn = self._wiring, self._slots.copy()
+        wiring = self._wiring
+        in_turn = self._slots.copy()
         taken = {row: np.zeros_like(self.is_down) for row in wiring.shared}
         for gate, rows, slots in zip(wiring.gates, wiring.inputs, wiring.slots, strict=True):
             for row, in_use in zip(rows, self._slots[slots], strict=False):
@@ -130,10 +134,12 @@ class SimulatedHistories:
 
     def _running(self) -> Flags:
         """A part runs if any place where it is named is in use."""
-        wiring, running = self._wiring, np.zeros_like(self._down)
+        wiring = self._wiring
+        running = np.zeros_like(self._down)
         running[-1] = True
         for place in reversed(range(len(wiring.gates))):
-            gate, own = wiring.gates[place], running[len(wiring.parts) + place]
+            gate = wiring.gates[place]
+            own = running[len(wiring.parts) + place]
             for slot, row in enumerate(wiring.inputs[place][: len(own_inputs(gate))], wiring.slots[place].start):
                 running[row] |= own & self._slots[slot] if gate.order == "standby" else own
         return np.asarray(running[: len(wiring.parts)] | wiring.always_running[:, None])
@@ -142,7 +148,8 @@ class SimulatedHistories:
 def first_failures(wiring: Wiring, lives: Floats, waiting_lives: Floats) -> Floats:
     """With no repair, the age at which each history goes down, which may be never."""
     histories = SimulatedHistories(wiring, lives, waiting_lives)
-    ages, columns = np.empty(lives.shape[1]), np.arange(lives.shape[1])
+    ages = np.empty(lives.shape[1])
+    columns = np.arange(lives.shape[1])
     while len(columns):
         histories.advance()
         ended = histories.is_down | np.isinf(histories.now)

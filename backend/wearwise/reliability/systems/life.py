@@ -22,7 +22,8 @@ class SystemLife(Lifetime):
     """
 
     def __init__(self, diagram: Diagram, lives: Mapping[str, Lifetime]) -> None:
-        self.diagram, self._lives = diagram, [lives[name] for name in diagram.parts]
+        self.diagram = diagram
+        self._lives = [lives[name] for name in diagram.parts]
         # Like parts may share one object, which is then asked only once.
         self._distinct = list(dict.fromkeys(self._lives))
 
@@ -107,7 +108,8 @@ class SystemLife(Lifetime):
         table = np.full((len(marks), max(map(len, marks)) + _LANDMARKS_IN_A_PANEL), np.inf)
         for row, part_marks in zip(table, marks, strict=True):
             row[: len(part_marks)] = part_marks
-        ages, last = [own[0, 0]], own[-1, 0]
+        ages = [own[0, 0]]
+        last = own[-1, 0]
         while ages[-1] < last:
             passed = (table <= ages[-1]).sum(axis=1)
             ages.append(table[np.arange(len(table)), passed + np.where(passed, _LANDMARKS_IN_A_PANEL - 1, 0)].min())

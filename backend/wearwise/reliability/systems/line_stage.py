@@ -115,7 +115,8 @@ class Stage:
         single[:, : self.failed, : self.in_pm] = loads * self.running + (1 - loads) * self.idle
         for condition, finish in ((self.failed, self.repair_finish), (self.in_pm, self.pm_finish)):
             single[:, condition, [0, condition]] = finish, 1 - finish
-        conditions, rows = np.array(self.states), np.arange(len(self.states))
+        conditions = np.array(self.states)
+        rows = np.arange(len(self.states))
         ordered = np.ones((len(rows), 1))
         for machine in conditions.T:
             ordered = (ordered[:, :, None] * single[rows, machine][:, None]).reshape(len(rows), -1)

@@ -40,7 +40,9 @@ class System:
     """A system as a decision diagram over blocks, which are parts and simulated modules. One too large is refused."""
 
     def __init__(self, structure: Gate, parts: Mapping[str, PartLives], *, replications: int, seed: int) -> None:
-        self.structure, self.parts, self.histories = structure, parts, in_batches(replications)
+        self.structure = structure
+        self.parts = parts
+        self.histories = in_batches(replications)
         static, modules = in_modules(structure)
         require_small_enough(modules.values(), self.histories)
         self.diagram = Diagram(static)
@@ -70,7 +72,8 @@ class System:
 
         A module's life adds to the system's in proportion to the module's Birnbaum importance.
         """
-        ages, errors = np.append(0, self.life.landmarks()), []
+        ages = np.append(0, self.life.landmarks())
+        errors = []
         gains = np.zeros((len(self.diagram.parts), len(ages)))
         points, weights = panel_nodes(ages[:-1], ages[1:])
         deciding = np.exp(self.diagram.log_importance(*self.life.part_logs(points)))

@@ -40,10 +40,13 @@ class FirstFailures:
 
     @quietly
     def __init__(self, ages: Floats) -> None:
-        ones, groups = np.ones(ages.size), Groups(np.full(len(ages), ages.shape[1]))
+        ones = np.ones(ages.size)
+        groups = Groups(np.full(len(ages), ages.shape[1]))
         fits = WeibullProfile(time=ages.ravel(), entry=0 * ones, failures=ones, weight=ones, groups=groups).fit()
-        self._ages, self._either = ages, Weibull(fits.shape, fits.scale)
-        self.unit, self.reason = self._either.scaled(0.5), fits.reason
+        self._ages = ages
+        self._either = Weibull(fits.shape, fits.scale)
+        self.unit = self._either.scaled(0.5)
+        self.reason = fits.reason
 
     def misfit(self) -> Floats:
         """The Kolmogorov statistic of each sample's first failures against their own fit."""
@@ -69,7 +72,8 @@ class NullDistribution:
     def cut_off(self, level: float) -> Estimated:
         """The critical value, with its standard error: a statistic above it has a p-value of at most `level`."""
         count = len(self._sorted)
-        rank, spread = count - int(level * (count + 1) + 1e-9), np.sqrt(count * level * (1 - level))
+        rank = count - int(level * (count + 1) + 1e-9)
+        spread = np.sqrt(count * level * (1 - level))
         low, high = np.interp([rank - 2 * spread, rank + 2 * spread], np.arange(count), self._sorted)
         return Estimated(floats(self._sorted[rank]), floats((high - low) / 4))
 
@@ -81,7 +85,8 @@ def simulate_independence(
 
     Neither changes with a power or a multiple of the ages, so exponential units stand for every Weibull.
     """
-    distances, misfits = [], []
+    distances = []
+    misfits = []
     for size in _batches(count, replications):
         first = random.standard_exponential(size) / 2
         fitted = FirstFailures(first)

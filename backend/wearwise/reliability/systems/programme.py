@@ -21,7 +21,8 @@ class RunsToFailure(IntervalPolicy):
     """A component that makes no use of the shutdowns."""
 
     def __init__(self, performance: Performance, lifetime: Lifetime) -> None:
-        self._performance, self._lifetime = performance, lifetime
+        self._performance = performance
+        self._lifetime = lifetime
 
     @override
     def performance(self, interval: Floats) -> Performance:
@@ -44,7 +45,8 @@ class RenewedAtShutdowns(IntervalPolicy):
     """A component that is renewed at its best shutdown. Here the interval is that between shutdowns."""
 
     def __init__(self, lifetime: Lifetime, *, preventive_cost: float, failure_cost: float, repair_cost: float) -> None:
-        self._lifetime, self._costs = lifetime, (preventive_cost, failure_cost, repair_cost)
+        self._lifetime = lifetime
+        self._costs = (preventive_cost, failure_cost, repair_cost)
         self.shortest = lifetime.quantile(floats(0.99)).item() / _MOST_SHUTDOWNS_IN_A_LIFE
         self._best = cache(self._work_out_best)
 
@@ -88,7 +90,8 @@ class ShutdownProgramme(IntervalPolicy):
     saw_toothed = True
 
     def __init__(self, down_cost: float, components: Mapping[str, IntervalPolicy]) -> None:
-        self._down_cost, self._components = down_cost, components
+        self._down_cost = down_cost
+        self._components = components
         self.shortest = max(component.shortest for component in components.values())
 
     @override
@@ -112,7 +115,8 @@ class ShutdownProgramme(IntervalPolicy):
     @override
     def candidates(self) -> Floats:
         typical = floats([component.typical_interval().item() for component in self._components.values()])
-        shortest, longest = max(typical.min() / 100, self.shortest), 20 * typical.max()
+        shortest = max(typical.min() / 100, self.shortest)
+        longest = 20 * typical.max()
         aimed = [policy.candidates() for policy in self._components.values() if isinstance(policy, RenewedAtShutdowns)]
         merged = merge_rows(spread(shortest, longest, 140), spread(longest, 1e6 * longest, 8), *aimed)
         return np.maximum(merged, self.shortest)

@@ -97,7 +97,8 @@ class RemovedUnit:
     @quietly
     def _blocks(self, edges: Floats) -> _Blocks:
         """Exact for single missions, and for longer blocks in which the hazards are steady."""
-        ages, sizes = edges[:, None] * self.mission, np.diff(edges)
+        ages = edges[:, None] * self.mission
+        sizes = np.diff(edges)
         hazards = np.zeros((2, len(edges)))
         hazards[0] = self.permanent.cumulative_hazard(ages)[:, 0]
         if self.intermittent:

@@ -86,7 +86,9 @@ class Module:
     """
 
     def __init__(self, structure: Gate, parts: Mapping[str, PartLives], histories: int, seed: tuple[int, int]) -> None:
-        self.structure, self.histories, self.seed = structure, histories, seed
+        self.structure = structure
+        self.histories = histories
+        self.seed = seed
         self.parts = [parts[name] for name in structure.parts]
         self.wiring = Wiring(structure, {name for name in structure.parts if parts[name].hot})
 
@@ -107,10 +109,8 @@ class Module:
         places = np.searchsorted(ages * SAME_AGE, lives)
         ended = np.stack([np.bincount(*batch, len(ages) + 1) for batch in zip(places, weights, strict=True)], axis=1)
         totals = weights.sum(axis=1)
-        down, up = (
-            estimate_ratio(ended.cumsum(axis=0)[:-1], totals),
-            estimate_ratio(ended[:0:-1].cumsum(0)[::-1], totals),
-        )
+        down = estimate_ratio(ended.cumsum(axis=0)[:-1], totals)
+        up = estimate_ratio(ended[:0:-1].cumsum(0)[::-1], totals)
         error = np.where(down.mean < 0.5, down.standard_error, up.standard_error)
         return Estimated(np.minimum(down.mean, 1), error), np.minimum(up.mean, 1)
 
@@ -126,10 +126,12 @@ class Module:
         """Each part's influence at this age, by rerunning some histories with that part perfect and then failed."""
         count = len(self.parts)
         size = max((self.histories // BATCHES) >> count.bit_length(), _FEWEST_IN_A_BATCH)
-        own, sums = np.arange(count), []
+        own = np.arange(count)
+        sums = []
         for lives, weights in self._draws(size):
             varied = np.repeat(lives[:, :, None], 2 * count + 1, axis=2)
-            varied[:, own, own], varied[:, own, count + own] = np.inf, 0
+            varied[:, own, own] = np.inf
+            varied[:, own, count + own] = 0
             ends = first_failures(self.wiring, *varied.reshape(2, count, -1)).reshape(-1, size)
             sums.append(np.append((ends <= age * SAME_AGE) @ weights, weights.sum()))
         perfect, failed, (plain, totals) = np.split(np.stack(sums, axis=1), [count, 2 * count])

@@ -28,7 +28,8 @@ class Frontier(NamedTuple):
 
     def best(self) -> Ints:
         """The number of units in each stage of the frontier's best design."""
-        design, units = len(self.costs) - 1, []
+        design = len(self.costs) - 1
+        units = []
         for stage in reversed(range(len(self.choices))):
             spares, design = divmod(int(self.choices[stage][design]), len(self.choices[stage - 1]) if stage else 1)
             units.append(spares + 1)
@@ -70,7 +71,9 @@ class StandbyStages:
         A design's score is the weighted mean of the logs of its bounds, with `weight` on the upper.
         """
         gains = np.tensordot([1 - weight, weight], self.log_reliability, axes=1)
-        costs, scores, choices = floats(self.unit_costs.sum()), floats(0), []
+        costs = floats(self.unit_costs.sum())
+        scores = floats(0)
+        choices = []
         for unit_cost, gain in zip(self.unit_costs, gains, strict=True):
             costs = np.add.outer(unit_cost * np.arange(len(gain)), costs).ravel()
             scores = np.add.outer(gain, scores).ravel()
@@ -83,7 +86,8 @@ class StandbyStages:
                     f"stages: there are {len(kept):,} or more designs to weigh, and the limit is {_MOST_DESIGNS:,}. "
                     "Round the unit costs, or allow fewer units."
                 )
-            costs, scores = costs[kept], scores[kept]
+            costs = costs[kept]
+            scores = scores[kept]
             choices.append(kept)
         return Frontier(costs, scores, choices)
 
@@ -109,7 +113,8 @@ class StandbyStages:
         best = max(sides[0], key=lambda design: worth(design.logs))
         while sides:
             left, right = sides.pop()
-            given_up, gained = left.logs[0] - right.logs[0], right.logs[1] - left.logs[1]
+            given_up = left.logs[0] - right.logs[0]
+            gained = right.logs[1] - left.logs[1]
             weight = given_up / (given_up + gained)
             if min(given_up, gained) <= 0 or not left.weight < weight < right.weight:
                 continue

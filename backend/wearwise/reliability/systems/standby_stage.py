@@ -40,7 +40,8 @@ def _steady(hazard: float, factor: float, most_units: int) -> Floats:
 
     The units that fail are negative binomial, of size 1 / `factor`. Each tail is taken where it is the small one.
     """
-    units, spare_lost = np.arange(1, most_units + 1), -np.expm1(-factor * hazard)
+    units = np.arange(1, most_units + 1)
+    spare_lost = -np.expm1(-factor * hazard)
     ratios = (hazard * special.exprel(-factor * hazard) + (units[:-1] - 1) * spare_lost) / units[:-1]
     summed = np.logaddexp.accumulate(np.append(0, np.cumsum(np.log(ratios)))) - hazard
     lost = special.betainc(units, 1 / factor, spare_lost) if factor > 1e-14 else special.gammainc(units, hazard)
@@ -69,7 +70,8 @@ def _exact_losses(lifetime: Lifetime, factor: float, time: float, most_units: in
     def merged(times: Floats, chances: Floats) -> Staircase:
         inside = (times <= time * (1 + 1e-13)) & (chances > 0)
         order = np.argsort(times[inside])
-        times, chances = times[inside][order], chances[inside][order]
+        times = times[inside][order]
+        chances = chances[inside][order]
         distinct = np.diff(times, prepend=0) > 1e-13 * times
         chances = floats(np.bincount(np.cumsum(distinct) - 1, chances))
         kept = np.sort(np.argsort(-chances)[:_MOST_JUMPS])
@@ -97,7 +99,8 @@ def _loss_on_grid(lifetime: Lifetime, factor: float, time: float, jumps: list[St
     marks = time * np.sin(np.linspace(0, np.pi / 2, 2 * cells + 1)) ** 2
     starts, middles, ends = marks[:-1:2], marks[1::2], marks[2::2]
     by, called = np.tril_indices(cells)
-    spent, ages = np.zeros((cells, cells)), ends[by] - (1 - factor) * middles[called]
+    spent = np.zeros((cells, cells))
+    ages = ends[by] - (1 - factor) * middles[called]
     spent[by, called] = failed(ages)
     if jumps[0].total and factor < 1:
         youngest, oldest = (ends[by] - (1 - factor) * edge[called] for edge in (ends, starts))

@@ -55,7 +55,9 @@ class TieredMarkov(IntervalPolicy):
         watched: bool = False,
     ) -> None:
         """`watched`: the lesser components are monitored, so each fault is repaired as it arises."""
-        self.terms, self._prices, self._timing = terms, prices, timing
+        self.terms = terms
+        self._prices = prices
+        self._timing = timing
         self.saw_toothed = len(thresholds) > 1
         self._levels = levels = len(rates.normal)
         self._faults_repaired = rates.malfunction if watched else 0.0
@@ -63,8 +65,10 @@ class TieredMarkov(IntervalPolicy):
         self._life = float(np.sum(1 / rates.normal))
         self._quickest = 1 / float(-self._generator.diagonal().min() or 1 / self._life)
         self._minor, self._major = floats(thresholds).T
-        level, faulty = np.tile(np.arange(levels), 2), np.arange(2 * levels) >= levels
-        sound, major = level <= self._minor[:, None], level > self._major[:, None]
+        level = np.tile(np.arange(levels), 2)
+        faulty = np.arange(2 * levels) >= levels
+        sound = level <= self._minor[:, None]
+        major = level > self._major[:, None]
         self._follow_ups = np.stack([sound & faulty, ~sound & ~major, major], axis=-1).astype(float)
         self._restored = np.eye(levels)[np.where(major, 0, np.where(sound, level, level - 1))]
         self._cycle = cache(self._work_out_cycle)

@@ -76,7 +76,8 @@ def cover_of(
         raise InputError("warranty_period: next to no unit would outlast it, so the cover would never end.")
     failed_at, failing = Expectation(lifetime).nodes(marks, period)
     claims = failing * covered(failed_at) / survival
-    refund, fees = float(ended @ (replacement_cost - deduction(ages))) / survival, float(claims @ fee(failed_at))
+    refund = float(ended @ (replacement_cost - deduction(ages))) / survival
+    fees = float(claims @ fee(failed_at))
     return Cover(
         survival=survival,
         supplier_cost=replacement_cost * float(claims.sum()) - fees + refund,
@@ -111,10 +112,15 @@ class AfterWarranty(IntervalPolicy):
         replacement_cost: float,
         service: Service | None,
     ) -> None:
-        self._lifetime, self._cover, self._job_rate, self._service = lifetime, cover, job_rate, service
-        self._repair, self._replacement = repair_cost, replacement_cost
+        self._lifetime = lifetime
+        self._cover = cover
+        self._job_rate = job_rate
+        self._service = service
+        self._repair = repair_cost
+        self._replacement = replacement_cost
         lengths, widths = (each.ravel() for each in panel_nodes(_JOB_LENGTHS[:-1], _JOB_LENGTHS[1:]))
-        self._rest, self._chance = lengths[:, None] / (job_rate or 1), widths * np.exp(-lengths)
+        self._rest = lengths[:, None] / (job_rate or 1)
+        self._chance = widths * np.exp(-lengths)
         if job_rate:
             repairs = self._chance * lifetime.cumulative_hazard(cover.ages.max() + self._rest)[:, 0]
             if not repairs[lengths > _JOB_LENGTHS[-2]].sum() <= 1e-4 * repairs.sum():
@@ -132,9 +138,12 @@ class AfterWarranty(IntervalPolicy):
         return Performance(costs | ({"service": service / length} if self._service else {}), floats(0))
 
     def _cycle(self, interval: float) -> tuple[float, float, float]:
-        cover, hazard = self._cover, self._lifetime.cumulative_hazard
+        cover = self._cover
+        hazard = self._lifetime.cumulative_hazard
         age = cover.ages + interval
-        repairs, service, length = cover.weights @ (hazard(age) - hazard(cover.ages)), 0.0, cover.duration + interval
+        repairs = cover.weights @ (hazard(age) - hazard(cover.ages))
+        service = 0.0
+        length = cover.duration + interval
         if self._job_rate and (busy := np.exp(-self._job_rate * interval)) > 1e-15:
             left = age * self._service.retained if self._service else age
             repairs += busy * self._chance @ (hazard(left + self._rest) - hazard(left)) @ cover.weights
@@ -150,7 +159,8 @@ class AfterWarranty(IntervalPolicy):
     @quietly
     def candidates(self) -> Floats:
         ratio = abs(self._replacement + self._cover.owner_cost) / self._repair if self._repair else 1
-        typical, beyond = self.typical_interval(), self._lifetime.cumulative_hazard(self._cover.ages).max() + 1 + ratio
+        typical = self.typical_interval()
+        beyond = self._lifetime.cumulative_hazard(self._cover.ages).max() + 1 + ratio
         longest = np.maximum(self._lifetime.age_at(floats(1e12 * beyond)), 1e3 * typical)
         return np.concatenate([spread(typical * 1e-6, typical * 20, 50), spread(typical * 20, longest, 40)])
 

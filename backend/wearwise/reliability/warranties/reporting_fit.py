@@ -40,7 +40,9 @@ def fit_reporting(data: ClaimRecords) -> ReportingFit:
     """Fit the life and the reporting. AIC chooses a constant share, an exponential decay or a Weibull decay."""
     tracked = data.tracked
     alone = fit_family("weibull", Observations.checked(data.age[tracked], data.failed[tracked], data.units[tracked]))
-    oldest, unclaimed, claimed = data.age.max(), ~tracked & ~data.failed, ~tracked & data.failed
+    oldest = data.age.max()
+    unclaimed = ~tracked & ~data.failed
+    claimed = ~tracked & data.failed
     grid = np.geomspace(data.age.min() / 1e6, oldest, 120)
 
     def models(values: Floats) -> tuple[Weibull, Reporting]:
@@ -59,7 +61,8 @@ def fit_reporting(data: ClaimRecords) -> ReportingFit:
         terms[unclaimed] = np.log1p(-np.exp(by_then))
         return float(np.nan_to_num(-data.units @ terms, nan=1e300, posinf=1e300))
 
-    start, fits = floats([np.log(alone.steepness), np.log(alone.age / oldest), 0]), []
+    start = floats([np.log(alone.steepness), np.log(alone.age / oldest), 0])
+    fits = []
     for extra in ([], [-1], [0]):
         start = np.clip(np.append(start, extra), *floats(_BOUNDS[: len(start) + len(extra)]).T)
         start, least = descend(depth, start, step=0.3, tolerance=1e-7, bounds=_BOUNDS[: len(start)])

@@ -59,7 +59,8 @@ class Warranty:
         when = np.clip(self.sales_edges[:, None] + age, start, end) - start
 
         def moment(power: int) -> float:
-            rate, lengths = power * self.discount_rate, np.diff(when, axis=0)
+            rate = power * self.discount_rate
+            lengths = np.diff(when, axis=0)
             sold = self.sales_rates @ (np.exp(-rate * when[:-1]) * lengths * special.exprel(-rate * lengths))
             return float(weight @ (rebate**power * self.reporting(age) * sold))
 

@@ -106,8 +106,10 @@ def generate_files(today: date) -> dict[Kind, bytes]:
     meters = []
     for kind in PLANT:
         for number in range(1, kind.count + 1):
-            asset, age = f"{kind.prefix}-{100 + number}", random.randint(300, 365 * _OLDEST_YEARS)
-            installed, abrasive = today - timedelta(days=age), kind.some_abrasive and number % 3 == 0
+            asset = f"{kind.prefix}-{100 + number}"
+            age = random.randint(300, 365 * _OLDEST_YEARS)
+            installed = today - timedelta(days=age)
+            abrasive = kind.some_abrasive and number % 3 == 0
             hours_a_day = random.uniform(2, 20) if kind.metered else 0
             if hours_a_day:
                 meters.append({"asset": asset, "date": today, "value": round(hours_a_day * age), "measure": "hours"})
@@ -164,13 +166,15 @@ def _history(random: Random, part: DemoPart, days: int, factor: float) -> Iterat
     while True:
         if part.repaired:
             hazard += random.expovariate(1)
-            day, job = part.scale * hazard ** (1 / part.shape), "repair"
+            day = part.scale * hazard ** (1 / part.shape)
+            job = "repair"
             life = day
         else:
             life = random.weibullvariate(part.scale * factor ** (-1 / part.shape), part.shape)
             # Planned work slips, and is sometimes missed altogether.
             planned = part.interval * random.uniform(0.95, 1.2) if part.interval and random.random() < 0.8 else math.inf
-            day, job = day + math.ceil(min(life, planned)), "failure" if life < planned else "preventive"
+            day = day + math.ceil(min(life, planned))
+            job = "failure" if life < planned else "preventive"
         if day >= days:
             return
         # A generator of its own, so that the modes leave the dates as they are.
@@ -193,19 +197,24 @@ def _work_order(random: Random, asset: str, part: DemoPart, day: date, job: str)
 
 def _chain_stretch(random: Random, asset: dict[str, Any], today: date) -> Iterator[dict[str, Any]]:
     """Quarterly readings, in millimetres, of a gamma process."""
-    day, stretch = asset["installed"], 0.0
+    day = asset["installed"]
+    stretch = 0.0
     while day < today:
         yield {"asset": asset["asset"], "date": day, "value": round(stretch, 2), "measure": "chain stretch"}
         gap = random.randint(80, 100)
-        day, stretch = day + timedelta(days=gap), stretch + random.gammavariate(0.02 * gap, 0.6)
+        day = day + timedelta(days=gap)
+        stretch = stretch + random.gammavariate(0.02 * gap, 0.6)
 
 
 def _lined_mill(number: int, today: date) -> tuple[dict[str, Any], list[dict[str, Any]], list[dict[str, Any]]]:
     """Each liner thins at a rate of its own, is read with an error, and is renewed when found near its limit."""
-    random, asset = Random(_SEED + number), f"{_MILL.prefix}-{100 + number}"
+    random = Random(_SEED + number)
+    asset = f"{_MILL.prefix}-{100 + number}"
     day = installed = today - timedelta(days=random.randint(500, 2500))
     orders: list[dict[str, Any]] = []
-    readings, thickness, rate = [], _NEW_MM, 0.0
+    readings = []
+    thickness = _NEW_MM
+    rate = 0.0
     while (day := day + timedelta(days=(gap := random.randint(45, 75)))) < today:
         rate = rate or random.lognormvariate(0, 0.25) * (_NEW_MM - _WORN_MM) / _LINER.scale
         thickness -= random.gammavariate(0.3 * gap, rate / 0.3)
@@ -215,20 +224,25 @@ def _lined_mill(number: int, today: date) -> tuple[dict[str, Any], list[dict[str
             orders.append(
                 _work_order(random, asset, _LINER, day, "preventive") | {"reference": f"WO-{number}-{len(orders)}"}
             )
-            thickness, rate = _NEW_MM, 0.0
+            thickness = _NEW_MM
+            rate = 0.0
     record = {"asset": asset, "class": _MILL.name, "installed": installed, "name": f"Refiner {number}"}
     return record | {"site": _SITES[0], "duty": "normal", "criticality": 1}, orders, readings
 
 
 def _inspected_agitator(number: int, today: date) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     """A defect that is found is renewed a week later, unless it fails first."""
-    random, asset = Random(f"{_SEED} {number}"), f"{_AGITATOR.prefix}-{100 + number}"
-    age, renewed, look = random.randint(1200, 3000), 0, random.randint(1, _ROUND)
+    random = Random(f"{_SEED} {number}")
+    asset = f"{_AGITATOR.prefix}-{100 + number}"
+    age = random.randint(1200, 3000)
+    renewed = 0
+    look = random.randint(1, _ROUND)
     installed = today - timedelta(days=age)
     orders: list[dict[str, Any]] = []
     while renewed < age:
         defect = renewed + random.weibullvariate(COUPLING.scale, COUPLING.shape)
-        failure, planned = math.ceil(defect + random.expovariate(1 / MEAN_DELAY)), math.inf
+        failure = math.ceil(defect + random.expovariate(1 / MEAN_DELAY))
+        planned = math.inf
         while look < min(failure, planned, age):
             visit = {"asset": asset, "component": COUPLING.component, "date": installed + timedelta(days=look)}
             finding, planned = ("defect", look + 7) if look >= defect else ("ok", planned)

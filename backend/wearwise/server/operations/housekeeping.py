@@ -22,10 +22,14 @@ class Housekeeper:
     """
 
     def __init__(self, database: Database, settings: Settings, uses: TokenUses, on_run: Callable[[], None]) -> None:
-        self._database, self._settings, self._uses, self._on_run = database, settings, uses, on_run
+        self._database = database
+        self._settings = settings
+        self._uses = uses
+        self._on_run = on_run
         self._tidied = -math.inf
         ticker = Ticker("keep house", self._tick, seconds=1)
-        self.start, self.stop = ticker.start, ticker.stop
+        self.start = ticker.start
+        self.stop = ticker.stop
 
     def _tick(self) -> None:
         self._uses.store(self._database)

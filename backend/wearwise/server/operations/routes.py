@@ -77,10 +77,8 @@ class _RunsCollector(Collector):
         with self._database.reading() as session:
             by_status = select(Run.kind, Run.status, func.count()).group_by(Run.kind, Run.status)
             counts = {(kind, status): count for kind, status, count in session.execute(by_status)}
-            moment, oldest = (
-                shared_now(session),
-                session.scalar(select(func.min(Run.created_at)).filter_by(status="queued")),
-            )
+            moment = shared_now(session)
+            oldest = session.scalar(select(func.min(Run.created_at)).filter_by(status="queued"))
             planned = session.scalar(select(func.max(Run.finished_at)).filter_by(kind="plan", status="succeeded"))
         runs = GaugeMetricFamily("wearwise_runs", "Runs that are kept.", labels=["kind", "status"])
         for kind in get_args(RunKind):

@@ -31,7 +31,8 @@ def stepper(rates: sparse.csr_array, rows: int, uses: int = 1) -> Callable[[Floa
     between uniformisation and squaring.
     """
     leaving = rates.sum(axis=1)
-    moves, states = float(leaving.max()), len(leaving)
+    moves = float(leaving.max())
+    states = len(leaving)
     if moves == 0:
         return np.copy
     jumps = sparse.csr_array((rates + sparse.diags_array(moves - leaving)).T / moves)
@@ -42,7 +43,8 @@ def stepper(rates: sparse.csr_array, rows: int, uses: int = 1) -> Callable[[Floa
     matrix = _uniformised(jumps, math.ldexp(moves, -halvings), np.eye(states))
     for _ in range(halvings):
         matrix[matrix < _NEGLIGIBLE] = 0
-        before, matrix = matrix, matrix @ matrix
+        before = matrix
+        matrix = matrix @ matrix
         matrix /= matrix.sum(axis=1, keepdims=True)
         if np.array_equal(matrix, before):
             break
@@ -67,7 +69,8 @@ def _uniformised(jumps: sparse.csr_array, moves: float, chances: Floats) -> Floa
     """The chances after a Poisson number of jumps."""
     counts = np.arange(int(_terms(moves)))
     weights = np.exp(special.xlogy(counts, moves) - moves - special.gammaln(counts + 1))
-    after, total = np.ascontiguousarray(chances.T), np.zeros(chances.T.shape)
+    after = np.ascontiguousarray(chances.T)
+    total = np.zeros(chances.T.shape)
     for weight in weights / weights.sum():
         total += weight * after
         after = jumps @ after

@@ -68,7 +68,8 @@ class SharedLoad:
 
     def ends(self, units: Sequence[int], order: Sequence[int] | None = None) -> tuple[Floats, Floats]:
         """The chances of finishing and of a loss, from each number of units."""
-        chances, began = self.start(units), 0.0
+        chances = self.start(units)
+        began = 0.0
         for duty in self.duties if order is None else [self.duties[place] for place in order]:
             chances = self.advance(chances, duty, self.hazard(began, 0, duty.duration))
             began += duty.duration
@@ -76,7 +77,9 @@ class SharedLoad:
 
     def course(self) -> MissionCourse:
         """The mission's reliability over time, starting with all the units."""
-        chances, began, points = self.start([self.units]), 0.0, []
+        chances = self.start([self.units])
+        began = 0.0
+        points = []
         for duty in self.duties:
             for earlier, later in zip([0, *SHARES[:-1]], SHARES, strict=True):
                 hazard = self.hazard(began, earlier * duty.duration, later * duty.duration)

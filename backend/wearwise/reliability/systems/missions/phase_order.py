@@ -27,7 +27,8 @@ def strictest_first(group: SharedLoad) -> list[int]:
 @quietly
 def best_of_all_orders(group: SharedLoad) -> list[int]:
     """The most reliable order of the phases, by trying all. Orders that share a set of first phases are batched."""
-    count, states = len(group.duties), len(group.counts) + 1
+    count = len(group.duties)
+    states = len(group.counts) + 1
     require_within(count, _MOST_PHASES_ORDERED, "every order of its {} phases would have to be tried", _ADVICE)
     # Nothing is known yet of the rates, so they are taken to be high.
     work = sum(

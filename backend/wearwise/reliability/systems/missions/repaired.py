@@ -21,7 +21,8 @@ class PartChain:
     """The mission's continuous-time Markov chain, whose states are those of `every_state`."""
 
     def __init__(self, mission: Mission, advice: str = "Let it be simulated.") -> None:
-        self._count, self._advice = len(mission.parts), advice
+        self._count = len(mission.parts)
+        self._advice = advice
         require_within(self._count, _MOST_PARTS, "its Markov chain has {} parts", advice)
         self._bits = 1 << np.arange(self._count)
         self._down = every_state(self._count).T
@@ -38,8 +39,10 @@ class PartChain:
         require_within(work, _MOST_WORK, "its Markov chain takes {} operations", self._advice)
 
         going, lost = np.empty((2, len(sizes), len(SHARES)))
-        fresh, lost_with_part = np.empty(len(sizes)), np.zeros(self._count)
-        chances, lost_before = self._start(), 0.0
+        fresh = np.empty(len(sizes))
+        lost_with_part = np.zeros(self._count)
+        chances = self._start()
+        lost_before = 0.0
         for phase, working in enumerate(self._working):
             kept = int(working.sum())
             at_change = chances[~working] @ self._witnessed(self._down[~working])
@@ -48,9 +51,12 @@ class PartChain:
             step = stepper(self._rates(phase), len(rows), STEPS)
             for point in range(len(SHARES)):
                 rows = step(rows) if point else rows
-                going[phase, point], lost[phase, point] = rows[0, :kept].sum(), lost_before + rows[0, kept:].sum()
+                going[phase, point] = rows[0, :kept].sum()
+                lost[phase, point] = lost_before + rows[0, kept:].sum()
             chances = np.zeros(len(working))
-            chances[working], lost_before, fresh[phase] = rows[0, :kept], lost[phase, -1], rows[1, :kept].sum()
+            chances[working] = rows[0, :kept]
+            lost_before = lost[phase, -1]
+            fresh[phase] = rows[1, :kept].sum()
             lost_with_part += self._count * rows[0, -self._count :]
         return MissionOutcome(
             MissionCourse(np.minimum(going, 1), np.minimum(lost, 1)), lost_with_part, np.minimum(fresh, 1)
@@ -84,10 +90,13 @@ class PartChain:
 
     def _rates(self, phase: int) -> sparse.csr_array:
         """For one step, among the states in which the phase's structure works, and then those of `_witnessed`."""
-        working, failing = self._working[phase], self._failing[phase]
+        working = self._working[phase]
+        failing = self._failing[phase]
         states = np.flatnonzero(working)
-        down, targets = self._down[states], states[:, None] ^ self._bits
-        rates, is_safe = np.where(down, self._mending[phase], failing), working[targets]
+        down = self._down[states]
+        targets = states[:, None] ^ self._bits
+        rates = np.where(down, self._mending[phase], failing)
+        is_safe = working[targets]
         links = (np.nonzero(is_safe)[0], np.searchsorted(states, targets[is_safe]))
         within = sparse.csr_array((rates[is_safe], links), shape=(len(states), len(states)))
         fatal = np.where(is_safe, 0, rates)

@@ -87,7 +87,10 @@ class _MissionRuns:
     """Many runs of a mission side by side, a row each. Those that are lost drop out."""
 
     def __init__(self, mission: Mission, random: np.random.Generator, count: int, most_work: float) -> None:
-        self._mission, self._random, self._most_work, self._work = mission, random, most_work, 0.0
+        self._mission = mission
+        self._random = random
+        self._most_work = most_work
+        self._work = 0.0
         self._calendar = _Clock(np.append(0, np.cumsum(mission.durations)))
         self._clocks = [_Clock(part.ages) for part in mission.parts]
         self._is_repaired = np.array([part.repair_rate > 0 for part in mission.parts])
@@ -113,7 +116,9 @@ class _MissionRuns:
             parts = self._next[rows].argmin(axis=1)
             now = self._next[rows, parts]
             goes_on = ~is_lost & (now <= phase + 1)
-            rows, parts, now = rows[goes_on], parts[goes_on], now[goes_on]
+            rows = rows[goes_on]
+            parts = parts[goes_on]
+            now = now[goes_on]
             self._switch(rows, parts, now)
         is_lost = np.isfinite(lost_at)
         failed = np.sum(self._down[is_lost] | (self._next[is_lost] <= phase + 1), axis=0)
@@ -128,8 +133,10 @@ class _MissionRuns:
         levels = reached[0] + self._random.standard_exponential(count)
         phases = np.searchsorted(reached[1:], levels)
         fails = phases < len(part.ageing)
-        phases, levels = phases[fails], levels[fails]
-        began, gained = part.ages[phases], part.ageing[phases]
+        phases = phases[fails]
+        levels = levels[fails]
+        began = part.ages[phases]
+        gained = part.ageing[phases]
 
         def excess(share: Floats) -> Floats:
             return floats(part.lifetime.cumulative_hazard(began + share * gained) - levels)
@@ -143,7 +150,9 @@ class _MissionRuns:
         self._next[rows, parts] = np.inf
         is_down = self._down[rows, parts]
         for place in np.unique(parts[self._is_repaired[parts]]).tolist():
-            part, failed, mended = self._mission.parts[place], (parts == place) & is_down, (parts == place) & ~is_down
+            part = self._mission.parts[place]
+            failed = (parts == place) & is_down
+            mended = (parts == place) & ~is_down
             repairs = self._random.exponential(1 / part.repair_rate, failed.sum())
             self._next[rows[failed], place] = self._calendar.after(now[failed], repairs)
             lives = part.lifetime.draw(self._random, (int(mended.sum()),))

@@ -21,9 +21,11 @@ def solve_by_states(mission: Mission) -> MissionOutcome:
     parts, count = len(mission.parts), len(mission.structures)
     work = count * 2**parts * (3 * parts * len(SHARES) + mission.most_entries)
     require_within(work, _MOST_WORK, "going through its states takes {} operations", "Let it be simulated.")
-    down, hazards = every_state(parts), np.array([part.hazards() for part in mission.parts])
+    down = every_state(parts)
+    hazards = np.array([part.hazards() for part in mission.parts])
     going, lost = np.empty((2, count, len(SHARES)))
-    fresh, lost_with_part = np.empty(count), np.zeros(parts)
+    fresh = np.empty(count)
+    lost_with_part = np.zeros(parts)
     chances = start = floats(np.eye(1, 2**parts)[0])
     for phase in range(count):
         is_lost = np.concatenate([mission.is_down(phase, each) for each in np.array_split(down, parts, axis=1)])
@@ -32,7 +34,8 @@ def solve_by_states(mission: Mission) -> MissionOutcome:
             going[phase, point] = after @ ~is_lost
             lost[phase, point] = after @ is_lost + (lost[phase - 1, -1] if phase else 0)
         lost_with_part += [after @ (is_lost & each) for each in down]
-        chances, fresh[phase] = after * ~is_lost, _aged(start, hazards[:, phase, -1]) @ ~is_lost
+        chances = after * ~is_lost
+        fresh[phase] = _aged(start, hazards[:, phase, -1]) @ ~is_lost
     return MissionOutcome(
         MissionCourse(np.minimum(going, 1), np.minimum(lost, 1)), lost_with_part, np.minimum(fresh, 1)
     )

@@ -19,9 +19,11 @@ _MOST_EVENTS = 150_000
 def solve_unrepaired(mission: Mission) -> MissionOutcome:
     """The exact outcome of a mission with no repairs, from one decision diagram for each phase."""
     hazards = np.array([part.hazards() for part in mission.parts])
-    whole, count = hazards[..., -1], len(mission.structures)
+    whole = hazards[..., -1]
+    count = len(mission.structures)
     going, lost = np.empty((2, count, len(SHARES)))
-    fresh, lost_with_part = np.empty(count), np.zeros(len(mission.parts))
+    fresh = np.empty(count)
+    lost_with_part = np.zeros(len(mission.parts))
     structures = _over_events(mission)
     # The largest comes first, so that a refusal does too.
     for phase in reversed(range(count)):
@@ -31,7 +33,8 @@ def solve_unrepaired(mission: Mission) -> MissionOutcome:
         so_far = np.where(now, hazards[parts, phase], whole[parts, phases, None])
         alone = np.where(now, so_far[:, -1:], 0)
         down, up = np.exp(diagram.log_chances(*_logs(np.hstack([so_far, alone]))))
-        lost[phase], going[phase] = np.minimum(down[:-1], 1), np.minimum(up[:-1], 1)
+        lost[phase] = np.minimum(down[:-1], 1)
+        going[phase] = np.minimum(up[:-1], 1)
         fresh[phase] = min(up[-1], 1)
 
         decisive = np.zeros(whole.shape)
