@@ -36,8 +36,8 @@ def draft_surveys(session: Session, series: WearSeries, thresholds: Sequence[flo
     if not len(pairs):
         raise InputError("Not enough data: no position of this group has two readings of this measure in one life.")
     cuts = floats(thresholds) if thresholds else _even_thresholds(pairs)
-    before, after = (band_of(pairs[:, each], cuts) + 1 for each in (0, 1))
-    gaps = [float(f"{each:.2g}") for each in pairs[:, 2] / DAYS_IN["years"]]
+    before, after = (band_of(pairs[:, column], cuts) + 1 for column in (0, 1))
+    gaps = [float(f"{years:.2g}") for years in pairs[:, 2] / DAYS_IN["years"]]
     counts = Counter(zip(before.tolist(), after.tolist(), gaps, strict=True))
     present = [
         life[-1][1]
@@ -49,7 +49,7 @@ def draft_surveys(session: Session, series: WearSeries, thresholds: Sequence[flo
     notes = [
         f"From {counted(len(pairs), 'pair')} of successive readings, and the latest of "
         f"{counted(len(present), 'position')}, however old. Times are in years.",
-        f"The bands part at {', '.join(figure(each, 4) for each in cuts)}."
+        f"The bands part at {', '.join(figure(cut, 4) for cut in cuts)}."
         + ("" if thresholds else " That is an even division of the readings: give your own standard's thresholds."),
     ]
     if are_blanks:
@@ -72,7 +72,7 @@ def _even_thresholds(pairs: Floats) -> Floats:
     if not high - low > 1e-9 * abs(high):
         raise InputError("The readings hardly differ, so they show no bands. Give band_thresholds.")
     decade = 10 ** math.floor(math.log10((high - low) / _BANDS))
-    width = decade * min((1, 2, 5, 10), key=lambda each: abs(math.log(decade * each * _BANDS / (high - low))))
+    width = decade * min((1, 2, 5, 10), key=lambda multiple: abs(math.log(decade * multiple * _BANDS / (high - low))))
     middle = round((low + high) / 2 / width - 0.5) + 0.5
     cuts = floats([float(f"{width * (middle + n - (_BANDS - 2) / 2):.12g}") for n in range(_BANDS - 1)])
     return cuts if np.sign(pairs[:, 1] - pairs[:, 0]).sum() >= 0 else cuts[::-1]

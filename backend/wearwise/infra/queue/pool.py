@@ -151,8 +151,8 @@ class Pool:
             self._leases_extended = time.monotonic()
 
     def _start(self, run: Waiting) -> None:
-        busy = {each.slot for each in self._active.values()}
-        slot = next((each for each in self._slots if each not in busy), self._reserve)
+        busy = {active.slot for active in self._active.values()}
+        slot = next((candidate for candidate in self._slots if candidate not in busy), self._reserve)
         if slot is self._reserve and not self._reserve_can_take(run):
             return
         with self._database.writing() as session:

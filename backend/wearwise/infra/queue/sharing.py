@@ -86,7 +86,8 @@ class _Shared(Generic[_Item, _Result]):
     def _do(self, index: int) -> None:
         started = time.monotonic()
         self._results[index] = self._step(self._items[index])
-        self._done_here, self._seconds_here = self._done_here + 1, self._seconds_here + time.monotonic() - started
+        self._done_here += 1
+        self._seconds_here += time.monotonic() - started
 
     def _tend_parts(self) -> None:
         ended, unattended = self._look() if self._parts else ([], [])
@@ -104,7 +105,8 @@ class _Shared(Generic[_Item, _Result]):
             parts = select(Run.id).filter_by(parent_id=self._job.run_id).order_by(Run.number)
             going = set(session.scalars(parts.where(Run.finished_at.is_(None))))
             unattended = session.scalars(parts.where(service.unattended(session)))
-            return [each for each in self._parts if each not in going], [e for e in unattended if e in self._parts]
+            ended = [run_id for run_id in self._parts if run_id not in going]
+            return ended, [run_id for run_id in unattended if run_id in self._parts]
 
     def _offer(self) -> None:
         seconds_each = max(self._seconds_here / self._done_here, 1e-6)

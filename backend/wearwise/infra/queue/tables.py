@@ -36,7 +36,7 @@ class Run(Base):
     version: Mapped[str]
     """The release of Wearwise that worked on it last."""
     seed: Mapped[int] = mapped_column(default=lambda: secrets.randbelow(2**31))
-    """For work that draws random numbers, so that every attempt gives the same result."""
+    """The seed for work that draws random numbers, so that every attempt gives the same result."""
     attempts: Mapped[int] = mapped_column(default=0)
     attempt_token: Mapped[str | None]
     lease_until: Mapped[datetime | None]

@@ -44,7 +44,8 @@ class Ticker:
             try:
                 self._tick()
             except Exception as error:
-                if (complaint := f"{type(error).__name__}: {error}") != last_complaint:
+                complaint = f"{type(error).__name__}: {error}"
+                if complaint != last_complaint:
                     is_expected = isinstance(error, WearwiseError) or fault_behind(error)
                     _log.error("Could not %s; trying again. %s", self._purpose, complaint, exc_info=not is_expected)
                 last_complaint = complaint

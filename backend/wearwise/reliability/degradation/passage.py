@@ -134,7 +134,7 @@ class Passage:
 
 
 def _table(times: Floats, hazards: Floats) -> Tabulated:
-    """Without the rows that rounding has left level or falling."""
+    """A lifetime through these cumulative hazards, without the rows that rounding has left level or falling."""
     usable = (hazards > 1e-30) & (hazards < 700)
     times = times[usable]
     hazards = hazards[usable]

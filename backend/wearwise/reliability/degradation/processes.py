@@ -168,7 +168,7 @@ class GammaWearLevels(_IndependentIncrements):
 
 
 class _Chain(WearProcess):
-    """Any transitions between the levels, even downwards. Failure is never left but by renewal."""
+    """A Markov chain with any transitions between the levels, even downwards. Only a renewal leaves failure."""
 
     @override
     @quietly

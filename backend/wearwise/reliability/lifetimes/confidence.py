@@ -25,7 +25,7 @@ class Region:
     steepness: Floats
     age: Floats
     is_open: Flags
-    """Where the search gave up before it met the edge."""
+    """Which points are where the search gave up, short of the edge."""
     method: Literal["likelihood-ratio", "wald"]
 
     @property

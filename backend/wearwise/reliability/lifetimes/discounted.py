@@ -24,7 +24,7 @@ def discounted_time(rate: Floats, time: Floats) -> Floats:
 
 
 class DiscountedLife:
-    """With the weight w = exp(-rate t), the integrals of w S and of w f from 0 to an age.
+    """The discounted running time and chance of failure: the integrals of exp(-rate t) S and exp(-rate t) f.
 
     Both come from the density, the first by parts, as that is cheap for every family. Each problem goes on from the
     age that it was last asked about, so the short steps of a search cost little.

@@ -54,9 +54,8 @@ NO_TABLE = Observations.checked([], [])
 def condensed(ages: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """Weighted ages reduced to at most about fifty log ages and their weights.
 
-    The weighted sum of any smooth function stays very nearly the same.
-
-    Each bin becomes the two points that have its first three moments.
+    Each bin becomes the two points that have its first three moments, so the weighted sum of any smooth function stays
+    very nearly the same.
     """
     logs, index = np.unique(np.log(ages), return_inverse=True)
     weights = floats(np.bincount(index, weights, len(logs)))

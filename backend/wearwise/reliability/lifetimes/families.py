@@ -192,7 +192,7 @@ class Lognormal(SmoothLifetime):
     @override
     @quietly
     def hazard_peak(self) -> Floats:
-        """Where the standard normal's hazard exceeds z by sigma."""
+        """The age at whose score z the standard normal's hazard exceeds z by sigma."""
 
         def shortfall_for(problems: Ints) -> Rising:
             def shortfall(z: Floats) -> tuple[Floats, Floats]:

@@ -17,7 +17,7 @@ class RowCheck(NamedTuple):
 
     field: str
     broken: Flags
-    """For each row, or one flag for all."""
+    """Whether each row fails the check, or one flag for all rows."""
     cause: str
 
 

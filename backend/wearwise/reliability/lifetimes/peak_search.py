@@ -93,7 +93,7 @@ class _Likelihood:
         for rows in self.kinds:
             lifetime = self.family.at(rows.groups.each(steepness), 1.0)
             shift = rows.groups.each(log_age)
-            terms = rows.term(lifetime, *(each - shift for each in rows.log_ages))
+            terms = rows.term(lifetime, *(row_log_ages - shift for row_log_ages in rows.log_ages))
             sums = np.stack([rows.groups.sum(rows.count * term) for term in terms])
             overflows |= np.isinf(sums[1])
             totals += sums

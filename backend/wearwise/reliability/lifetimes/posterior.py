@@ -1,7 +1,7 @@
 """The posterior of a group's lifetime, as weighted points. Nothing is sampled, so every run gives the same result.
 
 The points lie on a Fibonacci lattice, which is narrowed until it just holds the posterior. Its axes are the slope of
-the log cumulative hazard, and the log of the failures that a lifetime expects of the time watched. Those two are
+the log cumulative hazard, and the log of the failures that a lifetime expects from the exposure. Those two are
 nearly independent in each family, where shape and scale would form a long thin ridge.
 """
 

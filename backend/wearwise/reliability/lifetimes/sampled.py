@@ -49,9 +49,8 @@ class AgeTable:
 class SampledLife(Mixture):
     """A lifetime estimated from weighted simulated lives.
 
-    Lives that fall on one age stay a jump, infinite ones never end, and the rest are smoothed.
-
-    Past the longest lives the failure rate goes on as it was going, or stays as it is if it is known to level off.
+    Lives that fall on one age stay a jump, infinite ones never end, and the rest are smoothed. Past the longest lives
+    the failure rate keeps its trend, or stays constant if it is known to level off.
     """
 
     def __init__(self, lives: Floats, weights: Floats, *, levels_off: bool) -> None:

@@ -13,9 +13,8 @@ _AGES_AS_LANDMARKS = 24
 class Tabulated(Lifetime):
     """A lifetime interpolated from its cumulative hazard at some ages.
 
-    log H is a monotone cubic in log age between the rows, and straight beyond them, as a Weibull's is.
-
-    The last slope is at least 1, so that every unit fails in the end and the mean is finite.
+    log H is a monotone cubic in log age between the rows, and straight beyond them, as a Weibull's is. The last slope
+    is at least 1, so that every unit fails in the end and the mean is finite.
     """
 
     def __init__(self, ages: ArrayLike, cumulative_hazards: ArrayLike) -> None:

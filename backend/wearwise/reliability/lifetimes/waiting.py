@@ -62,7 +62,7 @@ class Waits:
             beside_kinks = np.floor(np.append(self._kinks, 0) / interval)[:, None] + [1, 2]
             rough = np.isin(periods, np.append(holding[marks > 1], beside_kinks))
             edges = np.unique(np.append(breaks, interval / 4))
-            waits, weights = (each.ravel() for each in panel_nodes(edges[:-1], edges[1:]))
+            waits, weights = (table.ravel() for table in panel_nodes(edges[:-1], edges[1:]))
             parts += [
                 self._rough(periods[rough], interval, breaks),
                 (waits, weights * self._smooth_density(periods[~rough], interval, waits)),

@@ -72,10 +72,10 @@ def _best_at(seen: InspectedPaths, fixed: Fixed, limits: Floats) -> list[tuple[f
     """The best plan at one interval, and the best blind one, each with its cost rate."""
     reached = seen.reached_at(limits)
     at_limit = seen.outcomes(reached)
-    totals = [each.sum(axis=1) for each in at_limit]
+    totals = [outcome.sum(axis=1) for outcome in at_limit]
     normal, accelerated = (
-        np.ones(len(limits), dtype=bool) if each is None else limits == each
-        for each in (fixed.normal_limit, fixed.accelerated_limit)
+        np.ones(len(limits), dtype=bool) if stated is None else limits == stated
+        for stated in (fixed.normal_limit, fixed.accelerated_limit)
     )
     blind_rates = np.where(normal, totals[0] / totals[1], np.inf)
     limit = float(limits[blind_rates.argmin()])

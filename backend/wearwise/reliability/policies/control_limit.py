@@ -108,7 +108,7 @@ class ControlLimit(IntervalPolicy):
 
 
 def _lowest_position(scores: Floats) -> Floats:
-    """Where each row is lowest, between columns too: at the foot of the parabola through the best three."""
+    """The fractional column at which each row is lowest, by a parabola through the best three."""
     best = np.argmin(np.nan_to_num(scores, nan=np.inf, posinf=np.inf), axis=1)
     middle = np.clip(best, 1, scores.shape[1] - 2)
     before, at, after = (scores[np.arange(len(scores)), middle + shift] for shift in (-1, 0, 1))
@@ -117,7 +117,7 @@ def _lowest_position(scores: Floats) -> Floats:
 
 
 def _between_limits(options: Performance, position: Floats) -> Performance:
-    """Each row at a position among the limits that need not be whole, by the parabola through the nearest three."""
+    """Each row's performance at a fractional position among the limits, by a parabola through three."""
     rows = np.arange(len(position))
     nearest = np.rint(position).astype(int)
 

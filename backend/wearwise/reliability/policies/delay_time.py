@@ -129,7 +129,10 @@ class DelayTimeInspection(DefectInspection):
 
 
 def _tabulated_restricted_mean(lifetime: Lifetime) -> Callable[[Floats], Floats]:
-    """It is wanted at millions of ages, and may be a quadrature at each. Its slope, S, makes a spline very close."""
+    """The restricted mean as a fast function: a Hermite spline whose slopes are S.
+
+    It is needed at millions of ages, and the exact one may take a quadrature at each.
+    """
     marks = lifetime.landmarks()[:, 0]
     marks = marks[(marks > 0) & (marks < 1e100)]
     between = np.geomspace(marks[:-1], marks[1:], 24)[1:-1].ravel()

@@ -40,7 +40,7 @@ class Frequencies:
     jobs: dict[str, Floats]
     """The frequency of each kind of job, keyed by the fields of `Prices`."""
     step: float | None = None
-    """If set, only its whole multiples are real intervals."""
+    """If set, only whole multiples of this many days are possible intervals."""
 
     @cached_property
     def mean_jobs(self) -> dict[str, Floats]:

@@ -25,7 +25,7 @@ class ProtectionCosts(NamedTuple):
     repair: float = 0
     accident: float = 0
     unavailable: float = 0
-    """For each unit of time that the device cannot act."""
+    """The cost per unit of time in which the device cannot act."""
 
 
 class Protection(NamedTuple):
@@ -41,10 +41,9 @@ class Protection(NamedTuple):
 class FailureFinding:
     """Periodic failure-finding tests of a protective device.
 
-    A device that fails at X would wait U for a test. A demand meanwhile is an accident, and reveals the failure.
-
-    It is then renewed, and the tests are counted afresh. With `test_renews`, every test leaves it as new too. While it
-    is tested or repaired it does not age, but is unavailable: a demand then is an accident too.
+    A device that fails at X would wait U for a test. A demand meanwhile is an accident, and reveals the failure. The
+    device is then renewed, and the tests are counted afresh. With `test_renews`, every test leaves it as new too. While
+    it is tested or repaired it does not age, but is unavailable: a demand then is an accident too.
     """
 
     def __init__(
@@ -114,7 +113,8 @@ class FailureFinding:
         typical, last = lifetime.quantile(floats([0.5, 0.999]))
         longest = 3 * (last + (1 / self._demand_rate if self._demand_rate else 0))
         aims = lifetime.quantile(floats([0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99]))
-        if len(jumps := lifetime.jumps()[np.argsort(-lifetime.jump_sizes()[:, 0])[:8], 0]):
+        jumps = lifetime.jumps()[np.argsort(-lifetime.jump_sizes()[:, 0])[:8], 0]
+        if len(jumps):
             aims = np.concatenate([jumps, jumps * JUST_BEFORE, aims])
         # The curve dips wherever some test comes soon after the likely age at failure.
         aimed = (np.unique(aims) / _TESTS_AIMED[: 1 if self._renews else None]).reshape(-1, 1)
@@ -146,7 +146,8 @@ def intervals_meeting(policy: FailureFinding, targets: ProtectionTargets) -> Flo
         return grid
     grid = merge_rows(grid, minimise(strain, grid).interval[None])
     met = strain(grid)[:, 0] <= 1
-    if len(rows := np.flatnonzero(met[:-1] != met[1:])[-_BOUNDARIES_FOUND:]):
+    rows = np.flatnonzero(met[:-1] != met[1:])[-_BOUNDARIES_FOUND:]
+    if len(rows):
         outside, inside = grid[rows + met[rows]], grid[rows + ~met[rows]]
 
         def between(share: Floats) -> Floats:

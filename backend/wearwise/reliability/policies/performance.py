@@ -51,7 +51,7 @@ def in_chunks(work: Callable[[Floats], Performance], interval: Floats) -> Perfor
     parts = [work(column[start : start + _INTERVALS_AT_ONCE]) for start in range(0, len(column), _INTERVALS_AT_ONCE)]
 
     def joined(values: Iterable[Floats | None]) -> Floats:
-        return np.concatenate([each for each in values if each is not None]).reshape(interval.shape)
+        return np.concatenate([chunk for chunk in values if chunk is not None]).reshape(interval.shape)
 
     return Performance(
         {cause: joined(part.costs[cause] for part in parts) for cause in parts[0].costs},
@@ -80,7 +80,8 @@ def renewal_reward(
 ) -> Performance:
     """The long-run performance by the renewal-reward theorem, from a cycle's expected `jobs` and `running` time."""
     down = _total(prices, jobs, lambda price: price.duration)
-    if np.any(endless := np.isinf(down)):
+    endless = np.isinf(down)
+    if endless.any():
         # Repairs without end take up all the time, and only their cost for each unit of it is left.
         jobs = {cause: np.where(endless, np.isinf(count), count) for cause, count in jobs.items()}
         running = np.where(endless, 0, running)

@@ -30,10 +30,8 @@ def table_ages(step: float, cells: int, rounds: int) -> Floats:
 class PhaseChain:
     """The Markov chain of the phases at which lives start, for several lifetimes at once.
 
-    The tables have a row for each lifetime and a column for each of `table_ages`.
-
-    `totals` are what a life runs up by each age, on average: its running time, say. A life that outlasts the tables
-    is taken to be renewed at their end.
+    The tables have a row for each lifetime and a column for each of `table_ages`. `totals` are what a life is expected
+    to accrue by each age, such as its running time. A life that outlasts the tables is renewed at their end.
     """
 
     def __init__(self, survival: Floats, totals: Mapping[str, Floats], cells: int) -> None:
@@ -92,7 +90,8 @@ class RenewalOnRounds(IntervalPolicy):
         cells = 2 * _CELLS if step * _CELLS_IN_THE_SCATTER > _CELLS * scatter else _CELLS
         # Rounds that are close together need few cells, and a long tail counts for little where renewal pays.
         reach = min(lifetime.last_age(_ALL_BUT_GONE), 50 * lifetime.quantile(floats(0.9)).item())
-        if (rounds := reach / step + 3) > _MOST_POINTS / 8:
+        rounds = reach / step + 3
+        if rounds > _MOST_POINTS / 8:
             raise InputError("check_interval: rounds so close together restrict nothing. Use age-replacement.")
         cells = min(cells, int(_MOST_POINTS / 2 / rounds), max(math.ceil(step / scatter * 500), 4))
         ages = table_ages(step, cells, int(rounds))

@@ -90,7 +90,7 @@ class ServicedWear:
         terms = np.arange(count)[:, None]
         parts = []
         pieces = math.ceil(old.size * count / _TERMS_AT_ONCE)
-        sizes, shapes = (np.array_split(np.maximum(each.ravel(), TINY), pieces) for each in (recent, old + recent))
+        sizes, shapes = (np.array_split(np.maximum(part.ravel(), TINY), pieces) for part in (recent, old + recent))
         for size, shape in zip(sizes, shapes, strict=True):
             growth = np.log((size + terms[:-1]) * (1 - success) / terms[1:])
             weights = np.exp(np.vstack([size * math.log(success), growth]).cumsum(axis=0))
@@ -143,13 +143,15 @@ def best_interval(wear: ServicedWear, earnings: Earnings, horizon: float, servic
         return service_cost * services_before(horizon, interval) - wear.earned(earnings, horizon, interval)
 
     def heights(intervals: Floats) -> Floats:
-        return floats([[shortfall(each) for each in intervals.tolist()]])
+        return floats([[shortfall(value) for value in intervals.tolist()]])
 
     # More services than this cost more than a unit that never wore could earn back.
     most = MOST_SERVICES_SEARCHED + 1.0
     for periods in (1, 4, 16):
         most = min(most, ((earnings.ceiling - 1) * horizon + shortfall(horizon / periods)) / service_cost + 2)
-    counts, table = close_in(lambda each: heights(horizon / each), np.geomspace(1, max(most, 1), 10), rounds=7, step=1)
+    counts, table = close_in(
+        lambda value: heights(horizon / value), np.geomspace(1, max(most, 1), 10), rounds=7, step=1
+    )
     count = int(counts[table.argmin()])
     options = [horizon]
     for periods in range(max(count - 1, 2), min(count + 1, MOST_SERVICES_SEARCHED + 1) + 1):

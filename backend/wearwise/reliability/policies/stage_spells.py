@@ -46,7 +46,7 @@ def spells_from(stages: Sequence[Lifetime], ages: Floats, interval: float, cells
     onset = _Onset(good, ages, interval, cells)
     worsened, failing = (_mean_failed_by_cell(stage, ages, interval, cells) for stage in (slight, bad))
     fine = _by_wait(worsened, failing, interval)
-    worsened, failing = ((each[:, ::2] + each[:, 1::2]) / 2 for each in (worsened, failing))
+    worsened, failing = ((by_cell[:, ::2] + by_cell[:, 1::2]) / 2 for by_cell in (worsened, failing))
     coarse = _by_wait(worsened, failing, interval)
     # Richardson's extrapolation, cell by cell.
     past_slight, failed, lasting, wait = onset.sums((4 * fine - np.repeat(coarse, 2, axis=-1)) / 3)

@@ -57,7 +57,8 @@ class ThreeStageInspection(DefectInspection):
         self._exact = _EXACT_RESTARTS * fineness * (2 if good or slight or bad else 1)
         self._cycle = cache(self._work_out_cycle)
         early, self._onset_median, late = stages[0].quantile(floats([0.25, 0.5, 0.75])).tolist()
-        if not (span := self._reach / min(self._onset_median, self._total(0.5, first=1).item())) < _WIDEST_SPAN:
+        span = self._reach / min(self._onset_median, self._total(0.5, first=1).item())
+        if not span < _WIDEST_SPAN:
             raise InputError(
                 f"minor_stage: the longest lives last {span:.2g} times the usual time before or after a defect, and "
                 f"the limit is {_WIDEST_SPAN:g}."

@@ -1,6 +1,6 @@
 """Maximum likelihood for imperfect repair, for many samples of units at once.
 
-For a given effect of repairs, each stretch between them is a life that is watched from one virtual age to another. So
+For a given effect of repairs, each stretch between them is a life observed from one virtual age to another. So
 the baseline comes from the Weibull profile, and one number is left to search. A log-linear baseline is a power law in
 exp(age).
 """

@@ -11,9 +11,7 @@ from wearwise.reliability.recurrence.trend import Recurrences
 def power_law_profile(*, entry: Floats, end: Floats, size: Floats, failure_ages: Floats) -> WeibullProfile:
     """The profile likelihood of `failure_ages`, for units observed from the age `entry` to `end`.
 
-    A unit's intensity is proportional to its `size`.
-
-    Which unit had which failure does not bear on the fit.
+    A unit's intensity is proportional to its `size`. Which unit had which failure does not bear on the fit.
     """
     zeros = np.zeros(len(failure_ages))
     ones = np.ones(len(failure_ages))

@@ -168,7 +168,7 @@ class _FrailtyModel:
         data = self._data
         end, entry = np.exp(shape * self._log_end), np.exp(shape * self._log_entry)
         change = shape * (end * self._log_end - np.where(entry > 0, entry * self._log_entry, 0))
-        total, growth = (data.size * np.bincount(data.owner, each, len(data.size)) for each in (end - entry, change))
+        total, growth = (data.size * np.bincount(data.owner, terms, len(data.size)) for terms in (end - entry, change))
         return total, growth
 
     def _penalty(self) -> Floats:

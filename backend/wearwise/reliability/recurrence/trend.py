@@ -22,7 +22,7 @@ class Recurrences:
     owner: Ints
     size: Floats
 
-    def watched_at(self, ages: Floats) -> Floats:
+    def at_risk_at(self, ages: Floats) -> Floats:
         """The risk set at each age: the sum of the sizes of the units under observation."""
 
         def passed(bounds: Floats) -> Floats:
@@ -51,13 +51,13 @@ def mean_cumulative(
     order = np.argsort(data.ages)
     ages = data.ages[order]
     owner = data.owner[order]
-    at_risk = data.watched_at(ages)
+    at_risk = data.at_risk_at(ages)
     steps = (1 if amounts is None else amounts[order]) / at_risk
     reached = np.searchsorted(ages, grid, side="right")
-    mean, variance = (np.append(0, np.cumsum(each))[reached] for each in (steps, steps**2))
+    mean, variance = (np.append(0, np.cumsum(terms))[reached] for terms in (steps, steps**2))
     if len(data.end) >= _FEWEST_UNITS_FOR_SCATTER:
         shares = np.append(0, np.cumsum(steps / at_risk))
-        first, last = (np.searchsorted(ages, each, side="right") for each in (data.entry, data.end))
+        first, last = (np.searchsorted(ages, bound, side="right") for bound in (data.entry, data.end))
         for index, count in enumerate(reached):
             own = np.bincount(owner[:count], steps[:count], len(data.end))
             expected = data.size * (shares[np.minimum(last, count)] - shares[np.minimum(first, count)])

@@ -55,7 +55,8 @@ class LotSizing:
 
     def try_setups(self, setups: Floats) -> bool:
         """Optimise the lots for these setups, keeping the plan if it is the best. False if they were tried before."""
-        if (key := (setups > 0).tobytes()) in self._tried:
+        key = (setups > 0).tobytes()
+        if key in self._tried:
             return False
         if (point := solve(self._programme(setups)[0], seconds=_POLISH_SECONDS).point) is not None:
             self._tried.add(key)
@@ -90,7 +91,8 @@ class LotSizing:
         for step in range(_TANGENT_ROUNDS):
             shares = np.where(point[: self._size] > _NOTHING, point[: self._size] * setups, 0)
             lots = self._line.judged(self._products, shares.reshape(self._shape) * self._whole)
-            self._load, ages = lots.load, self._to_spells @ lots.load
+            self._load = lots.load
+            ages = self._to_spells @ lots.load
             missed = np.maximum(self._per_failure, 0) @ (self._line.failed(ages)[0] - point[4 * self._size :])
             if lots.used.max() <= 1 + _SETTLED and np.isfinite(lots.cost):
                 if self.best is None or lots.cost < self.best.cost:

@@ -28,7 +28,7 @@ class _Courses(NamedTuple):
     opened: Flags
     costs: Floats
     used: Floats
-    """By limit and course."""
+    """The resources used, by limit and course."""
 
 
 def can_try_every_set(problem: Problem) -> bool:
@@ -55,7 +55,8 @@ def choose_openings(problem: Problem, prices: Floats, deadline: float) -> tuple[
         if value > bound:
             bound, centre = value, prices
         master, unit, limit_units = _master(problem, columns, centre, stride)
-        if (mixed := highs.solve(master, seconds=deadline - time.monotonic())).point is None:
+        mixed = highs.solve(master, seconds=deadline - time.monotonic())
+        if mixed.point is None:
             return None, bound
         mixture = float(master.costs @ mixed.point) * unit + columns[0].costs.sum()
         if time.monotonic() > last_round or mixture - bound < _CLOSE * abs(bound):

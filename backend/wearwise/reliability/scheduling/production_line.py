@@ -20,7 +20,7 @@ class Products(NamedTuple):
     setup_cost: Floats
     holding_cost: Floats
     backorder_cost: Floats
-    """Infinite where nothing may be late."""
+    """The cost of one unit late for one period. Infinite where nothing may be late."""
 
     @property
     def whole_demand(self) -> Floats:
@@ -111,8 +111,8 @@ class StoppedLine:
     def judged(self, products: Products, made: Floats) -> Lots:
         """The exact stock, load, failures and costs of making these amounts, by product and period."""
         load, setups = (
-            each.sum(axis=0) / self.line.period_length
-            for each in (products.unit_time * made, products.setup_time * (made > 0))
+            times.sum(axis=0) / self.line.period_length
+            for times in (products.unit_time * made, products.setup_time * (made > 0))
         )
         stock = np.cumsum(made - products.demand, axis=1)
         jobs = self._jobs(load)

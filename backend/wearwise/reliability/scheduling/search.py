@@ -118,7 +118,7 @@ class _ScheduleSearch:
                 self.cost = cost
 
     def fill(self, opened: Flags, prices: ShadowPrices, deadline: float) -> None:
-        """With the shutdowns' periods settled, each position is on its own again."""
+        """Consider the schedule that results from fixing the shutdowns' periods, which decouples the positions."""
         alone = self.problem.within(opened)
         start = ShadowPrices(prices.resources, prices.shares[:, :0])
         if np.all(alone.limits >= 0) and np.isfinite(Priced(alone, start).bound):

@@ -72,7 +72,8 @@ class Shelves:
             "holding": supply.holding_cost_rate * counts["stock"],
             "shortage": supply.stockout_cost_rate * counts["stopped"],
         }
-        parts, rates = ({k: v.sum(axis=1) / elapsed.sum(axis=1) for k, v in each.items()} for each in (costs, counts))
+        parts = {cause: cost.sum(axis=1) / elapsed.sum(axis=1) for cause, cost in costs.items()}
+        rates = {name: count.sum(axis=1) / elapsed.sum(axis=1) for name, count in counts.items()}
         return StockOutcome(estimate_ratio(floats(sum(costs.values())), elapsed), parts, rates)
 
     def _counts(self, age: Floats, point: Floats, most: Floats) -> dict[str, Floats]:
@@ -118,14 +119,16 @@ class Shelves:
             quantity = here.maximum_stock - here.reorder_point
             steps = (stride, math.ceil(stride * (1 + here.reorder_point) / 12), math.ceil(stride * quantity / 8))
             near = [here]
-            for later, higher, larger in product(*([0, -each, each] for each in steps)):
+            for later, higher, larger in product(*([0, -step, step] for step in steps)):
                 point = here.reorder_point + higher
                 most = here.maximum_stock + higher + larger
                 if 0 <= point < most <= MOST_STOCK:
                     near.append(ReorderRule(float(ages[np.clip(place + later, 0, len(ages) - 1)]), point, most))
-            if new := [*dict.fromkeys(each for each in near if each not in costs)]:
+            new = list(dict.fromkeys(rule for rule in near if rule not in costs))
+            if new:
                 costs |= zip(new, self.outcome(new).cost_rate.mean.tolist(), strict=True)
-            if (best := min(near, key=costs.__getitem__)) == here:
+            best = min(near, key=costs.__getitem__)
+            if best == here:
                 if stride == 1:
                     break
                 stride = 1

@@ -37,7 +37,7 @@ class Reordering:
     """A reorder-point rule whose safety stock is `z` standard deviations of the demand in the lead time."""
 
     lead_time: float
-    """In periods."""
+    """The time from order to delivery, in periods."""
     z: float
     orders_per_period: float
     maximum_stock: int | None

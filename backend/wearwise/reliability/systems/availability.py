@@ -114,8 +114,8 @@ class _Repaired:
         """Parts start partway through their lives, so that one which seldom fails needs no time to settle."""
         structure, parts = self._module.structure, self._module.parts
         # A whole gate, like a shared spare, can be stopped before a part of it has failed.
-        spares = [each for gate in structure.gates() if gate.order == "standby" for each in gate.inputs]
-        stopped = [*shared_spares(structure), *(each for each in spares if len(own_parts(each)) > 1)]
+        spares = [spare for gate in structure.gates() if gate.order == "standby" for spare in gate.inputs]
+        stopped = [*shared_spares(structure), *(spare for spare in spares if len(own_parts(spare)) > 1)]
         fresh = own_parts(structure).difference(own_parts(structure, spares=False), *map(own_parts, stopped))
         lives, waits = np.full((2, len(parts), self._count), np.inf)
         for row, (name, part) in enumerate(zip(structure.parts, parts, strict=True)):

@@ -25,7 +25,9 @@ def keeps_hazard_positive(shared: Weibull, survivor: Weibull) -> bool:
 
 
 class DependentPair:
-    """After a failure at u the survivor's hazard is h(u) + g(t) - g(u), with h from `shared` and g from `survivor`.
+    """The life of the pair. After a failure at u the survivor's hazard is h(u) + g(t) - g(u).
+
+    h is the hazard of `shared`, and g that of `survivor`.
 
     That is two competing causes: a steady one, and one whose cumulative hazard is G(u) times a function of (t - u) / u.
     Times are held as logs, since an early first failure can leave a survivor that lasts for an age.

@@ -26,7 +26,7 @@ class Blame(NamedTuple):
     can_matter: Flags
     """Whether its state can decide the system's, at any chances within the ranges."""
     is_exact: bool
-    """If not, the true range of `diagnostic` may be wider."""
+    """Whether the range of `diagnostic` is exact. If not, the true range may be wider."""
 
 
 @quietly
@@ -79,7 +79,7 @@ def _over_every_corner(diagram: Diagram, ranges: Floats, vague: list[int]) -> Fl
 
 
 def _by_search(diagram: Diagram, ranges: Floats, own: Flags) -> Floats:
-    """Every chance goes to the end that helps, and then one at a time moves over while that still helps.
+    """The range of DIF by local search: each chance goes to the end that helps, then one at a time is flipped.
 
     Arrays have the shape (the part whose chance it is, the part to blame, the end that is sought).
     """

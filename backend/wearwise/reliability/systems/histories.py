@@ -17,7 +17,7 @@ class Wiring:
         self.parts = structure.parts
         self.gates = list(dict.fromkeys(structure.gates()))
         rows = {entry: row for row, entry in enumerate([*self.parts, *self.gates])}
-        self.inputs = [[rows[each] for each in gate.inputs] for gate in self.gates]
+        self.inputs = [[rows[child] for child in gate.inputs] for gate in self.gates]
         self.shared = {rows[spare] for spare in shared_spares(structure)}
         placed = own_parts(structure)
         self.always_running = np.array([name in hot or name not in placed for name in self.parts])
@@ -61,10 +61,10 @@ class SimulatedHistories:
     def keep(self, chosen: Flags) -> None:
         """Drop all histories but the `chosen` ones."""
         self.now, self.left, self.left_waiting = (
-            each.compress(chosen, axis=-1) for each in (self.now, self.left, self.left_waiting)
+            table.compress(chosen, axis=-1) for table in (self.now, self.left, self.left_waiting)
         )
         self._down, self._slots, self.running = (
-            each.compress(chosen, axis=-1) for each in (self._down, self._slots, self.running)
+            table.compress(chosen, axis=-1) for table in (self._down, self._slots, self.running)
         )
 
     @quietly

@@ -102,7 +102,7 @@ class SystemLife(Lifetime):
 
     @cached_property
     def _landmarks(self) -> Floats:
-        """Its own, and enough of its parts' that none changes much between two, however little it counts."""
+        """The system's landmarks, with enough of its parts' that no part changes much between two."""
         own = super().landmarks()
         marks = [life.landmarks()[:, 0] for life in self._distinct]
         table = np.full((len(marks), max(map(len, marks)) + _LANDMARKS_IN_A_PANEL), np.inf)

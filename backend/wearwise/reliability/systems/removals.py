@@ -54,7 +54,7 @@ class RemovedUnit:
     def missions(self, period: float) -> Missions:
         """The probabilities of removal over a `period` from new. A mission that it cuts short counts in proportion."""
         count = period / self.mission
-        if all(isinstance(each, Exponential) for each in self._lifetimes()):
+        if all(isinstance(lifetime, Exponential) for lifetime in self._lifetimes()):
             first = self._blocks(floats([0, 1]))
             return Missions(floats(count), first.permanent, first.intermittent)
         if (begun := math.ceil(count * (1 - 1e-13))) > _MOST_MISSIONS:
@@ -64,39 +64,39 @@ class RemovedUnit:
             )
         life = self._blocks(np.arange(begun + 1.0))
         renewed = renewal_sequence(life.permanent + life.intermittent)
-        permanent, intermittent = (np.clip(multiply(renewed, each, begun), 0, 1) for each in life[:2])
+        permanent, intermittent = (np.clip(multiply(renewed, chances, begun), 0, 1) for chances in life[:2])
         return Missions(np.minimum(count - np.arange(begun), 1), permanent, intermittent)
 
     @quietly
     def long_run(self) -> LongRunRemovals:
         """The removals in the long run. The time between them is infinite where the lives have no mean."""
         edges = self._block_edges()
-        life = self._blocks(edges)
-        last_decade = life.begun[edges[1:] > edges[-1] / 10].sum()
-        endless = edges[-1] > 1e100 and last_decade > 1e-7 * life.begun.sum()
-        share = life.intermittent.sum() / (life.permanent + life.intermittent).sum()
-        return LongRunRemovals(math.inf if endless else float(self.mission * life.begun.sum()), float(share))
+        blocks = self._blocks(edges)
+        last_decade = blocks.begun[edges[1:] > edges[-1] / 10].sum()
+        endless = edges[-1] > 1e100 and last_decade > 1e-7 * blocks.begun.sum()
+        share = blocks.intermittent.sum() / (blocks.permanent + blocks.intermittent).sum()
+        return LongRunRemovals(math.inf if endless else float(self.mission * blocks.begun.sum()), float(share))
 
     def _lifetimes(self) -> list[Lifetime]:
         return [self.permanent, *([self.intermittent] if self.intermittent else [])]
 
     def _block_edges(self) -> Floats:
         """Single missions early on and around each kink, and elsewhere blocks in which the hazards barely change."""
-        marks = [each.landmarks()[:, 0] / self.mission for each in self._lifetimes()]
-        last = min(*(each[-1] for each in marks), HUGE / max(self.mission, 1)) + 2
-        kinks = np.concatenate([each.kinks()[:, 0] for each in self._lifetimes()]) / self.mission
+        marks = [lifetime.landmarks()[:, 0] / self.mission for lifetime in self._lifetimes()]
+        last = min(*(ages[-1] for ages in marks), HUGE / max(self.mission, 1)) + 2
+        kinks = np.concatenate([lifetime.kinks()[:, 0] for lifetime in self._lifetimes()]) / self.mission
         edges = [
             floats(0),
             np.geomspace(1, last, int(np.log(last) / _BLOCK_WIDTH)),
             np.add.outer(kinks, [-1, 0, 1]).ravel(),
             kinks * JUST_BEFORE,
-            *(np.linspace(each[:-1], each[1:], 100).ravel() for each in marks),
+            *(np.linspace(ages[:-1], ages[1:], 100).ravel() for ages in marks),
         ]
         return np.unique(np.ceil(np.clip(np.nan_to_num(np.concatenate(edges)), 0, last)))
 
     @quietly
     def _blocks(self, edges: Floats) -> _Blocks:
-        """Exact for single missions, and for longer blocks in which the hazards are steady."""
+        """The removals in each block of missions. Exact for single missions, and where the hazards are constant."""
         ages = edges[:, None] * self.mission
         sizes = np.diff(edges)
         hazards = np.zeros((2, len(edges)))

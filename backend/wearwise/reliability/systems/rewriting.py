@@ -52,15 +52,15 @@ def own_parts(entry: Gate | str, *, spares: bool = True) -> set[str]:
     if isinstance(entry, str):
         return {entry}
     inputs = entry.inputs[: needed(entry)] if entry.order == "standby" and not spares else own_inputs(entry)
-    return set().union(*(own_parts(each, spares=spares) for each in inputs))
+    return set().union(*(own_parts(child, spares=spares) for child in inputs))
 
 
 def shared_spares(structure: Gate) -> dict[Gate | str, list[Gate]]:
     """Each spare that several standby gates can call on, with those gates."""
     users = defaultdict(list)
     for gate in dict.fromkeys(gate for gate in structure.gates() if gate.order == "standby"):
-        for each in gate.inputs:
-            users[each].append(gate)
+        for child in gate.inputs:
+            users[child].append(gate)
     shared = {}
     for entry, gates in users.items():
         waits = {gate.inputs.index(entry) >= needed(gate) for gate in gates}
@@ -90,7 +90,7 @@ def in_modules(structure: Gate) -> tuple[Gate, dict[str, Gate]]:
         tangled = [group for group in groups if len(group) > 1 and not _is_static(group)]
         if entry.order or (tangled and 1 < entry.failures < len(entry.inputs)):
             return module(entry)
-        inputs = [reduced(each) for group in groups if group not in tangled for each in group]
+        inputs = [reduced(child) for group in groups if group not in tangled for child in group]
         inputs += [module(Gate(group, min(entry.failures, len(group)))) for group in tangled]
         return Gate(tuple(inputs), min(entry.failures, len(inputs)))
 
@@ -99,7 +99,7 @@ def in_modules(structure: Gate) -> tuple[Gate, dict[str, Gate]]:
 
 
 def _is_static(entries: Iterable[Gate | str]) -> bool:
-    return all(isinstance(each, str) or each.is_static for each in entries)
+    return all(isinstance(entry, str) or entry.is_static for entry in entries)
 
 
 def _linked(entries: Sequence[Gate | str]) -> list[tuple[Gate | str, ...]]:
@@ -109,7 +109,9 @@ def _linked(entries: Sequence[Gate | str]) -> list[tuple[Gate | str, ...]]:
         names = set(parts_of(entry))
         joined = [group for group in groups if group[0] & names]
         groups = [group for group in groups if not group[0] & names]
-        groups.append((names.union(*(each for each, _ in joined)), [*(p for _, each in joined for p in each), place]))
+        joined_names = names.union(*(group_names for group_names, _ in joined))
+        joined_places = [member for _, members in joined for member in members]
+        groups.append((joined_names, [*joined_places, place]))
     return [tuple(entries[place] for place in sorted(places)) for _, places in groups]
 
 
@@ -131,8 +133,8 @@ def in_some_order(structure: Gate) -> Gate:
 def _allotted(structure: Gate, owners: Mapping[Gate | str, Gate]) -> Gate:
     def short(gate: Gate, among: int) -> Gate:
         """Too few of the gate's first inputs are left to it."""
-        inputs = [each for each in gate.inputs[:among] if gate.order != "standby" or owners.get(each, gate) == gate]
-        kept = tuple(each if isinstance(each, str) else short(each, len(each.inputs)) for each in inputs)
+        inputs = [child for child in gate.inputs[:among] if gate.order != "standby" or owners.get(child, gate) == gate]
+        kept = tuple(child if isinstance(child, str) else short(child, len(child.inputs)) for child in inputs)
         return Gate(kept, len(kept) - needed(gate) + 1)
 
     calls = [short(gate, gate.inputs.index(spare)) for spare, gate in owners.items()]

@@ -83,7 +83,7 @@ class TieredMarkov(IntervalPolicy):
         else:
             both = linalg.expm(np.block([[scaled, np.eye(states)], [np.zeros((states, 2 * states))]]))
             ending, shares = both[:states, :states], both[:states, states:]
-        ending, shares = (np.maximum(each[: self._levels], 0) for each in (ending, shares))
+        ending, shares = (np.maximum(matrix[: self._levels], 0) for matrix in (ending, shares))
         return ending / ending.sum(axis=1, keepdims=True), shares / shares.sum(axis=1, keepdims=True)
 
     def _work_out_cycle(self, interval: float) -> Floats:
@@ -100,7 +100,7 @@ class TieredMarkov(IntervalPolicy):
 
     @quietly
     def _at_best_thresholds(self, interval: Floats) -> Performance:
-        counts = np.stack([self._cycle(each) for each in interval.ravel().tolist()])
+        counts = np.stack([self._cycle(length) for length in interval.ravel().tolist()])
         jobs = dict(zip(_ACTIVITIES, np.moveaxis(counts, -1, 0), strict=True))
         options = renewal_reward(
             self._prices, jobs, interval, None, minor_threshold=self._minor, major_threshold=self._major

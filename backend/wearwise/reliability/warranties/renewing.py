@@ -65,14 +65,15 @@ def cover_of(
     def covered(age: Floats) -> Floats:
         return jobs.survival(age) if jobs else np.ones(len(age))
 
-    marks = np.concatenate([each.age_at(_HAZARDS)[:, 0] for each in (lifetime, jobs) if each])
+    marks = np.concatenate([clock.age_at(_HAZARDS)[:, 0] for clock in (lifetime, jobs) if clock])
     edges = np.unique(np.clip([0, *marks, *lifetime.kinks()[:, 0], period], 0, period))
-    ages, widths = (each.ravel() for each in panel_nodes(edges[:-1], edges[1:]))
+    ages, widths = (table.ravel() for table in panel_nodes(edges[:-1], edges[1:]))
     running = widths * lifetime.survival(ages)
     ended = running * jobs.density(ages) if jobs else 0 * running
     last = floats(period)
     weights = np.append(ended, covered(last) * lifetime.survival(last))
-    if not (survival := float(weights.sum())) > 1e-12:
+    survival = float(weights.sum())
+    if not survival > 1e-12:
         raise InputError("warranty_period: next to no unit would outlast it, so the cover would never end.")
     failed_at, failing = Expectation(lifetime).nodes(marks, period)
     claims = failing * covered(failed_at) / survival
@@ -118,7 +119,7 @@ class AfterWarranty(IntervalPolicy):
         self._service = service
         self._repair = repair_cost
         self._replacement = replacement_cost
-        lengths, widths = (each.ravel() for each in panel_nodes(_JOB_LENGTHS[:-1], _JOB_LENGTHS[1:]))
+        lengths, widths = (table.ravel() for table in panel_nodes(_JOB_LENGTHS[:-1], _JOB_LENGTHS[1:]))
         self._rest = lengths[:, None] / (job_rate or 1)
         self._chance = widths * np.exp(-lengths)
         if job_rate:

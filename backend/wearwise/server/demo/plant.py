@@ -215,12 +215,19 @@ def _lined_mill(number: int, today: date) -> tuple[dict[str, Any], list[dict[str
     readings = []
     thickness = _NEW_MM
     rate = 0.0
-    while (day := day + timedelta(days=(gap := random.randint(45, 75)))) < today:
+    while True:
+        gap = random.randint(45, 75)
+        day += timedelta(days=gap)
+        if day >= today:
+            break
         rate = rate or random.lognormvariate(0, 0.25) * (_NEW_MM - _WORN_MM) / _LINER.scale
         thickness -= random.gammavariate(0.3 * gap, rate / 0.3)
         value = round(random.gauss(thickness, 0.3), 1)
         readings.append({"asset": asset, "date": day, "value": value, "measure": _THICKNESS, "component": "liner"})
-        if value < _WORN_MM + 2 and (day := day + timedelta(days=random.randint(10, 50))) < today:
+        is_worn = value < _WORN_MM + 2
+        if is_worn:
+            day += timedelta(days=random.randint(10, 50))
+        if is_worn and day < today:
             orders.append(
                 _work_order(random, asset, _LINER, day, "preventive") | {"reference": f"WO-{number}-{len(orders)}"}
             )
@@ -248,13 +255,13 @@ def _inspected_agitator(number: int, today: date) -> tuple[dict[str, Any], list[
             finding, planned = ("defect", look + 7) if look >= defect else ("ok", planned)
             orders.append(visit | {"type": "inspection", "finding": finding, "description": "Round (generated)"})
             look += _ROUND + random.randint(-15, 15)
-        if (renewed := int(min(failure, planned))) < age:
+        renewed = int(min(failure, planned))
+        if renewed < age:
             job = "failure" if failure < planned else "preventive"
             orders.append(_work_order(random, asset, COUPLING, installed + timedelta(days=renewed), job))
     record = {"asset": asset, "class": _AGITATOR.name, "installed": installed, "name": f"Agitator {number}"}
-    return record | {"site": random.choice(_SITES), "duty": "normal", "criticality": 1}, [
-        order | {"reference": f"WO-{asset}-{count}"} for count, order in enumerate(orders)
-    ]
+    record |= {"site": random.choice(_SITES), "duty": "normal", "criticality": 1}
+    return record, [order | {"reference": f"WO-{asset}-{count}"} for count, order in enumerate(orders)]
 
 
 def _cost_row(kind: AssetClass, part: DemoPart) -> dict[str, Any]:

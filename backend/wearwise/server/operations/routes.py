@@ -56,7 +56,7 @@ def check_readiness(request: Request, database: Store) -> Readiness:
 
 @router.get("/metrics", response_class=PlainTextResponse)
 def read_metrics(_: Viewer, request: Request) -> Response:
-    """For Prometheus. Requests are this process's; runs are the whole installation's."""
+    """Metrics in Prometheus's format. Those of requests are this process's, and those of runs the installation's."""
     return Response(generate_latest(request.app.state.metrics), media_type=CONTENT_TYPE_LATEST)
 
 

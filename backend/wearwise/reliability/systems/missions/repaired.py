@@ -35,7 +35,10 @@ class PartChain:
         """The mission's exact outcome. Raises `InputError` if that would take too long."""
         sizes = [int(working.sum()) + 2 * self._count for working in self._working]
         moves = np.maximum(self._failing, self._mending).sum(axis=1) / STEPS
-        work = sum(step_work(n, 2 * self._count * n, each, 2, STEPS) for n, each in zip(sizes, moves, strict=True))
+        work = sum(
+            step_work(n, 2 * self._count * n, phase_moves, 2, STEPS)
+            for n, phase_moves in zip(sizes, moves, strict=True)
+        )
         require_within(work, _MOST_WORK, "its Markov chain takes {} operations", self._advice)
 
         going, lost = np.empty((2, len(sizes), len(SHARES)))
@@ -89,7 +92,7 @@ class PartChain:
         return floats(np.hstack([~down, down]) / self._count)
 
     def _rates(self, phase: int) -> sparse.csr_array:
-        """For one step, among the states in which the phase's structure works, and then those of `_witnessed`."""
+        """The transition rates for one step, over the phase's working states and then those of `_witnessed`."""
         working = self._working[phase]
         failing = self._failing[phase]
         states = np.flatnonzero(working)

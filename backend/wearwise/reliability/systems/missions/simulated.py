@@ -122,7 +122,8 @@ class _MissionRuns:
             self._switch(rows, parts, now)
         is_lost = np.isfinite(lost_at)
         failed = np.sum(self._down[is_lost] | (self._next[is_lost] <= phase + 1), axis=0)
-        self._down, self._next = self._down[~is_lost], self._next[~is_lost]
+        self._down = self._down[~is_lost]
+        self._next = self._next[~is_lost]
         return lost_at[is_lost], failed
 
     def _first_failures(self, part: PhasedPart, clock: _Clock, count: int) -> Floats:

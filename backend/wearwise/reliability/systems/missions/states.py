@@ -28,12 +28,12 @@ def solve_by_states(mission: Mission) -> MissionOutcome:
     lost_with_part = np.zeros(parts)
     chances = start = floats(np.eye(1, 2**parts)[0])
     for phase in range(count):
-        is_lost = np.concatenate([mission.is_down(phase, each) for each in np.array_split(down, parts, axis=1)])
+        is_lost = np.concatenate([mission.is_down(phase, chunk) for chunk in np.array_split(down, parts, axis=1)])
         for point in range(len(SHARES)):
             after = _aged(chances, hazards[:, phase, point])
             going[phase, point] = after @ ~is_lost
             lost[phase, point] = after @ is_lost + (lost[phase - 1, -1] if phase else 0)
-        lost_with_part += [after @ (is_lost & each) for each in down]
+        lost_with_part += [after @ (is_lost & part_down) for part_down in down]
         chances = after * ~is_lost
         fresh[phase] = _aged(start, hazards[:, phase, -1]) @ ~is_lost
     return MissionOutcome(

@@ -51,16 +51,16 @@ def _over_events(mission: Mission) -> list[Gate]:
     places = {part.name: place for place, part in enumerate(mission.parts)}
     count = len(mission.structures)
     events = sum(
-        (phase + 1) * (count - phase) * sum(isinstance(each, str) for gate in top.gates() for each in gate.inputs)
+        (phase + 1) * (count - phase) * sum(isinstance(child, str) for gate in top.gates() for child in gate.inputs)
         for phase, top in enumerate(mission.structures)
     )
     require_within(events, _MOST_EVENTS, "its decision diagrams join {} events", "Let it be simulated.")
 
     def expanded(entry: Gate | str, phase: int) -> Gate:
         if isinstance(entry, Gate):
-            return Gate(tuple(expanded(each, phase) for each in entry.inputs), entry.failures)
+            return Gate(tuple(expanded(child, phase) for child in entry.inputs), entry.failures)
         # With the latest first, here and among the phases, a part's events lie together and the diagram stays small.
-        return Gate(tuple(f"{places[entry]} {each}" for each in range(phase, -1, -1)), 1)
+        return Gate(tuple(f"{places[entry]} {earlier}" for earlier in range(phase, -1, -1)), 1)
 
     return [expanded(structure, phase) for phase, structure in enumerate(mission.structures)]
 
