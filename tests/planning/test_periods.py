@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
+from wearwise.planning.failure_models.position_models import Doubt, PositionModel, as_units, doubts_of, models_of
 
 from tests.support.fleets import PUMP_COSTS, at, event, plan_of, pump, renewed_fleet, repaired_fleet
 from wearwise.common.errors import TooLargeError
 from wearwise.domain.records import Records
-from wearwise.planning.failure_models.position_models import Doubt, PositionModel, as_units, doubts_of, models_of
 from wearwise.planning.pipeline import make_plan
 from wearwise.planning.results.forecast import Cohort, forecast_periods
 from wearwise.planning.schemas.plan import PlanRequest

@@ -8,14 +8,16 @@ from wearwise.cli.plan import read_records
 from wearwise.common.schema import validated
 from wearwise.common.wording import figure
 from wearwise.planning.backtest import Backtest, BacktestRequest, Outcome, run_backtest
+from wearwise.planning.notices import texts_of
 
 
 def run(arguments: Namespace) -> int:
     """Backtest the records in the given files, and print the result as text or JSON."""
     request = validated(BacktestRequest, {name: getattr(arguments, name) for name in BacktestRequest.model_fields})
-    records, warnings = read_records(arguments)
+    records, notices = read_records(arguments)
     result = run_backtest(records, request, today=date.today())
-    result.warnings.extend(warnings)
+    result.notices.extend(notices)
+    result.warnings.extend(texts_of(notices))
     print(result.model_dump_json(indent=2) if arguments.format == "json" else _as_text(result))
     return 0
 

@@ -21,13 +21,14 @@ from wearwise.domain.records import (
     Records,
     TableRow,
 )
+from wearwise.planning.notices import Notice, notice, texts_of
 from wearwise.planning.pipeline import make_plan
 from wearwise.planning.report.tables import ranking_rows
 from wearwise.planning.schemas.plan import PlanRequest
 
 
-def read_records(arguments: Namespace) -> tuple[Records, list[str]]:
-    """The records in the files that the arguments name, with warnings of what was left out."""
+def read_records(arguments: Namespace) -> tuple[Records, list[Notice]]:
+    """The records in the files that the arguments name, with notices of what was left out."""
     files = Files(arguments.mapping, skip_invalid=arguments.skip_invalid)
     files.read("assets", arguments.assets)
     files.read("events", *arguments.events)
@@ -37,8 +38,10 @@ def read_records(arguments: Namespace) -> tuple[Records, list[str]]:
     files.read("limits", arguments.limits)
     readings = [Reading(*row) for row in files.ledger.rows("readings", Reading._fields)]
     meters = [MeterReading(*reading[:3]) for reading in readings if (reading.measure or "").lower() in METER_MEASURES]
+    notices = [notice("files", text) for text in files.warnings]
     if len(meters) < len(readings) and not arguments.limits:
-        files.warnings.append("The readings were checked, but without --limits plans use only those of meters.")
+        text = "The readings were checked, but without --limits plans use only those of meters."
+        notices.append(notice("readings_without_limit", text))
     records = Records(
         assets=[Asset(*row) for row in files.ledger.rows("assets", Asset._fields)],
         events=[Event(*row) for row in files.ledger.rows("events", Event._fields)],
@@ -49,15 +52,16 @@ def read_records(arguments: Namespace) -> tuple[Records, list[str]]:
         limits=[LimitRow(*row) for row in files.ledger.rows("limits", LimitRow._fields)],
         systems=read_systems(arguments.systems) if arguments.systems else (),
     )
-    return records, files.warnings
+    return records, notices
 
 
 def run(arguments: Namespace) -> int:
     """Makes a plan from files and prints it. Returns the exit status."""
     request = validated(PlanRequest, {name: getattr(arguments, name) for name in PlanRequest.model_fields})
-    records, warnings = read_records(arguments)
+    records, notices = read_records(arguments)
     plan = make_plan(records, request, today=date.today()).plan
-    plan.warnings.extend(warnings)
+    plan.notices.extend(notices)
+    plan.warnings.extend(texts_of(notices))
     if arguments.format == "json":
         print(plan.model_dump_json(indent=2))
     elif arguments.format == "csv":

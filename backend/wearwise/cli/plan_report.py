@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from wearwise.cli.output import harmless, text_table, wrapped
 from wearwise.common.wording import counted, figure, joined
 from wearwise.domain.records import DAYS_IN
-from wearwise.planning.pipeline import group_name
 from wearwise.planning.schemas.plan import Advice, GroupPlan, Plan, RankedPosition
 
 _POSITIONS_SHOWN = 25
@@ -37,7 +36,7 @@ def _row(position: RankedPosition, plan: Plan) -> list[str]:
     return [
         str(position.rank),
         position.asset,
-        group_name(position),
+        joined(position.asset_class, position.component),
         f"{position.age_days:,.0f}{'' if position.age_known else '+'}",
         "-" if position.expected_failures is None else mark + figure(position.expected_failures, 2),
         "-" if chance is None else ">99%" if chance > 0.99 else "<1%" if chance < 0.01 else f"{chance:.0%}",
@@ -50,10 +49,10 @@ def _row(position: RankedPosition, plan: Plan) -> list[str]:
 def _action(position: RankedPosition, plan: Plan) -> str:
     if position.inspect_on:
         return "inspect now" if position.inspect_on <= plan.as_of else f"inspect by {position.inspect_on}"
-    if position.action != "renew":
-        return position.action.replace("_", " ")
-    if position.due is None:
+    if position.next_step == "find_age":
         return "find its age, then renew when due"
+    if position.due is None:
+        return position.action.replace("_", " ")
     return f"renew now (due {position.due})" if position.due <= plan.as_of else f"renew by {position.due}"
 
 
@@ -71,7 +70,7 @@ def _assurance(advice: Advice) -> Iterator[str]:
 
 
 def _advice(group: GroupPlan) -> str:
-    title = f"{group_name(group)}: {counted(group.positions, 'position')}, {counted(group.failures, 'failure')}"
+    title = f"{group.name}: {counted(group.positions, 'position')}, {counted(group.failures, 'failure')}"
     fitted = group.lifetime.model_dump() if group.lifetime else {}
     model = ", ".join(f"{name} {figure(value, 5)}" for name, value in fitted.items() if name != "family")
     lines = [

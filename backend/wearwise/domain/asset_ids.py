@@ -5,6 +5,8 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
+GroupKey = tuple[str, str]
+
 _NUMBER = re.compile(r"(\d+)(?:\.0+)?|([1-9]\d{0,2}(?:(?:[, ]\d{3})+|(?:\.\d{3}){2,}))", re.ASCII)
 
 
@@ -21,6 +23,11 @@ def bare_number(text: str) -> str:
 def folded(name: str) -> str:
     """The name in lower case, without full-width forms or extra spaces."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def group_key(asset_class: str, component: str | None) -> GroupKey:
+    """The key of a group, which stays the same from plan to plan even if its commonest spelling changes."""
+    return folded(asset_class), folded(component or "")
 
 
 def bare_id(asset: str) -> str:

@@ -19,10 +19,10 @@ from wearwise.planning.history.event_columns import PREVENTIVE
 from wearwise.planning.history.histories import build_histories
 from wearwise.planning.history.spelling import unify_spelling
 from wearwise.planning.notices import Notice, notice, texts_of
-from wearwise.planning.pipeline import group_name, make_plan
-from wearwise.planning.results.group_plan import Assessment
+from wearwise.planning.pipeline import make_plan
 from wearwise.planning.schemas.plan import PlanRequest, RankedPosition
-from wearwise.planning.steps import Progress
+from wearwise.planning.spreading import Progress, unreported
+from wearwise.planning.stages import Assessment
 from wearwise.reliability.numerics.arrays import Floats, Ints, floats
 from wearwise.specs.charts import Figure, axis, chart, line
 
@@ -76,7 +76,7 @@ class Backtest(Schema):
 
 
 def run_backtest(
-    records: Records, request: BacktestRequest, *, today: date, progress: Progress = lambda _: None
+    records: Records, request: BacktestRequest, *, today: date, progress: Progress = unreported
 ) -> Backtest:
     """Plans as of an earlier day, and scores the ranking against those by past failures and by age."""
     last_record = max((event.date.date() for event in records.events if event.date.date() <= today), default=None)
@@ -106,7 +106,7 @@ def run_backtest(
     renewals_by_group = np.bincount(group_numbers, [renewals[key] for key in keys], len(plan.groups))
     outcomes = [
         Outcome(
-            name=group_name(group),
+            name=group.name,
             forecast=group.expected_failures,
             forecast_range=group.failures_range,
             actual=int(failed),

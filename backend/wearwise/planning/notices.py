@@ -1,6 +1,7 @@
 """Warnings, in a form that programs can act on."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from pydantic import Field
 
@@ -25,3 +26,14 @@ def notice(code: str, text: str, subjects: Iterable[str] = ()) -> Notice:
 def texts_of(notices: Iterable[Notice]) -> list[str]:
     """The notices as plain warnings."""
     return [each.text for each in notices]
+
+
+class GroupNote(NamedTuple):
+    """A notice about one group, before the group is named in it."""
+
+    code: str
+    text: str
+    makes_rough: bool = False
+    """Whether it is reason to doubt the group's figures."""
+    for_plan: str = ""
+    """The same in short, where it belongs among the whole plan's notices too."""

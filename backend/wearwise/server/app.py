@@ -19,8 +19,9 @@ from wearwise.features.assets import routes as dossiers
 from wearwise.features.budgets import routes as budgets
 from wearwise.features.decisions import routes as decisions
 from wearwise.features.feed import changes, schedule
+from wearwise.features.forecasts import routes as forecasts
 from wearwise.features.imports import routes as imports
-from wearwise.features.plans import backtests, forecasts
+from wearwise.features.plans import backtests
 from wearwise.features.plans import routes as plans
 from wearwise.features.quality import routes as quality
 from wearwise.features.records import routes as records

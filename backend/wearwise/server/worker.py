@@ -7,10 +7,11 @@ from wearwise.common.settings import Settings
 from wearwise.features.analyses import service as analyses
 from wearwise.features.analyses import wear_fits
 from wearwise.features.budgets import service as budgets
-from wearwise.features.decisions.applying import with_decisions
+from wearwise.features.decisions import applying
+from wearwise.features.forecasts import service as forecasts
 from wearwise.features.imports import previews
 from wearwise.features.imports import service as imports
-from wearwise.features.plans import backtests, forecasts, making
+from wearwise.features.plans import backtests
 from wearwise.features.quality import service as quality
 from wearwise.infra.queue import sharing
 from wearwise.infra.queue.job import Handler, carry_out
@@ -24,7 +25,7 @@ HANDLERS: dict[WorkKind, Handler] = {
     "import": imports.work,
     "preview": previews.work,
     "quality": quality.work,
-    "plan": with_decisions(making.work),
+    "plan": applying.make_plan,
     "forecast": forecasts.work,
     "budget": budgets.work,
     "backtest": backtests.work,

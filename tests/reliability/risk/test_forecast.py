@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
+from wearwise.reliability.risk.forecast import forecast_failures
 
 from tests.support.simulation import assert_chance_agrees, assert_mean_agrees
 from wearwise.reliability.lifetimes.families import Exponential, Weibull
-from wearwise.reliability.risk.forecast import forecast_failures
 
 
 def forecast(life, repairs=None, *, age, known=True, size=1.0, horizon):

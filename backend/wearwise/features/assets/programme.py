@@ -8,44 +8,50 @@ from wearwise.common.errors import InputError
 from wearwise.common.wording import joined, some
 from wearwise.features.assets.schemas import ProgrammeDraft
 from wearwise.features.assets.service import children_of
-from wearwise.features.plans import service as plans
+from wearwise.features.plans.stored import StoredPlan
 from wearwise.features.plans.tables import PlanPosition
-from wearwise.planning.failure_models.position_models import PositionModel
+from wearwise.planning.report.lifetimes import first_of
+from wearwise.planning.results.planned_group import PlannedGroup
 
 _LONGEST_NAME = 100
 
 
 def draft_programme(session: Session, asset: str, plan_id: str | None) -> ProgrammeDraft:
+    """The components that have a life and a cost of failure, each with the policy that suits its advice."""
     family = PlanPosition.asset.in_([asset, *children_of(session, asset)])
     components, left_out, rough = [], [], []
-    for row, model in plans.with_models(session, plans.chosen(session, plan_id).id, family):
-        name = (row.component or asset) if row.asset == asset else joined(row.asset, row.component)
-        if model and (component := _component(model, renews=row.action in ("renew", "inspect"))):
+    for position, planned in StoredPlan.chosen(session, plan_id).positions(family):
+        name = (position.component or asset) if position.asset == asset else joined(position.asset, position.component)
+        if component := _component(planned):
             components.append({"name": name[:_LONGEST_NAME], **component})
-            rough += [name] * row.rough
+            if position.rough:
+                rough.append(name)
         else:
             left_out.append(name)
     if not components:
         raise InputError(f'No component of "{asset}" has a fitted life and a cost of failure in this plan.')
     notes = {
-        "Times are in days. Give the cost of a down, and take it out of the renewal costs if they include it.": True,
-        "A part that fails between downs is patched, and renewed at the next. The two together cost what a failure "
-        "does in the plan.": any(each["policy"] != "run-to-failure" for each in components),
+        "Times are in days. Give the cost of a shutdown, and take it out of renewal costs that include it.": True,
+        "A part that fails between shutdowns gets a minimal repair, and is renewed at the next. The two together "
+        "cost what a failure does in the plan.": any(each["policy"] != "run-to-failure" for each in components),
         f"Left out, having no fitted life or no cost: {some(left_out)}.": left_out,
         f"The fits of {some(rough)} are rough, and are taken as the truth here.": rough,
     }
     return ProgrammeDraft(input={"components": components}, notes=[text for text, applies in notes.items() if applies])
 
 
-def _component(model: PositionModel, *, renews: bool) -> dict[str, Any] | None:
-    if not (model.life_shape and model.life_scale and model.failure_cost):
+def _component(position: PlannedGroup) -> dict[str, Any] | None:
+    lives = [life for model, _, states in position.model.cohorts() for life in model.lifetimes(states)]
+    failure, renewal = (_rounded(position.states[name].item()) for name in ("failure_cost", "preventive_cost"))
+    if not lives or not failure > 0:
         return None
-    shape, scale, failure = (float(f"{each:.5g}") for each in (model.life_shape, model.life_scale, model.failure_cost))
-    lifetime, renewal = (
-        {"family": "weibull", "shape": shape, "scale": scale},
-        float(f"{model.preventive_cost or 0:.5g}"),
-    )
-    if not renews or not 0 < renewal < failure:
+    lifetime = first_of(lives)
+    is_maintained = any(task.positions(1).any() for task in position.proposed.tasks)
+    if not is_maintained or not 0 < renewal < failure:
         return {"policy": "run-to-failure", "lifetime": lifetime, "failure_cost": failure}
-    costs = {"preventive_cost": renewal, "failure_cost": renewal, "repair_cost": float(f"{failure - renewal:.5g}")}
+    costs = {"preventive_cost": renewal, "failure_cost": renewal, "repair_cost": _rounded(failure - renewal)}
     return {"policy": "scheduled-down-replacement", "lifetime": lifetime, **costs}
+
+
+def _rounded(amount: float) -> float:
+    return float(f"{amount:.5g}")

@@ -21,6 +21,8 @@ class RiskAhead(BaseModel):
 
 
 class PastRisk(BaseModel):
+    """A position's place in one plan."""
+
     plan: str
     as_of: date
     horizon_days: int
@@ -30,15 +32,20 @@ class PastRisk(BaseModel):
 
 
 class PositionDossier(BaseModel):
+    """What the plans say of one of an asset's positions."""
+
     ranked: RankedPosition
     reason: str = Field(description="For its group's advice.")
-    decided: Interval | None
+    decided: Interval | None = Field(description="Its renewal, where a decision sets it.")
+    tasks: list[Interval] = Field([], description="In the latest plan: all that have a date, or that a decision sets.")
     ahead: RiskAhead | None
     wear: list[WearForecast] = Field([], description="For each of its measures that has a limit.")
     past: list[PastRisk] = Field(description="In the last plans, oldest first.")
 
 
 class Dossier(BaseModel):
+    """All that is known of one asset."""
+
     asset: str
     record: AssetView | None = Field(description="Null for an asset that the register does not list.")
     children: list[str] = Field(description="The assets whose parent it is.")
@@ -51,10 +58,14 @@ class Dossier(BaseModel):
 
 
 class ProgrammeDraft(BaseModel):
+    """A workbench input from an asset's components, with what it assumes."""
+
     input: dict[str, Any] = Field(description="For `maintenance-programme`, in days. It still needs a `down_cost`.")
     notes: list[str]
 
 
 class SystemDraft(BaseModel):
+    """A workbench input from a stored system, with what it assumes."""
+
     input: dict[str, Any] = Field(description="For system-reliability, in days.")
     notes: list[str]

@@ -14,22 +14,27 @@ from wearwise.domain.calendar import date_of, day_of
 from wearwise.domain.records import DAYS_IN
 from wearwise.features.assets.schemas import Dossier, PastRisk, PositionDossier, RiskAhead
 from wearwise.features.decisions import due_work
+from wearwise.features.decisions.tables import DueTaskRow
 from wearwise.features.plans import service as plans
-from wearwise.features.plans.tables import PlanGroup, PlanPosition, PlanWear
+from wearwise.features.plans.stored import StoredPlan
+from wearwise.features.plans.tables import PlanPosition, PlanWear
 from wearwise.features.records import spellings
 from wearwise.features.records.tables import StoredAsset, StoredEvent, StoredReading
 from wearwise.infra.queue.tables import Run
-from wearwise.planning.failure_models.position_models import PositionModel, as_units
+from wearwise.planning.failure_models.group_model import GroupModel
+from wearwise.planning.failure_models.model import NO_TASKS
+from wearwise.planning.failure_models.projection import Periods
 from wearwise.planning.history.spelling import asset_names
-from wearwise.reliability.risk.periods import accrue
+from wearwise.reliability.numerics.arrays import floats
 
 _MOST_RECORDS, _MOST_CHILDREN, _PLANS_RECALLED = 2000, 200, 12
 _STRETCHES, _HORIZONS_AHEAD = 60, 3
 
 
 def dossier_of(session: Session, asked: str, plan_id: str | None) -> Dossier:
+    """All that is known of the asset, under any spelling of its id."""
     asset, written = _spellings(session, asked)
-    plan = plans.made(session, plan_id) if plan_id else plans.latest(session)
+    plan = StoredPlan.chosen(session, plan_id) if plan_id else StoredPlan.latest(session)
     found: dict[str, Any] = {"asset": asset, "plan": plan and plan.id}
     found["record"] = session.scalar(select(StoredAsset).filter_by(asset=asset))
     for name, table in (("event", StoredEvent), ("reading", StoredReading)):
@@ -37,13 +42,14 @@ def dossier_of(session: Session, asked: str, plan_id: str | None) -> Dossier:
         newest = select(table).where(own).order_by(table.date.desc(), table.id.desc()).limit(_MOST_RECORDS)
         found[f"{name}s"] = session.scalars(newest).all()
         found[f"{name}_count"] = session.scalar(select(func.count()).where(own))
-    found["positions"] = _positions(session, asset, plan) if plan else []
+    found["positions"] = _positions(plan, asset) if plan else []
     if not any(found[name] for name in ("record", "events", "readings", "positions")):
         raise NotFoundError(f'There is no asset "{asked}".')
     return Dossier.model_validate(found | {"children": children_of(session, asset)}, from_attributes=True)
 
 
 def children_of(session: Session, asset: str) -> list[str]:
+    """The assets whose parent it is."""
     below = select(StoredAsset.asset).where(StoredAsset.parent == asset, StoredAsset.asset != asset)
     return list(session.scalars(below.order_by(StoredAsset.asset).limit(_MOST_CHILDREN)))
 
@@ -63,52 +69,53 @@ def _spellings(session: Session, asked: str) -> tuple[str, list[str]]:
     return asset, [asset, *same]
 
 
-def _positions(session: Session, asset: str, plan: Run) -> list[PositionDossier]:
-    own, earlier = PlanPosition.asset == asset, select(Run.id).filter_by(kind="plan", status="succeeded")
-    earlier = earlier.where(Run.number <= plan.number).order_by(Run.number.desc()).limit(_PLANS_RECALLED)
-    recalled = {id: plans.span_of(session, id) for id in session.scalars(earlier).all()}
-    rows = session.scalars(
-        select(PlanPosition).where(own, PlanPosition.run_id.in_(recalled)).order_by(PlanPosition.rank)
-    )
+def _positions(plan: StoredPlan, asset: str) -> list[PositionDossier]:
+    session, own = plan.session, PlanPosition.asset == asset
+    earlier = select(Run.id).filter_by(kind="plan", status="succeeded").where(Run.number <= plan.run.number)
+    recalled = session.scalars(earlier.order_by(Run.number.desc()).limit(_PLANS_RECALLED)).all()
+    spans = {run_id: plans.span_of(session, run_id) for run_id in reversed(recalled)}
+    rows = session.scalars(select(PlanPosition).where(own, PlanPosition.run_id.in_(spans)).order_by(PlanPosition.rank))
     by_plan = {(row.run_id, folded(row.component or "")): row for row in rows}
-    models = {row.rank: model for row, model in plans.with_models(session, plan.id, own)}
-    decided = {row.rank: row for row in session.execute(due_work.positions(plan.id).where(own, due_work.IS_DECIDED))}
-    as_of, horizon = recalled[plan.id]
-    reasons = select(PlanGroup.detail["advice"]["reason"].as_string()).filter_by(run_id=plan.id)
-    return [
-        PositionDossier.model_validate(
-            {
-                "ranked": row,
-                "reason": session.scalar(reasons.filter_by(number=row.group)),
-                "decided": decided.get(row.rank),
-                "ahead": _ahead(models[row.rank], as_of, horizon),
-                "wear": session.scalar(select(PlanWear.forecasts).filter_by(run_id=plan.id, rank=row.rank)) or [],
-                "past": [
-                    PastRisk.model_validate(vars(then) | {"plan": id, "as_of": day, "horizon_days": days})
-                    for id, (day, days) in reversed(recalled.items())
-                    if (then := by_plan.get((id, component)))
-                ],
-            },
-            from_attributes=True,
-        )
-        for (run_id, component), row in by_plan.items()
-        if run_id == plan.id
-    ]
+    groups = {planned.plan.number: planned for planned, _ in plan.groups(own)}
+    tasks = session.execute(due_work.tasks(plan.id, "all").where(own).order_by(DueTaskRow.number)).all()
+
+    def dossier(row: PlanPosition, component: str) -> PositionDossier:
+        own_tasks = [task for task in tasks if task.rank == row.rank]
+        fields = {
+            "ranked": row,
+            "reason": groups[row.group].plan.advice.reason,
+            "decided": next((task for task in own_tasks if task.work == "renew" and task.decision_id), None),
+            "tasks": own_tasks,
+            "ahead": _ahead(groups[row.group].model, *spans[plan.id]),
+            "wear": session.scalar(select(PlanWear.forecasts).filter_by(run_id=plan.id, rank=row.rank)) or [],
+            "past": [
+                PastRisk.model_validate(vars(then) | {"plan": run_id} | span._asdict())
+                for run_id, span in spans.items()
+                if (then := by_plan.get((run_id, component)))
+            ],
+        }
+        return PositionDossier.model_validate(fields, from_attributes=True)
+
+    return [dossier(row, component) for (run_id, component), row in by_plan.items() if run_id == plan.id]
 
 
-def _ahead(model: PositionModel | None, as_of: date, horizon: int) -> RiskAhead | None:
-    if model is None:
+def _ahead(position: GroupModel, as_of: date, horizon: int) -> RiskAhead | None:
+    """With no planned work, as in the ranking."""
+    if not position.is_modelled.all():
         return None
-    length = max(_HORIZONS_AHEAD * horizon / _STRETCHES, 1)
+    periods = Periods(_STRETCHES, max(_HORIZONS_AHEAD * horizon / _STRETCHES, 1))
     try:
-        both = accrue(as_units([model]), periods=_STRETCHES, length=length, discount_rate=0)
-    except InputError:
+        projections = [model.project(NO_TASKS, periods) for model in (position, position.renewed())]
+    except (InputError, ArithmeticError):
         return None
-    measure: Any = "cost" if model.has_risk else "failures"
-    left, renewed = rates = np.diff([getattr(each, measure)[0] for each in both]) / length * DAYS_IN["years"]
-    days = [date_of(day_of(as_of) + length * step) for step in range(_STRETCHES)]
-    return (
-        RiskAhead(measure=measure, days=days, if_left=left.tolist(), if_renewed_now=renewed.tolist())
-        if np.isfinite(rates).all()
-        else None
+    is_costed = position.has_a_risk.all()
+    amounts = floats([(each.failure_cost if is_costed else each.failures)[0] for each in projections])
+    if not np.isfinite(amounts).all():
+        return None
+    if_left, if_renewed_now = (amounts / periods.days * DAYS_IN["years"]).tolist()
+    return RiskAhead(
+        measure="cost" if is_costed else "failures",
+        days=[date_of(day_of(as_of) + start) for start in periods.edges[:-1].tolist()],
+        if_left=if_left,
+        if_renewed_now=if_renewed_now,
     )

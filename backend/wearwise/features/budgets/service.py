@@ -1,179 +1,190 @@
-"""From a stored plan's positions to a budget plan."""
+"""From a stored plan to a budget plan: fund the standing work, and search for the best use of what is left."""
 
 import math
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
-from typing import Any
+from typing import NamedTuple
 
+import numpy as np
 from sqlalchemy import select
 
 from wearwise.common.errors import InputError
-from wearwise.common.wording import counted, joined, some
-from wearwise.domain.asset_ids import folded
-from wearwise.domain.calendar import period_starts
+from wearwise.common.wording import figure
+from wearwise.domain.calendar import date_of, day_of
 from wearwise.domain.records import DAYS_IN
-from wearwise.features.budgets.schemas import BudgetRequest, DatedRenewal, StoredBudgetResult
-from wearwise.features.decisions.applying import standing
-from wearwise.features.decisions.tables import Decision
-from wearwise.features.plans import service as plans
-from wearwise.features.plans.schemas import key_of, name_of
+from wearwise.features.budgets.items import Horizon, Item, hours_by_group, items_of
+from wearwise.features.budgets.notices import on_items, on_standing_work
+from wearwise.features.budgets.schemas import BudgetRequest, DatedRenewal, PeriodWithInspections, StoredBudgetResult
+from wearwise.features.budgets.standing import Commitment, commitments_of, fund_standing_work, lots_of
+from wearwise.features.decisions.approved import approved_programmes, holding
+from wearwise.features.plans.stored import StoredPlan
 from wearwise.features.plans.tables import PlanPosition
 from wearwise.features.records.tables import StoredAsset
 from wearwise.infra.queue.job import Job, Outcome, Save
-from wearwise.methods.priorities.budget_answer import Candidates, answer_budget
+from wearwise.methods.priorities.budget_answer import Candidates, answer_budget, require_manageable
 from wearwise.methods.priorities.budget_plan import budget_charts
-from wearwise.methods.priorities.budget_plan_schema import Demands, Shutdown
-from wearwise.planning.failure_models.position_models import as_units
-from wearwise.reliability.numerics.arrays import floats
+from wearwise.methods.priorities.budget_plan_schema import BudgetPlanResult, Demands, Renewal
+from wearwise.planning.failure_models.projection import Periods
+from wearwise.planning.notices import notice, texts_of
+from wearwise.planning.results.cost_tables import CostTables
+from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.reliability.risk.periods import Accrued
+from wearwise.reliability.scheduling.problem import by_period
 
-_FREE, _BARRED = Demands(), Demands(must_not_do=True)
+
+class _Searched(NamedTuple):
+    result: BudgetPlanResult
+    chosen: list[tuple[Item, Renewal]]
+    """The renewals that are not standing work."""
+    inspections: Floats
+    """By period, as is the next."""
+    inspection_cost: Floats
 
 
 def work(job: Job) -> Save:
+    """Makes a budget plan on a worker."""
     request = BudgetRequest.model_validate(job.input)
     with job.database.reading() as session:
-        plan = plans.chosen(session, request.plan)
-        summary = plan.result or {}
-        ranked = plans.with_models(session, plan.id, *[PlanPosition.site == request.site] * bool(request.site))
+        plan = StoredPlan.chosen(session, request.plan)
+        plan_id, summary, on_plan = plan.id, plan.summary, plan.notices_on_projection
+        groups = plan.groups(PlanPosition.site == request.site) if request.site else plan.groups()
+        approved = approved_programmes(session, groups, holding(session)) if request.follow_decisions else {}
         parents = dict(session.execute(select(StoredAsset.asset, StoredAsset.parent)).all())
-        decisions = [each for each in standing(session) if each.holds]
-    costed = [(row, model) for row, model in ranked if model and model.preventive_cost and model.has_risk]
-    if not costed:
-        cause = "failures on record, a cost of failure and a cost of renewal" if ranked else "that site"
+
+    horizon = Horizon(summary.as_of, Periods(len(request.budgets), request.period_days))
+    with_programmes = [(group, approved.get(group.planned.plan.number, group.planned.advised)) for group in groups]
+    items = items_of(with_programmes, request, horizon, hours=hours_by_group(summary.groups, request), parents=parents)
+    if not items:
+        cause = "failures on record, a cost of failure and a cost of renewal" if groups else "that site"
         raise InputError(f"There is nothing to plan: no position has {cause}.")
-    rows, groups, as_of = [row for row, _ in costed], summary["groups"], date.fromisoformat(summary["as_of"])
-    starts = period_starts(as_of, request.period_days, len(request.budgets) + 1)
-    decided = _as_decided(rows, groups, decisions, starts) if request.follow_decisions else {}
-    as_newest = request.renewed_as == "newest"
-    # The advice is for like with like, so it has nothing to say against a better successor.
-    renewable = {
-        row.rank
-        for row, model in costed
-        if row.action == "renew"
-        or (row.action == "inspect" and (row.by_condition or row.interval_days))
-        or (as_newest and model.newest_scale and row.age_known and row.action != "needs_data")
-    }
-    demands = decided | _as_demanded(rows, request, renewable)
-    names = {joined(row.asset, row.component): row for row in rows}
-    if len(names) < len(rows):  # An id with a slash can read like another asset's component.
-        names = {f"{joined(row.asset, row.component)} (rank {row.rank})": row for row in rows}
-    hours = _hours(groups, request)
-    candidates = Candidates(
-        as_units([model for _, model in costed], as_newest=as_newest),
-        names=[*names],
-        hours=floats([hours[row.group] for row in rows]),
-        demands=[demands.get(row.rank) or (_FREE if row.rank in renewable else _BARRED) for row in rows],
-        shutdown=_shutdowns(rows, parents, request),
-    )
-    rate = math.log1p(request.yearly_discount) / DAYS_IN["years"]
-    found = answer_budget(candidates, request, length=request.period_days, discount_rate=rate)
-    dated = [
-        DatedRenewal(**dict(each), start=starts[each.period - 1], asset=row.asset, component=row.component)
-        for each in found.work
-        for row in [names[each.name]]
+    require_manageable(len(items), horizon.periods.number)
+
+    shortfall = fund_standing_work(items, request, horizon.periods)
+    try:
+        searched = _search(items, request, horizon.periods)
+    except InputError:
+        # Work that the request demands stands before the standing work.
+        if all(item.standing is None for item in items):
+            raise
+        for item in items:
+            item.standing = None
+        searched = _search(items, request, horizon.periods)
+
+    notices = [
+        *on_plan,
+        *on_standing_work(items, shortfall),
+        *(notice("search", text) for text in searched.result.warnings),
+        *on_items(items, request, left_out=sum(len(group.positions) for group in groups) - len(items)),
     ]
-    warnings = found.warnings + _warnings(
-        rows, groups, request, renewable, left_out=len(ranked) - len(rows), decided=len(decided)
-    )
-    if constrained := [name_of(groups[n]) for n in sorted({row.group for row in rows}) if groups[n].get("constraint")]:
-        warnings.append(f"Rounds, downs and blocks are not kept to here ({some(constrained)}).")
+    renewals = [*_standing_renewals(items, horizon), *(_dated(*pair, horizon) for pair in searched.chosen)]
+    fields = dict(searched.result) | {
+        "summary": searched.result.summary + _on_inspections(searched),
+        "warnings": texts_of(notices),
+        "work": sorted(renewals, key=lambda renewal: renewal.period),
+        "periods": [
+            PeriodWithInspections(**dict(period), inspections=count, inspection_cost=cost)
+            for period, count, cost in zip(
+                searched.result.periods, searched.inspections, searched.inspection_cost, strict=True
+            )
+        ],
+    }
     result = StoredBudgetResult(
-        **dict(found) | {"work": dated, "warnings": warnings},
-        plan=plan.id,
-        as_of=as_of,
+        **fields,
+        plan=plan_id,
+        as_of=summary.as_of,
         period_days=request.period_days,
-        starts=starts[:-1],
-        positions=len(rows),
+        starts=horizon.starts[:-1],
+        positions=len(items),
+        notices=notices,
     )
     outcome = Outcome(result.model_dump(mode="json"), budget_charts(result))
     return lambda _: outcome
 
 
-def _as_decided(
-    rows: Sequence[Any], groups: Sequence[Mapping[str, Any]], decisions: Sequence[Decision], starts: Sequence[date]
-) -> dict[int, Demands]:
-    """By rank. An interval is no demand: it is what a budget may not stretch to."""
-    by_subject, keys, found = {(each.asset, each.group): each for each in decisions}, [*map(key_of, groups)], {}
-    for row in rows:
-        own, general = (by_subject.get((asset, keys[row.group])) for asset in (row.asset, None))
-        if own and own.due and own.due < starts[-1]:
-            period = max(sum(start <= own.due for start in starts), 1)
-            found[row.rank] = Demands(must_do_in=period, not_in=list(range(1, period)))
-        elif own or (general and general.verdict != "accept" and general.interval_days is None):
-            found[row.rank] = _BARRED
-    return found
+def _search(items: Sequence[Item], request: BudgetRequest, periods: Periods) -> _Searched:
+    """The search is given every item, and after them the standing work as jobs that must be done."""
+    discount_rate = math.log1p(request.yearly_discount) / DAYS_IN["years"]
+    lots = [
+        *lots_of(
+            (item for item in items if item.standing is None), standing=False, as_newest=request.renewed_as == "newest"
+        ),
+        *lots_of((item for item in items if item.standing is not None), standing=True),
+    ]
+    items = [item for own, _ in lots for item in own]
+    commitments = commitments_of(items)
+    tables = CostTables([lot for _, lot in lots], periods, discount_rate)
 
+    def costing(later_renewal_cost: Floats) -> tuple[Accrued, Accrued]:
+        padding = ((0, 0), (0, len(commitments)), (0, 0))
+        present, new = (Accrued(*np.pad(table, padding)) for table in tables.accrued(later_renewal_cost[: len(items)]))
+        return present, new
 
-def _as_demanded(rows: Sequence[Any], request: BudgetRequest, renewable: set[int]) -> dict[int, Demands]:
-    by_asset, found = defaultdict(list), dict[int, Demands]()
-    for row in rows:
-        by_asset[row.asset].append(row)
-    for index, each in enumerate(request.demands):
-        meant = [
-            r for r in by_asset[each.asset] if not each.component or folded(r.component or "") == folded(each.component)
-        ]
-        name = joined(each.asset, each.component)
-        if not meant:
-            raise InputError(f'demands[{index}]: "{name}" is not among the positions that have a model and costs.')
-        if any(row.rank in found for row in meant):
-            raise InputError(f'demands[{index}]: "{name}" has an earlier demand. Put them into one.')
-        is_required = each.must_do_in or each.must_do_by
-        found |= {row.rank: each if is_required or row.rank in renewable else _BARRED for row in meant}
-    return found
+    candidates = _candidates(items, commitments, periods)
+    result = answer_budget(candidates, costing, request, length=periods.days, discount_rate=discount_rate)
 
-
-def _hours(groups: Sequence[Mapping[str, Any]], request: BudgetRequest) -> list[float]:
-    keys, given = [*map(key_of, groups)], {}
-    for index, each in enumerate(request.hours):
-        if (key := key_of(each.model_dump())) not in keys:
-            raise InputError(f'hours[{index}]: the plan has no group "{name_of(each.model_dump())}".')
-        given[key] = each.hours
-    return [given.get(key, request.hours_per_renewal) for key in keys]
-
-
-def _shutdowns(rows: Sequence[Any], parents: Mapping[str, str | None], request: BudgetRequest) -> list[Shutdown | None]:
-    """An asset with no parent, or no site, has a shutdown to itself."""
-    if request.shutdown_by is None:
-        return [None] * len(rows)
-    owners = [{"parent": parents.get(r.asset), "site": r.site}.get(request.shutdown_by) or r.asset for r in rows]
-    setup = {"setup_cost": request.setup_cost, "setup_hours": request.setup_hours}
-    # Not validated again, as an id may be longer than a name in the method's input.
-    made = {name: Shutdown.model_construct(None, name=name, **setup) for name in set(owners)}
-    return [made[name] for name in owners]
-
-
-def _warnings(
-    rows: Sequence[Any],
-    groups: Sequence[Mapping[str, Any]],
-    request: BudgetRequest,
-    ranks: set[int],
-    *,
-    left_out: int,
-    decided: int,
-) -> list[str]:
-    renewable = [row for row in rows if row.rank in ranks]
-    varied = sorted({name_of(groups[row.group]) for row in rows if row.newest_scale and groups[row.group]["effects"]})
-    rough = sorted({name_of(groups[row.group]) for row in renewable if row.rough})
-    brief = sorted(
-        {name_of(groups[row.group]) for row in renewable if (row.interval_days or math.inf) < 0.8 * request.period_days}
+    place_of = {item.name: place for place, item in enumerate(items)}
+    chosen = [renewal for renewal in result.work if renewal.name in place_of]
+    schedule = np.zeros((periods.number, len(items)), bool)
+    for renewal in chosen:
+        schedule[renewal.period - 1, place_of[renewal.name]] = True
+    return _Searched(
+        result,
+        [(items[place_of[renewal.name]], renewal) for renewal in chosen],
+        by_period(tables.present.inspections, tables.new.inspections, schedule).sum(axis=1),
+        by_period(tables.present.inspection_cost, tables.new.inspection_cost, schedule).sum(axis=1),
     )
-    unaged = sum(not (row.age_known or row.by_condition) for row in renewable)
-    read = sum(row.by_condition for row in rows)
-    successors = {
-        "same": "the one that it replaces did. If new ones are better, plan with successors like the newest",
-        "newest": "the newest tenth of its group, and to age as the older ones did",
-    }
-    doubts = {
-        f"A renewed unit is taken to fail like {successors[request.renewed_as]} ({some(varied)}).": varied,
-        f"Left out, for want of data or costs: {counted(left_out, 'position')}.": left_out,
-        f"Not renewed unless you demand it, as the plan advises no renewal: "
-        f"{counted(len(rows) - len(renewable), 'position')}. Their risk is counted.": len(rows) > len(renewable),
-        f"Planners' decisions bind {counted(decided, 'position')}.": decided,
-        f"Some advised intervals are shorter than a period, and a position is renewed once in a period at most "
-        f"({some(brief)}). Shorter periods would suit them.": brief,
-        f"Planned by their readings, as if no later inspection would give warning: {counted(read, 'position')}.": read,
-        f"Ages are assumed for {counted(unaged, 'position')}.": unaged,
-        f"The figures of some groups are rough ({some(rough)}).": rough,
-    }
-    return [text for text, applies in doubts.items() if applies]
+
+
+def _candidates(items: Sequence[Item], commitments: Sequence[Commitment], periods: Periods) -> Candidates:
+    def only_in(period: int) -> Demands:
+        return Demands(must_do_in=period, not_in=[other for other in range(1, periods.number + 1) if other != period])
+
+    jobs: list[Item | Commitment] = [*items, *commitments]
+    return Candidates(
+        # No position has an empty name.
+        names=[item.name for item in items] + [""] * len(commitments),
+        cost=floats([job.cost for job in jobs]),
+        age=floats([item.group.planned.states["age"][item.row] for item in items] + [0] * len(commitments)),
+        hours=floats([job.hours for job in jobs]),
+        demands=[item.demands() for item in items] + [only_in(commitment.period) for commitment in commitments],
+        shutdown=[job.shutdown for job in jobs],
+        least_gap=[item.least_gap for item in items] + [1] * len(commitments),
+        jobs=[1] * len(items) + [commitment.renewals for commitment in commitments],
+    )
+
+
+def _dated(item: Item, renewal: Renewal, horizon: Horizon, due: date | None = None) -> DatedRenewal:
+    constraint = item.plan.constraint
+    if item.standing is None and horizon.period_of(item.decided_day) == renewal.period:
+        due = date_of(item.decided_day)
+    elif item.standing is None and item.group.visits and constraint and constraint.visit_date:
+        due = item.group.visits[renewal.period - 1]
+    return DatedRenewal(
+        **dict(renewal),
+        start=horizon.starts[renewal.period - 1],
+        asset=item.position.asset,
+        component=item.position.component,
+        due=due,
+        is_standing=item.standing is not None,
+    )
+
+
+def _standing_renewals(items: Sequence[Item], horizon: Horizon) -> Iterator[DatedRenewal]:
+    """Only the present unit's renewal has a day."""
+    for item in items:
+        if item.standing is None:
+            continue
+        first = item.group.terms.first[item.row]
+        shutdown = item.shutdown.name if item.shutdown else None
+        for number, period in enumerate(np.repeat(np.arange(len(item.standing)), item.standing).tolist()):
+            is_dated = number == 0 and first // horizon.periods.days == period
+            renewal = Renewal(
+                period=period + 1, name=item.name, cost=item.cost, hours=item.hours, shutdown=shutdown, gain=None
+            )
+            yield _dated(item, renewal, horizon, date_of(day_of(horizon.as_of) + first) if is_dated else None)
+
+
+def _on_inspections(searched: _Searched) -> str:
+    if not (cost := searched.inspection_cost.sum()):
+        return ""
+    return f" Inspections, and the work that they call for, should cost {figure(cost)} besides the budget."

@@ -20,20 +20,18 @@ def as_calendar(work: Iterable[DueWork], today: date) -> bytes:
     calendar.add("prodid", "-//Wearwise//Due work//EN")
     calendar.add("version", "2.0")
     for each in work:
-        # The same for a position in every export, so that a calendar moves the event rather than doubling it.
-        subject = (each.asset, folded(each.component or ""), *["inspect"] * (each.work == "inspect"))
-        identity = hashlib.sha256(repr(subject).encode()).hexdigest()[:32]
         day = min(max(each.due, today), date.max - timedelta(days=1))
         decided = f"{each.status.capitalize()}{f' by {each.decided_by}' if each.decided_by else ''}."
         lines = [each.name, f"Due {each.due}. {decided}", each.note]
-        lines += [] if each.is_supported else ["The latest plan no longer supports this decision."]
+        if not each.is_supported:
+            lines.append("The latest plan no longer supports this decision.")
         overdue = " (overdue)" if each.due < today else ""
         texts = {
             "summary": f"{each.work.capitalize()} {joined(each.asset, each.component)}{overdue}",
             "description": "\n".join(filter(None, lines)),
             "location": each.site,
             "status": "TENTATIVE" if each.status == "proposed" else "CONFIRMED",
-            "uid": f"wearwise-{identity}",
+            "uid": _identity(each),
         }
         event = Event()
         for name, text in texts.items():
@@ -43,3 +41,11 @@ def as_calendar(work: Iterable[DueWork], today: date) -> bytes:
             event.add(name, moment)
         calendar.add_component(event)
     return bytes(calendar.to_ical())
+
+
+def _identity(work: DueWork) -> str:
+    """The same for a task in every export, so that a calendar moves its event rather than doubling it."""
+    subject = [work.asset, folded(work.component or "")]
+    if work.work == "inspect":
+        subject.append("inspect" if work.task <= 1 else f"inspect {work.failure_mode}")
+    return f"wearwise-{hashlib.sha256(repr(tuple(subject)).encode()).hexdigest()[:32]}"

@@ -1,54 +1,80 @@
-"""The latest plan's positions, with the decisions laid over its advice."""
+"""The approved programme of the latest plan as rows, which lists and exports filter and sort."""
 
+from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
-from typing import Any, Literal
+from typing import Any
 
-from sqlalchemy import ColumnElement, Select, case, false, func, select, true
+import numpy as np
+from sqlalchemy import Select, func, select
+from sqlalchemy.orm import Session
 
-from wearwise.features.decisions.tables import DecidedWork, Decision
-from wearwise.features.plans.tables import PlanModel, PlanPosition
+from wearwise.features.decisions.tables import Decision, DueTaskRow, SomeWork, Verdict, WorkStatus
+from wearwise.features.plans.tables import PlanPosition
 from wearwise.infra.queue.tables import Run
+from wearwise.infra.storage.base import Base
+from wearwise.infra.storage.bulk import Insertion, insertion_by_column
+from wearwise.planning.results.positions import as_lists, joined_columns
+from wearwise.planning.tasks.next_work import next_work
+from wearwise.planning.tasks.programme import Programme
+from wearwise.planning.tasks.states import PositionStates
+from wearwise.reliability.numerics.arrays import Ints
 
-IS_DECIDED = DecidedWork.decision_id.is_not(None)
-
-
-def _holding(name: str) -> ColumnElement[Any]:
-    return case((IS_DECIDED, getattr(DecidedWork, name)), else_=getattr(PlanPosition, name))
-
-
-DUE = _holding("due")
-Work = Literal["renew", "inspect", "all"]
-_INSPECTS_FIRST = PlanPosition.inspect_on.is_not(None) & (DUE.is_(None) | (PlanPosition.inspect_on < DUE))
-
-
-def due_for(work: Work) -> ColumnElement[Any]:
-    return case((_is_inspection(work), PlanPosition.inspect_on), else_=DUE) if work != "renew" else DUE
+IS_DECIDED = DueTaskRow.decision_id.is_not(None)
+TABLE = Base.metadata.tables[DueTaskRow.__tablename__]
+_STATUSES: dict[Verdict, WorkStatus] = {"accept": "accepted", "change": "changed", "reject": "kept"}
 
 
-def _is_inspection(work: Work) -> ColumnElement[bool]:
-    return {"renew": false(), "inspect": true(), "all": _INSPECTS_FIRST}[work]
+def new_rows(
+    session: Session,
+    run_id: str,
+    groups: Iterable[tuple[Programme, PositionStates, Ints]],
+    decisions: Mapping[int, Decision],
+) -> Insertion:
+    """The rows of some groups, each given as its programme, its states and its positions' ranks."""
+    parts = []
+    for programme, states, ranks in groups:
+        for number, work in enumerate(next_work(programme, states)):
+            columns = {
+                "rank": ranks,
+                "number": np.full(len(ranks), number),
+                "work": np.full(len(ranks), work.work, object),
+                "failure_mode": np.full(len(ranks), work.failure_mode, object),
+                "interval_days": work.interval_days,
+                "interval_meter": work.interval_meter,
+                "due": work.due,
+                "cost": states["preventive_cost"] if work.work == "renew" else np.full(len(ranks), np.nan),
+                "decision_id": work.decision,
+            }
+            is_listed = ~np.isnan(work.due) | (work.decision > 0)
+            parts.append({name: values[is_listed] for name, values in columns.items()})
+    if not parts:
+        return Insertion(TABLE.name, [])
+    rows = as_lists(joined_columns(parts))
+    rows["decision_id"] = [number or None for number in rows["decision_id"]]
+    rows["status"] = [
+        _STATUSES[decisions[number].ruling_on(work).verdict] if number else "proposed"
+        for number, work in zip(rows["decision_id"], rows["work"], strict=True)
+    ]
+    return insertion_by_column(session, TABLE, rows, run_id=run_id)
 
 
-def positions(run_id: str | None, work: Work = "renew") -> Select[Any]:
-    statuses = {"accept": "accepted", "change": "changed", "reject": "kept"}
-    own = ("asset", "name", "site", "asset_class", "component", "group", "rank", "risk")
+def tasks(run_id: str | None, work: SomeWork = "renew") -> Select[Any]:
+    """A plan's tasks, each with its position and its decision. Only the latest plan has any."""
+    of_position = ("asset", "name", "site", "asset_class", "component", "group", "risk")
+    own = ("rank", "work", "failure_mode", "interval_days", "interval_meter", "due", "cost", "status", "decision_id")
     query = select(
-        *(getattr(PlanPosition, name) for name in own),
-        *(_holding(name).label(name) for name in ("interval_days", "interval_meter")),
-        due_for(work).label("due"),
-        case((_is_inspection(work), "inspect"), else_="renew").label("work"),
-        case(statuses, value=Decision.verdict, else_="proposed").label("status"),
+        *(getattr(PlanPosition, name) for name in of_position),
+        *(getattr(DueTaskRow, name) for name in own),
+        DueTaskRow.number.label("task"),
         (func.coalesce(Decision.state, "") != "unsupported").label("is_supported"),
-        case((_is_inspection(work), None), else_=PlanModel.preventive_cost).label("cost"),
-        Decision.id.label("decision_id"),
         Decision.decided_by,
         Decision.note,
-    ).select_from(PlanPosition)
-    for table in (DecidedWork, PlanModel):
-        query = query.outerjoin(table, (table.run_id == PlanPosition.run_id) & (table.rank == PlanPosition.rank))
-    # Decisions are about renewals. An inspection's date always follows the latest plan.
-    decided = (Decision.id == DecidedWork.decision_id) & ~_is_inspection(work)
-    return query.outerjoin(Decision, decided).where(PlanPosition.of_plan(run_id))
+    ).select_from(DueTaskRow)
+    query = query.join(
+        PlanPosition, (PlanPosition.run_id == DueTaskRow.run_id) & (PlanPosition.rank == DueTaskRow.rank)
+    )
+    query = query.outerjoin(Decision, Decision.id == DueTaskRow.decision_id).where(DueTaskRow.run_id == run_id)
+    return query if work == "all" else query.where(DueTaskRow.work == work)
 
 
 def present_day(plan: Run, as_of: date, today: date) -> date:

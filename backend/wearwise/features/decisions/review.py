@@ -1,61 +1,109 @@
-"""Whether a later plan still supports a decision."""
+"""Whether a later plan still supports a decision.
 
-from collections.abc import Mapping
+A planner who knowingly departed from the advice is told only when that has become dearer.
+"""
+
 from datetime import date, timedelta
-from typing import Any
+from typing import NamedTuple
 
 from wearwise.common.wording import counted, percent
 from wearwise.features.decisions.schemas import Evidence
 from wearwise.features.decisions.tables import Decision, State
-from wearwise.planning.schemas.job_rates import JobRates
-from wearwise.planning.schemas.plan import GroupCosts
+from wearwise.features.plans.schemas import GroupDetail
+from wearwise.features.plans.tables import PlanPosition
+from wearwise.planning.results.approval import can_be_inspected
 from wearwise.planning.strategies.costing.replacement import NEAR_BEST
 
-Review = tuple[State, str | None]
-_SUPPORTED: Review = "supported", None
 _LEAST_SHIFT_DAYS, _SHIFT_OF_INTERVAL = 30, 0.1
 
 
-def extra_cost(group: Mapping[str, Any], interval_days: float | None) -> float | None:
-    """The share by which this interval costs more than the advice, where both have a long-run cost."""
-    if not group.get("job_rates") or group["advice"]["method"] is None:
+class Review(NamedTuple):
+    """A decision's state, and the reason where it is not supported."""
+
+    state: State
+    reason: str | None = None
+
+
+_SUPPORTED = Review("supported")
+
+
+def extra_cost(group: GroupDetail, interval_days: float | None) -> float | None:
+    """The share by which renewal at this interval costs more than the advice, where both have a long-run cost."""
+    if not group.job_rates or group.advice.method is None:
         return None
-    rates, costs = JobRates.model_validate(group["job_rates"]), GroupCosts.model_validate(group["costs"])
-    own, advised = (rates.cost_rate(costs, each) for each in (interval_days, group["advice"]["interval_days"]))
+    own = group.job_rates.cost_rate(group.costs, interval_days)
+    advised = group.job_rates.cost_rate(group.costs, group.advice.interval_days)
     return own / advised - 1 if own and advised else None
 
 
-def review_group(decision: Decision, group: Mapping[str, Any] | None) -> Review:
-    """A planner who knowingly departed from the advice is told only when that has become dearer."""
+def extra_inspection_cost(group: GroupDetail, interval_days: float | None) -> float | None:
+    """The share by which inspecting at this interval costs more than the best, which may be no inspections."""
+    if not group.inspection or not group.inspection_curve:
+        return None
+    curve, never = group.inspection_curve, group.inspection.alternative("run_to_failure")
+    best = group.inspection.alternative("inspect")
+    if never is None:
+        return None
+    least = curve.at(best.interval_days) if best and best.interval_days else never.cost_rate
+    if interval_days is None and group.advice.action == "renew":
+        return None
+    return (curve.at(interval_days) if interval_days else never.cost_rate) / least - 1
+
+
+def review_group(decision: Decision, group: GroupDetail | None) -> Review:
+    """Of a decision on a group's intervals."""
     if group is None:
-        return "gone", "The latest plan has no such group."
-    then, advice = Evidence.model_validate(decision.evidence), group["advice"]
-    if advice["method"] is None:
-        lapsed = decision.verdict == "accept"
-        return ("unsupported", f"There is no longer any advice. {advice['reason']}") if lapsed else _SUPPORTED
-    now = (
-        f"renewal at {advice.get('schedule') or counted(advice['interval_days'], 'day')}"
-        if advice["interval_days"]
-        else None
-    )
-    said = f"The advice is now {now or 'no planned renewal'}"
-    if decision.verdict == "accept" and bool(then.inspection_interval_days) != bool(
-        advice.get("inspection_interval_days")
-    ):
-        return "unsupported", f"The advice has changed. {advice['reason']}"
+        return Review("gone", "The latest plan has no such group.")
+    rulings = {work: decision.ruling_on(work) for work in decision.covers}
+    if any(ruling.verdict == "accept" for ruling in rulings.values()) and group.advice.method is None:
+        return Review("unsupported", f"There is no longer any advice. {group.advice.reason}")
+    if all(ruling.verdict == "accept" for ruling in rulings.values()):
+        was_to_inspect = Evidence.model_validate(decision.evidence).inspection_interval_days is not None
+        if was_to_inspect != (group.advice.inspection_interval_days is not None):
+            return Review("unsupported", f"The advice has changed. {group.advice.reason}")
+    reviewers = {"renew": _against_renewals, "inspect": _against_inspections}
+    reasons = [reason for work, ruling in rulings.items() if (reason := reviewers[work](ruling, group))]
+    return Review("unsupported", " ".join(reasons)) if reasons else _SUPPORTED
+
+
+def _against_renewals(decision: Decision, group: GroupDetail) -> str | None:
+    then, advice = Evidence.model_validate(decision.evidence), group.advice
+    if advice.method is None:
+        return None
+    said = "The advice is now no planned renewal"
+    if advice.interval_days:
+        said = f"The advice is now renewal at {advice.schedule or counted(advice.interval_days, 'day')}"
     if (extra := extra_cost(group, decision.interval_days)) is not None:
-        dearer = extra > max(then.extra_cost or 0, 0) + NEAR_BEST
-        return ("unsupported", f"{said}, and the decision costs {percent(extra)} more.") if dearer else _SUPPORTED
-    at_odds = advice["action"] != then.action and bool(now) != bool(decision.interval_days)
-    return ("unsupported", f"{said}.") if at_odds else _SUPPORTED
+        return f"{said}, and the decision costs {percent(extra)} more." if _is_dearer(extra, then.extra_cost) else None
+    is_at_odds = advice.action != then.action and bool(advice.interval_days) != bool(decision.interval_days)
+    return f"{said}." if is_at_odds else None
 
 
-def review_position(decision: Decision, position: Any, as_of: date) -> Review:
+def _against_inspections(decision: Decision, group: GroupDetail) -> str | None:
+    days = decision.inspection_interval_days
+    if days and not can_be_inspected(group):
+        return "The latest plan has too few findings and readings to date its inspections."
+    extra = extra_inspection_cost(group, days)
+    if extra is None or not _is_dearer(extra, Evidence.model_validate(decision.evidence).extra_inspection_cost):
+        return None
+    best = group.inspection.alternative("inspect") if group.inspection else None
+    said = "Inspections no longer pay"
+    if best and best.interval_days:
+        said = f"It is now best to inspect every {counted(round(best.interval_days), 'day')}"
+    return f"{said}, and the decision costs {percent(extra)} more."
+
+
+def _is_dearer(extra: float, extra_when_decided: float | None) -> bool:
+    return extra > max(extra_when_decided or 0, 0) + NEAR_BEST
+
+
+def review_position(decision: Decision, position: PlanPosition | None, as_of: date) -> Review:
+    """Of a decision on one position's next renewal."""
     if position is None:
-        return "gone", "The latest plan does not have it in service."
+        return Review("gone", "The latest plan does not have it in service.")
     then = Evidence.model_validate(decision.evidence)
     if position.age_known and position.age_days < (then.age_days or 0) + (as_of - then.as_of).days - 1:
-        return "done", f"It was renewed on {as_of - timedelta(days=position.age_days)}."
+        return Review("done", f"It was renewed on {as_of - timedelta(days=position.age_days)}.")
     leeway = max(_LEAST_SHIFT_DAYS, _SHIFT_OF_INTERVAL * (position.interval_days or 0))
 
     def distance(advised: date | None) -> float:
@@ -66,5 +114,6 @@ def review_position(decision: Decision, position: Any, as_of: date) -> Review:
 
     has_come_forward = position.due and then.due and not decision.due and (then.due - position.due).days > leeway
     if has_come_forward or distance(position.due) > distance(then.due) + leeway:
-        return "unsupported", f"The advice is now {f'renewal by {position.due}' if position.due else 'no renewal'}."
+        advised = f"renewal by {position.due}" if position.due else "no renewal"
+        return Review("unsupported", f"The advice is now {advised}.")
     return _SUPPORTED

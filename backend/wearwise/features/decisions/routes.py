@@ -15,7 +15,7 @@ from wearwise.features.accounts.access import Planner, Viewer
 from wearwise.features.decisions import due_work, service
 from wearwise.features.decisions.calendar_file import as_calendar
 from wearwise.features.decisions.schemas import DecisionView, DueWork, DueWorkPage, Interval, NewDecision
-from wearwise.features.decisions.tables import Decision, State
+from wearwise.features.decisions.tables import Decision, DueTaskRow, SomeWork, State
 from wearwise.features.plans import service as plans
 from wearwise.features.plans.tables import PlanPosition
 from wearwise.features.records import service as records
@@ -67,24 +67,27 @@ def export_decisions(_: Viewer, database: Store, query: _Decisions, format: Tabl
         return table_download(_rows(DecisionView, session.scalars(query.order_by(Decision.id))), "decisions", format)
 
 
-def _intervals(session: Session) -> Select[Any]:
+_WorkWanted = Annotated[SomeWork, Query(description="With all, every task of each position.")]
+
+
+def _intervals(session: Session, work: SomeWork) -> Select[Any]:
     plan = plans.latest(session)
-    query = due_work.positions(plan.id if plan else None).where(due_work.IS_DECIDED)
-    return query.order_by(PlanPosition.group, PlanPosition.asset)
+    query = due_work.tasks(plan.id if plan else None, work).where(due_work.IS_DECIDED)
+    return query.order_by(PlanPosition.group, PlanPosition.asset, DueTaskRow.number)
 
 
 @router.get("/intervals")
-def list_intervals(_: Viewer, database: Store, page: Paging) -> Page[Interval]:
-    """Each position in service that a decision covers."""
+def list_intervals(_: Viewer, database: Store, page: Paging, work: _WorkWanted = "renew") -> Page[Interval]:
+    """Each task that a decision sets, for the positions in service."""
     with database.reading() as session:
-        return fetch_slice(session, _intervals(session), page, item=Interval)
+        return fetch_slice(session, _intervals(session, work), page, item=Interval)
 
 
 @router.get("/intervals/export", **gives_file())
-def export_intervals(_: Viewer, database: Store, format: TableFormat = "csv") -> Response:
+def export_intervals(_: Viewer, database: Store, format: TableFormat = "csv", work: _WorkWanted = "renew") -> Response:
     """The decided intervals, as a file for the CMMS."""
     with database.reading() as session:
-        return table_download(_rows(Interval, session.execute(_intervals(session))), "intervals", format)
+        return table_download(_rows(Interval, session.execute(_intervals(session, work))), "intervals", format)
 
 
 @dataclass(frozen=True)
@@ -94,21 +97,23 @@ class _Wanted:
     asset: Filter = None
     site: Filter = None
     by_risk: Annotated[bool, Query(description="Highest risk first, rather than earliest.")] = False
-    work: Annotated[due_work.Work, Query(description="With all, whichever comes first for each position.")] = "renew"
+    work: _WorkWanted = "renew"
 
     def find(self, session: Session) -> tuple[Select[Any], Run | None, date | None]:
+        """The query, the latest plan, and the day that counts as today."""
         if (plan := plans.latest(session)) is None:
-            return due_work.positions(None), None, None
+            return due_work.tasks(None), None, None
         today = due_work.present_day(plan, plans.span_of(session, plan.id).as_of, date.today())
-        due = due_work.due_for(self.work)
-        query = due_work.positions(plan.id, self.work).where(due.is_not(None))
+        due = DueTaskRow.due
+        query = due_work.tasks(plan.id, self.work).where(due.is_not(None))
         if self.within_days is not None:
             query = query.where(today + timedelta(days=min(self.within_days, (date.max - today).days)) >= due)
         if self.decided is not None:
-            query = query.where(Decision.id.is_not(None) if self.decided else Decision.id.is_(None))
+            query = query.where(due_work.IS_DECIDED if self.decided else ~due_work.IS_DECIDED)
         for column, value in ((PlanPosition.asset, self.asset), (PlanPosition.site, self.site)):
             query = query if value is None else query.where(column == value)
-        return query.order_by(*[due] * (not self.by_risk), PlanPosition.rank), plan, today
+        order = (DueTaskRow.rank, due) if self.by_risk else (due, DueTaskRow.rank)
+        return query.order_by(*order, DueTaskRow.number), plan, today
 
 
 _Work = Annotated[_Wanted, Depends(_Wanted)]
@@ -116,7 +121,7 @@ _Work = Annotated[_Wanted, Depends(_Wanted)]
 
 @router.get("/due-work")
 def list_due_work(_: Viewer, database: Store, page: Paging, wanted: _Work) -> DueWorkPage:
-    """Each position's next planned renewal, or inspection: as decided, or else as the latest plan advises."""
+    """The next renewals or inspections of the approved programme: as decided, or else as the latest plan advises."""
     with database.reading() as session:
         query, plan, today = wanted.find(session)
         found, changed = fetch_slice(session, query, page, item=DueWork), records.last_change(session)
@@ -140,7 +145,9 @@ def export_due_work(
 
 
 def _rows(schema: type[BaseModel], found: Iterable[object]) -> Iterator[Sequence[object]]:
-    fields = [name for name in schema.model_fields if name not in ("evidence", "group")]
+    fields = [name for name in schema.model_fields if name not in ("evidence", "group", "task")]
     fields.sort(key=lambda name: name not in ("id", "asset"))
     yield [schema.model_fields[name].alias or name for name in fields]
-    yield from ([getattr(row, name) for name in fields] for row in found)
+    for row in found:
+        values = (getattr(row, name) for name in fields)
+        yield [" ".join(value) if isinstance(value, list) else value for value in values]

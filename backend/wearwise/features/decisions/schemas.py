@@ -1,29 +1,40 @@
 """Decisions and due work over REST."""
 
 from datetime import date
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 from pydantic import BaseModel, Field, model_validator
 
-from wearwise.features.decisions.tables import State, Verdict
+from wearwise.features.decisions.tables import State, Verdict, WorkStatus
 from wearwise.features.plans.schemas import FromPlan
 from wearwise.infra.storage.base import Timestamp
 from wearwise.infra.storage.paging import Page
 from wearwise.infra.web.dependencies import Text
 from wearwise.planning.schemas.plan import Action, InClass
+from wearwise.planning.tasks.task import Work
 
-WorkStatus = Literal["proposed", "accepted", "changed", "kept"]
+_FAILURE_MODE = Field(None, description="What an inspection looks for: `defects`, or `wear` by a reading.")
+_CHANGEABLE = {"group": ("interval_days", "inspection_interval_days"), "position": ("due",)}
 
 
 class NewDecision(FromPlan):
-    """On a group's interval, given its `class`; or on the next renewal of one position, given its `asset`."""
+    """On a group's intervals, given its `class`; or on the next renewal of one position, given its `asset`."""
 
     asset_class: Text | None = Field(None, alias="class")
     asset: Text | None = None
     component: Text | None = None
-    verdict: Verdict = Field(description="Rejecting keeps a group's current interval, and leaves a position's unit in.")
+    verdict: Verdict = Field(
+        description="Rejecting keeps a group's current intervals, and leaves a position's unit in."
+    )
     interval_days: float | None = Field(
-        None, strict=True, ge=1, le=365_000, description="To change a group's to. Null: no planned renewal."
+        None, strict=True, ge=1, le=365_000, description="To change a group's renewals to. Null: no planned renewal."
+    )
+    inspection_interval_days: float | None = Field(
+        None,
+        strict=True,
+        ge=1,
+        le=365_000,
+        description="To change its inspections to. Null: none. An interval that is left out stays as it is.",
     )
     due: date | None = Field(None, description="To change a position's renewal to.")
     note: Text | None = None
@@ -32,11 +43,14 @@ class NewDecision(FromPlan):
     def _says_what(self) -> Self:
         if (self.asset is None) == (self.asset_class is None):
             raise ValueError("needs either a class or an asset")
-        wanted = None if self.verdict != "change" else "due" if self.asset else "interval_days"
-        if wanted and (wanted not in self.model_fields_set or (self.asset and not self.due)):
-            raise ValueError(f"a change needs {wanted}")
-        if stray := [name for name in ("due", "interval_days") if name != wanted and getattr(self, name)]:
-            raise ValueError(f"{stray[0]} goes only with a change to a {'position' if stray[0] == 'due' else 'group'}")
+        changed = None if self.verdict != "change" else "position" if self.asset else "group"
+        if changed == "position" and not self.due:
+            raise ValueError("a change needs due")
+        if changed == "group" and not self.model_fields_set & set(_CHANGEABLE["group"]):
+            raise ValueError("a change needs interval_days or inspection_interval_days")
+        for subject, names in _CHANGEABLE.items():
+            if subject != changed and (stray := [name for name in names if getattr(self, name)]):
+                raise ValueError(f"{stray[0]} goes only with a change to a {subject}")
         return self
 
 
@@ -55,9 +69,12 @@ class Evidence(BaseModel):
     extra_cost: float | None = Field(None, description="The share by which the decided interval cost more.")
     due: date | None = None
     age_days: float | None = None
+    extra_inspection_cost: float | None = Field(None, description="As `extra_cost`, for the inspections.")
 
 
 class DecisionView(InClass):
+    """A decision, with what the latest plan makes of it."""
+
     id: int
     plan: str
     asset: str | None
@@ -71,9 +88,11 @@ class DecisionView(InClass):
     evidence: Evidence
     state: State = Field(description="By the latest plan. An unsupported decision holds until it is replaced.")
     review: str | None = Field(description="Why it is not supported.")
+    inspection_interval_days: float | None = Field(None, description="That holds by this decision. Null: none.")
+    covers: list[Work] = Field(["renew"], description="The work that it settles. Any other follows the latest plan.")
 
 
-class _Work(InClass):
+class _Task(InClass):
     asset: str
     name: str | None
     site: str | None
@@ -88,19 +107,28 @@ class _Work(InClass):
     is_supported: bool = Field(description="False where the latest plan no longer supports the decision.")
 
 
-class Interval(_Work):
-    """A position's decided interval. With no interval and no date, it has no planned renewal."""
+class Interval(_Task):
+    """A task of a position, with its interval. With no interval and no date, that work is not planned."""
+
+    work: Work = "renew"
+    failure_mode: str | None = _FAILURE_MODE
 
 
-class DueWork(_Work):
+class DueWork(_Task):
+    """A task that has a date."""
+
     due: date
     rank: int
     risk: float | None
     cost: float | None = Field(description="Of the renewal. Null for an inspection.")
-    work: Literal["renew", "inspect"] = "renew"
+    work: Work = "renew"
+    failure_mode: str | None = _FAILURE_MODE
+    task: int = Field(0, description="Its number among its position's tasks. The renewal is 0.")
 
 
 class DueWorkPage(Page[DueWork]):
+    """A page of the due work."""
+
     plan: str | None
     today: date | None = Field(description="Today; or for a plan as of an earlier day, that day.")
     is_stale: bool = Field(description="Whether records have changed since the plan, so that some may be done.")

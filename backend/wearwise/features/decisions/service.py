@@ -1,92 +1,162 @@
 """Recording a decision."""
 
-import json
 from typing import Any
 
-from sqlalchemy import delete, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import ConflictError, NotFoundError
 from wearwise.common.wording import joined
-from wearwise.domain.asset_ids import folded
-from wearwise.features.decisions.applying import apply, standing
-from wearwise.features.decisions.review import extra_cost
+from wearwise.domain.asset_ids import folded, group_key
+from wearwise.features.decisions.applying import apply
+from wearwise.features.decisions.approved import standing
+from wearwise.features.decisions.review import extra_cost, extra_inspection_cost
 from wearwise.features.decisions.schemas import Evidence, NewDecision
-from wearwise.features.decisions.tables import DecidedWork, Decision
-from wearwise.features.plans import service as plans
-from wearwise.features.plans.schemas import key_of
+from wearwise.features.decisions.tables import Decision, SomeWork
+from wearwise.features.plans.schemas import GroupDetail
+from wearwise.features.plans.stored import StoredPlan
 from wearwise.features.plans.tables import PlanPosition
 from wearwise.infra.journal import feed
 from wearwise.infra.storage.database import take_turn
-from wearwise.planning.history.spelling import group_key
+from wearwise.planning.results.approval import can_be_inspected
 
 
-def decide(session: Session, given: NewDecision, *, by: str) -> Decision:
+def decide(session: Session, request: NewDecision, *, by: str) -> Decision:
+    """Stores a decision on the latest plan in place of any earlier one, and brings the due work up to date."""
     take_turn(session, "decisions")
-    plan = plans.chosen(session, None)
-    if given.plan not in (None, plan.id):
+    plan = StoredPlan.chosen(session, None)
+    if request.plan not in (None, plan.id):
         raise ConflictError("That is not the latest plan. Look at the latest one's advice, and decide on that.")
-    summary, everything = plan.result or {}, standing(session)
-    replaced = [each for each in everything if _is_about(each, given)]
-    if given.verdict == "withdraw":
+    earlier = standing(session)
+    replaced = [each for each in earlier if _is_about(each, request)]
+    if request.verdict == "withdraw":
         if not replaced:
             raise NotFoundError("There is no such decision to withdraw.")
         kept = ("plan", "asset_class", "component", "asset", "evidence")
         decision = Decision(**{name: getattr(replaced[-1], name) for name in kept}, state="superseded")
+        decision.work = "all" if len(replaced[-1].covers) > 1 else replaced[-1].work
+    elif request.asset:
+        decision = _on_position(plan, request)
     else:
-        decision = _on_advice(session, plan.id, summary, given)
-    decision.verdict, decision.note, decision.decided_by = given.verdict, given.note, by
+        decision = _on_group(plan, request)
+        if replaced:
+            _carry_over(replaced[-1], decision)
+    decision.verdict = request.verdict
+    decision.note = request.note
+    decision.decided_by = by
     for each in replaced:
         each.state = "superseded"
     session.add(decision)
     session.flush()
     feed.note(session, "decisions", "changed", [each.id for each in replaced])
     feed.note(session, "decisions", "added", [decision.id])
-    touched = {each.group for each in (decision, *replaced)}
-    related = [each for each in (*everything, decision) if each.group in touched]
-    numbers = [group["number"] for group in summary["groups"] if key_of(group) in touched]
-    ranks = select(PlanPosition.rank).where(PlanPosition.run_id == plan.id, PlanPosition.group.in_(numbers))
-    session.execute(delete(DecidedWork).where(DecidedWork.rank.in_(ranks)))
-    apply(session, plan.id, summary, [each for each in related if each.state != "superseded"])
+    groups = {each.group for each in (decision, *replaced)}
+    apply(plan, [each for each in (*earlier, decision) if each.group in groups and each.state != "superseded"], groups)
     return decision
 
 
-def _is_about(decision: Decision, given: NewDecision) -> bool:
+def _is_about(decision: Decision, request: NewDecision) -> bool:
     own_class, component = decision.group
-    same_owner = decision.asset == given.asset and (given.asset_class is None or own_class == folded(given.asset_class))
-    return same_owner and component == folded(given.component or "")
+    is_same_class = request.asset_class is None or own_class == folded(request.asset_class)
+    return decision.asset == request.asset and is_same_class and component == folded(request.component or "")
 
 
-def _on_advice(session: Session, run_id: str, summary: dict[str, Any], given: NewDecision) -> Decision:
-    component, position = folded(given.component or ""), None
-    if given.asset:
-        rows = session.scalars(select(PlanPosition).filter_by(run_id=run_id, asset=given.asset))
-        position = next((row for row in rows if folded(row.component or "") == component), None)
-        number = position.group if position else None
-    else:
-        key = group_key(given.asset_class or "", given.component)
-        number = next((group["number"] for group in summary["groups"] if key_of(group) == key), None)
-    if number is None:
-        name = joined(given.asset or given.asset_class or "", given.component)
-        raise NotFoundError(f'The latest plan has no {"position" if given.asset else "group"} "{name}".')
-    group = json.loads(plans.group_detail(session, run_id, number))
-    advice = group["advice"]
-    if advice["method"] is None and not (position and position.by_condition) and given.verdict != "change":
-        raise ConflictError(f"There is no advice to {given.verdict}. To set one of your own, use change.")
-    decision = Decision(plan=run_id, asset_class=group["class"], component=group["component"], state="supported")
-    seen = {"as_of": summary["as_of"], "group": number, **group, **advice}
-    if position:
-        if given.verdict == "accept" and position.action == "renew" and position.due is None:
-            raise ConflictError(
-                "Its age is unknown, so it has no date to accept. Set a date, or give its install date."
-            )
-        decision.asset, decision.due = position.asset, position.due if given.verdict == "accept" else given.due
-        seen |= {name: getattr(position, name) for name in ("action", "interval_days", "due", "age_days")}
-    else:
-        current = group["costs"]["current_interval_days"]
-        interval = {"accept": advice["interval_days"], "reject": current}.get(given.verdict, given.interval_days)
-        use = group.get("use_per_day") if given.verdict != "reject" else None
-        decision.interval_days, decision.interval_meter = interval, interval * use if interval and use else None
-        seen["extra_cost"] = extra_cost(group, interval)
-    decision.evidence = Evidence.model_validate(seen).model_dump(mode="json")
+def _on_position(plan: StoredPlan, request: NewDecision) -> Decision:
+    rows = plan.session.scalars(select(PlanPosition).filter_by(run_id=plan.id, asset=request.asset))
+    position = next((row for row in rows if folded(row.component or "") == folded(request.component or "")), None)
+    if position is None:
+        raise NotFoundError(f'The latest plan has no position "{joined(request.asset or "", request.component)}".')
+    group = plan.detail(position.group)
+    if not position.by_condition:
+        _require_advice(group, request)
+    if request.verdict == "accept" and position.action == "renew" and position.due is None:
+        raise ConflictError("Its age is unknown, so it has no date to accept. Set a date, or give its install date.")
+    own = {name: getattr(position, name) for name in ("action", "interval_days", "due", "age_days")}
+    decision = _with_evidence(plan, group, own)
+    decision.asset = position.asset
+    decision.due = position.due if request.verdict == "accept" else request.due
     return decision
+
+
+def _on_group(plan: StoredPlan, request: NewDecision) -> Decision:
+    named = plan.group_named(group_key(request.asset_class or "", request.component))
+    if named is None:
+        raise NotFoundError(f'The latest plan has no group "{joined(request.asset_class or "", request.component)}".')
+    group = plan.detail(named.number)
+    _require_advice(group, request)
+    work = _work_decided(group, request)
+    renewal, inspection = request.interval_days, request.inspection_interval_days
+    if request.verdict == "accept":
+        renewal, inspection = group.advice.interval_days, _advised_inspection(group)
+    elif request.verdict == "reject":
+        renewal = group.costs.current_interval_days
+        inspection = group.inspection.usual_interval_days if group.inspection else None
+
+    extra_costs = {}
+    if work != "inspect":
+        extra_costs["extra_cost"] = extra_cost(group, renewal)
+    if work != "renew":
+        extra_costs["extra_inspection_cost"] = extra_inspection_cost(group, inspection)
+    decision = _with_evidence(plan, group, extra_costs)
+    decision.work = work
+    decision.interval_days = renewal
+    decision.inspection_interval_days = inspection
+    if renewal and group.use_per_day and request.verdict != "reject":
+        decision.interval_meter = renewal * group.use_per_day
+    return decision
+
+
+def _require_advice(group: GroupDetail, request: NewDecision) -> None:
+    if group.advice.method is None and request.verdict != "change":
+        raise ConflictError(f"There is no advice to {request.verdict}. To set one of your own, use change.")
+
+
+def _work_decided(group: GroupDetail, request: NewDecision) -> SomeWork:
+    """Accepting or rejecting is about all the advice. A change is about the intervals that it names."""
+    if request.verdict != "change":
+        return "all" if group.inspection else "renew"
+    names_renewal = "interval_days" in request.model_fields_set
+    if can_be_inspected(group) and "inspection_interval_days" in request.model_fields_set:
+        return "all" if names_renewal else "inspect"
+    if request.inspection_interval_days or not names_renewal:
+        raise ConflictError(
+            f"{group.name} has too few inspection findings and readings for its inspections to be dated. "
+            "Import them, and plan again."
+        )
+    return "renew"
+
+
+def _advised_inspection(group: GroupDetail) -> float | None:
+    """Where renewal by age heads the advice, inspections may be advised beside it."""
+    best = group.inspection.alternative("inspect") if group.inspection and group.belief else None
+    return group.advice.inspection_interval_days or (best.interval_days if best else None)
+
+
+def _with_evidence(plan: StoredPlan, group: GroupDetail, own: dict[str, Any]) -> Decision:
+    evidence = Evidence(
+        as_of=plan.summary.as_of,
+        group=group.number,
+        action=group.advice.action,
+        reason=group.advice.reason,
+        interval_days=group.advice.interval_days,
+        inspection_interval_days=group.advice.inspection_interval_days,
+        failures=group.failures,
+        rough=group.rough,
+        costs=group.costs.model_dump(mode="json"),
+    )
+    return Decision(
+        plan=plan.id,
+        asset_class=group.asset_class,
+        component=group.component,
+        state="supported",
+        work="renew",
+        evidence=evidence.model_copy(update=own).model_dump(mode="json"),
+    )
+
+
+def _carry_over(earlier: Decision, decision: Decision) -> None:
+    """What was decided of the kind of work that the new decision is silent on still holds."""
+    for work in set(earlier.covers) - set(decision.covers):
+        decision.carried = earlier.ruling_on(work)
+        for name in ("interval_days", "interval_meter") if work == "renew" else ("inspection_interval_days",):
+            setattr(decision, name, getattr(earlier, name))

@@ -1,20 +1,23 @@
-"""Decisions, and the dates that they give a plan's positions."""
+"""Decisions, and the work that is due by them and by the latest plan."""
 
 from datetime import date, datetime
 from typing import Any, Literal
 
 from sqlalchemy import BigInteger, ForeignKey, Text
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy.orm import Mapped, mapped_column, relationship
 
+from wearwise.domain.asset_ids import GroupKey, group_key
 from wearwise.infra.storage.base import NEVER_REUSE_IDS, SERIAL, Base, now
-from wearwise.planning.history.spelling import group_key
+from wearwise.planning.tasks.task import Work
 
 Verdict = Literal["accept", "change", "reject", "withdraw"]
 State = Literal["supported", "unsupported", "done", "gone", "superseded"]
+WorkStatus = Literal["proposed", "accepted", "changed", "kept"]
+SomeWork = Literal["renew", "inspect", "all"]
 
 
 class Decision(Base):
-    """Only `state` and `review` ever change. A change of mind is a new row."""
+    """A planner's decision. Only `state` and `review` ever change: a change of mind is a new row."""
 
     __tablename__ = "decisions"
     __table_args__ = NEVER_REUSE_IDS
@@ -35,24 +38,47 @@ class Decision(Base):
     evidence: Mapped[dict[str, Any]]
     state: Mapped[State] = mapped_column(Text)
     review: Mapped[str | None]
+    inspection_interval_days: Mapped[float | None]
+    work: Mapped[SomeWork] = mapped_column(Text, server_default="renew")
+    """What its own verdict is on."""
+    carried_id: Mapped[int | None] = mapped_column(BigInteger)
+    """The replaced decision whose verdict on the other kind of work still holds, through this one."""
+    carried: Mapped["Decision | None"] = relationship(primaryjoin="foreign(Decision.carried_id) == remote(Decision.id)")
 
     @property
-    def group(self) -> tuple[str, str]:
+    def covers(self) -> list[Work]:
+        """The kinds of work that it settles."""
+        return ["renew", "inspect"] if self.work == "all" or self.carried_id else [self.work]
+
+    def ruling_on(self, work: Work) -> "Decision":
+        """The decision whose verdict holds for a kind of work that this one covers."""
+        return self if self.work in (work, "all") or self.carried is None else self.carried
+
+    @property
+    def group(self) -> GroupKey:
+        """That it is about, or that its position is in."""
         return group_key(self.asset_class, self.component)
 
     @property
     def holds(self) -> bool:
+        """Whether it sets any task now."""
         return self.state in ("supported", "unsupported")
 
 
-class DecidedWork(Base):
-    """For each position of the latest plan that a decision covers. It stands before the plan's own advice."""
+class DueTaskRow(Base):
+    """The approved programme of the latest plan, as `NextWork`. A task has a row if it has a date or is decided."""
 
-    __tablename__ = "decided_work"
+    __tablename__ = "due_tasks"
 
     run_id: Mapped[str] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True)
     rank: Mapped[int] = mapped_column(primary_key=True)
-    decision_id: Mapped[int] = mapped_column(BigInteger, ForeignKey("decisions.id"))
+    number: Mapped[int] = mapped_column(primary_key=True)
+    """The renewal is 0, and the inspections count from 1."""
+    work: Mapped[Work] = mapped_column(Text)
+    failure_mode: Mapped[str | None]
     interval_days: Mapped[float | None]
     interval_meter: Mapped[float | None]
     due: Mapped[date | None]
+    cost: Mapped[float | None]
+    status: Mapped[WorkStatus] = mapped_column(Text)
+    decision_id: Mapped[int | None] = mapped_column(BigInteger, ForeignKey("decisions.id"))

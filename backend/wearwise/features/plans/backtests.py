@@ -24,6 +24,7 @@ async def start_backtest(caller: Planner, answer: Answer, request: BacktestReque
 
 
 def work(job: Job) -> Save:
+    """Runs a backtest on a worker."""
     with job.database.reading() as session:
         stored = records.load(session)
     request = BacktestRequest.model_validate(job.input)

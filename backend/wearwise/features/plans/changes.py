@@ -1,6 +1,5 @@
 """What is different in a plan from an earlier one."""
 
-from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
@@ -9,11 +8,10 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from wearwise.domain.asset_ids import folded
-from wearwise.features.plans import service
-from wearwise.features.plans.schemas import key_of, name_of
+from wearwise.features.plans.stored import StoredPlan
 from wearwise.features.plans.tables import PlanPosition
 from wearwise.infra.queue.tables import Run
-from wearwise.planning.schemas.plan import Action
+from wearwise.planning.schemas.plan import Action, GroupPlan
 
 _TOP = 10
 _NOTABLE = 0.1
@@ -21,6 +19,8 @@ _SETTINGS = ("horizon_days", "records_from", "merge_within_days", "severity_cost
 
 
 class GroupState(BaseModel):
+    """A group's advice and main figures in one plan."""
+
     action: Action
     interval_days: float | None
     inspection_interval_days: float | None = None
@@ -31,6 +31,8 @@ class GroupState(BaseModel):
 
 
 class GroupChange(BaseModel):
+    """A group in two plans."""
+
     name: str
     number: int | None = Field(description="In the later plan.")
     before: GroupState | None = Field(description="Null for a group that is new.")
@@ -38,6 +40,8 @@ class GroupChange(BaseModel):
 
 
 class Riser(BaseModel):
+    """A position that has risen to the top of the ranking."""
+
     asset: str
     component: str | None
     rank: int
@@ -45,6 +49,8 @@ class Riser(BaseModel):
 
 
 class Changes(BaseModel):
+    """What differs between two plans."""
+
     since: str | None = Field(description="The earlier plan's id. Null where there is none.")
     since_as_of: date | None = None
     settings: dict[str, tuple[Any, Any]] = Field({}, description="Those that differ: before, and after.")
@@ -53,41 +59,49 @@ class Changes(BaseModel):
 
 
 def changes_in(session: Session, run_id: str, since: str | None) -> Changes:
-    plan = service.made(session, run_id)
-    if (
-        earlier := service.made(session, since) if since else service.latest(session, Run.number < plan.number)
-    ) is None:
+    """What differs from the plan `since`, or else from the one before."""
+    plan = StoredPlan.chosen(session, run_id)
+    earlier = StoredPlan.chosen(session, since) if since else StoredPlan.latest(session, Run.number < plan.run.number)
+    if earlier is None:
         return Changes(since=None)
-    old, new = earlier.result or {}, plan.result or {}
-    before, after = ({key_of(group): group for group in each["groups"]} for each in (old, new))
-    pairs: list[tuple[Any, Any]] = [(before.get(key), after.get(key)) for key in after | before]
+    old, new = earlier.summary, plan.summary
+    before = {group.key: group for group in old.groups}
     groups = [
-        GroupChange(name=name_of(now or then), number=now and now["number"], before=_state(then), after=_state(now))
-        for then, now in pairs
+        GroupChange(
+            name=group.name, number=group.number, before=_state(before.pop(group.key, None)), after=_state(group)
+        )
+        for group in new.groups
     ]
-    settings = {name: (old.get(name) or None, new.get(name) or None) for name in _SETTINGS}
+    groups += [GroupChange(name=gone.name, number=None, before=_state(gone), after=None) for gone in before.values()]
+    settings = {name: (getattr(old, name) or None, getattr(new, name) or None) for name in _SETTINGS}
+    has_same_horizon = new.horizon_days == old.horizon_days
     return Changes(
         since=earlier.id,
-        since_as_of=old["as_of"],
+        since_as_of=old.as_of,
         settings={name: both for name, both in settings.items() if both[0] != both[1]},
-        groups=[
-            each for each in groups if _differs(each.before, each.after, new["horizon_days"] / old["horizon_days"])
-        ],
+        groups=[change for change in groups if _differs(change.before, change.after, has_same_horizon)],
         new_at_the_top=_risers(session, plan.id, earlier.id),
     )
 
 
-def _state(group: Mapping[str, Any] | None) -> GroupState | None:
+def _state(group: GroupPlan | None) -> GroupState | None:
     if group is None:
         return None
-    costs = {name: cost and cost["amount"] for name, cost in group["costs"].items() if name.endswith("_cost")}
-    return GroupState.model_validate({**group, **group["advice"], "costs": costs})
+    return GroupState(
+        action=group.advice.action,
+        interval_days=group.advice.interval_days,
+        inspection_interval_days=group.advice.inspection_interval_days,
+        positions=group.positions,
+        failures=group.failures,
+        risk=group.risk,
+        costs={name: cost and cost.amount for name, cost in group.costs if name.endswith("_cost")},
+    )
 
 
-def _differs(before: GroupState | None, after: GroupState | None, horizons: float) -> bool:
+def _differs(before: GroupState | None, after: GroupState | None, has_same_horizon: bool) -> bool:
     if before is None or after is None or before.model_copy(update={"risk": after.risk}) != after:
         return True
-    return horizons == 1 and abs((after.risk or 0) - (before.risk or 0)) > _NOTABLE * (before.risk or 0)
+    return has_same_horizon and abs((after.risk or 0) - (before.risk or 0)) > _NOTABLE * (before.risk or 0)
 
 
 def _risers(session: Session, run_id: str, earlier: str) -> list[Riser]:

@@ -2,55 +2,64 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
+from wearwise.features.plans.packing import Packed, pack
 from wearwise.features.plans.schemas import GroupDetail
-from wearwise.planning.failure_models.conditions import models_by_condition
-from wearwise.planning.failure_models.position_models import Doubt, PositionModel, doubts_of, models_of
-from wearwise.planning.report.charts import diagnostic_charts, group_charts
-from wearwise.planning.results.group_plan import Assessment
-from wearwise.reliability.numerics.arrays import Floats, floats, quietly, significant
+from wearwise.planning.report.charts import diagnostic_charts, inspection_chart, replacement_chart
+from wearwise.planning.report.condition import wear_forecasts
+from wearwise.planning.report.inspections import inspection_curve
+from wearwise.planning.stages import Assessment
+from wearwise.planning.tasks.task import DEFECTS
+from wearwise.reliability.numerics.arrays import floats, quietly, significant
 from wearwise.specs.charts import Figure
 
 _DIGITS_DRAWN = 7
 
 
 class Details(NamedTuple):
+    """A group's details, as they are to be stored."""
+
     detail: str
     """A `GroupDetail` as JSON."""
-    doubts: dict[str, Doubt]
-    models: Floats
-    """All NaN for a position with no forecast."""
+    packed: Packed
     wear: list[str | None]
     """For each position, its `WearForecast`s as JSON."""
 
 
 @quietly
 def details_of(assessed: Assessment) -> Details:
-    counsel, group = assessed.counsel, assessed.group
-    detail = GroupDetail(
-        **dict(assessed.plan),
-        curve=counsel.curve,
-        band=counsel.band,
-        job_rates=counsel.job_rates,
-        charts=[*map(_shortened, group_charts(assessed))],
-        diagnostics=[*map(_shortened, diagnostic_charts(assessed))],
-    ).model_dump_json(ensure_ascii=True)
-    count, outlook = len(group.in_service), assessed.outlook
-    doubts = doubts_of(group) if outlook else {}
-    if assessed.inspections and assessed.inspections.models is not None:
-        models = assessed.inspections.models
-    elif outlook:
-        models = models_of(group, outlook.against_power_law)
-    else:
-        models = np.full((count, len(PositionModel._fields)), np.nan)
-    if not (found := assessed.conditions):
-        return Details(detail, doubts, models, [None] * count)
-    wear = [
-        f"[{','.join(each.model_dump_json(ensure_ascii=True) for each in own)}]" if own else None
-        for own in map(found.forecasts, range(count))
-    ]
-    return Details(detail, doubts, models_by_condition(group, outlook, found, models), wear)
+    """The `Keep` of a stored plan."""
+    wear: list[str | None] = [None] * assessed.case.count
+    if fit := assessed.case.selection.wear:
+        for row, forecasts in enumerate(wear_forecasts(fit, assessed.horizon)):
+            if forecasts:
+                wear[row] = f"[{','.join(forecast.model_dump_json(ensure_ascii=True) for forecast in forecasts)}]"
+    return Details(_detail(assessed).model_dump_json(ensure_ascii=True), pack(assessed.planned), wear)
+
+
+def _detail(assessed: Assessment) -> GroupDetail:
+    plan, explanation, defect_costs = (
+        assessed.planned.plan,
+        assessed.recommendation.explanation,
+        assessed.case.defect_costs,
+    )
+    charts = [replacement_chart(assessed.group, explanation)]
+    curve = None
+    if defect_costs and plan.inspection:
+        curve = inspection_curve(defect_costs, plan.inspection)
+        # Where renewal by age heads the advice, the inspections have advice of their own.
+        beside = assessed.recommendation.beside
+        is_heading = assessed.case.selection.event_mode == DEFECTS or plan.advice.inspection_interval_days
+        advice = plan.advice if is_heading else beside[0].advice if beside else None
+        charts.append(inspection_chart(defect_costs, curve, advice))
+    return GroupDetail(
+        **dict(plan),
+        curve=explanation.curve,
+        band=explanation.band,
+        job_rates=explanation.job_rates,
+        inspection_curve=curve,
+        charts=[_shortened(chart) for chart in charts if chart],
+        diagnostics=[*map(_shortened, diagnostic_charts(assessed.group))],
+    )
 
 
 def _shortened(figure: Figure) -> Figure:

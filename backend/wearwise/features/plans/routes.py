@@ -9,6 +9,7 @@ from wearwise.features.accounts.access import Planner, Viewer
 from wearwise.features.plans import service
 from wearwise.features.plans.changes import Changes, changes_in
 from wearwise.features.plans.schemas import Facets, GroupDetail
+from wearwise.features.plans.stored import StoredPlan
 from wearwise.features.plans.tables import PlanPosition
 from wearwise.features.plans.views import Offset, View
 from wearwise.features.runs.answer import Answer, starts_run
@@ -26,6 +27,13 @@ router = APIRouter(prefix=f"{API}/plans", tags=["plans"])
 async def start_plan(caller: Planner, answer: Answer, request: PlanRequest | None = None) -> Response:
     """Plans from all the stored records. The run's result is the plan without its ranking."""
     return await answer.start(lambda session: service.submit(session, request or PlanRequest(), by=caller.name))
+
+
+@router.get("/{id}", response_model=PlanSummary)
+def read_plan(_: Viewer, id: TextId, database: Store) -> Response:
+    """A plan without its ranking. Unlike its run's result, it has every field of this release, however old it is."""
+    with database.reading() as session:
+        return Response(StoredPlan.chosen(session, id).summary_json, media_type="application/json")
 
 
 @router.get("/{id}/ranking")
@@ -78,11 +86,12 @@ def export_ranking(_: Viewer, id: TextId, database: Store, view: View, format: T
 def export_groups(_: Viewer, id: TextId, database: Store, format: TableFormat = "csv") -> Response:
     """Each group's model and advice, as a file."""
     with database.reading() as session:
-        return table_download(group_rows(service.summary(session, id)["groups"]), "advice", format)
+        return table_download(group_rows(StoredPlan.chosen(session, id).summary.groups), "advice", format)
 
 
 @router.get("/{id}/groups/{number}", response_model=GroupDetail)
 def read_group(_: Viewer, id: TextId, number: NumberId, database: Store) -> Response:
     """One group, with its cost curve."""
     with database.reading() as session:
-        return Response(service.group_detail(session, id, number), media_type="application/json")
+        detail = StoredPlan.chosen(session, id).detail(number)
+    return Response(detail.model_dump_json(), media_type="application/json")

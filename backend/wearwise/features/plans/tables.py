@@ -16,16 +16,30 @@ class _OfPlan(Base):
 
 
 class PlanGroup(_OfPlan):
+    """A group's details, and its failure models."""
+
     __tablename__ = "plan_groups"
 
     number: Mapped[int] = mapped_column(primary_key=True)
     detail: Mapped[dict[str, Any]]
+    """A `GroupDetail`."""
+    models: Mapped[dict[str, Any] | None]
+    """A `StoredModels`. Null in a plan from before format 0011."""
     doubts: Mapped[dict[str, Any] | None]
-    """See `wearwise.planning.failure_models.position_models.doubts_of`."""
+    """In a plan of formats 0005 to 0010, the parameter draws. See `wearwise.features.plans.released`."""
+
+
+class PlanState(_OfPlan):
+    """A position's state and its own part of the proposed tasks. See `wearwise.features.plans.packing`."""
+
+    __tablename__ = "plan_states"
+
+    rank: Mapped[int] = mapped_column(primary_key=True)
+    packed: Mapped[bytes]
 
 
 class PlanForecast(_OfPlan):
-    """Over the plan's own horizon."""
+    """A plan's forecast over its own horizon, under the current and the advised programme."""
 
     __tablename__ = "plan_forecasts"
 
@@ -33,7 +47,7 @@ class PlanForecast(_OfPlan):
 
 
 class PlanModel(_OfPlan):
-    """See `wearwise.planning.failure_models.position_models.PositionModel`. The first release's plans have none."""
+    """A position's model in a plan of formats 0005 to 0010. See `wearwise.features.plans.released`."""
 
     __tablename__ = "plan_models"
 
@@ -62,6 +76,8 @@ class PlanWear(_OfPlan):
 
 
 class PlanPosition(_OfPlan):
+    """A row of the ranking. See `RankedPosition`."""
+
     __tablename__ = "plan_positions"
     __table_args__ = (Index(None, "run_id", "group", "rank"), Index(None, "asset", "run_id", "rank"))
 

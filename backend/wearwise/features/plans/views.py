@@ -53,6 +53,7 @@ class _View:
     sort: Annotated[Sort, Query(description="A minus reverses it. Unknown values come last.")] = "rank"
 
     def query(self, run_id: str) -> Select[Any]:
+        """The positions of this plan that match, in order."""
         exact = {
             name: value
             for name, value in vars(self).items()

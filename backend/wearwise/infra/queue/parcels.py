@@ -13,7 +13,15 @@ import wearwise
 from wearwise.common.errors import WearwiseError
 
 # Unpickling calls what a parcel names. These only calculate, so that the database gives no way onto a worker's machine.
-_CALCULATING = ("planning", "methods", "specs", "domain", "reliability", "features.plans.details")
+_CALCULATING = (
+    "planning",
+    "methods",
+    "specs",
+    "domain",
+    "reliability",
+    "features.plans.details",
+    "features.plans.packing",
+)
 _FROM_LIBRARIES = {
     ("datetime", "date"),
     ("datetime", "datetime"),

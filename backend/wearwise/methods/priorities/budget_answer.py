@@ -18,10 +18,17 @@ from wearwise.methods.priorities.budget_plan_schema import (
     Renewal,
     Shutdown,
 )
-from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.reliability.numerics.arrays import Floats, Ints, floats
 from wearwise.reliability.risk.periods import ShortLifeError
-from wearwise.reliability.risk.units import Units
-from wearwise.reliability.scheduling.budgeting import MOST_ARCS, TEN_PERCENT_MORE, Budgeted, Outcome, Terms, plan_budget
+from wearwise.reliability.scheduling.budgeting import (
+    MOST_ARCS,
+    TEN_PERCENT_MORE,
+    Budgeted,
+    Costing,
+    Outcome,
+    Terms,
+    plan_budget,
+)
 from wearwise.reliability.scheduling.problem import ALONE
 from wearwise.reliability.scheduling.search import OverrunError
 
@@ -30,19 +37,28 @@ _WIDE_GAP = 0.01
 
 
 class Candidates(NamedTuple):
-    """Each sequence has a value for each unit."""
+    """What may be renewed. Each sequence has a value for each unit."""
 
-    units: Units
     names: Sequence[str]
+    cost: Floats
+    """Of a planned renewal."""
+    age: Floats
     hours: Floats
     demands: Sequence[Demands]
     shutdown: Sequence[Shutdown | None]
+    least_gap: Sequence[int] | int = 1
+    """The fewest periods between two of its planned renewals."""
+    jobs: Sequence[int] | int = 1
+    """How many renewals one of its own stands for."""
 
 
-def answer_budget(candidates: Candidates, limits: Limits, *, length: float, discount_rate: float) -> BudgetPlanResult:
+def answer_budget(
+    candidates: Candidates, costing: Costing, limits: Limits, *, length: float, discount_rate: float
+) -> BudgetPlanResult:
+    """The best schedule within the limits, beside its rivals. `length` is that of a period."""
     terms = _terms(candidates, limits, length, discount_rate)
     try:
-        found = plan_budget(candidates.units, terms, seconds=limits.time_limit)
+        found = plan_budget(costing, terms, seconds=limits.time_limit)
     except OverrunError as overrun:
         raise _refusal(overrun, terms, candidates.names) from None
     except ShortLifeError as error:
@@ -52,6 +68,7 @@ def answer_budget(candidates: Candidates, limits: Limits, *, length: float, disc
     plan = found.by_multiple[1]
     assert plan.bound is not None
     gap = (plan.cost - plan.bound) / max(abs(plan.cost), abs(plan.bound), 1e-300)
+    renewals = (plan.schedule * np.asarray(candidates.jobs)).sum(axis=1)
     rivals = {
         "Oldest first": found.oldest_first,
         "Highest risk first": found.highest_risk_first,
@@ -64,12 +81,12 @@ def answer_budget(candidates: Candidates, limits: Limits, *, length: float, disc
         and not (terms.use[1].any() or terms.setup_use[1].any()),
     }
     return BudgetPlanResult(
-        summary=_summary(found),
+        summary=_summary(found, int(renewals.sum())),
         warnings=[text for text, applies in doubts.items() if applies],
         cost=plan.cost,
         bound=plan.bound,
         gap=gap,
-        periods=_periods(found, limits),
+        periods=_periods(found, limits, renewals),
         alternatives=[Alternative(name=n, gain=each.cost - plan.cost, **_totals(each)) for n, each in rivals.items()],
         other_budgets=[
             OtherBudget(
@@ -81,12 +98,17 @@ def answer_budget(candidates: Candidates, limits: Limits, *, length: float, disc
     )
 
 
-def _terms(candidates: Candidates, limits: Limits, length: float, discount_rate: float) -> Terms:
-    periods, count = len(limits.budgets), len(candidates.names)
+def require_manageable(count: int, periods: int) -> None:
+    """Refuses more positions and periods than the search has memory for."""
     if (size := count * (periods + 1) ** 2) > MOST_ARCS:
         raise InputError(
             f"This is too large: positions times (periods + 1) squared is {size:,}, and the limit {MOST_ARCS:,.0f}."
         )
+
+
+def _terms(candidates: Candidates, limits: Limits, length: float, discount_rate: float) -> Terms:
+    periods, count = len(limits.budgets), len(candidates.names)
+    require_manageable(count, periods)
     if discount_rate * length * periods > 30:
         raise InputError("discount_rate: leaves the later periods worth nothing. Check that it is in the same unit.")
     barred = np.zeros((periods, count), dtype=bool)
@@ -99,7 +121,7 @@ def _terms(candidates: Candidates, limits: Limits, length: float, discount_rate:
     return Terms(
         period_length=length,
         discount_rate=discount_rate,
-        use=floats([candidates.units.preventive_cost, candidates.hours][:resources]),
+        use=floats([candidates.cost, candidates.hours][:resources]),
         limits=floats([limits.budgets, limits.crew_hours or []][:resources]),
         shutdown=np.array([shutdowns[each] if each else ALONE for each in candidates.shutdown]),
         setup_use=floats(
@@ -108,6 +130,8 @@ def _terms(candidates: Candidates, limits: Limits, length: float, discount_rate:
         barred=barred,
         must_in=np.array([(each.must_do_in or 0) - 1 for each in candidates.demands]),
         must_by=np.array([(each.must_do_by or 0) - 1 for each in candidates.demands]),
+        least_gap=np.broadcast_to(candidates.least_gap, count),
+        age=candidates.age,
     )
 
 
@@ -132,13 +156,13 @@ def _totals(outcome: Outcome) -> dict[str, float]:
     return {"cost": outcome.cost, "spend": float(outcome.used[0].sum()), "risk": float(outcome.risk.sum())}
 
 
-def _summary(found: Budgeted) -> str:
+def _summary(found: Budgeted, renewals: int) -> str:
     plan, more = found.by_multiple[1], found.by_multiple[TEN_PERCENT_MORE]
     assert more.bound is not None
     risk, left = (figure(each.risk.sum()) for each in (plan, found.required_only))
     text = f"Plan no renewal: none that pays can be fitted in. Failures should cost {risk}."
     if plan.schedule.any():
-        text = f"Make {counted(int(plan.schedule.sum()), 'renewal')} for {figure(plan.used[0].sum())}. "
+        text = f"Make {counted(renewals, 'renewal')} for {figure(plan.used[0].sum())}. "
         text += f"Failures should then cost {risk}"
         text += f" instead of {left}." if np.any(plan.schedule != found.required_only.schedule) else "."
     # A saving within the search's own gap might be had with no more money at all.
@@ -150,7 +174,7 @@ def _summary(found: Budgeted) -> str:
     return f"{text} A budget 10% larger would save a further {figure(plan.cost - more.cost)}, net of what it spends."
 
 
-def _periods(found: Budgeted, limits: Limits) -> list[PeriodPlan]:
+def _periods(found: Budgeted, limits: Limits, renewals: Ints) -> list[PeriodPlan]:
     plan = found.by_multiple[1]
     return [
         PeriodPlan(
@@ -159,7 +183,7 @@ def _periods(found: Budgeted, limits: Limits) -> list[PeriodPlan]:
             spend=plan.used[0, period],
             crew_hours=limits.crew_hours[period] if limits.crew_hours else None,
             hours_used=plan.used[1, period] if limits.crew_hours else None,
-            renewals=plan.schedule[period].sum(),
+            renewals=renewals[period],
             expected_failures=plan.failures[period],
             risk=plan.risk[period],
             risk_if_left=found.required_only.risk[period],
@@ -174,7 +198,7 @@ def _work(found: Budgeted, candidates: Candidates) -> list[Renewal]:
         Renewal(
             period=period + 1,
             name=candidates.names[unit],
-            cost=candidates.units.preventive_cost[unit],
+            cost=candidates.cost[unit],
             hours=candidates.hours[unit],
             shutdown=shutdown.name if (shutdown := candidates.shutdown[unit]) else None,
             gain=gain if math.isfinite(gain := found.gains[period, unit]) else None,

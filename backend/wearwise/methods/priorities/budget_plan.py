@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from wearwise.methods.priorities.budget_answer import Candidates, answer_budget
 from wearwise.methods.priorities.budget_plan_schema import BudgetPlanInput, BudgetPlanResult, Successor
-from wearwise.reliability.numerics.arrays import floats
+from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.reliability.risk.periods import Accrued, accrue
 from wearwise.reliability.risk.units import Hazards, Units, of_lifetimes
 from wearwise.specs.charts import Figure, axis, chart, columns, line, points
 from wearwise.specs.declaration import Method
@@ -12,6 +13,7 @@ from wearwise.specs.lifetimes.values import LifetimeValue
 
 
 def budget_plan(given: BudgetPlanInput) -> BudgetPlanResult:
+    """Which of the items to renew in which period."""
     items, shutdowns = given.items, {each.name: each for each in given.shutdowns or ()}
     lives, repairs = (
         [item.lifetime for item in items],
@@ -31,13 +33,19 @@ def budget_plan(given: BudgetPlanInput) -> BudgetPlanResult:
         repairs = [each.repairs or own for each, own in zip(later, repairs, strict=True)]
         units = units._replace(later=(_hazards(lives), _hazards(repairs)))
     candidates = Candidates(
-        units,
         names=[item.name for item in items],
+        cost=units.preventive_cost,
+        age=units.age,
         hours=floats([item.hours for item in items]),
         demands=items,
         shutdown=[shutdowns.get(item.shutdown or "") for item in items],
     )
-    return answer_budget(candidates, given, length=given.period_length, discount_rate=given.discount_rate)
+
+    def costing(later_renewal_cost: Floats) -> tuple[Accrued, Accrued]:
+        priced = units._replace(preventive_cost=later_renewal_cost)
+        return accrue(priced, periods=len(given.budgets), length=given.period_length, discount_rate=given.discount_rate)
+
+    return answer_budget(candidates, costing, given, length=given.period_length, discount_rate=given.discount_rate)
 
 
 def _hazards(lifetimes: Sequence[LifetimeValue | None]) -> Hazards:
@@ -45,6 +53,7 @@ def _hazards(lifetimes: Sequence[LifetimeValue | None]) -> Hazards:
 
 
 def budget_charts(result: BudgetPlanResult) -> list[Figure]:
+    """Spend and risk by period, and against the size of the budgets."""
     rows, others = result.periods, result.other_budgets
     periods, budgets = [row.period for row in rows], [each.budget for each in others]
     by_period = [

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -11,9 +10,8 @@ from wearwise.common.wording import some
 from wearwise.domain.asset_ids import as_registered
 from wearwise.domain.records import SystemRow
 from wearwise.planning.consequences.severity import RedundancyCredit
-from wearwise.planning.failure_models.fitting.group import FittedGroup
+from wearwise.planning.history.histories import GroupHistory
 from wearwise.planning.notices import Notice, notice
-from wearwise.planning.results.positions import Columns
 from wearwise.reliability.numerics.arrays import floats, significant
 from wearwise.reliability.systems.exact import Diagram
 from wearwise.reliability.systems.structure import Gate
@@ -23,11 +21,11 @@ _MOST_UNKNOWN = 8
 _ALL_BUT_CERTAIN = 1 - 1e-12
 
 
-def as_planned(systems: Sequence[SystemRow], groups: Iterable[FittedGroup]) -> list[SystemRow]:
+def as_planned(systems: Sequence[SystemRow], groups: Iterable[GroupHistory]) -> list[SystemRow]:
     """The systems with the plan's spelling of each id, so that two spellings of one asset cannot back each other up."""
     if not systems:
         return []
-    planned = {asset.asset for group in groups for asset in group.history.assets}
+    planned = {asset.asset for group in groups for asset in group.assets}
     spellings = as_registered((name for system in systems for name in system.structure.parts), planned)
 
     def respelt(gate: Gate) -> Gate:
@@ -37,12 +35,14 @@ def as_planned(systems: Sequence[SystemRow], groups: Iterable[FittedGroup]) -> l
     return [system._replace(structure=respelt(system.structure)) for system in systems]
 
 
-def failure_rates(groups: Iterable[Columns], horizon: float) -> dict[str, float]:
-    """Each asset's expected failures a day over `horizon` days, if all of its positions have a forecast."""
+def failure_rates(positions: Iterable[tuple[str, float]], horizon: float) -> dict[str, float]:
+    """Each asset's expected failures a day, from each position's asset and failures in `horizon` days.
+
+    An asset is left out unless all of its positions have a forecast.
+    """
     rates: dict[str, float] = defaultdict(float)
-    for columns in groups:
-        for asset, failures in zip(columns["asset"].tolist(), columns["expected_failures"].tolist(), strict=True):
-            rates[asset] += failures / horizon
+    for asset, failures in positions:
+        rates[asset] += failures / horizon
     return {asset: rate for asset, rate in rates.items() if not np.isnan(rate)}
 
 
@@ -90,11 +90,3 @@ def redundancy_credits(
         return credits, []
     text = f"Assets that are not in service, or have no forecast, are not relied on as backups ({some(unknown)})."
     return credits, [notice("backups_without_forecast", text, unknown)]
-
-
-def with_credits(group: FittedGroup, credits: Mapping[str, RedundancyCredit]) -> FittedGroup:
-    """The group with its consequences lowered by its assets' redundancy credits."""
-    by_position = [credits.get(asset.asset) for asset in group.in_service]
-    if not any(by_position):
-        return group
-    return replace(group, consequences=group.consequences.lowered_by(by_position))

@@ -38,11 +38,6 @@ def unify_spelling(records: Records) -> Records:
     )
 
 
-def group_key(asset_class: str, component: str | None) -> tuple[str, str]:
-    """The key of a group, which stays the same from plan to plan even if its commonest spelling changes."""
-    return folded(asset_class), folded(component or "")
-
-
 def asset_names(ids: Mapping[str, int], register: set[str]) -> dict[str, str]:
     """The spelling to use for each id that needs another: the register's, or else the commonest.
 

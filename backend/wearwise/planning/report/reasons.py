@@ -1,65 +1,97 @@
 """Why a position ranks where it does: what sets it apart from the rest of its group."""
 
-from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
 
 from wearwise.common.wording import counted, figure
+from wearwise.planning.failure_models.fitting.delay_time import DelayTimeFit
 from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.failure_models.fitting.hazards import Hazard
+from wearwise.planning.failure_models.selection import Selection
 from wearwise.planning.history.attributes import value_of
-from wearwise.planning.schemas.plan import Effect, Level
+from wearwise.planning.report.condition import governing_readings
 from wearwise.reliability.numerics.arrays import Floats
 
 _WORTH_A_MENTION = 1.2
 _MOST_REASONS = 3
-_MOST_LEVELS_LISTED = 8
+_LEAST_CREDIT_MENTIONED = 0.995
 
 
-def reasons_for(group: FittedGroup, horizon: float) -> list[list[str]]:
-    """For each position in service, the strongest first, each with its factor against a typical one of the group."""
-    positions, hazard = group.in_service, group.main or group.life or group.repairs
-    if hazard is None or hazard.model is None or not positions:
-        return [[] for _ in positions]
-    age, known, size, pace = group.present
-    by_age = hazard.model.cumulative_hazard(age + horizon) - hazard.model.cumulative_hazard(age)
-    if found := hazard.imperfect:
-        now, curve = (found.virtual_age + found.since)[group.running], found.baseline.cumulative_hazard
-        by_age, known = curve(now + horizon) - curve(now), found.known[group.running]
-    effects = {
-        name: np.exp(each[group.running])
-        for name, each in (hazard.regression.effects if hazard.regression else {}).items()
-    }
-    record = hazard.frailty
-    factors = {
-        **{("attribute", name): each for name, each in effects.items() if name != "size"},
-        ("age", ""): np.where(known | group.point_fits.ages_assumed, by_age / np.median(by_age), 1),
-        ("attribute", "size"): _relative(size * effects.get("size", 1)),
-        ("use", ""): _relative(pace),
-        ("stakes", ""): group.consequences.weight,
-        ("record", ""): record.factor[group.running] if record else np.ones(len(age)),
-    }
-    names, table = list(factors), np.nan_to_num(np.column_stack(list(factors.values())), nan=1, posinf=1)
-    numbers, is_young = np.flatnonzero(group.running), age < np.median(age)
+def reasons_for(selection: Selection, horizon: float) -> list[str | None]:
+    """For each position in service, as a phrase. None where it has no model."""
+    events, model = selection.events, selection.model
+    reasons = _by_inspection(events) if isinstance(events, DelayTimeFit) else _by_age(selection.group, horizon)
+    if selection.wear:
+        for row, reading in governing_readings(selection.wear).items():
+            reasons[row] = [reading]
+    has_a_risk = model.has_a_risk
+    for row, credit in enumerate(selection.group.consequences.credits):
+        if credit and credit.factor <= _LEAST_CREDIT_MENTIONED and has_a_risk[row]:
+            reasons[row].append(f"backed up in {credit.system} (\u00d7{figure(credit.factor, 2)})")
+    is_modelled = model.is_modelled.tolist()
+    return ["; ".join(own) if has_model else None for own, has_model in zip(reasons, is_modelled, strict=True)]
 
-    def worded(row: int, column: int) -> str:
-        (kind, name), position = names[column], positions[row]
-        if kind == "record" and record:
-            failures, expected = record.observed[numbers[row]], figure(record.expected[numbers[row]], 2)
-            subject = f"its own {counted(failures, 'failure')} against {expected} expected"
-        elif kind == "attribute":
-            subject = f"{name} {value_of(position, name) or 'not given'}"
-        else:
-            young = "age and time since repair" if hazard.imperfect else "young age" if is_young[row] else "age"
-            subject = {"age": young, "use": "recent use", "stakes": "its consequences"}[kind]
-        return f"{subject} (\u00d7{_rounded(f'{table[row, column]:.2g}')})"
+
+def _by_inspection(defects: DelayTimeFit) -> list[list[str]]:
+    reasons = []
+    for cleared_on, is_open in zip(defects.cleared_on.tolist(), defects.has_open_defect.tolist(), strict=True):
+        since = f"last inspected or renewed {counted(defects.as_of - cleared_on, 'day')} ago"
+        reasons.append(["a defect was found, and no renewal followed" if is_open else since])
+    return reasons
+
+
+def _by_age(group: FittedGroup, horizon: float) -> list[list[str]]:
+    """The strongest first, each with its factor against a typical position of the group."""
+    assets = group.in_service
+    reasons: list[list[str]] = [[] for _ in assets]
+    hazard = group.main or group.life or group.repairs
+    if hazard is None or hazard.model is None or not assets:
+        return reasons
+    factors = _factors(group, hazard, horizon)
+    causes = list(factors)
+    table = np.nan_to_num(np.column_stack(list(factors.values())), nan=1, posinf=1)
+    positions = np.flatnonzero(group.running)
+    is_young = group.present.age < np.median(group.present.age)
+
+    def subject(row: int, kind: str, attribute: str) -> str:
+        if kind == "record" and hazard.frailty:
+            failures = counted(hazard.frailty.observed[positions[row]], "failure")
+            return f"its own {failures} against {figure(hazard.frailty.expected[positions[row]], 2)} expected"
+        if kind == "attribute":
+            return f"{attribute} {value_of(assets[row], attribute) or 'not given'}"
+        if kind == "age" and hazard.imperfect:
+            return "age and time since repair"
+        if kind == "age":
+            return "young age" if is_young[row] else "age"
+        return "recent use" if kind == "use" else "its consequences"
 
     strongest = np.argsort(-table, axis=1, kind="stable")[:, :_MOST_REASONS]
-    reasons: list[list[str]] = [[] for _ in positions]
     for row, place in np.argwhere(np.take_along_axis(table, strongest, axis=1) >= _WORTH_A_MENTION).tolist():
-        reasons[row].append(worded(row, strongest[row, place]))
+        column = strongest[row, place]
+        reasons[row].append(f"{subject(row, *causes[column])} (\u00d7{_rounded(f'{table[row, column]:.2g}')})")
     return reasons
+
+
+def _factors(group: FittedGroup, hazard: Hazard, horizon: float) -> dict[tuple[str, str], Floats]:
+    """By kind of cause and attribute: each position's factor on its risk."""
+    age, age_known, size, pace = group.present
+    baseline = hazard.model
+    if imperfect := hazard.imperfect:
+        baseline = imperfect.baseline
+        age, age_known = (imperfect.virtual_age + imperfect.since)[group.running], imperfect.known[group.running]
+    assert baseline
+    by_age = baseline.cumulative_hazard(age + horizon) - baseline.cumulative_hazard(age)
+    log_effects = hazard.regression.effects if hazard.regression else {}
+    effects = {name: np.exp(logs[group.running]) for name, logs in log_effects.items()}
+    return {
+        **{("attribute", name): factor for name, factor in effects.items() if name != "size"},
+        ("age", ""): np.where(age_known | group.point_fits.ages_assumed, _relative(by_age), 1),
+        ("attribute", "size"): _relative(size * effects.get("size", 1)),
+        ("use", ""): _relative(pace),
+        ("consequences", ""): group.consequences.weight,
+        ("record", ""): hazard.frailty.factor[group.running] if hazard.frailty else np.ones(len(age)),
+    }
 
 
 @lru_cache(maxsize=1000)
@@ -69,20 +101,3 @@ def _rounded(digits: str) -> str:
 
 def _relative(values: Floats) -> Floats:
     return values / np.median(values)
-
-
-def effects_of(group: FittedGroup, hazard: Hazard) -> Iterator[Effect]:
-    for attribute, logs in hazard.regression.effects.items() if hazard.regression else ():
-        distinct, index, counts = np.unique(np.round(logs, 9), return_index=True, return_counts=True)
-        shown = np.argsort(-counts, kind="stable")[:_MOST_LEVELS_LISTED]
-        if len(distinct) > 3 * _MOST_LEVELS_LISTED:
-            shown = np.linspace(0, len(distinct) - 1, _MOST_LEVELS_LISTED).round().astype(int)
-        levels = [
-            Level(
-                example=value_of(group.history.assets[index[n]], attribute),
-                factor=np.exp(distinct[n]),
-                positions=counts[n],
-            )
-            for n in sorted(shown, reverse=True)
-        ]
-        yield Effect(attribute=attribute, on="failure" if hazard.ends_lives else "repair", levels=levels)

@@ -1,9 +1,10 @@
 """A plan as tables for a spreadsheet, each with its headings first."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from wearwise.domain.records import COLUMN_NAMES
+from wearwise.planning.schemas.plan import GroupPlan
 
 _RANKING_COLUMNS = [
     "rank",
@@ -69,12 +70,12 @@ def ranking_rows(positions: Iterable[object]) -> Iterator[Sequence[object]]:
     yield from ([getattr(position, name) for name in _RANKING_COLUMNS] for position in positions)
 
 
-def group_rows(groups: Iterable[Mapping[str, Any]]) -> Iterator[Sequence[object]]:
-    """The headings, and then a row for each group. The groups are JSON, which is how a plan is stored."""
+def group_rows(groups: Iterable[GroupPlan]) -> Iterator[Sequence[object]]:
+    """The headings, and then a row for each group."""
     yield [*_GROUP_COLUMNS, "notes"]
     for group in groups:
-        values = [_value_at(group, path) for path in _GROUP_COLUMNS.values()]
-        yield [*values, " ".join(group["notes"])]
+        fields = group.model_dump(mode="json")
+        yield [*(_value_at(fields, path) for path in _GROUP_COLUMNS.values()), " ".join(group.notes)]
 
 
 def _value_at(value: Any, path: Sequence[str]) -> Any:

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+import numpy as np
 from pydantic import Field
 
 from wearwise.common.schema import Schema
@@ -9,7 +10,7 @@ from wearwise.specs.lifetimes.values import LifetimeValue
 
 
 class Alternative(Schema):
-    """For a typical position."""
+    """One policy's long-run cost, for a typical position."""
 
     policy: Literal["inspect", "renew", "run_to_failure", "inspect_as_today"]
     interval_days: float | None = None
@@ -19,6 +20,8 @@ class Alternative(Schema):
 
 
 class InspectionPlan(Schema):
+    """A group's delay-time model, and what each policy would cost by it."""
+
     defects: Literal["one-at-a-time", "at-random"] = Field(description="Whether each ends a life, or the unit runs on.")
     inspections: int
     defects_found: int
@@ -35,4 +38,17 @@ class InspectionPlan(Schema):
     alternatives: list[Alternative] = Field(description="Each at its best. Empty where a cost is missing.")
 
     def alternative(self, policy: str) -> Alternative | None:
+        """The alternative of this name, if there is one."""
         return next((each for each in self.alternatives if each.policy == policy), None)
+
+
+class InspectionCurve(Schema):
+    """The long-run cost of inspecting a typical position, for one day, against the interval."""
+
+    interval: list[float]
+    cost_rate: list[float]
+
+    def at(self, days: float) -> float:
+        """Interpolated. Below the first interval, the cost is taken to be in inverse proportion to it."""
+        cost = np.interp(np.log(days), np.log(self.interval), self.cost_rate)
+        return float(cost * max(self.interval[0] / days, 1))

@@ -3,18 +3,24 @@
 from datetime import date
 from typing import Any, Literal
 
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, computed_field
 
 from wearwise.common.schema import Schema
+from wearwise.common.wording import joined
+from wearwise.domain.asset_ids import GroupKey, group_key
+from wearwise.planning.notices import Notice
 from wearwise.planning.schemas.condition import WearModel
 from wearwise.planning.schemas.inspection import InspectionPlan
 from wearwise.specs.lifetimes.values import LifetimeValue
 from wearwise.specs.restoration import Restoration
 
 Action = Literal["renew", "run_to_failure", "keep_repairing", "needs_data", "needs_costs", "inspect"]
+NextStep = Literal["renew_by_age", "renew_on_condition", "inspect", "find_age"]
 
 
 class PlanRequest(Schema):
+    """A plan's settings."""
+
     as_of: date | None = Field(None, description="Default: today, or the last record's day if they stop long before.")
     horizon_days: int = Field(365, ge=1, le=36_500, description="How far ahead failures are counted.")
     records_from: date | None = Field(None, description="When the records begin, if assets were in service before.")
@@ -27,6 +33,8 @@ class PlanRequest(Schema):
 
 
 class CostFigure(Schema):
+    """The cost of one maintenance action, and where the figure comes from."""
+
     amount: float = Field(description="For one job, downtime included.")
     estimated: bool
     basis: str
@@ -34,6 +42,8 @@ class CostFigure(Schema):
 
 
 class GroupCosts(Schema):
+    """A group's costs, and the interval at which it is renewed today. Null: not known."""
+
     preventive_cost: CostFigure | None
     failure_cost: CostFigure | None
     repair_cost: CostFigure | None
@@ -41,6 +51,8 @@ class GroupCosts(Schema):
 
 
 class FitSummary(Schema):
+    """The maximum-likelihood fit of one kind of failure."""
+
     lifetime: LifetimeValue
     failures: int = Field(description="How many the fit rests on.")
     shape_interval: tuple[float, float] | None = Field(description="At 90%. Null where only a steady rate was fitted.")
@@ -56,15 +68,17 @@ class RepairEffect(Schema):
 
 
 class Constraint(Schema):
+    """When a group's planned renewals are possible: on rounds, at shutdowns, or all together."""
+
     kind: Literal["rounds", "downs", "block"]
     visit_interval_days: float | None = Field(None, description="Null for a block.")
-    visit_date: date | None = Field(description="Of any one round or down. For a block, of its last or next renewal.")
+    visit_date: date | None = Field(description="Of any round or shutdown. For a block, of its last or next renewal.")
     counts_visits: bool = Field(False, description="Whether the interval is a whole number of visits, or a least age.")
 
     @property
-    def leeway(self) -> float:
-        """How much younger than the interval a unit may be at the visit that renews it."""
-        return (self.visit_interval_days or 0) / 2 * self.counts_visits
+    def visit(self) -> str:
+        """The word for one of its visits."""
+        return "round" if self.kind == "rounds" else "shutdown"
 
 
 class Belief(Schema):
@@ -81,18 +95,24 @@ class Belief(Schema):
 
 
 class Level(Schema):
+    """One value of an attribute, with its effect."""
+
     example: str = Field(description="The value, or for a number one from its band.")
     factor: float = Field(description="On the failure rate, against a typical position.")
     positions: int
 
 
 class Effect(Schema):
+    """An attribute that the records show to go with the failure rate."""
+
     attribute: str
     on: Literal["failure", "repair"]
     levels: list[Level] = Field(description="The main ones, highest first.")
 
 
 class FailureMode(Schema):
+    """One recorded failure mode of a group, and what being rid of it would gain."""
+
     mode: str
     failures: int
     cost: float | None = Field(description="As booked, or else at the group's cost.")
@@ -109,12 +129,16 @@ class Trend(Schema):
 
 
 class Saving(Schema):
+    """What the advice saves against another policy."""
+
     rate: float = Field(description="For one position and one day.")
     range: tuple[float, float] = Field(description="At 90%.")
     chance: float = Field(description="That there is a saving at all.")
 
 
 class Sensitivity(Schema):
+    """How the best interval would move if one cost were out."""
+
     cost: str
     factor: float = Field(description="By which it is tried lower and higher.")
     interval_days_if_lower: float | None
@@ -138,11 +162,15 @@ class Band(Schema):
 
 
 class Stability(Schema):
+    """How far the top of the ranking could change."""
+
     top: int = Field(description="A tenth of the positions that have a forecast.")
     share_staying: float = Field(description="How much of that top would be there if the true rates were known.")
 
 
 class Advice(Schema):
+    """What to do about a typical position of a group, and what that costs in the long run."""
+
     action: Action
     method: str | None = Field(description="The catalogue method behind it. Null where no advice can be given.")
     interval_days: float | None = Field(None, description="The age at which to renew. Null: no planned renewal.")
@@ -164,13 +192,25 @@ class Advice(Schema):
 
 
 class Analysis(Schema):
-    """Give this to `wearwise solve` for the plain answer and its cost curve."""
+    """Give this to `wearwise solve` for the point estimate's answer and its cost curve."""
 
     method: str
     input: dict[str, Any]
 
 
+class Appraisal(Schema):
+    """What a group's advice comes to against today's policy. Amounts are for a year and all its positions."""
+
+    today: Literal["renew", "inspect"] = Field(description="The task of today that the advice is set against.")
+    today_interval_days: float | None = Field(description="Its interval. Null: none is known.")
+    saving: float | None = Field(description="Against that, or with no interval, against no planned work.")
+    renewal_spend: float | None = Field(description="The most that the advised renewals take in the long run.")
+    is_change: bool = Field(description="Whether the advice differs from today's policy, and so needs a decision.")
+
+
 class InClass(Schema):
+    """The class and component that name a group."""
+
     model_config = ConfigDict(validate_by_name=True)
 
     asset_class: str = Field(alias="class")
@@ -178,14 +218,18 @@ class InClass(Schema):
 
 
 class GroupPlan(InClass):
+    """A group's fits, costs and advice."""
+
     number: int = Field(description="Its index in the plan's groups.")
     positions: int = Field(description="In service.")
-    failures: int = Field(description="Recorded, whether renewed or patched, those in life tables too.")
-    repairs: int = Field(description="Those of the failures that were patched.")
+    failures: int = Field(description="Recorded, whether renewed or repaired, those in life tables too.")
+    repairs: int = Field(description="Those of the failures that were repaired.")
     preventive_renewals: int
-    lifetime: LifetimeValue | None = Field(description="The main one of the two plain fits. Null where there is none.")
+    lifetime: LifetimeValue | None = Field(
+        description="The main one of the two point estimates. Null where there is none."
+    )
     life_fit: FitSummary | None = Field(description="The age at a failure that ends in a renewal.")
-    repair_fit: FitSummary | None = Field(description="The power law of the failures that are patched.")
+    repair_fit: FitSummary | None = Field(description="The power law of the failures that are repaired.")
     repair_effect: RepairEffect | None = None
     constraint: Constraint | None = None
     belief: Belief | None = None
@@ -204,9 +248,24 @@ class GroupPlan(InClass):
     risk: float | None
     rough: bool = Field(description="Whether something in `notes` is reason to doubt the figures.")
     notes: list[str] = Field(description="What was assumed, and what to check.")
+    notices: list[Notice] = Field([], description="The notes, each with a code.")
+    mechanisms: list[str] = Field([], description="The kinds of failure mechanism that its positions are projected by.")
+    appraisal: Appraisal | None = None
+
+    @property
+    def name(self) -> str:
+        """Its class and component together."""
+        return joined(self.asset_class, self.component)
+
+    @property
+    def key(self) -> GroupKey:
+        """The same for this group in every plan, however its name is spelt."""
+        return group_key(self.asset_class, self.component)
 
 
 class RankedPosition(InClass):
+    """A position in service, with its risk and its next action."""
+
     rank: int
     asset: str
     name: str | None
@@ -242,14 +301,29 @@ class RankedPosition(InClass):
     chance_system_stops: float | None = Field(None, description="When this asset fails.")
     redundancy_factor: float | None = Field(None, description="What the money at stake is multiplied by for that.")
 
+    @computed_field(description="What to do first. Null: nothing is planned, and `action` says why.")  # type: ignore[prop-decorator]
+    @property
+    def next_step(self) -> NextStep | None:
+        """Which of its tasks comes first, and on what grounds."""
+        if self.action == "inspect":
+            return "inspect"
+        if self.action != "renew":
+            return None
+        if self.due is None:
+            return "find_age"
+        return "renew_by_age" if self.interval_days else "renew_on_condition"
+
 
 class PlanSummary(Schema):
+    """A plan without its ranking."""
+
     as_of: date
     horizon_days: int
     records_from: date | None
     merge_within_days: float = 0
     severity_cost: float = 0
     warnings: list[str]
+    notices: list[Notice] = Field([], description="The warnings, each with a code and its subjects.")
     groups: list[GroupPlan]
     stability: Stability | None = None
     risk_matrix: list[list[int]] = Field(
@@ -258,4 +332,6 @@ class PlanSummary(Schema):
 
 
 class Plan(PlanSummary):
+    """A whole plan."""
+
     ranking: list[RankedPosition]

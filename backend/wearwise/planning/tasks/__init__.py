@@ -1,3 +1,3 @@
-"""Maintenance tasks, the programmes that hold them and the strategies that propose them. Internal."""
+"""Maintenance tasks, and the programmes that hold them. Internal."""
 
 __all__: list[str] = []

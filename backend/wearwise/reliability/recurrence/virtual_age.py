@@ -26,76 +26,81 @@ class Repaired(NamedTuple):
 
     @quietly
     def next_gap(self, age: Floats, luck: Floats) -> Floats:
-        """`luck` is a standard exponential draw."""
+        """The time to the next failure from this virtual age. `luck` is a standard exponential draw."""
         return np.maximum(self.baseline.age_at(self.baseline.cumulative_hazard(age) + luck / self.factor) - age, 0)
-
-    @quietly
-    def failures_within(self, horizon: Floats, *, age: Floats, since: Floats, luck: Floats) -> Floats:
-        """For each run, the hazard that it meets within the horizon, whose mean is the expected number of failures.
-
-        The units had the virtual `age` after their last repair, `since` ago. `luck` has a row for each failure in turn,
-        of shape (runs, 1). Beyond the last of those, a run goes on at its latest pace.
-        """
-        hazard, left = self.baseline.cumulative_hazard, horizon + 0 * luck[0]
-        total, left_halfway = np.zeros(left.shape), left
-        for number, draw in enumerate(luck):
-            now = age + since
-            gap = self.next_gap(now, draw)
-            total += np.where(
-                left > 0, np.fmin(self.factor * (hazard(now + np.maximum(left, 0)) - hazard(now)), draw), 0
-            )
-            left_halfway = left if number == len(luck) // 2 else left_halfway
-            left, age, since = left - gap, rejuvenated(self.model, age, since + gap, self.retained), 0 * since
-            if not (left > 0).any():
-                return total
-        return total + np.where(left > 0, left * (len(luck) - len(luck) // 2 - 1) / (left_halfway - left), 0)
 
 
 class MeanFailures:
-    """The failures to expect of a new unit by each age, from simulated runs of a batch of processes."""
+    """The expected failures of a batch of processes by each time, from simulated runs.
+
+    A run counts the hazard that it has met rather than its failures. The two have the same mean, and the hazard
+    scatters less.
+    """
 
     @quietly
-    def __init__(self, process: Repaired, luck: Floats) -> None:
-        """`luck` is as for `failures_within`."""
+    def __init__(
+        self,
+        process: Repaired,
+        luck: Floats,
+        *,
+        age: Floats | float = 0,
+        since: Floats | float = 0,
+        until: Floats | float = np.inf,
+    ) -> None:
+        """The units had the virtual `age` after their last repair, `since` ago. By default they are new.
+
+        `luck` has standard exponential draws by failure, run and process. No failure beyond `until` is simulated.
+        """
         self._process = process
-        ages, times = [0 * process.next_gap(floats(0), luck[0])], [0 * process.next_gap(floats(0), luck[0])]
+        self._settled_age = age + process.retained * since
+        start = 0 * process.next_gap(floats(0), luck[0])
+        ages, times = [start + age + since], [start]
         for draw in luck:
             gap = process.next_gap(ages[-1], draw)
-            ages.append(rejuvenated(process.model, ages[-1], gap, process.retained))
+            age = rejuvenated(process.model, age, since + gap, process.retained)
+            since = 0
+            ages.append(age)
             times.append(times[-1] + gap)
+            if np.all(times[-1] > until):
+                break
         self._ages, self._times = np.array(ages), np.array(times)
-        self._met = np.concatenate([0 * luck[:1], np.cumsum(luck, axis=0)]) + 0 * self._times
+        self._met = np.concatenate([0 * luck[:1], np.cumsum(luck[: len(times) - 1], axis=0)]) + 0 * self._times
         self.reach: Floats = self._times[-1].min(axis=0)
-        """Up to here every run is complete."""
+        """Up to this time every run is complete."""
 
     @quietly
-    def by_run(self, age: Floats) -> Floats:
-        """For rising (m, n) ages within the reach: the hazard that each run has met, of shape (m, runs, n)."""
+    def by_run(self, time: Floats) -> Floats:
+        """For rising (m, n) times within the reach: the hazard that each run has met, of shape (m, runs, n)."""
         _, runs, count = self._times.shape
-        reached = np.zeros((len(age) + 1, runs, count), dtype=int)
+        reached = np.zeros((len(time) + 1, runs, count), dtype=int)
         for problem in range(count):
-            cells = np.searchsorted(age[:, problem], self._times[1:, :, problem]) * runs + np.arange(runs)
-            reached[:, :, problem] = np.bincount(cells.ravel(), minlength=(len(age) + 1) * runs).reshape(-1, runs)
+            cells = np.searchsorted(time[:, problem], self._times[1:, :, problem]) * runs + np.arange(runs)
+            reached[:, :, problem] = np.bincount(cells.ravel(), minlength=(len(time) + 1) * runs).reshape(-1, runs)
         failures = np.cumsum(reached[:-1], axis=0)
         virtual, last, met = (np.take_along_axis(each, failures, 0) for each in (self._ages, self._times, self._met))
         hazard = self._process.baseline.cumulative_hazard
-        return floats(met + self._process.factor * (hazard(virtual + age[:, None] - last) - hazard(virtual)))
+        return floats(met + self._process.factor * (hazard(virtual + time[:, None] - last) - hazard(virtual)))
 
     @quietly
-    def __call__(self, age: Floats) -> Floats:
-        """For rising ages: a row for each age. Beyond the reach, the rate goes on as in a unit that has settled."""
+    def __call__(self, time: Floats) -> Floats:
+        """A row for each of the rising times, which are (m,) or (m, n). Beyond the reach, a unit has settled."""
         process, reach = self._process, self.reach
-        within = np.minimum(age[:, None], reach)
+        time = time.reshape(len(time), -1)
+        within = np.minimum(time, reach)
         mean = self.by_run(within).mean(axis=1)
+        if np.all(time <= reach):
+            return floats(mean)
         half, whole = self.by_run(np.array([reach / 2, reach])).mean(axis=1)
         if process.model == "ara-infinity":
-            return floats(mean + (age[:, None] - within) * (whole - half) / (reach / 2))
+            return floats(mean + (time - within) * (whole - half) / (reach / 2))
         # Each repair leaves it at a set share of its true age, so in the end its failures follow the baseline there.
         slowed = np.maximum(process.retained, TINY)
-        far, near, first = (process.baseline.cumulative_hazard(slowed * each) for each in (age[:, None], within, reach))
-        settled = process.factor * (far - near) / slowed
-        lately = process.factor * (first - process.baseline.cumulative_hazard(slowed * reach / 2)) / slowed
-        return floats(mean + settled + (age[:, None] - within) * np.maximum(whole - half - lately, 0) / (reach / 2))
+
+        def settled(by: Floats) -> Floats:
+            return floats(process.factor * process.baseline.cumulative_hazard(self._settled_age + slowed * by) / slowed)
+
+        unexplained = np.maximum(whole - half - (settled(reach) - settled(reach / 2)), 0)
+        return floats(mean + settled(time) - settled(within) + (time - within) * unexplained / (reach / 2))
 
 
 def stratified_luck(random: np.random.Generator, failures: int, runs: int) -> Floats:

@@ -42,9 +42,15 @@ class AgeBurden(NamedTuple):
 
 
 def age_burden(
-    units: Units, which: Ints, *, horizon: float, discount_rate: float, rate: Floats | None = None
+    units: Units,
+    which: Ints,
+    *,
+    horizon: float,
+    discount_rate: float,
+    rate: Floats | None = None,
+    least: float = -np.inf,
 ) -> AgeBurden:
-    """`rate` is that of the units that will follow, where they differ from these."""
+    """`rate` is that of the units that will follow, where they differ from these. W stays above `least`."""
     spread = np.geomspace(horizon / _REACH, (units.age[which] + horizon) * _REACH, _STEPS, axis=1)
     ages = np.column_stack([np.zeros(len(which)), spread])
     life, steps, renewal = units.life(which, ages), np.diff(ages), units.preventive_cost[which]
@@ -61,5 +67,5 @@ def age_burden(
     excess = (cost - rate * time).T.copy()
     burden = np.tile(renewal, (_STEPS + 1, 1))
     for step in reversed(range(_STEPS)):
-        burden[step] = np.minimum(renewal, excess[step] + kept[:, step] * burden[step + 1])
+        burden[step] = np.minimum(renewal, np.maximum(excess[step] + kept[:, step] * burden[step + 1], least))
     return AgeBurden(ages, burden.T, np.where(life < np.log(2), ages, 0).max(axis=1), rate)

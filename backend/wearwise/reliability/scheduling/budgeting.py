@@ -1,14 +1,14 @@
 """A budget's best schedule, beside those of rules of thumb and of other budgets."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats, quietly
-from wearwise.reliability.risk.periods import Accrued, accrue
-from wearwise.reliability.risk.units import Units
+from wearwise.reliability.risk.periods import Accrued
 from wearwise.reliability.scheduling.problem import Problem, arc_costs, by_period, restrict
 from wearwise.reliability.scheduling.rules import Urgency, by_rule
 from wearwise.reliability.scheduling.search import Found, OverrunError, required_work, search, worth_considering
@@ -18,6 +18,9 @@ TEN_PERCENT_MORE = 1.1
 _LEAST_SECONDS = 2
 # Each multiple of the budgets, with its share of the time.
 _MULTIPLES = ((1.0, 8), (TEN_PERCENT_MORE, 4), (1.5, 1), (2.0, 1), (0.75, 1), (0.5, 1))
+
+Costing = Callable[[Floats], tuple[Accrued, Accrued]]
+"""From what each position's renewals beyond the horizon will cost, to its costs from its present state and from new."""
 
 
 class Terms(NamedTuple):
@@ -32,6 +35,9 @@ class Terms(NamedTuple):
     barred: Flags
     must_in: Ints
     must_by: Ints
+    least_gap: Ints
+    age: Floats
+    """Of each position's present unit, for the rule of the oldest first."""
 
 
 class Outcome(NamedTuple):
@@ -57,16 +63,15 @@ class Budgeted:
 
 
 @quietly
-def plan_budget(units: Units, terms: Terms, *, seconds: float) -> Budgeted:
+def plan_budget(costing: Costing, terms: Terms, *, seconds: float) -> Budgeted:
     """Raises `OverrunError` where the required work does not fit, and `OverflowError` where a cost has no bound."""
     periods, deadline = terms.limits.shape[1], time.monotonic() + seconds
-    later = units._replace(preventive_cost=units.preventive_cost + _setup_shares(terms))
-    present, new = accrue(later, periods=periods, length=terms.period_length, discount_rate=terms.discount_rate)
+    present, new = costing(terms.use[0] + _setup_shares(terms))
     if not np.max(np.abs([present, new])) < 1e90:
         raise OverflowError
     discount = np.exp(-terms.discount_rate * terms.period_length * np.arange(periods + 1))
-    arcs = arc_costs(present, new, units.preventive_cost, discount)
-    restrict(arcs, barred=terms.barred, must_in=terms.must_in, must_by=terms.must_by)
+    arcs = arc_costs(present, new, terms.use[0], discount)
+    restrict(arcs, barred=terms.barred, must_in=terms.must_in, must_by=terms.must_by, least_gap=terms.least_gap)
     whole = Problem(arcs, terms.use, terms.limits, terms.shutdown, terms.setup_use, discount[:-1])
     active = worth_considering(whole)
     problem, required = whole.only(active), required_work(whole, seconds / 2)[:, active]
@@ -78,7 +83,7 @@ def plan_budget(units: Units, terms: Terms, *, seconds: float) -> Budgeted:
         cost = whole.cost(schedule)
         return Outcome(schedule, cost, None if gap is None else cost - gap, whole.used(schedule), failures, risk)
 
-    rules = [by_rule(problem, required, each) for each in _urgencies(units, terms, present, new, active)]
+    rules = [by_rule(problem, required, each) for each in _urgencies(terms, present, new, active)]
     found = _for_each_budget(problem, required, rules, deadline)
     outcomes = {multiple: outcome(each.schedule, each.cost - each.bound) for multiple, each in sorted(found.items())}
     gains = _gains(whole, outcomes[1].schedule)
@@ -92,8 +97,8 @@ def _setup_shares(terms: Terms) -> Floats:
     return floats((setups / np.maximum(sharing, 1))[shutdown])
 
 
-def _urgencies(units: Units, terms: Terms, present: Accrued, new: Accrued, active: Flags) -> tuple[Urgency, Urgency]:
-    age, own, later = units.age[active], np.diff(present.cost[active]), np.diff(new.cost[active])
+def _urgencies(terms: Terms, present: Accrued, new: Accrued, active: Flags) -> tuple[Urgency, Urgency]:
+    age, own, later = terms.age[active], np.diff(present.cost[active]), np.diff(new.cost[active])
 
     def oldest(period: int, origin: Ints) -> Floats:
         return np.where(origin == 0, age + period * terms.period_length, (period + 1 - origin) * terms.period_length)

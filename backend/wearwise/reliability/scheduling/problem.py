@@ -117,10 +117,15 @@ def arc_costs(present: Accrued, new: Accrued, preventive_cost: Floats, discount:
     return arcs
 
 
-def restrict(arcs: Floats, *, barred: Flags, must_in: Ints, must_by: Ints) -> None:
-    """Forbids arcs. `barred` is a schedule; the others are each position's period, or -1 for none."""
+def restrict(arcs: Floats, *, barred: Flags, must_in: Ints, must_by: Ints, least_gap: Ints) -> None:
+    """Forbids arcs. `barred` is a schedule. `must_in` and `must_by` are each position's period, or -1 for none.
+
+    `least_gap` is each position's fewest periods from one planned renewal to the next.
+    """
     nodes = np.arange(len(arcs))
     arcs[:, :-1][:, barred] = np.inf
+    gaps = nodes[:-1] - nodes[:-1, None]
+    arcs[1:, :-1][gaps[..., None] < least_gap] = np.inf
     arcs[(nodes[:, None, None] <= must_in) & (nodes[:, None] > must_in)] = np.inf
     arcs[0][(must_by >= 0) & (nodes[:, None] > must_by)] = np.inf
 

@@ -1,95 +1,173 @@
-"""A group's fitted defects and delays, and what they say of each position's next failure."""
+"""Fitting the delay-time model to a group's inspection history."""
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from statistics import fmean
+from typing import NamedTuple
 
 import numpy as np
 
+from wearwise.planning.failure_models.fitting.age import relative_to_mean
+from wearwise.planning.failure_models.fitting.group import FittedGroup
+from wearwise.planning.failure_models.mechanisms.defect_stream import DefectStream
+from wearwise.planning.failure_models.mechanisms.delay_time import DelayTime
+from wearwise.planning.failure_models.model import FailureModel
 from wearwise.planning.history.findings import InspectionTimelines
+from wearwise.planning.tasks.states import PositionStates
 from wearwise.reliability.degradation.delay_times import DelayFit, DelayTimes, Spells, fit_delay_times
-from wearwise.reliability.lifetimes.renewal import accumulate_over_renewals
-from wearwise.reliability.lifetimes.tabulated import Tabulated
-from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.reliability.numerics.arrays import Flags, Floats, floats
 
 FEWEST_FINDINGS, FEWEST_FAILURES = 5, 3
-DRAWS = 40
-"""Of plausible parameters, for what is costly to work out."""
-_STEPS = 48
+PARAMETER_DRAWS = 40
 _SHARE_OF_KNOWN_AGE = 0.8
 
 
 class TooFewFindingsError(Exception):
-    """Its text says why."""
+    """The inspection history is too thin for a fit. Its text says why."""
 
 
-def whole_life(model: DelayTimes, size: float = 1) -> Tabulated:
-    """The time to a defect and the delay together, with no inspections."""
-    ends = [model.onset(size).age_at(floats(each)) + model.delay.age_at(floats(each)) for each in (1e-3, 25)]
-    ages = np.geomspace(ends[0].item(), ends[1].item(), 80)
-    none = np.zeros(len(ages))
-    hazards = -Spells(none, none, none + np.inf, ages, none > 0, none + size).log_chances(model, ages)
-    is_rising = hazards > np.maximum.accumulate(np.append(1e-7, hazards))[:-1]
-    return Tabulated(ages[is_rising], hazards[is_rising])
+class DefectPrices(NamedTuple):
+    """The cost of each kind of work in an inspected group. None: it is not known."""
+
+    inspection: float | None
+    defect: float | None
+    failure: float | None
+    renewal: float | None
 
 
 @dataclass(frozen=True)
 class DelayTimeFit:
-    lines: InspectionTimelines
+    """How often a group's defects arise, and how long they take to fail. Arrays are for the positions in service."""
+
+    group: FittedGroup
+    timelines: InspectionTimelines
     fit: DelayFit
-    found: int
+    defects_found: int
     failures: int
     present: Spells
-    """The unit in each position in service."""
-    idle: Floats
-    """For each of those, the days since it was last inspected or renewed."""
+    cleared_on: Floats
+    """The day of the last inspection or renewal."""
+    as_of: float
+
+    scatter = 1.0
+    """As `AgeFit.scatter`."""
 
     @cached_property
-    def at_random(self) -> bool:
-        return self.lines.has_many_defects
+    def is_stream(self) -> bool:
+        """Whether defects come and go in a unit that runs on, rather than one ending each life."""
+        return self.timelines.has_many_defects
 
-    def hazard_ahead(self, model: DelayTimes, days: Floats | float) -> Floats:
-        """Minus the log of each position's chance of no failure for so long, with no inspection."""
-        if self.at_random:
-            waiting = model.delay.restricted_mean(self.idle + days) - model.delay.restricted_mean(self.idle)
-            return floats(np.maximum(days - waiting, 0) * self.present.size / model.onset_scale)
-        now, then = (self.present.log_chances(model, self.present.end + each) for each in (0, days))
-        return floats(np.nan_to_num(now - then, nan=700).clip(0, 700))
+    @cached_property
+    def draws(self) -> list[DelayTimes]:
+        """Plausible parameters."""
+        return self.fit.draws(PARAMETER_DRAWS)
 
-    def failures_ahead(self, horizon: float) -> Floats:
-        model = self.fit.best
-        if self.at_random:
-            return self.hazard_ahead(model, horizon)
-        times, life = np.linspace(0, horizon, _STEPS + 1), whole_life(model)
-        ending = np.diff([-np.expm1(-self.hazard_ahead(model, each)) for each in times.tolist()], axis=0)
-        # A larger unit's later lives are taken to be shorter throughout, delay and all.
-        pace = life.mean() / (model.onset().mean() * self.present.size ** (-1 / model.onset_shape) + model.delay.mean())
-        ages = np.linspace(0, horizon * pace.max(), 513)
-        renewals = accumulate_over_renewals(life, ages, life.failure_probability(ages))
-        left = horizon - (times[:-1, None] + times[1:, None]) / 2
-        return floats((ending * (1 + np.interp(left * pace, ages, renewals))).sum(axis=0))
+    @cached_property
+    def usual_interval(self) -> float | None:
+        """The median days between a position's inspections."""
+        gaps = np.concatenate([np.diff(days) for days in self.timelines.inspected_on()])
+        return float(np.median(gaps)) if len(gaps) else None
+
+    @property
+    def has_open_defect(self) -> Flags:
+        """Whether a defect was found, and waits for the unit's renewal."""
+        return np.isfinite(self.present.found) & (not self.is_stream)
+
+    @cached_property
+    def prices(self) -> DefectPrices:
+        """As given among the group's costs, or else as booked on its inspections."""
+        costs, records = self.group.costs, self.group.records
+        renewal = costs.preventive_cost.amount if costs.preventive_cost else None
+        inspection = records.given("inspection_cost") or self._mean_booked(is_defect=False)
+        # A planned renewal of a machine that is only ever repaired is far more than the mending of a defect.
+        mending = max((self._mean_booked(is_defect=True) or 0) - (inspection or 0), 0) if self.is_stream else renewal
+        history = records.history
+        kinds = ((costs.failure_cost, history.count("failure")), (costs.repair_cost, history.count("repair")))
+        known = [(cost.amount, count) for cost, count in kinds if cost and count]
+        return DefectPrices(
+            inspection=inspection,
+            defect=records.given("defect_cost") or mending or None,
+            failure=fmean(*zip(*known, strict=True)) if known else None,
+            renewal=renewal,
+        )
+
+    def cohorts(self) -> list[tuple[FailureModel, Flags]]:
+        """The one model, which is for all the positions."""
+        if self.is_stream:
+            model = FailureModel(repairs=DefectStream(parameters=self.fit.best, draws=self.draws))
+        else:
+            model = FailureModel(lives=[DelayTime(parameters=self.fit.best, draws=self.draws)])
+        return [(model, np.ones(len(self.cleared_on), bool))]
+
+    def inspection_columns(self) -> dict[str, Floats]:
+        """The columns of state that inspections need."""
+        count = len(self.cleared_on)
+        return {
+            "cleared_on": self.cleared_on,
+            "defect_factor": self.present.size,
+            "inspection_cost": np.full(count, self.prices.inspection or np.nan),
+            "defect_cost": np.full(count, self.prices.defect or np.nan),
+        }
+
+    def columns(self) -> dict[str, Floats]:
+        """The columns of state that the model needs."""
+        failure_cost = self.group.consequences.weight * (self.prices.failure or np.nan)
+        columns = self.inspection_columns() | {"failure_cost": failure_cost, "repair_cost": failure_cost}
+        if self.is_stream:
+            return columns
+        units = self.present
+        return columns | {
+            "life_factor": units.size,
+            "sound_at": units.clear,
+            "defect_at": units.found,
+            "followed_to": units.end,
+        }
+
+    def relative_draws(self, horizon: float, draws: int, random: np.random.Generator) -> tuple[Floats, Floats]:
+        """As `AgeFit.relative_draws`."""
+        count = len(self.cleared_on)
+        states = PositionStates(self.as_of, {"age": np.zeros(count), **self.columns()})
+
+        def hazard(parameters: DelayTimes) -> Floats:
+            if self.is_stream:
+                return DefectStream(parameters=parameters, draws=[]).first_repair_hazard(states, horizon)
+            return floats(DelayTime(parameters=parameters, draws=[]).hazard_ahead(states, floats([horizon]))[0])
+
+        ratios = relative_to_mean(floats([*map(hazard, self.draws)]))[np.arange(draws) % PARAMETER_DRAWS]
+        return ratios, ratios
+
+    def _mean_booked(self, *, is_defect: bool) -> float | None:
+        findings = (finding for own in (self.group.records.findings or {}).values() for finding in own)
+        costs = [each.cost for each in findings if each.is_defect == is_defect and each.cost and each.cost > 0]
+        return fmean(costs) if costs else None
 
 
-def fit_defects(lines: InspectionTimelines, as_of: float) -> DelayTimeFit:
-    history, (spells, lasts) = lines.history, lines.spells()
-    inspections = sum(map(len, lines.inspected_on()))
-    if lines.has_many_defects:
-        rounds = lines.rounds()
-        found, failures, watched = int(np.nansum(rounds.found)), len(rounds.failed_after), rounds.length.sum()
+def fit_defects(group: FittedGroup, timelines: InspectionTimelines, as_of: float) -> DelayTimeFit:
+    """Fits the defect rate and the delay by maximum likelihood. Raises `TooFewFindingsError` where it cannot."""
+    history = timelines.history
+    spells, last_spells = timelines.spells()
+    stream = timelines.rounds() if timelines.has_many_defects else None
+    if stream:
+        found, failures = int(np.nansum(stream.found)), len(stream.failed_after)
+        days_observed = stream.length.sum()
     else:
         found, failures = int(np.isfinite(spells.found).sum()), int(spells.failed.sum())
-        watched = (spells.end - spells.entry).sum()
-    sound = inspections - lines.inspections_with_defects
-    if min(found, sound) < FEWEST_FINDINGS or failures < FEWEST_FAILURES or not watched:
+        days_observed = (spells.end - spells.entry).sum()
+    inspections = sum(map(len, timelines.inspected_on()))
+    sound = inspections - timelines.inspections_with_defects
+    if min(found, sound) < FEWEST_FINDINGS or failures < FEWEST_FAILURES or not days_observed:
         raise TooFewFindingsError(
             f"it takes {FEWEST_FINDINGS} defects found, as many inspections that were ok, and {FEWEST_FAILURES} "
             f"failures since inspections began; there are {found:,}, {sound:,} and {failures:,}"
         )
-    start = DelayTimes(watched / (found + failures), watched / inspections * min(found / failures, 10) / 2)
-    is_aged = history.lives.age_known.mean() >= _SHARE_OF_KNOWN_AGE
-    evidence = rounds if lines.has_many_defects else spells
-    if (fit := fit_delay_times(evidence, start, ageing=bool(is_aged) and not lines.has_many_defects)) is None:
-        raise TooFewFindingsError("the records do not pin the delay from a defect to its failure down")
-    present = replace(lasts, **{each.name: getattr(lasts, each.name)[history.in_service] for each in fields(lasts)})
-    return DelayTimeFit(
-        lines, fit, found, failures, present, np.maximum(as_of - lines.last_seen_to()[history.in_service], 0)
+
+    first_guess = DelayTimes(
+        onset_scale=days_observed / (found + failures),
+        delay_scale=days_observed / inspections * min(found / failures, 10) / 2,
     )
+    may_age = bool(history.lives.age_known.mean() >= _SHARE_OF_KNOWN_AGE) and not stream
+    if (fit := fit_delay_times(stream or spells, first_guess, ageing=may_age)) is None:
+        raise TooFewFindingsError("the records do not pin the delay from a defect to its failure down")
+    in_service = {field.name: getattr(last_spells, field.name)[history.in_service] for field in fields(last_spells)}
+    cleared_on = np.minimum(timelines.last_seen_to()[history.in_service], as_of)
+    return DelayTimeFit(group, timelines, fit, found, failures, replace(last_spells, **in_service), cleared_on, as_of)

@@ -1,11 +1,11 @@
-"""A group with its evidence weighed: what advice, forecasts and notes are all made from."""
+"""A group with its history fitted and its costs worked out: what its failure models are chosen from."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from itertools import compress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from wearwise.domain.records import Asset, CostRow
 from wearwise.planning.consequences.costs import given_for, group_costs
@@ -27,8 +27,24 @@ from wearwise.specs.experience import parse_experience
 _GAIN_FOR_THE_METER = 2
 
 
-class Present(NamedTuple):
-    """The unit that is in each position in service."""
+class GroupRecords(NamedTuple):
+    """All that the records say of one group."""
+
+    history: GroupHistory
+    costs: Sequence[CostRow]
+    meter_readings: Readings
+    record_gaps: Mapping[str, date]
+    """The day of the last record of each asset whose records have stopped."""
+    condition_data: Sequence[MeasureReadings] = ()
+    findings: Findings | None = None
+
+    def given(self, column: str) -> Any:
+        """The group's value in one column of the costs, or None."""
+        return given_for(self.history, self.costs)(column)
+
+
+class PresentUnitAges(NamedTuple):
+    """The unit in each position in service. Where age is by meter, days are at the group's mean use."""
 
     age: Floats
     age_known: Flags
@@ -36,114 +52,118 @@ class Present(NamedTuple):
     pace: Floats
 
 
-class ConditionData(NamedTuple):
-    """A group's condition readings that have limits."""
-
-    history: GroupHistory
-    """By the calendar, whatever its ages go by."""
-    measures: Sequence[MeasureReadings]
-    inspection_cost: float | None
-
-
-class InspectionHistory(NamedTuple):
-    """A group's inspections that have a finding."""
-
-    history: GroupHistory
-    """By the calendar."""
-    findings: Findings
-    inspection_cost: float | None
-    defect_cost: float | None
-
-
 @dataclass(frozen=True)
 class FittedGroup:
+    """A group's fits of failures against age, with its costs and its working constraint."""
+
+    records: GroupRecords
     history: GroupHistory
+    """By the meter, where that is what its ages go by. The records' own is always by the calendar."""
     point_fits: PointFits
-    """The plain fits."""
     hazards: list[Hazard]
     costs: GroupCosts
     consequences: Consequences
     if_retired: PointFits | None = None
-    """The plain fits if the assets whose records have stopped did leave service, where that matters."""
-    wants_meter: bool = False
+    """The point fits if the assets whose records have stopped did leave service, where that matters."""
     constraint: Constraint | None = None
-    lacks_visits: bool = False
-    """Whether it has rounds or downs, but no time between them."""
-    watch: ConditionData | None = None
-    inspected: InspectionHistory | None = None
 
     @property
     def running(self) -> Flags:
+        """Which of its positions are in service."""
         return self.history.in_service
 
     @cached_property
     def in_service(self) -> list[Asset]:
+        """The asset of each position in service."""
         return list(compress(self.history.assets, self.running))
 
     @cached_property
-    def present(self) -> Present:
+    def present(self) -> PresentUnitAges:
+        """The units that are in service."""
         history, running = self.history, self.running
         last = history.lives.last[running]
-        return Present(
+        return PresentUnitAges(
             history.lives.end[last], history.lives.age_known[last], history.size[running], history.pace[running]
         )
 
     @cached_property
     def life(self) -> Hazard | None:
-        return next((each for each in self.hazards if each.ends_lives and each.model), None)
+        """The hazard of the failures that end a life, if there is an estimate of it."""
+        return next((hazard for hazard in self.hazards if hazard.ends_lives and hazard.model), None)
 
     @cached_property
     def repairs(self) -> Hazard | None:
-        return next((each for each in self.hazards if not each.ends_lives and each.model), None)
+        """The same for the failures that are repaired."""
+        return next((hazard for hazard in self.hazards if not hazard.ends_lives and hazard.model), None)
 
     @property
     def imperfect(self) -> ImperfectRepairFit | None:
+        """The fit of virtual age, where the records clearly show that repairs make a unit younger."""
         return self.repairs.imperfect if self.repairs else None
-
-    def is_kept_to(self, kind: str) -> bool:
-        return self.constraint is not None and self.constraint.kind == kind
 
     @cached_property
     def main(self) -> Hazard | None:
         """The hazard that says most about ageing, if any says enough."""
-        informed = [each for each in self.hazards if each.is_informed]
-        return max(informed, key=lambda h: (h.wears_out, h.fit is self.point_fits.main), default=None)
+        informed = [hazard for hazard in self.hazards if hazard.is_informed]
+        return max(informed, key=lambda hazard: (hazard.wears_out, hazard.fit is self.point_fits.main), default=None)
+
+    def is_kept_to(self, kind: str) -> bool:
+        """Whether its working constraint is of this kind."""
+        return self.constraint is not None and self.constraint.kind == kind
+
+    def without_age_fits(self) -> "FittedGroup":
+        """The group by the calendar, for a model that stands in for the fits against age.
+
+        Under such a model a failure is renewed at once, so a renewal by age waits for the first visit after that age.
+        """
+        constraint = self.constraint and self.constraint.model_copy(update={"counts_visits": False})
+        return replace(self, history=self.records.history, hazards=[], constraint=constraint)
 
 
-def fit_group(
-    history: GroupHistory,
-    rows: Sequence[CostRow],
-    *,
-    readings: Readings,
-    quiet: Mapping[str, date],
-    severity_cost: float,
-) -> FittedGroup:
-    given, model = given_for(history, rows), fit_points(history)
-    trimmed = without_gaps(history, quiet)
-    constraint = constraint_of(history, given, has_lives=bool(model.life or not model.repairs))
-    if (
-        not constraint
-        and given("age_by") != "calendar"
-        and readings
-        and not history.table
-        and (metered := by_meter(history, readings))
-    ):
-        other = fit_points(metered)
-        if given("age_by") or log_likelihood(metered, other) > log_likelihood(history, model) + _GAIN_FOR_THE_METER:
-            history, model, trimmed = metered, other, None
-    for fit in model.fits:
+def fit_group(records: GroupRecords, *, severity_cost: float) -> FittedGroup:
+    """Fits a group's failures against age, by the calendar or by meter, under the weak prior."""
+    history = records.history
+    point_fits = fit_points(history)
+    constraint = constraint_of(history, records.given, has_lives=bool(point_fits.life or not point_fits.repairs))
+    if not constraint and (metered := _by_meter_if_better(records, point_fits)):
+        history, point_fits = metered
+        trimmed = None
+    else:
+        trimmed = without_gaps(history, records.record_gaps)
+    for fit in point_fits.fits:
         fit.summary()  # Refuses parameters beyond what a lifetime can hold.
-    costs, consequences = consequences_of(history, group_costs(history, rows), given, severity_cost)
+
+    costs, consequences = consequences_of(history, group_costs(history, records.costs), records.given, severity_cost)
     if constraint and constraint.kind == "block":
-        costs, consequences = priced_as_a_block(costs, consequences, given("setup_cost"))
+        costs, consequences = priced_as_a_block(costs, consequences, records.given("setup_cost"))
+    experience = records.given("experience")
     return FittedGroup(
+        records=records,
         history=history,
-        point_fits=model,
-        hazards=find_hazards(history, model, parse_experience(text) if (text := given("experience")) else None),
+        point_fits=point_fits,
+        hazards=find_hazards(history, point_fits, parse_experience(experience) if experience else None),
         costs=costs,
         consequences=consequences,
         if_retired=fit_points(trimmed) if trimmed else None,
-        wants_meter=given("age_by") == "meter",
         constraint=constraint,
-        lacks_visits=not constraint and given("working_constraint") in ("rounds", "downs"),
     )
+
+
+def unfitted_group(records: GroupRecords) -> FittedGroup:
+    """A group whose records could not be fitted. It has its costs, and no hazards."""
+    history = records.history
+    costs, consequences = consequences_of(history, group_costs(history, records.costs), records.given, 0)
+    return FittedGroup(records, history, PointFits(None, None, ages_assumed=False), [], costs, consequences)
+
+
+def _by_meter_if_better(records: GroupRecords, by_calendar: PointFits) -> tuple[GroupHistory, PointFits] | None:
+    """The history and its fits by meter, where that is asked for or explains the failures clearly better."""
+    age_by = records.given("age_by")
+    if age_by == "calendar" or not records.meter_readings or records.history.table:
+        return None
+    if (history := by_meter(records.history, records.meter_readings)) is None:
+        return None
+    fits = fit_points(history)
+    if age_by or log_likelihood(history, fits) > log_likelihood(records.history, by_calendar) + _GAIN_FOR_THE_METER:
+        return history, fits
+    return None

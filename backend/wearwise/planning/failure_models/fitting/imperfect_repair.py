@@ -33,11 +33,9 @@ _TRIAL_EFFICIENCIES: dict[AgeModel, Floats] = {
     "ara-infinity": floats([0.05, 0.2, 0.5, 0.9]),
 }
 _DRAWS = 60
-# The sizes of the simulations: the failures in each run, and the numbers of runs.
+# The sizes of the simulations: the failures in each run, and the number of runs.
 _FAILURES = 50
 _RUNS_FOR_EACH_DRAW = 64
-_RUNS = 256
-_POSITIONS_AT_ONCE = 500
 
 
 @dataclass(frozen=True)
@@ -72,17 +70,6 @@ class ImperfectRepairFit:
         median = scale * np.log(2) ** (1 / shape)
         points = Points(np.full(_DRAWS, WEIBULL), np.log(shape), np.log(median))
         return Posterior(points, np.full(_DRAWS, 1 / _DRAWS))
-
-    def ahead(self, rows: Flags, factor: Floats, horizon: Floats) -> tuple[Floats, Floats]:
-        """For these positions: the repairs to expect, and minus the log of the chance of none."""
-        age, since, hazard = self.virtual_age[rows], self.since[rows], self.baseline.cumulative_hazard
-        luck, counts = stratified_luck(np.random.default_rng(0), _FAILURES, _RUNS), np.empty(len(age))
-        for some in (slice(first, first + _POSITIONS_AT_ONCE) for first in range(0, len(age), _POSITIONS_AT_ONCE)):
-            process = Repaired(self.baseline, self.model, 1 - self.fit.effect, factor[some])
-            counts[some] = process.failures_within(horizon[some], age=age[some], since=since[some], luck=luck).mean(
-                axis=0
-            )
-        return counts, factor * (hazard(age + since + horizon) - hazard(age + since))
 
     def mean_repairs(self, ages: Floats) -> Floats:
         """A new unit's expected number of repairs by each age, simulated, with a row for each parameter draw."""

@@ -1,205 +1,226 @@
-"""One measure of one group: its alarms, each position's remaining life, and when to look again or renew."""
+"""Fitting wear to a group's condition data, and each position's remaining life by it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from wearwise.common.wording import figure
-from wearwise.domain.calendar import date_of
 from wearwise.domain.records import LimitRow
-from wearwise.planning.failure_models.fitting.group import ConditionData, FittedGroup
-from wearwise.planning.failure_models.position_models import weibull_like
+from wearwise.planning.failure_models.fitting.group import FittedGroup
+from wearwise.planning.failure_models.mechanisms.wear import Degradation, WearPath
 from wearwise.planning.history.condition_data import MeasureReadings
 from wearwise.planning.history.histories import GroupHistory
 from wearwise.planning.history.stretches import Stretches, cut_into_stretches
-from wearwise.planning.schemas.condition import WearForecast, WearModel
-from wearwise.reliability.degradation.alarms import jumps
 from wearwise.reliability.degradation.unit_rates import FEWEST_STEPS, UnitRates, Units, fit_unit_rates
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats, significant
+from wearwise.specs.lifetimes.families import TabulatedLifetime
 
 CHANCES = floats([1e-4, 1e-3, 0.005, 0.02, 0.05, 0.1, 0.25, 0.5, 0.75, 0.95])
-LOW, MEDIAN, HIGH = (CHANCES.tolist().index(each) for each in (0.05, 0.5, 0.95))
+"""At which remaining lives are worked out."""
+LOW, MEDIAN, HIGH = (CHANCES.tolist().index(chance) for chance in (0.05, 0.5, 0.95))
 CENTURY = 36_525.0
+# As a share of the way to the limit: a scatter too small to matter.
 _RESOLUTION = 1e-4
-_INSPECTION_AGAINST_RENEWAL = 0.02
+# A failure with less than this chance of the wear being at its limit was not foretold.
 _FORETOLD = 0.02
-_POINTS_CHARTED = 13
+_AGES_TABULATED = 40
 
 
 class Prognosis(NamedTuple):
-    """For the positions in `rows`, which number those in service."""
+    """The fitted wear of one measure. Arrays are for the positions that have been read."""
 
-    rows: Ints
-    chance: Floats
-    """Of having passed the limit by the end of the horizon."""
-    remaining: Floats
-    """Days from the as-of date, with a row for each of `CHANCES`."""
-    renew: Flags
-    inspect_on: Floats
-    """NaN where it is to be renewed, or where renewing early saves nothing."""
-    draws: Floats
-    """Of `chance`, by what its rate could be."""
-    why: list[str]
+    rates: UnitRates
+    units: Units
+    days_to_limit: Floats
+    """From the last reading, with a row for each of `CHANCES`."""
+    unexplained_share: float
+    """Of the failures of units that were being read, those that the readings did not foretell."""
+
+    @property
+    def lives(self) -> Floats:
+        """The ages at the limit, with a row for each of `CHANCES`."""
+        return floats(np.clip(self.units.age + self.days_to_limit, 1, CENTURY))
+
+    @property
+    def typical_life(self) -> float:
+        """The median of the positions' median lives."""
+        return float(np.median(self.lives[MEDIAN]))
 
 
 @dataclass(frozen=True)
-class Watched:
-    model: WearModel
-    alarms: dict[int, str]
-    forecasts: dict[int, WearForecast]
+class MeasureFit:
+    """One measure of a group. Arrays are for the positions in service that have been read since their renewal."""
+
+    limits: LimitRow
+    stretches: Stretches
+    rows: Ints
+    """Their places among the positions in service."""
+    current: Ints
+    """Their stretches."""
     prognosis: Prognosis | None = None
-    new_life: tuple[float, float] | None = None
-    """The shape and scale of a Weibull like the lives that the readings point to."""
+    """None where the measure has no failure limit, or too few readings."""
+
+    @property
+    def limit(self) -> float:
+        """The failure limit, on the scale on which wear rises. Infinite where there is none."""
+        return np.inf if self.limits.failure_limit is None else self.stretches.sign * self.limits.failure_limit
+
+    @property
+    def read_on(self) -> Floats:
+        """The day of the last reading."""
+        return self.stretches.day[self.stretches.last[self.current]]
+
+    @property
+    def at_limit(self) -> Flags:
+        """Whether the last reading has reached the failure limit."""
+        return np.asarray(self.stretches.paths.level[self.stretches.last[self.current]] >= self.limit)
+
+    def remaining_life(self, as_of: float) -> Floats:
+        """Days from the as-of date, with a row for each of `CHANCES`. NaN where this measure cannot tell."""
+        if self.prognosis:
+            return np.maximum(self.read_on + self.prognosis.days_to_limit - as_of, 0)
+        return np.tile(np.where(self.at_limit, 0, np.nan), (len(CHANCES), 1))
 
 
-def watch(
-    group: FittedGroup, given: ConditionData, monitored: MeasureReadings, *, as_of: float, horizon: int, draws: int
-) -> Watched | None:
-    history, limit = given.history, monitored.limit
-    if (cut := cut_into_stretches(history, monitored)) is None:
+@dataclass(frozen=True)
+class WearFit:
+    """A group's condition assessment, from all its measures. Arrays are for all its positions in service."""
+
+    measures: Sequence[MeasureFit]
+    count: int
+    as_of: float
+
+    @cached_property
+    def remaining_life(self) -> Floats:
+        """Days to the first limit, with a row for each of `CHANCES`. NaN where the readings cannot tell."""
+        days = np.full((len(CHANCES), self.count), np.nan)
+        for measure in self.measures:
+            days[:, measure.rows] = np.fmin(days[:, measure.rows], measure.remaining_life(self.as_of))
+        return days
+
+    @property
+    def is_assessed(self) -> Flags:
+        """Whether the position's own readings tell of its remaining life."""
+        return np.asarray(~np.isnan(self.remaining_life[MEDIAN]))
+
+    @property
+    def unexplained_share(self) -> float:
+        """The least over the measures. With no forecast, no failure is explained."""
+        return min((prognosis.unexplained_share for _, prognosis in self._forecast_measures), default=1.0)
+
+    def mechanism(self) -> Degradation:
+        """The wear of the positions that are assessed."""
+        paths = [
+            WearPath(
+                prefix=_prefix(number),
+                limit=measure.limit,
+                span=rates.span,
+                exponent=rates.exponent,
+                mean_rate=rates.mean_rate,
+                rate_deviation=rates.rate_deviation,
+                reading_error=rates.reading_error,
+            )
+            for number, (measure, (rates, *_)) in enumerate(self._forecast_measures)
+        ]
+        prognoses = (prognosis for _, prognosis in self._forecast_measures)
+        shortest = min(prognoses, key=lambda prognosis: prognosis.typical_life, default=None)
+        return Degradation(paths=paths, later_life=_pooled_life(shortest.lives) if shortest else None)
+
+    def columns(self) -> dict[str, Floats]:
+        """The columns of state that the mechanism needs, and `read_on`, the day of the last reading of any measure."""
+        columns = {"at_limit": np.zeros(self.count), "read_on": np.full(self.count, np.nan)}
+        for measure in self.measures:
+            columns["at_limit"][measure.rows[measure.at_limit]] = 1
+            columns["read_on"][measure.rows] = np.fmax(columns["read_on"][measure.rows], measure.read_on)
+        for number, (measure, prognosis) in enumerate(self._forecast_measures):
+            for name, values in {"read_on": measure.read_on, **prognosis.units._asdict()}.items():
+                column = columns[_prefix(number) + name] = np.full(self.count, np.nan)
+                column[measure.rows] = values
+        return columns
+
+    def chance_draws(self, horizon: float, draws: int) -> Floats:
+        """The chance of reaching a limit within the horizon, with a row for each draw of the units' own rates."""
+        chances = np.tile(self.columns()["at_limit"], (draws, 1))
+        for measure, prognosis in self._forecast_measures:
+            days = np.maximum(self.as_of - measure.read_on, 0) + horizon
+            drawn = prognosis.rates.chance_past(_with_drawn_rates(prognosis.units, draws), measure.limit, days)
+            chances[:, measure.rows] = np.maximum(chances[:, measure.rows], drawn)
+        return chances
+
+    @property
+    def _forecast_measures(self) -> list[tuple[MeasureFit, Prognosis]]:
+        return [(measure, measure.prognosis) for measure in self.measures if measure.prognosis]
+
+
+def fit_wear(group: FittedGroup, as_of: float) -> WearFit | None:
+    """None where the group has no reading that has a limit and can be placed in a life."""
+    fits = (_fit_measure(group.records.history, readings) for readings in group.records.condition_data)
+    measures = [fit for fit in fits if fit]
+    return WearFit(measures, len(group.in_service), as_of) if measures else None
+
+
+def _fit_measure(history: GroupHistory, readings: MeasureReadings) -> MeasureFit | None:
+    if (stretches := cut_into_stretches(history, readings)) is None:
         return None
-    owner = history.lives.owner[cut.life]
-    current = np.flatnonzero(cut.ends_its_life & (history.lives.last[owner] == cut.life) & group.running[owner])
-    rows = (np.cumsum(group.running) - 1)[owner[current]]
-    limits = {"measure": limit.measure, "failure_limit": limit.failure_limit, "alarm_limit": limit.alarm_limit}
-    model = WearModel.model_validate(
-        limits
-        | {
-            "direction": "rising" if cut.sign > 0 else "falling",
-            "readings": len(cut.day),
-            "positions": len(rows),
-            "improvements": int(np.sum(~cut.ends_its_life)),
-        }
-    )
-    places = dict(zip(rows.tolist(), current.tolist(), strict=True))
-    alarms = {row: text for row, stretch in places.items() if (text := _alarm(cut, limit, stretch))}
-    plain = Watched(model, alarms, dict.fromkeys(places, WearForecast.model_validate(limits)))
-    if limit.failure_limit is None or not len(rows):
-        return plain
-    bound = cut.sign * limit.failure_limit
-    is_past = cut.paths.level[cut.last[current]] >= bound
-    why = [_last_reading(cut, limit, stretch) for stretch in current.tolist()]
-    if len(cut.day) - len(cut.first) < FEWEST_STEPS:
-        past = _past_the_limit(rows[is_past], [each for each, is_ in zip(why, is_past, strict=True) if is_], draws)
-        return Watched(model, alarms, plain.forecasts, past if is_past.any() else None)
+    owner = history.lives.owner[stretches.life]
+    is_of_present_unit = stretches.ends_its_life & (history.lives.last[owner] == stretches.life)
+    current = np.flatnonzero(is_of_present_unit & history.in_service[owner])
+    rows = (np.cumsum(history.in_service) - 1)[owner[current]]
+    measure = MeasureFit(readings.limit, stretches, rows, current)
+    steps = len(stretches.day) - len(stretches.first)
+    if readings.limit.failure_limit is None or not len(rows) or steps < FEWEST_STEPS:
+        return measure
 
-    fit = fit_unit_rates(cut.paths, resolution=_RESOLUTION * cut.room)
-    units, read_on = fit.units.at(current), cut.day[cut.last[current]]
-    days = np.where(is_past, 0, fit.days_until(units, bound, CHANCES))
-    lives = np.clip(units.age + days, 1, CENTURY)
-    typical, ahead = float(np.median(lives[MEDIAN])), np.maximum(as_of - read_on, 0) + horizon
-    longest = float(np.max(cut.day[cut.last] - cut.day[cut.first]))
-    renew, gap = _next_step(group, given.inspection_cost, rows, days, typical, longest)
-    prognosis = Prognosis(
-        rows=rows,
-        chance=np.where(is_past, 1, fit.chance_past(units, bound, ahead)),
-        remaining=np.maximum(read_on + days - as_of, 0),
-        renew=renew | is_past,
-        inspect_on=np.where(renew | is_past, np.nan, np.floor(read_on + gap)),
-        draws=np.where(is_past, 1, fit.chance_past(_drawn(units, draws), bound, ahead)),
-        why=why,
-    )
-    fitted = {
-        "rate": fit.mean_rate / fit.span,
-        "rate_deviation": fit.rate_deviation / fit.span,
-        "reading_error": fit.reading_error,
-        "exponent": fit.exponent,
-        "typical_life_days": typical if typical < CENTURY else None,
-        "unexplained_share": _unexplained_share(history, cut, fit, bound),
-    }
-    reach = np.maximum(np.minimum(1.1 * days[HIGH], np.maximum(2 * fit.span, ahead)), ahead - horizon + _POINTS_CHARTED)
-    steps = np.linspace(0, 1, _POINTS_CHARTED)[:, None] * reach
-    level, deviation = fit.level_ahead(units, steps)
-    curves = significant(floats([cut.sign * level + z * deviation for z in (0, -1.645, 1.645)]), 5).T
-    forecasts = {
-        row: WearForecast.model_validate(
-            limits | {"days": [*map(date_of, on)], **dict(zip(("level", "low", "high"), own.T.tolist(), strict=True))}
-        )
-        for row, on, own in zip(places, (read_on + steps).T.tolist(), curves, strict=True)
-    }
-    return Watched(model.model_copy(update=fitted), alarms, forecasts, prognosis, _like_weibull(lives))
+    rates = fit_unit_rates(stretches.paths, resolution=_RESOLUTION * stretches.room)
+    units = rates.units.at(current)
+    days = np.where(measure.at_limit, 0, rates.days_until(units, measure.limit, CHANCES))
+    prognosis = Prognosis(rates, units, days, _unexplained_share(history, stretches, rates, measure.limit))
+    return MeasureFit(readings.limit, stretches, rows, current, prognosis)
 
 
-def _next_step(
-    group: FittedGroup, inspection_cost: float | None, rows: Ints, days: Floats, typical: float, longest: float
-) -> tuple[Flags, Floats]:
-    """Whether to renew, and otherwise the days from the last reading to the next.
-
-    To keep a unit for a time earns that time's share of a renewal, and risks what a failure costs beyond one.
-    """
-    costs, weight = group.costs, group.consequences.weight[rows]
-    failure, renewal = costs.failure_cost or costs.repair_cost, costs.preventive_cost
-    reach = np.minimum(days[: MEDIAN + 1], CENTURY)
-    if failure and renewal and renewal.amount:
-        extra = failure.amount * weight / renewal.amount - 1
-        chances = CHANCES[: MEDIAN + 1, None]
-        gains = reach * (1 - chances / 2) / typical - extra * chances
-        gain, best = gains.max(axis=0), np.take_along_axis(reach, gains.argmax(axis=0)[None], axis=0)[0]
-        price = inspection_cost / renewal.amount if inspection_cost else _INSPECTION_AGAINST_RENEWAL
-    else:
-        extra, best = np.ones(len(rows)), reach[LOW]
-        gain, price = best / typical, _INSPECTION_AGAINST_RENEWAL
-    # Doubt alone is a reason to look, not to renew: the unit must also be likely to be near its end.
-    renew = (extra > 0) & (gain <= price) & (reach[MEDIAN] < typical / 4)
-    # The model is trusted for half of the way to the limit, and no further ahead than any unit has been followed.
-    gap = np.maximum(np.minimum(np.minimum(best, reach[MEDIAN] / 2), longest), 1)
-    return renew, np.where(extra > 0, gap, np.nan)
-
-
-def _drawn(units: Units, draws: int) -> Units:
-    z = np.random.default_rng(0).standard_normal((draws, len(units.age)))
-    deviation = np.sqrt(units.rate_variance)
-    pull, none = np.where(deviation > 0, units.covariance / deviation, 0), np.zeros(len(deviation))
-    return units._replace(
-        level=units.level + z * pull,
-        rate=units.rate + z * deviation,
-        level_variance=np.maximum(units.level_variance - pull**2, 0),
-        rate_variance=none,
-        covariance=none,
-    )
-
-
-def _unexplained_share(history: GroupHistory, cut: Stretches, fit: UnitRates, bound: float) -> float:
+def _unexplained_share(history: GroupHistory, stretches: Stretches, rates: UnitRates, limit: float) -> float:
     """With no failure of a unit that was being read, nothing shows that the readings foretell them."""
     lives = history.lives
-    judged = np.flatnonzero(cut.ends_its_life & lives.failed[cut.life])
-    waited = np.maximum((lives.start + lives.end)[cut.life[judged]] - cut.day[cut.last[judged]], 0)
-    surprises = np.sum(fit.chance_past(fit.units.at(judged), bound, waited) < _FORETOLD)
-    return float((surprises + 1) / (len(judged) + 1))
+    failed = np.flatnonzero(stretches.ends_its_life & lives.failed[stretches.life])
+    failed_on = (lives.start + lives.end)[stretches.life[failed]]
+    since_reading = np.maximum(failed_on - stretches.day[stretches.last[failed]], 0)
+    surprises = np.sum(rates.chance_past(rates.units.at(failed), limit, since_reading) < _FORETOLD)
+    return float((surprises + 1) / (len(failed) + 1))
 
 
-def _like_weibull(lives: Floats) -> tuple[float, float]:
-    """With the doubt about each position, and the differences between them."""
-    logs = np.log(lives)
-    return weibull_like(logs[MEDIAN], float(np.mean(((logs[HIGH] - logs[LOW]) / 3.29) ** 2)))
-
-
-def _past_the_limit(rows: Ints, why: list[str], draws: int) -> Prognosis:
-    ones = np.ones(len(rows))
-    return Prognosis(
-        rows, ones, np.zeros((len(CHANCES), len(rows))), ones > 0, ones * np.nan, np.tile(ones, (draws, 1)), why
+def _pooled_life(lives: Floats) -> TabulatedLifetime | None:
+    """The mixture of the positions' own lives, from their quantiles. None where next to none ends within a century."""
+    in_sight = lives[lives < CENTURY]
+    if not len(in_sight):
+        return None
+    # A table needs two rows, though every life may be the same.
+    ages = np.quantile(in_sight, np.linspace(0, 1, _AGES_TABULATED))
+    ages = np.unique(significant(np.concatenate([[0.999 * ages[0]], ages, [1.001 * ages[-1]]]), 6))
+    failed = np.mean([np.interp(ages, own, CHANCES, left=0, right=1) for own in lives.T], axis=0)
+    hazards = significant(-np.log1p(-np.clip(failed, 1e-9, 0.9999)), 6)
+    is_rising = np.diff(hazards, prepend=0) > 0
+    if is_rising.sum() < 2:
+        return None
+    return TabulatedLifetime(
+        family="tabulated", ages=ages[is_rising].tolist(), cumulative_hazards=hazards[is_rising].tolist()
     )
 
 
-def _last_reading(cut: Stretches, limit: LimitRow, stretch: int) -> str:
-    last = cut.last[stretch]
-    value = figure(cut.sign * cut.paths.level[last], 4)
-    bound = figure(limit.failure_limit or 0, 4)
-    return f"{limit.measure or 'reading'} {value} on {date_of(cut.day[last])}, against a limit of {bound}"
+def _with_drawn_rates(units: Units, draws: int) -> Units:
+    """Each unit given that its rate is a draw from its posterior: a row for each draw."""
+    normal = np.random.default_rng(0).standard_normal((draws, len(units.age)))
+    deviation = np.sqrt(units.rate_variance)
+    pull_on_level = np.where(deviation > 0, units.covariance / deviation, 0)
+    return units._replace(
+        level=units.level + normal * pull_on_level,
+        rate=units.rate + normal * deviation,
+        level_variance=np.maximum(units.level_variance - pull_on_level**2, 0),
+        rate_variance=np.zeros(len(deviation)),
+        covariance=np.zeros(len(deviation)),
+    )
 
 
-def _alarm(cut: Stretches, limit: LimitRow, stretch: int) -> str | None:
-    """Of the last reading alone: one that has since been followed by a good one needs nobody."""
-    last, name = cut.last[stretch], limit.measure or "reading"
-    level = cut.paths.level[last]
-    said = f"{name} {figure(cut.sign * level, 4)} on {date_of(cut.day[last])}"
-    if limit.failure_limit is not None and level >= cut.sign * limit.failure_limit:
-        return f"{said} has reached the failure limit of {figure(limit.failure_limit, 4)}"
-    if limit.alarm_limit is not None and level > cut.sign * limit.alarm_limit:
-        return f"{said} is past the alarm limit of {figure(limit.alarm_limit, 4)}"
-    if limit.jump_percent and last > cut.first[stretch] and cut.paths.age[last] > (limit.run_in_days or 0):
-        before, now = cut.sign * cut.paths.level[last - 1 : last + 1]
-        if (jump := jumps(floats([before, now]), falling=cut.sign < 0)[-1]) > limit.jump_percent:
-            return f"{said} is a jump of {figure(jump)}% from {figure(before, 4)}"
-    return None
+def _prefix(number: int) -> str:
+    return f"wear{number}_"

@@ -1,93 +1,163 @@
-"""What inspection, renewal by age and running to failure would each cost, by a group's defects and delays."""
+"""The long-run cost of inspection, of renewal by age and of running to failure, under the delay-time model."""
 
 import math
-from functools import cached_property, lru_cache, partial
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import Any, Literal, Self
 
 import numpy as np
 
-from wearwise.planning.failure_models.fitting.delay_time import whole_life
+from wearwise.planning.failure_models.fitting.delay_time import DelayTimeFit
+from wearwise.planning.failure_models.mechanisms.delay_time import whole_life
 from wearwise.planning.schemas.inspection import Alternative
+from wearwise.planning.schemas.plan import Constraint
+from wearwise.planning.strategies.costing.replacement import under_constraint
 from wearwise.planning.strategies.costing.rounding import RoundedInterval, round_interval
 from wearwise.reliability.degradation.delay_times import DelayTimes
-from wearwise.reliability.numerics.arrays import floats
-from wearwise.reliability.policies.age_replacement import AgeReplacement
+from wearwise.reliability.numerics.arrays import Floats, Ints, floats
 from wearwise.reliability.policies.base import IntervalPolicy
 from wearwise.reliability.policies.defect_stream import DefectStreamInspection
 from wearwise.reliability.policies.delay_time import DelayTimeInspection
+from wearwise.reliability.policies.expected_cost import Frequencies, Plausible, Prices
 from wearwise.reliability.policies.search import Allowed, choose_interval
 
-_WORTHWHILE = 0.99
+DefectPolicy = Literal["inspect", "renew"]
+
+_MOST_KINDS = 8
+_LOG_BAND = 0.05
+_AGES = np.geomspace(1e-3, 60, 500)
+"""In median lives."""
 
 
-class InspectionCosts(NamedTuple):
-    inspection: float
-    defect: float
-    failure: float
-    renewal: float | None
+@dataclass(frozen=True)
+class DefectCosts:
+    """Costs for one position and one day."""
 
-    def by_name(self) -> dict[str, Any]:
+    defects: DelayTimeFit
+    constraint: Constraint | None
+    parameters: DelayTimes
+    weight: float = 1
+    """The factor on the cost of a failure."""
+    size: float = 1
+    _best: dict[DefectPolicy, RoundedInterval | None] = field(default_factory=dict, init=False)
+
+    @classmethod
+    def of(cls, defects: DelayTimeFit, constraint: Constraint | None) -> Self | None:
+        """For a typical position, at the point estimate. None where a cost is missing."""
+        return None if missing_prices(defects) else cls(defects, constraint, defects.fit.best)
+
+    @property
+    def policies(self) -> list[DefectPolicy]:
+        """Renewal by age is one only where a defect ends a life, and a renewal's cost is known."""
+        return ["inspect", "renew"] if self.defects.prices.renewal and not self.defects.is_stream else ["inspect"]
+
+    @property
+    def inspection_prices(self) -> dict[str, Any]:
         """As the inspection policies and their method take them."""
-        return {"inspection_cost": self.inspection, "preventive_cost": self.defect, "failure_cost": self.failure}
-
-
-class Weighing:
-    """For one position."""
-
-    def __init__(self, model: DelayTimes, costs: InspectionCosts, *, at_random: bool, size: float = 1) -> None:
-        self._model, self._costs, self._at_random, self._size = model, costs, at_random, size
+        prices = self.defects.prices
+        failure = (prices.failure or 0) * self.weight
+        return {"inspection_cost": prices.inspection, "preventive_cost": prices.defect, "failure_cost": failure}
 
     @cached_property
-    def policies(self) -> dict[str, IntervalPolicy]:
-        costs, onset, delay = self._costs, self._model.onset(self._size), self._model.delay
-        prices = costs.by_name()
-        if self._at_random:
-            return {"inspect": DefectStreamInspection(self._size / self._model.onset_scale, delay, **prices)}
-        found: dict[str, IntervalPolicy] = {"inspect": DelayTimeInspection(onset, delay, **prices, repair_cost=None)}
-        if costs.renewal:
-            life = whole_life(self._model, self._size)
-            found["renew"] = AgeReplacement(life, preventive_cost=costs.renewal, failure_cost=costs.failure)
-        return found
+    def without_tasks(self) -> float:
+        """The cost of running to failure."""
+        return float(self._inspection.never().item())
 
-    def cost(self, policy: str, interval: float | None) -> float:
-        if interval is None:
-            return self.policies["inspect"].never().item()
-        return self.policies[policy].performance(floats(interval)[None]).cost_rate.item()
+    def curve(self, policy: DefectPolicy, days: Floats) -> Floats:
+        """The cost at each of these intervals."""
+        if policy == "inspect":
+            return floats(self._inspection.performance(days[:, None]).cost_rate[:, 0])
+        return self._renewal.along(self._renewal.expected(self._renewal_prices), days)
 
-    @cached_property
-    def schedules(self) -> dict[str, RoundedInterval]:
-        """Of the policies that beat running to failure."""
-        best = {name: choose_interval(each, Allowed(shortest=1)).interval for name, each in self.policies.items()}
-        return {
-            name: round_interval(days, partial(self.cost, name))
-            for name, days in best.items()
-            if math.isfinite(days) and self.cost(name, days) < _WORTHWHILE * self.cost(name, None)
-        }
+    def cost(self, policy: DefectPolicy, days: float | None) -> float:
+        """The cost at one interval. None is never."""
+        return self.without_tasks if days is None else float(self.curve(policy, floats([days])).item())
 
-    def priced(self, name: str, days: float | None) -> Alternative:
+    def best(self, policy: DefectPolicy) -> RoundedInterval | None:
+        """The interval to schedule. None where never is best."""
+        if policy not in self._best:
+            self._best[policy] = self._search(policy)
+        return self._best[policy]
+
+    def saving_share(self, policy: DefectPolicy) -> float:
+        """What the policy saves at its best, as a share of the cost of running to failure."""
+        best = self.best(policy)
+        return 1 - self.cost(policy, best.days) / self.without_tasks if best else 0
+
+    def priced(self, policy: DefectPolicy, days: float | None) -> Alternative:
+        """A policy at one interval, with the part of its cost that is for failures."""
+        cost = self.cost(policy, days)
         if days is None:
-            never = self.cost(name, None)
-            return Alternative(policy="run_to_failure", cost_rate=never, failure_cost_rate=never)
-        policy = self.policies["renew" if name == "renew" else "inspect"]
-        found = policy.performance(floats(days)[None])
-        return Alternative.model_validate(
-            {
-                "policy": name,
-                "interval_days": days,
-                "cost_rate": found.cost_rate.item(),
-                "failure_cost_rate": found.costs["failure"].item(),
-                "caught_share": 0 if name == "renew" else np.asarray(found.reliability).item(),
-            }
+            return Alternative(policy="run_to_failure", cost_rate=cost, failure_cost_rate=cost)
+        if policy == "renew":
+            failures = self._renewal.at(self._renewal.mean_jobs["failure"], days).item()
+            failure_cost = failures * self._renewal_prices.failure
+            return Alternative(policy=policy, interval_days=days, cost_rate=cost, failure_cost_rate=failure_cost)
+        performance = self._inspection.performance(floats(days)[None])
+        return Alternative(
+            policy=policy,
+            interval_days=days,
+            cost_rate=cost,
+            failure_cost_rate=performance.costs["failure"].item(),
+            caught_share=np.asarray(performance.reliability).item(),
         )
 
     @cached_property
-    def alternatives(self) -> list[Alternative]:
-        """The cheapest first."""
-        found = [self.priced(name, each.days) for name, each in self.schedules.items()]
-        return sorted([self.priced("run_to_failure", None), *found], key=lambda each: each.cost_rate)
+    def for_each_draw(self) -> list[Self]:
+        """The same under each of the plausible parameters."""
+        return [replace(self, parameters=parameters) for parameters in self.defects.draws]
+
+    @cached_property
+    def for_each_position(self) -> tuple[list[Self], Ints]:
+        """The same for a few kinds of position, by cost of failure and size; and each position's kind."""
+        weights, sizes = self.defects.group.consequences.weight, self.defects.present.size
+        if self.constraint and self.constraint.kind == "block":
+            return [self], np.zeros(len(sizes), int)
+        logs = np.log([np.maximum(weights, 1e-9), sizes]).T
+        width = _LOG_BAND
+        while len(np.unique(np.round(logs / width), axis=0)) > _MOST_KINDS:
+            width *= 1.5
+        bands, kind_of = np.unique(np.round(logs / width), axis=0, return_inverse=True)
+        # The typical position is most often a real one too, and the search is slow.
+        kinds = [
+            self if weight == size == 1 else replace(self, weight=weight, size=size)
+            for weight, size in np.exp(bands * width).tolist()
+        ]
+        return kinds, kind_of.ravel()
+
+    def _search(self, policy: DefectPolicy) -> RoundedInterval | None:
+        cost_at = partial(self.cost, policy)
+        if policy == "renew":
+            days = self._renewal.best_age(self._renewal_prices)
+            return round_interval(days, cost_at) if days < self._renewal.ages[-2] else None
+        days = choose_interval(self._inspection, Allowed(shortest=1)).interval
+        if not math.isfinite(days):
+            return None
+        if not (step := self.constraint and self.constraint.visit_interval_days):
+            return round_interval(days, cost_at)
+        days = min((step * max(whole(days / step), 1) for whole in (math.floor, math.ceil)), key=cost_at)
+        return RoundedInterval(days, days, "day")
+
+    @cached_property
+    def _inspection(self) -> IntervalPolicy:
+        parameters = self.parameters
+        if self.defects.is_stream:
+            rate = self.size / parameters.onset_scale
+            return DefectStreamInspection(rate, parameters.delay, **self.inspection_prices)
+        return DelayTimeInspection(parameters.onset(self.size), parameters.delay, **self.inspection_prices)
+
+    @cached_property
+    def _renewal(self) -> Frequencies:
+        life = whole_life(self.parameters, self.size)
+        median = float(np.exp(np.interp(np.log(np.log(2)), np.log(life.hazards), np.log(life.ages))))
+        plausible = Plausible(np.ones(1), lambda ages: life.cumulative_hazard(ages)[None], None)
+        return under_constraint(plausible, median * _AGES, self.constraint, typical_life=median).frequencies()
+
+    @property
+    def _renewal_prices(self) -> Prices:
+        return Prices(self.defects.prices.renewal or 0, self.inspection_prices["failure_cost"], 0)
 
 
-@lru_cache(maxsize=10)
-def weighing_for(model: DelayTimes, costs: InspectionCosts, size: float, *, at_random: bool) -> Weighing:
-    """The group's typical position is most often one of its real ones too, and the search is slow."""
-    return Weighing(model, costs, at_random=at_random, size=size)
+def missing_prices(defects: DelayTimeFit) -> list[str]:
+    """The columns of the costs that inspection cannot be weighed without."""
+    return [f"{name}_cost" for name in ("inspection", "defect", "failure") if not getattr(defects.prices, name)]

@@ -1,6 +1,6 @@
-"""The usual answer, which takes the maximum-likelihood fit for the truth. It is shown beside the advice."""
+"""The answer that takes the maximum-likelihood fit for the truth. It is shown beside the advice."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,71 +25,89 @@ CONSTRAINED_METHODS: dict[str, Method[Any, Any]] = {
 }
 
 
+class PointEstimate(NamedTuple):
+    """A method's input for the group, and its result."""
+
+    analysis: Analysis
+    result: PolicyResult
+
+
 def prices_of(costs: GroupCosts) -> Prices:
-    return Prices(*(c.amount if c else 0.0 for c in (costs.preventive_cost, costs.failure_cost, costs.repair_cost)))
+    """The amounts alone. A cost that is not known is zero."""
+    figures = (costs.preventive_cost, costs.failure_cost, costs.repair_cost)
+    return Prices(*(cost.amount if cost else 0.0 for cost in figures))
 
 
 def missing_costs(group: FittedGroup) -> list[str]:
-    prices, job = prices_of(group.costs), "failure" if group.life else "repair"
-    needed = ["preventive", job, *["repair"] * bool(group.life and group.is_kept_to("downs"))]
+    """The costs that renewal by age cannot be weighed without, in words."""
+    needed = ["preventive", "failure" if group.life else "repair"]
+    if group.life and group.is_kept_to("downs"):
+        needed.append("repair")
+    prices = prices_of(group.costs)
     return [f"{name} cost" for name in needed if getattr(prices, name) <= 0]
 
 
-def plain_analysis(group: FittedGroup) -> tuple[Analysis, PolicyResult] | tuple[None, None]:
-    model, prices = group.point_fits, prices_of(group.costs)
-    if not model.main or not model.main.shape_interval or missing_costs(group):
-        return None, None
+def point_estimate_of(group: FittedGroup) -> PointEstimate | None:
+    """None where no shape was fitted, or the catalogue has no method for the case."""
+    fits, prices = group.point_fits, prices_of(group.costs)
+    if not fits.main or not fits.main.shape_interval:
+        return None
     given: dict[str, Any] = {"preventive_cost": prices.preventive}
     if group.costs.current_interval_days:
         given["evaluate_at"] = [group.costs.current_interval_days]
-    repairs = {"lifetime": model.repairs.value.model_dump(), "repair_cost": prices.repair} if model.repairs else {}
-    if model.life is None:
+    repairs = {"lifetime": fits.repairs.value.model_dump(), "repair_cost": prices.repair} if fits.repairs else {}
+    if fits.life is None:
         if effect := repair_effect_of(group):
             repairs |= effect.model_dump(include={"lifetime", "restoration"})
         return _solved(minimal_repair.METHOD, repairs | given)
-    given |= {"lifetime": model.life.value.model_dump(), "failure_cost": prices.failure}
+
+    given |= {"lifetime": fits.life.value.model_dump(), "failure_cost": prices.failure}
     if group.constraint:
-        # Those methods have no lesser failures along the way.
-        return (None, None) if repairs else _under_constraint(group, group.constraint, given)
-    given |= {"repairs": repairs} if repairs and prices.repair else {}
+        # Those methods have no repairs along the way.
+        return None if repairs else _under_constraint(group.constraint, given, prices)
+    if repairs and prices.repair:
+        given["repairs"] = repairs
     return _solved(age_replacement.METHOD, given)
 
 
-def _under_constraint(
-    group: FittedGroup, constraint: Constraint, given: dict[str, Any]
-) -> tuple[Analysis, PolicyResult] | tuple[None, None]:
+def repair_effect_of(group: FittedGroup) -> RepairEffect | None:
+    """The group's fit of imperfect repair, if it has one."""
+    if (imperfect := group.imperfect) is None:
+        return None
+    fit = imperfect.fit
+    return RepairEffect.model_validate(
+        {
+            "restoration": {"model": imperfect.model, "efficiency": fit.effect.item()},
+            "efficiency_range": imperfect.efficiency_range,
+            "lifetime": {"family": "weibull", "shape": fit.shape.item(), "scale": fit.scale.item()},
+            "log_likelihood_gain": imperfect.gain,
+        }
+    )
+
+
+def gain_if_ageing(result: PolicyResult) -> float:
+    """The share that renewing a repaired group saves against an interval twice as long.
+
+    Any rise in repairs pays for renewal in the end, so never renewing is no yardstick.
+    """
+    best = result.optimum
+    if best.interval is None or best.cost_rate is None:
+        return 0.0
+    return 1 - best.cost_rate / float(np.interp(2 * best.interval, result.curve.interval, result.curve.cost_rate))
+
+
+def _under_constraint(constraint: Constraint, given: dict[str, Any], prices: Prices) -> PointEstimate | None:
     step = constraint.visit_interval_days or 0
     if constraint.kind == "downs":
-        given |= {"down_interval": step, "repair_cost": prices_of(group.costs).repair}
-        given["evaluate_at"] = [step * max(round(each / step), 1) for each in given.get("evaluate_at", ())]
+        given |= {"down_interval": step, "repair_cost": prices.repair}
+        given["evaluate_at"] = [step * max(round(days / step), 1) for days in given.get("evaluate_at", ())]
     elif constraint.kind == "rounds":
         given["check_interval"] = step
     try:
         return _solved(CONSTRAINED_METHODS[constraint.kind], given)
     except InputError:  # Visits too close together, or too far apart, for that method.
-        return None, None
-
-
-def repair_effect_of(group: FittedGroup) -> RepairEffect | None:
-    if (found := group.imperfect) is None:
         return None
-    return RepairEffect.model_validate(
-        {
-            "restoration": {"model": found.model, "efficiency": found.fit.effect.item()},
-            "efficiency_range": found.efficiency_range,
-            "lifetime": {"family": "weibull", "shape": found.fit.shape.item(), "scale": found.fit.scale.item()},
-            "log_likelihood_gain": found.gain,
-        }
-    )
 
 
-def _solved(method: Method[Any, Any], given: dict[str, Any]) -> tuple[Analysis, PolicyResult]:
-    return Analysis(method=method.name, input=given), method.solve(given)
-
-
-def gain_if_ageing(result: PolicyResult) -> float:
-    """For a repaired group. Any rise in repairs pays for renewal in the end, so it is set against twice as long."""
-    best, rate = result.optimum.interval, result.optimum.cost_rate
-    if best is None or rate is None:
-        return 0.0
-    return 1 - rate / float(np.interp(2 * best, result.curve.interval, result.curve.cost_rate))
+def _solved(method: Method[Any, Any], given: dict[str, Any]) -> PointEstimate:
+    return PointEstimate(Analysis(method=method.name, input=given), method.solve(given))

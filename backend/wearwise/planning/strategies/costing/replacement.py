@@ -1,12 +1,19 @@
-"""What each age of planned renewal would cost a group, over all the lifetimes that are plausible."""
+"""The long-run cost of renewal against its age, over the posterior of a group's fits against age."""
 
+import math
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from wearwise.planning.failure_models.fitting.group import FittedGroup
-from wearwise.planning.schemas.plan import Band, Saving, Sensitivity
-from wearwise.planning.strategies.costing.point_estimate import prices_of
+from wearwise.planning.schemas.plan import Band, Constraint, Saving, Sensitivity
+from wearwise.planning.strategies.costing.point_estimate import (
+    PointEstimate,
+    missing_costs,
+    point_estimate_of,
+    prices_of,
+)
 from wearwise.planning.strategies.costing.rounding import RoundedInterval, round_interval
 from wearwise.reliability.numerics.arrays import TINY, Floats, floats
 from wearwise.reliability.numerics.interpolation import few_nodes
@@ -23,153 +30,211 @@ from wearwise.reliability.policies.expected_cost import (
 from wearwise.specs.policies import CostCurve
 
 NEAR_BEST = 0.03
-_ENDS = floats([0.05, 0.95])
+"""An interval that costs no more than this share above the best is as good for practical purposes."""
+_RANGE = floats([0.05, 0.95])
 _CURVE_POINTS = 90
 _LOG_FACTOR_STEP = 0.3
-_THINNED = 160
+_DRAWS_UNDER_A_CONSTRAINT = 160
 # By what factor a cost may well be out.
-_DOUBT_IF_GIVEN, _DOUBT_IF_ESTIMATED = 1.5, 2.0
+_ERROR_IF_GIVEN, _ERROR_IF_ESTIMATED = 1.5, 2.0
+
+
+def _restricts(constraint: Constraint | None, typical_life: float, *, ends_lives: bool) -> bool:
+    """Whether a constraint changes the cost curve, rather than only moving the dates."""
+    if constraint is None:
+        return False
+    step = constraint.visit_interval_days
+    return step * MOST_VISITS_IN_A_LIFE >= typical_life if step else ends_lives
+
+
+def under_constraint(
+    plausible: Plausible, ages: Floats, constraint: Constraint | None, *, typical_life: float
+) -> Renewal:
+    """The renewal policy that matches a working constraint."""
+    ends_lives = plausible.life is not None
+    restricts = _restricts(constraint, typical_life, ends_lives=ends_lives)
+    step = constraint.visit_interval_days if constraint else None
+    if constraint and constraint.counts_visits and step and (ends_lives or restricts):
+        return AtVisits(plausible, ages, step)
+    if not restricts:
+        return UncertainRenewal(plausible, ages)
+    if step:
+        return OnRounds(plausible, ages, step=step, typical=typical_life)
+    return AsBlock(plausible, ages, typical=typical_life)
 
 
 def renewal_of(group: FittedGroup, around: float) -> Renewal:
-    """By the policy that matches its working constraint."""
-    hazard, constraint = group.life or group.repairs, group.constraint
+    """A group's renewal policy over its posterior, worked out in detail near the age `around`."""
+    hazard = group.life or group.repairs
     assert hazard
-    life, repairs = (each.plausible if each else None for each in (group.life, group.repairs))
-    ages = ages_for(hazard.plausible, ends_lives=hazard.ends_lives, around=around)
-    step = constraint and constraint.visit_interval_days
-    typical = float(np.exp(hazard.plausible.weights @ hazard.plausible.points.log_median)) if life else around
-    is_free = not constraint or (step * MOST_VISITS_IN_A_LIFE < typical if step else not life)
+    life = group.life.plausible if group.life else None
+    typical_life = float(np.exp(life.weights @ life.points.log_median)) if life else around
     if group.imperfect:
         count = len(group.imperfect.draws.effect)
         plausible = Plausible(np.full(count, 1 / count), None, group.imperfect.mean_repairs)
     else:
-        plausible = Plausible.of(life, repairs, count=_THINNED if life and not is_free else None)
-    if constraint and constraint.counts_visits and step and (life or not is_free):
-        return AtVisits(plausible, ages, step)
-    if is_free:
-        return UncertainRenewal(plausible, ages)
-    return OnRounds(plausible, ages, step=step, typical=typical) if step else AsBlock(plausible, ages, typical=typical)
+        is_costly = life and _restricts(group.constraint, typical_life, ends_lives=True)
+        repairs = group.repairs.plausible if group.repairs else None
+        plausible = Plausible.of(life, repairs, count=_DRAWS_UNDER_A_CONSTRAINT if is_costly else None)
+    ages = ages_for(hazard.plausible, ends_lives=hazard.ends_lives, around=around)
+    return under_constraint(plausible, ages, group.constraint, typical_life=typical_life)
 
 
 class ReplacementCosts:
+    """Costs for one typical position and one day. Ages are in days, and an infinite one is running to failure."""
+
     def __init__(self, group: FittedGroup) -> None:
         assert group.main
-        self._group, self.prices = group, prices_of(group.costs)
-        around = group.main.typical_age
-        self.renewal = renewal_of(group, around)
-        self.frequencies = self.renewal.frequencies()
-        if not around / 8 < (best := self.frequencies.best_age(self.prices)) < 3 * around and best < self.ages[-2]:
-            self.renewal = renewal_of(group, best)
-            self.frequencies = self.renewal.frequencies()
-        self.best = self.best_age(self.frequencies, self.prices)
+        self._group, self.main = group, group.main
+        self.prices = prices_of(group.costs)
+        around = self.main.typical_age
+        self._renewal = renewal_of(group, around)
+        self.frequencies = self._renewal.frequencies()
+        best = self.frequencies.best_age(self.prices)
+        if not around / 8 < best < 3 * around and best < self._ages[-2]:
+            # The best age lies where the curve is coarse.
+            self._renewal = renewal_of(group, best)
+            self.frequencies = self._renewal.frequencies()
+        self.best = self._best_age(self.frequencies, self.prices)
 
-    @property
-    def ages(self) -> Floats:
-        return self.frequencies.ages
+    @classmethod
+    def of(cls, group: FittedGroup) -> Self | None:
+        """None where the fits say too little, or a cost is missing."""
+        return cls(group) if group.main and not missing_costs(group) else None
 
-    def best_age(self, frequencies: Frequencies, prices: Prices) -> float:
-        best, main = frequencies.best_age(prices), self._group.main
-        if main and not main.evidence.failures and not main.experience:
-            # Lives that all ended well are no reason to cut them shorter.
-            return max(best, float(np.median(main.planned_ages)))
-        return best
+    @cached_property
+    def point_estimate(self) -> PointEstimate | None:
+        """The answer for the maximum-likelihood fit."""
+        return point_estimate_of(self._group)
 
-    def scheduled(self, frequencies: Frequencies, prices: Prices) -> RoundedInterval:
-        if (constraint := self._group.constraint) and constraint.counts_visits and constraint.visit_interval_days:
-            step = constraint.visit_interval_days
-            days = step * max(round(self.best_age(frequencies, prices) / step), 1)
+    @cached_property
+    def rounded_best(self) -> RoundedInterval:
+        """The interval to schedule for a typical position."""
+        return self.rounded(self.frequencies, self.prices)
+
+    def rounded(self, frequencies: Frequencies, prices: Prices) -> RoundedInterval:
+        """The interval to schedule at these frequencies and prices."""
+        best, constraint = self._best_age(frequencies, prices), self._group.constraint
+        if constraint and constraint.counts_visits and (step := constraint.visit_interval_days):
+            days = step * max(round(best / step), 1)
             return RoundedInterval(days, days, "day")
-        curve, pace = frequencies.expected(prices), self._group.history.use_per_day
+        curve = frequencies.expected(prices)
         return round_interval(
-            self.best_age(frequencies, prices), lambda age: float(frequencies.at(curve, age)), use_per_day=pace
+            best, lambda age: float(frequencies.at(curve, age)), use_per_day=self._group.history.use_per_day
         )
 
     def means_for(self, life_factors: Floats) -> list[Frequencies]:
         """The mean frequencies alone, with each of these factors on the hazard of the failures that end a life."""
         nodes, weights = few_nodes(np.log(life_factors), _LOG_FACTOR_STEP)
-        exact = [self.renewal.frequencies(np.exp(node)) if node else self.frequencies for node in nodes.tolist()]
+        exact = [self._renewal.frequencies(np.exp(node)) if node else self.frequencies for node in nodes.tolist()]
         # By logarithms, so that a job that is all but never due stays so, and none gets a negative frequency.
-        logs = {job: np.log([each.mean_jobs[job] + TINY for each in exact]) for job in self.frequencies.jobs}
-        means = {job: np.exp(weights @ each) for job, each in logs.items()}
-        return [self.frequencies.like({job: each[row] for job, each in means.items()}) for row in range(len(weights))]
-
-    @cached_property
-    def _rates(self) -> Floats:
-        return self.frequencies.rates(self.prices)
-
-    def _at(self, age: float) -> Floats:
-        return self.frequencies.at(self._rates, min(age, self.ages[-1]))
+        logs = {job: np.log([at_node.mean_jobs[job] + TINY for at_node in exact]) for job in self.frequencies.jobs}
+        means = {job: np.exp(weights @ values) for job, values in logs.items()}
+        return [self.frequencies.like({job: rates[row] for job, rates in means.items()}) for row in range(len(weights))]
 
     def cost(self, age: float) -> float:
-        """An infinite age is running to failure."""
+        """The posterior mean."""
         return float(self.frequencies.weights @ self._at(age))
 
     def cost_range(self, age: float) -> tuple[float, float]:
+        """The 90% range over the posterior."""
         return self._range(self._at(age))
 
+    def saving_share(self, age: float) -> float:
+        """What renewal at this age saves, as a share of the cost of running to failure."""
+        return 1 - self.cost(age) / self.cost(math.inf)
+
     def chance_of_beating(self, age: float, other: float) -> float:
+        """The posterior chance that renewal at `age` costs less than at the `other`."""
         return min(float(self.frequencies.weights @ (self._at(age) < self._at(other))), 1)
 
     def saving(self, age: float, against: float) -> Saving:
+        """What renewal at `age` saves against another."""
         difference = self._at(against) - self._at(age)
-        rate, chance = float(self.frequencies.weights @ difference), self.chance_of_beating(age, against)
-        return Saving(rate=rate, range=self._range(difference), chance=chance)
+        rate = float(self.frequencies.weights @ difference)
+        return Saving(rate=rate, range=self._range(difference), chance=self.chance_of_beating(age, against))
 
     def near_best(self) -> tuple[float, float | None]:
-        curve, cut = self.frequencies.expected(self.prices), (1 + NEAR_BEST) * self.cost(self.best)
-        middle = int(np.searchsorted(self.ages, self.best))
-        shorter, longer = (np.flatnonzero(part > cut) for part in (curve[:middle], curve[middle:]))
+        """The shortest and the longest age that cost within `NEAR_BEST` of the best. None: there is no longest."""
+        ages, curve = self._ages, self.frequencies.expected(self.prices)
+        most = (1 + NEAR_BEST) * self.cost(self.best)
+        middle = int(np.searchsorted(ages, self.best))
+        too_short, too_long = np.flatnonzero(curve[:middle] > most), np.flatnonzero(curve[middle:] > most)
 
         def crossing(left: int) -> float:
-            share = np.clip((cut - curve[left]) / (curve[left + 1] - curve[left]), 0, 1)
-            return float(self.ages[left] + share * (self.ages[left + 1] - self.ages[left]))
+            share = np.clip((most - curve[left]) / (curve[left + 1] - curve[left]), 0, 1)
+            return float(ages[left] + share * (ages[left + 1] - ages[left]))
 
         return (
-            crossing(shorter[-1]) if len(shorter) else float(self.ages[0]),
-            crossing(middle + longer[0] - 1) if len(longer) else None,
+            crossing(too_short[-1]) if len(too_short) else float(ages[0]),
+            crossing(middle + too_long[0] - 1) if len(too_long) else None,
         )
 
     def sensitivities(self, advised: float) -> list[Sensitivity]:
-        """Most sensitive first: by the money lost in keeping to the advice, were that cost out."""
-        found = []
+        """For each cost, the money lost in keeping to the advised age were that cost out. The largest comes first."""
+        sensitivities = []
         for job in self.frequencies.jobs:
-            if not (cost := getattr(self._group.costs, f"{job}_cost")) or not cost.amount:
+            cost = getattr(self._group.costs, f"{job}_cost")
+            if not cost or not cost.amount:
                 continue
-            factor = _DOUBT_IF_ESTIMATED if cost.estimated else _DOUBT_IF_GIVEN
-            intervals, losses = [], []
-            for prices in (self.prices._replace(**{job: cost.amount * each}) for each in (1 / factor, factor)):
-                curve, best = self.frequencies.expected(prices), self.best_age(self.frequencies, prices)
-                least = float(self.frequencies.at(curve, best))
-                pays = self._group.life is None or least < 0.995 * curve[-1]
-                intervals.append(best if pays else None)
-                losses.append(max(float(self.frequencies.at(curve, min(advised, self.ages[-1]))) - least, 0))
-            found.append(
+            factor = _ERROR_IF_ESTIMATED if cost.estimated else _ERROR_IF_GIVEN
+            if_lower, loss_if_lower = self._at_other_prices(advised, **{job: cost.amount * (1 / factor)})
+            if_higher, loss_if_higher = self._at_other_prices(advised, **{job: cost.amount * factor})
+            sensitivities.append(
                 Sensitivity(
                     cost=f"{job}_cost",
                     factor=factor,
-                    interval_days_if_lower=intervals[0],
-                    interval_days_if_higher=intervals[1],
-                    loss_rate=max(losses),
+                    interval_days_if_lower=if_lower,
+                    interval_days_if_higher=if_higher,
+                    loss_rate=max(loss_if_lower, loss_if_higher),
                 )
             )
-        return sorted(found, key=lambda each: -each.loss_rate)
+        return sorted(sensitivities, key=lambda sensitivity: -sensitivity.loss_rate)
 
     def curve(self, marks: list[float]) -> tuple[CostCurve, Band]:
-        """Through the `marks`, and far enough beyond them to show the shape."""
-        main = self._group.main
-        assert main
-        reach = 2.5 * min(self.best, 4 * main.typical_age) if self._group.life is None else 2 * main.typical_age
-        longest = min(max(reach, *(1.3 * mark for mark in marks), 0), self.ages[-2])
-        first = min(self.best, longest) / 8
-        ages = np.unique([*np.geomspace(first, longest, 30), *np.linspace(first, longest, _CURVE_POINTS), *marks])
-        jobs, along = self.frequencies.mean_jobs, self.frequencies.along
-        parts = {job: (getattr(self.prices, job) * along(each, ages)).tolist() for job, each in jobs.items()}
-        rates = along(self._rates, ages)
-        lower, upper = quantiles(rates, self.frequencies.weights, _ENDS).tolist()
-        curve = CostCurve(interval=ages.tolist(), cost_rate=(self.frequencies.weights @ rates).tolist(), parts=parts)
+        """The cost curve and its 90% range, through the `marks` and far enough beyond them to show its shape."""
+        typical, frequencies = self.main.typical_age, self.frequencies
+        reach = 2.5 * min(self.best, 4 * typical) if self._group.life is None else 2 * typical
+        longest = min(max(reach, *(1.3 * mark for mark in marks), 0), self._ages[-2])
+        shortest = min(self.best, longest) / 8
+        ages = np.unique([*np.geomspace(shortest, longest, 30), *np.linspace(shortest, longest, _CURVE_POINTS), *marks])
+        parts = {
+            job: (getattr(self.prices, job) * frequencies.along(rates, ages)).tolist()
+            for job, rates in frequencies.mean_jobs.items()
+        }
+        costs = frequencies.along(self._curves, ages)
+        lower, upper = quantiles(costs, frequencies.weights, _RANGE).tolist()
+        curve = CostCurve(interval=ages.tolist(), cost_rate=(frequencies.weights @ costs).tolist(), parts=parts)
         return curve, Band(lower=lower, upper=upper)
 
+    def _at_other_prices(self, advised: float, **changed: float) -> tuple[float | None, float]:
+        """The best age, if any pays, and the loss from keeping to the advised one."""
+        prices = self.prices._replace(**changed)
+        curve, best = self.frequencies.expected(prices), self._best_age(self.frequencies, prices)
+        least = float(self.frequencies.at(curve, best))
+        pays = self._group.life is None or least < 0.995 * curve[-1]
+        as_advised = float(self.frequencies.at(curve, min(advised, self._ages[-1])))
+        return best if pays else None, max(as_advised - least, 0)
+
+    def _best_age(self, frequencies: Frequencies, prices: Prices) -> float:
+        best = frequencies.best_age(prices)
+        if not self.main.evidence.failures and not self.main.experience:
+            # Lives that all ended well are no reason to cut them shorter.
+            return max(best, float(np.median(self.main.planned_ages)))
+        return best
+
+    @property
+    def _ages(self) -> Floats:
+        return self.frequencies.ages
+
+    @cached_property
+    def _curves(self) -> Floats:
+        """One for each point of the posterior."""
+        return self.frequencies.rates(self.prices)
+
+    def _at(self, age: float) -> Floats:
+        return self.frequencies.at(self._curves, min(age, self._ages[-1]))
+
     def _range(self, values: Floats) -> tuple[float, float]:
-        lower, upper = quantiles(values, self.frequencies.weights, _ENDS).tolist()
+        lower, upper = quantiles(values, self.frequencies.weights, _RANGE).tolist()
         return lower, upper

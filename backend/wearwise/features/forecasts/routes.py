@@ -1,0 +1,60 @@
+"""Asking for forecasts, and reading a plan's own."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
+
+from wearwise.common.errors import NotFoundError
+from wearwise.features.accounts.access import Planner, Viewer
+from wearwise.features.forecasts import service
+from wearwise.features.forecasts.schemas import ForecastRequest, SparesDemand
+from wearwise.features.plans.stored import StoredPlan
+from wearwise.features.runs.answer import Answer, starts_run
+from wearwise.features.runs.result_tables import result_rows
+from wearwise.features.runs.schemas import RunOf
+from wearwise.infra.web.dependencies import API, NumberId, Store, TextId
+from wearwise.infra.web.downloads import TableFormat, gives_file, table_download
+from wearwise.planning.results.forecast import DEFAULT_POLICIES
+from wearwise.planning.schemas.forecast import Forecast, PolicyName
+
+router = APIRouter(prefix=API, tags=["plans"])
+
+_Policies = Annotated[list[PolicyName] | None, Query(description="Repeat it for each. Default: current and advised.")]
+
+
+@router.post("/forecasts", **starts_run(RunOf[Forecast]))
+async def start_forecast(caller: Planner, answer: Answer, request: ForecastRequest | None = None) -> Response:
+    """Failures, renewals, inspections, spares and cost in each period, under each of the programmes."""
+    wanted = request or ForecastRequest()
+    return await answer.start(
+        lambda session: StoredPlan.chosen(session, wanted.plan).submit("forecast", wanted, by=caller.name)
+    )
+
+
+@router.get("/plans/{id}/forecast", response_model=Forecast | None)
+def read_forecast(_: Viewer, id: TextId, database: Store, policies: _Policies = None) -> Response:
+    """Over the plan's horizon. Null for a plan of the first release, and where it was too large to simulate."""
+    with database.reading() as session:
+        forecast = service.over_the_horizon(StoredPlan.chosen(session, id), policies or DEFAULT_POLICIES)
+    return Response(forecast.model_dump_json() if forecast else "null", media_type="application/json")
+
+
+@router.get("/plans/{id}/forecast/tables/{name}", **gives_file())
+def export_forecast(
+    _: Viewer, id: TextId, name: TextId, database: Store, format: TableFormat = "csv", policies: _Policies = None
+) -> Response:
+    """One table of the plan's forecast, as a file."""
+    with database.reading() as session:
+        forecast = service.over_the_horizon(StoredPlan.chosen(session, id), policies or DEFAULT_POLICIES)
+    if forecast is None:
+        raise NotFoundError("This plan has no forecast by period.")
+    return table_download(result_rows(forecast.model_dump(mode="json"), name), name, format)
+
+
+@router.get("/plans/{id}/groups/{number}/spares")
+def read_spares_demand(
+    _: Viewer, id: TextId, number: NumberId, database: Store, policy: PolicyName = "advised"
+) -> SparesDemand:
+    """The parts that a group will use in each period of the plan's forecast."""
+    with database.reading() as session:
+        return service.spares_demand(StoredPlan.chosen(session, id), number, policy)

@@ -1,0 +1,92 @@
+"""A plan's forecast by period: the one that is kept with it, and others on request."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Sequence
+
+from wearwise.common.errors import ConflictError, NotFoundError
+from wearwise.features.decisions.approved import approved_programmes, holding
+from wearwise.features.forecasts.schemas import ForecastRequest, SparesDemand
+from wearwise.features.plans.stored import TOO_OLD, StoredPlan
+from wearwise.infra.queue.job import Job, Outcome, Save
+from wearwise.infra.queue.sharing import Sharer
+from wearwise.methods.warranties_and_spares.reorder_point import ComingDemand
+from wearwise.planning.failure_models.projection import Periods
+from wearwise.planning.results.forecast import DEFAULT_POLICIES, forecast_fleet, periods_over
+from wearwise.planning.schemas.forecast import Forecast, PolicyName
+
+_ALL_POLICIES: tuple[PolicyName, ...] = (*DEFAULT_POLICIES, "approved")
+_FORECASTS_KEPT = 4
+
+# By the plan and the decisions that hold. One is worked out at a time, as each takes a core for up to some seconds.
+_with_decisions: OrderedDict[tuple[str, tuple[int, ...]], Forecast] = OrderedDict()
+_simulating = threading.Lock()
+
+
+def work(job: Job) -> Save:
+    """Makes a forecast that was asked for, on a worker."""
+    request = ForecastRequest.model_validate(job.input)
+    with job.database.reading() as session:
+        plan = StoredPlan.chosen(session, request.plan)
+        summary, groups, notices = plan.summary, plan.groups(), plan.notices_on_projection
+        approved = approved_programmes(session, groups, holding(session)) if "approved" in request.policies else {}
+    periods = periods_over(summary.horizon_days, request.periods)
+    forecast = forecast_fleet(
+        [group.planned for group in groups],
+        Periods(request.periods, request.period_days) if request.period_days else periods,
+        as_of=summary.as_of,
+        policies=list(dict.fromkeys(request.policies)),
+        approved=approved,
+        notices=notices,
+        seed=request.seed,
+        progress=job.progress,
+        spread=Sharer(job),
+    )
+    outcome = Outcome(forecast.model_dump(mode="json"))
+    return lambda _: outcome
+
+
+def over_the_horizon(plan: StoredPlan, policies: Sequence[PolicyName]) -> Forecast | None:
+    """The forecast that was kept with the plan. The approved programme's is made now, as decisions come and go."""
+    forecast = plan.kept_forecast()
+    if forecast and "approved" in policies:
+        forecast = _under_every_programme(plan)
+    if forecast is None:
+        return None
+    tables = {name: getattr(forecast, name) for name in ("totals", "periods", "spares")}
+    wanted = {name: [row for row in rows if row.policy in policies] for name, rows in tables.items()}
+    return forecast.model_copy(update=wanted)
+
+
+def spares_demand(plan: StoredPlan, number: int, policy: PolicyName) -> SparesDemand:
+    """The parts that a group will use in each period of the plan's horizon."""
+    name = plan.detail(number).name
+    forecast = over_the_horizon(plan, [policy])
+    rows = [row for row in forecast.spares if row.group == name and row.start] if forecast else []
+    if not forecast or not rows:
+        raise NotFoundError("The plan's forecast has no renewals of this group, and so no demand for its spares.")
+    if rows[0].standard_deviation is None:
+        raise ConflictError(TOO_OLD)
+    demand = [ComingDemand(mean=row.mean, standard_deviation=row.standard_deviation) for row in rows]
+    return SparesDemand(demand_forecast=demand, working_days_per_period=forecast.period_days)
+
+
+def _under_every_programme(plan: StoredPlan) -> Forecast:
+    decisions = holding(plan.session)
+    key = (plan.id, tuple(decision.id for decision in decisions))
+    if forecast := _with_decisions.get(key):
+        return forecast
+    with _simulating:
+        if key not in _with_decisions:
+            groups = plan.groups()
+            _with_decisions[key] = forecast_fleet(
+                [group.planned for group in groups],
+                periods_over(plan.summary.horizon_days),
+                as_of=plan.summary.as_of,
+                policies=_ALL_POLICIES,
+                approved=approved_programmes(plan.session, groups, decisions),
+                notices=plan.notices_on_projection,
+            )
+            if len(_with_decisions) > _FORECASTS_KEPT:
+                _with_decisions.popitem(last=False)
+        return _with_decisions[key]

@@ -1,0 +1,218 @@
+"""The one reader of stored plans. It gives today's types, whichever release made the plan."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+from typing import NamedTuple, Self, TypeVar
+
+import numpy as np
+from sqlalchemy import ColumnElement, Text, cast, select
+from sqlalchemy.orm import Session
+
+from wearwise.common.errors import ConflictError, NotFoundError
+from wearwise.domain.asset_ids import GroupKey
+from wearwise.domain.calendar import day_of
+from wearwise.features.plans import service
+from wearwise.features.plans.packing import StoredModels, unpack
+from wearwise.features.plans.released import released_group, with_released_columns
+from wearwise.features.plans.schemas import FromPlan, GroupDetail
+from wearwise.features.plans.tables import PlanForecast, PlanGroup, PlanPosition, PlanState
+from wearwise.infra.queue import service as runs
+from wearwise.infra.queue.tables import Run, RunKind
+from wearwise.infra.storage.bulk import among
+from wearwise.planning.failure_models.model import FailureModel
+from wearwise.planning.notices import Notice, notice
+from wearwise.planning.results.appraisal import appraisal_of
+from wearwise.planning.results.planned_group import PlannedGroup
+from wearwise.planning.schemas.forecast import Forecast
+from wearwise.planning.schemas.plan import GroupPlan, PlanSummary
+
+TOO_OLD = "This plan was made by an earlier release, which kept too little for this. Plan again."
+_UNCODED = "uncoded"
+_SUMMARIES_KEPT = 4
+
+_Group = TypeVar("_Group", bound=GroupPlan)
+
+
+class Position(NamedTuple):
+    """What identifies a position of a stored plan, and whether its figures are rough."""
+
+    rank: int
+    asset: str
+    component: str | None
+    site: str | None
+    rough: bool
+    by_condition: bool
+
+
+class StoredGroup(NamedTuple):
+    """Some or all of a group's positions, in order of rank, with their models and tasks."""
+
+    planned: PlannedGroup
+    positions: list[Position]
+
+
+class _Summary:
+    def __init__(self, summary: PlanSummary) -> None:
+        notices = summary.notices or [notice(_UNCODED, text) for text in summary.warnings]
+        self.value = summary.model_copy(update={"notices": notices, "groups": [*map(_completed, summary.groups)]})
+        self.by_key = {group.key: group for group in self.value.groups}
+
+    @cached_property
+    def as_json(self) -> str:
+        return self.value.model_dump_json()
+
+
+# A plan never changes, and its summary can have megabytes.
+_summaries: OrderedDict[str, _Summary] = OrderedDict()
+_summaries_lock = threading.Lock()
+
+
+@dataclass(frozen=True)
+class StoredPlan:
+    """A plan that has been made. It reads through its session, and only what is asked for."""
+
+    session: Session
+    run: Run
+    unsaved_summary: PlanSummary | None = None
+    """Of a plan that this session is storing, and whose run has no result yet."""
+
+    @classmethod
+    def latest(cls, session: Session, *conditions: ColumnElement[bool]) -> Self | None:
+        """The last plan to be asked for, of those whose runs meet the conditions."""
+        run = service.latest(session, *conditions)
+        return cls(session, run) if run else None
+
+    @classmethod
+    def chosen(cls, session: Session, run_id: str | None) -> Self:
+        """That plan, or with no id the latest."""
+        if run_id is not None:
+            return cls(session, service.made(session, run_id))
+        if (plan := cls.latest(session)) is None:
+            raise NotFoundError("There is no plan yet. Make one first.")
+        return plan
+
+    @property
+    def id(self) -> str:
+        """Its run's."""
+        return self.run.id
+
+    @property
+    def summary(self) -> PlanSummary:
+        """The plan without its ranking."""
+        return self._summary.value
+
+    @property
+    def summary_json(self) -> str:
+        """The same as JSON."""
+        return self._summary.as_json
+
+    def group_named(self, key: GroupKey) -> GroupPlan | None:
+        """The group with this class and component."""
+        return self._summary.by_key.get(key)
+
+    def detail(self, number: int) -> GroupDetail:
+        """A group with its cost curves and charts."""
+        query = select(cast(PlanGroup.detail, Text)).filter_by(run_id=self.id, number=number)
+        if (detail := self.session.scalar(query)) is None:
+            raise NotFoundError(f"This plan has no group {number}.")
+        return _completed(GroupDetail.model_validate_json(detail))
+
+    def kept_forecast(self) -> Forecast | None:
+        """Over the plan's horizon. There is none where it was too large, or the plan is from before format 0005."""
+        stored = self.session.scalar(select(cast(PlanForecast.forecast, Text)).filter_by(run_id=self.id))
+        if stored is None:
+            return None
+        forecast = Forecast.model_validate_json(stored)
+        notices = forecast.notices or [notice(_UNCODED, text) for text in forecast.warnings]
+        return forecast.model_copy(update={"notices": notices})
+
+    def typical_model(self, number: int) -> FailureModel | None:
+        """The model that most of a group's positions have. A plan from before format 0011 kept none."""
+        stored = self.session.scalar(select(PlanGroup.models).filter_by(run_id=self.id, number=number))
+        shared = StoredModels.model_validate(stored) if stored else None
+        return shared.models[shared.typical] if shared and shared.typical is not None else None
+
+    def groups(self, *conditions: ColumnElement[bool]) -> list[StoredGroup]:
+        """The positions that meet the conditions, group by group, with all that is needed to project them."""
+        query = select(*(getattr(PlanPosition, name) for name in Position._fields), PlanPosition.group)
+        if self.has_own_models:
+            own = (PlanState.run_id == PlanPosition.run_id) & (PlanState.rank == PlanPosition.rank)
+            query = query.add_columns(PlanState.packed).join(PlanState, own)
+        else:
+            query = with_released_columns(query)
+        query = query.where(PlanPosition.run_id == self.id, *conditions).order_by(PlanPosition.group, PlanPosition.rank)
+        rows_of = {number: list(rows) for number, rows in groupby(self.session.execute(query), lambda row: row.group)}
+
+        shared = select(PlanGroup.number, cast(PlanGroup.models, Text), PlanGroup.doubts).filter_by(run_id=self.id)
+        shared = shared.where(among(self.session, PlanGroup.number.expression, rows_of)).order_by(PlanGroup.number)
+        as_of, horizon = day_of(self.summary.as_of), self.summary.horizon_days
+        groups = []
+        for number, models, draws in self.session.execute(shared):
+            plan, rows = self.summary.groups[number], rows_of[number]
+            if models:
+                planned = unpack(plan, StoredModels.model_validate_json(models), [row.packed for row in rows], as_of)
+            else:
+                planned = released_group(plan, draws or {}, rows, as_of=as_of, horizon=horizon)
+            groups.append(StoredGroup(planned, [Position._make(row[: len(Position._fields)]) for row in rows]))
+        return groups
+
+    def positions(self, *conditions: ColumnElement[bool]) -> list[tuple[Position, PlannedGroup]]:
+        """A few positions in order of rank, each as a group of one."""
+        groups = self.groups(*conditions)
+        singly = [(each, planned.take(np.array([row]))) for planned, own in groups for row, each in enumerate(own)]
+        return sorted(singly, key=lambda pair: pair[0].rank)
+
+    @cached_property
+    def has_own_models(self) -> bool:
+        """Whether it kept the models that it was made with, as plans do from format 0011 on."""
+        return self._has_any(PlanGroup.models.is_not(None))
+
+    @property
+    def notices_on_projection(self) -> Sequence[Notice]:
+        """What to say of any projection that is made from it."""
+        if self.has_own_models:
+            return []
+        text = "This plan is from an earlier release, whose models are rough beyond its horizon. Plan again for better."
+        return [notice("earlier_release", text)]
+
+    def submit(self, kind: RunKind, request: FromPlan, *, by: str) -> Run:
+        """Queues work that projects this plan. The run names the plan, so that every attempt works from the same."""
+        self.require_models()
+        return runs.submit(self.session, kind=kind, input=request.model_dump(mode="json") | {"plan": self.id}, by=by)
+
+    def require_models(self) -> None:
+        """Refuses a plan from before format 0005, which cannot be projected."""
+        if not (self.has_own_models or self._has_any(PlanGroup.doubts.is_not(None))):
+            raise ConflictError(TOO_OLD)
+
+    def _has_any(self, condition: ColumnElement[bool]) -> bool:
+        query = select(PlanGroup.number).filter_by(run_id=self.id).where(condition)
+        return self.session.scalar(query.limit(1)) is not None
+
+    @cached_property
+    def _summary(self) -> _Summary:
+        if self.unsaved_summary:
+            return _Summary(self.unsaved_summary)
+        with _summaries_lock:
+            summary = _summaries.get(self.id)
+        if summary is None:
+            stored = self.session.scalars(select(cast(Run.result, Text)).filter_by(id=self.id)).one()
+            summary = _Summary(PlanSummary.model_validate_json(stored))
+        with _summaries_lock:
+            _summaries[self.id] = summary
+            _summaries.move_to_end(self.id)
+            while len(_summaries) > _SUMMARIES_KEPT:
+                _summaries.popitem(last=False)
+        return summary
+
+
+def _completed(group: _Group) -> _Group:
+    """With the fields that an earlier release did not store."""
+    if group.appraisal:
+        return group
+    notices = [notice(_UNCODED, text, [group.name]) for text in group.notes]
+    return group.model_copy(update={"appraisal": appraisal_of(group), "notices": notices})

@@ -1,0 +1,175 @@
+"""A group's fits against age, as failure models."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from wearwise.planning.failure_models.fitting.group import FittedGroup
+from wearwise.planning.failure_models.fitting.hazards import Hazard
+from wearwise.planning.failure_models.fitting.imperfect_repair import ImperfectRepairFit
+from wearwise.planning.failure_models.mechanisms.imperfect_repair import ImperfectRepair, VirtualAgeParameters
+from wearwise.planning.failure_models.mechanisms.weibull import MinimalRepair, ParameterDraws, WeibullLife
+from wearwise.planning.failure_models.model import FailureModel
+from wearwise.planning.history.attributes import SITE, SIZE
+from wearwise.reliability.numerics.arrays import Flags, Floats, floats, quietly
+
+_PARAMETER_DRAWS = 100
+_MOST_SCATTER = 4
+
+
+@dataclass(frozen=True)
+class AgeFit:
+    """A Weibull life, repairs, or both. Arrays have a value for each position in service."""
+
+    group: FittedGroup
+
+    def cohorts(self) -> list[tuple[FailureModel, Flags]]:
+        """Each model, with the positions that it is for. There is none where nothing could be estimated."""
+        life = self.group.life
+        lives = [WeibullLife(**_power_law(life))] if life else []
+        if self.group.repairs:
+            return [(FailureModel(lives=lives, repairs=repairs), rows) for repairs, rows in self._repair_cohorts()]
+        return [(FailureModel(lives=lives), np.ones(len(self.group.in_service), bool))] if lives else []
+
+    def columns(self) -> dict[str, Floats]:
+        """The columns of state that the models need."""
+        group = self.group
+        _, _, size, pace = group.present
+        columns: dict[str, Floats] = {}
+        for name, hazard in (("life", group.life), ("repair", group.repairs)):
+            if hazard is None or hazard.model is None:
+                continue
+            # To run faster is, for a Weibull, to be younger in days and to have a higher hazard.
+            for_pace = pace**hazard.model.shape if hazard.ends_lives else self._repairs_for_pace()
+            columns[f"{name}_factor"] = size * hazard.factor[group.running] * for_pace
+            if hazard.frailty:
+                columns[f"{name}_frailty"] = self._frailty_shape(hazard)
+        if fit := group.imperfect:
+            columns |= {"virtual_age": fit.virtual_age[group.running], "since_repair": fit.since[group.running]}
+        if group.repairs and not group.life and (renewal := group.costs.preventive_cost) and renewal.amount:
+            # The advised interval holds for every size only if a renewal costs in proportion to it.
+            columns["preventive_cost"] = renewal.amount * size
+        if (newest := self._newest_over_own()) is not None:
+            columns["newest_repair_factor"] = columns["repair_factor"] * newest
+        return columns
+
+    @property
+    def scatter(self) -> float:
+        """The variance over the mean, of the count of later lives. Wear-out makes it more regular than chance."""
+        life = self.group.life
+        return min(life.model.shape.item() ** -2, _MOST_SCATTER) if life and life.model else 1
+
+    def relative_draws(self, horizon: float, draws: int, random: np.random.Generator) -> tuple[Floats, Floats]:
+        """How far the expected failures that end a life, and the repairs, could be out: factors with a mean of 1."""
+        life, repairs = (
+            self._relative_draws(hazard, horizon, draws, random) if hazard else np.ones((draws, 1))
+            for hazard in (self.group.life, self.group.repairs)
+        )
+        return life, repairs
+
+    def _repair_rows(self) -> tuple[Flags, Flags, Flags]:
+        """The positions whose repairs go by virtual age, by age, and at the group's average rate."""
+        group = self.group
+        assert group.repairs
+        is_aged = group.present.age_known | group.point_fits.ages_assumed | (group.repairs.fit is None)
+        by_virtual_age = group.imperfect.known[group.running] if group.imperfect else np.zeros(len(is_aged), bool)
+        return by_virtual_age, is_aged & ~by_virtual_age, ~is_aged & ~by_virtual_age
+
+    def _repair_cohorts(self) -> list[tuple[MinimalRepair | ImperfectRepair, Flags]]:
+        hazard = self.group.repairs
+        assert hazard
+        by_virtual_age, by_age, steady = self._repair_rows()
+        power_law = MinimalRepair(**_power_law(hazard))
+        cohorts: list[tuple[MinimalRepair | ImperfectRepair, Flags]] = [(power_law, by_age)]
+        if hazard.imperfect:
+            cohorts.insert(0, (_imperfect_repair(hazard.imperfect), by_virtual_age))
+        if hazard.fit and steady.any():
+            cohorts.append((power_law.model_copy(update={"shape": 1.0, "scale": 1 / hazard.fit.average_rate}), steady))
+        return cohorts
+
+    def _repairs_for_pace(self) -> Floats:
+        """The factor on the repairs that stands for the pace. Imperfect repair follows the pace itself."""
+        hazard = self.group.repairs
+        assert hazard
+        assert hazard.model
+        by_virtual_age, by_age, _ = self._repair_rows()
+        return floats(self.group.present.pace ** np.select([by_virtual_age, by_age], [0, hazard.model.shape.item()], 1))
+
+    def _frailty_shape(self, hazard: Hazard) -> Floats:
+        """Of the gamma posterior of each position's own factor."""
+        assert hazard.frailty
+        return floats(hazard.frailty.strength + hazard.frailty.observed[self.group.running])
+
+    def _newest_over_own(self) -> Floats | None:
+        """For repaired units: the factor on the repairs if each were like the newest of its group.
+
+        It keeps its size and its site. Its other attributes become those of the youngest tenth, and its record goes.
+        """
+        group, hazard = self.group, self.group.repairs
+        age, age_known, _, _ = group.present
+        if group.life or not hazard or not hazard.regression or not age_known.any():
+            return None
+        kept, changed = np.zeros((2, len(age)))
+        for name, effect in hazard.regression.effects.items():
+            total = kept if name in (SIZE, SITE) else changed
+            total += effect[group.running]
+        known_ages = np.where(age_known, age, np.nan)
+        youngest = known_ages <= np.nanquantile(known_ages, 0.1)
+        return floats(np.exp(kept) * np.exp(changed[youngest]).mean() / hazard.factor[group.running])
+
+    def _relative_draws(self, hazard: Hazard, horizon: float, draws: int, random: np.random.Generator) -> Floats:
+        """From the posterior of the baseline, the frailties and the attributes' effects."""
+        running = self.group.running
+        age, _, size, pace = self.group.present
+        points = hazard.plausible.draws(draws, random)
+        factor = size * hazard.factor[running] * np.ones((draws, 1))
+        if hazard.frailty:
+            shape = self._frailty_shape(hazard)
+            factor *= random.gamma(shape, 1 / shape, factor.shape)
+        if hazard.regression and hazard.regression.effects:
+            factor *= np.exp(np.sqrt(hazard.regression.effect_variance[running]) * random.standard_normal(factor.shape))
+        rise = points.cumulative_hazard(np.log(age + pace * horizon)) - points.cumulative_hazard(np.log(age))
+        failures = factor * rise
+        if hazard.ends_lives:
+            # Roughly: the present unit fails once at most, and those after it at about one a median life.
+            speed = factor ** np.exp(-points.log_shape)[:, None]
+            median_lives = pace * horizon * speed / np.exp(points.log_median)[:, None]
+            failures = -np.expm1(-failures) * (1 + np.maximum(median_lives - 0.5, 0))
+        return relative_to_mean(failures)
+
+
+def relative_to_mean(draws: Floats) -> Floats:
+    """Each position's draws over their mean. Where that is nothing, they are all 1."""
+    return floats(np.nan_to_num(draws / draws.mean(axis=0), nan=1, posinf=1))
+
+
+def _power_law(hazard: Hazard) -> dict[str, Any]:
+    assert hazard.model
+    return {"shape": hazard.model.shape.item(), "scale": hazard.model.scale.item(), "draws": _parameter_draws(hazard)}
+
+
+@quietly
+def _parameter_draws(hazard: Hazard) -> ParameterDraws:
+    """The posterior's draws, as the level and the slope of the cumulative hazard at a typical age."""
+    points = hazard.plausible.draws(_PARAMETER_DRAWS, np.random.default_rng(0))
+    age = max(hazard.typical_age, 1e-3)
+    levels = np.maximum(points.cumulative_hazard(np.log([age]))[:, 0], 1e-200)
+    slopes = age * np.exp(points.log_hazard(np.log([age]))[:, 0]) / levels
+    # The point estimate has the mean chance of failing by that age, or the mean number of repairs.
+    usual = -np.log1p(np.mean(np.expm1(-np.minimum(levels, 30)))) if hazard.ends_lives else levels.mean()
+    levels, slopes = np.nan_to_num([levels / usual, slopes / np.median(slopes)], nan=1)
+    return ParameterDraws(
+        age=age,
+        levels=tuple(np.clip(levels, 0.01, 50).round(4).tolist()),
+        slopes=tuple(np.clip(slopes, 0.25, 4).round(4).tolist()),
+    )
+
+
+def _imperfect_repair(fit: ImperfectRepairFit) -> ImperfectRepair:
+    draws = np.column_stack([fit.draws.shape, fit.draws.scale, fit.draws.effect])
+    return ImperfectRepair(
+        age_model=fit.model,
+        parameters=VirtualAgeParameters(fit.fit.shape.item(), fit.fit.scale.item(), fit.fit.effect.item()),
+        draws=[VirtualAgeParameters(*row) for row in draws.tolist()],
+    )

@@ -1,0 +1,161 @@
+"""Defects that keep arising in a unit that runs on. Each fails after a delay, unless an inspection mends it first."""
+
+from typing import Annotated, ClassVar, Literal, NamedTuple
+
+import numpy as np
+from pydantic import Field
+from typing_extensions import override
+
+from wearwise.planning.failure_models.mechanisms.base import (
+    InspectionTimes,
+    Lives,
+    Recorder,
+    RepairMechanism,
+    RepairSampler,
+    Simulation,
+)
+from wearwise.planning.failure_models.mechanisms.imperfect_repair import ImperfectRepair
+from wearwise.planning.failure_models.mechanisms.weibull import MinimalRepair
+from wearwise.planning.tasks.states import PositionStates
+from wearwise.planning.tasks.task import DEFECTS
+from wearwise.reliability.degradation.delay_times import DelayTimes
+from wearwise.reliability.lifetimes.families import Weibull
+from wearwise.reliability.numerics.arrays import Floats, floats, quietly
+from wearwise.specs.lifetimes.values import ExponentialLifetime, LifetimeValue
+
+
+class _Stream(NamedTuple):
+    """Some units' defects. They arise at a steady `rate`, and were last cleared `idle` days ago."""
+
+    rate: Floats
+    delay: Weibull
+    idle: Floats
+    inspections: InspectionTimes
+
+    @quietly
+    def mended(self, days: Floats) -> Floats:
+        """The expected defects that inspections find within so many days: those that have not failed by then."""
+        made = self.inspections.number_before(days)
+        first = self.delay.restricted_mean(self.idle + self.inspections.first)
+        further = self.delay.restricted_mean(self.inspections.interval)
+        return self.rate * np.where(made > 0, first + (made - 1) * further, 0)
+
+    @quietly
+    def failed(self, days: Floats) -> Floats:
+        """The expected failures: the defects that were there or have arisen, less those mended or still waiting."""
+        first, interval = self.inspections
+        made = self.inspections.number_before(days)
+        last = first + np.where(made > 1, (made - 1) * interval, 0)
+        uncleared = np.where(made > 0, days - last, self.idle + days)
+        net = self.delay.restricted_mean(self.idle) + days - self.delay.restricted_mean(uncleared)
+        return floats(np.maximum(self.rate * net - self.mended(days), 0))
+
+
+class DefectStream(RepairMechanism):
+    """Defects that arise at a steady rate (Christer and Waller's model).
+
+    Its columns are `defect_factor`, on that rate, and `cleared_on`, the day of the last inspection or renewal.
+    """
+
+    kind: Literal["defect_stream"] = "defect_stream"
+    failure_mode: ClassVar[str] = DEFECTS
+
+    parameters: DelayTimes
+    draws: list[DelayTimes]
+
+    @override
+    def first_failure(self, factor: float = 1) -> LifetimeValue | None:
+        """The mean time between failures once the inspections have long stopped."""
+        return ExponentialLifetime(family="exponential", rate=factor / self.parameters.onset_scale)
+
+    @override
+    def repairs_ahead(self, states: PositionStates, days: Floats, inspections: InspectionTimes) -> Floats:
+        return self._stream(states, inspections).failed(days[:, None])
+
+    @override
+    def factor_by_calendar(self, states: PositionStates) -> Floats:
+        return states["defect_factor"]
+
+    @override
+    def mended_ahead(self, states: PositionStates, days: Floats, inspections: InspectionTimes) -> Floats:
+        return self._stream(states, inspections).mended(days[:, None])
+
+    @override
+    def sampler(self, states: PositionStates, simulation: Simulation) -> RepairSampler:
+        draws = floats(self.draws if simulation.draws_parameters else [self.parameters])
+        draw_of_run = simulation.deal(len(draws))
+        idle = _idle_days(states)
+
+        def sample(lives: Lives, inspections: InspectionTimes, lengths: Floats, recorder: Recorder) -> None:
+            time_between, delay_scale, _, delay_shape = draws[draw_of_run[lives.run]].T
+            stream = _Stream(
+                rate=states["defect_factor"][lives.position] / time_between,
+                delay=Weibull(delay_shape, delay_scale),
+                idle=idle[lives.position] if lives.are_present else np.zeros(len(lengths)),
+                inspections=inspections,
+            )
+            recorder.add_poisson("repairs", lives, lengths, stream.failed)
+            recorder.add_poisson("mended_defects", lives, lengths, stream.mended)
+
+        return sample
+
+    def _stream(self, states: PositionStates, inspections: InspectionTimes) -> _Stream:
+        rate = states["defect_factor"] / self.parameters.onset_scale
+        return _Stream(rate, self.parameters.delay, _idle_days(states), inspections)
+
+
+def _idle_days(states: PositionStates) -> Floats:
+    return np.zeros(len(states)) if states.is_new else np.maximum(states.as_of - states["cleared_on"], 0)
+
+
+class AgeingDefectStream(DefectStream):
+    """A defect stream in units whose repairs rise with age.
+
+    The repairs on record are the share of the defects that the usual inspections missed. At another interval they are
+    in proportion to the share that it misses. The defects that are mended are counted at their average rate.
+    """
+
+    kind: Literal["ageing_defect_stream"] = "ageing_defect_stream"  # type: ignore[assignment]
+    recorded: Annotated[MinimalRepair | ImperfectRepair, Field(discriminator="kind")]
+    usual_interval: float | None
+
+    @override
+    def first_failure(self, factor: float = 1) -> LifetimeValue | None:
+        return self.recorded.first_failure(factor * self._against_usual(floats([np.inf])).item())
+
+    @override
+    def repairs_ahead(self, states: PositionStates, days: Floats, inspections: InspectionTimes) -> Floats:
+        return self.recorded.repairs_ahead(states, days, inspections) * self._against_usual(inspections.interval)
+
+    @override
+    def factor_by_calendar(self, states: PositionStates) -> Floats:
+        return self.recorded.factor_by_calendar(states)
+
+    @override
+    def steps_to_simulate(self, states: PositionStates, horizon: float) -> Floats:
+        return self.recorded.steps_to_simulate(states, horizon)
+
+    @override
+    def sampler(self, states: PositionStates, simulation: Simulation) -> RepairSampler:
+        sample_recorded = self.recorded.sampler(states, simulation)
+        steady = self._stream(states, InspectionTimes.never(len(states)))
+
+        def sample(lives: Lives, inspections: InspectionTimes, lengths: Floats, recorder: Recorder) -> None:
+            # Each unit's repairs are thinned out, or drawn several times over, to the share that is missed.
+            copies = np.floor(self._against_usual(inspections.interval) + simulation.random.random(len(lengths)))
+            rows = np.repeat(np.arange(len(lengths)), copies.astype(int))
+            sample_recorded(lives.take(rows), InspectionTimes.never(len(rows)), lengths[rows], recorder)
+            idle = steady.idle[lives.position] if lives.are_present else np.zeros(len(lengths))
+            stream = _Stream(steady.rate[lives.position], steady.delay, idle, inspections)
+            recorder.add_poisson("mended_defects", lives, lengths, stream.mended)
+
+        return sample
+
+    @quietly
+    def _against_usual(self, interval: Floats) -> Floats:
+        """The share of the defects that fail at this interval, over the share at the usual one."""
+
+        def missed(days: Floats) -> Floats:
+            return floats(1 - self.parameters.delay.restricted_mean(days) / days)
+
+        return missed(interval) / missed(floats(self.usual_interval or np.inf))

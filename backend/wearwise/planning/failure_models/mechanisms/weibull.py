@@ -1,0 +1,186 @@
+"""Failures that go by age alone: a Weibull life, and the power-law process of minimal repair."""
+
+from typing import Literal, NamedTuple, Self
+
+import numpy as np
+from scipy import special
+from typing_extensions import override
+
+from wearwise.common.schema import Schema
+from wearwise.planning.failure_models.mechanisms.base import (
+    InspectionTimes,
+    LifeEnd,
+    LifeMechanism,
+    LifeSampler,
+    Lives,
+    Recorder,
+    RepairMechanism,
+    RepairSampler,
+    Simulation,
+)
+from wearwise.planning.tasks.states import PositionStates
+from wearwise.reliability.lifetimes.families import Weibull
+from wearwise.reliability.numerics.arrays import Floats, floats, quietly, times
+from wearwise.reliability.numerics.special import log_upper_gamma
+from wearwise.specs.lifetimes.values import ExponentialLifetime, LifetimeValue, WeibullLifetime
+
+# One wild draw must not take for ever to simulate.
+_MOST_TIMES_SHORTER = 20
+
+
+class ParameterDraws(NamedTuple):
+    """Equally likely ways in which a Weibull hazard could differ from its point estimate, from the posterior."""
+
+    age: float = 1
+    levels: tuple[float, ...] = (1,)
+    """Factors on the cumulative hazard at that age."""
+    slopes: tuple[float, ...] = (1,)
+    """Factors on the shape."""
+
+
+class _PowerLaw(Schema):
+    """The cumulative hazard (service age / scale) ** shape, for a position whose factor is 1."""
+
+    shape: float
+    scale: float
+    draws: ParameterDraws = ParameterDraws()
+
+    def first_failure(self, factor: float = 1) -> LifetimeValue:
+        scale = self.scale * factor ** (-1 / self.shape)
+        if self.shape == 1:
+            return ExponentialLifetime(family="exponential", rate=1 / scale)
+        return WeibullLifetime(family="weibull", shape=self.shape, scale=scale)
+
+    def _rise(self, age: Floats, factor: Floats, days: Floats) -> Floats:
+        """H(age + days) - H(age), written so that it holds for a unit far older than any that has failed."""
+        ahead = days[:, None]
+        share_new = np.where(ahead > 0, -np.expm1(-self.shape * np.log1p(ahead / age)), 0)
+        return factor * times(share_new, Weibull(self.shape, self.scale).cumulative_hazard(age + ahead))
+
+    def _drawn(self, states: PositionStates, factor: Floats, simulation: Simulation) -> tuple[Floats, Floats]:
+        """The shapes as a column, and the scales with a row for each parameter draw and a column for each position."""
+        draws = self.draws if simulation.draws_parameters else ParameterDraws()
+        # A steady rate stands for units of unknown age, and stays steady.
+        slopes = np.ones((len(draws.slopes), 1)) if self.shape == 1 else floats(draws.slopes)[:, None]
+        shapes = self.shape * slopes
+        scale = self.scale * factor ** (-1 / self.shape)
+        pivot = draws.age / states["pace"]
+        return shapes, pivot * (scale / pivot) ** (1 / slopes) * floats(draws.levels)[:, None] ** (-1 / shapes)
+
+
+class WeibullLife(_PowerLaw, LifeMechanism):
+    """A Weibull life.
+
+    A unit of unknown age is taken to be in a position that has long been renewed on failure. Its age then has a density
+    in proportion to the survival function S, above the least that it can be.
+    """
+
+    kind: Literal["weibull_life"] = "weibull_life"
+
+    @override
+    @quietly
+    def hazard_ahead(self, states: PositionStates, days: Floats) -> Floats:
+        age, factor = states["service_age"], states["life_factor"]
+        hazard = self._rise(age, factor, days)
+        if (unknown := states["age_known"] == 0).any():
+            life = Weibull(self.shape, self.scale).scaled(factor[unknown])
+            hazard[:, unknown] = _hazard_at_unknown_age(life, age[unknown], days[:, None])
+        return hazard
+
+    @override
+    def new_life(self, factor: float) -> Weibull:
+        return Weibull(self.shape, self.scale).scaled(factor)
+
+    @property
+    @override
+    def log_factor_step(self) -> float:
+        return super().log_factor_step * min(self.shape, 1)
+
+    @override
+    def thinned(self, share: float) -> Self:
+        return self.model_copy(update={"scale": self.scale * share ** (-1 / self.shape)})
+
+    @override
+    def steps_to_simulate(self, states: PositionStates, horizon: float) -> Floats:
+        return horizon / self._mean_lives(states)
+
+    @override
+    @quietly
+    def sampler(self, states: PositionStates, simulation: Simulation) -> LifeSampler:
+        shapes, scales = self._drawn(states, states["life_factor"], simulation)
+        scales = np.maximum(scales, self._mean_lives(states) / special.gamma(1 + 1 / shapes) / _MOST_TIMES_SHORTER)
+        draw_of_run = simulation.deal(len(shapes))
+
+        def sample(lives: Lives, _: InspectionTimes) -> LifeEnd:
+            draw = draw_of_run[lives.run]
+            shape, scale = shapes[draw, 0], scales[draw, lives.position]
+            hazard = simulation.random.standard_exponential(len(draw))
+            age: Floats = np.zeros(len(draw))
+            if lives.are_present:
+                age = states["service_age"][lives.position]
+                so_far = (age / scale) ** shape
+                hazard += so_far
+                unknown = np.flatnonzero(states["age_known"][lives.position] == 0)
+                hazard[unknown] = _gamma_above(so_far[unknown], 1 / shape[unknown], simulation.random)
+            lasts = np.where(np.isfinite(hazard), np.maximum(scale * hazard ** (1 / shape) - age, 0), 0)
+            return LifeEnd(lasts, np.zeros(len(draw), bool))
+
+        return sample
+
+    def _mean_lives(self, states: PositionStates) -> Floats:
+        return Weibull(self.shape, self.scale).scaled(states["life_factor"]).mean()
+
+
+def _hazard_at_unknown_age(life: Weibull, least_age: Floats, ahead: Floats) -> Floats:
+    """Given an age of at least a, the unit lasts u longer with the chance I(a + u) / I(a).
+
+    I(t) is the integral of S from t on, which for a Weibull is in proportion to Q(1 / shape, H(t)).
+    """
+
+    def log_tail(age: Floats) -> Floats:
+        hazard = life.cumulative_hazard(age)
+        return np.where(hazard < 1e-17, np.log1p(-age / life.mean()), log_upper_gamma(1 / life.shape, hazard))
+
+    rise = np.nan_to_num(log_tail(least_age) - log_tail(least_age + ahead), nan=np.inf, posinf=np.inf)
+    return np.where(ahead > 0, rise, 0)
+
+
+def _gamma_above(least: Floats, shape: Floats, random: np.random.Generator) -> Floats:
+    """Gamma draws, given that they exceed `least`. By the formula above, that is H at a unit's failure."""
+    drawn = random.standard_gamma(shape)
+    # Inverting is slow, so it is kept for the draws that miss. Where the tail underflows, it is exponential.
+    missed = np.flatnonzero(drawn <= least)
+    tail = special.gammaincc(shape[missed], least[missed])
+    inverted = special.gammainccinv(shape[missed], tail * (1 - random.random(len(missed))))
+    drawn[missed] = np.where(tail > 1e-280, inverted, least[missed] + random.standard_exponential(len(missed)))
+    return floats(drawn)
+
+
+class MinimalRepair(_PowerLaw, RepairMechanism):
+    """Repairs that leave a unit as old as it was: the power-law (Crow-AMSAA) process."""
+
+    kind: Literal["minimal_repair"] = "minimal_repair"
+
+    @override
+    @quietly
+    def repairs_ahead(self, states: PositionStates, days: Floats, inspections: InspectionTimes) -> Floats:
+        return self._rise(states["service_age"], states["repair_factor"], days)
+
+    @override
+    @quietly
+    def sampler(self, states: PositionStates, simulation: Simulation) -> RepairSampler:
+        age = states["service_age"]
+        shapes, scales = self._drawn(states, states["repair_factor"], simulation)
+        # Repairs have no bound, so the steepest draws would pull the mean far above the point estimate's.
+        drawn = ((age + simulation.horizon) / scales) ** shapes - (age / scales) ** shapes
+        expected = self.first_repair_hazard(states, simulation.horizon)
+        scales = scales * np.nan_to_num(drawn.mean(axis=0) / expected, nan=1) ** (1 / shapes)
+        draw_of_run = simulation.deal(len(shapes))
+
+        def sample(lives: Lives, _: InspectionTimes, lengths: Floats, recorder: Recorder) -> None:
+            draw = draw_of_run[lives.run]
+            shape, scale = shapes[draw, 0], scales[draw, lives.position]
+            aged = age[lives.position] if lives.are_present else 0
+            recorder.add_poisson("repairs", lives, lengths, lambda days: ((aged + days) / scale) ** shape)
+
+        return sample

@@ -1,0 +1,205 @@
+"""The failure model: the one source of every projected failure, whichever page shows it."""
+
+from collections.abc import Sequence
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from wearwise.common.errors import TooLargeError
+from wearwise.common.schema import Schema
+from wearwise.planning.failure_models.mechanisms.base import InspectionTimes, Lives, Mechanism, Simulation
+from wearwise.planning.failure_models.mechanisms.defect_stream import AgeingDefectStream, DefectStream
+from wearwise.planning.failure_models.mechanisms.delay_time import DelayTime
+from wearwise.planning.failure_models.mechanisms.imperfect_repair import ImperfectRepair
+from wearwise.planning.failure_models.mechanisms.wear import Degradation
+from wearwise.planning.failure_models.mechanisms.weibull import MinimalRepair, WeibullLife
+from wearwise.planning.failure_models.projection import Periods, Projection
+from wearwise.planning.failure_models.simulation import inspections_counted, inspections_for, simulate
+from wearwise.planning.tasks.programme import Programme, Recurrence
+from wearwise.planning.tasks.states import PositionStates
+from wearwise.reliability.lifetimes.base import Lifetime
+from wearwise.reliability.lifetimes.composite import Competing
+from wearwise.reliability.lifetimes.families import Exponential
+from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats, quietly
+from wearwise.reliability.numerics.interpolation import few_nodes
+from wearwise.reliability.risk.renewals import PresentUnits, Successors, expected_failures
+from wearwise.specs.lifetimes.values import LifetimeValue
+
+AnyLife = Annotated[WeibullLife | DelayTime | Degradation, Field(discriminator="kind")]
+AnyRepairs = Annotated[MinimalRepair | ImperfectRepair | DefectStream | AgeingDefectStream, Field(discriminator="kind")]
+
+NO_TASKS = Programme()
+# For expected values that have no closed form.
+_FEWEST_RUNS, _MOST_RUNS, _STEPS_WANTED = 100, 2000, 2e6
+_MOST_STEPS, _MOST_STEPS_IN_A_ROW = 2e8, 3000
+_ENDLESS_LIFE = Exponential(1e-15)
+
+
+class FailureModel(Schema):
+    """How some of a group's positions fail: by mechanisms that compete to end a life, and one that is repaired.
+
+    A renewal, for whatever cause, makes the unit new in every respect. The model is stored as tagged, versioned JSON,
+    and each position's own part of it is a row of `PositionStates`.
+    """
+
+    version: Literal[1] = 1
+    lives: Sequence[AnyLife] = ()
+    repairs: AnyRepairs | None = None
+
+    @property
+    def mechanisms(self) -> list[Mechanism]:
+        """Of both kinds."""
+        return [*self.lives, *([self.repairs] if self.repairs else [])]
+
+    @quietly
+    def project(
+        self,
+        states: PositionStates,
+        programme: Programme,
+        periods: Periods,
+        *,
+        draws: int = 0,
+        runs: int | None = None,
+        random: np.random.Generator | None = None,
+    ) -> Projection:
+        """Failures, work and cost in each period, under a programme.
+
+        By default these are each position's expected values, under the point estimate. They are in closed form where
+        no task can end a life, and are otherwise the mean of a simulation, of so many `runs`.
+        With `draws`, the rows are so many simulated
+        futures of all the positions together, each under its own plausible parameters.
+        """
+        tasks = programme.recurrences(states)
+        can_end_a_life = any(self.lives or task.task.work == "renew" for task in tasks)
+        if not draws and not can_end_a_life:
+            return self._closed_form(states, tasks, periods)
+        runs = draws or runs or runs_for(self.steps_to_simulate(states, programme, periods))
+        simulation = Simulation(periods.horizon, runs, random or np.random.default_rng(0), draws_parameters=draws > 0)
+        return simulate(self.lives, self.repairs, states, tasks, periods, simulation, by_run=draws > 0)
+
+    @quietly
+    def failure_probability(self, states: PositionStates, days: float) -> Floats:
+        """Each position's chance of at least one failure in so many days, with no planned work."""
+        hazard = _with_frailty(self.life_hazard(states, floats([days]))[0], states.get("life_frailty"))
+        if self.repairs:
+            hazard += _with_frailty(self.repairs.first_repair_hazard(states, days), states.get("repair_frailty"))
+        return -np.expm1(-hazard)
+
+    def life_hazard(self, states: PositionStates, days: Floats) -> Floats:
+        """By time and position: the cumulative hazard of the failures that would end the present unit's life."""
+        hazard = np.zeros((len(days), len(states)))
+        for mechanism in self.lives:
+            hazard += mechanism.hazard_ahead(states, days)
+        return hazard
+
+    def expected_repairs(self, states: PositionStates, days: Floats) -> Floats:
+        """By time and position: the present unit's repairs, if its life does not end and it is not inspected."""
+        if self.repairs is None:
+            return np.zeros((len(days), len(states)))
+        return self.repairs.repairs_ahead(states, days, InspectionTimes.never(len(states)))
+
+    def lifetimes(self, states: PositionStates | None = None) -> list[LifetimeValue]:
+        """The competing lives of a new unit: for the one position in `states`, or else for a typical one."""
+        factor = states.get("life_factor", 1).item() if states else 1
+        return [life for mechanism in self.lives if (life := mechanism.first_failure(factor))]
+
+    def first_repair(self, states: PositionStates | None = None) -> LifetimeValue | None:
+        """A new unit's age at its first repair: for the one position in `states`, or else for a typical one."""
+        if self.repairs is None:
+            return None
+        return self.repairs.first_failure(self.repairs.factor_by_calendar(states).item() if states else 1)
+
+    def has_a_risk(self, states: PositionStates) -> Flags:
+        """For each position: whether the cost of any of its failures is known."""
+        prices = [states["failure_cost"]] if self.lives else []
+        if self.repairs:
+            prices.append(states["repair_cost"])
+        return np.asarray(~np.isnan(prices).all(axis=0))
+
+    @quietly
+    def steps_to_simulate(self, states: PositionStates, programme: Programme, periods: Periods) -> float:
+        """About how much work one run is. It is infinite where a position has too many events in a row."""
+        rates = [mechanism.steps_to_simulate(states, periods.horizon) for mechanism in self.mechanisms]
+        for task in programme.of_work("renew").recurrences(states):
+            rates.append(periods.horizon / task.task.window.repeat_interval(task.interval))
+        steps = 1 + np.max(rates, axis=0)
+        if not steps.max() < _MOST_STEPS_IN_A_ROW:
+            return np.inf
+        # Repairs are added up period by period within each life.
+        return float(steps.sum() * (1 + (periods.number + 1) / 4 if self.repairs else 1))
+
+    def _closed_form(self, states: PositionStates, tasks: Sequence[Recurrence], periods: Periods) -> Projection:
+        failures, repairs, inspections, mended = floats(np.zeros((4, len(states), periods.number)))
+        edges, everyone = periods.edges, np.arange(len(states))
+        units = Lives(everyone, everyone, np.zeros(len(states)), are_present=True)
+        if self.lives:
+            failures, repairs = self._renewal_process(states, periods)
+        elif self.repairs:
+            inspected = inspections_for(self.repairs.failure_mode, tasks, units)
+            repairs = _by_period(self.repairs.repairs_ahead(states, edges, inspected))
+            mended = _by_period(self.repairs.mended_ahead(states, edges, inspected))
+        for times in inspections_counted(tasks, units):
+            inspections += _by_period(times.number_before(edges[:, None]))
+
+        def priced(counts: Floats, column: str) -> Floats:
+            return floats(counts * np.nan_to_num(states[column])[:, None])
+
+        return Projection(
+            renewing_failures=failures,
+            repairs=repairs,
+            replacements=np.zeros(failures.shape),
+            inspections=inspections,
+            failure_cost=priced(failures, "failure_cost") + priced(repairs, "repair_cost"),
+            replacement_cost=np.zeros(failures.shape),
+            on_condition_cost=priced(inspections, "inspection_cost") + priced(mended, "defect_cost"),
+        )
+
+    def _renewal_process(self, states: PositionStates, periods: Periods) -> tuple[Floats, Floats]:
+        """The failures that end a life, and the repairs, with no planned work."""
+
+        def life_hazard(rows: Ints, days: Floats) -> Floats:
+            return self.life_hazard(states.take(rows), days)
+
+        def repairs(rows: Ints, days: Floats) -> Floats:
+            return self.expected_repairs(states.take(rows), days)
+
+        present = PresentUnits(life_hazard, repairs if self.repairs else None)
+        successors = self._successors(states.renewed(), periods.horizon)
+        return expected_failures(present, successors, horizon=periods.horizon, periods=periods.number)
+
+    def _successors(self, new: PositionStates, horizon: float) -> Successors:
+        log_factors = np.log(new.get("life_factor", 1))
+        if not np.isfinite(log_factors).all():
+            raise OverflowError("a factor on the hazard")
+        nodes, weights = few_nodes(log_factors, min(mechanism.log_factor_step for mechanism in self.lives))
+        lifetimes = [self._new_life(factor) for factor in np.exp(nodes).tolist()]
+        if self.repairs is None:
+            return Successors(lifetimes, weights, None, np.zeros(len(new)))
+        # Each position's repairs are taken to be in proportion to the first one's, as they are under a power law.
+        first = new.take(np.arange(1))
+        by_horizon = self.expected_repairs(new, floats([horizon]))[0]
+        factors = np.nan_to_num(by_horizon / by_horizon[0])
+        return Successors(lifetimes, weights, lambda ages: self.expected_repairs(first, ages)[:, 0], factors)
+
+    def _new_life(self, factor: float) -> Lifetime:
+        parts = [life for mechanism in self.lives if (life := mechanism.new_life(factor))]
+        if len(parts) > 1:
+            return Competing(parts)
+        return parts[0] if parts else _ENDLESS_LIFE
+
+
+def runs_for(steps_in_a_run: float) -> int:
+    """How many runs to simulate. Raises `TooLargeError` where even the fewest would take too long."""
+    if steps_in_a_run * _FEWEST_RUNS > _MOST_STEPS:
+        raise TooLargeError("This forecast has too many lives to simulate. Ask for a shorter time.")
+    return int(np.clip(_STEPS_WANTED // max(steps_in_a_run, 1), _FEWEST_RUNS, _MOST_RUNS))
+
+
+def _by_period(so_far: Floats) -> Floats:
+    return floats(np.maximum(np.diff(so_far, axis=0), 0).T)
+
+
+def _with_frailty(hazard: Floats, shape: Floats) -> Floats:
+    """Minus the log of the chance of no failure, where a position's own factor is gamma with this shape. NaN: none."""
+    return np.where(np.isnan(shape), hazard, shape * np.log1p(hazard / shape))

@@ -1,0 +1,169 @@
+"""Choosing a group's failure models. This is the only place with an order of precedence among them.
+
+1. Failures are first fitted against age.
+2. Where enough inspections have findings, the delay-time model stands in for that. Inspections forestall failures, so
+   a fit of the failures alone would flatter both running to failure and renewal by age. But a steady stream of defects
+   knows nothing of repairs that rise with age, so then the two are combined.
+3. Where a position's own readings tell of its remaining life, wear competes with the share of the other failures that
+   readings have not been seen to foretell.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wearwise.planning.failure_models.fitting.age import AgeFit
+from wearwise.planning.failure_models.fitting.delay_time import DelayTimeFit, TooFewFindingsError, fit_defects
+from wearwise.planning.failure_models.fitting.group import FittedGroup
+from wearwise.planning.failure_models.fitting.wear import WearFit, fit_wear
+from wearwise.planning.failure_models.group_model import NO_MODEL, GroupModel
+from wearwise.planning.failure_models.mechanisms.defect_stream import AgeingDefectStream
+from wearwise.planning.failure_models.model import FailureModel
+from wearwise.planning.history.findings import InspectionTimelines
+from wearwise.planning.notices import GroupNote
+from wearwise.planning.schemas.plan import CostFigure
+from wearwise.planning.tasks.states import PositionStates
+from wearwise.planning.tasks.task import AGE, DEFECTS, WEAR
+from wearwise.reliability.numerics.arrays import Flags, Floats, floats, quietly
+
+# From this share of unexplained failures, renewal by age still stands beside the readings.
+_AGE_STILL_MATTERS = 0.5
+
+_Cohorts = list[tuple[FailureModel, Flags]]
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The fits that are in force for a group, and the model that they make. Arrays are for its positions in service."""
+
+    group: FittedGroup
+    events: AgeFit | DelayTimeFit
+    """The fit that accounts for the failures on record."""
+    defects: DelayTimeFit | None
+    wear: WearFit | None
+    model: GroupModel
+    kept_share: float
+    """Of the failures by `events`, the share that a position assessed by its wear keeps."""
+    notes: list[GroupNote]
+
+    @property
+    def event_mode(self) -> str:
+        """The failure mode of `events`."""
+        return AGE if isinstance(self.events, AgeFit) else DEFECTS
+
+    @property
+    def failure_modes(self) -> list[str]:
+        """Those that have a fit. Advice on an earlier one heads the group's advice."""
+        modes = [self.event_mode, DEFECTS if self.defects else None, WEAR if self.wear else None]
+        return list(dict.fromkeys(filter(None, modes)))
+
+    @property
+    def by_condition(self) -> Flags:
+        """Whether a position is ranked and advised by its own readings."""
+        return self.wear.is_assessed if self.wear else np.zeros(len(self.group.in_service), bool)
+
+    @property
+    def may_be_renewed_by_age(self) -> Flags:
+        """Renewal by age gives way to readings that foretell most failures."""
+        return ~self.by_condition | (self.kept_share >= _AGE_STILL_MATTERS)
+
+    @property
+    def has_event_model(self) -> bool:
+        """Whether the failures on record gave any estimate."""
+        return bool(self.event_mode == DEFECTS or self.group.life or self.group.repairs)
+
+
+@quietly
+def select_models(group: FittedGroup, as_of: float) -> Selection:
+    """Fits the group's inspections and readings, and puts its models together in the order above."""
+    defects, notes = _fit_inspections(group, as_of)
+    events: AgeFit | DelayTimeFit = AgeFit(group)
+    if defects and not _has_ageing_repairs(group, defects):
+        group, events = group.without_age_fits(), defects
+    cohorts = events.cohorts()
+    columns = _common_columns(group) | events.columns()
+    if defects and events is not defects:
+        cohorts = [(_with_defect_stream(model, defects), rows) for model, rows in cohorts]
+        columns |= defects.inspection_columns()
+
+    wear = fit_wear(group, as_of)
+    # Readings foretell the end of a life, not the repairs along the way.
+    has_repairs = any(model.repairs for model, _ in cohorts)
+    kept_share = wear.unexplained_share if wear and not has_repairs else 1.0
+    if wear:
+        columns |= wear.columns()
+    if wear and wear.is_assessed.any():
+        cohorts = _with_wear(cohorts, wear, kept_share)
+        is_unpriced = wear.is_assessed & np.isnan(columns["failure_cost"])
+        columns["failure_cost"] = np.where(is_unpriced, columns["repair_cost"], columns["failure_cost"])
+
+    columns["model"] = np.full(len(group.in_service), float(NO_MODEL))
+    for number, (_, rows) in enumerate(cohorts):
+        columns["model"][rows] = number
+    model = GroupModel([model for model, _ in cohorts], PositionStates(as_of, columns))
+    return Selection(group, events, defects, wear, model, kept_share, notes)
+
+
+def without_models(group: FittedGroup, as_of: float) -> Selection:
+    """For a group that could not be fitted."""
+    columns = _common_columns(group) | {"model": np.full(len(group.in_service), float(NO_MODEL))}
+    return Selection(group, AgeFit(group), None, None, GroupModel([], PositionStates(as_of, columns)), 1.0, [])
+
+
+def _fit_inspections(group: FittedGroup, as_of: float) -> tuple[DelayTimeFit | None, list[GroupNote]]:
+    if not group.records.findings or not group.in_service:
+        return None, []
+    timelines = InspectionTimelines.of(group.records.history, group.records.findings)
+    try:
+        return fit_defects(group, timelines, as_of), []
+    except TooFewFindingsError as cause:
+        text = f"Inspection is not weighed: {cause}."
+        if has_found_defects := timelines.inspections_with_defects > 0:
+            text += " Without the inspections, failures may be more frequent than is forecast here."
+        return None, [GroupNote("too_few_findings", text, makes_rough=has_found_defects)]
+
+
+def _has_ageing_repairs(group: FittedGroup, defects: DelayTimeFit) -> bool:
+    return bool(defects.is_stream and group.repairs and group.main and group.main.wears_out)
+
+
+def _with_defect_stream(model: FailureModel, defects: DelayTimeFit) -> FailureModel:
+    stream = {"parameters": defects.fit.best, "draws": defects.draws, "usual_interval": defects.usual_interval}
+    repairs = AgeingDefectStream.model_validate(stream | {"recorded": model.repairs})
+    return FailureModel(lives=model.lives, repairs=repairs)
+
+
+def _with_wear(cohorts: _Cohorts, wear: WearFit, kept_share: float) -> _Cohorts:
+    """Splits each cohort into the positions that are assessed by their wear, and the rest."""
+    mechanism = wear.mechanism()
+    if not cohorts:
+        return [(FailureModel(lives=[mechanism]), wear.is_assessed)]
+    split = []
+    for model, rows in cohorts:
+        lives = [mechanism, *(life.thinned(kept_share) for life in model.lives)]
+        split.append((model, rows & ~wear.is_assessed))
+        split.append((FailureModel(lives=lives, repairs=model.repairs), rows & wear.is_assessed))
+    return split
+
+
+def _common_columns(group: FittedGroup) -> dict[str, Floats]:
+    """The columns that every plan has. See `PositionStates`."""
+    age, age_known, _, pace = group.present
+    costs, ones = group.costs, np.ones(len(age))
+
+    def with_consequences(cost: CostFigure | None) -> Floats:
+        return floats(group.consequences.weight * (cost.amount if cost else np.nan))
+
+    return {
+        "age": group.history.calendar_age[group.running],
+        "age_known": floats(age_known),
+        "age_assumed": ones * group.point_fits.ages_assumed,
+        "pace": pace,
+        "service_age": age / pace,
+        "use_per_day": pace * (group.history.use_per_day or np.nan),
+        "preventive_cost": ones * ((costs.preventive_cost and costs.preventive_cost.amount) or np.nan),
+        "inspection_cost": ones * (group.records.given("inspection_cost") or np.nan),
+        "defect_cost": ones * np.nan,
+        "failure_cost": with_consequences(costs.failure_cost),
+        "repair_cost": with_consequences(costs.repair_cost),
+    }

@@ -1,0 +1,50 @@
+"""A group as a plan leaves it: all that forecasts, budgets and due work need, without the records."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+from wearwise.planning.failure_models.group_model import GroupModel
+from wearwise.planning.schemas.plan import GroupPlan
+from wearwise.planning.tasks.constraints import renewal_window
+from wearwise.planning.tasks.programme import Programme
+from wearwise.planning.tasks.states import PositionStates
+from wearwise.planning.tasks.task import AGE, DEFECTS, Task, every
+from wearwise.reliability.numerics.arrays import Flags, Ints
+
+
+@dataclass(frozen=True)
+class PlannedGroup:
+    """A group's plan, its failure models with each position's state, and the tasks that the plan proposes."""
+
+    plan: GroupPlan
+    model: GroupModel
+    proposed: Programme
+
+    @property
+    def states(self) -> PositionStates:
+        """Of its positions in service."""
+        return self.model.states
+
+    @property
+    def current(self) -> Programme:
+        """Today's programme: renewal at the interval that is given, and inspection as often as the records show."""
+        count, plan = len(self.states), self.plan
+        tasks = []
+        if days := plan.costs.current_interval_days:
+            tasks.append(Task("scheduled_replacement", every(days, count), renewal_window(plan.constraint), AGE))
+        if plan.inspection and (days := plan.inspection.usual_interval_days):
+            last_done = self.states["cleared_on"]
+            tasks.append(Task("on_condition", every(days, count), failure_mode=DEFECTS, last_done=last_done))
+        return Programme(tuple(tasks))
+
+    @property
+    def advised(self) -> Programme:
+        """The proposed tasks. Where there is no advice on the failures on record, today's tasks are taken to go on."""
+        if self.plan.advice.method is not None:
+            return self.proposed
+        assumed = (replace(task, is_assumed=True) for task in self.current.tasks)
+        return Programme((*self.proposed.tasks, *assumed))
+
+    def take(self, rows: Ints | Flags) -> Self:
+        """Some of its positions, or all in another order."""
+        return replace(self, model=self.model.take(rows), proposed=self.proposed.take(rows))
