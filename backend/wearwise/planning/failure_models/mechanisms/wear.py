@@ -1,6 +1,5 @@
 """Wear that is read as it grows, and that counts as a failure when it reaches a limit."""
 
-from functools import cached_property
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -75,13 +74,14 @@ class Degradation(LifeMechanism):
 
     @override
     def new_life(self, factor: float) -> Lifetime | None:
-        return self._later_life
+        return self.later_life.build() if self.later_life else None
 
     @override
     @quietly
     def hazard_ahead(self, states: PositionStates, days: Floats) -> Floats:
         if states.is_new:
-            hazard = self._later_life.cumulative_hazard(days) if self._later_life else np.zeros(len(days))
+            life = self.new_life(1)
+            hazard = life.cumulative_hazard(days) if life else np.zeros(len(days))
             return np.tile(np.minimum(hazard, CERTAIN_HAZARD)[:, None], len(states))
 
         def worst_chance(times: Floats) -> Floats:
@@ -94,8 +94,8 @@ class Degradation(LifeMechanism):
 
     @override
     def steps_to_simulate(self, states: PositionStates, horizon: float) -> Floats:
-        mean = self._later_life.mean().item() if self._later_life else np.inf
-        return np.full(len(states), horizon / mean)
+        life = self.new_life(1)
+        return np.full(len(states), horizon / life.mean().item() if life else 0)
 
     @override
     @quietly
@@ -106,6 +106,7 @@ class Degradation(LifeMechanism):
         end_to_end = (chances + 2 * np.arange(len(states))).T.ravel()
         days_end_to_end = np.tile(days, len(states))
         random = simulation.random
+        later_life = self.new_life(1)
 
         def sample(lives: Lives, inspections: InspectionTimes) -> LifeEnd:
             count = len(lives.run)
@@ -113,14 +114,10 @@ class Degradation(LifeMechanism):
                 share = random.random(count)
                 within = np.interp(share + 2 * lives.position, end_to_end, days_end_to_end)
                 lasts = np.where(share < chances[-1, lives.position], within, np.inf)
-            elif self._later_life:
-                lasts = self._later_life.draw(random, (count,))
+            elif later_life:
+                lasts = later_life.draw(random, (count,))
             else:
                 lasts = np.full(count, np.inf)
             return LifeEnd(lasts, np.isfinite(inspections.interval))
 
         return sample
-
-    @cached_property
-    def _later_life(self) -> Lifetime | None:
-        return self.later_life.build() if self.later_life else None
