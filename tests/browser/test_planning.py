@@ -60,7 +60,7 @@ def try_other_costs_and_accept(page):
     today = figure(page, "Cost today").inner_text().splitlines()[0]
     expect(page.get_by_text(f"At 1,100 days: {today} a year")).to_be_visible()
     page.get_by_label("Failure (EUR)").fill("1000")
-    expect(page.get_by_text("planned renewal does not pay")).to_be_visible()
+    expect(page.get_by_text("no interval beats leaving the units in")).to_be_visible()
     expect(curve.locator(".legend")).not_to_contain_text("Advised")
     press(page, "Reset")
     page.get_by_label("Note").fill("Agreed with operations")

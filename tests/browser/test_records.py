@@ -18,7 +18,7 @@ def test_a_foreign_file_is_asked_about_once_and_its_text_stays_text(page):
     expect(page.get_by_text("Perhaps “Day”")).to_be_visible()
     press(page, "Use the suggested columns")
     page.get_by_label("How is 01/02/2025 written?").select_option(label="Day first: 1 February 2025")
-    page.get_by_label("ZB").select_option(label="Failed, and was patched")
+    page.get_by_label("ZB").select_option(label="Failed, and had a minimal repair")
     with page.expect_download() as rejects:
         follow(page, "Download 1 rejected row")
     assert "never" in rejects.value.path().read_text()

@@ -129,7 +129,7 @@ def test_a_stored_groups_life_and_wear_fill_the_forms(open_site):
     follow(page, "gearbox")
     plain = page.locator("dd", has_text="If the best fit were the truth").inner_text().split()[0]
     page.get_by_text("The fit and its diagnostics").click()
-    follow(page, "Open the plain fit in the workbench")
+    follow(page, "Open the point estimate in the workbench")
     scale = page.get_by_label("Scale").input_value()
     press(page, "Calculate")
     expect(page.locator(".lead")).to_contain_text(f"Renew at age {plain}")

@@ -61,18 +61,18 @@ function earlier(past) {
   return h("details", h("summary", "Its risk in earlier plans"), table(columns, past.toReversed()));
 }
 
-function decision(context, { asset, component, action, due }) {
+function decision(context, { asset, component, due, verdicts }) {
   const isPast = due && due < context.plan.as_of;
   const date = h("input", { type: "date", value: isPast ? context.plan.as_of : due });
   const read = () => {
     if (!date.value) throw new Error("Give the date first.");
     return { due: date.value };
   };
-  const waits = ["run_to_failure", "keep_repairing", "inspect"].includes(action);
+  const renewal = due ? `Renew it ${isPast ? "now" : `by ${day(due)}`}.` : "Plan no renewal.";
   const offers = {
-    accept: due ? `Renew it ${isPast ? "now" : `by ${day(due)}`}.` : waits && "Plan no renewal.",
+    accept: verdicts.includes("accept") && renewal,
     change: { field: field("Renew on", date), read },
-    reject: action === "renew" && "Leave this unit in.",
+    reject: verdicts.includes("reject") && "Leave this unit in.",
   };
   const content = h("div.stack", decider({ ...context, subject: { asset, component }, offers }));
   return h("details", { open: Boolean(context.standing) }, h("summary", "Decide on its next renewal"), content);

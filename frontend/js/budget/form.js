@@ -40,7 +40,7 @@ function limit(earlier, label, required) {
 
 /** `earlier` is the last request, and `start(request, place)` is called with the new one. */
 export function budgetForm(plan, sites, earlier, start) {
-  const renewed = plan.groups.filter((group) => group.advice.interval_days && group.positions);
+  const renewed = plan.groups.filter((group) => group.appraisal.renewal_spend);
   const isQuick = renewed.some((group) => group.advice.interval_days < 3 * DAYS_A_YEAR);
   const periods = periodFields(
     earlier.period_days ?? DAYS_A_YEAR / (isQuick ? 4 : 1),
@@ -49,10 +49,7 @@ export function budgetForm(plan, sites, earlier, start) {
   const [budget, crew] = [limit(earlier.budgets, "Budget", true), limit(earlier.crew_hours, "Crew hours", false)];
   const [need, varied] = [h("span"), h("div")];
   function sync() {
-    const rate = sum(
-      renewed,
-      (group) => (group.positions * group.costs.preventive_cost.amount) / group.advice.interval_days,
-    );
+    const rate = sum(renewed, (group) => group.appraisal.renewal_spend) / DAYS_A_YEAR;
     need.textContent = `For planned work.${rate ? ` The advice takes up to ${money(rate * periods.days())} in the long run.` : ""}`;
     const columns = [
       { title: "Period", cell: (n) => n + 1 },

@@ -1,4 +1,4 @@
-// How sure a group's advice is. Plans that were made before these figures existed have none of them.
+// How sure a group's advice is.
 import { card, terms } from "../dom.js";
 import { chance, DAYS_A_YEAR, figure, money, percent, sentenceCase, span } from "../format.js";
 
@@ -18,11 +18,15 @@ function sensitivity([most], { interval_days: advised }) {
   ];
 }
 
-function plainAnswer({ plain, cost_rate: advised }) {
+function pointEstimate({ plain, cost_rate: advised }) {
   if (!plain) return null;
   const extra = advised && plain.expected_cost_rate ? plain.expected_cost_rate / advised - 1 : 0;
-  const remark = extra >= 0.005 ? ` Allowing for the doubt, that costs ${percent(extra)} more.` : "";
-  return ["The plain answer", sentenceCase(orNever(plain.interval_days)), `If the best fit were the truth.${remark}`];
+  const remark = extra >= 0.005 ? ` Allowing for the uncertainty, that costs ${percent(extra)} more.` : "";
+  return [
+    "By the point estimate",
+    sentenceCase(orNever(plain.interval_days)),
+    `If the best fit were the truth.${remark}`,
+  ];
 }
 
 export function assurance({ advice, belief }) {
@@ -52,8 +56,8 @@ export function assurance({ advice, belief }) {
       span(advice.best_interval_days),
       `Rounding adds ${advice.rounding_cost < 1e-4 ? "under 0.01%" : percent(advice.rounding_cost)} to the cost.`,
     ],
-    sensitivity(advice.sensitivity ?? [], advice),
-    plainAnswer(advice),
+    sensitivity(advice.sensitivity, advice),
+    pointEstimate(advice),
   ];
   return card("How sure this is", terms("facts", rows));
 }

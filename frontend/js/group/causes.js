@@ -3,7 +3,7 @@ import { card, h, hinted, table } from "../dom.js";
 import { about, figure, money, NOTHING, percent } from "../format.js";
 import { SHAPE_HINT } from "../parts/hints.js";
 
-export function effects({ effects: found = [] }) {
+export function effects({ effects: found }) {
   if (!found.length) return null;
   const rows = found.flatMap(({ attribute, on, levels }) => levels.map((level) => ({ attribute, on, ...level })));
   const columns = [
@@ -16,7 +16,7 @@ export function effects({ effects: found = [] }) {
   return card("What sets positions apart", h("p.quiet", remark), table(columns, rows));
 }
 
-export function modes({ modes: found = [] }) {
+export function modes({ modes: found }) {
   if (!found.length) return null;
   const gained = found.some((mode) => mode.life_gain != null);
   const growth = (gain) => (gain == null ? NOTHING : gain > 9 ? "over tenfold" : `+${percent(gain)}`);
@@ -28,6 +28,6 @@ export function modes({ modes: found = [] }) {
     gained && { title: "Mean life without it", number: true, cell: (mode) => growth(mode.life_gain) },
     gained && { title: "Cost saved without it", number: true, cell: (mode) => percent(mode.saving) },
   ];
-  const remark = "The gains take the modes to be independent, and rest on the plain fit of each.";
+  const remark = "The gains take the modes to be independent, and rest on the point estimate of each.";
   return card("Failure modes", gained && h("p.quiet", remark), table(columns, found));
 }

@@ -1,12 +1,11 @@
-// A group's cost curve at any costs: each job's frequency times its price.
-import { DAYS_A_YEAR, sum } from "../format.js";
+// A group's cost curve at any costs: each maintenance action's rate times its price.
+import { about, DAYS_A_YEAR, sum } from "../format.js";
 import { axis, figureOf, line, marks } from "../parts/chart.js";
 
-const WORTHWHILE_SAVING = 0.01;
 const POINTS = 120;
 const PARTS = { preventive: "Planned renewals", failure: "Failures", repair: "Repairs" };
 
-/** Costs are for one position and one day. */
+/** Costs are for one position and one day. `best` is the curve's lowest point, unless it only falls. */
 export function costCurve({ interval: ages, jobs, ends_in_never }, prices) {
   function part(job, age) {
     const right =
@@ -25,8 +24,9 @@ export function costCurve({ interval: ages, jobs, ends_in_never }, prices) {
   const least = Math.min(...costs);
   const never = ends_in_never ? costs.at(-1) : null;
   const lowest = ages[costs.indexOf(least)];
-  const pays = ends_in_never ? least <= (1 - WORTHWHILE_SAVING) * never : lowest < ages.at(-1);
-  return { at, part, never, jobs: Object.keys(jobs), best: pays ? lowest : null };
+  // A dip that is too small to show in the figures is noise in the curve's flat end.
+  const dips = about(DAYS_A_YEAR * least) !== about(DAYS_A_YEAR * costs.at(-1));
+  return { at, part, never, jobs: Object.keys(jobs), best: dips ? lowest : null };
 }
 
 export const mark = (name, curve, age, meta, symbol) =>
@@ -61,7 +61,7 @@ export function curveFigure(curve, { longest, current, isByMeter }) {
         { dash: "dash" },
       ),
     mark("Current interval", curve, current, "current", "diamond"),
-    mark("Best at these costs", curve, curve.best, "best", "circle"),
+    mark("Lowest at these costs", curve, curve.best, "best", "circle"),
   ];
   const x = axis(`Age at planned renewal (days${isByMeter ? " at the mean use" : ""})`, { range: [0, longest] });
   const y = axis("Cost a year, for one position", { range: [0, top] });

@@ -9,8 +9,8 @@ export function diagnostics(plan, group, evidence) {
   const content = h(
     "div.stack",
     evidence,
-    group.diagnostics?.map((each) => chart(each, caption)),
-    group.analysis && h("p", h("a", { href: workbench }, "Open the plain fit in the workbench")),
+    group.diagnostics.map((each) => chart(each, caption)),
+    group.analysis && h("p", h("a", { href: workbench }, "Open the point estimate in the workbench")),
   );
   return h("details.fold", h("summary", "The fit and its diagnostics"), content);
 }

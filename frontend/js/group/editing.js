@@ -6,7 +6,7 @@ import { sameGroup } from "../parts/decision.js";
 import { MEANINGS } from "../parts/kinds.js";
 import { groupLink, replan } from "../parts/plan.js";
 
-const JOBS = { preventive: "Planned renewal", failure: "Failure", repair: "Repair" };
+export const COSTS = { preventive: "Planned renewal", failure: "Failure", repair: "Repair" };
 
 export const ownCosts = async (group) =>
   (await get("/costs", { search: group.class, limit: 10000 })).items.find((row) => sameGroup(row, group));
@@ -24,11 +24,11 @@ export async function saveAndReplan(editing, changes, place) {
 
 export const rounded = (value) => Number(value.toPrecision(value < 1000 ? 4 : 7));
 
-/** Fields for the costs of these `jobs`, and the current interval. `changes()` gives those that were altered. */
-export function costFields({ costs }, jobs) {
-  const entries = jobs.map((job) => {
-    const cost = costs[`${job}_cost`];
-    const direct = cost && cost.amount - (cost.added ?? 0);
+/** Fields for the costs of these `kinds`, and the current interval. `changes()` gives those that were altered. */
+export function costFields({ costs }, kinds) {
+  const entries = kinds.map((kind) => {
+    const cost = costs[`${kind}_cost`];
+    const direct = cost && cost.amount - cost.added;
     const input = numberInput({
       value: cost?.estimated ? Number(direct.toPrecision(4)) : direct && Number(direct.toFixed(6)),
     });
@@ -36,7 +36,7 @@ export function costFields({ costs }, jobs) {
       cost?.estimated && "Estimated.",
       cost?.added && `${money(cost.amount)} with all that is added to it.`,
     ];
-    return { job, cost, input, element: field(withCurrency(JOBS[job]), input, help.filter(Boolean).join(" ")) };
+    return { kind, cost, input, element: field(withCurrency(COSTS[kind]), input, help.filter(Boolean).join(" ")) };
   });
   const current = numberInput({
     value: costs.current_interval_days && rounded(inTimeUnit(costs.current_interval_days)),
@@ -48,14 +48,14 @@ export function costFields({ costs }, jobs) {
     currentDays,
     prices: () =>
       Object.fromEntries(
-        entries.map(({ job, cost, input }) => [
-          job,
+        entries.map(({ kind, cost, input }) => [
+          kind,
           isChanged(input) ? numberIn(input) && numberIn(input) + (cost?.added ?? 0) : cost?.amount,
         ]),
       ),
     changes: () => ({
       ...Object.fromEntries(
-        entries.filter(({ input }) => isChanged(input)).map(({ job, input }) => [`${job}_cost`, numberIn(input)]),
+        entries.filter(({ input }) => isChanged(input)).map(({ kind, input }) => [`${kind}_cost`, numberIn(input)]),
       ),
       ...(isChanged(current) && { current_interval_days: currentDays() }),
     }),
@@ -63,9 +63,7 @@ export function costFields({ costs }, jobs) {
 }
 
 export function costsForm(editing) {
-  const { life_fit, repair_fit } = editing.group;
-  const jobs = ["preventive", (life_fit || !repair_fit) && "failure", repair_fit && "repair"].filter(Boolean);
-  const fields = costFields(editing.group, jobs);
+  const fields = costFields(editing.group, editing.group.appraisal.costs_used);
   const save = (_, outcome) => saveAndReplan(editing, fields.changes(), outcome);
   return card("Its costs", form(h("div.fields", fields.elements), "Save the costs", save));
 }
@@ -97,7 +95,8 @@ export function constraintForm(editing) {
     if (step.value !== step.defaultValue) changes.visit_interval_days = inDays(numberIn(step)) || null;
     return saveAndReplan(editing, changes, outcome);
   };
-  const fields = h("div.fields", field("Planned renewal is done", kind), forVisits, dated, forBlock);
+  const help = group.inspection && "Inspections keep to rounds and shutdowns too, but not to a block.";
+  const fields = h("div.fields", field("Planned renewal is done", kind, help), forVisits, dated, forBlock);
   return card("Its working constraint", form(fields, "Save the constraint", save));
 }
 

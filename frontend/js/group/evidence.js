@@ -1,16 +1,16 @@
 // What a group's advice rests on.
 import { card, h, hinted, tag, terms } from "../dom.js";
-import { counted, figure, money, percent, span } from "../format.js";
+import { counted, figure, money, percent, sentenceCase, span } from "../format.js";
 import { SHAPE_HINT } from "../parts/hints.js";
+import { COSTS } from "./editing.js";
 
-function trendOf({ trend }) {
+function trendOf({ trend, appraisal }) {
   if (!trend) return null;
-  const direction = trend.statistic > 0 ? "Rising" : "Falling";
-  const test = `Laplace's test within each unit: p = ${trend.p_value < 0.001 ? "under 0.001" : figure(trend.p_value, 2)}.`;
+  const p = trend.p_value < 0.001 ? "is under 0.001" : `= ${figure(trend.p_value, 2)}`;
   return [
     "Trend in repairs",
-    trend.p_value < 0.05 ? direction : "None that is clear",
-    test.replace("= under", "is under"),
+    sentenceCase(appraisal.repair_trend ?? "none that is clear"),
+    `Laplace's test within each unit: p ${p}.`,
   ];
 }
 
@@ -49,16 +49,16 @@ function evidence(group, plan) {
     [
       "Failures",
       figure(group.failures),
-      group.repairs > 0 && `${figure(group.repairs)} of them patched rather than renewed`,
+      group.repairs > 0 && `${figure(group.repairs)} of them had a minimal repair, not a renewal`,
     ],
     ["Planned renewals", figure(group.preventive_renewals)],
     describeFit("Life (Weibull)", group.life_fit),
     describeFit("Repairs (power law)", group.repair_fit),
     group.belief &&
-      group.effects?.length > 0 && [
+      group.effects.length > 0 && [
         "Like with like",
         `Shape ${group.belief.shape_range.map((bound) => figure(bound, 2)).join(" to ")}`,
-        "The plain fit ignores what sets positions apart. The advice allows for it.",
+        "The point estimate ignores what sets positions apart. The advice allows for it.",
       ],
     repairEffect(group),
     trendOf(group),
@@ -70,15 +70,13 @@ function evidence(group, plan) {
   ]);
 }
 
-function costsUsed({ costs, life_fit, repair_fit }) {
+function costsUsed({ costs, appraisal }) {
   const entry = (title, cost) =>
     cost
       ? [title, [money(cost.amount, { exact: true }), " ", cost.estimated && tag("caution", "estimated")], cost.basis]
       : [title, "Not known"];
   return terms("facts", [
-    entry("Planned renewal", costs.preventive_cost),
-    (life_fit || !repair_fit) && entry("Failure", costs.failure_cost),
-    repair_fit && entry("Repair", costs.repair_cost),
+    ...appraisal.costs_used.map((kind) => entry(COSTS[kind], costs[`${kind}_cost`])),
     ["Current interval", costs.current_interval_days ? span(costs.current_interval_days) : "Not given"],
   ]);
 }

@@ -49,8 +49,8 @@ export function inspectionCard({ inspection: found }) {
 }
 
 export function inspectionCostsForm(editing) {
-  const { inspection } = editing.group;
-  const usual = costFields(editing.group, inspection.defects === "at-random" ? ["repair"] : ["preventive", "failure"]);
+  const { inspection, appraisal } = editing.group;
+  const usual = costFields(editing.group, appraisal.costs_used);
   const inputs = Object.keys(COSTS).map((name) => [name, numberInput({ value: editing.row?.[name] })]);
   const help = (name) => !editing.row?.[name] && inspection[name] && `Taken as ${about(inspection[name], 3)}.`;
   const fields = inputs.map(([name, input]) => field(withCurrency(COSTS[name]), input, help(name)));

@@ -8,17 +8,18 @@ import { costFields, rounded, saveAndReplan } from "./editing.js";
 
 const STEPS = 200;
 
-function verdict(group, curve, tried, isAsPlanned) {
+function comparison(group, curve, tried, isAsPlanned) {
   const advised = isAsPlanned && group.advice.method;
   const best = advised ? group.advice.interval_days : curve.best;
   const least = best ? curve.at(best) : curve.never;
   const extra = least && tried ? curve.at(tried) / least - 1 : null;
-  const rival = advised ? "the advice" : "the best";
+  const rival = advised ? "the advice" : "the lowest";
   const against =
     Math.abs(extra) < 0.005
       ? `much the same as ${rival}`
       : `${percent(Math.abs(extra))} ${extra > 0 ? "more" : "less"} than ${rival}`;
-  const cheapest = best ? `the cheapest interval is about ${span(best)}` : "planned renewal does not pay";
+  const cheapest = best ? `the cheapest interval is about ${span(best)}` : "no interval beats leaving the units in";
+  const gain = best && curve.never ? `: ${percent(1 - least / curve.never)} less than running to failure` : "";
   return [
     tried &&
       h(
@@ -28,7 +29,7 @@ function verdict(group, curve, tried, isAsPlanned) {
         extra != null && `, ${against}`,
         ".",
       ),
-    !isAsPlanned && h("p", `At these costs ${cheapest}${least ? `, at ${yearly(least)} a year` : ""}.`),
+    !isAsPlanned && h("p", `At these costs ${cheapest}${least ? `, at ${yearly(least)} a year` : ""}${gain}.`),
     group.advice.action === "needs_data" && h("small", "There is too little data to act on this curve."),
   ];
 }
@@ -76,7 +77,7 @@ export function whatIf(group, editing, onInterval) {
       drawn = plot(shown);
       fill(place, drawn.element);
     }
-    fill(said, verdict(group, curve, tried, isAsPlanned));
+    fill(said, comparison(group, curve, tried, isAsPlanned));
   }
 
   function oninput({ target }) {

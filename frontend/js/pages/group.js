@@ -1,6 +1,6 @@
 import { get } from "../api.js";
 import { bullets, card, field, h, notice, numberInput, tag, terms } from "../dom.js";
-import { counted, day, groupName, inDays, span, withTimeUnit } from "../format.js";
+import { counted, day, groupName, inDays, money, span, withTimeUnit } from "../format.js";
 import { assurance, yearly, yearlyRange } from "../group/assurance.js";
 import { effects, modes } from "../group/causes.js";
 import { diagnostics } from "../group/diagnostics.js";
@@ -16,25 +16,27 @@ import { withHints } from "../parts/hints.js";
 import { loadPlan, olderPlanNotice } from "../parts/plan.js";
 import { ACTIONS, inShort, rankingTable } from "../parts/ranking-table.js";
 
+const VISITS = { rounds: "round", downs: "shutdown" };
+
 function renewal({ advice, constraint }) {
   const interval = advice.schedule ?? span(advice.interval_days);
   const exactly = interval === span(advice.interval_days) ? "" : `${span(advice.interval_days)}, `;
   if (!constraint) return ["Renew at age", interval, `${exactly}or on failure if sooner`];
   if (constraint.kind === "block") return ["Renew all every", interval, `${exactly}whatever their age`];
-  const [visit, step] = [constraint.kind.slice(0, -1), constraint.visit_interval_days];
+  const visit = VISITS[constraint.kind];
+  const step = constraint.visit_interval_days;
   return constraint.counts_visits
     ? [`Renew at ${visit}`, `No. ${Math.round(advice.interval_days / step)}`, `at about ${span(advice.interval_days)}`]
     : ["Renew from age", interval, `${exactly}at the next round`];
 }
 
 function keyFigures(group) {
-  const { advice, costs, positions } = group;
+  const { advice, appraisal, positions } = group;
   if (advice.cost_rate == null) return null;
   const cost = (title, rate, remark) =>
     rate != null && [title, yearly(rate), `a year for each position${remark ?? ""}`];
-  const saving = advice.saving_against_current;
-  const usual = !group.job_rates && group.inspection?.usual_interval_days;
-  const today = usual ? `inspecting every ${span(usual)}` : `renewing at ${span(costs.current_interval_days)}`;
+  const today = `${appraisal.today === "inspect" ? "inspecting every" : "renewing at"} ${span(appraisal.today_interval_days)}`;
+  const range = advice.saving_against_current?.range;
   return terms("figures", [
     advice.interval_days && renewal(group),
     advice.inspection_interval_days && ["Inspect every", advice.schedule, "and put right what is found"],
@@ -46,10 +48,10 @@ function keyFigures(group) {
     cost("Cost today", advice.current_cost_rate, `, ${today}`),
     (advice.interval_days || advice.inspection_interval_days) &&
       cost("Run to failure", advice.run_to_failure_cost_rate),
-    saving?.rate > 0 && [
-      "Saving against today",
-      yearly(saving.rate, positions),
-      `a year over ${counted(positions, "position")}; 90% range ${yearlyRange(saving.range, positions)}`,
+    appraisal.saving > 0 && [
+      appraisal.today_interval_days ? "Saving against today" : "Saving against no planned work",
+      money(appraisal.saving),
+      `a year over ${counted(positions, "position")}${range ? `; 90% range ${yearlyRange(range, positions)}` : ""}`,
     ],
   ]);
 }
@@ -104,7 +106,6 @@ export async function render({ me, query }) {
     interval.value = value;
   };
   const own = new URLSearchParams({ plan: plan.id, group: number });
-  const usesSpares = group.positions > 0 && (group.life_fit || group.advice.interval_days);
   document.title = `${groupName(group)} · Wearwise`;
   return [
     h(
@@ -122,7 +123,7 @@ export async function render({ me, query }) {
     group.inspection && editing && inspectionCostsForm(editing),
     plan.isLatest &&
       decision({ plan, me, standing: decisions.find((each) => sameGroup(each, group)) }, group, interval),
-    usesSpares &&
+    group.appraisal.uses_spares &&
       h("p.quiet", h("a", { href: `/method?name=reorder-point&${own}` }, "Find a reorder point"), " for its spares."),
     assurance(group),
     diagnostics(plan, group, evidenceCards(group, plan)),

@@ -44,13 +44,15 @@ async function dueWork() {
 }
 
 function toDecide(plan, decisions) {
-  const differs = ({ advice, costs }) =>
-    advice.method && (advice.interval_days !== costs.current_interval_days || advice.saving_against_current?.rate > 0);
+  const isOpen = (group) => {
+    const decided = decisions.find((each) => sameGroup(each, group))?.covers ?? [];
+    return group.appraisal.changes.some((work) => !decided.includes(work));
+  };
   const open = plan.groups
-    .filter((group) => group.positions && differs(group) && !decisions.some((each) => sameGroup(each, group)))
+    .filter((group) => group.positions && isOpen(group))
     .toSorted((a, b) => savingOf(b) - savingOf(a));
   const advised = (group) =>
-    group.advice.interval_days || group.advice.inspection_interval_days
+    group.advice.interval_days || group.appraisal.inspection_interval_days
       ? intervalAdvised(group)
       : inShort(group.advice);
   const columns = [

@@ -102,7 +102,7 @@ export async function render({ me, query }) {
     field(label, select({ name, onchange: ({ target }) => go({ [name]: target.value }) }, [["", "All"], ...options]));
   const asOptions = (names) => names.map((name) => [name, name]);
   const alarms = choice("Last reading", "alarmed", [["true", "Raises an alarm"]]);
-  alarms.hidden = !plan.groups.some((group) => group.wear?.length);
+  alarms.hidden = !plan.groups.some((group) => group.wear.length);
   const controls = h(
     "form.filters",
     { role: "search", onsubmit: (event) => event.preventDefault() },

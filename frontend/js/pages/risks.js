@@ -73,6 +73,6 @@ export async function render({ me, query }) {
   const plan = await loadPlan(query);
   if (!plan) return noPlanYet(me);
   const header = await planHeader("The shape of the risk", plan, me);
-  if (!plan.risk_matrix) return [header, h("p", "This plan has no risk matrix. Plan again to get one.")];
+  if (!plan.risk_matrix.length) return [header, h("p", "This plan has no risk matrix. Plan again to get one.")];
   return [header, matrix(plan), pareto(plan), stability(plan)];
 }

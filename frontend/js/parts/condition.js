@@ -6,7 +6,7 @@ import { assetName, whatToDo } from "./ranking-table.js";
 
 /** The overview's alarms, where any readings have limits, and its next inspections. */
 export async function conditionCards(plan, limit) {
-  const hasLimits = plan.groups.some((group) => group.wear?.length);
+  const hasLimits = plan.groups.some((group) => group.wear.length);
   if (!hasLimits && !plan.groups.some((group) => group.inspection)) return null;
   const [alarmed, next] = await Promise.all(
     [{ alarmed: true }, { action: "inspect", sort: "inspect_on" }].map((filters) =>
@@ -40,7 +40,7 @@ export async function conditionCards(plan, limit) {
   );
 }
 
-export function wearModels({ wear = [] }) {
+export function wearModels({ wear }) {
   if (!wear.length) return null;
   const number = (title, read) => ({ title, number: true, cell: (each) => read(each) ?? NOTHING });
   const yearly = (rate) => (rate == null ? null : about(rate * 365.25, 3));

@@ -10,7 +10,7 @@ export const KINDS = [
 /** What each of a coded column's choices means to a planner. */
 export const MEANINGS = {
   failure: "Failed, and was renewed",
-  repair: "Failed, and was patched",
+  repair: "Failed, and had a minimal repair",
   preventive: "Renewed before it failed",
   inspection: "Inspection",
   other: "Other work",
@@ -18,7 +18,7 @@ export const MEANINGS = {
   meter: "By the meter",
   none: "On any day",
   rounds: "Only on fixed rounds",
-  downs: "Only at scheduled downs",
+  downs: "Only at scheduled shutdowns",
   block: "All together, as a block",
   rising: "Wear raises the reading",
   falling: "Wear lowers the reading",

@@ -1,6 +1,6 @@
 // What a plan comes to as a whole: for the overview, the forecast and the report.
 import { h, table } from "../dom.js";
-import { chance, counted, DAYS_A_YEAR, expected, figure, groupName, money, span, sum } from "../format.js";
+import { chance, counted, expected, figure, groupName, money, span, sum } from "../format.js";
 import { axis, figureOf, line } from "./chart.js";
 import { assetName, roughly } from "./ranking-table.js";
 
@@ -15,20 +15,10 @@ export const MEASURES = {
 export const rangeOf = ({ low, high }, format = figure) =>
   low === high ? format(low) : `${format(low)} to ${format(high)}`;
 
-/** A year, in the long run. Against running to failure where no current interval is given. */
-export function savingOf({ advice, positions, costs, inspection }) {
-  if (inspection && advice.saving_against_current)
-    return Math.max(advice.saving_against_current.rate, 0) * DAYS_A_YEAR * positions;
-  const today = costs.current_interval_days ? advice.current_cost_rate : advice.run_to_failure_cost_rate;
-  if (advice.cost_rate == null || today == null || (advice.action !== "renew" && !costs.current_interval_days))
-    return null;
-  return advice.action === "keep_repairing" ? null : Math.max(today - advice.cost_rate, 0) * DAYS_A_YEAR * positions;
-}
+export const savingOf = (group) => group.appraisal.saving;
 
 export function savingFigure({ groups }) {
-  const given = groups.filter(
-    (group) => (group.costs.current_interval_days || group.inspection) && savingOf(group) != null,
-  );
+  const given = groups.filter((group) => group.appraisal.today_interval_days && savingOf(group) != null);
   const known = sum(given, savingOf);
   const further = sum(groups, savingOf) - known;
   if (!given.length && !further)
@@ -138,7 +128,7 @@ export function gapsIn({ groups }) {
     lacking("Costs are missing", (group) => group.advice.action === "needs_costs"),
     lacking(
       "No current interval is given",
-      (group) => group.advice.action === "renew" && !group.costs.current_interval_days,
+      (group) => group.advice.action === "renew" && !group.appraisal.today_interval_days,
     ),
   ].filter(Boolean);
 }

@@ -12,12 +12,15 @@ export const latestRun = async (kind) => (await get("/runs", { kind, status: "su
 
 /** The plan that the address names, or else the latest. Null if there is none. */
 export async function loadPlan(query) {
-  const latest = (await latestRun("plan"))?.id;
-  const id = query.get("plan") ?? latest;
+  const latest = await latestRun("plan");
+  const id = query.get("plan") ?? latest?.id;
   if (!id) return null;
-  const run = await get(`/runs/${encodeURIComponent(id)}`);
-  if (run.kind !== "plan" || !run.result) throw new Error("This address does not lead to a finished plan.");
-  return { ...run.result, id: run.id, started_at: run.started_at, isLatest: run.id === latest };
+  const isLatest = id === latest?.id;
+  const [summary, run] = await Promise.all([
+    get(`/plans/${encodeURIComponent(id)}`),
+    isLatest ? latest : get(`/runs/${encodeURIComponent(id)}`),
+  ]);
+  return { ...summary, id, started_at: run.started_at, isLatest };
 }
 
 export function settingsOf(plan) {

@@ -23,11 +23,14 @@ export function inShort({ action, interval_days, inspection_interval_days, sched
 
 const inspecting = (days) => [span(days), h("small", "to inspect")];
 
-export const intervalAdvised = ({ advice }) =>
-  advice.inspection_interval_days ? inspecting(advice.inspection_interval_days) : span(advice.interval_days);
+export function intervalAdvised({ advice, appraisal: { inspection_interval_days: inspection } }) {
+  if (!inspection) return span(advice.interval_days);
+  if (!advice.interval_days) return inspecting(inspection);
+  return [span(advice.interval_days), h("small", `and ${span(inspection)} to inspect`)];
+}
 
-export const intervalToday = ({ inspection, costs }) =>
-  inspection?.usual_interval_days ? inspecting(inspection.usual_interval_days) : span(costs.current_interval_days);
+export const intervalToday = ({ appraisal: { today, today_interval_days: days } }) =>
+  today === "inspect" ? inspecting(days) : span(days);
 
 export const roughly = (item, value, format = money) =>
   value == null ? NOTHING : `${item.rough ? "~" : ""}${format(value)}`;
@@ -48,26 +51,30 @@ export function lifeLeft({ remaining_days: median, remaining_days_low: low, rema
   return `about ${about(median)} left (${range})`;
 }
 
-function byCondition(position, plan) {
-  const left = position.by_condition && h("small", lifeLeft(position));
-  if (position.action === "renew") return [tag("bad", "Renew now"), left || h("small", "it has a defect")];
-  const isDue = position.inspect_on <= plan.as_of;
-  return [isDue ? tag("caution", "Inspect now") : tag("info", `Inspect by ${day(position.inspect_on)}`), left];
-}
+const lifeRemark = (position) => position.by_condition && h("small", lifeLeft(position));
+
+const renewalAge = ({ interval_meter: meter, interval_days: days }) =>
+  meter ? `at ${figure(meter)} on the meter` : `at age ${span(days)}`;
+
+/** The words for each `next_step`. */
+const STEPS = {
+  inspect: (p, today) => [
+    p.inspect_on <= today ? tag("caution", "Inspect now") : tag("info", `Inspect by ${day(p.inspect_on)}`),
+    lifeRemark(p),
+  ],
+  renew_on_condition: (p) => [tag("bad", "Renew now"), lifeRemark(p) || h("small", "it has a defect")],
+  renew_by_age: (p, today) =>
+    p.due <= today
+      ? [tag("bad", "Renew now"), h("small", `was due ${day(p.due)}`)]
+      : [tag("info", `Renew by ${day(p.due)}`), h("small", renewalAge(p))],
+  find_age: (p) => [tag("caution", "Find its age"), h("small", `renew ${renewalAge(p)}`)],
+};
 
 export function whatToDo(position, plan) {
-  const isWornOut = position.due && !position.interval_days;
-  if (isWornOut || (position.inspect_on && position.action === "inspect")) return byCondition(position, plan);
-  if (position.action !== "renew") {
-    // With no failure limit, the advice comes from the group's failures and knows nothing of the reading.
-    const caveat = position.alarm && !position.by_condition && h("small", "but look into the alarm");
-    return [tag(...ACTIONS[position.action]), caveat];
-  }
-  const onMeter = position.interval_meter && `at ${figure(position.interval_meter)} on the meter`;
-  const age = onMeter || `at age ${span(position.interval_days)}`;
-  if (!position.due) return [tag("caution", "Find its age"), h("small", `renew ${age}`)];
-  if (position.due <= plan.as_of) return [tag("bad", "Renew now"), h("small", `was due ${day(position.due)}`)];
-  return [tag("info", `Renew by ${day(position.due)}`), h("small", age)];
+  if (position.next_step) return STEPS[position.next_step](position, plan.as_of);
+  // With no failure limit, the advice comes from the group's failures and knows nothing of the reading.
+  const caveat = position.alarm && !position.by_condition && h("small", "but look into the alarm");
+  return [tag(...ACTIONS[position.action]), caveat];
 }
 
 export function bar(share) {

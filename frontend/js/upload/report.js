@@ -34,7 +34,7 @@ export function keyCounts(kind, report) {
       figure(report.matched),
       `${figure(report.changed)} changed${report.joined ? `, ${figure(report.joined)} joined by order number` : ""}`,
     ],
-    (events || lives) && ["Failures", figure(report.failures), events && "renewed or patched"],
+    (events || lives) && ["Failures", figure(report.failures), events && "renewed or repaired"],
     events && ["Renewals", figure(report.renewals), "on failure or planned"],
     lives && ["Not failed", figure(report.survivors)],
     leftOut > 0 && ["Left out", figure(leftOut), reasons.filter(Boolean).join(", ")],

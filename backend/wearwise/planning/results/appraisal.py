@@ -1,7 +1,13 @@
 """What a group's advice comes to against today's policy. It needs the group's plan alone, so old plans get it too."""
 
+from typing import Literal
+
 from wearwise.domain.records import DAYS_IN
-from wearwise.planning.schemas.plan import Appraisal, GroupPlan
+from wearwise.planning.results.approval import can_be_inspected
+from wearwise.planning.schemas.plan import Appraisal, CostKind, GroupPlan
+from wearwise.planning.tasks.task import Work
+
+_TREND_SIGNIFICANCE = 0.05
 
 
 def appraisal_of(plan: GroupPlan) -> Appraisal:
@@ -16,12 +22,24 @@ def appraisal_of(plan: GroupPlan) -> Appraisal:
     spend = (
         costs.preventive_cost.amount / advice.interval_days if advice.interval_days and costs.preventive_cost else None
     )
+    today_work: Work = "renew"
+    if is_about_inspection and plan.inspection and plan.inspection.usual_interval_days:
+        today_work = "inspect"
+    settles = _work_settled(plan)
+    changes = [work for work in settles if _differs_from_today(plan, work, today_work)]
     return Appraisal(
-        today="inspect" if is_about_inspection and plan.inspection and plan.inspection.usual_interval_days else "renew",
+        today=today_work,
         today_interval_days=today,
         saving=None if saving is None else max(saving, 0) * position_days,
         renewal_spend=None if spend is None else spend * position_days,
-        is_change=advice.method is not None and _differs_from_today(plan),
+        is_change=bool(changes),
+        changes=changes,
+        settles=settles,
+        changeable=["renew", "inspect"] if can_be_inspected(plan) else ["renew"],
+        inspection_interval_days=_advised_inspection(plan),
+        costs_used=_costs_used(plan),
+        uses_spares=_uses_spares(plan),
+        repair_trend=_repair_trend(plan),
     )
 
 
@@ -40,6 +58,44 @@ def _saving_rate(plan: GroupPlan, today_interval: float | None) -> float | None:
     return None if today is None else today - advice.cost_rate
 
 
-def _differs_from_today(plan: GroupPlan) -> bool:
+def _work_settled(plan: GroupPlan) -> list[Work]:
+    if plan.advice.method is None:
+        return []
+    return ["renew", "inspect"] if plan.inspection else ["renew"]
+
+
+def _advised_inspection(plan: GroupPlan) -> float | None:
+    """Where renewal by age heads the advice, inspections may be advised beside it."""
+    best = plan.inspection.alternative("inspect") if plan.inspection and plan.belief else None
+    return plan.advice.inspection_interval_days or (best.interval_days if best else None)
+
+
+def _differs_from_today(plan: GroupPlan, work: Work, today_work: Work) -> bool:
     saving = plan.advice.saving_against_current
-    return plan.advice.interval_days != plan.costs.current_interval_days or bool(saving and saving.rate > 0)
+    saves = bool(saving and saving.rate > 0)
+    if work == "renew":
+        return plan.advice.interval_days != plan.costs.current_interval_days or (today_work == "renew" and saves)
+    # The usual interval is a median, so it may differ from the advised one and be no worse.
+    if today_work == "inspect":
+        return saves
+    return _advised_inspection(plan) != (plan.inspection.usual_interval_days if plan.inspection else None)
+
+
+def _costs_used(plan: GroupPlan) -> list[CostKind]:
+    if plan.inspection and plan.belief is None:
+        return ["repair"] if plan.inspection.defects == "at-random" else ["preventive", "failure"]
+    if not plan.repair_fit:
+        return ["preventive", "failure"]
+    return ["preventive", "failure", "repair"] if plan.life_fit else ["preventive", "repair"]
+
+
+def _uses_spares(plan: GroupPlan) -> bool:
+    defects_end_lives = plan.inspection and plan.inspection.defects == "one-at-a-time"
+    is_renewed = plan.life_fit or plan.advice.interval_days or plan.positions_by_condition or defects_end_lives
+    return bool(plan.positions and is_renewed)
+
+
+def _repair_trend(plan: GroupPlan) -> Literal["rising", "falling"] | None:
+    if plan.trend is None or plan.trend.p_value >= _TREND_SIGNIFICANCE:
+        return None
+    return "rising" if plan.trend.statistic > 0 else "falling"

@@ -16,6 +16,8 @@ from wearwise.specs.restoration import Restoration
 
 Action = Literal["renew", "run_to_failure", "keep_repairing", "needs_data", "needs_costs", "inspect"]
 NextStep = Literal["renew_by_age", "renew_on_condition", "inspect", "find_age"]
+_Work = Literal["renew", "inspect"]
+CostKind = Literal["preventive", "failure", "repair"]
 
 
 class PlanRequest(Schema):
@@ -199,13 +201,20 @@ class Analysis(Schema):
 
 
 class Appraisal(Schema):
-    """What a group's advice comes to against today's policy. Amounts are for a year and all its positions."""
+    """A group's advice against today's policy, and what can be decided. Amounts are for a year and all positions."""
 
-    today: Literal["renew", "inspect"] = Field(description="The task of today that the advice is set against.")
+    today: _Work = Field(description="The task of today that the advice is set against.")
     today_interval_days: float | None = Field(description="Its interval. Null: none is known.")
     saving: float | None = Field(description="Against that, or with no interval, against no planned work.")
     renewal_spend: float | None = Field(description="The most that the advised renewals take in the long run.")
     is_change: bool = Field(description="Whether the advice differs from today's policy, and so needs a decision.")
+    changes: list[_Work] = Field([], description="The work in which it differs.")
+    settles: list[_Work] = Field([], description="The work that accepting or rejecting decides. Empty: no advice.")
+    changeable: list[_Work] = Field([], description="The work whose interval a planner may set.")
+    inspection_interval_days: float | None = Field(None, description="As advised, alone or beside renewal by age.")
+    costs_used: list[CostKind] = Field([], description="Those of the group's `costs` that its advice rests on.")
+    uses_spares: bool = Field(False, description="Whether any of its units are renewed under the advice.")
+    repair_trend: Literal["rising", "falling"] | None = Field(None, description="Where `trend` is significant at 5%.")
 
 
 class InClass(Schema):
@@ -312,6 +321,16 @@ class RankedPosition(InClass):
         if self.due is None:
             return "find_age"
         return "renew_by_age" if self.interval_days else "renew_on_condition"
+
+    @computed_field(description="What a planner can decide of its next renewal.")  # type: ignore[prop-decorator]
+    @property
+    def verdicts(self) -> list[Literal["accept", "change", "reject"]]:
+        """Accepting takes advice with a date or with no renewal, and rejecting takes an advised renewal."""
+        if self.due:
+            return ["accept", "change", "reject"]
+        if self.action == "renew" or self.interval_days:
+            return ["change", "reject"]
+        return ["change"] if self.action in ("needs_data", "needs_costs") else ["accept", "change"]
 
 
 class PlanSummary(Schema):
