@@ -11,6 +11,7 @@ import httpx
 import psutil
 
 from tests.support.environment import EXPORTS
+from tests.support.fleets import at
 from wearwise.cli.serve import listen, prepare_server
 from wearwise.features.accounts.schemas import NewToken
 from wearwise.features.accounts.service import create_token
@@ -67,6 +68,21 @@ class Api(httpx.Client):
 
     def plan(self, as_of="2026-01-01", **settings):
         return self.start("/plans", json={"as_of": as_of, **settings})
+
+    def plan_fleet(self, fleet, until, **costs):
+        """Uploads the generated assets and events of `tests.support.fleets`, and plans as of the day `until`."""
+        assets, events = fleet
+        files = {
+            "assets": ["asset,class,installed", *(f"{each.asset},pump,{each.installed:%F}" for each in assets)],
+            "events": [
+                "asset,date,type,finding",
+                *(f"{e.asset},{e.date:%F},{e.type},{e.finding or ''}" for e in events),
+            ],
+            "costs": [f"class,{','.join(costs)}", f"pump,{','.join(map(str, costs.values()))}"],
+        }
+        for kind, lines in files.items():
+            assert self.upload(kind, "\n".join(lines).encode())["status"] == "succeeded"
+        return self.plan(str(at(until).date()))
 
     def decide(self, verdict, **fields):
         response = self.post("/decisions", json={"verdict": verdict, **fields})

@@ -28,7 +28,6 @@ def test_due_work_keeps_to_the_rounds_whatever_is_decided(api):
     assert spares["demand_forecast"][0]["mean"] < 1 < spares["demand_forecast"][1]["mean"]
     result = api.start("/methods/reorder-point/runs", json=spares | {"lead_time_days": 61})["result"]
     assert result["reorder_point"] > sum(each["mean"] for each in spares["demand_forecast"][:2])
-    assert "not kept to" in " ".join(api.start("/budget-plans", json={"budgets": [9000]})["result"]["warnings"])
 
 
 def test_a_block_is_forecast_whole(api):

@@ -8,16 +8,9 @@ UNTIL, UNITS = 3000, 80
 AS_OF = at(UNTIL).date()
 
 
-def planned(api, fleet, costs):
-    assets, events = fleet
-    files = {
-        "assets": ["asset,class,installed", *(f"{each.asset},pump,{each.installed:%F}" for each in assets)],
-        "events": ["asset,date,type,finding", *(f"{e.asset},{e.date:%F},{e.type},{e.finding or ''}" for e in events)],
-        "costs": [f"class,{','.join(costs)}", f"pump,{','.join(map(str, costs.values()))}"],
-    }
-    for kind, lines in files.items():
-        assert api.upload(kind, "\n".join(lines).encode())["status"] == "succeeded"
-    return api.plan(str(AS_OF))
+def listed(api):
+    """In an order that does not depend on the ranking."""
+    return sorted((each["asset"], each["due"], each["status"]) for each in api.everything("/due-work", work="all"))
 
 
 def check_forecast_and_workbench(api, plan):
@@ -32,10 +25,12 @@ def check_forecast_and_workbench(api, plan):
     return advice
 
 
-def test_findings_lead_to_dated_inspections_that_a_decision_leaves_alone(api):
+def test_findings_lead_to_dated_inspections_that_stay_once_accepted(api):
     laws = {"units": UNITS, "until": UNTIL, "every": 90, "onset": (1, 700), "delay": (1, 80)}
     costs = {"preventive_cost": 1000, "failure_cost": 12_000, "inspection_cost": 60}
-    advice = check_forecast_and_workbench(api, planned(api, one_at_a_time(np.random.default_rng(0), **laws), costs))
+    advice = check_forecast_and_workbench(
+        api, api.plan_fleet(one_at_a_time(np.random.default_rng(0), **laws), UNTIL, **costs)
+    )
     assert api.everything("/due-work") == []
     due = api.everything("/due-work", work="all")
     assert [each["work"] for each in due] == ["inspect"] * UNITS
@@ -44,16 +39,19 @@ def test_findings_lead_to_dated_inspections_that_a_decision_leaves_alone(api):
 
     decision = api.decide("accept", **{"class": "pump"})
     assert decision["evidence"]["inspection_interval_days"] == advice["inspection_interval_days"]
-    assert api.everything("/due-work", work="all") == due
+    accepted = sorted((each["asset"], each["due"], "accepted") for each in due)
+    assert listed(api) == accepted
     assert api.start("/budget-plans", json={"budgets": [5000]})["status"] == "succeeded"
 
     api.upload("costs", b"class,inspection_cost\npump,5000\n")
     api.plan(str(AS_OF))
     assert [each["state"] for each in api.everything("/decisions")] == ["unsupported"]
+    assert listed(api) == accepted
+    api.decide("withdraw", **{"class": "pump"})
     assert api.everything("/due-work", work="inspect") == []
 
 
 def test_a_stream_of_defects_is_forecast_at_its_long_run_cost(api):
     fleet = at_random(np.random.default_rng(1), units=UNITS, until=UNTIL, every=90, rate=0.006, delay=(1, 60))
     costs = {"repair_cost": 3000, "inspection_cost": 100, "defect_cost": 300}
-    check_forecast_and_workbench(api, planned(api, fleet, costs))
+    check_forecast_and_workbench(api, api.plan_fleet(fleet, UNTIL, **costs))

@@ -10,7 +10,6 @@ from wearwise.common.errors import InputError
 from wearwise.common.wording import joined, some
 from wearwise.domain.asset_ids import group_key
 from wearwise.features.plans.stored import StoredPlan
-from wearwise.planning.report.lifetimes import typical_lifetime
 
 _MOST_NOTES = 20
 
@@ -28,14 +27,14 @@ def with_fits(session: Session, given: dict[str, Any]) -> dict[str, Any]:
             known = [each.name for each in plan.summary.groups]
             nearest = some(get_close_matches(name, known, cutoff=0)) or "none"
             _refuse(place, f"the latest plan has no group {name}. The nearest are: {nearest}")
-        if (typical := typical_lifetime(group, plan.typical_model(group.number))) is None:
+        if (typical := group.typical_lifetime) is None:
             _refuse(place, f"the group {name} has no fitted lifetime, as its records are too few")
         notes = [
             "Stored fits are in days, so every other time and rate must be in days too.",
             f"{group.name} has its fit from the plan as of {plan.summary.as_of}. {typical.basis}",
             *(f"{group.name}: {note}" for note in (group.notes[:_MOST_NOTES] if group.rough else ())),
         ]
-        value |= {"fit": typical.lifetime, "notes": notes}
+        value |= {"fit": typical.lifetime.model_dump(mode="json"), "notes": notes}
     return given
 
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -141,7 +141,7 @@ class Item:
         if self.should_stand:
             due = horizon.period_of(day_of(horizon.as_of) + self.group.terms.first[self.row])
             closed = sorted({*range(1, due), *closed})
-        return Demands.model_construct(not_in=closed)
+        return _free_except_in(*closed)
 
     def _as_asked(self, asked: Demands) -> Demands:
         """A renewal that is demanded where there is no visit is taken to be possible all the same."""
@@ -152,6 +152,12 @@ class Item:
         if required - set(asked.not_in) <= closed:
             closed -= required
         return asked.model_copy(update={"not_in": sorted(closed | set(asked.not_in))})
+
+
+@lru_cache(maxsize=256)
+def _free_except_in(*periods: int) -> Demands:
+    """A fleet has many items, and few kinds of demand."""
+    return Demands(not_in=list(periods))
 
 
 def items_of(

@@ -38,8 +38,6 @@ class StoredModels(Schema):
 
     version: Literal[1] = 1
     models: list[FailureModel]
-    typical: int | None
-    """Which of the models most positions have."""
     tasks: list[StoredTask]
     constants: dict[str, float | None]
     """The columns that have one value throughout. None is NaN."""
@@ -70,7 +68,6 @@ def pack(group: PlannedGroup) -> Packed:
     varying = [name for name in columns if name not in constants]
     shared = StoredModels(
         models=list(group.model.models),
-        typical=group.model.commonest,
         tasks=[StoredTask.model_validate(task, from_attributes=True) for task in group.proposed.tasks],
         constants=constants,
         columns=varying,

@@ -23,8 +23,8 @@ from wearwise.features.plans.tables import PlanForecast, PlanGroup, PlanPosition
 from wearwise.infra.queue import service as runs
 from wearwise.infra.queue.tables import Run, RunKind
 from wearwise.infra.storage.bulk import among
-from wearwise.planning.failure_models.model import FailureModel
 from wearwise.planning.notices import Notice, notice
+from wearwise.planning.report.lifetimes import typical_lifetime
 from wearwise.planning.results.appraisal import appraisal_of
 from wearwise.planning.results.planned_group import PlannedGroup
 from wearwise.planning.schemas.forecast import Forecast
@@ -130,12 +130,6 @@ class StoredPlan:
         notices = forecast.notices or [notice(_UNCODED, text) for text in forecast.warnings]
         return forecast.model_copy(update={"notices": notices})
 
-    def typical_model(self, number: int) -> FailureModel | None:
-        """The model that most of a group's positions have. A plan from before format 0011 kept none."""
-        stored = self.session.scalar(select(PlanGroup.models).filter_by(run_id=self.id, number=number))
-        shared = StoredModels.model_validate(stored) if stored else None
-        return shared.models[shared.typical] if shared and shared.typical is not None else None
-
     def groups(self, *conditions: ColumnElement[bool]) -> list[StoredGroup]:
         """The positions that meet the conditions, group by group, with all that is needed to project them."""
         query = select(*(getattr(PlanPosition, name) for name in Position._fields), PlanPosition.group)
@@ -215,4 +209,5 @@ def _completed(group: _Group) -> _Group:
     if group.appraisal:
         return group
     notices = [notice(_UNCODED, text, [group.name]) for text in group.notes]
-    return group.model_copy(update={"appraisal": appraisal_of(group), "notices": notices})
+    added = {"appraisal": appraisal_of(group), "typical_lifetime": typical_lifetime(group, None), "notices": notices}
+    return group.model_copy(update=added)

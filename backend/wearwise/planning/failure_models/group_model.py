@@ -48,10 +48,10 @@ class GroupModel:
         return known
 
     @property
-    def commonest(self) -> int | None:
-        """Which model most positions have. A group with no positions may still have one, from a life table."""
+    def commonest(self) -> FailureModel | None:
+        """The model that most positions have. A group with no positions may still have one, from a life table."""
         counts = [np.sum(self.states["model"] == number) for number in range(len(self.models))]
-        return int(np.argmax(counts)) if counts else None
+        return self.models[int(np.argmax(counts))] if counts else None
 
     def cohorts(self) -> Iterator[Cohort]:
         """Those that have any position."""

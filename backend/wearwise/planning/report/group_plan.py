@@ -11,6 +11,7 @@ from wearwise.planning.history.attributes import value_of
 from wearwise.planning.notices import GroupNote, notice
 from wearwise.planning.report.condition import wear_model
 from wearwise.planning.report.inspections import inspection_plan
+from wearwise.planning.report.lifetimes import typical_lifetime
 from wearwise.planning.report.modes import failure_modes
 from wearwise.planning.results.appraisal import appraisal_of
 from wearwise.planning.results.risks import Risks
@@ -70,7 +71,9 @@ def group_plan(
         notes=[note.text for note in notes],
         notices=[notice(note.code, note.text, [name]) for note in notes],
     )
-    return plan.model_copy(update={"appraisal": appraisal_of(plan)})
+    return plan.model_copy(
+        update={"appraisal": appraisal_of(plan), "typical_lifetime": typical_lifetime(plan, selection.model.commonest)}
+    )
 
 
 def recurrences_of(group: FittedGroup) -> Recurrences | None:

@@ -1,11 +1,11 @@
 """A failure model as one lifetime, which is what the workbench's methods take."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from wearwise.common.wording import counted
 from wearwise.planning.failure_models.model import FailureModel
-from wearwise.planning.schemas.plan import GroupPlan
+from wearwise.planning.schemas.plan import GroupPlan, TypicalLifetime
 from wearwise.specs.lifetimes.values import LifetimeValue
 
 _DIGITS = 5
@@ -19,15 +19,6 @@ _OF_KIND = {
 _FORESTALLED = "Its inspections have kept failures down, so without them it will fail sooner than this fit says."
 
 
-class TypicalLifetime(NamedTuple):
-    """The lifetime of a new unit in a typical position."""
-
-    lifetime: dict[str, Any]
-    """As JSON."""
-    basis: str
-    """What it is and what it rests on, in sentences."""
-
-
 def first_of(lives: Sequence[LifetimeValue]) -> dict[str, Any]:
     """As JSON, the age at the first of several competing failures. Parameters are rounded, as a user may edit them."""
     parts = [life.model_dump(mode="json", exclude_defaults=True) for life in lives]
@@ -37,7 +28,7 @@ def first_of(lives: Sequence[LifetimeValue]) -> dict[str, Any]:
 
 
 def typical_lifetime(group: GroupPlan, model: FailureModel | None) -> TypicalLifetime | None:
-    """By the model that the group is ranked with. Where that was not kept, by its maximum-likelihood fit.
+    """By the model that the group is ranked with. With none, as in an old plan, by its maximum-likelihood fit.
 
     Of the failures that end a life and those that are repaired, it is of the kind that says most about ageing.
     """
@@ -57,7 +48,8 @@ def typical_lifetime(group: GroupPlan, model: FailureModel | None) -> TypicalLif
         remarks = [_OF_KIND[mechanism.kind] for mechanism in mechanisms if mechanism.kind in _OF_KIND]
     if group.use_per_day:
         remarks.append("Its days are at the group's mean use.")
-    return TypicalLifetime(lifetime, " ".join([*_evidence(group, ends_lives=ends_lives), *remarks]))
+    basis = " ".join([*_evidence(group, ends_lives=ends_lives), *remarks])
+    return TypicalLifetime.model_validate({"lifetime": lifetime, "basis": basis})
 
 
 def _evidence(group: GroupPlan, *, ends_lives: bool) -> list[str]:

@@ -217,6 +217,13 @@ class Appraisal(Schema):
     repair_trend: Literal["rising", "falling"] | None = Field(None, description="Where `trend` is significant at 5%.")
 
 
+class TypicalLifetime(Schema):
+    """The life of a new unit in a typical position, with no planned work. A stored group stands for this."""
+
+    lifetime: LifetimeValue
+    basis: str = Field(description="What it is and what it rests on, in sentences.")
+
+
 class InClass(Schema):
     """The class and component that name a group."""
 
@@ -260,6 +267,7 @@ class GroupPlan(InClass):
     notices: list[Notice] = Field([], description="The notes, each with a code.")
     mechanisms: list[str] = Field([], description="The kinds of failure mechanism that its positions are projected by.")
     appraisal: Appraisal | None = None
+    typical_lifetime: TypicalLifetime | None = Field(None, description="By the model that the group is ranked with.")
 
     @property
     def name(self) -> str:
