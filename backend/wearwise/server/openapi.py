@@ -129,6 +129,7 @@ _RELEASED_NAMES = {
 
 
 def describe_api(app: FastAPI) -> None:
+    """Has the application complete its OpenAPI document when that is first asked for."""
     app.description, app.openapi_tags = _INTRODUCTION, [{"name": n, "description": d} for n, d in _TAGS.items()]
     generated = app.openapi
 

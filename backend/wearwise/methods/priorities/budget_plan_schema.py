@@ -27,6 +27,8 @@ Period = Annotated[int, Field(ge=1, le=MOST_PERIODS)]
 
 
 class Limits(Schema):
+    """The money and the crew hours of each period."""
+
     budgets: list[Cost] = Field(
         min_length=1, max_length=MOST_PERIODS, description="For planned work, one for each period. None carries over."
     )
@@ -70,6 +72,8 @@ class Successor(Schema):
 
 
 class BudgetItem(Demands):
+    """A position that may be renewed."""
+
     name: Name
     lifetime: LifetimeValue | None = Field(None, description="Leave it out for a unit that is only ever repaired.")
     age: Age = 0
@@ -100,6 +104,8 @@ class Shutdown(Schema):
 
 
 class BudgetPlanInput(Limits):
+    """The positions, their shutdowns and the limits of each period."""
+
     items: list[BudgetItem] = Field(min_length=1, max_length=50_000)
     period_length: Duration
     discount_rate: RateOrZero = Field(0, description="Continuous: 0.05 is about 5% for each unit of time.")
@@ -119,6 +125,8 @@ class BudgetPlanInput(Limits):
 
 
 class PeriodPlan(Schema):
+    """One period's spend, work and risk."""
+
     period: int
     budget: float
     spend: float = Field(description="On planned renewals and set-ups.")
@@ -131,6 +139,8 @@ class PeriodPlan(Schema):
 
 
 class Alternative(Schema):
+    """What a rule of thumb would do within the same limits."""
+
     name: str
     cost: float = shown("Expected cost")
     spend: float
@@ -139,6 +149,8 @@ class Alternative(Schema):
 
 
 class OtherBudget(Schema):
+    """The best plan that was found for a multiple of the budgets."""
+
     multiple: float = shown("Share of the budgets", "share")
     budget: float
     spend: float
@@ -148,6 +160,8 @@ class OtherBudget(Schema):
 
 
 class Renewal(Schema):
+    """One planned renewal."""
+
     period: int
     name: str
     cost: float
@@ -157,6 +171,8 @@ class Renewal(Schema):
 
 
 class BudgetPlanResult(Result):
+    """The work of each period, with a bound on how much better any plan could be."""
+
     cost: float = shown("Expected cost", description="Discounted: planned work, failures and the age left.")
     bound: float = shown("No plan costs less than")
     gap: float = shown("Proven gap", "share")

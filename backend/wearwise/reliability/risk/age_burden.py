@@ -20,6 +20,8 @@ _REACH = 1e4
 
 
 class AgeBurden(NamedTuple):
+    """Each unit's burden W, tabulated against its age."""
+
     ages: Floats
     """A row for each unit: zero, and then evenly spaced on a logarithmic scale."""
     burden: Floats
@@ -29,6 +31,7 @@ class AgeBurden(NamedTuple):
     """g, as a column."""
 
     def at(self, ages: Floats) -> Floats:
+        """W at these ages, interpolated. They have a row for each unit."""
         first, ratio = self.ages[:, 1:2], self.ages[:, 2:3] / self.ages[:, 1:2]
         left = np.clip(np.log(np.maximum(ages / first, 1e-9)) / np.log(ratio) + 1, 0, _STEPS - 1).astype(int)
         (low, high), (below, above) = (
@@ -38,6 +41,7 @@ class AgeBurden(NamedTuple):
         return floats(below + (above - below) * (ages - low) / (high - low))
 
     def of(self, rows: Ints) -> "AgeBurden":
+        """Some of the units."""
         return AgeBurden(*(each[rows] for each in self))
 
 

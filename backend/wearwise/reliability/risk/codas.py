@@ -12,6 +12,8 @@ from wearwise.reliability.numerics.arrays import Floats, floats
 
 
 class Standing(NamedTuple):
+    """Each item's two distances from the lowest ratings, and its score."""
+
     euclidean: Floats
     taxicab: Floats
     scores: Floats

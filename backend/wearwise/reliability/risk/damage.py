@@ -32,12 +32,14 @@ class Crack:
 
     @property
     def critical_size(self) -> Floats:
+        """The size in metres at which the highest stress breaks the part."""
         largest = np.maximum(
             (self.stresses * (self.starts > 0)).max(axis=0), self.creep_stress * (self.running_hours > 0)
         )
         return floats(self.toughness / (self.geometry * largest)) ** 2
 
     def life(self) -> Floats:
+        """The years until the crack reaches its critical size."""
         return self._years_to(self.critical_size)
 
     @quietly
@@ -85,9 +87,11 @@ class FatigueCreep:
 
     @quietly
     def life(self) -> Floats:
+        """The years until the used share of life reaches its limit."""
         return np.where(self.wear < self.limit, (self.limit - self.wear) / self._yearly_wear(), 0)
 
     def damage(self, years: Floats) -> Floats:
+        """The share of life that is used up after so many years."""
         return self.wear + times(self._yearly_wear(), years)
 
     @quietly

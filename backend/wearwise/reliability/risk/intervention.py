@@ -13,6 +13,8 @@ _JUST_AFTER = 1 + 1e-13
 
 
 class Worth(NamedTuple):
+    """The present values of an intervention's benefit and of its cost, by the year in which it is made."""
+
     avoided_risk: Floats
     outlay: Floats
 

@@ -10,6 +10,8 @@ from wearwise.reliability.numerics.arrays import Floats, Ints, floats
 
 @dataclass(frozen=True)
 class Scenarios:
+    """The ways in which items can fail, each with its probability and its consequences."""
+
     item: Ints
     probability: Floats
     consequence: Floats
@@ -24,6 +26,8 @@ class Scenarios:
         return np.column_stack([np.bincount(self.item, column) for column in losses.T])
 
     def perturbed(self, uncertainty: float, random: np.random.Generator) -> "Scenarios":
+        """The same, with each estimate out by a random share of up to `uncertainty`."""
+
         def shaken(values: Floats) -> Floats:
             return values * random.uniform(1 - uncertainty, 1 + uncertainty, values.shape)
 

@@ -31,6 +31,8 @@ class Accrued(NamedTuple):
 
 
 class ShortLifeError(InputError):
+    """A unit's life is too short beside the horizon for the grid to follow it."""
+
     def __init__(self, unit: int) -> None:
         super().__init__("lasts too short a time beside the horizon. Check its units, or plan fewer periods.")
         self.unit = unit

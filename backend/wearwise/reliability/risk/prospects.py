@@ -10,6 +10,8 @@ from wearwise.reliability.numerics.shares import best_shares
 
 
 class Attitude(NamedTuple):
+    """The parameters of Tversky and Kahneman's value and weighting functions."""
+
     gain_exponent: float
     loss_exponent: float
     loss_aversion: float
@@ -43,6 +45,7 @@ class Prospects:
         return decision_weight(weights, attitude.gain_curvature), decision_weight(weights, attitude.loss_curvature)
 
     def scores(self, weights: Floats) -> Floats:
+        """Each option's prospect value, given the criteria's weights."""
         for_gains, for_losses = self.decision_weights(weights)
         return self.gains @ for_gains + self.losses @ for_losses
 

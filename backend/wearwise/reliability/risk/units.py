@@ -13,6 +13,8 @@ Hazards = Callable[[Ints, Floats], Floats]
 
 
 class Units(NamedTuple):
+    """The hazards, present ages and costs of many units. Arrays have a value for each."""
+
     life: Hazards
     """Of the failures that end in a renewal."""
     repairs: Hazards
@@ -25,6 +27,7 @@ class Units(NamedTuple):
 
     @property
     def successors(self) -> "Units":
+        """The units that follow these."""
         return self._replace(life=self.later[0], repairs=self.later[1], later=None) if self.later else self
 
 

@@ -41,6 +41,8 @@ class Terms(NamedTuple):
 
 
 class Outcome(NamedTuple):
+    """A schedule, with what it costs and uses."""
+
     schedule: Flags
     cost: float
     bound: float | None
@@ -53,6 +55,8 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class Budgeted:
+    """The best schedules, and those that they are set against."""
+
     by_multiple: dict[float, Outcome]
     """Of the budgets. One that the required work does not fit is left out."""
     oldest_first: Outcome

@@ -20,6 +20,8 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Problem:
+    """The costs of every position's arcs, and the limits that tie the positions together."""
+
     arcs: Floats
     """The discounted cost by origin, end and position, the renewal at the end included. Infinite where forbidden."""
     use: Floats
@@ -35,10 +37,12 @@ class Problem:
 
     @property
     def periods(self) -> int:
+        """Their number."""
         return len(self.discount)
 
     @property
     def count(self) -> int:
+        """The number of positions."""
         return len(self.shutdown)
 
     @cached_property
@@ -48,13 +52,16 @@ class Problem:
 
     @cached_property
     def required(self) -> Flags:
+        """For each position: whether it must be renewed at some time."""
         return np.asarray(np.isinf(self.arcs[0, -1]))
 
     def only(self, positions: Flags | Ints) -> Self:
+        """The problem for some of the positions, with the same limits."""
         arcs = np.ascontiguousarray(self.arcs[..., positions])
         return replace(self, arcs=arcs, use=self.use[:, positions], shutdown=self.shutdown[positions])
 
     def barring(self, renewals: Flags) -> Floats:
+        """The arcs, with those that end in any of these renewals forbidden."""
         arcs = self.arcs.copy()
         np.copyto(arcs[:, :-1], np.inf, where=renewals)
         return arcs
@@ -75,19 +82,24 @@ class Problem:
         return floats([np.bincount(members, row, count) for row in values])
 
     def opened(self, schedule: Flags) -> Flags:
+        """By period and shutdown: whether the schedule pays for its set-up."""
         return self.by_shutdown(schedule[:, self.sharing]) > 0
 
     def used(self, schedule: Flags) -> Floats:
+        """By resource and period: what the schedule takes, set-ups included."""
         return floats(self.use @ schedule.T + self.setup_use @ self.opened(schedule).T)
 
     def fits(self, schedule: Flags) -> bool:
+        """Whether the schedule keeps within every limit."""
         return bool(np.all(self.used(schedule) <= with_rounding(self.limits)))
 
     def arcs_of(self, schedule: Flags) -> tuple[Ints, Ints, Ints]:
+        """The origin, end and position of each arc that the schedule takes."""
         end, position = np.nonzero(np.vstack([schedule, np.ones(self.count, dtype=bool)]))
         return origins(schedule)[end, position], end, position
 
     def cost(self, schedule: Flags) -> float:
+        """The schedule's discounted cost, set-ups included."""
         return float(
             self.arcs[self.arcs_of(schedule)].sum() + self.discount @ self.opened(schedule) @ self.setup_use[0]
         )
