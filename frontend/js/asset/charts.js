@@ -11,7 +11,16 @@ const WHOLE = "Whole asset";
 
 const dates = (title = "") => axis(title, { type: "date", hoverformat: "%e %b %Y" });
 
-export const dueOf = ({ decided, ranked }) => (decided ?? ranked).due;
+const DUE = { renew: ["Renewal due", "star", 15], inspect: ["Inspection due", "diamond-tall", 13] };
+
+/** Only the latest plan lists tasks. An earlier one has the dates that it advised. */
+function datedWork({ tasks, ranked }) {
+  const advised = [
+    { ...ranked, work: "renew" },
+    { ...ranked, work: "inspect", due: ranked.inspect_on },
+  ];
+  return (tasks.length ? tasks : advised).filter((task) => task.due);
+}
 
 export function timeline({ record, events, positions }) {
   // A plan takes names that differ only in letter case for one.
@@ -35,7 +44,11 @@ export function timeline({ record, events, positions }) {
       }
     );
   });
-  const due = positions.filter(dueOf);
+  const due = [...Map.groupBy(positions.flatMap(datedWork), (task) => task.work)].map(([work, tasks]) => {
+    const [name, symbol, size] = DUE[work];
+    const days = tasks.map((task) => task.due);
+    return marks(name, days, tasks.map(lane), "main", { symbol, size });
+  });
   const lanes = [...new Set([...events, ...positions.map((each) => each.ranked)].map(lane))];
   const across = (name, date, symbol) =>
     date &&
@@ -47,14 +60,7 @@ export function timeline({ record, events, positions }) {
       { symbol, size: 11 },
     );
   traces.push(
-    due.length > 0 &&
-      marks(
-        "Renewal due",
-        due.map(dueOf),
-        due.map((each) => lane(each.ranked)),
-        "main",
-        { symbol: "star", size: 15 },
-      ),
+    ...due,
     across("Installed", record?.installed, "triangle-right"),
     across("Retired", record?.retired, "triangle-left"),
   );
@@ -63,7 +69,7 @@ export function timeline({ record, events, positions }) {
 
 export function riskAhead(position) {
   const { measure, days, if_left, if_renewed_now } = position.ahead;
-  const due = dueOf(position);
+  const due = datedWork(position).find((task) => task.work === "renew")?.due;
   const top = Math.max(...if_left, ...if_renewed_now);
   const traces = [
     line("If left alone", days, if_left, "main"),

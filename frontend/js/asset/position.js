@@ -1,29 +1,44 @@
-// One of an asset's positions: its next action, why, its risk over time, and the decision on it.
+// One of an asset's positions: its tasks, why, its risk over time, and the decision on it.
 import { field, h, table, terms } from "../dom.js";
 import { chance, day, expected, figure, groupName, money, sentenceCase, span } from "../format.js";
 import { plot } from "../parts/chart.js";
 import { decider, statusTag } from "../parts/decision.js";
+import { taskInWords } from "../parts/due-work.js";
 import { withHints } from "../parts/hints.js";
 import { groupLink } from "../parts/plan.js";
 import { age, lifeLeft, roughly, whatToDo } from "../parts/ranking-table.js";
 import { riskAhead } from "./charts.js";
 
-function nextAction({ due }, plan) {
-  if (!due) return "No planned renewal";
-  return due < plan.as_of ? `Renew now: due since ${day(due)}` : `Renew on ${day(due)}`;
+function taskLine(task, plan) {
+  const [name, interval] = taskInWords(task);
+  const none = task.work === "renew" ? "No planned renewal" : "No inspections at a set interval";
+  const undated = interval && task.interval_days ? `${name}, once its age is known` : none;
+  const when = task.due < plan.as_of ? ` now: due since ${day(task.due)}` : task.due && ` on ${day(task.due)}`;
+  const remark = [task.interval_days && interval, task.decided_by && `decided by ${task.decided_by}`].filter(Boolean);
+  return h(
+    "li",
+    h("strong", task.due ? name + when : undated),
+    " ",
+    statusTag(task),
+    remark.length > 0 && h("small", sentenceCase(remark.join("; "))),
+  );
 }
 
-function facts({ ranked, reason, decided }, plan) {
-  const failures = ranked.expected_failures != null && `${expected(ranked.expected_failures)} failures expected`;
+const earliestFirst = (a, b) => !a.due - !b.due || new Date(a.due) - new Date(b.due);
+
+function facts({ ranked, reason, tasks }, plan) {
+  const failures = ranked.expected_failures != null && `expected failures: ${expected(ranked.expected_failures)}`;
   const group = h("a", { href: groupLink(plan, ranked.group) }, groupName(ranked));
   const isOwn = ranked.interval_days && ranked.interval_days !== plan.groups[ranked.group].advice.interval_days;
   return terms("facts", [
-    decided && [
-      "Next action",
-      [h("strong", nextAction(decided, plan)), " ", statusTag(decided)],
-      `By ${decided.decided_by}`,
+    tasks.length > 0 && [
+      tasks.length > 1 ? "Its tasks" : "Its task",
+      h(
+        "ul.unmarked",
+        tasks.toSorted(earliestFirst).map((task) => taskLine(task, plan)),
+      ),
     ],
-    [decided ? "The advice" : "Next action", whatToDo(ranked, plan)],
+    ["The advice", whatToDo(ranked, plan)],
     ["Its group", group, withHints(reason)],
     isOwn && ["Its own interval", span(ranked.interval_days), "By its own failure rate, cost of failure and use."],
     ranked.alarm && ["Alarm", h("strong", ranked.alarm)],
@@ -71,7 +86,7 @@ function decision(context, { asset, component, due, verdicts }) {
   const renewal = due ? `Renew it ${isPast ? "now" : `by ${day(due)}`}.` : "Plan no renewal.";
   const offers = {
     accept: verdicts.includes("accept") && renewal,
-    change: { field: field("Renew on", date), read },
+    changes: [{ field: field("Renew on", date), read }],
     reject: verdicts.includes("reject") && "Leave this unit in.",
   };
   const content = h("div.stack", decider({ ...context, subject: { asset, component }, offers }));
@@ -81,12 +96,17 @@ function decision(context, { asset, component, due, verdicts }) {
 export function positionCard(position, context) {
   const { ranked, ahead, past } = position;
   const known = h("div", facts(position, context.plan));
-  const redraw = async () => known.replaceChildren(facts(await context.reload(), context.plan));
+  const risk = ahead && plot(riskAhead(position), "low");
+  async function redraw() {
+    const now = await context.reload();
+    known.replaceChildren(facts(now, context.plan));
+    await risk?.show(riskAhead(now));
+  }
   const caption = "Risk over time: the failures to expect, at a yearly rate, with no planned work.";
   return h(
     "section.card",
     h("h2", ranked.component ? `Its ${ranked.component}` : "The asset as a whole"),
-    h("div.columns.wide", known, ahead && h("div", plot(riskAhead(position), "low").element, h("small", caption))),
+    h("div.columns.wide", known, ahead && h("div", risk.element, h("small", caption))),
     context.plan.isLatest && decision({ ...context, onDecided: redraw }, ranked),
     past.length > 1 && earlier(past),
   );

@@ -38,8 +38,8 @@ function limit(earlier, label, required) {
   return { usual, own, read, varies: earlier?.some((each) => each !== earlier[0]) };
 }
 
-/** `earlier` is the last request, and `start(request, place)` is called with the new one. */
-export function budgetForm(plan, sites, earlier, start) {
+/** `decisions` are those on groups. `earlier` is the last request, and `start(request, place)` is called with the new one. */
+export function budgetForm({ plan, sites, decisions }, earlier, start) {
   const renewed = plan.groups.filter((group) => group.appraisal.renewal_spend);
   const isQuick = renewed.some((group) => group.advice.interval_days < 3 * DAYS_A_YEAR);
   const periods = periodFields(
@@ -50,7 +50,7 @@ export function budgetForm(plan, sites, earlier, start) {
   const [need, varied] = [h("span"), h("div")];
   function sync() {
     const rate = sum(renewed, (group) => group.appraisal.renewal_spend) / DAYS_A_YEAR;
-    need.textContent = `For planned work.${rate ? ` The advice takes up to ${money(rate * periods.days())} in the long run.` : ""}`;
+    need.textContent = `For planned renewals.${rate ? ` The advice takes up to ${money(rate * periods.days())} in the long run.` : ""}`;
     const columns = [
       { title: "Period", cell: (n) => n + 1 },
       { title: withCurrency("Budget"), cell: (n) => budget.own[n] },
@@ -61,7 +61,9 @@ export function budgetForm(plan, sites, earlier, start) {
   for (const element of periods.elements) element.addEventListener("input", sync);
   sync();
 
-  const hours = renewed.map((group) => [
+  const isDecided = (group) => decisions.some((each) => each.interval_days && sameGroup(each, group));
+  const timed = plan.groups.filter((group) => group.appraisal.renewal_spend || isDecided(group));
+  const hours = timed.map((group) => [
     group,
     numberInput({ placeholder: "The usual", value: earlier.hours?.find((each) => sameGroup(each, group))?.hours }),
   ]);
@@ -123,7 +125,7 @@ export function budgetForm(plan, sites, earlier, start) {
         field(
           "Keep to decisions",
           h("input", { type: "checkbox", name: "follow", checked: earlier.follow_decisions ?? true }),
-          "Decided dates must be met.",
+          "Decided intervals and dates. Otherwise it goes by the advice.",
         ),
       ),
     ),

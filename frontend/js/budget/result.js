@@ -7,6 +7,9 @@ import { assetLink } from "../parts/plan.js";
 
 const ROWS = 10;
 const COST_HINT = "Planned work, failures and the age left at the end, all discounted to today.";
+const STANDING_WORK =
+  "Standing work follows from a decided interval or a block, and is paid for first. " +
+  "A position may have several such renewals in a period.";
 
 const exactly = (amount) => money(amount, { exact: true });
 
@@ -19,21 +22,33 @@ function tenPercentMore({ other_budgets: others, cost, bound }) {
 
 export function budgetFigures(result) {
   const total = (name) => sum(result.periods, (row) => row[name]);
+  const standing = sum(result.work, (each) => (each.is_standing ? each.cost : 0));
+  const isObliged = result.work.some((each) => each.gain == null);
   const [oldest, riskiest] = result.alternatives;
   return terms("figures", [
     [
       "Planned spend",
       money(total("spend")),
-      `of ${money(total("budget"))}, on ${counted(result.work.length, "renewal")}`,
+      `of ${money(total("budget"))}, on ${counted(result.work.length, "renewal")}${standing ? `; ${money(standing)} is standing work` : ""}`,
     ],
-    ["Risk left", money(total("risk")), `the cost of failures; ${money(total("risk_if_left"))} without the plan`],
+    [
+      "Risk left",
+      money(total("risk")),
+      `the cost of failures; ${money(total("risk_if_left"))} ${isObliged ? "with only the work that must be done" : "without the plan"}`,
+    ],
     ["Gain over oldest first", money(oldest.gain), `and ${money(riskiest.gain)} over highest risk first`],
     tenPercentMore(result),
+    total("inspections") > 0 && [
+      "Inspection cost",
+      money(total("inspection_cost")),
+      `besides the budget: about ${expected(total("inspections"))} of them, and the work that they call for`,
+    ],
   ]);
 }
 
-export function periodTable({ periods, starts }) {
+export function periodTable({ periods, starts }, { brief = false } = {}) {
   const amount = (title, name, format) => ({ title, number: true, cell: (row) => format(row[name]) });
+  const inspects = !brief && periods.some((row) => row.inspections);
   return table(
     [
       { title: "Period", cell: (row) => h("span.whole", `${row.period}: ${day(starts[row.period - 1])}`) },
@@ -45,6 +60,8 @@ export function periodTable({ periods, starts }) {
         cell: (row) => `${figure(row.hours_used)} of ${figure(row.crew_hours)}`,
       },
       amount("Renewals", "renewals", figure),
+      inspects && amount("Inspections", "inspections", expected),
+      inspects && amount("Inspection cost", "inspection_cost", money),
       amount("Expected failures", "expected_failures", expected),
       amount("Risk", "risk", money),
     ],
@@ -52,18 +69,23 @@ export function periodTable({ periods, starts }) {
   );
 }
 
+function gainOf({ gain, is_standing: isStanding }) {
+  if (isStanding) return "Standing work";
+  return gain == null ? "Must be done" : money(gain);
+}
+
 function workList({ id, result }) {
   const place = h("div.stack");
   const columns = [
     { title: "Renew", cell: (each) => h("a", { href: assetLink(each.asset) }, each.name) },
+    result.work.some((each) => each.due) && {
+      title: "Day",
+      cell: (each) => (each.due ? h("span.whole", day(each.due)) : h("span.quiet", "In the period")),
+    },
     result.work.some((each) => each.shutdown) && { title: "Shutdown", cell: (each) => each.shutdown },
     { title: "Cost", number: true, cell: (each) => exactly(each.cost) },
     result.work.some((each) => each.hours) && { title: "Hours", number: true, cell: (each) => figure(each.hours) },
-    {
-      title: "Net gain from it",
-      number: true,
-      cell: (each) => (each.gain == null ? "Must be done" : money(each.gain)),
-    },
+    { title: "Net gain from it", number: true, cell: gainOf },
   ];
   function show(period, most = ROWS) {
     const work = result.work.filter((each) => each.period === period);
@@ -86,7 +108,8 @@ function workList({ id, result }) {
   const picker = select({ onchange: () => show(Number(picker.value)) }, options);
   show(1);
   const exports = result.work.length > 0 && downloads("Export the work", `/runs/${id}/tables/work`);
-  return card("What to renew", h("div.row.spread", field("Work in period", picker), exports), place);
+  const standing = result.work.some((each) => each.is_standing) && h("p.quiet", STANDING_WORK);
+  return card("What to renew", standing, h("div.row.spread", field("Work in period", picker), exports), place);
 }
 
 function comparison(result) {
@@ -103,7 +126,7 @@ function comparison(result) {
       ? "No plan costs less: that is proven."
       : `It is proven that no plan costs less by over ${percent(Math.max(result.gap, 1e-4))}.`;
   const rules = "The rules of thumb keep to the same limits, and renew only what is worth renewing.";
-  const remark = h("p.quiet", hinted("Expected cost", COST_HINT), ` is what the plan makes least. ${gap} ${rules}`);
+  const remark = h("p.quiet", hinted("Expected cost", COST_HINT), ` is the plan's objective. ${gap} ${rules}`);
   return card(
     "Against rules of thumb",
     remark,

@@ -1,7 +1,7 @@
 import { get } from "../api.js";
 import { EVENTS, readingFigures, timeline } from "../asset/charts.js";
 import { positionCard } from "../asset/position.js";
-import { card, cardWithLink, empty, h, heading, notice, table, terms } from "../dom.js";
+import { card, cardWithLink, empty, fill, h, heading, notice, table, terms } from "../dom.js";
 import { day, figure, money } from "../format.js";
 import { chart, plot } from "../parts/chart.js";
 import { sameComponent } from "../parts/decision.js";
@@ -53,7 +53,7 @@ function history(dossier) {
   ];
   const all = `/records?${new URLSearchParams({ kind: "events", search: events[0].asset })}`;
   const shown = [plot(timeline(dossier), "strip").element, table(columns, events.slice(0, EVENTS_LISTED))];
-  return cardWithLink("Timeline", all, `All ${figure(count)} records of ${asset}`, shown);
+  return cardWithLink("Timeline", all, `All records of ${asset} (${figure(count)})`, shown);
 }
 
 export async function render({ me, query }) {
@@ -63,11 +63,16 @@ export async function render({ me, query }) {
   const { asset, record, positions, children } = dossier;
   const decisions = (await get("/decisions", { asset, standing: true })).items.filter((each) => each.state !== "done");
   document.title = `${asset} · Wearwise`;
+  const records = h("div.stack", history(dossier));
   const contextOf = ({ ranked }) => ({
     plan,
     me,
     standing: decisions.find((each) => sameComponent(each, ranked)),
-    reload: async () => (await load()).positions.find((each) => each.ranked.rank === ranked.rank),
+    async reload() {
+      const now = await load();
+      fill(records, history(now));
+      return now.positions.find((each) => each.ranked.rank === ranked.rank);
+    },
   });
   const programme = `/method?${new URLSearchParams({ name: "maintenance-programme", asset, plan: plan?.id })}`;
   const isSystem = plan && positions.length + children.length > 1;
@@ -89,7 +94,7 @@ export async function render({ me, query }) {
         "div.columns.wide",
         figures.map((each) => chart(each, null, "low")),
       ),
-    history(dossier),
+    records,
     register(dossier, plan),
   ];
 }

@@ -3,17 +3,23 @@ import { budgetForm } from "../budget/form.js";
 import { budgetResult } from "../budget/result.js";
 import { empty, fill, h, heading, notice } from "../dom.js";
 import { day, moment } from "../format.js";
+import { groupDecisions, laterDecisionNotice } from "../parts/decision.js";
 import { noPlanYet } from "../parts/first-steps.js";
 import { latestRun, loadPlan } from "../parts/plan.js";
 import { follow } from "../parts/run.js";
+
+const PURPOSE =
+  "Which positions to renew in which period, for the least cost in the end. It keeps to decided intervals and dates, " +
+  "and to rounds, shutdowns and blocks. Inspections are paid for besides the budget.";
 
 export async function render({ me, query }) {
   const plan = await loadPlan(new URLSearchParams());
   if (!plan) return noPlanYet(me);
   const id = query.get("run") ?? (await latestRun("budget"))?.id;
   const path = `/runs/${encodeURIComponent(id)}`;
-  const [{ sites }, run, earlier] = await Promise.all([
+  const [{ sites }, decisions, run, earlier] = await Promise.all([
     get(`/plans/${plan.id}/facets`),
+    groupDecisions(),
     id && get(path),
     id ? get(`${path}/input`) : {},
   ]);
@@ -25,7 +31,12 @@ export async function render({ me, query }) {
     const basis = `Made by ${made.created_by}, ${moment(made.started_at)}, from the plan as of ${day(made.result.as_of)}.`;
     const isOld =
       made.result.plan !== plan.id && notice("caution", "There is a newer plan than the one that this was made from.");
-    fill(place, h("p.quiet", basis), isOld, await budgetResult(made));
+    fill(
+      place,
+      h("p.quiet", basis),
+      isOld || (await laterDecisionNotice(made, "budget plan")),
+      await budgetResult(made),
+    );
   }
 
   async function start(request, progress) {
@@ -42,9 +53,9 @@ export async function render({ me, query }) {
 
   if (run) await show(run);
   return [
-    heading("A plan that fits the budget", "Which positions to renew in which period, for the least cost in the end."),
+    heading("A plan that fits the budget", PURPOSE),
     me.has("planner")
-      ? h("section.card", budgetForm(plan, sites, earlier, start))
+      ? h("section.card", budgetForm({ plan, sites, decisions }, earlier, start))
       : !run && empty("No planner has made one yet."),
     place,
   ];

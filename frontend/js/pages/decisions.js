@@ -53,7 +53,8 @@ async function dueWork(plan, query) {
   );
   const draw = (work, { today }) => (work.length ? dueTable(work, today) : empty("No work fits these filters."));
   const exports = downloads("Export due work", "/due-work/export", filters, ["csv", "xlsx", "ics"]);
-  const remark = "Each position's next planned renewal or inspection: as decided, or else as proposed by the plan.";
+  const remark =
+    "Each position's next renewal, and its next inspection of each kind: as decided, or else as proposed by the plan.";
   return card(
     "Due work",
     h("p.quiet", remark),
@@ -92,10 +93,10 @@ export async function render({ me, query }) {
     empty("None yet. Accept, change or reject the advice on ", h("a", { href: "/groups" }, "a group's page"), ".");
   const draw = (decisions) => (decisions.length ? decisionTable(plan, decisions) : none());
   const exports = [
-    downloads("Export decided intervals", "/intervals/export"),
+    downloads("Export decided intervals", "/intervals/export", { work: "all" }),
     downloads("Export this log", "/decisions/export"),
   ];
-  const [work, doubted, log] = await Promise.all([
+  const [work, unsupported, log] = await Promise.all([
     dueWork(plan, query),
     get("/decisions", { state: "unsupported", limit: 1000 }),
     paged("/decisions", { limit: 20 }, draw, exports),
@@ -105,7 +106,7 @@ export async function render({ me, query }) {
     heading("Work and decisions", "What goes back to your maintenance system."),
     (await changedSince(plan)) &&
       notice("caution", "The records have changed since the plan, so some of this may be done."),
-    doubted.total > 0 && card("Look again", h("p.quiet", remark), decisionTable(plan, doubted.items)),
+    unsupported.total > 0 && card("Look again", h("p.quiet", remark), decisionTable(plan, unsupported.items)),
     work,
     card("Decisions", log),
   ];

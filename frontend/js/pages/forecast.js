@@ -2,19 +2,34 @@ import { get, post } from "../api.js";
 import { bullets, card, empty, field, fill, form, h, heading, notice, select, table } from "../dom.js";
 import { counted, day, expected, figure, span } from "../format.js";
 import { chart } from "../parts/chart.js";
+import { laterDecisionNotice } from "../parts/decision.js";
 import { downloads } from "../parts/downloads.js";
 import { noPlanYet } from "../parts/first-steps.js";
-import { forecastFigure, MEASURES, POLICIES, rangeOf } from "../parts/outlook.js";
+import {
+  APPROVED_MEANS,
+  forecastFigure,
+  hasAny,
+  loadForecast,
+  MEASURES,
+  PENDING,
+  POLICIES,
+  policiesFor,
+  policiesIn,
+  rangeOf,
+} from "../parts/forecast.js";
 import { periodFields } from "../parts/periods.js";
 import { loadPlan } from "../parts/plan.js";
 import { follow } from "../parts/run.js";
+
+const USUAL_PERIODS = 12;
 
 const estimate = (found, format) => [
   h("strong", format(found?.mean ?? 0)),
   found?.low < found?.high && h("small", rangeOf(found, format)),
 ];
 
-function spares({ spares: rows, periods }, tables) {
+function spares(forecast, exports) {
+  const { spares: rows, periods } = forecast;
   if (!rows.length) return null;
   const place = h("div");
   function show(start) {
@@ -22,12 +37,12 @@ function spares({ spares: rows, periods }, tables) {
       rows.filter((row) => row.start === start),
       (row) => row.group,
     );
-    const columns = Object.entries(POLICIES).map(([policy, title]) => ({
-      title,
+    const columns = policiesIn(forecast).map((policy) => ({
+      title: POLICIES[policy],
       number: true,
-      cell: ([, both]) =>
+      cell: ([, own]) =>
         estimate(
-          both.find((row) => row.policy === policy),
+          own.find((row) => row.policy === policy),
           expected,
         ),
     }));
@@ -37,13 +52,14 @@ function spares({ spares: rows, periods }, tables) {
   const picker = select({ onchange: () => show(picker.value || null) }, [["", "All together"], ...starts]);
   show(null);
   const remark = "One for each renewal, planned or after a failure. The top of a range is enough 19 times in 20.";
-  const controls = h("div.row.spread", field("Period", picker), downloads("Export the spares", `${tables}/spares`));
+  const controls = h("div.row.spread", field("Period", picker), exports("Export the spares", "spares"));
   return card("Spare parts by group", h("p.quiet", remark), controls, place);
 }
 
-function view(forecast, tables) {
+/** `exports(label, table)` gives the links to one of its tables. */
+function view(forecast, exports) {
   const { totals, periods, period_days: length, warnings } = forecast;
-  const measures = Object.keys(MEASURES).filter((name) => totals.some((total) => total[name].mean));
+  const measures = Object.keys(MEASURES).filter((name) => hasAny(forecast, name));
   const toKnow = warnings.length > 0 && notice("caution", bullets(warnings));
   if (!measures.length) return [toKnow, empty("There is not enough data for a forecast.")];
   const columns = measures.map((name) => ({
@@ -54,44 +70,63 @@ function view(forecast, tables) {
   const count = periods.length / totals.length;
   const remark =
     `${counted(count, "period")} of ${span(length)} from ${day(forecast.as_of)}. Ranges are at 90%, from ` +
-    `${figure(forecast.replications)} simulations that allow for chance and for doubt about the lifetimes. ` +
+    `${figure(forecast.replications)} simulations that allow for chance and for uncertainty about the lifetimes. ` +
     "Overdue renewals fall in the first period, so the advice can cost more before it costs less.";
   return [
     card(
       `Over the next ${span(count * length)}`,
-      h("p.quiet", remark),
-      table([{ title: "Policy", cell: (row) => POLICIES[row.policy] }, ...columns], totals),
-      downloads("Export each period", `${tables}/periods`),
+      h("p.quiet", remark, policiesIn(forecast).includes("approved") && ` ${APPROVED_MEANS}`),
+      table([{ title: "Programme", cell: (row) => POLICIES[row.policy] }, ...columns], totals),
+      exports("Export each period", "periods"),
     ),
     toKnow,
     h(
       "div.columns.wide",
       measures.map((name) => chart(forecastFigure(forecast, name), null, "low")),
     ),
-    spares(forecast, tables),
+    spares(forecast, exports),
   ];
+}
+
+function planView(plan, forecast) {
+  if (forecast === PENDING) return null;
+  if (!forecast) return empty("This plan has no forecast by period.");
+  const policies = policiesIn(forecast);
+  return view(forecast, (label, name) => downloads(label, `/plans/${plan.id}/forecast/tables/${name}`, { policies }));
+}
+
+const runView = (run) => view(run.result, (label, name) => downloads(label, `/runs/${run.id}/tables/${name}`));
+
+async function loadRun(id) {
+  const run = await get(`/runs/${encodeURIComponent(id)}`);
+  if (run.kind !== "forecast" || !run.result) throw new Error("This address does not lead to a finished forecast.");
+  return run;
 }
 
 export async function render({ me, query }) {
   const plan = await loadPlan(query);
   if (!plan) return noPlanYet(me);
-  const path = query.has("run") ? `/runs/${encodeURIComponent(query.get("run"))}` : `/plans/${plan.id}/forecast`;
-  const found = await get(path);
-  const forecast = query.has("run") ? found.kind === "forecast" && found.result : found;
-  const place = h(
-    "div.stack.roomy",
-    forecast ? view(forecast, `${path}/tables`) : empty("This plan has no forecast by period."),
-  );
-  const periods = periodFields(forecast?.period_days ?? 30, forecast ? forecast.periods.length / 2 : 12);
+  const place = h("div.stack.roomy");
+  const asked = query.has("run") && (await loadRun(query.get("run")));
+  if (asked) fill(place, plan.isLatest && (await laterDecisionNotice(asked, "forecast")), runView(asked));
+  else {
+    // In a place of its own, so that it cannot come late and replace a forecast for other periods.
+    const own = h("div.stack.roomy");
+    fill(place, await loadForecast(plan, (forecast) => fill(own, planView(plan, forecast))), own);
+  }
+  const periods = asked
+    ? periodFields(asked.result.period_days, asked.result.periods.length / asked.result.totals.length)
+    : periodFields(plan.horizon_days / USUAL_PERIODS, USUAL_PERIODS);
   const again = async (_, progress) => {
-    const request = { plan: plan.id, periods: periods.count(), period_days: periods.days() };
+    const policies = await policiesFor(plan);
+    const request = { plan: plan.id, periods: periods.count(), period_days: periods.days(), policies };
     const run = await follow(progress, "Simulating", post("/forecasts", request));
     history.replaceState(null, "", `?plan=${plan.id}&run=${run.id}`);
-    fill(place, view(run.result, `/runs/${run.id}/tables`));
+    fill(place, runView(run));
   };
   const other = form(h("div.fields.four", periods.elements), "Forecast", again);
   return [
-    heading("What lies ahead", "Failures, renewals and spare parts, under the current intervals and under the advice."),
+    heading("What lies ahead", "Failures, work, spare parts and cost, under each programme."),
     me.has("planner") && h("details.fold", h("summary", "Other periods"), other),
     place,
   ];

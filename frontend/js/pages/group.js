@@ -1,8 +1,9 @@
 import { get } from "../api.js";
-import { bullets, card, field, h, notice, numberInput, tag, terms } from "../dom.js";
-import { counted, day, groupName, inDays, money, span, withTimeUnit } from "../format.js";
+import { bullets, card, fill, h, notice, numberInput, tag, terms } from "../dom.js";
+import { counted, day, groupName, money, span } from "../format.js";
 import { assurance, yearly, yearlyRange } from "../group/assurance.js";
 import { effects, modes } from "../group/causes.js";
+import { decisionCard } from "../group/deciding.js";
 import { diagnostics } from "../group/diagnostics.js";
 import { constraintForm, costsForm, experienceForm, ownCosts } from "../group/editing.js";
 import { evidenceCards } from "../group/evidence.js";
@@ -10,11 +11,11 @@ import { inspectionCard, inspectionCostsForm } from "../group/inspection.js";
 import { whatIf } from "../group/what-if.js";
 import { chart } from "../parts/chart.js";
 import { wearModels } from "../parts/condition.js";
-import { decider, groupDecisions, sameGroup } from "../parts/decision.js";
+import { groupDecisions, hasDecisions, sameGroup } from "../parts/decision.js";
 import { noPlanYet } from "../parts/first-steps.js";
 import { withHints } from "../parts/hints.js";
 import { loadPlan, olderPlanNotice } from "../parts/plan.js";
-import { ACTIONS, inShort, rankingTable } from "../parts/ranking-table.js";
+import { ACTIONS, rankingTable } from "../parts/ranking-table.js";
 
 const VISITS = { rounds: "round", downs: "shutdown" };
 
@@ -36,10 +37,15 @@ function keyFigures(group) {
   const cost = (title, rate, remark) =>
     rate != null && [title, yearly(rate), `a year for each position${remark ?? ""}`];
   const today = `${appraisal.today === "inspect" ? "inspecting every" : "renewing at"} ${span(appraisal.today_interval_days)}`;
+  const inspection = appraisal.inspection_interval_days;
   const range = advice.saving_against_current?.range;
   return terms("figures", [
     advice.interval_days && renewal(group),
-    advice.inspection_interval_days && ["Inspect every", advice.schedule, "and put right what is found"],
+    inspection && [
+      "Inspect every",
+      advice.inspection_interval_days ? advice.schedule : span(inspection),
+      "and put right what is found",
+    ],
     cost(
       "Cost as advised",
       advice.cost_rate,
@@ -56,39 +62,23 @@ function keyFigures(group) {
   ]);
 }
 
-function decision(context, group, interval) {
-  const { advice, costs } = group;
-  const current = costs.current_interval_days;
-  const read = () => {
-    if (!interval.checkValidity()) throw new Error(`The interval: ${interval.validationMessage}`);
-    if (!interval.value && !confirm("With no interval, this decides on no planned renewal."))
-      throw new Error("Nothing was decided.");
-    return { interval_days: interval.value ? inDays(Number(interval.value)) : null };
-  };
-  const offers = {
-    accept:
-      advice.method &&
-      (advice.interval_days
-        ? `Renew at ${advice.schedule ?? span(advice.interval_days)}, or at a position's own interval where it has one.`
-        : `${inShort(advice)}, but for any position that has an interval of its own.`),
-    change: {
-      field: field(withTimeUnit(group.inspection ? "Renew all at one age" : "One interval for all"), interval),
-      read,
-    },
-    reject: advice.method && (current ? `Keep today's ${span(current)}.` : "Keep to no planned renewal."),
-  };
-  return card(
-    "Your decision",
-    group.inspection && h("p.quiet", "A decision governs renewals. The dates of inspections follow the latest plan."),
-    decider({ ...context, subject: { class: group.class, component: group.component }, offers }),
-  );
-}
-
 function withoutWhatIf(group, editing) {
-  if (group.curve) return chart(group.charts[0]);
-  if (group.inspection) return group.charts.map((each) => chart(each));
+  if (group.charts.length || group.inspection) return group.charts.map((each) => chart(each));
   const why = "It needs more failures, or your experience, to tell how they depend on age.";
   return [notice("info", `There is no cost curve for this group. ${why}`), editing && costsForm(editing)];
+}
+
+/** The what-if draws the curve for renewals, which is the first chart where there is one. */
+function curves(group, editing, onInterval) {
+  if (!group.job_rates) return withoutWhatIf(group, editing);
+  return [whatIf(group, editing, onInterval), group.charts.slice(group.curve ? 1 : 0).map((each) => chart(each))];
+}
+
+async function sparesLink(plan, group, decision) {
+  if (!group.appraisal.uses_spares && !decision?.interval_days) return null;
+  const policy = (await hasDecisions(plan)) ? "approved" : "advised";
+  const own = new URLSearchParams({ name: "reorder-point", plan: plan.id, group: group.number, policy });
+  return h("p.quiet", h("a", { href: `/method?${own}` }, "Find a reorder point"), ` for its spares, as ${policy}.`);
 }
 
 export async function render({ me, query }) {
@@ -105,7 +95,9 @@ export async function render({ me, query }) {
   const onInterval = (value) => {
     interval.value = value;
   };
-  const own = new URLSearchParams({ plan: plan.id, group: number });
+  const standing = plan.isLatest ? decisions.find((each) => sameGroup(each, group)) : null;
+  const spares = h("div.stack", await sparesLink(plan, group, standing));
+  const onDecided = async (decision) => fill(spares, await sparesLink(plan, group, decision));
   document.title = `${groupName(group)} · Wearwise`;
   return [
     h(
@@ -118,18 +110,16 @@ export async function render({ me, query }) {
     group.notes.length > 0 && notice(group.rough ? "caution" : "info", bullets(group.notes)),
     wearModels(group),
     keyFigures(group),
-    group.job_rates ? whatIf(group, editing, onInterval) : withoutWhatIf(group, editing),
+    curves(group, editing, onInterval),
     inspectionCard(group),
     group.inspection && editing && inspectionCostsForm(editing),
-    plan.isLatest &&
-      decision({ plan, me, standing: decisions.find((each) => sameGroup(each, group)) }, group, interval),
-    group.appraisal.uses_spares &&
-      h("p.quiet", h("a", { href: `/method?name=reorder-point&${own}` }, "Find a reorder point"), " for its spares."),
+    plan.isLatest && decisionCard({ plan, me, standing, onDecided }, group, interval),
+    spares,
     assurance(group),
     diagnostics(plan, group, evidenceCards(group, plan)),
     effects(group),
     modes(group),
-    editing && !group.inspection && constraintForm(editing),
+    editing && constraintForm(editing),
     editing && experienceForm(editing),
     group.positions > 0 && card("Its positions", ranking),
   ];

@@ -4,9 +4,9 @@ import { changesCard } from "../parts/changes.js";
 import { decisionCell, groupDecisions } from "../parts/decision.js";
 import { downloads } from "../parts/downloads.js";
 import { noPlanYet } from "../parts/first-steps.js";
-import { savingOf } from "../parts/outlook.js";
 import { groupLink, loadPlan, planHeader } from "../parts/plan.js";
 import { ACTIONS, intervalAdvised, intervalToday, roughly } from "../parts/ranking-table.js";
+import { savingOf } from "../parts/summary.js";
 
 const highestRiskFirst = (a, b) =>
   (b.risk ?? -1) - (a.risk ?? -1) || (b.expected_failures ?? -1) - (a.expected_failures ?? -1);

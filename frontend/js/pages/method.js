@@ -41,8 +41,9 @@ async function opening(query) {
   const path = `/plans/${encodeURIComponent(query.get("plan"))}/groups/${Number(query.get("group"))}`;
   const group = await get(path);
   if (query.get("name") === "reorder-point") {
-    const note = `The plan's forecast for ${groupName(group)}, as advised. Give the lead time in calendar days.`;
-    return { name: "reorder-point", input: await get(`${path}/spares`), note };
+    const policy = query.get("policy") === "approved" ? "approved" : "advised";
+    const note = `The plan's forecast for ${groupName(group)}, as ${policy}. Give the lead time in calendar days.`;
+    return { name: "reorder-point", input: await get(`${path}/spares`, { policy }), note };
   }
   return {
     name: query.get("name"),

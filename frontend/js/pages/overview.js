@@ -1,23 +1,16 @@
 import { get } from "../api.js";
-import { bullets, cardWithLink, empty, h, notice, table, terms } from "../dom.js";
+import { bullets, cardWithLink, empty, fill, h, notice, table, terms } from "../dom.js";
 import { counted, day, figure, groupName, money, span } from "../format.js";
 import { plot } from "../parts/chart.js";
 import { conditionCards } from "../parts/condition.js";
 import { groupDecisions, sameGroup } from "../parts/decision.js";
 import { dueTable } from "../parts/due-work.js";
 import { noPlanYet } from "../parts/first-steps.js";
-import {
-  forecastFigure,
-  forecastFigures,
-  gapsIn,
-  mainMeasure,
-  savingFigure,
-  savingOf,
-  topRisks,
-} from "../parts/outlook.js";
+import { forecastFigure, forecastFigures, loadForecast, mainMeasure } from "../parts/forecast.js";
 import { groupLink, latestRun, loadPlan, planHeader } from "../parts/plan.js";
 import { criticalLines } from "../parts/quality.js";
 import { inShort, intervalAdvised, intervalToday } from "../parts/ranking-table.js";
+import { gapsIn, savingFigure, savingOf, topRisks } from "../parts/summary.js";
 
 const [ROWS, GAPS] = [6, 4];
 const [OVERDUE, THIS_WEEK, SOON] = [-1, 6, 30];
@@ -77,14 +70,25 @@ async function gaps(plan) {
   return cardWithLink("Gaps in the data", "/quality", "Data quality", content);
 }
 
+function aheadCard(forecast) {
+  const measure = mainMeasure(forecast);
+  if (!measure) return null;
+  return cardWithLink(
+    measure === "cost" ? "Spend ahead" : "Failures ahead",
+    "/forecast",
+    "The whole forecast",
+    h("p.quiet", "The shading is the 90% range. Overdue renewals fall in the first period."),
+    plot(forecastFigure(forecast, measure), "low").element,
+  );
+}
+
 export async function render({ me }) {
   const plan = await loadPlan(new URLSearchParams());
   if (!plan) return noPlanYet(me);
-  const [header, due, ranking, forecast, decisions, doubted, lacking, condition] = await Promise.all([
+  const [header, due, ranking, decisions, unsupported, lacking, condition] = await Promise.all([
     planHeader("What needs you this week", plan, me, { warnings: [] }),
     dueWork(),
     get(`/plans/${plan.id}/ranking`, { limit: ROWS }),
-    get(`/plans/${plan.id}/forecast`),
     groupDecisions(),
     get("/decisions", { state: "unsupported", limit: 1 }),
     gaps(plan),
@@ -92,21 +96,23 @@ export async function render({ me }) {
   ]);
   const isPast = Date.now() - new Date(due.today) > 3 * 86_400_000;
   const risks = ranking.total ? topRisks(plan, ranking.items) : empty("No asset is in service.");
-  const measure = mainMeasure(forecast);
-  const ahead = measure && [
-    h("p.quiet", "The shading is the 90% range. Overdue renewals fall in the first period."),
-    plot(forecastFigure(forecast, measure), "low").element,
-  ];
+  const figures = h("div.stack");
+  const ahead = h("div.stack");
+  const simulating = await loadForecast(plan, (forecast) => {
+    fill(figures, terms("figures", [...due.figures, ...forecastFigures(plan, forecast), savingFigure(plan)]));
+    fill(ahead, aheadCard(forecast));
+  });
   return [
     header,
     isPast && notice("info", `This plan is of the past, so “this week” is the week from ${day(due.today)}.`),
-    doubted.total > 0 &&
+    unsupported.total > 0 &&
       notice(
         "bad",
-        `The latest plan no longer supports ${counted(doubted.total, "decision")}. `,
+        `The latest plan no longer supports ${counted(unsupported.total, "decision")}. `,
         h("a", { href: "/decisions" }, "Look again"),
       ),
-    terms("figures", [...due.figures, ...forecastFigures(plan, forecast), savingFigure(plan)]),
+    figures,
+    simulating,
     h(
       "div.columns.wide",
       due.card,
@@ -120,7 +126,6 @@ export async function render({ me }) {
     ),
     condition,
     h("div.columns.wide", toDecide(plan, decisions), lacking),
-    ahead &&
-      cardWithLink(measure === "cost" ? "Spend ahead" : "Failures ahead", "/forecast", "The whole forecast", ahead),
+    ahead,
   ];
 }

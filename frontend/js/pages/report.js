@@ -1,22 +1,22 @@
 import { get } from "../api.js";
 import { budgetFigures, periodTable } from "../budget/result.js";
-import { bullets, button, card, empty, h, heading, notice, table, terms } from "../dom.js";
+import { bullets, button, card, empty, fill, h, heading, notice, table, terms } from "../dom.js";
 import { counted, day, figure, groupName, sum } from "../format.js";
 import { chart } from "../parts/chart.js";
-import { decisionCell, groupDecisions, outcomeOf } from "../parts/decision.js";
+import { decisionCell, groupDecisions, hasDecisions, laterDecisionNotice, outcomeOf } from "../parts/decision.js";
 import { dueTable } from "../parts/due-work.js";
 import { noPlanYet } from "../parts/first-steps.js";
 import {
+  APPROVED_MEANS,
   forecastFigure,
   forecastFigures,
-  gapsIn,
+  loadForecast,
   mainMeasure,
-  savingFigure,
-  savingOf,
-  topRisks,
-} from "../parts/outlook.js";
+  PENDING,
+} from "../parts/forecast.js";
 import { basisOf, changedSince, latestRun, loadPlan } from "../parts/plan.js";
 import { inShort, intervalToday, riskLegend, roughly } from "../parts/ranking-table.js";
+import { gapsIn, savingFigure, savingOf, topRisks } from "../parts/summary.js";
 
 const [ROWS, GROUPS, DAYS_DUE] = [10, 25, 90];
 
@@ -48,48 +48,79 @@ function inBrief(plan, overdue) {
   ];
 }
 
+async function dueCard() {
+  const within = { within_days: DAYS_DUE, by_risk: true, limit: ROWS };
+  const [renewals, inspections] = await Promise.all(
+    ["renew", "inspect"].map((work) => get("/due-work", { ...within, work })),
+  );
+  const listed = ({ total, items, today }, noun) =>
+    total > 0 && [
+      h("p.quiet", `${counted(total, noun)}${total > items.length ? ", of which these carry the most risk" : ""}.`),
+      dueTable(items, today, { brief: true }),
+    ];
+  return card(
+    `Due within ${DAYS_DUE} days`,
+    listed(renewals, "renewal") || empty("No renewal is due."),
+    listed(inspections, "inspection"),
+  );
+}
+
+async function budgetCard(plan) {
+  const latest = await latestRun("budget");
+  const run = latest && (await get(`/runs/${latest.id}`));
+  if (run?.result.plan !== plan.id) return null;
+  return card(
+    "The budget plan",
+    await laterDecisionNotice(run, "budget plan"),
+    budgetFigures(run.result),
+    periodTable(run.result, { brief: true }),
+    h("small", run.result.warnings.join(" ")),
+  );
+}
+
 export async function render({ me, query }) {
   const plan = await loadPlan(query);
   if (!plan) return noPlanYet(me);
   document.documentElement.classList.add("paper");
-  const [forecast, ranking, decisions, overdue, due, budgeted, stale] = await Promise.all([
-    get(`/plans/${plan.id}/forecast`),
+  const printButton = button("Print", () => print(), "primary.unprinted");
+  const figures = h("div.stack");
+  const ahead = h("div.stack");
+  function showForecast(forecast) {
+    const measure = mainMeasure(forecast);
+    const caption = "Overdue renewals fall in the first period.";
+    printButton.disabled = forecast === PENDING;
+    fill(
+      figures,
+      terms("figures", [...forecastFigures(plan, forecast, { withInspections: true }), savingFigure(plan)]),
+    );
+    fill(ahead, measure && chart(forecastFigure(forecast, measure), caption, "low"));
+  }
+  const [simulating, ranking, decisions, isDecided, overdue, due, budget, stale] = await Promise.all([
+    loadForecast(plan, showForecast),
     get(`/plans/${plan.id}/ranking`, { limit: ROWS }),
     groupDecisions(),
+    hasDecisions(plan),
     plan.isLatest && get("/due-work", { within_days: -1, limit: 1 }),
-    plan.isLatest && get("/due-work", { within_days: DAYS_DUE, by_risk: true, limit: ROWS }),
-    latestRun("budget").then((run) => run && get(`/runs/${run.id}`)),
+    plan.isLatest && dueCard(),
+    budgetCard(plan),
     changedSince(plan),
   ]);
-  const budget = budgeted?.result.plan === plan.id && budgeted.result;
-  const measure = mainMeasure(forecast);
-  const method =
-    "Lifetimes are fitted to the recorded failures and renewals. Ranges are at 90%, and take the costs as given.";
+  const method = [
+    "Lifetimes are fitted to the recorded failures and renewals. Ranges are at 90%, and take the costs as given.",
+    isDecided && `${APPROVED_MEANS} The saving on offer is that of the advice.`,
+  ].filter(Boolean);
   document.title = `Maintenance plan as of ${day(plan.as_of)}`;
   return [
-    h(
-      "div.row.spread",
-      heading("Maintenance plan", basisOf(plan)),
-      button("Print", () => print(), "primary.unprinted"),
-    ),
+    h("div.row.spread", heading("Maintenance plan", basisOf(plan)), printButton),
     stale && notice("caution", "The records have changed since this plan was made."),
     h("p.lead", inBrief(plan, overdue.total)),
-    terms("figures", [...forecastFigures(plan, forecast), savingFigure(plan)]),
+    figures,
+    simulating,
     adviceTable(plan, decisions),
-    measure && chart(forecastFigure(forecast, measure), "Overdue renewals fall in the first period.", "low"),
+    ahead,
     ranking.total > 0 && card("The highest risks", h("p.quiet", riskLegend(plan)), topRisks(plan, ranking.items)),
-    due &&
-      card(
-        `Due within ${DAYS_DUE} days`,
-        due.total
-          ? [
-              h("p.quiet", `${counted(due.total, "renewal")}, of which these carry the most risk.`),
-              dueTable(due.items, due.today, { brief: true }),
-            ]
-          : empty("No renewal is due."),
-      ),
-    budget &&
-      card("The budget plan", budgetFigures(budget), periodTable(budget), h("small", budget.warnings.join(" "))),
-    card("What this rests on", bullets([method, ...gapsIn(plan), ...plan.warnings])),
+    due,
+    budget,
+    card("What this rests on", bullets([...method, ...gapsIn(plan), ...plan.warnings])),
   ];
 }

@@ -1,49 +1,47 @@
 // What a plan makes of condition readings.
 import { get } from "../api.js";
 import { card, cardWithLink, empty, h, table } from "../dom.js";
-import { about, figure, groupName, NOTHING, span } from "../format.js";
+import { about, DAYS_A_YEAR, figure, groupName, NOTHING, span } from "../format.js";
+import { dueTable } from "./due-work.js";
 import { assetName, whatToDo } from "./ranking-table.js";
 
-/** The overview's alarms, where any readings have limits, and its next inspections. */
+async function alarms(plan, limit) {
+  if (!plan.groups.some((group) => group.wear.length)) return null;
+  const { items, total } = await get(`/plans/${plan.id}/ranking`, { alarmed: true, limit });
+  const columns = [
+    { title: "Position", cell: (p) => [assetName(p, plan), ` ${groupName(p)}`, h("small.wide", p.alarm)] },
+    { title: "Advice", cell: (p) => whatToDo(p, plan) },
+  ];
+  return cardWithLink(
+    `Alarms${total ? ` (${figure(total)})` : ""}`,
+    "/ranking?alarmed=true",
+    "All alarms",
+    total ? table(columns, items) : empty("No last reading raises an alarm."),
+  );
+}
+
+async function nextInspections(limit) {
+  const { items, total, today } = await get("/due-work", { work: "inspect", limit });
+  const all = "/decisions?work=inspect&within_days=36500&by_risk=false";
+  if (!total) return null;
+  return cardWithLink(
+    "Next inspections",
+    all,
+    "All inspections",
+    dueTable(items, today, { brief: true, withRisk: false }),
+  );
+}
+
+/** The overview's alarms, where any readings have limits, and the next inspections of the approved programme. */
 export async function conditionCards(plan, limit) {
-  const hasLimits = plan.groups.some((group) => group.wear.length);
-  if (!hasLimits && !plan.groups.some((group) => group.inspection)) return null;
-  const [alarmed, next] = await Promise.all(
-    [{ alarmed: true }, { action: "inspect", sort: "inspect_on" }].map((filters) =>
-      get(`/plans/${plan.id}/ranking`, { ...filters, limit }),
-    ),
-  );
-  const listed = ({ items }, said) =>
-    table(
-      [
-        { title: "Position", cell: (p) => [assetName(p, plan), ` ${groupName(p)}`, h("small.wide", said(p))] },
-        { title: "Advice", cell: (p) => whatToDo(p, plan) },
-      ],
-      items,
-    );
-  return h(
-    "div.columns.wide",
-    hasLimits &&
-      cardWithLink(
-        `Alarms${alarmed.total ? ` (${figure(alarmed.total)})` : ""}`,
-        "/ranking?alarmed=true",
-        "All alarms",
-        alarmed.total ? listed(alarmed, (p) => p.alarm) : empty("No last reading raises an alarm."),
-      ),
-    next.total > 0 &&
-      cardWithLink(
-        "Next inspections",
-        "/ranking?action=inspect&sort=inspect_on",
-        "All inspections",
-        listed(next, (p) => p.why),
-      ),
-  );
+  const cards = await Promise.all([alarms(plan, limit), nextInspections(limit)]);
+  return cards.some(Boolean) && h("div.columns.wide", cards);
 }
 
 export function wearModels({ wear }) {
   if (!wear.length) return null;
   const number = (title, read) => ({ title, number: true, cell: (each) => read(each) ?? NOTHING });
-  const yearly = (rate) => (rate == null ? null : about(rate * 365.25, 3));
+  const yearly = (rate) => (rate == null ? null : about(rate * DAYS_A_YEAR, 3));
   const columns = [
     { title: "Measure", cell: (each) => [each.measure ?? "Reading", h("small", `${each.direction} with wear`)] },
     number("Alarm limit", (each) => each.alarm_limit),

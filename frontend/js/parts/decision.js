@@ -1,7 +1,7 @@
 // Decisions: how one reads, and the form that makes one.
 import { get, post } from "../api.js";
 import { attempt, button, field, fill, h, notice, tag } from "../dom.js";
-import { day, figure, moment, span } from "../format.js";
+import { day, figure, moment, sentenceCase, span } from "../format.js";
 
 const VERDICTS = {
   accept: ["good", "Accepted"],
@@ -23,16 +23,39 @@ export const sameGroup = (one, other) => fold(one.class) === fold(other.class) &
 export const groupDecisions = async () =>
   (await get("/decisions", { standing: true, groups_only: true, limit: 10000 })).items;
 
+/** Whether a decision sets any task of this plan. Only the latest plan has decided tasks. */
+export const hasDecisions = async (plan) =>
+  plan.isLatest && (await get("/intervals", { work: "all", limit: 1 })).total > 0;
+
+/** A warning, if a decision has been made or withdrawn since a run began. */
+export async function laterDecisionNotice(run, what) {
+  const [newest] = (await get("/decisions", { limit: 1 })).items;
+  const isLater = newest && new Date(newest.decided_at) > new Date(run.started_at);
+  return (
+    isLater && notice("caution", `Decisions have changed since this ${what} was made, and it does not allow for that.`)
+  );
+}
+
 export const verdictTag = (decision) => tag(...VERDICTS[decision.verdict]);
 export const statusTag = (work) => (work.is_supported ? tag(...STATUSES[work.status]) : tag("bad", "Look again"));
 export const reviewTag = (decision) => decision.state === "unsupported" && tag("bad", "Look again");
 
-export function outcomeOf({ verdict, asset, due, interval_days, interval_meter, evidence }) {
+const OUTCOMES = {
+  renew({ interval_days: days, interval_meter: meter }) {
+    if (meter) return `renew at ${figure(meter)} on the meter`;
+    return days ? `renew at an age of ${span(days)}` : "no planned renewal";
+  },
+  inspect: ({ inspection_interval_days: days }) =>
+    days ? `inspect every ${span(days)}` : "no inspections at a set interval",
+};
+
+export function outcomeOf(decision) {
+  const { verdict, asset, due, covers, evidence } = decision;
   if (verdict === "withdraw") return "Back to the advice, undecided";
   if (asset) return due ? `Renew on ${day(due)}` : "Leave this unit in";
-  if (verdict === "accept" && evidence?.inspection_interval_days) return "Inspect as advised, with no renewal by age";
-  if (interval_meter) return `Renew at ${figure(interval_meter)} on the meter`;
-  return interval_days ? `Renew at an age of ${span(interval_days)}` : "No planned renewal";
+  const outcomes = covers.toSorted().map((work) => OUTCOMES[work](decision));
+  if (evidence.inspection_interval_days && !covers.includes("inspect")) outcomes.push("inspect as advised");
+  return sentenceCase(outcomes.join("; "));
 }
 
 /** For a table of groups. `describe` words the decision that stands on one. */
@@ -55,25 +78,34 @@ function standingView(decision) {
 
 /**
  * `subject` names the group or position. `offers` has the words for what accepting and rejecting mean, where there is
- * advice; and for a change, its `field` and `read()`, which gives what to send.
+ * advice. Each of its `changes` has a `field`, `read()`, which gives what to send, and perhaps its button's `action`.
+ * `onDecided` is given the decision that then stands, or null.
  */
 export function decider({ plan, me, subject, standing, offers, onDecided }) {
-  const [state, trouble] = [h("div.stack", { "aria-live": "polite" }), h("div.stack")];
+  const state = h("div.stack", { "aria-live": "polite" });
+  const trouble = h("div.stack");
   const note = h("textarea", { rows: 1, maxlength: 2000 });
-  const decide = (verdict) => () =>
-    attempt(trouble, async () => {
-      const change = verdict === "change" && offers.change.read();
-      const made = await post("/decisions", {
-        plan: plan.id,
-        ...subject,
-        verdict,
-        note: note.value.trim() || null,
-        ...change,
-      });
-      note.value = "";
-      show(verdict === "withdraw" ? null : made);
-      await onDecided?.();
+  let isSending = false;
+  async function send(verdict, change) {
+    const made = await post("/decisions", {
+      plan: plan.id,
+      ...subject,
+      verdict,
+      note: note.value.trim() || null,
+      ...change?.read(),
     });
+    const now = verdict === "withdraw" ? null : made;
+    note.value = "";
+    show(now);
+    await onDecided?.(now);
+  }
+  const decide = (verdict, change) => async (click) => {
+    // A double click must not decide twice: the second would replace the first, and lose its note.
+    if (isSending || click.detail > 1) return;
+    isSending = true;
+    await attempt(trouble, () => send(verdict, change));
+    isSending = false;
+  };
   const withdraw = button("Withdraw the decision", decide("withdraw"), "plain");
   function show(decision) {
     fill(
@@ -90,7 +122,7 @@ export function decider({ plan, me, subject, standing, offers, onDecided }) {
   const options = h(
     "div.options",
     offers.accept && option(offers.accept, button("Accept", decide("accept"), "primary")),
-    option(null, offers.change.field, button("Change", decide("change"))),
+    offers.changes.map((each) => option(null, each.field, button(each.action ?? "Change", decide("change", each)))),
     offers.reject && option(offers.reject, button("Reject", decide("reject"))),
   );
   return [
