@@ -27,7 +27,7 @@ def test_the_present_format_has_its_dump():
     assert (RELEASED / f"format-{known_formats()[-1]}.json.gz").exists()
 
 
-@pytest.mark.parametrize("file", sorted(RELEASED.glob("format-*")), ids=lambda file: file.name[:11])
+@pytest.mark.parametrize("file", sorted(RELEASED.glob("format-*")), ids=lambda file: file.name.partition(".")[0])
 def test_a_released_database_gives_the_same_answers_and_can_be_worked_on(file, empty_settings):
     released = load(file)
     put_in_place(released["dump"], empty_settings)
@@ -43,3 +43,36 @@ def test_a_released_database_gives_the_same_answers_and_can_be_worked_on(file, e
         assert api.start("/budget-plans", json={"budgets": [4000]})["status"] == "succeeded"
         assert api.start("/forecasts", json={})["status"] == "succeeded"
         assert api.get(f"/plans/{api.plan()['id']}/changes").status_code == 200
+
+
+def test_a_plan_from_before_models_were_kept_follows_new_decisions(empty_settings):
+    put_in_place(load(RELEASED / "format-0010-inspections.json.gz")["dump"], empty_settings)
+    with InProcessServer(empty_settings) as server:
+        api = server.client("admin")
+        path = f"/plans/{api.get('/due-work').json()['plan']}"
+        plan = api.get(path).json()
+        assert all(group["appraisal"] for group in plan["groups"])
+
+        def dates():
+            return sorted(
+                (each["asset"], each["work"], each["due"]) for each in api.everything("/due-work", work="all")
+            )
+
+        before = dates()
+        ranking = api.everything(f"{path}/ranking")
+        inspections = {(row["asset"], "inspect", row["inspect_on"]) for row in ranking if row["inspect_on"]}
+        assert {task for task in before if task[1] == "inspect"} == inspections
+        assert len(inspections) == 24
+        for name in ("pump", "conveyor"):
+            api.decide("accept", **{"class": name})
+        assert dates() == before
+
+        # With no planned work, the forecast is the ranking's count, for every kind of model.
+        for group in plan["groups"]:
+            none = {"interval_days": None} | ({"inspection_interval_days": None} if group["inspection"] else {})
+            api.decide("change", **{"class": group["class"]}, **none)
+        api.decide("withdraw", asset="agitator P1")
+        forecast = api.start("/forecasts", json={"policies": ["current", "approved"]})["result"]
+        expected = sum(group["expected_failures"] or 0 for group in plan["groups"])
+        assert forecast["totals"][1]["failures"]["mean"] == pytest.approx(expected, rel=0.03)
+        assert forecast["notices"][0]["code"] == "earlier_release"

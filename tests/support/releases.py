@@ -10,9 +10,14 @@ import sqlite3
 import sys
 import tempfile
 from contextlib import closing
+from datetime import datetime
 from pathlib import Path
 
+import numpy as np
+
 from tests.support.environment import DATA
+from tests.support.fleets import at, event, pump
+from tests.support.inspected import at_random, one_at_a_time
 from tests.support.narrowing import breaks
 from tests.support.server import Server
 from wearwise.common.settings import Settings
@@ -49,6 +54,28 @@ def _store(file, value):
     file.write_bytes(gzip.compress(json.dumps(value).encode(), mtime=0))
 
 
+def _add_other_kinds_of_model(api):
+    """Generated groups with a delay-time model, a stream of defects and imperfect repair, up to the end of 2025."""
+    random, days = np.random.default_rng(0), 1500
+    inspected = {"units": 12, "until": days, "every": 90}
+    gaps = 300 * random.weibull(4, (12, 12))
+    restored = [event(f"P{n}", day, "repair") for n, own in enumerate(gaps.cumsum(axis=1)) for day in own[own < days]]
+    fleets = {
+        "agitator": one_at_a_time(random, **inspected, onset=(1, 500), delay=(1, 80)),
+        "conveyor": at_random(random, **inspected, rate=0.006, delay=(1, 60)),
+        "press": ([pump(f"P{number}") for number in range(12)], restored),
+    }
+    shift = datetime(2026, 1, 1) - at(days)
+    assets, events = ["asset,class,installed"], ["asset,date,type,finding"]
+    for name, fleet in fleets.items():
+        assets += [f"{name} {each.asset},{name},{each.installed + shift:%F}" for each in fleet[0]]
+        events += [f"{name} {each.asset},{each.date + shift:%F},{each.type},{each.finding or ''}" for each in fleet[1]]
+    costs = ["class,preventive_cost,failure_cost,repair_cost,inspection_cost,defect_cost"]
+    costs += ["agitator,1000,12000,,60,", "conveyor,9000,,3000,100,300", "press,9000,,3000,,"]
+    for kind, lines in (("assets", assets), ("events", events), ("costs", costs)):
+        assert api.upload(kind, "\n".join(lines).encode())["status"] == "succeeded"
+
+
 def _fill(api):
     """Something in every table that a user's work reaches. Gives the paths at which it shows."""
     api.upload_sample_plant()
@@ -71,7 +98,11 @@ def _fill(api):
     )
     api.put("/settings", json={"currency": "CHF"})
     api.post("/users", json=USER | {"role": "planner"})
+    _add_other_kinds_of_model(api)
     plan = f"/plans/{api.plan()['id']}"
+    api.decide("accept", **{"class": "agitator"})
+    api.decide("change", **{"class": "agitator"}, interval_days=900)
+    api.decide("change", asset="agitator P1", due="2026-09-01")
     api.decide("accept", **{"class": "pump"}, note="With the shutdown.")
     method = api.start(
         "/methods/age-replacement/runs", json={"lifetime": _LIFE, "preventive_cost": 1, "failure_cost": 6}
@@ -84,6 +115,9 @@ def _fill(api):
         api.batch("assets", {"asset": "10004202", "external_id": "EQ-1"})
         api.put("/plan-schedule", json={"time_zone": "Europe/Berlin"})
         paths += ["/changes?limit=10000", "/audit", "/plan-schedule"]
+    if api.get(plan).is_success:
+        api.decide("change", **{"class": "conveyor"}, inspection_interval_days=45)
+        paths += [plan, "/due-work?limit=10000&work=all", "/intervals?limit=10000&work=all"]
     paths += ["/limits"] * has_limits + ["/systems"] * has_systems
     paths += [f"{plan}/{each}" for each in ("ranking", "forecast", "facets", "groups/0", "groups/1")]
     paths += [f"/runs/{run['id']}{part}" for run in api.everything("/runs") for part in ("", "/input")]

@@ -168,7 +168,8 @@ def _proposed(plan: GroupPlan, ranked: _Columns, columns: _Columns, as_of: float
     called_for = np.where(np.isnan(interval.days), ranked["due"], np.nan)
     is_read = ranked["by_condition"] > 0
     # Only the day of the next reading was kept, so any gap that ends on that day will do.
-    gap = np.where(is_read, np.maximum(ranked["inspect_on"] - as_of, 1), np.nan)
+    read_on = np.where(is_read, np.fmin(ranked["inspect_on"], called_for), np.nan)
+    gap = np.maximum(read_on - as_of, 1)
     tasks = [
         Task("scheduled_replacement", interval, renewal_window(plan.constraint), AGE),
         Task("scheduled_replacement", day=called_for),
@@ -176,7 +177,7 @@ def _proposed(plan: GroupPlan, ranked: _Columns, columns: _Columns, as_of: float
             "on_condition",
             Interval.by_calendar(gap),
             failure_mode=WEAR,
-            last_done=ranked["inspect_on"] - gap,
+            last_done=read_on - gap,
             is_adaptive=True,
         ),
     ]
