@@ -1,22 +1,11 @@
 import numpy as np
 import pytest
 
-from tests.support.fleets import PUMP_COSTS, event, plan_of, pump, repaired_fleet
+from tests.support.fleets import PUMP_COSTS, plan_of, repaired_fleet
+from tests.support.processes import restored_fleet
 from wearwise import solve
 
 COSTS = PUMP_COSTS._replace(preventive_cost=2000)
-
-
-def restored_fleet(random, model, efficiency, *, units=150, until=5000):
-    """A new unit's life is Weibull with shape 3 and scale 600."""
-    assets, events = [], []
-    for number in range(units):
-        assets.append(pump(f"P{number}", day := float(random.integers(0, 3000))))
-        age = 0
-        while (day := day + (gap := (age**3 + 600**3 * random.exponential()) ** (1 / 3) - age)) < until:
-            events.append(event(f"P{number}", round(day), "repair"))
-            age = age + (1 - efficiency) * gap if model == "ara1" else (1 - efficiency) * (age + gap)
-    return assets, events
 
 
 @pytest.mark.parametrize(("model", "efficiency"), [("ara1", 0.8), ("ara-infinity", 0.6)])

@@ -1,6 +1,7 @@
 """The failure model: the one source of every projected failure, whichever page shows it."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Annotated, Literal
 
 import numpy as np
@@ -23,7 +24,7 @@ from wearwise.reliability.lifetimes.composite import Competing
 from wearwise.reliability.lifetimes.families import Exponential
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats, quietly
 from wearwise.reliability.numerics.interpolation import few_nodes
-from wearwise.reliability.risk.renewals import PresentUnits, Successors, expected_failures
+from wearwise.reliability.risk.renewals import NewRepairs, PresentUnits, Successors, expected_failures
 from wearwise.specs.lifetimes.values import LifetimeValue
 
 AnyLife = Annotated[WeibullLife | DelayTime | Degradation, Field(discriminator="kind")]
@@ -66,9 +67,8 @@ class FailureModel(Schema):
         """Failures, work and cost in each period, under a programme.
 
         By default these are each position's expected values, under the point estimate. They are in closed form where
-        no task can end a life, and are otherwise the mean of a simulation, of so many `runs`.
-        With `draws`, the rows are so many simulated
-        futures of all the positions together, each under its own plausible parameters.
+        no task can end a life, and are otherwise the mean of a simulation, of so many `runs`. With `draws`, the rows
+        are so many simulated futures of all the positions together, each under its own plausible parameters.
         """
         tasks = programme.recurrences(states)
         can_end_a_life = any(self.lives or task.task.work == "renew" for task in tasks)
@@ -165,22 +165,19 @@ class FailureModel(Schema):
             return self.expected_repairs(states.take(rows), days)
 
         present = PresentUnits(life_hazard, repairs if self.repairs else None)
-        successors = self._successors(states.renewed(), periods.horizon)
+        successors = self._successors(states.renewed())
         return expected_failures(present, successors, horizon=periods.horizon, periods=periods.number)
 
-    def _successors(self, new: PositionStates, horizon: float) -> Successors:
+    def _successors(self, new: PositionStates) -> Successors:
         log_factors = np.log(new.get("life_factor", 1))
         if not np.isfinite(log_factors).all():
             raise OverflowError("a factor on the hazard")
         nodes, weights = few_nodes(log_factors, min(mechanism.log_factor_step for mechanism in self.lives))
         lifetimes = [self._new_life(factor) for factor in np.exp(nodes).tolist()]
         if self.repairs is None:
-            return Successors(lifetimes, weights, None, np.zeros(len(new)))
-        # Each position's repairs are taken to be in proportion to the first one's, as they are under a power law.
-        first = new.take(np.arange(1))
-        by_horizon = self.expected_repairs(new, floats([horizon]))[0]
-        factors = np.nan_to_num(by_horizon / by_horizon[0])
-        return Successors(lifetimes, weights, lambda ages: self.expected_repairs(first, ages)[:, 0], factors)
+            return Successors(lifetimes, weights, None)
+        kinds, repair_weights = self.repairs.kinds_of_new_unit(new)
+        return Successors(lifetimes, weights, NewRepairs(partial(self.expected_repairs, kinds), repair_weights))
 
     def _new_life(self, factor: float) -> Lifetime:
         parts = [life for mechanism in self.lives if (life := mechanism.new_life(factor))]

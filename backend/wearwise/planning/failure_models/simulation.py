@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from wearwise.planning.failure_models.mechanisms.base import (
+    MOMENT,
     InspectionTimes,
     LifeMechanism,
     Lives,
@@ -24,8 +25,6 @@ _PRICE_OF = {
     "inspections": "inspection_cost",
     "mended_defects": "defect_cost",
 }
-# The inspection that ends a life belongs to that life.
-_MOMENT = 1e-7
 
 
 class Tally:
@@ -39,7 +38,7 @@ class Tally:
 
     def add(self, kind: str, lives: Lives, after: Floats, price: str | None = None) -> None:
         """One event of each unit, so many days from its start, at the price in that column."""
-        period = np.minimum((lives.start + after) / self._periods.days + 1e-12, self._periods.number - 1).astype(int)
+        period = np.minimum((lives.start + after + MOMENT) / self._periods.days, self._periods.number - 1).astype(int)
         cell = self._row(lives) * self._periods.number + period
         totals = self._totals(self._certain, kind).reshape(2, -1)
         totals[0] += np.bincount(cell, minlength=totals.shape[1])
@@ -175,8 +174,8 @@ def simulate(
         is_forestalled = np.zeros(len(length), bool)
         for number, (mechanism, sample) in enumerate(zip(life_mechanisms, life_samplers, strict=True), start=1):
             end = sample(lives, inspections_for(mechanism.failure_mode, tasks, lives))
-            is_first = end.after < length
-            length = np.minimum(length, end.after)
+            is_first = end.after < length - MOMENT
+            length = np.where(is_first, end.after, length)
             cause[is_first] = number
             is_forestalled = np.where(is_first, end.is_forestalled, is_forestalled)
 
@@ -184,9 +183,10 @@ def simulate(
         if repairs and sample_repairs:
             sample_repairs(lives, inspections_for(repairs.failure_mode, tasks, lives), np.minimum(length, left), tally)
         for inspections in inspections_counted(tasks, lives):
-            tally.add_inspections(lives, length + np.where(is_forestalled, _MOMENT, 0), inspections)
+            # The inspection that ends a life belongs to that life.
+            tally.add_inspections(lives, length + np.where(is_forestalled, 2 * MOMENT, 0), inspections)
 
-        ends = length < left
+        ends = length < left - MOMENT
         _add(tally, "replacements", lives, length, ends & (cause == 0))
         _add(tally, "renewing_failures", lives, length, ends & (cause > 0) & ~is_forestalled)
         for number, mechanism in enumerate(life_mechanisms, start=1):

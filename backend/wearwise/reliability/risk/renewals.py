@@ -30,16 +30,22 @@ class PresentUnits(NamedTuple):
     """The expected repairs, if the life does not end."""
 
 
+class NewRepairs(NamedTuple):
+    """The expected repairs of new units, if their lives do not end."""
+
+    by_age: Callable[[Floats], Floats]
+    """From rising ages to the repairs so far, with a row for each age and a column for each of a few kinds of unit."""
+    weights: Floats
+    """By position and kind. A position's repairs are the weighted sum of those of the kinds."""
+
+
 class Successors(NamedTuple):
     """The units that follow the present ones."""
 
     lifetimes: Sequence[Lifetime]
     weights: Floats
     """By position and lifetime. A position's result is interpolated between those of the lifetimes."""
-    repairs: Callable[[Floats], Floats] | None
-    """The expected repairs of a new unit by each age, if its life does not end."""
-    repair_factor: Floats
-    """On those repairs, for each position."""
+    repairs: NewRepairs | None
 
 
 @quietly
@@ -51,7 +57,10 @@ def expected_failures(
     cells = cells_in_a_period * periods
     ahead = np.linspace(0, horizon, cells + 1)
     ages = np.linspace(0, horizon, _STEPS_IN_A_CELL * cells + 1)
-    later_failures, later_repairs = _successor_tables(successors, ages, cells_in_a_period)
+    lives = successors.lifetimes
+    later_failures = np.array([_table(life, ages, life.failure_probability(ages), cells_in_a_period) for life in lives])
+    new_repairs = successors.repairs.by_age(ages).T if successors.repairs else np.empty((0, len(ages)))
+    later_repairs = [_repair_tables(lives, ages, of_kind, cells_in_a_period) for of_kind in new_repairs]
 
     count = len(successors.weights)
     failures, repairs = np.zeros((2, periods + 1, count))
@@ -63,23 +72,21 @@ def expected_failures(
         endings = np.vstack([ends_in_cell, ends_in_cell * _earliness(np.diff(hazard, axis=0))])
         weights = successors.weights[rows]
         failures[1:, rows] = failed[1:][period_ends] + _after(endings, later_failures, weights)
-        if present.repairs and later_repairs is not None:
+        if present.repairs and successors.repairs:
             own = np.cumsum(_repairs_while_running(hazard, present.repairs(rows, ahead)), axis=0)
-            later = successors.repair_factor[rows] * _after(endings, later_repairs, weights)
+            by_kind = [_after(endings, tables, weights) for tables in later_repairs]
+            later = np.einsum("kep,pk->ep", by_kind, successors.repairs.weights[rows])
             repairs[1:, rows] = own[period_ends] + later
     return np.maximum(np.diff(failures, axis=0), 0).T, np.maximum(np.diff(repairs, axis=0), 0).T
 
 
-def _successor_tables(successors: Successors, ages: Floats, cells_in_a_period: int) -> tuple[Floats, Floats | None]:
-    """For failures and for repairs: what `_table` gives for each of the lifetimes."""
-    new_repairs = successors.repairs(ages) if successors.repairs else None
-    failures, repairs = [], []
-    for life in successors.lifetimes:
-        failures.append(_table(life, ages, life.failure_probability(ages), cells_in_a_period))
-        if new_repairs is not None:
-            in_first_life = np.append(0, np.cumsum(_repairs_while_running(life.cumulative_hazard(ages), new_repairs)))
-            repairs.append(_table(life, ages, in_first_life, cells_in_a_period))
-    return np.array(failures), np.array(repairs) if repairs else None
+def _repair_tables(lives: Sequence[Lifetime], ages: Floats, new_repairs: Floats, cells_in_a_period: int) -> Floats:
+    """What `_table` gives for the repairs, for each of the lifetimes."""
+    tables = []
+    for life in lives:
+        in_first_life = np.append(0, np.cumsum(_repairs_while_running(life.cumulative_hazard(ages), new_repairs)))
+        tables.append(_table(life, ages, in_first_life, cells_in_a_period))
+    return np.array(tables)
 
 
 def _table(life: Lifetime, ages: Floats, in_first_life: Floats, cells_in_a_period: int) -> Floats:

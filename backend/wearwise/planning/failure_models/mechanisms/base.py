@@ -18,6 +18,8 @@ from wearwise.specs.lifetimes.values import LifetimeValue
 
 CERTAIN_HAZARD = 700.0
 """A cumulative hazard at which survival is nothing, but differences are still numbers."""
+MOMENT = 1e-7
+"""In days. Times that are closer than this differ only by rounding, and are the same time."""
 
 
 class InspectionTimes(NamedTuple):
@@ -34,7 +36,8 @@ class InspectionTimes(NamedTuple):
     @quietly
     def number_before(self, time: Floats) -> Floats:
         """How many inspections come before this time."""
-        return np.where(time > self.first, np.maximum(np.ceil((time - self.first) / self.interval), 1), 0)
+        since_first = time - self.first - MOMENT
+        return np.where(since_first > 0, np.maximum(np.ceil(since_first / self.interval), 1), 0)
 
     @quietly
     def next_from(self, time: Floats) -> Floats:
@@ -154,6 +157,11 @@ class RepairMechanism(Mechanism):
     def factor_by_calendar(self, states: PositionStates) -> Floats:
         """Each position's factor on the hazard of a new unit's first repair, where age is in calendar days."""
         return states["repair_factor"]
+
+    def kinds_of_new_unit(self, new: PositionStates) -> tuple[PositionStates, Floats]:
+        """A few new units, and a row of weights for each position, whose repairs are the weighted sum of theirs."""
+        factors = self.factor_by_calendar(new)
+        return new.take(factors.argmax(axis=0, keepdims=True)), floats(factors / factors.max())[:, None]
 
     def mended_ahead(self, states: PositionStates, days: Floats, inspections: InspectionTimes) -> Floats:
         """The expected defects that the inspections find and mend."""

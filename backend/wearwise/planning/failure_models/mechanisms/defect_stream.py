@@ -1,5 +1,6 @@
 """Defects that keep arising in a unit that runs on. Each fails after a delay, unless an inspection mends it first."""
 
+from collections.abc import Callable
 from typing import Annotated, ClassVar, Literal, NamedTuple
 
 import numpy as np
@@ -108,6 +109,21 @@ def _idle_days(states: PositionStates) -> Floats:
     return np.zeros(len(states)) if states.is_new else np.maximum(states.as_of - states["cleared_on"], 0)
 
 
+class _Thinned(NamedTuple):
+    """A recorder that passes on each event with its position's `chance`."""
+
+    recorder: Recorder
+    chance: Floats
+    random: np.random.Generator
+
+    def add_repairs(self, lives: Lives, after: Floats) -> None:
+        is_kept = self.random.random(len(after)) < self.chance[lives.position]
+        self.recorder.add_repairs(lives.take(is_kept), after[is_kept])
+
+    def add_poisson(self, kind: str, lives: Lives, lengths: Floats, mean: Callable[[Floats], Floats]) -> None:
+        self.recorder.add_poisson(kind, lives, lengths, lambda days: self.chance[lives.position] * mean(days))
+
+
 class AgeingDefectStream(DefectStream):
     """A defect stream in units whose repairs rise with age.
 
@@ -132,6 +148,10 @@ class AgeingDefectStream(DefectStream):
         return self.recorded.factor_by_calendar(states)
 
     @override
+    def kinds_of_new_unit(self, new: PositionStates) -> tuple[PositionStates, Floats]:
+        return self.recorded.kinds_of_new_unit(new)
+
+    @override
     def steps_to_simulate(self, states: PositionStates, horizon: float) -> Floats:
         return self.recorded.steps_to_simulate(states, horizon)
 
@@ -141,10 +161,13 @@ class AgeingDefectStream(DefectStream):
         steady = self._stream(states, InspectionTimes.never(len(states)))
 
         def sample(lives: Lives, inspections: InspectionTimes, lengths: Floats, recorder: Recorder) -> None:
-            # Each unit's repairs are thinned out, or drawn several times over, to the share that is missed.
-            copies = np.floor(self._against_usual(inspections.interval) + simulation.random.random(len(lengths)))
-            rows = np.repeat(np.arange(len(lengths)), copies.astype(int))
-            sample_recorded(lives.take(rows), InspectionTimes.never(len(rows)), lengths[rows], recorder)
+            # The recorded process is run a whole number of times, and thinned to the share that is missed.
+            wanted = np.zeros(len(states))
+            wanted[lives.position] = self._against_usual(inspections.interval)
+            copies = np.maximum(np.ceil(wanted), 1)
+            rows = np.repeat(np.arange(len(lengths)), copies[lives.position].astype(int))
+            thinned = _Thinned(recorder, wanted / copies, simulation.random)
+            sample_recorded(lives.take(rows), InspectionTimes.never(len(rows)), lengths[rows], thinned)
             idle = steady.idle[lives.position] if lives.are_present else np.zeros(len(lengths))
             stream = _Stream(steady.rate[lives.position], steady.delay, idle, inspections)
             recorder.add_poisson("mended_defects", lives, lengths, stream.mended)

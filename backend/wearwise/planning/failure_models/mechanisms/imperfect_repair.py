@@ -17,12 +17,14 @@ from wearwise.planning.failure_models.mechanisms.base import (
 from wearwise.planning.tasks.states import PositionStates
 from wearwise.reliability.lifetimes.families import Weibull
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly
+from wearwise.reliability.numerics.interpolation import few_nodes
 from wearwise.reliability.recurrence.virtual_age import AgeModel, MeanFailures, Repaired, rejuvenated, stratified_luck
 from wearwise.specs.lifetimes.values import WeibullLifetime
 
 _FAILURES, _RUNS = 50, 256
 _MOST_TIMES = 64
 _POSITIONS_AT_ONCE = 100
+_LOG_FACTOR_STEP = 0.5
 
 
 class VirtualAgeParameters(NamedTuple):
@@ -64,6 +66,12 @@ class ImperfectRepair(RepairMechanism):
     @override
     def factor_by_calendar(self, states: PositionStates) -> Floats:
         return floats(states["repair_factor"] * states["pace"] ** self.parameters.shape)
+
+    @override
+    def kinds_of_new_unit(self, new: PositionStates) -> tuple[PositionStates, Floats]:
+        # Each repair makes the next less likely, so repairs are not in proportion to the factor.
+        nodes, weights = few_nodes(np.log(self.factor_by_calendar(new)), _LOG_FACTOR_STEP)
+        return new.take(np.zeros(len(nodes), int)).with_columns(repair_factor=np.exp(nodes), pace=1), weights
 
     @override
     def first_repair_hazard(self, states: PositionStates, days: float) -> Floats:

@@ -8,6 +8,7 @@ from typing_extensions import override
 from wearwise.common.schema import Schema
 from wearwise.planning.failure_models.mechanisms.base import (
     CERTAIN_HAZARD,
+    MOMENT,
     InspectionTimes,
     LifeEnd,
     LifeMechanism,
@@ -23,7 +24,8 @@ from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly
 from wearwise.specs.lifetimes.families import TabulatedLifetime
 
-_MOST_TIMES = 64
+# Wear is worked out at so many times within so many days, and as closely in a longer projection.
+_MOST_TIMES, _USUAL_DAYS = 64, 1826
 _STEPS_SIMULATED = 256
 
 
@@ -88,7 +90,8 @@ class Degradation(LifeMechanism):
             at_limit = np.tile(states["at_limit"], (len(times), 1))
             return floats(np.max([at_limit, *(path.chance_at_limit(states, times) for path in self.paths)], axis=0))
 
-        chance = np.maximum.accumulate(interpolated(worst_chance, days, most=_MOST_TIMES).clip(0, 1))
+        most = int(min(_MOST_TIMES * max(days[-1] / _USUAL_DAYS, 1) ** (2 / 3), len(days)))
+        chance = np.maximum.accumulate(interpolated(worst_chance, days, most=most).clip(0, 1))
         # A limit that has been passed since the last reading counts as a failure in the first moment.
         return np.where(days[:, None] > 0, np.minimum(-np.log1p(-chance), CERTAIN_HAZARD), 0)
 
@@ -100,7 +103,7 @@ class Degradation(LifeMechanism):
     @override
     @quietly
     def sampler(self, states: PositionStates, simulation: Simulation) -> LifeSampler:
-        days = np.linspace(0, simulation.horizon, _STEPS_SIMULATED + 1)
+        days = np.linspace(MOMENT, simulation.horizon, _STEPS_SIMULATED + 1)
         chances = -np.expm1(-self.hazard_ahead(states, days))
         # The positions' distributions are laid end to end, so that one search inverts them all.
         end_to_end = (chances + 2 * np.arange(len(states))).T.ravel()
@@ -113,7 +116,8 @@ class Degradation(LifeMechanism):
             if lives.are_present:
                 share = random.random(count)
                 within = np.interp(share + 2 * lives.position, end_to_end, days_end_to_end)
-                lasts = np.where(share < chances[-1, lives.position], within, np.inf)
+                is_past_limit = share <= chances[0, lives.position]
+                lasts = np.select([is_past_limit, share < chances[-1, lives.position]], [0, within], np.inf)
             elif later_life:
                 lasts = later_life.draw(random, (count,))
             else:
