@@ -4,7 +4,7 @@ To keep a unit for a time earns that time's share of a renewal, and risks what a
 one step ahead. docs/condition.md has the formula.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from wearwise.planning.failure_models.fitting.wear import CENTURY, CHANCES, LOW,
 from wearwise.planning.schemas.plan import Advice
 from wearwise.planning.strategies.candidate import Candidate, Case, Offer
 from wearwise.planning.strategies.costing.explanation import Explanation
+from wearwise.planning.tasks.constraints import inspection_window
 from wearwise.planning.tasks.task import WEAR, Interval, Task
 from wearwise.reliability.numerics.arrays import Flags, Floats
 
@@ -37,10 +38,10 @@ class _Monitoring(Candidate):
 
     @override
     def offer(self) -> Offer:
-        renew = np.zeros(self.case.count, bool)
+        has_failed, renew = np.zeros((2, self.case.count), bool)
         read_on, gap = np.full((2, self.case.count), np.nan)
         for measure in self.wear.measures:
-            renew[measure.rows] |= measure.at_limit
+            has_failed[measure.rows] |= measure.at_limit
             if measure.prognosis is None:
                 continue
             step = _next_step(self.case.selection.group, measure, measure.prognosis)
@@ -49,8 +50,12 @@ class _Monitoring(Candidate):
             is_sooner = ~np.isnan(step.gap) & ~((read_on + gap)[measure.rows] <= measure.read_on + step.gap)
             rows = measure.rows[is_sooner]
             read_on[rows], gap[rows] = measure.read_on[is_sooner], step.gap[is_sooner]
+        now = Task("scheduled_replacement", failure_mode=WEAR, day=np.full(self.case.count, self.case.as_of))
+        window = inspection_window(self.case.selection.group.constraint)
         tasks = [
-            Task("scheduled_replacement", failure_mode=WEAR, day=np.where(renew, self.case.as_of, np.nan)),
+            # A unit at its limit has failed. Any other renewal is planned work, and waits for a visit.
+            now.only(has_failed),
+            replace(now, window=window).only(renew & ~has_failed),
             Task("on_condition", Interval.by_calendar(gap), failure_mode=WEAR, last_done=read_on, is_adaptive=True),
         ]
         return Offer(tasks, savings=np.where(self.wear.is_assessed, 1.0, 0.0))

@@ -57,7 +57,7 @@ def renewal_window(constraint: Constraint | None) -> Window:
 
 
 def inspection_window(constraint: Constraint | None) -> Window:
-    """When inspections for defects are made, and the work that they call for.
+    """When inspections for defects are made, and the work that findings or readings call for.
 
     A defect can be put right only at a visit, so that is when to look for it. A block restricts only renewal by age.
     """
