@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.environment import unavailable
+from tests.support.releases import load, put_in_place
 from tests.support.server import InProcessServer
 from wearwise.common.settings import Settings
 from wearwise.infra.storage.migrate import open_migrated
@@ -53,12 +54,15 @@ def open_site(browser, tmp_path, copy_demo):
     page.on("console", lambda m: m.type == "error" and "status of 4" not in m.text and faults.append(m.text))
     page.on("request", lambda r: r.url.startswith(("http://127.0.0.1:", "data:", "blob:")) or faults.append(r.url))
 
-    def visit(*flags):
+    def visit(*flags, released=None):
         assert flags in ((), ("--demo",))
         settings = Settings(tmp_path / "data")
         if flags:
             settings = settings.for_demo()
             copy_demo(settings.data_dir)
+        if released:
+            settings.data_dir.mkdir()
+            put_in_place(load(released)["dump"], settings)
         servers.append(InProcessServer(settings))
         page.goto(servers[-1].link)
         return page

@@ -1,7 +1,11 @@
+import re
+from datetime import date, timedelta
+
 from playwright.sync_api import expect
 
 from tests.support.environment import EXPORTS
-from tests.support.pages import assert_accessible, download, follow, press, upload, visit, written
+from tests.support.pages import assert_accessible, download, follow, press, rows_of, sign_in, upload, visit, written
+from tests.support.releases import RELEASED, USER
 
 
 def figure(page, name):
@@ -124,6 +128,144 @@ def test_from_upload_to_export(page):
     expect(page.locator(".chart .legend")).to_contain_text("By past failures")
 
 
+def open_group(page, name):
+    follow(page, "Advice")
+    follow(page, name)
+
+
+def number_in(cell):
+    return float(cell.locator("strong").inner_text())
+
+
+def see_the_belts_forecast_follow(page):
+    """At 1,000 days, hardly a belt lives to be renewed by plan."""
+    waiting = []
+    page.route(re.compile("policies=approved"), lambda route: waiting.append(route), times=1)
+    follow(page, "Overview")
+    expect(page.get_by_role("status").filter(has_text="Simulating the approved programme")).to_be_visible()
+    expect(page.get_by_role("heading", name="Highest risks")).to_be_visible()
+    expect(figure(page, "Failures in 365 days")).to_contain_text("being simulated")
+    waiting.pop().continue_()
+    expect(figure(page, "Failures in 365 days")).to_contain_text("As approved")
+    failures = figure(page, "Failures in 365 days").inner_text().split()[0]
+
+    follow(page, "Forecast")
+    totals = page.get_by_role("row").filter(has=page.get_by_role("cell", name="As approved"))
+    expect(totals.locator("strong").first).to_have_text(failures)
+    _, _, advised, approved = page.get_by_role("row", name="exhaust fan / belt").get_by_role("cell").all()
+    assert number_in(approved) < number_in(advised) / 2
+    spares = [row for row in rows_of(page, "Export the spares as CSV") if row["group"] == "exhaust fan / belt"]
+    assert {row["policy"] for row in spares} == {"current", "advised", "approved"}
+    return number_in(approved)
+
+
+def see_the_belts_in_a_budget_plan(page):
+    follow(page, "Budget plan")
+    page.get_by_label("Number of periods").fill("2")
+    page.get_by_label("Budget a period").fill("60000")
+    page.get_by_text("More options").click()
+    page.get_by_label("Longest search").fill("1")
+    press(page, "Make the budget plan")
+    expect(figure(page, "Planned spend")).to_contain_text("is standing work")
+    expect(figure(page, "Inspection cost")).to_contain_text("besides the budget")
+    expect(page.get_by_role("row", name="seal").first).to_contain_text("Standing work")
+    expect(page.get_by_role("columnheader", name="Day", exact=True)).to_be_visible()
+    assert [row for row in rows_of(page, "Export the work as CSV") if row["component"] == "belt"] == []
+
+
+def test_a_decided_interval_reaches_the_forecast_the_spares_and_the_budget_plan(open_site):
+    page = open_site("--demo")
+    expect(figure(page, "Failures in 365 days")).to_contain_text("As advised")
+    expect(page.get_by_text("As approved")).to_have_count(0)
+    open_group(page, "exhaust fan / belt")
+    page.get_by_label("One interval for all").fill("1000")
+    page.get_by_role("button", name="Change", exact=True).dblclick()
+    expect(page.get_by_text("for its spares, as approved")).to_be_visible()
+    reorder_point = page.get_by_role("link", name="Find a reorder point").get_attribute("href")
+    spares = see_the_belts_forecast_follow(page)
+    with page.expect_response(re.compile("/spares")) as answer:
+        visit(page, reorder_point)
+    assert round(sum(period["mean"] for period in answer.value.json()["demand_forecast"])) == spares
+
+    open_group(page, "process pump / seal")
+    press(page, "Accept")
+    expect(page.get_by_text("Accepted")).to_be_visible()
+    see_the_belts_in_a_budget_plan(page)
+    open_group(page, "exhaust fan / belt")
+    press(page, "Withdraw the decision")
+    expect(page.get_by_text("Not decided yet")).to_be_visible()
+    page.route(re.compile("policies=approved"), lambda route: route.fulfill(status=422, json={"detail": "Too large."}))
+    follow(page, "Report")
+    expect(page.get_by_role("alert")).to_contain_text("so they are left out. Too large.")
+    expect(page.get_by_role("button", name="Print")).to_be_enabled()
+    expect(page.get_by_text("Decisions have changed since this budget plan was made")).to_be_visible()
+    follow(page, "Work and decisions")
+    assert [row["verdict"] for row in rows_of(page, "Export this log as CSV")] == ["change", "accept", "withdraw"]
+
+
+def decide_on_the_couplings(page):
+    open_group(page, "agitator / coupling")
+    expect(page.get_by_label("Planned renewal is done")).to_contain_text("Only at scheduled shutdowns")
+    decision = page.locator("section", has=page.get_by_role("heading", name="Your decision"))
+    press(page, "Change inspections")  # Playwright dismisses the question about the blank field.
+    expect(decision.get_by_role("alert")).to_have_text("Nothing was decided.")
+    press(page, "Reject")
+    expect(decision.locator("strong")).to_have_text(re.compile(r"Inspect every 1\d\d days; no planned renewal"))
+    press(page, "Accept")
+    expect(decision.locator("strong")).to_have_text(re.compile(r"Inspect every \d\d days; no planned renewal"))
+    page.get_by_label("Renew all at one age").fill("2000")
+    press(page, "Change renewals")
+    expect(decision.locator("strong")).to_contain_text("renew at an age of 2,000 days")
+    page.get_by_label("Inspect all every").fill("75")
+    press(page, "Change inspections")
+    expect(decision.locator("strong")).to_have_text("Inspect every 75 days; renew at an age of 2,000 days")
+    assert_accessible(page)
+    visit(page, "/asset?id=A-101")
+    expect(page.get_by_text("Every 75 days; decided by demo")).to_be_visible()
+    expect(page.get_by_text("At age 2,000 days; decided by demo")).to_be_visible()
+
+
+def test_inspections_are_decided_like_renewals_and_hide_none(open_site):
+    page = open_site("--demo")
+    decide_on_the_couplings(page)
+    visit(page, "/asset?id=R-102")
+    page.get_by_text("Decide on its next renewal").click()
+    day = str(date.today() + timedelta(days=25))
+    page.get_by_label("Renew on").fill(day)
+    press(page, "Change")
+    tasks = page.locator(".facts li")
+    expect(tasks).to_have_text([re.compile("Take a reading.*Proposed"), re.compile("Renew on.*Changed")])
+    expect(page.get_by_role("figure", name="Timeline")).to_contain_text("Renewal due")
+
+    follow(page, "Work and decisions")
+    due = [(row["work"], row["status"]) for row in rows_of(page, "Export due work as CSV") if row["asset"] == "R-102"]
+    assert due == [("inspect", "proposed"), ("renew", "changed")]
+    intervals = [row for row in rows_of(page, "Export decided intervals as CSV") if row["asset"] == "A-101"]
+    assert {row["work"]: float(row["interval_days"]) for row in intervals} == {"renew": 2000, "inspect": 75}
+    expect(page.get_by_role("row", name="Inspect every 75 days; renew at an age of 2,000 days")).to_be_visible()
+    page.get_by_label("Status").select_option(label="Decided only")
+    press(page, "Show")
+    page.wait_for_url(re.compile("decided=true"))
+    expect(page.get_by_role("row", name="R-102 refiner")).to_contain_text("Renew")
+    follow(page, "Overview")
+    inspections = page.locator("section", has=page.get_by_role("heading", name="Next inspections"))
+    expect(inspections.get_by_role("row", name="agitator").first).to_contain_text("every 75 days")
+
+
+def test_a_plan_of_an_early_release_is_shown_with_its_decision(open_site):
+    page = open_site(released=RELEASED / "format-0005.json.gz")
+    visit(page, "/sign-in")
+    sign_in(page, **USER)
+    expect(figure(page, "Saving on offer")).to_contain_text("a year, against current intervals")
+    expect(figure(page, "Failures in 365 days")).to_contain_text("As approved")
+    open_group(page, "pump")
+    expect(page.get_by_text("Renew at an age of 396 days")).to_be_visible()
+    follow(page, "10004205")
+    expect(page.locator(".facts li")).to_contain_text("Accepted")
+    follow(page, "Budget plan")
+    expect(figure(page, "Planned spend")).to_contain_text("10,000")
+
+
 def test_an_admin_adds_a_viewer_who_can_only_read(page):
     follow(page, "People")
     page.get_by_label("Name").first.fill("reader")
@@ -131,10 +273,7 @@ def test_an_admin_adds_a_viewer_who_can_only_read(page):
     press(page, "Add user")
     expect(page.get_by_text("reader can now sign in")).to_be_visible()
     press(page, "Sign out")
-    expect(page.get_by_role("heading", name="Sign in")).to_be_visible()
-    page.get_by_label("Name").fill("reader")
-    page.get_by_label("Password").fill("another long one")
-    press(page, "Sign in")
+    sign_in(page, "reader", "another long one")
     expect(page.get_by_role("link", name="Advice")).to_be_visible()
     expect(page.get_by_role("link", name="Upload")).to_have_count(0)
 

@@ -1,3 +1,5 @@
+import csv
+
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -18,6 +20,11 @@ def download(page, name):
     return caught.value.path().read_bytes()
 
 
+def rows_of(page, name):
+    """Of the CSV file behind a link."""
+    return list(csv.DictReader(download(page, name).decode("utf-8-sig").splitlines()))
+
+
 def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
 
@@ -28,6 +35,14 @@ def follow(page, name):
 
 def visit(page, path):
     page.goto("/".join(page.url.split("/")[:3]) + path)
+
+
+def sign_in(page, name, password):
+    expect(page.get_by_role("heading", name="Sign in")).to_be_visible()
+    page.get_by_label("Name").fill(name)
+    page.get_by_label("Password").fill(password)
+    press(page, "Sign in")
+    expect(page.get_by_role("navigation")).to_be_visible()
 
 
 def choose(page, file):

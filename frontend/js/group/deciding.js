@@ -2,6 +2,7 @@
 import { card, field, h, numberInput } from "../dom.js";
 import { inDays, span, withTimeUnit } from "../format.js";
 import { decider } from "../parts/decision.js";
+import { VISITS } from "../parts/kinds.js";
 import { inShort } from "../parts/ranking-table.js";
 
 const WORK = {
@@ -57,6 +58,8 @@ export function decisionCard(context, group, renewalInput) {
   };
   const remarks = [
     offers.changes.length > 1 && "Changing one interval leaves the other as decided, or else as advised. ",
+    group.constraint?.visit_interval_days &&
+      `The work keeps to its ${VISITS[group.constraint.kind]}s, which are ${span(group.constraint.visit_interval_days)} apart. `,
     group.positions_by_condition > 0 && "No interval puts off a reading or renewal that a unit's condition calls for.",
   ].filter(Boolean);
   return card(

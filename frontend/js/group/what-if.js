@@ -30,6 +30,7 @@ function comparison(group, curve, tried, isAsPlanned) {
         ".",
       ),
     !isAsPlanned && h("p", `At these costs ${cheapest}${least ? `, at ${yearly(least)} a year` : ""}${gain}.`),
+    !isAsPlanned && best && h("small", "The advice may differ: it passes over a saving that is small or unsure."),
     group.advice.action === "needs_data" && h("small", "There is too little data to act on this curve."),
   ];
 }

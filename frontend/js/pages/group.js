@@ -14,10 +14,9 @@ import { wearModels } from "../parts/condition.js";
 import { groupDecisions, hasDecisions, sameGroup } from "../parts/decision.js";
 import { noPlanYet } from "../parts/first-steps.js";
 import { withHints } from "../parts/hints.js";
+import { VISITS } from "../parts/kinds.js";
 import { loadPlan, olderPlanNotice } from "../parts/plan.js";
 import { ACTIONS, rankingTable } from "../parts/ranking-table.js";
-
-const VISITS = { rounds: "round", downs: "shutdown" };
 
 function renewal({ advice, constraint }) {
   const interval = advice.schedule ?? span(advice.interval_days);
@@ -37,15 +36,11 @@ function keyFigures(group) {
   const cost = (title, rate, remark) =>
     rate != null && [title, yearly(rate), `a year for each position${remark ?? ""}`];
   const today = `${appraisal.today === "inspect" ? "inspecting every" : "renewing at"} ${span(appraisal.today_interval_days)}`;
-  const inspection = appraisal.inspection_interval_days;
+  const inspectionBeside = !advice.inspection_interval_days && appraisal.inspection_interval_days;
   const range = advice.saving_against_current?.range;
   return terms("figures", [
     advice.interval_days && renewal(group),
-    inspection && [
-      "Inspect every",
-      advice.inspection_interval_days ? advice.schedule : span(inspection),
-      "and put right what is found",
-    ],
+    advice.inspection_interval_days && ["Inspect every", advice.schedule, "and put right what is found"],
     cost(
       "Cost as advised",
       advice.cost_rate,
@@ -59,6 +54,11 @@ function keyFigures(group) {
       money(appraisal.saving),
       `a year over ${counted(positions, "position")}${range ? `; 90% range ${yearlyRange(range, positions)}` : ""}`,
     ],
+    inspectionBeside && [
+      "Also inspect every",
+      span(inspectionBeside),
+      "The other figures are with inspections as today.",
+    ],
   ]);
 }
 
@@ -71,7 +71,8 @@ function withoutWhatIf(group, editing) {
 /** The what-if draws the curve for renewals, which is the first chart where there is one. */
 function curves(group, editing, onInterval) {
   if (!group.job_rates) return withoutWhatIf(group, editing);
-  return [whatIf(group, editing, onInterval), group.charts.slice(group.curve ? 1 : 0).map((each) => chart(each))];
+  const others = group.charts.slice(group.curve ? 1 : 0);
+  return [whatIf(group, editing, onInterval), others.map((each) => chart(each, "For its inspections."))];
 }
 
 async function sparesLink(plan, group, decision) {

@@ -16,7 +16,7 @@ const STATUSES = {
   kept: ["", "Current interval"],
 };
 
-const fold = (name) => (name ?? "").trim().toLowerCase();
+const fold = (name) => (name ?? "").normalize("NFKC").trim().replace(/\s+/g, " ").toLowerCase();
 export const sameComponent = (one, other) => fold(one.component) === fold(other.component);
 export const sameGroup = (one, other) => fold(one.class) === fold(other.class) && sameComponent(one, other);
 

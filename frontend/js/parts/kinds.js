@@ -7,6 +7,9 @@ export const KINDS = [
   ["lifetimes", "Life tables"],
 ];
 
+/** One visit, under each working constraint that has visits. */
+export const VISITS = { rounds: "round", downs: "shutdown" };
+
 /** What each of a coded column's choices means to a planner. */
 export const MEANINGS = {
   failure: "Failed, and was renewed",
