@@ -136,7 +136,7 @@ def test_every_mechanism_has_a_case_and_a_simulation():
 def test_the_case_comes_to_the_mechanisms_that_it_is_for(name):
     model = group_of(name).model
     assert model.is_modelled.all()
-    assert {mechanism.kind for mechanism in model.models[model.commonest].mechanisms} == KINDS[name]
+    assert {mechanism.kind for mechanism in model.commonest.mechanisms} == KINDS[name]
     assert (np.mean(model.states["age_known"] == 0) > 0.25) == ("unknown_age" in name)
     assert (np.ptp(model.states["pace"]) > 0.5) == ("by_meter" in name)
 
