@@ -136,7 +136,7 @@ def test_a_stored_groups_life_and_wear_fill_the_forms(open_site):
 
     visit(page, "/method?name=block-replacement")
     page.get_by_label("Fill from a stored fit").select_option(
-        label=page.locator("option", has_text="gearbox").first.inner_text()
+        label=page.locator("option", has_text="gearbox, best fit").first.inner_text()
     )
     expect(page.get_by_label("Scale")).to_have_value(scale)
 

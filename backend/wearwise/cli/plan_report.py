@@ -66,7 +66,8 @@ def _assurance(advice: Advice) -> Iterator[str]:
         yield f"Against today's interval it saves {rate} a year for each position (90% range: {low} to {high})."
     if advice.plain:
         usual = advice.plain.interval_days
-        yield f"The plain fit, taken for the truth, gives {f'{figure(usual)} days' if usual else 'no planned renewal'}."
+        answer = f"{figure(usual)} days" if usual else "no planned renewal"
+        yield f"The point estimate, taken for the truth, gives {answer}."
 
 
 def _advice(group: GroupPlan) -> str:
@@ -76,7 +77,7 @@ def _advice(group: GroupPlan) -> str:
     lines = [
         group.advice.reason,
         *_assurance(group.advice),
-        *([f"Plain fit, in days: {fitted['family']}, {model}."] if fitted else []),
+        *([f"Point estimate, in days: {fitted['family']}, {model}."] if fitted else []),
         *group.notes,
     ]
     return "\n".join([harmless(title), *(wrapped(line, indent="  ") for line in lines)])

@@ -13,11 +13,13 @@ const STANDING_WORK =
 
 const exactly = (amount) => money(amount, { exact: true });
 
-function tenPercentMore({ other_budgets: others, cost, bound }) {
-  const [plan, more] = [1, 1.1].map((multiple) => others.find((each) => each.multiple === multiple));
-  if (more.cost >= bound - 1e-9 * Math.abs(cost))
+function tenPercentMore({ other_budgets: others, saving_with_more: saving }) {
+  // The result of an earlier release has this only in its summary.
+  if (saving === undefined) return null;
+  if (saving === null)
     return ["10% more would save", "Too little to tell", "No saving was found beyond the proven gap."];
-  return ["10% more would save", money(cost - more.cost), `net, by spending ${money(more.spend - plan.spend)} more`];
+  const [plan, more] = [1, 1.1].map((multiple) => others.find((each) => each.multiple === multiple));
+  return ["10% more would save", money(saving), `net, by spending ${money(more.spend - plan.spend)} more`];
 }
 
 export function budgetFigures(result) {

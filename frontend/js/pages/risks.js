@@ -4,22 +4,29 @@ import { noPlanYet } from "../parts/first-steps.js";
 import { groupLink, loadPlan, planHeader } from "../parts/plan.js";
 import { bar, rankingTable } from "../parts/ranking-table.js";
 
-const LIKELIHOODS = ["Under 2%", "2 to 10%", "10 to 30%", "30 to 60%", "60% or more"];
 const CONSEQUENCES = ["1 Slight", "2 Ordinary", "3 Serious", "4 Major", "5 Severe"];
 const MODES_SHOWN = 15;
 
+function likelihoodLabels(edges) {
+  const [first, ...rest] = edges.map((edge) => figure(100 * edge));
+  const lows = [first, ...rest];
+  return [`Under ${first}%`, ...rest.map((high, row) => `${lows[row]} to ${high}%`), `${lows.at(-1)}% or more`];
+}
+
 function matrix(plan) {
+  const { likelihood_edges: edges, medium_from: medium, high_from: high } = plan.risk_scale;
+  const likelihoods = likelihoodLabels(edges);
   const chosen = h("div.stack");
   const show = (likelihood, consequence) =>
     attempt(chosen, async () => fill(chosen, await rankingTable(plan, { likelihood, consequence })));
   const cell = (row) => (count, column) => {
     const level = (row + 1) * (column + 1);
     const open = count > 0 && button(figure(count), () => show(row + 1, column + 1), "plain");
-    if (open) open.ariaLabel = `${count} with a chance of ${LIKELIHOODS[row]} and consequence ${column + 1}`;
-    return h(`td.${level >= 12 ? "bad" : level >= 5 ? "caution" : "good"}`, open);
+    if (open) open.ariaLabel = `${count} with a chance of ${likelihoods[row]} and consequence ${column + 1}`;
+    return h(`td.${level >= high ? "bad" : level >= medium ? "caution" : "good"}`, open);
   };
   const rows = plan.risk_matrix.map((counts, row) =>
-    h("tr", h("th", { scope: "row" }, LIKELIHOODS[row]), counts.map(cell(row))),
+    h("tr", h("th", { scope: "row" }, likelihoods[row]), counts.map(cell(row))),
   );
   const heads = ["Chance of failure", ...CONSEQUENCES].map((title) => h("th", { scope: "col" }, title));
   const unplaced =

@@ -6,24 +6,28 @@ import { loadPlan } from "../parts/plan.js";
 import { follow } from "../parts/run.js";
 
 const IN_DAYS = "This fit is in days, so give every other time and rate in days too.";
-const FORESTALLED = "Its inspections have kept failures down, so without them it will fail sooner than this fit says.";
 
+const fitOf = (group, label, value, ...notes) => ({
+  label: `${groupName(group)}${label}`,
+  load: async () => ({ value, notes: [IN_DAYS, ...notes, ...(group.rough ? group.notes : [])] }),
+});
+
+/** The lifetime that each group is ranked with, and then the maximum-likelihood fits of its kinds of failure. */
 function fromPlan(plan) {
-  return (plan?.groups ?? []).flatMap((group) =>
-    [
-      [group.life_fit, ""],
-      [group.repair_fit, ", between repairs"],
-      [group.repair_effect && { ...group.repair_fit, ...group.repair_effect }, ", from new, with repairs that restore"],
-    ]
-      .filter(([fit]) => fit)
-      .map(([fit, kind]) => ({
-        label: `${groupName(group)}${kind} (${counted(fit.failures, "failure")})`,
-        load: async () => ({
-          value: fit.lifetime,
-          notes: [IN_DAYS, ...(group.inspection ? [FORESTALLED] : []), ...(group.rough ? group.notes : [])],
-        }),
-      })),
-  );
+  return (plan?.groups ?? []).flatMap((group) => {
+    const { typical_lifetime: typical, life_fit: lives, repair_fit: repairs } = group;
+    const ranked = typical ? [fitOf(group, ", as ranked", typical.lifetime, typical.basis)] : [];
+    // Where inspections have forestalled failures, a fit of the failures alone would flatter the group.
+    if (group.inspection) return ranked;
+    const fitted = [
+      [lives, "best fit"],
+      [repairs, "best fit between repairs"],
+    ].filter(([fit]) => fit);
+    const rest = fitted.map(([fit, kind]) =>
+      fitOf(group, `, ${kind} (${counted(fit.failures, "failure")})`, fit.lifetime),
+    );
+    return [...ranked, ...rest];
+  });
 }
 
 function fromInspections(plan) {

@@ -50,6 +50,16 @@ def test_readings_drive_the_ranking_the_due_list_the_forecast_and_the_budget(api
     ]
 
 
+def test_a_decided_interval_of_readings_neither_hides_nor_puts_off_one_that_the_condition_calls_for(api, plan):
+    (called_for,) = api.everything("/due-work", work="inspect", asset="B")
+    api.decide("change", **{"class": "pipe"}, inspection_interval_days=300)
+    first, second = api.everything("/due-work", work="inspect", asset="B")
+    assert (first, second["due"], second["status"]) == (called_for, str(AS_OF + timedelta(300)), "changed")
+    assert [each["asset"] for each in api.everything("/intervals", work="inspect")] == ["A", "B", "C"]
+    calendar = api.get("/due-work/export", params={"work": "all", "format": "ics"}).text
+    assert len({line for line in calendar.splitlines() if line.startswith("UID")}) == 5
+
+
 def test_stored_readings_give_survey_pairs(api, plan):
     draft = api.get("/survey-pairs", params={"class": "pipe", "measure": "wall", "band_thresholds": [20, 16]}).json()
     assert draft["input"]["current_shares"] == [1, 1, 1]

@@ -31,7 +31,7 @@ def test_the_link_leads_to_a_plan_that_recovers_the_truth_apart_from_real_data(e
         assert inspected[name][0] < truth < inspected[name][1]
     for group in (each for each in groups if not each["positions_by_condition"] and not each["inspection"]):
         plain = (group["life_fit"] or group["repair_fit"])["shape_interval"]
-        # The plain fit knows nothing of attributes.
+        # The point estimate knows nothing of attributes.
         if interval := group["belief"]["shape_range"] if group["effects"] else plain:
             assert interval[0] < TRUTH[group["class"], group["component"]].shape < interval[1]
     assert [group["class"] for group in groups if group["use_per_day"] or group["effects"]] == [

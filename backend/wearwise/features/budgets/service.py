@@ -177,7 +177,7 @@ def _standing_renewals(items: Sequence[Item], horizon: Horizon) -> Iterator[Date
         first = item.group.terms.first[item.row]
         shutdown = item.shutdown.name if item.shutdown else None
         for number, period in enumerate(np.repeat(np.arange(len(item.standing)), item.standing).tolist()):
-            is_dated = number == 0 and first // horizon.periods.days == period
+            is_dated = number == 0 and period <= first / horizon.periods.days < period + 1
             renewal = Renewal(
                 period=period + 1, name=item.name, cost=item.cost, hours=item.hours, shutdown=shutdown, gain=None
             )

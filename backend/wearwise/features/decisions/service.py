@@ -18,7 +18,7 @@ from wearwise.features.plans.stored import StoredPlan
 from wearwise.features.plans.tables import PlanPosition
 from wearwise.infra.journal import feed
 from wearwise.infra.storage.database import take_turn
-from wearwise.planning.results.approval import can_be_inspected
+from wearwise.planning.results.appraisal import appraisal_of
 
 
 def decide(session: Session, request: NewDecision, *, by: str) -> Decision:
@@ -87,7 +87,7 @@ def _on_group(plan: StoredPlan, request: NewDecision) -> Decision:
     work = _work_decided(group, request)
     renewal, inspection = request.interval_days, request.inspection_interval_days
     if request.verdict == "accept":
-        renewal, inspection = group.advice.interval_days, _advised_inspection(group)
+        renewal, inspection = group.advice.interval_days, appraisal_of(group).inspection_interval_days
     elif request.verdict == "reject":
         renewal = group.costs.current_interval_days
         inspection = group.inspection.usual_interval_days if group.inspection else None
@@ -113,10 +113,11 @@ def _require_advice(group: GroupDetail, request: NewDecision) -> None:
 
 def _work_decided(group: GroupDetail, request: NewDecision) -> SomeWork:
     """Accepting or rejecting is about all the advice. A change is about the intervals that it names."""
+    appraisal = appraisal_of(group)
     if request.verdict != "change":
-        return "all" if group.inspection else "renew"
+        return "all" if "inspect" in appraisal.settles else "renew"
     names_renewal = "interval_days" in request.model_fields_set
-    if can_be_inspected(group) and "inspection_interval_days" in request.model_fields_set:
+    if "inspect" in appraisal.changeable and "inspection_interval_days" in request.model_fields_set:
         return "all" if names_renewal else "inspect"
     if request.inspection_interval_days or not names_renewal:
         raise ConflictError(
@@ -124,12 +125,6 @@ def _work_decided(group: GroupDetail, request: NewDecision) -> SomeWork:
             "Import them, and plan again."
         )
     return "renew"
-
-
-def _advised_inspection(group: GroupDetail) -> float | None:
-    """Where renewal by age heads the advice, inspections may be advised beside it."""
-    best = group.inspection.alternative("inspect") if group.inspection and group.belief else None
-    return group.advice.inspection_interval_days or (best.interval_days if best else None)
 
 
 def _with_evidence(plan: StoredPlan, group: GroupDetail, own: dict[str, Any]) -> Decision:

@@ -205,9 +205,10 @@ class StoredPlan:
 
 
 def _completed(group: _Group) -> _Group:
-    """With the fields that an earlier release did not store."""
-    if group.appraisal:
-        return group
-    notices = [notice(_UNCODED, text, [group.name]) for text in group.notes]
-    added = {"appraisal": appraisal_of(group), "typical_lifetime": typical_lifetime(group, None), "notices": notices}
+    """With the fields that an earlier release did not store. The appraisal is always this release's."""
+    added = {
+        "appraisal": appraisal_of(group),
+        "typical_lifetime": group.typical_lifetime or typical_lifetime(group, None),
+        "notices": group.notices or [notice(_UNCODED, text, [group.name]) for text in group.notes],
+    }
     return group.model_copy(update=added)

@@ -86,6 +86,7 @@ def answer_budget(
         cost=plan.cost,
         bound=plan.bound,
         gap=gap,
+        saving_with_more=_saving_with_more(found),
         periods=_periods(found, limits, renewals),
         alternatives=[Alternative(name=n, gain=each.cost - plan.cost, **_totals(each)) for n, each in rivals.items()],
         other_budgets=[
@@ -165,13 +166,19 @@ def _summary(found: Budgeted, renewals: int) -> str:
         text = f"Make {counted(renewals, 'renewal')} for {figure(plan.used[0].sum())}. "
         text += f"Failures should then cost {risk}"
         text += f" instead of {left}." if np.any(plan.schedule != found.required_only.schedule) else "."
-    # A saving within the search's own gap might be had with no more money at all.
     if plan.cost - more.cost <= 1e-9 * abs(plan.cost):
         is_proven = more.cost - more.bound <= 1e-9 * abs(plan.cost)
         return f"{text} A budget 10% larger would buy nothing{'' if is_proven else ' that the search found'}."
-    if plan.bound is not None and more.cost >= plan.bound:
+    if (saving := _saving_with_more(found)) is None:
         return f"{text} A budget 10% larger would buy too little to tell."
-    return f"{text} A budget 10% larger would save a further {figure(plan.cost - more.cost)}, net of what it spends."
+    return f"{text} A budget 10% larger would save a further {figure(saving)}, net of what it spends."
+
+
+def _saving_with_more(found: Budgeted) -> float | None:
+    """A saving within the search's own gap might be had with no more money at all, and so is not claimed."""
+    plan, more = found.by_multiple[1], found.by_multiple[TEN_PERCENT_MORE]
+    assert plan.bound is not None
+    return plan.cost - more.cost if more.cost < plan.bound - 1e-9 * abs(plan.cost) else None
 
 
 def _periods(found: Budgeted, limits: Limits, renewals: Ints) -> list[PeriodPlan]:

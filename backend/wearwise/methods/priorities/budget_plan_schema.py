@@ -176,6 +176,7 @@ class BudgetPlanResult(Result):
     cost: float = shown("Expected cost", description="Discounted: planned work, failures and the age left.")
     bound: float = shown("No plan costs less than")
     gap: float = shown("Proven gap", "share")
+    saving_with_more: float | None = shown("10% more budget would save", null="Too little to tell")
     periods: list[PeriodPlan]
     alternatives: list[Alternative]
     other_budgets: list[OtherBudget]

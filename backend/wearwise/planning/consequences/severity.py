@@ -9,13 +9,12 @@ import numpy as np
 from wearwise.common.wording import figure
 from wearwise.domain.records import Asset
 from wearwise.planning.history.histories import GroupHistory
-from wearwise.planning.schemas.plan import CostFigure, GroupCosts
+from wearwise.planning.schemas.plan import CostFigure, GroupCosts, RiskScale
 from wearwise.reliability.numerics.arrays import Floats, floats
 
-LIKELIHOOD_EDGES = (0.02, 0.1, 0.3, 0.6)
-"""The bounds between the matrix's likelihood classes, as probabilities of failure within the horizon."""
+LIKELIHOOD_EDGES = RiskScale().likelihood_edges
 COST_EDGES = (0.5, 2, 10, 50)
-"""The bounds between its consequence classes, in multiples of the median cost of a failure over all positions."""
+"""The bounds between the matrix's consequence classes, in multiples of the fleet's median cost of a failure."""
 _SEVERITY_FIELDS = ("safety_severity", "environmental_severity")
 
 

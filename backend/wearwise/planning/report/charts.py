@@ -56,7 +56,7 @@ def replacement_chart(group: FittedGroup, explanation: Explanation) -> Figure | 
         point_curve = explanation.point_result.curve
         shown = np.searchsorted(point_curve.interval, curve.interval[-1])
         ages, costs = point_curve.interval[:shown], _yearly(point_curve.cost_rate[:shown])
-        figure["data"].append(line("If the plain fit were true", ages, costs, "observed", dash="dot"))
+        figure["data"].append(line("If the point estimate were true", ages, costs, "observed", dash="dot"))
     return figure
 
 
@@ -76,7 +76,8 @@ def inspection_chart(costs: DefectCosts, curve: InspectionCurve, advice: Advice 
         traces.append(points("Today", [usual], [today], "current", size=13))
     x = axis("Interval (days)", type="log")
     y = axis(_COST_TITLE, range=[0, 1.3 * max(never, today)])
-    return chart("Cost against interval", traces, x=x, y=y, units={"x": "days", "y": "money"})
+    title = "Cost against interval" if costs.defects.group.main is None else "Cost against the interval of inspection"
+    return chart(title, traces, x=x, y=y, units={"x": "days", "y": "money"})
 
 
 @quietly
@@ -137,7 +138,7 @@ def _repairs_chart(group: FittedGroup) -> Figure | None:
     traces = [
         band("90% range", ages.tolist(), observed.lower.tolist(), observed.upper.tolist()),
         line("Observed", ages.tolist(), observed.mean.tolist(), "observed", shape="hv"),
-        line("Plain power law", ages.tolist(), (fitted - fitted[0]).tolist()),
+        line("Fitted power law", ages.tolist(), (fitted - fitted[0]).tolist()),
     ]
     x, y = axis(_age_title("Age", group)), axis("Repairs")
     return chart("Repairs so far, for each unit", traces, x=x, y=y, units={"x": "days"})

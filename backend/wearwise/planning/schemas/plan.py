@@ -341,6 +341,16 @@ class RankedPosition(InClass):
         return ["change"] if self.action in ("needs_data", "needs_costs") else ["accept", "change"]
 
 
+class RiskScale(Schema):
+    """How the risk matrix is divided and rated."""
+
+    likelihood_edges: list[float] = Field(
+        [0.02, 0.1, 0.3, 0.6], description="Between its rows, as probabilities of failure within the horizon."
+    )
+    medium_from: int = Field(5, description="The least product of a cell's likelihood and consequence that is medium.")
+    high_from: int = Field(12, description="The least that is high.")
+
+
 class PlanSummary(Schema):
     """A plan without its ranking."""
 
@@ -356,6 +366,7 @@ class PlanSummary(Schema):
     risk_matrix: list[list[int]] = Field(
         [], description="Positions by likelihood, then by consequence, each from 1 to 5."
     )
+    risk_scale: RiskScale = RiskScale()
 
 
 class Plan(PlanSummary):

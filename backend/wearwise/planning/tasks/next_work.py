@@ -1,6 +1,7 @@
 """A programme as a list of work: each position's next renewal, and its next inspection of each kind."""
 
 from collections.abc import Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -26,14 +27,18 @@ class NextWork(NamedTuple):
 
 
 def next_work(programme: Programme, states: PositionStates) -> list[NextWork]:
-    """The renewal, and then an inspection for each failure mode that has any."""
+    """The renewal, and then an inspection for each failure mode that has any.
+
+    A reading that a unit's condition calls for is listed apart from those at a set interval, so that neither is hidden.
+    """
     tasks = [due for due in programme.due(states) if not due.task.is_assumed]
-    inspections: dict[str | None, list[DueTask]] = {}
-    for due in tasks:
-        if due.task.work == "inspect":
-            inspections.setdefault(due.task.failure_mode, []).append(due)
     renewal = _next_renewal([due for due in tasks if due.task.work == "renew"], len(states))
-    return [renewal, *(_first_of(rivals, "inspect", mode, len(states)) for mode, rivals in inspections.items())]
+
+    def kind(due: DueTask) -> tuple[str, bool]:
+        return due.task.failure_mode or "", not due.task.is_adaptive
+
+    inspections = groupby(sorted((due for due in tasks if due.task.work == "inspect"), key=kind), kind)
+    return [renewal, *(_first_of([*rivals], "inspect", mode or None, len(states)) for (mode, _), rivals in inspections)]
 
 
 def _next_renewal(tasks: Sequence[DueTask], count: int) -> NextWork:
