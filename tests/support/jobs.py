@@ -5,7 +5,7 @@ import time
 from contextlib import closing
 from pathlib import Path
 
-from wearwise.infra.queue.job import Outcome, carry_out
+from wearwise.infra.queue.job import RunOutcome, carry_out
 from wearwise.infra.queue.limits import keep_within_limits
 from wearwise.infra.storage.database import Database
 
@@ -27,4 +27,4 @@ def _obey(job):
         Path(gate).with_suffix(".pid").write_text(str(os.getpid()))
         job.progress(0.5) if job.input.get("report") else None
         time.sleep(0.05)
-    return lambda _: Outcome({"process": os.getpid()})
+    return lambda _: RunOutcome({"process": os.getpid()})

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from wearwise.common.errors import InputError
 from wearwise.domain.kinds import COLUMNS
-from wearwise.ingest.formats.table import Block, Cell, Row, Table, run_together, text_of
+from wearwise.ingest.formats.table import Cell, Row, RowBlock, Table, run_together, text_of
 from wearwise.ingest.layout import Layout
 from wearwise.ingest.numbers import CURRENCY, number_meanings
 from wearwise.ingest.vocabulary import TIME_UNITS, squashed
@@ -44,7 +44,7 @@ class Clutter:
         self._date = layout.positions.get("date", 0)
         self._stars_are_values = layout.kind == "lifetimes"
 
-    def is_absent_from(self, block: Block) -> bool:
+    def is_absent_from(self, block: RowBlock) -> bool:
         """A quick test of a whole block: true only if `what` would take each of its rows for a record."""
         if not self._is_dated:
             return False

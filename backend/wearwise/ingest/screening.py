@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from wearwise.common.wording import counted
 from wearwise.ingest.clutter import Clutter
-from wearwise.ingest.formats.table import Block, Cell, Row, Table, text_of
+from wearwise.ingest.formats.table import Cell, Row, RowBlock, Table, text_of
 from wearwise.ingest.layout import Layout
 from wearwise.ingest.limits import check_rows
 from wearwise.ingest.mapping import KindMapping
@@ -18,7 +18,7 @@ _PASSED_NAMED = 5
 class Screened(NamedTuple):
     """Some rows of a table: those to be read, by column, and those that are broken."""
 
-    block: Block
+    block: RowBlock
     broken: list[tuple[int, str]]
     """Rows whose cells cannot be told apart, and why."""
     last_row: int
@@ -77,11 +77,13 @@ class Screen:
                 rows.append(row)
         columns: list[Sequence[Cell]] = list(islice(zip_longest(*(row.cells for row in rows), fillvalue=""), width))
         columns += [("",) * len(rows)] * (width - len(columns))
-        return Screened(Block([row.number for row in rows], columns), broken, batch[-1].number)
+        return Screened(RowBlock([row.number for row in rows], columns), broken, batch[-1].number)
 
-    def _wanted(self, block: Block) -> Block:
+    def _wanted(self, block: RowBlock) -> RowBlock:
         for position, values in self._only.items():
             wanted = [text_of(cell).casefold() in values for cell in block.columns[position]]
             self.counts["filtered"] += wanted.count(False)
-            block = Block([*compress(block.numbers, wanted)], [[*compress(column, wanted)] for column in block.columns])
+            block = RowBlock(
+                [*compress(block.numbers, wanted)], [[*compress(column, wanted)] for column in block.columns]
+            )
         return block

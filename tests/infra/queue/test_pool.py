@@ -14,7 +14,7 @@ from wearwise.features.accounts.service import create_token
 from wearwise.features.accounts.tables import Token
 from wearwise.features.runs.schemas import RunView
 from wearwise.infra.queue import service
-from wearwise.infra.queue.job import Outcome, carry_out
+from wearwise.infra.queue.job import RunOutcome, carry_out
 from wearwise.infra.queue.pool import Pool
 from wearwise.infra.queue.tables import Run
 
@@ -125,7 +125,7 @@ def test_a_run_cut_short_by_a_shutdown_resumes(database, running_pool, tmp_path)
 def adding_a_token(name):
     def save(session):
         create_token(session, NewToken(name=name, role="viewer"))
-        return Outcome({"by": name})
+        return RunOutcome({"by": name})
 
     return {"method": lambda _: save}
 
@@ -149,7 +149,7 @@ def test_a_run_starts_again_after_the_database_was_away_but_not_for_ever(databas
         def handler(job):
             if faults:
                 raise faults.pop()
-            return lambda _: Outcome({})
+            return lambda _: RunOutcome({})
 
         run_id = submit(database)
         carry_out(database, change(database, service.claim, run_id), {"method": handler})

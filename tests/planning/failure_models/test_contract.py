@@ -12,7 +12,7 @@ from tests.support.cases import AS_OF, CASES, KINDS, UNTIL, YEAR, planned_case, 
 from tests.support.event_simulation import NEVER, PROCESSES, Schedule, simulate_events
 from tests.support.fleets import at
 from wearwise.features.plans.packing import StoredModels, pack, unpack
-from wearwise.planning.failure_models.mechanisms.base import Simulation
+from wearwise.planning.failure_models.mechanisms.base import SimulationSetup
 from wearwise.planning.failure_models.model import NO_TASKS, AnyLife, AnyRepairs, FailureModel
 from wearwise.planning.failure_models.projection import Periods, Projection
 from wearwise.planning.failure_models.simulation import simulate
@@ -172,7 +172,7 @@ def test_with_no_tasks_the_closed_form_agrees_with_the_simulation(name, days):
 @both_horizons
 def test_the_closed_form_agrees_with_the_products_own_simulator(name, days):
     periods = Periods(2, days / 2)
-    simulation = Simulation(days, 2 * runs_needed(name, "no tasks", days), np.random.default_rng(0), False)
+    simulation = SimulationSetup(days, 2 * runs_needed(name, "no tasks", days), np.random.default_rng(0), False)
     cohorts = group_of(name).model.cohorts()
     parts = [
         simulate(own.lives, own.repairs, states, [], periods, simulation, by_run=False) for own, _, states in cohorts

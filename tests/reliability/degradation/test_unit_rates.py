@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from wearwise.reliability.degradation.unit_rates import Paths, UnitRates, Units, _candidates, fit_unit_rates
+from wearwise.reliability.degradation.unit_rates import Paths, UnitRates, UnitStates, _candidates, fit_unit_rates
 
 
 def known(level, rate, diffusion, level_variance=0, rate_variance=0, covariance=0, age=0, exponent=1):
     figures = (age, level, rate, level_variance, rate_variance, covariance, diffusion)
-    return UnitRates(1, exponent, rate, 0, 0, Units(*(np.array([each], dtype=float) for each in figures)))
+    return UnitRates(1, exponent, rate, 0, 0, UnitStates(*(np.array([each], dtype=float) for each in figures)))
 
 
 def test_a_known_unit_has_an_inverse_gaussian_life():

@@ -4,7 +4,7 @@ from scipy import special, stats
 
 from tests.support.lifetimes import renewal_of
 from wearwise.reliability.lifetimes import posterior
-from wearwise.reliability.lifetimes.evidence import NO_TABLE, Evidence
+from wearwise.reliability.lifetimes.evidence import NO_TABLE, LifeEvidence
 from wearwise.reliability.lifetimes.point_likelihood import PointLikelihood
 from wearwise.reliability.lifetimes.points import FAMILIES, Points
 from wearwise.reliability.lifetimes.priors import WEAK_FOR_LIVES
@@ -16,7 +16,7 @@ def evidence_of(seed, lives, late):
     life, limit = 400 * random.weibull(random.uniform(0.8, 4), lives), random.uniform(100, 900, lives)
     end = np.minimum(life, limit)
     entry = end * random.random(lives) * (random.random(lives) < late)
-    return Evidence(entry, end, np.ones(lives), end[life < limit], NO_TABLE)
+    return LifeEvidence(entry, end, np.ones(lives), end[life < limit], NO_TABLE)
 
 
 def candidates(family, count):

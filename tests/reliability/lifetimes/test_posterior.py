@@ -4,7 +4,7 @@ from scipy import stats
 
 from tests.support.lifetimes import renewal_of
 from wearwise import solve
-from wearwise.reliability.lifetimes.evidence import NO_TABLE, Evidence, condensed
+from wearwise.reliability.lifetimes.evidence import NO_TABLE, LifeEvidence, condensed
 from wearwise.reliability.lifetimes.observations import Observations
 from wearwise.reliability.lifetimes.points import Points
 from wearwise.reliability.lifetimes.posterior import Posterior, explore
@@ -15,7 +15,7 @@ from wearwise.reliability.policies.expected_cost import Prices
 def evidence_of(random, count, shape, until, scale=900):
     lives = scale * random.weibull(shape, count)
     ends = np.minimum(lives, until)
-    return Evidence(0 * ends, ends, np.ones(count), lives[lives < until], NO_TABLE)
+    return LifeEvidence(0 * ends, ends, np.ones(count), lives[lives < until], NO_TABLE)
 
 
 def by_brute_force(log_likelihood, log_shapes, log_medians):
@@ -63,7 +63,7 @@ def test_spans_and_late_entry_enter_as_they_should():
         return (spans + 9 * (life.logsf([800]) - life.logsf([300])))[..., 0]
 
     expected = by_brute_force(log_likelihood, np.linspace(-1.8, 3, 90), np.linspace(3, 12, 400))
-    assert means(Evidence(empty, empty, empty, empty, table)) == pytest.approx(expected, abs=0.015)
+    assert means(LifeEvidence(empty, empty, empty, empty, table)) == pytest.approx(expected, abs=0.015)
 
 
 def test_with_many_failures_it_narrows_to_the_normal_approximation():

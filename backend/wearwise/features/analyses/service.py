@@ -6,7 +6,7 @@ from wearwise.common.errors import ConflictError, NotFoundError
 from wearwise.features.analyses.schemas import AnalysisRequest, AnalysisView
 from wearwise.features.analyses.tables import SavedAnalysis
 from wearwise.infra.queue import service as runs
-from wearwise.infra.queue.job import Job, Outcome, Save
+from wearwise.infra.queue.job import Job, RunOutcome, Save
 from wearwise.infra.storage.base import now
 from wearwise.methods.catalogue import find_method
 
@@ -15,7 +15,7 @@ def work(job: Job) -> Save:
     """The handler of a method's run: solve its input, and keep the result and its charts."""
     method = find_method(job.method)
     result = method.solve(job.input)
-    outcome = Outcome(result.model_dump(mode="json"), method.charts(result))
+    outcome = RunOutcome(result.model_dump(mode="json"), method.charts(result))
     return lambda _: outcome
 
 

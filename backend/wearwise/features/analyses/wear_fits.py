@@ -10,11 +10,11 @@ from wearwise.common.errors import InputError
 from wearwise.domain.records import UNCLASSIFIED
 from wearwise.features.analyses.schemas import WearSeries, WearSeriesView
 from wearwise.features.records.tables import StoredAsset, StoredEvent, StoredReading
-from wearwise.infra.queue.job import Job, Outcome, Save
+from wearwise.infra.queue.job import Job, RunOutcome, Save
 from wearwise.infra.storage.base import now
 from wearwise.methods.fitting.fit_degradation import METHOD
 from wearwise.planning.history.spelling import asset_names
-from wearwise.planning.history.wear_paths import Reading, wear_paths
+from wearwise.planning.history.wear_paths import WearReading, wear_paths
 
 
 class _Register:
@@ -46,14 +46,14 @@ def stored_series(session: Session) -> list[WearSeriesView]:
     return sorted(views, key=lambda view: (view.asset_class, view.component or "", view.measure or ""))
 
 
-def readings_of(session: Session, series: WearSeries) -> tuple[list[Reading], dict[str, list[datetime]], set[str]]:
+def readings_of(session: Session, series: WearSeries) -> tuple[list[WearReading], dict[str, list[datetime]], set[str]]:
     """A series' stored readings, each asset's dates of renewal, and the assets that have been retired."""
     renewals = defaultdict(list)
     register = _Register(session)
     query = select(StoredReading.asset, StoredReading.date, StoredReading.value)
     query = query.where(StoredReading.component == series.component, StoredReading.measure == series.measure)
     readings = [
-        Reading(register.name(asset), date, value)
+        WearReading(register.name(asset), date, value)
         for asset, date, value in session.execute(query.order_by(StoredReading.asset))
         if register.class_of(asset) == series.asset_class
     ]
@@ -75,5 +75,5 @@ def work(job: Job) -> Save:
     result = METHOD.solve({"paths": wear.paths})
     if wear.falling:
         result.warnings.append("This measure falls with wear, so wear is the amount lost since new.")
-    outcome = Outcome(result.model_dump(mode="json"), METHOD.charts(result))
+    outcome = RunOutcome(result.model_dump(mode="json"), METHOD.charts(result))
     return lambda _: outcome

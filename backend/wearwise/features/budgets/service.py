@@ -20,7 +20,7 @@ from wearwise.features.decisions.approved import approved_programmes, holding
 from wearwise.features.plans.stored import StoredPlan
 from wearwise.features.plans.tables import PlanPosition
 from wearwise.features.records.tables import StoredAsset
-from wearwise.infra.queue.job import Job, Outcome, Save
+from wearwise.infra.queue.job import Job, RunOutcome, Save
 from wearwise.methods.priorities.budget_answer import Candidates, answer_budget, require_manageable
 from wearwise.methods.priorities.budget_plan import budget_charts
 from wearwise.methods.priorities.budget_plan_schema import BudgetPlanResult, Demands, Renewal
@@ -97,7 +97,7 @@ def work(job: Job) -> Save:
         positions=len(items),
         notices=notices,
     )
-    outcome = Outcome(result.model_dump(mode="json"), budget_charts(result))
+    outcome = RunOutcome(result.model_dump(mode="json"), budget_charts(result))
     return lambda _: outcome
 
 

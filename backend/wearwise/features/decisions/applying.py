@@ -17,7 +17,7 @@ from wearwise.features.plans.stored import StoredPlan
 from wearwise.features.plans.tables import PlanPosition
 from wearwise.infra.journal import feed
 from wearwise.infra.queue import service as runs
-from wearwise.infra.queue.job import Job, Outcome, Save
+from wearwise.infra.queue.job import Job, RunOutcome, Save
 from wearwise.infra.storage.bulk import among, refresh_statistics
 from wearwise.infra.storage.database import take_turn
 
@@ -32,7 +32,7 @@ def make_plan(job: Job) -> Save:
         groups = [(group.proposed, group.states, ranks) for group, ranks in zip(made.groups, made.ranks, strict=True)]
         proposed = due_work.new_rows(session, job.run_id, groups, {})
 
-    def save(session: Session) -> Outcome:
+    def save(session: Session) -> RunOutcome:
         made.store(session)
         take_turn(session, "decisions")
         run, newest = runs.find(session, job.run_id), plans.latest(session)
@@ -44,7 +44,7 @@ def make_plan(job: Job) -> Save:
             if len(proposed.rows) > _MANY_TASKS:
                 refresh_statistics(session, due_work.TABLE, "run_id", "rank", "work", "due")
         feed.note(session, "plans", "added", [run.number])
-        return Outcome(result)
+        return RunOutcome(result)
 
     return save
 

@@ -8,7 +8,7 @@ from wearwise.common.errors import ConflictError, NotFoundError
 from wearwise.features.decisions.approved import approved_programmes, holding
 from wearwise.features.forecasts.schemas import ForecastRequest, SparesDemand
 from wearwise.features.plans.stored import TOO_OLD, StoredPlan
-from wearwise.infra.queue.job import Job, Outcome, Save
+from wearwise.infra.queue.job import Job, RunOutcome, Save
 from wearwise.infra.queue.sharing import Sharer
 from wearwise.methods.warranties_and_spares.reorder_point import ComingDemand
 from wearwise.planning.failure_models.projection import Periods
@@ -42,7 +42,7 @@ def work(job: Job) -> Save:
         progress=job.progress,
         spread=Sharer(job),
     )
-    outcome = Outcome(forecast.model_dump(mode="json"))
+    outcome = RunOutcome(forecast.model_dump(mode="json"))
     return lambda _: outcome
 
 

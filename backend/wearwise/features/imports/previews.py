@@ -10,7 +10,7 @@ from wearwise.domain.kinds import KINDS, Kind
 from wearwise.features.imports import files, mappings
 from wearwise.features.imports.schemas import Code, Preview, PreviewRequest, SampleRow
 from wearwise.features.records.ledger import StoredLedger
-from wearwise.infra.queue.job import Job, Outcome, Save
+from wearwise.infra.queue.job import Job, RunOutcome, Save
 from wearwise.ingest.cells import Fault
 from wearwise.ingest.formats.detection import open_table
 from wearwise.ingest.formats.table import Table, text_of
@@ -38,10 +38,10 @@ def work(job: Job) -> Save:
         mapping=previewer.mapping.model_dump(mode="json", exclude_defaults=True),
     )
 
-    def save(session: Session) -> Outcome:
+    def save(session: Session) -> RunOutcome:
         if previewer.intake:
             files.keep_rejects(session, job.run_id, previewer.intake)
-        return Outcome(preview.model_dump(mode="json"))
+        return RunOutcome(preview.model_dump(mode="json"))
 
     return save
 

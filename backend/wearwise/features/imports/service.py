@@ -16,7 +16,7 @@ from wearwise.features.records import sources
 from wearwise.features.records.ledger import PendingLedger
 from wearwise.features.records.tables import table_of
 from wearwise.infra.queue import service as runs
-from wearwise.infra.queue.job import Job, Outcome, Save
+from wearwise.infra.queue.job import Job, RunOutcome, Save
 from wearwise.infra.queue.tables import Run, RunKind
 from wearwise.infra.storage.base import now
 from wearwise.infra.storage.database import take_turn
@@ -62,7 +62,7 @@ def work(job: Job) -> Save:
             files.keep_rejects(session, job.run_id, first_intake)
         raise refusal
 
-    def save(session: Session) -> Outcome:
+    def save(session: Session) -> RunOutcome:
         records.begin_change(session)
         if first_ledger.is_current(session):
             ledger, intake = first_ledger, first_intake
@@ -73,7 +73,7 @@ def work(job: Job) -> Save:
         ledger.apply(session)
         files.keep_rejects(session, job.run_id, intake)
         records.end_change(session)
-        return Outcome(intake.report.model_dump(mode="json"))
+        return RunOutcome(intake.report.model_dump(mode="json"))
 
     return save
 

@@ -9,7 +9,7 @@ from wearwise.features.records import service as records
 from wearwise.features.runs.answer import Answer, starts_run
 from wearwise.features.runs.schemas import RunOf
 from wearwise.infra.queue import service as runs
-from wearwise.infra.queue.job import Job, Outcome, Save
+from wearwise.infra.queue.job import Job, RunOutcome, Save
 from wearwise.infra.web.dependencies import API
 from wearwise.planning.backtest import Backtest, BacktestRequest, backtest_chart, run_backtest
 
@@ -29,5 +29,5 @@ def work(job: Job) -> Save:
         stored = records.load(session)
     request = BacktestRequest.model_validate(job.input)
     result = run_backtest(stored, request, today=date.today(), progress=lambda share: job.progress(0.1 + 0.7 * share))
-    outcome = Outcome(result.model_dump(mode="json"), [backtest_chart(result)])
+    outcome = RunOutcome(result.model_dump(mode="json"), [backtest_chart(result)])
     return lambda _: outcome

@@ -15,7 +15,7 @@ from wearwise.features.quality.scorecard import score_chart, score_records
 from wearwise.features.quality.tables import StoredFinding
 from wearwise.features.records import service as records
 from wearwise.infra.queue import service as runs
-from wearwise.infra.queue.job import Job, Outcome, Save
+from wearwise.infra.queue.job import Job, RunOutcome, Save
 from wearwise.infra.queue.tables import Run
 from wearwise.infra.storage.bulk import insertion
 from wearwise.planning.history.ages import with_ages_registered
@@ -36,14 +36,14 @@ def work(job: Job) -> Save:
         )
     card, findings = score_records(evidence, lambda share: job.progress(0.2 + 0.7 * share))
 
-    def save(session: Session) -> Outcome:
+    def save(session: Session) -> RunOutcome:
         recent = select(Run.id).where(Run.kind == "quality").order_by(Run.number.desc()).limit(_CHECKS_WITH_FINDINGS)
         session.execute(delete(StoredFinding).where(StoredFinding.run_id.not_in(recent)))
         table = StoredFinding.metadata.tables[StoredFinding.__tablename__]
         for metric, own_findings in findings.items():
             rows = [finding._asdict() | {"number": number} for number, finding in enumerate(own_findings, start=1)]
             insertion(session, table, rows, run_id=job.run_id, metric=metric).execute(session)
-        return Outcome(card.model_dump(mode="json"), [score_chart(card)])
+        return RunOutcome(card.model_dump(mode="json"), [score_chart(card)])
 
     return save
 

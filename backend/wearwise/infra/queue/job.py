@@ -29,14 +29,14 @@ class _SupersededError(Exception):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class RunOutcome:
     """What a run that succeeds stores: its result as JSON, and Plotly figures of it."""
 
     result: dict[str, Any]
     charts: list[dict[str, Any]] = field(default_factory=list)
 
 
-Save = Callable[[Session], Outcome]
+Save = Callable[[Session], RunOutcome]
 """Writes what the run produced, in the very transaction that marks it as succeeded."""
 
 

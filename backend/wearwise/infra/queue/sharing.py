@@ -14,7 +14,7 @@ from sqlalchemy.orm import Session
 
 from wearwise.common.collector import collecting_seldom
 from wearwise.infra.queue import service
-from wearwise.infra.queue.job import Job, Outcome, Save
+from wearwise.infra.queue.job import Job, RunOutcome, Save
 from wearwise.infra.queue.parcels import pack, unpack
 from wearwise.infra.queue.tables import PartContent, Run
 
@@ -49,11 +49,11 @@ def work(job: Job) -> Save:
     step, items = unpack(parcel or b"")
     results = pack([step(item) for item in items])
 
-    def save(session: Session) -> Outcome:
+    def save(session: Session) -> RunOutcome:
         # The run's row first, as in deleting it, or the two could deadlock.
         session.execute(select(Run.id).filter_by(id=job.run_id).with_for_update())
         session.execute(update(PartContent).filter_by(run_id=job.run_id).values(content=results))
-        return Outcome({})
+        return RunOutcome({})
 
     return save
 

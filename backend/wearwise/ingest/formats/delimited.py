@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice, tee
 
-from wearwise.ingest.formats.table import Block, Cell, Row, next_lines
+from wearwise.ingest.formats.table import Cell, Row, RowBlock, next_lines
 
 _BAD_QUOTE = "has a quotation mark that is out of place or never closed, or a cell that is too long"
 
@@ -40,12 +40,12 @@ def delimited_rows(lines: Iterable[str], separator: str, *, first: int = 1) -> I
 
 def delimited_blocks(
     lines: Iterator[str], separator: str, headings: Sequence[str], *, first: int
-) -> Iterator[Block | list[Row]]:
+) -> Iterator[RowBlock | list[Row]]:
     """The rows of `delimited_rows` in batches: by column wherever each line has a cell for each heading."""
     while batch := next_lines(lines, separator):
         end = first + len(batch)
         if columns := _columns(batch, separator, len(headings)):
-            yield Block(range(first, end), columns)
+            yield RowBlock(range(first, end), columns)
             first = end
             continue
         # The last row may run on below these lines. Where it ends is told by where the next one starts.

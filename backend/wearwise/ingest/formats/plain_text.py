@@ -11,8 +11,8 @@ from wearwise.ingest.formats.decoding import Text
 from wearwise.ingest.formats.delimited import barred_rows, delimited_blocks, delimited_rows, is_barred, retabbed
 from wearwise.ingest.formats.table import (
     ROWS_SEARCHED_FOR_HEADINGS,
-    Block,
     Row,
+    RowBlock,
     Sought,
     Table,
     heading_score,
@@ -51,7 +51,7 @@ def text_table(text: Text, sought: Sought) -> Table:
         split_rows = best.split(islice(text.lines(), last, None), first=last + 1)
         return retabbed(split_rows, headings) if best.separator == "\t" else split_rows
 
-    def blocks() -> Iterator[Block | list[Row]]:
+    def blocks() -> Iterator[RowBlock | list[Row]]:
         return delimited_blocks(islice(text.lines(), last, None), best.separator, headings, first=last + 1)
 
     encoding = text.encoding.removesuffix("-sig").upper()

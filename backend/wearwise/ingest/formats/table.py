@@ -34,7 +34,7 @@ class Row(NamedTuple):
     fault: str | None = None
 
 
-class Block(NamedTuple):
+class RowBlock(NamedTuple):
     """Rows without fault, by column. There is a column for each heading."""
 
     numbers: Sequence[int]
@@ -60,13 +60,13 @@ class Table:
     sheet: str | None = None
     sheets: Sequence[str] = ()
     notes: list[str] = field(default_factory=list)
-    blocks: Callable[[], Iterator[Block | list[Row]]] | None = None
+    blocks: Callable[[], Iterator[RowBlock | list[Row]]] | None = None
     """The same rows, from a format that can give most of them by column."""
 
     def __post_init__(self) -> None:
         check_columns(len(self.headings))
 
-    def batches(self) -> Iterator[Block | list[Row]]:
+    def batches(self) -> Iterator[RowBlock | list[Row]]:
         """The rows below the headings in batches of bounded size, by column where the format allows."""
         return self.blocks() if self.blocks else in_batches(self.rows())
 

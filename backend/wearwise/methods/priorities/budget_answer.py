@@ -24,8 +24,8 @@ from wearwise.reliability.scheduling.budgeting import (
     MOST_ARCS,
     TEN_PERCENT_MORE,
     Budgeted,
+    CostedSchedule,
     Costing,
-    Outcome,
     Terms,
     plan_budget,
 )
@@ -153,7 +153,7 @@ def _refusal(overrun: OverrunError, terms: Terms, names: Sequence[str]) -> Input
     return InputError(" ".join([verdict, *sentences[:5]]), problems=problems)
 
 
-def _totals(outcome: Outcome) -> dict[str, float]:
+def _totals(outcome: CostedSchedule) -> dict[str, float]:
     return {"cost": outcome.cost, "spend": float(outcome.used[0].sum()), "risk": float(outcome.risk.sum())}
 
 

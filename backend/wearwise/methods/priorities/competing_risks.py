@@ -11,7 +11,7 @@ from wearwise.common.schema import Schema, validated
 from wearwise.common.wording import counted, figure, percent
 from wearwise.reliability.lifetimes.competing import (
     FEWEST_FOR_OWN_SHAPE,
-    Lives,
+    LivesByMode,
     fit_sometimes_present,
     fit_weibull_mode,
     incidences,
@@ -101,7 +101,7 @@ def competing_risks(request: CompetingRisksInput) -> CompetingRisksResult:
         if pooled.reason[0]:
             raise InputError(f"No lifetime can be fitted: {pooled.reason[0]}.")
         life, is_own = fit_weibull_mode(
-            Lives(0 * time, time, count), count * struck[name], pooled_shape=pooled.shape.item()
+            LivesByMode(0 * time, time, count), count * struck[name], pooled_shape=pooled.shape.item()
         )
         value = {"family": "weibull", "shape": life.shape.item(), "scale": life.scale.item()}
         fitted[name] = life.cumulative_hazard, {"lifetime": validated(WeibullLifetime, value)}

@@ -10,7 +10,7 @@ from wearwise.methods.shared.sources import ARTS
 from wearwise.reliability.lifetimes.likelihood import FAMILIES
 from wearwise.reliability.numerics.simulation import Streams
 from wearwise.reliability.policies.imperfect_repair import ImperfectRepairReplacement
-from wearwise.reliability.policies.minimal_repair import MinimalRepair
+from wearwise.reliability.policies.minimal_repair import MinimalRepairPolicy
 from wearwise.specs.declaration import Method
 from wearwise.specs.lifetimes.values import LifetimeValue
 from wearwise.specs.policies import PolicyInput, PolicyResult, RepairDurations, WithGoals
@@ -37,7 +37,7 @@ class MinimalRepairInput(PolicyInput, WithGoals):
     seed: Seed = 0
     durations: RepairDurations | None = Field(None, title="Downtime", json_schema_extra=ADVANCED)
 
-    def policy(self) -> MinimalRepair | ImperfectRepairReplacement:
+    def policy(self) -> MinimalRepairPolicy | ImperfectRepairReplacement:
         """The numerical policy: exact for minimal repair, and simulated for imperfect repair."""
         if self.restoration and self.restoration.efficiency:
             if any(leaf.family not in FAMILIES for leaf in self.lifetime.leaves()) or len(self.lifetime.leaves()) > 1:
@@ -51,7 +51,7 @@ class MinimalRepairInput(PolicyInput, WithGoals):
                 runs=_RUNS,
                 random=Streams(self.seed).for_judging(),
             )
-        return MinimalRepair(
+        return MinimalRepairPolicy(
             self.lifetime.build(),
             preventive_cost=self.preventive_cost,
             repair_cost=self.repair_cost,

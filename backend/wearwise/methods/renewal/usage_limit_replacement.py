@@ -20,7 +20,7 @@ from wearwise.methods.shared.sources import MIMAR
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.reliability.numerics.simulation import Streams, estimate_mean
 from wearwise.reliability.policies.usage_limits import RenewalLimits, UsageLimits, UsedLife
-from wearwise.reliability.spares.periodic import PeriodicCosts, Periods
+from wearwise.reliability.spares.periodic import PeriodicCosts, ReviewPeriods
 from wearwise.specs.charts import Figure, axis, chart, line, points
 from wearwise.specs.declaration import Method
 from wearwise.specs.quantities import finite_or_none
@@ -126,9 +126,9 @@ def _with_spares(
     stocks = range(spares.most_spares + 1) if spares.order_up_to_level is None else [spares.order_up_to_level]
     streams = Streams(spares.seed)
     free = (request.calendar_limit is None, request.usage_limit is None)
-    searched = Periods(life, costs, most=stocks[-1], count=_PERIODS_SEARCHED, random=streams.for_searching())
+    searched = ReviewPeriods(life, costs, most=stocks[-1], count=_PERIODS_SEARCHED, random=streams.for_searching())
     choices = [searched.best(period, stocks, around, free)[1] for period in sorted(set(spares.order_periods))]
-    judged = Periods(
+    judged = ReviewPeriods(
         life, costs, most=max(choice.stock for choice in choices), count=_PERIODS_JUDGED, random=streams.for_judging()
     )
     by_period = []

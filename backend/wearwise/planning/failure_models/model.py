@@ -9,7 +9,7 @@ from pydantic import Field
 
 from wearwise.common.errors import TooLargeError
 from wearwise.common.schema import Schema
-from wearwise.planning.failure_models.mechanisms.base import InspectionTimes, Lives, Mechanism, Simulation
+from wearwise.planning.failure_models.mechanisms.base import InspectionTimes, Mechanism, SimulatedUnits, SimulationSetup
 from wearwise.planning.failure_models.mechanisms.defect_stream import AgeingDefectStream, DefectStream
 from wearwise.planning.failure_models.mechanisms.delay_time import DelayTime
 from wearwise.planning.failure_models.mechanisms.imperfect_repair import ImperfectRepair
@@ -75,7 +75,9 @@ class FailureModel(Schema):
         if not draws and not can_end_a_life:
             return self._closed_form(states, tasks, periods)
         runs = draws or runs or runs_for(self.steps_to_simulate(states, programme, periods))
-        simulation = Simulation(periods.horizon, runs, random or np.random.default_rng(0), draws_parameters=draws > 0)
+        simulation = SimulationSetup(
+            periods.horizon, runs, random or np.random.default_rng(0), draws_parameters=draws > 0
+        )
         return simulate(self.lives, self.repairs, states, tasks, periods, simulation, by_run=draws > 0)
 
     @quietly
@@ -132,7 +134,7 @@ class FailureModel(Schema):
     def _closed_form(self, states: PositionStates, tasks: Sequence[Recurrence], periods: Periods) -> Projection:
         failures, repairs, inspections, mended = floats(np.zeros((4, len(states), periods.number)))
         edges, everyone = periods.edges, np.arange(len(states))
-        units = Lives(everyone, everyone, np.zeros(len(states)), are_present=True)
+        units = SimulatedUnits(everyone, everyone, np.zeros(len(states)), are_present=True)
         if self.lives:
             failures, repairs = self._renewal_process(states, periods)
         elif self.repairs:

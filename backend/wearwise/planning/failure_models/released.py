@@ -13,7 +13,13 @@ hazard that the position does not have has an infinite scale:
 import numpy as np
 from typing_extensions import override
 
-from wearwise.planning.failure_models.mechanisms.base import InspectionTimes, LifeEnd, LifeSampler, Lives, Simulation
+from wearwise.planning.failure_models.mechanisms.base import (
+    InspectionTimes,
+    LifeEnd,
+    LifeSampler,
+    SimulatedUnits,
+    SimulationSetup,
+)
 from wearwise.planning.failure_models.mechanisms.weibull import WeibullLife
 from wearwise.planning.failure_models.model import FailureModel
 from wearwise.planning.failure_models.projection import Periods
@@ -32,7 +38,7 @@ class ReleasedLife(WeibullLife):
         return super().hazard_ahead(_at_model_age(states), days)
 
     @override
-    def sampler(self, states: PositionStates, simulation: Simulation) -> LifeSampler:
+    def sampler(self, states: PositionStates, simulation: SimulationSetup) -> LifeSampler:
         return super().sampler(_at_model_age(states), simulation)
 
 
@@ -48,10 +54,10 @@ class ReleasedWear(WeibullLife):
         return floats((days[:, None] / states["left_scale"]) ** states["left_shape"])
 
     @override
-    def sampler(self, states: PositionStates, simulation: Simulation) -> LifeSampler:
+    def sampler(self, states: PositionStates, simulation: SimulationSetup) -> LifeSampler:
         sample_new = super().sampler(states, simulation)
 
-        def sample(lives: Lives, inspections: InspectionTimes) -> LifeEnd:
+        def sample(lives: SimulatedUnits, inspections: InspectionTimes) -> LifeEnd:
             if lives.are_present:
                 shape, scale = states["left_shape"][lives.position], states["left_scale"][lives.position]
                 lasts = floats(scale * simulation.random.weibull(shape))

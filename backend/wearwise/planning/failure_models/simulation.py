@@ -8,9 +8,9 @@ from wearwise.planning.failure_models.mechanisms.base import (
     MOMENT,
     InspectionTimes,
     LifeMechanism,
-    Lives,
     RepairMechanism,
-    Simulation,
+    SimulatedUnits,
+    SimulationSetup,
 )
 from wearwise.planning.failure_models.projection import Periods, Projection
 from wearwise.planning.tasks.programme import Recurrence
@@ -30,13 +30,13 @@ _PRICE_OF = {
 class Tally:
     """Counts and costs by period: for each run over all the positions, or for each position over all the runs."""
 
-    def __init__(self, states: PositionStates, periods: Periods, simulation: Simulation, *, by_run: bool) -> None:
+    def __init__(self, states: PositionStates, periods: Periods, simulation: SimulationSetup, *, by_run: bool) -> None:
         self._states, self._periods, self._simulation, self._by_run = states, periods, simulation, by_run
         self._rows = simulation.runs if by_run else len(states)
         self._certain: dict[str, Floats] = {}
         self._poisson: dict[str, Floats] = {}
 
-    def add(self, kind: str, lives: Lives, after: Floats, price: str | None = None) -> None:
+    def add(self, kind: str, lives: SimulatedUnits, after: Floats, price: str | None = None) -> None:
         """One event of each unit, so many days from its start, at the price in that column."""
         period = np.minimum((lives.start + after + MOMENT) / self._periods.days, self._periods.number - 1).astype(int)
         cell = self._row(lives) * self._periods.number + period
@@ -44,15 +44,15 @@ class Tally:
         totals[0] += np.bincount(cell, minlength=totals.shape[1])
         totals[1] += np.bincount(cell, self._prices(price or _PRICE_OF[kind], lives), totals.shape[1])
 
-    def add_repairs(self, lives: Lives, after: Floats) -> None:
+    def add_repairs(self, lives: SimulatedUnits, after: Floats) -> None:
         """One repair of each unit, so many days from its start."""
         self.add("repairs", lives, after)
 
-    def add_poisson(self, kind: str, lives: Lives, lengths: Floats, mean: Callable[[Floats], Floats]) -> None:
+    def add_poisson(self, kind: str, lives: SimulatedUnits, lengths: Floats, mean: Callable[[Floats], Floats]) -> None:
         """A Poisson process, by its `mean` at so many days from each unit's start."""
         self._add_by_period(self._totals(self._poisson, kind), kind, lives, lengths, mean)
 
-    def add_inspections(self, lives: Lives, lengths: Floats, inspections: InspectionTimes) -> None:
+    def add_inspections(self, lives: SimulatedUnits, lengths: Floats, inspections: InspectionTimes) -> None:
         """Those that fall within each life."""
         totals = self._totals(self._certain, "inspections")
         self._add_by_period(totals, "inspections", lives, lengths, inspections.number_before)
@@ -79,7 +79,7 @@ class Tally:
         )
 
     def _add_by_period(
-        self, totals: Floats, kind: str, lives: Lives, lengths: Floats, so_far: Callable[[Floats], Floats]
+        self, totals: Floats, kind: str, lives: SimulatedUnits, lengths: Floats, so_far: Callable[[Floats], Floats]
     ) -> None:
         row, prices = self._row(lives), self._prices(_PRICE_OF[kind], lives)
         before = so_far(np.zeros(len(row)))
@@ -104,14 +104,14 @@ class Tally:
             store[kind] = np.zeros((2, self._rows, self._periods.number))
         return store[kind]
 
-    def _row(self, lives: Lives) -> Ints:
+    def _row(self, lives: SimulatedUnits) -> Ints:
         return lives.run if self._by_run else lives.position
 
-    def _prices(self, column: str, lives: Lives) -> Floats:
+    def _prices(self, column: str, lives: SimulatedUnits) -> Floats:
         return floats(np.nan_to_num(self._states[column])[lives.position])
 
 
-def inspections_for(failure_mode: str, tasks: Sequence[Recurrence], lives: Lives) -> InspectionTimes:
+def inspections_for(failure_mode: str, tasks: Sequence[Recurrence], lives: SimulatedUnits) -> InspectionTimes:
     """When each unit is inspected for one failure mode. Of several such tasks, the most frequent counts."""
     chosen = InspectionTimes.never(len(lives.run))
     for task in tasks:
@@ -122,7 +122,7 @@ def inspections_for(failure_mode: str, tasks: Sequence[Recurrence], lives: Lives
     return chosen
 
 
-def inspections_counted(tasks: Sequence[Recurrence], lives: Lives) -> list[InspectionTimes]:
+def inspections_counted(tasks: Sequence[Recurrence], lives: SimulatedUnits) -> list[InspectionTimes]:
     """The inspections whose dates can be known. Of an adaptive task, that is the present unit's next alone."""
     counted = []
     for task in tasks:
@@ -136,11 +136,11 @@ def inspections_counted(tasks: Sequence[Recurrence], lives: Lives) -> list[Inspe
     return counted
 
 
-def _inspection_times(task: Recurrence, lives: Lives) -> InspectionTimes:
+def _inspection_times(task: Recurrence, lives: SimulatedUnits) -> InspectionTimes:
     return InspectionTimes(_first_within(task, lives), task.interval[lives.position])
 
 
-def _first_within(task: Recurrence, lives: Lives) -> Floats:
+def _first_within(task: Recurrence, lives: SimulatedUnits) -> Floats:
     """Days from each life's start to its first such task."""
     if lives.are_present:
         return task.first[lives.position]
@@ -154,7 +154,7 @@ def simulate(
     states: PositionStates,
     tasks: Sequence[Recurrence],
     periods: Periods,
-    simulation: Simulation,
+    simulation: SimulationSetup,
     *,
     by_run: bool,
 ) -> Projection:
@@ -164,7 +164,7 @@ def simulate(
     sample_repairs = repairs.sampler(states, simulation) if repairs else None
     renewals = [task for task in tasks if task.task.work == "renew"]
 
-    def live_out(lives: Lives) -> Lives:
+    def live_out(lives: SimulatedUnits) -> SimulatedUnits:
         """Records all that happens to these units, and gives their successors."""
         length = np.full(len(lives.run), np.inf)
         for task in renewals:
@@ -193,18 +193,20 @@ def simulate(
             _add(
                 tally, "forestalled", lives, length, ends & is_forestalled & (cause == number), mechanism.finding_price
             )
-        return Lives(lives.run[ends], lives.position[ends], (lives.start + length)[ends], are_present=False)
+        return SimulatedUnits(lives.run[ends], lives.position[ends], (lives.start + length)[ends], are_present=False)
 
     count = len(states)
     runs_at_once = max(_LIVES_AT_ONCE // count, 1)
     for first_run in range(0, simulation.runs, runs_at_once):
         units = np.arange(first_run * count, min(first_run + runs_at_once, simulation.runs) * count)
-        lives = Lives(units // count, units % count, np.zeros(len(units)), are_present=True)
+        lives = SimulatedUnits(units // count, units % count, np.zeros(len(units)), are_present=True)
         while len(lives.run):
             lives = live_out(lives)
     return tally.projection()
 
 
-def _add(tally: Tally, kind: str, lives: Lives, length: Floats, which: Flags, price: str | None = None) -> None:
+def _add(
+    tally: Tally, kind: str, lives: SimulatedUnits, length: Floats, which: Flags, price: str | None = None
+) -> None:
     if len(rows := np.flatnonzero(which)):
         tally.add(kind, lives.take(rows), length[rows], price)

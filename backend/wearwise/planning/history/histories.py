@@ -88,7 +88,7 @@ class GroupHistory:
 
 
 @dataclass(frozen=True)
-class Histories:
+class FleetHistory:
     """Every group's history, in order of class and component, and warnings of what was assumed or left out."""
 
     groups: list[GroupHistory]
@@ -102,7 +102,7 @@ def build_histories(
     records_from: float = -math.inf,
     merge_within: float = 0,
     monitored: Iterable[tuple[str, str | None]] = (),
-) -> Histories:
+) -> FleetHistory:
     """Sorts the records into groups, and cuts each position's history into lives. All times are in days.
 
     Running lives are censored at `as_of`, the start of the as-of day, though events later on that day still count.
@@ -138,7 +138,7 @@ def build_histories(
     component_codes = {name: code for code, name in enumerate(events.component.names)}
     builder = _GroupBuilder(as_of, records_from, merge_within, events, component_codes, set(unlisted), tables)
     groups = [group for asset_class in classes for group in builder.groups(asset_class, components[asset_class.name])]
-    return Histories(groups, warnings + _merge_warnings(groups, merge_within) + table_warnings)
+    return FleetHistory(groups, warnings + _merge_warnings(groups, merge_within) + table_warnings)
 
 
 def _assets_of(events: EventColumns, rows: Ints | Flags) -> set[str]:

@@ -18,7 +18,7 @@ _SHARE_OF_AN_IMPROVEMENT = 0.1
 _MAD_TO_DEVIATION = 1.4826
 
 
-class Stretches(NamedTuple):
+class ReadingStretches(NamedTuple):
     """A group's readings of one measure, cut into degradation paths with no maintenance in them."""
 
     paths: Paths
@@ -39,7 +39,7 @@ class Stretches(NamedTuple):
     """For each stretch, whether it is the last of its life."""
 
 
-def cut_into_stretches(history: GroupHistory, monitored: MeasureReadings) -> Stretches | None:
+def cut_into_stretches(history: GroupHistory, monitored: MeasureReadings) -> ReadingStretches | None:
     """The stretches of a group's readings of one measure. None where no reading can be placed in a life."""
     readings = _readings_in_lives(history, monitored)
     if readings is None:
@@ -60,7 +60,7 @@ def cut_into_stretches(history: GroupHistory, monitored: MeasureReadings) -> Str
     # A unit of unknown age is aged from its first reading.
     first_day = day[begins_life][np.cumsum(begins_life) - 1]
     new_on = np.where(history.lives.age_known[life], np.minimum(history.lives.start[life], first_day), first_day)
-    return Stretches(
+    return ReadingStretches(
         paths=Paths(np.cumsum(begins_stretch) - 1, day - new_on, level),
         day=day,
         sign=sign,

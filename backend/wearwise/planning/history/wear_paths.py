@@ -10,7 +10,7 @@ from typing import NamedTuple
 from wearwise.domain.calendar import day_of
 
 
-class Reading(NamedTuple):
+class WearReading(NamedTuple):
     """One measurement of an asset's condition."""
 
     asset: str
@@ -28,7 +28,7 @@ class WearPaths(NamedTuple):
 
 
 def readings_by_life(
-    readings: Iterable[Reading], renewals: Mapping[str, Sequence[datetime]]
+    readings: Iterable[WearReading], renewals: Mapping[str, Sequence[datetime]]
 ) -> dict[tuple[str, int], list[tuple[float, float]]]:
     """Each life's days and mean readings, keyed by the asset and the number of its renewals before that life.
 
@@ -44,7 +44,7 @@ def readings_by_life(
     return {key: sorted((day, fmean(values)) for day, values in life.items()) for key, life in lives.items()}
 
 
-def wear_paths(readings: Iterable[Reading], renewals: Mapping[str, Sequence[datetime]]) -> WearPaths:
+def wear_paths(readings: Iterable[WearReading], renewals: Mapping[str, Sequence[datetime]]) -> WearPaths:
     """The wear in each life since its first reading. The net change over all lives gives the direction of wear."""
     lives = [life for life in readings_by_life(readings, renewals).values() if len(life) > 1]
     net_change = sum(life[-1][1] - life[0][1] for life in lives)

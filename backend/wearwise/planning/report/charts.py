@@ -10,7 +10,7 @@ from wearwise.planning.schemas.plan import Advice
 from wearwise.planning.strategies.costing.defect_advice import POLICY_NAMES
 from wearwise.planning.strategies.costing.defects import DefectCosts
 from wearwise.planning.strategies.costing.explanation import Explanation
-from wearwise.reliability.lifetimes.evidence import Evidence
+from wearwise.reliability.lifetimes.evidence import LifeEvidence
 from wearwise.reliability.lifetimes.nonparametric import observed_survival
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly, spaced_rows
 from wearwise.reliability.numerics.weighted import quantiles
@@ -116,7 +116,7 @@ def _survival_chart(group: FittedGroup) -> Figure | None:
     return chart("Survival of a typical position", traces, x=x, y=y, units={"x": "days"})
 
 
-def _observed_survival(evidence: Evidence) -> tuple[Floats, Floats] | None:
+def _observed_survival(evidence: LifeEvidence) -> tuple[Floats, Floats] | None:
     """By Nelson and Aalen, with each position at risk by its own factor; or by Turnbull, for a table of spans alone."""
     if evidence.table.bracketed.any():
         return None if len(evidence.end) else observed_survival(evidence.table)

@@ -95,8 +95,8 @@ def notes_on_readings(selection: Selection) -> Iterator[GroupNote]:
             "give: the share that the readings have not been seen to foretell.",
         )
     if (constraint := selection.group.constraint) and constraint.visit_interval_days:
-        text = f"A reading, and a renewal that it calls for, are taken not to wait for a {constraint.visit}."
-        yield GroupNote("condition_work_any_day", text)
+        text = f"A renewal that readings call for waits for a {constraint.visit}, unless the unit is at its limit."
+        yield GroupNote("condition_work_at_visits", text)
 
 
 def _notes_on_measure(measure: MeasureFit, positions: int) -> Iterator[GroupNote]:

@@ -9,7 +9,7 @@ from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.history.event_columns import REPAIR
 from wearwise.planning.schemas.plan import FailureMode
 from wearwise.planning.strategies.costing.point_estimate import prices_of
-from wearwise.reliability.lifetimes.competing import Lives, fit_weibull_mode
+from wearwise.reliability.lifetimes.competing import LivesByMode, fit_weibull_mode
 from wearwise.reliability.numerics.arrays import Floats, floats
 
 _MOST_MODES = 12
@@ -59,7 +59,7 @@ def _gains_if_eliminated(group: FittedGroup, name_of: dict[str | None, str]) -> 
         return {}
     lives = group.history.lives
     has_age = lives.age_known
-    exposure = Lives(lives.entry[has_age], lives.end[has_age], group.history.life_sizes[has_age])
+    exposure = LivesByMode(lives.entry[has_age], lives.end[has_age], group.history.life_sizes[has_age])
     ended_by = np.where(lives.failed, [name_of.get(mode, _NONE) for mode in lives.mode], "")[has_age]
     fits = {
         name: fit_weibull_mode(exposure, floats(ended_by == name), pooled_shape=fit.model.shape.item())

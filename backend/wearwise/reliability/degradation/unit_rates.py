@@ -32,7 +32,7 @@ class Paths(NamedTuple):
     level: Floats
 
 
-class Units(NamedTuple):
+class UnitStates(NamedTuple):
     """The normal posterior of each unit's true level and rate of wear, at the `age` (days) of its last reading."""
 
     age: Floats
@@ -44,9 +44,9 @@ class Units(NamedTuple):
     diffusion: Floats
     """The variance that a unit step of the clock adds."""
 
-    def at(self, rows: Ints) -> "Units":
+    def at(self, rows: Ints) -> "UnitStates":
         """The units in these rows."""
-        return Units(*(column[rows] for column in self))
+        return UnitStates(*(column[rows] for column in self))
 
 
 @dataclass(frozen=True)
@@ -61,20 +61,20 @@ class UnitRates:
     mean_rate: float
     rate_deviation: float
     reading_error: float
-    units: Units
+    units: UnitStates
 
-    def steps(self, units: Units, days: Floats) -> Floats:
+    def steps(self, units: UnitStates, days: Floats) -> Floats:
         """How far the clock advances in `days` after each unit's last reading. Units lie along the last axis."""
         return floats(((units.age + days) / self.span) ** self.exponent - (units.age / self.span) ** self.exponent)
 
-    def level_ahead(self, units: Units, days: Floats) -> tuple[Floats, Floats]:
+    def level_ahead(self, units: UnitStates, days: Floats) -> tuple[Floats, Floats]:
         """The mean and the standard deviation of each unit's true level, `days` after its last reading."""
         step = self.steps(units, days)
         variance = units.level_variance + step * (2 * units.covariance + units.diffusion + step * units.rate_variance)
         return units.level + units.rate * step, np.sqrt(np.maximum(variance, 0))
 
     @quietly
-    def chance_past(self, units: Units, limit: float, days: Floats) -> Floats:
+    def chance_past(self, units: UnitStates, limit: float, days: Floats) -> Floats:
         """The probability that the true level has reached `limit` within `days` of the last reading."""
         step = np.maximum(self.steps(units, days), 1e-12)
         deviation = np.sqrt(units.level_variance)
@@ -86,7 +86,7 @@ class UnitRates:
         )
         return floats(np.clip(sum(chances), 0, 1))
 
-    def days_until(self, units: Units, limit: float, chances: Floats) -> Floats:
+    def days_until(self, units: UnitStates, limit: float, chances: Floats) -> Floats:
         """The days from the last reading until the limit has been reached with each of the `chances` (rows).
 
         It is infinite beyond a hundred years.
@@ -101,7 +101,7 @@ class UnitRates:
         return np.where(high == np.log1p(_LONGEST_DAYS), np.inf, np.expm1(low))
 
 
-def _first_passage(room: Floats, rate: Floats, variance: Floats, units: Units, step: Floats) -> Floats:
+def _first_passage(room: Floats, rate: Floats, variance: Floats, units: UnitStates, step: Floats) -> Floats:
     """The inverse Gaussian distribution, averaged over a normal rate."""
     diffusion = units.diffusion
     deviation = np.sqrt(step * (variance * step + diffusion))
@@ -123,7 +123,7 @@ class _Candidates(NamedTuple):
     mean_rate: Floats
     rate_variance: Floats
     noise: Floats
-    units: Units
+    units: UnitStates
 
 
 @quietly
@@ -149,7 +149,7 @@ def fit_unit_rates(paths: Paths, *, resolution: float) -> UnitRates:
     # Uncertainty in the noise and the spread is kept, as the moments of the mixture over them.
     posteriors = [candidate.units for candidate in candidates]
     level, rate = mean([u.level for u in posteriors]), mean([u.rate for u in posteriors])
-    units = Units(
+    units = UnitStates(
         age=posteriors[0].age,
         level=level,
         rate=rate,
@@ -209,5 +209,5 @@ def _candidates(paths: Paths, span: float, exponent: float, share: float, resolu
     error_variance = np.maximum(noise - noise**2 * of_units(is_last / root[0] ** 2), 0)
     level_variance = variance * error_variance + slope**2 * rate_variance
     diffusions = variance * diffusion * np.ones(count)
-    units = Units(paths.age[last], level, rate, level_variance, rate_variance, slope * rate_variance, diffusions)
+    units = UnitStates(paths.age[last], level, rate, level_variance, rate_variance, slope * rate_variance, diffusions)
     return _Candidates(log_likelihood[:, 0], mean_rate[:, 0], (variance * spread)[:, 0], variance[:, 0] * noise, units)

@@ -13,7 +13,7 @@ from wearwise.reliability.numerics.arrays import Flags, Floats, floats, quietly
 FEWEST_FOR_OWN_SHAPE = 5
 
 
-class Lives(NamedTuple):
+class LivesByMode(NamedTuple):
     """Observed lives: each row was at risk from the age `entry` to the age `time`."""
 
     entry: Floats
@@ -22,7 +22,7 @@ class Lives(NamedTuple):
     """A number of units, or a factor on the hazard."""
 
 
-def fit_weibull_mode(lives: Lives, failures: Floats, *, pooled_shape: float) -> tuple[Weibull, bool]:
+def fit_weibull_mode(lives: LivesByMode, failures: Floats, *, pooled_shape: float) -> tuple[Weibull, bool]:
     """The maximum-likelihood Weibull of one failure mode, and whether its shape was fitted.
 
     With too few failures, or a likelihood with no maximum, the shape is `pooled_shape` and only the scale is fitted.

@@ -12,7 +12,7 @@ _BINS = 12
 
 
 @dataclass(frozen=True)
-class Evidence:
+class LifeEvidence:
     """A group's exposure, as periods at risk from the age `entry` to the age `end`, and its failure ages."""
 
     entry: Floats

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from wearwise.reliability.lifetimes.evidence import Evidence, condensed
+from wearwise.reliability.lifetimes.evidence import LifeEvidence, condensed
 from wearwise.reliability.lifetimes.points import Points
 from wearwise.reliability.numerics.arrays import Floats, Ints, floats, spaced_rows
 
@@ -15,7 +15,7 @@ _COARSE_BINS = 4
 class PointLikelihood:
     """The log-likelihood of a group's evidence, condensed to a few ages so that many points are cheap."""
 
-    def __init__(self, evidence: Evidence) -> None:
+    def __init__(self, evidence: LifeEvidence) -> None:
         entry, end, weight = evidence.stretches()
         ends, end_weights = condensed(end, weight)
         entries, entry_weights = condensed(entry[entry > 0], weight[entry > 0])

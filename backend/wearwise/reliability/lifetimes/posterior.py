@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from wearwise.reliability.lifetimes.evidence import Evidence
+from wearwise.reliability.lifetimes.evidence import LifeEvidence
 from wearwise.reliability.lifetimes.families import Weibull
 from wearwise.reliability.lifetimes.point_likelihood import PointLikelihood
 from wearwise.reliability.lifetimes.points import Points
@@ -82,7 +82,7 @@ class Likelihood:
 
 
 @quietly
-def explore(evidence: Evidence, prior: Prior) -> Likelihood:
+def explore(evidence: LifeEvidence, prior: Prior) -> Likelihood:
     """Evaluate the likelihood wherever the posterior under `prior`, or under any similar prior, has mass."""
     data = PointLikelihood(evidence)
     place: _Place

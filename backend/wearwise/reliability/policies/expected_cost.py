@@ -145,7 +145,7 @@ def ages_for(main: Posterior, *, ends_lives: bool, around: float) -> Floats:
     return np.exp(np.unique(np.round(np.log(ages), 3)))
 
 
-class Renewal(Protocol):
+class RenewalPolicy(Protocol):
     """A way of renewing by age, whose job frequencies can be computed for any factor on the hazard."""
 
     def frequencies(self, life_factor: float = 1.0) -> Frequencies:

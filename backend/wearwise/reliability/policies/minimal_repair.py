@@ -10,7 +10,7 @@ from wearwise.reliability.policies.base import IntervalPolicy, candidates_for
 from wearwise.reliability.policies.performance import LEAST_COST, Performance, PolicyTerms, renewal_reward
 
 
-class MinimalRepair(IntervalPolicy):
+class MinimalRepairPolicy(IntervalPolicy):
     """g(T) = (cp + cr H(T)) / T. A repair leaves the unit as old as it was, so H(T) is the expected number of them."""
 
     cheap = True

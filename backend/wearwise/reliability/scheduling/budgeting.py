@@ -9,7 +9,7 @@ import numpy as np
 
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats, quietly
 from wearwise.reliability.risk.periods import Accrued
-from wearwise.reliability.scheduling.problem import Problem, arc_costs, by_period, restrict
+from wearwise.reliability.scheduling.problem import RenewalProblem, arc_costs, by_period, restrict
 from wearwise.reliability.scheduling.rules import Urgency, by_rule
 from wearwise.reliability.scheduling.search import Found, OverrunError, required_work, search, worth_considering
 
@@ -24,7 +24,7 @@ Costing = Callable[[Floats], tuple[Accrued, Accrued]]
 
 
 class Terms(NamedTuple):
-    """See `Problem` and `restrict` for the arrays' shapes."""
+    """See `RenewalProblem` and `restrict` for the arrays' shapes."""
 
     period_length: float
     discount_rate: float
@@ -40,7 +40,7 @@ class Terms(NamedTuple):
     """Of each position's present unit, for the rule of the oldest first."""
 
 
-class Outcome(NamedTuple):
+class CostedSchedule(NamedTuple):
     """A schedule, with what it costs and uses."""
 
     schedule: Flags
@@ -57,11 +57,11 @@ class Outcome(NamedTuple):
 class Budgeted:
     """The best schedules, and those that they are set against."""
 
-    by_multiple: dict[float, Outcome]
+    by_multiple: dict[float, CostedSchedule]
     """Of the budgets. One that the required work does not fit is left out."""
-    oldest_first: Outcome
-    highest_risk_first: Outcome
-    required_only: Outcome
+    oldest_first: CostedSchedule
+    highest_risk_first: CostedSchedule
+    required_only: CostedSchedule
     gains: Floats
     """By period and position: what the plan would cost more without that one renewal, set-ups apart."""
 
@@ -76,16 +76,16 @@ def plan_budget(costing: Costing, terms: Terms, *, seconds: float) -> Budgeted:
     discount = np.exp(-terms.discount_rate * terms.period_length * np.arange(periods + 1))
     arcs = arc_costs(present, new, terms.use[0], discount)
     restrict(arcs, barred=terms.barred, must_in=terms.must_in, must_by=terms.must_by, least_gap=terms.least_gap)
-    whole = Problem(arcs, terms.use, terms.limits, terms.shutdown, terms.setup_use, discount[:-1])
+    whole = RenewalProblem(arcs, terms.use, terms.limits, terms.shutdown, terms.setup_use, discount[:-1])
     active = worth_considering(whole)
     problem, required = whole.only(active), required_work(whole, seconds / 2)[:, active]
 
-    def outcome(chosen: Flags, gap: float | None = None) -> Outcome:
+    def outcome(chosen: Flags, gap: float | None = None) -> CostedSchedule:
         schedule = np.zeros((periods, whole.count), dtype=bool)
         schedule[:, active] = chosen
         failures, risk = (by_period(*pair, schedule).sum(axis=1) for pair in zip(present[:2], new[:2], strict=True))
         cost = whole.cost(schedule)
-        return Outcome(schedule, cost, None if gap is None else cost - gap, whole.used(schedule), failures, risk)
+        return CostedSchedule(schedule, cost, None if gap is None else cost - gap, whole.used(schedule), failures, risk)
 
     rules = [by_rule(problem, required, each) for each in _urgencies(terms, present, new, active)]
     found = _for_each_budget(problem, required, rules, deadline)
@@ -114,7 +114,9 @@ def _urgencies(terms: Terms, present: Accrued, new: Accrued, active: Flags) -> t
     return oldest, riskiest
 
 
-def _for_each_budget(problem: Problem, required: Flags, rules: list[Flags], deadline: float) -> dict[float, Found]:
+def _for_each_budget(
+    problem: RenewalProblem, required: Flags, rules: list[Flags], deadline: float
+) -> dict[float, Found]:
     found: dict[float, Found] = {}
     for step, (multiple, share) in enumerate(_MULTIPLES):
         seconds = (deadline - time.monotonic()) * share / sum(each for _, each in _MULTIPLES[step:])
@@ -138,7 +140,7 @@ def _for_each_budget(problem: Problem, required: Flags, rules: list[Flags], dead
     return found
 
 
-def _gains(problem: Problem, schedule: Flags) -> Floats:
+def _gains(problem: RenewalProblem, schedule: Flags) -> Floats:
     origin, end, position = problem.arcs_of(schedule)
     order = np.lexsort((end, position))
     origin, end, position = origin[order], end[order], position[order]

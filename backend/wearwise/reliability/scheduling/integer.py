@@ -7,7 +7,7 @@ from scipy import sparse
 
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
 from wearwise.reliability.scheduling import highs
-from wearwise.reliability.scheduling.problem import ALONE, Problem, with_rounding
+from wearwise.reliability.scheduling.problem import ALONE, RenewalProblem, with_rounding
 
 
 class Solved(NamedTuple):
@@ -18,7 +18,7 @@ class Solved(NamedTuple):
     """A lower bound on the objective of any schedule of the allowed arcs."""
 
 
-def solve_within(problem: Problem, allowed: Flags, *, start: Flags, seconds: float, gap: float) -> Solved:
+def solve_within(problem: RenewalProblem, allowed: Flags, *, start: Flags, seconds: float, gap: float) -> Solved:
     """The cheapest schedule that uses only the `allowed` arcs, to within `gap` in money.
 
     `start` must be made of allowed arcs. Positions that have no other allowed arcs keep it.
@@ -43,7 +43,7 @@ def solve_within(problem: Problem, allowed: Flags, *, start: Flags, seconds: flo
     return Solved(schedule, problem.cost(start) + bound * unit - float(costs @ first))
 
 
-def place_required(problem: Problem, *, seconds: float) -> Solved:
+def place_required(problem: RenewalProblem, *, seconds: float) -> Solved:
     """Schedule only the required renewals, with the least overrun of the limits. The bound is on the overrun."""
     chosen = problem.only(problem.required)
     allowed = np.isfinite(chosen.arcs)
@@ -61,7 +61,9 @@ def place_required(problem: Problem, *, seconds: float) -> Solved:
 class _ArcModel:
     """A binary for each arc, then for each set-up that is not `paid`; and if `elastic`, an overrun for each limit."""
 
-    def __init__(self, problem: Problem, allowed: Flags, left: Floats, paid: Flags, *, elastic: bool = False) -> None:
+    def __init__(
+        self, problem: RenewalProblem, allowed: Flags, left: Floats, paid: Flags, *, elastic: bool = False
+    ) -> None:
         self._problem = problem
         periods = problem.periods
         origin, end, position = self.arcs = np.nonzero(allowed)

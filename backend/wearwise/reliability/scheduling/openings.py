@@ -13,7 +13,7 @@ from scipy import sparse
 from wearwise.reliability.numerics.arrays import Flags, Floats, floats
 from wearwise.reliability.scheduling import highs
 from wearwise.reliability.scheduling.prices import Priced, ShadowPrices
-from wearwise.reliability.scheduling.problem import Problem
+from wearwise.reliability.scheduling.problem import RenewalProblem
 
 _MOST_WORK, _WORK_OF_A_STEP = 6e7, 3000
 _MOST_ROUNDS, _CLOSE = 40, 1e-5
@@ -31,12 +31,12 @@ class _Courses(NamedTuple):
     """The resources used, by limit and course."""
 
 
-def can_try_every_set(problem: Problem) -> bool:
+def can_try_every_set(problem: RenewalProblem) -> bool:
     """Whether there are few enough periods to enumerate every set of them for each shutdown."""
     return bool(2**problem.periods * (len(problem.sharing) + _WORK_OF_A_STEP) <= _MOST_WORK)
 
 
-def choose_openings(problem: Problem, prices: Floats, deadline: float) -> tuple[Flags | None, float]:
+def choose_openings(problem: RenewalProblem, prices: Floats, deadline: float) -> tuple[Flags | None, float]:
     """Whether each shutdown takes place, by period and shutdown, and a lower bound on any schedule's cost.
 
     `prices` are the resources' starting prices, and `deadline` is on the monotonic clock. The openings are None if the
@@ -78,7 +78,7 @@ def choose_openings(problem: Problem, prices: Floats, deadline: float) -> tuple[
     return np.array([column.opened for column in columns])[chosen, :, np.arange(len(chosen))].T, bound
 
 
-def _best_courses(problem: Problem, prices: Floats) -> _Courses:
+def _best_courses(problem: RenewalProblem, prices: Floats) -> _Courses:
     opened = _best_openings(problem, prices)
     count = problem.setup_use.shape[1] + 1
     schedule = Priced(problem.within(opened), ShadowPrices(prices, np.zeros((problem.periods, 0)))).schedule
@@ -91,7 +91,7 @@ def _best_courses(problem: Problem, prices: Floats) -> _Courses:
     return _Courses(opened, floats(costs), own + setups.reshape(-1, count))
 
 
-def _best_openings(problem: Problem, prices: Floats) -> Flags:
+def _best_openings(problem: RenewalProblem, prices: Floats) -> Flags:
     members = problem.only(problem.sharing)
     count = problem.setup_use.shape[1]
     arcs = members.arcs.copy()
@@ -116,7 +116,7 @@ def _best_openings(problem: Problem, prices: Floats) -> Flags:
 
 
 def _master(
-    problem: Problem, columns: list[_Courses], centre: Floats, stride: float
+    problem: RenewalProblem, columns: list[_Courses], centre: Floats, stride: float
 ) -> tuple[highs.LinearProgramme, float, Floats]:
     """One course for each, where a resource can be bought a little above its price, or sold a little below.
 

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import optimize, special
 
 from wearwise.reliability.numerics.arrays import HUGE, Flags, Floats, floats
-from wearwise.reliability.scheduling.problem import Problem
+from wearwise.reliability.scheduling.problem import RenewalProblem
 
 # As shares of each renewal's cost.
 _TEMPERATURES = (0.1, 0.02, 0.004)
@@ -27,10 +27,10 @@ class ShadowPrices(NamedTuple):
     resources: Floats
     """The price of a unit of each resource, by resource and period."""
     shares: Floats
-    """What a renewal pays towards its shutdown's set-up, by period and `Problem.sharing` position."""
+    """What a renewal pays towards its shutdown's set-up, by period and `RenewalProblem.sharing` position."""
 
 
-def no_prices(problem: Problem) -> ShadowPrices:
+def no_prices(problem: RenewalProblem) -> ShadowPrices:
     """Prices of zero, at which each position plans as if there were no limits."""
     return ShadowPrices(np.zeros(problem.limits.shape), np.zeros((problem.periods, len(problem.sharing))))
 
@@ -39,7 +39,7 @@ def no_prices(problem: Problem) -> ShadowPrices:
 class Priced:
     """The Lagrangian relaxation at given prices: a shortest-path problem for each position."""
 
-    problem: Problem
+    problem: RenewalProblem
     prices: ShadowPrices
 
     @cached_property
@@ -120,7 +120,7 @@ class Priced:
         return float(np.sum(self.prices.resources * self.problem.limits))
 
 
-def find_prices(problem: Problem, start: ShadowPrices, deadline: float) -> Priced:
+def find_prices(problem: RenewalProblem, start: ShadowPrices, deadline: float) -> Priced:
     """The relaxation with the highest bound that is found from `start` by `deadline`, on the monotonic clock."""
     best = Priced(problem, start)
     prices = start
@@ -132,7 +132,7 @@ def find_prices(problem: Problem, start: ShadowPrices, deadline: float) -> Price
     return best
 
 
-def _climb(problem: Problem, start: ShadowPrices, temperature: float, deadline: float) -> ShadowPrices:
+def _climb(problem: RenewalProblem, start: ShadowPrices, temperature: float, deadline: float) -> ShadowPrices:
     heat = temperature * problem.use[0]
     setup_heat = np.maximum(problem.by_shutdown(heat[None, problem.sharing])[0], 1e-100)
     # Scaled so that the curvature is much the same along each price.

@@ -19,7 +19,7 @@ _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
-class Problem:
+class RenewalProblem:
     """The costs of every position's arcs, and the limits that tie the positions together."""
 
     arcs: Floats

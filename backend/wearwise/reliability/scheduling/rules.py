@@ -7,14 +7,14 @@ import numpy as np
 
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
 from wearwise.reliability.scheduling.prices import Priced, no_prices
-from wearwise.reliability.scheduling.problem import ALONE, Problem, with_rounding
+from wearwise.reliability.scheduling.problem import ALONE, RenewalProblem, with_rounding
 
 Urgency = Callable[[int, Ints], Floats]
 """Maps a period and each position's origin to its priority. The highest is renewed first."""
 
 
 class _Filling:
-    def __init__(self, problem: Problem, required: Flags) -> None:
+    def __init__(self, problem: RenewalProblem, required: Flags) -> None:
         self.problem = problem
         self.schedule = required.copy()
         self._left = (with_rounding(problem.limits) - problem.used(required)).T.tolist()
@@ -63,7 +63,7 @@ def _roll(priced: Priced, required: Flags, choose: Callable[[_Filling, int, Ints
     return filling.schedule
 
 
-def by_rule(problem: Problem, required: Flags, urgency: Urgency) -> Flags:
+def by_rule(problem: RenewalProblem, required: Flags, urgency: Urgency) -> Flags:
     """The schedule that a rule of thumb gives, renewing in order of `urgency` until the limits are reached.
 
     To show the rule at its best, it renews only what would be worth renewing then if there were no limits.

@@ -11,7 +11,7 @@ from wearwise.reliability.numerics.arrays import Flags, Floats
 from wearwise.reliability.scheduling.integer import place_required, solve_within
 from wearwise.reliability.scheduling.openings import can_try_every_set, choose_openings
 from wearwise.reliability.scheduling.prices import Priced, ShadowPrices, find_prices, no_prices
-from wearwise.reliability.scheduling.problem import Problem, with_rounding
+from wearwise.reliability.scheduling.problem import RenewalProblem, with_rounding
 from wearwise.reliability.scheduling.rules import by_gain
 
 # With no more arcs than the first, the search goes on to the very best schedule.
@@ -39,7 +39,7 @@ class OverrunError(Exception):
         self.proven = proven
 
 
-def required_work(problem: Problem, seconds: float) -> Flags:
+def required_work(problem: RenewalProblem, seconds: float) -> Flags:
     """A schedule of the required renewals alone. Further renewals only use more, so if none fits, nothing does."""
     if not problem.required.any():
         return np.zeros((problem.periods, problem.count), dtype=bool)
@@ -53,13 +53,13 @@ def required_work(problem: Problem, seconds: float) -> Flags:
     return schedule
 
 
-def worth_considering(problem: Problem) -> Flags:
+def worth_considering(problem: RenewalProblem) -> Flags:
     """Which positions are worth renewing at all. One that is not with no limits is not under any budget."""
     return np.asarray(Priced(problem, no_prices(problem)).to_go[0] < problem.arcs[0, -1])
 
 
 def search(
-    problem: Problem, required: Flags, *, known: Sequence[Flags], prices: ShadowPrices | None, seconds: float
+    problem: RenewalProblem, required: Flags, *, known: Sequence[Flags], prices: ShadowPrices | None, seconds: float
 ) -> Found:
     """The cheapest schedule within the limits that can be found in about `seconds`.
 
@@ -86,7 +86,7 @@ def search(
 
 
 class _ScheduleSearch:
-    def __init__(self, problem: Problem, required: Flags, seconds: float) -> None:
+    def __init__(self, problem: RenewalProblem, required: Flags, seconds: float) -> None:
         self.problem = problem
         self._required = required
         self.is_small = np.isfinite(problem.arcs).sum() <= _CLOSE_ARCS[0]
@@ -152,7 +152,7 @@ def _rounded(priced: Priced, required: Flags) -> Flags:
     return by_gain(priced, own if priced.problem.fits(own) else required)
 
 
-def _without_the_unaffordable(problem: Problem) -> Problem:
+def _without_the_unaffordable(problem: RenewalProblem) -> RenewalProblem:
     """Prices alone would buy a fraction of a job that no period's limits can hold."""
     setups = np.column_stack([problem.setup_use, np.zeros(len(problem.use))])[:, problem.shutdown]
     too_large = np.asarray(((problem.use + setups)[:, None] > with_rounding(problem.limits)[..., None]).any(axis=0))

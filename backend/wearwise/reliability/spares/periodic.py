@@ -30,7 +30,7 @@ class StockingChoice(NamedTuple):
     stock: int
 
 
-class Periods:
+class ReviewPeriods:
     """Simulated periods. Each starts with a new unit and a full shelf; the last unit runs to failure and then waits."""
 
     def __init__(self, life: UsedLife, costs: PeriodicCosts, *, most: int, count: int, random: np.random.Generator):

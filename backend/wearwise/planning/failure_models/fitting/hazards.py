@@ -11,7 +11,7 @@ from wearwise.planning.failure_models.fitting.imperfect_repair import ImperfectR
 from wearwise.planning.failure_models.fitting.point_fits import FEWEST_FAILURES_FOR_A_SHAPE, HazardFit, PointFits
 from wearwise.planning.history.attributes import VINTAGE, candidate_terms
 from wearwise.planning.history.histories import GroupHistory
-from wearwise.reliability.lifetimes.evidence import NO_TABLE, Evidence
+from wearwise.reliability.lifetimes.evidence import NO_TABLE, LifeEvidence
 from wearwise.reliability.lifetimes.families import Weibull
 from wearwise.reliability.lifetimes.points import WEIBULL, Points
 from wearwise.reliability.lifetimes.posterior import Likelihood, Posterior, explore
@@ -55,7 +55,7 @@ class Hazard:
     """The point estimate without covariates. None where there is nothing to fit."""
     ends_lives: bool
     """Whether these failures end in a renewal. If not, they are repaired."""
-    evidence: Evidence
+    evidence: LifeEvidence
     likelihood: Likelihood
     regression: Regression | None
     """The proportional-hazards fit on the register's attributes, if there is one."""
@@ -236,7 +236,7 @@ def _hazard(
             )
             factor = factor * frailty.factor
 
-    evidence = Evidence(entry, end, (history.size * factor)[owner], failure_ages, table)
+    evidence = LifeEvidence(entry, end, (history.size * factor)[owner], failure_ages, table)
     weak_prior = WEAK_FOR_LIVES if ends_lives else WEAK_FOR_REPAIRS
     renewed_preventively = lives.age_known & ~lives.failed
     renewed_preventively[lives.last] = False

@@ -9,11 +9,11 @@ import numpy as np
 
 from wearwise.domain.records import LimitRow
 from wearwise.planning.failure_models.fitting.group import FittedGroup
-from wearwise.planning.failure_models.mechanisms.wear import Degradation, WearPath
+from wearwise.planning.failure_models.mechanisms.wear import Degradation, MeasureWear
 from wearwise.planning.history.condition_data import MeasureReadings
 from wearwise.planning.history.histories import GroupHistory
-from wearwise.planning.history.stretches import Stretches, cut_into_stretches
-from wearwise.reliability.degradation.unit_rates import FEWEST_STEPS, UnitRates, Units, fit_unit_rates
+from wearwise.planning.history.stretches import ReadingStretches, cut_into_stretches
+from wearwise.reliability.degradation.unit_rates import FEWEST_STEPS, UnitRates, UnitStates, fit_unit_rates
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats, significant
 from wearwise.specs.lifetimes.families import TabulatedLifetime
 
@@ -32,7 +32,7 @@ class Prognosis(NamedTuple):
     """The fitted wear of one measure. Arrays are for the positions that have been read."""
 
     rates: UnitRates
-    units: Units
+    units: UnitStates
     days_to_limit: Floats
     """From the last reading, with a row for each of `CHANCES`."""
     unexplained_share: float
@@ -54,7 +54,7 @@ class MeasureFit:
     """One measure of a group. Arrays are for the positions in service that have been read since their renewal."""
 
     limits: LimitRow
-    stretches: Stretches
+    stretches: ReadingStretches
     rows: Ints
     """Their places among the positions in service."""
     current: Ints
@@ -113,7 +113,7 @@ class WearFit:
     def mechanism(self) -> Degradation:
         """The wear of the positions that are assessed."""
         paths = [
-            WearPath(
+            MeasureWear(
                 prefix=_prefix(number),
                 limit=measure.limit,
                 span=rates.span,
@@ -180,7 +180,7 @@ def _fit_measure(history: GroupHistory, readings: MeasureReadings) -> MeasureFit
     return MeasureFit(readings.limit, stretches, rows, current, prognosis)
 
 
-def _unexplained_share(history: GroupHistory, stretches: Stretches, rates: UnitRates, limit: float) -> float:
+def _unexplained_share(history: GroupHistory, stretches: ReadingStretches, rates: UnitRates, limit: float) -> float:
     """With no failure of a unit that was being read, nothing shows that the readings foretell them."""
     lives = history.lives
     failed = np.flatnonzero(stretches.ends_its_life & lives.failed[stretches.life])
@@ -208,7 +208,7 @@ def _pooled_life(lives: Floats) -> TabulatedLifetime | None:
     )
 
 
-def _with_drawn_rates(units: Units, draws: int) -> Units:
+def _with_drawn_rates(units: UnitStates, draws: int) -> UnitStates:
     """Each unit given that its rate is a draw from its posterior: a row for each draw."""
     normal = np.random.default_rng(0).standard_normal((draws, len(units.age)))
     deviation = np.sqrt(units.rate_variance)

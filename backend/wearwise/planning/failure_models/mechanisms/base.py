@@ -46,7 +46,7 @@ class InspectionTimes(NamedTuple):
         return np.where(passed > 0, self.first + passed * self.interval, self.first)
 
 
-class Lives(NamedTuple):
+class SimulatedUnits(NamedTuple):
     """Simulated units that are in service, each in one position of one run."""
 
     run: Ints
@@ -56,12 +56,12 @@ class Lives(NamedTuple):
     are_present: bool
     """Whether these are the units that are there on the as-of date, rather than new ones."""
 
-    def take(self, rows: Ints | Flags) -> "Lives":
+    def take(self, rows: Ints | Flags) -> "SimulatedUnits":
         """Some of the units."""
-        return Lives(self.run[rows], self.position[rows], self.start[rows], self.are_present)
+        return SimulatedUnits(self.run[rows], self.position[rows], self.start[rows], self.are_present)
 
 
-class Simulation(NamedTuple):
+class SimulationSetup(NamedTuple):
     """What a mechanism is told of a simulation."""
 
     horizon: float
@@ -87,15 +87,15 @@ class LifeEnd(NamedTuple):
 class Recorder(Protocol):
     """Takes down the repairs of a simulation, and the defects that inspections mend."""
 
-    def add_repairs(self, lives: Lives, after: Floats) -> None:
+    def add_repairs(self, lives: SimulatedUnits, after: Floats) -> None:
         """One repair of each unit, so many days from its start."""
 
-    def add_poisson(self, kind: str, lives: Lives, lengths: Floats, mean: Callable[[Floats], Floats]) -> None:
+    def add_poisson(self, kind: str, lives: SimulatedUnits, lengths: Floats, mean: Callable[[Floats], Floats]) -> None:
         """A Poisson process of `repairs` or `mended_defects`, by its `mean` at so many days from each unit's start."""
 
 
-LifeSampler = Callable[[Lives, InspectionTimes], LifeEnd]
-RepairSampler = Callable[[Lives, InspectionTimes, Floats, Recorder], None]
+LifeSampler = Callable[[SimulatedUnits, InspectionTimes], LifeEnd]
+RepairSampler = Callable[[SimulatedUnits, InspectionTimes, Floats, Recorder], None]
 """It is given how long each life lasts. For both samplers, the inspection times count from each life's start."""
 
 
@@ -130,7 +130,7 @@ class LifeMechanism(Mechanism):
         """The life of a new unit, with this factor on the hazard. None: it is not known to end."""
 
     @abstractmethod
-    def sampler(self, states: PositionStates, simulation: Simulation) -> LifeSampler:
+    def sampler(self, states: PositionStates, simulation: SimulationSetup) -> LifeSampler:
         """A function that draws the ends of lives."""
 
     @property
@@ -151,7 +151,7 @@ class RepairMechanism(Mechanism):
         """The present unit's expected repairs from now, if it is not renewed."""
 
     @abstractmethod
-    def sampler(self, states: PositionStates, simulation: Simulation) -> RepairSampler:
+    def sampler(self, states: PositionStates, simulation: SimulationSetup) -> RepairSampler:
         """A function that records the repairs within lives."""
 
     def factor_by_calendar(self, states: PositionStates) -> Floats:

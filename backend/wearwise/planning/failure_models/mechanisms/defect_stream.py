@@ -9,11 +9,11 @@ from typing_extensions import override
 
 from wearwise.planning.failure_models.mechanisms.base import (
     InspectionTimes,
-    Lives,
     Recorder,
     RepairMechanism,
     RepairSampler,
-    Simulation,
+    SimulatedUnits,
+    SimulationSetup,
 )
 from wearwise.planning.failure_models.mechanisms.imperfect_repair import ImperfectRepair
 from wearwise.planning.failure_models.mechanisms.weibull import MinimalRepair
@@ -82,12 +82,12 @@ class DefectStream(RepairMechanism):
         return self._stream(states, inspections).mended(days[:, None])
 
     @override
-    def sampler(self, states: PositionStates, simulation: Simulation) -> RepairSampler:
+    def sampler(self, states: PositionStates, simulation: SimulationSetup) -> RepairSampler:
         draws = floats(self.draws if simulation.draws_parameters else [self.parameters])
         draw_of_run = simulation.deal(len(draws))
         idle = _idle_days(states)
 
-        def sample(lives: Lives, inspections: InspectionTimes, lengths: Floats, recorder: Recorder) -> None:
+        def sample(lives: SimulatedUnits, inspections: InspectionTimes, lengths: Floats, recorder: Recorder) -> None:
             time_between, delay_scale, _, delay_shape = draws[draw_of_run[lives.run]].T
             stream = _Stream(
                 rate=states["defect_factor"][lives.position] / time_between,
@@ -116,11 +116,11 @@ class _Thinned(NamedTuple):
     chance: Floats
     random: np.random.Generator
 
-    def add_repairs(self, lives: Lives, after: Floats) -> None:
+    def add_repairs(self, lives: SimulatedUnits, after: Floats) -> None:
         is_kept = self.random.random(len(after)) < self.chance[lives.position]
         self.recorder.add_repairs(lives.take(is_kept), after[is_kept])
 
-    def add_poisson(self, kind: str, lives: Lives, lengths: Floats, mean: Callable[[Floats], Floats]) -> None:
+    def add_poisson(self, kind: str, lives: SimulatedUnits, lengths: Floats, mean: Callable[[Floats], Floats]) -> None:
         self.recorder.add_poisson(kind, lives, lengths, lambda days: self.chance[lives.position] * mean(days))
 
 
@@ -156,11 +156,11 @@ class AgeingDefectStream(DefectStream):
         return self.recorded.steps_to_simulate(states, horizon)
 
     @override
-    def sampler(self, states: PositionStates, simulation: Simulation) -> RepairSampler:
+    def sampler(self, states: PositionStates, simulation: SimulationSetup) -> RepairSampler:
         sample_recorded = self.recorded.sampler(states, simulation)
         steady = self._stream(states, InspectionTimes.never(len(states)))
 
-        def sample(lives: Lives, inspections: InspectionTimes, lengths: Floats, recorder: Recorder) -> None:
+        def sample(lives: SimulatedUnits, inspections: InspectionTimes, lengths: Floats, recorder: Recorder) -> None:
             # The recorded process is run a whole number of times, and thinned to the share that is missed.
             wanted = np.zeros(len(states))
             wanted[lives.position] = self._against_usual(inspections.interval)

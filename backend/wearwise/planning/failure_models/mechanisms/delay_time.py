@@ -12,8 +12,8 @@ from wearwise.planning.failure_models.mechanisms.base import (
     LifeEnd,
     LifeMechanism,
     LifeSampler,
-    Lives,
-    Simulation,
+    SimulatedUnits,
+    SimulationSetup,
     interpolated,
 )
 from wearwise.planning.tasks.states import PositionStates
@@ -88,14 +88,14 @@ class DelayTime(LifeMechanism):
 
     @override
     @quietly
-    def sampler(self, states: PositionStates, simulation: Simulation) -> LifeSampler:
+    def sampler(self, states: PositionStates, simulation: SimulationSetup) -> LifeSampler:
         draws = floats(self.draws if simulation.draws_parameters else [self.parameters])
         draw_of_run = simulation.deal(len(draws))
         units = _present_units(states)
         waits, chances = _hidden_defects(self.parameters, units)
         random = simulation.random
 
-        def sample(lives: Lives, inspections: InspectionTimes) -> LifeEnd:
+        def sample(lives: SimulatedUnits, inspections: InspectionTimes) -> LifeEnd:
             onset_scale, delay_scale, onset_shape, delay_shape = draws[draw_of_run[lives.run]].T
             count = len(lives.run)
             age, waited = floats(np.zeros((2, count)))

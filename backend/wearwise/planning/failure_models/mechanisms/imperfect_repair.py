@@ -7,11 +7,11 @@ from typing_extensions import override
 
 from wearwise.planning.failure_models.mechanisms.base import (
     InspectionTimes,
-    Lives,
     Recorder,
     RepairMechanism,
     RepairSampler,
-    Simulation,
+    SimulatedUnits,
+    SimulationSetup,
     interpolated,
 )
 from wearwise.planning.tasks.states import PositionStates
@@ -86,14 +86,14 @@ class ImperfectRepair(RepairMechanism):
 
     @override
     @quietly
-    def sampler(self, states: PositionStates, simulation: Simulation) -> RepairSampler:
+    def sampler(self, states: PositionStates, simulation: SimulationSetup) -> RepairSampler:
         shapes, scales, efficiencies = floats(self.draws if simulation.draws_parameters else [self.parameters]).T
         # The same repairs leave a unit older where they are less efficient.
         age_ratios = np.nan_to_num((1 - efficiencies) / (1 - self.parameters.efficiency), nan=1, posinf=1)
         virtual_ages, times_since, factors, paces = self._columns(states)
         draw_of_run = simulation.deal(len(shapes))
 
-        def sample(lives: Lives, _: InspectionTimes, lengths: Floats, recorder: Recorder) -> None:
+        def sample(lives: SimulatedUnits, _: InspectionTimes, lengths: Floats, recorder: Recorder) -> None:
             age, since, elapsed = floats(np.zeros((3, len(lengths))))
             if lives.are_present:
                 age = virtual_ages[lives.position] * age_ratios[draw_of_run[lives.run]]

@@ -13,13 +13,13 @@ from wearwise.planning.failure_models.mechanisms.base import (
     LifeEnd,
     LifeMechanism,
     LifeSampler,
-    Lives,
-    Simulation,
+    SimulatedUnits,
+    SimulationSetup,
     interpolated,
 )
 from wearwise.planning.tasks.states import PositionStates
 from wearwise.planning.tasks.task import WEAR
-from wearwise.reliability.degradation.unit_rates import UnitRates, Units
+from wearwise.reliability.degradation.unit_rates import UnitRates, UnitStates
 from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly
 from wearwise.specs.lifetimes.families import TabulatedLifetime
@@ -29,10 +29,10 @@ _MOST_TIMES, _USUAL_DAYS = 64, 1826
 _STEPS_SIMULATED = 256
 
 
-class WearPath(Schema):
+class MeasureWear(Schema):
     """The fitted wear of one measure, which rises to `limit`. See `UnitRates`.
 
-    Its columns begin with its `prefix`: the fields of `Units` at the last reading, and `read_on`, that reading's day.
+    Its columns begin with its `prefix`: the fields of `UnitStates` at the last reading, and its day, `read_on`.
     They are NaN for a position that has no reading of it.
     """
 
@@ -48,7 +48,7 @@ class WearPath(Schema):
         """The chance that the present unit has reached the limit by each time."""
         read_on = states[f"{self.prefix}read_on"]
         rows = np.flatnonzero(~np.isnan(read_on))
-        units = Units(*(states[f"{self.prefix}{name}"][rows] for name in Units._fields))
+        units = UnitStates(*(states[f"{self.prefix}{name}"][rows] for name in UnitStates._fields))
         rates = UnitRates(self.span, self.exponent, self.mean_rate, self.rate_deviation, self.reading_error, units)
         since_reading = np.maximum(states.as_of - read_on[rows], 0) + days[:, None]
         chance = np.zeros((len(days), len(states)))
@@ -66,7 +66,7 @@ class Degradation(LifeMechanism):
     kind: Literal["degradation"] = "degradation"
     failure_mode: ClassVar[str] = WEAR
 
-    paths: list[WearPath]
+    paths: list[MeasureWear]
     later_life: TabulatedLifetime | None
     """Of the units that follow: the spread of the lives that the readings point to."""
 
@@ -102,7 +102,7 @@ class Degradation(LifeMechanism):
 
     @override
     @quietly
-    def sampler(self, states: PositionStates, simulation: Simulation) -> LifeSampler:
+    def sampler(self, states: PositionStates, simulation: SimulationSetup) -> LifeSampler:
         days = np.linspace(MOMENT, simulation.horizon, _STEPS_SIMULATED + 1)
         chances = -np.expm1(-self.hazard_ahead(states, days))
         # The positions' distributions are laid end to end, so that one search inverts them all.
@@ -111,7 +111,7 @@ class Degradation(LifeMechanism):
         random = simulation.random
         later_life = self.new_life(1)
 
-        def sample(lives: Lives, inspections: InspectionTimes) -> LifeEnd:
+        def sample(lives: SimulatedUnits, inspections: InspectionTimes) -> LifeEnd:
             count = len(lives.run)
             if lives.are_present:
                 share = random.random(count)

@@ -12,11 +12,11 @@ from wearwise.planning.failure_models.mechanisms.base import (
     LifeEnd,
     LifeMechanism,
     LifeSampler,
-    Lives,
     Recorder,
     RepairMechanism,
     RepairSampler,
-    Simulation,
+    SimulatedUnits,
+    SimulationSetup,
 )
 from wearwise.planning.tasks.states import PositionStates
 from wearwise.reliability.lifetimes.families import Weibull
@@ -57,7 +57,7 @@ class _PowerLaw(Schema):
         share_new = np.where(ahead > 0, -np.expm1(-self.shape * np.log1p(ahead / age)), 0)
         return factor * times(share_new, Weibull(self.shape, self.scale).cumulative_hazard(age + ahead))
 
-    def _drawn(self, states: PositionStates, factor: Floats, simulation: Simulation) -> tuple[Floats, Floats]:
+    def _drawn(self, states: PositionStates, factor: Floats, simulation: SimulationSetup) -> tuple[Floats, Floats]:
         """The shapes as a column, and the scales with a row for each parameter draw and a column for each position."""
         draws = self.draws if simulation.draws_parameters else ParameterDraws()
         # A steady rate stands for units of unknown age, and stays steady.
@@ -106,12 +106,12 @@ class WeibullLife(_PowerLaw, LifeMechanism):
 
     @override
     @quietly
-    def sampler(self, states: PositionStates, simulation: Simulation) -> LifeSampler:
+    def sampler(self, states: PositionStates, simulation: SimulationSetup) -> LifeSampler:
         shapes, scales = self._drawn(states, states["life_factor"], simulation)
         scales = np.maximum(scales, self._mean_lives(states) / special.gamma(1 + 1 / shapes) / _MOST_TIMES_SHORTER)
         draw_of_run = simulation.deal(len(shapes))
 
-        def sample(lives: Lives, _: InspectionTimes) -> LifeEnd:
+        def sample(lives: SimulatedUnits, _: InspectionTimes) -> LifeEnd:
             draw = draw_of_run[lives.run]
             shape, scale = shapes[draw, 0], scales[draw, lives.position]
             hazard = simulation.random.standard_exponential(len(draw))
@@ -168,7 +168,7 @@ class MinimalRepair(_PowerLaw, RepairMechanism):
 
     @override
     @quietly
-    def sampler(self, states: PositionStates, simulation: Simulation) -> RepairSampler:
+    def sampler(self, states: PositionStates, simulation: SimulationSetup) -> RepairSampler:
         age = states["service_age"]
         shapes, scales = self._drawn(states, states["repair_factor"], simulation)
         # Repairs have no bound, so the steepest draws would pull the mean far above the point estimate's.
@@ -177,7 +177,7 @@ class MinimalRepair(_PowerLaw, RepairMechanism):
         scales = scales * np.nan_to_num(drawn.mean(axis=0) / expected, nan=1) ** (1 / shapes)
         draw_of_run = simulation.deal(len(shapes))
 
-        def sample(lives: Lives, _: InspectionTimes, lengths: Floats, recorder: Recorder) -> None:
+        def sample(lives: SimulatedUnits, _: InspectionTimes, lengths: Floats, recorder: Recorder) -> None:
             draw = draw_of_run[lives.run]
             shape, scale = shapes[draw, 0], scales[draw, lives.position]
             aged = age[lives.position] if lives.are_present else 0

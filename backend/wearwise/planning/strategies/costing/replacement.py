@@ -23,7 +23,7 @@ from wearwise.reliability.policies.expected_cost import (
     Frequencies,
     Plausible,
     Prices,
-    Renewal,
+    RenewalPolicy,
     UncertainRenewal,
     ages_for,
 )
@@ -49,7 +49,7 @@ def _restricts(constraint: Constraint | None, typical_life: float, *, ends_lives
 
 def under_constraint(
     plausible: Plausible, ages: Floats, constraint: Constraint | None, *, typical_life: float
-) -> Renewal:
+) -> RenewalPolicy:
     """The renewal policy that matches a working constraint."""
     ends_lives = plausible.life is not None
     restricts = _restricts(constraint, typical_life, ends_lives=ends_lives)
@@ -63,7 +63,7 @@ def under_constraint(
     return AsBlock(plausible, ages, typical=typical_life)
 
 
-def renewal_of(group: FittedGroup, around: float) -> Renewal:
+def renewal_of(group: FittedGroup, around: float) -> RenewalPolicy:
     """A group's renewal policy over its posterior, worked out in detail near the age `around`."""
     hazard = group.life or group.repairs
     assert hazard
