@@ -54,8 +54,12 @@ class Tally:
 
     def add_inspections(self, lives: SimulatedUnits, lengths: Floats, inspections: InspectionTimes) -> None:
         """Those that fall within each life."""
-        totals = self._totals(self._certain, "inspections")
-        self._add_by_period(totals, "inspections", lives, lengths, inspections.number_before)
+        if np.isfinite(inspections.interval).any():
+            totals = self._totals(self._certain, "inspections")
+            self._add_by_period(totals, "inspections", lives, lengths, inspections.number_before)
+        else:
+            is_made = inspections.first + MOMENT < np.minimum(lengths, self._periods.horizon - lives.start)
+            _add(self, "inspections", lives, inspections.first, is_made)
 
     def projection(self) -> Projection:
         """All that has been added. For positions, it is the mean over the runs."""
@@ -81,14 +85,22 @@ class Tally:
     def _add_by_period(
         self, totals: Floats, kind: str, lives: SimulatedUnits, lengths: Floats, so_far: Callable[[Floats], Floats]
     ) -> None:
-        row, prices = self._row(lives), self._prices(_PRICE_OF[kind], lives)
-        before = so_far(np.zeros(len(row)))
+        prices, sum_by_row = self._prices(_PRICE_OF[kind], lives), self._summing(lives)
+        before = so_far(np.zeros(len(lengths)))
         for period, edge in enumerate(self._periods.edges[1:].tolist()):
-            by_then = so_far(np.clip(edge - lives.start, 0, lengths))
+            by_then = so_far(np.minimum(np.maximum(edge - lives.start, 0), lengths))
             rise = by_then - before
-            totals[0, :, period] += np.bincount(row, rise, self._rows)
-            totals[1, :, period] += np.bincount(row, rise * prices, self._rows)
+            totals[0, :, period] += sum_by_row(rise)
+            totals[1, :, period] += sum_by_row(rise * prices)
             before = by_then
+
+    def _summing(self, lives: SimulatedUnits) -> Callable[[Floats], Floats]:
+        """A function that adds the units' values up by row."""
+        if not self._by_run:
+            return lambda values: floats(np.bincount(lives.position, values, self._rows))
+        # The units are in order of run, and adding up slices is several times as quick.
+        firsts = np.flatnonzero(np.diff(lives.run, prepend=-1))
+        return lambda values: floats(np.bincount(lives.run[firsts], np.add.reduceat(values, firsts), self._rows))
 
     def _drawn(self, means: Floats) -> Floats:
         """Given the lives, each period's count is Poisson, so it can be drawn at once."""
@@ -108,7 +120,8 @@ class Tally:
         return lives.run if self._by_run else lives.position
 
     def _prices(self, column: str, lives: SimulatedUnits) -> Floats:
-        return floats(np.nan_to_num(self._states[column])[lives.position])
+        prices = self._states[column]
+        return np.where(np.isnan(prices), 0, prices).take(lives.position)
 
 
 def inspections_for(failure_mode: str, tasks: Sequence[Recurrence], lives: SimulatedUnits) -> InspectionTimes:
@@ -169,15 +182,18 @@ def simulate(
         length = np.full(len(lives.run), np.inf)
         for task in renewals:
             length = np.minimum(length, _first_within(task, lives))
+        ends_by = [
+            sample(lives, inspections_for(mechanism.failure_mode, tasks, lives))
+            for mechanism, sample in zip(life_mechanisms, life_samplers, strict=True)
+        ]
         # Which mechanism ends each life, counting from 1. Zero is a planned renewal.
-        cause = np.zeros(len(length), int)
+        cause = np.zeros(len(length), np.int8)
         is_forestalled = np.zeros(len(length), bool)
-        for number, (mechanism, sample) in enumerate(zip(life_mechanisms, life_samplers, strict=True), start=1):
-            end = sample(lives, inspections_for(mechanism.failure_mode, tasks, lives))
+        for number, end in enumerate(ends_by, start=1):
             is_first = end.after < length - MOMENT
             length = np.where(is_first, end.after, length)
-            cause[is_first] = number
-            is_forestalled = np.where(is_first, end.is_forestalled, is_forestalled)
+            cause = np.maximum(cause, is_first * np.int8(number))
+            is_forestalled = (is_first & end.is_forestalled) | (is_forestalled & ~is_first)
 
         left = periods.horizon - lives.start
         if repairs and sample_repairs:
@@ -186,20 +202,20 @@ def simulate(
             # The inspection that ends a life belongs to that life.
             tally.add_inspections(lives, length + np.where(is_forestalled, 2 * MOMENT, 0), inspections)
 
-        ends = length < left - MOMENT
-        _add(tally, "replacements", lives, length, ends & (cause == 0))
-        _add(tally, "renewing_failures", lives, length, ends & (cause > 0) & ~is_forestalled)
+        rows = np.flatnonzero(length < left - MOMENT)
+        ended, length, cause, is_forestalled = lives.take(rows), length[rows], cause[rows], is_forestalled[rows]
+        _add(tally, "replacements", ended, length, cause == 0)
+        _add(tally, "renewing_failures", ended, length, (cause > 0) & ~is_forestalled)
         for number, mechanism in enumerate(life_mechanisms, start=1):
-            _add(
-                tally, "forestalled", lives, length, ends & is_forestalled & (cause == number), mechanism.finding_price
-            )
-        return SimulatedUnits(lives.run[ends], lives.position[ends], (lives.start + length)[ends], are_present=False)
+            _add(tally, "forestalled", ended, length, is_forestalled & (cause == number), mechanism.finding_price)
+        return SimulatedUnits(ended.run, ended.position, ended.start + length, are_present=False)
 
     count = len(states)
     runs_at_once = max(_LIVES_AT_ONCE // count, 1)
     for first_run in range(0, simulation.runs, runs_at_once):
-        units = np.arange(first_run * count, min(first_run + runs_at_once, simulation.runs) * count)
-        lives = SimulatedUnits(units // count, units % count, np.zeros(len(units)), are_present=True)
+        runs = np.arange(first_run, min(first_run + runs_at_once, simulation.runs))
+        positions = np.tile(np.arange(count), len(runs))
+        lives = SimulatedUnits(np.repeat(runs, count), positions, np.zeros(len(positions)), are_present=True)
         while len(lives.run):
             lives = live_out(lives)
     return tally.projection()

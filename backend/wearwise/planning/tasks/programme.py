@@ -64,6 +64,8 @@ class Programme:
         needs no further inspection.
         """
         own = [_due_alone(task, states) for task in self.tasks]
+        if len(own) < 2:
+            return own
         has_a_set_day = _any(~np.isnan(each.day) for each in own if each.task.day is not None)
         own = [_dropped(each, has_a_set_day) if _is_renewal_by_age(each.task) else each for each in own]
         is_due = _any(each.due <= states.as_of for each in own if each.task.work == "renew")

@@ -108,11 +108,12 @@ def _first_passage(room: Floats, rate: Floats, variance: Floats, units: UnitStat
     past = (rate * step - room) / deviation
     mirrored = (2 * variance * room * step / diffusion + rate * step + room) / deviation
     # Those that touched the limit and came back, in two forms, each where it does not overflow.
-    returned = np.where(
-        mirrored > 0,
-        np.exp(-(past**2) / 2) * special.erfcx(mirrored / np.sqrt(2)) / 2,
-        np.exp(2 * room * (rate + variance * room / diffusion) / diffusion) * special.ndtr(-mirrored),
-    )
+    returned = np.exp(-(past**2) / 2) * special.erfcx(np.maximum(mirrored, 0) / np.sqrt(2)) / 2
+    if (is_receding := (mirrored <= 0) & (room > 0)).any():
+        reflection = np.exp(2 * room * (rate + variance * room / diffusion) / diffusion)
+        returned[is_receding] = np.broadcast_to(reflection, past.shape)[is_receding] * special.ndtr(
+            -mirrored[is_receding]
+        )
     return np.where(room > 0, special.ndtr(past) + returned, 1)
 
 

@@ -31,7 +31,8 @@ class InspectionTimes(NamedTuple):
     @classmethod
     def never(cls, count: int) -> Self:
         """For `count` units."""
-        return cls(np.full(count, np.inf), np.full(count, np.inf))
+        never = np.broadcast_to(np.inf, count)
+        return cls(never, never)
 
     @quietly
     def number_before(self, time: Floats) -> Floats:
@@ -47,7 +48,7 @@ class InspectionTimes(NamedTuple):
 
 
 class SimulatedUnits(NamedTuple):
-    """Simulated units that are in service, each in one position of one run."""
+    """Simulated units that are in service, each in one position of one run. They are in order of run."""
 
     run: Ints
     position: Ints

@@ -24,8 +24,9 @@ from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly
 from wearwise.specs.lifetimes.families import TabulatedLifetime
 
-# Wear is worked out at so many times within so many days, and as closely in a longer projection.
-_MOST_TIMES, _USUAL_DAYS = 64, 1826
+# Wear is worked out at so many times within so many days, and as closely in a longer or shorter projection.
+_USUAL_TIMES, _USUAL_DAYS = 64, 1826
+_FEWEST_TIMES = 32
 _STEPS_SIMULATED = 256
 
 
@@ -90,7 +91,9 @@ class Degradation(LifeMechanism):
             at_limit = np.tile(states["at_limit"], (len(times), 1))
             return floats(np.max([at_limit, *(path.chance_at_limit(states, times) for path in self.paths)], axis=0))
 
-        most = int(min(_MOST_TIMES * max(days[-1] / _USUAL_DAYS, 1) ** (2 / 3), len(days)))
+        most = int(
+            np.clip(_USUAL_TIMES * (days[-1] / _USUAL_DAYS) ** (2 / 3), _FEWEST_TIMES, max(len(days), _FEWEST_TIMES))
+        )
         chance = np.maximum.accumulate(interpolated(worst_chance, days, most=most).clip(0, 1))
         # A limit that has been passed since the last reading counts as a failure in the first moment.
         return np.where(days[:, None] > 0, np.minimum(-np.log1p(-chance), CERTAIN_HAZARD), 0)

@@ -113,14 +113,14 @@ class WeibullLife(_PowerLaw, LifeMechanism):
 
         def sample(lives: SimulatedUnits, _: InspectionTimes) -> LifeEnd:
             draw = draw_of_run[lives.run]
-            shape, scale = shapes[draw, 0], scales[draw, lives.position]
+            shape, scale = shapes.take(draw), scales.take(draw * len(states) + lives.position)
             hazard = simulation.random.standard_exponential(len(draw))
-            age: Floats = np.zeros(len(draw))
-            if lives.are_present:
-                age = states["service_age"][lives.position]
-                so_far = (age / scale) ** shape
-                hazard += so_far
-                unknown = np.flatnonzero(states["age_known"][lives.position] == 0)
+            if not lives.are_present:
+                return LifeEnd(scale * hazard ** (1 / shape), np.zeros(len(draw), bool))
+            age = states["service_age"][lives.position]
+            so_far = (age / scale) ** shape
+            hazard += so_far
+            if len(unknown := np.flatnonzero((states["age_known"] == 0)[lives.position])):
                 hazard[unknown] = _gamma_above(so_far[unknown], 1 / shape[unknown], simulation.random)
             lasts = np.where(np.isfinite(hazard), np.maximum(scale * hazard ** (1 / shape) - age, 0), 0)
             return LifeEnd(lasts, np.zeros(len(draw), bool))
@@ -179,7 +179,7 @@ class MinimalRepair(_PowerLaw, RepairMechanism):
 
         def sample(lives: SimulatedUnits, _: InspectionTimes, lengths: Floats, recorder: Recorder) -> None:
             draw = draw_of_run[lives.run]
-            shape, scale = shapes[draw, 0], scales[draw, lives.position]
+            shape, scale = shapes.take(draw), scales.take(draw * len(states) + lives.position)
             aged = age[lives.position] if lives.are_present else 0
             recorder.add_poisson("repairs", lives, lengths, lambda days: ((aged + days) / scale) ** shape)
 
