@@ -61,3 +61,10 @@ def test_a_full_disk_refuses_clearly_keeps_what_it_acknowledged_and_recovers(dis
         work.assert_imported_once(api, api.post("/imports", data={"kind": "readings", "file_of": run["id"]}).json())
         with server.database.reading() as session:
             assert session.connection().exec_driver_sql("PRAGMA integrity_check").scalar() == "ok"
+
+
+def test_runs_start_however_deep_the_temporary_folder_is(tmp_path, monkeypatch):
+    (deep := tmp_path / ("deep" * 30)).mkdir()
+    monkeypatch.setenv("TMPDIR", str(deep))
+    with Server(Settings(tmp_path / "data")) as server:
+        assert server.client("planner").upload("assets", "asset\nP-1\n")["status"] == "succeeded"

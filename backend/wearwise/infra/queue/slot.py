@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import sys
+import tempfile
 from collections.abc import Callable
 from concurrent.futures import Future
 from multiprocessing.context import BaseContext
@@ -11,6 +12,9 @@ from pebble import ProcessPool
 
 from wearwise.common.settings import Settings
 from wearwise.infra.queue.service import Attempt
+
+# The fork server listens on a socket in the temporary folder. Its path may have 107 bytes, of which Python takes 32.
+_LONGEST_SOCKET_FOLDER = 75
 
 
 class Slot:
@@ -49,7 +53,7 @@ class Slot:
 
 def _starter(module: str) -> BaseContext:
     """The way to start processes. On Linux they fork from a server that has imported `module`, which is quick."""
-    if sys.platform != "linux":
+    if sys.platform != "linux" or len(os.fsencode(tempfile.gettempdir())) > _LONGEST_SOCKET_FOLDER:
         return multiprocessing.get_context("spawn")
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload([module])
