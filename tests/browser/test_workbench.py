@@ -51,10 +51,27 @@ def test_every_example_goes_through_its_form_unchanged(page):
     assert not changed, changed
 
 
+# What following a link does, but without loading the scripts and Plotly anew, which would take most of the time.
+SHOW_IN_PLACE = """async (address) => {
+    const [{ fill }, { render }] = await Promise.all(
+        ["dom", "pages/method"].map((module) => import(`/static/js/${module}.js`)),
+    );
+    history.replaceState(null, "", address);
+    const shown = await render({ me: { has: () => true }, query: new URLSearchParams(location.search) });
+    fill(document.getElementById("page"), shown);
+}"""
+
+
 def test_every_method_shows_its_answer_and_a_chart(page):
+    follow(page, "Workbench")
+    links = {
+        name: page.get_by_role("link", name=method.question, exact=True).get_attribute("href")
+        for name, method in METHODS.items()
+    }
+    assert links == {name: f"/method?name={name}" for name in METHODS}
     for method in METHODS.values():
-        follow(page, "Workbench")
-        follow(page, method.question)
+        page.evaluate(SHOW_IN_PLACE, links[method.name])
+        expect(page.locator(".chart .main-svg")).to_have_count(0)
         with page.expect_response(f"**/methods/{method.name}/runs") as started:
             press(page, next(iter(method.examples)))
         expect(page.locator(".chart .main-svg").first).to_be_visible()

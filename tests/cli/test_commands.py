@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from tests.support.environment import EXPORTS, MAPPINGS, field_file
-from tests.support.server import COMMAND, Server, environment_for
+from tests.support.server import COMMAND, InProcessServer, Server, environment_for
 from wearwise.common.settings import Settings
 
 SAMPLE = ["--assets", EXPORTS / "assets.csv", "--costs", EXPORTS / "costs.csv", "--as-of", "2026-01-01"]
@@ -116,7 +116,7 @@ def test_the_listed_examples_can_be_piped_into_solve(wearwise):
 def test_a_token_is_printed_alone_and_works(empty_settings):
     command = [*COMMAND, "token", "create", "erp", "--role", "viewer"]
     (token,) = subprocess.check_output(command, env=environment_for(empty_settings), text=True).splitlines()
-    with Server(empty_settings) as server:
+    with InProcessServer(empty_settings) as server:
         me = server.client().get("/me", headers={"Authorization": f"Bearer {token}"}).json()
     assert (me["name"], me["role"]) == ("erp", "viewer")
 

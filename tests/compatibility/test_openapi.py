@@ -1,4 +1,6 @@
 import copy
+import json
+import re
 from contextlib import closing
 
 import jsonschema_rs
@@ -54,6 +56,17 @@ def test_the_comparison_notices(app, change, told):
     assert told in "\n".join(breaks(before, after))
 
 
+def referred_to(schema, schemas):
+    """The components that a schema needs. Compiling all of them for each operation would take half a minute."""
+    found, waiting = {}, [schema]
+    while waiting:
+        for name in re.findall(r'"#/components/schemas/([^"]+)"', json.dumps(waiting.pop())):
+            if name not in found:
+                found[name] = schemas[name]
+                waiting.append(schemas[name])
+    return found
+
+
 def test_every_operation_is_described_and_every_body_has_a_valid_example(app, operations):
     schemas = app.openapi()["components"]["schemas"]
     for _, operation in operations:
@@ -63,8 +76,9 @@ def test_every_operation_is_described_and_every_body_has_a_valid_example(app, op
             named = schemas[body.get("allOf", [body])[0]["$ref"].rpartition("/")[2]]
             examples = [each["value"] for each in content.get("examples", {}).values()] or named.get("examples")
             assert examples, operation["operationId"]
+            validator = jsonschema_rs.validator_for(named | {"components": {"schemas": referred_to(named, schemas)}})
             for example in examples:
-                jsonschema_rs.validate(named | {"components": {"schemas": schemas}}, example)
+                validator.validate(example)
 
 
 def test_every_change_goes_through_the_audit_log_and_every_post_takes_a_key(app):

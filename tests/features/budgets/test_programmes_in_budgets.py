@@ -9,6 +9,9 @@ import pytest
 from tests.support.fleets import renewed_fleet
 from tests.support.inspected import at_random, one_at_a_time
 
+# These are about what is worked out. `test_stored_budgets` reads plans and decisions from both databases.
+pytestmark = pytest.mark.parametrize("server", ["sqlite"], indirect=True)
+
 PUMPS = {"class": "pump"}
 UNITS, UNTIL = 40, 3000
 COSTS = {"preventive_cost": 100, "failure_cost": 900}
