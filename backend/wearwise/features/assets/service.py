@@ -77,7 +77,8 @@ def _positions(plan: StoredPlan, asset: str) -> list[PositionDossier]:
     rows = session.scalars(select(PlanPosition).where(own, PlanPosition.run_id.in_(spans)).order_by(PlanPosition.rank))
     by_plan = {(row.run_id, folded(row.component or "")): row for row in rows}
     groups = {planned.plan.number: planned for planned, _ in plan.groups(own)}
-    tasks = session.execute(due_work.tasks(plan.id, "all").where(own).order_by(DueTaskRow.number)).all()
+    of_these = DueTaskRow.rank.in_([row.rank for row in by_plan.values() if row.run_id == plan.id])
+    tasks = session.execute(due_work.tasks(plan.id, "all").where(of_these).order_by(DueTaskRow.number)).all()
 
     def dossier(row: PlanPosition, component: str) -> PositionDossier:
         own_tasks = [task for task in tasks if task.rank == row.rank]

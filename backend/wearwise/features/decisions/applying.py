@@ -6,6 +6,7 @@ import numpy as np
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
+from wearwise.common.collector import collecting_seldom
 from wearwise.domain.asset_ids import GroupKey
 from wearwise.features.decisions import due_work
 from wearwise.features.decisions.approved import approved_programmes, standing
@@ -24,6 +25,7 @@ from wearwise.infra.storage.database import take_turn
 _MANY_TASKS = 5000
 
 
+@collecting_seldom()
 def make_plan(job: Job) -> Save:
     """Makes a plan on a worker. It is stored together with its due work, and with what it makes of the decisions."""
     made = making.make(job)

@@ -35,7 +35,10 @@ async def start_forecast(caller: Planner, answer: Answer, request: ForecastReque
 def read_forecast(_: Viewer, id: TextId, database: Store, policies: _Policies = None) -> Response:
     """Over the plan's horizon. Null for a plan of the first release, and where it was too large to simulate."""
     with database.reading() as session:
-        forecast = service.over_the_horizon(StoredPlan.chosen(session, id), policies or DEFAULT_POLICIES)
+        plan = StoredPlan.chosen(session, id)
+        if set(policies or DEFAULT_POLICIES) == set(DEFAULT_POLICIES):
+            return Response(plan.kept_forecast_json() or "null", media_type="application/json")
+        forecast = service.over_the_horizon(plan, policies or DEFAULT_POLICIES)
     return Response(forecast.model_dump_json() if forecast else "null", media_type="application/json")
 
 

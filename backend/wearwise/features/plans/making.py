@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from sqlalchemy.orm import Session
 
-from wearwise.common.collector import collecting_seldom
 from wearwise.common.errors import WearwiseError
 from wearwise.domain.records import COLUMN_NAMES
 from wearwise.features.plans.details import Details, details_of
@@ -54,7 +53,6 @@ class MadePlan:
             refresh_statistics(session, tables[PlanState.__tablename__], "run_id", "rank")
 
 
-@collecting_seldom()
 def make(job: Job) -> MadePlan:
     """Plans from all the stored records, with the help of any idle workers."""
     with job.database.reading() as session:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
@@ -123,12 +124,18 @@ class StoredPlan:
 
     def kept_forecast(self) -> Forecast | None:
         """Over the plan's horizon. There is none where it was too large, or the plan is from before format 0005."""
-        stored = self.session.scalar(select(cast(PlanForecast.forecast, Text)).filter_by(run_id=self.id))
-        if stored is None:
+        if (stored := self._stored_forecast()) is None:
             return None
         forecast = Forecast.model_validate_json(stored)
         notices = forecast.notices or [notice(_UNCODED, text) for text in forecast.warnings]
         return forecast.model_copy(update={"notices": notices})
+
+    def kept_forecast_json(self) -> str | None:
+        """The same as JSON. It can have megabytes, so it is parsed only where an earlier release stored it."""
+        if self.has_own_models:
+            return self._stored_forecast()
+        forecast = self.kept_forecast()
+        return forecast.model_dump_json() if forecast else None
 
     def groups(self, *conditions: ColumnElement[bool]) -> list[StoredGroup]:
         """The positions that meet the conditions, group by group, with all that is needed to project them."""
@@ -138,8 +145,10 @@ class StoredPlan:
             query = query.add_columns(PlanState.packed).join(PlanState, own)
         else:
             query = with_released_columns(query)
-        query = query.where(PlanPosition.run_id == self.id, *conditions).order_by(PlanPosition.group, PlanPosition.rank)
-        rows_of = {number: list(rows) for number, rows in groupby(self.session.execute(query), lambda row: row.group)}
+        # Sorted here, since an order would lead SQLite past the index that finds one asset.
+        found = self.session.execute(query.where(PlanPosition.run_id == self.id, *conditions))
+        in_order = sorted(found, key=attrgetter("group", "rank"))
+        rows_of = {number: list(rows) for number, rows in groupby(in_order, attrgetter("group"))}
 
         shared = select(PlanGroup.number, cast(PlanGroup.models, Text), PlanGroup.doubts).filter_by(run_id=self.id)
         shared = shared.where(among(self.session, PlanGroup.number.expression, rows_of)).order_by(PlanGroup.number)
@@ -182,6 +191,9 @@ class StoredPlan:
         """Refuses a plan from before format 0005, which cannot be projected."""
         if not (self.has_own_models or self._has_any(PlanGroup.doubts.is_not(None))):
             raise ConflictError(TOO_OLD)
+
+    def _stored_forecast(self) -> str | None:
+        return self.session.scalar(select(cast(PlanForecast.forecast, Text)).filter_by(run_id=self.id))
 
     def _has_any(self, condition: ColumnElement[bool]) -> bool:
         query = select(PlanGroup.number).filter_by(run_id=self.id).where(condition)
