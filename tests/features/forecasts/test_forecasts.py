@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.support.fleets import renewed_fleet
+from tests.support.fleets import renewed_fleet, repaired_fleet
 
 PUMPS = {"class": "pump"}
 UNITS = 60
@@ -64,3 +64,11 @@ def test_due_work_forecast_spares_and_budget_plan_all_follow_a_long_interval(api
     assert failures == pytest.approx(approved["failures"]["mean"], rel=0.02)
     table = api.get(f"/plans/{plan['id']}/forecast/tables/totals", params={"policies": "approved"}).text
     assert ("approved" in table, "advised" in table) == (True, False)
+
+
+def test_it_says_where_ageing_is_left_out_for_want_of_an_age(api):
+    fleet = repaired_fleet(np.random.default_rng(0), units=20, shape=3, scale=1200, until=3000)
+    assert "repairs_at_average_rate" not in str(read(api, api.plan_fleet(fleet, 3000, repair_cost=100))["notices"])
+    api.batch("assets", {"asset": "P20", "class": "pump"})
+    notices = {notice["code"]: notice["subjects"] for notice in read(api, api.plan("2008-03-19"))["notices"]}
+    assert notices["repairs_at_average_rate"] == ["pump"]

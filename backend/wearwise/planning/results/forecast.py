@@ -187,6 +187,12 @@ def _waits_for_shutdowns(group: PlannedGroup) -> bool:
     return bool(constraint and constraint.kind == "downs" and any(model.lives for model in group.model.models))
 
 
+def _has_ageing_repairs_at_unknown_ages(group: PlannedGroup) -> bool:
+    shapes = group.plan.repair_fit.shape_interval if group.plan.repair_fit else None
+    is_unaged = (group.states["age_known"] == 0) & (group.states["age_assumed"] == 0)
+    return bool(shapes and shapes[0] > 1 and is_unaged.any())
+
+
 def _lacks_advice(group: PlannedGroup) -> bool:
     return group.plan.advice.method is None and not group.plan.positions_by_condition
 
@@ -211,6 +217,12 @@ _ASSUMPTIONS = (
         "failures_renewed_at_once",
         _waits_for_shutdowns,
         "Failures are counted as renewed at once, though that waits for a shutdown",
+    ),
+    (
+        "repairs_at_average_rate",
+        _has_ageing_repairs_at_unknown_ages,
+        "Repairs rise with age, but positions of unknown age keep the average rate, renewed or not. Their forecast may "
+        "be too low years ahead",
     ),
     ("no_advice", _lacks_advice, "Groups with no advice keep their current policy"),
     (
