@@ -78,9 +78,10 @@ def commitments_of(items: Sequence[Item]) -> list[Commitment]:
     totals: dict[tuple[int, Shutdown | None], Floats] = defaultdict(lambda: np.zeros(3))
     paid = set()
     for item in items:
-        for period in np.flatnonzero(item.standing).tolist() if item.standing is not None else ():
-            assert item.standing is not None
-            shutdown = item.shutdown if item.shutdown in shared else None
+        if item.standing is None:
+            continue
+        shutdown = item.shutdown if item.shutdown in shared else None
+        for period in np.flatnonzero(item.standing).tolist():
             totals[period, shutdown] += item.standing[period] * floats([item.cost, item.hours, 1])
             if item.shutdown and not shutdown and (period, item.shutdown) not in paid:
                 paid.add((period, item.shutdown))

@@ -8,6 +8,7 @@ import numpy as np
 from wearwise.planning.failure_models.group_model import GroupModel
 from wearwise.planning.failure_models.model import FailureModel
 from wearwise.planning.failure_models.projection import Periods
+from wearwise.planning.results.standing_work import renewal_terms
 from wearwise.planning.tasks.programme import Programme
 from wearwise.planning.tasks.task import WEAR
 from wearwise.reliability.numerics.arrays import Floats, Ints, floats, quietly
@@ -40,7 +41,7 @@ class CostTable(NamedTuple):
     inspections: Floats
     inspection_cost: Floats
     renewals: Floats
-    """For any cause, and unlike the others in each of the steps that the periods are divided into."""
+    """Expected renewals for any cause. These are not cumulative: there is a column for each step within the periods."""
 
 
 def runs_within_reach(lots: Sequence[Lot], periods: Periods) -> int:
@@ -59,7 +60,7 @@ class CostTables:
         runs = runs_within_reach(self._lots, periods)
         present = [self._table(lot.model, lot.programme, runs) for lot in self._lots]
         new = [
-            table if _has_renewals(lot) else self._table(lot.successors, lot.programme, runs)
+            table if _has_renewals(lot.programme) else self._table(lot.successors, lot.programme, runs)
             for lot, table in zip(self._lots, present, strict=True)
         ]
         self.present = CostTable(*map(np.vstack, zip(*present, strict=True)))
@@ -71,7 +72,8 @@ class CostTables:
         burdens = []
         first = 0
         for lot in self._lots:
-            rows = slice(first, first := first + len(lot.model.states))
+            rows = slice(first, first + len(lot.model.states))
+            first = rows.stop
             burdens.append(self._burdens(lot, later_renewal_cost[rows], rows))
         present, new = (
             Accrued(table.failures, table.failure_cost, table.discounted_cost, burden)
@@ -107,10 +109,9 @@ class CostTables:
         count, within = len(renewal_cost), steps.number // self._periods.number
         new = self._age_burden(lot.successors, renewal_cost)
         present = self._age_burden(lot.model, renewal_cost, new.rate)
-        first_renewal, longest_life = np.full((2, count, 1), np.inf)
-        for task in lot.programme.of_work("renew").recurrences(lot.model.states):
-            first_renewal = np.minimum(first_renewal, task.first[:, None])
-            longest_life = np.minimum(longest_life, task.interval[:, None])
+        terms = renewal_terms(lot.programme, lot.model.states)
+        first_renewal = terms.first[:, None]
+        longest_life = terms.interval[:, None]
 
         # A unit that came in so many steps ago is still there with this chance, and then has this burden.
         ages = _middles(steps)
@@ -155,14 +156,14 @@ def _with_readings_apart(programme: Programme) -> tuple[Programme, Programme]:
 
     Where the budget plan sets the dates of renewal, it sets them in advance, and cannot count on a later warning.
     """
-    if programme.of_work("renew").tasks:
+    if _has_renewals(programme):
         return Programme(), programme
     readings = tuple(task for task in programme.tasks if task.failure_mode == WEAR)
     return Programme(readings), Programme(tuple(task for task in programme.tasks if task.failure_mode != WEAR))
 
 
-def _has_renewals(lot: Lot) -> bool:
-    return bool(lot.programme.of_work("renew").tasks)
+def _has_renewals(programme: Programme) -> bool:
+    return bool(programme.of_work("renew").tasks)
 
 
 def _split(lot: Lot) -> list[Lot]:
