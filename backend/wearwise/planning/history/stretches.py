@@ -10,8 +10,8 @@ from wearwise.planning.history.histories import GroupHistory
 from wearwise.reliability.degradation.unit_rates import Paths
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
 
-# An improvement is taken for maintenance, not noise, if it exceeds both this many standard deviations of the steps
-# between readings, and this share of the way from the median first reading to the limit.
+# An improvement is taken for maintenance, not noise, if it exceeds this many standard deviations of the steps between
+# readings, this share of the way from the median first reading to the limit, and one grade of a rating.
 _DEVIATIONS_OF_AN_IMPROVEMENT = 4
 _SHARE_OF_AN_IMPROVEMENT = 0.1
 # The standard deviation of a normal distribution, in median absolute deviations.
@@ -37,6 +37,8 @@ class ReadingStretches(NamedTuple):
     """For each stretch, the index of its last reading."""
     ends_its_life: Flags
     """For each stretch, whether it is the last of its life."""
+    is_past_limit: Flags
+    """For each reading, whether the unit then counts as having reached the failure limit."""
 
 
 def cut_into_stretches(history: GroupHistory, monitored: MeasureReadings) -> ReadingStretches | None:
@@ -53,13 +55,16 @@ def cut_into_stretches(history: GroupHistory, monitored: MeasureReadings) -> Rea
     steps = np.diff(level, prepend=np.nan)
     steps_within_lives = floats([0]) if begins_life.all() else steps[~begins_life]
     deviation = _MAD_TO_DEVIATION * np.median(np.abs(steps_within_lives - np.median(steps_within_lives)))
-    least_improvement = max(_DEVIATIONS_OF_AN_IMPROVEMENT * deviation, _SHARE_OF_AN_IMPROVEMENT * room)
+    least_improvement = max(
+        _DEVIATIONS_OF_AN_IMPROVEMENT * deviation, _SHARE_OF_AN_IMPROVEMENT * room, _rater_error(steps_within_lives)
+    )
     begins_stretch = begins_life | (-steps > least_improvement)
     first = np.flatnonzero(begins_stretch)
 
     # A unit of unknown age is aged from its first reading.
     first_day = day[begins_life][np.cumsum(begins_life) - 1]
     new_on = np.where(history.lives.age_known[life], np.minimum(history.lives.start[life], first_day), first_day)
+    beyond_limit = level - (np.inf if monitored.limit.failure_limit is None else sign * limit)
     return ReadingStretches(
         paths=Paths(np.cumsum(begins_stretch) - 1, day - new_on, level),
         day=day,
@@ -69,7 +74,26 @@ def cut_into_stretches(history: GroupHistory, monitored: MeasureReadings) -> Rea
         first=first,
         last=np.append(first[1:], len(day)) - 1,
         ends_its_life=np.diff(life[first], append=-1) != 0,
+        is_past_limit=_past_limit(beyond_limit, begins_stretch, least_improvement),
     )
+
+
+def _rater_error(steps: Floats) -> float:
+    """A little over one grade, where readings are ratings. Otherwise 0.
+
+    Most steps of a rating are nil, so they have no robust deviation, and yet raters disagree by a grade.
+    """
+    worsenings = steps[steps > 0]
+    is_rating = len(worsenings) and np.mean(steps == 0) >= 0.5
+    return 1.5 * float(worsenings.min()) if is_rating else 0
+
+
+def _past_limit(beyond_limit: Floats, begins_stretch: Flags, least_improvement: float) -> Flags:
+    """A reading at the limit holds for the rest of its stretch, or until one is plainly better than the limit."""
+    index = np.arange(len(beyond_limit))
+    is_at_limit = beyond_limit >= 0
+    settles = is_at_limit | begins_stretch | (beyond_limit < -least_improvement)
+    return np.asarray(is_at_limit[np.maximum.accumulate(np.where(settles, index, 0))])
 
 
 def _readings_in_lives(history: GroupHistory, monitored: MeasureReadings) -> tuple[Ints, Floats, Floats] | None:
