@@ -160,6 +160,10 @@ class CostRow(NamedTuple):
             "money", "Mending a defect that it finds. Default: a planned renewal", least="zero", after="inspection_cost"
         ),
     ] = None
+    max_inspection_interval_days: Annotated[
+        float | None,
+        Field("number", "The longest time allowed between inspections", least="above zero", after="defect_cost"),
+    ] = None
 
 
 class TableRow(NamedTuple):

@@ -176,6 +176,10 @@ HEADINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
         },
         "downtime_cost_per_hour": _names("downtime cost per hour"),
         "current_interval_days": _names("current interval days"),
+        "max_inspection_interval_days": _names(
+            "max inspection interval days, maximum inspection interval days, longest inspection interval days, "
+            "statutory inspection interval days, legal inspection interval days"
+        ),
     },
     "lifetimes": {
         "time": AGES + _names("stop") + UPPER_BOUND,

@@ -1,4 +1,5 @@
 import { axis, figureOf, line, marks, plain } from "../parts/chart.js";
+import { WEAR_MODELS } from "../parts/condition.js";
 
 export const EVENTS = {
   failure: ["Failed and renewed", "failure", "x"],
@@ -82,13 +83,14 @@ export function riskAhead(position) {
 
 const measureOf = (each) => (each.measure ?? "Reading").toLowerCase().replace(/\s+/g, " ");
 
-function forecastTraces({ days, level, low, high, failure_limit, alarm_limit }, [first, last], of) {
+function forecastTraces({ model, days, level, low, high, failure_limit, alarm_limit }, [first, last], of) {
   const across = [first, [last, ...days].toSorted().at(-1)];
   const limit = (name, value, meta, dash) => value != null && line(name + of, across, [value, value], meta, { dash });
+  const by = model ? ` (${WEAR_MODELS[model][0]})` : "";
   const range = line(`90% range${of}`, [...days, ...days.toReversed()], [...high, ...low.toReversed()], "band");
   return [
     days.length > 0 && { ...range, fill: "toself", hoverinfo: "skip" },
-    days.length > 0 && line(`Forecast${of}`, days, level, "main", { dash: "dot", width: 2 }),
+    days.length > 0 && line(`Forecast${by}${of}`, days, level, "main", { dash: "dot", width: 2 }),
     limit("Failure limit", failure_limit, "failure", "dash"),
     limit("Alarm limit", alarm_limit, "current", "dot"),
   ];

@@ -100,6 +100,19 @@ export function constraintForm(editing) {
   return card("Its working constraint", form(fields, "Save the constraint", save));
 }
 
+export function longestIntervalForm(editing) {
+  const days = editing.row?.max_inspection_interval_days;
+  const input = numberInput({ value: days && rounded(inTimeUnit(days)) });
+  const help = "As a law or a standard sets it. It holds even where inspection would not pay.";
+  const save = (_, outcome) => {
+    const isChanged = input.value !== input.defaultValue;
+    const changes = isChanged ? { max_inspection_interval_days: inDays(numberIn(input)) || null } : {};
+    return saveAndReplan(editing, changes, outcome);
+  };
+  const fields = h("div.fields", field(withTimeUnit("Longest inspection interval"), input, help));
+  return card("Its required inspections", form(fields, "Save the limit", save));
+}
+
 export function experienceForm(editing) {
   const input = h("input", { name: "experience", value: editing.row?.experience, maxlength: 200 });
   const help = "Such as “it wears out; typically 4 to 6 years”, “fails at random” or “fails young”.";

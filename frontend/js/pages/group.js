@@ -5,7 +5,7 @@ import { assurance, yearly, yearlyRange } from "../group/assurance.js";
 import { effects, modes } from "../group/causes.js";
 import { decisionCard } from "../group/deciding.js";
 import { diagnostics } from "../group/diagnostics.js";
-import { constraintForm, costsForm, experienceForm, ownCosts } from "../group/editing.js";
+import { constraintForm, costsForm, experienceForm, longestIntervalForm, ownCosts } from "../group/editing.js";
 import { evidenceCards } from "../group/evidence.js";
 import { inspectionCard, inspectionCostsForm } from "../group/inspection.js";
 import { whatIf } from "../group/what-if.js";
@@ -121,6 +121,7 @@ export async function render({ me, query }) {
     effects(group),
     modes(group),
     editing && constraintForm(editing),
+    editing && (group.inspection || group.wear.length > 0) && longestIntervalForm(editing),
     editing && experienceForm(editing),
     group.positions > 0 && card("Its positions", ranking),
   ];

@@ -1,7 +1,7 @@
 // What a plan makes of condition readings.
 import { get } from "../api.js";
 import { card, cardWithLink, empty, h, table } from "../dom.js";
-import { about, DAYS_A_YEAR, figure, groupName, NOTHING, span } from "../format.js";
+import { about, counted, DAYS_A_YEAR, figure, groupName, NOTHING, percent, span } from "../format.js";
 import { dueTable } from "./due-work.js";
 import { assetName, whatToDo } from "./ranking-table.js";
 
@@ -38,12 +38,31 @@ export async function conditionCards(plan, limit) {
   return cards.some(Boolean) && h("div.columns.wide", cards);
 }
 
+export const WEAR_MODELS = {
+  unit_rates: ["Unit rates", "each unit has a rate of its own, which its readings update"],
+  rate_by_level: ["Rate by level", "the rate depends on the level, and each unit has a pace of its own"],
+  markov_bands: ["Markov bands", "units move between bands of the reading at rates that they all share"],
+};
+
+function howItFared({ measure, model, exponent, held_out: trial }) {
+  const sentences = [
+    model && `${WEAR_MODELS[model][1]}.`,
+    exponent && exponent !== 1 && `Wear goes with age to the power ${exponent}.`,
+    model && !trial && "The readings are too few to test it against other models.",
+    trial &&
+      `On the held-out readings of ${counted(trial.units, "unit")}, ${percent(trial.share_inside)} lay inside the 90% ` +
+        `range, and ${figure(trial.crossings_seen)} reached the limit against ${about(trial.crossings_expected, 2)} expected.`,
+  ].filter(Boolean);
+  return sentences.length > 0 && h("p.quiet", `${measure ?? "Reading"}: ${sentences.join(" ")}`);
+}
+
 export function wearModels({ wear }) {
   if (!wear.length) return null;
   const number = (title, read) => ({ title, number: true, cell: (each) => read(each) ?? NOTHING });
   const yearly = (rate) => (rate == null ? null : about(rate * DAYS_A_YEAR, 3));
   const columns = [
     { title: "Measure", cell: (each) => [each.measure ?? "Reading", h("small", `${each.direction} with wear`)] },
+    { title: "Model", cell: (each) => WEAR_MODELS[each.model]?.[0] ?? NOTHING },
     number("Alarm limit", (each) => each.alarm_limit),
     number("Failure limit", (each) => each.failure_limit),
     number("Readings", (each) => figure(each.readings)),
@@ -52,8 +71,5 @@ export function wearModels({ wear }) {
     number("Reading error", (each) => each.reading_error && about(each.reading_error, 2)),
     number("Typical life", (each) => each.typical_life_days && span(Math.round(each.typical_life_days))),
   ];
-  const curved = wear.filter((each) => each.exponent && each.exponent !== 1);
-  const remarks = curved.map((each) => ` ${each.measure ?? "Wear"} goes with age to the power ${each.exponent}.`);
-  const remark = h("p.quiet", "Each unit has a rate of its own, which its readings update.", remarks);
-  return card("Its wear", remark, table(columns, wear));
+  return card("Its wear", table(columns, wear), wear.map(howItFared));
 }

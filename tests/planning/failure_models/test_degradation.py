@@ -3,6 +3,7 @@ import pytest
 
 from tests.support.fleets import PUMP_COSTS, at, event, pump, renewed_fleet
 from wearwise.domain.records import LimitRow, Reading, Records
+from wearwise.planning.failure_models.mechanisms.wear import Degradation
 from wearwise.planning.pipeline import make_plan
 from wearwise.planning.schemas.plan import PlanRequest
 
@@ -17,6 +18,10 @@ def planned(assets, readings, *, events=(), limits=(LIMIT,), costs=(PUMP_COSTS,)
 
 def by_asset(plan):
     return {each.asset: each for each in plan.ranking}
+
+
+def codes(plan):
+    return {notice.code for notice in plan.groups[0].notices}
 
 
 def read(asset, days, value, measure="play"):
@@ -94,10 +99,79 @@ def test_a_renewal_starts_afresh_whether_or_not_it_is_on_record():
         assert plan.groups[0].wear[0].improvements == improvements
 
 
-def test_a_unit_that_has_not_been_read_since_its_renewal_is_not_judged_by_the_one_before():
+def test_a_renewed_unit_with_no_reading_wears_as_its_group_does_and_gets_a_first_inspection():
     plan = planned(ASSETS, STRAIGHT, events=[event("E", 510)], as_of=520)
-    assert (by_asset(plan)["E"].by_condition, by_asset(plan)["E"].alarm) == (False, None)
-    assert any("No reading of play since the last renewal" in note for note in plan.groups[0].notes)
+    renewed = by_asset(plan)["E"]
+    assert (renewed.action, renewed.alarm) == ("inspect", None)
+    assert renewed.remaining_days == pytest.approx(9 / np.mean([*RATES.values()]) - 10, rel=0.03)
+    assert plan.as_of < renewed.inspect_on <= at(510 + renewed.remaining_days_low).date()
+    assert "no reading of play yet" in renewed.why.lower()
+    assert "new_and_not_read" in codes(plan)
+
+
+def test_a_unit_with_no_reading_is_never_renewed_however_dear_a_failure():
+    costs = [PUMP_COSTS._replace(failure_cost=1e9, inspection_cost=900)]
+    found = by_asset(planned(ASSETS, STRAIGHT, events=[event("E", 510)], costs=costs, as_of=800))
+    assert (found["D"].action, found["E"].action) == ("renew", "inspect")
+
+
+def test_an_old_unit_that_was_never_read_has_no_forecast_but_a_new_one_has():
+    plan = planned([*ASSETS, pump("old", -5000), pump("new", 480)], STRAIGHT)
+    assert [by_asset(plan)[name].action for name in ("old", "new")] == ["needs_data", "inspect"]
+    assert by_asset(plan)["old"].failure_probability is None
+    assert "not_read" in codes(plan)
+
+
+def test_new_units_are_not_taken_for_monitored_where_most_of_their_group_is_not():
+    plan = planned([*ASSETS, *(pump(f"N{number}", 480) for number in range(9))], STRAIGHT)
+    assert plan.groups[0].positions_by_condition == len(ASSETS)
+
+
+@pytest.mark.parametrize(("last", "is_poor"), [(9.6, True), (3, False)])
+def test_only_a_plain_improvement_clears_a_unit_that_has_reached_its_limit(last, is_poor):
+    values = {0: 9, 100: 9.4, 200: 10.1, 300: 9.7, 400: 9.8, 500: last}
+    found = by_asset(planned([*ASSETS, pump("F")], STRAIGHT + read("F", values, values.get)))["F"]
+    assert (found.action == "renew", found.failure_probability == 1, bool(found.alarm)) == (is_poor,) * 3
+
+
+def wear_mechanism(events, readings=STRAIGHT, as_of=500):
+    request = PlanRequest(as_of=at(as_of).date())
+    made = make_plan(Records(ASSETS, events, readings=readings, limits=[LIMIT]), request, today=request.as_of)
+    mechanism = made.groups[0].model.commonest.lives[0]
+    assert ("left_past_limit" in codes(made.plan)) != mechanism.renews_on_failure
+    return mechanism
+
+
+def test_a_unit_stays_past_its_limit_where_the_records_show_no_renewals_or_units_left_in():
+    assert not wear_mechanism([]).renews_on_failure
+    # E reaches its limit on day 450, and C and D on day 550.
+    longer = [
+        each for name, rate in RATES.items() for each in read(name, range(0, 900, 50), lambda d, r=rate: 1 + r * d)
+    ]
+    assert not wear_mechanism([event("A", 890, "preventive")], longer, as_of=900).renews_on_failure
+    assert wear_mechanism([event("E", 510, "preventive")], as_of=520).renews_on_failure
+
+
+def test_wear_that_was_stored_without_the_choice_is_renewed_on_failure():
+    assert Degradation.model_validate({"paths": [], "later_life": None}).renews_on_failure
+
+
+@pytest.mark.parametrize("failure_cost", [8000, 1000], ids=["it pays", "it does not"])
+def test_the_longest_inspection_interval_caps_the_next_reading(failure_cost):
+    costs = PUMP_COSTS._replace(failure_cost=failure_cost)
+    assets = [*ASSETS, pump("old", -5000)]
+    free = by_asset(planned(assets, STRAIGHT, costs=[costs], as_of=502))
+    plan = planned(assets, STRAIGHT, costs=[costs._replace(max_inspection_interval_days=60)], as_of=502)
+    found = by_asset(plan)
+    assert free["A"].inspect_on is None or free["A"].inspect_on > at(560).date()
+    assert (found["A"].inspect_on, found["old"].inspect_on) == (at(560).date(), plan.as_of)
+    assert found["C"].inspect_on == (free["C"].inspect_on if failure_cost > 1000 else at(560).date())
+    assert "longest_inspection_interval" in codes(plan)
+
+
+def test_a_longest_inspection_interval_with_nothing_to_count_from_is_reported():
+    plan = planned(ASSETS, [], costs=[PUMP_COSTS._replace(max_inspection_interval_days=60)])
+    assert "longest_inspection_interval_unused" in codes(plan)
 
 
 def test_a_zero_that_stands_for_no_reading_is_no_failure_but_a_true_one_is():

@@ -152,3 +152,40 @@ def test_findings_in_other_words_are_named_and_left_out():
     assert any("neither ok nor defect (so-so)" in each for each in plan.warnings)
     assert plan.groups[0].inspection == planned((assets, events)).groups[0].inspection
     assert [is_defect(word) for word in ("No defect found", "not OK", "n.i.O.", "i.O.")] == [False, True, True, False]
+
+
+@pytest.mark.parametrize(
+    ("changes", "days", "said"),
+    [
+        ({}, 20, "would be less often"),
+        ({"inspection_cost": 9000}, 200, "would not pay"),
+        ({"inspection_cost": None}, 200, "it needs inspection_cost"),
+        ({"inspection_cost": 9000, "working_constraint": "rounds", "visit_interval_days": 70}, 200, "at a round"),
+        ({"inspection_cost": 9000, "working_constraint": "rounds", "visit_interval_days": 300}, 200, "200 days:"),
+    ],
+    ids=["it pays", "it does not", "no costs", "on rounds", "rounds are too rare"],
+)
+def test_no_inspection_is_later_than_the_longest_interval_allows(changes, days, said):
+    assets, events = fleet = fleet_of(1, 30)
+    plan = planned(fleet, COSTS._replace(**changes, visit_date=at(UNTIL + 33), max_inspection_interval_days=days))
+    assert said in plan.groups[0].advice.reason
+    assert len(plan.ranking) == len(assets)
+    for position in plan.ranking:
+        last = max(each.date for each in events if each.asset == position.asset)
+        assert 0 < (position.inspect_on - last.date()).days <= days
+
+
+def test_a_longest_interval_that_does_not_bind_changes_no_interval():
+    free, capped = (planned(fleet_of(1, 30), COSTS._replace(max_inspection_interval_days=days)) for days in (None, 400))
+    assert capped.groups[0].advice.cost_rate == free.groups[0].advice.cost_rate
+    assert capped.ranking == free.ranking
+
+
+def test_renewal_by_age_keeps_the_inspections_that_are_required():
+    fleet = fleet_of(1, onset=(5, 700), delay=(1, 15))
+    costs = COSTS._replace(inspection_cost=400)
+    free, capped = (planned(fleet, costs._replace(max_inspection_interval_days=days)) for days in (None, 200))
+    assert free.groups[0].advice.action == capped.groups[0].advice.action == "renew"
+    assert capped.groups[0].advice.cost_rate == pytest.approx(free.groups[0].advice.cost_rate + 400 / 200, rel=0.005)
+    assert not any(each.inspect_on for each in free.ranking)
+    assert any(each.inspect_on for each in capped.ranking)

@@ -48,8 +48,8 @@ def test_the_banded_solution_is_that_of_dense_generalised_least_squares():
     fixed = np.linalg.solve(design.T @ inverse @ design, design.T @ inverse @ paths.level)
     weighted = inverse @ (paths.level - design @ fixed)
     assert found.mean_rate[8] == pytest.approx(fixed[-1])
-    assert found.units.rate[8] == pytest.approx(fixed[-1] + spread * np.bincount(paths.unit, age * weighted))
-    assert found.units.level[8] == pytest.approx((design @ fixed + of_levels @ weighted)[4::5])
+    assert found.units().rate[8] == pytest.approx(fixed[-1] + spread * np.bincount(paths.unit, age * weighted))
+    assert found.units().level[8] == pytest.approx((design @ fixed + of_levels @ weighted)[4::5])
 
 
 @pytest.mark.parametrize("exponent", [1, 2])

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wearwise.common.wording import counted
 from wearwise.planning.failure_models.fitting.age import AgeFit
 from wearwise.planning.failure_models.fitting.delay_time import DelayTimeFit, TooFewFindingsError, fit_defects
 from wearwise.planning.failure_models.fitting.group import FittedGroup
@@ -59,7 +60,7 @@ class Selection:
 
     @property
     def by_condition(self) -> Flags:
-        """Whether a position is ranked and advised by its own readings."""
+        """Whether a position is ranked and advised by its own readings or, as a new unit, by its group's."""
         return self.wear.is_assessed if self.wear else np.zeros(len(self.group.in_service), bool)
 
     @property
@@ -97,6 +98,9 @@ def select_models(group: FittedGroup, as_of: float) -> Selection:
         is_unpriced = wear.is_assessed & np.isnan(columns["failure_cost"])
         columns["failure_cost"] = np.where(is_unpriced, columns["repair_cost"], columns["failure_cost"])
 
+    if longest := group.records.given("max_inspection_interval_days"):
+        notes.append(_on_longest_interval(longest, can_be_dated=bool(wear or defects)))
+
     columns["model"] = np.full(len(group.in_service), float(NO_MODEL))
     for number, (_, rows) in enumerate(cohorts):
         columns["model"][rows] = number
@@ -123,6 +127,15 @@ def _fit_inspections(group: FittedGroup, as_of: float) -> tuple[DelayTimeFit | N
         return None, [GroupNote("too_few_findings", text, makes_rough=has_found_defects)]
 
 
+def _on_longest_interval(days: float, *, can_be_dated: bool) -> GroupNote:
+    limit = f"The longest inspection interval allowed is {counted(days, 'day')}"
+    if can_be_dated:
+        text = f"{limit}. That limit sets the date wherever cost and condition alone would inspect later, or never."
+        return GroupNote("longest_inspection_interval", text)
+    text = f"{limit}, but with no readings and too few findings no inspection is planned. Schedule them elsewhere."
+    return GroupNote("longest_inspection_interval_unused", text)
+
+
 def _has_ageing_repairs(group: FittedGroup, defects: DelayTimeFit) -> bool:
     return bool(defects.is_stream and group.repairs and group.main and group.main.wears_out)
 
@@ -130,19 +143,20 @@ def _has_ageing_repairs(group: FittedGroup, defects: DelayTimeFit) -> bool:
 def _with_defect_stream(model: FailureModel, defects: DelayTimeFit) -> FailureModel:
     stream = {"parameters": defects.fit.best, "draws": defects.draws, "usual_interval": defects.usual_interval}
     repairs = AgeingDefectStream.model_validate(stream | {"recorded": model.repairs})
-    return FailureModel(lives=model.lives, repairs=repairs)
+    return model.model_copy(update={"repairs": repairs})
 
 
 def _with_wear(cohorts: _Cohorts, wear: WearFit, kept_share: float) -> _Cohorts:
     """Splits each cohort into the positions that are assessed by their wear, and the rest."""
     mechanism = wear.mechanism()
+    on_its_own = mechanism.model_copy(update={"stays_past_limit": wear.is_left_in})
     if not cohorts:
-        return [(FailureModel(lives=[mechanism]), wear.is_assessed)]
+        return [(FailureModel(lives=[on_its_own]), wear.is_assessed)]
     split = []
     for model, rows in cohorts:
-        lives = [mechanism, *(life.thinned(kept_share) for life in model.lives)]
+        lives = [mechanism, *(life.thinned(kept_share) for life in model.lives)] if model.lives else [on_its_own]
         split.append((model, rows & ~wear.is_assessed))
-        split.append((FailureModel(lives=lives, repairs=model.repairs), rows & wear.is_assessed))
+        split.append((model.model_copy(update={"lives": lives}), rows & wear.is_assessed))
     return split
 
 

@@ -1,4 +1,4 @@
-"""What later readings showed of the units that were in service on a given day: the outcome for a backtest of wear."""
+"""Units that reached a failure limit: which did so between two days, and whether they were then left in."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -45,6 +45,22 @@ def limit_crossings(
         reached[owner[later & stretches.is_past_limit]] = True
         np.maximum.at(followed_days, owner[later], stretches.day[later] - since)
     return LimitCrossings(was_past_limit, reached & ~was_past_limit, followed_days)
+
+
+def left_in_or_renewed(
+    history: GroupHistory, stretches: ReadingStretches, *, as_of: float, grace: float
+) -> tuple[int, int]:
+    """Of the units that reached the limit: how many ran on for more than `grace` days, and how many were put right.
+
+    A plain improvement counts as a renewal, from the reading before it. A unit still within its grace is in neither.
+    """
+    reached_on = np.full(len(stretches.first), np.inf)
+    np.minimum.at(reached_on, stretches.paths.unit[stretches.is_past_limit], stretches.day[stretches.is_past_limit])
+    life_ends = (history.lives.start + history.lives.end)[stretches.life]
+    ends = np.where(stretches.ends_its_life, life_ends, stretches.day[stretches.last])
+    is_left_in = ends - reached_on > grace
+    has_ended = ~stretches.ends_its_life | (life_ends < as_of)
+    return int(is_left_in.sum()), int(np.sum(np.isfinite(reached_on) & has_ended & ~is_left_in))
 
 
 def _stretches_on(history: GroupHistory, stretches: ReadingStretches, day: float) -> Ints:

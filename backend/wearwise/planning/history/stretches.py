@@ -7,6 +7,7 @@ import numpy as np
 from wearwise.domain.records import LimitRow
 from wearwise.planning.history.condition_data import MeasureReadings
 from wearwise.planning.history.histories import GroupHistory
+from wearwise.reliability.degradation.ratings import grade_of
 from wearwise.reliability.degradation.unit_rates import Paths
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
 
@@ -40,6 +41,11 @@ class ReadingStretches(NamedTuple):
     is_past_limit: Flags
     """For each reading, whether the unit then counts as having reached the failure limit."""
 
+    @property
+    def longest_followed(self) -> float:
+        """The days from the first reading to the last, in the longest stretch."""
+        return float(np.max(self.day[self.last] - self.day[self.first]))
+
 
 def cut_into_stretches(history: GroupHistory, monitored: MeasureReadings) -> ReadingStretches | None:
     """The stretches of a group's readings of one measure. None where no reading can be placed in a life."""
@@ -55,9 +61,9 @@ def cut_into_stretches(history: GroupHistory, monitored: MeasureReadings) -> Rea
     steps = np.diff(level, prepend=np.nan)
     steps_within_lives = floats([0]) if begins_life.all() else steps[~begins_life]
     deviation = _MAD_TO_DEVIATION * np.median(np.abs(steps_within_lives - np.median(steps_within_lives)))
-    least_improvement = max(
-        _DEVIATIONS_OF_AN_IMPROVEMENT * deviation, _SHARE_OF_AN_IMPROVEMENT * room, _rater_error(steps_within_lives)
-    )
+    # Most steps of a rating are nil, so they have no robust deviation, and yet raters disagree by a grade.
+    rater_error = 1.5 * grade_of(level, steps_within_lives)
+    least_improvement = max(_DEVIATIONS_OF_AN_IMPROVEMENT * deviation, _SHARE_OF_AN_IMPROVEMENT * room, rater_error)
     begins_stretch = begins_life | (-steps > least_improvement)
     first = np.flatnonzero(begins_stretch)
 
@@ -74,18 +80,8 @@ def cut_into_stretches(history: GroupHistory, monitored: MeasureReadings) -> Rea
         first=first,
         last=np.append(first[1:], len(day)) - 1,
         ends_its_life=np.diff(life[first], append=-1) != 0,
-        is_past_limit=_past_limit(beyond_limit, begins_stretch, least_improvement),
+        is_past_limit=_past_limit(beyond_limit, begins_stretch, float(least_improvement)),
     )
-
-
-def _rater_error(steps: Floats) -> float:
-    """A little over one grade, where readings are ratings. Otherwise 0.
-
-    Most steps of a rating are nil, so they have no robust deviation, and yet raters disagree by a grade.
-    """
-    worsenings = steps[steps > 0]
-    is_rating = len(worsenings) and np.mean(steps == 0) >= 0.5
-    return 1.5 * float(worsenings.min()) if is_rating else 0
 
 
 def _past_limit(beyond_limit: Floats, begins_stretch: Flags, least_improvement: float) -> Flags:

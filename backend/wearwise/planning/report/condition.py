@@ -6,16 +6,18 @@ import numpy as np
 
 from wearwise.common.wording import counted, figure, percent
 from wearwise.domain.calendar import date_of
-from wearwise.planning.failure_models.fitting.wear import CENTURY, HIGH, LOW, MeasureFit, WearFit
+from wearwise.planning.failure_models.fitting.wear import HIGH, LOW, MeasureFit, Prognosis, WearFit
+from wearwise.planning.failure_models.mechanisms.wear import Degradation
 from wearwise.planning.failure_models.selection import Selection
 from wearwise.planning.notices import GroupNote
 from wearwise.planning.schemas.condition import WearForecast, WearModel
 from wearwise.reliability.degradation.alarms import jumps
-from wearwise.reliability.degradation.unit_rates import FEWEST_STEPS
+from wearwise.reliability.degradation.unit_rates import CENTURY, FEWEST_STEPS
+from wearwise.reliability.degradation.wear_choice import ChosenWear
+from wearwise.reliability.degradation.wiener_wear import WienerWear
 from wearwise.reliability.numerics.arrays import floats, significant
 
 _POINTS_CHARTED = 13
-_DEVIATIONS_FOR_90_PERCENT = 1.645
 
 
 def wear_model(measure: MeasureFit) -> WearModel:
@@ -28,12 +30,11 @@ def wear_model(measure: MeasureFit) -> WearModel:
         "improvements": _improvements(measure),
     }
     if prognosis := measure.prognosis:
-        rates = prognosis.rates
-        fields |= {
-            "rate": rates.mean_rate / rates.span,
-            "rate_deviation": rates.rate_deviation / rates.span,
-            "reading_error": rates.reading_error,
-            "exponent": rates.exponent,
+        chosen = prognosis.chosen
+        fields |= _rates(measure, chosen) | {
+            "model": chosen.name,
+            "held_out": chosen.held_out and chosen.held_out._asdict(),
+            "half_life_days": chosen.half_life,
             "typical_life_days": prognosis.typical_life if prognosis.typical_life < CENTURY else None,
             "unexplained_share": prognosis.unexplained_share,
         }
@@ -41,10 +42,10 @@ def wear_model(measure: MeasureFit) -> WearModel:
 
 
 def wear_forecasts(wear: WearFit, horizon: float) -> list[list[WearForecast]]:
-    """For each position in service, one for each measure that it has been read by."""
+    """For each position in service, one for each measure that it has been read by or has a forecast by."""
     forecasts: list[list[WearForecast]] = [[] for _ in range(wear.count)]
     for measure in wear.measures:
-        for row, forecast in zip(measure.rows.tolist(), _forecasts(measure, wear.as_of, horizon), strict=True):
+        for row, forecast in _forecasts(measure, wear.as_of, horizon):
             forecasts[row].append(forecast)
     return forecasts
 
@@ -65,12 +66,15 @@ def governing_readings(wear: WearFit) -> dict[int, str]:
     soonest = np.full(wear.count, np.nan)
     readings = {}
     for measure in wear.measures:
-        days = measure.remaining_life(wear.as_of)[LOW]
-        for row, stretch, left in zip(measure.rows.tolist(), measure.current.tolist(), days.tolist(), strict=True):
-            if not np.isnan(left) and not soonest[row] <= left:
-                soonest[row] = left
-                limit = figure(measure.limits.failure_limit or 0, 4)
-                readings[row] = f"{_last_reading(measure, stretch)}, against a limit of {limit}"
+        days = measure.remaining_life(wear.as_of, wear.count)[LOW]
+        stretch_of = dict(zip(measure.rows.tolist(), measure.current.tolist(), strict=True))
+        limit = figure(measure.limits.failure_limit or 0, 4)
+        for row in np.flatnonzero(~np.isnan(days) & ~(soonest <= days)).tolist():
+            if row in stretch_of:
+                readings[row] = f"{_last_reading(measure, stretch_of[row])}, against a limit of {limit}"
+            else:
+                readings[row] = f"no reading of {_name(measure)} yet, so it is taken to wear as a typical new unit"
+        soonest = np.fmin(soonest, days)
     return readings
 
 
@@ -94,20 +98,30 @@ def notes_on_readings(selection: Selection) -> Iterator[GroupNote]:
             f"Beside their wear, they keep {percent(selection.kept_share)} of the failures that their ages would "
             "give: the share that the readings have not been seen to foretell.",
         )
+    lives = [life for cohort in selection.model.cohorts() for life in cohort.model.lives]
+    if any(isinstance(life, Degradation) and life.stays_past_limit for life in lives):
+        has_renewals = selection.group.records.history.count("failure", "preventive")
+        cause = "Its units past a limit have mostly been left in" if has_renewals else "It has no renewal on record"
+        yield GroupNote(
+            "left_past_limit",
+            f"{cause}, so a unit that reaches a limit counts as one failure, and stays as it is until it is renewed.",
+        )
     if (constraint := selection.group.constraint) and constraint.visit_interval_days:
         text = f"A renewal that readings call for waits for a {constraint.visit}, unless the unit is at its limit."
         yield GroupNote("condition_work_at_visits", text)
 
 
 def _notes_on_measure(measure: MeasureFit, positions: int) -> Iterator[GroupNote]:
-    name = measure.limits.measure or "the readings"
-    if measure.prognosis is None and len(measure.rows):
+    name, prognosis = _name(measure), measure.prognosis
+    if prognosis is None and len(measure.rows):
         yield GroupNote(
             "too_few_readings",
             f"There are too few readings of {name} for a forecast: it takes {FEWEST_STEPS} that follow an earlier one "
             "of the same unit.",
         )
-    if unread := positions - len(measure.rows):
+    if prognosis:
+        yield from _notes_on_prognosis(name, prognosis)
+    if unread := positions - len((prognosis or measure).rows):
         yield GroupNote(
             "not_read",
             f"No reading of {name} since the last renewal, and so no forecast from it: {counted(unread, 'position')}.",
@@ -120,6 +134,49 @@ def _notes_on_measure(measure: MeasureFit, positions: int) -> Iterator[GroupNote
         )
 
 
+def _notes_on_prognosis(name: str, prognosis: Prognosis) -> Iterator[GroupNote]:
+    held_out = prognosis.chosen.held_out
+    if held_out and held_out.is_poor:
+        yield GroupNote(
+            "wear_predicted_badly",
+            f"Even the best model of {name} foretold the latest readings badly, so the figures are rough: "
+            f"{percent(held_out.share_inside)} lay inside their 90% range, and {held_out.crossings_seen} reached the "
+            f"limit against {figure(held_out.crossings_expected)} expected.",
+            makes_rough=True,
+        )
+    if prognosis.chosen.half_life:
+        yield GroupNote(
+            "wear_changed_pace",
+            f"The way that {name} changes has shifted over the records, so recent readings count most. It may shift "
+            "again, and the figures are rough.",
+            makes_rough=True,
+        )
+    if new := int(np.sum(~prognosis.is_read)):
+        yield GroupNote(
+            "new_and_not_read",
+            f"New, with no reading of {name} yet, and taken to wear as a typical new unit: {counted(new, 'position')}.",
+        )
+
+
+def _rates(measure: MeasureFit, chosen: ChosenWear) -> dict[str, object]:
+    """In the measure's own unit. Where the rate depends on the level, they are averages over the readings."""
+    model, paths = chosen.model, measure.stretches.paths
+    mean_rate = float(np.diff(paths.level)[paths.is_step].sum() / np.diff(paths.age)[paths.is_step].sum())
+    if not isinstance(model, WienerWear):
+        return {"rate": mean_rate}
+    rates = model.rates
+    return {
+        "rate": rates.mean_rate / rates.span if chosen.name == "unit_rates" else mean_rate,
+        "rate_deviation": rates.rate_deviation / rates.span,
+        "reading_error": model.reading_error,
+        "exponent": rates.exponent,
+    }
+
+
+def _name(measure: MeasureFit) -> str:
+    return measure.limits.measure or "the readings"
+
+
 def _improvements(measure: MeasureFit) -> int:
     return int(np.sum(~measure.stretches.ends_its_life))
 
@@ -128,22 +185,23 @@ def _limits(measure: MeasureFit) -> dict[str, object]:
     return {name: getattr(measure.limits, name) for name in ("measure", "failure_limit", "alarm_limit")}
 
 
-def _forecasts(measure: MeasureFit, as_of: float, horizon: float) -> list[WearForecast]:
-    """From each position's last reading until it has most likely reached the limit."""
-    limits = _limits(measure)
+def _forecasts(measure: MeasureFit, as_of: float, horizon: float) -> Iterator[tuple[int, WearForecast]]:
+    """Each position's place and forecast, from its last reading until it has most likely reached the limit."""
+    limits, stretches = _limits(measure), measure.stretches
     if (prognosis := measure.prognosis) is None:
-        return [WearForecast.model_validate(limits)] * len(measure.rows)
-    since_reading = np.maximum(as_of - measure.read_on, 0)
-    furthest = np.maximum(2 * prognosis.rates.span, since_reading + horizon)
+        yield from ((row, WearForecast.model_validate(limits)) for row in measure.rows.tolist())
+        return
+    since_reading = np.maximum(as_of - prognosis.since, 0)
+    on_record = stretches.paths.age.max() if prognosis.chosen.name == "unit_rates" else stretches.longest_followed
+    furthest = np.maximum(2 * on_record, since_reading + horizon)
     reach = np.maximum(np.minimum(1.1 * prognosis.days_to_limit[HIGH], furthest), since_reading + _POINTS_CHARTED)
     days = np.linspace(0, 1, _POINTS_CHARTED)[:, None] * reach
-    mean, deviation = prognosis.rates.level_ahead(prognosis.units, days)
-    level, margin = measure.stretches.sign * mean, _DEVIATIONS_FOR_90_PERCENT * deviation
-    curves = significant(floats([level, level - margin, level + margin]), 5).transpose(2, 0, 1).tolist()
-    return [
-        WearForecast.model_validate(limits | {"days": [*map(date_of, on)], "level": own, "low": low, "high": high})
-        for on, (own, low, high) in zip((measure.read_on + days).T.tolist(), curves, strict=True)
-    ]
+    level, *ends = stretches.sign * prognosis.chosen.model.level_ahead(days)
+    curves = significant(floats([level, *np.sort(ends, axis=0)]), 5).transpose(2, 0, 1).tolist()
+    dates = (prognosis.since + days).T.tolist()
+    for row, on, (own, low, high) in zip(prognosis.rows.tolist(), dates, curves, strict=True):
+        curve = {"model": prognosis.chosen.name, "days": [*map(date_of, on)], "level": own, "low": low, "high": high}
+        yield row, WearForecast.model_validate(limits | curve)
 
 
 def _last_reading(measure: MeasureFit, stretch: int) -> str:
@@ -154,12 +212,15 @@ def _last_reading(measure: MeasureFit, stretch: int) -> str:
 
 
 def _alarm(measure: MeasureFit, stretch: int) -> str | None:
-    """Of the last reading alone: one that has since been followed by a good one needs nobody."""
+    """Of the last reading, unless the unit is still past its limit: an alarm that a good one followed needs nobody."""
     limits, stretches = measure.limits, measure.stretches
     last = stretches.last[stretch]
     level = stretches.paths.level[last]
     if limits.failure_limit is not None and level >= measure.limit:
         return f"{_last_reading(measure, stretch)} has reached the failure limit of {figure(limits.failure_limit, 4)}"
+    if stretches.is_past_limit[last]:
+        limit = figure(limits.failure_limit or 0, 4)
+        return f"{_last_reading(measure, stretch)} is no plain recovery from the failure limit of {limit}"
     if limits.alarm_limit is not None and level > stretches.sign * limits.alarm_limit:
         return f"{_last_reading(measure, stretch)} is past the alarm limit of {figure(limits.alarm_limit, 4)}"
     is_run_in = stretches.paths.age[last] > (limits.run_in_days or 0)

@@ -11,29 +11,34 @@ import numpy as np
 from typing_extensions import override
 
 from wearwise.planning.failure_models.fitting.group import FittedGroup
-from wearwise.planning.failure_models.fitting.wear import CENTURY, CHANCES, LOW, MEDIAN, MeasureFit, Prognosis, WearFit
+from wearwise.planning.failure_models.fitting.wear import CHANCES, LOW, MEDIAN, MeasureFit, Prognosis, WearFit
 from wearwise.planning.schemas.plan import Advice
 from wearwise.planning.strategies.candidate import Candidate, Case, Offer
 from wearwise.planning.strategies.costing.explanation import Explanation
 from wearwise.planning.tasks.constraints import inspection_window
 from wearwise.planning.tasks.task import WEAR, Interval, Task
+from wearwise.reliability.degradation.unit_rates import CENTURY
 from wearwise.reliability.numerics.arrays import Flags, Floats
 
 # As a share of a renewal, where no cost of an inspection is given.
 _USUAL_INSPECTION_COST = 0.02
+# With no costs to weigh, a unit is renewed early only if it is likely to reach its limit within this many days.
+_SOON = 365
 _BY_CONDITION = "Each position that has been read is advised by its own condition."
 
 
 def candidates(case: Case) -> list[Candidate]:
-    """One, where any position is assessed by its readings."""
+    """One, where any position is assessed by its readings, or readings are required at least so often."""
     wear = case.selection.wear
-    return [_Monitoring(case, wear)] if wear and wear.is_assessed.any() else []
+    longest = case.selection.group.records.given("max_inspection_interval_days")
+    return [_Monitoring(case, wear, longest)] if wear and (longest or wear.is_assessed.any()) else []
 
 
 @dataclass
 class _Monitoring(Candidate):
     case: Case
     wear: WearFit
+    longest_interval: float | None
     failure_mode = WEAR
 
     @override
@@ -42,14 +47,18 @@ class _Monitoring(Candidate):
         read_on, gap = np.full((2, self.case.count), np.nan)
         for measure in self.wear.measures:
             has_failed[measure.rows] |= measure.at_limit
-            if measure.prognosis is None:
+            if (prognosis := measure.prognosis) is None:
                 continue
-            step = _next_step(self.case.selection.group, measure, measure.prognosis)
-            renew[measure.rows] |= step.renew
+            step = _next_step(self.case.selection.group, measure, prognosis)
+            renew[prognosis.rows] |= step.renew
             # The measure that is to be read soonest sets the date.
-            is_sooner = ~np.isnan(step.gap) & ~((read_on + gap)[measure.rows] <= measure.read_on + step.gap)
-            rows = measure.rows[is_sooner]
-            read_on[rows], gap[rows] = measure.read_on[is_sooner], step.gap[is_sooner]
+            is_sooner = ~np.isnan(step.gap) & ~((read_on + gap)[prognosis.rows] <= prognosis.since + step.gap)
+            rows = prognosis.rows[is_sooner]
+            read_on[rows], gap[rows] = prognosis.since[is_sooner], step.gap[is_sooner]
+        if longest := self.longest_interval:
+            required_from = self._required_from(longest)
+            is_sooner = ~(read_on + gap <= required_from + longest)
+            read_on[is_sooner], gap[is_sooner] = required_from[is_sooner], longest
         now = Task("scheduled_replacement", failure_mode=WEAR, day=np.full(self.case.count, self.case.as_of))
         window = inspection_window(self.case.selection.group.constraint)
         tasks = [
@@ -58,12 +67,20 @@ class _Monitoring(Candidate):
             replace(now, window=window).only(renew & ~has_failed),
             Task("on_condition", Interval.by_calendar(gap), failure_mode=WEAR, last_done=read_on, is_adaptive=True),
         ]
-        return Offer(tasks, savings=np.where(self.wear.is_assessed, 1.0, 0.0))
+        return Offer(tasks, savings=np.where(self.wear.is_assessed | bool(longest), 1.0, 0.0))
 
     @override
     def in_place_of(self, lacking: Explanation) -> Explanation:
+        if not self.wear.is_assessed.any():
+            return lacking
         rest = "" if self.wear.is_assessed.all() else f" The others would go by age. {lacking.advice.reason}"
         return lacking._replace(advice=Advice(action="inspect", method=None, reason=_BY_CONDITION + rest))
+
+    def _required_from(self, longest: float) -> Floats:
+        """The day from which the longest interval counts. A unit with no reading is due now, unless it is younger."""
+        states = self.case.selection.model.states
+        unread_for = np.where(states["age_known"] > 0, np.minimum(states["age"], longest), longest)
+        return np.where(np.isnan(states["read_on"]), states.as_of - unread_for, states["read_on"])
 
 
 class _NextStep(NamedTuple):
@@ -77,9 +94,9 @@ def _next_step(group: FittedGroup, measure: MeasureFit, prognosis: Prognosis) ->
     typical_life = prognosis.typical_life
     days = np.minimum(prognosis.days_to_limit[: MEDIAN + 1], CENTURY)
     failure, renewal = group.costs.failure_cost or group.costs.repair_cost, group.costs.preventive_cost
-    inspection_cost = _USUAL_INSPECTION_COST
+    inspection_cost, near_its_end = _USUAL_INSPECTION_COST, typical_life / 4
     if failure and renewal and renewal.amount:
-        extra_for_failing = failure.amount * group.consequences.weight[measure.rows] / renewal.amount - 1
+        extra_for_failing = failure.amount * group.consequences.weight[prognosis.rows] / renewal.amount - 1
         chances = CHANCES[: MEDIAN + 1, None]
         gains = days * (1 - chances / 2) / typical_life - extra_for_failing * chances
         gain = gains.max(axis=0)
@@ -87,15 +104,14 @@ def _next_step(group: FittedGroup, measure: MeasureFit, prognosis: Prognosis) ->
         if given := group.records.given("inspection_cost"):
             inspection_cost = given / renewal.amount
     else:
-        extra_for_failing = np.ones(len(measure.rows))
+        extra_for_failing = np.ones(len(prognosis.rows))
         best_wait = days[LOW]
         gain = best_wait / typical_life
+        near_its_end = min(near_its_end, _SOON)
 
     prevention_pays = extra_for_failing > 0
     # Uncertainty alone is a reason to look, not to renew: the unit must also be likely to be near its end.
-    renew = prevention_pays & (gain <= inspection_cost) & (days[MEDIAN] < typical_life / 4)
+    renew = prognosis.is_read & prevention_pays & (gain <= inspection_cost) & (days[MEDIAN] < near_its_end)
     # The model is trusted for half of the way to the limit, and no further ahead than any unit has been followed.
-    stretches = measure.stretches
-    longest_followed = np.max(stretches.day[stretches.last] - stretches.day[stretches.first])
-    gap = np.maximum(np.minimum(np.minimum(best_wait, days[MEDIAN] / 2), longest_followed), 1)
+    gap = np.maximum(np.minimum(np.minimum(best_wait, days[MEDIAN] / 2), measure.stretches.longest_followed), 1)
     return _NextStep(renew, np.where(prevention_pays, gap, np.nan))

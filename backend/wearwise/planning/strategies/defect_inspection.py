@@ -1,21 +1,27 @@
 """For a group with a delay-time model: inspection for defects, and its rival, renewal by age with no inspections."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from typing_extensions import override
 
+from wearwise.planning.failure_models.fitting.delay_time import DelayTimeFit
 from wearwise.planning.strategies.candidate import Candidate, Case, Merit, Offer
-from wearwise.planning.strategies.costing.defect_advice import explain_by_defects
-from wearwise.planning.strategies.costing.defects import DefectCosts, DefectPolicy
+from wearwise.planning.strategies.costing.defect_advice import explain_by_defects, merit_of
+from wearwise.planning.strategies.costing.defects import DefectCosts, DefectPolicy, longest_inspection_interval
 from wearwise.planning.strategies.costing.explanation import Explanation
 from wearwise.planning.tasks.constraints import inspection_window, renewal_window
 from wearwise.planning.tasks.task import DEFECTS, Interval, Task
-from wearwise.reliability.numerics.arrays import floats
+from wearwise.planning.tasks.windows import ANYTIME, Visits
+from wearwise.reliability.numerics.arrays import Floats, floats
 
 
 def candidates(case: Case) -> list[Candidate]:
-    """One for each policy that the model and the costs allow."""
-    costs = case.defect_costs
-    return [_AgainstDefects(case, costs, policy) for policy in costs.policies] if costs else []
+    """One for each policy that the model and the costs allow. With no costs, one for inspection that is required."""
+    if costs := case.defect_costs:
+        return [_AgainstDefects(case, costs, policy) for policy in costs.policies]
+    defects = case.selection.defects
+    return [_Required(defects)] if defects and longest_inspection_interval(defects) else []
 
 
 class _AgainstDefects(Candidate):
@@ -23,7 +29,7 @@ class _AgainstDefects(Candidate):
 
     def __init__(self, case: Case, costs: DefectCosts, policy: DefectPolicy) -> None:
         self._case, self._costs, self._policy = case, costs, policy
-        self.merit = Merit(costs.saving_share(policy))
+        self.merit = Merit(merit_of(costs, policy))
 
     @override
     def explain(self) -> Explanation:
@@ -35,9 +41,37 @@ class _AgainstDefects(Candidate):
         kinds, kind_of = self._costs.for_each_position
         best = [kind.best(self._policy) for kind in kinds]
         days = floats([interval.days if interval else np.nan for interval in best])[kind_of]
-        savings = floats([kind.saving_share(self._policy) for kind in kinds])[kind_of]
-        interval = Interval.by_calendar(days)
-        if self._policy == "renew":
-            return Offer([Task("scheduled_replacement", interval, renewal_window(constraint), DEFECTS)], savings)
-        last_done = self._costs.defects.cleared_on
-        return Offer([Task("on_condition", interval, inspection_window(constraint), DEFECTS, last_done)], savings)
+        savings = floats([merit_of(kind, self._policy) for kind in kinds])[kind_of]
+        if self._policy == "inspect":
+            return Offer([_inspection(self._costs.defects, days)], savings)
+        tasks = [Task("scheduled_replacement", Interval.by_calendar(days), renewal_window(constraint), DEFECTS)]
+        if self._costs.longest_interval:
+            tasks.append(_at_longest_interval(self._costs.defects))
+        return Offer(tasks, savings)
+
+
+@dataclass
+class _Required(Candidate):
+    defects: DelayTimeFit
+    failure_mode = DEFECTS
+
+    @override
+    def offer(self) -> Offer:
+        return Offer([_at_longest_interval(self.defects)], savings=np.ones(len(self.defects.cleared_on)))
+
+
+def _at_longest_interval(defects: DelayTimeFit) -> Task:
+    return _inspection(defects, np.full(len(defects.cleared_on), longest_inspection_interval(defects), float))
+
+
+def _inspection(defects: DelayTimeFit, days: Floats) -> Task:
+    window, last_done = inspection_window(defects.group.constraint), defects.cleared_on
+    longest = longest_inspection_interval(defects)
+    if longest and isinstance(window, Visits):
+        if window.step > longest:
+            window = ANYTIME
+        else:
+            # The nearest visit could be too late, so the interval then counts from the visit before.
+            visit_before = window.first_opening(np.floor(last_done) + 1) - window.step
+            last_done = np.where((days >= longest) & (window.anchor is not None), visit_before, last_done)
+    return Task("on_condition", Interval.by_calendar(days), window, DEFECTS, last_done)

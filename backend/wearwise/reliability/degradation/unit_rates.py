@@ -4,15 +4,18 @@ A unit's wear over a step `d` of the clock is `rate * d + sigma * sqrt(d) * z`, 
 reading has an error of its own. The differences of a unit's readings are then normal with a tridiagonal covariance.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg, special
 
-from wearwise.reliability.numerics.arrays import Floats, Ints, floats, quietly
+from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats, quietly
 
 FEWEST_STEPS = 6
+CENTURY = 36_525.0
+"""In days. No forecast looks further."""
 # The share of a typical step's variance that is reading error.
 _NOISE_SHARES = (0.0, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97, 0.995, 0.9999)
 # The variance of the rates, against that of a typical unit's own estimate.
@@ -21,7 +24,7 @@ _EXPONENTS = (0.5, 0.7, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0)
 # In log-likelihood. A curve is extrapolated far, so it has to be clearly better than a line.
 _GAIN_FOR_A_CURVE = 3.3
 _NODES, _WEIGHTS = special.roots_hermitenorm(9)
-_LONGEST_DAYS, _BISECTIONS = 36_525.0, 22
+_BISECTIONS = 22
 
 
 class Paths(NamedTuple):
@@ -30,6 +33,21 @@ class Paths(NamedTuple):
     unit: Ints
     age: Floats
     level: Floats
+
+    @property
+    def is_step(self) -> Flags:
+        """For each reading but the first, whether the one before it is of the same unit."""
+        return np.asarray(np.diff(self.unit) == 0)
+
+    @property
+    def last(self) -> Ints:
+        """The index of each unit's last reading."""
+        return np.flatnonzero(np.diff(self.unit, append=-1))
+
+    def take(self, readings: Flags) -> "Paths":
+        """Some of the readings, with the units that are left numbered afresh."""
+        unit = np.cumsum(np.diff(self.unit[readings], prepend=-1) != 0) - 1
+        return Paths(unit, self.age[readings], self.level[readings])
 
 
 class UnitStates(NamedTuple):
@@ -93,12 +111,12 @@ class UnitRates:
         """
         wanted = floats(chances)[:, None]
         low = np.zeros((len(wanted), len(units.age)))
-        high = low + np.log1p(_LONGEST_DAYS)
+        high = low + np.log1p(CENTURY)
         for _ in range(_BISECTIONS):
             middle = (low + high) / 2
             is_past = self.chance_past(units, limit, np.expm1(middle)) >= wanted
             low, high = np.where(is_past, low, middle), np.where(is_past, middle, high)
-        return np.where(high == np.log1p(_LONGEST_DAYS), np.inf, np.expm1(low))
+        return np.where(high == np.log1p(CENTURY), np.inf, np.expm1(low))
 
 
 def _first_passage(room: Floats, rate: Floats, variance: Floats, units: UnitStates, step: Floats) -> Floats:
@@ -124,31 +142,39 @@ class _Candidates(NamedTuple):
     mean_rate: Floats
     rate_variance: Floats
     noise: Floats
-    units: UnitStates
+    units: Callable[[], UnitStates]
+    """Worked out on demand, as the search for a clock needs only the likelihood."""
 
 
 @quietly
-def fit_unit_rates(paths: Paths, *, resolution: float) -> UnitRates:
+def fit_unit_rates(
+    paths: Paths, *, resolution: float, exponent: float | None = None, error_scale: Floats | None = None
+) -> UnitRates:
     """Fit the model to a group's readings, which must have at least `FEWEST_STEPS` differences.
 
-    `resolution` is a scatter too small to matter. It is assumed where the readings show none.
+    `resolution` is a scatter too small to matter. It is assumed where the readings show none. The clock's `exponent`
+    is searched for unless it is given. `error_scale` multiplies each reading's error, and has a mean square of 1.
     """
     span = float(paths.age.max())
 
+    def candidates_for(power: float) -> list[_Candidates]:
+        return [_candidates(paths, span, power, share, resolution, error_scale) for share in _NOISE_SHARES]
+
     def weighed(power: float) -> tuple[float, float]:
-        by_share = [_candidates(paths, span, power, share, resolution).log_likelihood for share in _NOISE_SHARES]
+        by_share = [candidate.log_likelihood for candidate in candidates_for(power)]
         return float(special.logsumexp(by_share)) - _GAIN_FOR_A_CURVE * (power != 1), power
 
-    moves = np.abs(np.diff(paths.level)[np.diff(paths.unit) == 0]).max() > resolution
-    exponent = max(map(weighed, (1.0, *_EXPONENTS)))[1] if moves else 1.0
-    candidates = [_candidates(paths, span, exponent, share, resolution) for share in _NOISE_SHARES]
+    if exponent is None:
+        moves = np.abs(np.diff(paths.level)[paths.is_step]).max() > resolution
+        exponent = max(map(weighed, (1.0, *_EXPONENTS)))[1] if moves else 1.0
+    candidates = candidates_for(exponent)
     weights = special.softmax([candidate.log_likelihood for candidate in candidates])
 
     def mean(values: list[Floats]) -> Floats:
         return floats(sum(weight @ value for weight, value in zip(weights, values, strict=True)))
 
     # Uncertainty in the noise and the spread is kept, as the moments of the mixture over them.
-    posteriors = [candidate.units for candidate in candidates]
+    posteriors = [candidate.units() for candidate in candidates]
     level, rate = mean([u.level for u in posteriors]), mean([u.rate for u in posteriors])
     units = UnitStates(
         age=posteriors[0].age,
@@ -169,16 +195,19 @@ def fit_unit_rates(paths: Paths, *, resolution: float) -> UnitRates:
     )
 
 
-def _candidates(paths: Paths, span: float, exponent: float, share: float, resolution: float) -> _Candidates:
-    within = np.diff(paths.unit) == 0
+def _candidates(
+    paths: Paths, span: float, exponent: float, share: float, resolution: float, error_scale: Floats | None = None
+) -> _Candidates:
+    within = paths.is_step
     count = int(paths.unit[-1]) + 1
     step = np.maximum(np.diff((paths.age / span) ** exponent)[within], 1e-12)
     rise = np.diff(paths.level)[within]
     owner = paths.unit[1:][within]
     diffusion = (1 - share) / step.mean()
-    noise = share / 2
+    noise = np.full(len(paths.age), share / 2) if error_scale is None else share / 2 * error_scale**2
+    before, after = noise[:-1][within], noise[1:][within]
     is_last = np.diff(owner, append=-1) != 0
-    root = linalg.cholesky_banded([diffusion * step + 2 * noise, np.where(is_last, 0, -noise)], lower=True)
+    root = linalg.cholesky_banded([diffusion * step + before + after, np.where(is_last, 0, -after)], lower=True)
     by_step, by_rise = linalg.cho_solve_banded((root, True), np.column_stack([step, rise])).T
 
     def of_units(values: Floats) -> Floats:
@@ -201,14 +230,18 @@ def _candidates(paths: Paths, span: float, exponent: float, share: float, resolu
     wear = np.abs(own).max() ** 2 + squares / len(step) / total
     log_likelihood -= np.log1p(spread * squares / len(step) / wear)
     variance = squares / (len(step) - 3)
-    rate = own + pooled * (mean_rate - own)
-    rate_variance = variance * (spread * pooled + pooled**2 / total)
-    last = np.flatnonzero(np.diff(paths.unit, append=-1))
-    # The last reading's error shows only in the last difference.
-    slope = noise * of_units(by_step * is_last)
-    level = paths.level[last] - noise * of_units(by_rise * is_last) + slope * rate
-    error_variance = np.maximum(noise - noise**2 * of_units(is_last / root[0] ** 2), 0)
-    level_variance = variance * error_variance + slope**2 * rate_variance
-    diffusions = variance * diffusion * np.ones(count)
-    units = UnitStates(paths.age[last], level, rate, level_variance, rate_variance, slope * rate_variance, diffusions)
-    return _Candidates(log_likelihood[:, 0], mean_rate[:, 0], (variance * spread)[:, 0], variance[:, 0] * noise, units)
+
+    def units() -> UnitStates:
+        rate = own + pooled * (mean_rate - own)
+        rate_variance = variance * (spread * pooled + pooled**2 / total)
+        last = paths.last
+        # The last reading's error shows only in the last difference.
+        slope = noise[last] * of_units(by_step * is_last)
+        level = paths.level[last] - noise[last] * of_units(by_rise * is_last) + slope * rate
+        error_variance = np.maximum(noise[last] - noise[last] ** 2 * of_units(is_last / root[0] ** 2), 0)
+        level_variance = variance * error_variance + slope**2 * rate_variance
+        covariance, diffusions = slope * rate_variance, variance * diffusion * np.ones(count)
+        return UnitStates(paths.age[last], level, rate, level_variance, rate_variance, covariance, diffusions)
+
+    noise_variance = variance[:, 0] * share / 2
+    return _Candidates(log_likelihood[:, 0], mean_rate[:, 0], (variance * spread)[:, 0], noise_variance, units)

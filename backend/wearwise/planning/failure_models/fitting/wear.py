@@ -1,7 +1,7 @@
 """Fitting wear to a group's condition data, and each position's remaining life by it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,43 +9,49 @@ import numpy as np
 
 from wearwise.domain.records import LimitRow
 from wearwise.planning.failure_models.fitting.group import FittedGroup
-from wearwise.planning.failure_models.mechanisms.wear import Degradation, MeasureWear
+from wearwise.planning.failure_models.fitting.new_units import level_when_new, new_and_unread
+from wearwise.planning.failure_models.mechanisms.wear import Degradation, stored_wear
 from wearwise.planning.history.condition_data import MeasureReadings
 from wearwise.planning.history.histories import GroupHistory
+from wearwise.planning.history.limit_crossings import left_in_or_renewed
 from wearwise.planning.history.stretches import ReadingStretches, cut_into_stretches
-from wearwise.reliability.degradation.unit_rates import FEWEST_STEPS, UnitRates, UnitStates, fit_unit_rates
+from wearwise.reliability.degradation.unit_rates import CENTURY, FEWEST_STEPS
+from wearwise.reliability.degradation.wear_choice import ChosenWear, choose_wear_model
+from wearwise.reliability.degradation.wear_forecast import WearForecaster
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats, significant
 from wearwise.specs.lifetimes.families import TabulatedLifetime
 
 CHANCES = floats([1e-4, 1e-3, 0.005, 0.02, 0.05, 0.1, 0.25, 0.5, 0.75, 0.95])
 """At which remaining lives are worked out."""
 LOW, MEDIAN, HIGH = (CHANCES.tolist().index(chance) for chance in (0.05, 0.5, 0.95))
-CENTURY = 36_525.0
 # As a share of the way to the limit: a scatter too small to matter.
 _RESOLUTION = 1e-4
 # A failure with less than this chance of the wear being at its limit was not foretold.
 _FORETOLD = 0.02
 _AGES_TABULATED = 40
+# A unit counts as left in once it has been past its limit for this share of a typical life, or for this many days.
+_GRACE_SHARE, _LONGEST_GRACE = 0.25, 365.0
 
 
 class Prognosis(NamedTuple):
-    """The fitted wear of one measure. Arrays are for the positions that have been read."""
+    """The fitted wear of one measure. Arrays are for the positions that have been read, and then for new units."""
 
-    rates: UnitRates
-    units: UnitStates
+    chosen: ChosenWear
+    rows: Ints
+    """Their places among the positions in service."""
+    is_read: Flags
+    since: Floats
+    """The day of the last reading, or else the day on which the unit came in."""
     days_to_limit: Floats
-    """From the last reading, with a row for each of `CHANCES`."""
+    """From that day, with a row for each of `CHANCES`."""
+    lives: Floats
+    """Some units' ages at the limit, with a row for each of `CHANCES`. They stand for the units that follow."""
     unexplained_share: float
     """Of the failures of units that were being read, those that the readings did not foretell."""
 
     @property
-    def lives(self) -> Floats:
-        """The ages at the limit, with a row for each of `CHANCES`."""
-        return floats(np.clip(self.units.age + self.days_to_limit, 1, CENTURY))
-
-    @property
     def typical_life(self) -> float:
-        """The median of the positions' median lives."""
+        """The median of the median `lives`."""
         return float(np.median(self.lives[MEDIAN]))
 
 
@@ -74,14 +80,16 @@ class MeasureFit:
 
     @property
     def at_limit(self) -> Flags:
-        """Whether the last reading has reached the failure limit."""
-        return np.asarray(self.stretches.paths.level[self.stretches.last[self.current]] >= self.limit)
+        """Whether the unit has read at or past the failure limit, with no plain improvement since."""
+        return self.stretches.is_past_limit[self.stretches.last[self.current]]
 
-    def remaining_life(self, as_of: float) -> Floats:
-        """Days from the as-of date, with a row for each of `CHANCES`. NaN where this measure cannot tell."""
-        if self.prognosis:
-            return np.maximum(self.read_on + self.prognosis.days_to_limit - as_of, 0)
-        return np.tile(np.where(self.at_limit, 0, np.nan), (len(CHANCES), 1))
+    def remaining_life(self, as_of: float, count: int) -> Floats:
+        """Days from the as-of date: by each of `CHANCES`, and all `count` positions. NaN where it cannot tell."""
+        days = np.full((len(CHANCES), count), np.nan)
+        if prognosis := self.prognosis:
+            days[:, prognosis.rows] = np.maximum(prognosis.since + prognosis.days_to_limit - as_of, 0)
+        days[:, self.rows[self.at_limit]] = 0
+        return days
 
 
 @dataclass(frozen=True)
@@ -91,41 +99,33 @@ class WearFit:
     measures: Sequence[MeasureFit]
     count: int
     as_of: float
+    is_left_in: bool
+    """Whether the records show that units past a limit mostly stay in service, or show no renewals at all."""
 
     @cached_property
     def remaining_life(self) -> Floats:
         """Days to the first limit, with a row for each of `CHANCES`. NaN where the readings cannot tell."""
-        days = np.full((len(CHANCES), self.count), np.nan)
-        for measure in self.measures:
-            days[:, measure.rows] = np.fmin(days[:, measure.rows], measure.remaining_life(self.as_of))
-        return days
+        return floats(np.fmin.reduce([measure.remaining_life(self.as_of, self.count) for measure in self.measures]))
 
     @property
     def is_assessed(self) -> Flags:
-        """Whether the position's own readings tell of its remaining life."""
+        """Whether readings tell of the position's remaining life: its own or, for a new unit, its group's."""
         return np.asarray(~np.isnan(self.remaining_life[MEDIAN]))
+
+    @property
+    def is_rough(self) -> bool:
+        """Whether there is reason to doubt the forecast by any measure."""
+        return any(prognosis.chosen.is_rough for prognosis in self._prognoses)
 
     @property
     def unexplained_share(self) -> float:
         """The least over the measures. With no forecast, no failure is explained."""
-        return min((prognosis.unexplained_share for _, prognosis in self._forecast_measures), default=1.0)
+        return min((prognosis.unexplained_share for prognosis in self._prognoses), default=1.0)
 
     def mechanism(self) -> Degradation:
         """The wear of the positions that are assessed."""
-        paths = [
-            MeasureWear(
-                prefix=_prefix(number),
-                limit=measure.limit,
-                span=rates.span,
-                exponent=rates.exponent,
-                mean_rate=rates.mean_rate,
-                rate_deviation=rates.rate_deviation,
-                reading_error=rates.reading_error,
-            )
-            for number, (measure, (rates, *_)) in enumerate(self._forecast_measures)
-        ]
-        prognoses = (prognosis for _, prognosis in self._forecast_measures)
-        shortest = min(prognoses, key=lambda prognosis: prognosis.typical_life, default=None)
+        paths = [stored_wear(own.chosen.model, _prefix(number))[0] for number, own in enumerate(self._prognoses)]
+        shortest = min(self._prognoses, key=lambda prognosis: prognosis.typical_life, default=None)
         return Degradation(paths=paths, later_life=_pooled_life(shortest.lives) if shortest else None)
 
     def columns(self) -> dict[str, Floats]:
@@ -134,31 +134,45 @@ class WearFit:
         for measure in self.measures:
             columns["at_limit"][measure.rows[measure.at_limit]] = 1
             columns["read_on"][measure.rows] = np.fmax(columns["read_on"][measure.rows], measure.read_on)
-        for number, (measure, prognosis) in enumerate(self._forecast_measures):
-            for name, values in {"read_on": measure.read_on, **prognosis.units._asdict()}.items():
+        for number, prognosis in enumerate(self._prognoses):
+            _, own = stored_wear(prognosis.chosen.model, _prefix(number))
+            for name, values in {"read_on": prognosis.since, **own}.items():
                 column = columns[_prefix(number) + name] = np.full(self.count, np.nan)
-                column[measure.rows] = values
+                column[prognosis.rows] = values
         return columns
 
     def chance_draws(self, horizon: float, draws: int) -> Floats:
-        """The chance of reaching a limit within the horizon, with a row for each draw of the units' own rates."""
+        """The chance of reaching a limit within the horizon, with a row for each draw of the parameters."""
         chances = np.tile(self.columns()["at_limit"], (draws, 1))
-        for measure, prognosis in self._forecast_measures:
-            days = np.maximum(self.as_of - measure.read_on, 0) + horizon
-            drawn = prognosis.rates.chance_past(_with_drawn_rates(prognosis.units, draws), measure.limit, days)
-            chances[:, measure.rows] = np.maximum(chances[:, measure.rows], drawn)
+        for prognosis in self._prognoses:
+            drawn = prognosis.chosen.model.chance_draws(np.maximum(self.as_of - prognosis.since, 0) + horizon, draws)
+            chances[:, prognosis.rows] = np.maximum(chances[:, prognosis.rows], drawn)
         return chances
 
     @property
-    def _forecast_measures(self) -> list[tuple[MeasureFit, Prognosis]]:
-        return [(measure, measure.prognosis) for measure in self.measures if measure.prognosis]
+    def _prognoses(self) -> list[Prognosis]:
+        return [measure.prognosis for measure in self.measures if measure.prognosis]
 
 
 def fit_wear(group: FittedGroup, as_of: float) -> WearFit | None:
     """None where the group has no reading that has a limit and can be placed in a life."""
-    fits = (_fit_measure(group.records.history, readings) for readings in group.records.condition_data)
-    measures = [fit for fit in fits if fit]
-    return WearFit(measures, len(group.in_service), as_of) if measures else None
+    history = group.records.history
+    measures = [fit for readings in group.records.condition_data if (fit := _fit_measure(history, readings))]
+    if not measures:
+        return None
+    return WearFit(measures, len(group.in_service), as_of, _is_left_in(history, measures, as_of))
+
+
+def _is_left_in(history: GroupHistory, measures: Sequence[MeasureFit], as_of: float) -> bool:
+    if not history.count("failure", "preventive"):
+        return True
+    excess = 0
+    for measure in measures:
+        life = measure.prognosis.typical_life if measure.prognosis else np.inf
+        grace = min(_GRACE_SHARE * life, _LONGEST_GRACE)
+        left_in, renewed = left_in_or_renewed(history, measure.stretches, as_of=as_of, grace=grace)
+        excess += left_in - renewed
+    return excess > 0
 
 
 def _fit_measure(history: GroupHistory, readings: MeasureReadings) -> MeasureFit | None:
@@ -170,23 +184,46 @@ def _fit_measure(history: GroupHistory, readings: MeasureReadings) -> MeasureFit
     rows = (np.cumsum(history.in_service) - 1)[owner[current]]
     measure = MeasureFit(readings.limit, stretches, rows, current)
     steps = len(stretches.day) - len(stretches.first)
-    if readings.limit.failure_limit is None or not len(rows) or steps < FEWEST_STEPS:
+    if readings.limit.failure_limit is None or steps < FEWEST_STEPS:
         return measure
-
-    rates = fit_unit_rates(stretches.paths, resolution=_RESOLUTION * stretches.room)
-    units = rates.units.at(current)
-    days = np.where(measure.at_limit, 0, rates.days_until(units, measure.limit, CHANCES))
-    prognosis = Prognosis(rates, units, days, _unexplained_share(history, stretches, rates, measure.limit))
-    return MeasureFit(readings.limit, stretches, rows, current, prognosis)
+    return replace(measure, prognosis=_prognosis(history, measure))
 
 
-def _unexplained_share(history: GroupHistory, stretches: ReadingStretches, rates: UnitRates, limit: float) -> float:
+def _prognosis(history: GroupHistory, measure: MeasureFit) -> Prognosis | None:
+    """None where no position in service has been read or is new."""
+    stretches, read = measure.stretches, len(measure.rows)
+    chosen = choose_wear_model(stretches.paths, stretches.day, measure.limit, resolution=_RESOLUTION * stretches.room)
+    model = chosen.model.and_new_unit(level_when_new(history, stretches))
+    units = np.append(measure.current, len(stretches.first))
+    days = model.at(units).days_until(CHANCES)
+    days[:, np.flatnonzero(measure.at_limit)] = 0
+    new_rows, new_on = new_and_unread(history, stretches, measure.rows, typical_life=days[MEDIAN, -1])
+    if not read + len(new_rows):
+        return None
+
+    # Under steady wear each unit's own rate tells of a whole life. The other models go by level, and not by age.
+    ages = stretches.paths.age[stretches.last[measure.current]]
+    lives = ages + days[:, :read] if chosen.name == "unit_rates" and read else days[:, read:]
+    kept = np.minimum(np.arange(read + len(new_rows)), read)
+    return Prognosis(
+        chosen=chosen._replace(model=model.at(units[kept])),
+        rows=np.append(measure.rows, new_rows),
+        is_read=kept < read,
+        since=np.append(measure.read_on, new_on),
+        days_to_limit=days[:, kept],
+        lives=floats(np.clip(lives, 1, CENTURY)),
+        unexplained_share=_unexplained_share(history, stretches, model),
+    )
+
+
+def _unexplained_share(history: GroupHistory, stretches: ReadingStretches, model: WearForecaster) -> float:
     """With no failure of a unit that was being read, nothing shows that the readings foretell them."""
     lives = history.lives
     failed = np.flatnonzero(stretches.ends_its_life & lives.failed[stretches.life])
     failed_on = (lives.start + lives.end)[stretches.life[failed]]
     since_reading = np.maximum(failed_on - stretches.day[stretches.last[failed]], 0)
-    surprises = np.sum(rates.chance_past(rates.units.at(failed), limit, since_reading) < _FORETOLD)
+    was_past_limit = stretches.is_past_limit[stretches.last[failed]]
+    surprises = np.sum(~was_past_limit & (model.at(failed).chance_past(since_reading) < _FORETOLD))
     return float((surprises + 1) / (len(failed) + 1))
 
 
@@ -205,20 +242,6 @@ def _pooled_life(lives: Floats) -> TabulatedLifetime | None:
         return None
     return TabulatedLifetime(
         family="tabulated", ages=ages[is_rising].tolist(), cumulative_hazards=hazards[is_rising].tolist()
-    )
-
-
-def _with_drawn_rates(units: UnitStates, draws: int) -> UnitStates:
-    """Each unit given that its rate is a draw from its posterior: a row for each draw."""
-    normal = np.random.default_rng(0).standard_normal((draws, len(units.age)))
-    deviation = np.sqrt(units.rate_variance)
-    pull_on_level = np.where(deviation > 0, units.covariance / deviation, 0)
-    return units._replace(
-        level=units.level + normal * pull_on_level,
-        rate=units.rate + normal * deviation,
-        level_variance=np.maximum(units.level_variance - pull_on_level**2, 0),
-        rate_variance=np.zeros(len(deviation)),
-        covariance=np.zeros(len(deviation)),
     )
 
 

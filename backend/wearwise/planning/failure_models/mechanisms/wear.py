@@ -1,5 +1,6 @@
 """Wear that is read as it grows, and that counts as a failure when it reaches a limit."""
 
+from abc import abstractmethod
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -19,7 +20,10 @@ from wearwise.planning.failure_models.mechanisms.base import (
 )
 from wearwise.planning.tasks.states import PositionStates
 from wearwise.planning.tasks.task import WEAR
+from wearwise.reliability.degradation.markov_wear import Bands, MarkovWear
 from wearwise.reliability.degradation.unit_rates import UnitRates, UnitStates
+from wearwise.reliability.degradation.wear_forecast import WearForecaster
+from wearwise.reliability.degradation.wiener_wear import WienerWear
 from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly
 from wearwise.specs.lifetimes.families import TabulatedLifetime
@@ -30,14 +34,35 @@ _FEWEST_TIMES = 32
 _STEPS_SIMULATED = 256
 
 
-class MeasureWear(Schema):
-    """The fitted wear of one measure, which rises to `limit`. See `UnitRates`.
+class _StoredWear(Schema):
+    """The fitted wear of one measure.
 
-    Its columns begin with its `prefix`: the fields of `UnitStates` at the last reading, and its day, `read_on`.
-    They are NaN for a position that has no reading of it.
+    Its columns begin with its `prefix`, and are NaN for a position that has no forecast by it. `read_on` is the day of
+    the last reading, or for a new unit with none the day on which it came in.
     """
 
     prefix: str
+
+    @abstractmethod
+    def forecaster(self, states: PositionStates) -> WearForecaster:
+        """For positions that all have a forecast by this measure."""
+
+    def chance_at_limit(self, states: PositionStates, days: Floats) -> Floats:
+        """The chance that the present unit has reached the limit by each time."""
+        read_on = states[f"{self.prefix}read_on"]
+        rows = np.flatnonzero(~np.isnan(read_on))
+        since_reading = np.maximum(states.as_of - read_on[rows], 0) + days[:, None]
+        chance = np.zeros((len(days), len(states)))
+        chance[:, rows] = self.forecaster(states.take(rows)).chance_past(since_reading)
+        return chance
+
+
+class MeasureWear(_StoredWear):
+    """A Wiener process that rises to `limit`. See `UnitRates`. Its further columns are the fields of `UnitStates`.
+
+    Where the rate depends on the level, all of these are on the scale on which wear is steady.
+    """
+
     limit: float
     span: float
     exponent: float
@@ -45,16 +70,44 @@ class MeasureWear(Schema):
     rate_deviation: float
     reading_error: float
 
-    def chance_at_limit(self, states: PositionStates, days: Floats) -> Floats:
-        """The chance that the present unit has reached the limit by each time."""
-        read_on = states[f"{self.prefix}read_on"]
-        rows = np.flatnonzero(~np.isnan(read_on))
-        units = UnitStates(*(states[f"{self.prefix}{name}"][rows] for name in UnitStates._fields))
+    @override
+    def forecaster(self, states: PositionStates) -> WienerWear:
+        units = UnitStates(*(states[f"{self.prefix}{name}"] for name in UnitStates._fields))
         rates = UnitRates(self.span, self.exponent, self.mean_rate, self.rate_deviation, self.reading_error, units)
-        since_reading = np.maximum(states.as_of - read_on[rows], 0) + days[:, None]
-        chance = np.zeros((len(days), len(states)))
-        chance[:, rows] = rates.chance_past(units, self.limit, since_reading)
-        return chance
+        return WienerWear(rates, self.limit, self.reading_error)
+
+
+class MeasureBands(_StoredWear):
+    """A Markov chain over bands. See `MarkovWear`. Its further column is `level`."""
+
+    edges: list[float]
+    centres: list[float]
+    moves: list[list[float]]
+    days_spent: list[float]
+
+    @override
+    def forecaster(self, states: PositionStates) -> MarkovWear:
+        bands = Bands(floats(self.edges), floats(self.centres))
+        return MarkovWear(bands, floats(self.moves), floats(self.days_spent), states[f"{self.prefix}level"])
+
+
+def stored_wear(model: WienerWear | MarkovWear, prefix: str) -> tuple[MeasureWear | MeasureBands, dict[str, Floats]]:
+    """A fitted model as it is stored: what its units share, and their own columns, without the prefix."""
+    if isinstance(model, MarkovWear):
+        arrays = model.bands._asdict() | {"moves": model.moves, "days_spent": model.days_spent}
+        shared = {name: values.tolist() for name, values in arrays.items()}
+        return MeasureBands(prefix=prefix, **shared), {"level": model.level}
+    rates = model.rates
+    path = MeasureWear(
+        prefix=prefix,
+        limit=model.limit,
+        span=rates.span,
+        exponent=rates.exponent,
+        mean_rate=rates.mean_rate,
+        rate_deviation=rates.rate_deviation,
+        reading_error=rates.reading_error,
+    )
+    return path, rates.units._asdict()
 
 
 class Degradation(LifeMechanism):
@@ -67,9 +120,16 @@ class Degradation(LifeMechanism):
     kind: Literal["degradation"] = "degradation"
     failure_mode: ClassVar[str] = WEAR
 
-    paths: list[MeasureWear]
+    paths: list[MeasureWear | MeasureBands]
     later_life: TabulatedLifetime | None
     """Of the units that follow: the spread of the lives that the readings point to."""
+    stays_past_limit: bool = False
+    """Whether a unit that reaches the limit is left in until a task renews it."""
+
+    @property
+    def renews_on_failure(self) -> bool:
+        """Whether a new unit follows one that reaches the limit, with no task to renew it."""
+        return not self.stays_past_limit
 
     @override
     def first_failure(self, factor: float = 1) -> TabulatedLifetime | None:

@@ -19,11 +19,17 @@ POLICY_NAMES = {"inspect": "inspection", "renew": "renewal by age", "run_to_fail
 _METHODS = {"inspect": "delay-time-inspection", "renew": "age-replacement", "run_to_failure": "run-to-failure"}
 
 
+def merit_of(costs: DefectCosts, policy: DefectPolicy) -> float:
+    """The share that a policy saves. Inspection that is required counts as worthwhile, whatever it saves."""
+    is_required = policy == "inspect" and costs.longest_interval
+    return max(costs.saving_share(policy), SMALLEST_WORTHWHILE_SAVING if is_required else -np.inf)
+
+
 def alternatives_of(costs: DefectCosts) -> list[Alternative]:
-    """Running to failure and each policy that would be worthwhile, at its best. The cheapest comes first."""
+    """Running to failure and each policy that would be worthwhile or is required, at its best. The cheapest first."""
     alternatives = [costs.priced("inspect", None)]
     for policy in costs.policies:
-        if (best := costs.best(policy)) and costs.saving_share(policy) >= SMALLEST_WORTHWHILE_SAVING:
+        if (best := costs.best(policy)) and merit_of(costs, policy) >= SMALLEST_WORTHWHILE_SAVING:
             alternatives.append(costs.priced(policy, best.days))
     return sorted(alternatives, key=lambda alternative: alternative.cost_rate)
 
@@ -96,18 +102,31 @@ def _why_to_wait(defects: DelayTimeFit, action: str) -> str:
 
 
 def _reason(costs: DefectCosts, policy: DefectPolicy, interval: RoundedInterval, chance_it_pays: float) -> str:
-    own = costs.priced(policy, interval.days)
+    own, warning = costs.priced(policy, interval.days), _warning_time(costs.defects)
+    if policy == "inspect" and costs.is_set_by_limit:
+        pays = "would be less often" if own.cost_rate < costs.without_tasks else "would not pay"
+        return (
+            f"{_inspect_every(costs, interval)}: the longest inspection interval allowed sets this. On cost alone "
+            f"inspection {pays}, as {warning}."
+        )
     against = " and ".join(
         f"{percent(1 - own.cost_rate / other.cost_rate)} less than {POLICY_NAMES[other.policy]}"
         for other in alternatives_of(costs)
-        if other.policy != policy
+        if other.policy != policy and other.cost_rate > own.cost_rate
     )
     saves = f"should cost {against} ({chance(chance_it_pays)} sure to pay)"
-    warning = _warning_time(costs.defects)
-    if policy == "renew":
-        when = renewal_in_words(costs.defects.group.without_age_fits(), interval)
-        return f"{when}, and do not inspect: {warning}, and renewal {saves}."
+    if policy == "inspect":
+        when = _inspect_every(costs, interval)
+        return f"{when}: {warning}, so that catches {percent(own.caught_share)} of them, and {saves}."
+    when = renewal_in_words(costs.defects.group.without_age_fits(), interval)
+    inspect = "do not inspect"
+    if longest := costs.longest_interval:
+        inspect = f"inspect every {counted(longest, 'day')} only because that is the longest interval allowed"
+    return f"{when}, and {inspect}: {warning}, and renewal {saves}."
+
+
+def _inspect_every(costs: DefectCosts, interval: RoundedInterval) -> str:
     when = f"Inspect every {interval.words.removeprefix('1 ')}"
-    if costs.constraint and costs.constraint.visit_interval_days:
+    if costs.constraint and (costs.constraint.visit_interval_days or np.inf) <= interval.days:
         when += f", at a {costs.constraint.visit}"
-    return f"{when}: {warning}, so that catches {percent(own.caught_share)} of them, and {saves}."
+    return when

@@ -63,11 +63,23 @@ class DefectCosts:
         """The cost of running to failure."""
         return float(self._inspection.never().item())
 
+    @cached_property
+    def longest_interval(self) -> float | None:
+        """See `longest_inspection_interval`."""
+        return longest_inspection_interval(self.defects)
+
+    @property
+    def is_set_by_limit(self) -> bool:
+        """Whether the longest interval allowed, rather than cost, sets the interval of inspection."""
+        best = self.best("inspect")
+        return best is not None and best.days == self.longest_interval
+
     def curve(self, policy: DefectPolicy, days: Floats) -> Floats:
-        """The cost at each of these intervals."""
+        """The cost at each of these intervals. Renewal by age bears that of any inspections that are required."""
         if policy == "inspect":
             return floats(self._inspection.performance(days[:, None]).cost_rate[:, 0])
-        return self._renewal.along(self._renewal.expected(self._renewal_prices), days)
+        required = self.inspection_prices["inspection_cost"] / (self.longest_interval or math.inf)
+        return floats(self._renewal.along(self._renewal.expected(self._renewal_prices), days) + required)
 
     def cost(self, policy: DefectPolicy, days: float | None) -> float:
         """The cost at one interval. None is never."""
@@ -80,9 +92,9 @@ class DefectCosts:
         return self._best[policy]
 
     def saving_share(self, policy: DefectPolicy) -> float:
-        """What the policy saves at its best, as a share of the cost of running to failure."""
+        """What the policy saves at its best, as a share of the cost of doing the least that is allowed."""
         best = self.best(policy)
-        return 1 - self.cost(policy, best.days) / self.without_tasks if best else 0
+        return 1 - self.cost(policy, best.days) / self.cost("inspect", self.longest_interval) if best else 0
 
     def priced(self, policy: DefectPolicy, days: float | None) -> Alternative:
         """A policy at one interval, with the part of its cost that is for failures."""
@@ -126,10 +138,16 @@ class DefectCosts:
         return kinds, kind_of.ravel()
 
     def _search(self, policy: DefectPolicy) -> RoundedInterval | None:
-        cost_at = partial(self.cost, policy)
         if policy == "renew":
             days = self._renewal.best_age(self._renewal_prices)
-            return round_interval(days, cost_at) if days < self._renewal.ages[-2] else None
+            return round_interval(days, partial(self.cost, policy)) if days < self._renewal.ages[-2] else None
+        best = self._cheapest_inspection()
+        if (longest := self.longest_interval) and (best is None or best.days > longest):
+            return RoundedInterval(longest, longest, "day")
+        return best
+
+    def _cheapest_inspection(self) -> RoundedInterval | None:
+        cost_at = partial(self.cost, "inspect")
         days = choose_interval(self._inspection, Allowed(shortest=1)).interval
         if not math.isfinite(days):
             return None
@@ -156,6 +174,14 @@ class DefectCosts:
     @property
     def _renewal_prices(self) -> Prices:
         return Prices(self.defects.prices.renewal or 0, self.inspection_prices["failure_cost"], 0)
+
+
+def longest_inspection_interval(defects: DelayTimeFit) -> float | None:
+    """The longest that is allowed, in days: a whole number of visits, where any come that often. None: no limit."""
+    group = defects.group
+    longest: float | None = group.records.given("max_inspection_interval_days")
+    step = group.constraint and group.constraint.visit_interval_days
+    return step * (longest // step) if longest and step and step <= longest else longest
 
 
 def missing_prices(defects: DelayTimeFit) -> list[str]:
