@@ -49,6 +49,13 @@ export function span(days) {
   return counted(whole ? Math.round(count) : Number(count.toFixed(count < 1 ? 2 : 1)), unit.slice(0, -1));
 }
 
+/** From one number of days to another, with the unit once where both have the same. */
+export function spanRange(shortest, longest) {
+  const [from, to] = [span(shortest), span(longest)];
+  const [count, unit] = from.split(" ");
+  return from === to ? to : `${to.includes(unit) ? count : from} to ${to}`;
+}
+
 /** An estimate; or with `exact`, an amount that was given. */
 export function money(amount, { exact = false } = {}) {
   if (amount == null) return NOTHING;

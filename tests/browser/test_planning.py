@@ -1,9 +1,11 @@
 import re
 from datetime import date, timedelta
 
+import numpy as np
 from playwright.sync_api import expect
 
 from tests.support.environment import EXPORTS
+from tests.support.fleets import at, renewed_fleet
 from tests.support.pages import assert_accessible, download, follow, press, rows_of, sign_in, upload, visit, written
 from tests.support.releases import RELEASED, USER
 
@@ -250,6 +252,35 @@ def test_inspections_are_decided_like_renewals_and_hide_none(open_site):
     follow(page, "Overview")
     inspections = page.locator("section", has=page.get_by_role("heading", name="Next inspections"))
     expect(inspections.get_by_role("row", name="agitator").first).to_contain_text("every 75 days")
+
+
+def test_a_group_shows_its_parts_and_a_miss_is_marked_beside_its_figures(page):
+    random = np.random.default_rng(5)
+    worn, events = renewed_fleet(random, units=40, shape=2.5, scale=500, until=3000)
+    assets = [f"{each.asset},pump,{each.installed:%F},A" for each in worn]
+    assets += [f"S{number},pump,2000-01-01,B" for number in range(40)]
+    assets += [f"L{number},lift,1995-01-01,A" for number in range(20)]
+    orders = [f"{each.asset},{each.date:%F},failure" for each in events]
+    for year, count in enumerate([60, 60, 60, 60, 240, 15, 240, 15]):
+        days = 80 + 365 * year + random.integers(0, 365, count)
+        orders += [f"L{random.integers(20)},{at(int(day)):%F},repair" for day in days]
+    follow(page, "Upload records")
+    for lines in (
+        ["asset,class,installed,model", *assets],
+        ["asset,date,type", *orders],
+        ["class,preventive_cost,failure_cost,repair_cost", "pump,1000,8000,", "lift,9000,,9000"],
+    ):
+        upload(page, written("\n".join(lines), f"{len(lines)}.csv"))
+        expect(page.get_by_text(f"Imported {len(lines)}.csv")).to_be_visible()
+    page.get_by_label("As of").fill(f"{at(2999):%F}")
+    press(page, "Make the plan")
+    expect(page.get_by_text("Its past forecasts missed").first).to_be_visible()
+    open_group(page, "pump")
+    expect(page.get_by_role("row", name="The 40 positions whose model is B")).to_contain_text("Run to failure")
+    expect(page.get_by_text("Forecasts held up")).to_be_visible()
+    expect(page.get_by_role("figure", name="Past forecasts against what happened")).to_contain_text("What happened")
+    expect(figure(page, "Last year's cost")).to_contain_text("failures")
+    assert_accessible(page)
 
 
 def test_a_plan_of_an_early_release_is_shown_with_its_decision(open_site):

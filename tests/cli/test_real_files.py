@@ -102,6 +102,8 @@ def test_a_failure_in_both_of_the_azure_files_counts_once(plan):
         *events,
         "--mapping",
         MAPPINGS / "azure.json",
+        "--records-from",
+        "2019-01-01",
     )
     totals = [sum(group[name] for group in made["groups"]) for name in ("failures", "preventive_renewals")]
     assert (totals, len(made["ranking"])) == ([761, 3286 - 743], 400)

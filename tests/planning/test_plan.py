@@ -32,7 +32,9 @@ def test_the_true_power_law_is_recovered_from_records_that_begin_late(random):
     group = plan_of(assets, recent, as_of=4000, records_from=2500).groups[0]
     assert (group.lifetime.shape, group.lifetime.scale) == pytest.approx((2, 700), rel=0.1)
     assert not group.rough
-    assert any("records-from" in warning for warning in plan_of(assets, recent, as_of=4000).warnings)
+    found = plan_of(assets, recent, as_of=4000).groups[0]
+    assert (found.records_from - at(2500).date()).days in (0, 1)
+    assert (found.lifetime.shape, found.lifetime.scale) == pytest.approx((2, 700), rel=0.1)
 
 
 @pytest.mark.parametrize("fleet", [renewed_fleet, repaired_fleet])

@@ -97,7 +97,7 @@ def _add_records(parser: ArgumentParser, *, as_of: str) -> None:
     add("--limits", type=Path, metavar="FILE", help="failure and alarm limits for the readings of condition")
     add("--systems", type=Path, metavar="FILE", help="which assets back each other up (JSON)")
     add("--as-of", type=_date, metavar="DATE", help=as_of)
-    add("--records-from", type=_date, metavar="DATE", help="when the records begin")
+    add("--records-from", type=_date, metavar="DATE", help="when the records begin; default: where they plainly do")
     add("--horizon-days", type=int, default=365, metavar="N", help="default: 365")
     add("--merge-within-days", type=float, default=0, metavar="N", help="count orders this close as one failure")
     add("--severity-cost", type=float, default=0, metavar="X", help="the cost of severity 1; each step is tenfold")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from wearwise.cli.output import harmless, text_table, wrapped
 from wearwise.common.wording import counted, figure, joined
 from wearwise.domain.records import DAYS_IN
-from wearwise.planning.schemas.plan import Advice, GroupPlan, Plan, RankedPosition
+from wearwise.planning.schemas.plan import GroupPlan, Plan, RankedPosition
 
 _POSITIONS_SHOWN = 25
 
@@ -56,28 +56,48 @@ def _action(position: RankedPosition, plan: Plan) -> str:
     return f"renew now (due {position.due})" if position.due <= plan.as_of else f"renew by {position.due}"
 
 
-def _assurance(advice: Advice) -> Iterator[str]:
-    if advice.near_best_days:
+def _assurance(group: GroupPlan) -> Iterator[str]:
+    advice = group.advice
+    is_one_for_all = not (advice.parts or group.effects)
+    if advice.near_best_days and len(advice.parts) < 2:
         shortest, longest = advice.near_best_days
         span = f"{figure(shortest)} to {figure(longest)} days" if longest else f"{figure(shortest)} days or more"
         yield f"Any age of {span} costs within 3% of the best."
-    if saving := advice.saving_against_current:
+    if (saving := advice.saving_against_current) and not advice.parts:
         rate, low, high = (figure(DAYS_IN["years"] * daily) for daily in (saving.rate, *saving.range))
-        yield f"Against today's interval it saves {rate} a year for each position (90% range: {low} to {high})."
-    if advice.plain:
+        yield f"Against today's renewals it saves {rate} a year for each position (90% range: {low} to {high})."
+    if advice.plain and is_one_for_all and advice.action != "keep_repairing":
         usual = advice.plain.interval_days
         answer = f"{figure(usual)} days" if usual else "no planned renewal"
         yield f"The point estimate, taken for the truth, gives {answer}."
+
+
+def _against_today(group: GroupPlan) -> Iterator[str]:
+    appraisal, past = group.appraisal, group.last_year
+    if not (appraisal and appraisal.saving and appraisal.today_cost):
+        return
+    today = "with no planned work"
+    if days := appraisal.today_interval_days:
+        today = f"{'as the records show, typically ' if appraisal.today_is_from_history else ''}at {figure(days)} days"
+        today = f"with today's {'renewals' if appraisal.today == 'renew' else 'inspections'}, {today}"
+    saving, cost = figure(appraisal.saving), figure(appraisal.today_cost)
+    text = f"Over all its positions that saves {saving} a year, of {cost} {today}."
+    if past and past.cost:
+        text += f" The last {counted(past.days, 'day')} cost {figure(past.cost)}."
+    yield text
 
 
 def _advice(group: GroupPlan) -> str:
     title = f"{group.name}: {counted(group.positions, 'position')}, {counted(group.failures, 'failure')}"
     fitted = group.lifetime.model_dump() if group.lifetime else {}
     model = ", ".join(f"{name} {figure(value, 5)}" for name, value in fitted.items() if name != "family")
+    estimate = "Point estimate without attributes" if group.effects else "Point estimate"
     lines = [
         group.advice.reason,
-        *_assurance(group.advice),
-        *([f"Point estimate, in days: {fitted['family']}, {model}."] if fitted else []),
+        *_assurance(group),
+        *_against_today(group),
+        *([group.track_record.summary] if group.track_record else []),
+        *([f"{estimate}, in days: {fitted['family']}, {model}."] if fitted else []),
         *group.notes,
     ]
     return "\n".join([harmless(title), *(wrapped(line, indent="  ") for line in lines)])

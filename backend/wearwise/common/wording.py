@@ -24,6 +24,17 @@ def counted(count: float, noun: str, plural: str = "") -> str:
     return f"{figure(count)} {noun if count == 1 else plural or noun + 's'}"
 
 
+def span(days: float) -> str:
+    """A length of time in round figures, in the unit that suits it: "45 days", "14 months", "6.5 years"."""
+    if days < 2:
+        return counted(float(f"{days:.2g}"), "day")
+    if days < 90:
+        return counted(round(days), "day")
+    if days < 700:
+        return counted(round(days * 12 / 365.25), "month")
+    return counted(round(days / 365.25, 1 if days < 3650 else 0), "year")
+
+
 def some(names: Sequence[str], most: int = 3) -> str:
     """The first few of a list, and how many more there are."""
     if len(names) <= most + 1:
@@ -39,3 +50,8 @@ def joined(owner: str, component: str | None) -> str:
 def chance(probability: float) -> str:
     """A probability as a whole percentage, or "under 1%" or "over 99%", since no model is that precise."""
     return "over 99%" if probability > 0.99 else "under 1%" if probability < 0.01 else f"{probability:.0%}"
+
+
+def listed(words: Sequence[str], conjunction: str = "and") -> str:
+    """Such as "a, b and c"."""
+    return words[0] if len(words) == 1 else f"{', '.join(words[:-1])} {conjunction} {words[-1]}"

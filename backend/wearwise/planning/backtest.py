@@ -2,8 +2,8 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date, timedelta
+from typing import NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -11,27 +11,27 @@ from pydantic import Field
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.common.wording import counted, figure, percent
-from wearwise.domain.asset_ids import folded
 from wearwise.domain.calendar import day_of
 from wearwise.domain.records import Records
-from wearwise.planning.history.ages import with_ages_registered
-from wearwise.planning.history.event_columns import PREVENTIVE
-from wearwise.planning.history.histories import build_histories
-from wearwise.planning.history.spelling import unify_spelling
+from wearwise.planning.failure_models.model import NO_TASKS
+from wearwise.planning.failure_models.projection import Periods
+from wearwise.planning.history.aftermath import Aftermath, PositionKey, aftermath_of, position_key
 from wearwise.planning.notices import Notice, notice, texts_of
 from wearwise.planning.pipeline import make_plan
+from wearwise.planning.results.planned_group import PlannedGroup
+from wearwise.planning.results.risks import CountForecast, range_of_total
 from wearwise.planning.schemas.plan import PlanRequest, RankedPosition
 from wearwise.planning.spreading import Progress, unreported
 from wearwise.planning.stages import Assessment
-from wearwise.reliability.numerics.arrays import Floats, Ints, floats
+from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
+from wearwise.reliability.risk.gains import gains
 from wearwise.specs.charts import Figure, axis, chart, line
 
 _SHARES = np.linspace(0, 1, 101)
 _FEW_FAILURES = 30
 # The last record is seldom on the very last day that the records cover, so a horizon may reach a little beyond it.
 _LEAST_SHARE_OF_HORIZON = 0.95
-
-_PositionKey = tuple[str, str]
+_STEPS_IN_A_HORIZON = 24
 
 
 class BacktestRequest(PlanRequest):
@@ -58,6 +58,7 @@ class Outcome(Schema):
     forecast_range: tuple[int, int] | None = Field(description="At 90%.")
     actual: int
     planned_renewals: int
+    last_period: int | None = Field(None, description="The failures in as long a time before the as-of date.")
 
 
 class Backtest(Schema):
@@ -69,72 +70,139 @@ class Backtest(Schema):
     as_of: date
     horizon_days: int
     positions: int
-    forecast: float = Field(description="Of the failures of the positions that were in service.")
+    forecast: float = Field(
+        description="Of the failures of the positions that were in service, under today's practice."
+    )
+    forecast_range: tuple[int, int] | None = Field(None, description="At 90%. Null in a result of an earlier release.")
     actual: int
+    last_period: int | None = Field(None, description="The failures in as long a time before the as-of date.")
     captures: list[Capture]
     groups: list[Outcome]
+
+
+class _Kept(NamedTuple):
+    """What a backtest needs of a group beyond its plan. Arrays are for its positions in service."""
+
+    keys: list[PositionKey]
+    past_failures: Ints
+    by_condition: Flags
+    has_event_model: bool
+    forecast: CountForecast | None
 
 
 def run_backtest(
     records: Records, request: BacktestRequest, *, today: date, progress: Progress = unreported
 ) -> Backtest:
     """Plans as of an earlier day, and scores the ranking against those by past failures and by age."""
-    last_record = max((event.date.date() for event in records.events if event.date.date() <= today), default=None)
+    days_on_record = {event.date.date() for event in records.events}
+    days_on_record |= {reading.date.date() for reading in records.readings if records.limits}
+    last_record = max((day for day in days_on_record if day <= today), default=None)
     if last_record is None:
-        raise InputError("There are no events to test against.")
+        raise InputError("There are no events to test against, and no readings with a limit.")
     as_of, horizon = _test_period(request, last_record)
     settings = PlanRequest(**dict(request) | {"as_of": as_of, "horizon_days": horizon})
-    planned = make_plan(_as_known_on(records, as_of), settings, today=as_of, progress=progress, keep=_past_failures)
-    plan = planned.plan
+    planned = make_plan(_as_known_on(records, as_of), settings, today=as_of, progress=progress, keep=_keep)
+    plan, kept = planned.plan, planned.kept
+    after = aftermath_of(records, day_of(as_of), horizon, merge_within=settings.merge_within_days)
 
-    failures, renewals = _what_followed(records, settings, as_of)
-    keys = [_key(position.asset, position.component) for position in plan.ranking]
-    later_failures = floats([failures[key] for key in keys])
-    actual = int(later_failures.sum())
+    days = [_days_followed(group, after, horizon) for group in kept]
+    counts = [_count(*each, horizon) for each in zip(planned.groups, kept, days, strict=True)]
+    later = [floats([after.failures[key] for key in group.keys]) for group in kept]
+    outcomes = [
+        Outcome(
+            name=group.name,
+            forecast=count.mean if count else None,
+            forecast_range=count.range if count else None,
+            actual=int(failures.sum()),
+            planned_renewals=sum(after.renewals[key] for key in own.keys),
+            last_period=sum(after.last_period[key] for key in own.keys),
+        )
+        for group, own, count, failures in zip(plan.groups, kept, counts, later, strict=True)
+    ]
+    actual = sum(outcome.actual for outcome in outcomes)
     if not actual:
         raise InputError(
             f"No position that was in service on {as_of} failed in the {counted(horizon, 'day')} after it."
         )
-    past_failures = np.concatenate(planned.kept)[planned.ranking.order].tolist()
-    scores = _scores(plan.ranking, past_failures)
-    captures = [_capture(name, floats(score), later_failures) for name, score in scores.items()]
-    by_forecast, *_, by_past_failures, by_age = captures
-    forecast = sum(position.expected_failures or 0 for position in plan.ranking)
 
-    group_numbers = [position.group for position in plan.ranking]
-    failures_by_group = np.bincount(group_numbers, later_failures, len(plan.groups))
-    renewals_by_group = np.bincount(group_numbers, [renewals[key] for key in keys], len(plan.groups))
-    outcomes = [
-        Outcome(
-            name=group.name,
-            forecast=group.expected_failures,
-            forecast_range=group.failures_range,
-            actual=int(failed),
-            planned_renewals=int(renewed),
-        )
-        for group, failed, renewed in zip(plan.groups, failures_by_group, renewals_by_group, strict=True)
-    ]
+    order = planned.ranking.order
+    is_tested = np.concatenate(days)[order] > 0
+    scores = _scores(plan.ranking, np.concatenate([group.past_failures for group in kept])[order].tolist())
+    later_failures = np.concatenate(later)[order][is_tested]
+    captures = [_capture(name, floats(score)[is_tested], later_failures) for name, score in scores.items()]
+    by_forecast, *_, by_past_failures, by_age = captures
+    forecast = sum(count.mean for count in counts if count)
+    low, high = range_of_total([count for count in counts if count])
+    last_period = after.last_period.total()
 
     notices = []
     if horizon < request.horizon_days:
         text = f"The records end on {last_record}, so the test looks only {counted(horizon, 'day')} ahead."
         notices.append(notice("backtest_horizon_shortened", text))
-    notices += _notices_on_outcomes(outcomes, failures, keys)
+    notices += [each for each in plan.notices if each.code == "records_start_found"]
+    if actual < _FEW_FAILURES:
+        text = f"With only {counted(actual, 'failure')}, these shares are largely chance."
+        notices.append(notice("backtest_few_failures", text))
+    notices += _notices_on_work(outcomes, planned.groups, unread=int(np.sum(~is_tested)))
+    notices += _notices_on_unranked(actual, after.failures, [key for group in kept for key in group.keys])
     notices += _notices_on_undated_records(records, uses_attributes=any(group.effects for group in plan.groups))
     return Backtest(
         summary=f"As of {as_of}, the tenth of positions likeliest to fail had {percent(by_forecast.top_tenth)} of the "
         f"{counted(actual, 'failure')} that followed, against {percent(by_past_failures.top_tenth)} by past failures "
-        f"and {percent(by_age.top_tenth)} by age. The forecast was {figure(forecast)}.",
+        f"and {percent(by_age.top_tenth)} by age. The forecast was {figure(forecast)} ({figure(low)} to "
+        f"{figure(high)}), and the period before had {figure(last_period)}.",
         warnings=texts_of(notices),
         notices=notices,
         as_of=as_of,
         horizon_days=horizon,
-        positions=len(keys),
+        positions=int(is_tested.sum()),
         forecast=forecast,
+        forecast_range=(low, high),
         actual=actual,
+        last_period=last_period,
         captures=captures,
         groups=outcomes,
     )
+
+
+def _keep(assessed: Assessment) -> _Kept:
+    group, selection = assessed.group, assessed.case.selection
+    history = group.history
+    owners = history.actions.owner[history.on_record("failure", "repair")]
+    return _Kept(
+        keys=[position_key(asset.asset, history.component) for asset in group.in_service],
+        past_failures=np.bincount(owners, minlength=len(history.assets))[history.in_service],
+        by_condition=selection.by_condition,
+        has_event_model=selection.has_event_model,
+        forecast=assessed.count,
+    )
+
+
+def _days_followed(group: _Kept, after: Aftermath, horizon: int) -> Floats:
+    """For how long a failure of each position would have been seen. Only a reading shows that a limit is reached."""
+    days = np.full(len(group.keys), float(horizon))
+    if group.by_condition.any() and not group.has_event_model:
+        days = floats([after.followed_days.get(key, 0) for key in group.keys])
+    is_past_limit = np.array([key in after.were_past_limit for key in group.keys], bool)
+    return np.where(is_past_limit & group.by_condition, 0, days)
+
+
+def _count(planned: PlannedGroup, group: _Kept, days: Floats, horizon: int) -> CountForecast | None:
+    """The plan's count is for no planned work and the whole horizon. This is for today's practice and these days."""
+    if (count := group.forecast) is None or not len(days):
+        return None
+    # Readings are followed only up to a renewal, so the practice has no bearing on them.
+    programme = planned.current if group.has_event_model else NO_TASKS
+    is_whole = (days == horizon).all()
+    if is_whole and not programme.tasks and not count.certain:
+        return count
+    steps = 1 if is_whole else _STEPS_IN_A_HORIZON
+    periods = Periods(steps, horizon / steps)
+    share_followed = np.clip((days[:, None] - periods.edges[:-1]) / periods.days, 0, 1)
+    mean = float(np.sum(planned.model.project(programme, periods).failures * share_followed))
+    # With fewer failures to come, chance is nearer to Poisson's.
+    share_left = min(mean / count.mean, 1)
+    return count._replace(mean=mean, scatter=max(count.scatter, 1 - (1 - count.scatter) * share_left), certain=0)
 
 
 def _test_period(request: BacktestRequest, last_record: date) -> tuple[date, int]:
@@ -162,28 +230,34 @@ def _scores(ranking: Sequence[RankedPosition], past_failures: list[float]) -> di
     return scores
 
 
-def _notices_on_outcomes(
-    outcomes: Sequence[Outcome], failures: Counter[_PositionKey], ranked: Sequence[_PositionKey]
-) -> list[Notice]:
-    """Warnings that what followed is a weak or an unfair test of the plan."""
+def _notices_on_unranked(actual: int, failures: Counter[PositionKey], ranked: Sequence[PositionKey]) -> list[Notice]:
+    """A warning of the failures that the plan could not have foreseen."""
+    if (left_out := failures.total() - actual) <= 0:
+        return []
+    text = f"Left out: {counted(left_out, 'failure')} of positions that were new or unknown on that day."
+    return [notice("backtest_unranked_failures", text, sorted({asset for asset, _ in failures.keys() - set(ranked)}))]
+
+
+def _notices_on_work(outcomes: Sequence[Outcome], groups: Sequence[PlannedGroup], *, unread: int) -> list[Notice]:
+    """Warnings about the planned renewals that followed, and the readings that did not."""
     notices = []
-    actual = sum(outcome.actual for outcome in outcomes)
-    if actual < _FEW_FAILURES:
-        text = f"With only {counted(actual, 'failure')}, these shares are largely chance."
-        notices.append(notice("backtest_few_failures", text))
-    renewals = sum(outcome.planned_renewals for outcome in outcomes)
-    if renewals:
+    if renewals := sum(outcome.planned_renewals for outcome in outcomes):
+        renewed = [
+            (outcome, group) for outcome, group in zip(outcomes, groups, strict=True) if outcome.planned_renewals
+        ]
+        is_foreseen = all(group.current.of_work("renew").tasks for _, group in renewed)
         text = (
-            f"The forecast assumes no preventive work, but {counted(renewals, 'planned renewal')} followed. Those "
-            "prevent failures, most of all at the top of the list."
+            f"The ranking assumes no preventive work, but {counted(renewals, 'planned renewal')} followed. Those "
+            "prevent failures, most of all at the top of the list. The forecast allows for today's practice"
+            f"{'' if is_foreseen else ', which for some groups was no planned renewal'}."
         )
-        renewed_groups = [outcome.name for outcome in outcomes if outcome.planned_renewals]
-        notices.append(notice("backtest_planned_renewals", text, renewed_groups))
-    left_out = failures.total() - actual
-    if left_out > 0:
-        text = f"Left out: {counted(left_out, 'failure')} of positions that were new or unknown on that day."
-        assets = {asset for asset, _ in failures.keys() - set(ranked)}
-        notices.append(notice("backtest_unranked_failures", text, sorted(assets)))
+        notices.append(notice("backtest_planned_renewals", text, [outcome.name for outcome, _ in renewed]))
+    if unread:
+        text = (
+            f"Left out: {counted(unread, 'position')} that had already reached a limit, or had no later reading. The "
+            "forecast for each of the others runs up to its last reading within the horizon."
+        )
+        notices.append(notice("backtest_unread_positions", text))
     return notices
 
 
@@ -199,18 +273,6 @@ def _notices_on_undated_records(records: Records, *, uses_attributes: bool) -> l
     if records.lifetimes:
         notices.append(notice("backtest_life_tables_left_out", "Life tables have no dates, so they are left out."))
     return notices
-
-
-def _past_failures(assessed: Assessment) -> Ints:
-    """The number of failures on record of each of a group's positions in service."""
-    history = assessed.group.history
-    owners = history.actions.owner[history.on_record("failure", "repair")]
-    return np.bincount(owners, minlength=len(history.assets))[history.in_service]
-
-
-def _key(asset: str, component: str | None) -> _PositionKey:
-    # The component is folded, as its commonest spelling can change with the later records.
-    return asset, folded(component or "")
 
 
 def _as_known_on(records: Records, day: date) -> Records:
@@ -233,33 +295,9 @@ def _as_known_on(records: Records, day: date) -> Records:
     )
 
 
-def _what_followed(
-    records: Records, settings: PlanRequest, as_of: date
-) -> tuple[Counter[_PositionKey], Counter[_PositionKey]]:
-    """Each position's number of failures, and of planned renewals, within the horizon."""
-    records, _ = with_ages_registered(unify_spelling(replace(records, lifetimes=())))
-    last_day = day_of(as_of) + settings.horizon_days
-    histories = build_histories(records, as_of=last_day, merge_within=settings.merge_within_days)
-    failures, renewals = Counter[_PositionKey](), Counter[_PositionKey]()
-    for group in histories.groups:
-        later = group.actions.day >= day_of(as_of) + 1
-        for owner, kind in zip(group.actions.owner[later].tolist(), group.actions.type[later].tolist(), strict=True):
-            counts = renewals if kind == PREVENTIVE else failures
-            counts[_key(group.assets[owner].asset, group.component)] += 1
-    return failures, renewals
-
-
 def _capture(name: str, score: Floats, later_failures: Floats) -> Capture:
-    """The gains curve of one way of ranking. Positions that tie share their failures evenly, as in a random order."""
-    _, tier, positions_by_tier = np.unique(-score, return_inverse=True, return_counts=True)
-    share_of_list = _cumulative_shares(positions_by_tier)
-    share_of_failures = _cumulative_shares(np.bincount(tier, later_failures))
-    curve = np.interp(_SHARES, share_of_list, share_of_failures).tolist()
+    curve = gains(score, later_failures, _SHARES).tolist()
     return Capture(ranking=name, top_twentieth=curve[5], top_tenth=curve[10], top_fifth=curve[20], curve=curve)
-
-
-def _cumulative_shares(counts: Floats | Ints) -> Floats:
-    return floats(np.append(0, np.cumsum(counts)) / np.sum(counts))
 
 
 def backtest_chart(result: Backtest) -> Figure:

@@ -50,6 +50,7 @@ def sort_into_groups(records: Records, request: PlanRequest, *, today: date) -> 
         records,
         as_of=day_of(as_of),
         records_from=day_of(request.records_from) if request.records_from else -math.inf,
+        finds_start=True,
         merge_within=request.merge_within_days,
         monitored=condition_data,
     )

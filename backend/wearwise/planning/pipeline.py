@@ -1,4 +1,4 @@
-"""A plan, stage by stage: sort the records into groups, fit each, pool the priors, assess each, and rank."""
+"""A plan, stage by stage: group the records, fit the fleet's calendar and each group, pool priors, assess, rank."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -13,6 +13,7 @@ from wearwise.common.wording import some
 from wearwise.domain.calendar import day_of
 from wearwise.domain.records import Records
 from wearwise.planning.consequences.redundancy import as_planned, failure_rates, redundancy_credits
+from wearwise.planning.failure_models.fitting.fleet_calendar import fit_fleet_calendar
 from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.failure_models.fitting.hazards import pool_priors
 from wearwise.planning.grouping import GroupedRecords, sort_into_groups
@@ -60,7 +61,8 @@ def plan_groups(
     request = records.request
     fitting = _SHARE_OF_TIME_FITTING
 
-    fit = partial(fit_or_give_up, severity_cost=request.severity_cost)
+    fleet = fit_fleet_calendar([group.history for group in records.groups], request.horizon_days)
+    fit = partial(fit_or_give_up, severity_cost=request.severity_cost, fleet=fleet)
     groups = spread(fit, records.groups, lambda share: progress(fitting * share))
 
     pooled = pool_priors([group.hazards for group in groups])

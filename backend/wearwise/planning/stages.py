@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from wearwise.planning.failure_models.fitting.fleet_calendar import FleetCalendar
 from wearwise.planning.failure_models.fitting.group import FittedGroup, GroupRecords, fit_group, unfitted_group
 from wearwise.planning.failure_models.selection import Selection, select_models, without_models
 from wearwise.planning.notices import GroupNote
@@ -18,9 +19,10 @@ from wearwise.planning.report.condition import alarms_of
 from wearwise.planning.report.group_plan import group_plan
 from wearwise.planning.report.notes import notes_on
 from wearwise.planning.report.reasons import reasons_for
+from wearwise.planning.report.track_record import notes_on_track_record, track_record_of
 from wearwise.planning.results.planned_group import PlannedGroup
 from wearwise.planning.results.positions import Columns, position_columns, texts
-from wearwise.planning.results.risks import Risks, risks_of, uncertainty_of
+from wearwise.planning.results.risks import CountForecast, Risks, risks_of, uncertainty_of
 from wearwise.planning.schemas.plan import Advice
 from wearwise.planning.strategies.candidate import Case
 from wearwise.planning.strategies.costing.explanation import Explanation
@@ -46,6 +48,8 @@ class Assessment:
     recommendation: Recommendation
     planned: PlannedGroup
     horizon: int
+    count: CountForecast | None
+    """Of the failures within the horizon, with no planned work."""
 
     @property
     def group(self) -> FittedGroup:
@@ -68,10 +72,10 @@ class GroupResult(NamedTuple):
 
 
 @quietly
-def fit_or_give_up(records: GroupRecords, *, severity_cost: float) -> FittedGroup:
+def fit_or_give_up(records: GroupRecords, *, severity_cost: float, fleet: FleetCalendar) -> FittedGroup:
     """The first stage: the group's fits against age, under the weak prior."""
     try:
-        return fit_group(records, severity_cost=severity_cost)
+        return fit_group(records, severity_cost=severity_cost, fleet=fleet)
     except (ArithmeticError, ValueError) as error:
         return _given_up(records, error)
 
@@ -123,13 +127,16 @@ def _result(
 ) -> GroupResult:
     selection = case.selection
     uncertainty = uncertainty_of(selection, risks, horizon, draws=draws, random=np.random.default_rng(number))
-    risk_draws, failures_range = uncertainty or (None, None)
-    plan = group_plan(number, case, recommendation.explanation, risks, failures_range, notes)
+    risk_draws, count = uncertainty or (None, None)
+    track_record = track_record_of(selection, horizon)
+    notes = [*notes_on_track_record(track_record), *notes]
+    failures_range = count.range if count else None
+    plan = group_plan(number, case, recommendation.explanation, risks, failures_range, notes, track_record)
     planned = PlannedGroup(plan, selection.model, recommendation.programme)
     positions = position_columns(selection, planned, risks, recommendation.idle_action)
     positions["why"] = texts(reasons_for(selection, horizon))
     positions["alarm"] = texts(alarms_of(selection.wear) if selection.wear else [None] * case.count)
-    kept = keep(Assessment(case, recommendation, planned, horizon)) if keep else None
+    kept = keep(Assessment(case, recommendation, planned, horizon, count)) if keep else None
     return GroupResult(planned, notes, positions, risk_draws, kept)
 
 

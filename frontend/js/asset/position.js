@@ -7,6 +7,7 @@ import { taskInWords } from "../parts/due-work.js";
 import { withHints } from "../parts/hints.js";
 import { groupLink } from "../parts/plan.js";
 import { age, lifeLeft, roughly, whatToDo } from "../parts/ranking-table.js";
+import { trackRecordTag } from "../parts/track-record.js";
 import { riskAhead } from "./charts.js";
 
 function taskLine(task, plan) {
@@ -29,6 +30,7 @@ const earliestFirst = (a, b) => !a.due - !b.due || new Date(a.due) - new Date(b.
 function facts({ ranked, reason, tasks }, plan) {
   const failures = ranked.expected_failures != null && `expected failures: ${expected(ranked.expected_failures)}`;
   const group = h("a", { href: groupLink(plan, ranked.group) }, groupName(ranked));
+  const record = plan.groups[ranked.group].track_record;
   const isOwn = ranked.interval_days && ranked.interval_days !== plan.groups[ranked.group].advice.interval_days;
   return terms("facts", [
     tasks.length > 0 && [
@@ -40,6 +42,11 @@ function facts({ ranked, reason, tasks }, plan) {
     ],
     ["The advice", whatToDo(ranked, plan)],
     ["Its group", group, withHints(reason)],
+    record && [
+      "Track record",
+      trackRecordTag(plan.groups[ranked.group]),
+      record.verdict === "missed" && record.summary,
+    ],
     isOwn && ["Its own interval", span(ranked.interval_days), "By its own failure rate, cost of failure and use."],
     ranked.alarm && ["Alarm", h("strong", ranked.alarm)],
     ranked.action === "inspect" && ranked.due && ["Renewal by age", day(ranked.due), "Whatever is found before then."],

@@ -29,7 +29,7 @@ function pointEstimate({ plain, cost_rate: advised }) {
   ];
 }
 
-export function assurance({ advice, belief }) {
+export function assurance({ advice, belief, effects }) {
   if (!belief) return null;
   const [shortest, longest] = advice.near_best_days ?? [];
   const prior = belief.related_groups
@@ -57,7 +57,8 @@ export function assurance({ advice, belief }) {
       `Rounding adds ${advice.rounding_cost < 1e-4 ? "under 0.01%" : percent(advice.rounding_cost)} to the cost.`,
     ],
     sensitivity(advice.sensitivity, advice),
-    pointEstimate(advice),
+    // The point estimate is of all the positions together, which is another model where they differ.
+    !effects.length && !advice.parts.length && advice.action !== "keep_repairing" && pointEstimate(advice),
   ];
   return card("How sure this is", terms("facts", rows));
 }

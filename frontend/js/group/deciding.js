@@ -41,11 +41,12 @@ function accepting({ advice, appraisal }) {
 
 function rejecting({ costs, inspection, appraisal }) {
   const current = costs.current_interval_days;
+  const otherwise = costs.practice ? "renewing as the records show" : "no planned renewal";
   if (!appraisal.settles.includes("inspect"))
-    return current ? `Keep today's ${span(current)}.` : "Keep to no planned renewal.";
+    return current ? `Keep today's ${span(current)}.` : `Keep to ${otherwise}.`;
   const usual = inspection.usual_interval_days;
   const inspections = usual ? `inspecting every ${span(usual)}` : "no inspections";
-  return `Keep to ${inspections}, and to ${current ? `renewal at ${span(current)}` : "no planned renewal"}.`;
+  return `Keep to ${inspections}, and to ${current ? `renewal at ${span(current)}` : otherwise}.`;
 }
 
 /** `renewalInput` is the field for a renewal interval, which the what-if fills too. */

@@ -1,6 +1,6 @@
 // What a group's advice rests on.
 import { card, h, hinted, tag, terms } from "../dom.js";
-import { counted, figure, money, percent, sentenceCase, span } from "../format.js";
+import { counted, day, figure, money, percent, sentenceCase, span } from "../format.js";
 import { SHAPE_HINT } from "../parts/hints.js";
 import { COSTS } from "./editing.js";
 
@@ -52,6 +52,7 @@ function evidence(group, plan) {
       group.repairs > 0 && `${figure(group.repairs)} of them had a minimal repair, not a renewal`,
     ],
     ["Planned renewals", figure(group.preventive_renewals)],
+    group.records_from && ["Observed from", day(group.records_from)],
     describeFit("Life (Weibull)", group.life_fit),
     describeFit("Repairs (power law)", group.repair_fit),
     group.belief &&
@@ -78,6 +79,12 @@ function costsUsed({ costs, appraisal }) {
   return terms("facts", [
     ...appraisal.costs_used.map((kind) => entry(COSTS[kind], costs[`${kind}_cost`])),
     ["Current interval", costs.current_interval_days ? span(costs.current_interval_days) : "Not given"],
+    costs.practice && [
+      "Today's practice",
+      `Renewal at about ${span(costs.practice.typical_days)}`,
+      `From ${counted(costs.practice.planned_renewals, "planned renewal")} since ${day(costs.practice.since)}. ` +
+        "Savings are against the whole spread of their ages.",
+    ],
   ]);
 }
 

@@ -20,6 +20,7 @@ async function outcome({ id, result }) {
     { title: "Forecast", number: true, cell: (each) => about(each.forecast) },
     { title: "90% range", number: true, cell: (each) => each.forecast_range?.join(" to ") ?? NOTHING },
     { title: "Actual", number: true, cell: (each) => figure(each.actual) },
+    { title: "The period before", number: true, cell: (each) => figure(each.last_period) },
     { title: "Planned renewals", number: true, cell: (each) => figure(each.planned_renewals) },
   ];
   return [
@@ -66,8 +67,11 @@ export async function render({ me }) {
   return [
     h(
       "div",
-      h("h1", "Would the ranking have worked?"),
-      h("p.quiet", "It ranks from the records up to an earlier day alone, and then looks at what failed."),
+      h("h1", "Would the plan have been right?"),
+      h(
+        "p.quiet",
+        "It ranks and forecasts from the records up to an earlier day alone, and then looks at what failed or reached a limit.",
+      ),
     ),
     me.has("planner")
       ? h("section.card", form(fields, "Run the backtest", test))

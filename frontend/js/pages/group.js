@@ -1,12 +1,13 @@
 import { get } from "../api.js";
-import { bullets, card, fill, h, notice, numberInput, tag, terms } from "../dom.js";
-import { counted, day, groupName, money, span } from "../format.js";
-import { assurance, yearly, yearlyRange } from "../group/assurance.js";
+import { bullets, card, fill, h, notice, numberInput } from "../dom.js";
+import { day, groupName } from "../format.js";
+import { assurance } from "../group/assurance.js";
 import { effects, modes } from "../group/causes.js";
 import { decisionCard } from "../group/deciding.js";
 import { diagnostics } from "../group/diagnostics.js";
 import { constraintForm, costsForm, experienceForm, longestIntervalForm, ownCosts } from "../group/editing.js";
 import { evidenceCards } from "../group/evidence.js";
+import { keyFigures, partsCard } from "../group/figures.js";
 import { inspectionCard, inspectionCostsForm } from "../group/inspection.js";
 import { whatIf } from "../group/what-if.js";
 import { chart } from "../parts/chart.js";
@@ -14,53 +15,9 @@ import { wearModels } from "../parts/condition.js";
 import { groupDecisions, hasDecisions, sameGroup } from "../parts/decision.js";
 import { noPlanYet } from "../parts/first-steps.js";
 import { withHints } from "../parts/hints.js";
-import { VISITS } from "../parts/kinds.js";
 import { loadPlan, olderPlanNotice } from "../parts/plan.js";
-import { ACTIONS, rankingTable } from "../parts/ranking-table.js";
-
-function renewal({ advice, constraint }) {
-  const interval = advice.schedule ?? span(advice.interval_days);
-  const exactly = interval === span(advice.interval_days) ? "" : `${span(advice.interval_days)}, `;
-  if (!constraint) return ["Renew at age", interval, `${exactly}or on failure if sooner`];
-  if (constraint.kind === "block") return ["Renew all every", interval, `${exactly}whatever their age`];
-  const visit = VISITS[constraint.kind];
-  const step = constraint.visit_interval_days;
-  return constraint.counts_visits
-    ? [`Renew at ${visit}`, `No. ${Math.round(advice.interval_days / step)}`, `at about ${span(advice.interval_days)}`]
-    : ["Renew from age", interval, `${exactly}at the next round`];
-}
-
-function keyFigures(group) {
-  const { advice, appraisal, positions } = group;
-  if (advice.cost_rate == null) return null;
-  const cost = (title, rate, remark) =>
-    rate != null && [title, yearly(rate), `a year for each position${remark ?? ""}`];
-  const today = `${appraisal.today === "inspect" ? "inspecting every" : "renewing at"} ${span(appraisal.today_interval_days)}`;
-  const inspectionBeside = !advice.inspection_interval_days && appraisal.inspection_interval_days;
-  const range = advice.saving_against_current?.range;
-  return terms("figures", [
-    advice.interval_days && renewal(group),
-    advice.inspection_interval_days && ["Inspect every", advice.schedule, "and put right what is found"],
-    cost(
-      "Cost as advised",
-      advice.cost_rate,
-      advice.cost_rate_range && `; 90% range ${yearlyRange(advice.cost_rate_range)}`,
-    ),
-    cost("Cost today", advice.current_cost_rate, `, ${today}`),
-    (advice.interval_days || advice.inspection_interval_days) &&
-      cost("Run to failure", advice.run_to_failure_cost_rate),
-    appraisal.saving > 0 && [
-      appraisal.today_interval_days ? "Saving against today" : "Saving against no planned work",
-      money(appraisal.saving),
-      `a year over ${counted(positions, "position")}${range ? `; 90% range ${yearlyRange(range, positions)}` : ""}`,
-    ],
-    inspectionBeside && [
-      "Also inspect every",
-      span(inspectionBeside),
-      "The other figures are with inspections as today.",
-    ],
-  ]);
-}
+import { adviceTag, rankingTable } from "../parts/ranking-table.js";
+import { trackRecordChart, trackRecordLine } from "../parts/track-record.js";
 
 function withoutWhatIf(group, editing) {
   if (group.charts.length || group.inspection) return group.charts.map((each) => chart(each));
@@ -104,18 +61,21 @@ export async function render({ me, query }) {
     h(
       "div",
       h("p.quiet", h("a", { href: `/groups?plan=${plan.id}` }, "All groups"), ` · as of ${day(plan.as_of)}`),
-      h("div.row", h("h1", groupName(group)), tag(...ACTIONS[group.advice.action])),
+      h("div.row", h("h1", groupName(group)), adviceTag(group.advice)),
     ),
     olderPlanNotice(plan),
     h("p.lead", withHints(group.advice.reason)),
+    trackRecordLine(group),
     group.notes.length > 0 && notice(group.rough ? "caution" : "info", bullets(group.notes)),
     wearModels(group),
     keyFigures(group),
+    partsCard(group),
     curves(group, editing, onInterval),
     inspectionCard(group),
     group.inspection && editing && inspectionCostsForm(editing),
     plan.isLatest && decisionCard({ plan, me, standing, onDecided }, group, interval),
     spares,
+    trackRecordChart(group),
     assurance(group),
     diagnostics(plan, group, evidenceCards(group, plan)),
     effects(group),

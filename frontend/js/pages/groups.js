@@ -1,12 +1,13 @@
-import { h, table, tag } from "../dom.js";
+import { h, table } from "../dom.js";
 import { counted, groupName, money } from "../format.js";
 import { changesCard } from "../parts/changes.js";
 import { decisionCell, groupDecisions } from "../parts/decision.js";
 import { downloads } from "../parts/downloads.js";
 import { noPlanYet } from "../parts/first-steps.js";
 import { groupLink, loadPlan, planHeader } from "../parts/plan.js";
-import { ACTIONS, intervalAdvised, intervalToday, roughly } from "../parts/ranking-table.js";
+import { adviceTag, intervalAdvised, intervalToday, roughly } from "../parts/ranking-table.js";
 import { savingOf } from "../parts/summary.js";
+import { trackRecordTag } from "../parts/track-record.js";
 
 const highestRiskFirst = (a, b) =>
   (b.risk ?? -1) - (a.risk ?? -1) || (b.expected_failures ?? -1) - (a.expected_failures ?? -1);
@@ -23,7 +24,12 @@ export async function render({ me, query }) {
     { title: "Group", cell: name },
     {
       title: "Advice",
-      cell: (group) => [tag(...ACTIONS[group.advice.action]), h("small.roomy-only", group.advice.reason)],
+      cell: (group) => [
+        adviceTag(group.advice),
+        " ",
+        trackRecordTag(group),
+        h("small.roomy-only", group.advice.reason),
+      ],
     },
     { title: "Advised interval", number: true, cell: intervalAdvised },
     { title: "Current interval", number: true, cell: intervalToday },

@@ -11,6 +11,7 @@ import { groupLink, latestRun, loadPlan, planHeader } from "../parts/plan.js";
 import { criticalLines } from "../parts/quality.js";
 import { inShort, intervalAdvised, intervalToday } from "../parts/ranking-table.js";
 import { gapsIn, savingFigure, savingOf, topRisks } from "../parts/summary.js";
+import { missedMark } from "../parts/track-record.js";
 
 const [ROWS, GAPS] = [6, 4];
 const [OVERDUE, THIS_WEEK, SOON] = [-1, 6, 30];
@@ -49,7 +50,10 @@ function toDecide(plan, decisions) {
       ? intervalAdvised(group)
       : inShort(group.advice);
   const columns = [
-    { title: "Group", cell: (group) => h("a", { href: groupLink(plan, group.number) }, groupName(group)) },
+    {
+      title: "Group",
+      cell: (group) => [h("a", { href: groupLink(plan, group.number) }, groupName(group)), missedMark(group)],
+    },
     { title: "Today", number: true, cell: intervalToday },
     { title: "Advised", number: true, cell: advised },
     { title: "Saves a year", number: true, cell: (group) => h("strong", money(savingOf(group))) },

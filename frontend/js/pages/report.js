@@ -17,6 +17,7 @@ import {
 import { basisOf, changedSince, latestRun, loadPlan } from "../parts/plan.js";
 import { inShort, intervalToday, riskLegend, roughly } from "../parts/ranking-table.js";
 import { gapsIn, savingFigure, savingOf, topRisks } from "../parts/summary.js";
+import { trackRecordTag } from "../parts/track-record.js";
 
 const [ROWS, GROUPS, DAYS_DUE] = [10, 25, 90];
 
@@ -29,6 +30,7 @@ function adviceTable(plan, decisions) {
     { title: "Group", cell: (group) => [groupName(group), h("small", counted(group.positions, "position"))] },
     { title: "Today", number: true, cell: intervalToday },
     { title: "Advice", cell: ({ advice }) => inShort(advice) },
+    groups.some((group) => group.track_record) && { title: "Track record", cell: trackRecordTag },
     { title: "Saves a year", number: true, cell: (group) => roughly(group, savingOf(group)) },
     plan.isLatest && { title: "Decision", cell: (group) => decisionCell(decisions, group, signed) },
   ];
@@ -38,7 +40,7 @@ function adviceTable(plan, decisions) {
 }
 
 function inBrief(plan, overdue) {
-  const renewing = plan.groups.filter((group) => group.advice.action === "renew").length;
+  const renewing = plan.groups.filter((group) => group.appraisal.renewal_spend).length;
   const [, saving, against] = savingFigure(plan);
   return [
     `The plan covers ${figure(sum(plan.groups, (group) => group.positions))} assets and components in ${counted(plan.groups.length, "group")}. `,

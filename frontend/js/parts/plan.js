@@ -49,7 +49,7 @@ export function planForm(earlier) {
     field(
       "Records begin",
       h("input", { type: "date", name: "records_from", value: earlier?.records_from }),
-      "Set this if assets are older than your records.",
+      "Blank: where they plainly do.",
     ),
     field(
       "Merge orders within (days)",

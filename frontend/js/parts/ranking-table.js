@@ -1,8 +1,9 @@
 import { h, table, tag } from "../dom.js";
-import { chance, day, expected, figure, groupName, money, NOTHING, span } from "../format.js";
+import { chance, day, expected, figure, groupName, money, NOTHING, span, spanRange, sum } from "../format.js";
 import { downloads } from "./downloads.js";
 import { paged } from "./paged.js";
 import { assetLink, groupLink } from "./plan.js";
+import { missedMark } from "./track-record.js";
 
 export const ACTIONS = {
   renew: ["info", "Renew on schedule"],
@@ -13,8 +14,31 @@ export const ACTIONS = {
   needs_costs: ["caution", "Needs costs"],
 };
 
+/** Of the positions of a group whose parts get different advice, those that are to be renewed. */
+const renewedParts = ({ parts = [] }) => (parts.length > 1 ? parts.filter((part) => part.interval_days) : []);
+
+function partsInShort(advice) {
+  const renewed = renewedParts(advice);
+  const ages = renewed.flatMap((part) => part.interval_range);
+  const [count, all] = [renewed, advice.parts].map((parts) => sum(parts, (part) => part.positions));
+  return {
+    ages: spanRange(Math.min(...ages), Math.max(...ages)),
+    whom: count < all && `${figure(count)} of ${figure(all)}`,
+  };
+}
+
+export function adviceTag(advice) {
+  if (!renewedParts(advice).length) return tag(...ACTIONS[advice.action]);
+  return partsInShort(advice).whom ? tag("info", "Renew some") : tag(...ACTIONS.renew);
+}
+
 /** A group's advice in a few words. */
-export function inShort({ action, interval_days, inspection_interval_days, schedule }) {
+export function inShort(advice) {
+  const { action, interval_days, inspection_interval_days, schedule } = advice;
+  if (renewedParts(advice).length) {
+    const { ages, whom } = partsInShort(advice);
+    return `Renew ${whom ? `${whom} ` : ""}at ${ages}`;
+  }
   if (inspection_interval_days)
     return `Inspect every ${(schedule ?? span(inspection_interval_days)).replace(/^1 /, "")}`;
   if (interval_days) return `Renew at ${schedule ?? span(interval_days)}`;
@@ -24,13 +48,18 @@ export function inShort({ action, interval_days, inspection_interval_days, sched
 const inspecting = (days) => [span(days), h("small", "to inspect")];
 
 export function intervalAdvised({ advice, appraisal: { inspection_interval_days: inspection } }) {
+  if (!inspection && renewedParts(advice).length) {
+    const { ages, whom } = partsInShort(advice);
+    return [ages, whom && h("small", `for ${whom}`)];
+  }
   if (!inspection) return span(advice.interval_days);
   if (!advice.interval_days) return inspecting(inspection);
   return [span(advice.interval_days), h("small", `and ${span(inspection)} to inspect`)];
 }
 
-export const intervalToday = ({ appraisal: { today, today_interval_days: days } }) =>
-  today === "inspect" ? inspecting(days) : span(days);
+export function intervalToday({ appraisal: { today, today_interval_days: days, today_is_from_history: isFound } }) {
+  return today === "inspect" ? inspecting(days) : [span(days), isFound && h("small", "by the records")];
+}
 
 export const roughly = (item, value, format = money) =>
   value == null ? NOTHING : `${item.rough ? "~" : ""}${format(value)}`;
@@ -110,7 +139,7 @@ export function rankingColumns(plan, positions, withGroup = true) {
     withGroup && {
       title: "Group",
       sort: "class",
-      cell: (p) => h("a", { href: groupLink(plan, p.group) }, groupName(p)),
+      cell: (p) => [h("a", { href: groupLink(plan, p.group) }, groupName(p)), missedMark(plan.groups[p.group])],
     },
     { title: "Age", sort: "-age_days", number: true, minor: true, cell: age },
     {

@@ -2,8 +2,18 @@
 import { h, table } from "../dom.js";
 import { chance, counted, expected, groupName, money, sum } from "../format.js";
 import { assetName, roughly } from "./ranking-table.js";
+import { missedMark } from "./track-record.js";
 
 export const savingOf = (group) => group.appraisal.saving;
+
+/** What the groups' failures and planned renewals cost in the last year, to hold a saving against. */
+function lastYear(groups) {
+  const known = groups.filter((group) => group.last_year?.cost > 0);
+  if (!known.length) return "";
+  const days = Math.max(...known.map((group) => group.last_year.days));
+  const cost = money(sum(known, (group) => group.last_year.cost));
+  return `. Failures and renewals cost ${cost} ${days < 365 ? `in the last ${counted(days, "day")}` : "last year"}`;
+}
 
 export function savingFigure({ groups }) {
   const given = groups.filter((group) => group.appraisal.today_interval_days && savingOf(group) != null);
@@ -11,16 +21,21 @@ export function savingFigure({ groups }) {
   const further = sum(groups, savingOf) - known;
   if (!given.length && !further)
     return ["Saving on offer", "None known", "It takes advice, costs and current intervals."];
-  if (!given.length) return ["Saving on offer", money(further), "a year, against no planned renewal"];
-  const more = further > 0.5 ? `; and ${money(further)} where none is given` : "";
-  return ["Saving on offer", money(known), `a year, against current intervals${more}`];
+  if (!given.length)
+    return ["Saving on offer", money(further), `a year, against no planned renewal${lastYear(groups)}`];
+  const more = further > 0.5 ? `; and ${money(further)} where none is known` : "";
+  const today = given.some((group) => group.appraisal.today_is_from_history) ? "today's practice" : "current intervals";
+  return ["Saving on offer", money(known), `a year, against ${today}${more}${lastYear(groups)}`];
 }
 
 export function topRisks(plan, positions) {
   const priced = positions.some((p) => p.risk != null);
   return table(
     [
-      { title: "Position", cell: (p) => [assetName(p, plan), h("small.wide", groupName(p))] },
+      {
+        title: "Position",
+        cell: (p) => [assetName(p, plan), h("small.wide", groupName(p)), missedMark(plan.groups[p.group])],
+      },
       { title: "Why", cell: (p) => h("small", p.why) },
       { title: "Chance", number: true, cell: (p) => chance(p.failure_probability) },
       priced
@@ -49,7 +64,7 @@ export function gapsIn({ groups }) {
     lacking("Not enough data to advise on", (group) => group.advice.action === "needs_data"),
     lacking("Costs are missing", (group) => group.advice.action === "needs_costs"),
     lacking(
-      "No current interval is given",
+      "No current interval is given or on record",
       (group) => group.advice.action === "renew" && !group.appraisal.today_interval_days,
     ),
   ].filter(Boolean);

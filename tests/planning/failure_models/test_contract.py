@@ -15,7 +15,6 @@ from wearwise.features.plans.packing import StoredModels, pack, unpack
 from wearwise.planning.failure_models.mechanisms.base import SimulationSetup
 from wearwise.planning.failure_models.model import NO_TASKS, AnyLife, AnyRepairs, FailureModel
 from wearwise.planning.failure_models.projection import Periods, Projection
-from wearwise.planning.failure_models.simulation import simulate
 from wearwise.planning.tasks.programme import Programme
 from wearwise.planning.tasks.task import AGE, DEFECTS, Interval, Task, every
 from wearwise.planning.tasks.windows import ANYTIME, Block, Rounds, Shutdowns
@@ -174,9 +173,7 @@ def test_the_closed_form_agrees_with_the_products_own_simulator(name, days):
     periods = Periods(2, days / 2)
     simulation = SimulationSetup(days, 2 * runs_needed(name, "no tasks", days), np.random.default_rng(0), False)
     cohorts = group_of(name).model.cohorts()
-    parts = [
-        simulate(own.lives, own.repairs, states, [], periods, simulation, by_run=False) for own, _, states in cohorts
-    ]
+    parts = [own.simulated(states, [], periods, simulation) for own, _, states in cohorts]
     closed_form = group_of(name).model.project(NO_TASKS, periods)
     by_period = sum(np.sum(part, axis=1) for part in parts)
     assert by_period.cumsum(axis=1) == pytest.approx(np.sum(closed_form, axis=1).cumsum(axis=1), rel=TOLERANCE)

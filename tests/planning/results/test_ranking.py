@@ -1,11 +1,12 @@
 """What sets positions apart, and whether the ranking comes true."""
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pytest
 
-from benchmarks.ranking import backtest, kitchener
+from benchmarks.field_sets import kitchener
 from tests.support.environment import field_file
 from tests.support.fleets import PUMP_COSTS, at, event, plan_of, pump, renewed_fleet, repaired_fleet
 from wearwise import InputError
@@ -162,7 +163,8 @@ def test_nothing_after_the_as_of_date_reaches_the_forecast(random):
 
 
 def test_kitchener_as_of_2013():
-    result = backtest(kitchener(field_file("")), 2013)
+    field_file("kitchener_water_mains.csv")
+    result = run_backtest(kitchener(), BacktestRequest(as_of=date(2013, 1, 1), horizon_days=1825), today=date.max)
     assert result.captures[0].top_tenth > 0.699
     assert result.forecast == pytest.approx(result.actual, rel=0.2)
 

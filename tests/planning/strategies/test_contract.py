@@ -100,7 +100,7 @@ def test_offers_and_the_recommendation_keep_to_the_working_constraint(scenario):
     group = assessment_of(scenario).planned
     has_failed = group.states.get("at_limit", 0) > 0
     for tasks in (group.proposed.tasks, *(offer.tasks for *_, offer in candidates_in(scenario))):
-        for task, interval, _, due in Programme(tuple(tasks)).due(group.states):
+        for task, interval, _, due, _ in Programme(tuple(tasks)).due(group.states):
             days = due[~np.isnan(due) & ~has_failed] - day_number(AS_OF)
             if SCENARIOS[scenario][1]["working_constraint"] == "block":
                 # A block binds only the renewals by age.

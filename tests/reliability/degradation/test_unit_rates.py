@@ -36,14 +36,15 @@ def generated(random, *, units, readings, noise=0.15, exponent=1):
     return Paths(np.repeat(np.arange(units), readings), age.ravel(), level.ravel())
 
 
-def test_the_banded_solution_is_that_of_dense_generalised_least_squares():
+@pytest.mark.parametrize("error_scale", [np.ones(20), np.linspace(0.3, 1.5, 20)], ids=["one error", "scaled errors"])
+def test_the_banded_solution_is_that_of_dense_generalised_least_squares(error_scale):
     paths, share = generated(np.random.default_rng(2), units=4, readings=5), 0.5
-    found = _candidates(paths, 100, 1, share, 0)
+    found = _candidates(paths, 100, 1, share, 0, error_scale)
     spread = found.rate_variance[8] / (found.noise[8] / (share / 2))
     age, same = paths.age / 100, np.equal.outer(paths.unit, paths.unit)
     diffusion = (1 - share) / np.diff(age.reshape(4, 5)).mean()
     of_levels = same * (diffusion * np.minimum.outer(age, age) + spread * np.outer(age, age))
-    inverse = np.linalg.inv(of_levels + share / 2 * np.eye(20))
+    inverse = np.linalg.inv(of_levels + share / 2 * np.diag(error_scale**2))
     design = np.column_stack([np.eye(4)[paths.unit], age])
     fixed = np.linalg.solve(design.T @ inverse @ design, design.T @ inverse @ paths.level)
     weighted = inverse @ (paths.level - design @ fixed)

@@ -8,6 +8,7 @@ from wearwise.common.wording import counted, figure, some
 from wearwise.features.budgets.items import Item
 from wearwise.features.budgets.schemas import BudgetRequest
 from wearwise.planning.notices import Notice, notice
+from wearwise.planning.schemas.track_record import MISSED
 from wearwise.reliability.numerics.arrays import Floats
 
 _SUCCESSORS = {
@@ -92,6 +93,7 @@ def on_items(items: Sequence[Item], request: BudgetRequest, *, left_out: int) ->
             "With no visit date, the next round or shutdown is taken to be half an interval away ({}).",
             _groups(item for item in chosen if item.group.visits and not _has_a_visit_date(item)),
         ),
+        ("forecasts_missed", MISSED + " ({}).", _groups(item for item in items if item.plan.has_missed)),
         (
             "rough",
             "The figures of some groups are rough ({}).",

@@ -27,10 +27,14 @@ class Review(NamedTuple):
 _SUPPORTED = Review("supported")
 
 
-def extra_cost(group: GroupDetail, interval_days: float | None) -> float | None:
+def extra_cost(group: GroupDetail, interval_days: float | None, verdict: str) -> float | None:
     """The share by which renewal at this interval costs more than the advice, where both have a long-run cost."""
     if not group.job_rates or group.advice.method is None:
         return None
+    if verdict == "reject" and interval_days is None and group.costs.practice:
+        # To reject the advice is to go on as the history shows.
+        saving = group.advice.saving_against_current
+        return saving.rate / group.advice.cost_rate if saving and group.advice.cost_rate else None
     own = group.job_rates.cost_rate(group.costs, interval_days)
     advised = group.job_rates.cost_rate(group.costs, group.advice.interval_days)
     return own / advised - 1 if own and advised else None
@@ -73,7 +77,7 @@ def _against_renewals(decision: Decision, group: GroupDetail) -> str | None:
     said = "The advice is now no planned renewal"
     if advice.interval_days:
         said = f"The advice is now renewal at {advice.schedule or counted(advice.interval_days, 'day')}"
-    if (extra := extra_cost(group, decision.interval_days)) is not None:
+    if (extra := extra_cost(group, decision.interval_days, decision.verdict)) is not None:
         return f"{said}, and the decision costs {percent(extra)} more." if _is_dearer(extra, then.extra_cost) else None
     is_at_odds = advice.action != then.action and bool(advice.interval_days) != bool(decision.interval_days)
     return f"{said}." if is_at_odds else None

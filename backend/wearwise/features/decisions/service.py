@@ -94,7 +94,7 @@ def _on_group(plan: StoredPlan, request: NewDecision) -> Decision:
 
     extra_costs = {}
     if work != "inspect":
-        extra_costs["extra_cost"] = extra_cost(group, renewal)
+        extra_costs["extra_cost"] = extra_cost(group, renewal, request.verdict)
     if work != "renew":
         extra_costs["extra_inspection_cost"] = extra_inspection_cost(group, inspection)
     decision = _with_evidence(plan, group, extra_costs)

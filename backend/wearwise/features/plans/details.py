@@ -7,6 +7,7 @@ from wearwise.features.plans.schemas import GroupDetail
 from wearwise.planning.report.charts import diagnostic_charts, inspection_chart, replacement_chart
 from wearwise.planning.report.condition import wear_forecasts
 from wearwise.planning.report.inspections import inspection_curve
+from wearwise.planning.report.track_record import track_record_chart
 from wearwise.planning.stages import Assessment
 from wearwise.planning.tasks.task import DEFECTS
 from wearwise.reliability.numerics.arrays import floats, quietly, significant
@@ -58,6 +59,7 @@ def _detail(assessed: Assessment) -> GroupDetail:
         job_rates=explanation.job_rates,
         inspection_curve=curve,
         charts=[_shortened(chart) for chart in charts if chart],
+        track_record_chart=track_record_chart(plan.track_record) if plan.track_record else None,
         diagnostics=[*map(_shortened, diagnostic_charts(assessed.group))],
     )
 

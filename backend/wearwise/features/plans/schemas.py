@@ -29,6 +29,7 @@ class GroupDetail(GroupPlan):
     inspection_curve: InspectionCurve | None = Field(None, description="Where inspections for defects are costed.")
     charts: list[dict[str, Any]] = Field(description="Plotly figures.")
     diagnostics: list[dict[str, Any]] = Field([], description="Plotly figures of the models against the records.")
+    track_record_chart: dict[str, Any] | None = Field(None, description="A Plotly figure of its past forecasts.")
 
 
 class Facets(BaseModel):

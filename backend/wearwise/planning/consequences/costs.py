@@ -10,9 +10,13 @@ from wearwise.common.wording import counted, figure
 from wearwise.domain.records import CostRow
 from wearwise.planning.history.actions import ActionType
 from wearwise.planning.history.event_columns import ACTION_CODES
+from wearwise.planning.history.findings import Findings
 from wearwise.planning.history.histories import GroupHistory
+from wearwise.planning.history.practice import renewal_practice
 from wearwise.planning.schemas.plan import CostFigure, GroupCosts
 from wearwise.reliability.numerics.arrays import Floats
+
+FEWEST_BOOKED_COSTS = 3
 
 
 def given_for(history: GroupHistory, rows: Sequence[CostRow]) -> Callable[[str], Any]:
@@ -30,7 +34,7 @@ def given_for(history: GroupHistory, rows: Sequence[CostRow]) -> Callable[[str],
     return value_of
 
 
-def group_costs(history: GroupHistory, rows: Sequence[CostRow]) -> GroupCosts:
+def group_costs(history: GroupHistory, rows: Sequence[CostRow], findings: Findings | None = None) -> GroupCosts:
     """The cost of one maintenance action of each type: as given, or else the mean booked cost, plus its downtime."""
     stated = given_for(history, rows)
     actions = history.actions
@@ -47,7 +51,13 @@ def group_costs(history: GroupHistory, rows: Sequence[CostRow]) -> GroupCosts:
         failure_cost=cost_of("failure"),
         repair_cost=cost_of("repair"),
         current_interval_days=stated("current_interval_days"),
+        practice=None if stated("current_interval_days") else renewal_practice(history, findings),
     )
+
+
+def is_thin(cost: CostFigure | None) -> bool:
+    """Whether a cost is the mean of too few booked ones to advise on. One order may be an oil change or an engine."""
+    return bool(cost and cost.booked and cost.booked < FEWEST_BOOKED_COSTS)
 
 
 def _as_given(amount: float | None, basis: str = "") -> CostFigure | None:
@@ -60,7 +70,8 @@ def _mean_booked(costs: Floats) -> CostFigure | None:
     booked = costs[costs > 0].tolist()
     if not booked:
         return None
-    return CostFigure(amount=fmean(booked), estimated=True, basis=f"the mean of {counted(len(booked), 'booked cost')}")
+    basis = f"the mean of {counted(len(booked), 'booked cost')}"
+    return CostFigure(amount=fmean(booked), estimated=True, basis=basis, booked=len(booked))
 
 
 def _with_downtime(direct: CostFigure | None, hours_down: Floats, hourly: float | None) -> CostFigure | None:
@@ -73,5 +84,6 @@ def _with_downtime(direct: CostFigure | None, hours_down: Floats, hourly: float 
         amount=direct.amount + hours * hourly,
         added=hours * hourly,
         estimated=direct.estimated,
+        booked=direct.booked,
         basis=f"{figure(direct.amount)} ({direct.basis}), plus {figure(hours)} h down at {figure(hourly)} an hour",
     )

@@ -17,6 +17,8 @@ from wearwise.planning.failure_models.mechanisms.wear import Degradation
 from wearwise.planning.failure_models.mechanisms.weibull import MinimalRepair, WeibullLife
 from wearwise.planning.failure_models.projection import Periods, Projection
 from wearwise.planning.failure_models.simulation import inspections_counted, inspections_for, simulate
+from wearwise.planning.failure_models.tally import Tally
+from wearwise.planning.failure_models.time_effects import TimeEffects
 from wearwise.planning.tasks.programme import Programme, Recurrence
 from wearwise.planning.tasks.states import PositionStates
 from wearwise.reliability.lifetimes.base import Lifetime
@@ -47,6 +49,9 @@ class FailureModel(Schema):
     version: Literal[1] = 1
     lives: Sequence[AnyLife] = ()
     repairs: AnyRepairs | None = None
+    life_effects: TimeEffects | None = None
+    """On the failures that end a life."""
+    repair_effects: TimeEffects | None = None
 
     @property
     def mechanisms(self) -> list[Mechanism]:
@@ -78,14 +83,26 @@ class FailureModel(Schema):
         simulation = SimulationSetup(
             periods.horizon, runs, random or np.random.default_rng(0), draws_parameters=draws > 0
         )
-        return simulate(self.lives, self.repairs, states, tasks, periods, simulation, by_run=draws > 0)
+        return self.simulated(states, tasks, periods, simulation)
+
+    def simulated(
+        self, states: PositionStates, tasks: Sequence[Recurrence], periods: Periods, simulation: SimulationSetup
+    ) -> Projection:
+        """As `project`, always by simulation. It has a row for each run if each has its own parameters."""
+        tally = Tally(states, periods, simulation, by_run=simulation.draws_parameters)
+        simulate(self.lives, self.repairs, tasks, tally, renews_on_failure=self._renews_on_failure)
+        return tally.projection(self.life_effects, self.repair_effects)
 
     @quietly
     def failure_probability(self, states: PositionStates, days: float) -> Floats:
         """Each position's chance of at least one failure in so many days, with no planned work."""
-        hazard = _with_frailty(self.life_hazard(states, floats([days]))[0], states.get("life_frailty"))
+        edges = floats([0, days])
+        of_life = self.life_hazard(states, edges[1:])[0] * _factors(self.life_effects, states, edges)[:, 0]
+        hazard = _with_frailty(of_life, states.get("life_frailty"))
         if self.repairs:
-            hazard += _with_frailty(self.repairs.first_repair_hazard(states, days), states.get("repair_frailty"))
+            of_repairs = self.repairs.first_repair_hazard(states, days)
+            of_repairs = of_repairs * _factors(self.repair_effects, states, edges)[:, 0]
+            hazard += _with_frailty(of_repairs, states.get("repair_frailty"))
         return -np.expm1(-hazard)
 
     def life_hazard(self, states: PositionStates, days: Floats) -> Floats:
@@ -131,11 +148,17 @@ class FailureModel(Schema):
         # Repairs are added up period by period within each life.
         return float(steps.sum() * (1 + (periods.number + 1) / 4 if self.repairs else 1))
 
+    @property
+    def _renews_on_failure(self) -> bool:
+        return len(self.mechanisms) != 1 or not self.lives or self.lives[0].renews_on_failure
+
     def _closed_form(self, states: PositionStates, tasks: Sequence[Recurrence], periods: Periods) -> Projection:
         failures, repairs, inspections, mended = floats(np.zeros((4, len(states), periods.number)))
         edges, everyone = periods.edges, np.arange(len(states))
         units = SimulatedUnits(everyone, everyone, np.zeros(len(states)), are_present=True)
-        if self.lives:
+        if not self._renews_on_failure:
+            failures = _by_period(-np.expm1(-self.life_hazard(states, edges)))
+        elif self.lives:
             failures, repairs = self._renewal_process(states, periods)
         elif self.repairs:
             inspected = inspections_for(self.repairs.failure_mode, tasks, units)
@@ -143,6 +166,8 @@ class FailureModel(Schema):
             mended = _by_period(self.repairs.mended_ahead(states, edges, inspected))
         for times in inspections_counted(tasks, units):
             inspections += _by_period(times.number_before(edges[:, None]))
+        failures = failures * _factors(self.life_effects, states, edges)
+        repairs = repairs * _factors(self.repair_effects, states, edges)
 
         def priced(counts: Floats, column: str) -> Floats:
             return floats(counts * np.nan_to_num(states[column])[:, None])
@@ -193,6 +218,10 @@ def runs_for(steps_in_a_run: float) -> int:
     if steps_in_a_run * _FEWEST_RUNS > _MOST_STEPS:
         raise TooLargeError("This forecast has too many lives to simulate. Ask for a shorter time.")
     return int(np.clip(_STEPS_WANTED // max(steps_in_a_run, 1), _FEWEST_RUNS, _MOST_RUNS))
+
+
+def _factors(effects: TimeEffects | None, states: PositionStates, edges: Floats) -> Floats:
+    return effects.factors(states, edges) if effects else np.ones((1, 1))
 
 
 def _by_period(so_far: Floats) -> Floats:

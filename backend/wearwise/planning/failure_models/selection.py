@@ -69,6 +69,11 @@ class Selection:
         return ~self.by_condition | (self.kept_share >= _AGE_STILL_MATTERS)
 
     @property
+    def goes_mainly_by_wear(self) -> bool:
+        """Whether it is readings, rather than the failures on record, that its forecasts mostly rest on."""
+        return bool(self.by_condition.any() and (self.kept_share < _AGE_STILL_MATTERS or not self.has_event_model))
+
+    @property
     def has_event_model(self) -> bool:
         """Whether the failures on record gave any estimate."""
         return bool(self.event_mode == DEFECTS or self.group.life or self.group.repairs)
@@ -151,12 +156,13 @@ def _with_wear(cohorts: _Cohorts, wear: WearFit, kept_share: float) -> _Cohorts:
     mechanism = wear.mechanism()
     on_its_own = mechanism.model_copy(update={"stays_past_limit": wear.is_left_in})
     if not cohorts:
-        return [(FailureModel(lives=[on_its_own]), wear.is_assessed)]
+        return [(FailureModel(lives=[on_its_own], life_effects=wear.time_effects()), wear.is_assessed)]
     split = []
     for model, rows in cohorts:
         lives = [mechanism, *(life.thinned(kept_share) for life in model.lives)] if model.lives else [on_its_own]
+        effects = wear.time_effects() if kept_share < _AGE_STILL_MATTERS or not model.lives else model.life_effects
         split.append((model, rows & ~wear.is_assessed))
-        split.append((model.model_copy(update={"lives": lives}), rows & wear.is_assessed))
+        split.append((model.model_copy(update={"lives": lives, "life_effects": effects}), rows & wear.is_assessed))
     return split
 
 

@@ -14,6 +14,7 @@ from wearwise.reliability.numerics.arrays import Floats, Ints
 ActionType = Literal["failure", "preventive", "repair"]
 ACTION_TYPES: tuple[ActionType, ...] = ("failure", "preventive", "repair")
 _TOLERANCE_DAYS = 1e-6
+_SMALL_SHARE = 0.25
 
 
 class MaintenanceAction(NamedTuple):
@@ -92,6 +93,9 @@ def _merge_follow_ups(actions: list[MaintenanceAction], days: float) -> list[Mai
         if first is None or first.type == "preventive" or action.day - first.day > days + _TOLERANCE_DAYS:
             merged.append(action)
             continue
+        if first.type == "repair" and action.type == "preventive" and _is_beside(first.cost, action.cost):
+            merged.append(action)
+            continue
         costs = [cost for cost in (first.cost, action.cost) if cost is not None]
         downtimes = [hours for hours in (first.downtime_hours, action.downtime_hours) if hours is not None]
         merged[-1] = MaintenanceAction(
@@ -106,13 +110,15 @@ def _merge_follow_ups(actions: list[MaintenanceAction], days: float) -> list[Mai
 
 
 def _merge_simultaneous(day: float, events: list[Event]) -> Iterator[MaintenanceAction]:
-    """The actions of one instant: at most one renewal, which absorbs the costliest repair.
+    """The actions of one instant: at most one renewal, which absorbs the costliest repair unless that is small.
 
     Further repairs stay separate: with dates but no times, several in a day are common and real.
     """
     repairs = sorted((event for event in events if event.type == "repair"), key=_by_cost)
     renewal = [event for event in events if event.type != "repair"]
-    if renewal and repairs:
+    is_planned = all(event.type == "preventive" for event in renewal)
+    planned_cost = sum(event.cost or 0 for event in renewal) if is_planned else None
+    if renewal and repairs and not _is_beside(repairs[-1].cost, planned_cost):
         renewal.append(repairs.pop())
     for repair in repairs:
         yield MaintenanceAction(day, "repair", repair.cost, repair.downtime_hours, mode=repair.mode)
@@ -127,6 +133,11 @@ def _merge_simultaneous(day: float, events: list[Event]) -> Iterator[Maintenance
             downtime_hours=max(downtimes, default=None),
             mode=min((event.mode for event in failures if event.mode), default=None),
         )
+
+
+def _is_beside(repair_cost: float | None, planned_cost: float | None) -> bool:
+    """Whether a repair is too small to be the failure that led to a renewal which is on record as planned."""
+    return repair_cost is not None and max(repair_cost, 0) < _SMALL_SHARE * (planned_cost or 0)
 
 
 def _by_cost(event: Event) -> tuple[float, float]:

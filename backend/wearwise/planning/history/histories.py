@@ -10,16 +10,19 @@ import numpy as np
 
 from wearwise.common.errors import InputError
 from wearwise.common.wording import counted, some
-from wearwise.domain.calendar import day_of, days_of
+from wearwise.domain.calendar import date_of, day_of, days_of
 from wearwise.domain.records import UNCLASSIFIED, Asset, Records
 from wearwise.planning.history.actions import Actions, ActionType, group_actions
 from wearwise.planning.history.event_columns import ACTION_CODES, NO_ACTION, EventColumns
 from wearwise.planning.history.life_tables import LifeTable, group_tables
 from wearwise.planning.history.lives import Lives, cut_into_lives
+from wearwise.planning.history.observation_start import observation_starts, without_doubtful_ages
 from wearwise.planning.notices import Notice, notice
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
 
 MOST_POSITIONS = 2_000_000
+# A gap this many times the usual one has a chance of one in a thousand.
+_USUAL_GAPS_IN_A_STOP, _FEWEST_DAYS_FOR_A_PACE = 7, 20
 
 
 @dataclass(frozen=True)
@@ -47,11 +50,17 @@ class GroupHistory:
     """The observation start, as a day. Minus infinity where the records are taken to be complete."""
     first_record: float
     """The day of the class's earliest event."""
+    recorded_until: float
+    """The as-of day or, where the whole fleet's records plainly stop before it, the day after the last."""
+    other_events: tuple[Ints, Floats]
+    """The position and the day of each event that is no failure or renewal, such as an alarm or an inspection."""
     table: LifeTable | None
     has_events: bool
     """Whether any asset of its class has a failure or a renewal on record."""
     use_per_day: float | None = None
     """Where age is by meter: the group's mean use, in meter units a day. Ages are then in days at that pace."""
+    calendar_lives: Lives | None = None
+    """Where age is by meter: the same lives by the calendar."""
     log_paces: float = 0.0
     """The sum of the logs of the pace at each failure, which turns a likelihood by meter into one by the calendar."""
 
@@ -100,13 +109,15 @@ def build_histories(
     *,
     as_of: float,
     records_from: float = -math.inf,
+    finds_start: bool = False,
     merge_within: float = 0,
     monitored: Iterable[tuple[str, str | None]] = (),
 ) -> FleetHistory:
     """Sorts the records into groups, and cuts each position's history into lives. All times are in days.
 
     Running lives are censored at `as_of`, the start of the as-of day, though events later on that day still count.
-    `records_from` is the observation start. Actions up to `merge_within` days after a failure are part of it.
+    `records_from` is the observation start. With none, `finds_start` has each class's looked for in its records.
+    Actions up to `merge_within` days after a failure are part of it.
     `monitored` names the classes and components with condition data, which are groups even if they have no events.
     """
     register = {asset.asset: asset for asset in records.assets}
@@ -136,8 +147,15 @@ def build_histories(
         )
 
     component_codes = {name: code for code, name in enumerate(events.component.names)}
-    builder = _GroupBuilder(as_of, records_from, merge_within, events, component_codes, set(unlisted), tables)
-    groups = [group for asset_class in classes for group in builder.groups(asset_class, components[asset_class.name])]
+    until = _recorded_until(events.day[rows], as_of)
+    builder = _GroupBuilder(as_of, until, merge_within, events, component_codes, set(unlisted), tables)
+    by_class = [list(builder.groups(each, components[each.name], records_from)) for each in classes]
+    if finds_start and math.isinf(records_from):
+        starts = observation_starts([[(group.lives, group.size) for group in groups] for groups in by_class])
+        for number, start in starts.items():
+            by_class[number] = list(builder.groups(classes[number], components[classes[number].name], start))
+        warnings += _start_warnings({classes[number].name: start for number, start in starts.items()})
+    groups = list(chain.from_iterable(by_class))
     return FleetHistory(groups, warnings + _merge_warnings(groups, merge_within) + table_warnings)
 
 
@@ -175,6 +193,30 @@ def _unlisted_warning(unlisted: Sequence[str], *, has_register: bool) -> Notice:
         "that class, which can overstate its failure rate."
     )
     return notice("assets_not_in_register", text, unlisted)
+
+
+def _recorded_until(days: Floats, as_of: float) -> float:
+    distinct = np.unique(np.floor(days))
+    if len(distinct) < _FEWEST_DAYS_FOR_A_PACE:
+        return as_of
+    recent = distinct[-_FEWEST_DAYS_FOR_A_PACE:]
+    usual_gap = max(np.diff(distinct).mean(), np.diff(recent).mean())
+    return float(distinct[-1] + 1) if as_of - distinct[-1] > _USUAL_GAPS_IN_A_STOP * usual_gap else as_of
+
+
+def _start_warnings(starts: Mapping[str, float]) -> list[Notice]:
+    classes_of = defaultdict(list)
+    for name, start in starts.items():
+        classes_of[date_of(start)].append(name)
+    return [
+        notice(
+            "records_start_found",
+            f"Failures are on record from {day} on, with next to none before ({some(names)}). The time before that is "
+            "left out. If the records do go further back, set the date they begin.",
+            names,
+        )
+        for day, names in sorted(classes_of.items())
+    ]
 
 
 def _merge_warnings(groups: Sequence[GroupHistory], merge_within: float) -> list[Notice]:
@@ -243,15 +285,17 @@ class _GroupBuilder:
     """Builds each class's group histories, from the settings and the events that all classes share."""
 
     as_of: float
-    records_from: float
+    recorded_until: float
     merge_within: float
     events: EventColumns
     component_codes: dict[str | None, int]
     unlisted: set[str]
     tables: dict[tuple[str, str | None], LifeTable]
 
-    def groups(self, asset_class: _AssetClass, components: list[str | None]) -> Iterator[GroupHistory]:
-        """The history of each of these components."""
+    def groups(
+        self, asset_class: _AssetClass, components: list[str | None], records_from: float
+    ) -> Iterator[GroupHistory]:
+        """The history of each of these components, from this observation start."""
         assets, rows, owner = asset_class.assets, asset_class.rows, asset_class.owner
         first_seen = np.full(len(assets), np.inf)
         np.minimum.at(first_seen, owner, self.events.day[rows])
@@ -259,20 +303,23 @@ class _GroupBuilder:
         installed = days_of([asset.installed for asset in assets])
         retired = days_of([asset.retired for asset in assets])
         in_service = ~(retired < self.as_of + 1)  # True for NaN, which is no date of retirement.
-        start = self._starts(assets, installed, first_seen, first_record)
+        start = self._starts(assets, installed, first_seen, first_record, records_from)
         size = _relative_sizes(assets)
         is_action = self.events.type[rows] != NO_ACTION
         codes = self.events.component.codes[rows]
         for component in components:
-            in_group = is_action & (codes == self.component_codes.get(component, -1))
+            is_its_own = codes == self.component_codes.get(component, -1)
+            in_group = is_action & is_its_own
+            is_other = ~is_action & (is_its_own | (codes == self.component_codes.get(None, -1)))
             actions = group_actions(self.events, rows[in_group], owner[in_group], self.merge_within)
             lives = cut_into_lives(
                 actions,
                 start=start,
                 age_known=~np.isnan(installed),
-                observation_start=self.records_from,
+                observation_start=records_from,
                 until=np.where(in_service, self.as_of, retired),
             )
+            lives = without_doubtful_ages(lives, start, records_from)
             yield GroupHistory(
                 asset_class=asset_class.name,
                 component=component,
@@ -284,15 +331,19 @@ class _GroupBuilder:
                 calendar_age=lives.end[lives.last],
                 actions=actions,
                 lives=lives,
-                records_from=self.records_from,
+                records_from=records_from,
                 first_record=first_record,
+                recorded_until=self.recorded_until,
+                other_events=(owner[is_other], self.events.day[rows[is_other]]),
                 table=self.tables.get((asset_class.name, component)),
                 has_events=bool(is_action.any()),
             )
 
-    def _starts(self, assets: list[Asset], installed: Floats, first_seen: Floats, first_record: float) -> Floats:
+    def _starts(
+        self, assets: list[Asset], installed: Floats, first_seen: Floats, first_record: float, records_from: float
+    ) -> Floats:
         """Each asset's install date or, failing that, the earliest day on which it is taken to have been there."""
-        if_listed = np.minimum(first_seen, self.records_from) if math.isfinite(self.records_from) else first_record
+        if_listed = np.minimum(first_seen, records_from) if math.isfinite(records_from) else first_record
         if_undated = np.where([asset.asset in self.unlisted for asset in assets], first_seen, if_listed)
         return np.where(np.isnan(installed), if_undated, np.minimum(installed, first_seen))
 

@@ -52,7 +52,8 @@ def replacement_chart(group: FittedGroup, explanation: Explanation) -> Figure | 
     figure["layout"]["meta"] = {"x": "days", "y": "money"}
     figure["data"][0]["name"] = "Expected cost"
     figure["data"].insert(0, band("90% range", curve.interval, _yearly(cost_range.lower), _yearly(cost_range.upper)))
-    if explanation.point_result:
+    # The point estimate is of all the positions together, which is another model where they differ.
+    if explanation.point_result and not any(hazard.regression for hazard in group.hazards):
         point_curve = explanation.point_result.curve
         shown = np.searchsorted(point_curve.interval, curve.interval[-1])
         ages, costs = point_curve.interval[:shown], _yearly(point_curve.cost_rate[:shown])

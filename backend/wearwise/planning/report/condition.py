@@ -71,7 +71,9 @@ def governing_readings(wear: WearFit) -> dict[int, str]:
         limit = figure(measure.limits.failure_limit or 0, 4)
         for row in np.flatnonzero(~np.isnan(days) & ~(soonest <= days)).tolist():
             if row in stretch_of:
-                readings[row] = f"{_last_reading(measure, stretch_of[row])}, against a limit of {limit}"
+                is_still_poor = _is_yet_to_recover(measure, stretch_of[row])
+                against = "with no plain recovery since it reached the" if is_still_poor else "against a"
+                readings[row] = f"{_last_reading(measure, stretch_of[row])}, {against} limit of {limit}"
             else:
                 readings[row] = f"no reading of {_name(measure)} yet, so it is taken to wear as a typical new unit"
         soonest = np.fmin(soonest, days)
@@ -171,6 +173,12 @@ def _rates(measure: MeasureFit, chosen: ChosenWear) -> dict[str, object]:
         "reading_error": model.reading_error,
         "exponent": rates.exponent,
     }
+
+
+def _is_yet_to_recover(measure: MeasureFit, stretch: int) -> bool:
+    """Whether a unit counts as past its limit, though its last reading is a little short of it."""
+    last = measure.stretches.last[stretch]
+    return bool(measure.stretches.is_past_limit[last] and measure.stretches.paths.level[last] < measure.limit)
 
 
 def _name(measure: MeasureFit) -> str:

@@ -5,10 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from wearwise.common.wording import joined
+from wearwise.domain.calendar import date_of
 from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.failure_models.fitting.hazards import Hazard
 from wearwise.planning.history.attributes import value_of
 from wearwise.planning.notices import GroupNote, notice
+from wearwise.planning.report.calendar import calendar_effects, last_year_of
 from wearwise.planning.report.condition import wear_model
 from wearwise.planning.report.inspections import inspection_plan
 from wearwise.planning.report.lifetimes import typical_lifetime
@@ -16,6 +18,7 @@ from wearwise.planning.report.modes import failure_modes
 from wearwise.planning.results.appraisal import appraisal_of
 from wearwise.planning.results.risks import Risks
 from wearwise.planning.schemas.plan import Belief, Effect, GroupPlan, Level, Trend
+from wearwise.planning.schemas.track_record import TrackRecord
 from wearwise.planning.strategies.candidate import Case
 from wearwise.planning.strategies.costing.explanation import Explanation
 from wearwise.planning.strategies.costing.point_estimate import repair_effect_of
@@ -33,6 +36,7 @@ def group_plan(
     risks: Risks,
     failures_range: tuple[int, int] | None,
     notes: Sequence[GroupNote],
+    track_record: TrackRecord | None,
 ) -> GroupPlan:
     """`number` is the group's place in the plan."""
     selection, group = case.selection, case.selection.group
@@ -54,6 +58,10 @@ def group_plan(
         mechanisms=list(dict.fromkeys(mechanism.kind for mechanism in mechanisms)),
         belief=_posterior_summary(group),
         effects=[effect for hazard in group.hazards for effect in _effects(group, hazard)],
+        calendar=calendar_effects(group),
+        records_from=date_of(history.records_from) if np.isfinite(history.records_from) else None,
+        track_record=track_record,
+        last_year=last_year_of(group, case.as_of),
         modes=failure_modes(group) if selection.model.models or group.hazards else [],
         trend=_trend(group),
         wear=[wear_model(measure) for measure in selection.wear.measures] if selection.wear else [],

@@ -5,14 +5,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wearwise.common.wording import counted, figure
+from wearwise.common.wording import counted, figure, listed
 from wearwise.domain.calendar import date_of
+from wearwise.planning.consequences.costs import is_thin
 from wearwise.planning.failure_models.fitting.group import FittedGroup
-from wearwise.planning.failure_models.fitting.hazards import ENOUGH_FAILURES, Hazard
+from wearwise.planning.failure_models.fitting.hazards import Hazard
 from wearwise.planning.failure_models.fitting.point_fits import PointFits
+from wearwise.planning.failure_models.fitting.rates import ENOUGH_FAILURES
 from wearwise.planning.failure_models.selection import Selection
+from wearwise.planning.history.actions import ACTION_TYPES
 from wearwise.planning.history.histories import GroupHistory
 from wearwise.planning.notices import GroupNote
+from wearwise.planning.report.calendar import notes_on_calendar
 from wearwise.planning.report.condition import notes_on_readings
 from wearwise.planning.report.inspections import notes_on_inspections
 from wearwise.planning.schemas.plan import Advice
@@ -43,12 +47,13 @@ def notes_on(selection: Selection, recommendation: Recommendation) -> list[Group
             *_on_meter(group),
             *_on_constraint(group),
             *_on_fit(group, advice),
+            *notes_on_calendar(group),
             *_on_costs(group),
         ]
         if selection.defects:
             notes.append(_REPAIRS_AND_DEFECTS)
     notes += [GroupNote("further_advice", f"Beside that: {other.advice.reason}") for other in recommendation.beside]
-    return [*notes, *selection.notes, *notes_on_readings(selection)]
+    return [*notes, *_on_thin_costs(group), *selection.notes, *notes_on_readings(selection)]
 
 
 def _on_record_gaps(group: FittedGroup) -> Iterator[GroupNote]:
@@ -194,7 +199,13 @@ def _on_constraint(group: FittedGroup) -> Iterator[GroupNote]:
 def _on_fit(group: FittedGroup, advice: Advice) -> Iterator[GroupNote]:
     history, fit, main = group.history, group.point_fits.main, group.main
     if main is None:
-        if fit:
+        if group.repairs and group.repairs.ageing_is_unclear:
+            yield GroupNote(
+                "ageing_unclear",
+                "Its records cannot tell ageing from a change with the calendar, so risks assume a steady rate at the "
+                "recent level. The point estimate's shape takes any trend for ageing.",
+            )
+        elif fit:
             yield GroupNote(
                 "steady_rate",
                 f"Risks assume a steady failure rate, taken from {counted(fit.failures, 'failure')}.",
@@ -229,12 +240,12 @@ def _on_fit(group: FittedGroup, advice: Advice) -> Iterator[GroupNote]:
         )
     regressions = [hazard.regression for hazard in group.hazards if hazard.regression]
     causes = [*dict.fromkeys(name for each in regressions for name in each.effects)]
-    if any(regression.frailty_shape for regression in regressions):
+    if any(hazard.frailty for hazard in group.hazards):
         causes.append("their own records")
     if causes:
         yield GroupNote(
             "positions_differ",
-            f"Positions differ by {', '.join(causes)}, so each has its own forecast and interval. The group's advice "
+            f"Positions differ by {listed(causes)}, so each has its own forecast and interval. The group's advice "
             "is for a typical one.",
         )
     if np.any(history.size != 1):
@@ -284,5 +295,15 @@ def _on_costs(group: FittedGroup) -> Iterator[GroupNote]:
         yield GroupNote(
             "cost_missing",
             f"No {unpriced[0]} cost is known, so risks and costs leave those failures out.",
+            makes_rough=True,
+        )
+
+
+def _on_thin_costs(group: FittedGroup) -> Iterator[GroupNote]:
+    if thin := [kind for kind in ACTION_TYPES if is_thin(getattr(group.costs, f"{kind}_cost"))]:
+        yield GroupNote(
+            "few_booked_costs",
+            f"Its {' and its '.join(thin)} cost {'rests' if len(thin) == 1 else 'each rest'} on one or two work "
+            "orders, and may be far from a usual job's.",
             makes_rough=True,
         )

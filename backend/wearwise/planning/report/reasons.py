@@ -11,7 +11,8 @@ from wearwise.planning.failure_models.fitting.hazards import Hazard
 from wearwise.planning.failure_models.selection import Selection
 from wearwise.planning.history.attributes import value_of
 from wearwise.planning.report.condition import governing_readings
-from wearwise.reliability.numerics.arrays import Floats
+from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.reliability.recurrence.levels import mean_fading
 
 _WORTH_A_MENTION = 1.2
 _MOST_REASONS = 3
@@ -58,6 +59,10 @@ def _by_age(group: FittedGroup, horizon: float) -> list[list[str]]:
         if kind == "record" and hazard.frailty:
             failures = counted(hazard.frailty.observed[positions[row]], "failure")
             return f"its own {failures} against {figure(hazard.frailty.expected[positions[row]], 2)} expected"
+        if kind == "recent":
+            return f"its recent {attribute}"
+        if kind == "batch":
+            return "failures of like units installed with it"
         if kind == "attribute":
             return f"{attribute} {value_of(assets[row], attribute) or 'not given'}"
         if kind == "age" and hazard.imperfect:
@@ -84,13 +89,22 @@ def _factors(group: FittedGroup, hazard: Hazard, horizon: float) -> dict[tuple[s
     by_age = baseline.cumulative_hazard(age + horizon) - baseline.cumulative_hazard(age)
     log_effects = hazard.regression.effects if hazard.regression else {}
     effects = {name: np.exp(logs[group.running]) for name, logs in log_effects.items()}
+
+    def by_recent(*, of_failures: bool) -> Floats:
+        terms = [term for term in hazard.recent_terms if term.of_failures == of_failures]
+        excess = (term.excess[group.running] * mean_fading(floats([0, horizon]), term.memory) for term in terms)
+        return floats(sum(excess, np.ones(len(age))))
+
     return {
         **{("attribute", name): factor for name, factor in effects.items() if name != "size"},
         ("age", ""): np.where(age_known | group.point_fits.ages_assumed, _relative(by_age), 1),
         ("attribute", "size"): _relative(size * effects.get("size", 1)),
         ("use", ""): _relative(pace),
         ("consequences", ""): group.consequences.weight,
-        ("record", ""): hazard.frailty.factor[group.running] if hazard.frailty else np.ones(len(age)),
+        ("record", ""): hazard.frailty.own_factor[group.running] if hazard.frailty else np.ones(len(age)),
+        ("batch", ""): hazard.frailty.batch_factor[group.running] if hazard.frailty else np.ones(len(age)),
+        ("recent", "failures"): by_recent(of_failures=True),
+        ("recent", "alarms and other events"): by_recent(of_failures=False),
     }
 
 

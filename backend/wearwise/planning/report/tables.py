@@ -61,6 +61,7 @@ _GROUP_COLUMNS = {
     **{name: ("lifetime", name) for name in ("family", "shape", "scale", "rate")},
     "rough": ("rough",),
     "inspection_interval_days": ("advice", "inspection_interval_days"),
+    "track_record": ("track_record", "verdict"),
 }
 
 

@@ -1,6 +1,7 @@
 """What a group's advice comes to against today's policy. It needs the group's plan alone, so old plans get it too."""
 
-from typing import Literal
+from statistics import fmean
+from typing import Literal, cast
 
 from wearwise.domain.records import DAYS_IN
 from wearwise.planning.results.approval import can_be_inspected
@@ -17,11 +18,11 @@ def appraisal_of(plan: GroupPlan) -> Appraisal:
     # Advice from the fits against age is about renewal, though the group may be inspected too.
     is_about_inspection = bool(plan.inspection and (advice.inspection_interval_days or plan.belief is None))
     today = plan.inspection.usual_interval_days if plan.inspection and is_about_inspection else None
-    today = today or costs.current_interval_days
-    saving = _saving_rate(plan, today)
-    spend = (
-        costs.preventive_cost.amount / advice.interval_days if advice.interval_days and costs.preventive_cost else None
-    )
+    practice = None if today else costs.practice
+    today = today or costs.current_interval_days or (practice.typical_days if practice else None)
+    cost, today_cost = _cost_rates(plan, today)
+    saving = _saving_rate(plan, cost, today_cost)
+    spend = _renewal_spend(plan)
     today_work: Work = "renew"
     if is_about_inspection and plan.inspection and plan.inspection.usual_interval_days:
         today_work = "inspect"
@@ -30,6 +31,9 @@ def appraisal_of(plan: GroupPlan) -> Appraisal:
     return Appraisal(
         today=today_work,
         today_interval_days=today,
+        today_is_from_history=practice is not None,
+        cost=None if cost is None else cost * position_days,
+        today_cost=None if today_cost is None else today_cost * position_days,
         saving=None if saving is None else max(saving, 0) * position_days,
         renewal_spend=None if spend is None else spend * position_days,
         is_change=bool(changes),
@@ -43,19 +47,43 @@ def appraisal_of(plan: GroupPlan) -> Appraisal:
     )
 
 
-def _saving_rate(plan: GroupPlan, today_interval: float | None) -> float | None:
-    """For one position and one day."""
+def _cost_rates(plan: GroupPlan, today_interval: float | None) -> tuple[float | None, float | None]:
+    """Under the advice and today, for one position and one day. With no interval today, nothing is planned."""
+    advice = plan.advice
+
+    def mean(name: str) -> float | None:
+        if not advice.parts or (name == "cost_rate" and not _renews_any(plan) and advice.action == "keep_repairing"):
+            return cast(float | None, getattr(advice, name))
+        rates = [getattr(part, name) for part in advice.parts]
+        return None if None in rates else fmean(rates, [part.positions for part in advice.parts])
+
+    if today_interval:
+        return mean("cost_rate"), mean("current_cost_rate")
+    return mean("cost_rate"), mean("run_to_failure_cost_rate") if _renews_any(plan) else None
+
+
+def _saving_rate(plan: GroupPlan, cost: float | None, today_cost: float | None) -> float | None:
     advice = plan.advice
     if plan.inspection and advice.saving_against_current:
         return advice.saving_against_current.rate
     # Minimal repair for ever has no long-run cost to compare.
-    if advice.cost_rate is None or advice.action == "keep_repairing":
+    if cost is None or today_cost is None or advice.action == "keep_repairing":
         return None
-    if today_interval:
-        today = advice.current_cost_rate
-    else:
-        today = advice.run_to_failure_cost_rate if advice.action == "renew" else None
-    return None if today is None else today - advice.cost_rate
+    return today_cost - cost
+
+
+def _renews_any(plan: GroupPlan) -> bool:
+    return "renew" in (plan.advice.action, *(part.action for part in plan.advice.parts))
+
+
+def _renewal_spend(plan: GroupPlan) -> float | None:
+    """For one position and one day."""
+    advice, cost = plan.advice, plan.costs.preventive_cost
+    if cost and any(part.interval_days for part in advice.parts):
+        return (
+            cost.amount * sum(p.positions / p.interval_days for p in advice.parts if p.interval_days) / plan.positions
+        )
+    return cost.amount / advice.interval_days if cost and advice.interval_days else None
 
 
 def _work_settled(plan: GroupPlan) -> list[Work]:
@@ -74,6 +102,8 @@ def _differs_from_today(plan: GroupPlan, work: Work, today_work: Work) -> bool:
     saving = plan.advice.saving_against_current
     saves = bool(saving and saving.rate > 0)
     if work == "renew":
+        if plan.costs.practice or plan.advice.parts:
+            return plan.costs.practice is not None or plan.costs.current_interval_days is not None or _renews_any(plan)
         return plan.advice.interval_days != plan.costs.current_interval_days or (today_work == "renew" and saves)
     # The usual interval is a median, so it may differ from the advised one and be no worse.
     if today_work == "inspect":
@@ -91,7 +121,7 @@ def _costs_used(plan: GroupPlan) -> list[CostKind]:
 
 def _uses_spares(plan: GroupPlan) -> bool:
     defects_end_lives = plan.inspection and plan.inspection.defects == "one-at-a-time"
-    is_renewed = plan.life_fit or plan.advice.interval_days or plan.positions_by_condition or defects_end_lives
+    is_renewed = plan.life_fit or _renews_any(plan) or plan.positions_by_condition or defects_end_lives
     return bool(plan.positions and is_renewed)
 
 

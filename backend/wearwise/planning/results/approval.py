@@ -1,6 +1,7 @@
 """The approved programme: the advised one, with the planners' decisions in place of the tasks that they are about."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -64,6 +65,13 @@ def proposed_interval(group: PlannedGroup, work: Work) -> Interval:
 def _decided_task(group: PlannedGroup, decided: DecidedInterval) -> Task:
     plan, count = group.plan, len(group.states)
     decision = np.full(count, decided.decision)
+    if (
+        decided.work == "renew"
+        and decided.is_as_today
+        and plan.costs.practice
+        and np.isnan(decided.interval.days).all()
+    ):
+        return replace(group.current.of_work("renew").tasks[0], decision=decision)
     if decided.work == "renew":
         return Task("scheduled_replacement", decided.interval, renewal_window(plan.constraint), AGE, decision=decision)
     if plan.inspection:

@@ -16,12 +16,14 @@ from wearwise.planning.failure_models.projection import Periods, Projection
 from wearwise.planning.notices import Notice, notice, texts_of
 from wearwise.planning.results.planned_group import PlannedGroup
 from wearwise.planning.schemas.forecast import Course, Estimate, Forecast, PolicyName, Spares
+from wearwise.planning.schemas.track_record import MISSED
 from wearwise.planning.spreading import Progress, Spread, one_by_one, unreported
 from wearwise.planning.tasks.programme import Programme
 from wearwise.reliability.numerics.arrays import Floats, quietly
 
 DEFAULT_POLICIES: tuple[PolicyName, ...] = ("current", "advised")
 DEFAULT_PERIODS = 12
+_UNLIKELY = 0.05
 _GROUPS_IN_A_STEP = 10
 
 
@@ -179,7 +181,7 @@ def _notices(groups: Sequence[PlannedGroup], modelled: Sequence[PlannedGroup]) -
 
 def _lacks_a_current_interval(group: PlannedGroup) -> bool:
     is_to_be_renewed = any(task.repeats for task in group.proposed.of_work("renew").tasks)
-    return is_to_be_renewed and not group.plan.costs.current_interval_days
+    return is_to_be_renewed and not group.current.of_work("renew").tasks
 
 
 def _waits_for_shutdowns(group: PlannedGroup) -> bool:
@@ -191,6 +193,11 @@ def _has_ageing_repairs_at_unknown_ages(group: PlannedGroup) -> bool:
     shapes = group.plan.repair_fit.shape_interval if group.plan.repair_fit else None
     is_unaged = (group.states["age_known"] == 0) & (group.states["age_assumed"] == 0)
     return bool(shapes and shapes[0] > 1 and is_unaged.any())
+
+
+def _is_advised_by_another_family(group: PlannedGroup) -> bool:
+    belief = group.plan.belief
+    return bool(belief and group.plan.advice.interval_days and belief.families["weibull"] < _UNLIKELY)
 
 
 def _lacks_advice(group: PlannedGroup) -> bool:
@@ -208,10 +215,16 @@ def _lacks_a_cost(group: PlannedGroup) -> bool:
 
 
 _ASSUMPTIONS = (
+    ("forecasts_missed", lambda group: group.plan.has_missed, MISSED),
     (
         "no_current_interval",
         _lacks_a_current_interval,
-        "With no current interval given, today's policy is taken to be no planned renewal",
+        "With no current interval given or on record, today's policy is taken to be no planned renewal",
+    ),
+    (
+        "practice_from_history",
+        lambda group: group.plan.costs.practice,
+        "With no current interval given, today's policy is to renew at the ages that the recent records show",
     ),
     (
         "failures_renewed_at_once",
@@ -223,6 +236,12 @@ _ASSUMPTIONS = (
         _has_ageing_repairs_at_unknown_ages,
         "Repairs rise with age, but positions of unknown age keep the average rate, renewed or not. Their forecast may "
         "be too low years ahead",
+    ),
+    (
+        "weibull_stands_in",
+        _is_advised_by_another_family,
+        "The advice rests on a lognormal or gamma life, for which a Weibull stands in here. That has more early "
+        "failures, so this shows less of a saving than the advice does",
     ),
     ("no_advice", _lacks_advice, "Groups with no advice keep their current policy"),
     (

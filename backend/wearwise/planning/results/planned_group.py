@@ -3,12 +3,15 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
+import numpy as np
+
 from wearwise.planning.failure_models.group_model import GroupModel
 from wearwise.planning.schemas.plan import GroupPlan
+from wearwise.planning.schemas.practice import Practice
 from wearwise.planning.tasks.constraints import renewal_window
 from wearwise.planning.tasks.programme import Programme
 from wearwise.planning.tasks.states import PositionStates
-from wearwise.planning.tasks.task import AGE, DEFECTS, Task, every
+from wearwise.planning.tasks.task import AGE, DEFECTS, Interval, Task, every
 from wearwise.reliability.numerics.arrays import Flags, Ints
 
 
@@ -27,11 +30,13 @@ class PlannedGroup:
 
     @property
     def current(self) -> Programme:
-        """Today's programme: renewal at the interval that is given, and inspection as often as the records show."""
+        """Today's programme: renewal at the interval that is given, and otherwise all as the records show."""
         count, plan = len(self.states), self.plan
         tasks = []
         if days := plan.costs.current_interval_days:
             tasks.append(Task("scheduled_replacement", every(days, count), renewal_window(plan.constraint), AGE))
+        elif practice := plan.costs.practice:
+            tasks.append(self._as_practised(practice))
         if plan.inspection and (days := plan.inspection.usual_interval_days):
             last_done = self.states["cleared_on"]
             tasks.append(Task("on_condition", every(days, count), failure_mode=DEFECTS, last_done=last_done))
@@ -44,6 +49,12 @@ class PlannedGroup:
             return self.proposed
         assumed = (replace(task, is_assumed=True) for task in self.current.tasks)
         return Programme((*self.proposed.tasks, *assumed))
+
+    def _as_practised(self, practice: Practice) -> Task:
+        days = np.full(len(self.states), practice.typical_days)
+        interval = Interval(days / self.states["pace"], days * (self.plan.use_per_day or np.nan))
+        spread = tuple((age or np.inf) / practice.typical_days for age in practice.ages_days)
+        return Task("scheduled_replacement", interval, failure_mode=AGE, spread=spread)
 
     def take(self, rows: Ints | Flags) -> Self:
         """Some of its positions, or all in another order."""

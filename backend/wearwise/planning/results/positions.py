@@ -12,7 +12,7 @@ from wearwise.planning.failure_models.fitting.wear import HIGH, LOW, MEDIAN
 from wearwise.planning.failure_models.selection import Selection
 from wearwise.planning.results.planned_group import PlannedGroup
 from wearwise.planning.results.risks import Risks
-from wearwise.planning.schemas.plan import Action, RankedPosition
+from wearwise.planning.schemas.plan import Action, GroupPlan, RankedPosition
 from wearwise.planning.tasks.next_work import next_work
 from wearwise.planning.tasks.programme import earliest
 from wearwise.reliability.numerics.arrays import floats
@@ -35,7 +35,7 @@ def position_columns(selection: Selection, planned: PlannedGroup, risks: Risks, 
         "failure_probability": risks.failure_probability,
         "risk": risks.risk,
         # Where there is no estimate from the failures on record, the group's doubts are about its ages alone.
-        "rough": planned.plan.rough & (~selection.by_condition | selection.has_event_model),
+        "rough": planned.plan.rough & (~selection.by_condition | _doubts_bear_on_readings(selection, planned.plan)),
     }
     if any(values.dtype.kind == "f" and np.isinf(values).any() for values in columns.values()):
         raise OverflowError("a position's figures")
@@ -131,3 +131,8 @@ def _plain(name: str, values: NDArray[Any]) -> list[Any]:
     plain = np.full(len(values), None)
     plain[is_known] = [*map(date.fromordinal, known.tolist())] if name in _DATES else known
     return list(plain.tolist())
+
+
+def _doubts_bear_on_readings(selection: Selection, plan: GroupPlan) -> bool:
+    """Too few failures to fit is no reason to doubt a position that goes by its readings alone."""
+    return selection.has_event_model or plan.has_missed or any(wear.half_life_days for wear in plan.wear)

@@ -1,16 +1,17 @@
 """Each position's risk: its projection over the horizon with no planned work, and how far that could be out."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from wearwise.planning.failure_models.fitting.age import relative_to_mean
 from wearwise.planning.failure_models.group_model import GroupModel
 from wearwise.planning.failure_models.model import NO_TASKS
 from wearwise.planning.failure_models.projection import Periods
 from wearwise.planning.failure_models.selection import Selection
-from wearwise.reliability.numerics.arrays import Floats, floats, significant
+from wearwise.reliability.numerics.arrays import TINY, Floats, floats, significant
+from wearwise.reliability.numerics.counts import count_range
 
 # Without the last digits, which are rounding noise, like positions tie and are ranked by name.
 _DIGITS = 11
@@ -32,13 +33,44 @@ class Risks(NamedTuple):
         return self.renewing_failures + self.repairs
 
 
+class CountForecast(NamedTuple):
+    """A number of failures to come, and how far it could be out."""
+
+    mean: float
+    scatter: float
+    """The variance that chance alone gives, over the mean."""
+    estimation: float
+    """The squared coefficient of variation of the true mean, for the uncertainty of the estimates."""
+    own_doubt: float
+    """The same for the group's own level."""
+    shared_doubt: float
+    """The same for the level that the whole fleet follows."""
+    certain: int = 0
+    """Units that are past their limit already. They count beside the `mean`, and are in no doubt."""
+
+    @property
+    def range(self) -> tuple[int, int]:
+        """At 90%."""
+        return range_of_total([self])
+
+
 class RiskUncertainty(NamedTuple):
     """What the uncertainty of the estimates, and chance, leave open."""
 
     draws: Floats
     """Plausible values of the risk, or with no costs of the failures: by draw, and position that has a model."""
-    failures_range: tuple[int, int] | None
-    """Of the group's count, at 90%."""
+    failures: CountForecast
+
+
+def range_of_total(counts: Sequence[CountForecast]) -> tuple[int, int]:
+    """The 90% range of the sum of several groups' counts."""
+    mean = sum(count.mean for count in counts)
+    variance = sum(count.mean * count.scatter + count.mean**2 * count.estimation for count in counts)
+    apart = sum(count.mean**2 * count.own_doubt for count in counts)
+    together = sum(count.mean * count.shared_doubt**0.5 for count in counts) ** 2
+    low, high = count_range(mean, variance, float(np.log1p((apart + together) / mean**2)) if mean > 1e-9 else 0)
+    certain = sum(count.certain for count in counts)
+    return low + certain, high + certain
 
 
 def risks_of(model: GroupModel, horizon: float) -> Risks:
@@ -73,18 +105,25 @@ def uncertainty_of(
     failure_cost, repair_cost = (np.nan_to_num(model.states[name]) for name in ("failure_cost", "repair_cost"))
     values = np.where(np.isnan(risks.risk), failures + repairs, failures * failure_cost + repairs * repair_cost)
     values = values[:, model.is_modelled].astype(np.float32)
-    if selection.by_condition.any():
-        return RiskUncertainty(values, None)
 
+    is_certain = model.is_modelled & (model.states.get("at_limit", 0) > 0)
+    mean = max(float(np.nansum(risks.expected_failures) - is_certain.sum()), TINY)
     later_failures = np.maximum(risks.renewing_failures - first_fails, 0)
-    by_chance = np.sum(risks.repairs + first_fails * (1 - first_fails) + later_failures * selection.events.scatter)
-    by_estimates = (failures + repairs).sum(axis=1).var()
-    return RiskUncertainty(values, _count_range(float(risks.expected_failures.sum()), float(by_chance + by_estimates)))
+    by_chance = np.nansum(risks.repairs + first_fails * (1 - first_fails) + later_failures * selection.events.scatter)
+    by_estimates = (np.nansum(failures + repairs, axis=1) / mean).var()
+    in_doubt = risks._replace(renewing_failures=np.maximum(risks.renewing_failures - is_certain, 0))
+    own, shared = (_level_doubts(model, in_doubt, horizon) / mean).tolist()
+    count = CountForecast(mean, float(by_chance) / mean, float(by_estimates), own, shared, int(is_certain.sum()))
+    return RiskUncertainty(values, count)
 
 
-def _count_range(mean: float, variance: float) -> tuple[int, int]:
-    """The 90% range of the gamma distribution that has these moments."""
-    if not mean > 1e-9 or not variance > 1e-12:
-        return round(mean), round(mean)
-    lower, upper = special.gammaincinv(mean**2 / variance, [0.05, 0.95]) * variance / mean
-    return int(lower + 0.5), int(upper + 0.5)
+def _level_doubts(model: GroupModel, risks: Risks, horizon: float) -> Floats:
+    """The squared coefficients of variation of the group's level and the fleet's, times the failures they bear on."""
+    doubts = np.zeros(2)
+    for cohort, rows, _ in model.cohorts():
+        for effects, counts in ((cohort.life_effects, risks.renewing_failures), (cohort.repair_effects, risks.repairs)):
+            if effects:
+                doubts += counts[rows].sum() * np.expm1(
+                    [effects.doubt.over(horizon), effects.shared_doubt.over(horizon)]
+                )
+    return doubts

@@ -11,6 +11,8 @@ from wearwise.domain.asset_ids import GroupKey, group_key
 from wearwise.planning.notices import Notice
 from wearwise.planning.schemas.condition import WearModel
 from wearwise.planning.schemas.inspection import InspectionPlan
+from wearwise.planning.schemas.practice import LastYear, Practice
+from wearwise.planning.schemas.track_record import TrackRecord
 from wearwise.specs.lifetimes.values import LifetimeValue
 from wearwise.specs.restoration import Restoration
 
@@ -25,7 +27,7 @@ class PlanRequest(Schema):
 
     as_of: date | None = Field(None, description="Default: today, or the last record's day if they stop long before.")
     horizon_days: int = Field(365, ge=1, le=36_500, description="How far ahead failures are counted.")
-    records_from: date | None = Field(None, description="When the records begin, if assets were in service before.")
+    records_from: date | None = Field(None, description="When the records begin. Default: where they plainly do.")
     merge_within_days: float = Field(
         0, ge=0, le=365, description="A position's orders within so many days of a failure are that one failure."
     )
@@ -41,6 +43,7 @@ class CostFigure(Schema):
     estimated: bool
     basis: str
     added: float = Field(0, description="The part of the amount that is for downtime, severities, or being a block.")
+    booked: int | None = Field(None, description="How many booked costs it is the mean of.")
 
 
 class GroupCosts(Schema):
@@ -50,6 +53,7 @@ class GroupCosts(Schema):
     failure_cost: CostFigure | None
     repair_cost: CostFigure | None
     current_interval_days: float | None
+    practice: Practice | None = Field(None, description="From the history, where no current interval is given.")
 
 
 class FitSummary(Schema):
@@ -112,6 +116,16 @@ class Effect(Schema):
     levels: list[Level] = Field(description="The main ones, highest first.")
 
 
+class CalendarEffect(Schema):
+    """How the rate of one kind of failure changes with time, beyond what age and attributes explain."""
+
+    on: Literal["failure", "repair"]
+    level: float = Field(description="The recent rate over that of the whole record. Forecasts start from it.")
+    season: list[float] | None = Field(description="A factor for each month from January on, with a mean of 1.")
+    recent_failures_count: bool = Field(description="Whether a position's latest failures weigh more than older ones.")
+    recent_events_count: bool = Field(description="Whether its alarms and other recent events raise its rate.")
+
+
 class FailureMode(Schema):
     """One recorded failure mode of a group, and what being rid of it would gain."""
 
@@ -170,6 +184,26 @@ class Stability(Schema):
     share_staying: float = Field(description="How much of that top would be there if the true rates were known.")
 
 
+class AdvicePart(Schema):
+    """The positions of a group that get like advice. Costs are means, for one position and one day."""
+
+    label: str = Field(description="Which positions these are, in words.")
+    positions: int
+    action: Action
+    interval_days: float | None = Field(description="The median of their own intervals.")
+    interval_range: tuple[float, float] | None = Field(description="The shortest and the longest.")
+    cost_rate: float | None
+    run_to_failure_cost_rate: float | None
+    current_cost_rate: float | None
+
+
+class BreakEven(Schema):
+    """The lost production at which planned renewal would clearly pay."""
+
+    extra_failure_cost: float = Field(description="For each failure, beyond its present cost.")
+    downtime_cost_per_hour: float | None = Field(description="The same by the hour, where downtime is on record.")
+
+
 class Advice(Schema):
     """What to do about a typical position of a group, and what that costs in the long run."""
 
@@ -180,7 +214,7 @@ class Advice(Schema):
     cost_rate: float | None = Field(None, description="Expected, for one position and one day.")
     reason: str
     run_to_failure_cost_rate: float | None = None
-    current_cost_rate: float | None = Field(None, description="At the current interval.")
+    current_cost_rate: float | None = Field(None, description="At the current interval, or under today's practice.")
     schedule: str | None = Field(None, description="The interval in words, such as 14 months.")
     interval_meter: float | None = Field(None, description="The interval, where age is by meter.")
     best_interval_days: float | None = Field(None, description="Before rounding.")
@@ -191,6 +225,8 @@ class Advice(Schema):
     saving_against_current: Saving | None = None
     sensitivity: list[Sensitivity] = Field([], description="The cost that the advice is most sensitive to comes first.")
     plain: PlainAnswer | None = None
+    parts: list[AdvicePart] = Field([], description="Where its positions fail at rates that call for different advice.")
+    break_even: BreakEven | None = Field(None, description="Where it wears out, but a failure costs too little.")
 
 
 class Analysis(Schema):
@@ -205,6 +241,9 @@ class Appraisal(Schema):
 
     today: _Work = Field(description="The task of today that the advice is set against.")
     today_interval_days: float | None = Field(description="Its interval. Null: none is known.")
+    today_is_from_history: bool = Field(False, description="Whether that is the typical age of `costs.practice`.")
+    cost: float | None = Field(None, description="Under the advice, in the long run.")
+    today_cost: float | None = Field(None, description="Under today's policy, in the long run.")
     saving: float | None = Field(description="Against that, or with no interval, against no planned work.")
     renewal_spend: float | None = Field(description="The most that the advised renewals take in the long run.")
     is_change: bool = Field(description="Whether the advice differs from today's policy, and so needs a decision.")
@@ -250,6 +289,10 @@ class GroupPlan(InClass):
     constraint: Constraint | None = None
     belief: Belief | None = None
     effects: list[Effect] = Field([], description="The attributes that the records show to matter.")
+    calendar: list[CalendarEffect] = Field([], description="Where the records show any.")
+    records_from: date | None = Field(None, description="Its observation start, as given or found.")
+    track_record: TrackRecord | None = Field(None, description="Null in a plan of an earlier release.")
+    last_year: LastYear | None = None
     modes: list[FailureMode] = Field([])
     trend: Trend | None = None
     wear: list[WearModel] = Field([], description="For each measure that has readings and a limit.")
@@ -273,6 +316,11 @@ class GroupPlan(InClass):
     def name(self) -> str:
         """Its class and component together."""
         return joined(self.asset_class, self.component)
+
+    @property
+    def has_missed(self) -> bool:
+        """Whether its model missed when it was tried on its own past."""
+        return self.track_record is not None and self.track_record.verdict == "missed"
 
     @property
     def key(self) -> GroupKey:

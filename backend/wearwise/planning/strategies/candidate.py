@@ -10,7 +10,7 @@ from wearwise.planning.strategies.costing.defects import DefectCosts
 from wearwise.planning.strategies.costing.explanation import Explanation
 from wearwise.planning.strategies.costing.replacement import ReplacementCosts
 from wearwise.planning.tasks.task import AGE, Task
-from wearwise.reliability.numerics.arrays import Floats
+from wearwise.reliability.numerics.arrays import Flags, Floats
 
 
 @dataclass(frozen=True)
@@ -82,6 +82,10 @@ class Candidate(ABC):
     def explain(self) -> Explanation | None:
         """The group's advice, should it be chosen. Every candidate that has a `merit` has one."""
         return None
+
+    def in_parts(self, explanation: Explanation, is_taken: Flags) -> Explanation:
+        """The group's advice on this failure mode, given which positions get this candidate's tasks."""
+        return explanation
 
     def in_place_of(self, lacking: Explanation) -> Explanation:
         """The group's advice, where no other can be given."""

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from typing_extensions import override
 
+from wearwise.common.wording import counted
 from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.failure_models.fitting.wear import CHANCES, LOW, MEDIAN, MeasureFit, Prognosis, WearFit
 from wearwise.planning.schemas.plan import Advice
@@ -74,7 +75,9 @@ class _Monitoring(Candidate):
         if not self.wear.is_assessed.any():
             return lacking
         rest = "" if self.wear.is_assessed.all() else f" The others would go by age. {lacking.advice.reason}"
-        return lacking._replace(advice=Advice(action="inspect", method=None, reason=_BY_CONDITION + rest))
+        past = int(self.wear.columns()["at_limit"].sum())
+        poor = f" {counted(past, 'position')} {'has' if past == 1 else 'have'} reached a limit." if past else ""
+        return lacking._replace(advice=Advice(action="inspect", method=None, reason=_BY_CONDITION + poor + rest))
 
     def _required_from(self, longest: float) -> Floats:
         """The day from which the longest interval counts. A unit with no reading is due now, unless it is younger."""

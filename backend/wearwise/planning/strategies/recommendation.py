@@ -1,7 +1,7 @@
 """Choosing among the strategies' candidates. This is the only rule for what is worthwhile."""
 
 import pkgutil
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from importlib import import_module
 from typing import NamedTuple, cast
@@ -16,6 +16,7 @@ from wearwise.planning.strategies.run_to_failure import without_tasks
 from wearwise.planning.strategies.thresholds import CLEAR_SAVING, SMALLEST_WORTHWHILE_SAVING
 from wearwise.planning.tasks.programme import Programme
 from wearwise.planning.tasks.task import Task
+from wearwise.reliability.numerics.arrays import Flags
 
 
 class Recommendation(NamedTuple):
@@ -57,18 +58,24 @@ def recommend(case: Case, candidates: Sequence[Candidate]) -> Recommendation:
     explanations: list[Explanation] = []
     tasks: list[Task] = []
     default = None
+    by_age = case.selection.may_be_renewed_by_age
     for mode in dict.fromkeys([*case.selection.failure_modes, *(each.failure_mode for each in candidates)]):
         rivals = [candidate for candidate in candidates if candidate.failure_mode == mode]
         chosen = _best_for_the_group(rivals)
-        if chosen and (explanation := chosen.explain()):
+        explanation = chosen.explain() if chosen else None
+        if is_default := explanation is None and mode == case.selection.event_mode:
+            explanation = default = without_tasks(case)
+            if default.advice.action in ("needs_data", "needs_costs"):
+                # What could not be weighed for the group cannot be for a position. Required work needs no weighing.
+                rivals = [each for each in rivals if each.merit is None]
+        for candidate, own_tasks, is_taken in _best_for_each_position(rivals, chosen, case.count):
+            tasks += own_tasks
+            explanation = explanation and candidate.in_parts(explanation, is_taken & by_age)
+        if is_default:
+            default = explanation
+        elif explanation:
             explanations.append(explanation)
-        elif mode == case.selection.event_mode:
-            default = without_tasks(case)
-            if default.advice.action == "needs_data":
-                continue
-        tasks += _best_for_each_position(rivals, chosen, case.count)
 
-    by_age = case.selection.may_be_renewed_by_age
     programme = Programme(tuple(task.only(by_age) if task.work == "renew" and task.repeats else task for task in tasks))
     if explanations:
         return Recommendation(explanations[0], programme, beside=explanations[1:])
@@ -85,11 +92,15 @@ def _best_for_the_group(rivals: Sequence[Candidate]) -> Candidate | None:
     return max(worthwhile, key=lambda pair: pair[0])[1] if worthwhile else None
 
 
-def _best_for_each_position(rivals: Sequence[Candidate], chosen: Candidate | None, count: int) -> list[Task]:
+def _best_for_each_position(
+    rivals: Sequence[Candidate], chosen: Candidate | None, count: int
+) -> Iterator[tuple[Candidate, list[Task], Flags]]:
+    """Each candidate that makes an offer, with its tasks for the positions that take it up, and which those are."""
     offers = [(each, each.offer()) for each in rivals if count and (each is chosen or each.stands_alone)]
     if not offers:
-        return []
+        return
     savings = np.array([np.where(np.isnan(offer.savings), each is chosen, offer.savings) for each, offer in offers])
     best = np.where(savings.max(axis=0) >= SMALLEST_WORTHWHILE_SAVING, savings.argmax(axis=0), -1)
-    tasks = [task.only(best == number) for number, (_, offer) in enumerate(offers) for task in offer.tasks]
-    return [task for task in tasks if task.positions(count).any()]
+    for number, (candidate, offer) in enumerate(offers):
+        tasks = (task.only(best == number) for task in offer.tasks)
+        yield candidate, [task for task in tasks if task.positions(count).any()], best == number

@@ -2,22 +2,38 @@
 
 import math
 
-from wearwise.common.wording import counted, figure
+import numpy as np
+
+from wearwise.common.wording import counted, figure, span
+from wearwise.planning.failure_models.fitting.early_failures import HiddenWearOut, hidden_wear_out
 from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.failure_models.fitting.hazards import FEWEST_FAILURES_ALONE, Hazard
-from wearwise.planning.schemas.plan import Action, Advice
+from wearwise.planning.history.event_columns import FAILURE, PREVENTIVE
+from wearwise.planning.schemas.plan import Action, Advice, BreakEven
 from wearwise.planning.strategies.candidate import Case
 from wearwise.planning.strategies.costing.age_advice import evidence_of, explain_by_age
 from wearwise.planning.strategies.costing.defect_advice import explain_by_defects, missing_defect_costs
 from wearwise.planning.strategies.costing.explanation import Explanation
-from wearwise.planning.strategies.costing.point_estimate import gain_if_ageing, missing_costs
+from wearwise.planning.strategies.costing.point_estimate import gain_if_ageing, missing_costs, needed_costs, thin_costs
 from wearwise.planning.strategies.costing.replacement import ReplacementCosts
-from wearwise.planning.strategies.thresholds import CLEAR_SAVING
+from wearwise.planning.strategies.thresholds import CLEAR_SAVING, SMALLEST_WORTHWHILE_SAVING
 from wearwise.planning.tasks.task import AGE
 
 # Where no costs are known, more data are asked for if a shape this high cannot be ruled out.
 _SHAPE_WORTH_A_DOUBT = 1.5
+# "No wear-out" is said only where a shape above this is ruled out.
+_SLIGHTEST_WEAR_OUT = 1.2
+_CLEARLY_IMPROVING = 0.95
+# The recent level over that of the whole record.
+_CLEAR_RISE = 1.15
+# In days: how long after a failure a further order for it may be dated.
+_LONGEST_FOLLOW_UP = 30
+_ELSE = "If not, find their cause."
 _ASK = "Say what you know of its life, and it can be advised on."
+_ONLY_IF_RETIRED = (
+    "Not enough data: it wears out only if the assets whose records stop have left service. Give their retired dates, "
+    "or plan as of an earlier date."
+)
 
 
 def without_tasks(case: Case) -> Explanation:
@@ -25,12 +41,75 @@ def without_tasks(case: Case) -> Explanation:
     selection, group = case.selection, case.selection.group
     if selection.event_mode != AGE:
         assert selection.defects
-        costs = case.defect_costs
-        return explain_by_defects(costs, "run_to_failure") if costs else missing_defect_costs(selection.defects)
+        if case.defect_costs:
+            return explain_by_defects(case.defect_costs, "run_to_failure")
+        return missing_defect_costs(selection.defects)
+    if group.main is None and group.repairs and group.repairs.ageing_is_unclear:
+        return Explanation(_with_unclear_ageing(group, case.present_cost_rate))
     if group.main is None:
         return Explanation(Advice(action="needs_data", method=None, reason=_why_no_advice(group)))
-    action, reason = _decide(group, group.main, case.replacement_costs)
-    return explain_by_age(group, case.replacement_costs, action, reason, case.present_cost_rate)
+    costs = case.replacement_costs
+    action, reason = _decide(group, group.main, costs)
+    break_even = _break_even(group, costs) if costs and action == "run_to_failure" else None
+    if break_even:
+        action, reason = _with_break_even(group, group.main, reason, break_even)
+    explanation = explain_by_age(group, costs, action, reason, case.present_cost_rate)
+    return explanation._replace(advice=explanation.advice.model_copy(update={"break_even": break_even}))
+
+
+def _with_unclear_ageing(group: FittedGroup, present_cost_rate: float | None) -> Advice:
+    """For repairs whose trend with age cannot be told from one with the calendar."""
+    fit = group.point_fits.repairs
+    assert fit
+    assert group.repairs
+    if group.if_retired and group.if_retired.ageing and group.if_retired.ageing.wears_out and not fit.wears_out:
+        return Advice(action="needs_data", method=None, reason=_ONLY_IF_RETIRED)
+    if group.point_fits.ages_assumed:
+        cause, ask = "with no install dates", "Give install dates, and it can be tested for wear-out."
+    else:
+        cause, ask = "with too little contrast between old and young units", _ASK
+    repairs = counted(fit.failures, "repair")
+    if fit.wears_out and group.repairs.calendar.now > _CLEAR_RISE:
+        reason = (
+            f"Not enough data to tell whether it wears out: its {repairs} have come faster with time, but {cause} "
+            f"that cannot be told from a change in use or in recording. {ask}"
+        )
+        return Advice(action="needs_data", method=None, reason=reason)
+    reason = (
+        f"Keep repairing: its {repairs} show no clear rise with time, so nothing speaks for renewal. But {cause}, "
+        f"wear-out cannot be ruled out. {ask}"
+    )
+    return Advice(action="keep_repairing", method="minimal-repair", reason=reason, cost_rate=present_cost_rate)
+
+
+def _break_even(group: FittedGroup, costs: ReplacementCosts) -> BreakEven | None:
+    """For a life that wears out."""
+    if not (group.life and group.life.wears_out and (cost := costs.failure_cost_to_pay(CLEAR_SAVING))):
+        return None
+    actions, extra = group.history.actions, cost - costs.prices.failure
+
+    def mean_hours(of_type: int) -> float:
+        hours = actions.downtime_hours[(actions.type == of_type) & ~np.isnan(actions.downtime_hours)]
+        return float(hours.mean()) if len(hours) else 0.0
+
+    # A cost by the hour raises that of a planned renewal too, and only the ratio of the two costs matters.
+    hours = mean_hours(FAILURE) - cost / costs.prices.preventive * mean_hours(PREVENTIVE)
+    hourly = (group.records.given("downtime_cost_per_hour") or 0) + extra / hours if hours > 0 else None
+    return BreakEven(extra_failure_cost=extra, downtime_cost_per_hour=hourly)
+
+
+def _with_break_even(group: FittedGroup, main: Hazard, reason: str, break_even: BreakEven) -> tuple[Action, str]:
+    pays = f"Renewal would pay if each failure cost {figure(break_even.extra_failure_cost)} more in lost production"
+    if hourly := break_even.downtime_cost_per_hour:
+        pays += f", which takes a downtime cost of {figure(hourly)} an hour"
+    failure, renewal = group.costs.failure_cost, group.costs.preventive_cost
+    if failure and renewal and failure.estimated and not failure.added and failure.amount <= renewal.amount:
+        return "needs_costs", (
+            f"It wears out ({evidence_of(main)}), but a failure is booked at {figure(failure.amount)}, no more than a "
+            f"planned renewal at {figure(renewal.amount)}: lost production is missing. {pays}. Give the cost of a "
+            "failure, or of an hour down."
+        )
+    return "run_to_failure", f"{reason} {pays}."
 
 
 def _why_no_advice(group: FittedGroup) -> str:
@@ -54,35 +133,65 @@ def _decide(group: FittedGroup, main: Hazard, costs: ReplacementCosts | None) ->
     if_retired = group.if_retired.ageing if group.if_retired and not main.wears_out else None
     if if_retired and if_retired.shape_interval:
         if if_retired.wears_out:
-            return "needs_data", (
-                "Not enough data: it wears out only if the assets whose records stop have left service. Give their "
-                "retired dates, or plan as of an earlier date."
-            )
+            return "needs_data", _ONLY_IF_RETIRED
         highest_shape = if_retired.shape_interval[1]
         shapes = " to ".join(map(figure, if_retired.shape_interval))
         evidence = f"{counted(if_retired.failures, 'failure')}, shape {shapes}"
+    if main.ends_lives and not main.wears_out and (hidden := hidden_wear_out(main.evidence)):
+        return "needs_data", _with_early_failures(main, hidden)
     if costs is None and main.wears_out:
-        missing = " and a ".join(missing_costs(group))
-        return "needs_costs", f"It wears out ({evidence}), but to find an interval it needs a {missing} above zero."
+        return "needs_costs", f"It wears out ({evidence}), but {_costs_wanted(group)}."
 
-    if main.imperfect:
-        cause = f"it wears out ({evidence}), but repairs restore so much that renewal would not pay"
-    elif highest_shape < 1:
-        cause = f"failures grow rarer with age ({evidence}), so a new unit is no safer than an old one"
-    elif main.wears_out and not group.life:
+    if costs and main.wears_out and _pays_only_later(group, costs):
         cause = (
-            f"it wears out ({evidence}), but so slowly that renewing a typical one would pay only far beyond the "
-            "oldest age on record"
+            f"it wears out ({evidence}), but no renewal pays within {span(costs.reach)}, and no unit on record is "
+            f"older than {span(main.evidence.oldest)}"
         )
+    elif main.imperfect:
+        cause = f"it wears out ({evidence}), but repairs restore so much that renewal would not pay"
+    elif highest_shape < _CLEARLY_IMPROVING:
+        cause = f"failures grow rarer with age ({evidence}), so a new unit is no safer than an old one"
     elif _might_pay(group, costs, highest_shape) or not (main.evidence.failures or main.experience):
         return "needs_data", f"Not enough data to tell whether it wears out ({evidence}). {_ASK}"
     elif main.wears_out:
         cause = f"it wears out ({evidence}), but at these costs planned renewal would save next to nothing"
+    elif highest_shape > _SLIGHTEST_WEAR_OUT:
+        cause = f"wear-out is not ruled out ({evidence}), but it is unlikely to be enough for planned renewal to pay"
     else:
         cause = f"the records show no wear-out ({evidence}) that would make planned renewal pay"
     if main.ends_lives:
         return "run_to_failure", f"Run to failure: {cause}."
     return "keep_repairing", f"Keep repairing: {cause}."
+
+
+def _with_early_failures(main: Hazard, hidden: HiddenWearOut) -> str:
+    shapes = " to ".join(figure(bound, 2) for bound in hidden.shape_interval)
+    remedy = "Find the cause of the early ones, such as the parts or the fitting."
+    if hidden.age <= _LONGEST_FOLLOW_UP:
+        remedy = f"If the early ones are further orders for the same failure, plan again, merging close orders. {_ELSE}"
+    return (
+        f"No one interval can be trusted: {figure(hidden.early_failures)} of its "
+        f"{counted(main.evidence.failures, 'failure')} came within {span(hidden.age)} of a renewal, and they hide that "
+        f"the other units wear out (shape {shapes}). {remedy}"
+    )
+
+
+def _costs_wanted(group: FittedGroup) -> str:
+    if missing := missing_costs(group):
+        return f"to find an interval it needs a {' and a '.join(missing)} above zero"
+    costs = needed_costs(group)
+    thin = [
+        f"its {name} of {figure(cost.amount)} is {cost.basis}" for name in thin_costs(group) if (cost := costs[name])
+    ]
+    return f"{', and '.join(thin)}. That is too little to set an interval by: give what such a job costs"
+
+
+def _pays_only_later(group: FittedGroup, costs: ReplacementCosts) -> bool:
+    """Whether it is the reach of the records that keeps renewal from being advised."""
+    if not group.life:
+        return not costs.main.imperfect and costs.is_out_of_reach(costs.rounded_best.days)
+    best = costs.frequencies.best_age(costs.prices)
+    return costs.is_held_back and costs.saving_share(best) >= SMALLEST_WORTHWHILE_SAVING
 
 
 def _might_pay(group: FittedGroup, costs: ReplacementCosts | None, highest_shape: float) -> bool:

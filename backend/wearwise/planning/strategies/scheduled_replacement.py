@@ -1,24 +1,21 @@
 """Renewal at an age, where failures go by age: the least expected cost over the posterior."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 from typing_extensions import override
 
-from wearwise.common.wording import chance, percent
-from wearwise.planning.failure_models.fitting.group import FittedGroup
+from wearwise.common.wording import chance, percent, span
 from wearwise.planning.strategies.candidate import Candidate, Case, Merit, Offer
 from wearwise.planning.strategies.costing.age_advice import evidence_of, explain_by_age, renewal_in_words
 from wearwise.planning.strategies.costing.explanation import Explanation
+from wearwise.planning.strategies.costing.own_intervals import OwnIntervals, own_intervals
+from wearwise.planning.strategies.costing.parts import in_parts
 from wearwise.planning.strategies.costing.replacement import ReplacementCosts
 from wearwise.planning.tasks.constraints import renewal_window
 from wearwise.planning.tasks.task import AGE, Interval, Task
-from wearwise.reliability.numerics.arrays import Floats, floats
-
-# Any rise in repairs pays for renewal in the end. An age beyond both of these is a figure, not advice.
-_FAR_TIMES_THE_OLDEST, _FAR_DAYS = 3, 50 * 365.25
-# Positions whose hazards and costs are within about this share of each other get the same interval.
-_LOG_BAND = 0.05
+from wearwise.reliability.numerics.arrays import Flags
 
 
 def candidates(case: Case) -> list[Candidate]:
@@ -38,7 +35,7 @@ class _RenewalByAge(Candidate):
         if self._group.life:
             self.merit = Merit(self._saving, self._chance, not (main.has_related_groups or main.experience))
         else:
-            self.merit = Merit(self._saving if main.wears_out and not self._is_far(days) else 0)
+            self.merit = Merit(self._saving if main.wears_out and not costs.is_out_of_reach(days) else 0)
 
     @override
     def explain(self) -> Explanation:
@@ -50,50 +47,28 @@ class _RenewalByAge(Candidate):
         wears = "wears" if main.wears_out else "may well wear"
         when = renewal_in_words(group, self._costs.rounded_best)
         reason = f"{when}: it {wears} out ({evidence_of(main)}), and {gain}."
+        if self._costs.is_held_back:
+            reason += (
+                f" A later age may be better still, but no unit on record is older than {span(main.evidence.oldest)}."
+            )
         return explain_by_age(group, self._costs, "renew", reason, self._case.present_cost_rate)
 
     @override
     def offer(self) -> Offer:
-        group = self._group
-        days, savings = (
-            np.full(self._case.count, float(self._costs.rounded_best.days)),
-            np.full(self._case.count, np.nan),
-        )
-        if not group.is_kept_to("block"):
-            factors = _banded_factors(group)
-            is_typical = (factors == 1).all(axis=1)
-            own_days, own_savings = self._own_intervals(factors)
-            days, savings = np.where(is_typical, days, own_days), np.where(is_typical, np.nan, own_savings)
+        group, count = self._group, self._case.count
+        days, savings = np.full(count, float(self._costs.rounded_best.days)), np.full(count, np.nan)
+        if own := self._own:
+            days, savings = np.where(own.is_typical, days, own.days), np.where(own.is_typical, np.nan, own.saving)
         interval = Interval(days / group.present.pace, days * (group.history.use_per_day or np.nan))
         return Offer([Task("scheduled_replacement", interval, renewal_window(group.constraint), AGE)], savings)
 
-    def _own_intervals(self, factors: Floats) -> tuple[Floats, Floats]:
-        """Each position's best interval and its saving, by its own hazard and costs."""
-        costs = self._costs
-        # A cost that the group has no job for would only make more kinds.
-        matters = np.array([True, self._group.life is not None, "repair" in costs.frequencies.jobs])
-        kinds, kind_of = np.unique(np.where(matters, factors, 1), axis=0, return_inverse=True)
-        results = []
-        for frequencies, (_, on_failures, on_repairs) in zip(costs.means_for(kinds[:, 0]), kinds.tolist(), strict=True):
-            prices = costs.prices._replace(
-                failure=costs.prices.failure * on_failures, repair=costs.prices.repair * on_repairs
-            )
-            curve = frequencies.expected(prices)
-            days = costs.rounded(frequencies, prices).days
-            results.append((days, 0 if self._is_far(days) else 1 - frequencies.at(curve, days) / curve[-1]))
-        own_days, savings = floats(results)[kind_of.ravel()].T
-        return own_days, savings
+    @override
+    def in_parts(self, explanation: Explanation, is_taken: Flags) -> Explanation:
+        if self._own is None or self._case.selection.by_condition.any():
+            return explanation
+        return explanation._replace(advice=in_parts(explanation.advice, self._group, self._own, is_taken))
 
-    def _is_far(self, days: float) -> bool:
-        oldest = self._costs.main.evidence.oldest
-        return not self._group.life and days > max(_FAR_TIMES_THE_OLDEST * oldest, _FAR_DAYS)
-
-
-def _banded_factors(group: FittedGroup) -> Floats:
-    """A row for each position: its factors on the life's hazard, on the cost of failure and on that of its repairs."""
-    count = len(group.in_service)
-    life = group.life.factor[group.running] if group.life else np.ones(count)
-    repairs = group.repairs.factor[group.running] if group.repairs else np.ones(count)
-    weight = group.consequences.weight
-    logs = np.log([life, np.maximum(weight, 1e-9), np.maximum(weight * repairs, 1e-9)]).T
-    return floats(np.exp(np.round(logs / _LOG_BAND) * _LOG_BAND))
+    @cached_property
+    def _own(self) -> OwnIntervals | None:
+        """A block has one interval for all."""
+        return None if self._group.is_kept_to("block") else own_intervals(self._group, self._costs)

@@ -26,6 +26,8 @@ class DueTask(NamedTuple):
     """When it is expected to be done. For a unit of unknown age, when its least possible age reaches the interval."""
     due: Floats
     """The same, but NaN where no date can be put forward."""
+    elapsed: Floats
+    """How much of the interval has gone, in calendar days."""
 
 
 class Recurrence(NamedTuple):
@@ -34,6 +36,7 @@ class Recurrence(NamedTuple):
     task: Task
     first: Floats
     interval: Floats
+    elapsed: Floats
     as_of: float
 
     @quietly
@@ -75,18 +78,18 @@ class Programme:
     def recurrences(self, states: PositionStates) -> list[Recurrence]:
         """The tasks that any of the positions will have, on the clock of a projection."""
         recurrences = []
-        for task, interval, day, _ in self.due(states):
+        for task, interval, day, _, elapsed in self.due(states):
             first = task.window.carried_out(_never_if_none(day) - states.as_of, states.as_of)
             if np.isfinite(first).any() or np.isfinite(interval).any():
-                recurrences.append(Recurrence(task, first, _never_if_none(interval), states.as_of))
+                recurrences.append(Recurrence(task, first, _never_if_none(interval), elapsed, states.as_of))
         return recurrences
 
     def fingerprint(self, states: PositionStates) -> bytes:
         """The same for two programmes that would have these positions treated alike."""
         digest = hashlib.blake2b()
-        for task, first, interval, _ in self.recurrences(states):
+        for task, first, interval, *_ in self.recurrences(states):
             mode = task.failure_mode if task.work == "inspect" else None
-            digest.update(repr((task.work, mode, task.window, task.is_adaptive)).encode())
+            digest.update(repr((task.work, mode, task.window, task.is_adaptive, task.spread)).encode())
             digest.update(first.tobytes() + interval.tobytes())
         return digest.digest()
 
@@ -101,9 +104,9 @@ def _due_alone(task: Task, states: PositionStates) -> DueTask:
     none = np.full(len(states), np.nan)
     if task.interval is None:
         if task.day is None or states.is_new:
-            return DueTask(task, none, none, none)
+            return DueTask(task, none, none, none, none)
         day = np.floor(task.window.first_opening(task.day))
-        return DueTask(task, none, day, _as_date(day))
+        return DueTask(task, none, day, _as_date(day), none)
 
     interval = task.interval.in_days(states)
     if task.work == "inspect":
@@ -118,8 +121,8 @@ def _due_alone(task: Task, states: PositionStates) -> DueTask:
     reached = states.as_of + interval - elapsed + _ROUNDING_DAYS
     day = np.floor(task.window.due_day(reached, interval, states.as_of))
     # A unit of unknown age has no date until even its least possible age is past the interval.
-    has_a_date = (is_known | (reached <= states.as_of + 2 * _ROUNDING_DAYS)) & (not task.is_assumed)
-    return DueTask(task, interval, day, np.where(has_a_date, _as_date(day), np.nan))
+    has_a_date = (is_known | (reached <= states.as_of + 2 * _ROUNDING_DAYS)) & (not task.is_assumed and not task.spread)
+    return DueTask(task, interval, day, np.where(has_a_date, _as_date(day), np.nan), elapsed)
 
 
 def _is_renewal_by_age(task: Task) -> bool:

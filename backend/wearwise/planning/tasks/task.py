@@ -55,6 +55,8 @@ class Task:
     """Whether each inspection sets the interval to the next, so that only the first is known."""
     is_assumed: bool = False
     """Whether it is today's task, kept for want of advice. It is projected, but is not put forward as due work."""
+    spread: tuple[float, ...] | None = None
+    """For a practice with no one interval: equally likely multiples of it, in order. They may be infinite."""
     decision: Ints | None = None
     """For each position, the number of the planner's decision that sets the task, or 0. None: it is not decided."""
 

@@ -1,7 +1,6 @@
 """Choosing a model of wear by how well it predicts the latest readings from the earlier ones."""
 
-from collections.abc import Callable
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 from scipy import special
@@ -51,6 +50,22 @@ class HeldOutResult(NamedTuple):
         return bool(too_narrow or too_many or too_few)
 
 
+class _Fitter(NamedTuple):
+    """What the fits to some of one measure's readings have in common."""
+
+    limit: float
+    resolution: float
+    bands: Bands
+    exponent: float
+
+    def fit(self, name: ModelName, paths: Paths, day: Floats) -> WienerWear | MarkovWear | None:
+        if name == "markov_bands":
+            return fit_markov_wear(paths, day, self.bands)
+        if name == "rate_by_level":
+            return fit_wear_by_level(paths, self.limit, resolution=self.resolution)
+        return fit_steady_wear(paths, self.limit, resolution=self.resolution, exponent=self.exponent)
+
+
 class ChosenWear(NamedTuple):
     """The model that was chosen, fitted to all the readings."""
 
@@ -58,16 +73,12 @@ class ChosenWear(NamedTuple):
     model: WienerWear | MarkovWear
     held_out: HeldOutResult | None = None
     """None where the readings are too few for a contest."""
+    fitter: _Fitter | None = None
 
     @property
     def half_life(self) -> float | None:
         """See `MarkovWear`."""
         return self.model.half_life if isinstance(self.model, MarkovWear) else None
-
-    @property
-    def is_rough(self) -> bool:
-        """Whether it predicted badly, or the pace of wear has changed and so may change again."""
-        return bool(self.half_life or (self.held_out and self.held_out.is_poor))
 
 
 class _Trial(NamedTuple):
@@ -89,34 +100,36 @@ def choose_wear_model(paths: Paths, day: Floats, limit: float, *, resolution: fl
     # A rating is rounded, so it reads as the limit from half a grade short of it.
     limit = float(bands.edges[-1]) if bands else limit
     steady = fit_steady_wear(paths, limit, resolution=resolution)
-    if bands is None or (trial := _hold_out(paths, day, bands)) is None:
+    if bands is None or (trial := _hold_out(paths, day, bands, _before_the_cut(paths, day))) is None:
         return ChosenWear("unit_rates", steady)
 
-    rivals: dict[ModelName, Callable[[Paths, Floats], WienerWear | MarkovWear | None]] = {
-        "rate_by_level": lambda paths, _: fit_wear_by_level(paths, limit, resolution=resolution),
-        "markov_bands": lambda paths, day: fit_markov_wear(paths, day, bands),
-    }
-    on_trial = fit_steady_wear(trial.kept, limit, resolution=resolution, exponent=steady.rates.exponent)
-    steady_scores, steady_result = _judge(on_trial, trial, bands)
-    clearly_better = []
-    for name, fit in rivals.items():
-        if fitted := fit(trial.kept, trial.kept_day):
-            scores, result = _judge(fitted, trial, bands)
-            if _is_clear(scores - steady_scores):
-                clearly_better.append((scores.mean(), name, result))
-    for _, name, result in sorted(clearly_better, reverse=True):
-        if model := rivals[name](paths, day):
-            return ChosenWear(name, model, result)
-    return ChosenWear("unit_rates", steady, steady_result)
+    fitter = _Fitter(limit, resolution, bands, steady.rates.exponent)
+    on_trial = {name: fitter.fit(name, trial.kept, trial.kept_day) for name in get_args(ModelName)}
+    judged = {name: _judge(model, trial, bands) for name, model in on_trial.items() if model}
+    steady_scores, steady_result = judged.pop("unit_rates")
+    for name, (scores, result) in sorted(judged.items(), key=lambda rival: -rival[1][0].mean()):
+        if _is_clear(scores - steady_scores) and (model := fitter.fit(name, paths, day)):
+            return ChosenWear(name, model, result, fitter)
+    return ChosenWear("unit_rates", steady, steady_result, fitter)
+
+
+@quietly
+def tried_from(chosen: ChosenWear, paths: Paths, day: Floats, *, start: float, until: float) -> HeldOutResult | None:
+    """How the same kind of model, fitted to the readings up to `start`, foretold those up to `until`."""
+    if chosen.fitter is None or not np.any(day <= start):
+        return None
+    paths, day, bands = paths.take(day <= until), day[day <= until], chosen.fitter.bands
+    trial = _hold_out(paths, day, bands, day <= start)
+    model = chosen.fitter.fit(chosen.name, trial.kept, trial.kept_day) if trial else None
+    return _judge(model, trial, bands)[1] if trial and model else None
 
 
 def _is_clear(gains: Floats) -> bool:
     return bool(gains.mean() > max(_LEAST_GAIN, _STANDARD_ERRORS * gains.std(ddof=1) / np.sqrt(len(gains))))
 
 
-def _hold_out(paths: Paths, day: Floats, bands: Bands) -> _Trial | None:
+def _hold_out(paths: Paths, day: Floats, bands: Bands, is_kept: Flags) -> _Trial | None:
     """None where too few readings lie on either side of the cut."""
-    is_kept = _before_the_cut(paths, day)
     kept = paths.take(is_kept)
     origin = np.flatnonzero(is_kept)[kept.last]
     outcome = paths.last[paths.unit[origin]]

@@ -23,7 +23,7 @@ quietly = np.errstate(all="ignore")
 
 def floats(values: ArrayLike) -> Floats:
     """The values as a float array with at least one dimension."""
-    return np.atleast_1d(np.asarray(values, dtype=float))
+    return np.array(values, dtype=float, copy=None, ndmin=1)
 
 
 def aligned(*values: ArrayLike) -> tuple[Floats, ...]:

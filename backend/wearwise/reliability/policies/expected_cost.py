@@ -81,6 +81,13 @@ class Frequencies:
         before, after = curves.take(left, axis=-1), curves.take(left + 1, axis=-1)
         return floats((before + (place - left) * (after - before)) * np.maximum(self.ages[0] / ages, 1))
 
+    def mixed(self, ages: Floats, prices: Prices) -> Floats:
+        """The cost per day by parameter draw, where each unit is to be renewed at one of these equally likely ages."""
+        jobs = {name: self.along(rates, np.minimum(ages, self.ages[-1])) for name, rates in self.jobs.items()}
+        cycles = 1 / (jobs["preventive"] + jobs.get("failure", 0))
+        rates = sum(getattr(prices, name) * frequency for name, frequency in jobs.items())
+        return floats((rates * cycles).sum(axis=-1) / cycles.sum(axis=-1))
+
     @cached_property
     def _log_ages(self) -> list[float]:
         """A list, as it is searched hundreds of times for one age each."""

@@ -3,6 +3,9 @@
 A position's hazard is h(age) x size x exp(effects) x frailty. With the frailty integrated out, its count of failures is
 negative binomial. Each term's coefficients have a normal prior, whose width is fitted too, so a weak effect shrinks to
 little. A term is taken in where Laplace's approximation to the marginal likelihood clearly gains by it.
+
+The frailty's shape may grow with a power of the position's failure rate. At a power of 1 the hidden differences add to
+the rate rather than multiply it, as weak spots along a pipe do: a failure then says most where it was least likely.
 """
 
 from collections.abc import Sequence
@@ -21,7 +24,11 @@ _MOST_TERMS = 8
 # In log marginal likelihood. About one useless attribute in a hundred gains this much by chance.
 _GAIN_FOR_A_TERM = 2.5
 _GAIN_FOR_A_FRAILTY = 1.92
+_GAIN_FOR_A_POWER = 3
 _NO_FRAILTY = 1e7
+_FRAILTY_POWERS = (0.5, 1.0)
+# In the log. Rates that differ by less cannot show a power.
+_LEAST_SPREAD_OF_RATES = 0.3
 # In the log of any position's expected failures.
 _LONGEST_STEP = 3
 
@@ -38,6 +45,8 @@ class Histories:
     """The number of failures of each position."""
     size: Floats
     """Each position's known factor on the hazard."""
+    weight: Floats | float = 1.0
+    """Each period's known factor on the hazard."""
 
 
 @dataclass(frozen=True)
@@ -51,20 +60,36 @@ class Regression:
     """For each selected attribute, the log of each position's hazard ratio. Its mean is zero."""
     effect_variance: Floats
     """The posterior variance of the sum of each position's effects."""
-    frailty_shape: float | None
-    """The shape of the gamma frailty: one over its variance. None where there is no clear sign of frailty."""
+    frailty_shape: Floats | None
+    """Each position's shape of the gamma frailty: one over its variance. None where there is no clear sign of any."""
+    choices: Sequence["Choice"] = ()
+    """The terms that were taken in."""
 
 
-class _Choice(NamedTuple):
+class Choice(NamedTuple):
+    """A term of the model, with the standard deviation of its coefficients' prior."""
+
     term: Term
     width: float
+    holds_shape: bool = False
+    """Whether it was taken in with the shape held."""
 
 
 @quietly
-def fit_regression(data: Histories, terms: Sequence[Term], *, shape: float, vintage: Term | None) -> Regression | None:
-    """Fit the model by forward selection of `terms`, starting from the pooled `shape`.
+def fit_regression(
+    data: Histories,
+    terms: Sequence[Term],
+    *,
+    shape: float,
+    vintage: Term | None,
+    chosen: Sequence[Choice] = (),
+    holds_shape: bool = False,
+    frailty_of: Regression | None = None,
+) -> Regression | None:
+    """Fit the model by forward selection of `terms`, starting from the pooled `shape` and any terms already `chosen`.
 
-    Returns None where positions differ in no clear way but for their size.
+    Returns None where positions differ in no clear way but for their size. The frailty's shapes are fitted, or else
+    are those of `frailty_of`.
 
     A unit's vintage and its age can hardly be told apart. So age is given all that it can explain first, and the shape
     is then held while vintage is tried: otherwise old units would be forecast to improve.
@@ -72,12 +97,20 @@ def fit_regression(data: Histories, terms: Sequence[Term], *, shape: float, vint
     model = _FrailtyModel(data, shape)
     left = list(terms)
     needed = _GAIN_FOR_A_TERM + np.log(len(left) + 1) / 2
-    model.settle()
-    _take_in(model, left, needed)
-    if vintage:
+    if frailty_of:
+        model.hold_frailty(frailty_of.frailty_shape)
+    if holds_shape:
         model.hold_shape()
+    model.add(*(choice for choice in chosen if not choice.holds_shape))
+    _take_in(model, left, needed)
+    with_shape_held = [choice for choice in chosen if choice.holds_shape]
+    if vintage or with_shape_held:
+        model.hold_shape()
+    if with_shape_held:
+        model.add(*with_shape_held)
+    if vintage:
         _take_in(model, [*left, vintage], needed)
-    return model.result() if model.chosen or model.theta < _NO_FRAILTY else None
+    return model.result() if model.chosen or model.has_frailty else None
 
 
 def _take_in(model: "_FrailtyModel", left: list[Term], needed: float) -> None:
@@ -86,7 +119,8 @@ def _take_in(model: "_FrailtyModel", left: list[Term], needed: float) -> None:
         best = int(np.argmax([gain for gain, _ in gains]))
         if not gains[best][0] > needed:
             return
-        model.add(_Choice(left.pop(best), gains[best][1]))
+        model.add(Choice(left.pop(best), gains[best][1], model.holds_shape))
+        model.refit_widths()
 
 
 class _FrailtyModel:
@@ -99,32 +133,47 @@ class _FrailtyModel:
         self._log_end = np.log(data.end / self._unit)
         self._log_entry = np.log(data.entry / self._unit)
         self._log_ages = float(np.log(data.failure_ages / self._unit).sum())
-        self.chosen: list[_Choice] = []
-        self.theta = _NO_FRAILTY
+        self.chosen: list[Choice] = []
+        self.theta = np.full(len(data.size), _NO_FRAILTY)
+        self._holds_frailty = False
+        self._time_observed = np.bincount(data.owner, data.end - data.entry, len(data.size))
         self._start = np.log(shape)
         self._shape_precision = 1.0
         self._design = np.ones((len(data.size), 1))
         self._values = floats([self._start, np.log(self._counts.sum() / self._exposure(self._start)[0].sum())])
 
-    def add(self, choice: _Choice) -> None:
-        self.chosen.append(choice)
-        columns = choice.term.basis[choice.term.level]
-        self._design = np.column_stack([self._design, columns - columns.mean(axis=0)])
-        self._values = np.append(self._values, np.zeros(columns.shape[1]))
-        self.settle()
-        self._refit_widths()
+    @property
+    def has_frailty(self) -> bool:
+        return bool(self.theta[0] < _NO_FRAILTY)
+
+    @property
+    def holds_shape(self) -> bool:
+        return self._shape_precision > 1
+
+    def add(self, *choices: Choice) -> None:
+        for choice in choices:
+            self.chosen.append(choice)
+            columns = choice.term.basis[choice.term.level]
+            self._design = np.column_stack([self._design, columns - columns.mean(axis=0)])
+            self._values = np.append(self._values, np.zeros(columns.shape[1]))
         self.settle()
 
     def hold_shape(self) -> None:
         self._start = self._values[0]
         self._shape_precision = 1e7
 
+    def hold_frailty(self, shapes: Floats | None) -> None:
+        self._holds_frailty = True
+        self.theta = self.theta if shapes is None else shapes
+
     def settle(self) -> None:
         for _ in range(6):
             self._climb()
+            if self._holds_frailty:
+                break
             before = self.theta
             self.theta = self._best_theta()
-            if abs(np.log(self.theta / before)) < 0.02:
+            if abs(self._counts @ np.log(self.theta / before)) < 0.02 * self._counts.sum():
                 break
 
     def gain_from(self, term: Term) -> tuple[float, float]:
@@ -155,7 +204,8 @@ class _FrailtyModel:
             self._unit * float(np.exp(-self._values[1] / shape)),
             effects,
             floats(np.sum(terms @ self._covariance[2:, 2:] * terms, axis=1)),
-            self.theta if self.theta < _NO_FRAILTY else None,
+            self.theta if self.has_frailty else None,
+            self.chosen,
         )
 
     def _parts(self) -> list[slice]:
@@ -165,11 +215,13 @@ class _FrailtyModel:
     def _exposure(self, log_shape: float) -> tuple[Floats, Floats]:
         """Each position's cumulative hazard at a level of 1, and its derivative in the log of the shape."""
         shape = np.exp(log_shape)
-        data = self._data
         end, entry = np.exp(shape * self._log_end), np.exp(shape * self._log_entry)
         change = shape * (end * self._log_end - np.where(entry > 0, entry * self._log_entry, 0))
-        total, growth = (data.size * np.bincount(data.owner, terms, len(data.size)) for terms in (end - entry, change))
-        return total, growth
+        return self._by_position(end - entry), self._by_position(change)
+
+    def _by_position(self, amounts: Floats) -> Floats:
+        data = self._data
+        return floats(data.size * np.bincount(data.owner, data.weight * amounts, len(data.size)))
 
     def _penalty(self) -> Floats:
         widths = [
@@ -198,7 +250,7 @@ class _FrailtyModel:
         for _ in range(40):
             slope = self._look()
             step = self._covariance @ slope
-            if not slope @ step > 1e-5:
+            if not slope @ step > 1e-3:
                 return
             # Under a wide frailty the height is nearly flat far out, and a full step can land there for good.
             step = step / max(np.abs(self._jacobian @ step).max() / _LONGEST_STEP, 1)
@@ -230,34 +282,53 @@ class _FrailtyModel:
 
     def _spread_within(self, shape: float, exposure: Floats, growth: Floats) -> Floats:
         """The variance of log H at a failure of each position."""
-        data = self._data
 
         def second_moment(log_hazard: Floats) -> Floats:
             return np.nan_to_num(np.exp(log_hazard) * (log_hazard**2 - 2 * log_hazard + 2))
 
         moments = second_moment(shape * self._log_end) - second_moment(shape * self._log_entry)
-        mean_square = np.nan_to_num(data.size * np.bincount(data.owner, moments, len(data.size)) / exposure)
+        mean_square = np.nan_to_num(self._by_position(moments) / exposure)
         return floats(np.clip(mean_square - (growth - 1) ** 2, 0, 10))
 
-    def _best_theta(self) -> float:
-        """The maximum-likelihood frailty shape, or `_NO_FRAILTY` unless a likelihood-ratio test supports one."""
+    def _best_theta(self) -> Floats:
+        """The maximum-likelihood frailty shapes, or `_NO_FRAILTY` unless a likelihood-ratio test supports them."""
         n, expected = self._counts, self._expected
+        theta = np.full(len(n), _NO_FRAILTY)
         if np.sum((n - expected) ** 2 - n) <= 0:
-            return _NO_FRAILTY
-        failed = n[n > 0]
+            return theta
+        gain, alike = _frailty_shapes(n, expected, np.zeros(len(n)))
+        if gain <= _GAIN_FOR_A_FRAILTY:
+            return theta
+        rates = np.log(expected / self._time_observed)
+        is_observed = np.isfinite(rates)
+        typical = np.average(rates[is_observed], weights=n[is_observed] + 1e-9)
+        rates = np.where(is_observed, rates - typical, 0).clip(-10, 10)
+        if rates.std() < _LEAST_SPREAD_OF_RATES:
+            return alike
+        fits = [_frailty_shapes(n, expected, power * rates) for power in _FRAILTY_POWERS]
+        best_gain, by_rate = max(fits, key=lambda fit: fit[0])
+        return by_rate if best_gain > gain + _GAIN_FOR_A_POWER else alike
 
-        def loss(log_theta: float) -> float:
-            theta = np.exp(log_theta)
-            mixing = np.sum(special.gammaln(theta + failed) - special.gammaln(theta) - failed * log_theta)
-            return float(np.sum((theta + n) * np.log1p(expected / theta) - expected) - mixing)
-
-        best = optimize.minimize_scalar(loss, bounds=(-4, 7), method="bounded", options={"xatol": 1e-3})
-        return float(np.exp(best.x)) if -best.fun > _GAIN_FOR_A_FRAILTY else _NO_FRAILTY
-
-    def _refit_widths(self) -> None:
+    def refit_widths(self) -> None:
         """MacKay's update: each width from its coefficients' size, and how many of them the records settle."""
         variances = np.diag(self._covariance)
         for index, (choice, part) in enumerate(zip(self.chosen, self._parts(), strict=True)):
             settled = np.sum(1 - variances[part] / choice.width**2)
             width = np.sqrt(np.sum(self._values[part] ** 2) / max(settled, 0.1))
             self.chosen[index] = choice._replace(width=float(np.clip(width, _WIDTHS[0], _WIDTHS[-1])))
+        self.settle()
+
+
+def _frailty_shapes(counts: Floats, expected: Floats, log_ratios: Floats) -> tuple[float, Floats]:
+    """The gain in log-likelihood over no frailty, and the best shapes that stand in these ratios to each other."""
+    ratios = np.exp(log_ratios)
+    failed = np.flatnonzero(counts)
+
+    def loss(log_theta: float) -> float:
+        theta = np.exp(log_theta) * ratios
+        own, n = theta[failed], counts[failed]
+        mixing = np.sum(special.gammaln(own + n) - special.gammaln(own) - n * np.log(own))
+        return float(np.sum((theta + counts) * np.log1p(expected / theta) - expected) - mixing)
+
+    best = optimize.minimize_scalar(loss, bounds=(-4, 7), method="bounded", options={"xatol": 1e-3})
+    return -float(best.fun), np.minimum(np.exp(best.x) * ratios, _NO_FRAILTY / 2)

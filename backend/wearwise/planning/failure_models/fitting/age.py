@@ -8,9 +8,11 @@ import numpy as np
 from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.failure_models.fitting.hazards import Hazard
 from wearwise.planning.failure_models.fitting.imperfect_repair import ImperfectRepairFit
+from wearwise.planning.failure_models.fitting.past_tests import unforeseen_variance
 from wearwise.planning.failure_models.mechanisms.imperfect_repair import ImperfectRepair, VirtualAgeParameters
 from wearwise.planning.failure_models.mechanisms.weibull import MinimalRepair, ParameterDraws, WeibullLife
 from wearwise.planning.failure_models.model import FailureModel
+from wearwise.planning.failure_models.time_effects import RecentEffect, TimeEffects
 from wearwise.planning.history.attributes import SITE, SIZE
 from wearwise.reliability.numerics.arrays import Flags, Floats, floats, quietly
 
@@ -26,11 +28,15 @@ class AgeFit:
 
     def cohorts(self) -> list[tuple[FailureModel, Flags]]:
         """Each model, with the positions that it is for. There is none where nothing could be estimated."""
-        life = self.group.life
-        lives = [WeibullLife(**_power_law(life))] if life else []
-        if self.group.repairs:
-            return [(FailureModel(lives=lives, repairs=repairs), rows) for repairs, rows in self._repair_cohorts()]
-        return [(FailureModel(lives=lives), np.ones(len(self.group.in_service), bool))] if lives else []
+        life, repairs = self.group.life, self.group.repairs
+        model = FailureModel(
+            lives=[WeibullLife(**_power_law(life), unaged_rate=life.unaged_rate)] if life else [],
+            life_effects=self._time_effects(life, "life"),
+            repair_effects=self._time_effects(repairs, "repair"),
+        )
+        if repairs:
+            return [(model.model_copy(update={"repairs": own}), rows) for own, rows in self._repair_cohorts()]
+        return [(model, np.ones(len(self.group.in_service), bool))] if life else []
 
     def columns(self) -> dict[str, Floats]:
         """The columns of state that the models need."""
@@ -45,6 +51,8 @@ class AgeFit:
             columns[f"{name}_factor"] = size * hazard.factor[group.running] * for_pace
             if hazard.frailty:
                 columns[f"{name}_frailty"] = self._frailty_shape(hazard)
+            for effect, term in zip(_recent_effects(hazard, name), hazard.recent_terms, strict=True):
+                columns[effect.column] = term.excess[group.running]
         if fit := group.imperfect:
             columns |= {"virtual_age": fit.virtual_age[group.running], "since_repair": fit.since[group.running]}
         if group.repairs and not group.life and (renewal := group.costs.preventive_cost) and renewal.amount:
@@ -68,6 +76,20 @@ class AgeFit:
         )
         return life, repairs
 
+    def _time_effects(self, hazard: Hazard | None, name: str) -> TimeEffects | None:
+        if hazard is None:
+            return None
+        calendar = hazard.calendar
+        doubt = calendar.own.doubt
+        effects = TimeEffects(
+            season=None if calendar.season is None else tuple(calendar.season.tolist()),
+            swings=calendar.swings,
+            recent=_recent_effects(hazard, name),
+            doubt=doubt._replace(present=doubt.present + unforeseen_variance(self.group.tests)),
+            shared_doubt=calendar.shared.doubt,
+        )
+        return None if effects == TimeEffects() else effects
+
     def _repair_rows(self) -> tuple[Flags, Flags, Flags]:
         """The positions whose repairs go by virtual age, by age, and at the group's average rate."""
         group = self.group
@@ -85,7 +107,8 @@ class AgeFit:
         if hazard.imperfect:
             cohorts.insert(0, (_imperfect_repair(hazard.imperfect), by_virtual_age))
         if hazard.fit and steady.any():
-            cohorts.append((power_law.model_copy(update={"shape": 1.0, "scale": 1 / hazard.fit.average_rate}), steady))
+            rate = hazard.unaged_rate or hazard.average_rate
+            cohorts.append((power_law.model_copy(update={"shape": 1.0, "scale": 1 / rate}), steady))
         return cohorts
 
     def _repairs_for_pace(self) -> Floats:
@@ -99,7 +122,7 @@ class AgeFit:
     def _frailty_shape(self, hazard: Hazard) -> Floats:
         """Of the gamma posterior of each position's own factor."""
         assert hazard.frailty
-        return floats(hazard.frailty.strength + hazard.frailty.observed[self.group.running])
+        return floats((hazard.frailty.strength + hazard.frailty.observed)[self.group.running])
 
     def _newest_over_own(self) -> Floats | None:
         """For repaired units: the factor on the repairs if each were like the newest of its group.
@@ -116,7 +139,7 @@ class AgeFit:
             total += effect[group.running]
         known_ages = np.where(age_known, age, np.nan)
         youngest = known_ages <= np.nanquantile(known_ages, 0.1)
-        return floats(np.exp(kept) * np.exp(changed[youngest]).mean() / hazard.factor[group.running])
+        return floats(np.exp(kept) * np.exp(changed[youngest]).mean() / hazard.reference / hazard.factor[group.running])
 
     def _relative_draws(self, hazard: Hazard, horizon: float, draws: int, random: np.random.Generator) -> Floats:
         """From the posterior of the baseline, the frailties and the attributes' effects."""
@@ -142,6 +165,10 @@ class AgeFit:
 def relative_to_mean(draws: Floats) -> Floats:
     """Each position's draws over their mean. Where that is nothing, they are all 1."""
     return floats(np.nan_to_num(draws / draws.mean(axis=0), nan=1, posinf=1))
+
+
+def _recent_effects(hazard: Hazard, name: str) -> tuple[RecentEffect, ...]:
+    return tuple(RecentEffect(f"{name}_recent{number}", term.memory) for number, term in enumerate(hazard.recent_terms))
 
 
 def _power_law(hazard: Hazard) -> dict[str, Any]:

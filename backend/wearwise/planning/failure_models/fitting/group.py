@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 from wearwise.domain.records import Asset, CostRow
 from wearwise.planning.consequences.costs import given_for, group_costs
 from wearwise.planning.consequences.severity import Consequences, consequences_of
+from wearwise.planning.failure_models.fitting.fleet_calendar import ALONE, FleetCalendar
 from wearwise.planning.failure_models.fitting.hazards import Hazard, find_hazards
 from wearwise.planning.failure_models.fitting.imperfect_repair import ImperfectRepairFit
 from wearwise.planning.failure_models.fitting.meters import Readings, by_meter, log_likelihood
+from wearwise.planning.failure_models.fitting.past_tests import PastTest, past_tests
 from wearwise.planning.failure_models.fitting.point_fits import PointFits, fit_points
 from wearwise.planning.history.condition_data import MeasureReadings
 from wearwise.planning.history.findings import Findings
@@ -66,6 +68,8 @@ class FittedGroup:
     if_retired: PointFits | None = None
     """The point fits if the assets whose records have stopped did leave service, where that matters."""
     constraint: Constraint | None = None
+    tests: Sequence[PastTest] = ()
+    """Of its fits against age, from earlier days."""
 
     @property
     def running(self) -> Flags:
@@ -117,10 +121,10 @@ class FittedGroup:
         Under such a model a failure is renewed at once, so a renewal by age waits for the first visit after that age.
         """
         constraint = self.constraint and self.constraint.model_copy(update={"counts_visits": False})
-        return replace(self, history=self.records.history, hazards=[], constraint=constraint)
+        return replace(self, history=self.records.history, hazards=[], constraint=constraint, tests=())
 
 
-def fit_group(records: GroupRecords, *, severity_cost: float) -> FittedGroup:
+def fit_group(records: GroupRecords, *, severity_cost: float, fleet: FleetCalendar = ALONE) -> FittedGroup:
     """Fits a group's failures against age, by the calendar or by meter, under the weak prior."""
     history = records.history
     point_fits = fit_points(history)
@@ -133,19 +137,22 @@ def fit_group(records: GroupRecords, *, severity_cost: float) -> FittedGroup:
     for fit in point_fits.fits:
         fit.summary()  # Refuses parameters beyond what a lifetime can hold.
 
-    costs, consequences = consequences_of(history, group_costs(history, records.costs), records.given, severity_cost)
+    costs = group_costs(history, records.costs, records.findings)
+    costs, consequences = consequences_of(history, costs, records.given, severity_cost)
     if constraint and constraint.kind == "block":
         costs, consequences = priced_as_a_block(costs, consequences, records.given("setup_cost"))
     experience = records.given("experience")
+    found = find_hazards(history, point_fits, parse_experience(experience) if experience else None, fleet)
     return FittedGroup(
         records=records,
         history=history,
         point_fits=point_fits,
-        hazards=find_hazards(history, point_fits, parse_experience(experience) if experience else None),
+        hazards=[hazard for hazard, _ in found],
         costs=costs,
         consequences=consequences,
         if_retired=fit_points(trimmed) if trimmed else None,
         constraint=constraint,
+        tests=past_tests([rates for hazard, rates in found if hazard.fit and rates.setup.by_calendar], fleet),
     )
 
 

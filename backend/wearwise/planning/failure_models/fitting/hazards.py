@@ -1,23 +1,34 @@
-"""The hazard of one kind of failure in a group: its point estimate, covariates, frailty and posterior."""
+"""The hazard of one kind of failure in a group: its point estimate, covariates, calendar effects and posterior."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from wearwise.planning.failure_models.fitting.imperfect_repair import ImperfectRepairFit, fit_imperfect_repair
+from wearwise.planning.failure_models.fitting.calendar import Calendar
+from wearwise.planning.failure_models.fitting.fleet_calendar import FleetCalendar
+from wearwise.planning.failure_models.fitting.imperfect_repair import (
+    ImperfectRepairFit,
+    fit_imperfect_repair,
+    has_full_histories,
+)
 from wearwise.planning.failure_models.fitting.point_fits import FEWEST_FAILURES_FOR_A_SHAPE, HazardFit, PointFits
+from wearwise.planning.failure_models.fitting.rates import ENOUGH_FAILURES, RateFit, RateSetup, fit_rates
+from wearwise.planning.failure_models.mechanisms.weibull import hazard_at_unknown_age
 from wearwise.planning.history.attributes import VINTAGE, candidate_terms
+from wearwise.planning.history.exposures import exposure_of
 from wearwise.planning.history.histories import GroupHistory
 from wearwise.reliability.lifetimes.evidence import NO_TABLE, LifeEvidence
 from wearwise.reliability.lifetimes.families import Weibull
 from wearwise.reliability.lifetimes.points import WEIBULL, Points
 from wearwise.reliability.lifetimes.posterior import Likelihood, Posterior, explore
 from wearwise.reliability.lifetimes.priors import WEAK_FOR_LIVES, WEAK_FOR_REPAIRS, Prior, learn_prior
-from wearwise.reliability.numerics.arrays import Floats, floats, quietly
-from wearwise.reliability.recurrence.regression import Histories, Regression, fit_regression
+from wearwise.reliability.numerics.arrays import Flags, Floats, floats, quietly
+from wearwise.reliability.numerics.counts import surprise
+from wearwise.reliability.recurrence.frailty import Frailty
+from wearwise.reliability.recurrence.recency import RecentTerm
+from wearwise.reliability.recurrence.regression import Regression
 from wearwise.reliability.recurrence.terms import by_amount
 from wearwise.specs.experience import Experience
 
@@ -25,26 +36,11 @@ from wearwise.specs.experience import Experience
 FEWEST_FAILURES_ALONE = 3
 # The groups with a fitted shape that it takes to pool a prior.
 FEWEST_RELATED_GROUPS = 10
-# With this many failures the prior hardly moves a forecast, and differences between positions begin to show.
-ENOUGH_FAILURES = 10
 _LEAST_CHANCE_OF_WEAR_OUT = 0.95
 _RATE_DRAWS = 200
-
-
-class Frailty(NamedTuple):
-    """Gamma frailty: how far each position's failure rate departs from what its age, size and attributes explain."""
-
-    observed: Floats
-    """Each position's number of failures."""
-    expected: Floats
-    """The number that the model expects of each position, without frailty."""
-    strength: float
-    """The gamma distribution's shape: the weight of the group's rate, in failures, against a position's own record."""
-
-    @property
-    def factor(self) -> Floats:
-        """The posterior mean of each position's multiplier on the hazard."""
-        return (self.strength + self.observed) / (self.strength + self.expected)
+_SIGNIFICANCE = 0.01
+# Above this shape, a unit that has long run without failing is taken to be near its end rather than sound.
+_CLEARLY_AGEING = 1.2
 
 
 @dataclass(frozen=True)
@@ -52,7 +48,9 @@ class Hazard:
     """All that is known of one kind of failure in a group. Ages are in days."""
 
     fit: HazardFit | None
-    """The point estimate without covariates. None where there is nothing to fit."""
+    """The point estimate without covariates or calendar effects. None where there is nothing to fit."""
+    baseline: Weibull | None
+    """The point estimate with them: at today's level, for a position whose size and factor are 1."""
     ends_lives: bool
     """Whether these failures end in a renewal. If not, they are repaired."""
     evidence: LifeEvidence
@@ -67,6 +65,18 @@ class Hazard:
     planned_ages: Floats
     """The ages at which units were renewed preventively."""
     prior: Prior
+    calendar: Calendar
+    recent_terms: list[RecentTerm]
+    reference: float
+    """The hazard at a factor of 1, over that of the group's typical position. See `RateFit.reference`."""
+    is_spared: Flags
+    """For each position, whether it plainly does not share this failure."""
+    average_rate: float
+    """Failures a day at today's level and a factor of 1, whatever the age."""
+    unaged_rate: float | None
+    """The same for the units of unknown age, where they clearly fail at another rate than would be assumed."""
+    ageing_is_unclear: bool
+    """Whether a trend could be the calendar's as well as age's, so that the rate is taken to be steady."""
     related_groups: int = 0
     """The number of groups with a fitted shape behind a pooled prior, or 0 for the weak prior."""
     imperfect: ImperfectRepairFit | None = None
@@ -93,6 +103,8 @@ class Hazard:
         failures = self.evidence.failures
         if self.experience and (self.experience.life_days or failures):
             return True
+        if self.ageing_is_unclear:
+            return False
         if self.fit and self.fit.shape_interval is None:
             shape_fit_failed = failures >= FEWEST_FAILURES_FOR_A_SHAPE
             ages_mostly_unknown = 2 * failures < self.fit.failures
@@ -110,9 +122,7 @@ class Hazard:
         """
         if self.is_informed and (self.experience or self.evidence.failures < ENOUGH_FAILURES):
             return self.posterior.typical(self.typical_age)
-        if self.regression:
-            return Weibull(floats([self.regression.shape]), floats([self.regression.scale]))
-        return self.fit.model if self.fit else None
+        return self.baseline
 
     @cached_property
     def plausible(self) -> Posterior:
@@ -124,7 +134,7 @@ class Hazard:
             return self.posterior
         assert self.fit
         failures = self.fit.failures
-        rates = self.fit.average_rate * np.random.default_rng(0).gamma(failures, 1 / failures, _RATE_DRAWS)
+        rates = self.average_rate * np.random.default_rng(0).gamma(failures, 1 / failures, _RATE_DRAWS)
         log_shapes = np.zeros(_RATE_DRAWS)
         log_medians = np.log(np.log(2) / rates)
         points = Points(np.full(_RATE_DRAWS, WEIBULL), log_shapes, log_medians)
@@ -143,21 +153,23 @@ class Hazard:
         return min(median, self.evidence.oldest) if self.ends_lives else self.evidence.oldest / 2
 
 
-def find_hazards(history: GroupHistory, model: PointFits, experience: Experience | None) -> list[Hazard]:
-    """A group's hazards, each with the weak prior: that of its life, and then that of its repairs if it has any.
+def find_hazards(
+    history: GroupHistory, fits: PointFits, experience: Experience | None, fleet: FleetCalendar
+) -> list[tuple[Hazard, RateFit]]:
+    """A group's hazards under the weak prior, each with the fit that its track record is to test.
 
-    A group that is only ever repaired has no hazard of its life.
+    That of its life comes first, and then that of its repairs. A group that is only ever repaired has none of its life.
     """
     hazards = []
-    if model.life or not model.repairs:
-        hazards.append(_hazard(history, model.life, experience, ends_lives=True, ages_assumed=False))
-    if model.repairs:
+    if fits.life or not fits.repairs:
+        rates = _rates(history, fits.life, fleet, ends_lives=True, ages_assumed=False)
+        hazards.append((_hazard(history, fits.life, rates, experience), rates))
+    if fits.repairs:
+        rates = _rates(history, fits.repairs, fleet, ends_lives=False, ages_assumed=fits.ages_assumed)
+        may_be_imperfect = not fits.life and fits.repairs.shape_interval and has_full_histories(history)
+        imperfect = _imperfect_repair(history, fits.repairs, rates, experience) if may_be_imperfect else None
         # Stated experience is about the life, where there is one.
-        of_repairs = None if model.life else experience
-        repairs = _hazard(history, model.repairs, of_repairs, ends_lives=False, ages_assumed=model.ages_assumed)
-        if not model.life and model.repairs.shape_interval:
-            repairs = replace(repairs, imperfect=fit_imperfect_repair(history, history.size * repairs.factor))
-        hazards.append(repairs)
+        hazards.append(imperfect or (_hazard(history, fits.repairs, rates, None if fits.life else experience), rates))
     return hazards
 
 
@@ -191,64 +203,100 @@ def _pooled_prior(hazards: Sequence[Hazard], weak_prior: Prior) -> tuple[Prior, 
 
 
 def _has_shape(hazard: Hazard) -> bool:
-    return hazard.fit is not None and hazard.fit.shape_interval is not None
+    return hazard.fit is not None and hazard.fit.shape_interval is not None and not hazard.ageing_is_unclear
 
 
-def _hazard(
-    history: GroupHistory, fit: HazardFit | None, experience: Experience | None, *, ends_lives: bool, ages_assumed: bool
-) -> Hazard:
-    """The hazard of one kind of failure, with covariates and frailty where there are enough failures to fit them."""
-    lives = history.lives
-    positions = len(history.assets)
-    # The lives that are evidence of how the hazard depends on age.
-    used = (lives.age_known | ages_assumed) & (lives.end > lives.entry) & history.is_evidence
-    owner, entry, end = lives.owner[used], lives.entry[used], lives.end[used]
-    failed_in, all_failure_ages = lives.failures(ending_lives=ends_lives)
-    failure_ages = all_failure_ages[used[failed_in]]
-    failures_by_life = floats(np.bincount(failed_in, minlength=len(lives.end)))
+def _rates(
+    history: GroupHistory, fit: HazardFit | None, fleet: FleetCalendar, *, ends_lives: bool, ages_assumed: bool
+) -> RateFit:
+    exposure = exposure_of(history, ends_lives=ends_lives, ages_assumed=ages_assumed)
+    has_shape = bool(fit and fit.shape_interval)
+    # A life table's rows belong to no position and no date.
+    is_dated = not (history.table and ends_lives)
+    compares = is_dated and has_shape and len(exposure.failure_ages) >= ENOUGH_FAILURES and exposure.positions > 1
+    setup = RateSetup(
+        has_shape=has_shape and is_dated,
+        is_repaired=not ends_lives,
+        ages_assumed=ages_assumed,
+        horizon=fleet.horizon,
+        compares_positions=compares,
+        by_calendar=is_dated,
+        terms=candidate_terms(history.assets) if compares else (),
+        vintage=by_amount(VINTAGE, history.installed) if compares and not ends_lives else None,
+        installed=history.installed,
+        other_events=history.other_events if len(history.other_events[0]) else None,
+    )
+    return fit_rates(exposure, setup, fleet.today if is_dated else None, shape=fit.model.shape.item() if fit else None)
+
+
+def _imperfect_repair(
+    history: GroupHistory, fit: HazardFit, rates: RateFit, experience: Experience | None
+) -> tuple[Hazard, RateFit] | None:
+    """None unless imperfect repair fits clearly better, and leaves no drift that the calendar would have to explain."""
+    setup = rates.same_terms
+    if rates.calendar.has_effects or rates.fleet:
+        rates = fit_rates(rates.exposure, setup._replace(by_calendar=False), None, shape=fit.model.shape.item())
+    if (found := fit_imperfect_repair(history, history.size * rates.factor)) is None:
+        return None
+    imperfect, by_virtual_age = found
+    tested = fit_rates(by_virtual_age, setup, None, shape=imperfect.fit.shape.item())
+    if tested.calendar.own.drifts:
+        return None
+    hazard = _hazard(history, fit, rates, experience)
+    return replace(hazard, imperfect=imperfect, calendar=tested.calendar._replace(now=1.0), recent_terms=[]), tested
+
+
+def _hazard(history: GroupHistory, fit: HazardFit | None, rates: RateFit, experience: Experience | None) -> Hazard:
+    lives, ends_lives, spells = history.lives, not rates.setup.is_repaired, rates.positions.spells
     table = history.table.lives if history.table and ends_lives else NO_TABLE
-
-    factor = np.ones(positions)
-    regression = frailty = None
-    # A life table's rows belong to no position, so they have no covariates.
-    can_compare_positions = len(failure_ages) >= ENOUGH_FAILURES and positions > 1 and not len(table.time)
-    if fit and fit.shape_interval and can_compare_positions:
-        failures_by_position = floats(np.bincount(owner, failures_by_life[used], positions))
-        regression = fit_regression(
-            Histories(owner, entry, end, failure_ages, failures_by_position, history.size),
-            candidate_terms(history.assets),
-            shape=fit.model.shape.item(),
-            vintage=None if ends_lives else by_amount(VINTAGE, history.installed),
-        )
-    if fit and regression:
-        factor = np.exp(sum(regression.effects.values(), np.zeros(positions)))
-        if regression.frailty_shape:
-            baseline = Weibull(regression.shape, regression.scale)
-            at_end, at_entry = baseline.cumulative_hazard(np.array([lives.end, lives.entry]))
-            # A life of unknown age is expected to fail at the group's average rate.
-            expected_by_life = np.where(
-                used, (at_end - at_entry) * factor[lives.owner], fit.average_rate * (lives.end - lives.entry)
-            )
-            frailty = Frailty(
-                observed=floats(np.bincount(lives.owner, failures_by_life, positions)),
-                expected=floats(np.bincount(lives.owner, expected_by_life, positions)) * history.size,
-                strength=regression.frailty_shape,
-            )
-            factor = factor * frailty.factor
-
-    evidence = LifeEvidence(entry, end, (history.size * factor)[owner], failure_ages, table)
+    aged = spells.take(spells.is_aged)
+    evidence = LifeEvidence(
+        aged.entry, aged.end, rates.spell_weights[spells.is_aged], rates.exposure.failure_ages, table
+    )
     weak_prior = WEAK_FOR_LIVES if ends_lives else WEAK_FOR_REPAIRS
     renewed_preventively = lives.age_known & ~lives.failed
     renewed_preventively[lives.last] = False
+    baseline, average_rate = (fit.model, fit.average_rate) if fit else (None, 0.0)
+    if fit and table is NO_TABLE:
+        baseline = Weibull(floats([rates.baseline.shape]), floats([rates.baseline.scale]))
+        average_rate = rates.average_rate
+    regression = rates.positions.regression
     return Hazard(
         fit=fit,
+        baseline=baseline,
         ends_lives=ends_lives,
         evidence=evidence,
         likelihood=explore(evidence, experience.applied_to(weak_prior) if experience else weak_prior),
         regression=regression,
-        frailty=frailty,
-        factor=factor,
+        frailty=rates.positions.frailty,
+        factor=rates.factor,
         experience=experience,
         planned_ages=lives.end[renewed_preventively],
         prior=weak_prior,
+        calendar=rates.calendar,
+        recent_terms=rates.recent_terms,
+        reference=rates.reference,
+        is_spared=rates.is_spared,
+        average_rate=average_rate,
+        unaged_rate=_unaged_rate(rates) if rates.setup.has_shape else None,
+        ageing_is_unclear=rates.ageing_is_unclear,
     )
+
+
+def _unaged_rate(rates: RateFit) -> float | None:
+    """A known age begins with a renewal, so the lives that have one are those of the positions that fail most."""
+    spells, baseline = rates.positions.spells, rates.baseline
+    weights, unaged = rates.spell_weights[~spells.is_aged], spells.take(~spells.is_aged)
+    if not len(weights) or (not rates.setup.is_repaired and baseline.shape > _CLEARLY_AGEING):
+        return None
+    time = unaged.end - unaged.entry
+    if rates.setup.is_repaired:
+        assumed = rates.average_rate * (weights @ time)
+    else:
+        life = Weibull(baseline.shape, baseline.scale).scaled(weights)
+        assumed = hazard_at_unknown_age(life, unaged.entry, time).sum()
+    observed = len(rates.exposure.failures.day) - len(rates.exposure.failure_ages)
+    variance = assumed + assumed**2 / len(rates.exposure.failure_ages)
+    if not surprise(observed, float(assumed), float(variance)) < _SIGNIFICANCE:
+        return None
+    return float(max(observed, 0.5) / (weights @ time))

@@ -10,6 +10,7 @@ from wearwise.reliability.lifetimes.families import Weibull
 from wearwise.reliability.lifetimes.points import WEIBULL, Points
 from wearwise.reliability.lifetimes.posterior import Posterior
 from wearwise.reliability.numerics.arrays import Flags, Floats, floats
+from wearwise.reliability.recurrence.exposure import Exposure, Failures, Spells
 from wearwise.reliability.recurrence.imperfect_fit import (
     RepairFits,
     Stretches,
@@ -33,6 +34,7 @@ _TRIAL_EFFICIENCIES: dict[AgeModel, Floats] = {
     "ara-infinity": floats([0.05, 0.2, 0.5, 0.9]),
 }
 _DRAWS = 60
+_INSTANT = 1e-6
 # The sizes of the simulations: the failures in each run, and the number of runs.
 _FAILURES = 50
 _RUNS_FOR_EACH_DRAW = 64
@@ -78,24 +80,27 @@ class ImperfectRepairFit:
         return MeanFailures(process, luck.reshape(_FAILURES, -1, _DRAWS))(ages).T
 
 
-def fit_imperfect_repair(history: GroupHistory, factor: Floats) -> ImperfectRepairFit | None:
-    """The better virtual-age model. None where the records are too few, or it is no clear gain over minimal repair.
+def has_full_histories(history: GroupHistory) -> bool:
+    """Whether enough repairs, and nearly all, are of units observed from new. A virtual age depends on every repair."""
+    lives = history.lives
+    from_new = _is_observed_from_new(history)
+    usable_repairs = from_new[lives.repaired]
+    if usable_repairs.sum() < FEWEST_REPAIRS:
+        return False
+    return bool(min(usable_repairs.mean(), from_new[lives.last].mean()) >= LEAST_SHARE_FROM_NEW)
 
-    `factor` multiplies each position's hazard. A virtual age depends on every earlier repair, so only lives that
-    were observed from new are used.
+
+def fit_imperfect_repair(history: GroupHistory, factor: Floats) -> tuple[ImperfectRepairFit, Exposure] | None:
+    """The better virtual-age model, and the exposure by its ages. None where it is no clear gain over minimal repair.
+
+    `factor` multiplies each position's hazard. Only lives that were observed from new are used.
     """
     lives = history.lives
-    from_new = lives.age_known & (lives.entry == 0)
+    from_new = _is_observed_from_new(history)
     usable_repairs = from_new[lives.repaired]
-    present_from_new = from_new[lives.last]
-    if usable_repairs.sum() < FEWEST_REPAIRS:
-        return None
-    if min(usable_repairs.mean(), present_from_new.mean()) < LEAST_SHARE_FROM_NEW:
-        return None
-
     number_among_used = np.cumsum(from_new) - 1
     # An instant is added, so that every life ends in a censored stretch.
-    end = lives.end[from_new] + 1e-6
+    end = lives.end[from_new] + _INSTANT
     weight = factor[lives.owner[from_new]]
     ages = lives.repair_ages[usable_repairs]
     stretches = Stretches.of(owner=number_among_used[lives.repaired[usable_repairs]], ages=ages, end=end, weight=weight)
@@ -120,13 +125,32 @@ def fit_imperfect_repair(history: GroupHistory, factor: Floats) -> ImperfectRepa
     cutoff = profile.log_likelihood.max() - special.ndtri(0.95) ** 2 / 2
     within_interval = profile.effect[profile.log_likelihood >= cutoff]
     present_stretch = np.flatnonzero(~stretches.failed)[number_among_used[lives.last]]
-    return ImperfectRepairFit(
+    imperfect = ImperfectRepairFit(
         model=model,
         fit=fit,
         efficiency_range=(float(within_interval.min()), float(within_interval.max())),
         gain=gain,
         draws=plausible_fits(stretches, model, profile, _DRAWS, np.random.default_rng(0)),
-        known=present_from_new,
+        known=from_new[lives.last],
         virtual_age=stretches.spans(model, fit.effect)[0][present_stretch],
         since=stretches.gap[present_stretch],
     )
+    return imperfect, _by_virtual_age(history, stretches, imperfect)
+
+
+def _is_observed_from_new(history: GroupHistory) -> Flags:
+    return np.asarray(history.lives.age_known & (history.lives.entry == 0))
+
+
+def _by_virtual_age(history: GroupHistory, stretches: Stretches, fit: ImperfectRepairFit) -> Exposure:
+    """Each stretch between repairs is a spell."""
+    lives = history.lives
+    dated = history.calendar_lives or lives
+    life = np.flatnonzero(_is_observed_from_new(history))[np.cumsum(stretches.number == 0) - 1]
+    days_by_age = np.nan_to_num(dated.end / lives.end, nan=1)[life]
+    ages = stretches.spans("ara1", np.zeros(1))[:2]
+    first_day, last_day = (np.round(dated.start[life] + age * days_by_age, 5) for age in ages)
+    entry, end, _ = stretches.spans(fit.model, fit.fit.effect)
+    spells = Spells(lives.owner[life], first_day, last_day, entry, end, np.ones(len(life), bool))
+    failures = Failures(spells.owner, last_day, np.maximum(end, _INSTANT)).take(stretches.failed)
+    return Exposure(spells.take(end > entry), failures, history.size, history.recorded_until)

@@ -119,7 +119,7 @@ def _with_ages_by_use(history: GroupHistory, uses: Mapping[int, _Use]) -> GroupH
         failed_on = np.append(repaired_on, ended_on[lives.failed[its_lives]])
         log_paces += float(np.log(use.at(failed_on) - use.at(failed_on - 1)).sum())
     converted = replace(lives, entry=entry, end=end, repair_ages=repair_ages)
-    return replace(history, lives=converted, pace=pace, log_paces=log_paces)
+    return replace(history, lives=converted, calendar_lives=lives, pace=pace, log_paces=log_paces)
 
 
 def log_likelihood(history: GroupHistory, model: PointFits) -> float:

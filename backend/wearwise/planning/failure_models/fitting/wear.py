@@ -10,7 +10,10 @@ import numpy as np
 from wearwise.domain.records import LimitRow
 from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.failure_models.fitting.new_units import level_when_new, new_and_unread
+from wearwise.planning.failure_models.fitting.past_tests import PastTest
+from wearwise.planning.failure_models.fitting.wear_tests import doubt_from, past_wear_tests
 from wearwise.planning.failure_models.mechanisms.wear import Degradation, stored_wear
+from wearwise.planning.failure_models.time_effects import TimeEffects
 from wearwise.planning.history.condition_data import MeasureReadings
 from wearwise.planning.history.histories import GroupHistory
 from wearwise.planning.history.limit_crossings import left_in_or_renewed
@@ -48,6 +51,8 @@ class Prognosis(NamedTuple):
     """Some units' ages at the limit, with a row for each of `CHANCES`. They stand for the units that follow."""
     unexplained_share: float
     """Of the failures of units that were being read, those that the readings did not foretell."""
+    tests: Sequence[PastTest]
+    """Of the number of units that reach the limit, from earlier days."""
 
     @property
     def typical_life(self) -> float:
@@ -100,7 +105,7 @@ class WearFit:
     count: int
     as_of: float
     is_left_in: bool
-    """Whether the records show that units past a limit mostly stay in service, or show no renewals at all."""
+    """Whether the records show that units past a limit mostly stay in service."""
 
     @cached_property
     def remaining_life(self) -> Floats:
@@ -113,9 +118,9 @@ class WearFit:
         return np.asarray(~np.isnan(self.remaining_life[MEDIAN]))
 
     @property
-    def is_rough(self) -> bool:
-        """Whether there is reason to doubt the forecast by any measure."""
-        return any(prognosis.chosen.is_rough for prognosis in self._prognoses)
+    def leading(self) -> Prognosis | None:
+        """That of the measure which typically reaches its limit first."""
+        return min(self._prognoses, key=lambda prognosis: prognosis.typical_life, default=None)
 
     @property
     def unexplained_share(self) -> float:
@@ -125,8 +130,11 @@ class WearFit:
     def mechanism(self) -> Degradation:
         """The wear of the positions that are assessed."""
         paths = [stored_wear(own.chosen.model, _prefix(number))[0] for number, own in enumerate(self._prognoses)]
-        shortest = min(self._prognoses, key=lambda prognosis: prognosis.typical_life, default=None)
-        return Degradation(paths=paths, later_life=_pooled_life(shortest.lives) if shortest else None)
+        return Degradation(paths=paths, later_life=_pooled_life(self.leading.lives) if self.leading else None)
+
+    def time_effects(self) -> TimeEffects | None:
+        """The doubt that the model's past errors leave, where it has been tested."""
+        return TimeEffects(doubt=doubt_from(self.leading.tests)) if self.leading and self.leading.tests else None
 
     def columns(self) -> dict[str, Floats]:
         """The columns of state that the mechanism needs, and `read_on`, the day of the last reading of any measure."""
@@ -165,7 +173,7 @@ def fit_wear(group: FittedGroup, as_of: float) -> WearFit | None:
 
 def _is_left_in(history: GroupHistory, measures: Sequence[MeasureFit], as_of: float) -> bool:
     if not history.count("failure", "preventive"):
-        return True
+        return any(measure.stretches.is_past_limit.any() for measure in measures)
     excess = 0
     for measure in measures:
         life = measure.prognosis.typical_life if measure.prognosis else np.inf
@@ -213,6 +221,7 @@ def _prognosis(history: GroupHistory, measure: MeasureFit) -> Prognosis | None:
         days_to_limit=days[:, kept],
         lives=floats(np.clip(lives, 1, CENTURY)),
         unexplained_share=_unexplained_share(history, stretches, model),
+        tests=past_wear_tests(chosen, stretches),
     )
 
 

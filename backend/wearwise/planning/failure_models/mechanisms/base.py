@@ -135,6 +135,11 @@ class LifeMechanism(Mechanism):
         """A function that draws the ends of lives."""
 
     @property
+    def renews_on_failure(self) -> bool:
+        """If not, and it is a model's only mechanism, a unit fails once and stays in place until a task renews it."""
+        return True
+
+    @property
     def log_factor_step(self) -> float:
         """How far apart the logarithms of factors may be, for results to be interpolated between them."""
         return 0.25

@@ -76,6 +76,8 @@ class WeibullLife(_PowerLaw, LifeMechanism):
     """
 
     kind: Literal["weibull_life"] = "weibull_life"
+    unaged_rate: float | None = None
+    """Where the records refute that: the steady rate at which such units fail, a day and for a factor of 1."""
 
     @override
     @quietly
@@ -84,7 +86,10 @@ class WeibullLife(_PowerLaw, LifeMechanism):
         hazard = self._rise(age, factor, days)
         if (unknown := states["age_known"] == 0).any():
             life = Weibull(self.shape, self.scale).scaled(factor[unknown])
-            hazard[:, unknown] = _hazard_at_unknown_age(life, age[unknown], days[:, None])
+            if self.unaged_rate is None:
+                hazard[:, unknown] = hazard_at_unknown_age(life, age[unknown], days[:, None])
+            else:
+                hazard[:, unknown] = self._unaged_rates(states)[unknown] * days[:, None]
         return hazard
 
     @override
@@ -98,7 +103,8 @@ class WeibullLife(_PowerLaw, LifeMechanism):
 
     @override
     def thinned(self, share: float) -> Self:
-        return self.model_copy(update={"scale": self.scale * share ** (-1 / self.shape)})
+        unaged_rate = self.unaged_rate and self.unaged_rate * share
+        return self.model_copy(update={"scale": self.scale * share ** (-1 / self.shape), "unaged_rate": unaged_rate})
 
     @override
     def steps_to_simulate(self, states: PositionStates, horizon: float) -> Floats:
@@ -120,18 +126,25 @@ class WeibullLife(_PowerLaw, LifeMechanism):
             age = states["service_age"][lives.position]
             so_far = (age / scale) ** shape
             hazard += so_far
-            if len(unknown := np.flatnonzero((states["age_known"] == 0)[lives.position])):
+            unknown = np.flatnonzero((states["age_known"] == 0)[lives.position])
+            if len(unknown) and self.unaged_rate is None:
                 hazard[unknown] = _gamma_above(so_far[unknown], 1 / shape[unknown], simulation.random)
             lasts = np.where(np.isfinite(hazard), np.maximum(scale * hazard ** (1 / shape) - age, 0), 0)
+            if self.unaged_rate is not None:
+                lasts[unknown] = simulation.random.exponential(1 / self._unaged_rates(states)[lives.position[unknown]])
             return LifeEnd(lasts, np.zeros(len(draw), bool))
 
         return sample
+
+    def _unaged_rates(self, states: PositionStates) -> Floats:
+        """The factor holds the pace to the power of the shape, and a steady rate goes by the pace itself."""
+        return floats((self.unaged_rate or 0) * states["life_factor"] * states["pace"] ** (1 - self.shape))
 
     def _mean_lives(self, states: PositionStates) -> Floats:
         return Weibull(self.shape, self.scale).scaled(states["life_factor"]).mean()
 
 
-def _hazard_at_unknown_age(life: Weibull, least_age: Floats, ahead: Floats) -> Floats:
+def hazard_at_unknown_age(life: Weibull, least_age: Floats, ahead: Floats) -> Floats:
     """Given an age of at least a, the unit lasts u longer with the chance I(a + u) / I(a).
 
     I(t) is the integral of S from t on, which for a Weibull is in proportion to Q(1 / shape, H(t)).

@@ -57,7 +57,7 @@ def explain_by_age(
         return Explanation(advice, job_rates=_job_rates(group, frequencies))
 
     fields: dict[str, Any] = {"action": action, "method": None, "reason": reason}
-    if action != "needs_data":
+    if action not in ("needs_data", "needs_costs"):
         fields |= _costed(group, costs, action == "renew", present_cost_rate)
     point = costs.point_estimate
     if point:
@@ -97,11 +97,10 @@ def _costed(
     group: FittedGroup, costs: ReplacementCosts, renews: bool, present_cost_rate: float | None
 ) -> dict[str, Any]:
     """The fields of `Advice` that rest on the costs."""
-    current = group.costs.current_interval_days
     fields: dict[str, Any] = {
         "method": _method(group, renews=renews),
         "run_to_failure_cost_rate": costs.cost(math.inf) if group.life else None,
-        "current_cost_rate": costs.cost(current) if current else None,
+        "current_cost_rate": costs.cost_today,
     }
     if not renews and group.life is None:
         # Minimal repair for ever has no useful long-run cost: it tends to nothing, or to no end.
@@ -111,7 +110,7 @@ def _costed(
     fields |= {
         "cost_rate": costs.cost(days),
         "cost_rate_range": costs.cost_range(days),
-        "saving_against_current": costs.saving(days, current) if current else None,
+        "saving_against_current": costs.saving_against_today(days),
         "sensitivity": costs.sensitivities(days),
     }
     if group.life:

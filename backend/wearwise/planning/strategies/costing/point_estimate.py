@@ -12,8 +12,9 @@ from wearwise.methods.renewal import (
     round_replacement,
     scheduled_down_replacement,
 )
+from wearwise.planning.consequences.costs import is_thin
 from wearwise.planning.failure_models.fitting.group import FittedGroup
-from wearwise.planning.schemas.plan import Analysis, Constraint, GroupCosts, RepairEffect
+from wearwise.planning.schemas.plan import Analysis, Constraint, CostFigure, GroupCosts, RepairEffect
 from wearwise.reliability.policies.expected_cost import Prices
 from wearwise.specs.declaration import Method
 from wearwise.specs.policies import PolicyResult
@@ -38,13 +39,22 @@ def prices_of(costs: GroupCosts) -> Prices:
     return Prices(*(cost.amount if cost else 0.0 for cost in figures))
 
 
-def missing_costs(group: FittedGroup) -> list[str]:
-    """The costs that renewal by age cannot be weighed without, in words."""
+def needed_costs(group: FittedGroup) -> dict[str, CostFigure | None]:
+    """The costs that renewal by age cannot be weighed without, by their names in words."""
     needed = ["preventive", "failure" if group.life else "repair"]
     if group.life and group.is_kept_to("downs"):
         needed.append("repair")
-    prices = prices_of(group.costs)
-    return [f"{name} cost" for name in needed if getattr(prices, name) <= 0]
+    return {f"{name} cost": getattr(group.costs, f"{name}_cost") for name in needed}
+
+
+def missing_costs(group: FittedGroup) -> list[str]:
+    """Those of them that are not known, or are nothing."""
+    return [name for name, cost in needed_costs(group).items() if not cost or cost.amount <= 0]
+
+
+def thin_costs(group: FittedGroup) -> list[str]:
+    """Those of them that rest on too few booked costs."""
+    return [name for name, cost in needed_costs(group).items() if is_thin(cost)]
 
 
 def point_estimate_of(group: FittedGroup) -> PointEstimate | None:

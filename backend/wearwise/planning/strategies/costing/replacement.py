@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from scipy import optimize
 
 from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.schemas.plan import Band, Constraint, Saving, Sensitivity
@@ -13,6 +14,7 @@ from wearwise.planning.strategies.costing.point_estimate import (
     missing_costs,
     point_estimate_of,
     prices_of,
+    thin_costs,
 )
 from wearwise.planning.strategies.costing.rounding import RoundedInterval, round_interval
 from wearwise.reliability.numerics.arrays import TINY, Floats, floats
@@ -32,6 +34,9 @@ from wearwise.specs.policies import CostCurve
 NEAR_BEST = 0.03
 """An interval that costs no more than this share above the best is as good for practical purposes."""
 _RANGE = floats([0.05, 0.95])
+# Times the oldest age on record.
+_REACH = 1.5
+_MOST_TIMES_A_RENEWAL = 1000
 _CURVE_POINTS = 90
 _LOG_FACTOR_STEP = 0.3
 _DRAWS_UNDER_A_CONSTRAINT = 160
@@ -99,8 +104,54 @@ class ReplacementCosts:
 
     @classmethod
     def of(cls, group: FittedGroup) -> Self | None:
-        """None where the fits say too little, or a cost is missing."""
-        return cls(group) if group.main and not missing_costs(group) else None
+        """None where the fits say too little, or a cost is missing or rests on one or two booked ones."""
+        return cls(group) if group.main and not missing_costs(group) and not thin_costs(group) else None
+
+    @property
+    def reach(self) -> float:
+        """The greatest age that the records can speak for. With experience of the life, there is no limit."""
+        main = self.main
+        is_stated = main.experience and main.experience.life_days
+        return math.inf if is_stated or not main.evidence.oldest else _REACH * main.evidence.oldest
+
+    def is_out_of_reach(self, age: float) -> bool:
+        """Any rise in repairs pays for renewal in the end, so such an age is a figure and not advice.
+
+        Where lives end in failure, the best age within reach is advised instead, if it pays.
+        """
+        return not self._group.life and age > self.reach
+
+    @property
+    def is_held_back(self) -> bool:
+        """Whether a later age than the records can speak for might cost less."""
+        return bool(self._group.life) and self.best == self.reach
+
+    def todays_costs(self, frequencies: Frequencies, prices: Prices) -> Floats | None:
+        """By parameter draw, at the current interval or under today's practice. None: there is no long-run cost."""
+        costs = self._group.costs
+        if costs.current_interval_days:
+            return frequencies.at(frequencies.rates(prices), min(costs.current_interval_days, frequencies.ages[-1]))
+        if costs.practice and (self._group.life or all(costs.practice.ages_days)):
+            return frequencies.mixed(floats([age or math.inf for age in costs.practice.ages_days]), prices)
+        return None
+
+    @cached_property
+    def cost_today(self) -> float | None:
+        """The posterior mean of that for a typical position."""
+        return None if self._today is None else float(self.frequencies.weights @ self._today)
+
+    def failure_cost_to_pay(self, saving: float) -> float | None:
+        """The least cost of a failure at which renewal would save this share. None: no likely cost would."""
+
+        def shortfall(log_cost: float) -> float:
+            prices = self.prices._replace(failure=math.exp(log_cost))
+            curve = self.frequencies.expected(prices)
+            return saving - 1 + float(self.frequencies.at(curve, self._best_age(self.frequencies, prices)) / curve[-1])
+
+        least, most = math.log(self.prices.failure), math.log(_MOST_TIMES_A_RENEWAL * self.prices.preventive)
+        if not (least < most and shortfall(least) > 0 > shortfall(most)):
+            return None
+        return math.exp(optimize.brentq(shortfall, least, most, xtol=1e-4))
 
     @cached_property
     def point_estimate(self) -> PointEstimate | None:
@@ -148,11 +199,13 @@ class ReplacementCosts:
         """The posterior chance that renewal at `age` costs less than at the `other`."""
         return min(float(self.frequencies.weights @ (self._at(age) < self._at(other))), 1)
 
-    def saving(self, age: float, against: float) -> Saving:
-        """What renewal at `age` saves against another."""
-        difference = self._at(against) - self._at(age)
-        rate = float(self.frequencies.weights @ difference)
-        return Saving(rate=rate, range=self._range(difference), chance=self.chance_of_beating(age, against))
+    def saving_against_today(self, age: float) -> Saving | None:
+        """What renewal at `age` saves against the current interval, or today's practice."""
+        if self._today is None:
+            return None
+        difference, weights = self._today - self._at(age), self.frequencies.weights
+        chance = min(float(weights @ (difference > 0)), 1)
+        return Saving(rate=float(weights @ difference), range=self._range(difference), chance=chance)
 
     def near_best(self) -> tuple[float, float | None]:
         """The shortest and the longest age that cost within `NEAR_BEST` of the best. None: there is no longest."""
@@ -220,8 +273,12 @@ class ReplacementCosts:
         best = frequencies.best_age(prices)
         if not self.main.evidence.failures and not self.main.experience:
             # Lives that all ended well are no reason to cut them shorter.
-            return max(best, float(np.median(self.main.planned_ages)))
-        return best
+            best = max(best, float(np.median(self.main.planned_ages)))
+        return min(best, self.reach) if self._group.life else best
+
+    @cached_property
+    def _today(self) -> Floats | None:
+        return self.todays_costs(self.frequencies, self.prices)
 
     @property
     def _ages(self) -> Floats:

@@ -1,0 +1,26 @@
+"""What a plan reads from the history about how a group is maintained today."""
+
+from datetime import date
+
+from pydantic import Field
+
+from wearwise.common.schema import Schema
+
+
+class Practice(Schema):
+    """The ages at which a group's units have lately had a planned renewal, if they did not fail first."""
+
+    planned_renewals: int = Field(description="How many it rests on.")
+    since: date
+    typical_days: float = Field(description="The median of the ages.")
+    ages_days: list[float | None] = Field(description="Equally likely ages, in order. Null: no planned renewal.")
+
+
+class LastYear(Schema):
+    """A group's failures and planned renewals in the year up to the as-of date."""
+
+    days: int = Field(description="Fewer than 365 where the records are shorter.")
+    failures: int
+    planned_renewals: int
+    cost: float | None = Field(description="Of both, at the plan's costs. Null where one of those is not known.")
+    booked_cost: float | None = Field(description="As on the work orders. Null where none has a cost.")

@@ -1,0 +1,65 @@
+"""Each position's own interval of renewal, by its own hazard and its own cost of failure."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wearwise.domain.records import DAYS_IN
+from wearwise.planning.failure_models.fitting.group import FittedGroup
+from wearwise.planning.strategies.costing.replacement import ReplacementCosts
+from wearwise.reliability.numerics.arrays import Flags, Floats, floats
+
+# Positions whose hazards and costs are within about this share of each other get the same interval.
+_LOG_BAND = 0.05
+FURTHEST_DATE_DAYS = 50 * DAYS_IN["years"]
+"""No renewal of a repaired unit is put forward that lies further ahead."""
+
+
+class OwnIntervals(NamedTuple):
+    """A value for each position in service. Costs are for one day, and NaN where there is none for the long run."""
+
+    days: Floats
+    saving: Floats
+    """The share of the cost of running to failure. It is 0 where the records cannot bear the interval out."""
+    is_typical: Flags
+    cost_if_renewed: Floats
+    cost_if_left: Floats
+    cost_today: Floats
+
+
+def own_intervals(group: FittedGroup, costs: ReplacementCosts) -> OwnIntervals:
+    """Like positions are worked out once."""
+    factors = _banded_factors(group)
+    # A cost that the group has no job for would only make more kinds.
+    matters = np.array([True, group.life is not None, "repair" in costs.frequencies.jobs])
+    kinds, kind_of = np.unique(np.where(matters, factors, 1), axis=0, return_inverse=True)
+    rows = []
+    for frequencies, (_, on_failures, on_repairs) in zip(costs.means_for(kinds[:, 0]), kinds.tolist(), strict=True):
+        prices = costs.prices._replace(
+            failure=costs.prices.failure * on_failures, repair=costs.prices.repair * on_repairs
+        )
+        curve = frequencies.expected(prices)
+        days = costs.rounded(frequencies, prices).days
+        if_renewed = float(frequencies.at(curve, days))
+        saving = 0 if costs.is_out_of_reach(days) else 1 - if_renewed / curve[-1]
+        # Repairs for ever have no long-run cost, so those as far as the records reach stand for it.
+        if_left = float(curve[-1] if group.life else frequencies.at(curve, min(days, costs.reach)))
+        today = costs.todays_costs(frequencies, prices)
+        rows.append((days, saving, if_renewed, if_left, np.nan if today is None else today.item()))
+    days, saving, *rates = floats(rows).reshape(-1, 5)[kind_of.ravel()].T
+
+    is_unproven = costs.main.is_spared[group.running]
+    if not group.life:
+        is_unproven = is_unproven | (days - group.present.age > FURTHEST_DATE_DAYS)
+    is_typical = (factors == 1).all(axis=1) & ~is_unproven
+    return OwnIntervals(days, np.where(is_unproven, 0, saving), is_typical, *rates)
+
+
+def _banded_factors(group: FittedGroup) -> Floats:
+    """A row for each position: its factors on the life's hazard, on the cost of failure and on that of its repairs."""
+    count = len(group.in_service)
+    life = group.life.factor[group.running] if group.life else np.ones(count)
+    repairs = group.repairs.factor[group.running] if group.repairs else np.ones(count)
+    weight = group.consequences.weight
+    logs = np.log([life, np.maximum(weight, 1e-9), np.maximum(weight * repairs, 1e-9)]).T
+    return floats(np.exp(np.round(logs / _LOG_BAND) * _LOG_BAND))
