@@ -38,7 +38,8 @@ def test_a_released_database_gives_the_same_answers_and_can_be_worked_on(file, e
         events = next(each for each in api.everything("/imports") if each["input"]["kind"] == "events")
         again = api.upload("events", None, file_of=events["id"])["result"]
         assert (again["added"], again["changed"]) == (0, 0)
-        copied = {each["id"] for each in api.everything("/changes", kind="events")}
+        last_actions = {each["id"]: each["action"] for each in api.everything("/changes", kind="events")}
+        copied = {id for id, action in last_actions.items() if action != "deleted"}
         assert copied == {each["id"] for each in api.everything("/events")}
         assert api.start("/budget-plans", json={"budgets": [4000]})["status"] == "succeeded"
         assert api.start("/forecasts", json={})["status"] == "succeeded"

@@ -8,12 +8,12 @@ from tests.support.files import read, records
 from tests.support.messy import DATE_FORMS, ODD_CELLS, messy_files
 from wearwise import WearwiseError
 from wearwise.domain.kinds import COLUMNS
-from wearwise.ingest import intake
 from wearwise.ingest.cells import ColumnReader, Style
 from wearwise.ingest.formats import table
 from wearwise.ingest.identity import identity_of
 from wearwise.ingest.ledger import MemoryLedger
 from wearwise.ingest.mapping import KindMapping
+from wearwise.ingest.taker import Taker
 
 BATCH = table._ROWS_AT_ONCE
 
@@ -35,7 +35,7 @@ def test_no_short_cut_changes_the_outcome_of_generated_messy_files(seed, monkeyp
     monkeypatch.setattr(table.Table, "batches", lambda self: table.in_batches(self.rows()))
     monkeypatch.setattr(ColumnReader, "_plain", lambda _: None)
     monkeypatch.setattr(ColumnReader, "_familiar", lambda _: None)
-    monkeypatch.setattr(intake._Taker, "_intricate", lambda _, batch, __: set(range(len(batch))))
+    monkeypatch.setattr(Taker, "_intricate", lambda _, batch, __: set(range(len(batch))))
     assert quick == outcomes(files)
 
 

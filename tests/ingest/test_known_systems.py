@@ -11,11 +11,12 @@ from wearwise.ingest.ledger import MemoryLedger
 CODES = {
     "type": {"PM02": "failure", "PM03": "preventive", "CM": "failure", "PM": "preventive", "Corrective": "failure"}
 }
+PROGRESS = ("status", "status_text", "finished")
 DAY = datetime(2024, 3, 14)
 
 
 def filled(found):
-    return [{name: value for name, value in row.items() if value is not None} for row in found]
+    return [{name: value for name, value in row.items() if value is not None and name not in PROGRESS} for row in found]
 
 
 @pytest.mark.parametrize(
@@ -73,7 +74,12 @@ def test_odoo_requests_are_dated_by_what_they_are():
         "Overhaul,Pump/7,2024-08-01,,Preventive,New Request\n"
     )
     found = read(content, values=CODES)
-    assert [str(row["date"].date()) for row in found.records.values()] == ["2024-03-14", "2024-06-01", "2024-07-01"]
+    assert [(f"{row['date']:%m-%d}", row["status"]) for row in found.records.values()] == [
+        ("03-14", "done"),
+        ("06-01", "done"),
+        ("07-01", "open"),
+        ("08-01", "open"),
+    ]
     assert found.report.not_done == 1
     assert '"Request Date" in 3 rows, "Close Date" in 1 row' in found.report.notes[0]
     assert records(content, values=CODES, columns={"date": "Request Date"})[1]["date"] == datetime(2024, 5, 1)

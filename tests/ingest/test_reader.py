@@ -215,7 +215,13 @@ def test_a_register_may_have_bare_years_and_dates_that_are_not_set():
         (datetime(1965, 1, 1), None),
         (datetime(2001, 1, 1), datetime(2001, 12, 31)),
     ]
-    assert "not a date" in refusal(dated("2024", "2025")).message
+
+
+def test_an_event_with_a_bare_year_is_put_in_mid_year_with_a_warning_unless_the_column_may_hold_ages():
+    found = read(dated("2024", "2025"))
+    assert [row["date"] for row in found.records.values()] == [datetime(2024, 7, 1), datetime(2025, 7, 1)]
+    assert "bare year" in found.report.warnings[0]
+    assert "not a date" in refusal(dated("2024", "381")).message
 
 
 def test_rows_that_are_passed_over_are_named_and_records_that_resemble_them_are_not():

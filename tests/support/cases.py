@@ -41,9 +41,11 @@ def records_of(name):
 
 
 @cache
-def planned_case(name, horizon=YEAR, **costs):
+def planned_case(name, horizon=YEAR, *, is_one_down=False, **costs):
     """As `assessed`. `costs` change the case's own."""
     records = records_of(name)
+    if is_one_down:
+        records = replace(records, events=[*records.events, event(records.assets[0].asset, AS_OF, status="open")])
     (own,) = records.costs
     return assessed(replace(records, costs=[own._replace(**costs)]), as_of=AS_OF, horizon=horizon)
 

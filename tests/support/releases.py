@@ -98,6 +98,11 @@ def _fill(api):
     )
     api.put("/settings", json={"currency": "CHF"})
     api.post("/users", json=USER | {"role": "planner"})
+    if has_aliases := api.get("/asset-aliases").is_success:
+        orders = "A,2025-02-01,repair,TECO,\nA,2025-03-01,other,CLSD,\nA,2025-04-01,preventive,WMATL,2025-05-01\n"
+        api.upload("events", f"asset,date,type,status,due\n{orders}".encode())
+        api.post("/asset-aliases", json={"alias": "A", "asset": "10004202"})
+        api.delete(f"/events/{api.everything('/events')[-1]['id']}")
     _add_other_kinds_of_model(api)
     plan = f"/plans/{api.plan()['id']}"
     api.decide("accept", **{"class": "agitator"})
@@ -119,6 +124,7 @@ def _fill(api):
         api.decide("change", **{"class": "conveyor"}, inspection_interval_days=45)
         paths += [plan, "/due-work?limit=10000&work=all", "/intervals?limit=10000&work=all"]
     paths += ["/limits"] * has_limits + ["/systems"] * has_systems
+    paths += ["/asset-aliases", "/deleted-records", "/events?status=open"] * has_aliases
     paths += [f"{plan}/{each}" for each in ("ranking", "forecast", "facets", "groups/0", "groups/1")]
     paths += [f"/runs/{run['id']}{part}" for run in api.everything("/runs") for part in ("", "/input")]
     return [*paths, "/dossier?asset=10004202", *(f"/imports/{run['id']}/file" for run in api.everything("/imports"))]

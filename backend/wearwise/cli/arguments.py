@@ -45,6 +45,11 @@ def parse_arguments(argv: Sequence[str] | None) -> Namespace:
         reader.add_argument("--mapping", type=Path, metavar="FILE", help="how to read other columns and codes (JSON)")
         reader.add_argument("--skip-invalid", action="store_true", help="leave out bad rows, rather than stop")
 
+    mapper = command("map", "suggest a mapping for files, to check and edit")
+    mapper.add_argument("files", type=Path, metavar="FILE", nargs="+")
+    kinds = ("assets", "events", "readings", "costs", "lifetimes", "limits")
+    mapper.add_argument("--kind", choices=kinds, help="default: told from each file's headings and values")
+
     solve = command("solve", "run methods on lines of JSON")
     solve.add_argument("file", metavar="FILE", help='lines of {"method", "input"}; - for standard input')
 

@@ -36,11 +36,12 @@ class Files:
         with ExitStack() as scratch:
             files = []
             for path in filter(None, paths):
-                with _naming(path):
+                with naming(path):
                     mapping = self._mapping.of(kind, path.name)
-                    files.append((path, read_file(kind, _opened(path, scratch), mapping, scratch)))
+                    files.append((path, read_file(kind, opened(path, scratch), mapping, scratch)))
             for path, file in sorted(files, key=lambda pair: _turn(pair[1])):
-                with _naming(path):
+                with naming(path):
+                    self.ledger.import_id = object()
                     intake = take_in(file, self.ledger)
                     if refusal := intake.refusal(skip_invalid=self._skip_invalid):
                         raise refusal
@@ -49,6 +50,10 @@ class Files:
 
     def _tell(self, path: Path, report: Report) -> None:
         remarks = [*report.notes]
+        self.warnings += [f"{path.name}: {warning}" for warning in report.warnings]
+        if report.first_date and report.last_date:
+            first, last = (f"{day.day} {day:%B %Y}" for day in (report.first_date, report.last_date))
+            remarks.append(f"As read, its dates run from {first} to {last}.")
         if report.skipped:
             self.warnings.append(f"{path.name}: {counted(report.skipped, 'bad row')} left out. {report.problems[0]}")
             remarks += [f"Skipped. {line.strip()}" for line in _listed(report.problems)]
@@ -86,7 +91,8 @@ def _turn(file: ReadFile) -> tuple[bool, bool]:
     return bool({"asset", "date"} & set(file.layout.missing)), file.shape.is_partial
 
 
-def _opened(path: Path, scratch: ExitStack) -> IO[bytes]:
+def opened(path: Path, scratch: ExitStack) -> IO[bytes]:
+    """The file, such that it can be read more than once."""
     file = scratch.enter_context(path.open("rb"))
     if path.is_file():
         return file
@@ -99,7 +105,8 @@ def _opened(path: Path, scratch: ExitStack) -> IO[bytes]:
 
 
 @contextmanager
-def _naming(path: Path) -> Iterator[None]:
+def naming(path: Path) -> Iterator[None]:
+    """Puts the file's name, and its further problems, into any error that is meant for users."""
     try:
         yield
     except WearwiseError as error:

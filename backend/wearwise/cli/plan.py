@@ -20,6 +20,7 @@ from wearwise.domain.records import (
     Reading,
     Records,
     TableRow,
+    is_backlog,
 )
 from wearwise.planning.notices import Notice, notice, texts_of
 from wearwise.planning.pipeline import make_plan
@@ -42,9 +43,10 @@ def read_records(arguments: Namespace) -> tuple[Records, list[Notice]]:
     if len(meters) < len(readings) and not arguments.limits:
         text = "The readings were checked, but without --limits plans use only those of meters."
         notices.append(notice("readings_without_limit", text))
+    events = (Event(*row) for row in files.ledger.rows("events", Event._fields))
     records = Records(
         assets=[Asset(*row) for row in files.ledger.rows("assets", Asset._fields)],
-        events=[Event(*row) for row in files.ledger.rows("events", Event._fields)],
+        events=[event for event in events if not is_backlog(event.status, event.type)],
         costs=[CostRow(*row) for row in files.ledger.rows("costs", CostRow._fields)],
         lifetimes=[TableRow(*row) for row in files.ledger.rows("lifetimes", TableRow._fields)],
         meters=meters,

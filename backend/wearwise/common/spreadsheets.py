@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time
 from typing import IO
@@ -14,6 +15,7 @@ Rows = Iterable[Sequence[object]]
 _MOST_SHEET_ROWS, _MOST_SHEET_COLUMNS, _LONGEST_SHEET_TEXT = 1_048_576, 16_384, 32_767
 # Spreadsheets disagree on the days before this one.
 _FIRST_SHEET_DAY = date(1900, 3, 1)
+_LOOKS_GUARDED = re.compile(r"'+([-=+@].*|\d+)|=\"[^\"]*\"", re.DOTALL)
 
 
 def csv_text(rows: Rows) -> str:
@@ -34,10 +36,15 @@ def write_csv(rows: Rows, file: IO[bytes]) -> None:
 
 def _csv_cell(cell: object) -> object:
     if isinstance(cell, str):
-        return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+        return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else _kept_from_import(cell)
     if isinstance(cell, float) and (text := repr(cell))[-4:-3] == "." and "e" not in text:
         return f"{text}0"  # 33.125 could be taken for thousands; 33.1250 cannot.
     return _without_midnight(cell)
+
+
+def _kept_from_import(text: str) -> str:
+    """An import takes a guard off, so text that only looks guarded gets one more."""
+    return f"'{text}" if _LOOKS_GUARDED.fullmatch(text) else text
 
 
 def _without_midnight(cell: object) -> object:
@@ -66,7 +73,9 @@ def write_xlsx(rows: Rows, file: IO[bytes], *, sheet_name: str) -> None:
                 elif isinstance(cell, date) and cell.toordinal() >= _FIRST_SHEET_DAY.toordinal():
                     sheet.write_datetime(number, column, cell, moment if isinstance(cell, datetime) else day)
                 elif cell is not None and cell != "":
-                    sheet.write_string(number, column, _sheet_text(str(cell)), None if number else bold)
+                    sheet.write_string(
+                        number, column, _sheet_text(_kept_from_import(str(cell))), None if number else bold
+                    )
 
 
 def _sheet_text(text: str) -> str:

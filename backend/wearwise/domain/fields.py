@@ -70,7 +70,7 @@ def declared_columns(*record_types: Any) -> tuple[Column, ...]:
     for column in declared:
         if column.after:
             names = [placed.name for placed in ordered]
-            ordered.insert(names.index(column.after) + 1, column)
+            ordered.insert(names.index(column.after) + 1 if column.after in names else len(names), column)
     return tuple(ordered)
 
 

@@ -3,7 +3,7 @@
 from typing import Literal, get_args
 
 from wearwise.domain.fields import Column, declared_columns
-from wearwise.domain.records import Asset, CostRow, Event, EventDetails, LimitRow, Reading, TableRow
+from wearwise.domain.records import Asset, CostRow, Event, EventDetails, LimitRow, Reading, ReadingDetails, TableRow
 
 Kind = Literal["assets", "events", "readings", "costs", "lifetimes", "limits"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
@@ -11,7 +11,7 @@ KINDS: tuple[Kind, ...] = get_args(Kind)
 DECLARED: dict[Kind, tuple[Column, ...]] = {
     "assets": declared_columns(Asset),
     "events": declared_columns(Event, EventDetails),
-    "readings": declared_columns(Reading),
+    "readings": declared_columns(Reading, ReadingDetails),
     "costs": declared_columns(CostRow),
     "lifetimes": declared_columns(TableRow),
     "limits": declared_columns(LimitRow),

@@ -12,6 +12,7 @@ from wearwise.domain.fields import Field, declared_columns
 from wearwise.reliability.systems.structure import Gate
 
 EventType = Literal["failure", "preventive", "repair", "inspection", "other"]
+FAILED_TYPES = ("failure", "repair")
 UNCLASSIFIED = "unclassified"
 METER_MEASURES = (
     "meter",
@@ -31,6 +32,9 @@ DAYS_IN = {"hours": 1 / 24, "days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "y
 # The fields that several kinds share.
 AssetId = Annotated[str, Field("label", "The asset's id")]
 Component = Annotated[str | None, Field("id", "The part of the asset")]
+Alias = Annotated[
+    str | None, Field("id", "The id that its source gave, where the asset has another now", internal=True)
+]
 SafetySeverity = Annotated[int | None, Field("count", "A failure's harm to people, from 0 to 5", least="zero", most=5)]
 EnvironmentalSeverity = Annotated[
     int | None, Field("count", "Its harm to the environment, from 0 to 5", least="zero", most=5)
@@ -74,6 +78,15 @@ class Event(NamedTuple):
     mode: Annotated[str | None, Field("id", "How it failed", after="component")] = None
     meter: Annotated[float | None, Field("number", "The meter's reading at the time", least="zero")] = None
     finding: Annotated[str | None, Field("id", "What an inspection found: ok or defect")] = None
+    status: Annotated[
+        str | None,
+        Field(
+            "label",
+            "Whether its work is done. Only a breakdown counts while it is open",
+            choices=("done", "open", "cancelled"),
+            after="notification",
+        ),
+    ] = None
 
 
 class EventDetails(NamedTuple):
@@ -82,15 +95,11 @@ class EventDetails(NamedTuple):
     reference: Annotated[str | None, Field("id", "The work order's number")] = None
     description: Annotated[str | None, Field("text", "The order's text")] = None
     notification: Annotated[str | None, Field("id", "The number of the notification that reported it")] = None
-    status: Annotated[
-        str | None,
-        Field(
-            "label",
-            "Cancelled orders, and planned work that is still open, are left out",
-            choices=("done", "open", "cancelled"),
-            stored=False,
-        ),
-    ] = None
+    status_text: Annotated[str | None, Field("id", "Its status in your system's own word")] = None
+    due: Annotated[datetime | None, Field("date", "When its work is due")] = None
+    finished: Annotated[datetime | None, Field("date", "When its work was finished")] = None
+    parent: Annotated[str | None, Field("id", "The order that it is a task or a follow-up of", stored=False)] = None
+    alias: Alias = None
     origin: Annotated[str | None, Field("id", "See `wearwise.ingest.merging`", internal=True)] = None
     date_basis: Annotated[
         str | None, Field("id", "What the date is of, where its heading told: failure, report or work", internal=True)
@@ -105,6 +114,12 @@ class Reading(NamedTuple):
     value: Annotated[float, Field("number", "The reading")]
     measure: Annotated[str | None, Field("id", "What was measured")] = None
     component: Component = None
+
+
+class ReadingDetails(NamedTuple):
+    """The fields of a reading that a plan has no use for."""
+
+    alias: Alias = None
 
 
 class LimitRow(NamedTuple):
@@ -189,6 +204,11 @@ class TableRow(NamedTuple):
         float | None, Field("number", "How many of those it runs in a day", least="above zero")
     ] = None
     mode: Annotated[str | None, Field("id", "How it failed", after="failed_after")] = None
+
+
+def is_backlog(status: object, type: object) -> bool:
+    """Whether an order tells of nothing that has happened. An open order for a breakdown does: it failed."""
+    return status == "cancelled" or (status == "open" and type not in FAILED_TYPES)
 
 
 COLUMN_NAMES = {

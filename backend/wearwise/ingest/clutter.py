@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import islice
 
 from wearwise.common.errors import InputError
 from wearwise.domain.kinds import COLUMNS
@@ -23,6 +24,10 @@ _FOOTER = re.compile(
 _UNIT = re.compile(rf"[(\[]?({CURRENCY}|{'|'.join(TIME_UNITS)}|[-ymd./]+|%)[)\]]?", re.IGNORECASE)
 _NO_DIGIT_FIRST = re.compile(r"\0[^0-9]")
 _COMMENT_FIRST = re.compile(r"\0[#/`]")
+_GROUP_HEAD = re.compile(r"\S.* \(\d+\)")
+_ROWS_TO_SEE_GROUPS = 10
+_OF_A_CHILD = re.compile(r".\([A-Z][\w ]{3,}\)$|\w/\w")
+_FURTHER_LINE = "a further line of the record above"
 _ERPNEXT_TEMPLATE = {"columnlabels", "columnname", "mandatory", "type", "info", "startenteringdatabelowthisline"}
 
 
@@ -43,10 +48,19 @@ class Clutter:
         self._is_dated = "date" in layout.positions
         self._date = layout.positions.get("date", 0)
         self._stars_are_values = layout.kind == "lifetimes"
+        self._read = {*layout.positions.values(), *(index for others in layout.others.values() for index in others)}
+        # Elsewhere than among events, only the headings of a child table tell such a line from a row that lacks its id.
+        self._of_lines = {
+            index
+            for index, heading in enumerate(table.headings)
+            if layout.kind == "events" or _OF_A_CHILD.search(heading)
+        }
+        early = list(islice((row for row in table.rows() if any(row.cells)), _ROWS_TO_SEE_GROUPS))
+        self._is_grouped = bool(early) and _heads_a_group(early[0]) and not all(map(_heads_a_group, early))
 
     def is_absent_from(self, block: RowBlock) -> bool:
         """A quick test of a whole block: true only if `what` would take each of its rows for a record."""
-        if not self._is_dated:
+        if not self._is_dated or self._is_grouped:
             return False
         dates, firsts = run_together(block.columns[self._date]), run_together(block.columns[0])
         if not dates or not firsts or _NO_DIGIT_FIRST.search(dates) or _COMMENT_FIRST.search(firsts):
@@ -62,6 +76,10 @@ class Clutter:
     def what(self, row: Row) -> str | None:
         """What kind of clutter the row is, such as "a total"; "" if it is not worth a mention; None for a record."""
         cells = row.cells
+        if row.copied and self._is_further_line(row):
+            return _FURTHER_LINE
+        if self._is_grouped and _heads_a_group(row):
+            return "the head of a group"
         if self._is_dated and not row.fault and len(cells) > self._date:
             # The quick way for nearly every row: it has a date, is well filled, and does not start as a comment would.
             date, first = cells[self._date], cells[0]
@@ -90,7 +108,18 @@ class Clutter:
             is_prose = self._is_dated and " " in texts[0] and not re.search("[;,\t|]", texts[0]) and not row.fault
             if _without_figures(row.cells) in self._titles or (lone and (is_prose or _FOOTER.match(texts[0]))):
                 return "a title"
-        return None
+        return _FURTHER_LINE if self._is_further_line(row) else None
+
+    def without_copied_amounts(self, row: Row) -> Row:
+        """A cost that is merged over several rows was spent once."""
+        repeated = self._amounts.intersection(row.copied)
+        return row._replace(cells=["" if index in repeated else cell for index, cell in enumerate(row.cells)])
+
+    def _is_further_line(self, row: Row) -> bool:
+        """ERPNext and Odoo give a record a further row for each line of a child table, such as the parts it used."""
+        own = {index for index, cell in enumerate(row.cells) if cell != ""}.difference(row.copied)
+        is_of_lines = bool(row.copied) or own <= self._of_lines
+        return row.number != self._first and not row.fault and is_of_lines and own.isdisjoint(self._read)
 
     def _has_date(self, row: Row) -> bool:
         return not self._is_dated or any(map(str.isdigit, _text_at(row, self._date)))
@@ -120,6 +149,12 @@ class Clutter:
             and not is_named
             and sum(map(_is_amount, texts)) == len(texts) - 1
         )
+
+
+def _heads_a_group(row: Row) -> bool:
+    """As in Odoo's grouped lists: a name with the number of its rows, and at most some sums."""
+    first, *others = [text_of(cell) for cell in row.cells] or [""]
+    return bool(_GROUP_HEAD.fullmatch(first)) and all(not text or _is_amount(text) for text in others)
 
 
 def _filled(cells: Sequence[Cell]) -> list[str]:

@@ -4,13 +4,6 @@ import re
 
 from wearwise.ingest.vocabulary import CENSORED, EITHER_WAY, squashed
 
-_CANCELLED = {"can", "canc", "cancel", "cancelled", "canceled", "void", "voided", "rejected", "deleted", "storniert"}
-_OPEN = {"wappr", "appr", "wsch", "wmatl", "wpcond", "inprg", "open", "pending", "draft", "overdue"}
-_OPEN |= {"newrequest", "inprogress", "onhold", "offen"}
-# SAP's system status is a list of these. The deletion flag is also set on finished orders, to archive them.
-_SAP_DELETED, _SAP_WORKED = {"dlfl", "dlt", "lövm", "lökz"}, {"cnf", "pcnf", "gmps", "rück", "trüc", "wabe"}
-_SAP_NOT_EXECUTED, _SAP_CREATED = "ncmp", {"crtd", "eröf"}
-
 _OUT_OF_SERVICE = {"decommissioned", "retired", "scrapped", "sold", "disposed", "abandoned", "inactive", "inak", "dlfl"}
 
 _STATES = {
@@ -26,16 +19,6 @@ _STATES = {
 }
 _FLAGS = dict.fromkeys(("1", "true", "yes", "y", "ja", "wahr"), True)
 _FLAGS |= dict.fromkeys(("0", "false", "no", "n", "nein", "falsch"), False)
-
-
-def order_status(text: str, heading: str) -> str:
-    """Reads an order's status as done, open or cancelled. Any status that is not known counts as done."""
-    words = set(text.casefold().split())
-    if squashed(text) in _CANCELLED or _SAP_NOT_EXECUTED in words or (words & _SAP_DELETED and not words & _SAP_WORKED):
-        return "cancelled"
-    # Outside ERPNext, "planned" is as likely to be the opposite of "unplanned".
-    is_due = (squashed(heading), squashed(text)) == ("maintenancestatus", "planned")
-    return "open" if squashed(text) in _OPEN or is_due or words & _SAP_CREATED else "done"
 
 
 def is_out_of_service(status: str) -> bool:

@@ -47,7 +47,11 @@ _DATES = [
         rf"(?P<year>\d{{4}})[-/ ]{_NAME}[-/ ](?P<day>\d\d?)",
     )
 ]
-_NO_DATE = re.compile(r"0+([-/.]0+){2}( 0+(:0+)+)?|0{8}|#")
+_NO_DATE = re.compile(r"0{8}|0([.,]0+)?|0+(:0+)+|#")
+_THREE_PARTS = re.compile(r"(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})([t ].*)?|(\d{4})(\d\d)(\d\d)", re.ASCII)
+# The first and last days of systems' calendars, as a year and the other two parts in rising order.
+_ENDS_OF_TIME = {(1, 1, 1), (1601, 1, 1), (1753, 1, 1), (1899, 12, 30), (1899, 12, 31), (1900, 0, 1)}
+_ENDS_OF_TIME |= {(year, 12, 31) for year in (2099, 2999, 4712, 9999)} | {(9999, 1, 1)}
 _SERIAL = re.compile(r"\d{5}([.,]\d+)?", re.ASCII)
 _ODATA = re.compile(r"/Date\((-?\d{1,14})(?:[+-]\d{4})?\)/", re.ASCII)
 _BARE_YEAR = re.compile(r"(\d{4})(?:\.0+)?", re.ASCII)
@@ -85,8 +89,14 @@ def date_meanings(text: str) -> dict[str, datetime]:
 
 
 def is_no_date(text: str) -> bool:
-    """Whether the text stands for a date that is not set, which SAP writes as zeros."""
-    return bool(_NO_DATE.fullmatch(text))
+    """Whether the text stands for a date that is not set: zeros, a spreadsheet's 0/1/00, or 31.12.9999, say."""
+    if not (match := _THREE_PARTS.fullmatch(text)):
+        return bool(_NO_DATE.fullmatch(text))
+    parts = [part for part in match.group(1, 2, 3, 5, 6, 7) if part]
+    year, *others = sorted(parts, key=len, reverse=True)
+    if len(year) < 4:
+        return sorted(map(int, parts)) in ([0, 0, 0], [0, 0, 1])
+    return (int(year), *sorted(map(int, others))) in {(0, 0, 0), *_ENDS_OF_TIME}
 
 
 def is_serial(text: str) -> bool:

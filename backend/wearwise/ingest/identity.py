@@ -21,8 +21,8 @@ from wearwise.ingest.batch import Batch, indices_of
 
 IDENTIFYING = {"assets": ("asset",), "costs": ("class", "component"), "limits": ("class", "component", "measure")}
 # These say how a row is to be taken rather than what happened, so they can be added when it is sent again.
-_NO_CONTENT = ("notification", "time_unit", "units_per_day")
-_CONTENT = {
+_NO_CONTENT = ("notification", "time_unit", "units_per_day", "status", "status_text", "due", "finished")
+CONTENT = {
     kind: sorted(column.name for column in stored_columns(kind) if column.name not in _NO_CONTENT) for kind in KINDS
 }
 _DATES = {column.name for kind in KINDS for column in stored_columns(kind) if column.holds == "date"}
@@ -53,12 +53,14 @@ def identity_of(kind: Kind, record: Mapping[str, Any]) -> str:
 
     A record's key is this, a dash, and its count among the rows of its file that share it.
     """
+    if record.get("alias"):
+        record = {**record, "asset": record["alias"]}
     # No text that has been read holds NUL.
     if reference := record.get("reference"):
         component = f"component\0{record['component']}\0" if record.get("component") else ""
         text = f"asset\0{record.get('asset')}\0{component}reference\0{bare_number(reference)}"
     else:
-        names = IDENTIFYING.get(kind) or _CONTENT[kind]
+        names = IDENTIFYING.get(kind) or CONTENT[kind]
         text = "\0".join([f"{name}\0{value}" for name in names if (value := record.get(name)) is not None])
     return hashlib.blake2b(text.encode(), digest_size=16).hexdigest()
 
@@ -88,7 +90,7 @@ def _by_reference(batch: Batch) -> list[str]:
 def _by_content(kind: Kind, batch: Batch) -> list[str]:
     """The name and value of each column that is filled, all parted by NUL."""
     parts: list[Iterable[str]] = [repeat("", len(batch))]
-    for name in filter(batch.columns.__contains__, IDENTIFYING.get(kind) or _CONTENT[kind]):
+    for name in filter(batch.columns.__contains__, IDENTIFYING.get(kind) or CONTENT[kind]):
         values = map(_date_text, batch.columns[name]) if name in _DATES else batch.columns[name]
         label = f"\0{name}\0"
         parts.append(["" if value is None else f"{label}{value}" for value in values])
@@ -112,7 +114,7 @@ class Identities:
         self._names = IDENTIFYING.get(kind)
         self._hashes = array("q")
         self._bare_id = lru_cache(maxsize=1 << 17)(lambda asset: bare_id(asset or ""))
-        self._rough_names = [name for name in self._names or _CONTENT[kind] if name not in ("asset", *without)]
+        self._rough_names = [name for name in self._names or CONTENT[kind] if name not in ("asset", *without)]
         self.restart()
 
     def expect(self, batch: Batch) -> None:

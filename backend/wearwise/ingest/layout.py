@@ -17,6 +17,7 @@ from wearwise.ingest.vocabulary import squashed, without_unit
 REJECT_HEADINGS = ("Rejected row", "Why rejected")
 """What a file of rejected rows has beside the original columns."""
 _OFTEN_REPEATED = ("description", "name")
+_AIDS_OF_OURS = ("status_text", "due", "finished", "parent")
 
 
 @dataclass
@@ -30,6 +31,8 @@ class Layout:
     """Our column names, to where they stand in a row."""
     others: dict[str, list[int]] = field(default_factory=dict)
     """Further columns that bear on one of ours: other dates, a column for each year."""
+    aids: dict[str, int] = field(default_factory=dict)
+    """Columns that tell how to take a row, and whose faults do not reject it. They may be read for another too."""
     attributes: dict[str, int] = field(default_factory=dict)
     defaults: dict[str, str | float] = field(default_factory=dict)
     recognised: set[str] = field(default_factory=set)
@@ -39,7 +42,8 @@ class Layout:
     @property
     def columns(self) -> dict[str, str]:
         """From our column names to the headings that are read for them."""
-        return {name: self.headings[position] for name, position in self.positions.items()}
+        shown = {name: position for name, position in self.aids.items() if name in _AIDS_OF_OURS}
+        return {name: self.headings[position] for name, position in (shown | self.positions).items()}
 
     @property
     def spare(self) -> list[int]:
@@ -50,7 +54,8 @@ class Layout:
     @property
     def ignored(self) -> list[str]:
         """The headings that are neither read nor kept as attributes."""
-        return [self.headings[index] for index in self.spare if index not in self.attributes.values()]
+        used = {*self.attributes.values(), *self.aids.values()}
+        return [self.headings[index] for index in self.spare if index not in used]
 
     @property
     def missing(self) -> list[str]:
@@ -66,6 +71,10 @@ class Layout:
     def has(self, names: Iterable[str]) -> bool:
         """Whether the file has any of these headings."""
         return bool(self.among(names, range(len(self.headings))))
+
+    def is_unit(self, position: int) -> bool:
+        """Whether there is a spare column here that is headed as units are. SAP repeats that heading."""
+        return position in self.spare and squashed(self.headings[position]).rstrip("0123456789") in known.UNIT
 
     def is_under(self, column: str, names: Collection[str]) -> bool:
         """Whether our `column` is read from one of these headings."""
@@ -140,7 +149,9 @@ def find_layout(kind: Kind, mapping: KindMapping, headings: list[str]) -> Layout
     layout = Layout(kind, numbered(headings), defaults=dict(mapping.defaults))
     for name, heading in mapping.columns.items():
         if heading is not None:
-            layout.positions[name] = layout.position_of(heading, f"the mapping gives for {name}")
+            placed = layout.aids if kind == "events" and name in _AIDS_OF_OURS else layout.positions
+            placed[name] = layout.position_of(heading, f"the mapping gives for {name}")
+    _take_erpnext_ids(layout, mapping)
     _take_our_names(layout, mapping)
     is_plain = bool(layout.positions) and not layout.missing
     kept = layout.spare
@@ -151,6 +162,8 @@ def find_layout(kind: Kind, mapping: KindMapping, headings: list[str]) -> Layout
         _take_by_context(layout, mapping)
     elif kind == "events":
         _take_known(layout, mapping, {"status": known.HEADINGS[kind]["status"]})
+    if kind == "events":
+        _take_aids(layout, mapping)
     for name, index in layout.positions.items():
         if (count := headings.count(headings[index])) > 1 and name not in (*_OFTEN_REPEATED, *mapping.columns):
             raise layout.refusal(f'The heading "{headings[index]}" stands {count} times.')
@@ -171,11 +184,27 @@ def _plain(kind: Kind, heading: str) -> str:
 def _take_our_names(layout: Layout, mapping: KindMapping) -> None:
     # A mapping that lists both columns and attributes has said what it wants: a foreign "CRITICALITY" is not ours.
     spelt_out = bool(mapping.columns) and mapping.attributes is not None
+    later = ("status", *_AIDS_OF_OURS) if layout.kind == "events" else ()
     spare = {loosely(layout.headings[index]) for index in layout.spare}
     for column in COLUMNS[layout.kind]:
         wanted = column.required or not spelt_out or column.name in layout.headings
-        if wanted and column.name not in mapping.columns and column.name in spare and column.name != "status":
+        if wanted and column.name not in mapping.columns and column.name in spare and column.name not in later:
             layout.positions[column.name] = layout.position_of(column.name, "is needed")
+
+
+def _take_erpnext_ids(layout: Layout, mapping: KindMapping) -> None:
+    """In ERPNext's REST lists a document's `name` is its id, and what people call an asset is its `asset_name`."""
+    is_rest_list = {"name", "asset_name"} <= set(layout.headings) and not layout.has(("asset", "id"))
+    if layout.kind == "assets" and is_rest_list and mapping.columns.keys().isdisjoint(("asset", "name")):
+        _take_known(layout, mapping, {"asset": ("name",), "name": ("assetname",)})
+
+
+def _take_aids(layout: Layout, mapping: KindMapping) -> None:
+    is_dated = {layout.positions.get("date"), *layout.others.get("date", ())}
+    free = [index for index in range(len(layout.headings)) if index in layout.spare or index in is_dated]
+    for name, names in (known.AIDS | (known.ODOO_AIDS if layout.has(known.ODOO) else {})).items():
+        if name not in mapping.columns and free and (matches := layout.among(names, free)):
+            layout.aids[name] = matches[0]
 
 
 def _take_known(layout: Layout, mapping: KindMapping, headings: dict[str, tuple[str, ...]]) -> None:

@@ -1,6 +1,7 @@
 """The stored records, as the intake of a file needs them. The database is one ledger, and memory is another."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from datetime import datetime
 from typing import Any, NamedTuple, Protocol
 
 from typing_extensions import override
@@ -8,6 +9,7 @@ from typing_extensions import override
 from wearwise.domain.kinds import KINDS, Kind
 from wearwise.domain.records import COLUMN_NAMES
 from wearwise.ingest.batch import Batch
+from wearwise.ingest.described import Description
 
 Held = Mapping[str, Any]
 """A stored record by column name, with its `key`."""
@@ -32,11 +34,42 @@ class Amendment(NamedTuple):
     after: Held
 
 
+class Alias(NamedTuple):
+    """What an id that was renamed or merged now stands for."""
+
+    asset: str
+    is_merge: bool
+    """Whether that asset had a row of its own in the register."""
+
+
 class Ledger(Protocol):
     """A store of records that a file can be matched with and written to."""
 
     def register(self) -> Mapping[str, tuple[Any, Any]]:
         """Each asset's class and install date."""
+
+    def descriptions(self) -> Iterable[Description]:
+        """Each asset's name and attributes."""
+
+    def aliases(self) -> Mapping[str, Alias]:
+        """By the old id."""
+
+    def has_any(self, kind: Kind) -> bool:
+        """Whether any record of this kind is stored, or was deleted by hand."""
+
+    def numbered(self, references: Collection[str] | None) -> Iterable[tuple[str, str]]:
+        """The key and the reference of the events that have one: at least of those with one of these, if given."""
+
+    def dated(
+        self, kind: Kind, assets: Collection[str], first: datetime, last: datetime, *, numbered_too: bool
+    ) -> Iterable[tuple[str, str, datetime]]:
+        """The key, asset and date of these assets' records from `first` to `last`."""
+
+    def open_and_unnumbered(self) -> Iterable[tuple[str, str]]:
+        """The key and the asset of each open order that has no reference."""
+
+    def as_imported(self, kind: Kind) -> Iterable[Held]:
+        """The records that were corrected by hand, as they would be without that."""
 
     def asset_ids(self, kind: Kind) -> Collection[str]:
         """The distinct asset ids in the records of this kind."""
@@ -48,7 +81,7 @@ class Ledger(Protocol):
         """The records that were corrected by hand."""
 
     def find(self, kind: Kind, keys: Collection[str]) -> dict[str, Held]:
-        """The records that have any of these keys, by key."""
+        """The records that have any of these keys, by key. One that was deleted by hand is marked `is_deleted`."""
 
     def write(self, kind: Kind, new: Batch, amendments: Sequence[Amendment]) -> None:
         """Adds the new records, and amends the stored ones."""
@@ -62,6 +95,40 @@ class MemoryLedger(Ledger):
 
     def __init__(self) -> None:
         self.records: dict[Kind, dict[str, Held]] = {kind: {} for kind in KINDS}
+        self.import_id: object = None
+        """Marks the records that are added, so that a later file can be told to repeat an earlier one."""
+
+    @override
+    def descriptions(self) -> Iterable[Description]:
+        return (Description._make(map(row.get, Description._fields)) for row in self.records["assets"].values())
+
+    @override
+    def aliases(self) -> Mapping[str, Alias]:
+        return {}
+
+    @override
+    def has_any(self, kind: Kind) -> bool:
+        return bool(self.records[kind])
+
+    @override
+    def numbered(self, references: Collection[str] | None) -> Iterable[tuple[str, str]]:
+        return ((key, event["reference"]) for key, event in self.records["events"].items() if event.get("reference"))
+
+    @override
+    def dated(
+        self, kind: Kind, assets: Collection[str], first: datetime, last: datetime, *, numbered_too: bool
+    ) -> Iterable[tuple[str, str, datetime]]:
+        records = (record for record in self.records[kind].values() if numbered_too or not record.get("reference"))
+        return ((own["key"], own["asset"], own["date"]) for own in records if first <= own["date"] <= last)
+
+    @override
+    def open_and_unnumbered(self) -> Iterable[tuple[str, str]]:
+        events = self.records["events"].items()
+        return ((key, own["asset"]) for key, own in events if own.get("status") == "open" and not own.get("reference"))
+
+    @override
+    def as_imported(self, kind: Kind) -> Iterable[Held]:
+        return ()
 
     @override
     def register(self) -> Mapping[str, tuple[Any, Any]]:
@@ -86,8 +153,11 @@ class MemoryLedger(Ledger):
 
     @override
     def write(self, kind: Kind, new: Batch, amendments: Sequence[Amendment]) -> None:
-        amended = [amendment.after for amendment in amendments]
-        self.records[kind] |= {record["key"]: record for record in (*new.records(), *amended)}
+        for before, _, after in amendments:
+            if after["key"] != before["key"]:
+                del self.records[kind][before["key"]]
+        added = new.with_column("import_id", [self.import_id] * len(new)).records()
+        self.records[kind] |= {record["key"]: record for record in (*added, *(each.after for each in amendments))}
 
     @override
     def confirm(self, kind: Kind, given: Batch, held: Sequence[Held]) -> None:

@@ -3,7 +3,7 @@
 import json
 from datetime import date
 from fnmatch import fnmatchcase
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -34,6 +34,14 @@ class KindMapping(Schema):
     age_zero: date = Field(date(2000, 1, 1), description="The day from which such ages are counted.")
     site_in_id: bool | None = Field(None, description="Whether an id is only unique within its site: SITE/ID.")
     exact_ids: bool = Field(False, description="Whether 007 is another asset than a stored 7.")
+    swapped_dates: bool | None = Field(None, description="Whether a spreadsheet swapped day and month where it could.")
+    overrule_file: bool = Field(False, description="Whether `date_order` and `decimal` hold against the file's values.")
+    exchange_rates: dict[str, Annotated[float, Field(gt=0, le=1e9)]] = Field(
+        {}, description="A currency's code or sign, to what one of it is worth in yours."
+    )
+    match_changed: bool = Field(
+        True, description="Whether a row may be a stored job whose asset or values have changed."
+    )
 
     def check_names(self, kind: Kind, place: str = "") -> None:
         """Raises `InputError`, naming the `place`, if the mapping speaks of a column that the kind lacks."""
@@ -46,7 +54,10 @@ class KindMapping(Schema):
     def overlaid(self, other: "KindMapping") -> "KindMapping":
         """This mapping merged with `other`, whose settings take precedence."""
         changes = {name: getattr(other, name) for name in other.model_fields_set}
-        changes |= {name: getattr(self, name) | getattr(other, name) for name in ("columns", "defaults", "only")}
+        changes |= {
+            name: getattr(self, name) | getattr(other, name)
+            for name in ("columns", "defaults", "only", "exchange_rates")
+        }
         coded = self.values | other.values
         changes["values"] = {name: self.values.get(name, {}) | other.values.get(name, {}) for name in coded}
         return self.model_copy(update=changes)

@@ -12,7 +12,19 @@ CURRENCY = (
 )
 _PRICED = re.compile(rf"^([-(]?)({CURRENCY})\s*|\s*({CURRENCY})(?=[-)]?$)")
 _PLAIN = re.compile(r"-?\d{1,15}(?:([.,])(?:\d\d?|\d{4,15}))?", re.ASCII)
-_HOURS = re.compile(r"(.*?)\s*(?:h|hrs?|hours?|std)\.?", re.IGNORECASE)
+_HOURS_IN = {
+    name: hours
+    for hours, names in {
+        1.0: "h hr hrs hour hours std stunde stunden",
+        1 / 60: "min mins minute minutes minuten",
+        1 / 3600: "s sec secs second seconds sek",
+        24.0: "d day days tag tage",
+        168.0: "wk week weeks wch woche wochen",
+    }.items()
+    for name in names.split()
+}
+_WITH_UNIT = re.compile(r"(.*?)\s*([a-z]+)\.?", re.IGNORECASE)
+_UNIT_IN_HEADING = re.compile(r".*?(?:[ _(\[/,]|(?<=[a-z])(?=[A-Z]))([A-Za-z][a-z]*|[A-Z]+)\.?[)\]]?")
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 
 
@@ -59,10 +71,23 @@ def number_meanings(text: str) -> dict[str, float]:
 
 
 def hour_meanings(text: str) -> dict[str, float]:
-    """As `number_meanings`, for hours, which may carry their unit or be written as 2:30."""
+    """As `number_meanings`, for a duration in hours, which may carry any unit or be written as 2:30."""
     if match := _CLOCK.fullmatch(text):
         return dict.fromkeys(_NUMBERS, int(match[1]) + int(match[2]) / 60 + int(match[3] or 0) / 3600)
-    return number_meanings(match[1] if len(text) < _LONGEST and (match := _HOURS.fullmatch(text)) else text)
+    if len(text) < _LONGEST and (match := _WITH_UNIT.fullmatch(text)) and (hours := hours_in(match[2])):
+        return {mark: number * hours for mark, number in number_meanings(match[1]).items()}
+    return number_meanings(text)
+
+
+def hours_in(unit: str) -> float | None:
+    """The hours in a unit of time such as MIN or days. None for any other word."""
+    return _HOURS_IN.get(unit.casefold().removesuffix("."))
+
+
+def unit_in_heading(heading: str) -> float | None:
+    """The hours in the unit that a heading such as "Downtime (min)" ends with."""
+    match = _UNIT_IN_HEADING.fullmatch(heading[-_LONGEST:])
+    return hours_in(match[1]) if match else None
 
 
 def usable(number: float) -> float | None:

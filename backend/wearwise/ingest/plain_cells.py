@@ -11,9 +11,10 @@ from functools import cache
 from wearwise.domain.fields import LONGEST_ID
 from wearwise.ingest.formats.table import Cell, run_together
 
-# 29 February is left out, as a pattern cannot tell a leap year.
+# 29 February is left out, as a pattern cannot tell a leap year. So are the years in which placeholders lie.
 _ISO_DAY = (
-    r"(?:19|20)\d\d-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)"
+    r"(?:19[89]|20[0-8])\d-"
+    r"(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)"
 )
 _WHOLE = r"\d{1,15}"
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from itertools import islice
 from types import NoneType
-from typing import IO
+from typing import IO, Any
 
 from wearwise.common.collector import collecting_seldom
 from wearwise.common.errors import InputError
@@ -34,7 +34,9 @@ from wearwise.ingest.shapes.events import EventsShape
 from wearwise.ingest.shapes.life_tables import LifeTableShape
 from wearwise.ingest.shapes.limits import LimitsShape
 from wearwise.ingest.shapes.readings import ReadingsByYearShape
+from wearwise.ingest.shapes.units import Units
 from wearwise.ingest.spool import Spool, scratch_file
+from wearwise.ingest.tallies import Tallies
 
 Progress = Callable[[float], None]
 _MOST_CODES_COUNTED = 200
@@ -56,9 +58,12 @@ class ReadFile:
 
     def __init__(self, table: Table, layout: Layout, mapping: KindMapping, scratch: ExitStack) -> None:
         self.kind, self.table, self.layout, self.mapping = layout.kind, table, layout, mapping
-        self._style = Style(mapping, table.separator, years_allowed=self.kind != "events")
+        self._style = Style(
+            mapping, table.separator, of_events=self.kind == "events", of_workbook=table.sheet is not None
+        )
         self._clutter = Clutter(table, layout)
         self.shape = self._shape()
+        self._units = Units(self.shape)
         # A partial file needs a column beside its order numbers.
         fewest_columns = 2 if self.shape.is_partial else 1
         if (layout.missing and not self.shape.is_partial) or len(layout.positions) < fewest_columns:
@@ -77,8 +82,9 @@ class ReadFile:
         self.codes: dict[str, Counter[str]] = {
             name: Counter()
             for name, source in self.shape.sources.items()
-            if source.reader.column.choices and source.position is not None
+            if (source.reader.column.choices or name == "criticality") and source.position is not None
         }
+        self.tallies = Tallies()
         self.assets: set[str] = set()
         self.numbers: set[str] = set()
         """Of orders and notifications, in a file that is to be joined to stored ones."""
@@ -105,6 +111,9 @@ class ReadFile:
                 progress(0.45 * share)
             self._style.dates.settle()
             self._style.numbers.settle()
+            for source in self.shape.sources.values():
+                source.reader.settle()
+            self.shape.survey(self.codes, lambda: (self._values(cells) for cells, _, _ in screened))
             for cells, broken, share in screened:
                 for row, fault in broken:
                     self.rejects.add(row, [Fault("", "", fault)])
@@ -122,9 +131,22 @@ class ReadFile:
         notes = [*self.table.notes, *self.layout.notes, *self.shape.notes(), *self._style.notes.values()]
         if self.mapping.age_unit:
             notes.append(f"Ages in {self.mapping.age_unit} are stored as dates, counted from {self.mapping.age_zero}.")
+        return notes + self._units.notes() + self._screen.notes()
+
+    def warnings(self) -> list[str]:
+        """The same for what bears on a plan's figures."""
+        warnings = [
+            *self.table.warnings,
+            *self.shape.warnings(),
+            *self._style.warnings.values(),
+            *self._units.warnings(),
+        ]
         if len(currencies := sorted(self._style.currencies)) > 1:
-            notes.append(f"Amounts are marked {some(currencies)}. They are not converted: check that all are alike.")
-        return notes + self._screen.notes()
+            warnings.append(
+                f"Amounts are marked {some(currencies)}. They are not converted: check that all are alike, or give "
+                '"exchange_rates" in a mapping.'
+            )
+        return warnings + self.tallies.warnings(self.layout.columns.get("component"), assets=len(self.assets))
 
     def _observe(self, cells: Batch) -> None:
         for name, column in cells.columns.items():
@@ -144,7 +166,9 @@ class ReadFile:
             by_row = zip(*(values[name] for name in dated), strict=True)
             by_column = zip(*by_row, strict=True)
             values.update(zip(dated, by_column, strict=True))
-        return Batch(cells.rows, {name: list(column) for name, column in values.items()})
+        columns: dict[str, Sequence[Any]] = {name: list(column) for name, column in values.items()}
+        self._units.apply(columns)
+        return Batch(cells.rows, columns)
 
     def _checked(self, batch: Batch) -> Batch:
         """The batch without the rows that have a fault, which are noted as rejects."""
@@ -179,6 +203,7 @@ class ReadFile:
         self.identities.expect(batch)
         if self.plain_identities:
             self.plain_identities.expect(batch)
+        self.tallies.add(batch)
         self.assets.update(filter(None, batch.column("asset")))
         if self.shape.is_partial:
             for name in ("reference", "notification"):

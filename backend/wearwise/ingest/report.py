@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from datetime import date
 from typing import NamedTuple
 
 from pydantic import Field
@@ -38,7 +39,7 @@ class Report(Schema):
     skipped: int = Field(description="Bad rows.")
     repeated: int = Field(description="Rows that only repeat an earlier one with the same id or reference.")
     cancelled: int = Field(description="Cancelled orders, which are left out.")
-    not_done: int = Field(description="Open orders for planned work, or with no date yet, which are left out.")
+    not_done: int = Field(description="Open orders for planned work, or with no date yet. No other count has them.")
     filtered: int = Field(description="Rows that `only` in the mapping leaves out.")
     passed_over: int = Field(description="Comments, totals and titles among the rows.")
     added: int
@@ -54,6 +55,14 @@ class Report(Schema):
     event_types: dict[str, int]
     problems: list[Problem] = Field(description=f"The first {PROBLEMS_LISTED}.")
     notes: list[str]
+    warnings: list[str] = Field([], description="Those of the notes that bear on a plan's figures.")
+    unknown_statuses: dict[str, int] = Field({}, description="Each with its number of rows.")
+    sub_orders: int = Field(0, description="Tasks, child orders and follow-ups, which count with their order.")
+    resent: int = Field(0, description="Those of the matched whose asset, component or other values have changed.")
+    deleted: int = Field(0, description="Rows whose records were deleted by hand, and stay deleted.")
+    mends_rejects: bool = Field(False, description="Whether the file is an earlier import's rejected rows.")
+    first_date: date | None = Field(None, description="With `last_date`, the span of its dates as they are read.")
+    last_date: date | None = None
 
 
 class Reject(NamedTuple):

@@ -3,9 +3,10 @@
 from collections.abc import Collection
 
 from wearwise.common.wording import counted, some
-from wearwise.domain.asset_ids import folded, spellings
+from wearwise.domain.asset_ids import bare_id, folded, spellings
 from wearwise.domain.kinds import Kind
 from wearwise.ingest.batch import Batch, indices_of
+from wearwise.ingest.described import Described, by_description
 from wearwise.ingest.ledger import Ledger
 from wearwise.ingest.shapes.base import Record
 
@@ -13,7 +14,8 @@ from wearwise.ingest.shapes.base import Record
 class Respelling:
     """The stored spelling of each of a file's asset ids, and notes of those that were changed or kept apart."""
 
-    def __init__(self, kind: Kind, ids: Collection[str], ledger: Ledger) -> None:
+    def __init__(self, kind: Kind, ids: Collection[str], ledger: Ledger, *, by_name: bool = False) -> None:
+        """With `by_name`, ids that the register lacks are also sought among its names and attributes."""
         self._is_register = kind == "assets"
         self._register = ledger.register() if ids else {}
         stored = self._register if self._is_register or not ids else ledger.asset_ids(kind)
@@ -30,6 +32,16 @@ class Respelling:
                 self._names |= {asset: known[0] for asset in written if asset not in stored}
             elif len({folded(asset) for asset in (*written, *in_use, *in_register)}) > 1:
                 self._kept_apart += [asset for asset in written if self._is_register or asset not in self._register]
+        self.described: Described | None = None
+        if by_name and self._register and not self._is_register:
+            known_ids = {*self._names, *stored, *ledger.aliases()}
+            if unlisted := sorted(asset for asset in ids if asset not in known_ids and bare_id(asset) not in listed):
+                self.described = by_description(unlisted, ledger.descriptions(), ids=len(ids))
+        self._names |= self.described.assets if self.described else {}
+
+    def respelt(self, ids: Collection[str]) -> set[str]:
+        """These ids as they will be written."""
+        return {self._names.get(asset, asset) for asset in ids}
 
     def applied(self, batch: Batch) -> Batch:
         """The batch with its asset ids respelt."""
@@ -48,11 +60,13 @@ class Respelling:
             if any(new and old and new != old for new, old in facts):
                 self._kept_apart.append(written)
                 return
-        record["asset"] = self._applied[written] = name
+        record["asset"] = name
+        if not (self.described and written in self.described.assets):
+            self._applied[written] = name
 
     def notes(self) -> list[str]:
         """What was respelt or kept apart, in words for the user."""
-        notes = []
+        notes = [self.described.note()] if self.described else []
         if self._applied:
             written, name = next(iter(self._applied.items()))
             notes.append(

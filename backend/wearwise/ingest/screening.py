@@ -74,7 +74,7 @@ class Screen:
             elif row.fault:
                 broken.append((row.number, row.fault))
             else:
-                rows.append(row)
+                rows.append(self._clutter.without_copied_amounts(row) if row.copied else row)
         columns: list[Sequence[Cell]] = list(islice(zip_longest(*(row.cells for row in rows), fillvalue=""), width))
         columns += [("",) * len(rows)] * (width - len(columns))
         return Screened(RowBlock([row.number for row in rows], columns), broken, batch[-1].number)

@@ -1,5 +1,6 @@
-"""Telling from its headings what kind of record a table holds."""
+"""Telling from its headings and values what kind of record a table holds."""
 
+import math
 from collections.abc import Sequence
 from itertools import islice
 
@@ -8,8 +9,10 @@ from wearwise.domain.kinds import Kind, required_columns
 from wearwise.ingest.formats.table import Sought, Table
 from wearwise.ingest.layout import familiar_headings, find_layout
 from wearwise.ingest.mapping import KindMapping
+from wearwise.ingest.profiles import Profile
 from wearwise.ingest.rules import LIMITS
 from wearwise.ingest.shapes.life_tables import followed_unit
+from wearwise.ingest.suggestions import names_types, suggest_columns
 from wearwise.ingest.vocabulary import squashed, without_unit
 
 # For a table that suits several alike.
@@ -38,14 +41,42 @@ def likeliest_kind(headings: list[str]) -> Kind:
     return max(_LIKELIEST_FIRST, key=lambda kind: _likeness(kind, KindMapping(), headings, weighted=True))
 
 
-def kind_of(table: Table) -> Kind:
-    """The likeliest kind by the headings and the rows, since histories by age are headed much as life tables are."""
+def kind_of(table: Table, profiles: Sequence[Profile]) -> Kind:
+    """The likeliest kind by the headings and the values."""
     kind = likeliest_kind(table.headings)
-    if kind == "lifetimes":
+    try:
         layout = find_layout(kind, KindMapping(), table.headings)
-        if followed_unit(layout, list(islice(table.rows(), 500))):
-            return "events" if "failed" in layout.positions else "readings"
-    return kind
+    except InputError:
+        return kind
+    # Histories by age are headed much as life tables are.
+    if kind == "lifetimes" and followed_unit(layout, list(islice(table.rows(), 500))):
+        return "events" if "failed" in layout.positions else "readings"
+    is_doubtful = layout.missing or (kind == "assets" and "installed" not in layout.positions)
+    return (is_doubtful and _kind_by_values(table.headings, profiles, kind)) or kind
+
+
+def _kind_by_values(headings: list[str], profiles: Sequence[Profile], by_headings: Kind) -> Kind | None:
+    """A log has dates, and names its assets again and again. A register names each once."""
+
+    def columns_as(kind: Kind) -> dict[str, Profile]:
+        layout = find_layout(kind, KindMapping(), headings)
+        found = layout.columns | suggest_columns(layout, profiles)
+        return {name: profiles[layout.headings.index(heading)] for name, heading in found.items()}
+
+    try:
+        events, readings, assets = columns_as("events"), columns_as("readings"), columns_as("assets")
+    except InputError:
+        return None
+    if {"asset", "date"} <= events.keys():
+        is_typed = "type" in events and names_types(events["type"])
+        if is_typed or not (events["asset"].are_distinct or "installed" in assets):
+            are_readings = "value" in readings and not is_typed and events.keys().isdisjoint(("cost", "reference"))
+            return "readings" if are_readings else "events"
+    # Orders that only add to stored ones have their numbers, and may have no date.
+    is_register = "asset" in assets and events.keys().isdisjoint(("reference", "notification"))
+    if is_register and by_headings in ("events", "readings") and ("date" not in events or "installed" in assets):
+        return "assets" if assets["asset"].are_distinct else None
+    return None
 
 
 def _likeness(kind: Kind, mapping: KindMapping, headings: list[str], *, weighted: bool = False) -> float:
@@ -61,7 +92,7 @@ def _likeness(kind: Kind, mapping: KindMapping, headings: list[str], *, weighted
     if "value" in layout.others:
         columns_found += 2  # A column for each year gives both the date and the value.
     if kind == "limits" and layout.positions.keys().isdisjoint(LIMITS):
-        return 0
+        return -math.inf if weighted else 0
     if weighted:
         required = len(required_columns(kind))
         return columns_found + (required - len(layout.missing)) / 2 - len(layout.missing) / max(required, 1)

@@ -70,6 +70,27 @@ PAPER_DATE = _names(
 )
 PLAIN_DATE = _names("date, datum, event date, datetime, timestamp, work order date, order date")
 
+AIDS = {
+    "finished": _names("finished") + FINISH_DATE,
+    "due": _names(
+        "due, due date, date due, due on, next due date, target finish, targcompdate, required end, basic fin. date, "
+        "basic finish date, eckendtermin, gltrp, scheduled finish, schedfinish, fälligkeit, fällig am, scheduled date, "
+        "schedule date"
+    ),
+    "parent": _names(
+        "parent, parent wo, parent work order, parent order, superior order, maufnr, übergeordneter auftrag, leading "
+        "order, origrecordid, originating record, originating work order, follow-up of, follow-up to"
+    ),
+    "is_task": _names("is task"),
+    "status_text": _names("status text"),
+    "docstatus": _names("docstatus, document status"),
+}
+"""Columns that tell how to take an order. They are found whatever the mapping says of the others."""
+ODOO_AIDS = {"archived": _names("archive, archived"), "active": _names("active")}
+ODOO = _names("stage, stage id, maintenance type, maintenance team, kanban state")
+UNIT = _names("unit, units, uom, unit of measure, un., einheit, maueh, measureunitid, downtime unit, duration unit")
+CURRENCY_CODE = _names("currency, currency code, currencycode, crcy, curr., waers, währung, devise, moneda, valuta")
+
 REPAIR_LOG = _names("total repair cost, repair cost, repair status")
 """ERPNext's Asset Repair, whose every row is a repair."""
 MAXIMO = _names("wonum, worktype")
@@ -144,7 +165,8 @@ HEADINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
             "total repair cost, total cost, repair cost, costs, kosten"
         ),
         "downtime_hours": _names(
-            "downtime hours, downtime (h), downtime (hrs), breakdown dur., breakdown duration, ausfalldauer"
+            "downtime hours, downtime (h), downtime (hrs), breakdown dur., breakdown duration, ausfalldauer, "
+            "downtime (min), downtime minutes, downtime (mins), downtime days"
         ),
         "meter": _names("meter, meter reading, odometer, hour meter, zählerstand"),
         "reference": _names(

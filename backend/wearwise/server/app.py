@@ -24,8 +24,8 @@ from wearwise.features.imports import routes as imports
 from wearwise.features.plans import backtests
 from wearwise.features.plans import routes as plans
 from wearwise.features.quality import routes as quality
+from wearwise.features.records import correction_routes, system_routes
 from wearwise.features.records import routes as records
-from wearwise.features.records import system_routes
 from wearwise.features.runs import routes as runs
 from wearwise.features.settings import routes as preferences
 from wearwise.infra.journal.change import answer_repeats
@@ -72,7 +72,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
 
     planning = (plans, forecasts, backtests, budgets, decisions, dossiers, changes, schedule)
     running = (method_routes, analyses, runs, accounts, admin_routes, preferences, operations)
-    for feature in (records, system_routes, imports, quality, *planning, *running):
+    for feature in (records, correction_routes, system_routes, imports, quality, *planning, *running):
         app.include_router(feature.router)
     if settings.demo:
         app.include_router(accounts.demo_router)

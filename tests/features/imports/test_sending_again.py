@@ -13,6 +13,7 @@ from wearwise.features.records.tables import RecordSource, table_of
 from wearwise.ingest import intake
 from wearwise.ingest.mapping import KindMapping
 from wearwise.ingest.reader import read_file
+from wearwise.ingest.taker import Taker
 
 
 def notes_after(database, files):
@@ -42,5 +43,5 @@ def test_confirmed_records_are_noted_as_amended_ones_are(database, monkeypatch):
     monkeypatch.setattr(PendingLedger, "confirm", lambda *given: (confirmed.add(given[1]), confirm(*given)))
     quick = notes_after(database, files)
     assert len(confirmed) >= 3
-    monkeypatch.setattr(intake._Taker, "_unchanged", lambda *_: [])
+    monkeypatch.setattr(Taker, "_unchanged", lambda *_: [])
     assert quick == notes_after(database, files)

@@ -46,9 +46,10 @@ def test_a_correction_outlives_the_undoing_of_a_later_import(api):
     assert listed(api, "events", "date", "cost", "corrected") == [("2024-03-20", 1000, ["cost"])]
 
 
-def stored(database, content, handlers=HANDLERS):
+def stored(database, content, handlers=HANDLERS, **mapping):
+    request = ImportRequest(kind="events", file_name="", mapping=mapping)
     with database.writing() as session:
-        run = imports.submit(session, ImportRequest(kind="events", file_name=""), io.BytesIO(content.encode()), by="")
+        run = imports.submit(session, request, io.BytesIO(content.encode()), by="")
         attempt = runs.claim(session, run.id)
     carry_out(database, attempt, handlers)
     return run.id
@@ -82,7 +83,8 @@ def test_undoing_any_import_is_as_if_it_had_never_been_made(database, seed):
         return "\n".join([f"reference,asset,date,type,{extra}", *chance.sample(rows, 3)])
 
     files, dropped = [overlapping_file() for _ in range(5)], chance.sample(range(5), 2)
-    ids = [stored(database, content) for content in files]
+    # Rows are matched by their keys alone: which changed row is which job is decided once, and an undo keeps to that.
+    ids = [stored(database, content, match_changed=False) for content in files]
 
     def undo(numbers):
         for number in numbers:
@@ -93,5 +95,21 @@ def test_undoing_any_import_is_as_if_it_had_never_been_made(database, seed):
     after = undo(dropped)
     assert undo(range(5)) == []
     for number in sorted(set(range(5)) - set(dropped)):
-        stored(database, files[number])
+        stored(database, files[number], match_changed=False)
     assert state(database) == after != []
+
+
+@pytest.mark.parametrize("reference", ["1", ""])
+def test_undoing_the_import_that_changed_a_job_changes_it_back_and_either_file_finds_it_again(database, reference):
+    earlier = f"reference,asset,date,type,cost\n{reference},P,2024-01-01,repair,0\n"
+    later = earlier.replace(",0\n", ",90\n").replace("1,P", "1,Q")
+    states = []
+    for content in (earlier, later):
+        last = stored(database, content)
+        states.append(state(database))
+    with database.writing() as session:
+        imports.undo(session, last)
+    assert state(database) == states[0] != states[1]
+    for content, expected in zip((earlier, later), states, strict=True):
+        stored(database, content)
+        assert (state(database), len(expected)) == (expected, 1)

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 import numpy as np
-from sqlalchemy import func, select, union
+from sqlalchemy import func, select, true, union
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import InputError, NotFoundError
@@ -18,8 +18,8 @@ from wearwise.features.decisions.tables import DueTaskRow
 from wearwise.features.plans import service as plans
 from wearwise.features.plans.stored import StoredPlan
 from wearwise.features.plans.tables import PlanPosition, PlanWear
-from wearwise.features.records import spellings
-from wearwise.features.records.tables import StoredAsset, StoredEvent, StoredReading
+from wearwise.features.records import aliases, spellings
+from wearwise.features.records.tables import StoredAsset, StoredEvent, StoredReading, has_happened
 from wearwise.infra.queue.tables import Run
 from wearwise.planning.failure_models.group_model import GroupModel
 from wearwise.planning.failure_models.model import NO_TASKS
@@ -33,16 +33,16 @@ _STRETCHES, _HORIZONS_AHEAD = 60, 3
 
 def dossier_of(session: Session, asked: str, plan_id: str | None) -> Dossier:
     """All that is known of the asset, under any spelling of its id."""
-    asset, written = _spellings(session, asked)
     plan = StoredPlan.chosen(session, plan_id) if plan_id else StoredPlan.latest(session)
+    asset, written = _spellings(session, aliases.present_ids(session).get(asked, asked))
     found: dict[str, Any] = {"asset": asset, "plan": plan and plan.id}
     found["record"] = session.scalar(select(StoredAsset).filter_by(asset=asset))
-    for name, table in (("event", StoredEvent), ("reading", StoredReading)):
-        own = table.asset.in_(written)
+    for name, table, listed in (("event", StoredEvent, has_happened("events")), ("reading", StoredReading, true())):
+        own = table.asset.in_(written) & listed
         newest = select(table).where(own).order_by(table.date.desc(), table.id.desc()).limit(_MOST_RECORDS)
         found[f"{name}s"] = session.scalars(newest).all()
         found[f"{name}_count"] = session.scalar(select(func.count()).where(own))
-    found["positions"] = _positions(plan, asset) if plan else []
+    found["positions"] = (_positions(plan, asset) or _positions(plan, asked)) if plan else []
     if not any(found[name] for name in ("record", "events", "readings", "positions")):
         raise NotFoundError(f'There is no asset "{asked}".')
     return Dossier.model_validate(found | {"children": children_of(session, asset)}, from_attributes=True)

@@ -16,6 +16,7 @@ from wearwise.features.plans import making
 from wearwise.features.plans import service as plans
 from wearwise.features.plans.stored import StoredPlan
 from wearwise.features.plans.tables import PlanPosition
+from wearwise.features.records import aliases
 from wearwise.infra.journal import feed
 from wearwise.infra.queue import service as runs
 from wearwise.infra.queue.job import Job, RunOutcome, Save
@@ -42,13 +43,22 @@ def make_plan(job: Job) -> Save:
             session.execute(delete(DueTaskRow))
             proposed.execute(session)
             decisions = standing(session)
+            _follow_renamed_assets(session, decisions)
             apply(StoredPlan(session, run, made.summary), decisions, {decision.group for decision in decisions})
             if len(proposed.rows) > _MANY_TASKS:
                 refresh_statistics(session, due_work.TABLE, "run_id", "rank", "work", "due")
         feed.note(session, "plans", "added", [run.number])
-        return RunOutcome(result)
+        return RunOutcome(result, records_version=made.records_version)
 
     return save
+
+
+def _follow_renamed_assets(session: Session, decisions: Sequence[Decision]) -> None:
+    """A decision on an asset that was merged is about a row that has gone, and stays with it."""
+    names = aliases.resolved(session)
+    for decision in decisions:
+        if decision.asset in names and not names[decision.asset].is_merge:
+            decision.asset = names[decision.asset].asset
 
 
 def apply(plan: StoredPlan, decisions: Sequence[Decision], keys: Collection[GroupKey]) -> None:

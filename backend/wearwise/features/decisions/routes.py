@@ -124,8 +124,8 @@ def list_due_work(_: Viewer, database: Store, page: Paging, wanted: _Work) -> Du
     """The next renewals or inspections of the approved programme: as decided, or else as the latest plan advises."""
     with database.reading() as session:
         query, plan, today = wanted.find(session)
-        found, changed = fetch_slice(session, query, page, item=DueWork), records.last_change(session)
-        is_stale = bool(plan and plan.started_at and changed and changed > plan.started_at)
+        found = fetch_slice(session, query, page, item=DueWork)
+        is_stale = bool(plan and records.have_changed_since(session, plan))
         return DueWorkPage(**dict(found), plan=plan.id if plan else None, today=today, is_stale=is_stale)
 
 

@@ -11,10 +11,12 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import GoneError
+from wearwise.domain.records import is_backlog
 from wearwise.features.accounts.access import Viewer
 from wearwise.features.decisions.schemas import DecisionView
 from wearwise.features.decisions.tables import Decision
 from wearwise.features.records.schemas import VIEWS
+from wearwise.features.records.sources import KNOWN_BY
 from wearwise.features.records.systems import AssetSystemView
 from wearwise.features.records.tables import TABLES, StoredSystem
 from wearwise.features.runs.schemas import RunHeader
@@ -73,6 +75,7 @@ def list_changes(
     cursor: Annotated[str, Query(pattern=_CURSOR, description="From an earlier answer. Default: the start.")] = _START,
     kind: Annotated[list[Topic] | None, Query(description="Only these. Keep to the same with one cursor.")] = None,
     limit: Annotated[int, Query(ge=1, le=10_000)] = 100,
+    backlog: Annotated[bool, Query(description="Whether orders for work that is not done are listed too.")] = False,
 ) -> Feed:
     """What has been added, changed and deleted, in order. A copy that applies each item in turn stays exact."""
     with database.reading() as session:
@@ -81,7 +84,7 @@ def list_changes(
         places = _places_after(session, start, topics)
         items = list[FeedItem]()
         while len(items) < limit and (batch := list(islice(places, limit - len(items)))):
-            items += _items_at(session, batch)
+            items += _items_at(session, batch, backlog=backlog)
             cursor = batch[-1].cursor
         more = next(places, None) is not None
         return Feed(
@@ -128,7 +131,7 @@ def _count_after(session: Session, start: _Place | None, topics: Collection[Topi
     return count + (start.entry.last - start.id if start and start.entry.topic in topics else 0)
 
 
-def _items_at(session: Session, places: Sequence[_Place]) -> Iterator[FeedItem]:
+def _items_at(session: Session, places: Sequence[_Place], *, backlog: bool) -> Iterator[FeedItem]:
     """The items at these places. A row that has since been deleted is skipped, and reported at its deletion."""
     wanted = defaultdict(set)
     current = {}
@@ -142,4 +145,10 @@ def _items_at(session: Session, places: Sequence[_Place]) -> Iterator[FeedItem]:
                 current[topic, getattr(row, key.key)] = shown.model_dump(mode="json", by_alias=True)
     for entry, id in places:
         if record := entry.known_by or current.get((entry.topic, id)):
-            yield FeedItem(kind=entry.topic, action=entry.action, id=record["id"], at=entry.at, record=record)
+            action = entry.action
+            if entry.topic == "events" and not backlog and is_backlog(record.get("status"), record.get("type")):
+                if action == "added":
+                    continue
+                # It may have been listed while it seemed to be done.
+                action, record = "deleted", {name: record[name] for name in ("id", *KNOWN_BY) if name in record}
+            yield FeedItem(kind=entry.topic, action=action, id=record["id"], at=entry.at, record=record)

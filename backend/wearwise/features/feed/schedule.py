@@ -143,7 +143,7 @@ def _reason_to_plan(session: Session) -> str | None:
         return "its time had come"
     # A plan that failed or was cancelled counts too, or it would be started again and again.
     planned = last and (last.started_at or last.finished_at)
-    if not schedule.after_new_data or changed is None or (planned and changed <= planned):
+    if not schedule.after_new_data or changed is None or (last and not records.have_changed_since(session, last)):
         return None
     pause = timedelta(seconds=schedule.pause_seconds)
     # The change that was the latest so long ago: if no plan has seen that one either, it has waited long enough.

@@ -3,7 +3,7 @@
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from wearwise.common.errors import InputError, NotFoundError
+from wearwise.common.errors import ConflictError, InputError, NotFoundError
 from wearwise.domain.kinds import Kind
 from wearwise.features.imports.schemas import NewMapping
 from wearwise.features.imports.tables import SavedMapping
@@ -17,6 +17,8 @@ def save(session: Session, request: NewMapping, *, by: str) -> SavedMapping:
     request.mapping.check_names(request.kind, "mapping")
     take_turn(session, "mappings")
     saved = session.scalar(select(SavedMapping).filter_by(name=request.name)) or SavedMapping(name=request.name)
+    if saved.id and not request.replace:
+        raise ConflictError(f'name: a mapping is saved as "{request.name}" already.')
     saved.kind = request.kind
     saved.headings = request.headings
     saved.saved_by = by

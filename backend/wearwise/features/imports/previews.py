@@ -1,5 +1,6 @@
 """A dry run of an import: how the file looks, what is unclear about it, and what would happen."""
 
+from datetime import date, datetime
 from itertools import islice
 from typing import IO, Any
 
@@ -11,15 +12,16 @@ from wearwise.features.imports import files, mappings
 from wearwise.features.imports.schemas import Code, Preview, PreviewRequest, SampleRow
 from wearwise.features.records.ledger import StoredLedger
 from wearwise.infra.queue.job import Job, RunOutcome, Save
-from wearwise.ingest.cells import Fault
 from wearwise.ingest.formats.detection import open_table
 from wearwise.ingest.formats.table import Table, text_of
 from wearwise.ingest.intake import Intake, take_in
 from wearwise.ingest.layout import find_layout, numbered
 from wearwise.ingest.mapping import KindMapping
+from wearwise.ingest.profiles import profiles_of
+from wearwise.ingest.proposal import CodeReading, codes_of
 from wearwise.ingest.reader import ReadFile
 from wearwise.ingest.search import kind_of, sought_for
-from wearwise.ingest.suggestions import suggest_columns, suggest_type
+from wearwise.ingest.suggestions import suggest_columns
 
 _SAMPLE_ROWS = 8
 _LONGEST_CELL = 100
@@ -63,9 +65,11 @@ class _Previewer:
         unread = [name for name, heading in self.mapping.columns.items() if heading is None]
         if "value" in layout.others:
             unread += ["date", "value"]
+        with self._job.database.reading() as session:
+            register = StoredLedger(session).asset_ids("assets") if "asset" in layout.missing else ()
         self.preview_fields |= {
             "columns": layout.columns,
-            "suggested_columns": suggest_columns(self.kind, layout.headings, layout.columns, unread=unread),
+            "suggested_columns": suggest_columns(layout, profiles_of(table), unread=unread, register=register),
             "missing_columns": layout.missing,
         }
         read = ReadFile(table, layout, self.mapping, self._job.scratch)
@@ -73,6 +77,8 @@ class _Previewer:
         with self._job.database.reading() as session:
             self.intake = take_in(read, StoredLedger(session), lambda share: self._job.progress(0.7 + 0.3 * share))
         self.preview_fields |= {"columns": layout.columns, "codes": _codes(read)}
+        if not self.mapping.age_unit:
+            self.preview_fields["sample_dates"] = _dates_of(self.preview_fields["sample"], read)
         if refusal := self.intake.refusal(skip_invalid=False):
             self.preview_fields["refusal"] = {
                 name: value for name, value in refusal.as_json().items() if name != "problems"
@@ -88,7 +94,7 @@ class _Previewer:
         table = self._opened(file, opening)
         with self._job.database.reading() as session:
             saved = mappings.for_headings(session, numbered(table.headings), self.kind) if request.find_saved else None
-        self.kind = self.kind or (saved.kind if saved else kind_of(table))
+        self.kind = self.kind or (saved.kind if saved else kind_of(table, profiles_of(table)))
         self.mapping = request.mapping.of(self.kind, request.file_name)
         if saved:
             self.mapping = KindMapping.model_validate(saved.mapping).overlaid(self.mapping)
@@ -116,13 +122,18 @@ class _Previewer:
 
 
 def _codes(read: ReadFile) -> dict[str, list[Code]]:
-    def code(column: str, text: str, rows: int) -> Code:
-        meaning = read.shape.sources[column].reader[text]
-        if isinstance(meaning, Fault):
-            return Code(code=text, rows=rows, meaning=None, suggested=suggest_type(text) if column == "type" else None)
-        return Code(code=text, rows=rows, meaning=meaning if isinstance(meaning, str) else None, suggested=None)
+    def code(own: CodeReading) -> Code:
+        meaning, suggested = (None if value is None else text_of(value) for value in (own.meaning, own.suggested))
+        return Code(code=own.code, rows=own.rows, meaning=meaning, suggested=suggested)
 
-    return {
-        column: [code(column, text, rows) for text, rows in counts.most_common()]
-        for column, counts in read.codes.items()
-    }
+    return {column: list(map(code, codes)) for column, codes in codes_of(read).items()}
+
+
+def _dates_of(sample: list[SampleRow], read: ReadFile) -> list[dict[int, date]]:
+    readers = {at: own for at, own in read.shape.sources.values() if at is not None and own.column.holds == "date"}
+
+    def dates_in(cells: list[str]) -> dict[int, date]:
+        values = {at: reader[cells[at]] for at, reader in readers.items() if at < len(cells)}
+        return {at: value.date() for at, value in values.items() if isinstance(value, datetime)}
+
+    return [dates_in(row.cells) for row in sample]

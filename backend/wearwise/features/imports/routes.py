@@ -22,6 +22,7 @@ from wearwise.features.imports.schemas import (
     PreviewRequest,
     Removal,
     Undoing,
+    UndoPreview,
 )
 from wearwise.features.imports.tables import SavedMapping
 from wearwise.features.runs.answer import Answer, starts_run
@@ -145,7 +146,14 @@ def download_rejects(_: Viewer, id: TextId, database: Store) -> Response:
     return download(files.parts_of(database, file_id), "rejected-rows.csv", CSV)
 
 
-@router.post("/imports/{id}/undo")
+@router.get("/imports/{id}/undo")
+def preview_undo(_: Viewer, id: TextId, database: Store) -> UndoPreview:
+    """Which corrections undoing it would lose. It changes nothing."""
+    with database.reading() as session:
+        return UndoPreview(corrections_lost=service.corrections_lost(session, id))
+
+
+@router.post("/imports/{id}/undo", response_model_exclude_defaults=True)
 def undo_import(_: Planner, id: TextId, change: KeyedChange) -> Undoing:
     """Leaves the records as they would be had this import never been made."""
     return change.make(lambda session: service.undo(session, id))
@@ -166,7 +174,7 @@ def list_mappings(_: Viewer, database: Store, page: Paging) -> Page[MappingView]
 
 @router.post("/mappings")
 def save_mapping(caller: Planner, mapping: NewMapping, change: KeyedChange) -> MappingView:
-    """Replaces any of that name."""
+    """Replaces any of that name, unless `replace` is false."""
     return change.make(
         lambda session: MappingView.model_validate(
             mappings.save(session, mapping, by=caller.name), from_attributes=True

@@ -1,5 +1,6 @@
 """Imports over REST."""
 
+from datetime import date
 from typing import Annotated, Any
 
 from pydantic import BaseModel, Field
@@ -63,6 +64,7 @@ class Preview(Schema):
     sheets: list[str] = Field([])
     headings: list[str] = Field([])
     sample: list[SampleRow] = Field([])
+    sample_dates: list[dict[int, date]] = Field([], description="For each of those, as read, by their cell's index.")
     columns: dict[str, str] = Field({}, description="Our names, to the headings that would be read for them.")
     suggested_columns: dict[str, str] = Field({}, description="Guesses for the others, which are not acted on.")
     missing_columns: list[str] = Field([])
@@ -91,11 +93,26 @@ class Removal(BaseModel):
     removed: int
 
 
+class LostCorrection(BaseModel):
+    """A record that was changed by hand, and that no other import has."""
+
+    id: int
+    subject: str = Field(description="Its asset and order, or its class.")
+    fields: list[str] = Field(description='Those that were corrected; or "deleted", if it was.')
+
+
+class UndoPreview(BaseModel):
+    """What undoing an import would lose."""
+
+    corrections_lost: list[LostCorrection]
+
+
 class Undoing(Removal):
     """What undoing an import did to the records."""
 
     restored: int = Field(description="Records that it had changed, and that are now as the other imports make them.")
     kept: int = Field(description="Records that it added, and that stay because a later import has them too.")
+    corrections_lost: list[LostCorrection] = Field([], description="Left out if none went with the removed records.")
 
 
 class ColumnView(BaseModel):
@@ -118,6 +135,7 @@ class NewMapping(Schema):
     headings: list[Annotated[str, Field(max_length=1000)]] = Field(
         [], max_length=MOST_COLUMNS, description="A preview can find the mapping by these."
     )
+    replace: bool = Field(True, description="If false, a name that is taken is refused with 409.")
 
 
 class MappingView(BaseModel):

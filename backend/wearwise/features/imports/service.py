@@ -1,6 +1,7 @@
 """Importing a file: all of it or none."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import IO
 
 from sqlalchemy import select
@@ -9,12 +10,19 @@ from sqlalchemy.orm import Session, undefer
 from wearwise.common.errors import ConflictError
 from wearwise.domain.kinds import Kind
 from wearwise.features.imports import files
-from wearwise.features.imports.schemas import ImportRequest, ImportRun, ImportView, PreviewRequest, Undoing
+from wearwise.features.imports.schemas import (
+    ImportRequest,
+    ImportRun,
+    ImportView,
+    LostCorrection,
+    PreviewRequest,
+    Undoing,
+)
 from wearwise.features.imports.tables import Upload
+from wearwise.features.records import aliases, merging_assets, sources
 from wearwise.features.records import service as records
-from wearwise.features.records import sources
 from wearwise.features.records.ledger import PendingLedger
-from wearwise.features.records.tables import table_of
+from wearwise.features.records.tables import AssetAlias, table_of
 from wearwise.infra.queue import service as runs
 from wearwise.infra.queue.job import Job, RunOutcome, Save
 from wearwise.infra.queue.tables import Run, RunKind
@@ -26,6 +34,7 @@ from wearwise.ingest.reader import Progress, read_file
 from wearwise.ingest.spool import scratch_file
 
 _EXPORTED_COUNTS = ("rows", "added", "matched", "skipped", "cancelled")
+_NAMING = ("asset", "class", "component", "measure", "reference")
 
 
 def submit(session: Session, request: ImportRequest | PreviewRequest, file: IO[bytes] | str, *, by: str) -> Run:
@@ -72,31 +81,57 @@ def work(job: Job) -> Save:
             raise refusal
         ledger.apply(session)
         files.keep_rejects(session, job.run_id, intake)
-        records.end_change(session)
-        return RunOutcome(intake.report.model_dump(mode="json"))
+        report = intake.report
+        if request.kind == "assets" and ledger.changes_records:
+            joined = merging_assets.join_described(session, import_id=job.run_id, by=job.created_by)
+            report = report.model_copy(update={"notes": [*report.notes, *joined]})
+        records.end_change(session, changed=ledger.changes_records)
+        return RunOutcome(report.model_dump(mode="json"))
 
     return save
 
 
+def corrections_lost(session: Session, run_id: str) -> list[LostCorrection]:
+    """What was corrected or deleted by hand in the records that undoing this import would remove."""
+    return [
+        LostCorrection(
+            id=record["id"],
+            subject=" ".join(str(record[name]) for name in _NAMING if record.get(name)),
+            fields=["deleted"]
+            if record.get("is_deleted")
+            else [name for name in record["corrected"] if name != "origin"],
+        )
+        for record in sources.lost_without(session, _kind_stored(session, run_id), run_id)
+    ]
+
+
 def undo(session: Session, run_id: str) -> Undoing:
     """Leaves the records as they would be had this import never been made."""
-    counts = sources.undo(session, _withdraw(session, run_id), run_id)
-    return Undoing(removed=counts["removed"], restored=counts["restored"], kept=counts["kept"])
+    with _withdrawing(session, run_id) as kind:
+        lost = corrections_lost(session, run_id)
+        counts = sources.undo(session, kind, run_id)
+    return Undoing(removed=counts["removed"], restored=counts["restored"], kept=counts["kept"], corrections_lost=lost)
 
 
 def remove_records(session: Session, run_id: str) -> int:
     """Deletes the records that this import added, and returns how many. Those that it updated stay as they are."""
-    kind = _withdraw(session, run_id)
-    return sources.remove(session, kind, table_of(kind).c.import_id == run_id)
+    with _withdrawing(session, run_id) as kind:
+        return sources.remove(session, kind, table_of(kind).c.import_id == run_id)
 
 
-def _withdraw(session: Session, run_id: str) -> Kind:
+@contextmanager
+def _withdrawing(session: Session, run_id: str) -> Iterator[Kind]:
     records.begin_change(session)
+    yield _kind_stored(session, run_id)
+    aliases.forget(session, AssetAlias.import_id == run_id)
+    files.upload_of(session, run_id).removed_at = now()
+    records.end_change(session)
+
+
+def _kind_stored(session: Session, run_id: str) -> Kind:
     run = runs.find(session, run_id, "import")
     if run.status != "succeeded":
         raise ConflictError(f"This import has stored nothing: its status is {run.status}.")
-    files.upload_of(session, run_id).removed_at = now()
-    records.end_change(session)
     kind: Kind = run.input["kind"]
     return kind
 
@@ -115,9 +150,19 @@ def history(session: Session, page: PageRequest) -> Page[ImportView]:
 
 def history_rows(session: Session) -> Iterator[Sequence[object]]:
     """The headings, then a row for each import, oldest first."""
-    yield ["id", "file", "kind", "by", "at", "status", *_EXPORTED_COUNTS, "undone_at"]
+    yield ["id", "file", "kind", "by", "at", "status", *_EXPORTED_COUNTS, "undone_at", "changed"]
     columns = Run.id, Run.input, Run.created_by, Run.created_at, Run.status, Run.result, Upload.removed_at
     query = select(*columns).join(Upload).where(Run.kind == "import").order_by(Run.number)
     for id, request, by, at, status, report, undone_at in session.execute(query):
         counts = map((report or {}).get, _EXPORTED_COUNTS)
-        yield [id, request["file_name"], request["kind"], by, at, status, *counts, undone_at]
+        yield [
+            id,
+            request["file_name"],
+            request["kind"],
+            by,
+            at,
+            status,
+            *counts,
+            undone_at,
+            (report or {}).get("changed"),
+        ]

@@ -42,6 +42,7 @@ class MadePlan:
     ranks: list[Ints]
     """For each group, those ranks."""
     insertions: list[Insertion]
+    records_version: int
 
     def store(self, session: Session) -> None:
         """Writes all but the summary, which is its run's result."""
@@ -56,6 +57,7 @@ class MadePlan:
 def make(job: Job) -> MadePlan:
     """Plans from all the stored records, with the help of any idle workers."""
     with job.database.reading() as session:
+        version = records.version_of(session)
         grouped = sort_into_groups(records.load(session), PlanRequest.model_validate(job.input), today=date.today())
     planned = plan_groups(
         grouped, progress=lambda share: job.progress(0.1 + 0.65 * share), keep=details_of, spread=Sharer(job)
@@ -71,7 +73,7 @@ def make(job: Job) -> MadePlan:
             insertion_by_column(session, Base.metadata.tables[table.__tablename__], columns, run_id=job.run_id)
             for table, columns in rows.items()
         ]
-    return MadePlan(planned.summary, groups, [np.sort(own) for own in ranks], insertions)
+    return MadePlan(planned.summary, groups, [np.sort(own) for own in ranks], insertions, version)
 
 
 def _rows_of(planned: Planned) -> _Rows:

@@ -1,6 +1,6 @@
 """Adding, correcting and deleting single records."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from itertools import count
 from typing import Any
 
@@ -8,8 +8,9 @@ from sqlalchemy import insert, select
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import ConflictError, InputError, NotFoundError
+from wearwise.common.wording import some
 from wearwise.domain.kinds import Kind, required_columns
-from wearwise.features.records import service, sources
+from wearwise.features.records import aliases, deletions, service, sources
 from wearwise.features.records.inputs import identifying
 from wearwise.features.records.ledger import StoredLedger
 from wearwise.features.records.tables import table_of
@@ -34,16 +35,20 @@ def add(session: Session, kind: Kind, values: Mapping[str, Any]) -> dict[str, An
     service.begin_change(session)
     record = _in_our_words(session, kind, values)
     _check(kind, record)
-    table = table_of(kind)
-    record_id = session.scalars(
-        insert(table).values(**record, key=_free_key(session, kind, record)).returning(table.c.id)
-    ).one()
+    if kind == "assets" and (asset := aliases.present_ids(session).get(record["asset"])):
+        raise ConflictError(f'"{record["asset"]}" was renamed to, or merged into, "{asset}". Take that back first.')
+    table, key = table_of(kind), _free_key(session, kind, record)
+    deletions.forget(session, kind, key)
+    record_id = session.scalars(insert(table).values(**record, key=key).returning(table.c.id)).one()
     service.end_change(session)
     return find(session, kind, record_id)
 
 
-def correct(session: Session, kind: Kind, record_id: int, values: Mapping[str, Any]) -> dict[str, Any]:
-    """Changes these fields of a record and marks them as corrected, so that imports leave them alone."""
+def correct(session: Session, kind: Kind, record_id: int, values: Mapping[str, Any], *, by: str) -> dict[str, Any]:
+    """Changes these fields of a record and marks them as corrected, so that imports leave them alone.
+
+    An asset that gets another id takes its events and readings with it.
+    """
     service.begin_change(session)
     before = find(session, kind, record_id)
     changes = {name: value for name, value in _in_our_words(session, kind, values).items() if value != before[name]}
@@ -57,17 +62,43 @@ def correct(session: Session, kind: Kind, record_id: int, values: Mapping[str, A
     # sent again, is still known to be this one.
     if changes.keys() & set(IDENTIFYING.get(kind, ())):
         after["key"] = _free_key(session, kind, after)
+        deletions.forget(session, kind, after["key"])
     sources.noting(session, kind, [Amendment(before, changes, after)], import_id=None, by_hand=True).execute(session)
     service.overwrite(session, kind, [after])
+    if kind == "assets" and "asset" in changes:
+        old_ids = {*aliases.spellings_in_use(session, before["asset"])} - {after["asset"]}
+        aliases.remember(session, dict.fromkeys(sorted(old_ids), after["asset"]), is_merge=False, by=by)
     service.end_change(session)
     return after
 
 
-def remove(session: Session, kind: Kind, record_id: int) -> None:
-    """Deletes one record, with what its sources said of it."""
+def take_back(session: Session, kind: Kind, record_id: int, names: Collection[str] | None) -> None:
+    """Gives these corrected fields, or with None all, the values that the record's imports gave them.
+
+    An asset's id is left as it is: its alias is what to take back.
+    """
     service.begin_change(session)
-    find(session, kind, record_id)
-    sources.remove(session, kind, table_of(kind).c.id == record_id)
+    before = find(session, kind, record_id)
+    corrected = set(before["corrected"] or ()) - ({"asset"} if kind == "assets" else set())
+    if unknown := sorted(set(names or ()) - corrected):
+        raise InputError(f"field: {some(unknown)} has no correction to take back.")
+    if not (struck := set(names or corrected)):
+        return
+    sources.forget_corrections(session, kind, record_id, struck | ({"origin"} if "type" in struck else set()))
+    (after,) = sources.replayed(session, kind, [before])
+    if after is None:
+        raise ConflictError("What this record was before its correction is not known.")
+    _check(kind, after)
+    if kind in IDENTIFYING and identity_of(kind, after) != identity_of(kind, before):
+        after["key"] = _free_key(session, kind, after)
+    service.overwrite(session, kind, [after])
+    service.end_change(session)
+
+
+def remove(session: Session, kind: Kind, record_id: int, *, by: str) -> None:
+    """Deletes one record for good: no later file or batch brings it back, unless it is restored."""
+    service.begin_change(session)
+    deletions.set_aside(session, kind, find(session, kind, record_id), by=by)
     service.end_change(session)
 
 
@@ -75,6 +106,8 @@ def _in_our_words(session: Session, kind: Kind, values: Mapping[str, Any]) -> di
     record = dict(values)
     if kind != "assets":
         respelling_of(session, kind, [record]).apply(record)
+        if record.get("asset"):
+            record["asset"] = aliases.present_ids(session).get(record["asset"], record["asset"])
     return tidied(record)
 
 
@@ -135,5 +168,6 @@ def _free_key(session: Session, kind: Kind, record: Mapping[str, Any]) -> str:
             break
         if kind in IDENTIFYING or record.get("reference"):
             names = ", ".join(identifying(kind))
-            raise ConflictError(f"Record {holder} has the same {names}. Correct that one.", id=holder)
+            remedy = "Correct that one, or merge the two" if kind == "assets" else "Correct that one"
+            raise ConflictError(f"Record {holder} has the same {names}. {remedy}.", id=holder)
     return f"{identity}-{number}"

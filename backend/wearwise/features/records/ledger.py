@@ -1,24 +1,30 @@
 """The database as the ledger that files are taken into."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from itertools import repeat
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from datetime import datetime
+from functools import cache, partial
+from itertools import chain, repeat
 from operator import itemgetter
 from typing import IO, Any
 
-from sqlalchemy import select
+from sqlalchemy import Executable, func, select
 from sqlalchemy.orm import Session
 from typing_extensions import override
 
+from wearwise.domain.asset_ids import bare_number
 from wearwise.domain.kinds import Kind
-from wearwise.features.records import sources
+from wearwise.features.records import aliases, deletions, sources
 from wearwise.features.records.service import last_change, overwrite
 from wearwise.features.records.tables import RecordSource, StoredAsset, StoredEvent, StoredRecord, table_of
-from wearwise.infra.storage.bulk import Insertion, among, insertion_by_column, is_blank
+from wearwise.infra.storage.bulk import Insertion, among, among_unindexed, insertion_by_column, is_blank
 from wearwise.ingest.batch import Batch
-from wearwise.ingest.ledger import Amendment, Held, Ledger, Order
+from wearwise.ingest.described import Description
+from wearwise.ingest.ledger import Alias, Amendment, Held, Ledger, Order
 from wearwise.ingest.spool import Spool
 
 _SOURCES = RecordSource.metadata.tables[RecordSource.__tablename__]
+# For more, going through the whole table is quicker than through the index of assets.
+_FEW_ASSETS = 1000
 
 
 class StoredLedger(Ledger):
@@ -26,6 +32,55 @@ class StoredLedger(Ledger):
 
     def __init__(self, session: Session) -> None:
         self._session = session
+        self._deleted = cache(partial(deletions.of_kind, session))
+
+    @override
+    def descriptions(self) -> Iterable[Description]:
+        query = select(*(getattr(StoredAsset, name) for name in Description._fields))
+        return map(Description._make, self._streamed(query))
+
+    @override
+    def aliases(self) -> Mapping[str, Alias]:
+        return aliases.resolved(self._session)
+
+    @override
+    def has_any(self, kind: Kind) -> bool:
+        return self._session.scalar(select(table_of(kind).c.id).limit(1)) is not None or bool(self._deleted(kind))
+
+    @override
+    def numbered(self, references: Collection[str] | None) -> Iterable[tuple[str, str]]:
+        query = select(StoredEvent.key, StoredEvent.reference).where(StoredEvent.reference.is_not(None))
+        if references is not None:
+            forms = {form.lstrip("0") for own in references for form in (own, bare_number(own))}
+            query = query.where(among_unindexed(self._session, func.ltrim(StoredEvent.reference, "0"), forms))
+        deleted = ((key, own["reference"]) for key, own in self._deleted("events").items() if own.get("reference"))
+        return chain(self._streamed(query), deleted)
+
+    @override
+    def dated(
+        self, kind: Kind, assets: Collection[str], first: datetime, last: datetime, *, numbered_too: bool
+    ) -> Iterable[tuple[str, str, datetime]]:
+        table = table_of(kind)
+        query = select(table.c.key, table.c.asset, table.c.date).where(table.c.date.between(first, last))
+        if kind == "events" and not numbered_too:
+            query = query.where(table.c.reference.is_(None))
+        if len(assets) <= _FEW_ASSETS:
+            query = query.where(table.c.asset.in_(assets))
+        deleted = ((key, own["asset"], own["date"]) for key, own in self._deleted(kind).items())
+        return chain(self._streamed(query), deleted)
+
+    @override
+    def open_and_unnumbered(self) -> Iterable[tuple[str, str]]:
+        return self._streamed(select(StoredEvent.key, StoredEvent.asset).filter_by(status="open", reference=None))
+
+    @override
+    def as_imported(self, kind: Kind) -> Iterable[Held]:
+        records = list(self.corrected(kind))
+        records += [record for record in self._deleted(kind).values() if record.get("corrected")]
+        return filter(None, sources.replayed(self._session, kind, records, lambda source: not source.is_correction))
+
+    def _streamed(self, query: Executable) -> Iterator[Any]:
+        yield from self._session.execute(query.execution_options(yield_per=5000))
 
     @override
     def register(self) -> Mapping[str, tuple[Any, Any]]:
@@ -53,12 +108,14 @@ class StoredLedger(Ledger):
     @override
     def find(self, kind: Kind, keys: Collection[str]) -> dict[str, Held]:
         table = table_of(kind)
-        if not keys or self._session.scalar(select(table.c.id).limit(1)) is None:
+        if not keys or not self.has_any(kind):
             return {}
-        names = table.c.keys()
+        names = _names_of(kind)
         rows = self._session.connection().execute(select(table).where(among(self._session, table.c.key, keys))).all()
         records = map(dict, map(zip, repeat(names), rows))
-        return {record["key"]: record for record in records}
+        deleted = self._deleted(kind)
+        found = {key: deleted[key] for key in deleted.keys() & keys} if deleted else {}
+        return found | {record["key"]: record for record in records}
 
     @override
     def write(self, kind: Kind, new: Batch, amendments: Sequence[Amendment]) -> None:
@@ -77,6 +134,7 @@ class PendingLedger(StoredLedger):
         self._import_id = import_id
         self._pending: Spool[tuple[Kind, list[Insertion], list[Held]]] = Spool(spool_file)
         self._last_change = last_change(session)
+        self.changes_records = False
 
     @override
     def write(self, kind: Kind, new: Batch, amendments: Sequence[Amendment]) -> None:
@@ -86,7 +144,9 @@ class PendingLedger(StoredLedger):
             insertion_by_column(self._session, table_of(kind), new.columns, import_id=self._import_id),
             sources.noting(self._session, kind, amendments, import_id=self._import_id),
         ]
-        self._pending.add((kind, insertions, [change.after for change in amendments if change.after != change.before]))
+        changed = [change for change in amendments if change.after != change.before]
+        self.changes_records |= bool(new) or any(map(_shows, changed))
+        self._pending.add((kind, insertions, [change.after for change in changed]))
 
     def confirm(self, kind: Kind, given: Batch, held: Sequence[Held]) -> None:
         """Notes what `sources.noting` would, a column at a time, so that undoing the earlier import keeps them."""
@@ -118,12 +178,24 @@ class PendingLedger(StoredLedger):
         for kind, insertions, changed in self._pending:
             for insertion in insertions:
                 insertion.execute(session)
-            overwrite(session, kind, changed)
+            overwrite(session, kind, [record for record in changed if not record.get("is_deleted")])
+            deletions.keep_up(session, kind, (record for record in changed if record.get("is_deleted")))
+
+
+def _shows(change: Amendment) -> bool:
+    """Whether anything changes besides a key, in a record that is not deleted."""
+    before, _, after = change
+    return not before.get("is_deleted") and any(after[name] != before.get(name) for name in after.keys() - {"key"})
+
+
+def _names_of(kind: Kind) -> list[str]:
+    """As plain text. SQLAlchemy's own kind is several times as slow to write as JSON."""
+    return ["".join(column.name) for column in table_of(kind).c]
 
 
 def _filled_values(kind: Kind, records: Sequence[Held]) -> list[dict[str, Any]]:
     """Each record's values that are not blank, without the bookkeeping that all kinds share."""
-    names = [column.name for column in table_of(kind).c if not hasattr(StoredRecord, column.name)]
+    names = [name for name in _names_of(kind) if not hasattr(StoredRecord, name)]
     columns = {name: values for name in names if not is_blank(values := list(map(itemgetter(name), records)))}
     lacking = {name: [value is None for value in values] for name, values in columns.items() if None in values}
     return Batch(range(len(records)), columns, lacking).records()

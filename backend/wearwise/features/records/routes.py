@@ -1,10 +1,10 @@
 """The records of each kind: listing, exporting, adding, correcting and deleting."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Depends, Path, Query, Response
 from pydantic import BaseModel
-from sqlalchemy import ColumnElement, and_, or_, select, true
+from sqlalchemy import ColumnElement, and_, func, or_, select, true
 from sqlalchemy.orm import Session
 
 from wearwise.domain.kinds import Kind, stored_columns
@@ -12,7 +12,7 @@ from wearwise.features.accounts.access import Planner, Viewer
 from wearwise.features.records import editing, exports, service, upserts
 from wearwise.features.records.inputs import batch_schema, input_schema
 from wearwise.features.records.schemas import VIEWS, BatchResult, RecordsState
-from wearwise.features.records.tables import TABLES, table_of
+from wearwise.features.records.tables import TABLES, has_happened, table_of
 from wearwise.infra.journal.change import Change, KeyedChange
 from wearwise.infra.storage.paging import Page, fetch_page
 from wearwise.infra.storage.searching import has_text
@@ -23,13 +23,15 @@ from wearwise.infra.web.versions import ExpectedVersion, Version
 router = APIRouter(prefix=API, tags=["records"])
 
 _RecordId = Annotated[int, Path(ge=0, lt=2**63)]
+_Fields = Annotated[list[str] | None, Query(max_length=50, description="Default: all.")]
+_Status = Literal["done", "open", "cancelled", "all"]
 
 
 @router.get("/records")
 def read_records_state(_: Viewer, database: Store) -> RecordsState:
     """When any record last changed."""
     with database.reading() as session:
-        return RecordsState(changed_at=service.last_change(session))
+        return RecordsState(changed_at=service.last_change(session), version=service.version_of(session))
 
 
 def _filters(kind: Kind) -> Any:
@@ -49,7 +51,15 @@ def _filters(kind: Kind) -> Any:
             conditions.append(or_(*(has_text(column, search) for column in texts)))
         return and_(true(), *conditions)
 
-    return Annotated[ColumnElement[bool], Depends(condition)]
+    async def with_status(
+        matching: Annotated[ColumnElement[bool], Depends(condition)],
+        status: Annotated[_Status | None, Query(description="Default: work that is done, and open breakdowns.")] = None,
+    ) -> ColumnElement[bool]:
+        if status is None:
+            return matching & has_happened(kind)
+        return matching if status == "all" else matching & (func.coalesce(table.c.status, "done") == status)
+
+    return Annotated[ColumnElement[bool], Depends(with_status if kind == "events" else condition)]
 
 
 def _add_routes(kind: Kind, one: str, view: type[BaseModel]) -> None:
@@ -113,23 +123,34 @@ def _add_routes(kind: Kind, one: str, view: type[BaseModel]) -> None:
             return version.tagged(view.model_validate(editing.find(session, kind, id)))
 
     @router.patch(f"{path}/{{id}}", name=f"correct_{one}", response_model=view)
-    def correct(_: Planner, change: Change, id: _RecordId, changes: Changes, version: ExpectedVersion) -> Any:
+    def correct(caller: Planner, change: Change, id: _RecordId, changes: Changes, version: ExpectedVersion) -> Any:
         """Changes the fields that are given; null clears one. Later imports leave corrected fields as they are."""
 
         def act(session: Session) -> BaseModel:
             as_expected(session, id, change, version)
-            editing.correct(session, kind, id, _fields_sent(changes))
+            editing.correct(session, kind, id, _fields_sent(changes), by=caller.name)
+            return version.tagged(view.model_validate(editing.find(session, kind, id)))
+
+        return change.make(act)
+
+    @router.delete(f"{path}/{{id}}/corrections", name=f"take_back_{one}_corrections", response_model=view)
+    def take_back(_: Planner, change: Change, id: _RecordId, version: ExpectedVersion, field: _Fields = None) -> Any:
+        """Gives corrected fields the values that imports gave them."""
+
+        def act(session: Session) -> BaseModel:
+            as_expected(session, id, change, version)
+            editing.take_back(session, kind, id, field)
             return version.tagged(view.model_validate(editing.find(session, kind, id)))
 
         return change.make(act)
 
     @router.delete(f"{path}/{{id}}", name=f"delete_{one}", status_code=204)
-    def delete(_: Planner, change: Change, id: _RecordId, version: ExpectedVersion) -> None:
-        """It comes back with any file or batch that has it."""
+    def delete(caller: Planner, change: Change, id: _RecordId, version: ExpectedVersion) -> None:
+        """No later file or batch brings it back. `/deleted-records` can restore it."""
 
         def act(session: Session) -> None:
             as_expected(session, id, change, version)
-            editing.remove(session, kind, id)
+            editing.remove(session, kind, id, by=caller.name)
 
         change.make(act)
 

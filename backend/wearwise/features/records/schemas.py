@@ -100,7 +100,9 @@ class Upserted(BaseModel):
 
     id: int
     outcome: Literal["added", "changed", "unchanged"]
-    overruled: list[str] = Field(description="The fields that were corrected by hand, and so did not take your value.")
+    overruled: list[str] = Field(
+        description='The fields that were corrected by hand, and so did not take your value; or "deleted", if it was.'
+    )
 
 
 class BatchResult(BaseModel):
@@ -117,3 +119,4 @@ class RecordsState(BaseModel):
     """The state of the records as a whole, by which to tell whether a plan is out of date."""
 
     changed_at: Timestamp | None = Field(description="When any record was last imported, corrected or removed.")
+    version: int = Field(description="It rises with each change. A run has the one that it read as `records_version`.")

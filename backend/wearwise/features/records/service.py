@@ -23,8 +23,9 @@ from wearwise.domain.records import (
     TableRow,
 )
 from wearwise.features.records import spellings
-from wearwise.features.records.tables import LastChange, StoredReading, StoredSystem, table_of
+from wearwise.features.records.tables import LastChange, StoredReading, StoredSystem, has_happened, table_of
 from wearwise.infra.journal import feed
+from wearwise.infra.queue.tables import Run
 from wearwise.infra.storage.database import shared_now, take_turn
 from wearwise.ingest.ledger import Held
 from wearwise.planning.consequences.system_schema import AssetSystem
@@ -42,8 +43,8 @@ def begin_change(session: Session) -> None:
         session.info[_HIGHEST_IDS] = dict(zip(KINDS, session.execute(select(*highest)).one(), strict=True))
 
 
-def end_change(session: Session) -> None:
-    """Ends a change: notes the added records in the feed and the index of spellings, and the time.
+def end_change(session: Session, *, changed: bool = True) -> None:
+    """Ends a change: notes the added records in the feed and the index of spellings, the time and the version.
 
     The added records are known by their ids being higher than any at `begin_change`.
     """
@@ -57,7 +58,20 @@ def end_change(session: Session) -> None:
                 spellings.note(session, session.scalars(select(columns.asset + "").where(ids > highest).distinct()))
     # Later than the one before whatever the machines' clocks say, since imports tell by it that nothing has changed.
     earliest = (last_change(session) or datetime.min) + timedelta(microseconds=1)
-    session.merge(LastChange(id=1, at=max(shared_now(session), earliest)))
+    session.merge(LastChange(id=1, at=max(shared_now(session), earliest), version=version_of(session) + changed))
+
+
+def version_of(session: Session) -> int:
+    """That of the records as this session sees them. Changes take turns, so it follows the order of their commits."""
+    return session.scalar(select(LastChange.version)) or 0
+
+
+def have_changed_since(session: Session, run: Run) -> bool:
+    """Whether the records are no longer those that a run read. One that noted no version goes by the clock."""
+    if run.records_version is not None:
+        return run.records_version != version_of(session)
+    changed, began = last_change(session), run.started_at or run.finished_at
+    return bool(changed and (began is None or changed > began))
 
 
 def last_change(session: Session) -> datetime | None:
@@ -77,9 +91,10 @@ def overwrite(session: Session, kind: Kind, records: Sequence[Held]) -> None:
 
 
 def columns_of(session: Session, kind: Kind, fields: Sequence[str]) -> Any:
-    """The rows of a kind's table in the order of their ids, with just these fields."""
+    """The rows of a kind's table in the order of their ids, with just these fields, and without the backlog."""
     table = table_of(kind)
-    return session.execute(select(*(table.c[COLUMN_NAMES.get(name, name)] for name in fields)).order_by(table.c.id))
+    columns = (table.c[COLUMN_NAMES.get(name, name)] for name in fields)
+    return session.execute(select(*columns).where(has_happened(kind)).order_by(table.c.id))
 
 
 def _by_column(rows: Result[Any], names: Sequence[str]) -> dict[str, list[Any]]:

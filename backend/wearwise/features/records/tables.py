@@ -3,13 +3,30 @@
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import JSON, BigInteger, Boolean, DateTime, Double, Index, Integer, Table, Text, UniqueConstraint
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    ColumnElement,
+    DateTime,
+    Double,
+    Index,
+    Integer,
+    Table,
+    Text,
+    UniqueConstraint,
+    and_,
+    func,
+    or_,
+    true,
+)
 from sqlalchemy.orm import InstrumentedAttribute, Mapped, MappedColumn, declared_attr, mapped_column
 from sqlalchemy.orm.decl_api import DeclarativeAttributeIntercept
 
 from wearwise.domain.fields import Column, Content
 from wearwise.domain.kinds import Kind, table_columns
-from wearwise.infra.storage.base import NEVER_REUSE_IDS, SERIAL, Base, index_where_given
+from wearwise.domain.records import FAILED_TYPES
+from wearwise.infra.storage.base import NEVER_REUSE_IDS, SERIAL, Base, index_where_given, now
 
 _SQL_TYPES: dict[Content, Any] = {
     "id": Text,
@@ -146,6 +163,36 @@ class Spelling(Base):
     bare: Mapped[str] = mapped_column(index=True)
 
 
+class AssetAlias(Base):
+    """An id that an asset used to have. See `wearwise.features.records.aliases`."""
+
+    __tablename__ = "asset_aliases"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[int] = mapped_column(SERIAL, primary_key=True)
+    alias: Mapped[str] = mapped_column(unique=True)
+    asset: Mapped[str]
+    is_merge: Mapped[bool]
+    import_id: Mapped[str | None]
+    created_by: Mapped[str]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class DeletedRecord(Base):
+    """A record that was deleted by hand. See `wearwise.features.records.deletions`."""
+
+    __tablename__ = "deleted_records"
+    __table_args__ = (UniqueConstraint("kind", "key"), NEVER_REUSE_IDS)
+
+    id: Mapped[int] = mapped_column(SERIAL, primary_key=True)
+    kind: Mapped[Kind] = mapped_column(Text)
+    key: Mapped[str]
+    record_id: Mapped[int] = mapped_column(BigInteger)
+    record: Mapped[dict[str, Any]]
+    deleted_by: Mapped[str]
+    deleted_at: Mapped[datetime] = mapped_column(default=now)
+
+
 class LastChange(Base):
     """One row: when any record last changed."""
 
@@ -153,6 +200,8 @@ class LastChange(Base):
 
     id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
     at: Mapped[datetime]
+    version: Mapped[int] = mapped_column(BigInteger, server_default="1")
+    """Counts the changes in the order of their commits. An import that changes nothing moves only `at`."""
 
 
 TABLES: dict[Kind, type[StoredRecord]] = {
@@ -168,3 +217,11 @@ TABLES: dict[Kind, type[StoredRecord]] = {
 def table_of(kind: Kind) -> Table:
     """The table that holds the records of this kind."""
     return Base.metadata.tables[kind]
+
+
+def has_happened(kind: Kind) -> ColumnElement[bool]:
+    """The condition for the records that plans and lists take: all but the orders for which `is_backlog` holds."""
+    if kind != "events":
+        return true()
+    status, type = func.coalesce(StoredEvent.status, "done"), StoredEvent.type
+    return or_(status == "done", and_(status == "open", type.in_(FAILED_TYPES)))

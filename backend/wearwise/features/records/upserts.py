@@ -10,8 +10,9 @@ from sqlalchemy.orm import Session
 from wearwise.common.errors import InputError
 from wearwise.common.schema import refusal
 from wearwise.domain.kinds import Kind, defaults_of, required_columns
-from wearwise.features.records import editing, service, sources
+from wearwise.features.records import deletions, editing, service, sources
 from wearwise.features.records.inputs import identifying
+from wearwise.features.records.ledger import StoredLedger
 from wearwise.features.records.matching import Matcher
 from wearwise.features.records.schemas import BatchResult, Upserted
 from wearwise.features.records.tables import table_of
@@ -20,6 +21,7 @@ from wearwise.infra.storage.database import in_parts
 from wearwise.ingest.identity import IDENTIFYING, identity_of
 from wearwise.ingest.ledger import Amendment, Held
 from wearwise.ingest.merging import merged
+from wearwise.ingest.renaming import Renaming
 
 _Item = dict[str, Any]
 
@@ -28,14 +30,19 @@ class _ItemError(Exception):
     """Its arguments are the field and the cause."""
 
 
-def apply(session: Session, kind: Kind, items: Sequence[_Item], deletions: Sequence[_Item]) -> BatchResult:
+def apply(session: Session, kind: Kind, items: Sequence[_Item], to_delete: Sequence[_Item]) -> BatchResult:
     """Makes the deletions, then adds or changes each item. Raises `InputError`, naming the items at fault."""
     service.begin_change(session)
-    respelling = editing.respelling_of(session, kind, [*items, *deletions])
+    respelling = editing.respelling_of(session, kind, [*items, *to_delete])
     written = [item.get("asset") for item in items]
-    for item in (*items, *deletions):
+    for item in (*items, *to_delete):
         respelling.apply(editing.tidied(item))
-    deleted = _delete(session, kind, deletions)
+    renaming = Renaming(
+        kind, {item["asset"] for item in (*items, *to_delete) if item.get("asset")}, StoredLedger(session)
+    )
+    for item in (*items, *to_delete):
+        renaming.apply(item)
+    deleted = _delete(session, kind, to_delete)
     batch = _Batch(session, kind, items)
     _for_each("items", items, lambda index, item: batch.take(index, item, written[index]))
     upserted = batch.write()
@@ -72,10 +79,10 @@ def _require_an_id(kind: Kind, item: Mapping[str, Any]) -> None:
         raise _ItemError("external_id", f"is required, or else {others}" if others else "is required")
 
 
-def _delete(session: Session, kind: Kind, deletions: Sequence[_Item]) -> int:
-    matcher = Matcher(session, kind, deletions)
+def _delete(session: Session, kind: Kind, to_delete: Sequence[_Item]) -> int:
+    matcher = Matcher(session, kind, to_delete)
     ids: set[int] = set()
-    matcher.expect(item for item in deletions if _is_identified(kind, item))
+    matcher.expect(item for item in to_delete if _is_identified(kind, item))
 
     def find(_: int, item: _Item) -> None:
         _require_an_id(kind, item)
@@ -86,7 +93,7 @@ def _delete(session: Session, kind: Kind, deletions: Sequence[_Item]) -> int:
                 if not (item.get("external_id") and record["external_id"]):
                     ids.add(record["id"])
 
-    _for_each("delete", deletions, find)
+    _for_each("delete", to_delete, find)
     return sum(sources.remove(session, kind, table_of(kind).c.id.in_(part)) for part in in_parts(sorted(ids)))
 
 
@@ -98,6 +105,10 @@ class _Batch:
         self._matcher.expect({**(self._matcher.known(item) or self._blank), **item} for item in items)
         self._seen: dict[object, int] = {}
         self._taken: list[Held | Amendment] = []
+        self._deleted = deletions.of_kind(session, kind)
+        self._deleted_by_external = {
+            own["external_id"]: own for own in self._deleted.values() if own.get("external_id")
+        }
 
     def take(self, index: int, item: _Item, asset_as_written: str | None) -> None:
         _require_an_id(self._kind, item)
@@ -105,6 +116,9 @@ class _Batch:
         values = {name: value for name, value in item.items() if name != "external_id"}
         self._once(index, ("external", external) if external else ("identity", identity_of(self._kind, values)))
         stored = self._matcher.known(item) or self._adopted(values, external, asset_as_written)
+        if not stored and (deleted := self._deleted_by_hand(values, external)):
+            self._taken.append(deleted)
+            return
         if stored:
             self._once(index, ("record", stored["id"]))
             if "attributes" in values:
@@ -125,7 +139,11 @@ class _Batch:
     def write(self) -> list[Upserted]:
         table = table_of(self._kind)
         amendments = [taken for taken in self._taken if isinstance(taken, Amendment)]
-        new = [taken for taken in self._taken if not isinstance(taken, Amendment)]
+        new = [taken for taken in self._taken if not isinstance(taken, Amendment) and not taken.get("is_deleted")]
+        for key in self._deleted.keys() & {
+            record["key"] for record in (*new, *(change.after for change in amendments))
+        }:
+            deletions.forget(self._session, self._kind, key)
         # Once a batch has spoken of a record, it outlasts the undoing of the file that brought it.
         vouched = sources.told_by_batch(self._session, self._kind, [change.before["id"] for change in amendments])
         to_note = [
@@ -140,12 +158,14 @@ class _Batch:
         ids: dict[str, int] = {}
         for keys in in_parts(record["key"] for record in new):
             ids.update(self._session.execute(select(table.c.key, table.c.id).where(table.c.key.in_(keys))).all())
-        return [
-            _outcome_of(taken)
-            if isinstance(taken, Amendment)
-            else Upserted(id=ids[taken["key"]], outcome="added", overruled=[])
-            for taken in self._taken
-        ]
+        return [_outcome_of(taken, ids) for taken in self._taken]
+
+    def _deleted_by_hand(self, values: _Item, external: str | None) -> Held | None:
+        if external in self._deleted_by_external:
+            return self._deleted_by_external[external]
+        deleted = self._deleted.get(f"{identity_of(self._kind, self._blank | values)}-1")
+        # One that had another id in the sending system is another record.
+        return None if deleted is None or (external and deleted.get("external_id")) else deleted
 
     def _adopted(self, values: _Item, external: str | None, asset_as_written: str | None) -> Held | None:
         """The stored record that an item stands for, where no stored record has its external id."""
@@ -180,8 +200,12 @@ class _Batch:
         return (*IDENTIFYING.get(self._kind, ()), "external_id")[0]
 
 
-def _outcome_of(amendment: Amendment) -> Upserted:
-    before, values, after = amendment
+def _outcome_of(taken: Held | Amendment, new_ids: Mapping[str, int]) -> Upserted:
+    if not isinstance(taken, Amendment):
+        if taken.get("is_deleted"):
+            return Upserted(id=taken["id"], outcome="unchanged", overruled=["deleted"])
+        return Upserted(id=new_ids[taken["key"]], outcome="added", overruled=[])
+    before, values, after = taken
     said = merged({**before, "corrected": None}, values)
     overruled = [name for name in before["corrected"] or () if said.get(name) != after.get(name)]
     return Upserted(id=before["id"], outcome="unchanged" if after == before else "changed", overruled=overruled)

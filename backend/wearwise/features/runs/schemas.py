@@ -32,6 +32,7 @@ class RunHeader(BaseModel):
     created_at: Timestamp
     started_at: Timestamp | None
     finished_at: Timestamp | None
+    records_version: int | None = Field(None, description="Of the records that a plan or a quality check read.")
 
 
 class RunOf(RunHeader, Generic[_Result]):

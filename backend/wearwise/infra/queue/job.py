@@ -34,6 +34,7 @@ class RunOutcome:
 
     result: dict[str, Any]
     charts: list[dict[str, Any]] = field(default_factory=list)
+    records_version: int | None = None
 
 
 Save = Callable[[Session], RunOutcome]
@@ -116,7 +117,7 @@ def _try(database: Database, attempt: Attempt, handlers: Mapping[WorkKind, Handl
                 save = handlers[job.kind](job)
                 with database.writing() as session:
                     outcome = save(session)
-                    if not service.succeed(session, attempt, outcome.result, outcome.charts):
+                    if not service.succeed(session, attempt, outcome.result, outcome.charts, outcome.records_version):
                         raise _SupersededError
         except _SupersededError:
             _log.info("Run given up")

@@ -142,9 +142,16 @@ def report_progress(session: Session, attempt: Attempt, progress: float) -> bool
     return _change(session, _held(attempt), progress=progress)
 
 
-def succeed(session: Session, attempt: Attempt, result: dict[str, Any], charts: list[dict[str, Any]]) -> bool:
+def succeed(
+    session: Session,
+    attempt: Attempt,
+    result: dict[str, Any],
+    charts: list[dict[str, Any]],
+    records_version: int | None = None,
+) -> bool:
     """Store the result and end the run. False, with nothing stored, if the attempt no longer holds it."""
-    return _end(session, attempt.run_id, _held(attempt), status="succeeded", progress=1.0, result=result, charts=charts)
+    outcome = {"result": result, "charts": charts, "records_version": records_version}
+    return _end(session, attempt.run_id, _held(attempt), status="succeeded", progress=1.0, **outcome)
 
 
 def fail(session: Session, attempt: Attempt, error: dict[str, Any]) -> None:

@@ -5,7 +5,7 @@ import uuid
 from datetime import datetime
 from typing import Any, Literal
 
-from sqlalchemy import ForeignKey, Index, Text, false
+from sqlalchemy import BigInteger, ForeignKey, Index, Text, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from wearwise.infra.storage.base import NEVER_REUSE_IDS, SERIAL, Base, index_where_given, now
@@ -49,6 +49,8 @@ class Run(Base):
     parent_id: Mapped[str | None]
     """For a part: the run that it is a part of. Users never see parts."""
     request_id: Mapped[str | None]
+    records_version: Mapped[int | None] = mapped_column(BigInteger)
+    """That of the records which it read, for a plan or a quality check."""
 
 
 class PartContent(Base):

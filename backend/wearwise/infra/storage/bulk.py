@@ -110,6 +110,13 @@ def among(session: Session, column: ColumnElement[Any], values: Collection[str |
     return column == any_(func.array(elements.scalar_subquery()))
 
 
+def among_unindexed(session: Session, value: ColumnElement[Any], values: Collection[str]) -> ColumnElement[bool]:
+    """As `among`, where no index can help. PostgreSQL would then search its array for each row, so this is a join."""
+    if session.get_bind().dialect.name == "sqlite":
+        return among(session, value, values)
+    return value.in_(select(func.json_array_elements_text(cast(literal(json.dumps(list(values)), Text), JSON))))
+
+
 def is_blank(values: Sequence[Any]) -> bool:
     """Whether every value is None."""
     return not any(values) and values.count(None) == len(values)

@@ -14,6 +14,8 @@ from wearwise.ingest.limits import check_columns, check_rows
 from wearwise.ingest.spool import Spooled
 
 _WRAPPERS = {"member", "rdfs:member", "items", "data", "value", "results", "result", "records", "rows", "message"}
+_NEXT_PAGE = {"next", "nextpage", "next_page", "__next", "nextlink", "@odata.nextlink", "odata.nextlink", "next_cursor"}
+_NEXT_PAGE |= {"nextcursor", "nextpagetoken", "next_page_token", "nextpageurl", "has_more", "hasmore", "hasnextpage"}
 _DEEPEST = 100
 _DEEPEST_LIST = 3
 
@@ -32,9 +34,9 @@ def json_table(text: Text, spool_file: IO[bytes]) -> Table:
         raise InputError(printable(f"The file is not valid JSON: {cause}")) from None
     if not headings:
         raise InputError('The JSON holds no list of records, such as {"member": [{"wonum": "1"}]}.')
-    notes = ["This is one page of a longer answer. Send the other pages too."] if more_pages else []
+    warnings = ["This is one page of a longer answer. Send the other pages too."] if more_pages else []
     last_row = max(batch[-1].number for batch in rows.batches)
-    return Table("JSON", list(headings), lambda: iter(rows), last_row, notes=text.notes + notes)
+    return Table("JSON", list(headings), lambda: iter(rows), last_row, notes=text.notes, warnings=warnings)
 
 
 def _events(text: Text) -> Iterator[tuple[list[str | None], str, Any]]:
@@ -61,9 +63,8 @@ def _survey(events: Iterable[tuple[list[str | None], str, Any]]) -> tuple[list[s
     for path, event, value in events:
         if event == "start_map" and len(path) <= _DEEPEST_LIST and None not in path[:-1] and len(counts) < 1000:
             counts[tuple(path)] = counts.get(tuple(path), 0) + 1
-            more_pages |= path[-1:] == ["nextPage"]
-        elif value and path in (["next"], ["@odata.nextLink"]):
-            more_pages = True
+        if len(path) <= _DEEPEST_LIST and None not in path and path and (value or event == "start_map"):
+            more_pages |= str(path[-1]).rpartition(":")[2].casefold() in _NEXT_PAGE
     lists = [path for path in counts if path[-1:] == (None,)]
     wrapped = [path for path in lists if len(path) == 1 or path[-2] in _WRAPPERS]
     candidates = wrapped or (lists if counts.get(()) == 1 else [])

@@ -7,8 +7,9 @@ from typing import IO
 from wearwise.common.errors import InputError
 from wearwise.ingest.formats.decoding import Text
 from wearwise.ingest.formats.grid import table_in
+from wearwise.ingest.formats.merged_cells import RowSpan, filled_down
 from wearwise.ingest.formats.table import Cell, Row, Sought, Table, in_batches, tidied
-from wearwise.ingest.limits import LONGEST_LINE, MOST_COLUMNS, check_columns, check_rows
+from wearwise.ingest.limits import LONGEST_LINE, MOST_COLUMNS, MOST_ROWS, check_columns, check_rows
 from wearwise.ingest.spool import Spooled
 
 _ROWS, _CELLS = ("tr", "row", "ss:row"), ("td", "th", "cell", "ss:cell")
@@ -23,6 +24,9 @@ class _Cells(HTMLParser):
         self._text: list[str] | None = None
         self._span = 1
         self._is_number = False
+        self.merged: list[RowSpan] = []
+        self._covered_until: dict[int, int] = {}
+        """For each column, the last row that a cell from above reaches down to. Those rows leave the cell out."""
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         attributes = {name: value or "" for name, value in attrs}
@@ -32,6 +36,16 @@ class _Cells(HTMLParser):
             self._end_cell()
             self._row += [""] * (_count(attributes.get("ss:index", "")) - 1 - len(self._row))
             self._span = _count(attributes.get("colspan", "")) or _count(attributes.get("ss:mergeacross", "")) + 1
+            row = self.count + 1
+            while self._covered_until.get(len(self._row), 0) >= row:
+                self._row.append("")
+            rows = (
+                _count(attributes.get("rowspan", ""), MOST_ROWS)
+                or _count(attributes.get("ss:mergedown", ""), MOST_ROWS) + 1
+            )
+            if rows > 1:
+                self.merged.append(RowSpan(row, row + rows - 1, len(self._row)))
+                self._covered_until |= dict.fromkeys(range(len(self._row), len(self._row) + self._span), row + rows - 1)
             self._text = []
             self._is_number = False
         elif tag == "br":
@@ -45,6 +59,8 @@ class _Cells(HTMLParser):
             self.count += 1
             self.finished.append(Row(self.count, self._row))
             self._row = []
+        if tag == "table":
+            self._covered_until.clear()
 
     def handle_data(self, data: str) -> None:
         if self._text is not None:
@@ -60,8 +76,8 @@ class _Cells(HTMLParser):
         check_columns(len(self._row))
 
 
-def _count(text: str) -> int:
-    return min(int(text), MOST_COLUMNS) if text.isdecimal() and len(text) < 9 else 0
+def _count(text: str, most: int = MOST_COLUMNS) -> int:
+    return min(int(text), most) if text.isdecimal() and len(text) < 9 else 0
 
 
 def markup_table(text: Text, sought: Sought, spool_file: IO[bytes]) -> Table:
@@ -87,4 +103,4 @@ def markup_table(text: Text, sought: Sought, spool_file: IO[bytes]) -> Table:
         raise InputError("This is HTML or XML with no table in it. Export the list as CSV or XLSX.")
     table = table_in(rows, sought, format="HTML or XML table", last_row=parser.count)
     table.notes.extend(text.notes)
-    return table
+    return filled_down(table, parser.merged)

@@ -1,7 +1,8 @@
 """A program that reads a workbook from standard input, and writes its sheets to standard output.
 
 It runs in a process of its own because calamine aborts, rather than raises, on a damaged or absurdly sparse sheet.
-The output is a series of pickles: ("sheet", name, hidden, last row), ("rows", [(number, cells)]) and ("locked",).
+The output is a series of pickles: ("sheet", name, hidden, last row), ("rows", [(number, cells)]),
+("merged", [(first row, last row, column)]) and ("locked",).
 """
 
 import contextlib
@@ -32,6 +33,8 @@ def _messages(wanted: str | None) -> Iterator[tuple[Any, ...]]:
             yield "sheet", entry.name, hidden, 0
             continue
         yield "sheet", entry.name, hidden, sheet.end[0] + 1
+        ranges, (_, left) = sheet.merged_cell_ranges or [], sheet.start or (0, 0)
+        yield "merged", [(top + 1, bottom + 1, column - left) for (top, column), (bottom, _) in ranges if bottom > top]
         # The rows begin at the top of the sheet, but at the first column that is used.
         rows = ((number, row) for number, row in enumerate(sheet.iter_rows(), start=1) if row.count("") < len(row))
         while batch := list(islice(rows, _CELLS_AT_ONCE // sheet.width + 1)):

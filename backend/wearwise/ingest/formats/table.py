@@ -21,7 +21,7 @@ _CHARACTERS_AT_ONCE = 2**22
 _CHARACTERS_FOR_A_CELL = 50
 _LINES_MEASURED_AT_ONCE = 20
 # How text is kept from being taken for a formula or a number: '=1+1, '007 and ="007".
-_GUARDED = re.compile(r"'([-=+@].*|\d+)|=\"([^\"]*)\"", re.DOTALL)
+_GUARDED = re.compile(r"'('*(?:[-=+@].*|\d+))|=\"([^\"]*)\"", re.DOTALL)
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\u00ad]")
 
 
@@ -32,6 +32,8 @@ class Row(NamedTuple):
     """The line that it starts on, counting from 1 as an editor or a spreadsheet does."""
     cells: Sequence[Cell]
     fault: str | None = None
+    copied: tuple[int, ...] = ()
+    """The cells that it has only from a merged cell above."""
 
 
 class RowBlock(NamedTuple):
@@ -60,6 +62,8 @@ class Table:
     sheet: str | None = None
     sheets: Sequence[str] = ()
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    """Notes that bear on a plan's figures."""
     blocks: Callable[[], Iterator[RowBlock | list[Row]]] | None = None
     """The same rows, from a format that can give most of them by column."""
 

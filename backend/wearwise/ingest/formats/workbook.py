@@ -13,6 +13,7 @@ from typing import IO
 from wearwise.common.errors import InputError, TooLargeError
 from wearwise.common.wording import some
 from wearwise.ingest.formats.grid import table_in
+from wearwise.ingest.formats.merged_cells import RowSpan, filled_down
 from wearwise.ingest.formats.table import Row, Sought, Table
 from wearwise.ingest.limits import LARGEST_UNPACKED_BYTES, check_rows
 from wearwise.ingest.spool import scratch_file
@@ -29,6 +30,7 @@ class _Sheet:
     last_row: int
     dump: IO[bytes]
     starts: list[int] = field(default_factory=list)
+    merged: list[RowSpan] = field(default_factory=list)
 
     def __iter__(self) -> Iterator[Row]:
         for start in self.starts:
@@ -52,7 +54,7 @@ def workbook_table(file: IO[bytes], sought: Sought, scratch: ExitStack, *, sheet
     best = [name for name in tables if merit[name] == max(merit.values())]
     if len(best) > 1:
         raise _which_sheet(f"The workbook has {len(best)} sheets that could hold these records.", names)
-    table = tables[best[0]]
+    table = filled_down(tables[best[0]], next(tab.merged for tab in filled if tab.name == best[0]))
     check_rows(table.last_row)
     others = [name for name in tables if name != best[0]]
     notes = [f'Read the sheet "{best[0]}", not {some(others)}. "sheet" in a mapping chooses another.'] if others else []
@@ -104,6 +106,8 @@ def _dumped(file: IO[bytes], wanted: str | None, dump: IO[bytes]) -> list[_Sheet
                 sheets.append(_Sheet(name, hidden, last_row, dump))
             case "rows", _:
                 sheets[-1].starts.append(start)
+            case "merged", spans:
+                sheets[-1].merged = list(map(RowSpan._make, spans))
             case ("locked",):
                 raise InputError("This workbook is protected by a password. Save a copy without one, and send that.")
     return sheets

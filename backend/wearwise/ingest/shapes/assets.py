@@ -14,6 +14,7 @@ from wearwise.ingest.shapes.base import Record, RowShape
 from wearwise.ingest.shapes.sites import Sites
 
 _ATTRIBUTE = Column("text", "", name="attribute")
+_MOST_RANKS = 10
 
 
 class RegisterShape(RowShape):
@@ -23,6 +24,7 @@ class RegisterShape(RowShape):
         super().__init__(layout, style)
         self._sites = Sites(self)
         self._undated_retirements = 0
+        self._criticalities: set[object] = set()
         self._status = layout.among(("status", "systemstatus"), range(len(layout.headings)))[:1]
         for position in self._status:
             self.add_source("status", position, column=_ATTRIBUTE)
@@ -38,6 +40,8 @@ class RegisterShape(RowShape):
             values["retired"] = self.fault("retired", retired.date(), "is before the install date")
         if self._status and isinstance(status := values.pop("status"), str):
             self._undated_retirements += int(not retired and is_out_of_service(status))
+        if len(self._criticalities) <= _MOST_RANKS:
+            self._criticalities.add(values.get("criticality"))
         if self.layout.attributes:
             texts = {name: values.pop(f"attribute:{name}") for name in self.layout.attributes}
             values["attributes"] = {name: "" if isinstance(text, Fault) else text or "" for name, text in texts.items()}
@@ -45,6 +49,20 @@ class RegisterShape(RowShape):
 
     @override
     def notes(self) -> list[str]:
+        ranks = sorted(value for value in self._criticalities if isinstance(value, float))
+        if (
+            len(ranks) < 3
+            or not set(ranks) <= set(range(1, _MOST_RANKS + 1))
+            or "criticality" in self.style.mapping.values
+        ):
+            return []
+        return [
+            f"Criticality multiplies the cost of a failure, so {ranks[-1]:g} counts for more than {ranks[0]:g}. "
+            'If these are ranks with 1 at the top, give each its number under "values" in a mapping.'
+        ]
+
+    @override
+    def warnings(self) -> list[str]:
         if not self._undated_retirements:
             return []
         assets = counted(self._undated_retirements, "asset")

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from typing_extensions import override
@@ -42,12 +42,22 @@ class Shape:
                 self.add_source(name, layout.positions.get(name), default=layout.defaults.get(name))
 
     def add_source(
-        self, name: str, position: int | None, *, column: Column | None = None, default: str | float | None = None
+        self,
+        name: str,
+        position: int | None,
+        *,
+        column: Column | None = None,
+        default: str | float | None = None,
+        is_lenient: bool = False,
     ) -> None:
         """Has a column of the file read under `name`. A name such as "date:2" is read as the column "date"."""
         heading = name if position is None else self.layout.headings[position]
-        reader = ColumnReader(column or self._columns[name.partition(":")[0]], heading, self.style, default=default)
+        column = column or self._columns[name.partition(":")[0]]
+        reader = ColumnReader(column, heading, self.style, default=default, is_lenient=is_lenient)
         self.sources[name] = ColumnSource(position, reader)
+
+    def survey(self, codes: Mapping[str, Collection[str]], values: Callable[[], Iterable[Batch]]) -> None:
+        """Between the passes: sees the file's codes, and may go through its values, before any row is shaped."""
 
     def shaped(self, values: Batch) -> Batch:
         """The records that these rows make. `values` has a column for each of `sources`."""
@@ -64,6 +74,15 @@ class Shape:
     def notes(self) -> list[str]:
         """What was assumed, once all rows have been read."""
         return []
+
+    def warnings(self) -> list[str]:
+        """The same for what bears on a plan's figures."""
+        return []
+
+    @property
+    def unknown_statuses(self) -> dict[str, int]:
+        """Each with its number of rows."""
+        return {}
 
 
 class RowShape(Shape, ABC):

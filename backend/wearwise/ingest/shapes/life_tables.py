@@ -1,7 +1,7 @@
 """Life tables, in each of the ways that textbooks and statistics packages lay them out."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
 from typing_extensions import override
 
@@ -9,6 +9,7 @@ from wearwise.common.errors import InputError
 from wearwise.common.wording import some
 from wearwise.domain.kinds import COLUMNS
 from wearwise.ingest import vocabulary as known
+from wearwise.ingest.batch import Batch
 from wearwise.ingest.cells import Fault, Style
 from wearwise.ingest.codes import unit_state
 from wearwise.ingest.formats.table import Row, text_of
@@ -101,6 +102,16 @@ class LifeTableShape(RowShape):
                     '"defaults": {"failed": "failed"}.'
                 )
             layout.notes.append("No column says which units failed, so all are taken to have failed.")
+
+    @override
+    def survey(self, codes: Mapping[str, Collection[str]], values: Callable[[], Iterable[Batch]]) -> None:
+        """R's packages write 1 for a survivor and 2 for a failure, where most write 1 for a failure."""
+        digits = {code: number for code in codes.get("failed", ()) for number in number_meanings(code).values()}
+        if set(digits.values()) == {1, 2}:
+            reader = self.sources["failed"].reader
+            if all(reader[code] != "running" for code, number in digits.items() if number == 2):
+                cause = "could be a failure or a survivor, in a column of 1 and 2"
+                reader.doubted = {code: cause for code, number in digits.items() if number == 1}
 
     def _texts(self, position: int) -> list[str]:
         return _texts(self._sample, position)

@@ -1,0 +1,178 @@
+"""Finding the stored record that a row is, though its key is new: the same job in a later export.
+
+An order may have moved to other equipment. A row with no number may have gained its cost, or a column that was not
+read before. Only a stored record that no other row of the file is can be such a row, so new rows wait until the whole
+file has been matched by key.
+"""
+
+from array import array
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from functools import cache, partial
+from itertools import compress, islice
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearwise.domain.asset_ids import bare_number
+from wearwise.domain.kinds import Kind
+from wearwise.ingest.batch import Batch
+from wearwise.ingest.identity import CONTENT
+from wearwise.ingest.ledger import Held, Ledger
+from wearwise.ingest.shapes.base import Record
+from wearwise.ingest.spool import Spool
+
+_MOST_NUMBERS_SOUGHT = 50_000
+_AT_ONCE = 20_000
+_AMOUNTS = ("cost", "downtime_hours")
+_OF_AN_OPEN_ORDER = ("type", "component", "description", "due")
+
+
+class Resent:
+    """`claim` the stored records that rows were matched with, `add` the other rows, then ask for the `pairs`."""
+
+    def __init__(self, kind: Kind, ledger: Ledger, spool_file: IO[bytes]) -> None:
+        self._kind, self._ledger = kind, ledger
+        self._batches: Spool[Batch] = Spool(spool_file)
+        self._claimed = array("q")
+        self._imports: set[object] = set()
+        """Those that the file repeats some of. It is a later export of the same list."""
+        self._references: set[str] | None = set()
+        self._numbers = array("q")
+        """The hashes of the order numbers that were put aside."""
+        self._assets: set[str] = set()
+        self._dates: list[Any] = []
+        self._has_unnumbered = False
+        self._as_imported: dict[str, Held] = {}
+        """The corrected records as their source knows them."""
+
+    def claim(self, records: Sequence[Held]) -> None:
+        """Notes stored records that the file has under their own keys."""
+        self._claimed.extend([hash(record["key"]) for record in records])
+        self._imports.update(record.get("import_id") for record in records)
+
+    def add(self, batch: Batch) -> None:
+        """Puts aside rows whose keys are not stored."""
+        if not batch:
+            return
+        self._batches.add(batch)
+        references = batch.column("reference")
+        self._has_unnumbered |= not all(references)
+        self._numbers.extend(map(hash, map(bare_number, filter(None, references))))
+        if self._references is not None:
+            self._references.update(filter(None, references))
+            self._references = self._references if len(self._references) <= _MOST_NUMBERS_SOUGHT else None
+        self._assets.update(filter(None, batch.column("asset")))
+        if dates := [*filter(None, batch.column("date")), *self._dates]:
+            self._dates = [min(dates), max(dates)]
+
+    def pairs(self) -> Iterator[tuple[Batch, dict[int, Held]]]:
+        """Each batch that was put aside, with the stored record for those of its rows that have one."""
+        index = self._candidates()
+        taken: set[str] = set()
+        for batch in self._batches:
+            found: dict[int, Held] = {}
+            keys_of = {
+                place: keys
+                for place, marks in enumerate(zip(*_marks(batch), strict=True) if index else ())
+                if (keys := [key for mark in marks for key in index.get(mark, ())])
+            }
+            stored = self._ledger.find(self._kind, {key for keys in keys_of.values() for key in keys} - taken)
+            for place, record in batch.records_at(keys_of).items():
+                free = [stored[key] for key in dict.fromkeys(keys_of[place]) if key not in taken and key in stored]
+                if alike := [held for held in free if self._is_same(record, self._as_imported.get(held["key"], held))]:
+                    found[place] = max(alike, key=partial(_agreement, record))
+                    taken.add(found[place]["key"])
+            yield batch, found
+
+    def _candidates(self) -> dict[Hashable, list[str]]:
+        """The keys of the stored records that the file has not claimed, by the marks that they share with its rows."""
+        index: dict[Hashable, list[str]] = defaultdict(list)
+        if not self._assets and not self._numbers:
+            return index
+        self._as_imported = {record["key"]: record for record in self._ledger.as_imported(self._kind)}
+        claimed = np.sort(np.array(self._claimed, dtype=np.int64))
+        numbers = np.sort(np.array(self._numbers, dtype=np.int64))
+
+        @cache
+        def places() -> NDArray[np.int64]:
+            hashes = array("q")
+            for batch in self._batches:
+                for marks in _marks(batch)[1:]:
+                    hashes.extend(map(hash, marks))
+            return np.sort(np.array(hashes, dtype=np.int64))
+
+        for sightings, wanted in ((self._by_number(), lambda: numbers), (self._by_place(), places)):
+            while part := list(islice(sightings, _AT_ONCE)):
+                part = list(compress(part, _is_in([hash(mark) for _, mark in part], wanted())))
+                for key, mark in compress(part, ~_is_in([hash(key) for key, _ in part], claimed)):
+                    index[mark].append(key)
+        return dict(index)
+
+    def _by_number(self) -> Iterator[tuple[str, Hashable]]:
+        if self._numbers:
+            yield from ((key, bare_number(reference)) for key, reference in self._ledger.numbered(self._references))
+
+    def _by_place(self) -> Iterator[tuple[str, Hashable]]:
+        ledger, kind = self._ledger, self._kind
+        if self._dates:
+            dated = ledger.dated(kind, self._assets, *self._dates, numbered_too=self._has_unnumbered)
+            yield from ((key, (asset, date)) for key, asset, date in dated)
+        if self._has_unnumbered:
+            yield from ((key, (own["asset"], own["date"])) for key, own in self._as_imported.items())
+        if self._has_unnumbered and kind == "events":
+            yield from ((key, (asset,)) for key, asset in ledger.open_and_unnumbered())
+
+    def _is_same(self, record: Record, held: Held) -> bool:
+        is_same_list = held.get("import_id") in self._imports - {None}
+        if record.get("reference") and held.get("reference"):
+            return bare_number(record["reference"]) == bare_number(held["reference"]) and (
+                is_same_list or _is_same_order(record, held)
+            )
+        # A file that has a column of numbers would have given a numbered order's.
+        if record.get("asset") != held["asset"] or (held.get("reference") and "reference" in record):
+            return False
+        if record.get("date") != held["date"]:
+            # Until it is done, an order is dated by its plan.
+            is_told_apart = any(record.get(name) for name in ("description", "due"))
+            return held.get("status") == "open" and is_told_apart and _agree(record, held, _OF_AN_OPEN_ORDER)
+        # More of a job's cost may have been booked since.
+        return _agree(record, held, [name for name in CONTENT[self._kind] if not (is_same_list and name in _AMOUNTS)])
+
+
+def _marks(batch: Batch) -> list[Iterable[Hashable]]:
+    """For each row, what a stored record must share with it: its number, its asset and date, or its asset alone."""
+    assets, references = batch.column("asset"), batch.column("reference")
+    numbers = (reference and bare_number(reference) for reference in references)
+    return [numbers, zip(assets, batch.column("date"), strict=True), zip(assets, strict=True)]
+
+
+def _is_in(hashes: Sequence[int], ordered: NDArray[np.int64]) -> NDArray[np.bool_]:
+    if not len(ordered):
+        return np.zeros(len(hashes), bool)
+    return np.asarray(ordered[np.minimum(np.searchsorted(ordered, hashes), len(ordered) - 1)] == hashes)
+
+
+def _is_same_order(record: Record, held: Held) -> bool:
+    """With no other sign that the file is of the same list. Two sites may use one number, and one order two parts."""
+    if not _agree(record, held, ["component"]):
+        return False
+    is_same_day = "date" in record and record["date"].date() == held["date"].date()
+    is_same_text = record.get("description") and record["description"] == held.get("description")
+    is_still_open = held.get("status") == "open" and _agree(record, held, ["type", "description"])
+    return bool(record.get("asset") == held["asset"] or is_same_day or is_same_text or is_still_open)
+
+
+def _agree(record: Record, held: Held, names: Iterable[str]) -> bool:
+    """Whether no column is filled in both and differs. An amount of 0 is one that has yet to be booked."""
+
+    def differs(name: str) -> bool:
+        one, other = record.get(name), held.get(name)
+        return one != other and (bool(one and other) if name in _AMOUNTS else None not in (one, other))
+
+    return not any(map(differs, names))
+
+
+def _agreement(record: Record, held: Held) -> int:
+    return sum(value is not None and value == held.get(name) for name, value in record.items())
