@@ -32,6 +32,7 @@ DEAR_INSPECTION = {"inspection_cost": 3000}
 SCENARIOS = {
     **{name: (name, {}) for name in CASES},
     "cheap failures": ("weibull_life", {"failure_cost": 1100}),
+    "an open breakdown": ("weibull_life", {"is_one_down": True}),
     "life on rounds": ("weibull_life", ROUNDS),
     "life at shutdowns": ("weibull_life", SHUTDOWNS),
     "life as a block": ("weibull_life", BLOCK),

@@ -2,14 +2,14 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from wearwise.common.wording import figure
 from wearwise.domain.asset_ids import folded
 from wearwise.domain.records import Asset
-from wearwise.reliability.numerics.arrays import floats
+from wearwise.reliability.numerics.arrays import Ints, floats
 from wearwise.reliability.recurrence.terms import Term, by_amount, by_category
 
 SIZE, VINTAGE, SITE = "size", "installed", "site"
@@ -18,6 +18,7 @@ _IS_A_DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}")
 _BLANKS = {"", "na", "n/a", "null", "nan", "-", "unknown"}
 _FEWEST_TO_BE_SERIALS = 20
 _LEAST_SHARE_NUMERIC = 0.9
+_TENTHS = 10
 
 
 def value_of(asset: Asset, attribute: str) -> str:
@@ -33,9 +34,9 @@ def value_of(asset: Asset, attribute: str) -> str:
     return ""
 
 
-def candidate_terms(assets: Sequence[Asset]) -> list[Term]:
+def candidate_terms(assets: Sequence[Asset], *, without: Collection[str] = ()) -> list[Term]:
     """The covariates that might explain differences in failure rate. Ids, serial numbers and dates are left out."""
-    names = {name for asset in assets for name in asset.attributes or ()} - {SIZE, VINTAGE} | {SITE}
+    names = {name for asset in assets for name in asset.attributes or ()} - {SIZE, VINTAGE, *without} | {SITE}
     terms = [
         _term(name, [value_of(asset, name) for asset in assets])
         for name in sorted(names)
@@ -44,6 +45,17 @@ def candidate_terms(assets: Sequence[Asset]) -> list[Term]:
     # The hazard is proportional to size already. This term is for any departure from that.
     terms.append(by_amount(SIZE, floats([asset.size or np.nan for asset in assets])))
     return [term for term in terms if term]
+
+
+def category_numbers(texts: Sequence[str]) -> Ints:
+    """A number from 0 up for each text's category. Many different amounts are put into tenths."""
+    distinct, numbers = np.unique(texts, return_inverse=True)
+    amounts = floats([_number(text) for text in distinct.tolist()])[numbers]
+    if len(distinct) <= _TENTHS or np.isnan(amounts).all():
+        return numbers
+    edges = np.nanquantile(amounts, np.arange(1, _TENTHS) / _TENTHS)
+    tenths = np.searchsorted(edges, amounts) + np.searchsorted(edges, amounts, side="right")
+    return np.unique(np.where(np.isnan(amounts), -1, tenths), return_inverse=True)[1]
 
 
 def _term(name: str, texts: list[str]) -> Term | None:

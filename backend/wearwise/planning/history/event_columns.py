@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearwise.domain.records import Event
-from wearwise.reliability.numerics.arrays import Floats, Ints, floats
+from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
 
 ACTION_CODES = {"failure": 0, "preventive": 1, "repair": 2}
 FAILURE, PREVENTIVE, REPAIR = ACTION_CODES.values()
@@ -98,6 +98,12 @@ class EventColumns(Sequence[Event]):
     def downtime_hours(self) -> Floats:
         """Each event's downtime, in hours."""
         return floats(self.values["downtime_hours"])
+
+    @cached_property
+    def is_open(self) -> Flags:
+        """Whether each event's order is still open."""
+        statuses = self.values["status"]
+        return np.array(statuses, object) == "open" if "open" in statuses else np.zeros(len(self), bool)
 
     @cached_property
     def mode(self) -> Objects:

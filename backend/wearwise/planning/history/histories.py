@@ -13,6 +13,7 @@ from wearwise.common.wording import counted, some
 from wearwise.domain.calendar import date_of, day_of, days_of
 from wearwise.domain.records import UNCLASSIFIED, Asset, Records
 from wearwise.planning.history.actions import Actions, ActionType, group_actions
+from wearwise.planning.history.breakdowns import awaiting_renewal, with_failed_units
 from wearwise.planning.history.event_columns import ACTION_CODES, NO_ACTION, EventColumns
 from wearwise.planning.history.life_tables import LifeTable, group_tables
 from wearwise.planning.history.lives import Lives, cut_into_lives
@@ -38,6 +39,8 @@ class GroupHistory:
     installed: Floats
     """The day of installation, or NaN where it is not known."""
     in_service: Flags
+    is_down: Flags
+    """Whether its unit has failed, and the order to renew it is still open."""
     size: Floats
     """Relative to the group's mean, which also stands in where no size is given."""
     pace: Floats
@@ -156,7 +159,9 @@ def build_histories(
             by_class[number] = list(builder.groups(classes[number], components[classes[number].name], start))
         warnings += _start_warnings({classes[number].name: start for number, start in starts.items()})
     groups = list(chain.from_iterable(by_class))
-    return FleetHistory(groups, warnings + _merge_warnings(groups, merge_within) + table_warnings)
+    return FleetHistory(
+        groups, warnings + _merge_warnings(groups, merge_within) + _down_warnings(groups) + table_warnings
+    )
 
 
 def _assets_of(events: EventColumns, rows: Ints | Flags) -> set[str]:
@@ -233,6 +238,15 @@ def _merge_warnings(groups: Sequence[GroupHistory], merge_within: float) -> list
         f"{counted(absorbed, 'order')}."
     )
     return [notice("failures_merged", text, sorted(assets))]
+
+
+def _down_warnings(groups: Sequence[GroupHistory]) -> list[Notice]:
+    down = sorted({group.assets[at].asset for group in groups for at in np.flatnonzero(group.is_down).tolist()})
+    text = (
+        f"The last breakdown order is still open for {counted(len(down), 'asset')} ({some(down)}). Each counts as a "
+        "failure, and the failed unit keeps its age until it is renewed. If the work was done, close the order."
+    )
+    return [notice("open_breakdowns", text, down)] if down else []
 
 
 @dataclass(frozen=True)
@@ -319,13 +333,17 @@ class _GroupBuilder:
                 observation_start=records_from,
                 until=np.where(in_service, self.as_of, retired),
             )
-            lives = without_doubtful_ages(lives, start, records_from)
+            is_down = in_service & awaiting_renewal(
+                self.events, rows[in_group], owner[in_group], positions=len(assets), merge_within=self.merge_within
+            )
+            lives = with_failed_units(without_doubtful_ages(lives, start, records_from), is_down)
             yield GroupHistory(
                 asset_class=asset_class.name,
                 component=component,
                 assets=assets,
                 installed=installed,
                 in_service=in_service,
+                is_down=is_down,
                 size=size,
                 pace=np.ones(len(size)),
                 calendar_age=lives.end[lives.last],

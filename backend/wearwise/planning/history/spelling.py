@@ -1,7 +1,8 @@
 """Merging names that differ only in how they are written. Kept apart, each would have too little data."""
 
+import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from wearwise.domain.asset_ids import as_registered, folded
@@ -9,6 +10,7 @@ from wearwise.domain.records import Asset, CostRow, LimitRow, MeterReading, Read
 from wearwise.planning.history.event_columns import EventColumns
 
 _Row = TypeVar("_Row", Asset, CostRow, TableRow, MeterReading, Reading, LimitRow)
+_STOP = re.compile(r"[.,;:](?!\d)")
 
 
 def unify_spelling(records: Records) -> Records:
@@ -17,8 +19,10 @@ def unify_spelling(records: Records) -> Records:
     with_class: list[Asset | CostRow | TableRow | LimitRow] = [*records.assets, *group_rows]
     with_component: list[CostRow | TableRow | LimitRow | Reading] = [*group_rows, *records.readings]
     events = EventColumns.of(records.events)
-    classes = _commonest(Counter(row.asset_class for row in with_class))
-    components = _commonest(Counter(events.component.counts()) + Counter(row.component for row in with_component))
+    classes = _commonest(Counter(row.asset_class for row in with_class), _unpunctuated)
+    components = _commonest(
+        Counter(events.component.counts()) + Counter(row.component for row in with_component), _unpunctuated
+    )
     id_counts = Counter(events.asset.counts()) + Counter(row.asset for row in records.meters)
     id_counts.update(row.asset for row in records.readings)
     ids = asset_names(id_counts, {row.asset for row in records.assets})
@@ -56,9 +60,14 @@ def _respelt(rows: Sequence[_Row], **spellings_by_field: Mapping[str, str]) -> S
     return rows
 
 
-def _commonest(counts: Mapping[Any, int]) -> dict[str, str]:
-    """A map from each rarer spelling of a name to its commonest."""
-    names = [name for name in counts if name]
+def _unpunctuated(name: str) -> str:
+    """As "Pump." and "pump" share it. A mark between digits matters: 1.5 kW is not 15 kW."""
+    return " ".join(_STOP.sub(" ", folded(name)).split()) or name
+
+
+def _commonest(counts: Mapping[Any, int], form: Callable[[str], str] = folded) -> dict[str, str]:
+    """A map from each rarer spelling of a name to its commonest. Spellings of one name have the same `form`."""
+    forms = {name: form(name) for name in counts if name}
     # In rising order of count, so that the commonest is written last.
-    commonest = {folded(name): name for name in sorted(names, key=lambda name: (counts[name], name))}
-    return {name: commonest[folded(name)] for name in names if name != commonest[folded(name)]}
+    commonest = {forms[name]: name for name in sorted(forms, key=lambda name: (counts[name], name))}
+    return {name: commonest[own] for name, own in forms.items() if name != commonest[own]}

@@ -14,6 +14,8 @@ from wearwise.planning.failure_models.fitting.point_fits import PointFits
 from wearwise.planning.failure_models.fitting.rates import ENOUGH_FAILURES
 from wearwise.planning.failure_models.selection import Selection
 from wearwise.planning.history.actions import ACTION_TYPES
+from wearwise.planning.history.clusters import proposed_window
+from wearwise.planning.history.hindsight import set_with_hindsight
 from wearwise.planning.history.histories import GroupHistory
 from wearwise.planning.notices import GroupNote
 from wearwise.planning.report.calendar import notes_on_calendar
@@ -102,9 +104,26 @@ def _on_records(history: GroupHistory, fits: PointFits) -> Iterator[GroupNote]:
             makes_rough=True,
             for_plan="Assets are much older than their records: if some are missing, set the records-from date",
         )
+    if hindsight := set_with_hindsight(history):
+        names = listed(hindsight)
+        yield GroupNote(
+            "attribute_from_failures",
+            f"Left out: {names}, which seems to have been set from the failures themselves. It would explain the past "
+            "and mislead about the future. If it was known beforehand, give the column another heading.",
+            for_plan=f"Left out, as it seems to have been set from the failures themselves: {names}",
+        )
     ages = lives.end[lives.failed & lives.age_known]
     shortest = min(3, float(np.median(ages)) / 50) if len(ages) else 0
-    if brief := int(np.sum(ages < shortest)):
+    if window := proposed_window([history]):
+        days = counted(window, "day")
+        yield GroupNote(
+            "early_repeats",
+            f"Its orders come in clusters, within {days} of each other. If a cluster is one failure, they inflate the "
+            f"failure rate and hide wear-out: plan again, merging orders within {days}.",
+            makes_rough=True,
+            for_plan=f"Orders come in clusters. If each is one failure, plan again, merging orders within {days}",
+        )
+    elif brief := int(np.sum(ages < shortest)):
         yield GroupNote(
             "early_repeats",
             f"{counted(brief, 'failure')} came within days of a renewal. If those are further orders for one and the "

@@ -26,6 +26,8 @@ def reasons_for(selection: Selection, horizon: float) -> list[str | None]:
     if selection.wear:
         for row, reading in governing_readings(selection.wear).items():
             reasons[row] = [reading]
+    for row in np.flatnonzero(selection.group.is_down).tolist():
+        reasons[row] = ["it has broken down, and the order is still open"]
     has_a_risk = model.has_a_risk
     for row, credit in enumerate(selection.group.consequences.credits):
         if credit and credit.factor <= _LEAST_CREDIT_MENTIONED and has_a_risk[row]:

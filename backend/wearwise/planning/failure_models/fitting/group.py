@@ -76,6 +76,11 @@ class FittedGroup:
         """Which of its positions are in service."""
         return self.history.in_service
 
+    @property
+    def is_down(self) -> Flags:
+        """For each position in service, whether its unit has failed and waits for its renewal."""
+        return self.history.is_down[self.running]
+
     @cached_property
     def in_service(self) -> list[Asset]:
         """The asset of each position in service."""

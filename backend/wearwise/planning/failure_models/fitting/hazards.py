@@ -18,6 +18,7 @@ from wearwise.planning.failure_models.fitting.rates import ENOUGH_FAILURES, Rate
 from wearwise.planning.failure_models.mechanisms.weibull import hazard_at_unknown_age
 from wearwise.planning.history.attributes import VINTAGE, candidate_terms
 from wearwise.planning.history.exposures import exposure_of
+from wearwise.planning.history.hindsight import set_with_hindsight
 from wearwise.planning.history.histories import GroupHistory
 from wearwise.reliability.lifetimes.evidence import NO_TABLE, LifeEvidence
 from wearwise.reliability.lifetimes.families import Weibull
@@ -221,7 +222,7 @@ def _rates(
         horizon=fleet.horizon,
         compares_positions=compares,
         by_calendar=is_dated,
-        terms=candidate_terms(history.assets) if compares else (),
+        terms=candidate_terms(history.assets, without=set_with_hindsight(history)) if compares else (),
         vintage=by_amount(VINTAGE, history.installed) if compares and not ends_lives else None,
         installed=history.installed,
         other_events=history.other_events if len(history.other_events[0]) else None,
