@@ -8,9 +8,11 @@ from tests.support.fleets import PUMP_COSTS, at, event, pump, renewed_fleet
 from wearwise.domain.records import Records
 from wearwise.features.quality.evidence import EventExtras, ImportTally, QualityEvidence
 from wearwise.features.quality.plausibility import size_score
+from wearwise.features.quality.rejects import Imported, tallies_of
+from wearwise.features.quality.schemas import CheckRequest
 from wearwise.features.quality.scorecard import score_records
 
-NOT_RULES = {"crowded_date", "sample_size"}
+NOT_RULES = {"crowded_date", "sample_size", "confirmed_running"}
 
 
 def evidence(assets, events, extras=(), costs=(PUMP_COSTS,)):
@@ -124,3 +126,54 @@ def test_findings_lead_to_their_records(api):
     assert api.get(f"/events/{finding['record_id']}").json()["date"] == "2024-01-15"
     assert run["result"]["fix_first"][:2] == ["within_service", "rejected_rows"]
     assert [each["failures"] for each in run["result"]["merging"][:3]] == [3, 3, 2]
+
+
+def test_one_mistyped_year_is_named_as_such_and_not_as_a_gap(clean):
+    assets = [asset._replace(installed=None) for asset in clean[0]]
+    card, findings = score_records(evidence(assets, [*clean[1], event("P3", -6000, cost=5000)]))
+    assert (card.fix_first[0], "gap_in_records" in card.fix_first) == ("stray_date", False)
+    assert [(own.record_id, own.detail[-50:].count("run from")) for own in findings["stray_date"]] == [
+        (len(clean[1]), 1)
+    ]
+
+
+def test_every_finding_leads_to_its_records(clean):
+    _, findings = score_records(evidence(clean[0][:5], clean[1][::4], costs=()))
+    found = [own for each in findings.values() for own in each]
+    assert {"kind": "events", "asset": "P9"} in [own.records for own in found]
+    assert all(own.record_id is not None or own.records for own in found)
+
+
+def test_free_text_as_the_component_is_found(clean):
+    events = [own._replace(component=f"changed the seal of pump {n}") for n, own in enumerate(clean[1])]
+    assert scores(clean[0], events)["component_names"].score == 0
+
+
+def test_the_checks_against_what_is_known_beyond_the_records(clean):
+    known = CheckRequest(release_dates={"Pump": at(13).date()}, warranty_days=200, allowed_modes=["Leak"])
+    given = replace(evidence(*clean, {0: {"mode": "fire"}}), known=known, meter_units={"P0": {"km"}, "P1": {"hours"}})
+    found = {own.name: own.offending for own in score_records(given)[0].scores}
+    early = sum((own.date - at(10 + int(own.asset[1:]))).days <= 200 for own in clean[1])
+    assert [found[name] for name in ("after_release", "allowed_mode", "beyond_warranty", "meter_units")] == [
+        3,
+        1,
+        early,
+        1,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("later", "left"),
+    [
+        ({"rows": 4, "added": 4, "mends_rejects": True}, 6),
+        ({"rows": 10, "added": 10}, 0),
+        ({"rows": 100, "added": 10, "matched": 90}, 0),
+        ({"rows": 120, "added": 120}, 10),
+    ],
+    ids=["some mended", "all mended, without the reasons", "the whole file under another name", "another month"],
+)
+def test_rejected_rows_count_until_they_are_mended(later, left):
+    blank = {"columns": {"asset": "Tag"}, "matched": 0, "skipped": 0}
+    reports = {"first": blank | {"rows": 100, "added": 90, "skipped": 10}, "later": blank | later}
+    imports = [Imported(name, {"kind": "events", "file_name": name}, report) for name, report in reports.items()]
+    assert sum(tally.skipped for tally in tallies_of(imports)) == left

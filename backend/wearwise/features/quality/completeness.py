@@ -4,8 +4,8 @@ from wearwise.domain.records import Asset
 from wearwise.features.quality.evidence import (
     CheckResult,
     QualityEvidence,
-    QualityFinding,
     check,
+    class_finding,
     judge,
     judge_assets,
     judge_events,
@@ -72,7 +72,7 @@ def class_costs(evidence: QualityEvidence) -> CheckResult:
     return judge(
         classes,
         lambda name: name not in priced and "no cost of failure",
-        lambda name, cause: QualityFinding(None, name, cause),
+        class_finding,
     )
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from rapidfuzz import process
 from rapidfuzz.distance import DamerauLevenshtein
 
+from wearwise.common.wording import counted, listed
 from wearwise.domain.asset_ids import bare_id, spellings
 from wearwise.domain.records import Asset
 from wearwise.features.quality.evidence import (
@@ -16,26 +17,48 @@ from wearwise.features.quality.evidence import (
     QualityEvidence,
     QualityFinding,
     check,
+    class_finding,
+    judge,
     judge_assets,
     judge_events,
 )
+from wearwise.ingest.tallies import looks_like_free_text
+from wearwise.planning.history.findings import is_defect
 
 _SHORTEST_NAME_COMPARED = 4
 _MOST_NAMES_COMPARED = 3000
 _SHARE_THAT_MAKES_A_RULE = 0.8
 
 
-@check(1, "free of error", "imports", "Rejected rows", "Mend them, and send the file again under its name.")
+@check(1, "free of error", "imports", "Rejected rows", "Download them, mend them, and send that file.")
 def rejected_rows(evidence: QualityEvidence) -> CheckResult:
-    """No row of the latest import of each file should have been skipped."""
+    """No row of an import should have been skipped, and not mended since."""
     findings = [
-        QualityFinding(None, tally.file_name, f"{tally.skipped:,} of {tally.rows:,} skipped")
+        QualityFinding(
+            None, tally.file_name, f"{tally.skipped:,} of {tally.rows:,} skipped", {"rejects_of": tally.import_id}
+        )
         for tally in evidence.imports
         if tally.skipped
     ]
     rows = sum(tally.rows for tally in evidence.imports)
     skipped = sum(tally.skipped for tally in evidence.imports)
     return CheckResult(rows, skipped, findings)
+
+
+@check(1, "free of error", "imports", "Orders with an unknown status", "Send the file again, and say what each means.")
+def known_status(evidence: QualityEvidence) -> CheckResult:
+    """Whether an order's work is done should not have been guessed."""
+    unknown = [(tally, word, rows) for tally in evidence.imports for word, rows in tally.unknown_statuses.items()]
+    findings = [
+        QualityFinding(
+            None,
+            tally.file_name,
+            f'"{word}" in {counted(rows, "row")}',
+            {"kind": "events", "search": word, "status": "all"},
+        )
+        for tally, word, rows in unknown
+    ]
+    return CheckResult(sum(tally.rows for tally in evidence.imports), sum(rows for *_, rows in unknown), findings)
 
 
 @check(
@@ -91,7 +114,7 @@ def meter_logic(evidence: QualityEvidence) -> CheckResult:
     return judge_events((entry for entry in evidence.entries if entry.event.meter is not None), fault)
 
 
-@check(1, "consistency", "assets", "Ids that look alike", "If they are one asset, correct the id.")
+@check(1, "consistency", "assets", "Ids that look alike", "If they are one asset, merge them.")
 def twin_ids(evidence: QualityEvidence) -> CheckResult:
     """No two ids should differ only in letter case, leading zeros or the like."""
     ids = evidence.register.keys() | {event.asset for event in evidence.records.events}
@@ -140,6 +163,42 @@ def component_spelling(evidence: QualityEvidence) -> CheckResult:
     named = [entry for entry in evidence.jobs if entry.event.component]
     slips = _slips(entry.event.component for entry in named)
     return judge_events(named, lambda entry: slips.get(entry.event.component))
+
+
+@check(1, "consistency", "events", "Free text as the component", "Undo the import, and read it as the description.")
+def component_names(evidence: QualityEvidence) -> CheckResult:
+    """A class's components should be a few kinds of part: a plan gives each of them to every asset of the class."""
+    named = [entry for entry in evidence.entries if entry.event.component]
+    components: dict[str, Counter[str]] = defaultdict(Counter)
+    for entry in named:
+        components[evidence.class_of(entry.event.asset)][entry.event.component or ""] += 1
+    causes = {
+        name: f"one of {len(own):,} components of {name}"
+        for name, own in components.items()
+        if looks_like_free_text(own)
+    }
+    return judge_events(named, lambda entry: causes.get(evidence.class_of(entry.event.asset)))
+
+
+@check(1, "consistency", "groups", "Classes with meters in several units", "Convert them: plans take all for one unit.")
+def meter_units(evidence: QualityEvidence) -> CheckResult:
+    """The meters of a class should all count hours, or all km, and so on."""
+    units: dict[str, set[str]] = defaultdict(set)
+    for asset, measures in evidence.meter_units.items():
+        named = (unit for unit in ("hour", "km", "mile", "cycle") if any(unit in measure for measure in measures))
+        units[evidence.class_of(asset)].update(named)
+    return judge(
+        sorted(units),
+        lambda name: len(units[name]) > 1 and f"counted by the {listed(sorted(units[name]))}",
+        class_finding,
+    )
+
+
+@check(2, "free of error", "events", "Findings that are not understood", 'Map them to "ok" or "defect".')
+def known_finding(evidence: QualityEvidence) -> CheckResult:
+    """An inspection's finding should say whether there was a defect."""
+    found = (entry for entry in evidence.entries if entry.event.finding and entry.event.type == "inspection")
+    return judge_events(found, lambda entry: is_defect(entry.event.finding) is None and f'"{entry.event.finding}"')
 
 
 def _slips(names: Iterable[str | None]) -> dict[str | None, str]:

@@ -1,16 +1,15 @@
 """The records as the checks see them, and what a check is."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 from wearwise.domain.calendar import day_of
-from wearwise.domain.records import UNCLASSIFIED, Asset, Event, Records
-from wearwise.features.quality.schemas import MOST_FINDINGS, Category, Subject
-from wearwise.ingest.merging import FAILED_TYPES
+from wearwise.domain.records import FAILED_TYPES, UNCLASSIFIED, Asset, Event, Records
+from wearwise.features.quality.schemas import MOST_FINDINGS, Category, CheckRequest, Subject
 from wearwise.planning.history.histories import GroupHistory, build_histories
 
 
@@ -37,6 +36,9 @@ class ImportTally(NamedTuple):
     file_name: str
     rows: int
     skipped: int
+    """Those that no later import has mended."""
+    import_id: str = ""
+    unknown_statuses: Mapping[str, int] = {}
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,11 @@ class QualityEvidence:
     """One for each event."""
     imports: Sequence[ImportTally]
     today: date
+    known: CheckRequest = field(default_factory=CheckRequest)
+    untrusted_imports: Mapping[str, str] = field(default_factory=dict)
+    """The file's name, by the import's id."""
+    meter_units: Mapping[str, Collection[str]] = field(default_factory=dict)
+    """By asset: the measures that its meter readings have."""
 
     @cached_property
     def register(self) -> dict[str, Asset]:
@@ -101,6 +108,8 @@ class QualityFinding(NamedTuple):
     record_id: int | None
     subject: str
     detail: str
+    records: dict[str, str] | None = None
+    """See `FindingView`."""
 
 
 @dataclass
@@ -171,9 +180,19 @@ def judge_events(entries: Iterable[Entry], fault: Callable[[Entry], Cause]) -> C
 
 def judge_assets(evidence: QualityEvidence, assets: Iterable[Asset], fault: Callable[[Asset], Cause]) -> CheckResult:
     """As `judge`, for assets."""
-    return judge(
-        assets, fault, lambda asset, cause: QualityFinding(evidence.asset_ids.get(asset.asset), asset.asset, cause)
-    )
+
+    def finding(asset: Asset, cause: str) -> QualityFinding:
+        record_id = evidence.asset_ids.get(asset.asset)
+        its_events = {"kind": "events", "asset": asset.asset} if record_id is None else None
+        return QualityFinding(record_id, asset.asset, cause, its_events)
+
+    return judge(assets, fault, finding)
+
+
+def class_finding(name: str, cause: str, *, subject: str | None = None) -> QualityFinding:
+    """A finding about a class, which leads to its assets."""
+    its_assets = {"kind": "assets"} | ({} if name == UNCLASSIFIED else {"class": name})
+    return QualityFinding(None, subject or name, cause, its_assets)
 
 
 def check(

@@ -2,25 +2,26 @@
 
 import math
 from collections import Counter, defaultdict
-from datetime import date, timedelta
-from itertools import pairwise
+from collections.abc import Iterable
+from datetime import timedelta
+from itertools import chain, pairwise
 from statistics import fmean, median, stdev
 
 import numpy as np
 
 from wearwise.common.wording import counted, figure, percent
+from wearwise.domain.records import FAILED_TYPES, Asset, Event, MeterReading, Reading
 from wearwise.features.quality.evidence import (
     Cause,
     CheckResult,
     Entry,
     QualityEvidence,
-    QualityFinding,
     check,
+    class_finding,
     judge,
     judge_assets,
     judge_events,
 )
-from wearwise.ingest.merging import FAILED_TYPES
 from wearwise.planning.history.histories import GroupHistory
 from wearwise.planning.history.record_gaps import assets_with_gaps
 
@@ -76,34 +77,6 @@ def crowded_date(evidence: QualityEvidence) -> CheckResult:
     return result
 
 
-@check(
-    1,
-    "plausibility",
-    "assets",
-    "Assets across a gap in the records",
-    "Import that period, or set when the records begin.",
-)
-def gap_in_records(evidence: QualityEvidence) -> CheckResult:
-    """The longest record gap should be under 90 days, or no longer than chance explains."""
-    days = sorted({entry.event.date.date() for entry in evidence.entries if entry.event.date.date() <= evidence.today})
-    if len(days) < _FEWEST_FOR_A_PATTERN:
-        return CheckResult()
-    start, end = max(pairwise(days), key=lambda pair: pair[1] - pair[0])
-    # The chance that so many days, strewn at random, leave so long a gap.
-    chance = (len(days) - 1) * (1 - (end - start) / (days[-1] - days[0])) ** (len(days) - 2)
-    is_gap = (end - start).days >= 90 and chance < 1e-4
-    return judge_assets(
-        evidence,
-        evidence.records.assets,
-        lambda asset: (
-            is_gap
-            and (asset.installed.date() if asset.installed else date.min) < end
-            and (asset.retired.date() if asset.retired else date.max) > start
-            and f"in service while nothing was recorded, from {start} to {end}"
-        ),
-    )
-
-
 @check(2, "plausibility", "events", "Extreme costs", "Check the decimal mark and the currency.")
 def extreme_cost(evidence: QualityEvidence) -> CheckResult:
     """A cost should not be far from the median of its class, component and event type."""
@@ -135,11 +108,25 @@ def still_heard_of(evidence: QualityEvidence) -> CheckResult:
     last = max((entry.event.date.date() for entry in evidence.entries), default=evidence.today)
     quiet = assets_with_gaps(evidence.records, min(last, evidence.today))
     ids = sorted({entry.event.asset for entry in evidence.entries})
-    return judge(
-        (asset for asset in ids if asset not in evidence.register or not evidence.register[asset].retired),
-        lambda asset: asset in quiet and f"regular records stop on {quiet[asset]}",
-        lambda asset, cause: QualityFinding(evidence.asset_ids.get(asset), asset, cause),
+    assets = (evidence.register.get(asset) or Asset(asset) for asset in ids)
+    return judge_assets(
+        evidence,
+        (asset for asset in assets if not asset.retired),
+        lambda asset: asset.asset in quiet and f"regular records stop on {quiet[asset.asset]}",
     )
+
+
+@check(4, "sample selection", "assets", "Assets only assumed to be running", "Record an inspection or a meter reading.")
+def confirmed_running(evidence: QualityEvidence) -> CheckResult:
+    """An asset counts as running to this day. Some record of the last year should confirm that."""
+    since = evidence.today - timedelta(days=365)
+    records: Iterable[Event | MeterReading | Reading] = chain(
+        evidence.records.meters, evidence.records.readings, (entry.event for entry in evidence.entries)
+    )
+    seen = {record.asset for record in records if record.date.date() >= since}
+    assets = (own for own in evidence.records.assets if not own.retired)
+    older = (own for own in assets if not own.installed or own.installed.date() < since)
+    return judge_assets(evidence, older, lambda asset: asset.asset not in seen and f"no record since {since}")
 
 
 def size_score(lives: list[float]) -> float:
@@ -156,11 +143,12 @@ def sample_size(evidence: QualityEvidence) -> CheckResult:
     def name(group: GroupHistory) -> str:
         return " / ".join(filter(None, (group.asset_class, group.component)))
 
+    classes = {name(group): group.asset_class for group in evidence.groups}
     samples = {name(group): _times_to_failure(group) for group in evidence.groups}
     result = judge(
         samples,
         lambda group: len(samples[group]) < _SMALLEST_SAMPLE and counted(len(samples[group]), "failure"),
-        lambda group, cause: QualityFinding(None, group, cause),
+        lambda group, cause: class_finding(classes[group], cause, subject=group),
     )
     result.own_score = fmean(map(size_score, samples.values())) if samples else None
     return result
@@ -201,6 +189,6 @@ def class_bias(evidence: QualityEvidence) -> CheckResult:
         is_short = listed - seen > _NOTABLE_BIAS
         return is_short and f"{percent(listed)} of the register, but {percent(seen)} of the assets with events"
 
-    result = judge(sorted(shares), fault, lambda name, cause: QualityFinding(None, name, cause))
+    result = judge(sorted(shares), fault, class_finding)
     result.own_score = 1 - max(abs(seen - listed) for seen, listed in shares.values())
     return result

@@ -2,14 +2,12 @@
 
 from fastapi import APIRouter, Response
 
-from wearwise.common.schema import Schema
 from wearwise.features.accounts.access import Planner, Viewer
 from wearwise.features.quality import service
-from wearwise.features.quality.schemas import FindingView, Scorecard
+from wearwise.features.quality.schemas import CheckRequest, FindingView, Scorecard
 from wearwise.features.quality.tables import StoredFinding
 from wearwise.features.runs.answer import Answer, starts_run
 from wearwise.features.runs.schemas import RunOf
-from wearwise.infra.queue import service as runs
 from wearwise.infra.storage.paging import Page, fetch_page
 from wearwise.infra.web.dependencies import API, Paging, Store, TextId
 from wearwise.infra.web.downloads import TableFormat, gives_file, table_download
@@ -17,14 +15,10 @@ from wearwise.infra.web.downloads import TableFormat, gives_file, table_download
 router = APIRouter(prefix=f"{API}/quality-checks", tags=["quality"])
 
 
-class CheckRequest(Schema):
-    """There are no settings."""
-
-
 @router.post("", **starts_run(RunOf[Scorecard]))
-async def start_quality_check(caller: Planner, answer: Answer, _: CheckRequest | None = None) -> Response:
+async def start_quality_check(caller: Planner, answer: Answer, request: CheckRequest | None = None) -> Response:
     """Scores all the stored assets and events."""
-    return await answer.start(lambda session: runs.submit(session, kind="quality", input={}, by=caller.name))
+    return await answer.start(lambda session: service.submit(session, request or CheckRequest(), by=caller.name))
 
 
 @router.get("/{id}/export", **gives_file())

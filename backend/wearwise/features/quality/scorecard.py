@@ -3,14 +3,16 @@
 from collections.abc import Callable
 from typing import get_args
 
-from wearwise.features.quality import completeness, errors, plausibility
+from wearwise.features.quality import background, completeness, errors, plausibility, timeline
 from wearwise.features.quality.evidence import Check, QualityEvidence, QualityFinding
+from wearwise.features.quality.merging import merge_proposal
 from wearwise.features.quality.schemas import LEVELS, Category, MergeOption, Score, Scorecard
 from wearwise.planning.history.actions import actions_of
+from wearwise.planning.history.clusters import WINDOWS
 from wearwise.specs.charts import Figure, axis, chart
 
-_MERGE_DAYS = (0, 1, 3, 7, 14, 30)
-_DECLARED = [value for module in (completeness, errors, plausibility) for value in vars(module).values()]
+_MODULES = (completeness, errors, timeline, plausibility, background)
+_DECLARED = [value for module in _MODULES for value in vars(module).values()]
 CHECKS = sorted(
     (value for value in _DECLARED if isinstance(value, Check)),
     key=lambda check: (check.level, get_args(Category).index(check.category)),
@@ -38,7 +40,9 @@ def score_records(
         events=len(evidence.extras),
         scores=scores,
         fix_first=[score.name for score in to_fix],
-        merging=[MergeOption(within_days=days, failures=_failures(evidence, days)) for days in _MERGE_DAYS],
+        merging=[MergeOption(within_days=days, failures=_failures(evidence, days)) for days in (0, *WINDOWS)],
+        settings=evidence.known,
+        proposed_merge=merge_proposal(evidence),
     )
     return card, findings
 

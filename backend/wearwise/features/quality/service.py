@@ -1,19 +1,23 @@
 """Checking the stored records, and reading the findings back."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any
 
-from sqlalchemy import Select, delete, select
+from sqlalchemy import Select, delete, func, select
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import ConflictError, NotFoundError
+from wearwise.domain.records import METER_MEASURES
 from wearwise.features.imports.tables import Upload
-from wearwise.features.quality.evidence import EventExtras, ImportTally, QualityEvidence
-from wearwise.features.quality.schemas import Score
+from wearwise.features.quality.evidence import EventExtras, QualityEvidence
+from wearwise.features.quality.rejects import Imported, tallies_of
+from wearwise.features.quality.schemas import CheckRequest, Score
 from wearwise.features.quality.scorecard import score_chart, score_records
 from wearwise.features.quality.tables import StoredFinding
 from wearwise.features.records import service as records
+from wearwise.features.records.tables import StoredReading
 from wearwise.infra.queue import service as runs
 from wearwise.infra.queue.job import Job, RunOutcome, Save
 from wearwise.infra.queue.tables import Run
@@ -24,15 +28,28 @@ from wearwise.planning.history.spelling import unify_spelling
 _CHECKS_WITH_FINDINGS = 3
 
 
+def submit(session: Session, request: CheckRequest, *, by: str) -> Run:
+    """Queues a check, with the last one's settings where the request has none."""
+    last = session.scalar(select(Run.input).filter_by(kind="quality").order_by(Run.number.desc()).limit(1))
+    settings = (last or {}) | request.model_dump(mode="json", exclude_unset=True)
+    return runs.submit(session, kind="quality", input=settings, by=by)
+
+
 def work(job: Job) -> Save:
     """The job of a quality check. Only the latest few checks keep their findings."""
+    known = CheckRequest.model_validate(job.input)
     with job.database.reading() as session:
+        version, imports = records.version_of(session), _imports(session)
+        names = {own.id: own.request["file_name"] for own in imports}
         evidence = QualityEvidence(
             records=with_ages_registered(unify_spelling(records.load(session)))[0],
             asset_ids=dict(records.columns_of(session, "assets", ("asset", "id")).all()),
             extras=[EventExtras(*row) for row in records.columns_of(session, "events", EventExtras._fields)],
-            imports=_imports(session),
+            imports=tallies_of(imports),
             today=date.today(),
+            known=known,
+            untrusted_imports={id: name for id, name in names.items() if name in known.untrusted_files},
+            meter_units=_meter_units(session),
         )
     card, findings = score_records(evidence, lambda share: job.progress(0.2 + 0.7 * share))
 
@@ -43,17 +60,23 @@ def work(job: Job) -> Save:
         for metric, own_findings in findings.items():
             rows = [finding._asdict() | {"number": number} for number, finding in enumerate(own_findings, start=1)]
             insertion(session, table, rows, run_id=job.run_id, metric=metric).execute(session)
-        return RunOutcome(card.model_dump(mode="json"), [score_chart(card)])
+        return RunOutcome(card.model_dump(mode="json"), [score_chart(card)], version)
 
     return save
 
 
-def _imports(session: Session) -> list[ImportTally]:
-    """The latest import of each file name that was not undone, so that a file that was mended counts as mended."""
-    query = select(Run.input, Run.result).join(Upload).where(Run.kind == "import", Run.status == "succeeded")
-    imports = session.execute(query.where(Upload.removed_at.is_(None)).order_by(Run.number))
-    latest = {(request["kind"], request["file_name"]): result or {} for request, result in imports}
-    return [ImportTally(name, result["rows"], result["skipped"]) for (_, name), result in latest.items()]
+def _imports(session: Session) -> list[Imported]:
+    query = select(Run.id, Run.input, Run.result).join(Upload).where(Run.kind == "import", Run.status == "succeeded")
+    return list(map(Imported._make, session.execute(query.where(Upload.removed_at.is_(None)).order_by(Run.number))))
+
+
+def _meter_units(session: Session) -> dict[str, set[str]]:
+    measure, units = func.lower(StoredReading.measure), defaultdict(set)
+    for asset, name in session.execute(
+        select(StoredReading.asset, measure).where(measure.in_(METER_MEASURES)).distinct()
+    ):
+        units[asset].add(name)
+    return units
 
 
 def findings_query(session: Session, run_id: str, metric: str) -> Select[Any]:

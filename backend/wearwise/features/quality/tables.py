@@ -1,6 +1,6 @@
 """The offending records of the latest check."""
 
-from sqlalchemy import BigInteger, ForeignKey
+from sqlalchemy import JSON, BigInteger, ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column
 
 from wearwise.infra.storage.base import Base
@@ -17,3 +17,4 @@ class StoredFinding(Base):
     record_id: Mapped[int | None] = mapped_column(BigInteger)
     subject: Mapped[str]
     detail: Mapped[str]
+    records: Mapped[dict[str, str] | None] = mapped_column(JSON(none_as_null=True))
