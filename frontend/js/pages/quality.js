@@ -1,11 +1,12 @@
-import { get } from "../api.js";
-import { attempt, card, field, fill, form, h, notice, select, table, tag } from "../dom.js";
-import { counted, moment, NOTHING, sentenceCase } from "../format.js";
+import { address, get } from "../api.js";
+import { attempt, card, field, fill, form, h, notice, numberInput, select, table, tag } from "../dom.js";
+import { counted, moment, NOTHING, sentenceCase, span } from "../format.js";
 import { chart } from "../parts/chart.js";
 import { downloads } from "../parts/downloads.js";
 import { paged } from "../parts/paged.js";
 import { changedSince, loadPlan, replan } from "../parts/plan.js";
 import { checkQuality, exceptions, toFix } from "../parts/quality.js";
+import { ACTIONS } from "../parts/ranking-table.js";
 
 const LEVELS = {
   1: ["bad", "Critical", "These drop records or distort fits."],
@@ -20,8 +21,11 @@ const percent = (score) => (score == null ? "Nothing to check" : `${Math.floor(1
 function offenders(run, score) {
   const list = h("div.stack");
   const path = `/quality-checks/${run.id}/findings/${score.name}`;
-  const record = ({ record_id: id, subject }) =>
-    id == null ? subject : h("a", { href: `/records?kind=${score.subject}&id=${id}` }, subject);
+  const record = ({ record_id: id, subject, records }) => {
+    if (records?.rejects_of) return h("a", { href: address(`/imports/${records.rejects_of}/rejects`) }, subject);
+    const query = id == null ? records : { kind: score.subject, id };
+    return query ? h("a", { href: `/records?${new URLSearchParams(query)}` }, subject) : subject;
+  };
   const columns = [
     { title: { imports: "File", groups: "Group" }[score.subject] ?? "Asset", cell: record },
     { title: "What is wrong", cell: (finding) => finding.detail },
@@ -46,13 +50,32 @@ function fixFirst(run) {
   );
 }
 
-function merging({ merging: options }, plan, me) {
+function proposal({ within_days: days, changes }) {
+  const advice = (own, failures) => [
+    tag(...ACTIONS[own.action]),
+    own.interval_days > 0 && ` at ${span(own.interval_days)}`,
+    h("small", counted(failures, "failure")),
+  ];
+  const columns = [
+    { title: "Group", cell: (each) => each.group },
+    { title: "As recorded", cell: (each) => advice(each.advice_before, each.failures_before) },
+    { title: "Merged", cell: (each) => advice(each.advice_after, each.failures_after) },
+  ];
+  const found = `Orders cluster within ${counted(days, "day")} of each other, far more than chance explains.`;
+  return [notice("caution", found), table(columns, changes)];
+}
+
+function merging({ merging: options, proposed_merge: proposed }, plan, me) {
   const [asRecorded] = options;
   if (options.at(-1).failures === asRecorded.failures) return null;
   const label = ({ within_days: days, failures }) =>
     `${days ? `Within ${counted(days, "day")}` : "Never"}: ${counted(failures, "failure")}`;
   const choices = options.map((option) => [String(option.within_days), label(option)]);
-  const choice = select({ name: "days" }, choices, String(plan?.merge_within_days ?? 0));
+  const choice = select(
+    { name: "days" },
+    choices,
+    String(Math.max(proposed?.within_days ?? 0, plan?.merge_within_days ?? 0)),
+  );
   const fields = h("div.fields", field("Count orders as one failure", choice));
   const merge = async ({ days }, outcome) => {
     await replan(outcome, plan, { merge_within_days: Number(days) });
@@ -64,8 +87,42 @@ function merging({ merging: options }, plan, me) {
       "p.quiet",
       "Counted apart, such orders look like early failures, and hide wear-out. The records are not changed.",
     ),
+    proposed && proposal(proposed),
     me.has("planner") ? form(fields, "Make the plan", merge) : fields,
   );
+}
+
+function background({ settings: input = {} }) {
+  const lines = (text) =>
+    text
+      .split("\n")
+      .map((line) => line.trim())
+      .filter(Boolean);
+  const list = (name, items) => h("textarea", { name, rows: 2 }, items?.join("\n"));
+  const released = Object.entries(input.release_dates ?? {}).map((pair) => pair.join(": "));
+  const fields = h(
+    "div.fields",
+    field("Release dates", list("released", released), "A class a line, as in pump: 2015-03-01."),
+    field("Warranty (days)", numberInput({ name: "warranty", min: 1, step: 1, value: input.warranty_days })),
+    field("Allowed failure modes", list("modes", input.allowed_modes), "One a line."),
+    field("Files in doubt", list("files", input.untrusted_files), "Their names, one a line."),
+  );
+  const dated = (line) => {
+    const parts = line.match(/^(.+?)\s*:\s*(\d{4}-\d\d-\d\d)$/);
+    if (!parts) throw new Error(`Release dates: “${line}” is not like “pump: 2015-03-01”.`);
+    return parts.slice(1);
+  };
+  const check = async (values, outcome) => {
+    await checkQuality(outcome, {
+      release_dates: Object.fromEntries(lines(values.released).map(dated)),
+      warranty_days: Number(values.warranty) || null,
+      allowed_modes: lines(values.modes),
+      untrusted_files: lines(values.files),
+    });
+    location.reload();
+  };
+  const summary = h("summary", "What you know beyond the records");
+  return h("section.card", h("details", summary, form(fields, "Check again", check)));
 }
 
 function scores(run) {
@@ -98,6 +155,7 @@ async function scorecard(run, me) {
     fixFirst(run),
     merging(run.result, plan, me),
     scores(run),
+    me.has("planner") && background(run.result),
     charts.map((each) =>
       chart(each, "100% is best. A score says how widespread a fault is, not how far it moves an estimate."),
     ),

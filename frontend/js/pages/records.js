@@ -1,6 +1,7 @@
 import { get, getToChange, post } from "../api.js";
-import { attempt, button, fill, h, notice, table, terms } from "../dom.js";
+import { attempt, button, fill, h, notice, select, table, terms } from "../dom.js";
 import { sentenceCase } from "../format.js";
+import { aliasesCard, deletedCard } from "../parts/corrections.js";
 import { downloads } from "../parts/downloads.js";
 import { KINDS } from "../parts/kinds.js";
 import { paged } from "../parts/paged.js";
@@ -8,6 +9,13 @@ import { NUMERIC, recordForm } from "../parts/record-form.js";
 import { follow } from "../parts/run.js";
 
 const MOST_ROWS_FITTED = 10000;
+const FILTERS = ["search", "import_id", "asset", "class", "status"];
+const STATUSES = [
+  ["", "What has happened"],
+  ["open", "Open orders"],
+  ["cancelled", "Cancelled while open"],
+  ["all", "All orders"],
+];
 
 function shown(column, record) {
   const value = record[column.name];
@@ -51,16 +59,19 @@ async function fitInWorkbench(filters, place) {
 
 export async function render({ me, query }) {
   const kind = KINDS.find(([name]) => name === query.get("kind"))?.[0] ?? "events";
-  const filters = { search: query.get("search") || null, import_id: query.get("import_id") };
+  const filters = Object.fromEntries(FILTERS.map((name) => [name, query.get(name) || null]));
   const columns = (await get("/imports/columns"))[kind].filter((column) => column.stored);
   const planner = me.has("planner");
-  const [editor, list] = [h("div.stack"), h("div.stack")];
+  const [editor, list, byHand] = [h("div.stack"), h("div.stack"), h("div.stack")];
 
   async function refresh(message) {
     const draw = (records) => recordTable(columns, records, planner && edit);
     const links = [downloads("Export", `/${kind}/export`, filters), downloads("Blank template", `/${kind}/template`)];
     fill(list, await paged(`/${kind}`, filters, draw, links));
+    const done = planner && refresh;
+    fill(byHand, await Promise.all([kind === "assets" && aliasesCard(done), deletedCard(kind, done)]));
     fill(editor, message && notice("good", message));
+    if (message) editor.scrollIntoView({ block: "nearest" });
   }
 
   const edit = (id) => attempt(editor, async () => open(...(await getToChange(`/${kind}/${id}`))));
@@ -83,6 +94,13 @@ export async function render({ me, query }) {
     h("input", { type: "hidden", name: "kind", value: kind }),
     h("input", { type: "search", name: "search", value: filters.search, "aria-label": "Search", maxlength: 200 }),
     h("button", "Search"),
+    kind === "events" &&
+      select(
+        { name: "status", "aria-label": "Which orders", onchange: ({ target }) => target.form.submit() },
+        STATUSES,
+        filters.status,
+      ),
+    (filters.asset || filters.class) && h("span.quiet", `Only those of ${filters.asset ?? filters.class}.`),
     filters.import_id && h("span.quiet", "Only those that one import added."),
   );
   const fit = () => attempt(editor, () => fitInWorkbench(filters, editor));
@@ -92,5 +110,6 @@ export async function render({ me, query }) {
     h("nav.tabs", { "aria-label": "Kinds of record" }, KINDS.map(tab)),
     editor,
     h("section.card", h("div.row.spread", search, planner && h("div.row", actions)), list),
+    byHand,
   ];
 }

@@ -1,5 +1,5 @@
-import { get } from "../api.js";
-import { attempt, card, field, fill, h, notice } from "../dom.js";
+import { address, get } from "../api.js";
+import { attempt, button, card, field, fill, h, notice } from "../dom.js";
 import { counted } from "../format.js";
 import { downloads } from "../parts/downloads.js";
 import { KINDS } from "../parts/kinds.js";
@@ -48,7 +48,29 @@ export async function render({ me, query }) {
     draft = null;
     work.scrollIntoView({ block: "nearest" });
     await showHistory(history);
-    await attempt(quality, async () => fill(quality, qualitySummary((await checkQuality(quality)).result)));
+    await attempt(quality, async () => {
+      const { result: scorecard } = await checkQuality(quality);
+      fill(quality, registerOffer(scorecard), qualitySummary(scorecard));
+    });
+  }
+
+  function registerOffer({ scores }) {
+    const { offending } = scores.find((score) => score.name === "registered");
+    const make = () =>
+      attempt(work, async () => {
+        const response = await fetch(address("/unlisted-assets/export"));
+        if (!response.ok) throw new Error("The list of assets could not be fetched. Try again.");
+        draft = new Draft(new File([await response.blob()], "register from the orders.csv"));
+        Object.assign(draft, { kind: "assets", mapping: { defaults: { class: "equipment" } }, findsSaved: false });
+        await review(work, draft, columns, imported);
+      });
+    const offer = h(
+      "div.row",
+      `The register lacks ${counted(offending, "asset")} that orders name.`,
+      button("Make one from the orders", make),
+      downloads("Or fill it in yourself", "/unlisted-assets/export"),
+    );
+    return offending > 0 && notice("info", offer);
   }
 
   function take([file, ...others]) {

@@ -25,7 +25,7 @@ export const MEANINGS = {
   block: "All together, as a block",
   rising: "Wear raises the reading",
   falling: "Wear lowers the reading",
-  done: "Counts",
+  done: "Done",
   open: "Still open",
   cancelled: "Cancelled",
   failed: "Failed at this age",

@@ -20,7 +20,7 @@ export async function loadPlan(query) {
     get(`/plans/${encodeURIComponent(id)}`),
     isLatest ? latest : get(`/runs/${encodeURIComponent(id)}`),
   ]);
-  return { ...summary, id, started_at: run.started_at, isLatest };
+  return { ...summary, id, started_at: run.started_at, records_version: run.records_version, isLatest };
 }
 
 export function settingsOf(plan) {
@@ -81,9 +81,12 @@ export function planForm(earlier) {
   });
 }
 
-/** Whether any record has changed since a run began. */
+/** Whether the records are no longer those that a run read. One that noted no version goes by the clock. */
 export async function changedSince(run) {
-  return new Date((await get("/records")).changed_at) > new Date(run.started_at);
+  const { version, changed_at } = await get("/records");
+  return run.records_version == null
+    ? new Date(changed_at) > new Date(run.started_at)
+    : version !== run.records_version;
 }
 
 export const basisOf = (plan) =>

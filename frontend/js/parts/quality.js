@@ -5,7 +5,7 @@ import { follow } from "./run.js";
 
 const SHOWN_IN_SUMMARY = 3;
 
-export const checkQuality = (place) => follow(place, "Checking the records", post("/quality-checks"));
+export const checkQuality = (place, known) => follow(place, "Checking the records", post("/quality-checks", known));
 
 export const toFix = (card) => card.fix_first.map((name) => card.scores.find((score) => score.name === name));
 

@@ -91,7 +91,7 @@ const STEPS = {
     p.inspect_on <= today ? tag("caution", "Inspect now") : tag("info", `Inspect by ${day(p.inspect_on)}`),
     lifeRemark(p),
   ],
-  renew_on_condition: (p) => [tag("bad", "Renew now"), lifeRemark(p) || h("small", "it has a defect")],
+  renew_on_condition: (p) => [tag("bad", "Renew now"), lifeRemark(p) || h("small", "defective or broken down")],
   renew_by_age: (p, today) =>
     p.due <= today
       ? [tag("bad", "Renew now"), h("small", `was due ${day(p.due)}`)]

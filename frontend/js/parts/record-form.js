@@ -39,20 +39,33 @@ export function recordForm(kind, columns, record, done, unchanged) {
     if (attributes.some(([, input]) => isChanged(input)))
       body.attributes = Object.fromEntries(attributes.map(([name, input]) => [name, input.value]));
     await (record ? patch(`/${kind}/${record.id}`, body, unchanged) : post(`/${kind}`, body));
-    await done(record ? "Corrected. Later imports will leave the corrected fields as they are." : "Added.");
+    if (!record) await done("Added.");
+    else if (kind === "assets" && "asset" in body)
+      await done("Renamed. Its records follow, and so will those of later files.");
+    else await done("Corrected. Later imports will leave the corrected fields as they are.");
   };
   const trouble = h("div.stack");
   const drop = () =>
     attempt(trouble, async () => {
-      if (!confirm("Delete this record? A file that has it will bring it back.")) return;
+      if (!confirm("Delete this record? No later file brings it back, but it can be restored below.")) return;
       await remove(`/${kind}/${record.id}`, unchanged);
       await done("Deleted.");
     });
+  const takeBack = () =>
+    attempt(trouble, async () => {
+      await remove(`/${kind}/${record.id}/corrections`, unchanged);
+      await done("It is as it was imported again.");
+    });
+  const isCorrected = record?.corrected.some((name) => kind !== "assets" || name !== "asset");
   const fields = h(
     "div.fields",
     [...controls].map(([column, input]) => field(sentenceCase(column.name), input, column.help)),
     attributes.map(([name, input]) => field(name, input)),
   );
-  const others = [button("Cancel", () => done()), record && button("Delete", drop)];
+  const others = [
+    button("Cancel", () => done()),
+    isCorrected && button("Take the corrections back", takeBack),
+    record && button("Delete", drop),
+  ];
   return card(record ? "Correct this record" : "A new record", form(fields, "Save", save, others), trouble);
 }

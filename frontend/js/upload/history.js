@@ -4,16 +4,24 @@ import { counted, figure, moment, sentenceCase } from "../format.js";
 import { downloads } from "../parts/downloads.js";
 import { paged } from "../parts/paged.js";
 
+const LOSSES_SHOWN = 10;
+
 function outcome(each) {
   if (each.removed_at) return tag("", "Undone");
   if (each.status === "failed") return [tag("caution", "Nothing stored"), h("small", each.error.message)];
   if (!each.result) return tag("", sentenceCase(each.status));
-  const { added, matched } = each.result;
+  const { added, matched, changed } = each.result;
   const records = `/records?${new URLSearchParams({ kind: each.input.kind, import_id: each.id })}`;
   return [
     added ? h("a", { href: records }, `${counted(added, "record")} added`) : "Nothing new",
-    matched > 0 && h("small", `${figure(matched)} stored already`),
+    matched > 0 && h("small", `${figure(matched)} stored already, ${figure(changed)} of them changed`),
   ];
+}
+
+function losses(lost) {
+  if (!lost.length) return [];
+  const lines = lost.slice(0, LOSSES_SHOWN).map(({ subject, fields }) => `${subject}: ${fields.join(", ")}`);
+  return [`What was changed by hand in ${counted(lost.length, "record")} would be lost:`, ...lines];
 }
 
 function undone({ removed, restored, kept }) {
@@ -30,7 +38,8 @@ async function imports(place, message) {
   const trouble = h("div.stack", message);
   const undo = (each) =>
     attempt(trouble, async () => {
-      if (!confirm(`Undo the import of ${each.input.file_name}?`)) return;
+      const { corrections_lost: lost } = await get(`/imports/${each.id}/undo`);
+      if (!confirm([`Undo the import of ${each.input.file_name}?`, ...losses(lost)].join("\n"))) return;
       await showHistory(place, undone(await post(`/imports/${each.id}/undo`)));
     });
   const file = (each) => [

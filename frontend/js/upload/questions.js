@@ -1,5 +1,5 @@
 // What a preview asks. Each answer goes to `change(settings)`, to be laid over the mapping; undefined takes one away.
-import { button, field, h, notice, select } from "../dom.js";
+import { button, field, h, notice, numberInput, select } from "../dom.js";
 import { counted, sentenceCase } from "../format.js";
 import { MEANINGS } from "../parts/kinds.js";
 
@@ -10,8 +10,10 @@ const CHOICES = {
   "year-first": "Year first",
   ".": "A decimal point",
   ",": "A decimal comma",
-  true: "Two assets: put the site in the id",
-  false: "One asset, which was moved",
+};
+const YES_AND_NO = {
+  site_in_id: ["Two assets: put the site in the id", "One asset, which was moved"],
+  swapped_dates: ["Swap them back", "They are right"],
 };
 const ASKED = {
   date_order: (example) => `How is ${example} written?`,
@@ -20,19 +22,25 @@ const ASKED = {
   sheet: () => "Which sheet holds the records?",
   age_unit: (example) => `If “${example}” is each asset's age, what is it counted in?`,
   site_in_id: (example) => `${example} stands in two sites. What is it?`,
+  swapped_dates: (example) => `A spreadsheet seems to have swapped day and month in some dates. What is ${example}?`,
 };
+// These may be read from a column that is also read for another.
+const SHARED = ["due", "finished", "status_text"];
 const TYPED_DEFAULTS = ["class", "component", "measure", "units_per_day"];
 
 const ask = (label, name, options, chosen, answer, help) =>
   field(label, select({ name, onchange: (event) => answer(event.target.value) }, options, chosen), help);
 
-export function unclearQuestion({ setting, choices, example, meanings }, change) {
-  const label = (choice) => [setting === "sheet" ? choice : (CHOICES[choice] ?? choice), meanings?.[choice]];
-  const options = choices.map((choice, index) => [String(index), label(choice).filter(Boolean).join(": ")]);
-  const answer = (index) => index && change({ [setting]: choices[index] });
+export function unclearQuestion({ setting, choices, example, meanings, overruling, proof }, change) {
+  const name = (choice) => YES_AND_NO[setting]?.[choice ? 0 : 1] ?? (setting !== "sheet" && CHOICES[choice]);
+  const label = (choice) => [name(choice) || choice, meanings?.[choice]].filter(Boolean).join(": ");
+  const options = choices.map((choice, index) => [String(index), label(choice)]);
+  const answer = (index) =>
+    index && change({ [setting]: choices[index], ...(choices[index] === overruling && { overrule_file: true }) });
+  const why = overruling && `The mapping says “${name(overruling).toLowerCase()}”, but this file has ${proof}.`;
   return notice(
     "caution",
-    h("div.fields.wide", ask(ASKED[setting](example), setting, [UNANSWERED, ...options], "", answer)),
+    h("div.fields.wide", ask(ASKED[setting](example), setting, [UNANSWERED, ...options], "", answer, why)),
   );
 }
 
@@ -54,7 +62,8 @@ export function columnQuestions(preview, ours, change) {
     const answer = (value) => {
       const [, how, choice] = value.match(/^(\w*):?(.*)$/s);
       const defaults = always.length ? { [name]: how === "always" ? choice : undefined } : {};
-      const displaced = Object.keys(columns).filter((other) => how === "heading" && columns[other] === choice);
+      const rivals = SHARED.includes(name) ? [] : Object.keys(columns).filter((other) => !SHARED.includes(other));
+      const displaced = rivals.filter((other) => how === "heading" && columns[other] === choice);
       const freed = Object.fromEntries(displaced.map((other) => [other, null]));
       choose({ ...freed, [name]: how === "heading" ? choice : null }, defaults);
     };
@@ -95,7 +104,8 @@ export function columnQuestions(preview, ours, change) {
 
 const CODE_TITLES = {
   type: "What does each type mean at your site?",
-  status: "Which statuses count?",
+  status: "Which orders are done?",
+  criticality: "How many times the usual cost is a failure of each grade?",
   age_by: "How is age counted?",
   working_constraint: "When is planned renewal possible?",
   failed: "Which units failed?",
@@ -107,9 +117,15 @@ export function codeQuestions(preview, ours, change) {
     const options = [UNANSWERED, ...choices.map((choice) => [choice, MEANINGS[choice]])];
     const say = (meanings, redraw) => change({ values: { [name]: meanings } }, redraw);
     const question = ({ code, rows, meaning, suggested }, index) => {
-      const hint = suggested && h("span.hint", `. Perhaps: ${MEANINGS[suggested].toLowerCase()}`);
+      const hint = suggested && h("span.hint", `. Perhaps: ${MEANINGS[suggested]?.toLowerCase() ?? suggested}`);
+      const [help, own] = [[counted(rows, "row"), hint], `${name}-${index}`];
       const answer = (choice) => say({ [code]: choice || undefined });
-      return ask(code, `${name}-${index}`, options, meaning, answer, [counted(rows, "row"), hint]);
+      if (choices.length) return ask(code, own, options, meaning, answer, help);
+      return field(
+        code,
+        numberInput({ name: own, value: meaning, onchange: ({ target }) => answer(target.value) }),
+        help,
+      );
     };
     const guesses = codes.filter((each) => each.suggested).map((each) => [each.code, each.suggested]);
     const accept = () => say(Object.fromEntries(guesses), true);
@@ -118,8 +134,10 @@ export function codeQuestions(preview, ours, change) {
         h(
           "div.row",
           h("h3", CODE_TITLES[name]),
-          guesses.length > 0 && button("Use the suggested types", accept, "plain"),
+          guesses.length > 0 && button(`Use the suggested ${name === "type" ? "types" : "numbers"}`, accept, "plain"),
         ),
+        name === "status" &&
+          h("p.quiet", "Unless you choose, an order that is under way is done once it has a finish date."),
         h("div.fields", codes.map(question)),
       ]
     );
@@ -135,6 +153,10 @@ export function otherSettings({ mapping }, change) {
     const onchange = ({ target }) => change({ [name]: target.valueAsNumber || target.value || undefined });
     return field(label, h("input", { name, type, value: mapping[name], onchange }), help);
   };
+  const resent = [
+    ["", "Is that job, changed"],
+    ["add", "Is another job"],
+  ];
   const ids = [
     ["", "007 is a stored 7"],
     ["exact", "007 and 7 are two assets"],
@@ -151,6 +173,13 @@ export function otherSettings({ mapping }, change) {
       typed("Code page", "encoding", "text", "Such as cp1250, if names look wrong."),
       typed("Row of headings", "heading_row", "number"),
       ask("Ids", "exact_ids", ids, mapping.exact_ids && "exact", (value) => change({ exact_ids: Boolean(value) })),
+      ask(
+        "A stored job with other values",
+        "match_changed",
+        resent,
+        mapping.match_changed === false && "add",
+        (value) => change({ match_changed: value ? false : undefined }),
+      ),
     ),
   );
 }

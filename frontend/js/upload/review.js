@@ -31,12 +31,18 @@ function unusedName(stem, saved, number = 1) {
   return saved.some((each) => each.name === name) ? unusedName(stem, saved, number + 1) : name;
 }
 
+function isSame(one, other) {
+  if (typeof one !== "object" || typeof other !== "object" || !one || !other) return one === other;
+  return Object.keys({ ...one, ...other }).every((name) => isSame(one[name], other[name]));
+}
+
 /** Shows `draft` in `place`, and calls `imported(run)` once it has been accepted and stored. */
 export async function review(place, draft, columnsByKind, imported) {
   const [about, unclear, columns, codes, settings] = Array.from({ length: 5 }, section);
   const [progress, outcome] = [h("div.stack"), h("div.stack")];
   const saved = (await get("/mappings", { limit: 1000 })).items;
   draft.newName = unusedName(draft.file.name.replace(/\.\w+$/, "").slice(0, 90), saved);
+  draft.saved = saved;
   let edition = 0;
   let timer;
 
@@ -86,7 +92,9 @@ export async function review(place, draft, columnsByKind, imported) {
       draft.kind ??= "events";
       change(changes, true);
     };
-    about.draw([kind, sheet, preview.sample, preview.columns, draft.savedName], () => aboutFile(preview));
+    about.draw([kind, sheet, preview.sample, preview.sample_dates, preview.columns, draft.savedName], () =>
+      aboutFile(preview),
+    );
     unclear.draw([question, edition], () => question && unclearQuestion(question, answer));
     columns.draw(
       [kind, headings, preview.columns, preview.missing_columns, preview.mapping.defaults, edition],
@@ -143,10 +151,15 @@ function acceptance(draft, headings, report, imported) {
   ];
   return form(fields, "Import", async (values, outcome) => {
     const { kind, mapping } = draft;
+    const name = values.name?.trim();
+    const taken = draft.saved.find((each) => each.name === name);
+    const differs = taken && (taken.kind !== kind || !isSame(taken.mapping, mapping));
+    const replace =
+      Boolean(differs) && confirm(`Replace the saved mapping “${name}”? If not, the file is imported all the same.`);
     const starting = post("/imports", draft.body({ skip_invalid: "skip" in values }));
     const run = await follow(outcome, `Importing ${draft.file.name}`, starting);
     try {
-      if (values.name?.trim()) await post("/mappings", { name: values.name.trim(), kind, mapping, headings });
+      if (name && (!taken || replace)) await post("/mappings", { name, kind, mapping, headings, replace });
     } finally {
       await imported(run);
     }
