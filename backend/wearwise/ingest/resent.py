@@ -93,7 +93,10 @@ class Resent:
             return index
         self._as_imported = {record["key"]: record for record in self._ledger.as_imported(self._kind)}
         claimed = np.sort(np.array(self._claimed, dtype=np.int64))
-        numbers = np.sort(np.array(self._numbers, dtype=np.int64))
+
+        @cache
+        def numbers() -> NDArray[np.int64]:
+            return np.sort(np.array(self._numbers, dtype=np.int64))
 
         @cache
         def places() -> NDArray[np.int64]:
@@ -103,7 +106,7 @@ class Resent:
                     hashes.extend(map(hash, marks))
             return np.sort(np.array(hashes, dtype=np.int64))
 
-        for sightings, wanted in ((self._by_number(), lambda: numbers), (self._by_place(), places)):
+        for sightings, wanted in ((self._by_number(), numbers), (self._by_place(), places)):
             while part := list(islice(sightings, _AT_ONCE)):
                 part = list(compress(part, _is_in([hash(mark) for _, mark in part], wanted())))
                 for key, mark in compress(part, ~_is_in([hash(key) for key, _ in part], claimed)):
