@@ -66,3 +66,17 @@ def test_classes_that_differ_by_a_full_stop_are_one_unless_it_stands_in_a_number
     names = ["Centr. pump", "Centr. pump", "Centr pump", "centr.pump.", "Motor 1.5", "Motor 15"]
     records = Records([pump(f"P{n}", asset_class=name) for n, name in enumerate(names)], [], [PUMP_COSTS])
     assert {own.asset_class for own in unify_spelling(records).assets} == {"Centr. pump", "Motor 1.5", "Motor 15"}
+
+
+def test_a_renewal_with_no_component_is_named_and_makes_no_position_of_the_whole_asset():
+    events = [event("P", 100, component="seal"), event("Q", 300, component="seal")]
+    assets = [pump("P"), pump("Q")]
+    made, without = (plan_of(assets, own, as_of=500) for own in ([*events, event("P", 400, "preventive")], events))
+    assert made.ranking == without.ranking
+    assert [each.subjects for each in made.notices if each.code == "renewals_without_component"] == [["P"]]
+
+
+def test_an_inspection_with_no_finding_is_named_where_the_positions_others_have_one():
+    events = [event("P", 100, "inspection", finding="ok"), event("P", 200, "inspection"), event("Q", 200, "inspection")]
+    made = plan_of([pump("P"), pump("Q")], events, as_of=500)
+    assert [each.subjects for each in made.notices if each.code == "blank_findings"] == [["P"]]

@@ -66,7 +66,7 @@ def sort_findings(events: EventColumns, as_of: float) -> tuple[dict[str | None, 
             unknown[event.finding] += 1
         else:
             by_component[event.component][event.asset].append(Finding(day, defective, event.cost))
-    warnings = []
+    warnings = _on_blank_findings(events, by_component, as_of)
     if unknown:
         unknown_words = [word for word, _ in unknown.most_common()]
         text = (
@@ -75,6 +75,22 @@ def sort_findings(events: EventColumns, as_of: float) -> tuple[dict[str | None, 
         )
         warnings.append(notice("unknown_findings", text, unknown_words))
     return {component: dict(by_asset) for component, by_asset in by_component.items()}, warnings
+
+
+def _on_blank_findings(events: EventColumns, found: Mapping[str | None, Findings], as_of: float) -> list[Notice]:
+    """Of the inspections that lack a finding, where the same position's others have one."""
+    rows = zip(*(events.values[name] for name in ("type", "finding", "component", "asset", "date")), strict=True)
+    blank = [
+        asset
+        for type, finding, component, asset, date in rows
+        if type == "inspection" and not finding and asset in found.get(component, ()) and date.toordinal() <= as_of
+    ]
+    assets = sorted(set(blank))
+    text = (
+        f"Left out: {counted(len(blank), 'inspection')} with no finding ({some(assets)}). Record ok or defect, or the "
+        "inspection stays due."
+    )
+    return [notice("blank_findings", text, assets)] if blank else []
 
 
 class _Entry(NamedTuple):

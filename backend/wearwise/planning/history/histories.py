@@ -14,7 +14,7 @@ from wearwise.domain.calendar import date_of, day_of, days_of
 from wearwise.domain.records import UNCLASSIFIED, Asset, Records
 from wearwise.planning.history.actions import Actions, ActionType, group_actions
 from wearwise.planning.history.breakdowns import awaiting_renewal, with_failed_units
-from wearwise.planning.history.event_columns import ACTION_CODES, NO_ACTION, EventColumns
+from wearwise.planning.history.event_columns import ACTION_CODES, FAILURE, NO_ACTION, PREVENTIVE, REPAIR, EventColumns
 from wearwise.planning.history.life_tables import LifeTable, group_tables
 from wearwise.planning.history.lives import Lives, cut_into_lives
 from wearwise.planning.history.observation_start import observation_starts, without_doubtful_ages
@@ -149,6 +149,7 @@ def build_histories(
             f"{MOST_POSITIONS:,}. Check that the component column names kinds of part, not serial numbers or free text."
         )
 
+    warnings += _component_warnings(classes, components, events)
     component_codes = {name: code for code, name in enumerate(events.component.names)}
     until = _recorded_until(events.day[rows], as_of)
     builder = _GroupBuilder(as_of, until, merge_within, events, component_codes, set(unlisted), tables)
@@ -288,10 +289,29 @@ def _components(
     rows = asset_class.rows
     declared_here = declared.get(asset_class.name, set())
     named = sorted(filter(None, components_in(rows) | declared_here))
-    maintained = components_in(rows[events.type[rows] != NO_ACTION])
-    if not named or None in declared_here | maintained:
+    # A planned renewal alone is more likely to lack its component than to tell of a way for the whole asset to fail.
+    failed = components_in(rows[np.isin(events.type[rows], (FAILURE, REPAIR))])
+    if not named or None in declared_here | failed:
         return [None, *named]
     return [*named]
+
+
+def _component_warnings(
+    classes: Sequence[_AssetClass], components: Mapping[str, list[str | None]], events: EventColumns
+) -> list[Notice]:
+    """Of renewals that name no component, in classes that have some. They leave each component as old as it was."""
+    if None not in events.component.names:
+        return []
+    is_vague = (events.component.codes == events.component.names.index(None)) & (events.type == PREVENTIVE)
+    parted = [each.rows[is_vague[each.rows]] for each in classes if None not in components[each.name]]
+    if not parted or not len(rows := np.concatenate(parted)):
+        return []
+    assets = sorted(_assets_of(events, rows))
+    text = (
+        f"Left out: {counted(len(rows), 'renewal')} with no component, on assets that have components "
+        f"({some(assets)}). Name the component that was renewed, or it stays due."
+    )
+    return [notice("renewals_without_component", text, assets)]
 
 
 @dataclass(frozen=True)
