@@ -15,6 +15,7 @@ from wearwise.infra.storage.database import Database
 from wearwise.server.app import create_app
 
 # These write their own audit entries, and have no caller yet whose keys could be kept.
+CHANGING_NOTHING = ("read_paste",)
 SIGNING_IN = {"sign_in", "create_first_admin"}
 
 
@@ -89,4 +90,4 @@ def test_every_change_goes_through_the_audit_log_and_every_post_takes_a_key(app)
     assert len(changing) > 50
     for route in changing:
         wanted = _keyed if "POST" in route.methods and route.name != "sign_out" else _plain
-        assert route.name in SIGNING_IN or wanted in needs(route.dependant), route.name
+        assert route.name in (*SIGNING_IN, *CHANGING_NOTHING) or wanted in needs(route.dependant), route.name

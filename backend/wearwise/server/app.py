@@ -20,6 +20,7 @@ from wearwise.features.budgets import routes as budgets
 from wearwise.features.decisions import routes as decisions
 from wearwise.features.feed import changes, schedule
 from wearwise.features.forecasts import routes as forecasts
+from wearwise.features.imports import pastes
 from wearwise.features.imports import routes as imports
 from wearwise.features.plans import backtests
 from wearwise.features.plans import routes as plans
@@ -72,7 +73,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
 
     planning = (plans, forecasts, backtests, budgets, decisions, dossiers, changes, schedule)
     running = (method_routes, analyses, runs, accounts, admin_routes, preferences, operations)
-    for feature in (records, correction_routes, system_routes, imports, quality, *planning, *running):
+    for feature in (records, pastes, correction_routes, system_routes, imports, quality, *planning, *running):
         app.include_router(feature.router)
     if settings.demo:
         app.include_router(accounts.demo_router)

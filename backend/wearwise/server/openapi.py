@@ -82,6 +82,7 @@ EXAMPLES: dict[str, Any] = {
     "NewDecision": {"class": "pump", "verdict": "change", "interval_days": 365, "note": "With the yearly shutdown."},
     "Schedule": {"cron": "0 5 * * MON-FRI", "time_zone": "Europe/Berlin", "after_new_data": True},
     "Preferences": {"currency": "EUR", "time_unit": "months"},
+    "Paste": {"columns": [{"name": "time", "title": "Age", "holds": "number"}], "text": "12,5\n40"},
     "NewAlias": {"alias": "P-1O1", "asset": "P-101"},
     "NewMapping": {"name": "Orders", "kind": "events", "mapping": {"values": {"type": {"PM02": "failure"}}}},
     "AnalysisRequest": {"name": "Pump seals", "run_id": _RUN_ID},

@@ -2,7 +2,9 @@
 
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Body, Response
+from fastapi import APIRouter, Body, Query, Response
+from pydantic import Field
+from sqlalchemy.orm import Session
 
 from wearwise.common.errors import NotFoundError
 from wearwise.common.schema import Schema
@@ -11,12 +13,16 @@ from wearwise.features.analyses.stored_groups import with_fits
 from wearwise.features.runs.answer import Answer, starts_run
 from wearwise.features.runs.schemas import RunOf
 from wearwise.infra.queue import service as runs
+from wearwise.infra.queue.tables import Run
 from wearwise.infra.storage.paging import Page, page_of
-from wearwise.infra.web.dependencies import API, Paging
+from wearwise.infra.web.dependencies import API, STORABLE, Paging
 from wearwise.methods.catalogue import METHODS, method_detail, method_listings
 from wearwise.specs.declaration import Method, MethodDetail, MethodListing
 
 router = APIRouter(prefix=f"{API}/methods", tags=["methods"])
+_InDays = Annotated[bool, Query(description="Kept as the run's `basis`, for those who read it later.")]
+_Caveat = Annotated[str, Field(max_length=1000, pattern=STORABLE)]
+_Caveats = Annotated[list[_Caveat] | None, Query(max_length=20, description="As `in_days`.")]
 
 
 @router.get("")
@@ -34,13 +40,18 @@ def read_method(_: Viewer, name: str) -> MethodDetail:
 
 
 def _add_route(method: Method[Any, Any]) -> None:
-    async def start(caller: Planner, answer: Answer, given: Schema) -> Response:
+    async def start(
+        caller: Planner, answer: Answer, given: Schema, in_days: _InDays = False, caveat: _Caveats = None
+    ) -> Response:
         checked = given.model_dump(mode="json", exclude_unset=True)
-        return await answer.start(
-            lambda session: runs.submit(
-                session, kind="method", method=method.name, input=with_fits(session, checked), by=caller.name
-            )
-        )
+
+        def submit(session: Session) -> Run:
+            input = with_fits(session, checked)
+            run = runs.submit(session, kind="method", method=method.name, input=input, by=caller.name)
+            run.basis = {"in_days": in_days, "caveats": caveat or []} if in_days or caveat else None
+            return run
+
+        return await answer.start(submit)
 
     examples: Any = {name: {"value": given} for name, given in method.examples.items()}
     start.__annotations__["given"] = Annotated[method.input_type, Body(openapi_examples=examples)]

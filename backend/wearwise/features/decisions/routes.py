@@ -98,6 +98,7 @@ class _Wanted:
     site: Filter = None
     by_risk: Annotated[bool, Query(description="Highest risk first, rather than earliest.")] = False
     work: _WorkWanted = "renew"
+    overdue: Annotated[bool, Query(description="If false, work that was due before `today` is left out.")] = True
 
     def find(self, session: Session) -> tuple[Select[Any], Run | None, date | None]:
         """The query, the latest plan, and the day that counts as today."""
@@ -108,6 +109,7 @@ class _Wanted:
         query = due_work.tasks(plan.id, self.work).where(due.is_not(None))
         if self.within_days is not None:
             query = query.where(today + timedelta(days=min(self.within_days, (date.max - today).days)) >= due)
+        query = query if self.overdue else query.where(due >= today)
         if self.decided is not None:
             query = query.where(due_work.IS_DECIDED if self.decided else ~due_work.IS_DECIDED)
         for column, value in ((PlanPosition.asset, self.asset), (PlanPosition.site, self.site)):

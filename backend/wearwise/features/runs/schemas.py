@@ -17,6 +17,13 @@ class RunError(BaseModel):
     message: str
 
 
+class Basis(BaseModel):
+    """What the caller said of a method's input. It has no bearing on the result."""
+
+    in_days: bool = Field(description="Whether its times are in days.")
+    caveats: list[str]
+
+
 class RunHeader(BaseModel):
     """A run of background work: its kind, status and times, without its result."""
 
@@ -33,6 +40,7 @@ class RunHeader(BaseModel):
     started_at: Timestamp | None
     finished_at: Timestamp | None
     records_version: int | None = Field(None, description="Of the records that a plan or a quality check read.")
+    basis: Basis | None = None
 
 
 class RunOf(RunHeader, Generic[_Result]):

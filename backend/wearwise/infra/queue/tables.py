@@ -5,7 +5,7 @@ import uuid
 from datetime import datetime
 from typing import Any, Literal
 
-from sqlalchemy import BigInteger, ForeignKey, Index, Text, false
+from sqlalchemy import JSON, BigInteger, ForeignKey, Index, Text, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from wearwise.infra.storage.base import NEVER_REUSE_IDS, SERIAL, Base, index_where_given, now
@@ -51,6 +51,8 @@ class Run(Base):
     request_id: Mapped[str | None]
     records_version: Mapped[int | None] = mapped_column(BigInteger)
     """That of the records which it read, for a plan or a quality check."""
+    basis: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
+    """What the caller said of a method's input: its unit of time, and its caveats."""
 
 
 class PartContent(Base):
