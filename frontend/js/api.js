@@ -42,12 +42,14 @@ export const address = (path, parameters) => ROOT + withQuery(path, parameters);
 
 export const get = (path, parameters, headers) => request("GET", withQuery(path, parameters), undefined, headers);
 export const patch = (path, body, headers) => request("PATCH", path, body, headers);
-export const post = (path, body) => request("POST", path, body);
+export const post = (path, body, parameters) => request("POST", withQuery(path, parameters), body);
 export const put = (path, body, headers) => request("PUT", path, body, headers);
 export const remove = (path, headers) => request("DELETE", path, undefined, headers);
 
-/** Gives it with the headers that make a change fail if someone else has changed it since. */
-export async function getToChange(path) {
-  const response = await send("GET", path);
+/** Gives the answer with the headers that make a later change fail if someone else's has come between. */
+export async function tagged(method, path, body, headers) {
+  const response = await send(method, path, body, headers);
   return [await response.json(), { "If-Match": response.headers.get("ETag") ?? "*" }];
 }
+
+export const getToChange = (path) => tagged("GET", path);

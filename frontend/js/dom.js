@@ -43,7 +43,31 @@ export const numberInput = (attributes) => h("input", { type: "number", step: "a
 
 export const numberIn = (input) => (input.value === "" ? null : Number(input.value));
 
-export const button = (text, onclick, kind = "") => h(`button.${kind}`, { type: "button", onclick }, text);
+/** While the work that one click began goes on, further clicks do nothing. */
+export function button(text, act, kind = "") {
+  let isBusy = false;
+  async function onclick(event) {
+    if (isBusy) return;
+    const work = act(event);
+    isBusy = work instanceof Promise;
+    try {
+      await work;
+    } finally {
+      isBusy = false;
+    }
+  }
+  return h(`button.${kind}`, { type: "button", onclick }, text);
+}
+
+/** Quick work can end between the two clicks of a double click. Buttons of the class `repeats` take both. */
+export function ignoreSecondClicks() {
+  const ignore = (event) => {
+    if (event.detail < 2 || !event.target.closest("button:not(.repeats)")) return;
+    event.preventDefault();
+    event.stopPropagation();
+  };
+  document.addEventListener("click", ignore, { capture: true });
+}
 
 let fieldCount = 0;
 

@@ -1,5 +1,5 @@
 import { get, post } from "./api.js";
-import { button, fill, h, notice } from "./dom.js";
+import { button, fill, h, ignoreSecondClicks, notice } from "./dom.js";
 import { units } from "./format.js";
 
 const PAGES = {
@@ -64,6 +64,7 @@ async function show(page) {
   return render(context);
 }
 
+ignoreSecondClicks();
 const page = PAGES[location.pathname];
 document.title = `${page.title} · Wearwise`;
 try {

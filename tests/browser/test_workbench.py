@@ -21,6 +21,9 @@ def paste(page, label, text):
         }""",
         text,
     )
+    (page if hasattr(page, "goto") else page.page).evaluate(
+        "() => import('/static/js/workbench/paste.js').then(({ pastesRead }) => pastesRead())"
+    )
 
 
 def save(page, name, action):

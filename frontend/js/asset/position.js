@@ -3,6 +3,7 @@ import { field, h, table, terms } from "../dom.js";
 import { chance, day, expected, figure, groupName, money, sentenceCase, span } from "../format.js";
 import { plot } from "../parts/chart.js";
 import { decider, statusTag } from "../parts/decision.js";
+import { workRecorder } from "../parts/done.js";
 import { taskInWords } from "../parts/due-work.js";
 import { withHints } from "../parts/hints.js";
 import { groupLink } from "../parts/plan.js";
@@ -10,7 +11,7 @@ import { age, lifeLeft, roughly, whatToDo } from "../parts/ranking-table.js";
 import { trackRecordTag } from "../parts/track-record.js";
 import { riskAhead } from "./charts.js";
 
-function taskLine(task, plan) {
+function taskLine(task, plan, recorder) {
   const [name, interval] = taskInWords(task);
   const none = task.work === "renew" ? "No planned renewal" : "No inspections at a set interval";
   const undated = interval && task.interval_days ? `${name}, once its age is known` : none;
@@ -21,13 +22,15 @@ function taskLine(task, plan) {
     h("strong", task.due ? name + when : undated),
     " ",
     statusTag(task),
+    recorder && task.due && h("label.whole", " ", recorder.tick(task), " Done"),
     remark.length > 0 && h("small", sentenceCase(remark.join("; "))),
   );
 }
 
 const earliestFirst = (a, b) => !a.due - !b.due || new Date(a.due) - new Date(b.due);
 
-function facts({ ranked, reason, tasks }, plan) {
+function facts({ ranked, reason, tasks }, plan, recorder) {
+  const { asset, component, group: number } = ranked;
   const failures = ranked.expected_failures != null && `expected failures: ${expected(ranked.expected_failures)}`;
   const group = h("a", { href: groupLink(plan, ranked.group) }, groupName(ranked));
   const record = plan.groups[ranked.group].track_record;
@@ -37,7 +40,9 @@ function facts({ ranked, reason, tasks }, plan) {
       tasks.length > 1 ? "Its tasks" : "Its task",
       h(
         "ul.unmarked",
-        tasks.toSorted(earliestFirst).map((task) => taskLine(task, plan)),
+        tasks
+          .toSorted(earliestFirst)
+          .map((task) => taskLine({ ...task, asset, component, group: number }, plan, recorder)),
       ),
     ],
     ["The advice", whatToDo(ranked, plan)],
@@ -102,11 +107,12 @@ function decision(context, { asset, component, due, verdicts }) {
 
 export function positionCard(position, context) {
   const { ranked, ahead, past } = position;
-  const known = h("div", facts(position, context.plan));
+  const recorder = context.me.has("planner") && context.plan.isLatest && workRecorder(context.plan);
+  const known = h("div", facts(position, context.plan, recorder));
   const risk = ahead && plot(riskAhead(position), "low");
   async function redraw() {
     const now = await context.reload();
-    known.replaceChildren(facts(now, context.plan));
+    known.replaceChildren(facts(now, context.plan, recorder));
     await risk?.show(riskAhead(now));
   }
   const caption = "Risk over time: the failures to expect, at a yearly rate, with no planned work.";
@@ -114,6 +120,7 @@ export function positionCard(position, context) {
     "section.card",
     h("h2", ranked.component ? `Its ${ranked.component}` : "The asset as a whole"),
     h("div.columns.wide", known, ahead && h("div", risk.element, h("small", caption))),
+    recorder?.element,
     context.plan.isLatest && decision({ ...context, onDecided: redraw }, ranked),
     past.length > 1 && earlier(past),
   );

@@ -60,7 +60,7 @@ export function demandRows(earlier = []) {
       body,
       h(
         "div.row",
-        button("Add a demand", () => add().focus()),
+        button("Add a demand", () => add().focus(), "repeats"),
       ),
     ),
     read,

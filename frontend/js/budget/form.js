@@ -21,12 +21,13 @@ const fold = (title, open, ...content) =>
 
 /** A limit that is the same in every period, but for those that are given their own. */
 function limit(earlier, label, required) {
-  const usual = numberInput({ required, value: earlier?.[0] });
+  const [commonest] = [...Map.groupBy(earlier ?? [], Number).values()].toSorted((a, b) => b.length - a.length)[0] ?? [];
+  const usual = numberInput({ required, value: commonest });
   const own = Array.from({ length: 60 }, (_, n) =>
     numberInput({
       "aria-label": `${label} in period ${n + 1}`,
       placeholder: "The usual",
-      value: earlier?.[n] !== earlier?.[0] && earlier[n],
+      value: earlier?.[n] !== commonest && earlier[n],
     }),
   );
   function read(count) {

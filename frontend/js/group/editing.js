@@ -22,6 +22,15 @@ export async function saveAndReplan(editing, changes, place) {
   location.assign(groupLink(run, run.result.groups.find((each) => sameGroup(each, group))?.number ?? 0));
 }
 
+/** Marks a control whose value the advice depends on, once it is saved. */
+export function bearsOnAdvice(control) {
+  control.dataset.saved = control.value;
+  return control;
+}
+
+export const isUnsaved = () =>
+  [...document.querySelectorAll("[data-saved]")].some((control) => control.value !== control.dataset.saved);
+
 export const rounded = (value) => Number(value.toPrecision(value < 1000 ? 4 : 7));
 
 /** Fields for the costs of these `kinds`, and the current interval. `changes()` gives those that were altered. */
@@ -36,6 +45,7 @@ export function costFields({ costs }, kinds) {
       cost?.estimated && "Estimated.",
       cost?.added && `${money(cost.amount)} with all that is added to it.`,
     ];
+    bearsOnAdvice(input);
     return { kind, cost, input, element: field(withCurrency(COSTS[kind]), input, help.filter(Boolean).join(" ")) };
   });
   const current = numberInput({
@@ -77,6 +87,7 @@ export function constraintForm(editing) {
   const step = numberInput({ value: days && rounded(inTimeUnit(days)) });
   const date = h("input", { type: "date", value: row?.visit_date?.slice(0, 10) });
   const setup = numberInput({ value: row?.setup_cost });
+  [kind, step, date, setup].forEach(bearsOnAdvice);
   const [forVisits, dated, forBlock] = [
     field(withTimeUnit("Time between them"), step),
     field("Date of one", date, "Past or to come. For a block, its last renewal or its next."),
@@ -109,7 +120,7 @@ export function longestIntervalForm(editing) {
     const changes = isChanged ? { max_inspection_interval_days: inDays(numberIn(input)) || null } : {};
     return saveAndReplan(editing, changes, outcome);
   };
-  const fields = h("div.fields", field(withTimeUnit("Longest inspection interval"), input, help));
+  const fields = h("div.fields", field(withTimeUnit("Longest inspection interval"), bearsOnAdvice(input), help));
   return card("Its required inspections", form(fields, "Save the limit", save));
 }
 
@@ -117,6 +128,6 @@ export function experienceForm(editing) {
   const input = h("input", { name: "experience", value: editing.row?.experience, maxlength: 200 });
   const help = "Such as “it wears out; typically 4 to 6 years”, “fails at random” or “fails young”.";
   const save = (values, outcome) => saveAndReplan(editing, { experience: values.experience.trim() || null }, outcome);
-  const fields = h("div.fields.wide", field("Its life, in your experience", input, help));
+  const fields = h("div.fields.wide", field("Its life, in your experience", bearsOnAdvice(input), help));
   return card("What you know of it", form(fields, "Save and plan again", save));
 }

@@ -2,7 +2,7 @@
 import { card, field, form, h, numberIn, numberInput, table, terms } from "../dom.js";
 import { about, counted, DAYS_A_YEAR, NOTHING, percent, span, withCurrency } from "../format.js";
 import { yearly } from "./assurance.js";
-import { costFields, saveAndReplan } from "./editing.js";
+import { bearsOnAdvice, costFields, saveAndReplan } from "./editing.js";
 
 const POLICIES = {
   inspect: "Inspect, at the best interval",
@@ -53,7 +53,7 @@ export function inspectionCostsForm(editing) {
   const usual = costFields(editing.group, appraisal.costs_used);
   const inputs = Object.keys(COSTS).map((name) => [name, numberInput({ value: editing.row?.[name] })]);
   const help = (name) => !editing.row?.[name] && inspection[name] && `Taken as ${about(inspection[name], 3)}.`;
-  const fields = inputs.map(([name, input]) => field(withCurrency(COSTS[name]), input, help(name)));
+  const fields = inputs.map(([name, input]) => field(withCurrency(COSTS[name]), bearsOnAdvice(input), help(name)));
   const save = (_, outcome) => {
     const altered = inputs.filter(([, input]) => input.value !== input.defaultValue);
     const own = Object.fromEntries(altered.map(([name, input]) => [name, numberIn(input)]));

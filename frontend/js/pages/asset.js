@@ -5,7 +5,7 @@ import { card, cardWithLink, empty, fill, h, heading, notice, table, terms } fro
 import { day, figure, money } from "../format.js";
 import { chart, plot } from "../parts/chart.js";
 import { sameComponent } from "../parts/decision.js";
-import { assetLink, loadPlan, olderPlanNotice } from "../parts/plan.js";
+import { assetLink, loadPlan, planNotices } from "../parts/plan.js";
 
 const EVENTS_LISTED = 15;
 const MEASURES_CHARTED = 8;
@@ -86,7 +86,7 @@ export async function render({ me, query }) {
       ),
       isSystem && h("a.button", { href: programme }, "Find its best shutdown interval"),
     ),
-    plan && olderPlanNotice(plan),
+    plan && (await planNotices(plan)),
     !positions.length && notice("info", plan ? "It is not in service in this plan." : "There is no plan yet."),
     positions.map((position) => positionCard(position, contextOf(position))),
     figures.length > 0 &&

@@ -1,10 +1,12 @@
 import { get } from "../api.js";
 import { bullets, card, h, notice, table } from "../dom.js";
-import { NOTHING } from "../format.js";
+import { figure, NOTHING } from "../format.js";
 import { chart, plain } from "../parts/chart.js";
 import { describeAll, flatten } from "../workbench/describe.js";
 
 const ROWS_SHOWN = 200;
+
+const byLabel = (nodes) => new Map(flatten(nodes).map(([label, text, value]) => [label, { text, value }]));
 
 async function load(id) {
   const analysis = await get(`/analyses/${Number(id)}`);
@@ -21,8 +23,8 @@ async function load(id) {
     title: method.title,
     warnings,
     figure: charts[0],
-    inputs: new Map(flatten(describeAll(input, method.input_schema))),
-    results: new Map(flatten(describeAll(figures, method.result_schema))),
+    inputs: byLabel(describeAll(input, method.input_schema)),
+    results: byLabel(describeAll(figures, method.result_schema)),
   };
 }
 
@@ -42,27 +44,34 @@ function overlay(analyses) {
   const optima = analyses.flatMap((each) => each.figure.data.filter((trace) => trace.meta === "best"));
   const tops = layouts.map((layout) => layout.yaxis.range?.[1]);
   const yaxis = { ...layouts[0].yaxis, ...(!tops.includes(undefined) && { range: [0, Math.max(...tops)] }) };
-  const figure = {
+  const both = {
     data: [...data, ...optima.map((trace, index) => ({ ...trace, showlegend: index === 0 }))],
     layout: { ...layouts[0], yaxis },
   };
-  return chart(figure, "The lines are comparable only if the analyses use the same units.");
+  return chart(both, "The lines are comparable only if the analyses use the same units.");
 }
 
 function sideBySide(analyses, part) {
   const labels = [...new Set(analyses.flatMap((each) => [...each[part].keys()]))];
-  const differs = (label) => new Set(analyses.map((each) => each[part].get(label))).size > 1;
+  const varies = (label, read) => new Set(analyses.map((each) => read(each[part].get(label)))).size > 1;
+  const differing = new Set(
+    labels.filter((label) => part === "inputs" && varies(label, (own) => JSON.stringify(own?.value))),
+  );
   const cell = (each) => (label) =>
-    h(part === "inputs" && differs(label) ? "strong.differs" : "span", each[part].get(label) ?? NOTHING);
+    h(differing.has(label) ? "strong.differs" : "span", each[part].get(label)?.text ?? NOTHING);
+  const isHidden = (label) => differing.has(label) && !varies(label, (own) => own?.text);
+  const kept = new Set([...new Set([...differing, ...labels])].slice(0, ROWS_SHOWN));
+  const first = differing.size ? `, of which ${figure(differing.size)} differ and are taken first` : "";
   return [
     table(
       [
-        { title: "Figure", cell: (label) => label },
+        { title: "Figure", cell: (label) => [label, isHidden(label) && h("small", "differs beyond what is shown")] },
         ...analyses.map((each) => ({ title: each.name, cell: cell(each) })),
       ],
-      labels.slice(0, ROWS_SHOWN),
+      labels.filter((label) => kept.has(label)),
     ),
-    labels.length > ROWS_SHOWN && h("small", `Only the first ${ROWS_SHOWN} are shown.`),
+    labels.length > ROWS_SHOWN &&
+      h("small", `${ROWS_SHOWN} rows are shown. There are ${figure(labels.length)}${first}.`),
   ];
 }
 

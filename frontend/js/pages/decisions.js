@@ -1,12 +1,13 @@
 import { get } from "../api.js";
-import { card, empty, field, h, heading, notice, select, table } from "../dom.js";
+import { card, empty, field, h, heading, select, table } from "../dom.js";
 import { counted, day, groupName, moment, positionName } from "../format.js";
 import { outcomeOf, reviewTag, sameGroup, verdictTag } from "../parts/decision.js";
+import { workRecorder } from "../parts/done.js";
 import { downloads } from "../parts/downloads.js";
 import { dueTable } from "../parts/due-work.js";
 import { noPlanYet } from "../parts/first-steps.js";
 import { paged } from "../parts/paged.js";
-import { assetLink, changedSince, groupLink, loadPlan } from "../parts/plan.js";
+import { assetLink, groupLink, loadPlan, planNotices } from "../parts/plan.js";
 
 const WINDOWS = [
   ["-1", "Overdue"],
@@ -15,6 +16,10 @@ const WINDOWS = [
   ["90", "Within 90 days"],
   ["365", "Within a year"],
   ["36500", "At any time"],
+];
+const OVERDUE = [
+  ["true", "Included"],
+  ["false", "Left out"],
 ];
 const WORK = [
   ["all", "All"],
@@ -32,9 +37,10 @@ const ORDERS = [
 ];
 const STATES = { superseded: "Replaced", done: "Done", gone: "No longer in the plan" };
 
-async function dueWork(plan, query) {
+async function dueWork(plan, query, me) {
   const filters = {
     within_days: query.get("within_days") || "90",
+    overdue: query.get("overdue") || "true",
     work: query.get("work") || "all",
     decided: query.get("decided") || null,
     site: query.get("site") || null,
@@ -45,13 +51,16 @@ async function dueWork(plan, query) {
   const controls = h(
     "form.filters",
     choice("Due", "within_days", WINDOWS),
+    choice("Overdue work", "overdue", OVERDUE),
     choice("Work", "work", WORK),
     choice("Status", "decided", DECIDED),
     choice("Site", "site", [["", "All"], ...sites.map((site) => [site, site])]),
     choice("First", "by_risk", ORDERS),
     h("div.row", h("button", "Show")),
   );
-  const draw = (work, { today }) => (work.length ? dueTable(work, today) : empty("No work fits these filters."));
+  const recorder = me.has("planner") && workRecorder(plan);
+  const draw = (work, { today }) =>
+    work.length ? dueTable(work, today, { recorder }) : empty("No work fits these filters.");
   const exports = downloads("Export due work", "/due-work/export", filters, ["csv", "xlsx", "ics"]);
   const remark =
     "Each position's next renewal, and its next inspection of each kind: as decided, or else as proposed by the plan.";
@@ -60,6 +69,7 @@ async function dueWork(plan, query) {
     h("p.quiet", remark),
     controls,
     await paged("/due-work", { ...filters, limit: 20 }, draw, exports),
+    recorder?.element,
   );
 }
 
@@ -97,15 +107,14 @@ export async function render({ me, query }) {
     downloads("Export this log", "/decisions/export"),
   ];
   const [work, unsupported, log] = await Promise.all([
-    dueWork(plan, query),
+    dueWork(plan, query, me),
     get("/decisions", { state: "unsupported", limit: 1000 }),
     paged("/decisions", { limit: 20 }, draw, exports),
   ]);
   const remark = "The latest plan no longer supports these. They hold until you decide again.";
   return [
     heading("Work and decisions", "What goes back to your maintenance system."),
-    (await changedSince(plan)) &&
-      notice("caution", "The records have changed since the plan, so some of this may be done."),
+    await planNotices(plan),
     unsupported.total > 0 && card("Look again", h("p.quiet", remark), decisionTable(plan, unsupported.items)),
     work,
     card("Decisions", log),

@@ -5,7 +5,14 @@ import { assurance } from "../group/assurance.js";
 import { effects, modes } from "../group/causes.js";
 import { decisionCard } from "../group/deciding.js";
 import { diagnostics } from "../group/diagnostics.js";
-import { constraintForm, costsForm, experienceForm, longestIntervalForm, ownCosts } from "../group/editing.js";
+import {
+  constraintForm,
+  costsForm,
+  experienceForm,
+  isUnsaved,
+  longestIntervalForm,
+  ownCosts,
+} from "../group/editing.js";
 import { evidenceCards } from "../group/evidence.js";
 import { keyFigures, partsCard } from "../group/figures.js";
 import { inspectionCard, inspectionCostsForm } from "../group/inspection.js";
@@ -15,7 +22,7 @@ import { wearModels } from "../parts/condition.js";
 import { groupDecisions, hasDecisions, sameGroup } from "../parts/decision.js";
 import { noPlanYet } from "../parts/first-steps.js";
 import { withHints } from "../parts/hints.js";
-import { loadPlan, olderPlanNotice } from "../parts/plan.js";
+import { loadPlan, planNotices } from "../parts/plan.js";
 import { adviceTag, rankingTable } from "../parts/ranking-table.js";
 import { trackRecordChart, trackRecordLine } from "../parts/track-record.js";
 
@@ -63,7 +70,7 @@ export async function render({ me, query }) {
       h("p.quiet", h("a", { href: `/groups?plan=${plan.id}` }, "All groups"), ` · as of ${day(plan.as_of)}`),
       h("div.row", h("h1", groupName(group)), adviceTag(group.advice)),
     ),
-    olderPlanNotice(plan),
+    await planNotices(plan),
     h("p.lead", withHints(group.advice.reason)),
     trackRecordLine(group),
     group.notes.length > 0 && notice(group.rough ? "caution" : "info", bullets(group.notes)),
@@ -73,7 +80,7 @@ export async function render({ me, query }) {
     curves(group, editing, onInterval),
     inspectionCard(group),
     group.inspection && editing && inspectionCostsForm(editing),
-    plan.isLatest && decisionCard({ plan, me, standing, onDecided }, group, interval),
+    plan.isLatest && decisionCard({ plan, me, standing, onDecided, isUnsaved }, group, interval),
     spares,
     trackRecordChart(group),
     assurance(group),

@@ -1,9 +1,10 @@
-import { get, post, put } from "../api.js";
+import { get, getToChange, post, tagged } from "../api.js";
 import { attempt, bullets, button, card, fill, h, notice, select } from "../dom.js";
 import { groupName, sentenceCase } from "../format.js";
 import { downloads } from "../parts/downloads.js";
 import { follow } from "../parts/run.js";
 import { editor, showProblems } from "../workbench/editor.js";
+import { pastesRead } from "../workbench/paste.js";
 import { resultView } from "../workbench/result.js";
 import { resolve } from "../workbench/schema.js";
 import { loadStoredFits } from "../workbench/stored-fits.js";
@@ -11,31 +12,34 @@ import { surveyFiller } from "../workbench/surveys.js";
 
 const EXAMPLE_BUTTONS = 3;
 
+const MOST_CAVEATS = 12;
+
+const fromStore = (name, input, caveats) => ({ name, input, basis: { in_days: true, caveats } });
+
 /** What the address opens: a saved analysis, a run or its sequel, an asset's components, a system, a plan's group, or a blank form. */
 async function opening(query) {
   if (query.has("from")) {
-    const { result } = await get(`/runs/${encodeURIComponent(query.get("from"))}`);
+    const { result, basis } = await get(`/runs/${encodeURIComponent(query.get("from"))}`);
     const name = query.get("name");
-    return { name, input: result?.feeds?.[name], note: "The model is filled in, in the units that it was made in." };
+    const caveats = ["The model is filled in, in the units that it was made in.", ...(basis?.caveats ?? [])];
+    return { name, input: result?.feeds?.[name], basis: { ...basis, caveats } };
   }
-  const analysis = query.has("analysis") ? await get(`/analyses/${Number(query.get("analysis"))}`) : null;
+  const [analysis, unchanged] = query.has("analysis")
+    ? await getToChange(`/analyses/${Number(query.get("analysis"))}`)
+    : [];
   const runId = query.get("run") ?? analysis?.run_id;
   if (runId) {
     const path = `/runs/${encodeURIComponent(runId)}`;
     const [run, input] = await Promise.all([get(path), get(`${path}/input`)]);
-    return { analysis, run, input, name: run.method };
+    return { analysis, unchanged, run, input, basis: run.basis, name: run.method };
   }
   if (query.has("asset")) {
     const { input, notes } = await get("/dossier/programme", { asset: query.get("asset"), plan: query.get("plan") });
-    return {
-      name: "maintenance-programme",
-      input,
-      note: bullets([`From the components of ${query.get("asset")}.`, ...notes]),
-    };
+    return fromStore("maintenance-programme", input, [`From the components of ${query.get("asset")}.`, ...notes]);
   }
   if (query.has("system")) {
     const { input, notes } = await get(`/dossier/systems/${Number(query.get("system"))}`, { plan: query.get("plan") });
-    return { name: "system-reliability", input, note: bullets(notes) };
+    return fromStore("system-reliability", input, notes);
   }
   if (!query.has("plan")) return { name: query.get("name") };
   const path = `/plans/${encodeURIComponent(query.get("plan"))}/groups/${Number(query.get("group"))}`;
@@ -43,13 +47,10 @@ async function opening(query) {
   if (query.get("name") === "reorder-point") {
     const policy = query.get("policy") === "approved" ? "approved" : "advised";
     const note = `The plan's forecast for ${groupName(group)}, as ${policy}. Give the lead time in calendar days.`;
-    return { name: "reorder-point", input: await get(`${path}/spares`, { policy }), note };
+    return { name: "reorder-point", input: await get(`${path}/spares`, { policy }), basis: { caveats: [note] } };
   }
-  return {
-    name: query.get("name"),
-    input: group.analysis?.input,
-    note: `From the plan for ${groupName(group)}. Times are in days.`,
-  };
+  const caveats = [`From the plan for ${groupName(group)}. Times are in days.`, ...(group.rough ? group.notes : [])];
+  return fromStore(query.get("name"), group.analysis?.input, caveats);
 }
 
 function remember(analysis, run) {
@@ -78,7 +79,12 @@ function saver(state, run) {
   const save = (send) =>
     attempt(outcome, async () => {
       if (!name.value.trim()) throw new Error("Give it a name first.");
-      state.analysis = await send({ name: name.value, run_id: run.id });
+      if (state.isOutdated) throw new Error("The form has changed since this was calculated. Calculate first.");
+      [state.analysis, state.unchanged] = await send({ name: name.value, run_id: run.id }).catch((error) => {
+        const clash =
+          "Someone else has changed this analysis since you opened it. Save yours as new, or reload theirs.";
+        throw error.status === 412 ? new Error(clash) : error;
+      });
       remember(state.analysis, run);
       offer();
       fill(
@@ -89,8 +95,11 @@ function saver(state, run) {
   const offer = () =>
     fill(
       actions,
-      state.analysis && button("Save changes", () => save((body) => put(`/analyses/${state.analysis.id}`, body))),
-      button(state.analysis ? "Save as new" : "Save", () => save((body) => post("/analyses", body))),
+      state.analysis &&
+        button("Save changes", () =>
+          save((body) => tagged("PUT", `/analyses/${state.analysis.id}`, body, state.unchanged)),
+        ),
+      button(state.analysis ? "Save as new" : "Save", () => save((body) => tagged("POST", "/analyses", body))),
     );
   offer();
   return card("Keep this analysis", h("div.row", name, actions), outcome);
@@ -106,12 +115,17 @@ export async function render({ me, query }) {
   document.title = `${state.analysis?.name ?? method.title} · Wearwise`;
   const [fields, trouble, answer] = [h("div.stack"), h("div.stack"), h("div.stack")];
   const outdated = notice("caution", "The form has changed since this was calculated.");
+  const opened = h("div.stack", state.basis?.caveats.length > 0 && notice("info", bullets(state.basis.caveats)));
+  // What the form was filled from, by the place where that is said.
+  const bases = new Map(state.basis && [[opened, state.basis]]);
   let current;
   let asked = 0;
+  let isTyped = false;
 
   function edit(input) {
     current = editor(resolve(method.input_schema), input, { storedFits });
     fill(fields, current.element);
+    isTyped = false;
   }
 
   async function show(run) {
@@ -120,7 +134,19 @@ export async function render({ me, query }) {
     const exports = links.length > 0 && card("Export its tables", h("div.row", links));
     const onward = await Promise.all(Object.keys(run.result.feeds ?? {}).map((name) => sequel(name, run)));
     const further = onward.length > 0 && card("Take it further", bullets(onward));
-    fill(answer, resultView(run.result, charts, method.result_schema), further, exports, planner && saver(state, run));
+    fill(
+      answer,
+      resultView(run.result, charts, method.result_schema, run.basis?.in_days),
+      further,
+      exports,
+      planner && saver(state, run),
+    );
+  }
+
+  function basis() {
+    const own = [...bases].filter(([place]) => place.isConnected && place.firstChild).map(([, each]) => each);
+    const caveats = [...new Set(own.flatMap((each) => each.caveats))].slice(0, MOST_CAVEATS);
+    return { in_days: own.some((each) => each.in_days) || null, caveat: caveats.map((text) => text.slice(0, 1000)) };
   }
 
   async function calculate() {
@@ -128,10 +154,13 @@ export async function render({ me, query }) {
     fill(answer);
     showProblems(fields, []);
     try {
-      const run = await follow(trouble, "Calculating", post(`/methods/${method.name}/runs`, current.read("")));
+      await pastesRead();
+      state.isOutdated = false;
+      const run = await follow(trouble, "Calculating", post(`/methods/${method.name}/runs`, current.read(""), basis()));
       if (turn !== asked) return;
       remember(state.analysis, run);
       await show(run);
+      if (state.isOutdated) answer.prepend(outdated);
       answer.scrollIntoView({ behavior: "smooth" });
     } catch (error) {
       const problems = error.details?.problems;
@@ -146,12 +175,28 @@ export async function render({ me, query }) {
     event.preventDefault();
     if (planner) calculate();
   };
-  const markOutdated = () => answer.firstChild && answer.prepend(outdated);
+  function markOutdated() {
+    isTyped = state.isOutdated = true;
+    if (answer.firstChild) answer.prepend(outdated);
+  }
   fields.addEventListener("input", markOutdated);
+  fields.addEventListener("filled", ({ target, detail }) => {
+    bases.set(target, detail);
+    markOutdated();
+  });
   fields.addEventListener("click", (event) => event.target.closest("button") && markOutdated());
+  const mayReplace = () => !isTyped || confirm("Replace what you have entered?");
   const tryExample = (example) => () => {
+    if (!mayReplace()) return;
     edit(example.input);
+    fill(opened);
     if (planner) calculate();
+  };
+  const clear = () => {
+    if (!mayReplace()) return;
+    asked++;
+    edit();
+    for (const place of [answer, trouble, opened]) fill(place);
   };
 
   const further = method.examples.slice(EXAMPLE_BUTTONS);
@@ -163,7 +208,7 @@ export async function render({ me, query }) {
       h("p.quiet", h("a", { href: "/workbench" }, "Workbench"), ` · ${state.analysis?.name ?? method.title}`),
       h("h1", method.question),
     ),
-    state.note && notice("info", state.note),
+    opened,
     h(
       "div.row",
       h("span.quiet", "Try an example:"),
@@ -185,6 +230,7 @@ export async function render({ me, query }) {
       h(
         "div.row",
         h("button.primary", { disabled: !planner }, "Calculate"),
+        button("Clear the form", clear),
         h(
           "small",
           planner ? "Use any one unit of time, and one of money, throughout." : "Calculating needs the role planner.",

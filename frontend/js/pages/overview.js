@@ -1,6 +1,6 @@
 import { get } from "../api.js";
 import { bullets, cardWithLink, empty, fill, h, notice, table, terms } from "../dom.js";
-import { counted, day, figure, groupName, money, span } from "../format.js";
+import { counted, figure, groupName, money, span } from "../format.js";
 import { plot } from "../parts/chart.js";
 import { conditionCards } from "../parts/condition.js";
 import { groupDecisions, sameGroup } from "../parts/decision.js";
@@ -17,24 +17,29 @@ const [ROWS, GAPS] = [6, 4];
 const [OVERDUE, THIS_WEEK, SOON] = [-1, 6, 30];
 
 async function dueWork() {
-  const [overdue, week, soon] = await Promise.all(
-    [OVERDUE, THIS_WEEK, SOON].map((days) => get("/due-work", { within_days: days, by_risk: true, limit: ROWS })),
-  );
-  const linked = (count, days) => h("a", { href: `/decisions?within_days=${days}&work=renew` }, figure(count));
+  const count = async (filters) => {
+    const totals = ["renew", "inspect"].map(
+      async (work) => (await get("/due-work", { ...filters, work, limit: 1 })).total,
+    );
+    const [renewals, inspections] = await Promise.all(totals);
+    const link = h("a", { href: `/decisions?${new URLSearchParams(filters)}` }, figure(renewals + inspections));
+    return [link, `${counted(renewals, "renewal")} and ${counted(inspections, "inspection")}`];
+  };
+  const [overdue, thisWeek, week, soon] = await Promise.all([
+    count({ within_days: OVERDUE }),
+    count({ within_days: THIS_WEEK, overdue: false }),
+    ...[THIS_WEEK, SOON].map((days) => get("/due-work", { within_days: days, by_risk: true, limit: ROWS })),
+  ]);
   const figures = [
-    ["Overdue", linked(overdue.total, OVERDUE), "renewals past their advised or decided date"],
-    [
-      "Due this week",
-      linked(week.total - overdue.total, THIS_WEEK),
-      `${figure(soon.total - overdue.total)} within ${SOON} days`,
-    ],
+    ["Overdue", ...overdue],
+    ["Due this week", ...thisWeek],
   ];
   const shown = week.total ? week : soon;
   const scope = week.total ? "Overdue or due this week" : `Nothing is due this week. Due within ${SOON} days`;
   const content = shown.total
     ? [h("p.quiet", `${scope}, highest risk first.`), dueTable(shown.items, shown.today, { brief: true })]
     : empty(`No renewal is due in the next ${SOON} days.`);
-  return { figures, today: soon.today, card: cardWithLink("Due work", "/decisions", "All due work", content) };
+  return { figures, card: cardWithLink("Due work", "/decisions", "All due work", content) };
 }
 
 function toDecide(plan, decisions) {
@@ -98,7 +103,6 @@ export async function render({ me }) {
     gaps(plan),
     conditionCards(plan, ROWS),
   ]);
-  const isPast = Date.now() - new Date(due.today) > 3 * 86_400_000;
   const risks = ranking.total ? topRisks(plan, ranking.items) : empty("No asset is in service.");
   const figures = h("div.stack");
   const ahead = h("div.stack");
@@ -108,7 +112,6 @@ export async function render({ me }) {
   });
   return [
     header,
-    isPast && notice("info", `This plan is of the past, so “this week” is the week from ${day(due.today)}.`),
     unsupported.total > 0 &&
       notice(
         "bad",

@@ -1,6 +1,7 @@
 import { get } from "../api.js";
 import { attempt, button, empty, field, fill, h, select, table } from "../dom.js";
 import { counted, figure } from "../format.js";
+import { standingDecisions } from "../parts/decision.js";
 import { downloads } from "../parts/downloads.js";
 import { noPlanYet } from "../parts/first-steps.js";
 import { loadPlan, planHeader } from "../parts/plan.js";
@@ -49,6 +50,7 @@ function pager(page, total, go) {
 export async function render({ me, query }) {
   const plan = await loadPlan(query);
   if (!plan) return noPlanYet(me);
+  const decisions = await standingDecisions(plan);
   const path = `/plans/${plan.id}/ranking`;
   const [header, facets] = await Promise.all([
     planHeader("What is most at risk", plan, me),
@@ -67,7 +69,9 @@ export async function render({ me, query }) {
       if (total && !items.length) return go({}, "replaceState");
       found.textContent = counted(total, "position");
       if (!total) return fill(list, empty("No position fits. ", button("Clear the filters", clear, "plain")));
-      const columns = rankingColumns(plan, items).map((column) => sortable(column, filters.sort ?? "rank", go));
+      const columns = rankingColumns(plan, items, decisions).map((column) =>
+        sortable(column, filters.sort ?? "rank", go),
+      );
       const focused = list.contains(document.activeElement) && document.activeElement.textContent;
       const foot = h("div.row.spread", pager(page, total, go), downloads("Export", `${path}/export`, filters));
       fill(list, table(columns, items), foot);

@@ -14,7 +14,7 @@ import {
   mainMeasure,
   PENDING,
 } from "../parts/forecast.js";
-import { basisOf, changedSince, latestRun, loadPlan } from "../parts/plan.js";
+import { basisOf, latestRun, loadPlan, planNotices } from "../parts/plan.js";
 import { inShort, intervalToday, riskLegend, roughly } from "../parts/ranking-table.js";
 import { gapsIn, savingFigure, savingOf, topRisks } from "../parts/summary.js";
 import { trackRecordTag } from "../parts/track-record.js";
@@ -69,11 +69,15 @@ async function dueCard() {
 
 async function budgetCard(plan) {
   const latest = await latestRun("budget");
-  const run = latest && (await get(`/runs/${latest.id}`));
-  if (run?.result.plan !== plan.id) return null;
+  if (!latest) return null;
+  const [run, { site }] = await Promise.all([get(`/runs/${latest.id}`), get(`/runs/${latest.id}/input`)]);
+  const isOwn = run.result.plan === plan.id;
+  if (!isOwn && !plan.isLatest) return null;
   return card(
-    "The budget plan",
-    await laterDecisionNotice(run, "budget plan"),
+    site ? `The budget plan for ${site} alone` : "The budget plan",
+    isOwn
+      ? await laterDecisionNotice(run, "budget plan")
+      : notice("caution", `It was made from an earlier plan, as of ${day(run.result.as_of)}.`),
     budgetFigures(run.result),
     periodTable(run.result, { brief: true }),
     h("small", run.result.warnings.join(" ")),
@@ -97,7 +101,7 @@ export async function render({ me, query }) {
     );
     fill(ahead, measure && chart(forecastFigure(forecast, measure), caption, "low"));
   }
-  const [simulating, ranking, decisions, isDecided, overdue, due, budget, stale] = await Promise.all([
+  const [simulating, ranking, decisions, isDecided, overdue, due, budget, notices] = await Promise.all([
     loadForecast(plan, showForecast),
     get(`/plans/${plan.id}/ranking`, { limit: ROWS }),
     groupDecisions(),
@@ -105,7 +109,7 @@ export async function render({ me, query }) {
     plan.isLatest && get("/due-work", { within_days: -1, limit: 1 }),
     plan.isLatest && dueCard(),
     budgetCard(plan),
-    changedSince(plan),
+    planNotices(plan),
   ]);
   const method = [
     "Lifetimes are fitted to the recorded failures and renewals. Ranges are at 90%, and take the costs as given.",
@@ -114,7 +118,7 @@ export async function render({ me, query }) {
   document.title = `Maintenance plan as of ${day(plan.as_of)}`;
   return [
     h("div.row.spread", heading("Maintenance plan", basisOf(plan)), printButton),
-    stale && notice("caution", "The records have changed since this plan was made."),
+    notices,
     h("p.lead", inBrief(plan, overdue.total)),
     figures,
     simulating,

@@ -58,6 +58,21 @@ export function outcomeOf(decision) {
   return sentenceCase(outcomes.join("; "));
 }
 
+/** The decision by which a position's next renewal is not as advised, if there is one. */
+export function overruling(decisions, position) {
+  const own = decisions.find((each) => each.asset === position.asset && sameComponent(each, position));
+  // No interval puts off a renewal that a unit's condition calls for.
+  const ofGroup = (each) => !each.asset && sameGroup(each, position) && each.covers.includes("renew");
+  const decision = own ?? (position.next_step !== "renew_on_condition" && decisions.find(ofGroup));
+  return decision && decision.verdict !== "accept" ? decision : null;
+}
+
+/** Those that hold in this plan. Only the latest has any. */
+export async function standingDecisions(plan) {
+  const { items } = plan.isLatest ? await get("/decisions", { standing: true, limit: 10000 }) : { items: [] };
+  return items.filter((each) => !["done", "gone"].includes(each.state));
+}
+
 /** For a table of groups. `describe` words the decision that stands on one. */
 export function decisionCell(decisions, group, describe = outcomeOf) {
   const decision = decisions.find((each) => sameGroup(each, group));
@@ -79,14 +94,15 @@ function standingView(decision) {
 /**
  * `subject` names the group or position. `offers` has the words for what accepting and rejecting mean, where there is
  * advice. Each of its `changes` has a `field`, `read()`, which gives what to send, and perhaps its button's `action`.
- * `onDecided` is given the decision that then stands, or null.
+ * `onDecided` is given the decision that then stands, or null. `isUnsaved()` tells of typed costs that the advice lacks.
  */
-export function decider({ plan, me, subject, standing, offers, onDecided }) {
+export function decider({ plan, me, subject, standing, offers, onDecided, isUnsaved }) {
   const state = h("div.stack", { "aria-live": "polite" });
   const trouble = h("div.stack");
   const note = h("textarea", { rows: 1, maxlength: 2000 });
-  let isSending = false;
   async function send(verdict, change) {
+    if (verdict === "accept" && isUnsaved?.())
+      throw new Error("The advice does not allow for what you have typed on this page. Save that, or reset it, first.");
     const made = await post("/decisions", {
       plan: plan.id,
       ...subject,
@@ -99,13 +115,7 @@ export function decider({ plan, me, subject, standing, offers, onDecided }) {
     show(now);
     await onDecided?.(now);
   }
-  const decide = (verdict, change) => async (click) => {
-    // A double click must not decide twice: the second would replace the first, and lose its note.
-    if (isSending || click.detail > 1) return;
-    isSending = true;
-    await attempt(trouble, () => send(verdict, change));
-    isSending = false;
-  };
+  const decide = (verdict, change) => () => attempt(trouble, () => send(verdict, change));
   const withdraw = button("Withdraw the decision", decide("withdraw"), "plain");
   function show(decision) {
     fill(

@@ -10,7 +10,7 @@ export function taskInWords({ work, failure_mode: mode, interval_days: days, int
   return mode === "wear" ? ["Take a reading", decision_id ? every : "by its condition"] : ["Inspect", every];
 }
 
-export function dueTable(work, today, { brief = false, withRisk = true } = {}) {
+export function dueTable(work, today, { brief = false, withRisk = true, recorder } = {}) {
   const status = (each) => [
     statusTag(each),
     !brief && h("small", [each.decided_by, each.note].filter(Boolean).join(": ")),
@@ -22,6 +22,7 @@ export function dueTable(work, today, { brief = false, withRisk = true } = {}) {
   };
   const inspects = work.some((each) => each.work === "inspect");
   const columns = [
+    recorder && { title: "Done", cell: recorder.tick },
     { title: inspects ? "Position" : "Renew", cell: (each) => [assetName(each), h("small", groupName(each))] },
     inspects && { title: "Work", cell: task },
     !brief && work.some((each) => each.site) && { title: "Site", cell: (each) => each.site },

@@ -3,6 +3,8 @@ import { bullets, card, field, form, h, heading, notice } from "../dom.js";
 import { counted, day, moment, span } from "../format.js";
 import { follow } from "./run.js";
 
+const DAYS_STILL_PRESENT = 3;
+
 export const groupLink = (plan, number) => `/group?plan=${plan.id}&number=${number}`;
 
 export const assetLink = (asset, plan) =>
@@ -44,7 +46,11 @@ export function planForm(earlier) {
   };
   const fields = h(
     "div.fields",
-    field("As of", h("input", { type: "date", name: "as_of" }), "Blank means today. Later records play no part."),
+    field(
+      "As of",
+      h("input", { type: "date", name: "as_of" }),
+      "Blank means today. With a past date, the work list is that day's too. To test a date, use a backtest.",
+    ),
     field("Look ahead (days)", h("input", horizon), "Failures and risk are counted over this time."),
     field(
       "Records begin",
@@ -92,12 +98,24 @@ export async function changedSince(run) {
 export const basisOf = (plan) =>
   `As of ${day(plan.as_of)}, looking ${span(plan.horizon_days)} ahead. Made ${moment(plan.started_at)}.`;
 
-export const olderPlanNotice = (plan) =>
-  !plan.isLatest && notice("info", "This is an earlier plan. ", h("a", { href: "/" }, "Go to the latest"));
+/** Why a plan may not be for today: a later one, later records, or a date in the past. */
+export async function planNotices(plan) {
+  if (!plan.isLatest) return notice("info", "This is an earlier plan. ", h("a", { href: "/" }, "Go to the latest"));
+  const isOfThePast = new Date(plan.started_at) - new Date(plan.as_of) > DAYS_STILL_PRESENT * 86_400_000;
+  return [
+    (await changedSince(plan)) &&
+      notice("caution", "The records have changed since this plan was made. Plan again to take that in."),
+    isOfThePast &&
+      notice(
+        "caution",
+        `This plan is of the past: its risks and due work are as they stood on ${day(plan.as_of)}, and “this week” is `,
+        "the week from then. As the latest plan, it is also the one that other systems get.",
+      ),
+  ];
+}
 
 /** A page's title, with what the plan stands on and, unless the page has them itself, its `warnings`. */
 export async function planHeader(title, plan, me, { warnings = plan.warnings } = {}) {
-  const stale = plan.isLatest && (await changedSince(plan));
   const replan = h("div.stack");
   const toggle = h("button", { type: "button", "aria-expanded": "false" }, "Plan again");
   toggle.addEventListener("click", () => {
@@ -109,8 +127,7 @@ export async function planHeader(title, plan, me, { warnings = plan.warnings } =
   return [
     h("div.row.spread", heading(title, basisOf(plan)), me.has("planner") && toggle),
     replan,
-    olderPlanNotice(plan),
-    stale && notice("caution", "The records have changed since this plan was made. Plan again to take that in."),
+    await planNotices(plan),
     warnings.length > 0 && notice("caution", toKnow),
   ];
 }

@@ -1,5 +1,6 @@
 import { h, table, tag } from "../dom.js";
 import { chance, day, expected, figure, groupName, money, NOTHING, span, spanRange, sum } from "../format.js";
+import { outcomeOf, overruling, standingDecisions, verdictTag } from "./decision.js";
 import { downloads } from "./downloads.js";
 import { paged } from "./paged.js";
 import { assetLink, groupLink } from "./plan.js";
@@ -75,9 +76,9 @@ export const assetName = (position, plan) =>
 export function lifeLeft({ remaining_days: median, remaining_days_low: low, remaining_days_high: high }) {
   if (median == null) return "no limit in sight";
   if (high === 0) return "at its limit";
-  const about = (days) => span(Number(Math.round(days).toPrecision(2)));
-  const range = high == null ? `${about(low)} or more` : `${about(low).split(" ")[0]} to ${about(high).split(" ")[0]}`;
-  return `about ${about(median)} left (${range})`;
+  const about = (days) => Number(Math.round(days).toPrecision(2));
+  const range = high == null ? `${span(about(low))} or more` : spanRange(about(low), about(high));
+  return `about ${span(about(median))} left (${range})`;
 }
 
 const lifeRemark = (position) => position.by_condition && h("small", lifeLeft(position));
@@ -106,6 +107,12 @@ export function whatToDo(position, plan) {
   return [tag(...ACTIONS[position.action]), caveat];
 }
 
+function asDecided(position, plan, decision) {
+  if (!decision) return whatToDo(position, plan);
+  const inspecting = position.next_step === "inspect" && h("div", whatToDo(position, plan));
+  return [inspecting, verdictTag(decision), h("small", outcomeOf(decision))];
+}
+
 export function bar(share) {
   const element = h("div.bar");
   element.style.width = `${5.5 * share}rem`;
@@ -130,7 +137,7 @@ export const age = (p) => [
 ];
 
 /** `sort` is the route's name for a column's order: the more pressing first. */
-export function rankingColumns(plan, positions, withGroup = true) {
+export function rankingColumns(plan, positions, decisions, withGroup = true) {
   const highestRisk = Math.max(...positions.map((p) => p.risk ?? 0));
   const failures = (p) => roughly(p, p.expected_failures, expected);
   return [
@@ -156,13 +163,14 @@ export function rankingColumns(plan, positions, withGroup = true) {
       cell: (p) => [h("strong", roughly(p, p.risk)), p.risk > 0 && bar(p.risk / highestRisk)],
     },
     { title: "Why", minor: true, cell: (p) => [p.alarm && tag("bad", "Alarm"), h("small.why", p.why)] },
-    { title: "Advice", sort: "due", cell: (p) => whatToDo(p, plan) },
+    { title: "Advice", sort: "due", cell: (p) => asDecided(p, plan, overruling(decisions, p)) },
   ].filter(Boolean);
 }
 
 /** The positions that the route's `filters` pick, highest risk first. */
 export async function rankingTable(plan, filters) {
-  const draw = (positions) => table(rankingColumns(plan, positions, filters.group == null), positions);
+  const decisions = await standingDecisions(plan);
+  const draw = (positions) => table(rankingColumns(plan, positions, decisions, filters.group == null), positions);
   const path = `/plans/${plan.id}/ranking`;
   const place = await paged(path, { ...filters, limit: 15 }, draw, downloads("Export", `${path}/export`, filters));
   return [h("p.quiet", riskLegend(plan)), place];

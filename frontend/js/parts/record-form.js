@@ -1,4 +1,4 @@
-import { patch, post, remove } from "../api.js";
+import { get, patch, post, remove } from "../api.js";
 import { attempt, button, card, field, form, h, select } from "../dom.js";
 import { sentenceCase } from "../format.js";
 import { MEANINGS } from "./kinds.js";
@@ -24,6 +24,22 @@ function parsed({ holds, name }, text) {
   return NUMERIC.includes(holds) ? Number(text) : text;
 }
 
+/** A job with no component renews none of them, and an inspection with no finding is no evidence. */
+async function askAboutBlanks({ asset, type, component, finding }) {
+  if (!asset || type === "other") return;
+  const { positions = [] } = await get("/dossier", { asset }).catch(() => ({}));
+  const parts = positions.map(({ ranked }) => ranked.component);
+  const isInspected = positions.some(({ tasks }) => tasks.some((task) => task.failure_mode === "defects"));
+  const lacksPart = !component && parts.length > 0 && parts.every(Boolean) && (type !== "inspection" || isInspected);
+  const doubt =
+    (lacksPart && `${asset} has components (${parts.join(", ")}). With none named, this counts for none of them.`) ||
+    (type === "inspection" &&
+      !finding &&
+      isInspected &&
+      "With no finding (ok or defect), plans leave an inspection out.");
+  if (doubt && !confirm(`${doubt} Save it all the same?`)) throw new Error(`Nothing was saved. ${doubt}`);
+}
+
 /** Adds a record, or with `record` corrects or deletes it. `done(message)` is called afterwards, and on cancelling. */
 export function recordForm(kind, columns, record, done, unchanged) {
   const controls = new Map(columns.map((column) => [column, control(column, record?.[column.name])]));
@@ -38,6 +54,8 @@ export function recordForm(kind, columns, record, done, unchanged) {
     const body = Object.fromEntries(changed.map(([column, input]) => [column.name, parsed(column, input.value)]));
     if (attributes.some(([, input]) => isChanged(input)))
       body.attributes = Object.fromEntries(attributes.map(([name, input]) => [name, input.value]));
+    if (kind === "events" && (!record || ["type", "component", "finding"].some((name) => name in body)))
+      await askAboutBlanks({ ...record, ...body });
     await (record ? patch(`/${kind}/${record.id}`, body, unchanged) : post(`/${kind}`, body));
     if (!record) await done("Added.");
     else if (kind === "assets" && "asset" in body)

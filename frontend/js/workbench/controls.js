@@ -5,6 +5,9 @@ import { kindOf, nameOfChoice } from "./schema.js";
 
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
+/** Stands in a list for a blank cell that was pasted. */
+export const BLANK_MARK = "?";
+
 class FieldError extends Error {
   constructor(field, message) {
     super(`${field}: ${message}`);
@@ -13,6 +16,8 @@ class FieldError extends Error {
 }
 
 function toNumber(text, path) {
+  if (text === BLANK_MARK)
+    throw new FieldError(path, `“${text}” stands for a blank cell: give its number, or take it out`);
   // 1,500 means different things in different places, so commas are refused rather than guessed at.
   if (!NUMBER.test(text)) throw new FieldError(path, `“${text}” is not a number such as 1234.5`);
   return Number(text);
@@ -50,10 +55,10 @@ function tickControl(schema, value) {
     element,
     parse: () => element.checked,
     paste: (pasted) => {
-      const yes = /^(1|true|yes|y|f|failed|failure)$/i.test(pasted);
+      const yes = pasted === "yes";
       element.checked = yes;
       // A word that is neither must be decided by hand, not taken for a no.
-      element.indeterminate = !yes && !/^(0|false|no|n|s|suspended|censored|running)$/i.test(pasted);
+      element.indeterminate = !yes && pasted !== "no";
     },
   };
 }

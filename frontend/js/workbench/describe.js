@@ -43,6 +43,11 @@ function partsOf(value, schema) {
 
 /** Null for what is hidden, blank, or null with no word for that. */
 export function describe(value, schema) {
+  const node = inWordsOrParts(value, schema);
+  return node && { ...node, value };
+}
+
+function inWordsOrParts(value, schema) {
   const label = schema.title ?? "";
   if (schema["x-hidden"]) return null;
   const simple = text(value, schema);
@@ -71,10 +76,12 @@ export function describe(value, schema) {
 /** The parts of a method's whole input or result. */
 export const describeAll = (value, schema) => partsOf(value, resolve(schema));
 
-/** Every figure below the nodes, as [the labels down to it, its text]. */
+/** Every figure below the nodes, as [the labels down to it, its text, its whole value]. */
 export function flatten(nodes, above = []) {
   return nodes.flatMap((node) => {
     const labels = [...above, node.label];
-    return node.text === undefined ? flatten(node.parts ?? node.rows, labels) : [[labels.join(" › "), node.text]];
+    return node.text === undefined
+      ? flatten(node.parts ?? node.rows, labels)
+      : [[labels.join(" › "), node.text, node.value]];
   });
 }

@@ -4,6 +4,7 @@ import { sentenceCase } from "../format.js";
 import { structureEditor } from "../structure/editor.js";
 import { control } from "./controls.js";
 import { partList } from "./part-list.js";
+import { listMaker, readCells, severalCells } from "./paste.js";
 import { fitsInCell, itemsOf, kindOf, propertiesOf, variantsOf } from "./schema.js";
 import { sheet } from "./sheet.js";
 
@@ -35,11 +36,23 @@ function switchable(schema, value, context) {
   return { element, read: (path) => (tick.checked ? inner.read(path) : undefined) };
 }
 
+/** A row or a column of cells takes the place of a list. Gives the place for remarks on that. */
+function takingPastes(list, column) {
+  const place = h("div.stack");
+  list.element.addEventListener("paste", (event) => {
+    const text = severalCells(event);
+    if (text) readCells({ text }, [column], 0, place, ({ rows }) => list.paste(listMaker()(rows.flat())));
+  });
+  return place;
+}
+
 function propertyEditor({ name, schema, required }, value, context) {
   if (fitsInCell(schema)) {
     const inner = control(schema, value, required);
     inner.element.dataset.property = name;
-    return { ...inner, element: labelled(schema, inner) };
+    const element = labelled(schema, inner);
+    if (kindOf(schema) === "numbers") element.append(takingPastes(inner, { name, schema }));
+    return { ...inner, element };
   }
   if (!required) return switchable(schema, value, context);
   const inner = editor(schema, value, context);
@@ -139,7 +152,7 @@ function listEditor(schema, value, context) {
       body,
       h(
         "div.row",
-        button("Add another", () => add()),
+        button("Add another", () => add(), "repeats"),
       ),
     ),
     read: (path) => items.map((item, index) => item.read(`${path}[${index}]`)),

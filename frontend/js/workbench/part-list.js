@@ -57,7 +57,7 @@ export function partList(value, editorOf, namesWanted) {
   }
 
   for (const given of value ?? [undefined]) add(given, !given);
-  const another = button("Add another", () => addAndFocus({ name: missing()[0] }));
+  const another = button("Add another", () => addAndFocus({ name: missing()[0] }), "repeats");
   return {
     element: h("div.stack", body, h("div.row", button("Add all that the structure names", addMissing), another)),
     read: (path) => items.map((item, index) => item.read(`${path}[${index}]`)),

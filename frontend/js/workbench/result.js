@@ -6,6 +6,8 @@ import { describeAll, flatten } from "./describe.js";
 
 const UNITS = { time: "units of time", "money per time": "per unit of time" };
 
+const inDays = (text) => text.replace(/\b(per|each|one|a) unit of time/g, "$1 day").replaceAll("units of time", "days");
+
 const isFigure = (text) => /^[-\d][\d.,e+%-]*$/.test(text);
 
 function rowsTable({ rows }) {
@@ -20,27 +22,32 @@ function rowsTable({ rows }) {
   return table([keyed && { title: "Name", cell: (index) => rows[index].label }, ...columns], [...rows.keys()]);
 }
 
-const facts = (nodes) =>
+const facts = (nodes, worded) =>
   terms(
     "facts",
-    nodes.flatMap((node) => (node.text === undefined ? flatten([node]) : [[node.label, node.text, UNITS[node.unit]]])),
+    nodes.flatMap((node) =>
+      node.text === undefined
+        ? flatten([node]).map((each) => each.slice(0, 2))
+        : [[node.label, node.text, worded(UNITS[node.unit] ?? "")]],
+    ),
   );
 
-function groupCard({ label, parts }) {
+function groupCard({ label, parts }, worded) {
   const others = parts.filter((part) => !part.rows);
   const tables = parts.filter((part) => part.rows).map((part) => [h("h3", part.label), rowsTable(part)]);
-  return card(label, others.length > 0 && facts(others), tables);
+  return card(label, others.length > 0 && facts(others, worded), tables);
 }
 
-export function resultView({ summary, warnings, ...figures }, charts, schema) {
+export function resultView({ summary, warnings, ...figures }, charts, schema, isInDays) {
+  const worded = isInDays ? inDays : String;
   const nodes = describeAll(figures, schema);
   const singles = nodes.filter((node) => node.text !== undefined);
-  const groups = nodes.filter((node) => node.parts).map(groupCard);
+  const groups = nodes.filter((node) => node.parts).map((node) => groupCard(node, worded));
   return [
-    h("p.lead", { role: "status" }, summary),
-    warnings.length > 0 && notice("caution", bullets(warnings)),
-    charts.map((figure) => chart(figure)),
-    h("div.columns", groups, singles.length > 0 && card("Other figures", facts(singles))),
+    h("p.lead", { role: "status" }, worded(summary)),
+    warnings.length > 0 && notice("caution", bullets(warnings.map(worded))),
+    charts.map((figure) => chart(JSON.parse(worded(JSON.stringify(figure))))),
+    h("div.columns", groups, singles.length > 0 && card("Other figures", facts(singles, worded))),
     nodes.filter((node) => node.rows).map((node) => card(node.label, rowsTable(node))),
   ];
 }

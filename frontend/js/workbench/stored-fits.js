@@ -121,6 +121,8 @@ export async function loadStoredFits() {
         const { value, notes } = await sources[target.value].load(outcome, suits);
         if (!suits(value)) throw new Error(`That fit is of a kind that this method does not take (${value[tag]}).`);
         use(value);
+        const detail = { in_days: notes.includes(IN_DAYS), caveats: notes };
+        outcome.dispatchEvent(new CustomEvent("filled", { bubbles: true, detail }));
         fill(outcome, notice("info", bullets(notes)));
       });
     const options = [["", "Fill from a stored fit…"], ...sources.map((source, index) => [String(index), source.label])];

@@ -1,0 +1,83 @@
+// Recording that due work was done, with the finding or the reading that each task needs.
+import { post } from "../api.js";
+import { attempt, button, field, fill, form, h, notice, numberInput, select } from "../dom.js";
+import { counted, positionName, withCurrency } from "../format.js";
+import { taskInWords } from "./due-work.js";
+import { replan } from "./plan.js";
+
+const FINDINGS = [
+  ["", "Choose…"],
+  ["ok", "No defect"],
+  ["defect", "A defect"],
+];
+
+const today = () => new Date(Date.now() - new Date().getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
+
+/** The records that one task leaves, each with its field and what to send. */
+function entriesOf(task, plan) {
+  const position = { asset: task.asset, component: task.component };
+  const entry = (label, input, path, values) => ({
+    element: field(`${positionName(task)}: ${label}`, input),
+    send: (date) => post(path, { ...position, date, ...values(input.value) }),
+  });
+  if (task.work === "renew") {
+    const cost = numberInput({ placeholder: "If known" });
+    const values = (text) => ({ type: "preventive", cost: text ? Number(text) : null });
+    return [entry(withCurrency("renewal cost"), cost, "/events", values)];
+  }
+  if (task.failure_mode !== "wear")
+    return [
+      entry("finding", select({ required: true }, FINDINGS), "/events", (finding) => ({ type: "inspection", finding })),
+    ];
+  return plan.groups[task.group].wear.map(({ measure }) =>
+    entry(measure ?? "reading", numberInput({ required: true, min: null }), "/readings", (text) => ({
+      measure,
+      value: Number(text),
+    })),
+  );
+}
+
+/** `tick(task)` gives a task's box. The `element` is the form for those that are ticked. */
+export function workRecorder(plan) {
+  const element = h("div.stack.recorder");
+  const date = h("input", { type: "date", required: true, value: today(), max: today() });
+  const [chosen, recorded, boxes] = [new Map(), new Set(), new Map()];
+  const keyOf = (task) => JSON.stringify([task.asset, task.component, task.work, task.failure_mode]);
+
+  async function save() {
+    for (const [key, entries] of chosen) {
+      // What has been stored is struck off at once, so that trying again after an error stores nothing twice.
+      while (entries.length) {
+        await entries[0].send(date.value);
+        entries.shift().element.remove();
+      }
+      chosen.delete(key);
+      recorded.add(key);
+      boxes.get(key).disabled = true;
+    }
+    const progress = h("div.stack");
+    const again = () =>
+      attempt(progress, async () => {
+        await replan(progress, plan);
+        location.reload();
+      });
+    const said = `Recorded: ${counted(recorded.size, "task")}. The next plan takes that in.`;
+    fill(element, notice("good", h("div.row", said, button("Plan again now", again))), progress);
+  }
+
+  function tick(task) {
+    const key = keyOf(task);
+    const onchange = ({ target }) => {
+      if (target.checked) chosen.set(key, entriesOf(task, plan));
+      else chosen.delete(key);
+      const fields = [field("Done on", date), [...chosen.values()].flat().map((each) => each.element)];
+      fill(element, chosen.size > 0 && form(h("div.fields", fields), "Record as done", save));
+    };
+    const label = `Done: ${taskInWords(task)[0].toLowerCase()}, ${positionName(task)}`;
+    const state = { checked: chosen.has(key) || recorded.has(key), disabled: recorded.has(key) };
+    boxes.set(key, h("input", { type: "checkbox", "aria-label": label, onchange, ...state }));
+    return boxes.get(key);
+  }
+
+  return { element, tick };
+}
