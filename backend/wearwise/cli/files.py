@@ -8,7 +8,7 @@ from typing import IO
 
 from wearwise.cli.output import harmless
 from wearwise.common.errors import InputError, WearwiseError
-from wearwise.common.wording import counted, some
+from wearwise.common.wording import counted, date_in_words, some
 from wearwise.domain.kinds import Kind
 from wearwise.ingest.intake import take_in
 from wearwise.ingest.ledger import MemoryLedger
@@ -52,7 +52,7 @@ class Files:
         remarks = [*report.notes]
         self.warnings += [f"{path.name}: {warning}" for warning in report.warnings]
         if report.first_date and report.last_date:
-            first, last = (f"{day.day} {day:%B %Y}" for day in (report.first_date, report.last_date))
+            first, last = date_in_words(report.first_date), date_in_words(report.last_date)
             remarks.append(f"As read, its dates run from {first} to {last}.")
         if report.skipped:
             self.warnings.append(f"{path.name}: {counted(report.skipped, 'bad row')} left out. {report.problems[0]}")

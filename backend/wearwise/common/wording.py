@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from datetime import date
 
 
 def figure(value: float, digits: int = 3) -> str:
@@ -55,3 +56,8 @@ def chance(probability: float) -> str:
 def listed(words: Sequence[str], conjunction: str = "and") -> str:
     """Such as "a, b and c"."""
     return words[0] if len(words) == 1 else f"{', '.join(words[:-1])} {conjunction} {words[-1]}"
+
+
+def date_in_words(day: date) -> str:
+    """As in 4 March 2026, which cannot be read with day and month swapped."""
+    return f"{day.day} {day:%B %Y}"

@@ -6,6 +6,7 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 from wearwise.common.errors import InputError
+from wearwise.common.wording import date_in_words
 
 
 class _Ambiguity(NamedTuple):
@@ -107,4 +108,4 @@ class Convention:
 
 
 def _spelt_out(meaning: Any) -> str:
-    return f"{meaning:.15g}" if isinstance(meaning, float) else f"{meaning.day} {meaning:%B %Y}"
+    return f"{meaning:.15g}" if isinstance(meaning, float) else date_in_words(meaning)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from datetime import date, datetime
 
 from wearwise.common.errors import InputError
+from wearwise.common.wording import date_in_words
 from wearwise.ingest.dates import ORDERS, bare_year, is_serial
 from wearwise.ingest.numbers import number_meanings
 
@@ -60,7 +61,7 @@ class DateColumn:
         chance = _SHARE_OF_EARLY_DAYS**self._converted * (1 - _SHARE_OF_EARLY_DAYS) ** self._as_text[True]
         if swapped is None and chance < _TOO_UNLIKELY:
             text, moment = self._example
-            as_written, turned = (f"{day.day} {day:%B %Y}" for day in (moment, turned_round(moment)))
+            as_written, turned = date_in_words(moment), date_in_words(turned_round(moment))
             raise InputError(
                 f'In the column "{self._heading}", every date after the 12th of a month is written one way, and every '
                 f"other date another. A spreadsheet seems to have swapped day and month in those, so {text} stands "

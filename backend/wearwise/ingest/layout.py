@@ -17,7 +17,8 @@ from wearwise.ingest.vocabulary import squashed, without_unit
 REJECT_HEADINGS = ("Rejected row", "Why rejected")
 """What a file of rejected rows has beside the original columns."""
 _OFTEN_REPEATED = ("description", "name")
-_AIDS_OF_OURS = ("status_text", "due", "finished", "parent")
+AIDS_OF_OURS = ("status_text", "due", "finished", "parent")
+"""Those of our columns for events that are found whatever a mapping says of the others."""
 
 
 @dataclass
@@ -42,7 +43,7 @@ class Layout:
     @property
     def columns(self) -> dict[str, str]:
         """From our column names to the headings that are read for them."""
-        shown = {name: position for name, position in self.aids.items() if name in _AIDS_OF_OURS}
+        shown = {name: position for name, position in self.aids.items() if name in AIDS_OF_OURS}
         return {name: self.headings[position] for name, position in (shown | self.positions).items()}
 
     @property
@@ -149,7 +150,7 @@ def find_layout(kind: Kind, mapping: KindMapping, headings: list[str]) -> Layout
     layout = Layout(kind, numbered(headings), defaults=dict(mapping.defaults))
     for name, heading in mapping.columns.items():
         if heading is not None:
-            placed = layout.aids if kind == "events" and name in _AIDS_OF_OURS else layout.positions
+            placed = layout.aids if kind == "events" and name in AIDS_OF_OURS else layout.positions
             placed[name] = layout.position_of(heading, f"the mapping gives for {name}")
     _take_erpnext_ids(layout, mapping)
     _take_our_names(layout, mapping)
@@ -184,7 +185,7 @@ def _plain(kind: Kind, heading: str) -> str:
 def _take_our_names(layout: Layout, mapping: KindMapping) -> None:
     # A mapping that lists both columns and attributes has said what it wants: a foreign "CRITICALITY" is not ours.
     spelt_out = bool(mapping.columns) and mapping.attributes is not None
-    later = ("status", *_AIDS_OF_OURS) if layout.kind == "events" else ()
+    later = ("status", *AIDS_OF_OURS) if layout.kind == "events" else ()
     spare = {loosely(layout.headings[index]) for index in layout.spare}
     for column in COLUMNS[layout.kind]:
         wanted = column.required or not spelt_out or column.name in layout.headings

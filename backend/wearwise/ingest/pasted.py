@@ -25,7 +25,7 @@ from wearwise.ingest.vocabulary import squashed, without_unit
 
 MOST_ROWS = 20_000
 _NUMERIC, _LISTS = ("number", "numbers"), ("numbers", "words")
-_OF_A_LIFE = ("time", "failed", "count", "entry", "failed_after", "mode")
+_LIFE_TABLE_COLUMNS = ("time", "failed", "count", "entry", "failed_after", "mode")
 _Grid = list[list[Cell | None]]
 
 
@@ -73,7 +73,7 @@ def read_dropped(content: bytes, columns: Sequence[FormColumn]) -> PastedTable:
 
 
 def _is_life_table(columns: Sequence[FormColumn]) -> bool:
-    return {"time", "failed", "count"} <= {column.name for column in columns} <= {*_OF_A_LIFE}
+    return {"time", "failed", "count"} <= {column.name for column in columns} <= {*_LIFE_TABLE_COLUMNS}
 
 
 def _is_named(column: FormColumn, heading: str) -> bool:

@@ -13,7 +13,7 @@ from wearwise.domain.kinds import KINDS, Kind, required_columns
 from wearwise.ingest import vocabulary as known
 from wearwise.ingest.cells import Fault
 from wearwise.ingest.formats.detection import open_table
-from wearwise.ingest.layout import Layout, find_layout
+from wearwise.ingest.layout import AIDS_OF_OURS, Layout, find_layout
 from wearwise.ingest.mapping import KindMapping
 from wearwise.ingest.profiles import Profile, profiles_of
 from wearwise.ingest.reader import ReadFile, read_file
@@ -21,8 +21,6 @@ from wearwise.ingest.search import kind_of, sought_for
 from wearwise.ingest.statuses import OPEN, STARTED, UNKNOWN
 from wearwise.ingest.suggestions import suggest_columns, suggest_criticality, suggest_type
 
-# Found whatever a mapping says of the other columns.
-_AIDS = ("status_text", "due", "finished", "parent")
 _TYPES_BY_NAME = {"failure": "fail|breakdown", "repair": "repair|outage|break", "preventive": "maint|preventive"}
 _MOST_SHARE_REJECTED = 0.01
 
@@ -109,7 +107,7 @@ def _settle_columns(
     guessed = suggest_columns(layout, profiles, unread=unread, register=register)
     # Naming a column would keep the others that bear on it from being read, and a life table's all do.
     found = {name: heading for name, heading in layout.columns.items() if not layout.others.get(name)}
-    found = {} if layout.kind == "lifetimes" else {name: own for name, own in found.items() if name not in _AIDS}
+    found = {} if layout.kind == "lifetimes" else {name: own for name, own in found.items() if name not in AIDS_OF_OURS}
     if defaults := dict(layout.defaults):
         proposal.mapping["defaults"] = defaults
     if "type" in layout.missing and "type" not in guessed:

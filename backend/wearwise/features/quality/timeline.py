@@ -29,9 +29,9 @@ def stray_date(evidence: QualityEvidence) -> CheckResult:
 
     def fault(entry: Entry) -> Cause:
         day = entry.event.date.date()
-        years, side = max((days[0] - day, "before"), (day - days[-1], "after"))
+        distance, side = max((days[0] - day, "before"), (day - days[-1], "after"))
         span = f"the rest, which run from {days[0]} to {days[-1]}"
-        return years.days > 0 and f"{figure(years.days / 365.25, 2)} years {side} {span}"
+        return distance.days > 0 and f"{figure(distance.days / 365.25, 2)} years {side} {span}"
 
     return judge_events((entry for entry in evidence.entries if entry.event.date.date() <= evidence.today), fault)
 

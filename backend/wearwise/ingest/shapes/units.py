@@ -37,11 +37,15 @@ class Units:
                 unit = beside if beside in currencies else currencies[0]
             elif (column.holds == "hours" or name in _MEASURED) and layout.is_unit(beside):
                 unit = beside
-            elif column.holds == "hours" and not unit_in_heading(layout.headings[position]) and _loose_units(layout):
-                (unit,), self._is_guessed = _loose_units(layout), True
+            elif column.holds != "hours":
+                continue
+            elif hours := unit_in_heading(layout.headings[position]):
+                if hours != 1:
+                    self._by_heading[name] = hours
+                continue
+            elif elsewhere := _loose_units(layout):
+                unit, self._is_guessed = elsewhere[0], True
             else:
-                if column.holds == "hours" and (hours := unit_in_heading(layout.headings[position])) not in (None, 1):
-                    self._by_heading[name] = hours or 1
                 continue
             self._columns[name] = column
             layout.aids[f"unit:{name}"] = unit
