@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 
 GroupKey = tuple[str, str]
 
@@ -20,8 +20,17 @@ def bare_number(text: str) -> str:
     return digits.lstrip("0") or "0"
 
 
+def bare_numbers(texts: Sequence[str]) -> Sequence[str]:
+    """`bare_number` of each. It is quick where all are bare already, as most systems' order numbers are."""
+    if "".join(texts).isdigit() and " 0" not in " " + " ".join(texts):
+        return texts
+    return list(map(bare_number, texts))
+
+
 def folded(name: str) -> str:
     """The name in lower case, without full-width forms or extra spaces."""
+    if name.isascii() and " " not in name and name.isprintable():
+        return name.lower()
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 

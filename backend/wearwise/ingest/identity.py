@@ -7,7 +7,7 @@ import hashlib
 import io
 from array import array
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import datetime
 from functools import lru_cache
 from itertools import repeat
@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wearwise.domain.asset_ids import bare_id, bare_number
+from wearwise.domain.asset_ids import bare_id, bare_number, bare_numbers
 from wearwise.domain.kinds import KINDS, Kind, stored_columns
 from wearwise.ingest.batch import Batch, indices_of
 
@@ -82,9 +82,15 @@ def _identities(kind: Kind, batch: Batch) -> list[str]:
 def _by_reference(batch: Batch) -> list[str]:
     parts = [f"component\0{component}\0" if component else "" for component in batch.column("component")]
     return [
-        f"asset\0{asset}\0{part}reference\0{reference and bare_number(reference)}"
-        for asset, part, reference in zip(batch.column("asset"), parts, batch.column("reference"), strict=True)
+        f"asset\0{asset}\0{part}reference\0{number}"
+        for asset, part, number in zip(batch.column("asset"), parts, order_numbers(batch), strict=True)
     ]
+
+
+def order_numbers(batch: Batch) -> Sequence[str]:
+    """Each record's order number in its bare form, and "" where it has none."""
+    references = batch.column("reference")
+    return bare_numbers([reference or "" for reference in references]) if any(references) else [""] * len(batch)
 
 
 def _by_content(kind: Kind, batch: Batch) -> list[str]:
@@ -122,10 +128,10 @@ class Identities:
         batch = batch.without(self._without)
         assets = map(self._bare_id, batch.column("asset"))
         marks: Iterable[object] = zip(repeat(None, len(batch)), *map(batch.column, self._rough_names), strict=True)
-        if any(references := batch.column("reference")):
-            marks = [
-                bare_number(reference) if reference else mark for reference, mark in zip(references, marks, strict=True)
-            ]
+        if all(batch.column("reference")):
+            marks = order_numbers(batch)
+        elif any(batch.column("reference")):
+            marks = [number or mark for number, mark in zip(order_numbers(batch), marks, strict=True)]
         self._hashes.extend(map(hash, zip(assets, marks, strict=True)))
 
     def restart(self) -> None:

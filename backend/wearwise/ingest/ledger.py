@@ -10,6 +10,7 @@ from wearwise.domain.kinds import KINDS, Kind
 from wearwise.domain.records import COLUMN_NAMES
 from wearwise.ingest.batch import Batch
 from wearwise.ingest.described import Description
+from wearwise.ingest.tallies import Tallies
 
 Held = Mapping[str, Any]
 """A stored record by column name, with its `key`."""
@@ -56,6 +57,10 @@ class Ledger(Protocol):
 
     def has_any(self, kind: Kind) -> bool:
         """Whether any record of this kind is stored, or was deleted by hand."""
+
+    def could_hold(self, kind: Kind, file: Tallies) -> bool:
+        """False only if no stored record can be a row of this file with other values. See `ingest.resent`."""
+        return self.has_any(kind)
 
     def numbered(self, references: Collection[str] | None) -> Iterable[tuple[str, str]]:
         """The key and the reference of the events that have one: at least of those with one of these, if given."""

@@ -101,7 +101,8 @@ class ReadFile:
     def read(self, progress: Progress) -> None:
         """Makes both passes over the table, reporting progress from 0 to 1."""
         with ExitStack() as scratch:
-            screened: Spool[tuple[Batch, list[tuple[int, str]], float]] = Spool(scratch_file(scratch))
+            screened: Spool[tuple[Batch, list[tuple[int, str]], float]]
+            screened = Spool(scratch_file(scratch), has_repeats=False)
             for block, broken, last_row in self._screen.batches():
                 placed = {name: at for name, (at, _) in self.shape.sources.items() if at is not None}
                 cells = Batch(block.numbers, {name: block.columns[at] for name, at in placed.items()})

@@ -9,16 +9,16 @@ from array import array
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cache, partial
-from itertools import compress, islice
+from itertools import chain, compress, islice
 from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wearwise.domain.asset_ids import bare_number
+from wearwise.domain.asset_ids import bare_number, bare_numbers
 from wearwise.domain.kinds import Kind
-from wearwise.ingest.batch import Batch
-from wearwise.ingest.identity import CONTENT
+from wearwise.ingest.batch import Batch, indices_of
+from wearwise.ingest.identity import CONTENT, order_numbers
 from wearwise.ingest.ledger import Held, Ledger
 from wearwise.ingest.shapes.base import Record
 from wearwise.ingest.spool import Spool
@@ -27,6 +27,8 @@ _MOST_NUMBERS_SOUGHT = 50_000
 _AT_ONCE = 20_000
 _AMOUNTS = ("cost", "downtime_hours")
 _OF_AN_OPEN_ORDER = ("type", "component", "description", "due")
+_Sightings = tuple[Sequence[str], Sequence[Hashable]]
+"""The keys of some stored records, and a mark of each."""
 
 
 class Resent:
@@ -59,7 +61,7 @@ class Resent:
         self._batches.add(batch)
         references = batch.column("reference")
         self._has_unnumbered |= not all(references)
-        self._numbers.extend(map(hash, map(bare_number, filter(None, references))))
+        self._numbers.extend(map(hash, filter(None, order_numbers(batch))))
         if self._references is not None:
             self._references.update(filter(None, references))
             self._references = self._references if len(self._references) <= _MOST_NUMBERS_SOUGHT else None
@@ -73,11 +75,10 @@ class Resent:
         taken: set[str] = set()
         for batch in self._batches:
             found: dict[int, Held] = {}
-            keys_of = {
-                place: keys
-                for place, marks in enumerate(zip(*_marks(batch), strict=True) if index else ())
-                if (keys := [key for mark in marks for key in index.get(mark, ())])
-            }
+            keys_of: dict[int, list[str]] = defaultdict(list)
+            for marks in _marks(batch) if index else ():
+                for place in indices_of(map(index.__contains__, marks)):
+                    keys_of[place] += index[marks[place]]
             stored = self._ledger.find(self._kind, {key for keys in keys_of.values() for key in keys} - taken)
             for place, record in batch.records_at(keys_of).items():
                 free = [stored[key] for key in dict.fromkeys(keys_of[place]) if key not in taken and key in stored]
@@ -107,25 +108,28 @@ class Resent:
             return np.sort(np.array(hashes, dtype=np.int64))
 
         for sightings, wanted in ((self._by_number(), numbers), (self._by_place(), places)):
-            while part := list(islice(sightings, _AT_ONCE)):
-                part = list(compress(part, _is_in([hash(mark) for _, mark in part], wanted())))
-                for key, mark in compress(part, ~_is_in([hash(key) for key, _ in part], claimed)):
-                    index[mark].append(key)
+            for keys, marks in sightings:
+                shared = np.flatnonzero(_is_in(marks, wanted())).tolist()
+                for place in compress(shared, ~_is_in([keys[each] for each in shared], claimed)):
+                    index[marks[place]].append(keys[place])
         return dict(index)
 
-    def _by_number(self) -> Iterator[tuple[str, Hashable]]:
+    def _by_number(self) -> Iterator[_Sightings]:
         if self._numbers:
-            yield from ((key, bare_number(reference)) for key, reference in self._ledger.numbered(self._references))
+            for keys, references in _by_column(self._ledger.numbered(self._references)):
+                yield keys, bare_numbers(references)
 
-    def _by_place(self) -> Iterator[tuple[str, Hashable]]:
+    def _by_place(self) -> Iterator[_Sightings]:
         ledger, kind = self._ledger, self._kind
+        sources: list[Iterable[Sequence[Any]]] = []
         if self._dates:
-            dated = ledger.dated(kind, self._assets, *self._dates, numbered_too=self._has_unnumbered)
-            yield from ((key, (asset, date)) for key, asset, date in dated)
+            sources.append(ledger.dated(kind, self._assets, *self._dates, numbered_too=self._has_unnumbered))
         if self._has_unnumbered:
-            yield from ((key, (own["asset"], own["date"])) for key, own in self._as_imported.items())
+            sources.append((key, own["asset"], own["date"]) for key, own in self._as_imported.items())
         if self._has_unnumbered and kind == "events":
-            yield from ((key, (asset,)) for key, asset in ledger.open_and_unnumbered())
+            sources.append(ledger.open_and_unnumbered())
+        for keys, *columns in chain.from_iterable(map(_by_column, sources)):
+            yield keys, list(zip(*columns, strict=True))
 
     def _is_same(self, record: Record, held: Held) -> bool:
         is_same_list = held.get("import_id") in self._imports - {None}
@@ -144,16 +148,23 @@ class Resent:
         return _agree(record, held, [name for name in CONTENT[self._kind] if not (is_same_list and name in _AMOUNTS)])
 
 
-def _marks(batch: Batch) -> list[Iterable[Hashable]]:
+def _marks(batch: Batch) -> list[Sequence[Hashable]]:
     """For each row, what a stored record must share with it: its number, its asset and date, or its asset alone."""
-    assets, references = batch.column("asset"), batch.column("reference")
-    numbers = (reference and bare_number(reference) for reference in references)
-    return [numbers, zip(assets, batch.column("date"), strict=True), zip(assets, strict=True)]
+    assets = batch.column("asset")
+    return [order_numbers(batch), list(zip(assets, batch.column("date"), strict=True)), list(zip(assets, strict=True))]
 
 
-def _is_in(hashes: Sequence[int], ordered: NDArray[np.int64]) -> NDArray[np.bool_]:
+def _by_column(rows: Iterable[Sequence[Any]]) -> Iterator[list[Sequence[Any]]]:
+    rest = iter(rows)
+    while part := list(islice(rest, _AT_ONCE)):
+        yield list(zip(*part, strict=True))
+
+
+def _is_in(values: Sequence[Hashable], ordered: NDArray[np.int64]) -> NDArray[np.bool_]:
+    """Whether each value's hash is among the `ordered` ones."""
     if not len(ordered):
-        return np.zeros(len(hashes), bool)
+        return np.zeros(len(values), bool)
+    hashes = np.fromiter(map(hash, values), np.int64, len(values))
     return np.asarray(ordered[np.minimum(np.searchsorted(ordered, hashes), len(ordered) - 1)] == hashes)
 
 

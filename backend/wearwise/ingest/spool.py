@@ -14,14 +14,18 @@ _Item = TypeVar("_Item")
 class Spool(Generic[_Item]):
     """Items in a private temporary file. Only what this program has written there is ever unpickled."""
 
-    def __init__(self, file: IO[bytes]) -> None:
-        self._file = file
+    def __init__(self, file: IO[bytes], *, has_repeats: bool = True) -> None:
+        """Without `has_repeats`, an object that stands twice in an item is written twice."""
+        self._file, self._has_repeats = file, has_repeats
         self._starts: list[int] = []
 
     def add(self, item: _Item) -> None:
         """Appends an item to the file."""
         self._starts.append(self._file.seek(0, io.SEEK_END))
-        pickle.dump(item, self._file, pickle.HIGHEST_PROTOCOL)
+        pickler = pickle.Pickler(self._file, pickle.HIGHEST_PROTOCOL)
+        # Looking out for repeated objects takes most of the time where nearly all of them differ.
+        pickler.fast = not self._has_repeats
+        pickler.dump(item)
 
     def __iter__(self) -> Iterator[_Item]:
         for start in self._starts:

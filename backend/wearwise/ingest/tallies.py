@@ -1,10 +1,12 @@
-"""What is noticed of a file's good records as a whole: the span of their dates, and free text among components."""
+"""What is noticed of a file's good records as a whole: their dates, their order numbers and their components."""
 
 from collections import Counter
 from datetime import date, datetime
+from itertools import chain, repeat
 
 from wearwise.common.wording import counted
 from wearwise.ingest.batch import Batch
+from wearwise.ingest.identity import order_numbers
 
 _MOST_COMPONENTS_COUNTED = 20_000
 _FEW_COMPONENTS, _MANY_COMPONENTS, _TOO_MANY_COMPONENTS = 15, 50, 300
@@ -18,6 +20,9 @@ class Tallies:
     def __init__(self) -> None:
         self.first_date: date | None = None
         self.last_date: date | None = None
+        self.number_range: tuple[str, str] | None = None
+        """The first and the last order number in the order of text, without leading zeros."""
+        self.has_unnumbered = False
         self._components: Counter[str] = Counter()
 
     def add(self, batch: Batch) -> None:
@@ -26,6 +31,12 @@ class Tallies:
         if days:
             first, last = min(days).date(), max(days).date()
             self.first_date, self.last_date = min(self.first_date or first, first), max(self.last_date or last, last)
+        references = batch.column("reference")
+        self.has_unnumbered |= not all(references)
+        if any(references):
+            forms = filter(None, chain(references, order_numbers(batch)))
+            numbers = [*map(str.lstrip, forms, repeat("0")), *(self.number_range or ())]
+            self.number_range = min(numbers), max(numbers)
         if (
             "component" in batch.columns
             and "asset" in batch.columns

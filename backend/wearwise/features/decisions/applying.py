@@ -45,7 +45,7 @@ def make_plan(job: Job) -> Save:
             decisions = standing(session)
             _follow_renamed_assets(session, decisions)
             apply(StoredPlan(session, run, made.summary), decisions, {decision.group for decision in decisions})
-            if len(proposed.rows) > _MANY_TASKS:
+            if proposed.row_count > _MANY_TASKS:
                 refresh_statistics(session, due_work.TABLE, "run_id", "rank", "work", "due")
         feed.note(session, "plans", "added", [run.number])
         return RunOutcome(result, records_version=made.records_version)

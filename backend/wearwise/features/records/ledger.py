@@ -1,13 +1,13 @@
 """The database as the ledger that files are taken into."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, time
 from functools import cache, partial
 from itertools import chain, repeat
 from operator import itemgetter
 from typing import IO, Any
 
-from sqlalchemy import Executable, func, select
+from sqlalchemy import ColumnElement, Executable, false, func, or_, select
 from sqlalchemy.orm import Session
 from typing_extensions import override
 
@@ -17,10 +17,12 @@ from wearwise.features.records import aliases, deletions, sources
 from wearwise.features.records.service import last_change, overwrite
 from wearwise.features.records.tables import RecordSource, StoredAsset, StoredEvent, StoredRecord, table_of
 from wearwise.infra.storage.bulk import Insertion, among, among_unindexed, insertion_by_column, is_blank
+from wearwise.infra.storage.database import is_postgres
 from wearwise.ingest.batch import Batch
 from wearwise.ingest.described import Description
 from wearwise.ingest.ledger import Alias, Amendment, Held, Ledger, Order
 from wearwise.ingest.spool import Spool
+from wearwise.ingest.tallies import Tallies
 
 _SOURCES = RecordSource.metadata.tables[RecordSource.__tablename__]
 # For more, going through the whole table is quicker than through the index of assets.
@@ -46,6 +48,24 @@ class StoredLedger(Ledger):
     @override
     def has_any(self, kind: Kind) -> bool:
         return self._session.scalar(select(table_of(kind).c.id).limit(1)) is not None or bool(self._deleted(kind))
+
+    @override
+    def could_hold(self, kind: Kind, file: Tallies) -> bool:
+        table, is_event = table_of(kind), kind == "events"
+        signs: list[ColumnElement[bool]] = []
+        if file.number_range:
+            number = func.ltrim(table.c.reference, "0")
+            signs.append((number.collate("C") if is_postgres(self._session) else number).between(*file.number_range))
+        if file.first_date and file.last_date:
+            days = datetime.combine(file.first_date, time.min), datetime.combine(file.last_date, time.max)
+            is_dated = table.c.date.between(*days)
+            signs.append(is_dated & table.c.reference.is_(None) if is_event and not file.has_unnumbered else is_dated)
+        if file.has_unnumbered:
+            signs.append(table.c.corrected.is_not(None))
+        if file.has_unnumbered and is_event:
+            signs.append((table.c.status == "open") & table.c.reference.is_(None))
+        query = select(table.c.id).where(or_(false(), *signs)).limit(1)
+        return bool(self._deleted(kind)) or self._session.scalar(query) is not None
 
     @override
     def numbered(self, references: Collection[str] | None) -> Iterable[tuple[str, str]]:
@@ -80,7 +100,8 @@ class StoredLedger(Ledger):
         return filter(None, sources.replayed(self._session, kind, records, lambda source: not source.is_correction))
 
     def _streamed(self, query: Executable) -> Iterator[Any]:
-        yield from self._session.execute(query.execution_options(yield_per=5000))
+        rows = self._session.connection().execute(query.execution_options(yield_per=5000))
+        return chain.from_iterable(rows.partitions())
 
     @override
     def register(self) -> Mapping[str, tuple[Any, Any]]:
@@ -89,7 +110,7 @@ class StoredLedger(Ledger):
 
     @override
     def asset_ids(self, kind: Kind) -> Collection[str]:
-        return set(self._session.scalars(select(table_of(kind).c.asset).distinct()))
+        return set(self._session.scalars(select(table_of(kind).c.asset).distinct()).all())
 
     @override
     def orders(self, *, only_notified: bool) -> Iterable[Order]:
@@ -132,7 +153,7 @@ class PendingLedger(StoredLedger):
     def __init__(self, session: Session, *, import_id: str, spool_file: IO[bytes]) -> None:
         super().__init__(session)
         self._import_id = import_id
-        self._pending: Spool[tuple[Kind, list[Insertion], list[Held]]] = Spool(spool_file)
+        self._pending: Spool[tuple[Kind, list[Insertion], list[Held]]] = Spool(spool_file, has_repeats=False)
         self._last_change = last_change(session)
         self.changes_records = False
 

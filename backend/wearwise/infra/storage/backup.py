@@ -144,9 +144,8 @@ def _copy_rows(source: Session, target: Session, origin: Table, destination: Tab
     quote = target.get_bind().dialect.identifier_preparer.quote
     for rows in result.partitions():
         if is_postgres(target):
-            Insertion(f"{quote(origin.name)} ({', '.join(map(quote, origin.c.keys()))})", [*map(tuple, rows)]).execute(
-                target
-            )
+            names = ", ".join(map(quote, origin.c.keys()))
+            Insertion(f"{quote(origin.name)} ({names})", [*zip(*rows, strict=True)]).execute(target)
         else:
             target.connection().execute(insert(untyped), [row._asdict() for row in rows])
         count += len(rows)

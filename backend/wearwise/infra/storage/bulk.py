@@ -4,7 +4,6 @@ import json
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 from functools import lru_cache
-from itertools import chain
 from typing import Any, NamedTuple
 
 from pydantic_core import to_json
@@ -24,23 +23,30 @@ class Encoded(NamedTuple):
 
 
 class Insertion(NamedTuple):
-    """Rows as the driver takes them. They can be made ready, and put aside, before a transaction begins."""
+    """Values as the driver takes them. They can be made ready, and put aside, before a transaction begins."""
 
     target: str
-    rows: list[tuple[Any, ...]]
+    columns: Sequence[Sequence[Any]]
     shared: tuple[Any, ...] = ()
-    """Values for the first columns of `target`, which are the same in all rows and which `rows` leave out."""
+    """Values for the first columns of `target`, which are the same in all rows and which `columns` leave out."""
+
+    @property
+    def row_count(self) -> int:
+        """How many rows it inserts."""
+        return len(self.columns[0]) if self.columns else 0
 
     def execute(self, session: Session) -> None:
         """Insert the rows in the session's transaction: by COPY on PostgreSQL, and in batches on SQLite."""
-        if self.rows:
+        if self.row_count:
             connection = session.connection()
             (self._insert if connection.dialect.name == "sqlite" else self._copy)(connection)
 
     def _insert(self, connection: Connection) -> None:
         connection.exec_driver_sql(f"PRAGMA cache_size = -{_SQLITE_CACHE_KIB}")
-        width = len(self.rows[0])
-        values = list(chain.from_iterable(self.rows))
+        width = len(self.columns)
+        values: list[Any] = [None] * (width * self.row_count)
+        for place, column in enumerate(self.columns):
+            values[place::width] = column
         step = width * _SQLITE_ROWS_IN_A_STATEMENT
         whole = len(values) - len(values) % step
         for size, starts in ((step, range(0, whole, step)), (width, range(whole, len(values), width))):
@@ -52,7 +58,7 @@ class Insertion(NamedTuple):
     def _copy(self, connection: Connection) -> None:
         driver: Any = connection.connection.driver_connection
         with driver.cursor() as cursor, cursor.copy(f"COPY {self.target} FROM STDIN") as copy:
-            for row in map(self.shared.__add__, self.rows):
+            for row in map(self.shared.__add__, zip(*self.columns, strict=True)):
                 copy.write_row(row)
 
 
@@ -82,7 +88,7 @@ def insertion_by_column(
     quote = dialect.identifier_preparer.quote
     return Insertion(
         f"{quote(table.name)} ({', '.join(map(quote, [*shared, *filled]))})",
-        list(zip(*(encoded(name, values) for name, values in filled.items()), strict=True)),
+        [encoded(name, values) for name, values in filled.items()],
         tuple(encoded(name, [value])[0] for name, value in shared.items()),
     )
 
