@@ -91,3 +91,7 @@ def test_every_change_goes_through_the_audit_log_and_every_post_takes_a_key(app)
     for route in changing:
         wanted = _keyed if "POST" in route.methods and route.name != "sign_out" else _plain
         assert route.name in (*SIGNING_IN, *CHANGING_NOTHING) or wanted in needs(route.dependant), route.name
+
+
+def test_no_released_component_has_lost_its_name_to_a_new_class(app):
+    assert load(API)["components"]["schemas"].keys() - app.openapi()["components"]["schemas"].keys() == set()

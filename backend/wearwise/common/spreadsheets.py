@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import re
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time
@@ -16,6 +17,20 @@ _MOST_SHEET_ROWS, _MOST_SHEET_COLUMNS, _LONGEST_SHEET_TEXT = 1_048_576, 16_384, 
 # Spreadsheets disagree on the days before this one.
 _FIRST_SHEET_DAY = date(1900, 3, 1)
 _LOOKS_GUARDED = re.compile(r"'+([-=+@].*|\d+)|=\"[^\"]*\"", re.DOTALL)
+
+
+def rounded(rows: Rows, digits: int = 4) -> Rows:
+    """A table of estimates, each to so many significant digits but with all its whole ones.
+
+    Amounts of money that were given keep their cents: a number with at most two decimals stays as it is.
+    """
+
+    def cell(value: object) -> object:
+        if not isinstance(value, float) or not math.isfinite(value) or round(value, 2) == value:
+            return value
+        return float(round(value)) if abs(value) >= 10**digits else float(f"{value:.{digits}g}")
+
+    return ([cell(value) for value in row] for row in rows)
 
 
 def csv_text(rows: Rows) -> str:

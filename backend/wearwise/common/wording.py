@@ -25,6 +25,11 @@ def counted(count: float, noun: str, plural: str = "") -> str:
     return f"{figure(count)} {noun if count == 1 else plural or noun + 's'}"
 
 
+def times(factor: float) -> str:
+    """A factor of 2 or more in round figures: "2.5 times", "7 times", "120 times"."""
+    return f"{figure(round(2 * factor) / 2 if factor < 3 else round(float(f'{factor:.2g}')))} times"
+
+
 def span(days: float) -> str:
     """A length of time in round figures, in the unit that suits it: "45 days", "14 months", "6.5 years"."""
     if days < 2:

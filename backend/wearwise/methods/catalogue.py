@@ -1,10 +1,11 @@
 """Every topic and method, in the order in which a planner meets them."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 from wearwise.common.errors import InputError
 from wearwise.methods.condition.topic import TOPIC as CONDITION
 from wearwise.methods.fitting.topic import TOPIC as FITTING
+from wearwise.methods.guide import EVERYDAY, LEADS_TO, VARIANT_OF
 from wearwise.methods.inspection.topic import TOPIC as INSPECTION
 from wearwise.methods.judgement.topic import TOPIC as JUDGEMENT
 from wearwise.methods.machines.topic import TOPIC as MACHINES
@@ -19,6 +20,8 @@ from wearwise.methods.systems.topic import TOPIC as SYSTEMS
 from wearwise.methods.warranties_and_spares.topic import TOPIC as WARRANTIES_AND_SPARES
 from wearwise.methods.wear.topic import TOPIC as WEAR
 from wearwise.specs.declaration import Method, MethodDetail, MethodListing
+
+_Entry = TypeVar("_Entry", bound=MethodListing)
 
 TOPICS = (
     FITTING,
@@ -50,9 +53,16 @@ def find_method(name: object) -> Method[Any, Any]:
 
 def method_listings() -> list[MethodListing]:
     """Every method's entry in the catalogue, topic by topic."""
-    return [method.listing(topic.title) for topic in TOPICS for method in topic.methods]
+    return [_guided(method.listing(topic.title)) for topic in TOPICS for method in topic.methods]
 
 
 def method_detail(name: str) -> MethodDetail:
     """The entry of one of `METHODS`, with the schemas of its input and its result."""
-    return METHODS[name].detail(_TOPIC_TITLES[name])
+    return _guided(METHODS[name].detail(_TOPIC_TITLES[name]))
+
+
+def _guided(entry: _Entry) -> _Entry:
+    added: dict[str, Any] = {"variant_of": VARIANT_OF.get(entry.name), "leads_to": list(LEADS_TO.get(entry.name, ()))}
+    if everyday := EVERYDAY.get(entry.name):
+        added |= {"usual_name": everyday.usual_name, "keywords": list(everyday.keywords)}
+    return entry.model_copy(update=added)

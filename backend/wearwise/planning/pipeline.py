@@ -18,6 +18,8 @@ from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.failure_models.fitting.hazards import pool_priors
 from wearwise.planning.grouping import GroupedRecords, sort_into_groups
 from wearwise.planning.notices import Notice, notice, texts_of
+from wearwise.planning.report.past import past_periods
+from wearwise.planning.results.forecast import periods_over
 from wearwise.planning.results.planned_group import PlannedGroup
 from wearwise.planning.results.positions import as_positions
 from wearwise.planning.results.ranking import Ranking, rank
@@ -86,6 +88,7 @@ def plan_groups(
         groups=[result.planned.plan for result in results],
         stability=ranking.stability,
         risk_matrix=ranking.risk_matrix,
+        past=past_periods([each.past for each in results if each.past], as_of, periods_over(request.horizon_days)),
     )
     return Planned(summary, ranking, [result.planned for result in results], [result.kept for result in results])
 

@@ -18,10 +18,12 @@ from wearwise.planning.notices import GroupNote
 from wearwise.planning.report.condition import alarms_of
 from wearwise.planning.report.group_plan import group_plan
 from wearwise.planning.report.notes import notes_on
+from wearwise.planning.report.past import GroupPast, past_of
 from wearwise.planning.report.reasons import reasons_for
 from wearwise.planning.report.track_record import notes_on_track_record, track_record_of
+from wearwise.planning.results.forecast import periods_over
 from wearwise.planning.results.planned_group import PlannedGroup
-from wearwise.planning.results.positions import Columns, position_columns, texts
+from wearwise.planning.results.positions import Columns, position_columns, renewal_worth, texts
 from wearwise.planning.results.risks import CountForecast, Risks, risks_of, uncertainty_of
 from wearwise.planning.schemas.plan import Advice
 from wearwise.planning.strategies.candidate import Case
@@ -68,6 +70,7 @@ class GroupResult(NamedTuple):
     notes: list[GroupNote]
     positions: Columns
     risk_draws: Floats | None
+    past: GroupPast | None
     kept: Any
 
 
@@ -134,10 +137,12 @@ def _result(
     plan = group_plan(number, case, recommendation.explanation, risks, failures_range, notes, track_record)
     planned = PlannedGroup(plan, selection.model, recommendation.programme)
     positions = position_columns(selection, planned, risks, recommendation.idle_action)
+    positions["renewal_worth"] = renewal_worth(selection.model, risks, positions, case.as_of, horizon)
     positions["why"] = texts(reasons_for(selection, horizon))
     positions["alarm"] = texts(alarms_of(selection.wear) if selection.wear else [None] * case.count)
     kept = keep(Assessment(case, recommendation, planned, horizon, count)) if keep else None
-    return GroupResult(planned, notes, positions, risk_draws, kept)
+    past = past_of(selection.group, case.as_of, periods_over(horizon)) if selection.model.is_modelled.any() else None
+    return GroupResult(planned, notes, positions, risk_draws, past, kept)
 
 
 def _present_cost_rate(selection: Selection, risks: Risks, horizon: int) -> float | None:

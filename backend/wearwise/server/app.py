@@ -28,6 +28,7 @@ from wearwise.features.quality import routes as quality
 from wearwise.features.records import correction_routes, system_routes
 from wearwise.features.records import routes as records
 from wearwise.features.runs import routes as runs
+from wearwise.features.search import routes as search
 from wearwise.features.settings import routes as preferences
 from wearwise.infra.journal.change import answer_repeats
 from wearwise.infra.queue.broker import Broker
@@ -39,6 +40,7 @@ from wearwise.infra.web.hosts import HostCheck
 from wearwise.infra.web.middleware import BodyLimit, SafeHeaders
 from wearwise.infra.web.observing import Observer
 from wearwise.infra.web.problems import answer_errors_as_problems
+from wearwise.infra.web.unknown_parameters import UnknownParameters
 from wearwise.ingest.limits import LARGEST_FILE_BYTES
 from wearwise.server import worker
 from wearwise.server.openapi import describe_api
@@ -73,7 +75,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
 
     planning = (plans, forecasts, backtests, budgets, decisions, dossiers, changes, schedule)
     running = (method_routes, analyses, runs, accounts, admin_routes, preferences, operations)
-    for feature in (records, pastes, correction_routes, system_routes, imports, quality, *planning, *running):
+    for feature in (records, pastes, correction_routes, system_routes, imports, quality, search, *planning, *running):
         app.include_router(feature.router)
     if settings.demo:
         app.include_router(accounts.demo_router)
@@ -85,6 +87,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
         imports.UPLOAD_PATHS, LARGEST_FILE_BYTES + _MEGABYTE - 1
     )
     # A request meets these from the last to the first.
+    app.add_middleware(UnknownParameters)
     app.add_middleware(BodyLimit, most_bytes=20 * _MEGABYTE, by_path=limits)
     app.add_middleware(RoleGuard, open_paths=OPEN_PATHS, open_folder=pages.STATIC)
     app.add_middleware(HostCheck, settings=settings)

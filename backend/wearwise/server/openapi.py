@@ -11,7 +11,7 @@ _INTRODUCTION = """Send a token as `Authorization: Bearer TOKEN`. An admin makes
 `wearwise token create`. In a browser that is signed in, the requests below can be tried without one.
 
 - A route that starts work answers with a **run**: 202 at once, or 200 if it ends within `Prefer: wait=N`.
-- A **list** has `items`, `total` and `next`, which is the `cursor` of the next page.
+- A **list** has `items`, `total` and `next`, which is the `cursor` of the next page. Most take `search` and `sort`.
 - An **error** is an RFC 9457 problem document, whose `detail` names the place and the cause.
 - A POST with an **Idempotency-Key** can safely be sent again. A change with **If-Match** overwrites nobody's work.
 """
@@ -80,6 +80,7 @@ EXAMPLES: dict[str, Any] = {
     "BudgetRequest": {"budgets": [20_000, 20_000]},
     "CheckRequest": {},
     "NewDecision": {"class": "pump", "verdict": "change", "interval_days": 365, "note": "With the yearly shutdown."},
+    "NewDecisions": {"items": [{"class": "pump", "verdict": "accept"}, {"class": "fan", "verdict": "reject"}]},
     "Schedule": {"cron": "0 5 * * MON-FRI", "time_zone": "Europe/Berlin", "after_new_data": True},
     "Preferences": {"currency": "EUR", "time_unit": "months"},
     "Paste": {"columns": [{"name": "time", "title": "Age", "holds": "number"}], "text": "12,5\n40"},

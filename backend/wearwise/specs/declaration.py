@@ -39,6 +39,10 @@ class MethodListing(Schema):
     topic: str
     sources: list[str]
     examples: list[Example]
+    usual_name: str | None = Field(None, description="For an everyday method: what the field calls it.")
+    keywords: list[str] = Field([], description="Other words that it is known by.")
+    variant_of: str | None = Field(None, description="For a specialised method: the everyday one that it varies.")
+    leads_to: list[str] = Field([], description="The methods that take its result's fitted model as it is.")
 
 
 class MethodDetail(MethodListing):

@@ -1,6 +1,7 @@
 """The kinds of number that inputs are made of. `x-unit` tells a form which unit to show beside one."""
 
 import math
+from collections.abc import Mapping
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field
@@ -69,3 +70,8 @@ def shown(title: str | None = None, unit: str | None = None, *, null: str | None
 def charted(**settings: Any) -> Any:
     """A field of a result that a page leaves out of its tables, such as the data of a chart."""
     return Field(json_schema_extra={"x-hidden": True}, **settings)
+
+
+def named_choices(names: Mapping[str, str], **settings: Any) -> Any:
+    """A field whose values are codes, with the words that a page shows for each."""
+    return Field(json_schema_extra={"x-names": {**names}}, **settings)

@@ -25,7 +25,7 @@ def test_the_first_link_creates_the_admin_once(empty_settings):
         assert browser.post("/setup", json=ADA | {"code": stale}).status_code == 403
         assert browser.post("/setup", json=ADA | {"code": code, "password": "short"}).status_code == 422
         assert browser.post("/setup", json=ADA | {"code": code}).status_code == 204
-        assert browser.get("/me").json() == {"name": "planner one", "role": "admin", "demo": False}
+        assert browser.get("/me").json() == {"name": "Planner One", "role": "admin", "demo": False}
         assert browser.post("/setup", json=ADA | {"code": code, "name": "other"}).status_code == 403
     with InProcessServer(empty_settings) as third:
         assert third.link == f"{third.address}/"

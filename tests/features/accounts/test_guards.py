@@ -149,7 +149,7 @@ def test_the_audit_log_has_who_what_and_the_state_before_but_no_secret_or_refusa
         "create_user",
     ]
     (entry,) = admin.everything("/audit", request_id="r1")
-    assert (entry["actor"], entry["details"]["given"]) == ("planner one", {"failure_cost": 9})
+    assert (entry["actor"], entry["details"]["given"]) == ("Planner One", {"failure_cost": 9})
     assert entry["details"]["before"]["failure_cost"] == 5
     exported = admin.get("/audit/export").text
     assert [each in exported for each in ("correct_cost", ADA["password"], "a guess of mine")] == [True, False, False]

@@ -3,7 +3,7 @@ import pytest
 
 from tests.support.fleets import PUMP_COSTS, at, event, pump, renewed_fleet
 from wearwise.domain.records import CostRow, Records, SystemRow
-from wearwise.planning.consequences.redundancy import chances_of_stopping
+from wearwise.planning.consequences.redundancy import availability_of, chances_of_stopping
 from wearwise.planning.pipeline import make_plan
 from wearwise.planning.schemas.plan import PlanRequest
 from wearwise.reliability.systems.structure import Gate
@@ -96,7 +96,7 @@ def test_a_backup_lowers_the_risk_by_its_own_availability_and_lengthens_the_inte
         assert now[asset].rank > alone[asset].rank
         assert now[asset].consequence < alone[asset].consequence
         assert now[asset].interval_days > 1.5 * alone[asset].interval_days
-        assert "acked up in Feed (\u00d70.29)" in now[asset].why
+        assert "acked up in Feed, so 29% of its cost counts." in now[asset].why
     assert (now["P2"].redundancy_factor, now["P2"].risk) == (1, alone["P2"].risk)
     assert all((now[f"P{n}"].system, now[f"P{n}"].risk) == (None, alone[f"P{n}"].risk) for n in range(3, 30))
     assert plan.groups[0].risk == pytest.approx(sum(each.risk for each in plan.ranking))
@@ -129,3 +129,19 @@ def test_a_backup_is_out_for_the_failures_of_all_its_components():
     ranking = planned(system(parallel("P0", "P1"), takeover=0), fleet=(FLEET[0], events)).ranking
     out = sum(each.expected_failures for each in ranking if each.asset == "P1") / 365 * 20
     assert [each.chance_system_stops for each in ranking if each.asset == "P0"] == pytest.approx([out / (1 + out)] * 2)
+
+
+def test_a_systems_availability_is_that_of_a_simulated_one():
+    rates, restore, takeover = {"a": 0.004, "b": 0.002, "c": 0.001}, 10, 0.2
+    random, days = np.random.default_rng(1), np.arange(0, 4e6, 2.0)
+    down, uncovered = {}, np.zeros(len(days), bool)
+    for name, rate in rates.items():
+        restored = np.cumsum(random.exponential(1 / rate, int(6e6 * rate)) + restore)
+        outage = np.searchsorted(restored, days)
+        down[name] = restored[outage] - days < restore
+        uncovered |= down[name] & (random.random(len(restored)) < takeover)[outage]
+    stopped = (down["a"] & down["b"]) | down["c"]
+    own = system(series(parallel("a", "b"), "c"), restore_days=restore, takeover=takeover)
+    ideal, actual = availability_of(own, rates)
+    assert 1 - ideal == pytest.approx(stopped.mean(), rel=0.04)
+    assert 1 - actual == pytest.approx((stopped | uncovered).mean(), rel=0.04)

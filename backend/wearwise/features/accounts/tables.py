@@ -10,18 +10,25 @@ from wearwise.infra.storage.base import NEVER_REUSE_IDS, SERIAL, Base, now
 
 
 class User(Base):
-    """A person who signs in to the pages. The name is stored case-folded."""
+    """A person who signs in to the pages."""
 
     __tablename__ = "users"
     __table_args__ = NEVER_REUSE_IDS
 
     id: Mapped[int] = mapped_column(primary_key=True)
-    name: Mapped[str] = mapped_column(unique=True)
+    folded_name: Mapped[str] = mapped_column("name", unique=True)
+    written_name: Mapped[str | None]
+    """None for a user from before format 0015."""
     role: Mapped[Role] = mapped_column(Text)
     password_hash: Mapped[str | None]
     """None for the demo's user, who signs in by link."""
     created_at: Mapped[datetime] = mapped_column(default=now)
     last_signed_in_at: Mapped[datetime | None]
+
+    @property
+    def name(self) -> str:
+        """As it was typed."""
+        return self.written_name or self.folded_name
 
 
 class Token(Base):

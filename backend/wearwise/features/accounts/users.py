@@ -35,7 +35,7 @@ def has_password(user: User | None, password: str) -> bool:
 
 def named(session: Session, name: str) -> User | None:
     """The user with this name in any letter case, or None."""
-    return session.scalar(select(User).where(User.name == name.casefold()))
+    return session.scalar(select(User).where(User.folded_name == name.casefold()))
 
 
 def find(session: Session, user_id: int) -> User:
@@ -56,7 +56,7 @@ def add(session: Session, *, name: str, role: Role, password_hash: str | None) -
     take_turn(session, "accounts")
     if named(session, name):
         raise ConflictError(f"There is a user named {name} already.")
-    user = User(name=name.casefold(), role=role, password_hash=password_hash)
+    user = User(folded_name=name.casefold(), written_name=name, role=role, password_hash=password_hash)
     session.add(user)
     session.flush()
     return user

@@ -21,6 +21,7 @@ from wearwise.specs.declaration import Method, MethodDetail, MethodListing
 
 router = APIRouter(prefix=f"{API}/methods", tags=["methods"])
 _InDays = Annotated[bool, Query(description="Kept as the run's `basis`, for those who read it later.")]
+_Unit = Annotated[str | None, Query(pattern=r"^[a-z]{1,20}$", description="Of its times, as in hours. As `in_days`.")]
 _Caveat = Annotated[str, Field(max_length=1000, pattern=STORABLE)]
 _Caveats = Annotated[list[_Caveat] | None, Query(max_length=20, description="As `in_days`.")]
 
@@ -41,14 +42,21 @@ def read_method(_: Viewer, name: str) -> MethodDetail:
 
 def _add_route(method: Method[Any, Any]) -> None:
     async def start(
-        caller: Planner, answer: Answer, given: Schema, in_days: _InDays = False, caveat: _Caveats = None
+        caller: Planner,
+        answer: Answer,
+        given: Schema,
+        in_days: _InDays = False,
+        caveat: _Caveats = None,
+        time_unit: _Unit = None,
     ) -> Response:
         checked = given.model_dump(mode="json", exclude_unset=True)
 
         def submit(session: Session) -> Run:
             input = with_fits(session, checked)
             run = runs.submit(session, kind="method", method=method.name, input=input, by=caller.name)
-            run.basis = {"in_days": in_days, "caveats": caveat or []} if in_days or caveat else None
+            if in_days or caveat or time_unit:
+                unit = time_unit or ("days" if in_days else None)
+                run.basis = {"in_days": unit == "days", "caveats": caveat or [], "time_unit": unit}
             return run
 
         return await answer.start(submit)

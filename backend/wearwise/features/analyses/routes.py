@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Depends, Query, Response
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
@@ -21,21 +21,38 @@ from wearwise.features.runs.answer import Answer, starts_run
 from wearwise.features.runs.schemas import RunOf
 from wearwise.infra.journal.change import Change, KeyedChange
 from wearwise.infra.queue import service as runs
-from wearwise.infra.storage.paging import Page, fetch_page, page_of
+from wearwise.infra.storage.paging import Page, page_of
 from wearwise.infra.web.dependencies import API, NumberId, Paging, Store
+from wearwise.infra.web.downloads import TableFormat, gives_file
+from wearwise.infra.web.lists import Listing, ListView, by_name
 from wearwise.infra.web.versions import ExpectedVersion, Version
 from wearwise.methods.fitting.fit_degradation import FitDegradationResult
 
 router = APIRouter(prefix=API, tags=["analyses"])
 
 
+_ANALYSES = Listing(
+    keys=[SavedAnalysis.id],
+    newest_first=True,
+    searched=[SavedAnalysis.name, SavedAnalysis.method, SavedAnalysis.summary, SavedAnalysis.saved_by],
+    sortable=by_name(SavedAnalysis.name, SavedAnalysis.method, SavedAnalysis.saved_at),
+    dated=SavedAnalysis.saved_at,
+)
+_AnalysesShown = Annotated[ListView, Depends(_ANALYSES.parameters())]
+
+
 @router.get("/analyses")
-def list_analyses(_: Viewer, database: Store, page: Paging) -> Page[AnalysisView]:
+def list_analyses(_: Viewer, database: Store, page: Paging, view: _AnalysesShown) -> Page[AnalysisView]:
     """The saved analyses, newest first."""
     with database.reading() as session:
-        return fetch_page(
-            session, select(SavedAnalysis), page, item=AnalysisView, key=SavedAnalysis.id, newest_first=True
-        )
+        return view.page(session, select(SavedAnalysis), page, item=AnalysisView)
+
+
+@router.get("/analyses/export", **gives_file())
+def export_analyses(_: Viewer, database: Store, view: _AnalysesShown, format: TableFormat = "csv") -> Response:
+    """The saved analyses, as a file."""
+    with database.reading() as session:
+        return view.download(session, select(SavedAnalysis), AnalysisView, "analyses", format)
 
 
 @router.post("/analyses", status_code=201)

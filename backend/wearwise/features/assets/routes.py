@@ -5,8 +5,9 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 
 from wearwise.features.accounts.access import Viewer
+from wearwise.features.assets.availability import system_availability
 from wearwise.features.assets.programme import draft_programme
-from wearwise.features.assets.schemas import Dossier, ProgrammeDraft, SystemDraft
+from wearwise.features.assets.schemas import Dossier, ProgrammeDraft, StoredSystemAvailability, SystemDraft
 from wearwise.features.assets.service import dossier_of
 from wearwise.features.assets.system_draft import draft_system
 from wearwise.infra.web.dependencies import API, STORABLE, NumberId, Store
@@ -36,3 +37,10 @@ def read_system_draft(_: Viewer, database: Store, id: NumberId, plan: _Plan = No
     """An input for the method system-reliability, from a stored system and the fits of its assets."""
     with database.reading() as session:
         return draft_system(session, id, plan)
+
+
+@router.get("/systems/{id}/availability")
+def read_system_availability(_: Viewer, database: Store, id: NumberId, plan: _Plan = None) -> StoredSystemAvailability:
+    """A stored system's availability, from its time to restore and the failures that the plan expects of its assets."""
+    with database.reading() as session:
+        return system_availability(session, id, plan)

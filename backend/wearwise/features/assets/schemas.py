@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
-from wearwise.features.decisions.schemas import Interval
+from wearwise.features.decisions.schemas import Interval, Timing
 from wearwise.features.records.schemas import AssetView, EventView, ReadingView
 from wearwise.planning.schemas.condition import WearForecast
 from wearwise.planning.schemas.plan import RankedPosition
@@ -31,13 +31,19 @@ class PastRisk(BaseModel):
     failure_probability: float | None
 
 
+class TimedInterval(Interval):
+    """A task of a position, and how it stands on the plan's as-of date."""
+
+    timing: Timing | None = Field(None, description="As in due work. Null where it has no date.")
+
+
 class PositionDossier(BaseModel):
     """What the plans say of one of an asset's positions."""
 
     ranked: RankedPosition
     reason: str = Field(description="For its group's advice.")
     decided: Interval | None = Field(description="Its renewal, where a decision sets it.")
-    tasks: list[Interval] = Field([], description="In the latest plan: all that have a date, or that a decision sets.")
+    tasks: list[TimedInterval] = Field([], description="In the latest plan: those that are dated or decided.")
     ahead: RiskAhead | None
     wear: list[WearForecast] = Field([], description="For each of its measures that has a limit.")
     past: list[PastRisk] = Field(description="In the last plans, oldest first.")
@@ -69,3 +75,11 @@ class SystemDraft(BaseModel):
 
     input: dict[str, Any] = Field(description="For system-reliability, in days.")
     notes: list[str]
+
+
+class StoredSystemAvailability(BaseModel):
+    """The share of a plan's horizon that a stored system is up, if no planned work is done."""
+
+    availability: float | None = Field(description="Null where an asset has no forecast.")
+    if_backups_work: float | None = Field(description="The same if every backup takes over.")
+    lacking: list[str] = Field(description="The assets that have no forecast.")

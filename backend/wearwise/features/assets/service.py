@@ -78,7 +78,8 @@ def _positions(plan: StoredPlan, asset: str) -> list[PositionDossier]:
     by_plan = {(row.run_id, folded(row.component or "")): row for row in rows}
     groups = {planned.plan.number: planned for planned, _ in plan.groups(own)}
     of_these = DueTaskRow.rank.in_([row.rank for row in by_plan.values() if row.run_id == plan.id])
-    tasks = session.execute(due_work.tasks(plan.id, "all").where(of_these).order_by(DueTaskRow.number)).all()
+    timed = due_work.tasks(plan.id, "all").add_columns(due_work.timing_on(spans[plan.id].as_of).label("timing"))
+    tasks = session.execute(timed.where(of_these).order_by(DueTaskRow.number)).all()
 
     def dossier(row: PlanPosition, component: str) -> PositionDossier:
         own_tasks = [task for task in tasks if task.rank == row.rank]

@@ -1,13 +1,19 @@
-"""Asking for a budget plan."""
+"""Asking for a budget plan, and listing those that were made."""
 
-from fastapi import APIRouter, Response
+from typing import Annotated
 
-from wearwise.features.accounts.access import Planner
+from fastapi import APIRouter, Depends, Response
+
+from wearwise.features.accounts.access import Planner, Viewer
+from wearwise.features.budgets.listing import BUDGET_PLANS, LISTING, BudgetPlanHeader
 from wearwise.features.budgets.schemas import BudgetRequest, StoredBudgetResult
 from wearwise.features.plans.stored import StoredPlan
 from wearwise.features.runs.answer import Answer, starts_run
 from wearwise.features.runs.schemas import RunOf
-from wearwise.infra.web.dependencies import API
+from wearwise.infra.storage.paging import Page
+from wearwise.infra.web.dependencies import API, Paging, Store
+from wearwise.infra.web.downloads import TableFormat, gives_file
+from wearwise.infra.web.lists import ListView
 
 router = APIRouter(prefix=f"{API}/budget-plans", tags=["plans"])
 
@@ -18,3 +24,20 @@ async def start_budget_plan(caller: Planner, answer: Answer, request: BudgetRequ
     return await answer.start(
         lambda session: StoredPlan.chosen(session, request.plan).submit("budget", request, by=caller.name)
     )
+
+
+_Shown = Annotated[ListView, Depends(LISTING.parameters())]
+
+
+@router.get("")
+def list_budget_plans(_: Viewer, database: Store, page: Paging, view: _Shown) -> Page[BudgetPlanHeader]:
+    """Those that have been made, newest first."""
+    with database.reading() as session:
+        return view.page(session, BUDGET_PLANS, page, item=BudgetPlanHeader)
+
+
+@router.get("/export", **gives_file())
+def export_budget_plans(_: Viewer, database: Store, view: _Shown, format: TableFormat = "csv") -> Response:
+    """The list of budget plans, as a file."""
+    with database.reading() as session:
+        return view.download(session, BUDGET_PLANS, BudgetPlanHeader, "budget-plans", format)

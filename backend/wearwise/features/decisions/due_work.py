@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Select, func, select
+from sqlalchemy import ColumnElement, Select, case, func, select
 from sqlalchemy.orm import Session
 
 from wearwise.features.decisions.tables import Decision, DueTaskRow, SomeWork, Verdict, WorkStatus
@@ -13,15 +13,32 @@ from wearwise.features.plans.tables import PlanPosition
 from wearwise.infra.queue.tables import Run
 from wearwise.infra.storage.base import Base
 from wearwise.infra.storage.bulk import Insertion, insertion_by_column
+from wearwise.infra.web.lists import Listing, by_name
 from wearwise.planning.results.positions import as_lists, joined_columns
 from wearwise.planning.tasks.next_work import next_work
 from wearwise.planning.tasks.programme import Programme
 from wearwise.planning.tasks.states import PositionStates
+from wearwise.planning.tasks.task import WEAR
 from wearwise.reliability.numerics.arrays import Ints
 
 IS_DECIDED = DueTaskRow.decision_id.is_not(None)
 TABLE = Base.metadata.tables[DueTaskRow.__tablename__]
 _STATUSES: dict[Verdict, WorkStatus] = {"accept": "accepted", "change": "changed", "reject": "kept"}
+_WORTH = case((DueTaskRow.work == "renew", PlanPosition.renewal_worth))
+LISTING = Listing(
+    keys=[DueTaskRow.rank, DueTaskRow.number],
+    searched=[
+        PlanPosition.asset,
+        PlanPosition.name,
+        PlanPosition.site,
+        PlanPosition.asset_class,
+        PlanPosition.component,
+    ],
+    sortable={"worth": _WORTH}
+    | by_name(PlanPosition.asset, PlanPosition.site, PlanPosition.asset_class, PlanPosition.risk)
+    | by_name(DueTaskRow.work, DueTaskRow.due, DueTaskRow.cost, DueTaskRow.status),
+    dated=DueTaskRow.due,
+)
 
 
 def new_rows(
@@ -66,6 +83,7 @@ def tasks(run_id: str | None, work: SomeWork = "renew") -> Select[Any]:
         *(getattr(PlanPosition, name) for name in of_position),
         *(getattr(DueTaskRow, name) for name in own),
         DueTaskRow.number.label("task"),
+        _WORTH.label("worth"),
         (func.coalesce(Decision.state, "") != "unsupported").label("is_supported"),
         Decision.decided_by,
         Decision.note,
@@ -75,6 +93,14 @@ def tasks(run_id: str | None, work: SomeWork = "renew") -> Select[Any]:
     )
     query = query.outerjoin(Decision, Decision.id == DueTaskRow.decision_id).where(DueTaskRow.run_id == run_id)
     return query if work == "all" else query.where(DueTaskRow.work == work)
+
+
+def timing_on(today: date) -> ColumnElement[str]:
+    """Each task's `Timing`. Work that a unit's condition calls for has no interval, and is never catch-up work."""
+    is_only_advised = ~IS_DECIDED & DueTaskRow.interval_days.is_not(None)
+    is_routine = func.coalesce(DueTaskRow.failure_mode, "") != WEAR
+    is_past = DueTaskRow.due < today
+    return case((~is_past, "upcoming"), (is_past & is_only_advised & is_routine, "catch_up"), (is_past, "overdue"))
 
 
 def present_day(plan: Run, as_of: date, today: date) -> date:

@@ -11,19 +11,30 @@ from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import TooLargeError
+from wearwise.common.spreadsheets import rounded
 from wearwise.features.accounts.access import Planner, Viewer
 from wearwise.features.decisions import due_work, service
 from wearwise.features.decisions.calendar_file import as_calendar
-from wearwise.features.decisions.schemas import DecisionView, DueWork, DueWorkPage, Interval, NewDecision
+from wearwise.features.decisions.schemas import (
+    DecisionView,
+    DueWork,
+    DueWorkPage,
+    Interval,
+    MadeDecisions,
+    NewDecision,
+    NewDecisions,
+    Timing,
+)
 from wearwise.features.decisions.tables import Decision, DueTaskRow, SomeWork, State
 from wearwise.features.plans import service as plans
 from wearwise.features.plans.tables import PlanPosition
 from wearwise.features.records import service as records
 from wearwise.infra.journal.change import KeyedChange
 from wearwise.infra.queue.tables import Run
-from wearwise.infra.storage.paging import Page, fetch_page, fetch_slice
+from wearwise.infra.storage.paging import Page
 from wearwise.infra.web.dependencies import API, Filter, Paging, Store
 from wearwise.infra.web.downloads import CSV, XLSX, TableFormat, download, gives_file, table_download
+from wearwise.infra.web.lists import Listing, ListView, by_name
 
 router = APIRouter(prefix=API, tags=["decisions"])
 
@@ -34,9 +45,13 @@ _MOST_EVENTS = 20_000
 @router.post("/decisions", status_code=201)
 def add_decision(caller: Planner, change: KeyedChange, decision: NewDecision) -> DecisionView:
     """Replaces any earlier one on the same group or position, which stays on record."""
-    return change.make(
-        lambda s: DecisionView.model_validate(service.decide(s, decision, by=caller.name), from_attributes=True)
-    )
+    return change.make(lambda session: service.decide(session, [decision], by=caller.name)[0])
+
+
+@router.post("/decisions/batch", status_code=201)
+def add_decisions(caller: Planner, change: KeyedChange, decisions: NewDecisions) -> MadeDecisions:
+    """Several decisions, in the order given: all of them or none."""
+    return change.make(lambda session: MadeDecisions(items=service.decide(session, decisions.items, by=caller.name)))
 
 
 async def _decisions(
@@ -51,20 +66,31 @@ async def _decisions(
 
 
 _Decisions = Annotated[Select[Any], Depends(_decisions)]
+_LOG = Listing(
+    keys=[Decision.id],
+    newest_first=True,
+    searched=[Decision.asset, Decision.asset_class, Decision.component, Decision.note, Decision.decided_by],
+    sortable=by_name(Decision.asset_class, Decision.verdict, Decision.decided_by, Decision.decided_at, Decision.state),
+    dated=Decision.decided_at,
+)
+_LogShown = Annotated[ListView, Depends(_LOG.parameters())]
+_TasksShown = Annotated[ListView, Depends(due_work.LISTING.parameters())]
 
 
 @router.get("/decisions")
-def list_decisions(_: Viewer, database: Store, page: Paging, query: _Decisions) -> Page[DecisionView]:
+def list_decisions(_: Viewer, database: Store, page: Paging, query: _Decisions, view: _LogShown) -> Page[DecisionView]:
     """Newest first."""
     with database.reading() as session:
-        return fetch_page(session, query, page, item=DecisionView, key=Decision.id, newest_first=True)
+        return view.page(session, query, page, item=DecisionView)
 
 
 @router.get("/decisions/export", **gives_file())
-def export_decisions(_: Viewer, database: Store, query: _Decisions, format: TableFormat = "csv") -> Response:
+def export_decisions(
+    _: Viewer, database: Store, query: _Decisions, view: _LogShown, format: TableFormat = "csv"
+) -> Response:
     """The decisions, as a file."""
     with database.reading() as session:
-        return table_download(_rows(DecisionView, session.scalars(query.order_by(Decision.id))), "decisions", format)
+        return table_download(_rows(DecisionView, session.scalars(view.applied(query))), "decisions", format)
 
 
 _WorkWanted = Annotated[SomeWork, Query(description="With all, every task of each position.")]
@@ -77,17 +103,23 @@ def _intervals(session: Session, work: SomeWork) -> Select[Any]:
 
 
 @router.get("/intervals")
-def list_intervals(_: Viewer, database: Store, page: Paging, work: _WorkWanted = "renew") -> Page[Interval]:
+def list_intervals(
+    _: Viewer, database: Store, page: Paging, view: _TasksShown, work: _WorkWanted = "renew"
+) -> Page[Interval]:
     """Each task that a decision sets, for the positions in service."""
     with database.reading() as session:
-        return fetch_slice(session, _intervals(session, work), page, item=Interval)
+        return view.page(session, _intervals(session, work), page, item=Interval)
 
 
 @router.get("/intervals/export", **gives_file())
-def export_intervals(_: Viewer, database: Store, format: TableFormat = "csv", work: _WorkWanted = "renew") -> Response:
+def export_intervals(
+    _: Viewer, database: Store, view: _TasksShown, format: TableFormat = "csv", work: _WorkWanted = "renew"
+) -> Response:
     """The decided intervals, as a file for the CMMS."""
     with database.reading() as session:
-        return table_download(_rows(Interval, session.execute(_intervals(session, work))), "intervals", format)
+        return table_download(
+            _rows(Interval, session.execute(view.applied(_intervals(session, work)))), "intervals", format
+        )
 
 
 @dataclass(frozen=True)
@@ -99,6 +131,7 @@ class _Wanted:
     by_risk: Annotated[bool, Query(description="Highest risk first, rather than earliest.")] = False
     work: _WorkWanted = "renew"
     overdue: Annotated[bool, Query(description="If false, work that was due before `today` is left out.")] = True
+    timing: Annotated[Timing | None, Query(description="Only work with this timing.")] = None
 
     def find(self, session: Session) -> tuple[Select[Any], Run | None, date | None]:
         """The query, the latest plan, and the day that counts as today."""
@@ -106,7 +139,9 @@ class _Wanted:
             return due_work.tasks(None), None, None
         today = due_work.present_day(plan, plans.span_of(session, plan.id).as_of, date.today())
         due = DueTaskRow.due
-        query = due_work.tasks(plan.id, self.work).where(due.is_not(None))
+        timing = due_work.timing_on(today)
+        query = due_work.tasks(plan.id, self.work).add_columns(timing.label("timing")).where(due.is_not(None))
+        query = query.where(timing == self.timing) if self.timing else query
         if self.within_days is not None:
             query = query.where(today + timedelta(days=min(self.within_days, (date.max - today).days)) >= due)
         query = query if self.overdue else query.where(due >= today)
@@ -115,29 +150,30 @@ class _Wanted:
         for column, value in ((PlanPosition.asset, self.asset), (PlanPosition.site, self.site)):
             query = query if value is None else query.where(column == value)
         order = (DueTaskRow.rank, due) if self.by_risk else (due, DueTaskRow.rank)
-        return query.order_by(*order, DueTaskRow.number), plan, today
+        return query.order_by(*order), plan, today
 
 
 _Work = Annotated[_Wanted, Depends(_Wanted)]
 
 
 @router.get("/due-work")
-def list_due_work(_: Viewer, database: Store, page: Paging, wanted: _Work) -> DueWorkPage:
+def list_due_work(_: Viewer, database: Store, page: Paging, wanted: _Work, view: _TasksShown) -> DueWorkPage:
     """The next renewals or inspections of the approved programme: as decided, or else as the latest plan advises."""
     with database.reading() as session:
         query, plan, today = wanted.find(session)
-        found = fetch_slice(session, query, page, item=DueWork)
+        found = view.page(session, query, page, item=DueWork)
         is_stale = bool(plan and records.have_changed_since(session, plan))
         return DueWorkPage(**dict(found), plan=plan.id if plan else None, today=today, is_stale=is_stale)
 
 
 @router.get("/due-work/export", **gives_file(CSV, XLSX, _CALENDAR))
 def export_due_work(
-    _: Viewer, database: Store, wanted: _Work, format: Literal["csv", "xlsx", "ics"] = "csv"
+    _: Viewer, database: Store, wanted: _Work, view: _TasksShown, format: Literal["csv", "xlsx", "ics"] = "csv"
 ) -> Response:
     """The due work, as a table or a calendar."""
     with database.reading() as session:
         query, _plan, today = wanted.find(session)
+        query = view.applied(query)
         if format != "ics":
             return table_download(_rows(DueWork, session.execute(query)), "due-work", format)
         work = [DueWork.model_validate(r, from_attributes=True) for r in session.execute(query.limit(_MOST_EVENTS + 1))]
@@ -152,4 +188,4 @@ def _rows(schema: type[BaseModel], found: Iterable[object]) -> Iterator[Sequence
     yield [schema.model_fields[name].alias or name for name in fields]
     for row in found:
         values = (getattr(row, name) for name in fields)
-        yield [" ".join(value) if isinstance(value, list) else value for value in values]
+        yield from rounded([[" ".join(value) if isinstance(value, list) else value for value in values]])

@@ -1,10 +1,11 @@
 """Decisions and due work over REST."""
 
 from datetime import date
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, Field, model_validator
 
+from wearwise.common.schema import Schema
 from wearwise.features.decisions.tables import State, Verdict, WorkStatus
 from wearwise.features.plans.schemas import FromPlan
 from wearwise.infra.storage.base import Timestamp
@@ -14,6 +15,8 @@ from wearwise.planning.schemas.plan import Action, InClass
 from wearwise.planning.tasks.task import Work
 
 _FAILURE_MODE = Field(None, description="What an inspection looks for: `defects`, or `wear` by a reading.")
+Timing = Literal["overdue", "catch_up", "upcoming"]
+_EARLIEST_YEAR = 1900
 _CHANGEABLE = {"group": ("interval_days", "inspection_interval_days"), "position": ("due",)}
 
 
@@ -46,12 +49,20 @@ class NewDecision(FromPlan):
         changed = None if self.verdict != "change" else "position" if self.asset else "group"
         if changed == "position" and not self.due:
             raise ValueError("a change needs due")
+        if self.due and self.due.year < _EARLIEST_YEAR:
+            raise ValueError(f"due is in the year {self.due.year}; give the year in full")
         if changed == "group" and not self.model_fields_set & set(_CHANGEABLE["group"]):
             raise ValueError("a change needs interval_days or inspection_interval_days")
         for subject, names in _CHANGEABLE.items():
             if subject != changed and (stray := [name for name in names if getattr(self, name)]):
                 raise ValueError(f"{stray[0]} goes only with a change to a {subject}")
         return self
+
+
+class NewDecisions(Schema):
+    """Several decisions at once."""
+
+    items: list[NewDecision] = Field(min_length=1, max_length=1000)
 
 
 class Evidence(BaseModel):
@@ -92,6 +103,12 @@ class DecisionView(InClass):
     covers: list[Work] = Field(["renew"], description="The work that it settles. Any other follows the latest plan.")
 
 
+class MadeDecisions(BaseModel):
+    """The decisions of a batch, in its order."""
+
+    items: list[DecisionView]
+
+
 class _Task(InClass):
     asset: str
     name: str | None
@@ -124,6 +141,12 @@ class DueWork(_Task):
     work: Work = "renew"
     failure_mode: str | None = _FAILURE_MODE
     task: int = Field(0, description="Its number among its position's tasks. The renewal is 0.")
+    timing: Timing = Field(
+        "upcoming",
+        description="Before `today`, work is `catch_up` if it follows from an interval that nobody has accepted, and "
+        "`overdue` if it is decided, or if its unit's condition calls for it.",
+    )
+    worth: float | None = Field(None, description="For a renewal that is due: its position's `renewal_worth`.")
 
 
 class DueWorkPage(Page[DueWork]):

@@ -1,5 +1,7 @@
 """Recording a decision."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 from sqlalchemy import select
@@ -11,7 +13,7 @@ from wearwise.domain.asset_ids import folded, group_key
 from wearwise.features.decisions.applying import apply
 from wearwise.features.decisions.approved import standing
 from wearwise.features.decisions.review import extra_cost, extra_inspection_cost
-from wearwise.features.decisions.schemas import Evidence, NewDecision
+from wearwise.features.decisions.schemas import DecisionView, Evidence, NewDecision
 from wearwise.features.decisions.tables import Decision, SomeWork
 from wearwise.features.plans.schemas import GroupDetail
 from wearwise.features.plans.stored import StoredPlan
@@ -21,14 +23,35 @@ from wearwise.infra.storage.database import take_turn
 from wearwise.planning.results.appraisal import appraisal_of
 
 
-def decide(session: Session, request: NewDecision, *, by: str) -> Decision:
-    """Stores a decision on the latest plan in place of any earlier one, and brings the due work up to date."""
+def decide(session: Session, requests: Sequence[NewDecision], *, by: str) -> list[DecisionView]:
+    """Stores decisions on the latest plan, each in place of any earlier one, and brings the due work up to date."""
     take_turn(session, "decisions")
     plan = StoredPlan.chosen(session, None)
-    if request.plan not in (None, plan.id):
+    if any(request.plan not in (None, plan.id) for request in requests):
         raise ConflictError("That is not the latest plan. Look at the latest one's advice, and decide on that.")
-    earlier = standing(session)
-    replaced = [each for each in earlier if _is_about(each, request)]
+    earlier = list(standing(session))
+    by_subject: dict[tuple[str | None, str], list[Decision]] = defaultdict(list)
+    for each in earlier:
+        by_subject[each.asset, each.group[1]].append(each)
+    made, groups = [], set()
+    for request in requests:
+        alike = by_subject[request.asset, folded(request.component or "")]
+        replaced = [each for each in alike if each.state != "superseded" and _is_of_its_class(each, request)]
+        try:
+            made.append(_store(plan, request, replaced, by))
+        except (ConflictError, NotFoundError) as error:
+            if len(requests) == 1:
+                raise
+            subject = joined(request.asset or request.asset_class or "", request.component)
+            raise type(error)(f"Nothing was decided. {subject}: {error.message}") from error
+        alike.append(made[-1])
+        groups |= {each.group for each in (made[-1], *replaced)}
+    apply(plan, [each for each in (*earlier, *made) if each.group in groups and each.state != "superseded"], groups)
+    return [DecisionView.model_validate(each, from_attributes=True) for each in made]
+
+
+def _store(plan: StoredPlan, request: NewDecision, replaced: Sequence[Decision], by: str) -> Decision:
+    session = plan.session
     if request.verdict == "withdraw":
         if not replaced:
             raise NotFoundError("There is no such decision to withdraw.")
@@ -50,15 +73,11 @@ def decide(session: Session, request: NewDecision, *, by: str) -> Decision:
     session.flush()
     feed.note(session, "decisions", "changed", [each.id for each in replaced])
     feed.note(session, "decisions", "added", [decision.id])
-    groups = {each.group for each in (decision, *replaced)}
-    apply(plan, [each for each in (*earlier, decision) if each.group in groups and each.state != "superseded"], groups)
     return decision
 
 
-def _is_about(decision: Decision, request: NewDecision) -> bool:
-    own_class, component = decision.group
-    is_same_class = request.asset_class is None or own_class == folded(request.asset_class)
-    return decision.asset == request.asset and is_same_class and component == folded(request.component or "")
+def _is_of_its_class(decision: Decision, request: NewDecision) -> bool:
+    return request.asset_class is None or decision.group[0] == folded(request.asset_class)
 
 
 def _on_position(plan: StoredPlan, request: NewDecision) -> Decision:

@@ -29,9 +29,10 @@ from wearwise.features.runs.answer import Answer, starts_run
 from wearwise.features.runs.schemas import RunOf
 from wearwise.infra.journal.change import Change, KeyedChange
 from wearwise.infra.queue.tables import Run
-from wearwise.infra.storage.paging import Page, fetch_page
+from wearwise.infra.storage.paging import Page
 from wearwise.infra.web.dependencies import API, STORABLE, NumberId, Paging, Store, TextId
 from wearwise.infra.web.downloads import BYTES, CSV, TableFormat, download, gives_file, table_download
+from wearwise.infra.web.lists import Listing, ListView, by_name
 from wearwise.ingest.limits import check_size
 from wearwise.ingest.mapping import FileMapping, parse_mapping
 
@@ -106,18 +107,21 @@ async def start_preview(
     return await answer.start(lambda session: service.submit(session, request, sent.file, by=caller.name))
 
 
+_ImportsShown = Annotated[ListView, Depends(service.LISTING.parameters())]
+
+
 @router.get("/imports")
-def list_imports(_: Viewer, database: Store, page: Paging) -> Page[ImportView]:
+def list_imports(_: Viewer, database: Store, page: Paging, view: _ImportsShown) -> Page[ImportView]:
     """Newest first."""
     with database.reading() as session:
-        return service.history(session, page)
+        return service.history(session, view, page)
 
 
 @router.get("/imports/export", **gives_file())
-def export_imports(_: Viewer, database: Store, format: TableFormat = "csv") -> Response:
+def export_imports(_: Viewer, database: Store, view: _ImportsShown, format: TableFormat = "csv") -> Response:
     """The list of imports, as a file."""
     with database.reading() as session:
-        return table_download(service.history_rows(session), "imports", format)
+        return table_download(service.history_rows(session, view), "imports", format)
 
 
 @router.get("/imports/columns")
@@ -165,11 +169,26 @@ def remove_imported_records(_: Planner, id: TextId, change: Change) -> Removal:
     return change.make(lambda session: Removal(removed=service.remove_records(session, id)))
 
 
+_MAPPINGS = Listing(
+    keys=[SavedMapping.id],
+    searched=[SavedMapping.name, SavedMapping.kind, SavedMapping.saved_by],
+    sortable=by_name(SavedMapping.name, SavedMapping.kind, SavedMapping.saved_at),
+)
+_MappingsShown = Annotated[ListView, Depends(_MAPPINGS.parameters())]
+
+
 @router.get("/mappings")
-def list_mappings(_: Viewer, database: Store, page: Paging) -> Page[MappingView]:
+def list_mappings(_: Viewer, database: Store, page: Paging, view: _MappingsShown) -> Page[MappingView]:
     """The saved ways of reading a file."""
     with database.reading() as session:
-        return fetch_page(session, select(SavedMapping), page, item=MappingView, key=SavedMapping.id)
+        return view.page(session, select(SavedMapping), page, item=MappingView)
+
+
+@router.get("/mappings/export", **gives_file())
+def export_mappings(_: Viewer, database: Store, view: _MappingsShown, format: TableFormat = "csv") -> Response:
+    """The saved mappings, as a file."""
+    with database.reading() as session:
+        return view.download(session, select(SavedMapping), MappingView, "mappings", format)
 
 
 @router.post("/mappings")

@@ -28,13 +28,22 @@ from wearwise.infra.queue.job import Job, RunOutcome, Save
 from wearwise.infra.queue.tables import Run, RunKind
 from wearwise.infra.storage.base import now
 from wearwise.infra.storage.database import take_turn
-from wearwise.infra.storage.paging import Page, PageRequest, fetch_page
+from wearwise.infra.storage.paging import Page, PageRequest
+from wearwise.infra.web.lists import Listing, ListView, by_name
 from wearwise.ingest.intake import Intake, take_in
 from wearwise.ingest.reader import Progress, read_file
 from wearwise.ingest.spool import scratch_file
 
 _EXPORTED_COUNTS = ("rows", "added", "matched", "skipped", "cancelled")
 _NAMING = ("asset", "class", "component", "measure", "reference")
+_FILE, _KIND = Run.input["file_name"].as_string(), Run.input["kind"].as_string()
+LISTING = Listing(
+    keys=[Run.number],
+    newest_first=True,
+    searched=[_FILE, _KIND, Run.created_by],
+    sortable={"file": _FILE, "kind": _KIND} | by_name(Run.created_at),
+    dated=Run.created_at,
+)
 
 
 def submit(session: Session, request: ImportRequest | PreviewRequest, file: IO[bytes] | str, *, by: str) -> Run:
@@ -136,10 +145,10 @@ def _kind_stored(session: Session, run_id: str) -> Kind:
     return kind
 
 
-def history(session: Session, page: PageRequest) -> Page[ImportView]:
+def history(session: Session, view: ListView, page: PageRequest) -> Page[ImportView]:
     """A page of the imports, newest first."""
     query = select(Run).where(Run.kind == "import").options(undefer(Run.input), undefer(Run.result))
-    import_runs = fetch_page(session, query, page, item=ImportRun, key=Run.number, newest_first=True)
+    import_runs = view.page(session, query, page, item=ImportRun)
     kept = session.scalars(select(Upload).where(Upload.run_id.in_(run.id for run in import_runs.items)))
     uploads = {
         upload.run_id: {"removed_at": upload.removed_at, "has_rejects": bool(upload.rejects_id)} for upload in kept
@@ -148,11 +157,11 @@ def history(session: Session, page: PageRequest) -> Page[ImportView]:
     return Page(items=items, total=import_runs.total, next=import_runs.next)
 
 
-def history_rows(session: Session) -> Iterator[Sequence[object]]:
+def history_rows(session: Session, view: ListView) -> Iterator[Sequence[object]]:
     """The headings, then a row for each import, oldest first."""
     yield ["id", "file", "kind", "by", "at", "status", *_EXPORTED_COUNTS, "undone_at", "changed"]
     columns = Run.id, Run.input, Run.created_by, Run.created_at, Run.status, Run.result, Upload.removed_at
-    query = select(*columns).join(Upload).where(Run.kind == "import").order_by(Run.number)
+    query = view.applied(select(*columns).join(Upload).where(Run.kind == "import"))
     for id, request, by, at, status, report, undone_at in session.execute(query):
         counts = map((report or {}).get, _EXPORTED_COUNTS)
         yield [

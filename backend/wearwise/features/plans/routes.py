@@ -5,16 +5,17 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 from sqlalchemy import select
 
+from wearwise.common.spreadsheets import rounded
 from wearwise.features.accounts.access import Planner, Viewer
 from wearwise.features.plans import service
 from wearwise.features.plans.changes import Changes, changes_in
 from wearwise.features.plans.schemas import Facets, GroupDetail
 from wearwise.features.plans.stored import StoredPlan
 from wearwise.features.plans.tables import PlanPosition
-from wearwise.features.plans.views import Offset, View
+from wearwise.features.plans.views import Filters, RankingView
 from wearwise.features.runs.answer import Answer, starts_run
 from wearwise.features.runs.schemas import RunOf
-from wearwise.infra.storage.paging import Page, PageRequest, fetch_page, fetch_slice
+from wearwise.infra.storage.paging import Page
 from wearwise.infra.web.dependencies import API, STORABLE, NumberId, Paging, Store, TextId
 from wearwise.infra.web.downloads import TableFormat, gives_file, table_download
 from wearwise.planning.report.tables import group_rows, ranking_rows
@@ -38,16 +39,11 @@ def read_plan(_: Viewer, id: TextId, database: Store) -> Response:
 
 @router.get("/{id}/ranking")
 def list_ranking(
-    _: Viewer, id: TextId, database: Store, page: Paging, view: View, offset: Offset = 0
+    _: Viewer, id: TextId, database: Store, page: Paging, filters: Filters, view: RankingView
 ) -> Page[RankedPosition]:
     """Every position in service, highest risk first unless `sort` says otherwise."""
     with database.reading() as session:
-        query = view.query(service.made(session, id).id)
-        if view.sort == "rank":
-            return fetch_page(
-                session, query.order_by(None), page, item=RankedPosition, key=PlanPosition.rank, skip=offset
-            )
-        return fetch_slice(session, query, PageRequest(page.limit, page.cursor or offset), item=RankedPosition)
+        return view.page(session, filters.query(service.made(session, id).id), page, item=RankedPosition)
 
 
 @router.get("/{id}/facets")
@@ -75,18 +71,27 @@ def read_changes(
 
 
 @router.get("/{id}/ranking/export", **gives_file())
-def export_ranking(_: Viewer, id: TextId, database: Store, view: View, format: TableFormat = "csv") -> Response:
+def export_ranking(
+    _: Viewer, id: TextId, database: Store, filters: Filters, view: RankingView, format: TableFormat = "csv"
+) -> Response:
     """All the positions that match, as a file."""
     with database.reading() as session:
-        positions = session.scalars(view.query(service.made(session, id).id))
-        return table_download(ranking_rows(positions), "ranking", format)
+        positions = session.scalars(view.applied(filters.query(service.made(session, id).id)))
+        return table_download(rounded(ranking_rows(positions)), "ranking", format)
 
 
 @router.get("/{id}/groups/export", **gives_file())
-def export_groups(_: Viewer, id: TextId, database: Store, format: TableFormat = "csv") -> Response:
+def export_groups(
+    _: Viewer,
+    id: TextId,
+    database: Store,
+    format: TableFormat = "csv",
+    only: Annotated[list[int] | None, Query(max_length=200, description="Only the groups with these numbers.")] = None,
+) -> Response:
     """Each group's model and advice, as a file."""
     with database.reading() as session:
-        return table_download(group_rows(StoredPlan.chosen(session, id).summary.groups), "advice", format)
+        groups = [each for each in StoredPlan.chosen(session, id).summary.groups if not only or each.number in only]
+    return table_download(rounded(group_rows(groups)), "advice", format)
 
 
 @router.get("/{id}/groups/{number}", response_model=GroupDetail)

@@ -117,6 +117,7 @@ class PlanPosition(_OfPlan):
     system: Mapped[str | None]
     chance_system_stops: Mapped[float | None]
     redundancy_factor: Mapped[float | None]
+    renewal_worth: Mapped[float | None]
 
     @classmethod
     def of_plan(cls, run_id: str | None) -> ColumnElement[bool]:

@@ -1,6 +1,8 @@
 """Data-quality checks."""
 
-from fastapi import APIRouter, Response
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Response
 
 from wearwise.features.accounts.access import Planner, Viewer
 from wearwise.features.quality import service
@@ -8,11 +10,19 @@ from wearwise.features.quality.schemas import CheckRequest, FindingView, Scoreca
 from wearwise.features.quality.tables import StoredFinding
 from wearwise.features.runs.answer import Answer, starts_run
 from wearwise.features.runs.schemas import RunOf
-from wearwise.infra.storage.paging import Page, fetch_page
+from wearwise.infra.storage.paging import Page
 from wearwise.infra.web.dependencies import API, Paging, Store, TextId
 from wearwise.infra.web.downloads import TableFormat, gives_file, table_download
+from wearwise.infra.web.lists import Listing, ListView, by_name
 
 router = APIRouter(prefix=f"{API}/quality-checks", tags=["quality"])
+
+_FINDINGS = Listing(
+    keys=[StoredFinding.number],
+    searched=[StoredFinding.subject, StoredFinding.detail],
+    sortable=by_name(StoredFinding.subject, StoredFinding.detail),
+)
+_Shown = Annotated[ListView, Depends(_FINDINGS.parameters())]
 
 
 @router.post("", **starts_run(RunOf[Scorecard]))
@@ -29,15 +39,19 @@ def export_scores(_: Viewer, id: TextId, database: Store, format: TableFormat = 
 
 
 @router.get("/{id}/findings/{metric}")
-def list_findings(_: Viewer, id: TextId, metric: TextId, database: Store, page: Paging) -> Page[FindingView]:
+def list_findings(
+    _: Viewer, id: TextId, metric: TextId, database: Store, page: Paging, view: _Shown
+) -> Page[FindingView]:
     """The offending records behind one score."""
     with database.reading() as session:
-        query = service.findings_query(session, id, metric)
-        return fetch_page(session, query, page, item=FindingView, key=StoredFinding.number)
+        return view.page(session, service.findings_query(session, id, metric), page, item=FindingView)
 
 
 @router.get("/{id}/findings/{metric}/export", **gives_file())
-def export_findings(_: Viewer, id: TextId, metric: TextId, database: Store, format: TableFormat = "csv") -> Response:
+def export_findings(
+    _: Viewer, id: TextId, metric: TextId, database: Store, view: _Shown, format: TableFormat = "csv"
+) -> Response:
     """All the offending records behind one score, as a file."""
     with database.reading() as session:
-        return table_download(service.finding_rows(session, id, metric), "findings", format)
+        query = view.applied(service.findings_query(session, id, metric))
+        return table_download(service.finding_rows(session, query), "findings", format)

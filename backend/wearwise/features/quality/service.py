@@ -90,9 +90,9 @@ def findings_query(session: Session, run_id: str, metric: str) -> Select[Any]:
     return query
 
 
-def finding_rows(session: Session, run_id: str, metric: str) -> Iterator[Sequence[object]]:
-    """The headings, then a row for each finding of one score."""
-    findings = session.scalars(findings_query(session, run_id, metric).order_by(StoredFinding.number))
+def finding_rows(session: Session, query: Select[Any]) -> Iterator[Sequence[object]]:
+    """The headings, then a row for each finding that the query selects."""
+    findings = session.scalars(query)
     yield ["record_id", "subject", "detail"]
     yield from ([finding.record_id, finding.subject, finding.detail] for finding in findings)
 

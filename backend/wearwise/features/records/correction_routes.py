@@ -2,9 +2,9 @@
 
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Depends, Response
 from pydantic import AfterValidator, BaseModel, Field
-from sqlalchemy import select
+from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
 from wearwise.common.schema import Schema
@@ -15,9 +15,10 @@ from wearwise.features.records import merging_assets
 from wearwise.features.records.tables import AssetAlias, DeletedRecord
 from wearwise.infra.journal.change import Change, KeyedChange
 from wearwise.infra.storage.base import Timestamp
-from wearwise.infra.storage.paging import Page, fetch_page
+from wearwise.infra.storage.paging import Page
 from wearwise.infra.web.dependencies import API, STORABLE, NumberId, Paging, Store
 from wearwise.infra.web.downloads import TableFormat, gives_file, table_download
+from wearwise.infra.web.lists import Listing, ListView, by_name
 from wearwise.ingest.formats.table import tidied
 
 router = APIRouter(prefix=API, tags=["records"])
@@ -30,6 +31,7 @@ def _not_blank(text: str) -> str:
 
 
 _Id = Annotated[str, Field(min_length=1, max_length=LONGEST_ID, pattern=STORABLE), AfterValidator(_not_blank)]
+_NAMING = ("asset", "class", "component", "measure", "reference", "description")
 _BOOKKEEPING = ("key", "corrected", "origin", "date_basis", "alias", "age_days")
 
 
@@ -75,11 +77,27 @@ class Restored(BaseModel):
     id: int
 
 
+_ALIASES = Listing(
+    keys=[AssetAlias.id],
+    newest_first=True,
+    searched=[AssetAlias.alias, AssetAlias.asset, AssetAlias.created_by],
+    sortable=by_name(AssetAlias.alias, AssetAlias.asset, AssetAlias.created_at),
+)
+_AliasesShown = Annotated[ListView, Depends(_ALIASES.parameters())]
+
+
 @router.get("/asset-aliases")
-def list_aliases(_: Viewer, database: Store, page: Paging) -> Page[AliasView]:
+def list_aliases(_: Viewer, database: Store, page: Paging, view: _AliasesShown) -> Page[AliasView]:
     """Newest first."""
     with database.reading() as session:
-        return fetch_page(session, select(AssetAlias), page, item=AliasView, key=AssetAlias.id, newest_first=True)
+        return view.page(session, select(AssetAlias), page, item=AliasView)
+
+
+@router.get("/asset-aliases/export", **gives_file())
+def export_aliases(_: Viewer, database: Store, view: _AliasesShown, format: TableFormat = "csv") -> Response:
+    """The aliases, as a file."""
+    with database.reading() as session:
+        return view.download(session, select(AssetAlias), AliasView, "aliases", format)
 
 
 @router.post("/asset-aliases", status_code=201)
@@ -107,12 +125,35 @@ def export_unlisted_assets(_: Viewer, database: Store, format: TableFormat = "cs
     return table_download([["asset", "class", "installed"], *rows], "register", format)
 
 
+def _deleted(kind: Kind | None) -> Select[Any]:
+    return select(DeletedRecord).filter_by(**{"kind": kind} if kind else {})
+
+
+_DELETED = Listing(
+    keys=[DeletedRecord.id],
+    newest_first=True,
+    searched=[DeletedRecord.deleted_by, *(DeletedRecord.record[name].as_string() for name in _NAMING)],
+    sortable=by_name(DeletedRecord.deleted_at, DeletedRecord.deleted_by),
+)
+_DeletedShown = Annotated[ListView, Depends(_DELETED.parameters())]
+
+
 @router.get("/deleted-records")
-def list_deleted_records(_: Viewer, database: Store, page: Paging, kind: Kind | None = None) -> Page[DeletedView]:
+def list_deleted_records(
+    _: Viewer, database: Store, page: Paging, view: _DeletedShown, kind: Kind | None = None
+) -> Page[DeletedView]:
     """Newest first."""
-    query = select(DeletedRecord).filter_by(**{"kind": kind} if kind else {})
     with database.reading() as session:
-        return fetch_page(session, query, page, item=DeletedView, key=DeletedRecord.id, newest_first=True)
+        return view.page(session, _deleted(kind), page, item=DeletedView)
+
+
+@router.get("/deleted-records/export", **gives_file())
+def export_deleted_records(
+    _: Viewer, database: Store, view: _DeletedShown, format: TableFormat = "csv", kind: Kind | None = None
+) -> Response:
+    """The records that were deleted by hand, as a file."""
+    with database.reading() as session:
+        return view.download(session, _deleted(kind), DeletedView, "deleted-records", format)
 
 
 @router.post("/deleted-records/{id}/restore")

@@ -4,20 +4,21 @@ from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Depends, Path, Query, Response
 from pydantic import BaseModel
-from sqlalchemy import ColumnElement, and_, func, or_, select, true
+from sqlalchemy import ColumnElement, and_, func, select, true
 from sqlalchemy.orm import Session
 
 from wearwise.domain.kinds import Kind, stored_columns
+from wearwise.domain.records import EventType
 from wearwise.features.accounts.access import Planner, Viewer
 from wearwise.features.records import editing, exports, service, upserts
 from wearwise.features.records.inputs import batch_schema, input_schema
 from wearwise.features.records.schemas import VIEWS, BatchResult, RecordsState
 from wearwise.features.records.tables import TABLES, has_happened, table_of
 from wearwise.infra.journal.change import Change, KeyedChange
-from wearwise.infra.storage.paging import Page, fetch_page
-from wearwise.infra.storage.searching import has_text
+from wearwise.infra.storage.paging import Page
 from wearwise.infra.web.dependencies import API, STORABLE, Filter, Paging, Store
 from wearwise.infra.web.downloads import TableFormat, gives_file, table_download
+from wearwise.infra.web.lists import Listing, ListView, by_name
 from wearwise.infra.web.versions import ExpectedVersion, Version
 
 router = APIRouter(prefix=API, tags=["records"])
@@ -34,27 +35,36 @@ def read_records_state(_: Viewer, database: Store) -> RecordsState:
         return RecordsState(changed_at=service.last_change(session), version=service.version_of(session))
 
 
+def _listing(kind: Kind) -> Listing:
+    table, columns = table_of(kind), stored_columns(kind)
+    return Listing(
+        keys=[table.c.id],
+        searched=[table.c[column.name] for column in columns if column.holds in ("id", "label", "text")],
+        match="phrase",
+        sortable=by_name(table.c.id, *(table.c[column.name] for column in columns)),
+        dated=table.c.get("date", table.c.get("installed")),
+    )
+
+
 def _filters(kind: Kind) -> Any:
     table = table_of(kind)
-    texts = [table.c[column.name] for column in stored_columns(kind) if column.holds in ("id", "label", "text")]
 
     async def condition(
         asset: Filter = None,
         asset_class: Annotated[str | None, Query(alias="class", pattern=STORABLE)] = None,
         import_id: Filter = None,
         external_id: Filter = None,
-        search: Annotated[str | None, Query(pattern=STORABLE, max_length=200, description="In any text.")] = None,
     ) -> ColumnElement[bool]:
         exact = {"asset": asset, "class": asset_class, "import_id": import_id, "external_id": external_id}
         conditions = [table.c[name] == value for name, value in exact.items() if value is not None and name in table.c]
-        if search:
-            conditions.append(or_(*(has_text(column, search) for column in texts)))
         return and_(true(), *conditions)
 
     async def with_status(
         matching: Annotated[ColumnElement[bool], Depends(condition)],
         status: Annotated[_Status | None, Query(description="Default: work that is done, and open breakdowns.")] = None,
+        type: EventType | None = None,
     ) -> ColumnElement[bool]:
+        matching = matching & (table.c.type == type) if type else matching
         if status is None:
             return matching & has_happened(kind)
         return matching if status == "all" else matching & (func.coalesce(table.c.status, "done") == status)
@@ -67,22 +77,25 @@ def _add_routes(kind: Kind, one: str, view: type[BaseModel]) -> None:
     path = f"/{kind}"
     # mypy cannot follow types that are made at run time.
     Matching: Any = _filters(kind)  # noqa: N806
+    View: Any = Annotated[ListView, Depends(_listing(kind).parameters())]  # noqa: N806
     Whole: Any = input_schema(kind, f"New{one.title()}", whole=True)  # noqa: N806
     Changes: Any = input_schema(kind, f"{one.title()}Changes", whole=False)  # noqa: N806
     Batch: Any = batch_schema(kind, one.title())  # noqa: N806
     pages: Any = Page
 
     @router.get(path, name=f"list_{kind}", response_model=pages[view])
-    def list_records(_: Viewer, database: Store, page: Paging, matching: Matching) -> Any:
-        """In the order in which they were added."""
+    def list_records(_: Viewer, database: Store, page: Paging, matching: Matching, shown: View) -> Any:
+        """In the order in which they were added, unless `sort` says otherwise."""
         with database.reading() as session:
-            return fetch_page(session, select(model).where(matching), page, item=view, key=model.id)
+            return shown.page(session, select(model).where(matching), page, item=view)
 
     @router.get(f"{path}/export", name=f"export_{kind}", **gives_file())
-    def export(_: Viewer, database: Store, matching: Matching, format: TableFormat = "csv") -> Response:
+    def export(_: Viewer, database: Store, matching: Matching, shown: View, format: TableFormat = "csv") -> Response:
         """All that match, as a file that can be imported again."""
         with database.reading() as session:
-            return table_download(exports.record_rows(session, kind, matching), kind, format)
+            return table_download(
+                exports.record_rows(session, kind, shown.applied(select(model).where(matching))), kind, format
+            )
 
     @router.get(f"{path}/template", name=f"download_{kind}_template", **gives_file())
     def template(_: Viewer, format: TableFormat = "csv") -> Response:

@@ -1,6 +1,8 @@
 """Systems of assets: which of them back each other up."""
 
-from fastapi import APIRouter, Response
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Response
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
@@ -9,19 +11,24 @@ from wearwise.features.records import service, systems
 from wearwise.features.records.systems import AssetSystemView
 from wearwise.features.records.tables import StoredSystem
 from wearwise.infra.journal.change import Change, KeyedChange
-from wearwise.infra.storage.paging import Page, fetch_page
+from wearwise.infra.storage.paging import Page
 from wearwise.infra.web.dependencies import API, NumberId, Paging, Store
+from wearwise.infra.web.lists import Listing, ListView, by_name
 from wearwise.infra.web.versions import ExpectedVersion, Version
 from wearwise.planning.consequences.system_schema import AssetSystem
 
 router = APIRouter(prefix=f"{API}/systems", tags=["systems"])
 
 
+_SYSTEMS = Listing(keys=[StoredSystem.id], searched=[StoredSystem.name], sortable=by_name(StoredSystem.name))
+_SystemsShown = Annotated[ListView, Depends(_SYSTEMS.parameters())]
+
+
 @router.get("")
-def list_systems(_: Viewer, database: Store, page: Paging) -> Page[AssetSystemView]:
+def list_systems(_: Viewer, database: Store, page: Paging, view: _SystemsShown) -> Page[AssetSystemView]:
     """In the order in which they were added."""
     with database.reading() as session:
-        return fetch_page(session, select(StoredSystem), page, item=AssetSystemView, key=StoredSystem.id)
+        return view.page(session, select(StoredSystem), page, item=AssetSystemView)
 
 
 @router.post("", status_code=201)

@@ -4,7 +4,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from wearwise.common.errors import NotFoundError
+from wearwise.common.spreadsheets import rounded
 from wearwise.common.wording import some
+
+# A cost curve is flat near its lowest point, which fewer digits would hide.
+_DIGITS = 6
 
 
 def tables_in(result: Mapping[str, Any]) -> dict[str, list[Any]]:
@@ -19,7 +23,7 @@ def result_rows(result: Mapping[str, Any], name: str) -> list[Sequence[object]]:
         raise NotFoundError(f'This result has no table "{name}". It has: {some([*tables], 20) or "none"}.')
     rows = [_flat(row) for row in tables[name]]
     headings = list({heading: None for row in rows for heading in row})
-    return [headings, *([*map(row.get, headings)] for row in rows)]
+    return list(rounded([headings, *([*map(row.get, headings)] for row in rows)], _DIGITS))
 
 
 def _objects(value: Any) -> list[Any]:

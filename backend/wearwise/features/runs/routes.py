@@ -1,8 +1,8 @@
 """Following and cancelling runs."""
 
-from typing import Any
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Depends, Request, Response
 from sqlalchemy import select
 
 from wearwise.features.accounts.access import Planner, Viewer
@@ -12,22 +12,39 @@ from wearwise.features.runs.schemas import Charts, RunHeader, RunView, Tables
 from wearwise.infra.journal.change import KeyedChange
 from wearwise.infra.queue import service
 from wearwise.infra.queue.tables import Run, RunKind, Status
-from wearwise.infra.storage.paging import Page, fetch_page
-from wearwise.infra.web.dependencies import API, Paging, Store, TextId
+from wearwise.infra.storage.paging import Page
+from wearwise.infra.web.dependencies import API, Filter, Paging, Store, TextId
 from wearwise.infra.web.downloads import TableFormat, gives_file, table_download
+from wearwise.infra.web.lists import Listing, ListView, by_name
 
 router = APIRouter(prefix=f"{API}/runs", tags=["runs"])
 
 
+_RUNS = Listing(
+    keys=[Run.number],
+    newest_first=True,
+    searched=[Run.kind, Run.method, Run.created_by],
+    sortable=by_name(Run.created_at, Run.created_by),
+    dated=Run.created_at,
+)
+_Shown = Annotated[ListView, Depends(_RUNS.parameters())]
+
+
 @router.get("")
 def list_runs(
-    _: Viewer, database: Store, page: Paging, kind: RunKind | None = None, status: Status | None = None
+    _: Viewer,
+    database: Store,
+    page: Paging,
+    view: _Shown,
+    kind: RunKind | None = None,
+    status: Status | None = None,
+    created_by: Filter = None,
 ) -> Page[RunHeader]:
     """The runs, newest first, without their results."""
-    exact = {name: value for name, value in {"kind": kind, "status": status}.items() if value}
+    exact = {name: value for name, value in {"kind": kind, "status": status, "created_by": created_by}.items() if value}
     query = select(Run).filter_by(parent_id=None, **exact)
     with database.reading() as session:
-        return fetch_page(session, query, page, item=RunHeader, key=Run.number, newest_first=True)
+        return view.page(session, query, page, item=RunHeader)
 
 
 @router.get("/{id}", response_model=RunView)

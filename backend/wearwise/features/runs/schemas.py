@@ -22,6 +22,7 @@ class Basis(BaseModel):
 
     in_days: bool = Field(description="Whether its times are in days.")
     caveats: list[str]
+    time_unit: str | None = Field(None, description="That its times are in, if the caller said so.")
 
 
 class RunHeader(BaseModel):

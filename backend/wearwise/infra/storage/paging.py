@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from pydantic import BaseModel, Field
-from sqlalchemy import BigInteger, Select, func, literal, select
+from sqlalchemy import BigInteger, Row, Select, func, literal, select
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
 _Item = TypeVar("_Item", bound=BaseModel)
@@ -21,27 +21,38 @@ class Page(BaseModel, Generic[_Item]):
 
 @dataclass(frozen=True)
 class PageRequest:
-    """The page that a client asks for: at most `limit` items, after the `cursor` if there is one."""
+    """The page that a client asks for: at most `limit` items, after the `cursor` or else the `offset`."""
 
     limit: int
     cursor: int | None
+    offset: int = 0
+
+    @property
+    def start(self) -> int:
+        """The number of rows to skip, in a list whose cursor is an offset."""
+        return self.cursor or self.offset
 
 
 def page_of(items: list[_Item], request: PageRequest) -> Page[_Item]:
     """A page of a short list that is held in memory. Its cursor is an offset."""
-    start = request.cursor or 0
+    start = request.start
     end = start + request.limit
     return Page(items=items[start:end], total=len(items), next=str(end) if end < len(items) else None)
 
 
 def fetch_slice(session: Session, query: Select[Any], request: PageRequest, *, item: type[_Item]) -> Page[_Item]:
     """A page of a query that has an order of its own. Its cursor is an offset."""
-    start = request.cursor or 0
+    start = request.start
     rows = session.execute(query.offset(min(start, _MOST_ROWS)).limit(request.limit)).all()
     # A search goes through every row, and need not do so twice.
     total = start + len(rows) if len(rows) < request.limit and (rows or not start) else _count(session, query)
-    items = [item.model_validate(row[0] if len(row) == 1 else row, from_attributes=True) for row in rows]
+    items = [item.model_validate(only_value(row), from_attributes=True) for row in rows]
     return Page(items=items, total=total, next=str(start + len(rows)) if start + len(rows) < total else None)
+
+
+def only_value(row: Row[Any]) -> Any:
+    """The object that a query of one entity selects, and otherwise the row."""
+    return row[0] if len(row) == 1 else row
 
 
 def _count(session: Session, query: Select[Any]) -> int:
@@ -56,19 +67,16 @@ def fetch_page(
     item: type[_Item],
     key: InstrumentedAttribute[int],
     newest_first: bool = False,
-    skip: int = 0,
 ) -> Page[_Item]:
-    """A page of a query in the order of `key`, whose last value is the cursor.
-
-    `skip` leaves out so many rows of a first page, and is ignored where there is a cursor.
-    """
+    """A page of a query in the order of `key`, whose last value is the cursor."""
     whole = query
     if request.cursor is not None:
         cursor = literal(request.cursor, BigInteger)
         query = query.where(key < cursor if newest_first else key > cursor)
-    elif skip:
-        query = query.offset(skip)
-    rows = session.scalars(query.order_by(key.desc() if newest_first else key).limit(request.limit + 1)).all()
+    elif request.offset:
+        query = query.offset(request.offset)
+    ordered = query.order_by(key.desc() if newest_first else key).limit(request.limit + 1)
+    rows = list(map(only_value, session.execute(ordered)))
     return Page(
         items=[item.model_validate(row, from_attributes=True) for row in rows[: request.limit]],
         total=len(rows) if query is whole and len(rows) <= request.limit else _count(session, whole),

@@ -32,8 +32,9 @@ async def _settings(request: Request) -> Settings:
 async def _page(
     limit: Annotated[int, Query(ge=1, le=10_000)] = 100,
     cursor: Annotated[str | None, Query(pattern=r"^[0-9]{1,18}$", description="`next` from the page before.")] = None,
+    offset: Annotated[int, Query(ge=0, lt=2**31, description="How many rows to skip, where there is no cursor.")] = 0,
 ) -> PageRequest:
-    return PageRequest(limit, None if cursor is None else int(cursor))
+    return PageRequest(limit, None if cursor is None else int(cursor), offset)
 
 
 Text = Annotated[str, Field(pattern=STORABLE, min_length=1, max_length=2000)]

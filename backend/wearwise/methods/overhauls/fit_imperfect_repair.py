@@ -26,7 +26,7 @@ from wearwise.reliability.recurrence.imperfect_fit import (
 from wearwise.specs.charts import Figure, axis, chart, line
 from wearwise.specs.declaration import Method, Result
 from wearwise.specs.lifetimes.values import LIFETIME, LifetimeValue
-from wearwise.specs.quantities import ADVANCED, charted, shown
+from wearwise.specs.quantities import ADVANCED, charted, named_choices, shown
 from wearwise.specs.restoration import RepairedHistory, Restoration
 from wearwise.specs.simulation import Seed, Simulation
 
@@ -38,6 +38,11 @@ _FEWEST_SAMPLES = 99
 _USUAL_ROWS = 100_000
 _MOST_ROWS = 1_000_000
 _NAMES = {"ara1": "ARA1", "ara-infinity": "ARA\u221e", "quasi-renewal": "Quasi-renewal"}
+_TEST_NAMES = {
+    f"{code}_{scale}": f"{test}, on {data}"
+    for code, test in (("ks", "Kolmogorov-Smirnov"), ("cvm", "Cramér-von Mises"), ("ad", "Anderson-Darling"))
+    for scale, data in (("m", "martingale residuals"), ("u", "transformed gaps"))
+}
 _RESTORATION: TypeAdapter[Restoration] = TypeAdapter(Restoration)
 
 
@@ -47,7 +52,7 @@ class ImperfectRepairInput(Schema):
     units: list[RepairedHistory] = Field(
         min_length=1, max_length=5000, description="One unit, or a fleet of like ones."
     )
-    model: RepairModel | None = Field(None, description="Leave it out to fit all three.")
+    model: RepairModel | None = named_choices(_NAMES, default=None, description="Leave it out to fit all three.")
     baseline: Baseline = Field(
         "power-law", description="How a new unit's failure rate grows.", json_schema_extra=ADVANCED
     )
@@ -62,16 +67,18 @@ class Distance(Schema):
     """A goodness-of-fit statistic, and its p-value from a parametric bootstrap."""
 
     statistic: float
-    p_value: float | None = shown("p")
+    p_value: float | None = shown("p-value")
     standard_error: float | None = charted(description="Of the p-value.")
 
 
 class RepairFit(Schema):
     """One model of imperfect repair as fitted, with its tests of fit."""
 
-    model: RepairModel
-    a: float = Field(description="With `b`: H(t) = a t^b, or for a log-linear baseline h(t) = exp(a + b t).")
-    b: float
+    model: RepairModel = named_choices(_NAMES)
+    a: float = Field(
+        title="Baseline a", description="With `b`: H(t) = a t^b, or for a log-linear baseline h(t) = exp(a + b t)."
+    )
+    b: float = shown("Baseline b")
     repair_efficiency: float | None
     life_ratio: float | None = Field(description="For quasi-renewal: each life over the one before.")
     interval: tuple[float, float] = shown("Its 90% interval")
@@ -88,14 +95,17 @@ class RepairFit(Schema):
 class TestRow(Distance):
     """One test of fit of one model."""
 
-    model: RepairModel
-    test: str
+    model: RepairModel = named_choices(_NAMES)
+    test: str = named_choices(_TEST_NAMES)
 
 
 class ImperfectRepairResult(Result):
     """The fitted models of imperfect repair, and the one to use."""
 
-    recommended: RepairModel | None = shown(null="None", description="The least AIC among those that are not rejected.")
+    recommended: RepairModel | None = Field(
+        description="The least AIC among those that are not rejected.",
+        json_schema_extra={"x-null": "None", "x-names": {**_NAMES}},
+    )
     lifetime: LifetimeValue | None = shown("A new unit's life", description="Under the recommended model.")
     restoration: Restoration | None = shown("What a repair does", description="Null for quasi-renewal.")
     virtual_ages: list[float] = shown("Virtual ages now", description="Of each unit, at the end of observation.")

@@ -15,7 +15,7 @@ from wearwise.reliability.spares.intermittent import Forecaster, Pattern, classi
 from wearwise.reliability.spares.reordering import Reordering
 from wearwise.specs.charts import Figure, axis, chart, columns, line
 from wearwise.specs.declaration import Method, Result
-from wearwise.specs.quantities import ADVANCED, charted, shown
+from wearwise.specs.quantities import ADVANCED, charted, named_choices, shown
 
 _Amount = Annotated[float, Field(strict=True, ge=0, le=1e9)]
 _Count = Annotated[int, Field(strict=True, ge=0, le=10**9)]
@@ -58,7 +58,7 @@ class ReorderPointInput(Schema):
         1, strict=True, ge=0.01, le=1000, description="Otherwise this sets an order's size."
     )
     method: Forecaster | None = Field(
-        None, description="Default: by the pattern of demand.", json_schema_extra=ADVANCED
+        None, description="Default: by the pattern of demand.", json_schema_extra=ADVANCED | {"x-names": _NAMES}
     )
     smoothing_constant: Annotated[float, Field(strict=True, gt=0, le=1)] | None = Field(
         None, description="Default: fitted.", json_schema_extra=ADVANCED
@@ -106,7 +106,7 @@ class ReorderPointResult(Result):
     demand_class: Pattern | None = None
     adi: float | None = shown("Periods for each with demand (ADI)", default=None)
     cv2: float | None = shown("Squared variation of its size", default=None)
-    method: Forecaster | None = None
+    method: Forecaster | None = named_choices(_NAMES, default=None)
     smoothing_constant: float | None = None
     replay: ReplayFigures | None = shown("Had this rule been followed", default=None)
     curve: DemandCurve = charted()

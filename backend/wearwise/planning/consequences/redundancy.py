@@ -71,15 +71,34 @@ def chances_of_stopping(structure: Gate, down: Mapping[str, float]) -> dict[str,
     return dict(zip(diagram.parts, significant(np.minimum(worst_case, 1), 9).tolist(), strict=True))
 
 
+def _unavailabilities(system: SystemRow, rates: Mapping[str, float]) -> dict[str, float]:
+    """MTTR / (MTBF + MTTR), for each of its assets that has a rate."""
+    mttr_over_mtbf = {name: rates[name] * system.restore_days for name in system.structure.parts if name in rates}
+    return {name: ratio / (1 + ratio) for name, ratio in mttr_over_mtbf.items()}
+
+
+def availability_of(system: SystemRow, rates: Mapping[str, float]) -> tuple[float, float]:
+    """The share of time that the system is up: if every backup takes over, and with those that fail to.
+
+    Every asset must have a rate. To first order, each failure that a backup should have covered stops the system with
+    the `takeover_failure_chance`, for as long as that asset takes to restore.
+    """
+    down = _unavailabilities(system, rates)
+    diagram = Diagram(system.structure.without_order())
+    chances = np.clip([[down[name]] for name in diagram.parts], 1 - _ALL_BUT_CERTAIN, _ALL_BUT_CERTAIN)
+    ideal = float(np.exp(diagram.log_chances(np.log(chances), np.log1p(-chances))[1]).item())
+    stops = chances_of_stopping(system.structure, down)
+    uncovered = [system.takeover_failure_chance * down[name] * (1 - stops[name]) for name in stops]
+    return ideal, ideal * float(np.prod(1 - floats(uncovered)))
+
+
 def redundancy_credits(
     systems: Sequence[SystemRow], rates: Mapping[str, float]
 ) -> tuple[dict[str, RedundancyCredit], list[Notice]]:
     """Each asset's redundancy credit, from the assets' failures a day. One in several systems gets the least credit."""
     credits: dict[str, RedundancyCredit] = {}
     for system in systems:
-        # Unavailability is MTTR / (MTBF + MTTR).
-        mttr_over_mtbf = {name: rates[name] * system.restore_days for name in system.structure.parts if name in rates}
-        unavailability = {name: ratio / (1 + ratio) for name, ratio in mttr_over_mtbf.items()}
+        unavailability = _unavailabilities(system, rates)
         for asset, chance_stops in chances_of_stopping(system.structure, unavailability).items():
             chance_runs_on = (1 - chance_stops) * (1 - system.takeover_failure_chance)
             credit = RedundancyCredit(system.name, 1 - chance_runs_on, 1 - system.outage_share * chance_runs_on)

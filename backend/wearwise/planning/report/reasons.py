@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from wearwise.common.wording import counted, figure
+from wearwise.common.wording import counted, figure, percent, times
 from wearwise.planning.failure_models.fitting.delay_time import DelayTimeFit
 from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.failure_models.fitting.hazards import Hazard
@@ -20,7 +20,7 @@ _LEAST_CREDIT_MENTIONED = 0.995
 
 
 def reasons_for(selection: Selection, horizon: float) -> list[str | None]:
-    """For each position in service, as a phrase. None where it has no model."""
+    """For each position in service, in short sentences. None where it has no model."""
     events, model = selection.events, selection.model
     reasons = _by_inspection(events) if isinstance(events, DelayTimeFit) else _by_age(selection.group, horizon)
     if selection.wear:
@@ -31,9 +31,13 @@ def reasons_for(selection: Selection, horizon: float) -> list[str | None]:
     has_a_risk = model.has_a_risk
     for row, credit in enumerate(selection.group.consequences.credits):
         if credit and credit.factor <= _LEAST_CREDIT_MENTIONED and has_a_risk[row]:
-            reasons[row].append(f"backed up in {credit.system} (\u00d7{figure(credit.factor, 2)})")
+            reasons[row].append(f"backed up in {credit.system}, so {percent(credit.factor)} of its cost counts")
     is_modelled = model.is_modelled.tolist()
-    return ["; ".join(own) if has_model else None for own, has_model in zip(reasons, is_modelled, strict=True)]
+    return [_sentences(own) if has_model else None for own, has_model in zip(reasons, is_modelled, strict=True)]
+
+
+def _sentences(reasons: list[str]) -> str:
+    return " ".join(f"{reason[0].upper()}{reason[1:]}." for reason in reasons)
 
 
 def _by_inspection(defects: DelayTimeFit) -> list[list[str]]:
@@ -45,7 +49,7 @@ def _by_inspection(defects: DelayTimeFit) -> list[list[str]]:
 
 
 def _by_age(group: FittedGroup, horizon: float) -> list[list[str]]:
-    """The strongest first, each with its factor against a typical position of the group."""
+    """The strongest first, each against a typical position of the group."""
     assets = group.in_service
     reasons: list[list[str]] = [[] for _ in assets]
     hazard = group.main or group.life or group.repairs
@@ -57,26 +61,26 @@ def _by_age(group: FittedGroup, horizon: float) -> list[list[str]]:
     positions = np.flatnonzero(group.running)
     is_young = group.present.age < np.median(group.present.age)
 
-    def subject(row: int, kind: str, attribute: str) -> str:
+    def reason(row: int, factor: float, kind: str, attribute: str) -> str:
         if kind == "record" and hazard.frailty:
             failures = counted(hazard.frailty.observed[positions[row]], "failure")
-            return f"its own {failures} against {figure(hazard.frailty.expected[positions[row]], 2)} expected"
-        if kind == "recent":
-            return f"its recent {attribute}"
-        if kind == "batch":
-            return "failures of like units installed with it"
-        if kind == "attribute":
-            return f"{attribute} {value_of(assets[row], attribute) or 'not given'}"
-        if kind == "age" and hazard.imperfect:
-            return "age and time since repair"
-        if kind == "age":
-            return "young age" if is_young[row] else "age"
-        return "recent use" if kind == "use" else "its consequences"
+            expected = figure(hazard.frailty.expected[positions[row]], 2)
+            return f"its own record is poor: {failures} against {expected} expected"
+        if kind == "consequences":
+            return "critical asset" if (assets[row].criticality or 1) > 1 else "its failures have severe consequences"
+        subjects = {
+            "recent": f"its recent {attribute}",
+            "batch": "failures of like units installed with it",
+            "use": "heavy recent use",
+            "age": "time since repair" if hazard.imperfect else "young age" if is_young[row] else "age",
+        }
+        cause = subjects.get(kind) or f"{attribute} {value_of(assets[row], attribute) or 'not given'}"
+        return f"{cause} {'raise' if kind in ('recent', 'batch') else 'raises'} its risk {_rise(f'{factor:.2g}')}"
 
     strongest = np.argsort(-table, axis=1, kind="stable")[:, :_MOST_REASONS]
     for row, place in np.argwhere(np.take_along_axis(table, strongest, axis=1) >= _WORTH_A_MENTION).tolist():
         column = strongest[row, place]
-        reasons[row].append(f"{subject(row, *causes[column])} (\u00d7{_rounded(f'{table[row, column]:.2g}')})")
+        reasons[row].append(reason(row, table[row, column], *causes[column]))
     return reasons
 
 
@@ -111,8 +115,10 @@ def _factors(group: FittedGroup, hazard: Hazard, horizon: float) -> dict[tuple[s
 
 
 @lru_cache(maxsize=1000)
-def _rounded(digits: str) -> str:
-    return figure(float(digits))
+def _rise(digits: str) -> str:
+    """A factor, given to two digits, as "by 40%" or "about 7 times"."""
+    factor = float(digits)
+    return f"by {percent(factor - 1)}" if factor < 2 else f"about {times(factor)}"
 
 
 def _relative(values: Floats) -> Floats:

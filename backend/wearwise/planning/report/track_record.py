@@ -105,7 +105,7 @@ def track_record_chart(record: TrackRecord) -> Figure | None:
     """Each past forecast with its range, beside what followed and the count of the period before."""
     if not record.forecasts or not record.days:
         return None
-    starts: list[Any] = [each.start.isoformat() for each in record.forecasts]
+    starts: list[Any] = [f"{each.start.day} {each.start:%b %Y}" for each in record.forecasts]
     lower, upper = zip(*(each.forecast_range for each in record.forecasts), strict=True)
     traces = [
         band("90% range", starts, lower, upper),

@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from wearwise.planning.consequences.severity import criticalities
 from wearwise.planning.failure_models.fitting.wear import HIGH, LOW, MEDIAN
+from wearwise.planning.failure_models.group_model import GroupModel
 from wearwise.planning.failure_models.selection import Selection
 from wearwise.planning.results.planned_group import PlannedGroup
-from wearwise.planning.results.risks import Risks
+from wearwise.planning.results.risks import Risks, risks_of
 from wearwise.planning.schemas.plan import Action, GroupPlan, RankedPosition
 from wearwise.planning.tasks.next_work import next_work
 from wearwise.planning.tasks.programme import earliest
-from wearwise.reliability.numerics.arrays import floats
+from wearwise.reliability.numerics.arrays import Floats, floats
 
 Columns = dict[str, NDArray[Any]]
 """By the fields of `RankedPosition`, with NaN for an unknown number, and dates as day numbers."""
@@ -40,6 +41,17 @@ def position_columns(selection: Selection, planned: PlannedGroup, risks: Risks, 
     if any(values.dtype.kind == "f" and np.isinf(values).any() for values in columns.values()):
         raise OverflowError("a position's figures")
     return columns
+
+
+def renewal_worth(model: GroupModel, risks: Risks, columns: Columns, as_of: float, horizon: int) -> Floats:
+    """See `RankedPosition.renewal_worth`. It is NaN where no renewal is due, or a cost is not known."""
+    worth = np.full(len(risks.risk), np.nan)
+    if (is_due := (columns["due"] <= as_of) & ~np.isnan(risks.risk)).any():
+        due = model.take(is_due)
+        removed = risks.risk[is_due] - risks_of(due.renewed(), horizon).risk
+        share_of_cost = np.fmin(horizon / columns["interval_days"][is_due], 1)
+        worth[is_due] = np.maximum(removed - share_of_cost * due.states["preventive_cost"], 0)
+    return worth
 
 
 def texts(values: Sequence[str | None]) -> NDArray[np.object_]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wearwise.common.wording import figure
+from wearwise.common.wording import times
 from wearwise.planning.consequences.severity import failure_costs, place_in_matrix
 from wearwise.planning.results.positions import Columns, joined_columns
 from wearwise.planning.results.stability import judge_stability
@@ -59,8 +59,7 @@ def _explanations(positions: Columns, has_forecast: Flags) -> list[str]:
     @cache
     def sentence(within_group: str, group: int, by_condition: bool) -> str:
         reasons = [within_group] if by_condition else [within_group, *remarks.get(group, ())]
-        text = "; ".join(filter(None, reasons)) or "nothing raises it above the rest of its group"
-        return text[0].upper() + text[1:]
+        return " ".join(filter(None, reasons)) or "Nothing raises it above the rest of its group."
 
     return list(map(sentence, *(positions[name][has_forecast].tolist() for name in ("why", "group", "by_condition"))))
 
@@ -70,8 +69,8 @@ def _remarks_on_groups(positions: Columns, has_forecast: Flags) -> dict[int, lis
     costs = failure_costs(positions)
     remarks: dict[int, list[str]] = {}
     for values, is_known, words in (
-        (costs, costs > 0, "a costly group"),
-        (positions["expected_failures"], has_forecast, "a group that fails often"),
+        (costs, costs > 0, "Failures in its group cost about {} the plant's usual."),
+        (positions["expected_failures"], has_forecast, "Its group fails about {} as often as the plant's usual."),
     ):
         overall_median = np.median(values[is_known]) if is_known.any() else 0
         if not overall_median:
@@ -80,5 +79,5 @@ def _remarks_on_groups(positions: Columns, has_forecast: Flags) -> dict[int, lis
         for group, in_group in enumerate(np.split(values[is_known], group_ends[:-1])):
             ratio = float(np.median(in_group) / overall_median) if len(in_group) else 0
             if ratio >= _LEAST_NOTABLE_RATIO:
-                remarks.setdefault(group, []).append(f"{words} (\u00d7{figure(ratio, 2)})")
+                remarks.setdefault(group, []).append(words.format(times(ratio)))
     return remarks

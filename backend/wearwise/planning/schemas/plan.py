@@ -11,7 +11,7 @@ from wearwise.domain.asset_ids import GroupKey, group_key
 from wearwise.planning.notices import Notice
 from wearwise.planning.schemas.condition import WearModel
 from wearwise.planning.schemas.inspection import InspectionPlan
-from wearwise.planning.schemas.practice import LastYear, Practice
+from wearwise.planning.schemas.practice import LastYear, PastPeriod, Practice
 from wearwise.planning.schemas.track_record import TrackRecord
 from wearwise.specs.lifetimes.values import LifetimeValue
 from wearwise.specs.restoration import Restoration
@@ -365,6 +365,11 @@ class RankedPosition(InClass):
     system: str | None = Field(None, description="The name of its asset's system. Of several, that which spares least.")
     chance_system_stops: float | None = Field(None, description="When this asset fails.")
     redundancy_factor: float | None = Field(None, description="What the money at stake is multiplied by for that.")
+    renewal_worth: float | None = Field(
+        None,
+        description="Where a renewal is due: the risk within the horizon that it takes away, less its cost. Only the "
+        "horizon's share of the cost counts where the interval is longer. It is never below 0.",
+    )
 
     @computed_field(description="What to do first. Null: nothing is planned, and `action` says why.")  # type: ignore[prop-decorator]
     @property
@@ -415,6 +420,7 @@ class PlanSummary(Schema):
         [], description="Positions by likelihood, then by consequence, each from 1 to 5."
     )
     risk_scale: RiskScale = RiskScale()
+    past: list[PastPeriod] = Field([], description="As far back as the horizon is long, where there are records.")
 
 
 class Plan(PlanSummary):

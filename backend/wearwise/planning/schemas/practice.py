@@ -24,3 +24,11 @@ class LastYear(Schema):
     planned_renewals: int
     cost: float | None = Field(description="Of both, at the plan's costs. Null where one of those is not known.")
     booked_cost: float | None = Field(description="As on the work orders. Null where none has a cost.")
+
+
+class PastPeriod(Schema):
+    """What happened in one period before the as-of date, in the groups that have a forecast."""
+
+    start: date
+    failures: int
+    cost: float = Field(description="Of failures and planned renewals, at the plan's costs and with criticality.")
