@@ -18,13 +18,14 @@ test: .venv/.test
 test-system: .venv/.test
 	$(PYTEST) --numprocesses 2 -m system
 
-# The last step needs Node.
+# The last two steps need Node.
 lint: .venv/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIOME) ci --error-on-warnings
+	.ci/check-types
 
 format: .venv/.lint
 	$(BIN)/ruff check --fix .

@@ -8,7 +8,14 @@ export class ApiError extends Error {
   }
 }
 
-async function send(method, path, body, headers = {}) {
+let signInAgain = null;
+
+/** From now on, a request that finds its session ended waits for `ask()`, and is then sent once more. */
+export function whenSignedOut(ask) {
+  signInAgain = ask;
+}
+
+async function send(method, path, body, headers = {}, isRepeat = false) {
   const asJson = body !== undefined && !(body instanceof FormData);
   let response;
   try {
@@ -22,12 +29,16 @@ async function send(method, path, body, headers = {}) {
     throw new ApiError(`Wearwise could not be reached. Check that it is running, and try again.${file}`, 0);
   }
   if (response.ok) return response;
+  if (response.status === 401 && signInAgain && !isRepeat && !["/sign-in", "/sign-out"].includes(path)) {
+    await signInAgain();
+    return send(method, path, body, headers, true);
+  }
   const problem = await response.json().catch(() => ({}));
   throw new ApiError(problem.detail ?? `The server answered ${response.status}.`, response.status, problem);
 }
 
-async function request(...parts) {
-  const response = await send(...parts);
+async function request(method, path, body, headers) {
+  const response = await send(method, path, body, headers);
   return response.status === 204 ? null : response.json();
 }
 
@@ -40,16 +51,25 @@ function withQuery(path, parameters = {}) {
 /** For a link to a file. */
 export const address = (path, parameters) => ROOT + withQuery(path, parameters);
 
+/** @type {<P extends string>(path: Known<P, "get">, parameters?: Query<P, "get">, headers?: {}) => Promise<Answer<P, "get">>} */
 export const get = (path, parameters, headers) => request("GET", withQuery(path, parameters), undefined, headers);
+/** @type {<P extends string>(path: Known<P, "patch">, body: Sent<P, "patch">, headers?: {}) => Promise<Answer<P, "patch">>} */
 export const patch = (path, body, headers) => request("PATCH", path, body, headers);
+/** @type {<P extends string>(path: Known<P, "post">, body?: Sent<P, "post">, parameters?: Query<P, "post">) => Promise<Answer<P, "post">>} */
 export const post = (path, body, parameters) => request("POST", withQuery(path, parameters), body);
+/** @type {<P extends string>(path: Known<P, "put">, body: Sent<P, "put">, headers?: {}) => Promise<Answer<P, "put">>} */
 export const put = (path, body, headers) => request("PUT", path, body, headers);
+/** @type {<P extends string>(path: Known<P, "delete">, headers?: {}) => Promise<Answer<P, "delete">>} */
 export const remove = (path, headers) => request("DELETE", path, undefined, headers);
 
-/** Gives the answer with the headers that make a later change fail if someone else's has come between. */
+/**
+ * Gives the answer with the headers that make a later change fail if someone else's has come between.
+ * @returns {Promise<[any, {}]>}
+ */
 export async function tagged(method, path, body, headers) {
   const response = await send(method, path, body, headers);
   return [await response.json(), { "If-Match": response.headers.get("ETag") ?? "*" }];
 }
 
+/** @type {<P extends string>(path: Known<P, "get">) => Promise<[Answer<P, "get">, {}]>} */
 export const getToChange = (path) => tagged("GET", path);

@@ -1,8 +1,12 @@
 // Pages are built from nodes, never from HTML strings, so users' text stays text.
+import { linesOf } from "./problems.js";
 
 const present = (children) => children.flat(Infinity).filter((child) => child || child === 0);
 
-/** `h("p.quiet", { title }, "text")`. Attributes that start with "on" are listeners. */
+/**
+ * `h("p.quiet", { title }, "text")`. Attributes that start with "on" are listeners.
+ * @returns {any}
+ */
 export function h(selector, ...rest) {
   const [tag, ...classes] = selector.split(".");
   const element = document.createElement(tag);
@@ -40,6 +44,10 @@ export const heading = (title, remark) => h("div", h("h1", title), remark && h("
 export const empty = (...children) => h("p.empty", children);
 
 export const numberInput = (attributes) => h("input", { type: "number", step: "any", min: 0, ...attributes });
+
+/** A year of two digits would be taken as it stands, and so is refused. */
+export const dateInput = (attributes) =>
+  h("input", { type: "date", min: "1000-01-01", max: "2999-12-31", ...attributes });
 
 export const numberIn = (input) => (input.value === "" ? null : Number(input.value));
 
@@ -96,7 +104,7 @@ export function terms(kind, entries) {
   const pairs = entries
     .filter(Boolean)
     .map(([term, value, remark]) => [h("dt", term), h("dd", value, remark && h("small", remark))]);
-  return h(`dl.${kind}`, kind === "figures" ? pairs.map((pair) => h("div", pair)) : pairs);
+  return h(`dl.${kind}`, kind.startsWith("figures") ? pairs.map((pair) => h("div", pair)) : pairs);
 }
 
 /** A word that a planner may not know, with what it means. */
@@ -114,10 +122,14 @@ export function scroller(content) {
   return element;
 }
 
-/** `columns` are { title, cell(item), number, sorted, minor }. */
+/**
+ * @template Item
+ * @param {Column<Item>[]} columns
+ * @param {Item[]} items
+ */
 export function table(columns, items) {
   const shown = columns.filter(Boolean);
-  const kind = (column) => `${column.number ? "number" : ""}.${column.minor ? "roomy-only" : ""}`;
+  const kind = (column) => `${column.number ? "number" : ""}.${column.minor ? "roomy-only" : ""}.${column.kind ?? ""}`;
   const heads = shown.map((column) =>
     h(`th.${kind(column)}`, { scope: "col", "aria-sort": column.sorted }, column.title),
   );
@@ -136,7 +148,8 @@ export async function attempt(place, action) {
   try {
     await action();
   } catch (error) {
-    fill(place, notice("bad", error.message));
+    const lines = linesOf(error, place.closest("form, section"));
+    fill(place, notice("bad", lines.length > 1 ? bullets(lines) : lines));
   }
 }
 
@@ -147,6 +160,7 @@ export function form(children, action, submit, otherButtons) {
   const onsubmit = async (event) => {
     event.preventDefault();
     const values = Object.fromEntries(new FormData(event.target));
+    for (const marked of event.target.querySelectorAll("[aria-invalid]")) marked.removeAttribute("aria-invalid");
     go.disabled = true;
     await attempt(outcome, () => submit(values, outcome));
     go.disabled = false;

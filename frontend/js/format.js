@@ -56,6 +56,20 @@ export function spanRange(shortest, longest) {
   return from === to ? to : `${to.includes(unit) ? count : from} to ${to}`;
 }
 
+const SPAN = /(?<![\w.,-])(?:(\d[\d,]*(?:\.\d+)?) to )?(\d[\d,]*(?:\.\d+)?) (day|week|month|year)s?\b/g;
+
+/** A sentence from the server, with its dates and its lengths of time as the page writes its own. */
+export function worded(sentence) {
+  const inSetUnit = (whole, from, to, unit) => {
+    // With days set, a round interval such as 13 months stays as it is to be planned.
+    if (units.time_unit === "days") return whole;
+    const days = (count) => Number(count.replaceAll(",", "")) * DAYS_IN[`${unit}s`];
+    return from ? spanRange(days(from), days(to)) : span(days(to));
+  };
+  const inWords = (date) => (Number.isNaN(Date.parse(date)) ? date : day(date));
+  return sentence?.replace(SPAN, inSetUnit).replace(/(?<![\w-])\d{4}-\d\d-\d\d(?![\w-])/g, inWords);
+}
+
 /** An estimate; or with `exact`, an amount that was given. */
 export function money(amount, { exact = false } = {}) {
   if (amount == null) return NOTHING;
@@ -85,3 +99,7 @@ export const sentenceCase = (name) => name.charAt(0).toUpperCase() + name.slice(
 export const groupName = (group) => (group.component ? `${group.class} / ${group.component}` : group.class);
 
 export const positionName = (each) => (each.component ? `${each.asset} / ${each.component}` : each.asset);
+
+/** For comparing names, whatever their letter case and spaces. */
+export const folded = (name) =>
+  (name ?? "").normalize("NFKC").trim().replace(/\s+/g, " ").toLowerCase().replaceAll("ß", "ss");

@@ -1,4 +1,3 @@
-import os
 import shutil
 from contextlib import closing
 from functools import cache
@@ -7,6 +6,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.environment import unavailable
+from tests.support.pages import chromium_path
 from tests.support.releases import load, put_in_place
 from tests.support.server import InProcessServer
 from wearwise.common.settings import Settings
@@ -16,15 +16,10 @@ from wearwise.server.worker import HANDLERS
 
 expect.set_options(timeout=60_000)
 
-# The headless shell is Chromium without its windows, and loads a page with much less work.
-BROWSERS = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
-
 
 @pytest.fixture(scope="module")
 def browser():
-    names = [os.environ.get("WEARWISE_TEST_BROWSER"), *BROWSERS]
-    path = next(filter(None, (shutil.which(name) for name in names if name)), None)
-    if path is None:
+    if (path := chromium_path()) is None:
         unavailable("Chromium is not on the PATH, and WEARWISE_TEST_BROWSER does not name it")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path)

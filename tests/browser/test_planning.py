@@ -246,7 +246,6 @@ def test_inspections_are_decided_like_renewals_and_hide_none(open_site):
     assert {row["work"]: float(row["interval_days"]) for row in intervals} == {"renew": 2000, "inspect": 75}
     expect(page.get_by_role("row", name="Inspect every 75 days; renew at an age of 2,000 days")).to_be_visible()
     page.get_by_label("Status").select_option(label="Decided only")
-    press(page, "Show")
     page.wait_for_url(re.compile("decided=true"))
     expect(page.get_by_role("row", name="R-102 refiner")).to_contain_text("Renew")
     follow(page, "Overview")
@@ -314,7 +313,7 @@ def test_the_demo_says_that_it_is_generated_and_every_page_can_be_read(open_site
     expect(page.get_by_text("records are generated")).to_be_visible()
     follow(page, "Ranking")
     press(page, "Next")
-    expect(page.locator("tbody td").first).to_contain_text("51")
+    expect(page.locator("tbody td").nth(1)).to_contain_text("51")
     page.emulate_media(color_scheme="dark")
     page.set_viewport_size({"width": 768, "height": 1024})
     for path in [each.get_attribute("href") for each in page.get_by_role("navigation").get_by_role("link").all()]:

@@ -50,7 +50,7 @@ def test_a_fault_is_followed_from_the_quality_page_to_its_record_and_corrected(p
     follow(page, "10004200")
     page.get_by_label("Date", exact=True).fill("2021-05-05")
     press(page, "Save")
-    expect(page.locator("mark")).to_have_text("2021-05-05")
+    expect(page.locator("mark")).to_have_text("5 May 2021")
     follow(page, "Data quality")
     expect(page.locator(".chart .boxlayer .trace")).to_have_count(4)
     page.get_by_label("Count orders as one failure").select_option(label="Within 1 day: 1 failure")

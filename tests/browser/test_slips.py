@@ -108,7 +108,7 @@ def test_due_work_is_counted_as_it_is_listed_and_recorded_as_done(open_site):
     tile = page.locator(".figures > div", has_text="Due this week")
     count = tile.get_by_role("link").inner_text()
     tile.get_by_role("link").click()
-    expect(page.get_by_text(re.compile(rf"^\d+ of {count}$")).first).to_be_visible()
+    expect(page.get_by_text(re.compile(rf"^1 to \d+ of {count}$")).first).to_be_visible()
 
     tasks = call(page, "get", "/due-work", {"work": "all", "limit": 10_000})["items"]
     kinds = {(task["work"], task["failure_mode"]): task for task in reversed(tasks)}
@@ -127,7 +127,7 @@ def test_due_work_is_counted_as_it_is_listed_and_recorded_as_done(open_site):
     assert len(kinds) == 3
     visit(page, "/decisions?work=renew")
     expect(page.get_by_text("The records have changed")).to_be_visible()
-    boxes = page.get_by_role("checkbox")
+    boxes = page.get_by_role("checkbox", name="Done:")
     names = [boxes.nth(at).get_attribute("aria-label") for at in (0, 1)]
     for name in names:
         page.get_by_label(name, exact=True).check()

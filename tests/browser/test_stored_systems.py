@@ -1,3 +1,5 @@
+import re
+
 from playwright.sync_api import expect
 
 from tests.support.pages import assert_accessible, follow, press
@@ -20,6 +22,7 @@ def test_a_system_is_drawn_up_planned_with_and_deleted_and_inspections_are_advis
     expect(fans).to_contain_text("No position of the latest plan")
     press(page, "Plan again")
     expect(fans.get_by_role("row", name="F-101")).to_contain_text("50.")
+    expect(fans.locator(".figures")).to_contain_text(re.compile(r"Availability99\.9\d+%"))
     page.once("dialog", lambda dialog: dialog.accept())
     fans.get_by_role("button", name="Delete").click()
     expect(fans).to_have_count(0)

@@ -65,7 +65,7 @@ def test_a_system_is_corrected_filled_from_a_stored_fit_and_given_to_a_policy(op
     mean_life = page.locator(".lead").inner_text().split("mean life is ")[1].split(". ")[0]
     assert mean_life != "833.1"
 
-    follow(page, "What does it cost to renew a part only when it fails?")
+    follow(page, "Run to failure")
     expect(page.locator(".structure-diagram")).to_contain_text("Cooler: 1 of 3 needed")
     fill(page, Failure_cost=1000)
     press(page, "Calculate")

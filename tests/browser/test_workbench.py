@@ -67,11 +67,10 @@ SHOW_IN_PLACE = """async (address) => {
 
 def test_every_method_shows_its_answer_and_a_chart(page):
     follow(page, "Workbench")
-    links = {
-        name: page.get_by_role("link", name=method.question, exact=True).get_attribute("href")
-        for name, method in METHODS.items()
-    }
-    assert links == {name: f"/method?name={name}" for name in METHODS}
+    expect(page.get_by_role("link", name="Weibull analysis")).to_be_visible()
+    links = {name: f"/method?name={name}" for name in METHODS}
+    offered = page.locator("main a").evaluate_all("(links) => links.map((link) => link.getAttribute('href'))")
+    assert sorted(offered) == sorted(links.values())
     for method in METHODS.values():
         page.evaluate(SHOW_IN_PLACE, links[method.name])
         expect(page.locator(".chart .main-svg")).to_have_count(0)

@@ -1,7 +1,17 @@
 import csv
+import os
+import shutil
 
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
+
+# The headless shell is Chromium without its windows, and loads a page with much less work.
+BROWSERS = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
+
+
+def chromium_path():
+    names = [os.environ.get("WEARWISE_TEST_BROWSER"), *BROWSERS]
+    return next(filter(None, (shutil.which(name) for name in names if name)), None)
 
 
 def assert_accessible(page):

@@ -29,6 +29,7 @@ export function timeline({ record, events, positions }) {
     [...events, ...positions.map((each) => each.ranked)].map(({ component }) => [component?.toLowerCase(), component]),
   );
   const lane = ({ component }) => plain(names.get(component?.toLowerCase()) ?? WHOLE);
+  /** @type {object[]} */
   const traces = Object.entries(EVENTS).map(([type, [name, meta, symbol]]) => {
     const own = events.filter((event) => event.type === type);
     const text = own.map((event) => plain(event.mode ?? event.finding ?? event.description ?? ""));

@@ -1,6 +1,6 @@
 // One of an asset's positions: its tasks, why, its risk over time, and the decision on it.
-import { field, h, table, terms } from "../dom.js";
-import { chance, day, expected, figure, groupName, money, sentenceCase, span } from "../format.js";
+import { dateInput, field, h, table, terms } from "../dom.js";
+import { chance, day, expected, figure, groupName, money, sentenceCase, span, worded } from "../format.js";
 import { plot } from "../parts/chart.js";
 import { decider, statusTag } from "../parts/decision.js";
 import { workRecorder } from "../parts/done.js";
@@ -11,11 +11,13 @@ import { age, lifeLeft, roughly, whatToDo } from "../parts/ranking-table.js";
 import { trackRecordTag } from "../parts/track-record.js";
 import { riskAhead } from "./charts.js";
 
+/** @param {Plan} plan */
 function taskLine(task, plan, recorder) {
   const [name, interval] = taskInWords(task);
   const none = task.work === "renew" ? "No planned renewal" : "No inspections at a set interval";
   const undated = interval && task.interval_days ? `${name}, once its age is known` : none;
-  const when = task.due < plan.as_of ? ` now: due since ${day(task.due)}` : task.due && ` on ${day(task.due)}`;
+  const since = task.timing === "catch_up" ? ", to catch up" : `: due since ${day(task.due)}`;
+  const when = task.due && task.due < plan.as_of ? ` now${since}` : task.due && ` on ${day(task.due)}`;
   const remark = [task.interval_days && interval, task.decided_by && `decided by ${task.decided_by}`].filter(Boolean);
   return h(
     "li",
@@ -27,7 +29,7 @@ function taskLine(task, plan, recorder) {
   );
 }
 
-const earliestFirst = (a, b) => !a.due - !b.due || new Date(a.due) - new Date(b.due);
+const earliestFirst = (a, b) => (a.due ?? "9999").localeCompare(b.due ?? "9999");
 
 function facts({ ranked, reason, tasks }, plan, recorder) {
   const { asset, component, group: number } = ranked;
@@ -50,10 +52,10 @@ function facts({ ranked, reason, tasks }, plan, recorder) {
     record && [
       "Track record",
       trackRecordTag(plan.groups[ranked.group]),
-      record.verdict === "missed" && record.summary,
+      record.verdict === "missed" && worded(record.summary),
     ],
     isOwn && ["Its own interval", span(ranked.interval_days), "By its own failure rate, cost of failure and use."],
-    ranked.alarm && ["Alarm", h("strong", ranked.alarm)],
+    ranked.alarm && ["Alarm", h("strong", worded(ranked.alarm))],
     ranked.action === "inspect" && ranked.due && ["Renewal by age", day(ranked.due), "Whatever is found before then."],
     ranked.by_condition && ["Remaining life", sentenceCase(lifeLeft(ranked)), "The median, and the 90% range."],
     ranked.system && [
@@ -72,7 +74,7 @@ function facts({ ranked, reason, tasks }, plan, recorder) {
     [
       "Risk",
       [h("strong", ranked.risk == null ? "Not known" : roughly(ranked, ranked.risk)), ` · rank ${figure(ranked.rank)}`],
-      ranked.why,
+      worded(ranked.why),
     ],
   ]);
 }
@@ -90,9 +92,10 @@ function earlier(past) {
 
 function decision(context, { asset, component, due, verdicts }) {
   const isPast = due && due < context.plan.as_of;
-  const date = h("input", { type: "date", value: isPast ? context.plan.as_of : due });
+  const date = dateInput({ name: "due", value: isPast ? context.plan.as_of : due });
   const read = () => {
     if (!date.value) throw new Error("Give the date first.");
+    if (!date.validity.valid) throw new Error("Renew on: give the year in full.");
     return { due: date.value };
   };
   const renewal = due ? `Renew it ${isPast ? "now" : `by ${day(due)}`}.` : "Plan no renewal.";

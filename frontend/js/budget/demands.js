@@ -46,6 +46,9 @@ export function demandRows(earlier = []) {
     for (const row of rows) {
       const subject = { asset: row.asset.value.trim(), component: row.component.value.trim() || null };
       const [key, rule, period] = [JSON.stringify(subject), row.rule.value, Number(row.period.value)];
+      if (!demands.has(key))
+        Object.assign(row.asset.dataset, { path: `demands[${demands.size}]`, label: `The demand on ${subject.asset}` });
+      else delete row.asset.dataset.path;
       const demand = demands.get(key) ?? { ...subject, not_in: [] };
       if (rule === "not_in") demand.not_in.push(period);
       else if (demand[rule]) throw new Error(`${subject.asset} has the same kind of demand twice. Keep one.`);

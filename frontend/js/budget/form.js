@@ -48,6 +48,8 @@ export function budgetForm({ plan, sites, decisions }, earlier, start) {
     earlier.budgets?.length ?? (isQuick ? 8 : 10),
   );
   const [budget, crew] = [limit(earlier.budgets, "Budget", true), limit(earlier.crew_hours, "Crew hours", false)];
+  budget.usual.dataset.path = "budgets";
+  crew.usual.dataset.path = "crew_hours";
   const [need, varied] = [h("span"), h("div")];
   function sync() {
     const rate = sum(renewed, (group) => group.appraisal.renewal_spend) / DAYS_A_YEAR;
@@ -116,7 +118,11 @@ export function budgetForm({ plan, sites, decisions }, earlier, start) {
         ),
         field(
           "Discount (% a year)",
-          named("discount", { max: 50, value: Number((100 * (earlier.yearly_discount ?? 0.05)).toFixed(4)) }),
+          named("discount", {
+            "data-path": "yearly_discount",
+            max: 50,
+            value: Number((100 * (earlier.yearly_discount ?? 0.05)).toFixed(4)),
+          }),
           "How much less a cost counts a year later.",
         ),
         field(

@@ -1,11 +1,12 @@
 import { get } from "../api.js";
-import { bullets, button, card, empty, field, fill, h, hinted, notice, select, table, terms } from "../dom.js";
-import { counted, day, expected, figure, money, percent, sum } from "../format.js";
+import { bullets, card, h, hinted, notice, table, terms } from "../dom.js";
+import { counted, day, expected, figure, money, percent, sum, worded } from "../format.js";
+import { list } from "../list/list.js";
 import { chart } from "../parts/chart.js";
 import { downloads } from "../parts/downloads.js";
 import { assetLink } from "../parts/plan.js";
 
-const ROWS = 10;
+const ROWS = 20;
 const COST_HINT = "Planned work, failures and the age left at the end, all discounted to today.";
 const STANDING_WORK =
   "Standing work follows from a decided interval or a block, and is paid for first. " +
@@ -48,7 +49,8 @@ export function budgetFigures(result) {
   ]);
 }
 
-export function periodTable({ periods, starts }, { brief = false } = {}) {
+export function periodTable(result, { brief = false } = {}) {
+  const { periods, starts } = result;
   const amount = (title, name, format) => ({ title, number: true, cell: (row) => format(row[name]) });
   const inspects = !brief && periods.some((row) => row.inspections);
   return table(
@@ -76,42 +78,35 @@ function gainOf({ gain, is_standing: isStanding }) {
   return gain == null ? "Must be done" : money(gain);
 }
 
-function workList({ id, result }) {
-  const place = h("div.stack");
-  const columns = [
-    { title: "Renew", cell: (each) => h("a", { href: assetLink(each.asset) }, each.name) },
-    result.work.some((each) => each.due) && {
-      title: "Day",
-      cell: (each) => (each.due ? h("span.whole", day(each.due)) : h("span.quiet", "In the period")),
-    },
-    result.work.some((each) => each.shutdown) && { title: "Shutdown", cell: (each) => each.shutdown },
-    { title: "Cost", number: true, cell: (each) => exactly(each.cost) },
-    result.work.some((each) => each.hours) && { title: "Hours", number: true, cell: (each) => figure(each.hours) },
-    { title: "Net gain from it", number: true, cell: gainOf },
-  ];
-  function show(period, most = ROWS) {
-    const work = result.work.filter((each) => each.period === period);
-    const more =
-      work.length > most &&
-      h(
-        "div.row",
-        button("Show more", () => show(period, most + 100)),
-      );
-    fill(
-      place,
-      work.length ? table(columns, work.slice(0, most)) : empty("No renewal is planned in this period."),
-      more,
-    );
-  }
-  const options = result.periods.map((row) => [
-    row.period,
+async function workList({ id, result }) {
+  const has = (name) => result.work.some((each) => each[name]);
+  const by = (name, sign = "") => ({ sort: sign + name, value: (each) => each[name] });
+  const when = (each) => (each.due ? h("span.whole", day(each.due)) : h("span.quiet", "In the period"));
+  const periods = result.periods.map((row) => [
+    String(row.period),
     `${row.period}: from ${day(result.starts[row.period - 1])}, ${counted(row.renewals, "renewal")}`,
   ]);
-  const picker = select({ onchange: () => show(Number(picker.value)) }, options);
-  show(1);
-  const exports = result.work.length > 0 && downloads("Export the work", `/runs/${id}/tables/work`);
-  const standing = result.work.some((each) => each.is_standing) && h("p.quiet", STANDING_WORK);
-  return card("What to renew", standing, h("div.row.spread", field("Work in period", picker), exports), place);
+  const work = await list({
+    name: "work",
+    noun: "renewals",
+    items: () => result.work,
+    textOf: (each) => each.name,
+    pageSize: ROWS,
+    sort: "period",
+    filters: [{ name: "period", label: "Work in period", options: periods, of: (each) => each.period }],
+    none: "No renewal is planned.",
+    exported: { label: "Export the work", path: `/runs/${id}/tables/work` },
+    columns: [
+      { title: "Renew", ...by("name"), cell: (each) => h("a", { href: assetLink(each.asset) }, each.name) },
+      { title: "Period", ...by("period"), cell: (each) => each.period },
+      has("due") && { title: "Day", ...by("due"), cell: when },
+      has("shutdown") && { title: "Shutdown", ...by("shutdown"), cell: (each) => each.shutdown },
+      { title: "Cost", ...by("cost", "-"), number: true, cell: (each) => exactly(each.cost) },
+      has("hours") && { title: "Hours", ...by("hours", "-"), number: true, cell: (each) => figure(each.hours) },
+      { title: "Net gain from it", ...by("gain", "-"), number: true, cell: gainOf },
+    ],
+  });
+  return card("What to renew", has("is_standing") && h("p.quiet", STANDING_WORK), work.element);
 }
 
 function comparison(result) {
@@ -141,12 +136,12 @@ export async function budgetResult(run) {
   const { charts } = await get(`/runs/${run.id}/charts`);
   return [
     budgetFigures(result),
-    result.warnings.length > 0 && notice("caution", bullets(result.warnings)),
+    result.warnings.length > 0 && notice("caution", bullets(result.warnings.map(worded))),
     h(
       "div.columns.wide",
       charts.map((each) => chart(each, null, "middling")),
     ),
-    workList(run),
+    await workList(run),
     card("Period by period", periodTable(result), downloads("Export the periods", `/runs/${run.id}/tables/periods`)),
     comparison(result),
   ];

@@ -6,7 +6,8 @@ export const yearly = (rate, times = 1) => money(rate * DAYS_A_YEAR * times);
 export const yearlyRange = (range, times) => range.map((rate) => yearly(rate, times)).join(" to ");
 const orNever = (interval) => (interval == null ? "no planned renewal" : span(interval));
 
-function sensitivity([most], { interval_days: advised }) {
+/** @param {Group["advice"]} advice */
+function sensitivity({ sensitivity: [most], interval_days: advised }) {
   if (!most || (!advised && !most.interval_days_if_higher && !most.interval_days_if_lower)) return null;
   const factor = figure(most.factor);
   return [
@@ -29,6 +30,7 @@ function pointEstimate({ plain, cost_rate: advised }) {
   ];
 }
 
+/** @param {GroupDetail} group */
 export function assurance({ advice, belief, effects }) {
   if (!belief) return null;
   const [shortest, longest] = advice.near_best_days ?? [];
@@ -56,7 +58,7 @@ export function assurance({ advice, belief, effects }) {
       span(advice.best_interval_days),
       `Rounding adds ${advice.rounding_cost < 1e-4 ? "under 0.01%" : percent(advice.rounding_cost)} to the cost.`,
     ],
-    sensitivity(advice.sensitivity, advice),
+    sensitivity(advice),
     // The point estimate is of all the positions together, which is another model where they differ.
     !effects.length && !advice.parts.length && advice.action !== "keep_repairing" && pointEstimate(advice),
   ];

@@ -3,6 +3,7 @@ import { card, h, hinted, table } from "../dom.js";
 import { about, figure, money, NOTHING, percent } from "../format.js";
 import { SHAPE_HINT } from "../parts/hints.js";
 
+/** @param {GroupDetail} group */
 export function effects({ effects: found }) {
   if (!found.length) return null;
   const rows = found.flatMap(({ attribute, on, levels }) => levels.map((level) => ({ attribute, on, ...level })));
@@ -16,6 +17,7 @@ export function effects({ effects: found }) {
   return card("What sets positions apart", h("p.quiet", remark), table(columns, rows));
 }
 
+/** @param {GroupDetail} group */
 export function modes({ modes: found }) {
   if (!found.length) return null;
   const gained = found.some((mode) => mode.life_gain != null);

@@ -12,6 +12,7 @@ const WORK = {
 
 function change(work, label, input) {
   const { name, none } = WORK[work];
+  input.name = name;
   const read = () => {
     if (!input.checkValidity()) throw new Error(`The interval: ${input.validationMessage}`);
     if (!input.value && !confirm(`With no interval, this decides on ${none}.`)) throw new Error("Nothing was decided.");
@@ -49,7 +50,10 @@ function rejecting({ costs, inspection, appraisal }) {
   return `Keep to ${inspections}, and to ${current ? `renewal at ${span(current)}` : otherwise}.`;
 }
 
-/** `renewalInput` is the field for a renewal interval, which the what-if fills too. */
+/**
+ * `renewalInput` is the field for a renewal interval, which the what-if fills too.
+ * @param {GroupDetail} group
+ */
 export function decisionCard(context, group, renewalInput) {
   const hasAdvice = group.appraisal.settles.length > 0;
   const offers = {

@@ -1,9 +1,13 @@
 import { h } from "../dom.js";
 import { chart } from "../parts/chart.js";
 
-/** The fit against the records, folded away. */
+/**
+ * The fit against the records, folded away.
+ * @param {Plan} plan
+ * @param {GroupDetail} group
+ */
 export function diagnostics(plan, group, evidence) {
-  const workbench = `/method?${new URLSearchParams({ name: group.analysis?.method, plan: plan.id, group: group.number })}`;
+  const workbench = `/method?${new URLSearchParams({ name: group.analysis?.method, plan: plan.id, group: String(group.number) })}`;
   const caption =
     "The model should stay close to what was observed. At the highest ages few units are left to observe.";
   const content = h(

@@ -1,6 +1,7 @@
 // Changing a group's row of costs from its page. Saving plans again.
+
 import { get, patch, post } from "../api.js";
-import { card, field, form, h, numberIn, numberInput, select } from "../dom.js";
+import { card, dateInput, field, form, h, numberIn, numberInput, select } from "../dom.js";
 import { inDays, inTimeUnit, money, withCurrency, withTimeUnit } from "../format.js";
 import { sameGroup } from "../parts/decision.js";
 import { MEANINGS } from "../parts/kinds.js";
@@ -29,7 +30,9 @@ export function bearsOnAdvice(control) {
 }
 
 export const isUnsaved = () =>
-  [...document.querySelectorAll("[data-saved]")].some((control) => control.value !== control.dataset.saved);
+  [...document.querySelectorAll("input, select")].some(
+    (/** @type {HTMLInputElement} */ control) => "saved" in control.dataset && control.value !== control.dataset.saved,
+  );
 
 export const rounded = (value) => Number(value.toPrecision(value < 1000 ? 4 : 7));
 
@@ -85,7 +88,7 @@ export function constraintForm(editing) {
   const kind = select({}, CONSTRAINTS, row?.working_constraint ?? group.constraint?.kind ?? "none");
   const days = row?.visit_interval_days ?? group.constraint?.visit_interval_days;
   const step = numberInput({ value: days && rounded(inTimeUnit(days)) });
-  const date = h("input", { type: "date", value: row?.visit_date?.slice(0, 10) });
+  const date = dateInput({ value: row?.visit_date?.slice(0, 10) });
   const setup = numberInput({ value: row?.setup_cost });
   [kind, step, date, setup].forEach(bearsOnAdvice);
   const [forVisits, dated, forBlock] = [

@@ -4,6 +4,7 @@ import { counted, day, figure, money, percent, sentenceCase, span } from "../for
 import { SHAPE_HINT } from "../parts/hints.js";
 import { COSTS } from "./editing.js";
 
+/** @param {GroupDetail} group */
 function trendOf({ trend, appraisal }) {
   if (!trend) return null;
   const p = trend.p_value < 0.001 ? "is under 0.001" : `= ${figure(trend.p_value, 2)}`;
@@ -32,17 +33,23 @@ function describeFit(title, fit) {
   ];
 }
 
+/** @param {GroupDetail} group */
 function repairEffect({ repair_effect: effect }) {
   if (!effect) return null;
   const { model, efficiency } = effect.restoration;
+  const { shape, scale } = /** @type {{ shape: number, scale: number }} */ (effect.lifetime);
   return [
     "A repair undoes",
     `${percent(efficiency)} of ${model === "ara1" ? "the ageing since the last" : "the unit's whole age"}`,
     `90% range ${effect.efficiency_range.map((each) => percent(each)).join(" to ")}. ` +
-      `A new unit has shape ${figure(effect.lifetime.shape)} and scale ${span(effect.lifetime.scale)}.`,
+      `A new unit has shape ${figure(shape)} and scale ${span(scale)}.`,
   ];
 }
 
+/**
+ * @param {GroupDetail} group
+ * @param {Plan} plan
+ */
 function evidence(group, plan) {
   return terms("facts", [
     ["In service", counted(group.positions, "position")],
@@ -71,6 +78,7 @@ function evidence(group, plan) {
   ]);
 }
 
+/** @param {GroupDetail} group */
 function costsUsed({ costs, appraisal }) {
   const entry = (title, cost) =>
     cost

@@ -1,12 +1,13 @@
 // A group's advice in figures: what to do, what it costs, and what that saves.
+
 import { card, h, table, terms } from "../dom.js";
-import { counted, money, NOTHING, span, spanRange } from "../format.js";
+import { counted, money, NOTHING, span, spanRange, worded } from "../format.js";
 import { VISITS } from "../parts/kinds.js";
 import { ACTIONS } from "../parts/ranking-table.js";
 import { yearly, yearlyRange } from "./assurance.js";
 
 function renewal({ advice, constraint }) {
-  const interval = advice.schedule ?? span(advice.interval_days);
+  const interval = worded(advice.schedule) ?? span(advice.interval_days);
   const exactly = interval === span(advice.interval_days) ? "" : `${span(advice.interval_days)}, `;
   if (!constraint) return ["Renew at age", interval, `${exactly}or on failure if sooner`];
   if (constraint.kind === "block") return ["Renew all every", interval, `${exactly}whatever their age`];
@@ -23,6 +24,7 @@ function todayInWords({ today, today_interval_days: days, today_is_from_history:
   return `${today === "inspect" ? "inspecting every" : "renewing at"} ${span(days)}`;
 }
 
+/** @param {GroupDetail} group */
 function forOnePosition(group) {
   const { advice, appraisal } = group;
   const cost = (title, rate, remark) =>
@@ -30,7 +32,7 @@ function forOnePosition(group) {
   const range = advice.cost_rate_range && `; 90% range ${yearlyRange(advice.cost_rate_range)}`;
   return [
     advice.interval_days && renewal(group),
-    advice.inspection_interval_days && ["Inspect every", advice.schedule, "and put right what is found"],
+    advice.inspection_interval_days && ["Inspect every", worded(advice.schedule), "and put right what is found"],
     cost("Cost as advised", advice.cost_rate, range),
     cost("Cost today", advice.current_cost_rate, `, ${todayInWords(appraisal)}`),
     (advice.interval_days || advice.inspection_interval_days) &&
@@ -58,6 +60,7 @@ function lastYear({ last_year: past }) {
   ];
 }
 
+/** @param {GroupDetail} group */
 export function keyFigures(group) {
   const { advice, appraisal, positions } = group;
   if (advice.cost_rate == null && appraisal.cost == null) return null;

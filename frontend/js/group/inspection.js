@@ -24,6 +24,7 @@ function alternatives(found) {
   return found.length > 0 && table(columns, found);
 }
 
+/** @param {GroupDetail} group */
 export function inspectionCard({ inspection: found }) {
   if (!found) return null;
   const perYear = (rate) => about(rate * DAYS_A_YEAR, 2);

@@ -8,6 +8,7 @@ import { costFields, rounded, saveAndReplan } from "./editing.js";
 
 const STEPS = 200;
 
+/** @param {GroupDetail} group */
 function comparison(group, curve, tried, isAsPlanned) {
   const advised = isAsPlanned && group.advice.method;
   const best = advised ? group.advice.interval_days : curve.best;
@@ -35,7 +36,10 @@ function comparison(group, curve, tried, isAsPlanned) {
   ];
 }
 
-/** `onInterval` is told of each interval that is tried, in the unit that is set. */
+/**
+ * `onInterval` is told of each interval that is tried, in the unit that is set.
+ * @param {GroupDetail} group
+ */
 export function whatIf(group, editing, onInterval) {
   const { job_rates: rates, advice, belief } = group;
   const fields = costFields(group, Object.keys(rates.jobs));

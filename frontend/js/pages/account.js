@@ -2,6 +2,7 @@ import { put } from "../api.js";
 import { field, fill, form, h, notice } from "../dom.js";
 import { newPassword } from "../parts/password.js";
 
+/** @param {Context} context */
 export function render({ me }) {
   const secret = (name, autocomplete) => h("input", { name, type: "password", required: true, autocomplete });
   const fields = [

@@ -51,11 +51,12 @@ function history(dossier) {
     optional("Order", "reference"),
     optional("Cost", "cost", (cost) => money(cost, { exact: true }), true),
   ];
-  const all = `/records?${new URLSearchParams({ kind: "events", search: events[0].asset })}`;
+  const all = `/records?${new URLSearchParams({ kind: "events", asset: events[0].asset })}`;
   const shown = [plot(timeline(dossier), "strip").element, table(columns, events.slice(0, EVENTS_LISTED))];
   return cardWithLink("Timeline", all, `All records of ${asset} (${figure(count)})`, shown);
 }
 
+/** @param {Context} context */
 export async function render({ me, query }) {
   const plan = await loadPlan(query);
   const load = () => get("/dossier", { asset: query.get("id") ?? "", plan: plan?.id });

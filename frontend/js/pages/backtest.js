@@ -1,6 +1,6 @@
 import { get, post } from "../api.js";
-import { bullets, card, field, fill, form, h, notice, table } from "../dom.js";
-import { about, day, figure, NOTHING, percent, span } from "../format.js";
+import { bullets, card, dateInput, field, fill, form, h, notice, table } from "../dom.js";
+import { about, day, figure, NOTHING, percent, span, worded } from "../format.js";
 import { chart } from "../parts/chart.js";
 import { downloads } from "../parts/downloads.js";
 import { latestRun, loadPlan, settingsOf } from "../parts/plan.js";
@@ -24,12 +24,12 @@ async function outcome({ id, result }) {
     { title: "Planned renewals", number: true, cell: (each) => figure(each.planned_renewals) },
   ];
   return [
-    h("p.lead", result.summary),
+    h("p.lead", worded(result.summary)),
     h(
       "p.quiet",
       `${figure(result.positions)} positions, over the ${span(result.horizon_days)} after ${day(result.as_of)}.`,
     ),
-    result.warnings.length > 0 && notice("caution", bullets(result.warnings)),
+    result.warnings.length > 0 && notice("caution", bullets(result.warnings.map(worded))),
     charts.map((each) => chart(each)),
     card(
       "Share of the later failures caught",
@@ -40,13 +40,14 @@ async function outcome({ id, result }) {
   ];
 }
 
+/** @param {Context} context */
 export async function render({ me }) {
   const place = h("div.stack");
   const [plan, last] = await Promise.all([loadPlan(new URLSearchParams()), latestRun("backtest")]);
   if (last) fill(place, await outcome(await get(`/runs/${last.id}`)));
   const horizon = {
     type: "number",
-    name: "horizon",
+    name: "horizon_days",
     min: 1,
     max: 36500,
     required: true,
@@ -54,13 +55,13 @@ export async function render({ me }) {
   };
   const fields = h(
     "div.fields",
-    field("Rank as of", h("input", { type: "date", name: "as_of" }), "Blank: one look ahead before the last record."),
+    field("Rank as of", dateInput({ name: "as_of" }), "Blank: one look ahead before the last record."),
     field("Look ahead (days)", h("input", horizon)),
-    field("Records begin", h("input", { type: "date", name: "records_from", value: plan?.records_from })),
+    field("Records begin", dateInput({ name: "records_from", value: plan?.records_from })),
   );
   const test = async (values, progress) => {
     const dates = { as_of: values.as_of || null, records_from: values.records_from || null };
-    const request = { ...settingsOf(plan), ...dates, horizon_days: Number(values.horizon) };
+    const request = { ...settingsOf(plan), ...dates, horizon_days: Number(values.horizon_days) };
     fill(place);
     fill(place, await outcome(await follow(progress, "Ranking the past", post("/backtests", request))));
   };

@@ -1,8 +1,9 @@
 import { get, post } from "../api.js";
 import { budgetForm } from "../budget/form.js";
 import { budgetResult } from "../budget/result.js";
-import { empty, fill, h, heading, notice } from "../dom.js";
-import { day, moment } from "../format.js";
+import { card, empty, fill, h, heading, notice } from "../dom.js";
+import { counted, day, moment, money, span, sum } from "../format.js";
+import { list } from "../list/list.js";
 import { groupDecisions, laterDecisionNotice } from "../parts/decision.js";
 import { noPlanYet } from "../parts/first-steps.js";
 import { latestRun, loadPlan } from "../parts/plan.js";
@@ -12,6 +13,31 @@ const PURPOSE =
   "Which positions to renew in which period, for the least cost in the end. It keeps to decided intervals and dates, " +
   "and to rounds, shutdowns and blocks. Inspections are paid for besides the budget.";
 
+function earlierPlans() {
+  const link = (each) => h("a.whole", { href: `/budget?run=${each.id}` }, moment(each.created_at));
+  const periods = (each) => `${counted(each.budgets.length, "period")} of ${span(each.period_days)}`;
+  return list({
+    name: "plans",
+    noun: "budget plans",
+    path: "/budget-plans",
+    pageSize: 10,
+    sort: "-created_at",
+    dated: true,
+    exported: { label: "Export this list" },
+    columns: [
+      { title: "Made", sort: "-created_at", cell: (each) => [link(each), h("small", each.created_by)] },
+      {
+        title: "For",
+        sort: "site",
+        cell: (each) => [each.site ?? "All sites", h("small", `as of ${day(each.as_of)}`)],
+      },
+      { title: "Budget", number: true, cell: (each) => [money(sum(each.budgets, Number)), h("small", periods(each))] },
+      { title: "Outcome", minor: true, cell: (each) => h("small", each.summary) },
+    ],
+  });
+}
+
+/** @param {Context} context */
 export async function render({ me, query }) {
   const plan = await loadPlan(new URLSearchParams());
   if (!plan) return noPlanYet(me);
@@ -26,6 +52,9 @@ export async function render({ me, query }) {
   if (run && (run.kind !== "budget" || !run.result))
     throw new Error("This address does not lead to a finished budget plan.");
   const place = h("div.stack.roomy");
+  const plans = await earlierPlans();
+  const listed = card("All budget plans", plans.element);
+  listed.hidden = plans.isEmpty();
 
   async function show(made) {
     const basis = `Made by ${made.created_by}, ${moment(made.started_at)}, from the plan as of ${day(made.result.as_of)}.`;
@@ -47,7 +76,8 @@ export async function render({ me, query }) {
       },
     );
     history.replaceState(null, "", `?run=${made.id}`);
-    await show(made);
+    await Promise.all([show(made), plans.refresh()]);
+    listed.hidden = false;
     place.scrollIntoView({ behavior: "smooth" });
   }
 
@@ -58,5 +88,6 @@ export async function render({ me, query }) {
       ? h("section.card", budgetForm({ plan, sites, decisions }, earlier, start))
       : !run && empty("No planner has made one yet."),
     place,
+    listed,
   ];
 }

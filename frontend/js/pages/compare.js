@@ -75,6 +75,7 @@ function sideBySide(analyses, part) {
   ];
 }
 
+/** @param {Context} context */
 export async function render({ query }) {
   const analyses = await Promise.all((query.get("analyses") ?? "").split(",").map(load));
   const answer = (each) =>

@@ -1,6 +1,6 @@
 import { get, post } from "../api.js";
 import { bullets, card, empty, field, fill, form, h, heading, notice, select, table } from "../dom.js";
-import { counted, day, expected, figure, span } from "../format.js";
+import { counted, day, expected, figure, span, worded } from "../format.js";
 import { chart } from "../parts/chart.js";
 import { laterDecisionNotice } from "../parts/decision.js";
 import { downloads } from "../parts/downloads.js";
@@ -60,7 +60,7 @@ function spares(forecast, exports) {
 function view(forecast, exports) {
   const { totals, periods, period_days: length, warnings } = forecast;
   const measures = Object.keys(MEASURES).filter((name) => hasAny(forecast, name));
-  const toKnow = warnings.length > 0 && notice("caution", bullets(warnings));
+  const toKnow = warnings.length > 0 && notice("caution", bullets(warnings.map(worded)));
   if (!measures.length) return [toKnow, empty("There is not enough data for a forecast.")];
   const columns = measures.map((name) => ({
     title: MEASURES[name].title,
@@ -71,7 +71,7 @@ function view(forecast, exports) {
   const remark =
     `${counted(count, "period")} of ${span(length)} from ${day(forecast.as_of)}. Ranges are at 90%, from ` +
     `${figure(forecast.replications)} simulations that allow for chance and for uncertainty about the lifetimes. ` +
-    "Overdue renewals fall in the first period, so the advice can cost more before it costs less.";
+    "Overdue and catch-up work falls in the first period, so the advice can cost more before it costs less.";
   return [
     card(
       `Over the next ${span(count * length)}`,
@@ -88,6 +88,7 @@ function view(forecast, exports) {
   ];
 }
 
+/** @param {Plan} plan */
 function planView(plan, forecast) {
   if (forecast === PENDING) return null;
   if (!forecast) return empty("This plan has no forecast by period.");
@@ -103,6 +104,7 @@ async function loadRun(id) {
   return run;
 }
 
+/** @param {Context} context */
 export async function render({ me, query }) {
   const plan = await loadPlan(query);
   if (!plan) return noPlanYet(me);

@@ -1,6 +1,6 @@
 import { get } from "../api.js";
-import { bullets, card, fill, h, notice, numberInput } from "../dom.js";
-import { day, groupName } from "../format.js";
+import { bullets, fill, h, notice, numberInput } from "../dom.js";
+import { day, groupName, worded } from "../format.js";
 import { assurance } from "../group/assurance.js";
 import { effects, modes } from "../group/causes.js";
 import { decisionCard } from "../group/deciding.js";
@@ -23,36 +23,47 @@ import { groupDecisions, hasDecisions, sameGroup } from "../parts/decision.js";
 import { noPlanYet } from "../parts/first-steps.js";
 import { withHints } from "../parts/hints.js";
 import { loadPlan, planNotices } from "../parts/plan.js";
-import { adviceTag, rankingTable } from "../parts/ranking-table.js";
+import { adviceTag, somePositions } from "../parts/ranking-table.js";
+import { sections } from "../parts/sections.js";
 import { trackRecordChart, trackRecordLine } from "../parts/track-record.js";
 
+/** @param {GroupDetail} group */
 function withoutWhatIf(group, editing) {
   if (group.charts.length || group.inspection) return group.charts.map((each) => chart(each));
   const why = "It needs more failures, or your experience, to tell how they depend on age.";
   return [notice("info", `There is no cost curve for this group. ${why}`), editing && costsForm(editing)];
 }
 
-/** The what-if draws the curve for renewals, which is the first chart where there is one. */
+/**
+ * The what-if draws the curve for renewals, which is the first chart where there is one.
+ * @param {GroupDetail} group
+ */
 function curves(group, editing, onInterval) {
   if (!group.job_rates) return withoutWhatIf(group, editing);
   const others = group.charts.slice(group.curve ? 1 : 0);
   return [whatIf(group, editing, onInterval), others.map((each) => chart(each, "For its inspections."))];
 }
 
+/**
+ * @param {Plan} plan
+ * @param {GroupDetail} group
+ * @param {Api<"DecisionView">} decision
+ */
 async function sparesLink(plan, group, decision) {
   if (!group.appraisal.uses_spares && !decision?.interval_days) return null;
   const policy = (await hasDecisions(plan)) ? "approved" : "advised";
-  const own = new URLSearchParams({ name: "reorder-point", plan: plan.id, group: group.number, policy });
+  const own = new URLSearchParams({ name: "reorder-point", plan: plan.id, group: String(group.number), policy });
   return h("p.quiet", h("a", { href: `/method?${own}` }, "Find a reorder point"), ` for its spares, as ${policy}.`);
 }
 
+/** @param {Context} context */
 export async function render({ me, query }) {
   const plan = await loadPlan(query);
   if (!plan) return noPlanYet(me);
   const number = Number(query.get("number"));
   const [group, ranking, decisions] = await Promise.all([
     get(`/plans/${plan.id}/groups/${number}`),
-    rankingTable(plan, { group: number }),
+    somePositions(plan, { group: number }),
     groupDecisions(),
   ]);
   const editing = me.has("planner") && plan.isLatest && { plan, group, row: await ownCosts(group) };
@@ -73,23 +84,30 @@ export async function render({ me, query }) {
     await planNotices(plan),
     h("p.lead", withHints(group.advice.reason)),
     trackRecordLine(group),
-    group.notes.length > 0 && notice(group.rough ? "caution" : "info", bullets(group.notes)),
-    wearModels(group),
-    keyFigures(group),
-    partsCard(group),
-    curves(group, editing, onInterval),
-    inspectionCard(group),
-    group.inspection && editing && inspectionCostsForm(editing),
-    plan.isLatest && decisionCard({ plan, me, standing, onDecided, isUnsaved }, group, interval),
-    spares,
-    trackRecordChart(group),
-    assurance(group),
-    diagnostics(plan, group, evidenceCards(group, plan)),
-    effects(group),
-    modes(group),
-    editing && constraintForm(editing),
-    editing && (group.inspection || group.wear.length > 0) && longestIntervalForm(editing),
-    editing && experienceForm(editing),
-    group.positions > 0 && card("Its positions", ranking),
+    group.notes.length > 0 && notice(group.rough ? "caution" : "info", bullets(group.notes.map(worded))),
+    sections({
+      Decision: [
+        keyFigures(group),
+        partsCard(group),
+        curves(group, editing, onInterval),
+        inspectionCard(group),
+        plan.isLatest && decisionCard({ plan, me, standing, onDecided, isUnsaved }, group, interval),
+        spares,
+      ],
+      Evidence: [
+        h("div.columns.wide", assurance(group), trackRecordChart(group)),
+        wearModels(group),
+        effects(group),
+        modes(group),
+        diagnostics(plan, group, evidenceCards(group, plan)),
+      ],
+      Assumptions: editing && [
+        group.inspection && inspectionCostsForm(editing),
+        constraintForm(editing),
+        (group.inspection || group.wear.length > 0) && longestIntervalForm(editing),
+        experienceForm(editing),
+      ],
+      Positions: group.positions > 0 && [h("section.card", ranking)],
+    }),
   ];
 }

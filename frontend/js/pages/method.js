@@ -1,14 +1,16 @@
 import { get, getToChange, post, tagged } from "../api.js";
-import { attempt, bullets, button, card, fill, h, notice, select } from "../dom.js";
-import { groupName, sentenceCase } from "../format.js";
+import { attempt, bullets, button, card, field, fill, h, notice, select } from "../dom.js";
+import { groupName, sentenceCase, units } from "../format.js";
 import { downloads } from "../parts/downloads.js";
 import { follow } from "../parts/run.js";
-import { editor, showProblems } from "../workbench/editor.js";
+import { linesOf, showProblems } from "../problems.js";
+import { editor } from "../workbench/editor.js";
 import { pastesRead } from "../workbench/paste.js";
 import { resultView } from "../workbench/result.js";
 import { resolve } from "../workbench/schema.js";
 import { loadStoredFits } from "../workbench/stored-fits.js";
 import { surveyFiller } from "../workbench/surveys.js";
+import { timeUnitOf, unitPicker, usesTime } from "../workbench/units.js";
 
 const EXAMPLE_BUTTONS = 3;
 
@@ -21,8 +23,10 @@ async function opening(query) {
   if (query.has("from")) {
     const { result, basis } = await get(`/runs/${encodeURIComponent(query.get("from"))}`);
     const name = query.get("name");
-    const caveats = ["The model is filled in, in the units that it was made in.", ...(basis?.caveats ?? [])];
-    return { name, input: result?.feeds?.[name], basis: { ...basis, caveats } };
+    const own = ["The model is filled in, in the units that it was made in.", ...(basis?.caveats ?? [])];
+    const { lifetime, restoration, degradation, feeds, warnings = [] } = result ?? {};
+    const input = feeds?.[name] ?? { lifetime, restoration, degradation };
+    return { name, input, basis: { ...basis, caveats: [...own, ...warnings] } };
   }
   const [analysis, unchanged] = query.has("analysis")
     ? await getToChange(`/analyses/${Number(query.get("analysis"))}`)
@@ -62,9 +66,17 @@ function remember(analysis, run) {
   );
 }
 
-async function sequel(name, run) {
-  const { question } = await get(`/methods/${name}`);
-  return h("a", { href: `/method?${new URLSearchParams({ name, from: run.id })}` }, question);
+/** Links to the methods that can go on from a result. It need not be saved first. */
+async function sequels(method, run) {
+  const isFitted = run.result.lifetime || run.result.degradation;
+  const names = new Set([...(isFitted ? method.leads_to : []), ...Object.keys(run.result.feeds ?? {})]);
+  const link = async (name) => {
+    const { usual_name, title, question } = await get(`/methods/${name}`);
+    const href = `/method?${new URLSearchParams({ name, from: run.id })}`;
+    return h("a.button", { href, title: question }, usual_name ?? title);
+  };
+  const links = await Promise.all([...names].map(link));
+  return links.length > 0 && h("div.row", h("span.quiet", "Go on with this model:"), links);
 }
 
 function saver(state, run) {
@@ -105,6 +117,7 @@ function saver(state, run) {
   return card("Keep this analysis", h("div.row", name, actions), outcome);
 }
 
+/** @param {Context} context */
 export async function render({ me, query }) {
   const state = await opening(query);
   const planner = me.has("planner");
@@ -112,17 +125,19 @@ export async function render({ me, query }) {
     get(`/methods/${encodeURIComponent(state.name)}`),
     planner ? loadStoredFits() : null,
   ]);
-  document.title = `${state.analysis?.name ?? method.title} · Wearwise`;
+  document.title = `${state.analysis?.name ?? method.usual_name ?? method.title} · Wearwise`;
   const [fields, trouble, answer] = [h("div.stack"), h("div.stack"), h("div.stack")];
   const outdated = notice("caution", "The form has changed since this was calculated.");
   const opened = h("div.stack", state.basis?.caveats.length > 0 && notice("info", bullets(state.basis.caveats)));
   // What the form was filled from, by the place where that is said.
   const bases = new Map(state.basis && [[opened, state.basis]]);
+  const [unit, hasTimes] = [unitPicker(fields), usesTime(method.input_schema)];
   let current;
   let asked = 0;
   let isTyped = false;
 
-  function edit(input) {
+  function edit(input, timeUnit) {
+    unit.set(timeUnit);
     current = editor(resolve(method.input_schema), input, { storedFits });
     fill(fields, current.element);
     isTyped = false;
@@ -132,12 +147,13 @@ export async function render({ me, query }) {
     const [{ charts }, tables] = await Promise.all([get(`/runs/${run.id}/charts`), get(`/runs/${run.id}/tables`)]);
     const links = tables.names.map((name) => downloads(sentenceCase(name), `/runs/${run.id}/tables/${name}`));
     const exports = links.length > 0 && card("Export its tables", h("div.row", links));
-    const onward = await Promise.all(Object.keys(run.result.feeds ?? {}).map((name) => sequel(name, run)));
-    const further = onward.length > 0 && card("Take it further", bullets(onward));
+    const [lead, ...rest] = resultView(run.result, charts, method.result_schema, timeUnitOf(run.basis));
     fill(
       answer,
-      resultView(run.result, charts, method.result_schema, run.basis?.in_days),
-      further,
+      lead,
+      rest.slice(0, 2),
+      await sequels(method, run),
+      rest.slice(2),
       exports,
       planner && saver(state, run),
     );
@@ -146,7 +162,7 @@ export async function render({ me, query }) {
   function basis() {
     const own = [...bases].filter(([place]) => place.isConnected && place.firstChild).map(([, each]) => each);
     const caveats = [...new Set(own.flatMap((each) => each.caveats))].slice(0, MOST_CAVEATS);
-    return { in_days: own.some((each) => each.in_days) || null, caveat: caveats.map((text) => text.slice(0, 1000)) };
+    return { time_unit: (hasTimes && unit.element.value) || null, caveat: caveats.map((text) => text.slice(0, 1000)) };
   }
 
   async function calculate() {
@@ -163,11 +179,7 @@ export async function render({ me, query }) {
       if (state.isOutdated) answer.prepend(outdated);
       answer.scrollIntoView({ behavior: "smooth" });
     } catch (error) {
-      const problems = error.details?.problems;
-      fill(
-        trouble,
-        notice("bad", problems ? bullets(showProblems(fields, problems).map(sentenceCase)) : error.message),
-      );
+      fill(trouble, notice("bad", bullets(linesOf(error, fields))));
     }
   }
 
@@ -179,9 +191,10 @@ export async function render({ me, query }) {
     isTyped = state.isOutdated = true;
     if (answer.firstChild) answer.prepend(outdated);
   }
-  fields.addEventListener("input", markOutdated);
+  for (const element of [fields, unit.element]) element.addEventListener("input", markOutdated);
   fields.addEventListener("filled", ({ target, detail }) => {
     bases.set(target, detail);
+    if (detail.in_days) unit.set("days");
     markOutdated();
   });
   fields.addEventListener("click", (event) => event.target.closest("button") && markOutdated());
@@ -195,17 +208,21 @@ export async function render({ me, query }) {
   const clear = () => {
     if (!mayReplace()) return;
     asked++;
-    edit();
+    edit(undefined, units.time_unit);
     for (const place of [answer, trouble, opened]) fill(place);
   };
 
   const further = method.examples.slice(EXAMPLE_BUTTONS);
-  edit(state.input);
+  edit(state.input, state.input ? timeUnitOf(state.basis) : units.time_unit);
   if (state.run?.result) await show(state.run);
   return [
     h(
       "div",
-      h("p.quiet", h("a", { href: "/workbench" }, "Workbench"), ` · ${state.analysis?.name ?? method.title}`),
+      h(
+        "p.quiet",
+        h("a", { href: "/workbench" }, "Workbench"),
+        ` · ${state.analysis?.name ?? method.usual_name ?? method.title}`,
+      ),
       h("h1", method.question),
     ),
     opened,
@@ -226,15 +243,14 @@ export async function render({ me, query }) {
     h(
       "form.card",
       { onsubmit },
+      hasTimes &&
+        h("div.fields", field("Unit of time", unit.element, "Of all ages, intervals and rates. It converts nothing.")),
       fields,
       h(
         "div.row",
         h("button.primary", { disabled: !planner }, "Calculate"),
         button("Clear the form", clear),
-        h(
-          "small",
-          planner ? "Use any one unit of time, and one of money, throughout." : "Calculating needs the role planner.",
-        ),
+        !planner && h("small", "Calculating needs the role planner."),
       ),
       trouble,
     ),

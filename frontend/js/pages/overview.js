@@ -1,55 +1,22 @@
 import { get } from "../api.js";
-import { bullets, cardWithLink, empty, fill, h, notice, table, terms } from "../dom.js";
-import { counted, figure, groupName, money, span } from "../format.js";
-import { plot } from "../parts/chart.js";
+import { bullets, cardWithLink, empty, h, notice, table } from "../dom.js";
+import { counted, figure, groupName, money, span, worded } from "../format.js";
+import { dueWork, nextStepsCard, workLink } from "../overview/next-steps.js";
+import { trendCard } from "../overview/trend.js";
 import { conditionCards } from "../parts/condition.js";
-import { groupDecisions, sameGroup } from "../parts/decision.js";
-import { dueTable } from "../parts/due-work.js";
+import { groupDecisions } from "../parts/decision.js";
+import { dueTable, WORTH_MEANS } from "../parts/due-work.js";
 import { noPlanYet } from "../parts/first-steps.js";
-import { forecastFigure, forecastFigures, loadForecast, mainMeasure } from "../parts/forecast.js";
 import { groupLink, latestRun, loadPlan, planHeader } from "../parts/plan.js";
 import { criticalLines } from "../parts/quality.js";
 import { inShort, intervalAdvised, intervalToday } from "../parts/ranking-table.js";
-import { gapsIn, savingFigure, savingOf, topRisks } from "../parts/summary.js";
+import { gapsIn, isWaiting, savingOf, topRisks } from "../parts/summary.js";
 import { missedMark } from "../parts/track-record.js";
 
 const [ROWS, GAPS] = [6, 4];
-const [OVERDUE, THIS_WEEK, SOON] = [-1, 6, 30];
 
-async function dueWork() {
-  const count = async (filters) => {
-    const totals = ["renew", "inspect"].map(
-      async (work) => (await get("/due-work", { ...filters, work, limit: 1 })).total,
-    );
-    const [renewals, inspections] = await Promise.all(totals);
-    const link = h("a", { href: `/decisions?${new URLSearchParams(filters)}` }, figure(renewals + inspections));
-    return [link, `${counted(renewals, "renewal")} and ${counted(inspections, "inspection")}`];
-  };
-  const [overdue, thisWeek, week, soon] = await Promise.all([
-    count({ within_days: OVERDUE }),
-    count({ within_days: THIS_WEEK, overdue: false }),
-    ...[THIS_WEEK, SOON].map((days) => get("/due-work", { within_days: days, by_risk: true, limit: ROWS })),
-  ]);
-  const figures = [
-    ["Overdue", ...overdue],
-    ["Due this week", ...thisWeek],
-  ];
-  const shown = week.total ? week : soon;
-  const scope = week.total ? "Overdue or due this week" : `Nothing is due this week. Due within ${SOON} days`;
-  const content = shown.total
-    ? [h("p.quiet", `${scope}, highest risk first.`), dueTable(shown.items, shown.today, { brief: true })]
-    : empty(`No renewal is due in the next ${SOON} days.`);
-  return { figures, card: cardWithLink("Due work", "/decisions", "All due work", content) };
-}
-
-function toDecide(plan, decisions) {
-  const isOpen = (group) => {
-    const decided = decisions.find((each) => sameGroup(each, group))?.covers ?? [];
-    return group.appraisal.changes.some((work) => !decided.includes(work));
-  };
-  const open = plan.groups
-    .filter((group) => group.positions && isOpen(group))
-    .toSorted((a, b) => savingOf(b) - savingOf(a));
+/** @param {Plan} plan */
+function toDecide(plan, open) {
   const advised = (group) =>
     group.advice.interval_days || group.appraisal.inspection_interval_days
       ? intervalAdvised(group)
@@ -64,13 +31,19 @@ function toDecide(plan, decisions) {
     { title: "Saves a year", number: true, cell: (group) => h("strong", money(savingOf(group))) },
   ];
   const content = open.length ? table(columns, open.slice(0, ROWS)) : empty("No change of interval is waiting.");
-  return cardWithLink(`To decide${open.length ? ` (${open.length})` : ""}`, "/groups", "All advice", content);
+  return cardWithLink(
+    `To decide${open.length ? ` (${open.length})` : ""}`,
+    "/groups?standing=waiting&sort=-saving",
+    "Decide on several",
+    content,
+  );
 }
 
+/** @param {Plan} plan */
 async function gaps(plan) {
   const check = await latestRun("quality");
   const critical = check ? criticalLines((await get(`/runs/${check.id}`)).result) : [];
-  const lines = [...gapsIn(plan), ...plan.warnings, ...critical];
+  const lines = [...gapsIn(plan), ...plan.warnings.map(worded), ...critical];
   const rest =
     lines.length > GAPS && h("details.minor", h("summary", `${lines.length - GAPS} more`), bullets(lines.slice(GAPS)));
   const content = lines.length
@@ -79,37 +52,41 @@ async function gaps(plan) {
   return cardWithLink("Gaps in the data", "/quality", "Data quality", content);
 }
 
-function aheadCard(forecast) {
-  const measure = mainMeasure(forecast);
-  if (!measure) return null;
-  return cardWithLink(
-    measure === "cost" ? "Spend ahead" : "Failures ahead",
-    "/forecast",
-    "The whole forecast",
-    h("p.quiet", "The shading is the 90% range. Overdue renewals fall in the first period."),
-    plot(forecastFigure(forecast, measure), "low").element,
-  );
+function catchUpCard({ items, total }) {
+  if (!total) return null;
+  const remark = "Past an advised interval that nobody has accepted yet. That which is worth most comes first.";
+  const content = [
+    h("p.quiet", remark),
+    dueTable(items, ["position", "work", "cost", "worth"]),
+    h("small", WORTH_MEANS),
+  ];
+  return cardWithLink(`Catch-up work (${figure(total)})`, workLink("catchUp"), "All catch-up work", content);
 }
 
+/** @param {Context} context */
 export async function render({ me }) {
   const plan = await loadPlan(new URLSearchParams());
   if (!plan) return noPlanYet(me);
-  const [header, due, ranking, decisions, unsupported, lacking, condition] = await Promise.all([
+  const [header, trend, due, ranking, decisions, lacking, condition, unsupported] = await Promise.all([
     planHeader("What needs you this week", plan, me, { warnings: [] }),
+    trendCard(plan),
     dueWork(),
     get(`/plans/${plan.id}/ranking`, { limit: ROWS }),
     groupDecisions(),
-    get("/decisions", { state: "unsupported", limit: 1 }),
     gaps(plan),
     conditionCards(plan, ROWS),
+    get("/decisions", { state: "unsupported", limit: 1 }),
   ]);
-  const risks = ranking.total ? topRisks(plan, ranking.items) : empty("No asset is in service.");
-  const figures = h("div.stack");
-  const ahead = h("div.stack");
-  const simulating = await loadForecast(plan, (forecast) => {
-    fill(figures, terms("figures", [...due.figures, ...forecastFigures(plan, forecast), savingFigure(plan)]));
-    fill(ahead, aheadCard(forecast));
-  });
+  const waiting = plan.groups
+    .filter((group) => isWaiting(group, decisions))
+    .toSorted((a, b) => savingOf(b) - savingOf(a));
+  const risks = cardWithLink(
+    "Highest risks",
+    "/ranking",
+    "The whole ranking",
+    h("p.quiet", `Over the next ${span(plan.horizon_days)}, if nothing is done.`),
+    ranking.total ? topRisks(plan, ranking.items) : empty("No asset is in service."),
+  );
   return [
     header,
     unsupported.total > 0 &&
@@ -118,21 +95,7 @@ export async function render({ me }) {
         `The latest plan no longer supports ${counted(unsupported.total, "decision")}. `,
         h("a", { href: "/decisions" }, "Look again"),
       ),
-    figures,
-    simulating,
-    h(
-      "div.columns.wide",
-      due.card,
-      cardWithLink(
-        "Highest risks",
-        "/ranking",
-        "The whole ranking",
-        h("p.quiet", `Over the next ${span(plan.horizon_days)}, if nothing is done.`),
-        risks,
-      ),
-    ),
-    condition,
-    h("div.columns.wide", toDecide(plan, decisions), lacking),
-    ahead,
+    h("div.headline", trend, nextStepsCard(plan, due, waiting)),
+    h("div.columns.wide", risks, catchUpCard(due.catchUp), toDecide(plan, waiting), condition, lacking),
   ];
 }

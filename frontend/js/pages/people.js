@@ -1,6 +1,7 @@
-import { get, getToChange, patch, post, remove } from "../api.js";
-import { attempt, button, card, field, fill, form, h, heading, notice, select, table, tag } from "../dom.js";
+import { getToChange, patch, post, remove } from "../api.js";
+import { attempt, button, card, field, fill, form, h, heading, notice, select, tag } from "../dom.js";
 import { moment, sentenceCase } from "../format.js";
+import { list } from "../list/list.js";
 import { newPassword } from "../parts/password.js";
 
 const ROLES = ["viewer", "planner", "admin"].map((role) => [role, sentenceCase(role)]);
@@ -14,8 +15,8 @@ const LIVES = [
 const orNever = (at) => (at ? moment(at) : h("span.quiet", "Never"));
 
 /** `edit(account, done)` gives a form for changing one. */
-async function accounts(title, path, { columns, ending, edit, action, extra, create }) {
-  const [list, editor] = [h("div.stack"), h("div.stack")];
+async function accounts(title, path, { columns, ending, edit = null, action, extra, create }) {
+  const editor = h("div.stack");
   const drop = (account) =>
     attempt(editor, async () => {
       if (!confirm(`${ending} ${account.name}? Its access ends at once.`)) return;
@@ -34,18 +35,26 @@ async function accounts(title, path, { columns, ending, edit, action, extra, cre
       button(ending, () => drop(account), "plain"),
     );
   const shown = [
-    { title: "Name", cell: (account) => account.name },
-    { title: "Role", cell: (account) => sentenceCase(account.role) },
-    { title: "Created", minor: true, cell: (account) => moment(account.created_at) },
+    { title: "Name", sort: "name", cell: (account) => account.name },
+    { title: "Role", sort: "role", cell: (account) => sentenceCase(account.role) },
+    { title: "Created", sort: "-created_at", minor: true, cell: (account) => moment(account.created_at) },
     ...columns,
     { title: "Access", cell: actions },
   ];
+  const noun = path.slice(1);
+  const rows = await list({
+    name: noun,
+    noun,
+    path,
+    columns: shown,
+    pageSize: 20,
+    none: "None yet.",
+    exported: { label: `Export ${noun}` },
+  });
   async function refresh(message) {
-    const { items } = await get(path, { limit: 10000 });
-    fill(list, items.length ? table(shown, items) : h("p.quiet", "None yet."));
+    await rows.refresh();
     fill(editor, message && notice("good", message));
   }
-  await refresh();
   const fields = h(
     "div.fields",
     field("Name", h("input", { name: "name", required: true, maxlength: 100, autocomplete: "off" })),
@@ -57,7 +66,7 @@ async function accounts(title, path, { columns, ending, edit, action, extra, cre
     adding.reset();
     await refresh();
   });
-  return card(title, list, editor, adding);
+  return card(title, rows.element, editor, adding);
 }
 
 async function editUser({ id }, done) {
@@ -86,7 +95,9 @@ export async function render() {
   return [
     heading("People and tokens", "A viewer reads. A planner also uploads and plans. An admin also manages this page."),
     await accounts("Users", "/users", {
-      columns: [{ title: "Last signed in", cell: (user) => orNever(user.last_signed_in_at) }],
+      columns: [
+        { title: "Last signed in", sort: "-last_signed_in_at", cell: (user) => orNever(user.last_signed_in_at) },
+      ],
       ending: "Remove",
       edit: editUser,
       action: "Add user",
@@ -95,13 +106,13 @@ export async function render() {
     }),
     await accounts("Tokens for the API", "/tokens", {
       columns: [
-        { title: "Expires", cell: expiry },
-        { title: "Last used", cell: (token) => orNever(token.last_used_at) },
+        { title: "Expires", sort: "expires_at", cell: expiry },
+        { title: "Last used", sort: "-last_used_at", cell: (token) => orNever(token.last_used_at) },
       ],
       ending: "Revoke",
       action: "Create token",
-      extra: field("Expires", select({ name: "days" }, LIVES, "365")),
-      create: async ({ days, ...values }) => {
+      extra: field("Expires", select({ name: "expires_in_days" }, LIVES, "365")),
+      create: async ({ expires_in_days: days, ...values }) => {
         const { token } = await post("/tokens", { ...values, expires_in_days: Number(days) || null });
         return ["Copy it now, as it is shown only once: ", h("code", token)];
       },

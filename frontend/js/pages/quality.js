@@ -1,9 +1,9 @@
 import { address, get } from "../api.js";
 import { attempt, card, field, fill, form, h, notice, numberInput, select, table, tag } from "../dom.js";
-import { counted, moment, NOTHING, sentenceCase, span } from "../format.js";
+import { counted, moment, NOTHING, sentenceCase, span, worded } from "../format.js";
+import { list } from "../list/list.js";
 import { chart } from "../parts/chart.js";
 import { downloads } from "../parts/downloads.js";
-import { paged } from "../parts/paged.js";
 import { changedSince, loadPlan, replan } from "../parts/plan.js";
 import { checkQuality, exceptions, toFix } from "../parts/quality.js";
 import { ACTIONS } from "../parts/ranking-table.js";
@@ -19,7 +19,7 @@ const LEVELS = {
 const percent = (score) => (score == null ? "Nothing to check" : `${Math.floor(1000 * score + 1e-9) / 10}%`);
 
 function offenders(run, score) {
-  const list = h("div.stack");
+  const place = h("div.stack");
   const path = `/quality-checks/${run.id}/findings/${score.name}`;
   const record = ({ record_id: id, subject, records }) => {
     if (records?.rejects_of) return h("a", { href: address(`/imports/${records.rejects_of}/rejects`) }, subject);
@@ -27,13 +27,13 @@ function offenders(run, score) {
     return query ? h("a", { href: `/records?${new URLSearchParams(query)}` }, subject) : subject;
   };
   const columns = [
-    { title: { imports: "File", groups: "Group" }[score.subject] ?? "Asset", cell: record },
-    { title: "What is wrong", cell: (finding) => finding.detail },
+    { title: { imports: "File", groups: "Group" }[score.subject] ?? "Asset", sort: "subject", cell: record },
+    { title: "What is wrong", sort: "detail", cell: (finding) => worded(finding.detail) },
   ];
-  const load = async () =>
-    fill(list, await paged(path, {}, (items) => table(columns, items), downloads("Export", `${path}/export`)));
-  const ontoggle = () => list.firstChild || attempt(list, load);
-  return h("details", { ontoggle }, h("summary", `See the ${exceptions(score)}`), list);
+  const settings = { name: score.name, noun: "findings", path, columns, pageSize: 20, exported: {} };
+  const load = async () => fill(place, (await list(settings)).element);
+  const ontoggle = () => place.firstChild || attempt(place, load);
+  return h("details", { ontoggle }, h("summary", `See the ${exceptions(score)}`), place);
 }
 
 function fixFirst(run) {
@@ -92,7 +92,8 @@ function merging({ merging: options, proposed_merge: proposed }, plan, me) {
   );
 }
 
-function background({ settings: input = {} }) {
+function background(scorecard) {
+  const input = scorecard.settings ?? {};
   const lines = (text) =>
     text
       .split("\n")
@@ -146,6 +147,7 @@ function scores(run) {
   return card("All scores", Object.entries(LEVELS).map(level), downloads("Export", `/quality-checks/${run.id}/export`));
 }
 
+/** @param {Me} me */
 async function scorecard(run, me) {
   const { assets, events } = run.result;
   const [{ charts }, plan] = await Promise.all([get(`/runs/${run.id}/charts`), loadPlan(new URLSearchParams())]);
@@ -162,6 +164,7 @@ async function scorecard(run, me) {
   ];
 }
 
+/** @param {Context} context */
 export async function render({ me }) {
   const place = h("div.stack");
   const [latest] = (await get("/runs", { kind: "quality", status: "succeeded", limit: 1 })).items;

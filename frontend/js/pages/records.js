@@ -1,48 +1,62 @@
 import { get, getToChange, post } from "../api.js";
-import { attempt, button, fill, h, notice, select, table, terms } from "../dom.js";
-import { sentenceCase } from "../format.js";
+import { EVENTS } from "../asset/charts.js";
+import { attempt, button, fill, h, notice, terms } from "../dom.js";
+import { day, sentenceCase } from "../format.js";
+import { list } from "../list/list.js";
 import { aliasesCard, deletedCard } from "../parts/corrections.js";
 import { downloads } from "../parts/downloads.js";
 import { KINDS } from "../parts/kinds.js";
-import { paged } from "../parts/paged.js";
 import { NUMERIC, recordForm } from "../parts/record-form.js";
 import { follow } from "../parts/run.js";
 
 const MOST_ROWS_FITTED = 10000;
-const FILTERS = ["search", "import_id", "asset", "class", "status"];
+const LONGEST_UNBROKEN = 16;
 const STATUSES = [
-  ["", "What has happened"],
   ["open", "Open orders"],
   ["cancelled", "Cancelled while open"],
   ["all", "All orders"],
 ];
+const TYPES = Object.entries(EVENTS).map(([type, [words]]) => [type, words]);
+const NEWEST_FIRST = { events: "-date", readings: "-date" };
+
+function filtersOf(kind) {
+  return [
+    kind === "events" && { name: "type", label: "Kind of work", options: TYPES },
+    kind === "events" && { name: "status", label: "Which orders", options: STATUSES, all: "What has happened" },
+    { name: "import_id", describe: () => "Only those that one import added." },
+    ...["asset", "class"].map((name) => ({ name, describe: (value) => `Only those of ${value}.` })),
+  ].filter(Boolean);
+}
 
 function shown(column, record) {
   const value = record[column.name];
   if (value == null) return null;
   if (column.holds === "flag") return value ? "Yes" : "No";
-  if (column.holds === "date") return h("span.whole", value.replace("T", " "));
+  if (column.holds === "date") return h("span.whole", `${day(value.slice(0, 10))} ${value.slice(11, 16)}`.trim());
+  if (typeof value === "string" && value.length <= LONGEST_UNBROKEN) return h("span.whole", value);
   return typeof value === "number" ? value.toLocaleString("en-GB", { maximumSignificantDigits: 10 }) : value;
 }
 
-function recordTable(columns, records, edit) {
-  if (!records.length) return h("p.quiet", "There are none.");
+/** Those that are blank in all of these records are left out. */
+function recordColumns(columns, records, edit) {
   const cell = (column) => (record) =>
     record.corrected.includes(column.name)
       ? h("mark", { title: "Corrected by hand" }, shown(column, record) ?? "(cleared)")
       : shown(column, record);
-  const filled = columns.filter(({ name }) => records.some((record) => record[name] != null));
-  return table(
-    [
-      ...filled.map((c) => ({ title: sentenceCase(c.name), number: NUMERIC.includes(c.holds), cell: cell(c) })),
-      edit && { title: "Change", cell: (record) => button("Edit", () => edit(record.id), "plain") },
-    ],
-    records,
-  );
+  const own = columns.map((column) => ({
+    title: sentenceCase(column.name),
+    sort: `${[...NUMERIC, "date"].includes(column.holds) ? "-" : ""}${column.name}`,
+    number: NUMERIC.includes(column.holds),
+    isBlank: records.every((record) => record[column.name] == null && !record.corrected.includes(column.name)),
+    cell: cell(column),
+  }));
+  return [...own, edit && { title: "Change", cell: (record) => button("Edit", () => edit(record.id), "plain") }];
 }
 
-async function fitInWorkbench(filters, place) {
-  const { items, next } = await get("/lifetimes", { ...filters, limit: MOST_ROWS_FITTED });
+async function fitInWorkbench(place) {
+  const query = new URLSearchParams(location.search);
+  const filters = Object.fromEntries(["search", "import_id", "class"].map((name) => [name, query.get(name)]));
+  const { items, next } = await get("/lifetimes", { ...filters, match: "words", limit: MOST_ROWS_FITTED });
   const tables = new Set(items.map((row) => JSON.stringify([row.class, row.component, row.time_unit])));
   if (next) throw new Error("These are too many rows for the workbench. Export them, and use `wearwise fit`.");
   if (tables.size !== 1) throw new Error("Search first, so that the rows are of one class, component and unit.");
@@ -53,21 +67,27 @@ async function fitInWorkbench(filters, place) {
     entry: entry ?? 0,
     failed_after,
   }));
-  const run = await follow(place, "Fitting", post("/methods/fit-lifetime/runs", { observations }));
+  const run = await follow(
+    place,
+    "Fitting",
+    post("/methods/fit-lifetime/runs", { observations }, { time_unit: items[0].time_unit?.match(/^[a-z]+$/)?.[0] }),
+  );
   location.assign(`/method?run=${run.id}`);
 }
 
+/** @param {Context} context */
 export async function render({ me, query }) {
   const kind = KINDS.find(([name]) => name === query.get("kind"))?.[0] ?? "events";
-  const filters = Object.fromEntries(FILTERS.map((name) => [name, query.get(name) || null]));
   const columns = (await get("/imports/columns"))[kind].filter((column) => column.stored);
   const planner = me.has("planner");
-  const [editor, list, byHand] = [h("div.stack"), h("div.stack"), h("div.stack")];
+  const [editor, byHand] = [h("div.stack"), h("div.stack")];
 
   async function refresh(message) {
-    const draw = (records) => recordTable(columns, records, planner && edit);
-    const links = [downloads("Export", `/${kind}/export`, filters), downloads("Blank template", `/${kind}/template`)];
-    fill(list, await paged(`/${kind}`, filters, draw, links));
+    await records.refresh();
+    await showByHand(message);
+  }
+
+  async function showByHand(message) {
     const done = planner && refresh;
     fill(byHand, await Promise.all([kind === "assets" && aliasesCard(done), deletedCard(kind, done)]));
     fill(editor, message && notice("good", message));
@@ -85,31 +105,28 @@ export async function render({ me, query }) {
     editor.querySelector("input")?.focus();
   }
 
-  await refresh();
+  const records = await list({
+    noun: "records",
+    path: `/${kind}`,
+    sort: NEWEST_FIRST[kind],
+    dated: kind in NEWEST_FIRST,
+    filters: filtersOf(kind),
+    columns: (items) => recordColumns(columns, items, planner && edit),
+    exported: {},
+    extras: downloads("Blank template", `/${kind}/template`),
+    select: { keyOf: (record) => record.id, label: (record) => `Select record ${record.id}` },
+  });
+  await showByHand();
   if (query.has("id")) await edit(Number(query.get("id")));
   const tab = ([name, label]) =>
     h("a", { href: `/records?kind=${name}`, "aria-current": name === kind && "page" }, label);
-  const search = h(
-    "form.row",
-    h("input", { type: "hidden", name: "kind", value: kind }),
-    h("input", { type: "search", name: "search", value: filters.search, "aria-label": "Search", maxlength: 200 }),
-    h("button", "Search"),
-    kind === "events" &&
-      select(
-        { name: "status", "aria-label": "Which orders", onchange: ({ target }) => target.form.submit() },
-        STATUSES,
-        filters.status,
-      ),
-    (filters.asset || filters.class) && h("span.quiet", `Only those of ${filters.asset ?? filters.class}.`),
-    filters.import_id && h("span.quiet", "Only those that one import added."),
-  );
-  const fit = () => attempt(editor, () => fitInWorkbench(filters, editor));
+  const fit = () => attempt(editor, () => fitInWorkbench(editor));
   const actions = [kind === "lifetimes" && button("Fit in the workbench", fit), button("Add a record", () => open())];
   return [
-    h("h1", "Records"),
+    h("div.row.spread", h("h1", "Records"), planner && h("div.row", actions)),
     h("nav.tabs", { "aria-label": "Kinds of record" }, KINDS.map(tab)),
     editor,
-    h("section.card", h("div.row.spread", search, planner && h("div.row", actions)), list),
+    h("section.card", records.element),
     byHand,
   ];
 }

@@ -1,7 +1,7 @@
 import { get } from "../api.js";
 import { budgetFigures, periodTable } from "../budget/result.js";
 import { bullets, button, card, empty, fill, h, heading, notice, table, terms } from "../dom.js";
-import { counted, day, figure, groupName, sum } from "../format.js";
+import { counted, day, figure, groupName, span, sum, worded } from "../format.js";
 import { chart } from "../parts/chart.js";
 import { decisionCell, groupDecisions, hasDecisions, laterDecisionNotice, outcomeOf } from "../parts/decision.js";
 import { dueTable } from "../parts/due-work.js";
@@ -21,6 +21,7 @@ import { trackRecordTag } from "../parts/track-record.js";
 
 const [ROWS, GROUPS, DAYS_DUE] = [10, 25, 90];
 
+/** @param {Plan} plan */
 function adviceTable(plan, decisions) {
   const groups = plan.groups
     .filter((group) => group.positions)
@@ -39,14 +40,16 @@ function adviceTable(plan, decisions) {
   return card("The advice", table(columns, groups.slice(0, GROUPS)), rest);
 }
 
-function inBrief(plan, overdue) {
+/** @param {Plan} plan */
+function inBrief(plan, overdue, catchUp) {
   const renewing = plan.groups.filter((group) => group.appraisal.renewal_spend).length;
   const [, saving, against] = savingFigure(plan);
   return [
     `The plan covers ${figure(sum(plan.groups, (group) => group.positions))} assets and components in ${counted(plan.groups.length, "group")}. `,
     renewing ? `Planned renewal pays for ${figure(renewing)} of the groups. ` : "It advises no planned renewal. ",
     sum(plan.groups, savingOf) > 0 && `In the long run the advice should save about ${saving} ${against}. `,
-    overdue > 0 && `${counted(overdue, "renewal is", "renewals are")} overdue.`,
+    overdue > 0 && `${counted(overdue, "renewal is", "renewals are")} overdue. `,
+    catchUp > 0 && `Accepting the advice would add ${counted(catchUp, "renewal")} of catch-up work.`,
   ];
 }
 
@@ -55,18 +58,19 @@ async function dueCard() {
   const [renewals, inspections] = await Promise.all(
     ["renew", "inspect"].map((work) => get("/due-work", { ...within, work })),
   );
-  const listed = ({ total, items, today }, noun) =>
+  const listed = ({ total, items }, noun) =>
     total > 0 && [
       h("p.quiet", `${counted(total, noun)}${total > items.length ? ", of which these carry the most risk" : ""}.`),
-      dueTable(items, today, { brief: true }),
+      dueTable(items, ["position", "work", "due", "risk", "status"]),
     ];
   return card(
-    `Due within ${DAYS_DUE} days`,
+    `Due within ${span(DAYS_DUE)}`,
     listed(renewals, "renewal") || empty("No renewal is due."),
     listed(inspections, "inspection"),
   );
 }
 
+/** @param {Plan} plan */
 async function budgetCard(plan) {
   const latest = await latestRun("budget");
   if (!latest) return null;
@@ -80,10 +84,11 @@ async function budgetCard(plan) {
       : notice("caution", `It was made from an earlier plan, as of ${day(run.result.as_of)}.`),
     budgetFigures(run.result),
     periodTable(run.result, { brief: true }),
-    h("small", run.result.warnings.join(" ")),
+    h("small", worded(run.result.warnings.join(" "))),
   );
 }
 
+/** @param {Context} context */
 export async function render({ me, query }) {
   const plan = await loadPlan(query);
   if (!plan) return noPlanYet(me);
@@ -93,20 +98,21 @@ export async function render({ me, query }) {
   const ahead = h("div.stack");
   function showForecast(forecast) {
     const measure = mainMeasure(forecast);
-    const caption = "Overdue renewals fall in the first period.";
+    const caption = "Overdue and catch-up work falls in the first period.";
     printButton.disabled = forecast === PENDING;
     fill(
       figures,
       terms("figures", [...forecastFigures(plan, forecast, { withInspections: true }), savingFigure(plan)]),
     );
-    fill(ahead, measure && chart(forecastFigure(forecast, measure), caption, "low"));
+    fill(ahead, measure && chart(forecastFigure(forecast, measure, plan.past), caption, "low"));
   }
-  const [simulating, ranking, decisions, isDecided, overdue, due, budget, notices] = await Promise.all([
+  const [simulating, ranking, decisions, isDecided, overdue, catchUp, due, budget, notices] = await Promise.all([
     loadForecast(plan, showForecast),
     get(`/plans/${plan.id}/ranking`, { limit: ROWS }),
     groupDecisions(),
     hasDecisions(plan),
-    plan.isLatest && get("/due-work", { within_days: -1, limit: 1 }),
+    plan.isLatest && get("/due-work", { timing: "overdue", limit: 1 }),
+    plan.isLatest && get("/due-work", { timing: "catch_up", limit: 1 }),
     plan.isLatest && dueCard(),
     budgetCard(plan),
     planNotices(plan),
@@ -119,7 +125,7 @@ export async function render({ me, query }) {
   return [
     h("div.row.spread", heading("Maintenance plan", basisOf(plan)), printButton),
     notices,
-    h("p.lead", inBrief(plan, overdue.total)),
+    h("p.lead", inBrief(plan, overdue.total, catchUp.total)),
     figures,
     simulating,
     adviceTable(plan, decisions),
@@ -127,6 +133,6 @@ export async function render({ me, query }) {
     ranking.total > 0 && card("The highest risks", h("p.quiet", riskLegend(plan)), topRisks(plan, ranking.items)),
     due,
     budget,
-    card("What this rests on", bullets([...method, ...gapsIn(plan), ...plan.warnings])),
+    card("What this rests on", bullets([...method, ...gapsIn(plan), ...plan.warnings.map(worded)])),
   ];
 }

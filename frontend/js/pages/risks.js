@@ -2,7 +2,7 @@ import { attempt, button, card, fill, h, scroller, table } from "../dom.js";
 import { counted, figure, groupName, money, percent, span } from "../format.js";
 import { noPlanYet } from "../parts/first-steps.js";
 import { groupLink, loadPlan, planHeader } from "../parts/plan.js";
-import { bar, rankingTable } from "../parts/ranking-table.js";
+import { bar, somePositions } from "../parts/ranking-table.js";
 
 const CONSEQUENCES = ["1 Slight", "2 Ordinary", "3 Serious", "4 Major", "5 Severe"];
 const MODES_SHOWN = 15;
@@ -13,12 +13,13 @@ function likelihoodLabels(edges) {
   return [`Under ${first}%`, ...rest.map((high, row) => `${lows[row]} to ${high}%`), `${lows.at(-1)}% or more`];
 }
 
+/** @param {Plan} plan */
 function matrix(plan) {
   const { likelihood_edges: edges, medium_from: medium, high_from: high } = plan.risk_scale;
   const likelihoods = likelihoodLabels(edges);
   const chosen = h("div.stack");
   const show = (likelihood, consequence) =>
-    attempt(chosen, async () => fill(chosen, await rankingTable(plan, { likelihood, consequence })));
+    attempt(chosen, async () => fill(chosen, await somePositions(plan, { likelihood, consequence })));
   const cell = (row) => (count, column) => {
     const level = (row + 1) * (column + 1);
     const open = count > 0 && button(figure(count), () => show(row + 1, column + 1), "plain");
@@ -44,6 +45,7 @@ function matrix(plan) {
   );
 }
 
+/** @param {Plan} plan */
 function pareto(plan) {
   const modes = plan.groups.flatMap((group) => group.modes.map((mode) => ({ ...mode, group })));
   if (!modes.length) return card("Failure modes", h("p.quiet", "No failure has a mode on record."));
@@ -76,6 +78,7 @@ function stability({ stability: found }) {
   );
 }
 
+/** @param {Context} context */
 export async function render({ me, query }) {
   const plan = await loadPlan(query);
   if (!plan) return noPlanYet(me);

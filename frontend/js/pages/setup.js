@@ -1,6 +1,7 @@
 import { post } from "../api.js";
 import { field, form, h } from "../dom.js";
 
+/** @param {Context} context */
 export function render({ query }) {
   const password = (name) =>
     h("input", { name, type: "password", required: true, minlength: 10, autocomplete: "new-password" });

@@ -24,7 +24,7 @@ function dropZone(take) {
   );
   // On the whole page, since a file dropped beside the zone would make the browser leave.
   for (const name of ["dragover", "dragleave", "drop"]) {
-    document.addEventListener(name, (event) => {
+    document.addEventListener(name, (/** @type {DragEvent} */ event) => {
       if (!event.dataTransfer.types.includes("Files")) return;
       event.preventDefault();
       zone.classList.toggle("over", name === "dragover");
@@ -34,6 +34,7 @@ function dropZone(take) {
   return zone;
 }
 
+/** @param {Context} context */
 export async function render({ me, query }) {
   const [work, history] = [h("div.stack"), h("div.stack")];
   const [columns, earlier] = await Promise.all([get("/imports/columns"), loadPlan(query), showHistory(history)]);

@@ -21,12 +21,15 @@ function differences({ before, after }) {
   return [advice ? h("strong", advice) : "The advice stands", h("small", causes.filter(Boolean).join(" · "))];
 }
 
-/** Nothing, for the first plan. */
+/**
+ * Nothing, for the first plan.
+ * @param {Plan} plan
+ */
 export async function changesCard(plan) {
   const changes = await get(`/plans/${plan.id}/changes`);
   if (!changes.since) return null;
   const isNewAdvice = ({ before, after }) => !before || !after || adviceOf(before) !== adviceOf(after);
-  const groups = changes.groups.toSorted((a, b) => isNewAdvice(b) - isNewAdvice(a));
+  const groups = changes.groups.toSorted((a, b) => Number(isNewAdvice(b)) - Number(isNewAdvice(a)));
   const name = (each) => (each.after ? h("a", { href: groupLink(plan, each.number) }, each.name) : each.name);
   const settings = Object.entries(changes.settings).map(
     ([setting, both]) => `${sentenceCase(setting)}: ${both.map((value) => value ?? "not set").join(" → ")}`,

@@ -21,6 +21,7 @@ const COLOURS = {
   failure: "bad",
   observed: "text",
   band: "accent",
+  past: "edge",
 };
 
 function styled(traces) {
@@ -57,7 +58,7 @@ function themed(layout) {
     paper_bgcolor: colour("surface"),
     plot_bgcolor: colour("surface"),
     showlegend: layout.showlegend,
-    margin: { t: 10, r: 16, b: 10, l: 10 },
+    margin: { t: 10, r: 16, b: 10, l: 10, ...layout.margin },
     legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom" },
     hoverlabel: { namelength: -1 },
   };
@@ -90,6 +91,7 @@ export const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&l
 // For figures that are made in the page, in the form of those from the API.
 export const line = (name, x, y, meta, style) => ({ name: plain(name), x, y, meta, mode: "lines", line: style });
 export const marks = (name, x, y, meta, marker) => ({ name: plain(name), x, y, meta, mode: "markers", marker });
+export const bars = (name, x, y, meta) => ({ name: plain(name), x, y, meta, type: "bar" });
 export const axis = (title, settings) => ({ title: { text: plain(title) }, ...settings });
 export const figureOf = (title, data, xaxis, yaxis, meta) => ({
   data: data.filter(Boolean),

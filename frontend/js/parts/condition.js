@@ -1,15 +1,17 @@
 // What a plan makes of condition readings.
+
 import { get } from "../api.js";
 import { card, cardWithLink, empty, h, table } from "../dom.js";
-import { about, counted, DAYS_A_YEAR, figure, groupName, NOTHING, percent, span } from "../format.js";
+import { about, counted, DAYS_A_YEAR, figure, groupName, NOTHING, percent, span, worded } from "../format.js";
 import { dueTable } from "./due-work.js";
 import { assetName, whatToDo } from "./ranking-table.js";
 
+/** @param {Plan} plan */
 async function alarms(plan, limit) {
   if (!plan.groups.some((group) => group.wear.length)) return null;
   const { items, total } = await get(`/plans/${plan.id}/ranking`, { alarmed: true, limit });
   const columns = [
-    { title: "Position", cell: (p) => [assetName(p, plan), ` ${groupName(p)}`, h("small.wide", p.alarm)] },
+    { title: "Position", cell: (p) => [assetName(p, plan), ` ${groupName(p)}`, h("small.wide", worded(p.alarm))] },
     { title: "Advice", cell: (p) => whatToDo(p, plan) },
   ];
   return cardWithLink(
@@ -21,22 +23,19 @@ async function alarms(plan, limit) {
 }
 
 async function nextInspections(limit) {
-  const { items, total, today } = await get("/due-work", { work: "inspect", limit });
-  const all = "/decisions?work=inspect&within_days=36500&by_risk=false";
+  const { items, total } = await get("/due-work", { work: "inspect", limit });
+  const all = "/decisions?work=inspect&within_days=36500&sort=due";
   if (!total) return null;
   return cardWithLink(
     "Next inspections",
     all,
     "All inspections",
-    dueTable(items, today, { brief: true, withRisk: false }),
+    dueTable(items, ["position", "work", "due", "status"]),
   );
 }
 
 /** The overview's alarms, where any readings have limits, and the next inspections of the approved programme. */
-export async function conditionCards(plan, limit) {
-  const cards = await Promise.all([alarms(plan, limit), nextInspections(limit)]);
-  return cards.some(Boolean) && h("div.columns.wide", cards);
-}
+export const conditionCards = (plan, limit) => Promise.all([alarms(plan, limit), nextInspections(limit)]);
 
 export const WEAR_MODELS = {
   unit_rates: ["Unit rates", "each unit has a rate of its own, which its readings update"],

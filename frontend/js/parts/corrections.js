@@ -1,8 +1,9 @@
 // What was done by hand beside correcting fields: ids that were renamed or merged, and records that were deleted.
-import { get, post, remove } from "../api.js";
-import { attempt, button, card, field, form, h, table } from "../dom.js";
+
+import { post, remove } from "../api.js";
+import { attempt, button, card, field, form, h } from "../dom.js";
 import { moment } from "../format.js";
-import { paged } from "./paged.js";
+import { list } from "../list/list.js";
 
 const NAMING = ["asset", "class", "component", "measure", "reference", "date", "type", "value", "time"];
 
@@ -15,9 +16,9 @@ export async function aliasesCard(done) {
       await done(`${alias} has its records again.`);
     });
   const columns = [
-    { title: "Id", cell: (each) => each.alias },
-    { title: "Now", cell: (each) => `${each.is_merge ? "Merged into" : "Renamed to"} ${each.asset}` },
-    { title: "When", cell: (each) => [moment(each.created_at), h("small", each.created_by)] },
+    { title: "Id", sort: "alias", cell: (each) => each.alias },
+    { title: "Now", sort: "asset", cell: (each) => `${each.is_merge ? "Merged into" : "Renamed to"} ${each.asset}` },
+    { title: "When", sort: "-created_at", cell: (each) => [moment(each.created_at), h("small", each.created_by)] },
     done && { title: "Take back", cell: (each) => button("Take back", () => takeBack(each), "plain") },
   ];
   const input = (name) => h("input", { name, required: true, maxlength: 200 });
@@ -30,14 +31,22 @@ export async function aliasesCard(done) {
     const { alias, asset, is_merge } = await post("/asset-aliases", values);
     await done(`${alias} is ${is_merge ? "merged into" : "renamed to"} ${asset}.`);
   };
-  const { total } = await get("/asset-aliases", { limit: 1 });
-  const list = total > 0 && (await paged("/asset-aliases", {}, (items) => table(columns, items)));
-  return (done || list) && card("Rename or merge assets", done && form(fields, "Rename or merge", add), trouble, list);
+  const aliases = await list({
+    name: "aliases",
+    noun: "aliases",
+    path: "/asset-aliases",
+    columns,
+    pageSize: 10,
+    exported: { label: "Export aliases" },
+  });
+  const shown = !aliases.isEmpty() && aliases.element;
+  return (
+    (done || shown) && card("Rename or merge assets", done && form(fields, "Rename or merge", add), trouble, shown)
+  );
 }
 
 /** As `aliasesCard`, for the deleted records of one kind. Nothing, if there are none. */
 export async function deletedCard(kind, done) {
-  if (!(await get("/deleted-records", { kind, limit: 1 })).total) return null;
   const trouble = h("div.stack");
   const restore = ({ id }) =>
     attempt(trouble, async () => {
@@ -48,9 +57,19 @@ export async function deletedCard(kind, done) {
     NAMING.filter((name) => name in record).map((name) => (name === "date" ? record.date.slice(0, 10) : record[name]));
   const columns = [
     { title: "Record", cell: ({ record }) => naming(record).join(", ") },
-    { title: "Deleted", cell: (each) => [moment(each.deleted_at), h("small", each.deleted_by)] },
+    { title: "Deleted", sort: "-deleted_at", cell: (each) => [moment(each.deleted_at), h("small", each.deleted_by)] },
     done && { title: "Restore", cell: (each) => button("Restore", () => restore(each), "plain") },
   ];
-  const list = await paged("/deleted-records", { kind }, (items) => table(columns, items));
-  return card("Deleted by hand", h("p.quiet", "No file brings these back."), trouble, list);
+  const deleted = await list({
+    name: "deleted",
+    noun: "deleted records",
+    path: "/deleted-records",
+    fixed: { kind },
+    columns,
+    pageSize: 10,
+    exported: { label: "Export deleted records" },
+  });
+  return (
+    !deleted.isEmpty() && card("Deleted by hand", h("p.quiet", "No file brings these back."), trouble, deleted.element)
+  );
 }

@@ -1,7 +1,8 @@
 // Decisions: how one reads, and the form that makes one.
+
 import { get, post } from "../api.js";
 import { attempt, button, field, fill, h, notice, tag } from "../dom.js";
-import { day, figure, moment, sentenceCase, span } from "../format.js";
+import { day, figure, folded, moment, sentenceCase, span, worded } from "../format.js";
 
 const VERDICTS = {
   accept: ["good", "Accepted"],
@@ -16,9 +17,8 @@ const STATUSES = {
   kept: ["", "Current interval"],
 };
 
-const fold = (name) => (name ?? "").normalize("NFKC").trim().replace(/\s+/g, " ").toLowerCase();
-export const sameComponent = (one, other) => fold(one.component) === fold(other.component);
-export const sameGroup = (one, other) => fold(one.class) === fold(other.class) && sameComponent(one, other);
+export const sameComponent = (one, other) => folded(one.component) === folded(other.component);
+export const sameGroup = (one, other) => folded(one.class) === folded(other.class) && sameComponent(one, other);
 
 export const groupDecisions = async () =>
   (await get("/decisions", { standing: true, groups_only: true, limit: 10000 })).items;
@@ -49,6 +49,7 @@ const OUTCOMES = {
     days ? `inspect every ${span(days)}` : "no inspections at a set interval",
 };
 
+/** @param {Api<"DecisionView">} decision */
 export function outcomeOf(decision) {
   const { verdict, asset, due, covers, evidence } = decision;
   if (verdict === "withdraw") return "Back to the advice, undecided";
@@ -58,7 +59,10 @@ export function outcomeOf(decision) {
   return sentenceCase(outcomes.join("; "));
 }
 
-/** The decision by which a position's next renewal is not as advised, if there is one. */
+/**
+ * The decision by which a position's next renewal is not as advised, if there is one.
+ * @param {Ranked} position
+ */
 export function overruling(decisions, position) {
   const own = decisions.find((each) => each.asset === position.asset && sameComponent(each, position));
   // No interval puts off a renewal that a unit's condition calls for.
@@ -67,13 +71,19 @@ export function overruling(decisions, position) {
   return decision && decision.verdict !== "accept" ? decision : null;
 }
 
-/** Those that hold in this plan. Only the latest has any. */
+/**
+ * Those that hold in this plan. Only the latest has any.
+ * @param {Plan} plan
+ */
 export async function standingDecisions(plan) {
   const { items } = plan.isLatest ? await get("/decisions", { standing: true, limit: 10000 }) : { items: [] };
   return items.filter((each) => !["done", "gone"].includes(each.state));
 }
 
-/** For a table of groups. `describe` words the decision that stands on one. */
+/**
+ * For a table of groups. `describe` words the decision that stands on one.
+ * @param {Group} group
+ */
 export function decisionCell(decisions, group, describe = outcomeOf) {
   const decision = decisions.find((each) => sameGroup(each, group));
   return decision
@@ -83,11 +93,13 @@ export function decisionCell(decisions, group, describe = outcomeOf) {
 
 const signature = (decision) => `${decision.decided_by}, ${moment(decision.decided_at)}`;
 
+/** @param {Api<"DecisionView">} decision */
 function standingView(decision) {
   return [
     h("div.row", verdictTag(decision), h("strong", outcomeOf(decision)), h("span.quiet", signature(decision))),
     decision.note && h("p.note", decision.note),
-    decision.state === "unsupported" && notice("bad", `The latest plan does not support this. ${decision.review}`),
+    decision.state === "unsupported" &&
+      notice("bad", `The latest plan does not support this. ${worded(decision.review)}`),
   ];
 }
 

@@ -1,6 +1,7 @@
 // Recording that due work was done, with the finding or the reading that each task needs.
+
 import { post } from "../api.js";
-import { attempt, button, field, fill, form, h, notice, numberInput, select } from "../dom.js";
+import { attempt, button, dateInput, field, fill, form, h, notice, numberInput, select } from "../dom.js";
 import { counted, positionName, withCurrency } from "../format.js";
 import { taskInWords } from "./due-work.js";
 import { replan } from "./plan.js";
@@ -13,7 +14,10 @@ const FINDINGS = [
 
 const today = () => new Date(Date.now() - new Date().getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
 
-/** The records that one task leaves, each with its field and what to send. */
+/**
+ * The records that one task leaves, each with its field and what to send.
+ * @param {Plan} plan
+ */
 function entriesOf(task, plan) {
   const position = { asset: task.asset, component: task.component };
   const entry = (label, input, path, values) => ({
@@ -37,12 +41,20 @@ function entriesOf(task, plan) {
   );
 }
 
-/** `tick(task)` gives a task's box. The `element` is the form for those that are ticked. */
-export function workRecorder(plan) {
+/** @param {Api<"DueWork">} task */
+export const doneLabel = (task) => `Done: ${taskInWords(task)[0].toLowerCase()}, ${positionName(task)}`;
+
+/**
+ * The `element` is the form for the tasks that `show` was given, or whose `tick` is set.
+ * `onRecorded()` is called once they are stored.
+ * @param {Plan} plan
+ */
+export function workRecorder(plan, onRecorded) {
   const element = h("div.stack.recorder");
-  const date = h("input", { type: "date", required: true, value: today(), max: today() });
+  const date = dateInput({ required: true, value: today(), max: today() });
   const [chosen, recorded, boxes] = [new Map(), new Set(), new Map()];
   const keyOf = (task) => JSON.stringify([task.asset, task.component, task.work, task.failure_mode]);
+  const isRecorded = (task) => recorded.has(keyOf(task));
 
   async function save() {
     for (const [key, entries] of chosen) {
@@ -53,8 +65,9 @@ export function workRecorder(plan) {
       }
       chosen.delete(key);
       recorded.add(key);
-      boxes.get(key).disabled = true;
+      if (boxes.has(key)) boxes.get(key).box.disabled = true;
     }
+    await onRecorded?.();
     const progress = h("div.stack");
     const again = () =>
       attempt(progress, async () => {
@@ -65,19 +78,21 @@ export function workRecorder(plan) {
     fill(element, notice("good", h("div.row", said, button("Plan again now", again))), progress);
   }
 
-  function tick(task) {
-    const key = keyOf(task);
-    const onchange = ({ target }) => {
-      if (target.checked) chosen.set(key, entriesOf(task, plan));
-      else chosen.delete(key);
-      const fields = [field("Done on", date), [...chosen.values()].flat().map((each) => each.element)];
-      fill(element, chosen.size > 0 && form(h("div.fields", fields), "Record as done", save));
-    };
-    const label = `Done: ${taskInWords(task)[0].toLowerCase()}, ${positionName(task)}`;
-    const state = { checked: chosen.has(key) || recorded.has(key), disabled: recorded.has(key) };
-    boxes.set(key, h("input", { type: "checkbox", "aria-label": label, onchange, ...state }));
-    return boxes.get(key);
+  function show(tasks) {
+    const wanted = new Map(tasks.filter((task) => !isRecorded(task)).map((task) => [keyOf(task), task]));
+    for (const key of chosen.keys()) if (!wanted.has(key)) chosen.delete(key);
+    for (const [key, task] of wanted) if (!chosen.has(key)) chosen.set(key, entriesOf(task, plan));
+    const fields = [field("Done on", date), [...chosen.values()].flat().map((each) => each.element)];
+    fill(element, chosen.size > 0 && form(h("div.fields", fields), "Record as done", save));
   }
 
-  return { element, tick };
+  function tick(task) {
+    const onchange = () => show([...boxes.values()].filter(({ box }) => box.checked).map((each) => each.task));
+    const state = { checked: chosen.has(keyOf(task)) || isRecorded(task), disabled: isRecorded(task) };
+    const box = h("input", { type: "checkbox", "aria-label": doneLabel(task), onchange, ...state });
+    boxes.set(keyOf(task), { box, task });
+    return box;
+  }
+
+  return { element, show, tick, isRecorded };
 }

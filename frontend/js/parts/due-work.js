@@ -10,26 +10,47 @@ export function taskInWords({ work, failure_mode: mode, interval_days: days, int
   return mode === "wear" ? ["Take a reading", decision_id ? every : "by its condition"] : ["Inspect", every];
 }
 
-export function dueTable(work, today, { brief = false, withRisk = true, recorder } = {}) {
-  const status = (each) => [
-    statusTag(each),
-    !brief && h("small", [each.decided_by, each.note].filter(Boolean).join(": ")),
-  ];
-  const due = (each) => [h("span.whole", day(each.due)), each.due < today && h("small.late", "overdue")];
+/** @param {Api<"DueWork">} task */
+function dueCell({ due, timing }) {
+  // A date that nobody ever agreed to is no deadline.
+  if (timing === "catch_up") return [h("span.whole", "Now"), h("small.whole", "to catch up")];
+  return [h("span.whole", day(due)), timing === "overdue" && h("small.late", "overdue")];
+}
+
+/**
+ * @param {Api<"DueWork">[]} work
+ * @returns {Record<string, Column<Api<"DueWork">>>}
+ */
+export function dueColumns(work) {
   const task = (each) => {
     const [name, interval] = taskInWords(each);
     return [name, h("small", interval)];
   };
-  const inspects = work.some((each) => each.work === "inspect");
-  const columns = [
-    recorder && { title: "Done", cell: recorder.tick },
-    { title: inspects ? "Position" : "Renew", cell: (each) => [assetName(each), h("small", groupName(each))] },
-    inspects && { title: "Work", cell: task },
-    !brief && work.some((each) => each.site) && { title: "Site", cell: (each) => each.site },
-    { title: "Due", cell: due },
-    !brief && { title: "Cost", number: true, cell: (each) => money(each.cost) },
-    withRisk && { title: "Risk if left", number: true, cell: (each) => money(each.risk) },
-    { title: "Status", cell: status },
-  ];
-  return table(columns, work);
+  const amount = (title, name) => ({ title, sort: `-${name}`, number: true, cell: (each) => money(each[name]) });
+  return {
+    position: { title: "Position", sort: "asset", cell: (each) => [assetName(each), h("small", groupName(each))] },
+    work: { title: "Work", sort: "work", cell: task },
+    site: work.some((each) => each.site) && { title: "Site", sort: "site", minor: true, cell: (each) => each.site },
+    due: { title: "Due", sort: "due", cell: dueCell },
+    cost: { ...amount("Cost", "cost"), minor: true },
+    worth: amount("Worth", "worth"),
+    risk: amount("Risk if left", "risk"),
+    status: {
+      title: "Status",
+      sort: "status",
+      cell: (each) => [statusTag(each), h("small", [each.decided_by, each.note].filter(Boolean).join(": "))],
+    },
+  };
 }
+
+/** A few tasks, with the columns of these names. */
+export function dueTable(work, names) {
+  const columns = dueColumns(work);
+  return table(
+    names.map((name) => columns[name]),
+    work,
+  );
+}
+
+export const WORTH_MEANS =
+  "Worth is the risk that renewing now takes away within the plan's horizon, less the renewal's cost over that time.";

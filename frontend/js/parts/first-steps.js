@@ -10,6 +10,7 @@ const STEPS = [
   ["costs", "Costs", "A planned renewal's and a failure's, for each class. You can also type them in later."],
 ];
 
+/** @param {Me} me */
 export async function noPlanYet(me) {
   if (!me.has("planner"))
     return heading("No plan yet", "Once a planner has uploaded records and made a plan, it shows here.");

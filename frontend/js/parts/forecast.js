@@ -2,7 +2,7 @@
 import { get } from "../api.js";
 import { attempt, fill, h, notice } from "../dom.js";
 import { counted, expected, figure, money, span, sum } from "../format.js";
-import { axis, figureOf, line } from "./chart.js";
+import { axis, bars, figureOf, line } from "./chart.js";
 import { hasDecisions } from "./decision.js";
 
 export const POLICIES = { current: "Current intervals", advised: "As advised", approved: "As approved" };
@@ -35,6 +35,7 @@ export const policiesFor = async (plan) =>
 /**
  * Calls `show(forecast)` with the plan's forecast, or with null where it has none. The approved programme's can take
  * seconds, so `show` is first given `PENDING`. Gives the element that tells of the wait, and of any failure.
+ * @param {Plan} plan
  */
 export async function loadForecast(plan, show) {
   const path = `/plans/${plan.id}/forecast`;
@@ -63,6 +64,7 @@ export async function loadForecast(plan, show) {
   return status;
 }
 
+/** @param {Plan} plan */
 function withoutForecast(plan, ahead) {
   const total = (name, format) =>
     plan.groups.some((group) => group[name] != null) ? format(sum(plan.groups, (group) => group[name])) : "Not known";
@@ -103,8 +105,11 @@ export function forecastFigures(plan, forecast, { withInspections = false } = {}
 export const mainMeasure = (forecast) =>
   forecast !== PENDING && ["cost", "failures"].find((name) => hasAny(forecast, name));
 
-/** Programmes that come to the same share a line. The advice has no band where it stands beside the approved one. */
-export function forecastFigure(forecast, name) {
+/**
+ * Programmes that come to the same share a line. The advice has no band where it stands beside the approved one.
+ * @param {Api<"PastPeriod">[]} past Periods on record, to draw before it.
+ */
+export function forecastFigure(forecast, name, past = []) {
   const { title, format } = MEASURES[name];
   const policies = policiesIn(forecast);
   const rowsOf = (policy) => forecast.periods.filter((row) => row.policy === policy);
@@ -129,7 +134,16 @@ export function forecastFigure(forecast, name) {
   });
   return figureOf(
     `${title} in each period`,
-    traces,
+    [
+      past.length > 0 &&
+        bars(
+          "On record",
+          past.map((row) => row.start),
+          past.map((row) => row[name]),
+          "past",
+        ),
+      ...traces,
+    ],
     axis("Period beginning", { type: "date", hoverformat: "%e %b %Y" }),
     axis(title, { rangemode: "tozero" }),
     name === "cost" ? { y: "money" } : {},

@@ -1,6 +1,7 @@
 import { field, numberInput, select } from "../dom.js";
 import { DAYS_A_YEAR } from "../format.js";
 
+/** @type {[number, string][]} */
 const LENGTHS = [
   [7, "Week"],
   [DAYS_A_YEAR / 12, "Month"],

@@ -1,6 +1,6 @@
 import { get, post } from "../api.js";
-import { bullets, card, field, form, h, heading, notice } from "../dom.js";
-import { counted, day, moment, span } from "../format.js";
+import { bullets, card, dateInput, field, form, h, heading, notice } from "../dom.js";
+import { counted, day, moment, span, worded } from "../format.js";
 import { follow } from "./run.js";
 
 const DAYS_STILL_PRESENT = 3;
@@ -12,7 +12,10 @@ export const assetLink = (asset, plan) =>
 
 export const latestRun = async (kind) => (await get("/runs", { kind, status: "succeeded", limit: 1 })).items[0];
 
-/** The plan that the address names, or else the latest. Null if there is none. */
+/**
+ * The plan that the address names, or else the latest. Null if there is none.
+ * @returns {Promise<Plan>}
+ */
 export async function loadPlan(query) {
   const latest = await latestRun("plan");
   const id = query.get("plan") ?? latest?.id;
@@ -25,6 +28,7 @@ export async function loadPlan(query) {
   return { ...summary, id, started_at: run.started_at, records_version: run.records_version, isLatest };
 }
 
+/** @param {Plan} plan */
 export function settingsOf(plan) {
   const { horizon_days, records_from, merge_within_days, severity_cost } = plan ?? {};
   return { horizon_days, records_from, merge_within_days, severity_cost };
@@ -48,20 +52,20 @@ export function planForm(earlier) {
     "div.fields",
     field(
       "As of",
-      h("input", { type: "date", name: "as_of" }),
+      dateInput({ name: "as_of" }),
       "Blank means today. With a past date, the work list is that day's too. To test a date, use a backtest.",
     ),
     field("Look ahead (days)", h("input", horizon), "Failures and risk are counted over this time."),
     field(
       "Records begin",
-      h("input", { type: "date", name: "records_from", value: earlier?.records_from }),
+      dateInput({ name: "records_from", value: earlier?.records_from }),
       "Blank: where they plainly do.",
     ),
     field(
       "Merge orders within (days)",
       h("input", {
         type: "number",
-        name: "merge",
+        name: "merge_within_days",
         min: 0,
         max: 365,
         step: "any",
@@ -80,7 +84,7 @@ export function planForm(earlier) {
       as_of: values.as_of || null,
       records_from: values.records_from || null,
       horizon_days: Number(values.horizon_days),
-      merge_within_days: Number(values.merge),
+      merge_within_days: Number(values.merge_within_days),
       severity_cost: Number(values.severity_cost),
     });
     location.assign("/");
@@ -98,10 +102,13 @@ export async function changedSince(run) {
 export const basisOf = (plan) =>
   `As of ${day(plan.as_of)}, looking ${span(plan.horizon_days)} ahead. Made ${moment(plan.started_at)}.`;
 
-/** Why a plan may not be for today: a later one, later records, or a date in the past. */
+/**
+ * Why a plan may not be for today: a later one, later records, or a date in the past.
+ * @param {Plan} plan
+ */
 export async function planNotices(plan) {
   if (!plan.isLatest) return notice("info", "This is an earlier plan. ", h("a", { href: "/" }, "Go to the latest"));
-  const isOfThePast = new Date(plan.started_at) - new Date(plan.as_of) > DAYS_STILL_PRESENT * 86_400_000;
+  const isOfThePast = Date.parse(plan.started_at) - Date.parse(plan.as_of) > DAYS_STILL_PRESENT * 86_400_000;
   return [
     (await changedSince(plan)) &&
       notice("caution", "The records have changed since this plan was made. Plan again to take that in."),
@@ -123,7 +130,11 @@ export async function planHeader(title, plan, me, { warnings = plan.warnings } =
     replan.replaceChildren(...(opening ? [card("A new plan", planForm(plan))] : []));
     toggle.setAttribute("aria-expanded", opening);
   });
-  const toKnow = h("details", h("summary", `${counted(warnings.length, "thing")} to know`), bullets(warnings));
+  const toKnow = h(
+    "details",
+    h("summary", `${counted(warnings.length, "thing")} to know`),
+    bullets(warnings.map(worded)),
+  );
   return [
     h("div.row.spread", heading(title, basisOf(plan)), me.has("planner") && toggle),
     replan,

@@ -1,8 +1,20 @@
-import { h, table, tag } from "../dom.js";
-import { chance, day, expected, figure, groupName, money, NOTHING, span, spanRange, sum } from "../format.js";
+import { h, tag } from "../dom.js";
+import {
+  chance,
+  day,
+  expected,
+  figure,
+  groupName,
+  money,
+  NOTHING,
+  positionName,
+  span,
+  spanRange,
+  sum,
+  worded,
+} from "../format.js";
+import { list } from "../list/list.js";
 import { outcomeOf, overruling, standingDecisions, verdictTag } from "./decision.js";
-import { downloads } from "./downloads.js";
-import { paged } from "./paged.js";
 import { assetLink, groupLink } from "./plan.js";
 import { missedMark } from "./track-record.js";
 
@@ -18,6 +30,7 @@ export const ACTIONS = {
 /** Of the positions of a group whose parts get different advice, those that are to be renewed. */
 const renewedParts = ({ parts = [] }) => (parts.length > 1 ? parts.filter((part) => part.interval_days) : []);
 
+/** @param {Group["advice"]} advice */
 function partsInShort(advice) {
   const renewed = renewedParts(advice);
   const ages = renewed.flatMap((part) => part.interval_range);
@@ -28,12 +41,16 @@ function partsInShort(advice) {
   };
 }
 
+/** @param {Group["advice"]} advice */
 export function adviceTag(advice) {
   if (!renewedParts(advice).length) return tag(...ACTIONS[advice.action]);
   return partsInShort(advice).whom ? tag("info", "Renew some") : tag(...ACTIONS.renew);
 }
 
-/** A group's advice in a few words. */
+/**
+ * A group's advice in a few words.
+ * @param {Group["advice"]} advice
+ */
 export function inShort(advice) {
   const { action, interval_days, inspection_interval_days, schedule } = advice;
   if (renewedParts(advice).length) {
@@ -41,8 +58,8 @@ export function inShort(advice) {
     return `Renew ${whom ? `${whom} ` : ""}at ${ages}`;
   }
   if (inspection_interval_days)
-    return `Inspect every ${(schedule ?? span(inspection_interval_days)).replace(/^1 /, "")}`;
-  if (interval_days) return `Renew at ${schedule ?? span(interval_days)}`;
+    return `Inspect every ${(worded(schedule) ?? span(inspection_interval_days)).replace(/^1 /, "")}`;
+  if (interval_days) return `Renew at ${worded(schedule) ?? span(interval_days)}`;
   return action === "inspect" ? "Go by condition" : ACTIONS[action][1];
 }
 
@@ -95,11 +112,15 @@ const STEPS = {
   renew_on_condition: (p) => [tag("bad", "Renew now"), lifeRemark(p) || h("small", "defective or broken down")],
   renew_by_age: (p, today) =>
     p.due <= today
-      ? [tag("bad", "Renew now"), h("small", `was due ${day(p.due)}`)]
+      ? [tag("bad", "Renew now"), h("small", `advised ${renewalAge(p)}`)]
       : [tag("info", `Renew by ${day(p.due)}`), h("small", renewalAge(p))],
   find_age: (p) => [tag("caution", "Find its age"), h("small", `renew ${renewalAge(p)}`)],
 };
 
+/**
+ * @param {Ranked} position
+ * @param {Plan} plan
+ */
 export function whatToDo(position, plan) {
   if (position.next_step) return STEPS[position.next_step](position, plan.as_of);
   // With no failure limit, the advice comes from the group's failures and knows nothing of the reading.
@@ -107,6 +128,11 @@ export function whatToDo(position, plan) {
   return [tag(...ACTIONS[position.action]), caveat];
 }
 
+/**
+ * @param {Ranked} position
+ * @param {Plan} plan
+ * @param {Api<"DecisionView">} decision
+ */
 function asDecided(position, plan, decision) {
   if (!decision) return whatToDo(position, plan);
   const inspecting = position.next_step === "inspect" && h("div", whatToDo(position, plan));
@@ -136,8 +162,12 @@ export const age = (p) => [
   p.age_meter != null && h("small", `${figure(p.age_meter)} by meter`),
 ];
 
-/** `sort` is the route's name for a column's order: the more pressing first. */
-export function rankingColumns(plan, positions, decisions, withGroup = true) {
+/**
+ * @param {Plan} plan
+ * @param {Ranked[]} positions
+ * @returns {Column<Ranked>[]}
+ */
+function rankingColumns(plan, positions, decisions, withGroup) {
   const highestRisk = Math.max(...positions.map((p) => p.risk ?? 0));
   const failures = (p) => roughly(p, p.expected_failures, expected);
   return [
@@ -155,23 +185,42 @@ export function rankingColumns(plan, positions, decisions, withGroup = true) {
       number: true,
       cell: (p) => chance(p.failure_probability),
     },
-    { title: "Expected failures", sort: "-expected_failures", number: true, minor: highestRisk > 0, cell: failures },
+    { title: "Expected failures", sort: "-expected_failures", number: true, extra: highestRisk > 0, cell: failures },
     highestRisk > 0 && {
       title: "Risk",
       sort: "-risk",
       number: true,
       cell: (p) => [h("strong", roughly(p, p.risk)), p.risk > 0 && bar(p.risk / highestRisk)],
     },
-    { title: "Why", minor: true, cell: (p) => [p.alarm && tag("bad", "Alarm"), h("small.why", p.why)] },
+    { title: "Site", sort: "site", extra: true, cell: (p) => p.site },
+    { title: "Criticality", sort: "-criticality", extra: true, number: true, cell: (p) => figure(p.criticality) },
+    { title: "Worth", sort: "-renewal_worth", extra: true, number: true, cell: (p) => money(p.renewal_worth) },
+    { title: "Why", minor: true, cell: (p) => [p.alarm && tag("bad", "Alarm"), h("small.why", worded(p.why))] },
     { title: "Advice", sort: "due", cell: (p) => asDecided(p, plan, overruling(decisions, p)) },
-  ].filter(Boolean);
+  ];
 }
 
-/** The positions that the route's `filters` pick, highest risk first. */
-export async function rankingTable(plan, filters) {
+/**
+ * The ranking as a list. `settings` may give it filters, or `fixed` parameters of the route.
+ * @param {Plan} plan
+ */
+export async function rankingList(plan, settings) {
   const decisions = await standingDecisions(plan);
-  const draw = (positions) => table(rankingColumns(plan, positions, decisions, filters.group == null), positions);
-  const path = `/plans/${plan.id}/ranking`;
-  const place = await paged(path, { ...filters, limit: 15 }, draw, downloads("Export", `${path}/export`, filters));
-  return [h("p.quiet", riskLegend(plan)), place];
+  const { element } = await list({
+    ...settings,
+    noun: "positions",
+    path: `/plans/${plan.id}/ranking`,
+    placeholder: "Id, name or part",
+    sort: "rank",
+    exported: {},
+    select: { keyOf: (p) => p.rank, label: (p) => `Select ${positionName(p)}` },
+    columns: (positions) => rankingColumns(plan, positions, decisions, settings.fixed?.group == null),
+  });
+  return element;
 }
+
+/** Some of the positions, as a part of another page. */
+export const somePositions = async (plan, fixed) => [
+  h("p.quiet", riskLegend(plan)),
+  await rankingList(plan, { name: "positions", fixed, pageSize: 15 }),
+];

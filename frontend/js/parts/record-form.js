@@ -27,7 +27,7 @@ function parsed({ holds, name }, text) {
 /** A job with no component renews none of them, and an inspection with no finding is no evidence. */
 async function askAboutBlanks({ asset, type, component, finding }) {
   if (!asset || type === "other") return;
-  const { positions = [] } = await get("/dossier", { asset }).catch(() => ({}));
+  const { positions } = await get("/dossier", { asset }).catch(() => ({ positions: [] }));
   const parts = positions.map(({ ranked }) => ranked.component);
   const isInspected = positions.some(({ tasks }) => tasks.some((task) => task.failure_mode === "defects"));
   const lacksPart = !component && parts.length > 0 && parts.every(Boolean) && (type !== "inspection" || isInspected);

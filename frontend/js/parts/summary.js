@@ -1,10 +1,21 @@
 // What a plan comes to as a whole: for the overview, the list of groups and the report.
+
 import { h, table } from "../dom.js";
-import { chance, counted, expected, groupName, money, sum } from "../format.js";
+import { chance, counted, expected, groupName, money, sum, worded } from "../format.js";
+import { sameGroup } from "./decision.js";
 import { assetName, roughly } from "./ranking-table.js";
 import { missedMark } from "./track-record.js";
 
 export const savingOf = (group) => group.appraisal.saving;
+
+/**
+ * Whether its advice differs from today's in some work that no decision covers.
+ * @param {Group} group
+ */
+export function isWaiting(group, decisions) {
+  const decided = decisions.find((each) => sameGroup(each, group))?.covers ?? [];
+  return group.positions > 0 && group.appraisal.changes.some((work) => !decided.includes(work));
+}
 
 /** What the groups' failures and planned renewals cost in the last year, to hold a saving against. */
 function lastYear(groups) {
@@ -28,6 +39,7 @@ export function savingFigure({ groups }) {
   return ["Saving on offer", money(known), `a year, against ${today}${more}${lastYear(groups)}`];
 }
 
+/** @param {Plan} plan */
 export function topRisks(plan, positions) {
   const priced = positions.some((p) => p.risk != null);
   return table(
@@ -36,7 +48,7 @@ export function topRisks(plan, positions) {
         title: "Position",
         cell: (p) => [assetName(p, plan), h("small.wide", groupName(p)), missedMark(plan.groups[p.group])],
       },
-      { title: "Why", cell: (p) => h("small", p.why) },
+      { title: "Why", cell: (p) => h("small", worded(p.why)) },
       { title: "Chance", number: true, cell: (p) => chance(p.failure_probability) },
       priced
         ? { title: "Risk", number: true, cell: (p) => h("strong", roughly(p, p.risk)) }

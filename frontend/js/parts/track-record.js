@@ -1,5 +1,7 @@
 // How a group's model has fared on the group's own past.
+
 import { h, tag } from "../dom.js";
+import { worded } from "../format.js";
 import { chart } from "./chart.js";
 
 const VERDICTS = {
@@ -15,11 +17,12 @@ export const trackRecordTag = ({ track_record: record }) => record && tag(...VER
 export const missedMark = (group) =>
   group?.track_record?.verdict === "missed" && h("small.late", "Its past forecasts missed");
 
+/** @param {Group} group */
 export function trackRecordLine(group) {
   const record = group.track_record;
   if (!record) return null;
   // The tag stands for the summary's first words.
-  const rest = record.summary.replace(/^[^:]*: ./, (start) => start.at(-1).toUpperCase());
+  const rest = worded(record.summary).replace(/^[^:]*: ./, (start) => start.at(-1).toUpperCase());
   return h("p", trackRecordTag(group), " ", rest);
 }
 

@@ -13,6 +13,7 @@ let editorCount = 0;
 /**
  * `partLabel` is the word for a part, and `suggestions` the names to offer, or a function that gives them.
  * `onChange` gets what `read()` gives: the structure, or undefined while nothing is named.
+ * @param {{ value?: any, onChange?(structure: any): void, partLabel?: string, suggestions?: string[] | (() => string[]) }} settings
  */
 export function structureEditor({ value, onChange, partLabel = "Part", suggestions = [] } = {}) {
   const [tree, drawing] = [h("div.structure-tree"), h("div")];

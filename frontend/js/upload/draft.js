@@ -20,6 +20,7 @@ export class Draft {
     this.mapping = {};
     this.findsSaved = !given;
     this.turn = 0;
+    this.runId = null;
   }
 
   change(settings) {

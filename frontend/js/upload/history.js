@@ -1,8 +1,7 @@
 import { address, get, post, remove } from "../api.js";
-import { attempt, button, card, fill, h, notice, table, tag } from "../dom.js";
+import { attempt, button, card, fill, h, notice, tag } from "../dom.js";
 import { counted, figure, moment, sentenceCase } from "../format.js";
-import { downloads } from "../parts/downloads.js";
-import { paged } from "../parts/paged.js";
+import { list } from "../list/list.js";
 
 const LOSSES_SHOWN = 10;
 
@@ -34,7 +33,6 @@ function undone({ removed, restored, kept }) {
 }
 
 async function imports(place, message) {
-  if (!(await get("/imports", { limit: 1 })).total) return null;
   const trouble = h("div.stack", message);
   const undo = (each) =>
     attempt(trouble, async () => {
@@ -47,18 +45,26 @@ async function imports(place, message) {
     each.has_rejects && h("small", h("a", { href: address(`/imports/${each.id}/rejects`) }, "Its rejected rows")),
   ];
   const columns = [
-    { title: "File", cell: file },
-    { title: "Holds", cell: (each) => sentenceCase(each.input.kind) },
-    { title: "When", cell: (each) => [moment(each.created_at), h("small", each.created_by)] },
+    { title: "File", sort: "file", cell: file },
+    { title: "Holds", sort: "kind", cell: (each) => sentenceCase(each.input.kind) },
+    { title: "When", sort: "-created_at", cell: (each) => [moment(each.created_at), h("small", each.created_by)] },
     { title: "Outcome", cell: outcome },
     { title: "Undo", cell: (each) => each.result && !each.removed_at && button("Undo", () => undo(each), "plain") },
   ];
-  const list = await paged("/imports", {}, (items) => table(columns, items), downloads("Export", "/imports/export"));
-  return card("Earlier imports", trouble, list);
+  const earlier = await list({
+    name: "imports",
+    noun: "imports",
+    path: "/imports",
+    columns,
+    pageSize: 10,
+    sort: "-created_at",
+    dated: true,
+    exported: {},
+  });
+  return !earlier.isEmpty() && card("Earlier imports", trouble, earlier.element);
 }
 
 async function mappings(place) {
-  const { items } = await get("/mappings", { limit: 1000 });
   const trouble = h("div.stack");
   const forget = (each) =>
     attempt(trouble, async () => {
@@ -67,15 +73,23 @@ async function mappings(place) {
       await showHistory(place);
     });
   const columns = [
-    { title: "Name", cell: (each) => each.name },
+    { title: "Name", sort: "name", cell: (each) => each.name },
     {
       title: "For",
       cell: (each) => [sentenceCase(each.kind), h("small", each.headings.filter(Boolean).slice(0, 8).join(", "))],
     },
-    { title: "Saved", cell: (each) => [moment(each.saved_at), h("small", each.saved_by)] },
+    { title: "Saved", sort: "-saved_at", cell: (each) => [moment(each.saved_at), h("small", each.saved_by)] },
     { title: "Delete", cell: (each) => button("Delete", () => forget(each), "plain") },
   ];
-  return items.length > 0 && card("Saved mappings", trouble, table(columns, items));
+  const saved = await list({
+    name: "mappings",
+    noun: "mappings",
+    path: "/mappings",
+    columns,
+    pageSize: 10,
+    exported: { label: "Export mappings" },
+  });
+  return !saved.isEmpty() && card("Saved mappings", trouble, saved.element);
 }
 
 /** Earlier imports, each with its file and a way to undo it, and the saved mappings. */

@@ -16,7 +16,7 @@ function section() {
   const draw = (signature, make) => {
     if (shown === JSON.stringify(signature)) return;
     shown = JSON.stringify(signature);
-    const focused = place.contains(document.activeElement) && document.activeElement.name;
+    const focused = place.contains(document.activeElement) && document.activeElement.getAttribute("name");
     const open = [...place.querySelectorAll("details[open]")].map((each) => each.dataset.name);
     fill(place, make());
     for (const each of place.querySelectorAll("details")) each.open = open.includes(each.dataset.name);

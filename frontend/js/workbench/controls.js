@@ -65,7 +65,7 @@ function tickControl(schema, value) {
 
 function choiceControl(schema, value, required) {
   const blank = !required && schema.default == null ? [["", "Not set"]] : [];
-  const options = [...blank, ...schema.enum.map((choice) => [choice, nameOfChoice(choice)])];
+  const options = [...blank, ...schema.enum.map((choice) => [choice, nameOfChoice(choice, schema)])];
   const element = select({}, options, value ?? schema.default);
   return {
     element,

@@ -13,8 +13,8 @@ function share(value) {
 function text(value, schema) {
   if (value === null) return schema["x-null"];
   if (typeof value === "boolean") return value ? "Yes" : "No";
-  if (typeof value === "string") return schema.enum ? nameOfChoice(value) : value;
-  if (typeof value === "number") return schema["x-unit"] === "share" ? share(value) : figure(value, 5);
+  if (typeof value === "string") return schema.enum || schema["x-names"] ? nameOfChoice(value, schema) : value;
+  if (typeof value === "number") return schema["x-unit"] === "share" ? share(value) : figure(value, 4);
   if (schema["x-editor"] === "structure") return inWords(value);
   if (!Array.isArray(value)) return undefined;
   const item = { "x-unit": schema["x-unit"] };
@@ -59,7 +59,7 @@ function inWordsOrParts(value, schema) {
   }
   const variant = schema.discriminator ? variantsOf(schema).get(value[schema.discriminator.propertyName]) : schema;
   if (value.family === "tabulated" && value.ages?.length > NUMBERS_LISTED)
-    return { label, text: `Tabulated at ${figure(value.ages.length)} ages, up to ${figure(value.ages.at(-1), 5)}` };
+    return { label, text: `Tabulated at ${figure(value.ages.length)} ages, up to ${figure(value.ages.at(-1), 4)}` };
   // A lifetime or a wear process reads best as one line.
   const model = ["family", "process"].find((name) => typeof value[name] === "string");
   if (model) {

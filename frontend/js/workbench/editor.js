@@ -1,4 +1,5 @@
 // A form made from a schema. `context.storedFits(tag, use, variants)` offers stored models for a tagged union.
+
 import { button, field, fill, h, select } from "../dom.js";
 import { sentenceCase } from "../format.js";
 import { structureEditor } from "../structure/editor.js";
@@ -7,6 +8,7 @@ import { partList } from "./part-list.js";
 import { listMaker, readCells, severalCells } from "./paste.js";
 import { fitsInCell, itemsOf, kindOf, propertiesOf, variantsOf } from "./schema.js";
 import { sheet } from "./sheet.js";
+import { unitLabel } from "./units.js";
 
 const plainHelp = (schema) => schema.description?.replaceAll("`", "");
 
@@ -14,7 +16,7 @@ function labelled(schema, editor) {
   const list = kindOf(schema) === "numbers";
   const unit = schema["x-unit"] ?? (list && schema.items && itemsOf(schema)["x-unit"]);
   const help = [plainHelp(schema), list && "Put spaces between them."].filter(Boolean).join(" ");
-  return field([schema.title, unit && h("span.unit", `(${unit.replace(/(\w) per /, "$1/")})`)], editor.element, help);
+  return field([schema.title, unitLabel(unit)], editor.element, help);
 }
 
 function boxed(legend, help, ...children) {
@@ -79,7 +81,7 @@ function objectEditor(schema, value, outer, lead = []) {
   const context = schema.properties?.parts ? { ...outer, ...names } : outer;
   const properties = propertiesOf(schema)
     .filter((property) => kindOf(property.schema) !== "constant" && !property.schema["x-hidden"])
-    .toSorted((a, b) => place(a) - place(b) || comesLast(a) - comesLast(b))
+    .toSorted((a, b) => place(a) - place(b) || Number(comesLast(a)) - Number(comesLast(b)))
     .map((property) => ({ ...property, editor: propertyEditor(property, value?.[property.name], context) }));
   const elements = (wanted) => properties.filter(wanted).map((property) => property.editor.element);
   const folded = properties.filter((property) => property.schema["x-advanced"]);
@@ -175,21 +177,4 @@ const EDITORS = {
 
 export function editor(schema, value, context) {
   return fitsInCell(schema) ? control(schema, value, true) : EDITORS[kindOf(schema)](schema, value, context);
-}
-
-/** Marks the controls that `problems` name, and gives each problem in the form's own words. */
-export function showProblems(form, problems) {
-  for (const marked of form.querySelectorAll("[aria-invalid]")) marked.removeAttribute("aria-invalid");
-  const controls = [...form.querySelectorAll("[data-path]")];
-  return problems.map(({ field: path, message }) => {
-    const found =
-      controls.find((each) => each.dataset.path === path) ??
-      controls.find((each) => path.startsWith(`${each.dataset.path}[`) || path === `${each.dataset.path}.inputs`);
-    if (!found) return path === "body" ? message : `${path}: ${message}`;
-    found.setAttribute("aria-invalid", "true");
-    for (const folded of form.querySelectorAll("details")) if (folded.contains(found)) folded.open = true;
-    const row = found.closest("tr");
-    const label = found.labels[0]?.firstChild.textContent ?? `${row ? `Row ${row.rowIndex}, ` : ""}${found.ariaLabel}`;
-    return `${label}: ${message}`;
-  });
 }

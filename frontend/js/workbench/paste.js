@@ -19,7 +19,7 @@ async function inBase64(file) {
 }
 
 /** Reads `text` or a `file` for these columns, and gives the table to `use`, which may return a remark for `place`. */
-export function readCells({ text, file }, columns, first, place, use) {
+export function readCells({ text = "", file = null }, columns, first, place, use) {
   const described = columns.map(({ name = "value", schema }) => ({
     name,
     title: schema.title,

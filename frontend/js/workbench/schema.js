@@ -48,4 +48,5 @@ export function kindOf(schema) {
 export const fitsInCell = (schema) =>
   ["number", "numbers", "words", "string", "boolean", "choice"].includes(kindOf(schema));
 
-export const nameOfChoice = (choice) => sentenceCase(String(choice).replaceAll("-", " "));
+export const nameOfChoice = (choice, schema) =>
+  sentenceCase(schema?.["x-names"]?.[choice] ?? String(choice).replaceAll("-", " "));

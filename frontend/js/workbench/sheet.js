@@ -1,9 +1,11 @@
 // An editable table, which takes blocks of cells pasted from a spreadsheet.
+
 import { button, fill, h, notice } from "../dom.js";
 import { counted, figure } from "../format.js";
 import { control } from "./controls.js";
 import { listMaker, readCells, severalCells } from "./paste.js";
 import { itemsOf, kindOf, propertiesOf } from "./schema.js";
+import { unitLabel } from "./units.js";
 
 const BLANK_ROWS = 3;
 
@@ -25,7 +27,9 @@ function gathered(line, columns, asList) {
 export function sheet(schema, value) {
   const item = itemsOf(schema);
   const named = kindOf(item) === "object";
-  const columns = named ? propertiesOf(item) : [{ schema: { ...item, title: "One row on each line" } }];
+  const columns = named
+    ? propertiesOf(item)
+    : [{ name: undefined, schema: { ...item, title: "One row on each line" }, required: undefined }];
   const body = h("tbody");
   const rows = [];
 
@@ -133,7 +137,7 @@ export function sheet(schema, value) {
 
   for (const given of value ?? Array(BLANK_ROWS).fill()) addRow(given);
   const heads = columns.map(({ schema: column }) =>
-    h("th", { scope: "col" }, column.title, h("small", column.description)),
+    h("th", { scope: "col" }, column.title, unitLabel(column["x-unit"]), h("small", column.description)),
   );
   function ondrop(event) {
     const [file] = event.dataTransfer.files;

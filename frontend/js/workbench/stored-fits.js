@@ -12,24 +12,25 @@ const fitOf = (group, label, value, ...notes) => ({
   load: async () => ({ value, notes: [IN_DAYS, ...notes, ...(group.rough ? group.notes : [])] }),
 });
 
-/** The lifetime that each group is ranked with, and then the maximum-likelihood fits of its kinds of failure. */
+/**
+ * The lifetime that each group is ranked with, and then the maximum-likelihood fits of its kinds of failure.
+ * @param {Plan} plan
+ */
 function fromPlan(plan) {
   return (plan?.groups ?? []).flatMap((group) => {
     const { typical_lifetime: typical, life_fit: lives, repair_fit: repairs } = group;
     const ranked = typical ? [fitOf(group, ", as ranked", typical.lifetime, typical.basis)] : [];
     // Where inspections have forestalled failures, a fit of the failures alone would flatter the group.
     if (group.inspection) return ranked;
-    const fitted = [
-      [lives, "best fit"],
-      [repairs, "best fit between repairs"],
-    ].filter(([fit]) => fit);
-    const rest = fitted.map(([fit, kind]) =>
+    const fitted = Object.entries({ "best fit": lives, "best fit between repairs": repairs }).filter(([, fit]) => fit);
+    const rest = fitted.map(([kind, fit]) =>
       fitOf(group, `, ${kind} (${counted(fit.failures, "failure")})`, fit.lifetime),
     );
     return [...ranked, ...rest];
   });
 }
 
+/** @param {Plan} plan */
 function fromInspections(plan) {
   const parts = { time_to_defect: "time to a defect", delay: "from a defect to its failure" };
   return (plan?.groups ?? []).flatMap((group) =>
@@ -40,6 +41,7 @@ function fromInspections(plan) {
   );
 }
 
+/** @param {Plan} plan */
 function restorations(plan, analyses) {
   const notes = ["This is what its repairs do. An overhaul may do more."];
   const planned = (plan?.groups ?? [])
