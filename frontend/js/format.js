@@ -96,9 +96,13 @@ export const moment = (time) => new Date(time).toLocaleString(LOCALE, { dateStyl
 
 export const sentenceCase = (name) => name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
 
-export const groupName = (group) => (group.component ? `${group.class} / ${group.component}` : group.class);
+/** With which one it is, where an asset has several. */
+export const componentName = ({ component, component_position: which }) =>
+  which ? `${component} (${which})` : component;
 
-export const positionName = (each) => (each.component ? `${each.asset} / ${each.component}` : each.asset);
+export const groupName = (each) => (each.component ? `${each.class} / ${componentName(each)}` : each.class);
+
+export const positionName = (each) => (each.component ? `${each.asset} / ${componentName(each)}` : each.asset);
 
 /** For comparing names, whatever their letter case and spaces. */
 export const folded = (name) =>

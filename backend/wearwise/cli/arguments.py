@@ -106,6 +106,7 @@ def _add_records(parser: ArgumentParser, *, as_of: str) -> None:
     add("--horizon-days", type=int, default=365, metavar="N", help="default: 365")
     add("--merge-within-days", type=float, default=0, metavar="N", help="count orders this close as one failure")
     add("--severity-cost", type=float, default=0, metavar="X", help="the cost of severity 1; each step is tenfold")
+    add("--code-text", action="store_true", help="first code the events from their descriptions")
 
 
 def _date(text: str) -> date:

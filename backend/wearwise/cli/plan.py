@@ -8,6 +8,7 @@ from wearwise.cli.files import Files
 from wearwise.cli.output import harmless
 from wearwise.cli.plan_report import plan_as_text
 from wearwise.cli.systems_file import read_systems
+from wearwise.coding.events import code_records
 from wearwise.common.schema import validated
 from wearwise.common.spreadsheets import csv_text
 from wearwise.domain.records import (
@@ -43,10 +44,11 @@ def read_records(arguments: Namespace) -> tuple[Records, list[Notice]]:
     if len(meters) < len(readings) and not arguments.limits:
         text = "The readings were checked, but without --limits plans use only those of meters."
         notices.append(notice("readings_without_limit", text))
-    events = (Event(*row) for row in files.ledger.rows("events", Event._fields))
+    orders = ((Event(*row), text) for *row, text in files.ledger.rows("events", (*Event._fields, "description")))
+    happened = [(event, text) for event, text in orders if not is_backlog(event.status, event.type)]
     records = Records(
         assets=[Asset(*row) for row in files.ledger.rows("assets", Asset._fields)],
-        events=[event for event in events if not is_backlog(event.status, event.type)],
+        events=[event for event, _ in happened],
         costs=[CostRow(*row) for row in files.ledger.rows("costs", CostRow._fields)],
         lifetimes=[TableRow(*row) for row in files.ledger.rows("lifetimes", TableRow._fields)],
         meters=meters,
@@ -54,6 +56,11 @@ def read_records(arguments: Namespace) -> tuple[Records, list[Notice]]:
         limits=[LimitRow(*row) for row in files.ledger.rows("limits", LimitRow._fields)],
         systems=read_systems(arguments.systems) if arguments.systems else (),
     )
+    if getattr(arguments, "code_text", False):
+        texts = [text for _, text in happened]
+        records = code_records(records, texts).records
+        if not any(texts):
+            notices.append(notice("no_texts", "No event has a description, so --code-text had nothing to code."))
     return records, notices
 
 

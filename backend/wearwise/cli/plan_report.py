@@ -36,7 +36,7 @@ def _row(position: RankedPosition, plan: Plan) -> list[str]:
     return [
         str(position.rank),
         position.asset,
-        joined(position.asset_class, position.component),
+        joined(position.asset_class, position.component, position.component_position),
         f"{position.age_days:,.0f}{'' if position.age_known else '+'}",
         "-" if position.expected_failures is None else mark + figure(position.expected_failures, 2),
         "-" if chance is None else ">99%" if chance > 0.99 else "<1%" if chance < 0.01 else f"{chance:.0%}",

@@ -48,9 +48,10 @@ def some(names: Sequence[str], most: int = 3) -> str:
     return f"{', '.join(names[:most])} and {len(names) - most:,} more"
 
 
-def joined(owner: str, component: str | None) -> str:
+def joined(owner: str, component: str | None, component_position: str | None = None) -> str:
     """The name of a group or a position."""
-    return f"{owner} / {component}" if component else owner
+    name = f"{owner} / {component}" if component else owner
+    return f"{name} ({component_position})" if component_position else name
 
 
 def chance(probability: float) -> str:

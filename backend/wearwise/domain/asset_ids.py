@@ -57,3 +57,11 @@ def as_registered(ids: Iterable[str], register: Collection[str]) -> dict[str, st
     unlisted = {asset for asset in ids if asset not in register}
     listed = spellings(register) if unlisted else {}
     return {asset: same[0] for asset in unlisted if len(same := listed.get(bare_id(asset), [])) == 1}
+
+
+PositionKey = tuple[str, str, str]
+
+
+def position_key(asset: str, component: str | None, component_position: str | None = None) -> PositionKey:
+    """The same for a position in every plan. Names are folded, as their commonest spelling can change."""
+    return asset, folded(component or ""), folded(component_position or "")

@@ -4,10 +4,11 @@ The columns of files, the tables and the REST schemas all follow from these: see
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Annotated, Literal, NamedTuple
 
+from wearwise.domain.asset_ids import GroupKey
 from wearwise.domain.fields import Field, declared_columns
 from wearwise.reliability.systems.structure import Gate
 
@@ -86,6 +87,9 @@ class Event(NamedTuple):
             choices=("done", "open", "cancelled"),
             after="notification",
         ),
+    ] = None
+    component_position: Annotated[
+        str | None, Field("id", "Which one, where the asset has several: left, say", after="finished")
     ] = None
 
 
@@ -238,6 +242,19 @@ class SystemRow(NamedTuple):
     takeover_failure_chance: float
 
 
+class CodedGroup(NamedTuple):
+    """What a group owes to the coding of its orders' texts. See `wearwise.coding.events`."""
+
+    jobs: int
+    """Its failures, repairs and renewals."""
+    unreviewed: int
+    """Those of them that the model alone has coded."""
+    doubt: float
+    """The share of them, or of its renewals if that is higher, that the model expects to have got wrong."""
+    positions: tuple[str, ...] = ()
+    """That each asset has of the component, whether or not an order names them."""
+
+
 @dataclass(frozen=True)
 class Records:
     """All that a plan is made from, whether it comes from files or from the database."""
@@ -250,3 +267,4 @@ class Records:
     readings: Sequence[Reading] = ()
     limits: Sequence[LimitRow] = ()
     systems: Sequence[SystemRow] = ()
+    coded: Mapping[GroupKey, CodedGroup] = field(default_factory=dict)

@@ -73,7 +73,7 @@ EVERYDAY = {
     "failure-mode-costs": Everyday(
         "Cost-based FMECA",
         ("FMEA", "criticality", "Pareto"),
-        ("risk-ranking", "strategy-ranking", "budget-plan"),
+        ("risk-ranking", "strategy-ranking", "budget-plan", "code-text"),
     ),
     "reorder-point": Everyday(
         "Spares reorder point", ("stock", "inventory", "Croston", "min-max"), ("warranty-reserve",)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from datetime import date, timedelta
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +12,12 @@ from pydantic import Field
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.common.wording import counted, figure, percent
+from wearwise.domain.asset_ids import PositionKey
 from wearwise.domain.calendar import day_of
 from wearwise.domain.records import Records
 from wearwise.planning.failure_models.model import NO_TASKS
 from wearwise.planning.failure_models.projection import Periods
-from wearwise.planning.history.aftermath import Aftermath, PositionKey, aftermath_of, position_key
+from wearwise.planning.history.aftermath import Aftermath, aftermath_of, keys_of
 from wearwise.planning.notices import Notice, notice, texts_of
 from wearwise.planning.pipeline import make_plan
 from wearwise.planning.results.planned_group import PlannedGroup
@@ -170,7 +172,7 @@ def _keep(assessed: Assessment) -> _Kept:
     history = group.history
     owners = history.actions.owner[history.on_record("failure", "repair")]
     return _Kept(
-        keys=[position_key(asset.asset, history.component) for asset in group.in_service],
+        keys=[*compress(keys_of(history), history.in_service)],
         past_failures=np.bincount(owners, minlength=len(history.assets))[history.in_service],
         by_condition=selection.by_condition,
         has_event_model=selection.has_event_model,
@@ -235,7 +237,7 @@ def _notices_on_unranked(actual: int, failures: Counter[PositionKey], ranked: Se
     if (left_out := failures.total() - actual) <= 0:
         return []
     text = f"Left out: {counted(left_out, 'failure')} of positions that were new or unknown on that day."
-    return [notice("backtest_unranked_failures", text, sorted({asset for asset, _ in failures.keys() - set(ranked)}))]
+    return [notice("backtest_unranked_failures", text, sorted({asset for asset, *_ in failures.keys() - set(ranked)}))]
 
 
 def _notices_on_work(outcomes: Sequence[Outcome], groups: Sequence[PlannedGroup], *, unread: int) -> list[Notice]:
@@ -292,6 +294,7 @@ def _as_known_on(records: Records, day: date) -> Records:
         readings=[reading for reading in records.readings if reading.date.date() <= day],
         limits=records.limits,
         systems=records.systems,
+        coded=records.coded,
     )
 
 

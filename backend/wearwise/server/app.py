@@ -17,6 +17,7 @@ from wearwise.features.analyses import method_routes
 from wearwise.features.analyses import routes as analyses
 from wearwise.features.assets import routes as dossiers
 from wearwise.features.budgets import routes as budgets
+from wearwise.features.coding import routes as coding
 from wearwise.features.decisions import routes as decisions
 from wearwise.features.feed import changes, schedule
 from wearwise.features.forecasts import routes as forecasts
@@ -75,7 +76,18 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
 
     planning = (plans, forecasts, backtests, budgets, decisions, dossiers, changes, schedule)
     running = (method_routes, analyses, runs, accounts, admin_routes, preferences, operations)
-    for feature in (records, pastes, correction_routes, system_routes, imports, quality, search, *planning, *running):
+    for feature in (
+        records,
+        pastes,
+        correction_routes,
+        system_routes,
+        imports,
+        quality,
+        coding,
+        search,
+        *planning,
+        *running,
+    ):
         app.include_router(feature.router)
     if settings.demo:
         app.include_router(accounts.demo_router)

@@ -20,6 +20,7 @@ _TAGS = {
     "systems": "Which assets back each other up.",
     "imports": "Records from files.",
     "quality": "How complete and plausible the records are.",
+    "coding": "Components, actions and failure modes from the orders' texts.",
     "plans": "What is most at risk, and what to do about it.",
     "decisions": "What planners made of the advice, and the work that is due.",
     "integration": "What has changed, and plans that refresh themselves.",
@@ -59,6 +60,7 @@ _RECORDS: dict[str, dict[str, Any]] = {
     "Limit": {"class": "pump", "measure": "vibration", "alarm_limit": 4.5, "failure_limit": 7.1},
 }
 _PLAN = {"as_of": "2026-01-01", "horizon_days": 365}
+_RULE = {"words": ["mech seal"], "least_cost": 500, "component": "seal", "action": "replace"}
 _PASSWORD = "a long phrase of your own"
 _RUN_ID = "3f2a9c1e5b7d4e0f8a6c2d4b1e9f7a05"
 EXAMPLES: dict[str, Any] = {
@@ -79,6 +81,9 @@ EXAMPLES: dict[str, Any] = {
     "ForecastRequest": {"periods": 4, "period_days": 91},
     "BudgetRequest": {"budgets": [20_000, 20_000]},
     "CheckRequest": {},
+    "CodingSettings": {"is_on": True, "rules": [_RULE], "components": {"parents": {"impeller": "wet end"}}},
+    "RulesToTry": {"rules": [_RULE]},
+    "NewReview": {"events": [311], "component": "seal", "position": None, "action": "replace", "mode": "leak"},
     "NewDecision": {"class": "pump", "verdict": "change", "interval_days": 365, "note": "With the yearly shutdown."},
     "NewDecisions": {"items": [{"class": "pump", "verdict": "accept"}, {"class": "fan", "verdict": "reject"}]},
     "Schedule": {"cron": "0 5 * * MON-FRI", "time_zone": "Europe/Berlin", "after_new_data": True},

@@ -7,6 +7,7 @@ from wearwise.common.settings import Settings
 from wearwise.features.analyses import service as analyses
 from wearwise.features.analyses import wear_fits
 from wearwise.features.budgets import service as budgets
+from wearwise.features.coding import jobs as coding
 from wearwise.features.decisions import applying
 from wearwise.features.forecasts import service as forecasts
 from wearwise.features.imports import previews
@@ -25,6 +26,7 @@ HANDLERS: dict[WorkKind, Handler] = {
     "import": imports.work,
     "preview": previews.work,
     "quality": quality.work,
+    "coding": coding.work,
     "plan": applying.make_plan,
     "forecast": forecasts.work,
     "budget": budgets.work,

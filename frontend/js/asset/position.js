@@ -1,6 +1,6 @@
 // One of an asset's positions: its tasks, why, its risk over time, and the decision on it.
 import { dateInput, field, h, table, terms } from "../dom.js";
-import { chance, day, expected, figure, groupName, money, sentenceCase, span, worded } from "../format.js";
+import { chance, componentName, day, expected, figure, groupName, money, sentenceCase, span, worded } from "../format.js";
 import { plot } from "../parts/chart.js";
 import { decider, statusTag } from "../parts/decision.js";
 import { workRecorder } from "../parts/done.js";
@@ -32,7 +32,7 @@ function taskLine(task, plan, recorder) {
 const earliestFirst = (a, b) => (a.due ?? "9999").localeCompare(b.due ?? "9999");
 
 function facts({ ranked, reason, tasks }, plan, recorder) {
-  const { asset, component, group: number } = ranked;
+  const { asset, component, component_position, group: number } = ranked;
   const failures = ranked.expected_failures != null && `expected failures: ${expected(ranked.expected_failures)}`;
   const group = h("a", { href: groupLink(plan, ranked.group) }, groupName(ranked));
   const record = plan.groups[ranked.group].track_record;
@@ -44,7 +44,7 @@ function facts({ ranked, reason, tasks }, plan, recorder) {
         "ul.unmarked",
         tasks
           .toSorted(earliestFirst)
-          .map((task) => taskLine({ ...task, asset, component, group: number }, plan, recorder)),
+          .map((task) => taskLine({ ...task, asset, component, component_position, group: number }, plan, recorder)),
       ),
     ],
     ["The advice", whatToDo(ranked, plan)],
@@ -90,7 +90,7 @@ function earlier(past) {
   return h("details", h("summary", "Its risk in earlier plans"), table(columns, past.toReversed()));
 }
 
-function decision(context, { asset, component, due, verdicts }) {
+function decision(context, { asset, component, component_position, due, verdicts }) {
   const isPast = due && due < context.plan.as_of;
   const date = dateInput({ name: "due", value: isPast ? context.plan.as_of : due });
   const read = () => {
@@ -104,7 +104,7 @@ function decision(context, { asset, component, due, verdicts }) {
     changes: [{ field: field("Renew on", date), read }],
     reject: verdicts.includes("reject") && "Leave this unit in.",
   };
-  const content = h("div.stack", decider({ ...context, subject: { asset, component }, offers }));
+  const content = h("div.stack", decider({ ...context, subject: { asset, component, component_position }, offers }));
   return h("details", { open: Boolean(context.standing) }, h("summary", "Decide on its next renewal"), content);
 }
 
@@ -121,7 +121,7 @@ export function positionCard(position, context) {
   const caption = "Risk over time: the failures to expect, at a yearly rate, with no planned work.";
   return h(
     "section.card",
-    h("h2", ranked.component ? `Its ${ranked.component}` : "The asset as a whole"),
+    h("h2", ranked.component ? `Its ${componentName(ranked)}` : "The asset as a whole"),
     h("div.columns.wide", known, ahead && h("div", risk.element, h("small", caption))),
     recorder?.element,
     context.plan.isLatest && decision({ ...context, onDecided: redraw }, ranked),

@@ -21,6 +21,7 @@ export const PAGES = {
   "/records": { module: "records", title: "Records", section: "Data", words: "work orders register readings costs" },
   "/systems": { module: "systems", title: "Systems", section: "Data", words: "redundancy availability" },
   "/quality": { module: "quality", title: "Data quality", section: "Data" },
+  "/coding": { module: "coding", title: "Coding", section: "Data", words: "text descriptions review components modes" },
   "/settings": { module: "settings", title: "Settings", section: "Admin", role: "admin", words: "currency unit" },
   "/people": { module: "people", title: "People", section: "Admin", role: "admin", words: "users tokens API" },
   "/audit": { module: "audit", title: "Audit log", section: "Admin", role: "admin" },

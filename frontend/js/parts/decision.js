@@ -2,7 +2,7 @@
 
 import { get, post } from "../api.js";
 import { attempt, button, field, fill, h, notice, tag } from "../dom.js";
-import { day, figure, folded, moment, sentenceCase, span, worded } from "../format.js";
+import { componentName, day, figure, folded, moment, sentenceCase, span, worded } from "../format.js";
 
 const VERDICTS = {
   accept: ["good", "Accepted"],
@@ -17,8 +17,8 @@ const STATUSES = {
   kept: ["", "Current interval"],
 };
 
-export const sameComponent = (one, other) => folded(one.component) === folded(other.component);
-export const sameGroup = (one, other) => folded(one.class) === folded(other.class) && sameComponent(one, other);
+export const sameComponent = (one, other) => folded(componentName(one)) === folded(componentName(other));
+export const sameGroup = (one, other) => folded(one.class) === folded(other.class) && folded(one.component) === folded(other.component);
 
 export const groupDecisions = async () =>
   (await get("/decisions", { standing: true, groups_only: true, limit: 10000 })).items;

@@ -20,13 +20,14 @@ const today = () => new Date(Date.now() - new Date().getTimezoneOffset() * 60_00
  */
 function entriesOf(task, plan) {
   const position = { asset: task.asset, component: task.component };
+  const which = task.component_position && { component_position: task.component_position };
   const entry = (label, input, path, values) => ({
     element: field(`${positionName(task)}: ${label}`, input),
     send: (date) => post(path, { ...position, date, ...values(input.value) }),
   });
   if (task.work === "renew") {
     const cost = numberInput({ placeholder: "If known" });
-    const values = (text) => ({ type: "preventive", cost: text ? Number(text) : null });
+    const values = (text) => ({ ...which, type: "preventive", cost: text ? Number(text) : null });
     return [entry(withCurrency("renewal cost"), cost, "/events", values)];
   }
   if (task.failure_mode !== "wear")
@@ -53,7 +54,7 @@ export function workRecorder(plan, onRecorded) {
   const element = h("div.stack.recorder");
   const date = dateInput({ required: true, value: today(), max: today() });
   const [chosen, recorded, boxes] = [new Map(), new Set(), new Map()];
-  const keyOf = (task) => JSON.stringify([task.asset, task.component, task.work, task.failure_mode]);
+  const keyOf = (task) => JSON.stringify([task.asset, task.component, task.component_position, task.work, task.failure_mode]);
   const isRecorded = (task) => recorded.has(keyOf(task));
 
   async function save() {

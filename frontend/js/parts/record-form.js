@@ -28,7 +28,7 @@ function parsed({ holds, name }, text) {
 async function askAboutBlanks({ asset, type, component, finding }) {
   if (!asset || type === "other") return;
   const { positions } = await get("/dossier", { asset }).catch(() => ({ positions: [] }));
-  const parts = positions.map(({ ranked }) => ranked.component);
+  const parts = [...new Set(positions.map(({ ranked }) => ranked.component))];
   const isInspected = positions.some(({ tasks }) => tasks.some((task) => task.failure_mode === "defects"));
   const lacksPart = !component && parts.length > 0 && parts.every(Boolean) && (type !== "inspection" || isInspected);
   const doubt =

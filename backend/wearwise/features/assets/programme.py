@@ -21,7 +21,8 @@ def draft_programme(session: Session, asset: str, plan_id: str | None) -> Progra
     family = PlanPosition.asset.in_([asset, *children_of(session, asset)])
     components, left_out, rough = [], [], []
     for position, planned in StoredPlan.chosen(session, plan_id).positions(family):
-        name = (position.component or asset) if position.asset == asset else joined(position.asset, position.component)
+        name = joined(position.asset, position.component, position.component_position)
+        name = name.removeprefix(f"{asset} / ") if position.asset == asset else name
         if component := _component(planned):
             components.append({"name": name[:_LONGEST_NAME], **component})
             if position.rough:

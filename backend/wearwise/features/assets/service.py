@@ -9,7 +9,7 @@ from sqlalchemy import func, select, true, union
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import InputError, NotFoundError
-from wearwise.domain.asset_ids import folded
+from wearwise.domain.asset_ids import PositionKey, position_key
 from wearwise.domain.calendar import date_of, day_of
 from wearwise.domain.records import DAYS_IN
 from wearwise.features.assets.schemas import Dossier, PastRisk, PositionDossier, RiskAhead
@@ -75,30 +75,30 @@ def _positions(plan: StoredPlan, asset: str) -> list[PositionDossier]:
     recalled = session.scalars(earlier.order_by(Run.number.desc()).limit(_PLANS_RECALLED)).all()
     spans = {run_id: plans.span_of(session, run_id) for run_id in reversed(recalled)}
     rows = session.scalars(select(PlanPosition).where(own, PlanPosition.run_id.in_(spans)).order_by(PlanPosition.rank))
-    by_plan = {(row.run_id, folded(row.component or "")): row for row in rows}
-    groups = {planned.plan.number: planned for planned, _ in plan.groups(own)}
+    by_plan = {(row.run_id, position_key(asset, row.component, row.component_position)): row for row in rows}
+    singly = {position.rank: planned for position, planned in plan.positions(own)}
     of_these = DueTaskRow.rank.in_([row.rank for row in by_plan.values() if row.run_id == plan.id])
     timed = due_work.tasks(plan.id, "all").add_columns(due_work.timing_on(spans[plan.id].as_of).label("timing"))
     tasks = session.execute(timed.where(of_these).order_by(DueTaskRow.number)).all()
 
-    def dossier(row: PlanPosition, component: str) -> PositionDossier:
+    def dossier(row: PlanPosition, key: PositionKey) -> PositionDossier:
         own_tasks = [task for task in tasks if task.rank == row.rank]
         fields = {
             "ranked": row,
-            "reason": groups[row.group].plan.advice.reason,
+            "reason": singly[row.rank].plan.advice.reason,
             "decided": next((task for task in own_tasks if task.work == "renew" and task.decision_id), None),
             "tasks": own_tasks,
-            "ahead": _ahead(groups[row.group].model, *spans[plan.id]),
+            "ahead": _ahead(singly[row.rank].model, *spans[plan.id]),
             "wear": session.scalar(select(PlanWear.forecasts).filter_by(run_id=plan.id, rank=row.rank)) or [],
             "past": [
                 PastRisk.model_validate(vars(then) | {"plan": run_id} | span._asdict())
                 for run_id, span in spans.items()
-                if (then := by_plan.get((run_id, component)))
+                if (then := by_plan.get((run_id, key)))
             ],
         }
         return PositionDossier.model_validate(fields, from_attributes=True)
 
-    return [dossier(row, component) for (run_id, component), row in by_plan.items() if run_id == plan.id]
+    return [dossier(row, key) for (run_id, key), row in by_plan.items() if run_id == plan.id]
 
 
 def _ahead(position: GroupModel, as_of: date, horizon: int) -> RiskAhead | None:

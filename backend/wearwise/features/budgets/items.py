@@ -186,7 +186,7 @@ def items_of(
                 position=position,
                 group=group,
                 row=row,
-                name=joined(position.asset, position.component),
+                name=joined(position.asset, position.component, position.component_position),
                 cost=float(costs[row]),
                 hours=hours.get(planned.plan.number, request.hours_per_renewal),
                 shutdown=_shutdown_of(position, request, parents, shutdowns),

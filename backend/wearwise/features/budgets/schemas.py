@@ -60,6 +60,7 @@ class DatedRenewal(Renewal):
     component: str | None
     due: date | None = Field(None, description="Its day, where a decision, a round, a shutdown or a block sets one.")
     is_standing: bool = Field(False, description="Whether it follows from a decided interval or a block.")
+    component_position: str | None = Field(None, description="Which one, where the asset has several.")
 
 
 class PeriodWithInspections(PeriodPlan):

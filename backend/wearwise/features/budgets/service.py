@@ -164,6 +164,7 @@ def _dated(item: Item, renewal: Renewal, horizon: Horizon, due: date | None = No
         start=horizon.starts[renewal.period - 1],
         asset=item.position.asset,
         component=item.position.component,
+        component_position=item.position.component_position,
         due=due,
         is_standing=item.standing is not None,
     )

@@ -14,7 +14,7 @@ from wearwise.features.decisions.review import review_group, review_position
 from wearwise.features.decisions.tables import Decision, DueTaskRow
 from wearwise.features.plans import making
 from wearwise.features.plans import service as plans
-from wearwise.features.plans.stored import StoredPlan
+from wearwise.features.plans.stored import StoredPlan, place_of
 from wearwise.features.plans.tables import PlanPosition
 from wearwise.features.records import aliases
 from wearwise.infra.journal import feed
@@ -89,12 +89,12 @@ def _review(plan: StoredPlan, decisions: Sequence[Decision]) -> None:
     session = plan.session
     is_decided = among(session, PlanPosition.asset.expression, {each.asset for each in decisions if each.asset})
     rows = session.scalars(select(PlanPosition).filter_by(run_id=plan.id).where(is_decided))
-    positions = {(row.group, row.asset): row for row in rows}
+    positions = {(row.group, place_of(row)): row for row in rows}
     changed = []
     for decision in decisions:
         group = plan.group_named(decision.group)
         if decision.asset:
-            position = positions.get((group.number, decision.asset)) if group else None
+            position = positions.get((group.number, place_of(decision))) if group else None
             review = review_position(decision, position, plan.summary.as_of)
         else:
             review = review_group(decision, plan.detail(group.number) if group else None)

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 from wearwise.domain.asset_ids import GroupKey
 from wearwise.domain.calendar import day_of
 from wearwise.features.decisions.tables import Decision
-from wearwise.features.plans.stored import StoredGroup, StoredPlan
+from wearwise.features.plans.stored import StoredGroup, StoredPlan, place_of
 from wearwise.features.plans.tables import PlanPosition
 from wearwise.planning.results.approval import DecidedDays, DecidedInterval, approved_programme, proposed_interval
 from wearwise.planning.tasks.programme import Programme
@@ -31,15 +31,15 @@ def approved_programmes(
     session: Session, groups: Sequence[StoredGroup], decisions: Sequence[Decision]
 ) -> dict[int, Programme]:
     """By number, the programme of each group that any of these holding decisions is about."""
-    of_group: dict[GroupKey, dict[str | None, Decision]] = defaultdict(dict)
+    of_group: dict[GroupKey, dict[tuple[str, str] | None, Decision]] = defaultdict(dict)
     for decision in decisions:
-        of_group[decision.group][decision.asset] = decision
+        of_group[decision.group][place_of(decision) if decision.asset else None] = decision
     programmes = {}
     for group in groups:
         if by_asset := of_group.get(group.planned.plan.key):
             general = by_asset.get(None)
             intervals = [_interval(session, group, general, work) for work in general.covers] if general else []
-            days = _days([by_asset.get(position.asset) for position in group.positions])
+            days = _days([by_asset.get(place_of(position)) for position in group.positions])
             programmes[group.planned.plan.number] = approved_programme(group.planned, intervals, days)
     return programmes
 
@@ -61,9 +61,9 @@ def _interval(session: Session, group: StoredGroup, decision: Decision, work: Wo
     interval = Interval(*(np.full(len(group.positions), value, float) for value in (days, meter)))
     if ruling.verdict == "accept":
         # Each position keeps its own interval from the plan that was accepted, so a later plan moves none unasked.
-        row_of = {position.asset: row for row, position in enumerate(group.positions)}
+        row_of = {place_of(position): row for row, position in enumerate(group.positions)}
         for then in StoredPlan.chosen(session, ruling.plan).groups(PlanPosition.group == ruling.evidence["group"]):
-            rows = np.array([row_of.get(position.asset, -1) for position in then.positions])
+            rows = np.array([row_of.get(place_of(position), -1) for position in then.positions])
             for values, accepted in zip(interval, proposed_interval(then.planned, work), strict=True):
                 values[rows[rows >= 0]] = accepted[rows >= 0]
     return DecidedInterval(work, interval, decision.id, is_as_today=ruling.verdict == "reject")

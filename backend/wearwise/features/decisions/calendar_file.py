@@ -26,8 +26,9 @@ def as_calendar(work: Iterable[DueWork], today: date) -> bytes:
         if not each.is_supported:
             lines.append("The latest plan no longer supports this decision.")
         overdue = " (overdue)" if each.due < today else ""
+        position = joined(each.asset, each.component, each.component_position)
         texts = {
-            "summary": f"{each.work.capitalize()} {joined(each.asset, each.component)}{overdue}",
+            "summary": f"{each.work.capitalize()} {position}{overdue}",
             "description": "\n".join(filter(None, lines)),
             "location": each.site,
             "status": "TENTATIVE" if each.status == "proposed" else "CONFIRMED",
@@ -45,7 +46,7 @@ def as_calendar(work: Iterable[DueWork], today: date) -> bytes:
 
 def _identity(work: DueWork) -> str:
     """The same for a task in every export, so that a calendar moves its event rather than doubling it."""
-    subject = [work.asset, folded(work.component or "")]
+    subject = [work.asset, folded(work.component or ""), *filter(None, [folded(work.component_position or "")])]
     if work.work == "inspect":
         subject.append("inspect" if work.task <= 1 else f"inspect {work.failure_mode}")
     return f"wearwise-{hashlib.sha256(repr(tuple(subject)).encode()).hexdigest()[:32]}"

@@ -77,7 +77,7 @@ def new_rows(
 
 def tasks(run_id: str | None, work: SomeWork = "renew") -> Select[Any]:
     """A plan's tasks, each with its position and its decision. Only the latest plan has any."""
-    of_position = ("asset", "name", "site", "asset_class", "component", "group", "risk")
+    of_position = ("asset", "name", "site", "asset_class", "component", "component_position", "group", "risk")
     own = ("rank", "work", "failure_mode", "interval_days", "interval_meter", "due", "cost", "status", "decision_id")
     query = select(
         *(getattr(PlanPosition, name) for name in of_position),

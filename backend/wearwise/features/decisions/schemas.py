@@ -41,11 +41,14 @@ class NewDecision(FromPlan):
     )
     due: date | None = Field(None, description="To change a position's renewal to.")
     note: Text | None = None
+    component_position: Text | None = Field(None, description="Which one, where the asset has several.")
 
     @model_validator(mode="after")
     def _says_what(self) -> Self:
         if (self.asset is None) == (self.asset_class is None):
             raise ValueError("needs either a class or an asset")
+        if self.component_position and not self.asset:
+            raise ValueError("component_position goes only with an asset")
         changed = None if self.verdict != "change" else "position" if self.asset else "group"
         if changed == "position" and not self.due:
             raise ValueError("a change needs due")
@@ -101,6 +104,7 @@ class DecisionView(InClass):
     review: str | None = Field(description="Why it is not supported.")
     inspection_interval_days: float | None = Field(None, description="That holds by this decision. Null: none.")
     covers: list[Work] = Field(["renew"], description="The work that it settles. Any other follows the latest plan.")
+    component_position: str | None = Field(None, description="Which one, where the asset has several.")
 
 
 class MadeDecisions(BaseModel):
@@ -129,6 +133,7 @@ class Interval(_Task):
 
     work: Work = "renew"
     failure_mode: str | None = _FAILURE_MODE
+    component_position: str | None = Field(None, description="Which one, where the asset has several.")
 
 
 class DueWork(_Task):
@@ -147,6 +152,7 @@ class DueWork(_Task):
         "`overdue` if it is decided, or if its unit's condition calls for it.",
     )
     worth: float | None = Field(None, description="For a renewal that is due: its position's `renewal_worth`.")
+    component_position: str | None = Field(None, description="Which one, where the asset has several.")
 
 
 class DueWorkPage(Page[DueWork]):

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from wearwise.common.errors import ConflictError, NotFoundError
 from wearwise.common.wording import joined
-from wearwise.domain.asset_ids import folded, group_key
+from wearwise.domain.asset_ids import PositionKey, folded, group_key, position_key
 from wearwise.features.decisions.applying import apply
 from wearwise.features.decisions.approved import standing
 from wearwise.features.decisions.review import extra_cost, extra_inspection_cost
@@ -30,19 +30,19 @@ def decide(session: Session, requests: Sequence[NewDecision], *, by: str) -> lis
     if any(request.plan not in (None, plan.id) for request in requests):
         raise ConflictError("That is not the latest plan. Look at the latest one's advice, and decide on that.")
     earlier = list(standing(session))
-    by_subject: dict[tuple[str | None, str], list[Decision]] = defaultdict(list)
+    by_subject: dict[PositionKey, list[Decision]] = defaultdict(list)
     for each in earlier:
-        by_subject[each.asset, each.group[1]].append(each)
+        by_subject[_subject(each)].append(each)
     made, groups = [], set()
     for request in requests:
-        alike = by_subject[request.asset, folded(request.component or "")]
+        alike = by_subject[_subject(request)]
         replaced = [each for each in alike if each.state != "superseded" and _is_of_its_class(each, request)]
         try:
             made.append(_store(plan, request, replaced, by))
         except (ConflictError, NotFoundError) as error:
             if len(requests) == 1:
                 raise
-            subject = joined(request.asset or request.asset_class or "", request.component)
+            subject = joined(request.asset or request.asset_class or "", request.component, request.component_position)
             raise type(error)(f"Nothing was decided. {subject}: {error.message}") from error
         alike.append(made[-1])
         groups |= {each.group for each in (made[-1], *replaced)}
@@ -50,12 +50,16 @@ def decide(session: Session, requests: Sequence[NewDecision], *, by: str) -> lis
     return [DecisionView.model_validate(each, from_attributes=True) for each in made]
 
 
+def _subject(each: Decision | NewDecision | PlanPosition) -> PositionKey:
+    return position_key(each.asset or "", each.component, each.component_position)
+
+
 def _store(plan: StoredPlan, request: NewDecision, replaced: Sequence[Decision], by: str) -> Decision:
     session = plan.session
     if request.verdict == "withdraw":
         if not replaced:
             raise NotFoundError("There is no such decision to withdraw.")
-        kept = ("plan", "asset_class", "component", "asset", "evidence")
+        kept = ("plan", "asset_class", "component", "asset", "component_position", "evidence")
         decision = Decision(**{name: getattr(replaced[-1], name) for name in kept}, state="superseded")
         decision.work = "all" if len(replaced[-1].covers) > 1 else replaced[-1].work
     elif request.asset:
@@ -81,10 +85,15 @@ def _is_of_its_class(decision: Decision, request: NewDecision) -> bool:
 
 
 def _on_position(plan: StoredPlan, request: NewDecision) -> Decision:
-    rows = plan.session.scalars(select(PlanPosition).filter_by(run_id=plan.id, asset=request.asset))
-    position = next((row for row in rows if folded(row.component or "") == folded(request.component or "")), None)
+    rows = plan.session.scalars(select(PlanPosition).filter_by(run_id=plan.id, asset=request.asset)).all()
+    position = next((row for row in rows if _subject(row) == _subject(request)), None)
     if position is None:
-        raise NotFoundError(f'The latest plan has no position "{joined(request.asset or "", request.component)}".')
+        name = joined(request.asset or "", request.component, request.component_position)
+        others = sorted(
+            filter(None, (row.component_position for row in rows if _subject(row)[1] == _subject(request)[1]))
+        )
+        hint = f" Give its component_position: {', '.join(others)}." if others else ""
+        raise NotFoundError(f'The latest plan has no position "{name}".{hint}')
     group = plan.detail(position.group)
     if not position.by_condition:
         _require_advice(group, request)
@@ -92,7 +101,7 @@ def _on_position(plan: StoredPlan, request: NewDecision) -> Decision:
         raise ConflictError("Its age is unknown, so it has no date to accept. Set a date, or give its install date.")
     own = {name: getattr(position, name) for name in ("action", "interval_days", "due", "age_days")}
     decision = _with_evidence(plan, group, own)
-    decision.asset = position.asset
+    decision.asset, decision.component_position = position.asset, position.component_position
     decision.due = position.due if request.verdict == "accept" else request.due
     return decision
 

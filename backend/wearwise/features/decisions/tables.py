@@ -41,6 +41,7 @@ class Decision(Base):
     inspection_interval_days: Mapped[float | None]
     work: Mapped[SomeWork] = mapped_column(Text, server_default="renew")
     """What its own verdict is on."""
+    component_position: Mapped[str | None]
     carried_id: Mapped[int | None] = mapped_column(BigInteger)
     """The replaced decision whose verdict on the other kind of work still holds, through this one."""
     carried: Mapped["Decision | None"] = relationship(primaryjoin="foreign(Decision.carried_id) == remote(Decision.id)")

@@ -5,7 +5,7 @@ from datetime import date
 from fastapi import APIRouter, Response
 
 from wearwise.features.accounts.access import Planner
-from wearwise.features.records import service as records
+from wearwise.features.coding import service as coding
 from wearwise.features.runs.answer import Answer, starts_run
 from wearwise.features.runs.schemas import RunOf
 from wearwise.infra.queue import service as runs
@@ -26,7 +26,7 @@ async def start_backtest(caller: Planner, answer: Answer, request: BacktestReque
 def work(job: Job) -> Save:
     """Runs a backtest on a worker."""
     with job.database.reading() as session:
-        stored = records.load(session)
+        stored = coding.records_for_plans(session)
     request = BacktestRequest.model_validate(job.input)
     result = run_backtest(stored, request, today=date.today(), progress=lambda share: job.progress(0.1 + 0.7 * share))
     outcome = RunOutcome(result.model_dump(mode="json"), [backtest_chart(result)])

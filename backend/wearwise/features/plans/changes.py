@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from wearwise.domain.asset_ids import folded
+from wearwise.domain.asset_ids import position_key
 from wearwise.features.plans.stored import StoredPlan
 from wearwise.features.plans.tables import PlanPosition
 from wearwise.infra.queue.tables import Run
@@ -46,6 +46,7 @@ class Riser(BaseModel):
     component: str | None
     rank: int
     rank_before: int | None
+    component_position: str | None = None
 
 
 class Changes(BaseModel):
@@ -105,12 +106,10 @@ def _differs(before: GroupState | None, after: GroupState | None, has_same_horiz
 
 
 def _risers(session: Session, run_id: str, earlier: str) -> list[Riser]:
-    rows = select(PlanPosition.asset, PlanPosition.component, PlanPosition.rank).order_by(PlanPosition.rank)
+    named = (PlanPosition.asset, PlanPosition.component, PlanPosition.component_position)
+    rows = select(*named, PlanPosition.rank).order_by(PlanPosition.rank)
     top = session.execute(rows.filter_by(run_id=run_id).limit(_TOP)).all()
     then = session.execute(rows.filter_by(run_id=earlier).where(PlanPosition.asset.in_([row.asset for row in top])))
-    ranks = {(asset, folded(component or "")): rank for asset, component, rank in then}
-    found = [
-        Riser(asset=asset, component=component, rank=rank, rank_before=ranks.get((asset, folded(component or ""))))
-        for asset, component, rank in top
-    ]
+    ranks = {position_key(*row[:3]): row.rank for row in then}
+    found = [Riser(**row._mapping, rank_before=ranks.get(position_key(*row[:3]))) for row in top]
     return [each for each in found if each.rank_before is None or each.rank_before > _TOP]

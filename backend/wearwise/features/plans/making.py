@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 
 from wearwise.common.errors import WearwiseError
 from wearwise.domain.records import COLUMN_NAMES
+from wearwise.features.coding import service as coding
 from wearwise.features.plans.details import Details, details_of
 from wearwise.features.plans.tables import PlanForecast, PlanGroup, PlanPosition, PlanState, PlanWear
 from wearwise.features.records import service as records
@@ -58,7 +59,9 @@ def make(job: Job) -> MadePlan:
     """Plans from all the stored records, with the help of any idle workers."""
     with job.database.reading() as session:
         version = records.version_of(session)
-        grouped = sort_into_groups(records.load(session), PlanRequest.model_validate(job.input), today=date.today())
+        grouped = sort_into_groups(
+            coding.records_for_plans(session), PlanRequest.model_validate(job.input), today=date.today()
+        )
     planned = plan_groups(
         grouped, progress=lambda share: job.progress(0.1 + 0.65 * share), keep=details_of, spread=Sharer(job)
     )

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 from operator import attrgetter
-from typing import NamedTuple, Self, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 from sqlalchemy import ColumnElement, Text, cast, select
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import ConflictError, NotFoundError
-from wearwise.domain.asset_ids import GroupKey
+from wearwise.domain.asset_ids import GroupKey, folded
 from wearwise.domain.calendar import day_of
 from wearwise.features.plans import service
 from wearwise.features.plans.packing import StoredModels, unpack
@@ -47,6 +47,12 @@ class Position(NamedTuple):
     site: str | None
     rough: bool
     by_condition: bool
+    component_position: str | None
+
+
+def place_of(subject: Any) -> tuple[str, str]:
+    """The asset of a position or of a decision, and which of that asset's like components is meant."""
+    return subject.asset or "", folded(subject.component_position or "")
 
 
 class StoredGroup(NamedTuple):

@@ -118,6 +118,7 @@ class PlanPosition(_OfPlan):
     chance_system_stops: Mapped[float | None]
     redundancy_factor: Mapped[float | None]
     renewal_worth: Mapped[float | None]
+    component_position: Mapped[str | None]
 
     @classmethod
     def of_plan(cls, run_id: str | None) -> ColumnElement[bool]:

@@ -41,6 +41,7 @@ def stored_twice(evidence: QualityEvidence) -> CheckResult:
         event, extras = entry
         other = first.setdefault((event.asset, event.date, event.type), entry)
         agrees = event.component == other.event.component or not (event.component and other.event.component)
+        agrees = agrees and event.component_position == other.event.component_position
         unnumbered = not (extras.reference and other.extras.reference)
         return agrees and unnumbered and extras.import_id != other.extras.import_id and "another import has it too"
 

@@ -10,7 +10,9 @@ from sqlalchemy.orm import Mapped, mapped_column
 
 from wearwise.infra.storage.base import NEVER_REUSE_IDS, SERIAL, Base, index_where_given, now
 
-RunKind = Literal["method", "import", "preview", "quality", "plan", "backtest", "wear_fit", "forecast", "budget"]
+RunKind = Literal[
+    "method", "import", "preview", "quality", "plan", "backtest", "wear_fit", "forecast", "budget", "coding"
+]
 WorkKind = RunKind | Literal["part"]
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 UNFINISHED: tuple[Status, ...] = ("queued", "running")
@@ -50,7 +52,7 @@ class Run(Base):
     """For a part: the run that it is a part of. Users never see parts."""
     request_id: Mapped[str | None]
     records_version: Mapped[int | None] = mapped_column(BigInteger)
-    """That of the records which it read, for a plan or a quality check."""
+    """That of the records which it read, for a plan, a quality check or a coding."""
     basis: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
     """What the caller said of a method's input: its unit of time, and its caveats."""
 

@@ -31,6 +31,7 @@ PAGES = (
     "/records",
     "/systems",
     "/quality",
+    "/coding",
     "/risks",
     "/backtest",
     "/people",

@@ -1,9 +1,15 @@
 """This folder's methods, in the order of the workbench and of docs/methods/priorities.md."""
 
-from wearwise.methods.priorities import budget_plan, competing_risks, failure_mode_costs, risk_ranking
+from wearwise.methods.priorities import budget_plan, code_text, competing_risks, failure_mode_costs, risk_ranking
 from wearwise.specs.declaration import Topic
 
 TOPIC = Topic(
     title="What to deal with first",
-    methods=[competing_risks.METHOD, failure_mode_costs.METHOD, risk_ranking.METHOD, budget_plan.METHOD],
+    methods=[
+        code_text.METHOD,
+        competing_risks.METHOD,
+        failure_mode_costs.METHOD,
+        risk_ranking.METHOD,
+        budget_plan.METHOD,
+    ],
 )

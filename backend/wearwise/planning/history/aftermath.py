@@ -5,21 +5,20 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from wearwise.domain.asset_ids import folded
+from wearwise.domain.asset_ids import PositionKey, position_key
 from wearwise.domain.records import Records
 from wearwise.planning.history.ages import with_ages_registered
 from wearwise.planning.history.condition_data import match_readings
 from wearwise.planning.history.event_columns import PREVENTIVE
-from wearwise.planning.history.histories import build_histories
+from wearwise.planning.history.histories import GroupHistory, build_histories
 from wearwise.planning.history.limit_crossings import limit_crossings
 from wearwise.planning.history.spelling import unify_spelling
 
-PositionKey = tuple[str, str]
 
-
-def position_key(asset: str, component: str | None) -> PositionKey:
-    """The component is folded, as its commonest spelling can change with later records."""
-    return asset, folded(component or "")
+def keys_of(group: GroupHistory) -> list[PositionKey]:
+    """That of each of its positions."""
+    both = zip(group.assets, group.component_positions, strict=True)
+    return [position_key(asset.asset, group.component, place) for asset, place in both]
 
 
 @dataclass
@@ -43,7 +42,7 @@ def aftermath_of(records: Records, day: float, horizon: int, *, merge_within: fl
     histories = build_histories(records, as_of=day + horizon, merge_within=merge_within, monitored=condition_data)
     found = Aftermath()
     for group in histories.groups:
-        keys = [position_key(asset.asset, group.component) for asset in group.assets]
+        keys = keys_of(group)
         actions = group.actions
         is_later, is_planned = actions.day >= day + 1, actions.type == PREVENTIVE
         is_just_before = ~is_later & (actions.day >= day + 1 - horizon)

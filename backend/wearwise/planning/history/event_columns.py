@@ -106,6 +106,11 @@ class EventColumns(Sequence[Event]):
         return np.array(statuses, object) == "open" if "open" in statuses else np.zeros(len(self), bool)
 
     @cached_property
+    def names_positions(self) -> bool:
+        """Whether any event says which of several like components it is about."""
+        return any(self.values["component_position"])
+
+    @cached_property
     def mode(self) -> Objects:
         """Each event's failure mode, or None."""
         return np.fromiter(self.values["mode"], object, len(self))

@@ -10,11 +10,13 @@ import numpy as np
 
 from wearwise.common.errors import InputError
 from wearwise.common.wording import counted, some
+from wearwise.domain.asset_ids import GroupKey, group_key
 from wearwise.domain.calendar import date_of, day_of, days_of
-from wearwise.domain.records import UNCLASSIFIED, Asset, Records
+from wearwise.domain.records import UNCLASSIFIED, Asset, CodedGroup, Records
 from wearwise.planning.history.actions import Actions, ActionType, group_actions
 from wearwise.planning.history.breakdowns import awaiting_renewal, with_failed_units
 from wearwise.planning.history.event_columns import ACTION_CODES, FAILURE, NO_ACTION, PREVENTIVE, REPAIR, EventColumns
+from wearwise.planning.history.layouts import Layout, layout_of, on_each_position
 from wearwise.planning.history.life_tables import LifeTable, group_tables
 from wearwise.planning.history.lives import Lives, cut_into_lives
 from wearwise.planning.history.observation_start import observation_starts, without_doubtful_ages
@@ -30,7 +32,7 @@ _USUAL_GAPS_IN_A_STOP, _FEWEST_DAYS_FOR_A_PACE = 7, 20
 class GroupHistory:
     """The cleaned history of a group: one component of one class of assets.
 
-    A position is that component on one asset. `assets`, and the arrays, have a value for each position.
+    A position is that component on one asset, or one of several such. `assets`, and the arrays, have a value for each.
     """
 
     asset_class: str
@@ -66,6 +68,16 @@ class GroupHistory:
     """Where age is by meter: the same lives by the calendar."""
     log_paces: float = 0.0
     """The sum of the logs of the pace at each failure, which turns a likelihood by meter into one by the calendar."""
+    layout: Layout | None = None
+    """Where an asset has several positions."""
+    is_pooled: bool = False
+    """Whether its orders name several positions, which its readings or findings do not tell apart."""
+    coded: CodedGroup | None = None
+
+    @property
+    def component_positions(self) -> Sequence[str | None]:
+        """For each position, which of its asset's it is. None where that has only one."""
+        return self.layout.names if self.layout else [None] * len(self.assets)
 
     @property
     def is_evidence(self) -> Flags:
@@ -139,6 +151,7 @@ def build_histories(
 
     costed = [(row.asset_class, row.component) for row in records.costs if row.component]
     declared: dict[str, set[str | None]] = defaultdict(set)
+    monitored = set(monitored)
     for name, component in chain(tables, monitored, costed):
         declared[name].add(component)
     components = {asset_class.name: _components(asset_class, events, declared) for asset_class in classes}
@@ -152,7 +165,9 @@ def build_histories(
     warnings += _component_warnings(classes, components, events)
     component_codes = {name: code for code, name in enumerate(events.component.names)}
     until = _recorded_until(events.day[rows], as_of)
-    builder = _GroupBuilder(as_of, until, merge_within, events, component_codes, set(unlisted), tables)
+    builder = _GroupBuilder(
+        as_of, until, merge_within, events, component_codes, set(unlisted), tables, monitored, records.coded
+    )
     by_class = [list(builder.groups(each, components[each.name], records_from)) for each in classes]
     if finds_start and math.isinf(records_from):
         starts = observation_starts([[(group.lives, group.size) for group in groups] for groups in by_class])
@@ -325,6 +340,8 @@ class _GroupBuilder:
     component_codes: dict[str | None, int]
     unlisted: set[str]
     tables: dict[tuple[str, str | None], LifeTable]
+    monitored: set[tuple[str, str | None]]
+    coded: Mapping[GroupKey, CodedGroup]
 
     def groups(
         self, asset_class: _AssetClass, components: list[str | None], records_from: float
@@ -345,37 +362,61 @@ class _GroupBuilder:
             is_its_own = codes == self.component_codes.get(component, -1)
             in_group = is_action & is_its_own
             is_other = ~is_action & (is_its_own | (codes == self.component_codes.get(None, -1)))
-            actions = group_actions(self.events, rows[in_group], owner[in_group], self.merge_within)
+            coded = self.coded.get(group_key(asset_class.name, component))
+            own_rows, own, others, other_rows = rows[in_group], owner[in_group], owner[is_other], rows[is_other]
+            layout = self._layout(len(assets), own, own_rows, coded) if component else None
+            is_pooled = bool(layout) and self._goes_by_condition(asset_class.name, component, rows[is_its_own])
+            layout = None if is_pooled else layout
+            at: Ints | slice = slice(None)
+            if layout:
+                order = np.argsort(layout.owner, kind="stable")
+                at, own, own_rows = layout.asset, layout.owner[order], own_rows[order]
+                others, which = on_each_position(layout, others)
+                other_rows = other_rows[which]
+            actions = group_actions(self.events, own_rows, own, self.merge_within)
             lives = cut_into_lives(
                 actions,
-                start=start,
-                age_known=~np.isnan(installed),
+                start=start[at],
+                age_known=~np.isnan(installed[at]),
                 observation_start=records_from,
-                until=np.where(in_service, self.as_of, retired),
+                until=np.where(in_service, self.as_of, retired)[at],
             )
-            is_down = in_service & awaiting_renewal(
-                self.events, rows[in_group], owner[in_group], positions=len(assets), merge_within=self.merge_within
+            is_down = in_service[at] & awaiting_renewal(
+                self.events, own_rows, own, positions=len(start[at]), merge_within=self.merge_within
             )
-            lives = with_failed_units(without_doubtful_ages(lives, start, records_from), is_down)
+            lives = with_failed_units(without_doubtful_ages(lives, start[at], records_from), is_down)
             yield GroupHistory(
                 asset_class=asset_class.name,
                 component=component,
-                assets=assets,
-                installed=installed,
-                in_service=in_service,
+                assets=[assets[number] for number in layout.asset.tolist()] if layout else assets,
+                installed=installed[at],
+                in_service=in_service[at],
                 is_down=is_down,
-                size=size,
-                pace=np.ones(len(size)),
+                size=size[at],
+                pace=np.ones(len(is_down)),
                 calendar_age=lives.end[lives.last],
                 actions=actions,
                 lives=lives,
                 records_from=records_from,
                 first_record=first_record,
                 recorded_until=self.recorded_until,
-                other_events=(owner[is_other], self.events.day[rows[is_other]]),
+                other_events=(others, self.events.day[other_rows]),
                 table=self.tables.get((asset_class.name, component)),
                 has_events=bool(is_action.any()),
+                layout=layout,
+                is_pooled=is_pooled,
+                coded=coded,
             )
+
+    def _layout(self, assets: int, owner: Ints, rows: Ints, coded: CodedGroup | None) -> Layout | None:
+        if not self.events.names_positions:
+            return None
+        named = self.events.values["component_position"]
+        return layout_of(assets, owner, [named[row] for row in rows.tolist()], coded.positions if coded else ())
+
+    def _goes_by_condition(self, asset_class: str, component: str | None, rows: Ints) -> bool:
+        findings = self.events.values["finding"]
+        return (asset_class, component) in self.monitored or any(findings[row] for row in rows.tolist())
 
     def _starts(
         self, assets: list[Asset], installed: Floats, first_seen: Floats, first_record: float, records_from: float

@@ -39,6 +39,7 @@ def unify_spelling(records: Records) -> Records:
         _respelt(records.readings, asset=ids, component=components),
         _respelt(records.limits, asset_class=classes, component=components),
         records.systems,
+        records.coded,
     )
 
 

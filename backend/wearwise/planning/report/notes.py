@@ -19,6 +19,7 @@ from wearwise.planning.history.hindsight import set_with_hindsight
 from wearwise.planning.history.histories import GroupHistory
 from wearwise.planning.notices import GroupNote
 from wearwise.planning.report.calendar import notes_on_calendar
+from wearwise.planning.report.coded_orders import notes_on_coding
 from wearwise.planning.report.condition import notes_on_readings
 from wearwise.planning.report.inspections import notes_on_inspections
 from wearwise.planning.schemas.plan import Advice
@@ -55,6 +56,7 @@ def notes_on(selection: Selection, recommendation: Recommendation) -> list[Group
         if selection.defects:
             notes.append(_REPAIRS_AND_DEFECTS)
     notes += [GroupNote("further_advice", f"Beside that: {other.advice.reason}") for other in recommendation.beside]
+    notes += notes_on_coding(group.history)
     return [*notes, *_on_thin_costs(group), *selection.notes, *notes_on_readings(selection)]
 
 

@@ -40,6 +40,7 @@ _RANKING_COLUMNS = [
     "system",
     "chance_system_stops",
     "redundancy_factor",
+    "component_position",
 ]
 # Each heading, with the path to its value in a group's JSON.
 _GROUP_COLUMNS = {

@@ -61,10 +61,12 @@ def texts(values: Sequence[str | None]) -> NDArray[np.object_]:
 
 def _identities(selection: Selection, planned: PlannedGroup) -> Columns:
     assets, plan, states = selection.group.in_service, planned.plan, planned.states
+    history = selection.group.history
     return {
         **{name: texts([getattr(asset, name) for asset in assets]) for name in ("asset", "name", "site")},
         "asset_class": texts([plan.asset_class] * len(assets)),
         "component": texts([plan.component] * len(assets)),
+        "component_position": texts(history.component_positions)[history.in_service],
         "group": np.full(len(assets), plan.number),
         "age_days": states["age"],
         "age_known": states["age_known"] > 0,

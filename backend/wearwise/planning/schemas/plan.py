@@ -370,6 +370,7 @@ class RankedPosition(InClass):
         description="Where a renewal is due: the risk within the horizon that it takes away, less its cost. Only the "
         "horizon's share of the cost counts where the interval is longer. It is never below 0.",
     )
+    component_position: str | None = Field(None, description="Which one, where the asset has several.")
 
     @computed_field(description="What to do first. Null: nothing is planned, and `action` says why.")  # type: ignore[prop-decorator]
     @property

@@ -9,6 +9,7 @@ from wearwise.planning.failure_models.selection import Selection
 from wearwise.planning.strategies.costing.defects import DefectCosts
 from wearwise.planning.strategies.costing.explanation import Explanation
 from wearwise.planning.strategies.costing.replacement import ReplacementCosts
+from wearwise.planning.strategies.thresholds import MOST_DOUBT
 from wearwise.planning.tasks.task import AGE, Task
 from wearwise.reliability.numerics.arrays import Flags, Floats
 
@@ -30,6 +31,12 @@ class Case:
     def count(self) -> int:
         """Of the positions in service."""
         return len(self.selection.model.states)
+
+    @property
+    def is_in_doubt(self) -> bool:
+        """Whether so many of its orders may be wrongly coded that no advice can rest on them."""
+        coded = self.selection.group.history.coded
+        return bool(coded and coded.doubt > MOST_DOUBT)
 
     @cached_property
     def replacement_costs(self) -> ReplacementCosts | None:

@@ -50,7 +50,12 @@ def all_strategies() -> dict[str, Strategy]:
 
 def advise(case: Case) -> Recommendation:
     """Asks every strategy for its candidates, and recommends among them."""
-    return recommend(case, [candidate for each in all_strategies().values() for candidate in each.candidates(case)])
+    candidates = [candidate for each in all_strategies().values() for candidate in each.candidates(case)]
+    if case.is_in_doubt:
+        # Work that condition or an open order calls for rests on no coding.
+        mode = case.selection.event_mode
+        candidates = [each for each in candidates if each.failure_mode != mode or each.merit is None]
+    return recommend(case, candidates)
 
 
 def recommend(case: Case, candidates: Sequence[Candidate]) -> Recommendation:

@@ -39,6 +39,9 @@ _ONLY_IF_RETIRED = (
 def without_tasks(case: Case) -> Explanation:
     """Why nothing is planned against the failures on record."""
     selection, group = case.selection, case.selection.group
+    if case.is_in_doubt:
+        reason = "Too many of its orders may be wrongly coded from their text. Review them, and plan again."
+        return Explanation(Advice(action="needs_data", method=None, reason=reason))
     if selection.event_mode != AGE:
         assert selection.defects
         if case.defect_costs:

@@ -1,0 +1,81 @@
+"""Orders as rows of numbers, for a classifier: their words, the letters in those, and the vocabulary's reading."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sklearn.feature_extraction.text import CountVectorizer, TfidfTransformer, TfidfVectorizer
+from sklearn.preprocessing import normalize
+
+from wearwise.coding.codes import Coding
+from wearwise.coding.nesting import assemblies_of
+from wearwise.coding.words import Term
+from wearwise.reliability.numerics.arrays import Ints
+
+Matrix = Any
+"""A sparse matrix, by rows."""
+
+_MOST_FEATURES = 20_000
+
+
+def words_of(terms: Sequence[Term]) -> list[str]:
+    """As they were written."""
+    return [word for term in terms if term.kind not in ("digits", "code") for word in term.written.split()]
+
+
+def concepts_of(terms: Sequence[Term], reading: Coding) -> list[str]:
+    """What the words mean, and what the vocabulary makes of them all."""
+    meant = [f"{term.kind}:{term.label}" for term in terms if term.kind not in ("digits", "code", "grammar")]
+    grammar = [term.label for term in terms if term.label == "not"]
+    name = reading.component.label or ""
+    part = [f"head={name.rpartition(' ')[2]}", *(f"within={each}" for each in assemblies_of(name))]
+    return [
+        *meant,
+        *grammar,
+        *part,
+        *(f"{field}={reading.of(field).label}" for field in ("position", "action", "mode")),
+    ]
+
+
+def _as_they_are(tokens: list[str]) -> list[str]:
+    return tokens
+
+
+def presence_matrix(tokens: Sequence[list[str]]) -> Matrix:
+    """A row for each text, with a 1 for each token that it has."""
+    return CountVectorizer(analyzer=_as_they_are, binary=True, dtype=np.float32).fit_transform(tokens)
+
+
+class Features:
+    """Of all the texts. Only the columns that the `taught` ones have are kept, as no others could get a weight."""
+
+    def __init__(self, words: Sequence[list[str]], concepts: Sequence[list[str]], taught: Ints) -> None:
+        counter = CountVectorizer(analyzer=_as_they_are, binary=True, dtype=np.float32)
+        self._words = counter.fit_transform([own or [""] for own in words])
+        self.word_numbers: dict[str, int] = counter.vocabulary_
+        # A word's letters are taken apart once, however many texts have it.
+        spelling = TfidfVectorizer(analyzer="char_wb", ngram_range=(2, 5), dtype=np.float32)
+        letters = spelling.fit_transform([word or "_" for word in counter.get_feature_names_out()])
+        rarity = np.log((1 + len(words)) / np.ravel(self._words.sum(axis=0))).astype(np.float32) + 1
+        self._letters = sparse.diags_array(np.sqrt(rarity)) @ letters
+        self._concepts = TfidfTransformer().fit_transform(presence_matrix(concepts))
+        self._kept = np.arange(self._letters.shape[1] + self._concepts.shape[1])
+        counts = np.bincount(self.rows(taught).indices, minlength=len(self._kept))
+        self._kept = np.sort(np.argsort(-counts, kind="stable")[: min(_MOST_FEATURES, np.count_nonzero(counts))])
+
+    def rows(self, numbers: Ints) -> Matrix:
+        """Those of some texts."""
+        both = [normalize(self._words[numbers] @ self._letters), self._concepts[numbers]]
+        rows = sparse.csr_matrix(sparse.hstack(both, format="csr")[:, self._kept])
+        rows.indices, rows.indptr = rows.indices.astype(np.int32), rows.indptr.astype(np.int32)
+        return rows
+
+    def of_each_word(self) -> Matrix:
+        """A row for each word of `word_numbers`, by which its part in a decision can be told."""
+        blank = sparse.csr_matrix((self._letters.shape[0], self._concepts.shape[1]), dtype=np.float32)
+        return sparse.hstack([self._letters, blank], format="csr")[:, self._kept]
+
+    def likeness(self, numbers: Ints, others: Ints) -> Any:
+        """For each of some texts, its likeness to the nearest of the others, from 0 to 1."""
+        return np.ravel((self._concepts[numbers] @ self._concepts[others].T).max(axis=1).toarray())

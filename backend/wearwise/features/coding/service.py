@@ -1,0 +1,66 @@
+"""The coding's settings, and the stored records as it codes them."""
+
+from typing import NamedTuple
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from wearwise.coding.codes import Labels
+from wearwise.coding.events import CodedRecords, code_records
+from wearwise.domain.records import Records
+from wearwise.features.coding.schemas import CodingSettings
+from wearwise.features.coding.tables import CodingReview, CodingState, ReviewedOrder
+from wearwise.features.records import service as records
+
+
+class StoredOrders(NamedTuple):
+    """All that coding reads. The lists follow the events."""
+
+    records: Records
+    ids: list[int]
+    texts: list[str | None]
+    settings: CodingSettings
+    reviews: dict[int, tuple[int, Labels]]
+    """By an event's index: its latest review, and the labels of all that stand."""
+
+    def coded(self) -> CodedRecords:
+        """It needs no session."""
+        labels = {at: own for at, (_, own) in self.reviews.items()}
+        return code_records(self.records, self.texts, self.settings, reviews=labels, classes=self.settings.classes)
+
+
+def settings_of(session: Session) -> CodingSettings:
+    """As they are stored."""
+    return CodingSettings.model_validate(session.scalar(select(CodingState.settings)) or {})
+
+
+def version_of(session: Session) -> int:
+    """It rises with each review and each change to the settings."""
+    return session.scalar(select(CodingState.version)) or 0
+
+
+def note_change(session: Session, settings: CodingSettings | None = None) -> None:
+    """Ends a change that began with `records.begin_change`. Plans go out of date only if they use the coding."""
+    before = settings_of(session)
+    after = settings or before
+    session.merge(CodingState(id=1, settings=after.model_dump(mode="json"), version=version_of(session) + 1))
+    records.end_change(session, changed=before.is_on or after.is_on)
+
+
+def load(session: Session) -> StoredOrders:
+    """The records with their texts and reviews."""
+    rows = records.columns_of(session, "events", ("id", "key", "description")).all()
+    by_id, by_key = ({row[column]: at for at, row in enumerate(rows)} for column in (0, 1))
+    standing = select(CodingReview.id, CodingReview.labels, ReviewedOrder.event_id, ReviewedOrder.event_key)
+    standing = standing.join(ReviewedOrder).where(CodingReview.undone_at.is_(None)).order_by(CodingReview.id)
+    reviews: dict[int, tuple[int, Labels]] = {}
+    for review, labels, event, key in session.execute(standing):
+        if (at := by_id.get(event, by_key.get(key))) is not None:
+            reviews[at] = review, {**reviews[at][1], **labels} if at in reviews else labels
+    ids, texts = [row.id for row in rows], [row.description for row in rows]
+    return StoredOrders(records.load(session), ids, texts, settings_of(session), reviews)
+
+
+def records_for_plans(session: Session) -> Records:
+    """Coded afresh where coding is on, so that a plan never lags behind an import or a review."""
+    return load(session).coded().records if settings_of(session).is_on else records.load(session)
