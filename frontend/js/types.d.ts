@@ -80,6 +80,12 @@ declare global {
   type Me = Api<"Me"> & { has(role?: string): boolean };
   type Context = { me: Me; query: URLSearchParams };
   type Plan = Api<"PlanSummary"> & { id: string; started_at: string; records_version: number; isLatest: boolean };
+  /** What the coding page's views share. `update` codes the orders again if they need it. */
+  type Coding = Context & {
+    status: Api<"CodingStatus">;
+    summary: Api<"CodingSummary">;
+    update(place: HTMLElement): Promise<void>;
+  };
   type Group = Api<"GroupPlan">;
   type GroupDetail = Api<"GroupDetail">;
   type Ranked = Api<"RankedPosition">;

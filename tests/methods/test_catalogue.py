@@ -81,7 +81,8 @@ ODD_VALUES = [
 @given(st.sampled_from(EXAMPLES), st.data())
 def test_an_odd_value_gives_finite_figures_or_a_clear_refusal(case, data):
     name, example = case
-    path = data.draw(st.sampled_from([path for path, value in places(example) if isinstance(value, int | float)]))
+    numbers = [path for path, value in places(example) if isinstance(value, int | float)]
+    path = data.draw(st.sampled_from(numbers or [path for path, value in places(example) if isinstance(value, str)]))
     with suppress(InputError):
         result = METHODS[name].solve(with_value(example, path, data.draw(st.sampled_from(ODD_VALUES))))
         json.dumps([result.model_dump(), METHODS[name].charts(result)], allow_nan=False)

@@ -1,14 +1,15 @@
 """Coding a set of orders: by the vocabulary, their costs, the examples among them, the rules, the CMMS and people."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from statistics import median
+from statistics import fmean, median
 
 import numpy as np
 
-from wearwise.coding.codes import FIELDS, Code, CodedField, CodeSource, Coding, Labels, Order
+from wearwise.coding.codes import FIELDS, LEAST_SURE, Code, CodedField, CodeSource, Coding, Labels, Order
 from wearwise.coding.reading import read
 from wearwise.coding.scheme import CodeNames, CodingScheme
 from wearwise.coding.words import Term, standard_words, terms_of
@@ -147,22 +148,36 @@ def _examples(
 
 
 def _with_prices(orders: Sequence[Order], codings: list[Coding]) -> list[Coding]:
-    """A breakdown of a dear component that names no action, but cost what replacing it does, was a replacement."""
+    """An order that leaves its action open, but cost what only replacing its dear component does, replaced it."""
     costs = [order.cost for order in orders if order.cost and order.cost > 0]
     if not costs:
         return codings
-    replacements = defaultdict(list)
+    stated = defaultdict(list)
     for order, coding in zip(orders, codings, strict=True):
-        if coding.action.label == "replace" and coding.component.label and order.cost and order.cost > 0:
-            replacements[order.place, coding.component.label].append(order.cost)
-    # The upper quartile, since the cheaper orders are for the labour alone.
-    prices = {key: float(np.quantile(own, 0.75)) for key, own in replacements.items() if len(own) >= _FEWEST_PRICES}
+        if _names_an_action(coding) and coding.component.label and order.cost and order.cost > 0:
+            stated[order.place, coding.component.label].append((order.cost, coding.action.label == "replace"))
     dear = _ORDERS_IN_A_DEAR_PART * median(costs)
+    telling = {key: cost for key, own in stated.items() if (cost := _telling_cost(own, dear))}
 
     def priced(order: Order, coding: Coding) -> Coding:
-        price = prices.get((order.place, coding.component.label or ""), 0)
-        is_silent = coding.action.label is None and order.type in FAILED_TYPES
-        is_as_dear = price >= dear and (order.cost or 0) >= _SHARE_OF_ITS_PRICE * price
-        return coding._replace(action=_BY_ITS_COST) if is_silent and is_as_dear else coding
+        is_open = not _names_an_action(coding) and (order.type in FAILED_TYPES or coding.action.label is not None)
+        is_as_dear = (order.cost or 0) >= telling.get((order.place, coding.component.label or ""), math.inf)
+        return coding._replace(action=_BY_ITS_COST) if is_open and is_as_dear else coding
 
     return list(map(priced, orders, codings))
+
+
+def _names_an_action(coding: Coding) -> bool:
+    return coding.action.label is not None and coding.action.confidence >= LEAST_SURE
+
+
+def _telling_cost(orders: list[tuple[float, bool]], dear: float) -> float | None:
+    """From each order's cost and whether it was a replacement: the cost from which nearly all are, if there is one."""
+    replacements = [cost for cost, is_replacement in orders if is_replacement]
+    if len(replacements) < _FEWEST_PRICES:
+        return None
+    # The upper quartile, since the cheaper orders are for the labour alone.
+    price = float(np.quantile(replacements, 0.75))
+    least = _SHARE_OF_ITS_PRICE * price
+    share = fmean(is_replacement for cost, is_replacement in orders if cost >= least)
+    return least if price >= dear and share >= _BY_ITS_COST.confidence else None

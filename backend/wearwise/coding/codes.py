@@ -24,6 +24,8 @@ class Code(NamedTuple):
 
 
 NO_CODE = Code(None, 0.0)
+LEAST_SURE = 0.5
+"""The confidence below which a label is only a suggestion, and no plan goes by it."""
 
 
 class Coding(NamedTuple):

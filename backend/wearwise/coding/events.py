@@ -1,7 +1,7 @@
 """From codings to the events that a plan reads, each with a planned component, a position, a type and a mode."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import pairwise
@@ -9,7 +9,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from wearwise.coding.coder import Coded, code_orders
-from wearwise.coding.codes import Coding, Labels, Order
+from wearwise.coding.codes import LEAST_SURE, Coding, Labels, Order
 from wearwise.coding.nesting import APART, Counted, PartOrder, is_one_of_many, plan_components
 from wearwise.coding.placing import meant_by, positions_among
 from wearwise.coding.reading import head_of
@@ -28,8 +28,9 @@ from wearwise.domain.records import (
     is_backlog,
 )
 
-_LEAST_SURE = 0.5
 _RENEWING, _JOBS = ("failure", "preventive"), ("failure", "preventive", "repair")
+_WITHOUT_RENEWAL: dict[EventType, EventType] = {"failure": "repair", "preventive": "other"}
+_FEWEST_ACTIONS, _SHARE_REPLACED = 10, 0.8
 # Two orders for one replacement, as for the labour and for the part, lie this close and cost this differently.
 _DAYS_OF_ONE_JOB, _MINOR_SHARE = 30, 0.25
 
@@ -91,6 +92,8 @@ def code_records(
     became = [[event] for event in events]
     groups: dict[GroupKey, CodedGroup] = {}
     for name, own in by_class.items():
+        for at, type in _overstated_types(own, orders, coded):
+            events[at] = became[at][0] = events[at]._replace(type=type)
         jobs = _jobs(own, coded, scheme)
         _count(name, jobs, events, scheme, declared[name] | declared[""])
         groups |= _ClassEvents(name, events, scheme, became).made_from(jobs)
@@ -99,6 +102,16 @@ def code_records(
 
 
 _folded: Callable[[str], str] = cache(folded)
+
+
+def _overstated_types(numbers: Sequence[int], orders: list[Order], coded: Coded) -> Iterator[tuple[int, EventType]]:
+    """An order type is no sign of a renewal if its texts often name other work. Gives its orders their lesser type."""
+    for type, lesser in _WITHOUT_RENEWAL.items():
+        own = [at for at in numbers if orders[at].type == type and orders[at].text]
+        own = [at for at in own if coded.codings[at].component.source != "source"]
+        actions = [action for at in own if (action := coded.codings[at].action.label)]
+        if len(actions) >= _FEWEST_ACTIONS and actions.count("replace") < _SHARE_REPLACED * len(actions):
+            yield from ((at, lesser) for at in own)
 
 
 def _jobs(numbers: Sequence[int], coded: Coded, scheme: CodingScheme) -> list[_Job]:
@@ -117,13 +130,13 @@ def _jobs(numbers: Sequence[int], coded: Coded, scheme: CodingScheme) -> list[_J
     jobs = []
     for at in numbers:
         coding, named = coded.codings[at], read[at]
-        label = coding.component.label if coding.component.confidence >= _LEAST_SURE else None
+        label = coding.component.label if coding.component.confidence >= LEAST_SURE else None
         is_the_part = True
         if label and named and coding.action.source == "model" and scheme.components.name_of(named) != label:
             is_the_part = named.rpartition(" ")[2] == own_head(label)
         jobs.append(_Job(at, coding, label, is_the_part, is_main=True))
         for further in coding.further if coding.component.source != "source" else ():
-            if further.action.label == "replace" and further.component.confidence >= _LEAST_SURE:
+            if further.action.label == "replace" and further.component.confidence >= LEAST_SURE:
                 jobs.append(_Job(at, further, further.component.label, is_the_part=True, is_main=False))
     return jobs
 
@@ -217,7 +230,7 @@ class _ClassEvents:
         places = meant_by(position.label if is_its_own else None, positions)
         if position.source == "source" and job.is_main:
             places = [position.label]
-        label = self.scheme.modes.topmost(mode.label) if mode.label and mode.confidence >= _LEAST_SURE else None
+        label = self.scheme.modes.topmost(mode.label) if mode.label and mode.confidence >= LEAST_SURE else None
         event = event._replace(type=type, component=component, mode=label if type in FAILED_TYPES else event.mode)
         cost, hours = (
             amount / len(places) if job.is_main and amount is not None else None

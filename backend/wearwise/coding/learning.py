@@ -1,6 +1,7 @@
 """Learning one field from examples, with a linear support-vector classifier.
 
-Examples can confirm the vocabulary as well as overrule it. A few of them must not pass for all the labels there are.
+A few examples must not pass for all the labels there are. So where they use the vocabulary's labels, its reading stands
+until the classifier beats it in cross-validation, except in texts that are like a corrected one.
 """
 
 import warnings
@@ -22,7 +23,13 @@ _BLANK = ""
 _MOST_LABELS, _FOLDS, _FEWEST_TO_CALIBRATE, _TEXTS_AT_ONCE = 200, 5, 20, 4000
 _USUAL_SHARPNESS, _MOST_SURE, _LEAST_SURE = 2.5, 0.99, 0.1
 # Where more than this share of orders should have a label that no example has, the labels are an open list.
-_OPEN_FROM, _ALIKE, _NEARLY_THE_SAME = 0.15, 0.35, 0.8
+_OPEN_FROM = 0.15
+# Of a text's likeness to the nearest example.
+_ALIKE, _SIMILAR, _NEARLY_THE_SAME = 0.35, 0.6, 0.8
+# So many like corrections of one reading apply to all texts that have it.
+_FEWEST_FOR_A_HABIT = 3
+# In examples. The queue asks about the doubtful orders, so a few corrections say little of the rest.
+_WEIGHT_OF_A_READING = 10
 _WORDS_NAMED = 2
 
 Example = tuple[int, str | None]
@@ -33,10 +40,10 @@ def learnt(
     features: Features, words: Sequence[list[str]], read: Sequence[Code], examples: Sequence[Example]
 ) -> list[Code]:
     """The field of every text. `read` is the vocabulary's."""
-    precedents = _Precedents(read, examples)
-    common = {label for label, _ in precedents.counts.most_common(_MOST_LABELS)}
+    common = {label for label, _ in Counter(label for _, label in examples).most_common(_MOST_LABELS)}
     taught = np.array([number for number, label in examples if label in common])
     classifier = _Classifier(features.rows(taught), [label or _BLANK for _, label in examples if label in common])
+    precedents = _Precedents(read, examples, classifier.right_when_held_out)
     by_word = features.of_each_word() @ classifier.weights.T
 
     def code_of(number: int, best: int, chance: float, likeness: float) -> Code:
@@ -53,7 +60,7 @@ def learnt(
     for start in range(0, len(read), _TEXTS_AT_ONCE):
         numbers = np.arange(start, min(start + _TEXTS_AT_ONCE, len(read)))
         chances = classifier.chances(features.rows(numbers))
-        likeness = features.likeness(numbers, taught) if precedents.is_open else np.zeros(len(numbers))
+        likeness = features.likeness(numbers, taught) if precedents.needs_likeness else np.zeros(len(numbers))
         codes += map(code_of, numbers.tolist(), chances.argmax(axis=1), chances.max(axis=1).tolist(), likeness.tolist())
     return codes
 
@@ -61,33 +68,46 @@ def learnt(
 class _Precedents:
     """What the examples made of each of the vocabulary's readings."""
 
-    def __init__(self, read: Sequence[Code], examples: Sequence[Example]) -> None:
-        self.counts = Counter(label for _, label in examples)
+    def __init__(self, read: Sequence[Code], examples: Sequence[Example], right_by_classifier: int) -> None:
+        counts = Counter(label for _, label in examples)
         # Good and Turing's estimate of the chance that the next order has a label which has not been seen.
-        self.novelty = (sum(count == 1 for count in self.counts.values()) + 1) / (len(examples) + 1)
-        self.is_open = self.novelty > _OPEN_FROM
-        self._as_written = {label.casefold(): label for label in self.counts if label}
+        self.novelty = (sum(count == 1 for count in counts.values()) + 1) / (len(examples) + 1)
+        self._is_open = self.novelty > _OPEN_FROM
+        self._as_written = {label.casefold(): label for label in counts if label}
         self._outcomes: dict[str | None, Counter[str | None]] = defaultdict(Counter)
         for number, label in examples:
-            self._outcomes[read[number].label][label] += 1
-        agreed = [label == read[number].label for number, label in examples if read[number].label]
-        self._uses_our_labels = 2 * sum(agreed) >= len(agreed) > 0
+            self._outcomes[read[number].label][label and label.casefold()] += 1
+        ours = {None, *(code.label for code in read)}
+        in_our_words = sum(count for label, count in counts.items() if (label and label.casefold()) in ours)
+        right_by_reading = sum(outcomes[label] for label, outcomes in self._outcomes.items())
+        is_beaten = right_by_classifier > right_by_reading + len(examples) ** 0.5 / 2
+        self._trusts_reading = 2 * in_our_words >= len(examples) and not is_beaten
+        self.needs_likeness = self._is_open or self._trusts_reading
 
     def keeps(self, read: Code, predicted: str | None, likeness: float) -> bool:
         """Whether the vocabulary's reading stands against the classifier's label."""
-        outcomes = self._outcomes.get(read.label, Counter())
+        outcomes, predicted = self._outcomes.get(read.label, Counter()), predicted and predicted.casefold()
+        if self._trusts_reading:
+            is_usual = outcomes[predicted] > outcomes[read.label]
+            is_a_habit = is_usual and read.label is not None and outcomes[predicted] >= _FEWEST_FOR_A_HABIT
+            is_like_a_correction = outcomes[predicted] and likeness >= (_SIMILAR if is_usual else _NEARLY_THE_SAME)
+            return predicted == read.label or not (is_a_habit or is_like_a_correction)
+        if not self._is_open:
+            return False
         if read.label is None:
-            return self.is_open and likeness < _ALIKE
+            return likeness < _ALIKE
         if outcomes.keys() - {read.label}:
-            return self.is_open and predicted not in outcomes and likeness < _NEARLY_THE_SAME
-        return (self._uses_our_labels or self.is_open) and (predicted == read.label or likeness < _NEARLY_THE_SAME)
+            return predicted not in outcomes and likeness < _NEARLY_THE_SAME
+        return predicted == read.label or likeness < _NEARLY_THE_SAME
 
     def confirmed(self, read: Code) -> Code:
         """The reading as the examples spell it. Each of them that bore it out, or did not, moves its confidence."""
         if read.label is None:
             return read
         outcomes = self._outcomes.get(read.label, Counter())
-        chance = (read.confidence + outcomes[read.label]) / (1 + outcomes.total())
+        chance = (_WEIGHT_OF_A_READING * read.confidence + outcomes[read.label]) / (
+            _WEIGHT_OF_A_READING + outcomes.total()
+        )
         return read._replace(label=self._as_written.get(read.label, read.label), confidence=min(chance, _MOST_SURE))
 
 
@@ -98,7 +118,9 @@ class _Classifier:
         self.names = sorted(set(classes))
         numbers = np.searchsorted(np.array(self.names, object), np.array(classes, object))
         self.weights, self._offsets = self._fitted(rows, numbers)
-        self._sharpness = self._calibrated(rows, numbers)
+        self._sharpness, self.right_when_held_out = _USUAL_SHARPNESS, 0
+        if len(numbers) >= _FEWEST_TO_CALIBRATE and len(self.names) > 1:
+            self._cross_validate(rows, numbers)
 
     def chances(self, rows: Matrix) -> Floats:
         scores: Floats = rows @ self.weights.T + self._offsets
@@ -120,9 +142,7 @@ class _Classifier:
         weights[present], offsets[present] = signs * fit.coef_, np.ravel(signs) * fit.intercept_
         return weights, offsets
 
-    def _calibrated(self, rows: Matrix, numbers: Ints) -> float:
-        if len(numbers) < _FEWEST_TO_CALIBRATE or len(self.names) == 1:
-            return _USUAL_SHARPNESS
+    def _cross_validate(self, rows: Matrix, numbers: Ints) -> None:
         scores = np.zeros((len(numbers), len(self.names)))
         for fitted_on, held_out in KFold(_FOLDS, shuffle=True, random_state=0).split(numbers):
             weights, offsets = self._fitted(rows[fitted_on], numbers[fitted_on])
@@ -131,4 +151,5 @@ class _Classifier:
         def loss(sharpness: float) -> float:
             return -float(log_softmax(sharpness * scores, axis=1)[np.arange(len(numbers)), numbers].mean())
 
-        return float(minimize_scalar(loss, bounds=(0.1, 8), method="bounded").x)
+        self._sharpness = float(minimize_scalar(loss, bounds=(0.1, 8), method="bounded").x)
+        self.right_when_held_out = int(np.sum(scores.argmax(axis=1) == numbers))

@@ -13,7 +13,7 @@ from wearwise.domain.asset_ids import folded
 _WHOLE_OF = {part: whole for whole, parts in PART_OF.items() for part in parts.split(", ")}
 _UNITS = {*ASSEMBLIES, *SYSTEM_OF.values()}
 # A component is planned if it has so many failures or renewals, and so much of its class's cost or orders.
-_FEWEST_JOBS, _LEAST_SHARE_OF_COST, _LEAST_SHARE_OF_ORDERS, _MOST_PLANNED = 3, 0.01, 0.03, 40
+_FEWEST_JOBS, _LEAST_SHARE_OF_COST, _LEAST_SHARE_OF_ORDERS, _MOST_PLANNED = 3, 0.01, 0.01, 40
 
 
 class Counted(NamedTuple):

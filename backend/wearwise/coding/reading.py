@@ -6,6 +6,7 @@ A text is a few jobs, each with a verb and a noun phrase. The last noun of a phr
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 from wearwise.coding.codes import Code, Coding
@@ -33,6 +34,8 @@ _OF_A_FLUID = (
     "grease",
     "lube",
 )
+# "Quote to replace engine" replaces nothing.
+_PAPERWORK = ("quote", "angebot")
 _CHANGES = ("change", "changeout", "replacement", "exchange", "wechsel", "tausch", "austausch")
 _LONGEST_NAME, _HIGHEST_POSITION, _MOST_JOBS = 3, 24, 4
 _WORDS_OF_PROSE, _LEAST_SHARE_KNOWN = 20, 0.25
@@ -54,15 +57,8 @@ def read(terms: Sequence[Term]) -> Coding:
     if not known or (len(terms) > _WORDS_OF_PROSE and known < _LEAST_SHARE_KNOWN * len(terms)):
         return Coding()
     clauses = _clauses(_in_context(terms))
-    jobs = [_job(clause) for clause in clauses[:_MOST_JOBS]]
-    for number, job in enumerate(jobs[1:], start=1):
-        # In "replace belt and pulley" one verb serves both.
-        if not job.action.label and not job.mode.label and (verb := jobs[number - 1].action).label:
-            jobs[number] = job._replace(action=verb._replace(confidence=min(verb.confidence, _LIKELY)))
-    # German puts that one verb last.
-    if len(jobs) > 1 and clauses[-1][-1].kind == "action" and not any(job.action.label for job in jobs[:-1]):
-        verb = jobs[-1].action._replace(confidence=_LIKELY)
-        jobs = [job if job.mode.label or job.action.label else job._replace(action=verb) for job in jobs]
+    clauses = clauses[:_MOST_JOBS]
+    jobs = list(map(_job, clauses, _actions(clauses)))
     main = next((job for job in jobs if job.action.label), jobs[0])
     if not main.mode.label:
         main = main._replace(mode=next((job.mode for job in jobs if job.mode.label), main.mode))
@@ -99,6 +95,10 @@ def _in_context(terms: Sequence[Term]) -> list[Term]:
         elif term.written in ("service", "test", "sample") and at > 0 and after.kind in _NOUNS:
             if before.kind in _VERBS or before.label == "place":
                 settled[at] = Term("qualifier", term.written, term.written)
+        elif term.kind == "action" and _is_inside_a_name(terms, at):
+            settled[at] = Term("qualifier", term.written, term.written)
+        elif term.written == "to" and _joins_two_units(terms, at):
+            settled[at] = term._replace(label="filler")
         elif term.kind == "mode" and after.label in _INSTRUMENTS and not term.written.endswith(("ed", "ing", "en")):
             # A vibration sensor does not vibrate.
             settled[at] = Term("qualifier", term.written, term.written)
@@ -111,6 +111,20 @@ def _in_context(terms: Sequence[Term]) -> list[Term]:
     if terms[0].label == "check valve":
         settled[:1] = [Term("loose_verb", "inspect", "check"), Term("assembly", "valve", "valve")]
     return settled
+
+
+def _is_inside_a_name(terms: Sequence[Term], at: int) -> bool:
+    """As "tension" in "replace track tension cylinder"."""
+    follows_a_verb = any(term.kind == "action" for term in terms[:at])
+    has_nouns_beside = 0 < at < len(terms) - 1 and terms[at - 1].kind in _NOUNS and terms[at + 1].kind in _NOUNS
+    return follows_a_verb and has_nouns_beside and terms[at].label in ("adjust", "service", "inspect")
+
+
+def _joins_two_units(terms: Sequence[Term], at: int) -> bool:
+    """As in "boom to stick hose", which is about a hose."""
+    rest = list(takewhile(lambda term: term.kind in _IN_A_PHRASE, terms[at + 1 :]))
+    is_between = at > 0 and terms[at - 1].kind == "assembly" and bool(rest) and rest[0].kind == "assembly"
+    return is_between and rest[-1].kind == "part"
 
 
 def _is_shortened(term: Term) -> bool:
@@ -139,15 +153,34 @@ def _clauses(terms: list[Term]) -> list[list[Term]]:
         says_where = piece[0].label == "break" and not all(
             has(each, (*_VERBS, *_MODES)) for each in (clauses[-1], piece)
         )
-        if has(clauses[-1], _NOUNS) and has(piece, _NOUNS) and not says_where:
+        # As does the stick in "fit lights to boom and stick".
+        is_a_further_place = _ends_in_a_place(clauses[-1]) and not has(piece, (*_VERBS, *_MODES))
+        if has(clauses[-1], _NOUNS) and has(piece, _NOUNS) and not says_where and not is_a_further_place:
             clauses.append(piece)
         else:
             clauses[-1] = clauses[-1] + piece
     return clauses
 
 
-def _job(terms: list[Term]) -> Coding:
-    action = _action(terms)
+def _ends_in_a_place(terms: list[Term]) -> bool:
+    places = [at for at, term in enumerate(terms) if term.label == "place"]
+    return bool(places) and any(term.kind in _NOUNS for term in terms[: places[-1]]) and terms[-1].kind in _NOUNS
+
+
+def _actions(clauses: list[list[Term]]) -> list[Code]:
+    """One verb serves both parts in "replace belt and pulley", and in "belt and pulley replaced"."""
+    actions = list(map(_action, clauses))
+    is_bare = [not any(term.kind in (*_VERBS, *_MODES) for term in clause) for clause in clauses]
+    for number in range(1, len(clauses)):
+        if is_bare[number] and (verb := actions[number - 1]).label:
+            actions[number] = verb._replace(confidence=min(verb.confidence, _LIKELY))
+    if clauses[-1][-1].kind == "action" and not any(action.label for action in actions[:-1]):
+        verb = actions[-1]._replace(confidence=min(actions[-1].confidence, _LIKELY))
+        actions = [verb if bare else action for action, bare in zip(actions, is_bare, strict=True)]
+    return actions
+
+
+def _job(terms: list[Term], action: Code) -> Coding:
     phrases = list(_phrases(terms))
     phrase = _object_of(terms, phrases)
     component = _component(terms, phrase, phrases, action.label) if phrase else Code(None, _UNSURE)
@@ -169,6 +202,8 @@ def _action(terms: list[Term]) -> Code:
     verbs = [term for term in terms if term.kind == "action"] or [term for term in terms if term.kind == "loose_verb"]
     if not verbs:
         return _none_in(terms)
+    if any(verb.written in _PAPERWORK for verb in verbs):
+        return _code("other", _LIKELY, verbs[:1])
     labels = sorted({verb.label for verb in verbs}, key=_BY_STRENGTH.index)
     # "Repair or replace" does not say that anything was replaced.
     is_open = any(term.label == "or" or term.written == "if" for term in terms)
@@ -208,7 +243,11 @@ def _object_of(terms: list[Term], phrases: list[_Phrase]) -> _Phrase | None:
     if verb >= 0 and (next_one := next((phrase for phrase in phrases if phrase.start > verb), None)):
         is_direct = not any(term.label in ("place", "break") for term in terms[verb : next_one.start])
         is_of_a_symptom = next_one.end < len(terms) and terms[next_one.end].kind in _MODES
-        if is_direct and (next_one.has_a_noun or (terms[verb].label == "replace" and not is_of_a_symptom)):
+        is_passive = terms[verb].written.endswith(("ed", "ing")) and any(
+            each.has_a_noun and each.end <= verb for each in phrases
+        )
+        is_replaced = terms[verb].label == "replace" and not is_of_a_symptom and not is_passive
+        if is_direct and (next_one.has_a_noun or is_replaced):
             return next_one
     named = [phrase for phrase in phrases if phrase.has_a_noun]
     systems = [phrase for phrase in phrases if any(term.label in SYSTEM_OF for term in phrase.terms)]

@@ -22,7 +22,7 @@ _SHORTHAND = re.compile("|".join(rf"(?<!\w)({pattern})(?!\w)" for pattern in gra
 _WRITTEN_OUT = list(grammar.SHORTHAND.values())
 _NUMBERED = re.compile(r"\b(no|nr|pos)[-.\s]*(?=\d)")
 _TOKEN = re.compile(r"[^\W_]+|[,;:/(]|\.(?=\s)|\s[-~]+|[-~]+\s")
-_ENDINGS = ("s", "es", "n", "en", "e")
+_ENDINGS, _VERB_ENDINGS = ("s", "es", "n", "en", "e"), ("ing", "ed", "ment")
 
 
 class Term(NamedTuple):
@@ -62,6 +62,7 @@ _LEXICON = _lexicon()
 _KNOWN = frozenset(word for phrase in _LEXICON for word in phrase)
 _BEGINNINGS = frozenset(phrase[:length] for phrase in _LEXICON for length in range(2, len(phrase) + 1))
 _MEANINGFUL = frozenset(phrase[0] for phrase, (kind, _) in _LEXICON.items() if len(phrase) == 1 and kind != "grammar")
+_VERBS = frozenset(word for word in _MEANINGFUL if _LEXICON[word,][0] in ("action", "loose_verb"))
 _BY_INITIAL = {
     initial: sorted(word for word in _KNOWN if word[0] == initial and len(word) > _SHORTEST_IN_A_COMPOUND)
     for initial in {word[0] for word in _KNOWN}
@@ -111,7 +112,7 @@ def _spelt(token: str) -> tuple[tuple[str, bool], ...]:
         return ((known, False),)
     if not token.isalpha() or not _SHORTEST_MENDED <= len(token) <= _LONGEST_WORD:
         return ((token, False),)
-    if nearest := _nearest(token, 1):
+    if nearest := _nearest(token, 1) or _as_verb(token):
         return ((nearest, True),)
     if pieces := next(_compounds(token), None):
         return tuple((piece, False) for piece in pieces)
@@ -131,10 +132,19 @@ def _as_known(word: str) -> str | None:
     return next((stem for stem in stems if len(stem) >= _SHORTEST_IN_A_COMPOUND and stem in _KNOWN), None)
 
 
+def _as_verb(word: str) -> str | None:
+    """The known verb in "overhauling", "repaint" or "measurement"."""
+    stems = [word.removesuffix(ending) + end for ending in _VERB_ENDINGS if word.endswith(ending) for end in ("", "e")]
+    # A doubled letter, as in "topping".
+    stems += [stem[:-1] for stem in stems if stem[-1] == stem[-2]]
+    again = [stem.removeprefix("re") for stem in (word, *stems)]
+    return next((stem for stem in (*stems, *again) if stem in _VERBS), None)
+
+
 def _nearest(word: str, most_slips: int) -> str | None:
-    """People seldom mistype a word's first letter."""
-    found = process.extractOne(word, _BY_INITIAL.get(word[0], []), scorer=OSA.distance, score_cutoff=most_slips)
-    return found[0] if found else None
+    """People seldom mistype a word's first letter, and drop a letter more often than they add one."""
+    found = process.extract(word, _BY_INITIAL.get(word[0], []), scorer=OSA.distance, score_cutoff=most_slips)
+    return min(found, key=lambda each: (each[1], -len(each[0])))[0] if found else None
 
 
 def _compounds(word: str) -> Iterator[list[str]]:

@@ -1,12 +1,13 @@
 import { axis, figureOf, line, marks, plain } from "../parts/chart.js";
 import { WEAR_MODELS } from "../parts/condition.js";
+import { EVENTS } from "../parts/kinds.js";
 
-export const EVENTS = {
-  failure: ["Failed and renewed", "failure", "x"],
-  repair: ["Failed and repaired", "current", "triangle-up"],
-  preventive: ["Planned renewal", "best", "circle"],
-  inspection: ["Inspection", "reference", "square"],
-  other: ["Other work", "reference", "diamond"],
+const MARKS = {
+  failure: ["failure", "x"],
+  repair: ["current", "triangle-up"],
+  preventive: ["best", "circle"],
+  inspection: ["reference", "square"],
+  other: ["reference", "diamond"],
 };
 const WHOLE = "Whole asset";
 
@@ -30,13 +31,13 @@ export function timeline({ record, events, positions }) {
   );
   const lane = ({ component }) => plain(names.get(component?.toLowerCase()) ?? WHOLE);
   /** @type {object[]} */
-  const traces = Object.entries(EVENTS).map(([type, [name, meta, symbol]]) => {
+  const traces = Object.entries(MARKS).map(([type, [meta, symbol]]) => {
     const own = events.filter((event) => event.type === type);
     const text = own.map((event) => plain(event.mode ?? event.finding ?? event.description ?? ""));
     return (
       own.length > 0 && {
         ...marks(
-          name,
+          EVENTS[type],
           own.map((event) => event.date),
           own.map(lane),
           meta,

@@ -1,6 +1,17 @@
 // One of an asset's positions: its tasks, why, its risk over time, and the decision on it.
 import { dateInput, field, h, table, terms } from "../dom.js";
-import { chance, componentName, day, expected, figure, groupName, money, sentenceCase, span, worded } from "../format.js";
+import {
+  chance,
+  componentName,
+  day,
+  expected,
+  figure,
+  groupName,
+  money,
+  sentenceCase,
+  span,
+  worded,
+} from "../format.js";
 import { plot } from "../parts/chart.js";
 import { decider, statusTag } from "../parts/decision.js";
 import { workRecorder } from "../parts/done.js";

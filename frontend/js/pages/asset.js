@@ -1,14 +1,16 @@
 import { get } from "../api.js";
-import { EVENTS, readingFigures, timeline } from "../asset/charts.js";
+import { readingFigures, timeline } from "../asset/charts.js";
 import { positionCard } from "../asset/position.js";
 import { card, cardWithLink, empty, fill, h, heading, notice, table, terms } from "../dom.js";
-import { day, figure, money } from "../format.js";
+import { componentName, day, figure, money } from "../format.js";
 import { chart, plot } from "../parts/chart.js";
 import { sameComponent } from "../parts/decision.js";
+import { EVENTS } from "../parts/kinds.js";
 import { assetLink, loadPlan, planNotices } from "../parts/plan.js";
 
 const EVENTS_LISTED = 15;
 const MEASURES_CHARTED = 8;
+const [MOST_IN_FULL, IN_FULL_OF_MANY] = [6, 3];
 
 // A record's time has no zone, so only its date is read.
 const dayOf = (moment) => moment && day(moment.slice(0, 10));
@@ -33,7 +35,9 @@ function register({ record, children }, plan) {
 }
 
 function history(dossier) {
-  const { asset, events, event_count: count } = dossier;
+  const { asset, event_count: count } = dossier;
+  const coded = new Map(dossier.coded.map((each) => [each.id, each]));
+  const events = dossier.events.map((event) => ({ ...event, ...coded.get(event.id) }));
   if (!count) return card("Timeline", empty("It has no work on record."));
   const optional = (title, name, format = (value) => value, number = false) =>
     events.some((event) => event[name] != null) && { title, number, cell: (event) => format(event[name]) };
@@ -44,16 +48,40 @@ function history(dossier) {
     },
     {
       title: "What happened",
-      cell: (event) => [EVENTS[event.type][0], event.finding && `: ${event.finding}`, h("small", event.description)],
+      cell: (event) => [EVENTS[event.type], event.finding && `: ${event.finding}`, h("small", event.description)],
     },
-    optional("Component", "component"),
+    events.some((event) => event.component) && { title: "Component", cell: componentName },
     optional("Mode", "mode"),
     optional("Order", "reference"),
     optional("Cost", "cost", (cost) => money(cost, { exact: true }), true),
   ];
   const all = `/records?${new URLSearchParams({ kind: "events", asset: events[0].asset })}`;
-  const shown = [plot(timeline(dossier), "strip").element, table(columns, events.slice(0, EVENTS_LISTED))];
+  const shown = [
+    coded.size > 0 && h("p.quiet", "As ", h("a", { href: "/coding?view=orders" }, "coded from the orders' text"), "."),
+    plot(timeline({ ...dossier, events }), "strip").element,
+    table(columns, events.slice(0, EVENTS_LISTED)),
+  ];
   return cardWithLink("Timeline", all, `All records of ${asset} (${figure(count)})`, shown);
+}
+
+/** The riskiest in full. Where there are many, each of the others is drawn when it is asked for. */
+function positionCards(positions, cardOf) {
+  if (positions.length <= MOST_IN_FULL) return positions.map(cardOf);
+  const folded = (position) => {
+    const { ranked } = position;
+    const place = h("div.stack");
+    const name = ranked.component ? componentName(ranked) : "The asset as a whole";
+    const summary = h("summary", name, ranked.risk != null && h("span.quiet", ` · ${money(ranked.risk)} at risk`));
+    return h("details", { ontoggle: () => place.firstChild || fill(place, cardOf(position)) }, summary, place);
+  };
+  const rest = positions.slice(IN_FULL_OF_MANY);
+  return [
+    positions.slice(0, IN_FULL_OF_MANY).map(cardOf),
+    h(
+      "section.card",
+      h("details", h("summary", `Its other ${figure(rest.length)} positions`), h("div.stack", rest.map(folded))),
+    ),
+  ];
 }
 
 /** @param {Context} context */
@@ -89,7 +117,7 @@ export async function render({ me, query }) {
     ),
     plan && (await planNotices(plan)),
     !positions.length && notice("info", plan ? "It is not in service in this plan." : "There is no plan yet."),
-    positions.map((position) => positionCard(position, contextOf(position))),
+    positionCards(positions, (position) => positionCard(position, contextOf(position))),
     figures.length > 0 &&
       h(
         "div.columns.wide",

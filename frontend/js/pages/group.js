@@ -56,6 +56,13 @@ async function sparesLink(plan, group, decision) {
   return h("p.quiet", h("a", { href: `/method?${own}` }, "Find a reorder point"), ` for its spares, as ${policy}.`);
 }
 
+/** @param {GroupDetail} group */
+function codingLink({ notices, component }) {
+  if (!notices.some((each) => each.code === "coding_unreviewed")) return null;
+  const query = new URLSearchParams({ view: "orders", ...(component && { planned_component: component }) });
+  return h("p", h("a", { href: `/coding?${query}` }, "See and correct how its orders are coded"));
+}
+
 /** @param {Context} context */
 export async function render({ me, query }) {
   const plan = await loadPlan(query);
@@ -85,6 +92,7 @@ export async function render({ me, query }) {
     h("p.lead", withHints(group.advice.reason)),
     trackRecordLine(group),
     group.notes.length > 0 && notice(group.rough ? "caution" : "info", bullets(group.notes.map(worded))),
+    codingLink(group),
     sections({
       Decision: [
         keyFigures(group),

@@ -6,6 +6,7 @@ import { changesCard } from "../parts/changes.js";
 import { decisionCell, groupDecisions, sameGroup } from "../parts/decision.js";
 import { noPlanYet } from "../parts/first-steps.js";
 import { groupLink, loadPlan, planHeader } from "../parts/plan.js";
+import { quietAssets } from "../parts/quiet-assets.js";
 import { ACTIONS, adviceTag, intervalAdvised, intervalToday, roughly } from "../parts/ranking-table.js";
 import { isWaiting, savingOf } from "../parts/summary.js";
 import { trackRecordTag } from "../parts/track-record.js";
@@ -138,6 +139,7 @@ export async function render({ me, query }) {
   const remark = h("p.quiet", PURPOSE, decider && " Tick several to decide on them together.");
   return [
     await planHeader("What to do, group by group", plan, me),
+    quietAssets(plan, me),
     h("section.card", remark, groups.element, decider?.element),
     await changesCard(plan),
   ];

@@ -3,6 +3,7 @@ import { bullets, cardWithLink, empty, h, notice, table } from "../dom.js";
 import { counted, figure, groupName, money, span, worded } from "../format.js";
 import { dueWork, nextStepsCard, workLink } from "../overview/next-steps.js";
 import { trendCard } from "../overview/trend.js";
+import { codingOffer } from "../parts/coding-offer.js";
 import { conditionCards } from "../parts/condition.js";
 import { groupDecisions } from "../parts/decision.js";
 import { dueTable, WORTH_MEANS } from "../parts/due-work.js";
@@ -67,7 +68,7 @@ function catchUpCard({ items, total }) {
 export async function render({ me }) {
   const plan = await loadPlan(new URLSearchParams());
   if (!plan) return noPlanYet(me);
-  const [header, trend, due, ranking, decisions, lacking, condition, unsupported] = await Promise.all([
+  const [header, trend, due, ranking, decisions, lacking, condition, unsupported, offer] = await Promise.all([
     planHeader("What needs you this week", plan, me, { warnings: [] }),
     trendCard(plan),
     dueWork(),
@@ -76,6 +77,7 @@ export async function render({ me }) {
     gaps(plan),
     conditionCards(plan, ROWS),
     get("/decisions", { state: "unsupported", limit: 1 }),
+    codingOffer(),
   ]);
   const waiting = plan.groups
     .filter((group) => isWaiting(group, decisions))
@@ -89,6 +91,7 @@ export async function render({ me }) {
   );
   return [
     header,
+    offer,
     unsupported.total > 0 &&
       notice(
         "bad",

@@ -1,11 +1,10 @@
 import { get, getToChange, post } from "../api.js";
-import { EVENTS } from "../asset/charts.js";
 import { attempt, button, fill, h, notice, terms } from "../dom.js";
 import { day, sentenceCase } from "../format.js";
 import { list } from "../list/list.js";
 import { aliasesCard, deletedCard } from "../parts/corrections.js";
 import { downloads } from "../parts/downloads.js";
-import { KINDS } from "../parts/kinds.js";
+import { EVENTS, KINDS } from "../parts/kinds.js";
 import { NUMERIC, recordForm } from "../parts/record-form.js";
 import { follow } from "../parts/run.js";
 
@@ -16,7 +15,7 @@ const STATUSES = [
   ["cancelled", "Cancelled while open"],
   ["all", "All orders"],
 ];
-const TYPES = Object.entries(EVENTS).map(([type, [words]]) => [type, words]);
+const TYPES = Object.entries(EVENTS);
 const NEWEST_FIRST = { events: "-date", readings: "-date" };
 
 function filtersOf(kind) {

@@ -1,6 +1,7 @@
 import { address, get } from "../api.js";
 import { attempt, button, card, field, fill, h, notice } from "../dom.js";
 import { counted } from "../format.js";
+import { codingOffer } from "../parts/coding-offer.js";
 import { downloads } from "../parts/downloads.js";
 import { KINDS } from "../parts/kinds.js";
 import { loadPlan, planForm } from "../parts/plan.js";
@@ -51,7 +52,7 @@ export async function render({ me, query }) {
     await showHistory(history);
     await attempt(quality, async () => {
       const { result: scorecard } = await checkQuality(quality);
-      fill(quality, registerOffer(scorecard), qualitySummary(scorecard));
+      fill(quality, await codingOffer(), registerOffer(scorecard), qualitySummary(scorecard));
     });
   }
 

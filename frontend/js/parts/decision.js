@@ -18,7 +18,8 @@ const STATUSES = {
 };
 
 export const sameComponent = (one, other) => folded(componentName(one)) === folded(componentName(other));
-export const sameGroup = (one, other) => folded(one.class) === folded(other.class) && folded(one.component) === folded(other.component);
+export const sameGroup = (one, other) =>
+  folded(one.class) === folded(other.class) && folded(one.component) === folded(other.component);
 
 export const groupDecisions = async () =>
   (await get("/decisions", { standing: true, groups_only: true, limit: 10000 })).items;

@@ -54,7 +54,8 @@ export function workRecorder(plan, onRecorded) {
   const element = h("div.stack.recorder");
   const date = dateInput({ required: true, value: today(), max: today() });
   const [chosen, recorded, boxes] = [new Map(), new Set(), new Map()];
-  const keyOf = (task) => JSON.stringify([task.asset, task.component, task.component_position, task.work, task.failure_mode]);
+  const keyOf = (task) =>
+    JSON.stringify([task.asset, task.component, task.component_position, task.work, task.failure_mode]);
   const isRecorded = (task) => recorded.has(keyOf(task));
 
   async function save() {

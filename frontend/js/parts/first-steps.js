@@ -2,6 +2,7 @@
 import { get } from "../api.js";
 import { card, h, heading, tag } from "../dom.js";
 import { figure } from "../format.js";
+import { codingOffer } from "./coding-offer.js";
 import { planForm } from "./plan.js";
 
 const STEPS = [
@@ -28,6 +29,7 @@ export async function noPlanYet(me) {
       h("ol.steps", steps),
       h("div.row", h(`a.button.${canPlan ? "" : "primary"}`, { href: "/upload" }, "Upload records")),
     ),
+    await codingOffer(),
     canPlan && card("Then make a plan", planForm()),
   ];
 }

@@ -7,6 +7,14 @@ export const KINDS = [
   ["lifetimes", "Life tables"],
 ];
 
+export const EVENTS = {
+  failure: "Failed and renewed",
+  repair: "Failed and repaired",
+  preventive: "Planned renewal",
+  inspection: "Inspection",
+  other: "Other work",
+};
+
 /** One visit, under each working constraint that has visits. */
 export const VISITS = { rounds: "round", downs: "shutdown" };
 

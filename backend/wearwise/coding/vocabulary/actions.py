@@ -30,7 +30,7 @@ ACTIONS = {
     "modify": "modified, modifying, modification, mod, upgrade, upgraded, up grade, retrofit, relocate, relocated, "
     "reroute, convert, redesign, fabricate, fabricated, fab, shorten, umbauen, umgebaut, umbau, aendern, geaendert, "
     "aenderung, nachruesten, nachgeruestet, modifizieren",
-    "other": "quote, purchase, stocktake, bestellen, bestellt",
+    "other": "quote, purchase, stocktake, angebot, bestellen, bestellt",
 }
 
 LOOSE_VERBS = {
@@ -38,6 +38,6 @@ LOOSE_VERBS = {
     "repair": "secure, free up",
     "modify": "install, installed, installation, make, manufacture, add, extend, einbauen, eingebaut, montieren, "
     "montiert",
-    "other": "remove, removed, supply, move, ausbauen, ausgebaut, demontieren, entfernen",
+    "other": "remove, removed, supply, move, isolate, review, book out, ausbauen, ausgebaut, demontieren, entfernen",
 }
 """These count only where no plainer verb does, and leave more doubt."""

@@ -114,7 +114,7 @@ PARTS = {
     "pulley": "riemenscheibe",
     "gear": "zahnrad, ritzel",
     "roller": "rolle",
-    "idler": "leitrad",
+    "idler": "track idler, leitrad",
     "tensioner": "spanner",
     "tyre": "tire, reifen",
     "filter": "filter element",
@@ -215,7 +215,8 @@ PARTS = {
         "curtain, cartridge, bonnet, decal, counter, linkage, bar, stem, spindle, key, lug, eye, wedge, cone, "
         "cam, bowl, trunnion, plunger, stand, base, tray, cage, basket, grate, vane, slide, chock, grouser, "
         "buffer, bumper, cushion, boot, bellow, mesh, nameplate, antenna, speaker, blind, roof, wall, structure, "
-        "socket, terminal, connector, lead, resistor, diode, encoder, analyser, hood, potentiometer"
+        "socket, terminal, connector, lead, resistor, diode, encoder, analyser, hood, potentiometer, "
+        "tap, cup, shackle, pivot, pedestal, canister, oiler, ballast"
     ),
 }
 
@@ -223,7 +224,7 @@ PART_OF = {
     "engine": "turbocharger, starter motor, alternator, aftercooler, injector, muffler, exhaust, radiator",
     "bucket": "lip, shroud, tooth, tip",
     "cab": "seat, wiper, mirror, joystick, window, windscreen, radio, horn",
-    "undercarriage": "track, track roller, track idler, track adjuster, track tensioner, track pad, idler",
+    "undercarriage": "track, track roller, track adjuster, track tensioner, track pad, idler",
 }
 """The assembly that these belong to, though their names do not say so."""
 

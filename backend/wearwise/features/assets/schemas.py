@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
+from wearwise.features.coding.schemas import EventInPlans
 from wearwise.features.decisions.schemas import Interval, Timing
 from wearwise.features.records.schemas import AssetView, EventView, ReadingView
 from wearwise.planning.schemas.condition import WearForecast
@@ -61,6 +62,7 @@ class Dossier(BaseModel):
     event_count: int
     readings: list[ReadingView] = Field(description="The same.")
     reading_count: int
+    coded: list[EventInPlans] = Field([], description="Those of its `events` that plans take as coded from their text.")
 
 
 class ProgrammeDraft(BaseModel):

@@ -13,6 +13,7 @@ from wearwise.domain.asset_ids import PositionKey, position_key
 from wearwise.domain.calendar import date_of, day_of
 from wearwise.domain.records import DAYS_IN
 from wearwise.features.assets.schemas import Dossier, PastRisk, PositionDossier, RiskAhead
+from wearwise.features.coding import service as coding
 from wearwise.features.decisions import due_work
 from wearwise.features.decisions.tables import DueTaskRow
 from wearwise.features.plans import service as plans
@@ -42,6 +43,7 @@ def dossier_of(session: Session, asked: str, plan_id: str | None) -> Dossier:
         newest = select(table).where(own).order_by(table.date.desc(), table.id.desc()).limit(_MOST_RECORDS)
         found[f"{name}s"] = session.scalars(newest).all()
         found[f"{name}_count"] = session.scalar(select(func.count()).where(own))
+    found["coded"] = coding.in_plans(session, [event.id for event in found["events"]])
     found["positions"] = (_positions(plan, asset) or _positions(plan, asked)) if plan else []
     if not any(found[name] for name in ("record", "events", "readings", "positions")):
         raise NotFoundError(f'There is no asset "{asked}".')

@@ -21,7 +21,7 @@ from wearwise.infra.storage.bulk import among, insertion_by_column
 
 STANDING = select(CodingReview).where(CodingReview.undone_at.is_(None))
 _LATEST_SAMPLES = 100
-_Codes = Mapping[str, Mapping[str, Any]]
+_Codes = Mapping[Any, Mapping[str, Any]]
 
 
 def coded_orders() -> Select[Any]:

@@ -61,7 +61,12 @@ def read_coding_status(_: Viewer, database: Store) -> CodingStatus:
         run = jobs.latest(session)
         is_stale = run is None or records.have_changed_since(session, run)
         is_stale = is_stale or ((run and run.result) or {})["version"] != service.version_of(session)
-        return CodingStatus(run=run.id if run else None, is_stale=is_stale, accuracy=reviews.accuracy(session))
+        return CodingStatus(
+            run=run.id if run else None,
+            is_stale=is_stale,
+            accuracy=reviews.accuracy(session),
+            would_help=service.would_help(session),
+        )
 
 
 @router.post("/runs", **starts_run(RunOf[CodingSummary]))

@@ -81,6 +81,7 @@ class CodingStatus(BaseModel):
     run: str | None = Field(description="The latest coding run. Its result is the summary, and it has charts.")
     is_stale: bool = Field(description="Whether records, reviews or settings have changed since it began.")
     accuracy: list[SampleAccuracy]
+    would_help: bool = Field(description="Whether it is off, though most of the latest orders have only their text.")
 
 
 class FieldCode(BaseModel):
@@ -111,6 +112,16 @@ class CodedOrder(BaseModel):
     planned_component: str | None = Field(description="What it counts under in a plan, as of the last coding run.")
     planned_position: str | None
     planned_type: EventType
+
+
+class EventInPlans(BaseModel):
+    """What the last coding run made of an event."""
+
+    id: int
+    type: EventType
+    component: str | None
+    component_position: str | None
+    mode: str | None
 
 
 class OrderToReview(CodedOrder):

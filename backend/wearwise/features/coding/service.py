@@ -1,5 +1,6 @@
 """The coding's settings, and the stored records as it codes them."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from sqlalchemy import select
@@ -8,9 +9,13 @@ from sqlalchemy.orm import Session
 from wearwise.coding.codes import Labels
 from wearwise.coding.events import CodedRecords, code_records
 from wearwise.domain.records import Records
-from wearwise.features.coding.schemas import CodingSettings
-from wearwise.features.coding.tables import CodingReview, CodingState, ReviewedOrder
+from wearwise.features.coding.schemas import CodingSettings, EventInPlans
+from wearwise.features.coding.tables import CodingReview, CodingState, ReviewedOrder, StoredCoding
 from wearwise.features.records import service as records
+from wearwise.features.records.tables import StoredEvent
+from wearwise.infra.storage.bulk import among
+
+_SAMPLED, _FEWEST_TEXTS = 1000, 20
 
 
 class StoredOrders(NamedTuple):
@@ -64,3 +69,28 @@ def load(session: Session) -> StoredOrders:
 def records_for_plans(session: Session) -> Records:
     """Coded afresh where coding is on, so that a plan never lags behind an import or a review."""
     return load(session).coded().records if settings_of(session).is_on else records.load(session)
+
+
+def would_help(session: Session) -> bool:
+    """Whether coding is off, though most of the latest orders name no component and have texts that differ."""
+    if settings_of(session).is_on:
+        return False
+    latest = select(StoredEvent.component, StoredEvent.description).order_by(StoredEvent.id.desc()).limit(_SAMPLED)
+    rows = session.execute(latest).all()
+    texts = [text for component, text in rows if text and not component]
+    return 2 * len(texts) > len(rows) and len(set(texts)) >= _FEWEST_TEXTS
+
+
+def in_plans(session: Session, events: Collection[int]) -> list[EventInPlans]:
+    """For those of some events that are coded. There are none while coding is off."""
+    if not settings_of(session).is_on:
+        return []
+    query = select(
+        StoredCoding.event_id.label("id"),
+        StoredCoding.planned_type.label("type"),
+        StoredCoding.planned_component.label("component"),
+        StoredCoding.planned_position.label("component_position"),
+        StoredCoding.mode,
+    )
+    rows = session.execute(query.where(among(session, StoredCoding.event_id.expression, events)))
+    return [EventInPlans(**row._mapping) for row in rows]

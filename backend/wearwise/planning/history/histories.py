@@ -411,8 +411,9 @@ class _GroupBuilder:
     def _layout(self, assets: int, owner: Ints, rows: Ints, coded: CodedGroup | None) -> Layout | None:
         if not self.events.names_positions:
             return None
-        named = self.events.values["component_position"]
-        return layout_of(assets, owner, [named[row] for row in rows.tolist()], coded.positions if coded else ())
+        positions = self.events.values["component_position"]
+        named = [positions[row] for row in rows.tolist()]
+        return layout_of(assets, owner, self.events.day[rows], named, coded.positions if coded else ())
 
     def _goes_by_condition(self, asset_class: str, component: str | None, rows: Ints) -> bool:
         findings = self.events.values["finding"]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wearwise.domain.asset_ids import folded
-from wearwise.reliability.numerics.arrays import Ints
+from wearwise.reliability.numerics.arrays import Floats, Ints
 
 # An asset has a single unit if it is this unlikely that none of its orders would name a position.
 _TOO_UNLIKELY, _FEWEST_ORDERS = 0.01, 3
@@ -25,10 +25,13 @@ class Layout(NamedTuple):
     """How many orders named no position, and were given one by lot."""
 
 
-def layout_of(assets: int, owner: Ints, named: list[str | None], declared: Collection[str]) -> Layout | None:
-    """From each order's asset and the position that it names. None if each asset has just one.
+def layout_of(
+    assets: int, owner: Ints, day: Floats, named: list[str | None], declared: Collection[str]
+) -> Layout | None:
+    """From each order's asset, its day and the position that it names. None if each asset has just one.
 
-    To give an order that names none to the oldest unit would make up wear-out, so it goes by lot.
+    To give an order that names none to the oldest unit would make up wear-out, so it goes by lot. Those of one
+    asset and day share a lot, as they may be one job.
     """
     spellings = {folded(name): name for name in sorted({*filter(None, named), *declared})}
     if not 1 < len(spellings) <= _MOST_ON_AN_ASSET:
@@ -40,7 +43,8 @@ def layout_of(assets: int, owner: Ints, named: list[str | None], declared: Colle
     chance_of_none = (1 - placed.sum() / max(orders.sum(), 1)) ** orders
     is_single = (placed == 0) & (orders >= _FEWEST_ORDERS) & (chance_of_none < _TOO_UNLIKELY)
     counts = np.where(is_single, 1, len(names))
-    by_lot = np.random.default_rng(0).integers(len(names), size=len(slot)) % counts[owner]
+    job = np.unique(np.column_stack([owner, np.floor(day)]), axis=0, return_inverse=True)[1].ravel()
+    by_lot = np.random.default_rng(0).integers(len(names), size=len(slot))[job] % counts[owner]
     return Layout(
         asset=np.repeat(np.arange(assets), counts),
         names=[name for single in is_single.tolist() for name in ([None] if single else names)],

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from wearwise.common.wording import counted, figure, span
+from wearwise.common.wording import counted, figure, percent, span
 from wearwise.planning.failure_models.fitting.early_failures import HiddenWearOut, hidden_wear_out
 from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.failure_models.fitting.hazards import FEWEST_FAILURES_ALONE, Hazard
@@ -24,6 +24,10 @@ _SHAPE_WORTH_A_DOUBT = 1.5
 # "No wear-out" is said only where a shape above this is ruled out.
 _SLIGHTEST_WEAR_OUT = 1.2
 _CLEARLY_IMPROVING = 0.95
+# The failures that end a life are judged apart if they have this share of the cost, and each costs so many repairs.
+_SHARE_WORTH_A_DOUBT, _REPAIRS_IN_A_DEAR_FAILURE = 0.25, 10
+# A failure that is booked at less than so many planned renewals has no lost production in its cost.
+_RENEWALS_IN_A_FULL_COST = 2
 # The recent level over that of the whole record.
 _CLEAR_RISE = 1.15
 # In days: how long after a failure a further order for it may be dated.
@@ -38,10 +42,37 @@ _ONLY_IF_RETIRED = (
 
 def without_tasks(case: Case) -> Explanation:
     """Why nothing is planned against the failures on record."""
-    selection, group = case.selection, case.selection.group
     if case.is_in_doubt:
         reason = "Too many of its orders may be wrongly coded from their text. Review them, and plan again."
         return Explanation(Advice(action="needs_data", method=None, reason=reason))
+    explanation = _by_the_main_hazard(case)
+    if explanation.advice.action == "keep_repairing" and (doubt := _doubt_of_the_life(case.selection.group)):
+        return Explanation(Advice(action="needs_data", method=None, reason=doubt))
+    return explanation
+
+
+def _doubt_of_the_life(group: FittedGroup) -> str | None:
+    """Many cheap repairs that do not rise with age say nothing of the few dear failures that end a life."""
+    life, failure, repair = group.life, group.costs.failure_cost, group.costs.repair_cost
+    if not (life and failure and repair) or (life.is_informed and _highest_shape(life) <= _SHAPE_WORTH_A_DOUBT):
+        return None
+    ended, repaired = (len(group.history.lives.failures(ending_lives=ends)[1]) for ends in (True, False))
+    share = round(ended * failure.amount / (ended * failure.amount + repaired * repair.amount or 1), 2)
+    if share < _SHARE_WORTH_A_DOUBT or failure.amount < _REPAIRS_IN_A_DEAR_FAILURE * repair.amount:
+        return None
+    return (
+        f"Not enough data to tell whether it wears out. Its {counted(repaired, 'repair')} show no clear rise with age, "
+        f"but {percent(share)} of the cost is in the {counted(ended, 'failure')} that took a new unit, at about "
+        f"{figure(failure.amount)} each. {_ASK}"
+    )
+
+
+def _highest_shape(hazard: Hazard) -> float:
+    return math.exp(hazard.posterior.range_of(hazard.posterior.points.log_shape)[1])
+
+
+def _by_the_main_hazard(case: Case) -> Explanation:
+    selection, group = case.selection, case.selection.group
     if selection.event_mode != AGE:
         assert selection.defects
         if case.defect_costs:
@@ -131,12 +162,13 @@ def _why_no_advice(group: FittedGroup) -> str:
 
 def _decide(group: FittedGroup, main: Hazard, costs: ReplacementCosts | None) -> tuple[Action, str]:
     evidence = evidence_of(main)
-    highest_shape = math.exp(main.posterior.range_of(main.posterior.points.log_shape)[1])
+    highest_shape = _highest_shape(main)
     # Years of missing records look like improvement with age, so they may not be what rules wear-out out.
-    if_retired = group.if_retired.ageing if group.if_retired and not main.wears_out else None
+    fits = None if main.wears_out else group.if_retired
+    if fits and fits.ageing and fits.ageing.wears_out:
+        return "needs_data", _ONLY_IF_RETIRED
+    if_retired = fits and (fits.life if main.ends_lives else fits.repairs)
     if if_retired and if_retired.shape_interval:
-        if if_retired.wears_out:
-            return "needs_data", _ONLY_IF_RETIRED
         highest_shape = if_retired.shape_interval[1]
         shapes = " to ".join(map(figure, if_retired.shape_interval))
         evidence = f"{counted(if_retired.failures, 'failure')}, shape {shapes}"
@@ -156,6 +188,8 @@ def _decide(group: FittedGroup, main: Hazard, costs: ReplacementCosts | None) ->
         cause = f"failures grow rarer with age ({evidence}), so a new unit is no safer than an old one"
     elif _might_pay(group, costs, highest_shape) or not (main.evidence.failures or main.experience):
         return "needs_data", f"Not enough data to tell whether it wears out ({evidence}). {_ASK}"
+    elif main.ends_lives and not main.wears_out and highest_shape > _SHAPE_WORTH_A_DOUBT and (booked := _booked(group)):
+        return "needs_data", f"Not enough data to tell whether it wears out ({evidence}). {booked} {_ASK}"
     elif main.wears_out:
         cause = f"it wears out ({evidence}), but at these costs planned renewal would save next to nothing"
     elif highest_shape > _SLIGHTEST_WEAR_OUT:
@@ -165,6 +199,19 @@ def _decide(group: FittedGroup, main: Hazard, costs: ReplacementCosts | None) ->
     if main.ends_lives:
         return "run_to_failure", f"Run to failure: {cause}."
     return "keep_repairing", f"Keep repairing: {cause}."
+
+
+def _booked(group: FittedGroup) -> str | None:
+    """Where "run to failure" would rest on nothing but a failure's booked cost."""
+    failure, renewal = group.costs.failure_cost, group.costs.preventive_cost
+    if not (failure and renewal and failure.estimated) or failure.added:
+        return None
+    if failure.amount >= _RENEWALS_IN_A_FULL_COST * renewal.amount:
+        return None
+    return (
+        f"As booked, a failure costs {figure(failure.amount)} and a planned renewal {figure(renewal.amount)}, so "
+        "renewal could pay only by saving lost production: give the cost of an hour down."
+    )
 
 
 def _with_early_failures(main: Hazard, hidden: HiddenWearOut) -> str:

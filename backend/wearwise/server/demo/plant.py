@@ -11,6 +11,7 @@ from random import Random
 from typing import Any
 
 from wearwise.domain.kinds import Kind
+from wearwise.server.demo import text_only
 
 _SEED = 7
 _SITES = ("Pulp mill", "Paper machine", "Utilities")
@@ -148,6 +149,8 @@ def generate_files(today: date) -> dict[Kind, bytes]:
         record, visits = _inspected_agitator(number, today)
         assets.append(record)
         orders += visits
+    for table, own in zip((assets, orders, costs), text_only.rows(today), strict=True):
+        table.extend(own)
     limits: list[dict[str, Any]] = [
         {"class": _MILL.name, "measure": _THICKNESS, "failure_limit": _WORN_MM, "alarm_limit": _WORN_MM + 4},
         {"class": "chip conveyor", "measure": "chain stretch", "alarm_limit": 45},

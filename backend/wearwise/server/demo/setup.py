@@ -8,6 +8,8 @@ from functools import partial
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from wearwise.features.coding import service as coding
+from wearwise.features.coding.schemas import CodingSettings
 from wearwise.features.imports import service as imports
 from wearwise.features.imports.schemas import ImportRequest
 from wearwise.features.plans import service as plans
@@ -21,6 +23,7 @@ from wearwise.infra.queue.tables import Run, WorkKind
 from wearwise.infra.storage.database import Database
 from wearwise.planning.consequences.system_schema import AssetSystem
 from wearwise.planning.schemas.plan import PlanRequest
+from wearwise.server.demo import text_only
 from wearwise.server.demo.plant import SYSTEMS, generate_files
 
 _AUTHOR = "demo"
@@ -50,5 +53,9 @@ def fill_once(database: Database, handlers: Mapping[WorkKind, Handler]) -> None:
         for system in () if session.scalar(select(StoredSystem.id).limit(1)) else SYSTEMS:
             records.begin_change(session)
             systems.save(session, StoredSystem(), AssetSystem(**system))
+    with database.writing() as session:
+        records.begin_change(session)
+        coding.note_change(session, CodingSettings(is_on=True, classes=[text_only.CLASS]))
+    run(partial(runs.submit, kind="coding", input={}, by=_AUTHOR))
     run(partial(runs.submit, kind="quality", input={}, by=_AUTHOR))
     run(partial(plans.submit, request=PlanRequest(), by=_AUTHOR))
