@@ -123,3 +123,18 @@ def test_the_other_field_files_load(name, kind, mapping, added, skipped):
     settings = json.loads((MAPPINGS / f"{mapping}.json").read_text())[kind] if mapping else {}
     report = read(field_file(name).read_bytes(), kind, skip_invalid=True, **settings).report
     assert (report.added, report.skipped) == (added, skipped)
+
+
+def test_the_excavators_texts_lead_to_groups_by_component(plan):
+    files = ["--events", field_file("excavator_work_orders.csv"), "--mapping", MAPPINGS / "excavator.json"]
+    groups = {group["component"]: group for group in plan(*files, "--code-text")["groups"]}
+    # Each of the five machines has one bucket, and two engines and two boom cylinders.
+    assert [groups[name]["positions"] for name in ("bucket", "engine", "boom cylinder")] == [5, 10, 10]
+    # With under ten change-outs on record, no interval can be advised for the engines, nor ruled out.
+    assert groups["engine"]["advice"]["action"] == "needs_data"
+    assert groups["engine"]["costs"]["failure_cost"]["amount"] > 20 * groups["engine"]["costs"]["repair_cost"]["amount"]
+
+
+def test_coding_says_when_there_is_no_text_to_code(plan, tmp_path):
+    (events := tmp_path / "events.csv").write_text("asset,date,type\nP1,2025-01-01,failure\n")
+    assert "no_texts" in [each["code"] for each in plan("--events", events, "--code-text")["notices"]]

@@ -119,7 +119,7 @@ def _with_examples(
     del concepts
     by_field = {}
     for field, own in examples.items():
-        codes = by_field[field] = learnt(features, words, [reading.of(field) for reading in readings], own)
+        codes = by_field[field] = learnt(field, features, words, [reading.of(field) for reading in readings], own)
         # A text that was coded is the best example of itself.
         for number, label in own:
             codes[number] = Code(label, _AS_ITS_LIKE, codes[number].words if codes[number].label == label else "")

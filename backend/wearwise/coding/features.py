@@ -8,15 +8,17 @@ from scipy import sparse
 from sklearn.feature_extraction.text import CountVectorizer, TfidfTransformer, TfidfVectorizer
 from sklearn.preprocessing import normalize
 
-from wearwise.coding.codes import Coding
+from wearwise.coding.codes import CodedField, Coding
 from wearwise.coding.nesting import assemblies_of
 from wearwise.coding.words import Term
-from wearwise.reliability.numerics.arrays import Ints
+from wearwise.reliability.numerics.arrays import Floats, Ints
 
 Matrix = Any
 """A sparse matrix, by rows."""
 
 _MOST_FEATURES = 20_000
+_NAMING = ("assembly", "part", "fluid", "qualifier", "unknown")
+_MEANING = (*_NAMING, "side", "end", "action", "loose_verb", "mode", "vague_mode")
 
 
 def words_of(terms: Sequence[Term]) -> list[str]:
@@ -33,6 +35,7 @@ def concepts_of(terms: Sequence[Term], reading: Coding) -> list[str]:
     return [
         *meant,
         *grammar,
+        *(f"has={term.kind}" for term in terms if term.kind not in ("digits", "code", "grammar")),
         *part,
         *(f"{field}={reading.of(field).label}" for field in ("position", "action", "mode")),
     ]
@@ -59,7 +62,12 @@ class Features:
         letters = spelling.fit_transform([word or "_" for word in counter.get_feature_names_out()])
         rarity = np.log((1 + len(words)) / np.ravel(self._words.sum(axis=0))).astype(np.float32) + 1
         self._letters = sparse.diags_array(np.sqrt(rarity)) @ letters
-        self._concepts = TfidfTransformer().fit_transform(presence_matrix(concepts))
+        meanings = CountVectorizer(analyzer=_as_they_are, binary=True, dtype=np.float32)
+        self._concepts = TfidfTransformer().fit_transform(meanings.fit_transform(concepts))
+        kinds = [name.partition(":")[0] for name in meanings.get_feature_names_out()]
+        self._naming, self._meaning = (
+            normalize(self._concepts.multiply(np.isin(kinds, own)[None, :]).tocsr()) for own in (_NAMING, _MEANING)
+        )
         self._kept = np.arange(self._letters.shape[1] + self._concepts.shape[1])
         counts = np.bincount(self.rows(taught).indices, minlength=len(self._kept))
         self._kept = np.sort(np.argsort(-counts, kind="stable")[: min(_MOST_FEATURES, np.count_nonzero(counts))])
@@ -76,6 +84,11 @@ class Features:
         blank = sparse.csr_matrix((self._letters.shape[0], self._concepts.shape[1]), dtype=np.float32)
         return sparse.hstack([self._letters, blank], format="csr")[:, self._kept]
 
-    def likeness(self, numbers: Ints, others: Ints) -> Any:
-        """For each of some texts, its likeness to the nearest of the others, from 0 to 1."""
-        return np.ravel((self._concepts[numbers] @ self._concepts[others].T).max(axis=1).toarray())
+    def nearest(self, field: CodedField, numbers: Ints, others: Ints) -> tuple[Ints, Floats]:
+        """For each of some texts: the index of the likest among the others, and their likeness from 0 to 1.
+
+        For a component, only the words that may name one count.
+        """
+        rows = self._naming if field == "component" else self._meaning
+        likeness = (rows[numbers] @ rows[others].T).toarray()
+        return likeness.argmax(axis=1), likeness.max(axis=1)

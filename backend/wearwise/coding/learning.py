@@ -1,7 +1,7 @@
 """Learning one field from examples, with a linear support-vector classifier.
 
-A few examples must not pass for all the labels there are. So where they use the vocabulary's labels, its reading stands
-until the classifier beats it in cross-validation, except in texts that are like a corrected one.
+A few examples must not pass for all the labels there are. So the classifier codes every text only once the examples
+have shown nearly all their labels, and it has beaten the vocabulary. Until then they correct only their like.
 """
 
 import warnings
@@ -15,19 +15,21 @@ from scipy.special import log_softmax, softmax
 from sklearn.model_selection import KFold
 from sklearn.svm import LinearSVC
 
-from wearwise.coding.codes import Code
+from wearwise.coding.codes import Code, CodedField
 from wearwise.coding.features import Features, Matrix
+from wearwise.coding.vocabulary import actions, modes, parts
 from wearwise.reliability.numerics.arrays import Floats, Ints
 
 _BLANK = ""
-_MOST_LABELS, _FOLDS, _FEWEST_TO_CALIBRATE, _TEXTS_AT_ONCE = 200, 5, 20, 4000
+_MOST_LABELS, _FOLDS, _FEWEST_TO_CALIBRATE, _TEXTS_AT_ONCE = 200, 5, 20, 2000
 _USUAL_SHARPNESS, _MOST_SURE, _LEAST_SURE = 2.5, 0.99, 0.1
-# Where more than this share of orders should have a label that no example has, the labels are an open list.
+# The chance of a label that no example has, above which the labels are an open list.
 _OPEN_FROM = 0.15
 # Of a text's likeness to the nearest example.
-_ALIKE, _SIMILAR, _NEARLY_THE_SAME = 0.35, 0.6, 0.8
-# So many like corrections of one reading apply to all texts that have it.
-_FEWEST_FOR_A_HABIT = 3
+_ALIKE, _NEARLY_THE_SAME = 0.5, 0.8
+# One change to a label of the site's own is a translation. A change to another of these may be an exception.
+_BUILT_IN = {None, *actions.ACTIONS, *modes.MODES, *modes.VAGUE_MODES, *parts.SIDES, *parts.ENDS}
+_FEWEST_FOR_A_HABIT, _TRUST_IN_A_HABIT = 3, 0.7
 # In examples. The queue asks about the doubtful orders, so a few corrections say little of the rest.
 _WEIGHT_OF_A_READING = 10
 _WORDS_NAMED = 2
@@ -37,32 +39,49 @@ Example = tuple[int, str | None]
 
 
 def learnt(
-    features: Features, words: Sequence[list[str]], read: Sequence[Code], examples: Sequence[Example]
+    field: CodedField, features: Features, words: Sequence[list[str]], read: Sequence[Code], examples: Sequence[Example]
 ) -> list[Code]:
     """The field of every text. `read` is the vocabulary's."""
     common = {label for label, _ in Counter(label for _, label in examples).most_common(_MOST_LABELS)}
-    taught = np.array([number for number, label in examples if label in common])
-    classifier = _Classifier(features.rows(taught), [label or _BLANK for _, label in examples if label in common])
+    taught = [(number, label or _BLANK) for number, label in examples if label in common]
+    classifier = _Classifier(features.rows(np.array([number for number, _ in taught])), [label for _, label in taught])
     precedents = _Precedents(read, examples, classifier.right_when_held_out)
     by_word = features.of_each_word() @ classifier.weights.T
 
-    def code_of(number: int, best: int, chance: float, likeness: float) -> Code:
+    def classified(number: int, best: int, chance: float, likeness: float) -> Code:
         label, own = classifier.names[best] or None, words[number]
-        if not own or precedents.keeps(read[number], label, likeness):
-            return precedents.confirmed(read[number])
         chance = min(chance * (1 - precedents.novelty * (1 - likeness)), _MOST_SURE)
         if label is None or chance < _LEAST_SURE:
             return Code(None, chance)
         telling = sorted(set(own), key=lambda word: (-by_word[features.word_numbers[word], best], word))[:_WORDS_NAMED]
         return Code(label, chance, " ".join(word for word in dict.fromkeys(own) if word in telling))
 
+    def code_of(number: int, best: int, chance: float, nearest: int, likeness: float) -> Code:
+        reading = read[number]
+        if not words[number]:
+            return reading
+        if precedents.are_enough:
+            return classified(number, best, chance, likeness)
+        if likeness >= _NEARLY_THE_SAME and _folded(label := examples[nearest][1]) != reading.label:
+            return Code(label, _NEARLY_THE_SAME * likeness, reading.words or " ".join(words[number]))
+        if habit := precedents.habit(reading):
+            return habit
+        if likeness >= _ALIKE and not precedents.use_our_labels:
+            return classified(number, best, chance, likeness)
+        return precedents.confirmed(reading)
+
     codes: list[Code] = []
     for start in range(0, len(read), _TEXTS_AT_ONCE):
         numbers = np.arange(start, min(start + _TEXTS_AT_ONCE, len(read)))
         chances = classifier.chances(features.rows(numbers))
-        likeness = features.likeness(numbers, taught) if precedents.needs_likeness else np.zeros(len(numbers))
-        codes += map(code_of, numbers.tolist(), chances.argmax(axis=1), chances.max(axis=1).tolist(), likeness.tolist())
+        nearest = features.nearest(field, numbers, np.array([number for number, _ in examples]))
+        columns = (numbers, chances.argmax(axis=1), chances.max(axis=1), *nearest)
+        codes += map(code_of, *(column.tolist() for column in columns))
     return codes
+
+
+def _folded(label: str | None) -> str | None:
+    return label and label.casefold()
 
 
 class _Precedents:
@@ -72,43 +91,37 @@ class _Precedents:
         counts = Counter(label for _, label in examples)
         # Good and Turing's estimate of the chance that the next order has a label which has not been seen.
         self.novelty = (sum(count == 1 for count in counts.values()) + 1) / (len(examples) + 1)
-        self._is_open = self.novelty > _OPEN_FROM
-        self._as_written = {label.casefold(): label for label in counts if label}
+        self._as_written = {_folded(label): label for label in counts}
         self._outcomes: dict[str | None, Counter[str | None]] = defaultdict(Counter)
         for number, label in examples:
-            self._outcomes[read[number].label][label and label.casefold()] += 1
-        ours = {None, *(code.label for code in read)}
-        in_our_words = sum(count for label, count in counts.items() if (label and label.casefold()) in ours)
+            self._outcomes[read[number].label][_folded(label)] += 1
+        ours = _BUILT_IN | {code.label for code in read}
+        self.use_our_labels = 2 * sum(count for label, count in counts.items() if _folded(label) in ours) >= len(
+            examples
+        )
         right_by_reading = sum(outcomes[label] for label, outcomes in self._outcomes.items())
+        # By more than a standard error.
         is_beaten = right_by_classifier > right_by_reading + len(examples) ** 0.5 / 2
-        self._trusts_reading = 2 * in_our_words >= len(examples) and not is_beaten
-        self.needs_likeness = self._is_open or self._trusts_reading
+        self.are_enough = self.novelty <= _OPEN_FROM and (is_beaten or not self.use_our_labels)
 
-    def keeps(self, read: Code, predicted: str | None, likeness: float) -> bool:
-        """Whether the vocabulary's reading stands against the classifier's label."""
-        outcomes, predicted = self._outcomes.get(read.label, Counter()), predicted and predicted.casefold()
-        if self._trusts_reading:
-            is_usual = outcomes[predicted] > outcomes[read.label]
-            is_a_habit = is_usual and read.label is not None and outcomes[predicted] >= _FEWEST_FOR_A_HABIT
-            is_like_a_correction = outcomes[predicted] and likeness >= (_SIMILAR if is_usual else _NEARLY_THE_SAME)
-            return predicted == read.label or not (is_a_habit or is_like_a_correction)
-        if not self._is_open:
-            return False
-        if read.label is None:
-            return likeness < _ALIKE
-        if outcomes.keys() - {read.label}:
-            return predicted not in outcomes and likeness < _NEARLY_THE_SAME
-        return predicted == read.label or likeness < _NEARLY_THE_SAME
+    def habit(self, read: Code) -> Code | None:
+        """The label that the examples mostly give in place of this reading, if there is one."""
+        if read.label is None or not (outcomes := self._outcomes.get(read.label)):
+            return None
+        ((label, count),) = outcomes.most_common(1)
+        if count <= outcomes[read.label] or (label in _BUILT_IN and count < _FEWEST_FOR_A_HABIT):
+            return None
+        chance = min((_TRUST_IN_A_HABIT + count) / (1 + outcomes.total()), _MOST_SURE)
+        return Code(self._as_written[label], chance, read.words)
 
     def confirmed(self, read: Code) -> Code:
         """The reading as the examples spell it. Each of them that bore it out, or did not, moves its confidence."""
         if read.label is None:
             return read
         outcomes = self._outcomes.get(read.label, Counter())
-        chance = (_WEIGHT_OF_A_READING * read.confidence + outcomes[read.label]) / (
-            _WEIGHT_OF_A_READING + outcomes.total()
-        )
-        return read._replace(label=self._as_written.get(read.label, read.label), confidence=min(chance, _MOST_SURE))
+        right = _WEIGHT_OF_A_READING * read.confidence + outcomes[read.label]
+        chance = min(right / (_WEIGHT_OF_A_READING + outcomes.total()), _MOST_SURE)
+        return read._replace(label=self._as_written.get(read.label, read.label), confidence=chance)
 
 
 class _Classifier:

@@ -12,7 +12,8 @@ from wearwise.domain.asset_ids import folded
 
 _WHOLE_OF = {part: whole for whole, parts in PART_OF.items() for part in parts.split(", ")}
 _UNITS = {*ASSEMBLIES, *SYSTEM_OF.values()}
-# A component is planned if it has so many failures or renewals, and so much of its class's cost or orders.
+# A component is planned if it has so many failures or renewals, and so much of its class's cost. So much of
+# the orders will do where it lies within no unit, or no costs are known.
 _FEWEST_JOBS, _LEAST_SHARE_OF_COST, _LEAST_SHARE_OF_ORDERS, _MOST_PLANNED = 3, 0.01, 0.01, 40
 
 
@@ -117,7 +118,8 @@ def plan_components(
     planned: dict[str, float] = {}
     for name in sorted(tree.steps, key=lambda name: (-sum(1 for _ in tree.chain(name)), name)):
         above = tree.steps[name]
-        matters = jobs[name] >= _FEWEST_JOBS and (costs[name] > least_cost or jobs[name] >= least_jobs)
+        is_frequent = jobs[name] >= least_jobs and (above == APART or not least_cost)
+        matters = jobs[name] >= _FEWEST_JOBS and (costs[name] > least_cost or is_frequent)
         # A part that is never renewed is better told with the unit that it lies within, and so are all hoses.
         is_apart = above == APART or (renewals[name] >= _FEWEST_JOBS and not above.is_the_whole)
         if not scheme.parent_of(name) and (folded(name) in kept or (matters and is_apart)):

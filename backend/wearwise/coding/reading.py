@@ -184,7 +184,16 @@ def _job(terms: list[Term], action: Code) -> Coding:
     phrases = list(_phrases(terms))
     phrase = _object_of(terms, phrases)
     component = _component(terms, phrase, phrases, action.label) if phrase else Code(None, _UNSURE)
+    if phrase and component.label and action.label == "replace" and _only_says_where(terms, phrase):
+        component = component._replace(label=f"{component.label} part", confidence=_UNSURE)
     return Coding(component, _position(terms, phrase), action, _mode(terms))
+
+
+def _only_says_where(terms: list[Term], phrase: _Phrase) -> bool:
+    """As the door in "replace rubber on door", where the thing itself is no known part."""
+    verb = next((at for at, term in enumerate(terms) if term.kind in _VERBS), len(terms))
+    between = [term.label for term in terms[verb + 1 : phrase.start]]
+    return "place" in between[1:] and "break" not in between and between[0] != "place"
 
 
 def _code(label: str, confidence: float, terms: Sequence[Term]) -> Code:

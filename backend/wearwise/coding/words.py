@@ -96,7 +96,8 @@ def _other_term(word: str, written: str) -> Term:
         return Term("grammar", "or" if word == "/" else "break", "")
     if len(word) < _SHORTEST_IN_A_COMPOUND or not word.isalpha():
         return Term("code", word, written)
-    return Term("unknown", word, written)
+    is_plural = len(word) >= _SHORTEST_MENDED and word.endswith("s") and word[-2] not in "siu"
+    return Term("unknown", word[:-1] if is_plural else word, written)
 
 
 def _tokens(text: str) -> list[str]:

@@ -3,9 +3,11 @@ from contextlib import closing
 from tests.support.server import Server
 from wearwise.features.records.service import load
 from wearwise.infra.storage.migrate import open_migrated
+from wearwise.server.demo import text_only
 from wearwise.server.demo.plant import COUPLING, MEAN_DELAY, PLANT
 
 TRUTH = {(kind.name, part.component): part for kind in PLANT for part in kind.parts}
+TRUTH |= {(text_only.CLASS, part.name): part for part in text_only.WORN_PARTS}
 
 
 def test_the_link_leads_to_a_plan_that_recovers_the_truth_apart_from_real_data(empty_settings):
@@ -29,7 +31,8 @@ def test_the_link_leads_to_a_plan_that_recovers_the_truth_apart_from_real_data(e
     (inspected,) = (group["inspection"] for group in groups if group["inspection"])
     for name, truth in (("defect_rate_range", 1 / COUPLING.scale), ("mean_delay_range", MEAN_DELAY)):
         assert inspected[name][0] < truth < inspected[name][1]
-    for group in (each for each in groups if not each["positions_by_condition"] and not each["inspection"]):
+    by_name = {(group["class"], group["component"]): group for group in groups}
+    for group in map(by_name.get, TRUTH):
         plain = (group["life_fit"] or group["repair_fit"])["shape_interval"]
         # The point estimate knows nothing of attributes.
         if interval := group["belief"]["shape_range"] if group["effects"] else plain:

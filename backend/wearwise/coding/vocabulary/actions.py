@@ -27,17 +27,17 @@ ACTIONS = {
     "set up, setup, tune, tune up, balance, reposition, einstellen, eingestellt, einstellung, nachstellen, "
     "nachgestellt, justieren, justiert, ausrichten, ausgerichtet, kalibrieren, kalibriert, kalibrierung, nachziehen, "
     "nachgezogen, spannen, nachspannen",
-    "modify": "modified, modifying, modification, mod, upgrade, upgraded, up grade, retrofit, relocate, relocated, "
-    "reroute, convert, redesign, fabricate, fabricated, fab, shorten, umbauen, umgebaut, umbau, aendern, geaendert, "
-    "aenderung, nachruesten, nachgeruestet, modifizieren",
+    "modify": "modified, fit extra, fit additional, fit larger, fit bigger, modifying, modification, mod, upgrade, "
+    "upgraded, up grade, retrofit, relocate, relocated, reroute, convert, redesign, fabricate, fabricated, fab, "
+    "shorten, umbauen, umgebaut, umbau, aendern, geaendert, aenderung, nachruesten, nachgeruestet, modifizieren",
     "other": "quote, purchase, stocktake, angebot, bestellen, bestellt",
 }
 
 LOOSE_VERBS = {
     "replace": "fit, fitted, new, neu, neue, neuer, neues, neuen",
     "repair": "secure, free up",
-    "modify": "install, installed, installation, make, manufacture, add, extend, einbauen, eingebaut, montieren, "
+    "modify": "install, installed, installation, make, manufacture, add, extend, move, einbauen, eingebaut, montieren, "
     "montiert",
-    "other": "remove, removed, supply, move, isolate, review, book out, ausbauen, ausgebaut, demontieren, entfernen",
+    "other": "remove, removed, supply, isolate, review, book out, ausbauen, ausgebaut, demontieren, entfernen",
 }
 """These count only where no plainer verb does, and leave more doubt."""

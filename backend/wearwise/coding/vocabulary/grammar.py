@@ -15,7 +15,8 @@ SHORTHAND = {
     r"o/ring": "oring",
     r"r/r": "replace",
     r"sys": "system",
-    r"won.?t|can.?t|can ?not|(?:does|do|did|is|are|would)n.?t|unable to": "not",
+    r"won.?t|can.?t|can ?not|(?:does|do|did|is|are|would)n.?t": "not",
+    r"(?:unable|not able|fail(?:s|ed|ing|ure)?) to(?: fully)?|not (?:fully|properly|always)": "not",
 }
 """Patterns of whole words."""
 

@@ -68,7 +68,7 @@ def code_text(request: CodeTextInput) -> CodeTextResult:
         figure(sum(getattr(code, field) is not None for code in codes)) for field in ("component", "action", "mode")
     )
     summary = (
-        f"Of {counted(len(texts), 'text')}, {components} have a component, {actions} an action and {modes} a mode."
+        f"{counted(len(texts), 'text')}: {components} with a component, {actions} with an action, {modes} with a mode."
     )
     return CodeTextResult(summary=summary, warnings=[], codes=codes)
 

@@ -156,11 +156,11 @@ def generate_files(today: date) -> dict[Kind, bytes]:
         {"class": "chip conveyor", "measure": "chain stretch", "alarm_limit": 45},
     ]
     return {
-        "assets": _as_csv(assets),
-        "events": _as_csv(orders),
-        "costs": _as_csv(costs),
-        "readings": _as_csv(readings + meters),
-        "limits": _as_csv(limits),
+        "assets": as_csv(assets),
+        "events": as_csv(orders),
+        "costs": as_csv(costs),
+        "readings": as_csv(readings + meters),
+        "limits": as_csv(limits),
     }
 
 
@@ -280,7 +280,8 @@ def _cost_row(kind: AssetClass, part: DemoPart) -> dict[str, Any]:
     }
 
 
-def _as_csv(rows: list[dict[str, Any]]) -> bytes:
+def as_csv(rows: list[dict[str, Any]]) -> bytes:
+    """With a column for each key of any row."""
     text = io.StringIO()
     writer = csv.DictWriter(text, dict.fromkeys(chain.from_iterable(rows)))
     writer.writeheader()

@@ -31,7 +31,8 @@ LIFT_CYLINDER = WornPart(
     2400,
     11_000,
 )
-_PUMP = WornPart("hydraulic pump", ("hyd pump", "hydraulic pump", "hyd. pmp"), (("",),), 1.0, 900, 3800, 6500)
+_PUMP = WornPart("hydraulic pump", ("hyd pump", "hydraulic pump", "hyd. pmp"), (("",),), 1.7, 1100, 3800, 6500)
+WORN_PARTS = (LIFT_CYLINDER, _PUMP)
 _BREAKDOWNS = ("{} leaking - replaced", "c/out {} leaking", "Replace {}, seized", "{} u/s, change out")
 _SMALL_JOBS = (
     ("repair", "Replace blown hyd hose", 380),
@@ -67,13 +68,13 @@ def rows(today: date) -> tuple[list[dict[str, Any]], list[dict[str, Any]], list[
             "preventive_cost": part.preventive_cost,
             "failure_cost": part.failure_cost,
         }
-        for part in (LIFT_CYLINDER, _PUMP)
+        for part in WORN_PARTS
     ]
     return assets, orders, costs
 
 
 def _jobs(random: Random, age: int) -> Iterator[tuple[int, str, str, float]]:
-    for part in (LIFT_CYLINDER, _PUMP):
+    for part in WORN_PARTS:
         for side in part.sides:
             day = 0.0
             while (day := day + random.weibullvariate(part.scale, part.shape)) < age:

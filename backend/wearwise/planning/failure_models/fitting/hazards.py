@@ -82,6 +82,8 @@ class Hazard:
     """The number of groups with a fitted shape behind a pooled prior, or 0 for the weak prior."""
     imperfect: ImperfectRepairFit | None = None
     """The imperfect-repair model, where it fits clearly better than minimal repair."""
+    is_unreviewed: bool = False
+    """Whether most of its orders are coded by the model alone. It then has no say in other groups' prior."""
 
     @cached_property
     def posterior(self) -> Posterior:
@@ -190,7 +192,7 @@ def pool_priors(groups: Sequence[list[Hazard]]) -> list[list[Hazard]]:
 
 def _pooled_prior(hazards: Sequence[Hazard], weak_prior: Prior) -> tuple[Prior, int]:
     """The prior of these hazards and how many of them have a fitted shape. With too few, the weak prior and 0."""
-    from_records = [hazard for hazard in hazards if not hazard.experience]
+    from_records = [hazard for hazard in hazards if not hazard.experience and not hazard.is_unreviewed]
     related_groups = sum(map(_has_shape, from_records))
     if related_groups < FEWEST_RELATED_GROUPS:
         return weak_prior, 0
@@ -281,6 +283,7 @@ def _hazard(history: GroupHistory, fit: HazardFit | None, rates: RateFit, experi
         average_rate=average_rate,
         unaged_rate=_unaged_rate(rates) if rates.setup.has_shape else None,
         ageing_is_unclear=rates.ageing_is_unclear,
+        is_unreviewed=bool(history.coded and 2 * history.coded.unreviewed > history.coded.jobs),
     )
 
 

@@ -1,0 +1,29 @@
+"""Where waiting for failures would claim more than the records show."""
+
+import numpy as np
+import pytest
+
+from tests.support.fleets import event, plan_of, pump
+
+
+def with_steady_repairs(failure_cost):
+    random = np.random.default_rng(2)
+    assets = [pump(f"P{n}", 100 * n) for n in range(8)]
+    events = [event(f"P{n}", day, "repair", cost=500) for n in range(8) for day in random.uniform(100 * n, 3000, 40)]
+    return assets, [*events, *(event(f"P{n}", 1800 + 300 * n, cost=failure_cost) for n in range(2))]
+
+
+@pytest.mark.parametrize(("failure_cost", "action"), [(100_000, "needs_data"), (2000, "keep_repairing")])
+def test_cheap_repairs_say_nothing_of_a_few_dear_failures(failure_cost, action):
+    (group,) = plan_of(*with_steady_repairs(failure_cost), costs=(), as_of=3000).groups
+    assert group.advice.action == action
+    assert ("2 failures that took a new unit" in group.advice.reason) == (action == "needs_data")
+
+
+def test_a_few_failures_at_booked_costs_do_not_show_that_running_to_failure_is_best():
+    assets = [pump(f"P{n}") for n in range(9)]
+    failures = [event(f"P{n}", day, cost=10_000) for n, day in enumerate([300, 900, 1500, 2100, 2600])]
+    renewals = [event(f"P{n}", 1700, "preventive", cost=9000) for n in range(5, 9)]
+    (group,) = plan_of(assets, [*failures, *renewals], costs=(), as_of=3000).groups
+    assert group.advice.action == "needs_data"
+    assert "a failure costs 10,000 and a planned renewal 9,000" in group.advice.reason
