@@ -8,7 +8,7 @@ from scipy import sparse
 from sklearn.feature_extraction.text import CountVectorizer, TfidfTransformer, TfidfVectorizer
 from sklearn.preprocessing import normalize
 
-from wearwise.coding.codes import CodedField, Coding
+from wearwise.coding.codes import FIELDS, CodedField, Coding
 from wearwise.coding.nesting import assemblies_of
 from wearwise.coding.words import Term
 from wearwise.reliability.numerics.arrays import Floats, Ints
@@ -68,21 +68,27 @@ class Features:
         self._naming, self._meaning = (
             normalize(self._concepts.multiply(np.isin(kinds, own)[None, :]).tocsr()) for own in (_NAMING, _MEANING)
         )
-        self._kept = np.arange(self._letters.shape[1] + self._concepts.shape[1])
-        counts = np.bincount(self.rows(taught).indices, minlength=len(self._kept))
-        self._kept = np.sort(np.argsort(-counts, kind="stable")[: min(_MOST_FEATURES, np.count_nonzero(counts))])
+        self._kept = {field: self._commonest_columns(field, taught) for field in FIELDS}
 
-    def rows(self, numbers: Ints) -> Matrix:
+    def _all_columns(self, field: CodedField, numbers: Ints) -> Matrix:
+        blocks = [normalize(self._words[numbers] @ self._letters), self._concepts[numbers]]
+        # For a component, the words that may name one count again.
+        return sparse.hstack([*blocks, self._naming[numbers]] if field == "component" else blocks, format="csr")
+
+    def _commonest_columns(self, field: CodedField, taught: Ints) -> Ints:
+        counts = np.bincount(self._all_columns(field, taught).indices)
+        return np.sort(np.argsort(-counts, kind="stable")[: min(_MOST_FEATURES, np.count_nonzero(counts))])
+
+    def rows(self, field: CodedField, numbers: Ints) -> Matrix:
         """Those of some texts."""
-        both = [normalize(self._words[numbers] @ self._letters), self._concepts[numbers]]
-        rows = sparse.csr_matrix(sparse.hstack(both, format="csr")[:, self._kept])
+        rows = sparse.csr_matrix(self._all_columns(field, numbers)[:, self._kept[field]])
         rows.indices, rows.indptr = rows.indices.astype(np.int32), rows.indptr.astype(np.int32)
         return rows
 
-    def of_each_word(self) -> Matrix:
-        """A row for each word of `word_numbers`, by which its part in a decision can be told."""
-        blank = sparse.csr_matrix((self._letters.shape[0], self._concepts.shape[1]), dtype=np.float32)
-        return sparse.hstack([self._letters, blank], format="csr")[:, self._kept]
+    def weights_of_words(self, field: CodedField, weights: Floats) -> Matrix:
+        """From a classifier's weights: each word's part in each label, with a row for each of `word_numbers`."""
+        of_letters = self._kept[field] < self._letters.shape[1]
+        return self._letters.tocsc()[:, self._kept[field][of_letters]] @ weights[:, of_letters].T
 
     def nearest(self, field: CodedField, numbers: Ints, others: Ints) -> tuple[Ints, Floats]:
         """For each of some texts: the index of the likest among the others, and their likeness from 0 to 1.

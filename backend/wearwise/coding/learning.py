@@ -44,9 +44,10 @@ def learnt(
     """The field of every text. `read` is the vocabulary's."""
     common = {label for label, _ in Counter(label for _, label in examples).most_common(_MOST_LABELS)}
     taught = [(number, label or _BLANK) for number, label in examples if label in common]
-    classifier = _Classifier(features.rows(np.array([number for number, _ in taught])), [label for _, label in taught])
+    rows = features.rows(field, np.array([number for number, _ in taught]))
+    classifier = _Classifier(rows, [label for _, label in taught])
     precedents = _Precedents(read, examples, classifier.right_when_held_out)
-    by_word = features.of_each_word() @ classifier.weights.T
+    by_word = features.weights_of_words(field, classifier.weights)
 
     def classified(number: int, best: int, chance: float, likeness: float) -> Code:
         label, own = classifier.names[best] or None, words[number]
@@ -73,7 +74,7 @@ def learnt(
     codes: list[Code] = []
     for start in range(0, len(read), _TEXTS_AT_ONCE):
         numbers = np.arange(start, min(start + _TEXTS_AT_ONCE, len(read)))
-        chances = classifier.chances(features.rows(numbers))
+        chances = classifier.chances(features.rows(field, numbers))
         nearest = features.nearest(field, numbers, np.array([number for number, _ in examples]))
         columns = (numbers, chances.argmax(axis=1), chances.max(axis=1), *nearest)
         codes += map(code_of, *(column.tolist() for column in columns))

@@ -3,6 +3,7 @@
 import zlib
 from collections import defaultdict
 from collections.abc import Sequence
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -64,7 +65,8 @@ def review_queue(orders: Sequence[Order], coded: Coded, length: int) -> list[Bat
 
 
 def _doubt(coding: Coding) -> float:
-    return sum(1 - coding.of(field).confidence for field in FIELDS) / len(FIELDS)
+    """The component counts double, as all else in a plan hangs on it."""
+    return 1 - fmean(code.confidence for code in (coding.component, coding.component, coding.action, coding.mode))
 
 
 def _meaningful(terms: Sequence[Term]) -> list[str]:
