@@ -30,7 +30,8 @@ def test_a_new_user_is_led_from_an_upload_to_advice_by_component(page):
     follow(page, "unclassified / lift cylinder")
     expect(page.get_by_text("Coded from their text, and not reviewed")).to_be_visible()
     follow(page, "See and correct how its orders are coded")
-    assert {row["planned_position"] for row in rows_of(page, "Export as CSV")} == {"left", "right"}
+    renewals = [row for row in rows_of(page, "Export as CSV") if row["planned_type"] == "failure"]
+    assert {row["planned_position"] for row in renewals} == {"left", "right"}
     visit(page, "/asset?id=LS-102")
     expect(page.get_by_role("heading", name="Its lift cylinder (left)")).to_be_visible()
     expect(page.get_by_text("coded from the orders' text")).to_be_visible()

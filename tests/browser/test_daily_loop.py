@@ -1,6 +1,7 @@
 """The lists, the search box, deciding on many groups, and what helps when something goes wrong."""
 
 import re
+from datetime import date, timedelta
 
 from playwright.sync_api import expect
 
@@ -13,15 +14,16 @@ def work_a_list(page):
     follow(page, "Records")
     rows, newest = page.locator("tbody tr"), call(page, "get", "/events", {"sort": "-date", "limit": 1})["items"][0]
     expect(rows.first).to_contain_text(newest["reference"])
+    since = str(date.today() - timedelta(days=200))
     page.get_by_label("Kind of work").select_option("failure")
-    page.get_by_label("From", exact=True).fill(f"{newest['date'][:4]}-01-01")
+    page.get_by_label("From", exact=True).fill(since)
     page.wait_for_url(re.compile("from="))
     press(page, "Cost")
     page.get_by_text("Columns", exact=True).click()
     page.get_by_role("checkbox", name="Description").uncheck()
     page.wait_for_url(re.compile("columns="))
     page.reload()
-    view = {"type": "failure", "from": f"{newest['date'][:4]}-01-01", "sort": "-cost"}
+    view = {"type": "failure", "from": since, "sort": "-cost"}
     expected = call(page, "get", "/events", view | {"limit": 1000})["items"]
     expect(rows.first).to_contain_text(expected[0]["reference"])
     expect(page.get_by_role("columnheader", name="Description")).to_have_count(0)

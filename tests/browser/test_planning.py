@@ -246,7 +246,7 @@ def test_inspections_are_decided_like_renewals_and_hide_none(open_site):
     assert {row["work"]: float(row["interval_days"]) for row in intervals} == {"renew": 2000, "inspect": 75}
     expect(page.get_by_role("row", name="Inspect every 75 days; renew at an age of 2,000 days")).to_be_visible()
     page.get_by_label("Status").select_option(label="Decided only")
-    page.wait_for_url(re.compile("decided=true"))
+    expect(page.get_by_role("row", name="R-102 refiner")).to_have_count(1)
     expect(page.get_by_role("row", name="R-102 refiner")).to_contain_text("Renew")
     follow(page, "Overview")
     inspections = page.locator("section", has=page.get_by_role("heading", name="Next inspections"))

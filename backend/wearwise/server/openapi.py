@@ -81,6 +81,7 @@ EXAMPLES: dict[str, Any] = {
     "ForecastRequest": {"periods": 4, "period_days": 91},
     "BudgetRequest": {"budgets": [20_000, 20_000]},
     "CheckRequest": {},
+    "CodingRequest": {},
     "CodingSettings": {"is_on": True, "rules": [_RULE], "components": {"parents": {"impeller": "wet end"}}},
     "RulesToTry": {"rules": [_RULE]},
     "NewReview": {"events": [311], "component": "seal", "position": None, "action": "replace", "mode": "leak"},

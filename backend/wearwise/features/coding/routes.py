@@ -11,6 +11,7 @@ from wearwise.features.accounts.access import Planner, Viewer
 from wearwise.features.coding import jobs, reviews, service
 from wearwise.features.coding.schemas import (
     CodedOrder,
+    CodingRequest,
     CodingSettings,
     CodingStatus,
     CodingSummary,
@@ -70,7 +71,7 @@ def read_coding_status(_: Viewer, database: Store) -> CodingStatus:
 
 
 @router.post("/runs", **starts_run(RunOf[CodingSummary]))
-async def start_coding(caller: Planner, answer: Answer) -> Response:
+async def start_coding(caller: Planner, answer: Answer, _: CodingRequest | None = None) -> Response:
     """Codes every stored order from its text, by all that has been reviewed so far. The orders stay as they are."""
     return await answer.start(lambda session: runs.submit(session, kind="coding", input={}, by=caller.name))
 

@@ -23,6 +23,10 @@ class CodingSettings(CodingScheme):
     classes: list[Label] = Field([], max_length=10_000, description="The classes that are coded. Default: all.")
 
 
+class CodingRequest(Schema):
+    """A coding run goes by the stored settings, and has none of its own."""
+
+
 class Coverage(BaseModel):
     """The orders whose component stands on one footing."""
 
