@@ -147,7 +147,7 @@ export async function termsView({ me, summary }) {
       { title: "Read as", minor: true, cell: (each) => MEANINGS[each.meaning] },
       amount("Orders", "orders"),
       amount("Their cost", "cost", money),
-      me.has("planner") && { title: "Rule", cell: rule },
+      me.has("planner") && { title: "Rule", kind: "whole", cell: rule },
     ],
     pageSize: 25,
   });

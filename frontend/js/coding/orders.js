@@ -30,6 +30,7 @@ const COLUMNS = [
   { title: "Coded as", sort: "component", cell: inWords },
   {
     title: "By",
+    kind: "whole",
     sort: "confidence",
     minor: true,
     cell: (order) => [

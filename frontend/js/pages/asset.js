@@ -55,10 +55,13 @@ function history(dossier) {
     optional("Order", "reference"),
     optional("Cost", "cost", (cost) => money(cost, { exact: true }), true),
   ];
+  const strip = plot(timeline({ ...dossier, events }), "strip").element;
+  // Each component has a lane.
+  strip.style.minHeight = `${6 + 1.4 * new Set(events.map((event) => event.component)).size}rem`;
   const all = `/records?${new URLSearchParams({ kind: "events", asset: events[0].asset })}`;
   const shown = [
     coded.size > 0 && h("p.quiet", "As ", h("a", { href: "/coding?view=orders" }, "coded from the orders' text"), "."),
-    plot(timeline({ ...dossier, events }), "strip").element,
+    strip,
     table(columns, events.slice(0, EVENTS_LISTED)),
   ];
   return cardWithLink("Timeline", all, `All records of ${asset} (${figure(count)})`, shown);

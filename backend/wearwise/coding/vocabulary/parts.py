@@ -80,7 +80,7 @@ ASSEMBLIES = {
     "cooling system": "kuehlsystem",
     "electrical system": "electrics, elektrik",
     **_each_alone(
-        "turbine, mast, suspension, clutch, fuel system, reservoir, vessel, receiver, chute, winch, mixer, "
+        "truck, turbine, mast, suspension, clutch, fuel system, reservoir, vessel, receiver, chute, winch, mixer, "
         "cyclone, kiln, oven, chassis, intercooler, switchboard, baghouse"
     ),
 }
