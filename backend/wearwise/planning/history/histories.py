@@ -26,6 +26,7 @@ from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
 MOST_POSITIONS = 2_000_000
 # A gap this many times the usual one has a chance of one in a thousand.
 _USUAL_GAPS_IN_A_STOP, _FEWEST_DAYS_FOR_A_PACE = 7, 20
+_MOST_STRAY_DAYS, _DAYS_FOR_A_STRAY, _SHORTEST_GAP_BEFORE_STRAYS = 3, 100, 60
 
 
 @dataclass(frozen=True)
@@ -217,12 +218,20 @@ def _unlisted_warning(unlisted: Sequence[str], *, has_register: bool) -> Notice:
 
 
 def _recorded_until(days: Floats, as_of: float) -> float:
+    """A late entry or two would make all the time before them look free of failures, so such strays are passed over."""
     distinct = np.unique(np.floor(days))
     if len(distinct) < _FEWEST_DAYS_FOR_A_PACE:
         return as_of
-    recent = distinct[-_FEWEST_DAYS_FOR_A_PACE:]
-    usual_gap = max(np.diff(distinct).mean(), np.diff(recent).mean())
-    return float(distinct[-1] + 1) if as_of - distinct[-1] > _USUAL_GAPS_IN_A_STOP * usual_gap else as_of
+
+    def stops_before(regular: Floats, day: float) -> bool:
+        usual_gap = max(np.diff(regular).mean(), np.diff(regular[-_FEWEST_DAYS_FOR_A_PACE:]).mean())
+        return bool(day - regular[-1] > _USUAL_GAPS_IN_A_STOP * usual_gap)
+
+    for strays in range(min(_MOST_STRAY_DAYS, len(distinct) // _DAYS_FOR_A_STRAY), 0, -1):
+        regular, first_stray = distinct[:-strays], distinct[-strays]
+        if first_stray - regular[-1] >= _SHORTEST_GAP_BEFORE_STRAYS and stops_before(regular, first_stray):
+            return float(regular[-1] + 1)
+    return float(distinct[-1] + 1) if stops_before(distinct, as_of) else as_of
 
 
 def _start_warnings(starts: Mapping[str, float]) -> list[Notice]:

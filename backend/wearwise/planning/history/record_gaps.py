@@ -18,7 +18,6 @@ from wearwise.reliability.numerics.groups import Groups
 _FEWEST_DAYS_WITH_RECORDS = 10
 _SHORTEST_GAP_DAYS = 60
 _TOLERABLE_SHARE_IN_GAPS = 0.05
-_MOST_STRAY_DAYS, _MOST_SHARE_OF_STRAYS = 3, 0.01
 _ALL_DAYS = date.max.toordinal() + 1
 
 
@@ -37,23 +36,8 @@ def choose_as_of(records: Records, asked: date | None, today: date) -> tuple[dat
             "If later records are missing, the risks here are too low: add them, or plan as of that day."
         )
         return as_of, [notice("records_stop_early", text)]
-    end = _end_before_strays(days, last)
-    strays = int(np.sum((days >= day_of(end) + 1) & (days < day_of(last) + 1)))
-    but = f" It leaves out {counted(strays, 'stray event')} from long after, up to {last}." if strays else ""
-    text = f"The records stop on {end}, so the plan is as of that day.{but} Give an as-of date to choose another."
-    return end, [notice("as_of_last_record", text)]
-
-
-def _end_before_strays(days: Floats, last: date) -> date:
-    """Where the regular records stop. A late entry or two would make all the time between look free of failures."""
-    distinct = np.unique(np.floor(days[days < day_of(last) + 1]))
-    for strays in range(1, min(_MOST_STRAY_DAYS, int(_MOST_SHARE_OF_STRAYS * len(distinct))) + 1):
-        regular = distinct[:-strays]
-        if end := _gap_starts(np.zeros(len(regular), int), regular, date_of(distinct[-strays]), significance=1e-7).get(
-            0
-        ):
-            return end
-    return last
+    text = f"The records stop on {last}, so the plan is as of that day. Give an as-of date to choose another."
+    return last, [notice("as_of_last_record", text)]
 
 
 def _as_of_by_readings(days: Floats, asked: date | None, today: date) -> tuple[date, list[Notice]]:
