@@ -42,6 +42,17 @@ async function request(method, path, body, headers) {
   return response.status === 204 ? null : response.json();
 }
 
+// The routes that take a branch.
+const BY_BRANCH = new RegExp(
+  "^/(kpis(/.*)?|(assets|events|readings|costs|lifetimes|limits|systems|decisions|intervals|due-work|coding/orders)(/export)?" +
+    "|quality-checks/[^/]+/findings/.*|plans/[^/]+(/(ranking(/export)?|facets|groups/export|forecast(/tables/.*)?))?)$",
+);
+
+/** The branch of the plant that this page keeps to. Every list, figure and export that can is asked for it. */
+export const scope = { branch: null };
+
+const inScope = (path, parameters) => (BY_BRANCH.test(path) ? { branch: scope.branch, ...parameters } : parameters);
+
 function withQuery(path, parameters = {}) {
   const pairs = Object.entries(parameters).flatMap(([name, value]) => [value ?? []].flat().map((each) => [name, each]));
   const query = new URLSearchParams(pairs);
@@ -49,10 +60,11 @@ function withQuery(path, parameters = {}) {
 }
 
 /** For a link to a file. */
-export const address = (path, parameters) => ROOT + withQuery(path, parameters);
+export const address = (path, parameters) => ROOT + withQuery(path, inScope(path, parameters));
 
 /** @type {<P extends string>(path: Known<P, "get">, parameters?: Query<P, "get">, headers?: {}) => Promise<Answer<P, "get">>} */
-export const get = (path, parameters, headers) => request("GET", withQuery(path, parameters), undefined, headers);
+export const get = (path, parameters, headers) =>
+  request("GET", withQuery(path, inScope(path, parameters)), undefined, headers);
 /** @type {<P extends string>(path: Known<P, "patch">, body: Sent<P, "patch">, headers?: {}) => Promise<Answer<P, "patch">>} */
 export const patch = (path, body, headers) => request("PATCH", path, body, headers);
 /** @type {<P extends string>(path: Known<P, "post">, body?: Sent<P, "post">, parameters?: Query<P, "post">) => Promise<Answer<P, "post">>} */

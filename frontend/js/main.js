@@ -1,6 +1,7 @@
 import { get, whenSignedOut } from "./api.js";
 import { button, fill, h, ignoreSecondClicks, notice } from "./dom.js";
 import { units } from "./format.js";
+import { keepToBranch } from "./frame/branch.js";
 import { showMasthead } from "./frame/masthead.js";
 import { PAGES } from "./frame/pages.js";
 import { signInAgain } from "./frame/sign-in.js";
@@ -19,6 +20,7 @@ async function signedIn(page) {
 async function show(page) {
   const me = page.open ? null : await signedIn(page);
   if (me && !me.has(page.role)) return notice("caution", `This page needs the role ${page.role}.`);
+  if (me && page.branch) await keepToBranch();
   const { render } = await import(`./pages/${page.module}.js`);
   return render({ me, query: new URLSearchParams(location.search) });
 }

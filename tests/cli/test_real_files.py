@@ -138,3 +138,25 @@ def test_the_excavators_texts_lead_to_groups_by_component(plan):
 def test_coding_says_when_there_is_no_text_to_code(plan, tmp_path):
     (events := tmp_path / "events.csv").write_text("asset,date,type\nP1,2025-01-01,failure\n")
     assert "no_texts" in [each["code"] for each in plan("--events", events, "--code-text")["notices"]]
+
+
+@pytest.mark.parametrize(
+    ("name", "mapping", "totals"),
+    [("excavator", "excavator", (5485, 5217, 17_506_162.76)), ("chiller", "chillers", (4249, 720, None))],
+)
+def test_kpis_are_a_plain_sum_of_the_file(wearwise, name, mapping, totals):
+    files = ["--events", field_file(f"{name}_work_orders.csv"), "--mapping", MAPPINGS / f"{mapping}.json"]
+    (item,) = json.loads(wearwise("kpis", *files, "--format", "json"))["items"]
+    assert (item["orders"], item["failures"], item["cost"], item["downtime_hours"]) == (*totals, None)
+
+
+def test_kpis_by_component_from_the_text_in_each_format(wearwise, tmp_path):
+    (events := tmp_path / "events.csv").write_text(
+        "asset,date,type,cost,description\n"
+        + "".join(f"D1,2025-01-0{day},repair,10,engine leak\n" for day in (1, 4, 7))
+    )
+    command = ["kpis", "--events", events, "--code-text", "--by", "component", "--to", "2025-01-30"]
+    (item,) = json.loads(wearwise(*command, "--format", "json"))["items"]
+    assert (item["name"], item["failures"], item["cost"], item["mtbf_days"]) == ("engine", 3, 30, 10)
+    assert wearwise(*command, "--format", "csv").splitlines()[1].startswith("engine,3,,30.0,10.0,")
+    assert wearwise(*command).splitlines()[3].split() == ["engine", "3", "-", "30", "10", "-", "-"]

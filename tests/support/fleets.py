@@ -26,9 +26,11 @@ def event(asset, day, type="failure", **fields):
     return Event(asset, at(day), type, **fields)
 
 
-def plan_of(assets, events, costs=(PUMP_COSTS,), *, as_of, records_from=None, horizon=365):
+def plan_of(assets, events, costs=(PUMP_COSTS,), *, as_of, records_from=None, horizon=365, merge_within=0):
     since = None if records_from is None else at(records_from).date()
-    request = PlanRequest(as_of=at(as_of).date(), records_from=since, horizon_days=horizon)
+    request = PlanRequest(
+        as_of=at(as_of).date(), records_from=since, horizon_days=horizon, merge_within_days=merge_within
+    )
     return make_plan(Records(assets, events, costs), request, today=at(as_of).date()).plan
 
 

@@ -4,8 +4,11 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 from wearwise import __version__
+
+_FILES: dict[str, Any] = {"type": Path, "metavar": "FILE", "nargs": "+", "action": "extend", "default": []}
 
 
 def parse_arguments(argv: Sequence[str] | None) -> Namespace:
@@ -33,6 +36,12 @@ def parse_arguments(argv: Sequence[str] | None) -> Namespace:
     _add_records(backtest, as_of="default: one horizon before the last record")
     backtest.add_argument("--format", choices=("table", "json"), default="table")
 
+    kpis = command("kpis", "give failures, downtime, cost, MTBF and availability from files")
+    _add_kpis(kpis)
+
+    for partial in (backtest, kpis):
+        partial.add_argument("--branch", metavar="ID", help="only this site, location or asset, with all below it")
+
     fit = command("fit", "fit a lifetime to a life table")
     fit.add_argument("file", type=Path, metavar="FILE", help="ages, and whether each unit failed")
     fit.add_argument("--family", type=str.lower, metavar="F", help="weibull, say; default: all, best first")
@@ -41,7 +50,7 @@ def parse_arguments(argv: Sequence[str] | None) -> Namespace:
     fit.add_argument("--class", dest="asset_class", metavar="CLASS", help="fit only the rows of this class")
     fit.add_argument("--format", choices=("table", "json"), default="table")
 
-    for reader in (plan, backtest, fit):
+    for reader in (plan, backtest, kpis, fit):
         reader.add_argument("--mapping", type=Path, metavar="FILE", help="how to read other columns and codes (JSON)")
         reader.add_argument("--skip-invalid", action="store_true", help="leave out bad rows, rather than stop")
 
@@ -92,21 +101,35 @@ def _add_accounts(token: ArgumentParser, user: ArgumentParser) -> None:
         parser.add_argument("--role", choices=("viewer", "planner", "admin"), required=True)
 
 
-def _add_records(parser: ArgumentParser, *, as_of: str) -> None:
+def _add_orders(parser: ArgumentParser, *, required: bool) -> None:
     add = parser.add_argument
     add("--assets", type=Path, metavar="FILE", help="the asset register")
-    for flag, purpose in (("--events", "work orders and notifications"), ("--lifetimes", "life tables")):
-        add(flag, type=Path, metavar="FILE", nargs="+", action="extend", default=[], help=purpose)
-    add("--costs", type=Path, metavar="FILE", help="costs by class; default: estimated from the events")
+    add("--events", **_FILES, required=required, help="work orders and notifications")
     add("--readings", type=Path, metavar="FILE", help="readings of meters and of condition")
+    add("--merge-within-days", type=float, default=0, metavar="N", help="count orders this close as one failure")
+    add("--code-text", action="store_true", help="first code the events from their descriptions")
+
+
+def _add_records(parser: ArgumentParser, *, as_of: str) -> None:
+    _add_orders(parser, required=False)
+    add = parser.add_argument
+    add("--lifetimes", **_FILES, help="life tables")
+    add("--costs", type=Path, metavar="FILE", help="costs by class; default: estimated from the events")
     add("--limits", type=Path, metavar="FILE", help="failure and alarm limits for the readings of condition")
     add("--systems", type=Path, metavar="FILE", help="which assets back each other up (JSON)")
     add("--as-of", type=_date, metavar="DATE", help=as_of)
     add("--records-from", type=_date, metavar="DATE", help="when the records begin; default: where they plainly do")
     add("--horizon-days", type=int, default=365, metavar="N", help="default: 365")
-    add("--merge-within-days", type=float, default=0, metavar="N", help="count orders this close as one failure")
     add("--severity-cost", type=float, default=0, metavar="X", help="the cost of severity 1; each step is tenfold")
-    add("--code-text", action="store_true", help="first code the events from their descriptions")
+
+
+def _add_kpis(parser: ArgumentParser) -> None:
+    _add_orders(parser, required=True)
+    add = parser.add_argument
+    add("--from", dest="first", type=_date, metavar="DATE", help="the first day; default: that of the first record")
+    add("--to", dest="last", type=_date, metavar="DATE", help="the last day, which is included")
+    add("--by", choices=("site", "parent", "location", "class", "asset", "component", "mode", "month"))
+    add("--format", choices=("table", "json", "csv"), default="table")
 
 
 def _date(text: str) -> date:

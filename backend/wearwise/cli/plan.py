@@ -2,6 +2,7 @@
 
 import sys
 from argparse import Namespace
+from dataclasses import replace
 from datetime import date
 
 from wearwise.cli.files import Files
@@ -38,12 +39,18 @@ def read_records(arguments: Namespace) -> tuple[Records, list[Notice]]:
     files.read("lifetimes", *arguments.lifetimes)
     files.read("readings", arguments.readings)
     files.read("limits", arguments.limits)
-    readings = [Reading(*row) for row in files.ledger.rows("readings", Reading._fields)]
-    meters = [MeterReading(*reading[:3]) for reading in readings if (reading.measure or "").lower() in METER_MEASURES]
-    notices = [notice("files", text) for text in files.warnings]
-    if len(meters) < len(readings) and not arguments.limits:
+    records, _, notices = records_in(files, code_text=arguments.code_text)
+    if len(records.meters) < len(records.readings) and not arguments.limits:
         text = "The readings were checked, but without --limits plans use only those of meters."
         notices.append(notice("readings_without_limit", text))
+    systems = read_systems(arguments.systems) if arguments.systems else ()
+    return replace(records, readings=records.readings if arguments.limits else (), systems=systems), notices
+
+
+def records_in(files: Files, *, code_text: bool) -> tuple[Records, list[int] | None, list[Notice]]:
+    """What has happened. Where the events are coded, the number of each one's order comes with them."""
+    readings = [Reading(*row) for row in files.ledger.rows("readings", Reading._fields)]
+    notices = [notice("files", text) for text in files.warnings]
     orders = ((Event(*row), text) for *row, text in files.ledger.rows("events", (*Event._fields, "description")))
     happened = [(event, text) for event, text in orders if not is_backlog(event.status, event.type)]
     records = Records(
@@ -51,17 +58,16 @@ def read_records(arguments: Namespace) -> tuple[Records, list[Notice]]:
         events=[event for event, _ in happened],
         costs=[CostRow(*row) for row in files.ledger.rows("costs", CostRow._fields)],
         lifetimes=[TableRow(*row) for row in files.ledger.rows("lifetimes", TableRow._fields)],
-        meters=meters,
-        readings=readings if arguments.limits else (),
+        meters=[MeterReading(*each[:3]) for each in readings if (each.measure or "").lower() in METER_MEASURES],
+        readings=readings,
         limits=[LimitRow(*row) for row in files.ledger.rows("limits", LimitRow._fields)],
-        systems=read_systems(arguments.systems) if arguments.systems else (),
     )
-    if getattr(arguments, "code_text", False):
-        texts = [text for _, text in happened]
-        records = code_records(records, texts).records
-        if not any(texts):
-            notices.append(notice("no_texts", "No event has a description, so --code-text had nothing to code."))
-    return records, notices
+    if not code_text:
+        return records, None, notices
+    if not any(texts := [text for _, text in happened]):
+        notices.append(notice("no_texts", "No event has a description, so --code-text had nothing to code."))
+    coded = code_records(records, texts)
+    return coded.records, coded.origins, notices
 
 
 def run(arguments: Namespace) -> int:

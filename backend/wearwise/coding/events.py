@@ -45,6 +45,11 @@ class CodedRecords(NamedTuple):
     events: list[list[Event]]
     """What each of those became. Its main job is first."""
 
+    @property
+    def origins(self) -> list[int]:
+        """For each of the records' events, the index of the one that it was made from."""
+        return [at for at, own in enumerate(self.events) for event in own if not is_backlog(event.status, event.type)]
+
 
 @dataclass(slots=True)
 class _Job:

@@ -61,7 +61,10 @@ class Asset(NamedTuple):
     ] = None
     safety_severity: SafetySeverity = None
     environmental_severity: EnvironmentalSeverity = None
-    parent: Annotated[str | None, Field("id", "The asset that it is part of", after="site")] = None
+    parent: Annotated[str | None, Field("id", "The asset or the location that it is part of", after="site")] = None
+    scheduled_hours_per_week: Annotated[
+        float | None, Field("number", "That it is meant to run. Default: all 168", least="above zero")
+    ] = None
 
 
 class Event(NamedTuple):

@@ -226,6 +226,12 @@ def _take_by_context(layout: Layout, mapping: KindMapping) -> None:
             _take_known(layout, mapping, {"asset": known.UNIT_ID})
     if mapping.age_unit and layout.kind in ("events", "readings"):
         _take_known(layout, mapping, {"asset": known.UNIT_ID, "date": known.AGES})
+    if layout.kind == "assets" and "asset" in layout.missing and "parent" in layout.positions:
+        # Maximo's list of locations.
+        _take_known(layout, mapping, {"asset": ("location",)})
+        if "asset" in layout.positions:
+            layout.positions.pop("class", None)
+            layout.defaults.setdefault("class", "location")
     if layout.kind != "events":
         return
     if layout.has(known.ERPNEXT_OR_ODOO) and not layout.is_under("type", ["type"]):

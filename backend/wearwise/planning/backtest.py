@@ -18,6 +18,8 @@ from wearwise.domain.records import Records
 from wearwise.planning.failure_models.model import NO_TASKS
 from wearwise.planning.failure_models.projection import Periods
 from wearwise.planning.history.aftermath import Aftermath, aftermath_of, keys_of
+from wearwise.planning.history.hierarchy import Tree
+from wearwise.planning.history.spelling import unify_spelling
 from wearwise.planning.notices import Notice, notice, texts_of
 from wearwise.planning.pipeline import make_plan
 from wearwise.planning.results.planned_group import PlannedGroup
@@ -40,6 +42,9 @@ class BacktestRequest(PlanRequest):
     """The settings of a plan that is made as of an earlier day."""
 
     as_of: date | None = Field(None, description="Default: one horizon before the last record.")
+    branch: str | None = Field(
+        None, pattern=r"^[^\x00]*$", description="Judge only this site, location or asset. The plan is still of all."
+    )
 
 
 class Capture(Schema):
@@ -102,12 +107,15 @@ def run_backtest(
     if last_record is None:
         raise InputError("There are no events to test against, and no readings with a limit.")
     as_of, horizon = _test_period(request, last_record)
-    settings = PlanRequest(**dict(request) | {"as_of": as_of, "horizon_days": horizon})
+    settings = PlanRequest(**request.model_dump(exclude={"branch"}) | {"as_of": as_of, "horizon_days": horizon})
+    assets = _assets_in(records, request.branch) if request.branch else None
     planned = make_plan(_as_known_on(records, as_of), settings, today=as_of, progress=progress, keep=_keep)
     plan, kept = planned.plan, planned.kept
     after = aftermath_of(records, day_of(as_of), horizon, merge_within=settings.merge_within_days)
+    after = after if assets is None else after.among(assets)
 
-    days = [_days_followed(group, after, horizon) for group in kept]
+    judged = [np.array([assets is None or asset in assets for asset, *_ in group.keys], bool) for group in kept]
+    days = [_days_followed(group, after, horizon) * own for group, own in zip(kept, judged, strict=True)]
     counts = [_count(*each, horizon) for each in zip(planned.groups, kept, days, strict=True)]
     later = [floats([after.failures[key] for key in group.keys]) for group in kept]
     outcomes = [
@@ -145,7 +153,7 @@ def run_backtest(
     if actual < _FEW_FAILURES:
         text = f"With only {counted(actual, 'failure')}, these shares are largely chance."
         notices.append(notice("backtest_few_failures", text))
-    notices += _notices_on_work(outcomes, planned.groups, unread=int(np.sum(~is_tested)))
+    notices += _notices_on_work(outcomes, planned.groups, unread=int(np.concatenate(judged).sum() - is_tested.sum()))
     notices += _notices_on_unranked(actual, after.failures, [key for group in kept for key in group.keys])
     notices += _notices_on_undated_records(records, uses_attributes=any(group.effects for group in plan.groups))
     return Backtest(
@@ -163,8 +171,14 @@ def run_backtest(
         actual=actual,
         last_period=last_period,
         captures=captures,
-        groups=outcomes,
+        groups=[outcome for outcome, own in zip(outcomes, judged, strict=True) if assets is None or own.any()],
     )
+
+
+def _assets_in(records: Records, branch: str) -> set[str]:
+    records = unify_spelling(records)
+    tree = Tree.of(records.assets, {event.asset for event in records.events})
+    return set(tree.names[tree.branch(branch)])
 
 
 def _keep(assessed: Assessment) -> _Kept:

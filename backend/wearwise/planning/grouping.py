@@ -18,6 +18,7 @@ from wearwise.planning.history.ages import with_ages_registered
 from wearwise.planning.history.condition_data import match_readings
 from wearwise.planning.history.event_columns import EventColumns
 from wearwise.planning.history.findings import Findings, sort_findings
+from wearwise.planning.history.hierarchy import without_locations
 from wearwise.planning.history.histories import GroupHistory, build_histories
 from wearwise.planning.history.record_gaps import assets_with_gaps, choose_as_of, gap_warnings
 from wearwise.planning.history.spelling import unify_spelling
@@ -42,6 +43,7 @@ class GroupedRecords:
 def sort_into_groups(records: Records, request: PlanRequest, *, today: date) -> GroupedRecords:
     """Each group's history, costs, readings and findings, as they stood on the as-of date."""
     records, on_ages = with_ages_registered(unify_spelling(records))
+    records, on_locations = without_locations(records)
     as_of, on_date = choose_as_of(records, request.as_of, today)
     if request.records_from and request.records_from >= as_of:
         raise InputError(f"records_from: {request.records_from} must lie before the as-of date, {as_of}.")
@@ -55,7 +57,9 @@ def sort_into_groups(records: Records, request: PlanRequest, *, today: date) -> 
         monitored=condition_data,
     )
     if not histories.groups:
-        cause = " ".join(texts_of(histories.warnings)) or "Import records first, or choose a later date."
+        cause = (
+            " ".join(texts_of([*on_locations, *histories.warnings])) or "Import records first, or choose a later date."
+        )
         raise InputError(f"There are no assets or events up to {as_of}. {cause}")
 
     record_gaps = assets_with_gaps(records, as_of)
@@ -78,6 +82,7 @@ def sort_into_groups(records: Records, request: PlanRequest, *, today: date) -> 
     notices = [
         *on_date,
         *on_ages,
+        *on_locations,
         *gap_warnings(record_gaps),
         *histories.warnings,
         *_on_unused_costs(records.costs, histories.groups),

@@ -23,6 +23,7 @@ from wearwise.features.feed import changes, schedule
 from wearwise.features.forecasts import routes as forecasts
 from wearwise.features.imports import pastes
 from wearwise.features.imports import routes as imports
+from wearwise.features.kpis import routes as kpis
 from wearwise.features.plans import backtests
 from wearwise.features.plans import routes as plans
 from wearwise.features.quality import routes as quality
@@ -84,6 +85,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
         imports,
         quality,
         coding,
+        kpis,
         search,
         *planning,
         *running,

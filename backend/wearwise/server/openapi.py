@@ -21,6 +21,7 @@ _TAGS = {
     "imports": "Records from files.",
     "quality": "How complete and plausible the records are.",
     "coding": "Components, actions and failure modes from the orders' texts.",
+    "performance": "KPIs, the orders behind them, and the plant's tree.",
     "plans": "What is most at risk, and what to do about it.",
     "decisions": "What planners made of the advice, and the work that is due.",
     "integration": "What has changed, and plans that refresh themselves.",

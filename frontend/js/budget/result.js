@@ -146,3 +146,9 @@ export async function budgetResult(run) {
     comparison(result),
   ];
 }
+
+/**
+ * What a budget plan is limited to. Empty for the whole plant.
+ * @param {Record<string, any>} request
+ */
+export const partOf = (request) => [...new Set([request.branch, request.site].filter(Boolean))].join(", ");

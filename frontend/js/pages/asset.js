@@ -119,7 +119,10 @@ export async function render({ me, query }) {
       isSystem && h("a.button", { href: programme }, "Find its best shutdown interval"),
     ),
     plan && (await planNotices(plan)),
-    !positions.length && notice("info", plan ? "It is not in service in this plan." : "There is no plan yet."),
+    children.length > 0 &&
+      h("p", h("a", { href: `/tree?${new URLSearchParams({ open: asset })}` }, "See it in the plant's tree")),
+    !positions.length &&
+      notice("info", plan ? "It is a location, or is not in service in this plan." : "There is no plan yet."),
     positionCards(positions, (position) => positionCard(position, contextOf(position))),
     figures.length > 0 &&
       h(

@@ -1,4 +1,4 @@
-import { get, post } from "../api.js";
+import { get, post, scope } from "../api.js";
 import { bullets, card, dateInput, field, fill, form, h, notice, table } from "../dom.js";
 import { about, day, figure, NOTHING, percent, span, worded } from "../format.js";
 import { chart } from "../parts/chart.js";
@@ -44,7 +44,8 @@ async function outcome({ id, result }) {
 export async function render({ me }) {
   const place = h("div.stack");
   const [plan, last] = await Promise.all([loadPlan(new URLSearchParams()), latestRun("backtest")]);
-  if (last) fill(place, await outcome(await get(`/runs/${last.id}`)));
+  const isOwn = last && ((await get(`/runs/${last.id}/input`)).branch ?? null) === scope.branch;
+  if (isOwn) fill(place, await outcome(await get(`/runs/${last.id}`)));
   const horizon = {
     type: "number",
     name: "horizon_days",
@@ -61,7 +62,7 @@ export async function render({ me }) {
   );
   const test = async (values, progress) => {
     const dates = { as_of: values.as_of || null, records_from: values.records_from || null };
-    const request = { ...settingsOf(plan), ...dates, horizon_days: Number(values.horizon_days) };
+    const request = { ...settingsOf(plan), ...dates, horizon_days: Number(values.horizon_days), branch: scope.branch };
     fill(place);
     fill(place, await outcome(await follow(progress, "Ranking the past", post("/backtests", request))));
   };
@@ -76,7 +77,7 @@ export async function render({ me }) {
     ),
     me.has("planner")
       ? h("section.card", form(fields, "Run the backtest", test))
-      : !last && h("p", "No planner has run one yet."),
+      : !isOwn && h("p", "No planner has run one for this yet."),
     place,
   ];
 }

@@ -1,6 +1,6 @@
-import { get, post } from "../api.js";
+import { get, post, scope } from "../api.js";
 import { budgetForm } from "../budget/form.js";
-import { budgetResult } from "../budget/result.js";
+import { budgetResult, partOf } from "../budget/result.js";
 import { card, empty, fill, h, heading, notice } from "../dom.js";
 import { counted, day, moment, money, span, sum } from "../format.js";
 import { list } from "../list/list.js";
@@ -29,7 +29,7 @@ function earlierPlans() {
       {
         title: "For",
         sort: "site",
-        cell: (each) => [each.site ?? "All sites", h("small", `as of ${day(each.as_of)}`)],
+        cell: (each) => [partOf(each) || "The whole plant", h("small", `as of ${day(each.as_of)}`)],
       },
       { title: "Budget", number: true, cell: (each) => [money(sum(each.budgets, Number)), h("small", periods(each))] },
       { title: "Outcome", minor: true, cell: (each) => h("small", each.summary) },
@@ -57,24 +57,29 @@ export async function render({ me, query }) {
   listed.hidden = plans.isEmpty();
 
   async function show(made) {
-    const basis = `Made by ${made.created_by}, ${moment(made.started_at)}, from the plan as of ${day(made.result.as_of)}.`;
+    const asked = await get(`/runs/${made.id}/input`);
+    const part = partOf(asked) || "the whole plant";
+    const basis = `Made for ${part} by ${made.created_by}, ${moment(made.started_at)}, from the plan as of ${day(made.result.as_of)}.`;
     const isOld =
       made.result.plan !== plan.id && notice("caution", "There is a newer plan than the one that this was made from.");
     fill(
       place,
       h("p.quiet", basis),
+      (asked.branch ?? null) !== scope.branch && notice("caution", `This budget plan is for ${part}.`),
       isOld || (await laterDecisionNotice(made, "budget plan")),
       await budgetResult(made),
     );
   }
 
   async function start(request, progress) {
-    const made = await follow(progress, "Searching for the best plan", post("/budget-plans", request)).catch(
-      (error) => {
-        fill(place);
-        throw error;
-      },
-    );
+    const made = await follow(
+      progress,
+      "Searching for the best plan",
+      post("/budget-plans", { ...request, branch: scope.branch }),
+    ).catch((error) => {
+      fill(place);
+      throw error;
+    });
     history.replaceState(null, "", `?run=${made.id}`);
     await Promise.all([show(made), plans.refresh()]);
     listed.hidden = false;

@@ -1,4 +1,4 @@
-import { get, post } from "../api.js";
+import { get, post, scope } from "../api.js";
 import { componentsView, modesView, termsView } from "../coding/names.js";
 import { ordersView, reviewsView } from "../coding/orders.js";
 import { progress } from "../coding/progress.js";
@@ -59,6 +59,8 @@ export function render({ me, query }) {
     fill(
       place,
       status.is_stale && !me.has("planner") && notice("caution", "Records or reviews have changed since this coding."),
+      scope.branch &&
+        notice("info", `Only the list of orders is that of ${scope.branch}. The coding is the whole plant's.`),
       figures,
       await useInPlans(coding),
       h("nav.tabs", { "aria-label": "Views of the coding" }, allowed.map(tab)),

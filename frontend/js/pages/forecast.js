@@ -1,4 +1,4 @@
-import { get, post } from "../api.js";
+import { get, post, scope } from "../api.js";
 import { bullets, card, empty, field, fill, form, h, heading, notice, select, table } from "../dom.js";
 import { counted, day, expected, figure, span, worded } from "../format.js";
 import { chart } from "../parts/chart.js";
@@ -98,10 +98,12 @@ function planView(plan, forecast) {
 
 const runView = (run) => view(run.result, (label, name) => downloads(label, `/runs/${run.id}/tables/${name}`));
 
+/** False for a forecast of another branch. */
 async function loadRun(id) {
   const run = await get(`/runs/${encodeURIComponent(id)}`);
   if (run.kind !== "forecast" || !run.result) throw new Error("This address does not lead to a finished forecast.");
-  return run;
+  const { branch } = await get(`/runs/${run.id}/input`);
+  return (branch ?? null) === scope.branch && run;
 }
 
 /** @param {Context} context */
@@ -121,7 +123,13 @@ export async function render({ me, query }) {
     : periodFields(plan.horizon_days / USUAL_PERIODS, USUAL_PERIODS);
   const again = async (_, progress) => {
     const policies = await policiesFor(plan);
-    const request = { plan: plan.id, periods: periods.count(), period_days: periods.days(), policies };
+    const request = {
+      plan: plan.id,
+      periods: periods.count(),
+      period_days: periods.days(),
+      policies,
+      branch: scope.branch,
+    };
     const run = await follow(progress, "Simulating", post("/forecasts", request));
     history.replaceState(null, "", `?plan=${plan.id}&run=${run.id}`);
     fill(place, runView(run));

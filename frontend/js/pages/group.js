@@ -1,4 +1,4 @@
-import { get } from "../api.js";
+import { get, scope } from "../api.js";
 import { bullets, fill, h, notice, numberInput } from "../dom.js";
 import { day, groupName, worded } from "../format.js";
 import { assurance } from "../group/assurance.js";
@@ -92,6 +92,7 @@ export async function render({ me, query }) {
     h("p.lead", withHints(group.advice.reason)),
     trackRecordLine(group),
     group.notes.length > 0 && notice(group.rough ? "caution" : "info", bullets(group.notes.map(worded))),
+    scope.branch && notice("info", `Only the positions are those of ${scope.branch}. All else is of the whole group.`),
     codingLink(group),
     sections({
       Decision: [

@@ -1,4 +1,4 @@
-import { post } from "../api.js";
+import { post, scope } from "../api.js";
 import { attempt, button, field, fill, h, notice } from "../dom.js";
 import { counted, figure, groupName, money, sum, worded } from "../format.js";
 import { list } from "../list/list.js";
@@ -42,6 +42,7 @@ function bulkDecider(plan, isDecided, onDecided) {
     const doubtful = advised.filter((group) => group.rough || group.track_record?.verdict === "missed");
     const saving = sum(advised, savingOf);
     const remarks = [
+      scope.branch && "A decision is for the whole group, beyond this branch too.",
       saving > 0 && `Their advice saves ${money(saving)} a year.`,
       advised.length < groups.length &&
         `Left out, having no advice: ${counted(groups.length - advised.length, "group")}.`,
@@ -117,7 +118,9 @@ export async function render({ me, query }) {
       groups.unselect();
       await groups.refresh();
     });
-  const byFailures = plan.groups.toSorted((a, b) => (b.expected_failures ?? -1) - (a.expected_failures ?? -1));
+  const byFailures = plan.groups
+    .filter((group) => group.positions || !scope.branch)
+    .toSorted((a, b) => (b.expected_failures ?? -1) - (a.expected_failures ?? -1));
   const actions = Object.entries(ACTIONS).map(([action, [, words]]) => [action, words]);
   const groups = await list({
     noun: "groups",
@@ -141,6 +144,6 @@ export async function render({ me, query }) {
     await planHeader("What to do, group by group", plan, me),
     quietAssets(plan, me),
     h("section.card", remark, groups.element, decider?.element),
-    await changesCard(plan),
+    !scope.branch && (await changesCard(plan)),
   ];
 }

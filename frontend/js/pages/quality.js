@@ -1,4 +1,4 @@
-import { address, get } from "../api.js";
+import { address, get, scope } from "../api.js";
 import { attempt, card, field, fill, form, h, notice, numberInput, select, table, tag } from "../dom.js";
 import { counted, moment, NOTHING, sentenceCase, span, worded } from "../format.js";
 import { list } from "../list/list.js";
@@ -154,6 +154,8 @@ async function scorecard(run, me) {
   if (!assets && !events) return notice("info", "There are no assets or events to check.");
   return [
     h("p.quiet", `${counted(assets, "asset")} and ${counted(events, "event")}, checked ${moment(run.started_at)}.`),
+    scope.branch &&
+      notice("info", `The scores are the whole plant's. Their lists have only the records of ${scope.branch}.`),
     fixFirst(run),
     merging(run.result, plan, me),
     scores(run),

@@ -1,10 +1,10 @@
-import { get } from "../api.js";
-import { budgetFigures, periodTable } from "../budget/result.js";
-import { bullets, button, card, empty, fill, h, heading, notice, table, terms } from "../dom.js";
-import { counted, day, figure, groupName, span, sum, worded } from "../format.js";
+import { get, scope } from "../api.js";
+import { budgetFigures, partOf, periodTable } from "../budget/result.js";
+import { bullets, button, card, fill, h, heading, notice, table, terms } from "../dom.js";
+import { counted, day, figure, groupName, sum, worded } from "../format.js";
 import { chart } from "../parts/chart.js";
 import { decisionCell, groupDecisions, hasDecisions, laterDecisionNotice, outcomeOf } from "../parts/decision.js";
-import { dueTable } from "../parts/due-work.js";
+import { dueCard } from "../parts/due-work.js";
 import { noPlanYet } from "../parts/first-steps.js";
 import {
   APPROVED_MEANS,
@@ -45,7 +45,7 @@ function inBrief(plan, overdue, catchUp) {
   const renewing = plan.groups.filter((group) => group.appraisal.renewal_spend).length;
   const [, saving, against] = savingFigure(plan);
   return [
-    `The plan covers ${figure(sum(plan.groups, (group) => group.positions))} assets and components in ${counted(plan.groups.length, "group")}. `,
+    `The plan covers ${figure(sum(plan.groups, (group) => group.positions))} assets and components in ${counted(plan.groups.filter((group) => group.positions).length, "group")}. `,
     renewing ? `Planned renewal pays for ${figure(renewing)} of the groups. ` : "It advises no planned renewal. ",
     sum(plan.groups, savingOf) > 0 && `In the long run the advice should save about ${saving} ${against}. `,
     overdue > 0 && `${counted(overdue, "renewal is", "renewals are")} overdue. `,
@@ -53,32 +53,15 @@ function inBrief(plan, overdue, catchUp) {
   ];
 }
 
-async function dueCard() {
-  const within = { within_days: DAYS_DUE, by_risk: true, limit: ROWS };
-  const [renewals, inspections] = await Promise.all(
-    ["renew", "inspect"].map((work) => get("/due-work", { ...within, work })),
-  );
-  const listed = ({ total, items }, noun) =>
-    total > 0 && [
-      h("p.quiet", `${counted(total, noun)}${total > items.length ? ", of which these carry the most risk" : ""}.`),
-      dueTable(items, ["position", "work", "due", "risk", "status"]),
-    ];
-  return card(
-    `Due within ${span(DAYS_DUE)}`,
-    listed(renewals, "renewal") || empty("No renewal is due."),
-    listed(inspections, "inspection"),
-  );
-}
-
 /** @param {Plan} plan */
 async function budgetCard(plan) {
   const latest = await latestRun("budget");
   if (!latest) return null;
-  const [run, { site }] = await Promise.all([get(`/runs/${latest.id}`), get(`/runs/${latest.id}/input`)]);
+  const [run, asked] = await Promise.all([get(`/runs/${latest.id}`), get(`/runs/${latest.id}/input`)]);
   const isOwn = run.result.plan === plan.id;
-  if (!isOwn && !plan.isLatest) return null;
+  if ((!isOwn && !plan.isLatest) || (scope.branch && asked.branch !== scope.branch)) return null;
   return card(
-    site ? `The budget plan for ${site} alone` : "The budget plan",
+    partOf(asked) ? `The budget plan for ${partOf(asked)} alone` : "The budget plan",
     isOwn
       ? await laterDecisionNotice(run, "budget plan")
       : notice("caution", `It was made from an earlier plan, as of ${day(run.result.as_of)}.`),
@@ -113,7 +96,7 @@ export async function render({ me, query }) {
     hasDecisions(plan),
     plan.isLatest && get("/due-work", { timing: "overdue", limit: 1 }),
     plan.isLatest && get("/due-work", { timing: "catch_up", limit: 1 }),
-    plan.isLatest && dueCard(),
+    plan.isLatest && dueCard(DAYS_DUE),
     budgetCard(plan),
     planNotices(plan),
   ]);
@@ -123,7 +106,11 @@ export async function render({ me, query }) {
   ].filter(Boolean);
   document.title = `Maintenance plan as of ${day(plan.as_of)}`;
   return [
-    h("div.row.spread", heading("Maintenance plan", basisOf(plan)), printButton),
+    h(
+      "div.row.spread",
+      heading(scope.branch ? `Maintenance plan for ${scope.branch}` : "Maintenance plan", basisOf(plan)),
+      printButton,
+    ),
     notices,
     h("p.lead", inBrief(plan, overdue.total, catchUp.total)),
     figures,

@@ -1,3 +1,4 @@
+import { scope } from "../api.js";
 import { attempt, button, card, fill, h, scroller, table } from "../dom.js";
 import { counted, figure, groupName, money, percent, span } from "../format.js";
 import { noPlanYet } from "../parts/first-steps.js";
@@ -47,6 +48,10 @@ function matrix(plan) {
 
 /** @param {Plan} plan */
 function pareto(plan) {
+  if (scope.branch) {
+    const link = h("a", { href: "/performance?by=mode#breakdown" }, "the Performance page");
+    return card("Failure modes", h("p.quiet", "Those of a branch are on ", link, "."));
+  }
   const modes = plan.groups.flatMap((group) => group.modes.map((mode) => ({ ...mode, group })));
   if (!modes.length) return card("Failure modes", h("p.quiet", "No failure has a mode on record."));
   const measure = modes.every((mode) => mode.cost != null) ? "cost" : "failures";

@@ -1,7 +1,10 @@
-import { h, table } from "../dom.js";
-import { day, figure, groupName, money, span } from "../format.js";
+import { get } from "../api.js";
+import { card, empty, h, table } from "../dom.js";
+import { counted, day, figure, groupName, money, span } from "../format.js";
 import { statusTag } from "./decision.js";
 import { assetName } from "./ranking-table.js";
+
+const ROWS_IN_A_REPORT = 10;
 
 /** What a task is, and how often it comes. A proposed reading has no interval, as each reading dates the next. */
 export function taskInWords({ work, failure_mode: mode, interval_days: days, interval_meter: meter, decision_id }) {
@@ -54,3 +57,21 @@ export function dueTable(work, names) {
 
 export const WORTH_MEANS =
   "Worth is the risk that renewing now takes away within the plan's horizon, less the renewal's cost over that time.";
+
+/** The renewals and inspections that are due within so many days, as far as they fit in a report. */
+export async function dueCard(days) {
+  const within = { within_days: days, by_risk: true, limit: ROWS_IN_A_REPORT };
+  const [renewals, inspections] = await Promise.all(
+    ["renew", "inspect"].map((work) => get("/due-work", { ...within, work })),
+  );
+  const listed = ({ total, items }, noun) =>
+    total > 0 && [
+      h("p.quiet", `${counted(total, noun)}${total > items.length ? ", of which these carry the most risk" : ""}.`),
+      dueTable(items, ["position", "work", "due", "risk", "status"]),
+    ];
+  return card(
+    `Due within ${span(days)}`,
+    listed(renewals, "renewal") || empty("No renewal is due."),
+    listed(inspections, "inspection"),
+  );
+}

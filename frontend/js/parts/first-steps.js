@@ -1,6 +1,6 @@
 // What an installation shows until it has a plan.
 import { get } from "../api.js";
-import { card, h, heading, tag } from "../dom.js";
+import { card, h, heading, notice, tag } from "../dom.js";
 import { figure } from "../format.js";
 import { codingOffer } from "./coding-offer.js";
 import { planForm } from "./plan.js";
@@ -16,7 +16,9 @@ export async function noPlanYet(me) {
   if (!me.has("planner"))
     return heading("No plan yet", "Once a planner has uploaded records and made a plan, it shows here.");
   const kinds = [...STEPS.map(([kind]) => kind), "lifetimes"];
-  const counts = await Promise.all(kinds.map(async (kind) => (await get(`/${kind}`, { limit: 1 })).total));
+  const counts = await Promise.all(
+    kinds.map(async (kind) => (await get(`/${kind}`, { limit: 1, branch: null })).total),
+  );
   const canPlan = counts[0] + counts[1] + counts[3] > 0;
   const steps = STEPS.map(([, title, why], index) => {
     const state = counts[index] ? tag("good", `${figure(counts[index])} stored`) : index > 0 && tag("", "Optional");
@@ -29,6 +31,8 @@ export async function noPlanYet(me) {
       h("ol.steps", steps),
       h("div.row", h(`a.button.${canPlan ? "" : "primary"}`, { href: "/upload" }, "Upload records")),
     ),
+    counts[0] > 0 &&
+      notice("info", h("a", { href: "/performance" }, "See how the plant has done"), ". That needs no plan."),
     await codingOffer(),
     canPlan && card("Then make a plan", planForm()),
   ];

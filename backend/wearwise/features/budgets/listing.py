@@ -23,6 +23,7 @@ class BudgetPlanHeader(BaseModel):
     period_days: float
     budgets: list[float]
     summary: str
+    branch: str | None = Field(None, description="Null: the whole plant.")
 
 
 _SITE = Run.input["site"].as_string().label("site")
@@ -32,6 +33,7 @@ BUDGET_PLANS = select(
     Run.created_by,
     Run.created_at,
     _SITE,
+    Run.input["branch"].as_string().label("branch"),
     Run.input["budgets"].label("budgets"),
     Run.result["period_days"].as_float().label("period_days"),
     *(Run.result[name].as_string().label(name) for name in ("plan", "as_of", "summary")),

@@ -6,7 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from wearwise.common.schema import Schema
-from wearwise.features.plans.schemas import FromPlan
+from wearwise.features.plans.schemas import FromPlan, InPart
 from wearwise.infra.web.dependencies import Text
 from wearwise.methods.priorities.budget_plan_schema import BudgetPlanResult, Demands, Limits, PeriodPlan, Renewal
 from wearwise.planning.notices import Notice
@@ -28,7 +28,7 @@ class GroupHours(Schema):
     hours: NotNegative
 
 
-class BudgetRequest(Limits, FromPlan):
+class BudgetRequest(Limits, FromPlan, InPart):
     """The budgets, and the terms on which a stored plan's positions are renewed."""
 
     period_days: float = Field(365.25, ge=1, le=3660)

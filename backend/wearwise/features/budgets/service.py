@@ -19,6 +19,7 @@ from wearwise.features.budgets.standing import Commitment, commitments_of, fund_
 from wearwise.features.decisions.approved import approved_programmes, holding
 from wearwise.features.plans.stored import StoredPlan
 from wearwise.features.plans.tables import PlanPosition
+from wearwise.features.records.branches import Branch
 from wearwise.features.records.tables import StoredAsset
 from wearwise.infra.queue.job import Job, RunOutcome, Save
 from wearwise.methods.priorities.budget_answer import Candidates, answer_budget, require_manageable
@@ -47,7 +48,8 @@ def work(job: Job) -> Save:
     with job.database.reading() as session:
         plan = StoredPlan.chosen(session, request.plan)
         plan_id, summary, on_plan = plan.id, plan.summary, plan.notices_on_projection
-        groups = plan.groups(PlanPosition.site == request.site) if request.site else plan.groups()
+        is_own = Branch.named(session, request.branch).has(session, PlanPosition.asset)
+        groups = plan.groups(is_own, PlanPosition.site == request.site) if request.site else plan.groups(is_own)
         approved = approved_programmes(session, groups, holding(session)) if request.follow_decisions else {}
         parents = dict(session.execute(select(StoredAsset.asset, StoredAsset.parent)).all())
 
@@ -55,7 +57,7 @@ def work(job: Job) -> Save:
     with_programmes = [(group, approved.get(group.planned.plan.number, group.planned.advised)) for group in groups]
     items = items_of(with_programmes, request, horizon, hours=hours_by_group(summary.groups, request), parents=parents)
     if not items:
-        cause = "failures on record, a cost of failure and a cost of renewal" if groups else "that site"
+        cause = "failures on record, a cost of failure and a cost of renewal" if groups else "that site or branch"
         raise InputError(f"There is nothing to plan: no position has {cause}.")
     require_manageable(len(items), horizon.periods.number)
 

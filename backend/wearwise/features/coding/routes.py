@@ -25,6 +25,7 @@ from wearwise.features.coding.schemas import (
 from wearwise.features.coding.tables import CodingReview, StoredCoding
 from wearwise.features.coding.trials import try_rules
 from wearwise.features.records import service as records
+from wearwise.features.records.branches import InBranch
 from wearwise.features.records.tables import StoredEvent
 from wearwise.features.runs.answer import Answer, starts_run
 from wearwise.features.runs.schemas import RunOf
@@ -118,19 +119,20 @@ _Orders = Annotated[Select[Any], Depends(_orders)]
 
 @router.get("/orders")
 def list_coded_orders(
-    _: Viewer, database: Store, page: Paging, query: _Orders, view: _OrdersShown
+    _: Viewer, database: Store, page: Paging, query: _Orders, branch: InBranch, view: _OrdersShown
 ) -> Page[OrderToReview]:
     """The orders that have a text, as the last coding run and the reviews since have coded them."""
     with database.reading() as session:
-        return view.page(session, query, page, item=OrderToReview)
+        return view.page(session, query.where(branch.has(session, StoredEvent.asset)), page, item=OrderToReview)
 
 
 @router.get("/orders/export", **gives_file())
 def export_coded_orders(
-    _: Viewer, database: Store, query: _Orders, view: _OrdersShown, format: TableFormat = "csv"
+    _: Viewer, database: Store, query: _Orders, branch: InBranch, view: _OrdersShown, format: TableFormat = "csv"
 ) -> Response:
     """The codings by order number, as a file for the CMMS."""
     with database.reading() as session:
+        query = query.where(branch.has(session, StoredEvent.asset))
         return view.download(session, query, CodedOrder, "coded-orders", format)
 
 

@@ -29,6 +29,7 @@ from wearwise.features.decisions.tables import Decision, DueTaskRow, SomeWork, S
 from wearwise.features.plans import service as plans
 from wearwise.features.plans.tables import PlanPosition
 from wearwise.features.records import service as records
+from wearwise.features.records.branches import Branch, InBranch
 from wearwise.infra.journal.change import KeyedChange
 from wearwise.infra.queue.tables import Run
 from wearwise.infra.storage.paging import Page
@@ -78,52 +79,63 @@ _TasksShown = Annotated[ListView, Depends(due_work.LISTING.parameters())]
 
 
 @router.get("/decisions")
-def list_decisions(_: Viewer, database: Store, page: Paging, query: _Decisions, view: _LogShown) -> Page[DecisionView]:
+def list_decisions(
+    _: Viewer, database: Store, page: Paging, query: _Decisions, branch: InBranch, view: _LogShown
+) -> Page[DecisionView]:
     """Newest first."""
     with database.reading() as session:
-        return view.page(session, query, page, item=DecisionView)
+        return view.page(session, query.where(service.is_in_branch(session, branch)), page, item=DecisionView)
 
 
 @router.get("/decisions/export", **gives_file())
 def export_decisions(
-    _: Viewer, database: Store, query: _Decisions, view: _LogShown, format: TableFormat = "csv"
+    _: Viewer, database: Store, query: _Decisions, branch: InBranch, view: _LogShown, format: TableFormat = "csv"
 ) -> Response:
     """The decisions, as a file."""
     with database.reading() as session:
-        return table_download(_rows(DecisionView, session.scalars(view.applied(query))), "decisions", format)
+        query = view.applied(query.where(service.is_in_branch(session, branch)))
+        return table_download(_rows(DecisionView, session.scalars(query)), "decisions", format)
 
 
 _WorkWanted = Annotated[SomeWork, Query(description="With all, every task of each position.")]
 
 
-def _intervals(session: Session, work: SomeWork) -> Select[Any]:
+def _intervals(session: Session, work: SomeWork, branch: Branch) -> Select[Any]:
     plan = plans.latest(session)
-    query = due_work.tasks(plan.id if plan else None, work).where(due_work.IS_DECIDED)
+    query = due_work.tasks(plan.id if plan else None, work).where(
+        due_work.IS_DECIDED, branch.has(session, PlanPosition.asset)
+    )
     return query.order_by(PlanPosition.group, PlanPosition.asset, DueTaskRow.number)
 
 
 @router.get("/intervals")
 def list_intervals(
-    _: Viewer, database: Store, page: Paging, view: _TasksShown, work: _WorkWanted = "renew"
+    _: Viewer, database: Store, page: Paging, branch: InBranch, view: _TasksShown, work: _WorkWanted = "renew"
 ) -> Page[Interval]:
     """Each task that a decision sets, for the positions in service."""
     with database.reading() as session:
-        return view.page(session, _intervals(session, work), page, item=Interval)
+        return view.page(session, _intervals(session, work, branch), page, item=Interval)
 
 
 @router.get("/intervals/export", **gives_file())
 def export_intervals(
-    _: Viewer, database: Store, view: _TasksShown, format: TableFormat = "csv", work: _WorkWanted = "renew"
+    _: Viewer,
+    database: Store,
+    branch: InBranch,
+    view: _TasksShown,
+    format: TableFormat = "csv",
+    work: _WorkWanted = "renew",
 ) -> Response:
     """The decided intervals, as a file for the CMMS."""
     with database.reading() as session:
         return table_download(
-            _rows(Interval, session.execute(view.applied(_intervals(session, work)))), "intervals", format
+            _rows(Interval, session.execute(view.applied(_intervals(session, work, branch)))), "intervals", format
         )
 
 
 @dataclass(frozen=True)
 class _Wanted:
+    branch: InBranch
     within_days: Annotated[int | None, Query(ge=-1, le=36_500, description="Of `today`. -1: overdue.")] = None
     decided: Annotated[bool | None, Query(description="Only work that is decided, or only proposals.")] = None
     asset: Filter = None
@@ -141,6 +153,7 @@ class _Wanted:
         due = DueTaskRow.due
         timing = due_work.timing_on(today)
         query = due_work.tasks(plan.id, self.work).add_columns(timing.label("timing")).where(due.is_not(None))
+        query = query.where(self.branch.has(session, PlanPosition.asset))
         query = query.where(timing == self.timing) if self.timing else query
         if self.within_days is not None:
             query = query.where(today + timedelta(days=min(self.within_days, (date.max - today).days)) >= due)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import ConflictError, NotFoundError
@@ -18,6 +18,7 @@ from wearwise.features.decisions.tables import Decision, SomeWork
 from wearwise.features.plans.schemas import GroupDetail
 from wearwise.features.plans.stored import StoredPlan
 from wearwise.features.plans.tables import PlanPosition
+from wearwise.features.records.branches import Branch
 from wearwise.infra.journal import feed
 from wearwise.infra.storage.database import take_turn
 from wearwise.planning.results.appraisal import appraisal_of
@@ -48,6 +49,12 @@ def decide(session: Session, requests: Sequence[NewDecision], *, by: str) -> lis
         groups |= {each.group for each in (made[-1], *replaced)}
     apply(plan, [each for each in (*earlier, *made) if each.group in groups and each.state != "superseded"], groups)
     return [DecisionView.model_validate(each, from_attributes=True) for each in made]
+
+
+def is_in_branch(session: Session, branch: Branch) -> ColumnElement[bool]:
+    """The condition that a decision is on one of its assets, or on a group that it has assets of."""
+    is_on_a_group = Decision.asset.is_(None) & branch.has_class(session, Decision.asset_class)
+    return is_on_a_group | branch.has(session, Decision.asset)
 
 
 def _subject(each: Decision | NewDecision | PlanPosition) -> PositionKey:

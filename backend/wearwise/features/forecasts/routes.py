@@ -9,6 +9,7 @@ from wearwise.features.accounts.access import Planner, Viewer
 from wearwise.features.forecasts import service
 from wearwise.features.forecasts.schemas import ForecastRequest, SparesDemand
 from wearwise.features.plans.stored import StoredPlan
+from wearwise.features.records.branches import InBranch
 from wearwise.features.runs.answer import Answer, starts_run
 from wearwise.features.runs.result_tables import result_rows
 from wearwise.features.runs.schemas import RunOf
@@ -32,23 +33,29 @@ async def start_forecast(caller: Planner, answer: Answer, request: ForecastReque
 
 
 @router.get("/plans/{id}/forecast", response_model=Forecast | None)
-def read_forecast(_: Viewer, id: TextId, database: Store, policies: _Policies = None) -> Response:
+def read_forecast(_: Viewer, id: TextId, database: Store, branch: InBranch, policies: _Policies = None) -> Response:
     """Over the plan's horizon. Null for a plan of the first release, and where it was too large to simulate."""
     with database.reading() as session:
         plan = StoredPlan.chosen(session, id)
-        if set(policies or DEFAULT_POLICIES) == set(DEFAULT_POLICIES):
+        if set(policies or DEFAULT_POLICIES) == set(DEFAULT_POLICIES) and not branch.name:
             return Response(plan.kept_forecast_json() or "null", media_type="application/json")
-        forecast = service.over_the_horizon(plan, policies or DEFAULT_POLICIES)
+        forecast = service.over_the_horizon(plan, policies or DEFAULT_POLICIES, branch)
     return Response(forecast.model_dump_json() if forecast else "null", media_type="application/json")
 
 
 @router.get("/plans/{id}/forecast/tables/{name}", **gives_file())
 def export_forecast(
-    _: Viewer, id: TextId, name: TextId, database: Store, format: TableFormat = "csv", policies: _Policies = None
+    _: Viewer,
+    id: TextId,
+    name: TextId,
+    database: Store,
+    branch: InBranch,
+    format: TableFormat = "csv",
+    policies: _Policies = None,
 ) -> Response:
     """One table of the plan's forecast, as a file."""
     with database.reading() as session:
-        forecast = service.over_the_horizon(StoredPlan.chosen(session, id), policies or DEFAULT_POLICIES)
+        forecast = service.over_the_horizon(StoredPlan.chosen(session, id), policies or DEFAULT_POLICIES, branch)
     if forecast is None:
         raise NotFoundError("This plan has no forecast by period.")
     return table_download(result_rows(forecast.model_dump(mode="json"), name), name, format)

@@ -3,13 +3,13 @@
 from pydantic import Field
 
 from wearwise.common.schema import Schema
-from wearwise.features.plans.schemas import FromPlan
+from wearwise.features.plans.schemas import FromPlan, InPart
 from wearwise.methods.warranties_and_spares.reorder_point import ComingDemand
 from wearwise.planning.results.forecast import DEFAULT_PERIODS, DEFAULT_POLICIES
 from wearwise.planning.schemas.forecast import PolicyName
 
 
-class ForecastRequest(FromPlan):
+class ForecastRequest(FromPlan, InPart):
     """A forecast's periods and programmes."""
 
     periods: int = Field(DEFAULT_PERIODS, ge=1, le=60)

@@ -1,13 +1,14 @@
 """A plan's forecast by period: the one that is kept with it, and others on request."""
 
-import threading
-from collections import OrderedDict
 from collections.abc import Sequence
 
 from wearwise.common.errors import ConflictError, NotFoundError
+from wearwise.common.kept import Kept
 from wearwise.features.decisions.approved import approved_programmes, holding
 from wearwise.features.forecasts.schemas import ForecastRequest, SparesDemand
 from wearwise.features.plans.stored import TOO_OLD, StoredPlan
+from wearwise.features.plans.tables import PlanPosition
+from wearwise.features.records.branches import Branch
 from wearwise.infra.queue.job import Job, RunOutcome, Save
 from wearwise.infra.queue.sharing import Sharer
 from wearwise.methods.warranties_and_spares.reorder_point import ComingDemand
@@ -16,11 +17,7 @@ from wearwise.planning.results.forecast import DEFAULT_POLICIES, forecast_fleet,
 from wearwise.planning.schemas.forecast import Forecast, PolicyName
 
 _ALL_POLICIES: tuple[PolicyName, ...] = (*DEFAULT_POLICIES, "approved")
-_FORECASTS_KEPT = 4
-
-# By the plan and the decisions that hold. One is worked out at a time, as each takes a core for up to some seconds.
-_with_decisions: OrderedDict[tuple[str, tuple[int, ...]], Forecast] = OrderedDict()
-_simulating = threading.Lock()
+_simulated = Kept[Forecast](most=8)
 
 
 def work(job: Job) -> Save:
@@ -28,7 +25,8 @@ def work(job: Job) -> Save:
     request = ForecastRequest.model_validate(job.input)
     with job.database.reading() as session:
         plan = StoredPlan.chosen(session, request.plan)
-        summary, groups, notices = plan.summary, plan.groups(), plan.notices_on_projection
+        summary, notices = plan.summary, plan.notices_on_projection
+        groups = plan.groups(Branch.named(session, request.branch).has(session, PlanPosition.asset))
         approved = approved_programmes(session, groups, holding(session)) if "approved" in request.policies else {}
     periods = periods_over(summary.horizon_days, request.periods)
     forecast = forecast_fleet(
@@ -46,11 +44,11 @@ def work(job: Job) -> Save:
     return lambda _: outcome
 
 
-def over_the_horizon(plan: StoredPlan, policies: Sequence[PolicyName]) -> Forecast | None:
-    """The forecast that was kept with the plan. The approved programme's is made now, as decisions come and go."""
+def over_the_horizon(plan: StoredPlan, policies: Sequence[PolicyName], branch: Branch) -> Forecast | None:
+    """The forecast that was kept with the plan. That of a branch, or of the approved programme, is made now."""
     forecast = plan.kept_forecast()
-    if forecast and "approved" in policies:
-        forecast = _under_every_programme(plan)
+    if forecast and (branch.name or "approved" in policies):
+        forecast = _made_now(plan, branch, with_decisions="approved" in policies)
     if forecast is None:
         return None
     tables = {name: getattr(forecast, name) for name in ("totals", "periods", "spares")}
@@ -61,7 +59,7 @@ def over_the_horizon(plan: StoredPlan, policies: Sequence[PolicyName]) -> Foreca
 def spares_demand(plan: StoredPlan, number: int, policy: PolicyName) -> SparesDemand:
     """The parts that a group will use in each period of the plan's horizon."""
     name = plan.detail(number).name
-    forecast = over_the_horizon(plan, [policy])
+    forecast = over_the_horizon(plan, [policy], Branch())
     rows = [row for row in forecast.spares if row.group == name and row.start] if forecast else []
     if not forecast or not rows:
         raise NotFoundError("The plan's forecast has no renewals of this group, and so no demand for its spares.")
@@ -71,22 +69,19 @@ def spares_demand(plan: StoredPlan, number: int, policy: PolicyName) -> SparesDe
     return SparesDemand(demand_forecast=demand, working_days_per_period=forecast.period_days)
 
 
-def _under_every_programme(plan: StoredPlan) -> Forecast:
-    decisions = holding(plan.session)
-    key = (plan.id, tuple(decision.id for decision in decisions))
-    if forecast := _with_decisions.get(key):
-        return forecast
-    with _simulating:
-        if key not in _with_decisions:
-            groups = plan.groups()
-            _with_decisions[key] = forecast_fleet(
-                [group.planned for group in groups],
-                periods_over(plan.summary.horizon_days),
-                as_of=plan.summary.as_of,
-                policies=_ALL_POLICIES,
-                approved=approved_programmes(plan.session, groups, decisions),
-                notices=plan.notices_on_projection,
-            )
-            if len(_with_decisions) > _FORECASTS_KEPT:
-                _with_decisions.popitem(last=False)
-        return _with_decisions[key]
+def _made_now(plan: StoredPlan, branch: Branch, *, with_decisions: bool) -> Forecast:
+    session = plan.session
+    decisions = holding(session) if with_decisions else []
+
+    def simulate() -> Forecast:
+        groups = plan.groups(branch.has(session, PlanPosition.asset))
+        return forecast_fleet(
+            [group.planned for group in groups],
+            periods_over(plan.summary.horizon_days),
+            as_of=plan.summary.as_of,
+            policies=_ALL_POLICIES if with_decisions else DEFAULT_POLICIES,
+            approved=approved_programmes(session, groups, decisions),
+            notices=plan.notices_on_projection,
+        )
+
+    return _simulated.get((plan.id, with_decisions, *(each.id for each in decisions), frozenset(branch.ids)), simulate)

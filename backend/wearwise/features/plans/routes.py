@@ -9,10 +9,12 @@ from wearwise.common.spreadsheets import rounded
 from wearwise.features.accounts.access import Planner, Viewer
 from wearwise.features.plans import service
 from wearwise.features.plans.changes import Changes, changes_in
+from wearwise.features.plans.narrowing import summary_in
 from wearwise.features.plans.schemas import Facets, GroupDetail
 from wearwise.features.plans.stored import StoredPlan
 from wearwise.features.plans.tables import PlanPosition
 from wearwise.features.plans.views import Filters, RankingView
+from wearwise.features.records.branches import InBranch
 from wearwise.features.runs.answer import Answer, starts_run
 from wearwise.features.runs.schemas import RunOf
 from wearwise.infra.storage.paging import Page
@@ -31,10 +33,15 @@ async def start_plan(caller: Planner, answer: Answer, request: PlanRequest | Non
 
 
 @router.get("/{id}", response_model=PlanSummary)
-def read_plan(_: Viewer, id: TextId, database: Store) -> Response:
-    """A plan without its ranking. Unlike its run's result, it has every field of this release, however old it is."""
+def read_plan(_: Viewer, id: TextId, database: Store, branch: InBranch) -> Response:
+    """A plan without its ranking. Unlike its run's result, it has every field of this release, however old it is.
+
+    For a branch, each group's positions, risk and saving are the branch's, and its fits and advice the whole group's.
+    """
     with database.reading() as session:
-        return Response(StoredPlan.chosen(session, id).summary_json, media_type="application/json")
+        plan = StoredPlan.chosen(session, id)
+        summary = summary_in(plan, branch).model_dump_json() if branch.name else plan.summary_json
+    return Response(summary, media_type="application/json")
 
 
 @router.get("/{id}/ranking")
@@ -43,14 +50,14 @@ def list_ranking(
 ) -> Page[RankedPosition]:
     """Every position in service, highest risk first unless `sort` says otherwise."""
     with database.reading() as session:
-        return view.page(session, filters.query(service.made(session, id).id), page, item=RankedPosition)
+        return view.page(session, filters.query(session, service.made(session, id).id), page, item=RankedPosition)
 
 
 @router.get("/{id}/facets")
-def read_facets(_: Viewer, id: TextId, database: Store) -> Facets:
+def read_facets(_: Viewer, id: TextId, database: Store, branch: InBranch) -> Facets:
     """The sites and classes by which its ranking can be filtered."""
     with database.reading() as session:
-        plan = PlanPosition.of_plan(service.made(session, id).id)
+        plan = PlanPosition.of_plan(service.made(session, id).id) & branch.has(session, PlanPosition.asset)
         sites, classes = (
             sorted(filter(None, session.scalars(select(column).where(plan).distinct())), key=str.casefold)
             for column in (PlanPosition.site, PlanPosition.asset_class)
@@ -76,7 +83,7 @@ def export_ranking(
 ) -> Response:
     """All the positions that match, as a file."""
     with database.reading() as session:
-        positions = session.scalars(view.applied(filters.query(service.made(session, id).id)))
+        positions = session.scalars(view.applied(filters.query(session, service.made(session, id).id)))
         return table_download(rounded(ranking_rows(positions)), "ranking", format)
 
 
@@ -85,12 +92,17 @@ def export_groups(
     _: Viewer,
     id: TextId,
     database: Store,
+    branch: InBranch,
     format: TableFormat = "csv",
     only: Annotated[list[int] | None, Query(max_length=200, description="Only the groups with these numbers.")] = None,
 ) -> Response:
     """Each group's model and advice, as a file."""
     with database.reading() as session:
-        groups = [each for each in StoredPlan.chosen(session, id).summary.groups if not only or each.number in only]
+        plan = StoredPlan.chosen(session, id)
+        groups = (
+            [each for each in summary_in(plan, branch).groups if each.positions] if branch.name else plan.summary.groups
+        )
+    groups = [each for each in groups if not only or each.number in only]
     return table_download(rounded(group_rows(groups)), "advice", format)
 
 

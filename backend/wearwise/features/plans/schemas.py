@@ -18,6 +18,12 @@ class FromPlan(Schema):
     plan: str | None = Field(None, pattern=STORABLE, max_length=100, description="A plan's id. Default: the latest.")
 
 
+class InPart(Schema):
+    """A request that may be for a part of the plant."""
+
+    branch: str | None = Field(None, pattern=STORABLE, max_length=2000, description="A site, location or asset.")
+
+
 class GroupDetail(GroupPlan):
     """A group's part of a plan, with its cost curves and charts."""
 

@@ -1,7 +1,5 @@
 """The one reader of stored plans. It gives today's types, whichever release made the plan."""
 
-import threading
-from collections import OrderedDict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,6 +12,7 @@ from sqlalchemy import ColumnElement, Text, cast, select
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import ConflictError, NotFoundError
+from wearwise.common.kept import Kept
 from wearwise.domain.asset_ids import GroupKey, folded
 from wearwise.domain.calendar import day_of
 from wearwise.features.plans import service
@@ -33,7 +32,6 @@ from wearwise.planning.schemas.plan import GroupPlan, PlanSummary
 
 TOO_OLD = "This plan was made by an earlier release, which kept too little for this. Plan again."
 _UNCODED = "uncoded"
-_SUMMARIES_KEPT = 4
 
 _Group = TypeVar("_Group", bound=GroupPlan)
 
@@ -74,8 +72,7 @@ class _Summary:
 
 
 # A plan never changes, and its summary can have megabytes.
-_summaries: OrderedDict[str, _Summary] = OrderedDict()
-_summaries_lock = threading.Lock()
+_summaries = Kept[_Summary](most=4)
 
 
 @dataclass(frozen=True)
@@ -209,17 +206,10 @@ class StoredPlan:
     def _summary(self) -> _Summary:
         if self.unsaved_summary:
             return _Summary(self.unsaved_summary)
-        with _summaries_lock:
-            summary = _summaries.get(self.id)
-        if summary is None:
-            stored = self.session.scalars(select(cast(Run.result, Text)).filter_by(id=self.id)).one()
-            summary = _Summary(PlanSummary.model_validate_json(stored))
-        with _summaries_lock:
-            _summaries[self.id] = summary
-            _summaries.move_to_end(self.id)
-            while len(_summaries) > _SUMMARIES_KEPT:
-                _summaries.popitem(last=False)
-        return summary
+        stored = select(cast(Run.result, Text)).filter_by(id=self.id)
+        return _summaries.get(
+            self.id, lambda: _Summary(PlanSummary.model_validate_json(self.session.scalars(stored).one()))
+        )
 
 
 def _completed(group: _Group) -> _Group:

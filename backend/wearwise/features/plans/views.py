@@ -5,8 +5,10 @@ from typing import Annotated, Any
 
 from fastapi import Depends, Query
 from sqlalchemy import Select, select
+from sqlalchemy.orm import Session
 
 from wearwise.features.plans.tables import PlanPosition
+from wearwise.features.records.branches import InBranch
 from wearwise.infra.web.dependencies import STORABLE, Filter
 from wearwise.infra.web.lists import Listing, ListView, by_name
 from wearwise.planning.schemas.plan import Action
@@ -31,6 +33,7 @@ RankingView = Annotated[ListView, Depends(_LISTING.parameters())]
 
 @dataclass(frozen=True)
 class _Filters:
+    branch: InBranch
     group: Annotated[int | None, Query(ge=0, lt=2**31, description="Only this group's positions.")] = None
     likelihood: Annotated[int | None, Query(ge=1, le=5, description="Only this row of the risk matrix.")] = None
     consequence: Annotated[int | None, Query(ge=1, le=5, description="Only this column.")] = None
@@ -41,10 +44,13 @@ class _Filters:
     system: Filter = None
     alarmed: Annotated[bool, Query(description="Only those whose last reading raises an alarm.")] = False
 
-    def query(self, run_id: str) -> Select[Any]:
+    def query(self, session: Session, run_id: str) -> Select[Any]:
         """The positions of this plan that match."""
-        exact = {name: value for name, value in vars(self).items() if value is not None and name != "alarmed"}
-        query = select(PlanPosition).filter_by(**exact).where(PlanPosition.of_plan(run_id))
+        exact = {
+            name: value for name, value in vars(self).items() if value is not None and name not in ("alarmed", "branch")
+        }
+        query = select(PlanPosition).filter_by(**exact)
+        query = query.where(PlanPosition.of_plan(run_id), self.branch.has(session, PlanPosition.asset))
         return query.where(PlanPosition.alarm.is_not(None)) if self.alarmed else query
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeVar
 from wearwise.domain.calendar import day_of
 from wearwise.domain.records import FAILED_TYPES, UNCLASSIFIED, Asset, Event, Records
 from wearwise.features.quality.schemas import MOST_FINDINGS, Category, CheckRequest, Subject
+from wearwise.planning.history.hierarchy import links_in, without_locations
 from wearwise.planning.history.histories import GroupHistory, build_histories
 
 
@@ -64,6 +65,11 @@ class QualityEvidence:
         return {asset.asset: asset for asset in self.records.assets}
 
     @cached_property
+    def locations(self) -> set[str]:
+        """The ids that are no assets, and so need no class or date."""
+        return links_in(self.records.assets, {entry.event.asset for entry in self.entries}).locations
+
+    @cached_property
     def entries(self) -> list[Entry]:
         """All the events, in order of time."""
         return sorted(map(Entry, self.records.events, self.extras), key=lambda entry: entry.event.date)
@@ -89,7 +95,7 @@ class QualityEvidence:
     @cached_property
     def groups(self) -> list[GroupHistory]:
         """The history of each class and component, as a plan for today would fit it."""
-        return build_histories(self.records, as_of=day_of(self.today)).groups
+        return build_histories(without_locations(self.records)[0], as_of=day_of(self.today)).groups
 
     def class_of(self, asset: str) -> str:
         """An asset's class, or `UNCLASSIFIED`."""
@@ -186,7 +192,7 @@ def judge_assets(evidence: QualityEvidence, assets: Iterable[Asset], fault: Call
         its_events = {"kind": "events", "asset": asset.asset} if record_id is None else None
         return QualityFinding(record_id, asset.asset, cause, its_events)
 
-    return judge(assets, fault, finding)
+    return judge((asset for asset in assets if asset.asset not in evidence.locations), fault, finding)
 
 
 def class_finding(name: str, cause: str, *, subject: str | None = None) -> QualityFinding:

@@ -8,6 +8,7 @@ from wearwise.features.accounts.access import Planner, Viewer
 from wearwise.features.quality import service
 from wearwise.features.quality.schemas import CheckRequest, FindingView, Scorecard
 from wearwise.features.quality.tables import StoredFinding
+from wearwise.features.records.branches import InBranch
 from wearwise.features.runs.answer import Answer, starts_run
 from wearwise.features.runs.schemas import RunOf
 from wearwise.infra.storage.paging import Page
@@ -40,18 +41,18 @@ def export_scores(_: Viewer, id: TextId, database: Store, format: TableFormat = 
 
 @router.get("/{id}/findings/{metric}")
 def list_findings(
-    _: Viewer, id: TextId, metric: TextId, database: Store, page: Paging, view: _Shown
+    _: Viewer, id: TextId, metric: TextId, database: Store, page: Paging, branch: InBranch, view: _Shown
 ) -> Page[FindingView]:
     """The offending records behind one score."""
     with database.reading() as session:
-        return view.page(session, service.findings_query(session, id, metric), page, item=FindingView)
+        return view.page(session, service.findings_query(session, id, metric, branch), page, item=FindingView)
 
 
 @router.get("/{id}/findings/{metric}/export", **gives_file())
 def export_findings(
-    _: Viewer, id: TextId, metric: TextId, database: Store, view: _Shown, format: TableFormat = "csv"
+    _: Viewer, id: TextId, metric: TextId, database: Store, branch: InBranch, view: _Shown, format: TableFormat = "csv"
 ) -> Response:
     """All the offending records behind one score, as a file."""
     with database.reading() as session:
-        query = view.applied(service.findings_query(session, id, metric))
+        query = view.applied(service.findings_query(session, id, metric, branch))
         return table_download(service.finding_rows(session, query), "findings", format)

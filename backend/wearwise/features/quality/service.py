@@ -17,6 +17,7 @@ from wearwise.features.quality.schemas import CheckRequest, Score
 from wearwise.features.quality.scorecard import score_chart, score_records
 from wearwise.features.quality.tables import StoredFinding
 from wearwise.features.records import service as records
+from wearwise.features.records.branches import Branch
 from wearwise.features.records.tables import StoredReading
 from wearwise.infra.queue import service as runs
 from wearwise.infra.queue.job import Job, RunOutcome, Save
@@ -79,7 +80,7 @@ def _meter_units(session: Session) -> dict[str, set[str]]:
     return units
 
 
-def findings_query(session: Session, run_id: str, metric: str) -> Select[Any]:
+def findings_query(session: Session, run_id: str, metric: str, branch: Branch) -> Select[Any]:
     """The query for one score's findings. Raises `NotFoundError` for an unknown score, or if they are gone."""
     score = next((stored for stored in _scores(session, run_id) if stored["name"] == metric), None)
     if score is None:
@@ -87,7 +88,9 @@ def findings_query(session: Session, run_id: str, metric: str) -> Select[Any]:
     query = select(StoredFinding).filter_by(run_id=run_id, metric=metric)
     if score["offending"] and session.scalar(query.limit(1)) is None:
         raise NotFoundError("Only the latest checks keep their findings. Check the records again.")
-    return query
+    return (
+        query.where(branch.has(session, StoredFinding.subject)) if score["subject"] in ("assets", "events") else query
+    )
 
 
 def finding_rows(session: Session, query: Select[Any]) -> Iterator[Sequence[object]]:

@@ -4,13 +4,14 @@ from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Depends, Path, Query, Response
 from pydantic import BaseModel
-from sqlalchemy import ColumnElement, and_, func, select, true
+from sqlalchemy import ColumnElement, Select, and_, func, select, true
 from sqlalchemy.orm import Session
 
 from wearwise.domain.kinds import Kind, stored_columns
 from wearwise.domain.records import EventType
 from wearwise.features.accounts.access import Planner, Viewer
 from wearwise.features.records import editing, exports, service, upserts
+from wearwise.features.records.branches import Branch, InBranch
 from wearwise.features.records.inputs import batch_schema, input_schema
 from wearwise.features.records.schemas import VIEWS, BatchResult, RecordsState
 from wearwise.features.records.tables import TABLES, has_happened, table_of
@@ -35,7 +36,8 @@ def read_records_state(_: Viewer, database: Store) -> RecordsState:
         return RecordsState(changed_at=service.last_change(session), version=service.version_of(session))
 
 
-def _listing(kind: Kind) -> Listing:
+def listing_of(kind: Kind) -> Listing:
+    """How a kind's records can be searched and sorted."""
     table, columns = table_of(kind), stored_columns(kind)
     return Listing(
         keys=[table.c.id],
@@ -77,24 +79,35 @@ def _add_routes(kind: Kind, one: str, view: type[BaseModel]) -> None:
     path = f"/{kind}"
     # mypy cannot follow types that are made at run time.
     Matching: Any = _filters(kind)  # noqa: N806
-    View: Any = Annotated[ListView, Depends(_listing(kind).parameters())]  # noqa: N806
+    View: Any = Annotated[ListView, Depends(listing_of(kind).parameters())]  # noqa: N806
     Whole: Any = input_schema(kind, f"New{one.title()}", whole=True)  # noqa: N806
     Changes: Any = input_schema(kind, f"{one.title()}Changes", whole=False)  # noqa: N806
     Batch: Any = batch_schema(kind, one.title())  # noqa: N806
     pages: Any = Page
 
+    def chosen(session: Session, matching: ColumnElement[bool], branch: Branch) -> Select[Any]:
+        columns = table_of(kind).c
+        is_own = (
+            branch.has(session, columns.asset) if "asset" in columns else branch.has_class(session, columns["class"])
+        )
+        return select(model).where(matching, is_own)
+
     @router.get(path, name=f"list_{kind}", response_model=pages[view])
-    def list_records(_: Viewer, database: Store, page: Paging, matching: Matching, shown: View) -> Any:
+    def list_records(
+        _: Viewer, database: Store, page: Paging, matching: Matching, branch: InBranch, shown: View
+    ) -> Any:
         """In the order in which they were added, unless `sort` says otherwise."""
         with database.reading() as session:
-            return shown.page(session, select(model).where(matching), page, item=view)
+            return shown.page(session, chosen(session, matching, branch), page, item=view)
 
     @router.get(f"{path}/export", name=f"export_{kind}", **gives_file())
-    def export(_: Viewer, database: Store, matching: Matching, shown: View, format: TableFormat = "csv") -> Response:
+    def export(
+        _: Viewer, database: Store, matching: Matching, branch: InBranch, shown: View, format: TableFormat = "csv"
+    ) -> Response:
         """All that match, as a file that can be imported again."""
         with database.reading() as session:
             return table_download(
-                exports.record_rows(session, kind, shown.applied(select(model).where(matching))), kind, format
+                exports.record_rows(session, kind, shown.applied(chosen(session, matching, branch))), kind, format
             )
 
     @router.get(f"{path}/template", name=f"download_{kind}_template", **gives_file())

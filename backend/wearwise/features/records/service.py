@@ -105,7 +105,8 @@ def _by_column(rows: Result[Any], names: Sequence[str]) -> dict[str, list[Any]]:
     return columns
 
 
-def _assets(session: Session) -> list[Asset]:
+def register(session: Session) -> list[Asset]:
+    """All the stored assets."""
     table = table_of("assets")
     selected: dict[str, Any] = {name: table.c[COLUMN_NAMES.get(name, name)] for name in Asset._fields}
     # Parsing "{}" would take as long as all the rest.
@@ -122,7 +123,7 @@ def load(session: Session) -> Records:
     meters = meters.where(func.lower(StoredReading.measure).in_(METER_MEASURES))
     limits = [LimitRow(*row) for row in columns_of(session, "limits", LimitRow._fields)]
     return Records(
-        assets=_assets(session),
+        assets=register(session),
         events=EventColumns(_by_column(columns_of(session, "events", Event._fields), Event._fields)),
         costs=[CostRow(*row) for row in columns_of(session, "costs", CostRow._fields)],
         lifetimes=[TableRow(*row) for row in columns_of(session, "lifetimes", TableRow._fields)],

@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 
 from wearwise.features.accounts.access import Planner, Viewer
 from wearwise.features.records import service, systems
+from wearwise.features.records.branches import InBranch
 from wearwise.features.records.systems import AssetSystemView
 from wearwise.features.records.tables import StoredSystem
 from wearwise.infra.journal.change import Change, KeyedChange
@@ -25,10 +26,18 @@ _SystemsShown = Annotated[ListView, Depends(_SYSTEMS.parameters())]
 
 
 @router.get("")
-def list_systems(_: Viewer, database: Store, page: Paging, view: _SystemsShown) -> Page[AssetSystemView]:
-    """In the order in which they were added."""
+def list_systems(
+    _: Viewer, database: Store, page: Paging, branch: InBranch, view: _SystemsShown
+) -> Page[AssetSystemView]:
+    """In the order in which they were added. A branch has those with any of its assets."""
     with database.reading() as session:
-        return view.page(session, select(StoredSystem), page, item=AssetSystemView)
+        query = select(StoredSystem)
+        if branch.name:
+            rows = ((each.id, systems.view_of(each).as_row()) for each in session.scalars(query))
+            query = query.where(
+                StoredSystem.id.in_([id for id, row in rows if branch.ids.intersection(row.structure.parts)])
+            )
+        return view.page(session, query, page, item=AssetSystemView)
 
 
 @router.post("", status_code=201)

@@ -1,15 +1,16 @@
 """Answering with a file."""
 
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
-from typing import Annotated, Any, Literal
+from functools import partial
+from typing import IO, Annotated, Any, Literal
 from urllib.parse import quote
 
 from fastapi import Query
 from fastapi.responses import StreamingResponse
 
-from wearwise.common.spreadsheets import Rows, write_csv, write_xlsx
+from wearwise.common.spreadsheets import Rows, Sheet, write_csv, write_workbook
 
 TableFormat = Annotated[Literal["csv", "xlsx"], Query()]
 CSV, XLSX = "text/csv", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -31,16 +32,20 @@ def download(pieces: Iterable[bytes], name: str, media_type: str) -> StreamingRe
 
 
 def table_download(rows: Rows, name: str, format: str) -> StreamingResponse:
-    """A table as a CSV or XLSX attachment.
+    """A table as a CSV or XLSX attachment."""
+    if format == "csv":
+        return written_download(partial(write_csv, rows), f"{name}.csv", CSV)
+    return written_download(partial(write_workbook, [Sheet(name, rows)]), f"{name}.xlsx", XLSX)
 
-    It is written to a temporary file first, so that a slow client holds no transaction and an error is still an error.
+
+def written_download(write: Callable[[IO[bytes]], None], name: str, media_type: str) -> StreamingResponse:
+    """What `write` puts into a file.
+
+    That is a temporary one, so that a slow client holds no transaction and an error is still an error.
     """
     with ExitStack() as scratch:
         file = scratch.enter_context(tempfile.TemporaryFile())
-        if format == "csv":
-            write_csv(rows, file)
-        else:
-            write_xlsx(rows, file, sheet_name=name)
+        write(file)
         kept = scratch.pop_all()
 
     def pieces() -> Iterator[bytes]:
@@ -48,4 +53,4 @@ def table_download(rows: Rows, name: str, format: str) -> StreamingResponse:
             file.seek(0)
             yield from iter(lambda: file.read(2**18), b"")
 
-    return download(pieces(), f"{name}.{format}", CSV if format == "csv" else XLSX)
+    return download(pieces(), name, media_type)

@@ -15,6 +15,10 @@ from wearwise.common.resources import resource_folder
 
 PAGES = (
     "/",
+    "/performance",
+    "/orders",
+    "/pack",
+    "/tree",
     "/ranking",
     "/asset",
     "/decisions",

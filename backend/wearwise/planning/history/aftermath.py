@@ -1,6 +1,7 @@
 """What the records show of the time after a day, and of as long a time before it."""
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -33,6 +34,14 @@ class Aftermath:
     followed_days: dict[PositionKey, float] = field(default_factory=dict)
     """Up to the last reading of the unit that was in place on the day."""
     were_past_limit: set[PositionKey] = field(default_factory=set)
+
+    def among(self, assets: Collection[str]) -> "Aftermath":
+        """With the failures and renewals of these assets alone."""
+        failures, renewals, last_period = (
+            Counter({key: count for key, count in own.items() if key[0] in assets})
+            for own in (self.failures, self.renewals, self.last_period)
+        )
+        return replace(self, failures=failures, renewals=renewals, last_period=last_period)
 
 
 def aftermath_of(records: Records, day: float, horizon: int, *, merge_within: float) -> Aftermath:

@@ -67,17 +67,17 @@ class EventColumns(Sequence[Event]):
     @cached_property
     def asset(self) -> Coded:
         """Each event's asset id."""
-        return _coded(self.values["asset"])
+        return coded(self.values["asset"])
 
     @cached_property
     def component(self) -> Coded:
         """Each event's component, or None for the whole asset."""
-        return _coded(self.values["component"])
+        return coded(self.values["component"])
 
     @cached_property
     def type(self) -> Ints:
         """Each event's value in `ACTION_CODES`, or `NO_ACTION` if it is no failure or renewal."""
-        names, codes = _coded(self.values["type"])
+        names, codes = coded(self.values["type"])
         return np.array([ACTION_CODES.get(name, NO_ACTION) for name in names], dtype=np.int8)[codes]
 
     @cached_property
@@ -116,6 +116,7 @@ class EventColumns(Sequence[Event]):
         return np.fromiter(self.values["mode"], object, len(self))
 
 
-def _coded(values: list[Any]) -> Coded:
+def coded(values: list[Any]) -> Coded:
+    """Any values as a categorical column."""
     numbers = {value: number for number, value in enumerate(dict.fromkeys(values))}
     return Coded(list(numbers), np.fromiter(map(numbers.__getitem__, values), int, len(values)))

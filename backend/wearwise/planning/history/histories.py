@@ -165,7 +165,7 @@ def build_histories(
 
     warnings += _component_warnings(classes, components, events)
     component_codes = {name: code for code, name in enumerate(events.component.names)}
-    until = _recorded_until(events.day[rows], as_of)
+    until = recorded_until(events.day[rows], as_of)
     builder = _GroupBuilder(
         as_of, until, merge_within, events, component_codes, set(unlisted), tables, monitored, records.coded
     )
@@ -185,16 +185,19 @@ def _assets_of(events: EventColumns, rows: Ints | Flags) -> set[str]:
     return {events.asset.names[code] for code in np.flatnonzero(np.bincount(events.asset.codes[rows])).tolist()}
 
 
-def _events_in_service(events: EventColumns, register: dict[str, Asset], as_of: float) -> tuple[Ints, list[Notice]]:
-    """The rows of the events up to the as-of day that fall within their asset's service, and warnings of the others."""
+def outside_service(events: EventColumns, register: Mapping[str, Asset]) -> tuple[Flags, Flags]:
+    """For each event: whether it is dated before its asset was installed, and whether after it was retired."""
     assets = [register.get(name) or Asset(name) for name in events.asset.names]
     # Whole days are compared, as a register seldom has the time of day.
     day = np.floor(events.day)
-    installed = np.floor(days_of([asset.installed for asset in assets]))
-    retired = np.floor(days_of([asset.retired for asset in assets]))
+    too_early = day < np.floor(days_of([asset.installed for asset in assets]))[events.asset.codes]
+    return too_early, ~too_early & (day > np.floor(days_of([asset.retired for asset in assets]))[events.asset.codes])
+
+
+def _events_in_service(events: EventColumns, register: dict[str, Asset], as_of: float) -> tuple[Ints, list[Notice]]:
+    """The rows of the events up to the as-of day that fall within their asset's service, and warnings of the others."""
     has_happened = events.day < as_of + 1
-    too_early = has_happened & (day < installed[events.asset.codes])
-    too_late = has_happened & ~too_early & (day > retired[events.asset.codes])
+    too_early, too_late = (has_happened & own for own in outside_service(events, register))
     warnings = []
     for code, when, left_out in (
         ("events_after_retirement", "after the asset was retired", too_late),
@@ -217,8 +220,11 @@ def _unlisted_warning(unlisted: Sequence[str], *, has_register: bool) -> Notice:
     return notice("assets_not_in_register", text, unlisted)
 
 
-def _recorded_until(days: Floats, as_of: float) -> float:
-    """A late entry or two would make all the time before them look free of failures, so such strays are passed over."""
+def recorded_until(days: Floats, as_of: float) -> float:
+    """The day after the last of these, if they plainly stop before `as_of`, and otherwise that.
+
+    A late entry or two would make all the time before them look free of failures, so such strays are passed over.
+    """
     distinct = np.unique(np.floor(days))
     if len(distinct) < _FEWEST_DAYS_FOR_A_PACE:
         return as_of

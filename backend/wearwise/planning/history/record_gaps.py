@@ -63,6 +63,16 @@ def assets_with_gaps(records: Records, as_of: date) -> dict[str, date]:
     return {asset: last_record[asset] for asset in sorted(last_record.keys() - retired)}
 
 
+def late_starts(events: EventColumns) -> dict[str, date]:
+    """The assets whose regular records begin plainly later than the plant's, each with the day of its first."""
+    if not len(events):
+        return {}
+    # A late start is a gap with time run backwards.
+    backwards = _ALL_DAYS - np.floor(events.day)
+    by_code = _gap_starts(events.asset.codes, backwards, date_of(backwards.max()), significance=1e-4, margin=1)
+    return {events.asset.names[code]: date_of(_ALL_DAYS - day_of(day)) for code, day in by_code.items()}
+
+
 def gap_warnings(quiet: Mapping[str, date]) -> list[Notice]:
     """A warning of the record gaps that `assets_with_gaps` found, if it found any."""
     if not quiet:
@@ -95,12 +105,19 @@ def without_gaps(history: GroupHistory, quiet: Mapping[str, date]) -> GroupHisto
 
 @quietly
 def _gap_starts(
-    owner: Ints, day: Floats, as_of: date, *, significance: float, fewest_days: int = _FEWEST_DAYS_WITH_RECORDS
+    owner: Ints,
+    day: Floats,
+    as_of: date,
+    *,
+    significance: float,
+    fewest_days: int = _FEWEST_DAYS_WITH_RECORDS,
+    margin: int = 2,
 ) -> dict[int, date]:
     """The day of the last record of each owner whose gap since then is too long to be chance.
 
     If the n days with records after the first fell at random up to `as_of`, they would all lie within the span that
-    they do with the probability (span / (span + gap)) ** n. That p-value must be below `significance`.
+    they do with the probability (span / (span + gap)) ** n. That p-value must be below `significance`, and the
+    gap `margin` times the longest before it.
     """
     # One integer for each owner and day, so that a single sort orders them and shows the duplicates.
     keys = np.sort((owner * _ALL_DAYS + day.astype(int))[day < day_of(as_of) + 1])
@@ -112,7 +129,7 @@ def _gap_starts(
     span = by_owner.sum(intervals)
     gap = day_of(as_of) - last_day
     # The longest earlier interval allows for records that come in bursts, as at yearly shutdowns.
-    is_long = gap >= np.maximum(_SHORTEST_GAP_DAYS, 2 * by_owner.max(intervals))
+    is_long = gap >= np.maximum(_SHORTEST_GAP_DAYS, margin * by_owner.max(intervals))
     p_value = (span / (span + gap)) ** (by_owner.sizes - 1)
     stopped = np.flatnonzero((by_owner.sizes >= fewest_days) & is_long & (p_value < significance))
     return {number: date_of(last_day[number]) for number in stopped.tolist()}

@@ -19,8 +19,8 @@ def unify_spelling(records: Records) -> Records:
     with_class: list[Asset | CostRow | TableRow | LimitRow] = [*records.assets, *group_rows]
     with_component: list[CostRow | TableRow | LimitRow | Reading] = [*group_rows, *records.readings]
     events = EventColumns.of(records.events)
-    classes = _commonest(Counter(row.asset_class for row in with_class), _unpunctuated)
-    components = _commonest(
+    classes = commonest_spellings(Counter(row.asset_class for row in with_class), _unpunctuated)
+    components = commonest_spellings(
         Counter(events.component.counts()) + Counter(row.component for row in with_component), _unpunctuated
     )
     id_counts = Counter(events.asset.counts()) + Counter(row.asset for row in records.meters)
@@ -50,7 +50,7 @@ def asset_names(ids: Mapping[str, int], register: set[str]) -> dict[str, str]:
     """
     registered = as_registered(ids, register)
     unregistered = {name: count for name, count in ids.items() if name not in register and name not in registered}
-    return _commonest(unregistered) | registered
+    return commonest_spellings(unregistered) | registered
 
 
 def _respelt(rows: Sequence[_Row], **spellings_by_field: Mapping[str, str]) -> Sequence[_Row]:
@@ -66,7 +66,7 @@ def _unpunctuated(name: str) -> str:
     return " ".join(_STOP.sub(" ", folded(name)).split()) or name
 
 
-def _commonest(counts: Mapping[Any, int], form: Callable[[str], str] = folded) -> dict[str, str]:
+def commonest_spellings(counts: Mapping[Any, int], form: Callable[[str], str] = folded) -> dict[str, str]:
     """A map from each rarer spelling of a name to its commonest. Spellings of one name have the same `form`."""
     forms = {name: form(name) for name in counts if name}
     # In rising order of count, so that the commonest is written last.

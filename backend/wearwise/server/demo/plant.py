@@ -12,6 +12,7 @@ from typing import Any
 
 from wearwise.domain.kinds import Kind
 from wearwise.server.demo import text_only
+from wearwise.server.demo.upkeep import add_upkeep
 
 _SEED = 7
 _SITES = ("Pulp mill", "Paper machine", "Utilities")
@@ -151,6 +152,7 @@ def generate_files(today: date) -> dict[Kind, bytes]:
         orders += visits
     for table, own in zip((assets, orders, costs), text_only.rows(today), strict=True):
         table.extend(own)
+    add_upkeep(assets, orders, today)
     limits: list[dict[str, Any]] = [
         {"class": _MILL.name, "measure": _THICKNESS, "failure_limit": _WORN_MM, "alarm_limit": _WORN_MM + 4},
         {"class": "chip conveyor", "measure": "chain stretch", "alarm_limit": 45},

@@ -6,6 +6,7 @@ from random import Random
 from typing import Any, NamedTuple
 
 CLASS = "log stacker"
+BAD_ACTOR, _FURTHER_BURSTS = "LS-107", 16
 _COUNT, _DAYS_BETWEEN_SMALL_JOBS = 12, 130
 
 
@@ -55,7 +56,12 @@ def rows(today: date) -> tuple[list[dict[str, Any]], list[dict[str, Any]], list[
         installed = today - timedelta(days=age)
         record = {"asset": asset, "class": CLASS, "installed": installed, "name": f"Log stacker {number}"}
         assets.append(record | {"site": "Pulp mill", "duty": "normal", "criticality": 1})
-        for count, (day, type, text, cost) in enumerate(sorted(_jobs(random, age))):
+        jobs = list(_jobs(random, age))
+        if asset == BAD_ACTOR:
+            jobs += [
+                (age - days, *random.choice(_SMALL_JOBS[:2])) for days in random.sample(range(5, 330), _FURTHER_BURSTS)
+            ]
+        for count, (day, type, text, cost) in enumerate(sorted(jobs)):
             written = f"{text.upper() if random.random() < 0.4 else text} (generated)"
             order = {"reference": f"WO-{asset}-{count}", "asset": asset, "date": installed + timedelta(days=day)}
             orders.append(

@@ -1,0 +1,1 @@
+"""Looking back: failures, downtime, cost and the other KPIs of any period and branch, from the cleaned history."""
