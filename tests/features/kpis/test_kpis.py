@@ -48,7 +48,9 @@ def test_totals_are_the_files_at_every_level_and_each_figure_opens_its_orders(ap
     counted = {"orders": "orders", "failures": "failures", "repeats": "repeat_failures", "due": "pm_due"}
     for item in get("/kpis", **YEAR, by="site")["items"]:
         for which, name in (counted | {"backlog": "backlog", "overdue": "overdue"}).items():
-            assert get("/kpis/orders", **YEAR, by="site", name=item["name"], counted=which)["total"] == item[name] > 0
+            assert (
+                get("/kpis/orders", **YEAR, by="site", name=item["name"], counted=which)["total"] == item[name] > 0
+            ), which
     assert len(rows_in(api.get("/kpis/orders/export", params=YEAR | {"counted": "failures"}).content)) == failures
     assert [each["asset"] for each in get("/kpis/review", **YEAR)["bad_actors"]] == ["LS-107"]
 

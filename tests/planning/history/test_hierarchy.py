@@ -35,11 +35,10 @@ def test_labels_are_recognised_in_the_orders_alone_but_plain_tags_are_not():
 
 
 def test_maximos_list_of_locations_is_read_as_a_register():
-    places = b"LOCATION,DESCRIPTION,TYPE,PARENT,SITEID\nBR400,Boiler room,OPERATING,,BEDFORD\nBR430,Feed,OPERATING,BR400,BEDFORD\nBR450,Spare bay,OPERATING,BR400,BEDFORD\n"
-    register = [
-        Asset(row["asset"], row["class"], site=row["site"], parent=row.get("parent"))
-        for row in read(places, "assets").records
-    ]
+    places = "LOCATION,DESCRIPTION,TYPE,PARENT,SITEID\nBR400,Boiler room,OPERATING,,BEDFORD\n"
+    places += "BR430,Feed,OPERATING,BR400,BEDFORD\nBR450,Spare bay,OPERATING,BR400,BEDFORD\n"
+    rows = read(places, "assets").records.values()
+    register = [Asset(row["asset"], row["class"], site=row["site"], parent=row.get("parent")) for row in rows]
     tree = Tree.of([*register, pump("11430", attributes={"LOCATION": "BR430"})], set())
     assert tree.path_to("11430") == ["BEDFORD", "BR400", "BR430", "11430"]
     assert locations(tree) == {"BEDFORD", "BR400", "BR430", "BR450"}

@@ -1,6 +1,6 @@
 """KPIs, the orders behind them, the monthly pack, and the plant's tree."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Annotated, Any, Literal
 
@@ -144,7 +144,8 @@ class _Behind:
 
 
 _Orders = Annotated[_Behind, Depends(_Behind)]
-_OrdersShown = Annotated[ListView, Depends(listing_of("events").parameters())]
+# An order can count in a period that it is not dated in.
+_OrdersShown = Annotated[ListView, Depends(replace(listing_of("events"), dated=None).parameters())]
 
 
 @router.get("/kpis/orders")

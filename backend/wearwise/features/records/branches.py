@@ -39,7 +39,7 @@ def _plant(session: Session) -> _Plant:
     def build() -> _Plant:
         register = service.register(session)
         counts = select(StoredEvent.asset, func.count()).group_by(StoredEvent.asset)
-        used = Counter(dict(session.execute(counts).tuples().all()))
+        used = Counter(dict(session.execute(counts).all()))
         names = asset_names(used, {asset.asset for asset in register})
         tree = Tree.of(register, {names.get(name, name) for name in used})
         by_bare_id = {bare_id(name): number for name, number in tree.numbers.items()}

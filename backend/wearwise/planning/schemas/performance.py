@@ -47,7 +47,8 @@ MEASURES = {
         "MTBF by meter",
         "meter",
         "up",
-        "Use over failures, both between an asset's meter readings. It is given where most assets have a meter, and those are of one class.",
+        "Use over failures, both between an asset's meter readings. It is given where most assets have a meter, and "
+        "those are of one class.",
     ),
     "mttr_hours": _measure("MTTR", "hours", "down", "The mean downtime of the failures that have one on record."),
     "availability": _measure(
