@@ -24,7 +24,8 @@ _PROBLEMS_SHOWN = 20
 class Files:
     """The records of a command's files, in a ledger in memory."""
 
-    def __init__(self, mapping: Path | None, *, skip_invalid: bool) -> None:
+    def __init__(self, mapping: Path | None, *, skip_invalid: bool, counts_backlog: bool = False) -> None:
+        self._counts_backlog = counts_backlog
         self._mapping = parse_mapping(mapping.read_bytes()) if mapping else FileMapping()
         self._skip_invalid = skip_invalid
         self.ledger = MemoryLedger()
@@ -57,7 +58,8 @@ class Files:
         if report.skipped:
             self.warnings.append(f"{path.name}: {counted(report.skipped, 'bad row')} left out. {report.problems[0]}")
             remarks += [f"Skipped. {line.strip()}" for line in _listed(report.problems)]
-        for count, noun in ((report.cancelled, "cancelled order"), (report.not_done, "open order")):
+        still_open = 0 if self._counts_backlog else report.not_done
+        for count, noun in ((report.cancelled, "cancelled order"), (still_open, "open order")):
             if count:
                 self.warnings.append(f"{path.name}: {counted(count, noun)} left out.")
         if report.joined:

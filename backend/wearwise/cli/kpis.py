@@ -22,7 +22,7 @@ def run(arguments: Namespace) -> int:
     """Prints the KPIs of the records in the given files."""
     if not 0 <= arguments.merge_within_days <= 365:
         raise InputError("--merge-within-days must lie between 0 and 365.")
-    files = Files(arguments.mapping, skip_invalid=arguments.skip_invalid)
+    files = Files(arguments.mapping, skip_invalid=arguments.skip_invalid, counts_backlog=True)
     files.read("assets", arguments.assets)
     files.read("events", *arguments.events)
     files.read("readings", arguments.readings)

@@ -78,6 +78,7 @@ export async function render({ query }) {
     latestRun("plan").then((plan) => (plan ? dueCard(DAYS_AHEAD) : card("Work ahead", empty("There is no plan yet.")))),
   ]);
   ahead.append(backlogLine(review) ?? "");
+  const gaps = toKnow(review);
   const title = `Maintenance review, ${periodName(review)}`;
   document.title = title;
   const workbook = h("a.button", { href: address("/kpis/pack", period) }, "Download the workbook");
@@ -92,6 +93,7 @@ export async function render({ query }) {
         button("Print", () => print(), "primary"),
       ),
     ),
+    gaps.above,
     whatChanged(review),
     tiles(review),
     monthCharts(review),
@@ -100,6 +102,6 @@ export async function render({ query }) {
     forecast,
     decisions,
     ahead,
-    review.warnings.length > 0 && card("What these figures rest on", toKnow(review)),
+    gaps.below,
   ];
 }

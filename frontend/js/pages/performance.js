@@ -1,5 +1,5 @@
 import { get, scope } from "../api.js";
-import { attempt, card, field, fill, h, heading, notice, select } from "../dom.js";
+import { attempt, field, fill, h, heading, notice, select } from "../dom.js";
 import { counted } from "../format.js";
 import { list } from "../list/list.js";
 import { chart } from "../parts/chart.js";
@@ -89,13 +89,14 @@ export async function render({ me, query }) {
   attempt(forecast, async () => fill(forecast, await forecastCard(review)));
   const pack = h("a.button", { href: `/pack?${new URLSearchParams(daysOf(review))}` }, "Make the pack");
   const remark = `${scope.branch ?? "The whole plant"}: ${counted(review.overall.assets, "asset")} in service.`;
-  const gaps = review.warnings.length > 0 && card("What these figures rest on", toKnow(review));
+  const gaps = toKnow(review);
   const months = monthCharts(review);
   return [
     h("div.row.spread", heading(`Performance, ${periodName(review)}`, remark), pack),
     periodForm(review),
+    gaps.above,
     tiles(review),
-    gaps,
+    gaps.below,
     await codingOffer(),
     sections({
       Breakdown: await breakdown(review, query),

@@ -119,6 +119,13 @@ export async function render({ query }) {
     heading("The plant as a tree", "Choose a branch, and the other pages keep to it."),
     top.notices.length > 0 && notice("caution", bullets(top.notices.map((each) => worded(each.text)))),
     isFlat && notice("info", "For a tree, give the register a site, a parent or a functional location for each asset."),
-    top.total ? h("section.card", h("p.quiet", remark), trouble, place) : empty("There are no assets or orders yet."),
+    top.total
+      ? h(
+          "section.card",
+          h("p.quiet", remark, " ", h("a", { href: "/performance" }, "Performance"), " has the definitions."),
+          trouble,
+          place,
+        )
+      : empty("There are no assets or orders yet."),
   ];
 }

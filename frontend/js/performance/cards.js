@@ -9,8 +9,32 @@ import { isKnown } from "./tiles.js";
 
 const BAD_ACTORS_SHOWN = 10;
 
-/** @param {Api<"Review">} review */
-export const toKnow = ({ warnings }) => warnings.length > 0 && notice("caution", bullets(warnings.map(worded)));
+const GRAVE = ["beyond_the_records", "record_gaps"];
+
+/**
+ * What the figures rest on. That which can make them far wrong is to stand `above` them.
+ * @param {Api<"Review">} review
+ */
+export function toKnow({ notices }) {
+  const { true: grave, false: others } = Object.groupBy(notices, (each) => String(GRAVE.includes(each.code)));
+  const listed = (own) => bullets(own.map((each) => worded(each.text)));
+  return {
+    above: grave && notice("caution", listed(grave)),
+    below: others && card("What these figures rest on", listed(others)),
+  };
+}
+
+/**
+ * @param {Api<"Review">} review
+ * @param {Api<"KpiItem">} item
+ */
+function earlierFailures(review, item, among) {
+  const then = (period, count, words) =>
+    period && count != null && [ordersLink("failures", { ...among, ...daysOf(period) }, figure(count)), words];
+  const before = then(review.before, item.failures_before, " before");
+  const lastYear = then(review.last_year, item.failures_last_year, " last year");
+  return before && h("small.whole", before, lastYear && [", ", lastYear]);
+}
 
 /**
  * The columns of a table of KPIs. `amongOf(item)` says which orders a row is of.
@@ -29,13 +53,7 @@ export function kpiColumns(review, amongOf) {
     cell: (item) => [
       name === "failures" && [changeTag(measures.failures, item.change_on_before), " "],
       linked(measures, name, item[name], amongOf(item)),
-      name === "failures" &&
-        item.failures_before != null &&
-        h(
-          "small",
-          `${figure(item.failures_before)} before`,
-          item.failures_last_year != null && `, ${figure(item.failures_last_year)} last year`,
-        ),
+      name === "failures" && earlierFailures(review, item, amongOf(item)),
     ],
   });
   return Object.keys(measures)

@@ -2,7 +2,7 @@
 import { button, dateInput, field, form, h } from "../dom.js";
 import { monthOf } from "./measures.js";
 
-export const askedPeriod = (query) => ({ from: query.get("from"), to: query.get("to") });
+export const askedPeriod = (query) => ({ from: query.get("from") || null, to: query.get("to") || null });
 
 function show(period) {
   const query = new URLSearchParams(location.search);

@@ -46,11 +46,11 @@ def test_totals_are_the_files_at_every_level_and_each_figure_opens_its_orders(ap
         for name in ("failures", "cost", "downtime_hours"):
             assert sum(item[name] or 0 for item in items) == pytest.approx(overall[name]), (by, name)
     counted = {"orders": "orders", "failures": "failures", "repeats": "repeat_failures", "due": "pm_due"}
-    for item in get("/kpis", **YEAR, by="site")["items"]:
-        for which, name in (counted | {"backlog": "backlog", "overdue": "overdue"}).items():
-            assert (
-                get("/kpis/orders", **YEAR, by="site", name=item["name"], counted=which)["total"] == item[name] > 0
-            ), which
+    sites = get("/kpis", **YEAR, by="site")["items"]
+    for which, name in (counted | {"backlog": "backlog", "overdue": "overdue"}).items():
+        listed = [get("/kpis/orders", **YEAR, by="site", name=site["name"], counted=which)["total"] for site in sites]
+        assert listed == [site[name] for site in sites]
+        assert sum(listed) == overall[name] > 0
     assert len(rows_in(api.get("/kpis/orders/export", params=YEAR | {"counted": "failures"}).content)) == failures
     assert [each["asset"] for each in get("/kpis/review", **YEAR)["bad_actors"]] == ["LS-107"]
 

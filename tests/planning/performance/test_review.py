@@ -83,3 +83,14 @@ def test_the_jack_knifes_limits():
     events = [event(name, 9 + day, downtime_hours=own) for name, each in hours.items() for day, own in enumerate(each)]
     history = build_history(Records([], events), today=date(2001, 1, 1))
     assert jack_knife_limits(Tally(Selection(history, by="asset"), Period(at(0).date(), at(30).date()))) == (3, 4)
+
+
+def test_a_month_that_the_export_skips_is_no_improvement():
+    history = history_of(6, lambda _, day: np.where((day >= 1004) & (day < 1035), 0, 0.04))
+    october = review_of(history, Period(date(2002, 10, 1), date(2002, 10, 31)), branch=None)
+    assert (october.overall.failures, october.before.changes) == (0, {})
+    assert "Its records may be missing" in october.warnings[0]
+
+
+def test_assets_whose_records_have_stopped_do_not_make_bad_actors_of_the_others():
+    assert review(7, lambda unit, day: np.where((unit > 3) & (day > 500), 0, 0.2)).bad_actors == []

@@ -26,7 +26,7 @@ from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
 MOST_POSITIONS = 2_000_000
 # A gap this many times the usual one has a chance of one in a thousand.
 _USUAL_GAPS_IN_A_STOP, _FEWEST_DAYS_FOR_A_PACE = 7, 20
-_MOST_STRAY_DAYS, _DAYS_FOR_A_STRAY, _SHORTEST_GAP_BEFORE_STRAYS = 3, 100, 60
+_MOST_STRAY_DAYS, _DAYS_FOR_A_STRAY, _SHORTEST_GAP_BEFORE_STRAYS = 3, 100, 28
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,8 @@ from wearwise.planning.schemas.performance import BadActor
 from wearwise.reliability.numerics.arrays import Flags, Floats, floats, quietly
 
 _FEWEST_ALIKE, _FEWEST_FAILURES, _LEAST_SHARE_METERED, _MOST_LISTED = 3, 3, 0.8, 100
+# With many failures, a small excess is beyond chance too.
+_LEAST_FACTOR = 1.5
 
 
 @quietly
@@ -26,7 +28,8 @@ def bad_actors_in(selection: Selection, period: Period) -> list[BadActor]:
         mean = of_its_class(np.nan_to_num(amounts)) / of_its_class(~np.isnan(amounts))
         return floats(np.nan_to_num(amounts / mean, nan=1))
 
-    days = days_in_service(selection, period.start, period.end)
+    # An asset whose records have stopped would make all the others look bad.
+    days = days_in_service(selection, period.start, np.minimum(history.nodes.quiet_from, period.end))
     use, days_metered = history.meters.within(period.start, period.end)
     by_meter = of_its_class(use > 0) >= _LEAST_SHARE_METERED * of_its_class(days > 0)
     pace = relative(np.where(by_meter & (use > 0), use / days_metered, np.nan))
@@ -46,7 +49,7 @@ def bad_actors_in(selection: Selection, period: Period) -> list[BadActor]:
     costed = failed[~np.isnan(orders.cost[failed])]
     spent, priced = (floats(np.bincount(orders.node[costed], own, count)) for own in (orders.cost[costed], None))
     excess = (failures - expected) * np.where(priced > 0, spent / priced, of_its_class(spent) / of_its_class(priced))
-    found = np.flatnonzero(is_bad & selection.has(np.arange(count)))
+    found = np.flatnonzero(is_bad & (failures >= _LEAST_FACTOR * expected) & selection.has(np.arange(count)))
     found = found[np.lexsort(((expected - failures)[found], -np.nan_to_num(excess[found])))]
     return [
         BadActor(

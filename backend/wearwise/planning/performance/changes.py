@@ -11,6 +11,8 @@ from wearwise.reliability.numerics.arrays import Flags, Floats, floats, quietly
 
 SIGNIFICANCE = 0.05
 _FEWEST_MONTHS, _FEWEST_REPAIRS = 6, 3
+# A backlog carries over, and would seem to have a trend by chance. The best months have no MTBF at all.
+_UNTESTED = ("backlog", "overdue", "mtbf_days", "mtbf_meter")
 
 
 @quietly
@@ -116,9 +118,10 @@ def trends_in(months: Sequence[Tally]) -> dict[str, Direction]:
         if name in ("failures", "downtime_hours", "cost", "repeat_failures"):
             values /= [month.days_in_service[0] or np.nan for month in months]
         values = values[~np.isnan(values)]
-        # A backlog carries over from month to month, so it would seem to have a trend by chance.
-        if len(values) >= _FEWEST_MONTHS and np.ptp(values) > 0 and name not in ("backlog", "overdue"):
+        if len(values) >= _FEWEST_MONTHS and np.ptp(values) > 0 and name not in _UNTESTED:
             test = kendalltau(np.arange(len(values)), values)
             if test.pvalue < SIGNIFICANCE:
                 found[name] = "up" if test.statistic > 0 else "down"
+    if "failures" in found:
+        found["mtbf_days"] = "down" if found["failures"] == "up" else "up"
     return found

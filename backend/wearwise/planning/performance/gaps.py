@@ -10,7 +10,7 @@ from wearwise.planning.notices import Notice, notice
 from wearwise.planning.performance.tally import Tally, days_in_service
 from wearwise.reliability.numerics.arrays import Ints
 
-_ZEROS_WORTH_A_WORD, _LONG_QUIET_DAYS = 0.05, 180
+_ZEROS_WORTH_A_WORD = 0.05
 
 
 def notices_on(tally: Tally) -> list[Notice]:
@@ -27,6 +27,8 @@ def _on_time(tally: Tally) -> Iterator[Notice]:
     nodes, (since, until) = history.nodes, history.recorded
     if not len(history.orders.day):
         yield notice("no_orders", "There are no work orders.")
+    elif history.skips(period):
+        yield notice("beyond_the_records", "The plant has no order at all in this period. Its records may be missing.")
     elif not history.covers(period):
         text = f"The regular records run from {date_of(since)} to {date_of(until - 1)}, which is not all of the period."
         yield notice("beyond_the_records", f"{text} The rest counts as free of failures.")
@@ -37,7 +39,7 @@ def _on_time(tally: Tally) -> Iterator[Notice]:
             "all along, or from its first order if that is plainly late."
         )
         yield notice("no_install_date", text, names)
-    is_quiet = nodes.is_quiet_from < min(period.end, until) - _LONG_QUIET_DAYS
+    is_quiet = nodes.quiet_from < period.end
     if names := _named(tally, np.flatnonzero(is_running & is_quiet)):
         text = (
             f"The records of {counted(len(names), 'asset')} have stopped ({some(names)}). That counts as running "
@@ -59,6 +61,9 @@ def _on_blanks(tally: Tally) -> Iterator[Notice]:
     elif figures.orders_with_cost < figures.orders:
         share = percent(round(figures.orders_with_cost / figures.orders, 3))
         yield notice("costs_missing", f"A cost is recorded on {share} of the orders, so the total is too low.")
+    if history.components == [None] and 2 * figures.repeat_failures > figures.failures:
+        text = "No order names a component, so any failure within 30 days of the asset's last counts as a repeat."
+        yield notice("repeats_by_asset", text)
     zeros = int(np.sum(history.orders.cost[tally.selection.orders_in(tally.period)] == 0))
     if zeros > _ZEROS_WORTH_A_WORD * figures.orders:
         text = f"The cost is 0 on {figure(zeros)} of the {counted(figures.orders, 'order')}. That may mean not booked."

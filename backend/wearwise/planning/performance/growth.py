@@ -26,7 +26,10 @@ def growth_in(selection: Selection, period: Period) -> Growth | None:
     if len(days) < _FEWEST_FAILURES:
         return None
     edges = np.unique(np.round(np.linspace(start, end, _STEPS + 1)))
-    since, until = np.maximum(nodes.start[selection.nodes], start), nodes.end[selection.nodes]
+    since, until = (
+        np.maximum(nodes.start[selection.nodes], start),
+        np.minimum(nodes.end, nodes.quiet_from)[selection.nodes],
+    )
     time = floats([np.maximum(np.minimum(until, edge) - since, 0).sum() for edge in edges])
     if not time[-1]:
         return None

@@ -30,6 +30,7 @@ REPEAT_DAYS = 30
 _HOURS_A_WEEK = 168
 # Records are taken to reach this many of their usual gaps beyond the first and the last.
 _GAPS_OF_SLACK = 3
+_GAPS_IN_A_HOLE, _LONG_QUIET_DAYS = 10, 180
 
 
 class TimedOrder(NamedTuple):
@@ -55,8 +56,8 @@ class Nodes(NamedTuple):
     asset_class: Coded
     site: Coded
     is_undated: Flags
-    is_quiet_from: Floats
-    """The day after its last record, where its regular records have stopped."""
+    quiet_from: Floats
+    """The day after its last record, where its regular records stopped long before the plant's. Otherwise infinity."""
 
 
 class Orders(NamedTuple):
@@ -120,16 +121,24 @@ class History:
     meters: Meters
     recorded: tuple[float, float]
     """From when until when there are regular records."""
-    slack: float
+    usual_gap: float
+    """The mean number of days from one day with records to the next."""
     has_costs: bool
     has_downtime: bool
     has_backlog: bool
+    has_planned_work: bool
 
     def covers(self, period: Period) -> bool:
         """Whether the records reach over all of it."""
         since, until = self.recorded
-        is_within = period.start >= since - self.slack and period.end <= until + self.slack
-        return is_within and period.end > since and period.start < until
+        slack = _GAPS_OF_SLACK * self.usual_gap
+        is_within = period.start >= since - slack and period.end <= until + slack
+        return is_within and period.end > since and period.start < until and not self.skips(period)
+
+    def skips(self, period: Period) -> bool:
+        """Whether the whole plant has no order in it, where many would be usual."""
+        first, last = np.searchsorted(self.orders.day, [period.start, period.end])
+        return bool(first == last and period.end - period.start > _GAPS_IN_A_HOLE * self.usual_gap)
 
 
 @collecting_seldom()
@@ -149,12 +158,14 @@ def build_history(
     owners = [spelt.get(order.asset, order.asset) for order in timed]
     tree = Tree.of(records.assets, {*events.asset.names, *owners})
     node = np.array([tree.numbers[name] for name in events.asset.names], int)[events.asset.codes]
-    nodes, meters = _nodes(tree, records, today), Meters.of(records, tree, day_of(today))
+    meters = Meters.of(records, tree, day_of(today))
     modes = _in_one_spelling(events.values["mode"])
     own_ids = np.arange(len(events)) if ids is None else np.array(ids, int)
     orders = _orders(events, own_ids, node, modes.codes, tree, meters, merge_within)
     timings = _timings(timed, np.array([tree.numbers[name] for name in owners], int))
     days = np.unique(np.floor(orders.day[orders.day < day_of(today) + 1]))
+    since, until = _recorded(days, day_of(today) + 1)
+    nodes = _nodes(tree, records, today, until)
     return History(
         today=today,
         tree=tree,
@@ -165,11 +176,12 @@ def build_history(
         outages=_outages(orders, np.where(tree.is_location, np.inf, nodes.end)),
         timings=timings,
         meters=meters,
-        recorded=_recorded(days, day_of(today) + 1),
-        slack=_GAPS_OF_SLACK * float(np.median(np.diff(days))) if len(days) > 1 else 0,
+        recorded=(since, until),
+        usual_gap=(until - since) / max(int(np.sum((days >= since) & (days < until))), 1),
         has_costs=not np.isnan(orders.cost).all(),
         has_downtime=bool(np.any(orders.hours > 0)),
         has_backlog=bool(np.any(timings.closed > timings.raised)),
+        has_planned_work=not orders.is_breakdown.all(),
     )
 
 
@@ -186,12 +198,13 @@ def _in_one_spelling(names: list[str | None]) -> Coded:
     return coded([name and spellings.get(name, name) for name in names] if spellings else names)
 
 
-def _nodes(tree: Tree, records: Records, today: date) -> Nodes:
+def _nodes(tree: Tree, records: Records, today: date, until: float) -> Nodes:
     rows = tree.rows
     installed, retired = days_of([row.installed for row in rows]), days_of([row.retired for row in rows])
     late, quiet = late_starts(EventColumns.of(records.events)), assets_with_gaps(records, today)
     start = np.where(np.isnan(installed), np.nan_to_num(days_of(map(late.get, tree.names))), installed)
     end = np.maximum(np.where(np.isnan(retired), np.inf, retired), start)
+    quiet_from = days_of(map(quiet.get, tree.names)) + 1
     sites: list[str | None] = []
     for row, parent in zip(rows, tree.parent.tolist(), strict=True):
         sites.append(row.site or (sites[parent] if parent >= 0 else None))
@@ -207,7 +220,7 @@ def _nodes(tree: Tree, records: Records, today: date) -> Nodes:
         asset_class=coded(classes),
         site=_in_one_spelling(sites),
         is_undated=np.isnan(installed) & ~tree.is_location,
-        is_quiet_from=np.where(tree.is_location, np.nan, days_of(map(quiet.get, tree.names)) + 1),
+        quiet_from=np.where(~tree.is_location & (quiet_from < until - _LONG_QUIET_DAYS), quiet_from, np.inf),
     )
 
 

@@ -20,7 +20,7 @@ def _ratio(amount: Floats, base: Floats) -> Floats:
     return floats(np.divide(amount, base, out=np.full(len(base), np.nan), where=base > 0))
 
 
-def days_in_service(selection: Selection, start: float, end: float) -> Floats:
+def days_in_service(selection: Selection, start: float, end: Floats | float) -> Floats:
     """For every node."""
     nodes = selection.history.nodes
     return floats(np.maximum(np.minimum(nodes.end, end) - np.maximum(nodes.start, start), 0))
@@ -95,6 +95,8 @@ class Tally:
         lacks_cost = ((self.orders > 0) & (self.orders_with_cost == 0)) | (not history.has_costs)
         scheduled = 24 * selection.over_assets(self._days * history.nodes.scheduled_share)
         if_kept = 1 if history.has_backlog and selection.is_by_asset else np.nan
+        # A log of breakdowns says nothing of the planned work.
+        if_logged = 1 if history.has_planned_work else np.nan
         return {
             "failures": self.failures,
             "downtime_hours": downtime,
@@ -103,8 +105,8 @@ class Tally:
             "mttr_hours": _ratio(self.repair_hours, self.failures_with_downtime),
             "availability": np.maximum(1 - _ratio(downtime, scheduled), 0),
             "mtbf_meter": _ratio(np.where(self.use > 0, self.use, np.nan), self.metered_failures),
-            "planned_share": _ratio(self.planned_orders, self.orders),
-            "planned_cost_share": np.clip(_ratio(self.planned_cost, self.booked), 0, 1),
+            "planned_share": _ratio(self.planned_orders, self.orders) * if_logged,
+            "planned_cost_share": np.clip(_ratio(self.planned_cost, self.booked), 0, 1) * if_logged,
             "pm_compliance": _ratio(self.pm_on_time, self.pm_due),
             "backlog": self.open_orders * if_kept,
             "overdue": self.late_orders * if_kept,
