@@ -39,7 +39,7 @@ def read_records(arguments: Namespace) -> tuple[Records, list[Notice]]:
     files.read("lifetimes", *arguments.lifetimes)
     files.read("readings", arguments.readings)
     files.read("limits", arguments.limits)
-    records, _, notices = records_in(files, code_text=arguments.code_text)
+    records, _, notices = records_in(files, code_text=getattr(arguments, "code_text", False))
     if len(records.meters) < len(records.readings) and not arguments.limits:
         text = "The readings were checked, but without --limits plans use only those of meters."
         notices.append(notice("readings_without_limit", text))

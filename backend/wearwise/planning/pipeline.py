@@ -82,7 +82,7 @@ def plan_groups(
 
     notices = [*records.notices, *on_systems, *_shared_notices(results)]
     summary = PlanSummary(
-        **dict(request) | {"as_of": records.as_of},
+        **{name: getattr(request, name) for name in PlanRequest.model_fields} | {"as_of": records.as_of},
         warnings=texts_of(notices),
         notices=notices,
         groups=[result.planned.plan for result in results],

@@ -23,7 +23,7 @@ from wearwise.planning.tasks.task import AGE
 _SHAPE_WORTH_A_DOUBT = 1.5
 # "No wear-out" is said only where a shape above this is ruled out.
 _SLIGHTEST_WEAR_OUT = 1.2
-_CLEARLY_IMPROVING = 0.95
+_CLEARLY_IMPROVING, _FEW_FAILURES = 0.95, 10
 # The failures that end a life are judged apart if they have this share of the cost, and each costs so many repairs.
 _SHARE_WORTH_A_DOUBT, _REPAIRS_IN_A_DEAR_FAILURE = 0.25, 10
 # A failure that is booked at less than so many planned renewals has no lost production in its cost.
@@ -54,7 +54,7 @@ def without_tasks(case: Case) -> Explanation:
 def _doubt_of_the_life(group: FittedGroup) -> str | None:
     """Many cheap repairs that do not rise with age say nothing of the few dear failures that end a life."""
     life, failure, repair = group.life, group.costs.failure_cost, group.costs.repair_cost
-    if not (life and failure and repair) or (life.is_informed and _highest_shape(life) <= _SHAPE_WORTH_A_DOUBT):
+    if not (life and failure and repair) or (life.is_informed and not _may_wear_out(life, _highest_shape(life))):
         return None
     ended, repaired = (len(group.history.lives.failures(ending_lives=ends)[1]) for ends in (True, False))
     share = round(ended * failure.amount / (ended * failure.amount + repaired * repair.amount or 1), 2)
@@ -65,6 +65,12 @@ def _doubt_of_the_life(group: FittedGroup) -> str | None:
         f"but {percent(share)} of the cost is in the {counted(ended, 'failure')} that took a new unit, at about "
         f"{figure(failure.amount)} each. {_ASK}"
     )
+
+
+def _may_wear_out(life: Hazard, highest_shape: float) -> bool:
+    """With a handful of failures, it takes a narrower range to call wear-out unlikely."""
+    is_few = life.evidence.failures < _FEW_FAILURES
+    return highest_shape > (_SLIGHTEST_WEAR_OUT if is_few else _SHAPE_WORTH_A_DOUBT)
 
 
 def _highest_shape(hazard: Hazard) -> float:
@@ -188,7 +194,7 @@ def _decide(group: FittedGroup, main: Hazard, costs: ReplacementCosts | None) ->
         cause = f"failures grow rarer with age ({evidence}), so a new unit is no safer than an old one"
     elif _might_pay(group, costs, highest_shape) or not (main.evidence.failures or main.experience):
         return "needs_data", f"Not enough data to tell whether it wears out ({evidence}). {_ASK}"
-    elif main.ends_lives and not main.wears_out and highest_shape > _SHAPE_WORTH_A_DOUBT and (booked := _booked(group)):
+    elif main.ends_lives and not main.wears_out and _may_wear_out(main, highest_shape) and (booked := _booked(group)):
         return "needs_data", f"Not enough data to tell whether it wears out ({evidence}). {booked} {_ASK}"
     elif main.wears_out:
         cause = f"it wears out ({evidence}), but at these costs planned renewal would save next to nothing"
