@@ -112,7 +112,7 @@ def test_errors_use_the_forms_labels_and_a_year_must_be_whole(open_site):
     expect(page.get_by_role("alert")).to_contain_text('The demand on X-9: "X-9" is not among')
     finished(page, "/budget-plans", {"budgets": [9000, 5000], "time_limit": 1})
     page.reload()
-    expect(page.get_by_role("row", name="All sites")).to_contain_text("€14,000")
+    expect(page.get_by_role("row", name="The whole plant")).to_contain_text("€14,000")
 
     visit(page, "/asset?id=G-102")
     page.get_by_text("Decide on its next renewal").click()

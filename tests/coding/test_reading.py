@@ -24,6 +24,8 @@ def coded(text):
         ("chk fan brg noisy", ("fan bearing", None, "inspect", "noise")),
         ("repalce altenator", ("alternator", None, "replace", None)),
         ("Replace final drive bung", ("final drive bung", None, "replace", None)),
+        ("Re-seat relief valve", ("relief valve", None, "repair", None)),
+        ("torque head bolts", ("head bolt", None, "adjust", None)),
         ("check pump", ("pump", None, "inspect", None)),
         ("replace seal on boom cylinder", ("boom cylinder seal", None, "replace", None)),
         ("replace rubber on door", ("door part", None, "replace", None)),

@@ -10,6 +10,7 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from wearwise.coding.codes import Code, Coding
+from wearwise.coding.vocabulary.actions import LEADING_VERBS
 from wearwise.coding.vocabulary.parts import MANY_TO_AN_ASSET, SYSTEM_OF
 from wearwise.coding.words import Term, terms_of
 
@@ -36,6 +37,7 @@ _OF_A_FLUID = (
 )
 # "Quote to replace engine" replaces nothing.
 _PAPERWORK = ("quote", "angebot")
+_LEADING = {word: action for action, words in LEADING_VERBS.items() for word in words.split(", ")}
 _CHANGES = ("change", "changeout", "replacement", "exchange", "wechsel", "tausch", "austausch")
 _LONGEST_NAME, _HIGHEST_POSITION, _MOST_JOBS = 3, 24, 4
 _WORDS_OF_PROSE, _LEAST_SHARE_KNOWN = 20, 0.25
@@ -106,8 +108,10 @@ def _in_context(terms: Sequence[Term]) -> list[Term]:
             settled[at] = term._replace(label="service")
     if has_a_verb or has_a_mode or len(terms) < 2:
         return settled
-    if terms[0].written in ("grease", "lube", "drain") and terms[1].label not in _OF_A_FLUID:
-        settled[0] = Term("loose_verb", "service", terms[0].written)
+    # A "grease pump" and a "charge pump" are things, as is a "torque wrench".
+    action = _LEADING.get(terms[0].written)
+    if action and terms[1].label not in (_OF_A_FLUID if action == "service" else ("wrench", "arm", "screw", "plate")):
+        settled[0] = Term("loose_verb", action, terms[0].written)
     if terms[0].label == "check valve":
         settled[:1] = [Term("loose_verb", "inspect", "check"), Term("assembly", "valve", "valve")]
     return settled

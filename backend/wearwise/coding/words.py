@@ -21,6 +21,7 @@ _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "&": " and ", "+":
 _SHORTHAND = re.compile("|".join(rf"(?<!\w)({pattern})(?!\w)" for pattern in grammar.SHORTHAND))
 _WRITTEN_OUT = list(grammar.SHORTHAND.values())
 _NUMBERED = re.compile(r"\b(no|nr|pos)[-.\s]*(?=\d)")
+_AGAIN = re.compile(r"\bre[- ](\w+)")
 _TOKEN = re.compile(r"[^\W_]+|[,;:/(]|\.(?=\s)|\s[-~]+|[-~]+\s")
 _ENDINGS, _VERB_ENDINGS = ("s", "es", "n", "en", "e"), ("ing", "ed", "ment")
 
@@ -103,6 +104,7 @@ def _other_term(word: str, written: str) -> Term:
 def _tokens(text: str) -> list[str]:
     plain = unicodedata.normalize("NFKC", text).casefold().translate(_UMLAUTS)
     plain = _SHORTHAND.sub(lambda match: f" {_WRITTEN_OUT[(match.lastindex or 1) - 1]} ", plain)
+    plain = _AGAIN.sub(lambda match: f"re{match[1]}" if f"re{match[1]}" in _VERBS else match[0], plain)
     return [token.strip() for token in _TOKEN.findall(_NUMBERED.sub(r"\1 ", plain.replace("'", "")))]
 
 

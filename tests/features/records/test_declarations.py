@@ -13,7 +13,7 @@ from wearwise.infra.storage.migrate import known_formats
 from wearwise.ingest.mapping import FileMapping
 from wearwise.ingest.vocabulary import HEADINGS
 
-LAST_FIELD = '    parent: Annotated[str | None, Field("id", "The asset that it is part of", after="site")] = None\n'
+LAST_FIELD = '"That it is meant to run. Default: all 168", least="above zero")\n    ] = None\n'
 NEW_FIELD = '    rated_kw: Annotated[float | None, Field("number", "Its rated power", least="above zero")] = None\n'
 MIGRATION = """import sqlalchemy as sa
 from alembic import op

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tests.support.fleets import event, plan_of, pump
+from wearwise.domain.records import CostRow
 
 
 def with_steady_repairs(failure_cost):
@@ -27,3 +28,19 @@ def test_a_few_failures_at_booked_costs_do_not_show_that_running_to_failure_is_b
     (group,) = plan_of(assets, [*failures, *renewals], costs=(), as_of=3000).groups
     assert group.advice.action == "needs_data"
     assert "a failure costs 10,000 and a planned renewal 9,000" in group.advice.reason
+
+
+def test_a_few_draws_far_beyond_the_records_promise_no_saving():
+    for seed in range(12):
+        random = np.random.default_rng(seed)
+        assets = [pump(f"P{n}") for n in range(5)]
+        jobs = [("failure", 2, 1, 20_000), ("preventive", 4, 1, 20_000), ("repair", 8, 0.4, 2000)]
+        events = [
+            event(f"P{random.integers(5)}", int(3600 * random.random() ** power), type, cost=cost)
+            for type, count, power, cost in jobs
+            for _ in range(count)
+        ]
+        costs = [CostRow("pump", preventive_cost=20_000, failure_cost=20_000, repair_cost=2000)]
+        advice = plan_of(assets, events, costs, as_of=3600).groups[0].advice
+        # All of that cost 7.6 a position and day.
+        assert (advice.run_to_failure_cost_rate or 0) < 760, seed

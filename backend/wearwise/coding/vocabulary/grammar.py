@@ -37,7 +37,7 @@ GRAMMAR = {
     "scheduled, planned, routine, major, minor, large, small, general, various, mechanical, maintenance, labour, "
     "work, working, job, order, set, time, coming, going, getting, running, making, showing, causing, blowing, "
     "turning, moving, holding, reading, run, open, close, shut, full, black, white, house, plant, site, there, their, "
-    "other, which, where, these, those, could, should, would, about, being, steel, rubber, generated, offsite, "
+    "other, which, where, these, those, could, should, would, about, being, steel, rubber, generated, zone, offsite, "
     "onsite, attach, attached, part, next, last, january, february, march, april, june, july, august, september, "
     "october, november, december, die, das, den, dem, ein, eine, einen, bitte, stark, komplett, durchfuehren, "
     "durchgefuehrt",

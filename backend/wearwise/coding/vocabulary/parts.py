@@ -151,7 +151,7 @@ PARTS = {
     "sensor": "fuehler, geber",
     "transmitter": "messumformer",
     "gauge": "guage, manometer, anzeige",
-    "switch": "sw, schalter, taster",
+    "switch": "sw, schalter, endschalter, taster",
     "relay": "relais, schuetz",
     "breaker": "circuit breaker, leistungsschalter",
     "controller": "ecu, steuerung, sps",
@@ -216,7 +216,7 @@ PARTS = {
         "cam, bowl, trunnion, plunger, stand, base, tray, cage, basket, grate, vane, slide, chock, grouser, "
         "buffer, bumper, cushion, boot, bellow, mesh, nameplate, antenna, speaker, blind, roof, wall, structure, "
         "socket, terminal, connector, lead, resistor, diode, encoder, analyser, hood, potentiometer, "
-        "tap, cup, shackle, pivot, pedestal, canister, oiler, ballast"
+        "tap, cup, shackle, pivot, pedestal, canister, oiler, ballast, closer, insert, toilet, desiccant"
     ),
 }
 

@@ -29,7 +29,7 @@ class _RenewalByAge(Candidate):
     def __init__(self, case: Case, costs: ReplacementCosts) -> None:
         self._case, self._costs, self._group = case, costs, case.selection.group
         main, days = costs.main, costs.rounded_best.days
-        self.stands_alone = main.wears_out
+        self.stands_alone = main.wears_out and not costs.is_led_by_its_tail
         self._saving = costs.saving_share(days)
         self._chance = costs.chance_of_beating(days, math.inf)
         if self._group.life:
@@ -70,5 +70,6 @@ class _RenewalByAge(Candidate):
 
     @cached_property
     def _own(self) -> OwnIntervals | None:
-        """A block has one interval for all."""
-        return None if self._group.is_kept_to("block") else own_intervals(self._group, self._costs)
+        """A block has one interval for all. Positions are weighed by mean costs, which a tail would mislead."""
+        is_one_for_all = self._group.is_kept_to("block") or self._costs.is_led_by_its_tail
+        return None if is_one_for_all else own_intervals(self._group, self._costs)

@@ -6,7 +6,7 @@ from random import Random
 from typing import Any, NamedTuple
 
 CLASS = "log stacker"
-BAD_ACTOR, _FURTHER_BURSTS = "LS-107", 16
+BAD_ACTOR, _DAYS_BETWEEN_BURSTS = "LS-107", 22
 _COUNT, _DAYS_BETWEEN_SMALL_JOBS = 12, 130
 
 
@@ -59,7 +59,8 @@ def rows(today: date) -> tuple[list[dict[str, Any]], list[dict[str, Any]], list[
         jobs = list(_jobs(random, age))
         if asset == BAD_ACTOR:
             jobs += [
-                (age - days, *random.choice(_SMALL_JOBS[:2])) for days in random.sample(range(5, 330), _FURTHER_BURSTS)
+                (day, *random.choice(_SMALL_JOBS[:2]))
+                for day in random.sample(range(1, age), age // _DAYS_BETWEEN_BURSTS)
             ]
         for count, (day, type, text, cost) in enumerate(sorted(jobs)):
             written = f"{text.upper() if random.random() < 0.4 else text} (generated)"

@@ -37,7 +37,7 @@ _RANGE = floats([0.05, 0.95])
 # Times the oldest age on record.
 _REACH = 1.5
 _MOST_TIMES_A_RENEWAL = 1000
-_CURVE_POINTS = 90
+_CURVE_POINTS, _ROUNDING = 90, 1e-9
 _LOG_FACTOR_STEP = 0.3
 _DRAWS_UNDER_A_CONSTRAINT = 160
 # By what factor a cost may well be out.
@@ -184,8 +184,20 @@ class ReplacementCosts:
         return [self.frequencies.like({job: rates[row] for job, rates in means.items()}) for row in range(len(weights))]
 
     def cost(self, age: float) -> float:
-        """The posterior mean."""
+        """The posterior mean, or for running to failure the median where `is_led_by_its_tail`."""
+        if math.isinf(age) and self.is_led_by_its_tail:
+            return float(quantiles(self._at(age), self.frequencies.weights, floats([0.5]))[0])
         return float(self.frequencies.weights @ self._at(age))
+
+    @cached_property
+    def is_led_by_its_tail(self) -> bool:
+        """Whether the mean cost of running to failure lies above its own 90% range.
+
+        A few draws then have a life far beyond any on record, with repairs that go on rising all through it.
+        """
+        costs = self._at(math.inf)
+        has_both = bool(self._group.life and self._group.repairs)
+        return has_both and float(self.frequencies.weights @ costs) > self._range(costs)[1] * (1 + _ROUNDING)
 
     def cost_range(self, age: float) -> tuple[float, float]:
         """The 90% range over the posterior."""
