@@ -10,7 +10,7 @@ import { groupLink, replan } from "../parts/plan.js";
 export const COSTS = { preventive: "Planned renewal", failure: "Failure", repair: "Repair" };
 
 export const ownCosts = async (group) =>
-  (await get("/costs", { search: group.class, limit: 10000 })).items.find((row) => sameGroup(row, group));
+  (await get("/costs", { search: group.class, limit: 10000, branch: null })).items.find((row) => sameGroup(row, group));
 
 export async function saveAndReplan(editing, changes, place) {
   const { plan, group, row } = editing;

@@ -22,7 +22,7 @@ export const sameGroup = (one, other) =>
   folded(one.class) === folded(other.class) && folded(one.component) === folded(other.component);
 
 export const groupDecisions = async () =>
-  (await get("/decisions", { standing: true, groups_only: true, limit: 10000 })).items;
+  (await get("/decisions", { standing: true, groups_only: true, limit: 10000, branch: null })).items;
 
 /** Whether a decision sets any task of this plan. Only the latest plan has decided tasks. */
 export const hasDecisions = async (plan) =>

@@ -11,7 +11,7 @@ const percentInput = (name, share) =>
 
 /** For a new system, or else a stored one with the headers that guard against another's change. */
 export async function systemForm([system, unchanged] = [NEW], { onSaved, onCancel }) {
-  const { items } = await get("/assets", { limit: MOST_SUGGESTED });
+  const { items } = await get("/assets", { limit: MOST_SUGGESTED, branch: null });
   const suggestions = items.map((each) => each.asset);
   const editor = structureEditor({ value: system.structure, partLabel: "Asset", suggestions });
   const fields = h(

@@ -117,6 +117,12 @@ def test_eras_tell_ageing_from_a_trend_in_the_calendar(shape, growth):
     assert np.log(last / first) == pytest.approx(0.85 * np.log(growth), abs=0.4)
 
 
+def test_there_are_no_eras_without_a_failure_at_a_known_age():
+    exposure = repaired(np.random.default_rng(0), shape=1, growth=1)
+    unaged = exposure.failures._replace(age=np.full(len(exposure.failures.age), np.nan))
+    assert Eras.of(Exposure(exposure.spells, unaged, exposure.size, 3000), np.ones(300)) is None
+
+
 def test_cutting_spells_loses_no_hazard():
     spells, baseline = repaired(np.random.default_rng(0), shape=1, growth=1).spells, Baseline(2.2, 900, 0)
     pieces, period = spells.split(floats([-1, 10, 1234.5, 5000]))

@@ -28,6 +28,8 @@ class Eras(NamedTuple):
     def of(cls, exposure: Exposure, factor: Floats) -> "Eras | None":
         """`factor` multiplies each position's hazard. None where the failures at known ages make under two eras."""
         failures = exposure.failures.take(~np.isnan(exposure.failures.age))
+        if not len(failures.day):
+            return None
         count = int(np.clip(len(failures.day) // _FAILURES_IN_AN_ERA, 2, _MOST_ERAS))
         days = np.unique(np.floor(failures.day))
         quantiles = np.quantile(np.floor(failures.day), np.arange(1, count) / count, method="higher")
