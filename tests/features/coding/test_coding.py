@@ -27,7 +27,7 @@ def settle(api, **settings):
 
 
 def coding_of(api, text):
-    return api.get("/coding/orders", params={"search": text}).json()["items"]
+    return api.everything("/coding/orders", search=text)
 
 
 def test_nothing_changes_until_coding_is_turned_on_or_after_it_is_turned_off(api, imported):
