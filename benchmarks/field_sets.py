@@ -28,6 +28,7 @@ class FieldSet(NamedTuple):
 def read(mapping: str, *events: str, assets: str | None = None, readings: str | None = None) -> Records:
     folder = Path(os.environ["WEARWISE_FIELD_DATA"])
     files = Namespace(
+        code_text=False,
         assets=assets and folder / assets,
         events=[folder / name for name in events],
         readings=readings and folder / readings,

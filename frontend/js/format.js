@@ -92,6 +92,9 @@ export function day(date) {
   return new Date(date).toLocaleDateString(LOCALE, { dateStyle: "medium", timeZone: "UTC" });
 }
 
+/** A record's time has no zone, so only its date is read. */
+export const dayOf = (time) => time && day(time.slice(0, 10));
+
 export const moment = (time) => new Date(time).toLocaleString(LOCALE, { dateStyle: "medium", timeStyle: "short" });
 
 export const sentenceCase = (name) => name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");

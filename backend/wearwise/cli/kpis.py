@@ -1,27 +1,25 @@
 """`wearwise kpis`."""
 
-import sys
 from argparse import Namespace
 from datetime import date
 
 from wearwise.cli.files import Files
-from wearwise.cli.output import harmless, text_table, wrapped
+from wearwise.cli.output import print_csv, text_table, wrapped
 from wearwise.cli.plan import records_in
-from wearwise.common.errors import InputError
-from wearwise.common.spreadsheets import csv_text
+from wearwise.common.schema import validated
 from wearwise.common.wording import figure
 from wearwise.planning.notices import texts_of
 from wearwise.planning.performance.history import TimedOrder, build_history
 from wearwise.planning.performance.review import Shown, kpi_rows, kpis_of, period_of
 from wearwise.planning.schemas.performance import Figures, Kpis
+from wearwise.planning.schemas.plan import PlanRequest
 
 _HEADINGS = ("Failures", "Downtime (h)", "Cost", "MTBF (days)", "MTTR (h)", "Availability")
 
 
 def run(arguments: Namespace) -> int:
     """Prints the KPIs of the records in the given files."""
-    if not 0 <= arguments.merge_within_days <= 365:
-        raise InputError("--merge-within-days must lie between 0 and 365.")
+    merge_within = validated(PlanRequest, {"merge_within_days": arguments.merge_within_days}).merge_within_days
     files = Files(arguments.mapping, skip_invalid=arguments.skip_invalid, counts_backlog=True)
     files.read("assets", arguments.assets)
     files.read("events", *arguments.events)
@@ -31,9 +29,7 @@ def run(arguments: Namespace) -> int:
     timed = [
         each for each in orders if each.status == "open" or (each.status != "cancelled" and (each.due or each.finished))
     ]
-    history = build_history(
-        records, today=date.today(), ids=origins, timed=timed, merge_within=arguments.merge_within_days
-    )
+    history = build_history(records, today=date.today(), ids=origins, timed=timed, merge_within=merge_within)
     period = period_of(history, arguments.first, arguments.last)
     kpis = kpis_of(history, period, branch=arguments.branch, by=arguments.by, shown=Shown())
     kpis.notices.extend(notices)
@@ -41,9 +37,7 @@ def run(arguments: Namespace) -> int:
     if arguments.format == "json":
         print(kpis.model_dump_json(indent=2))
     elif arguments.format == "csv":
-        print(csv_text(kpi_rows(kpis.items)), end="")
-        for warning in kpis.warnings:
-            print(f"Warning: {harmless(warning)}", file=sys.stderr)
+        print_csv(kpi_rows(kpis.items), kpis.warnings)
     else:
         print(_as_text(kpis, arguments.by))
     return 0

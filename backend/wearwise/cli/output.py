@@ -1,7 +1,10 @@
 """Text for the terminal, in which users' text stays text."""
 
+import sys
 import textwrap
 from collections.abc import Collection, Iterable, Sequence
+
+from wearwise.common.spreadsheets import Rows, csv_text
 
 
 def harmless(text: str) -> str:
@@ -12,6 +15,13 @@ def harmless(text: str) -> str:
 def wrapped(text: str, indent: str = "") -> str:
     """The text made harmless and wrapped at 110 columns, with a hanging indent."""
     return textwrap.fill(harmless(text), 110, initial_indent=indent, subsequent_indent=f"{indent}  ")
+
+
+def print_csv(rows: Rows, warnings: Iterable[str]) -> None:
+    """The warnings go to standard error, so that the output stays a table."""
+    print(csv_text(rows), end="")
+    for warning in warnings:
+        print(f"Warning: {harmless(warning)}", file=sys.stderr)
 
 
 def text_table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, right: Collection[int] = ()) -> str:

@@ -1,17 +1,15 @@
 """`wearwise plan`."""
 
-import sys
 from argparse import Namespace
 from dataclasses import replace
 from datetime import date
 
 from wearwise.cli.files import Files
-from wearwise.cli.output import harmless
+from wearwise.cli.output import print_csv
 from wearwise.cli.plan_report import plan_as_text
 from wearwise.cli.systems_file import read_systems
 from wearwise.coding.events import code_records
 from wearwise.common.schema import validated
-from wearwise.common.spreadsheets import csv_text
 from wearwise.domain.records import (
     METER_MEASURES,
     Asset,
@@ -39,7 +37,7 @@ def read_records(arguments: Namespace) -> tuple[Records, list[Notice]]:
     files.read("lifetimes", *arguments.lifetimes)
     files.read("readings", arguments.readings)
     files.read("limits", arguments.limits)
-    records, _, notices = records_in(files, code_text=getattr(arguments, "code_text", False))
+    records, _, notices = records_in(files, code_text=arguments.code_text)
     if len(records.meters) < len(records.readings) and not arguments.limits:
         text = "The readings were checked, but without --limits plans use only those of meters."
         notices.append(notice("readings_without_limit", text))
@@ -80,9 +78,7 @@ def run(arguments: Namespace) -> int:
     if arguments.format == "json":
         print(plan.model_dump_json(indent=2))
     elif arguments.format == "csv":
-        print(csv_text(ranking_rows(plan.ranking)), end="")
-        for warning in plan.warnings:
-            print(f"Warning: {harmless(warning)}", file=sys.stderr)
+        print_csv(ranking_rows(plan.ranking), plan.warnings)
     else:
         print(plan_as_text(plan))
     return 0

@@ -17,6 +17,7 @@ from wearwise.coding.scheme import CodingScheme
 from wearwise.domain.asset_ids import GroupKey, as_registered, folded, group_key
 from wearwise.domain.records import (
     FAILED_TYPES,
+    RENEWING_TYPES,
     UNCLASSIFIED,
     CodedGroup,
     CostRow,
@@ -28,7 +29,7 @@ from wearwise.domain.records import (
     is_backlog,
 )
 
-_RENEWING, _JOBS = ("failure", "preventive"), ("failure", "preventive", "repair")
+_JOBS = (*RENEWING_TYPES, "repair")
 _WITHOUT_RENEWAL: dict[EventType, EventType] = {"failure": "repair", "preventive": "other"}
 _FEWEST_ACTIONS, _SHARE_REPLACED = 10, 0.8
 # Two orders for one replacement, as for the labour and for the part, lie this close and cost this differently.
@@ -156,7 +157,7 @@ def _count(asset_class: str, jobs: list[_Job], events: list[Event], scheme: Codi
         if job.name:
             job.name, event = spelt.setdefault(_folded(job.name), job.name), events[job.order]
             type = _type_of(event, job.coding, renews=job.is_the_part)
-            parts.append(PartOrder(job.name, (event.cost or 0) * job.is_main, type in _JOBS, type in _RENEWING))
+            parts.append(PartOrder(job.name, (event.cost or 0) * job.is_main, type in _JOBS, type in RENEWING_TYPES))
     counted = plan_components(asset_class, parts, scheme.components, kept=kept)
     for job in jobs:
         job.counted = counted[job.name] if job.name else job.counted
@@ -169,7 +170,7 @@ def _type_of(event: Event, coding: Coding, *, renews: bool) -> EventType:
     if event.finding or (coding.component.source == "source" and coding.action.source == "model"):
         return event.type
     if action is None:
-        return event.type if renews or event.type not in _RENEWING else patched
+        return event.type if renews or event.type not in RENEWING_TYPES else patched
     if action == "replace" and renews:
         return "failure" if is_breakdown else "preventive"
     if action in ("replace", "repair"):
@@ -203,18 +204,18 @@ class _ClassEvents:
         ages = not (component and is_one_of_many(component))
         types = [self._type_of(job, ages) for job in jobs]
         whole = [(job, type) for job, type in zip(jobs, types, strict=True) if job.counted.is_the_whole]
-        told = [job for job, type in whole if type in _RENEWING] or [job for job, _ in whole]
+        told = [job for job, type in whole if type in RENEWING_TYPES] or [job for job, _ in whole]
         positions = positions_among([job.coding.position.label for job in told]) if component and ages else []
         made: list[tuple[_Job, Event]] = []
         for job, type in zip(jobs, types, strict=True):
-            if job.is_main or type in _RENEWING:
+            if job.is_main or type in RENEWING_TYPES:
                 made += [(job, event) for event in self._events(job, type, positions)]
         _merge_split_orders(made)
         for job, event in made:
             self.became[job.order].insert(0 if job.is_main else len(self.became[job.order]), event)
 
         counted = [(job, event) for job, event in made if event.type in _JOBS]
-        doubts = [(_doubt(job, event), event.type in _RENEWING) for job, event in counted] if component else []
+        doubts = [(_doubt(job, event), event.type in RENEWING_TYPES) for job, event in counted] if component else []
         of_all, of_renewals = [doubt for doubt, _ in doubts], [doubt for doubt, renews in doubts if renews]
         unreviewed = sum(job.coding.component.source == "model" for job, _ in counted)
         return CodedGroup(len(counted), unreviewed, max(fmean(of_all or [0]), fmean(of_renewals or [0])), (*positions,))
@@ -222,7 +223,7 @@ class _ClassEvents:
     def _type_of(self, job: _Job, ages: bool) -> EventType:
         event, coding = self.events[job.order], job.coding
         # "Failed" or "renewed", with nothing said of a part, is about the asset.
-        is_of_the_asset = coding.component.label is None and event.type in _RENEWING
+        is_of_the_asset = coding.component.label is None and event.type in RENEWING_TYPES
         return _type_of(
             event, coding, renews=is_of_the_asset or (ages and job.is_the_part and job.counted.is_the_whole)
         )
@@ -246,7 +247,7 @@ class _ClassEvents:
 
 def _doubt(job: _Job, event: Event) -> float:
     coding = job.coding
-    rests_on_action = event.type in _RENEWING and coding.action.label and coding.component.source != "source"
+    rests_on_action = event.type in RENEWING_TYPES and coding.action.label and coding.component.source != "source"
     return 1 - min(coding.component.confidence, coding.action.confidence if rests_on_action else 1)
 
 
@@ -254,7 +255,7 @@ def _merge_split_orders(made: list[tuple[_Job, Event]]) -> None:
     """Of two orders for one replacement, the cheaper becomes other work, and the dearer takes its cost."""
     renewals = defaultdict(list)
     for at, (job, event) in enumerate(made):
-        if event.type in _RENEWING and job.coding.action.label and job.coding.component.source != "source":
+        if event.type in RENEWING_TYPES and job.coding.action.label and job.coding.component.source != "source":
             renewals[event.asset].append(at)
     for own in renewals.values():
         own.sort(key=lambda at: made[at][1].date)
@@ -266,7 +267,7 @@ def _merge_split_orders(made: list[tuple[_Job, Event]]) -> None:
                 (job, small), (other, large) = made[minor], made[major]
                 is_close = abs((large.date - small.date).days) <= _DAYS_OF_ONE_JOB
                 is_minor = small.cost is not None and max(small.cost, 0) < _MINOR_SHARE * (large.cost or 0)
-                if is_close and is_minor and small.type in _RENEWING and large.type in _RENEWING:
+                if is_close and is_minor and small.type in RENEWING_TYPES and large.type in RENEWING_TYPES:
                     made[minor] = job, small._replace(type="other", cost=None)
                     made[major] = (
                         other,

@@ -45,16 +45,20 @@ def _as_they_are(tokens: list[str]) -> list[str]:
     return tokens
 
 
+def _presence_counter() -> Any:
+    return CountVectorizer(analyzer=_as_they_are, binary=True, dtype=np.float32)
+
+
 def presence_matrix(tokens: Sequence[list[str]]) -> Matrix:
     """A row for each text, with a 1 for each token that it has."""
-    return CountVectorizer(analyzer=_as_they_are, binary=True, dtype=np.float32).fit_transform(tokens)
+    return _presence_counter().fit_transform(tokens)
 
 
 class Features:
     """Of all the texts. Only the columns that the `taught` ones have are kept, as no others could get a weight."""
 
     def __init__(self, words: Sequence[list[str]], concepts: Sequence[list[str]], taught: Ints) -> None:
-        counter = CountVectorizer(analyzer=_as_they_are, binary=True, dtype=np.float32)
+        counter = _presence_counter()
         self._words = counter.fit_transform([own or [""] for own in words])
         self.word_numbers: dict[str, int] = counter.vocabulary_
         # A word's letters are taken apart once, however many texts have it.
@@ -62,7 +66,7 @@ class Features:
         letters = spelling.fit_transform([word or "_" for word in counter.get_feature_names_out()])
         rarity = np.log((1 + len(words)) / np.ravel(self._words.sum(axis=0))).astype(np.float32) + 1
         self._letters = sparse.diags_array(np.sqrt(rarity)) @ letters
-        meanings = CountVectorizer(analyzer=_as_they_are, binary=True, dtype=np.float32)
+        meanings = _presence_counter()
         self._concepts = TfidfTransformer().fit_transform(meanings.fit_transform(concepts))
         kinds = [name.partition(":")[0] for name in meanings.get_feature_names_out()]
         self._naming, self._meaning = (

@@ -14,6 +14,7 @@ from wearwise.reliability.systems.structure import Gate
 
 EventType = Literal["failure", "preventive", "repair", "inspection", "other"]
 FAILED_TYPES = ("failure", "repair")
+RENEWING_TYPES: tuple[Literal["failure", "preventive"], ...] = ("failure", "preventive")
 UNCLASSIFIED = "unclassified"
 METER_MEASURES = (
     "meter",

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from wearwise.common.wording import counted
 from wearwise.domain.kinds import required_columns
-from wearwise.domain.records import FAILED_TYPES, is_backlog
+from wearwise.domain.records import FAILED_TYPES, RENEWING_TYPES, is_backlog
 from wearwise.ingest.batch import Batch, indices_of
 from wearwise.ingest.cells import Fault
 from wearwise.ingest.identity import IDENTIFYING, Clash, Keys, identity_of
@@ -242,7 +242,7 @@ class Taker:
             ).items():
                 if not is_backlog(status, type):
                     self.types[type] += count
-                    is_renewal = type in ("failure", "preventive") and status != "open"
+                    is_renewal = type in RENEWING_TYPES and status != "open"
                     self.counts.update({outcome: count, "failures": count * (type in FAILED_TYPES)})
                     self.counts.update(renewals=count * is_renewal, open_failures=count * (status == "open"))
             self.counts["untyped"] += list(batch.column("origin")).count("untyped")

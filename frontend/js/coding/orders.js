@@ -1,7 +1,7 @@
 // The coded orders, any of which can be corrected, and the reviews, any of which can be undone.
 import { post, remove } from "../api.js";
 import { attempt, button, card, fill, form, h } from "../dom.js";
-import { componentName, counted, day, figure, moment, money, percent } from "../format.js";
+import { componentName, counted, dayOf, figure, moment, money, percent } from "../format.js";
 import { list } from "../list/list.js";
 import { EVENTS } from "../parts/kinds.js";
 import { assetLink } from "../parts/plan.js";
@@ -24,7 +24,7 @@ const COLUMNS = [
     minor: true,
     cell: (order) => h("a", { href: assetLink(order.asset) }, order.asset),
   },
-  { title: "Date", sort: "-date", minor: true, kind: "whole", cell: (order) => day(order.date.slice(0, 10)) },
+  { title: "Date", sort: "-date", minor: true, kind: "whole", cell: (order) => dayOf(order.date) },
   { title: "Text", cell: (order) => order.description },
   { title: "Cost", sort: "-cost", number: true, cell: (order) => money(order.cost, { exact: true }) },
   { title: "Coded as", sort: "component", cell: inWords },

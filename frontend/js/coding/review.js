@@ -1,7 +1,7 @@
 // The review queue, one batch of like orders at a time, by the keyboard.
 import { get, post, remove } from "../api.js";
 import { attempt, button, empty, fill, form, h, tag } from "../dom.js";
-import { counted, day, figure, money, percent } from "../format.js";
+import { counted, dayOf, figure, money, percent } from "../format.js";
 import { EVENTS } from "../parts/kinds.js";
 import { codeFields, inWords, SOURCES, suggestions } from "./fields.js";
 
@@ -17,7 +17,7 @@ function grounds({ label, confidence, words, source }) {
 /** @param {Api<"ReviewBatch">} batch */
 function described({ first, events, cost, is_sample: isSample }) {
   const amount = first.cost != null && money(first.cost, { exact: true });
-  const facts = [first.reference, first.asset, day(first.date.slice(0, 10)), EVENTS[first.type], amount];
+  const facts = [first.reference, first.asset, dayOf(first.date), EVENTS[first.type], amount];
   const others = events.length > 1 && `With ${counted(events.length - 1, "like order")}, ${money(cost)} in all`;
   return [
     h("p.order-text", first.description),

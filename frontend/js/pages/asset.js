@@ -2,7 +2,7 @@ import { get } from "../api.js";
 import { readingFigures, timeline } from "../asset/charts.js";
 import { positionCard } from "../asset/position.js";
 import { card, cardWithLink, empty, fill, h, heading, notice, table, terms } from "../dom.js";
-import { componentName, day, figure, money } from "../format.js";
+import { componentName, day, dayOf, figure, money } from "../format.js";
 import { chart, plot } from "../parts/chart.js";
 import { sameComponent } from "../parts/decision.js";
 import { EVENTS } from "../parts/kinds.js";
@@ -11,9 +11,6 @@ import { assetLink, loadPlan, planNotices } from "../parts/plan.js";
 const EVENTS_LISTED = 15;
 const MEASURES_CHARTED = 8;
 const [MOST_IN_FULL, IN_FULL_OF_MANY] = [6, 3];
-
-// A record's time has no zone, so only its date is read.
-const dayOf = (moment) => moment && day(moment.slice(0, 10));
 
 function register({ record, children }, plan) {
   if (!record) return notice("info", "The register does not list this asset. It is known from its other records.");

@@ -1,5 +1,5 @@
 import { h, heading } from "../dom.js";
-import { day, figure, money } from "../format.js";
+import { dayOf, figure, money } from "../format.js";
 import { list } from "../list/list.js";
 import { EVENTS } from "../parts/kinds.js";
 import { assetLink } from "../parts/plan.js";
@@ -18,8 +18,6 @@ const TITLES = {
   backlog: ["Backlog", "The orders that were open at the period's end. Some may have been finished since."],
   overdue: ["Overdue orders", "Those that were open and past their due date at the period's end."],
 };
-
-const dayOf = (moment) => moment && day(moment.slice(0, 10));
 
 /** @param {Api<"EventView">[]} orders */
 function columns(orders) {

@@ -1,6 +1,6 @@
 import { get, getToChange, post } from "../api.js";
 import { attempt, button, fill, h, notice, terms } from "../dom.js";
-import { day, sentenceCase } from "../format.js";
+import { dayOf, sentenceCase } from "../format.js";
 import { list } from "../list/list.js";
 import { aliasesCard, deletedCard } from "../parts/corrections.js";
 import { downloads } from "../parts/downloads.js";
@@ -31,7 +31,7 @@ function shown(column, record) {
   const value = record[column.name];
   if (value == null) return null;
   if (column.holds === "flag") return value ? "Yes" : "No";
-  if (column.holds === "date") return h("span.whole", `${day(value.slice(0, 10))} ${value.slice(11, 16)}`.trim());
+  if (column.holds === "date") return h("span.whole", `${dayOf(value)} ${value.slice(11, 16)}`.trim());
   if (typeof value === "string" && value.length <= LONGEST_UNBROKEN) return h("span.whole", value);
   return typeof value === "number" ? value.toLocaleString("en-GB", { maximumSignificantDigits: 10 }) : value;
 }

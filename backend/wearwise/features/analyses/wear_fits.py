@@ -7,7 +7,7 @@ from sqlalchemy import func, select, union
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import InputError
-from wearwise.domain.records import UNCLASSIFIED
+from wearwise.domain.records import RENEWING_TYPES, UNCLASSIFIED
 from wearwise.features.analyses.schemas import WearSeries, WearSeriesView
 from wearwise.features.records.tables import StoredAsset, StoredEvent, StoredReading, has_happened
 from wearwise.infra.queue.job import Job, RunOutcome, Save
@@ -57,7 +57,7 @@ def readings_of(session: Session, series: WearSeries) -> tuple[list[WearReading]
         for asset, date, value in session.execute(query.order_by(StoredReading.asset))
         if register.class_of(asset) == series.asset_class
     ]
-    renewing = StoredEvent.type.in_(("failure", "preventive")) & has_happened("events")
+    renewing = StoredEvent.type.in_(RENEWING_TYPES) & has_happened("events")
     events = select(StoredEvent.asset, StoredEvent.date, StoredEvent.component).where(renewing)
     for asset, date, component in session.execute(events.order_by(StoredEvent.date)):
         if (component or "").casefold() == (series.component or "").casefold():

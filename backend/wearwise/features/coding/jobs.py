@@ -14,18 +14,12 @@ from wearwise.features.coding.tables import CodingReview, StoredCoding
 from wearwise.features.records import service as records
 from wearwise.infra.queue import service as runs
 from wearwise.infra.queue.job import Job, RunOutcome, Save
-from wearwise.infra.queue.tables import Run
 from wearwise.infra.storage.base import Base
 from wearwise.infra.storage.bulk import insertion
 from wearwise.infra.storage.database import take_turn
 
 # The model learns again after so many reviews, and then knows better what to ask.
 _QUEUE_LENGTH = 20
-
-
-def latest(session: Session) -> Run | None:
-    """The last coding run that succeeded."""
-    return session.scalar(select(Run).filter_by(kind="coding", status="succeeded").order_by(Run.number.desc()).limit(1))
 
 
 def work(job: Job) -> Save:
@@ -43,7 +37,7 @@ def work(job: Job) -> Save:
 
     def save(session: Session) -> RunOutcome:
         take_turn(session, "records")
-        if (newest := latest(session)) is None or newest.number < runs.find(session, job.run_id).number:
+        if (newest := runs.latest(session, "coding")) is None or newest.number < runs.find(session, job.run_id).number:
             session.execute(delete(StoredCoding))
             rows.execute(session)
             for review in session.scalars(

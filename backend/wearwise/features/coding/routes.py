@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from wearwise.coding.codes import CodeSource
 from wearwise.features.accounts.access import Planner, Viewer
-from wearwise.features.coding import jobs, reviews, service
+from wearwise.features.coding import reviews, service
 from wearwise.features.coding.schemas import (
     CodedOrder,
     CodingRequest,
@@ -60,7 +60,7 @@ _ReviewsShown = Annotated[ListView, Depends(_REVIEWS.parameters())]
 def read_coding_status(_: Viewer, database: Store) -> CodingStatus:
     """The latest coding run, whether it is up to date, and the accuracy on a random sample."""
     with database.reading() as session:
-        run = jobs.latest(session)
+        run = runs.latest(session, "coding")
         is_stale = run is None or records.have_changed_since(session, run)
         is_stale = is_stale or ((run and run.result) or {})["version"] != service.version_of(session)
         return CodingStatus(

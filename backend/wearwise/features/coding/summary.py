@@ -8,7 +8,7 @@ from wearwise.coding.codes import Code
 from wearwise.coding.events import CodedRecords
 from wearwise.coding.terms import frequent_terms
 from wearwise.domain.asset_ids import folded
-from wearwise.domain.records import FAILED_TYPES, UNCLASSIFIED, Event
+from wearwise.domain.records import FAILED_TYPES, RENEWING_TYPES, UNCLASSIFIED, Event
 from wearwise.features.coding.schemas import CodeTotals, CodingSummary, Coverage, FrequentTerm, Standing
 from wearwise.features.coding.service import StoredOrders
 from wearwise.specs.charts import Figure, axis, bars, chart
@@ -73,7 +73,7 @@ def _totals(orders: Iterable[_Tallied]) -> list[CodeTotals]:
                 under=None if under is None or folded(under) == key else under,
                 orders=len(own),
                 failures=sum(event.type in FAILED_TYPES for event in events),
-                renewals=sum(event.type in ("failure", "preventive") for event in events),
+                renewals=sum(event.type in RENEWING_TYPES for event in events),
                 cost=sum(event.cost or 0 for event in events),
                 reviewed=sum(is_reviewed for *_, is_reviewed in own),
             )

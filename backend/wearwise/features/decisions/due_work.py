@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, Select, case, func, select
 from sqlalchemy.orm import Session
 
 from wearwise.features.decisions.tables import Decision, DueTaskRow, SomeWork, Verdict, WorkStatus
+from wearwise.features.plans import service as plans
 from wearwise.features.plans.tables import PlanPosition
 from wearwise.infra.queue.tables import Run
 from wearwise.infra.storage.base import Base
@@ -103,6 +104,12 @@ def timing_on(today: date) -> ColumnElement[str]:
     return case((~is_past, "upcoming"), (is_past & is_only_advised & is_routine, "catch_up"), (is_past, "overdue"))
 
 
-def present_day(plan: Run, as_of: date, today: date) -> date:
+def present_day(session: Session, plan: Run) -> date:
     """A plan of the past knows nothing of the work done since, so against today all of its dates would look overdue."""
-    return as_of if as_of < plan.created_at.date() - timedelta(days=1) else max(as_of, today)
+    as_of = plans.span_of(session, plan.id).as_of
+    return as_of if as_of < plan.created_at.date() - timedelta(days=1) else max(as_of, date.today())
+
+
+def is_due_within(days: int, today: date) -> ColumnElement[bool]:
+    """The condition that a task is due within so many days, or is late."""
+    return DueTaskRow.due <= today + timedelta(days=min(days, (date.max - today).days))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Depends, Query, Response
@@ -149,14 +149,14 @@ class _Wanted:
         """The query, the latest plan, and the day that counts as today."""
         if (plan := plans.latest(session)) is None:
             return due_work.tasks(None), None, None
-        today = due_work.present_day(plan, plans.span_of(session, plan.id).as_of, date.today())
+        today = due_work.present_day(session, plan)
         due = DueTaskRow.due
         timing = due_work.timing_on(today)
         query = due_work.tasks(plan.id, self.work).add_columns(timing.label("timing")).where(due.is_not(None))
         query = query.where(self.branch.has(session, PlanPosition.asset))
         query = query.where(timing == self.timing) if self.timing else query
         if self.within_days is not None:
-            query = query.where(today + timedelta(days=min(self.within_days, (date.max - today).days)) >= due)
+            query = query.where(due_work.is_due_within(self.within_days, today))
         query = query if self.overdue else query.where(due >= today)
         if self.decided is not None:
             query = query.where(due_work.IS_DECIDED if self.decided else ~due_work.IS_DECIDED)

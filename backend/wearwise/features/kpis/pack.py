@@ -1,7 +1,7 @@
 """The monthly pack as a workbook: what changed, the worst ten, the decisions that were made, and the work ahead."""
 
 from collections.abc import Iterable, Sequence
-from datetime import date, datetime, time, timedelta
+from datetime import datetime, time
 from typing import Any
 
 from sqlalchemy import select
@@ -109,8 +109,7 @@ def _work_ahead(session: Session, branch: Branch) -> list[Sequence[object]]:
     names = ("due", "asset", "asset_class", "component", "work", "status", "cost", "risk")
     if (plan := plans.latest(session)) is None:
         return _table(names, [])
-    today = due_work.present_day(plan, plans.span_of(session, plan.id).as_of, date.today())
-    is_near = DueTaskRow.due <= today + timedelta(days=min(DAYS_AHEAD, (date.max - today).days))
+    is_near = due_work.is_due_within(DAYS_AHEAD, due_work.present_day(session, plan))
     query = due_work.tasks(plan.id, "all").where(is_near, branch.has(session, PlanPosition.asset))
     return _table(names, session.execute(query.order_by(DueTaskRow.due, DueTaskRow.rank)))
 

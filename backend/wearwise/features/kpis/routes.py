@@ -29,9 +29,9 @@ from wearwise.planning.performance.charts import charts_of
 from wearwise.planning.performance.history import History
 from wearwise.planning.performance.periods import Period
 from wearwise.planning.performance.review import Shown, kpi_rows, kpis_of, period_of, review_of, usual_period
-from wearwise.planning.performance.selection import Dimension, OrderSet, Selection
+from wearwise.planning.performance.selection import OrderSet, Selection
 from wearwise.planning.performance.tally import Tally
-from wearwise.planning.schemas.performance import MEASURES, By, Kpis, Review
+from wearwise.planning.schemas.performance import MEASURES, By, Dimension, Kpis, Review
 
 router = APIRouter(prefix=API, tags=["performance"])
 

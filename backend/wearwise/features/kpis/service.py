@@ -24,12 +24,12 @@ def history_of(session: Session) -> History:
 
 
 def _built(session: Session, merge_within: float, today: date) -> History:
-    ids = records.columns_of(session, "events", ["id"]).scalars().all()
     if coding.settings_of(session).is_on:
-        coded = coding.load(session).coded()
-        stored, ids = coded.records, [ids[at] for at in coded.origins]
+        uncoded = coding.load(session)
+        coded = uncoded.coded()
+        stored, ids = coded.records, [uncoded.ids[at] for at in coded.origins]
     else:
-        stored = records.load(session)
+        stored, ids = records.load(session), list(records.columns_of(session, "events", ["id"]).scalars())
     status = func.coalesce(StoredEvent.status, "done")
     is_timed = (status == "open") | StoredEvent.due.is_not(None) | (StoredEvent.finished > StoredEvent.date)
     timed = select(*(getattr(StoredEvent, name) for name in TimedOrder._fields)).where(status != "cancelled", is_timed)

@@ -1,6 +1,5 @@
 """One level of the plant's tree, with its failures, cost, risk and due work rolled up."""
 
-from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +9,6 @@ from sqlalchemy.orm import Session
 from wearwise.common.kept import Kept
 from wearwise.domain.asset_ids import folded
 from wearwise.features.decisions import due_work
-from wearwise.features.decisions.tables import DueTaskRow
 from wearwise.features.kpis.schemas import TreeLevel, TreeNode
 from wearwise.features.plans import service as plans
 from wearwise.features.plans.tables import PlanPosition
@@ -36,10 +34,9 @@ class _Ahead(NamedTuple):
 
     @classmethod
     def of(cls, session: Session, plan: Run) -> "_Ahead":
-        today = due_work.present_day(plan, plans.span_of(session, plan.id).as_of, date.today())
-        last = today + timedelta(days=min(DAYS_AHEAD, (date.max - today).days))
+        is_near = due_work.is_due_within(DAYS_AHEAD, due_work.present_day(session, plan))
         risk = select(func.sum(PlanPosition.risk)).where(PlanPosition.of_plan(plan.id), PlanPosition.risk.is_not(None))
-        return cls(risk, due_work.tasks(plan.id, "all").where(DueTaskRow.due <= last).with_only_columns(func.count()))
+        return cls(risk, due_work.tasks(plan.id, "all").where(is_near).with_only_columns(func.count()))
 
 
 def _by(session: Session, query: Select[Any], column: Any) -> dict[Any, float]:

@@ -38,7 +38,7 @@ def _narrowed(group: GroupPlan, totals: dict[str, Any]) -> GroupPlan:
     own = {name: totals.get(name, 0) for name in ("positions", "positions_by_condition")}
     own |= {name: totals.get(name) for name in ("expected_failures", "risk")}
     share = own["positions"] / (group.positions or 1)
-    amounts = {name: getattr(group.appraisal, name) for name in _FOR_ALL_POSITIONS}
     assert group.appraisal
+    amounts = {name: getattr(group.appraisal, name) for name in _FOR_ALL_POSITIONS}
     appraisal = group.appraisal.model_copy(update={name: each and each * share for name, each in amounts.items()})
     return group.model_copy(update=own | {"appraisal": appraisal, "last_year": None, "failures_range": None})

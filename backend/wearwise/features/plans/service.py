@@ -42,8 +42,7 @@ def submit(session: Session, request: PlanRequest, *, by: str) -> Run:
 
 def latest(session: Session, *conditions: ColumnElement[bool]) -> Run | None:
     """Of the plans that were made, the last to be asked for."""
-    query = select(Run).filter_by(kind="plan", status="succeeded").where(*conditions)
-    return session.scalar(query.order_by(Run.number.desc()).limit(1))
+    return runs.latest(session, "plan", *conditions)
 
 
 def made(session: Session, run_id: str) -> Run:

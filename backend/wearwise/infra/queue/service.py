@@ -60,6 +60,12 @@ def find(session: Session, run_id: str, kind: RunKind | None = None) -> Run:
     return run
 
 
+def latest(session: Session, kind: RunKind, *conditions: ColumnElement[bool]) -> Run | None:
+    """Of the runs of this kind that succeeded, the last to be asked for."""
+    query = select(Run).filter_by(kind=kind, status="succeeded").where(*conditions)
+    return session.scalar(query.order_by(Run.number.desc()).limit(1))
+
+
 def cancel(session: Session, run_id: str) -> Run:
     """Cancel a run, or raise `ConflictError` if it has succeeded or failed. Cancelling twice is no error."""
     cancelled = _end(session, run_id, Run.status.in_(UNFINISHED) & Run.parent_id.is_(None), status="cancelled")

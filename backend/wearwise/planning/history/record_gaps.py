@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from wearwise.common.wording import counted, some
-from wearwise.domain.calendar import date_of, day_of, days_of
+from wearwise.domain.calendar import ALL_DAYS, date_of, day_of, days_of
 from wearwise.domain.records import Records
 from wearwise.planning.history.event_columns import EventColumns
 from wearwise.planning.history.histories import GroupHistory
@@ -18,7 +18,6 @@ from wearwise.reliability.numerics.groups import Groups
 _FEWEST_DAYS_WITH_RECORDS = 10
 _SHORTEST_GAP_DAYS = 60
 _TOLERABLE_SHARE_IN_GAPS = 0.05
-_ALL_DAYS = date.max.toordinal() + 1
 
 
 def choose_as_of(records: Records, asked: date | None, today: date) -> tuple[date, list[Notice]]:
@@ -68,9 +67,9 @@ def late_starts(events: EventColumns) -> dict[str, date]:
     if not len(events):
         return {}
     # A late start is a gap with time run backwards.
-    backwards = _ALL_DAYS - np.floor(events.day)
+    backwards = ALL_DAYS - np.floor(events.day)
     by_code = _gap_starts(events.asset.codes, backwards, date_of(backwards.max()), significance=1e-4, margin=1)
-    return {events.asset.names[code]: date_of(_ALL_DAYS - day_of(day)) for code, day in by_code.items()}
+    return {events.asset.names[code]: date_of(ALL_DAYS - day_of(day)) for code, day in by_code.items()}
 
 
 def gap_warnings(quiet: Mapping[str, date]) -> list[Notice]:
@@ -120,8 +119,8 @@ def _gap_starts(
     gap `margin` times the longest before it.
     """
     # One integer for each owner and day, so that a single sort orders them and shows the duplicates.
-    keys = np.sort((owner * _ALL_DAYS + day.astype(int))[day < day_of(as_of) + 1])
-    owner, days = np.divmod(keys[np.diff(keys, prepend=-1) > 0], _ALL_DAYS)
+    keys = np.sort((owner * ALL_DAYS + day.astype(int))[day < day_of(as_of) + 1])
+    owner, days = np.divmod(keys[np.diff(keys, prepend=-1) > 0], ALL_DAYS)
     by_owner = Groups.sorting(owner)[0]
     follows_same_owner = np.diff(owner, prepend=-1) == 0
     intervals = np.where(follows_same_owner, np.diff(days, prepend=0), 0)

@@ -4,12 +4,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from wearwise.domain.calendar import ALL_DAYS
 from wearwise.domain.records import Records
 from wearwise.planning.failure_models.fitting.meters import meter_readings
 from wearwise.planning.history.hierarchy import Tree
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
-
-_ALL_DAYS = 2**22
 
 
 class Meters(NamedTuple):
@@ -33,7 +32,7 @@ class Meters(NamedTuple):
             if node >= 0 and np.any(rise > 0):
                 pace = rise[rise >= 0].sum() / gaps[rise >= 0].sum()
                 first[node], last[node] = days[0], days[-1]
-                axis.append(node * _ALL_DAYS + days)
+                axis.append(node * ALL_DAYS + days)
                 rises.append(np.append(0, np.where(rise >= 0, rise, pace * gaps)))
         metered = np.flatnonzero(~np.isnan(first))
         return cls(metered, first, last, np.concatenate(axis), np.cumsum(np.concatenate(rises)))
@@ -46,6 +45,6 @@ class Meters(NamedTuple):
         """For every node: its use between its readings in this time, and how many days that is of."""
         use, days = np.zeros((2, len(self.first)))
         edges = np.clip([[start], [end]], self.first[self.node], self.last[self.node])
-        use[self.node] = np.diff(np.interp(self.node * _ALL_DAYS + edges, self.axis, self.used), axis=0)[0]
+        use[self.node] = np.diff(np.interp(self.node * ALL_DAYS + edges, self.axis, self.used), axis=0)[0]
         days[self.node] = edges[1] - edges[0]
         return use, days

@@ -4,15 +4,9 @@ import calendar
 from datetime import date, timedelta
 from typing import NamedTuple, Self
 
-from wearwise.domain.calendar import date_of, day_of
+from wearwise.domain.calendar import add_months, date_of, day_of
 
 _DAY = timedelta(days=1)
-
-
-def _months_on(day: date, months: int) -> date:
-    year, month = divmod(12 * day.year + day.month - 1 + months, 12)
-    year = min(max(year, date.min.year), date.max.year)
-    return date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
 
 
 class Period(NamedTuple):
@@ -25,7 +19,7 @@ class Period(NamedTuple):
     def months_to(cls, day: date, count: int = 1) -> Self:
         """So many calendar months, of which the last has this day."""
         last = day.replace(day=calendar.monthrange(day.year, day.month)[1])
-        return cls(_months_on(day.replace(day=1), 1 - count), last)
+        return cls(add_months(day.replace(day=1), 1 - count), last)
 
     @property
     def start(self) -> float:
@@ -56,16 +50,16 @@ class Period(NamedTuple):
 
     def a_year_earlier(self) -> "Period":
         """A whole February stays whole, in a leap year too."""
-        last = _months_on(self.last, -12)
+        last = add_months(self.last, -12)
         if self.is_whole_months:
             return Period.months_to(last, self.month_count)
-        return Period(_months_on(self.first, -12), last)
+        return Period(add_months(self.first, -12), last)
 
     def with_at_least(self, months: int) -> "Period":
         """Begun earlier, if it has fewer months."""
-        return Period(min(self.first, _months_on(self.last + _DAY, -months)), self.last)
+        return Period(min(self.first, add_months(self.last + _DAY, -months)), self.last)
 
     def months(self) -> list["Period"]:
         """Its part of each calendar month."""
-        whole = (Period.months_to(_months_on(self.first, number)) for number in range(self.month_count))
+        whole = (Period.months_to(add_months(self.first, number)) for number in range(self.month_count))
         return [Period(max(month.first, self.first), min(month.last, self.last)) for month in whole]

@@ -140,12 +140,13 @@ def review_of(history: History, period: Period, *, branch: str | None) -> Review
     """A branch's figures against earlier periods, with their trends, its bad actors and its changes of rate."""
     whole = Selection(history, branch)
     now, months = Tally(whole, period), _months_to(whole, period)
+    scatter = _scatter(months)
 
     def against(earlier: Period) -> Comparison | None:
         if not history.covers(earlier):
             return None
         then = Tally(whole, earlier)
-        changes = changes_between(now, then, _scatter(months)) if history.covers(period) else {}
+        changes = changes_between(now, then, scatter) if history.covers(period) else {}
         return Comparison(first=earlier.first, last=earlier.last, figures=then.overall, changes=changes)
 
     notices, for_bad_actors = notices_on(now), period.with_at_least(_MONTHS_FOR_BAD_ACTORS)

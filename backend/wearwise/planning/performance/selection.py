@@ -8,9 +8,9 @@ import numpy as np
 
 from wearwise.planning.performance.history import History
 from wearwise.planning.performance.periods import Period
+from wearwise.planning.schemas.performance import Dimension
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
 
-Dimension = Literal["site", "parent", "location", "class", "asset", "component", "mode"]
 OrderSet = Literal["orders", "failures", "repeats", "planned", "downtime", "due", "backlog", "overdue"]
 ALL = "all"
 

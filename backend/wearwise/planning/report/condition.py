@@ -6,6 +6,7 @@ import numpy as np
 
 from wearwise.common.wording import counted, figure, percent
 from wearwise.domain.calendar import date_of
+from wearwise.domain.records import RENEWING_TYPES
 from wearwise.planning.failure_models.fitting.wear import HIGH, LOW, MeasureFit, Prognosis, WearFit
 from wearwise.planning.failure_models.mechanisms.wear import Degradation
 from wearwise.planning.failure_models.selection import Selection
@@ -102,7 +103,7 @@ def notes_on_readings(selection: Selection) -> Iterator[GroupNote]:
         )
     lives = [life for cohort in selection.model.cohorts() for life in cohort.model.lives]
     if any(isinstance(life, Degradation) and life.stays_past_limit for life in lives):
-        has_renewals = selection.group.records.history.count("failure", "preventive")
+        has_renewals = selection.group.records.history.count(*RENEWING_TYPES)
         cause = "Its units past a limit have mostly been left in" if has_renewals else "It has no renewal on record"
         yield GroupNote(
             "left_past_limit",

@@ -8,7 +8,8 @@ from pydantic import ConfigDict, Field
 from wearwise.common.schema import Schema
 from wearwise.planning.notices import Notice
 
-By = Literal["site", "parent", "location", "class", "asset", "component", "mode", "month"]
+Dimension = Literal["site", "parent", "location", "class", "asset", "component", "mode"]
+By = Literal[Dimension, "month"]
 Direction = Literal["up", "down"]
 
 

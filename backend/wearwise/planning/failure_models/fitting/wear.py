@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wearwise.domain.records import LimitRow
+from wearwise.domain.records import RENEWING_TYPES, LimitRow
 from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.failure_models.fitting.new_units import level_when_new, new_and_unread
 from wearwise.planning.failure_models.fitting.past_tests import PastTest
@@ -172,7 +172,7 @@ def fit_wear(group: FittedGroup, as_of: float) -> WearFit | None:
 
 
 def _is_left_in(history: GroupHistory, measures: Sequence[MeasureFit], as_of: float) -> bool:
-    if not history.count("failure", "preventive"):
+    if not history.count(*RENEWING_TYPES):
         return any(measure.stretches.is_past_limit.any() for measure in measures)
     excess = 0
     for measure in measures:
