@@ -20,7 +20,7 @@ _MOST_EXAMPLES = 5000
 # A component is dear if replacing it costs so many ordinary orders. Half of that price then shows a replacement.
 _ORDERS_IN_A_DEAR_PART, _SHARE_OF_ITS_PRICE, _FEWEST_PRICES = 10, 0.5, 3
 _BY_ITS_COST = Code("replace", 0.7, "its cost")
-_AS_ITS_LIKE = 0.95
+_SAME_TEXT_CONFIDENCE = 0.95
 
 
 @dataclass(frozen=True)
@@ -42,11 +42,11 @@ def code_orders(orders: Sequence[Order], scheme: CodingScheme | None = None) -> 
     rules, renamer = scheme.rules, _Renamer(scheme)
     orders = list(map(renamer.order, orders)) if renamer.names else orders
     numbers: dict[tuple[str, str | None, str | None], int] = {}
-    text_numbers = [numbers.setdefault((order.text, order.type, order.place), len(numbers)) for order in orders]
+    text_numbers = [numbers.setdefault((order.text, order.type, order.asset_class), len(numbers)) for order in orders]
     shared: dict[Term, Term] = {}
     terms = [[shared.setdefault(term, term) for term in terms_of(text)] for text, _, _ in numbers]
     readings = list(map(read, terms))
-    contexts = [[f"type={type}", f"place={place}"] for _, type, place in numbers]
+    contexts = [[f"type={type}", f"place={asset_class}"] for _, type, asset_class in numbers]
     by_model = _with_examples(
         terms, list(map(renamer.coding, readings)), contexts, [*zip(text_numbers, orders, strict=True)]
     )
@@ -122,7 +122,9 @@ def _with_examples(
         codes = by_field[field] = learnt(field, features, words, [reading.of(field) for reading in readings], own)
         # A text that was coded is the best example of itself.
         for number, label in own:
-            codes[number] = Code(label, _AS_ITS_LIKE, codes[number].words if codes[number].label == label else "")
+            codes[number] = Code(
+                label, _SAME_TEXT_CONFIDENCE, codes[number].words if codes[number].label == label else ""
+            )
     return [
         _overruled(reading, {field: codes[number] for field, codes in by_field.items()})
         for number, reading in enumerate(readings)
@@ -155,13 +157,13 @@ def _with_prices(orders: Sequence[Order], codings: list[Coding]) -> list[Coding]
     stated = defaultdict(list)
     for order, coding in zip(orders, codings, strict=True):
         if _names_an_action(coding) and coding.component.label and order.cost and order.cost > 0:
-            stated[order.place, coding.component.label].append((order.cost, coding.action.label == "replace"))
+            stated[order.asset_class, coding.component.label].append((order.cost, coding.action.label == "replace"))
     dear = _ORDERS_IN_A_DEAR_PART * median(costs)
     telling = {key: cost for key, own in stated.items() if (cost := _telling_cost(own, dear))}
 
     def priced(order: Order, coding: Coding) -> Coding:
         is_open = not _names_an_action(coding) and (order.type in FAILED_TYPES or coding.action.label is not None)
-        is_as_dear = (order.cost or 0) >= telling.get((order.place, coding.component.label or ""), math.inf)
+        is_as_dear = (order.cost or 0) >= telling.get((order.asset_class, coding.component.label or ""), math.inf)
         return coding._replace(action=_BY_ITS_COST) if is_open and is_as_dear else coding
 
     return list(map(priced, orders, codings))

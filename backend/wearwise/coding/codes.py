@@ -58,8 +58,7 @@ class Order(NamedTuple):
     text: str
     type: str | None = None
     cost: float | None = None
-    place: str | None = None
-    """The class of its asset or location."""
+    asset_class: str | None = None
     given: Labels | None = None
     """As the CMMS has coded it."""
     reviewed: Labels | None = None

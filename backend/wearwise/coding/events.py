@@ -78,18 +78,18 @@ def code_records(
     spellings = as_registered(Counter(event.asset for event in events), set(register))
     wanted, orders = set(map(folded, classes)), []
     for at, (event, text) in enumerate(zip(events, texts, strict=True)):
-        place = _folded(register.get(spellings.get(event.asset, event.asset), UNCLASSIFIED))
+        asset_class = _folded(register.get(spellings.get(event.asset, event.asset), UNCLASSIFIED))
         given: Labels = {"component": event.component, "position": event.component_position, "mode": event.mode}
         given = {field: label for field, label in given.items() if label}
-        is_wanted = not wanted or place in wanted
-        order = Order(text or "", event.type, event.cost, place, given or None, (reviews or {}).get(at))
+        is_wanted = not wanted or asset_class in wanted
+        order = Order(text or "", event.type, event.cost, asset_class, given or None, (reviews or {}).get(at))
         orders.append(order if is_wanted else Order(""))
     coded = code_orders(orders, scheme)
 
     by_class: dict[str, list[int]] = defaultdict(list)
     for at, order in enumerate(orders):
-        if order.place:
-            by_class[order.place].append(at)
+        if order.asset_class:
+            by_class[order.asset_class].append(at)
     declared = defaultdict(set)
     rows: list[CostRow | TableRow | LimitRow] = [*records.costs, *records.lifetimes, *records.limits]
     for row in rows:
@@ -101,7 +101,7 @@ def code_records(
         for at, type in _overstated_types(own, orders, coded):
             events[at] = became[at][0] = events[at]._replace(type=type)
         jobs = _jobs(own, coded, scheme)
-        _count(name, jobs, events, scheme, declared[name] | declared[""])
+        _assign_components(name, jobs, events, scheme, declared[name] | declared[""])
         groups |= _ClassEvents(name, events, scheme, became).made_from(jobs)
     happened = [event for own in became for event in own if not is_backlog(event.status, event.type)]
     return CodedRecords(replace(records, events=happened, coded=groups), orders, coded, became)
@@ -147,7 +147,9 @@ def _jobs(numbers: Sequence[int], coded: Coded, scheme: CodingScheme) -> list[_J
     return jobs
 
 
-def _count(asset_class: str, jobs: list[_Job], events: list[Event], scheme: CodingScheme, declared: set[str]) -> None:
+def _assign_components(
+    asset_class: str, jobs: list[_Job], events: list[Event], scheme: CodingScheme, declared: set[str]
+) -> None:
     """Settles which component each job counts under."""
     kept = declared | {job.name for job in jobs if job.name and job.coding.component.source == "source"}
     stated = (job.name for job in jobs if job.name and job.coding.component.source != "model")

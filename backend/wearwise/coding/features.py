@@ -95,7 +95,7 @@ class Features:
         return self._letters.tocsc()[:, self._kept[field][of_letters]] @ weights[:, of_letters].T
 
     def nearest(self, field: CodedField, numbers: Ints, others: Ints) -> tuple[Ints, Floats]:
-        """For each of some texts: the index of the likest among the others, and their likeness from 0 to 1.
+        """For each of some texts: the index of the most similar of the others, and their cosine similarity.
 
         For a component, only the words that may name one count.
         """

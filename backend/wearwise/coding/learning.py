@@ -1,7 +1,7 @@
 """Learning one field from examples, with a linear support-vector classifier.
 
 A few examples must not pass for all the labels there are. So the classifier codes every text only once the examples
-have shown nearly all their labels, and it has beaten the vocabulary. Until then they correct only their like.
+have shown nearly all their labels, and it has beaten the vocabulary. Until then they correct only similar texts.
 """
 
 import warnings
@@ -22,7 +22,7 @@ from wearwise.reliability.numerics.arrays import Floats, Ints
 
 _BLANK = ""
 _MOST_LABELS, _FOLDS, _FEWEST_TO_CALIBRATE, _TEXTS_AT_ONCE = 200, 5, 20, 2000
-_USUAL_SHARPNESS, _MOST_SURE, _LEAST_SURE = 2.5, 0.99, 0.1
+_USUAL_SHARPNESS, _MOST_SURE, _LEAST_SUGGESTED = 2.5, 0.99, 0.1
 # The chance of a label that no example has, above which the labels are an open list.
 _OPEN_FROM = 0.15
 # Of a text's likeness to the nearest example.
@@ -52,7 +52,7 @@ def learnt(
     def classified(number: int, best: int, chance: float, likeness: float) -> Code:
         label, own = classifier.names[best] or None, words[number]
         chance = min(chance * (1 - precedents.novelty * (1 - likeness)), _MOST_SURE)
-        if label is None or chance < _LEAST_SURE:
+        if label is None or chance < _LEAST_SUGGESTED:
             return Code(None, chance)
         telling = sorted(set(own), key=lambda word: (-by_word[features.word_numbers[word], best], word))[:_WORDS_NAMED]
         return Code(label, chance, " ".join(word for word in dict.fromkeys(own) if word in telling))

@@ -13,7 +13,7 @@ from wearwise.coding.codes import FIELDS, Coding, Order
 from wearwise.coding.features import presence_matrix
 from wearwise.coding.words import Term, standard_words
 
-# Every so manieth review is of an order drawn at random, and those alone measure the accuracy.
+# One review in so many is of an order drawn at random, and those alone measure the accuracy.
 SAMPLE_EVERY = 5
 # The model may be sure of orders whose words it has never been taught.
 _DOUBT_OF_THE_UNSEEN = 0.1

@@ -43,11 +43,11 @@ function ruleEditor(rule, { move, drop }) {
       title,
       h(
         "div.fields.compact",
-        field("If the text has", words, "All of these, parted by commas."),
+        field("If the text has", words, "All of these, separated by commas."),
         field("And has none of", without),
         field("Order type", types),
-        field(withCurrency("Least cost"), least),
-        field(withCurrency("Most cost"), most),
+        field(withCurrency("Minimum cost"), least),
+        field(withCurrency("Maximum cost"), most),
       ),
       codes.element,
       h(

@@ -71,7 +71,7 @@ export function badActorsCard({ bad_actors: found, bad_actors_from: from, to }) 
     },
     { title: "Failures", number: true, cell: (each) => ordersLink("failures", among(each), figure(each.failures)) },
     {
-      title: "Its like would have",
+      title: "Expected for its class",
       number: true,
       cell: (each) => [expected(each.expected), each.by_meter && h("small", "for its use")],
     },
@@ -92,7 +92,7 @@ export function badActorsCard({ bad_actors: found, bad_actors_from: from, to }) 
     ),
     found.length
       ? table(columns, found.slice(0, BAD_ACTORS_SHOWN))
-      : empty("No asset fails more than its like, beyond chance."),
+      : empty("No asset fails more than the rest of its class, beyond chance."),
     found.length > BAD_ACTORS_SHOWN &&
       h("small", `And ${figure(found.length - BAD_ACTORS_SHOWN)} more, which the workbook lists.`),
   );

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from wearwise.common.cache import Cache
 from wearwise.common.errors import ConflictError, NotFoundError
-from wearwise.common.kept import Kept
 from wearwise.features.decisions.approved import approved_programmes, holding
 from wearwise.features.forecasts.schemas import ForecastRequest, SparesDemand
 from wearwise.features.plans.stored import TOO_OLD, StoredPlan
@@ -17,7 +17,7 @@ from wearwise.planning.results.forecast import DEFAULT_POLICIES, forecast_fleet,
 from wearwise.planning.schemas.forecast import Forecast, PolicyName
 
 _ALL_POLICIES: tuple[PolicyName, ...] = (*DEFAULT_POLICIES, "approved")
-_simulated = Kept[Forecast](most=8)
+_simulated = Cache[Forecast](most=8)
 
 
 def work(job: Job) -> Save:

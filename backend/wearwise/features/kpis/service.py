@@ -5,7 +5,7 @@ from datetime import date
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from wearwise.common.kept import Kept
+from wearwise.common.cache import Cache
 from wearwise.features.coding import service as coding
 from wearwise.features.plans import service as plans
 from wearwise.features.records import service as records
@@ -13,7 +13,7 @@ from wearwise.features.records.branches import state_of
 from wearwise.features.records.tables import StoredEvent
 from wearwise.planning.performance.history import History, TimedOrder, build_history
 
-_histories = Kept[History](most=1)
+_histories = Cache[History](most=1)
 
 
 def history_of(session: Session) -> History:

@@ -6,7 +6,7 @@ import numpy as np
 from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
-from wearwise.common.kept import Kept
+from wearwise.common.cache import Cache
 from wearwise.domain.asset_ids import folded
 from wearwise.features.decisions import due_work
 from wearwise.features.kpis.schemas import TreeLevel, TreeNode
@@ -23,7 +23,7 @@ from wearwise.reliability.numerics.arrays import Floats
 
 DAYS_AHEAD = 30
 _SHOWN = ("assets", "failures", "downtime_hours", "cost")
-_risks = Kept[Floats](most=2)
+_risks = Cache[Floats](most=2)
 
 
 class _Ahead(NamedTuple):

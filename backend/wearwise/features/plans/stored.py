@@ -11,8 +11,8 @@ import numpy as np
 from sqlalchemy import ColumnElement, Text, cast, select
 from sqlalchemy.orm import Session
 
+from wearwise.common.cache import Cache
 from wearwise.common.errors import ConflictError, NotFoundError
-from wearwise.common.kept import Kept
 from wearwise.domain.asset_ids import GroupKey, folded
 from wearwise.domain.calendar import day_of
 from wearwise.features.plans import service
@@ -72,7 +72,7 @@ class _Summary:
 
 
 # A plan never changes, and its summary can have megabytes.
-_summaries = Kept[_Summary](most=4)
+_summaries = Cache[_Summary](most=4)
 
 
 @dataclass(frozen=True)

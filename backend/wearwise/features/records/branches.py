@@ -10,7 +10,7 @@ from fastapi import Depends, Query
 from sqlalchemy import ColumnElement, func, or_, select, true
 from sqlalchemy.orm import Session
 
-from wearwise.common.kept import Kept
+from wearwise.common.cache import Cache
 from wearwise.domain.asset_ids import bare_id
 from wearwise.domain.records import UNCLASSIFIED
 from wearwise.features.records import service
@@ -27,7 +27,7 @@ class _Plant(NamedTuple):
     """For each id, in every way that it has been written."""
 
 
-_plants = Kept[_Plant](most=1)
+_plants = Cache[_Plant](most=1)
 
 
 def state_of(session: Session) -> Hashable:

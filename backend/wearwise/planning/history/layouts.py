@@ -22,7 +22,7 @@ class Layout(NamedTuple):
     owner: Ints
     """For each order, its position."""
     unplaced: int
-    """How many orders named no position, and were given one by lot."""
+    """How many orders named no position, and were given one at random."""
 
 
 def layout_of(
@@ -30,8 +30,8 @@ def layout_of(
 ) -> Layout | None:
     """From each order's asset, its day and the position that it names. None if each asset has just one.
 
-    To give an order that names none to the oldest unit would make up wear-out, so it goes by lot. Those of one
-    asset and day share a lot, as they may be one job.
+    To give an order that names none to the oldest unit would make up wear-out, so one is drawn at random. Those
+    of one asset and day share a draw, as they may be one job.
     """
     spellings = {folded(name): name for name in sorted({*filter(None, named), *declared})}
     if not 1 < len(spellings) <= _MOST_ON_AN_ASSET:
@@ -44,11 +44,11 @@ def layout_of(
     is_single = (placed == 0) & (orders >= _FEWEST_ORDERS) & (chance_of_none < _TOO_UNLIKELY)
     counts = np.where(is_single, 1, len(names))
     job = np.unique(np.column_stack([owner, np.floor(day)]), axis=0, return_inverse=True)[1].ravel()
-    by_lot = np.random.default_rng(0).integers(len(names), size=len(slot))[job] % counts[owner]
+    drawn = np.random.default_rng(0).integers(len(names), size=len(slot))[job] % counts[owner]
     return Layout(
         asset=np.repeat(np.arange(assets), counts),
         names=[name for single in is_single.tolist() for name in ([None] if single else names)],
-        owner=(np.cumsum(counts) - counts)[owner] + np.where(slot >= 0, slot, by_lot),
+        owner=(np.cumsum(counts) - counts)[owner] + np.where(slot >= 0, slot, drawn),
         unplaced=int(np.sum((slot < 0) & ~is_single[owner])),
     )
 

@@ -16,10 +16,10 @@ _UNTESTED = ("backlog", "overdue", "mtbf_days", "mtbf_meter")
 
 
 @quietly
-def scatter_of(counts: Floats, exposures: Floats) -> float:
-    """The variance of successive counts over a Poisson's, and at least 1. Real failures come in clusters.
+def dispersion_of(counts: Floats, exposures: Floats) -> float:
+    """The index of dispersion (variance over mean) of successive counts, and at least 1.
 
-    It goes by the differences between neighbours, so that a trend or a step does not pass for scatter.
+    Real failures come in clusters. It goes by differences between neighbours, so a trend or a step does not raise it.
     """
     both, share = counts[1:] + counts[:-1], exposures[1:] / (exposures[1:] + exposures[:-1])
     squares = (counts[1:] - both * share) ** 2 / (both * share * (1 - share))
@@ -39,16 +39,16 @@ def discoveries(p_values: Floats) -> Flags:
     return p_values <= (passed[-1] if len(passed) else -1)
 
 
-def _rates_differ(amounts: Floats, exposures: Floats, scatter: Floats | float) -> Floats:
+def _rates_differ(amounts: Floats, exposures: Floats, dispersion: Floats | float) -> Floats:
     """The p-value, given their total. Each argument has a row for now and a row for then."""
-    (now, then), share = np.maximum(amounts, 0) / scatter, exposures[0] / exposures.sum(axis=0)
+    (now, then), share = np.maximum(amounts, 0) / dispersion, exposures[0] / exposures.sum(axis=0)
     tails = np.minimum(chance_of_as_many(now, then, share), chance_of_as_many(then, now, 1 - share))
     return floats(np.where((exposures > 0).all(axis=0) & (now + then > 0), np.minimum(2 * tails, 1), np.nan))
 
 
-def _shares_differ(parts: Floats, wholes: Floats, scatter: Floats | float) -> Floats:
+def _shares_differ(parts: Floats, wholes: Floats, dispersion: Floats | float) -> Floats:
     """By the normal test of two proportions, with Yates's correction."""
-    pooled, weight = parts.sum(axis=0) / wholes.sum(axis=0), (scatter / wholes).sum(axis=0)
+    pooled, weight = parts.sum(axis=0) / wholes.sum(axis=0), (dispersion / wholes).sum(axis=0)
     gap = np.abs(np.diff(parts / wholes, axis=0)[0]) - weight / 2
     return floats(2 * special.ndtr(-gap / np.sqrt(pooled * (1 - pooled) * weight)))
 
@@ -62,14 +62,14 @@ def _means_differ(totals: Floats, squares: Floats, counts: Floats) -> Floats:
 
 
 @quietly
-def failures_differ(now: Tally, then: Tally, scatter: float) -> tuple[Floats, Flags]:
+def failures_differ(now: Tally, then: Tally, dispersion: float) -> tuple[Floats, Flags]:
     """For each item: the p-value, and whether its rate has risen."""
     counts, days = np.array([now.failures, then.failures]), np.array([now.days_in_service, then.days_in_service])
-    return _rates_differ(counts, days, scatter), counts[0] * days[1] > counts[1] * days[0]
+    return _rates_differ(counts, days, dispersion), counts[0] * days[1] > counts[1] * days[0]
 
 
 @quietly
-def changes_between(now: Tally, then: Tally, scatter: float) -> dict[str, Direction]:
+def changes_between(now: Tally, then: Tally, dispersion: float) -> dict[str, Direction]:
     """The figures of a whole selection that differ beyond chance. Amounts are compared by time in service."""
 
     def both(name: str) -> Floats:
@@ -77,23 +77,23 @@ def changes_between(now: Tally, then: Tally, scatter: float) -> dict[str, Direct
 
     def lumpiness(total: str, squares: str) -> Floats:
         """A sum of uneven amounts varies as a count of lumps of this size would."""
-        return floats(scatter * both(squares).sum(axis=0) / both(total).sum(axis=0))
+        return floats(dispersion * both(squares).sum(axis=0) / both(total).sum(axis=0))
 
     days, of_cost = both("days_in_service"), lumpiness("booked", "booked_squares")
-    failures = _rates_differ(both("failures"), days, scatter)
+    failures = _rates_differ(both("failures"), days, dispersion)
     downtime = _rates_differ(both("hours_down"), days, lumpiness("hours_down", "down_squares"))
     amounts = {
         "failures": failures,
         "downtime_hours": downtime,
         "cost": _rates_differ(both("booked"), days, of_cost),
-        "repeat_failures": _rates_differ(both("repeat_failures"), days, 2 * scatter),
+        "repeat_failures": _rates_differ(both("repeat_failures"), days, 2 * dispersion),
     }
     others = {
         "mtbf_days": failures,
         "availability": downtime,
-        "mtbf_meter": _rates_differ(both("metered_failures"), both("use"), scatter),
+        "mtbf_meter": _rates_differ(both("metered_failures"), both("use"), dispersion),
         "mttr_hours": _means_differ(both("repair_hours"), both("repair_squares"), both("failures_with_downtime")),
-        "planned_share": _shares_differ(both("planned_orders"), both("orders"), scatter),
+        "planned_share": _shares_differ(both("planned_orders"), both("orders"), dispersion),
         "planned_cost_share": _shares_differ(both("planned_cost"), both("booked"), of_cost),
         "pm_compliance": _shares_differ(both("pm_on_time"), both("pm_due"), 1),
         "backlog": _rates_differ(both("open_orders"), np.ones_like(days), 1),

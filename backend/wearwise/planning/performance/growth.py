@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import xlogy
 
 from wearwise.domain.calendar import date_of
-from wearwise.planning.performance.changes import scatter_of
+from wearwise.planning.performance.changes import dispersion_of
 from wearwise.planning.performance.periods import Period
 from wearwise.planning.performance.selection import Selection
 from wearwise.planning.schemas.performance import Growth, Stretch
@@ -57,7 +57,7 @@ def growth_in(selection: Selection, period: Period) -> Growth | None:
 @quietly
 def _cuts(counts: Floats, time: Floats) -> list[int]:
     """By binary segmentation of the cumulative counts, for a rate that is steady between its changes."""
-    scatter = scatter_of(np.diff(counts), np.diff(time))
+    dispersion = dispersion_of(np.diff(counts), np.diff(time))
 
     def likelihood(first: int | slice, last: int | slice) -> Floats:
         failures = counts[last] - counts[first]
@@ -66,7 +66,7 @@ def _cuts(counts: Floats, time: Floats) -> list[int]:
     def best_cut(first: int, last: int) -> tuple[float, int]:
         within = slice(first + _SHORTEST_STRETCH, max(last - _SHORTEST_STRETCH + 1, 0))
         gains = likelihood(first, within) + likelihood(within, last) - likelihood(first, last)
-        gains = np.append(np.where(np.isfinite(gains), 2 * gains / scatter, 0), 0)
+        gains = np.append(np.where(np.isfinite(gains), 2 * gains / dispersion, 0), 0)
         return float(gains.max()), within.start + int(gains.argmax())
 
     cuts = [0, len(counts) - 1]

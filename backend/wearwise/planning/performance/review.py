@@ -12,7 +12,13 @@ from wearwise.domain.asset_ids import folded
 from wearwise.domain.calendar import date_of
 from wearwise.planning.notices import texts_of
 from wearwise.planning.performance.bad_actors import bad_actors_in
-from wearwise.planning.performance.changes import changes_between, discoveries, failures_differ, scatter_of, trends_in
+from wearwise.planning.performance.changes import (
+    changes_between,
+    discoveries,
+    dispersion_of,
+    failures_differ,
+    trends_in,
+)
 from wearwise.planning.performance.gaps import notices_on
 from wearwise.planning.performance.growth import growth_in
 from wearwise.planning.performance.history import History
@@ -110,11 +116,11 @@ def _by_dimension(now: Tally, shown: Shown) -> tuple[list[KpiItem], int]:
     values = now.kpis.get((shown.sort or "").removeprefix("-"), now.failures)
     chosen, total = _chosen(selection.names, values, np.flatnonzero(now.has_any), shown)
     rows = [own | {"name": selection.names[item]} for item, own in zip(chosen, now.figures(chosen), strict=True)]
-    scatter = _scatter(_months_to(Selection(history, selection.branch), period))
+    dispersion = _dispersion(_months_to(Selection(history, selection.branch), period))
     for name, earlier in (("before", period.before()), ("last_year", period.a_year_earlier())):
         if history.covers(earlier) and history.covers(period):
             then = Tally(selection, earlier)
-            p_values, has_risen = failures_differ(now, then, scatter)
+            p_values, has_risen = failures_differ(now, then, dispersion)
             is_marked = discoveries(p_values)
             for item, row in zip(chosen.tolist(), rows, strict=True):
                 change = ("up" if has_risen[item] else "down") if is_marked[item] else None
@@ -128,25 +134,25 @@ def _months_to(whole: Selection, period: Period) -> list[Tally]:
     return [Tally(whole, month) for month in months if month.last <= period.last and whole.history.covers(month)]
 
 
-def _scatter(months: Sequence[Tally]) -> float:
+def _dispersion(months: Sequence[Tally]) -> float:
     """Without the last month, which may hold the very change that is to be judged."""
     counts, days = (
         floats([getattr(month, name)[0] for month in months[:-1]]) for name in ("failures", "days_in_service")
     )
-    return scatter_of(counts, days)
+    return dispersion_of(counts, days)
 
 
 def review_of(history: History, period: Period, *, branch: str | None) -> Review:
     """A branch's figures against earlier periods, with their trends, its bad actors and its changes of rate."""
     whole = Selection(history, branch)
     now, months = Tally(whole, period), _months_to(whole, period)
-    scatter = _scatter(months)
+    dispersion = _dispersion(months)
 
     def against(earlier: Period) -> Comparison | None:
         if not history.covers(earlier):
             return None
         then = Tally(whole, earlier)
-        changes = changes_between(now, then, scatter) if history.covers(period) else {}
+        changes = changes_between(now, then, dispersion) if history.covers(period) else {}
         return Comparison(first=earlier.first, last=earlier.last, figures=then.overall, changes=changes)
 
     notices, for_bad_actors = notices_on(now), period.with_at_least(_MONTHS_FOR_BAD_ACTORS)

@@ -33,6 +33,6 @@ def notes_on_coding(history: GroupHistory) -> Iterator[GroupNote]:
         yield GroupNote(
             "positions_by_lot",
             f"No position is named in {figure(layout.unplaced)} of its {counted(len(layout.owner), 'order')}. Each was "
-            "given one by lot, which keeps the mean life, but blurs wear-out and may put a unit's age wrong.",
+            "given one at random, which keeps the mean life, but blurs wear-out and may put a unit's age wrong.",
             makes_rough=layout.unplaced >= _ROUGH_FROM_UNPLACED * len(layout.owner),
         )

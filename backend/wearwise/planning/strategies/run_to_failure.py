@@ -194,7 +194,12 @@ def _decide(group: FittedGroup, main: Hazard, costs: ReplacementCosts | None) ->
         cause = f"failures grow rarer with age ({evidence}), so a new unit is no safer than an old one"
     elif _might_pay(group, costs, highest_shape) or not (main.evidence.failures or main.experience):
         return "needs_data", f"Not enough data to tell whether it wears out ({evidence}). {_ASK}"
-    elif main.ends_lives and not main.wears_out and _may_wear_out(main, highest_shape) and (booked := _booked(group)):
+    elif (
+        main.ends_lives
+        and not main.wears_out
+        and _may_wear_out(main, highest_shape)
+        and (booked := _booked_cost_caveat(group))
+    ):
         return "needs_data", f"Not enough data to tell whether it wears out ({evidence}). {booked} {_ASK}"
     elif main.wears_out:
         cause = f"it wears out ({evidence}), but at these costs planned renewal would save next to nothing"
@@ -207,7 +212,7 @@ def _decide(group: FittedGroup, main: Hazard, costs: ReplacementCosts | None) ->
     return "keep_repairing", f"Keep repairing: {cause}."
 
 
-def _booked(group: FittedGroup) -> str | None:
+def _booked_cost_caveat(group: FittedGroup) -> str | None:
     """Where "run to failure" would rest on nothing but a failure's booked cost."""
     failure, renewal = group.costs.failure_cost, group.costs.preventive_cost
     if not (failure and renewal and failure.estimated) or failure.added:

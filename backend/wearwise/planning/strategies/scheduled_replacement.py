@@ -29,7 +29,7 @@ class _RenewalByAge(Candidate):
     def __init__(self, case: Case, costs: ReplacementCosts) -> None:
         self._case, self._costs, self._group = case, costs, case.selection.group
         main, days = costs.main, costs.rounded_best.days
-        self.stands_alone = main.wears_out and not costs.is_led_by_its_tail
+        self.stands_alone = main.wears_out and not costs.has_heavy_tail
         self._saving = costs.saving_share(days)
         self._chance = costs.chance_of_beating(days, math.inf)
         if self._group.life:
@@ -71,5 +71,5 @@ class _RenewalByAge(Candidate):
     @cached_property
     def _own(self) -> OwnIntervals | None:
         """A block has one interval for all. Positions are weighed by mean costs, which a tail would mislead."""
-        is_one_for_all = self._group.is_kept_to("block") or self._costs.is_led_by_its_tail
+        is_one_for_all = self._group.is_kept_to("block") or self._costs.has_heavy_tail
         return None if is_one_for_all else own_intervals(self._group, self._costs)

@@ -184,13 +184,13 @@ class ReplacementCosts:
         return [self.frequencies.like({job: rates[row] for job, rates in means.items()}) for row in range(len(weights))]
 
     def cost(self, age: float) -> float:
-        """The posterior mean, or for running to failure the median where `is_led_by_its_tail`."""
-        if math.isinf(age) and self.is_led_by_its_tail:
+        """The posterior mean, or for running to failure the median where `has_heavy_tail`."""
+        if math.isinf(age) and self.has_heavy_tail:
             return float(quantiles(self._at(age), self.frequencies.weights, floats([0.5]))[0])
         return float(self.frequencies.weights @ self._at(age))
 
     @cached_property
-    def is_led_by_its_tail(self) -> bool:
+    def has_heavy_tail(self) -> bool:
         """Whether the mean cost of running to failure lies above its own 90% range.
 
         A few draws then have a life far beyond any on record, with repairs that go on rising all through it.

@@ -1,4 +1,4 @@
-"""Keeping a few results that are slow to make."""
+"""A cache of a few results that are slow to make."""
 
 import threading
 from collections import OrderedDict
@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 _Value = TypeVar("_Value")
 
 
-class Kept(Generic[_Value]):
+class Cache(Generic[_Value]):
     """The `most` latest values, by key. One is made at a time, so requests that come together make it once."""
 
     def __init__(self, most: int) -> None:
@@ -17,7 +17,7 @@ class Kept(Generic[_Value]):
         self._making = threading.Lock()
 
     def get(self, key: Hashable, make: Callable[[], _Value]) -> _Value:
-        """The kept value, or else what `make` gives."""
+        """The cached value, or else what `make` gives."""
         if (value := self._values.get(key)) is not None:
             return value
         with self._making:
