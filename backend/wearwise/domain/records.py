@@ -6,7 +6,7 @@ The columns of files, the tables and the REST schemas all follow from these: see
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple, get_args
 
 from wearwise.domain.asset_ids import GroupKey
 from wearwise.domain.fields import Field, declared_columns
@@ -15,6 +15,10 @@ from wearwise.reliability.systems.structure import Gate
 EventType = Literal["failure", "preventive", "repair", "inspection", "other"]
 FAILED_TYPES = ("failure", "repair")
 RENEWING_TYPES: tuple[Literal["failure", "preventive"], ...] = ("failure", "preventive")
+PmType = Literal["scheduled_replacement", "scheduled_restoration", "on_condition", "failure_finding", "service"]
+"""A service, such as lubrication or cleaning, neither renews a unit nor looks for a fault."""
+HARMFUL_SEVERITY = 2
+"""From this safety or environmental severity on, cost alone never lengthens or drops a task."""
 UNCLASSIFIED = "unclassified"
 METER_MEASURES = (
     "meter",
@@ -214,6 +218,41 @@ class TableRow(NamedTuple):
     mode: Annotated[str | None, Field("id", "How it failed", after="failed_after")] = None
 
 
+class TaskRow(NamedTuple):
+    """A task of today's preventive maintenance (PM) programme, for one asset or for every asset of a class."""
+
+    task: Annotated[str | None, Field("id", "The PM's number")] = None
+    asset: Annotated[str | None, Field("label", "The asset that it is done on")] = None
+    asset_class: Annotated[
+        str | None, Field("label", "With no asset: the class on all of whose assets it is done", name="class")
+    ] = None
+    component: Component = None
+    description: Annotated[str | None, Field("text", "What is done")] = None
+    modes: Annotated[str | None, Field("text", "The failure modes that it is against, with ; between them")] = None
+    type: Annotated[
+        PmType | None, Field("label", "The kind of work. Default: as its description says", choices=get_args(PmType))
+    ] = None
+    interval_days: Annotated[float | None, Field("number", "Its interval by the calendar", least="above zero")] = None
+    interval_meter: Annotated[float | None, Field("number", "Its interval on the meter", least="above zero")] = None
+    trade: Annotated[str | None, Field("label", "The craft or work centre that does it")] = None
+    hours: Annotated[float | None, Field("hours", "The labour for doing it once on one asset", least="zero")] = None
+    cost: Annotated[float | None, Field("money", "Of doing it once on one asset", least="zero")] = None
+    needs_stop: Annotated[bool | None, Field("flag", "Whether the asset must be stopped for it")] = None
+    last_done: Annotated[datetime | None, Field("date", "When it was last done")] = None
+    max_interval_days: Annotated[
+        float | None, Field("number", "The longest interval that law or warranty allows", least="above zero")
+    ] = None
+    max_interval_meter: Annotated[float | None, Field("number", "The same on the meter", least="above zero")] = None
+    limit_basis: Annotated[
+        str | None, Field("text", "What sets that limit. With no longest interval, the present one is the limit")
+    ] = None
+    route: Annotated[str | None, Field("id", "The route on which it is done with other assets' tasks")] = None
+    tolerance_percent: Annotated[
+        float | None, Field("number", "By what share of its interval it may be early or late", least="zero")
+    ] = None
+    status: Annotated[str | None, Field("label", "Default: active", choices=("active", "inactive"))] = None
+
+
 def is_backlog(status: object, type: object) -> bool:
     """Whether an order tells of nothing that has happened. An open order for a breakdown does: it failed."""
     return status == "cancelled" or (status == "open" and type not in FAILED_TYPES)
@@ -221,7 +260,7 @@ def is_backlog(status: object, type: object) -> bool:
 
 COLUMN_NAMES = {
     column.attribute: column.name
-    for record_type in (Asset, Event, Reading, LimitRow, CostRow, TableRow)
+    for record_type in (Asset, Event, Reading, LimitRow, CostRow, TableRow, TaskRow)
     for column in declared_columns(record_type)
     if column.attribute != column.name
 }
@@ -272,3 +311,4 @@ class Records:
     limits: Sequence[LimitRow] = ()
     systems: Sequence[SystemRow] = ()
     coded: Mapping[GroupKey, CodedGroup] = field(default_factory=dict)
+    tasks: Sequence[TaskRow] = ()

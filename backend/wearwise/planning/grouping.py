@@ -11,7 +11,7 @@ from wearwise.common.collector import collecting_seldom
 from wearwise.common.errors import InputError
 from wearwise.common.wording import some
 from wearwise.domain.calendar import day_of
-from wearwise.domain.records import CostRow, Records, SystemRow
+from wearwise.domain.records import CostRow, Records, SystemRow, TaskRow
 from wearwise.planning.failure_models.fitting.group import GroupRecords
 from wearwise.planning.failure_models.fitting.meters import meter_readings
 from wearwise.planning.history.ages import with_ages_registered
@@ -37,6 +37,8 @@ class GroupedRecords:
     groups: list[GroupRecords]
     notices: list[Notice]
     systems: Sequence[SystemRow] = ()
+    tasks: Sequence[TaskRow] = ()
+    """The active ones, each with a type, and with names spelt as the groups' are."""
 
 
 @collecting_seldom()
@@ -90,7 +92,7 @@ def sort_into_groups(records: Records, request: PlanRequest, *, today: date) -> 
         *on_findings,
         *_on_unused_findings(findings.get(None, {}), groups),
     ]
-    return GroupedRecords(request, as_of, groups, notices, records.systems)
+    return GroupedRecords(request, as_of, groups, notices, records.systems, records.tasks)
 
 
 def _of_its_assets(history: GroupHistory, by_asset: Mapping[str, _Value]) -> dict[str, _Value]:

@@ -40,6 +40,7 @@ def unify_spelling(records: Records) -> Records:
         _respelt(records.limits, asset_class=classes, component=components),
         records.systems,
         records.coded,
+        records.tasks,
     )
 
 

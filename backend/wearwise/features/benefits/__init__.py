@@ -1,0 +1,3 @@
+"""Tracking what approved programmes have saved. Internal."""
+
+__all__: list[str] = []

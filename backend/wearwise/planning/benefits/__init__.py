@@ -1,0 +1,3 @@
+"""Whether an approved programme has paid. Internal."""
+
+__all__: list[str] = []

@@ -1,0 +1,36 @@
+"""Which of a group's positions each of today's PM tasks is done on."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from wearwise.domain.records import Asset, TaskRow
+from wearwise.reliability.numerics.arrays import Ints
+
+
+def covering(assets: Sequence[Asset], tasks: Sequence[TaskRow]) -> Iterator[tuple[TaskRow, Ints]]:
+    """Each of a group's tasks that is done on any of these positions, with their rows.
+
+    A class's task is not done on an asset that has its own under the same number, or its own of that type for renewal.
+    """
+    rows_of = defaultdict(list)
+    for row, asset in enumerate(assets):
+        rows_of[asset.asset].append(row)
+    own = {(task.asset, _identity(task)) for task in tasks if task.asset}
+    for task in tasks:
+        if task.asset:
+            rows = rows_of.get(task.asset, [])
+        else:
+            rows = [row for row, asset in enumerate(assets) if (asset.asset, _identity(task)) not in own]
+        if rows:
+            yield task, np.array(rows)
+
+
+def renews(task: TaskRow) -> bool:
+    """Whether it leaves the unit as good as new."""
+    return task.type in ("scheduled_replacement", "scheduled_restoration")
+
+
+def _identity(task: TaskRow) -> tuple[str | None, ...]:
+    return ("renew",) if renews(task) else (task.type, task.task or task.description)
