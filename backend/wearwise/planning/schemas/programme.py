@@ -30,3 +30,5 @@ class AssetTask(Schema):
     interval_meter: float | None = None
     first_due: date | None = Field(None, description="After levelling.")
     is_trial: bool = Field(False, description="Whether it is in the sample of a stepwise extension.")
+    trial_cycles: int | None = Field(None, description="The extended intervals that the whole sample must complete.")
+    trial_failures: int | None = Field(None, description="The most failures beyond the old interval that it may have.")

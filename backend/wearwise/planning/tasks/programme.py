@@ -119,6 +119,10 @@ def _due_alone(task: Task, states: PositionStates) -> DueTask:
         is_known |= was_done
 
     reached = states.as_of + interval - elapsed + _ROUNDING_DAYS
+    if task.first is not None and not states.is_new:
+        is_levelled = ~np.isnan(task.first + interval)
+        reached = np.where(is_levelled, task.first, reached)
+        is_known |= is_levelled
     day = np.floor(task.window.due_day(reached, interval, states.as_of))
     # A unit of unknown age has no date until even its least possible age is past the interval.
     has_a_date = (is_known | (reached <= states.as_of + 2 * _ROUNDING_DAYS)) & (not task.is_assumed and not task.spread)

@@ -59,6 +59,8 @@ class Task:
     """For a practice with no one interval: equally likely multiples of it, in order. They may be infinite."""
     decision: Ints | None = None
     """For each position, the number of the planner's decision that sets the task, or 0. None: it is not decided."""
+    first: Floats | None = None
+    """The day to which levelling has moved the present unit's next. Where it is NaN, the interval sets that day."""
 
     @property
     def work(self) -> Work:
@@ -91,6 +93,7 @@ class Task:
             last_done=None if self.last_done is None else self.last_done[rows],
             day=None if self.day is None else self.day[rows],
             decision=None if self.decision is None else self.decision[rows],
+            first=None if self.first is None else self.first[rows],
         )
 
 
