@@ -56,7 +56,7 @@ def parse_arguments(argv: Sequence[str] | None) -> Namespace:
 
     mapper = command("map", "suggest a mapping for files, to check and edit")
     mapper.add_argument("files", type=Path, metavar="FILE", nargs="+")
-    kinds = ("assets", "events", "readings", "costs", "lifetimes", "limits")
+    kinds = ("assets", "events", "readings", "costs", "lifetimes", "limits", "tasks")
     mapper.add_argument("--kind", choices=kinds, help="default: told from each file's headings and values")
 
     solve = command("solve", "run methods on lines of JSON")
@@ -106,6 +106,7 @@ def _add_orders(parser: ArgumentParser, *, required: bool) -> None:
     add("--assets", type=Path, metavar="FILE", help="the asset register")
     add("--events", **_FILES, required=required, help="work orders and notifications")
     add("--readings", type=Path, metavar="FILE", help="readings of meters and of condition")
+    add("--tasks", **_FILES, help="today's PM tasks")
     add("--merge-within-days", type=float, default=0, metavar="N", help="count orders this close as one failure")
     add("--code-text", action="store_true", help="first code the events from their descriptions")
 

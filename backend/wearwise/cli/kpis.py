@@ -24,6 +24,7 @@ def run(arguments: Namespace) -> int:
     files.read("assets", arguments.assets)
     files.read("events", *arguments.events)
     files.read("readings", arguments.readings)
+    files.read("tasks", *arguments.tasks)
     records, origins, notices = records_in(files, code_text=arguments.code_text)
     orders = (TimedOrder(0, *row) for row in files.ledger.rows("events", TimedOrder._fields[1:]))
     timed = [

@@ -20,6 +20,7 @@ from wearwise.domain.records import (
     Reading,
     Records,
     TableRow,
+    TaskRow,
     is_backlog,
 )
 from wearwise.planning.notices import Notice, notice, texts_of
@@ -37,6 +38,7 @@ def read_records(arguments: Namespace) -> tuple[Records, list[Notice]]:
     files.read("lifetimes", *arguments.lifetimes)
     files.read("readings", arguments.readings)
     files.read("limits", arguments.limits)
+    files.read("tasks", *arguments.tasks)
     records, _, notices = records_in(files, code_text=arguments.code_text)
     if len(records.meters) < len(records.readings) and not arguments.limits:
         text = "The readings were checked, but without --limits plans use only those of meters."
@@ -59,6 +61,7 @@ def records_in(files: Files, *, code_text: bool) -> tuple[Records, list[int] | N
         meters=[MeterReading(*each[:3]) for each in readings if (each.measure or "").lower() in METER_MEASURES],
         readings=readings,
         limits=[LimitRow(*row) for row in files.ledger.rows("limits", LimitRow._fields)],
+        tasks=[TaskRow(*row) for row in files.ledger.rows("tasks", TaskRow._fields)],
     )
     if not code_text:
         return records, None, notices

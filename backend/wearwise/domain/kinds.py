@@ -3,9 +3,20 @@
 from typing import Literal, get_args
 
 from wearwise.domain.fields import Column, declared_columns
-from wearwise.domain.records import Asset, CostRow, Event, EventDetails, LimitRow, Reading, ReadingDetails, TableRow
+from wearwise.domain.records import (
+    Asset,
+    CostRow,
+    Event,
+    EventDetails,
+    LimitRow,
+    Reading,
+    ReadingDetails,
+    TableRow,
+    TaskDetails,
+    TaskRow,
+)
 
-Kind = Literal["assets", "events", "readings", "costs", "lifetimes", "limits"]
+Kind = Literal["assets", "events", "readings", "costs", "lifetimes", "limits", "tasks"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 
 DECLARED: dict[Kind, tuple[Column, ...]] = {
@@ -15,6 +26,7 @@ DECLARED: dict[Kind, tuple[Column, ...]] = {
     "costs": declared_columns(CostRow),
     "lifetimes": declared_columns(TableRow),
     "limits": declared_columns(LimitRow),
+    "tasks": declared_columns(TaskRow, TaskDetails),
 }
 """Every column of each kind."""
 

@@ -99,6 +99,9 @@ class Event(NamedTuple):
     component_position: Annotated[
         str | None, Field("id", "Which one, where the asset has several: left, say", after="finished")
     ] = None
+    task: Annotated[
+        str | None, Field("id", "The number of the PM that the order came from", after="component_position")
+    ] = None
 
 
 class EventDetails(NamedTuple):
@@ -237,7 +240,9 @@ class TaskRow(NamedTuple):
     trade: Annotated[str | None, Field("label", "The craft or work centre that does it")] = None
     hours: Annotated[float | None, Field("hours", "The labour for doing it once on one asset", least="zero")] = None
     cost: Annotated[float | None, Field("money", "Of doing it once on one asset", least="zero")] = None
-    needs_stop: Annotated[bool | None, Field("flag", "Whether the asset must be stopped for it")] = None
+    needs_stop: Annotated[
+        bool | None, Field("flag", "Whether the asset must be stopped for it", choices=("yes", "no"))
+    ] = None
     last_done: Annotated[datetime | None, Field("date", "When it was last done")] = None
     max_interval_days: Annotated[
         float | None, Field("number", "The longest interval that law or warranty allows", least="above zero")
@@ -251,6 +256,15 @@ class TaskRow(NamedTuple):
         float | None, Field("number", "By what share of its interval it may be early or late", least="zero")
     ] = None
     status: Annotated[str | None, Field("label", "Default: active", choices=("active", "inactive"))] = None
+    operation: Annotated[
+        str | None, Field("id", "The item, operation or package, where one PM has several", after="task")
+    ] = None
+
+
+class TaskDetails(NamedTuple):
+    """The fields of a task that a plan has no use for."""
+
+    alias: Alias = None
 
 
 def is_backlog(status: object, type: object) -> bool:

@@ -13,7 +13,7 @@ from wearwise.common.errors import InputError
 from wearwise.domain.fields import LONGEST_ID, Column
 from wearwise.domain.records import DAYS_IN
 from wearwise.ingest import plain_cells
-from wearwise.ingest.codes import unit_state
+from wearwise.ingest.codes import unit_state, yes_or_no
 from wearwise.ingest.conventions import Convention
 from wearwise.ingest.date_columns import DateColumn, is_converted, turned_round
 from wearwise.ingest.dates import ORDERS, bare_year, date_meanings, is_no_date, is_serial
@@ -253,7 +253,9 @@ class ColumnReader(dict[Cell, Value]):
     def _choice(self, text: str, heading: str) -> str:
         word = unicodedata.normalize("NFKC", text).casefold()
         choice = word if word in self.column.choices else None
-        if self.column.name == "status":
+        if self.column.choices == ("yes", "no"):
+            choice = yes_or_no(word)
+        elif self.column.name == "status" and self._style.of_events:
             choice = choice or order_status(text, heading)
         elif self.column.holds == "flag":
             choice = unit_state(word, heading)

@@ -15,13 +15,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wearwise.domain.asset_ids import bare_id, bare_number, bare_numbers
+from wearwise.domain.asset_ids import bare_id, bare_number, bare_numbers, folded
 from wearwise.domain.kinds import KINDS, Kind, stored_columns
 from wearwise.ingest.batch import Batch, indices_of
 
-IDENTIFYING = {"assets": ("asset",), "costs": ("class", "component"), "limits": ("class", "component", "measure")}
+IDENTIFYING = {
+    "assets": ("asset",),
+    "costs": ("class", "component"),
+    "limits": ("class", "component", "measure"),
+    "tasks": ("task", "operation", "asset", "class", "component"),
+}
+"""The kinds in which no two records share these columns."""
+REKEYED = ("assets", "costs", "limits")
+"""The kinds in which a record becomes another if those are corrected. A task stays the PM that its source lists."""
 # These say how a row is to be taken rather than what happened, so they can be added when it is sent again.
-_NO_CONTENT = ("notification", "time_unit", "units_per_day", "status", "status_text", "due", "finished")
+_NO_CONTENT = ("notification", "time_unit", "units_per_day", "status", "status_text", "due", "finished", "task")
 CONTENT = {
     kind: sorted(column.name for column in stored_columns(kind) if column.name not in _NO_CONTENT) for kind in KINDS
 }
@@ -56,7 +64,9 @@ def identity_of(kind: Kind, record: Mapping[str, Any]) -> str:
     if record.get("alias"):
         record = {**record, "asset": record["alias"]}
     # No text that has been read holds NUL.
-    if reference := record.get("reference"):
+    if kind == "tasks":
+        text = _by_task(record)
+    elif reference := record.get("reference"):
         component = f"component\0{record['component']}\0" if record.get("component") else ""
         text = f"asset\0{record.get('asset')}\0{component}reference\0{bare_number(reference)}"
     else:
@@ -65,8 +75,18 @@ def identity_of(kind: Kind, record: Mapping[str, Any]) -> str:
     return hashlib.blake2b(text.encode(), digest_size=16).hexdigest()
 
 
+def _by_task(task: Mapping[str, Any]) -> str:
+    """Its number, or else its text or its type, with what it is done on. Never its interval, which is what changes."""
+    numbers = [bare_number(task.get(name) or "") for name in ("task", "operation")]
+    words = "" if task.get("task") else task.get("description") or task.get("type")
+    names = [None if task.get("asset") else task.get("class"), task.get("component"), words]
+    return "\0".join([*numbers, task.get("asset") or "", *(folded(name or "") for name in names)])
+
+
 def _identities(kind: Kind, batch: Batch) -> list[str]:
     """`identity_of` each record, made a column at a time."""
+    if kind == "tasks":
+        return [identity_of(kind, task) for task in batch.records()]
     references = batch.column("reference")
     if all(references):
         texts = _by_reference(batch)
@@ -128,7 +148,9 @@ class Identities:
         batch = batch.without(self._without)
         assets = map(self._bare_id, batch.column("asset"))
         marks: Iterable[object] = zip(repeat(None, len(batch)), *map(batch.column, self._rough_names), strict=True)
-        if all(batch.column("reference")):
+        if self._kind == "tasks":
+            marks = [bare_number(number or "") for number in batch.column("task")]
+        elif all(batch.column("reference")):
             marks = order_numbers(batch)
         elif any(batch.column("reference")):
             marks = [number or mark for number, mark in zip(order_numbers(batch), marks, strict=True)]

@@ -141,7 +141,7 @@ class MemoryLedger(Ledger):
 
     @override
     def asset_ids(self, kind: Kind) -> Collection[str]:
-        return {record["asset"] for record in self.records[kind].values()}
+        return {record["asset"] for record in self.records[kind].values() if record.get("asset")}
 
     @override
     def orders(self, *, only_notified: bool) -> Iterable[Order]:

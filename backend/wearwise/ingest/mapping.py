@@ -72,6 +72,7 @@ class FileMapping(Schema):
     costs: KindMapping = KindMapping()
     lifetimes: KindMapping = KindMapping()
     limits: KindMapping = KindMapping()
+    tasks: KindMapping = KindMapping()
     files: dict[str, KindMapping] = Field({}, description="Further settings for files whose names match, as *.xls.")
 
     @model_validator(mode="after")

@@ -46,7 +46,7 @@ class Renaming:
         return batch.amended(records)
 
     def apply(self, record: dict[str, Any]) -> None:
-        """Renames one record in place. An event or a reading keeps the id that it came with, as its `alias`."""
+        """Renames one record in place. Unless it is an asset, it keeps the id that it came with, as its `alias`."""
         if (written := record.get("asset")) in self.names and written not in self.superseded:
             record |= {"asset": self.names[written]} | ({} if self._is_register else {"alias": written})
         if self._is_register and record.get("parent") in self._aliases:
@@ -60,7 +60,7 @@ class Renaming:
         return [f"Renamed or merged earlier: {counted(len(self.names), 'id')}, so that {written} is {asset}."]
 
 
-def under_present_id(record: Mapping[str, Any], names: Mapping[str, str]) -> dict[str, str | None]:
-    """An event's or a reading's `asset` and `alias`, given the present id of each alias."""
-    written = record.get("alias") or record["asset"]
+def under_present_id(record: Mapping[str, Any], names: Mapping[Any, str]) -> dict[str, str | None]:
+    """An event's, a reading's or a task's `asset` and `alias`, given the present id of each alias."""
+    written = record.get("alias") or record.get("asset")
     return {"asset": names.get(written, written), "alias": written if written in names else None}

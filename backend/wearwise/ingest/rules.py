@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from wearwise.specs.experience import parse_experience
 
 LIMITS = ("failure_limit", "alarm_limit", "jump_percent")
+INTERVALS = ("interval_days", "interval_meter")
 TEXT_CHECKS: dict[str, Callable[[str], object]] = {"experience": parse_experience}
 """By column, for texts that have a grammar. Each raises `ValueError` with the cause."""
 
@@ -45,4 +46,15 @@ def broken_limit_rule(limits: Mapping[str, Any]) -> BrokenRule | None:
         return BrokenRule("alarm_limit", "lies beyond the failure limit")
     if jump is not None and jump >= 100:
         return BrokenRule("jump_percent", "must be under 100: it is a share of the larger of two readings")
+    return None
+
+
+def broken_task_rule(task: Mapping[str, Any]) -> BrokenRule | None:
+    """The first rule that a PM task breaks, if any. One that is inactive needs no interval."""
+    if not (task.get("asset") or task.get("class")):
+        return BrokenRule("asset", "is needed, or else class")
+    if task.get("status") != "inactive" and not any(map(task.get, INTERVALS)):
+        return BrokenRule("interval_days", "is needed, or else interval_meter")
+    if (task.get("tolerance_percent") or 0) > 100:
+        return BrokenRule("tolerance_percent", "must be at most 100: it is a share of the interval")
     return None

@@ -10,13 +10,14 @@ from wearwise.ingest.formats.table import Sought, Table
 from wearwise.ingest.layout import familiar_headings, find_layout
 from wearwise.ingest.mapping import KindMapping
 from wearwise.ingest.profiles import Profile
-from wearwise.ingest.rules import LIMITS
+from wearwise.ingest.rules import INTERVALS, LIMITS
 from wearwise.ingest.shapes.life_tables import followed_unit
 from wearwise.ingest.suggestions import names_types, suggest_columns
 from wearwise.ingest.vocabulary import squashed, without_unit
 
 # For a table that suits several alike.
-_LIKELIEST_FIRST: tuple[Kind, ...] = ("events", "assets", "lifetimes", "readings", "costs", "limits")
+_LIKELIEST_FIRST: tuple[Kind, ...] = ("events", "assets", "lifetimes", "readings", "costs", "limits", "tasks")
+_NEEDS_ONE_OF: dict[Kind, tuple[str, ...]] = {"limits": LIMITS, "tasks": INTERVALS}
 
 
 def sought_for(kinds: Sequence[Kind], mapping: KindMapping) -> Sought:
@@ -91,7 +92,7 @@ def _likeness(kind: Kind, mapping: KindMapping, headings: list[str], *, weighted
     columns_found = len(layout.positions)
     if "value" in layout.others:
         columns_found += 2  # A column for each year gives both the date and the value.
-    if kind == "limits" and layout.positions.keys().isdisjoint(LIMITS):
+    if kind in _NEEDS_ONE_OF and layout.positions.keys().isdisjoint(_NEEDS_ONE_OF[kind]):
         return -math.inf if weighted else 0
     if weighted:
         required = len(required_columns(kind))

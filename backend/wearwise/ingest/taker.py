@@ -11,7 +11,7 @@ from wearwise.domain.kinds import required_columns
 from wearwise.domain.records import FAILED_TYPES, RENEWING_TYPES, is_backlog
 from wearwise.ingest.batch import Batch, indices_of
 from wearwise.ingest.cells import Fault
-from wearwise.ingest.identity import IDENTIFYING, Clash, Keys, identity_of
+from wearwise.ingest.identity import REKEYED, Clash, Keys, identity_of
 from wearwise.ingest.joining import Partners
 from wearwise.ingest.ledger import Amendment, Held, Ledger
 from wearwise.ingest.merging import RETRACTIONS, WITHDRAWN, as_new, merged
@@ -52,7 +52,7 @@ class Taker:
         self._partners = Partners(orders, file.numbers if partial else None)
         # A record that was corrected keeps its key, so it is known both as it was and as it now is.
         self._aliases: dict[str, list[str]] = defaultdict(list)
-        if file.kind not in IDENTIFYING:
+        if file.kind not in REKEYED:
             for held in ledger.corrected(file.kind):
                 identity = identity_of(file.kind, held)
                 if not held["key"].startswith(identity):
@@ -188,7 +188,9 @@ class Taker:
     def _keyed(self, batch: Batch, index: int, record: Record, batch_keys: list[Keys]) -> _Keyed | None:
         key = None if record.get("asset") in self._renaming.superseded else batch_keys[0].at(index)
         if isinstance(key, Clash):
-            self.rejects.add(batch.rows[index], [self._file.shape.fault(key.column, record[key.column], key.reason)])
+            self.rejects.add(
+                batch.rows[index], [self._file.shape.fault(key.column, record.get(key.column), key.reason)]
+            )
             return None
         if key is None:
             self.counts["repeated"] += record.get("origin") not in RETRACTIONS

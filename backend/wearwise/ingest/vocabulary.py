@@ -231,6 +231,7 @@ HEADINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
         "jump_percent": _names("jump percent"),
         "run_in_days": _names("run in days"),
     },
+    "tasks": {"asset": _ASSET, "class": _CLASS, "component": _COMPONENT},
 }
 EVENT_DATES = PLAIN_DATE + FAILURE_DATE + REPORT_DATE + ACTUAL_START + PLANNED_START + FINISH_DATE + PAPER_DATE
 HEADINGS["events"]["date"] = EVENT_DATES

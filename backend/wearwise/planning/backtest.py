@@ -309,6 +309,7 @@ def _as_known_on(records: Records, day: date) -> Records:
         limits=records.limits,
         systems=records.systems,
         coded=records.coded,
+        tasks=records.tasks,
     )
 
 

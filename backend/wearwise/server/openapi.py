@@ -59,6 +59,7 @@ _RECORDS: dict[str, dict[str, Any]] = {
     "Cost": {"class": "pump", "preventive_cost": 1000, "failure_cost": 6200},
     "Lifetime": {"class": "pump", "time": 812, "failed": True},
     "Limit": {"class": "pump", "measure": "vibration", "alarm_limit": 4.5, "failure_limit": 7.1},
+    "Task": {"task": "PM-1042", "asset": "P-101", "description": "Replace the seal", "interval_days": 730},
 }
 _PLAN = {"as_of": "2026-01-01", "horizon_days": 365}
 _RULE = {"words": ["mech seal"], "least_cost": 500, "component": "seal", "action": "replace"}

@@ -35,7 +35,7 @@ from wearwise.ingest.reader import Progress, read_file
 from wearwise.ingest.spool import scratch_file
 
 _EXPORTED_COUNTS = ("rows", "added", "matched", "skipped", "cancelled")
-_NAMING = ("asset", "class", "component", "measure", "reference")
+_NAMING = ("task", "asset", "class", "component", "measure", "reference")
 _FILE, _KIND = Run.input["file_name"].as_string(), Run.input["kind"].as_string()
 LISTING = Listing(
     keys=[Run.number],

@@ -16,7 +16,7 @@ from wearwise.infra.storage.database import in_parts
 from wearwise.ingest.ledger import Alias
 from wearwise.ingest.renaming import under_present_id
 
-WITH_ASSETS: tuple[Kind, ...] = ("events", "readings")
+WITH_ASSETS: tuple[Kind, ...] = ("events", "readings", "tasks")
 
 
 def resolved(session: Session) -> dict[str, Alias]:
@@ -64,7 +64,7 @@ def forget(session: Session, condition: Any) -> int:
 
 
 def spellings_in_use(session: Session, asset: str) -> list[str]:
-    """The id, and its other spellings that events or readings have and the register has not."""
+    """The id, and its other spellings that other records have and the register has not."""
     others = {*spellings.like(session, asset)} - {asset}
     others -= set(session.scalars(select(StoredAsset.asset).where(StoredAsset.asset.in_(others))))
     columns = (table_of(kind).c.asset for kind in WITH_ASSETS)

@@ -59,6 +59,6 @@ def restore(session: Session, deletion_id: int) -> tuple[Kind, dict[str, Any]]:
     session.execute(insert(table).values({name: record.get(name) for name in table.c.keys()}))  # noqa: SIM118
     session.delete(deleted)
     feed.note(session, kind, "added", [record["id"]])
-    spellings.note(session, filter(None, [record.get("asset")]))
+    spellings.note(session, [record.get("asset")])
     service.end_change(session)
     return kind, record

@@ -15,10 +15,10 @@ from wearwise.features.records.inputs import identifying
 from wearwise.features.records.ledger import StoredLedger
 from wearwise.features.records.tables import table_of
 from wearwise.infra.storage.database import in_parts
-from wearwise.ingest.identity import IDENTIFYING, identity_of
+from wearwise.ingest.identity import IDENTIFYING, REKEYED, identity_of
 from wearwise.ingest.ledger import Amendment
 from wearwise.ingest.respelling import Respelling
-from wearwise.ingest.rules import TEXT_CHECKS, BrokenRule, broken_life_rule, broken_limit_rule
+from wearwise.ingest.rules import TEXT_CHECKS, BrokenRule, broken_life_rule, broken_limit_rule, broken_task_rule
 from wearwise.ingest.vocabulary import time_unit_named
 
 
@@ -47,7 +47,7 @@ def add(session: Session, kind: Kind, values: Mapping[str, Any]) -> dict[str, An
 def correct(session: Session, kind: Kind, record_id: int, values: Mapping[str, Any], *, by: str) -> dict[str, Any]:
     """Changes these fields of a record and marks them as corrected, so that imports leave them alone.
 
-    An asset that gets another id takes its events and readings with it.
+    An asset that gets another id takes its events, readings and tasks with it.
     """
     service.begin_change(session)
     before = find(session, kind, record_id)
@@ -60,7 +60,7 @@ def correct(session: Session, kind: Kind, record_id: int, values: Mapping[str, A
     _check(kind, after)
     # An asset under another id is another asset. Other records keep their keys, so that the row at fault, if it is
     # sent again, is still known to be this one.
-    if changes.keys() & set(IDENTIFYING.get(kind, ())):
+    if kind in REKEYED and changes.keys() & set(IDENTIFYING[kind]):
         after["key"] = _free_key(session, kind, after)
         deletions.forget(session, kind, after["key"])
     sources.noting(session, kind, [Amendment(before, changes, after)], import_id=None, by_hand=True).execute(session)
@@ -89,7 +89,7 @@ def take_back(session: Session, kind: Kind, record_id: int, names: Collection[st
     if after is None:
         raise ConflictError("What this record was before its correction is not known.")
     _check(kind, after)
-    if kind in IDENTIFYING and identity_of(kind, after) != identity_of(kind, before):
+    if kind in REKEYED and identity_of(kind, after) != identity_of(kind, before):
         after["key"] = _free_key(session, kind, after)
     service.overwrite(session, kind, [after])
     service.end_change(session)
@@ -155,6 +155,8 @@ def fault_in(kind: Kind, record: Mapping[str, Any]) -> BrokenRule | None:
         return broken_life_rule(record)
     if kind == "limits":
         return broken_limit_rule(record)
+    if kind == "tasks":
+        return broken_task_rule(record)
     return None
 
 

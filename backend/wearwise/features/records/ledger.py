@@ -110,7 +110,7 @@ class StoredLedger(Ledger):
 
     @override
     def asset_ids(self, kind: Kind) -> Collection[str]:
-        return set(self._session.scalars(select(table_of(kind).c.asset).distinct()).all())
+        return set(filter(None, self._session.scalars(select(table_of(kind).c.asset).distinct())))
 
     @override
     def orders(self, *, only_notified: bool) -> Iterable[Order]:

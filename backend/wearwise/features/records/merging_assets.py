@@ -75,8 +75,8 @@ def join_described(session: Session, *, import_id: str, by: str) -> list[str]:
 
 
 def unlisted(session: Session) -> tuple[list[str], int]:
-    """The ids of events and readings that the register has in no spelling, and the number of their ids in all."""
-    used = set(session.scalars(union(*(select(table_of(kind).c.asset) for kind in aliases.WITH_ASSETS))))
+    """The ids that records use and the register has in no spelling, and the number of ids in use."""
+    used = set(filter(None, session.scalars(union(*(select(table_of(kind).c.asset) for kind in aliases.WITH_ASSETS)))))
     register = StoredLedger(session).asset_ids("assets") if used else ()
     return sorted(used.difference(register, as_registered(used, register))), len(used)
 

@@ -85,6 +85,11 @@ class LimitView(_Record):
     """The failure and alarm limits of one measure. With no class they hold for all, and with no component for any."""
 
 
+@_with_fields_of("tasks")
+class TaskView(_Record):
+    """A task of today's PM programme, for one asset or for every asset of a class."""
+
+
 VIEWS: dict[Kind, type[BaseModel]] = {
     "assets": AssetView,
     "events": EventView,
@@ -92,6 +97,7 @@ VIEWS: dict[Kind, type[BaseModel]] = {
     "costs": CostView,
     "lifetimes": LifetimeView,
     "limits": LimitView,
+    "tasks": TaskView,
 }
 
 

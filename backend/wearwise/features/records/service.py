@@ -21,6 +21,7 @@ from wearwise.domain.records import (
     Reading,
     Records,
     TableRow,
+    TaskRow,
 )
 from wearwise.features.records import spellings
 from wearwise.features.records.tables import LastChange, StoredReading, StoredSystem, has_happened, table_of
@@ -87,7 +88,7 @@ def overwrite(session: Session, kind: Kind, records: Sequence[Held]) -> None:
     if rows:
         session.connection().execute(update(table).where(table.c.id == bindparam("record_id")), rows)
         feed.note(session, kind, "changed", [record["id"] for record in records])
-        spellings.note(session, (record["asset"] for record in records if "asset" in table.c))
+        spellings.note(session, (record.get("asset") for record in records))
 
 
 def columns_of(session: Session, kind: Kind, fields: Sequence[str]) -> Any:
@@ -134,4 +135,5 @@ def load(session: Session) -> Records:
             AssetSystem.model_validate(system, from_attributes=True).as_row()
             for system in session.scalars(select(StoredSystem).order_by(StoredSystem.id))
         ],
+        tasks=[TaskRow(*row) for row in columns_of(session, "tasks", TaskRow._fields)],
     )

@@ -21,10 +21,11 @@ from wearwise.infra.storage.database import in_parts
 from wearwise.ingest.ledger import Amendment, Held
 from wearwise.ingest.merging import RETRACTIONS, as_new, merged, with_changes
 from wearwise.ingest.renaming import under_present_id
+from wearwise.ingest.rules import broken_task_rule
 
 _BOOKKEEPING = ("id", "key", "import_id", "corrected", "external_id", "is_deleted")
 _SOURCES = RecordSource.metadata.tables[RecordSource.__tablename__]
-KNOWN_BY = ("external_id", "asset", "reference", "class", "component")
+KNOWN_BY = ("external_id", "asset", "reference", "class", "component", "task", "operation")
 _DATES = {kind: [column.name for column in COLUMNS[kind] if column.holds == "date"] for kind in KINDS}
 
 
@@ -187,6 +188,8 @@ def _played(kind: Kind, history: Sequence[Any]) -> dict[str, Any] | None:
 
     def stands_alone(source: Any) -> bool:
         is_retraction = source.said.get("origin") in RETRACTIONS
+        if kind == "tasks" and broken_task_rule(source.said):
+            return False
         return not (source.is_correction or is_retraction) and as_new(source.said).keys() >= set(required_columns(kind))
 
     if (first := next(filter(stands_alone, history), None)) is None:

@@ -17,9 +17,9 @@ from wearwise.infra.storage.bulk import among, insertion_by_column
 _LONGEST_KEY = 100
 
 
-def note(session: Session, ids: Iterable[str]) -> None:
+def note(session: Session, ids: Iterable[str | None]) -> None:
     """Adds these ids to the index. Call it only within a change to the records, as those take turns."""
-    bare_ids = {asset: bare[:_LONGEST_KEY] for asset in set(ids) if (bare := bare_id(asset)) != asset}
+    bare_ids = {asset: bare[:_LONGEST_KEY] for asset in filter(None, set(ids)) if (bare := bare_id(asset)) != asset}
     if not bare_ids:
         return
     indexed = select(Spelling.asset).where(among(session, Spelling.asset.expression, bare_ids))

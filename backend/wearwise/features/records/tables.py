@@ -126,6 +126,13 @@ class StoredLimit(StoredRecord):
     __tablename__ = "limits"
 
 
+class StoredTask(StoredRecord):
+    """The table of `TaskRow` and `TaskDetails`."""
+
+    __tablename__ = "tasks"
+    __table_args__ = _table_args(Index(None, "asset"))
+
+
 class StoredSystem(Base):
     """The table of systems. See `wearwise.planning.consequences.system_schema.AssetSystem`."""
 
@@ -211,6 +218,7 @@ TABLES: dict[Kind, type[StoredRecord]] = {
     "costs": StoredCost,
     "lifetimes": StoredTableRow,
     "limits": StoredLimit,
+    "tasks": StoredTask,
 }
 
 

@@ -68,14 +68,21 @@ def _for_each(name: str, items: Sequence[_Item], take: Callable[[int, _Item], ob
         raise InputError(f"{refused.message} Nothing was stored.", **refused.details)
 
 
+def _id_fields(kind: Kind, item: Mapping[str, Any]) -> list[str]:
+    """What an item with no external id must have."""
+    if kind == "tasks":
+        return ["task", "class" if item.get("class") and not item.get("asset") else "asset"]
+    return [name for name in identifying(kind) if name != "component"]
+
+
 def _is_identified(kind: Kind, item: Mapping[str, Any]) -> bool:
-    names = [name for name in identifying(kind) if name != "component"]
+    names = _id_fields(kind, item)
     return bool(names) and all(item.get(name) for name in names)
 
 
 def _require_an_id(kind: Kind, item: Mapping[str, Any]) -> None:
     if not item.get("external_id") and not _is_identified(kind, item):
-        others = " and ".join(name for name in identifying(kind) if name != "component")
+        others = " and ".join(_id_fields(kind, item))
         raise _ItemError("external_id", f"is required, or else {others}" if others else "is required")
 
 
