@@ -9,19 +9,19 @@ from typing import TypeVar
 
 from wearwise.common.collector import collecting_seldom
 from wearwise.common.errors import InputError
-from wearwise.common.wording import some
+from wearwise.common.wording import counted, some
 from wearwise.domain.calendar import day_of
 from wearwise.domain.records import CostRow, Records, SystemRow, TaskRow
 from wearwise.planning.failure_models.fitting.group import GroupRecords
 from wearwise.planning.failure_models.fitting.meters import meter_readings
-from wearwise.planning.history.ages import with_ages_registered
+from wearwise.planning.history.cleaning import cleaned
 from wearwise.planning.history.condition_data import match_readings
 from wearwise.planning.history.event_columns import EventColumns
 from wearwise.planning.history.findings import Findings, sort_findings
 from wearwise.planning.history.hierarchy import without_locations
 from wearwise.planning.history.histories import GroupHistory, build_histories
 from wearwise.planning.history.record_gaps import assets_with_gaps, choose_as_of, gap_warnings
-from wearwise.planning.history.spelling import unify_spelling
+from wearwise.planning.history.task_cover import is_active, name_of, renews
 from wearwise.planning.notices import Notice, notice, texts_of
 from wearwise.planning.schemas.plan import PlanRequest
 
@@ -38,13 +38,13 @@ class GroupedRecords:
     notices: list[Notice]
     systems: Sequence[SystemRow] = ()
     tasks: Sequence[TaskRow] = ()
-    """The active ones, each with a type, and with names spelt as the groups' are."""
+    """The active ones, with names spelt as the groups' are. See `with_tasks_resolved`."""
 
 
 @collecting_seldom()
 def sort_into_groups(records: Records, request: PlanRequest, *, today: date) -> GroupedRecords:
     """Each group's history, costs, readings and findings, as they stood on the as-of date."""
-    records, on_ages = with_ages_registered(unify_spelling(records))
+    records, on_cleaning = cleaned(records)
     records, on_locations = without_locations(records)
     as_of, on_date = choose_as_of(records, request.as_of, today)
     if request.records_from and request.records_from >= as_of:
@@ -70,6 +70,10 @@ def sort_into_groups(records: Records, request: PlanRequest, *, today: date) -> 
     costs = defaultdict(list)
     for row in records.costs:
         costs[row.asset_class].append(row)
+    tasks = [task for task in records.tasks if is_active(task)]
+    tasks_of = defaultdict(list)
+    for task in tasks:
+        tasks_of[task.asset_class, task.component].append(task)
     groups = [
         GroupRecords(
             history=history,
@@ -78,21 +82,23 @@ def sort_into_groups(records: Records, request: PlanRequest, *, today: date) -> 
             record_gaps=_of_its_assets(history, record_gaps),
             condition_data=condition_data.get((history.asset_class, history.component), ()),
             findings=_of_its_assets(history, findings.get(history.component, {})),
+            tasks=tasks_of[history.asset_class, history.component],
         )
         for history in histories.groups
     ]
     notices = [
         *on_date,
-        *on_ages,
+        *on_cleaning,
         *on_locations,
         *gap_warnings(record_gaps),
         *histories.warnings,
         *_on_unused_costs(records.costs, histories.groups),
+        *_on_unused_renewals(tasks, histories.groups),
         *on_readings,
         *on_findings,
         *_on_unused_findings(findings.get(None, {}), groups),
     ]
-    return GroupedRecords(request, as_of, groups, notices, records.systems, records.tasks)
+    return GroupedRecords(request, as_of, groups, notices, records.systems, tasks)
 
 
 def _of_its_assets(history: GroupHistory, by_asset: Mapping[str, _Value]) -> dict[str, _Value]:
@@ -105,6 +111,18 @@ def _on_unused_costs(rows: Sequence[CostRow], groups: Sequence[GroupHistory]) ->
     unused = sorted({row.asset_class for row in rows} - {group.asset_class for group in groups})
     text = f"Costs are given for classes that no asset has ({some(unused)}). Check their spelling."
     return [notice("unused_costs", text, unused)] if unused else []
+
+
+def _on_unused_renewals(tasks: Sequence[TaskRow], groups: Sequence[GroupHistory]) -> list[Notice]:
+    planned = {(group.asset_class, group.component) for group in groups}
+    classes = {asset_class for asset_class, _ in planned}
+    unused = [task for task in tasks if renews(task) and (task.asset_class, task.component) not in planned]
+    names = sorted({name_of(task) for task in unused if task.asset_class in classes})
+    text = (
+        f"Not part of any group's current programme: {counted(len(names), 'task')} whose renewal is not of one "
+        f"component on record ({some(names)}). Name the component, in a row for each."
+    )
+    return [notice("tasks_without_group", text, names)] if names else []
 
 
 def _on_unused_findings(without_component: Findings, groups: Sequence[GroupRecords]) -> list[Notice]:

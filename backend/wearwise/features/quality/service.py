@@ -23,8 +23,7 @@ from wearwise.infra.queue import service as runs
 from wearwise.infra.queue.job import Job, RunOutcome, Save
 from wearwise.infra.queue.tables import Run
 from wearwise.infra.storage.bulk import insertion
-from wearwise.planning.history.ages import with_ages_registered
-from wearwise.planning.history.spelling import unify_spelling
+from wearwise.planning.history.cleaning import cleaned
 
 _CHECKS_WITH_FINDINGS = 3
 
@@ -43,7 +42,7 @@ def work(job: Job) -> Save:
         version, imports = records.version_of(session), _imports(session)
         names = {own.id: own.request["file_name"] for own in imports}
         evidence = QualityEvidence(
-            records=with_ages_registered(unify_spelling(records.load(session)))[0],
+            records=cleaned(records.load(session))[0],
             asset_ids=dict(records.columns_of(session, "assets", ("asset", "id")).all()),
             extras=[EventExtras(*row) for row in records.columns_of(session, "events", EventExtras._fields)],
             imports=tallies_of(imports),

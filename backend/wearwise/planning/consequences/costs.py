@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from wearwise.common.wording import counted, figure
-from wearwise.domain.records import CostRow
+from wearwise.domain.records import CostRow, TaskRow
 from wearwise.planning.history.actions import ActionType
 from wearwise.planning.history.event_columns import ACTION_CODES
 from wearwise.planning.history.findings import Findings
 from wearwise.planning.history.histories import GroupHistory
 from wearwise.planning.history.practice import renewal_practice
+from wearwise.planning.history.task_cover import covering, renews
 from wearwise.planning.schemas.plan import CostFigure, GroupCosts
 from wearwise.reliability.numerics.arrays import Floats
 
@@ -34,14 +35,26 @@ def given_for(history: GroupHistory, rows: Sequence[CostRow]) -> Callable[[str],
     return value_of
 
 
-def group_costs(history: GroupHistory, rows: Sequence[CostRow], findings: Findings | None = None) -> GroupCosts:
-    """The cost of one maintenance action of each type: as given, or else the mean booked cost, plus its downtime."""
+def group_costs(
+    history: GroupHistory, rows: Sequence[CostRow], findings: Findings | None = None, tasks: Sequence[TaskRow] = ()
+) -> GroupCosts:
+    """The cost of one maintenance action of each type, plus its downtime.
+
+    A given cost comes first, then that of the PM tasks, and then the mean booked cost.
+    """
     stated = given_for(history, rows)
     actions = history.actions
 
     def cost_of(action_type: ActionType) -> CostFigure | None:
         is_of_type = actions.type == ACTION_CODES[action_type]
-        direct = _as_given(stated(f"{action_type}_cost")) or _mean_booked(actions.cost[is_of_type])
+        direct = _as_given(stated(f"{action_type}_cost"))
+        if (
+            direct is None
+            and action_type == "preventive"
+            and (amount := cost_of_tasks(history, [*filter(renews, tasks)]))
+        ):
+            direct = CostFigure(amount=amount, estimated=False, basis="as its PM tasks give")
+        direct = direct or _mean_booked(actions.cost[is_of_type])
         if direct is None and action_type == "repair" and is_of_type.any() and not history.count("failure"):
             direct = _as_given(stated("failure_cost"), basis="the given failure cost, for want of a repair cost")
         return _with_downtime(direct, actions.downtime_hours[is_of_type], stated("downtime_cost_per_hour"))
@@ -53,6 +66,12 @@ def group_costs(history: GroupHistory, rows: Sequence[CostRow], findings: Findin
         current_interval_days=stated("current_interval_days"),
         practice=None if stated("current_interval_days") else renewal_practice(history, findings),
     )
+
+
+def cost_of_tasks(history: GroupHistory, tasks: Sequence[TaskRow]) -> float | None:
+    """The mean over the positions that they are done on, of those that have a cost."""
+    costed = [(task.cost, len(rows)) for task, rows in covering(history.assets, tasks) if task.cost] if tasks else []
+    return fmean(*zip(*costed, strict=True)) if costed else None
 
 
 def is_thin(cost: CostFigure | None) -> bool:

@@ -103,7 +103,7 @@ def select_models(group: FittedGroup, as_of: float) -> Selection:
         is_unpriced = wear.is_assessed & np.isnan(columns["failure_cost"])
         columns["failure_cost"] = np.where(is_unpriced, columns["repair_cost"], columns["failure_cost"])
 
-    if longest := group.records.given("max_inspection_interval_days"):
+    if longest := group.longest_inspection_interval:
         notes.append(_on_longest_interval(longest, can_be_dated=bool(wear or defects)))
 
     columns["model"] = np.full(len(group.in_service), float(NO_MODEL))
@@ -174,7 +174,12 @@ def _common_columns(group: FittedGroup) -> dict[str, Floats]:
     def with_consequences(cost: CostFigure | None) -> Floats:
         return floats(group.consequences.weight * (cost.amount if cost else np.nan))
 
-    return {
+    of_tasks = {}
+    if today := group.renewed_today:
+        of_tasks = {"current_days": today.days, "current_meter": today.meter}
+    if not np.isnan(limit := group.task_intervals.renewal_limit.days).all():
+        of_tasks["longest_days"] = limit
+    return of_tasks | {
         "age": group.history.calendar_age[group.running],
         "age_known": floats(age_known),
         "age_assumed": ones * group.point_fits.ages_assumed,
@@ -182,7 +187,7 @@ def _common_columns(group: FittedGroup) -> dict[str, Floats]:
         "service_age": age / pace,
         "use_per_day": pace * (group.history.use_per_day or np.nan),
         "preventive_cost": ones * ((costs.preventive_cost and costs.preventive_cost.amount) or np.nan),
-        "inspection_cost": ones * (group.records.given("inspection_cost") or np.nan),
+        "inspection_cost": ones * (group.inspection_cost() or np.nan),
         "defect_cost": ones * np.nan,
         "failure_cost": with_consequences(costs.failure_cost),
         "repair_cost": with_consequences(costs.repair_cost),

@@ -8,12 +8,11 @@ import numpy as np
 
 from wearwise.domain.asset_ids import PositionKey, position_key
 from wearwise.domain.records import Records
-from wearwise.planning.history.ages import with_ages_registered
+from wearwise.planning.history.cleaning import cleaned
 from wearwise.planning.history.condition_data import match_readings
 from wearwise.planning.history.event_columns import PREVENTIVE
 from wearwise.planning.history.histories import GroupHistory, build_histories
 from wearwise.planning.history.limit_crossings import limit_crossings
-from wearwise.planning.history.spelling import unify_spelling
 
 
 def keys_of(group: GroupHistory) -> list[PositionKey]:
@@ -46,7 +45,7 @@ class Aftermath:
 
 def aftermath_of(records: Records, day: float, horizon: int, *, merge_within: float) -> Aftermath:
     """Over the `horizon` days after the end of this day."""
-    records, _ = with_ages_registered(unify_spelling(replace(records, lifetimes=())))
+    records, _ = cleaned(replace(records, lifetimes=()))
     records, condition_data, _ = match_readings(records, day + horizon)
     histories = build_histories(records, as_of=day + horizon, merge_within=merge_within, monitored=condition_data)
     found = Aftermath()

@@ -7,7 +7,7 @@ from wearwise.planning.history.findings import Findings
 from wearwise.planning.history.histories import GroupHistory
 from wearwise.planning.history.lives import Lives
 from wearwise.planning.schemas.practice import Practice
-from wearwise.reliability.numerics.arrays import floats, significant
+from wearwise.reliability.numerics.arrays import Flags, floats, significant
 
 _FEWEST_RENEWALS = 3
 _AGES = 20
@@ -15,14 +15,16 @@ _AGES = 20
 _CYCLES, _FEWEST_DAYS = 3, 365
 
 
-def renewal_practice(history: GroupHistory, findings: Findings | None) -> Practice | None:
+def renewal_practice(history: GroupHistory, findings: Findings | None, among: Flags | None = None) -> Practice | None:
     """The Kaplan-Meier estimate of the age at planned renewal. None: there are next to no such renewals.
 
     Failures censor that age, and so do the renewals of units in which an inspection had found a defect.
+    `among` says which positions to go by. Default: all.
     """
     lives = history.lives
     dated = history.calendar_lives or lives
-    is_planned = lives.age_known & ~lives.failed
+    counts = lives.age_known if among is None else lives.age_known & among[lives.owner]
+    is_planned = counts & ~lives.failed
     is_planned[lives.last] = False
     is_planned[_lives_with_defects(history, dated, findings or {})] = False
     if is_planned.sum() < _FEWEST_RENEWALS:
@@ -33,7 +35,7 @@ def renewal_practice(history: GroupHistory, findings: Findings | None) -> Practi
     if is_planned.sum() < _FEWEST_RENEWALS:
         return None
 
-    is_recent = lives.age_known & (dated.start + dated.end > since) & (lives.end > lives.entry)
+    is_recent = counts & (dated.start + dated.end > since) & (lives.end > lives.entry)
     pace = lives.end[is_recent] / dated.end[is_recent]
     entry = np.maximum(lives.entry[is_recent], pace * (since - dated.start[is_recent]))
     ages, renewed = np.unique(lives.end[is_planned], return_counts=True)

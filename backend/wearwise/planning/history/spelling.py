@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from wearwise.domain.asset_ids import as_registered, folded
-from wearwise.domain.records import Asset, CostRow, LimitRow, MeterReading, Reading, Records, TableRow
+from wearwise.domain.records import Asset, CostRow, LimitRow, MeterReading, Reading, Records, TableRow, TaskRow
 from wearwise.planning.history.event_columns import EventColumns
 
-_Row = TypeVar("_Row", Asset, CostRow, TableRow, MeterReading, Reading, LimitRow)
+_Row = TypeVar("_Row", Asset, CostRow, TableRow, MeterReading, Reading, LimitRow, TaskRow)
 _STOP = re.compile(r"[.,;:](?!\d)")
 
 
@@ -19,12 +19,15 @@ def unify_spelling(records: Records) -> Records:
     with_class: list[Asset | CostRow | TableRow | LimitRow] = [*records.assets, *group_rows]
     with_component: list[CostRow | TableRow | LimitRow | Reading] = [*group_rows, *records.readings]
     events = EventColumns.of(records.events)
-    classes = commonest_spellings(Counter(row.asset_class for row in with_class), _unpunctuated)
-    components = commonest_spellings(
-        Counter(events.component.counts()) + Counter(row.component for row in with_component), _unpunctuated
-    )
+    class_counts = Counter(row.asset_class for row in with_class)
+    component_counts = Counter(events.component.counts()) + Counter(row.component for row in with_component)
     id_counts = Counter(events.asset.counts()) + Counter(row.asset for row in records.meters)
     id_counts.update(row.asset for row in records.readings)
+    # Tasks take the other records' spellings, and have no say in them.
+    class_counts.update({task.asset_class: 0 for task in records.tasks})
+    component_counts.update({task.component: 0 for task in records.tasks})
+    id_counts.update({task.asset: 0 for task in records.tasks if task.asset})
+    classes, components = (commonest_spellings(counts, _unpunctuated) for counts in (class_counts, component_counts))
     ids = asset_names(id_counts, {row.asset for row in records.assets})
     for field, spellings in (("component", components), ("asset", ids)):
         if spellings:
@@ -40,7 +43,7 @@ def unify_spelling(records: Records) -> Records:
         _respelt(records.limits, asset_class=classes, component=components),
         records.systems,
         records.coded,
-        records.tasks,
+        _respelt(records.tasks, asset=ids, asset_class=classes, component=components),
     )
 
 

@@ -32,5 +32,22 @@ def renews(task: TaskRow) -> bool:
     return task.type in ("scheduled_replacement", "scheduled_restoration")
 
 
+def is_active(task: TaskRow) -> bool:
+    """Whether it is part of today's programme."""
+    return task.status != "inactive"
+
+
+def limit_of(task: TaskRow) -> tuple[float | None, float | None]:
+    """The longest interval that law or warranty allows, in days and on the meter."""
+    if task.limit_basis and not (task.max_interval_days or task.max_interval_meter):
+        return task.interval_days, task.interval_meter
+    return task.max_interval_days, task.max_interval_meter
+
+
+def name_of(task: TaskRow) -> str:
+    """What to call it in a notice."""
+    return task.task or (task.description or task.asset or task.asset_class or "")[:60]
+
+
 def _identity(task: TaskRow) -> tuple[str | None, ...]:
     return ("renew",) if renews(task) else (task.type, task.task or task.description)

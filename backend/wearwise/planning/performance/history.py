@@ -16,12 +16,12 @@ from wearwise.common.collector import collecting_seldom
 from wearwise.domain.calendar import day_of, days_of
 from wearwise.domain.records import FAILED_TYPES, UNCLASSIFIED, Records
 from wearwise.planning.history.actions import group_actions
-from wearwise.planning.history.ages import with_ages_registered
+from wearwise.planning.history.cleaning import cleaned
 from wearwise.planning.history.event_columns import FAILURE, NO_ACTION, PREVENTIVE, REPAIR, Coded, EventColumns, coded
 from wearwise.planning.history.hierarchy import Tree
 from wearwise.planning.history.histories import outside_service, recorded_until
 from wearwise.planning.history.record_gaps import assets_with_gaps, late_starts
-from wearwise.planning.history.spelling import asset_names, commonest_spellings, unify_spelling
+from wearwise.planning.history.spelling import asset_names, commonest_spellings
 from wearwise.planning.performance.meters import Meters
 from wearwise.planning.performance.periods import Period
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
@@ -151,7 +151,7 @@ def build_history(
     merge_within: float = 0,
 ) -> History:
     """`ids` has each event's order. `timed` has no cancelled order."""
-    records, _ = with_ages_registered(unify_spelling(records))
+    records, _ = cleaned(records)
     events = EventColumns.of(records.events)
     known = {*events.asset.names, *(asset.asset for asset in records.assets)}
     spelt = asset_names(Counter(order.asset for order in timed), known)

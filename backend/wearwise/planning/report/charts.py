@@ -72,7 +72,7 @@ def inspection_chart(costs: DefectCosts, curve: InspectionCurve, advice: Advice 
     if advice and (advised := advice.inspection_interval_days or advice.interval_days) and advice.cost_rate:
         traces.append(points("Advised", [advised], [_YEAR * advice.cost_rate], "best", size=13))
     today = 0.0
-    if usual := costs.defects.usual_interval:
+    if usual := costs.defects.current_interval:
         today = _YEAR * costs.priced("inspect", usual).cost_rate
         traces.append(points("Today", [usual], [today], "current", size=13))
     x = axis("Interval (days)", type="log")

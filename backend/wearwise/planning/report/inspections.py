@@ -20,8 +20,8 @@ _CURVE_POINTS = 50
 def inspection_plan(defects: DelayTimeFit, costs: DefectCosts | None) -> InspectionPlan:
     """The fit and, where the costs are known, each policy's cost."""
     alternatives = alternatives_of(costs) if costs else []
-    if costs and defects.usual_interval:
-        as_today = costs.priced("inspect", defects.usual_interval)
+    if costs and defects.current_interval:
+        as_today = costs.priced("inspect", defects.current_interval)
         alternatives.append(as_today.model_copy(update={"policy": "inspect_as_today"}))
     best, draws = defects.fit.best, defects.fit.draws(_DRAWS_FOR_RANGES)
     return InspectionPlan(
@@ -29,7 +29,7 @@ def inspection_plan(defects: DelayTimeFit, costs: DefectCosts | None) -> Inspect
         inspections=sum(map(len, defects.timelines.inspected_on())),
         defects_found=defects.defects_found,
         failures=defects.failures,
-        usual_interval_days=defects.usual_interval,
+        usual_interval_days=defects.current_interval,
         defect_rate=1 / best.onset().mean().item(),
         defect_rate_range=central_range(floats([1 / drawn.onset().mean().item() for drawn in draws])),
         mean_delay_days=best.delay.mean().item(),

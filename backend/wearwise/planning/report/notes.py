@@ -22,6 +22,7 @@ from wearwise.planning.report.calendar import notes_on_calendar
 from wearwise.planning.report.coded_orders import notes_on_coding
 from wearwise.planning.report.condition import notes_on_readings
 from wearwise.planning.report.inspections import notes_on_inspections
+from wearwise.planning.report.pm_tasks import notes_on_tasks
 from wearwise.planning.schemas.plan import Advice
 from wearwise.planning.strategies.recommendation import Recommendation
 from wearwise.planning.tasks.task import DEFECTS
@@ -57,6 +58,7 @@ def notes_on(selection: Selection, recommendation: Recommendation) -> list[Group
             notes.append(_REPAIRS_AND_DEFECTS)
     notes += [GroupNote("further_advice", f"Beside that: {other.advice.reason}") for other in recommendation.beside]
     notes += notes_on_coding(group.history)
+    notes += notes_on_tasks(selection) if group.records.tasks else ()
     return [*notes, *_on_thin_costs(group), *selection.notes, *notes_on_readings(selection)]
 
 

@@ -30,16 +30,19 @@ class PlannedGroup:
 
     @property
     def current(self) -> Programme:
-        """Today's programme: renewal at the interval that is given, and otherwise all as the records show."""
+        """Today's programme: as PM tasks set it, or else at the interval that is given, or else as the records show."""
         count, plan = len(self.states), self.plan
         tasks = []
-        if days := plan.costs.current_interval_days:
+        if "current_days" in self.states.columns:
+            interval = Interval(self.states["current_days"], self.states["current_meter"])
+            tasks.append(Task("scheduled_replacement", interval, renewal_window(plan.constraint), AGE))
+        elif days := plan.costs.current_interval_days:
             tasks.append(Task("scheduled_replacement", every(days, count), renewal_window(plan.constraint), AGE))
         elif practice := plan.costs.practice:
             tasks.append(self._as_practised(practice))
         if plan.inspection and (days := plan.inspection.usual_interval_days):
-            last_done = self.states["cleared_on"]
-            tasks.append(Task("on_condition", every(days, count), failure_mode=DEFECTS, last_done=last_done))
+            interval = Interval.by_calendar(self.states.get("current_inspection_days", days))
+            tasks.append(Task("on_condition", interval, failure_mode=DEFECTS, last_done=self.states["cleared_on"]))
         return Programme(tuple(tasks))
 
     @property

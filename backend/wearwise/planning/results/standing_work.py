@@ -19,7 +19,7 @@ class RenewalTerms(NamedTuple):
     is_planned: Flags
     """Whether it is to be renewed at all: by age, on a day, or when its readings say."""
     is_standing: Flags
-    """Whether its interval is decided or is a block's, and so is not the budget plan's to choose."""
+    """Whether its interval is decided, a block's or under a limit, and so not the budget plan's to choose."""
     is_interval_decided: Flags
     """That may be a decision for no interval."""
     decided_day: Floats
@@ -42,6 +42,7 @@ def renewal_terms(programme: Programme, states: PositionStates) -> RenewalTerms:
         if task.work == "renew" and task.repeats:
             is_interval_decided |= is_decided
             is_standing |= has_it & (is_decided or not task.window.goes_by_age)
+            is_standing |= has_it & ~np.isnan(states.get("longest_days"))
         elif task.day is not None and is_decided:
             decided_day = task.day
     first, interval = np.full((2, count), np.inf)

@@ -26,7 +26,9 @@ class InspectionPlan(Schema):
     inspections: int
     defects_found: int
     failures: int
-    usual_interval_days: float | None = Field(description="The median time between a position's inspections.")
+    usual_interval_days: float | None = Field(
+        description="As its PM tasks set it, or else the median time between a position's inspections."
+    )
     time_to_defect: LifetimeValue
     delay: LifetimeValue
     defect_rate: float = Field(description="One over the mean time to a defect.")

@@ -52,8 +52,10 @@ class GroupCosts(Schema):
     preventive_cost: CostFigure | None
     failure_cost: CostFigure | None
     repair_cost: CostFigure | None
-    current_interval_days: float | None
+    current_interval_days: float | None = Field(description="As given, or the median where PM tasks set it.")
     practice: Practice | None = Field(None, description="From the history, where no current interval is given.")
+    positions_with_tasks: int = Field(0, description="Those whose current interval a PM task sets.")
+    current_interval_range: tuple[float, float] | None = Field(None, description="Where PM tasks make them differ.")
 
 
 class FitSummary(Schema):

@@ -31,7 +31,7 @@ _BY_CONDITION = "Each position that has been read is advised by its own conditio
 def candidates(case: Case) -> list[Candidate]:
     """One, where any position is assessed by its readings, or readings are required at least so often."""
     wear = case.selection.wear
-    longest = case.selection.group.records.given("max_inspection_interval_days")
+    longest = case.selection.group.longest_inspection_interval
     return [_Monitoring(case, wear, longest)] if wear and (longest or wear.is_assessed.any()) else []
 
 
@@ -104,7 +104,7 @@ def _next_step(group: FittedGroup, measure: MeasureFit, prognosis: Prognosis) ->
         gains = days * (1 - chances / 2) / typical_life - extra_for_failing * chances
         gain = gains.max(axis=0)
         best_wait = np.take_along_axis(days, gains.argmax(axis=0)[None], axis=0)[0]
-        if given := group.records.given("inspection_cost"):
+        if given := group.inspection_cost():
             inspection_cost = given / renewal.amount
     else:
         extra_for_failing = np.ones(len(prognosis.rows))

@@ -12,6 +12,7 @@ from wearwise.planning import strategies
 from wearwise.planning.schemas.plan import Action
 from wearwise.planning.strategies.candidate import Candidate, Case, Merit, Strategy
 from wearwise.planning.strategies.costing.explanation import Explanation
+from wearwise.planning.strategies.limits import within_limits
 from wearwise.planning.strategies.run_to_failure import without_tasks
 from wearwise.planning.strategies.thresholds import CLEAR_SAVING, SMALLEST_WORTHWHILE_SAVING
 from wearwise.planning.tasks.programme import Programme
@@ -49,13 +50,15 @@ def all_strategies() -> dict[str, Strategy]:
 
 
 def advise(case: Case) -> Recommendation:
-    """Asks every strategy for its candidates, and recommends among them."""
+    """Asks every strategy for its candidates, and recommends among them, within the limits of PM tasks."""
     candidates = [candidate for each in all_strategies().values() for candidate in each.candidates(case)]
     if case.is_in_doubt:
         # Work that condition or an open order calls for rests on no coding.
         mode = case.selection.event_mode
         candidates = [each for each in candidates if each.failure_mode != mode or each.merit is None]
-    return recommend(case, candidates)
+    by_cost = recommend(case, candidates)
+    explanation, programme = within_limits(case, by_cost.explanation, by_cost.programme)
+    return by_cost._replace(explanation=explanation, programme=programme)
 
 
 def recommend(case: Case, candidates: Sequence[Candidate]) -> Recommendation:

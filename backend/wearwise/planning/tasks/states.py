@@ -24,6 +24,9 @@ class PositionStates:
     | `use_per_day` | Recent use on the meter, where age is by meter |
     | `preventive_cost`, `inspection_cost`, `defect_cost` | Of a planned renewal, an inspection and mending a defect |
     | `failure_cost`, `repair_cost` | Of a failure that ends a life and of one that is repaired, with consequences |
+
+    Where PM tasks set them, `current_days` and `current_meter` are today's interval of renewal, `longest_days` is its
+    limit, and `current_inspection_days` is today's interval of inspection.
     """
 
     as_of: float

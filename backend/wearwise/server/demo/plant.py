@@ -12,7 +12,8 @@ from typing import Any
 
 from wearwise.domain.kinds import Kind
 from wearwise.server.demo import text_only
-from wearwise.server.demo.upkeep import add_upkeep
+from wearwise.server.demo.pm_tasks import add_tasks
+from wearwise.server.demo.upkeep import ROUND_DAYS, add_upkeep
 
 _SEED = 7
 _SITES = ("Pulp mill", "Paper machine", "Utilities")
@@ -101,11 +102,11 @@ SYSTEMS: list[dict[str, Any]] = [
 
 
 def generate_files(today: date) -> dict[Kind, bytes]:
-    """The plant's register, work orders, costs, readings and limits as CSV, the same but for their dates on any day."""
+    """The plant's register, work orders, costs, readings, limits and tasks as CSV. Only their dates vary by day."""
     random = Random(_SEED)
     assets: list[dict[str, Any]] = []
     events: list[dict[str, Any]] = []
-    meters = []
+    meters, use = [], {}
     for kind in PLANT:
         for number in range(1, kind.count + 1):
             asset = f"{kind.prefix}-{100 + number}"
@@ -114,6 +115,7 @@ def generate_files(today: date) -> dict[Kind, bytes]:
             abrasive = kind.some_abrasive and number % 3 == 0
             hours_a_day = random.uniform(2, 20) if kind.metered else 0
             if hours_a_day:
+                use[asset] = hours_a_day
                 meters.append({"asset": asset, "date": today, "value": round(hours_a_day * age), "measure": "hours"})
             factor = _ABRASIVE_HAZARD if abrasive else 1
             assets.append(
@@ -153,6 +155,7 @@ def generate_files(today: date) -> dict[Kind, bytes]:
     for table, own in zip((assets, orders, costs), text_only.rows(today), strict=True):
         table.extend(own)
     add_upkeep(assets, orders, today)
+    tasks = add_tasks(assets, orders, costs, use, round_days={"areas": ROUND_DAYS, "agitators": _ROUND}, today=today)
     limits: list[dict[str, Any]] = [
         {"class": _MILL.name, "measure": _THICKNESS, "failure_limit": _WORN_MM, "alarm_limit": _WORN_MM + 4},
         {"class": "chip conveyor", "measure": "chain stretch", "alarm_limit": 45},
@@ -163,6 +166,7 @@ def generate_files(today: date) -> dict[Kind, bytes]:
         "costs": as_csv(costs),
         "readings": as_csv(readings + meters),
         "limits": as_csv(limits),
+        "tasks": as_csv(tasks),
     }
 
 

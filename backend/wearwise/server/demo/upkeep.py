@@ -13,7 +13,7 @@ _AREAS = {
 _YARD_CLASSES = ("log stacker", "chip conveyor", "wheel loader")
 _ROUNDS = ("Lubrication round", "Vibration round", "Guard check", "Thermography")
 _MEAN_HOURS = {"failure": 14, "repair": 5, "preventive": 4}
-_SHARE_WITH_DOWNTIME, _DAYS_OF_ROUNDS, _ROUND_DAYS, _SHARE_FORGOTTEN = 0.9, 900, 28, 0.1
+_SHARE_WITH_DOWNTIME, _DAYS_OF_ROUNDS, ROUND_DAYS, _SHARE_FORGOTTEN = 0.9, 900, 28, 0.1
 _Rows = list[dict[str, Any]]
 
 
@@ -34,7 +34,7 @@ def _rounds(random: Random, today: date) -> Iterator[dict[str, Any]]:
     """They are booked on the areas, and raised two weeks before they are due."""
     for area in (area for areas in _AREAS.values() for area in areas):
         for text in _ROUNDS:
-            for days_ago in range(_DAYS_OF_ROUNDS + random.randrange(_ROUND_DAYS), 0, -_ROUND_DAYS):
+            for days_ago in range(_DAYS_OF_ROUNDS + random.randrange(ROUND_DAYS), 0, -ROUND_DAYS):
                 raised = today - timedelta(days=days_ago)
                 delay = random.randint(20, 70) if random.random() < _SHARE_FORGOTTEN else random.randint(5, 15)
                 order = {"asset": area, "date": raised, "type": "other", "description": f"{text} (generated)"}

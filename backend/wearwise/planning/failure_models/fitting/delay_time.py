@@ -2,23 +2,27 @@
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from itertools import compress
 from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
 
+from wearwise.domain.records import TaskRow
 from wearwise.planning.failure_models.fitting.age import relative_to_mean
 from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.failure_models.mechanisms.defect_stream import DefectStream
 from wearwise.planning.failure_models.mechanisms.delay_time import DelayTime
 from wearwise.planning.failure_models.model import FailureModel
 from wearwise.planning.history.findings import InspectionTimelines
+from wearwise.planning.history.task_intervals import shortest
 from wearwise.planning.tasks.states import PositionStates
 from wearwise.reliability.degradation.delay_times import DelayFit, DelayTimes, Spells, fit_delay_times
-from wearwise.reliability.numerics.arrays import Flags, Floats, floats
+from wearwise.reliability.numerics.arrays import TINY, Flags, Floats, floats
 
 FEWEST_FINDINGS, FEWEST_FAILURES = 5, 3
 PARAMETER_DRAWS = 40
+_MOST_TIMES_THE_USUAL = 2
 _SHARE_OF_KNOWN_AGE = 0.8
 
 
@@ -68,6 +72,29 @@ class DelayTimeFit:
         gaps = np.concatenate([np.diff(days) for days in self.timelines.inspected_on()])
         return float(np.median(gaps)) if len(gaps) else None
 
+    @cached_property
+    def current_intervals(self) -> Floats:
+        """Each position's interval today: that of its PM task, or else the usual one. NaN: there is neither."""
+        group = self.group
+        days = shortest(group.in_service, self._tasks, group.use_per_day).days if self._tasks else np.nan
+        return np.where(np.isnan(days), np.full(len(self.cleared_on), self.usual_interval or np.nan), days)
+
+    @property
+    def current_interval(self) -> float | None:
+        """The median of those."""
+        return float(np.median(self.current_intervals)) if self._tasks else self.usual_interval
+
+    @cached_property
+    def _tasks(self) -> list[TaskRow]:
+        """The PM tasks that its findings can be from. One at quite another interval is another kind of inspection."""
+        tasks = [task for task in self.group.records.tasks if task.type == "on_condition"]
+        if not tasks or not self.usual_interval:
+            return []
+        use = float(np.nan_to_num(np.median(self.group.use_per_day), nan=TINY))
+        days = [min(task.interval_days or np.inf, (task.interval_meter or np.inf) / use) for task in tasks]
+        is_near = np.abs(np.log(floats(days) / self.usual_interval)) <= np.log(_MOST_TIMES_THE_USUAL)
+        return list(compress(tasks, is_near))
+
     @property
     def has_open_defect(self) -> Flags:
         """Whether a defect was found, and waits for the unit's renewal."""
@@ -75,10 +102,10 @@ class DelayTimeFit:
 
     @cached_property
     def prices(self) -> DefectPrices:
-        """As given among the group's costs, or else as booked on its inspections."""
+        """As given among the group's costs or by its PM tasks, or else as booked on its inspections."""
         costs, records = self.group.costs, self.group.records
         renewal = costs.preventive_cost.amount if costs.preventive_cost else None
-        inspection = records.given("inspection_cost") or self._mean_booked(is_defect=False)
+        inspection = self.group.inspection_cost(self._tasks) or self._mean_booked(is_defect=False)
         # A planned renewal of a machine that is only ever repaired is far more than the mending of a defect.
         mending = max((self._mean_booked(is_defect=True) or 0) - (inspection or 0), 0) if self.is_stream else renewal
         history = records.history
@@ -104,6 +131,7 @@ class DelayTimeFit:
         count = len(self.cleared_on)
         return {
             "cleared_on": self.cleared_on,
+            **({"current_inspection_days": self.current_intervals} if self._tasks else {}),
             "defect_factor": self.present.size,
             "inspection_cost": np.full(count, self.prices.inspection or np.nan),
             "defect_cost": np.full(count, self.prices.defect or np.nan),

@@ -7,22 +7,26 @@ from functools import cached_property
 from itertools import compress
 from typing import Any, NamedTuple
 
-from wearwise.domain.records import Asset, CostRow
-from wearwise.planning.consequences.costs import given_for, group_costs
+import numpy as np
+
+from wearwise.domain.records import Asset, CostRow, TaskRow
+from wearwise.planning.consequences.costs import cost_of_tasks, given_for, group_costs
 from wearwise.planning.consequences.severity import Consequences, consequences_of
 from wearwise.planning.failure_models.fitting.fleet_calendar import ALONE, FleetCalendar
 from wearwise.planning.failure_models.fitting.hazards import Hazard, find_hazards
 from wearwise.planning.failure_models.fitting.imperfect_repair import ImperfectRepairFit
-from wearwise.planning.failure_models.fitting.meters import Readings, by_meter, log_likelihood
+from wearwise.planning.failure_models.fitting.meters import Readings, by_meter, log_likelihood, recent_use
 from wearwise.planning.failure_models.fitting.past_tests import PastTest, past_tests
 from wearwise.planning.failure_models.fitting.point_fits import PointFits, fit_points
 from wearwise.planning.history.condition_data import MeasureReadings
 from wearwise.planning.history.findings import Findings
 from wearwise.planning.history.histories import GroupHistory
+from wearwise.planning.history.practice import renewal_practice
 from wearwise.planning.history.record_gaps import without_gaps
+from wearwise.planning.history.task_intervals import Intervals, TaskIntervals
 from wearwise.planning.schemas.plan import Constraint, GroupCosts
 from wearwise.planning.tasks.constraints import constraint_of, priced_as_a_block
-from wearwise.reliability.numerics.arrays import Flags, Floats
+from wearwise.reliability.numerics.arrays import Flags, Floats, significant
 from wearwise.specs.experience import parse_experience
 
 # In log-likelihood. The calendar is the simpler to work to, so the meter has to be clearly better.
@@ -39,6 +43,8 @@ class GroupRecords(NamedTuple):
     """The day of the last record of each asset whose records have stopped."""
     condition_data: Sequence[MeasureReadings] = ()
     findings: Findings | None = None
+    tasks: Sequence[TaskRow] = ()
+    """The active PM tasks of its class and component. `covering` says which positions each is done on."""
 
     def given(self, column: str) -> Any:
         """The group's value in one column of the costs, or None."""
@@ -96,6 +102,49 @@ class FittedGroup:
         )
 
     @cached_property
+    def use_per_day(self) -> Floats:
+        """Each position's recent use on the meter, even where its age is by the calendar. NaN: there is no meter."""
+        if self.history.use_per_day:
+            return self.present.pace * self.history.use_per_day
+        return recent_use(self.in_service, self.records.meter_readings)
+
+    @cached_property
+    def task_intervals(self) -> TaskIntervals:
+        """What its PM tasks set."""
+        if not self.records.tasks:
+            return TaskIntervals.of(self.in_service, (), np.full(len(self.in_service), np.nan))
+        return TaskIntervals.of(self.in_service, self.records.tasks, self.use_per_day)
+
+    @cached_property
+    def renewed_today(self) -> Intervals | None:
+        """Each position's current interval, if PM tasks renew any of them.
+
+        The others have the interval that is given or, failing that, the one that their own history mostly shows.
+        """
+        days, meter = self.task_intervals.renewal
+        if (is_left := np.isnan(days)).all():
+            return None
+        others = self.records.given("current_interval_days")
+        if is_left.any() and not others:
+            among = np.zeros(len(self.running), bool)
+            among[self.running] = is_left
+            practice = renewal_practice(self.records.history, self.records.findings, among)
+            others = practice.typical_days if practice and practice.ages_days[len(practice.ages_days) // 2] else None
+        return Intervals(np.where(is_left, others or np.nan, days), meter)
+
+    @cached_property
+    def longest_inspection_interval(self) -> float | None:
+        """In days: as given among the costs, or as the limits of PM tasks require of every position."""
+        limits = self.task_intervals.inspection_limit.days
+        of_tasks = float(limits.max()) if len(limits) and not np.isnan(limits).any() else None
+        return min(filter(None, (self.records.given("max_inspection_interval_days"), of_tasks)), default=None)
+
+    def inspection_cost(self, tasks: Sequence[TaskRow] | None = None) -> float | None:
+        """As given, or else as these of its tasks give. Default: all that are on-condition."""
+        inspections = [task for task in self.records.tasks if task.type == "on_condition"] if tasks is None else tasks
+        return self.records.given("inspection_cost") or cost_of_tasks(self.history, inspections)
+
+    @cached_property
     def life(self) -> Hazard | None:
         """The hazard of the failures that end a life, if there is an estimate of it."""
         return next((hazard for hazard in self.hazards if hazard.ends_lives and hazard.model), None)
@@ -142,13 +191,13 @@ def fit_group(records: GroupRecords, *, severity_cost: float, fleet: FleetCalend
     for fit in point_fits.fits:
         fit.summary()  # Refuses parameters beyond what a lifetime can hold.
 
-    costs = group_costs(history, records.costs, records.findings)
+    costs = group_costs(history, records.costs, records.findings, records.tasks)
     costs, consequences = consequences_of(history, costs, records.given, severity_cost)
     if constraint and constraint.kind == "block":
         costs, consequences = priced_as_a_block(costs, consequences, records.given("setup_cost"))
     experience = records.given("experience")
     found = find_hazards(history, point_fits, parse_experience(experience) if experience else None, fleet)
-    return FittedGroup(
+    group = FittedGroup(
         records=records,
         history=history,
         point_fits=point_fits,
@@ -159,13 +208,31 @@ def fit_group(records: GroupRecords, *, severity_cost: float, fleet: FleetCalend
         constraint=constraint,
         tests=past_tests([rates for hazard, rates in found if hazard.fit and rates.setup.by_calendar], fleet),
     )
+    return _with_intervals_of_tasks(group)
 
 
 def unfitted_group(records: GroupRecords) -> FittedGroup:
     """A group whose records could not be fitted. It has its costs, and no hazards."""
     history = records.history
-    costs, consequences = consequences_of(history, group_costs(history, records.costs), records.given, 0)
-    return FittedGroup(records, history, PointFits(None, None, ages_assumed=False), [], costs, consequences)
+    costs = group_costs(history, records.costs, tasks=records.tasks)
+    costs, consequences = consequences_of(history, costs, records.given, 0)
+    no_fits = PointFits(None, None, ages_assumed=False)
+    return _with_intervals_of_tasks(FittedGroup(records, history, no_fits, [], costs, consequences))
+
+
+def _with_intervals_of_tasks(group: FittedGroup) -> FittedGroup:
+    """The group with its current interval summed up from its positions'. One by meter is at the group's mean use."""
+    if (today := group.renewed_today) is None:
+        return group
+    days = np.where(np.isnan(today.meter), today.days, today.days * group.present.pace)
+    days = significant(days[~np.isnan(days)], 9)
+    summary = {
+        "current_interval_days": float(np.quantile(days, 0.5, method="lower")),
+        "current_interval_range": (float(days.min()), float(days.max())) if np.ptp(days) else None,
+        "positions_with_tasks": int(np.sum(~np.isnan(group.task_intervals.renewal.days))),
+        "practice": None,
+    }
+    return replace(group, costs=group.costs.model_copy(update=summary))
 
 
 def _by_meter_if_better(records: GroupRecords, by_calendar: PointFits) -> tuple[GroupHistory, PointFits] | None:

@@ -1,7 +1,7 @@
 """Age by meter. Use is converted to days at the group's mean pace, so that all else works as by the calendar."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 
@@ -70,6 +70,16 @@ def by_meter(history: GroupHistory, readings: Readings) -> GroupHistory | None:
     use_per_day = float(rises[rises >= 0].sum() / intervals[rises >= 0].sum())
     uses = {position: _use(days, values, use_per_day) for position, (days, values) in metered.items()}
     return replace(_with_ages_by_use(history, uses), use_per_day=use_per_day)
+
+
+def recent_use(assets: Sequence[Asset], readings: Readings) -> Floats:
+    """Each asset's use a day in the year up to its last reading. One with no meter has the mean, or else NaN."""
+    use = np.full(len(assets), np.nan)
+    for row, asset in enumerate(assets if readings else ()):
+        if (series := _series(asset, readings)) and np.diff(series[1]).max() > 0:
+            use[row] = _use(*series, 1).recent_pace
+    is_known = ~np.isnan(use)
+    return np.where(is_known, use, use[is_known].mean()) if is_known.any() else use
 
 
 def _series(asset: Asset, readings: Readings) -> tuple[Floats, Floats] | None:

@@ -58,7 +58,7 @@ def explain_by_defects(costs: DefectCosts, chosen: DefectPolicy | Literal["run_t
     if interval:
         fields["interval_days" if policy == "renew" else "inspection_interval_days"] = days
         fields |= {"schedule": interval.words, "chance_prevention_pays": chance_it_pays}
-    if usual := defects.usual_interval:
+    if usual := defects.current_interval:
         fields["current_cost_rate"] = today = costs.cost("inspect", usual)
         if (policy, days) != ("inspect", usual):
             saved = drawn_costs("inspect", usual) - drawn

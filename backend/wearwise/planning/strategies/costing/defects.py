@@ -179,7 +179,7 @@ class DefectCosts:
 def longest_inspection_interval(defects: DelayTimeFit) -> float | None:
     """The longest that is allowed, in days: a whole number of visits, where any come that often. None: no limit."""
     group = defects.group
-    longest: float | None = group.records.given("max_inspection_interval_days")
+    longest = group.longest_inspection_interval
     step = group.constraint and group.constraint.visit_interval_days
     return step * (longest // step) if longest and step and step <= longest else longest
 

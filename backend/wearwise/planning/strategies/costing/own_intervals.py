@@ -27,13 +27,13 @@ class OwnIntervals(NamedTuple):
     cost_today: Floats
 
 
-def own_intervals(group: FittedGroup, costs: ReplacementCosts) -> OwnIntervals:
-    """Like positions are worked out once."""
+def own_intervals(group: FittedGroup, costs: ReplacementCosts, required: Floats | None = None) -> OwnIntervals:
+    """Like positions are worked out once. Where an age is `required`, and is not NaN, it stands for the best."""
     factors = _banded_factors(group)
     # A cost that the group has no job for would only make more kinds.
     matters = np.array([True, group.life is not None, "repair" in costs.frequencies.jobs])
     kinds, kind_of = np.unique(np.where(matters, factors, 1), axis=0, return_inverse=True)
-    rows = []
+    rows, curves = [], []
     for frequencies, (_, on_failures, on_repairs) in zip(costs.means_for(kinds[:, 0]), kinds.tolist(), strict=True):
         prices = costs.prices._replace(
             failure=costs.prices.failure * on_failures, repair=costs.prices.repair * on_repairs
@@ -44,15 +44,29 @@ def own_intervals(group: FittedGroup, costs: ReplacementCosts) -> OwnIntervals:
         saving = 0 if costs.is_out_of_reach(days) else 1 - if_renewed / curve[-1]
         # Repairs for ever have no long-run cost, so those as far as the records reach stand for it.
         if_left = float(curve[-1] if group.life else frequencies.at(curve, min(days, costs.reach)))
-        today = costs.todays_costs(frequencies, prices)
+        today = costs.todays_costs(frequencies, prices) if costs.ages_today is None else None
+        curves.append((frequencies, curve))
         rows.append((days, saving, if_renewed, if_left, np.nan if today is None else today.item()))
-    days, saving, *rates = floats(rows).reshape(-1, 5)[kind_of.ravel()].T
+    ages, savings, cost_if_renewed, cost_if_left, cost_today = floats(rows).reshape(-1, 5)[kind_of.ravel()].T
+
+    def cost_at(own_ages: Floats) -> Floats:
+        own_costs = np.zeros(len(own_ages))
+        for kind, (frequencies, curve) in enumerate(curves):
+            is_of_kind = kind_of.ravel() == kind
+            own_costs[is_of_kind] = frequencies.along(curve, np.minimum(own_ages[is_of_kind], frequencies.ages[-1]))
+        return own_costs
+
+    if costs.ages_today is not None:
+        cost_today = np.where(np.isinf(costs.ages_today), cost_if_left, cost_at(costs.ages_today))
+    if required is not None:
+        ages = np.where(np.isnan(required), ages, required)
+        cost_if_renewed = cost_at(ages)
 
     is_unproven = costs.main.is_spared[group.running]
     if not group.life:
-        is_unproven = is_unproven | (days - group.present.age > FURTHEST_DATE_DAYS)
+        is_unproven = is_unproven | (ages - group.present.age > FURTHEST_DATE_DAYS)
     is_typical = (factors == 1).all(axis=1) & ~is_unproven
-    return OwnIntervals(days, np.where(is_unproven, 0, saving), is_typical, *rates)
+    return OwnIntervals(ages, np.where(is_unproven, 0, savings), is_typical, cost_if_renewed, cost_if_left, cost_today)
 
 
 def _banded_factors(group: FittedGroup) -> Floats:

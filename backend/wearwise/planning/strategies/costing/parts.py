@@ -40,6 +40,23 @@ def in_parts(advice: Advice, group: FittedGroup, own: OwnIntervals, is_renewed: 
     return advice.model_copy(update={"parts": parts, "reason": reason})
 
 
+def with_limited_part(
+    advice: Advice, group: FittedGroup, own: OwnIntervals, is_limited: Flags, is_renewed: Flags
+) -> Advice:
+    """The advice in parts, of which the first is the positions that law or warranty holds to their interval."""
+    members = {
+        "the {} that law or warranty limits": is_limited,
+        "the other {} to renew": is_renewed & ~is_limited,
+        "the other {}": ~is_renewed,
+    }
+    parts = [
+        _part(group, own, rows, label.format(counted(int(rows.sum()), "position")), bool(is_renewed[rows].all()))
+        for label, rows in members.items()
+        if rows.any()
+    ]
+    return advice.model_copy(update={"parts": parts})
+
+
 def _by_interval(days: Floats, is_renewed: Flags) -> Iterator[Flags]:
     if is_renewed.any():
         short, long = np.quantile(days[is_renewed], [0.1, 0.9])

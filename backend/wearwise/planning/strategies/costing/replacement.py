@@ -1,6 +1,7 @@
 """The long-run cost of renewal against its age, over the posterior of a group's fits against age."""
 
 import math
+from copy import copy
 from functools import cached_property
 from typing import Self
 
@@ -17,7 +18,7 @@ from wearwise.planning.strategies.costing.point_estimate import (
     thin_costs,
 )
 from wearwise.planning.strategies.costing.rounding import RoundedInterval, round_interval
-from wearwise.reliability.numerics.arrays import TINY, Floats, floats
+from wearwise.reliability.numerics.arrays import TINY, Floats, floats, significant
 from wearwise.reliability.numerics.interpolation import few_nodes
 from wearwise.reliability.numerics.weighted import quantiles
 from wearwise.reliability.policies.constrained_cost import MOST_VISITS_IN_A_LIFE, AsBlock, AtVisits, OnRounds
@@ -126,9 +127,30 @@ class ReplacementCosts:
         """Whether a later age than the records can speak for might cost less."""
         return bool(self._group.life) and self.best == self.reach
 
+    @cached_property
+    def ages_today(self) -> Floats | None:
+        """Where PM tasks renew any position: each one's age at renewal, which is infinite for never."""
+        today = self._group.renewed_today
+        return (
+            None if today is None else np.nan_to_num(today.days * self._group.present.pace, nan=np.inf, posinf=np.inf)
+        )
+
+    def kept_to(self, interval: RoundedInterval) -> Self:
+        """The same costs, with this interval in the place of the best."""
+        limited = copy(self)
+        limited.best, limited.rounded_best = interval.days, interval
+        return limited
+
     def todays_costs(self, frequencies: Frequencies, prices: Prices) -> Floats | None:
         """By parameter draw, at the current interval or under today's practice. None: there is no long-run cost."""
         costs = self._group.costs
+        if self.ages_today is not None:
+            if not self._group.life and np.isinf(self.ages_today).any():
+                return None
+            ages, counts = np.unique(
+                significant(np.minimum(self.ages_today, frequencies.ages[-1]), 6), return_counts=True
+            )
+            return floats(frequencies.along(frequencies.rates(prices), ages) @ (counts / counts.sum()))
         if costs.current_interval_days:
             return frequencies.at(frequencies.rates(prices), min(costs.current_interval_days, frequencies.ages[-1]))
         if costs.practice and (self._group.life or all(costs.practice.ages_days)):
