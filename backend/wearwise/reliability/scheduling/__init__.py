@@ -1,3 +1,3 @@
-"""Which positions to renew in which period, within a budget. Internal."""
+"""When to do work: renewals within a budget, packages of tasks, and level weeks. Internal."""
 
 __all__: list[str] = []

@@ -27,6 +27,7 @@ class Answer(NamedTuple):
     """A lower bound on the least cost, for a mixed-integer programme."""
     duals: Floats = floats([])
     """The dual values of the rows, for a linear programme."""
+    is_optimal: bool = False
 
 
 def solve(
@@ -36,10 +37,12 @@ def solve(
     whole: Flags | None = None,
     gap: float = 0,
     start: Floats | None = None,
+    nodes: int | None = None,
 ) -> Answer:
     """Solve within `seconds`, to the absolute `gap`.
 
-    `whole` marks the integer variables, and `start` is a first point.
+    `whole` marks the integer variables, and `start` is a first point. `nodes` limits the branching, which unlike time
+    stops it at the same point on any machine.
     """
     model = highspy.HighsLp()
     solver = highspy.Highs()
@@ -59,6 +62,8 @@ def solve(
     options = {"output_flag": False, "threads": 1, "time_limit": max(seconds, 0.05), "mip_rel_gap": 0.0}
     for name, value in (options | {"mip_abs_gap": max(gap, 1e-9), "mip_feasibility_tolerance": 1e-9}).items():
         solver.setOptionValue(name, value)
+    if nodes is not None:
+        solver.setOptionValue("mip_max_nodes", nodes)
     if solver.passModel(model) == highspy.HighsStatus.kError:
         return Answer(None)
     if start is not None:
@@ -67,9 +72,12 @@ def solve(
     info = solver.getInfo()
     status = highspy.HighsModelStatus
     solution = solver.getSolution()
-    if solver.getModelStatus() not in (status.kOptimal, status.kTimeLimit):
+    if solver.getModelStatus() not in (status.kOptimal, status.kTimeLimit, status.kSolutionLimit):
         return Answer(None)
     is_feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     return Answer(
-        floats(solution.col_value) if is_feasible else None, float(info.mip_dual_bound), floats(solution.row_dual)
+        floats(solution.col_value) if is_feasible else None,
+        float(info.mip_dual_bound),
+        floats(solution.row_dual),
+        solver.getModelStatus() == status.kOptimal,
     )

@@ -36,7 +36,7 @@ def solve_within(problem: RenewalProblem, allowed: Flags, *, start: Flags, secon
     costs = np.append(chosen.arcs[model.arcs] - (model.arcs[0] == 0) * own[model.arcs[2]], model.setup_costs)
     unit = float(np.median(chosen.use[0]))
     first = model.point_of(start[:, free])
-    point, bound, _ = model.solve(costs / unit, seconds=seconds, gap=gap / unit, start=first)
+    point, bound, *_ = model.solve(costs / unit, seconds=seconds, gap=gap / unit, start=first)
     schedule = start.copy()
     if point is not None:
         schedule[:, free] = model.schedule_of(point)
@@ -51,7 +51,7 @@ def place_required(problem: RenewalProblem, *, seconds: float) -> Solved:
     schedule = np.zeros((problem.periods, problem.count), dtype=bool)
     model = _ArcModel(chosen, allowed, with_rounding(problem.limits), problem.opened(schedule), elastic=True)
     costs = np.append(np.zeros(model.binaries), np.ones(problem.limits.size))
-    point, bound, _ = model.solve(costs, seconds=seconds)
+    point, bound, *_ = model.solve(costs, seconds=seconds)
     if point is None:
         return Solved(None, bound)
     schedule[:, problem.required] = model.schedule_of(point)
