@@ -135,7 +135,7 @@ class Workload:
             trade, in_year = self.trade[options.cells[0]], self.in_year[options.cells]
             np.maximum.at(peaks, trade, ((self.fixed[options.cells] + options.hours) * in_year).min(axis=0))
             np.add.at(total, trade, options.hours * in_year.all(axis=0))
-        return floats(np.maximum(peaks, total / self.weeks) * self.table(self.flattened)[:, 0])
+        return floats(np.maximum(peaks, total / self.weeks) * self.flattened[~self.in_year])
 
     def added(self, load: Floats, cells: Ints, hours: Floats) -> tuple[Floats, Floats]:
         """The overload and the squares that each of the loads would add to `load` on its own."""
