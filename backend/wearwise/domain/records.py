@@ -194,6 +194,16 @@ class CostRow(NamedTuple):
         float | None,
         Field("number", "The longest time allowed between inspections", least="above zero", after="defect_cost"),
     ] = None
+    demands_per_year: Annotated[
+        float | None,
+        Field("number", "For a hidden function, such as a trip: how often it is called on", least="above zero"),
+    ] = None
+    multiple_failure_cost: Annotated[
+        float | None, Field("money", "A demand while that function has failed", least="zero")
+    ] = None
+    tolerable_years: Annotated[
+        float | None, Field("number", "The tolerable risk: one such event in so many years", least="above zero")
+    ] = None
 
 
 class TableRow(NamedTuple):

@@ -54,7 +54,7 @@ def group_costs(
             and (amount := cost_of_tasks(history, [*filter(renews, tasks)]))
         ):
             direct = CostFigure(amount=amount, estimated=False, basis="as its PM tasks give")
-        direct = direct or _mean_booked(actions.cost[is_of_type])
+        direct = direct or booked_mean(actions.cost[is_of_type])
         if direct is None and action_type == "repair" and is_of_type.any() and not history.count("failure"):
             direct = _as_given(stated("failure_cost"), basis="the given failure cost, for want of a repair cost")
         return _with_downtime(direct, actions.downtime_hours[is_of_type], stated("downtime_cost_per_hour"))
@@ -84,8 +84,8 @@ def _as_given(amount: float | None, basis: str = "") -> CostFigure | None:
     return None if amount is None else CostFigure(amount=amount, estimated=bool(basis), basis=basis or "as given")
 
 
-def _mean_booked(costs: Floats) -> CostFigure | None:
-    # In exports a zero means "not booked" rather than "free", and a negative amount is a credit.
+def booked_mean(costs: Floats) -> CostFigure | None:
+    """The mean of the orders' costs. In exports a zero means "not booked", and a negative amount is a credit."""
     booked = costs[costs > 0].tolist()
     if not booked:
         return None

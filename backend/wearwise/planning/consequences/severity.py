@@ -10,7 +10,7 @@ from wearwise.common.wording import figure
 from wearwise.domain.records import Asset
 from wearwise.planning.history.histories import GroupHistory
 from wearwise.planning.schemas.plan import CostFigure, GroupCosts, RiskScale
-from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.reliability.numerics.arrays import Floats, Ints, floats
 
 LIKELIHOOD_EDGES = RiskScale().likelihood_edges
 COST_EDGES = (0.5, 2, 10, 50)
@@ -111,15 +111,25 @@ def place_in_matrix(positions: dict[str, Any]) -> list[list[int]]:
     risk = positions["risk"]
     chance = positions["failure_probability"]
     costs = failure_costs(positions)
-    edges = (np.median(costs[costs > 0]) if costs.any() else 1) * floats(COST_EDGES)
-    likelihood = np.where(np.isnan(chance), np.nan, 1 + np.searchsorted(LIKELIHOOD_EDGES, chance, side="right"))
-    # A criticality of 2 lands on an edge exactly, where rounding must not decide.
-    by_cost = np.where(np.isnan(risk), np.nan, 1 + np.searchsorted(edges * (1 + 1e-9), costs))
+    likelihood = np.where(np.isnan(chance), np.nan, likelihood_class(chance))
+    median_cost = float(np.median(costs[costs > 0])) if costs.any() else 1
+    by_cost = np.where(np.isnan(risk), np.nan, cost_class(costs, median_cost))
     consequence = np.fmax.reduce([by_cost, *(positions[field] for field in _SEVERITY_FIELDS)])
     positions |= {"likelihood": likelihood, "consequence": consequence}
     cells = (5 * (likelihood - 1) + consequence - 1)[~np.isnan(likelihood + consequence)]
     counts: list[list[int]] = np.bincount(cells.astype(int), minlength=25).reshape(5, 5).tolist()
     return counts
+
+
+def likelihood_class(chance: Floats) -> Ints:
+    """From 1 to 5, for each probability of a failure."""
+    return 1 + np.searchsorted(LIKELIHOOD_EDGES, chance, side="right")
+
+
+def cost_class(costs: Floats, median_cost: float) -> Ints:
+    """From 1 to 5, for each cost of a failure against the fleet's median."""
+    # A criticality of 2 lands on an edge exactly, where rounding must not decide.
+    return 1 + np.searchsorted(median_cost * floats(COST_EDGES) * (1 + 1e-9), costs)
 
 
 def failure_costs(positions: dict[str, Any]) -> Floats:

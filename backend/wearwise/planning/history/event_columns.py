@@ -106,6 +106,11 @@ class EventColumns(Sequence[Event]):
         return np.array(statuses, object) == "open" if "open" in statuses else np.zeros(len(self), bool)
 
     @cached_property
+    def is_inspection(self) -> Flags:
+        """Whether each event is an inspection or a test."""
+        return np.fromiter(map("inspection".__eq__, self.values["type"]), bool, len(self))
+
+    @cached_property
     def names_positions(self) -> bool:
         """Whether any event says which of several like components it is about."""
         return any(self.values["component_position"])

@@ -60,6 +60,8 @@ class GroupHistory:
     """The as-of day or, where the whole fleet's records plainly stop before it, the day after the last."""
     other_events: tuple[Ints, Floats]
     """The position and the day of each event that is no failure or renewal, such as an alarm or an inspection."""
+    is_inspection: Flags
+    """For each of those, whether it is an inspection of this very component."""
     table: LifeTable | None
     has_events: bool
     """Whether any asset of its class has a failure or a renewal on record."""
@@ -416,6 +418,8 @@ class _GroupBuilder:
                 first_record=first_record,
                 recorded_until=self.recorded_until,
                 other_events=(others, self.events.day[other_rows]),
+                is_inspection=self.events.is_inspection[other_rows]
+                & (self.events.component.codes[other_rows] == self.component_codes.get(component, -1)),
                 table=self.tables.get((asset_class.name, component)),
                 has_events=bool(is_action.any()),
                 layout=layout,

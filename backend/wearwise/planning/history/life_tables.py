@@ -20,6 +20,8 @@ class LifeTable:
     lives: Observations
     runs_all_day: bool
     """Whether hours were turned into days on the assumption that the units never stop."""
+    modes: tuple[str | None, ...]
+    """For each row, how it failed."""
 
 
 def group_tables(rows: Iterable[TableRow]) -> tuple[dict[tuple[str, str | None], LifeTable], list[Notice]]:
@@ -54,4 +56,5 @@ def _in_days(rows: list[TableRow]) -> LifeTable:
         entry=days * [row.entry or 0 for row in rows],
         failed_after=days * [np.nan if row.failed_after is None else row.failed_after for row in rows],
     )
-    return LifeTable(lives, any(row.time_unit == "hours" and not row.units_per_day for row in rows))
+    runs_all_day = any(row.time_unit == "hours" and not row.units_per_day for row in rows)
+    return LifeTable(lives, runs_all_day, tuple(row.mode for row in rows))

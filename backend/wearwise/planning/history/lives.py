@@ -35,6 +35,8 @@ class Lives:
     """For each minimal repair, the number of the life in which it was made."""
     repair_ages: Floats
     """For each minimal repair, the unit's age."""
+    repair_modes: Objects
+    """For each minimal repair, the mode of its failure."""
 
     @cached_property
     def first(self) -> Ints:
@@ -95,4 +97,5 @@ def cut_into_lives(
         mode=mode[ends_life],
         repaired=np.cumsum(ends_life)[repairs],
         repair_ages=age[repairs],
+        repair_modes=mode[repairs],
     )

@@ -30,7 +30,7 @@ class ModeRow(Schema):
     consequence: Consequence | None = None
     severity: int | None = Field(None, ge=1, le=5)
     pattern: Literal["wears out", "fails at random", "fails young"] | None = Field(None, description="An estimate.")
-    life_years: _Time = Field(None, description="An estimate of the typical life, with no task.")
+    life_years: _Time = Field(None, description="An estimate of the mean life (MTBF), with no task.")
     failure_cost: _Amount = None
     downtime_hours: _Amount = None
     replacement_cost: _Amount = None
@@ -63,6 +63,8 @@ class ModeEvidence(Schema):
     shape_range: tuple[float, float] | None = Field(description="At 90%.")
     basis: Literal["records", "estimate", "both", "none"]
     summary: str
+    failures_per_year: float | None = Field(None, description="For one asset, with no task. Hidden ones count too.")
+    failures_per_year_bound: float | None = Field(None, description="The same at 95%.")
 
 
 class PolicyOption(Schema):
@@ -74,6 +76,11 @@ class PolicyOption(Schema):
     cost: float | None = None
     failures: float | None = Field(None, description="For a hidden function, the multiple failures.")
     reason: str
+    is_worthwhile: bool = Field(False, description="Whether it is feasible, and pays or is needed for the risk.")
+    failures_bound: float | None = Field(None, description="At 95%. It is this that must meet a tolerable risk.")
+    longest_interval_days: float | None = Field(None, description="By the tolerable risk.")
+    is_set_by_risk: bool = Field(False, description="Whether cost alone would have it done less often, or never.")
+    task_cost: float | None = Field(None, description="Of doing the task once on one asset.")
 
 
 class ModeAssessment(Schema):
@@ -86,6 +93,12 @@ class ModeAssessment(Schema):
     chosen: PolicyOption | None = Field(description="The row's own policy and interval, or else the advised.")
     longest_interval_days: float | None = Field(None, description="Of the chosen task, by the tolerable risk.")
     criticality: int | None = Field(None, description="The FMECA class of likelihood times severity, from 1 to 25.")
+    likelihood: int | None = Field(None, description="From 1 to 5, by the chance of a failure in a year with no task.")
+    severity: int | None = Field(None, description="The row's own, or else as the records have it.")
+    today: PolicyOption | None = Field(None, description="Today's task against the mode, at today's interval.")
+    todays_policy: Policy | None = Field(None, description="Its kind, even where it cannot be weighed.")
+    todays_task: str | None = Field(None, description="Its description.")
+    defaults: dict[str, float | str | bool] = Field({}, description="What stands in for each of the row's blanks.")
     reasoning: list[str] = Field(description="The steps of the decision logic.")
     missing: list[str] = Field([], description="The fields that must be filled for advice.")
     faults: list[str] = Field([], description="Why it cannot be approved as it stands.")

@@ -89,7 +89,7 @@ def _by_the_main_hazard(case: Case) -> Explanation:
     if group.main is None:
         return Explanation(Advice(action="needs_data", method=None, reason=_why_no_advice(group)))
     costs = case.replacement_costs
-    action, reason = _decide(group, group.main, costs)
+    action, reason = why_no_renewal(group, group.main, costs)
     break_even = _break_even(group, costs) if costs and action == "run_to_failure" else None
     if break_even:
         action, reason = _with_break_even(group, group.main, reason, break_even)
@@ -166,7 +166,8 @@ def _why_no_advice(group: FittedGroup) -> str:
     return f"Not enough data: {cause}. {_ASK}"
 
 
-def _decide(group: FittedGroup, main: Hazard, costs: ReplacementCosts | None) -> tuple[Action, str]:
+def why_no_renewal(group: FittedGroup, main: Hazard, costs: ReplacementCosts | None) -> tuple[Action, str]:
+    """The action and its reason, where renewal by age is not worthwhile or could not be costed."""
     evidence = evidence_of(main)
     highest_shape = _highest_shape(main)
     # Years of missing records look like improvement with age, so they may not be what rules wear-out out.

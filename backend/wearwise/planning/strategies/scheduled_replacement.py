@@ -7,6 +7,7 @@ import numpy as np
 from typing_extensions import override
 
 from wearwise.common.wording import chance, percent, span
+from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.strategies.candidate import Candidate, Case, Merit, Offer
 from wearwise.planning.strategies.costing.age_advice import evidence_of, explain_by_age, renewal_in_words
 from wearwise.planning.strategies.costing.explanation import Explanation
@@ -23,6 +24,15 @@ def candidates(case: Case) -> list[Candidate]:
     return [_RenewalByAge(case, case.replacement_costs)] if case.replacement_costs else []
 
 
+def merit_of_renewal(group: FittedGroup, costs: ReplacementCosts) -> Merit:
+    """What renewal at the best age would gain."""
+    main, days = costs.main, costs.rounded_best.days
+    if not group.life:
+        return Merit(costs.saving_share(days) if main.wears_out and not costs.is_out_of_reach(days) else 0)
+    rests_on_weak_prior = not (main.has_related_groups or main.experience)
+    return Merit(costs.saving_share(days), costs.chance_of_beating(days, math.inf), rests_on_weak_prior)
+
+
 class _RenewalByAge(Candidate):
     failure_mode = AGE
 
@@ -32,10 +42,7 @@ class _RenewalByAge(Candidate):
         self.stands_alone = main.wears_out and not costs.has_heavy_tail
         self._saving = costs.saving_share(days)
         self._chance = costs.chance_of_beating(days, math.inf)
-        if self._group.life:
-            self.merit = Merit(self._saving, self._chance, not (main.has_related_groups or main.experience))
-        else:
-            self.merit = Merit(self._saving if main.wears_out and not costs.is_out_of_reach(days) else 0)
+        self.merit = merit_of_renewal(self._group, costs)
 
     @override
     def explain(self) -> Explanation:

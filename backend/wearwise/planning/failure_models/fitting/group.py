@@ -27,7 +27,7 @@ from wearwise.planning.history.task_intervals import Intervals, TaskIntervals
 from wearwise.planning.schemas.plan import Constraint, GroupCosts
 from wearwise.planning.tasks.constraints import constraint_of, priced_as_a_block
 from wearwise.reliability.numerics.arrays import Flags, Floats, significant
-from wearwise.specs.experience import parse_experience
+from wearwise.specs.experience import Experience, parse_experience
 
 # In log-likelihood. The calendar is the simpler to work to, so the meter has to be clearly better.
 _GAIN_FOR_THE_METER = 2
@@ -49,6 +49,11 @@ class GroupRecords(NamedTuple):
     def given(self, column: str) -> Any:
         """The group's value in one column of the costs, or None."""
         return given_for(self.history, self.costs)(column)
+
+    @property
+    def experience(self) -> Experience | None:
+        """What its costs state of its life."""
+        return parse_experience(text) if (text := self.given("experience")) else None
 
 
 class PresentUnitAges(NamedTuple):
@@ -178,8 +183,13 @@ class FittedGroup:
         return replace(self, history=self.records.history, hazards=[], constraint=constraint, tests=())
 
 
-def fit_group(records: GroupRecords, *, severity_cost: float, fleet: FleetCalendar = ALONE) -> FittedGroup:
-    """Fits a group's failures against age, by the calendar or by meter, under the weak prior."""
+def fit_group(
+    records: GroupRecords, *, severity_cost: float, fleet: FleetCalendar = ALONE, experience: Experience | None = None
+) -> FittedGroup:
+    """Fits a group's failures against age, by the calendar or by meter, under the weak prior.
+
+    `experience` stands before any that the group's costs state.
+    """
     history = records.history
     point_fits = fit_points(history)
     constraint = constraint_of(history, records.given, has_lives=bool(point_fits.life or not point_fits.repairs))
@@ -195,8 +205,7 @@ def fit_group(records: GroupRecords, *, severity_cost: float, fleet: FleetCalend
     costs, consequences = consequences_of(history, costs, records.given, severity_cost)
     if constraint and constraint.kind == "block":
         costs, consequences = priced_as_a_block(costs, consequences, records.given("setup_cost"))
-    experience = records.given("experience")
-    found = find_hazards(history, point_fits, parse_experience(experience) if experience else None, fleet)
+    found = find_hazards(history, point_fits, experience or records.experience, fleet)
     group = FittedGroup(
         records=records,
         history=history,

@@ -9,7 +9,7 @@ from wearwise.planning.failure_models.fitting.delay_time import PARAMETER_DRAWS,
 from wearwise.planning.schemas.inspection import Alternative
 from wearwise.planning.schemas.plan import Advice, Analysis, Saving
 from wearwise.planning.strategies.costing.age_advice import renewal_in_words
-from wearwise.planning.strategies.costing.defects import DefectCosts, DefectPolicy, missing_prices
+from wearwise.planning.strategies.costing.defects import DefectCosts, DefectPolicy, DefectPolicyCosts, missing_prices
 from wearwise.planning.strategies.costing.explanation import Explanation
 from wearwise.planning.strategies.costing.rounding import RoundedInterval
 from wearwise.planning.strategies.thresholds import SMALLEST_WORTHWHILE_SAVING
@@ -19,7 +19,7 @@ POLICY_NAMES = {"inspect": "inspection", "renew": "renewal by age", "run_to_fail
 _METHODS = {"inspect": "delay-time-inspection", "renew": "age-replacement", "run_to_failure": "run-to-failure"}
 
 
-def merit_of(costs: DefectCosts, policy: DefectPolicy) -> float:
+def merit_of(costs: DefectPolicyCosts, policy: DefectPolicy) -> float:
     """The share that a policy saves. Inspection that is required counts as worthwhile, whatever it saves."""
     is_required = policy == "inspect" and costs.longest_interval
     return max(costs.saving_share(policy), SMALLEST_WORTHWHILE_SAVING if is_required else -np.inf)

@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from wearwise.planning.failure_models.fitting.delay_time import DelayTimeFit
+from wearwise.planning.failure_models.fitting.delay_time import DefectPrices, DelayTimeFit
 from wearwise.planning.failure_models.mechanisms.delay_time import whole_life
 from wearwise.planning.schemas.inspection import Alternative
 from wearwise.planning.schemas.plan import Constraint
@@ -30,31 +30,31 @@ _AGES = np.geomspace(1e-3, 60, 500)
 
 
 @dataclass(frozen=True)
-class DefectCosts:
-    """Costs for one position and one day."""
+class DefectPolicyCosts:
+    """Costs for one position and one day, under a delay-time model that is fitted or stated."""
 
-    defects: DelayTimeFit
-    constraint: Constraint | None
     parameters: DelayTimes
+    prices: DefectPrices
+    is_stream: bool
+    """See `DelayTimeFit`."""
+    constraint: Constraint | None = None
+    longest_interval: float | None = None
+    """Between inspections. None: there is no limit."""
+    detection_probability: float = 1
     weight: float = 1
     """The factor on the cost of a failure."""
     size: float = 1
     _best: dict[DefectPolicy, RoundedInterval | None] = field(default_factory=dict, init=False)
 
-    @classmethod
-    def of(cls, defects: DelayTimeFit, constraint: Constraint | None) -> Self | None:
-        """For a typical position, at the point estimate. None where a cost is missing."""
-        return None if missing_prices(defects) else cls(defects, constraint, defects.fit.best)
-
     @property
     def policies(self) -> list[DefectPolicy]:
         """Renewal by age is one only where a defect ends a life, and a renewal's cost is known."""
-        return ["inspect", "renew"] if self.defects.prices.renewal and not self.defects.is_stream else ["inspect"]
+        return ["inspect", "renew"] if self.prices.renewal and not self.is_stream else ["inspect"]
 
     @property
     def inspection_prices(self) -> dict[str, Any]:
         """As the inspection policies and their method take them."""
-        prices = self.defects.prices
+        prices = self.prices
         failure = (prices.failure or 0) * self.weight
         return {"inspection_cost": prices.inspection, "preventive_cost": prices.defect, "failure_cost": failure}
 
@@ -62,11 +62,6 @@ class DefectCosts:
     def without_tasks(self) -> float:
         """The cost of running to failure."""
         return float(self._inspection.never().item())
-
-    @cached_property
-    def longest_interval(self) -> float | None:
-        """See `longest_inspection_interval`."""
-        return longest_inspection_interval(self.defects)
 
     @property
     def is_set_by_limit(self) -> bool:
@@ -114,6 +109,60 @@ class DefectCosts:
             caught_share=np.asarray(performance.reliability).item(),
         )
 
+    def _search(self, policy: DefectPolicy) -> RoundedInterval | None:
+        if policy == "renew":
+            days = self._renewal.best_age(self._renewal_prices)
+            return round_interval(days, partial(self.cost, policy)) if days < self._renewal.ages[-2] else None
+        best = self._cheapest_inspection()
+        if (longest := self.longest_interval) and (best is None or best.days > longest):
+            return RoundedInterval(longest, longest, "day")
+        return best
+
+    def _cheapest_inspection(self) -> RoundedInterval | None:
+        cost_at = partial(self.cost, "inspect")
+        days = choose_interval(self._inspection, Allowed(shortest=1)).interval
+        if not math.isfinite(days):
+            return None
+        if not (step := self.constraint and self.constraint.visit_interval_days):
+            return round_interval(days, cost_at)
+        days = min((step * max(whole(days / step), 1) for whole in (math.floor, math.ceil)), key=cost_at)
+        return RoundedInterval(days, days, "day")
+
+    @cached_property
+    def _inspection(self) -> IntervalPolicy:
+        parameters, terms = self.parameters, self.inspection_prices
+        terms["detection_probability"] = self.detection_probability
+        if self.is_stream:
+            rate = self.size / parameters.onset_scale
+            return DefectStreamInspection(rate, parameters.delay, **terms)
+        return DelayTimeInspection(parameters.onset(self.size), parameters.delay, **terms)
+
+    @cached_property
+    def _renewal(self) -> Frequencies:
+        life = whole_life(self.parameters, self.size)
+        median = float(np.exp(np.interp(np.log(np.log(2)), np.log(life.hazards), np.log(life.ages))))
+        plausible = Plausible(np.ones(1), lambda ages: life.cumulative_hazard(ages)[None], None)
+        return under_constraint(plausible, median * _AGES, self.constraint, typical_life=median).frequencies()
+
+    @property
+    def _renewal_prices(self) -> Prices:
+        return Prices(self.prices.renewal or 0, self.inspection_prices["failure_cost"], 0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DefectCosts(DefectPolicyCosts):
+    """The same for a group whose model is fitted to its inspections."""
+
+    defects: DelayTimeFit
+
+    @classmethod
+    def of(cls, defects: DelayTimeFit, constraint: Constraint | None) -> Self | None:
+        """For a typical position, at the point estimate. None where a cost is missing."""
+        if missing_prices(defects):
+            return None
+        longest = longest_inspection_interval(defects)
+        return cls(defects.fit.best, defects.prices, defects.is_stream, constraint, longest, defects=defects)
+
     @cached_property
     def for_each_draw(self) -> list[Self]:
         """The same under each of the plausible parameters."""
@@ -136,44 +185,6 @@ class DefectCosts:
             for weight, size in np.exp(bands * width).tolist()
         ]
         return kinds, kind_of.ravel()
-
-    def _search(self, policy: DefectPolicy) -> RoundedInterval | None:
-        if policy == "renew":
-            days = self._renewal.best_age(self._renewal_prices)
-            return round_interval(days, partial(self.cost, policy)) if days < self._renewal.ages[-2] else None
-        best = self._cheapest_inspection()
-        if (longest := self.longest_interval) and (best is None or best.days > longest):
-            return RoundedInterval(longest, longest, "day")
-        return best
-
-    def _cheapest_inspection(self) -> RoundedInterval | None:
-        cost_at = partial(self.cost, "inspect")
-        days = choose_interval(self._inspection, Allowed(shortest=1)).interval
-        if not math.isfinite(days):
-            return None
-        if not (step := self.constraint and self.constraint.visit_interval_days):
-            return round_interval(days, cost_at)
-        days = min((step * max(whole(days / step), 1) for whole in (math.floor, math.ceil)), key=cost_at)
-        return RoundedInterval(days, days, "day")
-
-    @cached_property
-    def _inspection(self) -> IntervalPolicy:
-        parameters = self.parameters
-        if self.defects.is_stream:
-            rate = self.size / parameters.onset_scale
-            return DefectStreamInspection(rate, parameters.delay, **self.inspection_prices)
-        return DelayTimeInspection(parameters.onset(self.size), parameters.delay, **self.inspection_prices)
-
-    @cached_property
-    def _renewal(self) -> Frequencies:
-        life = whole_life(self.parameters, self.size)
-        median = float(np.exp(np.interp(np.log(np.log(2)), np.log(life.hazards), np.log(life.ages))))
-        plausible = Plausible(np.ones(1), lambda ages: life.cumulative_hazard(ages)[None], None)
-        return under_constraint(plausible, median * _AGES, self.constraint, typical_life=median).frequencies()
-
-    @property
-    def _renewal_prices(self) -> Prices:
-        return Prices(self.defects.prices.renewal or 0, self.inspection_prices["failure_cost"], 0)
 
 
 def longest_inspection_interval(defects: DelayTimeFit) -> float | None:

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import optimize
 
 from wearwise.planning.failure_models.fitting.group import FittedGroup
+from wearwise.planning.failure_models.fitting.hazards import Hazard
 from wearwise.planning.schemas.plan import Band, Constraint, Saving, Sensitivity
 from wearwise.planning.strategies.costing.point_estimate import (
     PointEstimate,
@@ -86,6 +87,12 @@ def renewal_of(group: FittedGroup, around: float) -> RenewalPolicy:
     return under_constraint(plausible, ages, group.constraint, typical_life=typical_life)
 
 
+def reach_of(hazard: Hazard) -> float:
+    """The greatest age that the records can speak for. With experience of the life, there is no limit."""
+    is_stated = hazard.experience and hazard.experience.life_days
+    return math.inf if is_stated or not hazard.evidence.oldest else _REACH * hazard.evidence.oldest
+
+
 class ReplacementCosts:
     """Costs for one typical position and one day. Ages are in days, and an infinite one is running to failure."""
 
@@ -94,12 +101,12 @@ class ReplacementCosts:
         self._group, self.main = group, group.main
         self.prices = prices_of(group.costs)
         around = self.main.typical_age
-        self._renewal = renewal_of(group, around)
+        self._renewal = self._renewal_near(around)
         self.frequencies = self._renewal.frequencies()
         best = self.frequencies.best_age(self.prices)
         if not around / 8 < best < 3 * around and best < self._ages[-2]:
             # The best age lies where the curve is coarse.
-            self._renewal = renewal_of(group, best)
+            self._renewal = self._renewal_near(best)
             self.frequencies = self._renewal.frequencies()
         self.best = self._best_age(self.frequencies, self.prices)
 
@@ -110,10 +117,8 @@ class ReplacementCosts:
 
     @property
     def reach(self) -> float:
-        """The greatest age that the records can speak for. With experience of the life, there is no limit."""
-        main = self.main
-        is_stated = main.experience and main.experience.life_days
-        return math.inf if is_stated or not main.evidence.oldest else _REACH * main.evidence.oldest
+        """See `reach_of`."""
+        return reach_of(self.main)
 
     def is_out_of_reach(self, age: float) -> bool:
         """Any rise in repairs pays for renewal in the end, so such an age is a figure and not advice.
@@ -293,6 +298,9 @@ class ReplacementCosts:
         lower, upper = quantiles(costs, frequencies.weights, _RANGE).tolist()
         curve = CostCurve(interval=ages.tolist(), cost_rate=(frequencies.weights @ costs).tolist(), parts=parts)
         return curve, Band(lower=lower, upper=upper)
+
+    def _renewal_near(self, age: float) -> RenewalPolicy:
+        return renewal_of(self._group, age)
 
     def _at_other_prices(self, advised: float, **changed: float) -> tuple[float | None, float]:
         """The best age, if any pays, and the loss from keeping to the advised one."""

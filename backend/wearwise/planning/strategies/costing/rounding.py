@@ -57,6 +57,11 @@ def round_interval(
     return RoundedInterval(best, best, "day")
 
 
+def round_down(longest: float) -> RoundedInterval:
+    """The roundest interval that is a little within a limit of `longest` days."""
+    return round_interval(longest, lambda days: 1 if days <= longest else math.inf)
+
+
 def _on_calendar(best: float) -> Iterator[list[RoundedInterval]]:
     """For each of the `_STEPS`, its multiples on either side of `best`. Half years are used from 2.5 years on."""
     for unit, step, largest in _STEPS:
