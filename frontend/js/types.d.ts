@@ -86,6 +86,12 @@ declare global {
     summary: Api<"CodingSummary">;
     update(place: HTMLElement): Promise<void>;
   };
+  /** What the programme page's views share. `review` makes a new draft, and goes to it. */
+  type Reviewing = Context & {
+    plan: Plan;
+    programme: Api<"ProgrammeView">;
+    review(place: HTMLElement, request: object): Promise<void>;
+  };
   type Group = Api<"GroupPlan">;
   type GroupDetail = Api<"GroupDetail">;
   type Ranked = Api<"RankedPosition">;

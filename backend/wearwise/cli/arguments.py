@@ -36,6 +36,11 @@ def parse_arguments(argv: Sequence[str] | None) -> Namespace:
     _add_records(backtest, as_of="default: one horizon before the last record")
     backtest.add_argument("--format", choices=("table", "json"), default="table")
 
+    programme = command("programme", "review PM tasks from files, fit them to a ladder, and level them")
+    _add_records(programme, as_of="default: today, unless the records stop long before")
+    programme.add_argument("--settings", type=Path, metavar="FILE", help="the ladder, set-up costs and capacity (JSON)")
+    programme.add_argument("--format", choices=("table", "json", "csv"), default="table")
+
     kpis = command("kpis", "give failures, downtime, cost, MTBF and availability from files")
     _add_kpis(kpis)
 
@@ -50,7 +55,7 @@ def parse_arguments(argv: Sequence[str] | None) -> Namespace:
     fit.add_argument("--class", dest="asset_class", metavar="CLASS", help="fit only the rows of this class")
     fit.add_argument("--format", choices=("table", "json"), default="table")
 
-    for reader in (plan, backtest, kpis, fit):
+    for reader in (plan, backtest, programme, kpis, fit):
         reader.add_argument("--mapping", type=Path, metavar="FILE", help="how to read other columns and codes (JSON)")
         reader.add_argument("--skip-invalid", action="store_true", help="leave out bad rows, rather than stop")
 

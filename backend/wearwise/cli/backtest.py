@@ -14,7 +14,7 @@ from wearwise.planning.notices import texts_of
 def run(arguments: Namespace) -> int:
     """Backtest the records in the given files, and print the result as text or JSON."""
     request = validated(BacktestRequest, {name: getattr(arguments, name) for name in BacktestRequest.model_fields})
-    records, notices = read_records(arguments)
+    records, notices, *_ = read_records(arguments)
     result = run_backtest(records, request, today=date.today())
     result.notices.extend(notices)
     result.warnings.extend(texts_of(notices))

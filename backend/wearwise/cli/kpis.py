@@ -25,7 +25,7 @@ def run(arguments: Namespace) -> int:
     files.read("events", *arguments.events)
     files.read("readings", arguments.readings)
     files.read("tasks", *arguments.tasks)
-    records, origins, notices = records_in(files, code_text=arguments.code_text)
+    records, notices, _, origins = records_in(files, code_text=arguments.code_text)
     orders = (TimedOrder(0, *row) for row in files.ledger.rows("events", TimedOrder._fields[1:]))
     timed = [
         each for each in orders if each.status == "open" or (each.status != "cancelled" and (each.due or each.finished))

@@ -3,6 +3,7 @@
 from argparse import Namespace
 from dataclasses import replace
 from datetime import date
+from typing import NamedTuple
 
 from wearwise.cli.files import Files
 from wearwise.cli.output import print_csv
@@ -29,8 +30,20 @@ from wearwise.planning.report.tables import ranking_rows
 from wearwise.planning.schemas.plan import PlanRequest
 
 
-def read_records(arguments: Namespace) -> tuple[Records, list[Notice]]:
-    """The records in the files that the arguments name, with notices of what was left out."""
+class FileRecords(NamedTuple):
+    """What has happened, by a command's files."""
+
+    records: Records
+    notices: list[Notice]
+    """Of what was left out."""
+    texts: list[str | None]
+    """Each event's description."""
+    origins: list[int] | None = None
+    """Where the events are coded, the number of each one's order."""
+
+
+def read_records(arguments: Namespace) -> FileRecords:
+    """The records in the files that the arguments name."""
     files = Files(arguments.mapping, skip_invalid=arguments.skip_invalid)
     files.read("assets", arguments.assets)
     files.read("events", *arguments.events)
@@ -39,16 +52,17 @@ def read_records(arguments: Namespace) -> tuple[Records, list[Notice]]:
     files.read("readings", arguments.readings)
     files.read("limits", arguments.limits)
     files.read("tasks", *arguments.tasks)
-    records, _, notices = records_in(files, code_text=arguments.code_text)
+    records, notices, texts, origins = records_in(files, code_text=arguments.code_text)
     if len(records.meters) < len(records.readings) and not arguments.limits:
         text = "The readings were checked, but without --limits plans use only those of meters."
         notices.append(notice("readings_without_limit", text))
     systems = read_systems(arguments.systems) if arguments.systems else ()
-    return replace(records, readings=records.readings if arguments.limits else (), systems=systems), notices
+    records = replace(records, readings=records.readings if arguments.limits else (), systems=systems)
+    return FileRecords(records, notices, texts, origins)
 
 
-def records_in(files: Files, *, code_text: bool) -> tuple[Records, list[int] | None, list[Notice]]:
-    """What has happened. Where the events are coded, the number of each one's order comes with them."""
+def records_in(files: Files, *, code_text: bool) -> FileRecords:
+    """The records in the files that have been read."""
     readings = [Reading(*row) for row in files.ledger.rows("readings", Reading._fields)]
     notices = [notice("files", text) for text in files.warnings]
     orders = ((Event(*row), text) for *row, text in files.ledger.rows("events", (*Event._fields, "description")))
@@ -63,18 +77,19 @@ def records_in(files: Files, *, code_text: bool) -> tuple[Records, list[int] | N
         limits=[LimitRow(*row) for row in files.ledger.rows("limits", LimitRow._fields)],
         tasks=[TaskRow(*row) for row in files.ledger.rows("tasks", TaskRow._fields)],
     )
+    texts = [text for _, text in happened]
     if not code_text:
-        return records, None, notices
-    if not any(texts := [text for _, text in happened]):
+        return FileRecords(records, notices, texts)
+    if not any(texts):
         notices.append(notice("no_texts", "No event has a description, so --code-text had nothing to code."))
     coded = code_records(records, texts)
-    return coded.records, coded.origins, notices
+    return FileRecords(coded.records, notices, [texts[at] for at in coded.origins], coded.origins)
 
 
 def run(arguments: Namespace) -> int:
     """Makes a plan from files and prints it. Returns the exit status."""
     request = validated(PlanRequest, {name: getattr(arguments, name) for name in PlanRequest.model_fields})
-    records, notices = read_records(arguments)
+    records, notices, *_ = read_records(arguments)
     plan = make_plan(records, request, today=date.today()).plan
     plan.notices.extend(notices)
     plan.warnings.extend(texts_of(notices))

@@ -137,7 +137,9 @@ def _result(
     plan = group_plan(number, case, recommendation.explanation, risks, failures_range, notes, track_record)
     planned = PlannedGroup(plan, selection.model, recommendation.programme)
     positions = position_columns(selection, planned, risks, recommendation.idle_action)
-    positions["renewal_worth"] = renewal_worth(selection.model, risks, positions, case.as_of, horizon)
+    positions["renewal_worth"] = renewal_worth(
+        selection.model, risks.risk, positions["due"], positions["interval_days"], horizon
+    )
     positions["why"] = texts(reasons_for(selection, horizon))
     positions["alarm"] = texts(alarms_of(selection.wear) if selection.wear else [None] * case.count)
     kept = keep(Assessment(case, recommendation, planned, horizon, count)) if keep else None

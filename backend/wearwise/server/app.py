@@ -26,6 +26,7 @@ from wearwise.features.imports import routes as imports
 from wearwise.features.kpis import routes as kpis
 from wearwise.features.plans import backtests
 from wearwise.features.plans import routes as plans
+from wearwise.features.programmes import routes as programmes
 from wearwise.features.quality import routes as quality
 from wearwise.features.records import correction_routes, system_routes
 from wearwise.features.records import routes as records
@@ -75,7 +76,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
     app.state.broker = Broker(settings.broker_url) if settings.broker_url else None
     app.state.metrics = operations.metrics_of(database)
 
-    planning = (plans, forecasts, backtests, budgets, decisions, dossiers, changes, schedule)
+    planning = (plans, forecasts, backtests, budgets, programmes, decisions, dossiers, changes, schedule)
     running = (method_routes, analyses, runs, accounts, admin_routes, preferences, operations)
     for feature in (
         records,

@@ -13,6 +13,8 @@ from wearwise.features.forecasts import service as forecasts
 from wearwise.features.imports import previews
 from wearwise.features.imports import service as imports
 from wearwise.features.plans import backtests
+from wearwise.features.programmes import approvals
+from wearwise.features.programmes import service as programmes
 from wearwise.features.quality import service as quality
 from wearwise.infra.queue import sharing
 from wearwise.infra.queue.job import Handler, carry_out
@@ -32,6 +34,8 @@ HANDLERS: dict[WorkKind, Handler] = {
     "budget": budgets.work,
     "backtest": backtests.work,
     "wear_fit": wear_fits.work,
+    "programme": programmes.work,
+    "approval": approvals.work,
     "part": sharing.work,
 }
 

@@ -15,6 +15,12 @@ export const PAGES = {
     words: "groups intervals strategy PM",
   },
   "/group": { module: "group", branch: true, title: "Group", under: "/groups" },
+  "/programme": {
+    module: "programme",
+    title: "PM programme",
+    section: "Plan",
+    words: "preventive tasks review packages ladder workload levelling change list",
+  },
   "/decisions": {
     module: "decisions",
     branch: true,

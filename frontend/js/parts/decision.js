@@ -55,6 +55,7 @@ export function outcomeOf(decision) {
   const { verdict, asset, due, covers, evidence } = decision;
   if (verdict === "withdraw") return "Back to the advice, undecided";
   if (asset) return due ? `Renew on ${day(due)}` : "Leave this unit in";
+  if (decision.programme) return "Each position at its interval in the approved PM programme";
   const outcomes = covers.toSorted().map((work) => OUTCOMES[work](decision));
   if (evidence.inspection_interval_days && !covers.includes("inspect")) outcomes.push("inspect as advised");
   return sentenceCase(outcomes.join("; "));

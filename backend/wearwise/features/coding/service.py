@@ -71,6 +71,15 @@ def records_for_plans(session: Session) -> Records:
     return load(session).coded().records if settings_of(session).is_on else records.load(session)
 
 
+def records_with_texts(session: Session) -> tuple[Records, list[str | None]]:
+    """As `records_for_plans`, with each event's description."""
+    stored = load(session)
+    if not stored.settings.is_on:
+        return stored.records, stored.texts
+    coded = stored.coded()
+    return coded.records, [stored.texts[at] for at in coded.origins]
+
+
 def would_help(session: Session) -> bool:
     """Whether coding is off, though most of the latest orders name no component and have texts that differ."""
     if settings_of(session).is_on:

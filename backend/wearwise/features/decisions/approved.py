@@ -9,10 +9,17 @@ from sqlalchemy.orm import Session
 
 from wearwise.domain.asset_ids import GroupKey
 from wearwise.domain.calendar import day_of
-from wearwise.features.decisions.tables import Decision
+from wearwise.features.decisions.tables import Decision, PositionInterval
 from wearwise.features.plans.stored import StoredGroup, StoredPlan, place_of
 from wearwise.features.plans.tables import PlanPosition
-from wearwise.planning.results.approval import DecidedDays, DecidedInterval, approved_programme, proposed_interval
+from wearwise.features.records import aliases
+from wearwise.planning.results.approval import (
+    DecidedDays,
+    DecidedInterval,
+    Levelled,
+    approved_programme,
+    interval_in,
+)
 from wearwise.planning.tasks.programme import Programme
 from wearwise.planning.tasks.task import Interval, Work
 
@@ -59,11 +66,21 @@ def _interval(session: Session, group: StoredGroup, decision: Decision, work: Wo
         (ruling.interval_days, ruling.interval_meter) if work == "renew" else (ruling.inspection_interval_days, None)
     )
     interval = Interval(*(np.full(len(group.positions), value, float) for value in (days, meter)))
-    if ruling.verdict == "accept":
-        # Each position keeps its own interval from the plan that was accepted, so a later plan moves none unasked.
-        row_of = {place_of(position): row for row, position in enumerate(group.positions)}
+    row_of = {place_of(position): row for row, position in enumerate(group.positions)}
+    if ruling.programme:
+        levelled = Levelled(*np.full((2, len(row_of)), np.nan))
+        names = aliases.resolved(session)
+        for own in session.scalars(select(PositionInterval).filter_by(decision_id=ruling.id, work=work)):
+            asset = names[own.asset].asset if own.asset in names and not names[own.asset].is_merge else own.asset
+            if (row := row_of.get((asset, own.component_position))) is not None:
+                stored = np.array([own.interval_days, own.interval_meter, own.first, own.counted_from], float)
+                interval.days[row], interval.meter[row], levelled.first[row], levelled.counted_from[row] = stored
+        return DecidedInterval(work, interval, decision.id, levelled=levelled)
+    # Each position keeps its own interval from the plan that was decided on, so a later plan moves none unasked.
+    if ruling.verdict in ("accept", "reject"):
         for then in StoredPlan.chosen(session, ruling.plan).groups(PlanPosition.group == ruling.evidence["group"]):
             rows = np.array([row_of.get(place_of(position), -1) for position in then.positions])
-            for values, accepted in zip(interval, proposed_interval(then.planned, work), strict=True):
-                values[rows[rows >= 0]] = accepted[rows >= 0]
+            programme = then.planned.proposed if ruling.verdict == "accept" else then.planned.current
+            for values, decided in zip(interval, interval_in(programme, work, len(rows)), strict=True):
+                values[rows[rows >= 0]] = decided[rows >= 0]
     return DecidedInterval(work, interval, decision.id, is_as_today=ruling.verdict == "reject")

@@ -105,6 +105,7 @@ class DecisionView(InClass):
     inspection_interval_days: float | None = Field(None, description="That holds by this decision. Null: none.")
     covers: list[Work] = Field(["renew"], description="The work that it settles. Any other follows the latest plan.")
     component_position: str | None = Field(None, description="Which one, where the asset has several.")
+    programme: str | None = Field(None, description="Its approved programme, if any. The intervals are the commonest.")
 
 
 class MadeDecisions(BaseModel):

@@ -1,7 +1,7 @@
 """Recording a decision."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from sqlalchemy import ColumnElement, select
@@ -24,8 +24,13 @@ from wearwise.infra.storage.database import take_turn
 from wearwise.planning.results.appraisal import appraisal_of
 
 
-def decide(session: Session, requests: Sequence[NewDecision], *, by: str) -> list[DecisionView]:
-    """Stores decisions on the latest plan, each in place of any earlier one, and brings the due work up to date."""
+def decide(
+    session: Session, requests: Sequence[NewDecision], *, by: str, complete: Callable[[Decision], None] | None = None
+) -> list[DecisionView]:
+    """Stores decisions on the latest plan, each in place of any earlier one, and brings the due work up to date.
+
+    `complete` may add to each stored decision before it takes effect.
+    """
     take_turn(session, "decisions")
     plan = StoredPlan.chosen(session, None)
     if any(request.plan not in (None, plan.id) for request in requests):
@@ -45,6 +50,8 @@ def decide(session: Session, requests: Sequence[NewDecision], *, by: str) -> lis
                 raise
             subject = joined(request.asset or request.asset_class or "", request.component, request.component_position)
             raise type(error)(f"Nothing was decided. {subject}: {error.message}") from error
+        if complete:
+            complete(made[-1])
         alike.append(made[-1])
         groups |= {each.group for each in (made[-1], *replaced)}
     apply(plan, [each for each in (*earlier, *made) if each.group in groups and each.state != "superseded"], groups)

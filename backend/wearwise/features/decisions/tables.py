@@ -42,6 +42,8 @@ class Decision(Base):
     work: Mapped[SomeWork] = mapped_column(Text, server_default="renew")
     """What its own verdict is on."""
     component_position: Mapped[str | None]
+    programme: Mapped[str | None]
+    """The approved programme that it comes from. Each position then has its own `PositionInterval`."""
     carried_id: Mapped[int | None] = mapped_column(BigInteger)
     """The replaced decision whose verdict on the other kind of work still holds, through this one."""
     carried: Mapped["Decision | None"] = relationship(primaryjoin="foreign(Decision.carried_id) == remote(Decision.id)")
@@ -64,6 +66,23 @@ class Decision(Base):
     def holds(self) -> bool:
         """Whether it sets any task now."""
         return self.state in ("supported", "unsupported")
+
+
+class PositionInterval(Base):
+    """One position's interval, under a decision that comes from a programme. With none, that work is not planned."""
+
+    __tablename__ = "position_intervals"
+
+    decision_id: Mapped[int] = mapped_column(BigInteger, ForeignKey("decisions.id"), primary_key=True)
+    work: Mapped[Work] = mapped_column(Text, primary_key=True)
+    asset: Mapped[str] = mapped_column(primary_key=True)
+    component_position: Mapped[str] = mapped_column(primary_key=True)
+    """Folded, and empty where the asset has only one."""
+    interval_days: Mapped[float | None]
+    interval_meter: Mapped[float | None]
+    first: Mapped[float | None]
+    counted_from: Mapped[float | None]
+    """With `first`, see `Levelled`."""
 
 
 class DueTaskRow(Base):

@@ -11,7 +11,18 @@ from sqlalchemy.orm import Mapped, mapped_column
 from wearwise.infra.storage.base import NEVER_REUSE_IDS, SERIAL, Base, index_where_given, now
 
 RunKind = Literal[
-    "method", "import", "preview", "quality", "plan", "backtest", "wear_fit", "forecast", "budget", "coding"
+    "method",
+    "import",
+    "preview",
+    "quality",
+    "plan",
+    "backtest",
+    "wear_fit",
+    "forecast",
+    "budget",
+    "coding",
+    "programme",
+    "approval",
 ]
 WorkKind = RunKind | Literal["part"]
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]

@@ -22,6 +22,7 @@ PAGES = (
     "/ranking",
     "/asset",
     "/decisions",
+    "/programme",
     "/budget",
     "/forecast",
     "/report",

@@ -8,6 +8,9 @@ import numpy as np
 from wearwise.domain.records import Asset, TaskRow
 from wearwise.reliability.numerics.arrays import Ints
 
+LEAP = 1.001
+"""The factor by which an interval may exceed its limit, so that twelve months are within 365 days."""
+
 
 def covering(assets: Sequence[Asset], tasks: Sequence[TaskRow]) -> Iterator[tuple[TaskRow, Ints]]:
     """Each of a group's tasks that is done on any of these positions, with their rows.

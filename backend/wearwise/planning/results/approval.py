@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wearwise.planning.history.task_cover import LEAP
 from wearwise.planning.results.planned_group import PlannedGroup
 from wearwise.planning.schemas.plan import GroupPlan
 from wearwise.planning.tasks.constraints import inspection_window, renewal_window
@@ -13,6 +14,14 @@ from wearwise.planning.tasks.programme import Programme, earliest
 from wearwise.planning.tasks.task import AGE, DEFECTS, WEAR, Interval, Task, Work
 from wearwise.planning.tasks.windows import ANYTIME
 from wearwise.reliability.numerics.arrays import Floats, Ints
+
+
+class Levelled(NamedTuple):
+    """The days to which a programme has moved each position's next task. NaN: it has not."""
+
+    first: Floats
+    counted_from: Floats
+    """As it then was. Once the task has been done, or the unit renewed, the interval counts again."""
 
 
 class DecidedInterval(NamedTuple):
@@ -24,6 +33,7 @@ class DecidedInterval(NamedTuple):
     """Its number."""
     is_as_today: bool = False
     """Whether it keeps today's practice, rather than setting a new one."""
+    levelled: Levelled | None = None
 
 
 class DecidedDays(NamedTuple):
@@ -49,17 +59,43 @@ def approved_programme(group: PlannedGroup, intervals: Sequence[DecidedInterval]
             tasks.append(task.only(~has_a_day))
         elif task.is_adaptive or task.work not in decided_work:
             tasks.append(task)
-    tasks += [_decided_task(group, decided) for decided in intervals]
+    for decided in intervals:
+        lawful = _within_limit(decided, group)
+        tasks.append(_as_levelled(_decided_task(group, lawful), group, lawful))
     if has_a_day.any():
         tasks.append(Task("scheduled_replacement", day=days.day, decision=days.decision))
     return Programme(tuple(tasks))
 
 
-def proposed_interval(group: PlannedGroup, work: Work) -> Interval:
-    """Each position's own interval in the plan. A reading's date is no interval, as the next reading moves it."""
-    intervals = [task.interval for task in group.proposed.of_work(work).tasks if task.interval and not task.is_adaptive]
-    count = len(group.states)
+def interval_in(programme: Programme, work: Work, count: int) -> Interval:
+    """Each of `count` positions' own interval. The date of the next reading is none, nor is a spread of ages."""
+    tasks = programme.of_work(work).tasks
+    intervals = [task.interval for task in tasks if task.interval and not (task.is_adaptive or task.spread)]
     return Interval(earliest((own.days for own in intervals), count), earliest((own.meter for own in intervals), count))
+
+
+def counted_from(group: PlannedGroup, work: Work) -> Floats:
+    """The day from which each position's interval counts."""
+    states = group.states
+    return states.as_of - states["age"] if work == "renew" else states.get("cleared_on")
+
+
+def _within_limit(decided: DecidedInterval, group: PlannedGroup) -> DecidedInterval:
+    """No decision takes a renewal past the limit that law or warranty sets, even one that was made before it."""
+    longest, interval = group.states.get("longest_days"), decided.interval
+    is_cut = ~np.isnan(longest) & ~(interval.in_days(group.states) <= longest * LEAP)
+    if decided.work != "renew" or not is_cut.any():
+        return decided
+    interval = Interval(np.where(is_cut, longest, interval.days), np.where(is_cut, np.nan, interval.meter))
+    levelled = decided.levelled and decided.levelled._replace(first=np.where(is_cut, np.nan, decided.levelled.first))
+    return decided._replace(interval=interval, levelled=levelled)
+
+
+def _as_levelled(task: Task, group: PlannedGroup, decided: DecidedInterval) -> Task:
+    if decided.levelled is None:
+        return task
+    is_still_to_do = counted_from(group, decided.work) < decided.levelled.counted_from + 1
+    return replace(task, first=np.where(is_still_to_do, decided.levelled.first, np.nan))
 
 
 def _decided_task(group: PlannedGroup, decided: DecidedInterval) -> Task:

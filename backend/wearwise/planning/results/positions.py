@@ -43,13 +43,13 @@ def position_columns(selection: Selection, planned: PlannedGroup, risks: Risks, 
     return columns
 
 
-def renewal_worth(model: GroupModel, risks: Risks, columns: Columns, as_of: float, horizon: int) -> Floats:
+def renewal_worth(model: GroupModel, risk: Floats, due_day: Floats, interval_days: Floats, horizon: int) -> Floats:
     """See `RankedPosition.renewal_worth`. It is NaN where no renewal is due, or a cost is not known."""
-    worth = np.full(len(risks.risk), np.nan)
-    if (is_due := (columns["due"] <= as_of) & ~np.isnan(risks.risk)).any():
+    worth = np.full(len(risk), np.nan)
+    if (is_due := (due_day <= model.states.as_of) & ~np.isnan(risk)).any():
         due = model.take(is_due)
-        removed = risks.risk[is_due] - risks_of(due.renewed(), horizon).risk
-        share_of_cost = np.fmin(horizon / columns["interval_days"][is_due], 1)
+        removed = risk[is_due] - risks_of(due.renewed(), horizon).risk
+        share_of_cost = np.fmin(horizon / interval_days[is_due], 1)
         worth[is_due] = np.maximum(removed - share_of_cost * due.states["preventive_cost"], 0)
     return worth
 

@@ -1,6 +1,7 @@
 """What a plan reads from the history about how a group is maintained today."""
 
 from datetime import date
+from statistics import fmean
 
 from pydantic import Field
 
@@ -14,6 +15,11 @@ class Practice(Schema):
     since: date
     typical_days: float = Field(description="The median of the ages.")
     ages_days: list[float | None] = Field(description="Equally likely ages, in order. Null: no planned renewal.")
+
+    @property
+    def mean_days(self) -> float:
+        """Of the units that get a planned renewal."""
+        return fmean(age for age in self.ages_days if age)
 
 
 class LastYear(Schema):

@@ -9,8 +9,9 @@ from wearwise.planning.failure_models.selection import Selection
 from wearwise.planning.strategies.costing.defects import DefectCosts
 from wearwise.planning.strategies.costing.explanation import Explanation
 from wearwise.planning.strategies.costing.replacement import ReplacementCosts
+from wearwise.planning.strategies.costing.task_curves import TaskCurves
 from wearwise.planning.strategies.thresholds import MOST_DOUBT
-from wearwise.planning.tasks.task import AGE, Task
+from wearwise.planning.tasks.task import AGE, Task, Work
 from wearwise.reliability.numerics.arrays import Flags, Floats
 
 
@@ -89,6 +90,10 @@ class Candidate(ABC):
     def explain(self) -> Explanation | None:
         """The group's advice, should it be chosen. Every candidate that has a `merit` has one."""
         return None
+
+    def curves(self) -> dict[Work, TaskCurves]:
+        """The cost of its task at any interval. Without it, a programme takes the offered interval as the longest."""
+        return {}
 
     def in_parts(self, explanation: Explanation, is_taken: Flags) -> Explanation:
         """The group's advice on this failure mode, given which positions get this candidate's tasks."""

@@ -10,8 +10,9 @@ from wearwise.planning.strategies.candidate import Candidate, Case, Merit, Offer
 from wearwise.planning.strategies.costing.defect_advice import explain_by_defects, merit_of
 from wearwise.planning.strategies.costing.defects import DefectCosts, DefectPolicy, longest_inspection_interval
 from wearwise.planning.strategies.costing.explanation import Explanation
+from wearwise.planning.strategies.costing.task_curves import TaskCurves, defect_curves
 from wearwise.planning.tasks.constraints import inspection_window, renewal_window
-from wearwise.planning.tasks.task import DEFECTS, Interval, Task
+from wearwise.planning.tasks.task import DEFECTS, Interval, Task, Work
 from wearwise.planning.tasks.windows import ANYTIME, Visits
 from wearwise.reliability.numerics.arrays import Floats, floats
 
@@ -34,6 +35,10 @@ class _AgainstDefects(Candidate):
     @override
     def explain(self) -> Explanation:
         return explain_by_defects(self._costs, self._policy)
+
+    @override
+    def curves(self) -> dict[Work, TaskCurves]:
+        return {self._policy: defect_curves(self._costs, self._policy)}
 
     @override
     def offer(self) -> Offer:

@@ -51,14 +51,19 @@ def all_strategies() -> dict[str, Strategy]:
 
 def advise(case: Case) -> Recommendation:
     """Asks every strategy for its candidates, and recommends among them, within the limits of PM tasks."""
+    by_cost = recommend(case, candidates_for(case))
+    explanation, programme = within_limits(case, by_cost.explanation, by_cost.programme)
+    return by_cost._replace(explanation=explanation, programme=programme)
+
+
+def candidates_for(case: Case) -> list[Candidate]:
+    """Those of every strategy that the group's records can bear."""
     candidates = [candidate for each in all_strategies().values() for candidate in each.candidates(case)]
     if case.is_in_doubt:
         # Work that condition or an open order calls for rests on no coding.
         mode = case.selection.event_mode
         candidates = [each for each in candidates if each.failure_mode != mode or each.merit is None]
-    by_cost = recommend(case, candidates)
-    explanation, programme = within_limits(case, by_cost.explanation, by_cost.programme)
-    return by_cost._replace(explanation=explanation, programme=programme)
+    return candidates
 
 
 def recommend(case: Case, candidates: Sequence[Candidate]) -> Recommendation:

@@ -14,8 +14,9 @@ from wearwise.planning.strategies.costing.explanation import Explanation
 from wearwise.planning.strategies.costing.own_intervals import OwnIntervals, own_intervals
 from wearwise.planning.strategies.costing.parts import in_parts
 from wearwise.planning.strategies.costing.replacement import ReplacementCosts
+from wearwise.planning.strategies.costing.task_curves import TaskCurves, replacement_curves
 from wearwise.planning.tasks.constraints import renewal_window
-from wearwise.planning.tasks.task import AGE, Interval, Task
+from wearwise.planning.tasks.task import AGE, Interval, Task, Work
 from wearwise.reliability.numerics.arrays import Flags
 
 
@@ -68,6 +69,10 @@ class _RenewalByAge(Candidate):
             days, savings = np.where(own.is_typical, days, own.days), np.where(own.is_typical, np.nan, own.saving)
         interval = Interval(days / group.present.pace, days * (group.history.use_per_day or np.nan))
         return Offer([Task("scheduled_replacement", interval, renewal_window(group.constraint), AGE)], savings)
+
+    @override
+    def curves(self) -> dict[Work, TaskCurves]:
+        return {"renew": replacement_curves(self._group, self._costs)}
 
     @override
     def in_parts(self, explanation: Explanation, is_taken: Flags) -> Explanation:

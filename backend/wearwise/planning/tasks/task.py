@@ -18,6 +18,13 @@ AGE, DEFECTS, WEAR = "age", "defects", "wear"
 """The failure modes that the records can tell apart: those seen only as failures, at inspections, and in readings."""
 
 
+def work_of(task_type: str | None) -> Work | None:
+    """Which kind of work a task of this type does. None for any other, such as a service."""
+    if task_type in ("scheduled_replacement", "scheduled_restoration"):
+        return "renew"
+    return "inspect" if task_type in ("on_condition", "failure_finding") else None
+
+
 class Interval(NamedTuple):
     """Each position's interval. It is NaN where the position does not have the task."""
 
@@ -65,7 +72,7 @@ class Task:
     @property
     def work(self) -> Work:
         """What is done. Running to failure is a choice about renewal."""
-        return "inspect" if self.type in ("on_condition", "failure_finding") else "renew"
+        return work_of(self.type) or "renew"
 
     @property
     def repeats(self) -> bool:

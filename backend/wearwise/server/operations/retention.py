@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 from wearwise.features.analyses.tables import SavedAnalysis
 from wearwise.features.decisions.tables import Decision
 from wearwise.features.imports import files
+from wearwise.features.programmes.tables import StoredProgramme
 from wearwise.infra.journal import audit, feed
 from wearwise.infra.queue.tables import UNFINISHED, Run
 from wearwise.infra.storage.database import shared_now, take_turn
@@ -32,6 +33,7 @@ def delete_some_old_runs(session: Session, days: int) -> int:
         Run.number.not_in(select(func.max(Run.number)).where(succeeded, Run.kind != "method").group_by(Run.kind)),
         Run.id.not_in(select(SavedAnalysis.run_id)),
         Run.id.not_in(select(Decision.plan)),
+        Run.id.not_in(select(StoredProgramme.run_id).where(StoredProgramme.approved_at.is_not(None))),
         Run.id.not_in([run_input["plan"] for run_input in session.scalars(from_a_plan)]),
     )
     is_plan = succeeded & (Run.kind == "plan")

@@ -7,7 +7,8 @@ import numpy as np
 from wearwise.domain.records import DAYS_IN
 from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.strategies.costing.replacement import ReplacementCosts
-from wearwise.reliability.numerics.arrays import Flags, Floats, floats
+from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
+from wearwise.reliability.policies.expected_cost import Frequencies, Prices
 
 # Positions whose hazards and costs are within about this share of each other get the same interval.
 _LOG_BAND = 0.05
@@ -30,14 +31,9 @@ class OwnIntervals(NamedTuple):
 def own_intervals(group: FittedGroup, costs: ReplacementCosts, required: Floats | None = None) -> OwnIntervals:
     """Like positions are worked out once. Where an age is `required`, and is not NaN, it stands for the best."""
     factors = _banded_factors(group)
-    # A cost that the group has no job for would only make more kinds.
-    matters = np.array([True, group.life is not None, "repair" in costs.frequencies.jobs])
-    kinds, kind_of = np.unique(np.where(matters, factors, 1), axis=0, return_inverse=True)
+    kinds, kind_of = kinds_of_position(group, costs)
     rows, curves = [], []
-    for frequencies, (_, on_failures, on_repairs) in zip(costs.means_for(kinds[:, 0]), kinds.tolist(), strict=True):
-        prices = costs.prices._replace(
-            failure=costs.prices.failure * on_failures, repair=costs.prices.repair * on_repairs
-        )
+    for frequencies, prices in kinds:
         curve = frequencies.expected(prices)
         days = costs.rounded(frequencies, prices).days
         if_renewed = float(frequencies.at(curve, days))
@@ -47,12 +43,12 @@ def own_intervals(group: FittedGroup, costs: ReplacementCosts, required: Floats 
         today = costs.todays_costs(frequencies, prices) if costs.ages_today is None else None
         curves.append((frequencies, curve))
         rows.append((days, saving, if_renewed, if_left, np.nan if today is None else today.item()))
-    ages, savings, cost_if_renewed, cost_if_left, cost_today = floats(rows).reshape(-1, 5)[kind_of.ravel()].T
+    ages, savings, cost_if_renewed, cost_if_left, cost_today = floats(rows).reshape(-1, 5)[kind_of].T
 
     def cost_at(own_ages: Floats) -> Floats:
         own_costs = np.zeros(len(own_ages))
         for kind, (frequencies, curve) in enumerate(curves):
-            is_of_kind = kind_of.ravel() == kind
+            is_of_kind = kind_of == kind
             own_costs[is_of_kind] = frequencies.along(curve, np.minimum(own_ages[is_of_kind], frequencies.ages[-1]))
         return own_costs
 
@@ -67,6 +63,18 @@ def own_intervals(group: FittedGroup, costs: ReplacementCosts, required: Floats 
         is_unproven = is_unproven | (ages - group.present.age > FURTHEST_DATE_DAYS)
     is_typical = (factors == 1).all(axis=1) & ~is_unproven
     return OwnIntervals(ages, np.where(is_unproven, 0, savings), is_typical, cost_if_renewed, cost_if_left, cost_today)
+
+
+def kinds_of_position(group: FittedGroup, costs: ReplacementCosts) -> tuple[list[tuple[Frequencies, Prices]], Ints]:
+    """The job frequencies and the prices of each kind of position, and each position's kind."""
+    # A cost that the group has no job for would only make more kinds.
+    matters = np.array([True, group.life is not None, "repair" in costs.frequencies.jobs])
+    kinds, kind_of = np.unique(np.where(matters, _banded_factors(group), 1), axis=0, return_inverse=True)
+    prices = [
+        costs.prices._replace(failure=costs.prices.failure * on_failures, repair=costs.prices.repair * on_repairs)
+        for _, on_failures, on_repairs in kinds.tolist()
+    ]
+    return list(zip(costs.means_for(kinds[:, 0]), prices, strict=True)), kind_of.ravel()
 
 
 def _banded_factors(group: FittedGroup) -> Floats:

@@ -1,0 +1,93 @@
+// A programme's totals, and its approval.
+import { post } from "../api.js";
+import { bullets, field, form, h, notice, terms } from "../dom.js";
+import { about, counted, day, figure, moment, money, percent, worded } from "../format.js";
+import { follow } from "../parts/run.js";
+import { viewLink } from "./words.js";
+
+const ON_APPROVAL =
+  "Approving it replaces the decisions on its groups. Due work, forecasts, spares and budgets then follow it, and " +
+  "today's figures are frozen as the baseline for its benefit.";
+
+/** @param {Api<"ProgrammeView">} programme */
+export function figures(programme) {
+  const { totals } = programme.summary;
+  const [low, high] = totals.saving_range;
+  const changed = Object.entries(totals.verdicts).filter(([verdict, count]) => verdict !== "keep" && count);
+  const hours = totals.hours_saved;
+  const overIdeal = totals.ideal_cost ? totals.cost / totals.ideal_cost - 1 : 0;
+  return terms("figures", [
+    [
+      totals.saving < 0 ? "Costs more each year" : "Saving each year",
+      money(Math.abs(totals.saving)),
+      low < high
+        ? `expected; the 90% range of the saving is ${money(low)} to ${money(high)}`
+        : "in the tasks' own costs",
+    ],
+    hours != null && [hours < 0 ? "More planned hours" : "Planned hours saved", about(Math.abs(hours)), "each year"],
+    [
+      "Changes",
+      figure(programme.changes),
+      `${changed.map(([verdict, count]) => `${verdict} ${figure(count)}`).join(", ") || "none"}; keep ${figure(totals.verdicts.keep)}`,
+    ],
+    totals.on_trial > 0 && [
+      "On trial",
+      h("a", { href: viewLink(programme, "review", { flag: "trial" }) }, counted(totals.on_trial, "task")),
+      totals.saving_if_proven > 0 && `would save ${money(totals.saving_if_proven)} more a year if they pass`,
+    ],
+    totals.ideal_cost > 0 && [
+      "Against the ideal",
+      h("a", { href: viewLink(programme, "packages") }, `${overIdeal < 0 ? "−" : "+"}${percent(Math.abs(overIdeal))}`),
+      `${money(totals.cost)} a year, with failures and set-ups`,
+    ],
+    totals.catch_up > 0 && [
+      "Catch-up work",
+      h(
+        "a",
+        { href: viewLink(programme, "tasks", { catch_up: true, sort: "first_due" }) },
+        counted(totals.catch_up, "task"),
+      ),
+      `by worth, up to ${day(totals.catch_up_until)}`,
+    ],
+  ]);
+}
+
+/** @param {Api<"ProgrammeView">} programme */
+export function thingsToKnow({ summary: { notices } }) {
+  const isUrgent = notices.some((each) => each.code === "over_capacity");
+  const summary = h("summary", `${counted(notices.length, "thing")} to know`);
+  const texts = bullets(notices.map((each) => worded(each.text)));
+  return notices.length > 0 && notice("caution", h("details", { open: isUrgent }, summary, texts));
+}
+
+/**
+ * Whether it is a draft or approved, and the way from the one to the other.
+ * @param {Reviewing} reviewing
+ */
+export function standing({ me, programme }) {
+  if (programme.approved_at) {
+    const { made } = programme.changes_seen;
+    return notice(
+      programme.is_replaced ? "info" : "good",
+      `Approved by ${programme.approved_by}, ${moment(programme.approved_at)}. `,
+      programme.note && `“${programme.note}” `,
+      programme.is_replaced && "A later programme has been approved since. ",
+      h(
+        "a",
+        { href: viewLink(programme, "changes") },
+        `${figure(made)} of its ${counted(programme.changes, "change")}`,
+      ),
+      " are in the imported tasks. ",
+      h("a", { href: `/benefits?programme=${programme.id}` }, "Did it pay?"),
+    );
+  }
+  if (programme.obstacle) return notice("caution", `This draft cannot be approved. ${programme.obstacle}`);
+  const note = field("Note", h("input", { name: "note", maxlength: 2000 }), ON_APPROVAL);
+  const approval = form(note, "Approve the programme", async (values, outcome) => {
+    const starting = post(`/programmes/${programme.id}/approval`, { note: values.note.trim() || null });
+    await follow(outcome, "Approving", starting);
+    location.assign(viewLink(programme, "changes"));
+  });
+  const state = `This is a draft, and nothing follows it yet.${programme.is_stale ? " Records have changed since it was made." : ""}`;
+  return notice("info", me.has("planner") ? h("details", h("summary", `${state} Approve it…`), approval) : state);
+}
