@@ -71,8 +71,8 @@ export const patch = (path, body, headers) => request("PATCH", path, body, heade
 export const post = (path, body, parameters) => request("POST", withQuery(path, parameters), body);
 /** @type {<P extends string>(path: Known<P, "put">, body: Sent<P, "put">, headers?: {}) => Promise<Answer<P, "put">>} */
 export const put = (path, body, headers) => request("PUT", path, body, headers);
-/** @type {<P extends string>(path: Known<P, "delete">, headers?: {}) => Promise<Answer<P, "delete">>} */
-export const remove = (path, headers) => request("DELETE", path, undefined, headers);
+/** @type {<P extends string>(path: Known<P, "delete">, headers?: {}, parameters?: Query<P, "delete">) => Promise<Answer<P, "delete">>} */
+export const remove = (path, headers, parameters) => request("DELETE", withQuery(path, parameters), undefined, headers);
 
 /**
  * Gives the answer with the headers that make a later change fail if someone else's has come between.

@@ -159,6 +159,54 @@ declare global {
     };
   }
 
+  interface GridColumn {
+    name: string;
+    title: string;
+    /** Its classes, which set its width. */
+    kind: string;
+    help?: string;
+    choices?: string[];
+    isLocked?: boolean;
+    /** For a result: its text. */
+    of?(assessment: Api<"ModeAssessment">): string;
+  }
+
+  /** `held` is the value that the cell had when the edit began. */
+  type GridEdit = { key: string; column: GridColumn; text: string; held: any };
+
+  interface GridSource {
+    /** The same array until they change. */
+    columns(): GridColumn[];
+    keys(): string[];
+    /** `text` is shown. `raw` is copied and edited. */
+    cell(key: string, column: GridColumn): { text: string; raw: string; held?: any; state?: string; hint?: string };
+    /** A mark beside the row's number. */
+    sign(key: string): { tone: string; text: string } | null;
+    isEditable(): boolean;
+    /** One step, which may need new rows at the end. */
+    write(edits: GridEdit[], addedKeys?: string[]): void;
+    newKeys(count: number): string[];
+    /** Whether it deals with a pasted block itself. */
+    takesWhole(block: string[][], text: string): boolean;
+    refuse(message: string): void;
+    undo(): void;
+    redo(): void;
+    onRow(key: string): void;
+  }
+
+  /** What the parts of a worksheet's page share. */
+  interface Sheet {
+    draft: ReturnType<typeof import("./worksheet/draft.js").openDraft>;
+    columns: ReturnType<typeof import("./worksheet/columns.js").worksheetColumns>;
+    me: Me;
+    plan: Plan | null;
+    /** Whether the address names a version. */
+    isPinned: boolean;
+    isEditable(): boolean;
+    /** Those of a row, or with no key all. */
+    flagsOf(key?: string): Api<"WorksheetFlag">[];
+  }
+
   var Plotly: any;
   var SwaggerUIBundle: any;
 }

@@ -33,6 +33,7 @@ from wearwise.features.records import routes as records
 from wearwise.features.runs import routes as runs
 from wearwise.features.search import routes as search
 from wearwise.features.settings import routes as preferences
+from wearwise.features.worksheets import routes as worksheets
 from wearwise.infra.journal.change import answer_repeats
 from wearwise.infra.queue.broker import Broker
 from wearwise.infra.queue.dispatch import Dispatcher
@@ -88,6 +89,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
         coding,
         kpis,
         search,
+        worksheets,
         *planning,
         *running,
     ):

@@ -16,6 +16,7 @@ from wearwise.features.plans import backtests
 from wearwise.features.programmes import approvals
 from wearwise.features.programmes import service as programmes
 from wearwise.features.quality import service as quality
+from wearwise.features.worksheets import jobs as worksheets
 from wearwise.infra.queue import sharing
 from wearwise.infra.queue.job import Handler, carry_out
 from wearwise.infra.queue.limits import keep_within_limits
@@ -36,6 +37,8 @@ HANDLERS: dict[WorkKind, Handler] = {
     "wear_fit": wear_fits.work,
     "programme": programmes.work,
     "approval": approvals.work,
+    "worksheet": worksheets.make,
+    "worksheet_check": worksheets.check,
     "part": sharing.work,
 }
 

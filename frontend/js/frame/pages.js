@@ -28,6 +28,8 @@ export const PAGES = {
     section: "Plan",
     words: "due overdue backlog",
   },
+  "/worksheets": { module: "worksheets", title: "Worksheets", section: "Plan", words: "RCM FMECA FMEA failure modes" },
+  "/worksheet": { module: "worksheet", title: "Worksheet", under: "/worksheets" },
   "/budget": { module: "budget", branch: true, title: "Budget plan", section: "Plan", words: "capital investment" },
   "/forecast": { module: "forecast", branch: true, title: "Forecast", section: "Plan", words: "spares cost" },
   "/report": { module: "report", branch: true, title: "Report", section: "Plan", words: "print PDF" },

@@ -1,6 +1,6 @@
 import { get, scope } from "../api.js";
 import { bullets, fill, h, notice, numberInput } from "../dom.js";
-import { day, groupName, worded } from "../format.js";
+import { day, folded, groupName, worded } from "../format.js";
 import { assurance } from "../group/assurance.js";
 import { effects, modes } from "../group/causes.js";
 import { decisionCard } from "../group/deciding.js";
@@ -63,6 +63,18 @@ function codingLink({ notices, component }) {
   return h("p", h("a", { href: `/coding?${query}` }, "See and correct how its orders are coded"));
 }
 
+/**
+ * @param {Me} me
+ * @param {GroupDetail} group
+ */
+async function worksheetLink(me, group) {
+  const { items } = await get("/worksheets", { search: group.class.slice(0, 200), status: "in_use", limit: 10000 });
+  const own = items.find((worksheet) => !worksheet.asset && folded(worksheet.class) === folded(group.class));
+  if (own) return [" · ", h("a", { href: `/worksheet?id=${own.id}` }, "The class's RCM worksheet")];
+  const href = `/worksheets?${new URLSearchParams({ new: group.class })}`;
+  return me.has("planner") && [" · ", h("a", { href }, "Begin an RCM worksheet")];
+}
+
 /** @param {Context} context */
 export async function render({ me, query }) {
   const plan = await loadPlan(query);
@@ -85,7 +97,12 @@ export async function render({ me, query }) {
   return [
     h(
       "div",
-      h("p.quiet", h("a", { href: `/groups?plan=${plan.id}` }, "All groups"), ` · as of ${day(plan.as_of)}`),
+      h(
+        "p.quiet",
+        h("a", { href: `/groups?plan=${plan.id}` }, "All groups"),
+        ` · as of ${day(plan.as_of)}`,
+        await worksheetLink(me, group),
+      ),
       h("div.row", h("h1", groupName(group)), adviceTag(group.advice)),
     ),
     await planNotices(plan),

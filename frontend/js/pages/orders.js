@@ -49,12 +49,14 @@ function columns(orders) {
 
 /** @param {Context} context */
 export async function render({ query }) {
-  const fixed = Object.fromEntries(["counted", "from", "to", "by", "name"].map((name) => [name, query.get(name)]));
+  const names = ["counted", "from", "to", "by", "name", "class", "component", "mode"];
+  const fixed = Object.fromEntries(names.map((name) => [name, query.get(name)]));
   // A figure of the tree is of its own node, whatever branch is chosen.
   if (query.has("node")) fixed.branch = query.get("node") || null;
   const [title, remark] = TITLES[fixed.counted] ?? TITLES.orders;
   const orders = await list({ noun: "orders", path: "/kpis/orders", fixed, sort: "-date", columns, exported: {} });
   const item = fixed.by && (fixed.name ?? `no ${fixed.by}`);
-  const parts = [title, fixed.branch, item, fixed.from && fixed.to && periodName({ from: fixed.from, to: fixed.to })];
+  const period = fixed.from && fixed.to && periodName({ from: fixed.from, to: fixed.to });
+  const parts = [title, fixed.branch, item, fixed.class, fixed.component, fixed.mode, period];
   return [heading([...new Set(parts.filter(Boolean))].join(", "), remark), h("section.card", orders.element)];
 }

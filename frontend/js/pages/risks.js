@@ -4,8 +4,8 @@ import { counted, figure, groupName, money, percent, span } from "../format.js";
 import { noPlanYet } from "../parts/first-steps.js";
 import { groupLink, loadPlan, planHeader } from "../parts/plan.js";
 import { bar, somePositions } from "../parts/ranking-table.js";
+import { riskTone, SEVERITIES } from "../parts/risk-scale.js";
 
-const CONSEQUENCES = ["1 Slight", "2 Ordinary", "3 Serious", "4 Major", "5 Severe"];
 const MODES_SHOWN = 15;
 
 function likelihoodLabels(edges) {
@@ -16,8 +16,7 @@ function likelihoodLabels(edges) {
 
 /** @param {Plan} plan */
 function matrix(plan) {
-  const { likelihood_edges: edges, medium_from: medium, high_from: high } = plan.risk_scale;
-  const likelihoods = likelihoodLabels(edges);
+  const likelihoods = likelihoodLabels(plan.risk_scale.likelihood_edges);
   const chosen = h("div.stack");
   const show = (likelihood, consequence) =>
     attempt(chosen, async () => fill(chosen, await somePositions(plan, { likelihood, consequence })));
@@ -25,12 +24,12 @@ function matrix(plan) {
     const level = (row + 1) * (column + 1);
     const open = count > 0 && button(figure(count), () => show(row + 1, column + 1), "plain");
     if (open) open.ariaLabel = `${count} with a chance of ${likelihoods[row]} and consequence ${column + 1}`;
-    return h(`td.${level >= high ? "bad" : level >= medium ? "caution" : "good"}`, open);
+    return h(`td.${riskTone(plan.risk_scale, level)}`, open);
   };
   const rows = plan.risk_matrix.map((counts, row) =>
     h("tr", h("th", { scope: "row" }, likelihoods[row]), counts.map(cell(row))),
   );
-  const heads = ["Chance of failure", ...CONSEQUENCES].map((title) => h("th", { scope: "col" }, title));
+  const heads = ["Chance of failure", ...SEVERITIES].map((title) => h("th", { scope: "col" }, title));
   const unplaced =
     plan.groups.reduce((sum, g) => sum + g.positions, 0) - plan.risk_matrix.flat().reduce((a, b) => a + b);
   return card(

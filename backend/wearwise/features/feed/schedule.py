@@ -123,9 +123,7 @@ def start_plan_if_due(database: Database) -> bool:
         stored = session.get_one(StoredSchedule, 1)
         schedule = Schedule.of(stored)
         stored.next_at = schedule.next_after(shared_now(session))
-        latest = plans.latest(session)
-        usual = PlanRequest.model_validate((latest.input if latest else {}) | {"as_of": None})
-        run = plans.submit(session, schedule.plan or usual, by=_AUTHOR)
+        run = plans.submit(session, schedule.plan or plans.usual_request(session), by=_AUTHOR)
         audit.record(session, audit.Actor(_AUTHOR, "server"), "start_plan", id=run.id, reason=reason)
     return True
 

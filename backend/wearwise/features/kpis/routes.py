@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from fastapi import APIRouter, Depends, Query, Response
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
@@ -135,11 +136,17 @@ class _Behind:
     counted: Annotated[OrderSet, Query(description="`due` is the planned work that PM compliance is of.")] = "orders"
     by: Dimension | None = None
     name: Annotated[str | None, Query(pattern=STORABLE, description="With `by`. Default: the item with none.")] = None
+    asset_class: Annotated[str | None, Query(alias="class", pattern=STORABLE)] = None
+    component: Annotated[str | None, Query(pattern=STORABLE, description="As coded. Blank: those with none.")] = None
+    mode: Annotated[str | None, Query(pattern=STORABLE, description="As coded. Blank: those with none.")] = None
 
     def query(self, session: Session) -> Select[Any]:
         history = history_of(session)
         selection = Selection(history, self.scope.branch, self.by)
         ids = selection.ids_behind(self.counted, self.scope.period(history), self.name)
+        asked: dict[Dimension, str | None] = {"class": self.asset_class, "component": self.component, "mode": self.mode}
+        if names := {by: name for by, name in asked.items() if name is not None}:
+            ids = np.intersect1d(ids, selection.ids_with(names))
         return select(StoredEvent).where(among(session, StoredEvent.id.expression, ids.tolist()))
 
 

@@ -45,6 +45,12 @@ def latest(session: Session, *conditions: ColumnElement[bool]) -> Run | None:
     return runs.latest(session, "plan", *conditions)
 
 
+def usual_request(session: Session) -> PlanRequest:
+    """The latest plan's settings, but for its as-of date."""
+    run = latest(session)
+    return PlanRequest.model_validate((run.input if run else {}) | {"as_of": None})
+
+
 def made(session: Session, run_id: str) -> Run:
     """The run of a plan. It is refused unless the plan has been made."""
     if (run := runs.find(session, run_id, "plan")).status != "succeeded":

@@ -1,7 +1,6 @@
 """Making a programme from the stored records, and finding those that were made."""
 
 import hashlib
-from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -14,6 +13,7 @@ from wearwise.features.coding import service as coding
 from wearwise.features.plans.stored import StoredPlan
 from wearwise.features.programmes.tables import AssetTaskRow, LineRow, PackageRow, StoredProgramme
 from wearwise.features.records import service as records
+from wearwise.features.worksheets.service import approved_tasks
 from wearwise.infra.queue import service as runs
 from wearwise.infra.queue.job import Job, RunOutcome, Save
 from wearwise.infra.queue.sharing import Sharer
@@ -53,7 +53,7 @@ def work(job: Job) -> Save:
     with job.database.reading() as session:
         version, digest = records.version_of(session), tasks_digest(session)
         stored, texts = coding.records_with_texts(session)
-        required = required_tasks(session)
+        required = approved_tasks(session)
     programme = make_programme(
         stored,
         *requests_of(job.input),
@@ -112,14 +112,9 @@ def imported_tasks(session: Session) -> list[TaskRow]:
     return [TaskRow(*row) for row in records.columns_of(session, "tasks", TaskRow._fields)]
 
 
-def required_tasks(session: Session) -> Sequence[TaskRow]:
-    """Those of the approved worksheets."""
-    return []
-
-
 def tasks_digest(session: Session) -> str:
     """It changes with any task, or with what a worksheet requires, but not when a task is done."""
-    tasks = [task._replace(last_done=None) for task in (*imported_tasks(session), *required_tasks(session))]
+    tasks = [task._replace(last_done=None) for task in (*imported_tasks(session), *approved_tasks(session))]
     filled = sorted(repr([pair for pair in task._asdict().items() if pair[1] is not None]) for task in tasks)
     return hashlib.blake2b(repr(filled).encode(errors="replace"), digest_size=16).hexdigest()
 

@@ -36,19 +36,19 @@ _FROM_LIBRARIES = {
 
 def pack(value: object) -> bytes:
     """Pickle a value, behind a hash of this release's code."""
-    return _edition() + pickle.dumps(value, protocol=5)
+    return edition() + pickle.dumps(value, protocol=5)
 
 
 def unpack(parcel: bytes) -> Any:
     """The value in a parcel. It refuses another release's parcel, and one that names anything but calculating code."""
     stream = io.BytesIO(parcel)
-    if stream.read(len(_edition())) != _edition():
+    if stream.read(len(edition())) != edition():
         raise WearwiseError("This part was made by another release of Wearwise.")
     return _Unpickler(stream).load()
 
 
 @cache
-def _edition() -> bytes:
+def edition() -> bytes:
     """A hash of the package's source, so that a plan is never put together from the work of two releases."""
     sources = sorted(Path(wearwise.__file__).parent.rglob("*.py"))
     return hashlib.blake2b(b"".join(path.read_bytes() for path in sources), digest_size=16).digest()

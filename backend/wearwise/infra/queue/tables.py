@@ -23,6 +23,8 @@ RunKind = Literal[
     "coding",
     "programme",
     "approval",
+    "worksheet",
+    "worksheet_check",
 ]
 WorkKind = RunKind | Literal["part"]
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]

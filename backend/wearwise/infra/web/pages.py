@@ -23,6 +23,8 @@ PAGES = (
     "/asset",
     "/decisions",
     "/programme",
+    "/worksheets",
+    "/worksheet",
     "/budget",
     "/forecast",
     "/report",

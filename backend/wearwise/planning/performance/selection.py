@@ -1,11 +1,13 @@
 """A branch of the history, split into the items that figures are given for."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
+from wearwise.domain.asset_ids import folded
 from wearwise.planning.performance.history import History
 from wearwise.planning.performance.periods import Period
 from wearwise.planning.schemas.performance import Dimension
@@ -117,6 +119,15 @@ class Selection:
             "backlog": np.flatnonzero(is_open),
             "overdue": np.flatnonzero(is_open & is_past),
         }
+
+    def ids_with(self, names: Mapping[Dimension, str]) -> Ints:
+        """The orders that have each of these names, whatever its letter case. A blank name stands for none."""
+        rows = np.arange(len(self.history.orders.id))
+        for by, wanted in names.items():
+            items = Selection(self.history, self.branch, by)
+            alike = [item for item, name in enumerate(items.names) if folded(name or "") == folded(wanted)]
+            rows = rows[np.isin(items.item_of_orders(rows), alike)]
+        return np.unique(self.history.orders.id[rows])
 
     def ids_behind(self, which: OrderSet, period: Period, name: str | None = None) -> Ints:
         """The orders that a figure counts: those of the item with this name, or with no dimension all."""

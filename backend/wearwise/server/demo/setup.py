@@ -23,7 +23,7 @@ from wearwise.infra.queue.tables import Run, WorkKind
 from wearwise.infra.storage.database import Database
 from wearwise.planning.consequences.system_schema import AssetSystem
 from wearwise.planning.schemas.plan import PlanRequest
-from wearwise.server.demo import text_only
+from wearwise.server.demo import text_only, worksheets
 from wearwise.server.demo.plant import SYSTEMS, generate_files
 
 _AUTHOR = "demo"
@@ -59,3 +59,4 @@ def fill_once(database: Database, handlers: Mapping[WorkKind, Handler]) -> None:
     run(partial(runs.submit, kind="coding", input={}, by=_AUTHOR))
     run(partial(runs.submit, kind="quality", input={}, by=_AUTHOR))
     run(partial(plans.submit, request=PlanRequest(), by=_AUTHOR))
+    worksheets.add(database, _AUTHOR)

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from wearwise.common.settings import Settings
 from wearwise.features.accounts.service import TokenUses
 from wearwise.features.feed.schedule import start_plan_if_due
+from wearwise.features.worksheets.jobs import start_check_if_due
 from wearwise.infra.journal import repeats
 from wearwise.infra.queue.ticker import Ticker
 from wearwise.infra.storage.database import Database
@@ -16,9 +17,9 @@ _SECONDS_BETWEEN_TIDYING = 3600
 
 
 class Housekeeper:
-    """A background thread that stores tokens' last use, starts scheduled plans and deletes what has expired.
+    """A background thread that stores tokens' last use, starts plans and checks that are due, and tidies.
 
-    `on_run` is called when it has queued a plan.
+    `on_run` is called when it has queued a run.
     """
 
     def __init__(self, database: Database, settings: Settings, uses: TokenUses, on_run: Callable[[], None]) -> None:
@@ -34,6 +35,8 @@ class Housekeeper:
     def _tick(self) -> None:
         self._uses.store(self._database)
         if start_plan_if_due(self._database):
+            self._on_run()
+        if start_check_if_due(self._database):
             self._on_run()
         if time.monotonic() - self._tidied > _SECONDS_BETWEEN_TIDYING:
             with self._database.writing() as session:
