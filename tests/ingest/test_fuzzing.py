@@ -8,13 +8,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.support.environment import EXPORTS
+from tests.support.environment import EXPORTS, TASK_EXPORTS
 from tests.support.files import CLEAN, ods, read, xls
 from wearwise import WearwiseError
 from wearwise.domain.kinds import KINDS
 
 SEEDS = [
     *(path.read_bytes()[:900] for path in sorted(EXPORTS.iterdir()) if path.suffix != ".xlsx"),
+    *(path.read_bytes() for path in sorted(TASK_EXPORTS.iterdir())),
     CLEAN.encode(),
     b'{"member": [{"assetnum": "7", "worktype": "CM", "actfinish": "2024-03-14", "acttotalcost": 1.5}]}',
     b"<table><tr><td>asset<td>date<td>type<tr><td colspan=1>P<td>2024-03-14<td>failure</table>",
@@ -44,7 +45,7 @@ def check(content, kind):
 @given(
     st.sampled_from(SEEDS),
     st.lists(st.tuples(st.integers(0, 400), st.integers(0, 12), DAMAGE), max_size=4),
-    st.sampled_from(["events", *KINDS]),
+    st.sampled_from(["events", "tasks", *KINDS]),
 )
 def test_damaged_text(content, edits, kind):
     for place, cut, damage in edits:

@@ -5,6 +5,7 @@ import pytest
 
 DATA = Path(__file__).parents[1] / "data"
 EXPORTS = DATA / "exports"
+TASK_EXPORTS = EXPORTS.with_name("task-exports")
 AWKWARD = EXPORTS.with_name("awkward-exports")
 MAPPINGS = DATA / "mappings"
 

@@ -22,16 +22,18 @@ LAYOUTS = [
     ("readings", "asset 2011 2012"),
     ("costs", "class component failure_cost"),
     ("limits", "class measure failure_limit alarm_limit direction"),
+    ("tasks", "task asset class interval_days description"),
     ("lifetimes", "time failed count mode"),
 ]
 _HOLDS = {
     "asset": "asset Equipment assetnum Functional_loc. class",
     "date": "date Basic_start_date Actual_finish Malfunct._start actfinish installed",
     "type": "type Order_Type worktype",
-    "number": "cost Total_act.costs downtime_hours Breakdown_dur. meter size value 2011 2012 failure_cost time",
+    "number": "cost Total_act.costs downtime_hours Breakdown_dur. meter size value 2011 2012 failure_cost time "
+    "interval_days",
     "limit": "failure_limit alarm_limit",
     "direction": "direction",
-    "order": "reference Order Notification wonum",
+    "order": "task reference Order Notification wonum",
     "status": "status",
     "flag": "failed count",
     "site": "siteid",

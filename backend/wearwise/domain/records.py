@@ -272,8 +272,26 @@ class TaskRow(NamedTuple):
 
 
 class TaskDetails(NamedTuple):
-    """The fields of a task that a plan has no use for."""
+    """The other ways in which a file may give a task's fields, and what a plan has no use for."""
 
+    item: Annotated[str | None, Field("id", "SAP's maintenance item", stored=False, after="task")] = None
+    package: Annotated[str | None, Field("id", "SAP's maintenance package", stored=False, after="operation")] = None
+    interval: Annotated[
+        str | None, Field("id", 'As written: "3 months", "quarterly", "500 h"', stored=False, after="type")
+    ] = None
+    interval_unit: Annotated[
+        str | None,
+        Field(
+            "id",
+            "Of an interval that is a bare number",
+            choices=("days", "weeks", "months", "years", "calendar_hours", "meter"),
+            stored=False,
+            after="interval",
+        ),
+    ] = None
+    max_interval: Annotated[
+        str | None, Field("id", "The longest interval allowed, as written", stored=False, after="last_done")
+    ] = None
     alias: Alias = None
 
 

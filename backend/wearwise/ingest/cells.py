@@ -13,7 +13,7 @@ from wearwise.common.errors import InputError
 from wearwise.domain.fields import LONGEST_ID, Column
 from wearwise.domain.records import DAYS_IN
 from wearwise.ingest import plain_cells
-from wearwise.ingest.codes import unit_state, yes_or_no
+from wearwise.ingest.codes import unit_state
 from wearwise.ingest.conventions import Convention
 from wearwise.ingest.date_columns import DateColumn, is_converted, turned_round
 from wearwise.ingest.dates import ORDERS, bare_year, date_meanings, is_no_date, is_serial
@@ -23,6 +23,7 @@ from wearwise.ingest.numbers import currency_in, hour_meanings, number_meanings,
 from wearwise.ingest.plain_cells import Plain
 from wearwise.ingest.rules import TEXT_CHECKS
 from wearwise.ingest.statuses import order_status
+from wearwise.ingest.task_codes import task_code
 
 BLANK_MARKERS = frozenset(
     {"na", "n/a", "#n/a", "n.a.", "<na>", "null", "nan", "nat", "\\n", "-", "--", "\u2013", "\u2014"}
@@ -65,6 +66,7 @@ class Style:
     separator: str
     of_events: bool
     of_workbook: bool = False
+    of_tasks: bool = False
 
     def __post_init__(self) -> None:
         self.dates = Convention("date_order", self.mapping.date_order, self.mapping.overrule_file)
@@ -108,7 +110,7 @@ class ColumnReader(dict[Cell, Value]):
         elif column.holds in ("date", "number", "money", "count", "hours"):
             self._meanings = hour_meanings if column.holds == "hours" else number_meanings
         codes = style.mapping.values.get(column.name, {})
-        if column.name in ("type", "status"):
+        if column.name in ("type", "status", "interval_unit"):
             # In a suggested mapping, null marks a code whose meaning has yet to be said.
             codes = {code: value for code, value in codes.items() if value is not None}
         self._codes = {code.strip().casefold(): self._ours(value, "values") for code, value in codes.items()}
@@ -253,9 +255,9 @@ class ColumnReader(dict[Cell, Value]):
     def _choice(self, text: str, heading: str) -> str:
         word = unicodedata.normalize("NFKC", text).casefold()
         choice = word if word in self.column.choices else None
-        if self.column.choices == ("yes", "no"):
-            choice = yes_or_no(word)
-        elif self.column.name == "status" and self._style.of_events:
+        if self._style.of_tasks:
+            choice = choice or task_code(self.column.name, text, heading)
+        elif self.column.name == "status":
             choice = choice or order_status(text, heading)
         elif self.column.holds == "flag":
             choice = unit_state(word, heading)
@@ -342,7 +344,7 @@ class ColumnReader(dict[Cell, Value]):
             raise _CellError(f"is longer than {LONGEST_ID} characters")
         if self.column.required and _NOT_A_NAME.fullmatch(text):
             raise _CellError("is a placeholder or a total, not a name")
-        if self.column.name in ("asset", "reference", "notification") and _ROUNDED_ID.fullmatch(text):
+        if self.column.name in ("asset", "reference", "notification", "task", "item") and _ROUNDED_ID.fullmatch(text):
             raise _CellError("has been rounded by a spreadsheet; export the column as text")
         if check := TEXT_CHECKS.get(self.column.name):
             try:

@@ -26,22 +26,12 @@ def is_out_of_service(status: str) -> bool:
     return bool(set(status.casefold().split()) & _OUT_OF_SERVICE)
 
 
-def yes_or_no(text: str) -> str | None:
-    """Reads a flag as "yes" or "no". None if it is neither."""
-    flag = _flag(text)
-    return None if flag is None else "yes" if flag else "no"
-
-
-def _flag(text: str) -> bool | None:
-    return _FLAGS.get(re.sub(r"(?<=\d)[.,]0+$", "", text.casefold()))
-
-
 def unit_state(text: str, heading: str) -> str | None:
     """Reads a life table's code as failed, running, left or interval. None if it is unknown or ambiguous.
 
     Words mean the same under any heading. A yes or a no depends on what the heading asks.
     """
-    flag = _flag(text)
+    flag = _FLAGS.get(re.sub(r"(?<=\d)[.,]0+$", "", text.casefold()))
     if flag is None:
         return _STATES.get(squashed(text))
     if squashed(heading) in EITHER_WAY:

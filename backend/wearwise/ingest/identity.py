@@ -184,7 +184,9 @@ class Identities:
             if content in self._contents:
                 return None
             if self._names and self._first_rows.setdefault(identity, row) != row:
-                return Clash(self._names[0], f"stands in row {self._first_rows[identity]} too, with other values")
+                name = next(filter(record.get, self._names)) if self._kind == "tasks" else self._names[0]
+                remedy = ': tell them apart by "operation" or "component"' if self._kind == "tasks" else ""
+                return Clash(name, f"stands in row {self._first_rows[identity]} too, with other values{remedy}")
             self._contents.add(content)
         # One order can have several lines for one position, and those are counted too.
         self._counts[identity] += 1

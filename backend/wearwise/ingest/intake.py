@@ -45,13 +45,13 @@ class Intake:
         return None
 
     def _coded_column(self) -> str:
-        """The column whose codes a mapping would have to explain. Only costs have several such columns."""
-        if self.file.kind != "costs":
+        """The column whose codes a mapping would have to explain. Only costs and tasks have several such columns."""
+        if self.file.kind not in ("costs", "tasks"):
             return {"lifetimes": "failed", "limits": "direction", "assets": "criticality"}.get(self.file.kind, "type")
         faults = (fault for reject in self.rejects.kept for fault in reject.faults)
         first_heading = next((fault.heading for fault in faults if fault.is_unknown_code), "")
         names = {heading: name for name, heading in self.file.layout.columns.items()}
-        return names.get(first_heading, "age_by")
+        return names.get(first_heading, "age_by" if self.file.kind == "costs" else "status")
 
     def rejected_rows(self) -> Iterator[list[str]]:
         """The headings and the bad rows as they were, each with its place and the reason, to mend and send again."""

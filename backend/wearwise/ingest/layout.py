@@ -16,8 +16,10 @@ from wearwise.ingest.vocabulary import squashed, without_unit
 
 REJECT_HEADINGS = ("Rejected row", "Why rejected")
 """What a file of rejected rows has beside the original columns."""
-_OFTEN_REPEATED = ("description", "name")
-AIDS_OF_OURS = ("status_text", "due", "finished", "parent")
+_OFTEN_REPEATED = ("description", "name", "interval_unit")
+_OF_A_TASK = (("asset", "class"), ("interval", "interval_days", "interval_meter"))
+"""A file of tasks needs a column out of each of these."""
+AIDS_OF_OURS = ("status_text", "due", "finished", "parent", "task")
 """Those of our columns for events that are found whatever a mapping says of the others."""
 
 
@@ -62,6 +64,8 @@ class Layout:
     def missing(self) -> list[str]:
         """The required columns that have neither a heading nor a default."""
         have = {*self.positions, *self.defaults, *(("date", "value") if "value" in self.others else ())}
+        if self.kind == "tasks":
+            return [names[0] for names in _OF_A_TASK if have.isdisjoint(names)]
         return [name for name in required_columns(self.kind) if name not in have]
 
     def among(self, names: Iterable[str], indices: Iterable[int] | None = None) -> list[int]:
@@ -107,6 +111,8 @@ class Layout:
         problem = f"The file has no column for {', '.join(self.missing) or COLUMNS[self.kind][0].name}."
         if "type" in self.missing:
             problem += ' If all its rows are of one type, set that under "defaults".'
+        if "interval" in self.missing and self.has(known.STRATEGY):
+            problem += " A list of SAP's items lacks their cycles: add each plan's or package's cycle and its unit."
         if "date" in self.missing and (ages := self.among(known.AGES)):
             heading = self.headings[ages[0]]
             return self.refusal(
@@ -153,12 +159,15 @@ def find_layout(kind: Kind, mapping: KindMapping, headings: list[str]) -> Layout
             placed = layout.aids if kind == "events" and name in AIDS_OF_OURS else layout.positions
             placed[name] = layout.position_of(heading, f"the mapping gives for {name}")
     _take_erpnext_ids(layout, mapping)
+    if kind == "tasks" and layout.has(["task"]):
+        # Beside a PM number, "Task" is its text.
+        _take_known(layout, mapping, {"task": known.HEADINGS[kind]["task"]})
     _take_our_names(layout, mapping)
     is_plain = bool(layout.positions) and not layout.missing
     kept = layout.spare
     # A mapping that leaves nothing required to be found has said what it wants. A life table's columns all bear on
-    # one fit, though, and an order that was cancelled must never count.
-    if not (is_plain and mapping.columns) or kind == "lifetimes":
+    # one fit, though, and an order that was cancelled must never count, nor a task lose its asset or its unit.
+    if not (is_plain and mapping.columns) or kind in ("lifetimes", "tasks"):
         _take_known(layout, mapping, known.HEADINGS[kind])
         _take_by_context(layout, mapping)
     elif kind == "events":
@@ -189,7 +198,8 @@ def _take_our_names(layout: Layout, mapping: KindMapping) -> None:
     spare = {loosely(layout.headings[index]) for index in layout.spare}
     for column in COLUMNS[layout.kind]:
         wanted = column.required or not spelt_out or column.name in layout.headings
-        if wanted and column.name not in mapping.columns and column.name in spare and column.name not in later:
+        is_free = column.name not in (*mapping.columns, *layout.positions, *later)
+        if wanted and is_free and column.name in spare:
             layout.positions[column.name] = layout.position_of(column.name, "is needed")
 
 
@@ -232,6 +242,8 @@ def _take_by_context(layout: Layout, mapping: KindMapping) -> None:
         if "asset" in layout.positions:
             layout.positions.pop("class", None)
             layout.defaults.setdefault("class", "location")
+    if layout.kind == "tasks":
+        _take_beside_tasks(layout, mapping)
     if layout.kind != "events":
         return
     if layout.has(known.ERPNEXT_OR_ODOO) and not layout.is_under("type", ["type"]):
@@ -252,3 +264,30 @@ def _take_by_context(layout: Layout, mapping: KindMapping) -> None:
         layout.others["asset"] = locations[:1]
     if "date" in layout.recognised and not layout.is_under("date", known.PLAIN_DATE):
         layout.others["date"] = layout.among(known.EVENT_DATES)
+
+
+def _take_beside_tasks(layout: Layout, mapping: KindMapping) -> None:
+    """Takes the interval's unit, and the columns that stand in for a blank asset, description or status."""
+
+    def take(name: str, positions: list[int]) -> None:
+        if positions and name not in layout.positions and name not in mapping.columns:
+            layout.positions[name] = positions[0]
+
+    units = [at for at in layout.spare if layout.is_unit(at) and at - 1 != layout.positions.get("hours")]
+    if "interval" in layout.positions:
+        beside = [at for at in units if at - 1 == layout.positions["interval"]]
+        take("interval_unit", beside or (units if len(units) == 1 else []))
+    # With no sign of a percentage, a tolerance may be in days or on the meter.
+    tolerances = layout.among(("tolerance", "toleranz"))
+    take("tolerance_percent", [at for at in tolerances if re.search(r"%|\(\+\)", layout.headings[at])])
+    standing_in = {
+        "asset": (*known.FUNCTIONAL_LOCATION, "location"),
+        "description": ("jpnum", "jobplan"),
+        "status": known.IS_ACTIVE + known.IS_INACTIVE,
+    }
+    for name, names in standing_in.items():
+        take(name, layout.among(names))
+        if name in layout.positions and (further := layout.among(names)):
+            layout.others[name] = further
+    if factors := layout.among(known.CYCLE_FACTOR):
+        layout.aids["cycle_factor"] = factors[0]

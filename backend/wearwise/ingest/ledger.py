@@ -85,6 +85,9 @@ class Ledger(Protocol):
     def corrected(self, kind: Kind) -> Iterable[Held]:
         """The records that were corrected by hand."""
 
+    def tasks(self) -> Iterable[Held]:
+        """All the stored PM tasks."""
+
     def find(self, kind: Kind, keys: Collection[str]) -> dict[str, Held]:
         """The records that have any of these keys, by key. One that was deleted by hand is marked `is_deleted`."""
 
@@ -151,6 +154,10 @@ class MemoryLedger(Ledger):
     @override
     def corrected(self, kind: Kind) -> Iterable[Held]:
         return ()
+
+    @override
+    def tasks(self) -> Iterable[Held]:
+        return self.records["tasks"].values()
 
     @override
     def find(self, kind: Kind, keys: Collection[str]) -> dict[str, Held]:

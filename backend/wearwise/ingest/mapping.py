@@ -42,6 +42,9 @@ class KindMapping(Schema):
     match_changed: bool = Field(
         True, description="Whether a row may be a stored job whose asset or values have changed."
     )
+    whole_programme: bool = Field(
+        False, description="Whether a file of tasks lists them all, so that the stored ones that it lacks are inactive."
+    )
 
     def check_names(self, kind: Kind, place: str = "") -> None:
         """Raises `InputError`, naming the `place`, if the mapping speaks of a column that the kind lacks."""

@@ -41,6 +41,7 @@ def codes_of(read: ReadFile) -> dict[str, list[CodeReading]]:
     def readings(column: str, counts: Counter[str]) -> Iterator[CodeReading]:
         reader = read.shape.sources[column].reader
         given = {code.strip().casefold() for code in read.mapping.values.get(column, {})}
+        is_order_type = column == "type" and read.kind == "events"
         for code, rows in counts.most_common():
             meaning = reader[code]
             if column == "criticality":
@@ -49,7 +50,7 @@ def codes_of(read: ReadFile) -> dict[str, list[CodeReading]]:
                 elif code.casefold() in given and isinstance(meaning, float):
                     yield CodeReading(code, rows, meaning, None)
             elif isinstance(meaning, Fault) or meaning == UNKNOWN:
-                yield CodeReading(code, rows, None, suggest_type(code, reader.heading) if column == "type" else None)
+                yield CodeReading(code, rows, None, suggest_type(code, reader.heading) if is_order_type else None)
             elif meaning == STARTED:
                 yield CodeReading(code, rows, OPEN, None)
             else:
@@ -107,7 +108,8 @@ def _settle_columns(
     guessed = suggest_columns(layout, profiles, unread=unread, register=register)
     # Naming a column would keep the others that bear on it from being read, and a life table's all do.
     found = {name: heading for name, heading in layout.columns.items() if not layout.others.get(name)}
-    found = {} if layout.kind == "lifetimes" else {name: own for name, own in found.items() if name not in AIDS_OF_OURS}
+    unnamed = {"lifetimes": found.keys(), "tasks": ()}.get(layout.kind, AIDS_OF_OURS)
+    found = {name: heading for name, heading in found.items() if name not in unnamed}
     if defaults := dict(layout.defaults):
         proposal.mapping["defaults"] = defaults
     if "type" in layout.missing and "type" not in guessed:
@@ -131,7 +133,7 @@ def _settle_values(proposal: Proposal, file: IO[bytes], guessed: Collection[str]
         by_heading = Counter(fault.heading for fault in faults)
         for name, heading in read.layout.columns.items():
             tolerated = 0 if name in guessed else _MOST_SHARE_REJECTED * read.counts["rows"]
-            is_optional = name not in required_columns(read.kind) and read.kind != "lifetimes"
+            is_optional = name not in required_columns(read.kind) and read.kind not in ("lifetimes", "tasks")
             if is_optional and by_heading[heading] > tolerated:
                 proposal.mapping["columns"][name] = None
                 fault = next(fault for fault in faults if fault.heading == heading)

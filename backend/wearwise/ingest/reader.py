@@ -60,7 +60,11 @@ class ReadFile:
     def __init__(self, table: Table, layout: Layout, mapping: KindMapping, scratch: ExitStack) -> None:
         self.kind, self.table, self.layout, self.mapping = layout.kind, table, layout, mapping
         self._style = Style(
-            mapping, table.separator, of_events=self.kind == "events", of_workbook=table.sheet is not None
+            mapping,
+            table.separator,
+            of_events=self.kind == "events",
+            of_workbook=table.sheet is not None,
+            of_tasks=self.kind == "tasks",
         )
         self._clutter = Clutter(table, layout)
         self.shape = self._shape()
@@ -84,6 +88,7 @@ class ReadFile:
             name: Counter()
             for name, source in self.shape.sources.items()
             if (source.reader.column.choices or name == "criticality") and source.position is not None
+            if ":" not in name
         }
         self.tallies = Tallies()
         self.assets: set[str] = set()
@@ -154,6 +159,7 @@ class ReadFile:
         for name, column in cells.columns.items():
             if (reader := self.shape.sources[name].reader).needs_observing:
                 reader.observe(column, cells.rows)
+        self.shape.observe(cells)
         for name, counts in self.codes.items():
             _count_codes(cells.columns[name], counts)
 

@@ -60,6 +60,7 @@ class Report(Schema):
     sub_orders: int = Field(0, description="Tasks, child orders and follow-ups, which count with their order.")
     resent: int = Field(0, description="Those of the matched whose asset, component or other values have changed.")
     deleted: int = Field(0, description="Rows whose records were deleted by hand, and stay deleted.")
+    dropped: int = Field(0, description="Stored tasks that a file of the whole programme lacks, and makes inactive.")
     mends_rejects: bool = Field(False, description="Whether the file is an earlier import's rejected rows.")
     first_date: date | None = Field(None, description="With `last_date`, the span of its dates as they are read.")
     last_date: date | None = None

@@ -5,19 +5,19 @@ from collections.abc import Sequence
 from itertools import islice
 
 from wearwise.common.errors import InputError
-from wearwise.domain.kinds import Kind, required_columns
+from wearwise.domain.kinds import Kind
+from wearwise.ingest import vocabulary as known
 from wearwise.ingest.formats.table import Sought, Table
-from wearwise.ingest.layout import familiar_headings, find_layout
+from wearwise.ingest.layout import Layout, familiar_headings, find_layout
 from wearwise.ingest.mapping import KindMapping
 from wearwise.ingest.profiles import Profile
-from wearwise.ingest.rules import INTERVALS, LIMITS
+from wearwise.ingest.rules import LIMITS
 from wearwise.ingest.shapes.life_tables import followed_unit
 from wearwise.ingest.suggestions import names_types, suggest_columns
 from wearwise.ingest.vocabulary import squashed, without_unit
 
 # For a table that suits several alike.
 _LIKELIEST_FIRST: tuple[Kind, ...] = ("events", "assets", "lifetimes", "readings", "costs", "limits", "tasks")
-_NEEDS_ONE_OF: dict[Kind, tuple[str, ...]] = {"limits": LIMITS, "tasks": INTERVALS}
 
 
 def sought_for(kinds: Sequence[Kind], mapping: KindMapping) -> Sought:
@@ -52,6 +52,8 @@ def kind_of(table: Table, profiles: Sequence[Profile]) -> Kind:
     # Histories by age are headed much as life tables are.
     if kind == "lifetimes" and followed_unit(layout, list(islice(table.rows(), 500))):
         return "events" if "failed" in layout.positions else "readings"
+    if kind == "tasks":
+        return kind
     is_doubtful = layout.missing or (kind == "assets" and "installed" not in layout.positions)
     return (is_doubtful and _kind_by_values(table.headings, profiles, kind)) or kind
 
@@ -80,6 +82,16 @@ def _kind_by_values(headings: list[str], profiles: Sequence[Profile], by_heading
     return None
 
 
+def _lists_tasks(layout: Layout) -> bool:
+    """Orders have a PM's number too, and they or a register may have an interval."""
+    if layout.has(known.ORDER_NUMBER + known.PLAIN_DATE + known.FAILURE_DATE):
+        return False
+    is_numbered = layout.has(known.PM_NUMBER + known.MAINTENANCE_ITEM)
+    if layout.has(known.HEADINGS["assets"]["installed"]) and not is_numbered:
+        return False
+    return not layout.missing or (is_numbered and not layout.has(set(known.EVENT_DATES) - set(known.PAPER_DATE)))
+
+
 def _likeness(kind: Kind, mapping: KindMapping, headings: list[str], *, weighted: bool = False) -> float:
     """How well the headings suit a kind: 0 for not at all, 1 if a required column is missing, and else 2.
 
@@ -92,10 +104,12 @@ def _likeness(kind: Kind, mapping: KindMapping, headings: list[str], *, weighted
     columns_found = len(layout.positions)
     if "value" in layout.others:
         columns_found += 2  # A column for each year gives both the date and the value.
-    if kind in _NEEDS_ONE_OF and layout.positions.keys().isdisjoint(_NEEDS_ONE_OF[kind]):
+    if kind == "limits" and layout.positions.keys().isdisjoint(LIMITS):
         return -math.inf if weighted else 0
+    if kind == "tasks" and weighted and not _lists_tasks(layout):
+        return -math.inf
     if weighted:
-        required = len(required_columns(kind))
+        required = len(Layout(kind, []).missing)
         return columns_found + (required - len(layout.missing)) / 2 - len(layout.missing) / max(required, 1)
     if not columns_found:
         return 0

@@ -7,6 +7,7 @@ values alone may do.
 import re
 from collections.abc import Callable, Collection, Sequence
 
+from wearwise.coding.task_texts import type_in
 from wearwise.domain.asset_ids import bare_id
 from wearwise.domain.kinds import COLUMNS
 from wearwise.ingest.layout import Layout
@@ -30,6 +31,10 @@ _HINTS = {
     "description": "descr|text",
     "value": "value|reading|increase|wear|level",
     "time": "time|age|life|hours",
+    "task": "^(pm|plan|task|job).*(id|no|nr|num|number|code)$",
+    "interval": "freq|interval|cycle|zykl|period|every|recur",
+    "trade": "trade|craft|discipl|team",
+    "last_done": "last.*(done|date|compl|serv)",
     "failed": "fail|event|stat|cens",
 }
 _NO_ID = re.compile("kind|type|class|categ|stat|descr|date|model|reason|cause|^objectid|^globalid")
@@ -56,7 +61,7 @@ _SUITS: dict[str, Callable[[Profile], bool]] = {
     "asset": lambda values: values.are_names and values.filled > _MOST,
     "date": lambda values: values.may_be_dates and values.filled > _MOST,
     "type": lambda values: values.are_codes and values.filled > _MOST,
-    "installed": lambda values: values.may_be_dates,
+    **dict.fromkeys(("installed", "last_done"), lambda values: values.may_be_dates),
     "reference": lambda values: values.are_names and values.are_distinct,
     "description": lambda values: not (values.are_dates or values.are_numbers),
     "failed": lambda values: values.are_codes,
@@ -77,6 +82,11 @@ def suggest_columns(
     # An order's actual start is known by its heading, but may be blank in most rows.
     if "date" in layout.recognised and not layout.others.get("date"):
         found -= {"date"} if profiles[layout.positions["date"]].filled <= _MOST else set()
+    # An order's "Job No" is its own, and a task's interval may stand under another of our names.
+    if layout.kind == "events":
+        found.add("task")
+    elif "interval" not in layout.missing:
+        found.add("interval")
     wanted = [column.name for column in COLUMNS[layout.kind] if column.name not in (*found, *unread)]
     suggested = {}
     # By heading first, so that a guess by values alone takes no column that has a better use.
@@ -106,6 +116,8 @@ def _by_heading(name: str, layout: Layout, profiles: Sequence[Profile], spare: d
         alike = [at for at in alike if not _NO_ID.search(spare[at]) and (profiles[at].are_distinct or not is_register)]
         # In a log, the id that never repeats is the entry's own.
         alike.sort(key=lambda at: not is_register and profiles[at].are_distinct and "asset" not in spare[at])
+    if name == "type" and layout.kind == "tasks":
+        return [at for at in alike if profiles[at].share(type_in) > _MOST]
     if name == "type":
         alike.sort(key=lambda at: not (profiles[at].varies or names_types(profiles[at])))
     return alike

@@ -23,6 +23,9 @@ from wearwise.ingest.resent import Resent
 from wearwise.ingest.respelling import Respelling
 from wearwise.ingest.shapes.base import Record
 from wearwise.ingest.spool import scratch_file
+from wearwise.ingest.task_lists import TaskList
+
+_DROPPED = {"status": "inactive"}
 
 
 class _Keyed(NamedTuple):
@@ -57,6 +60,10 @@ class Taker:
                 identity = identity_of(file.kind, held)
                 if not held["key"].startswith(identity):
                     self._aliases[identity].append(held["key"])
+        self._tasks = TaskList(ledger.tasks() if file.kind == "tasks" else (), is_whole=file.mapping.whole_programme)
+        # The source may have renamed the asset too by now.
+        for held in (task for task in self._tasks.stored if task.get("alias")):
+            self._aliases[identity_of("tasks", {**held, "alias": None})].append(held["key"])
         self._lines = OrderLines(lambda keys: ledger.find(file.kind, keys))
         self._identities = [file.identities]
         if file.plain_identities:
@@ -115,6 +122,8 @@ class Taker:
         repeated = [stored[first_keys[index]] for index in unchanged]
         self._count(Batch.of(range(len(matched)), [*matched.values()]), "matched")
         self._count(batch.at(unchanged).with_column("status", [own.get("status") for own in repeated]), "matched")
+        if self._tasks.stored:
+            self._tasks.claim(held["key"] for held in (*repeated, *(change.before for change in amendments)))
         if self._resent:
             self._resent.claim([*repeated, *(amendment.before for amendment in amendments)])
             self._resent.add(new)
@@ -126,6 +135,10 @@ class Taker:
 
     def finish(self) -> None:
         """Writes the rows that were put aside: each is new, or a stored record that has changed."""
+        if dropped := self._tasks.dropped(has_rejects=bool(self._file.rejects.count + self.rejects.count)):
+            self.counts["dropped"] = len(dropped)
+            changes = [Amendment(task, _DROPPED, merged(task, _DROPPED)) for task in dropped]
+            self._ledger.write(self._kind, Batch([], {}), changes)
         for batch, found in self._resent.pairs() if self._resent else ():
             amendments = [self._amend_resent(found[index], record) for index, record in batch.records_at(found).items()]
             retractions = indices_of(map(RETRACTIONS.__contains__, batch.column("origin")))
@@ -250,9 +263,9 @@ class Taker:
             self.counts["untyped"] += list(batch.column("origin")).count("untyped")
 
     def warnings(self) -> list[str]:
-        """Of the rows that were taken for stored records with other values."""
+        """Of the rows that were taken for stored records with other values, and of the tasks that the file lacks."""
         if not self.counts["resent"]:
-            return []
+            return self._tasks.warnings()
         moved = f" Of those, {self.counts['moved']:,} moved to another asset: {self._moves[0]}." if self._moves else ""
         rows = counted(self.counts["resent"], "row")
         return [

@@ -70,7 +70,43 @@ PAPER_DATE = _names(
 )
 PLAIN_DATE = _names("date, datum, event date, datetime, timestamp, work order date, order date")
 
+ORDER_NUMBER = _names(
+    "order, auftrag, aufnr, order number, order no, auftragsnummer, wonum, work order, work order number, "
+    "work order no, work order id, wo, wo number, wo no"
+)
+PM_NUMBER = _names(
+    "maintenance plan, mntplan, maintplan, maint. plan, warpl, wartungsplan, wartplan, pmnum, pm number, pm no, pm id, "
+    "pm nr, pm code, pm ref"
+)
+MAINTENANCE_ITEM = _names("maintenance item, mntitem, maintitem, maint. item, wapos, wartungsposition, wartpos")
+STRATEGY = _names("strategy, maintenance strategy, strat, wstra, strategie, wartungsstrategie")
+SYSTEM_CONDITION = _names("system condition, syst.condition, systcond, anlzu, anlagenzustand, anlzustand")
+SAP_CYCLE_UNIT = _names("zeieh, einheit")
+IS_ACTIVE = _names("active, is active, enabled, aktiv")
+IS_INACTIVE = _names("inactive, inact, inaktiv, disabled, deletion flag, deleted, lvorm, löschvormerkung")
+CYCLE_FACTOR = _names("sfakt, cycle modification factor, modification factor, streckungsfaktor")
+_INTERVAL = _names(
+    "interval, frequency, freq, pm interval, pm frequency, maintenance interval, maintenance frequency, "
+    "service interval, task interval, task frequency, cycle, maintenance cycle, zykl1, zykzt, zyklus, wartungszyklus, "
+    "intervall, wartungsintervall, every, how often"
+)
+_MAX_INTERVAL = _names(
+    "max interval, maximum interval, longest interval, legal interval, statutory interval, legal limit, legal maximum"
+)
+_INTERVAL_UNITS = _names("days, weeks, months, years, hours, hrs, km, miles, tage, wochen, monate, jahre")
+
+
+def _with_units(names: tuple[str, ...]) -> tuple[str, ...]:
+    return names + tuple(f"{name}{mark}{unit}" for name in names for unit in _INTERVAL_UNITS for mark in ("", "in"))
+
+
+def unit_in_interval_heading(heading: str) -> str | None:
+    """The unit that a heading such as "Frequency (weeks)" ends with."""
+    return next(filter(squashed(heading).endswith, _INTERVAL_UNITS), None)
+
+
 AIDS = {
+    "task": PM_NUMBER + _names("pm") + MAINTENANCE_ITEM + _names("task"),
     "finished": _names("finished") + FINISH_DATE,
     "due": _names(
         "due, due date, date due, due on, next due date, target finish, targcompdate, required end, basic fin. date, "
@@ -169,10 +205,7 @@ HEADINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
             "downtime (min), downtime minutes, downtime (mins), downtime days"
         ),
         "meter": _names("meter, meter reading, odometer, hour meter, zählerstand"),
-        "reference": _names(
-            "reference, order, auftrag, aufnr, order number, order no, auftragsnummer, wonum, work order, "
-            "work order number, work order no, work order id, wo, wo number, wo no"
-        ),
+        "reference": _names("reference") + ORDER_NUMBER,
         "description": _names(
             "description, kurztext, ktext, short text, qmtxt, beschreibung, error description, subjects, title"
         ),
@@ -231,7 +264,50 @@ HEADINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
         "jump_percent": _names("jump percent"),
         "run_in_days": _names("run in days"),
     },
-    "tasks": {"asset": _ASSET, "class": _CLASS, "component": _COMPONENT},
+    "tasks": {
+        "task": PM_NUMBER + _names("pm, task number, task no, task id, task code") + MAINTENANCE_ITEM,
+        "item": MAINTENANCE_ITEM,
+        "operation": _names("operation, vornr, vorgang"),
+        "package": _names("package, maintenance package, paket, wartungspaket, ktextzyk"),
+        "asset": _ASSET + _names("tag, asset name, equipment name"),
+        "class": _CLASS,
+        "component": _COMPONENT,
+        "description": _names(
+            "operation short text, ltxa1, vorgangskurztext, maintenance item description, maintenance item text, "
+            "maintitem text, item description, item text, item short text, pstxt, wartungspositionstext, "
+            "task description, pm description, task name, task, description, beschreibung, kurztext, short text, "
+            "positionstext, maintenance plan text, maintplan text, wptxt, wartungsplantext, activity, tätigkeit"
+        ),
+        "modes": _names("failure modes, failure mode, mode"),
+        "type": _names("task type, pm type, maintenance type, action, aufgabenart"),
+        "interval": _with_units(_INTERVAL),
+        "interval_unit": _names(
+            "interval unit, frequnit, frequency unit, frequency units, freq unit, cycle unit, zeieh, zykluseinheit"
+        ),
+        "interval_meter": _names("meter frequency, meter interval, pmmeter.frequency"),
+        "trade": _names(
+            "craft, leadcraft, lead craft, discipline, skill, main work center, main work centre, main workctr, "
+            "mn.wk.ctr, work center, work centre, arbpl, verantw. arbeitsplatz, verarbpl, arbeitsplatz, gewerk, "
+            "crewid, crew, persongroup, work group"
+        ),
+        "hours": _names(
+            "labour hours, labor hours, man hours, work hours, estimated hours, est hours, estlabhrs, work, arbei, "
+            "arbeit, labour (h), labor (h), labour (min), labor (min), duration (h), duration (hrs), duration (min), "
+            "duration hours, estdur, estimated duration, jpduration"
+        ),
+        "cost": _names("estimated cost, est cost, task cost, planned cost, costs, kosten, plankosten"),
+        "needs_stop": SYSTEM_CONDITION
+        + _names("stop, shutdown, shutdown required, needs shutdown, requires downtime, downtime, outage, stillstand"),
+        "last_done": _names(
+            "lastcompdate, last completion date, last completed, last done date, date last done, last performed, "
+            "last service, completion date, lrmdt, erledigungsdatum, zuletzt erledigt"
+        ),
+        "max_interval": _with_units(_MAX_INTERVAL),
+        "limit_basis": _names("statutory, legal requirement, legal basis, regulation, regulatory, gesetzlich"),
+        "route": _names("route id, route number, round"),
+        "tolerance_percent": _names("topos"),
+        "status": _names("system status, systemstatus, sysstatus, sttxt, pm status") + IS_ACTIVE + IS_INACTIVE,
+    },
 }
 EVENT_DATES = PLAIN_DATE + FAILURE_DATE + REPORT_DATE + ACTUAL_START + PLANNED_START + FINISH_DATE + PAPER_DATE
 HEADINGS["events"]["date"] = EVENT_DATES

@@ -54,10 +54,11 @@ export function costFields({ costs }, kinds) {
   const current = numberInput({
     value: costs.current_interval_days && rounded(inTimeUnit(costs.current_interval_days)),
   });
+  const byTasks = costs.positions_with_tasks > 0 && "Where a PM task sets it, change that under Records.";
   const isChanged = (input) => input.value !== input.defaultValue;
   const currentDays = () => (isChanged(current) ? inDays(numberIn(current)) || null : costs.current_interval_days);
   return {
-    elements: [...entries.map((each) => each.element), field(withTimeUnit("Current interval"), current)],
+    elements: [...entries.map((each) => each.element), field(withTimeUnit("Current interval"), current, byTasks)],
     currentDays,
     prices: () =>
       Object.fromEntries(

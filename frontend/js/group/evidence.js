@@ -80,13 +80,18 @@ function evidence(group, plan) {
 
 /** @param {GroupDetail} group */
 function costsUsed({ costs, appraisal }) {
+  const current = (costs.current_interval_range ?? [costs.current_interval_days]).filter(Boolean);
   const entry = (title, cost) =>
     cost
       ? [title, [money(cost.amount, { exact: true }), " ", cost.estimated && tag("caution", "estimated")], cost.basis]
       : [title, "Not known"];
   return terms("facts", [
     ...appraisal.costs_used.map((kind) => entry(COSTS[kind], costs[`${kind}_cost`])),
-    ["Current interval", costs.current_interval_days ? span(costs.current_interval_days) : "Not given"],
+    [
+      "Current interval",
+      [...new Set(current.map((days) => span(days)))].join(" to ") || "Not given",
+      costs.positions_with_tasks > 0 && `As PM tasks set it for ${counted(costs.positions_with_tasks, "position")}.`,
+    ],
     costs.practice && [
       "Today's practice",
       `Renewal at about ${span(costs.practice.typical_days)}`,

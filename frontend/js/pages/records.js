@@ -4,7 +4,7 @@ import { dayOf, sentenceCase } from "../format.js";
 import { list } from "../list/list.js";
 import { aliasesCard, deletedCard } from "../parts/corrections.js";
 import { downloads } from "../parts/downloads.js";
-import { EVENTS, KINDS } from "../parts/kinds.js";
+import { EVENTS, KINDS, MEANINGS } from "../parts/kinds.js";
 import { NUMERIC, recordForm } from "../parts/record-form.js";
 import { follow } from "../parts/run.js";
 
@@ -31,6 +31,7 @@ function shown(column, record) {
   const value = record[column.name];
   if (value == null) return null;
   if (column.holds === "flag") return value ? "Yes" : "No";
+  if (column.choices.includes("on_condition")) return MEANINGS[value];
   if (column.holds === "date") return h("span.whole", `${dayOf(value)} ${value.slice(11, 16)}`.trim());
   if (typeof value === "string" && value.length <= LONGEST_UNBROKEN) return h("span.whole", value);
   return typeof value === "number" ? value.toLocaleString("en-GB", { maximumSignificantDigits: 10 }) : value;

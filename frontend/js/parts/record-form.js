@@ -10,7 +10,8 @@ const YES_OR_NO = [
 ];
 
 function control({ name, holds, required, choices }, value) {
-  if (holds === "flag") return select({ name }, YES_OR_NO, String(value ?? true));
+  if (name === "failed") return select({ name }, YES_OR_NO, String(value ?? true));
+  if (holds === "flag") return select({ name }, [["", "Not set"], ...YES_OR_NO], String(value ?? ""));
   const options = choices.map((choice) => [choice, MEANINGS[choice]]);
   if (choices.length) return select({ name }, required ? options : [["", "Not set"], ...options], value);
   if (NUMERIC.includes(holds)) return h("input", { name, required, value, type: "number", step: "any" });
@@ -19,7 +20,7 @@ function control({ name, holds, required, choices }, value) {
 }
 
 function parsed({ holds, name }, text) {
-  if (holds === "flag") return text === "true";
+  if (holds === "flag") return text ? text === "true" : null;
   if (text.trim() === "") return name === "count" ? 1 : null;
   return NUMERIC.includes(holds) ? Number(text) : text;
 }

@@ -78,9 +78,11 @@ export function columnQuestions(preview, ours, change) {
     const input = h("input", { name: `default-${name}`, value: mapping.defaults?.[name], onchange });
     return field(`${sentenceCase(name)} (all rows)`, input, help);
   };
-  const inUse = ({ name, required }) => required || name in columns || name in suggested || name === "failed";
+  const asked = [...preview.missing_columns, "failed", "interval" in columns && "interval_unit"];
+  const inUse = ({ name, required }) => required || name in columns || name in suggested || asked.includes(name);
   const wantsDefault = ({ name }) =>
-    name in (mapping.defaults ?? {}) || (!columns[name] && ["class", "units_per_day"].includes(name));
+    name in (mapping.defaults ?? {}) ||
+    (!columns[name] && preview.kind !== "tasks" && ["class", "units_per_day"].includes(name));
   const defaults = ours.filter(({ name }) => TYPED_DEFAULTS.includes(name));
   return [
     h(
@@ -109,6 +111,8 @@ const CODE_TITLES = {
   age_by: "How is age counted?",
   working_constraint: "When is planned renewal possible?",
   failed: "Which units failed?",
+  interval_unit: "What is each unit of the interval?",
+  needs_stop: "Which tasks need the asset stopped?",
 };
 
 export function codeQuestions(preview, ours, change) {
@@ -133,15 +137,26 @@ export function codeQuestions(preview, ours, change) {
       codes.length > 0 && [
         h(
           "div.row",
-          h("h3", CODE_TITLES[name]),
+          h("h3", name === "status" && preview.kind === "tasks" ? "Which tasks are active?" : CODE_TITLES[name]),
           guesses.length > 0 && button(`Use the suggested ${name === "type" ? "types" : "numbers"}`, accept, "plain"),
         ),
         name === "status" &&
+          preview.kind === "events" &&
           h("p.quiet", "Unless you choose, an order that is under way is done once it has a finish date."),
         h("div.fields", codes.map(question)),
       ]
     );
   });
+}
+
+export function programmeQuestion({ mapping }, change) {
+  const options = [
+    ["", "Stays as it is"],
+    ["dropped", "Was dropped: this is the whole programme"],
+  ];
+  const answer = (value) => change({ whole_programme: Boolean(value) });
+  const label = "A stored task that this file lacks";
+  return h("div.fields.wide", ask(label, "whole_programme", options, mapping.whole_programme && "dropped", answer));
 }
 
 export function otherSettings({ mapping }, change) {

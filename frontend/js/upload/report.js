@@ -39,6 +39,7 @@ export function keyCounts(kind, report) {
     (events || lives) && ["Failures", figure(report.failures), events && "renewed or repaired"],
     events && ["Renewals", figure(report.renewals), "on failure or planned"],
     lives && ["Not failed", figure(report.survivors)],
+    report.dropped > 0 && ["Made inactive", figure(report.dropped), "no longer in the programme"],
     report.not_done > 0 && ["Still open", figure(report.not_done), "no part of a plan yet"],
     leftOut > 0 && ["Left out", figure(leftOut), reasons.filter(Boolean).join(", ")],
     ["Rejected rows", figure(report.skipped)],

@@ -4,7 +4,7 @@ import { attempt, card, field, fill, form, h, notice, select } from "../dom.js";
 import { counted } from "../format.js";
 import { KINDS } from "../parts/kinds.js";
 import { follow } from "../parts/run.js";
-import { codeQuestions, columnQuestions, otherSettings, unclearQuestion } from "./questions.js";
+import { codeQuestions, columnQuestions, otherSettings, programmeQuestion, unclearQuestion } from "./questions.js";
 import { keyCounts, rejectedRows, remarks, sampleTable } from "./report.js";
 
 const PAUSE_MS = 350;
@@ -102,7 +102,10 @@ export async function review(place, draft, columnsByKind, imported) {
     );
     const listed = Object.values(preview.codes).map((each) => each.map(({ code }) => code));
     codes.draw([listed, edition], () => codeQuestions(preview, ours, change));
-    settings.draw([kind, edition], () => kind && otherSettings(preview, change));
+    settings.draw([kind, edition], () => [
+      kind === "tasks" && programmeQuestion(preview, change),
+      kind && otherSettings(preview, change),
+    ]);
     fill(outcome, whatWillHappen(draft, preview, imported));
   }
 

@@ -61,3 +61,46 @@ def test_a_batch_finds_a_task_by_its_number_with_its_asset_or_class(api):
     )
     assert (result["changed"], result["deleted"]) == (1, 1)
     assert listed(api, "tasks", "task", "interval_days") == [("42", 60)]
+
+
+def test_a_task_is_known_under_its_assets_new_id_once_the_source_has_that_too(api):
+    api.upload("tasks", TASKS)
+    api.post("/asset-aliases", json={"alias": "P", "asset": "N"})
+    assert api.upload("tasks", TASKS.replace(",P,", ",N,").replace("365", "400"))["result"]["added"] == 0
+    assert listed(api, "tasks", "asset", "interval_days") == [("N", 400), (None, 30)]
+
+
+SHORTER = "task,asset,interval\n41,P,1 year\n"
+WHOLE = {"tasks": {"whole_programme": True}}
+
+
+def test_a_task_that_a_later_export_lacks_is_dropped_only_if_that_is_the_whole_programme(api):
+    first = api.upload("tasks", TASKS)
+    api.post("/tasks", json={"task": "typed", "asset": "P", "interval_days": 7})
+    assert api.upload("tasks", "task,asset,interval\n50,Q,1 year\n")["result"]["warnings"] == []
+    assert "still active: 2 stored tasks (42, 50)" in api.upload("tasks", SHORTER)["result"]["warnings"][0]
+    assert api.preview(SHORTER.encode(), WHOLE)["result"]["report"]["dropped"] == 2
+    assert listed(api, "tasks", "status") == [(None,)] * 4
+    whole = api.upload("tasks", SHORTER, WHOLE)
+    assert listed(api, "tasks", "status") == [(None,), ("inactive",), (None,), ("inactive",)]
+    api.post(f"/imports/{first['id']}/undo")
+    assert listed(api, "tasks", "task", "status") == [("41", None), ("typed", None), ("50", "inactive")]
+    api.post(f"/imports/{whole['id']}/undo")
+    assert listed(api, "tasks", "status") == [(None,)] * 3
+
+
+def test_nothing_is_dropped_while_rows_are_rejected_and_a_task_that_is_listed_again_is_active(api):
+    api.upload("tasks", TASKS)
+    assert api.upload("tasks", SHORTER + "42,Q,often\n", WHOLE, skip_invalid=True)["result"]["dropped"] == 0
+    assert api.upload("tasks", SHORTER, WHOLE)["result"]["dropped"] == 1
+    api.upload("tasks", "task,asset,class,interval\n41,P,,1 year\n42,,fan,30 days\n", WHOLE)
+    assert listed(api, "tasks", "status") == [(None,), (None,)]
+
+
+def test_a_deleted_task_stays_deleted_and_the_feed_names_it(api):
+    api.upload("tasks", TASKS)
+    cursor = api.get("/changes").json()["cursor"]
+    api.delete(f"/tasks/{api.everything('/tasks')[1]['id']}")
+    assert api.upload("tasks", TASKS)["result"]["deleted"] == 1
+    (change,) = api.get("/changes", params={"cursor": cursor}).json()["items"]
+    assert (change["kind"], change["action"], change["record"]["task"]) == ("tasks", "deleted", "42")

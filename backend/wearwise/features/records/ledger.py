@@ -127,6 +127,11 @@ class StoredLedger(Ledger):
         return [row._asdict() for row in self._session.execute(select(table).where(table.c.corrected.is_not(None)))]
 
     @override
+    def tasks(self) -> Iterable[Held]:
+        table = table_of("tasks")
+        return [row._asdict() for row in self._session.execute(select(table).order_by(table.c.id))]
+
+    @override
     def find(self, kind: Kind, keys: Collection[str]) -> dict[str, Held]:
         table = table_of(kind)
         if not keys or not self.has_any(kind):

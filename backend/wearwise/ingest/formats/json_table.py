@@ -16,6 +16,8 @@ from wearwise.ingest.spool import Spooled
 _WRAPPERS = {"member", "rdfs:member", "items", "data", "value", "results", "result", "records", "rows", "message"}
 _NEXT_PAGE = {"next", "nextpage", "next_page", "__next", "nextlink", "@odata.nextlink", "odata.nextlink", "next_cursor"}
 _NEXT_PAGE |= {"nextcursor", "nextpagetoken", "next_page_token", "nextpageurl", "has_more", "hasmore", "hasnextpage"}
+# A Maximo PM lists its meter among its children, and without it would seem to go by the calendar alone.
+_FIRST_IS_READ = ("pmmeter", "spi:pmmeter")
 _DEEPEST = 100
 _DEEPEST_LIST = 3
 
@@ -75,7 +77,7 @@ def _survey(events: Iterable[tuple[list[str | None], str, Any]]) -> tuple[list[s
 
 
 def _objects(events: Iterable[tuple[list[str | None], str, Any]], place: list[str | None]) -> Iterator[dict[str, Cell]]:
-    """The objects at `place`, with nested fields under dotted names. Nested lists are left out."""
+    """The objects at `place`, with nested fields under dotted names. Most nested lists are left out."""
     fields: dict[str, Cell] = {}
     for path, event, value in events:
         if path[: len(place)] != place:
@@ -85,6 +87,9 @@ def _objects(events: Iterable[tuple[list[str | None], str, Any]], place: list[st
             fields = {}
         elif event in ("string", "number", "boolean", "null") and None not in (keys := path[len(place) :]) and keys:
             fields[".".join(map(str, keys))] = _cell(value)
+            check_columns(len(fields))
+        elif event in ("string", "number") and len(keys) == 3 and keys[0] in _FIRST_IS_READ and keys[2]:
+            fields.setdefault(f"pmmeter.{keys[2].removeprefix('spi:')}", _cell(value))
             check_columns(len(fields))
 
 

@@ -56,6 +56,13 @@ class Shape:
         reader = ColumnReader(column, heading, self.style, default=default, is_lenient=is_lenient)
         self.sources[name] = ColumnSource(position, reader)
 
+    def add_word(self, name: str, position: int) -> None:
+        """Has a column of the file read under `name` as it is written, whatever else it is read for."""
+        self.add_source(name, position, column=Column("id", "", name="word"))
+
+    def observe(self, cells: Batch) -> None:
+        """In the first pass: sees the cells as they are written."""
+
     def survey(self, codes: Mapping[str, Collection[str]], values: Callable[[], Iterable[Batch]]) -> None:
         """Between the passes: sees the file's codes, and may go through its values, before any row is shaped."""
 

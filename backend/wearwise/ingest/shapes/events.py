@@ -24,7 +24,7 @@ from wearwise.ingest.vocabulary import squashed
 # A failure is dated as near to its start as the file allows, and planned work by when it was done.
 _FOR_FAILURES = known.EVENT_DATES
 _FOR_PLANNED_WORK = known.FINISH_DATE + known.ACTUAL_START + known.PLANNED_START + known.EVENT_DATES
-_OF_THE_WORK = ("status", "status_text", "due", "finished")
+_OF_THE_WORK = ("task", "status", "status_text", "due", "finished")
 _NAMING = ("reference", "asset", "component", "notification")
 
 
@@ -54,6 +54,8 @@ class EventsShape(Shape):
             failed: sorted(dates, key=lambda name: order.index(squashed(dates[name]))) if len(dates) > 1 else [*dates]
             for failed, order in ((True, _FOR_FAILURES), (False, _FOR_PLANNED_WORK))
         }
+        if "task" in layout.aids:
+            self.add_source("task", layout.aids["task"], default=layout.defaults.get("task"))
         self._used: Counter[str] = Counter()
         self._progress, self._sub_orders = Progress(self), SubOrders(self)
         self.lists_notifications = not layout.has(known.ORDER_TYPE) and (
@@ -76,6 +78,9 @@ class EventsShape(Shape):
         columns = dict(values.columns)
         parts = self._sub_orders.fold(columns, values.rows)
         self._progress.judge(columns, len(values))
+        if "task" in columns:
+            # A column of that heading may hold anything, and is no reason to refuse an order.
+            columns["task"] = [None if isinstance(number, Fault) else number for number in columns["task"]]
         for name in self._places:
             pairs = list(zip(columns["asset"], columns.pop(name), strict=True))
             columns["asset"] = [asset or place for asset, place in pairs]
