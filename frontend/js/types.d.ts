@@ -200,6 +200,7 @@ declare global {
     columns: ReturnType<typeof import("./worksheet/columns.js").worksheetColumns>;
     me: Me;
     plan: Plan | null;
+    riskScale: Api<"RiskScale">;
     /** Whether the address names a version. */
     isPinned: boolean;
     isEditable(): boolean;

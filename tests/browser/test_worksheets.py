@@ -11,6 +11,7 @@ HEADERS = {"X-Requested-With": "wearwise"}
 
 def cell(page, row, title):
     """Rows count from 1."""
+    expect(page.get_by_role("grid")).to_be_visible()
     titles = page.get_by_role("grid").get_by_role("columnheader").all_inner_texts()
     column = next(at for at, own in enumerate(titles) if own == title or own.startswith(f"{title} ("))
     return page.locator(".grid tbody tr").nth(row - 1).locator("th, td").nth(column)
@@ -69,6 +70,9 @@ def test_it_is_edited_like_a_spreadsheet(open_site):
     ]
     keys(page, "Shift+ArrowLeft")
     assert clipboard(page, "copy") == '<b>Extract</b>\t"No air at all\nor too little"'
+    cell(page, 1, "Effect").click()
+    clipboard(page, "paste", "'=1+1")
+    assert (stored(page, "effect"), clipboard(page, "cut")) == ([("=1+1",)], "'=1+1")
 
     press(page, "Add a row")
     clipboard(page, "paste", 'motor\tBurns out\t\t\t"It stops,\r\n""dead"""\r\ndamper\tSticks\t\t\t\tyes\tAwkward\r\n')
@@ -97,8 +101,9 @@ def test_it_is_edited_like_a_spreadsheet(open_site):
     press(page, "Redo")
     assert stored(page, "function") == [("<b>Extract</b>",)] * 3
 
-    press(page, "Figures")
+    press(page, "Costs")
     expect(cell(page, 1, "Failure cost")).to_have_text("2,600")
+    press(page, "Life")
     expect(cell(page, 2, "Life")).to_have_text("needed")
     cell(page, 2, "Life").click()
     keys(page, ["18 months"], "Enter")

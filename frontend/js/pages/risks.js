@@ -4,15 +4,9 @@ import { counted, figure, groupName, money, percent, span } from "../format.js";
 import { noPlanYet } from "../parts/first-steps.js";
 import { groupLink, loadPlan, planHeader } from "../parts/plan.js";
 import { bar, somePositions } from "../parts/ranking-table.js";
-import { riskTone, SEVERITIES } from "../parts/risk-scale.js";
+import { likelihoodLabels, riskTone, SEVERITIES } from "../parts/risk-scale.js";
 
 const MODES_SHOWN = 15;
-
-function likelihoodLabels(edges) {
-  const [first, ...rest] = edges.map((edge) => figure(100 * edge));
-  const lows = [first, ...rest];
-  return [`Under ${first}%`, ...rest.map((high, row) => `${lows[row]} to ${high}%`), `${lows.at(-1)}% or more`];
-}
 
 /** @param {Plan} plan */
 function matrix(plan) {

@@ -29,6 +29,7 @@ export async function render({ me, query }) {
     me,
     plan,
     columns: worksheetColumns(fields.items),
+    riskScale: fields.risk_scale,
     isPinned: Boolean(version),
     isEditable: () => me.has("planner") && !draft.view().shown,
     flagsOf(key) {

@@ -5,13 +5,12 @@ const FIGURES = ["grade", "money", "hours", "days", "years", "number"];
 const FROZEN = ["component", "mode"];
 
 const SETS = {
-  Failures: "function functional_failure effect is_hidden consequence failures chosen",
-  Figures:
-    "failures pattern life_years failure_cost downtime_hours replacement_cost restoration_cost inspection_cost " +
-    "pf_interval_days",
-  Risk: "is_hidden consequence severity criticality demands_per_year multiple_failure_cost tolerable_years chosen",
+  Failures: "function functional_failure effect is_hidden consequence chosen",
+  Life: "failures pattern life_years pf_interval_days downtime_hours chosen",
+  Costs: "failure_cost replacement_cost restoration_cost inspection_cost multiple_failure_cost cost chosen",
+  Risk: "is_hidden consequence severity criticality demands_per_year tolerable_years chosen",
   Redesign: "redesign redesign_cost redesign_percent advised",
-  Tasks: "advised policy interval_days cost task trade hours needs_stop note",
+  Tasks: "advised policy interval_days task trade hours needs_stop note",
 };
 
 /** @param {Api<"WorksheetColumn">[]} fields */

@@ -18,6 +18,7 @@ function evidenceLinks({ draft, plan }, row, evidence) {
   const group = plan?.groups.findIndex(
     (own) => folded(own.class) === folded(view.class) && folded(own.component) === folded(row.component),
   );
+  if (!evidence.failures && !(group >= 0)) return null;
   return h(
     "div.row",
     evidence.failures > 0 && h("a", { href: `/orders?${new URLSearchParams(orders)}` }, "The orders behind it"),
@@ -40,18 +41,23 @@ function candidates({ draft, columns, isEditable }, row, { options, advised, cho
     const cells = Object.entries(wanted).map(([field, value]) => ({ key: row.key, field, was: row[field], value }));
     draft.change({ cells });
   };
-  const standing = (option) => {
-    const pick =
-      isEditable() && option.is_feasible && !same(option, chosen) && button("Choose", () => choose(option), "plain");
-    if (pick) pick.ariaLabel = `Choose ${columns.raw("policy", option.policy)}`;
-    return h(
-      "div.row.tags",
+  const candidate = (option) => {
+    const name = columns.raw("policy", option.policy);
+    const isOpen = isEditable() && option.is_feasible && !same(option, chosen);
+    const pick = isOpen && button("Choose", () => choose(option), "plain");
+    if (pick) pick.ariaLabel = `Choose ${columns.task(option)}`;
+    const tags = [
       same(option, chosen) && tag("good", "Chosen"),
       same(option, advised) && tag("info", "Advised"),
       same(option, today) && tag("", "Today"),
-      !option.is_feasible && tag("", "Ruled out"),
-      pick,
-    );
+      !option.is_feasible && tag("", option.failures == null ? "Not applicable" : "Ruled out"),
+    ];
+    // The decision logic gives the reasons for each policy at its best.
+    const isExplained = options.some((best) => same(option, best));
+    return [
+      h("div.row.tags", name, tags, pick),
+      !isExplained && !same(option, today) && h("small", worded(option.reason)),
+    ];
   };
   // The engineer's own interval and today's task are listed beside each policy at its best.
   const listed = [chosen, ...options, today].filter(
@@ -62,7 +68,7 @@ function candidates({ draft, columns, isEditable }, row, { options, advised, cho
       {
         title: "Candidate",
         kind: "candidate",
-        cell: (option) => [h("strong", columns.raw("policy", option.policy)), h("small", worded(option.reason))],
+        cell: candidate,
       },
       { title: "Every", number: true, cell: (option) => span(option.interval_days) },
       { title: "Cost a year", number: true, cell: (option) => money(option.cost) },
@@ -72,7 +78,6 @@ function candidates({ draft, columns, isEditable }, row, { options, advised, cho
         minor: true,
         cell: (option) => (option.failures == null ? NOTHING : about(option.failures, 2)),
       },
-      { title: h("span.unseen", "Standing"), cell: standing },
     ],
     listed,
   );
@@ -88,6 +93,7 @@ export function rowDetail(sheet, key, goTo) {
   if (!row || !assessment) return null;
   const { evidence, missing, faults, reasoning, longest_interval_days: longest } = assessment;
   const flags = sheet.flagsOf(key).map((flag) => worded(flag.text));
+  const steps = reasoning.map((step) => h("li", worded(step)));
   const fieldLink = (field) => button(columns.titleOf(field), () => goTo(key, field), "plain");
   return h(
     "section.card",
@@ -98,27 +104,16 @@ export function rowDetail(sheet, key, goTo) {
     faults.length + missing.length > 0 &&
       notice(
         "caution",
-        faults.length > 0 && bullets(faults.map(worded)),
+        faults.map((fault) => h("p", worded(fault))),
         missing.length > 0 && h("div.row", "To fill in:", missing.map(fieldLink)),
       ),
+    h("p", worded(evidence.summary), longest && ` The tolerable risk allows an interval of ${span(longest)} at most.`),
+    evidenceLinks(sheet, row, evidence),
     h(
-      "div.columns",
-      h(
-        "div.stack",
-        h("h3", "Evidence"),
-        h("p", worded(evidence.summary)),
-        longest && h("p", `The tolerable risk allows the task at most ${span(longest)}.`),
-        evidenceLinks(sheet, row, evidence),
-      ),
-      h(
-        "div.stack",
-        h("h3", "Decision logic"),
-        h(
-          "ol",
-          reasoning.map((step) => h("li", worded(step))),
-        ),
-      ),
+      "div.row-detail",
+      assessment.options.length > 0 &&
+        h("div.stack", h("h3", "Candidates, for one asset"), candidates(sheet, row, assessment)),
+      h("div.stack", h("h3", "Decision logic"), h("ol", steps)),
     ),
-    assessment.options.length > 0 && [h("h3", "Candidates, for one asset"), candidates(sheet, row, assessment)],
   );
 }

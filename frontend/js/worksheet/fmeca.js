@@ -1,31 +1,29 @@
 // The FMECA: the modes on a matrix of likelihood and severity, and in order of criticality.
 import { button, card, h, scroller, table, tag } from "../dom.js";
 import { counted, figure, money, NOTHING } from "../format.js";
-import { riskTone, SEVERITIES } from "../parts/risk-scale.js";
+import { likelihoodLabels, riskTone, SEVERITIES } from "../parts/risk-scale.js";
 import { rowName } from "./columns.js";
-
-const LIKELIHOODS = ["1 Remote", "2 Unlikely", "3 Occasional", "4 Probable", "5 Frequent"];
 
 /**
  * `goTo(key)` opens a row in the worksheet.
  * @param {Sheet} sheet
  */
-export function fmeca({ draft, columns, plan }, goTo) {
+export function fmeca({ draft, columns, riskScale }, goTo) {
   const modes = draft
     .rows()
     .map((row) => ({ row, ...draft.assessmentOf(row.key) }))
     .filter((mode) => mode.evidence)
     .toSorted((a, b) => (b.criticality ?? 0) - (a.criticality ?? 0));
-  const tone = (level) => (plan ? riskTone(plan.risk_scale, level) : "");
+  const tone = (level) => riskTone(riskScale, level);
   const ranks = (likelihood, severity) =>
     modes.flatMap((mode, at) => (mode.likelihood === likelihood && mode.severity === severity ? [at + 1] : []));
   const line = (title, at) =>
     h(
       "tr",
-      h("th", { scope: "row" }, title),
+      h("th", { scope: "row" }, `${at + 1}: ${title}`),
       SEVERITIES.map((_, own) => h(`td.${tone((at + 1) * (own + 1))}`, ranks(at + 1, own + 1).join(", "))),
     );
-  const heads = ["Likelihood", ...SEVERITIES].map((title) => h("th", { scope: "col" }, title));
+  const heads = ["Chance in a year", ...SEVERITIES].map((title) => h("th", { scope: "col" }, title));
   const unplaced = modes.filter((mode) => mode.criticality == null).length;
   const order = table(
     [
@@ -61,7 +59,13 @@ export function fmeca({ draft, columns, plan }, goTo) {
         "Each mode by its number above. ",
         unplaced > 0 && `${counted(unplaced, "mode")} could not be placed, for want of a life or a severity.`,
       ),
-      scroller(h("table.matrix", h("thead", h("tr", heads)), h("tbody", LIKELIHOODS.map(line).toReversed()))),
+      scroller(
+        h(
+          "table.matrix",
+          h("thead", h("tr", heads)),
+          h("tbody", likelihoodLabels(riskScale.likelihood_edges).map(line).toReversed()),
+        ),
+      ),
     ),
   ];
 }

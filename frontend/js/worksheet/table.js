@@ -6,6 +6,7 @@ import { rowName } from "./columns.js";
 import { newKey } from "./draft.js";
 
 const REFUSALS_SHOWN = 8;
+const UNNAMED = { component: "whole asset", mode: "not recorded" };
 const KEYS =
   "Type over a cell, or press Enter to edit it. Blocks can be copied and pasted. Ctrl+D fills down, and Ctrl+Z undoes. " +
   "Esc, then Tab, leaves the table. ";
@@ -23,6 +24,7 @@ function cellOf({ draft, columns }, row, column) {
   if (typed) return { text: raw, raw, held, state: typed.message ? "refused" : "saving", hint: typed.message };
   if (held !== null) return { text: columns.shown(name, held), raw, held, hint: raw.length > 40 ? raw : "" };
   if (assessment?.missing.includes(name)) return { text: "needed", raw, held, state: "needed" };
+  if (name in UNNAMED && assessment?.evidence.failures) return { text: UNNAMED[name], raw, held, state: "default" };
   const isChoice = name === "policy" || name === "interval_days";
   const usual = isChoice ? assessment?.chosen?.[name] : assessment?.defaults?.[name];
   if (usual == null) return { text: "", raw, held };
@@ -156,6 +158,9 @@ export function worksheetTable(sheet, { onRow, onTable }) {
     draw();
   }
 
+  const isRevisable = () =>
+    sheet.me.has("planner") && !isEditable() && !sheet.isPinned && draft.view().status !== "retired";
+
   function draw() {
     rows = new Map(draft.rows().map((row) => [row.key, row]));
     cells.draw();
@@ -169,7 +174,12 @@ export function worksheetTable(sheet, { onRow, onTable }) {
       foot,
       !rows.size &&
         empty("There are no rows yet: the records have no failures for it. Add the modes that could occur."),
-      h("small.unprinted", isEditable() && KEYS, "Blank cells show in grey what the records or the advice give."),
+      h(
+        "small.unprinted",
+        isEditable() && KEYS,
+        "Blank cells show in grey what the records or the advice give.",
+        isRevisable() && " To edit it, press Revise.",
+      ),
     );
   }
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import ConflictError, InputError
@@ -205,7 +205,9 @@ def _is_check_due(session: Session) -> bool:
     last = session.scalar(own.limit(1))
     if last and last.finished_at is None:
         return False
-    if last and last.finished_at and last.finished_at + _LONGEST_WAIT <= moment:
+    oldest = select(func.min(Worksheet.changed_at)).where(IN_USE)
+    waiting_since = last.finished_at if last else session.scalar(oldest)
+    if waiting_since and waiting_since + _LONGEST_WAIT <= moment:
         return True
     # One that failed or was cancelled counts too, or it would be started again and again.
     is_tried = last is not None and last.input["basis"] == basis

@@ -10,6 +10,7 @@ from wearwise.features.worksheets.cells import CellValue
 from wearwise.features.worksheets.columns import COLUMNS, WorksheetColumn
 from wearwise.infra.storage.base import Timestamp
 from wearwise.infra.web.dependencies import STORABLE
+from wearwise.planning.schemas.plan import RiskScale
 from wearwise.planning.schemas.worksheet import ModeAssessment, ModeRow
 
 MOST_ROWS = 1000
@@ -104,6 +105,7 @@ class WorksheetColumns(BaseModel):
     """The fields of a row, in the order of a file's columns."""
 
     items: list[WorksheetColumn]
+    risk_scale: RiskScale = Field(RiskScale(), description="That of `likelihood` and `criticality`, over one year.")
 
 
 class CellEdit(Schema):

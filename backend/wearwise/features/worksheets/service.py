@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 from sqlalchemy import select
-from sqlalchemy.orm import Session, undefer
+from sqlalchemy.orm import Load, Session
 
 from wearwise.common.errors import ConflictError, NotFoundError, OutdatedError
 from wearwise.common.wording import counted, some
@@ -38,7 +38,7 @@ def approved_tasks(session: Session) -> list[TaskRow]:
     is_latest = (WorksheetVersion.worksheet_id == Worksheet.id) & (WorksheetVersion.number == Worksheet.version)
     query = select(Worksheet, WorksheetVersion).join(WorksheetVersion, is_latest).where(IN_USE).order_by(Worksheet.id)
     tasks = []
-    for worksheet, version in session.execute(query.options(undefer(WorksheetVersion.rows))):
+    for worksheet, version in session.execute(query.options(Load(WorksheetVersion).undefer("*"))):
         rows, assessments, _ = approved_contents(version)
         title = f"RCM worksheet for {worksheet.name}, version {version.number}"
         tasks += tasks_of(worksheet.asset_class, worksheet.asset, rows, assessments, title=title)

@@ -42,6 +42,7 @@ _RELIEF: dict[str, Any] = {
     "inspection_cost": 120,
     "demands_per_year": 0.02,
     "multiple_failure_cost": 250_000,
+    "tolerable_years": 5000,
     "task": "Test the relief valve's lift pressure",
     "trade": "Instrument",
     "hours": 1.5,
@@ -65,8 +66,7 @@ _GUARD: dict[str, Any] = {
     "hours": 0.1,
     "needs_stop": False,
 }
-# The draft's lacks its tolerable risk, and so shows what stops an approval.
-_NEVER_OCCURRED = {_APPROVED: [_RELIEF | {"tolerable_years": 5000}, _GUARD], _DRAFT: [_RELIEF]}
+_NEVER_OCCURRED = {_APPROVED: [_RELIEF, _GUARD], _DRAFT: []}
 
 
 def add(database: Database, by: str) -> None:
