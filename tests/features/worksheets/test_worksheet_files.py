@@ -211,6 +211,13 @@ def test_a_file_fills_in_the_rows_for_its_modes_and_leaves_other_columns_alone()
     assert len(read("Failure mode,Trade\nLeak,Fitter\n", [SEAL, BEARING], remove_lacking=True)[1]) == 1
 
 
+def test_rows_of_units_titles_and_totals_are_no_modes():
+    lines = ["Function,Failure mode,Interval,Failure cost", ",,months,[EUR]", "Pump,,,", ",Leak,6,5", "Total,,,5"]
+    reading, rows = read("\n".join(lines))
+    assert list(map(filled, rows)) == [{"function": "Pump", "mode": "Leak", "interval_days": 182.625, "failure_cost": 5}]
+    assert "Row 5 has no failure mode, and is left out: Total, 5." in reading.notes
+
+
 def test_a_frequency_is_an_interval_only_beside_a_task():
     assert read("Failure mode,Frequency\nLeak,yearly\n")[1][0].interval_days is None
     assert read("Failure mode,Task,Frequency\nLeak,Look,yearly\n")[1][0].interval_days == 365.25

@@ -11,18 +11,21 @@ from typing import IO
 
 from wearwise.common.errors import InputError, TooLargeError
 from wearwise.common.wording import some
-from wearwise.features.worksheets.cells import TIMES, CellReader, CellValue, choice_of, has_unit
+from wearwise.features.worksheets.cells import TIMES, CellReader, CellValue, choice_of, has_unit, time_unit
 from wearwise.features.worksheets.columns import COLUMNS
 from wearwise.features.worksheets.headings import EVIDENT, Heading, fields_of, heading_of
 from wearwise.features.worksheets.schemas import MOST_ROWS, UnreadCell
 from wearwise.ingest.formats.detection import open_table
 from wearwise.ingest.formats.table import Cell, Row, Sought, Table, text_of, unguarded
-from wearwise.ingest.numbers import number_meanings
+from wearwise.ingest.numbers import CURRENCY, number_meanings
 from wearwise.ingest.spool import scratch_file
 
 _OUTLINE = ("function", "functional_failure", "component")
 """Fields that a sheet states once for all the modes below them."""
 _VISIBILITY = re.compile(r"\b(hidden|evident)\b", re.IGNORECASE)
+_OF_A_MODE = ("key", "mode", "effect", "consequence", "policy", "task")
+"""A row with none of these is a title, a total or the like."""
+_UNIT = re.compile(rf"[(\[].*[)\]]|[-%]|{CURRENCY}")
 _HIGHEST_SEVERITY = 5
 
 
@@ -94,10 +97,19 @@ def _headings(table: Table, lines: list[Row]) -> tuple[list[str], list[Row]]:
         lines = lines[1:]
     elif table.titles and any(map(heading_of, above := texts(table.titles[-1]))):
         headings = [lower or upper for upper, lower in zip_longest(above, headings, fillvalue="")]
+    if lines and _holds_units(lines[0]):
+        pairs = zip_longest(headings, texts(lines[0]), fillvalue="")
+        headings, lines = [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs], lines[1:]
     width = max(len(headings), *(len(line.cells) for line in lines), 0)
     named = [heading for heading in table.headings if heading]
     lines = [line for line in lines if [text for text in texts(line) if text] != named]
     return [" ".join(heading.split()) for heading in headings] + [""] * (width - len(headings)), lines
+
+
+def _holds_units(line: Row) -> bool:
+    """Whether it is a row below the headings with a unit for each, such as "months" or "[EUR]"."""
+    cells = [text_of(cell) for cell in line.cells if cell != ""]
+    return all(time_unit(cell) or _UNIT.fullmatch(cell) for cell in cells)
 
 
 class _SheetReader:
@@ -121,6 +133,7 @@ class _SheetReader:
     def read(self) -> FileRows:
         if "key" not in self._places:
             self._fill_outline_down()
+        self._leave_out_other_rows()
         self._rescale_severities()
         rows = [self._row(number, cells) for number, cells in self._lines.items()]
         used = {at for cells in self._lines.values() for at, cell in enumerate(cells) if cell != ""}
@@ -144,6 +157,13 @@ class _SheetReader:
         if filled:
             titles = some([self._headings[at] for at in sorted(filled)])
             self.notes.append(f"Blank cells are taken to repeat the one above, under: {titles}.")
+
+    def _leave_out_other_rows(self) -> None:
+        places = [at for name, at in self._places.items() if name in _OF_A_MODE]
+        others = [number for number, cells in self._lines.items() if all(cells[at] == "" for at in places)]
+        for number in others:
+            text = some([text_of(cell)[:60] for cell in self._lines.pop(number) if cell != ""])
+            self.notes.append(f"Row {number} has no failure mode, and is left out: {text}.")
 
     def _rescale_severities(self) -> None:
         """An FMEA often grades from 1 to 10. Our own export does not, so a 7 there is a slip."""
