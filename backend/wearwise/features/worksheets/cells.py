@@ -10,7 +10,7 @@ from wearwise.common.wording import listed
 from wearwise.domain.records import DAYS_IN
 from wearwise.features.worksheets.columns import COLUMNS, WorksheetColumn
 from wearwise.ingest.cells import BLANK_MARKERS
-from wearwise.ingest.codes import yes_or_no
+from wearwise.ingest.codes import flag_of
 from wearwise.ingest.conventions import Convention
 from wearwise.ingest.formats.table import text_of, tidied
 from wearwise.ingest.numbers import hour_meanings, number_meanings
@@ -137,8 +137,8 @@ def _split_unit(text: str) -> tuple[str, str | None]:
 
 
 def _flag(column: WorksheetColumn, text: str) -> bool:
-    if answer := yes_or_no(text):
-        return answer == "yes"
+    if (answer := flag_of(text)) is not None:
+        return answer
     if (flag := _FLAG_WORDS[column.name].get(squashed(text))) is None:
         raise InputError("must be yes or no")
     return flag
