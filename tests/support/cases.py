@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from tests.support.fleets import PUMP_COSTS, at, event, renewed_fleet, repaired_fleet
-from tests.support.inspected import at_random, one_at_a_time
+from tests.support.inspected import at_random, one_at_a_time, proof_tested_fleet
 from tests.support.planned import assessed
 from tests.support.processes import WEAR_LIMIT, ageing_defects, by_meter, restored_fleet, with_repairs, worn_fleet
 from wearwise.domain.records import CostRow, Records, TableRow
@@ -21,6 +21,7 @@ UNTIL = AS_OF + 10 * YEAR
 INSPECTED = CostRow("pump", preventive_cost=1000, failure_cost=12_000, inspection_cost=60)
 MENDED = CostRow("pump", preventive_cost=20_000, repair_cost=3000, inspection_cost=100, defect_cost=300)
 READ = PUMP_COSTS._replace(inspection_cost=20)
+TESTED = CostRow("pump", None, 900, 600, inspection_cost=150, demands_per_year=0.5, multiple_failure_cost=50_000)
 
 CASES = {}
 KINDS = {}
@@ -103,6 +104,14 @@ def defect_stream(random):
 def ageing_defect_stream(random):
     fleet = ageing_defects(random, units=50, until=UNTIL, every=120, onset=(1.8, 500), delay=(1, 90))
     return Records(*fleet, [MENDED])
+
+
+@case("hidden_failures")
+def hidden_function(random):
+    assets, events = proof_tested_fleet(
+        random, units=100, mean_life=1500, every=365, demand_rate=0.5 / YEAR, until=UNTIL
+    )
+    return Records(varied(random, assets), events, [TESTED])
 
 
 @case("degradation")

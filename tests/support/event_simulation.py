@@ -64,6 +64,7 @@ class Process:
     """One mechanism in all the copies. `next` has the time of each one's next event."""
 
     ends_lives = True
+    finding = "mended"
 
     def __init__(self, mechanism, column, schedule, random):
         self.mechanism, self.column, self.schedule, self.random = mechanism, column, schedule, random
@@ -264,6 +265,42 @@ class Degradation(Process):
         self.next[rows] = now + np.interp(self.random.exponential(size=len(rows)), life.cumulative_hazards, life.ages)
 
 
+class HiddenFailures(Process):
+    """Its events are the demands that meet a failed device."""
+
+    ends_lives = False
+    finding = "found_failed"
+
+    def first_event(self):
+        self.failure = np.empty(self.count)
+
+        def unrevealed(rows):
+            self.failure[rows] = self.life(len(rows)) - self.column["untested_days"][rows]
+            demand = self.failure[rows] + self.wait(len(rows))
+            return demand, demand > 0
+
+        return redrawn_until(unrevealed, self.count)
+
+    def life(self, count):
+        return self.random.exponential(1 / self.mechanism.rate, count)
+
+    def wait(self, count):
+        return self.random.exponential(1 / self.mechanism.demand_rate, count)
+
+    def happen(self, rows, now):
+        self.renew(rows, now)
+        return {"repairs": 1}
+
+    def renew(self, rows, now):
+        self.failure[rows] = now + self.life(len(rows))
+        self.next[rows] = self.failure[rows] + self.wait(len(rows))
+
+    def inspect(self, rows, now):
+        found = self.failure[rows] <= now
+        self.renew(rows[found], now[found])
+        return found
+
+
 PROCESSES = {
     "weibull_life": WeibullLife,
     "minimal_repair": MinimalRepair,
@@ -272,6 +309,7 @@ PROCESSES = {
     "defect_stream": DefectStream,
     "ageing_defect_stream": ageing_defect_stream,
     "degradation": Degradation,
+    "hidden_failures": HiddenFailures,
 }
 PRICES = {
     "renewing_failures": "failure_cost",
@@ -280,6 +318,7 @@ PRICES = {
     "worn_out": "preventive_cost",
     "forestalled": "defect_cost",
     "mended": "defect_cost",
+    "found_failed": "defect_cost",
     "inspections": "inspection_cost",
 }
 
@@ -296,7 +335,7 @@ def simulate_events(group_model, schedule, days, runs):
         for kind, amounts in follow(processes, column, schedule, days).items():
             counts[kind][:, rows] = amounts.reshape(runs, -1)
     return {
-        "failures": counts["renewing_failures"] + counts["repairs"],
+        "failures": counts["renewing_failures"] + counts["repairs"] + counts["found_failed"],
         "replacements": counts["renewed"] + counts["worn_out"] + counts["forestalled"],
         "inspections": counts["inspections"],
         "cost": sum(counts[kind] * np.nan_to_num(states[price]) for kind, price in PRICES.items()),
@@ -331,7 +370,7 @@ def follow(processes, column, schedule, days):
                 counts["forestalled"][rows] += found
                 renew(rows[found > 0], now[found > 0])
             else:
-                counts["mended"][rows] += found
+                counts[process.finding][rows] += found
 
     running = np.arange(count)
     while len(running):

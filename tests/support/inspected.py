@@ -39,3 +39,21 @@ def at_random(random, *, units, until, every, rate, delay):
             events += [event(name, look, "inspection", finding=each) for each in found if look < until]
             last = look
     return assets, events
+
+
+def proof_tested_fleet(random, *, units, mean_life, every, demand_rate, until):
+    """Devices whose failures are recorded when a test or a demand reveals them. Tests keep to their calendar."""
+    assets, events = [], []
+    for number in range(units):
+        installed = int(random.integers(0, every))
+        assets.append(pump(name := f"P{number}", installed))
+        fails = installed + random.exponential(mean_life)
+        for test in range(installed + every, until, every):
+            while (demand := fails + random.exponential(1 / demand_rate)) < test:
+                events.append(event(name, demand))
+                fails = demand + random.exponential(mean_life)
+            events.append(event(name, test, "inspection"))
+            if fails < test:
+                events.append(event(name, test))
+                fails = test + random.exponential(mean_life)
+    return assets, events

@@ -41,6 +41,13 @@ def span(days: float) -> str:
     return counted(round(days / 365.25, 1 if days < 3650 else 0), "year")
 
 
+def once_in(rate: float) -> str:
+    """A frequency for one day, in round figures: "once in 14 months", "once in 1,200 years"."""
+    days = 1 / max(rate, 1e-12)
+    years = float(f"{days / 365.25:.2g}")
+    return f"once in {span(days)}" if years < 100 else f"once in {figure(years)} years"
+
+
 def some(names: Sequence[str], most: int = 3) -> str:
     """The first few of a list, and how many more there are."""
     if len(names) <= most + 1:

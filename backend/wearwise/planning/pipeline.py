@@ -67,8 +67,9 @@ def plan_groups(
     fit = partial(fit_or_give_up, severity_cost=request.severity_cost, fleet=fleet)
     groups = spread(fit, records.groups, lambda share: progress(fitting * share))
 
-    pooled = pool_priors([group.hazards for group in groups])
-    groups = [replace(group, hazards=hazards) for group, hazards in zip(groups, pooled, strict=True)]
+    # Hidden failures are found at the ages of the tests, which would pass for wear-out.
+    pooled = pool_priors([[] if group.records.is_hidden else group.hazards for group in groups])
+    groups = [replace(group, hazards=hazards or group.hazards) for group, hazards in zip(groups, pooled, strict=True)]
 
     groups, on_systems = _credit_redundancy(groups, records, spread, lambda _: progress(fitting))
 

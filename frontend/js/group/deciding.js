@@ -35,16 +35,20 @@ function accepting({ advice, appraisal }) {
     inShort(advice),
     beside && `inspect every ${span(beside)}`,
     appraisal.settles.includes("inspect") && !appraisal.inspection_interval_days && "make no inspections",
-    advice.inspection_interval_days && "renew none by age",
+    advice.inspection_interval_days && appraisal.settles.includes("renew") && "renew none by age",
   ];
   return `${parts.filter(Boolean).join(", and ")}. A position that has an interval of its own keeps that.`;
 }
 
-function rejecting({ costs, inspection, appraisal }) {
+function rejecting({ costs, inspection, hidden, appraisal }) {
   const current = costs.current_interval_days;
   const otherwise = costs.practice ? "renewing as the records show" : "no planned renewal";
   if (!appraisal.settles.includes("inspect"))
     return current ? `Keep today's ${span(current)}.` : `Keep to ${otherwise}.`;
+  if (hidden) {
+    const days = hidden.current_interval_days;
+    return days ? `Keep to tests every ${span(days)}.` : "Keep to no tests.";
+  }
   const usual = inspection.usual_interval_days;
   const inspections = usual ? `inspecting every ${span(usual)}` : "no inspections";
   return `Keep to ${inspections}, and to ${current ? `renewal at ${span(current)}` : otherwise}.`;

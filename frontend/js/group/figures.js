@@ -32,7 +32,11 @@ function forOnePosition(group) {
   const range = advice.cost_rate_range && `; 90% range ${yearlyRange(advice.cost_rate_range)}`;
   return [
     advice.interval_days && renewal(group),
-    advice.inspection_interval_days && ["Inspect every", worded(advice.schedule), "and put right what is found"],
+    advice.inspection_interval_days && [
+      group.hidden ? "Test every" : "Inspect every",
+      worded(advice.schedule),
+      "and put right what is found",
+    ],
     cost("Cost as advised", advice.cost_rate, range),
     cost("Cost today", advice.current_cost_rate, `, ${todayInWords(appraisal)}`),
     (advice.interval_days || advice.inspection_interval_days) &&

@@ -15,6 +15,7 @@ import {
 } from "../group/editing.js";
 import { evidenceCards } from "../group/evidence.js";
 import { keyFigures, partsCard } from "../group/figures.js";
+import { hiddenCard, hiddenForm } from "../group/hidden.js";
 import { inspectionCard, inspectionCostsForm } from "../group/inspection.js";
 import { whatIf } from "../group/what-if.js";
 import { chart } from "../parts/chart.js";
@@ -29,7 +30,7 @@ import { trackRecordChart, trackRecordLine } from "../parts/track-record.js";
 
 /** @param {GroupDetail} group */
 function withoutWhatIf(group, editing) {
-  if (group.charts.length || group.inspection) return group.charts.map((each) => chart(each));
+  if (group.charts.length || group.inspection || group.hidden) return group.charts.map((each) => chart(each));
   const why = "It needs more failures, or your experience, to tell how they depend on age.";
   return [notice("info", `There is no cost curve for this group. ${why}`), editing && costsForm(editing)];
 }
@@ -117,6 +118,7 @@ export async function render({ me, query }) {
         partsCard(group),
         curves(group, editing, onInterval),
         inspectionCard(group),
+        hiddenCard(group),
         plan.isLatest && decisionCard({ plan, me, standing, onDecided, isUnsaved }, group, interval),
         spares,
       ],
@@ -129,8 +131,9 @@ export async function render({ me, query }) {
       ],
       Assumptions: editing && [
         group.inspection && inspectionCostsForm(editing),
+        group.hidden && hiddenForm(editing),
         constraintForm(editing),
-        (group.inspection || group.wear.length > 0) && longestIntervalForm(editing),
+        (group.inspection || group.hidden || group.wear.length > 0) && longestIntervalForm(editing),
         experienceForm(editing),
       ],
       Positions: group.positions > 0 && [h("section.card", ranking)],

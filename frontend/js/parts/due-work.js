@@ -10,6 +10,7 @@ const ROWS_IN_A_REPORT = 10;
 export function taskInWords({ work, failure_mode: mode, interval_days: days, interval_meter: meter, decision_id }) {
   if (work === "renew") return ["Renew", meter ? `at ${figure(meter)} on the meter` : days && `at age ${span(days)}`];
   const every = days && `every ${span(days)}`;
+  if (mode === "hidden") return ["Test", every];
   return mode === "wear" ? ["Take a reading", decision_id ? every : "by its condition"] : ["Inspect", every];
 }
 

@@ -57,8 +57,9 @@ export function inShort(advice) {
     const { ages, whom } = partsInShort(advice);
     return `Renew ${whom ? `${whom} ` : ""}at ${ages}`;
   }
+  const verb = advice.method === "failure-finding" ? "Test" : "Inspect";
   if (inspection_interval_days)
-    return `Inspect every ${(worded(schedule) ?? span(inspection_interval_days)).replace(/^1 /, "")}`;
+    return `${verb} every ${(worded(schedule) ?? span(inspection_interval_days)).replace(/^1 /, "")}`;
   if (interval_days) return `Renew at ${worded(schedule) ?? span(interval_days)}`;
   return action === "inspect" ? "Go by condition" : ACTIONS[action][1];
 }

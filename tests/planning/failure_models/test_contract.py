@@ -16,7 +16,7 @@ from wearwise.planning.failure_models.mechanisms.base import SimulationSetup
 from wearwise.planning.failure_models.model import NO_TASKS, AnyLife, AnyRepairs, FailureModel
 from wearwise.planning.failure_models.projection import Periods, Projection
 from wearwise.planning.tasks.programme import Programme
-from wearwise.planning.tasks.task import AGE, DEFECTS, Interval, Task, every
+from wearwise.planning.tasks.task import AGE, WEAR, Interval, Task, every
 from wearwise.planning.tasks.windows import ANYTIME, Block, Rounds, Shutdowns
 
 TOLERANCE = 0.03
@@ -84,7 +84,7 @@ def programme_of(name, label):
         tasks.append(Task("scheduled_replacement", day=np.full(count, states.as_of + schedule.renew_on)))
     if schedule.inspect_every < NEVER:
         mode = inspected_mode(name)
-        last_done = states["cleared_on" if mode == DEFECTS else "read_on"]
+        last_done = states["read_on" if mode == WEAR else "cleared_on"]
         tasks.append(Task("on_condition", every(schedule.inspect_every, count), at_nearest, mode, last_done))
     return Programme(tuple(tasks))
 
@@ -94,6 +94,9 @@ def runs_needed(name, label, days):
     """By the rarest kind of event that there is."""
     pilot = simulate_events(group_of(name).model, SCHEDULES[label], days, 10)
     counts = [pilot[amount].sum() / 10 for amount in ("failures", "replacements")]
+    if group_of(name).plan.hidden:
+        # Few of its failures meet a demand, and those make most of its cost.
+        counts.append(pilot["cost"].sum() / 10 / group_of(name).states["repair_cost"].max())
     return math.ceil(EVENTS_SIMULATED / min(filter(None, counts)))
 
 

@@ -44,6 +44,8 @@ SCENARIOS = {
     "dear inspection as a block": ("delay_time", DEAR_INSPECTION | BLOCK),
     "stream at shutdowns": ("defect_stream", SHUTDOWNS),
     "ageing stream on rounds": ("ageing_defect_stream", ROUNDS),
+    "tests on rounds": ("hidden_function", ROUNDS),
+    "tests under a limit": ("hidden_function", {"max_inspection_interval_days": 45}),
     "wear at shutdowns": ("degradation_with_a_life", SHUTDOWNS),
 }
 CONSTRAINED = [scenario for scenario, (_, costs) in SCENARIOS.items() if "working_constraint" in costs]

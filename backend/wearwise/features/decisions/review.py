@@ -3,6 +3,7 @@
 A planner who knowingly departed from the advice is told only when that has become dearer.
 """
 
+import math
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -87,6 +88,8 @@ def _against_inspections(decision: Decision, group: GroupDetail) -> str | None:
     days = decision.inspection_interval_days
     if days and not can_be_inspected(group):
         return "The latest plan has too few findings and readings to date its inspections."
+    if (longest := group.hidden and group.hidden.longest_interval_days) and (days or math.inf) > longest:
+        return f"The tolerable risk or the law allows no more than {counted(math.floor(longest), 'day')} between tests."
     extra = extra_inspection_cost(group, days)
     if extra is None or not _is_dearer(extra, Evidence.model_validate(decision.evidence).extra_inspection_cost):
         return None

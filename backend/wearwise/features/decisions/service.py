@@ -132,7 +132,7 @@ def _on_group(plan: StoredPlan, request: NewDecision) -> Decision:
         renewal, inspection = group.advice.interval_days, appraisal_of(group).inspection_interval_days
     elif request.verdict == "reject":
         renewal = group.costs.current_interval_days
-        inspection = group.inspection.usual_interval_days if group.inspection else None
+        inspection = group.inspection_days_today
 
     extra_costs = {}
     if work != "inspect":
@@ -157,7 +157,7 @@ def _work_decided(group: GroupDetail, request: NewDecision) -> SomeWork:
     """Accepting or rejecting is about all the advice. A change is about the intervals that it names."""
     appraisal = appraisal_of(group)
     if request.verdict != "change":
-        return "all" if "inspect" in appraisal.settles else "renew"
+        return "all" if len(appraisal.settles) > 1 else appraisal.settles[0]
     names_renewal = "interval_days" in request.model_fields_set
     if "inspect" in appraisal.changeable and "inspection_interval_days" in request.model_fields_set:
         return "all" if names_renewal else "inspect"

@@ -12,6 +12,7 @@ from wearwise.common.schema import Schema
 from wearwise.planning.failure_models.mechanisms.base import InspectionTimes, Mechanism, SimulatedUnits, SimulationSetup
 from wearwise.planning.failure_models.mechanisms.defect_stream import AgeingDefectStream, DefectStream
 from wearwise.planning.failure_models.mechanisms.delay_time import DelayTime
+from wearwise.planning.failure_models.mechanisms.hidden import HiddenFailures
 from wearwise.planning.failure_models.mechanisms.imperfect_repair import ImperfectRepair
 from wearwise.planning.failure_models.mechanisms.wear import Degradation
 from wearwise.planning.failure_models.mechanisms.weibull import MinimalRepair, WeibullLife
@@ -30,7 +31,9 @@ from wearwise.reliability.risk.renewals import NewRepairs, PresentUnits, Success
 from wearwise.specs.lifetimes.values import LifetimeValue
 
 AnyLife = Annotated[WeibullLife | DelayTime | Degradation, Field(discriminator="kind")]
-AnyRepairs = Annotated[MinimalRepair | ImperfectRepair | DefectStream | AgeingDefectStream, Field(discriminator="kind")]
+AnyRepairs = Annotated[
+    MinimalRepair | ImperfectRepair | DefectStream | AgeingDefectStream | HiddenFailures, Field(discriminator="kind")
+]
 
 NO_TASKS = Programme()
 # For expected values that have no closed form.
@@ -172,14 +175,17 @@ class FailureModel(Schema):
         def priced(counts: Floats, column: str) -> Floats:
             return floats(counts * np.nan_to_num(states[column])[:, None])
 
+        found = mended if self.repairs and self.repairs.finds_failures else np.zeros(mended.shape)
         return Projection(
             renewing_failures=failures,
-            repairs=repairs,
+            repairs=repairs + found,
             replacements=np.zeros(failures.shape),
             inspections=inspections,
-            failure_cost=priced(failures, "failure_cost") + priced(repairs, "repair_cost"),
+            failure_cost=priced(failures, "failure_cost")
+            + priced(repairs, "repair_cost")
+            + priced(found, "defect_cost"),
             replacement_cost=np.zeros(failures.shape),
-            on_condition_cost=priced(inspections, "inspection_cost") + priced(mended, "defect_cost"),
+            on_condition_cost=priced(inspections, "inspection_cost") + priced(mended - found, "defect_cost"),
         )
 
     def _renewal_process(self, states: PositionStates, periods: Periods) -> tuple[Floats, Floats]:

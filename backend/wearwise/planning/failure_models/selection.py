@@ -6,9 +6,10 @@
    knows nothing of repairs that rise with age, so then the two are combined.
 3. Where a position's own readings tell of its remaining life, wear competes with the share of the other failures that
    readings have not been seen to foretell.
+4. A hidden function's failures are dated when they were found, so a constant rate from its tests stands in for 1 and 2.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from wearwise.common.wording import counted
 from wearwise.planning.failure_models.fitting.age import AgeFit
 from wearwise.planning.failure_models.fitting.delay_time import DelayTimeFit, TooFewFindingsError, fit_defects
 from wearwise.planning.failure_models.fitting.group import FittedGroup
+from wearwise.planning.failure_models.fitting.hidden import HiddenFit
+from wearwise.planning.failure_models.fitting.point_fits import PointFits
 from wearwise.planning.failure_models.fitting.wear import WearFit, fit_wear
 from wearwise.planning.failure_models.group_model import NO_MODEL, GroupModel
 from wearwise.planning.failure_models.mechanisms.defect_stream import AgeingDefectStream
@@ -24,7 +27,7 @@ from wearwise.planning.history.findings import InspectionTimelines
 from wearwise.planning.notices import GroupNote
 from wearwise.planning.schemas.plan import CostFigure
 from wearwise.planning.tasks.states import PositionStates
-from wearwise.planning.tasks.task import AGE, DEFECTS, WEAR
+from wearwise.planning.tasks.task import AGE, DEFECTS, HIDDEN, WEAR
 from wearwise.reliability.numerics.arrays import Flags, Floats, floats, quietly
 
 # From this share of unexplained failures, renewal by age still stands beside the readings.
@@ -38,7 +41,7 @@ class Selection:
     """The fits that are in force for a group, and the model that they make. Arrays are for its positions in service."""
 
     group: FittedGroup
-    events: AgeFit | DelayTimeFit
+    events: AgeFit | DelayTimeFit | HiddenFit
     """The fit that accounts for the failures on record."""
     defects: DelayTimeFit | None
     wear: WearFit | None
@@ -50,7 +53,12 @@ class Selection:
     @property
     def event_mode(self) -> str:
         """The failure mode of `events`."""
-        return AGE if isinstance(self.events, AgeFit) else DEFECTS
+        return AGE if isinstance(self.events, AgeFit) else HIDDEN if self.hidden else DEFECTS
+
+    @property
+    def hidden(self) -> HiddenFit | None:
+        """`events`, where the group is a hidden function."""
+        return self.events if isinstance(self.events, HiddenFit) else None
 
     @property
     def failure_modes(self) -> list[str]:
@@ -76,15 +84,19 @@ class Selection:
     @property
     def has_event_model(self) -> bool:
         """Whether the failures on record gave any estimate."""
-        return bool(self.event_mode == DEFECTS or self.group.life or self.group.repairs)
+        has_a_rate = self.hidden and self.hidden.rate
+        return bool(self.event_mode == DEFECTS or has_a_rate or self.group.life or self.group.repairs)
 
 
 @quietly
 def select_models(group: FittedGroup, as_of: float) -> Selection:
     """Fits the group's inspections and readings, and puts its models together in the order above."""
     defects, notes = _fit_inspections(group, as_of)
-    events: AgeFit | DelayTimeFit = AgeFit(group)
-    if defects and not _has_ageing_repairs(group, defects):
+    events: AgeFit | DelayTimeFit | HiddenFit = AgeFit(group)
+    if group.records.is_hidden and group.in_service:
+        group = replace(group.without_age_fits(), point_fits=PointFits(None, None, ages_assumed=False))
+        events = HiddenFit(group, as_of)
+    elif defects and not _has_ageing_repairs(group, defects):
         group, events = group.without_age_fits(), defects
     cohorts = events.cohorts()
     columns = _common_columns(group) | events.columns()
@@ -104,7 +116,7 @@ def select_models(group: FittedGroup, as_of: float) -> Selection:
         columns["failure_cost"] = np.where(is_unpriced, columns["repair_cost"], columns["failure_cost"])
 
     if longest := group.longest_inspection_interval:
-        notes.append(_on_longest_interval(longest, can_be_dated=bool(wear or defects)))
+        notes.append(_on_longest_interval(longest, can_be_dated=bool(wear or defects or group.records.is_hidden)))
 
     columns["model"] = np.full(len(group.in_service), float(NO_MODEL))
     for number, (_, rows) in enumerate(cohorts):
@@ -120,7 +132,7 @@ def without_models(group: FittedGroup, as_of: float) -> Selection:
 
 
 def _fit_inspections(group: FittedGroup, as_of: float) -> tuple[DelayTimeFit | None, list[GroupNote]]:
-    if not group.records.findings or not group.in_service:
+    if not group.records.findings or not group.in_service or group.records.is_hidden:
         return None, []
     timelines = InspectionTimelines.of(group.records.history, group.records.findings)
     try:

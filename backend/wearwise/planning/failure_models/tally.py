@@ -16,6 +16,7 @@ _PRICE_OF = {
     "replacements": "preventive_cost",
     "inspections": "inspection_cost",
     "mended_defects": "defect_cost",
+    "found_failures": "defect_cost",
 }
 
 
@@ -78,6 +79,7 @@ class Tally:
             return totals if means is None else totals + self._drawn(means)
 
         failures, repairs = of("renewing_failures", life_effects), of("repairs", repair_effects)
+        repairs = repairs + of("found_failures")
         planned = of("replacements")
         inspections, forestalled, mended = of("inspections"), of("forestalled"), of("mended_defects")
         return Projection(

@@ -10,12 +10,12 @@ import numpy as np
 from wearwise.planning.history.event_columns import PREVENTIVE
 from wearwise.planning.history.findings import Findings
 from wearwise.planning.history.histories import GroupHistory
-from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.reliability.numerics.arrays import Flags, Floats, floats
 
 ASSUMED_INTERVAL = 365.0
 """Between tests, where neither the records nor today's tasks tell."""
 # The kinds of entry in a timeline, in the order that they take within a day.
-_PASSED, _FAILED_TEST, _FAILURE, _RENEWAL = range(4)
+_PASSED, _FAILED_TEST, _FAILURE, _RENEWAL, _NO_TEST = range(5)
 # An order follows the test that found its failure within so many days, and within this share of the usual interval.
 _DAYS_TO_RAISE_AN_ORDER, _SHARE_OF_INTERVAL = 14, 0.25
 
@@ -35,8 +35,8 @@ class ProofTests(NamedTuple):
     tests: int
     usual_interval: float | None
     """The median between a position's recorded tests."""
-    assumed_interval: float
-    """Between the tests that are taken to have been made before any was on record."""
+    assumed_interval: float | None
+    """Between the tests that are taken to have come before any on record. None: planned renewals were the only ones."""
     working: float
     """The time that ended in a passed test."""
     failures: list[HiddenFailure]
@@ -44,6 +44,8 @@ class ProofTests(NamedTuple):
     """The times that ended with no test."""
     last_checked: Floats
     """For each position, the day of its last test, repair or renewal, or else that on which its records begin."""
+    is_left_failed: Flags
+    """For each position, whether its last test failed with no work after it."""
 
 
 class _Entry(NamedTuple):
@@ -53,31 +55,43 @@ class _Entry(NamedTuple):
 
 
 def proof_tests(history: GroupHistory, findings: Findings | None, todays_interval: float | None = None) -> ProofTests:
-    """Every inspection of the component is a test, which it passed unless it found a defect or an order followed."""
+    """Every inspection of the component is a test, which it passed unless it found a defect or an order followed.
+
+    A unit that is renewed as planned is taken to have been found working.
+    """
     timelines = _timelines(history, findings or {})
     test_days = [[entry.day for entry in timeline if entry.kind <= _FAILED_TEST] for timeline in timelines]
     between = [later - earlier for days in test_days for earlier, later in pairwise(days)]
     usual = float(np.median(between)) if between else None
-    assumed = usual or todays_interval or ASSUMED_INTERVAL
     first_test = min((days[0] for days in test_days if days), default=math.inf)
+    goes_by_renewals = math.isinf(first_test) and history.count("preventive") >= len(timelines)
+    assumed = usual or todays_interval or (None if goes_by_renewals else ASSUMED_INTERVAL)
 
     working, failures, open_gaps, last_checked = 0.0, [], [], []
     for timeline, (start, until) in zip(timelines, _observed(history), strict=True):
         since = start
-        for day, kind, mode in (*_without_echoes(timeline, assumed), _Entry(until, _RENEWAL)):
+        for day, kind, mode in (*_without_echoes(timeline, assumed or ASSUMED_INTERVAL), _Entry(until, _NO_TEST)):
             if (stretch := day - since) <= 0:
                 continue
-            # Before tests were on record, it is taken to have passed one at the usual intervals.
-            unrecorded = max(min(day, first_test) - since - assumed, 0)
-            working += stretch if kind == _PASSED else unrecorded
-            if kind == _RENEWAL:
+            # Before tests were on record, it is taken to have passed them up to one interval ago.
+            unrecorded = max(min(day, first_test) - since - (assumed or math.inf), 0)
+            working += stretch if kind in (_PASSED, _RENEWAL) else unrecorded
+            if kind == _NO_TEST:
                 open_gaps.append(stretch - unrecorded)
-            elif kind != _PASSED:
+            elif kind in (_FAILED_TEST, _FAILURE):
                 failures.append(HiddenFailure(day, stretch - unrecorded, mode))
             since = day
         last_checked.append(timeline[-1].day if timeline else start)
-    tests = sum(map(len, test_days))
-    return ProofTests(tests, usual, assumed, working, failures, floats(open_gaps), floats(last_checked))
+    return ProofTests(
+        tests=sum(map(len, test_days)),
+        usual_interval=usual,
+        assumed_interval=assumed,
+        working=working,
+        failures=failures,
+        open_gaps=floats(open_gaps),
+        last_checked=floats(last_checked),
+        is_left_failed=np.array([bool(own) and own[-1].kind == _FAILED_TEST for own in timelines], bool),
+    )
 
 
 def _observed(history: GroupHistory) -> list[tuple[float, float]]:
@@ -111,7 +125,7 @@ def _without_echoes(timeline: list[_Entry], interval: float) -> Iterator[_Entry]
     for entry, following in zip(timeline, [*timeline[1:], None], strict=False):
         if is_echo:
             is_echo = False
-            yield entry._replace(kind=_RENEWAL)
+            yield entry._replace(kind=_NO_TEST)
         elif following and following.kind == _FAILURE and entry.kind <= _FAILED_TEST:
             is_echo = following.day - entry.day <= (soon if entry.kind == _PASSED else interval)
             yield _Entry(entry.day, _FAILURE, following.mode) if is_echo else entry

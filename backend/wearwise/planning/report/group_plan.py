@@ -12,6 +12,7 @@ from wearwise.planning.history.attributes import value_of
 from wearwise.planning.notices import GroupNote, notice
 from wearwise.planning.report.calendar import calendar_effects, last_year_of
 from wearwise.planning.report.condition import wear_model
+from wearwise.planning.report.hidden import hidden_function
 from wearwise.planning.report.inspections import inspection_plan
 from wearwise.planning.report.lifetimes import typical_lifetime
 from wearwise.planning.report.modes import failure_modes
@@ -66,6 +67,7 @@ def group_plan(
         trend=_trend(group),
         wear=[wear_model(measure) for measure in selection.wear.measures] if selection.wear else [],
         inspection=inspection_plan(selection.defects, case.defect_costs) if selection.defects else None,
+        hidden=selection.hidden and hidden_function(selection.hidden, case.finding_advice, explanation.advice),
         positions_by_condition=int(selection.by_condition.sum()),
         constraint=group.constraint,
         use_per_day=history.use_per_day,

@@ -13,6 +13,7 @@ _OF_KIND = {
     "delay_time": "It is the time to a defect and on to its failure, with no inspections.",
     "defect_stream": "It is the time between failures, with no inspections.",
     "ageing_defect_stream": "It is raised by the failures that today's inspections forestall.",
+    "hidden_failures": "It is the time to a failure, which stays hidden until a test or a demand.",
     "imperfect_repair": "It is the age at a first failure. Its repairs undo some ageing, so they are not minimal.",
     "degradation": "It includes wear to the limit, with no warning from readings.",
 }

@@ -21,6 +21,7 @@ from wearwise.planning.notices import GroupNote
 from wearwise.planning.report.calendar import notes_on_calendar
 from wearwise.planning.report.coded_orders import notes_on_coding
 from wearwise.planning.report.condition import notes_on_readings
+from wearwise.planning.report.hidden import notes_on_hidden
 from wearwise.planning.report.inspections import notes_on_inspections
 from wearwise.planning.report.pm_tasks import notes_on_tasks
 from wearwise.planning.schemas.plan import Advice
@@ -40,7 +41,9 @@ _REPAIRS_AND_DEFECTS = GroupNote(
 def notes_on(selection: Selection, recommendation: Recommendation) -> list[GroupNote]:
     """A group's notes: on the model of its failures on record, on further advice, and on its readings."""
     group, advice = selection.group, recommendation.explanation.advice
-    if selection.defects and selection.event_mode == DEFECTS:
+    if selection.hidden:
+        notes = [*notes_on_hidden(selection.hidden)]
+    elif selection.defects and selection.event_mode == DEFECTS:
         notes = [*notes_on_inspections(selection.defects), *_on_constraint(group)]
     else:
         notes = [

@@ -32,11 +32,10 @@ def notes_on_tasks(selection: Selection) -> Iterator[GroupNote]:
         if by_meter:
             text = f"Intervals and limits on the meter are left out, as no meter has readings ({some(by_meter)})."
             yield GroupNote("tasks_without_meter", text)
-    is_inspected = bool(selection.defects or selection.wear)
+    planned_here = ["on_condition"] if selection.defects or selection.wear else []
+    planned_here += ["failure_finding"] if selection.hidden else []
     planned_elsewhere = [
-        name_of(task)
-        for task in tasks
-        if any(limit_of(task)) and not renews(task) and not (task.type == "on_condition" and is_inspected)
+        name_of(task) for task in tasks if any(limit_of(task)) and not renews(task) and task.type not in planned_here
     ]
     if planned_elsewhere:
         text = f"Whatever this advice, keep the tasks that law or warranty requires: {some(planned_elsewhere)}."

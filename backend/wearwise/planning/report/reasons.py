@@ -11,6 +11,7 @@ from wearwise.planning.failure_models.fitting.hazards import Hazard
 from wearwise.planning.failure_models.selection import Selection
 from wearwise.planning.history.attributes import value_of
 from wearwise.planning.report.condition import governing_readings
+from wearwise.planning.report.hidden import reasons_by_tests
 from wearwise.reliability.numerics.arrays import Floats, floats
 from wearwise.reliability.recurrence.levels import mean_fading
 
@@ -23,6 +24,8 @@ def reasons_for(selection: Selection, horizon: float) -> list[str | None]:
     """For each position in service, in short sentences. None where it has no model."""
     events, model = selection.events, selection.model
     reasons = _by_inspection(events) if isinstance(events, DelayTimeFit) else _by_age(selection.group, horizon)
+    if selection.hidden:
+        reasons = reasons_by_tests(selection.hidden)
     if selection.wear:
         for row, reading in governing_readings(selection.wear).items():
             reasons[row] = [reading]

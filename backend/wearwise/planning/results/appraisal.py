@@ -1,5 +1,6 @@
 """What a group's advice comes to against today's policy. It needs the group's plan alone, so old plans get it too."""
 
+from math import inf, isclose
 from statistics import fmean
 from typing import Literal, cast
 
@@ -9,6 +10,7 @@ from wearwise.planning.schemas.plan import Appraisal, CostKind, GroupPlan
 from wearwise.planning.tasks.task import Work
 
 _TREND_SIGNIFICANCE = 0.05
+_AS_TODAY = 0.03
 
 
 def appraisal_of(plan: GroupPlan) -> Appraisal:
@@ -16,15 +18,17 @@ def appraisal_of(plan: GroupPlan) -> Appraisal:
     advice, costs = plan.advice, plan.costs
     position_days = DAYS_IN["years"] * plan.positions
     # Advice from the fits against age is about renewal, though the group may be inspected too.
-    is_about_inspection = bool(plan.inspection and (advice.inspection_interval_days or plan.belief is None))
-    today = plan.inspection.usual_interval_days if plan.inspection and is_about_inspection else None
+    is_about_inspection = bool(
+        plan.hidden or (plan.inspection and (advice.inspection_interval_days or plan.belief is None))
+    )
+    today = plan.inspection_days_today if is_about_inspection else None
     practice = None if today else costs.practice
     today = today or costs.current_interval_days or (practice.typical_days if practice else None)
     cost, today_cost = _cost_rates(plan, today)
     saving = _saving_rate(plan, cost, today_cost)
     spend = _renewal_spend(plan)
     today_work: Work = "renew"
-    if is_about_inspection and plan.inspection and plan.inspection.usual_interval_days:
+    if is_about_inspection and plan.inspection_days_today:
         today_work = "inspect"
     settles = _work_settled(plan)
     changes = [work for work in settles if _differs_from_today(plan, work, today_work)]
@@ -89,6 +93,8 @@ def _renewal_spend(plan: GroupPlan) -> float | None:
 def _work_settled(plan: GroupPlan) -> list[Work]:
     if plan.advice.method is None:
         return []
+    if plan.hidden:
+        return ["inspect"]
     return ["renew", "inspect"] if plan.inspection else ["renew"]
 
 
@@ -105,13 +111,18 @@ def _differs_from_today(plan: GroupPlan, work: Work, today_work: Work) -> bool:
         if plan.costs.practice or plan.advice.parts:
             return plan.costs.practice is not None or plan.costs.current_interval_days is not None or _renews_any(plan)
         return plan.advice.interval_days != plan.costs.current_interval_days or (today_work == "renew" and saves)
+    if plan.hidden:
+        advised, today = plan.advice.inspection_interval_days or inf, plan.hidden.current_interval_days or inf
+        return not isclose(advised, today, rel_tol=_AS_TODAY)
     # The usual interval is a median, so it may differ from the advised one and be no worse.
     if today_work == "inspect":
         return saves
-    return _advised_inspection(plan) != (plan.inspection.usual_interval_days if plan.inspection else None)
+    return _advised_inspection(plan) != plan.inspection_days_today
 
 
 def _costs_used(plan: GroupPlan) -> list[CostKind]:
+    if plan.hidden:
+        return ["failure"]
     if plan.inspection and plan.belief is None:
         return ["repair"] if plan.inspection.defects == "at-random" else ["preventive", "failure"]
     if not plan.repair_fit:

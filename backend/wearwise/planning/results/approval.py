@@ -11,7 +11,7 @@ from wearwise.planning.results.planned_group import PlannedGroup
 from wearwise.planning.schemas.plan import GroupPlan
 from wearwise.planning.tasks.constraints import inspection_window, renewal_window
 from wearwise.planning.tasks.programme import Programme, earliest
-from wearwise.planning.tasks.task import AGE, DEFECTS, WEAR, Interval, Task, Work
+from wearwise.planning.tasks.task import AGE, DEFECTS, HIDDEN, WEAR, Interval, Task, Work
 from wearwise.planning.tasks.windows import ANYTIME
 from wearwise.reliability.numerics.arrays import Floats, Ints
 
@@ -45,8 +45,8 @@ class DecidedDays(NamedTuple):
 
 
 def can_be_inspected(plan: GroupPlan) -> bool:
-    """Whether the group has findings or readings, from which an inspection can be dated and its effect told."""
-    return bool(plan.inspection or plan.positions_by_condition)
+    """Whether the group has findings, tests or readings, from which an inspection can be dated and its effect told."""
+    return bool(plan.inspection or plan.hidden or plan.positions_by_condition)
 
 
 def approved_programme(group: PlannedGroup, intervals: Sequence[DecidedInterval], days: DecidedDays) -> Programme:
@@ -110,6 +110,8 @@ def _decided_task(group: PlannedGroup, decided: DecidedInterval) -> Task:
         return replace(group.current.of_work("renew").tasks[0], decision=decision)
     if decided.work == "renew":
         return Task("scheduled_replacement", decided.interval, renewal_window(plan.constraint), AGE, decision=decision)
+    if plan.hidden:
+        return Task("failure_finding", decided.interval, ANYTIME, HIDDEN, group.states["cleared_on"], decision=decision)
     if plan.inspection:
         window = ANYTIME if decided.is_as_today else inspection_window(plan.constraint)
         return Task("on_condition", decided.interval, window, DEFECTS, group.states["cleared_on"], decision=decision)

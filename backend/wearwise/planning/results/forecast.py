@@ -206,7 +206,7 @@ def _lacks_advice(group: PlannedGroup) -> bool:
 
 def _lacks_a_cost(group: PlannedGroup) -> bool:
     needed = {"preventive_cost"} if group.current.of_work("renew").tasks else set()
-    if group.plan.inspection:
+    if group.plan.inspection or group.plan.hidden:
         needed |= {"inspection_cost", "defect_cost"}
     for model, _, _ in group.model.cohorts():
         needed |= {"failure_cost"} if model.lives else set()
@@ -242,6 +242,11 @@ _ASSUMPTIONS = (
         _is_advised_by_another_family,
         "The advice rests on a lognormal or gamma life, for which a Weibull stands in here. That has more early "
         "failures, so this shows less of a saving than the advice does",
+    ),
+    (
+        "hidden_failures",
+        lambda group: group.plan.hidden,
+        "Hidden failures are counted when a test or a demand reveals them, so more tests find more, at less cost each",
     ),
     ("no_advice", _lacks_advice, "Groups with no advice keep their current policy"),
     (

@@ -1,5 +1,6 @@
 """A group as a plan leaves it: all that forecasts, budgets and due work need, without the records."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -11,7 +12,7 @@ from wearwise.planning.schemas.practice import Practice
 from wearwise.planning.tasks.constraints import renewal_window
 from wearwise.planning.tasks.programme import Programme
 from wearwise.planning.tasks.states import PositionStates
-from wearwise.planning.tasks.task import AGE, DEFECTS, Interval, Task, every
+from wearwise.planning.tasks.task import AGE, DEFECTS, HIDDEN, Interval, Task, every
 from wearwise.reliability.numerics.arrays import Flags, Ints
 
 
@@ -43,15 +44,29 @@ class PlannedGroup:
         if plan.inspection and (days := plan.inspection.usual_interval_days):
             interval = Interval.by_calendar(self.states.get("current_inspection_days", days))
             tasks.append(Task("on_condition", interval, failure_mode=DEFECTS, last_done=self.states["cleared_on"]))
+        if plan.hidden and plan.hidden.current_interval_days:
+            interval = Interval.by_calendar(self.states["current_inspection_days"])
+            tasks.append(Task("failure_finding", interval, failure_mode=HIDDEN, last_done=self.states["cleared_on"]))
         return Programme(tuple(tasks))
 
     @property
     def advised(self) -> Programme:
         """The proposed tasks. Where there is no advice on the failures on record, today's tasks are taken to go on."""
+        if self.plan.hidden:
+            return Programme((*self.proposed.tasks, *self._beside_the_tests()))
         if self.plan.advice.method is not None:
             return self.proposed
         assumed = (replace(task, is_assumed=True) for task in self.current.tasks)
         return Programme((*self.proposed.tasks, *assumed))
+
+    def _beside_the_tests(self) -> Iterator[Task]:
+        """Advice on a hidden function is about its tests alone, so today's renewals go on."""
+        for task in self.current.tasks:
+            if task.work == "renew" or self.plan.advice.method is None:
+                proposed = [
+                    own.positions(len(self.states)) for own in self.proposed.of_work(task.work).tasks if own.repeats
+                ]
+                yield replace(task.only(~np.any(proposed, axis=0)), is_assumed=True)
 
     def _as_practised(self, practice: Practice) -> Task:
         days = np.full(len(self.states), practice.typical_days)

@@ -10,6 +10,7 @@ from wearwise.common.wording import joined
 from wearwise.domain.asset_ids import GroupKey, group_key
 from wearwise.planning.notices import Notice
 from wearwise.planning.schemas.condition import WearModel
+from wearwise.planning.schemas.hidden import HiddenFunction
 from wearwise.planning.schemas.inspection import InspectionPlan
 from wearwise.planning.schemas.practice import LastYear, PastPeriod, Practice
 from wearwise.planning.schemas.track_record import TrackRecord
@@ -212,7 +213,7 @@ class Advice(Schema):
     action: Action
     method: str | None = Field(description="The catalogue method behind it. Null where no advice can be given.")
     interval_days: float | None = Field(None, description="The age at which to renew. Null: no planned renewal.")
-    inspection_interval_days: float | None = Field(None, description="Where the advice is to inspect for defects.")
+    inspection_interval_days: float | None = Field(None, description="Where the advice is to inspect, or to test.")
     cost_rate: float | None = Field(None, description="Expected, for one position and one day.")
     reason: str
     run_to_failure_cost_rate: float | None = None
@@ -299,6 +300,7 @@ class GroupPlan(InClass):
     trend: Trend | None = None
     wear: list[WearModel] = Field([], description="For each measure that has readings and a limit.")
     inspection: InspectionPlan | None = Field(None, description="Where enough inspections have a finding.")
+    hidden: HiddenFunction | None = Field(None, description="Where its costs say how often it is demanded.")
     positions_by_condition: int = Field(0, description="Those that are ranked and advised by their own readings.")
     use_per_day: float | None = Field(None, description="Where age is by meter. Its days are then at this mean use.")
     failures_range: tuple[int, int] | None = Field(None, description="Of the count within the horizon, at 90%.")
@@ -318,6 +320,13 @@ class GroupPlan(InClass):
     def name(self) -> str:
         """Its class and component together."""
         return joined(self.asset_class, self.component)
+
+    @property
+    def inspection_days_today(self) -> float | None:
+        """The typical interval of today's inspections, or of a hidden function's tests."""
+        if self.hidden:
+            return self.hidden.current_interval_days
+        return self.inspection.usual_interval_days if self.inspection else None
 
     @property
     def has_missed(self) -> bool:

@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 from wearwise.planning.failure_models.selection import Selection
 from wearwise.planning.strategies.costing.defects import DefectCosts
 from wearwise.planning.strategies.costing.explanation import Explanation
+from wearwise.planning.strategies.costing.finding_advice import FindingAdvice
 from wearwise.planning.strategies.costing.replacement import ReplacementCosts
 from wearwise.planning.strategies.costing.task_curves import TaskCurves
 from wearwise.planning.strategies.thresholds import MOST_DOUBT
@@ -50,6 +51,11 @@ class Case:
         """By the delay-time model, for a typical position. None where there is no such fit, or a cost is missing."""
         defects = self.selection.defects
         return DefectCosts.of(defects, self.selection.group.constraint) if defects else None
+
+    @cached_property
+    def finding_advice(self) -> FindingAdvice | None:
+        """For a hidden function. None for any other group, and where no rate could be fitted."""
+        return FindingAdvice.of(self.selection.hidden) if self.selection.hidden else None
 
 
 class Merit(NamedTuple):

@@ -11,9 +11,8 @@ from wearwise.planning.strategies.costing.defect_advice import explain_by_defect
 from wearwise.planning.strategies.costing.defects import DefectCosts, DefectPolicy, longest_inspection_interval
 from wearwise.planning.strategies.costing.explanation import Explanation
 from wearwise.planning.strategies.costing.task_curves import TaskCurves, defect_curves
-from wearwise.planning.tasks.constraints import inspection_window, renewal_window
+from wearwise.planning.tasks.constraints import inspection_timing, renewal_window
 from wearwise.planning.tasks.task import DEFECTS, Interval, Task, Work
-from wearwise.planning.tasks.windows import ANYTIME, Visits
 from wearwise.reliability.numerics.arrays import Floats, floats
 
 
@@ -70,13 +69,6 @@ def _at_longest_interval(defects: DelayTimeFit) -> Task:
 
 
 def _inspection(defects: DelayTimeFit, days: Floats) -> Task:
-    window, last_done = inspection_window(defects.group.constraint), defects.cleared_on
     longest = longest_inspection_interval(defects)
-    if longest and isinstance(window, Visits):
-        if window.step > longest:
-            window = ANYTIME
-        else:
-            # The nearest visit could be too late, so the interval then counts from the visit before.
-            visit_before = window.first_opening(np.floor(last_done) + 1) - window.step
-            last_done = np.where((days >= longest) & (window.anchor is not None), visit_before, last_done)
+    window, last_done = inspection_timing(defects.group.constraint, days, defects.cleared_on, longest)
     return Task("on_condition", Interval.by_calendar(days), window, DEFECTS, last_done)

@@ -14,6 +14,7 @@ from wearwise.planning.strategies.candidate import Case
 from wearwise.planning.strategies.costing.age_advice import evidence_of, explain_by_age
 from wearwise.planning.strategies.costing.defect_advice import explain_by_defects, missing_defect_costs
 from wearwise.planning.strategies.costing.explanation import Explanation
+from wearwise.planning.strategies.costing.finding_advice import without_a_rate
 from wearwise.planning.strategies.costing.point_estimate import gain_if_ageing, missing_costs, needed_costs, thin_costs
 from wearwise.planning.strategies.costing.replacement import ReplacementCosts
 from wearwise.planning.strategies.thresholds import CLEAR_SAVING, SMALLEST_WORTHWHILE_SAVING
@@ -79,6 +80,8 @@ def _highest_shape(hazard: Hazard) -> float:
 
 def _by_the_main_hazard(case: Case) -> Explanation:
     selection, group = case.selection, case.selection.group
+    if selection.hidden:
+        return case.finding_advice.explain() if case.finding_advice else without_a_rate()
     if selection.event_mode != AGE:
         assert selection.defects
         if case.defect_costs:

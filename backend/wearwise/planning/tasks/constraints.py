@@ -12,6 +12,7 @@ from wearwise.planning.history.event_columns import PREVENTIVE
 from wearwise.planning.history.histories import GroupHistory
 from wearwise.planning.schemas.plan import Constraint, CostFigure, GroupCosts
 from wearwise.planning.tasks.windows import ANYTIME, Block, Rounds, Shutdowns, Visits, Window
+from wearwise.reliability.numerics.arrays import Floats
 
 _DAYS_FOR_A_BLOCK = 14
 
@@ -63,6 +64,20 @@ def inspection_window(constraint: Constraint | None) -> Window:
     """
     window = renewal_window(constraint)
     return window.model_copy(update={"to_nearest": True}) if isinstance(window, Visits) else ANYTIME
+
+
+def inspection_timing(
+    constraint: Constraint | None, days: Floats, last_done: Floats, longest: float | None
+) -> tuple[Window, Floats]:
+    """The window of inspections at these intervals, and the days that they count from, so that none is too late."""
+    window = inspection_window(constraint)
+    if not (longest and isinstance(window, Visits)):
+        return window, last_done
+    if window.step > longest:
+        return ANYTIME, last_done
+    # The nearest visit could be too late, so the interval then counts from the visit before.
+    visit_before = window.first_opening(np.floor(last_done) + 1) - window.step
+    return window, np.where((days + window.step > longest) & (window.anchor is not None), visit_before, last_done)
 
 
 def priced_as_a_block(

@@ -16,6 +16,8 @@ Work = Literal["renew", "inspect"]
 
 AGE, DEFECTS, WEAR = "age", "defects", "wear"
 """The failure modes that the records can tell apart: those seen only as failures, at inspections, and in readings."""
+HIDDEN = "hidden"
+"""The failure mode of a function whose failures show only at a test or on a demand."""
 
 
 def work_of(task_type: str | None) -> Work | None:

@@ -39,11 +39,14 @@ from wearwise.planning.worksheets.hazards import ModeHazard
 from wearwise.planning.worksheets.modes import Mode, shared_price
 from wearwise.planning.worksheets.occurrences import Occurrences
 from wearwise.planning.worksheets.on_condition import by_stated_warning
+from wearwise.reliability.numerics.arrays import TINY
+from wearwise.planning.strategies.thresholds import CLEAR_SAVING
 from wearwise.reliability.policies.expected_cost import Frequencies, RenewalPolicy
 
 # On cost, renewal is tried from this chance of wear-out. Against harm it takes `Hazard.wears_out`.
 _MAY_WELL_WEAR_OUT = 0.75
 _SHORTEST_SHARE_OF_LIFE = 0.1
+_SLIGHT = 1e-3
 _ESTIMATE = ("pattern", "life_years")
 
 
@@ -233,6 +236,8 @@ class AgeingModes(ModeSet):
                     candidate, grounds=f"It is not shown to wear out{shown}, so renewal cannot be relied on."
                 )
             is_open, grounds = self._verdict(mode, price, None)
+            if is_open and self._is_minor(mode):
+                is_open, grounds = False, "It is not shown to wear out, and costs too little to decide a renewal."
             return replace(candidate, grounds=grounds, missing=_ESTIMATE if is_open else ())
 
         source = "by the estimate" if self._hazards[mode].is_estimate else f"({evidence_of(ageing)})"
@@ -280,12 +285,18 @@ class AgeingModes(ModeSet):
         if mode not in bearers:
             return Outcome(cost, failures, bound)
         gains = {other: (self._idle(other).cost or 0) - self._failures(other, age)[0] for other in self.modes}
-        total_gain = sum(max(gains[bearer], 0) for bearer in bearers)
-        share = max(gains[mode], 0) / total_gain if total_gain else 1 / len(bearers)
+        # Where it gains next to nothing, they share it by what their failures cost.
+        stakes = {own: max(gains[own], 0) + _SLIGHT * (self._idle(own).cost or 0) + TINY for own in bearers}
+        share = stakes[mode] / sum(stakes.values())
         # Modes that fail young come more often with renewal, which is part of what it costs.
         bystanders = sum(gain for other, gain in gains.items() if other not in served | bearers | job.apart)
         renewals = float(self._rates.renewals.at(self._rates.renewals.mean_jobs["preventive"], age))
         return Outcome(cost + share * max(price * renewals - bystanders, 0), failures, bound)
+
+    def _is_minor(self, mode: Mode) -> bool:
+        """Whether being rid of it would not even save a clear share of what the component's failures cost."""
+        cost = self._idle(mode).cost
+        return cost is not None and cost < CLEAR_SAVING * sum(self._idle(other).cost or 0 for other in self.modes)
 
     def _case(self, mode: Mode) -> Case:
         fit = self._hazards[mode].fit

@@ -72,8 +72,7 @@ def _assess_set(mode_set: ModeSet, listed: Sequence[Mode]) -> dict[Mode, ModeAss
     decisions = _decisions(mode_set, listed)
     advised = {mode: _advised(decisions[mode]) for mode in listed}
     policies = {mode: mode.row.policy or advised[mode] for mode in listed}
-    bearers = {renewal: frozenset(mode for mode in listed if policies[mode] == renewal) for renewal in RENEWALS}
-    as_chosen = Sharing(_with_work(policies), bearers)
+    as_chosen, as_today = _sharing(policies), _sharing({mode: _todays_policy(mode) for mode in listed})
 
     def at(mode: Mode, policy: Policy, days: float | None, sharing: Sharing) -> PolicyOption:
         task = next((task for task in mode_set.candidates(mode, sharing) if task.policy == policy), logic.NOT_HIDDEN)
@@ -89,7 +88,7 @@ def _assess_set(mode_set: ModeSet, listed: Sequence[Mode]) -> dict[Mode, ModeAss
             if days != chosen.interval_days or is_shared_otherwise:
                 chosen = at(mode, chosen.policy, days, as_chosen)
         task, todays_policy = mode.main_task_today, _todays_policy(mode)
-        today = at(mode, todays_policy, task.interval_days, Sharing()) if task and todays_policy else None
+        today = at(mode, todays_policy, task.interval_days, as_today) if task and todays_policy else None
         assessments[mode] = _assessment(mode, mode_set, decisions[mode], chosen, today)
     return assessments
 
@@ -124,6 +123,12 @@ def _required_ages(decisions: Mapping[Mode, Decision], renewal: Policy) -> dict[
         for mode, decision in decisions.items()
         if (option := decision.advised) and option.policy == renewal and option.interval_days and option.is_set_by_risk
     }
+
+
+def _sharing(policies: Mapping[Mode, Policy | None]) -> Sharing:
+    """Where each mode has this policy, and bears its part of the cost."""
+    bearers = {renewal: frozenset(mode for mode, own in policies.items() if own == renewal) for renewal in RENEWALS}
+    return Sharing(_with_work(policies), bearers)
 
 
 def _with_work(policies: Mapping[Mode, Policy | None]) -> dict[Mode, Policy]:

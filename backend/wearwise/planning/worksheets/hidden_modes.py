@@ -32,7 +32,6 @@ from wearwise.planning.worksheets.components import name_key
 from wearwise.planning.worksheets.hazards import estimate_of, typical_shape
 from wearwise.planning.worksheets.modes import YEAR, Mode
 from wearwise.planning.worksheets.on_condition import by_stated_warning, stated_defects
-from wearwise.reliability.numerics.arrays import floats
 
 
 def tests_of(mode: Mode) -> ProofTests | None:
@@ -75,7 +74,7 @@ class HiddenModes(ModeSet):
         remarks = []
         if tests and (found or not has_estimate):
             remarks = [f"Its {counted(tests.tests, 'test')} on record found it failed {counted(found, 'time')}."]
-            if not tests.tests:
+            if not tests.tests and tests.assumed_interval:
                 remarks = [
                     f"No tests are on record, so they are taken to have come every {span(tests.assumed_interval)}."
                 ]
@@ -100,8 +99,7 @@ class HiddenModes(ModeSet):
         multiple_failure = mode.criticality * (mode.figure("multiple_failure_cost") or 0)
         prices = FindingPrices(share * (mode.inspection_cost or 0), mode.direct_cost or 0, multiple_failure)
         rate = self._rates[mode]
-        bound = max(rate.quantiles(floats([CONFIDENCE])).item(), rate.mean)
-        return FindingCosts(rate.mean, bound, (mode.figure("demands_per_year") or 0) / YEAR, prices)
+        return FindingCosts(rate.mean, rate.bound(CONFIDENCE), (mode.figure("demands_per_year") or 0) / YEAR, prices)
 
     def _work_out(self, mode: Mode) -> list[TaskCandidate]:
         grounds = "A test shows whether it still works."

@@ -42,6 +42,8 @@ class Occurrences:
         self._lives = {key: self._cumulative[key] for key, (hazard, _) in distinct.items() if hazard.ends_lives}
         self._competing = CompetingModes(self.ages, list(self._lives.values()), draws=_DRAWS)
         self._curves = {key: self._competing.occurrences(cumulative) for key, cumulative in self._cumulative.items()}
+        self._levels = {key: self._level(mode, hazard) for key, (hazard, mode) in distinct.items()}
+        self._curves = {key: self._levels[key] * curves for key, curves in self._curves.items()}
         self._means = {key: curves.mean(axis=0) for key, curves in self._curves.items()}
         self._present_repairs = cache(self._project_repairs)
         self.bound_curve = cache(self._bound_curve)
@@ -104,7 +106,20 @@ class Occurrences:
             return self.curves(hazard)
         own = worst * self._cumulative[id(hazard)]
         lives = [] if is_estimate else [life for key, life in self._lives.items() if key != id(hazard)]
-        return CompetingModes(self.ages, [*lives, own] if hazard.ends_lives else lives, draws=_DRAWS).occurrences(own)
+        competing = CompetingModes(self.ages, [*lives, own] if hazard.ends_lives else lives, draws=_DRAWS)
+        return self._levels[id(hazard)] * competing.occurrences(own)
+
+    def _level(self, mode: Mode, hazard: Hazard) -> float:
+        """A known age begins with a renewal, so where most ages are unknown, the fit is of the units that fail most.
+
+        Unless it wears out, its rate is then brought to that of all the time on record.
+        """
+        if not (hazard.ends_lives and hazard.is_informed and hazard.average_rate) or hazard.wears_out:
+            return 1
+        lives = self.hazards[mode].fit.history.lives
+        if hazard.experience or np.average(lives.age_known, weights=lives.end - lives.entry + TINY) > 0.5:
+            return 1
+        return hazard.average_rate * self._factor(mode, hazard) / float(self._curves[id(hazard)][:, -1].mean())
 
     def _factors(self, mode: Mode, hazard: Hazard) -> Floats:
         """On the hazard of each position in scope."""

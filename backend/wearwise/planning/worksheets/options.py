@@ -3,7 +3,7 @@
 A task against harm is worth doing if it meets the tolerable risk. Any other is if it costs less than it saves.
 """
 
-from wearwise.common.wording import figure, percent, span
+from wearwise.common.wording import once_in, percent, span
 from wearwise.planning.schemas.worksheet import Policy, PolicyOption
 from wearwise.planning.strategies.candidate import Merit
 from wearwise.planning.strategies.costing.rounding import round_down
@@ -23,9 +23,7 @@ def is_tolerable(mode: Mode, outcome: Outcome) -> bool:
 
 def risk_in_words(mode: Mode, rate: float) -> str:
     """A rate for one unit and one day, as "once in 120 years" for one asset."""
-    years = 1 / max(rate * YEAR * mode.units_per_asset, 1e-9)
-    rounded = float(f"{years:.2g}")
-    return f"once in {span(years * YEAR)}" if years < 100 else f"once in {figure(rounded)} years"
+    return once_in(rate * mode.units_per_asset)
 
 
 def run_to_failure(mode: Mode, idle: Outcome) -> PolicyOption:

@@ -11,6 +11,7 @@ from wearwise.reliability.numerics.arrays import Floats, floats, quietly
 
 _WIDEST_LOG_RATES = np.log([1e-10, 1.0])
 _POINTS, _NARROWINGS, _DEPTH = 120, 3, 12
+_CERTAIN = 50
 
 
 class DormantEvidence(NamedTuple):
@@ -28,6 +29,12 @@ def chance_of_lying_failed(rate: Floats, demand_rate: float, gap: Floats) -> Flo
     """The chance that a device fails within the gap, and that no demand reveals it: r (e^-rg - e^-dg) / (d - r)."""
     slower = np.minimum(rate, demand_rate)
     return floats(rate * gap * np.exp(-slower * gap) * special.exprel(-np.abs(demand_rate - rate) * gap))
+
+
+def chance_failed_now(rate: Floats, demand_rate: float, gap: Floats) -> Floats:
+    """The same, given that no failure has been revealed."""
+    odds = rate * gap * special.exprel(np.minimum((rate - demand_rate) * gap, _CERTAIN))
+    return floats(odds / (1 + odds))
 
 
 @quietly

@@ -51,6 +51,11 @@ class GroupRecords(NamedTuple):
         return given_for(self.history, self.costs)(column)
 
     @property
+    def is_hidden(self) -> bool:
+        """Whether its failures show only at a test or on a demand: its costs then say how often it is demanded."""
+        return bool(self.given("demands_per_year"))
+
+    @property
     def experience(self) -> Experience | None:
         """What its costs state of its life."""
         return parse_experience(text) if (text := self.given("experience")) else None

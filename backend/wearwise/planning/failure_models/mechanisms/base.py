@@ -92,7 +92,7 @@ class Recorder(Protocol):
         """One repair of each unit, so many days from its start."""
 
     def add_poisson(self, kind: str, lives: SimulatedUnits, lengths: Floats, mean: Callable[[Floats], Floats]) -> None:
-        """A Poisson process of `repairs` or `mended_defects`, by its `mean` at so many days from each unit's start."""
+        """A Poisson process of a kind that the tally has, by its `mean` at so many days from each unit's start."""
 
 
 LifeSampler = Callable[[SimulatedUnits, InspectionTimes], LifeEnd]
@@ -151,6 +151,9 @@ class LifeMechanism(Mechanism):
 
 class RepairMechanism(Mechanism):
     """Failures after which the unit is repaired, and runs on. The column `repair_factor` multiplies their rate."""
+
+    finds_failures: ClassVar[bool] = False
+    """Whether what inspections mend has failed already, and so counts among the failures."""
 
     @abstractmethod
     def repairs_ahead(self, states: PositionStates, days: Floats, inspections: InspectionTimes) -> Floats:
