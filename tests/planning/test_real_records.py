@@ -168,7 +168,7 @@ def test_a_group_with_few_failures_is_untested():
 def test_no_renewal_is_advised_far_beyond_the_ages_on_record(random):
     fleet = repaired_fleet(random, units=200, shape=1.3, scale=400, until=2000)
     plan = plan_of(*fleet, [CostRow("pump", preventive_cost=200_000, repair_cost=300)], as_of=2000)
-    assert "no renewal pays within 8" in plan.groups[0].advice.reason
+    assert "no renewal clearly pays within 8" in plan.groups[0].advice.reason
     assert {(each.action, each.due) for each in plan.ranking} == {("keep_repairing", None)}
 
 

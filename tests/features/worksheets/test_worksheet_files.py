@@ -214,7 +214,9 @@ def test_a_file_fills_in_the_rows_for_its_modes_and_leaves_other_columns_alone()
 def test_rows_of_units_titles_and_totals_are_no_modes():
     lines = ["Function,Failure mode,Interval,Failure cost", ",,months,[EUR]", "Pump,,,", ",Leak,6,5", "Total,,,5"]
     reading, rows = read("\n".join(lines))
-    assert list(map(filled, rows)) == [{"function": "Pump", "mode": "Leak", "interval_days": 182.625, "failure_cost": 5}]
+    assert list(map(filled, rows)) == [
+        {"function": "Pump", "mode": "Leak", "interval_days": 182.625, "failure_cost": 5}
+    ]
     assert "Row 5 has no failure mode, and is left out: Total, 5." in reading.notes
 
 

@@ -136,6 +136,8 @@ def typical_position(group):
     factors = dict.fromkeys(("life_factor", "repair_factor", "defect_factor", "pace"), 1)
     names = ("preventive_cost", "failure_cost", "repair_cost")
     prices = {name: cost.amount for name in names if (cost := getattr(costs, name))}
+    if group.plan.hidden:
+        prices["repair_cost"] = states["repair_cost"].min()
     return states.take(np.arange(1)).renewed().with_columns(**factors, **prices)
 
 

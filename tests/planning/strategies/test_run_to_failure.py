@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.support.fleets import event, plan_of, pump
+from tests.support.fleets import event, plan_of, pump, renewed_fleet
 from wearwise.domain.records import CostRow
 
 
@@ -44,3 +44,29 @@ def test_a_few_draws_far_beyond_the_records_promise_no_saving():
         advice = plan_of(assets, events, costs, as_of=3600).groups[0].advice
         # All of that cost 7.6 a position and day.
         assert (advice.run_to_failure_cost_rate or 0) < 760, seed
+
+
+def test_the_words_agree_with_the_chance_that_renewal_pays():
+    seen = set()
+    for seed in range(60):
+        random = np.random.default_rng(seed)
+        fleet = renewed_fleet(random, units=6, shape=random.uniform(0.8, 2), scale=1500, until=3000)
+        costs = [CostRow("pump", preventive_cost=1000, failure_cost=random.uniform(1500, 5000))]
+        advice = plan_of(*fleet, costs, as_of=3000).groups[0].advice
+        if advice.action == "run_to_failure":
+            is_possible = advice.chance_prevention_pays >= 1 / 3
+            assert (f"{advice.chance_prevention_pays:.0%} likely to pay" in advice.reason) == is_possible
+            assert not (is_possible and "unlikely" in advice.reason)
+            seen.add(is_possible)
+    assert seen == {True, False}
+
+
+def test_a_few_early_failures_do_not_overrule_stated_wear_out():
+    assets = [pump(f"P{n}") for n in range(8)]
+    events = [event(f"P{n}", day) for n, day in enumerate([8, 150, 1100, 1500])]
+    experience = "it wears out; typically 4 to 6 years"
+    costs = [CostRow("pump", preventive_cost=110_000, failure_cost=300_000, experience=experience)]
+    advice = plan_of(assets, events, costs, as_of=1700).groups[0].advice
+    assert advice.action == "needs_data"
+    assert "too early for the wear-out that you have stated" in advice.reason
+    assert "Say what you know" not in advice.reason

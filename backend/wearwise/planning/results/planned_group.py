@@ -61,12 +61,12 @@ class PlannedGroup:
 
     def _beside_the_tests(self) -> Iterator[Task]:
         """Advice on a hidden function is about its tests alone, so today's renewals go on."""
+        count = len(self.states)
         for task in self.current.tasks:
-            if task.work == "renew" or self.plan.advice.method is None:
-                proposed = [
-                    own.positions(len(self.states)) for own in self.proposed.of_work(task.work).tasks if own.repeats
-                ]
-                yield replace(task.only(~np.any(proposed, axis=0)), is_assumed=True)
+            proposed = [own.positions(count) for own in self.proposed.of_work(task.work).tasks if own.repeats]
+            left = task.only(~np.any(proposed, axis=0))
+            if (task.work == "renew" or self.plan.advice.method is None) and left.positions(count).any():
+                yield replace(left, is_assumed=True)
 
     def _as_practised(self, practice: Practice) -> Task:
         days = np.full(len(self.states), practice.typical_days)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from wearwise.common.wording import counted, figure, percent, span
+from wearwise.common.wording import chance, counted, figure, percent, span
 from wearwise.planning.failure_models.fitting.early_failures import HiddenWearOut, hidden_wear_out
 from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.failure_models.fitting.hazards import FEWEST_FAILURES_ALONE, Hazard
@@ -24,6 +24,8 @@ from wearwise.planning.tasks.task import AGE
 _SHAPE_WORTH_A_DOUBT = 1.5
 # "No wear-out" is said only where a shape above this is ruled out.
 _SLIGHTEST_WEAR_OUT = 1.2
+# For the chance that renewal pays.
+_UNLIKELY, _LIKELIER_THAN_NOT = 1 / 3, 0.5
 _CLEARLY_IMPROVING, _FEW_FAILURES = 0.95, 10
 # The failures that end a life are judged apart if they have this share of the cost, and each costs so many repairs.
 _SHARE_WORTH_A_DOUBT, _REPAIRS_IN_A_DEAR_FAILURE = 0.25, 10
@@ -187,24 +189,31 @@ def why_no_renewal(group: FittedGroup, main: Hazard, costs: ReplacementCosts | N
     if costs is None and main.wears_out:
         return "needs_costs", f"It wears out ({evidence}), but {_costs_wanted(group)}."
 
+    if costs and group.life and (doubt := _too_close_to_call(main, costs)):
+        return "needs_data", f"Not enough data to tell whether renewal pays ({evidence}). {doubt} {_remedy(main)}"
+    if _is_against_experience(main) and not (costs and group.life and costs.prices.failure <= costs.prices.preventive):
+        return "needs_data", f"Not enough data to tell whether it wears out ({evidence}). {_remedy(main)}"
+
     if costs and main.wears_out and _pays_only_later(group, costs):
         cause = (
-            f"it wears out ({evidence}), but no renewal pays within {span(costs.reach)}, and no unit on record is "
-            f"older than {span(main.evidence.oldest)}"
+            f"it wears out ({evidence}), but no renewal clearly pays within {span(costs.reach)}, and no unit on "
+            f"record is older than {span(main.evidence.oldest)}"
         )
     elif main.imperfect:
         cause = f"it wears out ({evidence}), but repairs restore so much that renewal would not pay"
     elif highest_shape < _CLEARLY_IMPROVING:
         cause = f"failures grow rarer with age ({evidence}), so a new unit is no safer than an old one"
     elif _might_pay(group, costs, highest_shape) or not (main.evidence.failures or main.experience):
-        return "needs_data", f"Not enough data to tell whether it wears out ({evidence}). {_ASK}"
+        return "needs_data", f"Not enough data to tell whether it wears out ({evidence}). {_remedy(main)}"
     elif (
         main.ends_lives
         and not main.wears_out
         and _may_wear_out(main, highest_shape)
         and (booked := _booked_cost_caveat(group))
     ):
-        return "needs_data", f"Not enough data to tell whether it wears out ({evidence}). {booked} {_ASK}"
+        return "needs_data", f"Not enough data to tell whether it wears out ({evidence}). {booked} {_remedy(main)}"
+    elif costs and group.life and (odds := _chance_of_paying(costs)) >= _UNLIKELY:
+        cause = _slight_gain(main, evidence, costs, odds)
     elif main.wears_out:
         cause = f"it wears out ({evidence}), but at these costs planned renewal would save next to nothing"
     elif highest_shape > _SLIGHTEST_WEAR_OUT:
@@ -214,6 +223,49 @@ def why_no_renewal(group: FittedGroup, main: Hazard, costs: ReplacementCosts | N
     if main.ends_lives:
         return "run_to_failure", f"Run to failure: {cause}."
     return "keep_repairing", f"Keep repairing: {cause}."
+
+
+def _chance_of_paying(costs: ReplacementCosts) -> float:
+    """As the advice's `chance_prevention_pays`."""
+    return costs.chance_of_beating(costs.nearest_to_paying, math.inf)
+
+
+def _too_close_to_call(main: Hazard, costs: ReplacementCosts) -> str | None:
+    """A mean saving near nothing can hide a likely gain and a possible loss, which more data would tell apart."""
+    age, odds = costs.nearest_to_paying, _chance_of_paying(costs)
+    least, most = costs.saving_range(age)
+    is_mean_small = costs.saving_share(costs.rounded_best.days) < CLEAR_SAVING
+    if main.wears_out or not is_mean_small or most < CLEAR_SAVING or odds < _LIKELIER_THAN_NOT:
+        return None
+    worst = f"cost {percent(-least)} more" if least < 0 else "save next to nothing"
+    return f"At {span(age)} it is {chance(odds)} likely to, and could save {percent(most)}, but it could also {worst}."
+
+
+def _slight_gain(main: Hazard, evidence: str, costs: ReplacementCosts, odds: float) -> str:
+    """Why renewal is not advised, though it is not unlikely to pay."""
+    saving = costs.saving_share(costs.nearest_to_paying)
+    gain = f"only {percent(saving)}" if saving >= SMALLEST_WORTHWHILE_SAVING else "next to nothing"
+    return (
+        f"{'it wears out' if main.wears_out else 'wear-out is not ruled out'} ({evidence}), and planned renewal is "
+        f"{chance(odds)} likely to pay, but at these costs it would save {gain}"
+    )
+
+
+def _is_against_experience(main: Hazard) -> bool:
+    """Whether a handful of failures is all that speaks against stated wear-out. One wrong order could do that."""
+    is_stated = main.experience and main.experience.pattern == "wears out"
+    return bool(is_stated and not main.wears_out and main.evidence.failures < _FEW_FAILURES)
+
+
+def _remedy(main: Hazard) -> str:
+    """Where there is too little to go by. An engineer who has stated the life is not asked for it again."""
+    if _is_against_experience(main):
+        return (
+            "Some failures came too early for the wear-out that you have stated. Check that those orders were new "
+            "units, and of this position."
+        )
+    is_stated = main.experience and main.experience.pattern and main.experience.life_days
+    return "It takes more failures at known ages." if is_stated else _ASK
 
 
 def _booked_cost_caveat(group: FittedGroup) -> str | None:

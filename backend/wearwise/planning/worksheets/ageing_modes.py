@@ -24,6 +24,7 @@ from wearwise.planning.strategies.costing.replacement import ReplacementCosts, r
 from wearwise.planning.strategies.recommendation import is_worthwhile
 from wearwise.planning.strategies.run_to_failure import why_no_renewal, without_tasks
 from wearwise.planning.strategies.scheduled_replacement import merit_of_renewal
+from wearwise.planning.strategies.thresholds import CLEAR_SAVING
 from wearwise.planning.worksheets.candidates import (
     NO_OVERHAUL,
     SHORTEST_RENEWAL_DAYS,
@@ -40,7 +41,6 @@ from wearwise.planning.worksheets.modes import Mode, shared_price
 from wearwise.planning.worksheets.occurrences import Occurrences
 from wearwise.planning.worksheets.on_condition import by_stated_warning
 from wearwise.reliability.numerics.arrays import TINY
-from wearwise.planning.strategies.thresholds import CLEAR_SAVING
 from wearwise.reliability.policies.expected_cost import Frequencies, RenewalPolicy
 
 # On cost, renewal is tried from this chance of wear-out. Against harm it takes `Hazard.wears_out`.

@@ -114,8 +114,7 @@ def _costed(
         "sensitivity": costs.sensitivities(days),
     }
     if group.life:
-        # Where the advice is to wait, this is for the interval that comes nearest to paying.
-        tried = days if renews else min(costs.best, 2 * group.life.typical_age)
+        tried = days if renews else costs.nearest_to_paying
         fields["chance_prevention_pays"] = costs.chance_of_beating(tried, math.inf)
     if renews:
         use_per_day = group.history.use_per_day

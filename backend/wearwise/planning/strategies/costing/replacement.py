@@ -238,6 +238,16 @@ class ReplacementCosts:
         """The posterior chance that renewal at `age` costs less than at the `other`."""
         return min(float(self.frequencies.weights @ (self._at(age) < self._at(other))), 1)
 
+    @property
+    def nearest_to_paying(self) -> float:
+        """The age by which renewal is judged where it is not advised."""
+        assert self._group.life
+        return min(self.best, 2 * self._group.life.typical_age)
+
+    def saving_range(self, age: float) -> tuple[float, float]:
+        """The 90% range of what renewal at this age saves, as a share of the cost of running to failure."""
+        return self._range(1 - self._at(age) / self._at(math.inf))
+
     def saving_against_today(self, age: float) -> Saving | None:
         """What renewal at `age` saves against the current interval, or today's practice."""
         if self._today is None:
