@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from functools import lru_cache
 
-from wearwise.coding.codes import LEAST_SURE
+from wearwise.coding.codes import LEAST_SURE, Coding
 from wearwise.coding.reading import head_of, read
 from wearwise.coding.vocabulary import pm_types
 from wearwise.coding.words import Term, terms_of
@@ -29,6 +29,14 @@ def _terms(text: str) -> tuple[Term, ...]:
 
 
 @lru_cache(maxsize=1 << 14)
+def _coding(text: str) -> Coding:
+    return read(_terms(text))
+
+
+_head_of = lru_cache(maxsize=1 << 14)(head_of)
+
+
+@lru_cache(maxsize=1 << 14)
 def type_in(text: str) -> PmType | None:
     """The type that a task's text shows. Of several jobs in one text, the one that does most to the unit counts."""
     words, terms = folded(text), _terms(text)
@@ -42,7 +50,7 @@ def type_in(text: str) -> PmType | None:
         return "failure_finding"
     if "inspect" in actions:
         return "on_condition"
-    if actions & {"service", "adjust", "replace"} or read(terms).action.label in ("service", "adjust"):
+    if actions & {"service", "adjust", "replace"} or _coding(text).action.label in ("service", "adjust"):
         return "service"
     if _ON_CONDITION.search(words):
         return "on_condition"
@@ -51,7 +59,7 @@ def type_in(text: str) -> PmType | None:
 
 def parts_renewed(text: str) -> list[str]:
     """The parts that a renewal's text names as its object: the seal in "replace seal on lift cylinder"."""
-    coding = read(_terms(text))
+    coding = _coding(text)
     if _RESTORATION.search(folded(text)) or not _replaced(text):
         jobs = [coding, *(job for job in coding.further if job.action.label in ("repair", None))]
         return [job.component.label for job in jobs if job.component.label and job.component.confidence > LEAST_SURE]
@@ -74,7 +82,13 @@ def components_named(text: str, components: Collection[str]) -> list[str]:
 
 def is_same_thing(part: str, name: str) -> bool:
     """Whether a part that was read ends in the same noun as a name: a "feed pump" is a "process pump"."""
-    return head_of(part) is not None and head_of(part) == head_of(name) and part.endswith(head_of(part) or "")
+    head = _head_of(part)
+    return head is not None and head == _head_of(name) and part.endswith(head)
+
+
+def is_known(name: str) -> bool:
+    """Whether the vocabulary knows a noun in it, as it does not in "comp1"."""
+    return _head_of(name) is not None
 
 
 def is_assembly(part: str) -> bool:
@@ -88,7 +102,7 @@ def _standard(text: str) -> str:
 
 
 def _replaced(text: str) -> list[str]:
-    coding = read(_terms(text))
+    coding = _coding(text)
     jobs = (coding, *coding.further)
     is_changed = [job.action.label == "replace" or _is_fluid(job.component.label or "") for job in jobs]
     return [job.component.label for job, own in zip(jobs, is_changed, strict=True) if own and job.component.label]

@@ -3,12 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
-from wearwise.coding.reading import head_of
-from wearwise.coding.task_texts import components_named, is_assembly, is_same_thing, parts_renewed, type_in
+from wearwise.coding.task_texts import components_named, is_assembly, is_known, is_same_thing, parts_renewed, type_in
 from wearwise.common.wording import counted, listed, some
 from wearwise.domain.asset_ids import bare_id
-from wearwise.domain.records import FAILED_TYPES, UNCLASSIFIED, Asset, Event, EventType, PmType, Records, TaskRow
+from wearwise.domain.records import FAILED_TYPES, UNCLASSIFIED, Asset, EventType, PmType, Records, TaskRow
 from wearwise.planning.history.event_columns import EventColumns
 from wearwise.planning.history.hierarchy import Links, links_in
 from wearwise.planning.history.task_cover import is_active, name_of, renews
@@ -20,6 +20,11 @@ _ORDER_TYPES: dict[PmType | None, EventType] = {"on_condition": "inspection", "f
 
 _Components = Mapping[str | None, Collection[str]]
 """Those on record for each class."""
+
+
+class _Order(NamedTuple):
+    type: EventType
+    component: str | None
 
 
 def with_tasks_resolved(records: Records) -> tuple[Records, list[Notice]]:
@@ -37,10 +42,11 @@ def with_tasks_resolved(records: Records) -> tuple[Records, list[Notice]]:
     components = _components_of(records, events, class_of)
     tasks = _placed(records.tasks, links, class_of, events)
     tasks_of = _tasks_of_orders(tasks, events, class_of, links.locations)
-    orders = defaultdict(list)
+    orders: dict[int, list[_Order]] = defaultdict(list)
+    types, parts = events.values["type"], events.values["component"]
     for row, numbers in tasks_of.items():
         if len(numbers) == 1:
-            orders[numbers[0]].append(events[row])
+            orders[numbers[0]].append(_Order(types[row], parts[row]))
     completed = [
         _completed(task, orders[number], components[task.asset_class], links.rows.get(task.asset or ""))
         for number, task in enumerate(tasks)
@@ -110,9 +116,9 @@ def _tasks_of_orders(
     return {row: indices_of[mark] for row, mark in numbered.items() if indices_of[mark]}
 
 
-def _completed(task: TaskRow, orders: Sequence[Event], components: Collection[str], asset: Asset | None) -> TaskRow:
+def _completed(task: TaskRow, orders: Sequence[_Order], components: Collection[str], asset: Asset | None) -> TaskRow:
     planned = [order for order in orders if order.type not in FAILED_TYPES]
-    type = task.type or type_in(task.description or "")
+    type = task.type or type_in(_text_of(task))
     if type is None and planned and all(order.type == "inspection" for order in planned):
         type = "on_condition"
     task = task._replace(type=type)
@@ -123,17 +129,22 @@ def _completed(task: TaskRow, orders: Sequence[Event], components: Collection[st
     return task._replace(component=agreed[0] if agreed else _component_in_text(task, components, asset))
 
 
+def _text_of(task: TaskRow) -> str:
+    """Without its asset's id, so that like tasks have one text, which is read once."""
+    return " ".join(word for word in (task.description or "").split() if word != task.asset)
+
+
 def _component_in_text(task: TaskRow, components: Collection[str], asset: Asset | None) -> str | None:
     """The one component that it names. A renewal of anything else keeps that part's name: it renews no whole asset."""
-    named = components_named(task.description or "", components)
-    parts = parts_renewed(task.description or "") if renews(task) else []
+    named = components_named(_text_of(task), components)
+    parts = parts_renewed(_text_of(task)) if renews(task) else []
     if not parts:
         return listed(sorted(named)) if len(named) == 1 or (named and renews(task)) else None
     own_names = [name for name in (task.asset_class, asset and asset.name) if name]
-    is_described = any(map(head_of, own_names))
+    is_described = any(map(is_known, own_names))
     renewed = []
     for part in parts:
-        alike = [component for component in named if is_same_thing(part, component) or not head_of(component)]
+        alike = [component for component in named if is_same_thing(part, component) or not is_known(component)]
         # "Replace seal" is about the mechanical seal, if that is the only seal.
         fuller = [component for component in components if components_named(component, [part])]
         alike = alike or (fuller if len(fuller) == 1 and is_same_thing(part, fuller[0]) else [])

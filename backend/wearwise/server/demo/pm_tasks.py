@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
-from itertools import count
+from itertools import chain, count
 from random import Random
 from typing import Any, NamedTuple
 
@@ -100,18 +100,28 @@ def add_tasks(
                     add(task, planned[id, component, "preventive"], asset=id, component=component)
         elif row.get("inspection_cost"):
             task = _COUPLING_INSPECTION._replace(cost=row["inspection_cost"], interval_days=round_days["agitators"])
-            for id in ids:
-                add(task, planned[id, component, "inspection"], asset=id, component=component)
+            for asset in members[name]:
+                add(task, planned[asset["asset"], component, "inspection"], component=component, **_on_a_route(asset))
     for area in (asset["asset"] for asset in members[None]):
         for text, task in _ROUNDS.items():
             its_orders = [order for order in planned[area, None, "other"] if order["description"].startswith(text)]
             add(task._replace(interval_days=round_days["areas"]), its_orders, asset=area, route=f"Route {area}")
     random = Random("tasks")
     for name, task in _WITH_NEW_ORDERS:
-        new = [order for asset in members[name] for order in _orders_of(task, asset, hours_a_day, random, today)]
-        add(task, new, **{"class": name})
+        orders_of = [list(_orders_of(task, asset, hours_a_day, random, today)) for asset in members[name]]
+        new = list(chain.from_iterable(orders_of))
+        if task.needs_stop:
+            add(task, new, **{"class": name})
+        else:
+            for asset, its_orders in zip(members[name], orders_of, strict=True):
+                add(task, its_orders, **_on_a_route(asset))
         orders += (order | {"reference": f"{order['task']}-{number}"} for number, order in enumerate(new, start=1))
     return tasks
+
+
+def _on_a_route(asset: _Row) -> _Row:
+    """Work that needs no stop is done on its area's route."""
+    return {"asset": asset["asset"], "route": f"Route {asset['parent']}"}
 
 
 def _orders_of(
