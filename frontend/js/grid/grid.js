@@ -35,8 +35,12 @@ export function grid(label, source) {
     }
     const line = lines.get(key);
     const sign = source.sign(key);
-    const mark = sign && h(`span.sign.${sign.tone}`, { role: "img", "aria-label": sign.text, title: sign.text }, "!");
-    line.cells[0].replaceChildren(String(number), mark || "");
+    const drawn = `${number} ${sign?.tone}`;
+    if (line.dataset.drawn !== drawn) {
+      const mark = sign && h(`span.sign.${sign.tone}`, { role: "img", "aria-label": sign.text, title: sign.text }, "!");
+      line.cells[0].replaceChildren(String(number), mark || "");
+      line.dataset.drawn = drawn;
+    }
     for (const [at, column] of columns.entries()) {
       const { text, state = "", hint = "" } = source.cell(key, column);
       const cell = line.cells[at + 1];

@@ -36,8 +36,8 @@ export function worksheetColumns(fields) {
   const results = [
     result("failures", "Failures on record", "figure", ({ evidence }) => figure(evidence.failures)),
     result("criticality", "Criticality", "figure", ({ criticality }) => String(criticality ?? "")),
-    result("advised", "Advised", "result", ({ advised }) => task(advised) || "Needs more"),
-    result("chosen", "Chosen task", "result", ({ chosen }) => task(chosen) || "Needs more"),
+    result("advised", "Advised", "result", ({ advised }) => task(advised) || "Needs figures"),
+    result("chosen", "Chosen task", "result", ({ chosen }) => task(chosen) || "Needs figures"),
     result("cost", "Cost a year, each", "figure", ({ chosen }) => (chosen?.cost == null ? "" : money(chosen.cost))),
   ];
 

@@ -6,7 +6,7 @@ import { rowName } from "./columns.js";
 import { newKey } from "./draft.js";
 
 const REFUSALS_SHOWN = 8;
-const UNNAMED = { component: "whole asset", mode: "not recorded" };
+const UNNAMED = { component: "not named", mode: "not named" };
 const KEYS =
   "Type over a cell, or press Enter to edit it. Blocks can be copied and pasted. Ctrl+D fills down, and Ctrl+Z undoes. " +
   "Esc, then Tab, leaves the table. ";

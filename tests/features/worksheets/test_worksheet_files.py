@@ -70,6 +70,7 @@ def test_every_field_has_a_column():
         ("interval_days", "Every 2 years", 730.5),
         ("interval_days", "3-monthly", 91.3125),
         ("interval_days", "Weekly", 7),
+        ("interval_days", "2x per week", 3.5),
         ("interval_days", "half-yearly", 182.625),
         ("interval_days", "1.125", 1.125),
         ("life_years", "18 mo", 1.5),
@@ -99,7 +100,9 @@ def test_a_cell_is_read_as_people_write_it(field, text, value):
     ("field", "text", "cause"),
     [
         ("interval_days", "500 hours", "running hours"),
-        ("interval_days", "10000 km", "must be a number"),
+        ("interval_days", "10000 km", "calendar time"),
+        ("interval_days", "500 h or 1 year", "one length"),
+        ("interval_days", "biweekly", "or a time such as"),
         ("interval_days", "0", "greater than 0"),
         ("interval_days", "1,200", "could be 1200 or 1.2"),
         ("failure_cost", "1.200", "could be 1.2 or 1200"),
@@ -191,7 +194,7 @@ def test_a_sheet_made_by_hand_is_read_and_what_does_not_fit_is_kept():
         | {"mode": "Spring corrodes", "effect": "Bursts", "is_hidden": True, "consequence": "safety", "severity": 5}
         | {"policy": "failure_finding", "interval_days": 730.5, "trade": "E&I", "note": "S: Y"},
         relieving
-        | {"mode": "Seat sticks", "policy": "scheduled_restoration", "trade": "2026-01-02 00:00:00"}
+        | {"mode": "Seat sticks", "policy": "scheduled_restoration", "trade": "2026-01-02"}
         | {"note": "Consequence: Awkward\nInitial Interval: 12"},
     ]
     assert [(cell.row, cell.column, cell.text) for cell in reading.problems] == [
@@ -218,6 +221,11 @@ def test_rows_of_units_titles_and_totals_are_no_modes():
         {"function": "Pump", "mode": "Leak", "interval_days": 182.625, "failure_cost": 5}
     ]
     assert "Row 5 has no failure mode, and is left out: Total, 5." in reading.notes
+
+
+def test_with_no_column_for_it_a_tasks_type_is_told_from_its_text():
+    _, rows = read("Failure mode,Proposed task\nLeak,Replace the seal\nCrack,No scheduled maintenance\nDry,Grease it\n")
+    assert [row.policy for row in rows] == ["scheduled_replacement", "run_to_failure", None]
 
 
 def test_a_frequency_is_an_interval_only_beside_a_task():

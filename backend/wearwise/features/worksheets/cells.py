@@ -10,10 +10,12 @@ from wearwise.common.wording import listed
 from wearwise.domain.records import DAYS_IN
 from wearwise.features.worksheets.columns import COLUMNS, WorksheetColumn
 from wearwise.ingest.cells import BLANK_MARKERS
-from wearwise.ingest.codes import flag_of
 from wearwise.ingest.conventions import Convention
 from wearwise.ingest.formats.table import text_of, tidied
+from wearwise.ingest.intervals import HOURS, amounts_in, unit_named
 from wearwise.ingest.numbers import hour_meanings, number_meanings
+from wearwise.ingest.statuses import flag_of
+from wearwise.ingest.task_codes import task_code
 from wearwise.ingest.vocabulary import TIME_UNITS, squashed
 from wearwise.planning.schemas.worksheet import ModeRow
 
@@ -22,19 +24,9 @@ CellValue = bool | int | float | str | None
 TIMES = ("hours", "days", "years")
 _FIGURES = (*TIMES, "grade", "money", "number")
 _DAYS_IN = {**DAYS_IN, "minutes": 1 / 1440}
-_SHORT_UNITS = {"w": "weeks", "wk": "weeks", "wks": "weeks", "mo": "months", "mth": "months", "mths": "months"}
-_SHORT_UNITS |= {"y": "years", "yr": "years", "mins": "minutes"}
-_PERIODS = {"daily": "days", "weekly": "weeks", "monthly": "months", "yearly": "years"}
-_PERIODS |= {"annual": "years", "annually": "years", "hourly": "hours"}
-_NAMED_PERIODS = {"fortnightly": "2 weeks", "quarterly": "3 months"}
-_NAMED_PERIODS |= dict.fromkeys(("halfyearly", "semiannual", "semiannually", "sixmonthly"), "6 months")
-_WITH_UNIT = re.compile(r"(?:every )?([\d.,' ]*?)[ -]?([a-z]+)\.?")
 # Hours here would be read by some as running hours, and by others as hours of the calendar.
 _NEVER_IN_HOURS = ("interval_days", "life_years", "tolerable_years")
-_FLAG_WORDS = {
-    "is_hidden": {"hidden": True, "h": True, "evident": False, "e": False, "x": True},
-    "needs_stop": {"x": True, "stopped": True, "offline": True, "running": False, "online": False},
-}
+_IS_HIDDEN = {"hidden": True, "h": True, "evident": False, "e": False}
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f]")
 # A spreadsheet keeps no more, and a figure must come back from one as it was.
 _DIGITS = 12
@@ -42,8 +34,7 @@ _DIGITS = 12
 
 def time_unit(word: str) -> str | None:
     """The unit of the calendar that a word stands for, in the plural."""
-    word = squashed(word)
-    unit = TIME_UNITS.get(word) or _SHORT_UNITS.get(word) or _PERIODS.get(word)
+    unit = "hours" if squashed(word) in HOURS else TIME_UNITS.get(squashed(word)) or unit_named(word)
     return unit if unit in _DAYS_IN else None
 
 
@@ -62,11 +53,11 @@ class CellReader:
         self._mark = Convention("decimal", None)
         for name, cell in cells:
             if isinstance(cell, str) and (holds := COLUMNS[name].holds) in _FIGURES:
-                number = _split_unit(cell)[0] if holds in TIMES else cell
-                # 1,200 of money is not 1.2, and 1.125 of anything else is not 1125.
-                is_usual = point_is_usual and ("," if holds == "money" else ".") in number
-                usual = "." if is_usual else None
-                self._mark.observe(number, number_meanings(number), row=0, heading=name, usual=usual)
+                with suppress(InputError):
+                    meanings, _ = _written_figure(COLUMNS[name], cell)
+                    # 1,200 of money is not 1.2, and 1.125 of anything else is not 1125.
+                    is_usual = point_is_usual and ("," if holds == "money" else ".") in cell
+                    self._mark.observe(cell, meanings, row=0, heading=name, usual="." if is_usual else None)
         # The cells that this leaves open are then refused one by one.
         with suppress(InputError):
             self._mark.settle()
@@ -102,13 +93,9 @@ class CellReader:
         return float(f"{self._figure(column, cell, unit):.{_DIGITS}g}")
 
     def _figure(self, column: WorksheetColumn, cell: float | str, unit: str | None) -> float:
-        if column.holds not in TIMES:
-            return self._number(number_meanings(cell.removesuffix("%").strip())) if isinstance(cell, str) else cell
-        if isinstance(cell, str) and column.holds == "hours" and ":" in cell:
-            return self._number(hour_meanings(cell))
         if isinstance(cell, str):
-            number, own_unit = _split_unit(cell)
-            cell, unit = self._number(number_meanings(number)), own_unit or unit
+            meanings, own_unit = _written_figure(column, cell)
+            cell, unit = self._number(meanings), own_unit or unit
         if unit in ("hours", "minutes") and column.name in _NEVER_IN_HOURS:
             raise InputError("must be calendar time, such as 90 days or 6 months, since hours could be running hours")
         return cell * _DAYS_IN[unit] / _DAYS_IN[column.holds] if unit and unit != column.holds else cell
@@ -123,23 +110,27 @@ class CellReader:
         return number
 
 
-def has_unit(text: str) -> bool:
-    """Whether a time says what it is in."""
-    return _split_unit(text)[1] is not None
-
-
-def _split_unit(text: str) -> tuple[str, str | None]:
-    """The number and the unit of a time such as "6 months", "every 2 years", "3-monthly" or "weekly"."""
-    match = _WITH_UNIT.fullmatch(_NAMED_PERIODS.get(squashed(text), " ".join(text[:100].casefold().split())))
-    if match and (unit := time_unit(match[2])):
-        return match[1].strip() or "1", unit
-    return text, None
+def _written_figure(column: WorksheetColumn, text: str) -> tuple[dict[str, float], str | None]:
+    """What a text means under each decimal mark, and the unit of time that it names."""
+    if (bare := number_meanings(text.removesuffix("%").strip())) or column.holds not in TIMES:
+        return bare, None
+    if column.holds == "hours":
+        return hour_meanings(text), "hours"
+    try:
+        amount, *others = amounts_in(text)
+    except ValueError:
+        raise InputError('must be a number, or a time such as "6 months" or "quarterly"') from None
+    if others or (unit := time_unit(amount.unit)) is None:
+        raise InputError("must be one length of calendar time")
+    return {mark: number / amount.times for mark, number in number_meanings(amount.number).items()}, unit
 
 
 def _flag(column: WorksheetColumn, text: str) -> bool:
-    if (answer := flag_of(text)) is not None:
-        return answer
-    if (flag := _FLAG_WORDS[column.name].get(squashed(text))) is None:
+    if column.name == "needs_stop":
+        flag = flag_of(task_code(column.name, text, column.title))
+    else:
+        flag = _IS_HIDDEN.get(squashed(text), flag_of(text))
+    if flag is None:
         raise InputError("must be yes or no")
     return flag
 

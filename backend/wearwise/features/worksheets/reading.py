@@ -9,9 +9,10 @@ from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 from typing import IO
 
+from wearwise.coding.task_texts import type_in
 from wearwise.common.errors import InputError, TooLargeError
 from wearwise.common.wording import some
-from wearwise.features.worksheets.cells import TIMES, CellReader, CellValue, choice_of, has_unit, time_unit
+from wearwise.features.worksheets.cells import TIMES, CellReader, CellValue, choice_of, time_unit
 from wearwise.features.worksheets.columns import COLUMNS
 from wearwise.features.worksheets.headings import EVIDENT, Heading, fields_of, heading_of
 from wearwise.features.worksheets.schemas import MOST_ROWS, UnreadCell
@@ -109,7 +110,7 @@ def _headings(table: Table, lines: list[Row]) -> tuple[list[str], list[Row]]:
 def _holds_units(line: Row) -> bool:
     """Whether it is a row below the headings with a unit for each, such as "months" or "[EUR]"."""
     cells = [text_of(cell) for cell in line.cells if cell != ""]
-    return all(time_unit(cell) or _UNIT.fullmatch(cell) for cell in cells)
+    return all((len(cell) > 1 and time_unit(cell)) or _UNIT.fullmatch(cell) for cell in cells)
 
 
 class _SheetReader:
@@ -136,6 +137,8 @@ class _SheetReader:
         self._leave_out_other_rows()
         self._rescale_severities()
         rows = [self._row(number, cells) for number, cells in self._lines.items()]
+        if "task" in self._places and "policy" not in self._places:
+            self._type_by_texts(rows)
         used = {at for cells in self._lines.values() for at, cell in enumerate(cells) if cell != ""}
         if others := [self._headings[at] for at in sorted(used.difference(self._fields))]:
             self.notes.append(f"These columns have no field here, and are kept in the notes: {some(others, 12)}.")
@@ -188,10 +191,16 @@ class _SheetReader:
             except InputError as error:
                 self._problems.append(UnreadCell(row=number, column=title, text=text, message=error.message))
                 row.remarks.append(f"{title}: {text}")
-        task = row.values.get("task")
-        if "policy" not in self._places and isinstance(task, str) and (policy := choice_of(COLUMNS["policy"], task)):
-            row.values["policy"] = policy
         return row
+
+    def _type_by_texts(self, rows: Sequence[FileRow]) -> None:
+        """Otherwise the sheet's own task and interval would stand beside an advised task of another type."""
+        for row in rows:
+            if isinstance(task := row.values.get("task"), str):
+                column = COLUMNS["policy"]
+                if policy := choice_of(column, task) or choice_of(column, type_in(task) or ""):
+                    row.values["policy"] = policy
+        self.notes.append("It has no column for the task's type, so that is told from each task's text. Check it.")
 
     def _take(self, row: FileRow, heading: Heading, cell: Cell) -> None:
         name, text = heading.field, text_of(cell)
@@ -208,6 +217,6 @@ class _SheetReader:
             row.values.setdefault(name, False)
         elif name in COLUMNS:
             value = self._reader.read(name, cell, heading.unit)
-            if value is not None and COLUMNS[name].holds in TIMES and not (heading.unit or has_unit(text)):
+            if value is not None and COLUMNS[name].holds in TIMES and not heading.unit and number_meanings(text):
                 raise InputError('needs a unit, in the cell or in the heading, such as "(months)"')
             row.values[name] = value
