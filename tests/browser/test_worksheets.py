@@ -170,7 +170,7 @@ def test_the_demos_worksheet_is_revised_from_a_file_approved_flagged_and_read_by
     press(page, "Revise")
     press(page, "Import…")
     choose(page, written("Part,Failure mode,Consequence,MTBF (years),RPN\nguard,Falls off,Safety,often,120\n"))
-    expect(page.get_by_role("row", name="often").first).to_contain_text("2MTBF (years)oftenIt must be a number.")
+    expect(page.get_by_role("row", name="often").first).to_contain_text("2MTBF (years)oftenIt must be a number")
     assert_accessible(page)
     press(page, "Apply to the draft")
     press(page, "Approve…")

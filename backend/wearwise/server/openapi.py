@@ -93,7 +93,7 @@ EXAMPLES: dict[str, Any] = {
     "NewWorksheet": {"class": "pump"},
     "WorksheetCheck": {},
     "DraftChange": {"cells": [{"key": "seal-leak", "field": "interval_days", "was": None, "value": "6 months"}]},
-    "ApprovalRequest": {"revision": 7, "note": "Reviewed with operations."},
+    "DraftApproval": {"revision": 7, "note": "Reviewed with operations."},
     "Body_read_worksheet_file": {"file": "worksheet.xlsx"},
     "Schedule": {"cron": "0 5 * * MON-FRI", "time_zone": "Europe/Berlin", "after_new_data": True},
     "Preferences": {"currency": "EUR", "time_unit": "months"},

@@ -79,7 +79,7 @@ function candidates({ draft, columns, isEditable }, row, { options, advised, cho
         cell: (option) => (option.failures == null ? NOTHING : about(option.failures, 2)),
       },
     ],
-    listed,
+    listed.toSorted((a, b) => Number(a.failures == null) - Number(b.failures == null)),
   );
 }
 
@@ -107,7 +107,12 @@ export function rowDetail(sheet, key, goTo) {
         faults.map((fault) => h("p", worded(fault))),
         missing.length > 0 && h("div.row", "To fill in:", missing.map(fieldLink)),
       ),
-    h("p", worded(evidence.summary), longest && ` The tolerable risk allows an interval of ${span(longest)} at most.`),
+    h(
+      "p",
+      draft.view().shown && h("strong", "At the approval: "),
+      worded(evidence.summary),
+      longest && ` The tolerable risk allows an interval of ${span(longest)} at most.`,
+    ),
     evidenceLinks(sheet, row, evidence),
     h(
       "div.row-detail",

@@ -24,11 +24,14 @@ function unreadCells(problems) {
  */
 export function fileCard({ draft, columns }, close, pasted) {
   const [outcome, sheetChoice] = [h("div.stack"), h("div.fields")];
+  const cancel = button("Cancel", close);
+  const choices = h("div.row", cancel);
   let file = pasted && new File([pasted], "pasted.txt");
   let options = {};
 
   function choose(changes) {
     options = { ...options, ...changes };
+    fill(choices, cancel);
     return attempt(outcome, read);
   }
 
@@ -75,13 +78,15 @@ export function fileCard({ draft, columns }, close, pasted) {
       lacking.length > 0 && tick("remove_lacking", `Remove the ${counted(lacking.length, "row")} that the file lacks`),
       h("h3", "What it changes"),
       differences.length ? differenceTable(columns, differences) : empty("Nothing."),
-      differences.length > 0 && h("div.row", button("Apply to the draft", apply, "primary")),
     );
+    fill(choices, differences.length > 0 && button("Apply to the draft", apply, "primary"), cancel);
   }
 
   function onchange({ target }) {
     [file, options] = [target.files[0], {}];
     fill(sheetChoice);
+    fill(outcome);
+    fill(choices, cancel);
     if (file) choose({});
   }
 
@@ -91,6 +96,6 @@ export function fileCard({ draft, columns }, close, pasted) {
     !pasted && field("File", h("input", { type: "file", onchange }), HELP),
     sheetChoice,
     outcome,
-    h("div.row", button("Cancel", close)),
+    choices,
   );
 }

@@ -207,7 +207,9 @@ def test_a_sheet_made_by_hand_is_read_and_what_does_not_fit_is_kept():
 
 
 def test_a_file_fills_in_the_rows_for_its_modes_and_leaves_other_columns_alone():
-    reading, rows = read("Failure mode;Evident?;Interval (weeks);Failure cost\nLEAK;N;1,5;1.200\n", [SEAL, BEARING])
+    reading, rows = read(
+        "Failure mode;Evident?;Interval (weeks);Failure cost;Effect\nLEAK;N;1,5;1.200;\n", [SEAL, BEARING]
+    )
     changes = {"mode": "LEAK", "is_hidden": True, "interval_days": 10.5, "failure_cost": 1200}
     assert rows == [SEAL.model_copy(update=changes), BEARING]
     assert reading.lacking == ["bearing: Fatigue"]

@@ -75,7 +75,7 @@ def _matches(rows: Sequence[ModeRow], lines: Sequence[FileRow]) -> dict[int, Mod
         if line.number in matches or not (mode or component or line.key):
             continue
         same = [row for row in by_mode[mode] if name_key(row.component) == component]
-        if "component" not in line.values and len(by_mode[mode]) == 1:
+        if not component and mode and not same and len(by_mode[mode]) == 1:
             same = by_mode[mode]
         if same:
             matches[line.number] = same[0]

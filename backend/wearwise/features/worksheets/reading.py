@@ -38,7 +38,7 @@ class FileRow:
     key: str = ""
     stamp: str = ""
     values: dict[str, CellValue] = field(default_factory=dict)
-    """For the columns that the file has, but for the cells that could not be read."""
+    """Of the cells that could be read."""
     remarks: list[str] = field(default_factory=list)
     """The cells that no field takes, each after its heading. They are kept in the note."""
 
@@ -184,7 +184,8 @@ class _SheetReader:
         for at, cell in enumerate(cells):
             heading, title, text = self._fields.get(at), self._headings[at], text_of(cell)
             try:
-                if heading:
+                # Only in an export is a blank cell one that somebody has cleared.
+                if heading and (text or "key" in self._places):
                     self._take(row, heading, cell)
                 elif text:
                     row.remarks.append(f"{title}: {text}")

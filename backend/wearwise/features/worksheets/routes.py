@@ -16,7 +16,7 @@ from wearwise.features.worksheets.importing import file_reading
 from wearwise.features.worksheets.reading import read_rows
 from wearwise.features.worksheets.schemas import (
     REVISION_HELP,
-    ApprovalRequest,
+    DraftApproval,
     DraftChange,
     NewWorksheet,
     WorksheetApproval,
@@ -112,7 +112,7 @@ def discard_draft(caller: Planner, id: NumberId, revision: _Revision, change: Ch
 
 @router.post("/{id}/versions", status_code=201)
 def approve_draft(
-    caller: Planner, id: NumberId, request: ApprovalRequest, change: KeyedChange, database: Store
+    caller: Planner, id: NumberId, request: DraftApproval, change: KeyedChange, database: Store
 ) -> WorksheetApproval:
     """The draft becomes the next version, which never changes. It is refused while any row has `faults`."""
     with database.reading() as session:

@@ -132,7 +132,7 @@ class DraftChange(Schema):
     cells: list[CellEdit] = Field([], max_length=MOST_ROWS * len(COLUMNS))
 
 
-class ApprovalRequest(Schema):
+class DraftApproval(Schema):
     """The approval of a draft."""
 
     revision: int = Field(description=REVISION_HELP)

@@ -13,7 +13,7 @@ from wearwise.domain.records import TaskRow
 from wearwise.features.worksheets.columns import row_name
 from wearwise.features.worksheets.editing import changed_rows
 from wearwise.features.worksheets.evidence import evidence_of
-from wearwise.features.worksheets.schemas import ApprovalRequest, DraftChange, WorksheetApproval
+from wearwise.features.worksheets.schemas import DraftApproval, DraftChange, WorksheetApproval
 from wearwise.features.worksheets.tables import Worksheet, WorksheetVersion
 from wearwise.infra.storage.base import now
 from wearwise.planning.schemas.worksheet import ModeAssessment, ModeRow
@@ -121,7 +121,7 @@ def _approvable_contents(session: Session, worksheet: Worksheet) -> Contents:
     return contents
 
 
-def approve(session: Session, id: int, request: ApprovalRequest, *, by: str) -> WorksheetApproval:
+def approve(session: Session, id: int, request: DraftApproval, *, by: str) -> WorksheetApproval:
     """Makes the draft the next version. Raises `ConflictError` while any row has faults."""
     worksheet = _to_change(session, id, request.revision)
     contents = _approvable_contents(session, worksheet)

@@ -4,7 +4,7 @@ from typing import Any
 
 from wearwise.features.worksheets import jobs, service
 from wearwise.features.worksheets.evidence import current_basis
-from wearwise.features.worksheets.schemas import AddedRow, ApprovalRequest, CellEdit, DraftChange
+from wearwise.features.worksheets.schemas import AddedRow, CellEdit, DraftApproval, DraftChange
 from wearwise.infra.storage.database import Database
 from wearwise.planning.schemas.worksheet import ModeRow
 from wearwise.planning.worksheets.scope import evidence_for
@@ -85,5 +85,5 @@ def add(database: Database, by: str) -> None:
             added = [AddedRow(row=ModeRow(**row)) for row in _NEVER_OCCURRED[asset_class]]
             service.change_draft(session, worksheet.id, DraftChange(add=added, cells=cells), by=by)
             if asset_class == _APPROVED:
-                request = ApprovalRequest(revision=worksheet.revision, note="An example: its estimates are invented.")
+                request = DraftApproval(revision=worksheet.revision, note="An example: its estimates are invented.")
                 service.approve(session, worksheet.id, request, by=by)
