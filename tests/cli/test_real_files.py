@@ -1,5 +1,6 @@
 """The sample exports, and the public field data with its published or recomputed figures."""
 
+import csv
 import json
 import subprocess
 
@@ -160,3 +161,27 @@ def test_kpis_by_component_from_the_text_in_each_format(wearwise, tmp_path):
     assert (item["name"], item["failures"], item["cost"], item["mtbf_days"]) == ("engine", 3, 30, 10)
     assert wearwise(*command, "--format", "csv").splitlines()[1].startswith("engine,3,,30.0,10.0,")
     assert wearwise(*command).splitlines()[3].split() == ["engine", "3", "-", "30", "10", "-", "-"]
+
+
+def test_azures_records_give_a_programme_on_the_ladder(wearwise, tmp_path):
+    costs = tmp_path / "costs.csv"
+    rows = (f"model{model},comp{part},500,5000" for model in range(1, 5) for part in range(1, 5))
+    costs.write_text("\n".join(["class,component,preventive_cost,failure_cost", *rows]))
+    events = [field_file(f"azure_synthetic_{name}.csv") for name in ("failures", "maint")]
+    files = ["--assets", field_file("azure_synthetic_machines.csv"), "--events", *events, "--costs", costs]
+    programme = json.loads(wearwise("programme", *files, "--mapping", MAPPINGS / "azure.json", "--format", "json"))
+    assert programme["totals"]["tasks"] == 400
+    assert {task["interval"] for task in programme["tasks"]} <= {None, "1 month", "3 months", "6 months"}
+    assert all(line["saving"] is None or line["saving"] >= 0 for line in programme["lines"])
+
+
+def test_the_sample_plant_gives_a_programme_as_text_and_as_a_file_by_the_sites_settings(wearwise, tmp_path):
+    settings = tmp_path / "site.json"
+    settings.write_text('{"ladder": {"weeks": [], "months": [5]}}')
+    command = ["programme", *SAMPLE, "--events", EXPORTS / "events_clean.csv", "--settings", settings]
+    assert "Replace pump" in wearwise(*command)
+    rows = list(csv.DictReader(wearwise(*command, "--format", "csv").splitlines()))
+    assert len(rows) == 12
+    assert {float(row["cycle"]) % 5 for row in rows if row["class"] == "pump"} == {0}
+    settings.write_text('{"ladder": {"months": [0]}}')
+    assert "ladder.months[0]" in wearwise(*command, status=1)

@@ -69,7 +69,12 @@ export function decisionCard(context, group, renewalInput) {
     offers.changes.length > 1 && "Changing one interval leaves the other as decided, or else as advised. ",
     group.constraint?.visit_interval_days &&
       `The work keeps to its ${VISITS[group.constraint.kind]}s, which are ${span(group.constraint.visit_interval_days)} apart. `,
-    group.positions_by_condition > 0 && "No interval puts off a reading or renewal that a unit's condition calls for.",
+    group.positions_by_condition > 0 && "No interval puts off a reading or renewal that a unit's condition calls for. ",
+    group.advice.parts.length > 1 && [
+      "To put its positions' many intervals onto your own few, approve a ",
+      h("a", { href: "/programme" }, "PM programme"),
+      " instead.",
+    ],
   ].filter(Boolean);
   return card(
     "Your decision",

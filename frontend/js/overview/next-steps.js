@@ -78,7 +78,7 @@ export function nextStepsCard(plan, due, waiting) {
     terms("figures.slim", [
       count("Overdue", "overdue"),
       count("Due this week", "thisWeek"),
-      count("Catch-up work", "catchUp"),
+      count("Catch-up work", "catchUp", due.catchUp.total > STEPS && h("a", { href: "/programme" }, "Spread it out")),
     ]),
     steps.length ? h("ol.next", steps) : empty("Nothing is due this week, and nothing waits for a decision."),
   );

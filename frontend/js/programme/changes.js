@@ -52,5 +52,6 @@ export async function changesView({ programme }) {
   const remark = programme.approved_at
     ? h("p.quiet", "Make these changes in the CMMS, and then ", upload, " to see which were made.")
     : h("p.quiet", "These are not approved yet.");
-  return card("Changes by PM number", remark, changes.element);
+  const restart = h("p.quiet", "A replacement's interval counts from the last renewal, so restart it after a failure too.");
+  return card("Changes by PM number", remark, restart, changes.element);
 }

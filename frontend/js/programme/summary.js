@@ -21,7 +21,7 @@ export function figures(programme) {
       totals.saving < 0 ? "Costs more each year" : "Saving each year",
       money(Math.abs(totals.saving)),
       low < high
-        ? `expected; the 90% range of the saving is ${money(low)} to ${money(high)}`
+        ? `in the long run; 90% range of the saving ${money(low)} to ${money(high)}`
         : "in the tasks' own costs",
     ],
     hours != null && [hours < 0 ? "More planned hours" : "Planned hours saved", about(Math.abs(hours)), "each year"],
@@ -47,7 +47,7 @@ export function figures(programme) {
         { href: viewLink(programme, "tasks", { catch_up: true, sort: "first_due" }) },
         counted(totals.catch_up, "task"),
       ),
-      `by worth, up to ${day(totals.catch_up_until)}`,
+      `${totals.catch_up_cost ? `${money(totals.catch_up_cost)} once, ` : ""}by worth, up to ${day(totals.catch_up_until)}`,
     ],
   ]);
 }

@@ -85,7 +85,8 @@ def _trial_of(history: TaskHistory, family: Sequence[Terms], typical: Terms) -> 
     old_days, new_days = _days(typical), step.days * typical.assignment.pace
     risk = break_even_risk(new_days / old_days, costing.price, _failure_price(typical))
     usual = cycles.failure_rate * (new_days - old_days) if cycles.failures >= FEWEST_FAILURES_ALONE else 0
-    if (rule := stopping_rule(usual, risk)) is None:
+    # Beside frequent failures, a trial can show no less than a doubling. The model then judges by the older units.
+    if (rule := stopping_rule(usual, max(risk, usual))) is None:
         return None
     done, failures = cycles.reaching(new_days), cycles.failures_between(old_days, new_days)
     begun = sum(step.is_near(terms.assignment.today.days) for terms in family)

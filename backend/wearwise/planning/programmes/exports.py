@@ -51,6 +51,8 @@ def workload_rows(summary: ProgrammeSummary) -> Iterator[Sequence[object]]:
 
 
 def _cell(value: object) -> object:
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
     if isinstance(value, tuple):
         return " to ".join(f"{end:.0f}" for end in value)
     if not isinstance(value, list):

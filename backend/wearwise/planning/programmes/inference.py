@@ -23,7 +23,7 @@ _LAPSED = 2.5
 _ALIKE, _ALIKE_BY_CHANCE = 0.6, 0.25
 _LEAST_SHARE_ALIKE, _SIGNIFICANCE = 0.6, 0.005
 # Renewals at no fixed age are a task only if they are many.
-_MANY_RENEWALS, _WIDEST_QUARTILES = 30, 1.6
+_MANY_RENEWALS, _MANY_LATELY, _WIDEST_QUARTILES = 30, 10, 1.6
 
 _Series = tuple[str | None, ...]
 
@@ -42,7 +42,8 @@ def inferred_renewal(group: ReviewedGroup) -> tuple[TaskRow, TaskSource] | None:
     practice = plan.costs.practice
     if practice is None or plan.positions_by_condition:
         return None
-    if not (is_regular(practice) or practice.planned_renewals >= _MANY_RENEWALS):
+    are_many = plan.preventive_renewals >= _MANY_RENEWALS and practice.planned_renewals >= _MANY_LATELY
+    if not (is_regular(practice) or are_many):
         return None
     days, lives = practice.typical_days, group.evidence.lives
     if not is_regular(practice) and lives.ends_in_task.any():

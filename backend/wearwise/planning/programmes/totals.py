@@ -44,7 +44,7 @@ def totals_of(
     own_setups = YEAR * sum(own_setup_cost(each.assignment, days, request) for each, days in ideal_days)
 
     slots = [each.slot for each in outcomes if each.slot]
-    catch_up = [slot.first for slot in slots if slot.is_catch_up]
+    catch_up = [slot for slot in slots if slot.is_catch_up]
     verdicts = Counter(each.verdict for each in outcomes)
     return ProgrammeTotals(
         tasks=len(outcomes) - verdicts["add"],
@@ -62,7 +62,8 @@ def totals_of(
         alignment_cost=sum((slot.choice.terms.costing.price or 0) * slot.days_lost / slot.days for slot in slots),
         packages=packages,
         catch_up=len(catch_up),
-        catch_up_until=date_of(max(catch_up)) if catch_up else None,
+        catch_up_cost=sum(slot.choice.terms.costing.price or 0 for slot in catch_up),
+        catch_up_until=date_of(max(slot.first for slot in catch_up)) if catch_up else None,
     )
 
 

@@ -114,7 +114,7 @@ def _routine(visits: Visits, calendar: _Calendar) -> _Movable | None:
     if not dated:
         return _together(undated, visits, calendar, WEEKS) if undated else None
     for slot in undated:
-        if not math.isnan(visits.origin) and (day := visits.next_from(as_of, slot)) <= slot.deadline:
+        if not math.isnan(visits.origin) and (day := visits.next_from(as_of, slot)) <= _last_day(slot, as_of, WEEKS):
             visits.join(slot, day)
         else:
             slot.first = as_of
@@ -123,7 +123,7 @@ def _routine(visits: Visits, calendar: _Calendar) -> _Movable | None:
     if start >= WEEKS:
         return None
     sooner = min(max(slot.first - slot.due + slot.tolerance, 0) for slot in dated)
-    later = min((slot.latest if slot.is_dated else slot.deadline) - slot.first for slot in slots)
+    later = min((slot.latest if slot.is_dated else _last_day(slot, as_of, WEEKS)) - slot.first for slot in slots)
     first = min(slot.first for slot in slots)
     sooner, later = math.floor(min(sooner, first - as_of)), math.floor(min(max(later, 0), 7 * WEEKS))
     window = calendar.week_of(first - sooner), start, min(calendar.week_of(first + later), WEEKS - 1)
@@ -154,7 +154,7 @@ def _catch_up(visits: Visits, calendar: _Calendar, top_worth: float) -> list[_Mo
     movables = []
     for slots, movable in parts:
         worth = sum(
-            _HARM_OVER_MONEY * top_worth if slot.choice.assignment.is_harmful else slot.worth + _LEAST_WORTH
+            _HARM_OVER_MONEY * (top_worth + slot.worth) if slot.choice.assignment.is_harmful else slot.worth + _LEAST_WORTH
             for slot in slots
         )
         movables.append(movable._replace(series=movable.series._replace(delay_cost=worth / WEEKS)))

@@ -194,6 +194,7 @@ class ProgrammeTotals(Schema):
     alignment_cost: float = Field(description="Once: the life that is lost in bringing tasks forward to their package.")
     packages: int
     catch_up: int = Field(description="The tasks that are past their new interval.")
+    catch_up_cost: float = Field(description="Once: of doing those, where their cost is known.")
     catch_up_until: date | None
 
 
