@@ -101,6 +101,12 @@ def test_a_draft_cannot_be_approved_once_the_tasks_have_changed(api, plan):
     assert api.everything("/decisions") == []
 
 
+def test_a_draft_whose_dates_have_gone_by_cannot_be_approved(api, plan):
+    path = review(api)
+    api.plan(str(TODAY + timedelta(days=15)))
+    assert "gone by" in api.post(f"{path}/approval").json()["detail"]
+
+
 def test_the_change_list_has_old_against_new_and_a_later_import_shows_what_was_made(api, plan):
     path = review(api)
     draft = api.get(f"{path}/changes/export")

@@ -1,5 +1,7 @@
 """Approving a programme: its tasks become the groups' decisions, and its baseline is frozen."""
 
+from datetime import date
+
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import ConflictError
@@ -14,6 +16,8 @@ from wearwise.infra.queue.job import Job, RunOutcome, Save
 from wearwise.infra.queue.tables import Run
 from wearwise.infra.storage.database import shared_now, take_turn
 
+_MOST_DAYS_OLD = 14
+
 
 def obstacle(session: Session, run: Run, programme: StoredProgramme) -> str | None:
     """Why a draft cannot be approved."""
@@ -21,7 +25,13 @@ def obstacle(session: Session, run: Run, programme: StoredProgramme) -> str | No
         return "A later programme has been approved. Review again, and approve that."
     if programme.tasks_digest != service.tasks_digest(session):
         return "The tasks, or the worksheets that call for them, have changed since this review. Review again."
+    if (_start(session, programme) - programme.as_of).days > _MOST_DAYS_OLD:
+        return "Its first dates have gone by. Review again."
     return None
+
+
+def _start(session: Session, programme: StoredProgramme) -> date:
+    return max(due_work.present_day(session, StoredPlan.chosen(session, None).run), programme.as_of)
 
 
 def submit(session: Session, programme_id: str, request: ApprovalRequest, *, by: str) -> Run:
@@ -37,7 +47,7 @@ def work(job: Job) -> Save:
     with job.database.reading() as session:
         run, programme = _approvable(session, programme_id)
         request, _ = service.requests_of(run.input)
-        starts_on = max(due_work.present_day(session, StoredPlan.chosen(session, None).run), programme.as_of)
+        starts_on = _start(session, programme)
         tasks = service.asset_tasks(session, programme_id)
 
     def save(session: Session) -> RunOutcome:

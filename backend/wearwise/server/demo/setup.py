@@ -13,6 +13,7 @@ from wearwise.features.coding.schemas import CodingSettings
 from wearwise.features.imports import service as imports
 from wearwise.features.imports.schemas import ImportRequest
 from wearwise.features.plans import service as plans
+from wearwise.features.programmes import service as programmes
 from wearwise.features.records import service as records
 from wearwise.features.records import systems
 from wearwise.features.records.tables import StoredSystem
@@ -23,10 +24,12 @@ from wearwise.infra.queue.tables import Run, WorkKind
 from wearwise.infra.storage.database import Database
 from wearwise.planning.consequences.system_schema import AssetSystem
 from wearwise.planning.schemas.plan import PlanRequest
+from wearwise.planning.schemas.programme import ProgrammeRequest
 from wearwise.server.demo import text_only, worksheets
 from wearwise.server.demo.plant import SYSTEMS, generate_files
 
 _AUTHOR = "demo"
+_SITE = ProgrammeRequest(setup_cost=40, stop_cost=150, capacity={"Mechanical": 80})
 
 
 def fill_once(database: Database, handlers: Mapping[WorkKind, Handler]) -> None:
@@ -60,3 +63,4 @@ def fill_once(database: Database, handlers: Mapping[WorkKind, Handler]) -> None:
     run(partial(runs.submit, kind="quality", input={}, by=_AUTHOR))
     run(partial(plans.submit, request=PlanRequest(), by=_AUTHOR))
     worksheets.add(database, _AUTHOR)
+    run(partial(programmes.submit, request=_SITE, by=_AUTHOR))
