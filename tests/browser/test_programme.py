@@ -27,7 +27,11 @@ def test_the_demo_goes_from_its_tasks_to_a_change_list_that_a_later_upload_ticks
     expect(page.locator("tbody tr")).to_contain_text("Your choice")
     expect(page.locator("tbody tr")).to_contain_text("5 years")
 
-    for view, heading in (("Packages", "What packaging costs"), ("Workload", "Hours by trade"), ("All tasks", "Each task")):
+    for view, heading in (
+        ("Packages", "What packaging costs"),
+        ("Workload", "Hours by trade"),
+        ("All tasks", "Each task"),
+    ):
         follow(page, view)
         expect(page.get_by_role("heading", name=heading)).to_be_visible()
         assert_accessible(page)
@@ -46,7 +50,7 @@ def test_the_demo_goes_from_its_tasks_to_a_change_list_that_a_later_upload_ticks
     visit(page, "/upload")
     lines = ["PM number,asset,component,description,interval", ",".join(belt[name] for name in COLUMNS)]
     upload(page, written("\n".join(lines), "tasks.csv"))
-    expect(page.get_by_text(re.compile(r"records? (added|updated)")).first).to_be_visible()
+    expect(page.get_by_text(re.compile(r"\b1 record (added|updated)")).first).to_be_visible()
     visit(page, "/programme?view=changes&status=made")
     expect(page.locator("tbody tr")).to_have_count(1)
     expect(page.locator("tbody tr")).to_contain_text(belt["task"])

@@ -57,7 +57,10 @@ def test_a_draft_changes_nothing_and_its_approval_drives_due_work_forecasts_spar
     policies = {"policies": ["advised", "approved"]}
     totals = api.get(f"/plans/{plan['id']}/forecast", params=policies).json()["totals"]
     advised, own = (each["renewals"]["mean"] for each in totals)
-    planned = sum(len(range(0, (TODAY + timedelta(365) - date.fromisoformat(each["first_due"])).days, round(months * 30.44))) for each in tasks)
+    planned = sum(
+        len(range(0, (TODAY + timedelta(365) - date.fromisoformat(each["first_due"])).days, round(months * 30.44)))
+        for each in tasks
+    )
     assert 0.8 * planned < own <= planned
     assert abs(own - advised) > 5
     spares = api.get(f"/plans/{plan['id']}/groups/0/spares", params={"policy": "approved"}).json()["demand_forecast"]
@@ -121,7 +124,9 @@ def test_the_change_list_has_old_against_new_and_a_later_import_shows_what_was_m
     sheet = openpyxl.load_workbook(io.BytesIO(api.get(f"{path}/changes/export?format=xlsx").content)).active
     assert "f" not in {cell.data_type for row in sheet.iter_rows() for cell in row}
 
-    api.upload("tasks", b"task,asset,type,interval_days\nPM-1,P1,scheduled_replacement,365\nPM-1,P2,scheduled_replacement,600")
+    api.upload(
+        "tasks", b"task,asset,type,interval_days\nPM-1,P1,scheduled_replacement,365\nPM-1,P2,scheduled_replacement,600"
+    )
     assert api.get(path).json()["changes_seen"] == {"made": 1, "differs": 1, "not_made": 38}
     (differs,) = api.everything(f"{path}/changes", status="differs")
     assert (differs["asset"], differs["interval_in_cmms"]) == ("P2", "600 days")
@@ -133,7 +138,10 @@ def test_lists_are_searched_filtered_and_exported(api, plan):
     assert api.everything(f"{path}/lines", verdict="keep") == api.everything(f"{path}/lines", flag="trial") == []
     (package, *_) = api.everything(f"{path}/packages", sort="-first_due")
     assert [each["asset"] for each in api.everything(f"{path}/tasks", package=package["number"])] == [package["place"]]
-    lengths = {name: len(api.get(f"{path}/{name}/export").text.splitlines()) for name in ("lines", "tasks", "packages", "workload")}
+    lengths = {
+        name: len(api.get(f"{path}/{name}/export").text.splitlines())
+        for name in ("lines", "tasks", "packages", "workload")
+    }
     assert lengths == {"lines": 2, "tasks": 41, "packages": 41, "workload": 53}
 
 

@@ -49,5 +49,7 @@ def test_renewals_at_no_fixed_age_are_given_one_or_stay_unscheduled():
     (line,) = programme_of((ASSETS, events)).lines
     assert (line.verdict, line.interval) == ("change", "3 months")
     uncosted = programme_of((ASSETS, events), costs=())
-    assert {(each.verdict, each.interval, each.first_due) for each in uncosted.tasks} == {("keep", "no fixed interval", None)}
+    assert {(each.verdict, each.interval, each.first_due) for each in uncosted.tasks} == {
+        ("keep", "no fixed interval", None)
+    }
     assert uncosted.packages == []

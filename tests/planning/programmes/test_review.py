@@ -122,6 +122,7 @@ def test_cost_alone_never_lengthens_a_task_against_harm(fleet):
     [
         (90, {"max_interval_days": 365}, "extend", YEAR),
         (90, {"max_interval_days": 180}, "extend", 180),
+        (180, {"max_interval_days": 300}, "extend", 300),
         (90, {"limit_basis": "law"}, "keep", 90),
         (700, {"max_interval_days": 300}, "shorten", 300),
         (700, {"max_interval_days": 3}, "shorten", 3),
@@ -136,7 +137,9 @@ def test_a_needless_task_goes_as_far_as_its_limit_and_no_further(set_days, limit
 def test_a_task_is_added_where_the_plan_advises_one():
     line = only(programme_of(pumps(**WEARING)))
     assert (line.verdict, line.source, line.interval, line.set_interval) == ("add", "advice", "12 months", None)
-    assert line.saving_range[0] < 60 * (true_cost(np.inf, **WEARING) - true_cost(YEAR, **WEARING)) < line.saving_range[1]
+    assert (
+        line.saving_range[0] < 60 * (true_cost(np.inf, **WEARING) - true_cost(YEAR, **WEARING)) < line.saving_range[1]
+    )
 
 
 def test_no_saving_is_stated_against_repairs_that_rise_for_ever():
@@ -210,10 +213,23 @@ def test_a_worksheets_task_is_added_or_sets_the_interval_and_its_tolerable_risk_
     fleet = pumps(shape=1, scale=900)
     test = task(100, task=None, type="failure_finding", modes="Stuck", max_interval_days=100, limit_basis="risk")
     added = only(programme_of(fleet, required=[test]))
-    assert (added.verdict, added.source, added.interval, added.limit) == ("add", "worksheet", "3 months", "100 days (risk)")
+    assert (added.verdict, added.source, added.interval, added.limit) == (
+        "add",
+        "worksheet",
+        "3 months",
+        "100 days (risk)",
+    )
     for today, verdict in ((30, "extend"), (91, "keep"), (365, "shorten")):
         line = only(programme_of(fleet, [task(today, type="failure_finding")], required=[test]))
         assert (line.verdict, round(line.interval_days)) == (verdict, 91)
+
+
+def test_a_hidden_functions_test_is_shortened_to_the_plans_interval_but_never_lengthened():
+    assets, events = pumps(shape=1, scale=4000)
+    costs = (PUMP_COSTS._replace(inspection_cost=50, demands_per_year=0.5, tolerable_years=100, safety_severity=4),)
+    # The unavailability is about half the interval over the MTBF, so 100 years take about 160 days.
+    lines = [only(programme_of((assets, events), [task(days, type="failure_finding")], costs)) for days in (30, 730)]
+    assert [(line.verdict, line.interval) for line in lines] == [("keep", "30 days"), ("shorten", "3 months")]
 
 
 def test_a_planners_own_choice_holds_and_is_costed_but_cannot_break_a_limit():
@@ -221,7 +237,13 @@ def test_a_planners_own_choice_holds_and_is_costed_but_cannot_break_a_limit():
     key = only(programme_of(fleet, tasks)).key
     fixed = [{"key": key, "choice": "keep"}, {"key": key, "assets": ["P1"], "choice": "interval", "interval_days": 500}]
     own, kept = programme_of(fleet, tasks, fixed=fixed).lines
-    assert (own.assets, own.interval_days, own.is_fixed, kept.verdict, len(kept.assets)) == (["P1"], 500, True, "keep", 59)
+    assert (own.assets, own.interval_days, own.is_fixed, kept.verdict, len(kept.assets)) == (
+        ["P1"],
+        500,
+        True,
+        "keep",
+        59,
+    )
     assert own.saving_range[0] < true_cost(1100, **WEARING) - true_cost(500, **WEARING) < own.saving_range[1]
     with pytest.raises(InputError, match="Replace pump on P0 cannot be left out. The limit is 1,200 days"):
         programme_of(fleet, tasks, fixed=[{"key": key, "choice": "drop"}])
@@ -229,7 +251,9 @@ def test_a_planners_own_choice_holds_and_is_costed_but_cannot_break_a_limit():
 
 def test_what_cannot_be_reviewed_is_said():
     fleet = pumps(shape=1, scale=900)
-    programme = programme_of(fleet, [task(90, asset="nowhere"), task(None, task="M", interval_meter=500, type="service")])
+    programme = programme_of(
+        fleet, [task(90, asset="nowhere"), task(None, task="M", interval_meter=500, type="service")]
+    )
     assert [each.code for each in programme.notices] == ["tasks_without_asset"]
     assert (only(programme).interval, programme.tasks[0].first_due) == ("500 on the meter", None)
     assert [each.code for each in programme_of(fleet).notices] == ["no_tasks"]

@@ -80,7 +80,10 @@ def test_an_assets_tasks_share_their_visits_and_the_set_ups_are_counted_once():
 def test_a_cheap_task_comes_down_a_rung_to_share_a_dear_stop():
     tasks = [service("P0", 3 * MONTH, 0, cost=10, needs_stop=True), service("P0", 130, 0, cost=10, needs_stop=True)]
     programme = programme_of(plant(1), tasks, stop_cost=1000, ladder={"weeks": [], "months": [3, 12]})
-    assert [(each.verdict, each.interval) for each in programme.tasks] == [("shorten", "3 months"), ("keep", "3 months")]
+    assert [(each.verdict, each.interval) for each in programme.tasks] == [
+        ("shorten", "3 months"),
+        ("keep", "3 months"),
+    ]
     assert programme.totals.saving == pytest.approx(YEAR * 1010 / 130 - 4 * 10)
     assert [package.tasks for package in programme.packages] == [2]
 

@@ -9,7 +9,7 @@ from wearwise.features.decisions import due_work
 from wearwise.features.plans.stored import StoredPlan
 from wearwise.features.programmes import service
 from wearwise.features.programmes.deciding import decide_by
-from wearwise.features.programmes.schemas import ApprovalRequest, Approved
+from wearwise.features.programmes.schemas import Approved, ProgrammeApproval
 from wearwise.features.programmes.tables import StoredProgramme
 from wearwise.infra.queue import service as runs
 from wearwise.infra.queue.job import Job, RunOutcome, Save
@@ -34,7 +34,7 @@ def _start(session: Session, programme: StoredProgramme) -> date:
     return max(due_work.present_day(session, StoredPlan.chosen(session, None).run), programme.as_of)
 
 
-def submit(session: Session, programme_id: str, request: ApprovalRequest, *, by: str) -> Run:
+def submit(session: Session, programme_id: str, request: ProgrammeApproval, *, by: str) -> Run:
     """Queues the approval."""
     _approvable(session, programme_id)
     StoredPlan.chosen(session, None).require_models()

@@ -10,8 +10,8 @@ from sqlalchemy.orm import Session
 from wearwise.features.accounts.access import Planner, Viewer
 from wearwise.features.programmes import approvals, changes, service
 from wearwise.features.programmes.schemas import (
-    ApprovalRequest,
     Approved,
+    ProgrammeApproval,
     ProgrammeChange,
     ProgrammeHeader,
     ProgrammeView,
@@ -139,11 +139,11 @@ def read_programme(_: Viewer, id: TextId, database: Store) -> ProgrammeView:
 
 @router.post("/{id}/approval", **starts_run(RunOf[Approved]))
 async def approve_programme(
-    caller: Planner, id: TextId, answer: Answer, request: ApprovalRequest | None = None
+    caller: Planner, id: TextId, answer: Answer, request: ProgrammeApproval | None = None
 ) -> Response:
     """From then on due work, forecasts, spares and budgets follow it, and its benefit is tracked."""
     return await answer.start(
-        lambda session: approvals.submit(session, id, request or ApprovalRequest(), by=caller.name)
+        lambda session: approvals.submit(session, id, request or ProgrammeApproval(), by=caller.name)
     )
 
 

@@ -48,7 +48,7 @@ class ProgrammeChange(AssetTask):
     task_in_cmms: str | None = Field(None, description="The PM's number there, which may be a new one.")
 
 
-class ApprovalRequest(Schema):
+class ProgrammeApproval(Schema):
     """The approval of a whole programme. To leave a change out, fix that task and review again."""
 
     note: Text | None = None

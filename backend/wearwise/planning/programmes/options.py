@@ -167,9 +167,20 @@ def _options(costing: Costing, rungs: list[Every], intervals: list[Every], *, ma
             intervals = [other for other in intervals if not _is_same(other, today)]
     costs = costing.rates(floats(_days(intervals))).tolist()
     options += map(Option, intervals, costs)
-    if limit and not any(limit.is_near(option.interval.days) or option.is_today for option in options):
-        options.append(Option(limit, costing.rate(limit.days), bias=_OFF_LADDER))
+    if limit and not any(option.is_today for option in options):
+        options += _limit_itself(costing, limit, options)
     return options or [_today(assignment, rungs)]
+
+
+def _limit_itself(costing: Costing, limit: Every, others: list[Option]) -> list[Option]:
+    is_offered = any(limit.is_near(option.interval.days) for option in others)
+    return [] if is_offered or not limit.known_days else [Option(limit, costing.rate(limit.days), bias=_OFF_LADDER)]
+
+
+def is_held_by_limit(costing: Costing) -> bool:
+    """Whether the plan's interval is a limit, rather than the one of least cost."""
+    limits = costing.assignment.limits
+    return bool(limits and costing.ideal and costing.ideal.days * LEAP >= limits[0].interval.days)
 
 
 def _by_model(costing: Costing, ideal: Every, rungs: list[Every]) -> Terms:
@@ -185,13 +196,15 @@ def _by_model(costing: Costing, ideal: Every, rungs: list[Every]) -> Terms:
         intervals = with_multiples(rungs, [ideal.days, longest, today.days, *limits])
         if rungs and ideal.days < (1 - SAME_RUNG) * rungs[0].days:
             intervals.append(rungs[0].of_days(ideal.days))
-    intervals = [interval for interval in intervals if interval.days <= longest * (1 + 1e-9)]
+    intervals = [interval for interval in intervals if interval.days <= longest * LEAP]
     if ideal.is_never and _may_be_dropped(costing):
         # No interval pays, so a long one would only keep a task alive for nothing.
         intervals = [NEVER] if assignment.allows(NEVER) else intervals
     # The plan has found a new task worthwhile. Only the ladder and the set-ups can undo that, by a comparable cost.
     must_add = today.is_never and (assignment.is_harmful or not costing.curves.has_a_cost_of_never)
     options = _options(costing, rungs, intervals, may_stay=not (intervals and must_add))
+    if is_held_by_limit(costing) and (limit := assignment.limits[0].interval).days <= longest * LEAP:
+        options += _limit_itself(costing, limit, options)
     if is_irregular(assignment) and min(options, key=lambda option: option.cost) != options[0]:
         options = [option for option in options if not option.is_today]
     return Terms(assignment, "model", costing, options, rungs, longest)

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 from wearwise.common.wording import counted, figure, span
 from wearwise.planning.failure_models.fitting.hazards import FEWEST_FAILURES_ALONE
+from wearwise.planning.history.task_cover import LEAP
 from wearwise.planning.programmes.assignments import Assignment, TaskHistory
 from wearwise.planning.programmes.exploration import Trial
-from wearwise.planning.programmes.options import is_irregular, is_off_ladder
+from wearwise.planning.programmes.options import is_held_by_limit, is_irregular, is_off_ladder
 from wearwise.planning.programmes.outcomes import YEAR, Outcome
 from wearwise.planning.schemas.programme import TaskFlag
 
@@ -85,7 +86,11 @@ def _by_model(outcome: Outcome) -> str:
     best = span(ideal.days) if ideal.known_days else ""
     if new.meter and assignment.use_per_day:
         best = f"{figure(float(f'{ideal.days * assignment.use_per_day:.2g}'))} on the meter"
-    if ideal.is_never:
+    if is_held_by_limit(terms.costing) and terms.longest * LEAP >= assignment.limits[0].interval.days:
+        return f"{basis}, a longer interval would cost less, but its limit is {assignment.limits[0].words}."
+    if is_held_by_limit(terms.costing):
+        finding = f"{basis}, a longer interval would cost less."
+    elif ideal.is_never:
         finding = f"{basis}, no interval {'is sure to pay' if outcome.verdict == 'keep' else 'pays'}."
     elif terms.costing.work != assignment.work:
         work = "inspection" if terms.costing.work == "inspect" else "replacement by age"
@@ -101,8 +106,6 @@ def _by_model(outcome: Outcome) -> str:
     if ideal.days > new.days and not ideal.is_near(new.days):
         if assignment.is_harmful and not today.is_never and terms.longest < ideal.days:
             return f"{finding} {_HARM}"
-        if assignment.limits and not assignment.allows(ideal):
-            return f"{finding} Its limit is {assignment.limits[0].words}."
         if terms.longest < ideal.days:
             return f"{finding} The records bear out no more than {span(terms.longest)}, so review it again then."
     if outcome.verdict == "add" and outcome.saving is None:

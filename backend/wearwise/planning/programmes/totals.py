@@ -38,8 +38,7 @@ def totals_of(
     saving = sum(YEAR * each.setups_saved if each.verdict == "keep" else each.saving or 0 for each in outcomes)
 
     cost = YEAR * sum(each.choice.option.cost for each in outcomes)
-    ideal_days = [(each, (each.choice.terms.costing.ideal or each.choice.interval).days) for each in outcomes]
-    ideal_days = [(each, days if _may_reach(each, days) else each.choice.interval.days) for each, days in ideal_days]
+    ideal_days = [(each, _ideal_days(each)) for each in outcomes]
     ideal = YEAR * sum(_ideal_cost(each, days) for each, days in ideal_days)
     own_setups = YEAR * sum(own_setup_cost(each.assignment, days, request) for each, days in ideal_days)
 
@@ -67,10 +66,12 @@ def totals_of(
     )
 
 
-def _may_reach(outcome: Outcome, days: float) -> bool:
+def _ideal_days(outcome: Outcome) -> float:
     """The ideal keeps to the limits of law and of harm too."""
-    assignment = outcome.assignment
-    return assignment.allows(Every(days)) and not (assignment.is_harmful and days > assignment.today.days)
+    assignment, ideal = outcome.assignment, outcome.choice.terms.costing.ideal
+    if ideal and assignment.allows(ideal) and not (assignment.is_harmful and ideal.days > assignment.today.days):
+        return ideal.days
+    return outcome.choice.interval.days
 
 
 def _ideal_cost(outcome: Outcome, days: float) -> float:

@@ -154,7 +154,9 @@ def _catch_up(visits: Visits, calendar: _Calendar, top_worth: float) -> list[_Mo
     movables = []
     for slots, movable in parts:
         worth = sum(
-            _HARM_OVER_MONEY * (top_worth + slot.worth) if slot.choice.assignment.is_harmful else slot.worth + _LEAST_WORTH
+            _HARM_OVER_MONEY * (top_worth + slot.worth)
+            if slot.choice.assignment.is_harmful
+            else slot.worth + _LEAST_WORTH
             for slot in slots
         )
         movables.append(movable._replace(series=movable.series._replace(delay_cost=worth / WEEKS)))

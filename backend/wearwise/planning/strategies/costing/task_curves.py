@@ -11,12 +11,13 @@ from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.strategies.costing.defects import DefectCosts, DefectPolicy
 from wearwise.planning.strategies.costing.own_intervals import kinds_of_position
 from wearwise.planning.strategies.costing.replacement import ReplacementCosts
-from wearwise.reliability.numerics.arrays import Floats, Ints, floats
+from wearwise.reliability.numerics.arrays import TINY, Floats, Ints, floats
 from wearwise.reliability.policies.expected_cost import Frequencies, Prices
 
 DRAWS = 200
 _NO_HAZARD = 1e-6
 _DEFECT_DAYS = np.geomspace(1, 36_525, 130)
+_DEFECT_DAYS_FOR_DRAWS = floats([1, 5, 14, 30, 61, 120, 240, 500, 1500, 6000, 36_525])
 
 
 @dataclass(frozen=True)
@@ -117,17 +118,22 @@ def replacement_curves(group: FittedGroup, costs: ReplacementCosts) -> TaskCurve
 
 def defect_curves(costs: DefectCosts, policy: DefectPolicy) -> TaskCurves:
     """Of inspection for defects, or of its rival."""
+    from scipy.interpolate import CubicSpline  # Slow to import, and plans do not need it.
+
     kinds, kind_of = costs.for_each_position
 
-    def curves(rows: list[DefectCosts]) -> Curves:
+    def curves(rows: list[DefectCosts], days: Floats) -> Curves:
+        """Each point of an inspection's curve is a quadrature, so a few are worked out and the rest interpolated."""
         never = floats([row.without_tasks for row in rows])
-        return Curves(_DEFECT_DAYS, floats([row.curve(policy, _DEFECT_DAYS) for row in rows]), never, never)
+        days = days if policy == "inspect" else _DEFECT_DAYS
+        logs = np.log(np.maximum([row.curve(policy, days) for row in rows], TINY))
+        return Curves(_DEFECT_DAYS, np.exp(CubicSpline(np.log(days), logs, axis=1)(np.log(_DEFECT_DAYS))), never, never)
 
     none = np.zeros(len(kinds))
     times_done = Curves(_DEFECT_DAYS, np.tile(1 / _DEFECT_DAYS, (len(kinds), 1)), none, none)
-    drawn = curves(costs.for_each_draw)
+    drawn = curves(costs.for_each_draw, _DEFECT_DAYS_FOR_DRAWS)
     rows = np.arange(DRAWS) % len(drawn.never)
     draws = Curves(_DEFECT_DAYS, drawn.values[rows], drawn.never[rows], drawn.never[rows])
     prices = costs.defects.prices
     price = prices.inspection if policy == "inspect" else prices.renewal
-    return TaskCurves(kind_of, curves(kinds), times_done, draws, price or 0, prices.failure or 0)
+    return TaskCurves(kind_of, curves(kinds, _DEFECT_DAYS[::3]), times_done, draws, price or 0, prices.failure or 0)
