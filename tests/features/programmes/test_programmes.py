@@ -154,7 +154,7 @@ def test_bad_requests_are_refused_by_place_and_cause(server, api):
 
 
 def test_no_decision_takes_a_renewal_past_its_limit_and_rejecting_keeps_each_assets_own_interval(api, plan):
-    lines = "task,asset,type,interval_days,max_interval_days\nA,P1,scheduled_replacement,600,650\nB,P2,scheduled_replacement,700,"
+    lines = "task,asset,type,interval_days,max_interval_days\nA,P1,replace,600,650\nB,P2,replace,700,"
     api.upload("tasks", lines.encode())
     api.plan(str(TODAY))
 

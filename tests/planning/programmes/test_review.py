@@ -245,7 +245,7 @@ def test_a_planners_own_choice_holds_and_is_costed_but_cannot_break_a_limit():
         59,
     )
     assert own.saving_range[0] < true_cost(1100, **WEARING) - true_cost(500, **WEARING) < own.saving_range[1]
-    with pytest.raises(InputError, match="Replace pump on P0 cannot be left out. The limit is 1,200 days"):
+    with pytest.raises(InputError, match=r"Replace pump on P0 cannot be left out\. The limit is 1,200 days"):
         programme_of(fleet, tasks, fixed=[{"key": key, "choice": "drop"}])
 
 
