@@ -14,7 +14,7 @@ from wearwise.domain.calendar import date_of, day_of
 from wearwise.domain.records import DAYS_IN
 from wearwise.features.budgets.items import Horizon, Item, hours_by_group, items_of
 from wearwise.features.budgets.notices import on_items, on_standing_work
-from wearwise.features.budgets.schemas import BudgetRequest, DatedRenewal, PeriodWithInspections, StoredBudgetResult
+from wearwise.features.budgets.schemas import BudgetRequest, StoredBudgetResult
 from wearwise.features.budgets.standing import Commitment, commitments_of, fund_standing_work, lots_of
 from wearwise.features.decisions.approved import approved_programmes, holding
 from wearwise.features.plans.stored import StoredPlan
@@ -26,6 +26,7 @@ from wearwise.methods.priorities.budget_answer import Candidates, answer_budget,
 from wearwise.methods.priorities.budget_plan import budget_charts
 from wearwise.methods.priorities.budget_plan_schema import BudgetPlanResult, Demands, Renewal
 from wearwise.planning.failure_models.projection import Periods
+from wearwise.planning.investment.result import DatedRenewal, PeriodWithInspections
 from wearwise.planning.notices import notice, texts_of
 from wearwise.planning.results.cost_tables import CostTables
 from wearwise.reliability.numerics.arrays import Floats, floats
