@@ -276,7 +276,8 @@ HEADINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
             "operation short text, ltxa1, vorgangskurztext, maintenance item description, maintenance item text, "
             "maintitem text, item description, item text, item short text, pstxt, wartungspositionstext, "
             "task description, pm description, task name, task, description, beschreibung, kurztext, short text, "
-            "positionstext, maintenance plan text, maintplan text, wptxt, wartungsplantext, activity, tätigkeit"
+            "positionstext, maintenance plan text, maintplan text, wptxt, wartungsplantext, activity, "
+            "tätigkeit, job description, job"
         ),
         "modes": _names("failure modes, failure mode, mode"),
         "type": _names("task type, pm type, maintenance type, action, aufgabenart"),

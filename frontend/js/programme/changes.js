@@ -52,6 +52,9 @@ export async function changesView({ programme }) {
   const remark = programme.approved_at
     ? h("p.quiet", "Make these changes in the CMMS, and then ", upload, " to see which were made.")
     : h("p.quiet", "These are not approved yet.");
-  const restart = h("p.quiet", "A replacement's interval counts from the last renewal, so restart it after a failure too.");
+  const restart = h(
+    "p.quiet",
+    "A replacement's interval counts from the last renewal, so restart it after a failure too.",
+  );
   return card("Changes by PM number", remark, restart, changes.element);
 }

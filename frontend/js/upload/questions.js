@@ -78,7 +78,11 @@ export function columnQuestions(preview, ours, change) {
     const input = h("input", { name: `default-${name}`, value: mapping.defaults?.[name], onchange });
     return field(`${sentenceCase(name)} (all rows)`, input, help);
   };
-  const asked = [...preview.missing_columns, "failed", "interval" in columns && "interval_unit"];
+  const asked = [
+    ...preview.missing_columns,
+    "failed",
+    ...("interval" in columns ? ["interval_unit", "description"] : []),
+  ];
   const inUse = ({ name, required }) => required || name in columns || name in suggested || asked.includes(name);
   const wantsDefault = ({ name }) =>
     name in (mapping.defaults ?? {}) ||

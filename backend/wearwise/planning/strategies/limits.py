@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from wearwise.common.wording import counted, span
+from wearwise.domain.records import DAYS_IN
 from wearwise.planning.history.task_intervals import Intervals
 from wearwise.planning.schemas.plan import Advice
 from wearwise.planning.strategies.candidate import Case
@@ -117,4 +118,7 @@ def _typical(case: Case, limit: Intervals, rows: Flags) -> RoundedInterval:
         amount = float(np.quantile(limit.meter[rows], 0.5, method="lower"))
         return RoundedInterval(amount / use_per_day, amount, None)
     days = float(np.quantile(limit.days[rows], 0.5, method="lower"))
+    for unit in ("year", "month"):
+        if math.isclose(amount := days / DAYS_IN[f"{unit}s"], round(amount)):
+            return RoundedInterval(days, round(amount), unit)
     return RoundedInterval(days, max(math.floor(days), 1), "day")
