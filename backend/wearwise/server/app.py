@@ -16,6 +16,7 @@ from wearwise.features.accounts.service import TokenUses
 from wearwise.features.analyses import method_routes
 from wearwise.features.analyses import routes as analyses
 from wearwise.features.assets import routes as dossiers
+from wearwise.features.benefits import routes as benefits
 from wearwise.features.budgets import routes as budgets
 from wearwise.features.coding import routes as coding
 from wearwise.features.decisions import routes as decisions
@@ -77,7 +78,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
     app.state.broker = Broker(settings.broker_url) if settings.broker_url else None
     app.state.metrics = operations.metrics_of(database)
 
-    planning = (plans, forecasts, backtests, budgets, programmes, decisions, dossiers, changes, schedule)
+    planning = (plans, forecasts, backtests, budgets, programmes, benefits, decisions, dossiers, changes, schedule)
     running = (method_routes, analyses, runs, accounts, admin_routes, preferences, operations)
     for feature in (
         records,

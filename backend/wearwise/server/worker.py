@@ -6,6 +6,7 @@ from wearwise.common.logs import start_logging
 from wearwise.common.settings import Settings
 from wearwise.features.analyses import service as analyses
 from wearwise.features.analyses import wear_fits
+from wearwise.features.benefits import service as benefits
 from wearwise.features.budgets import service as budgets
 from wearwise.features.coding import jobs as coding
 from wearwise.features.decisions import applying
@@ -37,6 +38,7 @@ HANDLERS: dict[WorkKind, Handler] = {
     "wear_fit": wear_fits.work,
     "programme": programmes.work,
     "approval": approvals.work,
+    "benefit": benefits.work,
     "worksheet": worksheets.make,
     "worksheet_check": worksheets.check,
     "part": sharing.work,

@@ -8,6 +8,8 @@ Figure = dict[str, Any]
 Trace = dict[str, Any]
 Part = Literal["main", "part", "reference", "best", "current", "observed", "band"]
 Values = Sequence[float | None]
+Places = Sequence[float | str | None]
+"""Along the x axis: numbers, or dates as ISO text."""
 
 
 def plain(text: str) -> str:
@@ -15,17 +17,17 @@ def plain(text: str) -> str:
     return html.escape(text, quote=False)
 
 
-def line(name: str, x: Values, y: Values, part: Part = "main", **style: Any) -> Trace:
+def line(name: str, x: Places, y: Values, part: Part = "main", **style: Any) -> Trace:
     """A trace of points joined by a line. `style` has Plotly's line attributes, and a None leaves a gap."""
     return _scatter(name, x, y, part) | {"mode": "lines", "line": style}
 
 
-def points(name: str, x: Values, y: Values, part: Part = "observed", **style: Any) -> Trace:
+def points(name: str, x: Places, y: Values, part: Part = "observed", **style: Any) -> Trace:
     """A trace of markers. `style` has Plotly's marker attributes."""
     return _scatter(name, x, y, part) | {"mode": "markers", "marker": style}
 
 
-def band(name: str, x: Values, lower: Values, upper: Values) -> Trace:
+def band(name: str, x: Places, lower: Values, upper: Values) -> Trace:
     """A trace that shades the area between two curves."""
     return line(name, [*x, *reversed(x)], [*upper, *reversed(lower)], "band") | {"fill": "toself", "hoverinfo": "skip"}
 
@@ -42,7 +44,7 @@ def bars(name: str, labels: Iterable[str], values: Values) -> Trace:
     }
 
 
-def columns(name: str, x: Values, y: Values, part: Part = "main") -> Trace:
+def columns(name: str, x: Places, y: Values, part: Part = "main") -> Trace:
     """A trace of vertical bars."""
     return _scatter(name, x, y, part) | {"type": "bar"}
 
@@ -63,5 +65,5 @@ def chart(
     return {"data": list(traces), "layout": layout | ({"meta": units} if units else {})}
 
 
-def _scatter(name: str, x: Values, y: Values, part: Part) -> Trace:
+def _scatter(name: str, x: Places, y: Values, part: Part) -> Trace:
     return {"type": "scatter", "name": plain(name), "x": list(x), "y": list(y), "meta": part}

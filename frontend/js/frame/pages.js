@@ -55,6 +55,12 @@ export const PAGES = {
     section: "Review",
     words: "report print workbook meeting",
   },
+  "/benefits": {
+    module: "benefits",
+    title: "Did it pay?",
+    section: "Review",
+    words: "benefit saving baseline tracking trials intervals kept",
+  },
   "/risks": { module: "risks", branch: true, title: "Risk matrix", section: "Study", words: "failure modes Pareto" },
   "/backtest": { module: "backtest", branch: true, title: "Backtest", section: "Study", words: "accuracy" },
   "/workbench": { module: "workbench", title: "Workbench", section: "Study", words: "methods saved analyses" },

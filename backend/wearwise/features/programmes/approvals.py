@@ -5,6 +5,8 @@ from datetime import date
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import ConflictError
+from wearwise.features.benefits import service as benefits
+from wearwise.features.coding import service as coding
 from wearwise.features.decisions import due_work
 from wearwise.features.plans.stored import StoredPlan
 from wearwise.features.programmes import service
@@ -46,9 +48,11 @@ def work(job: Job) -> Save:
     programme_id, note = job.input["programme"], job.input["note"]
     with job.database.reading() as session:
         run, programme = _approvable(session, programme_id)
-        request, _ = service.requests_of(run.input)
+        request, plan_request = service.requests_of(run.input)
         starts_on = _start(session, programme)
         tasks = service.asset_tasks(session, programme_id)
+        stored, texts = coding.records_with_texts(session)
+    store_baseline = benefits.prepare(stored, plan_request, tasks, starts_on, texts=texts, progress=job.progress)
 
     def save(session: Session) -> RunOutcome:
         take_turn(session, "decisions")
@@ -56,6 +60,7 @@ def work(job: Job) -> Save:
         decisions = decide_by(session, programme, tasks, request.classes, note=note, by=job.created_by)
         programme.approved_by, programme.approved_at = job.created_by, shared_now(session)
         programme.starts_on, programme.note = starts_on, note
+        store_baseline(session, programme_id)
         approved = Approved(programme=programme_id, starts_on=starts_on, decisions=decisions)
         return RunOutcome(approved.model_dump(mode="json"))
 

@@ -23,6 +23,7 @@ RunKind = Literal[
     "coding",
     "programme",
     "approval",
+    "benefit",
     "worksheet",
     "worksheet_check",
 ]

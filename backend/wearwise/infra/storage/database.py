@@ -24,7 +24,17 @@ _WAIT_SECONDS = 900
 # A machine that vanishes must not keep its locks, nor a server that vanishes keep its clients waiting.
 _KEEPALIVES = {"keepalives_idle": 5, "keepalives_interval": 2, "keepalives_count": 3}
 Lock = Literal[
-    "migrations", "records", "accounts", "files", "mappings", "decisions", "preferences", "feed", "schedule", "tidying"
+    "migrations",
+    "records",
+    "accounts",
+    "files",
+    "mappings",
+    "decisions",
+    "preferences",
+    "feed",
+    "schedule",
+    "tidying",
+    "benefits",
 ]
 # Only ever add to the end: releases that share a database must agree on the numbers.
 _LOCKS = {name: number for number, name in enumerate(get_args(Lock), start=0x7765_6101)}

@@ -18,6 +18,7 @@ PAGES = (
     "/performance",
     "/orders",
     "/pack",
+    "/benefits",
     "/tree",
     "/ranking",
     "/asset",

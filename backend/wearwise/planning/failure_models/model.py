@@ -9,7 +9,13 @@ from pydantic import Field
 
 from wearwise.common.errors import TooLargeError
 from wearwise.common.schema import Schema
-from wearwise.planning.failure_models.mechanisms.base import InspectionTimes, Mechanism, SimulatedUnits, SimulationSetup
+from wearwise.planning.failure_models.mechanisms.base import (
+    Follower,
+    InspectionTimes,
+    Mechanism,
+    SimulatedUnits,
+    SimulationSetup,
+)
 from wearwise.planning.failure_models.mechanisms.defect_stream import AgeingDefectStream, DefectStream
 from wearwise.planning.failure_models.mechanisms.delay_time import DelayTime
 from wearwise.planning.failure_models.mechanisms.hidden import HiddenFailures
@@ -71,6 +77,7 @@ class FailureModel(Schema):
         draws: int = 0,
         runs: int | None = None,
         random: np.random.Generator | None = None,
+        follower: Follower | None = None,
     ) -> Projection:
         """Failures, work and cost in each period, under a programme.
 
@@ -80,11 +87,11 @@ class FailureModel(Schema):
         """
         tasks = programme.recurrences(states)
         can_end_a_life = any(self.lives or task.task.work == "renew" for task in tasks)
-        if not draws and not can_end_a_life:
+        if not draws and not can_end_a_life and not follower:
             return self._closed_form(states, tasks, periods)
         runs = draws or runs or runs_for(self.steps_to_simulate(states, programme, periods))
         simulation = SimulationSetup(
-            periods.horizon, runs, random or np.random.default_rng(0), draws_parameters=draws > 0
+            periods.horizon, runs, random or np.random.default_rng(0), draws_parameters=draws > 0, follower=follower
         )
         return self.simulated(states, tasks, periods, simulation)
 
@@ -145,7 +152,7 @@ class FailureModel(Schema):
         rates = [mechanism.steps_to_simulate(states, periods.horizon) for mechanism in self.mechanisms]
         for task in programme.of_work("renew").recurrences(states):
             rates.append(periods.horizon / task.task.window.repeat_interval(task.interval))
-        steps = 1 + np.max(rates, axis=0)
+        steps = 1 + np.max([np.zeros(len(states)), *rates], axis=0)
         if not steps.max() < _MOST_STEPS_IN_A_ROW:
             return np.inf
         # Repairs are added up period by period within each life.

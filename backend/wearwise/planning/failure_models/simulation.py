@@ -81,6 +81,7 @@ def simulate(
     life_samplers = [mechanism.sampler(states, simulation) for mechanism in life_mechanisms]
     sample_repairs = repairs.sampler(states, simulation) if repairs else None
     renewals = [task for task in tasks if task.task.work == "renew"]
+    follower = simulation.follower
 
     def live_out(lives: SimulatedUnits) -> SimulatedUnits:
         """Records all that happens to these units, and gives their successors."""
@@ -94,7 +95,8 @@ def simulate(
         # Which mechanism ends each life, counting from 1. Zero is a planned renewal.
         cause = np.zeros(len(length), np.int8)
         is_forestalled = np.zeros(len(length), bool)
-        left = periods.horizon - lives.start
+        horizon = np.minimum(follower.until[lives.position], periods.horizon) if follower else periods.horizon
+        left = horizon - lives.start
         for number, end in enumerate(ends_by, start=1):
             is_first = end.after < length - MOMENT
             if not renews_on_failure:
@@ -105,11 +107,15 @@ def simulate(
             cause = np.maximum(cause, is_first * np.int8(number))
             is_forestalled = (is_first & end.is_forestalled) | (is_forestalled & ~is_first)
 
+        if follower:
+            follower.add_lives(lives, length)
         if repairs and sample_repairs:
             sample_repairs(lives, inspections_for(repairs.failure_mode, tasks, lives), np.minimum(length, left), tally)
         for inspections in inspections_counted(tasks, lives):
             # The inspection that ends a life belongs to that life.
-            tally.add_inspections(lives, length + np.where(is_forestalled, 2 * MOMENT, 0), inspections)
+            tally.add_inspections(
+                lives, np.minimum(length + np.where(is_forestalled, 2 * MOMENT, 0), left), inspections
+            )
 
         rows = np.flatnonzero(length < left - MOMENT)
         ended, length, cause, is_forestalled = lives.take(rows), length[rows], cause[rows], is_forestalled[rows]

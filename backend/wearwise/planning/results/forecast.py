@@ -19,7 +19,7 @@ from wearwise.planning.schemas.forecast import Course, Estimate, Forecast, Polic
 from wearwise.planning.schemas.track_record import MISSED
 from wearwise.planning.spreading import Progress, Spread, one_by_one, unreported
 from wearwise.planning.tasks.programme import Programme
-from wearwise.reliability.numerics.arrays import Floats, quietly
+from wearwise.reliability.numerics.arrays import Floats, floats, quietly
 
 DEFAULT_POLICIES: tuple[PolicyName, ...] = ("current", "advised")
 DEFAULT_PERIODS = 12
@@ -131,9 +131,14 @@ def _over_all_periods(projection: Projection) -> Projection:
     return Projection(*(amounts.sum(axis=1, keepdims=True) for amounts in projection))
 
 
+def range_of_runs(runs: Floats) -> Floats:
+    """The two ends of the 90% range of each column."""
+    return floats(np.sort(runs, axis=0)[[math.ceil(len(runs) * percent / 100) - 1 for percent in (5, 95)]])
+
+
 def _summarised(runs: Floats) -> list[list[float]]:
     """For each column: the mean, the two ends of the 90% range, and the standard deviation."""
-    low, high = np.sort(runs, axis=0)[[math.ceil(len(runs) * percent / 100) - 1 for percent in (5, 95)]]
+    low, high = range_of_runs(runs)
     return list(np.column_stack([runs.mean(axis=0), low, high, runs.std(axis=0, ddof=1)]).tolist())
 
 

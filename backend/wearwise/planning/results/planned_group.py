@@ -71,8 +71,7 @@ class PlannedGroup:
     def _as_practised(self, practice: Practice) -> Task:
         days = np.full(len(self.states), practice.typical_days)
         interval = Interval(days / self.states["pace"], days * (self.plan.use_per_day or np.nan))
-        spread = tuple((age or np.inf) / practice.typical_days for age in practice.ages_days)
-        return Task("scheduled_replacement", interval, failure_mode=AGE, spread=spread)
+        return Task("scheduled_replacement", interval, failure_mode=AGE, spread=practice.spread)
 
     def take(self, rows: Ints | Flags) -> Self:
         """Some of its positions, or all in another order."""

@@ -1,5 +1,6 @@
 """What a plan reads from the history about how a group is maintained today."""
 
+import math
 from datetime import date
 from statistics import fmean
 
@@ -20,6 +21,11 @@ class Practice(Schema):
     def mean_days(self) -> float:
         """Of the units that get a planned renewal."""
         return fmean(age for age in self.ages_days if age)
+
+    @property
+    def spread(self) -> tuple[float, ...]:
+        """The ages as multiples of the typical one. Infinity is no planned renewal."""
+        return tuple((age or math.inf) / self.typical_days for age in self.ages_days)
 
 
 class LastYear(Schema):

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from wearwise.common.settings import Settings
 from wearwise.features.accounts.service import TokenUses
+from wearwise.features.benefits.service import track_if_due
 from wearwise.features.feed.schedule import start_plan_if_due
 from wearwise.features.worksheets.jobs import start_check_if_due
 from wearwise.infra.journal import repeats
@@ -17,7 +18,7 @@ _SECONDS_BETWEEN_TIDYING = 3600
 
 
 class Housekeeper:
-    """A background thread that stores tokens' last use, starts plans and checks that are due, and tidies.
+    """A background thread that stores tokens' last use, starts the runs that are due, and tidies.
 
     `on_run` is called when it has queued a run.
     """
@@ -35,6 +36,8 @@ class Housekeeper:
     def _tick(self) -> None:
         self._uses.store(self._database)
         if start_plan_if_due(self._database):
+            self._on_run()
+        if track_if_due(self._database):
             self._on_run()
         if start_check_if_due(self._database):
             self._on_run()

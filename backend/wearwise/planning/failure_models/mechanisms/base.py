@@ -62,6 +62,16 @@ class SimulatedUnits(NamedTuple):
         return SimulatedUnits(self.run[rows], self.position[rows], self.start[rows], self.are_present)
 
 
+class Follower(Protocol):
+    """Follows each position of a simulation for a time of its own, and is told of every life."""
+
+    until: Floats
+    """For each position, the time from which nothing is counted."""
+
+    def add_lives(self, lives: SimulatedUnits, lengths: Floats) -> None:
+        """Each unit stays in place for so many days from its start, which may be infinite."""
+
+
 class SimulationSetup(NamedTuple):
     """What a mechanism is told of a simulation."""
 
@@ -70,6 +80,7 @@ class SimulationSetup(NamedTuple):
     random: np.random.Generator
     draws_parameters: bool
     """Whether each run has its own plausible parameters, rather than all having the point estimate."""
+    follower: Follower | None = None
 
     def deal(self, draws: int) -> Ints:
         """For each run, which of so many parameter draws it has. They are shared out evenly."""
