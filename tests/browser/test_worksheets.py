@@ -158,7 +158,7 @@ def test_the_demos_worksheet_is_revised_from_a_file_approved_flagged_and_read_by
     follow(page, "process pump")
     detail = page.get_by_role("region", name="The chosen row")
     expect(detail.get_by_role("row", name="Chosen")).to_be_visible()
-    failures = re.search(r"\d+", detail.get_by_text(re.compile(r"^\d+ failures")).first.inner_text())[0]
+    failures = re.search(r"\d+", detail.get_by_text(re.compile(r"At the approval: \d+ failures")).first.inner_text())[0]
     follow(page, "The orders behind it")
     expect(page.get_by_text(f"of {failures}")).to_be_visible()
     page.go_back()

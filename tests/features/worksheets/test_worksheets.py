@@ -1,6 +1,7 @@
 """Worksheets over REST, on generated pumps and fans."""
 
 import io
+import json
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date, timedelta
 from random import Random
@@ -161,6 +162,16 @@ def test_two_editors_cannot_overwrite_each_other(plant, server):
     assert [own["mode"] for own in sheet.change(remove=[row]).json()["unlisted"]] == ["Leak"]
     assert "deleted this row" in sheet.change(cells=[cell(row, "effect", "Late")]).json()["detail"]
     assert server.client("viewer").patch(f"{sheet.path}/draft", json={}).status_code == 403
+
+
+def test_absurd_cells_are_refused_or_cleaned(plant):
+    sheet = Sheet(plant)
+    for value in (10**400, 1e308, 1e-300, "1e999", "a\0b\ud800", "9" * 3000, True, [], "0x per year"):
+        for field in ("effect", "life_years", "severity", "hours", "policy", "is_hidden"):
+            body = json.dumps({"cells": [cell(sheet.read()["rows"][0], field, value)]})
+            response = plant.patch(f"{sheet.path}/draft", content=body, headers={"Content-Type": "application/json"})
+            assert response.status_code in (200, 422), (field, value, response.text)
+    assert plant.get(f"{sheet.path}/export").status_code == 200
 
 
 def test_versions_are_approved_compared_and_never_change(plant, server):

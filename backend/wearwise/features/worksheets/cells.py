@@ -3,6 +3,9 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
+from typing import Annotated
+
+from pydantic import Field
 
 from wearwise.common.errors import InputError
 from wearwise.common.schema import printable, validated
@@ -19,7 +22,7 @@ from wearwise.ingest.task_codes import task_code
 from wearwise.ingest.vocabulary import TIME_UNITS, squashed
 from wearwise.planning.schemas.worksheet import ModeRow
 
-CellValue = bool | int | float | str | None
+CellValue = bool | Annotated[int, Field(ge=-(2**53), le=2**53)] | float | str | None
 
 TIMES = ("hours", "days", "years")
 _FIGURES = (*TIMES, "grade", "money", "number")

@@ -15,7 +15,7 @@ from wearwise.features.records import service as records
 from wearwise.features.worksheets import service
 from wearwise.features.worksheets.columns import row_name
 from wearwise.features.worksheets.evidence import current_basis, evidence_of, stored_form
-from wearwise.features.worksheets.schemas import NewWorksheet, WorksheetCheck, WorksheetFlag, WorksheetsChecked
+from wearwise.features.worksheets.schemas import NewWorksheet, WorksheetCheck, WorksheetFlag
 from wearwise.features.worksheets.service import IN_USE, Contents, as_json
 from wearwise.features.worksheets.tables import Worksheet
 from wearwise.infra.queue import service as runs
@@ -112,24 +112,20 @@ def check(job: Job) -> Save:
         basis = current_basis(session)
         due = _out_of_date(session, basis, job.input["worksheet"])
         if not due:
-            return lambda _: RunOutcome(WorksheetsChecked(worksheets=[]).model_dump())
+            return lambda _: RunOutcome({"worksheets": []})
         grouped = _grouped_or_refusal(session)
-    updates = []
-    for number, worksheet in enumerate(due):
+    checked = []
+    for number, seen in enumerate(due):
         job.progress(0.4 + 0.6 * number / len(due))
-        updates.append({"check_error": grouped} if isinstance(grouped, str) else _checked(worksheet, grouped))
-
-    def save(session: Session) -> RunOutcome:
-        checked = []
-        for seen, columns in zip(due, updates, strict=True):
+        columns = {"check_error": grouped} if isinstance(grouped, str) else _checked(seen, grouped)
+        # One at a time, since the evidence of a large class has many megabytes.
+        with job.writing() as session:
             worksheet = session.get(Worksheet, seen.id, with_for_update=True)
             # Flags for an earlier version would be wrong. It stays out of date, for the next check.
             if worksheet and not worksheet.retired_at and worksheet.version == seen.version:
                 _store(worksheet, columns, basis)
                 checked.append(seen.id)
-        return RunOutcome(WorksheetsChecked(worksheets=checked).model_dump())
-
-    return save
+    return lambda _: RunOutcome({"worksheets": checked})
 
 
 def _grouped_or_refusal(session: Session) -> GroupedRecords | str:
