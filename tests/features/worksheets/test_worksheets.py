@@ -14,6 +14,7 @@ from tests.support.server import eventually
 from wearwise.features.worksheets import jobs
 from wearwise.features.worksheets.service import approved_tasks
 from wearwise.features.worksheets.tables import Worksheet
+from wearwise.planning.history.task_cover import is_active
 
 TODAY = date.today()
 RELIEF = {
@@ -111,7 +112,8 @@ def cell(row, field, value):
 
 def tasks_in(server):
     with server.database.reading() as session:
-        return [(task.asset, task.component, task.type, task.interval_days) for task in approved_tasks(session)]
+        tasks = filter(is_active, approved_tasks(session))
+        return [(task.asset, task.component, task.type, task.interval_days) for task in tasks]
 
 
 def test_it_arrives_filled_in_and_each_row_opens_its_orders(plant):

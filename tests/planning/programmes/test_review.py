@@ -224,6 +224,28 @@ def test_a_worksheets_task_is_added_or_sets_the_interval_and_its_tolerable_risk_
         assert (line.verdict, round(line.interval_days)) == (verdict, 91)
 
 
+def test_a_worksheet_with_no_renewal_drops_todays_and_adds_none_unless_law_requires_it():
+    fleet, ruled_out = pumps(**WEARING), [task(None, task=None, status="inactive")]
+    line = only(programme_of(fleet, [task(500)], required=ruled_out))
+    assert (line.verdict, "worksheet" in line.reason) == ("drop", True)
+    assert only(programme_of(fleet, [task(365, limit_basis="law")], required=ruled_out)).verdict == "keep"
+    assert programme_of(fleet, required=ruled_out).lines == []
+    always_prevented = programme_of(pumps(shape=8, scale=2000, interval=180), [task(180)], required=ruled_out)
+    assert always_prevented.totals.verdicts["drop"] == 0 < always_prevented.totals.on_trial
+
+
+def test_a_worksheets_interval_between_two_rungs_takes_the_cheaper():
+    line = only(programme_of(pumps(**WEARING, interval=1100), [task(1100)], required=[task(300, task=None)]))
+    assert true_cost(YEAR, **WEARING) < true_cost(YEAR / 2, **WEARING)
+    assert line.interval == "12 months"
+
+
+def test_a_meter_that_is_not_read_lets_nothing_be_lengthened():
+    fleet = pumps(shape=1, scale=900)
+    for own in (task(90, max_interval_meter=5000), task(None, interval_meter=500)):
+        assert only(programme_of(fleet, [own])).verdict == "keep"
+
+
 def test_a_hidden_functions_test_is_shortened_to_the_plans_interval_but_never_lengthened():
     assets, events = pumps(shape=1, scale=4000)
     costs = (PUMP_COSTS._replace(inspection_cost=50, demands_per_year=0.5, tolerable_years=100, safety_severity=4),)

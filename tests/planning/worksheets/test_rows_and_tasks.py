@@ -13,7 +13,7 @@ from wearwise.infra.queue.parcels import pack, unpack
 from wearwise.planning.worksheets.assessment import as_approved, assess
 from wearwise.planning.worksheets.contradictions import contradictions
 from wearwise.planning.worksheets.prefill import prefill, unlisted_modes
-from wearwise.planning.worksheets.tasks import tasks_of
+from wearwise.planning.worksheets.tasks import renewals_ruled_out, tasks_of
 
 LOOK = TaskRow(
     "T1", None, "pump", "seal", "Look for drips", "Worn; Split", "on_condition", 30, trade="Mech", hours=0.5, cost=20
@@ -55,6 +55,13 @@ def test_the_evidence_gives_the_same_after_passing_between_workers():
 def test_an_unknown_asset_is_refused():
     with pytest.raises(InputError, match='no asset "P999"'):
         scope_of(seals(units=3), "P999")
+
+
+def test_a_renewal_is_ruled_out_only_where_every_mode_does_without():
+    scope = scope_of(seals())
+    for policies, count in ((("run_to_failure",) * 2, 1), (("run_to_failure", "scheduled_replacement"), 0)):
+        rows = [row.model_copy(update={"policy": policy}) for row, policy in zip(prefill(scope), policies, strict=True)]
+        assert len(renewals_ruled_out("pump", None, rows, assess(scope, rows))) == count
 
 
 def test_modes_that_share_a_replacement_make_one_task_within_the_tolerable_risk():

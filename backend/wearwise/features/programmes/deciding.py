@@ -60,9 +60,14 @@ def decide_by(
     return [made.id for made in decisions.decide(session, requests, by=by, complete=complete)]
 
 
+def _modelled_work(group: StoredGroup, task_type: str | None) -> Work | None:
+    work = work_of(task_type)
+    return work if work == "renew" or task_type == group.planned.plan.inspection_type else None
+
+
 def _works(group: StoredGroup, tasks: Sequence[AssetTask]) -> list[Work]:
     """Inspections that the plan has no findings or readings to date by stay with the CMMS, as services do."""
-    has = {work_of(type) for task in tasks for type in (task.old_type, task.type)}
+    has = {_modelled_work(group, type) for task in tasks for type in (task.old_type, task.type)}
     has |= {task.work for task in group.planned.proposed.tasks if task.repeats and not task.is_adaptive}
     renewals = [task for task in tasks if work_of(task.type) == "renew"]
     if renewals and not any(task.cycle for task in renewals):
@@ -73,7 +78,7 @@ def _works(group: StoredGroup, tasks: Sequence[AssetTask]) -> list[Work]:
 
 def _intervals(group: StoredGroup, work: Work, tasks: Sequence[AssetTask], reviewed_on: float) -> Iterator[_Row]:
     """A row for each position, by its asset's most frequent task of this work."""
-    own = [task for task in tasks if work_of(task.type) == work and task.interval_days]
+    own = [task for task in tasks if _modelled_work(group, task.type) == work and task.interval_days]
     task_of: Mapping[str, AssetTask] = {
         task.asset: task for task in sorted(own, key=lambda task: -(task.interval_days or 0))
     }

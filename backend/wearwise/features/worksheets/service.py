@@ -19,7 +19,7 @@ from wearwise.infra.storage.base import now
 from wearwise.planning.schemas.worksheet import ModeAssessment, ModeRow
 from wearwise.planning.worksheets.assessment import assess
 from wearwise.planning.worksheets.prefill import unlisted_modes
-from wearwise.planning.worksheets.tasks import tasks_of
+from wearwise.planning.worksheets.tasks import renewals_ruled_out, tasks_of
 
 IN_USE = Worksheet.retired_at.is_(None)
 
@@ -34,7 +34,7 @@ class Contents(NamedTuple):
 
 
 def approved_tasks(session: Session) -> list[TaskRow]:
-    """The chosen tasks of every worksheet's latest version, as they were approved. An asset's have `asset` set."""
+    """The chosen tasks of every worksheet's latest version, as they were approved, and the renewals that they rule out."""
     is_latest = (WorksheetVersion.worksheet_id == Worksheet.id) & (WorksheetVersion.number == Worksheet.version)
     query = select(Worksheet, WorksheetVersion).join(WorksheetVersion, is_latest).where(IN_USE).order_by(Worksheet.id)
     tasks = []
@@ -42,6 +42,7 @@ def approved_tasks(session: Session) -> list[TaskRow]:
         rows, assessments, _ = approved_contents(version)
         title = f"RCM worksheet for {worksheet.name}, version {version.number}"
         tasks += tasks_of(worksheet.asset_class, worksheet.asset, rows, assessments, title=title)
+        tasks += renewals_ruled_out(worksheet.asset_class, worksheet.asset, rows, assessments)
     return tasks
 
 

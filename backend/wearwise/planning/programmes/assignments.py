@@ -65,6 +65,8 @@ class Assignment:
     """Whether it is the position's most frequent renewal or inspection, which is the one that the plan models."""
     required: list[TaskRow] = field(default_factory=list)
     """What approved worksheets ask of it."""
+    is_ruled_out: bool = False
+    """Whether an approved worksheet answers all its component's modes without a renewal."""
     proposed_days: float = math.inf
     """The plan's interval, for a task that has no cost curve. It is taken as the longest."""
     history: TaskHistory | None = None
@@ -138,7 +140,10 @@ class Assignment:
         return np.concatenate([self.history.cycles.last_intervals(owner) for owner in self.owners]) / self.pace
 
     def allows(self, interval: Every) -> bool:
-        """Whether no limit forbids it."""
+        """Whether no limit forbids it. Under one on a meter that is not read, nothing shows that longer is safe."""
+        is_unread = any(math.isnan(limit.interval.days) for limit in self.limits)
+        if is_unread and not interval.meter and interval.days > self.today.days:
+            return False
         return all(limit.allows(interval) for limit in self.limits)
 
     def _limits_of(self, task: TaskRow) -> list[Limit]:

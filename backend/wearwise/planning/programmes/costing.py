@@ -40,6 +40,8 @@ class Costing:
         assignment, group = self.assignment, self.assignment.group
         if not (group and assignment.is_main and self.work) or assignment.type == "failure_finding":
             return None
+        if math.isnan(assignment.today.days):
+            return None
         if self.work == "renew" and group.evidence.goes_by_condition[assignment.rows].any():
             return None
         return group.evidence.curves.get(self.work)

@@ -39,7 +39,8 @@ class GroupEvidence(NamedTuple):
     aged_failures: int
     """Those at a known age."""
     followed_days: float
-    """The age that several units have reached. It is infinite where an engineer has stated the life."""
+    """The age that several units have reached. It is infinite where an engineer has stated the life, or
+    findings show when defects arise."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +76,7 @@ def evidence_of(assessed: Assessment) -> GroupEvidence:
         is_harmful=np.maximum(consequences.safety, consequences.environment) >= HARMFUL_SEVERITY,
         goes_by_condition=~case.selection.may_be_renewed_by_age,
         aged_failures=int(group.main.evidence.failures) if group.main else group.history.failures,
-        followed_days=_followed(group.main) if group.main else math.inf,
+        followed_days=_followed(group.main) if group.main else math.inf if case.selection.defects else 0,
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from wearwise.domain.asset_ids import GroupKey, folded, group_key
 from wearwise.domain.records import UNCLASSIFIED, Asset, TaskRow
 from wearwise.planning.failure_models.fitting.meters import Readings, recent_use
-from wearwise.planning.history.task_cover import covering
+from wearwise.planning.history.task_cover import covering, is_active
 from wearwise.planning.programmes.assignments import Assignment
 from wearwise.planning.programmes.groups import ReviewedGroup
 from wearwise.planning.programmes.inference import inferred_renewal, recurring_tasks
@@ -39,6 +39,7 @@ class Inventory:
             for row, asset in enumerate(group.evidence.assets):
                 self._rows[key, asset.asset].append(row)
         self._of_position: dict[tuple[str, str], list[Assignment]] = defaultdict(list)
+        self._without_renewal: set[tuple[str, str]] = set()
         self.assignments: list[Assignment] = []
         self.unplaced: list[TaskRow] = []
         """The tasks that are for no asset in service."""
@@ -63,12 +64,18 @@ class Inventory:
                         self._add(task, source, asset)
 
     def add_required(self, tasks: Sequence[TaskRow]) -> None:
-        """The tasks of approved worksheets. An asset's own worksheet stands before its class's."""
+        """The tasks of approved worksheets. An inactive one rules a renewal out. An asset's stand before its class's."""
         with_own = {task.asset for task in tasks}
         for task in tasks:
             for asset in self._assets_for(task):
-                if task.asset or asset.asset not in with_own:
+                if not task.asset and asset.asset in with_own:
+                    continue
+                if is_active(task):
                     self._matching(task, "worksheet", asset).required.append(task)
+                else:
+                    self._without_renewal.add((asset.asset, folded(task.component or "")))
+                    for renewal in self._like(task, asset):
+                        renewal.is_ruled_out = True
 
     def add_proposed(self) -> None:
         """The plan's tasks that a position lacks. It comes last, as it settles which task each curve is for."""
@@ -78,7 +85,9 @@ class Inventory:
                     self._propose(group, task)
         for assignments in self._of_position.values():
             for work in ("renew", "inspect"):
-                if own := [assignment for assignment in assignments if assignment.work == work and assignment.group]:
+                if own := [
+                    assignment for assignment in assignments if assignment.work == work and _is_modelled(assignment)
+                ]:
                     min(own, key=lambda assignment: assignment.today.known_days or np.inf).is_main = True
 
     def _propose(self, group: ReviewedGroup, task: Task) -> None:
@@ -90,6 +99,8 @@ class Inventory:
         days = task.interval.in_days(group.planned.states)
         for row in np.flatnonzero(~np.isnan(days)).tolist():
             asset = self._assets[evidence.assets[row].asset]
+            if task.work == "renew" and (asset.asset, plan.key[1]) in self._without_renewal:
+                continue
             if any(other.limits for other in self._like(new, asset)) and task.type != "failure_finding":
                 continue
             if task.work not in evidence.curves:
@@ -139,6 +150,13 @@ class Inventory:
         self.assignments.append(assignment)
         self._at(task, asset).append(assignment)
         return assignment
+
+
+def _is_modelled(assignment: Assignment) -> bool:
+    """The inspections that a plan models are tests where the function is hidden, and look for defects elsewhere."""
+    if assignment.group is None:
+        return False
+    return assignment.work == "renew" or assignment.type == assignment.group.planned.plan.inspection_type
 
 
 def _owner(asset: Asset) -> str:

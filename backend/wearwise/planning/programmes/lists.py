@@ -167,17 +167,19 @@ def _place_name(outcome: Outcome) -> str:
 
 
 def _old_words(outcome: Outcome) -> str | None:
-    return _with_backstop(outcome, outcome.assignment.today) if outcome.assignment.is_set else None
+    return _with_backstop(outcome.assignment.today, outcome.assignment.backstop) if outcome.assignment.is_set else None
 
 
 def _new_words(outcome: Outcome) -> str | None:
     if outcome.type and not outcome.choice.is_scheduled:
         return "no fixed interval"
-    return _with_backstop(outcome, outcome.choice.interval)
+    new, assignment = outcome.choice.interval, outcome.assignment
+    # A limit on the other clock holds only if the CMMS counts that clock too.
+    others = [limit.interval for limit in assignment.limits if bool(limit.interval.meter) != bool(new.meter)]
+    return _with_backstop(new, assignment.backstop or (others[0] if others and outcome.verdict != "keep" else None))
 
 
-def _with_backstop(outcome: Outcome, interval: Every) -> str | None:
-    backstop = outcome.assignment.backstop
+def _with_backstop(interval: Every, backstop: Every | None) -> str | None:
     return f"{interval.words}, or {backstop.words} if sooner" if backstop and interval.words else interval.words
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from wearwise.common.errors import InputError
+from wearwise.common.wording import listed
 from wearwise.planning.failure_models.fitting.hazards import FEWEST_FAILURES_ALONE
 from wearwise.planning.history.task_cover import LEAP
 from wearwise.planning.programmes.assignments import Assignment
@@ -79,6 +80,8 @@ def terms_of(assignment: Assignment, ladder: Ladder, *, has_rival: bool) -> Term
     rungs = rungs_of(ladder, assignment.use_per_day if _goes_by_meter(costing, ladder) else None)
     if assignment.today.meter and not assignment.use_per_day:
         rungs = []
+    if assignment.is_ruled_out and not assignment.limits and _has_run_without(assignment):
+        return Terms(assignment, "required", Costing.of(assignment), [], rungs).with_only(NEVER, "required")
     if assignment.required or math.isfinite(assignment.proposed_days):
         return _as_required(costing, rungs)
     if costing.ideal is None:
@@ -94,13 +97,12 @@ def as_fixed(terms: Terms, fixed: FixedTask) -> Terms:
         interval = Every.on_meter(fixed.interval_meter, assignment.use_per_day)
     elif fixed.interval_days:
         interval = Every(fixed.interval_days)
-    for limit in assignment.limits:
-        if not limit.allows(interval):
-            chosen = f"done every {interval.words}" if interval.words else "left out"
-            raise InputError(
-                f"fixed: {assignment.description} on {assignment.asset.asset} cannot be {chosen}. "
-                f"The limit is {limit.words}."
-            )
+    if not assignment.allows(interval):
+        chosen = f"done every {interval.words}" if interval.words else "left out"
+        raise InputError(
+            f"fixed: {assignment.description} on {assignment.asset.asset} cannot be {chosen}. "
+            f"The limit is {listed([limit.words for limit in assignment.limits])}."
+        )
     if interval == assignment.today or fixed.choice == "keep":
         return replace(terms, ground="fixed", costing=Costing.of(assignment), options=[_today(assignment, [])])
     if math.isnan(interval.days):
@@ -236,15 +238,18 @@ def _run_without_failure(costing: Costing) -> float:
 
 
 def _may_be_dropped(costing: Costing) -> bool:
-    assignment = costing.assignment
-    assert assignment.group
-    evidence = assignment.group.evidence
-    if assignment.is_harmful:
+    return not costing.assignment.is_harmful and (costing.work == "inspect" or _has_run_without(costing.assignment))
+
+
+def _has_run_without(assignment: Assignment) -> bool:
+    """Whether anything shows how its units fare without their renewal."""
+    if assignment.group is None:
         return False
-    if costing.work == "inspect" or math.isinf(evidence.followed_days):
+    evidence = assignment.group.evidence
+    if math.isinf(evidence.followed_days):
         return True
-    has_run_without = evidence.followed_days >= _FOLLOWED_TO_DROP * assignment.today.days * assignment.pace
-    return has_run_without and evidence.aged_failures >= FEWEST_FAILURES_ALONE
+    has_run = evidence.followed_days >= _FOLLOWED_TO_DROP * assignment.today.days * assignment.pace
+    return has_run and evidence.aged_failures >= FEWEST_FAILURES_ALONE
 
 
 def _as_required(costing: Costing, rungs: list[Every]) -> Terms:
@@ -263,8 +268,13 @@ def _as_required(costing: Costing, rungs: list[Every]) -> Terms:
         # The next rung is only just too long, so it is cut back.
         interval = interval.of_days(asked)
     may_stay = today.days <= longest and (today.is_near(asked) or today.is_near(interval.days))
-    options = _options(costing, rungs, [interval], may_stay=may_stay)
-    return Terms(assignment, "required", costing, options[:1], rungs, asked)
+    options = _options(costing, rungs, [interval], may_stay=may_stay)[:1]
+    if costing.curves and not (interval.is_near(asked) or assignment.is_harmful):
+        # Where only cost is at stake, the rung above may be the nearer in cost.
+        above = [rung for rung in with_multiples(rungs, [asked]) if asked < rung.days <= _longest(costing) * LEAP][:1]
+        higher = _options(costing, rungs, above)
+        options += [option for option in higher if any(option.interval.is_near(rung.days) for rung in above)]
+    return Terms(assignment, "required", costing, options, rungs, asked)
 
 
 def _without_model(costing: Costing, rungs: list[Every]) -> Terms:

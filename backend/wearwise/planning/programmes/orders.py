@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +31,7 @@ class Order(NamedTuple):
     """None where it has no finding."""
 
 
-@cache
+@lru_cache(maxsize=100_000)
 def gist(text: str | None) -> str:
     """What like orders' texts share: the words without the ids and dates among them."""
     return " ".join(_NUMBERS.sub(" ", folded(text or "")).split())

@@ -67,6 +67,8 @@ def _on_trial(outcome: Outcome, trial: Trial) -> str:
 
 def _on_requirement(outcome: Outcome) -> str:
     assignment = outcome.assignment
+    if assignment.is_ruled_out and outcome.verdict == "drop":
+        return "An approved worksheet answers each of this component's modes without a renewal."
     if not assignment.required:
         return f"The plan calls for it at least every {span(assignment.proposed_days)}."
     asked = min(task.interval_days or math.inf for task in assignment.required)

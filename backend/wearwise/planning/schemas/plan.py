@@ -329,6 +329,11 @@ class GroupPlan(InClass):
         return self.inspection.usual_interval_days if self.inspection else None
 
     @property
+    def inspection_type(self) -> Literal["on_condition", "failure_finding"]:
+        """Of the inspections that its model can speak for."""
+        return "failure_finding" if self.hidden else "on_condition"
+
+    @property
     def has_missed(self) -> bool:
         """Whether its model missed when it was tried on its own past."""
         return self.track_record is not None and self.track_record.verdict == "missed"

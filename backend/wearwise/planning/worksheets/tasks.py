@@ -43,6 +43,29 @@ def tasks_of(
     return [_task(asset_class, asset, choices, title) for choices in jobs.values()]
 
 
+def renewals_ruled_out(
+    asset_class: str, asset: str | None, rows: Sequence[ModeRow], assessments: Sequence[ModeAssessment]
+) -> list[TaskRow]:
+    """An inactive replacement for each component whose every mode has a choice, and none of them a renewal."""
+    chosen = {assessment.key: assessment.chosen for assessment in assessments}
+    rows_of = defaultdict(list)
+    for row in rows:
+        rows_of[name_key(row.component)].append(row)
+    # Until a redesign has been made, today's tasks are all that holds the mode off.
+    others = ("on_condition", "run_to_failure")
+    return [
+        TaskRow(
+            asset=asset,
+            asset_class=asset_class,
+            component=own[0].component,
+            type="scheduled_replacement",
+            status="inactive",
+        )
+        for own in rows_of.values()
+        if all((option := chosen.get(row.key)) and option.policy in others for row in own)
+    ]
+
+
 def _for_this_work(row: ModeRow, assessment: ModeAssessment, option: PolicyOption) -> ModeRow:
     """Without what was prefilled from today's task, where that is other work than is now chosen."""
     is_other_work = assessment.todays_policy not in (None, option.policy)
