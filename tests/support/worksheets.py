@@ -1,6 +1,7 @@
 """Generated fleets with several failure modes, and their worksheets."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from wearwise.domain.records import CostRow, Records
 from wearwise.planning.grouping import sort_into_groups
 from wearwise.planning.schemas.plan import PlanRequest
 from wearwise.planning.schemas.worksheet import ModeRow
-from wearwise.planning.worksheets.assessment import assess
+from wearwise.planning.worksheets.assessment import as_approved, assess
+from wearwise.planning.worksheets.contradictions import contradictions
 from wearwise.planning.worksheets.prefill import prefill
 from wearwise.planning.worksheets.scope import evidence_for
 
@@ -64,3 +66,18 @@ def by_mode(scope, **changes):
 
 def option(assessment, policy):
     return next(own for own in assessment.options if own.policy == policy)
+
+
+def flags(records, later_modes, *, seed=0, days=730, **changes):
+    """Approves a sheet, and follows its replacements for so many days under the `later_modes`."""
+    before = scope_of(records)
+    rows = edited(before, **changes)
+    then = assess(before, rows)
+    interval = min((own.chosen.interval_days or np.inf for own in then if own.chosen), default=np.inf)
+    random, events = np.random.default_rng(seed), list(records.events)
+    for asset in records.assets:
+        events.append(event(asset.asset, UNTIL + 1, "preventive", component="seal"))
+        events += seal_events(random, asset.asset, later_modes, start=UNTIL + 1, until=UNTIL + days, interval=interval)
+    now = assess(scope_of(replace(records, events=events), as_of=UNTIL + days), as_approved(rows, then))
+    mode_of = {row.key: row.mode for row in rows}
+    return {mode_of[key]: " ".join(texts) for key, texts in contradictions(rows, then, now).items()}

@@ -41,6 +41,11 @@ def span(days: float) -> str:
     return counted(round(days / 365.25, 1 if days < 3650 else 0), "year")
 
 
+def at_most(days: float) -> str:
+    """A limit in whole days. It is rounded down, as `span` might round it up."""
+    return counted(max(math.floor(days), 1), "day")
+
+
 def once_in(rate: float) -> str:
     """A frequency for one day, in round figures: "once in 14 months", "once in 1,200 years"."""
     days = 1 / max(rate, 1e-12)

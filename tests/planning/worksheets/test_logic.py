@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from tests.support.cases import AS_OF, records_of
-from tests.support.worksheets import WORN_AND_RANDOM, YEAR, by_mode, edited, option, scope_of, seal_events, seals
+from tests.support.worksheets import SEAL, WORN_AND_RANDOM, YEAR, by_mode, edited, option, scope_of, seal_events, seals
+from wearwise.domain.records import TaskRow
 from wearwise.planning.schemas.worksheet import ModeRow
 from wearwise.planning.worksheets.assessment import assess
 
@@ -147,3 +148,21 @@ def test_whatever_is_entered_no_task_above_the_tolerable_risk_is_advised(seed):
             assert not row.faults
         elif row.advised and not row.advised.is_feasible:
             assert not option(row, "run_to_failure").is_feasible
+
+
+def test_a_renewal_that_has_nearly_always_prevented_harm_is_not_dropped_on_the_records():
+    costs = SEAL._replace(current_interval_days=150, safety_severity=3)
+    renewed = scope_of(seals({"worn": (6, 550)}, interval=150, costs=costs))
+    row = by_mode(renewed, worn={"tolerable_years": 50})["worn"]
+    assert 0 < row.evidence.failures < 3
+    assert (row.advised, row.missing) == (None, ["pattern", "life_years"])
+    assert by_mode(renewed, worn={"tolerable_years": 50, "policy": "run_to_failure"})["worn"].faults
+    estimate = {"tolerable_years": 50, "pattern": "wears out", "life_years": 1.4}
+    assert by_mode(renewed, worn=estimate)["worn"].advised.policy == "scheduled_replacement"
+
+
+def test_a_statutory_test_is_not_lengthened():
+    law = TaskRow("T1", None, "pump", "trip", None, "stuck", "failure_finding", 365, limit_basis="Statutory")
+    cheap = {"inspection_cost": 100, "multiple_failure_cost": 200}
+    row = by_mode(scope_of(seals(units=5, tasks=[law])), stuck=TRIP | cheap)["stuck"]
+    assert (row.advised.policy, row.advised.interval_days) == ("failure_finding", 365)

@@ -2,11 +2,9 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
-from tests.support.fleets import event
-from tests.support.worksheets import SEAL, UNTIL, WORN_AND_RANDOM, edited, scope_of, seal_events, seals
+from tests.support.worksheets import SEAL, WORN_AND_RANDOM, edited, flags, scope_of, seals
 from wearwise.common.errors import InputError
 from wearwise.domain.records import TaskRow
 from wearwise.infra.queue.parcels import pack, unpack
@@ -81,21 +79,6 @@ def test_todays_description_does_not_pass_to_other_work():
         None,
         None,
     )
-
-
-def flags(records, later_modes, *, seed=0, days=730, **changes):
-    """Approves a sheet, and follows its replacements for so many days under the `later_modes`."""
-    before = scope_of(records)
-    rows = edited(before, **changes)
-    then = assess(before, rows)
-    interval = min((own.chosen.interval_days or np.inf for own in then if own.chosen), default=np.inf)
-    random, events = np.random.default_rng(seed), list(records.events)
-    for asset in records.assets:
-        events.append(event(asset.asset, UNTIL + 1, "preventive", component="seal"))
-        events += seal_events(random, asset.asset, later_modes, start=UNTIL + 1, until=UNTIL + days, interval=interval)
-    now = assess(scope_of(replace(records, events=events), as_of=UNTIL + days), as_approved(rows, then))
-    mode_of = {row.key: row.mode for row in rows}
-    return {mode_of[key]: " ".join(texts) for key, texts in contradictions(rows, then, now).items()}
 
 
 def test_records_that_go_on_as_before_seldom_contradict_anything():

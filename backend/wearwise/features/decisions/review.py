@@ -7,7 +7,7 @@ import math
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from wearwise.common.wording import counted, percent
+from wearwise.common.wording import at_most, counted, percent
 from wearwise.features.decisions.schemas import Evidence
 from wearwise.features.decisions.tables import Decision, State
 from wearwise.features.plans.schemas import GroupDetail
@@ -89,7 +89,7 @@ def _against_inspections(decision: Decision, group: GroupDetail) -> str | None:
     if days and not can_be_inspected(group):
         return "The latest plan has too few findings and readings to date its inspections."
     if (longest := group.hidden and group.hidden.longest_interval_days) and (days or math.inf) > longest:
-        return f"The tolerable risk or the law allows no more than {counted(math.floor(longest), 'day')} between tests."
+        return f"The tolerable risk or the law allows no more than {at_most(longest)} between tests."
     extra = extra_inspection_cost(group, days)
     if extra is None or not _is_dearer(extra, Evidence.model_validate(decision.evidence).extra_inspection_cost):
         return None

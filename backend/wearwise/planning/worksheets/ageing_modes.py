@@ -58,6 +58,7 @@ class _Job(NamedTuple):
     apart: frozenset[Mode]
     bearers: frozenset[Mode] | None
     required: float | None
+    """The age at which it is done anyway, for another mode's sake."""
 
 
 class _Given(NamedTuple):
@@ -129,8 +130,10 @@ class AgeingModes(ModeSet):
         if policy == "scheduled_restoration":
             price = mode.restoration_cost
             apart |= {other for other in self.modes if other.restoration_cost != price}
-        bearers = sharing.bearers.get(policy)
-        return _Job(policy, price, apart - {mode}, bearers and bearers - apart, sharing.required.get(policy))
+        bearers, ages = sharing.bearers.get(policy), sharing.required.get(policy, {})
+        soonest = min(ages.values(), default=None)
+        required = None if ages.get(mode) == soonest else soonest
+        return _Job(policy, price, apart - {mode}, bearers and bearers - apart, required)
 
     def _may_wear_out(self, mode: Mode) -> bool:
         ageing = self._hazards[mode].ageing
@@ -147,7 +150,7 @@ class AgeingModes(ModeSet):
             remarks.append(
                 "Some assets suffer it far more than others: the plan says which, and each can have a sheet."
             )
-        if self._keeps_on and own.fit.repairs and own.repair_share and mode in self._wearing:
+        if any(self._idle_rate(mode, hazard) > self._rates.today(mode, hazard) for hazard, _ in own.parts()):
             remarks.append("Its repairs rise with age, so running to failure is costed for units that are kept on.")
         return remarks
 
@@ -230,14 +233,7 @@ class AgeingModes(ModeSet):
         policy, price, apart, *_ = job
         candidate = TaskCandidate(policy, "", outcome=partial(self._renewed, mode, job), price=price)
         if mode not in self._wearing or ageing is None:
-            if mode.is_harmful:
-                shown = f" ({evidence_of(ageing)})" if ageing else ""
-                return replace(
-                    candidate, grounds=f"It is not shown to wear out{shown}, so renewal cannot be relied on."
-                )
-            is_open, grounds = self._verdict(mode, price, None)
-            if is_open and self._is_minor(mode):
-                is_open, grounds = False, "It is not shown to wear out, and costs too little to decide a renewal."
+            is_open, grounds = self._why_not(mode, price)
             return replace(candidate, grounds=grounds, missing=_ESTIMATE if is_open else ())
 
         source = "by the estimate" if self._hazards[mode].is_estimate else f"({evidence_of(ageing)})"
@@ -251,8 +247,7 @@ class AgeingModes(ModeSet):
         cheapest, pays = (costs.rounded_best.days, costs.pays) if costs else (None, False)
         if job.required:
             cheapest, pays, missing = job.required, True, ()
-            if mode not in (job.bearers or ()):
-                grounds += f" It is done every {span(job.required)} anyway, for the sake of another mode."
+            grounds += f" It is done every {span(job.required)} anyway, for the sake of another mode."
         elif costs and not self._hazards[mode].is_estimate and self._case(mode).is_in_doubt:
             grounds, pays, missing = without_tasks(self._case(mode)).advice.reason, False, _ESTIMATE
         elif costs and not pays:
@@ -293,6 +288,19 @@ class AgeingModes(ModeSet):
         renewals = float(self._rates.renewals.at(self._rates.renewals.mean_jobs["preventive"], age))
         return Outcome(cost + share * max(price * renewals - bystanders, 0), failures, bound)
 
+    def _why_not(self, mode: Mode, price: float | None) -> tuple[bool, str]:
+        """For a mode that is not shown to wear out: whether more data could call for renewal, and the reason."""
+        ageing = self._hazards[mode].ageing
+        if ageing is None and mode.is_renewed_today:
+            return True, "Its few failures cannot show that today's renewals are needless, since those may prevent it."
+        if mode.is_harmful:
+            shown = f" ({evidence_of(ageing)})" if ageing else ""
+            return False, f"It is not shown to wear out{shown}, so renewal cannot be relied on."
+        is_open, grounds = self._verdict(mode, price, None)
+        if is_open and self._is_minor(mode):
+            return False, "It is not shown to wear out, and costs too little to decide a renewal."
+        return is_open, grounds
+
     def _is_minor(self, mode: Mode) -> bool:
         """Whether being rid of it would not even save a clear share of what the component's failures cost."""
         cost = self._idle(mode).cost
@@ -323,7 +331,7 @@ class AgeingModes(ModeSet):
         is_open = action in ("needs_data", "needs_costs")
         oldest = max(reach_of(hazard) for hazard, _ in own.parts())
         at_stake = sum(self._idle(other).cost or math.inf for other in alike)
-        if is_open and price and at_stake < price / oldest:
+        if is_open and price and at_stake < price / oldest and not mode.is_renewed_today:
             return False, "Its failures cost less than any renewal by age would, whether or not it wears out."
         cause = reason if is_open else reason.partition(": ")[2]
         return is_open, cause[0].upper() + cause[1:]

@@ -113,7 +113,7 @@ def _decisions(mode_set: ModeSet, listed: Sequence[Mode]) -> dict[Mode, Decision
     if not required or len(listed) == 1:
         return decisions
     bearers = {renewal: frozenset(ages) for renewal, ages in required.items()}
-    return decide(Sharing(policies, bearers, {renewal: min(ages.values()) for renewal, ages in required.items()}))
+    return decide(Sharing(policies, bearers, required))
 
 
 def _required_ages(decisions: Mapping[Mode, Decision], renewal: Policy) -> dict[Mode, float]:

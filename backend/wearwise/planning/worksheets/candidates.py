@@ -41,6 +41,8 @@ class TaskCandidate:
     cheapest: float | None = None
     pays: bool = False
     """Whether the strategies find it worthwhile at `cheapest`, on cost alone."""
+    is_required: bool = False
+    """Whether `cheapest` is the longest interval that law or warranty allows, so that it need not pay."""
     shortest: float = 1
     longest: float = LONGEST_DAYS
     """With `shortest`, the intervals at which it can work."""
@@ -65,8 +67,8 @@ class Sharing(NamedTuple):
     """Of the modes that have a task or a redesign. A task is not done for those that have another."""
     bearers: Mapping[Policy, frozenset[Mode]] = {}
     """The modes that bear a task's cost. Default: all that it is done for."""
-    required: Mapping[Policy, float] = {}
-    """The interval at which a task is done anyway, for the bearers' sake."""
+    required: Mapping[Policy, Mapping[Mode, float]] = {}
+    """The modes whose tolerable risk calls for a task, with the interval that each needs."""
 
     def leaves_out(self, policy: Policy) -> frozenset[Mode]:
         """The modes that have another task."""

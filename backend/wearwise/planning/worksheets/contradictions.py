@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from scipy import special
 
-from wearwise.common.wording import counted, figure, percent, span
+from wearwise.common.wording import at_most, counted, figure, percent
 from wearwise.planning.schemas.worksheet import ModeAssessment, ModeRow, PolicyOption
 from wearwise.planning.worksheets.logic import in_words
 
@@ -63,7 +63,7 @@ def _on_risk(row: ModeRow, then: ModeAssessment, now: ModeAssessment) -> Iterato
     else:
         is_broken = bool(days and (days > _RISK_MARGIN * limit if limit else now.advised and not chosen.is_feasible))
     if is_broken:
-        remedy = f" Its interval may now be {span(limit)} at the most." if limit else ""
+        remedy = f" Its interval may now be {at_most(limit)} at the most." if limit else ""
         yield f"The choice, {in_words(then.chosen)}, no longer meets the tolerable risk.{remedy}"
 
 

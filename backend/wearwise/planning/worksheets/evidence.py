@@ -23,6 +23,10 @@ def evidence_of_mode(mode: Mode, frequency: Frequency | None) -> ModeEvidence:
         sentences = [f"{counted(failures, 'failure')} {where}{f', the last on {date_in_words(last)}' if last else ''}."]
     else:
         sentences = [f"It has not been recorded {where}."]
+    if _is_of_both_kinds(mode):
+        renewal, repair = (figure(mode.cost_of(ending_a_life=ends)) for ends in (True, False))
+        costs = f", at about {renewal} each against {repair} for a repair" if mode.failure_cost else ""
+        sentences.append(f"{failures - mode.repairs:,} of them took a new unit{costs}. An estimate is about those.")
     if frequency and frequency.basis == "estimate":
         sentences.append("The figures rest on the estimate alone.")
         if not failures and (expected := scale * frequency.rate * years) > _SURELY_SEEN:
@@ -34,6 +38,8 @@ def evidence_of_mode(mode: Mode, frequency: Frequency | None) -> ModeEvidence:
         sentences.append("The figures rest on these and on the estimate.")
     if frequency and frequency.basis != "estimate" and mode.is_forestalled and not mode.row.is_hidden:
         sentences.append("It is inspected or monitored today, so with no task it would fail more often than that.")
+    if component and component.selection.goes_mainly_by_wear:
+        sentences.append("Readings foretell its wear, and the plan dates each unit's inspection and renewal by them.")
     return ModeEvidence(
         failures=failures,
         asset_years=years,
@@ -62,11 +68,15 @@ def defaults_of(mode: Mode, frequency: Frequency | None) -> dict[str, float | st
         used |= {field: mode.figure(field) for field in ("demands_per_year", "multiple_failure_cost")}
     if mode.is_harmful:
         used["tolerable_years"] = mode.figure("tolerable_years")
-    if frequency:
+    if frequency and not _is_of_both_kinds(mode):
         used |= {"life_years": 1 / (frequency.rate * YEAR), "pattern": _pattern(frequency)}
     if (defects := mode.component.selection.defects if mode.component else None) and not mode.row.is_hidden:
         used["pf_interval_days"] = defects.fit.best.delay.mean().item()
     return {field: value for field, value in used.items() if value is not None and getattr(mode.row, field) is None}
+
+
+def _is_of_both_kinds(mode: Mode) -> bool:
+    return bool(mode.component and not mode.row.is_hidden and 0 < mode.repairs < mode.component.failures(mode.name))
 
 
 def _pattern(frequency: Frequency) -> str | None:

@@ -7,10 +7,11 @@ from functools import cache, partial
 
 from typing_extensions import override
 
-from wearwise.common.wording import counted, span
+from wearwise.common.wording import at_most, counted, span
 from wearwise.planning.failure_models.fitting.delay_time import DefectPrices
 from wearwise.planning.failure_models.fitting.hidden import HiddenRate, fit_hidden_rate
 from wearwise.planning.history.proof_tests import ProofTests, proof_tests
+from wearwise.planning.history.task_cover import limit_of
 from wearwise.planning.schemas.worksheet import Policy
 from wearwise.planning.strategies.candidate import Merit
 from wearwise.planning.strategies.costing.failure_finding import SHORTEST_DAYS, FindingCosts, FindingPrices
@@ -106,10 +107,12 @@ class HiddenModes(ModeSet):
         if len(self.modes) > 1:
             grounds += " One test serves against the component's other hidden modes too."
         test = _task("failure_finding", grounds, self._costs(mode), mode.inspection_cost, "inspection_cost")
-        longest = mode.given("max_inspection_interval_days")
+        today = mode.task_today("failure_finding")
+        limits = (mode.given("max_inspection_interval_days"), limit_of(today)[0] if today else None)
+        longest = min(filter(None, limits), default=None)
         if longest and not (test.pays and test.cheapest and test.cheapest <= longest):
-            grounds += f" The longest interval allowed is {span(longest)}."
-            test = replace(test, grounds=grounds, cheapest=longest, pays=True, missing=())
+            grounds += f" The longest interval allowed is {at_most(longest)}."
+            test = replace(test, grounds=grounds, cheapest=longest, pays=True, is_required=True, missing=())
         return [
             self._on_condition(mode),
             self._renewal("scheduled_restoration", mode, mode.restoration_cost),
@@ -150,7 +153,7 @@ class HiddenModes(ModeSet):
                 costs, rate=(1 - caught) * costs.rate, rate_bound=(1 - caught) * costs.rate_bound, prices=prices
             )
             cost, failures, bound = _outcome(left, days)
-            return Outcome(cost and cost + caught * costs.rate * (mode.defect_cost or 0), failures, bound)
+            return Outcome(cost and cost + caught * costs.rate * (mode.defect_cost or prices.repair), failures, bound)
 
         missing = blanks(inspection_cost=prices.test, multiple_failure_cost=prices.multiple_failure)
         if missing:

@@ -102,6 +102,7 @@ class InspectedModes(ModeSet):
             price=price,
             cheapest=best.days if best else None,
             pays=bool(best and is_worthwhile(Merit(merit_of(costs, work)))),
+            is_required=is_inspection and not missing and costs.is_set_by_limit,
             shortest=1 if is_inspection else SHORTEST_RENEWAL_DAYS,
             longest=(costs.longest_interval if is_inspection else None) or LONGEST_DAYS,
             missing=missing,

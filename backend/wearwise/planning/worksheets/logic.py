@@ -1,11 +1,12 @@
 """The decision logic of reliability-centred maintenance, after SAE JA1011. docs/rcm-logic.md sets it out."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from wearwise.common.wording import counted, listed, span
+from wearwise.common.wording import at_most, counted, listed, span
 from wearwise.domain.records import HARMFUL_SEVERITY
+from wearwise.planning.history.task_cover import limit_of, name_of
 from wearwise.planning.schemas.worksheet import ModeRow, Policy, PolicyOption
 from wearwise.planning.worksheets import options
 from wearwise.planning.worksheets.candidates import Outcome, TaskCandidate
@@ -96,7 +97,10 @@ def decide(mode: Mode, tasks: Sequence[TaskCandidate], idle: Outcome) -> Decisio
             conclusion += " Today's inspections are not weighed: keep them until they are."
         return Decision(weighed, best, [], conclusion)
     if not waiting.is_feasible:
-        return Decision(weighed, change, [], "No task meets the tolerable risk, so redesign is compulsory.")
+        conclusion = "No task meets the tolerable risk, so redesign is compulsory."
+        if mode.tolerable_rate and idle.failures <= mode.tolerable_rate:
+            conclusion += " It is the doubt that breaks it, so better knowledge of its life could change that."
+        return Decision(weighed, change, [], conclusion)
     if open_questions:
         return undecided(open_questions, weighed)
     return Decision(weighed, waiting, [], "Advised: run to failure, the default where no task is worth doing.")
@@ -128,7 +132,7 @@ def reasoning(mode: Mode, decision: Decision) -> list[str]:
         is_beside_the_point = option.policy == "redesign" and not (row.redesign or option is decision.advised)
         if not is_beside_the_point and (row.is_hidden or option.policy != "failure_finding"):
             steps.append(f"{POLICY_NAMES[option.policy]}: {option.reason[0].lower()}{option.reason[1:]}")
-    return [*steps, decision.conclusion]
+    return [*steps, *_required_tasks(mode), decision.conclusion]
 
 
 def faults(mode: Mode, decision: Decision, chosen: PolicyOption | None) -> list[str]:
@@ -142,6 +146,8 @@ def faults(mode: Mode, decision: Decision, chosen: PolicyOption | None) -> list[
     if missing := missing_first(mode, has_frequency=bool(decision.options)):
         return [*found, f"Its risk cannot be judged without {listed([_FIELD_NAMES[field] for field in missing])}."]
     waiting = decision.option("run_to_failure")
+    if "life_years" in decision.missing and (chosen is None or chosen.policy == "run_to_failure"):
+        return [*found, f"Its risk with no task cannot be judged without {_FIELD_NAMES['life_years']}."]
     if waiting and waiting.is_feasible and not (chosen and _exceeds(mode, chosen)):
         return found
     if chosen is None:
@@ -150,9 +156,15 @@ def faults(mode: Mode, decision: Decision, chosen: PolicyOption | None) -> list[
         found += [] if row.redesign else ["Redesign is needed to meet the tolerable risk: describe the change."]
     elif not chosen.is_feasible:
         limit = chosen.longest_interval_days
-        remedy = f" Its interval may be {counted(math.floor(limit), 'day')} at the most." if limit else ""
+        remedy = f" Its interval may be {at_most(limit)} at the most." if limit else ""
         found.append(f"The choice, {in_words(chosen)}, is not shown to meet the tolerable risk.{remedy}")
     return found
+
+
+def _required_tasks(mode: Mode) -> Iterator[str]:
+    for task in mode.tasks_today:
+        if days := limit_of(task)[0]:
+            yield f"Whatever is chosen, law or warranty requires {name_of(task)} at least every {at_most(days)}."
 
 
 def _exceeds(mode: Mode, option: PolicyOption) -> bool:
@@ -172,6 +184,7 @@ def _slips(row: ModeRow, chosen: PolicyOption | None) -> list[str]:
 
 
 def _cheapest(worthwhile: Sequence[PolicyOption]) -> PolicyOption:
-    if any(option.cost is None for option in worthwhile):
+    """One with no cost is taken only where it comes first."""
+    if worthwhile[0].cost is None:
         return worthwhile[0]
-    return min(worthwhile, key=lambda option: option.cost or 0)
+    return min(worthwhile, key=lambda option: math.inf if option.cost is None else option.cost)

@@ -100,6 +100,12 @@ class Mode:
         days = costs.current_interval_days or (costs.practice.typical_days if costs.practice else None)
         return TaskRow(type="scheduled_replacement", interval_days=days) if days else None
 
+    @property
+    def is_renewed_today(self) -> bool:
+        """Whether a task or a set interval renews its component before it fails."""
+        has_a_task = self.task_today("scheduled_replacement", "scheduled_restoration")
+        return bool(has_a_task or self.given("current_interval_days"))
+
     @cached_property
     def is_forestalled(self) -> bool:
         """Whether inspections or readings keep its failures off the record, with no model of how many."""
@@ -177,12 +183,17 @@ class Mode:
         todays = self._todays_cost("failure_finding" if self.row.is_hidden else "on_condition")
         return self.row.inspection_cost or recorded or todays
 
+    @property
+    def repairs(self) -> int:
+        """How many of its failures on record were repaired, rather than taking a new unit."""
+        return int(np.sum(self.failures.type == REPAIR)) if self.failures else 0
+
     @cached_property
     def defect_cost(self) -> float | None:
-        """Of mending a defect that is found in time: a planned renewal, or for a mode that is repaired that repair."""
-        is_repaired = self.failures and 2 * np.sum(self.failures.type == REPAIR) > len(self.failures.type)
-        planned = self.restoration_cost or (None if is_repaired else self.replacement_cost)
-        return self.given("defect_cost") or planned or self.direct_cost
+        """Of mending a defect that is found in time. None: it takes the same work as the failure would."""
+        is_repaired = self.failures and 2 * self.repairs > len(self.failures.type)
+        planned = None if is_repaired else self.restoration_cost or self.replacement_cost
+        return self.given("defect_cost") or self.row.restoration_cost or planned
 
     def recorded_harm(self, consequence: Consequence) -> int:
         """The highest severity of this kind that the register or the costs give any of the assets."""

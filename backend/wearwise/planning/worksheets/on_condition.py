@@ -2,7 +2,7 @@
 
 import math
 
-from wearwise.common.wording import percent, span
+from wearwise.common.wording import figure, percent, span
 from wearwise.planning.failure_models.fitting.delay_time import DefectPrices
 from wearwise.planning.strategies.candidate import Merit
 from wearwise.planning.strategies.costing.defects import DefectPolicyCosts
@@ -32,7 +32,8 @@ def by_stated_warning(mode: Mode, idle: Outcome) -> TaskCandidate:
 
     failure_cost = idle.cost / idle.failures if idle.cost else None
     missing = blanks(inspection_cost=mode.inspection_cost, failure_cost=failure_cost)
-    prices = DefectPrices(mode.inspection_cost or 0, mode.defect_cost or 0, failure_cost or 1, None)
+    mending = mode.defect_cost or (failure_cost / mode.criticality - mode.lost_production if failure_cost else 0)
+    prices = DefectPrices(mode.inspection_cost or 0, mending, failure_cost or 1, None)
     costs = stated_defects(warning, idle.failures, prices)
 
     def outcome(days: float) -> Outcome:
@@ -49,6 +50,8 @@ def by_stated_warning(mode: Mode, idle: Outcome) -> TaskCandidate:
         f"It gives {span(warning)} of warning, and an inspection is taken to find "
         f"{percent(DETECTION_PROBABILITY)} of the defects."
     )
+    if failure_cost:
+        grounds += f" Mending one costs {figure(mending)}, against {figure(failure_cost)} for a failure."
     return TaskCandidate(
         "on_condition",
         grounds,

@@ -3,7 +3,7 @@
 A task against harm is worth doing if it meets the tolerable risk. Any other is if it costs less than it saves.
 """
 
-from wearwise.common.wording import once_in, percent, span
+from wearwise.common.wording import at_most, once_in, percent, span
 from wearwise.planning.schemas.worksheet import Policy, PolicyOption
 from wearwise.planning.strategies.candidate import Merit
 from wearwise.planning.strategies.costing.rounding import round_down
@@ -32,7 +32,7 @@ def run_to_failure(mode: Mode, idle: Outcome) -> PolicyOption:
     reason = f"With no task, {what} comes about {risk_in_words(mode, idle.failures)} on an asset."
     if mode.tolerable_rate:
         verdict = "within" if is_tolerable(mode, idle) else "above"
-        reason += f" At worst that is {risk_in_words(mode, idle.bound)}, which is {verdict} the tolerable risk."
+        reason += f" At the 95% bound that is {risk_in_words(mode, idle.bound)}, which is {verdict} the tolerable risk."
     is_allowed = is_tolerable(mode, idle)
     return _option("run_to_failure", mode, idle, reason, is_feasible=is_allowed, is_worthwhile=is_allowed)
 
@@ -69,9 +69,8 @@ def at_its_best(mode: Mode, task: TaskCandidate, idle: Outcome) -> PolicyOption:
             return PolicyOption(policy=task.policy, is_feasible=True, reason=reason)
         outcome = task.outcome(days)
         is_dearer = outcome.cost is not None and idle.cost is not None and outcome.cost > idle.cost
-        is_limited = days == mode.given("max_inspection_interval_days")
-        pays = task.pays and (is_limited or not is_dearer) and is_tolerable(mode, outcome)
-        reason = task.grounds + ("" if task.missing or is_limited else _on_cost(outcome, idle, pays=pays))
+        pays = task.pays and (task.is_required or not is_dearer) and is_tolerable(mode, outcome)
+        reason = task.grounds + ("" if task.missing or task.is_required else _on_cost(outcome, idle, pays=pays))
         return _task_option(mode, task, days, reason, is_feasible=True, is_worthwhile=pays)
     if limit is None:
         risk = risk_in_words(mode, task.outcome(task.shortest).bound)
@@ -80,9 +79,9 @@ def at_its_best(mode: Mode, task: TaskCandidate, idle: Outcome) -> PolicyOption:
     is_set_by_risk = days is None or days > limit or not task.pays
     if days is None or days > limit:
         days = max(round_down(limit).days, task.shortest)
-        reason = f"{task.grounds} It meets the tolerable risk at up to {span(limit)}, and that sets its interval."
+        reason = f"{task.grounds} It meets the tolerable risk at up to {at_most(limit)}, and that sets its interval."
     else:
-        reason = f"{task.grounds} Its cheapest interval meets the tolerable risk, which allows up to {span(limit)}."
+        reason = f"{task.grounds} At this interval it meets the tolerable risk, which allows up to {at_most(limit)}."
     option = _task_option(mode, task, days, reason, is_feasible=True, is_worthwhile=True, longest=limit)
     return option.model_copy(update={"is_set_by_risk": is_set_by_risk})
 
@@ -100,10 +99,12 @@ def at_interval(mode: Mode, task: TaskCandidate, idle: Outcome, days: float | No
     outcome, reason = task.outcome(days), task.grounds
     is_too_long = task.policy in ("on_condition", "failure_finding") and days > task.longest
     if is_too_long:
-        reason += f" It takes an interval of {span(task.longest)} at the most."
+        reason += f" It takes an interval of {at_most(task.longest)} at the most."
     if mode.tolerable_rate:
         verdict = "within" if is_tolerable(mode, outcome) else "above"
-        reason += f" It leaves a risk of {risk_in_words(mode, outcome.bound)} at worst, {verdict} the tolerable one."
+        reason += (
+            f" It leaves a risk of {risk_in_words(mode, outcome.bound)} at the 95% bound, {verdict} the tolerable one."
+        )
     is_feasible = task.is_feasible and not is_too_long and is_tolerable(mode, outcome)
     saves = outcome.cost is not None and idle.cost is not None and outcome.cost < idle.cost
     is_worth_it = is_feasible and (saves or not is_tolerable(mode, idle))

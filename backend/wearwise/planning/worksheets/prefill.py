@@ -36,14 +36,13 @@ def unlisted_modes(records: ScopeRecords, rows: Sequence[ModeRow]) -> list[ModeR
     """A new row for each mode that has failures on record, and is not among these."""
     listed, keys = {(name_key(row.component), name_key(row.mode)) for row in rows}, {row.key for row in rows}
     unlisted = []
-    for row in prefill(records):
-        component = records.components.get(name_key(row.component))
-        has_occurred = component and component.failures(name_key(row.mode))
-        if has_occurred and (name_key(row.component), name_key(row.mode)) not in listed:
-            key = row.key
-            while key in keys:
-                key = _key(key, None)
-            unlisted.append(row.model_copy(update={"key": key}))
+    for name, component in records.components.items():
+        for mode, spelling in component.spellings.items():
+            if (name, mode) not in listed:
+                row = _filled(records, component.history.component, spelling)
+                while row.key in keys:
+                    row = row.model_copy(update={"key": _key(row.key, None)})
+                unlisted.append(row)
     return unlisted
 
 

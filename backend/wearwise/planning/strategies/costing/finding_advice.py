@@ -11,7 +11,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from wearwise.common.wording import counted, once_in, percent, span
+from wearwise.common.wording import at_most, counted, once_in, percent
 from wearwise.domain.records import DAYS_IN, HARMFUL_SEVERITY
 from wearwise.planning.failure_models.fitting.hidden import HiddenFit
 from wearwise.planning.schemas.plan import Advice, Saving
@@ -115,7 +115,7 @@ class FindingAdvice:
             meets = ", and meets the tolerable risk" if years else ""
             return f"that should cost {percent(max(costs.saving_share(days), 0))} less than no tests{meets}"
         if limit == self.tolerable_days:
-            return f"the tolerable risk of once in {counted(years, 'year')} allows up to {span(limit)}"
+            return f"the tolerable risk of once in {counted(years, 'year')} allows up to {at_most(limit)}"
         if limit in self.hidden.limits:
             return "the longest interval allowed sets this"
         return "that is as today, and cost alone does not lengthen it"
