@@ -64,8 +64,12 @@ def _assurance(group: GroupPlan) -> Iterator[str]:
         span = f"{figure(shortest)} to {figure(longest)} days" if longest else f"{figure(shortest)} days or more"
         yield f"Any age of {span} costs within 3% of the best."
     if (saving := advice.saving_against_current) and not advice.parts:
-        rate, low, high = (figure(DAYS_IN["years"] * daily) for daily in (saving.rate, *saving.range))
-        yield f"Against today's renewals it saves {rate} a year for each position (90% range: {low} to {high})."
+        sign = -1 if saving.rate < 0 else 1
+        low, high = (figure(DAYS_IN["years"] * daily) for daily in sorted(sign * end for end in saving.range))
+        rate = figure(DAYS_IN["years"] * abs(saving.rate))
+        change = f"saves {rate}" if sign > 0 else f"costs {rate} more"
+        today = "inspections" if group.appraisal and group.appraisal.today == "inspect" else "renewals"
+        yield f"Against today's {today} it {change} a year for each position (90% range: {low} to {high})."
     if advice.plain and is_one_for_all and advice.action != "keep_repairing":
         usual = advice.plain.interval_days
         answer = f"{figure(usual)} days" if usual else "no planned renewal"

@@ -13,6 +13,7 @@ from tests.support.planned import assessed, day_number
 from wearwise.domain.records import Records, TaskRow
 from wearwise.planning.failure_models.projection import Periods
 from wearwise.planning.strategies.costing.failure_finding import FindingCosts, FindingPrices
+from wearwise.planning.strategies.costing.rounding import round_down
 from wearwise.planning.tasks.next_work import next_work
 
 YEAR = 365.25
@@ -141,3 +142,8 @@ def test_passed_tests_alone_bound_the_rate_and_a_failed_one_with_no_repair_is_po
     assert 20 * 3800 / 5 < hidden.mean_life_range[0] < 20 * 3800 / 2
     plan = planned(assets, [*events, event("P3", 3990, "inspection", finding="failed")]).plan
     assert any("P3" in note for note in plan.notes)
+
+
+@pytest.mark.parametrize(("limit", "days"), [(152, 152), (180, 152), (400, 365), (59.6, 56), (6.6, 6), (0.7, 0.7)])
+def test_a_limit_is_rounded_down_and_no_further_than_need_be(limit, days):
+    assert round_down(limit).days == days

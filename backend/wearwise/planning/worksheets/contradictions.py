@@ -8,8 +8,8 @@ from wearwise.common.wording import at_most, counted, figure, percent
 from wearwise.planning.schemas.worksheet import ModeAssessment, ModeRow, PolicyOption
 from wearwise.planning.worksheets.logic import in_words
 
-# A sheet has many rows, and is looked at again after every import.
-_SIGNIFICANCE = 0.002
+# The count is tested against the upper bound of the rate, so false alarms are rarer than this.
+_SIGNIFICANCE = 0.01
 _LEAST_EXCESS = 1.5
 # Recoding old orders moves a few failures between modes, as if this share of the old record were new.
 _SHARE_RECODED = 0.02

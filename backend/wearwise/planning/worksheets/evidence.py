@@ -8,6 +8,7 @@ from wearwise.planning.worksheets.modes import YEAR, Mode
 
 # None of so many expected failures has a chance of 1%.
 _SURELY_SEEN = 4.6
+_WORTH_A_MENTION = 1.4
 
 
 def evidence_of_mode(mode: Mode, frequency: Frequency | None) -> ModeEvidence:
@@ -23,16 +24,22 @@ def evidence_of_mode(mode: Mode, frequency: Frequency | None) -> ModeEvidence:
         sentences = [f"{counted(failures, 'failure')} {where}{f', the last on {date_in_words(last)}' if last else ''}."]
     else:
         sentences = [f"It has not been recorded {where}."]
+    expected, seen = scale * frequency.rate if frequency else 0, failures / (years or 1)
+    if expected and seen and not 1 / _WORTH_A_MENTION < expected / seen < _WORTH_A_MENTION:
+        sentences.append(
+            f"That is {figure(seen, 2)} a year on an asset. With no task, and at today's ages and level of failures, "
+            f"{figure(expected, 2)} are expected."
+        )
     if _is_of_both_kinds(mode):
         renewal, repair = (figure(mode.cost_of(ending_a_life=ends)) for ends in (True, False))
         costs = f", at about {renewal} each against {repair} for a repair" if mode.failure_cost else ""
         sentences.append(f"{failures - mode.repairs:,} of them took a new unit{costs}. An estimate is about those.")
     if frequency and frequency.basis == "estimate":
         sentences.append("The figures rest on the estimate alone.")
-        if not failures and (expected := scale * frequency.rate * years) > _SURELY_SEEN:
+        if not failures and expected * years > _SURELY_SEEN:
             sentences.append(
-                f"By that, about {figure(round(expected))} were to be expected: today's tasks prevent it, the records "
-                "miss it, or the estimate is too short."
+                f"By that, about {figure(round(expected * years))} were to be expected: today's tasks prevent it, "
+                "the records miss it, or the estimate is too short."
             )
     elif frequency and frequency.basis == "both":
         sentences.append("The figures rest on these and on the estimate.")

@@ -74,9 +74,8 @@ class Occurrences:
             if hazard.ends_lives:
                 bound = float(np.quantile(self._exposed(mode, hazard)[:, -1], CONFIDENCE))
             else:
-                bound = (
-                    self.today(mode, hazard) * self._worst(mode, hazard) * doubt_of_a_count(hazard.evidence.failures)
-                )
+                doubt = doubt_of_a_count(hazard.evidence.failures)
+                bound = self.today(mode, hazard) * self._worst(mode, hazard) * doubt
                 if hazard.is_informed and hazard.wears_out:
                     oldest = self.renewals.at(self._exposed(mode, hazard), hazard.evidence.oldest)
                     bound = max(bound, float(np.quantile(oldest, CONFIDENCE)))
@@ -133,7 +132,11 @@ class Occurrences:
         return 1 if hazard.ends_lives and not mode.records.asset else float(self._factors(mode, hazard).mean())
 
     def _worst(self, mode: Mode, hazard: Hazard) -> float:
-        return max(float(self._factors(mode, hazard).max()) / self._factor(mode, hazard), 1) if mode.is_harmful else 1
+        """The factor on a hazard of harm: for the asset that fails most, and in case a quiet spell does not last."""
+        if not mode.is_harmful:
+            return 1
+        of_assets = float(self._factors(mode, hazard).max()) / self._factor(mode, hazard)
+        return max(of_assets, 1) / min(hazard.calendar.now, 1)
 
     @quietly
     def _project_repairs(self, mode: Mode) -> float:

@@ -11,7 +11,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from wearwise.common.wording import at_most, counted, once_in, percent
+from wearwise.common.wording import at_most, counted, once_in, percent, span
 from wearwise.domain.records import DAYS_IN, HARMFUL_SEVERITY
 from wearwise.planning.failure_models.fitting.hidden import HiddenFit
 from wearwise.planning.schemas.plan import Advice, Saving
@@ -96,6 +96,8 @@ class FindingAdvice:
             f"{percent(costs.unavailability(days))} of the time, and a demand finds it so "
             f"{once_in(costs.multiple_failures(days))}."
         )
+        if self.tolerable_days and (today := hidden.current_interval) and today > self.tolerable_days:
+            reason += f" Today's interval of {span(today)} is not shown to meet that risk."
         if np.ptp(np.nan_to_num(self.days)) > 0:
             reason += " Some positions have another interval, for their criticality or their limits."
         if self._lacks_tolerable_risk.any():

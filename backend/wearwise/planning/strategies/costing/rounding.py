@@ -59,7 +59,8 @@ def round_interval(
 
 def round_down(longest: float) -> RoundedInterval:
     """The roundest interval that is a little within a limit of `longest` days."""
-    return round_interval(longest, lambda days: 1 if days <= longest else math.inf)
+    # All that are within the limit are nearly as good, and the longer the better.
+    return round_interval(longest, lambda days: 1 - 1e-6 * days / longest if days <= longest else math.inf)
 
 
 def _on_calendar(best: float) -> Iterator[list[RoundedInterval]]:
