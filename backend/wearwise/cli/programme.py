@@ -9,7 +9,7 @@ from wearwise.cli.output import print_csv, text_table, wrapped
 from wearwise.cli.plan import read_records
 from wearwise.common.errors import InputError
 from wearwise.common.schema import validated
-from wearwise.common.wording import counted, figure, span
+from wearwise.common.wording import counted, figure, some, span
 from wearwise.planning.notices import texts_of
 from wearwise.planning.programmes.exports import TASK_COLUMNS, rows_of
 from wearwise.planning.programmes.pipeline import make_programme
@@ -50,24 +50,28 @@ def _as_text(programme: ReviewedProgramme) -> str:
     verdicts = ", ".join(f"{verdict} {count:,}" for verdict, count in totals.verdicts.items() if count)
     low, high = (figure(round(end)) for end in totals.saving_range)
     headings = ["#", "Task", "On", "Set", "Achieved", "Verdict", "Advised", "Saving a year"]
+    saving = (
+        f" It saves {figure(round(totals.saving))} a year (90% range {low} to {high}). Keeping to the ladder costs "
+        f"{figure(round(totals.ladder_cost))}, and sharing set-ups saves {figure(round(totals.setups_shared))}."
+    )
     sections = [
-        wrapped(f"Programme as of {programme.as_of}: {verdicts or 'there are no tasks'}."),
-        wrapped(
-            f"It saves {figure(round(totals.saving))} a year (90% range {low} to {high}), and costs "
-            f"{figure(round(totals.cost))} against an ideal of {figure(round(totals.ideal_cost))}."
-        ),
+        wrapped(f"Programme as of {programme.as_of}: {verdicts or 'no tasks'}.{saving if totals.cost else ''}"),
         *(wrapped(f"Warning: {text}") for text in texts_of(programme.notices)),
-        f"Review ({len(shown)} of {counted(len(programme.lines), 'line')}; --format json gives all)",
-        text_table(headings, map(_row, shown), right={0, 7}),
-        "\n".join(wrapped(" ".join([f"{line.number}.", line.reason, *(f.text for f in line.flags)])) for line in shown),
     ]
+    if shown:
+        reasons = (" ".join([f"{line.number}.", line.reason, *(flag.text for flag in line.flags)]) for line in shown)
+        sections += [
+            f"Review ({len(shown)} of {counted(len(programme.lines), 'line')}; --format json gives all)",
+            text_table(headings, map(_row, shown), right={0, 7}),
+            "\n".join(map(wrapped, reasons)),
+        ]
     return "\n\n".join(sections)
 
 
 def _row(line: ReviewLine) -> list[str]:
     return [
         str(line.number),
-        " ".join(filter(None, (line.task, line.description)))[:48],
+        f"{line.description[:40]} ({some(line.pm_numbers, 1)})" if line.pm_numbers else line.description[:40],
         line.assets[0] if len(line.assets) == 1 else f"{len(line.assets):,} {line.asset_class or 'locations'}",
         line.set_interval or "-",
         span(line.achieved_days) if line.achieved_days else "-",

@@ -67,6 +67,8 @@ _RULE = {"words": ["mech seal"], "least_cost": 500, "component": "seal", "action
 _PASSWORD = "a long phrase of your own"
 _RUN_ID = "3f2a9c1e5b7d4e0f8a6c2d4b1e9f7a05"
 EXAMPLES: dict[str, Any] = {
+    "ProgrammeRequest": {"ladder": {"months": [1, 3, 6, 12]}, "setup_cost": 40, "capacity": {"Mechanical": 80}},
+    "ProgrammeApproval": {"note": "Agreed at the monthly review"},
     **{f"New{name}": record for name, record in _RECORDS.items()},
     **{f"{name}Changes": dict([*record.items()][-1:]) for name, record in _RECORDS.items()},
     **{

@@ -3,7 +3,7 @@ import { card, h, table } from "../dom.js";
 import { counted, day, figure, money, NOTHING } from "../format.js";
 import { list } from "../list/list.js";
 import { assetLink } from "../parts/plan.js";
-import { taskName, tradeFilter, verdictTag, viewLink } from "./words.js";
+import { roughly, taskName, tradeFilter, verdictTag, viewLink } from "./words.js";
 
 export const dateCell = (date) => h("span.whole", date ? day(date) : NOTHING);
 export const assetCell = (task) => [
@@ -97,6 +97,8 @@ export async function tasksView({ programme }) {
         cell: (task) => [dateCell(task.first_due), task.is_catch_up && h("small", "Catch-up")],
       },
       { title: "Trade", sort: "trade", minor: true, cell: (task) => task.trade ?? NOTHING },
+      { title: "Achieved", extra: true, cell: (task) => roughly(task.achieved_days) },
+      { title: "Saving", sort: "-saving", number: true, minor: true, cell: (task) => money(task.saving || null) },
       { title: "Hours", number: true, minor: true, cell: (task) => figure(task.hours) },
     ],
     exported: { label: "Export the programme" },

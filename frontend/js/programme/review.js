@@ -5,7 +5,7 @@ import { list } from "../list/list.js";
 import { sameGroup } from "../parts/decision.js";
 import { assetLink, groupLink } from "../parts/plan.js";
 import { trackRecordTag } from "../parts/track-record.js";
-import { FLAGS, newInterval, roughly, taskName, tradeFilter, VERDICTS, verdictTag, viewLink } from "./words.js";
+import { FLAGS, newInterval, roughly, tradeFilter, VERDICTS, verdictTag, viewLink } from "./words.js";
 
 const SOURCES = { orders: "Inferred from orders", costs: "From the costs", worksheet: "From a worksheet" };
 const UNITS = { months: DAYS_A_YEAR / 12, weeks: 7, days: 1, years: DAYS_A_YEAR };
@@ -30,6 +30,8 @@ function columns({ plan, programme }) {
     const name = line.class && groupName(line);
     return [assets, h("small", group ? h("a", { href: groupLink(plan, group.number) }, name) : name)];
   };
+  const numbers = ({ pm_numbers: all }) =>
+    all.length > 0 && h("strong", all.length > 1 ? counted(all.length, "PM") : all[0], " ");
   const saving = ({ saving: amount, saving_range: range, saving_if_proven: ifProven, verdict }) => [
     verdict !== "keep" && money(amount),
     range && h("small", `${money(range[0])} to ${money(range[1])}`),
@@ -43,9 +45,9 @@ function columns({ plan, programme }) {
   return [
     {
       title: "Task",
-      sort: "task",
+      sort: "description",
       kind: "why",
-      cell: (line) => [taskName(line), h("small", SOURCES[line.source] ?? line.trade)],
+      cell: (line) => [numbers(line), line.description, h("small", SOURCES[line.source] ?? line.trade)],
     },
     { title: "On", sort: "class", cell: subject },
     {
@@ -155,7 +157,7 @@ export async function reviewView(reviewing) {
     exported: { label: "Export the review" },
     select: {
       keyOf: (line) => line.number,
-      label: (line) => `Select line ${line.number}, ${line.task ?? line.description}`,
+      label: (line) => `Select line ${line.number}, ${line.description}`,
       ...(own && { onSelect: own.show }),
     },
   });

@@ -15,7 +15,6 @@ export function figures(programme) {
   const [low, high] = totals.saving_range;
   const changed = Object.entries(totals.verdicts).filter(([verdict, count]) => verdict !== "keep" && count);
   const hours = totals.hours_saved;
-  const overIdeal = totals.ideal_cost ? totals.cost / totals.ideal_cost - 1 : 0;
   return terms("figures", [
     [
       totals.saving < 0 ? "Costs more each year" : "Saving each year",
@@ -37,8 +36,8 @@ export function figures(programme) {
     ],
     totals.ideal_cost > 0 && [
       "Against the ideal",
-      h("a", { href: viewLink(programme, "packages") }, `${overIdeal < 0 ? "−" : "+"}${percent(Math.abs(overIdeal))}`),
-      `${money(totals.cost)} a year, with failures and set-ups`,
+      h("a", { href: viewLink(programme, "packages") }, `+${percent(totals.ladder_cost / totals.ideal_cost)}`),
+      `${money(totals.ladder_cost)} a year for keeping to the ladder${totals.setups_shared > 0 ? `; shared set-ups save ${money(totals.setups_shared)}` : ""}`,
     ],
     totals.catch_up > 0 && [
       "Catch-up work",

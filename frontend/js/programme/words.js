@@ -9,6 +9,7 @@ export const FLAGS = {
   breaks_limit: ["bad", "Breaks its limit"],
   early_failures: ["bad", "Early failures"],
   never_finds: ["caution", "Finds nothing"],
+  cost_differs: ["caution", "Cost differs"],
   not_kept: ["caution", "Not kept to"],
   trial: ["info", "Trial"],
   off_ladder: ["", "Off the ladder"],

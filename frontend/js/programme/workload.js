@@ -15,7 +15,7 @@ function weeksChart({ trade, hours, unlevelled, catch_up: catchUp, capacity }, w
   const traces = [
     { ...bars("Routine", weeks, routine, "main"), offsetgroup: "hours" },
     catchUp.some(Boolean) && { ...bars("Catch-up", weeks, catchUp, "current"), base: routine, offsetgroup: "hours" },
-    line("Before levelling", weeks, unlevelled, "reference", { shape: "hvh", dash: "dot" }),
+    line("Each on its own date", weeks, unlevelled, "reference", { shape: "hvh", dash: "dot" }),
     capacity != null && line("Capacity", [weeks[0], weeks.at(-1)], [capacity, capacity], "failure", { dash: "dash" }),
   ];
   const range = [0, Math.min(top, 1.05 * Math.max(...hours, ...unlevelled, capacity ?? 0, 1))];
@@ -34,8 +34,8 @@ export function workloadView({ programme: { id, summary } }) {
   const columns = [
     { title: "Trade", cell: (trade) => trade.trade },
     amount("Hours in the year", (trade) => sum(trade.hours, Number)),
-    amount("Peak week before", (trade) => Math.max(...trade.unlevelled)),
-    amount("Peak week levelled", (trade) => Math.max(...trade.hours)),
+    amount("Peak week, each on its own date", (trade) => Math.max(...trade.unlevelled)),
+    amount("Peak week in the programme", (trade) => Math.max(...trade.hours)),
     amount("Capacity", (trade) => trade.capacity),
   ];
   const remark = `The planned hours of the 52 weeks from ${day(summary.as_of)}. Work on failures is not in them.`;

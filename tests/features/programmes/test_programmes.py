@@ -134,7 +134,9 @@ def test_the_change_list_has_old_against_new_and_a_later_import_shows_what_was_m
 
 def test_lists_are_searched_filtered_and_exported(api, plan):
     path = review(api)
-    assert [each["task"] for each in api.everything(f"{path}/lines", search="p17", verdict="shorten")] == ["PM-1"]
+    assert [each["pm_numbers"] for each in api.everything(f"{path}/lines", search="p17", verdict="shorten")] == [
+        ["PM-1"]
+    ]
     assert api.everything(f"{path}/lines", verdict="keep") == api.everything(f"{path}/lines", flag="trial") == []
     (package, *_) = api.everything(f"{path}/packages", sort="-first_due")
     assert [each["asset"] for each in api.everything(f"{path}/tasks", package=package["number"])] == [package["place"]]

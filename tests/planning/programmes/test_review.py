@@ -246,6 +246,32 @@ def test_a_meter_that_is_not_read_lets_nothing_be_lengthened():
         assert only(programme_of(fleet, [own])).verdict == "keep"
 
 
+def test_like_pms_share_a_line_and_each_keeps_its_own_saving():
+    assets, events = pumps(**WEARING, interval=1100)
+    tasks = [
+        task(1100, task=f"M{each.asset}", asset=each.asset, description=f"Replace {each.asset}") for each in assets
+    ]
+    programme = programme_of((assets, events), tasks)
+    assert len(only(programme).pm_numbers) == 60
+    assert sum(each.saving for each in programme.tasks) == pytest.approx(only(programme).saving)
+
+
+def test_an_interval_that_is_set_in_the_wrong_unit_claims_no_saving_on_work_that_is_not_done():
+    line = only(programme_of(pumps(**WEARING, interval=700), [task(0.01, cost=7000)]))
+    assert line.saving < 60 * true_cost(700, **WEARING)
+    assert {"not_kept", "cost_differs"} <= codes(line)
+
+
+def test_no_trial_is_advised_for_a_task_that_no_order_shows():
+    assert only(programme_of(([pump(f"P{number}") for number in range(20)], []), [task(700)])).verdict == "keep"
+
+
+def test_an_inspection_is_lengthened_a_step_at_a_time():
+    fleet = one_at_a_time(np.random.default_rng(5), units=100, until=UNTIL, every=30, onset=(1, 900), delay=(1, 400))
+    line = only(programme_of(fleet, [task(30, type="on_condition")], (PUMP_COSTS._replace(inspection_cost=400),)))
+    assert (line.interval, line.ideal_days > 150) == ("3 months", True)
+
+
 def test_a_hidden_functions_test_is_shortened_to_the_plans_interval_but_never_lengthened():
     assets, events = pumps(shape=1, scale=4000)
     costs = (PUMP_COSTS._replace(inspection_cost=50, demands_per_year=0.5, tolerable_years=100, safety_severity=4),)
@@ -276,7 +302,7 @@ def test_what_cannot_be_reviewed_is_said():
     programme = programme_of(
         fleet, [task(90, asset="nowhere"), task(None, task="M", interval_meter=500, type="service")]
     )
-    assert [each.code for each in programme.notices] == ["tasks_without_asset"]
+    assert [each.code for each in programme.notices] == ["tasks_without_asset", "nothing_costed"]
     assert (only(programme).interval, programme.tasks[0].first_due) == ("500 on the meter", None)
     assert [each.code for each in programme_of(fleet).notices] == ["no_tasks"]
     with pytest.raises(InputError, match="no asset has the class pmup"):

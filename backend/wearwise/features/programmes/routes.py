@@ -50,14 +50,13 @@ _PROGRAMMES = Listing(
 _LINES = Listing(
     keys=[LineRow.number],
     searched=[
-        LineRow.task,
         LineRow.description,
         LineRow.asset_class,
         LineRow.component,
-        LineRow.asset_names,
+        LineRow.names,
         LineRow.trade,
     ],
-    sortable=by_name(LineRow.task, LineRow.description, LineRow.asset_class, LineRow.verdict, LineRow.set_days)
+    sortable=by_name(LineRow.description, LineRow.asset_class, LineRow.verdict, LineRow.set_days)
     | by_name(LineRow.achieved_days, LineRow.interval_days, LineRow.saving, LineRow.hours_saved),
 )
 _TASKS = Listing(
@@ -70,7 +69,7 @@ _TASKS = Listing(
         AssetTaskRow.route,
     ],
     sortable=by_name(AssetTaskRow.task, AssetTaskRow.asset, AssetTaskRow.verdict, AssetTaskRow.interval_days)
-    | by_name(AssetTaskRow.first_due, AssetTaskRow.trade),
+    | by_name(AssetTaskRow.first_due, AssetTaskRow.trade, AssetTaskRow.saving),
     dated=AssetTaskRow.first_due,
 )
 _PACKAGES = Listing(

@@ -85,7 +85,10 @@ def _rows_of(programme: ReviewedProgramme) -> dict[type[Base], list[dict[str, An
     return {
         LineRow: [
             line.model_dump()
-            | {"asset_names": " ".join(line.assets), "flag_codes": " ".join(flag.code for flag in line.flags)}
+            | {
+                "names": " ".join(line.pm_numbers + line.assets),
+                "flag_codes": " ".join(flag.code for flag in line.flags),
+            }
             for line in programme.lines
         ],
         AssetTaskRow: [task.model_dump() | {"number": number} for number, task in enumerate(programme.tasks, start=1)],

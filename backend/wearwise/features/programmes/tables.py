@@ -41,14 +41,13 @@ class LineRow(_OfProgramme):
 
     number: Mapped[int] = mapped_column(primary_key=True)
     key: Mapped[str]
-    task: Mapped[str | None]
-    operation: Mapped[str | None]
+    pm_numbers: Mapped[list[str]] = mapped_column(JSON)
     description: Mapped[str]
     asset_class: Mapped[str | None] = mapped_column("class")
     component: Mapped[str | None]
     assets: Mapped[list[str]] = mapped_column(JSON)
-    asset_names: Mapped[str]
-    """The same as one text, to search in."""
+    names: Mapped[str]
+    """The PM numbers and the assets as one text, to search in."""
     source: Mapped[TaskSource] = mapped_column(Text)
     trade: Mapped[str | None]
     verdict: Mapped[TaskVerdict] = mapped_column(Text)
@@ -97,6 +96,9 @@ class AssetTaskRow(_OfProgramme):
     trial_cycles: Mapped[int | None]
     trial_failures: Mapped[int | None]
     line: Mapped[int]
+    achieved_days: Mapped[float | None]
+    saving: Mapped[float | None]
+    hours_saved: Mapped[float | None]
     old_interval: Mapped[str | None]
     interval: Mapped[str | None]
     cycle: Mapped[float | None]

@@ -34,7 +34,7 @@ class Contents(NamedTuple):
 
 
 def approved_tasks(session: Session) -> list[TaskRow]:
-    """The chosen tasks of every worksheet's latest version, as they were approved, and the renewals that they rule out."""
+    """The tasks that every worksheet's latest version has chosen, and the renewals that it rules out."""
     is_latest = (WorksheetVersion.worksheet_id == Worksheet.id) & (WorksheetVersion.number == Worksheet.version)
     query = select(Worksheet, WorksheetVersion).join(WorksheetVersion, is_latest).where(IN_USE).order_by(Worksheet.id)
     tasks = []

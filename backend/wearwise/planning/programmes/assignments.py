@@ -13,7 +13,8 @@ from wearwise.planning.history.task_cover import LEAP, limit_of
 from wearwise.planning.programmes.cycles import Cycles
 from wearwise.planning.programmes.groups import ReviewedGroup
 from wearwise.planning.programmes.ladder import NEVER, Every
-from wearwise.planning.schemas.programme import TaskSource
+from wearwise.planning.programmes.orders import gist
+from wearwise.planning.schemas.programme import LONGEST_KEY, TaskSource
 from wearwise.planning.tasks.task import Work, work_of
 from wearwise.reliability.numerics.arrays import Floats, Ints
 
@@ -91,9 +92,10 @@ class Assignment:
 
     @property
     def key(self) -> str:
-        """The same for this task in every review."""
-        subject = joined(self.asset.asset_class or self.asset.asset, self.task.component)
-        return f"{joined(self.task.task or self.description, self.task.operation)} @ {subject}"
+        """The same in every review for this task, and for the like PMs of its class's other assets."""
+        subject = joined(self.asset.asset_class or "locations", self.task.component)
+        interval = f" every {self.today.words}" if self.is_set else ""
+        return f"{gist(self.task.description) or self.description}{interval} @ {subject}"[:LONGEST_KEY]
 
     @property
     def is_set(self) -> bool:
@@ -138,6 +140,11 @@ class Assignment:
         if self.history is None or not len(self.owners):
             return np.array([])
         return np.concatenate([self.history.cycles.last_intervals(owner) for owner in self.owners]) / self.pace
+
+    @cached_property
+    def achieved_days(self) -> float | None:
+        """The median of those."""
+        return float(np.median(self.last_intervals)) if len(self.last_intervals) else None
 
     def allows(self, interval: Every) -> bool:
         """Whether no limit forbids it. Under one on a meter that is not read, nothing shows that longer is safe."""

@@ -88,6 +88,16 @@ class Cycles:
         """For one unit and one day."""
         return self.failures / total if (total := float(self.days.sum())) else 0
 
+    @cached_property
+    def times_done(self) -> int:
+        """The cycles that ended in the task."""
+        return int(self.ends_in_task.sum())
+
+    @cached_property
+    def usual_days(self) -> float | None:
+        """The median of those."""
+        return float(np.median(self.days[self.ends_in_task])) if self.times_done else None
+
     def last_intervals(self, owner: int) -> Floats:
         """The last few that ended in the task."""
         own = slice(*np.searchsorted(self.owner, [owner, owner + 1]))
@@ -108,9 +118,9 @@ class Cycles:
     @cached_property
     def early_failures(self) -> EarlyFailures | None:
         """By a binomial test of the failures in the first days after the task against those in the rest."""
-        if not self.ends_in_task.any():
+        if self.usual_days is None:
             return None
-        window = max(min(_EARLY_SHARE * float(np.median(self.days[self.ends_in_task])), _MOST_EARLY_DAYS), 1)
+        window = max(min(_EARLY_SHARE * self.usual_days, _MOST_EARLY_DAYS), 1)
         days, after = self.days[self.follows_task], self.failed_after[self.follows_task[self.failed_in]]
         early_days, early = float(np.minimum(days, window).sum()), int(np.sum(after <= window))
         later_days = float(days.sum()) - early_days

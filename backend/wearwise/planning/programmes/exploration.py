@@ -71,7 +71,8 @@ def _is_held_back(terms: Terms, history: TaskHistory) -> bool:
         return False
     if any(option.interval.days > (1 + SAME_RUNG) * today.days for option in terms.options):
         return False
-    if not history.can_fail or history.cycles.reaching(_days(terms)) < _FEWEST_CYCLES or _goes_by_condition(assignment):
+    tried = min(history.cycles.times_done, history.cycles.reaching(_days(terms)))
+    if not history.can_fail or tried < _FEWEST_CYCLES or _goes_by_condition(assignment):
         return False
     ideal = terms.costing.ideal
     if history.cycles.failures < FEWEST_FAILURES_ALONE and not history.defects:

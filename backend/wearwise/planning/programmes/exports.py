@@ -7,31 +7,16 @@ from wearwise.common.wording import some
 from wearwise.domain.calendar import date_of, day_of
 from wearwise.planning.schemas.programme import ProgrammeSummary, TaskFlag
 
-_WHAT = ("task", "operation", "asset", "asset_class", "component", "description")
-_WHEN = ("interval", "cycle", "cycle_unit", "first_due", "limit", "is_trial")
-_WHO = ("trade", "hours", "needs_stop", "route", "package")
-TASK_COLUMNS = (*_WHAT, "type", *_WHEN, *_WHO)
-CHANGE_COLUMNS = (
-    *(*_WHAT, "verdict", "old_type", "type", "old_interval", *_WHEN, *_WHO),
-    *("status", "interval_in_cmms", "task_in_cmms"),
+_WHAT = "task operation asset asset_class component description"
+_HOW = "interval cycle cycle_unit first_due limit is_trial trade hours needs_stop route package"
+_SEEN = "status interval_in_cmms task_in_cmms achieved_days saving hours_saved"
+_OF_A_LINE = (
+    "pm_numbers description asset_class component assets source trade verdict old_type type set_interval achieved_days "
+    "ideal_days interval limit saving saving_range hours_saved saving_if_proven track_record reason flags"
 )
-LINE_COLUMNS = (
-    *(
-        "task",
-        "operation",
-        "description",
-        "asset_class",
-        "component",
-        "assets",
-        "source",
-        "trade",
-        "verdict",
-        "old_type",
-        "type",
-    ),
-    *("set_interval", "achieved_days", "ideal_days", "interval", "limit", "saving", "saving_range", "hours_saved"),
-    *("saving_if_proven", "track_record", "reason", "flags"),
-)
+TASK_COLUMNS = f"{_WHAT} type {_HOW}".split()
+CHANGE_COLUMNS = f"{_WHAT} verdict old_type type old_interval {_HOW} {_SEEN}".split()
+LINE_COLUMNS = _OF_A_LINE.split()
 # Spreadsheets hold 32,767 characters in a cell.
 _MOST_ASSETS = 100
 

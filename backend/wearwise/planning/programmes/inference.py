@@ -46,9 +46,9 @@ def inferred_renewal(group: ReviewedGroup) -> tuple[TaskRow, TaskSource] | None:
     if not (is_regular(practice) or are_many):
         return None
     days, lives = practice.typical_days, group.evidence.lives
-    if not is_regular(practice) and lives.ends_in_task.any():
+    if not is_regular(practice) and lives.times_done:
         # The interval that would be as much work.
-        days = float(lives.days.sum() / lives.ends_in_task.sum())
+        days = float(lives.days.sum() / lives.times_done)
     if plan.use_per_day:
         return task._replace(interval_meter=float(f"{days * plan.use_per_day:.2g}")), "orders"
     return task._replace(interval_days=round(days) or 1), "orders"

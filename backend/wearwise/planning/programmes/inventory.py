@@ -42,12 +42,12 @@ class Inventory:
         self._without_renewal: set[tuple[str, str]] = set()
         self.assignments: list[Assignment] = []
         self.unplaced: list[TaskRow] = []
-        """The tasks that are for no asset in service."""
+        """The tasks that have no interval, or no asset in service."""
 
     def add_todays(self, tasks: Sequence[TaskRow], book: OrderBook) -> None:
         """The listed tasks. Those of a class with none listed are inferred from its orders."""
         placed = set()
-        for task, asset in self._placed(tasks):
+        for task, asset in self._placed([task for task in tasks if task.interval_days or task.interval_meter]):
             self._add(task, "tasks", asset)
             placed.add(task)
         self.unplaced = [task for task in tasks if task not in placed]
@@ -64,7 +64,7 @@ class Inventory:
                         self._add(task, source, asset)
 
     def add_required(self, tasks: Sequence[TaskRow]) -> None:
-        """The tasks of approved worksheets. An inactive one rules a renewal out. An asset's stand before its class's."""
+        """The worksheets' tasks. An inactive one rules a renewal out. An asset's stand before its class's."""
         with_own = {task.asset for task in tasks}
         for task in tasks:
             for asset in self._assets_for(task):

@@ -43,7 +43,9 @@ class Every(NamedTuple):
             count = self.days / DAYS_IN[unit]
             if round(count) >= least and math.isclose(count, round(count), rel_tol=_ROUNDING if unit != "weeks" else 0):
                 return round(count), unit
-        return self.days, "days"
+        months = round(self.days / DAYS_IN["months"])
+        is_whole_months = months > 1 and abs(self.days - months * DAYS_IN["months"]) <= 0.5
+        return (months, "months") if is_whole_months else (self.days, "days")
 
     @property
     def words(self) -> str | None:

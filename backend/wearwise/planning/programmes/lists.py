@@ -7,16 +7,18 @@ from statistics import median
 
 import numpy as np
 
-from wearwise.common.wording import some
+from wearwise.common.wording import joined, some
 from wearwise.domain.calendar import date_of
 from wearwise.planning.programmes.ladder import Every
-from wearwise.planning.programmes.outcomes import FEWEST_INTERVALS, Outcome
+from wearwise.planning.programmes.outcomes import Outcome
 from wearwise.planning.programmes.reasons import flags_for, reason_for
 from wearwise.planning.schemas.programme import AssetTask, Package, ReviewLine
 from wearwise.planning.strategies.costing.task_curves import DRAWS
 from wearwise.reliability.numerics.arrays import Floats
 
 _NO_DOUBT = 1e-3
+# That it takes to say that a task is not kept to.
+_FEWEST_INTERVALS = 2
 
 
 def total_of(amounts: Iterable[float | None]) -> float | None:
@@ -32,14 +34,15 @@ def range_around(mean: float, doubt: Floats) -> tuple[float, float]:
 
 
 def lines_of(outcomes: Sequence[Outcome]) -> list[tuple[ReviewLine, list[Outcome]]]:
-    """Each line with its assets' outcomes: the changes by their saving, and then the tasks that are kept."""
+    """Each line with its outcomes: the changes by their saving, and then the tasks that are kept."""
     members: dict[Hashable, list[Outcome]] = defaultdict(list)
     for outcome in outcomes:
         assignment, choice = outcome.assignment, outcome.choice
-        today = assignment.today.words if assignment.is_set else None
         limit = assignment.limits[0].words if assignment.limits else None
         advice = outcome.verdict, outcome.type, choice.interval.words, choice.terms.ground
-        members[assignment.key, today, limit, assignment.is_harmful, advice].append(outcome)
+        members[assignment.key, assignment.type, assignment.task.trade, limit, assignment.is_harmful, advice].append(
+            outcome
+        )
 
     def order(own: list[Outcome]) -> tuple[bool, float, str]:
         return own[0].verdict == "keep", -(total_of(each.saving for each in own) or 0), own[0].assignment.key
@@ -60,12 +63,15 @@ def _line(number: int, outcomes: Sequence[Outcome]) -> ReviewLine:
     track_record = assignment.group.planned.plan.track_record if assignment.group and terms.costing.curves else None
     # Meters differ in pace, so the flag goes by each asset's own interval.
     ratios = np.concatenate([each.assignment.last_intervals / each.assignment.today.days for each in outcomes])
-    kept_at = assignment.today.days * float(np.median(ratios)) if achieved and len(ratios) >= FEWEST_INTERVALS else None
+    kept_at = (
+        assignment.today.days * float(np.median(ratios)) if achieved and len(ratios) >= _FEWEST_INTERVALS else None
+    )
     return ReviewLine(
         number=number,
         key=assignment.key,
-        task=assignment.task.task,
-        operation=assignment.task.operation,
+        pm_numbers=sorted(
+            {joined(task.task, task.operation) for each in outcomes if (task := each.assignment.task).task}
+        ),
         description=assignment.description,
         asset_class=assignment.asset.asset_class,
         component=assignment.task.component,
@@ -147,6 +153,9 @@ def asset_task(outcome: Outcome, line: int, package: int | None) -> AssetTask:
         trial_cycles=rule.cycles if rule else None,
         trial_failures=rule.failures if rule else None,
         line=line,
+        achieved_days=assignment.achieved_days,
+        saving=outcome.saving,
+        hours_saved=outcome.hours_saved,
         old_interval=_old_words(outcome),
         interval=_new_words(outcome),
         cycle=new.cycle[0] if outcome.choice.is_scheduled else None,

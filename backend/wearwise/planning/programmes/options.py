@@ -25,6 +25,8 @@ Ground = Literal["model", "required", "no_model", "fixed", "trial", "proven"]
 
 # A task may be dropped only if several units have run for so many of its intervals without it.
 _FOLLOWED_TO_DROP = 2
+# Findings at one interval say little of a P-F interval that is far longer. This takes a month to a quarter.
+_INSPECTION_STEP = 3.1
 _OFF_LADDER = 0.1
 """An interval that is off the ladder stays only if each rung costs this share more."""
 
@@ -116,7 +118,7 @@ def _costing(assignment: Assignment, *, has_rival: bool) -> Costing:
     if not (group and group.evidence.are_rivals and own.ideal and own.ideal.is_never):
         return own
     rival = Costing(assignment, "inspect" if assignment.work == "renew" else "renew")
-    if rival.ideal is None or rival.ideal.is_never:
+    if rival.ideal is None or rival.ideal.is_never or (_is_thinly_known(assignment) and not has_rival):
         return own
     # Beside its rival, its own curve no longer holds.
     return Costing(assignment, None) if has_rival else rival
@@ -219,7 +221,11 @@ def _longest(costing: Costing) -> float:
     if assignment.is_harmful and math.isfinite(today):
         return today
     longest = assignment.backstop.days if assignment.backstop and assignment.backstop.known_days else math.inf
-    if costing.work == "inspect" or math.isinf(today) or math.isinf(evidence.followed_days):
+    if math.isinf(today) or costing.work != assignment.work:
+        return longest
+    if costing.work == "inspect":
+        return min(_INSPECTION_STEP * max(today, assignment.achieved_days or 0), longest)
+    if math.isinf(evidence.followed_days):
         return longest
     if evidence.aged_failures < FEWEST_FAILURES_ALONE:
         return min(max(_run_without_failure(costing), today), longest)
@@ -238,7 +244,15 @@ def _run_without_failure(costing: Costing) -> float:
 
 
 def _may_be_dropped(costing: Costing) -> bool:
-    return not costing.assignment.is_harmful and (costing.work == "inspect" or _has_run_without(costing.assignment))
+    assignment = costing.assignment
+    if assignment.is_harmful:
+        return False
+    return not _is_thinly_known(assignment) if costing.work == "inspect" else _has_run_without(assignment)
+
+
+def _is_thinly_known(assignment: Assignment) -> bool:
+    """Whether it is an inspection that finds defects, in a group whose figures are too rough to give that up."""
+    return bool(assignment.work == "inspect" and assignment.group and assignment.group.planned.plan.rough)
 
 
 def _has_run_without(assignment: Assignment) -> bool:

@@ -4,8 +4,6 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from wearwise.domain.records import DAYS_IN, PmType
 from wearwise.planning.programmes.assignments import Assignment
 from wearwise.planning.programmes.choosing import Choice
@@ -17,8 +15,6 @@ from wearwise.planning.schemas.programme import TaskVerdict
 from wearwise.reliability.numerics.arrays import Floats
 
 YEAR = DAYS_IN["years"]
-FEWEST_INTERVALS = 2
-"""That it takes to say how often a task is really done."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,9 +112,10 @@ class Outcome:
     @cached_property
     def _days_before(self) -> float | None:
         """The interval that is set, or the one achieved if that costs less: a saving made already is not counted."""
-        days, intervals = todays_days(self.assignment), self.assignment.last_intervals
-        if days is None or len(intervals) < FEWEST_INTERVALS or math.isnan(days):
+        assignment = self.assignment
+        days, achieved = todays_days(assignment), assignment.achieved_days
+        if achieved is None and assignment.history and (usual := assignment.history.cycles.usual_days):
+            achieved = usual / assignment.pace
+        if days is None or not math.isfinite(days) or not achieved or assignment.today.is_near(achieved):
             return days
-        achieved = float(np.median(intervals))
-        is_apart = achieved > 0 and not self.assignment.today.is_near(achieved)
-        return achieved if is_apart and self._before.rate(achieved) < self._before.rate(days) else days
+        return achieved if self._before.rate(achieved) < self._before.rate(days) else days

@@ -93,6 +93,7 @@ def make_programme(
         workload=workload,
         notices=[
             *_on_unplaced(inventory.unplaced),
+            *([] if outcomes else [_on_no_tasks(book)]),
             *notices_on(outcomes, totals, workload, request),
             *(each for each in planned.summary.notices if each.code in _OF_THE_PLAN),
         ],
@@ -149,7 +150,16 @@ def _with_fixed(all_terms: list[Terms], fixed: Sequence[FixedTask]) -> list[Term
     return [*map(settled, all_terms)] if fixed else all_terms
 
 
+def _on_no_tasks(book: OrderBook) -> Notice:
+    text = "No task is on record, and the plan advises none. Import your PMs."
+    if orders := [order for own in book.orders.values() for order in own]:
+        text += f" None can be inferred from the {counted(len(orders), 'planned order')}, as"
+        is_told_apart = any(order.text or order.task for order in orders)
+        text += " none recurs steadily." if is_told_apart else " no description or PM number tells them apart."
+    return notice("no_tasks", text)
+
+
 def _on_unplaced(tasks: Sequence[TaskRow]) -> Iterator[Notice]:
     if names := sorted({*map(name_of, tasks)}):
-        text = f"Left out: {counted(len(names), 'task')} for no asset that is in service ({some(names)})."
+        text = f"Left out: {counted(len(names), 'task')} with no interval, or no asset in service ({some(names)})."
         yield notice("tasks_without_asset", text, names)

@@ -3,17 +3,20 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from wearwise.common.wording import counted, figure, span
 from wearwise.planning.failure_models.fitting.hazards import FEWEST_FAILURES_ALONE
 from wearwise.planning.history.task_cover import LEAP
 from wearwise.planning.programmes.assignments import Assignment, TaskHistory
+from wearwise.planning.programmes.costing import Costing
 from wearwise.planning.programmes.exploration import Trial
 from wearwise.planning.programmes.options import is_held_by_limit, is_irregular, is_off_ladder
 from wearwise.planning.programmes.outcomes import YEAR, Outcome
 from wearwise.planning.schemas.programme import TaskFlag
 
 _FEWEST_WITHOUT_A_FIND = 20
-_NOT_KEPT = 1.25
+_CLEARLY_APART = 1.25
 _HARM = "Its failure can harm people or the environment, so only a tolerable risk, set in a worksheet, can lengthen it."
 
 
@@ -92,6 +95,8 @@ def _by_model(outcome: Outcome) -> str:
         return f"{basis}, a longer interval would cost less, but its limit is {assignment.limits[0].words}."
     if is_held_by_limit(terms.costing):
         finding = f"{basis}, a longer interval would cost less."
+    elif ideal.is_never and assignment.work and np.isfinite(assignment.group.proposed_days[assignment.work]).any():
+        finding = "No interval pays on these assets, which fail less often or less dearly than the rest of their group."
     elif ideal.is_never:
         finding = f"{basis}, no interval {'is sure to pay' if outcome.verdict == 'keep' else 'pays'}."
     elif terms.costing.work != assignment.work:
@@ -102,7 +107,7 @@ def _by_model(outcome: Outcome) -> str:
     if is_irregular(assignment):
         finding = f"Today it is renewed at no fixed interval. {finding}"
     if outcome.verdict == "drop":
-        return f"{finding} Units have run long enough without it to show that."
+        return finding + (" Units have run long enough without it to show that." if assignment.work == "renew" else "")
     if new.meter and not today.meter and not today.is_never:
         finding += " Its failures go by the meter."
     if ideal.days > new.days and not ideal.is_near(new.days):
@@ -114,11 +119,12 @@ def _by_model(outcome: Outcome) -> str:
         return f"{finding} Its repairs would otherwise rise without end, so no yearly saving can be stated."
     if ideal.is_near(new.days):
         return finding
+    with_setups = ", with its set-ups," if outcome.choice.setup_cost else ""
     if outcome.verdict == "keep" and ideal.is_never:
         return f"{finding} But dropping it is not expected to save enough."
     if outcome.verdict == "keep":
-        return f"{finding} No rung of the ladder would save enough to change it."
-    return f"{finding} This is the cheapest rung{', with its set-ups' if outcome.choice.setup_cost else ''}."
+        return f"{finding} No rung of the ladder would save enough{with_setups} to change it."
+    return f"{finding} This is the cheapest rung{with_setups.removesuffix(',')}."
 
 
 def _without_model(outcome: Outcome) -> str:
@@ -165,14 +171,22 @@ def flags_for(outcome: Outcome, achieved_days: float | None) -> Iterator[TaskFla
     today = assignment.today
     if not today.is_never and not assignment.allows(today):
         yield TaskFlag(code="breaks_limit", text=f"It is set beyond its limit of {assignment.limits[0].words}.")
-    if achieved_days and assignment.is_set and max(achieved_days / today.days, today.days / achieved_days) > _NOT_KEPT:
+    if (
+        achieved_days
+        and assignment.is_set
+        and max(achieved_days / today.days, today.days / achieved_days) > _CLEARLY_APART
+    ):
         yield TaskFlag(code="not_kept", text=f"It is really done about every {span(achieved_days)}.")
     if assignment.history:
         yield from _from_history(assignment, assignment.history)
     if outcome.is_trial:
         yield TaskFlag(code="trial", text="A trial on a sample. Its saving is not counted until it has passed.")
     elif outcome.choice.is_scheduled and is_off_ladder(outcome.choice.interval, terms.rungs):
-        yield TaskFlag(code="off_ladder", text="It is off the ladder, as no rung that is allowed costs as little.")
+        yield TaskFlag(code="off_ladder", text="It is off the ladder. The rungs beside it are dearer, or unproven.")
+    stated, price = assignment.task.cost, terms.costing.curves and Costing.of(assignment).price
+    if stated and price and max(stated / price, price / stated) > _CLEARLY_APART:
+        text = f"Its own cost is {figure(stated)}, but it is reviewed at its group's {figure(price)}."
+        yield TaskFlag(code="cost_differs", text=text)
     if (
         terms.ground == "model"
         and outcome.verdict != "keep"

@@ -8,6 +8,7 @@ from typing import get_args
 import numpy as np
 
 from wearwise.common.wording import counted, figure, percent, some
+from wearwise.domain.asset_ids import folded
 from wearwise.domain.calendar import date_of
 from wearwise.domain.records import DAYS_IN
 from wearwise.planning.notices import Notice, notice
@@ -100,12 +101,9 @@ def notices_on(
     outcomes: Sequence[Outcome], totals: ProgrammeTotals, workload: Sequence[Workload], request: ProgrammeRequest
 ) -> Iterator[Notice]:
     """What was assumed, and what to check."""
-    if not outcomes:
-        yield notice(
-            "no_tasks",
-            "No task is on record, and the plan advises none. Import your PMs. They can be inferred only from planned "
-            "orders that recur, and that a PM number or a description tells apart.",
-        )
+    if outcomes and not any(each.choice.terms.costing.curves for each in outcomes):
+        text = "No task can be weighed against its failures, for want of costs or of failures on record."
+        yield notice("nothing_costed", f"{text} Each line says what it lacks.")
     if inferred := sum(each.assignment.source == "orders" for each in outcomes):
         text = f"With no list of their tasks, {counted(inferred, 'task')} were inferred from planned orders that recur."
         yield notice("tasks_inferred", f"{text} Import your PMs to review them by number.")
@@ -127,7 +125,8 @@ def notices_on(
             f"The workload counts {counted(ASSUMED_HOURS, 'hour')} for each task with no hours: {no_hours:,} of them."
         )
         yield notice("hours_assumed", text)
-    if unknown := sorted(request.capacity.keys() - {trade.trade for trade in workload}):
+    trades = {folded(trade.trade) for trade in workload}
+    if unknown := sorted(name for name in request.capacity if folded(name) not in trades):
         yield notice(
             "unused_capacity", f"No task has these trades, so their capacity is not used: {some(unknown)}.", unknown
         )

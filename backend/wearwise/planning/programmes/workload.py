@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wearwise.domain.asset_ids import folded
+from wearwise.domain.calendar import date_of
 from wearwise.planning.programmes.slots import Slot
 from wearwise.planning.programmes.visits import Visits, shared_visits
 from wearwise.planning.schemas.programme import NO_TRADE, ProgrammeRequest, Workload
@@ -33,7 +35,13 @@ class _Calendar:
     def __init__(self, slots: Sequence[Slot], request: ProgrammeRequest, as_of: float) -> None:
         self.as_of, self.request = as_of, request
         self.trades = {name: number for number, name in enumerate(sorted({trade_of(slot) for slot in slots}))}
-        self.capacity = floats([request.capacity.get(name, np.inf) for name in self.trades])
+        given = {folded(name): hours for name, hours in request.capacity.items()}
+        self.given = {name: given.get(folded(name)) for name in self.trades}
+        """Each trade's capacity, as the request has it."""
+        capacity = floats([np.inf if hours is None else hours for hours in self.given.values()])
+        needed = self.load(slots, [float(np.fmax(slot.due, as_of)) for slot in slots]).sum(axis=1)
+        # A trade that is short over the whole year has no week to spare, and is better levelled as if it had no limit.
+        self.capacity = np.where(needed > WEEKS * capacity, np.inf, capacity)
 
     def week_of(self, day: float) -> int:
         return int((math.floor(day) - self.as_of) // 7)
@@ -97,7 +105,7 @@ def schedule(slots: Sequence[Slot], request: ProgrammeRequest, as_of: float) -> 
     return [
         Workload(
             trade=name,
-            capacity=request.capacity.get(name),
+            capacity=calendar.given[name],
             hours=hours[row].round(2).tolist(),
             unlevelled=unlevelled[row].round(2).tolist(),
             catch_up=catch_up[row].round(2).tolist(),
@@ -145,7 +153,7 @@ def _catch_up(visits: Visits, calendar: _Calendar, top_worth: float) -> list[_Mo
         return []
 
     def weeks_for(slot: Slot) -> int:
-        return WEEKS if trade_of(slot) in calendar.request.capacity else calendar.request.catch_up_weeks
+        return calendar.request.catch_up_weeks if calendar.given[trade_of(slot)] is None else WEEKS
 
     if math.isnan(visits.origin):
         parts = [(overdue, _together(overdue, visits, calendar, min(map(weeks_for, overdue))))]
@@ -169,10 +177,11 @@ def _last_day(slot: Slot, as_of: float, weeks: int) -> float:
 
 
 def _together(slots: Sequence[Slot], visits: Visits, calendar: _Calendar, weeks: int) -> _Movable:
-    latest = calendar.week_of(min(_last_day(slot, calendar.as_of, weeks) for slot in slots))
+    last_day = min(_last_day(slot, calendar.as_of, weeks) for slot in slots)
+    to_weekday = {5: 2, 6: 1}.get(date_of(calendar.as_of).weekday(), 0)
 
     def settle(week: int) -> None:
-        day = calendar.as_of + 7 * week
+        day = min(calendar.as_of + 7 * week + to_weekday, math.floor(last_day))
         for slot in slots:
             slot.first = day
         if len(visits.slots) > 1:
@@ -180,7 +189,7 @@ def _together(slots: Sequence[Slot], visits: Visits, calendar: _Calendar, weeks:
             for slot in slots:
                 visits.join(slot, day)
 
-    return _Movable(calendar.series(slots, [0] * len(slots), (0, 0, latest)), settle)
+    return _Movable(calendar.series(slots, [to_weekday] * len(slots), (0, 0, calendar.week_of(last_day))), settle)
 
 
 def _at_a_visit(slot: Slot, visits: Visits, calendar: _Calendar, weeks: int) -> _Movable:

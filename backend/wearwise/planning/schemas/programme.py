@@ -12,10 +12,13 @@ from wearwise.planning.schemas.track_record import TrackVerdict
 
 TaskVerdict = Literal["keep", "extend", "shorten", "change", "drop", "add"]
 TaskSource = Literal["tasks", "costs", "orders", "advice", "worksheet"]
-FlagCode = Literal["breaks_limit", "early_failures", "never_finds", "not_kept", "off_ladder", "rough", "trial"]
+FlagCode = Literal[
+    "breaks_limit", "cost_differs", "early_failures", "never_finds", "not_kept", "off_ladder", "rough", "trial"
+]
 ChangeStatus = Literal["made", "not_made", "differs"]
+LONGEST_KEY = 1000
 NO_TRADE = "(no trade)"
-_Name = Annotated[str, Field(max_length=500, pattern=r"^[^\x00]*$")]
+_Name = Annotated[str, Field(max_length=LONGEST_KEY, pattern=r"^[^\x00]*$")]
 _Amount = Annotated[float, Field(ge=0, le=1e12)]
 
 
@@ -79,18 +82,14 @@ class TaskFlag(Schema):
     text: str
 
 
-class _OfTask(Schema):
+class ReviewLine(Schema):
+    """The review of like tasks, on those of a class's assets that get the same advice. Amounts are for a year."""
+
     model_config = ConfigDict(validate_by_name=True)
-
-    task: str | None = Field(description="The PM's number. Null where it is new, or was inferred from the orders.")
-    operation: str | None = Field(None, description="The item, operation or package, where one PM has several.")
-
-
-class ReviewLine(_OfTask):
-    """A task's review. One whose assets get different advice has a line for each. Amounts are for a year."""
 
     number: int = Field(description="From 1, the greatest saving first.")
     key: str = Field(description="Names the task in `fixed`.")
+    pm_numbers: list[str]
     description: str
     asset_class: str | None = Field(alias="class")
     component: str | None
@@ -117,9 +116,13 @@ class ReviewLine(_OfTask):
     flags: list[TaskFlag]
 
 
-class AssetTask(_OfTask):
+class AssetTask(Schema):
     """One task on one asset, as it is today and as the programme has it."""
 
+    model_config = ConfigDict(validate_by_name=True)
+
+    task: str | None = Field(description="The PM's number. Null where it is new, or was inferred from the orders.")
+    operation: str | None = Field(None, description="The item, operation or package, where one PM has several.")
     asset: str
     asset_class: str | None = Field(alias="class")
     component: str | None
@@ -136,6 +139,9 @@ class AssetTask(_OfTask):
     trial_cycles: int | None = Field(None, description="The extended intervals that the whole sample must complete.")
     trial_failures: int | None = Field(None, description="The most failures beyond the old interval that it may have.")
     line: int = Field(0, description="Its line of the review.")
+    achieved_days: float | None = None
+    saving: float | None = Field(None, description="Its part of its line's, as is the next.")
+    hours_saved: float | None = None
     old_interval: str | None = Field(None, description="In words. Null where none is set.")
     interval: str | None = Field(None, description="In words.")
     cycle: float | None = Field(None, description="The same as an amount of `cycle_unit`, as a CMMS takes it.")
