@@ -2,18 +2,16 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
-from tests.support.fleets import event
-from tests.support.worksheets import SEAL, UNTIL, WORN_AND_RANDOM, edited, scope_of, seal_events, seals
+from tests.support.worksheets import SEAL, WORN_AND_RANDOM, edited, flags, scope_of, seals
 from wearwise.common.errors import InputError
 from wearwise.domain.records import TaskRow
 from wearwise.infra.queue.parcels import pack, unpack
 from wearwise.planning.worksheets.assessment import as_approved, assess
 from wearwise.planning.worksheets.contradictions import contradictions
 from wearwise.planning.worksheets.prefill import prefill, unlisted_modes
-from wearwise.planning.worksheets.tasks import tasks_of
+from wearwise.planning.worksheets.tasks import renewals_ruled_out, tasks_of
 
 LOOK = TaskRow(
     "T1", None, "pump", "seal", "Look for drips", "Worn; Split", "on_condition", 30, trade="Mech", hours=0.5, cost=20
@@ -57,6 +55,13 @@ def test_an_unknown_asset_is_refused():
         scope_of(seals(units=3), "P999")
 
 
+def test_a_renewal_is_ruled_out_only_where_every_mode_does_without():
+    scope = scope_of(seals())
+    for policies, count in ((("run_to_failure",) * 2, 1), (("run_to_failure", "scheduled_replacement"), 0)):
+        rows = [row.model_copy(update={"policy": policy}) for row, policy in zip(prefill(scope), policies, strict=True)]
+        assert len(renewals_ruled_out("pump", None, rows, assess(scope, rows))) == count
+
+
 def test_modes_that_share_a_replacement_make_one_task_within_the_tolerable_risk():
     scope = scope_of(seals({"worn": (3, 900), "cracked": (3, 1100), "dry": (1, 3000)}))
     (task,) = chosen_tasks(scope, cracked={"consequence": "safety", "tolerable_years": 200, "trade": "Mech"})
@@ -74,21 +79,6 @@ def test_todays_description_does_not_pass_to_other_work():
         None,
         None,
     )
-
-
-def flags(records, later_modes, *, seed=0, days=730, **changes):
-    """Approves a sheet, and follows its replacements for so many days under the `later_modes`."""
-    before = scope_of(records)
-    rows = edited(before, **changes)
-    then = assess(before, rows)
-    interval = min((own.chosen.interval_days or np.inf for own in then if own.chosen), default=np.inf)
-    random, events = np.random.default_rng(seed), list(records.events)
-    for asset in records.assets:
-        events.append(event(asset.asset, UNTIL + 1, "preventive", component="seal"))
-        events += seal_events(random, asset.asset, later_modes, start=UNTIL + 1, until=UNTIL + days, interval=interval)
-    now = assess(scope_of(replace(records, events=events), as_of=UNTIL + days), as_approved(rows, then))
-    mode_of = {row.key: row.mode for row in rows}
-    return {mode_of[key]: " ".join(texts) for key, texts in contradictions(rows, then, now).items()}
 
 
 def test_records_that_go_on_as_before_seldom_contradict_anything():

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 from scipy import special
 
-from wearwise.common.wording import counted, figure, percent, span
+from wearwise.common.wording import at_most, counted, figure, percent
 from wearwise.planning.schemas.worksheet import ModeAssessment, ModeRow, PolicyOption
 from wearwise.planning.worksheets.logic import in_words
 
-# A sheet has many rows, and is looked at again after every import.
-_SIGNIFICANCE = 0.002
+# The count is tested against the upper bound of the rate, so false alarms are rarer than this.
+_SIGNIFICANCE = 0.01
 _LEAST_EXCESS = 1.5
 # Recoding old orders moves a few failures between modes, as if this share of the old record were new.
 _SHARE_RECODED = 0.02
@@ -63,7 +63,7 @@ def _on_risk(row: ModeRow, then: ModeAssessment, now: ModeAssessment) -> Iterato
     else:
         is_broken = bool(days and (days > _RISK_MARGIN * limit if limit else now.advised and not chosen.is_feasible))
     if is_broken:
-        remedy = f" Its interval may now be {span(limit)} at the most." if limit else ""
+        remedy = f" Its interval may now be {at_most(limit)} at the most." if limit else ""
         yield f"The choice, {in_words(then.chosen)}, no longer meets the tolerable risk.{remedy}"
 
 
