@@ -33,7 +33,7 @@ class PeriodWithInspections(PeriodPlan):
     carried_in: float = Field(0, description="Unspent money from earlier periods.")
 
 
-class Estimate(Schema):
+class ExpectedRange(Schema):
     """An expected value, and its 90% range from the doubt in the failure models."""
 
     expected: float
@@ -46,9 +46,9 @@ class Condition(Schema):
 
     health: list[float] = Field(description="The share of the positions in each band, from 1 (very good) to 5.")
     health_by_size: list[float] | None = Field(description="The same by size. Null: the assets have no sizes.")
-    poor_share: Estimate
-    poor_share_by_size: Estimate | None
-    backlog: Estimate = Field(description="What it would cost to treat all that is poor.")
+    poor_share: ExpectedRange
+    poor_share_by_size: ExpectedRange | None
+    backlog: ExpectedRange = Field(description="What it would cost to treat all that is poor.")
 
 
 class PeriodOutcome(Condition):
@@ -60,8 +60,8 @@ class PeriodOutcome(Condition):
     jobs: int
     size_treated: float
     size_renewed: float = Field(description="By replacement.")
-    failures: Estimate
-    risk: Estimate = Field(description="The cost of those failures.")
+    failures: ExpectedRange
+    risk: ExpectedRange = Field(description="The cost of those failures.")
 
 
 class ProjectJob(Schema):
