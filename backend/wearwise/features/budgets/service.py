@@ -163,7 +163,7 @@ def _dated(item: Item, renewal: Renewal, horizon: Horizon, due: date | None = No
     elif item.standing is None and item.group.visits and constraint and constraint.visit_date:
         due = item.group.visits[renewal.period - 1]
     return DatedRenewal(
-        **dict(renewal),
+        **renewal.model_dump(exclude={"treatment"}),
         start=horizon.starts[renewal.period - 1],
         asset=item.position.asset,
         component=item.position.component,

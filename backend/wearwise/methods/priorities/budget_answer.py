@@ -1,7 +1,7 @@
 """Solving a budget plan, and putting its answer or its refusal into words. Plans from stored records share this."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,22 +18,50 @@ from wearwise.methods.priorities.budget_plan_schema import (
     Renewal,
     Shutdown,
 )
-from wearwise.reliability.numerics.arrays import Floats, Ints, floats
-from wearwise.reliability.risk.periods import ShortLifeError
+from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats, quietly
+from wearwise.reliability.risk.periods import Accrued, ShortLifeError
+from wearwise.reliability.scheduling.arcs import in_full
 from wearwise.reliability.scheduling.budgeting import (
-    MOST_ARCS,
+    MULTIPLES,
     TEN_PERCENT_MORE,
     Budgeted,
     CostedSchedule,
-    Costing,
-    Terms,
-    plan_budget,
+    courses_of,
+    plan_investment,
+    setup_shares,
 )
-from wearwise.reliability.scheduling.problem import ALONE
-from wearwise.reliability.scheduling.search import OverrunError
+from wearwise.reliability.scheduling.investment import (
+    ALONE,
+    ANY_TREATMENT,
+    FAILURES,
+    HOURS,
+    MONEY,
+    RISK,
+    Investment,
+    Limit,
+    Treatment,
+)
+from wearwise.reliability.scheduling.required import InapplicableError, OverrunError
 
-_RESOURCES = (("budgets", "budget"), ("crew_hours", "crew hours"))
+_RESOURCES = {MONEY: ("budgets", "budget"), HOURS: ("crew_hours", "crew hours")}
 _WIDE_GAP = 0.01
+_MOST_WORK = 2e8
+
+Costing = Callable[[Floats], tuple[Accrued, Accrued]]
+"""From what each position's renewals beyond the horizon will cost, to its costs from its present state and from new."""
+
+
+class Labels(NamedTuple):
+    """The names of an investment's parts."""
+
+    items: Sequence[str]
+    treatments: Sequence[str | Sequence[str]] = ()
+    """For each treatment: its name, or its name for each item."""
+    shutdowns: Sequence[str] = ()
+    limits: Sequence[str] = ()
+    """For each limit: its branch, or "" if it has none."""
+    jobs: Sequence[int] | int = 1
+    """How many renewals a job on each item stands for."""
 
 
 class Candidates(NamedTuple):
@@ -52,120 +80,161 @@ class Candidates(NamedTuple):
     """How many renewals one of its own stands for."""
 
 
+@quietly
 def answer_budget(
     candidates: Candidates, costing: Costing, limits: Limits, *, length: float, discount_rate: float
 ) -> BudgetPlanResult:
-    """The best schedule within the limits, beside its rivals. `length` is that of a period."""
-    terms = _terms(candidates, limits, length, discount_rate)
+    """The best schedule of renewals within the limits, beside its rivals. `length` is that of a period."""
+    periods, names = len(limits.budgets), candidates.names
+    require_manageable(len(names), periods)
+    if discount_rate * length * periods > 30:
+        raise InputError("discount_rate: leaves the later periods worth nothing. Check that it is in the same unit.")
+    allowed, pinned, must_by = demanded(candidates.demands, names, periods)
+    shutdowns = {own: number for number, own in enumerate(dict.fromkeys(filter(None, candidates.shutdown)))}
+    shutdown = np.array([shutdowns[own] if own else ALONE for own in candidates.shutdown])
+    setup_use = floats([[own.setup_cost for own in shutdowns], [own.setup_hours for own in shutdowns]])
+    shares = setup_shares(shutdown, setup_use[0], np.asarray(allowed.any(axis=0)))
     try:
-        found = plan_budget(costing, terms, seconds=limits.time_limit)
-    except OverrunError as overrun:
-        raise _refusal(overrun, terms, candidates.names) from None
+        present, new = costing(candidates.cost + shares)
     except ShortLifeError as error:
-        raise InputError(f"{candidates.names[error.unit]}: {error.message}") from None
+        raise InputError(f"{names[error.unit]}: {error.message}") from None
+    discount = np.exp(-discount_rate * length * np.arange(periods + 1))
+    untreated, renewed = courses_of(present, new, discount)
+    again = np.arange(periods)[:, None] >= np.asarray(candidates.least_gap)
+    hours = [] if limits.crew_hours is None else [Limit(HOURS, floats(limits.crew_hours))]
+    investment = Investment(
+        untreated=untreated,
+        treatments=[Treatment(candidates.cost, renewed, candidates.hours, allowed, after={1: again})],
+        limits=[Limit(MONEY, floats(limits.budgets)), *hours],
+        discount=discount,
+        age=candidates.age / length,
+        pinned=pinned,
+        must_by=must_by,
+        shutdown=shutdown,
+        setup_use=setup_use,
+    )
+    labels = Labels(names, shutdowns=[own.name for own in shutdowns], jobs=candidates.jobs)
+    return answer_investment(investment, labels, seconds=limits.time_limit)[0]
+
+
+def answer_investment(
+    investment: Investment, labels: Labels, *, seconds: float, multiples: Sequence[float] = MULTIPLES
+) -> tuple[BudgetPlanResult, Budgeted]:
+    """The best schedule in words and tables, and as the search left it. A period with no budget shows one of 0."""
+    try:
+        found = plan_investment(investment, seconds=seconds, multiples=multiples)
+    except OverrunError as overrun:
+        raise _refusal(overrun, investment, labels) from None
+    except InapplicableError as error:
+        raise InputError(
+            f"{labels.items[error.item]}: work is required, but no treatment applies to it then."
+        ) from None
     except OverflowError:
         raise InputError("The costs are too large to compute. Check the lifetimes and their units.") from None
-    plan = found.by_multiple[1]
+    plan, budgets = found.plan, _total(investment, MONEY) or [0.0] * investment.periods
     assert plan.bound is not None
-    gap = (plan.cost - plan.bound) / max(abs(plan.cost), abs(plan.bound), 1e-300)
-    renewals = (plan.schedule * np.asarray(candidates.jobs)).sum(axis=1)
+    renewals = ((plan.schedule > 0) * np.asarray(labels.jobs)).sum(axis=1)
     rivals = {
         "Oldest first": found.oldest_first,
         "Highest risk first": found.highest_risk_first,
         "Must-do work alone" if found.required_only.schedule.any() else "No planned work": found.required_only,
     }
-    doubts = {
-        f"The search stopped {percent(gap)} short of its bound, so a better plan may exist. A longer time_limit may "
-        "find it.": gap > _WIDE_GAP,
-        "No renewal has any hours, so the crew hours limit nothing.": limits.crew_hours
-        and not (terms.use[1].any() or terms.setup_use[1].any()),
-    }
-    return BudgetPlanResult(
-        summary=_summary(found, int(renewals.sum())),
-        warnings=[text for text, applies in doubts.items() if applies],
+    result = BudgetPlanResult(
+        summary=_summary(found, int(renewals.sum()), counts_savings=investment.objective == "cost"),
+        warnings=_warnings(found, investment),
         cost=plan.cost,
+        value=plan.value,
         bound=plan.bound,
-        gap=gap,
+        gap=found.gap,
+        gap_of_gain=found.gap_of_gain,
         saving_with_more=_saving_with_more(found),
-        periods=_periods(found, limits, renewals),
-        alternatives=[Alternative(name=n, gain=each.cost - plan.cost, **_totals(each)) for n, each in rivals.items()],
+        periods=_periods(found, budgets, _total(investment, HOURS), renewals),
+        alternatives=[Alternative(name=n, gain=own.value - plan.value, **_totals(own)) for n, own in rivals.items()],
         other_budgets=[
-            OtherBudget(
-                multiple=multiple, budget=multiple * sum(limits.budgets), bound=each.bound or 0, **_totals(each)
-            )
-            for multiple, each in found.by_multiple.items()
+            OtherBudget(multiple=multiple, budget=multiple * sum(budgets), bound=own.bound or 0, **_totals(own))
+            for multiple, own in found.by_multiple.items()
         ],
-        work=_work(found, candidates),
+        work=_work(found, investment, labels),
     )
+    return result, found
 
 
-def require_manageable(count: int, periods: int) -> None:
-    """Refuses more positions and periods than the search has memory for."""
-    if (size := count * (periods + 1) ** 2) > MOST_ARCS:
+def require_manageable(count: int, periods: int, treatments: int = 1) -> None:
+    """Refuses more positions, periods and treatments than the search has time and memory for."""
+    if (size := count * treatments * (periods + 1) ** 2) > _MOST_WORK:
+        factors = "positions times treatments" if treatments > 1 else "positions"
         raise InputError(
-            f"This is too large: positions times (periods + 1) squared is {size:,}, and the limit {MOST_ARCS:,.0f}."
+            f"This is too large: {factors} times (periods + 1) squared is {size:,}, and the limit {_MOST_WORK:,.0f}."
         )
 
 
-def _terms(candidates: Candidates, limits: Limits, length: float, discount_rate: float) -> Terms:
-    periods, count = len(limits.budgets), len(candidates.names)
-    require_manageable(count, periods)
-    if discount_rate * length * periods > 30:
-        raise InputError("discount_rate: leaves the later periods worth nothing. Check that it is in the same unit.")
-    barred = np.zeros((periods, count), dtype=bool)
-    for index, each in enumerate(candidates.demands):
-        if (last := max(each.must_do_in or 0, each.must_do_by or 0, *each.not_in)) > periods:
-            raise InputError(f"{candidates.names[index]}: names period {last}, but there are only {periods}.")
-        barred[slice(None) if each.must_not_do else [period - 1 for period in each.not_in], index] = True
-    shutdowns = {each: number for number, each in enumerate(dict.fromkeys(filter(None, candidates.shutdown)))}
-    resources = 1 if limits.crew_hours is None else 2
-    return Terms(
-        period_length=length,
-        discount_rate=discount_rate,
-        use=floats([candidates.cost, candidates.hours][:resources]),
-        limits=floats([limits.budgets, limits.crew_hours or []][:resources]),
-        shutdown=np.array([shutdowns[each] if each else ALONE for each in candidates.shutdown]),
-        setup_use=floats(
-            [[each.setup_cost for each in shutdowns], [each.setup_hours for each in shutdowns]][:resources]
-        ),
-        barred=barred,
-        must_in=np.array([(each.must_do_in or 0) - 1 for each in candidates.demands]),
-        must_by=np.array([(each.must_do_by or 0) - 1 for each in candidates.demands]),
-        least_gap=np.broadcast_to(candidates.least_gap, count),
-        age=candidates.age,
-    )
+def demanded(demands: Sequence[Demands], names: Sequence[str], periods: int) -> tuple[Flags, Ints, Ints]:
+    """The demands on each item as `Treatment.allowed`, `Investment.pinned` and `Investment.must_by`."""
+    allowed, pinned = np.ones((periods, len(names)), dtype=bool), np.zeros((periods, len(names)), dtype=int)
+    for item, own in enumerate(demands):
+        if (last := max(own.must_do_in or 0, own.must_do_by or 0, *own.not_in)) > periods:
+            raise InputError(f"{names[item]}: names period {last}, but there are only {periods}.")
+        if own.must_not_do or own.not_in:
+            allowed[slice(None) if own.must_not_do else [period - 1 for period in own.not_in], item] = False
+        if own.must_do_in:
+            pinned[own.must_do_in - 1, item] = ANY_TREATMENT
+    return allowed, pinned, np.array([(own.must_do_by or 0) - 1 for own in demands])
 
 
-def _refusal(overrun: OverrunError, terms: Terms, names: Sequence[str]) -> InputError:
-    if overrun.amounts is None or overrun.schedule is None:
-        return InputError("No way to fit the must-do work was found in time. Raise the limits, or time_limit.")
+def _total(investment: Investment, resource: str) -> list[float] | None:
+    """A resource's limit on all the items together, if it has one."""
+    totals = [limit.most for limit in investment.limits if limit.of == resource and limit.items is None]
+    return totals[0].tolist() if totals and np.isfinite(totals[0]).all() else None
+
+
+def _refusal(overrun: OverrunError, investment: Investment, labels: Labels) -> InputError:
     problems, sentences = [], []
-    for resource, period in np.argwhere(overrun.amounts > 0).tolist():
-        (field, words), limit = _RESOURCES[resource], terms.limits[resource, period]
-        work = some([names[index] for index in np.flatnonzero(overrun.schedule[period]).tolist()])
-        more = figure(overrun.amounts[resource, period])
-        short = f"is {figure(limit, 6)}, and its must-do work ({work}) needs {more} more"
-        problems.append({"field": f"{field}[{period}]", "message": f"that of period {period + 1} {short}"})
-        sentences.append(f"In period {period + 1} the limit on the {words} {short}.")
+    for number, period in np.argwhere(overrun.amounts > 0).tolist():
+        limit = investment.limits[number]
+        (field, words), first = _RESOURCES[limit.of], 0 if limit.carries_over else period
+        is_due = overrun.schedule[first : period + 1].any(axis=0) & (True if limit.items is None else limit.items)
+        work = some([labels.items[item] for item in np.flatnonzero(is_due).tolist()])
+        most = figure(limit.most[first : period + 1].sum(), 6)
+        short = f"is {most}, and its must-do work ({work}) needs {figure(overrun.amounts[number, period])} more"
+        if labels.limits and labels.limits[number]:
+            words += f" of {labels.limits[number]}"
+        if limit.items is None:
+            problems.append({"field": f"{field}[{period}]", "message": f"that of period {period + 1} {short}"})
+        sentences.append(f"{'Up to' if first < period else 'In'} period {period + 1} the limit on the {words} {short}.")
     verdict = (
         "No plan can do all the must-do work." if overrun.proven else "No plan for the must-do work was found in time."
     )
     return InputError(" ".join([verdict, *sentences[:5]]), problems=problems)
 
 
+def _warnings(found: Budgeted, investment: Investment) -> list[str]:
+    warnings = []
+    if max(found.gap, found.gap_of_gain) > _WIDE_GAP:
+        gap = f"{percent(found.gap)} short of its bound"
+        if found.gap_of_gain > 2 * found.gap:
+            gap += f", which is {percent(found.gap_of_gain)} of what a plan can change"
+        warnings.append(f"The search stopped {gap}, so a better plan may exist. A longer time_limit may find it.")
+    has_hours = investment.setup_use[1].any() or any(treatment.hours.any() for treatment in investment.treatments)
+    if _total(investment, HOURS) and not has_hours:
+        warnings.append("No renewal has any hours, so the crew hours limit nothing.")
+    return warnings
+
+
 def _totals(outcome: CostedSchedule) -> dict[str, float]:
-    return {"cost": outcome.cost, "spend": float(outcome.used[0].sum()), "risk": float(outcome.risk.sum())}
+    risk = float(outcome.measures[RISK].sum())
+    return {"cost": outcome.cost, "value": outcome.value, "spend": float(outcome.spend.sum()), "risk": risk}
 
 
-def _summary(found: Budgeted, renewals: int) -> str:
-    plan, more = found.by_multiple[1], found.by_multiple[TEN_PERCENT_MORE]
-    assert more.bound is not None
-    risk, left = (figure(each.risk.sum()) for each in (plan, found.required_only))
+def _summary(found: Budgeted, renewals: int, *, counts_savings: bool) -> str:
+    plan, more = found.plan, found.by_multiple.get(TEN_PERCENT_MORE)
+    risk, left = (figure(outcome.measures[RISK].sum()) for outcome in (plan, found.required_only))
     text = f"Plan no renewal: none that pays can be fitted in. Failures should cost {risk}."
     if plan.schedule.any():
-        text = f"Make {counted(renewals, 'renewal')} for {figure(plan.used[0].sum())}. "
+        text = f"Make {counted(renewals, 'renewal')} for {figure(plan.spend.sum())}. "
         text += f"Failures should then cost {risk}"
         text += f" instead of {left}." if np.any(plan.schedule != found.required_only.schedule) else "."
+    if more is None or more.bound is None or not counts_savings or plan.missed.any():
+        return text
     if plan.cost - more.cost <= 1e-9 * abs(plan.cost):
         is_proven = more.cost - more.bound <= 1e-9 * abs(plan.cost)
         return f"{text} A budget 10% larger would buy nothing{'' if is_proven else ' that the search found'}."
@@ -176,39 +245,45 @@ def _summary(found: Budgeted, renewals: int) -> str:
 
 def _saving_with_more(found: Budgeted) -> float | None:
     """A saving within the search's own gap might be had with no more money at all, and so is not claimed."""
-    plan, more = found.by_multiple[1], found.by_multiple[TEN_PERCENT_MORE]
+    plan, more = found.plan, found.by_multiple.get(TEN_PERCENT_MORE)
     assert plan.bound is not None
-    return plan.cost - more.cost if more.cost < plan.bound - 1e-9 * abs(plan.cost) else None
+    return plan.value - more.value if more and more.value < plan.bound - 1e-9 * abs(plan.value) else None
 
 
-def _periods(found: Budgeted, limits: Limits, renewals: Ints) -> list[PeriodPlan]:
-    plan = found.by_multiple[1]
+def _periods(found: Budgeted, budgets: list[float], hours: list[float] | None, renewals: Ints) -> list[PeriodPlan]:
+    plan = found.plan
     return [
         PeriodPlan(
             period=period + 1,
             budget=budget,
-            spend=plan.used[0, period],
-            crew_hours=limits.crew_hours[period] if limits.crew_hours else None,
-            hours_used=plan.used[1, period] if limits.crew_hours else None,
+            spend=plan.spend[period],
+            crew_hours=hours[period] if hours else None,
+            hours_used=plan.hours[period] if hours else None,
             renewals=renewals[period],
-            expected_failures=plan.failures[period],
-            risk=plan.risk[period],
-            risk_if_left=found.required_only.risk[period],
+            expected_failures=plan.measures[FAILURES][period],
+            risk=plan.measures[RISK][period],
+            risk_if_left=found.required_only.measures[RISK][period],
         )
-        for period, budget in enumerate(limits.budgets)
+        for period, budget in enumerate(budgets)
     ]
 
 
-def _work(found: Budgeted, candidates: Candidates) -> list[Renewal]:
-    chosen = np.argwhere(found.by_multiple[1].schedule).tolist()
-    return [
-        Renewal(
+def _work(found: Budgeted, investment: Investment, labels: Labels) -> list[Renewal]:
+    """By period, and then by gain."""
+    investment, work = in_full(investment), []
+    periods, items = np.nonzero(found.plan.schedule)
+    order = np.lexsort((-found.gains[periods, items], periods))
+    for period, item in zip(periods[order].tolist(), items[order].tolist(), strict=True):
+        index, shutdown = found.plan.schedule[period, item] - 1, investment.shutdown[item]
+        treatment, name = investment.treatments[index], labels.treatments[index] if labels.treatments else None
+        renewal = Renewal(
             period=period + 1,
-            name=candidates.names[unit],
-            cost=candidates.cost[unit],
-            hours=candidates.hours[unit],
-            shutdown=shutdown.name if (shutdown := candidates.shutdown[unit]) else None,
-            gain=gain if math.isfinite(gain := found.gains[period, unit]) else None,
+            name=labels.items[item],
+            treatment=name if name is None or isinstance(name, str) else name[item],
+            cost=treatment.cost[period, item] * investment.inflation[period],
+            hours=treatment.hours[period, item],
+            shutdown=None if shutdown == ALONE else labels.shutdowns[shutdown],
+            gain=gain if math.isfinite(gain := found.gains[period, item]) else None,
         )
-        for period, unit in sorted(chosen, key=lambda each: (each[0], -found.gains[each[0], each[1]]))
-    ]
+        work.append(renewal)
+    return work

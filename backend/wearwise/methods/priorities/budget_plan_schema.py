@@ -19,6 +19,7 @@ from wearwise.specs.quantities import (
     NotNegative,
     PreventiveCost,
     RateOrZero,
+    charted,
     shown,
 )
 
@@ -146,6 +147,9 @@ class Alternative(Schema):
     spend: float
     risk: float
     gain: float = shown("The plan saves")
+    value: float | None = charted(
+        default=None, description="Of the objective, which is the cost unless another was asked for."
+    )
 
 
 class OtherBudget(Schema):
@@ -157,6 +161,9 @@ class OtherBudget(Schema):
     risk: float
     cost: float = shown("Expected cost")
     bound: float = shown("No plan costs less than")
+    value: float | None = charted(
+        default=None, description="Of the objective, which is the cost unless another was asked for."
+    )
 
 
 class Renewal(Schema):
@@ -168,6 +175,7 @@ class Renewal(Schema):
     hours: float
     shutdown: str | None
     gain: float | None = shown(null="Must be done", description="What dropping it alone would add to the cost.")
+    treatment: str | None = charted(default=None, description="Where there are several.")
 
 
 class BudgetPlanResult(Result):
@@ -175,7 +183,11 @@ class BudgetPlanResult(Result):
 
     cost: float = shown("Expected cost", description="Discounted: planned work, failures and the age left.")
     bound: float = shown("No plan costs less than")
+    value: float | None = charted(
+        default=None, description="Of the objective, which is the cost unless another was asked for."
+    )
     gap: float = shown("Proven gap", "share")
+    gap_of_gain: float | None = shown("Proven gap, of what a plan can gain", "share", default=None)
     saving_with_more: float | None = shown("10% more budget would save", null="Too little to tell")
     periods: list[PeriodPlan]
     alternatives: list[Alternative]

@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from wearwise.reliability.numerics.arrays import Flags, Floats, floats
+from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
 
 
 class LinearProgramme(NamedTuple):
@@ -44,27 +44,13 @@ def solve(
     `whole` marks the integer variables, and `start` is a first point. `nodes` limits the branching, which unlike time
     stops it at the same point on any machine.
     """
-    model = highspy.HighsLp()
     solver = highspy.Highs()
-    model.num_row_, model.num_col_ = programme.matrix.shape
-    model.col_cost_ = programme.costs
-    model.col_lower_ = np.zeros(len(programme.costs))
-    model.col_upper_ = programme.most
-    model.row_lower_ = programme.lower
-    model.row_upper_ = programme.upper
-    matrix = model.a_matrix_
-    kinds = highspy.HighsVarType
-    matrix.start_ = programme.matrix.indptr
-    matrix.index_ = programme.matrix.indices
-    matrix.value_ = programme.matrix.data
-    if whole is not None:
-        model.integrality_ = [kinds.kInteger if is_whole else kinds.kContinuous for is_whole in whole.tolist()]
     options = {"output_flag": False, "threads": 1, "time_limit": max(seconds, 0.05), "mip_rel_gap": 0.0}
     for name, value in (options | {"mip_abs_gap": max(gap, 1e-9), "mip_feasibility_tolerance": 1e-9}).items():
         solver.setOptionValue(name, value)
     if nodes is not None:
         solver.setOptionValue("mip_max_nodes", nodes)
-    if solver.passModel(model) == highspy.HighsStatus.kError:
+    if solver.passModel(_model(programme, whole)) == highspy.HighsStatus.kError:
         return Answer(None)
     if start is not None:
         solver.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
@@ -81,3 +67,53 @@ def solve(
         floats(solution.row_dual),
         solver.getModelStatus() == status.kOptimal,
     )
+
+
+class Resolver:
+    """A linear programme that is solved again and again, each time from the last solution."""
+
+    def __init__(self, programme: LinearProgramme) -> None:
+        self._most = programme.most
+        self._solver = highspy.Highs()
+        for name, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
+            self._solver.setOptionValue(name, value)
+        self._solver.passModel(_model(programme, None))
+
+    def require(self, variables: Ints, least: float = 1) -> None:
+        """Sets the lower bound of these variables."""
+        ordered = np.sort(variables).astype(np.int32)
+        self._solver.changeColsBounds(len(ordered), ordered, np.full(len(ordered), least), self._most[ordered])
+
+    def solve(self) -> Floats | None:
+        """The best point, or None if there is none."""
+        return floats(self._solver.getSolution().col_value) if np.isfinite(self._least_cost()) else None
+
+    def cost_with(self, variable: int) -> float:
+        """The least cost if this variable too were required."""
+        self.require(np.array([variable]))
+        cost = self._least_cost()
+        self.require(np.array([variable]), 0)
+        return cost
+
+    def _least_cost(self) -> float:
+        self._solver.run()
+        is_solved = self._solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        return float(self._solver.getObjectiveValue()) if is_solved else np.inf
+
+
+def _model(programme: LinearProgramme, whole: Flags | None) -> highspy.HighsLp:
+    model = highspy.HighsLp()
+    model.num_row_, model.num_col_ = programme.matrix.shape
+    model.col_cost_ = programme.costs
+    model.col_lower_ = np.zeros(len(programme.costs))
+    model.col_upper_ = programme.most
+    model.row_lower_ = programme.lower
+    model.row_upper_ = programme.upper
+    matrix = model.a_matrix_
+    kinds = highspy.HighsVarType
+    matrix.start_ = programme.matrix.indptr
+    matrix.index_ = programme.matrix.indices
+    matrix.value_ = programme.matrix.data
+    if whole is not None:
+        model.integrality_ = [kinds.kInteger if is_whole else kinds.kContinuous for is_whole in whole.tolist()]
+    return model

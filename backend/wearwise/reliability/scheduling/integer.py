@@ -1,129 +1,120 @@
 """The best schedule that can be made of some of the arcs, as an integer programme for HiGHS."""
 
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
 from wearwise.reliability.scheduling import highs
-from wearwise.reliability.scheduling.problem import ALONE, RenewalProblem, with_rounding
+from wearwise.reliability.scheduling.arcs import Arcs, arcs_of, joined_arcs, schedule_of
+from wearwise.reliability.scheduling.investment import ALONE
+from wearwise.reliability.scheduling.problem import Problem, with_rounding
 
 
 class Solved(NamedTuple):
-    """The best schedule found, by period and position, or None; and the solver's lower bound."""
+    """The best schedule found, and the solver's lower bound."""
 
-    schedule: Flags | None
+    schedule: Ints
     bound: float
-    """A lower bound on the objective of any schedule of the allowed arcs."""
+    """A lower bound on the cost of any schedule of the allowed arcs."""
 
 
-def solve_within(problem: RenewalProblem, allowed: Flags, *, start: Flags, seconds: float, gap: float) -> Solved:
-    """The cheapest schedule that uses only the `allowed` arcs, to within `gap` in money.
+def choices_beside(start: Ints, arcs: Arcs) -> tuple[Arcs, Flags]:
+    """The arcs and those of `start`, for the items that then have a choice; and which of them `start` takes."""
+    own = arcs_of(start)
+    both = joined_arcs(own, arcs)
+    _, distinct = np.unique(np.ravel_multi_index(both, [int(column.max()) + 1 for column in both]), return_index=True)
+    both, is_taken = both.only(distinct), distinct < len(own.item)
+    has_choice = np.isin(both.item, both.item[~is_taken])
+    return both.only(has_choice), is_taken[has_choice]
 
-    `start` must be made of allowed arcs. Positions that have no other allowed arcs keep it.
-    """
-    free = allowed.sum(axis=(0, 1)) > start.sum(axis=0) + 1
-    kept = start & ~free
-    chosen = problem.only(free)
-    if not free.any():
+
+def solve_within(problem: Problem, arcs: Arcs, *, start: Ints, seconds: float, gap: float) -> Solved:
+    """The cheapest schedule of these arcs and those of `start`, to within `gap`."""
+    arcs, is_taken = choices_beside(start, arcs)
+    if not len(arcs.item):
         return Solved(start, problem.cost(start))
-    paid = problem.opened(kept)
-    model = _ArcModel(chosen, allowed[..., free], with_rounding(problem.limits) - problem.used(kept), paid)
+    is_free = np.isin(np.arange(problem.count), arcs.item)
+    paid = problem.opened(start * ~is_free)
+    model = _ArcModel(problem, arcs, paid)
+    first = np.append(is_taken, problem.opened(start)[model.setups]).astype(float)
+    used = problem.used(start)
     # Costs are counted from those of `start`, to keep the differences that matter well above rounding.
-    taken = chosen.arcs_of(start[:, free])
-    own = floats(np.bincount(taken[2], chosen.arcs[taken]))
-    costs = np.append(chosen.arcs[model.arcs] - (model.arcs[0] == 0) * own[model.arcs[2]], model.setup_costs)
-    unit = float(np.median(chosen.use[0]))
-    first = model.point_of(start[:, free])
-    point, bound, *_ = model.solve(costs / unit, seconds=seconds, gap=gap / unit, start=first)
-    schedule = start.copy()
-    if point is not None:
-        schedule[:, free] = model.schedule_of(point)
-    return Solved(schedule, problem.cost(start) + bound * unit - float(costs @ first))
+    costs = model.costs.copy()
+    own = np.bincount(arcs.item, costs[: len(is_taken)] * is_taken)
+    costs[: len(is_taken)] -= (arcs.last == 0) * own[arcs.item]
+    answer = model.solve(costs, with_rounding(problem.limits) - used + first @ model.use, first, seconds, gap)
+    schedule = start
+    if answer.point is not None:
+        chosen = schedule_of(arcs.only(answer.point[: len(is_taken)] > 0.5), *start.shape)
+        schedule = np.where(is_free, chosen, start)
+    return Solved(schedule, problem.objective(start) + answer.bound - float(costs @ first))
 
 
-def place_required(problem: RenewalProblem, *, seconds: float) -> Solved:
-    """Schedule only the required renewals, with the least overrun of the limits. The bound is on the overrun."""
-    chosen = problem.only(problem.required)
-    allowed = np.isfinite(chosen.arcs)
-    allowed[1:, :-1] = False
-    schedule = np.zeros((problem.periods, problem.count), dtype=bool)
-    model = _ArcModel(chosen, allowed, with_rounding(problem.limits), problem.opened(schedule), elastic=True)
-    costs = np.append(np.zeros(model.binaries), np.ones(problem.limits.size))
-    point, bound, *_ = model.solve(costs, seconds=seconds)
-    if point is None:
-        return Solved(None, bound)
-    schedule[:, problem.required] = model.schedule_of(point)
-    return Solved(schedule, bound)
+def least_overrun(problem: Problem, arcs: Arcs, *, start: Ints, seconds: float) -> Solved:
+    """The schedule of these arcs that overruns the budgets least, in typical jobs. The bound is on the overrun."""
+    use = problem.columns(arcs, np.arange(len(arcs.item)), len(arcs.item)).use
+    penalty = np.where(problem.is_target, 0, 1 / _units(use))
+    overruns = replace(problem, weights=problem.weights.times(0), penalty=penalty)
+    return solve_within(overruns, arcs, start=start, seconds=seconds, gap=0)
 
 
 class _ArcModel:
-    """A binary for each arc, then for each set-up that is not `paid`; and if `elastic`, an overrun for each limit."""
+    """A binary for each arc, then for each set-up that is not `paid`; and an excess for each row with a penalty."""
 
-    def __init__(
-        self, problem: RenewalProblem, allowed: Flags, left: Floats, paid: Flags, *, elastic: bool = False
-    ) -> None:
-        self._problem = problem
-        periods = problem.periods
-        origin, end, position = self.arcs = np.nonzero(allowed)
-        renewing = np.flatnonzero(end < periods)
-        shut = renewing[problem.shutdown[position[renewing]] != ALONE]
-        shut = shut[~paid[end[shut], problem.shutdown[position[shut]]]]
-        links, link = np.unique(position[shut] * periods + end[shut], return_inverse=True)
+    def __init__(self, problem: Problem, arcs: Arcs, paid: Flags) -> None:
+        self._penalty = problem.penalty
+        periods, count = problem.periods, len(arcs.item)
+        work = np.flatnonzero(arcs.next)
+        shut = work[problem.shutdown[arcs.item[work]] != ALONE]
+        shut = shut[~paid[arcs.end[shut], problem.shutdown[arcs.item[shut]]]]
+        links, link = np.unique(arcs.item[shut] * periods + arcs.end[shut], return_inverse=True)
         setups, setup = np.unique(problem.shutdown[links // periods] * periods + links % periods, return_inverse=True)
-        self._setups = when, shutdown = setups % periods, setups // periods
-        self.setup_costs = problem.discount[when] * problem.setup_use[0, shutdown]
-        self.binaries = len(origin) + len(setups)
-        on_setups = np.arange(len(origin), self.binaries)
-        width = self.binaries + elastic * left.size
+        self.setups = when, shutdown = setups % periods, setups // periods
+        costs, use = problem.columns(arcs, np.arange(count), count)
+        self.costs = np.append(costs, problem.setup_costs[when, shutdown])
+        self.use = sparse.csr_array(sparse.vstack([use, sparse.csr_array(problem.setup_use[:, when, shutdown].T)]))
 
-        def block(height: int, *parts: tuple[Floats | float, Ints, Ints]) -> sparse.coo_array:
-            values, rows, columns = (
-                np.concatenate(each) for each in zip(*(np.broadcast_arrays(*p) for p in parts), strict=True)
-            )
-            return sparse.coo_array((values, (rows, columns)), shape=(height, width))
+        def block(height: int, plus: tuple[Ints, Ints], minus: tuple[Ints, Ints]) -> sparse.coo_array:
+            values = np.repeat([1.0, -1.0], [len(plus[0]), len(minus[0])])
+            rows, columns = map(np.append, plus, minus)
+            return sparse.coo_array((values, (rows, columns)), shape=(height, len(self.costs)))
 
-        # One path leaves the present unit, and what arrives at a renewal leaves it again.
-        nodes, node = np.unique(
-            np.append(origin, end[renewing] + 1) + (periods + 1) * np.append(position, position[renewing]),
-            return_inverse=True,
+        # One path leaves the present, and what arrives at a treatment leaves it again.
+        shape = problem.count, periods, len(problem.allowed) + 1
+        origins = np.ravel_multi_index((arcs.item, arcs.start, arcs.last), shape)
+        ends = np.ravel_multi_index((arcs.item[work], arcs.end[work], arcs.next[work]), shape)
+        nodes, node = np.unique(np.append(origins, ends), return_inverse=True)
+        flows = block(len(nodes), (node[:count], np.arange(count)), (node[count:], work))
+        needs = block(len(links), (link, shut), (np.arange(len(links)), count + setup))
+        self._structure = sparse.vstack([flows, needs])
+        leaving = floats(nodes % shape[2] == 0)
+        self._lower = np.append(leaving, np.full(len(links), -np.inf))
+        self._upper = np.append(leaving, np.zeros(len(links)))
+
+    def solve(self, costs: Floats, left: Floats, first: Floats, seconds: float, gap: float) -> highs.Answer:
+        """`left` is what each row may hold, and `first` the binaries of a first point."""
+        units, soft = _units(self.use), np.flatnonzero(np.isfinite(self._penalty))
+        excess = sparse.csc_array(-sparse.eye_array(len(left)))[:, soft]
+        costs = np.append(costs, (self._penalty * units)[soft])
+        unit = float(np.abs(costs[costs != 0]).mean()) / 100 if costs.any() else 1.0
+        whole = np.arange(len(costs)) < len(first)
+        blocks: Any = [[self._structure, None], [self.use.T / units[:, None], excess]]
+        programme = highs.LinearProgramme(
+            costs=costs / unit,
+            most=np.where(whole, 1, np.inf),
+            matrix=sparse.csc_array(sparse.block_array(blocks)),
+            lower=np.append(self._lower, np.full(len(left), -np.inf)),
+            upper=np.append(self._upper, left / units),
         )
-        blocks = [
-            block(
-                len(nodes), (1.0, node[: len(origin)], np.arange(len(origin))), (-1.0, node[len(origin) :], renewing)
-            ),
-            block(len(links), (1.0, link, shut), (-1.0, np.arange(len(links)), on_setups[setup])),
-        ]
-        units = np.where(problem.use.any(axis=1), problem.use.mean(axis=1), 1)
-        for resource, unit in enumerate(units.tolist()):
-            overruns = np.arange(periods * elastic)
-            blocks.append(
-                block(
-                    periods,
-                    (problem.use[resource, position[renewing]] / unit, end[renewing], renewing),
-                    (problem.setup_use[resource, shutdown] / unit, when, on_setups),
-                    (-1.0, overruns, self.binaries + resource * periods + overruns),
-                )
-            )
-        self._matrix = sparse.csc_array(sparse.vstack(blocks))
-        leaving = floats(nodes % (periods + 1) == 0)
-        self._upper = np.concatenate([leaving, np.zeros(len(links)), (left / units[:, None]).ravel()])
-        self._lower = np.append(leaving, np.full(len(links) + left.size, -np.inf))
+        start = np.append(first, (np.maximum(first @ self.use - left, 0) / units)[soft])
+        answer = highs.solve(programme, seconds=seconds, whole=whole, gap=gap / unit, start=start)
+        return answer._replace(bound=answer.bound * unit)
 
-    def point_of(self, schedule: Flags) -> Floats:
-        taken = np.zeros(self._problem.arcs.shape, dtype=bool)
-        taken[self._problem.arcs_of(schedule)] = True
-        return floats(np.append(taken[self.arcs], self._problem.opened(schedule)[self._setups]))
 
-    def schedule_of(self, point: Floats) -> Flags:
-        _, end, position = self.arcs
-        taken = point[: len(end)] > 0.5
-        ends = np.zeros(self._problem.arcs.shape[1:], dtype=bool)
-        ends[end[taken], position[taken]] = True
-        return ends[:-1]
-
-    def solve(self, costs: Floats, *, seconds: float, gap: float = 0, start: Floats | None = None) -> highs.Answer:
-        whole = np.arange(len(costs)) < self.binaries
-        programme = highs.LinearProgramme(costs, np.where(whole, 1, np.inf), self._matrix, self._lower, self._upper)
-        return highs.solve(programme, seconds=seconds, whole=whole, gap=gap, start=start)
+def _units(use: sparse.csr_array) -> Floats:
+    """The mean size of each row's entries."""
+    totals = abs(use).sum(axis=0)
+    return np.where(totals > 0, totals / np.maximum(np.bincount(use.indices, minlength=len(totals)), 1), 1)

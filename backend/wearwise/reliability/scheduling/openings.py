@@ -4,16 +4,17 @@ At given prices a shutdown's best periods are found by trying every set of them,
 tightly than sharing out its set-up does. A small programme mixes the courses found so far, and gives the next prices.
 """
 
-import time
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from wearwise.reliability.numerics.arrays import Flags, Floats, floats
+from wearwise.reliability.numerics.arrays import Flags, Floats
 from wearwise.reliability.scheduling import highs
-from wearwise.reliability.scheduling.prices import Priced, ShadowPrices
-from wearwise.reliability.scheduling.problem import RenewalProblem
+from wearwise.reliability.scheduling.arcs import arcs_of
+from wearwise.reliability.scheduling.paths import Priced, without_shares
+from wearwise.reliability.scheduling.prices import clock
+from wearwise.reliability.scheduling.problem import Problem
 
 _MOST_WORK, _WORK_OF_A_STEP = 6e7, 3000
 _MOST_ROUNDS, _CLOSE = 40, 1e-5
@@ -23,47 +24,48 @@ _MOST_LEFT_FREE = 400
 
 
 class _Courses(NamedTuple):
-    """A course for each shutdown, and a last one for all the positions that have none."""
+    """A course for each shutdown, and a last one for all the items that have none."""
 
     opened: Flags
     costs: Floats
     used: Floats
-    """The resources used, by limit and course."""
+    """By row and course."""
 
 
-def can_try_every_set(problem: RenewalProblem) -> bool:
+def can_try_every_set(problem: Problem) -> bool:
     """Whether there are few enough periods to enumerate every set of them for each shutdown."""
-    return bool(2**problem.periods * (len(problem.sharing) + _WORK_OF_A_STEP) <= _MOST_WORK)
+    step = len(problem.sharing) * len(problem.allowed) ** 2 + _WORK_OF_A_STEP
+    return bool(2**problem.periods * step <= _MOST_WORK)
 
 
-def choose_openings(problem: RenewalProblem, prices: Floats, deadline: float) -> tuple[Flags | None, float]:
+def choose_openings(problem: Problem, prices: Floats, units: Floats, deadline: float) -> tuple[Flags | None, float]:
     """Whether each shutdown takes place, by period and shutdown, and a lower bound on any schedule's cost.
 
-    `prices` are the resources' starting prices, and `deadline` is on the monotonic clock. The openings are None if the
+    `prices` are the rows' starting prices, and `units` their `Relaxation.units`. The openings are None if the
     master programme could not be solved.
     """
     columns = list[_Courses]()
     bound = -np.inf
     centre = prices
     stride = _STRIDE / 2
-    last_round = deadline - 0.3 * (deadline - time.monotonic())
+    last_round = deadline - 0.3 * (deadline - clock())
     for _ in range(_MOST_ROUNDS):
         courses = _best_courses(problem, prices)
         columns.append(courses)
-        value = float(courses.costs.sum() + prices.ravel() @ (courses.used.sum(axis=1) - problem.limits.ravel()))
+        value = float(courses.costs.sum() + prices @ (courses.used.sum(axis=1) - problem.limits))
         stride = min(2 * stride, _LONGEST_STRIDE) if value > bound else max(stride / 2, _STRIDE)
         if value > bound:
             bound, centre = value, prices
-        master, unit, limit_units = _master(problem, columns, centre, stride)
-        mixed = highs.solve(master, seconds=deadline - time.monotonic())
+        master, unit, limit_units = _master(problem, columns, centre, units, stride)
+        mixed = highs.solve(master, seconds=deadline - clock())
         if mixed.point is None:
             return None, bound
         mixture = float(master.costs @ mixed.point) * unit + columns[0].costs.sum()
-        if time.monotonic() > last_round or mixture - bound < _CLOSE * abs(bound):
+        if clock() > last_round or mixture - bound < _CLOSE * abs(bound):
             break
-        prices = np.maximum(-mixed.duals[: centre.size] * unit / limit_units, 0).reshape(centre.shape)
+        prices = np.clip(-mixed.duals[: centre.size] * unit / limit_units, 0, problem.penalty)
     assert mixed.point is not None
-    master = _master(problem, columns, centre, _STRIDE)[0]
+    master = _master(problem, columns, centre, units, _STRIDE)[0]
     size = len(columns), len(columns[0].costs)
     shares = mixed.point[: size[0] * size[1]].reshape(size)
     whole = np.zeros(len(master.costs), dtype=bool)
@@ -71,64 +73,61 @@ def choose_openings(problem: RenewalProblem, prices: Floats, deadline: float) ->
     whole[: shares.size] = np.tile(np.arange(size[1]) < size[1] - 1, size[0])
     if size[1] > _MOST_LEFT_FREE:
         most[: shares.size] = (shares > 1e-9).ravel()
-    seconds = deadline - time.monotonic()
+    seconds = deadline - clock()
     gap = 5 * _CLOSE * abs(bound) / unit
     point = highs.solve(master._replace(most=most), seconds=seconds, whole=whole, gap=gap).point
     chosen = (shares if point is None else point[: shares.size].reshape(size)).argmax(axis=0)[:-1]
     return np.array([column.opened for column in columns])[chosen, :, np.arange(len(chosen))].T, bound
 
 
-def _best_courses(problem: RenewalProblem, prices: Floats) -> _Courses:
+def _best_courses(problem: Problem, prices: Floats) -> _Courses:
     opened = _best_openings(problem, prices)
-    count = problem.setup_use.shape[1] + 1
-    schedule = Priced(problem.within(opened), ShadowPrices(prices, np.zeros((problem.periods, 0)))).schedule
-    owner = problem.shutdown % count
-    arcs = problem.arcs_of(schedule)
-    setups = np.zeros((len(problem.use), problem.periods, count))
-    setups[..., :-1] = problem.setup_use[:, None] * opened
-    own = floats([np.bincount(owner, use * flags, count) for use in problem.use for flags in schedule])
-    costs = np.bincount(owner[arcs[2]], problem.arcs[arcs], count) + problem.discount @ setups[0]
-    return _Courses(opened, floats(costs), own + setups.reshape(-1, count))
+    count, alone = problem.setup_use.shape[-1] + 1, problem.within(opened)
+    arcs = arcs_of(Priced(alone, without_shares(alone, prices)).schedule())
+    costs, use = problem.columns(arcs, problem.shutdown[arcs.item] % count, count)
+    used = use.toarray().T
+    costs[:-1] += (problem.setup_costs * opened).sum(axis=0)
+    used[:, :-1] += (problem.setup_use * opened).sum(axis=1)
+    return _Courses(opened, costs, used)
 
 
-def _best_openings(problem: RenewalProblem, prices: Floats) -> Flags:
-    members = problem.only(problem.sharing)
-    count = problem.setup_use.shape[1]
-    arcs = members.arcs.copy()
-    arcs[:, :-1] += prices.T @ members.use
+def _best_openings(problem: Problem, prices: Floats) -> Flags:
+    count, kinds, shutdown = problem.setup_use.shape[-1], len(problem.allowed), problem.shutdown[problem.sharing]
+    arcs = Priced(problem, without_shares(problem, prices)).arcs(problem.sharing)
     setups = problem.priced_setups(prices)
     least = np.full(count, np.inf)
     best = np.zeros(count, dtype=int)
 
     def descend(period: int, arriving: Floats, paid: Floats, pattern: int) -> None:
-        """`arriving` is each position's least cost up to each of the ends from this period on."""
+        """`arriving` is each item's least cost up to each of the ends from this period on."""
         if period == problem.periods:
-            total = np.bincount(members.shutdown, arriving[0], count) + paid
+            total = np.bincount(shutdown, arriving[0], count) + paid
             best[total < least] = pattern
             np.minimum(least, total, out=least)
             return
-        descend(period + 1, arriving[1:], paid, pattern)
-        renewed = np.minimum(arriving[1:], arriving[0] + arcs[period + 1, period + 1 :])
-        descend(period + 1, renewed, paid + setups[period], pattern | 1 << period)
+        treated = arriving[kinds:]
+        descend(period + 1, treated, paid, pattern)
+        for index in range(kinds):
+            treated = np.minimum(treated, arriving[index] + arcs[1 + period * kinds + index, (period + 1) * kinds :])
+        descend(period + 1, treated, paid + setups[period], pattern | 1 << period)
 
     descend(0, arcs[0], np.zeros(count), 0)
     return np.asarray(best >> np.arange(problem.periods)[:, None] & 1, dtype=bool)
 
 
 def _master(
-    problem: RenewalProblem, columns: list[_Courses], centre: Floats, stride: float
+    problem: Problem, columns: list[_Courses], centre: Floats, units: Floats, stride: float
 ) -> tuple[highs.LinearProgramme, float, Floats]:
     """One course for each, where a resource can be bought a little above its price, or sold a little below.
 
-    That keeps the prices near the `centre`, and stands for how the positions will adapt to the openings.
+    That keeps the prices near the `centre`, and stands for how the items will adapt to the openings.
     Also gives the units of its costs, and of its limits.
     """
     count = len(columns[0].costs)
-    limits = problem.limits.ravel()
-    sizes = np.where(problem.use.any(axis=1), problem.use.sum(axis=1), 1) / problem.periods / count
-    unit = float(sizes[0])
-    limit_units = np.repeat(sizes, problem.periods)
-    prices = centre.ravel() * limit_units / unit
+    limits = problem.limits
+    unit = float((units + centre) @ np.abs(columns[0].used).sum(axis=1) / max(len(limits), 1) / count) or 1.0
+    limit_units = unit / units
+    prices = centre / units
     reach = stride * np.maximum(prices, 0.1)
     trades = sparse.eye_array(len(limits))
     used = sparse.csr_array(np.hstack([column.used for column in columns]) / limit_units[:, None])
@@ -136,7 +135,9 @@ def _master(
     blocks: Any = [[used, -trades, trades], [one_each, None, None]]
     costs = [(column.costs - columns[0].costs) / unit for column in columns]
     programme = highs.LinearProgramme(
-        costs=np.concatenate([*costs, prices + reach, -np.maximum(prices - reach, 0)]),
+        costs=np.concatenate(
+            [*costs, np.minimum(prices + reach, problem.penalty / units), -np.maximum(prices - reach, 0)]
+        ),
         most=np.append(np.ones(count * len(columns)), np.full(2 * len(limits), np.inf)),
         matrix=sparse.csc_array(sparse.block_array(blocks)),
         lower=np.append(np.full(len(limits), -np.inf), np.ones(count)),

@@ -1,110 +1,196 @@
-"""Schedules that are filled period by period, in some order of merit. They keep within the limits."""
+"""Schedules that are filled period by period, in some order of merit. They keep within the budgets."""
 
-from collections.abc import Callable, Iterable
-from itertools import groupby
+from collections.abc import Callable
 
 import numpy as np
+from scipy import sparse
 
-from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
-from wearwise.reliability.scheduling.prices import Priced, no_prices
-from wearwise.reliability.scheduling.problem import ALONE, RenewalProblem, with_rounding
+from wearwise.reliability.numerics.arrays import TINY, Flags, Floats, Ints, floats
+from wearwise.reliability.scheduling.arcs import Arcs, arcs_of, courses_in
+from wearwise.reliability.scheduling.investment import ALONE, MONEY, RISK
+from wearwise.reliability.scheduling.paths import Priced, without_shares
+from wearwise.reliability.scheduling.problem import Problem, with_rounding
 
-Urgency = Callable[[int, Ints], Floats]
-"""Maps a period and each position's origin to its priority. The highest is renewed first."""
+_ITEMS_AT_ONCE = 4000
 
 
-class _Filling:
-    def __init__(self, problem: RenewalProblem, required: Flags) -> None:
-        self.problem = problem
+class Filling:
+    """A schedule that holds the required work, and is being filled up to its present `period`."""
+
+    def __init__(self, priced: Priced, required: Ints) -> None:
+        self.priced, self.problem = priced, priced.problem
+        problem = self.problem
         self.schedule = required.copy()
-        self._left = (with_rounding(problem.limits) - problem.used(required)).T.tolist()
-        self._opened = problem.opened(required)
-        self._use = problem.use.T.tolist()
-        self._setup_use = problem.setup_use.T.tolist()
+        self.period = 0
+        self.last, self.start = np.zeros((2, problem.count), dtype=int)
+        """Each item's last treatment, and its period."""
+        self.opened = problem.opened(required)
+        self._left = (with_rounding(problem.limits) - problem.used(required))[~problem.is_target]
+        self._to_rows = problem.to_rows[np.flatnonzero(~problem.is_target)]
+        self._required = arcs_of(required)
+        self._waiting = np.full((problem.periods + 1, problem.count), np.inf)
+        self._look_ahead(0, np.arange(problem.count))
 
-    def is_open(self, period: int) -> Flags:
-        """For each position: whether its renewal would need no further set-up."""
-        return np.append(self._opened[period], True)[self.problem.shutdown]
+    def advance(self) -> None:
+        """Moves on to the next period."""
+        for last in range(1, len(self.problem.allowed) + 1):
+            items = np.flatnonzero(self.schedule[self.period] == last)
+            self.last[items], self.start[items] = last, self.period
+            self._look_ahead(last, items)
+        self.period += 1
 
-    def take(self, period: int, positions: Iterable[int], shutdown: int, gain: Floats | None = None) -> None:
-        """Schedule those of one shutdown's positions that fit, provided that their `gain` pays for its set-up."""
-        left = self._left[period]
-        taken = []
-        setup = 0.0
-        if shutdown != ALONE and not self._opened[period, shutdown]:
-            left = [have - need for have, need in zip(left, self._setup_use[shutdown], strict=True)]
-            setup = self.problem.discount[period] * self._setup_use[shutdown][0]
-        for position in positions:
-            after = [have - need for have, need in zip(left, self._use[position], strict=True)]
-            if min(after) >= 0:
-                left = after
-                taken.append(position)
-        if taken and (gain is None or not setup or gain[taken].sum() > setup):
-            self._left[period] = left
-            self.schedule[period, taken] = True
-            if shutdown != ALONE:
-                self._opened[period, shutdown] = True
+    def applicable(self) -> Flags:
+        """By treatment and item: whether it may be added now, without spoiling required work that comes later."""
+        problem, items, now = self.problem, np.arange(self.problem.count), np.full(self.problem.count, self.period)
+        later = self._required.only((self._required.start <= self.period) & (self.period < self._required.end))
+        flags = []
+        for number in range(1, len(problem.allowed) + 1):
+            treatment = np.full(problem.count, number)
+            to_here, onward = (
+                Arcs(items, self.last, self.start, now, treatment),
+                later._replace(last=treatment, start=now),
+            )
+            flags.append(problem.allows(to_here) & problem.allows(onward) & (self.schedule[self.period] == 0))
+        return np.array(flags)
+
+    def gains(self) -> tuple[Ints, Floats]:
+        """Each item's best treatment now, and what it gains over waiting, before this period's tolls."""
+        priced, period = self.priced, self.period
+        offers = np.where(self.applicable(), priced.offers[:, period], np.inf)
+        best, items = offers.argmin(axis=0), np.arange(self.problem.count)
+        paid = priced.work[best, period, items] - self.problem.weights.spend[period] * self.cost_of(best + 1)
+        gain = self._waiting[period, items] - offers[best, items] + paid
+        return best + 1, np.where(np.isfinite(gain), gain, 0)
+
+    def cost_of(self, treatment: Ints) -> Floats:
+        """The money that a treatment for each item would take now."""
+        return floats(self.problem.takes[MONEY][treatment - 1, self.period, np.arange(len(treatment))])
+
+    def amounts(self, measure: str, treatment: Ints) -> Floats:
+        """Each item's measure in this period, if it had this treatment now, or none for 0."""
+        last, start = np.where(treatment, treatment, self.last), np.where(treatment, self.period, self.start)
+        amounts = np.zeros(len(last))
+        for number, course in enumerate(courses_in(self.problem.investment)):
+            items = np.flatnonzero(last == number)
+            amounts[items] = course.measures[measure].at(start[items], np.full(len(items), self.period), items)
+        return amounts
+
+    def take(self, order: Ints, treatment: Ints, relief: Floats | None = None, wanted: float = np.inf) -> None:
+        """Schedules each of the items in turn that fits, until their `relief` adds up to what is `wanted`."""
+        for first in range(0, len(order), _ITEMS_AT_ONCE):
+            items = order[first : first + _ITEMS_AT_ONCE]
+            use = self._use(items, treatment[items])
+            while len(items) and wanted > 0:
+                setups = self._setups(items)
+                fitting = (use + setups <= self._left).all(axis=1)
+                items, use, setups = items[fitting], use[fitting], setups[fitting]
+                is_first = np.zeros(len(items), dtype=bool)
+                is_first[np.unique(self.problem.shutdown[items], return_index=True)[1]] = True
+                totals = np.cumsum(use + setups * is_first[:, None], axis=0)
+                count = int((totals <= self._left).all(axis=1).sum())
+                if relief is not None:
+                    count = min(count, int(np.searchsorted(np.cumsum(relief[items]), wanted)) + 1)
+                    wanted -= relief[items[:count]].sum()
+                if not count:
+                    break
+                self._left = self._left - totals[count - 1]
+                self.schedule[self.period, items[:count]] = treatment[items[:count]]
+                shutdowns = self.problem.shutdown[items[:count]]
+                self.opened[self.period, shutdowns[shutdowns != ALONE]] = True
+                items, use = items[count:], use[count:]
+
+    def _use(self, items: Ints, treatment: Ints) -> Floats:
+        """By item and row of a budget."""
+        limits, periods = self.problem.investment.limits, self.problem.periods
+        amounts = np.zeros((len(items), len(limits)))
+        for number, limit in enumerate(limits):
+            if not limit.is_target:
+                amounts[:, number] = self.problem.takes[limit.of][treatment - 1, self.period, items]
+                amounts[:, number] *= True if limit.items is None else limit.items[items]
+        return floats(amounts @ sparse.csr_array(self._to_rows[:, self.period :: periods].T))
+
+    def _setups(self, items: Ints) -> Floats:
+        unpaid = self.problem.setup_use[~self.problem.is_target, self.period] * ~self.opened[self.period]
+        return floats(np.vstack([unpaid.T, np.zeros(len(unpaid))])[self.problem.shutdown[items]])
+
+    def _look_ahead(self, last: int, items: Ints) -> None:
+        """Notes for each period the least priced cost from it on, if the items have no work until after it."""
+        priced, start = self.priced, self.period
+        onward = priced.onward(last, start, items, priced.offers)
+        so_far = priced.stretches(last, start, items)
+        self._waiting[start:-1, items] = np.minimum.accumulate(onward[::-1])[::-1][1:] - so_far[:-1]
 
 
-def _roll(priced: Priced, required: Flags, choose: Callable[[_Filling, int, Ints, Floats], None]) -> Flags:
-    """Fill a schedule period by period.
+Urgency = Callable[[Filling], Floats]
+"""Each item's priority. The highest is treated first."""
 
-    `choose` gets each position's gain from renewal now over its best alternative.
+
+def oldest(filling: Filling) -> Floats:
+    """The periods since an item's last treatment, or its age."""
+    return filling.period + np.where(filling.last, -filling.start, filling.problem.investment.age)
+
+
+def riskiest(filling: Filling) -> Floats:
+    """An item's risk in this period, if it is left."""
+    return filling.amounts(RISK, np.zeros(filling.problem.count, dtype=int))
+
+
+def by_rule(problem: Problem, required: Ints, urgency: Urgency) -> Ints:
+    """The schedule that a rule of thumb gives, treating items in order of `urgency` until the budgets are spent.
+
+    To show the rule at its best, it does only what a target of that period calls for, and then what would be worth
+    doing if there were no limits.
     """
-    problem = priced.problem
-    filling = _Filling(priced.problem, required)
-    origin = np.zeros(problem.count, dtype=int)
-    everyone = np.arange(problem.count)
-    for period in range(problem.periods):
-        onward = problem.arcs[origin, period:, everyone].T + priced.to_go[period + 1 :]
-        gain = (onward[1:] + priced.tolls[period + 1 :]).min(axis=0) - onward[0]
-        choose(filling, period, origin, np.where(filling.schedule[period] | ~np.isfinite(gain), 0, gain))
-        origin = np.where(filling.schedule[period], period + 1, origin)
+    filling = Filling(Priced(problem, without_shares(problem)), required)
+    for _ in range(problem.periods):
+        order = np.argsort(-urgency(filling), kind="stable")
+        for row in np.flatnonzero(problem.is_target & (problem.rows % problem.periods == filling.period)).tolist():
+            _meet_target(filling, row, order)
+        treatment, gain = filling.gains()
+        filling.take(order[gain[order] > 0], treatment)
+        filling.advance()
     return filling.schedule
 
 
-def by_rule(problem: RenewalProblem, required: Flags, urgency: Urgency) -> Flags:
-    """The schedule that a rule of thumb gives, renewing in order of `urgency` until the limits are reached.
+def _meet_target(filling: Filling, row: int, order: Ints) -> None:
+    """Each item gets the treatment that does most for the target for its money."""
+    problem = filling.problem
+    target = problem.investment.limits[problem.rows[row] // problem.periods]
+    counts = True if target.items is None else target.items
+    as_it_is = filling.amounts(target.of, filling.schedule[filling.period]) * counts
+    each = [np.full(problem.count, number + 1) for number in range(len(problem.allowed))]
+    reliefs = filling.applicable() * counts * floats([as_it_is - filling.amounts(target.of, one) for one in each])
+    best = (reliefs / np.maximum([filling.cost_of(one) for one in each], TINY)).argmax(axis=0)
+    relief = reliefs[best, np.arange(problem.count)]
+    filling.take(order[relief[order] > 0], best + 1, relief, as_it_is.sum() - with_rounding(problem.limits)[row])
 
-    To show the rule at its best, it renews only what would be worth renewing then if there were no limits.
+
+def by_gain(priced: Priced, required: Ints) -> Ints:
+    """The greedy schedule, which treats first what gains most per unit of priced resources.
+
+    A shutdown's items take their turn together, at the best ratio that they can reach with its set-up.
     """
-
-    def choose(filling: _Filling, period: int, origin: Ints, gain: Floats) -> None:
-        order = np.argsort(-urgency(period, origin), kind="stable")
-        for position in order[gain[order] > 0].tolist():
-            filling.take(period, [position], int(problem.shutdown[position]))
-
-    return _roll(Priced(problem, no_prices(problem)), required, choose)
-
-
-def by_gain(priced: Priced, required: Flags) -> Flags:
-    """The greedy schedule, which renews first what gains most per unit of priced resources.
-
-    A shutdown's positions take their turn together, at the best ratio that they can reach with its set-up.
-    """
-    problem = priced.problem
-
-    def choose(filling: _Filling, period: int, _: Ints, gain: Floats) -> None:
-        prices = priced.prices.resources[:, period] + 1e-3 * (np.arange(len(problem.use)) == 0)
-        weight = prices @ problem.use
+    problem, filling = priced.problem, Filling(priced, required)
+    items, budget_prices = np.arange(problem.count), priced.prices.rows * ~problem.is_target
+    for period in range(problem.periods):
+        treatment, gain = filling.gains()
+        floor = 1e-3 * problem.weights.spend[period] + TINY
+        weight = priced.tolls[treatment - 1, period, items] + floor * filling.cost_of(treatment)
         ratio = gain / weight
-        shutdown = np.where(filling.is_open(period), ALONE, problem.shutdown)
+        shutdown = np.where(np.append(filling.opened[period], True)[problem.shutdown], ALONE, problem.shutdown)
         wanted = np.flatnonzero(gain > 0)
-        shut = wanted[shutdown[wanted] != ALONE]
-        if len(shut):
+        if len(shut := wanted[shutdown[wanted] != ALONE]):
             shut = shut[np.lexsort((-ratio[shut], shutdown[shut]))]
             _, first, own = np.unique(shutdown[shut], return_index=True, return_inverse=True)
-            gains = _running_totals(gain[shut], first, own)
-            weights = _running_totals(weight[shut], first, own)
-            setup = problem.setup_use[:, shutdown[shut]]
-            reach = floats((gains - problem.discount[period] * setup[0]) / (weights + prices @ setup))
-            ratio[shut] = np.minimum(ratio[shut], np.maximum.reduceat(reach, first)[own])
+            gains = _running_totals(gain[shut], first, own) - problem.setup_costs[period, shutdown[shut]]
+            weights = (
+                _running_totals(weight[shut], first, own) + budget_prices @ problem.setup_use[:, period, shutdown[shut]]
+            )
+            ratio[shut] = np.minimum(ratio[shut], np.maximum.reduceat(gains / weights, first)[own])
         order = wanted[np.lexsort((-(gain / weight)[wanted], shutdown[wanted], -ratio[wanted]))]
-        turns = list(zip(shutdown.tolist(), ratio.tolist(), strict=True))
-        for (shared, _ratio), together in groupby(order.tolist(), turns.__getitem__):
-            filling.take(period, together, shared, gain)
-
-    return _roll(priced, required, choose)
+        filling.take(order[ratio[order] > 0], treatment)
+        filling.advance()
+    return filling.schedule
 
 
 def _running_totals(values: Floats, first: Ints, group: Ints) -> Floats:
