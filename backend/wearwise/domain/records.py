@@ -160,7 +160,9 @@ class CostRow(NamedTuple):
 
     asset_class: Annotated[str, Field("label", "The kind of asset", name="class")]
     component: Component = None
-    preventive_cost: Annotated[float | None, Field("money", "A planned renewal", least="zero")] = None
+    preventive_cost: Annotated[
+        float | None, Field("money", "A planned renewal, or with a rate for size its fixed part", least="zero")
+    ] = None
     failure_cost: Annotated[float | None, Field("money", "A failure, renewal included", least="zero")] = None
     repair_cost: Annotated[float | None, Field("money", "Patching a failure", least="zero")] = None
     downtime_cost_per_hour: Annotated[float | None, Field("money", "An hour down", least="zero")] = None
@@ -203,6 +205,20 @@ class CostRow(NamedTuple):
     ] = None
     tolerable_years: Annotated[
         float | None, Field("number", "The tolerable risk: one such event in so many years", least="above zero")
+    ] = None
+    preventive_cost_per_size: Annotated[
+        float | None,
+        Field("money", "What each unit of size adds to a planned renewal", least="zero", after="preventive_cost"),
+    ] = None
+    size_unit: Annotated[
+        str | None, Field("id", "What the register's sizes are in: m, say", after="preventive_cost_per_size")
+    ] = None
+    expected_life_years: Annotated[
+        float | None, Field("number", "How long a new one typically lasts", least="above zero", after="experience")
+    ] = None
+    applies_to: Annotated[
+        str | None,
+        Field("id", 'For a renewal cost or a life of only some assets: "diameter 150 to 300"', after="component"),
     ] = None
 
 

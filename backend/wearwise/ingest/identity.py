@@ -21,7 +21,7 @@ from wearwise.ingest.batch import Batch, indices_of
 
 IDENTIFYING = {
     "assets": ("asset",),
-    "costs": ("class", "component"),
+    "costs": ("class", "component", "applies_to"),
     "limits": ("class", "component", "measure"),
     "tasks": ("task", "operation", "asset", "class", "component"),
 }

@@ -32,7 +32,7 @@ from wearwise.ingest.shapes.assets import RegisterShape
 from wearwise.ingest.shapes.base import Record, Shape
 from wearwise.ingest.shapes.events import EventsShape
 from wearwise.ingest.shapes.life_tables import LifeTableShape
-from wearwise.ingest.shapes.limits import LimitsShape
+from wearwise.ingest.shapes.ruled import RuledShape
 from wearwise.ingest.shapes.readings import ReadingsByYearShape
 from wearwise.ingest.shapes.tasks import TasksShape
 from wearwise.ingest.shapes.units import Units
@@ -99,7 +99,8 @@ class ReadFile:
         if self.kind == "lifetimes":
             rows = (row for row in self.table.rows() if self._clutter.what(row) is None and not row.fault)
             return LifeTableShape(self.layout, self._style, list(islice(rows, _SAMPLE_ROWS)))
-        by_kind = {"assets": RegisterShape, "events": EventsShape, "limits": LimitsShape, "tasks": TasksShape}
+        by_kind = {"assets": RegisterShape, "events": EventsShape, "tasks": TasksShape}
+        by_kind |= {"limits": RuledShape, "costs": RuledShape}
         otherwise = ReadingsByYearShape if "value" in self.layout.others else Shape
         return by_kind.get(self.kind, otherwise)(self.layout, self._style)
 

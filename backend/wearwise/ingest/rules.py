@@ -3,11 +3,18 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+from wearwise.domain.asset_filters import parse_filter
+from wearwise.domain.kinds import COLUMNS
 from wearwise.specs.experience import parse_experience
 
 LIMITS = ("failure_limit", "alarm_limit", "jump_percent")
+_OF_A_ROW_FOR_SOME = (
+    *("class", "component", "applies_to"),
+    *("preventive_cost", "preventive_cost_per_size", "size_unit", "expected_life_years"),
+)
+_LONGEST_LIFE_YEARS = 1000
 INTERVALS = ("interval_days", "interval_meter")
-TEXT_CHECKS: dict[str, Callable[[str], object]] = {"experience": parse_experience}
+TEXT_CHECKS: dict[str, Callable[[str], object]] = {"experience": parse_experience, "applies_to": parse_filter}
 """By column, for texts that have a grammar. Each raises `ValueError` with the cause."""
 
 
@@ -33,6 +40,18 @@ def broken_life_rule(life: Mapping[str, Any]) -> BrokenRule | None:
         return BrokenRule("time", "is 0 for a failure; leave out units that were dead on arrival")
     if life["failed"] and time == entry:
         return BrokenRule("time", "equals entry for a failure; a unit must be seen working first")
+    return None
+
+
+def broken_cost_rule(costs: Mapping[str, Any]) -> BrokenRule | None:
+    """The first rule that a row of costs breaks, if any."""
+    if (costs.get("expected_life_years") or 0) > _LONGEST_LIFE_YEARS:
+        return BrokenRule("expected_life_years", f"must be at most {_LONGEST_LIFE_YEARS:,}: it is in years")
+    if not costs.get("applies_to"):
+        return None
+    for column in COLUMNS["costs"]:
+        if costs.get(column.name) is not None and column.name not in _OF_A_ROW_FOR_SOME:
+            return BrokenRule(column.name, "holds for the whole group: give it in a row with a blank applies_to")
     return None
 
 

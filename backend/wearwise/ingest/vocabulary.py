@@ -229,6 +229,14 @@ HEADINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
             f"{job}_cost": _names(f"{job} cost, {job} costs")
             for job in ("preventive", "failure", "repair", "inspection", "defect")
         },
+        "preventive_cost_per_size": _names(
+            "preventive cost per size, cost per metre, cost per meter, cost per m, rate per metre, rate per meter, "
+            "rate per m"
+        ),
+        "expected_life_years": _names(
+            "expected life years, useful life years, expected useful life years, service life years, "
+            "expected service life years, design life years, expected life yrs, useful life yrs"
+        ),
         "downtime_cost_per_hour": _names("downtime cost per hour"),
         "current_interval_days": _names("current interval days"),
         "max_inspection_interval_days": _names(

@@ -17,6 +17,7 @@ from wearwise.planning.failure_models.selection import Selection, select_models,
 from wearwise.planning.notices import GroupNote
 from wearwise.planning.report.condition import alarms_of
 from wearwise.planning.report.group_plan import group_plan
+from wearwise.planning.report.health import health_counts, health_of
 from wearwise.planning.report.notes import notes_on
 from wearwise.planning.report.past import GroupPast, past_of
 from wearwise.planning.report.reasons import reasons_for
@@ -134,13 +135,16 @@ def _result(
     track_record = track_record_of(selection, horizon)
     notes = [*notes_on_track_record(track_record), *notes]
     failures_range = count.range if count else None
+    health = health_of(selection)
     plan = group_plan(number, case, recommendation.explanation, risks, failures_range, notes, track_record)
+    plan = plan.model_copy(update={"health": health_counts(health.bands, selection.model.states["size"])})
     planned = PlannedGroup(plan, selection.model, recommendation.programme)
     positions = position_columns(selection, planned, risks, recommendation.idle_action)
     positions["renewal_worth"] = renewal_worth(
         selection.model, risks.risk, positions["due"], positions["interval_days"], horizon
     )
     positions["why"] = texts(reasons_for(selection, horizon))
+    positions["health"], positions["health_why"] = health.bands, texts(health.reasons)
     positions["alarm"] = texts(alarms_of(selection.wear) if selection.wear else [None] * case.count)
     kept = keep(Assessment(case, recommendation, planned, horizon, count)) if keep else None
     past = past_of(selection.group, case.as_of, periods_over(horizon)) if selection.model.is_modelled.any() else None

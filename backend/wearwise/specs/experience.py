@@ -8,8 +8,10 @@ from wearwise.domain.records import DAYS_IN
 from wearwise.reliability.lifetimes.priors import ONLY_WEIBULL, Prior, shape_density
 
 EXAMPLE = "it wears out; typically 4 to 6 years"
+USUAL_WEAR_OUT = 3.0
+"""The Weibull shape of a part that is said to wear out."""
 _PATTERNS = {
-    "wears out": (r"wears?[ -]?out", 3.0, 0.3),
+    "wears out": (r"wears?[ -]?out", USUAL_WEAR_OUT, 0.3),
     "fails at random": (
         r"(fails? )?(at random|randomly)|random( failures?)?|does not wear out|no wear[ -]?out",
         1.0,
@@ -32,6 +34,11 @@ class Experience:
 
     pattern: str | None
     life_days: tuple[float, float] | None
+
+    @property
+    def shape(self) -> float | None:
+        """The Weibull shape that its pattern stands for."""
+        return _PATTERNS[self.pattern][1] if self.pattern else None
 
     def applied_to(self, prior: Prior) -> Prior:
         """The prior with the shape and the median life that were stated in place of its own."""

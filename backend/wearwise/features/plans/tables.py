@@ -119,6 +119,10 @@ class PlanPosition(_OfPlan):
     redundancy_factor: Mapped[float | None]
     renewal_worth: Mapped[float | None]
     component_position: Mapped[str | None]
+    health: Mapped[int | None]
+    health_why: Mapped[str | None]
+    size: Mapped[float | None]
+    preventive_cost: Mapped[float | None]
 
     @classmethod
     def of_plan(cls, run_id: str | None) -> ColumnElement[bool]:

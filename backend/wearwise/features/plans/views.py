@@ -25,6 +25,7 @@ _LISTING = Listing(
     sortable=by_name(
         *PlanPosition.__table__.c["rank", "asset", "class", "age_days", "failure_probability", "expected_failures"],
         *PlanPosition.__table__.c["risk", "due", "inspect_on", "site", "criticality", "renewal_worth"],
+        *PlanPosition.__table__.c["health", "size", "preventive_cost"],
     ),
     usual_sort="rank",
 )
@@ -37,6 +38,9 @@ class _Filters:
     group: Annotated[int | None, Query(ge=0, lt=2**31, description="Only this group's positions.")] = None
     likelihood: Annotated[int | None, Query(ge=1, le=5, description="Only this row of the risk matrix.")] = None
     consequence: Annotated[int | None, Query(ge=1, le=5, description="Only this column.")] = None
+    health: Annotated[
+        int | None, Query(ge=0, le=5, description="Only this health band. 0: those with not enough data for one.")
+    ] = None
     asset: Filter = None
     site: Filter = None
     asset_class: Annotated[str | None, Query(alias="class", pattern=STORABLE)] = None
@@ -49,6 +53,8 @@ class _Filters:
         exact = {
             name: value for name, value in vars(self).items() if value is not None and name not in ("alarmed", "branch")
         }
+        if self.health == 0:
+            exact["health"] = None
         query = select(PlanPosition).filter_by(**exact)
         query = query.where(PlanPosition.of_plan(run_id), self.branch.has(session, PlanPosition.asset))
         return query.where(PlanPosition.alarm.is_not(None)) if self.alarmed else query

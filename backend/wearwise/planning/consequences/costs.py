@@ -1,13 +1,14 @@
 """A group's costs: as given, or else estimated from its own events."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from statistics import fmean
-from typing import Any
 
 import numpy as np
 
 from wearwise.common.wording import counted, figure
 from wearwise.domain.records import CostRow, TaskRow
+from wearwise.planning.consequences.renewal_costs import StatedPrices, stated_prices
+from wearwise.planning.consequences.stated import given_for
 from wearwise.planning.history.actions import ActionType
 from wearwise.planning.history.event_columns import ACTION_CODES
 from wearwise.planning.history.findings import Findings
@@ -18,21 +19,6 @@ from wearwise.planning.schemas.plan import CostFigure, GroupCosts
 from wearwise.reliability.numerics.arrays import Floats
 
 FEWEST_BOOKED_COSTS = 3
-
-
-def given_for(history: GroupHistory, rows: Sequence[CostRow]) -> Callable[[str], Any]:
-    """A function from a field of `CostRow` to the value that is given for this group, or None.
-
-    The component's own row comes first, and the class's row with no component fills its blanks.
-    """
-    of_class = [row for row in rows if row.asset_class == history.asset_class]
-    matching = [row for component in (history.component, None) for row in of_class if row.component == component]
-
-    def value_of(field: str) -> Any:
-        values = (getattr(row, field) for row in matching)
-        return next((value for value in values if value is not None), None)
-
-    return value_of
 
 
 def group_costs(
@@ -48,6 +34,10 @@ def group_costs(
     def cost_of(action_type: ActionType) -> CostFigure | None:
         is_of_type = actions.type == ACTION_CODES[action_type]
         direct = _as_given(stated(f"{action_type}_cost"))
+        if action_type == "preventive" and (by_position := stated_prices(history, rows)):
+            direct = _mean_price(by_position)
+            if direct is None:
+                return None
         if (
             direct is None
             and action_type == "preventive"
@@ -82,6 +72,13 @@ def is_thin(cost: CostFigure | None) -> bool:
 def _as_given(amount: float | None, basis: str = "") -> CostFigure | None:
     """A given amount as a cost. One that needs a `basis` stands in for another, and so counts as an estimate."""
     return None if amount is None else CostFigure(amount=amount, estimated=bool(basis), basis=basis or "as given")
+
+
+def _mean_price(stated: StatedPrices) -> CostFigure | None:
+    """None where a rate is given and no asset has a size: the fixed part alone would be far too little."""
+    amount = float(stated.prices.amount.mean())
+    basis = "as given, for the mean size" if stated.has_rate else "the mean of those given"
+    return None if np.isnan(amount) else CostFigure(amount=amount, estimated=False, basis=basis)
 
 
 def booked_mean(costs: Floats) -> CostFigure | None:

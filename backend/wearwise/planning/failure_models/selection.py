@@ -5,7 +5,8 @@
    a fit of the failures alone would flatter both running to failure and renewal by age. But a steady stream of defects
    knows nothing of repairs that rise with age, so then the two are combined.
 3. Where a position's own readings tell of its remaining life, wear competes with the share of the other failures that
-   readings have not been seen to foretell.
+   readings have not been seen to foretell. An expected life, which stands in for 1 where no failure is on record, gives
+   way to readings altogether.
 4. A hidden function's failures are dated when they were found, so a constant rate from its tests stands in for 1 and 2.
 """
 
@@ -108,6 +109,8 @@ def select_models(group: FittedGroup, as_of: float) -> Selection:
     # Readings foretell the end of a life, not the repairs along the way.
     has_repairs = any(model.repairs for model, _ in cohorts)
     kept_share = wear.unexplained_share if wear and not has_repairs else 1.0
+    if group.history.goes_by_expected_life:
+        kept_share = 0.0
     if wear:
         columns |= wear.columns()
     if wear and wear.is_assessed.any():
@@ -171,7 +174,8 @@ def _with_wear(cohorts: _Cohorts, wear: WearFit, kept_share: float) -> _Cohorts:
         return [(FailureModel(lives=[on_its_own], life_effects=wear.time_effects()), wear.is_assessed)]
     split = []
     for model, rows in cohorts:
-        lives = [mechanism, *(life.thinned(kept_share) for life in model.lives)] if model.lives else [on_its_own]
+        others = [life.thinned(kept_share) for life in model.lives if kept_share]
+        lives = [mechanism, *others] if others else [on_its_own]
         effects = wear.time_effects() if kept_share < _AGE_STILL_MATTERS or not model.lives else model.life_effects
         split.append((model, rows & ~wear.is_assessed))
         split.append((model.model_copy(update={"lives": lives, "life_effects": effects}), rows & wear.is_assessed))
@@ -180,8 +184,8 @@ def _with_wear(cohorts: _Cohorts, wear: WearFit, kept_share: float) -> _Cohorts:
 
 def _common_columns(group: FittedGroup) -> dict[str, Floats]:
     """The columns that every plan has. See `PositionStates`."""
-    age, age_known, _, pace = group.present
-    costs, ones = group.costs, np.ones(len(age))
+    age, age_known, size, pace = group.present
+    costs, prices, ones = group.costs, group.renewal.prices, np.ones(len(age))
 
     def with_consequences(cost: CostFigure | None) -> Floats:
         return floats(group.consequences.weight * (cost.amount if cost else np.nan))
@@ -198,9 +202,15 @@ def _common_columns(group: FittedGroup) -> dict[str, Floats]:
         "pace": pace,
         "service_age": age / pace,
         "use_per_day": pace * (group.history.use_per_day or np.nan),
-        "preventive_cost": ones * ((costs.preventive_cost and costs.preventive_cost.amount) or np.nan),
+        "is_down": floats(group.is_down),
+        "size": prices.size,
+        "relative_size": group.records.history.size[group.running],
+        "size_factor": size,
+        "preventive_cost": prices.amount,
+        "preventive_fixed_cost": prices.fixed,
+        "preventive_cost_per_size": prices.rate,
         "inspection_cost": ones * (group.inspection_cost() or np.nan),
         "defect_cost": ones * np.nan,
-        "failure_cost": with_consequences(costs.failure_cost),
+        "failure_cost": with_consequences(costs.failure_cost) * group.renewal.failure_factor,
         "repair_cost": with_consequences(costs.repair_cost),
     }

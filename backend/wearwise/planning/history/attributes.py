@@ -7,9 +7,10 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from wearwise.common.wording import figure
+from wearwise.domain.asset_filters import AssetFilter
 from wearwise.domain.asset_ids import folded
 from wearwise.domain.records import Asset
-from wearwise.reliability.numerics.arrays import Ints, floats
+from wearwise.reliability.numerics.arrays import Flags, Ints, floats
 from wearwise.reliability.recurrence.terms import Term, by_amount, by_category
 
 SIZE, VINTAGE, SITE = "size", "installed", "site"
@@ -32,6 +33,28 @@ def value_of(asset: Asset, attribute: str) -> str:
     if attribute == VINTAGE and asset.installed:
         return str(asset.installed.year)
     return ""
+
+
+def matching(assets: Sequence[Asset], asset_filter: AssetFilter) -> Flags:
+    """Whether each asset meets all the criteria. An attribute may be named in any case, and with spaces for _."""
+    matches = np.ones(len(assets), bool)
+    for criterion in asset_filter:
+        if (name := attribute_named(assets, criterion.attribute)) is None:
+            return np.zeros(len(assets), bool)
+        values = [f"{asset.size:f}" if name == SIZE and asset.size else value_of(asset, name) for asset in assets]
+        allowed = {value: criterion.allows(value) for value in set(values)}
+        matches &= np.array([allowed[value] for value in values], bool)
+    return matches
+
+
+def attribute_named(assets: Sequence[Asset], name: str) -> str | None:
+    """The attribute as the register spells it, if any of these assets has it."""
+
+    def plain(heading: str) -> str:
+        return folded(heading.replace("_", " "))
+
+    headings = {heading for asset in assets for heading in asset.attributes or ()}
+    return next((own for own in (*sorted(headings), SIZE, VINTAGE, SITE) if plain(own) == plain(name)), None)
 
 
 def candidate_terms(assets: Sequence[Asset], *, without: Collection[str] = ()) -> list[Term]:

@@ -23,6 +23,8 @@ class MeasureReadings(NamedTuple):
     limit: LimitRow
     series: Mapping[str, tuple[Floats, Floats]]
     """Each asset's days, in order, and its mean reading on each."""
+    is_graded: bool = False
+    """Whether the readings are inspectors' grades from 1 to 5."""
 
 
 class MatchedReadings(NamedTuple):

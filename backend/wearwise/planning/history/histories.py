@@ -76,6 +76,8 @@ class GroupHistory:
     is_pooled: bool = False
     """Whether its orders name several positions, which its readings or findings do not tell apart."""
     coded: CodedGroup | None = None
+    goes_by_expected_life: bool = False
+    """Whether it has no failure on record, and a stated life stands in for a fit."""
 
     @property
     def component_positions(self) -> Sequence[str | None]:
@@ -86,9 +88,10 @@ class GroupHistory:
     def is_evidence(self) -> Flags:
         """For each life, whether it counts in a fit.
 
-        None does in a class with a life table and no events: its failures are not logged, rather than absent.
+        None does in a class with a life table and no events, or in a group that goes by its expected life: failures
+        are then not logged, rather than absent.
         """
-        return np.full(len(self.lives.end), self.has_events or self.table is None)
+        return np.full(len(self.lives.end), (self.has_events or self.table is None) and not self.goes_by_expected_life)
 
     @property
     def life_sizes(self) -> Floats:
@@ -447,7 +450,17 @@ class _GroupBuilder:
         return np.where(np.isnan(installed), if_undated, np.minimum(installed, first_seen))
 
 
-def _relative_sizes(assets: list[Asset]) -> Floats:
+def mean_size_of(assets: Sequence[Asset]) -> float:
+    """Over those that have one. NaN where none has."""
     sizes = [asset.size for asset in assets if asset.size]
-    mean_size = sum(sizes) / len(sizes) if sizes else 1.0
-    return floats([(asset.size or mean_size) / mean_size for asset in assets])
+    return sum(sizes) / len(sizes) if sizes else math.nan
+
+
+def sizes_of(assets: Sequence[Asset]) -> Floats:
+    """Each asset's size, with the mean where it has none."""
+    mean_size = mean_size_of(assets)
+    return floats([asset.size or mean_size for asset in assets])
+
+
+def _relative_sizes(assets: list[Asset]) -> Floats:
+    return floats(np.nan_to_num(sizes_of(assets) / mean_size_of(assets), nan=1))

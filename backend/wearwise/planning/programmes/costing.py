@@ -51,7 +51,7 @@ class Costing:
         """Of doing it once."""
         assignment = self.assignment
         if self.curves:
-            return self.curves.price * len(assignment.rows)
+            return self.curves.price_of(assignment.rows)
         if assignment.task.cost is None and assignment.group and assignment.is_main:
             column = "preventive_cost" if self.work == "renew" else "inspection_cost"
             price = float(assignment.group.planned.states[column][assignment.rows].sum())

@@ -74,7 +74,7 @@ def governing_readings(wear: WearFit) -> dict[int, str]:
             if row in stretch_of:
                 is_still_poor = _is_yet_to_recover(measure, stretch_of[row])
                 against = "with no plain recovery since it reached the" if is_still_poor else "against a"
-                readings[row] = f"{_last_reading(measure, stretch_of[row])}, {against} limit of {limit}"
+                readings[row] = f"{last_reading(measure, stretch_of[row])}, {against} limit of {limit}"
             else:
                 readings[row] = f"no reading of {_name(measure)} yet, so it is taken to wear as a typical new unit"
         soonest = np.fmin(soonest, days)
@@ -95,7 +95,7 @@ def notes_on_readings(selection: Selection) -> Iterator[GroupNote]:
         f"Ranked and advised by condition: {counted(assessed, 'position')}. To reach a failure limit counts as a "
         "failure. Any interval or cost curve of the group is for renewal by age alone.",
     )
-    if selection.has_event_model:
+    if selection.has_event_model and selection.kept_share:
         yield GroupNote(
             "unexplained_failures",
             f"Beside their wear, they keep {percent(selection.kept_share)} of the failures that their ages would "
@@ -213,7 +213,8 @@ def _forecasts(measure: MeasureFit, as_of: float, horizon: float) -> Iterator[tu
         yield row, WearForecast.model_validate(limits | curve)
 
 
-def _last_reading(measure: MeasureFit, stretch: int) -> str:
+def last_reading(measure: MeasureFit, stretch: int) -> str:
+    """As a phrase: the measure, the value and the day."""
     stretches = measure.stretches
     last = stretches.last[stretch]
     value = figure(stretches.sign * stretches.paths.level[last], 4)
@@ -226,16 +227,16 @@ def _alarm(measure: MeasureFit, stretch: int) -> str | None:
     last = stretches.last[stretch]
     level = stretches.paths.level[last]
     if limits.failure_limit is not None and level >= measure.limit:
-        return f"{_last_reading(measure, stretch)} has reached the failure limit of {figure(limits.failure_limit, 4)}"
+        return f"{last_reading(measure, stretch)} has reached the failure limit of {figure(limits.failure_limit, 4)}"
     if stretches.is_past_limit[last]:
         limit = figure(limits.failure_limit or 0, 4)
-        return f"{_last_reading(measure, stretch)} is no plain recovery from the failure limit of {limit}"
+        return f"{last_reading(measure, stretch)} is no plain recovery from the failure limit of {limit}"
     if limits.alarm_limit is not None and level > stretches.sign * limits.alarm_limit:
-        return f"{_last_reading(measure, stretch)} is past the alarm limit of {figure(limits.alarm_limit, 4)}"
+        return f"{last_reading(measure, stretch)} is past the alarm limit of {figure(limits.alarm_limit, 4)}"
     is_run_in = stretches.paths.age[last] > (limits.run_in_days or 0)
     if limits.jump_percent and last > stretches.first[stretch] and is_run_in:
         before, now = stretches.sign * stretches.paths.level[last - 1 : last + 1]
         jump = jumps(floats([before, now]), falling=stretches.sign < 0)[-1]
         if jump > limits.jump_percent:
-            return f"{_last_reading(measure, stretch)} is a jump of {figure(jump)}% from {figure(before, 4)}"
+            return f"{last_reading(measure, stretch)} is a jump of {figure(jump)}% from {figure(before, 4)}"
     return None

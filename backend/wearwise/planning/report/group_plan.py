@@ -16,6 +16,7 @@ from wearwise.planning.report.hidden import hidden_function
 from wearwise.planning.report.inspections import inspection_plan
 from wearwise.planning.report.lifetimes import typical_lifetime
 from wearwise.planning.report.modes import failure_modes
+from wearwise.planning.report.sizes import costs_by_size
 from wearwise.planning.results.appraisal import appraisal_of
 from wearwise.planning.results.risks import Risks
 from wearwise.planning.schemas.plan import Belief, Effect, GroupPlan, Level, Trend
@@ -71,7 +72,7 @@ def group_plan(
         positions_by_condition=int(selection.by_condition.sum()),
         constraint=group.constraint,
         use_per_day=history.use_per_day,
-        costs=group.costs,
+        costs=group.costs.model_copy(update={"by_size": costs_by_size(group)}),
         advice=explanation.advice,
         analysis=explanation.analysis,
         expected_failures=_total(risks.expected_failures),

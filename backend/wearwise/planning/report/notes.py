@@ -24,6 +24,7 @@ from wearwise.planning.report.condition import notes_on_readings
 from wearwise.planning.report.hidden import notes_on_hidden
 from wearwise.planning.report.inspections import notes_on_inspections
 from wearwise.planning.report.pm_tasks import notes_on_tasks
+from wearwise.planning.report.sizes import notes_on_sizes
 from wearwise.planning.schemas.plan import Advice
 from wearwise.planning.strategies.recommendation import Recommendation
 from wearwise.planning.tasks.task import DEFECTS
@@ -53,13 +54,14 @@ def notes_on(selection: Selection, recommendation: Recommendation) -> list[Group
             *_on_table(group.history),
             *_on_meter(group),
             *_on_constraint(group),
-            *_on_fit(group, advice),
+            *(() if group.history.goes_by_expected_life else _on_fit(group, advice)),
             *notes_on_calendar(group),
             *_on_costs(group),
         ]
         if selection.defects:
             notes.append(_REPAIRS_AND_DEFECTS)
     notes += [GroupNote("further_advice", f"Beside that: {other.advice.reason}") for other in recommendation.beside]
+    notes += notes_on_sizes(group)
     notes += notes_on_coding(group.history)
     notes += notes_on_tasks(selection) if group.records.tasks else ()
     return [*notes, *_on_thin_costs(group), *selection.notes, *notes_on_readings(selection)]
@@ -275,10 +277,7 @@ def _on_fit(group: FittedGroup, advice: Advice) -> Iterator[GroupNote]:
             "is for a typical one.",
         )
     if np.any(history.size != 1):
-        costs = "" if group.life else " So is the cost of a renewal, which is taken to grow in proportion."
-        yield GroupNote(
-            "rates_by_size", f"Failure rates grow with size. The fit and the advice are for the mean size.{costs}"
-        )
+        yield GroupNote("rates_by_size", "Failure rates grow with size. The fit and the advice are for the mean size.")
 
 
 def _on_experience(hazard: Hazard) -> Iterator[GroupNote]:

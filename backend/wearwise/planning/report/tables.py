@@ -41,6 +41,10 @@ _RANKING_COLUMNS = [
     "chance_system_stops",
     "redundancy_factor",
     "component_position",
+    "health",
+    "health_why",
+    "size",
+    "preventive_cost",
 ]
 # Each heading, with the path to its value in a group's JSON.
 _GROUP_COLUMNS = {

@@ -21,7 +21,7 @@ from wearwise.reliability.numerics.arrays import Floats, floats
 Columns = dict[str, NDArray[Any]]
 """By the fields of `RankedPosition`, with NaN for an unknown number, and dates as day numbers."""
 
-_WHOLE = ("safety_severity", "environmental_severity", "likelihood", "consequence", "rank_best", "rank_worst")
+_WHOLE = ("safety_severity", "environmental_severity", "likelihood", "consequence", "rank_best", "rank_worst", "health")
 _DATES = ("due", "inspect_on")
 
 
@@ -68,6 +68,8 @@ def _identities(selection: Selection, planned: PlannedGroup) -> Columns:
         "component": texts([plan.component] * len(assets)),
         "component_position": texts(history.component_positions)[history.in_service],
         "group": np.full(len(assets), plan.number),
+        "size": floats([asset.size or np.nan for asset in assets]),
+        "preventive_cost": states["preventive_cost"],
         "age_days": states["age"],
         "age_known": states["age_known"] > 0,
         "age_meter": states["service_age"] * states["use_per_day"],

@@ -13,6 +13,7 @@ from wearwise.planning.schemas.condition import WearModel
 from wearwise.planning.schemas.hidden import HiddenFunction
 from wearwise.planning.schemas.inspection import InspectionPlan
 from wearwise.planning.schemas.practice import LastYear, PastPeriod, Practice
+from wearwise.planning.schemas.sizes import CostsBySize
 from wearwise.planning.schemas.track_record import TrackRecord
 from wearwise.specs.lifetimes.values import LifetimeValue
 from wearwise.specs.restoration import Restoration
@@ -57,6 +58,15 @@ class GroupCosts(Schema):
     practice: Practice | None = Field(None, description="From the history, where no current interval is given.")
     positions_with_tasks: int = Field(0, description="Those whose current interval a PM task sets.")
     current_interval_range: tuple[float, float] | None = Field(None, description="Where PM tasks make them differ.")
+    by_size: CostsBySize | None = Field(None, description="Where its assets have sizes.")
+
+
+class HealthCount(Schema):
+    """The positions in one health band."""
+
+    band: int | None = Field(description="From 1, very good, to 5, very poor. Null: not enough data.")
+    positions: int
+    size: float | None = Field(None, description="Their total, where the group's assets have sizes.")
 
 
 class FitSummary(Schema):
@@ -315,6 +325,7 @@ class GroupPlan(InClass):
     mechanisms: list[str] = Field([], description="The kinds of failure mechanism that its positions are projected by.")
     appraisal: Appraisal | None = None
     typical_lifetime: TypicalLifetime | None = Field(None, description="By the model that the group is ranked with.")
+    health: list[HealthCount] = Field([], description="Its positions by band. Empty in a plan of an earlier release.")
 
     @property
     def name(self) -> str:
@@ -387,6 +398,10 @@ class RankedPosition(InClass):
         "horizon's share of the cost counts where the interval is longer. It is never below 0.",
     )
     component_position: str | None = Field(None, description="Which one, where the asset has several.")
+    health: int | None = Field(None, description="From 1, very good, to 5, very poor. Null: not enough data.")
+    health_why: str | None = Field(None, description="What sets that band. Null in a plan of an earlier release.")
+    size: float | None = Field(None, description="As in the register.")
+    preventive_cost: float | None = Field(None, description="Of its own planned renewal.")
 
     @computed_field(description="What to do first. Null: nothing is planned, and `action` says why.")  # type: ignore[prop-decorator]
     @property

@@ -97,15 +97,17 @@ def _next_step(group: FittedGroup, measure: MeasureFit, prognosis: Prognosis) ->
     typical_life = prognosis.typical_life
     days = np.minimum(prognosis.days_to_limit[: MEDIAN + 1], CENTURY)
     failure, renewal = group.costs.failure_cost or group.costs.repair_cost, group.costs.preventive_cost
-    inspection_cost, near_its_end = _USUAL_INSPECTION_COST, typical_life / 4
+    inspection_cost, near_its_end = np.full(len(prognosis.rows), _USUAL_INSPECTION_COST), typical_life / 4
     if failure and renewal and renewal.amount:
-        extra_for_failing = failure.amount * group.consequences.weight[prognosis.rows] / renewal.amount - 1
+        own_renewal = renewal.amount * group.renewal.stated_factor[prognosis.rows]
+        weight = group.consequences.weight * group.renewal.failure_factor
+        extra_for_failing = failure.amount * weight[prognosis.rows] / own_renewal - 1
         chances = CHANCES[: MEDIAN + 1, None]
         gains = days * (1 - chances / 2) / typical_life - extra_for_failing * chances
         gain = gains.max(axis=0)
         best_wait = np.take_along_axis(days, gains.argmax(axis=0)[None], axis=0)[0]
         if given := group.inspection_cost():
-            inspection_cost = given / renewal.amount
+            inspection_cost = given / own_renewal
     else:
         extra_for_failing = np.ones(len(prognosis.rows))
         best_wait = days[LOW]

@@ -23,10 +23,15 @@ class PositionStates:
     | `service_age` | The age in days of running at that pace |
     | `use_per_day` | Recent use on the meter, where age is by meter |
     | `preventive_cost`, `inspection_cost`, `defect_cost` | Of a planned renewal, an inspection and mending a defect |
+    | `preventive_fixed_cost`, `preventive_cost_per_size` | The parts of `preventive_cost` |
+    | `size`, `relative_size` | As in the register, with the group's mean for a blank; and over that mean |
+    | `size_factor` | The part of `life_factor` and `repair_factor` that is for size |
+    | `is_down` | 1 where the unit has failed, and waits for its renewal |
     | `failure_cost`, `repair_cost` | Of a failure that ends a life and of one that is repaired, with consequences |
 
     Where PM tasks set them, `current_days` and `current_meter` are today's interval of renewal, `longest_days` is its
-    limit, and `current_inspection_days` is today's interval of inspection.
+    limit, and `current_inspection_days` is today's interval of inspection. Plans of earlier releases lack `is_down`
+    and the columns for size.
     """
 
     as_of: float

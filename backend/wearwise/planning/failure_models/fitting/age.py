@@ -9,6 +9,7 @@ from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.failure_models.fitting.hazards import Hazard
 from wearwise.planning.failure_models.fitting.imperfect_repair import ImperfectRepairFit
 from wearwise.planning.failure_models.fitting.past_tests import unforeseen_variance
+from wearwise.planning.failure_models.fitting.point_fits import FEWEST_FAILURES_FOR_A_SHAPE
 from wearwise.planning.failure_models.mechanisms.imperfect_repair import ImperfectRepair, VirtualAgeParameters
 from wearwise.planning.failure_models.mechanisms.weibull import MinimalRepair, ParameterDraws, WeibullLife
 from wearwise.planning.failure_models.model import FailureModel
@@ -29,8 +30,10 @@ class AgeFit:
     def cohorts(self) -> list[tuple[FailureModel, Flags]]:
         """Each model, with the positions that it is for. There is none where nothing could be estimated."""
         life, repairs = self.group.life, self.group.repairs
+        # With no cost of a failure, a new unit in the place of one that has worn out would come for nothing.
+        stays = self.group.history.goes_by_expected_life and not self.group.costs.failure_cost
         model = FailureModel(
-            lives=[WeibullLife(**_power_law(life), unaged_rate=life.unaged_rate)] if life else [],
+            lives=[WeibullLife(**_power_law(life), unaged_rate=life.unaged_rate, stays_worn_out=stays)] if life else [],
             life_effects=self._time_effects(life, "life"),
             repair_effects=self._time_effects(repairs, "repair"),
         )
@@ -55,9 +58,12 @@ class AgeFit:
                 columns[effect.column] = term.excess[group.running]
         if fit := group.imperfect:
             columns |= {"virtual_age": fit.virtual_age[group.running], "since_repair": fit.since[group.running]}
-        if group.repairs and not group.life and (renewal := group.costs.preventive_cost) and renewal.amount:
-            # The advised interval holds for every size only if a renewal costs in proportion to it.
-            columns["preventive_cost"] = renewal.amount * size
+        if group.life:
+            columns["life_is_informed"] = np.full(len(size), float(group.life.is_informed))
+        if group.repairs:
+            recorded = group.repairs.fit
+            rate = recorded.average_rate if recorded and recorded.failures >= FEWEST_FAILURES_FOR_A_SHAPE else np.nan
+            columns["usual_repair_rate"] = np.full(len(size), rate)
         if (newest := self._newest_over_own()) is not None:
             columns["newest_repair_factor"] = columns["repair_factor"] * newest
         return columns

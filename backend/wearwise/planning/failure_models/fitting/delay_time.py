@@ -118,6 +118,15 @@ class DelayTimeFit:
             renewal=renewal,
         )
 
+    @property
+    def price_factors(self) -> tuple[Floats, Floats, Floats]:
+        """Each position's factors on the prices of a renewal, a defect and a failure, for its own renewal's cost."""
+        renewal, ones = self.group.renewal, np.ones(len(self.cleared_on))
+        if self.is_stream:
+            return ones, ones, ones
+        on_defect = ones if self.group.records.given("defect_cost") else renewal.stated_factor
+        return renewal.stated_factor, on_defect, renewal.failure_factor
+
     def cohorts(self) -> list[tuple[FailureModel, Flags]]:
         """The one model, which is for all the positions."""
         if self.is_stream:
@@ -134,12 +143,12 @@ class DelayTimeFit:
             **({"current_inspection_days": self.current_intervals} if self._tasks else {}),
             "defect_factor": self.present.size,
             "inspection_cost": np.full(count, self.prices.inspection or np.nan),
-            "defect_cost": np.full(count, self.prices.defect or np.nan),
+            "defect_cost": self.price_factors[1] * (self.prices.defect or np.nan),
         }
 
     def columns(self) -> dict[str, Floats]:
         """The columns of state that the model needs."""
-        failure_cost = self.group.consequences.weight * (self.prices.failure or np.nan)
+        failure_cost = self.group.consequences.weight * self.price_factors[2] * (self.prices.failure or np.nan)
         columns = self.inspection_columns() | {"failure_cost": failure_cost, "repair_cost": failure_cost}
         if self.is_stream:
             return columns

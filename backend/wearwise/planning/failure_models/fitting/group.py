@@ -9,9 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wearwise.domain.records import Asset, CostRow, TaskRow
-from wearwise.planning.consequences.costs import cost_of_tasks, given_for, group_costs
+from wearwise.domain.records import DAYS_IN, Asset, CostRow, TaskRow
+from wearwise.planning.consequences.costs import cost_of_tasks, group_costs
+from wearwise.planning.consequences.renewal_costs import RenewalCosts, renewal_costs
 from wearwise.planning.consequences.severity import Consequences, consequences_of
+from wearwise.planning.consequences.stated import given_for, given_for_each
+from wearwise.planning.failure_models.fitting.expected_life import as_stated, with_expected_life
 from wearwise.planning.failure_models.fitting.fleet_calendar import ALONE, FleetCalendar
 from wearwise.planning.failure_models.fitting.hazards import Hazard, find_hazards
 from wearwise.planning.failure_models.fitting.imperfect_repair import ImperfectRepairFit
@@ -59,6 +62,12 @@ class GroupRecords(NamedTuple):
     def experience(self) -> Experience | None:
         """What its costs state of its life."""
         return parse_experience(text) if (text := self.given("experience")) else None
+
+    @property
+    def expected_lives(self) -> Floats | None:
+        """In days, for each position, in service or not. None where its costs state none."""
+        years = given_for_each(self.history, self.costs, "expected_life_years")
+        return years.values * DAYS_IN["years"] if years else None
 
 
 class PresentUnitAges(NamedTuple):
@@ -110,6 +119,19 @@ class FittedGroup:
         return PresentUnitAges(
             history.lives.end[last], history.lives.age_known[last], history.size[running], history.pace[running]
         )
+
+    @cached_property
+    def renewal(self) -> RenewalCosts:
+        """Each position's own cost of a planned renewal."""
+        # With no rate, the interval of a repaired group holds for every size only if the cost is in proportion to it.
+        is_only_repaired = bool(self.repairs and not self.life)
+        return renewal_costs(self.records.history, self.records.costs, self.costs, in_proportion=is_only_repaired)
+
+    @cached_property
+    def expected_lives(self) -> Floats | None:
+        """In days, for each position in service. None unless the group goes by them."""
+        lives = self.records.expected_lives if self.history.goes_by_expected_life else None
+        return None if lives is None else lives[self.running]
 
     @cached_property
     def use_per_day(self) -> Floats:
@@ -195,10 +217,16 @@ def fit_group(
 
     `experience` stands before any that the group's costs state.
     """
-    history = records.history
+    history, experience, expected_lives = records.history, experience or records.experience, records.expected_lives
+    if expected_lives is not None and not history.failures and not records.is_hidden:
+        # A life is stated for an asset as a whole, and is no shorter for a larger one.
+        history = replace(history, goes_by_expected_life=True, size=np.ones(len(history.size)))
     point_fits = fit_points(history)
+    if expected_lives is not None and (point_fits.life or history.goes_by_expected_life):
+        experience = with_expected_life(experience, expected_lives, is_all_known=history.goes_by_expected_life)
     constraint = constraint_of(history, records.given, has_lives=bool(point_fits.life or not point_fits.repairs))
-    if not constraint and (metered := _by_meter_if_better(records, point_fits)):
+    is_by_calendar = constraint or history.goes_by_expected_life
+    if not is_by_calendar and (metered := _by_meter_if_better(records, point_fits)):
         history, point_fits = metered
         trimmed = None
     else:
@@ -210,7 +238,9 @@ def fit_group(
     costs, consequences = consequences_of(history, costs, records.given, severity_cost)
     if constraint and constraint.kind == "block":
         costs, consequences = priced_as_a_block(costs, consequences, records.given("setup_cost"))
-    found = find_hazards(history, point_fits, experience or records.experience, fleet)
+    found = find_hazards(history, point_fits, experience, fleet)
+    if expected_lives is not None and history.goes_by_expected_life:
+        found = [(as_stated(hazard, expected_lives), rates) for hazard, rates in found]
     group = FittedGroup(
         records=records,
         history=history,

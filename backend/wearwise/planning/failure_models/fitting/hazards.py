@@ -84,6 +84,8 @@ class Hazard:
     """The imperfect-repair model, where it fits clearly better than minimal repair."""
     is_unreviewed: bool = False
     """Whether most of its orders are coded by the model alone. It then has no say in other groups' prior."""
+    stated: Weibull | None = None
+    """Where the group goes by its expected life."""
 
     @cached_property
     def posterior(self) -> Posterior:
@@ -123,6 +125,8 @@ class Hazard:
 
         It summarises the posterior where the prior matters, and is otherwise the point estimate.
         """
+        if self.stated:
+            return self.stated
         if self.is_informed and (self.experience or self.evidence.failures < ENOUGH_FAILURES):
             return self.posterior.typical(self.typical_age)
         return self.baseline

@@ -2,6 +2,9 @@
 
 import numpy as np
 
+from wearwise.domain.grades import VERY_GOOD, VERY_POOR
+from wearwise.planning.failure_models.mechanisms.condition_scale import ConditionScale
+from wearwise.planning.history.condition_data import MeasureReadings
 from wearwise.planning.history.histories import GroupHistory
 from wearwise.planning.history.stretches import ReadingStretches
 from wearwise.reliability.degradation.wear_forecast import NewLevel
@@ -29,6 +32,25 @@ def level_when_new(history: GroupHistory, stretches: ReadingStretches) -> NewLev
         levels = level[stretches.first]
         levels = levels[levels <= np.quantile(levels, 0.25)]
     return NewLevel(float(np.median(levels)), float(levels.std()))
+
+
+def condition_scale(
+    history: GroupHistory, readings: MeasureReadings, stretches: ReadingStretches
+) -> ConditionScale | None:
+    """From the level of a new unit to the failure limit. None where there is no such limit."""
+    if readings.limit.failure_limit is None:
+        return None
+    sign = stretches.sign
+    limit = sign * readings.limit.failure_limit
+    if readings.is_graded:
+        new_level = float(min(sign * VERY_GOOD, sign * VERY_POOR))
+    elif stretches.paths.is_step.any():
+        new_level = level_when_new(history, stretches).typical
+    else:
+        new_level = float(stretches.paths.level.min())
+    # Every reading may be at the limit already.
+    new_level = new_level if new_level < limit else limit - stretches.room
+    return ConditionScale(sign=sign, new_level=new_level, limit=limit, is_graded=readings.is_graded)
 
 
 def new_and_unread(

@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wearwise.domain.grades import POOR, VERY_GOOD
 from wearwise.domain.records import RENEWING_TYPES, LimitRow
 from wearwise.planning.failure_models.fitting.group import FittedGroup
-from wearwise.planning.failure_models.fitting.new_units import level_when_new, new_and_unread
+from wearwise.planning.failure_models.fitting.new_units import condition_scale, level_when_new, new_and_unread
 from wearwise.planning.failure_models.fitting.past_tests import PastTest
 from wearwise.planning.failure_models.fitting.wear_tests import doubt_from, past_wear_tests
+from wearwise.planning.failure_models.mechanisms.condition_scale import ConditionScale
 from wearwise.planning.failure_models.mechanisms.wear import Degradation, stored_wear
 from wearwise.planning.failure_models.time_effects import TimeEffects
 from wearwise.planning.history.condition_data import MeasureReadings
@@ -70,6 +72,8 @@ class MeasureFit:
     """Their places among the positions in service."""
     current: Ints
     """Their stretches."""
+    scale: ConditionScale | None
+    """None where the measure has no failure limit."""
     prognosis: Prognosis | None = None
     """None where the measure has no failure limit, or too few readings."""
 
@@ -82,6 +86,18 @@ class MeasureFit:
     def read_on(self) -> Floats:
         """The day of the last reading."""
         return self.stretches.day[self.stretches.last[self.current]]
+
+    @property
+    def last_level(self) -> Floats:
+        """The last reading, on the scale on which wear rises."""
+        return self.stretches.paths.level[self.stretches.last[self.current]]
+
+    @property
+    def read_band(self) -> Floats:
+        """The health band of the last reading. NaN where the measure has no failure limit."""
+        if self.scale is None:
+            return np.full(len(self.rows), np.nan)
+        return np.maximum(self.scale.band_of(self.last_level), np.where(self.at_limit, POOR, VERY_GOOD))
 
     @property
     def at_limit(self) -> Flags:
@@ -129,7 +145,10 @@ class WearFit:
 
     def mechanism(self) -> Degradation:
         """The wear of the positions that are assessed."""
-        paths = [stored_wear(own.chosen.model, _prefix(number))[0] for number, own in enumerate(self._prognoses)]
+        paths = [
+            stored_wear(prognosis.chosen.model, _prefix(number))[0].model_copy(update={"scale": measure.scale})
+            for number, (measure, prognosis) in enumerate(self._forecast_measures)
+        ]
         return Degradation(paths=paths, later_life=_pooled_life(self.leading.lives) if self.leading else None)
 
     def time_effects(self) -> TimeEffects | None:
@@ -137,14 +156,20 @@ class WearFit:
         return TimeEffects(doubt=doubt_from(self.leading.tests)) if self.leading and self.leading.tests else None
 
     def columns(self) -> dict[str, Floats]:
-        """The columns of state that the mechanism needs, and `read_on`, the day of the last reading of any measure."""
-        columns = {"at_limit": np.zeros(self.count), "read_on": np.full(self.count, np.nan)}
+        """The columns of state that the mechanism needs, and two more.
+
+        `read_on` is the day of the last reading of any measure, and `read_band` the worst health band of the last ones.
+        """
+        columns = {name: np.full(self.count, np.nan) for name in ("read_on", "read_band")}
+        columns["at_limit"] = np.zeros(self.count)
         for measure in self.measures:
+            columns["read_band"][measure.rows] = np.fmax(columns["read_band"][measure.rows], measure.read_band)
             columns["at_limit"][measure.rows[measure.at_limit]] = 1
             columns["read_on"][measure.rows] = np.fmax(columns["read_on"][measure.rows], measure.read_on)
-        for number, prognosis in enumerate(self._prognoses):
+        for number, (measure, prognosis) in enumerate(self._forecast_measures):
             _, own = stored_wear(prognosis.chosen.model, _prefix(number))
-            for name, values in {"read_on": prognosis.since, **own}.items():
+            readings = np.append(measure.last_level, np.full(len(prognosis.rows) - len(measure.rows), np.nan))
+            for name, values in {"read_on": prognosis.since, "reading": readings, **own}.items():
                 column = columns[_prefix(number) + name] = np.full(self.count, np.nan)
                 column[prognosis.rows] = values
         return columns
@@ -159,7 +184,11 @@ class WearFit:
 
     @property
     def _prognoses(self) -> list[Prognosis]:
-        return [measure.prognosis for measure in self.measures if measure.prognosis]
+        return [prognosis for _, prognosis in self._forecast_measures]
+
+    @property
+    def _forecast_measures(self) -> list[tuple[MeasureFit, Prognosis]]:
+        return [(measure, measure.prognosis) for measure in self.measures if measure.prognosis]
 
 
 def fit_wear(group: FittedGroup, as_of: float) -> WearFit | None:
@@ -190,7 +219,7 @@ def _fit_measure(history: GroupHistory, readings: MeasureReadings) -> MeasureFit
     is_of_present_unit = stretches.ends_its_life & (history.lives.last[owner] == stretches.life)
     current = np.flatnonzero(is_of_present_unit & history.in_service[owner])
     rows = (np.cumsum(history.in_service) - 1)[owner[current]]
-    measure = MeasureFit(readings.limit, stretches, rows, current)
+    measure = MeasureFit(readings.limit, stretches, rows, current, condition_scale(history, readings, stretches))
     steps = len(stretches.day) - len(stretches.first)
     if readings.limit.failure_limit is None or steps < FEWEST_STEPS:
         return measure

@@ -99,6 +99,10 @@ class HiddenFailures(RepairMechanism):
 
         return sample
 
+    def chance_failed(self, states: PositionStates) -> Floats:
+        """That each device lies failed on the as-of date."""
+        return chance_failed_now(floats(self.rate), self.demand_rate, _untested_days(states))
+
     def _devices(self, rate: Floats, untested_days: Floats, tests: InspectionTimes) -> _Devices:
         return _Devices(rate, self.demand_rate, chance_failed_now(rate, self.demand_rate, untested_days), tests)
 

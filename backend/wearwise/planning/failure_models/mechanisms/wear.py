@@ -18,11 +18,13 @@ from wearwise.planning.failure_models.mechanisms.base import (
     SimulationSetup,
     interpolated,
 )
+from wearwise.planning.failure_models.mechanisms.condition_scale import ConditionScale
 from wearwise.planning.tasks.states import PositionStates
 from wearwise.planning.tasks.task import WEAR
+from wearwise.reliability.degradation.level_rates import LevelScale
 from wearwise.reliability.degradation.markov_wear import Bands, MarkovWear
 from wearwise.reliability.degradation.unit_rates import UnitRates, UnitStates
-from wearwise.reliability.degradation.wear_forecast import WearForecaster
+from wearwise.reliability.degradation.wear_forecast import NewLevel, WearForecaster
 from wearwise.reliability.degradation.wiener_wear import WienerWear
 from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly
@@ -38,14 +40,36 @@ class _StoredWear(Schema):
     """The fitted wear of one measure.
 
     Its columns begin with its `prefix`, and are NaN for a position that has no forecast by it. `read_on` is the day of
-    the last reading, or for a new unit with none the day on which it came in.
+    the last reading, or for a new unit with none the day on which it came in. `reading` is the level that was read.
     """
 
     prefix: str
+    scale: ConditionScale | None = None
+    """None in a plan of an earlier release."""
 
     @abstractmethod
     def forecaster(self, states: PositionStates) -> WearForecaster:
         """For positions that all have a forecast by this measure."""
+
+    @abstractmethod
+    def as_read_today(self, states: PositionStates, level: Floats) -> dict[str, Floats]:
+        """Its columns, were the units found at this level on the as-of date."""
+
+    def level_ahead(self, states: PositionStates, days: Floats) -> Floats:
+        """The median level of the present unit by each time. It is never better than the last reading."""
+        assert self.scale
+        read_on = states[f"{self.prefix}read_on"]
+        levels = np.full((len(days), len(states)), np.nan)
+        if not len(rows := np.flatnonzero(~np.isnan(read_on))):
+            return levels
+        forecaster = self.forecaster(states.take(rows))
+        if states.is_new:
+            new_unit = forecaster.and_new_unit(NewLevel(self.scale.new_level, 0)).at(np.array([len(rows)]))
+            levels[:, rows] = np.maximum(new_unit.level_ahead(days[:, None])[0], self.scale.new_level)
+        else:
+            since_reading = np.maximum(states.as_of - read_on[rows], 0) + days[:, None]
+            levels[:, rows] = np.fmax(forecaster.level_ahead(since_reading)[0], states[f"{self.prefix}reading"][rows])
+        return levels
 
     def chance_at_limit(self, states: PositionStates, days: Floats) -> Floats:
         """The chance that the present unit has reached the limit by each time."""
@@ -69,12 +93,30 @@ class MeasureWear(_StoredWear):
     mean_rate: float
     rate_deviation: float
     reading_error: float
+    levels: tuple[float, ...] = (0, 1)
+    steady: tuple[float, ...] = (0, 1)
+    """With `levels`, the `LevelScale` from the measure's own scale to that one."""
+
+    @override
+    def as_read_today(self, states: PositionStates, level: Floats) -> dict[str, Floats]:
+        since_reading = np.maximum(states.as_of - states[f"{self.prefix}read_on"], 0)
+        own = {
+            "read_on": states.as_of + 0 * level,
+            "reading": level,
+            "level": self._level_scale.to_steady(level),
+            "age": 0 * level if states.is_new else states[f"{self.prefix}age"] + since_reading,
+        }
+        return {self.prefix + name: values for name, values in own.items()}
+
+    @property
+    def _level_scale(self) -> LevelScale:
+        return LevelScale(floats(self.levels), floats(self.steady))
 
     @override
     def forecaster(self, states: PositionStates) -> WienerWear:
         units = UnitStates(*(states[f"{self.prefix}{name}"] for name in UnitStates._fields))
         rates = UnitRates(self.span, self.exponent, self.mean_rate, self.rate_deviation, self.reading_error, units)
-        return WienerWear(rates, self.limit, self.reading_error)
+        return WienerWear(rates, self.limit, self.reading_error, self._level_scale)
 
 
 class MeasureBands(_StoredWear):
@@ -84,6 +126,11 @@ class MeasureBands(_StoredWear):
     centres: list[float]
     moves: list[list[float]]
     days_spent: list[float]
+
+    @override
+    def as_read_today(self, states: PositionStates, level: Floats) -> dict[str, Floats]:
+        own = {"read_on": states.as_of + 0 * level, "reading": level, "level": level}
+        return {self.prefix + name: values for name, values in own.items()}
 
     @override
     def forecaster(self, states: PositionStates) -> MarkovWear:
@@ -106,6 +153,8 @@ def stored_wear(model: WienerWear | MarkovWear, prefix: str) -> tuple[MeasureWea
         mean_rate=rates.mean_rate,
         rate_deviation=rates.rate_deviation,
         reading_error=rates.reading_error,
+        levels=tuple(model.scale.levels.tolist()),
+        steady=tuple(model.scale.steady.tolist()),
     )
     return path, rates.units._asdict()
 

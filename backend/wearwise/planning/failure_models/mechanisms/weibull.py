@@ -78,6 +78,13 @@ class WeibullLife(_PowerLaw, LifeMechanism):
     kind: Literal["weibull_life"] = "weibull_life"
     unaged_rate: float | None = None
     """Where the records refute that: the steady rate at which such units fail, a day and for a factor of 1."""
+    stays_worn_out: bool = False
+    """Whether a unit whose life has ended is left in until a task renews it."""
+
+    @property
+    @override
+    def renews_on_failure(self) -> bool:
+        return not self.stays_worn_out
 
     @override
     @quietly

@@ -170,21 +170,24 @@ class DefectCosts(DefectPolicyCosts):
 
     @cached_property
     def for_each_position(self) -> tuple[list[Self], Ints]:
-        """The same for a few kinds of position, by cost of failure and size; and each position's kind."""
-        weights, sizes = self.defects.group.consequences.weight, self.defects.present.size
+        """The same for a few kinds of position, by their costs and size; and each position's kind."""
+        on_renewal, on_defect, on_failure = self.defects.price_factors
+        weights, sizes = self.defects.group.consequences.weight * on_failure, self.defects.present.size
         if self.constraint and self.constraint.kind == "block":
             return [self], np.zeros(len(sizes), int)
-        logs = np.log([np.maximum(weights, 1e-9), sizes]).T
+        logs = np.log([np.maximum(weights, 1e-9), sizes, on_renewal, on_defect]).T
         width = _LOG_BAND
         while len(np.unique(np.round(logs / width), axis=0)) > _MOST_KINDS:
             width *= 1.5
         bands, kind_of = np.unique(np.round(logs / width), axis=0, return_inverse=True)
         # The typical position is most often a real one too, and the search is slow.
-        kinds = [
-            self if weight == size == 1 else replace(self, weight=weight, size=size)
-            for weight, size in np.exp(bands * width).tolist()
-        ]
+        kinds = [self._scaled(*np.exp(band * width).tolist()) if band.any() else self for band in bands]
         return kinds, kind_of.ravel()
+
+    def _scaled(self, weight: float, size: float, on_renewal: float, on_defect: float) -> Self:
+        renewal, defect = self.prices.renewal, self.prices.defect
+        prices = self.prices._replace(renewal=renewal and renewal * on_renewal, defect=defect and defect * on_defect)
+        return replace(self, weight=weight, size=size, prices=prices)
 
 
 def longest_inspection_interval(defects: DelayTimeFit) -> float | None:

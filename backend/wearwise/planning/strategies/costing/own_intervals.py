@@ -1,4 +1,4 @@
-"""Each position's own interval of renewal, by its own hazard and its own cost of failure."""
+"""Each position's own interval of renewal, by its own hazard and its own costs."""
 
 from typing import NamedTuple
 
@@ -62,11 +62,16 @@ def own_intervals(group: FittedGroup, costs: ReplacementCosts, required: Floats 
     if not group.life:
         is_unproven = is_unproven | (ages - group.present.age > FURTHEST_DATE_DAYS)
     is_typical = (factors == 1).all(axis=1) & ~is_unproven
-    return OwnIntervals(ages, np.where(is_unproven, 0, savings), is_typical, cost_if_renewed, cost_if_left, cost_today)
+    own_costs = (group.renewal.relative * cost for cost in (cost_if_renewed, cost_if_left, cost_today))
+    return OwnIntervals(ages, np.where(is_unproven, 0, savings), is_typical, *own_costs)
 
 
 def kinds_of_position(group: FittedGroup, costs: ReplacementCosts) -> tuple[list[tuple[Frequencies, Prices]], Ints]:
-    """The job frequencies and the prices of each kind of position, and each position's kind."""
+    """The job frequencies and the prices of each kind of position, and each position's kind.
+
+    The best age turns on the ratios of the prices alone. So every kind has the group's price of a renewal, and a
+    position's costs are those of its kind times `RenewalCosts.relative`.
+    """
     # A cost that the group has no job for would only make more kinds.
     matters = np.array([True, group.life is not None, "repair" in costs.frequencies.jobs])
     kinds, kind_of = np.unique(np.where(matters, _banded_factors(group), 1), axis=0, return_inverse=True)
@@ -78,10 +83,16 @@ def kinds_of_position(group: FittedGroup, costs: ReplacementCosts) -> tuple[list
 
 
 def _banded_factors(group: FittedGroup) -> Floats:
-    """A row for each position: its factors on the life's hazard, on the cost of failure and on that of its repairs."""
-    count = len(group.in_service)
+    """A row for each position: its factors on the life's hazard, on the cost of failure and on that of its repairs.
+
+    Those on costs are against its own renewal. Where that has no price for its size, a life is that of the mean size.
+    """
+    count, renewal = len(group.in_service), group.renewal
+    size = group.present.size if renewal.has_rate or not group.life else np.ones(count)
     life = group.life.factor[group.running] if group.life else np.ones(count)
     repairs = group.repairs.factor[group.running] if group.repairs else np.ones(count)
-    weight = group.consequences.weight
-    logs = np.log([life, np.maximum(weight, 1e-9), np.maximum(weight * repairs, 1e-9)]).T
+    weight = group.consequences.weight / renewal.relative
+    on_failures = weight * renewal.failure_factor if group.life else group.consequences.weight
+    factors = [life * size if group.life else life, on_failures, weight * repairs * size]
+    logs = np.log(np.maximum(factors, 1e-9)).T
     return floats(np.exp(np.round(logs / _LOG_BAND) * _LOG_BAND))

@@ -65,11 +65,8 @@ def _by_interval(days: Floats, is_renewed: Flags) -> Iterator[Flags]:
 
 
 def _part(group: FittedGroup, own: OwnIntervals, rows: Flags, label: str, is_renewed: bool) -> AdvicePart:
-    # A repaired unit's costs all grow with its size.
-    size = np.ones(rows.sum()) if group.life else group.present.size[rows]
-
     def mean(rates: Floats) -> float | None:
-        value = float(np.mean(size * rates[rows]))
+        value = float(np.mean(rates[rows]))
         return value if np.isfinite(value) else None
 
     days = own.days[rows]

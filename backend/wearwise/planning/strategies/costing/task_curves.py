@@ -63,11 +63,17 @@ class TaskCurves(NamedTuple):
     draws: Curves
     """The cost of a typical position under `DRAWS` equally likely parameters."""
     price: float
-    """Of doing the task once."""
+    """Of doing the task once, on a typical position."""
     failure_price: float
     """Of one failure of a typical position."""
     has_a_cost_of_never: bool = True
     """Repairs that rise for ever have none. `never` is then their mean as far as the records reach."""
+    relative_prices: Floats | None = None
+    """For each position in service, the factor on `price`. None: it is the same for all."""
+
+    def price_of(self, rows: Ints) -> float:
+        """Of doing the task once on each of these positions."""
+        return self.price * (len(rows) if self.relative_prices is None else float(self.relative_prices[rows].sum()))
 
 
 def replacement_curves(group: FittedGroup, costs: ReplacementCosts) -> TaskCurves:
@@ -105,14 +111,19 @@ def replacement_curves(group: FittedGroup, costs: ReplacementCosts) -> TaskCurve
         by_kind[:, -2] *= costs.cost(math.inf) / (weights @ by_draw[:, -2])
     prices = costs.prices
     failure_price = prices.failure if group.life else prices.repair
+    # Positions of a kind differ by the price of their renewal, and are told apart to within half a percent of it.
+    levels = np.round(np.log(group.renewal.relative), 2)
+    rows, row_of = np.unique(np.column_stack([kind_of, levels]), axis=0, return_inverse=True)
+    kind = rows[:, 0].astype(int)
     return TaskCurves(
-        kind_of,
-        split(by_kind),
-        split(times_done),
+        row_of.ravel(),
+        split(by_kind[kind] * np.exp(rows[:, 1:])),
+        split(times_done[kind]),
         split(by_draw[drawn]),
         prices.preventive,
         failure_price,
         bool(group.life),
+        group.renewal.relative,
     )
 
 
@@ -136,4 +147,6 @@ def defect_curves(costs: DefectCosts, policy: DefectPolicy) -> TaskCurves:
     draws = Curves(_DEFECT_DAYS, drawn.values[rows], drawn.never[rows], drawn.never[rows])
     prices = costs.defects.prices
     price = prices.inspection if policy == "inspect" else prices.renewal
-    return TaskCurves(kind_of, curves(kinds, _DEFECT_DAYS[::3]), times_done, draws, price or 0, prices.failure or 0)
+    relative = costs.defects.group.renewal.stated_factor if policy == "renew" else None
+    by_kind = curves(kinds, _DEFECT_DAYS[::3])
+    return TaskCurves(kind_of, by_kind, times_done, draws, price or 0, prices.failure or 0, relative_prices=relative)
