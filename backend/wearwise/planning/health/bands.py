@@ -135,8 +135,13 @@ def _of_cohort(model: FailureModel, states: PositionStates, days: Floats) -> dic
 
 
 def _at_mean_size(states: PositionStates) -> PositionStates:
-    factors = [name for name in ("life_factor", "repair_factor") if name in states.columns]
-    return states.with_columns(**{name: states[name] / states["size_factor"] for name in factors})
+    """Without the hazard's share in proportion to size, nor any fitted departure from that."""
+    factors = {
+        f"{kind}_factor": states[f"{kind}_factor"] / states["size_factor"] / states.get(f"{kind}_size_effect", 1)
+        for kind in ("life", "repair")
+        if f"{kind}_factor" in states.columns
+    }
+    return states.with_columns(**factors)
 
 
 def _by_wear(wear: Degradation, states: PositionStates, days: Floats) -> tuple[Floats, Floats]:

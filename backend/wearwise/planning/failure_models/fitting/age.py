@@ -52,6 +52,10 @@ class AgeFit:
             # To run faster is, for a Weibull, to be younger in days and to have a higher hazard.
             for_pace = pace**hazard.model.shape if hazard.ends_lives else self._repairs_for_pace()
             columns[f"{name}_factor"] = size * hazard.factor[group.running] * for_pace
+            if hazard.regression and SIZE in hazard.regression.effects:
+                effect_of_size = np.exp(hazard.regression.effects[SIZE])
+                usual = np.average(effect_of_size, weights=group.history.size)
+                columns[f"{name}_size_effect"] = effect_of_size[group.running] / usual
             if hazard.frailty:
                 columns[f"{name}_frailty"] = self._frailty_shape(hazard)
             for effect, term in zip(_recent_effects(hazard, name), hazard.recent_terms, strict=True):
