@@ -32,8 +32,8 @@ from wearwise.ingest.shapes.assets import RegisterShape
 from wearwise.ingest.shapes.base import Record, Shape
 from wearwise.ingest.shapes.events import EventsShape
 from wearwise.ingest.shapes.life_tables import LifeTableShape
-from wearwise.ingest.shapes.ruled import RuledShape
 from wearwise.ingest.shapes.readings import ReadingsByYearShape
+from wearwise.ingest.shapes.ruled import RuledShape
 from wearwise.ingest.shapes.tasks import TasksShape
 from wearwise.ingest.shapes.units import Units
 from wearwise.ingest.spool import Spool, scratch_file

@@ -18,7 +18,14 @@ from wearwise.infra.storage.database import in_parts
 from wearwise.ingest.identity import IDENTIFYING, REKEYED, identity_of
 from wearwise.ingest.ledger import Amendment
 from wearwise.ingest.respelling import Respelling
-from wearwise.ingest.rules import TEXT_CHECKS, BrokenRule, broken_cost_rule, broken_life_rule, broken_limit_rule, broken_task_rule
+from wearwise.ingest.rules import (
+    TEXT_CHECKS,
+    BrokenRule,
+    broken_cost_rule,
+    broken_life_rule,
+    broken_limit_rule,
+    broken_task_rule,
+)
 from wearwise.ingest.vocabulary import time_unit_named
 
 

@@ -64,9 +64,7 @@ def notes_on_sizes(group: FittedGroup) -> Iterator[GroupNote]:
         mean = f"{figure(mean_size)} {unit}" if unit else figure(mean_size)
         per = unit or "unit of size"
         if group.repairs and not group.life:
-            scaling = (
-                f"Others cost in proportion, at {figure(cost.amount / mean_size)} for each {per}"
-            )
+            scaling = f"Others cost in proportion, at {figure(cost.amount / mean_size)} for each {per}"
         else:
             scaling = "Every other is priced the same, however small or large"
         yield GroupNote(
