@@ -42,9 +42,9 @@ def records_of(name):
 
 
 @cache
-def planned_case(name, horizon=YEAR, *, is_one_down=False, **costs):
+def planned_case(name, horizon=YEAR, *, is_one_down=False, has_events=True, **costs):
     """As `assessed`. `costs` change the case's own."""
-    records = records_of(name)
+    records = records_of(name) if has_events else replace(records_of(name), events=[])
     if is_one_down:
         records = replace(records, events=[*records.events, event(records.assets[0].asset, AS_OF, status="open")])
     (own,) = records.costs

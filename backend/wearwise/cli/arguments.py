@@ -81,9 +81,9 @@ def parse_arguments(argv: Sequence[str] | None) -> Namespace:
 
     arguments = parser.parse_args(argv)
     if arguments.command == "plan" and not (
-        arguments.events or arguments.lifetimes or (arguments.readings and arguments.limits)
+        arguments.events or arguments.lifetimes or arguments.readings or (arguments.assets and arguments.costs)
     ):
-        plan.error("--events is required, unless there are --lifetimes, or --readings with --limits")
+        plan.error("--events is required, unless there are --lifetimes, --readings, or --assets with --costs")
     return arguments
 
 

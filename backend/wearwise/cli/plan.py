@@ -24,6 +24,7 @@ from wearwise.domain.records import (
     TaskRow,
     is_backlog,
 )
+from wearwise.planning.history.grades import graded_measures
 from wearwise.planning.notices import Notice, notice, texts_of
 from wearwise.planning.pipeline import make_plan
 from wearwise.planning.report.tables import ranking_rows
@@ -53,11 +54,12 @@ def read_records(arguments: Namespace) -> FileRecords:
     files.read("limits", arguments.limits)
     files.read("tasks", *arguments.tasks)
     records, notices, texts, origins = records_in(files, code_text=arguments.code_text)
-    if len(records.meters) < len(records.readings) and not arguments.limits:
-        text = "The readings were checked, but without --limits plans use only those of meters."
+    uses_readings = bool(arguments.limits or graded_measures(records.readings))
+    if len(records.meters) < len(records.readings) and not uses_readings:
+        text = "The readings were checked, but without --limits plans use only those of meters, and grades."
         notices.append(notice("readings_without_limit", text))
     systems = read_systems(arguments.systems) if arguments.systems else ()
-    records = replace(records, readings=records.readings if arguments.limits else (), systems=systems)
+    records = replace(records, readings=records.readings if uses_readings else (), systems=systems)
     return FileRecords(records, notices, texts, origins)
 
 

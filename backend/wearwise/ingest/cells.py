@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from wearwise.common.errors import InputError
 from wearwise.domain.fields import LONGEST_ID, Column
+from wearwise.domain.grades import is_a_grade, names_a_grade
 from wearwise.domain.records import DAYS_IN
 from wearwise.ingest import plain_cells
 from wearwise.ingest.codes import unit_state
@@ -18,6 +19,7 @@ from wearwise.ingest.conventions import Convention
 from wearwise.ingest.date_columns import DateColumn, is_converted, turned_round
 from wearwise.ingest.dates import ORDERS, bare_year, date_meanings, is_no_date, is_serial
 from wearwise.ingest.formats.table import Cell, text_of, unguarded
+from wearwise.ingest.grades import Grade, grade_in
 from wearwise.ingest.mapping import KindMapping
 from wearwise.ingest.numbers import currency_in, hour_meanings, number_meanings, usable
 from wearwise.ingest.plain_cells import Plain
@@ -28,6 +30,9 @@ from wearwise.ingest.task_codes import task_code
 BLANK_MARKERS = frozenset(
     {"na", "n/a", "#n/a", "n.a.", "<na>", "null", "nan", "nat", "\\n", "-", "--", "\u2013", "\u2014"}
 )
+GRADED_COLUMNS = ("criticality", "value")
+"""The columns of numbers in which a file may have its own words instead."""
+_LIMITS = ("failure_limit", "alarm_limit")
 _NO_FIGURE = frozenset({"none", "nil", "(blank)", "k.a.", "."})
 _OPEN_END = frozenset({"*", "inf", "+inf", "infinity", "∞"})
 _NOT_A_NAME = re.compile(r"\W+|#?n/a|null|nan|(grand )?totals?:?|summe:?|#(ref|value|name|div/0)[!?]", re.IGNORECASE)
@@ -113,7 +118,10 @@ class ColumnReader(dict[Cell, Value]):
         if column.name in ("type", "status", "interval_unit"):
             # In a suggested mapping, null marks a code whose meaning has yet to be said.
             codes = {code: value for code, value in codes.items() if value is not None}
-        self._codes = {code.strip().casefold(): self._ours(value, "values") for code, value in codes.items()}
+        self._codes = {code.strip().casefold(): self._ours(value, "values", code) for code, value in codes.items()}
+        has_own_grades = any(isinstance(value, Grade) for value in self._codes.values())
+        self.may_hold_grades = column.name == "value" and (has_own_grades or names_a_grade(heading))
+        """Whether a column of readings is headed or mapped as grades, or has been seen to hold one."""
         self.default = self._ours(default, "defaults")
         self._observed: set[Cell] = set()
         self.doubted: dict[str, str] = {}
@@ -142,6 +150,8 @@ class ColumnReader(dict[Cell, Value]):
                     if self._dates and is_no_date(cell.casefold()):
                         continue
                     meanings = self._meanings(cell)
+                    if not meanings and self.column.name == "value" and grade_in(cell):
+                        self.may_hold_grades = True
                     self._convention.observe(cell, meanings, row=row, heading=self.heading, usual=self._usual(cell))
                     if self._dates:
                         self._dates.observe(cell, meanings)
@@ -241,6 +251,13 @@ class ColumnReader(dict[Cell, Value]):
         number: float | None = usable(cell) if isinstance(cell, float) else self._convention.read(self._meanings(text))
         if number is None and self.column.name == "criticality" and _GRADE.fullmatch(text):
             raise _UnknownCodeError("is a grade: give the number that it multiplies the cost of a failure by")
+        if number is None and self.column.name in ("value", *_LIMITS):
+            number = grade_in(text)
+            if number is None and self.may_hold_grades and _GRADE.fullmatch(text):
+                raise _UnknownCodeError(
+                    "is no grade that is known: say which it is, from 1, very good, to 5, very poor"
+                )
+            return float(number) if number and self.column.name in _LIMITS else number
         if number and self.column.holds == "money" and (currency := currency_in(text)):
             return number * self._style.rate_of(currency)
         return number
@@ -306,8 +323,8 @@ class ColumnReader(dict[Cell, Value]):
         except OverflowError:
             raise _CellError("is too great an age") from None
 
-    def _ours(self, value: str | float | None, part: str) -> Value:
-        """Reads a value that the mapping gives, which is written in our own way whatever the file's."""
+    def _ours(self, value: str | float | None, part: str, code: str = "") -> Value:
+        """Reads a value that the mapping gives, for any `code`. It is written in our own way, whatever the file's."""
         if value is None or value == "":
             return None
         text = text_of(value).strip()
@@ -323,7 +340,14 @@ class ColumnReader(dict[Cell, Value]):
                     raise _CellError("is not a date such as 2024-03-31")
                 moment: datetime = meanings.pop()
                 return moment
-            return self._checked_number(number_meanings(text).get(".")) if self._meanings else self._checked_text(text)
+            if not self._meanings:
+                return self._checked_text(text)
+            number = number_meanings(text).get(".")
+            if self.column.name == "value" and number is None:
+                return self._checked_number(grade_in(text))
+            if self.column.name == "value" and number and is_a_grade(number) and code and not number_meanings(code):
+                return Grade(number)
+            return self._checked_number(number)
         except _CellError as error:
             raise InputError(f"In the mapping, {part}.{self.column.name}: {text!r} {error}.") from None
 

@@ -47,7 +47,8 @@ class Intake:
     def _coded_column(self) -> str:
         """The column whose codes a mapping would have to explain. Only costs and tasks have several such columns."""
         if self.file.kind not in ("costs", "tasks"):
-            return {"lifetimes": "failed", "limits": "direction", "assets": "criticality"}.get(self.file.kind, "type")
+            by_kind = {"lifetimes": "failed", "limits": "direction", "assets": "criticality", "readings": "value"}
+            return by_kind.get(self.file.kind, "type")
         faults = (fault for reject in self.rejects.kept for fault in reject.faults)
         first_heading = next((fault.heading for fault in faults if fault.is_unknown_code), "")
         names = {heading: name for name, heading in self.file.layout.columns.items()}

@@ -11,7 +11,7 @@ from wearwise.common.errors import InputError
 from wearwise.common.wording import counted, some
 from wearwise.domain.kinds import KINDS, Kind, required_columns
 from wearwise.ingest import vocabulary as known
-from wearwise.ingest.cells import Fault
+from wearwise.ingest.cells import GRADED_COLUMNS, Fault
 from wearwise.ingest.formats.detection import open_table
 from wearwise.ingest.layout import AIDS_OF_OURS, Layout, find_layout
 from wearwise.ingest.mapping import KindMapping
@@ -36,7 +36,7 @@ class CodeReading(NamedTuple):
 
 
 def codes_of(read: ReadFile) -> dict[str, list[CodeReading]]:
-    """For each coded column, commonest first. Of criticality, only the grades that are no numbers."""
+    """For each coded column, commonest first. Of criticality and of readings, only the grades that need a number."""
 
     def readings(column: str, counts: Counter[str]) -> Iterator[CodeReading]:
         reader = read.shape.sources[column].reader
@@ -44,11 +44,11 @@ def codes_of(read: ReadFile) -> dict[str, list[CodeReading]]:
         is_order_type = column == "type" and read.kind == "events"
         for code, rows in counts.most_common():
             meaning = reader[code]
-            if column == "criticality":
+            if column in GRADED_COLUMNS:
                 if isinstance(meaning, Fault) and meaning.is_unknown_code:
-                    yield CodeReading(code, rows, None, suggest_criticality(code))
+                    yield CodeReading(code, rows, None, suggest_criticality(code) if column == "criticality" else None)
                 elif code.casefold() in given and isinstance(meaning, float):
-                    yield CodeReading(code, rows, meaning, None)
+                    yield CodeReading(code, rows, float(meaning), None)
             elif isinstance(meaning, Fault) or meaning == UNKNOWN:
                 yield CodeReading(code, rows, None, suggest_type(code, reader.heading) if is_order_type else None)
             elif meaning == STARTED:
@@ -57,7 +57,7 @@ def codes_of(read: ReadFile) -> dict[str, list[CodeReading]]:
                 yield CodeReading(code, rows, meaning if isinstance(meaning, str) else None, None)
 
     found = {column: list(readings(column, counts)) for column, counts in read.codes.items()}
-    return {column: codes for column, codes in found.items() if codes or column != "criticality"}
+    return {column: codes for column, codes in found.items() if codes or column not in GRADED_COLUMNS}
 
 
 @dataclass

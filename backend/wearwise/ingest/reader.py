@@ -16,7 +16,7 @@ from wearwise.common.wording import some
 from wearwise.domain.asset_ids import bare_number
 from wearwise.domain.kinds import Kind, required_columns
 from wearwise.ingest.batch import Batch, indices_of
-from wearwise.ingest.cells import Fault, Style
+from wearwise.ingest.cells import GRADED_COLUMNS, Fault, Style
 from wearwise.ingest.clutter import Clutter
 from wearwise.ingest.formats.detection import open_table
 from wearwise.ingest.formats.table import Cell, Table, text_of
@@ -32,7 +32,7 @@ from wearwise.ingest.shapes.assets import RegisterShape
 from wearwise.ingest.shapes.base import Record, Shape
 from wearwise.ingest.shapes.events import EventsShape
 from wearwise.ingest.shapes.life_tables import LifeTableShape
-from wearwise.ingest.shapes.readings import ReadingsByYearShape
+from wearwise.ingest.shapes.readings import ReadingsByYearShape, ReadingsShape
 from wearwise.ingest.shapes.ruled import RuledShape
 from wearwise.ingest.shapes.tasks import TasksShape
 from wearwise.ingest.shapes.units import Units
@@ -87,7 +87,7 @@ class ReadFile:
         self.codes: dict[str, Counter[str]] = {
             name: Counter()
             for name, source in self.shape.sources.items()
-            if (source.reader.column.choices or name == "criticality") and source.position is not None
+            if (source.reader.column.choices or name in GRADED_COLUMNS) and source.position is not None
             if ":" not in name
         }
         self.tallies = Tallies()
@@ -100,9 +100,9 @@ class ReadFile:
             rows = (row for row in self.table.rows() if self._clutter.what(row) is None and not row.fault)
             return LifeTableShape(self.layout, self._style, list(islice(rows, _SAMPLE_ROWS)))
         by_kind = {"assets": RegisterShape, "events": EventsShape, "tasks": TasksShape}
-        by_kind |= {"limits": RuledShape, "costs": RuledShape}
-        otherwise = ReadingsByYearShape if "value" in self.layout.others else Shape
-        return by_kind.get(self.kind, otherwise)(self.layout, self._style)
+        readings = ReadingsByYearShape if "value" in self.layout.others else ReadingsShape
+        by_kind |= {"limits": RuledShape, "costs": RuledShape, "readings": readings}
+        return by_kind[self.kind](self.layout, self._style)
 
     @collecting_seldom()
     def read(self, progress: Progress) -> None:
@@ -162,7 +162,8 @@ class ReadFile:
                 reader.observe(column, cells.rows)
         self.shape.observe(cells)
         for name, counts in self.codes.items():
-            _count_codes(cells.columns[name], counts)
+            if name != "value" or self.shape.sources[name].reader.may_hold_grades:
+                _count_codes(cells.columns[name], counts)
 
     def _values(self, cells: Batch) -> Batch:
         values = {

@@ -217,8 +217,12 @@ HEADINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
     },
     "readings": {
         "asset": _ASSET,
-        "date": PLAIN_DATE + _names("reading date, measurement date, inspection date, idate, messdatum, year"),
-        "value": _names("value, reading, measurement, measured value, measurementvalue, meas/totcountrrdg, messwert"),
+        "date": PLAIN_DATE
+        + _names(
+            "reading date, measurement date, inspection date, idate, messdatum, survey date, assessment date, year"
+        ),
+        "value": _names("value, reading, measurement, measured value, measurementvalue, meas/totcountrrdg, messwert")
+        + _names("condition grade, condition rating, condition score, overall condition, grade, condition"),
         "measure": _names("measure, metername, meter, characteristic, merkmal, parameter, measuring point"),
         "component": _COMPONENT,
     },

@@ -18,6 +18,7 @@ from wearwise.domain.records import Records
 from wearwise.planning.failure_models.model import NO_TASKS
 from wearwise.planning.failure_models.projection import Periods
 from wearwise.planning.history.aftermath import Aftermath, aftermath_of, keys_of
+from wearwise.planning.history.grades import graded_measures
 from wearwise.planning.history.hierarchy import Tree
 from wearwise.planning.history.spelling import unify_spelling
 from wearwise.planning.notices import Notice, notice, texts_of
@@ -102,7 +103,8 @@ def run_backtest(
 ) -> Backtest:
     """Plans as of an earlier day, and scores the ranking against those by past failures and by age."""
     days_on_record = {event.date.date() for event in records.events}
-    days_on_record |= {reading.date.date() for reading in records.readings if records.limits}
+    if records.limits or graded_measures(records.readings):
+        days_on_record |= {reading.date.date() for reading in records.readings}
     last_record = max((day for day in days_on_record if day <= today), default=None)
     if last_record is None:
         raise InputError("There are no events to test against, and no readings with a limit.")

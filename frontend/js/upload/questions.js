@@ -112,6 +112,7 @@ const CODE_TITLES = {
   type: "What does each type mean at your site?",
   status: "Which orders are done?",
   criticality: "How many times the usual cost is a failure of each grade?",
+  value: "Which grade is each word, from 1 (very good) to 5 (very poor)?",
   age_by: "How is age counted?",
   working_constraint: "When is planned renewal possible?",
   failed: "Which units failed?",

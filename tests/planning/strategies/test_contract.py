@@ -33,6 +33,7 @@ SCENARIOS = {
     **{name: (name, {}) for name in CASES},
     "cheap failures": ("weibull_life", {"failure_cost": 1100}),
     "an open breakdown": ("weibull_life", {"is_one_down": True}),
+    "an expected life alone": ("weibull_life", {"has_events": False, "failure_cost": None, "expected_life_years": 8}),
     "life on rounds": ("weibull_life", ROUNDS),
     "life at shutdowns": ("weibull_life", SHUTDOWNS),
     "life as a block": ("weibull_life", BLOCK),

@@ -9,6 +9,7 @@ from sqlalchemy import Result, Text, bindparam, cast, func, select, type_coerce,
 from sqlalchemy.orm import Session
 
 from wearwise.common.collector import collecting_seldom
+from wearwise.domain.grades import names_a_grade
 from wearwise.domain.kinds import KINDS, Kind
 from wearwise.domain.records import (
     COLUMN_NAMES,
@@ -119,17 +120,20 @@ def register(session: Session) -> list[Asset]:
 
 @collecting_seldom()
 def load(session: Session) -> Records:
-    """All the stored records that a plan reads. Condition readings are left out unless there are limits."""
+    """All the stored records that a plan reads. Condition readings are left out unless there are limits or grades."""
     meters = select(StoredReading.asset, StoredReading.date, StoredReading.value).order_by(StoredReading.id)
     meters = meters.where(func.lower(StoredReading.measure).in_(METER_MEASURES))
     limits = [LimitRow(*row) for row in columns_of(session, "limits", LimitRow._fields)]
+    measures = session.scalars(select(StoredReading.measure).distinct())
+    uses_readings = bool(limits) or any(names_a_grade(measure or "") for measure in measures)
+    readings = [Reading(*row) for row in columns_of(session, "readings", Reading._fields)] if uses_readings else []
     return Records(
         assets=register(session),
         events=EventColumns(_by_column(columns_of(session, "events", Event._fields), Event._fields)),
         costs=[CostRow(*row) for row in columns_of(session, "costs", CostRow._fields)],
         lifetimes=[TableRow(*row) for row in columns_of(session, "lifetimes", TableRow._fields)],
         meters=[MeterReading(*row) for row in session.execute(meters)],
-        readings=[Reading(*row) for row in columns_of(session, "readings", Reading._fields)] if limits else (),
+        readings=readings,
         limits=limits,
         systems=[
             AssetSystem.model_validate(system, from_attributes=True).as_row()

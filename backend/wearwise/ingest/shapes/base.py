@@ -97,10 +97,15 @@ class RowShape(Shape, ABC):
 
     @override
     def shaped(self, values: Batch) -> Batch:
-        made = [self.records(row) for row in values.records()]
-        rows = [row for row, records in zip(values.rows, made, strict=True) for _ in records]
-        return Batch.of(rows, [record for records in made for record in records])
+        return spread_out(values, self.records)
 
     @abstractmethod
     def records(self, values: Record) -> Sequence[Record]:
         """The records that one row makes: none, one or several."""
+
+
+def spread_out(values: Batch, records_of: Callable[[Record], Sequence[Record]]) -> Batch:
+    """The records that each of these rows makes."""
+    made = [records_of(row) for row in values.records()]
+    rows = [row for row, records in zip(values.rows, made, strict=True) for _ in records]
+    return Batch.of(rows, [record for records in made for record in records])

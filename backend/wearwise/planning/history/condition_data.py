@@ -1,7 +1,7 @@
 """Condition data: readings matched to their limits and sorted into groups."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from statistics import fmean
@@ -10,8 +10,10 @@ from typing import NamedTuple
 from wearwise.common.wording import counted, joined, some
 from wearwise.domain.asset_ids import folded
 from wearwise.domain.calendar import day_of
+from wearwise.domain.grades import as_graded_measure
 from wearwise.domain.records import METER_MEASURES, UNCLASSIFIED, Asset, LimitRow, Records
 from wearwise.planning.history.event_columns import EventColumns
+from wearwise.planning.history.grades import graded_measures, usual_limit
 from wearwise.planning.notices import Notice, notice
 from wearwise.reliability.degradation.placeholders import zeros_are_placeholders
 from wearwise.reliability.numerics.arrays import Floats, floats
@@ -42,10 +44,12 @@ _ReadingsByLimit = dict[tuple[str, str | None, LimitRow], dict[str, dict[float, 
 
 
 def match_readings(records: Records, as_of: float) -> MatchedReadings:
-    """Each group's readings up to the day `as_of`. Readings that have no limit are left out."""
-    if not records.limits:
+    """Each group's readings up to the day `as_of`. Those that have no limit, and are no grades, are left out."""
+    graded = graded_measures(records.readings)
+    if not records.limits and not graded:
         return MatchedReadings(records, {}, [])
-    matched, unmatched = _sort_by_limit(records, as_of)
+    limits = _named_as_stored(records.limits, graded, {reading.measure for reading in records.readings})
+    matched, unmatched = _sort_by_limit(replace(records, limits=limits), as_of, graded)
     groups = defaultdict(list)
     with_placeholders = []
     for (asset_class, component, limit), by_asset in matched.items():
@@ -53,7 +57,7 @@ def match_readings(records: Records, as_of: float) -> MatchedReadings:
         if zeros_are_placeholders(values for _, values in series.values()):
             with_placeholders.append(joined(asset_class, limit.measure or "no measure"))
             series = {asset: (days[values != 0], values[values != 0]) for asset, (days, values) in series.items()}
-        groups[asset_class, component].append(MeasureReadings(limit, series))
+        groups[asset_class, component].append(MeasureReadings(limit, series, folded(limit.measure or "") in graded))
 
     known_assets = {asset.asset for asset in records.assets} | set(EventColumns.of(records.events).asset.names)
     unlisted = sorted({asset for by_asset in matched.values() for asset in by_asset} - known_assets)
@@ -62,13 +66,25 @@ def match_readings(records: Records, as_of: float) -> MatchedReadings:
     used_limits = {limit for _, _, limit in matched}
     unused_limits = [
         joined(limit.asset_class or "any class", limit.measure or "no measure")
-        for limit in records.limits
+        for limit in limits
         if limit not in used_limits
     ]
     return MatchedReadings(records, groups, _warnings(unmatched, unused_limits, with_placeholders, unlisted))
 
 
-def _sort_by_limit(records: Records, as_of: float) -> tuple[_ReadingsByLimit, Counter[str]]:
+def _named_as_stored(limits: Sequence[LimitRow], graded: Collection[str], measures: set[str | None]) -> list[LimitRow]:
+    """A limit on "deck" is for the readings of "deck grade", if that is the name that they were given."""
+    names = {folded(measure or "") for measure in measures}
+
+    def renamed(limit: LimitRow) -> LimitRow:
+        name = as_graded_measure(limit.measure)
+        is_meant = folded(name) in graded and folded(limit.measure or "") not in names
+        return limit._replace(measure=name) if is_meant else limit
+
+    return [*map(renamed, limits)]
+
+
+def _sort_by_limit(records: Records, as_of: float, graded: Mapping[str, str]) -> tuple[_ReadingsByLimit, Counter[str]]:
     """The readings that have a limit, and a count of the others by class and measure."""
 
     @cache
@@ -81,7 +97,9 @@ def _sort_by_limit(records: Records, as_of: float) -> tuple[_ReadingsByLimit, Co
             and row.asset_class in (asset_class, None)
             and (row.component == component or None in (row.component, component))
         ]
-        return max(applicable, key=lambda row: (bool(row.asset_class), row.component == component), default=None)
+        name = graded.get(folded(measure or ""))
+        usual = usual_limit(name) if name else None
+        return max(applicable, key=lambda row: (bool(row.asset_class), row.component == component), default=usual)
 
     class_of = {asset.asset: asset.asset_class for asset in records.assets}
     matched: _ReadingsByLimit = defaultdict(dict)

@@ -6,6 +6,7 @@ import numpy as np
 
 from wearwise.domain.records import LimitRow
 from wearwise.planning.history.condition_data import MeasureReadings
+from wearwise.planning.history.grades import improve_with_age, is_one_survey, with_grades_when_new
 from wearwise.planning.history.histories import GroupHistory
 from wearwise.reliability.degradation.ratings import grade_of
 from wearwise.reliability.degradation.unit_rates import Paths
@@ -40,6 +41,10 @@ class ReadingStretches(NamedTuple):
     """For each stretch, whether it is the last of its life."""
     is_past_limit: Flags
     """For each reading, whether the unit then counts as having reached the failure limit."""
+    improves_with_age: bool = False
+    """Whether grades are plainly better on older units, as where their scale runs the other way."""
+    assumed_readings: int = 0
+    """How many of the readings are only the best grade on the day that a unit was new."""
 
     @property
     def longest_followed(self) -> float:
@@ -55,6 +60,11 @@ def cut_into_stretches(history: GroupHistory, monitored: MeasureReadings) -> Rea
     life, day, value = readings
     begins_life = np.diff(life, prepend=-1) != 0
     sign, limit = _sign_and_limit(monitored.limit, value[begins_life], np.diff(value)[~begins_life[1:]])
+    recorded = len(day)
+    is_backwards = monitored.is_graded and improve_with_age(history.lives, life, day, sign * value)
+    if monitored.is_graded and is_one_survey(begins_life):
+        life, day, value = with_grades_when_new(history.lives, life, day, value, sign)
+        begins_life = np.diff(life, prepend=-1) != 0
     level = sign * value
     room = abs(sign * limit - np.median(level[begins_life])) or np.ptp(level) or 1.0
 
@@ -81,6 +91,8 @@ def cut_into_stretches(history: GroupHistory, monitored: MeasureReadings) -> Rea
         last=np.append(first[1:], len(day)) - 1,
         ends_its_life=np.diff(life[first], append=-1) != 0,
         is_past_limit=_past_limit(beyond_limit, begins_stretch, float(least_improvement)),
+        improves_with_age=is_backwards,
+        assumed_readings=len(day) - recorded,
     )
 
 

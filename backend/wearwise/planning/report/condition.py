@@ -10,6 +10,7 @@ from wearwise.domain.records import RENEWING_TYPES
 from wearwise.planning.failure_models.fitting.wear import HIGH, LOW, MeasureFit, Prognosis, WearFit
 from wearwise.planning.failure_models.mechanisms.wear import Degradation
 from wearwise.planning.failure_models.selection import Selection
+from wearwise.planning.history.grades import usual_limit
 from wearwise.planning.notices import GroupNote
 from wearwise.planning.schemas.condition import WearForecast, WearModel
 from wearwise.reliability.degradation.alarms import jumps
@@ -26,7 +27,7 @@ def wear_model(measure: MeasureFit) -> WearModel:
     stretches = measure.stretches
     fields = _limits(measure) | {
         "direction": "rising" if stretches.sign > 0 else "falling",
-        "readings": len(stretches.day),
+        "readings": len(stretches.day) - stretches.assumed_readings,
         "positions": len(measure.rows),
         "improvements": _improvements(measure),
     }
@@ -122,6 +123,8 @@ def _notes_on_measure(measure: MeasureFit, positions: int) -> Iterator[GroupNote
             f"There are too few readings of {name} for a forecast: it takes {FEWEST_STEPS} that follow an earlier one "
             "of the same unit.",
         )
+    if measure.scale and measure.scale.is_graded:
+        yield from _notes_on_grades(measure)
     if prognosis:
         yield from _notes_on_prognosis(name, prognosis)
     if unread := positions - len((prognosis or measure).rows):
@@ -134,6 +137,31 @@ def _notes_on_measure(measure: MeasureFit, positions: int) -> Iterator[GroupNote
             "readings_improved",
             f"Wear in {name} is counted afresh after {counted(improvements, 'reading')} that plainly improved with no "
             "renewal on record.",
+        )
+
+
+def _notes_on_grades(measure: MeasureFit) -> Iterator[GroupNote]:
+    name, stretches = _name(measure), measure.stretches
+    if measure.limits == usual_limit(name):
+        yield GroupNote(
+            "graded",
+            f"The readings of {name} are taken for grades from 1, very good, to 5, very poor, and a unit to need "
+            "renewal from grade 4. A row of limits can say otherwise.",
+        )
+        if stretches.improves_with_age:
+            yield GroupNote(
+                "grades_may_be_reversed",
+                f"Older units have lower numbers for {name}, so 5 may be its best grade. If it is, its health is "
+                "upside down: add a row of limits with a failure_limit of 2 and the direction falling.",
+                makes_rough=True,
+                for_plan="Grades are taken to run from 1, very good, to 5, but these seem to run the other way",
+            )
+    if stretches.assumed_readings and measure.prognosis:
+        yield GroupNote(
+            "graded_once",
+            f"Most units have one reading of {name}, so its rate is judged from their ages, taking each to have been "
+            "very good when new. Work that is not on record, and units that are gone, make that rate too slow.",
+            makes_rough=True,
         )
 
 
