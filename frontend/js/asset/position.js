@@ -16,6 +16,7 @@ import { plot } from "../parts/chart.js";
 import { decider, statusTag } from "../parts/decision.js";
 import { workRecorder } from "../parts/done.js";
 import { taskInWords } from "../parts/due-work.js";
+import { healthTag, withUnit } from "../parts/health.js";
 import { withHints } from "../parts/hints.js";
 import { groupLink } from "../parts/plan.js";
 import { age, lifeLeft, roughly, whatToDo } from "../parts/ranking-table.js";
@@ -59,13 +60,14 @@ function facts({ ranked, reason, tasks }, plan, recorder) {
       ),
     ],
     ["The advice", whatToDo(ranked, plan)],
+    ranked.health_why && ["Health", healthTag(ranked.health), worded(ranked.health_why)],
     ["Its group", group, withHints(reason)],
     record && [
       "Track record",
       trackRecordTag(plan.groups[ranked.group]),
       record.verdict === "missed" && worded(record.summary),
     ],
-    isOwn && ["Its own interval", span(ranked.interval_days), "By its own failure rate, cost of failure and use."],
+    isOwn && ["Its own interval", span(ranked.interval_days), "By its own failure rate, costs and use."],
     ranked.alarm && ["Alarm", h("strong", worded(ranked.alarm))],
     ranked.action === "inspect" && ranked.due && ["Renewal by age", day(ranked.due), "Whatever is found before then."],
     ranked.by_condition && ["Remaining life", sentenceCase(lifeLeft(ranked)), "The median, and the 90% range."],
@@ -77,6 +79,11 @@ function facts({ ranked, reason, tasks }, plan, recorder) {
         : "Nothing lowers the cost of its failure.",
     ],
     ["Age", age(ranked)],
+    ranked.preventive_cost != null && [
+      "Cost of its renewal",
+      money(ranked.preventive_cost),
+      ranked.size && `Its size is ${withUnit(ranked.size, plan.groups[ranked.group].costs.by_size?.unit)}.`,
+    ],
     [
       "Chance of failure",
       chance(ranked.failure_probability),

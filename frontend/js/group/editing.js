@@ -10,7 +10,8 @@ import { groupLink, replan } from "../parts/plan.js";
 export const COSTS = { preventive: "Planned renewal", failure: "Failure", repair: "Repair" };
 
 export const ownCosts = async (group) =>
-  (await get("/costs", { search: group.class, limit: 10000, branch: null })).items.find((row) => sameGroup(row, group));
+  (await get("/costs", { search: group.class, limit: 10000, branch: null })).items.find(
+ (row) => sameGroup(row, group) && !row.applies_to);
 
 export async function saveAndReplan(editing, changes, place) {
   const { plan, group, row } = editing;
@@ -41,10 +42,15 @@ export function costFields({ costs }, kinds) {
   const entries = kinds.map((kind) => {
     const cost = costs[`${kind}_cost`];
     const direct = cost && cost.amount - cost.added;
+    // Saved, a mean would be taken for the fixed part.
+    const isMean = kind === "preventive" && costs.is_priced_by_position;
     const input = numberInput({
-      value: cost?.estimated ? Number(direct.toPrecision(4)) : direct && Number(direct.toFixed(6)),
+      value: cost?.estimated ? Number(direct.toPrecision(4)) : direct && Number(direct.toFixed(isMean ? 0 : 6)),
+      readonly: isMean,
     });
     const help = [
+      isMean && `The mean. Change it under ${costs.by_size ? "Cost by size" : "Records"}.`,
+      kind === "preventive" && !isMean && costs.by_size && "For the mean size: not a rate.",
       cost?.estimated && "Estimated.",
       cost?.added && `${money(cost.amount)} with all that is added to it.`,
     ];
@@ -131,7 +137,15 @@ export function longestIntervalForm(editing) {
 export function experienceForm(editing) {
   const input = h("input", { name: "experience", value: editing.row?.experience, maxlength: 200 });
   const help = "Such as “it wears out; typically 4 to 6 years”, “fails at random” or “fails young”.";
-  const save = (values, outcome) => saveAndReplan(editing, { experience: values.experience.trim() || null }, outcome);
-  const fields = h("div.fields.wide", field("Its life, in your experience", bearsOnAdvice(input), help));
+  const life = numberInput({ value: editing.row?.expected_life_years });
+  const save = (values, outcome) => {
+    const changes = { experience: values.experience.trim() || null, expected_life_years: numberIn(life) };
+    return saveAndReplan(editing, changes, outcome);
+  };
+  const fields = h(
+    "div.fields.wide",
+    field("Its life, in your experience", bearsOnAdvice(input), help),
+    field("Expected life (years)", bearsOnAdvice(life), "With no failure on record, the group goes by this alone."),
+  );
   return card("What you know of it", form(fields, "Save and plan again", save));
 }

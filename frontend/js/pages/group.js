@@ -1,5 +1,5 @@
 import { get, scope } from "../api.js";
-import { bullets, fill, h, notice, numberInput } from "../dom.js";
+import { bullets, card, fill, h, notice, numberInput } from "../dom.js";
 import { day, folded, groupName, worded } from "../format.js";
 import { assurance } from "../group/assurance.js";
 import { effects, modes } from "../group/causes.js";
@@ -17,11 +17,13 @@ import { evidenceCards } from "../group/evidence.js";
 import { keyFigures, partsCard } from "../group/figures.js";
 import { hiddenCard, hiddenForm } from "../group/hidden.js";
 import { inspectionCard, inspectionCostsForm } from "../group/inspection.js";
+import { sizesCard } from "../group/sizes.js";
 import { whatIf } from "../group/what-if.js";
 import { chart } from "../parts/chart.js";
 import { wearModels } from "../parts/condition.js";
 import { groupDecisions, hasDecisions, sameGroup } from "../parts/decision.js";
 import { noPlanYet } from "../parts/first-steps.js";
+import { HEALTH_MEANS, hasHealth, healthTable } from "../parts/health.js";
 import { withHints } from "../parts/hints.js";
 import { loadPlan, planNotices } from "../parts/plan.js";
 import { adviceTag, somePositions } from "../parts/ranking-table.js";
@@ -117,6 +119,7 @@ export async function render({ me, query }) {
         keyFigures(group),
         partsCard(group),
         curves(group, editing, onInterval),
+        sizesCard(plan, group, editing),
         inspectionCard(group),
         hiddenCard(group),
         plan.isLatest && decisionCard({ plan, me, standing, onDecided, isUnsaved }, group, interval),
@@ -136,7 +139,9 @@ export async function render({ me, query }) {
         (group.inspection || group.hidden || group.wear.length > 0) && longestIntervalForm(editing),
         experienceForm(editing),
       ],
-      Positions: group.positions > 0 && [h("section.card", ranking)],
+      Positions: group.positions > 0 && [
+        hasHealth([group]) && card("Health", healthTable(plan, [plan.groups[number]]), h("small", HEALTH_MEANS)),
+        h("section.card", ranking)],
     }),
   ];
 }

@@ -8,6 +8,7 @@ import { conditionCards } from "../parts/condition.js";
 import { groupDecisions } from "../parts/decision.js";
 import { dueTable, WORTH_MEANS } from "../parts/due-work.js";
 import { noPlanYet } from "../parts/first-steps.js";
+import { HEALTH_MEANS, hasHealth, healthTable } from "../parts/health.js";
 import { groupLink, latestRun, loadPlan, planHeader } from "../parts/plan.js";
 import { criticalLines } from "../parts/quality.js";
 import { inShort, intervalAdvised, intervalToday } from "../parts/ranking-table.js";
@@ -64,6 +65,14 @@ function catchUpCard({ items, total }) {
   return cardWithLink(`Catch-up work (${figure(total)})`, workLink("catchUp"), "All catch-up work", content);
 }
 
+/** @param {Plan} plan */
+function healthCard(plan) {
+  const groups = plan.groups.filter((group) => group.positions > 0);
+  if (!hasHealth(groups)) return null;
+  const content = [healthTable(plan, groups), h("small", HEALTH_MEANS)];
+  return cardWithLink("Health", "/ranking?sort=-health", "The poorest first", content);
+}
+
 /** @param {Context} context */
 export async function render({ me }) {
   const plan = await loadPlan(new URLSearchParams());
@@ -99,6 +108,6 @@ export async function render({ me }) {
         h("a", { href: "/decisions" }, "Look again"),
       ),
     h("div.headline", trend, nextStepsCard(plan, due, waiting)),
-    h("div.columns.wide", risks, catchUpCard(due.catchUp), toDecide(plan, waiting), condition, lacking),
+    h("div.columns.wide", risks, catchUpCard(due.catchUp), toDecide(plan, waiting), healthCard(plan), condition, lacking),
   ];
 }

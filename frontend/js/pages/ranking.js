@@ -1,6 +1,8 @@
 import { get } from "../api.js";
 import { h } from "../dom.js";
+import { groupName } from "../format.js";
 import { noPlanYet } from "../parts/first-steps.js";
+import { HEALTH_BANDS, hasHealth, healthLabel } from "../parts/health.js";
 import { loadPlan, planHeader } from "../parts/plan.js";
 import { ACTIONS, rankingList, riskLegend } from "../parts/ranking-table.js";
 
@@ -18,6 +20,12 @@ export async function render({ me, query }) {
     { name: "site", label: "Site", options: asOptions(facets.sites) },
     { name: "class", label: "Class", options: asOptions(facets.classes) },
     { name: "action", label: "Advice", options: Object.entries(ACTIONS).map(([action, [, words]]) => [action, words]) },
+    hasHealth(plan.groups) && {
+      name: "health",
+      label: "Health",
+      options: HEALTH_BANDS.map((each) => [String(each.band), healthLabel(each)]),
+    },
+    { name: "group", describe: (number) => `Only ${plan.groups[number] ? groupName(plan.groups[number]) : "one group"}` },
     plan.groups.some((group) => group.wear.length) && {
       name: "alarmed",
       label: "Last reading",

@@ -15,6 +15,7 @@ import {
 } from "../format.js";
 import { list } from "../list/list.js";
 import { outcomeOf, overruling, standingDecisions, verdictTag } from "./decision.js";
+import { hasHealth, healthTag, withUnit } from "./health.js";
 import { assetLink, groupLink } from "./plan.js";
 import { missedMark } from "./track-record.js";
 
@@ -180,6 +181,19 @@ function rankingColumns(plan, positions, decisions, withGroup) {
       cell: (p) => [h("a", { href: groupLink(plan, p.group) }, groupName(p)), missedMark(plan.groups[p.group])],
     },
     { title: "Age", sort: "-age_days", number: true, minor: true, cell: age },
+    positions.some((p) => p.size) && {
+      title: "Size",
+      sort: "-size",
+      number: true,
+      minor: true,
+      cell: (p) => h("span.whole", p.size ? withUnit(p.size, plan.groups[p.group].costs.by_size?.unit) : NOTHING),
+    },
+    hasHealth(plan.groups) && {
+      title: "Health",
+      sort: "-health",
+      cell: (p) => h("span", { title: worded(p.health_why) }, p.health ? healthTag(p.health) : NOTHING),
+    },
+    hasHealth(plan.groups) && { title: "Reason for health", extra: true, cell: (p) => h("small.why", worded(p.health_why)) },
     {
       title: "Chance of failure",
       sort: "-failure_probability",
@@ -195,6 +209,7 @@ function rankingColumns(plan, positions, decisions, withGroup) {
     },
     { title: "Site", sort: "site", extra: true, cell: (p) => p.site },
     { title: "Criticality", sort: "-criticality", extra: true, number: true, cell: (p) => figure(p.criticality) },
+    { title: "Cost of renewal", sort: "-preventive_cost", extra: true, number: true, cell: (p) => money(p.preventive_cost) },
     { title: "Worth", sort: "-renewal_worth", extra: true, number: true, cell: (p) => money(p.renewal_worth) },
     { title: "Why", minor: true, cell: (p) => [p.alarm && tag("bad", "Alarm"), h("small.why", worded(p.why))] },
     { title: "Advice", sort: "due", cell: (p) => asDecided(p, plan, overruling(decisions, p)) },

@@ -29,12 +29,12 @@ def group_costs(
     A given cost comes first, then that of the PM tasks, and then the mean booked cost.
     """
     stated = given_for(history, rows)
-    actions = history.actions
+    actions, by_position = history.actions, stated_prices(history, rows)
 
     def cost_of(action_type: ActionType) -> CostFigure | None:
         is_of_type = actions.type == ACTION_CODES[action_type]
         direct = _as_given(stated(f"{action_type}_cost"))
-        if action_type == "preventive" and (by_position := stated_prices(history, rows)):
+        if action_type == "preventive" and by_position:
             direct = _mean_price(by_position)
             if direct is None:
                 return None
@@ -53,6 +53,7 @@ def group_costs(
         preventive_cost=cost_of("preventive"),
         failure_cost=cost_of("failure"),
         repair_cost=cost_of("repair"),
+        is_priced_by_position=by_position is not None,
         current_interval_days=stated("current_interval_days"),
         practice=None if stated("current_interval_days") else renewal_practice(history, findings),
     )

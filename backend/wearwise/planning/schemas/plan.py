@@ -58,6 +58,9 @@ class GroupCosts(Schema):
     practice: Practice | None = Field(None, description="From the history, where no current interval is given.")
     positions_with_tasks: int = Field(0, description="Those whose current interval a PM task sets.")
     current_interval_range: tuple[float, float] | None = Field(None, description="Where PM tasks make them differ.")
+    is_priced_by_position: bool = Field(
+        False, description="Whether a rate or rows for some assets price each position, and `preventive_cost` is a mean."
+    )
     by_size: CostsBySize | None = Field(None, description="Where its assets have sizes.")
 
 
@@ -371,7 +374,7 @@ class RankedPosition(InClass):
     risk: float | None = Field(description="The expected cost of those failures. Null where no cost is known.")
     rough: bool
     action: Action
-    interval_days: float | None = Field(description="By its own hazard, cost of failure and use.")
+    interval_days: float | None = Field(description="By its own hazard, costs and use.")
     due: date | None = Field(description="When it reaches that age, which may be past.")
     why: str | None = Field(None, description="What raises its risk.")
     age_meter: float | None = None
