@@ -27,7 +27,7 @@ _SEPARATOR = re.compile(
 )
 _BEFORE_A_NUMBER = re.compile(r" (?=-?\d)")
 _AND = re.compile(r";| and (?![-\d])", re.IGNORECASE)
-_OR = re.compile(r" or |\||, |(?<!\d),|,(?!\d)", re.IGNORECASE)
+_OR = re.compile(r" or(?: |$)|\||, |(?<!\d),|,(?!\d)", re.IGNORECASE)
 
 
 class Criterion(NamedTuple):

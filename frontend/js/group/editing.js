@@ -11,7 +11,8 @@ export const COSTS = { preventive: "Planned renewal", failure: "Failure", repair
 
 export const ownCosts = async (group) =>
   (await get("/costs", { search: group.class, limit: 10000, branch: null })).items.find(
- (row) => sameGroup(row, group) && !row.applies_to);
+    (row) => sameGroup(row, group) && !row.applies_to,
+  );
 
 export async function saveAndReplan(editing, changes, place) {
   const { plan, group, row } = editing;

@@ -64,7 +64,9 @@ function priceForm(editing, showTyped) {
   );
   const byAttribute = h(
     "p.quiet",
-    sizes.varies ? "Rows for some of its assets stand before these figures. Change them" : "To vary it by diameter or material, add rows with “applies to”",
+    sizes.varies
+      ? "Rows for some of its assets stand before these figures. Change them"
+      : "To vary it by diameter or material, add rows with “applies to”",
     " among the ",
     h("a", { href: "/records?kind=costs" }, "costs"),
     ".",

@@ -141,7 +141,8 @@ export async function render({ me, query }) {
       ],
       Positions: group.positions > 0 && [
         hasHealth([group]) && card("Health", healthTable(plan, [plan.groups[number]]), h("small", HEALTH_MEANS)),
-        h("section.card", ranking)],
+        h("section.card", ranking),
+      ],
     }),
   ];
 }

@@ -108,6 +108,14 @@ export async function render({ me }) {
         h("a", { href: "/decisions" }, "Look again"),
       ),
     h("div.headline", trend, nextStepsCard(plan, due, waiting)),
-    h("div.columns.wide", risks, catchUpCard(due.catchUp), toDecide(plan, waiting), healthCard(plan), condition, lacking),
+    h(
+      "div.columns.wide",
+      risks,
+      catchUpCard(due.catchUp),
+      toDecide(plan, waiting),
+      healthCard(plan),
+      condition,
+      lacking,
+    ),
   ];
 }

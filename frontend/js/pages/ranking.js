@@ -25,7 +25,10 @@ export async function render({ me, query }) {
       label: "Health",
       options: HEALTH_BANDS.map((each) => [String(each.band), healthLabel(each)]),
     },
-    { name: "group", describe: (number) => `Only ${plan.groups[number] ? groupName(plan.groups[number]) : "one group"}` },
+    {
+      name: "group",
+      describe: (number) => `Only ${plan.groups[number] ? groupName(plan.groups[number]) : "one group"}`,
+    },
     plan.groups.some((group) => group.wear.length) && {
       name: "alarmed",
       label: "Last reading",

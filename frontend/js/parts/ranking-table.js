@@ -193,7 +193,11 @@ function rankingColumns(plan, positions, decisions, withGroup) {
       sort: "-health",
       cell: (p) => h("span", { title: worded(p.health_why) }, p.health ? healthTag(p.health) : NOTHING),
     },
-    hasHealth(plan.groups) && { title: "Reason for health", extra: true, cell: (p) => h("small.why", worded(p.health_why)) },
+    hasHealth(plan.groups) && {
+      title: "Reason for health",
+      extra: true,
+      cell: (p) => h("small.why", worded(p.health_why)),
+    },
     {
       title: "Chance of failure",
       sort: "-failure_probability",
@@ -209,7 +213,13 @@ function rankingColumns(plan, positions, decisions, withGroup) {
     },
     { title: "Site", sort: "site", extra: true, cell: (p) => p.site },
     { title: "Criticality", sort: "-criticality", extra: true, number: true, cell: (p) => figure(p.criticality) },
-    { title: "Cost of renewal", sort: "-preventive_cost", extra: true, number: true, cell: (p) => money(p.preventive_cost) },
+    {
+      title: "Cost of renewal",
+      sort: "-preventive_cost",
+      extra: true,
+      number: true,
+      cell: (p) => money(p.preventive_cost),
+    },
     { title: "Worth", sort: "-renewal_worth", extra: true, number: true, cell: (p) => money(p.renewal_worth) },
     { title: "Why", minor: true, cell: (p) => [p.alarm && tag("bad", "Alarm"), h("small.why", worded(p.why))] },
     { title: "Advice", sort: "due", cell: (p) => asDecided(p, plan, overruling(decisions, p)) },

@@ -81,7 +81,11 @@ def class_costs(evidence: QualityEvidence) -> CheckResult:
 )
 def job_cost(evidence: QualityEvidence) -> CheckResult:
     """A maintenance action should have a booked cost, unless its class has both planned and failure costs."""
-    priced = {row.asset_class for row in evidence.records.costs if row.preventive_cost is not None or row.preventive_cost_per_size}
+    priced = {
+        row.asset_class
+        for row in evidence.records.costs
+        if row.preventive_cost is not None or row.preventive_cost_per_size
+    }
     priced &= {row.asset_class for row in evidence.records.costs if row.failure_cost or row.repair_cost}
     needed = (entry for entry in evidence.jobs if evidence.class_of(entry.event.asset) not in priced)
     return judge_events(needed, lambda entry: not entry.event.cost and "no cost booked")

@@ -150,17 +150,16 @@ def _by_wear(wear: Degradation, states: PositionStates, days: Floats) -> tuple[F
     for path in wear.paths:
         if path.scale:
             bands = np.fmax(bands, path.scale.band_of(path.level_ahead(states, days)))
-    # An inspector's grade says for itself when a unit is poor.
-    is_graded = all(path.scale and path.scale.is_graded for path in wear.paths)
     life = wear.new_life(1)
     typical_life = life.age_at(floats(_MEDIAN_HAZARD)).item() if life else math.inf
-    warning = 0 if is_graded else min(_YEAR, _LAST_SHARE_OF_LIFE * typical_life)
+    warning = min(_YEAR, _LAST_SHARE_OF_LIFE * typical_life)
     times = np.unique(np.append(days, days + warning)) + MOMENT
     chances = -np.expm1(-wear.hazard_ahead(states, times))
     chance_then, chance_soon = chances[np.searchsorted(times, days)], chances[np.searchsorted(times, days + warning)]
-    bands = np.where(chance_soon >= 0.5, np.fmax(bands, POOR), bands)
-    if wear.renews_on_failure and not is_graded:
-        bands = np.where(chance_then >= 0.5, VERY_POOR, bands)
+    # Grades say for themselves when a unit is poor.
+    if not all(path.scale and path.scale.is_graded for path in wear.paths):
+        bands = np.where(chance_soon >= 0.5, np.fmax(bands, POOR), bands)
+        bands = np.where((chance_then >= 0.5) & wear.renews_on_failure, VERY_POOR, bands)
     if states.is_new and not wear.paths:
         bands[:] = 1
     return floats(np.fmax.accumulate(bands)), floats(chance_then)

@@ -59,7 +59,8 @@ class GroupCosts(Schema):
     positions_with_tasks: int = Field(0, description="Those whose current interval a PM task sets.")
     current_interval_range: tuple[float, float] | None = Field(None, description="Where PM tasks make them differ.")
     is_priced_by_position: bool = Field(
-        False, description="Whether a rate or rows for some assets price each position, and `preventive_cost` is a mean."
+        False,
+        description="Whether a rate or rows for some assets price each position, and `preventive_cost` is a mean.",
     )
     by_size: CostsBySize | None = Field(None, description="Where its assets have sizes.")
 

@@ -229,7 +229,9 @@ def _fit_measure(history: GroupHistory, readings: MeasureReadings) -> MeasureFit
 def _prognosis(history: GroupHistory, measure: MeasureFit) -> Prognosis | None:
     """None where no position in service has been read or is new."""
     stretches, read = measure.stretches, len(measure.rows)
-    chosen = choose_wear_model(stretches.paths, stretches.day, measure.limit, resolution=_RESOLUTION * stretches.room)
+    # A grade is rounded, so it reads as the limit from half a grade short of it.
+    limit = np.ceil(measure.limit) - 0.5 if measure.scale and measure.scale.is_graded else measure.limit
+    chosen = choose_wear_model(stretches.paths, stretches.day, limit, resolution=_RESOLUTION * stretches.room)
     model = chosen.model.and_new_unit(level_when_new(history, stretches))
     units = np.append(measure.current, len(stretches.first))
     days = model.at(units).days_until(CHANCES)

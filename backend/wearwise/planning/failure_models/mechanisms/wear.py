@@ -68,7 +68,11 @@ class _StoredWear(Schema):
             levels[:, rows] = np.maximum(new_unit.level_ahead(days[:, None])[0], self.scale.new_level)
         else:
             since_reading = np.maximum(states.as_of - read_on[rows], 0) + days[:, None]
-            levels[:, rows] = np.fmax(forecaster.level_ahead(since_reading)[0], states[f"{self.prefix}reading"][rows])
+            median, reading = forecaster.level_ahead(since_reading)[0], states[f"{self.prefix}reading"][rows]
+            if self.scale.is_graded:
+                # The inspector's word stands on the day, and the model only adds the wear since.
+                median = median + np.nan_to_num(reading - forecaster.level_ahead(np.zeros((1, len(rows))))[0])
+            levels[:, rows] = np.fmax(median, reading)
         return levels
 
     def chance_at_limit(self, states: PositionStates, days: Floats) -> Floats:
