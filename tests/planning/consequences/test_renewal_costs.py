@@ -62,7 +62,10 @@ def mains():
     ],
 )
 def test_a_filter_chooses_the_assets_that_it_says(text, names):
-    assert "".join(asset.asset for asset, fits in zip(PIPES, matching(PIPES, parse_filter(text))) if fits) == names
+    assert (
+        "".join(asset.asset for asset, fits in zip(PIPES, matching(PIPES, parse_filter(text)), strict=True) if fits)
+        == names
+    )
 
 
 @pytest.mark.parametrize("text", ["PVC", "= 3", "size >", "size > big", "size 300 to 100", "material = CI or", ";"])

@@ -1,9 +1,5 @@
 """Health bands, now and ahead. The fleets are generated, but for the two tests on field data."""
 
-from collections import Counter
-from dataclasses import replace
-from datetime import date
-
 import numpy as np
 import pytest
 
@@ -81,7 +77,9 @@ def test_an_expected_life_alone_gives_bands_by_its_quarters_and_a_date_and_a_cos
     assessment, ranked = assessed(Records(assets, costs=[costs]), as_of=TODAY)
     assert [row.health for row in ranked] == [1, 1, 2, 3, 4, 5, 5]
     assert [row.rank for row in ranked] == [7, 6, 5, 4, 3, 2, 1]
-    assert [row.due.year - asset.installed.year for row, asset in zip(ranked, assets)] == pytest.approx([40] * 7, abs=1)
+    assert [row.due.year - asset.installed.year for row, asset in zip(ranked, assets, strict=True)] == pytest.approx(
+        [40] * 7, abs=1
+    )
     assert (ranked[3].preventive_cost, ranked[3].risk) == (600, None)
     assert ranked[3].health_why == "21 years old, against an expected life of 40 years."
     assert list(health_bands(assessment.planned.model, YEARS)[:, 0]) == [1, 1, 2, 2, 3, 3, 4]
@@ -159,7 +157,9 @@ def test_a_restored_unit_wears_again_from_its_new_level(decks):
 
 def surveyed(grades, years, limits=()):
     assets = aged(*years)
-    readings = [Reading(asset.asset, at(TODAY - 5), grade, "condition") for asset, grade in zip(assets, grades)]
+    readings = [
+        Reading(asset.asset, at(TODAY - 5), grade, "condition") for asset, grade in zip(assets, grades, strict=True)
+    ]
     return assessed(Records(assets, readings=readings, limits=limits), as_of=TODAY)
 
 
