@@ -34,6 +34,10 @@ CONTENT = {
     kind: sorted(column.name for column in stored_columns(kind) if column.name not in _NO_CONTENT) for kind in KINDS
 }
 _DATES = {column.name for kind in KINDS for column in stored_columns(kind) if column.holds == "date"}
+_REMEDIES = {
+    "tasks": ': tell them apart by "operation" or "component"',
+    "costs": '. If each is for some of its assets, say which under "applies_to", as in "diameter = 150"',
+}
 
 
 class Clash(NamedTuple):
@@ -185,7 +189,7 @@ class Identities:
                 return None
             if self._names and self._first_rows.setdefault(identity, row) != row:
                 name = next(filter(record.get, self._names)) if self._kind == "tasks" else self._names[0]
-                remedy = ': tell them apart by "operation" or "component"' if self._kind == "tasks" else ""
+                remedy = _REMEDIES.get(self._kind, "")
                 return Clash(name, f"stands in row {self._first_rows[identity]} too, with other values{remedy}")
             self._contents.add(content)
         # One order can have several lines for one position, and those are counted too.

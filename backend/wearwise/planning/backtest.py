@@ -282,7 +282,7 @@ def _notices_on_work(outcomes: Sequence[Outcome], groups: Sequence[PlannedGroup]
 def _notices_on_undated_records(records: Records, *, uses_attributes: bool) -> list[Notice]:
     """Warnings about the records that cannot be taken back to the as-of date."""
     notices = []
-    if uses_attributes or any(row.experience for row in records.costs):
+    if uses_attributes or any(row.experience or row.expected_life_years for row in records.costs):
         text = (
             "Attributes, costs and experience are as they stand today. Any that was set after a failure, such as a "
             "condition score, flatters the result."

@@ -37,3 +37,5 @@ class GroupNote(NamedTuple):
     """Whether it is reason to doubt the group's figures."""
     for_plan: str = ""
     """The same in short, where it belongs among the whole plan's notices too."""
+    is_urgent: bool = False
+    """Whether it tells of a likely slip that would spoil the advice, and so comes before all others."""

@@ -82,6 +82,8 @@ def plan_groups(
     ranking = rank([result.positions for result in results], risk_draws)
 
     notices = [*records.notices, *on_systems, *_shared_notices(results)]
+    urgent = {note.code for result in results for note in result.notes if note.is_urgent}
+    notices.sort(key=lambda own: own.code not in urgent)
     summary = PlanSummary(
         **{name: getattr(request, name) for name in PlanRequest.model_fields} | {"as_of": records.as_of},
         warnings=texts_of(notices),

@@ -133,7 +133,7 @@ def _result(
     uncertainty = uncertainty_of(selection, risks, horizon, draws=draws, random=np.random.default_rng(number))
     risk_draws, count = uncertainty or (None, None)
     track_record = track_record_of(selection, horizon)
-    notes = [*notes_on_track_record(track_record), *notes]
+    notes = sorted([*notes_on_track_record(track_record), *notes], key=lambda note: not note.is_urgent)
     failures_range = count.range if count else None
     health = health_of(selection)
     plan = group_plan(number, case, recommendation.explanation, risks, failures_range, notes, track_record)

@@ -31,8 +31,9 @@ function pointEstimate({ plain, cost_rate: advised }) {
 }
 
 /** @param {GroupDetail} group */
-export function assurance({ advice, belief, effects }) {
-  if (!belief) return null;
+export function assurance({ advice, belief, effects, notices }) {
+  // A life that is only stated has no evidence to weigh.
+  if (!belief || notices.some((each) => each.code === "by_expected_life")) return null;
   const [shortest, longest] = advice.near_best_days ?? [];
   const prior = belief.related_groups
     ? `From its own records, and what is usual among ${figure(belief.related_groups)} groups.`

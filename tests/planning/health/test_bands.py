@@ -170,6 +170,7 @@ def test_one_survey_of_grades_gives_the_bands_and_a_rate_of_wear():
     assert [row.health for row in ranked] == grades
     assert [row.due is not None for row in ranked] == [grade >= 4 for grade in grades]
     assert assessment.planned.plan.wear[0].typical_life_days / 365.25 == pytest.approx(27, abs=4)
+    assert min(row.inspect_on for row in ranked if row.inspect_on) > at(TODAY + 700).date()
     assert ranked[10].health_why.startswith("Graded good on ")
     assert {"graded", "graded_once"} <= codes(assessment)
     assert "grades_may_be_reversed" not in codes(assessment)

@@ -52,6 +52,10 @@ SCENARIOS = {
 CONSTRAINED = [scenario for scenario, (_, costs) in SCENARIOS.items() if "working_constraint" in costs]
 
 every_scenario = pytest.mark.parametrize("scenario", SCENARIOS)
+# With no cost of a failure there is no cost rate, and no task can be said to save anything.
+every_costed_scenario = pytest.mark.parametrize(
+    "scenario", [scenario for scenario, (_, costs) in SCENARIOS.items() if costs.get("failure_cost", 1)]
+)
 
 
 def assessment_of(scenario):
@@ -124,7 +128,7 @@ def test_an_inspected_group_is_advised_a_whole_number_of_visits(scenario):
     assert set(inspection.interval_days[~np.isnan(inspection.due)] % VISIT_EVERY) == {0}
 
 
-@every_scenario
+@every_costed_scenario
 def test_the_recommended_programme_costs_no_more_than_no_tasks(scenario):
     group, periods = assessment_of(scenario).planned, Periods(1, 30 * YEAR)
     advised, idle = (group.model.project(own, periods, runs=20).cost.sum() for own in (group.proposed, NO_TASKS))
@@ -142,7 +146,7 @@ def typical_position(group):
     return states.take(np.arange(1)).renewed().with_columns(**factors, **prices)
 
 
-@every_scenario
+@every_costed_scenario
 def test_the_advices_cost_rate_is_that_of_a_long_projection(scenario):
     group = assessment_of(scenario).planned
     advice = group.plan.advice

@@ -6,6 +6,7 @@ import numpy as np
 
 from wearwise.common.wording import counted, figure, percent
 from wearwise.domain.calendar import date_of
+from wearwise.domain.grades import as_graded_measure
 from wearwise.domain.records import RENEWING_TYPES
 from wearwise.planning.failure_models.fitting.wear import HIGH, LOW, MeasureFit, Prognosis, WearFit
 from wearwise.planning.failure_models.mechanisms.wear import Degradation
@@ -142,7 +143,7 @@ def _notes_on_measure(measure: MeasureFit, positions: int) -> Iterator[GroupNote
 
 def _notes_on_grades(measure: MeasureFit) -> Iterator[GroupNote]:
     name, stretches = _name(measure), measure.stretches
-    if measure.limits == usual_limit(name):
+    if measure.limits == usual_limit(measure.limits.measure or ""):
         yield GroupNote(
             "graded",
             f"The readings of {name} are taken for grades from 1, very good, to 5, very poor, and a unit to need "
@@ -155,6 +156,7 @@ def _notes_on_grades(measure: MeasureFit) -> Iterator[GroupNote]:
                 "upside down: add a row of limits with a failure_limit of 2 and the direction falling.",
                 makes_rough=True,
                 for_plan="Grades are taken to run from 1, very good, to 5, but these seem to run the other way",
+                is_urgent=True,
             )
     if stretches.assumed_readings and measure.prognosis:
         yield GroupNote(
@@ -211,7 +213,8 @@ def _is_yet_to_recover(measure: MeasureFit, stretch: int) -> bool:
 
 
 def _name(measure: MeasureFit) -> str:
-    return measure.limits.measure or "the readings"
+    name = measure.limits.measure
+    return "condition" if name == as_graded_measure(None) else name or "the readings"
 
 
 def _improvements(measure: MeasureFit) -> int:

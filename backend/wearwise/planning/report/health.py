@@ -6,7 +6,7 @@ import numpy as np
 
 from wearwise.common.wording import chance, counted, figure, span
 from wearwise.domain.calendar import date_of
-from wearwise.domain.grades import FAIR, GOOD, GRADE_NAMES, POOR, grade_name
+from wearwise.domain.grades import FAIR, GOOD, GRADE_NAMES, POOR, as_graded_measure, grade_name
 from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.failure_models.fitting.wear import MEDIAN, MeasureFit, WearFit
 from wearwise.planning.failure_models.mechanisms.weibull import WeibullLife
@@ -159,7 +159,7 @@ def _by_reading(measure: MeasureFit, place: int, read_band: float, band: float, 
     level, limit = stretches.paths.level[last], figure(scale.sign * scale.limit, 4)
     reading = last_reading(measure, measure.current[place])
     if scale.is_graded:
-        name = f" ({measure.limits.measure})" if measure.limits.measure else ""
+        name = f" ({measure.limits.measure})" if measure.limits.measure != as_graded_measure(None) else ""
         reason = f"Graded {grade_name(level - scale.new_level + 1)} on {date_of(stretches.day[last])}{name}."
         if stretches.is_past_limit[last] and level < scale.limit:
             reason += " That is no plain recovery from an earlier poor grade."

@@ -61,7 +61,7 @@ def notes_on(selection: Selection, recommendation: Recommendation) -> list[Group
         if selection.defects:
             notes.append(_REPAIRS_AND_DEFECTS)
     notes += [GroupNote("further_advice", f"Beside that: {other.advice.reason}") for other in recommendation.beside]
-    notes += notes_on_sizes(group)
+    notes += notes_on_sizes(selection)
     notes += notes_on_coding(group.history)
     notes += notes_on_tasks(selection) if group.records.tasks else ()
     return [*notes, *_on_thin_costs(group), *selection.notes, *notes_on_readings(selection)]

@@ -58,6 +58,12 @@ def _by_age(group: FittedGroup, horizon: float) -> list[list[str]]:
     hazard = group.main or group.life or group.repairs
     if hazard is None or hazard.model is None or not assets:
         return reasons
+    if group.expected_lives is not None:
+        lives = zip(group.present.age.tolist(), group.present.age_known.tolist(), group.expected_lives, strict=True)
+        return [
+            [f"it has had {'' if is_known else 'at least '}{age / life:.0%} of its expected life"]
+            for age, is_known, life in lives
+        ]
     factors = _factors(group, hazard, horizon)
     causes = list(factors)
     table = np.nan_to_num(np.column_stack(list(factors.values())), nan=1, posinf=1)

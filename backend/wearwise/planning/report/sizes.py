@@ -8,6 +8,7 @@ from wearwise.common.wording import counted, figure, some
 from wearwise.domain.asset_filters import parse_filter
 from wearwise.planning.consequences.stated import assets_under, given_for_each
 from wearwise.planning.failure_models.fitting.group import FittedGroup
+from wearwise.planning.failure_models.selection import Selection
 from wearwise.planning.history.attributes import attribute_named
 from wearwise.planning.history.histories import mean_size_of
 from wearwise.planning.notices import GroupNote
@@ -52,10 +53,11 @@ def costs_by_size(group: FittedGroup) -> CostsBySize | None:
     )
 
 
-def notes_on_sizes(group: FittedGroup) -> Iterator[GroupNote]:
+def notes_on_sizes(selection: Selection) -> Iterator[GroupNote]:
     """What its cost of a renewal is taken to mean, and where that looks like a slip."""
+    group = selection.group
     yield from _on_rows_for_some(group)
-    yield from _on_expected_life(group)
+    yield from _on_expected_life(group, int(np.sum(~selection.by_condition)))
     cost, mean_size = group.costs.preventive_cost, mean_size_of(group.history.assets)
     unit = group.records.given("size_unit")
     if group.renewal.has_rate:
@@ -82,6 +84,7 @@ def notes_on_sizes(group: FittedGroup) -> Iterator[GroupNote]:
                 makes_rough=True,
                 for_plan="A preventive_cost looks like a rate for each unit of size, and belongs in "
                 "preventive_cost_per_size. As it stands, the renewals advised may be far out",
+                is_urgent=True,
             )
 
 
@@ -109,6 +112,7 @@ def _on_missing_sizes(group: FittedGroup) -> Iterator[GroupNote]:
             "known. Load the register with its column of sizes.",
             makes_rough=True,
             for_plan="A preventive_cost_per_size is given, but no asset has a size",
+            is_urgent=True,
         )
     elif unsized and group.renewal.prices.rate.any():
         yield GroupNote(
@@ -139,12 +143,13 @@ def _on_rows_for_some(group: FittedGroup) -> Iterator[GroupNote]:
         )
 
 
-def _on_expected_life(group: FittedGroup) -> Iterator[GroupNote]:
+def _on_expected_life(group: FittedGroup, without_readings: int) -> Iterator[GroupNote]:
     lives = given_for_each(group.records.history, group.records.costs, "expected_life_years")
     if lives is None:
         return
-    if not group.history.goes_by_expected_life:
-        is_weighed = group.life and not (group.records.experience and group.records.experience.life_days)
+    if not (group.history.goes_by_expected_life and without_readings):
+        experience = group.records.experience
+        is_weighed = without_readings and group.life and not (experience and experience.life_days)
         use = "is only the prior of one life for the whole group" if is_weighed else "is not used"
         yield GroupNote(
             "expected_life_gives_way", f"Its records or its experience tell of its life, so the expected life {use}."
@@ -152,8 +157,8 @@ def _on_expected_life(group: FittedGroup) -> Iterator[GroupNote]:
         return
     yield GroupNote(
         "by_expected_life",
-        "It has no recorded failure, so it goes by the expected life that you gave: half of its units are taken to be "
-        "worn out by that age. Its failures are an assumption, not a forecast from records.",
+        f"With no recorded failure, your expected life stands for {counted(without_readings, 'position')}: "
+        "half are taken to be worn out by that age. Those failures are an assumption, not a forecast from records.",
         makes_rough=True,
     )
     if count := int(lives.is_assumed[group.running].sum()):

@@ -25,7 +25,9 @@ from wearwise.reliability.numerics.arrays import Flags, Floats
 _USUAL_INSPECTION_COST = 0.02
 # With no costs to weigh, a unit is renewed early only if it is likely to reach its limit within this many days.
 _SOON = 365
+_SHARE_OF_LIFE_BETWEEN_GRADES, _ALWAYS_LONG_ENOUGH = 0.1, 730
 _BY_CONDITION = "Each position that has been read is advised by its own condition."
+OTHERS_BY_AGE = " The others would go by age. "
 
 
 def candidates(case: Case) -> list[Candidate]:
@@ -74,7 +76,7 @@ class _Monitoring(Candidate):
     def in_place_of(self, lacking: Explanation) -> Explanation:
         if not self.wear.is_assessed.any():
             return lacking
-        rest = "" if self.wear.is_assessed.all() else f" The others would go by age. {lacking.advice.reason}"
+        rest = "" if self.wear.is_assessed.all() else f"{OTHERS_BY_AGE}{lacking.advice.reason}"
         past = int(self.wear.columns()["at_limit"].sum())
         poor = f" {counted(past, 'position')} {'has' if past == 1 else 'have'} reached a limit." if past else ""
         return lacking._replace(advice=Advice(action="inspect", method=None, reason=_BY_CONDITION + poor + rest))
@@ -119,4 +121,7 @@ def _next_step(group: FittedGroup, measure: MeasureFit, prognosis: Prognosis) ->
     renew = prognosis.is_read & prevention_pays & (gain <= inspection_cost) & (days[MEDIAN] < near_its_end)
     # The model is trusted for half of the way to the limit, and no further ahead than any unit has been followed.
     gap = np.maximum(np.minimum(np.minimum(best_wait, days[MEDIAN] / 2), measure.stretches.longest_followed), 1)
+    if measure.scale and measure.scale.is_graded:
+        # A grade hides where in it a unit lies, and to grade it again soon would only give the same.
+        gap = np.maximum(gap, min(_SHARE_OF_LIFE_BETWEEN_GRADES * typical_life, _ALWAYS_LONG_ENOUGH))
     return _NextStep(renew, np.where(prevention_pays, gap, np.nan))

@@ -8,7 +8,8 @@ from typing_extensions import override
 from wearwise.common.wording import span
 from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.schemas.plan import Advice
-from wearwise.planning.strategies.candidate import Candidate, Case, Merit, Offer
+from wearwise.planning.strategies.candidate import Candidate, Case, Offer
+from wearwise.planning.strategies.condition_monitoring import OTHERS_BY_AGE
 from wearwise.planning.strategies.costing.explanation import Explanation
 from wearwise.planning.strategies.costing.point_estimate import missing_costs
 from wearwise.planning.tasks.constraints import renewal_window
@@ -29,7 +30,6 @@ class _AtExpectedLife(Candidate):
     group: FittedGroup
     days: Floats
     failure_mode = AGE
-    merit = Merit(1)
 
     @override
     def offer(self) -> Offer:
@@ -39,16 +39,20 @@ class _AtExpectedLife(Candidate):
         return Offer([task], savings=np.ones(len(self.days)))
 
     @override
-    def explain(self) -> Explanation:
+    def in_place_of(self, lacking: Explanation) -> Explanation:
         typical = float(np.quantile(self.days, 0.5, method="lower"))
         lives = " to ".join(dict.fromkeys([span(self.days.min()), span(self.days.max())]))
+        lives = lives.replace(" years to", " to") if lives.endswith("years") else lives
         wanted = " and a ".join(missing_costs(self.group)) or "cost that rests on more work orders"
         reason = (
             f"Renew at the expected life that you gave, {lives}: it has no recorded failure to go by. With a {wanted}, "
             "an earlier or a later age can be weighed."
         )
-        return Explanation(
-            Advice(
-                action="renew", method="age-replacement", interval_days=typical, schedule=span(typical), reason=reason
-            )
+        if lacking.advice.action == "inspect":
+            # Readings head the advice, and this is for the positions that have none.
+            reason = f"{lacking.advice.reason.partition(OTHERS_BY_AGE)[0]}{OTHERS_BY_AGE}{reason}"
+            return lacking._replace(advice=lacking.advice.model_copy(update={"reason": reason}))
+        advice = Advice(
+            action="renew", method="age-replacement", interval_days=typical, schedule=span(typical), reason=reason
         )
+        return lacking._replace(advice=advice)
