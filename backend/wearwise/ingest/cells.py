@@ -253,7 +253,7 @@ class ColumnReader(dict[Cell, Value]):
             raise _UnknownCodeError("is a grade: give the number that it multiplies the cost of a failure by")
         if number is None and self.column.name in ("value", *_LIMITS):
             number = grade_in(text)
-            if number is None and self.may_hold_grades and _GRADE.fullmatch(text):
+            if number is None and self.may_hold_grades and any(map(str.isalpha, text)):
                 raise _UnknownCodeError(
                     "is no grade that is known: say which it is, from 1, very good, to 5, very poor"
                 )
