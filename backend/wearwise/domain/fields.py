@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 LONGEST_ID = 200
 """In characters, of an id or a label."""
+LONGEST_TEXT = 131_072
 
 Content = Literal["id", "label", "text", "date", "number", "money", "hours", "count", "flag", "attributes"]
 """What a field holds, which decides how a cell is read.

@@ -5,6 +5,7 @@ from typing import Literal, get_args
 from wearwise.domain.fields import Column, declared_columns
 from wearwise.domain.records import (
     Asset,
+    AssetPlace,
     CostRow,
     Event,
     EventDetails,
@@ -20,7 +21,7 @@ Kind = Literal["assets", "events", "readings", "costs", "lifetimes", "limits", "
 KINDS: tuple[Kind, ...] = get_args(Kind)
 
 DECLARED: dict[Kind, tuple[Column, ...]] = {
-    "assets": declared_columns(Asset),
+    "assets": declared_columns(Asset, AssetPlace),
     "events": declared_columns(Event, EventDetails),
     "readings": declared_columns(Reading, ReadingDetails),
     "costs": declared_columns(CostRow),

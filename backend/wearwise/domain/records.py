@@ -72,6 +72,14 @@ class Asset(NamedTuple):
     ] = None
 
 
+class AssetPlace(NamedTuple):
+    """Where an asset is, which a plan has no use for. The map shows its geometry, or else its coordinates."""
+
+    latitude: Annotated[float | None, Field("number", "In degrees north (WGS 84)")] = None
+    longitude: Annotated[float | None, Field("number", "In degrees east")] = None
+    geometry: Annotated[str | None, Field("text", "Its line, as WKT with longitude first")] = None
+
+
 class Event(NamedTuple):
     """A work order or a notification, as far as a plan reads it. The other fields are in `EventDetails`."""
 

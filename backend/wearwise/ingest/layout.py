@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 
 from wearwise.common.errors import InputError
 from wearwise.common.wording import some
+from wearwise.domain import place_headings
 from wearwise.domain.kinds import COLUMNS, Kind, required_columns
+from wearwise.domain.records import AssetPlace
 from wearwise.ingest import vocabulary as known
 from wearwise.ingest.dates import dated_heading
 from wearwise.ingest.formats.table import unguarded
@@ -89,6 +91,9 @@ class Layout:
         """The position of a heading. Raises `InputError`, which gives the `purpose`, unless there is just one."""
         matches = [index for index, text in enumerate(self.headings) if text == heading.strip()]
         matches = matches or [index for index, text in enumerate(self.headings) if loosely(text) == loosely(heading)]
+        if not matches and heading.removeprefix("properties.") in self.headings:
+            # As mappings for GeoJSON have it that were written while that was read as any other JSON.
+            matches = [self.headings.index(heading.removeprefix("properties."))]
         if not matches:
             raise self.refusal(f'The file has no column "{heading}", which {purpose}.')
         if len(matches) > 1:
@@ -164,6 +169,8 @@ def find_layout(kind: Kind, mapping: KindMapping, headings: list[str]) -> Layout
         _take_known(layout, mapping, {"task": known.HEADINGS[kind]["task"]})
     _take_our_names(layout, mapping)
     is_plain = bool(layout.positions) and not layout.missing
+    if kind == "assets":
+        _take_place(layout, mapping)
     kept = layout.spare
     # A mapping that leaves nothing required to be found has said what it wants. A life table's columns all bear on
     # one fit, though, and an order that was cancelled must never count, nor a task lose its asset or its unit.
@@ -179,6 +186,8 @@ def find_layout(kind: Kind, mapping: KindMapping, headings: list[str]) -> Layout
             raise layout.refusal(f'The heading "{headings[index]}" stands {count} times.')
     if kind == "assets" and mapping.attributes is None:
         layout.attributes = {layout.headings[index]: index for index in (kept if is_plain else layout.spare)}
+        for name in place_headings.MAP_FIGURES if place_headings.MAP_FIGURES[0] in headings else ():
+            layout.attributes.pop(name, None)
     elif kind == "assets":
         layout.attributes = {
             heading: layout.position_of(heading, "is to be kept as an attribute")
@@ -194,13 +203,25 @@ def _plain(kind: Kind, heading: str) -> str:
 def _take_our_names(layout: Layout, mapping: KindMapping) -> None:
     # A mapping that lists both columns and attributes has said what it wants: a foreign "CRITICALITY" is not ours.
     spelt_out = bool(mapping.columns) and mapping.attributes is not None
-    later = ("status", *AIDS_OF_OURS) if layout.kind == "events" else ()
+    later = ("status", *AIDS_OF_OURS) if layout.kind == "events" else AssetPlace._fields
     spare = {loosely(layout.headings[index]) for index in layout.spare}
     for column in COLUMNS[layout.kind]:
         wanted = column.required or not spelt_out or column.name in layout.headings
         is_free = column.name not in (*mapping.columns, *layout.positions, *later)
         if wanted and is_free and column.name in spare:
             layout.positions[column.name] = layout.position_of(column.name, "is needed")
+
+
+def _take_place(layout: Layout, mapping: KindMapping) -> None:
+    """Takes it whatever a mapping says of the other columns. A "long" with no latitude beside it is no longitude."""
+    coordinates = {"latitude": place_headings.LATITUDE, "longitude": place_headings.LONGITUDE}
+    is_pair = all(
+        mapping.columns[name] if name in mapping.columns else layout.among(names) for name, names in coordinates.items()
+    )
+    for name, names in ((coordinates if is_pair else {}) | {"geometry": place_headings.GEOMETRY}).items():
+        if name not in mapping.columns and (matches := layout.among(names)):
+            # Our own export has our name first, and may have an attribute that is headed much like it.
+            layout.positions[name] = next((at for at in matches if layout.headings[at] == name), matches[0])
 
 
 def _take_erpnext_ids(layout: Layout, mapping: KindMapping) -> None:

@@ -99,7 +99,9 @@ class ReadFile:
         if self.kind == "lifetimes":
             rows = (row for row in self.table.rows() if self._clutter.what(row) is None and not row.fault)
             return LifeTableShape(self.layout, self._style, list(islice(rows, _SAMPLE_ROWS)))
-        by_kind = {"assets": RegisterShape, "events": EventsShape, "tasks": TasksShape}
+        if self.kind == "assets":
+            return RegisterShape(self.layout, self._style, format=self.table.format)
+        by_kind: dict[str, type[Shape]] = {"events": EventsShape, "tasks": TasksShape}
         readings = ReadingsByYearShape if "value" in self.layout.others else ReadingsShape
         by_kind |= {"limits": RuledShape, "costs": RuledShape, "readings": readings}
         return by_kind[self.kind](self.layout, self._style)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from wearwise.domain.asset_filters import parse_filter
+from wearwise.domain.geometry import check_point, read_geometry
 from wearwise.domain.kinds import COLUMNS
 from wearwise.specs.experience import parse_experience
 
@@ -23,6 +24,25 @@ class BrokenRule(NamedTuple):
 
     column: str
     cause: str
+
+
+def broken_place_rule(asset: Mapping[str, Any]) -> BrokenRule | None:
+    """The first rule that an asset's coordinates or geometry break, if any."""
+    latitude, longitude = asset.get("latitude"), asset.get("longitude")
+    if (latitude is None) != (longitude is None):
+        lacking, other = ("latitude", "longitude") if latitude is None else ("longitude", "latitude")
+        return BrokenRule(lacking, f"is needed beside the {other}")
+    try:
+        if latitude is not None and longitude is not None:
+            check_point((longitude, latitude))
+    except ValueError as error:
+        return BrokenRule("latitude", f"with the longitude, {error}")
+    try:
+        if asset.get("geometry") and not read_geometry(asset["geometry"]):
+            return BrokenRule("geometry", "is empty")
+    except ValueError as error:
+        return BrokenRule("geometry", str(error))
+    return None
 
 
 def broken_life_rule(life: Mapping[str, Any]) -> BrokenRule | None:

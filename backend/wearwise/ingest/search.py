@@ -6,6 +6,7 @@ from itertools import islice
 
 from wearwise.common.errors import InputError
 from wearwise.domain.kinds import Kind
+from wearwise.domain.records import AssetPlace
 from wearwise.ingest import vocabulary as known
 from wearwise.ingest.formats.table import Sought, Table
 from wearwise.ingest.layout import Layout, familiar_headings, find_layout
@@ -101,7 +102,8 @@ def _likeness(kind: Kind, mapping: KindMapping, headings: list[str], *, weighted
         layout = find_layout(kind, mapping, headings)
     except InputError:
         return 0
-    columns_found = len(layout.positions)
+    # A log of breaks may have coordinates too, so they are no sign of a register.
+    columns_found = len(layout.positions.keys() - AssetPlace._fields)
     if "value" in layout.others:
         columns_found += 2  # A column for each year gives both the date and the value.
     if kind == "limits" and layout.positions.keys().isdisjoint(LIMITS):

@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Collection, Sequence
 
 from wearwise.coding.task_texts import type_in
+from wearwise.domain import place_headings
 from wearwise.domain.asset_ids import bare_id
 from wearwise.domain.kinds import COLUMNS
 from wearwise.ingest.layout import Layout
@@ -24,6 +25,8 @@ _HINTS = {
     "class": "class|categ|^type$|^model$",
     "installed": "install|built|commission",
     "size": "length$",
+    "latitude": f"^({'|'.join(place_headings.NORTHING)})$|latitude",
+    "longitude": f"^({'|'.join(place_headings.EASTING)})$|longitude",
     "component": "compon|system$|^part$",
     "cost": "cost|kosten|amount|spen[dt]|price|betrag",
     "downtime_hours": "downtime$",
@@ -57,6 +60,10 @@ def _are_amounts(values: Profile) -> bool:
     return values.are_numbers
 
 
+def _are_degrees(values: Profile) -> bool:
+    return values.share(lambda text: re.fullmatch(r"-?(1[0-7]\d|\d?\d)[.,]\d{4,}", text)) > _MOST
+
+
 _SUITS: dict[str, Callable[[Profile], bool]] = {
     "asset": lambda values: values.are_names and values.filled > _MOST,
     "date": lambda values: values.may_be_dates and values.filled > _MOST,
@@ -67,6 +74,7 @@ _SUITS: dict[str, Callable[[Profile], bool]] = {
     "failed": lambda values: values.are_codes,
     **dict.fromkeys(("class", "component"), lambda values: values.are_names and not values.are_numbers),
     **dict.fromkeys(("size", "cost", "downtime_hours", "value", "time"), _are_amounts),
+    **dict.fromkeys(("latitude", "longitude"), _are_degrees),
 }
 
 

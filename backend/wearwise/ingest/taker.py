@@ -6,14 +6,15 @@ from itertools import compress
 from operator import ne
 from typing import NamedTuple
 
-from wearwise.common.wording import counted
+from wearwise.common.wording import counted, some
 from wearwise.domain.kinds import required_columns
-from wearwise.domain.records import FAILED_TYPES, RENEWING_TYPES, is_backlog
+from wearwise.domain.records import FAILED_TYPES, RENEWING_TYPES, AssetPlace, is_backlog
 from wearwise.ingest.batch import Batch, indices_of
 from wearwise.ingest.cells import Fault
 from wearwise.ingest.identity import REKEYED, Clash, Keys, identity_of
 from wearwise.ingest.joining import Partners
 from wearwise.ingest.ledger import Amendment, Held, Ledger
+from wearwise.ingest.line_sizes import LineSizes
 from wearwise.ingest.merging import RETRACTIONS, WITHDRAWN, as_new, merged
 from wearwise.ingest.order_lines import OrderLines
 from wearwise.ingest.reader import ReadFile
@@ -65,6 +66,10 @@ class Taker:
         for held in (task for task in self._tasks.stored if task.get("alias")):
             self._aliases[identity_of("tasks", {**held, "alias": None})].append(held["key"])
         self._lines = OrderLines(lambda keys: ledger.find(file.kind, keys))
+        self._line_sizes = LineSizes(file)
+        has_places_alone = {"asset"} < file.shape.sources.keys() <= {"asset", *AssetPlace._fields}
+        self._places_stored_assets = has_places_alone and ledger.has_any("assets")
+        self._unlisted: list[str] = []
         self._identities = [file.identities]
         if file.plain_identities:
             self._identities.append(file.plain_identities)
@@ -83,6 +88,7 @@ class Taker:
         keys = [identities.keys(batch if self._kind == "assets" else as_written) for identities in self._identities]
         first_keys = [key for scheme in keys for key in scheme.firsts]
         stored = self._ledger.find(self._kind, first_keys)
+        batch = self._line_sizes.applied(batch, first_keys, stored)
         intricate = self._intricate(batch, keys)
         already_stored = {index for scheme in keys for index in indices_of(map(stored.__contains__, scheme.firsts))}
         already_stored -= intricate
@@ -128,6 +134,8 @@ class Taker:
             self._resent.claim([*repeated, *(amendment.before for amendment in amendments)])
             self._resent.add(new)
             new = new.at([])
+        if self._places_stored_assets:
+            self._unlisted += new.column("asset")
         self._count(new, "added")
         self._ledger.write(self._kind, new, amendments)
         if unchanged:
@@ -263,7 +271,11 @@ class Taker:
             self.counts["untyped"] += list(batch.column("origin")).count("untyped")
 
     def warnings(self) -> list[str]:
-        """Of the rows that were taken for stored records with other values, and of the tasks that the file lacks."""
+        """Of the rows that were taken for stored records with other values, of tasks left out, and of places."""
+        if self._kind == "assets":
+            unlisted = f"{counted(len(self._unlisted), 'id')} ({some(self._unlisted)})"
+            warning = f"The register lacks {unlisted}. Each is added with a place, but no class or install date."
+            return ([warning] if self._unlisted else []) + self._line_sizes.warnings()
         if not self.counts["resent"]:
             return self._tasks.warnings()
         moved = f" Of those, {self.counts['moved']:,} moved to another asset: {self._moves[0]}." if self._moves else ""

@@ -2,6 +2,7 @@
 
 from collections.abc import AsyncIterator
 from contextlib import ExitStack, asynccontextmanager, closing
+from functools import partial
 
 from anyio import to_thread
 from fastapi import Depends, FastAPI
@@ -25,6 +26,7 @@ from wearwise.features.forecasts import routes as forecasts
 from wearwise.features.imports import pastes
 from wearwise.features.imports import routes as imports
 from wearwise.features.kpis import routes as kpis
+from wearwise.features.maps.tiles import tile_origin
 from wearwise.features.plans import backtests
 from wearwise.features.plans import routes as plans
 from wearwise.features.programmes import routes as programmes
@@ -97,7 +99,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
         app.include_router(feature.router)
     if settings.demo:
         app.include_router(accounts.demo_router)
-    pages.serve_pages(app)
+    pages.serve_pages(app, tile_origin=partial(tile_origin, database))
     describe_api(app)
     answer_errors_as_problems(app)
     answer_repeats(app)

@@ -24,6 +24,7 @@ from wearwise.ingest.rules import (
     broken_cost_rule,
     broken_life_rule,
     broken_limit_rule,
+    broken_place_rule,
     broken_task_rule,
 )
 from wearwise.ingest.vocabulary import time_unit_named
@@ -158,6 +159,8 @@ def fault_in(kind: Kind, record: Mapping[str, Any]) -> BrokenRule | None:
     for name in required_columns(kind):
         if record.get(name) is None:
             return BrokenRule(name, "is required")
+    if kind == "assets":
+        return broken_place_rule(record)
     if kind == "lifetimes":
         return broken_life_rule(record)
     if kind == "limits":

@@ -26,6 +26,6 @@ def record_rows(session: Session, kind: Kind, records: Select[Any]) -> Iterator[
         return
     by_asset = session.scalars(records.with_only_columns(table.c.attributes))
     attributes = list(dict.fromkeys(name for own in by_asset for name in own))
-    yield names + attributes
+    yield names + [f"{name} (attribute)" if name in names else name for name in attributes]
     for *cells, own in session.execute(query.add_columns(table.c.attributes)):
         yield [*cells, *map(own.get, attributes)]

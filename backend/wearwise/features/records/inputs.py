@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, create_model
 
 from wearwise.common.schema import Schema
-from wearwise.domain.fields import LONGEST_ID, Column
+from wearwise.domain.fields import LONGEST_ID, LONGEST_TEXT, Column
 from wearwise.domain.kinds import Kind, api_columns
 from wearwise.infra.web.dependencies import STORABLE
 from wearwise.ingest.dates import date_meanings
@@ -14,7 +14,6 @@ from wearwise.ingest.formats.table import tidied
 from wearwise.ingest.identity import IDENTIFYING
 from wearwise.ingest.numbers import LARGEST, usable
 
-_LONGEST_TEXT = 131_072
 _MOST_ATTRIBUTES = 1000
 MOST_IN_A_BATCH = 10_000
 
@@ -33,7 +32,7 @@ def _text(longest: int) -> Any:
 
 
 def _attributes() -> Any:
-    texts = dict[_text(LONGEST_ID), _text(_LONGEST_TEXT)]  # type: ignore[misc, valid-type]
+    texts = dict[_text(LONGEST_ID), _text(LONGEST_TEXT)]  # type: ignore[misc, valid-type]
     return Annotated[texts, AfterValidator(lambda sent: {name: text for name, text in sent.items() if name and text})]
 
 
@@ -48,7 +47,7 @@ def _type_of(column: Column) -> Any:
             return Annotated[int, Field(le=column.most, **bounds)]
         case "number" | "money" | "hours":
             return Annotated[float, Field(le=LARGEST, **bounds), AfterValidator(usable)]
-    return Literal[column.choices] if column.choices else _text(_LONGEST_TEXT if column.holds == "text" else LONGEST_ID)
+    return Literal[column.choices] if column.choices else _text(LONGEST_TEXT if column.holds == "text" else LONGEST_ID)
 
 
 def _field_of(column: Column, *, whole: bool) -> tuple[Any, Any]:

@@ -39,6 +39,7 @@ def read_records_state(_: Viewer, database: Store) -> RecordsState:
 def listing_of(kind: Kind) -> Listing:
     """How a kind's records can be searched and sorted."""
     table, columns = table_of(kind), stored_columns(kind)
+    columns = [column for column in columns if column.name != "geometry"]
     return Listing(
         keys=[table.c.id],
         searched=[table.c[column.name] for column in columns if column.holds in ("id", "label", "text")],

@@ -9,10 +9,20 @@ from wearwise.common.settings import Settings
 
 DEEPEST_JSON = 64
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
-_HEADERS = {
+
+
+def content_policy(*image_origins: str) -> str:
+    """The Content-Security-Policy, which allows nothing from other hosts but images from these."""
     # Plotly styles its charts inline, and saves them as pictures through data and blob addresses.
-    "Content-Security-Policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
-    "base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
+    images = " ".join(["'self' data: blob:", *image_origins])
+    return (
+        f"default-src 'self'; style-src 'self' 'unsafe-inline'; img-src {images}; "
+        "base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+    )
+
+
+_HEADERS = {
+    "Content-Security-Policy": content_policy(),
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "no-referrer",
     "Cache-Control": "no-store",

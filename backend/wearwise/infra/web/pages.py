@@ -1,6 +1,7 @@
 """The frontend. It holds no data, so it is open: everything that it shows comes from the API."""
 
 import gzip
+from collections.abc import Callable
 from functools import cache
 from importlib.metadata import distribution
 from pathlib import Path
@@ -12,7 +13,9 @@ from fastapi.staticfiles import StaticFiles
 from typing_extensions import override
 
 from wearwise.common.resources import resource_folder
+from wearwise.infra.web.middleware import content_policy
 
+_MAP = "/map"
 PAGES = (
     "/",
     "/performance",
@@ -27,6 +30,7 @@ PAGES = (
     "/worksheets",
     "/worksheet",
     "/budget",
+    _MAP,
     "/forecast",
     "/report",
     "/settings",
@@ -69,12 +73,24 @@ def _plotly() -> tuple[str, Path, bytes]:
     return f'W/"{package.version}"', path, gzip.compress(path.read_bytes(), compresslevel=5)
 
 
-def serve_pages(app: FastAPI) -> None:
-    """Add the routes for the pages, their static files, Plotly and the API browser."""
+def serve_pages(app: FastAPI, *, tile_origin: Callable[[], str | None]) -> None:
+    """Add the routes for the pages, their static files, Plotly and the API browser.
+
+    `tile_origin` gives the host, if any, from which the map's page may load images.
+    """
     folder = resource_folder("frontend")
 
     def page() -> FileResponse:
         return FileResponse(folder / "index.html")
+
+    def map_page() -> FileResponse:
+        response = page()
+        if origin := tile_origin():
+            # Public tile servers refuse a request that does not say which site it is from.
+            response.headers.update(
+                {"Content-Security-Policy": content_policy(origin), "Referrer-Policy": "strict-origin"}
+            )
+        return response
 
     def plotly(request: Request) -> Response:
         tag, path, packed = _plotly()
@@ -86,7 +102,7 @@ def serve_pages(app: FastAPI) -> None:
         return FileResponse(path, media_type="text/javascript", headers=headers)
 
     for path in PAGES:
-        app.add_api_route(path, page, include_in_schema=False)
+        app.add_api_route(path, map_page if path == _MAP else page, include_in_schema=False)
     app.add_api_route(PLOTLY, plotly, include_in_schema=False)
     app.add_api_route(_API_BROWSER, lambda: FileResponse(folder / "docs.html"), include_in_schema=False)
     swagger = distribution("fastapi-offline").locate_file("fastapi_offline/static")

@@ -8,6 +8,7 @@ import ijson
 
 from wearwise.common.errors import InputError
 from wearwise.common.schema import printable
+from wearwise.ingest.formats import geojson
 from wearwise.ingest.formats.decoding import Text
 from wearwise.ingest.formats.table import Cell, Row, Table, in_batches, tidied
 from wearwise.ingest.limits import check_columns, check_rows
@@ -24,21 +25,33 @@ _DEEPEST_LIST = 3
 
 def json_table(text: Text, spool_file: IO[bytes]) -> Table:
     """The list of objects in a JSON file, as a table with a column for each field."""
+    is_geojson, more_pages = geojson.is_geojson(next(text.pieces(), "")), False
     try:
-        path, more_pages = _survey(_events(text))
+        if is_geojson:
+            objects = _features(text)
+        else:
+            path, more_pages = _survey(_events(text))
+            objects = _objects(_events(text), path)
         headings: dict[str, int] = {}
-        rows = Spooled(in_batches(_rows(_objects(_events(text), path), headings)), spool_file)
-    except (ijson.JSONError, ValueError, ArithmeticError) as error:
+        rows = Spooled(in_batches(_rows(objects, headings)), spool_file)
+    except (ijson.JSONError, ValueError, ArithmeticError, RecursionError) as error:
         if isinstance(error, InputError):
             raise
         # The second line shows the text around the fault.
         cause = " Near: ".join(" ".join(line.split())[:200] for line in str(error).split("\n")[:2] if line.strip())
         raise InputError(printable(f"The file is not valid JSON: {cause}")) from None
+    if not headings and is_geojson:
+        raise InputError("The GeoJSON holds no features.")
     if not headings:
         raise InputError('The JSON holds no list of records, such as {"member": [{"wonum": "1"}]}.')
     warnings = ["This is one page of a longer answer. Send the other pages too."] if more_pages else []
     last_row = max(batch[-1].number for batch in rows.batches)
-    return Table("JSON", list(headings), lambda: iter(rows), last_row, notes=text.notes, warnings=warnings)
+    format = geojson.FORMAT if is_geojson else "JSON"
+    return Table(format, list(headings), lambda: iter(rows), last_row, notes=text.notes, warnings=warnings)
+
+
+def _features(text: Text) -> Iterator[dict[str, Cell]]:
+    return ({name: _cell(value) for name, value in fields.items()} for fields in geojson.feature_fields(text))
 
 
 def _events(text: Text) -> Iterator[tuple[list[str | None], str, Any]]:

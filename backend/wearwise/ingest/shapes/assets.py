@@ -11,6 +11,7 @@ from wearwise.ingest.cells import Fault, Style
 from wearwise.ingest.codes import is_out_of_service
 from wearwise.ingest.layout import Layout
 from wearwise.ingest.shapes.base import Record, RowShape
+from wearwise.ingest.shapes.places import Places
 from wearwise.ingest.shapes.sites import Sites
 
 _ATTRIBUTE = Column("text", "", name="attribute")
@@ -20,9 +21,10 @@ _MOST_RANKS = 10
 class RegisterShape(RowShape):
     """Makes assets from a register's rows, and keeps the columns that are not ours as attributes."""
 
-    def __init__(self, layout: Layout, style: Style) -> None:
+    def __init__(self, layout: Layout, style: Style, *, format: str) -> None:
         super().__init__(layout, style)
         self._sites = Sites(self)
+        self._places = Places(self, format=format)
         self._undated_retirements = 0
         self._criticalities: set[object] = set()
         self._status = layout.among(("status", "systemstatus"), range(len(layout.headings)))[:1]
@@ -45,10 +47,18 @@ class RegisterShape(RowShape):
         if self.layout.attributes:
             texts = {name: values.pop(f"attribute:{name}") for name in self.layout.attributes}
             values["attributes"] = {name: "" if isinstance(text, Fault) else text or "" for name, text in texts.items()}
+        self._places.apply(values)
         return (values,)
 
     @override
     def notes(self) -> list[str]:
+        return self._notes_on_criticality() + self._places.notes()
+
+    @override
+    def warnings(self) -> list[str]:
+        return self._warnings_of_retirements() + self._places.warnings()
+
+    def _notes_on_criticality(self) -> list[str]:
         ranks = sorted(value for value in self._criticalities if isinstance(value, float))
         if (
             len(ranks) < 3
@@ -61,8 +71,7 @@ class RegisterShape(RowShape):
             'If these are ranks with 1 at the top, give each its number under "values" in a mapping.'
         ]
 
-    @override
-    def warnings(self) -> list[str]:
+    def _warnings_of_retirements(self) -> list[str]:
         if not self._undated_retirements:
             return []
         assets = counted(self._undated_retirements, "asset")

@@ -9,6 +9,7 @@ import numpy as np
 from wearwise.common.wording import figure
 from wearwise.domain.asset_filters import AssetFilter
 from wearwise.domain.asset_ids import folded
+from wearwise.domain.place_headings import coordinates_among
 from wearwise.domain.records import Asset
 from wearwise.reliability.numerics.arrays import Flags, Ints, floats
 from wearwise.reliability.recurrence.terms import Term, by_amount, by_category
@@ -58,11 +59,11 @@ def attribute_named(assets: Sequence[Asset], name: str) -> str | None:
 
 
 def candidate_terms(assets: Sequence[Asset], *, without: Collection[str] = ()) -> list[Term]:
-    """The covariates that might explain differences in failure rate. Ids, serial numbers and dates are left out."""
+    """The covariates that might explain differences in failure rate. Ids, dates and coordinates are left out."""
     names = {name for asset in assets for name in asset.attributes or ()} - {SIZE, VINTAGE, *without} | {SITE}
     terms = [
         _term(name, [value_of(asset, name) for asset in assets])
-        for name in sorted(names)
+        for name in sorted(names - coordinates_among(names))
         if not _NAMES_AN_ID.search(name)
     ]
     # The hazard is proportional to size already. This term is for any departure from that.
