@@ -3,7 +3,7 @@ from contextlib import closing
 from tests.support.server import Server
 from wearwise.features.records.service import load
 from wearwise.infra.storage.migrate import open_migrated
-from wearwise.server.demo import text_only
+from wearwise.server.demo import network, text_only
 from wearwise.server.demo.plant import COUPLING, MEAN_DELAY, PLANT
 
 TRUTH = {(kind.name, part.component): part for kind in PLANT for part in kind.parts}
@@ -17,7 +17,7 @@ def test_the_link_leads_to_a_plan_that_recovers_the_truth_apart_from_real_data(e
         assert browser.get("/me").status_code == 401
         browser.get(server.link)
         assert browser.get("/me").json()["demo"]
-        assert 200 < browser.get("/assets").json()["total"] < 500
+        assert 500 < browser.get("/assets").json()["total"] < 800
         (run,) = browser.everything("/runs", kind="plan")
         groups = browser.get(f"/runs/{run['id']}").json()["result"]["groups"]
     assert {group["advice"]["action"] for group in groups} == {
@@ -39,7 +39,11 @@ def test_the_link_leads_to_a_plan_that_recovers_the_truth_apart_from_real_data(e
             assert interval[0] < TRUTH[group["class"], group["component"]].shape < interval[1]
     assert [group["class"] for group in groups if group["use_per_day"] or group["effects"]] == [
         "slurry pump",
+        network.CLASS,
         "wheel loader",
     ]
+    mains = by_name[network.CLASS, None]
+    assert [effect["attribute"] for effect in mains["effects"]] == ["material"]
+    assert mains["belief"]["shape_range"][0] < network.SHAPE < mains["belief"]["shape_range"][1]
     with closing(open_migrated(empty_settings)) as real, real.reading() as session:
         assert not load(session).assets

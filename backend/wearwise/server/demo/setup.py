@@ -25,7 +25,7 @@ from wearwise.infra.storage.database import Database
 from wearwise.planning.consequences.system_schema import AssetSystem
 from wearwise.planning.schemas.plan import PlanRequest
 from wearwise.planning.schemas.programme import ProgrammeRequest
-from wearwise.server.demo import text_only, worksheets
+from wearwise.server.demo import network, text_only, worksheets
 from wearwise.server.demo.plant import SYSTEMS, generate_files
 
 _AUTHOR = "demo"
@@ -49,8 +49,9 @@ def fill_once(database: Database, handlers: Mapping[WorkKind, Handler]) -> None:
         assert attempt
         carry_out(database, attempt, handlers)
 
-    for kind, content in generate_files(date.today()).items():
-        request = ImportRequest(kind=kind, file_name=f"generated-{kind}.csv")
+    plant = {kind: (f"generated-{kind}.csv", content) for kind, content in generate_files(date.today()).items()}
+    for kind, (name, content) in (*plant.items(), *network.generate_files(date.today()).items()):
+        request = ImportRequest(kind=kind, file_name=name)
         run(partial(imports.submit, request=request, file=io.BytesIO(content), by=_AUTHOR))
     with database.writing() as session:
         for system in () if session.scalar(select(StoredSystem.id).limit(1)) else SYSTEMS:
