@@ -4,7 +4,7 @@ from pydantic import Field
 
 from wearwise.features.plans.schemas import FromPlan, InPart
 from wearwise.infra.web.dependencies import Text
-from wearwise.planning.investment.request import InvestmentRequest
+from wearwise.planning.investment.request import MOST_TREATMENTS, InvestmentRequest, ProjectRule, Treatment
 from wearwise.planning.investment.result import InvestmentResult
 
 
@@ -19,3 +19,11 @@ class StoredBudgetResult(InvestmentResult):
     """A budget plan for a stored plan's positions."""
 
     plan: str
+
+
+class BudgetPreviewRequest(FromPlan, InPart):
+    """The part of a `BudgetRequest` that sets what a job costs."""
+
+    site: Text | None = None
+    treatments: list[Treatment] = Field([], max_length=MOST_TREATMENTS)
+    projects: ProjectRule = ProjectRule()

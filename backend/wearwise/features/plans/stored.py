@@ -26,7 +26,7 @@ from wearwise.infra.storage.bulk import among
 from wearwise.planning.notices import Notice, notice
 from wearwise.planning.report.lifetimes import typical_lifetime
 from wearwise.planning.results.appraisal import appraisal_of
-from wearwise.planning.results.planned_group import PlannedGroup
+from wearwise.planning.results.planned_group import PlannedGroup, Position
 from wearwise.planning.schemas.forecast import Forecast
 from wearwise.planning.schemas.plan import GroupPlan, PlanSummary
 
@@ -34,18 +34,6 @@ TOO_OLD = "This plan was made by an earlier release, which kept too little for t
 _UNCODED = "uncoded"
 
 _Group = TypeVar("_Group", bound=GroupPlan)
-
-
-class Position(NamedTuple):
-    """What identifies a position of a stored plan, and whether its figures are rough."""
-
-    rank: int
-    asset: str
-    component: str | None
-    site: str | None
-    rough: bool
-    by_condition: bool
-    component_position: str | None
 
 
 def place_of(subject: Any) -> tuple[str, str]:

@@ -1,11 +1,12 @@
 """A group's failure models, and which of its positions each is for."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
 
+from wearwise.domain.asset_ids import folded
 from wearwise.planning.failure_models.model import FailureModel
 from wearwise.planning.failure_models.projection import Periods, Projection
 from wearwise.planning.tasks.programme import Programme
@@ -63,12 +64,58 @@ class GroupModel:
         """Some of the positions."""
         return replace(self, states=self.states.take(rows))
 
-    def renewed(self, *, as_newest: bool = False) -> Self:
-        """The same with a new unit in each position: like the old one or, if repaired, like the newest."""
+    def renewed(self, *, as_newest: bool = False, made_of: Mapping[str, str] | None = None) -> Self:
+        """The same with a new unit in each position: like the old one or, if repaired, like the newest.
+
+        A unit that is `made_of` some attributes has their fitted effects, and keeps the rest but for the old unit's own
+        record and vintage. That factor is the column `fresh_life_factor` or `fresh_repair_factor`, and the effect of
+        the old unit's attribute A is `life_effect A` or `repair_effect A`.
+        """
         states = self.states.renewed()
-        if as_newest and not np.isnan(newest := states.get("newest_repair_factor")).all():
+        if made_of:
+            for kind in ("life", "repair"):
+                if (factor := states.columns.get(f"fresh_{kind}_factor")) is None:
+                    continue
+                for attribute, value in made_of.items():
+                    if (effect := self.effect_of(kind, attribute, value)) is not None:
+                        factor = factor * np.exp(effect - states[f"{kind}_effect {attribute}"])
+                states = states.with_columns(**{f"{kind}_factor": factor})
+        elif as_newest and not np.isnan(newest := states.get("newest_repair_factor")).all():
             states = states.with_columns(repair_factor=np.where(np.isnan(newest), states["repair_factor"], newest))
         return replace(self, states=states)
+
+    def effect_of(self, kind: str, attribute: str, value: str) -> float | None:
+        """See `FailureModel.attribute_effects`. None where the records show none."""
+        effects = (model.attribute_effects.get(kind, {}).get(attribute, {}).get(folded(value)) for model in self.models)
+        return next((effect for effect in effects if effect is not None), None)
+
+    def later(self, days: float) -> Self:
+        """The same with the as-of date moved on, and the passing effects faded. Ages stay: see `at_age`."""
+        columns: dict[str, Floats] = {}
+        for model in self.models:
+            for effects in filter(None, (model.life_effects, model.repair_effects)):
+                columns |= effects.faded(self.states, days)
+        states = replace(self.states.with_columns(**columns), as_of=self.states.as_of + days)
+        return replace(self, models=[model.later(days) for model in self.models], states=states)
+
+    def at_age(self, age: Floats) -> Self:
+        """The same with units of these calendar ages, in days."""
+        states = self.states
+        columns = {"age": age, "service_age": np.maximum(states["service_age"] + age - states["age"], 0)}
+        for model, rows, own in self.cohorts():
+            for mechanism in model.mechanisms:
+                for name, values in mechanism.columns_at_age(own, age[rows]).items():
+                    columns.setdefault(name, states[name].copy())[rows] = values
+        return replace(self, states=states.with_columns(**columns))
+
+    def with_rates_times(self, factor: float) -> Self:
+        """The same with this factor on every hazard but that of wear."""
+        names = [name for name in ("life_factor", "repair_factor", "defect_factor") if name in self.states.columns]
+        return replace(self, states=self.states.with_columns(**{name: self.states[name] * factor for name in names}))
+
+    def where(self, holds: Callable[[FailureModel], object]) -> Flags:
+        """For each position: whether it has a model, of which this holds."""
+        return np.isin(self.states["model"], [number for number, model in enumerate(self.models) if holds(model)])
 
     def project(
         self,

@@ -1,8 +1,8 @@
 """The failure model: the one source of every projected failure, whichever page shows it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field
@@ -61,6 +61,8 @@ class FailureModel(Schema):
     life_effects: TimeEffects | None = None
     """On the failures that end a life."""
     repair_effects: TimeEffects | None = None
+    attribute_effects: Mapping[str, Mapping[str, Mapping[str, float]]] = Field(default_factory=dict)
+    """The log of the hazard ratio: for `life` or `repair`, by attribute and its value in lower case."""
 
     @property
     def mechanisms(self) -> list[Mechanism]:
@@ -100,7 +102,7 @@ class FailureModel(Schema):
     ) -> Projection:
         """As `project`, always by simulation. It has a row for each run if each has its own parameters."""
         tally = Tally(states, periods, simulation, by_run=simulation.draws_parameters)
-        simulate(self.lives, self.repairs, tasks, tally, renews_on_failure=self._renews_on_failure)
+        simulate(self.lives, self.repairs, tasks, tally, renews_on_failure=self.renews_on_failure)
         return tally.projection(self.life_effects, self.repair_effects)
 
     @quietly
@@ -127,6 +129,11 @@ class FailureModel(Schema):
         if self.repairs is None:
             return np.zeros((len(days), len(states)))
         return self.repairs.repairs_ahead(states, days, InspectionTimes.never(len(states)))
+
+    def later(self, days: float) -> Self:
+        """The model as it stands in so many days, when today's passing rises and lulls have faded."""
+        effects = {"life_effects": self.life_effects, "repair_effects": self.repair_effects}
+        return self.model_copy(update={name: own.later(days) for name, own in effects.items() if own})
 
     def lifetimes(self, states: PositionStates | None = None) -> list[LifetimeValue]:
         """The competing lives of a new unit: for the one position in `states`, or else for a typical one."""
@@ -159,14 +166,15 @@ class FailureModel(Schema):
         return float(steps.sum() * (1 + (periods.number + 1) / 4 if self.repairs else 1))
 
     @property
-    def _renews_on_failure(self) -> bool:
+    def renews_on_failure(self) -> bool:
+        """If not, a unit fails once and stays in place until it is treated."""
         return len(self.mechanisms) != 1 or not self.lives or self.lives[0].renews_on_failure
 
     def _closed_form(self, states: PositionStates, tasks: Sequence[Recurrence], periods: Periods) -> Projection:
         failures, repairs, inspections, mended = floats(np.zeros((4, len(states), periods.number)))
         edges, everyone = periods.edges, np.arange(len(states))
         units = SimulatedUnits(everyone, everyone, np.zeros(len(states)), are_present=True)
-        if not self._renews_on_failure:
+        if not self.renews_on_failure:
             failures = _by_period(-np.expm1(-self.life_hazard(states, edges)))
         elif self.lives:
             failures, repairs = self._renewal_process(states, periods)

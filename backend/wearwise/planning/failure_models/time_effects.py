@@ -4,7 +4,7 @@ The effects scale each period's failures. They do not act back on the units' age
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -45,6 +45,10 @@ def common_factors(
     return floats(factors)
 
 
+def _left_after(days: float, memory: float) -> float:
+    return float(np.exp(-days / memory)) if memory else 0.0
+
+
 class TimeEffects(Schema):
     """Those on one kind of failure. Today's lasting level is in the mechanism's own parameters."""
 
@@ -64,6 +68,15 @@ class TimeEffects(Schema):
         for column, days in self.recent:
             factors += states[column][:, None] * mean_fading(edges, days)
         return floats(factors * common_factors(self.season, self.swings, states.as_of, edges))
+
+    def later(self, days: float) -> Self:
+        """The effects as they stand in so many days. The columns of `recent` fade likewise: see `faded`."""
+        swings = tuple(Swing(excess * _left_after(days, memory), memory) for excess, memory in self.swings)
+        return self.model_copy(update={"swings": swings})
+
+    def faded(self, states: PositionStates, days: float) -> dict[str, Floats]:
+        """The columns of `recent` in so many days."""
+        return {column: states[column] * _left_after(days, memory) for column, memory in self.recent}
 
     def draws(self, states: PositionStates, periods: Periods, runs: int, random: np.random.Generator) -> Floats:
         """By run and period, for all the positions together. Recent events only move failures among them."""

@@ -71,6 +71,12 @@ def candidate_terms(assets: Sequence[Asset], *, without: Collection[str] = ()) -
     return [term for term in terms if term]
 
 
+def known_value(asset: Asset, attribute: str) -> str:
+    """As `value_of`, but "" too where the register has a word for a blank, such as "unknown"."""
+    value = value_of(asset, attribute).strip()
+    return "" if folded(value) in _BLANKS else value
+
+
 def category_numbers(texts: Sequence[str]) -> Ints:
     """A number from 0 up for each text's category. Many different amounts are put into tenths."""
     distinct, numbers = np.unique(texts, return_inverse=True)

@@ -3,23 +3,30 @@
 from collections import Counter
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from wearwise.common.schema import Schema
+from wearwise.domain.asset_filters import parse_filter
 from wearwise.methods.priorities.budget_plan_schema import MOST_PERIODS, Demands, Limits, Period
 from wearwise.specs.quantities import Cost, Name, NotNegative, Positive
 
 Objective = Literal["cost", "failures", "risk", "spend"]
 TargetMeasure = Literal["failures", "failure_rate", "risk", "poor_share", "poor_share_by_size"]
 Text = Annotated[str, Field(pattern=r"^[^\x00]*$", min_length=1, max_length=2000)]
-Filter = Annotated[
-    Text, Field(description='Assets by their attributes, such as "MATERIAL = CI or DI; PIPE_SIZE > 300".')
+
+
+def _understood(text: str) -> str:
+    parse_filter(text)
+    return text
+
+
+Filter = Annotated[Text, AfterValidator(_understood), Field(description='Assets by their attributes, such as "MATERIAL = CI or DI; PIPE_SIZE > 300".')
 ]
 Band = Annotated[int, Field(ge=1, le=5)]
 
 REPLACE = "Replace"
 """The name of the one treatment of a class that has none listed."""
-_MOST_TREATMENTS = 200
+MOST_TREATMENTS = 200
 
 
 class PositionDemands(Demands):
@@ -128,13 +135,21 @@ class ProjectRule(Schema):
     by: Text | None = Field(None, description="An attribute, `parent` or `site`. Default: each asset on its own.")
     least_size: NotNegative = Field(0, description="A smaller job is not chosen, unless it is pinned.")
 
+    @property
+    def is_by_parent(self) -> bool:
+        """Whether an asset is in one project with those that are part of it."""
+        return (self.by or "").lower() == "parent"
+
 
 class Pin(Schema):
     """Work that must be done, or must never be. To require an asset is to require its whole project."""
 
     project: Text | None = None
     asset: Text | None = None
+    component: Text | None = Field(None, description="Of the asset. Default: all.")
+    component_position: Text | None = None
     assets: Filter | None = None
+    health: list[Band] = Field([], max_length=5, description="The assets that are in these bands today.")
     treatment: Name | None = Field(None, description="Default: any.")
     period: Period | None = Field(None, description="Do it in this period, and nothing sooner unless that is pinned.")
     by_period: Period | None = Field(None, description="Or in this one at the latest. Default: the last.")
@@ -142,8 +157,10 @@ class Pin(Schema):
 
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:
-        if sum(map(bool, (self.project, self.asset, self.assets))) != 1:
-            raise ValueError("needs just one of project, asset and assets")
+        if sum(map(bool, (self.project, self.asset, self.assets or self.health))) != 1:
+            raise ValueError("needs a project, or an asset, or else a choice of assets or of health")
+        if (self.component or self.component_position) and not self.asset:
+            raise ValueError("names a component, and so needs its asset")
         if sum(map(bool, (self.period, self.by_period, self.never))) > 1:
             raise ValueError("takes only one of period, by_period and never")
         return self
@@ -174,7 +191,7 @@ class InvestmentRequest(Limits):
     period_days: float = Field(365.25, ge=1, le=3660)
     yearly_discount: float = Field(0.05, ge=0, le=0.5, description="Net of inflation. 0.05 is 5% a year.")
     yearly_inflation: float = Field(0, ge=0, le=0.5, description="Of the work's prices. Budgets do not rise with it.")
-    treatments: list[Treatment] = Field([], max_length=_MOST_TREATMENTS, description="Default: replacement alone.")
+    treatments: list[Treatment] = Field([], max_length=MOST_TREATMENTS, description="Default: replacement alone.")
     projects: ProjectRule = ProjectRule()
     pins: list[Pin] = Field([], max_length=10_000)
     renewed_as: Literal["same", "newest"] = Field(

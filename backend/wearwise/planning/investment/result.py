@@ -48,7 +48,7 @@ class Condition(Schema):
     health_by_size: list[float] | None = Field(description="The same by size. Null: the assets have no sizes.")
     poor_share: ExpectedRange
     poor_share_by_size: ExpectedRange | None
-    backlog: ExpectedRange = Field(description="What it would cost to treat all that is poor.")
+    backlog: ExpectedRange = Field(description="What it would cost to replace all that is poor.")
 
 
 class PeriodOutcome(Condition):
@@ -82,13 +82,13 @@ class ProjectJob(Schema):
 
 
 class TypicalJob(Schema):
-    """What a treatment costs on a project of the median size, at today's prices."""
+    """What a treatment costs on the median project, at today's prices."""
 
     asset_class: str = Field(alias="class")
     component: str | None
     treatment: str
     size: float | None
-    fixed_cost: float
+    fixed_cost: float = Field(description="The part that is not by size, where there is a cost by size.")
     cost: float
 
 
@@ -147,6 +147,15 @@ class InvestmentResult(BudgetPlanResult):
     targets: list[TargetOutcome] = Field([], description="In the request's order.")
     budget_curve: list[BudgetOutcome] = Field([], description="It is empty where there are no budgets.")
     branches: list[BranchSpend] = Field([], description="Of those that have budgets.")
+
+
+class InvestmentPreview(Schema):
+    """What a request's treatments would cost, and what projects can go by."""
+
+    typical_jobs: list[TypicalJob]
+    size_unit: str | None
+    total_size: float | None
+    attributes: list[str] = Field(description="Those that the register has.")
 
 
 class AssetJob(Schema):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -14,6 +14,18 @@ from wearwise.planning.tasks.programme import Programme
 from wearwise.planning.tasks.states import PositionStates
 from wearwise.planning.tasks.task import AGE, DEFECTS, HIDDEN, Interval, Task, every
 from wearwise.reliability.numerics.arrays import Flags, Ints
+
+
+class Position(NamedTuple):
+    """What identifies a position of a stored plan, and whether its figures are rough."""
+
+    rank: int
+    asset: str
+    component: str | None
+    site: str | None
+    rough: bool
+    by_condition: bool
+    component_position: str | None
 
 
 @dataclass(frozen=True)

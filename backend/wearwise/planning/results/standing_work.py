@@ -53,7 +53,7 @@ def renewal_terms(programme: Programme, states: PositionStates) -> RenewalTerms:
 
 
 @quietly
-def standing_renewals(model: GroupModel, programme: Programme, periods: Periods, *, runs: int) -> Ints:
+def standing_renewals(model: GroupModel, programme: Programme, periods: Periods, *, runs: int | None) -> Ints:
     """By position and period: the planned renewals that a programme is expected to make, in whole numbers.
 
     A unit that fails first is not renewed as planned, so the expected numbers are fractions. A present unit's renewal

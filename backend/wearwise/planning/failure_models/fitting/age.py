@@ -14,7 +14,8 @@ from wearwise.planning.failure_models.mechanisms.imperfect_repair import Imperfe
 from wearwise.planning.failure_models.mechanisms.weibull import MinimalRepair, ParameterDraws, WeibullLife
 from wearwise.planning.failure_models.model import FailureModel
 from wearwise.planning.failure_models.time_effects import RecentEffect, TimeEffects
-from wearwise.planning.history.attributes import SITE, SIZE
+from wearwise.planning.history.attributes import SIZE
+from wearwise.planning.failure_models.fitting.successors import attribute_effects, successor_columns
 from wearwise.reliability.numerics.arrays import Flags, Floats, floats, quietly
 
 _PARAMETER_DRAWS = 100
@@ -36,6 +37,11 @@ class AgeFit:
             lives=[WeibullLife(**_power_law(life), unaged_rate=life.unaged_rate, stays_worn_out=stays)] if life else [],
             life_effects=self._time_effects(life, "life"),
             repair_effects=self._time_effects(repairs, "repair"),
+            attribute_effects={
+                kind: effects
+                for kind, hazard in (("life", life), ("repair", repairs))
+                if hazard and (effects := attribute_effects(self.group, hazard))
+            },
         )
         if repairs:
             return [(model.model_copy(update={"repairs": own}), rows) for own, rows in self._repair_cohorts()]
@@ -56,6 +62,7 @@ class AgeFit:
                 effect_of_size = np.exp(hazard.regression.effects[SIZE])
                 usual = np.average(effect_of_size, weights=group.history.size)
                 columns[f"{name}_size_effect"] = effect_of_size[group.running] / usual
+            columns |= successor_columns(group, hazard, name, columns[f"{name}_factor"])
             if hazard.frailty:
                 columns[f"{name}_frailty"] = self._frailty_shape(hazard)
             for effect, term in zip(_recent_effects(hazard, name), hazard.recent_terms, strict=True):
@@ -68,8 +75,6 @@ class AgeFit:
             recorded = group.repairs.fit
             rate = recorded.average_rate if recorded and recorded.failures >= FEWEST_FAILURES_FOR_A_SHAPE else np.nan
             columns["usual_repair_rate"] = np.full(len(size), rate)
-        if (newest := self._newest_over_own()) is not None:
-            columns["newest_repair_factor"] = columns["repair_factor"] * newest
         return columns
 
     @property
@@ -133,23 +138,6 @@ class AgeFit:
         """Of the gamma posterior of each position's own factor."""
         assert hazard.frailty
         return floats((hazard.frailty.strength + hazard.frailty.observed)[self.group.running])
-
-    def _newest_over_own(self) -> Floats | None:
-        """For repaired units: the factor on the repairs if each were like the newest of its group.
-
-        It keeps its size and its site. Its other attributes become those of the youngest tenth, and its record goes.
-        """
-        group, hazard = self.group, self.group.repairs
-        age, age_known, _, _ = group.present
-        if group.life or not hazard or not hazard.regression or not age_known.any():
-            return None
-        kept, changed = np.zeros((2, len(age)))
-        for name, effect in hazard.regression.effects.items():
-            total = kept if name in (SIZE, SITE) else changed
-            total += effect[group.running]
-        known_ages = np.where(age_known, age, np.nan)
-        youngest = known_ages <= np.nanquantile(known_ages, 0.1)
-        return floats(np.exp(kept) * np.exp(changed[youngest]).mean() / hazard.reference / hazard.factor[group.running])
 
     def _relative_draws(self, hazard: Hazard, horizon: float, draws: int, random: np.random.Generator) -> Floats:
         """From the posterior of the baseline, the frailties and the attributes' effects."""

@@ -126,6 +126,10 @@ class Mechanism(Schema):
         """For each position, about how many events of this kind have to be drawn one after another."""
         return np.zeros(len(states))
 
+    def columns_at_age(self, states: PositionStates, age: Floats) -> dict[str, Floats]:
+        """Those of its own columns that would differ, were the units of this calendar age."""
+        return {}
+
 
 class LifeMechanism(Mechanism):
     """Failures that end a life, so that a new unit follows. The column `life_factor` multiplies the hazard."""

@@ -64,6 +64,15 @@ class ImperfectRepair(RepairMechanism):
         return interpolated(expected, days, most=_MOST_TIMES)[:, kind_of.ravel()]
 
     @override
+    @quietly
+    def columns_at_age(self, states: PositionStates, age: Floats) -> dict[str, Floats]:
+        # Under ARA1 the virtual age gains what the repairs leave. Under ARA-infinity it levels off.
+        retained = 1 - self.parameters.efficiency if self.age_model == "ara1" else 0
+        gained = retained * np.maximum(age - states["age"], 0) * states["pace"]
+        kept = np.fmin(age / states["age"], 1)
+        return {"virtual_age": states["virtual_age"] * kept + gained, "since_repair": states["since_repair"] * kept}
+
+    @override
     def factor_by_calendar(self, states: PositionStates) -> Floats:
         return floats(states["repair_factor"] * states["pace"] ** self.parameters.shape)
 

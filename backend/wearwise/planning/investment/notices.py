@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from wearwise.common.wording import counted, figure, some
-from wearwise.features.budgets.items import Item
-from wearwise.features.budgets.schemas import BudgetRequest
+from wearwise.planning.investment.items import Item
+from wearwise.planning.investment.request import InvestmentRequest
 from wearwise.planning.notices import Notice, notice
 from wearwise.planning.schemas.track_record import MISSED
 from wearwise.reliability.numerics.arrays import Floats
 
 _SUCCESSORS = {
-    "same": "the one that it replaces did. If new ones are better, plan with successors like the newest",
+    "same": "the one that it replaces did. If new ones are better, say what they are made of, or plan with successors like the newest",
     "newest": "the newest tenth of its group, and to age as the older ones did",
 }
 _SHORT_SHARE_OF_A_PERIOD = 0.8
@@ -24,7 +24,7 @@ def on_standing_work(items: Sequence[Item], shortfall: Floats) -> Iterator[Notic
     lacking = ""
     for resource, period in np.argwhere(shortfall > 0)[:1].tolist():
         more = figure(shortfall[resource, period])
-        lacking = f" To keep to all of them, period {period + 1} needs {more} more{' crew hours' if resource else ''}."
+        lacking = f" To keep to all of them, period {period + 1} needs {more} more{' crew hours' if resource == 1 else ''}."
     if put_off := [item for item in unfunded if not item.is_in_a_block]:
         text = (
             f"The limits cannot pay for the decided interval of {counted(len(put_off), 'position')} "
@@ -42,7 +42,7 @@ def on_standing_work(items: Sequence[Item], shortfall: Floats) -> Iterator[Notic
         yield notice("standing_work", text, kept)
 
 
-def on_items(items: Sequence[Item], request: BudgetRequest, *, left_out: int) -> Iterator[Notice]:
+def on_items(items: Sequence[Item], request: InvestmentRequest, *, left_out: int) -> Iterator[Notice]:
     """What was assumed of the positions, and left out."""
     chosen = [item for item in items if item.is_renewable and item.standing is None]
 
@@ -50,20 +50,29 @@ def on_items(items: Sequence[Item], request: BudgetRequest, *, left_out: int) ->
         columns = item.group.planned.states.columns
         return float(columns[name][item.row]) if name in columns else np.nan
 
-    if varied := _groups(item for item in items if item.plan.effects and state(item, "newest_repair_factor") > 0):
+    def is_like_for_like(item: Item) -> bool:
+        return any(offer.treatment.replaces and not offer.treatment.made_of for offer in item.group.offers)
+
+    with_effects = (item for item in items if item.plan.effects and is_like_for_like(item))
+    if varied := _groups(item for item in with_effects if state(item, "newest_repair_factor") > 0):
         text = f"A renewed unit is taken to fail like {_SUCCESSORS[request.renewed_as]} ({some(varied)})."
         yield notice("successors", text, varied)
     if left_out:
         yield notice("left_out", f"Left out, for want of data or costs: {counted(left_out, 'position')}.")
 
     def is_decided(item: Item) -> bool:
-        return not item.asked and (item.group.terms.is_interval_decided[item.row] or not np.isnan(item.decided_day))
+        return not item.is_asked_for and (item.group.terms.is_interval_decided[item.row] or not np.isnan(item.decided_day))
 
     for code, text, concerned in (
         (
             "not_renewable",
             "Not renewed unless you demand it, as no renewal is advised or decided: {}. Their risk is counted.",
-            [item for item in items if not item.is_renewable],
+            [item for item in items if not item.is_renewable and (item.offered or not request.treatments)],
+        ),
+        (
+            "no_treatment",
+            "None of the treatments is for {}. Their failures are counted.",
+            [item for item in items if request.treatments and not item.offered],
         ),
         ("decisions_bind", "Planners' decisions bind {}.", [item for item in items if is_decided(item)]),
         (

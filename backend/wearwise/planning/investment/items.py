@@ -1,11 +1,12 @@
-"""A stored plan's positions as the items of a budget plan, with what the programme and the request ask of each."""
+"""A stored plan's positions as the items of an investment plan, with what the programme and the request ask of each."""
 
 import math
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -14,18 +15,41 @@ from wearwise.common.errors import InputError
 from wearwise.common.wording import joined
 from wearwise.domain.asset_ids import folded, group_key
 from wearwise.domain.calendar import date_of, day_of, period_starts
-from wearwise.features.budgets.schemas import BudgetRequest
-from wearwise.features.plans.stored import Position, StoredGroup
+from wearwise.domain.records import DAYS_IN, Asset
+from wearwise.planning.investment.request import InvestmentRequest
+from wearwise.planning.investment.treatments import Offer, listed_for, offers_for, sizes_of
+from wearwise.planning.history.attributes import attribute_named, known_value
 from wearwise.methods.priorities.budget_plan_schema import Demands, Shutdown
+from wearwise.planning.failure_models.group_model import GroupModel
 from wearwise.planning.failure_models.projection import Periods
-from wearwise.planning.results.planned_group import PlannedGroup
+from wearwise.planning.results.planned_group import PlannedGroup, Position
 from wearwise.planning.results.standing_work import RenewalTerms, renewal_terms
 from wearwise.planning.schemas.plan import GroupPlan
 from wearwise.planning.tasks.constraints import renewal_window
 from wearwise.planning.tasks.programme import Programme
-from wearwise.reliability.numerics.arrays import Ints
+from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
 
 BARRED = Demands(must_not_do=True)
+
+
+class CoveredGroup(NamedTuple):
+    """Some or all of a group's positions, and the programme that the investment plan keeps to."""
+
+    planned: PlannedGroup
+    positions: Sequence[Position]
+    programme: Programme
+
+
+class Portfolio(NamedTuple):
+    """All that an investment plan is made from."""
+
+    as_of: date
+    groups: Sequence[CoveredGroup]
+    plans: Sequence[GroupPlan]
+    """Of every group of the plan, covered or not."""
+    register: Sequence[Asset]
+    branches: Sequence[Container[str]] = ()
+    """The assets of each branch that has budgets."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +58,14 @@ class Horizon:
 
     as_of: date
     periods: Periods
+    inflation: Floats
+    """Prices at the start of each period and at the horizon, as a multiple of today's."""
+
+    @classmethod
+    def of(cls, as_of: date, request: InvestmentRequest) -> "Horizon":
+        """That of a request."""
+        periods = Periods(request.period_count, request.period_days)
+        return cls(as_of, periods, floats((1 + request.yearly_inflation) ** (periods.edges / DAYS_IN["years"])))
 
     @cached_property
     def starts(self) -> list[date]:
@@ -52,6 +84,13 @@ class BudgetGroup:
     planned: PlannedGroup
     programme: Programme
     horizon: Horizon
+    assets: Sequence[Asset]
+    offers: Sequence[Offer]
+
+    @cached_property
+    def sizes(self) -> Floats:
+        """For each of its positions, or NaN."""
+        return sizes_of(self.planned.model, self.assets)
 
     @cached_property
     def terms(self) -> RenewalTerms:
@@ -88,12 +127,19 @@ class Item:
     """Its place in its group."""
     name: str
     cost: float
-    """Of a planned renewal. It is 0 where that is not known."""
+    """Of a planned renewal, by the plan's costs. It is 0 where that is not known."""
+    offered: tuple[str, ...]
+    """The treatments that it can have."""
+    project: str | None
+    """None where it is a project to itself."""
+    branches: tuple[int, ...]
+    """Those that have budgets, and hold it."""
     hours: float
     shutdown: Shutdown | None
     is_renewable: bool
     asked: Demands | None = None
     """The request's demands on it."""
+    is_pinned: bool = False
     standing: Ints | None = None
     """Its renewals in each period, where they follow from its programme and are not the budget plan's to choose."""
 
@@ -103,14 +149,29 @@ class Item:
         return self.group.planned.plan
 
     @property
+    def asset(self) -> Asset:
+        """Its row of the register."""
+        return self.group.assets[self.row]
+
+    @property
+    def size(self) -> float:
+        """NaN where it has none."""
+        return float(self.group.sizes[self.row])
+
+    @property
+    def is_asked_for(self) -> bool:
+        """Whether the request has a demand or a pin on it, which stands before its programme."""
+        return self.is_pinned or self.asked is not None
+
+    @property
     def should_stand(self) -> bool:
         """Whether it has a decided interval or is in a block, and no demand stands before that."""
-        return bool(self.group.terms.is_standing[self.row]) and self.cost > 0 and self.asked is None
+        return bool(self.group.terms.is_standing[self.row]) and self.cost > 0 and not self.is_asked_for
 
     @property
     def decided_day(self) -> float:
         """See `RenewalTerms`. A demand stands before it."""
-        return math.nan if self.asked else float(self.group.terms.decided_day[self.row])
+        return math.nan if self.is_asked_for else float(self.group.terms.decided_day[self.row])
 
     @property
     def is_in_a_block(self) -> bool:
@@ -127,10 +188,12 @@ class Item:
     def demands(self) -> Demands:
         """What the search may and must do with it."""
         horizon, closed = self.group.horizon, self.group.closed_periods
-        if self.standing is not None or not self.cost:
+        if self.standing is not None or not self.offered:
             return BARRED
         if self.asked:
             return self._as_asked(self.asked)
+        if self.is_pinned:
+            return _free_except_in(*closed)
         if not math.isnan(self.decided_day):
             if (period := horizon.period_of(self.decided_day)) > horizon.periods.number:
                 return BARRED
@@ -146,7 +209,7 @@ class Item:
     def _as_asked(self, asked: Demands) -> Demands:
         """A renewal that is demanded where there is no visit is taken to be possible all the same."""
         required = {asked.must_do_in} if asked.must_do_in else set(range(1, (asked.must_do_by or 0) + 1))
-        if not required and (not self.is_renewable or self.is_in_a_block):
+        if not (required or self.is_pinned) and (not self.is_renewable or self.is_in_a_block):
             return BARRED
         closed = set(self.group.closed_periods)
         if required - set(asked.not_in) <= closed:
@@ -160,37 +223,33 @@ def _free_except_in(*periods: int) -> Demands:
     return Demands(not_in=list(periods))
 
 
-def items_of(
-    groups: Sequence[tuple[StoredGroup, Programme]],
-    request: BudgetRequest,
-    horizon: Horizon,
-    *,
-    hours: Mapping[int, float],
-    parents: Mapping[str, str | None],
-) -> list[Item]:
-    """In order of rank, the positions that have a risk in money, and a cost of renewal or any inspections."""
+def items_of(portfolio: Portfolio, request: InvestmentRequest, horizon: Horizon) -> list[Item]:
+    """The positions that the plan covers, in order of rank."""
     items = []
+    register = {asset.asset: asset for asset in portfolio.register}
+    hours, project_of = _hours_by_group(portfolio.plans, request), _project_namer(request, portfolio.register)
     shutdowns: dict[str, Shutdown] = {}
-    for (planned, positions), programme in groups:
-        group, states = BudgetGroup(planned, programme, horizon), planned.states
-        costs = np.nan_to_num(states["preventive_cost"])
-        is_renewable = group.terms.is_planned
-        if request.renewed_as == "newest" and planned.plan.advice.action != "needs_data":
-            # The advice is for like with like, so it has nothing to say against a better successor.
-            has_better = ~np.isnan(states.get("newest_repair_factor")) & (states["age_known"] > 0)
-            is_renewable = is_renewable | (has_better & ~group.terms.is_interval_decided)
-        is_covered = planned.model.has_a_risk & ((costs > 0) | bool(programme.of_work("inspect").tasks))
-        for row in np.flatnonzero(is_covered).tolist():
-            position = positions[row]
+    for planned, positions, programme in portfolio.groups:
+        assets = [register.get(position.asset) or Asset(position.asset) for position in positions]
+        offers = offers_for(planned.plan, planned.model, assets, request)
+        group = BudgetGroup(planned, programme, horizon, assets, offers)
+        costs = np.nan_to_num(planned.states["preventive_cost"]).tolist()
+        is_renewable = _is_renewable(group, request).tolist()
+        for row in np.flatnonzero(_is_covered(group, request)).tolist():
+            position, asset = positions[row], assets[row]
+            offered = tuple(offer.name for offer in offers if offer.is_offered[row])
             item = Item(
                 position=position,
                 group=group,
                 row=row,
                 name=joined(position.asset, position.component, position.component_position),
-                cost=float(costs[row]),
+                cost=costs[row],
+                offered=offered,
+                project=project_of(asset),
+                branches=tuple(number for number, own in enumerate(portfolio.branches) if position.asset in own),
                 hours=hours.get(planned.plan.number, request.hours_per_renewal),
-                shutdown=_shutdown_of(position, request, parents, shutdowns),
-                is_renewable=bool(is_renewable[row] and costs[row]),
+                shutdown=_shutdown_of(position, asset.parent, request, shutdowns),
+                is_renewable=bool(is_renewable[row] and offered),
             )
             items.append(item)
     items.sort(key=lambda item: item.position.rank)
@@ -201,7 +260,53 @@ def items_of(
     return items
 
 
-def hours_by_group(groups: Sequence[GroupPlan], request: BudgetRequest) -> dict[int, float]:
+def by_group(items: Iterable[Item]) -> list[list[Item]]:
+    """The items of each group that has any."""
+    of_group = defaultdict(list)
+    for item in items:
+        of_group[item.plan.number].append(item)
+    return list(of_group.values())
+
+
+def tasks_of(items: Sequence[Item], *, standing: bool) -> tuple[GroupModel, Programme]:
+    """Some items of one group: with all their tasks if they are `standing`, and otherwise with their inspections."""
+    group, rows = items[0].group, np.array([item.row for item in items])
+    programme = group.programme.take(rows)
+    return group.planned.model.take(rows), programme if standing else programme.of_work("inspect")
+
+
+def _follows_advice(group: BudgetGroup, request: InvestmentRequest) -> bool:
+    """The advice is for the least cost of replacing single assets, like for like. It answers no other question."""
+    is_asked_more = request.targets or request.projects.by or listed_for(group.planned.plan, request)
+    return request.objective == "cost" and not is_asked_more
+
+
+def _is_covered(group: BudgetGroup, request: InvestmentRequest) -> Flags:
+    model = group.planned.model
+    if not _follows_advice(group, request):
+        return model.has_a_risk if request.objective in ("cost", "risk") and not request.targets else model.is_modelled
+    is_inspected = bool(group.programme.of_work("inspect").tasks)
+    return np.asarray(model.has_a_risk & ((model.states["preventive_cost"] > 0) | is_inspected))
+
+
+def _is_renewable(group: BudgetGroup, request: InvestmentRequest) -> Flags:
+    """Whether the search may choose work for each position. A planner's decision against renewal always binds."""
+    planned, terms = group.planned, group.terms
+    is_open = planned.model.where(lambda model: not model.renews_on_failure) | (not _follows_advice(group, request))
+    if request.renewed_as == "newest" and planned.plan.advice.action != "needs_data":
+        is_open |= ~np.isnan(planned.states.get("newest_repair_factor")) & (planned.states["age_known"] > 0)
+    return np.asarray(terms.is_planned | (is_open & ~terms.is_interval_decided))
+
+
+def _project_namer(request: InvestmentRequest, register: Sequence[Asset]) -> Callable[[Asset], str | None]:
+    if request.projects.is_by_parent:
+        return lambda asset: asset.parent or asset.asset
+    if not request.projects.by or not (attribute := attribute_named(register, request.projects.by)):
+        return lambda _: None
+    return lambda asset: f"{attribute} {value}" if (value := known_value(asset, attribute)) else None
+
+
+def _hours_by_group(groups: Sequence[GroupPlan], request: InvestmentRequest) -> dict[int, float]:
     """By group number, the crew hours that the request lists."""
     numbers = {group.key: group.number for group in groups}
     hours = {}
@@ -213,12 +318,12 @@ def hours_by_group(groups: Sequence[GroupPlan], request: BudgetRequest) -> dict[
 
 
 def _shutdown_of(
-    position: Position, request: BudgetRequest, parents: Mapping[str, str | None], known: dict[str, Shutdown]
+    position: Position, parent: str | None, request: InvestmentRequest, known: dict[str, Shutdown]
 ) -> Shutdown | None:
     """An asset with no parent, or no site, has a shutdown to itself."""
     if request.shutdown_by is None:
         return None
-    owner = {"parent": parents.get(position.asset), "site": position.site}.get(request.shutdown_by) or position.asset
+    owner = {"parent": parent, "site": position.site}.get(request.shutdown_by) or position.asset
     if owner not in known:
         # Not validated again, as an id may be longer than a name in the method's input.
         known[owner] = Shutdown.model_construct(
@@ -227,10 +332,10 @@ def _shutdown_of(
     return known[owner]
 
 
-def _add_demands(items: Sequence[Item], request: BudgetRequest) -> None:
+def _add_demands(items: Sequence[Item], request: InvestmentRequest) -> None:
     of_asset = defaultdict(list)
     for item in items:
-        if item.cost:
+        if item.offered:
             of_asset[item.position.asset].append(item)
     for index, demands in enumerate(request.demands):
         component = folded(demands.component or "")

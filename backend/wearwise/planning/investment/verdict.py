@@ -1,0 +1,177 @@
+"""An investment plan in words: what it buys, and what it leaves undone and why."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from wearwise.common.wording import counted, figure, percent, some, span
+from wearwise.domain.records import DAYS_IN
+from wearwise.planning.investment.choice import Choice
+from wearwise.planning.investment.items import Item
+from wearwise.planning.investment.layout import Layout
+from wearwise.planning.investment.request import InvestmentRequest
+from wearwise.planning.investment.result import InvestmentResult, TargetOutcome
+from wearwise.planning.notices import Notice, notice
+from wearwise.reliability.numerics.arrays import Ints
+from wearwise.reliability.scheduling.investment import RISK
+from wearwise.reliability.scheduling.problem import along
+
+_MOSTLY_UNSPENT = 0.5
+_SAID_IN_THE_SUMMARY = ("target_missed", "little_pays", "nothing_to_choose")
+
+
+def summary_of(result: InvestmentResult, notices: Sequence[Notice]) -> str:
+    """The search's own summary serves the least cost. Any other objective is told by what the money buys."""
+    sentences = [result.summary if result.objective == "cost" else _on_work(result)]
+    if result.objective != "cost" or result.targets:
+        sentences.append(_on_health(result))
+    if result.targets and all(target.is_met for target in result.targets):
+        sentences.append("Every target is met." if len(result.targets) > 1 else "The target is met.")
+    if cost := sum(period.inspection_cost for period in result.periods):
+        sentences.append(f"Inspections, and the work that they call for, should cost {figure(cost)} besides the budget.")
+    sentences += [own.text for own in notices if own.code in _SAID_IN_THE_SUMMARY]
+    return " ".join(filter(None, sentences))
+
+
+def on_the_answer(
+    result: InvestmentResult,
+    request: InvestmentRequest,
+    layout: Layout,
+    choice: Choice,
+    schedule: Ints,
+    poor_today: Sequence[tuple[Item, int]],
+) -> Iterator[Notice]:
+    """Targets that are missed, money that is left, and poor assets that get no work."""
+    for target in result.targets:
+        if not target.is_met:
+            yield notice("target_missed", _on_a_miss(target, result.size_unit))
+    is_mostly_unspent = sum(period.spend for period in result.outcomes) < _MOSTLY_UNSPENT * sum(request.budgets)
+    if request.objective == "cost":
+        buys_no_more = result.budget_curve[-1].multiple == 1
+        if is_mostly_unspent and buys_no_more and not request.targets:
+            yield notice("little_pays", _why_little_pays(result, request, layout, choice, schedule))
+    elif not result.work and not any(project.offers for project in layout.projects):
+        yield notice("nothing_to_choose", "No asset has a treatment with a cost. Give costs, or list treatments.")
+    elif is_mostly_unspent and request.objective != "spend":
+        text = (
+            f"Most of the money is left, as no other work that fits and applies would lower the {request.objective}. A "
+            "unit that does not wear out gains nothing from a replacement like it: say what that is made of."
+        )
+        yield notice("budget_unspent", text)
+    if left := [(item, number) for item, number in poor_today if _is_left(item, number, schedule)]:
+        text = f"Of {counted(len(poor_today), 'position')} poor today, {figure(len(left))} get no work. "
+        yield notice("poor_left", text + _why_left(left, request, layout), (item.name for item, _ in left))
+
+
+def on_treatments(layout: Layout, request: InvestmentRequest) -> Iterator[Notice]:
+    """What was assumed of the treatments, the projects and the assets' health."""
+    unfitted, ineffective, unpriced, stay = set(), set(), set(), set()
+    for placed in layout.lots:
+        lot, group = placed.lot, placed.items[0].plan.name
+        if lot.untreated.stays_failed.any():
+            stay.add(group)
+        for name, offer in lot.offers.items():
+            if not offer.has_an_effect.any():
+                ineffective.add(f"{name} for {group}")
+            elif request.treatments and np.isnan(offer.prices.own).all():
+                unpriced.add(f"{name} for {group}")
+            for attribute, value in offer.made_of.items():
+                if all(offer.model.effect_of(kind, attribute, value) is None for kind in ("life", "repair")):
+                    unfitted.add(f"{attribute} {value} for {group}")
+    for code, text, names in (
+        ("no_effect", "A treatment is not used where the failure model has no age, rate or readings for it to act on", ineffective),
+        ("treatment_unpriced", "A treatment is not used where the assets lack the size or the cost that prices it", unpriced),
+        ("attribute_unfitted", "The records show no effect of what some replacements are made of, so none is credited", unfitted),
+        ("stays_failed", "An asset past its limit counts as a failure in every year until it is treated", stay),
+    ):
+        if names:
+            yield notice(code, f"{text} ({some(sorted(names))}).", sorted(names))
+    if any(not treatment.replaces for treatment in request.treatments):
+        yield notice("effects_as_given", "The treatments' effects are as you gave them. They are not from the records.")
+    if request.projects.by and any(len(project.items) > 1 for project in layout.projects):
+        text = "A project's assets are treated together, and pay the fixed part of a cost by size once between them."
+        yield notice("fixed_cost_once", text)
+    if small := [project.name for project in layout.projects if project.is_too_small]:
+        yield notice("too_small", f"Under the least size, and so not chosen: {counted(len(small), 'project')}.", small)
+    if unknown := sum(int(np.sum(placed.lot.has_health == 0)) for placed in layout.lots):
+        text = f"The shares by health and the backlog leave out {counted(unknown, 'position')} with too little data."
+        yield notice("health_unknown", text)
+    if unvalued := sum(int(np.sum(~placed.lot.untreated.model.has_a_risk)) for placed in layout.lots):
+        text = f"The risk leaves out {counted(unvalued, 'position')} with no cost of failure."
+        yield notice("risk_unknown", text)
+
+
+def _on_work(result: InvestmentResult) -> str:
+    outcomes, time = result.outcomes, span(len(result.outcomes) * result.period_days)
+    measure, words = ("risk", "Failures should {}cost") if result.objective == "risk" else ("failures", "Failures should {}number")
+    with_it, without = (sum(getattr(row, measure).expected for row in own) for own in (outcomes, result.do_nothing))
+    if not (jobs := sum(row.jobs for row in outcomes)):
+        return f"Plan no work in {time}. {words.format('')} {figure(without)}."
+    size = sum(row.size_treated for row in outcomes)
+    extent = f", on {figure(size)} {result.size_unit}," if size and result.size_unit else ""
+    work = f"Do {counted(jobs, 'job')}{extent} for {figure(sum(row.spend for row in outcomes))} in {time}."
+    return f"{work} {words.format('then ')} {figure(with_it)} instead of {figure(without)}."
+
+
+def _on_health(result: InvestmentResult) -> str:
+    assert result.today
+    today, then, if_left = (own.poor_share.expected for own in (result.today, result.outcomes[-1], result.do_nothing[-1]))
+    if not (today or if_left):
+        return ""
+    return f"The share in poor condition goes from {percent(today)} to {percent(then)}, or {percent(if_left)} if left."
+
+
+def _on_a_miss(target: TargetOutcome, unit: str | None) -> str:
+    shown = percent if target.measure.startswith("poor_share") else figure
+    name = {
+        "failures": "failures",
+        "failure_rate": f"failures a year for each {figure(target.per_size)} {unit or 'of size'}",
+        "risk": "of risk",
+        "poor_share": "in poor condition",
+        "poor_share_by_size": "in poor condition by size",
+    }[target.measure]
+    worst, count = int(np.argmax(target.missed_by)), int(np.count_nonzero(target.missed_by))
+    return (
+        f"The target of at most {shown(target.at_most)} {name} is missed in {counted(count, 'period')}. It is furthest "
+        f"off in period {target.periods[worst]}, at {shown(target.values[worst])}: {shown(target.missed_by[worst])} over."
+    )
+
+
+def _why_little_pays(
+    result: InvestmentResult, request: InvestmentRequest, layout: Layout, choice: Choice, schedule: Ints
+) -> str:
+    """By the untreated project whose failures are dearest for the cost of treating it."""
+    spent = sum(period.spend for period in result.outcomes) / sum(request.budgets)
+    text = f"The plan spends {percent(spent)} of the budgets, because no more work pays for itself in failures avoided. "
+    count, years = len(layout.projects), len(schedule) * request.period_days / DAYS_IN["years"]
+    yearly_risk = along(choice.investment, schedule, RISK)[:, :count].sum(axis=0) / years
+    costs = np.where(layout.costs > 0, layout.costs, np.inf).min(axis=0)
+    if not (ratios := np.where(schedule[:, :count].any(axis=0), 0, yearly_risk / costs)).any():
+        costs = np.array([sum(item.cost for item in project.items) or np.inf for project in layout.projects])
+        ratios = np.where(schedule[:, :count].any(axis=0), 0, yearly_risk / costs)
+    if len(untreated := np.flatnonzero(ratios)):
+        typical = untreated[np.argsort(ratios[untreated])[len(untreated) // 2]]
+        text += (
+            f"A typical job that is left ({layout.projects[typical].name}) would cost {figure(costs[typical])}, and its "
+            f"failures cost {figure(yearly_risk[typical])} a year. "
+        )
+    return text + (
+        "To see what the money can buy, choose the objective failures or risk. For the cost of a level of service, "
+        "choose spend with a target."
+    )
+
+
+def _is_left(item: Item, project: int, schedule: Ints) -> bool:
+    return item.standing is None and not schedule[:, project].any()
+
+
+def _why_left(left: Sequence[tuple[Item, int]], request: InvestmentRequest, layout: Layout) -> str:
+    costs = np.where(layout.costs > 0, layout.costs, np.inf).min(axis=0)[[number for _, number in left]]
+    most = (sum(request.budgets) if request.carry_over else max(request.budgets)) if request.budgets else np.inf
+    barred, too_dear = int(np.isinf(costs).sum()), int(np.sum(np.isfinite(costs) & (costs > most)))
+    reasons = {
+        f"{figure(barred)} may have no treatment": barred,
+        f"{figure(too_dear)} cost more than any period's budget, and need more money or carry-over": too_dear,
+        f"{figure(others := len(left) - barred - too_dear)} gain too little for their cost, or no treatment applies": others,
+    }
+    return "; ".join(text for text, count in reasons.items() if count) + ". A pin on health 4 and 5 requires their work."
