@@ -28,7 +28,9 @@ from wearwise.domain.records import Asset
 _DATA = Path(__file__).parents[1] / "tests/data"
 _FIXED, _PER_METRE = 10_000, 1200
 # The costs of a break and of the bridges are assumed: the owners publish none with these records.
-MAIN_COSTS = f"class,preventive_cost,preventive_cost_per_size,size_unit,repair_cost\nwater main,{_FIXED},{_PER_METRE},m,15000"
+MAIN_COSTS = (
+    f"class,preventive_cost,preventive_cost_per_size,size_unit,repair_cost\nwater main,{_FIXED},{_PER_METRE},m,15000"
+)
 BRIDGE_COSTS = "class,preventive_cost,preventive_cost_per_size,size_unit,failure_cost\nbridge,500000,60000,m,6000000"
 MAINS = {
     "objective": "failures",
@@ -55,9 +57,12 @@ Json = dict[str, Any]
 
 @contextmanager
 def serving() -> Iterator[tuple[Server, Api]]:
-    with tempfile.TemporaryDirectory() as folder, empty_database("sqlite", Path(folder)) as settings:
-        with Server(settings) as server:
-            yield server, server.client("planner")
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        empty_database("sqlite", Path(folder)) as settings,
+        Server(settings) as server,
+    ):
+        yield server, server.client("planner")
 
 
 def field_file(name: str) -> bytes:
@@ -72,8 +77,8 @@ def load_mains(api: Api) -> None:
     """The condition score is not imported, as it was set after the breaks."""
     columns = mapping("kitchener")
     columns["assets"]["attributes"].append("ROADSEGMENTID")
-    api.upload("assets", field_file("kitchener_water_mains.csv"), columns["assets"], skip_invalid=True)
-    api.upload("events", field_file("kitchener_water_main_breaks.csv"), columns["events"], skip_invalid=True)
+    api.upload("assets", field_file("kitchener_water_mains.csv"), columns, skip_invalid=True)
+    api.upload("events", field_file("kitchener_water_main_breaks.csv"), columns, skip_invalid=True)
     api.upload("costs", MAIN_COSTS.encode())
 
 
@@ -81,7 +86,7 @@ def load_bridges(api: Api) -> None:
     columns, file = mapping("ontario"), field_file("ontario_bridge_conditions.csv")
     columns["assets"]["columns"]["size"] = "DECK LENGTH"
     for kind in ("assets", "readings"):
-        api.upload(kind, file, columns[kind], skip_invalid=True)
+        api.upload(kind, file, columns, skip_invalid=True)
     api.upload("limits", (_DATA / "bridge_limits.csv").read_bytes())
     api.upload("costs", BRIDGE_COSTS.encode())
 
@@ -93,10 +98,13 @@ def invest(server: Server, api: Api, title: str, request: Json) -> Json:
         pass
     assert run["status"] == "succeeded", run["error"]
     result: Json = run["result"]
+    jobs = Counter(job["treatment"] for job in result["projects"])
     spend = [period["spend"] for period in result["outcomes"]]
-    print(f"{title}: {usage(server)[0] - before:.0f} s, gap {result['gap']:.3%}, of the gain {result['gap_of_gain']:.2%}")
+    print(
+        f"{title}: {usage(server)[0] - before:.0f} s, gap {result['gap']:.3%}, of the gain {result['gap_of_gain']:.2%}"
+    )
     print(f"  {result['summary']}")
-    print(f"  a period spends {min(spend):,.0f} to {max(spend):,.0f}; jobs: {dict(Counter(job['treatment'] for job in result['projects']))}")
+    print(f"  a period spends {min(spend):,.0f} to {max(spend):,.0f}; jobs: {dict(jobs)}")
     for notice in result["notices"]:
         if notice["code"] == "poor_left":
             print(f"  {notice['text']}")
@@ -115,7 +123,9 @@ def kitchener() -> None:
         print("  km by a project's main material:", {name: round(size / 1000, 1) for name, size in lengths.items()})
         invest(server, api, "Kitchener, least cost", request | {"objective": "cost"})
         target = {"measure": "failure_rate", "at_most": 10, "per_size": 100_000, "from_period": 5}
-        invest(server, api, "Kitchener, least spend", MAINS | {"objective": "spend", "periods": 20, "targets": [target]})
+        invest(
+            server, api, "Kitchener, least spend", MAINS | {"objective": "spend", "periods": 20, "targets": [target]}
+        )
 
 
 def ontario() -> None:
@@ -134,7 +144,9 @@ def backtest(money: float = 25e6, cut: datetime = datetime(2013, 1, 1)) -> None:
         street_of = {row["asset"]: row["attributes"]["ROADSEGMENTID"] for row in api.everything("/assets", limit=1000)}
     records = field_sets.kitchener()
     mains = {main.asset: main for main in records.assets if main.installed and main.installed < cut and main.size}
-    breaks = [event for event in records.events if (main := mains.get(event.asset)) and event.date >= (main.installed or cut)]
+    breaks = [
+        event for event in records.events if (main := mains.get(event.asset)) and event.date >= (main.installed or cut)
+    ]
     before = Counter(event.asset for event in breaks if event.date < cut)
     after = Counter(event.asset for event in breaks if event.date >= cut)
     streets = defaultdict(list)
@@ -159,12 +171,18 @@ def backtest(money: float = 25e6, cut: datetime = datetime(2013, 1, 1)) -> None:
         "the plan": [job["asset"] for job in result["work"]],
         "past breaks for the money": by_rule(lambda street: sum(before[main.asset] for main in street) / cost(street)),
         "oldest first": by_rule(
-            lambda street: sum((cut - (main.installed or cut)).days * (main.size or 0) for main in street) / length(street)
+            lambda street: (
+                sum((cut - (main.installed or cut)).days * (main.size or 0) for main in street) / length(street)
+            )
         ),
     }
     for name, chosen in choices.items():
-        only, missed = (sum(after[asset] for asset in own) for own in (set(chosen) - set(choices["the plan"]), set(choices["the plan"]) - set(chosen)))
-        print(f"  {name}: {sum(after[asset] for asset in chosen)} of {after.total()} breaks; {only} that the plan lacks, and lacks {missed}")
+        only, missed = (
+            sum(after[asset] for asset in own)
+            for own in (set(chosen) - set(choices["the plan"]), set(choices["the plan"]) - set(chosen))
+        )
+        covered = sum(after[asset] for asset in chosen)
+        print(f"  {name}: {covered} of {after.total()} breaks; it has {only} that the plan lacks, and lacks {missed}")
 
 
 def network(count: int = 100_000) -> None:
@@ -180,13 +198,20 @@ def network(count: int = 100_000) -> None:
     years_ago = age[owner] - np.sqrt(random.uniform(since[owner], age[owner] ** 2))
     installed, broke = (today - np.ceil(years * 365.25).astype(int) for years in (age, years_ago))
     files = {
-        "assets": ["asset,class,installed,size,MATERIAL,ROADSEGMENTID", *map("M{},water main,{},{},{},S{}".format, range(count), installed, length, material, street)],
+        "assets": [
+            "asset,class,installed,size,MATERIAL,ROADSEGMENTID",
+            *map("M{},water main,{},{},{},S{}".format, range(count), installed, length, material, street),
+        ],
         "events": ["asset,date,type", *map("M{},{},repair".format, owner, broke)],
         "costs": [MAIN_COSTS],
     }
     with serving() as (server, api):
         for kind, lines in files.items():
-            api.upload(kind, "\n".join(lines).encode(), {"attributes": ["MATERIAL", "ROADSEGMENTID"]} if kind == "assets" else None)
+            api.upload(
+                kind,
+                "\n".join(lines).encode(),
+                {kind: {"attributes": ["MATERIAL", "ROADSEGMENTID"]}} if kind == "assets" else None,
+            )
         before = usage(server)[0]
         api.plan(str(today))
         print(f"{count:,} generated mains with {len(owner):,} breaks: the plan takes {usage(server)[0] - before:.0f} s")

@@ -46,16 +46,28 @@ def mains(count=600, seed=0):
         if number % 3 == 0:
             years, material = random.uniform(5, 45), random.choice(["iron", "plastic"])
         size = float(random.integers(20, 200))
-        attributes = {"material": str(material), "street id": f"S{number // 3}", "diameter": f"{150 + 150 * (number % 2)}"}
+        attributes = {
+            "material": str(material),
+            "street id": f"S{number // 3}",
+            "diameter": f"{150 + 150 * (number % 2)}",
+        }
         installed = TODAY - round(years * YEAR)
-        assets.append(Asset(f"M{number}", "main", at(installed), site=f"Zone {number // 3 % 2}", size=size, attributes=attributes))
+        assets.append(
+            Asset(f"M{number}", "main", at(installed), site=f"Zone {number // 3 % 2}", size=size, attributes=attributes)
+        )
         breaks = random.poisson(size * (5 if material == "iron" else 1) * (years / 300) ** 2)
-        events += [event(f"M{number}", installed + age, "repair") for age in (TODAY - installed) * random.random(breaks) ** 0.5]
-    return Records(assets, events, [CostRow("main", 1000, repair_cost=500, preventive_cost_per_size=100, size_unit="m")])
+        events += [
+            event(f"M{number}", installed + age, "repair") for age in (TODAY - installed) * random.random(breaks) ** 0.5
+        ]
+    return Records(
+        assets,
+        events,
+        [CostRow("main", preventive_cost=1000, repair_cost=500, preventive_cost_per_size=100, size_unit="m")],
+    )
 
 
 def decks(count=30):
-    """Each loses 1.5 points a year from 100, and is read yearly. The oldest, which come last, are past the limit of 60."""
+    """Each loses 1.5 points a year from 100, and is read yearly. The last ones are past the limit of 60."""
     random, assets, readings = np.random.default_rng(0), [], []
     for number, years in enumerate(np.linspace(8.3, 32, count)):
         installed = TODAY - round(years * YEAR)
@@ -63,5 +75,5 @@ def decks(count=30):
         for ago in range(8):
             level = 100 - 1.5 * (years - ago) + random.normal(0, 0.05)
             readings.append(Reading(f"D{number}", at(TODAY - ago * YEAR - 1), level, "index"))
-    costs = [CostRow("deck", 500, failure_cost=9000, preventive_cost_per_size=100, size_unit="m")]
-    return Records(assets, costs=costs, readings=readings, limits=[LimitRow("index", failure_limit=60)])
+    costs = [CostRow("deck", preventive_cost=500, failure_cost=9000, preventive_cost_per_size=100, size_unit="m")]
+    return Records(assets, costs=costs, readings=readings, limits=[LimitRow(measure="index", failure_limit=60)])

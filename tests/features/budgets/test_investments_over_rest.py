@@ -13,12 +13,19 @@ def test_streets_are_planned_within_a_branchs_budget_and_each_asset_shows_its_pa
     records = mains(240)
     files = {
         "assets": ["asset,class,installed,site,size,material,street id"]
-        + [f"{a.asset},main,{a.installed:%F},{a.site},{a.size},{a.attributes['material']},{a.attributes['street id']}" for a in records.assets],
+        + [
+            f"{a.asset},main,{a.installed:%F},{a.site},{a.size},{a.attributes['material']},{a.attributes['street id']}"
+            for a in records.assets
+        ],
         "events": ["asset,date,type", *(f"{event.asset},{event.date:%F},repair" for event in records.events)],
         "costs": ["class,preventive_cost,preventive_cost_per_size,size_unit,repair_cost", "main,1000,100,m,500"],
     }
     for kind, lines in files.items():
-        api.upload(kind, "\n".join(lines).encode(), {"attributes": ["material", "street id"]} if kind == "assets" else None)
+        api.upload(
+            kind,
+            "\n".join(lines).encode(),
+            {kind: {"attributes": ["material", "street id"]}} if kind == "assets" else None,
+        )
     api.plan(str(at(TODAY).date()))
     limits = {"budgets": [90_000] * 3, "branch_budgets": [{"branch": "Zone 0", "budgets": [0] * 3}], "time_limit": 1}
     run = api.start("/budget-plans", json=TERMS | limits | {"objective": "failures"})
@@ -42,7 +49,9 @@ def test_streets_are_planned_within_a_branchs_budget_and_each_asset_shows_its_pa
     assert api.get("/budget-plans/none/positions", params={"asset": "M1"}).status_code == 404
 
     target = {"measure": "failures", "at_most": 0.9 * result["do_nothing"][1]["failures"]["expected"]}
-    least = api.start("/budget-plans", json=TERMS | {"objective": "spend", "periods": 2, "targets": [target], "time_limit": 1})
+    least = api.start(
+        "/budget-plans", json=TERMS | {"objective": "spend", "periods": 2, "targets": [target], "time_limit": 1}
+    )
     assert least["result"]["targets"][0]["is_met"]
     assert [own["budgets"] for own in api.everything("/budget-plans")] == [[], limits["budgets"]]
 

@@ -42,7 +42,9 @@ def test_no_poor_asset_is_forgotten_and_no_year_is_empty_while_there_is_backlog(
     result = invest(fleet, objective=objective, budgets=[9000] * 8)
     assert {job.asset for job in result.work} >= POOR
     waiting = [result.today, *result.outcomes]
-    assert all(row.spend for row, before in zip(result.outcomes, waiting, strict=False) if before.backlog.expected > 1500)
+    assert all(
+        row.spend for row, before in zip(result.outcomes, waiting, strict=False) if before.backlog.expected > 1500
+    )
 
 
 @pytest.mark.parametrize(("treatment", "years"), [(MAJOR, 2 + 10 / 1.5), (MINOR, (106 - 60) / 1.5 - AGES[17])])
@@ -54,7 +56,11 @@ def test_a_rehabilitation_puts_off_the_limit_by_the_condition_that_it_gives(flee
 
 
 def test_each_treatment_is_made_only_in_its_range_of_condition(fleet):
-    treatments = [MAJOR | {"applies": {"min_reading": 56, "max_reading": 64}}, {"name": "Replace", "applies": {"health": [4, 5]}}, MINOR | {"applies": {"min_reading": 66, "max_reading": 70}}]
+    treatments = [
+        MAJOR | {"applies": {"min_reading": 56, "max_reading": 64}},
+        {"name": "Replace", "applies": {"health": [4, 5]}},
+        MINOR | {"applies": {"min_reading": 66, "max_reading": 70}},
+    ]
     target = {"measure": "poor_share", "at_most": 0.04, "from_period": 2}
     result = invest(fleet, objective="spend", periods=16, targets=[target], treatments=treatments)
     assert max(poor(result.outcomes)[1:]) <= 0.04
@@ -62,6 +68,8 @@ def test_each_treatment_is_made_only_in_its_range_of_condition(fleet):
     levels = dict(zip((f"D{number}" for number in range(30)), 100 - 1.5 * AGES, strict=True))
     for job in result.work:
         level, fall = levels[job.asset] - 1.5 * (job.period - 1), 1.5 * (job.period - 1)
-        low, high, after = {"Major": (56, 64, 70), "Minor": (66, 70, level + 6), "Replace": (0, 61.5, 100)}[job.treatment]
+        low, high, after = {"Major": (56, 64, 70), "Minor": (66, 70, level + 6), "Replace": (0, 61.5, 100)}[
+            job.treatment
+        ]
         assert low - 0.3 <= level <= high + 0.3
         levels[job.asset] = after + fall

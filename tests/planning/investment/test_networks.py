@@ -67,7 +67,9 @@ def expected(outcomes, name="failures"):
 
 def every_plan(law, inflation):
     """The breaks and the spend by year of every plan over three years. A lining can only come first."""
-    courses = [own for own in itertools.product([None, "Line", "Replace"], repeat=3) if "Line" not in [*filter(None, own)][1:]]
+    courses = [
+        own for own in itertools.product([None, "Line", "Replace"], repeat=3) if "Line" not in [*filter(None, own)][1:]
+    ]
     totals = np.zeros((1, 2, 3))
     for street in range(4):
         own = np.array([(law.breaks(street, work), law.spend(street, work)) for work in courses])
@@ -94,7 +96,9 @@ def test_the_least_spend_for_a_target_is_that_of_brute_force(streets):
     breaks, spend = every_plan(law, 0)
     most = 0.45 * breaks[0, 2] / law.size.sum() * 1000
     target = {"measure": "failure_rate", "per_size": 1000, "at_most": most, "from_period": 2}
-    result = invest(portfolio, **BY_STREET | {"objective": "spend"}, periods=3, targets=[target], treatments=[REPLACE, LINE])
+    result = invest(
+        portfolio, **BY_STREET | {"objective": "spend"}, periods=3, targets=[target], treatments=[REPLACE, LINE]
+    )
     meets = np.all(breaks[:, 1:] / law.size.sum() * 1000 <= most, axis=1)
     assert result.value == pytest.approx((spend[meets] @ 1.05 ** -np.arange(3.0)).min())
     assert result.targets[0].values == pytest.approx(expected(result.outcomes)[1:] / law.size.sum() * 1000)
@@ -115,8 +119,17 @@ def test_pinned_treatments_have_their_effects_and_their_costs(streets):
     overhaul = {"name": "Overhaul", "fixed_cost": 70, "years_younger": 25}
     rates = [{"applies_to": "diameter > 200", "cost_per_size": 50}]
     work = {0: [None, "Line", None, "Replace"], 1: [None, None, "Overhaul", None], 2: ["Overhaul"] + [None] * 3}
-    pins = [{"project": f"S{street}", "treatment": own, "period": year + 1} for street in work for year, own in enumerate(work[street]) if own]
-    pins += [{"project": "street id S3", "never": True}, {"project": "S1", "treatment": "Replace", "never": True}, {"project": "S2", "treatment": "Replace", "never": True}]
+    pins = [
+        {"project": f"S{street}", "treatment": own, "period": year + 1}
+        for street in work
+        for year, own in enumerate(work[street])
+        if own
+    ]
+    pins += [
+        {"project": "street id S3", "never": True},
+        {"project": "S1", "treatment": "Replace", "never": True},
+        {"project": "S2", "treatment": "Replace", "never": True},
+    ]
     treatments = [REPLACE, LINE | {"rates": rates, "applies": {"min_age_years": 99}}, overhaul]
     result = invest(portfolio, **BY_STREET, budgets=[1e6, 1e6, 210, 1e6], treatments=treatments, pins=pins)
     breaks = sum(law.breaks(street, work.get(street, [None] * 4)) for street in range(4))

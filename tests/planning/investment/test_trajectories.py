@@ -6,11 +6,10 @@ import pytest
 from tests.support.fleets import PUMP_COSTS, event, pump, renewed_fleet, repaired_fleet
 from tests.support.planned import assessed, states_of
 from wearwise.domain.records import Records
-from wearwise.planning.failure_models.model import NO_TASKS
-from wearwise.planning.failure_models.projection import Periods
 from wearwise.planning.failure_models.group_model import GroupModel
 from wearwise.planning.failure_models.mechanisms.weibull import WeibullLife
-from wearwise.planning.failure_models.model import FailureModel
+from wearwise.planning.failure_models.model import NO_TASKS, FailureModel
+from wearwise.planning.failure_models.projection import Periods
 from wearwise.planning.investment.trajectory import Grid, Trajectory
 
 
@@ -38,7 +37,15 @@ def test_a_unit_of_unknown_age_starts_at_the_rankings_failure_rate():
     assert tables["risk"][0, -1] == pytest.approx(rows[-1].risk, rel=0.01)
 
 
-@pytest.mark.parametrize(("renewal", "factor"), [({"as_newest": False}, 5), ({"as_newest": True}, 1), ({"made_of": {"material": "Plastic"}}, 1), ({"made_of": {"material": "iron"}}, 5)])
+@pytest.mark.parametrize(
+    ("renewal", "factor"),
+    [
+        ({"as_newest": False}, 5),
+        ({"as_newest": True}, 1),
+        ({"made_of": {"material": "Plastic"}}, 1),
+        ({"made_of": {"material": "iron"}}, 5),
+    ],
+)
 def test_a_successor_fails_as_its_material_does(renewal, factor):
     is_bad = np.arange(200) < 100
     laws = {"units": 200, "shape": 1, "scale": 900, "until": 4000, "factors": 1 + 4 * is_bad}

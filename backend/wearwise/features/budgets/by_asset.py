@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-import numpy as np
 from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session
 
@@ -11,7 +10,6 @@ from wearwise.common.errors import NotFoundError
 from wearwise.features.budgets.schemas import BudgetRequest
 from wearwise.features.budgets.service import conditions_of
 from wearwise.features.plans.stored import StoredPlan
-from wearwise.features.records.service import register
 from wearwise.infra.queue.tables import Run
 from wearwise.planning.investment.by_position import Place, health_of_positions
 from wearwise.planning.investment.request import REPLACE

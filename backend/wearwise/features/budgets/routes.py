@@ -5,19 +5,19 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Query, Response
 
 from wearwise.features.accounts.access import Planner, Viewer
+from wearwise.features.budgets import service
+from wearwise.features.budgets.by_asset import position_outcomes
 from wearwise.features.budgets.listing import BUDGET_PLANS, LISTING, BudgetPlanHeader
 from wearwise.features.budgets.schemas import BudgetPreviewRequest, BudgetRequest, StoredBudgetResult
 from wearwise.features.plans.stored import StoredPlan
 from wearwise.features.plans.tables import PlanPosition
-from wearwise.features.budgets import service
-from wearwise.features.budgets.by_asset import position_outcomes
-from wearwise.planning.investment.result import InvestmentPreview, PositionOutcome
 from wearwise.features.runs.answer import Answer, starts_run
 from wearwise.features.runs.schemas import RunOf
 from wearwise.infra.storage.paging import Page
 from wearwise.infra.web.dependencies import API, STORABLE, Paging, Store, TextId
 from wearwise.infra.web.downloads import TableFormat, gives_file
 from wearwise.infra.web.lists import ListView
+from wearwise.planning.investment.result import InvestmentPreview, PositionOutcome
 
 router = APIRouter(prefix=f"{API}/budget-plans", tags=["plans"])
 

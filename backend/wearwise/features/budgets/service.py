@@ -3,7 +3,6 @@
 from sqlalchemy import ColumnElement
 from sqlalchemy.orm import Session
 
-from wearwise.features.budgets.charts import investment_charts
 from wearwise.features.budgets.schemas import BudgetPreviewRequest, BudgetRequest, StoredBudgetResult
 from wearwise.features.decisions.approved import approved_programmes, holding
 from wearwise.features.plans.stored import StoredPlan
@@ -11,6 +10,7 @@ from wearwise.features.plans.tables import PlanPosition
 from wearwise.features.records.branches import Branch
 from wearwise.features.records.service import register
 from wearwise.infra.queue.job import Job, RunOutcome, Save
+from wearwise.methods.priorities.budget_plan import budget_charts
 from wearwise.planning.investment.items import CoveredGroup, Portfolio
 from wearwise.planning.investment.pipeline import plan_investments, preview_investments
 from wearwise.planning.investment.result import InvestmentPreview
@@ -25,7 +25,9 @@ def work(job: Job) -> Save:
         portfolio = portfolio_of(plan, request)
     investment = plan_investments(portfolio, request, notices=on_plan, progress=job.progress)
     result = StoredBudgetResult(**dict(investment), plan=plan_id)
-    outcome = RunOutcome(result.model_dump(mode="json"), investment_charts(result))
+    by_period, against_the_budget = budget_charts(result)
+    charts = [by_period, against_the_budget] if len(result.budget_curve) > 2 else [by_period]
+    outcome = RunOutcome(result.model_dump(mode="json"), charts)
     return lambda _: outcome
 
 

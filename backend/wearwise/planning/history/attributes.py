@@ -50,12 +50,21 @@ def matching(assets: Sequence[Asset], asset_filter: AssetFilter) -> Flags:
 
 def attribute_named(assets: Sequence[Asset], name: str) -> str | None:
     """The attribute as the register spells it, if any of these assets has it."""
+    return heading_like([*attribute_names(assets), SIZE, VINTAGE, SITE], name)
+
+
+def attribute_names(assets: Sequence[Asset]) -> list[str]:
+    """The register's further headings that any of these assets has, in order."""
+    return sorted({heading for asset in assets for heading in asset.attributes or ()})
+
+
+def heading_like(headings: Collection[str], name: str) -> str | None:
+    """The first that is this name, in any case and with spaces for _."""
 
     def plain(heading: str) -> str:
         return folded(heading.replace("_", " "))
 
-    headings = {heading for asset in assets for heading in asset.attributes or ()}
-    return next((own for own in (*sorted(headings), SIZE, VINTAGE, SITE) if plain(own) == plain(name)), None)
+    return next((own for own in headings if plain(own) == plain(name)), None)
 
 
 def candidate_terms(assets: Sequence[Asset], *, without: Collection[str] = ()) -> list[Term]:

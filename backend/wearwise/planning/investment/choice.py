@@ -9,11 +9,11 @@ from wearwise.common.errors import InputError
 from wearwise.domain.records import DAYS_IN
 from wearwise.methods.priorities.budget_answer import Labels
 from wearwise.planning.investment.cost_tables import POOR_COUNT, POOR_SIZE, SIZED_FAILURES, CostTables
-from wearwise.planning.investment.items import Horizon
+from wearwise.planning.investment.items import Horizon, Item
 from wearwise.planning.investment.layout import Layout
 from wearwise.planning.investment.request import InvestmentRequest, Target
 from wearwise.planning.investment.standing import Commitment
-from wearwise.reliability.numerics.arrays import Flags, Floats, floats
+from wearwise.reliability.numerics.arrays import Flags, Ints, floats
 from wearwise.reliability.scheduling.budgeting import setup_shares
 from wearwise.reliability.scheduling.investment import (
     ALONE,
@@ -41,7 +41,7 @@ class Choice:
 
     investment: Investment
     labels: Labels
-    standing_only: np.ndarray
+    standing_only: Ints
     """The schedule of doing nothing else."""
 
 
@@ -54,7 +54,7 @@ def choice_of(
 ) -> Choice:
     """Works out the tables, and calls `on_lot` twice for each lot as it goes."""
     projects, periods = layout.projects, horizon.periods
-    jobs = [*(project.leader for project in projects), *commitments]
+    jobs: list[Item | Commitment] = [*(project.leader for project in projects), *commitments]
     standing = np.arange(len(projects), len(jobs))
     targets = [_limit_of(index, target, layout, horizon) for index, target in enumerate(request.targets)]
 

@@ -9,7 +9,7 @@ from wearwise.planning.investment.layout import NO_SLOT, Layout, PlacedLot
 from wearwise.planning.investment.projects import Project, Requirement
 from wearwise.planning.investment.trajectory import Trajectory
 from wearwise.planning.investment.treatments import Offer
-from wearwise.reliability.numerics.arrays import Flags, Floats, Ints
+from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
 from wearwise.reliability.scheduling.investment import ANY_TREATMENT
 
 
@@ -101,7 +101,10 @@ class Conditions:
         earliest = requirements[0]
         self._check_period(project, requirements[-1].last)
         for later in set(requirements[1:]) - set(in_periods):
-            if later.treatment not in (None, *(own.treatment for own in (earliest, *in_periods) if own.last <= later.last)):
+            if later.treatment not in (
+                None,
+                *(own.treatment for own in (earliest, *in_periods) if own.last <= later.last),
+            ):
                 raise InputError(f'pins: "{project.name}" has several pins. Give that of {later.treatment} a period.')
         if earliest.is_pin and earliest.first == earliest.last:
             self.allowed[:, : earliest.first, number] = False
@@ -144,7 +147,7 @@ class Conditions:
 
     def _half_cost(self, slot: int) -> Floats:
         costs = self._layout.costs[slot]
-        return np.pad(costs, (0, self._count - len(costs))) * (0.5 + 1e-6)
+        return floats(np.pad(costs, (0, self._count - len(costs))) * (0.5 + 1e-6))
 
     def _table(self, slot: int, last_slot: int, axes: int) -> np.ndarray:
         if (key := (slot, last_slot, axes)) not in self._unsuited_after:

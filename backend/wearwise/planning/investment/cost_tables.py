@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection
 import numpy as np
 
 from wearwise.common.errors import InputError
+from wearwise.domain.records import DAYS_IN
 from wearwise.planning.failure_models.mechanisms.weibull import MinimalRepair
 from wearwise.planning.investment.conditions import Conditions
 from wearwise.planning.investment.layout import NO_SLOT, Layout, PlacedLot
@@ -16,7 +17,6 @@ from wearwise.planning.investment.trajectory import (
     chance_poor,
 )
 from wearwise.planning.investment.treatments import Offer
-from wearwise.domain.records import DAYS_IN
 from wearwise.reliability.numerics.arrays import Floats, Ints
 from wearwise.reliability.scheduling.investment import COST, FAILURES, RISK, Course, Table
 

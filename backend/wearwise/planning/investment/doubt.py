@@ -15,6 +15,7 @@ from wearwise.reliability.numerics.arrays import Floats, floats, quietly
 DRAWS = 200
 _ENDS = (0.05, 0.95)
 _STEPS_IN_A_DRAW = 6e4
+_ENOUGH_FAILURES = 150
 _FEWEST_POSITIONS, _MOST_POSITIONS = 10, 10_000
 
 
@@ -35,14 +36,18 @@ class GroupDoubt(NamedTuple):
     def between(self, low: Floats, expected: Floats, high: Floats) -> Floats:
         """Draws of an amount that is known at each of the `ends`, and at a factor of 1."""
         is_below = self.overall < 1
-        shares = np.nan_to_num((self.overall - 1) / (np.where(is_below, *self.ends) - 1), posinf=0, neginf=0)
+        end = np.where(is_below, self.ends[0], self.ends[1])
+        shares = np.nan_to_num((self.overall - 1) / (end - 1), posinf=0, neginf=0)
         return floats(np.maximum(expected + shares[:, None] * (np.where(is_below[:, None], low, high) - expected), 0))
 
 
 @quietly
-def doubt_of(model: GroupModel, programme: Programme, periods: Periods, *, share: float, seed: int) -> GroupDoubt:
-    """From the forecast's simulation of a sample of the positions. `share` is the group's, of the time for all.
+def doubt_of(
+    model: GroupModel, programme: Programme, periods: Periods, *, failures: float, share: float, seed: int
+) -> GroupDoubt:
+    """From the forecast's simulation of a sample of the positions.
 
+    `failures` are the group's expected ones in a period, and `share` is its share of the time that all groups have.
     The simulated counts vary by chance as well. That part of their variance, which is their mean, is taken out.
     """
     # A unit that is past its limit already is in no doubt.
@@ -51,7 +56,8 @@ def doubt_of(model: GroupModel, programme: Programme, periods: Periods, *, share
     steps = model.take(rows).steps_to_simulate(programme.take(rows), periods) / len(rows) if len(rows) else np.inf
     if not steps * _FEWEST_POSITIONS < _STEPS_IN_A_DRAW:
         return GroupDoubt(np.ones((DRAWS, periods.number)), np.ones(DRAWS))
-    count = int(np.clip(share * _STEPS_IN_A_DRAW / steps, _FEWEST_POSITIONS, _MOST_POSITIONS))
+    enough = _ENOUGH_FAILURES * len(model.states) / max(failures, 1e-9)
+    count = int(np.clip(min(enough, share * _STEPS_IN_A_DRAW / steps), _FEWEST_POSITIONS, _MOST_POSITIONS))
     sample = rows[np.arange(count) * len(rows) // count]
     random = np.random.default_rng(seed)
     counts = model.take(sample).project(programme.take(sample), periods, draws=DRAWS, random=random).failures

@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import NamedTuple
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,12 +16,12 @@ from wearwise.common.wording import joined
 from wearwise.domain.asset_ids import folded, group_key
 from wearwise.domain.calendar import date_of, day_of, period_starts
 from wearwise.domain.records import DAYS_IN, Asset
-from wearwise.planning.investment.request import InvestmentRequest
-from wearwise.planning.investment.treatments import Offer, listed_for, offers_for, sizes_of
-from wearwise.planning.history.attributes import attribute_named, known_value
 from wearwise.methods.priorities.budget_plan_schema import Demands, Shutdown
 from wearwise.planning.failure_models.group_model import GroupModel
 from wearwise.planning.failure_models.projection import Periods
+from wearwise.planning.history.attributes import attribute_named, known_value
+from wearwise.planning.investment.request import InvestmentRequest
+from wearwise.planning.investment.treatments import Offer, listed_for, offers_for, sizes_of
 from wearwise.planning.results.planned_group import PlannedGroup, Position
 from wearwise.planning.results.standing_work import RenewalTerms, renewal_terms
 from wearwise.planning.schemas.plan import GroupPlan

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
@@ -81,7 +81,10 @@ def standing_work(layout: Layout, horizon: Horizon) -> Work:
         first = item.group.terms.first[item.row]
         for number, period in enumerate(np.repeat(np.arange(len(item.standing)), item.standing).tolist()):
             is_dated = number == 0 and period <= first / horizon.periods.days < period + 1
-            due, cost = date_of(day_of(horizon.as_of) + first) if is_dated else None, item.cost * horizon.inflation[period]
+            due, cost = (
+                date_of(day_of(horizon.as_of) + first) if is_dated else None,
+                item.cost * horizon.inflation[period],
+            )
             work.size_renewed[period] += _known(item.size) or 0
             work.positions.append(_dated(item, period, due, horizon, cost=cost, gain=None, treatment=REPLACE))
     return work
@@ -103,7 +106,9 @@ def typical_jobs(layout: Layout) -> Iterator[TypicalJob]:
         middle = int(np.argsort(costs, kind="stable")[len(costs) // 2])
         project = layout.projects[numbers[middle]]
         plan = next(item.plan for item in project.items if item.plan.number == group)
-        shared = [own.prices.shared[item.row] for item in project.items for own in item.group.offers if own.name == name]
+        shared = [
+            own.prices.shared[item.row] for item in project.items for own in item.group.offers if own.name == name
+        ]
         yield TypicalJob.model_validate(
             {
                 "class": plan.asset_class,
@@ -118,7 +123,9 @@ def typical_jobs(layout: Layout) -> Iterator[TypicalJob]:
 
 def _failures_avoided(investment: Investment, schedule: Ints, periods: Ints, numbers: Ints) -> Floats:
     """For each job: until the item's next, against the course that its last one began."""
-    tables = [course.measures[FAILURES] for course in (investment.untreated, *(t.course for t in investment.treatments))]
+    tables = [
+        course.measures[FAILURES] for course in (investment.untreated, *(t.course for t in investment.treatments))
+    ]
     moments = np.arange(len(schedule))[:, None]
     is_job = schedule[:, numbers] > 0
     last = np.where(is_job & (moments < periods), moments, -1).max(axis=0, initial=-1)

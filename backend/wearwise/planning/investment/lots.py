@@ -1,7 +1,7 @@
 """Lots: as many positions of one group as are worked out at once, and their health under some work."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -29,7 +29,9 @@ class LotJob(NamedTuple):
 class Lot:
     """Some `rows` of a group, whose `offers` are for all of it. A position's *place* is its number in the lot."""
 
-    def __init__(self, model: GroupModel, programme: Programme, offers: Sequence[Offer], rows: Ints, grid: Grid) -> None:
+    def __init__(
+        self, model: GroupModel, programme: Programme, offers: Sequence[Offer], rows: Ints, grid: Grid
+    ) -> None:
         self.rows = rows
         self.offers = {offer.name: offer for offer in offers}
         self.untreated = Trajectory(model, programme, grid)
@@ -43,7 +45,7 @@ class Lot:
             self._after_reset[offer.name] = Trajectory(model, untreated.programme, untreated.grid)
         return self._after_reset[offer.name]
 
-    def successors(self, costs: dict[str, Floats]) -> Successors:
+    def successors(self, costs: Mapping[str, Floats]) -> Successors:
         """Beyond the horizon the positions get the cheapest treatment that resets them, by these costs."""
         model, grid = self.untreated.model, self.untreated.grid
         resets = [offer for offer in self.offers.values() if offer.resets and offer.is_offered.any()]
@@ -52,7 +54,7 @@ class Lot:
         cheapest = min(resets, key=lambda offer: costs[offer.name].sum())
         return Successors(self.after_reset(cheapest).model, costs[cheapest.name], grid)
 
-    def replacement_cost(self, costs: dict[str, Floats]) -> Floats:
+    def replacement_cost(self, costs: Mapping[str, Floats]) -> Floats:
         """Of the cheapest replacement that each position can have, or else by the plan's costs, or else the dearest."""
         replacements = [
             np.where(offer.is_offered[self.rows], costs[name], np.nan)

@@ -12,7 +12,8 @@ from wearwise.planning.schemas.track_record import MISSED
 from wearwise.reliability.numerics.arrays import Floats
 
 _SUCCESSORS = {
-    "same": "the one that it replaces did. If new ones are better, say what they are made of, or plan with successors like the newest",
+    "same": "the one that it replaces did. If new ones are better, say what they are made of, or plan with successors "
+    "like the newest",
     "newest": "the newest tenth of its group, and to age as the older ones did",
 }
 _SHORT_SHARE_OF_A_PERIOD = 0.8
@@ -24,7 +25,9 @@ def on_standing_work(items: Sequence[Item], shortfall: Floats) -> Iterator[Notic
     lacking = ""
     for resource, period in np.argwhere(shortfall > 0)[:1].tolist():
         more = figure(shortfall[resource, period])
-        lacking = f" To keep to all of them, period {period + 1} needs {more} more{' crew hours' if resource == 1 else ''}."
+        lacking = (
+            f" To keep to all of them, period {period + 1} needs {more} more{' crew hours' if resource == 1 else ''}."
+        )
     if put_off := [item for item in unfunded if not item.is_in_a_block]:
         text = (
             f"The limits cannot pay for the decided interval of {counted(len(put_off), 'position')} "
@@ -61,7 +64,9 @@ def on_items(items: Sequence[Item], request: InvestmentRequest, *, left_out: int
         yield notice("left_out", f"Left out, for want of data or costs: {counted(left_out, 'position')}.")
 
     def is_decided(item: Item) -> bool:
-        return not item.is_asked_for and (item.group.terms.is_interval_decided[item.row] or not np.isnan(item.decided_day))
+        return not item.is_asked_for and (
+            item.group.terms.is_interval_decided[item.row] or not np.isnan(item.decided_day)
+        )
 
     for code, text, concerned in (
         (

@@ -13,8 +13,8 @@ from wearwise.planning.investment.lots import LotJob
 from wearwise.planning.investment.result import Condition, ExpectedRange
 from wearwise.planning.investment.trajectory import chance_poor, median_band
 from wearwise.reliability.numerics.arrays import Floats, Ints, floats, quietly
+from wearwise.reliability.scheduling.arcs import along
 from wearwise.reliability.scheduling.investment import FAILURES, RISK, Investment
-from wearwise.reliability.scheduling.problem import along
 
 
 class Outcomes(NamedTuple):
@@ -49,7 +49,10 @@ class Assessor:
         for number, lots in self._lots.items():
             model, programme = tasks_of([item for placed in lots for item in placed.items], standing=False)
             share = float(shares[self._projects[number]].sum())
-            self._doubts[number] = doubt_of(model, programme, horizon.periods, share=share, seed=number)
+            failures = float(totals[0, self._projects[number]].sum()) / investment.periods
+            self._doubts[number] = doubt_of(
+                model, programme, horizon.periods, failures=failures, share=share, seed=number
+            )
 
     @quietly
     def outcomes(self, schedule: Ints) -> Outcomes:

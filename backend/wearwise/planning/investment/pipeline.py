@@ -35,7 +35,7 @@ from wearwise.planning.investment.treatments import check_names
 from wearwise.planning.investment.verdict import on_the_answer, on_treatments, summary_of
 from wearwise.planning.notices import Notice, notice, texts_of
 from wearwise.reliability.numerics.arrays import Floats
-from wearwise.reliability.scheduling.budgeting import Budgeted, CostedSchedule, costed
+from wearwise.reliability.scheduling.budgeting import MULTIPLES, Budgeted, CostedSchedule, costed
 from wearwise.reliability.scheduling.investment import FAILURES, RISK
 
 _SHARE_OF_TIME_ON_TABLES = 0.5
@@ -71,6 +71,7 @@ def plan_investments(
     outcomes = if_left if np.array_equal(plan.schedule, idle.schedule) else assessor.outcomes(plan.schedule)
     work = work_of(layout, investment, plan.schedule, horizon, gains=found.gains, bands=outcomes.bands)
     fields = {
+        "objective": request.objective,
         "as_of": portfolio.as_of,
         "period_days": request.period_days,
         "starts": horizon.starts[:-1],
@@ -92,7 +93,7 @@ def plan_investments(
     left_out = sum(len(group.positions) for group in portfolio.groups) - len(items)
     notices = [
         *notices,
-        *on_the_answer(result, request, layout, choice, plan.schedule, outcomes.poor_today),
+        *on_the_answer(result, request, layout, choice, found, outcomes.poor_today),
         *on_standing_work(items, shortfall),
         *(notice("search", text) for text in answer.warnings),
         *on_treatments(layout, request),
@@ -127,22 +128,31 @@ def _covered(portfolio: Portfolio, request: InvestmentRequest, horizon: Horizon)
 
 
 def _search(
-    items: Sequence[Item], pinned: Pinned, request: InvestmentRequest, horizon: Horizon, progress: Callable[[float], None]
+    items: Sequence[Item],
+    pinned: Pinned,
+    request: InvestmentRequest,
+    horizon: Horizon,
+    progress: Callable[[float], None],
 ) -> tuple[Layout, Choice, BudgetPlanResult, Budgeted]:
     grid = Grid.of(horizon.periods, math.log1p(request.yearly_discount) / DAYS_IN["years"])
     layout = Layout(projects_of(items, request, pinned), grid)
     require_manageable(len(layout.projects), horizon.periods.number, layout.slots)
     shares = itertools.count(step=_SHARE_OF_TIME_ON_TABLES / (2 * len(layout.lots)))
     choice = choice_of(layout, commitments_of(items), request, horizon, lambda: progress(next(shares)))
-    return layout, choice, *answer_investment(choice.investment, choice.labels, seconds=request.time_limit)
+    multiples = MULTIPLES if request.budgets else (1,)
+    answer, found = answer_investment(choice.investment, choice.labels, seconds=request.time_limit, multiples=multiples)
+    return layout, choice, answer, found
 
 
 def _periods(answer: BudgetPlanResult, plan: CostedSchedule, request: InvestmentRequest) -> list[PeriodWithInspections]:
+    without_budget = {} if request.budgets else {"budget": None}
     carried_in = np.zeros(len(plan.spend))
     if request.carry_over and request.budgets:
         carried_in[1:] = np.maximum(np.cumsum(request.budgets - plan.spend), 0)[:-1]
     return [
-        PeriodWithInspections(**dict(period), inspections=count, inspection_cost=cost, carried_in=unspent)
+        PeriodWithInspections(
+            **dict(period) | without_budget, inspections=count, inspection_cost=cost, carried_in=unspent
+        )
         for period, count, cost, unspent in zip(
             answer.periods, plan.measures[INSPECTIONS], plan.measures[INSPECTION_COST], carried_in, strict=True
         )
@@ -186,13 +196,17 @@ def _against(target: Target, plan: CostedSchedule, layout: Layout, horizon: Hori
     )
 
 
-def _curve(found: Budgeted, idle: CostedSchedule, layout: Layout, request: InvestmentRequest) -> Iterator[BudgetOutcome]:
+def _curve(
+    found: Budgeted, idle: CostedSchedule, layout: Layout, request: InvestmentRequest
+) -> Iterator[BudgetOutcome]:
     """A larger budget that would buy the same work is left out, unless it is the plan's own."""
     if not request.budgets:
         return
     sizes = np.nan_to_num([project.size for project in layout.projects])
     with_a_band = sum(float(placed.lot.has_health.sum()) for placed in layout.lots)
-    standing = sum(item.size * item.standing.sum() for item in layout.items if item.standing is not None and item.size > 0)
+    standing = sum(
+        item.size * item.standing.sum() for item in layout.items if item.standing is not None and item.size > 0
+    )
     last = None
     for multiple, own in {0.0: idle, **found.by_multiple}.items():
         if multiple == 1 or last is None or not np.array_equal(own.schedule, last.schedule):

@@ -77,7 +77,11 @@ def apply_pins(items: Sequence[Item], request: InvestmentRequest) -> Pinned:
         meant, name = meant_by(pin), pin.project or pin.asset
         if name and not meant:
             raise InputError(f'pins[{index}]: "{name}" is not among those that the plan covers.')
-        if pin.treatment and meant and not any(own.name == pin.treatment for item in meant for own in item.group.offers):
+        if (
+            pin.treatment
+            and meant
+            and not any(own.name == pin.treatment for item in meant for own in item.group.offers)
+        ):
             raise InputError(f'pins[{index}]: there is no treatment "{pin.treatment}" for {name or "those assets"}.')
         if pin.never:
             for item in meant:

@@ -20,7 +20,10 @@ def _understood(text: str) -> str:
     return text
 
 
-Filter = Annotated[Text, AfterValidator(_understood), Field(description='Assets by their attributes, such as "MATERIAL = CI or DI; PIPE_SIZE > 300".')
+Filter = Annotated[
+    Text,
+    AfterValidator(_understood),
+    Field(description='Assets by their attributes, such as "MATERIAL = CI or DI; PIPE_SIZE > 300".'),
 ]
 Band = Annotated[int, Field(ge=1, le=5)]
 

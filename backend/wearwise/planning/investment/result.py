@@ -136,7 +136,6 @@ class InvestmentResult(BudgetPlanResult):
     work: list[DatedRenewal]  # type: ignore[assignment]
     notices: list[Notice] = Field([], description="The warnings, each with a code and its subjects.")
     objective: Objective = "cost"
-    value: float | None = Field(None, description="Of the objective, over the horizon.")
     size_unit: str | None = None
     total_size: float | None = Field(None, description="Null: the assets have no sizes, or not in one unit.")
     today: Condition | None = None

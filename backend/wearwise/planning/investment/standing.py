@@ -2,15 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from wearwise.methods.priorities.budget_plan_schema import Shutdown
 from wearwise.planning.investment.items import Horizon, Item, by_group, tasks_of
 from wearwise.planning.investment.request import InvestmentRequest
-from wearwise.methods.priorities.budget_plan_schema import Shutdown
-from wearwise.planning.failure_models.projection import Periods
 from wearwise.planning.investment.trajectory import Grid
 from wearwise.planning.results.standing_work import standing_renewals
 from wearwise.reliability.numerics.arrays import Floats, Ints, floats

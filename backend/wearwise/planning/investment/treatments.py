@@ -172,7 +172,9 @@ def check_names(request: InvestmentRequest, groups: Sequence[GroupPlan], registe
     """Refuses a class, an attribute or a material that nothing has, as a slip would otherwise pass unseen."""
     for place, name in _attributes_named(request):
         if attribute_named(register, name) is None:
-            raise InputError(f'{place}: no asset has the attribute "{name}". Import it with the register, and plan again.')
+            raise InputError(
+                f'{place}: no asset has the attribute "{name}". Import it with the register, and plan again.'
+            )
     for index, treatment in enumerate(request.treatments):
         if not any(_is_for(treatment, plan) for plan in groups):
             name = joined(treatment.asset_class or "any class", treatment.component)
@@ -209,4 +211,6 @@ def _goes_by_age(model: FailureModel) -> bool:
 
 
 def _within(values: Floats, least: float | None, most: float | None) -> Flags:
-    return np.asarray((values >= (-np.inf if least is None else least)) & (values <= (np.inf if most is None else most)))
+    return np.asarray(
+        (values >= (-np.inf if least is None else least)) & (values <= (np.inf if most is None else most))
+    )

@@ -13,8 +13,9 @@ from wearwise.planning.investment.request import InvestmentRequest
 from wearwise.planning.investment.result import InvestmentResult, TargetOutcome
 from wearwise.planning.notices import Notice, notice
 from wearwise.reliability.numerics.arrays import Ints
+from wearwise.reliability.scheduling.arcs import along
+from wearwise.reliability.scheduling.budgeting import Budgeted
 from wearwise.reliability.scheduling.investment import RISK
-from wearwise.reliability.scheduling.problem import along
 
 _MOSTLY_UNSPENT = 0.5
 _SAID_IN_THE_SUMMARY = ("target_missed", "little_pays", "nothing_to_choose")
@@ -28,7 +29,9 @@ def summary_of(result: InvestmentResult, notices: Sequence[Notice]) -> str:
     if result.targets and all(target.is_met for target in result.targets):
         sentences.append("Every target is met." if len(result.targets) > 1 else "The target is met.")
     if cost := sum(period.inspection_cost for period in result.periods):
-        sentences.append(f"Inspections, and the work that they call for, should cost {figure(cost)} besides the budget.")
+        sentences.append(
+            f"Inspections, and the work that they call for, should cost {figure(cost)} besides the budget."
+        )
     sentences += [own.text for own in notices if own.code in _SAID_IN_THE_SUMMARY]
     return " ".join(filter(None, sentences))
 
@@ -38,13 +41,14 @@ def on_the_answer(
     request: InvestmentRequest,
     layout: Layout,
     choice: Choice,
-    schedule: Ints,
+    found: Budgeted,
     poor_today: Sequence[tuple[Item, int]],
 ) -> Iterator[Notice]:
     """Targets that are missed, money that is left, and poor assets that get no work."""
-    for target in result.targets:
-        if not target.is_met:
-            yield notice("target_missed", _on_a_miss(target, result.size_unit))
+    schedule = found.plan.schedule
+    if misses := [_on_a_miss(target, result.size_unit) for target in result.targets if not target.is_met]:
+        verdict = "No plan can meet" if found.is_miss_proven else "No plan was found that meets"
+        yield notice("target_missed", " ".join([f"{verdict} every target.", *misses]))
     is_mostly_unspent = sum(period.spend for period in result.outcomes) < _MOSTLY_UNSPENT * sum(request.budgets)
     if request.objective == "cost":
         buys_no_more = result.budget_curve[-1].multiple == 1
@@ -79,9 +83,21 @@ def on_treatments(layout: Layout, request: InvestmentRequest) -> Iterator[Notice
                 if all(offer.model.effect_of(kind, attribute, value) is None for kind in ("life", "repair")):
                     unfitted.add(f"{attribute} {value} for {group}")
     for code, text, names in (
-        ("no_effect", "A treatment is not used where the failure model has no age, rate or readings for it to act on", ineffective),
-        ("treatment_unpriced", "A treatment is not used where the assets lack the size or the cost that prices it", unpriced),
-        ("attribute_unfitted", "The records show no effect of what some replacements are made of, so none is credited", unfitted),
+        (
+            "no_effect",
+            "A treatment is not used where the failure model has no age, rate or readings for it to act on",
+            ineffective,
+        ),
+        (
+            "treatment_unpriced",
+            "A treatment is not used where the assets lack the size or the cost that prices it",
+            unpriced,
+        ),
+        (
+            "attribute_unfitted",
+            "The records show no effect of what some replacements are made of, so none is credited",
+            unfitted,
+        ),
         ("stays_failed", "An asset past its limit counts as a failure in every year until it is treated", stay),
     ):
         if names:
@@ -103,7 +119,9 @@ def on_treatments(layout: Layout, request: InvestmentRequest) -> Iterator[Notice
 
 def _on_work(result: InvestmentResult) -> str:
     outcomes, time = result.outcomes, span(len(result.outcomes) * result.period_days)
-    measure, words = ("risk", "Failures should {}cost") if result.objective == "risk" else ("failures", "Failures should {}number")
+    measure, words = (
+        ("risk", "Failures should {}cost") if result.objective == "risk" else ("failures", "Failures should {}number")
+    )
     with_it, without = (sum(getattr(row, measure).expected for row in own) for own in (outcomes, result.do_nothing))
     if not (jobs := sum(row.jobs for row in outcomes)):
         return f"Plan no work in {time}. {words.format('')} {figure(without)}."
@@ -115,7 +133,9 @@ def _on_work(result: InvestmentResult) -> str:
 
 def _on_health(result: InvestmentResult) -> str:
     assert result.today
-    today, then, if_left = (own.poor_share.expected for own in (result.today, result.outcomes[-1], result.do_nothing[-1]))
+    today, then, if_left = (
+        own.poor_share.expected for own in (result.today, result.outcomes[-1], result.do_nothing[-1])
+    )
     if not (today or if_left):
         return ""
     return f"The share in poor condition goes from {percent(today)} to {percent(then)}, or {percent(if_left)} if left."
@@ -133,7 +153,8 @@ def _on_a_miss(target: TargetOutcome, unit: str | None) -> str:
     worst, count = int(np.argmax(target.missed_by)), int(np.count_nonzero(target.missed_by))
     return (
         f"The target of at most {shown(target.at_most)} {name} is missed in {counted(count, 'period')}. It is furthest "
-        f"off in period {target.periods[worst]}, at {shown(target.values[worst])}: {shown(target.missed_by[worst])} over."
+        f"off in period {target.periods[worst]}, at {shown(target.values[worst])}: "
+        f"{shown(target.missed_by[worst])} over."
     )
 
 
@@ -142,7 +163,9 @@ def _why_little_pays(
 ) -> str:
     """By the untreated project whose failures are dearest for the cost of treating it."""
     spent = sum(period.spend for period in result.outcomes) / sum(request.budgets)
-    text = f"The plan spends {percent(spent)} of the budgets, because no more work pays for itself in failures avoided. "
+    text = (
+        f"The plan spends {percent(spent)} of the budgets, because no more work pays for itself in failures avoided. "
+    )
     count, years = len(layout.projects), len(schedule) * request.period_days / DAYS_IN["years"]
     yearly_risk = along(choice.investment, schedule, RISK)[:, :count].sum(axis=0) / years
     costs = np.where(layout.costs > 0, layout.costs, np.inf).min(axis=0)
@@ -152,8 +175,8 @@ def _why_little_pays(
     if len(untreated := np.flatnonzero(ratios)):
         typical = untreated[np.argsort(ratios[untreated])[len(untreated) // 2]]
         text += (
-            f"A typical job that is left ({layout.projects[typical].name}) would cost {figure(costs[typical])}, and its "
-            f"failures cost {figure(yearly_risk[typical])} a year. "
+            f"A typical job that is left ({layout.projects[typical].name}) would cost {figure(costs[typical])}, "
+            f"and its failures cost {figure(yearly_risk[typical])} a year. "
         )
     return text + (
         "To see what the money can buy, choose the objective failures or risk. For the cost of a level of service, "
@@ -169,9 +192,12 @@ def _why_left(left: Sequence[tuple[Item, int]], request: InvestmentRequest, layo
     costs = np.where(layout.costs > 0, layout.costs, np.inf).min(axis=0)[[number for _, number in left]]
     most = (sum(request.budgets) if request.carry_over else max(request.budgets)) if request.budgets else np.inf
     barred, too_dear = int(np.isinf(costs).sum()), int(np.sum(np.isfinite(costs) & (costs > most)))
+    others = len(left) - barred - too_dear
     reasons = {
         f"{figure(barred)} may have no treatment": barred,
         f"{figure(too_dear)} cost more than any period's budget, and need more money or carry-over": too_dear,
-        f"{figure(others := len(left) - barred - too_dear)} gain too little for their cost, or no treatment applies": others,
+        f"{figure(others)} gain too little for their cost, or no treatment applies": others,
     }
-    return "; ".join(text for text, count in reasons.items() if count) + ". A pin on health 4 and 5 requires their work."
+    return (
+        "; ".join(text for text, count in reasons.items() if count) + ". A pin on health 4 and 5 requires their work."
+    )

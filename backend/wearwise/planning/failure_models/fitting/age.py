@@ -10,12 +10,12 @@ from wearwise.planning.failure_models.fitting.hazards import Hazard
 from wearwise.planning.failure_models.fitting.imperfect_repair import ImperfectRepairFit
 from wearwise.planning.failure_models.fitting.past_tests import unforeseen_variance
 from wearwise.planning.failure_models.fitting.point_fits import FEWEST_FAILURES_FOR_A_SHAPE
+from wearwise.planning.failure_models.fitting.successors import attribute_effects, successor_columns
 from wearwise.planning.failure_models.mechanisms.imperfect_repair import ImperfectRepair, VirtualAgeParameters
 from wearwise.planning.failure_models.mechanisms.weibull import MinimalRepair, ParameterDraws, WeibullLife
 from wearwise.planning.failure_models.model import FailureModel
 from wearwise.planning.failure_models.time_effects import RecentEffect, TimeEffects
 from wearwise.planning.history.attributes import SIZE
-from wearwise.planning.failure_models.fitting.successors import attribute_effects, successor_columns
 from wearwise.reliability.numerics.arrays import Flags, Floats, floats, quietly
 
 _PARAMETER_DRAWS = 100
