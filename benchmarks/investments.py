@@ -52,7 +52,7 @@ def bridges(random, count, periods):
 def with_target(investment, measure, share, *, first=0):
     """The least spend that holds a measure to a share of today's, from period `first` on."""
     today = investment.untreated.measures[measure].by_period[0].sum()
-    most = np.where(np.arange(investment.periods) < first, np.inf, share * today)
+    most = np.where(np.arange(investment.periods) < first, np.inf, np.floor(share * today))
     return replace(investment, objective="spend", limits=[*investment.limits, Limit(measure, most)])
 
 

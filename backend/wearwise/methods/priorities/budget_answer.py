@@ -192,7 +192,7 @@ def _refusal(overrun: OverrunError, investment: Investment, labels: Labels) -> I
     for number, period in np.argwhere(overrun.amounts > 0).tolist():
         limit = investment.limits[number]
         (field, words), first = _RESOURCES[limit.of], 0 if limit.carries_over else period
-        is_due = overrun.schedule[first : period + 1].any(axis=0) & (True if limit.items is None else limit.items)
+        is_due = overrun.schedule[first : period + 1].any(axis=0) & limit.covers
         work = some([labels.items[item] for item in np.flatnonzero(is_due).tolist()])
         most = figure(limit.most[first : period + 1].sum(), 6)
         short = f"is {most}, and its must-do work ({work}) needs {figure(overrun.amounts[number, period])} more"

@@ -10,7 +10,7 @@ from wearwise.reliability.numerics.arrays import TINY, Flags, Floats, Ints, floa
 from wearwise.reliability.risk.periods import Accrued
 from wearwise.reliability.scheduling.arcs import along, arcs_of, courses_in, no_work
 from wearwise.reliability.scheduling.investment import COST, FAILURES, HOURS, MONEY, RISK, Course, Investment, Table
-from wearwise.reliability.scheduling.paths import Priced, without_shares
+from wearwise.reliability.scheduling.paths import priced_at
 from wearwise.reliability.scheduling.prices import clock
 from wearwise.reliability.scheduling.problem import Problem, problem_of, setups_by_limit, weights_of
 from wearwise.reliability.scheduling.required import OverrunError, required_work
@@ -144,7 +144,7 @@ def _worth_considering(problem: Problem) -> Flags:
     """Work that is not worth doing with no limits is not under any budget, unless a target calls for it."""
     if problem.is_target.any():
         return np.ones(problem.count, dtype=bool)
-    free = Priced(problem, without_shares(problem))
+    free = priced_at(problem)
     return np.asarray(free.least < free.stretches(0, 0, slice(None))[-1])
 
 

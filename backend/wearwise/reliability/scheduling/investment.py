@@ -100,6 +100,11 @@ class Limit(NamedTuple):
     """Whether what a budget leaves unspent is added to the next period's."""
 
     @property
+    def covers(self) -> Flags:
+        """For each item, or for all at once: whether it counts."""
+        return np.array(True) if self.items is None else self.items
+
+    @property
     def is_target(self) -> bool:
         """Whether it limits a measure."""
         return self.of not in (MONEY, HOURS)

@@ -12,7 +12,7 @@ from scipy import sparse
 from wearwise.reliability.numerics.arrays import Flags, Floats
 from wearwise.reliability.scheduling import highs
 from wearwise.reliability.scheduling.arcs import arcs_of
-from wearwise.reliability.scheduling.paths import Priced, without_shares
+from wearwise.reliability.scheduling.paths import priced_at
 from wearwise.reliability.scheduling.prices import clock
 from wearwise.reliability.scheduling.problem import Problem
 
@@ -83,7 +83,7 @@ def choose_openings(problem: Problem, prices: Floats, units: Floats, deadline: f
 def _best_courses(problem: Problem, prices: Floats) -> _Courses:
     opened = _best_openings(problem, prices)
     count, alone = problem.setup_use.shape[-1] + 1, problem.within(opened)
-    arcs = arcs_of(Priced(alone, without_shares(alone, prices)).schedule())
+    arcs = arcs_of(priced_at(alone, prices).schedule())
     costs, use = problem.columns(arcs, problem.shutdown[arcs.item] % count, count)
     used = use.toarray().T
     costs[:-1] += (problem.setup_costs * opened).sum(axis=0)
@@ -93,7 +93,7 @@ def _best_courses(problem: Problem, prices: Floats) -> _Courses:
 
 def _best_openings(problem: Problem, prices: Floats) -> Flags:
     count, kinds, shutdown = problem.setup_use.shape[-1], len(problem.allowed), problem.shutdown[problem.sharing]
-    arcs = Priced(problem, without_shares(problem, prices)).arcs(problem.sharing)
+    arcs = priced_at(problem, prices).arcs(problem.sharing)
     setups = problem.priced_setups(prices)
     least = np.full(count, np.inf)
     best = np.zeros(count, dtype=int)

@@ -27,12 +27,6 @@ class ShadowPrices(NamedTuple):
     """What a treatment pays towards its shutdown's set-up, by period and `Problem.sharing` item."""
 
 
-def without_shares(problem: Problem, rows: Floats | None = None) -> ShadowPrices:
-    """Prices at which set-ups are free. With no `rows`, each item plans as if there were no limits."""
-    shares = np.zeros((problem.periods, len(problem.sharing)))
-    return ShadowPrices(np.zeros(len(problem.limits)) if rows is None else rows, shares)
-
-
 @dataclass(frozen=True)
 class Priced:
     """The Lagrangian relaxation at given prices: a shortest-path problem for each item."""
@@ -95,7 +89,7 @@ class Priced:
         """The least priced cost after a treatment, by the end of the arc from `start` on, and item."""
         costs = self.stretches(last, start, items)
         best = None
-        for _, offer in self._following(last, start, items, offers):
+        for _, offer in self.following(last, start, items, offers):
             best = offer if best is None else np.minimum(best, offer)
         costs[:-1] += np.inf if best is None else best
         return costs
@@ -121,7 +115,7 @@ class Priced:
     def choices(self, last: int, start: int, end: Ints, items: Ints) -> Floats:
         """By treatment and item: the offers that may follow in each item's period `end`."""
         choices = np.full((len(self.work), len(items)), np.inf)
-        for index, offer in self._following(last, start, items, self.offers):
+        for index, offer in self.following(last, start, items, self.offers):
             choices[index] = offer[end - start, np.arange(len(items))]
         return choices
 
@@ -135,7 +129,7 @@ class Priced:
         for origin, (start, index) in enumerate([(0, -1), *np.ndindex(periods, kinds)]):
             stretches = self.stretches(index + 1, start, items)
             arcs[origin, -1] = stretches[-1]
-            for following, work in self._following(index + 1, start, items, self.work):
+            for following, work in self.following(index + 1, start, items, self.work):
                 arcs[origin, start * kinds + following : -1 : kinds] = stretches[:-1] + work
         return arcs
 
@@ -193,10 +187,16 @@ class Priced:
             costs[:, pressed] += np.where(np.arange(start, periods + 1)[:, None] > due[pressed], np.inf, 0)
         return costs
 
-    def _following(self, last: int, start: int, items: Items, offers: Floats) -> Iterator[tuple[int, Floats]]:
+    def following(self, last: int, start: int, items: Items, offers: Floats) -> Iterator[tuple[int, Floats]]:
         """The index of each treatment that may come next, with its offers by period from `start` on, and item."""
         for index, treatment in enumerate(self.problem.investment.treatments):
             if (table := treatment.after.get(last) if last else treatment.first) is not None:
                 applies = (table[start, start:] if table.ndim == 3 else table[: len(table) - start])[:, items]
                 offer = offers[index][start:, items]
                 yield index, offer if applies.all() else np.where(applies, offer, np.inf)
+
+
+def priced_at(problem: Problem, prices: Floats | None = None) -> Priced:
+    """The relaxation in which set-ups are free. With no prices for the rows, items plan as if there were no limits."""
+    shares = np.zeros((problem.periods, len(problem.sharing)))
+    return Priced(problem, ShadowPrices(np.zeros(len(problem.limits)) if prices is None else prices, shares))

@@ -126,13 +126,13 @@ class Problem:
     def within(self, opened: Flags) -> Self:
         """With each shutdown paid for in just these periods."""
         is_open = np.column_stack([opened, np.ones(self.periods, dtype=bool)])[:, self.shutdown]
-        return replace(
-            self,
-            investment=replace(self.investment, shutdown=np.full(self.count, ALONE), setup_use=np.zeros((2, 0))),
-            allowed=self.allowed & is_open,
-            limits=self.limits - self.setup_use[:, opened].sum(axis=1),
-            setup_use=self.setup_use[..., :0],
-        )
+        limits = self.limits - self.setup_use[:, opened].sum(axis=1)
+        return replace(self.without_setups(), allowed=self.allowed & is_open, limits=limits)
+
+    def without_setups(self) -> Self:
+        """With set-ups that take nothing."""
+        investment = replace(self.investment, shutdown=np.full(self.count, ALONE), setup_use=np.zeros((2, 0)))
+        return replace(self, investment=investment, setup_use=self.setup_use[..., :0])
 
     def priced_setups(self, prices: Floats) -> Floats:
         """By period and shutdown, at these prices of the rows."""

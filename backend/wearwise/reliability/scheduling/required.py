@@ -7,7 +7,7 @@ import numpy as np
 from wearwise.reliability.numerics.arrays import Floats, Ints
 from wearwise.reliability.scheduling.arcs import no_work
 from wearwise.reliability.scheduling.integer import least_overrun
-from wearwise.reliability.scheduling.paths import Priced, ShadowPrices, without_shares
+from wearwise.reliability.scheduling.paths import Priced, ShadowPrices, priced_at
 from wearwise.reliability.scheduling.problem import Problem, weights_of
 
 
@@ -33,7 +33,7 @@ def required_work(problem: Problem, seconds: float) -> Ints:
     if not len(items):
         return schedule
     own = replace(problem.only(items), weights=weights_of(problem.investment, "spend"))
-    cheapest = Priced(own, without_shares(own))
+    cheapest = priced_at(own)
     if np.isinf(cheapest.least).any():
         raise InapplicableError(int(items[cheapest.least.argmax()]))
     placed, overrun = cheapest.schedule(), 0.0

@@ -22,8 +22,8 @@ _OVER_IN_DIVE, _OVER_TARGET, _OVER_BUDGET = 5, 1e3, 1e7
 
 def rounded(problem: Problem, relaxation: Relaxation, deadline: float) -> list[Ints]:
     """Schedules near the relaxation's mixture. They may still exceed a limit."""
-    pool, prices = relaxation.pool, relaxation.prices.rows
-    slack, _ = pool.slack(problem, relaxation.prices)
+    pool, prices = relaxation.pool, relaxation.prices
+    slack, _ = pool.slack(relaxation.prices)
     worth = relaxation.units + prices
     over = np.minimum(problem.penalty, np.where(problem.is_target, _OVER_TARGET, _OVER_BUDGET) * worth)
     margin, schedules = np.zeros(len(prices)), []
@@ -52,7 +52,7 @@ def _dive(
     free = pool.only(paths)
     items = free.paths.item[free.firsts]
 
-    worth, unit = relaxation.units + relaxation.prices.rows, float(heat[items].mean())
+    worth, unit = relaxation.units + relaxation.prices, float(heat[items].mean())
     drawn = chosen[free.paths.item]
     change = sparse.csc_array((free.use - pool.use[drawn]).T * (worth / unit)[:, None])
     left = (limits - pool.use[chosen].sum(axis=0)) * worth / unit

@@ -8,7 +8,7 @@ from scipy import sparse
 from wearwise.reliability.numerics.arrays import TINY, Flags, Floats, Ints, floats
 from wearwise.reliability.scheduling.arcs import Arcs, arcs_of, courses_in
 from wearwise.reliability.scheduling.investment import ALONE, MONEY, RISK
-from wearwise.reliability.scheduling.paths import Priced, without_shares
+from wearwise.reliability.scheduling.paths import Priced, priced_at
 from wearwise.reliability.scheduling.problem import Problem, with_rounding
 
 _ITEMS_AT_ONCE = 4000
@@ -106,7 +106,7 @@ class Filling:
         for number, limit in enumerate(limits):
             if not limit.is_target:
                 amounts[:, number] = self.problem.takes[limit.of][treatment - 1, self.period, items]
-                amounts[:, number] *= True if limit.items is None else limit.items[items]
+                amounts[:, number] *= np.broadcast_to(limit.covers, self.problem.count)[items]
         return floats(amounts @ sparse.csr_array(self._to_rows[:, self.period :: periods].T))
 
     def _setups(self, items: Ints) -> Floats:
@@ -141,7 +141,7 @@ def by_rule(problem: Problem, required: Ints, urgency: Urgency) -> Ints:
     To show the rule at its best, it does only what a target of that period calls for, and then what would be worth
     doing if there were no limits.
     """
-    filling = Filling(Priced(problem, without_shares(problem)), required)
+    filling = Filling(priced_at(problem), required)
     for _ in range(problem.periods):
         order = np.argsort(-urgency(filling), kind="stable")
         for row in np.flatnonzero(problem.is_target & (problem.rows % problem.periods == filling.period)).tolist():
@@ -156,7 +156,7 @@ def _meet_target(filling: Filling, row: int, order: Ints) -> None:
     """Each item gets the treatment that does most for the target for its money."""
     problem = filling.problem
     target = problem.investment.limits[problem.rows[row] // problem.periods]
-    counts = True if target.items is None else target.items
+    counts = target.covers
     as_it_is = filling.amounts(target.of, filling.schedule[filling.period]) * counts
     each = [np.full(problem.count, number + 1) for number in range(len(problem.allowed))]
     reliefs = filling.applicable() * counts * floats([as_it_is - filling.amounts(target.of, one) for one in each])

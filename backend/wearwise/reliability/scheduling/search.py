@@ -9,11 +9,13 @@ import numpy as np
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints
 from wearwise.reliability.scheduling.integer import choices_beside, solve_within
 from wearwise.reliability.scheduling.openings import can_try_every_set, choose_openings
-from wearwise.reliability.scheduling.paths import Priced, ShadowPrices, without_shares
+from wearwise.reliability.scheduling.paths import Priced, ShadowPrices, priced_at
 from wearwise.reliability.scheduling.prices import Paths, Pool, Relaxation, clock, find_prices, paths_in
 from wearwise.reliability.scheduling.problem import Problem, with_rounding
 from wearwise.reliability.scheduling.rounding import rounded
 from wearwise.reliability.scheduling.rules import by_gain
+from wearwise.reliability.scheduling.scales import Scales
+from wearwise.reliability.scheduling.shares import share_setups
 
 # With no more arcs than the first, the search goes on to the very best schedule.
 _CLOSE_ARCS = (600, 2500, 10_000)
@@ -21,6 +23,7 @@ _MOST_ARCS_TO_LIST = 4e7
 # As shares of the objective, and of what a plan can change of it.
 _GOOD_ENOUGH, _GOOD_ENOUGH_OF_GAIN = 2e-4, 2e-3
 _LEAST_SECONDS_IF_SMALL = 2
+_PATHS_KEPT = 20_000
 
 
 class Start(NamedTuple):
@@ -46,31 +49,44 @@ def search(problem: Problem, required: Ints, *, known: Sequence[Ints], start: St
         return Found(required, 0, 0, None)
     state = _ScheduleSearch(_without_the_unaffordable(problem), required, seconds)
     state.consider(known)
-    shares_setups = len(problem.sharing) > 0
-    if shares_setups and start and not state.is_small:
-        state.fill(problem.opened(state.best), start, state.after(0.3))
-    relaxation = state.relax(state.problem, start, state.after(0.3 if shares_setups else 0.6))
-    priced, start = relaxation.best, _start_from(state.problem, relaxation)
-    state.bound = priced.bound
-    if not shares_setups:
-        state.consider(rounded(state.problem, relaxation, state.after(0.8)))
-    if state.is_unfinished or shares_setups:
-        state.consider([_greedy(priced, required)])
-    if shares_setups and state.is_unfinished and not state.is_small:
-        opened = None
-        if can_try_every_set(problem):
-            opened, bound = choose_openings(state.problem, priced.prices.rows, relaxation.units, state.after(0.6))
-            state.bound = max(state.bound, bound)
-        state.fill(problem.opened(state.best) if opened is None else opened, start, state.after(0.8))
+    if len(problem.sharing):
+        priced, start = _with_setups(state, start)
+    else:
+        relaxation = state.relax(state.problem, start, state.after(0.6))
+        priced, start = relaxation.best, Start(relaxation.best.prices, _nearest_paths(relaxation))
+        state.bound = priced.bound
+        state.round(relaxation, state.after(0.8))
     state.settle(priced)
     return Found(state.best, state.cost, min(state.bound, state.cost), start)
+
+
+def _with_setups(state: "_ScheduleSearch", start: Start | None) -> tuple[Priced, Start]:
+    """Chooses the shutdowns' periods, and fills them."""
+    problem, scales = state.problem, Scales(state.problem)
+    if start is None:
+        relaxation = state.relax(problem.without_setups(), None, state.after(0.03))
+        start = Start(priced_at(problem, relaxation.prices).prices, _nearest_paths(relaxation))
+    elif not state.is_small:
+        state.fill(problem.opened(state.best), start, state.after(0.3))
+    prices = start.prices._replace(rows=np.minimum(start.prices.rows, problem.penalty))
+    until = clock() if state.is_small else state.after(0.3 if can_try_every_set(problem) else 0.6)
+    priced = share_setups(problem, prices, scales, until)
+    start, state.bound = start._replace(prices=priced.prices), priced.bound
+    state.consider([_greedy(priced, state.required)])
+    if state.is_unfinished and not state.is_small:
+        opened = None
+        if can_try_every_set(problem):
+            opened, bound = choose_openings(problem, priced.prices.rows, scales.at(priced)[1], state.after(0.6))
+            state.bound = max(state.bound, bound)
+        state.fill(problem.opened(state.best) if opened is None else opened, start, state.after(0.8))
+    return priced, start
 
 
 def is_small(problem: Problem) -> bool:
     """Whether the problem has so few arcs that it is solved exactly."""
     if problem.allowed.sum() > 2 * _CLOSE_ARCS[0] or not problem.count:
         return not problem.count
-    return len(Priced(problem, without_shares(problem)).close_arcs(np.inf, _CLOSE_ARCS[0] + 1)[1]) <= _CLOSE_ARCS[0]
+    return len(priced_at(problem).close_arcs(np.inf, _CLOSE_ARCS[0] + 1)[1]) <= _CLOSE_ARCS[0]
 
 
 def yardstick(problem: Problem, required: Ints) -> float:
@@ -79,14 +95,14 @@ def yardstick(problem: Problem, required: Ints) -> float:
     Where that misses a target it is no rival, and the yardstick is the least objective with no limits at all.
     """
     if problem.excess(problem.used(required)).any():
-        return Priced(problem, without_shares(problem)).bound
+        return priced_at(problem).bound
     return problem.objective(required)
 
 
 class _ScheduleSearch:
     def __init__(self, problem: Problem, required: Ints, seconds: float) -> None:
         self.problem = problem
-        self._required = required
+        self.required = required
         self.is_small = is_small(problem)
         self._deadline = clock() + max(seconds, _LEAST_SECONDS_IF_SMALL if self.is_small else 0)
         self._yardstick = yardstick(problem, required)
@@ -116,23 +132,26 @@ class _ScheduleSearch:
                 self.cost = cost
 
     def relax(self, problem: Problem, start: Start | None, deadline: float) -> Relaxation:
-        pool = Pool.of(problem, paths_in(self._required, self.best))
-        prices = None
+        pool = Pool.of(problem, paths_in(self.required, self.best))
         if start:
             pool = pool.joined(Pool.of(problem, start.paths))
-            shares = start.prices.shares[:, : len(problem.sharing)]
-            prices = ShadowPrices(np.minimum(start.prices.rows, problem.penalty), shares)
 
         def enough(bound: float) -> float:
             return np.inf if self.is_small else self._close_enough(bound) / 2
 
-        return find_prices(problem, pool, prices, enough=enough, deadline=deadline)
+        return find_prices(problem, pool, start.prices.rows if start else None, enough=enough, deadline=deadline)
+
+    def round(self, relaxation: Relaxation, deadline: float) -> None:
+        problem = relaxation.best.problem
+        self.consider(rounded(problem, relaxation, deadline))
+        if self.is_unfinished:
+            self.consider([_greedy(relaxation.best, self.required)])
 
     def fill(self, opened: Flags, start: Start, deadline: float) -> None:
-        """Considers the schedule that results from fixing the shutdowns' periods, which decouples the items."""
+        """Considers the schedules with just these shutdowns, which decouples the items."""
         alone = self.problem.within(opened)
-        if np.all(alone.limits[~alone.is_target] >= 0) and np.isfinite(Priced(alone, without_shares(alone)).bound):
-            self.consider(rounded(alone, self.relax(alone, start, (clock() + deadline) / 2), deadline))
+        if np.all(alone.limits[~alone.is_target] >= 0) and np.isfinite(priced_at(alone).bound):
+            self.round(self.relax(alone, start, (clock() + deadline) / 2), deadline)
 
     def settle(self, priced: Priced) -> None:
         """Gives HiGHS ever more of the arcs, those of least slack first."""
@@ -154,18 +173,20 @@ class _ScheduleSearch:
                 return  # HiGHS would overrun its time just getting ready.
             seconds = self.after(1 if is_last else 0.5) - clock()
             solved = solve_within(problem, allowed, start=self.best, seconds=seconds, gap=self._enough / 2)
+            gap = self.cost - self.bound
             self.consider([solved.schedule])
             self.bound = max(self.bound, min(solved.bound, beyond))
-            if is_last or not self.is_unfinished:
+            is_stuck = size > _CLOSE_ARCS[0] and self.cost - self.bound > 0.9 * gap
+            if is_last or is_stuck or not self.is_unfinished:
                 return
 
 
-def _start_from(problem: Problem, relaxation: Relaxation) -> Start:
+def _nearest_paths(relaxation: Relaxation) -> Paths:
     """Only the paths that are near the cheapest are worth costing again."""
     pool = relaxation.pool
-    slack, _ = pool.slack(problem, relaxation.prices)
-    near = np.argsort(slack / relaxation.heat[pool.paths.item], kind="stable")[: problem.count + 20_000]
-    return Start(relaxation.best.prices, Paths(pool.paths.item[near], pool.paths.schedule[:, near]))
+    distance = pool.slack(relaxation.prices)[0] / relaxation.heat[pool.paths.item]
+    near = np.argsort(distance, kind="stable")[: len(relaxation.heat) + _PATHS_KEPT]
+    return Paths(pool.paths.item[near], pool.paths.schedule[:, near])
 
 
 def _greedy(priced: Priced, required: Ints) -> Ints:
@@ -181,7 +202,7 @@ def _without_the_unaffordable(problem: Problem) -> Problem:
     for row in np.flatnonzero(~problem.is_target).tolist():
         number, period = divmod(problem.rows[row], periods)
         limit = problem.investment.limits[number]
-        use: Floats = problem.takes[limit.of][:, period] * (True if limit.items is None else limit.items)
+        use: Floats = problem.takes[limit.of][:, period] * limit.covers
         setups = np.append(problem.setup_use[row, period], 0)[problem.shutdown]
         allowed[:, period] &= use + setups <= with_rounding(problem.limits)[row]
     return replace(problem, allowed=allowed)

@@ -13,7 +13,7 @@ import numpy as np
 from wearwise.reliability.numerics.arrays import Floats, Ints
 from wearwise.reliability.scheduling.arcs import no_work
 from wearwise.reliability.scheduling.investment import MONEY
-from wearwise.reliability.scheduling.paths import Priced, without_shares
+from wearwise.reliability.scheduling.paths import priced_at
 from wearwise.reliability.scheduling.prices import clock
 from wearwise.reliability.scheduling.problem import Problem
 from wearwise.reliability.scheduling.search import Found, Start, is_small, search
@@ -44,7 +44,7 @@ def aim(problem: Problem, required: Ints, *, known: Sequence[Ints], start: Start
     assert first.start is not None
     misses, near_enough = replace(soft, weights=soft.weights.times(0)), 0 if is_small(problem) else _NEAR_ENOUGH
     nearest = first.schedule
-    least_miss = Priced(misses, without_shares(misses, first.start.prices.rows)).bound
+    least_miss = priced_at(misses, first.start.prices.rows).bound
     if misses.cost(nearest) > (1 + near_enough) * least_miss:
         found = search(misses, required, known=[nearest], start=first.start, seconds=(deadline - clock()) / 2)
         least_miss = max(least_miss, found.bound)
@@ -63,9 +63,7 @@ def _penalties(problem: Problem) -> Floats:
     idle = no_work(problem.periods, problem.count)
     levels = np.abs(problem.by_limit(idle)).mean(axis=1)[problem.rows // problem.periods]
     all_work = problem.takes[MONEY].max(axis=(0, 1)).sum() * problem.weights.spend.max()
-    at_stake = all_work + abs(Priced(problem, without_shares(problem)).bound)
+    at_stake = all_work + abs(priced_at(problem).bound)
     if problem.investment.objective in ("failures", "risk"):
-        at_stake += (
-            Priced(problem, without_shares(problem)).stretches(0, 0, np.flatnonzero(~problem.required))[-1].sum()
-        )
+        at_stake += priced_at(problem).stretches(0, 0, np.flatnonzero(~problem.required))[-1].sum()
     return np.where(problem.is_target, _PENALTY * (at_stake or 1) / np.where(levels > 0, levels, 1), np.inf)
