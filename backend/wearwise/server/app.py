@@ -34,6 +34,7 @@ from wearwise.features.quality import routes as quality
 from wearwise.features.records import correction_routes, system_routes
 from wearwise.features.records import routes as records
 from wearwise.features.runs import routes as runs
+from wearwise.features.scenarios import routes as scenarios
 from wearwise.features.search import routes as search
 from wearwise.features.settings import routes as preferences
 from wearwise.features.worksheets import routes as worksheets
@@ -80,7 +81,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
     app.state.broker = Broker(settings.broker_url) if settings.broker_url else None
     app.state.metrics = operations.metrics_of(database)
 
-    planning = (plans, forecasts, backtests, budgets, programmes, benefits, decisions, dossiers, changes, schedule)
+    planning = (plans, forecasts, backtests, budgets, scenarios, programmes, benefits, decisions, dossiers, changes, schedule)
     running = (method_routes, analyses, runs, accounts, admin_routes, preferences, operations)
     for feature in (
         records,

@@ -9,6 +9,8 @@ from sqlalchemy.orm import Session
 
 from wearwise.domain.asset_ids import GroupKey
 from wearwise.domain.calendar import day_of
+from wearwise.features.decisions.scenario_work import funded_positions
+from wearwise.planning.results.funded_work import with_funded_work
 from wearwise.features.decisions.tables import Decision, PositionInterval
 from wearwise.features.plans.stored import StoredGroup, StoredPlan, place_of
 from wearwise.features.plans.tables import PlanPosition
@@ -39,15 +41,22 @@ def approved_programmes(
 ) -> dict[int, Programme]:
     """By number, the programme of each group that any of these holding decisions is about."""
     of_group: dict[GroupKey, dict[tuple[str, str] | None, Decision]] = defaultdict(dict)
+    scenarios = {decision.group: decision for decision in decisions if decision.scenario}
     for decision in decisions:
-        of_group[decision.group][place_of(decision) if decision.asset else None] = decision
+        if not decision.scenario:
+            of_group[decision.group][place_of(decision) if decision.asset else None] = decision
     programmes = {}
     for group in groups:
-        if by_asset := of_group.get(group.planned.plan.key):
+        plan = group.planned.plan
+        if by_asset := of_group.get(plan.key):
             general = by_asset.get(None)
             intervals = [_interval(session, group, general, work) for work in general.covers] if general else []
             days = _days([by_asset.get(place_of(position)) for position in group.positions])
-            programmes[group.planned.plan.number] = approved_programme(group.planned, intervals, days)
+            programmes[plan.number] = approved_programme(group.planned, intervals, days)
+        if funding := scenarios.get(plan.key):
+            unfunded = programmes.get(plan.number, group.planned.advised)
+            funded = funded_positions(session, group, funding)
+            programmes[plan.number] = with_funded_work(unfunded, group.planned, funded, funding.id)
     return programmes
 
 

@@ -25,10 +25,10 @@ def as_calendar(work: Iterable[DueWork], today: date) -> bytes:
         lines = [each.name, f"Due {each.due}. {decided}", each.note]
         if not each.is_supported:
             lines.append("The latest plan no longer supports this decision.")
-        overdue = " (overdue)" if each.due < today else ""
+        overdue = " (overdue)" if (each.due_by or each.due) < today else ""
         position = joined(each.asset, each.component, each.component_position)
         texts = {
-            "summary": f"{each.work.capitalize()} {position}{overdue}",
+            "summary": f"{each.treatment or each.work.capitalize()} {position}{overdue}",
             "description": "\n".join(filter(None, lines)),
             "location": each.site,
             "status": "TENTATIVE" if each.status == "proposed" else "CONFIRMED",

@@ -16,13 +16,16 @@ from wearwise.infra.storage.base import Base
 from wearwise.infra.storage.bulk import Insertion, insertion_by_column
 from wearwise.infra.web.lists import Listing, by_name
 from wearwise.planning.results.positions import as_lists, joined_columns
-from wearwise.planning.tasks.next_work import next_work
+from wearwise.planning.tasks.next_work import NextWork, next_work
 from wearwise.planning.tasks.programme import Programme
 from wearwise.planning.tasks.states import PositionStates
-from wearwise.planning.tasks.task import WEAR
-from wearwise.reliability.numerics.arrays import Ints
+from wearwise.planning.tasks.task import WEAR, FundedJob
+from wearwise.reliability.numerics.arrays import Floats, Ints
+from wearwise.domain.calendar import date_of
 
 IS_DECIDED = DueTaskRow.decision_id.is_not(None)
+LAST_DAY = func.coalesce(DueTaskRow.due_by, DueTaskRow.due)
+"""On which a task is not yet late."""
 TABLE = Base.metadata.tables[DueTaskRow.__tablename__]
 _STATUSES: dict[Verdict, WorkStatus] = {"accept": "accepted", "change": "changed", "reject": "kept"}
 _WORTH = case((DueTaskRow.work == "renew", PlanPosition.renewal_worth))
@@ -34,6 +37,8 @@ LISTING = Listing(
         PlanPosition.site,
         PlanPosition.asset_class,
         PlanPosition.component,
+        DueTaskRow.treatment,
+        DueTaskRow.project,
     ],
     sortable={"worth": _WORTH}
     | by_name(PlanPosition.asset, PlanPosition.site, PlanPosition.asset_class, PlanPosition.risk)
@@ -63,6 +68,7 @@ def new_rows(
                 "cost": states["preventive_cost"] if work.work == "renew" else np.full(len(ranks), np.nan),
                 "decision_id": work.decision,
             }
+            columns |= _of_scenario(programme, work, columns["cost"])
             is_listed = ~np.isnan(work.due) | (work.decision > 0)
             parts.append({name: values[is_listed] for name, values in columns.items()})
     if not parts:
@@ -76,13 +82,30 @@ def new_rows(
     return insertion_by_column(session, TABLE, rows, run_id=run_id)
 
 
+def _of_scenario(programme: Programme, work: NextWork, cost: Floats) -> dict[str, Any]:
+    """The columns that tell of the approved scenario's jobs, which have costs of their own."""
+    named = {name: np.full(len(cost), None, object) for name in ("treatment", "replaces", "project", "due_by")}
+    cost = cost.copy()
+    for task in programme.tasks:
+        if task.jobs is None or work.work != "renew":
+            continue
+        for row in np.flatnonzero(task.positions(len(cost))).tolist():
+            job: FundedJob = task.jobs[row]
+            values = (job.treatment, job.replaces, job.project, date_of(job.last_day))
+            for column, value in zip(named.values(), values, strict=True):
+                column[row] = value
+            cost[row] = job.cost
+    return named | {"cost": cost}
+
+
 def tasks(run_id: str | None, work: SomeWork = "renew") -> Select[Any]:
     """A plan's tasks, each with its position and its decision. Only the latest plan has any."""
     of_position = ("asset", "name", "site", "asset_class", "component", "component_position", "group", "risk")
     own = ("rank", "work", "failure_mode", "interval_days", "interval_meter", "due", "cost", "status", "decision_id")
+    of_scenario = ("treatment", "replaces", "project", "due_by")
     query = select(
         *(getattr(PlanPosition, name) for name in of_position),
-        *(getattr(DueTaskRow, name) for name in own),
+        *(getattr(DueTaskRow, name) for name in (*own, *of_scenario)),
         DueTaskRow.number.label("task"),
         _WORTH.label("worth"),
         (func.coalesce(Decision.state, "") != "unsupported").label("is_supported"),
@@ -100,7 +123,7 @@ def timing_on(today: date) -> ColumnElement[str]:
     """Each task's `Timing`. Work that a unit's condition calls for has no interval, and is never catch-up work."""
     is_only_advised = ~IS_DECIDED & DueTaskRow.interval_days.is_not(None)
     is_routine = func.coalesce(DueTaskRow.failure_mode, "") != WEAR
-    is_past = DueTaskRow.due < today
+    is_past = LAST_DAY < today
     return case((~is_past, "upcoming"), (is_past & is_only_advised & is_routine, "catch_up"), (is_past, "overdue"))
 
 
@@ -112,4 +135,4 @@ def present_day(session: Session, plan: Run) -> date:
 
 def is_due_within(days: int, today: date) -> ColumnElement[bool]:
     """The condition that a task is due within so many days, or is late."""
-    return DueTaskRow.due <= today + timedelta(days=min(days, (date.max - today).days))
+    return (LAST_DAY if days < 0 else DueTaskRow.due) <= today + timedelta(days=min(days, (date.max - today).days))

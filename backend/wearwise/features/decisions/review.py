@@ -59,6 +59,8 @@ def review_group(decision: Decision, group: GroupDetail | None) -> Review:
     """Of a decision on a group's intervals."""
     if group is None:
         return Review("gone", "The latest plan has no such group.")
+    if decision.scenario:
+        return _SUPPORTED
     rulings = {work: decision.ruling_on(work) for work in decision.covers}
     if any(ruling.verdict == "accept" for ruling in rulings.values()) and group.advice.method is None:
         return Review("unsupported", f"There is no longer any advice. {group.advice.reason}")

@@ -59,10 +59,10 @@ async def _decisions(
     state: State | None = None,
     asset: Filter = None,
     standing: Annotated[bool, Query(description="Leave out those that were replaced or withdrawn.")] = False,
-    groups_only: bool = False,
+    groups_only: Annotated[bool, Query(description="Only those on groups' intervals.")] = False,
 ) -> Select[Any]:
     exact = {name: value for name, value in {"state": state, "asset": asset}.items() if value is not None}
-    query = select(Decision).filter_by(**exact, **({"asset": None} if groups_only and asset is None else {}))
+    query = select(Decision).filter_by(**exact, **({"asset": None, "scenario": None} if groups_only and asset is None else {}))
     return query.where(Decision.state != "superseded") if standing else query
 
 
@@ -157,7 +157,7 @@ class _Wanted:
         query = query.where(timing == self.timing) if self.timing else query
         if self.within_days is not None:
             query = query.where(due_work.is_due_within(self.within_days, today))
-        query = query if self.overdue else query.where(due >= today)
+        query = query if self.overdue else query.where(due_work.LAST_DAY >= today)
         if self.decided is not None:
             query = query.where(due_work.IS_DECIDED if self.decided else ~due_work.IS_DECIDED)
         for column, value in ((PlanPosition.asset, self.asset), (PlanPosition.site, self.site)):

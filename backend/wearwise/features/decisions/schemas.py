@@ -15,6 +15,9 @@ from wearwise.planning.schemas.plan import Action, InClass
 from wearwise.planning.tasks.task import Work
 
 _FAILURE_MODE = Field(None, description="What an inspection looks for: `defects`, or `wear` by a reading.")
+_TREATMENT = Field(None, description="Of a job of the approved scenario.")
+_REPLACES = Field(None, description="Whether that treatment leaves a new unit.")
+_DUE_BY = Field(None, description="The last day of that job's period. It is overdue only after this.")
 Timing = Literal["overdue", "catch_up", "upcoming"]
 _EARLIEST_YEAR = 1900
 _CHANGEABLE = {"group": ("interval_days", "inspection_interval_days"), "position": ("due",)}
@@ -106,6 +109,7 @@ class DecisionView(InClass):
     covers: list[Work] = Field(["renew"], description="The work that it settles. Any other follows the latest plan.")
     component_position: str | None = Field(None, description="Which one, where the asset has several.")
     programme: str | None = Field(None, description="Its approved programme, if any. The intervals are the commonest.")
+    scenario: int | None = Field(None, description="Its approved scenario, if any, which ends on `due`.")
 
 
 class MadeDecisions(BaseModel):
@@ -135,6 +139,9 @@ class Interval(_Task):
     work: Work = "renew"
     failure_mode: str | None = _FAILURE_MODE
     component_position: str | None = Field(None, description="Which one, where the asset has several.")
+    treatment: str | None = _TREATMENT
+    replaces: bool | None = _REPLACES
+    due_by: date | None = _DUE_BY
 
 
 class DueWork(_Task):
@@ -143,7 +150,7 @@ class DueWork(_Task):
     due: date
     rank: int
     risk: float | None
-    cost: float | None = Field(description="Of the renewal. Null for an inspection.")
+    cost: float | None = Field(description="Of the renewal or the treatment. Null for an inspection.")
     work: Work = "renew"
     failure_mode: str | None = _FAILURE_MODE
     task: int = Field(0, description="Its number among its position's tasks. The renewal is 0.")
@@ -154,6 +161,10 @@ class DueWork(_Task):
     )
     worth: float | None = Field(None, description="For a renewal that is due: its position's `renewal_worth`.")
     component_position: str | None = Field(None, description="Which one, where the asset has several.")
+    treatment: str | None = _TREATMENT
+    replaces: bool | None = _REPLACES
+    project: str | None = None
+    due_by: date | None = _DUE_BY
 
 
 class DueWorkPage(Page[DueWork]):

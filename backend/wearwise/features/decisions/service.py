@@ -22,6 +22,7 @@ from wearwise.features.records.branches import Branch
 from wearwise.infra.journal import feed
 from wearwise.infra.storage.database import take_turn
 from wearwise.planning.results.appraisal import appraisal_of
+from wearwise.planning.schemas.plan import GroupPlan
 
 
 def decide(
@@ -38,7 +39,8 @@ def decide(
     earlier = list(standing(session))
     by_subject: dict[PositionKey, list[Decision]] = defaultdict(list)
     for each in earlier:
-        by_subject[_subject(each)].append(each)
+        if not each.scenario:
+            by_subject[_subject(each)].append(each)
     made, groups = [], set()
     for request in requests:
         alike = by_subject[_subject(request)]
@@ -114,7 +116,7 @@ def _on_position(plan: StoredPlan, request: NewDecision) -> Decision:
     if request.verdict == "accept" and position.action == "renew" and position.due is None:
         raise ConflictError("Its age is unknown, so it has no date to accept. Set a date, or give its install date.")
     own = {name: getattr(position, name) for name in ("action", "interval_days", "due", "age_days")}
-    decision = _with_evidence(plan, group, own)
+    decision = with_evidence(plan, group, own)
     decision.asset, decision.component_position = position.asset, position.component_position
     decision.due = position.due if request.verdict == "accept" else request.due
     return decision
@@ -139,7 +141,7 @@ def _on_group(plan: StoredPlan, request: NewDecision) -> Decision:
         extra_costs["extra_cost"] = extra_cost(group, renewal, request.verdict)
     if work != "renew":
         extra_costs["extra_inspection_cost"] = extra_inspection_cost(group, inspection)
-    decision = _with_evidence(plan, group, extra_costs)
+    decision = with_evidence(plan, group, extra_costs)
     decision.work = work
     decision.interval_days = renewal
     decision.inspection_interval_days = inspection
@@ -169,7 +171,8 @@ def _work_decided(group: GroupDetail, request: NewDecision) -> SomeWork:
     return "renew"
 
 
-def _with_evidence(plan: StoredPlan, group: GroupDetail, own: dict[str, Any]) -> Decision:
+def with_evidence(plan: StoredPlan, group: GroupPlan, own: dict[str, Any]) -> Decision:
+    """A new decision on a group, with what the plan says of it. `own` stands before that."""
     evidence = Evidence(
         as_of=plan.summary.as_of,
         group=group.number,

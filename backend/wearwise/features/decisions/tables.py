@@ -44,6 +44,8 @@ class Decision(Base):
     component_position: Mapped[str | None]
     programme: Mapped[str | None]
     """The approved programme that it comes from. Each position then has its own `PositionInterval`."""
+    scenario: Mapped[int | None]
+    """The approved scenario that it comes from, which ends on `due`. It has `ScenarioJob`s, and sets no interval."""
     carried_id: Mapped[int | None] = mapped_column(BigInteger)
     """The replaced decision whose verdict on the other kind of work still holds, through this one."""
     carried: Mapped["Decision | None"] = relationship(primaryjoin="foreign(Decision.carried_id) == remote(Decision.id)")
@@ -85,6 +87,26 @@ class PositionInterval(Base):
     """With `first`, see `Levelled`."""
 
 
+class ScenarioJob(Base):
+    """A `FundedJob`, with its `FundedPosition`. With no treatment, the scenario puts the position's renewal off."""
+
+    __tablename__ = "scenario_jobs"
+
+    decision_id: Mapped[int] = mapped_column(BigInteger, ForeignKey("decisions.id"), primary_key=True)
+    number: Mapped[int] = mapped_column(primary_key=True)
+    asset: Mapped[str]
+    component_position: Mapped[str]
+    """Folded, and empty where the asset has only one."""
+    unit_since: Mapped[float]
+    advised_day: Mapped[float | None]
+    treatment: Mapped[str | None]
+    replaces: Mapped[bool | None]
+    project: Mapped[str | None]
+    cost: Mapped[float | None]
+    first_day: Mapped[float | None]
+    last_day: Mapped[float | None]
+
+
 class DueTaskRow(Base):
     """The approved programme of the latest plan, as `NextWork`. A task has a row if it has a date or is decided."""
 
@@ -102,3 +124,8 @@ class DueTaskRow(Base):
     cost: Mapped[float | None]
     status: Mapped[WorkStatus] = mapped_column(Text)
     decision_id: Mapped[int | None] = mapped_column(BigInteger, ForeignKey("decisions.id"))
+    treatment: Mapped[str | None]
+    """This and the rest are of a job of the approved scenario."""
+    replaces: Mapped[bool | None]
+    project: Mapped[str | None]
+    due_by: Mapped[date | None]

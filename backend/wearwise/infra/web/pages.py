@@ -31,6 +31,7 @@ PAGES = (
     "/worksheet",
     "/budget",
     _MAP,
+    "/scenarios",
     "/forecast",
     "/report",
     "/settings",

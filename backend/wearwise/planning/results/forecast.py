@@ -14,6 +14,7 @@ from wearwise.planning.failure_models.group_model import GroupModel
 from wearwise.planning.failure_models.model import runs_for
 from wearwise.planning.failure_models.projection import Periods, Projection
 from wearwise.planning.notices import Notice, notice, texts_of
+from wearwise.planning.results.funded_work import on_funded_work
 from wearwise.planning.results.planned_group import PlannedGroup
 from wearwise.planning.schemas.forecast import Course, Estimate, Forecast, PolicyName, Spares
 from wearwise.planning.schemas.track_record import MISSED
@@ -89,7 +90,7 @@ def forecast_fleet(
         name: Projection.total((batch.totals[place] for batch in simulated), runs, periods.number)
         for place, name in enumerate(policies)
     }
-    notices = [*notices, *_notices(groups, modelled)]
+    notices = [*notices, *_notices(groups, modelled), *on_funded_work((approved or {}).values())]
     return Forecast(
         as_of=as_of,
         period_days=periods.days,

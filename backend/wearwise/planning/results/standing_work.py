@@ -34,7 +34,7 @@ def renewal_terms(programme: Programme, states: PositionStates) -> RenewalTerms:
     count = len(states)
     is_planned, is_standing, is_interval_decided = np.zeros((3, count), bool)
     decided_day = np.full(count, np.nan)
-    proper = Programme(tuple(task for task in programme.tasks if not task.is_assumed))
+    proper = Programme(tuple(task for task in programme.tasks if not task.is_assumed and task.jobs is None))
     for task in proper.tasks:
         has_it, is_decided = task.positions(count), task.decision is not None
         if task.work == "renew" or task.is_adaptive:

@@ -80,7 +80,7 @@ class Programme:
         recurrences = []
         for task, interval, day, _, elapsed in self.due(states):
             first = task.window.carried_out(_never_if_none(day) - states.as_of, states.as_of)
-            if np.isfinite(first).any() or np.isfinite(interval).any():
+            if task.jobs is None and (np.isfinite(first).any() or np.isfinite(interval).any()):
                 recurrences.append(Recurrence(task, first, _never_if_none(interval), elapsed, states.as_of))
         return recurrences
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wearwise.planning.tasks.states import PositionStates
 from wearwise.planning.tasks.windows import ANYTIME, Window
@@ -48,6 +49,18 @@ class Interval(NamedTuple):
         return np.where(self.is_by_meter(states), self.meter / states["use_per_day"], self.days)
 
 
+class FundedJob(NamedTuple):
+    """One treatment of a position in an approved scenario."""
+
+    treatment: str
+    replaces: bool
+    project: str | None
+    cost: float
+    first_day: float
+    """The day number on which it falls due. It is late only after `last_day`."""
+    last_day: float
+
+
 @dataclass(frozen=True)
 class Task:
     """A task that repeats at an `interval`, or that is done once on a `day`. Arrays have a value for each position."""
@@ -63,13 +76,15 @@ class Task:
     is_adaptive: bool = False
     """Whether each inspection sets the interval to the next, so that only the first is known."""
     is_assumed: bool = False
-    """Whether it is today's task, kept for want of advice. It is projected, but is not put forward as due work."""
+    """Whether it is projected, but is not put forward as due work: as today's task is, where there is no advice."""
     spread: tuple[float, ...] | None = None
     """For a practice with no one interval: equally likely multiples of it, in order. They may be infinite."""
     decision: Ints | None = None
     """For each position, the number of the planner's decision that sets the task, or 0. None: it is not decided."""
     first: Floats | None = None
     """The day to which levelling has moved the present unit's next. Where it is NaN, the interval sets that day."""
+    jobs: NDArray[np.object_] | None = None
+    """Each position's `FundedJob`, or None. A task that has these is put forward as due work, but is not projected."""
 
     @property
     def work(self) -> Work:
@@ -102,6 +117,7 @@ class Task:
             last_done=None if self.last_done is None else self.last_done[rows],
             day=None if self.day is None else self.day[rows],
             decision=None if self.decision is None else self.decision[rows],
+            jobs=None if self.jobs is None else self.jobs[rows],
             first=None if self.first is None else self.first[rows],
         )
 

@@ -9,6 +9,7 @@ from wearwise.features.analyses.tables import SavedAnalysis
 from wearwise.features.decisions.tables import Decision
 from wearwise.features.imports import files
 from wearwise.features.programmes.tables import StoredProgramme
+from wearwise.features.scenarios.tables import Scenario
 from wearwise.infra.journal import audit, feed
 from wearwise.infra.queue.tables import UNFINISHED, Run
 from wearwise.infra.storage.database import shared_now, take_turn
@@ -32,6 +33,8 @@ def delete_some_old_runs(session: Session, days: int) -> int:
         ~(succeeded & (Run.kind == "import")),
         Run.number.not_in(select(func.max(Run.number)).where(succeeded, Run.kind != "method").group_by(Run.kind)),
         Run.id.not_in(select(SavedAnalysis.run_id)),
+        Run.id.not_in(select(Scenario.run_id)),
+        Run.id.not_in(select(Scenario.plan)),
         Run.id.not_in(select(Decision.plan)),
         Run.id.not_in(select(StoredProgramme.run_id).where(StoredProgramme.approved_at.is_not(None))),
         Run.id.not_in([run_input["plan"] for run_input in session.scalars(from_a_plan)]),

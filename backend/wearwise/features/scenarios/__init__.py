@@ -1,0 +1,3 @@
+"""Scenarios: budget plans that are kept under a name, compared and approved. Internal."""
+
+__all__: list[str] = []
