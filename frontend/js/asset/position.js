@@ -29,7 +29,8 @@ function taskLine(task, plan, recorder) {
   const none = task.work === "renew" ? "No planned renewal" : "No inspections at a set interval";
   const undated = interval && task.interval_days ? `${name}, once its age is known` : none;
   const since = task.timing === "catch_up" ? ", to catch up" : `: due since ${day(task.due)}`;
-  const when = task.due && task.due < plan.as_of ? ` now${since}` : task.due && ` on ${day(task.due)}`;
+  const ahead = task.due_by ? ` between ${day(task.due)} and ${day(task.due_by)}` : task.due && ` on ${day(task.due)}`;
+  const when = task.due && (task.due_by ?? task.due) < plan.as_of ? ` now${since}` : ahead;
   const remark = [task.interval_days && interval, task.decided_by && `decided by ${task.decided_by}`].filter(Boolean);
   return h(
     "li",

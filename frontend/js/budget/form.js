@@ -1,8 +1,14 @@
+import { scope } from "../api.js";
 import { field, fill, form, h, numberIn, numberInput, select, table } from "../dom.js";
 import { DAYS_A_YEAR, groupName, money, sum, withCurrency } from "../format.js";
 import { sameGroup } from "../parts/decision.js";
 import { periodFields } from "../parts/periods.js";
+import { OBJECTIVES } from "../scenarios/totals.js";
 import { demandRows } from "./demands.js";
+import { branchEntries, pinEntries, targetEntries } from "./limits.js";
+import { fold, limitByPeriod, percentOf, textIn } from "./rows.js";
+import { treatmentEntries } from "./treatments.js";
+import { typicalJobs } from "./typical-jobs.js";
 
 const SHUTDOWNS = [
   ["", "Nothing"],
@@ -16,42 +22,47 @@ const SUCCESSORS = [
   ["newest", "Like its group's newest"],
 ];
 
-const fold = (title, open, ...content) =>
-  h("details.minor", { open: Boolean(open) }, h("summary", title), h("div.stack", content));
+const tick = (name, checked) => h("input", { type: "checkbox", name, checked });
 
-/** A limit that is the same in every period, but for those that are given their own. */
-function limit(earlier, label, required) {
-  const [commonest] = [...Map.groupBy(earlier ?? [], Number).values()].toSorted((a, b) => b.length - a.length)[0] ?? [];
-  const usual = numberInput({ required, value: commonest });
-  const own = Array.from({ length: 60 }, (_, n) =>
-    numberInput({
-      "aria-label": `${label} in period ${n + 1}`,
-      placeholder: "The usual",
-      value: earlier?.[n] !== commonest && earlier[n],
-    }),
-  );
-  function read(count) {
-    const values = own.slice(0, count).map((input) => numberIn(input) ?? numberIn(usual));
-    if (values.every((value) => value == null)) return null;
-    if (values.includes(null)) throw new Error(`${label}: give a usual amount, or one for every period.`);
-    return values;
-  }
-  return { usual, own, read, varies: earlier?.some((each) => each !== earlier[0]) };
+function projectFields(rule, preview) {
+  const known = new Map([["", "Each asset on its own"], ["parent", "Its parent in the tree"], ["site", "Its site"]]);
+  for (const name of [...(preview?.attributes ?? []), rule?.by ?? ""]) if (!known.has(name)) known.set(name, name);
+  const by = select({ "data-path": "projects.by" }, [...known], rule?.by ?? "");
+  const least = numberInput({ "data-path": "projects.least_size", value: rule?.least_size || null, placeholder: "0" });
+  const unit = preview?.size_unit ? ` (${preview.size_unit})` : "";
+  const fields = [
+    field("A project is", by, "Assets with the same value are treated together, and share the fixed cost."),
+    field(`Least size of a job${unit}`, least, "A smaller one is not chosen."),
+  ];
+  return {
+    element: fold("Projects", rule?.by || rule?.least_size, h("div.fields.four", fields)),
+    read: () => ({ by: textIn(by), least_size: numberIn(least) ?? 0 }),
+  };
 }
 
-/** `decisions` are those on groups. `earlier` is the last request, and `start(request, place)` is called with the new one. */
-export function budgetForm({ plan, sites, decisions }, earlier, start) {
+/**
+ * `decisions` are those on groups, `approved` is the approved scenario, and `preview` tells of the plan's own jobs.
+ * `earlier` is the last request, and `start(request, place)` is called with the new one.
+ */
+export function budgetForm({ plan, sites, decisions, approved, preview }, earlier, start) {
+  const unit = preview?.size_unit;
   const renewed = plan.groups.filter((group) => group.appraisal.renewal_spend);
   const isQuick = renewed.some((group) => group.advice.interval_days < 3 * DAYS_A_YEAR);
   const periods = periodFields(
     earlier.period_days ?? DAYS_A_YEAR / (isQuick ? 4 : 1),
-    earlier.budgets?.length ?? (isQuick ? 8 : 10),
+    earlier.budgets?.length || earlier.periods || (isQuick ? 8 : 10),
   );
-  const [budget, crew] = [limit(earlier.budgets, "Budget", true), limit(earlier.crew_hours, "Crew hours", false)];
+  const [budget, crew] = [limitByPeriod(earlier.budgets, "Budget"), limitByPeriod(earlier.crew_hours, "Crew hours")];
   budget.usual.dataset.path = "budgets";
   crew.usual.dataset.path = "crew_hours";
   const [need, varied] = [h("span"), h("div")];
+  const aims = Object.entries(OBJECTIVES).map(([name, { label }]) => [name, label]);
+  const objective = select({ name: "objective" }, aims, earlier.objective);
+  const targets = targetEntries(earlier.targets, unit);
+  const targetFold = fold("Targets", earlier.targets?.length, targets.element);
   function sync() {
+    budget.usual.required = objective.value !== "spend";
+    budget.usual.placeholder = budget.usual.required ? "" : "No limit";
     const rate = sum(renewed, (group) => group.appraisal.renewal_spend) / DAYS_A_YEAR;
     need.textContent = `For planned renewals.${rate ? ` The advice takes up to ${money(rate * periods.days())} in the long run.` : ""}`;
     const columns = [
@@ -62,6 +73,12 @@ export function budgetForm({ plan, sites, decisions }, earlier, start) {
     fill(varied, table(columns, [...budget.own.keys()].slice(0, periods.count())));
   }
   for (const element of periods.elements) element.addEventListener("input", sync);
+  objective.addEventListener("change", () => {
+    sync();
+    if (objective.value !== "spend") return;
+    targetFold.open = true;
+    if (!targets.count()) targets.add();
+  });
   sync();
 
   const isDecided = (group) => decisions.some((each) => each.interval_days && sameGroup(each, group));
@@ -71,6 +88,27 @@ export function budgetForm({ plan, sites, decisions }, earlier, start) {
     numberInput({ placeholder: "The usual", value: earlier.hours?.find((each) => sameGroup(each, group))?.hours }),
   ]);
   const demands = demandRows(earlier.demands);
+  const treatments = treatmentEntries(earlier.treatments, plan.groups, unit);
+  const projects = projectFields(earlier.projects, preview);
+  const [branches, pins] = [branchEntries(earlier.branch_budgets, periods.count), pinEntries(earlier.pins)];
+  const site = select({ name: "site" }, [["", "All"], ...sites.map((name) => [name, name])], earlier.site);
+  const typical = typicalJobs(preview);
+  const terms = () => ({
+    plan: plan.id,
+    branch: scope.branch,
+    site: site.value || null,
+    treatments: treatments.read("treatments"),
+    projects: projects.read(),
+  });
+  const treatmentFold = fold(
+    "Treatments and their costs",
+    earlier.treatments?.length,
+    h("p.quiet", "A class with none is replaced, at the plan's cost of a preventive renewal."),
+    treatments.element,
+  );
+  for (const element of [treatmentFold, projects.element, site])
+    element.addEventListener("change", () => typical.refresh(terms));
+  if (!preview || earlier.treatments?.length || earlier.projects?.by || earlier.site) typical.refresh(terms);
   const named = (name, attributes) =>
     numberInput({ name, value: earlier[name] || null, placeholder: "0", ...attributes });
   const fields = [
@@ -78,15 +116,40 @@ export function budgetForm({ plan, sites, decisions }, earlier, start) {
       "div.fields.four",
       periods.elements,
       field(withCurrency("Budget a period"), budget.usual, need),
-      field("Crew hours a period", crew.usual, "Blank: no limit."),
+      field("Aim for", objective),
+      approved &&
+        field(
+          "Keep to the approved scenario",
+          tick("follow_scenario", earlier.follow_scenario ?? true),
+          `The jobs of “${approved.name}” come first. Untick it to plan an alternative.`,
+        ),
+    ),
+    treatmentFold,
+    projects.element,
+    typical.element,
+    targetFold,
+    fold(
+      "Carry-over, inflation and budgets by branch",
+      earlier.carry_over || earlier.yearly_inflation || earlier.branch_budgets?.length,
+      h(
+        "div.fields.four",
+        field("Unspent money carries over", tick("carry_over", earlier.carry_over), "To the next period's budget."),
+        field(
+          "Inflation (% a year)",
+          named("inflation", { "data-path": "yearly_inflation", max: 50, value: percentOf(earlier.yearly_inflation) || null }),
+          "Of the work's prices. The budget does not rise with it.",
+        ),
+      ),
+      branches.element,
     ),
     fold("Other limits in some periods", budget.varies || crew.varies, varied),
     fold(
-      "Hours that a renewal takes",
+      "Crew hours",
       earlier.crew_hours,
       h(
         "div.fields.four",
-        field("Usual hours", named("hours_per_renewal")),
+        field("Crew hours a period", crew.usual, "Blank: no limit."),
+        field("Usual hours for a renewal", named("hours_per_renewal")),
         hours.map(([group, input]) => field(groupName(group), input)),
       ),
     ),
@@ -104,13 +167,14 @@ export function budgetForm({ plan, sites, decisions }, earlier, start) {
         field("Set-up hours", named("setup_hours")),
       ),
     ),
-    fold("Must do, and must not do", earlier.demands?.length, demands.element),
+    fold("Must do, and must not do", earlier.demands?.length || earlier.pins?.length,
+      h("p.quiet", "A pin is on whole projects. A demand is on one asset or one of its components."), pins.element, demands.element),
     fold(
       "More options",
       earlier.site || earlier.renewed_as === "newest",
       h(
         "div.fields.four",
-        field("Site", select({ name: "site" }, [["", "All"], ...sites.map((site) => [site, site])], earlier.site)),
+        field("Site", site),
         field(
           "A new unit is",
           select({ name: "renewed_as" }, SUCCESSORS, earlier.renewed_as),
@@ -121,7 +185,7 @@ export function budgetForm({ plan, sites, decisions }, earlier, start) {
           named("discount", {
             "data-path": "yearly_discount",
             max: 50,
-            value: Number((100 * (earlier.yearly_discount ?? 0.05)).toFixed(4)),
+            value: percentOf(earlier.yearly_discount ?? 0.05),
           }),
           "How much less a cost counts a year later.",
         ),
@@ -131,7 +195,7 @@ export function budgetForm({ plan, sites, decisions }, earlier, start) {
         ),
         field(
           "Keep to decisions",
-          h("input", { type: "checkbox", name: "follow", checked: earlier.follow_decisions ?? true }),
+          tick("follow", earlier.follow_decisions ?? true),
           "Decided intervals and dates. Otherwise it goes by the advice.",
         ),
       ),
@@ -140,9 +204,17 @@ export function budgetForm({ plan, sites, decisions }, earlier, start) {
   return form(fields, "Make the budget plan", (values, outcome) =>
     start(
       {
-        plan: plan.id,
+        ...terms(),
+        objective: values.objective,
+        periods: periods.count(),
         period_days: periods.days(),
-        budgets: budget.read(periods.count()),
+        budgets: budget.read(periods.count()) ?? [],
+        carry_over: Boolean(values.carry_over),
+        yearly_inflation: Number(values.inflation) / 100,
+        targets: targets.read("targets"),
+        branch_budgets: branches.read("branch_budgets"),
+        pins: pins.read("pins"),
+        follow_scenario: Boolean(values.follow_scenario),
         crew_hours: crew.read(periods.count()),
         hours: hours
           .filter(([, input]) => input.value)
@@ -151,7 +223,6 @@ export function budgetForm({ plan, sites, decisions }, earlier, start) {
           ["hours_per_renewal", "setup_cost", "setup_hours", "time_limit"].map((name) => [name, Number(values[name])]),
         ),
         shutdown_by: values.shutdown_by || null,
-        site: values.site || null,
         renewed_as: values.renewed_as,
         yearly_discount: Number(values.discount) / 100,
         follow_decisions: Boolean(values.follow),

@@ -30,7 +30,8 @@ export const PAGES = {
   },
   "/worksheets": { module: "worksheets", title: "Worksheets", section: "Plan", words: "RCM FMECA FMEA failure modes" },
   "/worksheet": { module: "worksheet", title: "Worksheet", under: "/worksheets" },
-  "/budget": { module: "budget", branch: true, title: "Budget plan", section: "Plan", words: "capital investment" },
+  "/budget": { module: "budget", branch: true, title: "Budget plan", section: "Plan", words: "capital investment scenarios" },
+  "/scenarios": { module: "scenarios", title: "Scenarios", under: "/budget", words: "compare board report" },
   "/forecast": { module: "forecast", branch: true, title: "Forecast", section: "Plan", words: "spares cost" },
   "/report": { module: "report", branch: true, title: "Report", section: "Plan", words: "print PDF" },
   "/performance": {

@@ -8,14 +8,21 @@ import { groupDecisions, laterDecisionNotice } from "../parts/decision.js";
 import { noPlanYet } from "../parts/first-steps.js";
 import { latestRun, loadPlan } from "../parts/plan.js";
 import { follow } from "../parts/run.js";
+import { approvedScenario, scenarioActions } from "../scenarios/actions.js";
+import { scenarioList } from "../scenarios/list.js";
+import { changeCard } from "../scenarios/totals.js";
 
 const PURPOSE =
-  "Which positions to renew in which period, for the least cost in the end. It keeps to decided intervals and dates, " +
+  "What to renew or treat in which period, and what that buys. It keeps to decided intervals and dates, " +
   "and to rounds, shutdowns and blocks. Inspections are paid for besides the budget.";
+const SEARCHING = "Searching for the best plan";
 
 function earlierPlans() {
   const link = (each) => h("a.whole", { href: `/budget?run=${each.id}` }, moment(each.created_at));
-  const periods = (each) => `${counted(each.budgets.length, "period")} of ${span(each.period_days)}`;
+  const budget = ({ budgets, period_days: days }) =>
+    budgets.length
+      ? [money(sum(budgets, Number)), h("small", `${counted(budgets.length, "period")} of ${span(days)}`)]
+      : "No limit";
   return list({
     name: "plans",
     noun: "budget plans",
@@ -31,52 +38,83 @@ function earlierPlans() {
         sort: "site",
         cell: (each) => [partOf(each) || "The whole plant", h("small", `as of ${day(each.as_of)}`)],
       },
-      { title: "Budget", number: true, cell: (each) => [money(sum(each.budgets, Number)), h("small", periods(each))] },
+      { title: "Budget", number: true, cell: budget },
       { title: "Outcome", minor: true, cell: (each) => h("small", each.summary) },
     ],
   });
+}
+
+/** The scenario that is this run, or else the one that the address says it was made from. */
+async function scenariosOf(run, id) {
+  const { items } = await get("/scenarios", { run_id: run.id });
+  const scenario = items.find((own) => String(own.id) === id) ?? items[0];
+  const origin = !scenario && id ? await get(`/scenarios/${Number(id)}`).catch(() => null) : null;
+  return { scenario, origin };
+}
+
+/** Makes the budget plan again with other pins, and goes to what that costs. */
+async function replan(run, request, pins, origin, place) {
+  const follows = run.result.notices.some(({ code }) => code === "approved_scenario");
+  const made = await follow(place, SEARCHING, post("/budget-plans", { ...request, pins, follow_scenario: follows }));
+  const query = new URLSearchParams({ run: made.id, before: run.id, ...(origin && { scenario: origin.id }) });
+  location.assign(`/budget?${query}#result`);
 }
 
 /** @param {Context} context */
 export async function render({ me, query }) {
   const plan = await loadPlan(new URLSearchParams());
   if (!plan) return noPlanYet(me);
-  const id = query.get("run") ?? (await latestRun("budget"))?.id;
+  const copied = query.get("copy");
+  const id = copied ?? query.get("run") ?? (await latestRun("budget"))?.id;
   const path = `/runs/${encodeURIComponent(id)}`;
-  const [{ sites }, decisions, run, earlier] = await Promise.all([
+  const [{ sites }, decisions, run, earlier, approved, preview, plans, scenarios] = await Promise.all([
     get(`/plans/${plan.id}/facets`),
     groupDecisions(),
     id && get(path),
     id ? get(`${path}/input`) : {},
+    approvedScenario(),
+    // The form says why, if there is none.
+    me.has("planner") && post("/budget-plans/preview", { plan: plan.id, branch: scope.branch }).catch(() => null),
+    earlierPlans(),
+    scenarioList(me, plan.id),
   ]);
   if (run && (run.kind !== "budget" || !run.result))
     throw new Error("This address does not lead to a finished budget plan.");
-  const place = h("div.stack.roomy");
-  const plans = await earlierPlans();
+  const place = h("div.stack.roomy", { id: "result" });
   const listed = card("All budget plans", plans.element);
   listed.hidden = plans.isEmpty();
+  scenarios.element.hidden = scenarios.isEmpty();
 
-  async function show(made) {
-    const asked = await get(`/runs/${made.id}/input`);
+  async function onChange() {
+    await scenarios.refresh();
+    scenarios.element.hidden = scenarios.isEmpty();
+  }
+
+  async function show(made, before) {
+    const [asked, { scenario, origin }] = await Promise.all([get(`/runs/${made.id}/input`), scenariosOf(made, query.get("scenario"))]);
     const part = partOf(asked) || "the whole plant";
     const basis = `Made for ${part} by ${made.created_by}, ${moment(made.started_at)}, from the plan as of ${day(made.result.as_of)}.`;
-    const isOld =
-      made.result.plan !== plan.id && notice("caution", "There is a newer plan than the one that this was made from.");
+    const isOld = made.result.plan !== plan.id;
+    const editing = me.has("planner") && {
+      pins: asked.pins ?? [],
+      replan: (pins, progress) => replan(made, asked, pins, scenario ?? origin, progress),
+    };
     fill(
       place,
+      scenarioActions({ me, run: made, scenario, origin, isOld, onChange }),
+      before && changeCard(await get("/scenarios/comparison", { run: [before, made.id] })),
       h("p.quiet", basis),
       (asked.branch ?? null) !== scope.branch && notice("caution", `This budget plan is for ${part}.`),
-      isOld || (await laterDecisionNotice(made, "budget plan")),
-      await budgetResult(made),
+      isOld
+        ? notice("caution", "There is a newer plan than the one that this was made from.")
+        : await laterDecisionNotice(made, "budget plan", { alone: true }),
+      await budgetResult(made, editing),
     );
+    return scenario;
   }
 
   async function start(request, progress) {
-    const made = await follow(
-      progress,
-      "Searching for the best plan",
-      post("/budget-plans", { ...request, branch: scope.branch }),
-    ).catch((error) => {
+    const made = await follow(progress, SEARCHING, post("/budget-plans", request)).catch((error) => {
       fill(place);
       throw error;
     });
@@ -86,11 +124,16 @@ export async function render({ me, query }) {
     place.scrollIntoView({ behavior: "smooth" });
   }
 
-  if (run) await show(run);
+  const before = query.get("before");
+  const shown = run && !copied && (await show(run, before === run.id ? null : before));
+  // A change to a saved scenario is an alternative to the approved one.
+  const settings = copied || shown ? { ...earlier, follow_scenario: false } : earlier;
+  const copying = copied && notice("info", "The settings are copied. Change them, make the plan, and save it under a new name.");
   return [
     heading("A plan that fits the budget", PURPOSE),
+    scenarios.element,
     me.has("planner")
-      ? h("section.card", budgetForm({ plan, sites, decisions }, earlier, start))
+      ? h("section.card", copying, budgetForm({ plan, sites, decisions, approved, preview }, settings, start))
       : !run && empty("No planner has made one yet."),
     place,
     listed,

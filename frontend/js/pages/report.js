@@ -63,7 +63,7 @@ async function budgetCard(plan) {
   return card(
     partOf(asked) ? `The budget plan for ${partOf(asked)} alone` : "The budget plan",
     isOwn
-      ? await laterDecisionNotice(run, "budget plan")
+      ? await laterDecisionNotice(run, "budget plan", { alone: true })
       : notice("caution", `It was made from an earlier plan, as of ${day(run.result.as_of)}.`),
     budgetFigures(run.result),
     periodTable(run.result, { brief: true }),

@@ -27,7 +27,7 @@ const COLOURS = {
 function styled(traces) {
   let parts = 0;
   return traces.map((trace) => {
-    const color = colour(COLOURS[trace.tint ?? trace.meta] ?? `series-${(parts++ % 7) + 1}`);
+    const color = colour(trace.colour ?? COLOURS[trace.tint ?? trace.meta] ?? `series-${(parts++ % 7) + 1}`);
     if (trace.type === "bar") return { ...trace, marker: { color } };
     return {
       ...trace,
@@ -58,6 +58,7 @@ function themed(layout) {
     paper_bgcolor: colour("surface"),
     plot_bgcolor: colour("surface"),
     showlegend: layout.showlegend,
+    barmode: layout.barmode,
     margin: { t: 10, r: 16, b: 10, l: 10, ...layout.margin },
     legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom" },
     hoverlabel: { namelength: -1 },

@@ -28,9 +28,9 @@ export const groupDecisions = async () =>
 export const hasDecisions = async (plan) =>
   plan.isLatest && (await get("/intervals", { work: "all", limit: 1 })).total > 0;
 
-/** A warning, if a decision has been made or withdrawn since a run began. */
-export async function laterDecisionNotice(run, what) {
-  const [newest] = (await get("/decisions", { limit: 1 })).items;
+/** A warning, if a decision has been made or withdrawn since a run began. With `alone`, approved scenarios do not count. */
+export async function laterDecisionNotice(run, what, { alone = false } = {}) {
+  const [newest] = (await get("/decisions", { limit: 1, scenarios: !alone })).items;
   const isLater = newest && new Date(newest.decided_at) > new Date(run.started_at);
   return (
     isLater && notice("caution", `Decisions have changed since this ${what} was made, and it does not allow for that.`)
@@ -38,7 +38,10 @@ export async function laterDecisionNotice(run, what) {
 }
 
 export const verdictTag = (decision) => tag(...VERDICTS[decision.verdict]);
-export const statusTag = (work) => (work.is_supported ? tag(...STATUSES[work.status]) : tag("bad", "Look again"));
+export function statusTag(work) {
+  if (!work.is_supported) return tag("bad", "Look again");
+  return work.treatment ? tag("good", "Funded") : tag(...STATUSES[work.status]);
+}
 export const reviewTag = (decision) => decision.state === "unsupported" && tag("bad", "Look again");
 
 const OUTCOMES = {
@@ -54,6 +57,7 @@ const OUTCOMES = {
 export function outcomeOf(decision) {
   const { verdict, asset, due, covers, evidence } = decision;
   if (verdict === "withdraw") return "Back to the advice, undecided";
+  if (decision.scenario) return `Renewals as in the approved scenario, until ${day(due)}`;
   if (asset) return due ? `Renew on ${day(due)}` : "Leave this unit in";
   if (decision.programme) return "Each position at its interval in the approved PM programme";
   const outcomes = covers.toSorted().map((work) => OUTCOMES[work](decision));
@@ -68,7 +72,7 @@ export function outcomeOf(decision) {
 export function overruling(decisions, position) {
   const own = decisions.find((each) => each.asset === position.asset && sameComponent(each, position));
   // No interval puts off a renewal that a unit's condition calls for.
-  const ofGroup = (each) => !each.asset && sameGroup(each, position) && each.covers.includes("renew");
+  const ofGroup = (each) => !each.asset && !each.scenario && sameGroup(each, position) && each.covers.includes("renew");
   const decision = own ?? (position.next_step !== "renew_on_condition" && decisions.find(ofGroup));
   return decision && decision.verdict !== "accept" ? decision : null;
 }

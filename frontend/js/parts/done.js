@@ -27,8 +27,10 @@ function entriesOf(task, plan) {
   });
   if (task.work === "renew") {
     const cost = numberInput({ placeholder: "If known" });
-    const values = (text) => ({ ...which, type: "preventive", cost: text ? Number(text) : null });
-    return [entry(withCurrency("renewal cost"), cost, "/events", values)];
+    // An order of the type "preventive" would make the unit new.
+    const type = task.replaces === false ? "other" : "preventive";
+    const values = (text) => ({ ...which, type, description: task.treatment, cost: text ? Number(text) : null });
+    return [entry(withCurrency(task.treatment ? "its cost" : "renewal cost"), cost, "/events", values)];
   }
   if (task.failure_mode !== "wear")
     return [

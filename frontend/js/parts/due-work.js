@@ -1,13 +1,15 @@
 import { get } from "../api.js";
 import { card, empty, h, table } from "../dom.js";
-import { counted, day, figure, groupName, money, span } from "../format.js";
+import { counted, day, figure, groupName, money, positionName, span } from "../format.js";
 import { statusTag } from "./decision.js";
 import { assetName } from "./ranking-table.js";
 
 const ROWS_IN_A_REPORT = 10;
 
 /** What a task is, and how often it comes. A proposed reading has no interval, as each reading dates the next. */
-export function taskInWords({ work, failure_mode: mode, interval_days: days, interval_meter: meter, decision_id }) {
+export function taskInWords(task) {
+  const { work, failure_mode: mode, interval_days: days, interval_meter: meter, decision_id } = task;
+  if (task.treatment) return [task.treatment, task.project && task.project !== positionName(task) && task.project];
   if (work === "renew") return ["Renew", meter ? `at ${figure(meter)} on the meter` : days && `at age ${span(days)}`];
   const every = days && `every ${span(days)}`;
   if (mode === "hidden") return ["Test", every];
@@ -15,10 +17,10 @@ export function taskInWords({ work, failure_mode: mode, interval_days: days, int
 }
 
 /** @param {Api<"DueWork">} task */
-function dueCell({ due, timing }) {
+function dueCell({ due, due_by: last, timing }) {
   // A date that nobody ever agreed to is no deadline.
   if (timing === "catch_up") return [h("span.whole", "Now"), h("small.whole", "to catch up")];
-  return [h("span.whole", day(due)), timing === "overdue" && h("small.late", "overdue")];
+  return [h("span.whole", day(due)), last && h("small.whole", `to ${day(last)}`), timing === "overdue" && h("small.late", "overdue")];
 }
 
 /**

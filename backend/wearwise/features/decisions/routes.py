@@ -60,9 +60,11 @@ async def _decisions(
     asset: Filter = None,
     standing: Annotated[bool, Query(description="Leave out those that were replaced or withdrawn.")] = False,
     groups_only: Annotated[bool, Query(description="Only those on groups' intervals.")] = False,
+    scenarios: Annotated[bool, Query(description="If false, those from approved scenarios are left out.")] = True,
 ) -> Select[Any]:
     exact = {name: value for name, value in {"state": state, "asset": asset}.items() if value is not None}
-    query = select(Decision).filter_by(**exact, **({"asset": None, "scenario": None} if groups_only and asset is None else {}))
+    query = select(Decision).filter_by(**exact, **({"asset": None} if groups_only and asset is None else {}))
+    query = query if scenarios and not groups_only else query.filter_by(scenario=None)
     return query.where(Decision.state != "superseded") if standing else query
 
 

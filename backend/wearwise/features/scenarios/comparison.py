@@ -12,7 +12,7 @@ from wearwise.features.budgets.schemas import BudgetRequest, StoredBudgetResult
 from wearwise.features.plans import service as plans
 from wearwise.features.scenarios import service
 from wearwise.features.scenarios.assumptions import assumptions_of
-from wearwise.features.scenarios.schemas import ComparedScenario, ScenarioComparison, ScenarioTotals
+from wearwise.features.scenarios.schemas import ComparedScenario, Difference, ScenarioComparison, ScenarioTotals
 from wearwise.features.scenarios.tables import Scenario
 from wearwise.planning.investment.result import Condition, Estimate, PeriodOutcome
 from wearwise.planning.notices import Notice, notice
@@ -54,10 +54,10 @@ def compare(session: Session, candidates: Sequence[Candidate]) -> ScenarioCompar
     if earlier := [own.name for own in candidates if not own.result.outcomes]:
         text = f"An earlier release made {_quoted(earlier)}, and kept no ranges, sizes or condition. Run it again."
         notices.append(notice("earlier_release", text, earlier))
-    return ScenarioComparison(items=[_compared(candidate) for candidate in candidates], notices=notices)
+    return ScenarioComparison(items=[_compared(candidate, candidates[0]) for candidate in candidates], notices=notices)
 
 
-def _compared(candidate: Candidate) -> ComparedScenario:
+def _compared(candidate: Candidate, first: Candidate) -> ComparedScenario:
     name, scenario, run_id, request, result = candidate
     copied = ("plan", "as_of", "period_days", "starts", "objective", "cost", "gap", "size_unit", "total_size")
     return ComparedScenario(
@@ -66,12 +66,24 @@ def _compared(candidate: Candidate) -> ComparedScenario:
         name=name,
         run_id=run_id,
         is_approved=bool(scenario and scenario.approved_at),
-        value=result.cost if result.value is None else result.value,
+        value=_value(result),
+        over_first=None if candidate is first else _difference(result, first.result),
         budget=sum(request.budgets) if request.budgets else None,
         totals=_totals(result.outcomes, result) if result.outcomes else _released_totals(result),
         do_nothing_totals=_totals(result.do_nothing, result) if result.do_nothing else None,
         assumptions=assumptions_of(request, result),
     )
+
+
+def _value(result: StoredBudgetResult) -> float:
+    return result.cost if result.value is None else result.value
+
+
+def _difference(result: StoredBudgetResult, first: StoredBudgetResult) -> Difference | None:
+    if result.objective != first.objective:
+        return None
+    value, other = _value(result), _value(first)
+    return Difference(amount=value - other, at_least=result.bound - other, at_most=value - first.bound)
 
 
 def _totals(outcomes: Sequence[PeriodOutcome], result: StoredBudgetResult) -> ScenarioTotals:

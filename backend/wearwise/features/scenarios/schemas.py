@@ -62,6 +62,14 @@ class Assumption(BaseModel):
     value: str
 
 
+class Difference(BaseModel):
+    """By how much one plan's objective exceeds another's. Their bounds limit that between the two best plans."""
+
+    amount: float
+    at_least: float
+    at_most: float
+
+
 class ComparedScenario(BaseModel):
     """One budget plan among those that are compared."""
 
@@ -77,6 +85,7 @@ class ComparedScenario(BaseModel):
     value: float = Field(description="Of its objective.")
     cost: float = Field(description="Discounted: planned work, failures and the age left.")
     gap: float
+    over_first: Difference | None = Field(description="Null for the first, and where the objectives differ.")
     budget: float | None = Field(description="Over all periods. Null: it has none.")
     size_unit: str | None
     total_size: float | None
