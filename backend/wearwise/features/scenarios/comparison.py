@@ -14,7 +14,7 @@ from wearwise.features.scenarios import service
 from wearwise.features.scenarios.assumptions import assumptions_of
 from wearwise.features.scenarios.schemas import ComparedScenario, Difference, ScenarioComparison, ScenarioTotals
 from wearwise.features.scenarios.tables import Scenario
-from wearwise.planning.investment.result import Condition, Estimate, PeriodOutcome
+from wearwise.planning.investment.result import Condition, ExpectedRange, PeriodOutcome
 from wearwise.planning.notices import Notice, notice
 
 
@@ -99,9 +99,9 @@ def _totals(outcomes: Sequence[PeriodOutcome], result: StoredBudgetResult) -> Sc
     )
 
 
-def _summed(estimates: Sequence[Estimate]) -> Estimate:
+def _summed(estimates: Sequence[ExpectedRange]) -> ExpectedRange:
     """The same models stand behind every period, so their errors add rather than cancel."""
-    return Estimate(**{name: sum(getattr(own, name) for own in estimates) for name in Estimate.model_fields})
+    return ExpectedRange(**{name: sum(getattr(own, name) for own in estimates) for name in ExpectedRange.model_fields})
 
 
 def _released_totals(result: StoredBudgetResult) -> ScenarioTotals:
@@ -111,8 +111,8 @@ def _released_totals(result: StoredBudgetResult) -> ScenarioTotals:
         jobs=len(result.work),
         size_treated=None,
         size_renewed=None,
-        failures=Estimate(expected=failures, low=failures, high=failures),
-        risk=Estimate(expected=risk, low=risk, high=risk),
+        failures=ExpectedRange(expected=failures, low=failures, high=failures),
+        risk=ExpectedRange(expected=risk, low=risk, high=risk),
         condition=None,
     )
 

@@ -8,7 +8,7 @@ from wearwise.common.schema import Schema
 from wearwise.features.accounts.schemas import Name
 from wearwise.infra.storage.base import Timestamp
 from wearwise.infra.web.dependencies import Text
-from wearwise.planning.investment.result import Condition, Estimate, PeriodOutcome, TargetOutcome
+from wearwise.planning.investment.result import Condition, ExpectedRange, PeriodOutcome, TargetOutcome
 from wearwise.planning.notices import Notice
 
 
@@ -50,8 +50,8 @@ class ScenarioTotals(BaseModel):
     jobs: int
     size_treated: float | None
     size_renewed: float | None
-    failures: Estimate = Field(description="Its range is the sum of the periods' ranges, as is the risk's.")
-    risk: Estimate
+    failures: ExpectedRange = Field(description="Its range is the sum of the periods' ranges, as is the risk's.")
+    risk: ExpectedRange
     condition: Condition | None
 
 

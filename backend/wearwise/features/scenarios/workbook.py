@@ -6,7 +6,7 @@ from wearwise.common.spreadsheets import Sheet, SheetChart, rounded
 from wearwise.features.scenarios.comparison import Candidate
 from wearwise.features.scenarios.schemas import ComparedScenario, ScenarioComparison, ScenarioTotals
 from wearwise.planning.health.scale import BAND_NAMES
-from wearwise.planning.investment.result import Estimate, PeriodOutcome
+from wearwise.planning.investment.result import ExpectedRange, PeriodOutcome
 
 _Rows = Iterator[Sequence[object]]
 _NOTHING = "Doing nothing"
@@ -31,7 +31,7 @@ def _ranged(*names: str) -> list[str]:
     return [name + end for name in names for end in ("", ", low", ", high")]
 
 
-def _ends(*estimates: Estimate | None) -> list[float | None]:
+def _ends(*estimates: ExpectedRange | None) -> list[float | None]:
     return [getattr(estimate, end, None) for estimate in estimates for end in ("expected", "low", "high")]
 
 
