@@ -81,7 +81,19 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
     app.state.broker = Broker(settings.broker_url) if settings.broker_url else None
     app.state.metrics = operations.metrics_of(database)
 
-    planning = (plans, forecasts, backtests, budgets, scenarios, programmes, benefits, decisions, dossiers, changes, schedule)
+    planning = (
+        plans,
+        forecasts,
+        backtests,
+        budgets,
+        scenarios,
+        programmes,
+        benefits,
+        decisions,
+        dossiers,
+        changes,
+        schedule,
+    )
     running = (method_routes, analyses, runs, accounts, admin_routes, preferences, operations)
     for feature in (
         records,

@@ -25,7 +25,11 @@ const SUCCESSORS = [
 const tick = (name, checked) => h("input", { type: "checkbox", name, checked });
 
 function projectFields(rule, preview) {
-  const known = new Map([["", "Each asset on its own"], ["parent", "Its parent in the tree"], ["site", "Its site"]]);
+  const known = new Map([
+    ["", "Each asset on its own"],
+    ["parent", "Its parent in the tree"],
+    ["site", "Its site"],
+  ]);
   for (const name of [...(preview?.attributes ?? []), rule?.by ?? ""]) if (!known.has(name)) known.set(name, name);
   const by = select({ "data-path": "projects.by" }, [...known], rule?.by ?? "");
   const least = numberInput({ "data-path": "projects.least_size", value: rule?.least_size || null, placeholder: "0" });
@@ -136,7 +140,11 @@ export function budgetForm({ plan, sites, decisions, approved, preview }, earlie
         field("Unspent money carries over", tick("carry_over", earlier.carry_over), "To the next period's budget."),
         field(
           "Inflation (% a year)",
-          named("inflation", { "data-path": "yearly_inflation", max: 50, value: percentOf(earlier.yearly_inflation) || null }),
+          named("inflation", {
+            "data-path": "yearly_inflation",
+            max: 50,
+            value: percentOf(earlier.yearly_inflation) || null,
+          }),
           "Of the work's prices. The budget does not rise with it.",
         ),
       ),
@@ -167,8 +175,13 @@ export function budgetForm({ plan, sites, decisions, approved, preview }, earlie
         field("Set-up hours", named("setup_hours")),
       ),
     ),
-    fold("Must do, and must not do", earlier.demands?.length || earlier.pins?.length,
-      h("p.quiet", "A pin is on whole projects. A demand is on one asset or one of its components."), pins.element, demands.element),
+    fold(
+      "Must do, and must not do",
+      earlier.demands?.length || earlier.pins?.length,
+      h("p.quiet", "A pin is on whole projects. A demand is on one asset or one of its components."),
+      pins.element,
+      demands.element,
+    ),
     fold(
       "More options",
       earlier.site || earlier.renewed_as === "newest",

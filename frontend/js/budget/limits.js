@@ -120,9 +120,12 @@ export function pinEntries(earlier) {
     }
     fields.addEventListener("change", sync);
     sync();
-    const part = () => subject.value === "asset" && { component: pin.component, component_position: pin.component_position };
+    const part = () =>
+      subject.value === "asset" && { component: pin.component, component_position: pin.component_position };
     const read = () => ({
-      ...(name.disabled ? { assets: textIn(filter), health: bands.read() } : { [subject.value]: textIn(name), ...part() }),
+      ...(name.disabled
+        ? { assets: textIn(filter), health: bands.read() }
+        : { [subject.value]: textIn(name), ...part() }),
       treatment: textIn(treatment),
       ...(!period.disabled && { [rule.value]: numberIn(period) }),
       never: rule.value === "never",

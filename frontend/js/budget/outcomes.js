@@ -1,6 +1,6 @@
 // What budget plans buy, period by period: for one beside doing nothing, or for several side by side.
 import { h, table } from "../dom.js";
-import { about, day, DAYS_A_YEAR, expected, figure, money, NOTHING, percent } from "../format.js";
+import { about, DAYS_A_YEAR, day, expected, figure, money, NOTHING, percent } from "../format.js";
 import { axis, bars, chart, figureOf, line, marks } from "../parts/chart.js";
 import { HEALTH_BANDS, healthLabel } from "../parts/health.js";
 
@@ -47,7 +47,9 @@ function rangedFigure(plans, measure) {
   const [first] = plans;
   const data = [
     ...traces("Doing nothing", seriesOf(first, first.do_nothing, measure), "quiet", { dash: "dash", width: 1.5 }),
-    ...plans.flatMap((plan, index) => traces(plan.name, seriesOf(plan, plan.outcomes, measure), PLAN_COLOURS[index % 7])),
+    ...plans.flatMap((plan, index) =>
+      traces(plan.name, seriesOf(plan, plan.outcomes, measure), PLAN_COLOURS[index % 7]),
+    ),
   ];
   const format = measure.unit === "share" && { tickformat: "~%", hoverformat: ".1%" };
   const y = axis(measure.axis, { rangemode: "tozero", ...format });
@@ -97,15 +99,27 @@ export function outcomeCharts(plans, size) {
     rangedFigure(plans, { key: "risk", title: `Risk by ${each}`, axis: "Cost of failures", unit: "money" }),
     plans.every(hasCondition) && [
       rangedFigure(plans, { key: poor[0], title: "In poor condition", axis: poor[1], unit: "share", isState: true }),
-      rangedFigure(plans, { key: "backlog", title: "Backlog", axis: "Cost to treat what is poor", unit: "money", isState: true }),
+      rangedFigure(plans, {
+        key: "backlog",
+        title: "Backlog",
+        axis: "Cost to treat what is poor",
+        unit: "money",
+        isState: true,
+      }),
       plans.map((plan) => healthFigure(`Health: ${plan.name}`, plan, plan.outcomes)),
       healthFigure("Health: doing nothing", first, first.do_nothing),
     ],
   ];
-  return figures.flat(2).filter(Boolean).map((own) => chart(own, null, size));
+  return figures
+    .flat(2)
+    .filter(Boolean)
+    .map((own) => chart(own, null, size));
 }
 
-/** What other multiples of the budget would buy. */
+/**
+ * What other multiples of the budget would buy.
+ * @param {Record<string, any>} result
+ */
 export function budgetCurveCharts({ budget_curve: curve, objective, today }, size) {
   if (curve.length < 2) return [];
   const own = curve.find((point) => point.multiple === 1);
@@ -138,7 +152,8 @@ export function outcomeTable(plan) {
       amount("Failures", (row) => ranged(row.failures, expected)),
       amount("Doing nothing", (row) => ranged(ifLeft(row).failures, expected)),
       amount("Risk", (row) => ranged(row.risk, money)),
-      hasCondition(plan) && amount(poor === "poor_share" ? "Poor" : "Poor, by size", (row) => ranged(row[poor], percent)),
+      hasCondition(plan) &&
+        amount(poor === "poor_share" ? "Poor" : "Poor, by size", (row) => ranged(row[poor], percent)),
       hasCondition(plan) && amount("Backlog", (row) => ranged(row.backlog, money)),
     ],
     plan.outcomes,

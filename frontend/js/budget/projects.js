@@ -30,12 +30,30 @@ export function projectColumns(result) {
   const gain = (job) => (result.objective === "failures" ? expected : money)(job.gain);
   return [
     { title: "Project", ...by("project"), cell: (job) => [projectCell(job), h("small", attributesOf(job))] },
-    { title: "Treatment", ...by("treatment"), cell: (job) => [job.treatment, " ", job.is_pinned && tag("info", "Pinned")] },
+    {
+      title: "Treatment",
+      ...by("treatment"),
+      cell: (job) => [job.treatment, " ", job.is_pinned && tag("info", "Pinned")],
+    },
     { title: "Period", ...by("period"), cell: (job) => [job.period, h("small.whole", day(job.start))] },
-    has("size") && { title: sizeName("Size", result), ...by("size", "-"), number: true, cell: (job) => about(job.size) },
-    has("health") && { title: "Health before", ...by("health", "-"), cell: (job) => (job.health ? healthTag(job.health) : NOTHING) },
+    has("size") && {
+      title: sizeName("Size", result),
+      ...by("size", "-"),
+      number: true,
+      cell: (job) => about(job.size),
+    },
+    has("health") && {
+      title: "Health before",
+      ...by("health", "-"),
+      cell: (job) => (job.health ? healthTag(job.health) : NOTHING),
+    },
     { title: "Cost", ...by("cost", "-"), number: true, cell: (job) => money(job.cost) },
-    { title: "Failures avoided", ...by("failures_avoided", "-"), number: true, cell: (job) => expected(job.failures_avoided) },
+    {
+      title: "Failures avoided",
+      ...by("failures_avoided", "-"),
+      number: true,
+      cell: (job) => expected(job.failures_avoided),
+    },
     ["cost", "risk"].includes(result.objective) && {
       title: result.objective === "cost" ? "Net gain from it" : "Risk avoided",
       ...by("gain", "-"),

@@ -57,7 +57,10 @@ const objectiveOf = (result) => result.objective ?? "cost";
 
 export function budgetFigures(result) {
   const isByCost = objectiveOf(result) === "cost";
-  const jobs = result.projects?.length && !result.work.some((job) => job.is_standing) ? counted(result.projects.length, "job") : counted(result.work.length, "renewal");
+  const jobs =
+    result.projects?.length && !result.work.some((job) => job.is_standing)
+      ? counted(result.projects.length, "job")
+      : counted(result.work.length, "renewal");
   const total = (name) => sum(result.periods, (row) => row[name]);
   const standing = sum(result.work, (each) => (each.is_standing ? each.cost : 0));
   const isObliged = result.work.some((each) => each.gain == null);
@@ -74,7 +77,8 @@ export function budgetFigures(result) {
       `the cost of failures; ${money(total("risk_if_left"))} ${isObliged ? "with only the work that must be done" : "without the plan"}`,
     ],
     ...outcomeFigures(result),
-    isByCost && oldest && ["Gain over oldest first", money(oldest.gain), `and ${money(riskiest.gain)} over highest risk first`],
+    isByCost &&
+      oldest && ["Gain over oldest first", money(oldest.gain), `and ${money(riskiest.gain)} over highest risk first`],
     isByCost && tenPercentMore(result),
     total("inspections") > 0 && [
       "Inspection cost",
@@ -146,7 +150,10 @@ async function workList({ id, result }) {
   const content = [has("is_standing") && h("p.quiet", STANDING_WORK), work.element];
   // The projects tell the same, unless there is work that only this list has.
   const isAside = result.projects?.length && !has("is_standing") && !has("shutdown") && !has("due");
-  return card("The work, position by position", isAside ? fold("Show the list", location.search.includes("work"), content) : content);
+  return card(
+    "The work, position by position",
+    isAside ? fold("Show the list", location.search.includes("work"), content) : content,
+  );
 }
 
 function comparison(result) {
@@ -176,7 +183,10 @@ function comparison(result) {
 
 function branchTable(branches) {
   const amount = (title, name) => ({ title, number: true, cell: (row) => money(sum(row[name], Number)) });
-  return table([{ title: "Branch", cell: (row) => row.branch }, amount("Budget", "budgets"), amount("Spend", "spend")], branches);
+  return table(
+    [{ title: "Branch", cell: (row) => row.branch }, amount("Budget", "budgets"), amount("Spend", "spend")],
+    branches,
+  );
 }
 
 async function chartsOf({ id, result }) {
@@ -199,10 +209,14 @@ export async function budgetResult(run, editing) {
     hasOutcomes && h("small", `Shaded: the range. ${RANGES_MEAN}`),
     result.projects?.length > 0 && (await projectList(run, editing)),
     await workList(run),
-    card("Period by period", hasOutcomes ? [outcomeTable(result), fold("Budgets, hours and inspections", false, periods)] : periods),
+    card(
+      "Period by period",
+      hasOutcomes ? [outcomeTable(result), fold("Budgets, hours and inspections", false, periods)] : periods,
+    ),
     result.branches?.length > 0 && card("Spend by branch", branchTable(result.branches)),
     comparison(result),
-    result.typical_jobs?.length > 0 && card("The prices behind it", fold("Show the typical jobs", false, typicalJobTable(result))),
+    result.typical_jobs?.length > 0 &&
+      card("The prices behind it", fold("Show the typical jobs", false, typicalJobTable(result))),
   ];
 }
 

@@ -31,7 +31,12 @@ export function entries(noun, earlier, build) {
       adder.focus();
       body.dispatchEvent(new Event("change", { bubbles: true }));
     };
-    const box = h("fieldset", h("legend"), content, h("div.row", button(`Remove this ${noun.toLowerCase()}`, drop, "plain")));
+    const box = h(
+      "fieldset",
+      h("legend"),
+      content,
+      h("div.row", button(`Remove this ${noun.toLowerCase()}`, drop, "plain")),
+    );
     boxes.set(box, read);
     body.append(box);
     renumber();

@@ -9,6 +9,7 @@ const KINDS = [
   ["replaces", "Replaces the asset"],
   ["restores", "Lines or rehabilitates it"],
 ];
+/** @type {[key: string, label: string, help?: string, limits?: object][]} */
 const EFFECTS = [
   ["years_younger", "Years taken off its age"],
   ["failure_factor", "Failure rate multiplied by", "0.3 leaves 30% of it.", { max: 1 }],
@@ -61,7 +62,7 @@ function effectFields(treatment) {
   const pairs = Object.entries(treatment.made_of ?? {}).map((pair) => pair.join(" = "));
   const madeOf = h("input", { "data-key": "made_of", value: pairs.join("; "), placeholder: "The same as before" });
   const inputs = EFFECTS.map(([key, , , limits]) =>
-    numberInput({ "data-key": key, value: treatment[/** @type {string} */ (key)], ...Object(limits) }),
+    numberInput({ "data-key": key, value: treatment[key], ...limits }),
   );
   const fields = [
     field("What it does", kind),
@@ -87,8 +88,13 @@ function applicability(applies = {}) {
   const inputs = BOUNDS.map(([key, , min]) => numberInput({ "data-key": `applies.${key}`, min, value: applies[key] }));
   const filter = h("input", { "data-key": "applies.assets", value: applies.assets });
   const bands = bandChoice("Only in these health bands:", applies.health);
-  const fields = [BOUNDS.map(([, label], index) => field(label, inputs[index])), field("Only assets with", filter, FILTER_HELP)];
-  const isSet = Object.values(applies).flat().some((value) => value != null);
+  const fields = [
+    BOUNDS.map(([, label], index) => field(label, inputs[index])),
+    field("Only assets with", filter, FILTER_HELP),
+  ];
+  const isSet = Object.values(applies)
+    .flat()
+    .some((value) => value != null);
   return {
     element: fold("When it applies", isSet, h("div.fields.four", fields), bands.element),
     read: () => ({

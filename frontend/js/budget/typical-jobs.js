@@ -12,7 +12,11 @@ export function typicalJobTable({ typical_jobs: jobs, size_unit: unit }) {
   const columns = [
     { title: "Group", cell: groupName },
     { title: "Treatment", cell: (job) => job.treatment },
-    hasSizes && { title: "Median size", number: true, cell: (job) => (job.size == null ? NOTHING : withUnit(job.size, unit)) },
+    hasSizes && {
+      title: "Median size",
+      number: true,
+      cell: (job) => (job.size == null ? NOTHING : withUnit(job.size, unit)),
+    },
     hasSizes && { title: "Fixed part", number: true, cell: (job) => money(job.fixed_cost) },
     { title: "A typical job costs", number: true, cell: (job) => h("strong", money(job.cost)) },
   ];
@@ -25,7 +29,10 @@ export function typicalJobs(first) {
   const element = fold("What a typical job would cost", first?.typical_jobs.length <= FEW, shown);
   let [turn, last] = [0, null];
   const show = (preview) =>
-    fill(shown, preview.typical_jobs.length ? typicalJobTable(preview) : h("p.quiet", "No asset has a model and a cost of work."));
+    fill(
+      shown,
+      preview.typical_jobs.length ? typicalJobTable(preview) : h("p.quiet", "No asset has a model and a cost of work."),
+    );
   async function refresh(terms) {
     const own = ++turn;
     try {

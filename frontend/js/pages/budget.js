@@ -38,7 +38,7 @@ function earlierPlans() {
         sort: "site",
         cell: (each) => [partOf(each) || "The whole plant", h("small", `as of ${day(each.as_of)}`)],
       },
-      { title: "Budget", number: true, cell: budget },
+      { title: "Budget", number: true, cell: (each) => budget(each) },
       { title: "Outcome", minor: true, cell: (each) => h("small", each.summary) },
     ],
   });
@@ -91,7 +91,10 @@ export async function render({ me, query }) {
   }
 
   async function show(made, before) {
-    const [asked, { scenario, origin }] = await Promise.all([get(`/runs/${made.id}/input`), scenariosOf(made, query.get("scenario"))]);
+    const [asked, { scenario, origin }] = await Promise.all([
+      get(`/runs/${made.id}/input`),
+      scenariosOf(made, query.get("scenario")),
+    ]);
     const part = partOf(asked) || "the whole plant";
     const basis = `Made for ${part} by ${made.created_by}, ${moment(made.started_at)}, from the plan as of ${day(made.result.as_of)}.`;
     const isOld = made.result.plan !== plan.id;
@@ -128,7 +131,8 @@ export async function render({ me, query }) {
   const shown = run && !copied && (await show(run, before === run.id ? null : before));
   // A change to a saved scenario is an alternative to the approved one.
   const settings = copied || shown ? { ...earlier, follow_scenario: false } : earlier;
-  const copying = copied && notice("info", "The settings are copied. Change them, make the plan, and save it under a new name.");
+  const copying =
+    copied && notice("info", "The settings are copied. Change them, make the plan, and save it under a new name.");
   return [
     heading("A plan that fits the budget", PURPOSE),
     scenarios.element,

@@ -26,7 +26,12 @@ function largestProjects(result) {
   return card(
     `The largest projects of period ${first[0].period}`,
     h("p.quiet", `${largest.length} of its ${counted(first.length, "job")}. The workbook has those of every period.`),
-    table(projectColumns(result).filter((column) => column && !["Period", "Net gain from it", "Risk avoided"].includes(column.title)), largest),
+    table(
+      projectColumns(result).filter(
+        (column) => column && !["Period", "Net gain from it", "Risk avoided"].includes(column.title),
+      ),
+      largest,
+    ),
   );
 }
 
@@ -45,7 +50,10 @@ export async function render({ me, query }) {
   const chosen = { id: query.getAll("id").map(Number), run: query.getAll("run") };
   if (!chosen.id.length && !chosen.run.length) {
     const listed = await scenarioList(me, (await latestRun("plan"))?.id);
-    return [heading("Compare scenarios", ["They are saved from the ", h("a", { href: "/budget" }, "Budget plan"), "."]), listed.element];
+    return [
+      heading("Compare scenarios", ["They are saved from the ", h("a", { href: "/budget" }, "Budget plan"), "."]),
+      listed.element,
+    ];
   }
   const { items: plans, notices } = await get("/scenarios/comparison", chosen);
   const [first] = plans;
@@ -60,7 +68,11 @@ export async function render({ me, query }) {
     h(
       "div.row.spread.unprinted",
       h("a", { href: `/budget?run=${first.run_id}` }, "Back to the budget plan"),
-      h("div.row", workbook, button("Print", () => print(), "primary")),
+      h(
+        "div.row",
+        workbook,
+        button("Print", () => print(), "primary"),
+      ),
     ),
     notices.length > 0 && notice("caution", bullets(notices.map(({ text }) => text))),
     only && h("p.lead", worded(only.summary)),

@@ -20,7 +20,11 @@ export function taskInWords(task) {
 function dueCell({ due, due_by: last, timing }) {
   // A date that nobody ever agreed to is no deadline.
   if (timing === "catch_up") return [h("span.whole", "Now"), h("small.whole", "to catch up")];
-  return [h("span.whole", day(due)), last && h("small.whole", `to ${day(last)}`), timing === "overdue" && h("small.late", "overdue")];
+  return [
+    h("span.whole", day(due)),
+    last && h("small.whole", `to ${day(last)}`),
+    timing === "overdue" && h("small.late", "overdue"),
+  ];
 }
 
 /**

@@ -55,7 +55,8 @@ export function scenarioActions({ me, run, scenario, origin, isOld, onChange }) 
     }
     async function approve() {
       const other = await approvedScenario();
-      const send = async ({ note }) => changed(await post(`/scenarios/${saved.id}/approval`, { note: note.trim() || null }));
+      const send = async ({ note }) =>
+        changed(await post(`/scenarios/${saved.id}/approval`, { note: note.trim() || null }));
       const effects = [
         "Its jobs become due work, each in its period. Advised renewals that it does not fund are put off until it ends.",
         other && ` It replaces “${other.name}”.`,

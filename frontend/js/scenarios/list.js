@@ -52,7 +52,10 @@ export async function scenarioList(me, latestPlan) {
       {
         title: "Plan as of",
         sort: "-as_of",
-        cell: (scenario) => [h("span.whole", day(scenario.as_of)), scenario.plan !== latestPlan && h("small.whole", "not the latest")],
+        cell: (scenario) => [
+          h("span.whole", day(scenario.as_of)),
+          scenario.plan !== latestPlan && h("small.whole", "not the latest"),
+        ],
       },
       {
         title: "Saved",

@@ -26,14 +26,18 @@ export function totalsTable(plans) {
   const isRated = plans.some(hasCondition);
   const atEnd = (key, format) => (plan) => ranged(plan.totals.condition?.[key], format);
   const withToday = (title, key, format) =>
-    isRated && first.today?.[key] && [[title, h("small", `${format(first.today[key].expected)} today`)], atEnd(key, format)];
+    isRated &&
+    first.today?.[key] && [[title, h("small", `${format(first.today[key].expected)} today`)], atEnd(key, format)];
   const treats = plans.some(({ totals }) => totals.size_treated !== totals.size_renewed);
   const rows = [
     plans.some((plan) => plan.budget != null) && ["Budget", (plan) => money(plan.budget)],
     ["Spend", (plan) => money(plan.totals.spend)],
     ["Jobs", (plan) => figure(plan.totals.jobs)],
     treats && [sizeName("Size treated", first), (plan) => about(plan.totals.size_treated)],
-    plans.some((plan) => plan.total_size) && [sizeName("Size renewed", first), (plan) => about(plan.totals.size_renewed)],
+    plans.some((plan) => plan.total_size) && [
+      sizeName("Size renewed", first),
+      (plan) => about(plan.totals.size_renewed),
+    ],
     ["Failures", (plan) => ranged(plan.totals.failures, expected)],
     ["Risk: the cost of those", (plan) => ranged(plan.totals.risk, money)],
     withToday("Assets poor at the end", "poor_share", percent),
@@ -48,7 +52,10 @@ export function totalsTable(plans) {
     number: true,
     cell: ([, cell]) => cell(plan),
   }));
-  return table([{ title: "Over all periods", cell: ([title]) => title }, ...columns], /** @type {any[]} */ (rows.filter(Boolean)));
+  return table(
+    [{ title: "Over all periods", cell: ([title]) => title }, ...columns],
+    /** @type {any[]} */ (rows.filter(Boolean)),
+  );
 }
 
 /**
@@ -69,7 +76,14 @@ export function changeCard({ items: [before, after] }) {
     `Neither search is exact: between the best plans, the difference is from ${format(extra.at_least)} to ${format(extra.at_most)}.`;
   return card(
     "What the change costs",
-    h("p", h("strong", said), " ", doubt, " ", h("a", { href: `/budget?run=${before.run_id}#result` }, "Go back to the plan before")),
+    h(
+      "p",
+      h("strong", said),
+      " ",
+      doubt,
+      " ",
+      h("a", { href: `/budget?run=${before.run_id}#result` }, "Go back to the plan before"),
+    ),
     totalsTable([
       { ...before, name: "Before", do_nothing_totals: null },
       { ...after, name: "After" },

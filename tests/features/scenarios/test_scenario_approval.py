@@ -34,7 +34,9 @@ def test_due_work_is_the_approved_scenarios_until_it_is_replaced_or_withdrawn(ap
     # The advice would renew every pump within the three years, and the budget pays for only some.
     assert due.keys() == jobs.keys() < advised.keys()
     for asset, job in jobs.items():
-        assert [due[asset][name] for name in ("treatment", "cost", "due")] == [job[n] for n in ("treatment", "cost", "start")]
+        assert [due[asset][name] for name in ("treatment", "cost", "due")] == [
+            job[n] for n in ("treatment", "cost", "start")
+        ]
     overhaul = due[oldest]
     assert (overhaul["replaces"], overhaul["cost"], overhaul["note"]) == (False, 70, 'Scenario "Lean". By the board.')
     assert (date.fromisoformat(overhaul["due_by"]) - as_of).days in (364, 365)
@@ -64,7 +66,7 @@ def test_work_is_overdue_only_after_its_period_and_done_work_gives_way_to_the_ne
         {"asset": oldest, "date": done, "type": "other", "description": "Overhaul, as funded"},
         {"asset": replaced, "date": done, "type": "preventive"},
     ]
-    api.batch("events", *orders)
+    api.batch("events", *(order | {"reference": order["asset"]} for order in orders))
     api.plan(str(as_of + timedelta(days=30)))
     due = due_work(api)
     assert (due[oldest]["treatment"], due[oldest]["due"]) == ("New pump", run["result"]["starts"][2])

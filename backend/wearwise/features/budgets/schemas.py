@@ -13,6 +13,9 @@ class BudgetRequest(InvestmentRequest, FromPlan, InPart):
 
     site: Text | None = Field(None, description="Plan for this site alone.")
     follow_decisions: bool = Field(True, description="Keep to the approved programme, rather than to the advised one.")
+    follow_scenario: bool = Field(
+        True, description="With `follow_decisions`: keep to the approved scenario's jobs too."
+    )
 
 
 class StoredBudgetResult(InvestmentResult):

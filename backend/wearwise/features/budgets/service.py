@@ -4,7 +4,7 @@ from sqlalchemy import ColumnElement
 from sqlalchemy.orm import Session
 
 from wearwise.features.budgets.schemas import BudgetPreviewRequest, BudgetRequest, StoredBudgetResult
-from wearwise.features.decisions.approved import approved_programmes, holding
+from wearwise.features.decisions.approved import approved_programmes, funded_jobs, holding
 from wearwise.features.plans.stored import StoredPlan
 from wearwise.features.plans.tables import PlanPosition
 from wearwise.features.records.branches import Branch
@@ -43,10 +43,12 @@ def portfolio_of(plan: StoredPlan, request: BudgetRequest) -> Portfolio:
     """The positions that the request is for, under the programme that it follows."""
     session, summary = plan.session, plan.summary
     groups = plan.groups(*conditions_of(session, request))
-    approved = approved_programmes(session, groups, holding(session)) if request.follow_decisions else {}
+    decisions = holding(session) if request.follow_decisions else []
+    approved = approved_programmes(session, groups, [decision for decision in decisions if not decision.scenario])
+    funded = funded_jobs(session, groups, approved, decisions) if request.follow_scenario else {}
     covered = [CoveredGroup(*group, approved.get(group.planned.plan.number, group.planned.advised)) for group in groups]
     branches = [Branch.named(session, own.branch).ids for own in request.branch_budgets]
-    return Portfolio(summary.as_of, covered, summary.groups, register(session), branches)
+    return Portfolio(summary.as_of, covered, summary.groups, register(session), branches, funded)
 
 
 def conditions_of(session: Session, request: BudgetRequest) -> list[ColumnElement[bool]]:

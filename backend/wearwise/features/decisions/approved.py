@@ -1,7 +1,7 @@
 """From the stored decisions to each group's approved programme."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from sqlalchemy import select
@@ -10,7 +10,6 @@ from sqlalchemy.orm import Session
 from wearwise.domain.asset_ids import GroupKey
 from wearwise.domain.calendar import day_of
 from wearwise.features.decisions.scenario_work import funded_positions
-from wearwise.planning.results.funded_work import with_funded_work
 from wearwise.features.decisions.tables import Decision, PositionInterval
 from wearwise.features.plans.stored import StoredGroup, StoredPlan, place_of
 from wearwise.features.plans.tables import PlanPosition
@@ -22,8 +21,9 @@ from wearwise.planning.results.approval import (
     approved_programme,
     interval_in,
 )
+from wearwise.planning.results.funded_work import held_by_scenario, with_funded_work
 from wearwise.planning.tasks.programme import Programme
-from wearwise.planning.tasks.task import Interval, Work
+from wearwise.planning.tasks.task import FundedJob, Interval, Work
 
 
 def standing(session: Session) -> Sequence[Decision]:
@@ -58,6 +58,24 @@ def approved_programmes(
             funded = funded_positions(session, group, funding)
             programmes[plan.number] = with_funded_work(unfunded, group.planned, funded, funding.id)
     return programmes
+
+
+def funded_jobs(
+    session: Session, groups: Sequence[StoredGroup], programmes: Mapping[int, Programme], decisions: Sequence[Decision]
+) -> dict[int, Sequence[FundedJob]]:
+    """By rank, the approved scenario's jobs that are still to do. `programmes` are those of the other decisions."""
+    scenarios = {decision.group: decision for decision in decisions if decision.scenario}
+    jobs = {}
+    for group in groups:
+        if funding := scenarios.get(group.planned.plan.key):
+            funded = funded_positions(session, group, funding)
+            programme = programmes.get(group.planned.plan.number, group.planned.advised)
+            for position, own, is_held in zip(
+                group.positions, funded, held_by_scenario(programme, group.planned, funded), strict=True
+            ):
+                if own and own.jobs and is_held:
+                    jobs[position.rank] = own.jobs
+    return jobs
 
 
 def _days(decisions: Sequence[Decision | None]) -> DecidedDays:

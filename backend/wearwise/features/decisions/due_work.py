@@ -8,6 +8,7 @@ import numpy as np
 from sqlalchemy import ColumnElement, Select, case, func, select
 from sqlalchemy.orm import Session
 
+from wearwise.domain.calendar import date_of
 from wearwise.features.decisions.tables import Decision, DueTaskRow, SomeWork, Verdict, WorkStatus
 from wearwise.features.plans import service as plans
 from wearwise.features.plans.tables import PlanPosition
@@ -21,7 +22,6 @@ from wearwise.planning.tasks.programme import Programme
 from wearwise.planning.tasks.states import PositionStates
 from wearwise.planning.tasks.task import WEAR, FundedJob
 from wearwise.reliability.numerics.arrays import Floats, Ints
-from wearwise.domain.calendar import date_of
 
 IS_DECIDED = DueTaskRow.decision_id.is_not(None)
 LAST_DAY = func.coalesce(DueTaskRow.due_by, DueTaskRow.due)
@@ -57,6 +57,7 @@ def new_rows(
     parts = []
     for programme, states, ranks in groups:
         for number, work in enumerate(next_work(programme, states)):
+            cost = states["preventive_cost"] if work.work == "renew" else np.full(len(ranks), np.nan)
             columns = {
                 "rank": ranks,
                 "number": np.full(len(ranks), number),
@@ -65,10 +66,9 @@ def new_rows(
                 "interval_days": work.interval_days,
                 "interval_meter": work.interval_meter,
                 "due": work.due,
-                "cost": states["preventive_cost"] if work.work == "renew" else np.full(len(ranks), np.nan),
                 "decision_id": work.decision,
             }
-            columns |= _of_scenario(programme, work, columns["cost"])
+            columns |= _of_scenario(programme, work, cost)
             is_listed = ~np.isnan(work.due) | (work.decision > 0)
             parts.append({name: values[is_listed] for name, values in columns.items()})
     if not parts:
@@ -123,7 +123,7 @@ def timing_on(today: date) -> ColumnElement[str]:
     """Each task's `Timing`. Work that a unit's condition calls for has no interval, and is never catch-up work."""
     is_only_advised = ~IS_DECIDED & DueTaskRow.interval_days.is_not(None)
     is_routine = func.coalesce(DueTaskRow.failure_mode, "") != WEAR
-    is_past = LAST_DAY < today
+    is_past = today > LAST_DAY
     return case((~is_past, "upcoming"), (is_past & is_only_advised & is_routine, "catch_up"), (is_past, "overdue"))
 
 

@@ -159,7 +159,7 @@ class _Wanted:
         query = query.where(timing == self.timing) if self.timing else query
         if self.within_days is not None:
             query = query.where(due_work.is_due_within(self.within_days, today))
-        query = query if self.overdue else query.where(due_work.LAST_DAY >= today)
+        query = query if self.overdue else query.where(today <= due_work.LAST_DAY)
         if self.decided is not None:
             query = query.where(due_work.IS_DECIDED if self.decided else ~due_work.IS_DECIDED)
         for column, value in ((PlanPosition.asset, self.asset), (PlanPosition.site, self.site)):

@@ -11,15 +11,14 @@ from sqlalchemy.orm import Session
 
 from wearwise.common.errors import ConflictError
 from wearwise.domain.asset_ids import PositionKey, position_key
-from wearwise.domain.calendar import day_of, date_of, period_starts
+from wearwise.domain.calendar import date_of, day_of, period_starts
 from wearwise.features.budgets.schemas import BudgetRequest
+from wearwise.features.budgets.service import conditions_of
 from wearwise.features.decisions.applying import apply
 from wearwise.features.decisions.approved import standing
 from wearwise.features.decisions.service import with_evidence
 from wearwise.features.decisions.tables import Decision, ScenarioJob
 from wearwise.features.plans.stored import StoredGroup, StoredPlan, place_of
-from wearwise.features.plans.tables import PlanPosition
-from wearwise.features.records.branches import Branch
 from wearwise.features.scenarios.service import budget_plan
 from wearwise.features.scenarios.tables import Scenario
 from wearwise.infra.journal import feed
@@ -37,8 +36,7 @@ def approve(session: Session, scenario: Scenario, *, note: str | None, by: str) 
         raise ConflictError(f'"{scenario.name}" is approved already.')
     request, result = budget_plan(session, scenario.run_id)
     plan = StoredPlan.chosen(session, scenario.plan)
-    is_own = Branch.named(session, request.branch).has(session, PlanPosition.asset)
-    groups = plan.groups(is_own, PlanPosition.site == request.site) if request.site else plan.groups(is_own)
+    groups = plan.groups(*conditions_of(session, request))
     work: dict[PositionKey, list[DatedRenewal]] = defaultdict(list)
     for job in sorted(result.work, key=lambda job: job.period):
         # Standing work is due by its own interval.
@@ -126,4 +124,7 @@ def _rows(
             yield subject
         for job in jobs:
             days = day_of(job.due or job.start), day_of(edges[job.period]) - 1
-            yield subject | FundedJob(job.treatment, replaces.get(job.treatment, True), job.project, job.cost, *days)._asdict()
+            yield (
+                subject
+                | FundedJob(job.treatment, replaces.get(job.treatment, True), job.project, job.cost, *days)._asdict()
+            )

@@ -39,7 +39,10 @@ def chosen(session: Session, ids: Sequence[int], run_ids: Sequence[str]) -> list
     unsaved = "Budget plan" if len(pairs) == 1 else "Budget plan {}"
     return [
         Candidate(
-            scenario.name if scenario else unsaved.format(number), scenario, run_id, *service.budget_plan(session, run_id)
+            scenario.name if scenario else unsaved.format(number),
+            scenario,
+            run_id,
+            *service.budget_plan(session, run_id),
         )
         for number, (scenario, run_id) in enumerate(pairs, start=1)
     ]
@@ -50,7 +53,9 @@ def compare(session: Session, candidates: Sequence[Candidate]) -> ScenarioCompar
     notices = _differences(candidates)
     latest = plans.latest(session)
     if outdated := [own.name for own in candidates if latest and own.result.plan != latest.id]:
-        notices.append(notice("newer_plan", f"There is a newer plan than the one behind {_quoted(outdated)}.", outdated))
+        notices.append(
+            notice("newer_plan", f"There is a newer plan than the one behind {_quoted(outdated)}.", outdated)
+        )
     if earlier := [own.name for own in candidates if not own.result.outcomes]:
         text = f"An earlier release made {_quoted(earlier)}, and kept no ranges, sizes or condition. Run it again."
         notices.append(notice("earlier_release", text, earlier))
@@ -61,7 +66,10 @@ def _compared(candidate: Candidate, first: Candidate) -> ComparedScenario:
     name, scenario, run_id, request, result = candidate
     copied = ("plan", "as_of", "period_days", "starts", "objective", "cost", "gap", "size_unit", "total_size")
     return ComparedScenario(
-        **{field: getattr(result, field) for field in (*copied, "today", "outcomes", "do_nothing", "targets", "warnings")},
+        **{
+            field: getattr(result, field)
+            for field in (*copied, "today", "outcomes", "do_nothing", "targets", "warnings")
+        },
         id=scenario.id if scenario else None,
         name=name,
         run_id=run_id,
@@ -118,7 +126,9 @@ def _released_totals(result: StoredBudgetResult) -> ScenarioTotals:
 
 
 def _differences(candidates: Sequence[Candidate]) -> list[Notice]:
-    def differ(code: str, key: Callable[[Candidate], Hashable], text: str, word: Callable[[Candidate], str]) -> list[Notice]:
+    def differ(
+        code: str, key: Callable[[Candidate], Hashable], text: str, word: Callable[[Candidate], str]
+    ) -> list[Notice]:
         if len(set(map(key, candidates))) == 1:
             return []
         details = "; ".join(f'"{own.name}": {word(own)}' for own in candidates)

@@ -121,7 +121,11 @@ async def run_scenario_again(caller: Planner, id: NumberId, answer: Answer) -> R
 
 @router.post("/{id}/approval", status_code=201)
 def approve_scenario(
-    caller: Planner, id: NumberId, change: KeyedChange, version: ExpectedVersion, request: ScenarioApproval | None = None
+    caller: Planner,
+    id: NumberId,
+    change: KeyedChange,
+    version: ExpectedVersion,
+    request: ScenarioApproval | None = None,
 ) -> ScenarioView:
     """Makes its work due, in place of any other scenario's."""
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from wearwise.common.spreadsheets import Sheet, SheetChart, rounded
+from wearwise.domain.grades import GRADE_NAMES
 from wearwise.features.scenarios.comparison import Candidate
 from wearwise.features.scenarios.schemas import ComparedScenario, ScenarioComparison, ScenarioTotals
-from wearwise.planning.health.scale import BAND_NAMES
 from wearwise.planning.investment.result import ExpectedRange, PeriodOutcome
 
 _Rows = Iterator[Sequence[object]]
@@ -38,7 +38,7 @@ def _ends(*estimates: ExpectedRange | None) -> list[float | None]:
 def _summary(items: Sequence[ComparedScenario], unit: str) -> _Rows:
     def cells(totals: ScenarioTotals, budget: float | None) -> list[object]:
         end = totals.condition
-        outcomes = _ends(totals.failures, totals.risk, end and end.poor_share, end and end.backlog)
+        outcomes = _ends(totals.failures, totals.risk, *((end.poor_share, end.backlog) if end else (None, None)))
         return [totals.spend, budget, totals.jobs, totals.size_treated, totals.size_renewed, *outcomes]
 
     yield [
@@ -63,7 +63,7 @@ def _years(candidates: Sequence[Candidate], unit: str) -> _Rows:
     yield [
         *("Scenario", "Period", "From", "Budget", "Spend", "Jobs", f"Size treated{unit}", f"Size renewed{unit}"),
         *_ranged("Failures", "Risk", "Backlog", "Share poor", "Share poor by size"),
-        *(f"Share {name.lower()}, band {band}" for band, name in enumerate(BAND_NAMES, start=1)),
+        *(f"Share {name.lower()}, band {band}" for band, name in enumerate(GRADE_NAMES, start=1)),
     ]
     for name, *_, result in candidates:
         for index, period in enumerate(result.periods):
@@ -91,7 +91,18 @@ def _projects(candidates: Sequence[Candidate], unit: str) -> _Rows:
 
 
 def _assets(candidates: Sequence[Candidate], unit: str) -> _Rows:
-    yield ["Scenario", "Project", "Treatment", "Period", "From", "Asset", "Component", "Position", f"Size{unit}", "Cost"]
+    yield [
+        "Scenario",
+        "Project",
+        "Treatment",
+        "Period",
+        "From",
+        "Asset",
+        "Component",
+        "Position",
+        f"Size{unit}",
+        "Cost",
+    ]
     for name, *_, result in candidates:
         for job in result.work:
             position = [job.asset, job.component, job.component_position]

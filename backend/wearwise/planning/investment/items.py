@@ -3,10 +3,11 @@
 import math
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property, lru_cache
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,7 @@ from wearwise.planning.results.standing_work import RenewalTerms, renewal_terms
 from wearwise.planning.schemas.plan import GroupPlan
 from wearwise.planning.tasks.constraints import renewal_window
 from wearwise.planning.tasks.programme import Programme
+from wearwise.planning.tasks.task import FundedJob
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
 
 BARRED = Demands(must_not_do=True)
@@ -50,6 +52,8 @@ class Portfolio(NamedTuple):
     register: Sequence[Asset]
     branches: Sequence[Container[str]] = ()
     """The assets of each branch that has budgets."""
+    funded: Mapping[int, Sequence[FundedJob]] = MappingProxyType({})
+    """By a position's rank: the approved scenario's jobs that are still to do."""
 
 
 @dataclass(frozen=True)

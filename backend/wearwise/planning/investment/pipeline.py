@@ -11,6 +11,7 @@ from wearwise.domain.records import DAYS_IN
 from wearwise.methods.priorities.budget_answer import answer_investment, require_manageable
 from wearwise.methods.priorities.budget_plan_schema import BudgetPlanResult
 from wearwise.planning.history.attributes import attribute_names
+from wearwise.planning.investment.approved_work import naming_the_scenario, pin_approved_work
 from wearwise.planning.investment.choice import MEASURE_OF, Choice, choice_of, periods_of, target_scale
 from wearwise.planning.investment.cost_tables import BACKLOG, POOR_COUNT
 from wearwise.planning.investment.items import Horizon, Item, Portfolio, items_of
@@ -53,16 +54,19 @@ def plan_investments(
     horizon = Horizon.of(portfolio.as_of, request)
     items = _covered(portfolio, request, horizon)
     pinned = apply_pins(items, request)
+    approved, on_approved = pin_approved_work(items, portfolio.funded, horizon)
+    pinned += approved
     shortfall = fund_standing_work(items, request, horizon)
-    try:
-        layout, choice, answer, found = _search(items, pinned, request, horizon, progress)
-    except InputError:
-        # Work that the request demands stands before the standing work.
-        if all(item.standing is None for item in items):
-            raise
-        for item in items:
-            item.standing = None
-        layout, choice, answer, found = _search(items, pinned, request, horizon, progress)
+    with naming_the_scenario(approved):
+        try:
+            layout, choice, answer, found = _search(items, pinned, request, horizon, progress)
+        except InputError:
+            # Work that the request demands stands before the standing work.
+            if all(item.standing is None for item in items):
+                raise
+            for item in items:
+                item.standing = None
+            layout, choice, answer, found = _search(items, pinned, request, horizon, progress)
 
     investment, plan = choice.investment, found.plan
     idle = costed(investment, choice.standing_only)
@@ -94,6 +98,7 @@ def plan_investments(
     notices = [
         *notices,
         *on_the_answer(result, request, layout, choice, found, outcomes.poor_today),
+        *on_approved,
         *on_standing_work(items, shortfall),
         *(notice("search", text) for text in answer.warnings),
         *on_treatments(layout, request),

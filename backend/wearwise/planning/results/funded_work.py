@@ -54,7 +54,7 @@ def with_funded_work(
     programme: Programme, group: PlannedGroup, funded: Sequence[FundedPosition | None], decision: int
 ) -> Programme:
     """The programme with each position's jobs that are left. `funded` is None where the scenario has no say."""
-    is_held = _is_held(programme, group, funded)
+    is_held = held_by_scenario(programme, group, funded)
     jobs = np.full(len(funded), None, object)
     next_day, replaced_on = np.full((2, len(funded)), np.nan)
     for row, position in enumerate(funded):
@@ -70,8 +70,8 @@ def with_funded_work(
     return Programme((*others, listed, projected))
 
 
-def _is_held(programme: Programme, group: PlannedGroup, funded: Sequence[FundedPosition | None]) -> Flags:
-    """A scenario gives way to a position's own decision, and puts off no standing work and no new alarm."""
+def held_by_scenario(programme: Programme, group: PlannedGroup, funded: Sequence[FundedPosition | None]) -> Flags:
+    """Whose renewals it sets. It gives way to a position's own decision, to standing work and to a new alarm."""
     states, count = group.states, len(funded)
     terms = renewal_terms(programme, states)
     advised_day = floats([position.advised_day if position else np.nan for position in funded])

@@ -25,7 +25,7 @@ from wearwise.infra.storage.database import Database
 from wearwise.planning.consequences.system_schema import AssetSystem
 from wearwise.planning.schemas.plan import PlanRequest
 from wearwise.planning.schemas.programme import ProgrammeRequest
-from wearwise.server.demo import network, text_only, worksheets
+from wearwise.server.demo import network, scenarios, text_only, worksheets
 from wearwise.server.demo.plant import SYSTEMS, generate_files
 
 _AUTHOR = "demo"
@@ -63,5 +63,6 @@ def fill_once(database: Database, handlers: Mapping[WorkKind, Handler]) -> None:
     run(partial(runs.submit, kind="coding", input={}, by=_AUTHOR))
     run(partial(runs.submit, kind="quality", input={}, by=_AUTHOR))
     run(partial(plans.submit, request=PlanRequest(), by=_AUTHOR))
+    scenarios.add(database, run, _AUTHOR)
     worksheets.add(database, _AUTHOR)
     run(partial(programmes.submit, request=_SITE, by=_AUTHOR))
