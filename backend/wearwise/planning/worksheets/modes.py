@@ -143,7 +143,7 @@ class Mode:
     @cached_property
     def lost_production(self) -> float:
         """The cost of a failure's downtime."""
-        of_class = (row.downtime_cost_per_hour for row in self.records.costs if row.component is None)
+        of_class = (row.downtime_cost_per_hour for row in self.records.costs if not (row.component or row.applies_to))
         hourly = self.given("downtime_cost_per_hour") if self.component else next(of_class, None)
         return 0 if self.row.consequence == "non_operational" else (hourly or 0) * (self.downtime_hours or 0)
 
