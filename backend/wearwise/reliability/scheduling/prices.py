@@ -20,10 +20,10 @@ from wearwise.reliability.scheduling.problem import Problem
 from wearwise.reliability.scheduling.scales import Scales
 
 # Temperatures are shares of the priced cost of an item's work.
-_HOTTEST, _COOLING, _COLDEST = 0.1, 3, 3e-4
+_HOTTEST, _COOLING, _COLDEST = 0.1, 3, 1e-5
 # A stride is the share by which a price may move in one round. `_STRIDE` is a multiple of the temperature.
-_FIRST_STRIDE, _STRIDE, _LONGEST_STRIDE = 0.25, 10, 3
-_ITERATIONS, _FEWEST_ROUNDS, _MOST_ROUNDS, _MOST_HALVINGS = 40, 4, 80, 12
+_FIRST_STRIDE, _STRIDE, _SHORTEST_STRIDE, _LONGEST_STRIDE = 0.25, 10, 0.03, 1
+_ITERATIONS, _FEWEST_ROUNDS, _MOST_ROUNDS, _MOST_HALVINGS = 40, 4, 200, 12
 
 clock = time.thread_time
 """Deadlines are in processor time, so that a busy machine gives the same plan."""
@@ -141,7 +141,7 @@ def find_prices(
             if blur <= enough(best.bound) or temperature < _COLDEST:
                 break
             temperature /= _COOLING
-            stride = min(stride, _STRIDE * temperature)
+            stride = min(stride, max(_STRIDE * temperature, _SHORTEST_STRIDE))
     return Relaxation(best, centre.prices.rows, pool, heat, units)
 
 

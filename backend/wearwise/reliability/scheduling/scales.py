@@ -41,8 +41,10 @@ class Scales:
         """The priced cost of each item's work; and for each row, a price of the size that sways the items."""
         problem = self._problem
         tolls = priced.tolls.sum(axis=(0, 2)) / np.maximum(problem.takes[MONEY].sum(axis=(0, 2)), TINY)
-        worth = float(np.exp(np.log(problem.weights.spend + tolls + self._least_worth).mean()))
-        return worth * self._cost, worth / self._per_money
+        worth = problem.weights.spend + tolls + self._least_worth
+        # Money may be worth far more in some periods than in others. The dearest set the costs, but not the units.
+        typical = np.exp(np.log(worth + worth.mean() / 100).mean())
+        return worth.mean() * self._cost, typical / self._per_money
 
 
 def _change_per_money(problem: Problem) -> Floats:
