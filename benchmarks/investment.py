@@ -40,11 +40,10 @@ MAINS = {
 }
 BRIDGES = {
     "objective": "failures",
-    "budgets": [150e6] * 30,
-    "carry_over": True,
+    "budgets": [60e6] * 30,
     "treatments": [
-        {"name": "Minor rehabilitation", "fixed_cost": 100_000, "cost_per_size": 5000, "improves_by": 8}
-        | {"applies": {"min_reading": 65, "max_reading": 75}},
+        {"name": "Minor rehabilitation", "fixed_cost": 100_000, "cost_per_size": 5000, "restores_to": 78}
+        | {"applies": {"min_reading": 68, "max_reading": 73}},
         {"name": "Major rehabilitation", "fixed_cost": 250_000, "cost_per_size": 20_000, "restores_to": 85}
         | {"applies": {"min_reading": 50, "max_reading": 70}},
         {"name": "Replace", "applies": {"max_reading": 65}},

@@ -15,7 +15,7 @@ from wearwise.planning.investment.projects import Project
 from wearwise.planning.investment.request import REPLACE
 from wearwise.planning.investment.result import DatedRenewal, ProjectJob, TypicalJob
 from wearwise.reliability.numerics.arrays import Floats, Ints, floats
-from wearwise.reliability.scheduling.investment import FAILURES, Investment
+from wearwise.reliability.scheduling.investment import FAILURES, RISK, Investment
 
 _MOST_ATTRIBUTES = 20
 
@@ -35,9 +35,16 @@ def work_of(
 ) -> Work:
     """By period, and then by gain. `bands` is as `Outcomes` has it."""
     periods, numbers = np.nonzero(schedule[:, : len(layout.projects)])
+    if investment.objective in (FAILURES, RISK):
+        # The search gives no gain for a job that a later one needs in order to apply.
+        is_free = np.array([not project.requirements for project in layout.projects])[numbers]
+        needed = np.isinf(gains[periods, numbers]) & is_free
+        gains = gains.copy()
+        jobs = periods[needed], numbers[needed]
+        gains[jobs] = _avoided(investment.objective, investment, schedule, *jobs)
     order = np.lexsort((-gains[periods, numbers], periods))
     periods, numbers = periods[order], numbers[order]
-    avoided = _failures_avoided(investment, schedule, periods, numbers)
+    avoided = _avoided(FAILURES, investment, schedule, periods, numbers)
     place_of = {item.name: (placed, place) for placed in layout.lots for place, item in enumerate(placed.items)}
 
     work = standing_work(layout, horizon)
@@ -121,11 +128,9 @@ def typical_jobs(layout: Layout) -> Iterator[TypicalJob]:
         )
 
 
-def _failures_avoided(investment: Investment, schedule: Ints, periods: Ints, numbers: Ints) -> Floats:
+def _avoided(measure: str, investment: Investment, schedule: Ints, periods: Ints, numbers: Ints) -> Floats:
     """For each job: until the item's next, against the course that its last one began."""
-    tables = [
-        course.measures[FAILURES] for course in (investment.untreated, *(t.course for t in investment.treatments))
-    ]
+    tables = [course.measures[measure] for course in (investment.untreated, *(t.course for t in investment.treatments))]
     moments = np.arange(len(schedule))[:, None]
     is_job = schedule[:, numbers] > 0
     last = np.where(is_job & (moments < periods), moments, -1).max(axis=0, initial=-1)

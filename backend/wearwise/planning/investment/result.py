@@ -75,7 +75,9 @@ class ProjectJob(Schema):
     size: float | None
     attributes: dict[str, str] = Field(description="Its assets' commonest values, by size.")
     cost: float
-    gain: float | None = Field(description="What dropping it alone would add to the objective. Null: it must be done.")
+    gain: float | None = Field(
+        description="What dropping it alone would add to the objective. Null: it cannot be dropped."
+    )
     failures_avoided: float = Field(description="Within the horizon, against dropping it alone.")
     health: int | None = Field(description="Its worst asset's band, just before the work.")
     is_pinned: bool

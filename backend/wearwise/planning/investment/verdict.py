@@ -12,13 +12,15 @@ from wearwise.planning.investment.layout import Layout
 from wearwise.planning.investment.request import InvestmentRequest
 from wearwise.planning.investment.result import InvestmentResult, TargetOutcome
 from wearwise.planning.notices import Notice, notice
-from wearwise.reliability.numerics.arrays import Ints
+from wearwise.reliability.numerics.arrays import Floats, Ints, floats
 from wearwise.reliability.scheduling.arcs import along
 from wearwise.reliability.scheduling.budgeting import Budgeted
 from wearwise.reliability.scheduling.investment import RISK
 
 _MOSTLY_UNSPENT = 0.5
-_SAID_IN_THE_SUMMARY = ("target_missed", "little_pays", "nothing_to_choose")
+# Failures that cost this share of a job in each year would pay for it, if it put an end to them.
+_WOULD_PAY = 0.1
+_SAID_IN_THE_SUMMARY = ("target_missed", "little_pays", "nothing_to_choose", "stays_failed")
 
 
 def summary_of(result: InvestmentResult, notices: Sequence[Notice]) -> str:
@@ -57,13 +59,18 @@ def on_the_answer(
     elif not result.work and not any(project.offers for project in layout.projects):
         yield notice("nothing_to_choose", "No asset has a treatment with a cost. Give costs, or list treatments.")
     elif is_mostly_unspent and request.objective != "spend":
-        text = (
-            f"Most of the money is left, as no other work that fits and applies would lower the {request.objective}. A "
-            "unit that does not wear out gains nothing from a replacement like it: say what that is made of."
-        )
+        text = f"Most of the money is left, as no other work that fits and applies would lower the {request.objective}."
+        if not request.treatments:
+            text += " A unit that does not wear out gains nothing from a replacement like it: say what that is made of."
         yield notice("budget_unspent", text)
+    if request.objective in ("failures", "risk") and (idle := _idle_with_backlog(result)):
+        text = (
+            f"Nothing is spent in {counted(len(idle), 'period')} with a backlog ({some(idle)}). No treatment that fits "
+            "the budget applies then. The backlog includes the chance that assets wear faster than their forecast."
+        )
+        yield notice("idle_with_backlog", text)
     if left := [(item, number) for item, number in poor_today if _is_left(item, number, schedule)]:
-        text = f"Of {counted(len(poor_today), 'position')} poor today, {figure(len(left))} get no work. "
+        text = f"Poor today, and given no work: {figure(len(left))} of {counted(len(poor_today), 'position')}. "
         yield notice("poor_left", text + _why_left(left, request, layout), (item.name for item, _ in left))
 
 
@@ -102,8 +109,18 @@ def on_treatments(layout: Layout, request: InvestmentRequest) -> Iterator[Notice
     ):
         if names:
             yield notice(code, f"{text} ({some(sorted(names))}).", sorted(names))
-    if any(not treatment.replaces for treatment in request.treatments):
-        yield notice("effects_as_given", "The treatments' effects are as you gave them. They are not from the records.")
+    offers = [offer for placed in layout.lots for offer in placed.lot.offers.values() if offer.is_offered.any()]
+    if any(not offer.treatment.replaces for offer in offers):
+        text = "The treatments' effects are as you gave them, and not from the records."
+        if first_only := sorted({offer.name for offer in offers if not offer.resets}):
+            text += f" One that depends on what went before can only be an asset's first job ({some(first_only)})."
+        yield notice("effects_as_given", text)
+    if any(offer.treatment.restores_to is not None or offer.treatment.improves_by for offer in offers):
+        text = (
+            "A rehabilitation is timed by the median forecast, and is taken to work even on an asset that has worn "
+            "faster. Some will need heavier work by then, so later periods' costs are on the low side."
+        )
+        yield notice("rehabilitation_by_median", text)
     if request.projects.by and any(len(project.items) > 1 for project in layout.projects):
         text = "A project's assets are treated together, and pay the fixed part of a cost by size once between them."
         yield notice("fixed_cost_once", text)
@@ -161,27 +178,30 @@ def _on_a_miss(target: TargetOutcome, unit: str | None) -> str:
 def _why_little_pays(
     result: InvestmentResult, request: InvestmentRequest, layout: Layout, choice: Choice, schedule: Ints
 ) -> str:
-    """By the untreated project whose failures are dearest for the cost of treating it."""
     spent = sum(period.spend for period in result.outcomes) / sum(request.budgets)
-    text = (
-        f"The plan spends {percent(spent)} of the budgets, because no more work pays for itself in failures avoided. "
-    )
+    text = f"The plan spends {percent(spent)} of the budgets, as no more work pays for itself in failures avoided. "
     count, years = len(layout.projects), len(schedule) * request.period_days / DAYS_IN["years"]
     yearly_risk = along(choice.investment, schedule, RISK)[:, :count].sum(axis=0) / years
-    costs = np.where(layout.costs > 0, layout.costs, np.inf).min(axis=0)
-    if not (ratios := np.where(schedule[:, :count].any(axis=0), 0, yearly_risk / costs)).any():
-        costs = np.array([sum(item.cost for item in project.items) or np.inf for project in layout.projects])
-        ratios = np.where(schedule[:, :count].any(axis=0), 0, yearly_risk / costs)
-    if len(untreated := np.flatnonzero(ratios)):
-        typical = untreated[np.argsort(ratios[untreated])[len(untreated) // 2]]
-        text += (
-            f"A typical job that is left ({layout.projects[typical].name}) would cost {figure(costs[typical])}, "
-            f"and its failures cost {figure(yearly_risk[typical])} a year. "
-        )
+    costs = _cheapest_jobs(layout)
+    costs = np.where(np.isinf(costs), [sum(item.cost for item in own.items) for own in layout.projects], costs)
+    if len(left := np.flatnonzero((costs > 0) & ~schedule[:, :count].any(axis=0))):
+        cost, risk = float(np.median(costs[left])), float(np.median(yearly_risk[left]))
+        text += f"A typical job that is left would cost {figure(cost)}, and its failures cost {figure(risk)} a year"
+        text += ", but a new unit would fail nearly as often. " if risk > _WOULD_PAY * cost else ". "
     return text + (
         "To see what the money can buy, choose the objective failures or risk. For the cost of a level of service, "
         "choose spend with a target."
     )
+
+
+def _idle_with_backlog(result: InvestmentResult) -> list[str]:
+    """The periods that have a budget, spend none of it, and begin with at least one poor position."""
+    assert result.today
+    return [
+        str(row.period)
+        for row, before in zip(result.periods, [result.today, *result.outcomes], strict=False)
+        if row.budget and not row.spend and before.poor_share.expected * result.positions >= 1
+    ]
 
 
 def _is_left(item: Item, project: int, schedule: Ints) -> bool:
@@ -189,15 +209,19 @@ def _is_left(item: Item, project: int, schedule: Ints) -> bool:
 
 
 def _why_left(left: Sequence[tuple[Item, int]], request: InvestmentRequest, layout: Layout) -> str:
-    costs = np.where(layout.costs > 0, layout.costs, np.inf).min(axis=0)[[number for _, number in left]]
+    costs = _cheapest_jobs(layout)[[number for _, number in left]]
     most = (sum(request.budgets) if request.carry_over else max(request.budgets)) if request.budgets else np.inf
     barred, too_dear = int(np.isinf(costs).sum()), int(np.sum(np.isfinite(costs) & (costs > most)))
     others = len(left) - barred - too_dear
     reasons = {
-        f"{figure(barred)} may have no treatment": barred,
-        f"{figure(too_dear)} cost more than any period's budget, and need more money or carry-over": too_dear,
-        f"{figure(others)} gain too little for their cost, or no treatment applies": others,
+        "no treatment is open": barred,
+        "the job costs more than any period's budget": too_dear,
+        "the job gains too little for its cost, or does not apply": others,
     }
-    return (
-        "; ".join(text for text, count in reasons.items() if count) + ". A pin on health 4 and 5 requires their work."
-    )
+    text = "; ".join(f"for {figure(count)}, {reason}" for reason, count in reasons.items() if count)
+    return f"{text.capitalize()}. To require their work, pin the assets in health bands 4 and 5."
+
+
+def _cheapest_jobs(layout: Layout) -> Floats:
+    """For each project. It is infinite where no treatment is open to it."""
+    return floats(np.where(layout.costs > 0, layout.costs, np.inf).min(axis=0))
