@@ -215,8 +215,8 @@ def network(count: int = 100_000) -> None:
         api.plan(str(today))
         print(f"{count:,} generated mains with {len(owner):,} breaks: the plan takes {usage(server)[0] - before:.0f} s")
         request = MAINS | {"budgets": [30e6] * 20}
-        invest(server, api, "By street", request)
         invest(server, api, "Each main on its own", request | {"projects": {}})
+        invest(server, api, "By street", request)
 
 
 if __name__ == "__main__":

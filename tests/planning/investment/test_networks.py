@@ -7,6 +7,8 @@ import pytest
 
 from tests.support.portfolios import YEAR, invest, mains, only, portfolio_of
 from wearwise.common.errors import InputError
+from wearwise.domain.records import Asset
+from wearwise.planning.history.attributes import candidate_terms
 
 REPLACE = {"name": "Replace", "made_of": {"Material": "plastic"}}
 LINE = {"name": "Line", "fixed_cost": 300, "cost_per_size": 30, "failure_factor": 0.5}
@@ -202,3 +204,9 @@ def test_where_little_pays_the_result_says_why_and_what_to_ask_instead(network):
 def test_a_slip_is_refused_by_its_place(streets, more, words):
     with pytest.raises(InputError, match=words):
         invest(streets[0], **BY_STREET | {"budgets": [1e6]} | more)
+
+
+@pytest.mark.parametrize(("heading", "is_a_term"), [("ROADSEGMENTID", False), ("HYDRAULICFLUID", True)])
+def test_the_id_that_projects_go_by_is_not_fitted_as_an_attribute(heading, is_a_term):
+    assets = [Asset(f"M{number}", attributes={heading: str(number // 3)}) for number in range(60)]
+    assert (heading in [term.attribute for term in candidate_terms(assets)]) == is_a_term

@@ -16,6 +16,8 @@ from wearwise.reliability.recurrence.terms import Term, by_amount, by_category
 
 SIZE, VINTAGE, SITE = "size", "installed", "site"
 _NAMES_AN_ID = re.compile(r"(?i:(^|[ _.-])(id|no|nr|number|serial|guid|uuid|key|tag)\.?$|serial|objectid)|[a-z]I[dD]$")
+# As in ROADSEGMENTID, but not in HYDRAULICFLUID or POWERGRID.
+_ENDS_IN_ID = re.compile(r"[a-z]{5}(?<!flu)(?<!liqu)(?<!gr)id$", re.IGNORECASE)
 _IS_A_DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}")
 _BLANKS = {"", "na", "n/a", "null", "nan", "-", "unknown"}
 _FEWEST_TO_BE_SERIALS = 20
@@ -73,7 +75,7 @@ def candidate_terms(assets: Sequence[Asset], *, without: Collection[str] = ()) -
     terms = [
         _term(name, [value_of(asset, name) for asset in assets])
         for name in sorted(names - coordinates_among(names))
-        if not _NAMES_AN_ID.search(name)
+        if not (_NAMES_AN_ID.search(name) or _ENDS_IN_ID.search(name))
     ]
     # The hazard is proportional to size already. This term is for any departure from that.
     terms.append(by_amount(SIZE, floats([asset.size or np.nan for asset in assets])))
