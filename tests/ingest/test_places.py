@@ -25,7 +25,7 @@ def places(content, **mapping):
     "content",
     [
         "asset,latitude,longitude\nB1,43.175,-80.275",
-        "ID,LONG,LAT\nB1,-80.275,43.175",
+        "ID,LONG,LAT\nB1,80.275-,43.175",
         "Asset No,GPS Latitude,GPS Longitude\nB1,43.175 N,80.275 W",
         "asset;size;Latitude (deg);Longitude (deg)\nB1;1,5;43.175;\u221280.275",
         "Equipment;Breitengrad;Längengrad\nB1;43,175;-80,275",

@@ -26,6 +26,7 @@ from wearwise.features.forecasts import routes as forecasts
 from wearwise.features.imports import pastes
 from wearwise.features.imports import routes as imports
 from wearwise.features.kpis import routes as kpis
+from wearwise.features.maps import routes as maps
 from wearwise.features.maps.tiles import tile_origin
 from wearwise.features.plans import backtests
 from wearwise.features.plans import routes as plans
@@ -106,6 +107,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
         kpis,
         search,
         worksheets,
+        maps,
         *planning,
         *running,
     ):

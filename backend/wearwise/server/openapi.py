@@ -102,6 +102,7 @@ EXAMPLES: dict[str, Any] = {
     "Body_read_worksheet_file": {"file": "worksheet.xlsx"},
     "Schedule": {"cron": "0 5 * * MON-FRI", "time_zone": "Europe/Berlin", "after_new_data": True},
     "Preferences": {"currency": "EUR", "time_unit": "months"},
+    "MapSettings": {"tiles": {"url": "https://tiles.example.org/{z}/{x}/{y}.png", "attribution": "Example maps"}},
     "Paste": {"columns": [{"name": "time", "title": "Age", "holds": "number"}], "text": "12,5\n40"},
     "NewAlias": {"alias": "P-1O1", "asset": "P-101"},
     "NewMapping": {"name": "Orders", "kind": "events", "mapping": {"values": {"type": {"PM02": "failure"}}}},

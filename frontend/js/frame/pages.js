@@ -38,6 +38,8 @@ export const PAGES = {
     words: "capital investment scenarios",
   },
   "/scenarios": { module: "scenarios", title: "Scenarios", under: "/budget", words: "compare board report" },
+  "/budget": { module: "budget", branch: true, title: "Budget plan", section: "Plan", words: "capital investment" },
+  "/map": { module: "map", branch: true, title: "Map", section: "Plan", words: "GIS GeoJSON network places" },
   "/forecast": { module: "forecast", branch: true, title: "Forecast", section: "Plan", words: "spares cost" },
   "/report": { module: "report", branch: true, title: "Report", section: "Plan", words: "print PDF" },
   "/performance": {
@@ -90,7 +92,7 @@ export const PAGES = {
     section: "Data",
     words: "text descriptions review components modes",
   },
-  "/settings": { module: "settings", title: "Settings", section: "Admin", role: "admin", words: "currency unit" },
+  "/settings": { module: "settings", title: "Settings", section: "Admin", role: "admin", words: "currency unit tiles" },
   "/people": { module: "people", title: "People", section: "Admin", role: "admin", words: "users tokens API" },
   "/audit": { module: "audit", title: "Audit log", section: "Admin", role: "admin" },
   "/account": { module: "account", title: "Your account", words: "password" },

@@ -15,12 +15,17 @@ const [MOST_IN_FULL, IN_FULL_OF_MANY] = [6, 3];
 function register({ record, children }, plan) {
   if (!record) return notice("info", "The register does not list this asset. It is known from its other records.");
   const link = (asset) => h("a", { href: assetLink(asset, plan) }, asset);
+  const isPlaced = !record.retired && (record.geometry || record.latitude != null);
   const entries = [
     ["Installed", dayOf(record.installed) ?? "Not known"],
     ["Retired", dayOf(record.retired)],
     ["Part of", record.parent && link(record.parent)],
     ["Has", children.length ? children.map((child, index) => [index > 0 && ", ", link(child)]) : null],
     ["Size", record.size && figure(record.size)],
+    [
+      "Place",
+      isPlaced && h("a", { href: `/map?${new URLSearchParams({ asset: record.asset })}` }, "See it on the map"),
+    ],
     ["Criticality", record.criticality && `×${figure(record.criticality)} on the cost of a failure`],
     ...Object.entries(record.attributes),
   ];

@@ -30,6 +30,8 @@ function filtersOf(kind) {
 function shown(column, record) {
   const value = record[column.name];
   if (value == null) return null;
+  if (column.name === "geometry")
+    return h("a", { href: `/map?${new URLSearchParams({ asset: record.asset })}` }, "On the map");
   if (column.holds === "flag") return value ? "Yes" : "No";
   if (column.choices.includes("on_condition")) return MEANINGS[value];
   if (column.holds === "date") return h("span.whole", `${dayOf(value)} ${value.slice(11, 16)}`.trim());
@@ -45,7 +47,7 @@ function recordColumns(columns, records, edit) {
       : shown(column, record);
   const own = columns.map((column) => ({
     title: sentenceCase(column.name),
-    sort: `${[...NUMERIC, "date"].includes(column.holds) ? "-" : ""}${column.name}`,
+    sort: column.name !== "geometry" && `${[...NUMERIC, "date"].includes(column.holds) ? "-" : ""}${column.name}`,
     number: NUMERIC.includes(column.holds),
     isBlank: records.every((record) => record[column.name] == null && !record.corrected.includes(column.name)),
     cell: cell(column),

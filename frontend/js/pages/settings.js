@@ -1,6 +1,7 @@
 import { put } from "../api.js";
 import { card, field, fill, form, h, heading, notice, select } from "../dom.js";
 import { sentenceCase, units } from "../format.js";
+import { tilesCard } from "../map/settings.js";
 import { scheduleCard } from "../parts/schedule.js";
 
 export async function render() {
@@ -29,5 +30,6 @@ export async function render() {
     heading("Settings", "They hold for everyone."),
     card("Figures", form(fields, "Save", save)),
     await scheduleCard(),
+    await tilesCard(),
   ];
 }

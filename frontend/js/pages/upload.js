@@ -20,7 +20,7 @@ function dropZone(take) {
   const zone = h(
     "label.drop",
     h("strong", "Drop a file here, or choose one"),
-    h("small", "CSV or other text, XLSX, XLS, ODS or JSON, just as your system exports it. Up to 500 MB."),
+    h("small", "CSV or other text, XLSX, XLS, ODS, JSON or GeoJSON, just as your system exports it. Up to 500 MB."),
     h("input", { type: "file", "aria-label": "File", onchange }),
   );
   // On the whole page, since a file dropped beside the zone would make the browser leave.

@@ -3,7 +3,7 @@ import { inTimeUnit, units, withCurrency } from "../format.js";
 
 let library;
 
-function loadPlotly() {
+export function loadPlotly() {
   library ??= new Promise((resolve, reject) => {
     const onerror = () => reject(new Error("The chart library could not be loaded. Reload the page."));
     document.head.append(h("script", { src: "/plotly.min.js", onload: () => resolve(window.Plotly), onerror }));
@@ -11,7 +11,7 @@ function loadPlotly() {
   return library;
 }
 
-const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+export const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
 const COLOURS = {
   main: "accent",
@@ -65,7 +65,7 @@ function themed(layout) {
   };
 }
 
-const CONFIG = {
+export const CONFIG = {
   responsive: true,
   displaylogo: false,
   showSendToCloud: false,

@@ -69,7 +69,7 @@ class MapColours(BaseModel):
     """The assets that have a place, by colour, the most pressing first."""
 
     measure: Literal["risk", "expected_failures", "health", "work"] = Field(
-        description="Risk gives way to expected failures where an asset has those, but no costs."
+        description="Risk gives way to expected failures where none of the assets has costs."
     )
     title: str
     bands: list[MapBand]

@@ -12,6 +12,7 @@ from wearwise.domain.geometry import DECIMALS, Point, as_wkt, check_point, is_ge
 from wearwise.domain.records import AssetPlace
 from wearwise.ingest.cells import BLANK_MARKERS
 from wearwise.ingest.formats import geojson
+from wearwise.ingest.numbers import number_meanings
 from wearwise.ingest.shapes.base import Record, Shape
 
 _AMOUNT = r"\d+(?:[.,]\d*)?(?:e[-+]?\d+)?"
@@ -38,6 +39,8 @@ def read_angle(text: str, name: str) -> float:
     The file's decimal mark has no say, since degrees have no thousands.
     """
     match = _ANGLE.fullmatch(text.replace("\u2212", "-")) if len(text) <= _LONGEST_ANGLE else None
+    if not match and (meanings := number_meanings(text)):
+        return min(meanings.values(), key=abs)
     if not match:
         raise ValueError("is not in degrees, as 43.1672, -80.2756 is")
     degrees, minutes, seconds = (float((amount or "0").replace(",", ".")) for amount in match.group(3, 4, 5))
