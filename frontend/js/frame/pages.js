@@ -38,7 +38,6 @@ export const PAGES = {
     words: "capital investment scenarios",
   },
   "/scenarios": { module: "scenarios", title: "Scenarios", under: "/budget", words: "compare board report" },
-  "/budget": { module: "budget", branch: true, title: "Budget plan", section: "Plan", words: "capital investment" },
   "/map": { module: "map", branch: true, title: "Map", section: "Plan", words: "GIS GeoJSON network places" },
   "/forecast": { module: "forecast", branch: true, title: "Forecast", section: "Plan", words: "spares cost" },
   "/report": { module: "report", branch: true, title: "Report", section: "Plan", words: "print PDF" },

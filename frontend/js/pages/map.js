@@ -72,10 +72,15 @@ function controls(asked, { budgetPlans, periods, classes }, change) {
   ];
 }
 
+/** The saved scenarios by name, then the latest of the other budget plans, and the one that is asked for. */
 async function budgetPlansWith(run) {
-  const { items } = await get("/budget-plans", { limit: BUDGET_PLANS_OFFERED });
-  const options = items.map((made) => [made.id, `${moment(made.created_at)}, by ${made.created_by}`]);
-  return run && !items.some((made) => made.id === run) ? [...options, [run, "An earlier one"]] : options;
+  const limit = BUDGET_PLANS_OFFERED;
+  const [saved, made] = await Promise.all([get("/scenarios", { limit }), get("/budget-plans", { limit })]);
+  const names = new Map(saved.items.map((scenario) => [scenario.run_id, scenario.name]));
+  for (const { id, created_at, created_by } of made.items)
+    if (!names.has(id)) names.set(id, `${moment(created_at)}, by ${created_by}`);
+  if (run && !names.has(run)) names.set(run, "An earlier one");
+  return [...names];
 }
 
 /** @param {Context} context */
