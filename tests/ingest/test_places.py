@@ -129,6 +129,10 @@ def test_geojson_that_is_empty_or_cut_short_is_refused():
     assert "not valid JSON" in refusal(collection(feature(MAIN, asset="M1"))[:-9], "assets").message
 
 
+def test_other_json_with_a_type_called_feature_is_no_geojson():
+    assert records('{"items": [{"asset": "M1", "type": "Feature"}]}', "assets")[0]["class"] == "Feature"
+
+
 def test_a_features_own_id_is_the_assets_only_where_no_property_may_be():
     assert records(collection(feature(MAIN, material="CI") | {"id": "M1"}), "assets")[0]["asset"] == "M1"
     numbered = collection(feature(MAIN, WATMAINID="M1") | {"id": 1})

@@ -27,7 +27,8 @@ function marksOf(layers, chosen, box, pixel) {
       members.filter((shape) => !shape.isPoint),
       pixel,
     );
-    if (path) shapes.unshift({ type: "path", path, layer: "between", line: { color, width } });
+    // Plotly never clears the layer "between", which would have put lines below points.
+    if (path) shapes.unshift({ type: "path", path, layer: "above", line: { color, width } });
     const marker = { color, size: 3 + 2 * width, line: { color: colour("surface"), width: 0.7 } };
     const [x, y] = [points.map((point) => point.west), points.map((point) => point.south)];
     data.unshift({ x, y, mode: "markers", hoverinfo: "skip", marker });

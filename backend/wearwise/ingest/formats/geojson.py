@@ -10,14 +10,15 @@ import ijson
 from wearwise.ingest.formats.decoding import Text
 
 FORMAT = "GeoJSON"
-_IS_GEOJSON = re.compile(r'"type"\s*:\s*"Feature(Collection)?"|"features"\s*:\s*\[\s*\{\s*"(geometry|properties)"')
+_IS_COLLECTION = re.compile(r'"type"\s*:\s*"FeatureCollection"|"features"\s*:\s*\[\s*\{\s*"(geometry|properties)"')
+_OF_A_FEATURE = (r'"type"\s*:\s*"Feature"', r'"geometry"\s*:', r'"properties"\s*:')
 _NAMES_AN_ID = re.compile(r"(id|no|nr|num|number|tag|^asset|^equipment)$", re.IGNORECASE)
 _DEEPEST_PROPERTY = 3
 
 
 def is_geojson(opening: str) -> bool:
     """Whether JSON that begins so is a FeatureCollection, or features one after another or in a list."""
-    return bool(_IS_GEOJSON.search(opening))
+    return bool(_IS_COLLECTION.search(opening)) or all(re.search(sign, opening) for sign in _OF_A_FEATURE)
 
 
 def feature_fields(text: Text) -> Iterator[dict[str, Any]]:
