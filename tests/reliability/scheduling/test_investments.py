@@ -219,3 +219,12 @@ def test_required_work_that_overruns_a_branch_or_has_no_treatment_is_named():
     pinned[:2, 3] = 1
     with pytest.raises(InputError, match="D: work is required, but no treatment applies"):
         answer_investment(replace(case, pinned=pinned), labels, seconds=1)
+
+
+def test_prices_are_found_where_a_backlog_makes_money_dear_at_first_and_free_later():
+    case = bridges(np.random.default_rng(0), 700, 16)
+    courses = [case.untreated, *(treatment.course for treatment in case.treatments)]
+    for course in courses:
+        course.measures["failures"] = course.measures["poor"]
+    found = plan_investment(replace(case, objective="failures"), seconds=4, multiples=[1])
+    assert found.gap_of_gain < 0.01

@@ -1,7 +1,7 @@
 """Solving a budget plan, and putting its answer or its refusal into words. Plans from stored records share this."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,44 +11,32 @@ from wearwise.common.wording import counted, figure, percent, some
 from wearwise.methods.priorities.budget_plan_schema import (
     Alternative,
     BudgetPlanResult,
-    Demands,
-    Limits,
     OtherBudget,
     PeriodPlan,
     Renewal,
-    Shutdown,
 )
-from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats, quietly
-from wearwise.reliability.risk.periods import Accrued, ShortLifeError
+from wearwise.reliability.numerics.arrays import Ints
 from wearwise.reliability.scheduling.arcs import in_full
 from wearwise.reliability.scheduling.budgeting import (
     MULTIPLES,
     TEN_PERCENT_MORE,
     Budgeted,
     CostedSchedule,
-    courses_of,
     plan_investment,
-    setup_shares,
 )
 from wearwise.reliability.scheduling.investment import (
     ALONE,
-    ANY_TREATMENT,
     FAILURES,
     HOURS,
     MONEY,
     RISK,
     Investment,
-    Limit,
-    Treatment,
 )
 from wearwise.reliability.scheduling.required import InapplicableError, OverrunError
 
 _RESOURCES = {MONEY: ("budgets", "budget"), HOURS: ("crew_hours", "crew hours")}
 _WIDE_GAP = 0.01
 _MOST_WORK = 2e8
-
-Costing = Callable[[Floats], tuple[Accrued, Accrued]]
-"""From what each position's renewals beyond the horizon will cost, to its costs from its present state and from new."""
 
 
 class Labels(NamedTuple):
@@ -62,59 +50,6 @@ class Labels(NamedTuple):
     """For each limit: its branch, or "" if it has none."""
     jobs: Sequence[int] | int = 1
     """How many renewals a job on each item stands for."""
-
-
-class Candidates(NamedTuple):
-    """What may be renewed. Each sequence has a value for each unit."""
-
-    names: Sequence[str]
-    cost: Floats
-    """Of a planned renewal."""
-    age: Floats
-    hours: Floats
-    demands: Sequence[Demands]
-    shutdown: Sequence[Shutdown | None]
-    least_gap: Sequence[int] | int = 1
-    """The fewest periods between two of its planned renewals."""
-    jobs: Sequence[int] | int = 1
-    """How many renewals one of its own stands for."""
-
-
-@quietly
-def answer_budget(
-    candidates: Candidates, costing: Costing, limits: Limits, *, length: float, discount_rate: float
-) -> BudgetPlanResult:
-    """The best schedule of renewals within the limits, beside its rivals. `length` is that of a period."""
-    periods, names = len(limits.budgets), candidates.names
-    require_manageable(len(names), periods)
-    if discount_rate * length * periods > 30:
-        raise InputError("discount_rate: leaves the later periods worth nothing. Check that it is in the same unit.")
-    allowed, pinned, must_by = demanded(candidates.demands, names, periods)
-    shutdowns = {own: number for number, own in enumerate(dict.fromkeys(filter(None, candidates.shutdown)))}
-    shutdown = np.array([shutdowns[own] if own else ALONE for own in candidates.shutdown])
-    setup_use = floats([[own.setup_cost for own in shutdowns], [own.setup_hours for own in shutdowns]])
-    shares = setup_shares(shutdown, setup_use[0], np.asarray(allowed.any(axis=0)))
-    try:
-        present, new = costing(candidates.cost + shares)
-    except ShortLifeError as error:
-        raise InputError(f"{names[error.unit]}: {error.message}") from None
-    discount = np.exp(-discount_rate * length * np.arange(periods + 1))
-    untreated, renewed = courses_of(present, new, discount)
-    again = np.arange(periods)[:, None] >= np.asarray(candidates.least_gap)
-    hours = [] if limits.crew_hours is None else [Limit(HOURS, floats(limits.crew_hours))]
-    investment = Investment(
-        untreated=untreated,
-        treatments=[Treatment(candidates.cost, renewed, candidates.hours, allowed, after={1: again})],
-        limits=[Limit(MONEY, floats(limits.budgets)), *hours],
-        discount=discount,
-        age=candidates.age / length,
-        pinned=pinned,
-        must_by=must_by,
-        shutdown=shutdown,
-        setup_use=setup_use,
-    )
-    labels = Labels(names, shutdowns=[own.name for own in shutdowns], jobs=candidates.jobs)
-    return answer_investment(investment, labels, seconds=limits.time_limit)[0]
 
 
 def answer_investment(
@@ -166,19 +101,6 @@ def require_manageable(count: int, periods: int, treatments: int = 1) -> None:
         raise InputError(
             f"This is too large: {factors} times (periods + 1) squared is {size:,}, and the limit {_MOST_WORK:,.0f}."
         )
-
-
-def demanded(demands: Sequence[Demands], names: Sequence[str], periods: int) -> tuple[Flags, Ints, Ints]:
-    """The demands on each item as `Treatment.allowed`, `Investment.pinned` and `Investment.must_by`."""
-    allowed, pinned = np.ones((periods, len(names)), dtype=bool), np.zeros((periods, len(names)), dtype=int)
-    for item, own in enumerate(demands):
-        if (last := max(own.must_do_in or 0, own.must_do_by or 0, *own.not_in)) > periods:
-            raise InputError(f"{names[item]}: names period {last}, but there are only {periods}.")
-        if own.must_not_do or own.not_in:
-            allowed[slice(None) if own.must_not_do else [period - 1 for period in own.not_in], item] = False
-        if own.must_do_in:
-            pinned[own.must_do_in - 1, item] = ANY_TREATMENT
-    return allowed, pinned, np.array([(own.must_do_by or 0) - 1 for own in demands])
 
 
 def _total(investment: Investment, resource: str) -> list[float] | None:

@@ -2,19 +2,84 @@
 
 from collections.abc import Sequence
 
-from wearwise.methods.priorities.budget_answer import Candidates, answer_budget
-from wearwise.methods.priorities.budget_plan_schema import BudgetPlanInput, BudgetPlanResult, Successor
-from wearwise.reliability.numerics.arrays import Floats, floats
-from wearwise.reliability.risk.periods import Accrued, accrue
+import numpy as np
+
+from wearwise.common.errors import InputError
+from wearwise.methods.priorities.budget_answer import Labels, answer_investment, require_manageable
+from wearwise.methods.priorities.budget_plan_schema import BudgetItem, BudgetPlanInput, BudgetPlanResult, Successor
+from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats, quietly
+from wearwise.reliability.risk.periods import Accrued, ShortLifeError, accrue
 from wearwise.reliability.risk.units import Hazards, Units, of_lifetimes
+from wearwise.reliability.scheduling.budgeting import setup_shares
+from wearwise.reliability.scheduling.investment import (
+    ALONE,
+    ANY_TREATMENT,
+    COST,
+    FAILURES,
+    HOURS,
+    MONEY,
+    RISK,
+    Course,
+    Investment,
+    Limit,
+    Table,
+    Treatment,
+)
 from wearwise.specs.charts import Figure, axis, chart, columns, line, points
 from wearwise.specs.declaration import Method
 from wearwise.specs.lifetimes.values import LifetimeValue
 
 
+@quietly
 def budget_plan(given: BudgetPlanInput) -> BudgetPlanResult:
     """Which of the items to renew in which period."""
-    items, shutdowns = given.items, {each.name: each for each in given.shutdowns or ()}
+    items, periods, length = given.items, len(given.budgets), given.period_length
+    require_manageable(len(items), periods)
+    if given.discount_rate * length * periods > 30:
+        raise InputError("discount_rate: leaves the later periods worth nothing. Check that it is in the same unit.")
+    allowed, pinned, must_by = _demands(items, periods)
+    shutdowns = given.shutdowns or []
+    numbers = {shutdown.name: number for number, shutdown in enumerate(shutdowns)}
+    shutdown = np.array([numbers.get(item.shutdown or "", ALONE) for item in items])
+    setup_use = floats([[own.setup_cost for own in shutdowns], [own.setup_hours for own in shutdowns]])
+    units = _units(items)
+    later_cost = units.preventive_cost + setup_shares(shutdown, setup_use[0], np.asarray(allowed.any(axis=0)))
+    try:
+        present, new = accrue(
+            units._replace(preventive_cost=later_cost),
+            periods=periods,
+            length=length,
+            discount_rate=given.discount_rate,
+        )
+    except ShortLifeError as error:
+        raise InputError(f"{items[error.unit].name}: {error.message}") from None
+    discount = np.exp(-given.discount_rate * length * np.arange(periods + 1))
+    untreated = {name: Table(by_period=amounts) for name, amounts in _by_period(present, discount).items()}
+    renewed = {name: Table(by_age=amounts) for name, amounts in _by_period(new, discount).items()}
+    renewal = Treatment(
+        cost=units.preventive_cost,
+        course=Course(renewed, new.burden[:, :0:-1].T),
+        hours=floats([item.hours for item in items]),
+        allowed=allowed,
+        after={1: np.array(True)},
+    )
+    hours = [] if given.crew_hours is None else [Limit(HOURS, floats(given.crew_hours))]
+    investment = Investment(
+        untreated=Course(untreated, present.burden[:, -1]),
+        treatments=[renewal],
+        limits=[Limit(MONEY, floats(given.budgets)), *hours],
+        discount=discount,
+        age=units.age / length,
+        pinned=pinned,
+        must_by=must_by,
+        shutdown=shutdown,
+        setup_use=setup_use,
+    )
+    labels = Labels([item.name for item in items], shutdowns=list(numbers))
+    return answer_investment(investment, labels, seconds=given.time_limit)[0]
+
+
+def _units(items: Sequence[BudgetItem]) -> Units:
     lives, repairs = (
         [item.lifetime for item in items],
         [item.repairs.lifetime if item.repairs else None for item in items],
@@ -32,20 +97,27 @@ def budget_plan(given: BudgetPlanInput) -> BudgetPlanResult:
         lives = [each.lifetime or own for each, own in zip(later, lives, strict=True)]
         repairs = [each.repairs or own for each, own in zip(later, repairs, strict=True)]
         units = units._replace(later=(_hazards(lives), _hazards(repairs)))
-    candidates = Candidates(
-        names=[item.name for item in items],
-        cost=units.preventive_cost,
-        age=units.age,
-        hours=floats([item.hours for item in items]),
-        demands=items,
-        shutdown=[shutdowns.get(item.shutdown or "") for item in items],
-    )
+    return units
 
-    def costing(later_renewal_cost: Floats) -> tuple[Accrued, Accrued]:
-        priced = units._replace(preventive_cost=later_renewal_cost)
-        return accrue(priced, periods=len(given.budgets), length=given.period_length, discount_rate=given.discount_rate)
 
-    return answer_budget(candidates, costing, given, length=given.period_length, discount_rate=given.discount_rate)
+def _demands(items: Sequence[BudgetItem], periods: int) -> tuple[Flags, Ints, Ints]:
+    """The demands on each item as `Treatment.allowed`, `Investment.pinned` and `Investment.must_by`."""
+    allowed, pinned = np.ones((periods, len(items)), dtype=bool), np.zeros((periods, len(items)), dtype=int)
+    for index, item in enumerate(items):
+        if (last := max(item.must_do_in or 0, item.must_do_by or 0, *item.not_in)) > periods:
+            raise InputError(f"{item.name}: names period {last}, but there are only {periods}.")
+        if item.must_not_do or item.not_in:
+            allowed[slice(None) if item.must_not_do else [period - 1 for period in item.not_in], index] = False
+        if item.must_do_in:
+            pinned[item.must_do_in - 1, index] = ANY_TREATMENT
+    return allowed, pinned, np.array([(item.must_do_by or 0) - 1 for item in items])
+
+
+def _by_period(accrued: Accrued, discount: Floats) -> dict[str, Floats]:
+    """The measures by period and item, with each period's cost valued at its start."""
+    totals = {COST: accrued.discounted_cost, FAILURES: accrued.failures, RISK: accrued.cost}
+    amounts = {name: np.ascontiguousarray(np.diff(total).T) for name, total in totals.items()}
+    return amounts | {COST: amounts[COST] / discount[:-1, None]}
 
 
 def _hazards(lifetimes: Sequence[LifetimeValue | None]) -> Hazards:

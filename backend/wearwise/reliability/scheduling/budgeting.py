@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from wearwise.reliability.numerics.arrays import TINY, Flags, Floats, Ints, floats, quietly
-from wearwise.reliability.risk.periods import Accrued
 from wearwise.reliability.scheduling.arcs import along, arcs_of, courses_in, no_work
-from wearwise.reliability.scheduling.investment import COST, FAILURES, HOURS, MONEY, RISK, Course, Investment, Table
+from wearwise.reliability.scheduling.investment import HOURS, MONEY, Investment
 from wearwise.reliability.scheduling.paths import priced_at
 from wearwise.reliability.scheduling.prices import clock
 from wearwise.reliability.scheduling.problem import Problem, problem_of, setups_by_limit, weights_of
@@ -21,7 +20,7 @@ from wearwise.reliability.scheduling.targets import Aimed, aim
 TEN_PERCENT_MORE = 1.1
 MULTIPLES = (0.5, 0.75, 1.0, TEN_PERCENT_MORE, 1.5, 2.0)
 # The plan's share of the time, where each other budget has 1.
-_PLAN_SHARE = 6
+_PLAN_SHARE, _PLAN_SHARE_WITH_TARGETS = 6, 45
 _LEAST_SECONDS = 2
 
 
@@ -112,20 +111,6 @@ def costed(investment: Investment, schedule: Ints) -> CostedSchedule:
     return _costed(problem_of(investment), schedule, None)
 
 
-def courses_of(present: Accrued, new: Accrued, discount: Floats) -> tuple[Course, Course]:
-    """What follows no work, and what follows a renewal. `discount` is that of the discounted costs."""
-
-    def amounts(accrued: Accrued) -> dict[str, Floats]:
-        totals = {COST: accrued.discounted_cost, FAILURES: accrued.failures, RISK: accrued.cost}
-        by_period = {name: np.ascontiguousarray(np.diff(total).T) for name, total in totals.items()}
-        return by_period | {COST: by_period[COST] / discount[:-1, None]}
-
-    return (
-        Course({name: Table(by_period=table) for name, table in amounts(present).items()}, present.burden[:, -1]),
-        Course({name: Table(by_age=table) for name, table in amounts(new).items()}, new.burden[:, :0:-1].T),
-    )
-
-
 def setup_shares(shutdown: Ints, setup_cost: Floats, is_renewable: Flags) -> Floats:
     """For each item's renewals beyond the horizon. With none, work would be put off until then to dodge its set-up."""
     setups, shutdown = np.append(setup_cost, 0), shutdown % (len(setup_cost) + 1)
@@ -180,7 +165,7 @@ def _for_each_budget(
     order = sorted({1.0, *(multiples if is_money.any() else ())}, key=lambda other: (other < 1, abs(other - 1)))
     aimed: dict[float, Aimed] = {}
     for step, multiple in enumerate(order):
-        share = 1 if step else _PLAN_SHARE
+        share = 1 if step else _PLAN_SHARE_WITH_TARGETS if problem.is_target.any() else _PLAN_SHARE
         seconds = (deadline - clock()) * share / (share + len(order) - step - 1)
         # The plan itself needs prices, however long the rest took.
         seconds = max(seconds, 0 if step else _LEAST_SECONDS)

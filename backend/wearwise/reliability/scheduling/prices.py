@@ -23,7 +23,7 @@ from wearwise.reliability.scheduling.scales import Scales
 _HOTTEST, _COOLING, _COLDEST = 0.1, 3, 1e-5
 # A stride is the share by which a price may move in one round. `_STRIDE` is a multiple of the temperature.
 _FIRST_STRIDE, _STRIDE, _SHORTEST_STRIDE, _LONGEST_STRIDE = 0.25, 10, 0.03, 1
-_ITERATIONS, _FEWEST_ROUNDS, _MOST_ROUNDS, _MOST_HALVINGS = 40, 4, 200, 12
+_ITERATIONS, _FEWEST_ROUNDS, _MOST_ROUNDS, _MOST_HALVINGS = 60, 6, 200, 12
 
 clock = time.thread_time
 """Deadlines are in processor time, so that a busy machine gives the same plan."""
@@ -129,7 +129,8 @@ def find_prices(
         slack, _ = pool.slack(trial.prices.rows)
         # What the smoothing costs: the mixture's priced cost above the least.
         blur = float(pool.chances(slack, heat) @ slack)
-        is_worse = trial.bound < centre.bound - blur
+        rise = trial.bound - centre.bound
+        is_worse = rise < -blur
         centre = centre if is_worse else trial
         if number >= _FEWEST_ROUNDS and clock() > deadline:
             break
@@ -137,7 +138,7 @@ def find_prices(
             stride /= 2
         elif np.any(np.abs(trial.prices.rows - prices) > 0.99 * reach):
             stride = min(1.5 * stride, _LONGEST_STRIDE)
-        elif unforeseen <= max(blur, enough(best.bound)) / 2:
+        elif max(unforeseen, rise) <= max(blur, enough(best.bound)) / 2:
             if blur <= enough(best.bound) or temperature < _COLDEST:
                 break
             temperature /= _COOLING

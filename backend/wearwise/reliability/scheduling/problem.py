@@ -297,10 +297,3 @@ def _to_rows(investment: Investment, rows: Ints) -> sparse.csr_array:
     if not blocks:
         return sparse.csr_array((0, 0))
     return sparse.csr_array(sparse.block_diag([sparse.csr_array(block) for block in blocks]))[rows]
-
-
-def by_period(present: Floats, new: Floats, schedule: Flags) -> Floats:
-    """An amount by period and position, given as `Accrued` has it."""
-    period, position = np.arange(len(schedule))[:, None], np.arange(len(present))
-    origin = np.maximum.accumulate(schedule * (period + 1))
-    return np.where(origin == 0, np.diff(present).T, np.diff(new)[position, np.minimum(period + 1 - origin, period)])

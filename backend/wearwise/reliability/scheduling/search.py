@@ -22,6 +22,8 @@ _CLOSE_ARCS = (600, 2500, 10_000)
 _MOST_ARCS_TO_LIST = 4e7
 # As shares of the objective, and of what a plan can change of it.
 _GOOD_ENOUGH, _GOOD_ENOUGH_OF_GAIN = 2e-4, 2e-3
+# Within this multiple of those, HiGHS takes seconds to gain next to nothing.
+_NOT_WORTH_SETTLING = 5
 _LEAST_SECONDS_IF_SMALL = 2
 _PATHS_KEPT = 20_000
 
@@ -144,7 +146,7 @@ class _ScheduleSearch:
     def round(self, relaxation: Relaxation, deadline: float) -> None:
         problem = relaxation.best.problem
         self.consider(rounded(problem, relaxation, deadline))
-        if self.is_unfinished:
+        if self.cost - self.bound > self._enough:
             self.consider([_greedy(relaxation.best, self.required)])
 
     def fill(self, opened: Flags, start: Start, deadline: float) -> None:
@@ -156,7 +158,9 @@ class _ScheduleSearch:
     def settle(self, priced: Priced) -> None:
         """Gives HiGHS ever more of the arcs, those of least slack first."""
         problem = self.problem
-        if not self.is_unfinished or problem.allowed.size * problem.allowed[..., 0].size > _MOST_ARCS_TO_LIST:
+        is_close = problem.count > _CLOSE_ARCS[0] and self.cost - self.bound < _NOT_WORTH_SETTLING * self._enough
+        is_too_large = problem.count * problem.allowed[..., 0].size ** 2 > _MOST_ARCS_TO_LIST
+        if is_close or is_too_large or not self.is_unfinished:
             return
         useful = (self.cost - priced.bound) * (1 + 1e-9)
         most = int(np.count_nonzero(self.best)) + problem.count + 3 * _CLOSE_ARCS[-1]
