@@ -165,6 +165,17 @@ def test_a_group_with_few_failures_is_untested():
     assert (group.track_record.verdict, group.track_record.forecasts) == ("untested", [])
 
 
+def test_units_renewed_before_the_records_began_do_not_hide_wear_out(random):
+    assets, events = renewed_fleet(random, units=150, shape=3, scale=1000, until=6000, interval=900)
+    on_record = [order for order in events if order.date >= at(3000)]
+    undated = [asset._replace(installed=None) for asset in assets]
+    with_dates, from_whole_lives = (
+        plan_of(register, on_record, as_of=6000, records_from=3000).groups[0].belief.shape_range
+        for register in (assets, undated)
+    )
+    assert with_dates == pytest.approx(from_whole_lives, rel=0.03)
+
+
 def test_no_renewal_is_advised_far_beyond_the_ages_on_record(random):
     fleet = repaired_fleet(random, units=200, shape=1.3, scale=400, until=2000)
     plan = plan_of(*fleet, [CostRow("pump", preventive_cost=200_000, repair_cost=300)], as_of=2000)

@@ -12,7 +12,9 @@ import numpy as np
 from scipy import special
 
 from wearwise.planning.history.lives import Lives
-from wearwise.reliability.numerics.arrays import Floats, floats, quietly
+from wearwise.reliability.lifetimes.nonparametric import observed_survival
+from wearwise.reliability.lifetimes.observations import Observations
+from wearwise.reliability.numerics.arrays import Flags, Floats, floats, quietly
 from wearwise.reliability.recurrence.power_law import power_law_profile
 
 _Group = tuple[Lives, Floats]
@@ -25,6 +27,8 @@ _SHORTFALL, _SURELY_MISSING = 5, 10
 _FEWEST_FOR_A_SHAPE, _STEEP_SHAPE = 5, 4.0
 _MOST_GROUPS_FITTED = 20
 _UNRECORDED_RENEWALS = 3
+_OFTEN_RENEWED = 0.2
+"""Even a few young units that are taken for old survivors hide wear-out."""
 
 
 @quietly
@@ -45,7 +49,7 @@ def observation_starts(classes: Sequence[Sequence[_Group]]) -> dict[int, float]:
 
 
 def without_doubtful_ages(lives: Lives, installed: Floats, observation_start: float) -> Lives:
-    """The lives with no known age for a first unit that has most likely been renewed before the records began."""
+    """The lives with no known age for a first unit that may well have been renewed before the records began."""
     is_renewed = np.ones(len(lives.end), bool)
     is_renewed[lives.last] = False
     is_on_record = lives.age_known & (lives.entry == 0) & (lives.start >= observation_start)
@@ -55,7 +59,12 @@ def without_doubtful_ages(lives: Lives, installed: Floats, observation_start: fl
     time = lives.end - lives.entry
     mean_life = max(time.sum() / is_renewed.sum(), time[is_on_record].sum() / is_renewed[is_on_record].sum())
     is_first = lives.start == installed[lives.owner]
-    is_doubtful = lives.age_known & is_first & (lives.entry > _UNRECORDED_RENEWALS * mean_life) & (time > 0)
+    has_run = is_on_record & (time > 0)
+    often_renewed, median = _ages_renewed_by(floats([_OFTEN_RENEWED, 0.5]), time[has_run], is_renewed[has_run])
+    # A unit that runs for several median lives on the record is not like the others, so theirs say nothing of it.
+    is_like_others = time <= _UNRECORDED_RENEWALS * median
+    is_old = (is_like_others & (lives.entry > often_renewed)) | (lives.entry > _UNRECORDED_RENEWALS * mean_life)
+    is_doubtful = lives.age_known & is_first & is_old & (time > 0)
     unseen = np.where(is_doubtful, lives.entry, 0)
     return replace(
         lives,
@@ -65,6 +74,12 @@ def without_doubtful_ages(lives: Lives, installed: Floats, observation_start: fl
         age_known=lives.age_known & ~is_doubtful,
         repair_ages=lives.repair_ages - unseen[lives.repaired],
     )
+
+
+def _ages_renewed_by(shares: Floats, ages: Floats, is_renewed: Flags) -> Floats:
+    """The Kaplan-Meier ages by which these shares of new units are renewed, for any cause. Infinite if not reached."""
+    steps, survival = observed_survival(Observations(ages, is_renewed, np.ones(len(ages)), np.zeros(len(ages)), ages))
+    return floats([steps[1 - survival > share].min(initial=math.inf) for share in shares])
 
 
 def _start(groups: Sequence[_Group]) -> float | None:
