@@ -37,6 +37,7 @@ def read(mapping: str, *events: str, assets: str | None = None, readings: str | 
         costs=None,
         systems=None,
         lifetimes=[],
+        tasks=[],
         skip_invalid=True,
     )
     return read_records(files)[0]
