@@ -272,12 +272,23 @@ def test_an_inspection_is_lengthened_a_step_at_a_time():
     assert (line.interval, line.ideal_days > 150) == ("3 months", True)
 
 
-def test_a_hidden_functions_test_is_shortened_to_the_plans_interval_but_never_lengthened():
-    assets, events = pumps(shape=1, scale=4000)
-    costs = (PUMP_COSTS._replace(inspection_cost=50, demands_per_year=0.5, tolerable_years=100, safety_severity=4),)
-    # The unavailability is about half the interval over the MTBF, so 100 years take about 160 days.
-    lines = [only(programme_of((assets, events), [task(days, type="failure_finding")], costs)) for days in (30, 730)]
-    assert [(line.verdict, line.interval) for line in lines] == [("keep", "30 days"), ("shorten", "3 months")]
+def test_a_hidden_functions_test_is_weighed_against_its_multiple_failures_within_the_tolerable_risk():
+    fleet = pumps(shape=1, scale=4000)
+    hidden = PUMP_COSTS._replace(inspection_cost=50, demands_per_year=0.5, multiple_failure_cost=100_000)
+
+    def line(days, **costs):
+        return only(programme_of(fleet, [task(days, type="failure_finding")], (hidden._replace(**costs),)))
+
+    # The unavailability is about T / 2 MTBF, so the cost is least at sqrt(2 c MTBF / (demands x harm)), or 54 days.
+    shortened = line(365)
+    assert (shortened.verdict, shortened.interval in ("1 month", "3 months")) == ("shorten", True)
+    truth = lambda days: 60 * (YEAR * 50 / days + 0.5 * 100_000 * days / 8000)  # noqa: E731
+    assert shortened.saving == pytest.approx(truth(365) - truth(shortened.interval_days), rel=0.35)
+    assert line(7).verdict == "keep"
+    assert line(7, tolerable_years=20).interval_days <= 7 * 3.1
+    # One in 100 years allows about 160 days, and less at the bound.
+    by_risk = line(730, tolerable_years=100, multiple_failure_cost=None)
+    assert (90 < by_risk.interval_days < 170, "tolerable risk" in by_risk.limit) == (True, True)
 
 
 def test_a_planners_own_choice_holds_and_is_costed_but_cannot_break_a_limit():

@@ -118,6 +118,8 @@ class Assignment:
         limits = self._limits_of(self.task)
         for task in self.required:
             limits += [limit._replace(is_tolerable_risk=True) for limit in self._limits_of(task)]
+        if self.group and self.type == "failure_finding" and (days := self.group.evidence.tolerable_days):
+            limits.append(Limit(Every(math.floor(days)), "the tolerable risk", is_tolerable_risk=True))
         return sorted(limits, key=lambda limit: _rising(limit.interval))
 
     @cached_property
@@ -128,6 +130,11 @@ class Assignment:
         if self.group:
             return bool(self.group.evidence.is_harmful[self.rows].any())
         return max(self.asset.safety_severity or 0, self.asset.environmental_severity or 0) >= HARMFUL_SEVERITY
+
+    @property
+    def is_held_by_harm(self) -> bool:
+        """Whether it is against harm, and no tolerable risk says how long its interval may be."""
+        return self.is_harmful and not any(limit.is_tolerable_risk for limit in self.limits)
 
     @cached_property
     def pace(self) -> float:

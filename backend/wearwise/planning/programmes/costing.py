@@ -38,7 +38,7 @@ class Costing:
     def curves(self) -> TaskCurves | None:
         """None where the plan's model does not speak for this task."""
         assignment, group = self.assignment, self.assignment.group
-        if not (group and assignment.is_main and self.work) or assignment.type == "failure_finding":
+        if not (group and assignment.is_main and self.work):
             return None
         if math.isnan(assignment.today.days):
             return None

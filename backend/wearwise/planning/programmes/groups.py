@@ -34,6 +34,8 @@ class GroupEvidence(NamedTuple):
     are_rivals: bool
     """Whether renewal and inspection are against the same failures, so that no curve has both."""
     is_harmful: Flags
+    tolerable_days: float | None
+    """The longest interval between the tests of a hidden function that meets its tolerable risk."""
     goes_by_condition: Flags
     """Whether its readings foretell most failures, so that no age of renewal is advised."""
     aged_failures: int
@@ -74,6 +76,7 @@ def evidence_of(assessed: Assessment) -> GroupEvidence:
         curves=curves,
         are_rivals=case.selection.event_mode == DEFECTS,
         is_harmful=np.maximum(consequences.safety, consequences.environment) >= HARMFUL_SEVERITY,
+        tolerable_days=case.finding_advice.tolerable_days if case.finding_advice else None,
         goes_by_condition=~case.selection.may_be_renewed_by_age,
         aged_failures=int(group.main.evidence.failures) if group.main else group.history.failures,
         followed_days=_followed(group.main) if group.main else math.inf if case.selection.defects else 0,

@@ -101,12 +101,13 @@ class Inventory:
             asset = self._assets[evidence.assets[row].asset]
             if task.work == "renew" and (asset.asset, plan.key[1]) in self._without_renewal:
                 continue
-            if any(other.limits for other in self._like(new, asset)) and task.type != "failure_finding":
+            like = [other for other in self._like(new, asset) if task.work == "renew" or other.type == task.type]
+            if any(other.limits for other in like):
                 continue
             if task.work not in evidence.curves:
                 assignment = self._matching(new, "advice", asset)
                 assignment.proposed_days = min(assignment.proposed_days, float(days[row]))
-            elif not self._like(new, asset) and not (evidence.are_rivals and self._can_change(new, asset)):
+            elif not like and not (evidence.are_rivals and self._can_change(new, asset)):
                 self._add(new, "advice", asset)
 
     def _can_change(self, task: TaskRow, asset: Asset) -> bool:

@@ -218,7 +218,7 @@ def _longest(costing: Costing) -> float:
     assignment, today = costing.assignment, costing.assignment.today.days
     assert assignment.group
     evidence = assignment.group.evidence
-    if assignment.is_harmful and math.isfinite(today):
+    if assignment.is_held_by_harm and math.isfinite(today):
         return today
     longest = assignment.backstop.days if assignment.backstop and assignment.backstop.known_days else math.inf
     if math.isinf(today) or costing.work != assignment.work:
@@ -270,8 +270,7 @@ def _as_required(costing: Costing, rungs: list[Every]) -> Terms:
     """The longest rung within the interval that a worksheet, or else the plan, asks for."""
     assignment, today = costing.assignment, costing.assignment.today
     asked = min((task.interval_days or math.inf for task in assignment.required), default=assignment.proposed_days)
-    has_tolerable_risk = any(limit.is_tolerable_risk for limit in assignment.limits)
-    if (assignment.is_harmful and not has_tolerable_risk) or not assignment.required:
+    if assignment.is_held_by_harm or not assignment.required:
         asked = min(asked, today.days)
     if math.isinf(asked) or math.isnan(today.days) or (asked == today.days and assignment.allows(today)):
         return replace(_without_model(costing, rungs), ground="required")

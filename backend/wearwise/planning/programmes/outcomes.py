@@ -66,8 +66,8 @@ class Outcome:
         after = self.choice.terms.costing
         if self.is_trial or after.price is None:
             return None
-        if after.curves is None and self.choice.terms.ground in ("fixed", "required") and self._is_less_work:
-            # The failures that this may bring are not known.
+        if after.curves is None and self.choice.terms.ground in ("fixed", "required"):
+            # The failures that this may bring, or prevent, are not known.
             return None
         if self.verdict == "add" and after.curves and not after.curves.has_a_cost_of_never:
             return None
@@ -100,10 +100,6 @@ class Outcome:
             return 0
         after = self.choice.terms.costing
         return YEAR * hours * (self._before.times_done(self._days_before) - after.times_done(self.choice.interval.days))
-
-    @property
-    def _is_less_work(self) -> bool:
-        return self.choice.interval.days > self.assignment.today.days
 
     @cached_property
     def _before(self) -> Costing:

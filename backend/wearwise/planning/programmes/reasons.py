@@ -17,7 +17,7 @@ from wearwise.planning.schemas.programme import TaskFlag
 
 _FEWEST_WITHOUT_A_FIND = 20
 _CLEARLY_APART = 1.25
-_HARM = "Its failure can harm people or the environment, so only a tolerable risk, set in a worksheet, can lengthen it."
+_HARM = "Its failure can harm people or the environment, so only a tolerable risk can lengthen it."
 
 
 def reason_for(outcome: Outcome) -> str:
@@ -111,7 +111,7 @@ def _by_model(outcome: Outcome) -> str:
     if new.meter and not today.meter and not today.is_never:
         finding += " Its failures go by the meter."
     if ideal.days > new.days and not ideal.is_near(new.days):
-        if assignment.is_harmful and not today.is_never and terms.longest < ideal.days:
+        if assignment.is_held_by_harm and not today.is_never and terms.longest < ideal.days:
             return f"{finding} {_HARM}"
         if terms.longest < ideal.days:
             return f"{finding} The records bear out no more than {span(terms.longest)}, so review it again then."
@@ -138,7 +138,7 @@ def _without_model(outcome: Outcome) -> str:
     if assignment.limits and assignment.limits[0].interval.is_near(assignment.today.days):
         return f"It is at its limit of {assignment.limits[0].words}."
     if assignment.type == "failure_finding":
-        return "It tests a hidden function. Only a tolerable risk, set in a worksheet, can change its interval."
+        return "It tests a hidden function. Only a tolerable risk can change its interval."
     if assignment.is_harmful:
         return _HARM
     if history and not history.can_fail:

@@ -70,7 +70,7 @@ def totals_of(
 def _ideal_days(outcome: Outcome) -> float:
     """The ideal keeps to the limits of law and of harm too."""
     assignment, ideal = outcome.assignment, outcome.choice.terms.costing.ideal
-    if ideal and assignment.allows(ideal) and not (assignment.is_harmful and ideal.days > assignment.today.days):
+    if ideal and assignment.allows(ideal) and not (assignment.is_held_by_harm and ideal.days > assignment.today.days):
         return ideal.days
     return outcome.choice.interval.days
 

@@ -7,9 +7,10 @@ from wearwise.planning.failure_models.fitting.hidden import HiddenFit
 from wearwise.planning.strategies.candidate import Candidate, Case, Merit, Offer
 from wearwise.planning.strategies.costing.explanation import Explanation
 from wearwise.planning.strategies.costing.finding_advice import FindingAdvice
+from wearwise.planning.strategies.costing.task_curves import TaskCurves, finding_curves
 from wearwise.planning.strategies.thresholds import SMALLEST_WORTHWHILE_SAVING
 from wearwise.planning.tasks.constraints import inspection_timing
-from wearwise.planning.tasks.task import HIDDEN, Interval, Task
+from wearwise.planning.tasks.task import HIDDEN, Interval, Task, Work
 from wearwise.reliability.numerics.arrays import Floats
 
 
@@ -32,6 +33,11 @@ class _Tests(Candidate):
     @override
     def explain(self) -> Explanation:
         return self._advice.explain()
+
+    @override
+    def curves(self) -> dict[Work, TaskCurves]:
+        prices = self._advice.costs.prices
+        return {"inspect": finding_curves(self._advice)} if prices.test and prices.multiple_failure else {}
 
     @override
     def offer(self) -> Offer:

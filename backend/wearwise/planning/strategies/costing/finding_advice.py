@@ -21,7 +21,7 @@ from wearwise.planning.strategies.costing.failure_finding import SHORTEST_DAYS, 
 from wearwise.planning.strategies.costing.rounding import RoundedInterval, round_down
 from wearwise.planning.strategies.costing.tolerable_risk import CONFIDENCE, LONGEST_DAYS, longest_tolerable
 from wearwise.planning.strategies.thresholds import SMALLEST_WORTHWHILE_SAVING
-from wearwise.reliability.numerics.arrays import Flags, Floats, floats
+from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
 
 METHOD = "failure-finding"
 _DRAWS = 20
@@ -61,12 +61,28 @@ class FindingAdvice:
         return floats(np.fmin.reduce([by_risk, self.hidden.limits, as_today]))
 
     @cached_property
+    def for_each_position(self) -> tuple[list[FindingCosts], Ints]:
+        """The costs of a few kinds of position, by the cost of a multiple failure; and each position's kind."""
+        logs = np.log(np.maximum(self.hidden.weights, 1e-9))
+        bands, kind_of = np.unique(np.round(logs / _LOG_BAND), return_inverse=True)
+        costs, prices = self.costs, self.costs.prices
+        kinds = [
+            replace(costs, prices=prices._replace(multiple_failure=weight * prices.multiple_failure))
+            for weight in np.exp(bands * _LOG_BAND).tolist()
+        ]
+        return [costs if kind == costs else kind for kind in kinds], kind_of
+
+    @cached_property
+    def for_each_draw(self) -> list[FindingCosts]:
+        """A typical position's costs under plausible rates."""
+        assert self.hidden.rate
+        return [replace(self.costs, rate=rate) for rate in self.hidden.rate.draws(_DRAWS).tolist()]
+
+    @cached_property
     def days(self) -> Floats:
         """NaN where no test is advised."""
-        bands, band_of = np.unique(
-            np.round(np.log(np.maximum(self.hidden.weights, 1e-9)) / _LOG_BAND), return_inverse=True
-        )
-        cheapest = floats([self._cheapest(weight) for weight in np.exp(bands * _LOG_BAND).tolist()])[band_of]
+        kinds, kind_of = self.for_each_position
+        cheapest = floats([*map(_cheapest, kinds)])[kind_of]
         limits = self.limits
         if self.tolerable_days:
             limits = np.where(limits == self.tolerable_days, self._rounded_limit.days, limits)
@@ -109,7 +125,7 @@ class FindingAdvice:
 
     def _cause(self, days: float) -> str:
         costs, years = self.costs, self.hidden.group.records.given("tolerable_years")
-        cheapest = self._cheapest(1)
+        cheapest = _cheapest(costs)
         if self._tolerable_rate and costs.multiple_failures_bound(SHORTEST_DAYS) > self._tolerable_rate:
             return f"even that misses the tolerable risk of once in {counted(years, 'year')}, so it must be redesigned"
         limit = float(np.quantile(self.limits, 0.5, method="lower"))
@@ -141,12 +157,10 @@ class FindingAdvice:
         return Advice(action="run_to_failure", method=METHOD, reason=reason, **fields)
 
     def _costed(self, days: float, today: float | None) -> dict[str, Any]:
-        assert self.hidden.rate
         costs = self.costs
-        draws = [replace(costs, rate=rate) for rate in self.hidden.rate.draws(_DRAWS).tolist()]
 
         def drawn(days: float) -> Floats:
-            return floats([draw.cost(days) for draw in draws])
+            return floats([draw.cost(days) for draw in self.for_each_draw])
 
         advised = drawn(days)
         fields: dict[str, Any] = {
@@ -163,16 +177,6 @@ class FindingAdvice:
             fields["saving_against_current"] = Saving(rate=rate, range=central_range(saved), chance=np.mean(saved > 0))
         return fields
 
-    def _cheapest(self, weight: float) -> float:
-        """Infinite where no test is worthwhile."""
-        costs = self.costs
-        if weight != 1:
-            costs = replace(
-                costs, prices=costs.prices._replace(multiple_failure=weight * costs.prices.multiple_failure)
-            )
-        best = costs.cheapest
-        return best.days if best and costs.saving_share(best.days) >= SMALLEST_WORTHWHILE_SAVING else math.inf
-
     @cached_property
     def _rounded_limit(self) -> RoundedInterval:
         return round_down(self.tolerable_days or LONGEST_DAYS)
@@ -187,6 +191,12 @@ class FindingAdvice:
         consequences = self.hidden.group.consequences
         is_harmful = np.maximum(consequences.safety, consequences.environment) >= HARMFUL_SEVERITY
         return np.asarray(is_harmful & (self._tolerable_rate is None))
+
+
+def _cheapest(costs: FindingCosts) -> float:
+    """Infinite where no test is worthwhile."""
+    best = costs.cheapest
+    return best.days if best and costs.saving_share(best.days) >= SMALLEST_WORTHWHILE_SAVING else math.inf
 
 
 def without_a_rate() -> Explanation:

@@ -1,23 +1,28 @@
 """A task's long-run cost at any interval, for each position. A programme fits tasks to a ladder by these."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.strategies.costing.defects import DefectCosts, DefectPolicy
+from wearwise.planning.strategies.costing.failure_finding import FindingCosts
+from wearwise.planning.strategies.costing.finding_advice import FindingAdvice
 from wearwise.planning.strategies.costing.own_intervals import kinds_of_position
 from wearwise.planning.strategies.costing.replacement import ReplacementCosts
 from wearwise.reliability.numerics.arrays import TINY, Floats, Ints, floats
 from wearwise.reliability.policies.expected_cost import Frequencies, Prices
 
+_Costs = TypeVar("_Costs")
+
 DRAWS = 200
 _NO_HAZARD = 1e-6
-_DEFECT_DAYS = np.geomspace(1, 36_525, 130)
-_DEFECT_DAYS_FOR_DRAWS = floats([1, 5, 14, 30, 61, 120, 240, 500, 1500, 6000, 36_525])
+_DAYS = np.geomspace(1, 36_525, 130)
+_FEW_DAYS = floats([1, 5, 14, 30, 61, 120, 240, 500, 1500, 6000, 36_525])
 
 
 @dataclass(frozen=True)
@@ -118,22 +123,48 @@ def replacement_curves(group: FittedGroup, costs: ReplacementCosts) -> TaskCurve
 
 def defect_curves(costs: DefectCosts, policy: DefectPolicy) -> TaskCurves:
     """Of inspection for defects, or of its rival."""
-    from scipy.interpolate import CubicSpline  # Slow to import, and plans do not need it.
-
     kinds, kind_of = costs.for_each_position
-
-    def curves(rows: list[DefectCosts], days: Floats) -> Curves:
-        """Each point of an inspection's curve is a quadrature, so a few are worked out and the rest interpolated."""
-        never = floats([row.without_tasks for row in rows])
-        days = days if policy == "inspect" else _DEFECT_DAYS
-        logs = np.log(np.maximum([row.curve(policy, days) for row in rows], TINY))
-        return Curves(_DEFECT_DAYS, np.exp(CubicSpline(np.log(days), logs, axis=1)(np.log(_DEFECT_DAYS))), never, never)
-
-    none = np.zeros(len(kinds))
-    times_done = Curves(_DEFECT_DAYS, np.tile(1 / _DEFECT_DAYS, (len(kinds), 1)), none, none)
-    drawn = curves(costs.for_each_draw, _DEFECT_DAYS_FOR_DRAWS)
-    rows = np.arange(DRAWS) % len(drawn.never)
-    draws = Curves(_DEFECT_DAYS, drawn.values[rows], drawn.never[rows], drawn.never[rows])
+    by_kind = _interpolated(kinds, lambda kind, days: kind.curve(policy, days), lambda kind: kind.without_tasks)
+    draws = _interpolated(
+        costs.for_each_draw, lambda draw, days: draw.curve(policy, days), lambda draw: draw.without_tasks, _FEW_DAYS
+    )
     prices = costs.defects.prices
     price = prices.inspection if policy == "inspect" else prices.renewal
-    return TaskCurves(kind_of, curves(kinds, _DEFECT_DAYS[::3]), times_done, draws, price or 0, prices.failure or 0)
+    return _periodic(kind_of, by_kind, draws, price or 0, prices.failure or 0)
+
+
+def finding_curves(advice: FindingAdvice) -> TaskCurves:
+    """Of the tests of a hidden function."""
+    kinds, kind_of = advice.for_each_position
+
+    def curve(costs: FindingCosts, days: Floats) -> Floats:
+        return floats([*map(costs.cost, days.tolist())])
+
+    def never(costs: FindingCosts) -> float:
+        return costs.cost(math.inf)
+
+    by_kind, draws = _interpolated(kinds, curve, never), _interpolated(advice.for_each_draw, curve, never, _FEW_DAYS)
+    return _periodic(kind_of, by_kind, draws, advice.costs.prices.test, advice.costs.prices.multiple_failure)
+
+
+def _interpolated(
+    rows: Sequence[_Costs],
+    curve: Callable[[_Costs, Floats], Floats],
+    never: Callable[[_Costs], float],
+    days: Floats = _DAYS[::3],
+) -> Curves:
+    """Each point is a quadrature, so they are worked out at these `days` alone."""
+    from scipy.interpolate import CubicSpline  # Slow to import, and plans do not need it.
+
+    logs = np.log(np.maximum([curve(row, days) for row in rows], TINY))
+    without = floats([*map(never, rows)])
+    return Curves(_DAYS, np.exp(CubicSpline(np.log(days), logs, axis=1)(np.log(_DAYS))), without, without)
+
+
+def _periodic(kind_of: Ints, by_kind: Curves, draws: Curves, price: float, failure_price: float) -> TaskCurves:
+    """Of a task that is done once in each interval."""
+    none = np.zeros(len(by_kind.never))
+    times_done = Curves(_DAYS, np.tile(1 / _DAYS, (len(none), 1)), none, none)
+    rows = np.arange(DRAWS) % len(draws.never)
+    repeated = Curves(_DAYS, draws.values[rows], draws.never[rows], draws.never[rows])
+    return TaskCurves(kind_of, by_kind, times_done, repeated, price, failure_price)
