@@ -1,6 +1,6 @@
 from datetime import datetime
 from types import NoneType
-from typing import Annotated, Literal, NamedTuple, get_args
+from typing import Annotated, Literal, Literal, NamedTuple, get_args
 
 import pytest
 
@@ -37,7 +37,8 @@ def test_a_field_that_is_not_described_is_refused_by_name():
 def test_each_python_type_agrees_with_what_the_field_holds(kind):
     for column in DECLARED[kind]:
         assert (NoneType in get_args(column.type)) == column.may_be_blank, column.name
-        if column.holds != "attributes" and get_args(column.type) != (column.choices or None):
+        is_one_of_its_choices = column.choices and column.type | None == Literal[column.choices] | None
+        if column.holds != "attributes" and not is_one_of_its_choices:
             assert column.type | None == TYPES.get(column.holds, str) | None, column.name
 
 
