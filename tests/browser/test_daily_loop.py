@@ -67,7 +67,7 @@ def test_catch_up_work_is_not_overdue_and_many_groups_are_decided_at_once(open_s
     page.set_viewport_size({"width": 1366, "height": 768})
     for part in (page.get_by_role("figure", name="Failures in each period"), page.locator(".next li").last):
         expect(part).to_be_in_viewport(ratio=1)
-    tile = page.locator(".figures > div", has_text="Catch-up work").get_by_role("link")
+    tile = page.locator(".figures > div", has_text="Catch-up work").get_by_role("link").first
     count = tile.inner_text()
     tile.click()
     expect(page.get_by_text(f"1 to 20 of {count}")).to_be_visible()

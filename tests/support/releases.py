@@ -76,6 +76,18 @@ def _add_other_kinds_of_model(api):
         assert api.upload(kind, "\n".join(lines).encode())["status"] == "succeeded"
 
 
+def _add_a_programme(api):
+    """A task, a worksheet, and an approved programme for the fans. Gives the paths at which they show."""
+    api.upload("tasks", b"task,class,description,interval,trade,hours\nPM-1,fan,Replace fan,3 years,Mech,2\n")
+    (number,) = api.start("/worksheets", json={"class": "pump"})["result"]["worksheets"]
+    sheet = f"/worksheets/{number}"
+    api.post(f"{sheet}/versions", json={"revision": api.get(sheet).json()["revision"]}).raise_for_status()
+    programme = f"/programmes/{api.start('/programmes', json={'classes': ['fan']})['id']}"
+    assert api.start(f"{programme}/approval", json={"note": "Agreed"})["status"] == "succeeded"
+    lists = (f"{programme}/{name}" for name in ("lines", "tasks", "packages", "changes"))
+    return ["/tasks", "/programmes", f"{sheet}/differences?from=1&to=1", *lists]
+
+
 def _fill(api):
     """Something in every table that a user's work reaches. Gives the paths at which it shows."""
     api.upload_sample_plant()
@@ -123,6 +135,8 @@ def _fill(api):
     if api.get(plan).is_success:
         api.decide("change", **{"class": "conveyor"}, inspection_interval_days=45)
         paths += [plan, "/due-work?limit=10000&work=all", "/intervals?limit=10000&work=all"]
+    if api.get("/programmes").is_success:
+        paths += _add_a_programme(api)
     paths += ["/limits"] * has_limits + ["/systems"] * has_systems
     paths += ["/asset-aliases", "/deleted-records", "/events?status=open"] * has_aliases
     paths += [f"{plan}/{each}" for each in ("ranking", "forecast", "facets", "groups/0", "groups/1")]
