@@ -285,7 +285,7 @@ def test_a_hidden_functions_test_is_weighed_against_its_multiple_failures_within
     truth = lambda days: 60 * (YEAR * 50 / days + 0.5 * 100_000 * days / 8000)  # noqa: E731
     assert shortened.saving == pytest.approx(truth(365) - truth(shortened.interval_days), rel=0.35)
     assert line(7).verdict == "keep"
-    assert line(7, tolerable_years=20).interval_days <= 7 * 3.1
+    assert line(7, tolerable_years=20).interval_days <= MONTH
     # One in 100 years allows about 160 days, and less at the bound.
     by_risk = line(730, tolerable_years=100, multiple_failure_cost=None)
     assert (90 < by_risk.interval_days < 170, "tolerable risk" in by_risk.limit) == (True, True)
@@ -306,6 +306,13 @@ def test_a_planners_own_choice_holds_and_is_costed_but_cannot_break_a_limit():
     assert own.saving_range[0] < true_cost(1100, **WEARING) - true_cost(500, **WEARING) < own.saving_range[1]
     with pytest.raises(InputError, match=r"Replace pump on P0 cannot be left out\. The limit is 1,200 days"):
         programme_of(fleet, tasks, fixed=[{"key": key, "choice": "drop"}])
+
+
+def test_a_limited_renewal_that_no_record_dates_comes_at_once():
+    assets, events = pumps(**WEARING, interval=700)
+    assets.append(pump("Undated", installed=None))
+    programme = programme_of((assets, events), [task(700, max_interval_days=5000)])
+    assert next(each.first_due for each in programme.tasks if each.asset == "Undated") == at(UNTIL).date()
 
 
 def test_what_cannot_be_reviewed_is_said():

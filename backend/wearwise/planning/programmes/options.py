@@ -25,8 +25,10 @@ Ground = Literal["model", "required", "no_model", "fixed", "trial", "proven"]
 
 # A task may be dropped only if several units have run for so many of its intervals without it.
 _FOLLOWED_TO_DROP = 2
-# Findings at one interval say little of a P-F interval that is far longer. This takes a month to a quarter.
-_INSPECTION_STEP = 3.1
+# Findings at one interval say little of a P-F interval that is far longer. This takes a week to a month.
+_INSPECTION_STEP = 4.4
+_THIN_EVIDENCE = 0.2
+"""Where its figures are rough, an inspection is dropped only if it costs this share more than having none."""
 _OFF_LADDER = 0.1
 """An interval that is off the ladder stays only if each rung costs this share more."""
 
@@ -207,11 +209,21 @@ def _by_model(costing: Costing, ideal: Every, rungs: list[Every]) -> Terms:
     # The plan has found a new task worthwhile. Only the ladder and the set-ups can undo that, by a comparable cost.
     must_add = today.is_never and (assignment.is_harmful or not costing.curves.has_a_cost_of_never)
     options = _options(costing, rungs, intervals, may_stay=not (intervals and must_add))
+    if costing.work == assignment.work == "inspect" and not today.is_never and NEVER not in intervals:
+        options += _without_inspection(costing)
     if is_held_by_limit(costing) and (limit := assignment.limits[0].interval).days <= longest * LEAP:
         options += _limit_itself(costing, limit, options)
     if is_irregular(assignment) and min(options, key=lambda option: option.cost) != options[0]:
         options = [option for option in options if not option.is_today]
     return Terms(assignment, "model", costing, options, rungs, longest)
+
+
+def _without_inspection(costing: Costing) -> list[Option]:
+    """Set-ups can outweigh all that an inspection prevents. That rests on the rate of defects, not the P-F interval."""
+    assignment = costing.assignment
+    if assignment.is_harmful or not assignment.allows(NEVER):
+        return []
+    return [Option(NEVER, costing.rate(math.inf), bias=_THIN_EVIDENCE if _is_thinly_known(assignment) else NEAR_BEST)]
 
 
 def _longest(costing: Costing) -> float:

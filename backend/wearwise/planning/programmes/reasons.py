@@ -106,6 +106,8 @@ def _by_model(outcome: Outcome) -> str:
         finding = f"{basis}, about {best} costs least."
     if is_irregular(assignment):
         finding = f"Today it is renewed at no fixed interval. {finding}"
+    if outcome.verdict == "drop" and assignment.work == "inspect" and not ideal.is_never:
+        return f"{basis}, with its set-ups it costs more than the failures that it prevents, at any interval allowed."
     if outcome.verdict == "drop":
         return finding + (" Units have run long enough without it to show that." if assignment.work == "renew" else "")
     if new.meter and not today.meter and not today.is_never:

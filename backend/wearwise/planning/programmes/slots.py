@@ -113,7 +113,8 @@ def _elapsed(choice: Choice, as_of: float) -> float:
         states = assignment.group.planned.states.take(assignment.rows)
         if work == "inspect":
             since = float(np.fmin(since, as_of - states.get("cleared_on").min()))
-        elif states["age_known"].all() or math.isnan(since):
+        # An age that is not known is only a least age, which cannot show that a limit is kept.
+        elif states["age_known"].all() or (math.isnan(since) and not assignment.limits):
             age = float(states["service_age" if choice.interval.meter else "age"].max())
             # One date for a whole class says less than each unit's own orders.
             since = float(np.fmin(since, age)) if assignment.task.asset else age
