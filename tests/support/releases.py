@@ -88,6 +88,16 @@ def _add_a_programme(api):
     return ["/tasks", "/programmes", f"{sheet}/differences?from=1&to=1", *lists]
 
 
+def _add_a_scenario(api):
+    """A place, a price by size, and an approved scenario. Gives the paths at which they show."""
+    api.upload("assets", b"asset,class,size,latitude,longitude\nM1,main,80,43.45,-80.5\n")
+    api.upload("costs", b"class,preventive_cost_per_size,size_unit,expected_life_years\nmain,1200,m,80\n")
+    run = api.start("/budget-plans", json={"budgets": [9000, 9000]})
+    scenario = api.post("/scenarios", json={"name": "Steady", "run_id": run["id"]}).raise_for_status().json()
+    api.post(f"/scenarios/{scenario['id']}/approval", json={}).raise_for_status()
+    return ["/scenarios", "/map/places"]
+
+
 def _fill(api):
     """Something in every table that a user's work reaches. Gives the paths at which it shows."""
     api.upload_sample_plant()
@@ -137,6 +147,8 @@ def _fill(api):
         paths += [plan, "/due-work?limit=10000&work=all", "/intervals?limit=10000&work=all"]
     if api.get("/programmes").is_success:
         paths += _add_a_programme(api)
+    if api.get("/scenarios").is_success:
+        paths += _add_a_scenario(api)
     paths += ["/limits"] * has_limits + ["/systems"] * has_systems
     paths += ["/asset-aliases", "/deleted-records", "/events?status=open"] * has_aliases
     paths += [f"{plan}/{each}" for each in ("ranking", "forecast", "facets", "groups/0", "groups/1")]
