@@ -96,10 +96,12 @@ export function budgetForm({ plan, sites, decisions, approved, preview }, earlie
   const projects = projectFields(earlier.projects, preview);
   const [branches, pins] = [branchEntries(earlier.branch_budgets, periods.count), pinEntries(earlier.pins)];
   const site = select({ name: "site" }, [["", "All"], ...sites.map((name) => [name, name])], earlier.site);
+  const parts = [...new Set([scope.branch, earlier.branch ?? null])].map((name) => [name ?? "", name ?? "The whole plant"]);
+  const branch = select({ name: "branch" }, parts, scope.branch ?? earlier.branch ?? "");
   const typical = typicalJobs(preview);
   const terms = () => ({
     plan: plan.id,
-    branch: scope.branch,
+    branch: branch.value || null,
     site: site.value || null,
     treatments: treatments.read("treatments"),
     projects: projects.read(),
@@ -110,9 +112,9 @@ export function budgetForm({ plan, sites, decisions, approved, preview }, earlie
     h("p.quiet", "A class with none is replaced, at the plan's cost of a preventive renewal."),
     treatments.element,
   );
-  for (const element of [treatmentFold, projects.element, site])
+  for (const element of [treatmentFold, projects.element, site, branch])
     element.addEventListener("change", () => typical.refresh(terms));
-  if (!preview || earlier.treatments?.length || earlier.projects?.by || earlier.site) typical.refresh(terms);
+  if (!preview || earlier.treatments?.length || earlier.projects?.by || earlier.site || earlier.branch) typical.refresh(terms);
   const named = (name, attributes) =>
     numberInput({ name, value: earlier[name] || null, placeholder: "0", ...attributes });
   const fields = [
@@ -121,6 +123,7 @@ export function budgetForm({ plan, sites, decisions, approved, preview }, earlie
       periods.elements,
       field(withCurrency("Budget a period"), budget.usual, need),
       field("Aim for", objective),
+      parts.length > 1 && field("Plan for", branch),
       approved &&
         field(
           "Keep to the approved scenario",

@@ -138,8 +138,9 @@ export function budgetCurveCharts({ budget_curve: curve, objective, today }, siz
   ];
 }
 
-/** One plan's periods. Condition and backlog are at their ends. */
-export function outcomeTable(plan) {
+/** One plan's periods. Condition and backlog are at their ends. Without ranges, it fits a printed page. */
+export function outcomeTable(plan, { withRanges = true } = {}) {
+  const shown = withRanges ? ranged : (estimate, format) => format(estimate?.expected);
   const amount = (title, cell) => ({ title, number: true, cell });
   const poor = isBySize([plan]) ? "poor_share_by_size" : "poor_share";
   const ifLeft = (row) => plan.do_nothing[row.period - 1];
@@ -149,12 +150,12 @@ export function outcomeTable(plan) {
       amount("Spend", (row) => money(row.spend)),
       amount("Jobs", (row) => figure(row.jobs)),
       plan.total_size != null && amount(sizeName("Renewed", plan), (row) => about(row.size_renewed)),
-      amount("Failures", (row) => ranged(row.failures, expected)),
-      amount("Doing nothing", (row) => ranged(ifLeft(row).failures, expected)),
-      amount("Risk", (row) => ranged(row.risk, money)),
+      amount("Failures", (row) => shown(row.failures, expected)),
+      amount("Failures if left", (row) => shown(ifLeft(row).failures, expected)),
+      amount("Risk", (row) => shown(row.risk, money)),
       hasCondition(plan) &&
-        amount(poor === "poor_share" ? "Poor" : "Poor, by size", (row) => ranged(row[poor], percent)),
-      hasCondition(plan) && amount("Backlog", (row) => ranged(row.backlog, money)),
+        amount(poor === "poor_share" ? "Poor" : "Poor, by size", (row) => shown(row[poor], percent)),
+      hasCondition(plan) && amount("Backlog", (row) => shown(row.backlog, money)),
     ],
     plan.outcomes,
   );

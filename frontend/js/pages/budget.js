@@ -52,6 +52,12 @@ async function scenariosOf(run, id) {
   return { scenario, origin };
 }
 
+/** The id of the last budget plan, with which work goes on. Once it has been saved, the page starts afresh. */
+async function unsavedRun() {
+  const run = await latestRun("budget");
+  return run && !(await get("/scenarios", { run_id: run.id })).total ? run.id : null;
+}
+
 /** Makes the budget plan again with other pins, and goes to what that costs. */
 async function replan(run, request, pins, origin, place) {
   const follows = run.result.notices.some(({ code }) => code === "approved_scenario");
@@ -65,7 +71,7 @@ export async function render({ me, query }) {
   const plan = await loadPlan(new URLSearchParams());
   if (!plan) return noPlanYet(me);
   const copied = query.get("copy");
-  const id = copied ?? query.get("run") ?? (await latestRun("budget"))?.id;
+  const id = copied ?? query.get("run") ?? (await unsavedRun());
   const path = `/runs/${encodeURIComponent(id)}`;
   const [{ sites }, decisions, run, earlier, approved, preview, plans, scenarios] = await Promise.all([
     get(`/plans/${plan.id}/facets`),
@@ -138,7 +144,7 @@ export async function render({ me, query }) {
     scenarios.element,
     me.has("planner")
       ? h("section.card", copying, budgetForm({ plan, sites, decisions, approved, preview }, settings, start))
-      : !run && empty("No planner has made one yet."),
+      : !run && scenarios.isEmpty() && empty("No planner has made one yet."),
     place,
     listed,
   ];

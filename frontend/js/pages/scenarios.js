@@ -80,7 +80,7 @@ export async function render({ me, query }) {
     plans.map((plan) => plan.targets.length > 0 && card(only ? "Targets" : `Targets: ${plan.name}`, targetTable(plan))),
     charted.length > 0 && outcomeCharts(charted, "low"),
     only?.budget_curve && budgetCurveCharts(only, "low"),
-    charted.map((plan) => card(only ? "Period by period" : `Period by period: ${plan.name}`, outcomeTable(plan))),
+    charted.map((plan) => card(only ? "Period by period" : `Period by period: ${plan.name}`, outcomeTable(plan, { withRanges: false }))),
     only && largestProjects(only),
     card("Assumptions", assumptionsTable(plans)),
     caveats(plans),
