@@ -42,6 +42,7 @@ export function typicalJobs(first) {
       if (own !== turn) return;
       last = JSON.stringify(asked);
       show(preview);
+      element.open = true;
     } catch (error) {
       if (own !== turn) return;
       last = null;
