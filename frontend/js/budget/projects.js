@@ -2,6 +2,7 @@
 import { button, card, field, form, h, select, tag } from "../dom.js";
 import { about, counted, day, expected, money, NOTHING } from "../format.js";
 import { list } from "../list/list.js";
+import { downloads } from "../parts/downloads.js";
 import { healthTag } from "../parts/health.js";
 import { assetLink } from "../parts/plan.js";
 import { sizeName } from "./outcomes.js";
@@ -127,7 +128,7 @@ export async function projectList({ id, result }, editing) {
         of: (job) => job.treatment,
       },
     ].filter(Boolean),
-    exported: { label: "Export the projects", path: `/runs/${id}/tables/projects` },
+    extras: downloads("Export the projects", "/scenarios/workbook", { run: id }, ["xlsx"]),
     columns: [...projectColumns(result), editing && { title: "By hand", kind: "unprinted", cell: move }],
   });
   return card(`The projects: ${counted(result.projects.length, "job")}`, projects.element);

@@ -135,7 +135,6 @@ async function workList({ id, result }) {
     sort: "period",
     filters: [{ name: "period", label: "Work in period", options: periods, of: (each) => each.period }],
     none: "No renewal is planned.",
-    exported: { label: "Export the work", path: `/runs/${id}/tables/work` },
     columns: [
       { title: "Position", ...by("name"), cell: (each) => h("a", { href: assetLink(each.asset) }, each.name) },
       has("treatment") && { title: "Treatment", ...by("treatment"), cell: (each) => each.treatment },
@@ -153,6 +152,7 @@ async function workList({ id, result }) {
   return card(
     "The work, position by position",
     isAside ? fold("Show the list", location.search.includes("work"), content) : content,
+    result.work.length > 0 && downloads("Export the work", `/runs/${id}/tables/work`),
   );
 }
 

@@ -9,6 +9,7 @@ import { scenarioList } from "../scenarios/list.js";
 import { totalsTable } from "../scenarios/totals.js";
 
 const PROJECTS_PRINTED = 20;
+const SHARED_DOUBT = "The same models stand behind each column, so ranges that overlap do not mean a tie.";
 const PRICES = "Spend is at each period's prices, and all else is at today's.";
 
 /** @param {Api<"ComparedScenario">[]} plans */
@@ -76,7 +77,7 @@ export async function render({ me, query }) {
     ),
     notices.length > 0 && notice("caution", bullets(notices.map(({ text }) => text))),
     only && h("p.lead", worded(only.summary)),
-    card("In all", totalsTable(plans), h("small", RANGES_MEAN)),
+    card("In all", totalsTable(plans), h("small", RANGES_MEAN, plans.every((plan) => plan.plan === first.plan) && ` ${SHARED_DOUBT}`)),
     plans.map((plan) => plan.targets.length > 0 && card(only ? "Targets" : `Targets: ${plan.name}`, targetTable(plan))),
     charted.length > 0 && outcomeCharts(charted, "low"),
     only?.budget_curve && budgetCurveCharts(only, "low"),
