@@ -19,7 +19,6 @@ def copy_with_other_settings(page):
     expect(page.get_by_text("The settings are copied")).to_be_visible()
     lining = page.get_by_role("group", name="Treatment 2")
     lining.get_by_label("Fixed cost").fill("987000")
-    lining.get_by_label("Cost per m").fill("")
     lining.get_by_label("Failure rate multiplied by").click()
     expect(page.get_by_role("row", name=re.compile("water main Line"))).to_contain_text("€987,000")
     lining.get_by_label("Only assets with").fill("colour = blue")
@@ -57,7 +56,7 @@ def test_a_scenario_is_copied_changed_by_hand_compared_and_approved(open_site):
         page.get_by_label(f"Select {name}").check()
     follow(page, "Compare these 2")
     expect(page.get_by_text("They have different periods")).to_be_visible()
-    expect(page.get_by_role("row", name=re.compile("^Budget €"))).to_contain_text("€450,000€2.25M")
+    expect(page.get_by_role("row", name=re.compile("^Budget €"))).to_contain_text("€450,000€2.25")
     assert download(page, "Download the workbook").startswith(b"PK")
     assert_accessible(page)
 

@@ -29,7 +29,7 @@ function costFields(entry, unit, placeholder) {
   );
   return {
     fields: [
-      field(withCurrency("Fixed cost"), fixed, "For each job."),
+      field(withCurrency("Fixed cost"), fixed, "Once for a project. With no cost by size, it is for each asset."),
       field(withCurrency(`Cost per ${unit ?? "unit of size"}`), rate, "On top of the fixed cost."),
     ],
     read: () => ({ fixed_cost: numberIn(fixed), cost_per_size: numberIn(rate) }),
