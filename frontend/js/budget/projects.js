@@ -20,9 +20,10 @@ function projectCell({ project, assets }) {
   return [project, h("small", links, more)];
 }
 
-const attributesOf = ({ attributes }) =>
+const attributesOf = ({ project, attributes }) =>
   Object.entries(attributes)
     .map(([name, value]) => `${name} ${value}`)
+    .filter((text) => text !== project)
     .join(" · ");
 
 /** @returns {Column<any>[]} */

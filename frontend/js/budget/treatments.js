@@ -120,7 +120,7 @@ export function treatmentEntries(earlier, groups, unit) {
   return entries("Treatment", earlier, (treatment) => {
     const name = h("input", { "data-key": "name", required: true, maxlength: 100, value: treatment.name });
     const group = groupChoice(groups, treatment);
-    const [costs, effect] = [costFields(treatment, unit), effectFields(treatment)];
+    const [costs, effect] = [costFields(treatment, unit, "Both blank: the plan's"), effectFields(treatment)];
     const applies = applicability(treatment.applies);
     const rates = entries("Rate", treatment.rates, (rate) => rateEntry(rate, unit));
     function read(path) {

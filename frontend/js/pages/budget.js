@@ -2,10 +2,11 @@ import { get, post, scope } from "../api.js";
 import { budgetForm } from "../budget/form.js";
 import { budgetResult, partOf } from "../budget/result.js";
 import { card, empty, fill, h, heading, notice } from "../dom.js";
-import { counted, day, moment, money, span, sum } from "../format.js";
+import { day, moment, money, sum } from "../format.js";
 import { list } from "../list/list.js";
 import { groupDecisions, laterDecisionNotice } from "../parts/decision.js";
 import { noPlanYet } from "../parts/first-steps.js";
+import { periodsInWords } from "../parts/periods.js";
 import { latestRun, loadPlan } from "../parts/plan.js";
 import { follow } from "../parts/run.js";
 import { approvedScenario, scenarioActions } from "../scenarios/actions.js";
@@ -21,7 +22,7 @@ function earlierPlans() {
   const link = (each) => h("a.whole", { href: `/budget?run=${each.id}` }, moment(each.created_at));
   const budget = ({ budgets, period_days: days }) =>
     budgets.length
-      ? [money(sum(budgets, Number)), h("small", `${counted(budgets.length, "period")} of ${span(days)}`)]
+      ? [money(sum(budgets, Number)), h("small", periodsInWords(budgets.length, days))]
       : "No limit";
   return list({
     name: "plans",

@@ -3,7 +3,8 @@ import { budgetCurveCharts, outcomeCharts, outcomeTable, RANGES_MEAN } from "../
 import { projectColumns } from "../budget/projects.js";
 import { targetTable } from "../budget/targets.js";
 import { bullets, button, card, h, heading, notice, table } from "../dom.js";
-import { counted, day, NOTHING, span, worded } from "../format.js";
+import { counted, day, NOTHING, worded } from "../format.js";
+import { periodsInWords } from "../parts/periods.js";
 import { latestRun } from "../parts/plan.js";
 import { scenarioList } from "../scenarios/list.js";
 import { totalsTable } from "../scenarios/totals.js";
@@ -62,7 +63,7 @@ export async function render({ me, query }) {
   const charted = plans.filter((plan) => plan.outcomes.length);
   document.documentElement.classList.add("paper");
   document.title = only ? `Investment plan: ${first.name}` : "Investment scenarios compared";
-  const periods = `${counted(first.starts.length, "period")} of ${span(first.period_days)}, from ${day(first.as_of)}.`;
+  const periods = `${periodsInWords(first.starts.length, first.period_days)}, from ${day(first.as_of)}.`;
   const workbook = h("a.button", { href: address("/scenarios/workbook", chosen) }, "Download the workbook");
   return [
     heading(document.title, only ? periods : plans.map((plan) => plan.name).join(" · ")),

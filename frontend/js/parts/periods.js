@@ -1,5 +1,5 @@
 import { field, numberInput, select } from "../dom.js";
-import { DAYS_A_YEAR } from "../format.js";
+import { counted, DAYS_A_YEAR, span } from "../format.js";
 
 /** @type {[number, string][]} */
 const LENGTHS = [
@@ -9,6 +9,9 @@ const LENGTHS = [
   [DAYS_A_YEAR / 2, "Half a year"],
   [DAYS_A_YEAR, "Year"],
 ];
+
+export const periodsInWords = (count, days) =>
+  days === DAYS_A_YEAR ? counted(count, "year") : `${counted(count, "period")} of ${span(days)}`;
 
 /** Fields for how long a period is, and how many there are. */
 export function periodFields(days, count) {

@@ -1,7 +1,8 @@
 // The saved scenarios, from which some are chosen to compare.
 import { card, fill, h, tag } from "../dom.js";
-import { counted, day, moment, money, span } from "../format.js";
+import { day, moment, money } from "../format.js";
 import { list } from "../list/list.js";
+import { periodsInWords } from "../parts/periods.js";
 
 const MOST_COMPARED = 6;
 
@@ -46,7 +47,7 @@ export async function scenarioList(me, latestPlan) {
         number: true,
         cell: (scenario) => [
           money(scenario.spend),
-          h("small", `${counted(scenario.periods, "period")} of ${span(scenario.period_days)}`),
+          h("small", periodsInWords(scenario.periods, scenario.period_days)),
         ],
       },
       {
