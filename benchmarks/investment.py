@@ -134,20 +134,26 @@ def ontario() -> None:
         invest(server, api, "Ontario, fewest years in poor condition", BRIDGES)
 
 
-def backtest(money: float = 25e6, cut: datetime = datetime(2013, 1, 1)) -> None:
-    """A plan as of the cut reads no later record. The rules of thumb get the same streets, costs and least size."""
+def backtest(money: float = 25e6) -> None:
+    """A plan as of a cut reads no later record. The three periods of five years do not overlap."""
     with serving() as (server, api):
         load_mains(api)
-        api.plan(str(cut.date()))
-        result = invest(server, api, "Kitchener in 2013", MAINS | {"budgets": [money], "period_days": 1826})
         street_of = {row["asset"]: row["attributes"]["ROADSEGMENTID"] for row in api.everything("/assets", limit=1000)}
+        for year in (2013, 2008, 2003):
+            api.plan(f"{year}-01-01")
+            result = invest(server, api, f"Kitchener in {year}", MAINS | {"budgets": [money], "period_days": 1826})
+            compare_with_rules([job["asset"] for job in result["work"]], street_of, money, datetime(year, 1, 1))
+
+
+def compare_with_rules(planned: list[str], street_of: dict[str, str], money: float, cut: datetime) -> None:
+    """The rules of thumb get the same streets, costs and least size. Mains with no date of laying are left out."""
     records = field_sets.kitchener()
     mains = {main.asset: main for main in records.assets if main.installed and main.installed < cut and main.size}
     breaks = [
         event for event in records.events if (main := mains.get(event.asset)) and event.date >= (main.installed or cut)
     ]
     before = Counter(event.asset for event in breaks if event.date < cut)
-    after = Counter(event.asset for event in breaks if event.date >= cut)
+    after = Counter(event.asset for event in breaks if cut <= event.date < cut.replace(year=cut.year + 5))
     streets = defaultdict(list)
     for main in mains.values():
         streets[street_of[main.asset]].append(main)
@@ -167,7 +173,7 @@ def backtest(money: float = 25e6, cut: datetime = datetime(2013, 1, 1)) -> None:
         return chosen
 
     choices = {
-        "the plan": [job["asset"] for job in result["work"]],
+        "the plan": planned,
         "past breaks for the money": by_rule(lambda street: sum(before[main.asset] for main in street) / cost(street)),
         "oldest first": by_rule(
             lambda street: (
@@ -177,8 +183,7 @@ def backtest(money: float = 25e6, cut: datetime = datetime(2013, 1, 1)) -> None:
     }
     for name, chosen in choices.items():
         only, missed = (
-            sum(after[asset] for asset in own)
-            for own in (set(chosen) - set(choices["the plan"]), set(choices["the plan"]) - set(chosen))
+            sum(after[asset] for asset in own) for own in (set(chosen) - set(planned), set(planned) - set(chosen))
         )
         covered = sum(after[asset] for asset in chosen)
         print(f"  {name}: {covered} of {after.total()} breaks; it has {only} that the plan lacks, and lacks {missed}")
