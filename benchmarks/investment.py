@@ -90,13 +90,18 @@ def load_bridges(api: Api) -> None:
     api.upload("costs", BRIDGE_COSTS.encode())
 
 
-def invest(server: Server, api: Api, title: str, request: Json) -> Json:
-    before = usage(server)[0]
-    run = api.post("/budget-plans", json=request).raise_for_status().json()
+def result_of(api: Api, path: str, **request: Any) -> Json:
+    """Of a run, however long it takes."""
+    run = api.post(path, **request).raise_for_status().json()
     while (run := api.finished(run))["status"] in ("queued", "running"):
         pass
     assert run["status"] == "succeeded", run["error"]
-    result: Json = run["result"]
+    return dict(run["result"])
+
+
+def invest(server: Server, api: Api, title: str, request: Json) -> Json:
+    before = usage(server)[0]
+    result = result_of(api, "/budget-plans", json=request)
     jobs = Counter(job["treatment"] for job in result["projects"])
     spend = [period["spend"] for period in result["outcomes"]]
     print(
@@ -211,13 +216,10 @@ def network(count: int = 100_000) -> None:
     }
     with serving() as (server, api):
         for kind, lines in files.items():
-            api.upload(
-                kind,
-                "\n".join(lines).encode(),
-                {kind: {"attributes": ["MATERIAL", "ROADSEGMENTID"]}} if kind == "assets" else None,
-            )
+            form = {"kind": kind, "mapping": json.dumps({"assets": {"attributes": ["MATERIAL", "ROADSEGMENTID"]}})}
+            result_of(api, "/imports", data=form, files={"file": (f"{kind}.csv", "\n".join(lines).encode())})
         before = usage(server)[0]
-        api.plan(str(today))
+        result_of(api, "/plans", json={"as_of": str(today)})
         print(f"{count:,} generated mains with {len(owner):,} breaks: the plan takes {usage(server)[0] - before:.0f} s")
         request = MAINS | {"budgets": [30e6] * 20}
         invest(server, api, "Each main on its own", request | {"projects": {}})

@@ -185,6 +185,7 @@ def test_where_little_pays_the_result_says_why_and_what_to_ask_instead(network):
     result = invest(network, budgets=[300_000] * 3, projects={"by": "street id"})
     assert "choose the objective failures or risk" in result.summary
     assert [own.multiple for own in result.budget_curve] == [0, 1]
+    assert "little_pays" not in codes(invest(network, budgets=[10] * 3, projects={"by": "street id"}))
     (typical,) = result.typical_jobs
     assert typical.cost == pytest.approx(1000 + 100 * typical.size)
 

@@ -109,8 +109,8 @@ class GroupModel:
         return replace(self, states=states.with_columns(**columns))
 
     def with_rates_times(self, factor: float) -> Self:
-        """The same with this factor on every hazard but that of wear."""
-        names = [name for name in ("life_factor", "repair_factor", "defect_factor") if name in self.states.columns]
+        """The same with this factor on the hazards of its lives and its repairs. Wear has none."""
+        names = [name for name in ("life_factor", "repair_factor") if name in self.states.columns]
         return replace(self, states=self.states.with_columns(**{name: self.states[name] * factor for name in names}))
 
     def where(self, holds: Callable[[FailureModel], object]) -> Flags:

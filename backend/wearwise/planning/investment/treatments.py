@@ -13,7 +13,9 @@ from wearwise.domain.asset_filters import parse_filter
 from wearwise.domain.asset_ids import folded
 from wearwise.domain.records import DAYS_IN, Asset
 from wearwise.planning.failure_models.group_model import GroupModel
+from wearwise.planning.failure_models.mechanisms.imperfect_repair import ImperfectRepair
 from wearwise.planning.failure_models.mechanisms.wear import Degradation
+from wearwise.planning.failure_models.mechanisms.weibull import MinimalRepair, WeibullLife
 from wearwise.planning.failure_models.model import FailureModel
 from wearwise.planning.health.restoring import improved, reading_ahead, restored
 from wearwise.planning.history.attributes import attribute_named, heading_like, matching, value_of
@@ -54,7 +56,7 @@ class Offer:
         treatment = self.treatment
         if treatment.restores_to is None or treatment.years_younger or treatment.failure_factor:
             return treatment.replaces
-        return not np.any(self._has_readings & self.model.where(_goes_by_age))
+        return not np.any(self._has_readings & self.model.where(_has_more_than_wear))
 
     @cached_property
     def prices(self) -> Prices:
@@ -207,6 +209,12 @@ def _is_for(treatment: Treatment, plan: GroupPlan) -> bool:
 
 
 def _goes_by_age(model: FailureModel) -> bool:
+    """The models of defects and of hidden failures go by their inspections, and have no age or rate to move."""
+    others = [mechanism for mechanism in model.mechanisms if not isinstance(mechanism, Degradation)]
+    return bool(others) and all(isinstance(own, WeibullLife | MinimalRepair | ImperfectRepair) for own in others)
+
+
+def _has_more_than_wear(model: FailureModel) -> bool:
     return any(not isinstance(mechanism, Degradation) for mechanism in model.mechanisms)
 
 

@@ -54,7 +54,7 @@ def on_the_answer(
     is_mostly_unspent = sum(period.spend for period in result.outcomes) < _MOSTLY_UNSPENT * sum(request.budgets)
     if request.objective == "cost":
         buys_no_more = result.budget_curve[-1].multiple == 1
-        if is_mostly_unspent and buys_no_more and not request.targets:
+        if is_mostly_unspent and buys_no_more and not (request.targets or _is_held_back(request, layout)):
             yield notice("little_pays", _why_little_pays(result, request, layout, choice, schedule))
     elif not result.work and not any(project.offers for project in layout.projects):
         yield notice("nothing_to_choose", "No asset has a treatment with a cost. Give costs, or list treatments.")
@@ -179,7 +179,7 @@ def _why_little_pays(
     result: InvestmentResult, request: InvestmentRequest, layout: Layout, choice: Choice, schedule: Ints
 ) -> str:
     spent = sum(period.spend for period in result.outcomes) / sum(request.budgets)
-    text = f"The plan spends {percent(spent)} of the budgets, as no more work pays for itself in failures avoided. "
+    text = f"The plan spends {percent(spent)} of the budgets, as no more work that fits them pays for itself. "
     count, years = len(layout.projects), len(schedule) * request.period_days / DAYS_IN["years"]
     yearly_risk = along(choice.investment, schedule, RISK)[:, :count].sum(axis=0) / years
     costs = _cheapest_jobs(layout)
@@ -191,6 +191,15 @@ def _why_little_pays(
     return text + (
         "To see what the money can buy, choose the objective failures or risk. For the cost of a level of service, "
         "choose spend with a target."
+    )
+
+
+def _is_held_back(request: InvestmentRequest, layout: Layout) -> bool:
+    """Whether money may be left because of other limits, or because a typical job is larger than any budget."""
+    costs = _cheapest_jobs(layout)
+    costs = costs[np.isfinite(costs)]
+    return bool(
+        request.crew_hours or request.branch_budgets or (len(costs) and np.median(costs) > max(request.budgets))
     )
 
 
