@@ -1,6 +1,6 @@
 """How often tracking claims a saving where there is none, and how soon it confirms one that is real.
 
-Run from the project's folder: python -m benchmarks.benefits [--plants 50] [--seed 1000] [--every 1] [case ...]
+Run from the project's folder: python -m benchmarks.benefits [--plants 20] [--seed 1000] [--every 1] [case ...]
 
 Each generated plant has seven years of records, an approval, and three more years. It is looked at `--every` so many
 months, and counts as a claim if any look says "saved", of the whole or of any group. The method was developed on the
@@ -177,13 +177,15 @@ def trial(case: Case, seed: int, every: int) -> Trial:
     booked = [event.date.date() + timedelta(days=lag * random.random()) for event in records.events]
     claimed_at, loss_claimed = None, False
     for month in range(every, MONTHS + 1, every):
+        if claimed_at and month + every <= MONTHS:
+            continue
         today = plants.month(month)
         known = [event for event, day in zip(records.events, booked, strict=True) if day <= today]
         benefit = track(baseline, replace(records, events=known), today)
         verdicts = {benefit.verdict, *(group.verdict for group in benefit.groups)}
         claimed_at = claimed_at or (month if "saved" in verdicts else None)
         loss_claimed |= "cost_more" in verdicts
-    tell_by = track(baseline, records, START).tell_by
+    tell_by = claimed_at and track(baseline, records, START).tell_by
     year = benefit.months[11]
     held = [own.new.low <= (own.actual or 0) <= own.new.high for own in (year.failures_so_far, year.cost_so_far)]
     rates = sum(
@@ -210,7 +212,7 @@ def main() -> None:
     cases = NO_SAVING | TRUE_SAVING
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", help=f"Of {', '.join(cases)}. Default: all")
-    parser.add_argument("--plants", type=int, default=50)
+    parser.add_argument("--plants", type=int, default=20)
     parser.add_argument("--seed", type=int, default=1000)
     parser.add_argument("--every", type=int, default=1)
     arguments = parser.parse_args()

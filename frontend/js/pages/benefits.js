@@ -26,7 +26,7 @@ async function programmeView({ programme, benefit, charts }) {
   const { groups, tasks, trials } = benefit;
   return [
     verdict(benefit),
-    figures(benefit),
+    tasks.length > 0 && figures(benefit),
     thingsToKnow(benefit),
     groups.length > 1 && (await groupsCard(programme, groups)),
     course(benefit, charts, { programme, group: null }),

@@ -1,5 +1,6 @@
 """The saving, month by month: what the old programme would have cost, less what was spent, with its range."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -16,6 +17,8 @@ FIRST_LOOK = 3
 _CHANCE_EACH_SIDE = 0.05
 # The normal level weighs as much as so many failures since approval.
 _PRIOR_FAILURES = 5
+# About what `_margin` comes to for a Poisson count.
+_DEVIATIONS_OF_A_COUNT = 2.5
 
 
 class Allowances(NamedTuple):
@@ -78,7 +81,9 @@ class Balance:
         windfalls = _windfalls(predicted, normal_level)
         so_far = (old.cost_with_life - (1 - level) * old.failure_cost - actual.cost_with_life[0])[:months]
         outlook = np.append(so_far, expected[months:] + (so_far[-1] - expected[months - 1] if months else 0))
-        unproven = np.where(np.arange(MONTHS.number) + 1 < months_unproven, np.maximum(outlook, 0), 0)
+        unproven = _unproven(
+            outlook, (old.work_cost + old.life_used) - (new.work_cost + new.life_used), months_unproven
+        )
         return cls(predicted, actual, allowances, windfalls, expected, outlook, unproven, has_failure_model)
 
     def plus(self, other: "Balance") -> "Balance":
@@ -109,7 +114,9 @@ class Balance:
         # If the new programme's failures come out at the bad end of its parameters, that is a real loss, not bad luck.
         by_chance = np.sqrt(new.failures.mean(axis=0) / np.maximum(new.failures.var(axis=0), 1e-9)).clip(max=1)
         of_old, of_new = (_margin(_about_mean(side.cost_with_life)) for side in (old, new))
-        bad_luck = np.maximum(of_old, by_chance * of_new)
+        # The model may have foreseen too few failures, and so too little chance.
+        as_seen = _DEVIATIONS_OF_A_COUNT * self.actual.failure_cost[0] / np.sqrt(self.actual.failures[0].clip(min=1))
+        bad_luck = np.max([of_old, by_chance * of_new, as_seen], axis=0)
         return floats(self.outlook + np.sum(self.allowances, axis=0) + bad_luck)
 
     def saving(self, month: int) -> SavingRange:
@@ -142,6 +149,15 @@ class Balance:
 def _level_seen(failures: Floats, predicted: Floats, *, at_most: Floats | float) -> Floats:
     """Fewer failures than were predicted show a lower level, which the old programme would have had too."""
     return floats(np.minimum((failures + _PRIOR_FAILURES * at_most) / (predicted + _PRIOR_FAILURES), at_most))
+
+
+def _unproven(saving: Floats, work_saved: Floats, months: int) -> Floats:
+    """For so many months it is all of the saving, and from then on the work saved in the last quarter of that time.
+
+    There are always units partway through their added time, whose saving has come before their failures.
+    """
+    recent = work_saved - np.append(np.zeros(math.ceil(months / 4)), work_saved)[: MONTHS.number]
+    return floats(np.maximum(np.where(np.arange(MONTHS.number) + 1 < months, saving, recent), 0))
 
 
 def _windfalls(predicted: Predictions, normal_level: float) -> Floats:

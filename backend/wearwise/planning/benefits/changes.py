@@ -63,6 +63,7 @@ def task_lines(followed: Sequence[FollowedChange], origin: float) -> Iterator[Ta
     for line in lines.values():
         changes = [own.turns.change for own in line]
         first = changes[0]
+        achieved = np.concatenate([own.turns.achieved(origin) for own in line])
         yield TaskAdherence(
             name=joined(first.asset_class or first.asset, first.component),
             asset_class=first.asset_class,
@@ -71,7 +72,7 @@ def task_lines(followed: Sequence[FollowedChange], origin: float) -> Iterator[Ta
             assets=len({change.asset for change in changes}),
             old_interval_days=typical([change.old_days for change in changes]),
             interval_days=typical([change.new_days for change in changes]),
-            achieved_days=typical([days for own in line for days in own.turns.achieved(origin).tolist()]),
+            achieved_days=float(achieved.mean()) if len(achieved) else None,
             is_costed=first.is_costed,
             adherence=Occasions.total(own.occasions for own in line).adherence,
         )

@@ -21,6 +21,7 @@ from wearwise.planning.failure_models.model import FailureModel
 from wearwise.planning.grouping import sort_into_groups
 from wearwise.planning.notices import Notice, notice
 from wearwise.planning.pipeline import plan_groups
+from wearwise.planning.programmes.trials import STEP
 from wearwise.planning.schemas.plan import PlanRequest
 from wearwise.planning.schemas.programme import AssetTask
 from wearwise.planning.spreading import Progress, unreported
@@ -252,6 +253,12 @@ def _is_priced(group_model: GroupModel, is_renewal_changed: Flags, is_inspection
     return not np.isnan(np.concatenate(prices)).any()
 
 
+def _goes_beyond_the_records(group: FrozenGroup) -> bool:
+    """Whether most positions' renewals are put off by more than one step of a trial, or dropped."""
+    old, new = (_renewal_days(programme, len(group.assets)) for programme in group.programmes)
+    return bool(np.mean(np.nan_to_num(new, nan=np.inf) > STEP * old) > 0.5)
+
+
 def _notices(frozen: Sequence[_Frozen], changes: Sequence[TaskChange]) -> Iterator[Notice]:
     if short := [group.name for group, _, is_short in frozen if is_short]:
         text = (
@@ -259,6 +266,12 @@ def _notices(frozen: Sequence[_Frozen], changes: Sequence[TaskChange]) -> Iterat
             " If it was, part of a saving is only the return to normal."
         )
         yield notice("normal_level_unknown", text, short)
+    if untried := [group.name for group, _, _ in frozen if _goes_beyond_the_records(group)]:
+        text = (
+            f"Units are to run far beyond the old interval ({some(untried)}). The records say little of those ages, so "
+            "the failures may well fall outside the new programme's range."
+        )
+        yield notice("ages_not_tried", text, untried)
     if uncosted := [change for change in changes if not change.is_costed]:
         names = sorted({change.description for change in uncosted})
         text = (

@@ -43,7 +43,8 @@ def gather(
 ) -> Evidence:
     """`later` are the baselines of the programmes that were approved since."""
     origin = day_of(baseline.start) + 1
-    request = PlanRequest(as_of=today, records_from=baseline.records_from, merge_within_days=baseline.merge_within_days)
+    # With no as-of date, records that have stopped as a whole do not pass for each asset's leaving service.
+    request = PlanRequest(records_from=baseline.records_from, merge_within_days=baseline.merge_within_days)
     grouped = sort_into_groups(records, request, today=today)
     histories = [group.history for group in grouped.groups]
     events = EventColumns.of(records.events)

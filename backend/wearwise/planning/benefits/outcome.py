@@ -45,7 +45,7 @@ def not_made(adherence: Adherence) -> Finding:
     else:
         reason = f"The new intervals were kept on {adherence.kept:,} of {counted(adherence.occasions, 'occasion')}"
         before = adherence.share_before
-        reason += f", and by chance on {percent(before)} before approval." if before else "."
+        reason += f", against {percent(before)} before approval." if before else "."
     return Finding("not_made", f"No saving is counted. {reason}")
 
 
@@ -54,7 +54,7 @@ def judge(counted_so_far: Balance | None, ahead: Balance, *, months: int, start:
 
     A saving or a loss must stand for two months running, so that late orders have a month to undo it.
     """
-    so_far = ""
+    so_far, is_unproven = "", False
     if counted_so_far and months:
         saving, last_two = counted_so_far.saving(months - 1), slice(months - 2, months)
         period = counted(months, "month")
@@ -67,7 +67,7 @@ def judge(counted_so_far: Balance | None, ahead: Balance, *, months: int, start:
                 summary += " The new programme was predicted to cost more over this time."
             return Finding("cost_more", summary)
         so_far = f" The saving so far is {_in_words(saving)}."
-        if counted_so_far.unproven[months - 1] > 0:
+        if is_unproven := counted_so_far.unproven[months - 1] >= saving.estimate > 0:
             so_far += " Work that is put off saves at once, and its failures would come later."
 
     if needed := ahead.months_to_tell(months):
@@ -78,7 +78,7 @@ def judge(counted_so_far: Balance | None, ahead: Balance, *, months: int, start:
         outlook = "These changes are not predicted to save money within the five years that they are followed."
     else:
         outlook = "What is predicted is too small beside chance to be likely to show while they are followed."
-    if months < _MONTHS_AHEAD or not counted_so_far or counted_so_far.unproven[months - 1] > 0:
+    if months < _MONTHS_AHEAD or not counted_so_far or is_unproven:
         return Finding("too_early", f"Too early to tell.{so_far} {outlook}")
     return Finding("inconclusive", f"No clear difference.{so_far} {outlook}")
 

@@ -190,7 +190,8 @@ def _notices(
     evidence: Evidence, groups: Sequence[GroupBenefit], silent: Sequence[str], today: date
 ) -> Iterator[Notice]:
     baseline = evidence.baseline
-    if evidence.months < MONTHS.number and end_of(evidence.months + 2, baseline.start) < today:
+    is_behind = evidence.months < MONTHS.number and end_of(evidence.months + 2, baseline.start) < today
+    if is_behind and baseline.changes:
         day = date_in_words(end_of(evidence.months, baseline.start))
         text = f"The records stop or thin out after {day}, so no later month is counted. Import the orders since."
         yield notice("records_lag", text)

@@ -118,8 +118,8 @@ def occasions_of(turns: Turns, origin: float) -> Occasions:
     before = (checked > origin - _DAYS_BEFORE) & (checked <= origin)
 
     # Overdue work is due on the day to which it was levelled, or else at once.
-    first = change.first_due.toordinal() if change.first_due and change.new_days else np.maximum(due_new, origin)
-    first = np.where(is_present, first, due_new)
+    first = change.first_due.toordinal() if change.first_due and change.new_days else due_new
+    first = np.where(is_present, np.maximum(first, origin), due_new)
     # A unit that was past the old interval already shows nothing by staying there.
     due_old = np.where(is_present & (due_old < origin), np.inf, due_old)
     checked, is_kept_since = _judged(turns, np.minimum(first, due_new), first, due_old, turns.until)

@@ -117,7 +117,7 @@ class TaskAdherence(_OfGroup):
     assets: int
     old_interval_days: float | None = Field(description="Null: the task was added.")
     interval_days: float | None = Field(description="Null: the task was dropped.")
-    achieved_days: float | None = Field(description="Between its orders since approval.")
+    achieved_days: float | None = Field(description="The mean between its orders since approval.")
     is_costed: bool = Field(description="Whether it counts in the saving.")
     adherence: Adherence
 
