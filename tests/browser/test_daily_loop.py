@@ -80,11 +80,11 @@ def test_catch_up_work_is_not_overdue_and_many_groups_are_decided_at_once(open_s
     assert_accessible(page)
     page.get_by_role("button", name=re.compile(r"Accept \d+")).dblclick()
     expect(page.get_by_text("Accepted the advice for")).to_be_visible()
-    made = call(page, "get", "/decisions")["items"]
+    made = [each for each in call(page, "get", "/decisions")["items"] if each["verdict"] == "accept"]
     assert len({(each["class"], each["component"]) for each in made}) == len(made) > 5
     assert {each["note"] for each in made} == {"At the review"}
     page.get_by_label("Decision", exact=True).select_option("waiting")
-    expect(page.locator("tbody tr")).to_have_text([re.compile("gearbox")])
+    expect(page.locator("tbody").first.locator("tr")).to_have_text([re.compile("gearbox")])
 
 
 def test_with_months_set_no_page_speaks_of_days_or_gives_a_date_as_a_code(open_site):

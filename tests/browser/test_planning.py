@@ -8,6 +8,7 @@ from tests.support.environment import EXPORTS
 from tests.support.fleets import at, renewed_fleet
 from tests.support.pages import assert_accessible, download, follow, press, rows_of, sign_in, upload, visit, written
 from tests.support.releases import RELEASED, USER
+from wearwise.server.demo import screens
 
 
 def figure(page, name):
@@ -202,7 +203,8 @@ def test_a_decided_interval_reaches_the_forecast_the_spares_and_the_budget_plan(
     expect(page.get_by_role("button", name="Print")).to_be_enabled()
     expect(page.get_by_text("Decisions have changed since this budget plan was made")).to_be_visible()
     follow(page, "Work and decisions")
-    assert [row["verdict"] for row in rows_of(page, "Export this log as CSV")] == ["change", "accept", "withdraw"]
+    log = [row for row in rows_of(page, "Export this log as CSV") if row["class"] != screens.CLASS]
+    assert [row["verdict"] for row in log] == ["change", "accept", "withdraw"]
 
 
 def decide_on_the_couplings(page):

@@ -3,7 +3,7 @@ from contextlib import closing
 from tests.support.server import Server
 from wearwise.features.records.service import load
 from wearwise.infra.storage.migrate import open_migrated
-from wearwise.server.demo import text_only
+from wearwise.server.demo import screens, text_only
 from wearwise.server.demo.plant import COUPLING, MEAN_DELAY, PLANT
 
 TRUTH = {(kind.name, part.component): part for kind in PLANT for part in kind.parts}
@@ -18,8 +18,12 @@ def test_the_link_leads_to_a_plan_that_recovers_the_truth_apart_from_real_data(e
         browser.get(server.link)
         assert browser.get("/me").json()["demo"]
         assert 200 < browser.get("/assets").json()["total"] < 500
-        (run,) = browser.everything("/runs", kind="plan")
+        run, _ = browser.everything("/runs", kind="plan")
+        (tracked,) = browser.everything("/benefits")
+        approved = browser.everything(f"/programmes/{tracked['programme']}/tasks")
         groups = browser.get(f"/runs/{run['id']}").json()["result"]["groups"]
+    # The screens' later history is generated at the interval that their review must come to.
+    assert (tracked["verdict"], {task["interval_days"] for task in approved}) == ("saved", {screens.NEW_DAYS})
     assert {group["advice"]["action"] for group in groups} == {
         "renew",
         "run_to_failure",

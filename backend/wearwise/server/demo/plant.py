@@ -11,7 +11,7 @@ from random import Random
 from typing import Any
 
 from wearwise.domain.kinds import Kind
-from wearwise.server.demo import text_only
+from wearwise.server.demo import screens, text_only
 from wearwise.server.demo.pm_tasks import add_tasks
 from wearwise.server.demo.upkeep import ROUND_DAYS, add_upkeep
 
@@ -156,6 +156,8 @@ def generate_files(today: date) -> dict[Kind, bytes]:
         table.extend(own)
     add_upkeep(assets, orders, today)
     tasks = add_tasks(assets, orders, costs, use, round_days={"areas": ROUND_DAYS, "agitators": _ROUND}, today=today)
+    for table, own in zip((assets, orders, costs, tasks), screens.rows(today).values(), strict=True):
+        table.extend(own)
     limits: list[dict[str, Any]] = [
         {"class": _MILL.name, "measure": _THICKNESS, "failure_limit": _WORN_MM, "alarm_limit": _WORN_MM + 4},
         {"class": "chip conveyor", "measure": "chain stretch", "alarm_limit": 45},

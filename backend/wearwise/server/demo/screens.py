@@ -14,8 +14,8 @@ DAYS_SINCE_APPROVAL = 740
 OLD_DAYS, NEW_DAYS = 12 * DAYS_IN["months"], 6 * DAYS_IN["months"]
 SHAPE, SCALE = 3.4, 420
 """The truth that the records are drawn from: a Weibull in days."""
-_BAD_YEAR_HAZARD, _CATCH_UP_DAYS = 1.35, 91
-_COUNT, _COSTS = 36, {"preventive": 450, "failure": 3600}
+_BAD_YEAR_HAZARD, _CATCH_UP_DAYS = 1.5, 91
+_COUNT, _COSTS = 44, {"preventive": 450, "failure": 3600}
 _HOURS_DOWN = {"preventive": 3, "failure": 9}
 _Row = dict[str, Any]
 
@@ -54,7 +54,8 @@ def rows(today: date, *, before_approval: bool = False) -> dict[Kind, list[_Row]
     return {
         "assets": [asset | ({} if before_approval else {"parent": "PULP-WOOD"}) for asset in assets],
         "events": list(orders),
-        "costs": [of_group | {f"{job}_cost": cost for job, cost in _COSTS.items()}],
+        # With stated experience it stays out of the pooled prior, and leaves the other classes' advice as it is.
+        "costs": [of_group | {f"{job}_cost": cost for job, cost in _COSTS.items()} | {"experience": "it wears out"}],
         "tasks": [of_group | task],
     }
 

@@ -2,18 +2,25 @@
 
 import io
 from collections.abc import Callable, Mapping
-from datetime import date
+from datetime import date, timedelta
 from functools import partial
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from wearwise.domain.kinds import Kind
+from wearwise.features.benefits import service as benefits
+from wearwise.features.benefits.tables import StoredBenefit
 from wearwise.features.coding import service as coding
 from wearwise.features.coding.schemas import CodingSettings
+from wearwise.features.decisions import service as decisions
+from wearwise.features.decisions.schemas import NewDecision
 from wearwise.features.imports import service as imports
 from wearwise.features.imports.schemas import ImportRequest
 from wearwise.features.plans import service as plans
+from wearwise.features.programmes import approvals
 from wearwise.features.programmes import service as programmes
+from wearwise.features.programmes.schemas import ProgrammeApproval
 from wearwise.features.records import service as records
 from wearwise.features.records import systems
 from wearwise.features.records.tables import StoredSystem
@@ -25,33 +32,54 @@ from wearwise.infra.storage.database import Database
 from wearwise.planning.consequences.system_schema import AssetSystem
 from wearwise.planning.schemas.plan import PlanRequest
 from wearwise.planning.schemas.programme import ProgrammeRequest
-from wearwise.server.demo import text_only, worksheets
-from wearwise.server.demo.plant import SYSTEMS, generate_files
+from wearwise.server.demo import screens, text_only, worksheets
+from wearwise.server.demo.plant import SYSTEMS, as_csv, generate_files
 
 _AUTHOR = "demo"
 _SITE = ProgrammeRequest(setup_cost=40, stop_cost=150, capacity={"Mechanical": 80})
+_APPROVAL = ProgrammeApproval(note="After a bad year for the screen decks.")
+_HANDED_OVER = NewDecision.model_validate(
+    {"class": screens.CLASS, "component": screens.COMPONENT, "verdict": "withdraw", "note": "The CMMS has it now."}
+)
 
 
 def fill_once(database: Database, handlers: Mapping[WorkKind, Handler]) -> None:
-    """Import the generated plant and make its first plan.
+    """Import the generated plant, approve an earlier programme for one class, and make today's plan.
 
-    It does nothing once there is a plan, so that what was tried in the demo is still there next time.
+    It does nothing once there is a plan for today, so that what was tried in the demo is still there next time.
     """
     with database.reading() as session:
-        if session.scalar(select(Run.id).where(Run.kind == "plan", Run.status == "succeeded").limit(1)):
-            return
+        plans_made = session.scalars(select(Run.input).filter_by(kind="plan", status="succeeded")).all()
+        has_a_benefit = session.scalar(select(StoredBenefit.programme).limit(1)) is not None
+    if any(not request.get("as_of") for request in plans_made):
+        return
     with database.writing() as session:
         session.merge(StoredPreferences(id=1, chosen={"currency": "EUR"}))
 
-    def run(submit: Callable[[Session], Run]) -> None:
+    def run(submit: Callable[[Session], Run]) -> str:
         with database.writing() as session:
             attempt = runs.claim(session, submit(session).id)
         assert attempt
         carry_out(database, attempt, handlers)
+        return attempt.run_id
 
-    for kind, content in generate_files(date.today()).items():
-        request = ImportRequest(kind=kind, file_name=f"generated-{kind}.csv")
-        run(partial(imports.submit, request=request, file=io.BytesIO(content), by=_AUTHOR))
+    def upload(files: Mapping[Kind, bytes], prefix: str) -> None:
+        for kind, content in files.items():
+            request = ImportRequest(kind=kind, file_name=f"{prefix}-{kind}.csv")
+            run(partial(imports.submit, request=request, file=io.BytesIO(content), by=_AUTHOR))
+
+    today = date.today()
+    if not has_a_benefit:
+        earlier = screens.rows(today, before_approval=True)
+        upload({kind: as_csv(rows) for kind, rows in earlier.items()}, "generated-earlier")
+        then = PlanRequest(as_of=today - timedelta(days=screens.DAYS_SINCE_APPROVAL))
+        run(partial(plans.submit, request=then, by=_AUTHOR))
+        programme = run(partial(programmes.submit, request=ProgrammeRequest(classes=[screens.CLASS]), by=_AUTHOR))
+        run(partial(approvals.submit, programme_id=programme, request=_APPROVAL, by=_AUTHOR))
+        # So that today's plan starts with nothing decided.
+        with database.writing() as session:
+            decisions.decide(session, [_HANDED_OVER], by=_AUTHOR)
+    upload(generate_files(today), "generated")
     with database.writing() as session:
         for system in () if session.scalar(select(StoredSystem.id).limit(1)) else SYSTEMS:
             records.begin_change(session)
@@ -62,5 +90,6 @@ def fill_once(database: Database, handlers: Mapping[WorkKind, Handler]) -> None:
     run(partial(runs.submit, kind="coding", input={}, by=_AUTHOR))
     run(partial(runs.submit, kind="quality", input={}, by=_AUTHOR))
     run(partial(plans.submit, request=PlanRequest(), by=_AUTHOR))
+    run(partial(benefits.submit, by=_AUTHOR))
     worksheets.add(database, _AUTHOR)
     run(partial(programmes.submit, request=_SITE, by=_AUTHOR))
