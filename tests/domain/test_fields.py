@@ -1,6 +1,6 @@
 from datetime import datetime
 from types import NoneType
-from typing import Annotated, Literal, Literal, NamedTuple, get_args
+from typing import Annotated, Literal, NamedTuple, get_args
 
 import pytest
 

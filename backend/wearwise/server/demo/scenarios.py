@@ -10,7 +10,6 @@ from wearwise.features.plans.stored import StoredPlan
 from wearwise.features.scenarios import service
 from wearwise.features.scenarios.schemas import ScenarioRequest
 from wearwise.features.scenarios.tables import Scenario
-from wearwise.infra.queue import service as runs
 from wearwise.infra.queue.tables import Run
 from wearwise.infra.storage.database import Database
 from wearwise.server.demo import network
@@ -36,16 +35,14 @@ _SETTINGS = {
 }
 
 
-def add(database: Database, run: Callable[[Callable[[Session], Run]], None], author: str) -> None:
-    """`run` carries out the run that its argument submits."""
+def add(database: Database, run: Callable[[Callable[[Session], Run]], str], author: str) -> None:
+    """`run` carries out the run that its argument submits, and gives its id."""
 
     def submit(session: Session, yearly: float) -> Run:
         request = BudgetRequest.model_validate(_SETTINGS | {"budgets": [yearly] * _YEARS})
         return StoredPlan.chosen(session, None).submit("budget", request, by=author)
 
     for name, yearly in _BUDGETS.items():
-        run(partial(submit, yearly=yearly))
+        made = run(partial(submit, yearly=yearly))
         with database.writing() as session:
-            made = runs.latest(session, "budget")
-            assert made
-            service.save(session, Scenario(), ScenarioRequest(name=name, run_id=made.id), by=author)
+            service.save(session, Scenario(), ScenarioRequest(name=name, run_id=made), by=author)

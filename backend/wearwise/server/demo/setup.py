@@ -63,15 +63,14 @@ def fill_once(database: Database, handlers: Mapping[WorkKind, Handler]) -> None:
         carry_out(database, attempt, handlers)
         return attempt.run_id
 
-    def upload(files: Mapping[Kind, bytes], prefix: str) -> None:
-        for kind, content in files.items():
-            request = ImportRequest(kind=kind, file_name=f"{prefix}-{kind}.csv")
-            run(partial(imports.submit, request=request, file=io.BytesIO(content), by=_AUTHOR))
+    def upload(kind: Kind, name: str, content: bytes) -> None:
+        request = ImportRequest(kind=kind, file_name=name)
+        run(partial(imports.submit, request=request, file=io.BytesIO(content), by=_AUTHOR))
 
     today = date.today()
     if not has_a_benefit:
-        earlier = screens.rows(today, before_approval=True)
-        upload({kind: as_csv(rows) for kind, rows in earlier.items()}, "generated-earlier")
+        for kind, rows in screens.rows(today, before_approval=True).items():
+            upload(kind, f"generated-earlier-{kind}.csv", as_csv(rows))
         then = PlanRequest(as_of=today - timedelta(days=screens.DAYS_SINCE_APPROVAL))
         run(partial(plans.submit, request=then, by=_AUTHOR))
         programme = run(partial(programmes.submit, request=ProgrammeRequest(classes=[screens.CLASS]), by=_AUTHOR))
@@ -79,10 +78,10 @@ def fill_once(database: Database, handlers: Mapping[WorkKind, Handler]) -> None:
         # So that today's plan starts with nothing decided.
         with database.writing() as session:
             decisions.decide(session, [_HANDED_OVER], by=_AUTHOR)
-    upload(generate_files(today), "generated")
+    for kind, content in generate_files(today).items():
+        upload(kind, f"generated-{kind}.csv", content)
     for kind, (name, content) in network.generate_files(today).items():
-        request = ImportRequest(kind=kind, file_name=name)
-        run(partial(imports.submit, request=request, file=io.BytesIO(content), by=_AUTHOR))
+        upload(kind, name, content)
     with database.writing() as session:
         for system in () if session.scalar(select(StoredSystem.id).limit(1)) else SYSTEMS:
             records.begin_change(session)
