@@ -65,7 +65,7 @@ def test_the_demos_network_is_coloured_exported_clicked_through_and_given_a_back
     assert asked == []
     visit(page, "/map?asset=WM-1100")
     expect(page.get_by_text("<b>Test tiles</b>")).to_be_visible()
-    page.wait_for_selector('.imagelayer image[*|href^="data:"]', state="attached")
+    expect(page.locator(".imagelayer image").first).to_have_attribute("xlink:href", re.compile("^data:image/png"))
     page.wait_for_load_state("networkidle")
     longitude, latitude = main["geometry"]["coordinates"][1]
     north = math.log(math.tan(math.pi / 4 + math.radians(latitude) / 2)) / math.pi

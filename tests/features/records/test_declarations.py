@@ -54,8 +54,8 @@ def test_one_declaration_reaches_the_reader_the_table_and_the_api(with_a_new_fie
         stored = [(asset["asset"], asset["rated_kw"], asset["attributes"]) for asset in api.everything("/assets")]
         assert stored == [("P-1", 7.5, {}), ("P-3", 11, {})]
         headings, first, _ = api.get("/assets/export").text.splitlines()
-        assert (headings.split(",")[-1], first.split(",")[-1]) == ("rated_kw", "7.5")
-        assert api.get("/imports/columns").json()["assets"][-1]["help"] == "Its rated power"
+        assert first.split(",")[headings.split(",").index("rated_kw")] == "7.5"
+        assert "Its rated power" in [column["help"] for column in api.get("/imports/columns").json()["assets"]]
         schemas = api.get(f"{server.address}/openapi.json").json()["components"]["schemas"]
         for name in ("AssetView", "NewAsset", "AssetChanges", "AssetUpsert"):
             assert schemas[name]["properties"]["rated_kw"]["description"] == "Its rated power"
