@@ -88,7 +88,7 @@ def plan_a_budget(page):
     page.get_by_label("Budget a period").fill("2000")
     press(page, "Make the budget plan")
     expect(figure(page, "Planned spend")).to_contain_text("of €8,000")
-    expect(page.get_by_role("row", name="10004207")).to_contain_text("Must be done")
+    expect(page.get_by_role("row", name="10004207")).to_contain_text(["Must be done"] * 2)
     assert b"10004205" in download(page, "Export the work as CSV")
     assert_accessible(page)
 

@@ -61,5 +61,8 @@ def test_a_scenario_is_copied_changed_by_hand_compared_and_approved(open_site):
     assert_accessible(page)
 
     follow(page, "Back to the budget plan")
+    follow(page, "Report for the board")
+    expect(page.get_by_role("heading", name="The largest projects of period 1")).to_be_visible()
+    page.go_back()
     follow(page, "See its due work")
     expect(page.get_by_role("row", name="Replace in PVC").first).to_contain_text("Funded")

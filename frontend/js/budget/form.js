@@ -96,7 +96,10 @@ export function budgetForm({ plan, sites, decisions, approved, preview }, earlie
   const projects = projectFields(earlier.projects, preview);
   const [branches, pins] = [branchEntries(earlier.branch_budgets, periods.count), pinEntries(earlier.pins)];
   const site = select({ name: "site" }, [["", "All"], ...sites.map((name) => [name, name])], earlier.site);
-  const parts = [...new Set([scope.branch, earlier.branch ?? null])].map((name) => [name ?? "", name ?? "The whole plant"]);
+  const parts = [...new Set([scope.branch, earlier.branch ?? null])].map((name) => [
+    name ?? "",
+    name ?? "The whole plant",
+  ]);
   const branch = select({ name: "branch" }, parts, scope.branch ?? earlier.branch ?? "");
   const typical = typicalJobs(preview);
   const terms = () => ({
@@ -114,7 +117,8 @@ export function budgetForm({ plan, sites, decisions, approved, preview }, earlie
   );
   for (const element of [treatmentFold, projects.element, site, branch])
     element.addEventListener("change", () => typical.refresh(terms));
-  if (!preview || earlier.treatments?.length || earlier.projects?.by || earlier.site || earlier.branch) typical.refresh(terms);
+  if (!preview || earlier.treatments?.length || earlier.projects?.by || earlier.site || earlier.branch)
+    typical.refresh(terms);
   const named = (name, attributes) =>
     numberInput({ name, value: earlier[name] || null, placeholder: "0", ...attributes });
   const fields = [

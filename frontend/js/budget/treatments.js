@@ -61,9 +61,7 @@ function effectFields(treatment) {
   const kind = select({}, KINDS, isPartial ? "restores" : "replaces");
   const pairs = Object.entries(treatment.made_of ?? {}).map((pair) => pair.join(" = "));
   const madeOf = h("input", { "data-key": "made_of", value: pairs.join("; "), placeholder: "The same as before" });
-  const inputs = EFFECTS.map(([key, , , limits]) =>
-    numberInput({ "data-key": key, value: treatment[key], ...limits }),
-  );
+  const inputs = EFFECTS.map(([key, , , limits]) => numberInput({ "data-key": key, value: treatment[key], ...limits }));
   const fields = [
     field("What it does", kind),
     field("Made of", madeOf, "Such as: MATERIAL = PVC"),

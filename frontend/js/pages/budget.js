@@ -21,9 +21,7 @@ const SEARCHING = "Searching for the best plan";
 function earlierPlans() {
   const link = (each) => h("a.whole", { href: `/budget?run=${each.id}` }, moment(each.created_at));
   const budget = ({ budgets, period_days: days }) =>
-    budgets.length
-      ? [money(sum(budgets, Number)), h("small", periodsInWords(budgets.length, days))]
-      : "No limit";
+    budgets.length ? [money(sum(budgets, Number)), h("small", periodsInWords(budgets.length, days))] : "No limit";
   return list({
     name: "plans",
     noun: "budget plans",

@@ -45,10 +45,7 @@ export async function scenarioList(me, latestPlan) {
         title: "Spend",
         sort: "-spend",
         number: true,
-        cell: (scenario) => [
-          money(scenario.spend),
-          h("small", periodsInWords(scenario.periods, scenario.period_days)),
-        ],
+        cell: (scenario) => [money(scenario.spend), h("small", periodsInWords(scenario.periods, scenario.period_days))],
       },
       {
         title: "Plan as of",
