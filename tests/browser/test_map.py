@@ -22,7 +22,6 @@ def tile_server():
             asked.append(self.path)
             self.send_response(200)
             self.send_header("Content-Type", "image/svg+xml")
-            self.send_header("Access-Control-Allow-Origin", "*")
             self.end_headers()
             self.wfile.write(TILE)
 
@@ -65,7 +64,7 @@ def test_the_demos_network_is_coloured_exported_clicked_through_and_given_a_back
     assert asked == []
     visit(page, "/map?asset=WM-1100")
     expect(page.get_by_text("<b>Test tiles</b>")).to_be_visible()
-    expect(page.locator(".imagelayer image").first).to_have_attribute("xlink:href", re.compile("^data:image/png"))
+    expect(page.locator(".imagelayer image").first).to_have_attribute("href", re.compile(re.escape(address)))
     page.wait_for_load_state("networkidle")
     longitude, latitude = main["geometry"]["coordinates"][1]
     north = math.log(math.tan(math.pi / 4 + math.radians(latitude) / 2)) / math.pi

@@ -80,13 +80,9 @@ export function mapView({ tiles, describe, open }) {
     const images = tiles ? tilesOver(box, pixel, tiles) : [];
     if (images.length && !hasTriedTiles) {
       hasTriedTiles = true;
-      // Plotly drops an image that fails without a word.
-      const text = "The tile server sent no background. An admin can check its address, and that it allows CORS.";
-      h("img", {
-        crossorigin: "anonymous",
-        onerror: () => fill(trouble, notice("caution", text)),
-        src: images[0].source,
-      });
+      // Plotly says nothing of an image that fails.
+      const text = "The tile server sent no background. An admin can check its address.";
+      h("img", { onerror: () => fill(trouble, notice("caution", text)), src: images[0].source });
     }
     const placing = { xref: "x", yref: "y", sizing: "stretch", layer: "below", opacity: 0.6 };
     return images.map(({ side, ...tile }) => ({ ...tile, ...placing, sizex: side, sizey: side }));
