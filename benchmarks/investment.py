@@ -126,7 +126,7 @@ def kitchener() -> None:
             lengths[job["attributes"]["MATERIAL"]] += job["size"]
         print("  km by a project's main material:", {name: round(size / 1000, 1) for name, size in lengths.items()})
         invest(server, api, "Kitchener, least cost", request | {"objective": "cost"})
-        target = {"measure": "failure_rate", "at_most": 10, "per_size": 100_000, "from_period": 5}
+        target = {"measure": "failure_rate", "at_most": 7, "per_size": 100_000, "from_period": 10}
         invest(
             server, api, "Kitchener, least spend", MAINS | {"objective": "spend", "periods": 20, "targets": [target]}
         )
