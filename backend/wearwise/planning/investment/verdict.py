@@ -18,6 +18,7 @@ from wearwise.reliability.scheduling.budgeting import Budgeted
 from wearwise.reliability.scheduling.investment import RISK
 
 _MOSTLY_UNSPENT = 0.5
+_PEAK_OVER_MEAN = 3
 # Failures that cost this share of a job in each year would pay for it, if it put an end to them.
 _WOULD_PAY = 0.1
 _SAID_IN_THE_SUMMARY = ("target_missed", "little_pays", "nothing_to_choose", "stays_failed")
@@ -63,6 +64,13 @@ def on_the_answer(
         if not request.treatments:
             text += " A unit that does not wear out gains nothing from a replacement like it: say what that is made of."
         yield notice("budget_unspent", text)
+    spend = floats([period.spend for period in result.outcomes])
+    if not request.budgets and spend.max() > _PEAK_OVER_MEAN * spend.mean():
+        text = (
+            f"{percent(spend.max() / spend.sum())} of the spend falls in period {spend.argmax() + 1}, as work is put "
+            "off until a target needs it. Give budgets to spread it."
+        )
+        yield notice("spend_peaks", text)
     if request.objective in ("failures", "risk") and (idle := _idle_with_backlog(result)):
         text = (
             f"Nothing is spent in {counted(len(idle), 'period')} with a backlog ({some(idle)}). No treatment that fits "
