@@ -51,7 +51,8 @@ def _as_text(programme: ReviewedProgramme) -> str:
     low, high = (figure(round(end)) for end in totals.saving_range)
     headings = ["#", "Task", "On", "Set", "Achieved", "Verdict", "Advised", "Saving a year"]
     saving = (
-        f" It saves {figure(round(totals.saving))} a year (90% range {low} to {high}). Keeping to the ladder costs "
+        f" It saves {figure(round(totals.saving))} a year ({low} to {high} from the doubt in the fits alone, so it may "
+        "well lie outside). Keeping to the ladder costs "
         f"{figure(round(totals.ladder_cost))}, and sharing set-ups saves {figure(round(totals.setups_shared))}."
     )
     sections = [

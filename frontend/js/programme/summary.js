@@ -20,7 +20,7 @@ export function figures(programme) {
       totals.saving < 0 ? "Costs more each year" : "Saving each year",
       money(Math.abs(totals.saving)),
       low < high
-        ? `in the long run; 90% range of the saving ${money(low)} to ${money(high)}`
+        ? `in the long run; ${money(low)} to ${money(high)} from the doubt in the fits alone, so it may well lie outside`
         : "in the tasks' own costs",
     ],
     hours != null && [hours < 0 ? "More planned hours" : "Planned hours saved", about(Math.abs(hours)), "each year"],

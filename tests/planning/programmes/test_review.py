@@ -43,6 +43,13 @@ def test_a_late_replacement_is_shortened_to_the_truly_best_rung_and_its_saving_i
     assert line.track_record is not None
 
 
+@pytest.mark.parametrize(("units", "is_told"), [(5, True), (60, False)])
+def test_a_saving_from_more_work_says_when_it_rests_on_few_failures(units, is_told):
+    programme = programme_of(pumps(**WEARING, interval=1100, units=units), [task(1100)])
+    assert only(programme).verdict == "shorten"
+    assert ("few_failures" in [each.code for each in programme.notices]) is is_told
+
+
 def test_a_task_at_its_best_interval_is_kept_as_it_is_written():
     line = only(programme_of(pumps(**WEARING, interval=900), [task(360)]))
     assert (line.verdict, line.interval, line.saving) == ("keep", "360 days", 0)

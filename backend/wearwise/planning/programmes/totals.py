@@ -28,6 +28,7 @@ _FURTHER_RUNGS = [
     *(Every(count * DAYS_IN["months"]) for count in (1, 2, 3, 4, 6, 9, 12, 18, 30)),
 ]
 _WORTH_A_RUNG = 0.02
+_FEW_FAILURES = 20
 
 
 def totals_of(
@@ -112,6 +113,7 @@ def notices_on(
     ]
     if missed := sorted({group.planned.plan.name for group in changed if group and group.planned.plan.has_missed}):
         yield notice("forecasts_missed", f"{MISSED} ({some(missed)}).", missed)
+    yield from _on_few_failures(outcomes)
     if uncosted := sum(each.saving is None and not each.is_trial for each in outcomes):
         yield notice(
             "changes_not_costed", f"The saving leaves out {counted(uncosted, 'change')} that cannot be costed."
@@ -139,6 +141,23 @@ def notices_on(
                 f"{counted(round(sum(over), 1), 'hour')} in all. Its tasks' tolerances and limits allow no better."
             )
             yield notice("over_capacity", text, [trade.trade])
+
+
+def _on_few_failures(outcomes: Sequence[Outcome]) -> Iterator[Notice]:
+    """Of many small groups, some look as if they wore out by chance, and those are the ones that get changed."""
+    savings: dict[str, float] = defaultdict(float)
+    for outcome in outcomes:
+        group = outcome.assignment.group
+        if group and outcome.verdict in ("add", "shorten") and group.planned.plan.failures < _FEW_FAILURES:
+            savings[group.planned.plan.name] += outcome.saving or 0
+    if names := sorted(name for name, saving in savings.items() if saving > 0):
+        amount = sum(savings[name] for name in names)
+        text = (
+            f"{figure(amount, 2)} a year of the saving comes from more work on groups with "
+            f"under {_FEW_FAILURES} failures on record ({some(names)}). So few can look like wear-out by chance: "
+            "expect less, and ask an engineer whether these parts do wear."
+        )
+        yield notice("few_failures", text, names)
 
 
 def _better_rung(outcomes: Sequence[Outcome], request: ProgrammeRequest, cost: float) -> tuple[Every, float] | None:

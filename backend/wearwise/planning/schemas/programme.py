@@ -190,7 +190,9 @@ class ProgrammeTotals(Schema):
     on_trial: int
     flagged: int = Field(description="The lines that have a flag.")
     saving: float = Field(description="With set-ups, and without trials.")
-    saving_range: tuple[float, float] = Field(description="At 90%.")
+    saving_range: tuple[float, float] = Field(
+        description="The middle 90% of the posterior. The true saving lies outside far more often than one time in ten."
+    )
     hours_saved: float | None
     saving_if_proven: float
     cost: float = Field(description="Of the packaged programme, with its set-ups.")
