@@ -62,7 +62,7 @@ function workFigure(plans, { key, title, axis: name, unit }) {
     return { ...bars(plan.name, plan.starts, values, "main"), colour: PLAN_COLOURS[index % 7] };
   });
   const [{ periods, starts }] = plans;
-  const budgets = key === "spend" && periods?.[0].budget != null && periods.map((row) => row.budget);
+  const budgets = key === "spend" && periods && periods[0].has_budget !== false && periods.map((row) => row.budget);
   const limit = budgets && marks("Budget", starts, budgets, "observed", { symbol: "diamond" });
   return figureOf(title, [...data, limit], timeAxis(), axis(name), unit ? { y: unit } : {});
 }

@@ -69,7 +69,7 @@ export function budgetFigures(result) {
     [
       "Planned spend",
       money(total("spend")),
-      `${result.periods[0].budget == null ? "" : `of ${money(total("budget"))}, `}on ${jobs}${standing ? `; ${money(standing)} is standing work` : ""}`,
+      `${result.periods[0].has_budget === false ? "" : `of ${money(total("budget"))}, `}on ${jobs}${standing ? `; ${money(standing)} is standing work` : ""}`,
     ],
     [
       "Risk left",
@@ -95,7 +95,7 @@ export function periodTable(result, { brief = false } = {}) {
   return table(
     [
       { title: "Period", cell: (row) => h("span.whole", `${row.period}: ${day(starts[row.period - 1])}`) },
-      periods[0].budget != null && amount("Budget", "budget", exactly),
+      periods[0].has_budget !== false && amount("Budget", "budget", exactly),
       periods.some((row) => row.carried_in) && amount("Carried in", "carried_in", exactly),
       amount("Spend", "spend", exactly),
       periods[0].crew_hours != null && {

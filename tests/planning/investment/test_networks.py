@@ -104,7 +104,7 @@ def test_the_least_spend_for_a_target_is_that_of_brute_force(streets):
     meets = np.all(breaks[:, 1:] / law.size.sum() * 1000 <= most, axis=1)
     assert result.value == pytest.approx((spend[meets] @ 1.05 ** -np.arange(3.0)).min())
     assert result.targets[0].values == pytest.approx(expected(result.outcomes)[1:] / law.size.sum() * 1000)
-    assert (result.targets[0].is_met, result.periods[0].budget, result.budget_curve) == (True, None, [])
+    assert (result.targets[0].is_met, result.periods[0].has_budget, result.budget_curve) == (True, False, [])
 
 
 def test_a_target_out_of_reach_says_by_how_much(streets):

@@ -69,7 +69,7 @@ def _years(candidates: Sequence[Candidate], unit: str) -> _Rows:
         for index, period in enumerate(result.periods):
             known = [period.spend, period.renewals, None, None, period.expected_failures, None, None, period.risk]
             figures = cells(result.outcomes[index], result.total_size is not None) if result.outcomes else known
-            yield [name, period.period, result.starts[index], period.budget, *figures]
+            yield [name, period.period, result.starts[index], period.budget if period.has_budget else None, *figures]
     first = candidates[0].result
     for outcome in first.do_nothing:
         yield [_NOTHING, outcome.period, outcome.start, None, *cells(outcome, first.total_size is not None)]

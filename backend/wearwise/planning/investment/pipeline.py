@@ -150,13 +150,15 @@ def _search(
 
 
 def _periods(answer: BudgetPlanResult, plan: CostedSchedule, request: InvestmentRequest) -> list[PeriodWithInspections]:
-    without_budget = {} if request.budgets else {"budget": None}
     carried_in = np.zeros(len(plan.spend))
     if request.carry_over and request.budgets:
         carried_in[1:] = np.maximum(np.cumsum(request.budgets - plan.spend), 0)[:-1]
     return [
         PeriodWithInspections(
-            **dict(period) | without_budget, inspections=count, inspection_cost=cost, carried_in=unspent
+            **dict(period) | ({} if request.budgets else {"budget": period.spend, "has_budget": False}),
+            inspections=count,
+            inspection_cost=cost,
+            carried_in=unspent,
         )
         for period, count, cost, unspent in zip(
             answer.periods, plan.measures[INSPECTIONS], plan.measures[INSPECTION_COST], carried_in, strict=True

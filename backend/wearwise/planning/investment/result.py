@@ -27,7 +27,7 @@ class DatedRenewal(Renewal):
 class PeriodWithInspections(PeriodPlan):
     """One period of a budget plan, with the inspections that go on beside it."""
 
-    budget: float | None = Field(description="Null: there is none.")  # type: ignore[assignment]
+    has_budget: bool = Field(True, description="Where none was given, `budget` is what the period's work needs.")
     inspections: float = 0
     inspection_cost: float = Field(0, description="With the work that they call for. It is paid besides the budget.")
     carried_in: float = Field(0, description="Unspent money from earlier periods.")
