@@ -15,7 +15,7 @@ from wearwise.infra.storage.database import Database
 from wearwise.server.app import create_app
 
 # These write their own audit entries, and have no caller yet whose keys could be kept.
-CHANGING_NOTHING = ("read_paste", "try_coding_rules", "read_worksheet_file")
+CHANGING_NOTHING = ("read_paste", "try_coding_rules", "read_worksheet_file", "preview_budget_plan")
 SIGNING_IN = {"sign_in", "create_first_admin"}
 
 
