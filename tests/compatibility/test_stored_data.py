@@ -6,6 +6,8 @@ from tests.support.releases import RELEASED, USER, answer_at, load, put_in_place
 from tests.support.server import InProcessServer
 from wearwise.infra.storage.migrate import known_formats
 
+RUNS = "/runs?limit=10000"
+
 
 def lost_from(now, then, place=""):
     """An answer may have gained fields."""
@@ -33,7 +35,12 @@ def test_a_released_database_gives_the_same_answers_and_can_be_worked_on(file, e
     put_in_place(released["dump"], empty_settings)
     with InProcessServer(empty_settings) as server:
         api = server.client("admin")
-        assert lost_from({path: answer_at(api, path) for path in released["answers"]}, released["answers"]) == []
+        answers = {path: answer_at(api, path) for path in released["answers"]}
+        # A server that starts checks its approved worksheets, which adds a run.
+        runs, earlier = answers[RUNS], {run["id"] for run in released["answers"][RUNS]["items"]}
+        added = [run for run in runs["items"] if run["kind"] == "worksheet_check" and run["id"] not in earlier]
+        runs.update(items=[run for run in runs["items"] if run not in added], total=runs["total"] - len(added))
+        assert lost_from(answers, released["answers"]) == []
         assert server.client().post("/sign-in", json=USER).status_code == 204
         events = next(each for each in api.everything("/imports") if each["input"]["kind"] == "events")
         again = api.upload("events", None, file_of=events["id"])["result"]

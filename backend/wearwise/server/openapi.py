@@ -85,6 +85,7 @@ EXAMPLES: dict[str, Any] = {
     "PlanRequest": _PLAN,
     "BacktestRequest": {"as_of": "2024-01-01", "horizon_days": 365},
     "ForecastRequest": {"periods": 4, "period_days": 91},
+    "TrackingRequest": {},
     "BudgetPreviewRequest": {"treatments": [{"name": "Replace", "fixed_cost": 10000, "cost_per_size": 1200}]},
     "BudgetRequest": {"budgets": [20_000, 20_000]},
     "ScenarioRequest": {"name": "5m a year", "run_id": _RUN_ID},

@@ -39,6 +39,7 @@ function columns({ plan, programme }) {
   ];
   const why = (line) => [
     h("small", worded(line.reason)),
+    line.limit && h("small", `Its limit is ${line.limit}.`),
     line.flags.map(({ code, text }) => h("small", tag(...FLAGS[code]), " ", worded(text))),
     line.track_record && h("small", trackRecordTag({ track_record: { verdict: line.track_record } })),
   ];
@@ -53,10 +54,7 @@ function columns({ plan, programme }) {
     {
       title: "Set",
       sort: "set_days",
-      cell: (line) => [
-        h("span.interval", line.set_interval ?? "None"),
-        line.limit && h("small", `limit ${line.limit}`),
-      ],
+      cell: (line) => h("span.interval", line.set_interval ?? "None"),
     },
     {
       title: "Achieved",

@@ -153,7 +153,7 @@ def _on_few_failures(outcomes: Sequence[Outcome]) -> Iterator[Notice]:
     if names := sorted(name for name, saving in savings.items() if saving > 0):
         amount = sum(savings[name] for name in names)
         text = (
-            f"{figure(amount, 2)} a year of the saving comes from more work on groups with "
+            f"{figure(round(amount))} a year of the saving comes from more work on groups with "
             f"under {_FEW_FAILURES} failures on record ({some(names)}). So few can look like wear-out by chance: "
             "expect less, and ask an engineer whether these parts do wear."
         )

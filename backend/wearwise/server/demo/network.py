@@ -23,7 +23,7 @@ _STREETS = ("First", "Second", "Third", "Fourth", "Fifth", "Sixth", "Seventh")
 _CENTRE, _METRES_IN_A_DEGREE = (-31.0, 36.0), (90_000, 111_000)
 _BLOCK_METRES = (170, 130)
 _OLD_TOWN = (3, 2)
-_REPAIR_COST = 9000
+_REPAIR_COST = 3000
 _COSTS = {"preventive_cost": 6000, "preventive_cost_per_size": 420, "size_unit": "m", "repair_cost": _REPAIR_COST}
 _Corner = tuple[int, int]
 
