@@ -30,12 +30,11 @@ OPEN = {
 
 
 def role_for(method, path):
-    if path.startswith(("/api/v1/users", "/api/v1/tokens", "/api/v1/audit")) or (method, path) == (
-        "PUT",
-        "/api/v1/settings",
-    ):
+    sets_the_site = method == "PUT" and path in ("/api/v1/settings", "/api/v1/map/settings")
+    if sets_the_site or path.startswith(("/api/v1/users", "/api/v1/tokens", "/api/v1/audit")):
         return "admin"
-    return "viewer" if method == "GET" or path in ("/api/v1/sign-out", "/api/v1/me/password") else "planner"
+    for_anyone = ("/api/v1/sign-out", "/api/v1/me/password", "/api/v1/budget-plans/preview")
+    return "viewer" if method == "GET" or path in for_anyone else "planner"
 
 
 @pytest.fixture
