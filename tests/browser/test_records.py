@@ -63,7 +63,7 @@ def test_records_are_added_exported_and_deleted(page):
     follow(page, "Costs")
     press(page, "Add a record")
     page.get_by_label("Class", exact=True).fill("pump")
-    page.get_by_label("Failure cost").fill("6200")
+    page.get_by_label("Failure cost", exact=True).fill("6200")
     press(page, "Save")
     expect(page.get_by_role("cell", name="6,200")).to_be_visible()
     with page.expect_download() as export:

@@ -69,7 +69,8 @@ def test_a_later_approval_ends_the_tracking_of_what_it_changes(api):
     upload(api, before_approval=True)
     earlier = approve(api, THEN)
     upload(api)
-    (line,) = api.everything(f"/programmes/{earlier}/lines")
+    api.plan((THEN + timedelta(days=365)).isoformat())
+    (line,) = api.everything(f"/programmes/{api.start('/programmes')['id']}/lines")
     fixed = [{"key": line["key"], "choice": "interval", "interval_days": 91}]
     later = approve(api, THEN + timedelta(days=365), fixed=fixed)
     ended = once_tracked(api, earlier)["benefit"]

@@ -50,6 +50,14 @@ def test_a_saving_from_more_work_says_when_it_rests_on_few_failures(units, is_to
     assert ("few_failures" in [each.code for each in programme.notices]) is is_told
 
 
+def test_a_choice_for_a_task_that_has_changed_is_reported():
+    fleet = pumps(**WEARING, interval=1100)
+    fixed = [{"key": only(programme_of(fleet, [task(1100)])).key, "choice": "keep"}]
+    for days, is_unused in ((1100, False), (700, True)):
+        programme = programme_of(fleet, [task(days)], fixed=fixed)
+        assert ("choices_unused" in [each.code for each in programme.notices]) is is_unused
+
+
 def test_a_task_at_its_best_interval_is_kept_as_it_is_written():
     line = only(programme_of(pumps(**WEARING, interval=900), [task(360)]))
     assert (line.verdict, line.interval, line.saving) == ("keep", "360 days", 0)

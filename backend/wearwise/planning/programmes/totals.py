@@ -114,6 +114,9 @@ def notices_on(
     if missed := sorted({group.planned.plan.name for group in changed if group and group.planned.plan.has_missed}):
         yield notice("forecasts_missed", f"{MISSED} ({some(missed)}).", missed)
     yield from _on_few_failures(outcomes)
+    if unused := sorted({fixed.key for fixed in request.fixed} - {each.assignment.key for each in outcomes}):
+        text = f"These choices of yours are not used, as their tasks have changed or gone: {some(unused)}."
+        yield notice("choices_unused", text, unused)
     if uncosted := sum(each.saving is None and not each.is_trial for each in outcomes):
         yield notice(
             "changes_not_costed", f"The saving leaves out {counted(uncosted, 'change')} that cannot be costed."
