@@ -215,6 +215,16 @@ def test_the_server_plans_by_itself_after_new_data(api):
     assert (run["created_by"], api.finished(run)["result"]["horizon_days"]) == ("schedule", 90)
 
 
+def test_a_class_s_costs_are_kept_apart_from_those_for_some_of_its_assets(api):
+    whole, some = {"class": "main"}, {"class": "main", "applies_to": "diameter = 150"}
+    assert outcomes(api.batch("costs", some | {"preventive_cost": 1}, whole | {"preventive_cost": 2})) == ["added"] * 2
+    assert outcomes(api.batch("costs", whole | {"preventive_cost": 3})) == ["changed"]
+    assert {row["applies_to"]: row["preventive_cost"] for row in api.everything("/costs")} == {
+        some["applies_to"]: 1,
+        None: 3,
+    }
+
+
 def test_the_example_pushes_work_orders_and_pulls_recommendations(server, api):
     token = api.headers["authorization"].removeprefix("Bearer ")
     environment = os.environ | {"WEARWISE_URL": server.address, "WEARWISE_TOKEN": token, "NO_PROXY": "127.0.0.1"}

@@ -72,7 +72,7 @@ def _id_fields(kind: Kind, item: Mapping[str, Any]) -> list[str]:
     """What an item with no external id must have."""
     if kind == "tasks":
         return ["task", "class" if item.get("class") and not item.get("asset") else "asset"]
-    return [name for name in identifying(kind) if name != "component"]
+    return [name for name in identifying(kind) if name not in ("component", "applies_to")]
 
 
 def _is_identified(kind: Kind, item: Mapping[str, Any]) -> bool:
