@@ -44,6 +44,9 @@ def stored_ids(api):
         "imports": {"id": runs["import"]},
         "runs": {"id": runs["method"], "name": "curve"},
         "quality-checks": {"id": runs["quality"], "metric": "install_date"},
+        "programmes": {"id": runs["programme"], "number": 0},
+        "worksheets": {"id": 1, "number": 1},
+        "budget-plans": {"id": runs["budget"]},
         "methods": {"name": "age-replacement"},
     }
 

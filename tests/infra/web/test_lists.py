@@ -67,13 +67,14 @@ def test_every_list_can_be_searched_sorted_in_each_way_and_exported(server, api,
     admin = server.client("admin")
     api.decide("accept", **{"class": "pump"})
     api.start("/budget-plans", json={"budgets": [3000, 3000], "time_limit": 1})
+    ids = {"plans": sample_plan["id"], "programmes": api.start("/programmes")["id"]}
     paths = admin.get(f"{server.address}/openapi.json").json()["paths"]
     tried = []
     for path, operations in paths.items():
         parameters = {each["name"]: each["schema"] for each in operations.get("get", {}).get("parameters", [])}
         if "sort" not in parameters or path.endswith("/export") or "findings" in path:
             continue
-        address = path.removeprefix("/api/v1").replace("{id}", sample_plan["id"])
+        address = path.removeprefix("/api/v1").replace("{id}", ids.get(path.split("/")[3], ""))
         total = admin.get(address).raise_for_status().json()["total"]
         for sort in parameters["sort"].get("anyOf", [parameters["sort"]])[0]["enum"]:
             assert admin.get(address, params={"sort": sort, "limit": 1}).json()["total"] == total, (path, sort)

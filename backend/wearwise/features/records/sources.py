@@ -25,7 +25,7 @@ from wearwise.ingest.rules import broken_task_rule
 
 _BOOKKEEPING = ("id", "key", "import_id", "corrected", "external_id", "is_deleted")
 _SOURCES = RecordSource.metadata.tables[RecordSource.__tablename__]
-KNOWN_BY = ("external_id", "asset", "reference", "class", "component", "task", "operation")
+KNOWN_BY = ("external_id", "asset", "reference", "class", "component", "applies_to", "task", "operation")
 _DATES = {kind: [column.name for column in COLUMNS[kind] if column.holds == "date"] for kind in KINDS}
 
 

@@ -15,12 +15,14 @@ from wearwise.common.spreadsheets import Rows, Sheet, write_csv, write_workbook
 TableFormat = Annotated[Literal["csv", "xlsx"], Query()]
 CSV, XLSX = "text/csv", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 BYTES = "application/octet-stream"
+_BINARY = {"type": "string", "format": "binary"}
 
 
 def gives_file(*media_types: str) -> dict[str, Any]:
     """The route settings that document a file as the response: by default a table, as CSV or XLSX."""
     content = {
-        media_type: {"schema": {"type": "string", "format": "binary"}} for media_type in media_types or (CSV, XLSX)
+        media_type: {"schema": {"type": "object"} if media_type.endswith("+json") else _BINARY}
+        for media_type in media_types or (CSV, XLSX)
     }
     return {"response_class": StreamingResponse, "responses": {200: {"content": content}}}
 
