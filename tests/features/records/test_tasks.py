@@ -104,3 +104,10 @@ def test_a_deleted_task_stays_deleted_and_the_feed_names_it(api):
     assert api.upload("tasks", TASKS)["result"]["deleted"] == 1
     (change,) = api.get("/changes", params={"cursor": cursor}).json()["items"]
     assert (change["kind"], change["action"], change["record"]["task"]) == ("tasks", "deleted", "42")
+
+
+def test_a_task_s_type_can_be_corrected(api):
+    api.upload("tasks", b"task,class,description,interval\nPM-1,fan,Replace fan,3 years\n")
+    (task,) = api.everything("/tasks")
+    corrected = api.patch(f"/tasks/{task['id']}", json={"type": "failure_finding"}).raise_for_status().json()
+    assert (corrected["type"], corrected["corrected"]) == ("failure_finding", ["type"])

@@ -62,7 +62,7 @@ def correct(session: Session, kind: Kind, record_id: int, values: Mapping[str, A
     changes = {name: value for name, value in _in_our_words(session, kind, values).items() if value != before[name]}
     if not changes:
         return before
-    if "type" in changes and before["origin"] == "untyped":
+    if kind == "events" and "type" in changes and before["origin"] == "untyped":
         changes["origin"] = "notification"
     after = sources.corrected(before, changes)
     _check(kind, after)
