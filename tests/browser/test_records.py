@@ -1,3 +1,5 @@
+import csv
+
 from playwright.sync_api import expect
 
 from tests.support.environment import EXPORTS, MAPPINGS, field_file
@@ -68,7 +70,8 @@ def test_records_are_added_exported_and_deleted(page):
     expect(page.get_by_role("cell", name="6,200")).to_be_visible()
     with page.expect_download() as export:
         follow(page, "Export as CSV")
-    assert "pump,,,6200.0" in export.value.path().read_text()
+    (row,) = csv.DictReader(export.value.path().read_text("utf-8-sig").splitlines())
+    assert {name: value for name, value in row.items() if value} == {"class": "pump", "failure_cost": "6200.0"}
     page.on("dialog", lambda dialog: dialog.accept())
     press(page, "Edit")
     press(page, "Delete")
