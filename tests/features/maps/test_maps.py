@@ -74,6 +74,8 @@ def test_rest_refuses_a_place_that_cannot_be_meant(api):
 def test_the_colours_and_the_export_are_those_of_the_ranking_and_the_budget_plan(api):
     for kind, (_, content) in network.generate_files(date(2026, 1, 1)).items():
         api.upload(kind, content)
+    # So dear that renewals pay.
+    api.batch("costs", {"class": network.CLASS, "repair_cost": 9000})
     api.batch("assets", {"asset": "No place", "class": network.CLASS, "installed": "1950-01-01", "size": 50})
     plan = api.plan()
     api.batch("assets", {"asset": "Later", "latitude": 36, "longitude": -31})
