@@ -16,7 +16,9 @@ from wearwise.methods.priorities.topic import TOPIC as PRIORITIES
 from wearwise.methods.production.topic import TOPIC as PRODUCTION
 from wearwise.methods.redundancy.topic import TOPIC as REDUNDANCY
 from wearwise.methods.renewal.topic import TOPIC as RENEWAL
+from wearwise.methods.safety.topic import TOPIC as SAFETY
 from wearwise.methods.systems.topic import TOPIC as SYSTEMS
+from wearwise.methods.uncertainty.topic import TOPIC as UNCERTAINTY
 from wearwise.methods.warranties_and_spares.topic import TOPIC as WARRANTIES_AND_SPARES
 from wearwise.methods.wear.topic import TOPIC as WEAR
 from wearwise.specs.declaration import Method, MethodDetail, MethodListing
@@ -29,10 +31,12 @@ TOPICS = (
     RENEWAL,
     OVERHAULS,
     INSPECTION,
+    SAFETY,
     WEAR,
     CONDITION,
     MONITORING,
     JUDGEMENT,
+    UNCERTAINTY,
     MACHINES,
     SYSTEMS,
     MISSIONS,

@@ -21,7 +21,7 @@ EVERYDAY = {
     "fit-power-law": Everyday(
         "Crow-AMSAA",
         ("NHPP", "reliability growth", "trend", "repairable", "MTBF"),
-        ("fit-imperfect-repair", "outage-recovery", "unscheduled-removals"),
+        ("fit-imperfect-repair", "outage-recovery", "unscheduled-removals", "fault-patterns"),
     ),
     "age-replacement": Everyday(
         "Optimal replacement interval",
@@ -34,27 +34,29 @@ EVERYDAY = {
     "block-replacement": Everyday(
         "Block replacement",
         ("group replacement", "shutdown", "turnaround"),
-        ("maintenance-programme", "buffered-line", "production-and-maintenance"),
+        ("maintenance-programme", "buffered-line", "production-and-maintenance", "mission-threshold"),
     ),
     "minimal-repair": Everyday(
         "Repair or replace",
         ("economic life", "overhaul", "corrective", "life-cycle cost"),
-        ("overhaul-calendar", "life-extension", "intervention-year", "post-warranty-replacement"),
+        ("overhaul-calendar", "life-extension", "intervention-year", "post-warranty-replacement", "machine-hourly-cost"),
     ),
     "delay-time-inspection": Everyday(
         "P-F interval",
         ("delay time", "inspection interval", "on-condition", "RCM"),
-        ("constant-risk-inspection", "renew-or-wait", "hidden-damage", "tiered-markov"),
+        ("constant-risk-inspection", "renew-or-wait", "hidden-damage", "tiered-markov", "grouped-defects"),
     ),
     "failure-finding-interval": Everyday(
-        "Failure-finding interval", ("proof test", "hidden failure", "PFD", "RCM", "safety device"), ()
+        "Failure-finding interval",
+        ("proof test", "hidden failure", "PFD", "SIL", "voting", "RCM", "safety device"),
+        ("module-retrieval",),
     ),
     "remaining-life": Everyday(
         "Remaining useful life",
         ("RUL", "prognosis", "degradation"),
         (
             *("fit-wear-model", "fit-degradation", "temperature-life", "joint-wear-life", "corrosion-life"),
-            "condition-forecast",
+            *("condition-forecast", "hidden-modes", "limit-state"),
         ),
     ),
     "control-limit": Everyday(
@@ -62,21 +64,26 @@ EVERYDAY = {
         ("CBM", "condition monitoring", "threshold", "predictive"),
         (
             *("reading-alarms", "inspection-technique", "sudden-failure-limit", "running-cost-limit"),
-            *("accelerating-wear-limit", "wear-service-interval"),
+            *("accelerating-wear-limit", "wear-service-interval", "multi-state-group"),
         ),
     ),
     "system-reliability": Everyday(
         "Block diagram and fault tree",
         ("RBD", "FTA", "RAM", "availability", "cut sets", "redundancy"),
-        ("mission-reliability", "load-sharing-mission", "standby-allocation", "pair-dependence", "checking-order"),
+        (
+            *("mission-reliability", "load-sharing-mission", "standby-allocation", "pair-dependence"),
+            *("checking-order", "reliability-allocation"),
+        ),
     ),
     "failure-mode-costs": Everyday(
         "Cost-based FMECA",
         ("FMEA", "criticality", "Pareto"),
-        ("risk-ranking", "strategy-ranking", "budget-plan", "code-text"),
+        ("risk-ranking", "strategy-ranking", "budget-plan", "code-text", "causal-network"),
     ),
     "reorder-point": Everyday(
-        "Spares reorder point", ("stock", "inventory", "Croston", "min-max"), ("warranty-reserve",)
+        "Spares reorder point",
+        ("stock", "inventory", "Croston", "min-max", "base stock", "fill rate", "EOQ"),
+        ("insurance-spares", "repairable-spares", "warranty-reserve"),
     ),
 }
 """By the method's name."""

@@ -1,0 +1,1 @@
+"""Protective devices and safety systems, whose failures stay hidden until a test."""

@@ -1,0 +1,1 @@
+"""Formulas with uncertain inputs: the chance of passing a limit, and the spread of a cost."""
