@@ -21,7 +21,15 @@ export function about(value, digits = 3) {
 /** An expected number of things. */
 export const expected = (count) => (count > 0 && count < 0.01 ? "<0.01" : about(count, count < 100 ? 2 : 3));
 
-export const percent = (share, digits = 2) => (share == null ? NOTHING : `${figure(100 * share, digits)}%`);
+/** Only all is 100%: short of that, there are enough digits to show what is left. */
+export function percent(share, digits = 2) {
+  if (share == null) return NOTHING;
+  if (Math.abs(share) < 1e-6) return share > 0 ? "<0.0001%" : "0%";
+  const left = 1 - share;
+  // Shares that add up to all may miss it by a rounding error.
+  if (left < 1e-14 || left >= 0.01) return `${figure(100 * share, digits)}%`;
+  return left < 1e-6 ? ">99.9999%" : `${figure(100 * share, Math.max(digits, 1 - Math.floor(Math.log10(left))))}%`;
+}
 
 export function chance(probability) {
   if (probability == null) return NOTHING;

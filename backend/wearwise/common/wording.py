@@ -4,20 +4,50 @@ import math
 from collections.abc import Sequence
 from datetime import date
 
+_MOST_WHOLE_DIGITS = 5
+_LEAST_PERCENTAGE = 1e-6
+_LARGEST_PERCENTAGE = 1000
+_ROUND_NUMBERS = ((1e9, " billion"), (1e6, " million"), (1, ""))
+
 
 def figure(value: float, digits: int = 3) -> str:
-    """A number to so many significant digits, but with all its whole digits: 0.0123, 45.6, 12,346."""
+    """A number to so many significant digits, but with up to five whole ones: 0.0123, 45.6, 12,346, 1,234,600.
+
+    A whole number, such as a count, is given in full.
+    """
     if value == 0 or not 1e-4 <= abs(value) < 1e12:
         return f"{value:.{digits}g}"
+    if value != round(value) and abs(value) >= 10**_MOST_WHOLE_DIGITS:
+        value = float(f"{value:.{max(digits, _MOST_WHOLE_DIGITS)}g}")
     decimals = max(digits - 1 - math.floor(math.log10(abs(value))), 0)
     text = f"{value:,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
 def percent(share: float) -> str:
-    """A share as a percentage. Near 100% it has enough digits to show what is left: 12%, 99.95%."""
+    """A share as a percentage: 12%, 0.0034%, "under 0.0001%".
+
+    Only all is 100%. Short of that it has enough digits to show what is left: 99.96%, "over 99.9999%".
+    """
+    if abs(share) < _LEAST_PERCENTAGE:
+        return "under 0.0001%" if share > 0 else "0%"
+    if 1 - _LEAST_PERCENTAGE < share < 1:
+        return "over 99.9999%"
+    if share > _LARGEST_PERCENTAGE:
+        return "over 100,000%"
     digits = 3 - math.floor(math.log10(1 - share) + 2) if 0.9 < share < 1 else 2
-    return f"{figure(100 * share, min(digits, 8))}%"
+    return f"{figure(100 * share, digits)}%"
+
+
+def probability(value: float) -> str:
+    """The chance of an event that matters even if it is rare: 2.7%, "1 in 16 million", "under 1 in a trillion"."""
+    if not 0 < value < 1e-4:
+        return percent(value)
+    if value < 1.01e-12:
+        return "under 1 in a trillion"
+    trials = float(f"{1 / value:.2g}")
+    size, word = next((size, word) for size, word in _ROUND_NUMBERS if trials >= size)
+    return f"1 in {figure(trials / size)}{word}"
 
 
 def counted(count: float, noun: str, plural: str = "") -> str:

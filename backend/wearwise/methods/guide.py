@@ -39,7 +39,13 @@ EVERYDAY = {
     "minimal-repair": Everyday(
         "Repair or replace",
         ("economic life", "overhaul", "corrective", "life-cycle cost"),
-        ("overhaul-calendar", "life-extension", "intervention-year", "post-warranty-replacement", "machine-hourly-cost"),
+        (
+            "overhaul-calendar",
+            "life-extension",
+            "intervention-year",
+            "post-warranty-replacement",
+            "machine-hourly-cost",
+        ),
     ),
     "delay-time-inspection": Everyday(
         "P-F interval",

@@ -70,3 +70,12 @@ def test_a_random_life_runs_to_failure_and_a_part_that_only_loses_is_refused():
     assert solved_example(METHOD, "case A", lifetime=exponential(1e-4))["optimum"]["interval"] is None
     with pytest.raises(InputError, match="loses money by running"):
         solved_example(METHOD, "case A", lifetime=exponential(100), failure={"penalty": 3270})
+
+
+@pytest.mark.parametrize(
+    ("objective", "said", "unsaid"), [("return-rate", "837", "1,592"), ("total-return", "1,592", "837")]
+)
+def test_the_summary_answers_the_chosen_objective_alone(objective, said, unsaid):
+    summary = solve(METHOD, example(METHOD, "case A") | {"objective": objective})["summary"]
+    assert said in summary
+    assert unsaid not in summary

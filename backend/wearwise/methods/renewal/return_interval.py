@@ -17,6 +17,8 @@ from wearwise.specs.declaration import Method, Result
 from wearwise.specs.lifetimes.values import LifetimeValue
 from wearwise.specs.quantities import ADVANCED, Age, Cost, CostRate, Duration, charted, finite_or_none, shown
 
+Objective = Literal["return-rate", "total-return"]
+
 
 class StopCosts(Schema):
     """What the stop costs, and how long it lasts."""
@@ -39,7 +41,7 @@ class ReturnIntervalInput(Schema):
     failure: StopCosts = Field(title="A failure")
     preventive: StopCosts = Field(title="A planned renewal")
     evaluate_at: list[Duration] = Field([], max_length=200, title="Intervals to compare")
-    objective: Literal["return-rate", "total-return"] = Field(
+    objective: Objective = Field(
         "return-rate",
         title="Objective",
         description="The rate suits an asset that is kept running. The total suits a fixed stock of parts.",
@@ -75,11 +77,12 @@ class ReturnCurve(Schema):
 
 
 class ReturnIntervalResult(Result):
-    """The best age of renewal for each of the two objectives."""
+    """The best age of renewal for the chosen objective, and for each of the two."""
 
-    optimum: ReturnPoint = charted(description="For the objective that was chosen: one of the next two.")
-    best_return_rate: ReturnPoint = shown("The most for each unit of time")
-    best_total_return: ReturnPoint = shown("The most over the transitions")
+    optimum: ReturnPoint = shown("The best", description="For the objective that was chosen.")
+    objective: Objective = charted(default="return-rate")
+    best_return_rate: ReturnPoint = charted(description="The most for each unit of time.")
+    best_total_return: ReturnPoint = charted(description="The most over the transitions.")
     run_to_failure: ReturnPoint
     evaluated: list[ReturnPoint] = shown("Intervals compared")
     curve: ReturnCurve = charted()
@@ -114,6 +117,7 @@ def return_interval(request: ReturnIntervalInput) -> ReturnIntervalResult:
         )
 
     by_rate, in_total = map(point, ages)
+    best = in_total if by_total else by_rate
     never = point(math.inf)
     marks = [*request.evaluate_at, *(age for age in ages if 0 < age < math.inf)]
     reach = max([lifetime.quantile(floats(0.98)).item(), *(1.1 * mark for mark in marks)])
@@ -124,17 +128,15 @@ def return_interval(request: ReturnIntervalInput) -> ReturnIntervalResult:
             "The total counts cycles, not time, so it favours long ones. It suits a fixed stock of parts, and not an "
             "asset that is kept running."
         )
-    if not all(ages):
-        warnings.append(
-            "By one of the two objectives no interval is best: stopping at once would beat them all. Run to failure "
-            "is shown in its place."
-        )
+    if by_total and not ages[1]:
+        warnings.append("No interval is best: stopping at once would beat them all. Run to failure is shown instead.")
     if by_rate.return_rate < 0:
         warnings.append("Even at its best it loses money.")
     return ReturnIntervalResult(
-        summary=_summary(by_rate, in_total, never, request),
+        summary=_summary(best, never, request),
         warnings=warnings,
-        optimum=in_total if by_total else by_rate,
+        optimum=best,
+        objective=request.objective,
         best_return_rate=by_rate,
         best_total_return=in_total,
         run_to_failure=never,
@@ -147,18 +149,15 @@ def return_interval(request: ReturnIntervalInput) -> ReturnIntervalResult:
     )
 
 
-def _summary(by_rate: ReturnPoint, in_total: ReturnPoint, never: ReturnPoint, request: ReturnIntervalInput) -> str:
-    def act(point: ReturnPoint) -> str:
-        return f"renew at age {figure(point.interval, 4)}" if point.interval else "run to failure"
-
-    against = f", against {figure(never.return_rate, 4)} by running to failure" if by_rate.interval else ""
-    earned = figure(by_rate.return_rate, 4)
-    rate = f"For the most return for each unit of time, {act(by_rate)}: that earns {earned}{against}."
-    total = (
-        f"For the most over {counted(request.transitions, 'transition')}, {act(in_total)}: that earns "
-        f"{figure(in_total.total_return, 4)} in all, and {figure(in_total.return_rate, 4)} for each unit of time."
-    )
-    return f"{total} {rate}" if request.objective == "total-return" else f"{rate} {total}"
+def _summary(best: ReturnPoint, never: ReturnPoint, request: ReturnIntervalInput) -> str:
+    act = f"renew at age {figure(best.interval, 4)}" if best.interval else "run to failure"
+    if request.objective == "total-return":
+        return (
+            f"For the most over {counted(request.transitions, 'transition')}, {act}: that earns "
+            f"{figure(best.total_return, 4)} in all, and {figure(best.return_rate, 4)} for each unit of time."
+        )
+    against = f", against {figure(never.return_rate, 4)} by running to failure" if best.interval else ""
+    return f"For the most return for each unit of time, {act}: that earns {figure(best.return_rate, 4)}{against}."
 
 
 def _charts(result: ReturnIntervalResult) -> list[Figure]:
@@ -182,10 +181,9 @@ def _charts(result: ReturnIntervalResult) -> list[Figure]:
         y = axis(title, **({"range": [top - 1.1 * span, top + 0.1 * span]} if span else {}))
         return chart(f"{title} against interval", traces, x=axis("Interval", rangemode="tozero"), y=y)
 
-    return [
-        drawn("return_rate", result.best_return_rate, "Return for each unit of time"),
-        drawn("total_return", result.best_total_return, "Total return"),
-    ]
+    if result.objective == "total-return":
+        return [drawn("total_return", result.best_total_return, "Total return")]
+    return [drawn("return_rate", result.best_return_rate, "Return for each unit of time")]
 
 
 def _valve(shape: float = 2.18, scale: float = 1267, location: float = 540, **others: object) -> dict[str, object]:
