@@ -3,37 +3,25 @@
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from wearwise.common.schema import Schema
-from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.methods.shared.grades import MOST_GRADES, GradeMatrix, working_rows
+from wearwise.reliability.numerics.arrays import floats
 from wearwise.reliability.systems.line_stage import Stage
 from wearwise.specs.declaration import Result
-from wearwise.specs.quantities import Cost, Probability, adds_to_one, charted, shown
+from wearwise.specs.quantities import Cost, charted, shown
 
-_MOST_GRADES = 50
 _MOST_MACHINES = 50
 
-_Row = Annotated[list[Probability], Field(max_length=_MOST_GRADES), AfterValidator(adds_to_one)]
-_Matrix = Annotated[list[_Row], Field(max_length=_MOST_GRADES)]
 _Finish = Annotated[float, Field(strict=True, ge=1e-6, le=1)]
 _Capacity = Annotated[int, Field(strict=True, ge=1, le=10**9)]
-
-
-def _working_rows(matrix: list[list[float]], grades: int, name: str) -> Floats:
-    """The transition matrix's rows for the working grades. A row for the failed grade is checked and dropped."""
-    if len(matrix) not in (grades - 1, grades) or any(len(row) != grades for row in matrix):
-        raise ValueError(f"{name} needs {grades} numbers in every row, and a row for each working grade: {grades - 1}")
-    if len(matrix) == grades and any(matrix[-1][:-1]):
-        raise ValueError(f"in {name}, the last grade is failed, and only a repair leaves it. Leave its row out")
-    rows = floats(matrix[: grades - 1])
-    return np.asarray(rows / rows.sum(axis=1, keepdims=True))
 
 
 class LineStage(Schema):
     """A stage of like machines: their output, their wear from period to period, and their costs."""
 
-    transition_running: _Matrix = Field(
+    transition_running: GradeMatrix = Field(
         min_length=1,
         title="Wear in a period at full rate",
         description="A row for each working grade, from new: its chances of being in each grade a period later. "
@@ -48,9 +36,9 @@ class LineStage(Schema):
     repair_cost_per_period: Cost
     machines: int = Field(2, strict=True, ge=1, le=_MOST_MACHINES, description="They are alike, and share the load.")
     operating_cost: list[Cost] = Field(
-        [], max_length=_MOST_GRADES, description="For a period at full rate, in each working grade."
+        [], max_length=MOST_GRADES, description="For a period at full rate, in each working grade."
     )
-    transition_idle: _Matrix = Field([], title="Wear in an idle period", description="The same. Default: none.")
+    transition_idle: GradeMatrix = Field([], title="Wear in an idle period", description="The same. Default: none.")
 
     @property
     def grades(self) -> int:
@@ -72,8 +60,8 @@ class LineStage(Schema):
         return Stage(
             machines=self.machines,
             rate=self.machine_rate,
-            running=_working_rows(self.transition_running, self.grades, "transition_running"),
-            idle=_working_rows(idle, self.grades, "transition_idle"),
+            running=working_rows(self.transition_running, self.grades, "transition_running"),
+            idle=working_rows(idle, self.grades, "transition_idle"),
             operating_costs=floats(self.operating_cost or np.zeros(self.grades - 1)),
             pm_finish=self.pm_finish_probability,
             pm_cost=self.pm_cost_per_period,

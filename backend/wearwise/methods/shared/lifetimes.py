@@ -10,6 +10,7 @@ from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.specs.lifetimes.values import LifetimeValue
 
 _MOST_PARTS = 6
+_MOST_PARTS_TOGETHER = 100
 
 
 def _quick_enough(lifetime: LifetimeValue) -> LifetimeValue:
@@ -19,6 +20,15 @@ def _quick_enough(lifetime: LifetimeValue) -> LifetimeValue:
 
 
 QuickLifetime = Annotated[LifetimeValue, AfterValidator(_quick_enough)]
+
+
+def require_quick_together(lifetimes: list[LifetimeValue]) -> None:
+    """Raises `ValueError` if the lifetimes of a method that takes many would be too slow to work with."""
+    leaves = [leaf for lifetime in lifetimes for leaf in lifetime.leaves()]
+    if any(leaf.family == "system" for leaf in leaves):
+        raise ValueError("a system of parts is too slow as a lifetime here: use competing or tabulated")
+    if len(leaves) > _MOST_PARTS_TOGETHER:
+        raise ValueError(f"the lifetimes may have at most {_MOST_PARTS_TOGETHER} parts in all")
 
 
 def finite_mean(value: LifetimeValue, field: str) -> Lifetime:

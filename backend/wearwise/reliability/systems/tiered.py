@@ -9,6 +9,7 @@ from scipy import linalg
 from typing_extensions import override
 
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly
+from wearwise.reliability.numerics.markov_chains import steady_state
 from wearwise.reliability.policies.base import IntervalPolicy, spread
 from wearwise.reliability.policies.performance import Performance, PolicyTerms, Price, in_chunks, renewal_reward
 
@@ -89,7 +90,7 @@ class TieredMarkov(IntervalPolicy):
     def _work_out_cycle(self, interval: float) -> Floats:
         """The activities in one interval (columns), for each pair of thresholds (rows)."""
         ending, shares = self._between_inspections(interval)
-        starts = _stationary(ending @ self._restored)
+        starts = steady_state(ending @ self._restored)
         follow_ups = np.einsum("ts,tsa->ta", starts @ ending, self._follow_ups)
         follow_ups[:, 0] += self._faults_repaired * interval
         return np.column_stack([np.ones(len(follow_ups)), follow_ups, interval * starts @ shares @ self._unplanned])
@@ -109,7 +110,7 @@ class TieredMarkov(IntervalPolicy):
 
     @override
     def limit(self) -> Performance:
-        sudden, worn_out = _stationary(self._generator[None])[0] @ self._unplanned
+        sudden, worn_out = steady_state(self._generator[None])[0] @ self._unplanned
         jobs = {"fault_repair": self._faults_repaired, "sudden_repair": sudden, "replacement": worn_out}
         return renewal_reward(self._prices, {name: floats(rate) for name, rate in jobs.items()}, floats(1))
 
@@ -138,19 +139,3 @@ def _running_chain(rates: TieredRates) -> tuple[Floats, Floats]:
     unplanned[:, 0] = np.repeat([rates.sudden, rates.sudden_accelerated], levels)
     unplanned[[levels - 1, -1], 1] = rates.normal[-1], rates.accelerated[-1]
     return moves - np.diag(moves.sum(axis=1)), unplanned
-
-
-def _stationary(moves: Floats) -> Floats:
-    """The steady state of each of a stack of chains, from their off-diagonal probabilities or rates.
-
-    Grassmann, Taksar and Heyman's elimination subtracts nothing, so it stays exact when moves are very rare.
-    """
-    moves = moves / max(moves.max(), 1e-300) + 1e-150
-    for state in range(moves.shape[-1] - 1, 0, -1):
-        moves[:, :state, state] /= moves[:, state, :state].sum(axis=-1, keepdims=True)
-        moves[:, :state, :state] += moves[:, :state, state, None] * moves[:, state, None, :state]
-    shares = np.ones(moves.shape[:2])
-    for state in range(1, moves.shape[-1]):
-        shares[:, state] = np.sum(shares[:, :state] * moves[:, :state, state], axis=-1)
-        shares[:, : state + 1] /= shares[:, : state + 1].sum(axis=-1, keepdims=True)
-    return shares
