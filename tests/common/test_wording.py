@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from wearwise.common.wording import figure, percent, probability
+from wearwise.common.wording import figure, figure_within, percent, probability
 
 
 @pytest.mark.parametrize(
@@ -45,3 +45,10 @@ def test_a_share_is_never_rounded_to_none_or_all(share):
     for words in (percent(share), percent(1 - share / 2) if share > 1e-15 else "", probability(share)):
         assert words not in ("0%", "100%")
         assert "e-" not in words
+
+
+@pytest.mark.parametrize(
+    ("limit", "words"), [(8716.6, "8,716"), (0.3, "0.3"), (0.13599, "0.135"), (1234567.8, "1,234,500")]
+)
+def test_a_limit_is_rounded_down(limit, words):
+    assert figure_within(limit) == words

@@ -24,6 +24,13 @@ def figure(value: float, digits: int = 3) -> str:
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
+def figure_within(limit: float, digits: int = 3) -> str:
+    """A positive upper limit as `figure` gives it, but rounded down, so that the figure is itself within the limit."""
+    place = math.floor(math.log10(limit)) + 1
+    step = 10.0 ** (place - max(digits, min(place, _MOST_WHOLE_DIGITS)))
+    return figure(math.floor(limit / step * (1 + 1e-12)) * step, digits)
+
+
 def percent(share: float) -> str:
     """A share as a percentage: 12%, 0.0034%, "under 0.0001%".
 

@@ -9,13 +9,11 @@ from wearwise.reliability.lifetimes.base import JUST_BEFORE, Lifetime
 from wearwise.reliability.lifetimes.expectation import Expectation
 from wearwise.reliability.lifetimes.waiting import Waits
 from wearwise.reliability.numerics.arrays import Floats, floats, merge_rows, quietly
-from wearwise.reliability.numerics.optimise import minimise
-from wearwise.reliability.numerics.roots import bisect
 from wearwise.reliability.policies.base import one_by_one, spread
 
-_DEMANDS_AWAITED = floats([0.1, 1, 3, 8, 18, 40])
+DEMANDS_AWAITED = floats([0.1, 1, 3, 8, 18, 40])
+"""Mean numbers of demands, at which an integral over the wait for one is split."""
 _TESTS_AIMED = np.arange(1.0, 13)[:, None]
-_BOUNDARIES_FOUND = 6
 
 
 class ProtectionCosts(NamedTuple):
@@ -63,7 +61,7 @@ class FailureFinding:
         self._test_time = test_time
         self._repair_time = repair_time
         self._mean = lifetime.mean().item()
-        self._breaks = _DEMANDS_AWAITED / demand_rate if demand_rate else floats([])
+        self._breaks = DEMANDS_AWAITED / demand_rate if demand_rate else floats([])
         self._waits = Waits(lifetime, self._breaks)
         self._lives = Expectation(lifetime)
         self._cycle = cache(self._work_out_cycle)
@@ -120,39 +118,3 @@ class FailureFinding:
         aimed = (np.unique(aims) / _TESTS_AIMED[: 1 if self._renews else None]).reshape(-1, 1)
         short = spread(1e-12 * typical, 1e-3 * typical, 20)
         return merge_rows(short, spread(1e-3 * typical, longest, 70), spread(longest, 1e6 * longest, 8), aimed)
-
-
-class ProtectionTargets(NamedTuple):
-    """The greatest tolerable unavailability and accident rate. Infinite where there is no target."""
-
-    unavailability: float = np.inf
-    accident_rate: float = np.inf
-
-    def strain(self, protection: Protection) -> Floats:
-        """The larger of the two results as a multiple of its target: at most 1 where both targets are met."""
-        down, accidents = protection.unavailability, protection.accident_rate
-        return floats(np.maximum(down / self.unavailability, accidents / self.accident_rate))
-
-
-@quietly
-def intervals_meeting(policy: FailureFinding, targets: ProtectionTargets) -> Floats:
-    """The candidate intervals that meet the targets, as an (m, 1) array, with the exact ends of each range."""
-
-    def strain(interval: Floats) -> Floats:
-        return targets.strain(policy.at(interval))
-
-    grid = policy.candidates()
-    if np.isinf(min(targets)):
-        return grid
-    grid = merge_rows(grid, minimise(strain, grid).interval[None])
-    met = strain(grid)[:, 0] <= 1
-    rows = np.flatnonzero(met[:-1] != met[1:])[-_BOUNDARIES_FOUND:]
-    if len(rows):
-        outside, inside = grid[rows + met[rows]], grid[rows + ~met[rows]]
-
-        def between(share: Floats) -> Floats:
-            return floats(outside * (inside / outside) ** share)
-
-        shares = bisect(lambda share: 1 - strain(between(share)), 0 * inside, 0 * inside + 1, steps=38)
-        grid = merge_rows(grid, between(np.minimum(shares + 1e-10, 1)))
-    return floats(grid[strain(grid)[:, 0] <= 1])
