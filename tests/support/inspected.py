@@ -41,19 +41,19 @@ def at_random(random, *, units, until, every, rate, delay):
     return assets, events
 
 
-def proof_tested_fleet(random, *, units, mean_life, every, demand_rate, until):
+def proof_tested_fleet(random, *, units, mean_life, every, demand_rate, until, shape=1):
     """Devices whose failures are recorded when a test or a demand reveals them. Tests keep to their calendar."""
-    assets, events = [], []
+    assets, events, scale = [], [], mean_life / math.gamma(1 + 1 / shape)
     for number in range(units):
         installed = int(random.integers(0, every))
         assets.append(pump(name := f"P{number}", installed))
-        fails = installed + random.exponential(mean_life)
+        fails = installed + scale * random.weibull(shape)
         for test in range(installed + every, until, every):
             while (demand := fails + random.exponential(1 / demand_rate)) < test:
                 events.append(event(name, demand))
-                fails = demand + random.exponential(mean_life)
+                fails = demand + scale * random.weibull(shape)
             events.append(event(name, test, "inspection"))
             if fails < test:
                 events.append(event(name, test))
-                fails = test + random.exponential(mean_life)
+                fails = test + scale * random.weibull(shape)
     return assets, events

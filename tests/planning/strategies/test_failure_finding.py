@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from tests.support.cases import TESTED
 from tests.support.fleets import at, event, pump
@@ -84,6 +85,24 @@ def test_the_interval_that_a_tolerable_risk_sets_meets_it_in_a_simulation():
     on_demand = sum((own.asset, own.date) not in tested for own in events) / (1000 * 20_000 / YEAR)
     assert on_demand == pytest.approx(group.plan.hidden.advised.multiple_failures_per_year, rel=0.15)
     assert on_demand < 1 / 100
+
+
+@pytest.mark.parametrize("known_by", ["tests", "experience"])
+def test_a_function_that_wears_out_meets_the_tolerable_risk_when_it_is_old(known_by):
+    units, stated = (200, {}) if known_by == "tests" else (3, {"experience": "it wears out"})
+    records = fleet(mean_life=2000, shape=3, every=120, units=units)
+    plan = planned(*records, multiple_failure_cost=None, tolerable_years=50, **stated).plan
+    life = stats.weibull_min(3, scale=2000 / math.gamma(4 / 3))
+    old = life.ppf(0.9)
+    at_that_age = 0.5 * life.pdf(old) / life.sf(old) * plan.advice.inspection_interval_days / 2
+    assert 1 / 200 < at_that_age < 1 / 50
+    assert "It wears out" in plan.advice.reason
+
+
+@pytest.mark.parametrize("way", WAYS_OF_RECORDING)
+def test_a_constant_rate_is_not_taken_for_wear_out(way):
+    assets, events = fleet(mean_life=700)
+    assert "wears out" not in planned(assets, WAYS_OF_RECORDING[way](events)).plan.advice.reason
 
 
 def test_each_position_is_due_one_interval_after_its_last_test():

@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from tests.support.cases import AS_OF, records_of
 from tests.support.worksheets import SEAL, WORN_AND_RANDOM, YEAR, by_mode, edited, option, scope_of, seal_events, seals
@@ -77,6 +78,17 @@ def test_a_hidden_function_is_tested_at_about_the_textbook_interval():
     assert row.longest_interval_days / YEAR == pytest.approx(2 * mean_life * 10 / 2000, rel=0.03)
     assert row.advised.failures == pytest.approx(0.1 * row.advised.interval_days / YEAR / (2 * 50), rel=0.1)
     assert "hidden" in row.reasoning[0]
+
+
+def test_a_hidden_function_that_wears_out_is_tested_for_its_old_age():
+    steady, worn = (
+        by_mode(scope(), stuck=TRIP | harmful(2000, pattern=pattern, policy="failure_finding"))["stuck"]
+        for pattern in ("fails at random", "wears out")
+    )
+    life = stats.weibull_min(3)
+    old = life.isf(0.05)
+    ageing = life.mean() * life.pdf(old) / life.sf(old)
+    assert steady.longest_interval_days / worn.longest_interval_days == pytest.approx(ageing, rel=0.01)
 
 
 def test_a_hidden_function_with_no_harm_is_tested_if_that_pays():

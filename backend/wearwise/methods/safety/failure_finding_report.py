@@ -2,8 +2,8 @@
 
 from wearwise.common.wording import figure, figure_within, percent, probability
 from wearwise.methods.safety.failure_finding_schema import FailureFindingInput, ProtectionAtAge, ProtectionPoint
+from wearwise.reliability.lifetimes.dormant import OUTLIVING
 from wearwise.reliability.numerics.optimise import minimise
-from wearwise.reliability.safety.ageing import OUTLIVING
 from wearwise.reliability.safety.channels import ProofTestedChannels
 from wearwise.reliability.safety.intervals import intervals_meeting, sil_band
 from wearwise.reliability.safety.single_device import SingleDevice

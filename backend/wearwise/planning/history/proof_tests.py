@@ -27,6 +27,8 @@ class HiddenFailure(NamedTuple):
     gap: float
     """The days since the device was last known to work."""
     mode: str | None
+    age: float | None
+    """In the middle of that gap, since the last repair or renewal. None before the position's first recorded test."""
 
 
 class ProofTests(NamedTuple):
@@ -39,6 +41,8 @@ class ProofTests(NamedTuple):
     """Between the tests that are taken to have come before any on record. None: planned renewals were the only ones."""
     working: float
     """The time that ended in a passed test."""
+    passed: Floats
+    """A row for each passed test that followed a recorded one: the gap between, and the age in the middle of it."""
     failures: list[HiddenFailure]
     open_gaps: Floats
     """The times that ended with no test."""
@@ -67,11 +71,15 @@ def proof_tests(history: GroupHistory, findings: Findings | None, todays_interva
     goes_by_renewals = math.isinf(first_test) and history.count("preventive") >= len(timelines)
     assumed = usual or todays_interval or (None if goes_by_renewals else ASSUMED_INTERVAL)
 
-    working, failures, open_gaps, last_checked = 0.0, [], [], []
-    for timeline, (start, until) in zip(timelines, _observed(history), strict=True):
+    working, passed, failures, open_gaps, last_checked = 0.0, [], [], [], []
+    for timeline, days, (new_on, start, until) in zip(timelines, test_days, _observed(history), strict=True):
         since = start
         for day, kind, mode in (*_without_echoes(timeline, assumed or ASSUMED_INTERVAL), _Entry(until, _NO_TEST)):
-            if (stretch := day - since) <= 0:
+            stretch = day - since
+            age = since + stretch / 2 - new_on if days and since >= days[0] else None
+            if kind != _PASSED:
+                new_on = max(new_on, day)
+            if stretch <= 0:
                 continue
             # Before tests were on record, it is taken to have passed them up to one interval ago.
             unrecorded = max(min(day, first_test) - since - (assumed or math.inf), 0)
@@ -79,7 +87,9 @@ def proof_tests(history: GroupHistory, findings: Findings | None, todays_interva
             if kind == _NO_TEST:
                 open_gaps.append(stretch - unrecorded)
             elif kind in (_FAILED_TEST, _FAILURE):
-                failures.append(HiddenFailure(day, stretch - unrecorded, mode))
+                failures.append(HiddenFailure(day, stretch - unrecorded, mode, age))
+            elif age is not None:
+                passed.append((stretch, age))
             since = day
         last_checked.append(timeline[-1].day if timeline else start)
     return ProofTests(
@@ -87,6 +97,7 @@ def proof_tests(history: GroupHistory, findings: Findings | None, todays_interva
         usual_interval=usual,
         assumed_interval=assumed,
         working=working,
+        passed=floats(passed).reshape(-1, 2),
         failures=failures,
         open_gaps=floats(open_gaps),
         last_checked=floats(last_checked),
@@ -94,12 +105,12 @@ def proof_tests(history: GroupHistory, findings: Findings | None, todays_interva
     )
 
 
-def _observed(history: GroupHistory) -> list[tuple[float, float]]:
-    """The first and the last day of each position's records."""
+def _observed(history: GroupHistory) -> list[tuple[float, float, float]]:
+    """The day on which each position's first life began, and the first and the last day of its records."""
     lives = history.lives
     start = (lives.start + lives.entry)[lives.first]
     until = np.minimum((lives.start + lives.end)[lives.last], history.recorded_until)
-    return list(zip(np.floor(start).tolist(), np.floor(until).tolist(), strict=True))
+    return list(zip(*np.floor([lives.start[lives.first], start, until]).tolist(), strict=True))
 
 
 def _timelines(history: GroupHistory, findings: Findings) -> list[list[_Entry]]:

@@ -59,7 +59,9 @@ def notes_on_hidden(hidden: HiddenFit) -> Iterator[GroupNote]:
         )
         yield GroupNote("tests_assumed", text, makes_rough=True)
     if group.costs.current_interval_days or group.costs.practice:
-        yield GroupNote("hidden_renewals_kept", "Tests cannot show wear-out, so today's renewals are taken to go on.")
+        yield GroupNote(
+            "hidden_renewals_kept", "Tests say too little of its life, so today's renewals are taken to go on."
+        )
     if hidden.rate and not hidden.multiple_failure_cost:
         text = "With no multiple_failure_cost, its risk and its forecast have only the cost of tests and repairs."
         yield GroupNote("no_multiple_failure_cost", text, makes_rough=True)

@@ -15,6 +15,7 @@ from wearwise.planning.history.task_cover import limit_of
 from wearwise.planning.schemas.worksheet import Policy
 from wearwise.planning.strategies.candidate import Merit
 from wearwise.planning.strategies.costing.failure_finding import SHORTEST_DAYS, FindingCosts, FindingPrices
+from wearwise.planning.strategies.costing.finding_advice import ageing_in_words
 from wearwise.planning.strategies.costing.rounding import round_down
 from wearwise.planning.strategies.costing.tolerable_risk import CONFIDENCE, LONGEST_DAYS
 from wearwise.planning.strategies.recommendation import is_worthwhile
@@ -33,6 +34,8 @@ from wearwise.planning.worksheets.components import name_key
 from wearwise.planning.worksheets.hazards import estimate_of, typical_shape
 from wearwise.planning.worksheets.modes import YEAR, Mode
 from wearwise.planning.worksheets.on_condition import by_stated_warning, stated_defects
+from wearwise.reliability.lifetimes.dormant import stated_ageing
+from wearwise.specs.experience import Experience
 
 
 def tests_of(mode: Mode) -> ProofTests | None:
@@ -47,16 +50,16 @@ def hidden_rate(mode: Mode, tests: ProofTests | None) -> HiddenRate | None:
     """None where neither the records nor an estimate tell."""
     demands = mode.figure("demands_per_year")
     has_occurred = tests and any(name_key(failure.mode) == mode.name for failure in tests.failures)
-    # The estimate is of a mean life, and the rate is taken to be constant whatever the pattern.
+    # The estimate is of a mean life, which gives the average rate whatever the pattern.
     estimate = estimate_of(mode.row.model_copy(update={"pattern": "fails at random"})) if mode.row.life_years else None
     if not (estimate or mode.name) and mode.component:
         estimate = mode.component.records.experience
     evidence = tests if has_occurred or not (estimate or mode.name) else None
-    return (
-        fit_hidden_rate(evidence, demands / YEAR, estimate, lambda name: name_key(name) == mode.name)
-        if demands
-        else None
-    )
+    if not demands:
+        return None
+    rate = fit_hidden_rate(evidence, demands / YEAR, estimate, lambda name: name_key(name) == mode.name)
+    stated = stated_ageing(Experience(mode.row.pattern, None).shape or 1)
+    return rate and rate._replace(ageing=max(rate.ageing, stated))
 
 
 class HiddenModes(ModeSet):
@@ -100,12 +103,15 @@ class HiddenModes(ModeSet):
         multiple_failure = mode.criticality * (mode.figure("multiple_failure_cost") or 0)
         prices = FindingPrices(share * (mode.inspection_cost or 0), mode.direct_cost or 0, multiple_failure)
         rate = self._rates[mode]
-        return FindingCosts(rate.mean, rate.bound(CONFIDENCE), (mode.figure("demands_per_year") or 0) / YEAR, prices)
+        demand_rate = (mode.figure("demands_per_year") or 0) / YEAR
+        return FindingCosts(rate.mean, rate.bound(CONFIDENCE), demand_rate, prices, ageing=rate.ageing)
 
     def _work_out(self, mode: Mode) -> list[TaskCandidate]:
         grounds = "A test shows whether it still works."
         if len(self.modes) > 1:
             grounds += " One test serves against the component's other hidden modes too."
+        if (ageing := self._rates[mode].ageing) > 1:
+            grounds += f" {ageing_in_words(ageing)} The bound on its risk is for that age."
         test = _task("failure_finding", grounds, self._costs(mode), mode.inspection_cost, "inspection_cost")
         today = mode.task_today("failure_finding")
         limits = (mode.given("max_inspection_interval_days"), limit_of(today)[0] if today else None)
@@ -128,7 +134,7 @@ class HiddenModes(ModeSet):
         prices = costs.prices._replace(test=price or 0, repair=max(costs.prices.repair - (price or 0), 0))
         renewed = replace(costs, prices=prices, test_renews=True)
         if not (mode.row.pattern == "wears out" and life):
-            grounds = "Tests cannot show wear-out. If it does wear out, say so and enter its life."
+            grounds = "Tests say too little of its life. If it does wear out, say so and enter its life."
             return TaskCandidate(policy, grounds, outcome=partial(_outcome, renewed), price=price)
         # Today's renewals make the life on record look longer than it is.
         faster = max(1 / (life * YEAR) / costs.rate, 1)

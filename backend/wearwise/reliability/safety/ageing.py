@@ -5,11 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from wearwise.reliability.lifetimes.base import JUST_BEFORE, Lifetime
+from wearwise.reliability.lifetimes.dormant import OUTLIVING
 from wearwise.reliability.lifetimes.waiting import telling_ages
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly
 
-OUTLIVING = 0.05
-"""With no mission time, the service life ends at the age that only this share of units outlives."""
 _CERTAIN = 1e3
 _LOST_IN_ROUNDING = 1e-7
 _PEAKS_KEPT = 3

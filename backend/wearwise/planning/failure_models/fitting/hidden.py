@@ -17,7 +17,7 @@ from wearwise.planning.failure_models.model import FailureModel
 from wearwise.planning.history.proof_tests import ProofTests, proof_tests
 from wearwise.planning.history.task_cover import covering, limit_of
 from wearwise.planning.history.task_intervals import shortest
-from wearwise.reliability.lifetimes.dormant import DormantEvidence, rate_posterior
+from wearwise.reliability.lifetimes.dormant import DormantEvidence, observed_ageing, rate_posterior, stated_ageing
 from wearwise.reliability.lifetimes.priors import WEAK_FOR_LIVES
 from wearwise.reliability.numerics.arrays import Flags, Floats, floats
 from wearwise.reliability.numerics.weighted import quantiles
@@ -31,6 +31,8 @@ class HiddenRate(NamedTuple):
 
     rates: Floats
     weights: Floats
+    ageing: float = 1
+    """The rate of an old unit as a multiple of that, if tests show wear-out or it is stated."""
 
     @property
     def mean(self) -> float:
@@ -68,7 +70,16 @@ def fit_hidden_rate(
     if evidence is None and not (experience and experience.life_days):
         return None
     prior = experience.applied_to(WEAK_FOR_LIVES) if experience else WEAK_FOR_LIVES
-    return HiddenRate(*rate_posterior(evidence or DormantEvidence(0, floats([]), floats([])), demand_rate, prior))
+    rates, weights = rate_posterior(evidence or DormantEvidence(0, floats([]), floats([])), demand_rate, prior)
+    stated = stated_ageing(experience.shape or 1) if experience else 1
+    return HiddenRate(rates, weights, max(stated, _ageing_in(tests, counts) if tests else 1))
+
+
+def _ageing_in(tests: ProofTests, counts: Callable[[str | None], bool]) -> float:
+    failures = [failure for failure in tests.failures if failure.age is not None]
+    # A failure is taken to have come halfway through its gap.
+    exposures, ages = np.vstack([tests.passed, *([failure.gap / 2, failure.age or 0] for failure in failures)]).T
+    return observed_ageing(floats([failure.age or 0 for failure in failures if counts(failure.mode)]), ages, exposures)
 
 
 @dataclass(frozen=True)

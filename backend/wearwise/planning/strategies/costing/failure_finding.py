@@ -39,6 +39,8 @@ class FindingCosts:
     shape: float = 1
     test_renews: bool = False
     """Whether the task is a replacement."""
+    ageing: float = 1
+    """As `HiddenRate.ageing`. Tests leave a unit to grow old, and a tolerable risk must hold then too."""
 
     def cost(self, days: float) -> float:
         """Of the tests, the repairs and the multiple failures."""
@@ -53,7 +55,7 @@ class FindingCosts:
         return self.demand_rate * self.unavailability(days)
 
     def multiple_failures_bound(self, days: float) -> float:
-        """The same at `rate_bound`."""
+        """The same at `rate_bound`, in the worst test interval of a unit's life."""
         return float(_at(self._pessimistic, days).accident_rate.item())
 
     def saving_share(self, days: float) -> float:
@@ -78,7 +80,7 @@ class FindingCosts:
 
     @cached_property
     def _pessimistic(self) -> FailureFinding:
-        return self._policy(self.rate_bound)
+        return self._policy(self.rate_bound * (self.ageing if self.shape == 1 else 1))
 
     def _policy(self, rate: float) -> FailureFinding:
         life = Weibull(self.shape, 1 / rate / math.gamma(1 + 1 / self.shape))

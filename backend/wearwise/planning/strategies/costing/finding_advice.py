@@ -11,7 +11,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from wearwise.common.wording import at_most, counted, once_in, percent, span
+from wearwise.common.wording import at_most, counted, figure, once_in, percent, span
 from wearwise.domain.records import DAYS_IN, HARMFUL_SEVERITY
 from wearwise.planning.failure_models.fitting.hidden import HiddenFit
 from wearwise.planning.schemas.plan import Advice, Saving
@@ -43,7 +43,10 @@ class FindingAdvice:
         if hidden.rate is None:
             return None
         prices = FindingPrices(hidden.test_cost or 0, hidden.repair_cost or 0, hidden.multiple_failure_cost or 0)
-        return cls(hidden, FindingCosts(hidden.rate.mean, hidden.rate.bound(CONFIDENCE), hidden.demand_rate, prices))
+        rate = hidden.rate
+        return cls(
+            hidden, FindingCosts(rate.mean, rate.bound(CONFIDENCE), hidden.demand_rate, prices, ageing=rate.ageing)
+        )
 
     @cached_property
     def tolerable_days(self) -> float | None:
@@ -114,6 +117,9 @@ class FindingAdvice:
         )
         if self.tolerable_days and (today := hidden.current_interval) and today > self.tolerable_days:
             reason += f" Today's interval of {span(today)} is not shown to meet that risk."
+        if costs.ageing > 1:
+            allowed = " The tolerable risk is held at that age." if self._tolerable_rate else ""
+            reason += f" {ageing_in_words(costs.ageing)}{allowed}"
         if np.ptp(np.nan_to_num(self.days)) > 0:
             reason += " Some positions have another interval, for their criticality or their limits."
         if self._lacks_tolerable_risk.any():
@@ -197,6 +203,11 @@ def _cheapest(costs: FindingCosts) -> float:
     """Infinite where no test is worthwhile."""
     best = costs.cheapest
     return best.days if best and costs.saving_share(best.days) >= SMALLEST_WORTHWHILE_SAVING else math.inf
+
+
+def ageing_in_words(ageing: float) -> str:
+    """Of a function that wears out."""
+    return f"It wears out: an old unit fails about {figure(ageing, 2)} times as often as the average."
 
 
 def without_a_rate() -> Explanation:
