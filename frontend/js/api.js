@@ -44,7 +44,7 @@ async function request(method, path, body, headers) {
 
 // The routes that take a branch.
 const BY_BRANCH = new RegExp(
-  "^/(kpis(/.*)?|map/(places|colours|export)|(assets|events|readings|costs|lifetimes|limits|tasks|systems|decisions|intervals|due-work|coding/orders)(/export)?" +
+  "^/(kpis(/.*)?|map/(places|colours|export)|(assets|events|readings|costs|lifetimes|limits|tasks|parts|systems|decisions|intervals|due-work|coding/orders)(/export)?" +
     "|quality-checks/[^/]+/findings/.*|plans/[^/]+(/(ranking(/export)?|facets|groups/export|forecast(/tables/.*)?))?)$",
 );
 

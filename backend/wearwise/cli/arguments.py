@@ -61,7 +61,7 @@ def parse_arguments(argv: Sequence[str] | None) -> Namespace:
 
     mapper = command("map", "suggest a mapping for files, to check and edit")
     mapper.add_argument("files", type=Path, metavar="FILE", nargs="+")
-    kinds = ("assets", "events", "readings", "costs", "lifetimes", "limits", "tasks")
+    kinds = ("assets", "events", "readings", "costs", "lifetimes", "limits", "tasks", "parts")
     mapper.add_argument("--kind", choices=kinds, help="default: told from each file's headings and values")
 
     solve = command("solve", "run methods on lines of JSON")

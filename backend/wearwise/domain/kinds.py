@@ -10,6 +10,8 @@ from wearwise.domain.records import (
     Event,
     EventDetails,
     LimitRow,
+    PartDetails,
+    PartRow,
     Reading,
     ReadingDetails,
     TableRow,
@@ -17,8 +19,10 @@ from wearwise.domain.records import (
     TaskRow,
 )
 
-Kind = Literal["assets", "events", "readings", "costs", "lifetimes", "limits", "tasks"]
+Kind = Literal["assets", "events", "readings", "costs", "lifetimes", "limits", "tasks", "parts"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
+PLANNED_KINDS = tuple(kind for kind in KINDS if kind != "parts")
+"""Those that a plan reads. Stock changes every day, which must not put the plan out of date."""
 
 DECLARED: dict[Kind, tuple[Column, ...]] = {
     "assets": declared_columns(Asset, AssetPlace),
@@ -28,6 +32,7 @@ DECLARED: dict[Kind, tuple[Column, ...]] = {
     "lifetimes": declared_columns(TableRow),
     "limits": declared_columns(LimitRow),
     "tasks": declared_columns(TaskRow, TaskDetails),
+    "parts": declared_columns(PartRow, PartDetails),
 }
 """Every column of each kind."""
 

@@ -17,6 +17,8 @@ FAILED_TYPES = ("failure", "repair")
 RENEWING_TYPES: tuple[Literal["failure", "preventive"], ...] = ("failure", "preventive")
 PmType = Literal["scheduled_replacement", "scheduled_restoration", "on_condition", "failure_finding", "service"]
 """A service, such as lubrication or cleaning, neither renews a unit nor looks for a fault."""
+PartUse = Literal["renewals", "repairs", "all"]
+"""The jobs that take a part. Renewals are planned or follow a failure; repairs mend a failure or a defect."""
 HARMFUL_SEVERITY = 2
 """From this safety or environmental severity on, cost alone never lengthens or drops a task."""
 UNCLASSIFIED = "unclassified"
@@ -319,6 +321,55 @@ class TaskDetails(NamedTuple):
     alias: Alias = None
 
 
+class PartRow(NamedTuple):
+    """A spare part: its stock, and what it fits. A part has a row for each store and for each thing that it fits."""
+
+    part: Annotated[str, Field("id", "The part's number")]
+    description: Annotated[str | None, Field("text", "What it is")] = None
+    asset_class: Annotated[str | None, Field("label", "The kind of asset that it fits", name="class")] = None
+    asset: Annotated[str | None, Field("label", "Or the one asset that it fits")] = None
+    component: Annotated[str | None, Field("id", "The component whose jobs use it")] = None
+    applies_to: Annotated[str | None, Field("id", 'If it fits only some of the class: "model = A or B"')] = None
+    used_for: Annotated[
+        PartUse | None,
+        Field("id", "Default: renewals, or all where every failure is repaired", choices=get_args(PartUse)),
+    ] = None
+    quantity_per_job: Annotated[float | None, Field("number", "How many one job takes. Default: 1", least="above zero")] = None
+    share_percent: Annotated[
+        float | None, Field("number", "The share of those jobs that take it. Default: 100", least="above zero")
+    ] = None
+    price: Annotated[float | None, Field("money", "Of one", least="zero")] = None
+    lead_time_days: Annotated[float | None, Field("number", "From ordering to having it", least="zero")] = None
+    store: Annotated[str | None, Field("label", "Where it is kept, if in several places")] = None
+    on_hand: Annotated[float | None, Field("number", "In stock. Below zero: owed to waiting jobs")] = None
+    on_order: Annotated[float | None, Field("number", "Ordered, and not yet delivered", least="zero")] = None
+    minimum: Annotated[float | None, Field("number", "Today's minimum, or reorder point", least="zero")] = None
+    maximum: Annotated[float | None, Field("number", "Today's maximum", least="zero")] = None
+    issued_per_year: Annotated[
+        float | None, Field("number", "How many the store has lately issued in a year", least="zero")
+    ] = None
+    pack_size: Annotated[float | None, Field("number", "It is bought in multiples of this", least="above zero")] = None
+    fill_rate_percent: Annotated[
+        float | None, Field("number", "Its own target for demand that is met from the shelf", least="above zero")
+    ] = None
+    shortage_cost_per_day: Annotated[
+        float | None, Field("money", "A day that a job waits for it. Default: as downtime", least="zero")
+    ] = None
+
+
+class PartDetails(NamedTuple):
+    """The other ways in which a file may give a part's fields."""
+
+    price_per: Annotated[
+        float | None,
+        Field("number", "How many the price is for: SAP's price unit", least="zero", stored=False, after="price"),
+    ] = None
+    lead_time: Annotated[
+        str | None, Field("id", 'As written: "6 weeks"', stored=False, after="lead_time_days")
+    ] = None
+    alias: Alias = None
+
+
 def is_backlog(status: object, type: object) -> bool:
     """Whether an order tells of nothing that has happened. An open order for a breakdown does: it failed."""
     return status == "cancelled" or (status == "open" and type not in FAILED_TYPES)
@@ -326,7 +377,7 @@ def is_backlog(status: object, type: object) -> bool:
 
 COLUMN_NAMES = {
     column.attribute: column.name
-    for record_type in (Asset, Event, Reading, LimitRow, CostRow, TableRow, TaskRow)
+    for record_type in (Asset, Event, Reading, LimitRow, CostRow, TableRow, TaskRow, PartRow)
     for column in declared_columns(record_type)
     if column.attribute != column.name
 }

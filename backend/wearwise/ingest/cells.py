@@ -32,6 +32,7 @@ BLANK_MARKERS = frozenset(
 )
 GRADED_COLUMNS = ("criticality", "value")
 """The columns of numbers in which a file may have its own words instead."""
+_NUMBERED = ("asset", "reference", "notification", "task", "item", "part")
 _LIMITS = ("failure_limit", "alarm_limit")
 _NO_FIGURE = frozenset({"none", "nil", "(blank)", "k.a.", "."})
 _OPEN_END = frozenset({"*", "inf", "+inf", "infinity", "∞"})
@@ -368,7 +369,7 @@ class ColumnReader(dict[Cell, Value]):
             raise _CellError(f"is longer than {LONGEST_ID} characters")
         if self.column.required and _NOT_A_NAME.fullmatch(text):
             raise _CellError("is a placeholder or a total, not a name")
-        if self.column.name in ("asset", "reference", "notification", "task", "item") and _ROUNDED_ID.fullmatch(text):
+        if self.column.name in _NUMBERED and _ROUNDED_ID.fullmatch(text):
             raise _CellError("has been rounded by a spreadsheet; export the column as text")
         if check := TEXT_CHECKS.get(self.column.name):
             try:

@@ -24,6 +24,7 @@ IDENTIFYING = {
     "costs": ("class", "component", "applies_to"),
     "limits": ("class", "component", "measure"),
     "tasks": ("task", "operation", "asset", "class", "component"),
+    "parts": ("part", "store", "asset", "class", "component", "applies_to"),
 }
 """The kinds in which no two records share these columns."""
 REKEYED = ("assets", "costs", "limits")
@@ -36,6 +37,7 @@ CONTENT = {
 _DATES = {column.name for kind in KINDS for column in stored_columns(kind) if column.holds == "date"}
 _REMEDIES = {
     "tasks": ': tell them apart by "operation" or "component"',
+    "parts": ': tell them apart by "store" or by what they fit, or add them up',
     "costs": '. If each is for some of its assets, say which under "applies_to", as in "diameter = 150"',
 }
 
@@ -68,8 +70,8 @@ def identity_of(kind: Kind, record: Mapping[str, Any]) -> str:
     if record.get("alias"):
         record = {**record, "asset": record["alias"]}
     # No text that has been read holds NUL.
-    if kind == "tasks":
-        text = _by_task(record)
+    if kind in _SPELT_FREELY:
+        text = _SPELT_FREELY[kind](record)
     elif reference := record.get("reference"):
         component = f"component\0{record['component']}\0" if record.get("component") else ""
         text = f"asset\0{record.get('asset')}\0{component}reference\0{bare_number(reference)}"
@@ -87,10 +89,20 @@ def _by_task(task: Mapping[str, Any]) -> str:
     return "\0".join([*numbers, task.get("asset") or "", *(folded(name or "") for name in names)])
 
 
+def _by_part(part: Mapping[str, Any]) -> str:
+    """Its number, with where it is kept and what it fits."""
+    names = [None if part.get("asset") else part.get("class"), *map(part.get, ("component", "applies_to", "store"))]
+    return "\0".join([bare_id(part.get("part") or ""), part.get("asset") or "", *(folded(n or "") for n in names)])
+
+
+_SPELT_FREELY = {"tasks": _by_task, "parts": _by_part}
+"""The kinds whose identity is the same however its numbers and names are spelt."""
+
+
 def _identities(kind: Kind, batch: Batch) -> list[str]:
     """`identity_of` each record, made a column at a time."""
-    if kind == "tasks":
-        return [identity_of(kind, task) for task in batch.records()]
+    if kind in _SPELT_FREELY:
+        return [identity_of(kind, record) for record in batch.records()]
     references = batch.column("reference")
     if all(references):
         texts = _by_reference(batch)
@@ -152,8 +164,8 @@ class Identities:
         batch = batch.without(self._without)
         assets = map(self._bare_id, batch.column("asset"))
         marks: Iterable[object] = zip(repeat(None, len(batch)), *map(batch.column, self._rough_names), strict=True)
-        if self._kind == "tasks":
-            marks = [bare_number(number or "") for number in batch.column("task")]
+        if self._kind in _SPELT_FREELY:
+            marks = [self._bare_id(number) for number in batch.column(IDENTIFYING[self._kind][0])]
         elif all(batch.column("reference")):
             marks = order_numbers(batch)
         elif any(batch.column("reference")):

@@ -48,6 +48,7 @@ class Intake:
         """The column whose codes a mapping would have to explain. Only costs and tasks have several such columns."""
         if self.file.kind not in ("costs", "tasks"):
             by_kind = {"lifetimes": "failed", "limits": "direction", "assets": "criticality", "readings": "value"}
+            by_kind["parts"] = "used_for"
             return by_kind.get(self.file.kind, "type")
         faults = (fault for reject in self.rejects.kept for fault in reject.faults)
         first_heading = next((fault.heading for fault in faults if fault.is_unknown_code), "")

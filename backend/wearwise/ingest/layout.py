@@ -174,7 +174,7 @@ def find_layout(kind: Kind, mapping: KindMapping, headings: list[str]) -> Layout
     kept = layout.spare
     # A mapping that leaves nothing required to be found has said what it wants. A life table's columns all bear on
     # one fit, though, and an order that was cancelled must never count, nor a task lose its asset or its unit.
-    if not (is_plain and mapping.columns) or kind in ("lifetimes", "tasks"):
+    if not (is_plain and mapping.columns) or kind in ("lifetimes", "tasks", "parts"):
         _take_known(layout, mapping, known.HEADINGS[kind])
         _take_by_context(layout, mapping)
     elif kind == "events":
@@ -265,6 +265,8 @@ def _take_by_context(layout: Layout, mapping: KindMapping) -> None:
             layout.defaults.setdefault("class", "location")
     if layout.kind == "tasks":
         _take_beside_tasks(layout, mapping)
+    if layout.kind == "parts":
+        _take_quantity(layout, mapping)
     if layout.kind != "events":
         return
     if layout.has(known.ERPNEXT_OR_ODOO) and not layout.is_under("type", ["type"]):
@@ -312,3 +314,17 @@ def _take_beside_tasks(layout: Layout, mapping: KindMapping) -> None:
             layout.others[name] = further
     if factors := layout.among(known.CYCLE_FACTOR):
         layout.aids["cycle_factor"] = factors[0]
+
+
+def _take_quantity(layout: Layout, mapping: KindMapping) -> None:
+    """A bare quantity is the stock in a list that says nothing of what its parts fit, and else what a job takes."""
+    found, matches = layout.positions.keys(), layout.among(known.QUANTITY)
+    if not matches:
+        return
+    is_fitted = not found.isdisjoint(("asset", "class", "component"))
+    if "on_hand" not in found and is_fitted and not found.isdisjoint(("price", "store", "minimum", "on_order")):
+        heading = layout.headings[matches[0]]
+        layout.notes.append(f'"{heading}" is not read: it could be "on_hand" or "quantity_per_job". Say which.')
+        return
+    name = "quantity_per_job" if is_fitted or "on_hand" in found else "on_hand"
+    _take_known(layout, mapping, {name: known.QUANTITY})

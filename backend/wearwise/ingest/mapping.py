@@ -76,6 +76,7 @@ class FileMapping(Schema):
     lifetimes: KindMapping = KindMapping()
     limits: KindMapping = KindMapping()
     tasks: KindMapping = KindMapping()
+    parts: KindMapping = KindMapping()
     files: dict[str, KindMapping] = Field({}, description="Further settings for files whose names match, as *.xls.")
 
     @model_validator(mode="after")

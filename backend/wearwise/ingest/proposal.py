@@ -23,6 +23,8 @@ from wearwise.ingest.suggestions import suggest_columns, suggest_criticality, su
 
 _TYPES_BY_NAME = {"failure": "fail|breakdown", "repair": "repair|outage|break", "preventive": "maint|preventive"}
 _MOST_SHARE_REJECTED = 0.01
+_READ_WHOLE = ("lifetimes", "tasks", "parts")
+"""The kinds whose rows would mislead with a column left unread."""
 
 
 class CodeReading(NamedTuple):
@@ -133,7 +135,7 @@ def _settle_values(proposal: Proposal, file: IO[bytes], guessed: Collection[str]
         by_heading = Counter(fault.heading for fault in faults)
         for name, heading in read.layout.columns.items():
             tolerated = 0 if name in guessed else _MOST_SHARE_REJECTED * read.counts["rows"]
-            is_optional = name not in required_columns(read.kind) and read.kind not in ("lifetimes", "tasks")
+            is_optional = name not in required_columns(read.kind) and read.kind not in _READ_WHOLE
             if is_optional and by_heading[heading] > tolerated:
                 proposal.mapping["columns"][name] = None
                 fault = next(fault for fault in faults if fault.heading == heading)

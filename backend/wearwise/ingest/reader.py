@@ -32,6 +32,7 @@ from wearwise.ingest.shapes.assets import RegisterShape
 from wearwise.ingest.shapes.base import Record, Shape
 from wearwise.ingest.shapes.events import EventsShape
 from wearwise.ingest.shapes.life_tables import LifeTableShape
+from wearwise.ingest.shapes.parts import PartsShape
 from wearwise.ingest.shapes.readings import ReadingsByYearShape, ReadingsShape
 from wearwise.ingest.shapes.ruled import RuledShape
 from wearwise.ingest.shapes.tasks import TasksShape
@@ -101,7 +102,7 @@ class ReadFile:
             return LifeTableShape(self.layout, self._style, list(islice(rows, _SAMPLE_ROWS)))
         if self.kind == "assets":
             return RegisterShape(self.layout, self._style, format=self.table.format)
-        by_kind: dict[str, type[Shape]] = {"events": EventsShape, "tasks": TasksShape}
+        by_kind: dict[str, type[Shape]] = {"events": EventsShape, "tasks": TasksShape, "parts": PartsShape}
         readings = ReadingsByYearShape if "value" in self.layout.others else ReadingsShape
         by_kind |= {"limits": RuledShape, "costs": RuledShape, "readings": readings}
         return by_kind[self.kind](self.layout, self._style)

@@ -61,6 +61,6 @@ class Renaming:
 
 
 def under_present_id(record: Mapping[str, Any], names: Mapping[Any, str]) -> dict[str, str | None]:
-    """An event's, a reading's or a task's `asset` and `alias`, given the present id of each alias."""
+    """A record's `asset` and `alias`, given the present id of each alias."""
     written = record.get("alias") or record.get("asset")
     return {"asset": names.get(written, written), "alias": written if written in names else None}

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from wearwise.domain.asset_filters import parse_filter
 from wearwise.domain.geometry import check_point, read_geometry
-from wearwise.domain.kinds import COLUMNS
+from wearwise.domain.kinds import COLUMNS, Kind
 from wearwise.specs.experience import parse_experience
 
 LIMITS = ("failure_limit", "alarm_limit", "jump_percent")
@@ -14,6 +14,7 @@ _OF_A_ROW_FOR_SOME = (
     *("preventive_cost", "preventive_cost_per_size", "size_unit", "expected_life_years"),
 )
 _LONGEST_LIFE_YEARS = 1000
+_LONGEST_LEAD_DAYS = 3660
 INTERVALS = ("interval_days", "interval_meter")
 TEXT_CHECKS: dict[str, Callable[[str], object]] = {"experience": parse_experience, "applies_to": parse_filter}
 """By column, for texts that have a grammar. Each raises `ValueError` with the cause."""
@@ -97,3 +98,27 @@ def broken_task_rule(task: Mapping[str, Any]) -> BrokenRule | None:
     if (task.get("tolerance_percent") or 0) > 100:
         return BrokenRule("tolerance_percent", "must be at most 100: it is a share of the interval")
     return None
+
+
+def broken_part_rule(part: Mapping[str, Any]) -> BrokenRule | None:
+    """The first rule that a spare part's row breaks, if any."""
+    if (part.get("lead_time_days") or 0) > _LONGEST_LEAD_DAYS:
+        return BrokenRule("lead_time_days", "must be at most ten years")
+    if not 1 <= (part.get("share_percent") or 100) <= 100:
+        return BrokenRule("share_percent", "must be from 1 to 100: it is a percentage")
+    if not 50 <= (part.get("fill_rate_percent") or 50) < 100:
+        return BrokenRule("fill_rate_percent", "must be at least 50 and under 100: it is a percentage")
+    if part.get("applies_to") and not part.get("class"):
+        return BrokenRule("class", "is needed beside applies_to")
+    return None
+
+
+RULES: dict[Kind, Callable[[Mapping[str, Any]], BrokenRule | None]] = {
+    "assets": broken_place_rule,
+    "costs": broken_cost_rule,
+    "lifetimes": broken_life_rule,
+    "limits": broken_limit_rule,
+    "tasks": broken_task_rule,
+    "parts": broken_part_rule,
+}
+"""For each kind that has any."""

@@ -18,7 +18,7 @@ from wearwise.ingest.suggestions import names_types, suggest_columns
 from wearwise.ingest.vocabulary import squashed, without_unit
 
 # For a table that suits several alike.
-_LIKELIEST_FIRST: tuple[Kind, ...] = ("events", "assets", "lifetimes", "readings", "costs", "limits", "tasks")
+_LIKELIEST_FIRST: tuple[Kind, ...] = ("events", "assets", "lifetimes", "readings", "costs", "limits", "tasks", "parts")
 
 
 def sought_for(kinds: Sequence[Kind], mapping: KindMapping) -> Sought:
@@ -53,7 +53,7 @@ def kind_of(table: Table, profiles: Sequence[Profile]) -> Kind:
     # Histories by age are headed much as life tables are.
     if kind == "lifetimes" and followed_unit(layout, list(islice(table.rows(), 500))):
         return "events" if "failed" in layout.positions else "readings"
-    if kind == "tasks":
+    if kind in ("tasks", "parts"):
         return kind
     is_doubtful = layout.missing or (kind == "assets" and "installed" not in layout.positions)
     return (is_doubtful and _kind_by_values(table.headings, profiles, kind)) or kind
@@ -93,6 +93,19 @@ def _lists_tasks(layout: Layout) -> bool:
     return not layout.missing or (is_numbered and not layout.has(set(known.EVENT_DATES) - set(known.PAPER_DATE)))
 
 
+def _lists_parts(layout: Layout) -> bool:
+    """Orders name parts too, and a register may have a part number, a price, or the material of a pipe."""
+    if layout.missing or layout.has(known.ORDER_NUMBER + known.HEADINGS["assets"]["installed"]):
+        return False
+    if not layout.positions.keys().isdisjoint(("lead_time", "lead_time_days", "on_order")):
+        return True
+    is_numbered = layout.is_under("part", known.PART_NUMBER)
+    if "on_hand" in layout.positions and (is_numbered or not layout.is_under("on_hand", known.QUANTITY)):
+        return True
+    is_described = not layout.positions.keys().isdisjoint(("price", "quantity_per_job", "issued_per_year", "used_for"))
+    return is_numbered and is_described and not layout.has(known.EVENT_DATES)
+
+
 def _likeness(kind: Kind, mapping: KindMapping, headings: list[str], *, weighted: bool = False) -> float:
     """How well the headings suit a kind: 0 for not at all, 1 if a required column is missing, and else 2.
 
@@ -109,6 +122,8 @@ def _likeness(kind: Kind, mapping: KindMapping, headings: list[str], *, weighted
     if kind == "limits" and layout.positions.keys().isdisjoint(LIMITS):
         return -math.inf if weighted else 0
     if kind == "tasks" and weighted and not _lists_tasks(layout):
+        return -math.inf
+    if kind == "parts" and weighted and not _lists_parts(layout):
         return -math.inf
     if weighted:
         required = len(Layout(kind, []).missing)

@@ -39,6 +39,9 @@ _HINTS = {
     "trade": "trade|craft|discipl|team",
     "last_done": "last.*(done|date|compl|serv)",
     "failed": "fail|event|stat|cens",
+    "part": "(part|item|material|stock|spare).*(id|no|nr|num|number|code|ref)$",
+    "price": "price$|unitcost|^cost$",
+    "on_hand": "onhand|instock|balance$",
 }
 _NO_ID = re.compile("kind|type|class|categ|stat|descr|date|model|reason|cause|^objectid|^globalid")
 _TYPES = {
@@ -73,7 +76,7 @@ _SUITS: dict[str, Callable[[Profile], bool]] = {
     "description": lambda values: not (values.are_dates or values.are_numbers),
     "failed": lambda values: values.are_codes,
     **dict.fromkeys(("class", "component"), lambda values: values.are_names and not values.are_numbers),
-    **dict.fromkeys(("size", "cost", "downtime_hours", "value", "time"), _are_amounts),
+    **dict.fromkeys(("size", "cost", "downtime_hours", "value", "time", "price", "on_hand"), _are_amounts),
     **dict.fromkeys(("latitude", "longitude"), _are_degrees),
 }
 
@@ -90,6 +93,9 @@ def suggest_columns(
     # An order's actual start is known by its heading, but may be blank in most rows.
     if "date" in layout.recognised and not layout.others.get("date"):
         found -= {"date"} if profiles[layout.positions["date"]].filled <= _MOST else set()
+    if layout.kind == "parts":
+        # A store's "Item type" is no class of asset, nor its "Item id" an asset.
+        found |= {"asset", "class", "component"}
     # An order's "Job No" is its own, and a task's interval may stand under another of our names.
     if layout.kind == "events":
         found.add("task")

@@ -100,6 +100,19 @@ def _with_units(names: tuple[str, ...]) -> tuple[str, ...]:
     return names + tuple(f"{name}{mark}{unit}" for name in names for unit in _INTERVAL_UNITS for mark in ("", "in"))
 
 
+PART_NUMBER = _names(
+    "part, part number, part no, part nr, part id, part code, spare part, spare part number, item number, item no, "
+    "item code, itemnum, stock code, stock number, sku, material number, material no, matnr, materialnummer, "
+    "artikelnummer, teilenummer"
+)
+LEAD_TIME_IN_DAYS = _names(
+    "planned delivery time, planned deliv. time, pl. deliv. time, pdt, plifz, planlieferzeit, deliverytime"
+)
+"""SAP's and Maximo's, which hold days."""
+QUANTITY = _names("quantity, qty, menge")
+"""In a list of parts it may be the stock, or what one asset has of the part."""
+
+
 def unit_in_interval_heading(heading: str) -> str | None:
     """The unit that a heading such as "Frequency (weeks)" ends with."""
     return next(filter(squashed(heading).endswith, _INTERVAL_UNITS), None)
@@ -320,6 +333,53 @@ HEADINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
         "route": _names("route id, route number, round"),
         "tolerance_percent": _names("topos"),
         "status": _names("system status, systemstatus, sysstatus, sttxt, pm status") + IS_ACTIVE + IS_INACTIVE,
+    },
+    "parts": {
+        "part": PART_NUMBER + _names("material, item, article, artikel, spare, code"),
+        "description": _names(
+            "material description, maktx, materialkurztext, item description, item.description, part description, "
+            "part name, item name, description, bezeichnung, beschreibung, kurztext, name"
+        ),
+        "asset": _ASSET,
+        "class": _names("asset class, asset type, equipment type, equipment class, fits, fits class, used on"),
+        "component": _COMPONENT,
+        "quantity_per_job": _names(
+            "qty per job, qty per, quantity per, quantity per asset, qty per asset, "
+            "component quantity, bom quantity, bom qty"
+        ),
+        "price": _names(
+            "unit price, unit cost, price each, cost each, moving price, moving average price, movavgprice, verpr, "
+            "gleitender preis, avgcost, average cost, valuation rate, standard price, stprs, stdcost, standard cost, "
+            "lastcost, last cost, last purchase rate, purchase price, net price, stückpreis, einzelpreis, preis"
+        ),
+        "price_per": _names("price unit, peinh, preiseinheit"),
+        "lead_time": _with_units(LEAD_TIME_IN_DAYS + _names("lead time, delivery time, lieferzeit")),
+        "store": _names(
+            "storeroom, storeloc, storage location, stor. loc., sloc, lgort, lagerort, warehouse, stock location"
+        ),
+        "on_hand": _names(
+            "qty on hand, quantity on hand, on hand qty, on hand quantity, stock on hand, soh, qoh, in stock, stock, "
+            "stock qty, stock quantity, current stock, stock level, unrestricted, unrestricted stock, unrestr., labst, "
+            "frei verwendbar, total stock, curbaltotal, curbal, current balance, actual qty, qty available, bestand, "
+            "lagerbestand"
+        ),
+        "on_order": _names(
+            "qty on order, quantity on order, on order qty, on-order stock, ordered qty, open order quantity, "
+            "open po qty, open po quantity, incoming qty, bestellbestand"
+        ),
+        "minimum": _names(
+            "reorder point, reorder level, rop, minbe, meldebestand, minlevel, min, min qty, min stock, minimum stock, "
+            "minimum quantity, minimum level, mindestbestand"
+        ),
+        "maximum": _names(
+            "maxlevel, max, max qty, max stock, maximum stock, maximum stock level, max. level, maximum quantity, "
+            "maximum level, mabst, höchstbestand"
+        ),
+        "issued_per_year": _names(
+            "annual usage, annual use, annual demand, annual consumption, yearly usage, usage per year, "
+            "used per year, issued last year, issue1yrago, jahresverbrauch"
+        ),
+        "pack_size": _names("order multiple, rounding value, bstrf, rundungswert, pack qty"),
     },
 }
 EVENT_DATES = PLAIN_DATE + FAILURE_DATE + REPORT_DATE + ACTUAL_START + PLANNED_START + FINISH_DATE + PAPER_DATE

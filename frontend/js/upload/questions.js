@@ -86,7 +86,7 @@ export function columnQuestions(preview, ours, change) {
   const inUse = ({ name, required }) => required || name in columns || name in suggested || asked.includes(name);
   const wantsDefault = ({ name }) =>
     name in (mapping.defaults ?? {}) ||
-    (!columns[name] && preview.kind !== "tasks" && ["class", "units_per_day"].includes(name));
+    (!columns[name] && !["tasks", "parts"].includes(preview.kind) && ["class", "units_per_day"].includes(name));
   const defaults = ours.filter(({ name }) => TYPED_DEFAULTS.includes(name));
   return [
     h(
@@ -117,6 +117,7 @@ const CODE_TITLES = {
   working_constraint: "When is planned renewal possible?",
   failed: "Which units failed?",
   interval_unit: "What is each unit of the interval?",
+  used_for: "Which jobs take the part?",
   needs_stop: "Which tasks need the asset stopped?",
 };
 

@@ -11,7 +11,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from wearwise.common.schema import Schema
-from wearwise.domain.kinds import KINDS
+from wearwise.domain.kinds import PLANNED_KINDS
 from wearwise.features.accounts.access import Planner, Viewer
 from wearwise.features.feed.tables import StoredSchedule
 from wearwise.features.plans import service as plans
@@ -146,7 +146,7 @@ def _reason_to_plan(session: Session) -> str | None:
     pause = timedelta(seconds=schedule.pause_seconds)
     # The change that was the latest so long ago: if no plan has seen that one either, it has waited long enough.
     earlier = select(FeedEntry.at).where(
-        FeedEntry.topic.in_(KINDS), FeedEntry.at <= moment - _MOST_PAUSES_WAITED * pause
+        FeedEntry.topic.in_(PLANNED_KINDS), FeedEntry.at <= moment - _MOST_PAUSES_WAITED * pause
     )
     overdue = session.scalar(earlier.order_by(FeedEntry.number.desc()).limit(1))
     is_due = changed + pause <= moment or (overdue and overdue > (planned or datetime.min))

@@ -35,7 +35,7 @@ from wearwise.ingest.reader import Progress, read_file
 from wearwise.ingest.spool import scratch_file
 
 _EXPORTED_COUNTS = ("rows", "added", "matched", "skipped", "cancelled")
-_NAMING = ("task", "asset", "class", "component", "measure", "reference")
+_NAMING = ("task", "part", "asset", "class", "component", "measure", "reference")
 _FILE, _KIND = Run.input["file_name"].as_string(), Run.input["kind"].as_string()
 LISTING = Listing(
     keys=[Run.number],
@@ -94,7 +94,7 @@ def work(job: Job) -> Save:
         if request.kind == "assets" and ledger.changes_records:
             joined = merging_assets.join_described(session, import_id=job.run_id, by=job.created_by)
             report = report.model_copy(update={"notes": [*report.notes, *joined]})
-        records.end_change(session, changed=ledger.changes_records)
+        records.end_change(session, request.kind, changed=ledger.changes_records)
         return RunOutcome(report.model_dump(mode="json"))
 
     return save
@@ -131,10 +131,11 @@ def remove_records(session: Session, run_id: str) -> int:
 @contextmanager
 def _withdrawing(session: Session, run_id: str) -> Iterator[Kind]:
     records.begin_change(session)
-    yield _kind_stored(session, run_id)
+    kind = _kind_stored(session, run_id)
+    yield kind
     aliases.forget(session, AssetAlias.import_id == run_id)
     files.upload_of(session, run_id).removed_at = now()
-    records.end_change(session)
+    records.end_change(session, kind)
 
 
 def _kind_stored(session: Session, run_id: str) -> Kind:

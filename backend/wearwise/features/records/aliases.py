@@ -16,7 +16,7 @@ from wearwise.infra.storage.database import in_parts
 from wearwise.ingest.ledger import Alias
 from wearwise.ingest.renaming import under_present_id
 
-WITH_ASSETS: tuple[Kind, ...] = ("events", "readings", "tasks")
+WITH_ASSETS: tuple[Kind, ...] = ("events", "readings", "tasks", "parts")
 
 
 def resolved(session: Session) -> dict[str, Alias]:

@@ -60,5 +60,5 @@ def restore(session: Session, deletion_id: int) -> tuple[Kind, dict[str, Any]]:
     session.delete(deleted)
     feed.note(session, kind, "added", [record["id"]])
     spellings.note(session, [record.get("asset")])
-    service.end_change(session)
+    service.end_change(session, kind)
     return kind, record

@@ -18,15 +18,7 @@ from wearwise.infra.storage.database import in_parts
 from wearwise.ingest.identity import IDENTIFYING, REKEYED, identity_of
 from wearwise.ingest.ledger import Amendment
 from wearwise.ingest.respelling import Respelling
-from wearwise.ingest.rules import (
-    TEXT_CHECKS,
-    BrokenRule,
-    broken_cost_rule,
-    broken_life_rule,
-    broken_limit_rule,
-    broken_place_rule,
-    broken_task_rule,
-)
+from wearwise.ingest.rules import RULES, TEXT_CHECKS, BrokenRule
 from wearwise.ingest.vocabulary import time_unit_named
 
 
@@ -48,14 +40,14 @@ def add(session: Session, kind: Kind, values: Mapping[str, Any]) -> dict[str, An
     table, key = table_of(kind), _free_key(session, kind, record)
     deletions.forget(session, kind, key)
     record_id = session.scalars(insert(table).values(**record, key=key).returning(table.c.id)).one()
-    service.end_change(session)
+    service.end_change(session, kind)
     return find(session, kind, record_id)
 
 
 def correct(session: Session, kind: Kind, record_id: int, values: Mapping[str, Any], *, by: str) -> dict[str, Any]:
     """Changes these fields of a record and marks them as corrected, so that imports leave them alone.
 
-    An asset that gets another id takes its events, readings and tasks with it.
+    An asset that gets another id takes its events, readings, tasks and parts with it.
     """
     service.begin_change(session)
     before = find(session, kind, record_id)
@@ -76,7 +68,7 @@ def correct(session: Session, kind: Kind, record_id: int, values: Mapping[str, A
     if kind == "assets" and "asset" in changes:
         old_ids = {*aliases.spellings_in_use(session, before["asset"])} - {after["asset"]}
         aliases.remember(session, dict.fromkeys(sorted(old_ids), after["asset"]), is_merge=False, by=by)
-    service.end_change(session)
+    service.end_change(session, kind)
     return after
 
 
@@ -100,14 +92,14 @@ def take_back(session: Session, kind: Kind, record_id: int, names: Collection[st
     if kind in REKEYED and identity_of(kind, after) != identity_of(kind, before):
         after["key"] = _free_key(session, kind, after)
     service.overwrite(session, kind, [after])
-    service.end_change(session)
+    service.end_change(session, kind)
 
 
 def remove(session: Session, kind: Kind, record_id: int, *, by: str) -> None:
     """Deletes one record for good: no later file or batch brings it back, unless it is restored."""
     service.begin_change(session)
     deletions.set_aside(session, kind, find(session, kind, record_id), by=by)
-    service.end_change(session)
+    service.end_change(session, kind)
 
 
 def _in_our_words(session: Session, kind: Kind, values: Mapping[str, Any]) -> dict[str, Any]:
@@ -159,17 +151,7 @@ def fault_in(kind: Kind, record: Mapping[str, Any]) -> BrokenRule | None:
     for name in required_columns(kind):
         if record.get(name) is None:
             return BrokenRule(name, "is required")
-    if kind == "assets":
-        return broken_place_rule(record)
-    if kind == "lifetimes":
-        return broken_life_rule(record)
-    if kind == "limits":
-        return broken_limit_rule(record)
-    if kind == "costs":
-        return broken_cost_rule(record)
-    if kind == "tasks":
-        return broken_task_rule(record)
-    return None
+    return RULES[kind](record) if kind in RULES else None
 
 
 def _free_key(session: Session, kind: Kind, record: Mapping[str, Any]) -> str:

@@ -91,7 +91,7 @@ def _add_routes(kind: Kind, one: str, view: type[BaseModel]) -> None:
         is_own = (
             branch.has(session, columns.asset) if "asset" in columns else branch.has_class(session, columns["class"])
         )
-        if kind == "tasks":
+        if "asset" in columns and columns.asset.nullable:
             is_own |= columns.asset.is_(None) & branch.has_class(session, columns["class"])
         return select(model).where(matching, is_own)
 

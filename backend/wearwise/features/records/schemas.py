@@ -90,6 +90,11 @@ class TaskView(_Record):
     """A task of today's PM programme, for one asset or for every asset of a class."""
 
 
+@_with_fields_of("parts")
+class PartView(_Record):
+    """A spare part's stock in one store, what it fits, or both."""
+
+
 VIEWS: dict[Kind, type[BaseModel]] = {
     "assets": AssetView,
     "events": EventView,
@@ -98,6 +103,7 @@ VIEWS: dict[Kind, type[BaseModel]] = {
     "lifetimes": LifetimeView,
     "limits": LimitView,
     "tasks": TaskView,
+    "parts": PartView,
 }
 
 
@@ -125,4 +131,4 @@ class RecordsState(BaseModel):
     """The state of the records as a whole, by which to tell whether a plan is out of date."""
 
     changed_at: Timestamp | None = Field(description="When any record was last imported, corrected or removed.")
-    version: int = Field(description="It rises with each change. A run has the one that it read as `records_version`.")
+    version: int = Field(description="It rises with each change that bears on a plan. A run has the one that it read as `records_version`.")

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 
 from wearwise.common.collector import collecting_seldom
 from wearwise.domain.grades import names_a_grade
-from wearwise.domain.kinds import KINDS, Kind
+from wearwise.domain.kinds import KINDS, PLANNED_KINDS, Kind
 from wearwise.domain.records import (
     COLUMN_NAMES,
     METER_MEASURES,
@@ -45,11 +45,13 @@ def begin_change(session: Session) -> None:
         session.info[_HIGHEST_IDS] = dict(zip(KINDS, session.execute(select(*highest)).one(), strict=True))
 
 
-def end_change(session: Session, *, changed: bool = True) -> None:
+def end_change(session: Session, of: Kind | None = None, *, changed: bool = True) -> None:
     """Ends a change: notes the added records in the feed and the index of spellings, the time and the version.
 
-    The added records are known by their ids being higher than any at `begin_change`.
+    The added records are known by their ids being higher than any at `begin_change`. A change `of` one kind
+    that plans do not read leaves the version as it is.
     """
+    changed = changed and (of is None or of in PLANNED_KINDS)
     for kind, highest in session.info.pop(_HIGHEST_IDS).items():
         ids = table_of(kind).c.id
         first, last = (session.scalar(select(end(ids)).where(ids > highest)) for end in (func.min, func.max))
@@ -124,8 +126,8 @@ def load(session: Session) -> Records:
     meters = select(StoredReading.asset, StoredReading.date, StoredReading.value).order_by(StoredReading.id)
     meters = meters.where(func.lower(StoredReading.measure).in_(METER_MEASURES))
     limits = [LimitRow(*row) for row in columns_of(session, "limits", LimitRow._fields)]
-    measures = session.scalars(select(StoredReading.measure).distinct())
-    uses_readings = bool(limits) or any(names_a_grade(measure or "") for measure in measures)
+    measures = select(StoredReading.measure).distinct()
+    uses_readings = bool(limits) or any(names_a_grade(measure or "") for measure in session.scalars(measures))
     readings = [Reading(*row) for row in columns_of(session, "readings", Reading._fields)] if uses_readings else []
     return Records(
         assets=register(session),

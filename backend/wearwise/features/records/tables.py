@@ -133,6 +133,13 @@ class StoredTask(StoredRecord):
     __table_args__ = _table_args(Index(None, "asset"))
 
 
+class StoredPart(StoredRecord):
+    """The table of `PartRow`."""
+
+    __tablename__ = "parts"
+    __table_args__ = _table_args(Index(None, "asset"))
+
+
 class StoredSystem(Base):
     """The table of systems. See `wearwise.planning.consequences.system_schema.AssetSystem`."""
 
@@ -219,6 +226,7 @@ TABLES: dict[Kind, type[StoredRecord]] = {
     "lifetimes": StoredTableRow,
     "limits": StoredLimit,
     "tasks": StoredTask,
+    "parts": StoredPart,
 }
 
 

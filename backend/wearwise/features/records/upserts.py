@@ -11,7 +11,6 @@ from wearwise.common.errors import InputError
 from wearwise.common.schema import refusal
 from wearwise.domain.kinds import Kind, defaults_of, required_columns
 from wearwise.features.records import deletions, editing, service, sources
-from wearwise.features.records.inputs import identifying
 from wearwise.features.records.ledger import StoredLedger
 from wearwise.features.records.matching import Matcher
 from wearwise.features.records.schemas import BatchResult, Upserted
@@ -24,6 +23,15 @@ from wearwise.ingest.merging import merged
 from wearwise.ingest.renaming import Renaming
 
 _Item = dict[str, Any]
+_NEEDED_IDS: dict[Kind, list[tuple[str, ...]]] = {
+    "assets": [("asset",)],
+    "events": [("reference",), ("asset",)],
+    "costs": [("class",)],
+    "limits": [("class",), ("measure",)],
+    "tasks": [("task",), ("asset", "class")],
+    "parts": [("part",)],
+}
+"""An item with no external id needs one field out of each tuple. The other identifying fields may be blank."""
 
 
 class _ItemError(Exception):
@@ -49,7 +57,7 @@ def apply(session: Session, kind: Kind, items: Sequence[_Item], to_delete: Seque
     counts = Counter(result.outcome for result in upserted)
     # A system that sends everything each night must not make the plan look out of date.
     if deleted or counts["unchanged"] < len(items):
-        service.end_change(session)
+        service.end_change(session, kind)
     return BatchResult(
         added=counts["added"], changed=counts["changed"], unchanged=counts["unchanged"], deleted=deleted, items=upserted
     )
@@ -70,9 +78,8 @@ def _for_each(name: str, items: Sequence[_Item], take: Callable[[int, _Item], ob
 
 def _id_fields(kind: Kind, item: Mapping[str, Any]) -> list[str]:
     """What an item with no external id must have."""
-    if kind == "tasks":
-        return ["task", "class" if item.get("class") and not item.get("asset") else "asset"]
-    return [name for name in identifying(kind) if name not in ("component", "applies_to")]
+    choices = _NEEDED_IDS.get(kind, ())
+    return [next(filter(item.get, names), names[0]) for names in choices]
 
 
 def _is_identified(kind: Kind, item: Mapping[str, Any]) -> bool:

@@ -201,6 +201,8 @@ class FailureModel(Schema):
             + priced(found, "defect_cost"),
             replacement_cost=np.zeros(failures.shape),
             on_condition_cost=priced(inspections, "inspection_cost") + priced(mended - found, "defect_cost"),
+            found_renewals=np.zeros(failures.shape),
+            mended_defects=mended - found,
         )
 
     def _renewal_process(self, states: PositionStates, periods: Periods) -> tuple[Floats, Floats]:
@@ -234,11 +236,11 @@ class FailureModel(Schema):
         return parts[0] if parts else _ENDLESS_LIFE
 
 
-def runs_for(steps_in_a_run: float) -> int:
+def runs_for(steps_in_a_run: float, steps_wanted: float = _STEPS_WANTED) -> int:
     """How many runs to simulate. Raises `TooLargeError` where even the fewest would take too long."""
     if steps_in_a_run * _FEWEST_RUNS > _MOST_STEPS:
         raise TooLargeError("This forecast has too many lives to simulate. Ask for a shorter time.")
-    return int(np.clip(_STEPS_WANTED // max(steps_in_a_run, 1), _FEWEST_RUNS, _MOST_RUNS))
+    return int(np.clip(steps_wanted // max(steps_in_a_run, 1), _FEWEST_RUNS, _MOST_RUNS))
 
 
 def _factors(effects: TimeEffects | None, states: PositionStates, edges: Floats) -> Floats:

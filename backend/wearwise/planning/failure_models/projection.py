@@ -45,6 +45,10 @@ class Projection(NamedTuple):
     """Of the renewals by age or on a set day."""
     on_condition_cost: Floats
     """Of the inspections, and of putting right what they find."""
+    found_renewals: Floats
+    """Those of the `replacements` that an inspection or a reading calls for, and so have no date beforehand."""
+    mended_defects: Floats
+    """Defects that an inspection finds, and that are mended with no renewal."""
 
     @classmethod
     def of_nothing(cls, rows: int, periods: int) -> Self:

@@ -90,6 +90,8 @@ class Tally:
             failure_cost=failures[1] + repairs[1],
             replacement_cost=planned[1],
             on_condition_cost=inspections[1] + forestalled[1] + mended[1],
+            found_renewals=forestalled[0],
+            mended_defects=mended[0],
         )
 
     def _add_by_period(

@@ -1,0 +1,1 @@
+"""Stock plans: what to hold of each spare part, and what to order."""
