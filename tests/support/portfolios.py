@@ -4,11 +4,11 @@ import numpy as np
 
 from tests.support.fleets import at, event
 from wearwise.domain.records import Asset, CostRow, LimitRow, Reading, Records
-from wearwise.planning.investment.items import CoveredGroup, Portfolio
+from wearwise.planning.investment.items import Portfolio
 from wearwise.planning.investment.pipeline import plan_investments
 from wearwise.planning.investment.request import InvestmentRequest
 from wearwise.planning.pipeline import make_plan
-from wearwise.planning.results.planned_group import Position
+from wearwise.planning.results.planned_group import CoveredGroup, Position
 from wearwise.planning.schemas.plan import PlanRequest
 
 TODAY, YEAR = 18_000, 365.25

@@ -334,7 +334,9 @@ class PartRow(NamedTuple):
         PartUse | None,
         Field("id", "Default: renewals, or all where every failure is repaired", choices=get_args(PartUse)),
     ] = None
-    quantity_per_job: Annotated[float | None, Field("number", "How many one job takes. Default: 1", least="above zero")] = None
+    quantity_per_job: Annotated[
+        float | None, Field("number", "How many one job takes. Default: 1", least="above zero")
+    ] = None
     share_percent: Annotated[
         float | None, Field("number", "The share of those jobs that take it. Default: 100", least="above zero")
     ] = None
@@ -364,9 +366,7 @@ class PartDetails(NamedTuple):
         float | None,
         Field("number", "How many the price is for: SAP's price unit", least="zero", stored=False, after="price"),
     ] = None
-    lead_time: Annotated[
-        str | None, Field("id", 'As written: "6 weeks"', stored=False, after="lead_time_days")
-    ] = None
+    lead_time: Annotated[str | None, Field("id", 'As written: "6 weeks"', stored=False, after="lead_time_days")] = None
     alias: Alias = None
 
 

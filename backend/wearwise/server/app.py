@@ -38,6 +38,7 @@ from wearwise.features.runs import routes as runs
 from wearwise.features.scenarios import routes as scenarios
 from wearwise.features.search import routes as search
 from wearwise.features.settings import routes as preferences
+from wearwise.features.spares import routes as spares
 from wearwise.features.worksheets import routes as worksheets
 from wearwise.infra.journal.change import answer_repeats
 from wearwise.infra.queue.broker import Broker
@@ -90,6 +91,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
         scenarios,
         programmes,
         benefits,
+        spares,
         decisions,
         dossiers,
         changes,

@@ -17,6 +17,7 @@ from wearwise.features.plans import backtests
 from wearwise.features.programmes import approvals
 from wearwise.features.programmes import service as programmes
 from wearwise.features.quality import service as quality
+from wearwise.features.spares import service as spares
 from wearwise.features.worksheets import jobs as worksheets
 from wearwise.infra.queue import sharing
 from wearwise.infra.queue.job import Handler, carry_out
@@ -34,6 +35,7 @@ HANDLERS: dict[WorkKind, Handler] = {
     "plan": applying.make_plan,
     "forecast": forecasts.work,
     "budget": budgets.work,
+    "stock": spares.work,
     "backtest": backtests.work,
     "wear_fit": wear_fits.work,
     "programme": programmes.work,

@@ -39,7 +39,8 @@ export const PAGES = {
   },
   "/scenarios": { module: "scenarios", title: "Scenarios", under: "/budget", words: "compare board report" },
   "/map": { module: "map", branch: true, title: "Map", section: "Plan", words: "GIS GeoJSON network places" },
-  "/forecast": { module: "forecast", branch: true, title: "Forecast", section: "Plan", words: "spares cost" },
+  "/forecast": { module: "forecast", branch: true, title: "Forecast", section: "Plan", words: "failures cost" },
+  "/spares": { module: "spares", title: "Spares", section: "Plan", words: "parts stock inventory minimum reorder" },
   "/report": { module: "report", branch: true, title: "Report", section: "Plan", words: "print PDF" },
   "/performance": {
     module: "performance",

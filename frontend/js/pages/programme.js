@@ -4,12 +4,13 @@ import { day, moment } from "../format.js";
 import { noPlanYet } from "../parts/first-steps.js";
 import { changedSince, loadPlan, replan } from "../parts/plan.js";
 import { follow } from "../parts/run.js";
+import { thingsToKnow } from "../parts/things-to-know.js";
 import { changesView } from "../programme/changes.js";
 import { historyView } from "../programme/history.js";
 import { packagesView, tasksView } from "../programme/packages.js";
 import { reviewView } from "../programme/review.js";
 import { settingsForm } from "../programme/settings.js";
-import { figures, standing, thingsToKnow } from "../programme/summary.js";
+import { figures, standing } from "../programme/summary.js";
 import { workloadView } from "../programme/workload.js";
 
 const TITLE = "PM programme";
@@ -69,6 +70,8 @@ export async function render({ me, query }) {
   });
   const scope = programme.request.classes.join(", ") || "the whole plant";
   const basis = `For ${scope}, as of ${day(programme.as_of)}. Made by ${programme.created_by}, ${moment(programme.created_at)}.`;
+  const { notices } = programme.summary;
+  const isOverloaded = notices.some((each) => each.code === "over_capacity");
   const tab = (name) =>
     h("a", { href: `/programme?id=${id}&view=${name}`, "aria-current": name === shown && "page" }, VIEWS[name].title);
   return [
@@ -76,7 +79,7 @@ export async function render({ me, query }) {
     me.has("planner") && settings,
     standing(reviewing),
     figures(programme),
-    thingsToKnow(programme),
+    thingsToKnow(notices, isOverloaded),
     h("nav.tabs", { "aria-label": "Views of the programme" }, Object.keys(VIEWS).map(tab)),
     await VIEWS[shown].draw(reviewing),
   ];

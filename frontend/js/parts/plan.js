@@ -1,7 +1,8 @@
 import { get, post } from "../api.js";
-import { bullets, card, dateInput, field, form, h, heading, notice } from "../dom.js";
-import { counted, day, moment, span, worded } from "../format.js";
+import { card, dateInput, field, form, h, heading, notice } from "../dom.js";
+import { day, moment, span } from "../format.js";
 import { follow } from "./run.js";
+import { thingsToKnow } from "./things-to-know.js";
 
 const DAYS_STILL_PRESENT = 3;
 
@@ -130,15 +131,10 @@ export async function planHeader(title, plan, me, { warnings = plan.warnings } =
     replan.replaceChildren(...(opening ? [card("A new plan", planForm(plan))] : []));
     toggle.setAttribute("aria-expanded", opening);
   });
-  const toKnow = h(
-    "details",
-    h("summary", `${counted(warnings.length, "thing")} to know`),
-    bullets(warnings.map(worded)),
-  );
   return [
     h("div.row.spread", heading(title, basisOf(plan)), me.has("planner") && toggle),
     replan,
     await planNotices(plan),
-    warnings.length > 0 && notice("caution", toKnow),
+    thingsToKnow(warnings),
   ];
 }

@@ -1,7 +1,7 @@
 // A programme's totals, and its approval.
 import { post } from "../api.js";
-import { bullets, field, form, h, notice, terms } from "../dom.js";
-import { about, counted, day, figure, moment, money, percent, worded } from "../format.js";
+import { field, form, h, notice, terms } from "../dom.js";
+import { about, counted, day, figure, moment, money, percent } from "../format.js";
 import { follow } from "../parts/run.js";
 import { viewLink } from "./words.js";
 
@@ -49,14 +49,6 @@ export function figures(programme) {
       `${totals.catch_up_cost ? `${money(totals.catch_up_cost)} once, ` : ""}by worth, up to ${day(totals.catch_up_until)}`,
     ],
   ]);
-}
-
-/** @param {Api<"ProgrammeView">} programme */
-export function thingsToKnow({ summary: { notices } }) {
-  const isUrgent = notices.some((each) => each.code === "over_capacity");
-  const summary = h("summary", `${counted(notices.length, "thing")} to know`);
-  const texts = bullets(notices.map((each) => worded(each.text)));
-  return notices.length > 0 && notice("caution", h("details", { open: isUrgent }, summary, texts));
 }
 
 /**

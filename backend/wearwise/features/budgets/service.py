@@ -11,9 +11,10 @@ from wearwise.features.records.branches import Branch
 from wearwise.features.records.service import register
 from wearwise.infra.queue.job import Job, RunOutcome, Save
 from wearwise.methods.priorities.budget_plan import budget_charts
-from wearwise.planning.investment.items import CoveredGroup, Portfolio
+from wearwise.planning.investment.items import Portfolio
 from wearwise.planning.investment.pipeline import plan_investments, preview_investments
 from wearwise.planning.investment.result import InvestmentPreview
+from wearwise.planning.results.planned_group import CoveredGroup
 
 
 def work(job: Job) -> Save:
@@ -46,7 +47,7 @@ def portfolio_of(plan: StoredPlan, request: BudgetRequest) -> Portfolio:
     decisions = holding(session) if request.follow_decisions else []
     approved = approved_programmes(session, groups, [decision for decision in decisions if not decision.scenario])
     funded = funded_jobs(session, groups, approved, decisions) if request.follow_scenario else {}
-    covered = [CoveredGroup(*group, approved.get(group.planned.plan.number, group.planned.advised)) for group in groups]
+    covered = [CoveredGroup(*group, group.planned.programme_of("approved", approved)) for group in groups]
     branches = [Branch.named(session, own.branch).ids for own in request.branch_budgets]
     return Portfolio(summary.as_of, covered, summary.groups, register(session), branches, funded)
 

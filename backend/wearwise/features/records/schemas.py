@@ -131,4 +131,6 @@ class RecordsState(BaseModel):
     """The state of the records as a whole, by which to tell whether a plan is out of date."""
 
     changed_at: Timestamp | None = Field(description="When any record was last imported, corrected or removed.")
-    version: int = Field(description="It rises with each change that bears on a plan. A run has the one that it read as `records_version`.")
+    version: int = Field(
+        description="It rises with each change, other than to parts. A run has the one it read as `records_version`."
+    )

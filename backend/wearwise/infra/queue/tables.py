@@ -26,6 +26,7 @@ RunKind = Literal[
     "benefit",
     "worksheet",
     "worksheet_check",
+    "stock",
 ]
 WorkKind = RunKind | Literal["part"]
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]

@@ -33,6 +33,7 @@ PAGES = (
     _MAP,
     "/scenarios",
     "/forecast",
+    "/spares",
     "/report",
     "/settings",
     "/groups",

@@ -23,7 +23,7 @@ from wearwise.planning.failure_models.projection import Periods
 from wearwise.planning.history.attributes import attribute_named, known_value
 from wearwise.planning.investment.request import InvestmentRequest
 from wearwise.planning.investment.treatments import Offer, listed_for, offers_for, sizes_of
-from wearwise.planning.results.planned_group import PlannedGroup, Position
+from wearwise.planning.results.planned_group import CoveredGroup, PlannedGroup, Position
 from wearwise.planning.results.standing_work import RenewalTerms, renewal_terms
 from wearwise.planning.schemas.plan import GroupPlan
 from wearwise.planning.tasks.constraints import renewal_window
@@ -32,14 +32,6 @@ from wearwise.planning.tasks.task import FundedJob
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
 
 BARRED = Demands(must_not_do=True)
-
-
-class CoveredGroup(NamedTuple):
-    """Some or all of a group's positions, and the programme that the investment plan keeps to."""
-
-    planned: PlannedGroup
-    positions: Sequence[Position]
-    programme: Programme
 
 
 class Portfolio(NamedTuple):

@@ -61,17 +61,15 @@ def forecast_fleet(
     spread: Spread = one_by_one,
 ) -> Forecast:
     """`approved` has, by number, the programmes of the groups that have decisions. The others follow the advice."""
-
-    def programme_of(group: PlannedGroup, policy: PolicyName) -> Programme:
-        if policy == "current":
-            return group.current
-        return (approved or {}).get(group.plan.number, group.advised) if policy == "approved" else group.advised
-
+    decided = approved or {}
     modelled = [group for group in groups if group.model.is_modelled.any()]
 
     def steps_under(names: Sequence[PolicyName]) -> float:
         """Each group is simulated under all of them, and the one with most events tells most."""
-        return sum(max(g.model.steps_to_simulate(programme_of(g, name), periods) for name in names) for g in modelled)
+        return sum(
+            max(group.model.steps_to_simulate(group.programme_of(name, decided), periods) for name in names)
+            for group in modelled
+        )
 
     # The runs go by the two usual programmes, so that asking for another leaves their figures as they are.
     runs = runs_for(steps_under(DEFAULT_POLICIES))
@@ -80,7 +78,7 @@ def forecast_fleet(
 
     starts = period_starts(as_of, periods.days, periods.number)
     items = [
-        _GroupToSimulate(g.plan.number, g.plan.name, g.model, [programme_of(g, name) for name in policies])
+        _GroupToSimulate(g.plan.number, g.plan.name, g.model, [g.programme_of(name, decided) for name in policies])
         for g in modelled
     ]
     batches = [items[first : first + _GROUPS_IN_A_STEP] for first in range(0, len(items), _GROUPS_IN_A_STEP)]
@@ -90,7 +88,7 @@ def forecast_fleet(
         name: Projection.total((batch.totals[place] for batch in simulated), runs, periods.number)
         for place, name in enumerate(policies)
     }
-    notices = [*notices, *_notices(groups, modelled), *on_funded_work((approved or {}).values())]
+    notices = [*notices, *_notices(groups, modelled), *on_funded_work(decided.values())]
     return Forecast(
         as_of=as_of,
         period_days=periods.days,

@@ -1,12 +1,13 @@
 """A group as a plan leaves it: all that forecasts, budgets and due work need, without the records."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from wearwise.planning.failure_models.group_model import GroupModel
+from wearwise.planning.schemas.forecast import PolicyName
 from wearwise.planning.schemas.plan import GroupPlan
 from wearwise.planning.schemas.practice import Practice
 from wearwise.planning.tasks.constraints import renewal_window
@@ -71,6 +72,12 @@ class PlannedGroup:
         assumed = (replace(task, is_assumed=True) for task in self.current.tasks)
         return Programme((*self.proposed.tasks, *assumed))
 
+    def programme_of(self, policy: PolicyName, approved: Mapping[int, Programme]) -> Programme:
+        """`approved` has, by number, the programmes of the groups that have decisions. The others follow the advice."""
+        if policy == "current":
+            return self.current
+        return approved.get(self.plan.number, self.advised) if policy == "approved" else self.advised
+
     def _beside_the_tests(self) -> Iterator[Task]:
         """Advice on a hidden function is about its tests alone, so today's renewals go on."""
         count = len(self.states)
@@ -88,3 +95,11 @@ class PlannedGroup:
     def take(self, rows: Ints | Flags) -> Self:
         """Some of its positions, or all in another order."""
         return replace(self, model=self.model.take(rows), proposed=self.proposed.take(rows))
+
+
+class CoveredGroup(NamedTuple):
+    """Some or all of a group's positions, and the programme that they keep to."""
+
+    planned: PlannedGroup
+    positions: Sequence[Position]
+    programme: Programme

@@ -9,10 +9,13 @@ from wearwise.domain.records import PartRow
 
 _Choice = Callable[[Iterable[float]], float]
 _OF_A_PART: dict[str, _Choice] = dict.fromkeys(
-    ("price", "lead_time_days", "pack_size", "fill_rate_percent", "shortage_cost_per_day"), max
+    ("price", "lead_time_days", "quantity_per_job", "pack_size", "fill_rate_percent", "shortage_cost_per_day"), max
 )
-_OF_A_STORE: dict[str, _Choice] = {"on_hand": min, "on_order": min, "minimum": max, "maximum": max}
-_OF_A_STORE["issued_per_year"] = max
+_OF_A_STORE: dict[str, _Choice] = {
+    **dict.fromkeys(("on_hand", "on_order"), min),
+    **dict.fromkeys(("minimum", "maximum", "issued_per_year"), max),
+}
+"""For each field, the cautious choice among rows that disagree."""
 
 
 class Part(NamedTuple):
@@ -27,6 +30,8 @@ class Part(NamedTuple):
     """The fields for which its rows give different values."""
     price: float | None
     lead_time_days: float | None
+    quantity_per_job: float | None
+    """For what the store issues beyond the plan's jobs. Each of `fits` has its own."""
     pack_size: float | None
     fill_rate_percent: float | None
     shortage_cost_per_day: float | None
@@ -68,6 +73,7 @@ def _part(rows: Sequence[PartRow]) -> Part:
         values[field] = sum(amounts) if amounts else total
         if total is not None and total != values[field]:
             disputed[field] = None
+    disputed.pop("quantity_per_job", None)
     # Two stores may well pay different prices.
     if len(by_store) > 1:
         disputed = {field: None for field in disputed if field in _OF_A_STORE}

@@ -9,7 +9,7 @@ import numpy as np
 from wearwise.domain.records import DAYS_IN, PartUse
 from wearwise.planning.failure_models.model import runs_for
 from wearwise.planning.failure_models.projection import Periods
-from wearwise.planning.investment.items import CoveredGroup
+from wearwise.planning.results.planned_group import CoveredGroup
 from wearwise.planning.spares.fits import Use
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly
 
@@ -42,30 +42,29 @@ class Jobs(NamedTuple):
 class JobForecast:
     """Simulates each set of positions once, however many parts fit it."""
 
-    def __init__(self, groups: Sequence[CoveredGroup], months: int, seed: int) -> None:
+    def __init__(self, groups: Sequence[CoveredGroup], seed: int) -> None:
         self._groups, self._seed = groups, seed
-        self._periods = Periods(months, MONTH_DAYS)
         self._simulated = cache(self._simulate)
 
-    def of(self, use: Use) -> Jobs:
+    def of(self, use: Use, months: int) -> Jobs:
         """All the jobs of its kind, whatever share of them takes the part."""
-        return self._simulated(use.group, use.rows, use.jobs)
+        return self._simulated(use.group, use.rows, use.jobs, Periods(months, MONTH_DAYS))
 
     @quietly
-    def _simulate(self, place: int, rows: tuple[int, ...], jobs: PartUse | None) -> Jobs:
+    def _simulate(self, place: int, rows: tuple[int, ...], jobs: PartUse | None, periods: Periods) -> Jobs:
         group = self._groups[place]
         model, programme = group.planned.model.take(np.array(rows)), group.programme.take(np.array(rows))
         unmodelled = int(np.sum(~model.is_modelled))
         if unmodelled == len(rows):
-            nothing = np.zeros(self._periods.number)
+            nothing = np.zeros(periods.number)
             return Jobs(nothing, nothing, np.zeros(len(_WINDOW_MONTHS)), unmodelled)
         models = [cohort.model for cohort in model.cohorts()]
         jobs = jobs or ("renewals" if any(each.lives for each in models) else "all")
-        runs = runs_for(model.steps_to_simulate(programme, self._periods), _STEPS_WANTED)
+        runs = runs_for(model.steps_to_simulate(programme, periods), _STEPS_WANTED)
         random = np.random.default_rng([self._seed, group.planned.plan.number])
-        projection = model.project(programme, self._periods, draws=runs, random=random)
+        projection = model.project(programme, periods, draws=runs, random=random)
 
-        planned, unplanned = np.zeros((2, runs, self._periods.number))
+        planned, unplanned = np.zeros((2, runs, periods.number))
         if jobs != "repairs":
             # Where the ages at renewal are only a pattern in the records, no renewal has a date either.
             has_dates = not any(task.spread for task in programme.tasks)

@@ -12,7 +12,7 @@ from wearwise.domain.asset_filters import parse_filter
 from wearwise.domain.asset_ids import bare_id, folded
 from wearwise.domain.records import Asset, PartRow, PartUse
 from wearwise.planning.history.attributes import matching
-from wearwise.planning.investment.items import CoveredGroup
+from wearwise.planning.results.planned_group import CoveredGroup
 
 
 class Use(NamedTuple):
@@ -91,7 +91,7 @@ def _uses(place: int, named: Sequence[tuple[PartRow, tuple[int, ...]]]) -> Itera
         yield Use(place, named[0][1], *terms(named[0][0]))
         return
     taken: set[int] = set()
-    rows_of = defaultdict(list)
+    rows_of: dict[tuple[PartUse | None, float, float], list[int]] = defaultdict(list)
     for fit, rows in named:
         rows_of[terms(fit)] += [row for row in rows if row not in taken]
         taken.update(rows)

@@ -32,7 +32,7 @@ from wearwise.infra.storage.database import Database
 from wearwise.planning.consequences.system_schema import AssetSystem
 from wearwise.planning.schemas.plan import PlanRequest
 from wearwise.planning.schemas.programme import ProgrammeRequest
-from wearwise.server.demo import network, scenarios, screens, text_only, worksheets
+from wearwise.server.demo import network, scenarios, screens, spares, text_only, worksheets
 from wearwise.server.demo.plant import SYSTEMS, as_csv, generate_files
 
 _AUTHOR = "demo"
@@ -82,6 +82,7 @@ def fill_once(database: Database, handlers: Mapping[WorkKind, Handler]) -> None:
         upload(kind, f"generated-{kind}.csv", content)
     for kind, (name, content) in network.generate_files(today).items():
         upload(kind, name, content)
+    upload("parts", "generated-parts.csv", as_csv(spares.rows()))
     with database.writing() as session:
         for system in () if session.scalar(select(StoredSystem.id).limit(1)) else SYSTEMS:
             records.begin_change(session)

@@ -26,7 +26,7 @@ def delete_some_old_runs(session: Session, days: int) -> int:
     for lock in ("tidying", "files", "decisions"):
         take_turn(session, lock)
     succeeded = Run.status == "succeeded"
-    from_a_plan = select(Run.input).where(Run.status.in_(UNFINISHED), Run.kind.in_(("forecast", "budget")))
+    from_a_plan = select(Run.input).where(Run.status.in_(UNFINISHED), Run.kind.in_(("forecast", "budget", "stock")))
     old = select(Run.number, Run.id).where(
         Run.finished_at < shared_now(session) - timedelta(days=days),
         # An import that stored records is their provenance, and is needed to undo it.
