@@ -14,7 +14,7 @@ _NUMBERS = (
 )
 _ADVISED = (
     "price lead_time_days on_hand on_order present_minimum present_maximum planned_per_year unplanned_per_year "
-    "other_per_year planned_due minimum maximum fill_rate fill_rate_today order_quantity order_value surplus "
+    "other_per_year due_soon minimum maximum fill_rate fill_rate_today order_quantity order_value surplus "
     "surplus_value budget_quantity budget_value budget_fill_rate"
 )
 

@@ -46,7 +46,7 @@ const COLUMNS = {
     (part) => expected(part.unplanned_per_year),
     (part) => part.planned_per_year >= 0.05 && `and ${expected(part.planned_per_year)} planned`,
   ),
-  due: amount("For dated work", "planned_due", (part) => figure(part.planned_due)),
+  due: amount("For due work", "due_soon", (part) => figure(part.due_soon)),
   lead: { ...amount("Lead time", "lead_time_days", (part) => span(part.lead_time_days)), minor: true },
   levels: amount(
     "Min / max",
@@ -124,7 +124,7 @@ export async function partsView(stock, view) {
       ? { filters: [{ name: "status", label: "Status", options }] }
       : { fixed: { status: view }, none: NONE[view] };
   const rule =
-    "Order when the stock on hand and on order, less what dated work will take, is below the minimum; order up to " +
+    "Order when the stock on hand and on order, less what due work will take, is below the minimum; order up to " +
     "the maximum. Choose a part for its reason.";
   return [await partsList(stock, SHOWN[view], settings), h("p.quiet", rule)];
 }

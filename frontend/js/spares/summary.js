@@ -5,8 +5,9 @@ import { chance, counted, money } from "../format.js";
 export function figures({ totals }) {
   const link = (view, count) => h("a", { href: `/spares?view=${view}` }, counted(count, "part"));
   const { order, overstocked } = totals.by_status;
+  const forDueWork = totals.due_value > 0 ? `, of which ${money(totals.due_value)} for work that is due` : "";
   return terms("figures", [
-    ["To order", link("order", order), totals.order_value > 0 && `for ${money(totals.order_value)}`],
+    ["To order", link("order", order), totals.order_value > 0 && `for ${money(totals.order_value)}${forDueWork}`],
     [
       "Overstocked",
       link("overstocked", overstocked),

@@ -31,7 +31,7 @@ class PartAdviceRow(Base):
     planned_per_year: Mapped[float | None]
     unplanned_per_year: Mapped[float | None]
     other_per_year: Mapped[float | None]
-    planned_due: Mapped[float | None]
+    due_soon: Mapped[float | None]
     minimum: Mapped[float | None]
     maximum: Mapped[float | None]
     fill_rate: Mapped[float | None]

@@ -10,6 +10,7 @@ from wearwise.planning.notices import Notice
 from wearwise.planning.schemas.forecast import PolicyName
 
 StockStatus = Literal["order", "enough", "overstocked", "uncounted", "no_advice"]
+Weights = Literal["shortage_cost", "failure_cost", "equal"]
 
 
 class StockSettings(Schema):
@@ -47,13 +48,17 @@ class PartAdvice(Schema):
     present_minimum: float | None
     present_maximum: float | None
     planned_per_year: float | None = Field(None, description="For dated renewals, in the next year.")
-    unplanned_per_year: float | None = Field(None, description="For failures, findings and `other_per_year`.")
+    unplanned_per_year: float | None = Field(
+        None, description="The standing rate, `other_per_year` included."
+    )
     other_per_year: float | None = Field(None, description="What the store issues beyond what the plan explains.")
-    planned_due: float | None = Field(None, description="For the dated renewals of a lead time and a month.")
-    minimum: float | None = Field(None, description="Order when on hand and on order, less `planned_due`, is below it.")
+    due_soon: float | None = Field(
+        None, description="For dated renewals in a lead time and a month, and any backlog."
+    )
+    minimum: float | None = Field(None, description="Order when on hand and on order, less `due_soon`, is below it.")
     maximum: float | None = Field(None, description="Order up to it.")
     fill_rate: float | None = Field(None, description="Of unplanned demand, under these levels.")
-    fill_rate_today: float | None = Field(None, description="If today's free stock were kept up, one for one.")
+    fill_rate_today: float | None = Field(None, description="If today's stock for it were kept up, one for one.")
     order_quantity: float | None = None
     order_value: float | None = None
     surplus: float | None = Field(None, description="Beyond the maximum and two years' use.")
@@ -61,7 +66,7 @@ class PartAdvice(Schema):
     budget_quantity: float | None = Field(None, description="To buy with the budget, or to hold if that is a total.")
     budget_value: float | None = None
     budget_fill_rate: float | None = None
-    is_insurance: bool = Field(False, description="Whether it is needed unplanned less than once in ten years.")
+    is_insurance: bool = Field(False, description="Whether the last one held is seldom needed, and may not pay.")
     notes: list[str] = Field([], description="What was assumed, and what to check.")
 
 
@@ -85,9 +90,7 @@ class StockBudget(Schema):
     """The best use of money for stock against failures."""
 
     summary: str
-    weights: Literal["shortage_cost", "failure_cost", "equal"] = Field(
-        description="What a day's wait for each part is weighted by."
-    )
+    weights: Weights = Field(description="What a day's wait for each part is weighted by.")
     parts: int = Field(description="Those that have a price, a demand and, unless the budget is a total, a count.")
     spent: float | None = Field(description="Null with no budget.")
     waiting: float | None = Field(description="As in the curve.")
@@ -101,6 +104,7 @@ class StockTotals(Schema):
     parts: int
     by_status: dict[StockStatus, int]
     order_value: float
+    due_value: float = Field(description="The part of `order_value` that is for `due_soon`, not for the shelf.")
     surplus_value: float
     stock_value: float = Field(description="Of what is on hand of the parts that have levels.")
     advised_value: float = Field(description="Of the maximums.")

@@ -12,7 +12,7 @@ def budget_chart(budget: StockBudget) -> Figure:
     """The waiting that is left against the money spent."""
     traces = [line("Spent best", budget.curve.spent, budget.curve.waiting)]
     if budget.spent is not None:
-        traces.append(points("This budget", [budget.spent], [budget.waiting], "best"))
+        traces.append(points("This budget", [budget.spent], [budget.waiting], "best", size=12))
     waiting = axis("Waiting that is left", tickformat=".0%", rangemode="tozero")
     return chart("Waiting for parts against the budget", traces, x=axis("Spent"), y=waiting, units={"x": "money"})
 
@@ -27,7 +27,7 @@ def part_charts(advice: PartAdvice, curves: PartCurves, as_of: date) -> list[Fig
         return [demand]
     traces = [
         line("Fill rate", curves.minimum, curves.fill_rate) | {"mode": "lines+markers"},
-        points("Advised", [advice.minimum], [advice.fill_rate], "best"),
+        points("Advised", [advice.minimum], [advice.fill_rate], "best", size=12),
     ]
     served = axis("Met from the shelf", tickformat=".1%")
     return [demand, chart("Fill rate against the minimum", traces, x=axis("Minimum"), y=served)]

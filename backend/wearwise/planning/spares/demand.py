@@ -17,6 +17,8 @@ MONTH_DAYS = DAYS_IN["months"]
 MONTHS_A_YEAR = 12
 # Fewer than for a forecast, as each part may fit other positions than the last.
 _STEPS_WANTED = 3e5
+# A year from this month on sets the standing rate, so that what is about to wear out today does not.
+_SETTLED = 3
 _WINDOW_MONTHS = (1, 2, 3, 4, 6, 12)
 # With fewer pairs of jobs in one window than this, over all the runs, their clustering cannot be told from noise.
 _FEWEST_PAIRS = 400
@@ -29,10 +31,16 @@ class Jobs(NamedTuple):
     """Renewals that have a date beforehand, so that their parts can be ordered for them."""
     unplanned: Floats
     """Failures, and the work that inspections and readings call for."""
+    standing: float
+    """Those of a year, once any backlog is over."""
+    backlog: float
+    """Those of the first months beyond what any later month has."""
     clustering: Floats
     """For each of `_WINDOW_MONTHS`: c, where a window's unplanned jobs have the variance m + c m²."""
     unmodelled: int
     """The positions that have no failure model, and so no jobs here."""
+    assumed: PartUse | None = None
+    """The jobs that are counted, where that was not said and the positions have both renewals and repairs."""
 
     def clustering_over(self, days: float) -> float:
         """For a window of this length."""
@@ -57,9 +65,9 @@ class JobForecast:
         unmodelled = int(np.sum(~model.is_modelled))
         if unmodelled == len(rows):
             nothing = np.zeros(periods.number)
-            return Jobs(nothing, nothing, np.zeros(len(_WINDOW_MONTHS)), unmodelled)
+            return Jobs(nothing, nothing, 0, 0, np.zeros(len(_WINDOW_MONTHS)), unmodelled)
         models = [cohort.model for cohort in model.cohorts()]
-        jobs = jobs or ("renewals" if any(each.lives for each in models) else "all")
+        stated, jobs = jobs, jobs or ("renewals" if any(each.lives for each in models) else "all")
         runs = runs_for(model.steps_to_simulate(programme, periods), _STEPS_WANTED)
         random = np.random.default_rng([self._seed, group.planned.plan.number])
         projection = model.project(programme, periods, draws=runs, random=random)
@@ -72,12 +80,19 @@ class JobForecast:
             unplanned += projection.spares - planned
         if jobs != "renewals":
             unplanned += projection.repairs + projection.mended_defects
-        means = unplanned.mean(axis=0)
+        means, year = unplanned.mean(axis=0), slice(_SETTLED, _SETTLED + MONTHS_A_YEAR)
         can_fail = any((jobs != "repairs" and each.lives) or (jobs != "renewals" and each.repairs) for each in models)
-        if can_fail and not means[:MONTHS_A_YEAR].any():
+        has_both = projection.spares.any() and projection.repairs.any()
+        return Jobs(
+            planned=planned.mean(axis=0),
+            unplanned=means,
             # A failure that no run met is rare, not impossible.
-            means[:MONTHS_A_YEAR] = 0.5 / runs / MONTHS_A_YEAR
-        return Jobs(planned.mean(axis=0), means, _clustering(unplanned[:, :MONTHS_A_YEAR]), unmodelled)
+            standing=float(means[year].sum()) or 0.5 / runs * can_fail,
+            backlog=float(np.maximum(means[:_SETTLED] - means[year].max(), 0).sum()),
+            clustering=_clustering(unplanned[:, year]),
+            unmodelled=unmodelled,
+            assumed=jobs if has_both and not stated else None,
+        )
 
 
 def _clustering(counts: Floats) -> Floats:

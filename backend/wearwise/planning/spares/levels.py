@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wearwise.domain.records import DAYS_IN
 from wearwise.planning.schemas.stock import StockSettings, StockStatus
 from wearwise.planning.spares.demand import MONTH_DAYS, MONTHS_A_YEAR
 from wearwise.planning.spares.needs import Need
@@ -31,8 +32,10 @@ class Position(NamedTuple):
     """Today's stock against the levels, in parts."""
 
     status: StockStatus
+    held: float | None = None
+    """On hand and on order."""
     free: float | None = None
-    """On hand and on order, less what dated renewals are about to take."""
+    """That for unplanned jobs. Work that is due takes what is above the maximum, and is bought for beyond that."""
     order: float | None = None
     surplus: float | None = None
 
@@ -49,9 +52,9 @@ def months_to_order_for(lead_time_days: float) -> int:
     return math.ceil(lead_time_days / MONTH_DAYS) + 1
 
 
-def planned_due(need: Need) -> float:
-    """The parts for the dated renewals that have to be ordered by now."""
-    parts = float(need.planned[: months_to_order_for(need.part.lead_time_days or 0)].sum())
+def due_soon(need: Need) -> float:
+    """The parts for the dated renewals that have to be ordered by now, and for any backlog."""
+    parts = need.backlog + float(need.planned[: months_to_order_for(need.part.lead_time_days or 0)].sum())
     job = min((use.quantity for use in need.fitting.uses), default=1)
     # The mean falls short of the dated jobs by the chance that a unit fails first.
     return job * math.floor(parts / job + 0.5)
@@ -93,18 +96,42 @@ def position_of(need: Need, levels: Levels) -> Position:
     if part.on_hand is None:
         return Position("uncounted")
     held = part.on_hand + (part.on_order or 0)
-    free = held - planned_due(need)
-    if free < levels.minimum * (1 - _ROUNDING):
-        order = levels.maximum - free
+    left = held - due_soon(need)
+    free = max(left, min(held, levels.maximum))
+    if left < levels.minimum * (1 - _ROUNDING):
+        order = levels.maximum - left
         if part.pack_size:
             order = part.pack_size * math.ceil(order / part.pack_size - _ROUNDING)
-        return Position("order", free, order, 0)
+        return Position("order", held, free, order, 0)
     months = max(SURPLUS_MONTHS, months_to_order_for(part.lead_time_days or 0))
     use = float((need.planned + need.unplanned)[:months].sum())
     surplus = need.unit * math.floor((held - levels.maximum - use) / need.unit + 0.5)
     # Where some of its demand is not known, nobody can say that there is too much.
     is_all_known = not (need.unmodelled or need.fitting.unmatched) or part.issued_per_year is not None
-    return Position("overstocked", free, 0, surplus) if surplus > 0 and is_all_known else Position("enough", free, 0, 0)
+    if surplus > 0 and is_all_known:
+        return Position("overstocked", held, free, 0, surplus)
+    return Position("enough", held, free, 0, 0)
+
+
+class LastHeld(NamedTuple):
+    """What the last job's worth of the minimum does in a year."""
+
+    holding_cost: float
+    waits_spared: float
+    days_spared: float
+
+
+def last_held(need: Need, levels: Levels, settings: StockSettings) -> LastHeld | None:
+    """None where nothing is held, or the part has no price."""
+    if (demand := need.lead_time_demand) is None or not need.part.price:
+        return None
+    job, lowest = demand.size.pack, round(levels.minimum / need.unit)
+    fill_rates, _, _, backorders = shelf.service(demand, [lowest - job - 1, lowest - 1], levels.lot)
+    return LastHeld(
+        holding_cost=settings.holding_rate * need.part.price * job * need.unit,
+        waits_spared=need.jobs_per_year * float(fill_rates[1] - fill_rates[0]),
+        days_spared=DAYS_IN["years"] * float(backorders[0] - backorders[1]) / demand.size.mean,
+    )
 
 
 def fill_rate_with(need: Need, stock: float) -> float | None:

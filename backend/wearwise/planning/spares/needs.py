@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from wearwise.domain.records import DAYS_IN
+from wearwise.domain.records import DAYS_IN, PartUse
 from wearwise.planning.spares.catalogue import Part
 from wearwise.planning.spares.demand import MONTHS_A_YEAR, JobForecast
 from wearwise.planning.spares.fits import Fitting
@@ -19,21 +19,15 @@ from wearwise.reliability.spares.demand import IssueSize, LeadTimeDemand
 # Issues are counted in whole units, of which the largest has at most this many, and a year at most this many issues.
 _MOST_UNITS, _MOST_ISSUES = 1e4, 1e7
 _TELLING_DEVIATIONS = 2
-_INSURANCE_JOBS_A_YEAR = 0.1
 
 
 class Stream(NamedTuple):
     """Unplanned jobs that each take the same quantity of a part."""
 
-    by_month: Floats
+    per_year: float
     quantity: float
     clustering: float
     """See `Jobs.clustering`. It is for a window of the part's lead time."""
-
-    @property
-    def per_year(self) -> float:
-        """The jobs of the next year."""
-        return float(self.by_month[:MONTHS_A_YEAR].sum())
 
 
 @dataclass(frozen=True)
@@ -44,9 +38,14 @@ class Need:
     fitting: Fitting
     planned: Floats
     """Parts for dated renewals, by month."""
+    unplanned: Floats
+    backlog: float
+    """The parts of `unplanned` that are a one-off peak in the first months."""
     streams: Sequence[Stream]
+    """The standing demand, which the levels are for."""
     unmodelled: int
     """Of the positions that take it, those that have no failure model."""
+    assumed_jobs: PartUse | None
     other_per_year: float = 0.0
     """The parts of the last stream, if that is what the store issues beyond the plan's jobs."""
 
@@ -55,11 +54,6 @@ class Need:
         """Those that take it."""
         return sum(len(use.rows) for use in self.fitting.uses)
 
-    @cached_property
-    def unplanned(self) -> Floats:
-        """Parts by month."""
-        return sum((stream.by_month * stream.quantity for stream in self.streams), np.zeros(len(self.planned)))
-
     @property
     def planned_per_year(self) -> float:
         """Parts in the next year."""
@@ -67,18 +61,13 @@ class Need:
 
     @property
     def unplanned_per_year(self) -> float:
-        """Parts in the next year."""
-        return float(self.unplanned[:MONTHS_A_YEAR].sum())
+        """Parts, at the standing rate."""
+        return sum(stream.per_year * stream.quantity for stream in self.streams)
 
     @property
     def jobs_per_year(self) -> float:
         """The unplanned ones."""
         return sum(stream.per_year for stream in self.streams)
-
-    @property
-    def is_insurance(self) -> bool:
-        """Whether it is held against a failure that will probably not come for many years."""
-        return 0 < self.jobs_per_year < _INSURANCE_JOBS_A_YEAR
 
     @property
     def is_below_the_plan(self) -> bool:
@@ -112,8 +101,8 @@ class Need:
             return self
         quantity = max(self._usual_quantity, other / _MOST_ISSUES)
         # The rate is taken to be known as well as one year's count would tell it.
-        stream = Stream(np.full(len(self.planned), other / quantity / MONTHS_A_YEAR), quantity, quantity / other)
-        return Need(self.part, self.fitting, self.planned, [*self.streams, stream], self.unmodelled, other)
+        streams = [*self.streams, Stream(other / quantity, quantity, quantity / other)]
+        return replace(self, unplanned=self.unplanned + other / MONTHS_A_YEAR, streams=streams, other_per_year=other)
 
     @property
     def _usual_quantity(self) -> float:
@@ -124,13 +113,16 @@ class Need:
 
 
 def need_of(part: Part, fitting: Fitting, forecast: JobForecast, months: int) -> Need:
-    """The part's demand in each of the coming months, which are a year's at least."""
-    planned, streams, unmodelled = np.zeros(months), [], 0
-    for use in fitting.uses:
-        jobs = forecast.of(use, months)
+    """The part's demand in each of the coming months, which are two years' at least."""
+    planned, unplanned = np.zeros((2, months))
+    backlog, streams, jobs_of = 0.0, [], [forecast.of(use, months) for use in fitting.uses]
+    for use, jobs in zip(fitting.uses, jobs_of, strict=True):
         planned += jobs.planned * use.share * use.quantity
-        unmodelled += jobs.unmodelled
-        stream = Stream(jobs.unplanned * use.share, use.quantity, jobs.clustering_over(part.lead_time_days or 0))
-        if stream.per_year:
-            streams.append(stream)
-    return Need(part, fitting, planned, streams, unmodelled).with_other_issues()
+        unplanned += jobs.unplanned * use.share * use.quantity
+        backlog += jobs.backlog * use.share * use.quantity
+        if jobs.standing:
+            clustering = jobs.clustering_over(part.lead_time_days or 0)
+            streams.append(Stream(jobs.standing * use.share, use.quantity, clustering))
+    unmodelled = sum(jobs.unmodelled for jobs in jobs_of)
+    assumed = next((jobs.assumed for jobs in jobs_of if jobs.assumed), None)
+    return Need(part, fitting, planned, unplanned, backlog, streams, unmodelled, assumed).with_other_issues()

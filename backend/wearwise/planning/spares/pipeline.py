@@ -4,12 +4,14 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
+from itertools import compress
 from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
 from wearwise.common.errors import InputError
-from wearwise.common.wording import counted, date_in_words, some
+from wearwise.common.wording import date_in_words, some
 from wearwise.domain.records import Asset, CostRow, PartRow
 from wearwise.planning.notices import Notice, notice
 from wearwise.planning.results.funded_work import on_funded_work
@@ -24,13 +26,14 @@ from wearwise.planning.schemas.stock import (
     StockTotals,
 )
 from wearwise.planning.spares import levels, wording
-from wearwise.planning.spares.budget import Purchase, ShortageCosts, spend, weights_of
-from wearwise.planning.spares.catalogue import parts_in
+from wearwise.planning.spares.budget import Purchase, spend
+from wearwise.planning.spares.catalogue import Part, parts_in
 from wearwise.planning.spares.demand import JobForecast
 from wearwise.planning.spares.fits import Positions, name_of
 from wearwise.planning.spares.levels import Levels, Position
 from wearwise.planning.spares.needs import Need, need_of
-from wearwise.planning.spreading import Progress, unreported
+from wearwise.planning.spares.shortages import Shortage, ShortageCosts, weights_of
+from wearwise.planning.spreading import Progress, one_by_one, unreported
 from wearwise.reliability.numerics.arrays import quietly
 
 _STATUSES: tuple[StockStatus, ...] = get_args(StockStatus)
@@ -58,10 +61,12 @@ class StockPlan(NamedTuple):
 @dataclass
 class _Line:
     need: Need
+    shortage: Shortage
     levels: Levels | None
     position: Position
     notes: list[wording.PartNote]
     fill_rate_today: float | None = None
+    is_insurance: bool = False
     weight: float = 1.0
     purchase: Purchase | None = None
 
@@ -78,44 +83,66 @@ def plan_stock(
     """Raises `InputError` if there are no parts."""
     if not (parts := parts_in(plant.parts)):
         raise InputError("There are no spare parts yet. Upload a list of them first.")
-    positions = Positions(plant.groups, plant.register)
-    forecast = JobForecast(plant.groups, settings.seed)
-    lines: list[_Line] = []
-    for part in parts:
-        progress(0.9 * len(lines) / len(parts))
-        months = max(levels.SURPLUS_MONTHS, levels.months_to_order_for(part.lead_time_days or 0))
-        lines.append(_line(need_of(part, positions.fitting(part.fits), forecast, months), plant, settings))
-    budget, on_budget = _spend_the_budget(lines, plant, settings)
+    adviser = _Adviser(plant, settings)
+    lines = one_by_one(adviser.line_for, parts, lambda share: progress(0.9 * share))
+    budget, on_budget = _spend_the_budget(lines, settings)
     lines.sort(key=_order_of)
     totals = _totals(lines)
     on_parts = wording.notices_of((line.need.part.number, note) for line in lines for note in line.notes)
     summary = StockSummary(
-        summary=wording.summary_of(totals),
+        summary=wording.summary_of(totals, undecided_orders=sum(map(_is_an_undecided_order, lines))),
         as_of=plant.as_of,
         totals=totals,
         budget=budget,
-        notices=[*notices, *_on_the_programme(lines, plant, settings, today), *on_parts, *on_budget],
+        notices=[*notices, *_on_the_programme(lines, plant, today), *on_parts, *on_budget],
     )
     return StockPlan(summary, [(_advice(number, line), _curves(line)) for number, line in enumerate(lines, start=1)])
 
 
-def _line(need: Need, plant: Plant, settings: StockSettings) -> _Line:
-    if not levels.has_advice(need):
-        return _Line(need, None, Position("no_advice"), [wording.why_no_advice(need)])
-    advised = levels.levels_for(need, settings)
-    position = levels.position_of(need, advised)
-    today = None if position.free is None else levels.fill_rate_with(need, position.free)
-    return _Line(need, advised, position, list(wording.notes_on(need, plant.groups)), today)
+class _Adviser:
+    """Advises on one part after another, and keeps what several parts share."""
+
+    def __init__(self, plant: Plant, settings: StockSettings) -> None:
+        self._groups, self._settings = plant.groups, settings
+        self._positions = Positions(plant.groups, plant.register)
+        self._forecast = JobForecast(plant.groups, settings.seed)
+        self._shortages = ShortageCosts(plant.groups, plant.register, plant.costs)
+        self._is_undecided = cache(self._follows_undecided_advice)
+
+    def line_for(self, part: Part) -> _Line:
+        months = max(levels.SURPLUS_MONTHS, levels.months_to_order_for(part.lead_time_days or 0))
+        need = need_of(part, self._positions.fitting(part.fits), self._forecast, months)
+        shortage = self._shortages.of(need)
+        if not levels.has_advice(need):
+            return _Line(need, shortage, None, Position("no_advice"), [wording.why_no_advice(need)])
+        advised = levels.levels_for(need, self._settings)
+        position = levels.position_of(need, advised)
+        line = _Line(need, shortage, advised, position, list(wording.notes_on(need, self._groups)))
+        if position.free is not None:
+            line.fill_rate_today = levels.fill_rate_with(need, position.free)
+        if (last := levels.last_held(need, advised, self._settings)) and shortage.may_not_pay_for(last):
+            line.is_insurance = True
+            line.notes.append(wording.on_insurance(last))
+        places = dict.fromkeys(use.group for use in need.fitting.uses)
+        if undecided := [self._groups[place].planned.plan.name for place in places if self._is_undecided(place)]:
+            line.notes.insert(0, wording.on_undecided_advice(undecided))
+        return line
+
+    def _follows_undecided_advice(self, place: int) -> bool:
+        """Whether its renewals differ from today's with no decision behind them."""
+        planned, _, programme = self._groups[place]
+        if self._settings.policy != "approved" or any(task.decision is not None for task in programme.tasks):
+            return False
+        own, today = (each.of_work("renew").fingerprint(planned.states) for each in (programme, planned.current))
+        return own != today
 
 
-def _spend_the_budget(
-    lines: Sequence[_Line], plant: Plant, settings: StockSettings
-) -> tuple[StockBudget | None, list[Notice]]:
+def _spend_the_budget(lines: Sequence[_Line], settings: StockSettings) -> tuple[StockBudget | None, list[Notice]]:
     """Gives each line its weight and its purchase."""
     stocked = [line for line in lines if line.levels and line.need.lead_time_demand]
-    shortages = ShortageCosts(plant.groups, plant.register, plant.costs)
-    basis, weights, lacking = weights_of([line.need for line in stocked], shortages)
-    for line, weight in zip(stocked, weights, strict=True):
+    basis, weights, is_typical = weights_of([line.shortage for line in stocked])
+    lacking = [line.need.part.number for line in compress(stocked, is_typical)]
+    for line, weight in zip(stocked, weights.tolist(), strict=True):
         line.weight = weight
     priced = [line for line in stocked if line.need.part.price]
     if not (bought := [line for line in priced if settings.budget_is_total or line.position.free is not None]):
@@ -130,11 +157,21 @@ def _spend_the_budget(
 def _order_of(line: _Line) -> tuple[int, float]:
     need, position = line.need, line.position
     if position.status == "order":
-        unserved = need.jobs_per_year * (1 - (line.fill_rate_today or 0))
-        size = line.weight * (unserved + max(-(position.free or 0), 0) / (need.part.quantity_per_job or 1))
+        short = max(levels.due_soon(need) - (position.held or 0), 0) / (need.part.quantity_per_job or 1)
+        size = line.weight * (short + need.jobs_per_year * (1 - (line.fill_rate_today or 0)))
     else:
         size = (need.part.price or 0) * (position.surplus or need.part.on_hand or 0)
     return _LISTED_FIRST.index(position.status), -size
+
+
+def _ordered_for_due_work(line: _Line) -> float:
+    if not (line.levels and line.position.order):
+        return 0
+    return min(line.position.order, levels.due_soon(line.need))
+
+
+def _is_an_undecided_order(line: _Line) -> bool:
+    return _ordered_for_due_work(line) > 0 and any(note.code == wording.UNDECIDED for note in line.notes)
 
 
 def _totals(lines: Sequence[_Line]) -> StockTotals:
@@ -153,6 +190,7 @@ def _totals(lines: Sequence[_Line]) -> StockTotals:
         parts=len(lines),
         by_status={status: counts[status] for status in _STATUSES},
         order_value=value([line.position.order for line in lines]),
+        due_value=value([_ordered_for_due_work(line) for line in lines]),
         surplus_value=value([line.position.surplus for line in lines]),
         stock_value=value([line.need.part.on_hand if line.levels else None for line in lines]),
         advised_value=value([line.levels.maximum if line.levels else None for line in lines]),
@@ -161,24 +199,12 @@ def _totals(lines: Sequence[_Line]) -> StockTotals:
     )
 
 
-def _on_the_programme(lines: Sequence[_Line], plant: Plant, settings: StockSettings, today: date) -> Iterator[Notice]:
+def _on_the_programme(lines: Sequence[_Line], plant: Plant, today: date) -> Iterator[Notice]:
     used = [plant.groups[place] for place in sorted({use.group for line in lines for use in line.need.fitting.uses})]
     if (today - plant.as_of).days > _OLD_PLAN_DAYS:
         text = f"Demand is counted from {date_in_words(plant.as_of)}, the plan's date, but the stock is today's."
         yield notice("old_plan", text)
-    undecided = [group.planned.plan.name for group in used if _follows_undecided_advice(group)]
-    if undecided and settings.policy == "approved":
-        text = (
-            f"Nobody has decided on the advice for {counted(len(undecided), 'group')} ({some(undecided)}), which is "
-            "taken to be followed. If it is not, other parts are needed: compare today's programme."
-        )
-        yield notice("undecided_advice", text, undecided)
     yield from on_funded_work(group.programme for group in used)
-
-
-def _follows_undecided_advice(group: CoveredGroup) -> bool:
-    states, is_decided = group.planned.states, any(task.decision is not None for task in group.programme.tasks)
-    return not is_decided and group.programme.fingerprint(states) != group.planned.current.fingerprint(states)
 
 
 def _advice(number: int, line: _Line) -> PartAdvice:
@@ -192,7 +218,7 @@ def _advice(number: int, line: _Line) -> PartAdvice:
         known |= {name: getattr(need, name) for name in ("planned_per_year", "unplanned_per_year", "other_per_year")}
     if line.levels:
         known |= {name: getattr(line.levels, name) for name in ("minimum", "maximum", "fill_rate")}
-        known |= {"planned_due": levels.planned_due(need), "notes": [note.text for note in line.notes]}
+        known |= {"due_soon": levels.due_soon(need), "notes": [note.text for note in line.notes]}
     if line.purchase:
         known |= {"budget_quantity": line.purchase.quantity, "budget_value": worth(line.purchase.quantity)}
         known["budget_fill_rate"] = levels.fill_rate_with(need, line.purchase.stock)
@@ -215,7 +241,7 @@ def _advice(number: int, line: _Line) -> PartAdvice:
         surplus=position.surplus,
         surplus_value=worth(position.surplus),
         fill_rate_today=line.fill_rate_today,
-        is_insurance=need.is_insurance,
+        is_insurance=line.is_insurance,
         **known,
     )
 

@@ -4,12 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from wearwise.common.wording import counted, figure, listed, percent, some, span
+from wearwise.common.wording import counted, figure, listed, once_in, percent, some, span
+from wearwise.domain.records import DAYS_IN
 from wearwise.planning.notices import Notice, notice
 from wearwise.planning.results.planned_group import CoveredGroup
 from wearwise.planning.schemas.stock import StockTotals
-from wearwise.planning.spares.levels import Levels, Position, planned_due
+from wearwise.planning.spares.levels import LastHeld, Levels, Position, due_soon
 from wearwise.planning.spares.needs import Need
+
+UNDECIDED = "undecided_advice"
 
 
 class PartNote(NamedTuple):
@@ -40,7 +43,7 @@ def why_no_advice(need: Need) -> PartNote:
 
 def reason_for(need: Need, levels: Levels, position: Position) -> str:
     """For a part that has levels."""
-    due = planned_due(need)
+    due = due_soon(need)
     if levels.fill_rate is None:
         holding = "Only dated renewals take it, so buy it for them and hold none."
     else:
@@ -48,11 +51,11 @@ def reason_for(need: Need, levels: Levels, position: Position) -> str:
             f"A minimum of {figure(levels.minimum)} meets {_share(levels.fill_rate)} of its unplanned use, which is "
             f"{figure(need.unplanned_per_year, 2)} a year, with a lead time of {span(need.part.lead_time_days or 0)}."
         )
-    if position.free is None:
+    if position.held is None:
         return f"{holding} Its stock on hand is not given."
-    held = f"{figure(position.free + due)} on hand and on order"
+    held = f"{figure(position.held)} on hand and on order"
     if position.order:
-        work = f", and dated renewals will soon take {figure(due)}" if due else ""
+        work = f", and work that is due or imminent will take {figure(due)}" if due else ""
         return f"Order {figure(position.order)}: it has {held}{work}. {holding}"
     if position.surplus:
         return f"It has {held}, which is {figure(position.surplus)} more than its maximum and two years' use. {holding}"
@@ -87,9 +90,10 @@ def notes_on(need: Need, groups: Sequence[CoveredGroup]) -> Iterator[PartNote]:
         yield PartNote(
             "issued_less", text, "Levels may be too high, as the store issues far fewer than the plan expects"
         )
-    if need.is_insurance:
-        text = "It is needed less than once in ten years. A fill rate always calls for one, whether or not that pays."
-        yield PartNote("insurance", text, "Needed less than once in ten years, so weigh its price against the wait")
+    if need.assumed_jobs:
+        counts = "renewals and not on repairs" if need.assumed_jobs == "renewals" else "both repairs and renewals"
+        text = f"It is taken to be used on {counts}. If that is not so, give used_for."
+        yield PartNote("assumed_jobs", text, "Nothing says whether repairs or renewals take it, so give used_for")
     if doubted := [plan.name for plan in plans if plan.rough or plan.has_missed]:
         text = f"The forecast of {some(list(dict.fromkeys(doubted)))} is rough: see the notes on its advice."
         yield PartNote("rough", text, "Demand comes from a group whose figures are rough")
@@ -103,6 +107,24 @@ def notes_on(need: Need, groups: Sequence[CoveredGroup]) -> Iterator[PartNote]:
         yield PartNote("stores_pooled", text, "Kept in several stores, which are taken as one")
 
 
+def on_insurance(last: LastHeld) -> PartNote:
+    """For a part whose fill rate calls for one that may not pay."""
+    text = (
+        f"The last of its minimum costs {figure(last.holding_cost)} a year to hold, and spares a job a wait "
+        f"{once_in(last.waits_spared / DAYS_IN['years'])}. That may not pay: weigh it as an insurance spare."
+    )
+    return PartNote("insurance", text, "The fill rate calls for one that is seldom needed, and may not pay")
+
+
+def on_undecided_advice(groups: Sequence[str]) -> PartNote:
+    """For a part whose demand follows advice that differs from today's programme."""
+    text = (
+        f"Its demand takes the advice for {some(groups)} to be followed, though nobody has decided on that. Decide "
+        "first, or go by today's programme."
+    )
+    return PartNote(UNDECIDED, text, "Demand follows advice that nobody has decided on")
+
+
 def notices_of(notes: Iterable[tuple[str, PartNote]]) -> list[Notice]:
     """One for each kind of note, from pairs of a part's number and a note."""
     parts = defaultdict(list)
@@ -113,7 +135,7 @@ def notices_of(notes: Iterable[tuple[str, PartNote]]) -> list[Notice]:
     ]
 
 
-def summary_of(totals: StockTotals) -> str:
+def summary_of(totals: StockTotals, *, undecided_orders: int) -> str:
     """The whole plan in a few sentences."""
     count = totals.by_status
     advised = totals.parts - count["no_advice"]
@@ -123,6 +145,11 @@ def summary_of(totals: StockTotals) -> str:
         sentences = [f"Levels are advised for {counted(advised, 'part')}. Give the stock on hand to see what to order."]
     else:
         sentences = [f"Order {counted(count['order'], 'part')} now." if count["order"] else "Nothing needs ordering."]
+    if undecided_orders:
+        sentences.append(
+            f"{figure(undecided_orders)} of these orders {'is' if undecided_orders == 1 else 'are'} for advised "
+            "renewals that nobody has decided on: decide first."
+        )
     if overstocked := count["overstocked"]:
         sentences.append(f"{counted(overstocked, 'part')} {'is' if overstocked == 1 else 'are'} overstocked.")
     if totals.fill_rate is not None and totals.fill_rate_today is not None:

@@ -23,8 +23,8 @@ _PARTS = (
 _FURTHER: dict[str, dict[str, Any]] = {
     "100245": {"on_order": 2},
     "100318": {"quantity_per_job": 3, "pack_size": 12},
-    "100561": {"share_percent": 60},
-    "100604": {"quantity_per_job": 8},
+    "100561": {"used_for": "repairs", "share_percent": 60},
+    "100604": {"used_for": "repairs", "quantity_per_job": 8},
     "100901": {"issued_per_year": 140},
 }
 
