@@ -23,6 +23,7 @@ LAYOUTS = [
     ("costs", "class component failure_cost"),
     ("limits", "class measure failure_limit alarm_limit direction"),
     ("tasks", "task asset class interval_days description"),
+    ("parts", "part asset class on_hand price lead_time_days"),
     ("lifetimes", "time failed count mode"),
 ]
 _HOLDS = {

@@ -98,6 +98,12 @@ def _add_a_scenario(api):
     return ["/scenarios", "/map/places"]
 
 
+def _add_a_stock_plan(api):
+    """Two parts, and the advice on them. Gives the paths at which they show."""
+    api.upload("parts", b"part,class,price,lead_time_days,on_hand\nS-1,pump,400,60,1\nS-2,,5,,9\n")
+    return ["/parts", f"/stock-plans/{api.start('/stock-plans', json={'budget': 900})['id']}/parts"]
+
+
 def _fill(api):
     """Something in every table that a user's work reaches. Gives the paths at which it shows."""
     api.upload_sample_plant()
@@ -149,6 +155,8 @@ def _fill(api):
         paths += _add_a_programme(api)
     if api.get("/scenarios").is_success:
         paths += _add_a_scenario(api)
+    if api.get("/parts").is_success:
+        paths += _add_a_stock_plan(api)
     paths += ["/limits"] * has_limits + ["/systems"] * has_systems
     paths += ["/asset-aliases", "/deleted-records", "/events?status=open"] * has_aliases
     paths += [f"{plan}/{each}" for each in ("ranking", "forecast", "facets", "groups/0", "groups/1")]

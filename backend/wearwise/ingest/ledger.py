@@ -85,8 +85,8 @@ class Ledger(Protocol):
     def corrected(self, kind: Kind) -> Iterable[Held]:
         """The records that were corrected by hand."""
 
-    def tasks(self) -> Iterable[Held]:
-        """All the stored PM tasks."""
+    def every(self, kind: Kind) -> Iterable[Held]:
+        """All the stored records of a kind."""
 
     def find(self, kind: Kind, keys: Collection[str]) -> dict[str, Held]:
         """The records that have any of these keys, by key. One that was deleted by hand is marked `is_deleted`."""
@@ -156,8 +156,8 @@ class MemoryLedger(Ledger):
         return ()
 
     @override
-    def tasks(self) -> Iterable[Held]:
-        return self.records["tasks"].values()
+    def every(self, kind: Kind) -> Iterable[Held]:
+        return self.records[kind].values()
 
     @override
     def find(self, kind: Kind, keys: Collection[str]) -> dict[str, Held]:

@@ -24,7 +24,7 @@ from wearwise.ingest.resent import Resent
 from wearwise.ingest.respelling import Respelling
 from wearwise.ingest.shapes.base import Record
 from wearwise.ingest.spool import scratch_file
-from wearwise.ingest.task_lists import TaskList
+from wearwise.ingest.stored_lists import stored_list
 
 _DROPPED = {"status": "inactive"}
 
@@ -61,10 +61,10 @@ class Taker:
                 identity = identity_of(file.kind, held)
                 if not held["key"].startswith(identity):
                     self._aliases[identity].append(held["key"])
-        self._tasks = TaskList(ledger.tasks() if file.kind == "tasks" else (), is_whole=file.mapping.whole_programme)
+        self._list = stored_list(file, ledger)
         # The source may have renamed the asset too by now.
-        for held in (task for task in self._tasks.stored if task.get("alias")):
-            self._aliases[identity_of("tasks", {**held, "alias": None})].append(held["key"])
+        for held in (record for record in self._list.stored if record.get("alias")):
+            self._aliases[identity_of(file.kind, {**held, "alias": None})].append(held["key"])
         self._lines = OrderLines(lambda keys: ledger.find(file.kind, keys))
         self._line_sizes = LineSizes(file)
         has_places_alone = {"asset"} < file.shape.sources.keys() <= {"asset", *AssetPlace._fields}
@@ -128,8 +128,8 @@ class Taker:
         repeated = [stored[first_keys[index]] for index in unchanged]
         self._count(Batch.of(range(len(matched)), [*matched.values()]), "matched")
         self._count(batch.at(unchanged).with_column("status", [own.get("status") for own in repeated]), "matched")
-        if self._tasks.stored:
-            self._tasks.claim(held["key"] for held in (*repeated, *(change.before for change in amendments)))
+        if self._list.stored:
+            self._list.claim(held["key"] for held in (*repeated, *(change.before for change in amendments)))
         if self._resent:
             self._resent.claim([*repeated, *(amendment.before for amendment in amendments)])
             self._resent.add(new)
@@ -143,7 +143,7 @@ class Taker:
 
     def finish(self) -> None:
         """Writes the rows that were put aside: each is new, or a stored record that has changed."""
-        if dropped := self._tasks.dropped(has_rejects=bool(self._file.rejects.count + self.rejects.count)):
+        if dropped := self._list.dropped(has_rejects=bool(self._file.rejects.count + self.rejects.count)):
             self.counts["dropped"] = len(dropped)
             changes = [Amendment(task, _DROPPED, merged(task, _DROPPED)) for task in dropped]
             self._ledger.write(self._kind, Batch([], {}), changes)
@@ -277,7 +277,7 @@ class Taker:
             warning = f"The register lacks {unlisted}. Each is added with a place, but no class or install date."
             return ([warning] if self._unlisted else []) + self._line_sizes.warnings()
         if not self.counts["resent"]:
-            return self._tasks.warnings()
+            return self._list.warnings()
         moved = f" Of those, {self.counts['moved']:,} moved to another asset: {self._moves[0]}." if self._moves else ""
         rows = counted(self.counts["resent"], "row")
         return [

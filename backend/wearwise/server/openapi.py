@@ -23,6 +23,7 @@ _TAGS = {
     "coding": "Components, actions and failure modes from the orders' texts.",
     "performance": "KPIs, the orders behind them, and the plant's tree.",
     "plans": "What is most at risk, and what to do about it.",
+    "spares": "What to hold of each spare part, and what to order.",
     "scenarios": "Budget plans that are kept under a name, compared and approved.",
     "decisions": "What planners made of the advice, and the work that is due.",
     "worksheets": "RCM and FMECA worksheets, with their drafts and versions.",
@@ -62,6 +63,7 @@ _RECORDS: dict[str, dict[str, Any]] = {
     "Lifetime": {"class": "pump", "time": 812, "failed": True},
     "Limit": {"class": "pump", "measure": "vibration", "alarm_limit": 4.5, "failure_limit": 7.1},
     "Task": {"task": "PM-1042", "asset": "P-101", "description": "Replace the seal", "interval_days": 730},
+    "Part": {"part": "100245", "class": "pump", "price": 420, "lead_time_days": 42, "on_hand": 3},
 }
 _PLAN = {"as_of": "2026-01-01", "horizon_days": 365}
 _RULE = {"words": ["mech seal"], "least_cost": 500, "component": "seal", "action": "replace"}
@@ -85,6 +87,7 @@ EXAMPLES: dict[str, Any] = {
     "PlanRequest": _PLAN,
     "BacktestRequest": {"as_of": "2024-01-01", "horizon_days": 365},
     "ForecastRequest": {"periods": 4, "period_days": 91},
+    "StockRequest": {"fill_rate": 0.98, "budget": 20_000},
     "TrackingRequest": {},
     "BudgetPreviewRequest": {"treatments": [{"name": "Replace", "fixed_cost": 10000, "cost_per_size": 1200}]},
     "BudgetRequest": {"budgets": [20_000, 20_000]},

@@ -127,8 +127,8 @@ class StoredLedger(Ledger):
         return [row._asdict() for row in self._session.execute(select(table).where(table.c.corrected.is_not(None)))]
 
     @override
-    def tasks(self) -> Iterable[Held]:
-        table = table_of("tasks")
+    def every(self, kind: Kind) -> Iterable[Held]:
+        table = table_of(kind)
         return [row._asdict() for row in self._session.execute(select(table).order_by(table.c.id))]
 
     @override

@@ -1,5 +1,6 @@
 """The jobs that will take a part, from the same projection as the forecast: those with a date, and those without."""
 
+import math
 from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
@@ -19,9 +20,9 @@ MONTHS_A_YEAR = 12
 _STEPS_WANTED = 3e5
 # A year from this month on sets the standing rate, so that what is about to wear out today does not.
 _SETTLED = 3
+_TELLING_CLUSTERING = 0.2
+_LIKELY, _FEW_JOBS = 0.99, 10
 _WINDOW_MONTHS = (1, 2, 3, 4, 6, 12)
-# With fewer pairs of jobs in one window than this, over all the runs, their clustering cannot be told from noise.
-_FEWEST_PAIRS = 400
 
 
 class Jobs(NamedTuple):
@@ -41,6 +42,11 @@ class Jobs(NamedTuple):
     """The positions that have no failure model, and so no jobs here."""
     assumed: PartUse | None = None
     """The jobs that are counted, where that was not said and the positions have both renewals and repairs."""
+
+    @property
+    def comes_in_bursts(self) -> bool:
+        """Whether months differ much more than years do, as with seasons."""
+        return bool(self.clustering[0] > self.clustering[-1] + _TELLING_CLUSTERING)
 
     def clustering_over(self, days: float) -> float:
         """For a window of this length."""
@@ -74,9 +80,7 @@ class JobForecast:
 
         planned, unplanned = np.zeros((2, runs, periods.number))
         if jobs != "repairs":
-            # Where the ages at renewal are only a pattern in the records, no renewal has a date either.
-            has_dates = not any(task.spread for task in programme.tasks)
-            planned += (projection.replacements - projection.found_renewals) * has_dates
+            planned += projection.replacements - projection.found_renewals
             unplanned += projection.spares - planned
         if jobs != "renewals":
             unplanned += projection.repairs + projection.mended_defects
@@ -100,9 +104,10 @@ def _clustering(counts: Floats) -> Floats:
     clustering = [0.0]
     for months in reversed(_WINDOW_MONTHS):
         windows = counts.reshape(-1, months).sum(axis=1)
+        # A few extreme futures would set the variance. Levels would be set anew long before one ran its course.
+        windows = np.minimum(windows, max(np.quantile(windows, _LIKELY), _FEW_JOBS))
         mean = windows.mean()
-        own = 0.0
-        if mean and (months == MONTHS_A_YEAR or len(windows) * mean**2 >= _FEWEST_PAIRS):
-            own = (windows.var() - mean) / mean**2
+        # Less its standard error, or the simulation's noise would pass for clustering where jobs are rare.
+        own = (windows.var() - mean) / mean**2 - math.sqrt(2 / len(windows)) / mean if mean else 0.0
         clustering.append(max(own, clustering[-1]))
     return floats(clustering[:0:-1])

@@ -1,6 +1,7 @@
 """A part's minimum and maximum, what to order now, and what is surplus."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -74,6 +75,12 @@ def levels_for(need: Need, settings: StockSettings) -> Levels:
     lowest = max(shelf.least_s(demand, target_of(need, settings), lot) + 1, job)
     fill_rate = shelf.service(demand, lowest - 1, lot).fill_rate.item()
     return Levels(lowest * need.unit, (lowest - job + lot) * need.unit, fill_rate, lot)
+
+
+def minimum_at_a_steady_rate(need: Need, settings: StockSettings) -> float:
+    """If its jobs came at random at just the expected rate."""
+    steady = replace(need, streams=[stream._replace(clustering=0) for stream in need.streams])
+    return levels_for(steady, settings).minimum
 
 
 def _lot(need: Need, settings: StockSettings) -> int:

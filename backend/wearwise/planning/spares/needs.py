@@ -46,6 +46,7 @@ class Need:
     unmodelled: int
     """Of the positions that take it, those that have no failure model."""
     assumed_jobs: PartUse | None
+    comes_in_bursts: bool
     other_per_year: float = 0.0
     """The parts of the last stream, if that is what the store issues beyond the plan's jobs."""
 
@@ -125,4 +126,5 @@ def need_of(part: Part, fitting: Fitting, forecast: JobForecast, months: int) ->
             streams.append(Stream(jobs.standing * use.share, use.quantity, clustering))
     unmodelled = sum(jobs.unmodelled for jobs in jobs_of)
     assumed = next((jobs.assumed for jobs in jobs_of if jobs.assumed), None)
-    return Need(part, fitting, planned, unplanned, backlog, streams, unmodelled, assumed).with_other_issues()
+    in_bursts = any(jobs.comes_in_bursts for jobs in jobs_of)
+    return Need(part, fitting, planned, unplanned, backlog, streams, unmodelled, assumed, in_bursts).with_other_issues()

@@ -123,6 +123,9 @@ class _Adviser:
         if (last := levels.last_held(need, advised, self._settings)) and shortage.may_not_pay_for(last):
             line.is_insurance = True
             line.notes.append(wording.on_insurance(last))
+        steady = levels.minimum_at_a_steady_rate(need, self._settings)
+        if advised.minimum >= 2 * steady > 0:
+            line.notes.append(wording.on_a_doubtful_rate(steady))
         places = dict.fromkeys(use.group for use in need.fitting.uses)
         if undecided := [self._groups[place].planned.plan.name for place in places if self._is_undecided(place)]:
             line.notes.insert(0, wording.on_undecided_advice(undecided))

@@ -29,7 +29,9 @@ class Shortage(NamedTuple):
         """Whether the last one held is seldom needed, and is not known to save its holding cost."""
         # With no daily cost, a wait is taken to cost as much again as its failure.
         saving = last.waits_spared * self.failure if np.isnan(self.daily) else last.days_spared * self.daily
-        return last.waits_spared < _RARE_WAITS_A_YEAR and not saving >= last.holding_cost
+        if np.isnan(saving):
+            return last.waits_spared < _RARE_WAITS_A_YEAR
+        return last.waits_spared < 1 and saving < last.holding_cost
 
 
 class ShortageCosts:

@@ -9,6 +9,7 @@ from wearwise.domain.records import DAYS_IN
 from wearwise.planning.notices import Notice, notice
 from wearwise.planning.results.planned_group import CoveredGroup
 from wearwise.planning.schemas.stock import StockTotals
+from wearwise.planning.spares.demand import MONTH_DAYS
 from wearwise.planning.spares.levels import LastHeld, Levels, Position, due_soon
 from wearwise.planning.spares.needs import Need
 
@@ -90,6 +91,12 @@ def notes_on(need: Need, groups: Sequence[CoveredGroup]) -> Iterator[PartNote]:
         yield PartNote(
             "issued_less", text, "Levels may be too high, as the store issues far fewer than the plan expects"
         )
+    if need.comes_in_bursts and (part.lead_time_days or 0) < MONTH_DAYS:
+        text = (
+            "Its failures go by season or come in bursts. Peaks shorter than a month are not projected, so expect a "
+            "lower fill rate, or raise its target."
+        )
+        yield PartNote("bursts", text, "The fill rate may be lower than stated, as failures come in bursts")
     if need.assumed_jobs:
         counts = "renewals and not on repairs" if need.assumed_jobs == "renewals" else "both repairs and renewals"
         text = f"It is taken to be used on {counts}. If that is not so, give used_for."
@@ -114,6 +121,15 @@ def on_insurance(last: LastHeld) -> PartNote:
         f"{once_in(last.waits_spared / DAYS_IN['years'])}. That may not pay: weigh it as an insurance spare."
     )
     return PartNote("insurance", text, "The fill rate calls for one that is seldom needed, and may not pay")
+
+
+def on_a_doubtful_rate(steady_minimum: float) -> PartNote:
+    """For a part whose minimum is mostly a margin for doubt."""
+    text = (
+        "Its rate has swung widely or is little known, and the minimum allows for that. At a steady rate, "
+        f"{figure(steady_minimum)} would do."
+    )
+    return PartNote("doubtful_rate", text, "The minimum is at least twice what a steady rate would need")
 
 
 def on_undecided_advice(groups: Sequence[str]) -> PartNote:
