@@ -10,7 +10,9 @@ SAP = (
     "Material;Material Description;SLoc;Unrestricted;Moving price;Price unit;Planned Deliv. Time;Reorder Point\n"
     "000000000100210;Bearing;0001;1.250;34,50;100;21;200\n"
 )
-MAXIMO = "itemnum,description,storeloc,curbaltotal,avgcost,deliverytime,minlevel,maxlevel\nB-1,Belt,CENTRAL,4,28.5,7,2,6\n"
+MAXIMO = (
+    "itemnum,description,storeloc,curbaltotal,avgcost,deliverytime,minlevel,maxlevel\nB-1,Belt,CENTRAL,4,28.5,7,2,6\n"
+)
 BILL = "Equipment,Part Number,Component,Qty\nP-101,S-1,seal,2\nP-102,S-1,seal,2\n"
 SHEET = "Part No,Description,Fits,Unit cost,Lead time (weeks),In stock\nS-1,Seal,pump,420,6,3\n"
 

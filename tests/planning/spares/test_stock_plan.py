@@ -32,7 +32,9 @@ def at_random():
     """100 pumps with a mean life of 1,500 days, of two models, and a fan that has never failed."""
     assets, events = renewed_fleet(np.random.default_rng(3), units=100, shape=1, scale=1500, until=TODAY)
     assets = [each._replace(attributes={"model": "AB"[number % 2]}) for number, each in enumerate(assets)]
-    plant = plant_of(Records([*assets, pump("F", asset_class="fan")], events, [PUMP_COSTS]), at(TODAY).date(), "current")
+    plant = plant_of(
+        Records([*assets, pump("F", asset_class="fan")], events, [PUMP_COSTS]), at(TODAY).date(), "current"
+    )
     return plant._replace(groups=[with_the_truth(group) for group in plant.groups])
 
 

@@ -48,13 +48,9 @@ class PartAdvice(Schema):
     present_minimum: float | None
     present_maximum: float | None
     planned_per_year: float | None = Field(None, description="For dated renewals, in the next year.")
-    unplanned_per_year: float | None = Field(
-        None, description="The standing rate, `other_per_year` included."
-    )
+    unplanned_per_year: float | None = Field(None, description="The standing rate, `other_per_year` included.")
     other_per_year: float | None = Field(None, description="What the store issues beyond what the plan explains.")
-    due_soon: float | None = Field(
-        None, description="For dated renewals in a lead time and a month, and any backlog."
-    )
+    due_soon: float | None = Field(None, description="For dated renewals in a lead time and a month, and any backlog.")
     minimum: float | None = Field(None, description="Order when on hand and on order, less `due_soon`, is below it.")
     maximum: float | None = Field(None, description="Order up to it.")
     fill_rate: float | None = Field(None, description="Of unplanned demand, under these levels.")

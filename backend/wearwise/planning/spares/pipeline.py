@@ -124,7 +124,7 @@ class _Adviser:
             line.is_insurance = True
             line.notes.append(wording.on_insurance(last))
         steady = levels.minimum_at_a_steady_rate(need, self._settings)
-        if advised.minimum >= 2 * steady > 0:
+        if advised.minimum >= 2 * steady > 0 and all(note.code != "bursts" for note in line.notes):
             line.notes.append(wording.on_a_doubtful_rate(steady))
         places = dict.fromkeys(use.group for use in need.fitting.uses)
         if undecided := [self._groups[place].planned.plan.name for place in places if self._is_undecided(place)]:
