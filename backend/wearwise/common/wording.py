@@ -31,7 +31,7 @@ def figure_within(limit: float, digits: int = 3) -> str:
     return figure(math.floor(limit / step * (1 + 1e-12)) * step, digits)
 
 
-def percent(share: float) -> str:
+def percent(share: float, digits: int = 2) -> str:
     """A share as a percentage: 12%, 0.0034%, "under 0.0001%".
 
     Only all is 100%. Short of that it has enough digits to show what is left: 99.96%, "over 99.9999%".
@@ -42,8 +42,8 @@ def percent(share: float) -> str:
         return "over 99.9999%"
     if share > _LARGEST_PERCENTAGE:
         return "over 100,000%"
-    digits = 3 - math.floor(math.log10(1 - share) + 2) if 0.9 < share < 1 else 2
-    return f"{figure(100 * share, digits)}%"
+    needed = 1 - math.floor(math.log10(1 - share)) if 0.9 < share < 1 else 0
+    return f"{figure(100 * share, max(digits, needed))}%"
 
 
 def probability(value: float) -> str:

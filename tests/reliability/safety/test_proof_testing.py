@@ -99,6 +99,12 @@ def test_systems_of_unlike_parts_spares_and_a_common_cause():
     assert point(system("k-out-of-n", *[weibull(2, 30)] * 3, k=2), interval=1, mission_time=9) == pytest.approx(voted)
 
 
+def test_a_system_with_failures_at_exact_ages_is_taken_as_one_device():
+    result = solved(system("parallel", *[{"family": "constant", "value": 9}] * 2), max_unavailability=0.1)
+    assert result["optimum"]["interval"] == pytest.approx(10)
+    assert "taken as one device" in result["warnings"][-1]
+
+
 @pytest.mark.parametrize(
     ("voting", "rate", "diagnostics", "beta", "years", "published"),
     [

@@ -25,7 +25,7 @@ def test_the_published_figures():
     assert result["system"]["unreliability"] == pytest.approx(1.24906e-10, rel=4e-6, abs=0)
     assert result["long_run_no_fault_found_share"] == pytest.approx(expected[2] / expected[3])
     assert result["cost_without_intermittent"] == pytest.approx(2399.40, abs=0.005)
-    assert all(each in result["summary"] for each in ("4,797", "3,335.83", "1.25e-10"))
+    assert all(each in result["summary"] for each in ("4,797", "3,336", "1 in 8 billion"))
 
 
 def test_the_cost_at_four_rates():

@@ -132,7 +132,7 @@ def _warnings(
 
 def _summary(result: MissionResult, course: MissionCourse) -> str:
     if not (simulation := result.simulation):
-        sentences = [headline(course, result.phases, 6)]
+        sentences = [headline(course, result.phases, 4)]
     elif course.loss and course.reliability:
         sentences = [headline(course, result.phases, 3, f" (standard error {figure(simulation.standard_error, 2)})")]
     else:
@@ -145,13 +145,13 @@ def _summary(result: MissionResult, course: MissionCourse) -> str:
         sentences.append(f"Losses cost {figure(result.expected_loss)} a mission on average.")
     if (fresh := result.independent_phases_reliability) and fresh - course.reliability > max(0.01 * course.loss, 1e-9):
         sentences.append(
-            f"Were every part working as each phase began, the reliability would be {reliability_figure(fresh, 6)}."
+            f"Were every part working as each phase began, the reliability would be {reliability_figure(fresh)}."
         )
     finest = max(result.stepped, key=lambda scheme: sum(scheme.steps), default=None)
     if finest and len(set(finest.steps)) == 1:
         sentences.append(
             f"Seeing outages only at {counted(finest.steps[0], 'step')} a phase gives "
-            f"{reliability_figure(finest.reliability, 6)}."
+            f"{reliability_figure(finest.reliability)}."
         )
     return " ".join(sentences)
 

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from wearwise.common.schema import Schema
-from wearwise.common.wording import figure, percent, some
+from wearwise.common.wording import figure, percent, probability, some
 from wearwise.reliability.systems.missions.course import SHARES, MissionCourse
 from wearwise.specs.charts import Figure, axis, bars, chart, line, plain, points
 from wearwise.specs.declaration import Result
@@ -91,6 +91,8 @@ def reliability_figure(reliability: float, digits: int = 4) -> str:
     """A reliability as text, with more digits where it would otherwise round to 1."""
     if reliability > 1 - 1e-9:
         return "over 0.999999999"
+    if reliability < 1e-4:
+        return "under 0.0001"
     return figure(reliability, max(digits, 1 - math.floor(math.log10(1 - reliability))))
 
 
@@ -100,7 +102,7 @@ def headline(course: MissionCourse, rows: list[PhaseOutcome], digits: int, quali
         return "On these figures the mission cannot be lost, or the chance is too small to compute."
     lead = (
         f"The mission's reliability is {reliability_figure(course.reliability, digits)}{qualifier}, so the chance of "
-        f"losing it is {percent(course.loss)}."
+        f"losing it is {probability(course.loss)}."
     )
     if len(rows) == 1:
         return lead

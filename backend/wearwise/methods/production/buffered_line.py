@@ -124,15 +124,15 @@ def _summary(plan: CapacityProfit, best: CapacityProfit | None, advice: LineAdvi
         stages = ("upstream", advice.stop_upstream), ("downstream", advice.stop_downstream)
         stops = " and ".join(f"{name} machine {machine}" for name, machines in stages for machine in machines)
         sentences.append(f"Stop {stops} for PM now." if stops else "Stop no machine now.")
-    earns = f"earns {figure(plan.profit, 6)} a period"
+    earns = f"earns {figure(plan.profit, 4)} a period"
     if pm_pays:
-        earns += f" under the best PM plan, against {figure(plan.repair_only_profit, 5)} with repairs only"
+        earns += f" under the best PM plan, against {figure(plan.repair_only_profit, 4)} with repairs only"
     lead = f"The best buffer of those compared is {plan.capacity}. With it" if plan == best else None
     sentences.append(f"{lead or f'With a buffer of {plan.capacity}'}, the line {earns}.")
     if not pm_pays:
         sentences.append("PM adds nothing: repair on failure.")
     if best and best != plan:
-        sentences.append(f"A buffer of {best.capacity} is the best of those compared, at {figure(best.profit, 6)}.")
+        sentences.append(f"A buffer of {best.capacity} is the best of those compared, at {figure(best.profit, 4)}.")
     return " ".join(sentences)
 
 

@@ -68,9 +68,7 @@ def _load(request: LotSizingInput) -> float:
 
 def _search(request: LotSizingInput) -> dict[int, LotSizing]:
     if _load(request) > 1 + 1e-9:
-        raise InputError(
-            f"products: making them takes {figure(100 * _load(request), 4)}% of the time that the line has."
-        )
+        raise InputError(f"products: making them takes {percent(_load(request), 4)} of the time that the line has.")
     frequencies = sorted(set(request.periods_between_stops or range(1, request.period_count + 1)))
     return plan_lots(*request.build(), frequencies, request.time_limit_seconds)
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from wearwise.common.errors import InputError
-from wearwise.common.wording import figure, percent
+from wearwise.common.wording import chance, figure, percent
 from wearwise.methods.redundancy.pair_records import PairRecords
 from wearwise.methods.redundancy.pair_schema import (
     SHAPES,
@@ -176,7 +176,7 @@ def _power_sentence(cut_offs: Sequence[PairCutOff], power: Sequence[PairPower], 
     if not power:
         return text
     worst = min(dependent, key=lambda life: life.mean_life).name
-    chances = ", ".join(f"{row.power:.0%}" for row in power if row.survivor == worst)
+    chances = ", ".join(chance(row.power) for row in power if row.survivor == worst)
     return f"{text} The survivor that lasts least ({worst.lower()}) is detected in {chances} of samples."
 
 

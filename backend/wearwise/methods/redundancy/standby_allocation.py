@@ -154,10 +154,6 @@ def standby_allocation(request: StandbyAllocationInput) -> StandbyAllocationResu
     )
 
 
-def _in_full(share: float) -> str:
-    return percent(share) if 0.99999 < share < 1 else f"{figure(100 * share, 6)}%"
-
-
 def _summary(best: StandbyDesign, stages: Sequence[AllocatedStage], trade_offs: Sequence[DesignTradeOff]) -> str:
     if not best.reliability_high:
         return "No design within the budget has a real chance of lasting out the mission."
@@ -165,13 +161,13 @@ def _summary(best: StandbyDesign, stages: Sequence[AllocatedStage], trade_offs: 
     bought = counted(sum(units), "unit")
     if 1 < len(units) <= _STAGES_LISTED:
         bought += f" ({', '.join(map(str, units))} by stage)"
-    bounds = " to ".join(dict.fromkeys(map(_in_full, (best.reliability_low, best.reliability_high))))
+    bounds = " to ".join(dict.fromkeys(percent(bound, 4) for bound in (best.reliability_low, best.reliability_high)))
     choices = "".join(
         f" {trade_off.safer} beats {trade_off.bolder} up to an optimism of {figure(trade_off.break_even_optimism, 4)}."
         for trade_off in trade_offs[:2]
     )
     return (
-        f"Fit {bought}, at a cost of {figure(best.cost or 0, 6)}. The mission's reliability is then {bounds}.{choices}"
+        f"Fit {bought}, at a cost of {figure(best.cost or 0, 5)}. The mission's reliability is then {bounds}.{choices}"
     )
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wearwise.common.wording import figure, percent
+from wearwise.common.wording import figure, percent, probability
 from wearwise.methods.redundancy.removals_schema import (
     IntermittentCostCurve,
     MissionRemovalChances,
@@ -131,22 +131,22 @@ def _summary(
     evaluated: list[RateRemovalBudget],
     saving: float,
 ) -> str:
-    sentences = [f"Budget {figure(budget.cost, 6)} for an expected {figure(budget.removals)} removals."]
+    sentences = [f"Budget {figure(budget.cost, 4)} for an expected {figure(budget.removals)} removals."]
     if budget.no_fault_found_share:
         share = percent(budget.no_fault_found_share)
-        cost = figure(budget.no_fault_found_cost, 6)
+        cost = figure(budget.no_fault_found_cost, 4)
         sentences.append(f"No fault is found in {share} of them, which cost {cost}.")
         if 0 < saving < 0.99 * budget.no_fault_found_cost:
             sentences.append(f"Ending them would save only {figure(saving)}, as each also renews a worn unit.")
     if time := budget.mean_time_between_removals:
-        sentences.append(f"In the long run the mean time between removals is {figure(time, 6)}.")
+        sentences.append(f"In the long run the mean time between removals is {figure(time, 4)}.")
     sentences.append(
         f"With {request.required_units:,} of {request.installed_units:,} needed, the chance of losing the function on "
-        f"a mission is {figure(system.unreliability)}."
+        f"a mission is {probability(system.unreliability)}."
     )
     if evaluated:
         sentences.append(
-            f"At the rates compared, the cost is {'; '.join(figure(row.budget.cost, 6) for row in evaluated)}."
+            f"At the rates compared, the cost is {'; '.join(figure(row.budget.cost, 4) for row in evaluated)}."
         )
     return " ".join(sentences)
 

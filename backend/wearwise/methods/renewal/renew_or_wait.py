@@ -188,10 +188,10 @@ def _summary(result: RenewOrWaitResult) -> str:
     rates = result.cost_rates
     limit = result.control_limit
     if limit is None:
-        return f"Leave a defect to fail: no renewal at a stop saves on that {figure(rates.best, 6)} per unit of time."
+        return f"Leave a defect to fail: no renewal at a stop saves on that {figure(rates.best, 4)} per unit of time."
     now = {"renew": "Renew it now. ", "wait": "Wait for the planned stop. ", None: ""}[result.decision]
-    digits = 3 if result.simulation else 6
-    unplanned = f"at an unplanned one if more than {figure(limit, min(digits, 5))} remains until the next planned one"
+    digits = 3 if result.simulation else 4
+    unplanned = f"at an unplanned one if more than {figure(limit, digits)} remains until the next planned one"
     if result.rule == "scheduled-only" or not limit:
         unplanned = "never at an unplanned one" if limit else "at every unplanned one"
     sentence = (

@@ -21,11 +21,12 @@ from wearwise.specs.lifetimes.system_building import build_system
 from wearwise.specs.lifetimes.values import LifetimeValue
 
 _OUT_OF_REACH = 1e-12
+_AS_ONE = "So the system is taken as one device, and tests get no credit for mending its failed parts."
 
 
 def channels_of(request: FailureFindingInput) -> tuple[ProofTestedChannels, list[str]]:
     """The model, and what the result should say of how the input was read."""
-    testing = request.testing()
+    testing, lifetime = request.testing(), request.lifetime.build()
     parts: dict[str, Lifetime] = {}
     structure = _in_parts(request.lifetime, "", 0, parts)
     if isinstance(structure, Gate) and any(gate.failures > 1 for gate in structure.gates()):
@@ -35,11 +36,10 @@ def channels_of(request: FailureFindingInput) -> tuple[ProofTestedChannels, list
                 "Give one channel's lifetime with them, or put the common cause in the system as a part in series."
             )
         return _of_a_system(request, structure, parts)
-    lifetime = request.lifetime.build()
     needed, fitted = request.channels()
     notes = []
     if request.lifetime.family == "mixture" and any(leaf.family == "system" for leaf in request.lifetime.leaves()):
-        notes.append("A system in a mixture is taken as one device: tests get no credit for finding its failed parts.")
+        notes.append(f"The system is part of a mixture. {_AS_ONE}")
     if needed < fitted and not request.common_cause:
         notes.append(
             "No common cause is allowed for, though it usually governs the PFD of redundant channels. Give "
@@ -89,6 +89,8 @@ def _of_a_system(
     request: FailureFindingInput, structure: Gate, parts: Mapping[str, Lifetime]
 ) -> tuple[ProofTestedChannels, list[str]]:
     testing = request.testing()
+    if any(len(Ageing(life, testing.age, testing.mission_time).jumps) for life in parts.values()):
+        return _of_one_channel(request, request.lifetime.build(), testing), [f"A part fails at exact ages. {_AS_ONE}"]
     notes = [
         "Each test is taken to find and mend every failed part of the system. Its parts fail independently, so a "
         "common cause counts only if the system has it."

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
-from wearwise.common.wording import counted, figure
+from wearwise.common.wording import counted, figure, probability
 from wearwise.methods.shared.sources import paper_on
 from wearwise.methods.wear import life_schema as shared
 from wearwise.reliability.degradation.hidden_shocks import ShockedItems, Shocks, fit_shocks
@@ -172,12 +172,12 @@ def _scenario(name: str, shocks: Shocks, items: ShockedItems, request: HiddenDam
 
 def _summary(estimate: Scenario, larger: list[Scenario], request: HiddenDamageInput) -> str:
     worse = f", or {figure(larger[0].deadline)} if shocks are fewer and larger" if larger else ""
-    risks = ", ".join(f"{figure(100 * at.risk, 5)}% by {figure(at.time, 4)}" for at in estimate.forecast[:3])
+    risks = ", ".join(f"{probability(at.risk)} by {figure(at.time, 4)}" for at in estimate.forecast[:3])
     return (
         f"The chance of a first failure among {counted(request.population, 'item')} passes "
-        f"{figure(100 * request.risk_tolerance, 6)}% at a time of {figure(estimate.deadline)} from "
+        f"{probability(request.risk_tolerance)} at a time of {figure(estimate.deadline)} from "
         f"{request.counted_from}{worse}.{f' It is {risks}.' if risks else ''} Shocks come at a rate of "
-        f"{figure(estimate.shock_rate, 6)}, and each adds {figure(estimate.damage_per_shock, 6)}."
+        f"{figure(estimate.shock_rate)}, and each adds {figure(estimate.damage_per_shock)}."
     )
 
 

@@ -7,10 +7,14 @@ import numpy as np
 from scipy import special
 from typing_extensions import override
 
+from wearwise.common.errors import InputError
 from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.numerics.arrays import Floats, floats
 from wearwise.reliability.systems.exact import Diagram
 from wearwise.reliability.systems.structure import Gate
+
+_MOST_PARTS = 40
+_MOST_NODES = 150
 
 
 class Architecture(ABC):
@@ -51,12 +55,23 @@ class Voting(Architecture):
 
 
 class Arrangement(Architecture):
-    """Parts with lifetimes of their own, in any static structure. They are all tested together."""
+    """Parts with lifetimes of their own, in any static structure. They are all tested together.
+
+    A part whose chance of being down never changes, such as a human error, keeps that chance whatever the tests.
+    """
 
     def __init__(self, structure: Gate, lifetimes: Mapping[str, Lifetime]) -> None:
         self._diagram = Diagram(structure)
-        self.lifetimes = [lifetimes[name] for name in structure.parts]
+        if self._diagram.size > _MOST_NODES or len(structure.parts) > _MOST_PARTS:
+            raise InputError(
+                f"lifetime: this system is too large to follow from test to test. It may have {_MOST_PARTS} parts and "
+                f"events, and {_MOST_NODES} nodes in its decision diagram."
+            )
+        ends = {name: lifetimes[name].failure_probability(floats([0, np.inf])) for name in structure.parts}
+        self._fixed = {name: first for name, (first, last) in ends.items() if first == last}
+        self._tested = [name for name in structure.parts if name not in self._fixed]
+        self.lifetimes = [lifetimes[name] for name in self._tested]
 
     @override
     def down_chance(self, chances: Sequence[Floats]) -> Floats:
-        return self._diagram.down_chance(dict(zip(self._diagram.parts, chances, strict=True)))
+        return self._diagram.down_chance(self._fixed | dict(zip(self._tested, chances, strict=True)))

@@ -42,7 +42,7 @@ def test_the_published_pair_with_repairs():
     assert [each["reliability"] for each in result["stepped"]] == pytest.approx(
         [0.861111, 0.848029, 0.838499, 0.835001, 0.833816], abs=5e-7
     )
-    assert "0.833476" in result["summary"]
+    assert "0.8335" in result["summary"]
 
 
 def test_with_no_repairs_steps_miss_nothing():
@@ -57,8 +57,8 @@ def test_the_published_event_tree():
     assert [row["reliability"] for row in result["phases"]] == pytest.approx([0.792, 0.775584], abs=1e-13)
     assert result["independent_phases_reliability"] == pytest.approx(0.782496, abs=1e-13)
     assert result["expected_loss"] == pytest.approx(0.208 * 100 + 0.016416 * 1000)
-    assert "0.775584" in result["summary"]
-    assert "0.782496" in result["summary"]
+    assert "0.7756" in result["summary"]
+    assert "0.7825" in result["summary"]
 
 
 def test_repairs_cannot_help_a_series():
