@@ -1,6 +1,7 @@
 """Settings, read from the environment when a command starts. Internal."""
 
 import os
+import re
 from dataclasses import dataclass, replace
 from ipaddress import ip_network
 from pathlib import Path
@@ -11,6 +12,7 @@ from platformdirs import user_data_path
 from wearwise.common.errors import InputError
 
 _LOOPBACK = ("127.0.0.1", "::1")
+_HOST_AND_PORT = re.compile(r"([a-z0-9_-]+(\.[a-z0-9_-]+)*|\[[0-9a-f:.]+\])(:[1-9][0-9]{0,4})?")
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,9 @@ class Settings:
     public_url: str | None = None
     allowed_hosts: tuple[str, ...] = ()
     trusted_proxies: tuple[str, ...] = _LOOPBACK
+    outbound_hosts: tuple[str, ...] = ()
+    source_folders: tuple[Path, ...] = ()
+    secrets_dir: Path | None = None
     log_format: str = "text"
     log_level: str = "warning"
 
@@ -46,6 +51,9 @@ class Settings:
             public_url=_public_url(),
             allowed_hosts=_hosts(),
             trusted_proxies=_proxies(),
+            outbound_hosts=_outbound_hosts(),
+            source_folders=_folders("SOURCE_FOLDERS"),
+            secrets_dir=next(iter(_folders("SECRETS_DIR")), None),
             log_format=log_format,
             log_level=_choice("LOG_LEVEL", "debug", "info", "warning", "error")
             or ("info" if log_format == "json" else "warning"),
@@ -102,6 +110,25 @@ def _hosts() -> tuple[str, ...]:
         if "/" in host or host.count(":") == 1:
             raise InputError(f"WEARWISE_ALLOWED_HOSTS takes names with no scheme or port, not {host!r}.")
     return hosts
+
+
+def _outbound_hosts() -> tuple[str, ...]:
+    hosts = _list("OUTBOUND_HOSTS")
+    for host in hosts:
+        if not _HOST_AND_PORT.fullmatch(host):
+            raise InputError(
+                "WEARWISE_OUTBOUND_HOSTS takes names or addresses, each with or without a port, such as "
+                f"erp.example.com:443, not {host!r}."
+            )
+    return hosts
+
+
+def _folders(name: str) -> tuple[Path, ...]:
+    folders = tuple(Path(text).expanduser() for text in (_text(name) or "").split(os.pathsep) if text)
+    for folder in folders:
+        if not folder.is_absolute():
+            raise InputError(f"WEARWISE_{name} takes full paths, not {str(folder)!r}.")
+    return folders
 
 
 def _proxies() -> tuple[str, ...]:

@@ -15,6 +15,7 @@ from wearwise.infra.storage.database import Database
 from wearwise.server.operations.retention import delete_some_old_runs
 
 _SECONDS_BETWEEN_TIDYING = 3600
+_DUE_RUNS = (start_plan_if_due, track_if_due, start_check_if_due)
 
 
 class Housekeeper:
@@ -35,12 +36,9 @@ class Housekeeper:
 
     def _tick(self) -> None:
         self._uses.store(self._database)
-        if start_plan_if_due(self._database):
-            self._on_run()
-        if track_if_due(self._database):
-            self._on_run()
-        if start_check_if_due(self._database):
-            self._on_run()
+        for start_if_due in _DUE_RUNS:
+            if start_if_due(self._database):
+                self._on_run()
         if time.monotonic() - self._tidied > _SECONDS_BETWEEN_TIDYING:
             with self._database.writing() as session:
                 repeats.forget_old(session)

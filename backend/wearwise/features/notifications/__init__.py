@@ -1,0 +1,1 @@
+"""Webhooks, e-mail and calendar addresses."""

@@ -1,0 +1,1 @@
+"""Accounts that sign in through the company's identity provider."""

@@ -1,0 +1,1 @@
+"""Reaching other systems: the hosts and folders that are allowed, secrets, and HTTP with limits."""
