@@ -27,7 +27,8 @@ def test_due_work_keeps_to_the_rounds_whatever_is_decided(api):
     # Overdue renewals wait for the round, which is in the second month.
     assert spares["demand_forecast"][0]["mean"] < 1 < spares["demand_forecast"][1]["mean"]
     result = api.start("/methods/reorder-point/runs", json=spares | {"lead_time_days": 61})["result"]
-    assert result["reorder_point"] > sum(each["mean"] for each in spares["demand_forecast"][:2])
+    first_two = sum(each["mean"] for each in spares["demand_forecast"][:2])
+    assert result["reorder_point"] < first_two < result["reorder_point"] + result["one_off_quantity"]
 
 
 def test_a_block_is_forecast_whole(api):

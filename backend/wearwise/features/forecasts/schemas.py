@@ -4,7 +4,7 @@ from pydantic import Field
 
 from wearwise.common.schema import Schema
 from wearwise.features.plans.schemas import FromPlan, InPart
-from wearwise.methods.warranties_and_spares.reorder_point import ComingDemand
+from wearwise.methods.warranties_and_spares.reorder_schema import ComingDemand
 from wearwise.planning.results.forecast import DEFAULT_PERIODS, DEFAULT_POLICIES
 from wearwise.planning.schemas.forecast import PolicyName
 
@@ -28,3 +28,4 @@ class SparesDemand(Schema):
 
     demand_forecast: list[ComingDemand]
     working_days_per_period: float
+    forecast_correlation: float = Field(0, description="Between periods, as from doubt about the failure rate.")

@@ -11,10 +11,11 @@ from wearwise.features.plans.tables import PlanPosition
 from wearwise.features.records.branches import Branch
 from wearwise.infra.queue.job import Job, RunOutcome, Save
 from wearwise.infra.queue.sharing import Sharer
-from wearwise.methods.warranties_and_spares.reorder_point import ComingDemand
+from wearwise.methods.warranties_and_spares.reorder_schema import ComingDemand
 from wearwise.planning.failure_models.projection import Periods
 from wearwise.planning.results.forecast import DEFAULT_POLICIES, forecast_fleet, periods_over
 from wearwise.planning.schemas.forecast import Forecast, PolicyName
+from wearwise.reliability.spares.forecasting import implied_correlation
 
 _ALL_POLICIES: tuple[PolicyName, ...] = (*DEFAULT_POLICIES, "approved")
 _simulated = Cache[Forecast](most=8)
@@ -60,13 +61,19 @@ def spares_demand(plan: StoredPlan, number: int, policy: PolicyName) -> SparesDe
     """The parts that a group will use in each period of the plan's horizon."""
     name = plan.detail(number).name
     forecast = over_the_horizon(plan, [policy], Branch())
-    rows = [row for row in forecast.spares if row.group == name and row.start] if forecast else []
+    of_group = [row for row in forecast.spares if row.group == name] if forecast else []
+    rows = [row for row in of_group if row.start]
     if not forecast or not rows:
         raise NotFoundError("The plan's forecast has no renewals of this group, and so no demand for its spares.")
     if rows[0].standard_deviation is None:
         raise ConflictError(TOO_OLD)
     demand = [ComingDemand(mean=row.mean, standard_deviation=row.standard_deviation) for row in rows]
-    return SparesDemand(demand_forecast=demand, working_days_per_period=forecast.period_days)
+    of_total = next(row.standard_deviation or 0 for row in of_group if not row.start)
+    return SparesDemand(
+        demand_forecast=demand,
+        working_days_per_period=forecast.period_days,
+        forecast_correlation=implied_correlation([period.standard_deviation for period in demand], of_total),
+    )
 
 
 def _made_now(plan: StoredPlan, branch: Branch, *, with_decisions: bool) -> Forecast:

@@ -44,9 +44,7 @@ class Count(NamedTuple):
     def reach(self) -> tuple[int, int]:
         """The least and the greatest count, but for a chance of about 1e-12."""
         spread = 7.5 * math.sqrt(self.variance)
-        return max(math.floor(self.mean - spread) - 1, 0), math.ceil(
-            self.mean + spread + 25 * self.dispersion - 0.5
-        ) + 1
+        return max(math.floor(self.mean - spread) - 1, 0), math.ceil(self.mean + spread + 25 * self.dispersion) + 1
 
     def beside_one(self) -> "Count":
         """The count of the other issues, as one issue sees it. Issues fall more often where the rate is high."""

@@ -49,13 +49,16 @@ class IssueSize:
         if not further.mean:
             return cls.fixed(pack)
         low, high = further.reach
-        tops = np.unique(np.geomspace(1, high - low + 1, _MOST_SIZES).round()) + low - 1
-        if high - low < _MOST_SIZES:
-            tops = floats(np.arange(low, high + 1))
-        chances = -np.diff(further.exceeds(tops), prepend=1)
-        middles = np.ceil(tops - (np.diff(tops, prepend=low - 1) - 1) / 2)
+        tops = size_classes(low + 1, high + 1, _MOST_SIZES)
+        return cls.in_classes(pack, tops, further.exceeds(tops - 1))
+
+    @classmethod
+    def in_classes(cls, pack: int, tops: Floats, exceeds: Floats) -> Self:
+        """From the chance that an issue exceeds each of `size_classes`. A class's middle stands for all its sizes."""
+        chances = -np.diff(exceeds, prepend=1)
+        middles = np.ceil(tops - (np.diff(tops, prepend=tops[0] - 1) - 1) / 2)
         kept = chances > 1e-13
-        return cls(pack, 1 + middles[kept], chances[kept] / chances[kept].sum())
+        return cls(pack, middles[kept], chances[kept] / chances[kept].sum())
 
     @cached_property
     def mean(self) -> float:
@@ -84,6 +87,13 @@ class IssueSize:
 
 
 SINGLY = IssueSize.fixed(1)
+
+
+def size_classes(low: int, high: int, most: int) -> Floats:
+    """The upper ends of at most `most` classes of whole numbers, which widen as they rise."""
+    if high - low < most:
+        return floats(np.arange(low, high + 1))
+    return floats(np.unique(np.geomspace(1.0, float(high - low + 1), most).round()) + low - 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +135,7 @@ class Tail:
 
     @cached_property
     def _rises(self) -> Floats:
-        return (np.append(self.values[1:], 0) - self.values) / self.step
+        return floats(np.diff(self.values, append=0) / self.step)
 
     @cached_property
     def _sums(self) -> Floats:
@@ -155,6 +165,16 @@ class LeadTimeDemand:
     def variance(self) -> float:
         """The variance of the demand, in parts squared."""
         return self.issues.mean * self.size.variance + self.issues.variance * self.size.mean**2
+
+    def with_size(self, size: IssueSize) -> "LeadTimeDemand":
+        """The same mean demand in issues of another size. Issues at random stay at least as scattered as Poisson."""
+        issues = LeadTimeDemand.with_moments(self.mean, self.variance, size).issues
+        least = min(self.issues.dispersion, 1)
+        return LeadTimeDemand(Count.with_moments(issues.mean, max(issues.variance, least * issues.mean)), size)
+
+    def scaled(self, factor: float) -> "LeadTimeDemand":
+        """So many times the issues, with the same dispersion."""
+        return LeadTimeDemand(Count.with_moments(factor * self.issues.mean, factor * self.issues.variance), self.size)
 
     @cached_property
     def exceeds(self) -> Tail:

@@ -1,13 +1,17 @@
-"""Forecasts of a part's demand, a period ahead: simple smoothing, Croston's, and Syntetos and Boylan's correction."""
+"""A part's pattern of demand, and the classical forecasts of it: simple smoothing, Croston's, SBA and TSB."""
 
 from typing import Literal, NamedTuple
 
 import numpy as np
+from scipy import special
 
-from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.reliability.numerics.arrays import TINY, Floats, floats
 
-Forecaster = Literal["ses", "croston", "sba"]
+Forecaster = Literal["ses", "croston", "sba", "tsb"]
 Pattern = Literal["smooth", "erratic", "intermittent", "lumpy"]
+
+_SHORTEST_SILENCE = 6
+_UNLIKELY = 0.01
 
 
 class Demand(NamedTuple):
@@ -21,12 +25,32 @@ class Demand(NamedTuple):
 
 
 def classify(history: Floats, *, gap_cutoff: float, variation_cutoff: float) -> Demand:
-    """Classify a history of demand per period as smooth, erratic, intermittent or lumpy, by the two cut-offs."""
+    """Classify a history of demand per period as smooth, erratic, intermittent or lumpy, by the two cut-offs.
+
+    It needs a period with demand.
+    """
     sizes = history[history > 0]
     gap = len(history) / len(sizes)
-    variation = float(sizes.var(ddof=1) / sizes.mean() ** 2)
+    variation = float(sizes.var(ddof=1) / sizes.mean() ** 2) if len(sizes) > 1 else 0.0
     patterns: list[list[Pattern]] = [["smooth", "erratic"], ["intermittent", "lumpy"]]
     return Demand(patterns[gap >= gap_cutoff][variation >= variation_cutoff], gap, variation)
+
+
+def silence(history: Floats) -> int:
+    """The number of periods since the last demand."""
+    return len(history) - len(np.trim_zeros(history, "b"))
+
+
+def has_died_away(history: Floats) -> bool:
+    """Whether the time since the last demand is too long to be chance, given how often there was demand before."""
+    quiet = silence(history)
+    active = np.trim_zeros(history)
+    if quiet < _SHORTEST_SILENCE or len(active) < 2:
+        return False
+    # Beta-binomial, from the periods after the first demand.
+    busy = np.count_nonzero(active) - 1
+    idle = len(active) - busy
+    return bool(special.betaln(busy, idle + quiet) - special.betaln(busy, idle) < np.log(_UNLIKELY))
 
 
 def forecasts(history: Floats, method: Forecaster, smoothing: Floats) -> Floats:
@@ -40,7 +64,11 @@ def forecasts(history: Floats, method: Forecaster, smoothing: Floats) -> Floats:
     since = 1
     rows = [*[0 * size] * first, size / gap]
     for demand in history[first + 1 :].tolist():
-        if demand or method == "ses":
+        if method == "tsb":
+            # The chance of demand is smoothed in every period, so the forecast falls while there is none.
+            size = size + smoothing * (demand - size) * (demand > 0)
+            gap = 1 / np.maximum(1 / gap + smoothing * ((demand > 0) - 1 / gap), TINY)
+        elif demand or method == "ses":
             size = size + smoothing * (demand - size)
             gap = gap + smoothing * (since - gap)
             since = 1

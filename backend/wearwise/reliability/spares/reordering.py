@@ -1,22 +1,27 @@
-"""The reorder point and the order size that follow from a forecast, and how they would have done."""
+"""What to order under a reorder point, and how such a rule would have done on past demand."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
-
-import numpy as np
 
 from wearwise.reliability.numerics.arrays import Floats
 
 
 class Levels(NamedTuple):
-    """The safety stock, the reorder point and the order quantity, in parts."""
+    """The rule to order when fewer than `reorder_point` parts are on hand and on order."""
 
-    safety_stock: int
     reorder_point: int
-    quantity: int
-    """The size of an order where there is no maximum stock."""
+    lot: int
+    maximum: int | None = None
+    """If there is one, an order fills up to it in place of lots."""
+
+    def order(self, position: float) -> int:
+        """How many to order with this much on hand and on order: enough lots to be back at the reorder point."""
+        if position >= self.reorder_point:
+            return 0
+        if self.maximum is not None:
+            return max(math.floor(self.maximum - position), 0)
+        return self.lot * math.ceil((self.reorder_point - position) / self.lot)
 
 
 class Replay(NamedTuple):
@@ -32,54 +37,29 @@ def whole(amount: float) -> int:
     return math.ceil(amount - 1e-9 * max(abs(amount), 1))
 
 
-@dataclass(frozen=True)
-class Reordering:
-    """A reorder-point rule whose safety stock is `z` standard deviations of the demand in the lead time."""
+def replay(demands: Floats, levels: Sequence[Levels], *, lead_time: float, days: int, issue_size: float) -> Replay:
+    """Run each period's `levels` over past `demands`, with periods of so many `days` and a lead time in periods.
 
-    lead_time: float
-    """The time from order to delivery, in periods."""
-    z: float
-    orders_per_period: float
-    maximum_stock: int | None
-
-    def levels(self, means: Floats, deviations: Floats) -> Levels:
-        """The stock levels, from the mean and standard deviation of each coming period's demand.
-
-        The last period stands for all that follow.
-        """
-        shares = np.clip(self.lead_time - np.arange(len(means)), 0, 1)
-        shares[-1] = max(self.lead_time - len(means) + 1, 0)
-        safety = whole(self.z * math.sqrt(shares @ deviations**2))
-        quantity = whole((means[0] + self.z * deviations[0]) / self.orders_per_period)
-        return Levels(safety, whole(shares @ means + safety), max(quantity, 1))
-
-    def order(self, levels: Levels, position: float) -> int:
-        """How many to order with this much on hand and on order."""
-        if position >= levels.reorder_point:
-            return 0
-        return levels.quantity if self.maximum_stock is None else max(math.floor(self.maximum_stock - position), 0)
-
-    def replay(self, demands: Floats, levels: Sequence[Levels], days: int) -> Replay:
-        """Run the rule over past `demands`, with periods of so many `days`.
-
-        A period's demand is spread over its days, under the levels known at its start. Unmet demand is backordered.
-        """
-        stock = position = float(self.maximum_stock or levels[0].reorder_point + levels[0].quantity)
-        arrivals: dict[int, int] = {}
-        orders = 0
-        short = 0
-        held = 0.0
-        lead_days = whole(self.lead_time * days)
-        for day in range(days * len(demands)):
-            period, into = divmod(day, days)
-            before, after = (min(round(demands[period] * n / days), demands[period]) for n in (into, into + 1))
-            wanted = (demands[period] if into == days - 1 else after) - before
-            stock = stock + arrivals.pop(day, 0) - wanted
-            position = position - wanted
-            short = short + (stock < 0)
-            held = held + max(stock, 0)
-            if amount := self.order(levels[period], position):
-                arrivals[day + max(lead_days, 1)] = amount
-                position = position + amount
-                orders = orders + 1
-        return Replay(orders, int(short), held / (days * len(demands)))
+    A period's demand is spread over its days, in issues of about `issue_size`. Unmet demand is backordered.
+    """
+    stock = position = float(levels[0].maximum or levels[0].reorder_point + levels[0].lot)
+    arrivals: dict[int, int] = {}
+    orders = 0
+    short = 0
+    held = 0.0
+    lead_days = max(whole(lead_time * days), 1)
+    for period, demand in enumerate(demands.tolist()):
+        issues = max(round(demand / issue_size), 1)
+        issued = 0.0
+        for day in range(period * days, (period + 1) * days):
+            wanted = demand * round(issues * (day % days + 1) / days) / issues - issued
+            issued += wanted
+            stock += arrivals.pop(day, 0) - wanted
+            position -= wanted
+            short += stock < -1e-6
+            held += max(stock, 0)
+            if amount := levels[period].order(round(position, 6)):
+                arrivals[day + lead_days] = amount
+                position += amount
+                orders += 1
+    return Replay(orders, short, held / (days * len(demands)))

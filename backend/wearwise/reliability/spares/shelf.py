@@ -6,6 +6,7 @@ demand. Base stock S is s = S - 1 with Q = 1, and s = -1 holds nothing. Q is rou
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
@@ -63,13 +64,30 @@ def least_s(demand: LeadTimeDemand, target: float, quantity: int = 1, measure: M
     tail = demand.unfilled if measure == "fill_rate" else demand.with_undershoot(lot)
     count = floats(lot if measure == "fill_rate" else 1)
     low, high = 0.0, tail.nodes[-1] + 1
-    while low < high:
+    while high - low > 1e-14 * high:
         lowest = np.floor(np.linspace(low, high, _POINTS))
         is_met = tail.mean_over(lowest - 1, count) <= 1 - target + 1e-12
         is_met[-1] = True
         first = int(np.argmax(is_met))
         low, high = lowest[first - 1] + 1 if first else low, lowest[first]
     return int(high) * demand.size.pack - 1
+
+
+def least_s_up_to(demand: LeadTimeDemand, target: float, maximum: int, measure: Measure) -> int:
+    """The least s that meets the target if orders fill up to `maximum`, or if none does, that of base stock."""
+    pack = demand.size.pack
+
+    def is_met(lowest: int) -> bool:
+        s = pack * lowest - 1
+        return bool(getattr(service(demand, s, quantity_up_to(maximum, s, pack)), measure)[0] >= target - 1e-12)
+
+    lowest = bisect_left(range(maximum // pack + 1), True, key=is_met)
+    return pack * lowest - 1 if pack * lowest <= maximum else least_s(demand, target, 1, measure)
+
+
+def quantity_up_to(maximum: int, s: int, pack: int) -> int:
+    """The Q with which the position goes no higher than `maximum`, but at least a pack."""
+    return pack * max(maximum // pack - (s + 1) // pack + 1, 1)
 
 
 def economic_quantity(rate: float, order_cost: float, holding_cost: float, pack: int = 1) -> int:
