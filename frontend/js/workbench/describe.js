@@ -1,12 +1,12 @@
 // A value in words and figures, by its schema. A node is { label, text }, { label, parts } or { label, rows }.
-import { figure, percent, sentenceCase } from "../format.js";
+import { about, figure, percent, sentenceCase } from "../format.js";
 import { inWords } from "../structure/gates.js";
 import { itemsOf, nameOfChoice, propertiesOf, resolve, variantsOf } from "./schema.js";
 
 const NUMBERS_LISTED = 12;
 
-// A table keeps the size of a rare chance, which is written as a plain probability.
-const share = (value) => (value > 0 && value < 1e-6 ? figure(value) : percent(value, 3));
+// A table keeps the size of a rare chance.
+const share = (value) => (value > 1e-300 && value < 1e-6 ? `1 in ${about(1 / value)}` : percent(value, 3));
 
 function text(value, schema) {
   if (value === null) return schema["x-null"];

@@ -24,7 +24,7 @@ def summary(
     request: FailureFindingInput, channels: ProofTestedChannels, best: ProtectionPoint, by_age: list[ProtectionAtAge]
 ) -> str:
     """The interval, its PFD and SIL band, and its accidents and cost."""
-    sentences = [_rule(request, channels, best), _pfd(best)]
+    sentences = [_rule(request, channels, best), _pfd(best, has_peak=bool(best.interval or request.mission_time))]
     if best.sil:
         band = sil_band(best.worst_unavailability) if _is_uneven(best) else best.sil
         lower = f"is in that of SIL {band}" if band else "reaches no SIL"
@@ -46,13 +46,12 @@ def _is_uneven(point: ProtectionPoint) -> bool:
     return point.worst_unavailability > _NOTABLY_MORE * point.unavailability
 
 
-def _pfd(point: ProtectionPoint) -> str:
+def _pfd(point: ProtectionPoint, *, has_peak: bool) -> str:
     words = percent if point.unavailability >= _VERY_RARE else probability
     average = f"The chance of failure on demand (PFD) is {words(point.unavailability)} on average"
     worst = f", {words(point.worst_unavailability)} in the worst interval," if _is_uneven(point) else ""
-    if not point.interval:
-        return f"{average}."
-    return f"{average}{worst} and {words(point.peak_unavailability)} at its peak."
+    peak = f" and {words(point.peak_unavailability)} at its peak" if has_peak else ""
+    return f"{average}{worst if peak else worst.rstrip(',')}{peak}."
 
 
 def _rule(request: FailureFindingInput, channels: ProofTestedChannels, best: ProtectionPoint) -> str:
