@@ -48,7 +48,7 @@ def test_a_system_is_corrected_filled_from_a_stored_fit_and_given_to_a_policy(op
     page = open_site("--demo")
     visit(page, "/method?name=system-reliability")
     press(page, "A cooling loop")
-    expect(page.locator(".lead")).to_contain_text("6.09% by age 365")
+    expect(page.locator(".lead")).to_contain_text("6.1% by age 365")
     assert_accessible(page)
     page.get_by_label("Part 1", exact=True).focus()
     expect(page.locator(".structure datalist option")).to_have_count(6)
@@ -73,4 +73,21 @@ def test_a_system_is_corrected_filled_from_a_stored_fit_and_given_to_a_policy(op
     page.set_viewport_size({"width": 375, "height": 700})
     page.reload()
     expect(page.locator(".structure-diagram svg")).to_be_visible()
+    assert_accessible(page)
+
+
+def test_a_fault_tree_is_entered_with_events_and_a_common_cause_and_no_parts(page):
+    visit(page, "/method?name=system-reliability")
+    page.get_by_label("Top gate", exact=True).select_option("and")
+    paste(page, "Part 1", "Valve A\nValve B")
+    page.get_by_label("Basic events").check()
+    press(page, "Add the structure's other names")
+    for row in range(2):
+        page.get_by_label("Probability", exact=True).nth(row).fill("0.1")
+    page.get_by_label("Common-cause groups").check()
+    groups = page.get_by_role("group", name="Common-cause groups")
+    for label, text in (("Name", "Both stuck"), ("Members", "Valve A, Valve B"), ("Beta", "0.2")):
+        groups.get_by_label(label, exact=True).first.fill(text)
+    press(page, "Calculate")
+    expect(page.locator(".lead")).to_contain_text("top event is 0.0263. What matters most: Both stuck.")
     assert_accessible(page)

@@ -4,6 +4,7 @@ import { button, field, fill, h, select } from "../dom.js";
 import { sentenceCase } from "../format.js";
 import { structureEditor } from "../structure/editor.js";
 import { control } from "./controls.js";
+import { eventList } from "./event-list.js";
 import { partList } from "./part-list.js";
 import { listMaker, readCells, severalCells } from "./paste.js";
 import { fitsInCell, itemsOf, kindOf, propertiesOf, variantsOf } from "./schema.js";
@@ -56,14 +57,17 @@ function propertyEditor({ name, schema, required }, value, context) {
     if (kindOf(schema) === "numbers") element.append(takingPastes(inner, { name, schema }));
     return { ...inner, element };
   }
-  if (!required) return switchable(schema, value, context);
+  if (!required && kindOf(schema) !== "parts") return switchable(schema, value, context);
   const inner = editor(schema, value, context);
   return { ...inner, element: boxed(schema.title, plainHelp(schema), inner.element) };
 }
 
-/** A name first, then what must be given with its larger parts ahead, then what may be. */
-const place = (property) =>
-  property.name === "name" ? 0 : property.required ? 1 + fitsInCell(property.schema) : 4 - fitsInCell(property.schema);
+/** A name first, then what must be given with its larger parts ahead, then what may be. `x-leading` goes with those. */
+function place({ name, schema, required }) {
+  if (name === "name") return 0;
+  if (schema["x-leading"]) return 1;
+  return required ? 1 + fitsInCell(schema) : 4 - fitsInCell(schema);
+}
 
 const comesLast = ({ name }) => name === "evaluate_at" || name === "location";
 
@@ -73,12 +77,14 @@ const textsIn = (element, selector) =>
 function objectEditor(schema, value, outer, lead = []) {
   // A structure at any depth below offers the names of these parts, and they offer those in the structure.
   const namesIn = (wanted, selector) => () =>
-    properties.filter(({ name }) => name === wanted).flatMap((each) => textsIn(each.editor.element, selector));
-  const names = {
-    partNames: namesIn("parts", '[data-property="name"]'),
-    structureNames: namesIn("structure", "[list]"),
-  };
-  const context = schema.properties?.parts ? { ...outer, ...names } : outer;
+    properties.filter(({ name }) => wanted.includes(name)).flatMap((each) => textsIn(each.editor.element, selector));
+  const partNames = namesIn(["parts", "events"], '[data-property="name"]');
+  const structureNames = namesIn(["structure"], "[list]");
+  function namesLacking() {
+    const listed = new Set(partNames());
+    return [...new Set(structureNames())].filter((name) => !listed.has(name));
+  }
+  const context = schema.properties?.parts ? { ...outer, partNames, namesLacking } : outer;
   const properties = propertiesOf(schema)
     .filter((property) => kindOf(property.schema) !== "constant" && !property.schema["x-hidden"])
     .toSorted((a, b) => place(a) - place(b) || Number(comesLast(a)) - Number(comesLast(b)))
@@ -164,10 +170,11 @@ function listEditor(schema, value, context) {
 const treeEditor = (_, value, context) => structureEditor({ value, suggestions: context.partNames });
 
 const partsEditor = (schema, value, context) =>
-  partList(value, (given) => editor(itemsOf(schema), given, context), context.structureNames);
+  partList(value, (given) => editor(itemsOf(schema), given, context), context.namesLacking);
 
 const EDITORS = {
   parts: partsEditor,
+  events: (schema, value, context) => eventList(schema, value, context.namesLacking),
   object: objectEditor,
   union: unionEditor,
   list: listEditor,

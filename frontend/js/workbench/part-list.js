@@ -3,8 +3,11 @@ import { button, h } from "../dom.js";
 
 const nameInput = (element) => element.querySelector('[data-property="name"]');
 
-/** `editorOf(value)` makes one part's editor, and `namesWanted()` gives those that the structure has. */
-export function partList(value, editorOf, namesWanted) {
+const isFilled = ({ element }) =>
+  [...element.querySelectorAll('input[type="text"]')].some((input) => input.value.trim());
+
+/** `editorOf(value)` makes one part's editor, and `missing()` gives the structure's names that are not listed yet. */
+export function partList(value, editorOf, missing) {
   const body = h("div.part-list");
   const items = [];
 
@@ -32,7 +35,6 @@ export function partList(value, editorOf, namesWanted) {
   }
 
   const names = () => items.map((item) => nameInput(item.element).value.trim());
-  const missing = () => [...new Set(namesWanted())].filter((name) => !names().includes(name));
   const addAndFocus = (given) => nameInput(add(given, true).element).focus();
 
   function copy(item) {
@@ -60,6 +62,7 @@ export function partList(value, editorOf, namesWanted) {
   const another = button("Add another", () => addAndFocus({ name: missing()[0] }), "repeats");
   return {
     element: h("div.stack", body, h("div.row", button("Add all that the structure names", addMissing), another)),
-    read: (path) => items.map((item, index) => item.read(`${path}[${index}]`)),
+    // A fault tree of basic events alone leaves the first part as the form offered it.
+    read: (path) => items.filter(isFilled).map((item, index) => item.read(`${path}[${index}]`)),
   };
 }

@@ -157,5 +157,5 @@ export function sheet(schema, value) {
     ),
     outcome,
   );
-  return { element, read };
+  return { element, read, addRow };
 }

@@ -16,6 +16,7 @@ from wearwise.methods.systems.examples import EXAMPLES
 from wearwise.specs.lifetimes.values import LIFETIME
 
 ONE = exponential(1)
+AGEING = weibull(2, 1)
 PAIR = gate("standby", "a", "b")
 BRIDGE = gate("or", *(gate("and", *names) for names in ("ab", "cd", "aed", "bec")))
 COSTS = {"preventive_cost": 1, "failure_cost": 10}
@@ -73,7 +74,7 @@ MANY = {f"p{number}": ONE for number in range(200)}
         (described(PAIR, a=ONE, b=ONE) | {"dependencies": [{"trigger": "x", "dependent": "a"}]}, r"\[0\] names x"),
         (described(gate("or", PAIR, gate("standby", "b", "a")), a=ONE, b=ONE), "a runs in one standby gate"),
         (described(gate("standby", *MANY), **MANY), "720,896,000 steps, and the limit is 500,000,000. Set .* 8,192"),
-        (described(PAIR, a=ONE, b={"lifetime": ONE, "repair_time": 1e6}) | {"repair_time": 1}, "limit is 20,000"),
+        (described(PAIR, a=AGEING, b={"lifetime": ONE, "repair_time": 1e6}) | {"repair_time": 1}, "limit is 20,000"),
     ],
 )
 def test_refusals(given, message):
@@ -123,12 +124,14 @@ def test_a_policy_takes_a_series_for_competing_modes_and_a_cold_pair_for_an_erla
     modes = {"family": "competing", "lifetimes": [weibull(3, 1), ONE]}
     assert optimum(system(gate("series", "a", "b"), a=weibull(3, 1), b=ONE)) == pytest.approx(optimum(modes), rel=1e-6)
     found, expected = optimum(system(PAIR, a=ONE, b=ONE)), optimum({"family": "gamma", "shape": 2, "rate": 1})
-    assert found["cost_rate"] == pytest.approx(expected["cost_rate"], rel=0.003)
-    assert found["interval"] == pytest.approx(expected["interval"], rel=0.03)
+    assert found == pytest.approx(expected, rel=1e-5)
 
 
 def test_a_simulated_lifetime_says_so_and_levels_off_where_its_parts_do():
-    result = solve("minimal-repair", {"lifetime": system(PAIR, a=ONE, b=ONE), "preventive_cost": 1, "repair_cost": 1})
+    disguised = {"family": "mixture", "weights": [1], "lifetimes": [ONE]}
+    result = solve(
+        "minimal-repair", {"lifetime": system(PAIR, a=ONE, b=disguised), "preventive_cost": 1, "repair_cost": 1}
+    )
     assert result["run_to_failure"]["cost_rate"] == pytest.approx(1, rel=0.05)
     assert "simulated, from 131,072 histories with seed 0" in result["warnings"][0]
 

@@ -1,4 +1,4 @@
-"""Systems in which the order of failures matters, against closed forms and Markov chains."""
+"""The simulation of systems in which the order of failures matters, against closed forms and Markov chains."""
 
 import math
 from itertools import combinations, permutations
@@ -11,14 +11,22 @@ from tests.support.lifetimes import EVERY_FAMILY, draw, exponential, in_other_un
 from tests.support.systems import constant, described, gate, solved
 from wearwise import InputError, solve
 from wearwise.methods.systems.examples import EXAMPLES
+from wearwise.reliability.systems import markov_states
 from wearwise.reliability.systems.exact import Diagram
-from wearwise.reliability.systems.histories import Wiring, first_failures
+from wearwise.reliability.systems.gate_states import Wiring
+from wearwise.reliability.systems.histories import first_failures
 from wearwise.reliability.systems.rewriting import in_modules, in_some_order, with_dependencies
 from wearwise.specs.structure import SystemGate
 
 ONE = exponential(1)
 PAIR = gate("standby", "a", "b")
 SHARED = [gate("standby", "a", "s"), gate("standby", "b", "s")]
+
+
+@pytest.fixture(autouse=True)
+def always_simulated(monkeypatch):
+    """Constant rates have closed forms to test the simulation against, but would be solved exactly."""
+    monkeypatch.setattr(markov_states, "MOST_STATES", 0)
 
 
 def assert_agrees(figures, field, expected, *, rel):
@@ -157,9 +165,33 @@ def test_importance_within_a_module():
 
 
 def test_too_few_failures_are_warned_of():
-    warnings = " ".join(solved(described(PAIR, a=ONE, b=ONE), 1e-20, 0.05, replications=1024)["warnings"])
-    assert "No simulated history of a standby or priority gate failed by age 1e-20" in warnings
+    warnings = " ".join(solved(described(PAIR, a=ONE, b=ONE), 1e-20, 0.05, replications=16_384)["warnings"])
+    assert "Too few simulated histories of a standby or priority gate failed by age 1e-20." in warnings
     assert "Too few failures were simulated by age 0.05" in warnings
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_chance_that_rests_on_too_few_failures_is_given_as_a_bound(seed):
+    result = solved(described(gate("standby", *"abc"), a=ONE, b=ONE, c=ONE), 0.0072, repair_time=0.002, seed=seed)
+    assert stats.gamma.cdf(0.0072, 3) < result["at"][0]["at_most"] < 0.0072**3
+    assert result["with_repair"]["at_most"] > 0.002**3 / 6
+    assert "too small to simulate by age 0.0072 (at most 3.7e-07)" in result["summary"]
+    assert "too seldom to simulate" in result["summary"]
+
+
+def test_a_gate_that_seldom_fails_casts_no_doubt_where_it_hardly_matters():
+    given = described(gate("series", gate("standby", *"abc"), "d"), a=ONE, b=ONE, c=ONE, d=ONE)
+    result = solved(given, 0.0072, repair_time=0.002)
+    assert result["at"][0]["at_most"] is result["with_repair"]["at_most"] is None
+    assert "0.72% by age 0.0072" in result["summary"]
+
+
+def test_a_spare_that_fails_to_start():
+    given = described(PAIR, **{name: {"lifetime": ONE, "start_failure_chance": 0.3} for name in "ab"})
+    result = solved(given, 1, repair_time=0.2, replications=32_768)
+    assert_agrees(result["at"][0], "reliability", 1.7 / math.e, rel=0.02)
+    shares = chain_settled({(0, 1): 0.7, (0, 2): 0.3, (1, 2): 1, (1, 0): 5, (2, 1): 10})
+    assert_agrees(result["with_repair"], "unavailability", shares[2], rel=0.01)
 
 
 @pytest.mark.parametrize("spread", ["exponential", "constant"])

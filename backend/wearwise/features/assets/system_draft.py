@@ -5,7 +5,7 @@ from collections import defaultdict
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import InputError
-from wearwise.common.wording import some
+from wearwise.common.wording import percent, some
 from wearwise.domain.asset_ids import as_registered
 from wearwise.features.assets.schemas import SystemDraft
 from wearwise.features.plans.stored import StoredPlan
@@ -44,6 +44,8 @@ def draft_system(session: Session, id: int, plan_id: str | None) -> SystemDraft:
     notes = {
         f"From the system {system.name}. Times are in days. Every asset starts new, gets no planned work, and is "
         "wholly new again after a failure. Every backup takes over, and a standby does not age while it waits.": True,
+        f"The system gives {percent(system.takeover_failure_chance)} for a backup failing too, which is left out here. "
+        "Enter it as a spare's chance of failing to start, or as a common-cause group.": system.takeover_failure_chance,
         f"Repairs do not make {some(not_renewed)} new, so the availability may be lower than is shown.": not_renewed,
         f"The fits of {some(sorted(rough))} are rough, and are taken as the truth here.": rough,
     }

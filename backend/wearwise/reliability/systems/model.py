@@ -1,18 +1,23 @@
-"""A whole system: exact where it is static, around the simulated modules in which order matters."""
+"""A whole system: exact where it is static, around the modules in which order matters."""
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly, times
 from wearwise.reliability.numerics.quadrature import panel_nodes
 from wearwise.reliability.systems.exact import Diagram
 from wearwise.reliability.systems.life import SystemLife
+from wearwise.reliability.systems.markov import MarkovModule
+from wearwise.reliability.systems.markov_states import MOST_PARTS, Budget, TooLargeError, rates_of
+from wearwise.reliability.systems.parts import PartLives
 from wearwise.reliability.systems.rewriting import in_modules
-from wearwise.reliability.systems.sampling import Module, PartLives, in_batches, require_small_enough
+from wearwise.reliability.systems.sampling import Module, in_batches, require_small_enough
 from wearwise.reliability.systems.structure import Gate
 
 
@@ -37,34 +42,56 @@ class Importance(NamedTuple):
 
 
 class System:
-    """A system as a decision diagram over blocks, which are parts and simulated modules. One too large is refused."""
+    """A system as a decision diagram over blocks, which are parts and modules. One too large is refused.
+
+    A module is solved as a Markov chain if its rates are constant and its states few enough, and otherwise simulated.
+    """
 
     def __init__(self, structure: Gate, parts: Mapping[str, PartLives], *, replications: int, seed: int) -> None:
         self.structure = structure
         self.parts = parts
         self.histories = in_batches(replications)
         static, modules = in_modules(structure)
-        require_small_enough(modules.values(), self.histories)
         self.diagram = Diagram(static)
         self.modules = {
             name: Module(gate, parts, self.histories, (seed, place))
             for place, (name, gate) in enumerate(modules.items())
         }
+        self._chains: dict[str, MarkovModule] = {}
+        budget = Budget()
+        for name, module in sorted(self.modules.items(), key=lambda entry: len(entry[1].parts)):
+            if len(module.parts) <= MOST_PARTS and (rates := rates_of(module.parts, repaired=False)):
+                with suppress(TooLargeError):
+                    self._chains[name] = MarkovModule(module.wiring, rates, budget)
+        self.simulated = {name: module for name, module in self.modules.items() if name not in self._chains}
+        require_small_enough((module.structure for module in self.simulated.values()), self.histories)
+
+    def block_life(self, name: str) -> Lifetime:
+        """A block's time to failure, with no repair."""
+        return (self._chains.get(name) or self.simulated.get(name) or self.parts[name]).life
 
     @cached_property
     def life(self) -> SystemLife:
         """The distribution of the system's time to failure, with no repair."""
-        lives = {name: (self.modules.get(name) or self.parts[name]).life for name in self.diagram.parts}
-        return SystemLife(self.diagram, lives)
+        return SystemLife(self.diagram, {name: self.block_life(name) for name in self.diagram.parts})
 
     @quietly
     def chances(self, ages: Floats) -> SystemChances:
         """The probabilities of having failed and of having survived by each of the sorted ages, with no repair."""
         log_down, log_up, errors = self._blocks(ages)
         down, up = np.minimum(np.exp(self.diagram.log_chances(log_down, log_up)), 1)
-        if self.modules:
+        if self.simulated:
             errors *= np.exp(self.diagram.log_importance(log_down, log_up))
         return SystemChances(down, up, np.hypot.reduce(errors))
+
+    @quietly
+    def bounds(self, ages: Floats) -> Floats:
+        """Lower and upper bounds on the probability of having failed. They differ if a module too seldom failed."""
+        chances = {name: module.bounds(ages) for name, module in self.simulated.items()}
+        for name in self.diagram.parts:
+            if name not in chances:
+                chances[name] = np.tile(self.block_life(name).failure_probability(ages), (2, 1))
+        return self.diagram.down_chance(chances)
 
     @quietly
     def error_of_mean_life(self) -> float:
@@ -79,8 +106,8 @@ class System:
         deciding = np.exp(self.diagram.log_importance(*self.life.part_logs(points)))
         gains[:, 1:] = (weights * deciding).sum(axis=1).cumsum(axis=1)
         for name, gained in zip(self.diagram.parts, gains, strict=True):
-            if name in self.modules:
-                errors.append(self.modules[name].error_of_mean(ages, gained))
+            if name in self.simulated:
+                errors.append(self.simulated[name].error_of_mean(ages, gained))
         return math.hypot(*errors)
 
     @quietly
@@ -97,7 +124,7 @@ class System:
             if name not in self.modules:
                 by_part[name] = Importance(weight, None, critical, 1 + weight * up / system)
                 continue
-            rise, shares = self.modules[name].influence(age)
+            rise, shares = (self._chains.get(name) or self.simulated[name]).influence(age)
             parts = self.modules[name].structure.parts
             for part, mean, error, *share in zip(parts, *rise, *shares, strict=True):
                 own, own_error = times(critical, floats(share))
@@ -109,10 +136,10 @@ class System:
         """The logs of each block's chances of being down and up, and the standard error of those chances."""
         rows = []
         for name in self.diagram.parts:
-            if name in self.modules:
-                down, up = self.modules[name].chances(ages)
+            if name in self.simulated:
+                down, up = self.simulated[name].chances(ages)
                 rows.append([np.log(down.mean), np.log(up), down.standard_error])
             else:
-                hazard = self.parts[name].life.cumulative_hazard(ages)
+                hazard = self.block_life(name).cumulative_hazard(ages)
                 rows.append([np.log(-np.expm1(-hazard)), -hazard, np.zeros_like(hazard)])
         return np.stack([floats(row) for row in rows], axis=1)

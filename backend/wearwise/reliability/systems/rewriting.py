@@ -1,9 +1,10 @@
 """Other forms of a structure: with its dependencies written in, cut into independent modules, and free of order."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import product
 
 from wearwise.common.errors import InputError
@@ -78,16 +79,27 @@ def in_modules(structure: Gate) -> tuple[Gate, dict[str, Gate]]:
     A module shares no part with anything else, so only modules need be simulated, and each by itself.
     """
     modules: dict[str, Gate] = {}
+    copies = Counter(structure.gates())
+    mentions = _mentions(structure)
+
+    @cache
+    def comes_apart(entry: Gate | str) -> bool:
+        """Whether its modules share no part with the rest of the structure, though its other parts may."""
+        if isinstance(entry, str) or entry.is_static:
+            return True
+        if all(mentions[name] == copies[entry] * count for name, count in _mentions(entry).items()):
+            return True
+        return entry.order is None and all(map(comes_apart, entry.inputs))
 
     def module(gate: Gate) -> str:
         modules[gate.parts[0]] = gate
         return gate.parts[0]
 
     def reduced(entry: Gate | str) -> Gate | str:
-        if _is_static([entry]) or isinstance(entry, str):
+        if isinstance(entry, str) or entry.is_static:
             return entry
         groups = _linked(entry.inputs)
-        tangled = [group for group in groups if len(group) > 1 and not _is_static(group)]
+        tangled = [group for group in groups if len(group) > 1 and not all(map(comes_apart, group))]
         if entry.order or (tangled and 1 < entry.failures < len(entry.inputs)):
             return module(entry)
         inputs = [reduced(child) for group in groups if group not in tangled for child in group]
@@ -98,8 +110,8 @@ def in_modules(structure: Gate) -> tuple[Gate, dict[str, Gate]]:
     return top if isinstance(top, Gate) else Gate((top,), 1), modules
 
 
-def _is_static(entries: Iterable[Gate | str]) -> bool:
-    return all(isinstance(entry, str) or entry.is_static for entry in entries)
+def _mentions(structure: Gate) -> Counter[str]:
+    return Counter(child for gate in structure.gates() for child in gate.inputs if isinstance(child, str))
 
 
 def _linked(entries: Sequence[Gate | str]) -> list[tuple[Gate | str, ...]]:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,41 +9,24 @@ import numpy as np
 from scipy import special
 
 from wearwise.common.errors import InputError
-from wearwise.reliability.lifetimes.base import Lifetime
-from wearwise.reliability.lifetimes.sampled import SAME_AGE, AgeTable, SampledLife
+from wearwise.reliability.lifetimes.sampled import SAME_AGE, SampledLife
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly
 from wearwise.reliability.numerics.simulation import Estimated, estimate_ratio, even_shares
-from wearwise.reliability.systems.histories import Wiring, first_failures
+from wearwise.reliability.systems.exact import Diagram
+from wearwise.reliability.systems.gate_states import Wiring
+from wearwise.reliability.systems.histories import first_failures
+from wearwise.reliability.systems.parts import FixedChance, PartLives
+from wearwise.reliability.systems.rewriting import in_some_order
 from wearwise.reliability.systems.structure import Gate
 
 BATCHES = 32
 MOST_STEPS = 500_000_000
+FEWEST_FAILURES = 50
+"""An estimate that rests on fewer simulated failures than this is not trusted, and nor is its standard error."""
 _STEPS_TO_DRAW_A_LIFE = 20
 _FEWEST_IN_A_BATCH = 16
 _STRETCH = 0.3
 _HIGHEST_HAZARD = 150
-
-
-@dataclass(frozen=True)
-class PartLives:
-    """A part's lifetime while it runs, and how it ages as a spare.
-
-    A spare cannot fail while it waits, unless it has a `waiting_life`, or is `hot` and ages as if it ran.
-    """
-
-    life: Lifetime
-    waiting_life: Lifetime | None = None
-    hot: bool = False
-
-    @cached_property
-    def age_at(self) -> AgeTable:
-        """A table from cumulative hazard to age, for drawing running lives."""
-        return AgeTable(self.life)
-
-    @cached_property
-    def waiting_age_at(self) -> AgeTable | None:
-        """The same table for the waiting life, if there is one."""
-        return AgeTable(self.waiting_life) if self.waiting_life else None
 
 
 def in_batches(replications: int) -> int:
@@ -90,7 +72,8 @@ class Module:
         self.histories = histories
         self.seed = seed
         self.parts = [parts[name] for name in structure.parts]
-        self.wiring = Wiring(structure, {name for name in structure.parts if parts[name].hot})
+        ageing = {name for name in structure.parts if parts[name].hot or parts[name].fixed_chance is not None}
+        self.wiring = Wiring(structure, ageing)
 
     @cached_property
     def life(self) -> SampledLife:
@@ -114,6 +97,38 @@ class Module:
         error = np.where(down.mean < 0.5, down.standard_error, up.standard_error)
         return Estimated(np.minimum(down.mean, 1), error), np.minimum(up.mean, 1)
 
+    @quietly
+    def bounds(self, ages: Floats) -> Floats:
+        """Lower and upper bounds on the probability of being down at each of the sorted ages.
+
+        Both are the estimate itself where enough histories failed for it and its standard error to be trusted.
+        """
+        lives, weights = (table.ravel() for table in self._sample)
+        places = np.searchsorted(ages * SAME_AGE, lives)
+        total, squares = (np.bincount(places, weights**power, len(ages) + 1).cumsum()[:-1] for power in (1, 2))
+        down, error = self.chances(ages)[0]
+        # Weighted failures count for fewer than they are.
+        is_sure = total**2 / squares >= FEWEST_FAILURES
+        if is_sure.all():
+            return floats([down, down])
+        # Failures with a chance of over 10 in so many histories would hardly have been missed.
+        unseen = down + 4 * error + 10 / self.histories
+        return np.where(is_sure, down, [np.zeros_like(down), np.minimum(self._down_in_any_order(ages), unseen)])
+
+    def _down_in_any_order(self, ages: Floats) -> Floats:
+        """An upper bound: every part runs, waits and is called from the start, and the order does not matter."""
+        chances = {
+            name: part.life.failure_probability(ages)
+            + (part.waiting_life.failure_probability(ages) if part.waiting_life else 0)
+            + part.start_failure_chance
+            for name, part in zip(self.structure.parts, self.parts, strict=True)
+        }
+        try:
+            diagram = Diagram(in_some_order(self.structure))
+        except InputError:
+            return np.ones_like(ages)
+        return diagram.down_chance({name: np.minimum(chance, 1) for name, chance in chances.items()})
+
     def error_of_mean(self, ages: Floats, values: Floats) -> float:
         """The standard error of the mean of a function of its life, which has these values at these ages."""
         lives, weights = self._sample
@@ -132,7 +147,7 @@ class Module:
             varied = np.repeat(lives[:, :, None], 2 * count + 1, axis=2)
             varied[:, own, own] = np.inf
             varied[:, own, count + own] = 0
-            ends = first_failures(self.wiring, *varied.reshape(2, count, -1)).reshape(-1, size)
+            ends = first_failures(self.wiring, *varied.reshape(len(lives), count, -1)).reshape(-1, size)
             sums.append(np.append((ends <= age * SAME_AGE) @ weights, weights.sum()))
         perfect, failed, (plain, totals) = np.split(np.stack(sums, axis=1), [count, 2 * count])
         return Influence(estimate_ratio(failed - perfect, totals), estimate_ratio(plain - perfect, plain))
@@ -145,9 +160,14 @@ class Module:
         return ages, weights
 
     def _draws(self, size: int) -> Iterator[tuple[Floats, Floats]]:
-        """For each batch, the parts' running and waiting lives, and each history's weight."""
+        """For each batch, the parts' lives when running, waiting and called, and each history's weight."""
         random = np.random.default_rng(self.seed)
-        tables = [part.age_at for part in self.parts] + [part.waiting_age_at for part in self.parts]
+        starts = [part.start_failure_chance for part in self.parts]
+        tables = [
+            *(part.age_at for part in self.parts),
+            *(part.waiting_age_at for part in self.parts),
+            *(FixedChance(chance).age_at if chance else None for chance in starts),
+        ]
         drawn = [(row, table) for row, table in enumerate(tables) if table]
         # The weights multiply, so the more lives there are, the less each is stretched.
         stretch = _STRETCH / len(drawn)
@@ -159,4 +179,4 @@ class Module:
             lives = np.full((len(tables), size), np.inf)
             for (row, table), row_hazards in zip(drawn, np.minimum(hazards, _HIGHEST_HAZARD), strict=True):
                 lives[row] = table(row_hazards)
-            yield lives.reshape(2, -1, size), floats(np.exp(log_ratios.sum(axis=0)))
+            yield lives.reshape(3, -1, size), floats(np.exp(log_ratios.sum(axis=0)))

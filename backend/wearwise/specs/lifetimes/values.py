@@ -37,9 +37,10 @@ from wearwise.specs.lifetimes.system_building import (
     lifetime_notes,
     system_life,
 )
-from wearwise.specs.quantities import ADVANCED, Duration, Positive, adds_to_one, charted
+from wearwise.specs.lifetimes.system_events import BasicEvent, CommonCauseGroup
+from wearwise.specs.quantities import ADVANCED, Duration, Positive, Probability, adds_to_one, charted
 from wearwise.specs.simulation import Seed
-from wearwise.specs.structure import MOST_SYSTEM_PARTS, PartName, Structure, repeated, require_known
+from wearwise.specs.structure import MOST_SYSTEM_PARTS, PartName, Structure, repeated
 
 __all__ = [
     "LIFETIME",
@@ -130,6 +131,13 @@ class SystemPart(Schema):
         exclude_if=lambda hot: not hot,
         json_schema_extra=ADVANCED,
     )
+    start_failure_chance: Probability = Field(
+        0,
+        title="Fails to start",
+        description="The chance that it fails as it is called as a spare, or that the switch to it does.",
+        exclude_if=lambda chance: not chance,
+        json_schema_extra=ADVANCED,
+    )
 
     @model_validator(mode="after")
     def _one_kind_of_spare(self) -> Self:
@@ -146,11 +154,27 @@ class SystemDependency(Schema):
 
 
 class SystemDescription(Schema):
-    """A system: a structure of gates over named parts, and those parts' lifetimes."""
+    """A system: a structure of gates over named parts and basic events, and how each of those fails."""
 
     model_config = ConfigDict(defer_build=True)
     structure: Structure
-    parts: list[SystemPart] = Field(min_length=1, max_length=MOST_SYSTEM_PARTS, json_schema_extra={"x-editor": "parts"})
+    parts: list[SystemPart] = Field(max_length=MOST_SYSTEM_PARTS, json_schema_extra={"x-editor": "parts"})
+    events: list[BasicEvent] = Field(
+        [],
+        max_length=MOST_SYSTEM_PARTS,
+        title="Basic events",
+        description="In place of parts: events with a plain probability, or a constant rate and any periodic tests.",
+        exclude_if=lambda events: not events,
+        json_schema_extra={"x-editor": "events", "x-leading": True},
+    )
+    common_causes: list[CommonCauseGroup] = Field(
+        [],
+        max_length=MOST_SYSTEM_PARTS // 2,
+        title="Common-cause groups",
+        description="Like parts or events that can fail together.",
+        exclude_if=lambda groups: not groups,
+        json_schema_extra={"x-leading": True},
+    )
     dependencies: list[SystemDependency] = Field(
         [], max_length=_MOST_DEPENDENCIES, description="Parts that take others down with them, as a power supply does."
     )
@@ -159,21 +183,32 @@ class SystemDescription(Schema):
         strict=True,
         ge=512,
         le=2**22,
-        description="Histories to simulate where order matters. It is rounded up to a power of 2.",
+        description="Histories to simulate where no exact solution exists. It is rounded up to a power of 2.",
         json_schema_extra=ADVANCED,
     )
     seed: Seed = 0
 
     @model_validator(mode="after")
     def _names_agree(self) -> Self:
-        names = [part.name for part in self.parts]
+        for place, names in (
+            ("parts", [part.name for part in self.parts]),
+            ("events", [event.name for event in self.events]),
+        ):
+            if twice := repeated(names):
+                raise ValueError(f"{place} lists {some(twice)} more than once")
+        names = [part.name for part in self.parts] + [event.name for event in self.events]
         if twice := repeated(names):
-            raise ValueError(f"parts lists {some(twice)} more than once")
+            raise ValueError(f"parts and events both list {some(twice)}")
         known = set(names)
-        require_known(self.structure, known)
+        if unknown := [name for name in self.structure.build().parts if name not in known]:
+            lacking = "neither parts nor events lists" if self.events else "parts does not list"
+            raise ValueError(f"structure names {some(unknown)}, which {lacking}")
+        for row, group in enumerate(self.common_causes):
+            if unknown := [name for name in group.members if name not in known]:
+                raise ValueError(f"common_causes[{row}] names {some(unknown)}, which neither parts nor events lists")
         for row, dependency in enumerate(self.dependencies):
             if unknown := [name for name in (dependency.trigger, dependency.dependent) if name not in known]:
-                raise ValueError(f"dependencies[{row}] names {some(unknown)}, which parts does not list")
+                raise ValueError(f"dependencies[{row}] names {some(unknown)}, which neither parts nor events lists")
             if dependency.trigger == dependency.dependent:
                 raise ValueError(f"dependencies[{row}] makes {dependency.trigger} depend on itself")
         return self
@@ -186,7 +221,7 @@ class SystemDescription(Schema):
         """Raises `ValueError` if the parts' lifetimes are too many, or nested too deeply, to compute."""
         distinct = {life.model_dump_json(): life for life in self.part_lifetimes()}.values()
         leaves = [leaf for life in distinct for leaf in life.leaves()]
-        require_few(leaves, _MOST_IN_A_SYSTEM, 1 + max(life.depth() for life in distinct))
+        require_few(leaves, _MOST_IN_A_SYSTEM, 1 + max((life.depth() for life in distinct), default=0))
 
     def outline(self) -> SystemOutline:
         """The same description as plain data, from which the model is built."""
@@ -194,7 +229,8 @@ class SystemDescription(Schema):
         for dependency in self.dependencies:
             triggers[dependency.dependent].append(dependency.trigger)
         parts = [PartOutline(**dict(part)) for part in self.parts]
-        return SystemOutline(self.structure.build(), parts, triggers, self.replications, self.seed)
+        structure = self.structure.build()
+        return SystemOutline(structure, parts, self.events, self.common_causes, triggers, self.replications, self.seed)
 
 
 class SystemLifetime(SystemDescription, BaseLifetime):
@@ -209,7 +245,7 @@ class SystemLifetime(SystemDescription, BaseLifetime):
 
     def depth(self) -> int:
         """One more than the depth of its deepest part's lifetime."""
-        return 1 + max(part.depth() for part in self.part_lifetimes())
+        return 1 + max((part.depth() for part in self.part_lifetimes()), default=0)
 
     @model_validator(mode="after")
     def _bounded(self, info: ValidationInfo) -> Self:
