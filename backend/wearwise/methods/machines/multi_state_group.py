@@ -11,7 +11,7 @@ from wearwise.methods.machines.multi_state_examples import EXAMPLES
 from wearwise.methods.machines.multi_state_schema import (
     CostOfAvailability,
     GradeAction,
-    GroupCosts,
+    BankCosts,
     GroupStage,
     MultiStateInput,
     MultiStateResult,
@@ -93,8 +93,8 @@ def multi_state_group(request: MultiStateInput) -> MultiStateResult:
         availability_at_period_ends=at_ends,
         meets_requirement=None if request.required_availability is None else choice.meets_requirement,
         exact=choice.is_exact and len(schedules.ladder) == schedules.longest,
-        costs=GroupCosts(
-            **{cause: sum(getattr(plan.costs, cause) for plan in plans) for cause in GroupCosts.model_fields}
+        costs=BankCosts(
+            **{cause: sum(getattr(plan.costs, cause) for plan in plans) for cause in BankCosts.model_fields}
         ),
         stages=plans,
         actions=[action for plan in plans for action in _actions(plan)],
@@ -177,7 +177,7 @@ def _plan(name: str, design: _Design, row: int, shares: Floats) -> StagePlan:
         availability=min(design.demand_met[row] @ shares, 1),
         stops=per_period["stoppage"],
         failures=per_period["corrective"],
-        costs=GroupCosts(**dict(zip((*ACTIVITIES, "installation"), costs.tolist(), strict=True))),
+        costs=BankCosts(**dict(zip((*ACTIVITIES, "installation"), costs.tolist(), strict=True))),
     )
 
 
@@ -286,7 +286,7 @@ def _stage_warnings(request: MultiStateInput, plan: StagePlan, version: UnitVers
 
 
 def _charts(result: MultiStateResult) -> list[Figure]:
-    causes = [GroupCosts.model_fields[cause].title or cause for cause, _ in result.costs]
+    causes = [BankCosts.model_fields[cause].title or cause for cause, _ in result.costs]
     split = bars("Cost", causes, [cost for _, cost in result.costs])
     charts = [chart("Cost by cause", [split], x=axis("Cost per period"), y=axis("", autorange="reversed"))]
     frontier = result.frontier

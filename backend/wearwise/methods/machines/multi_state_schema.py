@@ -169,7 +169,7 @@ class MultiStateInput(Schema):
         return self
 
 
-class GroupCosts(Schema):
+class BankCosts(Schema):
     """The cost per period, by cause."""
 
     inspection: float = shown("Inspections", "money")
@@ -193,7 +193,7 @@ class StagePlan(Schema):
     availability: float = shown(unit="share")
     stops: float = shown("Stops per period")
     failures: float = shown("Failures per period")
-    costs: GroupCosts = charted()
+    costs: BankCosts = charted()
 
 
 class GradeAction(Schema):
@@ -222,7 +222,7 @@ class MultiStateResult(Result):
     )
     meets_requirement: bool | None = shown("Meets the required availability")
     exact: bool = charted(description="Whether no other plan within the input's limits can be better.")
-    costs: GroupCosts = shown("Cost per period, by cause")
+    costs: BankCosts = shown("Cost per period, by cause")
     stages: list[StagePlan]
     actions: list[GradeAction] = shown("What to do at an inspection")
     frontier: CostOfAvailability = charted()
