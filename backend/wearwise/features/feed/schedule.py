@@ -1,12 +1,10 @@
 """Plans that refresh themselves: at set times, or once new data has stopped arriving."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import Self
-from zoneinfo import ZoneInfo
 
-from cronsim import CronSim, CronSimError
 from fastapi import APIRouter
-from pydantic import BaseModel, Field, field_validator
+from pydantic import BaseModel, Field
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
@@ -19,10 +17,11 @@ from wearwise.features.records import service as records
 from wearwise.infra.journal import audit
 from wearwise.infra.journal.change import Change
 from wearwise.infra.journal.tables import FeedEntry
+from wearwise.infra.queue.cron import Cron, TimeZone, next_time
 from wearwise.infra.queue.tables import UNFINISHED, Run
 from wearwise.infra.storage.base import Timestamp
 from wearwise.infra.storage.database import Database, shared_now, take_turn
-from wearwise.infra.web.dependencies import API, STORABLE, Store
+from wearwise.infra.web.dependencies import API, Store
 from wearwise.infra.web.versions import ExpectedVersion, Version
 from wearwise.planning.schemas.plan import PlanRequest
 
@@ -36,31 +35,11 @@ _MOST_PAUSES_WAITED = 30
 class Schedule(Schema):
     """When plans are made automatically: at set times, after new data, or both."""
 
-    cron: str | None = Field(
-        None, pattern=STORABLE, max_length=200, description='When to plan, as for cron: "0 5 * * MON-FRI". Null: never.'
-    )
-    time_zone: str = Field("UTC", pattern=STORABLE, max_length=100, description="Of those times: Europe/Berlin, say.")
+    cron: Cron | None = Field(None, description='When to plan, as for cron: "0 5 * * MON-FRI". Null: never.')
+    time_zone: TimeZone = Field("UTC", description="Of those times: Europe/Berlin, say.")
     after_new_data: bool = Field(False, description="Plan whenever the records have changed.")
     pause_seconds: int = Field(60, ge=0, le=86_400, description="How long they must first have stayed unchanged.")
     plan: PlanRequest | None = Field(None, description="Default: the latest plan's settings, but for its as-of date.")
-
-    @field_validator("cron")
-    @classmethod
-    def _comes_round(cls, cron: str | None) -> str | None:
-        try:
-            if cron is None or (len(cron.split()) == 5 and next(CronSim(cron, datetime.now(UTC)))):
-                return cron
-        except (CronSimError, StopIteration, ValueError):
-            pass
-        raise ValueError('must be minute, hour, day, month and weekday, such as "0 5 * * *", and must come round')
-
-    @field_validator("time_zone")
-    @classmethod
-    def _is_known(cls, name: str) -> str:
-        try:
-            return ZoneInfo(name).key
-        except (KeyError, ValueError, OSError):
-            raise ValueError("must be the name of a time zone, such as Europe/Berlin") from None
 
     @classmethod
     def of(cls, stored: StoredSchedule | None) -> Self:
@@ -69,9 +48,7 @@ class Schedule(Schema):
 
     def next_after(self, moment: datetime) -> datetime | None:
         """The first set time after `moment`, both in UTC with no zone. None if no time is set."""
-        local = moment.replace(tzinfo=UTC).astimezone(ZoneInfo(self.time_zone))
-        due = next(CronSim(self.cron, local), None) if self.cron else None
-        return due and due.astimezone(UTC).replace(tzinfo=None)
+        return next_time(self.cron, self.time_zone, after=moment) if self.cron else None
 
 
 class NextPlan(BaseModel):
