@@ -1,5 +1,8 @@
+import mimetypes
+
 import pytest
 
+from wearwise.common.resources import resource_folder
 from wearwise.infra.web.pages import PAGES
 
 JSON = {"Content-Type": "application/json"}
@@ -43,3 +46,30 @@ def test_health_pages_and_schema_are_open(server):
     body = schema["paths"][f"/api/v1{AGE}"]["post"]["requestBody"]["content"]["application/json"]
     assert body["schema"]["$ref"].endswith("AgeReplacementInput")
     assert body["examples"]
+
+
+def test_media_types_are_ours_whatever_the_machine_says(server, monkeypatch):
+    mimetypes.init()
+    for suffix in (".js", ".css", ".html", ".svg"):
+        monkeypatch.setitem(mimetypes.types_map, suffix, "text/plain")
+    assert mimetypes.guess_type("main.js")[0] == "text/plain"
+    kinds = {".js": "text/javascript", ".css": "text/css", ".html": "text/html", ".svg": "image/svg+xml"}
+    folder = resource_folder("frontend")
+    one_of_each = {file.suffix: file.relative_to(folder) for file in folder.rglob("*.*") if file.suffix != ".ts"}
+    expected = {f"/static/{file.as_posix()}": kinds[suffix] for suffix, file in one_of_each.items()}
+    expected |= {"/": "text/html", "/docs": "text/html", "/static/swagger/swagger-ui-bundle.js": "text/javascript"}
+    stranger = server.client()
+    served = {path: stranger.get(server.address + path).headers["content-type"].split(";")[0] for path in expected}
+    assert served == expected
+
+
+@pytest.mark.parametrize("marked", ['W/"{}"', '"{}-gzip"', '"{}-br"', '"other", W/"{}-zstd"'])
+def test_an_etag_that_a_compressing_proxy_has_marked_still_matches(server, api, marked):
+    def tag_of(path):
+        return marked.format(api.get(path).headers["etag"].removeprefix("W/").strip('"'))
+
+    seen = {"If-Match": tag_of("/plan-schedule")}
+    statuses = [api.put("/plan-schedule", json={"pause_seconds": 5}, headers=seen).status_code for _ in range(2)]
+    assert statuses == [200, 412]
+    for path in (f"{server.address}/plotly.min.js", f"{server.address}/static/js/main.js"):
+        assert api.get(path, headers={"If-None-Match": tag_of(path)}).status_code == 304

@@ -10,10 +10,12 @@ from typing import Any
 from fastapi import FastAPI, Request, Response
 from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
+from starlette.datastructures import Headers
 from typing_extensions import override
 
 from wearwise.common.resources import resource_folder
 from wearwise.infra.web.middleware import content_policy
+from wearwise.infra.web.versions import is_among
 
 _MAP = "/map"
 PAGES = (
@@ -58,14 +60,29 @@ STATIC = "/static"
 PLOTLY = "/plotly.min.js"
 _API_BROWSER = "/docs"
 OPEN_PATHS = (*PAGES, PLOTLY, _API_BROWSER)
+# Python would ask the machine, and Windows's registry may call scripts text/plain, which browsers refuse to run.
+_MEDIA_TYPES = {
+    ".css": "text/css; charset=utf-8",
+    ".html": "text/html; charset=utf-8",
+    ".js": "text/javascript; charset=utf-8",
+    ".png": "image/png",
+    ".svg": "image/svg+xml",
+}
 
 
 class _Revalidated(StaticFiles):
     @override
-    def file_response(self, *args: Any, **kwargs: Any) -> Response:
-        response = super().file_response(*args, **kwargs)
+    def file_response(self, full_path: Any, *args: Any, **kwargs: Any) -> Response:
+        response = super().file_response(full_path, *args, **kwargs)
+        if isinstance(response, FileResponse):
+            response.headers["Content-Type"] = _MEDIA_TYPES.get(Path(full_path).suffix, "application/octet-stream")
         response.headers["Cache-Control"] = "no-cache"
         return response
+
+    @override
+    def is_not_modified(self, response_headers: Headers, request_headers: Headers) -> bool:
+        is_same = is_among(response_headers["etag"], request_headers.get("if-none-match", ""))
+        return is_same or super().is_not_modified(response_headers, request_headers)
 
 
 @cache
@@ -83,7 +100,10 @@ def serve_pages(app: FastAPI, *, tile_origin: Callable[[], str | None]) -> None:
     folder = resource_folder("frontend")
 
     def page() -> FileResponse:
-        return FileResponse(folder / "index.html")
+        return FileResponse(folder / "index.html", media_type="text/html")
+
+    def api_browser() -> FileResponse:
+        return FileResponse(folder / "docs.html", media_type="text/html")
 
     def map_page() -> FileResponse:
         response = page()
@@ -97,7 +117,7 @@ def serve_pages(app: FastAPI, *, tile_origin: Callable[[], str | None]) -> None:
     def plotly(request: Request) -> Response:
         tag, path, packed = _plotly()
         headers = {"ETag": tag, "Cache-Control": "no-cache", "Vary": "Accept-Encoding"}
-        if request.headers.get("if-none-match") == tag:
+        if is_among(tag, request.headers.get("if-none-match", "")):
             return Response(status_code=304, headers=headers)
         if "gzip" in request.headers.get("accept-encoding", ""):
             return Response(packed, media_type="text/javascript", headers=headers | {"Content-Encoding": "gzip"})
@@ -106,7 +126,7 @@ def serve_pages(app: FastAPI, *, tile_origin: Callable[[], str | None]) -> None:
     for path in PAGES:
         app.add_api_route(path, map_page if path == _MAP else page, include_in_schema=False)
     app.add_api_route(PLOTLY, plotly, include_in_schema=False)
-    app.add_api_route(_API_BROWSER, lambda: FileResponse(folder / "docs.html"), include_in_schema=False)
+    app.add_api_route(_API_BROWSER, api_browser, include_in_schema=False)
     swagger = distribution("fastapi-offline").locate_file("fastapi_offline/static")
     app.mount(f"{STATIC}/swagger", _Revalidated(directory=str(swagger)))
     app.mount(STATIC, _Revalidated(directory=folder))

@@ -1,6 +1,7 @@
 """ETags, against lost updates: a change with If-Match is made only to the state that its sender saw."""
 
 import hashlib
+import re
 from typing import Annotated, TypeVar
 
 from fastapi import Depends, Header, Response
@@ -10,6 +11,14 @@ from wearwise.common.errors import OutdatedError
 
 _View = TypeVar("_View", bound=BaseModel)
 _IF_MATCH_HELP = "The ETag that it had when you read it. If it has changed since, the answer is 412."
+# A proxy that compresses an answer marks its tag as weak (nginx), or adds the encoding to it (Apache, Caddy).
+_PROXY_MARKS = re.compile(r'^W/|-(gzip|br|zstd|deflate)(?="$)')
+
+
+def is_among(tag: str, header: str) -> bool:
+    """Whether an If-Match or If-None-Match header names this ETag, as we sent it or as a proxy passed it on."""
+    named = {_PROXY_MARKS.sub("", sent.strip()) for sent in header.split(",")}
+    return bool(named & {"*", tag.removeprefix("W/")})
 
 
 def _tag_of(view: BaseModel) -> str:
@@ -33,9 +42,7 @@ class Tagger:
 
         Call it while holding the lock under which the change is made.
         """
-        # A proxy that compresses an answer marks its tag as weak.
-        accepted = {tag.strip().removeprefix("W/") for tag in self._expected.split(",")}
-        if self._expected and not accepted & {"*", _tag_of(current)}:
+        if self._expected and not is_among(_tag_of(current), self._expected):
             raise OutdatedError("Someone has changed this since you read it, so nothing was changed. Read it again.")
         return current
 
