@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wearwise.reliability.degradation.unit_rates import Paths
+from wearwise.reliability.degradation.paths import Paths
 
 STEP = 10
 """The days between the times of a true course."""

@@ -73,7 +73,7 @@ function fromReadings(everySeries) {
       const { result } = await follow(place, "Fitting the readings", post("/wear-fits", series));
       return {
         value: result.degradation,
-        notes: [IN_DAYS, "Give the failure level as wear since new.", ...result.warnings],
+        notes: [IN_DAYS, "Give the failure level as a reading, in the same units.", ...result.warnings],
       };
     },
   }));

@@ -38,8 +38,13 @@ def test_stored_readings_are_cut_at_renewals_and_fitted(api, sign):
     api.upload("readings", f"asset,date,value,measure,component\n{rows}Q,2024-01-01,1,,\n")
     series, alone = api.everything("/wear-series")
     assert (series.pop("readings"), alone.pop("readings"), alone["class"]) == (7, 1, "unclassified")
-    by_hand = [{"times": [0, 4, 10], "levels": [0, 3, 5]}, {"times": [0, 4, 12], "levels": [0, 1, 8]}]
+    by_hand = [
+        {"times": [0, 4, 10], "levels": levels[:3].tolist()},
+        {"times": [1, 5, 13], "levels": levels[4:].tolist()},
+    ]
     result = api.start("/wear-fits", json=series)["result"]
-    assert result["degradation"] == solve("fit-degradation", {"paths": by_hand})["degradation"]
-    assert any("falls with wear" in warning for warning in result["warnings"]) == (sign < 0)
+    # Only the second life's age is known. It was at 1 after a day, and wear is 13 in 22 days.
+    expected = solve("fit-degradation", {"paths": by_hand, "initial_level": 50 + sign * (1 - 13 / 22)})
+    assert result["degradation"] == pytest.approx(expected["degradation"])
+    assert result["degradation"].get("direction") == (None if sign > 0 else "falling")
     assert "Not enough data" in api.start("/wear-fits", json=alone)["error"]["message"]

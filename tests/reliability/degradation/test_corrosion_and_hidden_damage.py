@@ -51,7 +51,12 @@ def test_one_environment_is_a_line_on_logarithmic_scales_and_says_nothing_of_oth
     error = line.stderr * np.sqrt(np.var(np.log(times)) + (log_life - np.log(4)) ** 2) / line.slope
     assert np.log(result["life_interval"]) == pytest.approx(stats.t.interval(0.9, 3, log_life, error))
     scatter = line.stderr * np.sqrt(5 * np.var(np.log(times))) / line.slope
-    assert (result["lifetime"]["mu"], result["lifetime"]["sigma"]) == pytest.approx((log_life, scatter))
+    predicted = stats.t.interval(0.9, 3, log_life, np.hypot(scatter, error))
+    assert stats.norm.interval(0.9, result["lifetime"]["mu"], result["lifetime"]["sigma"]) == pytest.approx(predicted)
+    all_gauge = solve(CORROSION, given | {"reading_error": 0.5})["lifetime"]
+    assert stats.norm.interval(0.9, all_gauge["mu"], all_gauge["sigma"]) == pytest.approx(
+        np.log(result["life_interval"])
+    )
     with pytest.raises(InputError, match=r"environment\.temperature_kelvin: the records do not vary"):
         solve(CORROSION, given | {"environment": {"temperature_kelvin": 300}})
 

@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 from tests.support.environment import field_file
+from tests.support.lifetimes import build
 from wearwise import InputError, solve
 
 TRUCK = {"times": list(range(1, 16)), "levels": [6, 11, 13, 15, 16, 18, 18, 19, 21, 23, 25, 24, 27, 27, 29]}
@@ -69,13 +70,19 @@ def test_power_paths_have_their_published_fits():
     )
 
 
-def test_random_slopes_give_the_lifetime_of_their_formula():
-    paths = [{"times": [0, 10], "levels": [0, end]} for end in (8, 10, 12)]
-    lifetime = fit(paths, process="random-slope", failure_level=30)["lifetime"]
-    point = solve(
-        "age-replacement", {"lifetime": lifetime, "preventive_cost": 1, "failure_cost": 9, "evaluate_at": [24]}
-    )["evaluated"][0]
-    assert point["reliability"] == pytest.approx(stats.norm.cdf((30 / 24 - 1) / 0.2))
+def test_random_slopes_give_a_lifetime_whose_range_is_students_prediction_interval():
+    paths = [{"times": [0, 10], "levels": [0, end]} for end in (9, 10, 11)]
+    result = fit(paths, process="random-slope", failure_level=30)
+    early = 30 / (1 + stats.t.ppf(0.95, 2) * 0.1 * np.sqrt(1 + 1 / 3))
+    assert result["degradation"]["slope_sd"] == pytest.approx(0.1)
+    assert build(result["lifetime"]).survival(np.array([early])) == pytest.approx(0.95, abs=1e-4)
+
+
+def test_it_gives_what_fit_wear_model_gives_for_the_same_process():
+    paths = drawn_paths(lambda random, gaps: random.gamma(2 * gaps, 4), 5)
+    thin = fit(paths, estimator="likelihood", failure_level=300)
+    full = solve("fit-wear-model", {"paths": paths, "models": ["gamma"], "failure_level": 300})
+    assert (thin["degradation"], thin["life"]) == (full["degradation"], full["life"])
 
 
 def test_the_lasers_have_their_reference_fit_and_are_seen_to_differ():
@@ -96,7 +103,7 @@ def test_the_lasers_have_their_reference_fit_and_are_seen_to_differ():
         ([0, 5, 11, 15], {"process": "negative-binomial"}, "needs a variance .* above its mean"),
         ([0, 5, 5, 15], {"estimator": "likelihood"}, r"paths\[0\]: a level fails to rise"),
         ([0, 5, 10, 15], {}, "no scatter"),
-        ([9, 7, 4, 3], {}, "do not rise"),
+        ([9, 7, 4, 3], {"failure_level": 12}, "fall from .* away from it"),
         ([0, 5, 11], {}, "4 times but 3 levels"),
         ([0, 0, 5, 11], {"process": "random-slope", "fit_exponent": True}, "levels above 0"),
         ([0, 5, 11, 15], {"exponent": 2}, "only for the process"),

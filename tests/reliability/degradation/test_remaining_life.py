@@ -96,7 +96,10 @@ def test_a_random_drift_is_the_average_over_fixed_ones():
         mirrored = np.exp(2 * drift * 4 / 0.25 + special.log_ndtr(-(4 + drift * clock) / spread))
         return (special.ndtr((4 - drift * clock) / spread) - mirrored) * stats.norm.pdf(drift, 0.4, 0.2)
 
-    wear, now = WIENER | {"drift_sd": 0.2, "drift_exponent": 1.3}, {"current_age": 2, "current_level": 1}
+    wear, now = (
+        WIENER | {"drift_sd": 0.2, "drift_exponent": 1.3},
+        {"current_age": 2, "current_level": 1, "own_rate": False},
+    )
     exact = life(wear | {"variance_exponent": 1.3}, **now, evaluate_at=[9])
     assert reliabilities(exact) == pytest.approx([integrate.quad(given_drift, -2, 3)[0]])
     nearly = life(wear | {"variance_exponent": 1.300001}, **now, evaluate_at=[9])
@@ -123,7 +126,7 @@ def test_wear_before_the_change_carries_over_as_in_finely_stepped_paths():
         rises.append(random.normal(trend, phase["diffusion"] * np.sqrt(np.diff(span ** phase["variance_exponent"]))))
     highest = np.maximum.accumulate(0.2 + np.cumsum(np.hstack(rises), axis=1), axis=1)
     wear = {"process": "two-phase-wiener", "change_time": 5, "early": early, "late": late, "failure_level": 5}
-    result = life(wear, current_age=1, current_level=0.2, evaluate_at=[5, 7, 9], replications=60_000)
+    result = life(wear, current_age=1, current_level=0.2, evaluate_at=[5, 7, 9], replications=60_000, own_rate=False)
     for claimed, step in zip(reliabilities(result), (399, 599, 799), strict=True):
         assert_chance_agrees(claimed, highest[:, step] < 5)
 
@@ -175,7 +178,10 @@ def test_the_lifetime_follows_the_model_between_its_rows(seed):
 
 def test_a_stored_gamma_fit_goes_through_to_a_policy():
     wear = solved_example("fit-degradation", "gradual wear")["degradation"]
-    assert life(wear)["remaining_life"]["mean"] == pytest.approx((60 * wear["rate"] + 0.5) / wear["shape_rate"])
+    known = {name: wear[name] for name in ("process", "shape_rate", "rate", "failure_level")}
+    assert life(wear)["remaining_life"]["median"] == pytest.approx(life(known)["remaining_life"]["median"])
+    assert life(wear)["remaining_life"]["early"] < life(known)["remaining_life"]["early"]
+    assert life(known)["remaining_life"]["mean"] == pytest.approx((60 * wear["rate"] + 0.5) / wear["shape_rate"])
     costs = {"lifetime": life(WIENER)["lifetime"], "preventive_cost": 1, "failure_cost": 6}
     best, lives = solve("age-replacement", costs)["optimum"], np.random.default_rng(2).wald(12.5, 100, 200_000)
     assert_rate_agrees(best["cost_rate"], np.where(lives < best["interval"], 6, 1), np.minimum(lives, best["interval"]))

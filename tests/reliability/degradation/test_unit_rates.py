@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from wearwise.reliability.degradation.unit_rates import Paths, UnitRates, UnitStates, _candidates, fit_unit_rates
+from wearwise.reliability.degradation.paths import Paths
+from wearwise.reliability.degradation.unit_rates import UnitRates, UnitStates, _candidates, fit_unit_rates
 
 
 def known(level, rate, diffusion, level_variance=0, rate_variance=0, covariance=0, age=0, exponent=1):

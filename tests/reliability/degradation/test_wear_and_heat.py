@@ -89,6 +89,52 @@ def test_one_temperature_is_a_plain_fit_that_says_nothing_of_another():
         solve(JOINT, given | {"use_temperature_kelvin": 300})
 
 
+def test_an_indicator_may_fall_from_any_level_and_its_gauge_error_is_no_scatter_in_life():
+    given, _ = oven_test([320, 340, 360], 340)
+    given |= {"indicators": given["indicators"][:1], "readings": given["readings"][::2]}
+    plain, random = solve(JOINT, given), np.random.default_rng(3)
+    falling = [
+        path | {"levels": (80 - np.array(path["levels"]) + random.normal(0, 0.5, 151)).tolist()}
+        for path in given["readings"]
+    ]
+    found = solve(JOINT, given | {"indicators": [{"name": "a", "failure_level": 30}], "readings": falling})
+    assert found["life"] == pytest.approx(plain["life"], rel=0.02)
+    assert found["indicators"][0]["reading_error"] == pytest.approx(0.5, rel=0.15)
+
+
+def test_the_range_of_a_life_far_from_the_tested_temperatures_covers_nine_in_ten():
+    random, times, inside = np.random.default_rng(4), np.arange(7.0), []
+    drift = {kelvin: 5000 * np.exp(-3000 / kelvin) for kelvin in (300, 340, 360)}
+    life = stats.invgauss(0.1**2 / 20 / drift[300], scale=20**2 / 0.1**2)
+    for _ in range(40):
+        readings = [
+            {"unit": str(kelvin), "indicator": "a", "temperature_kelvin": kelvin, "times": times.tolist()}
+            | {"levels": [0, *np.cumsum(random.normal(drift[kelvin], 0.1, 6))]}
+            for kelvin in (340, 360)
+        ]
+        given = {"indicators": [{"name": "a", "failure_level": 20}], "use_temperature_kelvin": 300}
+        found = solve(JOINT, given | {"readings": readings})["life"]
+        inside.append(life.cdf(found["late"]) - life.cdf(found["early"]))
+    assert 0.82 < np.mean(inside) < 0.97
+
+
+def test_three_tests_give_the_prediction_interval_of_a_regression():
+    result = solved_example(PROFILE, "three tests", duty=[{"duration": 1, "temperature_kelvin": 310}])
+    coldness = 1 / np.array([298, 333, 343])
+    line = stats.linregress(coldness, np.log([0.3675, 1.0331, 2.213]))
+    error = line.stderr * np.sqrt(4 * coldness.var() + (1 / 310 - coldness.mean()) ** 2)
+    assert np.log(result["life_range"][1] / result["life"]) == pytest.approx(stats.t.ppf(0.95, 1) * error)
+
+
+def test_tests_whose_readings_fall_give_their_own_level_when_new():
+    tests = [
+        {"temperature_kelvin": kelvin, "times": [1, 2, 3], "levels": [100 - rate * time for time in (1, 2, 3)]}
+        for kelvin, rate in ((300, 0.5), (340, 2))
+    ]
+    result = solve(PROFILE, {"tests": tests, "duty": [{"duration": 1, "temperature_kelvin": 300}], "limit": 80})
+    assert (result["life"], result["path"]["level"][0], result["path"]["level"][-1]) == pytest.approx((40, 100, 80))
+
+
 def test_the_valve_has_its_reference_figures():
     assert solved_example(PROFILE, "three tests")["law"] == pytest.approx(
         {"activation": 3748.755, "log_factor": 11.531}, abs=5e-4

@@ -73,6 +73,21 @@ def test_inverse_gaussian_fits_are_at_the_peak_of_scipys_likelihood(model, truth
     assert row["log_likelihood"] >= log_likelihood(40, *truth.values())
 
 
+def test_gamma_wear_with_a_rate_for_each_unit_is_at_the_peak_of_the_likelihood_by_quadrature():
+    random = np.random.default_rng(6)
+    rises = random.gamma(3, random.lognormal(-1, 0.3, (8, 1)), (8, 12))
+    scales = np.geomspace(0.03, 5, 400)
+
+    def log_likelihood(shape_rate, rate, spread):
+        prior = stats.invgamma.pdf(scales, 2 + spread**-2, scale=(1 + spread**-2) / rate) * scales
+        given_scale = np.exp(stats.gamma.logpdf(rises[..., None], shape_rate, scale=scales).sum(axis=1))
+        return np.log(np.trapezoid(given_scale * prior, np.log(scales))).sum()
+
+    (row,) = fit(rises, "gamma-random-rate")["comparison"]
+    found = [row["degradation"][name] for name in ("shape_rate", "rate", "rate_spread")]
+    assert_is_the_peak(log_likelihood, found, row["log_likelihood"])
+
+
 def noisy_rises(random, times, drift, drift_sd, diffusion, b, g):
     return random.normal(
         random.normal(drift, drift_sd, (20, 1)) * np.diff(times**b), diffusion * np.diff(times**g) ** 0.5
@@ -130,7 +145,7 @@ def test_a_fall_rules_out_the_gamma_model():
 
 
 @pytest.mark.parametrize(
-    ("rises", "message"), [(np.ones((4, 12)), "no scatter"), (-np.ones((4, 12)), "do not rise overall")]
+    ("rises", "message"), [(np.ones((4, 12)), "no scatter"), (np.zeros((4, 12)), "no wear overall")]
 )
 def test_readings_that_allow_no_fit_are_refused(rises, message):
     with pytest.raises(InputError, match=message):
@@ -155,8 +170,6 @@ def test_the_lasers_have_their_reference_fits_and_a_model_that_lets_units_differ
         fits["wiener"]["diffusion"],
     )
     assert found == pytest.approx((0.0287836, 0.0708010, 0.00203791, 0.0126597), rel=1e-5)
-    best = result["degradation"]
-    if not best.get("drift_sd"):
-        assert any("faster than others" in warning for warning in result["warnings"])
-    (at,) = solve("remaining-life", {"degradation": fits["wiener-random-drift"], "evaluate_at": [4000]})["evaluated"]
+    assert result["comparison"][0]["name"] == "gamma-random-rate"
+    (at,) = solve("remaining-life", {"degradation": result["degradation"], "evaluate_at": [4000]})["evaluated"]
     assert stats.binomtest(3, 15, 1 - at["reliability"]).pvalue > 0.2

@@ -152,10 +152,91 @@ def test_a_rule_that_beats_every_limit_is_reported():
 
 
 def test_where_lying_failed_is_free_the_limit_comes_with_a_warning():
-    result = monitor(ERLANG, failure_cost_per_interval_length=0)
+    hidden = {"failure_cost_per_interval_length": 0, "failure_shows": "at_inspection"}
+    result = monitor(ERLANG, **hidden)
     assert (result["optimum"]["interval"], result["optimum"]["cost_rate"]) == (None, 0)
     assert "stays failed for good" in result["warnings"][0]
-    assert monitor(ERLANG, failure_cost_per_interval_length=0, search={"max": 3})["optimum"]["interval"] < 3
+    assert monitor(ERLANG, **hidden, search={"max": 3})["optimum"]["interval"] < 3
+
+
+AT_ONCE = {"failure_cost_per_interval_length": 0}
+
+
+def cycles_by_small_steps(advance, best, failure_level, *, at_once=True, error=0, running=None, count=12_000):
+    """Each unit's cost and time to renewal. `advance` takes the units still going, their age and a short time."""
+    random, step = np.random.default_rng(26), best["interval"] / 25
+    levels, costs, lengths, going, age = np.zeros(count), np.zeros(count), np.zeros(count), np.arange(count), 0
+    while len(going):
+        is_up = np.ones(len(going), dtype=bool)
+        for _ in range(25):
+            up = going[is_up]
+            before, levels[up] = levels[up], advance(random, up, levels[up], age, step)
+            spent = np.where(levels[up] < failure_level, step, step / 2)
+            costs[up] += spent * np.take(running, before.astype(int)) if running else 0
+            lengths[up] += spent
+            is_up, age = levels[going] < failure_level, age + step
+        if not at_once:
+            lengths[going] = age
+        is_worn = levels[going] + random.normal(0, error, len(going)) >= best["limit"]
+        costs[going] += np.where(is_up, 10 + 300 * is_worn, 1000 if at_once else 1010 + 400 * best["interval"])
+        going = going[is_up & ~is_worn]
+    return costs, lengths
+
+
+@pytest.mark.parametrize("name", ["erlang", "negative-binomial", "compound-poisson", "gamma", "generator"])
+def test_by_default_a_failure_shows_at_once_and_costs_what_a_simulation_finds(name):
+    degradation, advance = PROCESSES[name]
+    running = [0, 30, 60, 90] if name == "generator" else [5.0 * n for n in range(9)] if name == "erlang" else None
+    result = monitor(degradation, **AT_ONCE, running_costs=running)
+    best = result["optimum"]
+    assert (result["failure_shows"], result["simulation"]) == ("at_once", None)
+    cycles = cycles_by_small_steps(
+        lambda random, _, levels, __, step: advance(random, levels, step),
+        best,
+        degradation["failure_level"],
+        running=running,
+    )
+    assert_rate_agrees(best["cost_rate"], *cycles)
+
+
+def test_running_to_failure_costs_one_failure_in_a_mean_life_and_is_advised_if_failures_are_cheap():
+    assert monitor(ERLANG, **AT_ONCE)["run_to_failure"]["cost_rate"] == pytest.approx(1000 / 4.5)
+    life = integrate.quad(lambda age: special.gammainc(1.5 * age, 0.8 * 9.3), 0, 60)[0]
+    result = monitor(GAMMA, **AT_ONCE, failure_cost=300)
+    assert (result["optimum"]["interval"], result["optimum"]["cost_rate"]) == (
+        None,
+        pytest.approx(300 / life, rel=1e-5),
+    )
+    assert result["summary"].startswith("Run to failure")
+
+
+def test_free_inspections_get_a_least_interval():
+    result = solve("control-limit", {"degradation": GAMMA, "preventive_cost": 300, "failure_cost": 1000})
+    assert 0 < result["optimum"]["cost_rate"] < result["run_to_failure"]["cost_rate"]
+    assert "Give an inspection_cost" in result["warnings"][-1]
+
+
+@pytest.mark.parametrize("options", [AT_ONCE, {}], ids=["at once", "hidden"])
+def test_the_simulated_policy_finds_the_exact_one_where_the_gauge_is_all_but_exact(options):
+    exact, simulated = (monitor(GAMMA | gauge, **options) for gauge in ({}, {"reading_error": 1e-9}))
+    plan = {"inspection_interval": simulated["optimum"]["interval"], "limit": simulated["optimum"]["limit"]}
+    truth = monitor(GAMMA, **options, **plan, failure_shows=simulated["failure_shows"])["optimum"]["cost_rate"]
+    assert abs(simulated["optimum"]["cost_rate"] - truth) < 4 * simulated["simulation"]["standard_error"] < 0.05 * truth
+    assert truth < 1.01 * exact["optimum"]["cost_rate"]
+
+
+@pytest.mark.parametrize("at_once", [True, False])
+def test_wear_by_unit_and_age_that_is_read_with_error_costs_what_a_simulation_finds(at_once):
+    wear = GAMMA | {"exponent": 1.3, "rate": 4, "rate_spread": 0.25, "reading_error": 0.5}
+    scales = stats.invgamma(18, scale=17 / 4).rvs(12_000, random_state=1)
+
+    def advance(random, units, levels, age, step):
+        return levels + random.gamma(1.5 * ((age + step) ** 1.3 - age**1.3), scales[units])
+
+    best = monitor(wear, **(AT_ONCE if at_once else {}))["optimum"]
+    cycles = cycles_by_small_steps(advance, best, 9.3, at_once=at_once, error=0.5)
+    # Both figures are simulated.
+    assert_rate_agrees(best["cost_rate"], *cycles, sigmas=5)
 
 
 @pytest.mark.parametrize(
@@ -170,7 +251,11 @@ def test_where_lying_failed_is_free_the_limit_comes_with_a_warning():
         ({"process": "matrix", "probabilities": [[0.5, 0.4], [0, 1]]}, {}, "row 0 must add up to 1"),
         ({"process": "matrix", "probabilities": [[0.5, 0.5, 0], [0, 1, 0], [0, 0, 1]]}, {}, "can never fail"),
         ({"process": "matrix", "probabilities": [[0.5, 0.5], [0, 1]]}, {}, "degradation.step"),
-        ({"process": "random-slope"}, {}, "no Markov process"),
+        (GAMMA | {"reading_error": 1}, {"inspection_interval": 1, "horizon": 3}, "read without error"),
+        (GAMMA | {"failure_level": None}, {}, "failure_level: is required"),
+        (GAMMA, {"limit": -1}, "between 0 and the failure level"),
+        (ERLANG, {"failure_shows": "at_once"}, "takes no failure_cost_per_interval_length"),
+        (ERLANG, {"failure_cost_per_interval_length": 0, "solver": "value-iteration"}, "give an inspection_interval"),
     ],
 )
 def test_what_cannot_be_solved_is_refused(degradation, extra, message):

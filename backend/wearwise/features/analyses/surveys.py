@@ -13,9 +13,8 @@ from wearwise.common.wording import counted, figure
 from wearwise.domain.records import DAYS_IN
 from wearwise.features.analyses.schemas import SurveyDraft, WearSeries
 from wearwise.features.analyses.wear_fits import readings_of
-from wearwise.planning.history.wear_paths import readings_by_life
+from wearwise.planning.history.wear_paths import measured_by_life
 from wearwise.reliability.degradation.bands import band_of
-from wearwise.reliability.degradation.placeholders import zeros_are_placeholders
 from wearwise.reliability.numerics.arrays import Floats, floats
 
 _BANDS = 5
@@ -27,11 +26,7 @@ def draft_surveys(session: Session, series: WearSeries, thresholds: Sequence[flo
     With no `thresholds`, the range of the readings is divided into five even bands.
     """
     readings, renewals, retired = readings_of(session, series)
-    lives = readings_by_life(readings, renewals)
-    zeros = sum(not reading.value for reading in readings)
-    are_blanks = zeros_are_placeholders(floats(life)[:, 1] for life in lives.values())
-    if are_blanks:
-        lives = readings_by_life((reading for reading in readings if reading.value), renewals)
+    lives, blanks = measured_by_life(readings, renewals)
     pairs = floats([(a, b, then - first) for life in lives.values() for (first, a), (then, b) in pairwise(life)])
     if not len(pairs):
         raise InputError("Not enough data: no position of this group has two readings of this measure in one life.")
@@ -52,8 +47,8 @@ def draft_surveys(session: Session, series: WearSeries, thresholds: Sequence[flo
         f"The bands part at {', '.join(figure(cut, 4) for cut in cuts)}."
         + ("" if thresholds else " That is an even division of the readings: give your own standard's thresholds."),
     ]
-    if are_blanks:
-        notes.append(f"Left out: {counted(zeros, 'reading')} of 0, which seem to mean that none was made.")
+    if blanks:
+        notes.append(f"Left out: {counted(blanks, 'reading')} of 0, which seem to mean that none was made.")
     forecast_input = {
         "survey_pairs": [
             {"before": a, "after": b, "gap": gap, "count": n} for (a, b, gap), n in sorted(counts.items())

@@ -7,6 +7,7 @@ from sqlalchemy import func, select, union
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import InputError
+from wearwise.common.wording import counted
 from wearwise.domain.records import RENEWING_TYPES, UNCLASSIFIED
 from wearwise.features.analyses.schemas import WearSeries, WearSeriesView
 from wearwise.features.records.tables import StoredAsset, StoredEvent, StoredReading, has_happened
@@ -69,11 +70,15 @@ def work(job: Job) -> Save:
     """The handler of a wear fit: cut a series' readings into lives, and fit a degradation process to them."""
     with job.database.reading() as session:
         readings, renewals, _ = readings_of(session, WearSeries.model_validate(job.input))
-    wear = wear_paths(readings, renewals)
+        dated = select(StoredAsset.asset, StoredAsset.installed).where(StoredAsset.installed.is_not(None))
+        installed = {asset: date for asset, date in session.execute(dated) if date}
+    wear = wear_paths(readings, renewals, installed)
     if not wear.paths:
         raise InputError("Not enough data: no position of this group has two readings of this measure in one life.")
-    result = METHOD.solve({"paths": wear.paths})
-    if wear.falling:
-        result.warnings.append("This measure falls with wear, so wear is the amount lost since new.")
+    result = METHOD.solve({"paths": wear.paths, "initial_level": wear.initial_level})
+    if not wear.ages_known:
+        result.warnings.append("No unit's age is known, so each is taken as new at its first reading.")
+    if wear.blanks:
+        result.warnings.append(f"{counted(wear.blanks, 'reading')} of 0 are taken as not measured, and left out.")
     outcome = RunOutcome(result.model_dump(mode="json"), METHOD.charts(result))
     return lambda _: outcome

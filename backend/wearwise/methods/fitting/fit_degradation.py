@@ -1,43 +1,23 @@
-"""The method `fit-degradation`: wear fit."""
+"""The method `fit-degradation`: `fit-wear-model` with one steady process, under its textbook name."""
 
-import math
-from itertools import pairwise
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
-from scipy import special
 
-from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema, validated
 from wearwise.common.wording import counted, figure
 from wearwise.methods.shared.sources import ARTS
-from wearwise.reliability.degradation import fitting
-from wearwise.reliability.numerics.arrays import Floats, floats
-from wearwise.specs.charts import Figure, axis, band, chart, line
+from wearwise.methods.wear.fit_wear_model import fit_wear_model
+from wearwise.methods.wear.fit_wear_schema import FitWearModelInput, SlopeExponent, SlopeExponentFitted
+from wearwise.methods.wear.life_schema import LevelCurves, LifeFigures
+from wearwise.methods.wear.readings_schema import FailureLevel, InitialLevel, ReadingError, WearPath, readings_trace
+from wearwise.reliability.degradation.unit_forecast import prediction_factor
+from wearwise.specs.charts import Figure
 from wearwise.specs.declaration import Method, Result
 from wearwise.specs.lifetimes.values import RandomSlopeLifetime
-from wearwise.specs.quantities import ADVANCED, Age, Number, Positive, charted, shown
-
-_MOST_READINGS = 200_000
-_PATHS_DRAWN = 40
-_READINGS_DRAWN = 200
-_BAND = floats([[0.05], [0.95]])
-
-
-class WearPath(Schema):
-    """One unit's readings of wear, against its age."""
-
-    times: list[Age] = Field(min_length=1, max_length=_MOST_READINGS, description="The unit's age at each reading.")
-    levels: list[Number] = Field(min_length=1, max_length=_MOST_READINGS, description="The wear then. New is 0.")
-
-    @model_validator(mode="after")
-    def _paired_and_in_order(self) -> Self:
-        if len(self.times) != len(self.levels):
-            raise ValueError(f"has {len(self.times)} times but {len(self.levels)} levels")
-        if any(later <= earlier for earlier, later in pairwise(self.times)):
-            raise ValueError("its times must rise")
-        return self
+from wearwise.specs.quantities import ADVANCED, charted, shown
+from wearwise.specs.wear_models import RandomSlopeModel, WearModelValue
 
 
 class FitDegradationInput(Schema):
@@ -50,13 +30,11 @@ class FitDegradationInput(Schema):
     estimator: Literal["moments", "likelihood"] = Field(
         "moments", description="Likelihood is for gamma alone.", json_schema_extra=ADVANCED
     )
-    exponent: float | None = Field(
-        None, strict=True, ge=0.05, le=6, description="For random slopes: wear is slope times age to this. Default: 1."
-    )
-    fit_exponent: bool = Field(
-        False, description="For random slopes: fit it, on logarithmic scales.", json_schema_extra=ADVANCED
-    )
-    failure_level: Positive | None = Field(None, description="The wear at which a unit has failed. Policies need it.")
+    exponent: SlopeExponent = None
+    fit_exponent: SlopeExponentFitted = False
+    failure_level: FailureLevel = None
+    initial_level: InitialLevel = None
+    reading_error: ReadingError = None
 
     @model_validator(mode="after")
     def _options_apply(self) -> Self:
@@ -66,17 +44,13 @@ class FitDegradationInput(Schema):
             self.process != "random-slope" or (self.exponent and self.fit_exponent)
         ):
             raise ValueError('give exponent or fit_exponent, not both, and only for the process "random-slope"')
-        if (
-            self.failure_level
-            and self.process in ("erlang", "negative-binomial")
-            and not self.failure_level.is_integer()
-        ):
+        if self.process in ("erlang", "negative-binomial") and not float(self.failure_level or 0).is_integer():
             raise ValueError("failure_level must be a whole number for this process")
         return self
 
 
 class WearCurves(Schema):
-    """The readings, and the fitted mean wear against age with its 90% range."""
+    """The readings, and the fitted mean level against age with its 90% range."""
 
     paths: list[WearPath] = Field(description="The first few, thinned.")
     time: list[float]
@@ -89,9 +63,10 @@ class FitDegradationResult(Result):
     """The fitted wear process."""
 
     degradation: dict[str, str | int | float | None] = shown(
-        "Wear", description="With a failure_level, it is ready for `control-limit`, unless it has random slopes."
+        "Wear", description="With a failure_level, it is ready for `remaining-life` and `control-limit`."
     )
     lifetime: RandomSlopeLifetime | None = shown(description="For random slopes with a failure_level: the life.")
+    life: LifeFigures | None = shown("Life of a new unit")
     units: int
     readings: int
     curves: WearCurves = charted()
@@ -99,105 +74,44 @@ class FitDegradationResult(Result):
 
 def fit_degradation(request: FitDegradationInput) -> FitDegradationResult:
     """Fits a gamma, negative binomial or Erlang process to the rises in wear, or a random slope to each unit."""
-    paths = [fitting.Path(floats(path.times), floats(path.levels)) for path in request.paths]
-    times = np.linspace(0, max(path.times[-1] for path in paths), 80)
-    fit = _fit_slopes if request.process == "random-slope" else _fit_process
-    parameters, (lower, mean, upper), warnings = fit(request, paths, times)
-    level = {"failure_level": request.failure_level} if request.failure_level else {}
-    lifetime = None
-    if level and parameters.get("slope_sd"):
-        lifetime = validated(RandomSlopeLifetime, {"family": "random-slope", **parameters, **level})
-    readings = sum(len(path.times) for path in paths)
+    model = "gamma-moments" if (request.process, request.estimator) == ("gamma", "moments") else request.process
+    options = {name: value for name, value in request if name not in ("process", "estimator")}
+    # Unchecked, as one steady process takes more readings than a choice among many.
+    fit = fit_wear_model(FitWearModelInput.model_construct(models=[model], **options))
+    wear = fit.degradation
+    levels = LevelCurves.of(wear, wear.forecast(), np.linspace(0, max(path.times[-1] for path in request.paths), 80))
+    readings = sum(len(path.times) for path in request.paths)
+    lower, upper = figure(levels.lower[-1]), figure(levels.upper[-1])
     return FitDegradationResult(
-        summary=f"By an age of {figure(times[-1])} a unit wears {figure(mean[-1])} on average"
-        + (f", and nine in ten between {figure(lower[-1])} and {figure(upper[-1])}" if upper[-1] > lower[-1] else "")
-        + f". That is from {counted(readings, 'reading')} of {counted(len(paths), 'unit')}.",
-        warnings=warnings,
-        degradation={"process": request.process, **parameters, **level},
-        lifetime=lifetime,
-        units=len(paths),
+        summary=f"By an age of {figure(levels.age[-1])} the level is {figure(levels.mean[-1])} on average"
+        + (f", and nine in ten between {lower} and {upper}. " if lower != upper else ". ")
+        + (f"{fit.life.sentence('The life')} " if fit.life else "")
+        + f"That is from {counted(readings, 'reading')} of {counted(len(request.paths), 'unit')}.",
+        warnings=fit.warnings,
+        degradation=wear.model_dump(exclude={"failure_level"} if wear.failure_level is None else None),
+        lifetime=_slope_lifetime(wear),
+        life=fit.life,
+        units=len(request.paths),
         readings=readings,
-        curves=WearCurves(
-            paths=[_thinned(path) for path in request.paths[:_PATHS_DRAWN]],
-            time=times.tolist(),
-            mean=mean.tolist(),
-            lower=lower.tolist(),
-            upper=upper.tolist(),
-        ),
+        curves=WearCurves(paths=fit.paths, time=levels.age, mean=levels.mean, lower=levels.lower, upper=levels.upper),
     )
 
 
-_Fitted = tuple[dict[str, Any], tuple[Floats, Floats, Floats], list[str]]
-
-
-def _fit_process(request: FitDegradationInput, paths: list[fitting.Path], times: Floats) -> _Fitted:
-    data = fitting.Increments.of(paths)
-    later = times[1:]
-    warnings = []
-    if request.process == "gamma":
-        parameters = (fitting.gamma_by_moments if request.estimator == "moments" else fitting.gamma_by_likelihood)(data)
-        ends = special.gammaincinv(parameters["shape_rate"] * later, _BAND) / parameters["rate"]
-    elif request.process == "erlang":
-        parameters = {"rate": data.drift}
-        ends = np.ceil(special.pdtrik(_BAND, data.drift * later))
-    else:
-        parameters = fitting.negative_binomial_by_moments(data)
-        ends = np.ceil(special.nbdtrik(_BAND, parameters["shape_rate"] * later, parameters["probability"]))
-    if request.process != "gamma" and np.any(data.rises != np.rint(data.rises)):
-        warnings.append('This process moves in whole levels, and the readings do not. "gamma" may suit them better.')
-    if falls := int(np.sum(data.rises < 0)):
-        warnings.append(
-            f"{counted(falls, 'reading')} fell. This process never does, so noise counts as scatter in the wear."
-        )
-    if data.chance_of_like_units() < 0.01:
-        warnings.append(
-            "Some units clearly wear faster than others. This process takes them to be alike, and so understates "
-            'early failures: try "random-slope".'
-        )
-    lower, upper = np.pad(np.nan_to_num(ends), ((0, 0), (1, 0)))
-    return dict(parameters), (lower, data.drift * times, upper), warnings
-
-
-def _fit_slopes(request: FitDegradationInput, paths: list[fitting.Path], times: Floats) -> _Fitted:
-    exponent = request.exponent or 1.0
-    if request.fit_exponent:
-        slopes, exponent = fitting.slopes_and_exponent(paths)
-    else:
-        slopes = fitting.slopes_through_origin(paths, exponent)
-    mean, sd = float(slopes.mean()), float(slopes.std(ddof=1)) if len(slopes) > 1 else None
-    if mean <= 0:
-        raise InputError(fitting.NOT_RISING)
-    warnings = []
-    if sd is None:
-        warnings.append("One unit tells nothing of how slopes differ, so no lifetime can be given.")
-    elif sd > mean / 2:
-        warnings.append("The slopes differ so much that a normal spread makes some negative. Distrust the long lives.")
-    if any(path.times[0] == 0 and path.levels[0] != 0 for path in paths):
-        warnings.append(
-            "Some units are not at 0 when new, but the paths are fitted through 0. Give the wear since new."
-        )
-    lower, upper = (mean + (sd or 0) * special.ndtri(_BAND)) * times**exponent
-    return {"slope_mean": mean, "slope_sd": sd, "exponent": exponent}, (lower, mean * times**exponent, upper), warnings
-
-
-def _thinned(path: WearPath) -> WearPath:
-    stride = math.ceil(len(path.times) / _READINGS_DRAWN)
-    return WearPath(times=path.times[::stride], levels=path.levels[::stride])
+def _slope_lifetime(wear: WearModelValue) -> RandomSlopeLifetime | None:
+    """Its spread is widened so that its 90% range is the prediction interval of a new unit's slope."""
+    if not (isinstance(wear, RandomSlopeModel) and wear.slope_sd and wear.failure_level is not None):
+        return None
+    others = wear.slope_mean * np.hypot(wear.rate_error, wear.initial_sd / wear.margin)
+    spread = float(np.hypot(wear.slope_sd, others)) * prediction_factor(wear.units_fitted - 1)
+    path = wear.model_dump(include={"slope_mean", "exponent"}) | {"slope_sd": spread, "failure_level": wear.margin}
+    return validated(RandomSlopeLifetime, {"family": "random-slope", **path})
 
 
 def _charts(result: FitDegradationResult) -> list[Figure]:
     curves = result.curves
-    # One trace with gaps, so that the legend has one entry for all units.
-    times = [time for path in curves.paths for time in (*path.times, None)]
-    levels = [level for path in curves.paths for level in (*path.levels, None)]
-    traces = [
-        band("Nine in ten, as fitted", curves.time, curves.lower, curves.upper),
-        line("Readings", times, levels, "reference", width=1),
-        line("Fitted mean", curves.time, curves.mean),
-    ]
-    if isinstance(level := result.degradation.get("failure_level"), int | float):
-        traces.append(line("Failure level", [0, curves.time[-1]], [level, level], "current", dash="dash"))
-    return [chart("Wear against age", traces, x=axis("Age"), y=axis("Wear"))]
+    limit = result.degradation.get("failure_level")
+    levels = LevelCurves(age=curves.time, failure_level=limit, **curves.model_dump(include={"lower", "mean", "upper"}))
+    return [levels.drawn(readings_trace(curves.paths))]
 
 
 METHOD = Method(

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.methods.inspection.delay_time_schema import InspectionDurations
-from wearwise.reliability.numerics.arrays import floats
+from wearwise.reliability.numerics.arrays import Floats, floats
 from wearwise.reliability.policies.control_limit import ControlLimit, WearCosts
 from wearwise.reliability.policies.performance import LEAST_COST, PolicyTerms
 from wearwise.specs.policies import Point, PolicyInput, PolicyResult, WithGoals
@@ -20,28 +20,32 @@ from wearwise.specs.quantities import (
     Duration,
     FailureCost,
     InspectionCost,
-    Positive,
+    Number,
     Probability,
     adds_to_one,
     charted,
     shown,
 )
-from wearwise.specs.wear import MOST_LEVELS, WearValue, build_wear
+from wearwise.specs.simulation import Seed, Simulation
+from wearwise.specs.wear import MOST_LEVELS, CompoundPoissonWear, MarkovWearValue, MatrixWear, WearValue, build_wear
+from wearwise.specs.wear_models import AnyWearModel
+
+AnyWear = Annotated[AnyWearModel | CompoundPoissonWear | MatrixWear, Field(discriminator="process")]
 
 
-class MonitoredWear(Schema):
+class _Renewals(Schema):
     """A wear process that is measured at inspections, and the costs of renewing on it."""
 
-    degradation: WearValue = Field(title="Wear")
+    degradation: AnyWear = Field(title="Wear")
     preventive_cost: Cost = Field(description="Renewing a unit that is found worn.")
     failure_cost: FailureCost
     failure_cost_per_interval_length: CostRate = Field(
         0,
         title="Cost of lying failed",
-        description="A failure shows only at the next inspection. This times the interval is added to its cost.",
+        description="Where a failure shows only at the next inspection: this times the interval is added to its cost.",
     )
     inspection_cost: InspectionCost = 0
-    limit: Positive | None = Field(None, description="Renew at this level or above. Leave it out to find the best.")
+    limit: Number | None = Field(None, description="Renew at this reading or worse. Leave it out to find the best.")
     renewal_probabilities: Annotated[list[Probability], AfterValidator(adds_to_one)] | None = Field(
         None,
         max_length=MOST_LEVELS,
@@ -55,9 +59,28 @@ class MonitoredWear(Schema):
         json_schema_extra=ADVANCED,
     )
 
-    def monitored(self, *, interval: float | None, gamma_levels: int, terms: PolicyTerms = LEAST_COST) -> ControlLimit:
+    def wear_limit(self) -> float | None:
+        """The `limit`, as wear since new."""
+        wear = self.degradation
+        if self.limit is None:
+            return None
+        limit = wear.scale.wear(self.limit)
+        if limit <= 0 or (not isinstance(wear, MatrixWear) and limit > wear.margin):
+            raise InputError(f"limit: it must be a level between {wear.scale.initial:g} and the failure level.")
+        return limit
+
+    def costs(self, start: Floats, running: Floats, *, at_once: bool) -> WearCosts:
+        """The costs, as the policies take them."""
+        lying_failed = self.failure_cost_per_interval_length
+        return WearCosts(
+            self.preventive_cost, self.failure_cost, lying_failed, self.inspection_cost, running, start, at_once
+        )
+
+    def exact_policy(
+        self, value: MarkovWearValue, *, interval: float | None, gamma_levels: int, terms: PolicyTerms, at_once: bool
+    ) -> ControlLimit:
         """The control-limit policy. Gamma wear is cut into `gamma_levels`; `interval` is a matrix's default step."""
-        wear = build_wear(self.degradation, interval=interval, gamma_levels=gamma_levels)
+        wear = build_wear(value, interval=interval, gamma_levels=gamma_levels)
         start = self.renewal_probabilities or [1.0]
         running = self.running_costs or [0.0] * wear.levels
         if wear.level_width and (self.renewal_probabilities or self.running_costs):
@@ -68,23 +91,32 @@ class MonitoredWear(Schema):
             raise InputError(f"renewal_probabilities: a renewal must leave a level below failure, {wear.levels}.")
         if len(running) != wear.levels:
             raise InputError(f"running_costs: give one for each level from 0 to {wear.levels - 1}.")
-        highest = self.degradation.failure_level or wear.levels
-        if self.limit and (self.limit > highest or not (wear.level_width or self.limit.is_integer())):
-            raise InputError(f"limit: it must be a level no higher than the failure level, {highest:g}.")
-        costs = WearCosts(
-            self.preventive_cost,
-            self.failure_cost,
-            self.failure_cost_per_interval_length,
-            self.inspection_cost,
-            floats(running),
-            np.pad(floats(start) / sum(start), (0, wear.levels - len(start))),
-        )
-        return ControlLimit(wear, costs, self.limit, terms)
+        limit = self.wear_limit()
+        if limit and not wear.level_width and (limit > wear.levels or not limit.is_integer()):
+            raise InputError("limit: it must be a level, a whole number that is no worse than the failure level.")
+        shares = np.pad(floats(start) / sum(start), (0, wear.levels - len(start)))
+        return ControlLimit(wear, self.costs(shares, floats(running), at_once=at_once), limit, terms)
 
 
-class ControlLimitInput(PolicyInput, WithGoals, MonitoredWear):
+class MonitoredWear(_Renewals):
+    """A Markov process of wear whose failures show only at inspections, and the costs of renewing on it."""
+
+    degradation: WearValue = Field(title="Wear")  # type: ignore[assignment]
+
+    def monitored(self, *, interval: float | None, gamma_levels: int) -> ControlLimit:
+        """Its policy of least cost. See `exact_policy`."""
+        wear = self.degradation
+        return self.exact_policy(wear, interval=interval, gamma_levels=gamma_levels, terms=LEAST_COST, at_once=False)
+
+
+class ControlLimitInput(PolicyInput, WithGoals, _Renewals):
     """A wear process and its costs. The inspection interval and the limit are found unless they are given."""
 
+    failure_shows: Literal["at_once", "at_inspection"] | None = Field(
+        None,
+        title="A failure shows",
+        description="Default: at once, unless you give an inspection interval or a cost of lying failed.",
+    )
     inspection_interval: Duration | None = Field(None, description="Leave it out to find the best.")
     durations: InspectionDurations | None = Field(None, title="Downtime", json_schema_extra=ADVANCED)
     horizon: int | None = Field(
@@ -100,6 +132,18 @@ class ControlLimitInput(PolicyInput, WithGoals, MonitoredWear):
         json_schema_extra=ADVANCED,
     )
 
+    replications: int = Field(
+        10_000, strict=True, ge=1000, le=100_000, description="Where it must be simulated.", json_schema_extra=ADVANCED
+    )
+    seed: Seed = 0
+
+    @property
+    def at_once(self) -> bool:
+        """Whether a failure shows at once."""
+        if self.failure_shows:
+            return self.failure_shows == "at_once"
+        return not (self.inspection_interval or self.failure_cost_per_interval_length or self.as_decision_process)
+
     @property
     def as_decision_process(self) -> bool:
         """Whether it must be solved as a Markov decision process."""
@@ -109,6 +153,10 @@ class ControlLimitInput(PolicyInput, WithGoals, MonitoredWear):
     def _solver_can(self) -> Self:
         if self.as_decision_process and (self.durations or self.min_reliability or self.limit):
             raise ValueError('horizon, and any solver but "renewal", take no durations, min_reliability or limit')
+        if self.at_once and (self.as_decision_process or self.failure_cost_per_interval_length):
+            raise ValueError(
+                "a failure that shows at once takes no failure_cost_per_interval_length, horizon or other solver"
+            )
         if self.horizon and not self.inspection_interval:
             raise ValueError("horizon needs an inspection_interval")
         return self
@@ -117,7 +165,7 @@ class ControlLimitInput(PolicyInput, WithGoals, MonitoredWear):
 class LimitPoint(Point):
     """The long-run cost per unit of time at one inspection interval, with its wear limit."""
 
-    limit: int | float | None = shown(default=None, description="Renew at this level or above.")
+    limit: int | float | None = shown(default=None, description="Renew at this reading or worse.")
 
 
 class LimitCurve(Schema):
@@ -143,3 +191,5 @@ class ControlLimitResult(PolicyResult):
     evaluated: Sequence[LimitPoint] = shown("Intervals compared")
     by_limit: LimitCurve | None = charted(description="The cost of each limit, at the optimum's interval.")
     finite_horizon: FiniteHorizon | None = shown("Over the intervals left")
+    failure_shows: Literal["at_once", "at_inspection"] = shown("A failure shows")
+    simulation: Simulation | None = shown(description="Its standard error is that of the best cost rate.")

@@ -162,8 +162,10 @@ def _plan(component: Component, policy: IntervalPolicy, interval: float) -> Comp
         decision = "Never renewed"
     elif component.policy == "delay-time-inspection":
         decision = "Inspect at each shutdown, and renew if defective"
-    elif limit is not None:
-        decision = f"Measure at each shutdown, and renew at a level of {figure(limit, 4)} or above"
+    elif component.policy == "control-limit" and limit is not None:
+        scale = component.degradation.scale
+        limit = scale.reading(limit)
+        decision = f"Measure at each shutdown, and renew at a level of {figure(limit, 4)} or {scale.worse}"
     else:
         planned = f"at shutdown number {figure(shutdowns)}, or " if shutdowns else "only "
         decision = f"Renew {planned}at the first shutdown after a failure"

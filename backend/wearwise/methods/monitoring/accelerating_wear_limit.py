@@ -13,7 +13,9 @@ from wearwise.methods.monitoring.accelerating_wear_schema import (
     SearchedIntervals,
     TwoLimitPoint,
 )
+from wearwise.methods.monitoring.gamma_schema import fit_warnings
 from wearwise.methods.shared.sources import MIMAR
+from wearwise.reliability.degradation.readings import WearScale
 from wearwise.reliability.numerics.arrays import Floats, floats
 from wearwise.reliability.numerics.simulation import Streams, estimate_mean, estimate_ratio
 from wearwise.reliability.policies.accelerating_wear import (
@@ -35,9 +37,9 @@ def accelerating_wear_limit(request: AcceleratingWearInput) -> AcceleratingWearR
     model = request.build()
     streams = Streams(request.seed)
     recognition = request.recognition if request.acceleration else "blind"
-    fixed = Fixed(
-        request.inspection_interval, request.normal_limit, request.accelerated_limit, recognition, request.alarm_limit
-    )
+    scale = request.degradation.scale
+    normal, accelerated = request.wear_limits()
+    fixed = Fixed(request.inspection_interval, normal, accelerated, recognition, request.alarm_limit)
     plans = best_plans(model, fixed, request.replications // _SEARCHED_SHARE, streams.for_searching())
 
     @cache
@@ -50,8 +52,8 @@ def accelerating_wear_limit(request: AcceleratingWearInput) -> AcceleratingWearR
         rate, error = estimate_ratio(costs, lengths)
         point = TwoLimitPoint(
             interval=plan.interval,
-            normal_limit=plan.normal_limit,
-            accelerated_limit=None if plan.recognition == "blind" else plan.accelerated_limit,
+            normal_limit=scale.reading(plan.normal_limit),
+            accelerated_limit=None if plan.recognition == "blind" else scale.reading(plan.accelerated_limit),
             alarm_limit=plan.alarm_limit,
             cost_rate=float(rate),
             standard_error=float(error),
@@ -64,9 +66,9 @@ def accelerating_wear_limit(request: AcceleratingWearInput) -> AcceleratingWearR
     blind, blind_pulls = judged(plans.blind)
     gain = blind.cost_rate - best.cost_rate
     gain_error = float(estimate_mean(blind_pulls - pulls).standard_error)
-    alarm = _alarm(model, plans.best, request.readings) if request.readings else None
+    alarm = _alarm(model, plans.best, request.readings, scale) if request.readings else None
     adapts = recognition != "blind"
-    warnings = []
+    warnings = fit_warnings(request.degradation)
     if adapts and gain <= 2 * gain_error:
         warnings.append("No gain from a second limit shows above the noise of the simulation: one limit does as well.")
     if recognition == "known":
@@ -80,7 +82,7 @@ def accelerating_wear_limit(request: AcceleratingWearInput) -> AcceleratingWearR
             "Wearing out is so dear that cases too rare to be simulated could change the cost. Raise the replications."
         )
     return AcceleratingWearResult(
-        summary=_summary(best, alarm, gain / blind.cost_rate if gain > 2 * gain_error else 0),
+        summary=_summary(best, alarm, gain / blind.cost_rate if gain > 2 * gain_error else 0, scale),
         warnings=warnings,
         alarm=alarm,
         optimum=best,
@@ -102,32 +104,36 @@ def _cost_of_unseen_failures(model: AcceleratingWear, best: TwoLimitPoint, repli
     return 3 * cost / replications / best.cycle_length
 
 
-def _alarm(model: AcceleratingWear, plan: TwoLimitPlan, readings: list[float]) -> AlarmState:
-    rises = np.diff(floats(readings), prepend=0)
+def _alarm(model: AcceleratingWear, plan: TwoLimitPlan, readings: list[float], scale: WearScale) -> AlarmState:
+    levels = scale.wear(floats(readings))
+    rises = np.diff(levels, prepend=0)
     # A rise of nothing would count as endless evidence for the mode with the smaller shape.
     impossible = rises < 0 if model.normal.shape_rate == model.accelerated.shape_rate else rises <= 0
     if impossible.any():
-        raise InputError(f"readings[{impossible.argmax()}]: it must be above the one before, as this wear only grows.")
+        place = f"readings[{impossible.argmax()}]"
+        raise InputError(f"{place}: it must be {scale.worse} the one before, as this wear only grows.")
     evidence = model.evidence(rises, plan.interval)
     raised = np.flatnonzero(evidence >= (plan.alarm_limit or np.inf))
     limit = plan.accelerated_limit if len(raised) else plan.normal_limit
     return AlarmState(
-        action="failed" if readings[-1] >= model.failure_level else "renew" if readings[-1] >= limit else "keep",
+        action="failed" if levels[-1] >= model.failure_level else "renew" if levels[-1] >= limit else "keep",
         raised_at=int(raised[0]) + 1 if len(raised) else None,
-        limit=limit,
+        limit=scale.reading(limit),
         evidence=evidence.tolist(),
     )
 
 
-def _summary(best: TwoLimitPoint, alarm: AlarmState | None, saving: float) -> str:
+def _summary(best: TwoLimitPoint, alarm: AlarmState | None, saving: float, scale: WearScale) -> str:
     lead = ""
     if alarm:
         state = f"raised the alarm at inspection {alarm.raised_at}" if alarm.raised_at else "has raised no alarm"
         action = {"keep": "keep it running", "renew": "renew it now", "failed": "it has failed"}[alarm.action]
         lead = f"This unit {state}: {action}. "
-    rule = f"at a reading of {figure(best.normal_limit)} or above" if best.normal_limit else "at each one"
-    if best.accelerated_limit is not None and best.accelerated_limit < best.normal_limit:
-        rule += f", or of {figure(best.accelerated_limit)} once the wear is seen to have sped up"
+    normal, lower = best.normal_limit, best.accelerated_limit
+    digits = scale.digits(normal)
+    rule = f"at a reading of {figure(normal, digits)} or {scale.worse}" if scale.wear(normal) else "at each one"
+    if lower is not None and scale.wear(lower) < scale.wear(normal):
+        rule += f", or of {figure(lower, digits)} once the wear is seen to have sped up"
     gain = f", {percent(saving)} less than if the change is ignored" if saving else ""
     return (
         f"{lead}Inspect at intervals of {figure(best.interval)}, and renew {rule}. That costs "

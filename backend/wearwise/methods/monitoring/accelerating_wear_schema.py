@@ -15,7 +15,7 @@ from wearwise.specs.quantities import (
     Duration,
     FailureCost,
     InspectionCost,
-    NotNegative,
+    Number,
     Positive,
     PreventiveCost,
     charted,
@@ -45,10 +45,10 @@ class AcceleratingWearInput(Schema):
         "detected", description="Whether the change is detected from the readings, known for sure, or ignored."
     )
     inspection_interval: Duration | None = Field(None, description="Leave it out to find the best.")
-    normal_limit: NotNegative | None = Field(None, description="Before the change. Leave it out to find the best.")
-    accelerated_limit: NotNegative | None = Field(None, description="After it. Leave it out to find the best.")
+    normal_limit: Number | None = Field(None, description="Before the change. Leave it out to find the best.")
+    accelerated_limit: Number | None = Field(None, description="After it. Leave it out to find the best.")
     alarm_limit: Positive | None = Field(None, description="The CUSUM that raises the alarm. Leave it out to try four.")
-    readings: list[NotNegative] = Field(
+    readings: list[Number] = Field(
         [], max_length=MOST_INSPECTIONS, title="A unit's readings", description="At each inspection since its renewal."
     )
     replications: int = Field(20_000, strict=True, ge=1000, le=200_000, json_schema_extra=ADVANCED)
@@ -57,12 +57,13 @@ class AcceleratingWearInput(Schema):
     @model_validator(mode="after")
     def _options_agree(self) -> Self:
         level = self.degradation.failure_level
-        normal = self.normal_limit
-        accelerated = self.accelerated_limit
-        if max(normal or 0, accelerated or 0) > level:
-            raise ValueError("normal_limit and accelerated_limit must be at most degradation.failure_level")
+        normal, accelerated = self.wear_limits()
+        if not all(0 <= limit <= self.degradation.margin for limit in (normal or 0, accelerated or 0)):
+            raise ValueError(
+                "normal_limit and accelerated_limit must be at most degradation.failure_level, counted from new"
+            )
         if normal is not None and accelerated is not None and accelerated > normal:
-            raise ValueError("accelerated_limit must be at most normal_limit")
+            raise ValueError("accelerated_limit must be at most normal_limit, counted from new")
         if self.acceleration and self.acceleration.degradation.failure_level not in (None, level):
             raise ValueError("acceleration.degradation.failure_level must be that of degradation, or be left out")
         if accelerated is not None and (not self.acceleration or self.recognition == "blind"):
@@ -73,6 +74,11 @@ class AcceleratingWearInput(Schema):
             raise ValueError("readings need the inspection_interval at which they were taken")
         return self
 
+    def wear_limits(self) -> list[float | None]:
+        """The normal limit and the accelerated one, as wear since new."""
+        limits = self.normal_limit, self.accelerated_limit
+        return [None if limit is None else self.degradation.scale.wear(limit) for limit in limits]
+
     def build(self) -> AcceleratingWear:
         """The numerical model. Raises `InputError` if a typical life is out of scale with the interval."""
         change = self.acceleration
@@ -80,7 +86,7 @@ class AcceleratingWearInput(Schema):
             build_gamma(self.degradation),
             build_gamma(change.degradation if change else self.degradation),
             change.change_time.build() if change else None,
-            self.degradation.failure_level,
+            self.degradation.margin,
             self.shock.build() if self.shock else None,
             self.inspection_cost,
             self.preventive_cost,

@@ -5,39 +5,28 @@ from typing import Annotated, Literal
 from pydantic import ConfigDict, Field
 
 from wearwise.common.errors import InputError
-from wearwise.common.schema import Schema
 from wearwise.reliability.policies.wear_grid import StationaryGammaWear
-from wearwise.specs.quantities import CostRate, Positive, Rate
-from wearwise.specs.wear import GammaWear
+from wearwise.specs.quantities import CostRate, Number, Positive, Rate
+from wearwise.specs.wear import GammaRise, GammaWear
+from wearwise.specs.wear_levels import FAILURE_LEVEL, FittedWear, WearLevels
 
 _SHARPEST = 1e12
 _BLUNTEST = 1e-3
 
 
-class GammaRise(Schema):
-    """Wear is a measurement that only grows."""
-
-    model_config = ConfigDict(title="Gradual (gamma)")
-    process: Literal["gamma"]
-    shape_rate: Rate = Field(description="The mean rise per unit of time, squared, over its variance.")
-    rate: Positive = Field(description="The mean rise over its variance.")
-    failure_level: Positive | None = Field(None, description="The wear at which it has failed. It can be left out.")
-
-
-class RiseBySpread(Schema):
+class RiseBySpread(WearLevels):
     """Gamma wear, given by the mean and the standard deviation of its rise in one unit of time."""
 
     model_config = ConfigDict(title="Gradual, by mean and spread")
     process: Literal["gamma-by-spread"]
     mean_rise: Rate = Field(description="In one unit of time.")
     standard_deviation: Positive = Field(description="Of the rise in one unit of time.")
-    failure_level: Positive | None = Field(None, description="The wear at which it has failed. It can be left out.")
 
 
 class WearBySpread(RiseBySpread):
     """Gamma wear, given by the mean and the standard deviation of its rise in one unit of time."""
 
-    failure_level: Positive = Field(description="The wear at which it has failed.")
+    failure_level: Number = Field(description=FAILURE_LEVEL)
 
 
 GradualWear = Annotated[GammaWear | WearBySpread, Field(discriminator="process", title="Wear")]
@@ -56,9 +45,21 @@ def build_gamma(value: GammaWear | GammaRise | RiseBySpread) -> StationaryGammaW
     return StationaryGammaWear(value.shape_rate, value.rate)
 
 
+def fit_warnings(value: WearLevels, *, exact_readings: bool = True) -> list[str]:
+    """What a fit says of its errors that these methods leave out."""
+    if not isinstance(value, FittedWear):
+        return []
+    if not (exact_readings and value.reading_error):
+        return value.policy_warnings()
+    gauge = (
+        f"This takes readings as exact, but the gauge's error is {value.reading_error:.2g}. `control-limit` counts it."
+    )
+    return [*value.policy_warnings(), gauge]
+
+
 def checked_gamma(value: GammaWear | WearBySpread) -> StationaryGammaWear:
     """The gamma process. Raises `InputError` if the failure level is out of scale with its jumps."""
     wear = build_gamma(value)
-    if not _BLUNTEST <= wear.rate * value.failure_level <= _SHARPEST:
+    if not _BLUNTEST <= wear.rate * value.margin <= _SHARPEST:
         raise InputError("degradation: the failure level is out of all scale with the jumps of wear. Check the units.")
     return wear

@@ -8,8 +8,9 @@ from pydantic import Field
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.common.wording import figure, percent
-from wearwise.methods.monitoring.gamma_schema import DowntimeCostRate, GradualWear, checked_gamma
+from wearwise.methods.monitoring.gamma_schema import DowntimeCostRate, GradualWear, checked_gamma, fit_warnings
 from wearwise.methods.shared.sources import MIMAR
+from wearwise.reliability.degradation.readings import WearScale
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.reliability.policies.technique_switch import (
     MOST_INSPECTIONS,
@@ -63,13 +64,15 @@ class InspectionTechniqueInput(Schema):
     failure_cost: FailureCost
     downtime_cost_rate: DowntimeCostRate
     inspection_interval: Duration | None = Field(None, description="Leave it out to find the best.")
-    limit: Number | None = Field(None, description="Renew at this reading or above. Leave it out to find the best.")
+    limit: Number | None = Field(None, description="Renew at this reading or worse. Leave it out to find the best.")
     first_precise_inspection: _InspectionNumber | None = Field(
         None, description="Counted from a renewal. Leave it out to find the best."
     )
     compare: list[TechniquePlan] = Field([], max_length=20, title="Plans to compare")
     interval_step: Duration | None = Field(None, description="Try only its multiples.", json_schema_extra=ADVANCED)
-    limit_step: Positive | None = Field(None, description="Try only its multiples.", json_schema_extra=ADVANCED)
+    limit_step: Positive | None = Field(
+        None, description="Try only its multiples, from new.", json_schema_extra=ADVANCED
+    )
     downtime_step: Duration | None = Field(
         None, description="Count downtime only in whole steps of this length.", json_schema_extra=ADVANCED
     )
@@ -79,7 +82,7 @@ class TechniquePoint(Schema):
     """One plan of inspection, with its long-run cost per unit of time and its availability."""
 
     interval: float = shown(unit="time")
-    limit: float = shown(description="Renew at this reading or above.")
+    limit: float = shown(description="Renew at this reading or worse.")
     first_precise_inspection: int | None = shown(null="Never")
     cost_rate: float = shown(unit="money per time")
     cycle_length: float = shown("Mean time between renewals", "time")
@@ -110,7 +113,7 @@ class InspectionTechniqueResult(Result):
 def _model(request: InspectionTechniqueInput) -> TwoTechniques:
     model = TwoTechniques(
         checked_gamma(request.degradation),
-        request.degradation.failure_level,
+        request.degradation.margin,
         Technique(request.coarse.error, request.coarse.cost),
         Technique(request.precise.error, request.precise.cost),
         request.preventive_cost,
@@ -128,10 +131,11 @@ def _model(request: InspectionTechniqueInput) -> TwoTechniques:
 def inspection_technique(request: InspectionTechniqueInput) -> InspectionTechniqueResult:
     """Finds the interval, the limit, and the inspection from which to measure precisely, for the least cost."""
     model = _model(request)
+    scale = request.degradation.scale
     plans = best_plans(
         model,
         interval=request.inspection_interval,
-        limit=request.limit,
+        limit=None if request.limit is None else scale.wear(request.limit),
         first_precise=request.first_precise_inspection,
         interval_step=request.interval_step,
         limit_step=request.limit_step,
@@ -147,7 +151,7 @@ def inspection_technique(request: InspectionTechniqueInput) -> InspectionTechniq
         from_grid.extend(grid_warnings(cost / length, rough[0] / rough[1]))
         return TechniquePoint(
             interval=plan.interval,
-            limit=plan.limit,
+            limit=scale.reading(plan.limit),
             first_precise_inspection=plan.first_precise,
             cost_rate=cost / length,
             cycle_length=length,
@@ -166,11 +170,11 @@ def inspection_technique(request: InspectionTechniqueInput) -> InspectionTechniq
             "downtime_cost_rate, or give an inspection_interval."
         )
     evaluated = [
-        point(SwitchPlan(compared.interval, compared.limit, compared.first_precise_inspection))
+        point(SwitchPlan(compared.interval, scale.wear(compared.limit), compared.first_precise_inspection))
         for compared in request.compare
     ]
     at_edge = not request.inspection_interval and best.interval in (plans.intervals[0], plans.intervals[-1])
-    warnings = []
+    warnings = fit_warnings(request.degradation, exact_readings=False)
     if idle_is_cheaper:
         warnings.append("Leaving the unit failed for good would cost less. Check the cost of lying failed.")
     if at_edge:
@@ -178,9 +182,9 @@ def inspection_technique(request: InspectionTechniqueInput) -> InspectionTechniq
     if request.downtime_step:
         warnings.append("Counting downtime in whole steps leaves part of it out, so the true cost is higher.")
     saving = 1 - best.cost_rate / alone.cost_rate
-    by_interval, by_limit, by_switch = _curves(model, best, plans.intervals.tolist(), plans.cost_rates.tolist())
+    by_interval, by_limit, by_switch = _curves(model, scale, best, plans.intervals.tolist(), plans.cost_rates.tolist())
     return InspectionTechniqueResult(
-        summary=_summary(best, saving),
+        summary=_summary(best, saving, scale),
         warnings=[*sorted(from_grid)[-1:], *warnings],
         optimum=best,
         coarse_only=coarse,
@@ -194,28 +198,32 @@ def inspection_technique(request: InspectionTechniqueInput) -> InspectionTechniq
 
 
 def _curves(
-    model: TwoTechniques, best: TechniquePoint, intervals: list[float], rates: list[float]
+    model: TwoTechniques, scale: WearScale, best: TechniquePoint, intervals: list[float], rates: list[float]
 ) -> list[TechniqueCurve]:
     at = AtInterval(model, best.interval, model.search_levels)
     first = best.first_precise_inspection
-    limits = np.unique([*np.linspace(0, model.failure_level, 41), best.limit])
+    limits = np.unique([*np.linspace(0, model.failure_level, 41), scale.wear(best.limit)])
     by_limit = at.cost_rates(limits, first or 1)[-2 if first else -1]
-    by_switch = at.cost_rates(floats(best.limit))[:-1, 0]
+    by_switch = at.cost_rates(floats(scale.wear(best.limit)))[:-1, 0]
     return [
         TechniqueCurve(at=intervals, cost_rate=rates),
-        TechniqueCurve(at=limits.tolist(), cost_rate=by_limit.tolist()),
+        TechniqueCurve(at=scale.reading(limits).tolist(), cost_rate=by_limit.tolist()),
         TechniqueCurve(at=list(range(1, len(by_switch) + 1)), cost_rate=by_switch.tolist()),
     ]
 
 
-def _summary(best: TechniquePoint, saving: float) -> str:
+def _summary(best: TechniquePoint, saving: float, scale: WearScale) -> str:
     first = best.first_precise_inspection
     technique = {None: "always by the coarse technique", 1: "always by the precise technique"}.get(
         first, f"by the precise technique from inspection {first} after a renewal"
     )
     gain = f", {percent(saving)} less than with either technique alone" if saving >= 5e-5 else ""
     always = best.cycle_length < best.interval * (1 + 1e-5)
-    when = "at each one, whatever the reading" if always else f"at a reading of {figure(best.limit)} or above"
+    when = (
+        "at each one, whatever the reading"
+        if always
+        else f"at a reading of {figure(best.limit, scale.digits(best.limit))} or {scale.worse}"
+    )
     return (
         f"Inspect at intervals of {figure(best.interval)}, {technique}, and renew {when}. That costs "
         f"{figure(best.cost_rate, 4)} for each unit of time{gain}."

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from wearwise.common.schema import Schema
 from wearwise.common.wording import figure
+from wearwise.reliability.degradation.readings import WearScale
 from wearwise.reliability.policies.age_limits import AgeLimitRule, Stages
 from wearwise.specs.charts import Figure, axis, chart, line, points
 from wearwise.specs.quantities import Number, shown
@@ -17,7 +18,7 @@ class CurrentReading(Schema):
     """Give a unit's latest reading for advice on whether to keep it."""
 
     inspection: int = Field(strict=True, ge=1, le=2000, description="Which one this is, counted from the renewal.")
-    wear: Number
+    wear: Number = Field(title="Reading")
 
 
 class ReadingAdvice(Schema):
@@ -25,7 +26,7 @@ class ReadingAdvice(Schema):
 
     action: Literal["keep", "renew", "failed"]
     age: float = shown(unit="time")
-    wear: float
+    wear: float = shown("Reading")
 
 
 class AgeLimit(Schema):
@@ -33,17 +34,18 @@ class AgeLimit(Schema):
 
     inspection: int
     age: float = shown(unit="time")
-    limit: float | None = shown(null="None within reach", description="Renew at this reading or above.")
+    limit: float | None = shown(null="None within reach", description="Renew at this reading or worse.")
 
 
 def limits_by_age(
-    stages: Stages, rule: AgeLimitRule, last: int, interval: float, highest: float | None
+    stages: Stages, rule: AgeLimitRule, last: int, interval: float, highest: float | None, scale: WearScale
 ) -> list[AgeLimit]:
-    """The rule's limit at the inspections 1 to `last`. It is `highest` where no level calls for renewal."""
-    limits = ((number, stages.limit(rule.keeping[number])) for number in range(1, last + 1))
+    """The rule's limit at the inspections 1 to `last`. It is the wear `highest` where no level calls for renewal."""
+    found = (stages.limit(keeping) for keeping in rule.keeping[1 : last + 1])
+    limits = (highest if limit is None else limit for limit in found)
     return [
-        AgeLimit(inspection=number, age=number * interval, limit=highest if limit is None else limit)
-        for number, limit in limits
+        AgeLimit(inspection=number, age=number * interval, limit=None if limit is None else scale.reading(limit))
+        for number, limit in enumerate(limits, start=1)
     ]
 
 
@@ -52,21 +54,23 @@ def rule_warnings(rule: AgeLimitRule, last: int) -> list[str]:
     renewed = rule.keeping[1 : last + 1] >= 0
     if (renewed[:, :-1] & ~renewed[:, 1:]).any():
         return [
-            "At some ages the best rule keeps a unit that is above the limit shown, as wearing out is cheap. The cost "
+            "At some ages the best rule keeps a unit that is past the limit shown, as wearing out is cheap. The cost "
             "and the advice on a reading follow that rule."
         ]
     return []
 
 
-def advise(stages: Stages, rule: AgeLimitRule, now: CurrentReading, interval: float, *, failed: bool) -> ReadingAdvice:
+def advise(
+    stages: Stages, rule: AgeLimitRule, now: CurrentReading, interval: float, scale: WearScale, *, failed: bool
+) -> ReadingAdvice:
     """Whether to keep or renew a unit with this reading, by the rule."""
-    renew = np.interp(now.wear, stages.levels, rule.keeping[now.inspection]) >= 0
+    renew = np.interp(scale.wear(now.wear), stages.levels, rule.keeping[now.inspection]) >= 0
     return ReadingAdvice(
         action="failed" if failed else "renew" if renew else "keep", age=now.inspection * interval, wear=now.wear
     )
 
 
-def in_words(limits: Sequence[AgeLimit], advice: ReadingAdvice | None, stages: Stages) -> str:
+def in_words(limits: Sequence[AgeLimit], advice: ReadingAdvice | None, stages: Stages, scale: WearScale) -> str:
     """The summary's opening: any advice on a reading, then the limit and how it changes with age."""
     actions = {"keep": "Keep this unit running. ", "renew": "Renew this unit now. ", "failed": "This unit has failed. "}
     lead = actions[advice.action] if advice else ""
@@ -75,14 +79,16 @@ def in_words(limits: Sequence[AgeLimit], advice: ReadingAdvice | None, stages: S
         return f"{lead}No reading within reach calls for renewal."
     first, start = stated[0]
     last, end = stated[-1]
-    if start <= stages.levels[0]:
+    lowest = scale.wear(scale.reading(float(stages.levels[0])))
+    digits = scale.digits(start)
+    if scale.wear(start) <= lowest:
         return f"{lead}Renew at inspection {first}, whatever the reading."
-    rule = f"{lead}Renew at a reading of {figure(start)} or above"
-    if len(stated) == len(limits) and len({figure(limit) for _, limit in stated}) == 1:
+    rule = f"{lead}Renew at a reading of {figure(start, digits)} or {scale.worse}"
+    if len(stated) == len(limits) and len({figure(limit, digits) for _, limit in stated}) == 1:
         return f"{rule}, whatever the age."
     if first == last:
         return f"{rule} at inspection {first}."
-    final = "any reading" if end <= stages.levels[0] else figure(end)
+    final = "any reading" if scale.wear(end) <= lowest else figure(end, digits)
     return f"{rule} at inspection {first}. The limit changes with age, to {final} by inspection {last}."
 
 
@@ -95,4 +101,4 @@ def limits_chart(limits: Sequence[AgeLimit], single: float, advice: ReadingAdvic
     ]
     if advice:
         traces.append(points("This unit", [advice.age], [advice.wear], "current", symbol="diamond", size=13))
-    return chart("The limit against age", traces, x=axis("Age", rangemode="tozero"), y=axis("Wear", rangemode="tozero"))
+    return chart("The limit against age", traces, x=axis("Age", rangemode="tozero"), y=axis("Reading"))

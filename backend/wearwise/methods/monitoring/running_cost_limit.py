@@ -18,6 +18,7 @@ from wearwise.methods.monitoring.limits_by_age import (
     rule_warnings,
 )
 from wearwise.methods.shared.sources import MIMAR
+from wearwise.reliability.degradation.readings import WearScale
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.reliability.policies.running_cost_limits import RunningCostWear
 from wearwise.reliability.policies.wear_grid import grid_warnings
@@ -39,7 +40,7 @@ from wearwise.specs.quantities import (
 class WearRunningCost(Schema):
     """The cost per unit of time of running a unit, which grows with its wear and its age."""
 
-    scale: CostRate = Field(description="For each unit of wear, once the free period ends.")
+    scale: CostRate = Field(description="For each unit of wear since new, once the free period ends.")
     age_growth: Number = Field(0, description="The continuous rate at which it then grows with age.")
     free_inspections: int = Field(0, strict=True, ge=0, le=10**6, description="Running is free up to this inspection.")
 
@@ -47,9 +48,10 @@ class WearRunningCost(Schema):
 class RunningCostLimitInput(Schema):
     """Wiener wear that is inspected at a fixed interval, its running cost, and the costs of renewal."""
 
-    drift: Rate = Field(description="The mean rise of the wear in one unit of time. A new unit is at 0.")
+    drift: Rate = Field(description="The mean rise of the wear in one unit of time.")
     diffusion: Positive = Field(description="The standard deviation of that rise. The wear can also fall.")
-    failure_level: Positive = Field(description="A unit that is found above this has failed.")
+    initial_level: Number = Field(0, title="Level when new", description="The reading of a new unit.")
+    failure_level: Number = Field(description="A unit that is found beyond this reading has failed.")
     inspection_interval: Duration
     discount_rate: Rate = Field(description="Continuous.")
     preventive_cost: PreventiveCost
@@ -61,6 +63,8 @@ class RunningCostLimitInput(Schema):
 
     @model_validator(mode="after")
     def _is_in_scale(self) -> Self:
+        if self.failure_level == self.initial_level:
+            raise ValueError("failure_level must differ from initial_level")
         if self.failure_cost < self.preventive_cost:
             raise ValueError("failure_cost must be at least preventive_cost")
         if max(self.discount_rate, abs(self.running_cost.age_growth)) * self.inspection_interval > 5:
@@ -97,10 +101,12 @@ def running_cost_limit(request: RunningCostLimitInput) -> RunningCostLimitResult
     running = request.running_cost
     now = request.current
     interval = request.inspection_interval
+    scale = WearScale(request.initial_level, 1 if request.failure_level > request.initial_level else -1)
+    margin, wear_now = scale.wear(request.failure_level), scale.wear(now.wear) if now else 0
     model = RunningCostWear(
         request.drift,
         request.diffusion,
-        request.failure_level,
+        margin,
         interval,
         request.discount_rate,
         request.preventive_cost,
@@ -110,7 +116,7 @@ def running_cost_limit(request: RunningCostLimitInput) -> RunningCostLimitResult
         running.age_growth,
     )
     last = max(model.inspections_until(1e-3), now.inspection if now else 1)
-    rough, stages = (model.stages(last, now.wear if now else 0, coarseness) for coarseness in (2, 1))
+    rough, stages = (model.stages(last, wear_now, coarseness) for coarseness in (2, 1))
     guess = rough.best_rule().cost_rate
     rule = stages.best_rule(guess)
     cost = model.present_cost(rule.cost_rate)
@@ -118,22 +124,23 @@ def running_cost_limit(request: RunningCostLimitInput) -> RunningCostLimitResult
     first_paid = (running.free_inspections + 1) * interval
     if running.scale and (cost < 0 or request.drift * math.sqrt(first_paid) < 1.28 * request.diffusion):
         warnings.append(
-            "Wear is often below 0 here, where the model has running earn money. The true cost may be higher."
+            "Wear since new is often below 0 here, where the model has running earn money. The true cost may be higher."
         )
-    tried = [stages.best_single_limit(request.failure_level), *request.compare_limits]
+    tried = [stages.best_single_limit(margin), *map(scale.wear, request.compare_limits)]
     single, *evaluated = (
-        SingleLimitCost(limit=limit, present_cost=model.present_cost(rate))
+        SingleLimitCost(limit=scale.reading(limit), present_cost=model.present_cost(rate))
         for limit, rate in zip(tried, stages.single_limit_rates(floats(tried)).tolist(), strict=True)
     )
     limits = [
         DriftingAgeLimit(**dict(row), chance_beyond_failure_level=model.chance_beyond(floats(row.age)).item())
-        for row in limits_by_age(stages, rule, last, interval, request.failure_level)
+        for row in limits_by_age(stages, rule, last, interval, margin, scale)
     ]
-    advice = advise(stages, rule, now, interval, failed=now.wear > request.failure_level) if now else None
+    advice = advise(stages, rule, now, interval, scale, failed=wear_now > margin) if now else None
     return RunningCostLimitResult(
         summary=(
-            f"{in_words(limits, advice, stages)} From new, the present cost without inspections is {figure(cost, 4)}, "
-            f"against {figure(single.present_cost, 4)} with the best single limit, {figure(single.limit)}."
+            f"{in_words(limits, advice, stages, scale)} From new, the present cost without inspections is "
+            f"{figure(cost, 4)}, against {figure(single.present_cost, 4)} with the best single limit, "
+            f"{figure(single.limit, scale.digits(single.limit))}."
         ),
         warnings=warnings,
         advice=advice,

@@ -10,7 +10,7 @@ from pydantic import ConfigDict, Field, model_validator
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.common.wording import counted, figure
-from wearwise.methods.monitoring.gamma_schema import GammaRise, RiseBySpread, build_gamma
+from wearwise.methods.monitoring.gamma_schema import RiseBySpread, build_gamma, fit_warnings
 from wearwise.methods.shared.sources import MIMAR
 from wearwise.reliability.policies.serviced_wear import (
     MOST_SERVICES,
@@ -24,11 +24,13 @@ from wearwise.reliability.policies.serviced_wear import (
 from wearwise.specs.charts import Figure, axis, band, chart, line, points
 from wearwise.specs.declaration import Method, Result
 from wearwise.specs.quantities import Cost, CostRate, Duration, NotNegative, Positive, Probability, charted, shown
+from wearwise.specs.wear import GammaRise
+from wearwise.specs.wear_levels import WearLevels
 
 _PERIODS_CHARTED = (1, 2, 3, 4, 6, 10, 20)
 
 
-class AgeingGammaWear(Schema):
+class AgeingGammaWear(WearLevels):
     """Gamma wear whose shape at age t is the coefficient times t to the exponent."""
 
     model_config = ConfigDict(title="Gradual, changing with age")
@@ -36,11 +38,10 @@ class AgeingGammaWear(Schema):
     shape_coefficient: Positive
     shape_exponent: float = Field(strict=True, ge=0.05, le=20, description="Above 1 wear speeds up; below, it slows.")
     rate: Positive = Field(description="The mean wear over its variance.")
-    failure_level: Positive | None = Field(None, description="The wear at which it has failed. It can be left out.")
 
 
 class WearEarnings(Schema):
-    """At wear x it earns the ceiling less exp(early loss rate times x). Past the knee, the late rate takes over."""
+    """At wear x since new it earns the ceiling less exp(early rate times x). Past the knee, the late rate applies."""
 
     ceiling: CostRate = Field(description="One more than a new unit earns.")
     early_loss_rate: NotNegative
@@ -170,8 +171,8 @@ def service_interval(request: ServiceIntervalInput) -> ServiceIntervalResult:
     courses = [_course(variant, horizon, interval) for variant in both]
     evaluated = [point(variant, compared) for variant in both for compared in request.compare_intervals]
     peak = np.max(np.array(courses[0].mean) + 3 * np.sqrt(courses[0].variance))
-    warnings = []
-    if peak >= (request.degradation.failure_level or math.inf):
+    warnings = fit_warnings(request.degradation, exact_readings=False)
+    if peak >= request.degradation.margin:
         warnings.append(
             "The wear comes within three standard deviations of the failure level, and failures are not counted here."
         )

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from wearwise.common.schema import Schema
 from wearwise.common.wording import figure
-from wearwise.methods.monitoring.gamma_schema import GradualWear, checked_gamma
+from wearwise.methods.monitoring.gamma_schema import GradualWear, checked_gamma, fit_warnings
 from wearwise.methods.monitoring.limits_by_age import (
     AgeLimit,
     CurrentReading,
@@ -33,7 +33,7 @@ class SuddenFailure(Schema):
 
     lifetime: LifetimeValue = Field(description="The time to a sudden failure, for a unit whose wear stayed at 0.")
     wear_coefficient: NotNegative = Field(
-        0, description="The hazard is multiplied by exp(this times the last reading)."
+        0, description="The hazard is multiplied by exp(this times the wear since new, as last read)."
     )
     extra_cost: Cost = Field(description="On top of the renewal.")
 
@@ -49,7 +49,9 @@ class SuddenFailureLimitInput(Schema):
     wear_failure_extra_cost: Cost = Field(description="On top of the renewal, for a unit that is found worn out.")
     current: CurrentReading | None = Field(None, title="A unit's reading")
     compare_intervals: list[Duration] = Field([], max_length=12, title="Intervals to compare")
-    initial_wear: NotNegative = Field(0, description="Of a new unit.", json_schema_extra=ADVANCED)
+    initial_wear: NotNegative = Field(
+        0, description="Any wear that a renewal leaves, beyond the level when new.", json_schema_extra=ADVANCED
+    )
     compare_cells: list[Annotated[int, Field(strict=True, ge=2, le=512)]] = Field(
         [],
         max_length=5,
@@ -60,10 +62,12 @@ class SuddenFailureLimitInput(Schema):
 
     @model_validator(mode="after")
     def _wear_is_possible(self) -> Self:
-        if self.initial_wear >= self.degradation.failure_level:
-            raise ValueError("initial_wear must be below degradation.failure_level")
-        if self.current and self.current.wear < self.initial_wear:
-            raise ValueError("current.wear must be at least initial_wear, as this wear never falls")
+        if self.initial_wear >= self.degradation.margin:
+            raise ValueError("initial_wear must be short of degradation.failure_level")
+        if self.current and self.degradation.scale.wear(self.current.wear) < self.initial_wear:
+            raise ValueError(
+                "current.wear must be at least initial_wear beyond the level when new, as this wear never falls"
+            )
         return self
 
 
@@ -106,7 +110,7 @@ def _model(request: SuddenFailureLimitInput) -> CompetingWear:
     return CompetingWear(
         checked_gamma(request.degradation),
         request.initial_wear,
-        request.degradation.failure_level,
+        request.degradation.margin,
         sudden.lifetime.build() if sudden else None,
         sudden.wear_coefficient if sudden else 0,
         request.inspection_interval,
@@ -128,15 +132,17 @@ def sudden_failure_limit(request: SuddenFailureLimitInput) -> SuddenFailureLimit
     """Finds the wear limit at each inspection, where wear-out competes with sudden failure (proportional hazards)."""
     model = _model(request)
     now = request.current
+    scale = request.degradation.scale
+    wear_now = scale.wear(now.wear) if now else model.initial_wear
     asked = now.inspection if now else 1
     last = max(model.inspections_until(1e-2), asked)
     inspections = model.horizon(after=last)
-    top = model.highest_level(inspections, now.wear if now else model.initial_wear)
+    top = model.highest_level(inspections, wear_now)
     rough, stages, rule, warnings = _solved(model, inspections, top)
     # No unit outlives an inspection at which every reading calls for renewal.
     last = next((number for number in range(asked, last) if (rule.keeping[number] >= 0).all()), last)
-    limits = limits_by_age(stages, rule, last, model.interval, top if top == model.failure_level else None)
-    advice = advise(stages, rule, now, model.interval, failed=now.wear >= model.failure_level) if now else None
+    limits = limits_by_age(stages, rule, last, model.interval, top if top == model.failure_level else None, scale)
+    advice = advise(stages, rule, now, model.interval, scale, failed=wear_now >= model.failure_level) if now else None
     single = rough.best_single_limit(top)
     evaluated = []
     for interval in request.compare_intervals:
@@ -144,21 +150,23 @@ def sudden_failure_limit(request: SuddenFailureLimitInput) -> SuddenFailureLimit
         *_, other_rule, more = _solved(other, other.horizon(), other.highest_level(other.horizon(), model.initial_wear))
         evaluated.append(IntervalRate(interval=interval, cost_rate=other_rule.cost_rate))
         warnings += more
-    warnings = [*sorted(warnings)[-1:], *rule_warnings(rule, last)]
+    warnings = [*sorted(warnings)[-1:], *rule_warnings(rule, last), *fit_warnings(request.degradation)]
     if evaluated and model.wear_coefficient:
         warnings.append("The hazard follows the last reading, not the wear since, which flatters longer intervals.")
     midpoints = (model.midpoint_stages(model.horizon(), cells) for cells in request.compare_cells)
     return SuddenFailureLimitResult(
         summary=(
-            f"{in_words(limits, advice, stages)} That costs {figure(rule.cost_rate, 5)} for each unit of time, "
-            f"with a renewal every {figure(rule.cycle_length, 4)} on average."
+            f"{in_words(limits, advice, stages, scale)} That costs {figure(rule.cost_rate, 5)} for each unit of "
+            f"time, with a renewal every {figure(rule.cycle_length, 4)} on average."
         ),
         warnings=warnings,
         advice=advice,
         interval=model.interval,
         cost_rate=rule.cost_rate,
         cycle_length=rule.cycle_length,
-        single_limit=SingleLimitRate(limit=single, cost_rate=stages.single_limit_rates(floats(single)).item()),
+        single_limit=SingleLimitRate(
+            limit=scale.reading(single), cost_rate=stages.single_limit_rates(floats(single)).item()
+        ),
         evaluated=evaluated,
         by_cells=[
             CellsRate(cells=cells, cost_rate=midpoint.best_rule(rule.cost_rate).cost_rate)

@@ -4,14 +4,16 @@ from typing import Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
+from scipy import special
 
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
-from wearwise.common.wording import figure
+from wearwise.common.wording import figure, percent
 from wearwise.methods.shared.sources import paper_on
 from wearwise.methods.wear import life_schema as shared
 from wearwise.reliability.degradation.corrosion import ExposureConditions, PitFit, PitGrowth
 from wearwise.reliability.degradation.passage import OUT_OF_RANGE
+from wearwise.reliability.degradation.unit_forecast import prediction_factor
 from wearwise.reliability.numerics.arrays import Floats, floats
 from wearwise.specs.charts import Figure, axis, chart, line
 from wearwise.specs.declaration import Method, Result
@@ -71,6 +73,12 @@ class CorrosionLifeInput(Schema):
     strength_limit: float = Field(strict=True, gt=0, lt=1, description="The least share of its strength to keep.")
     environment: Environment = Field(Environment(), description="Where it serves.")
     compare_with: Environment | None = Field(None, title="Another environment, to compare")
+    reading_error: NotNegative = Field(
+        0,
+        title="Gauge error",
+        description="The standard deviation of a measured depth. It is kept out of the scatter in life.",
+        json_schema_extra=ADVANCED,
+    )
     reference_salt: Positive = Field(3.5, json_schema_extra=ADVANCED)
     evaluate_at: shared.AgesAsked = Field([])
 
@@ -105,7 +113,7 @@ class CorrosionLifeResult(Result):
     depth_law: DepthLaw
     strength_law: StrengthLaw
     evaluated: list[CorrosionAt] = shown("Ages looked at")
-    lifetime: LifetimeValue = shown(description="For any policy. Its scatter is that of the depths about the law.")
+    lifetime: LifetimeValue = shown(description="For any policy. It has the depths' scatter and the law's error.")
     curve: list[CorrosionAt] = charted()
 
 
@@ -144,9 +152,12 @@ def corrosion_life(request: CorrosionLifeInput) -> CorrosionLifeResult:
         retained = min(max(strength.intercept - strength.loss_per_depth * depth, 0), 1)
         return CorrosionAt(age=age, pit_depth=depth, retained_strength=retained)
 
-    scatter = fit.scatter / law.time_exponent if fit else 0
-    margin = fit.log_life_margin(life, _conditions([request.environment], request)) if fit else None
-    interval = None if margin is None else (life * np.exp([-margin, margin])).tolist()
+    scatter, interval = 0.0, None
+    if fit and fit.freedom:
+        error = fit.log_life_error(life, _conditions([request.environment], request))
+        interval = (life * np.exp(special.stdtrit(fit.freedom, [0.05, 0.95]) * error)).tolist()
+        of_pits = _own_scatter(fit, request) / law.time_exponent
+        scatter = float(np.hypot(of_pits, error)) * prediction_factor(fit.freedom)
     value = {"family": "lognormal", "mu": float(np.log(life)), "sigma": scatter}
     evaluated = [*map(at, request.evaluate_at)]
     return CorrosionLifeResult(
@@ -168,6 +179,12 @@ def corrosion_life(request: CorrosionLifeInput) -> CorrosionLifeResult:
         lifetime=shared.checked_lifetime(**(value if scatter >= 1e-6 else {"family": "constant", "value": life})),
         curve=[*map(at, (1.3 * life * np.linspace(0, 1, 60) ** 2).tolist())],
     )
+
+
+def _own_scatter(fit: PitFit, request: CorrosionLifeInput) -> float:
+    """The standard deviation of log depth about the law, without the gauge's part."""
+    gauge = np.mean([(request.reading_error / record.pit_depth) ** 2 for record in request.records])
+    return float(np.sqrt(max(fit.scatter**2 - gauge, 0)))
 
 
 def _strength_law(records: list[StrengthRecord]) -> StrengthLaw:
@@ -233,9 +250,9 @@ def _summary(
     request: CorrosionLifeInput,
 ) -> str:
     sure = f" (90% confidence: {figure(interval[0])} to {figure(interval[1])})" if interval else ""
-    text = f"Strength falls to {figure(100 * request.strength_limit)}% of new after {figure(life, 4)}{sure}."
+    text = f"Strength falls to {percent(request.strength_limit, 3)} of new after {figure(life, 4)}{sure}."
     if asked:
-        text += f" At age {figure(asked[0].age, 4)} it is {figure(100 * asked[0].retained_strength, 4)}%."
+        text += f" At age {figure(asked[0].age, 4)} it is {percent(asked[0].retained_strength, 3)}."
     return text + (f" In the other environment the life is {figure(other, 4)}." if other else "")
 
 

@@ -1,5 +1,6 @@
 """The method `joint-wear-life`: life by two indicators."""
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple, Self
 
@@ -9,14 +10,17 @@ from pydantic import Field, model_validator
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.common.wording import counted, figure
-from wearwise.methods.fitting.fit_degradation import WearPath
 from wearwise.methods.shared.sources import EIN
 from wearwise.methods.wear import life_schema as shared
+from wearwise.methods.wear.readings_schema import InitialLevel, WearPath
 from wearwise.reliability.degradation import copulas
-from wearwise.reliability.degradation.arrhenius import fit_drift
+from wearwise.reliability.degradation.arrhenius import fit_drift, log_drift_error
+from wearwise.reliability.degradation.moment_fitting import with_gauge_error
 from wearwise.reliability.degradation.passage import OUT_OF_RANGE, Passage
+from wearwise.reliability.degradation.paths import Paths
+from wearwise.reliability.degradation.unit_forecast import with_error
 from wearwise.reliability.degradation.wiener import Phase, WienerProcess
-from wearwise.reliability.numerics.arrays import floats
+from wearwise.reliability.numerics.arrays import Floats, floats
 from wearwise.specs.charts import Figure
 from wearwise.specs.declaration import Method, Result
 from wearwise.specs.lifetimes.values import LifetimeValue
@@ -31,7 +35,8 @@ class Indicator(Schema):
     """An indicator of wear and its failure level. Leave out the last three fields to fit them to readings."""
 
     name: Name
-    failure_level: Positive = Field(description="The rise from its first value at which the asset has failed.")
+    failure_level: Number = Field(description="The reading at which the asset has failed.")
+    initial_level: InitialLevel = None
     drift_factor: Positive | None = Field(None, description="The drift is this times exp(-activation / temperature).")
     activation: shared.Activation | None = None
     diffusion: Positive | None = Field(None, description="The standard deviation of the noise over a unit of time.")
@@ -89,6 +94,7 @@ class IndicatorLife(Schema):
     drift_factor: float
     activation: float
     diffusion: float
+    reading_error: float = shown("Gauge error", description="Where the readings clearly show one.")
     drift: float = shown("Drift in use", "per time")
     mean_life: float = shown("Mean life by this alone", "time")
 
@@ -145,9 +151,10 @@ def joint_wear_life(request: JointWearLifeInput) -> JointWearLifeResult:
     summary = life.sentence(f"At {figure(request.use_temperature_kelvin, 5)} K the life")
     parts = [(indicator.life.name, indicator.passage) for indicator in fitted] if ties else []
     if ties and ties[0].name != "independent":
+        median_apart = apart.quantiles(floats(0.5)).item()
         summary += (
             f" The indicators are tied by a {ties[0].name.title()} copula, with a Kendall's tau of "
-            f"{ties[0].kendall_tau:.4f}. Were they independent, the mean would be {figure(apart.mean(), 5)}."
+            f"{ties[0].kendall_tau:.2f}. Were they independent, the median would be {figure(median_apart)}."
         )
         warnings.append("The tie between the rises is taken to hold between the lives too, which is an approximation.")
         parts.append(("If independent", apart))
@@ -172,23 +179,56 @@ def joint_wear_life(request: JointWearLifeInput) -> JointWearLifeResult:
     )
 
 
+def _wear_to_limit(row: int, read: list[IndicatorPath], indicator: Indicator, warnings: list[str]) -> float:
+    """The change from new to the failure level. It is below 0 for an indicator that falls."""
+    limit, initial = indicator.failure_level, indicator.initial_level
+    rise = sum(path.levels[-1] - path.levels[0] for path in read)
+    if initial is None:
+        initial = float(np.mean([_level_when_new(path) for path in read])) if read else 0.0
+        if rise > 0 and 0 < limit <= initial:
+            warnings.append(f"{indicator.name} starts above its failure_level, so that is taken as the rise from new.")
+            return limit
+        if abs(initial) > 0.05 * abs(limit):
+            warnings.append(f"{indicator.name} is {figure(initial, 4)} when new, and its failure_level is a reading.")
+    if limit == initial:
+        raise InputError(f"indicators[{row}].failure_level: it must differ from the level when new.")
+    return limit - initial
+
+
+def _level_when_new(path: IndicatorPath) -> float:
+    """As read, or by a straight line back through the first reading and the last."""
+    slope = (path.levels[-1] - path.levels[0]) / ((path.times[-1] - path.times[0]) or 1)
+    return path.levels[0] - slope * path.times[0]
+
+
+def _noise(paths: Paths, means: Floats) -> tuple[float, float]:
+    """The diffusion about these mean rises, and any clear error of the gauge."""
+    steps = paths.steps
+    misses = np.zeros(len(paths.age))
+    misses[1:][paths.is_step] = steps.rises - means
+    if gauge := with_gauge_error(paths._replace(level=np.cumsum(misses)), None):
+        return float(np.sqrt(gauge.diffusion / gauge.span)), gauge.reading_error
+    return float(np.sqrt(np.mean((steps.rises - means) ** 2 / steps.gaps))), 0.0
+
+
 def _fitted(row: int, request: JointWearLifeInput, warnings: list[str]) -> _Fitted:
     indicator = request.indicators[row]
     use = request.use_temperature_kelvin
-    steps = [
-        ((path.unit, start, end), (path.temperature_kelvin, end - start, after - before))
-        for path in request.readings
-        if path.indicator == indicator.name
-        for (start, before), (end, after) in pairwise(zip(path.times, path.levels, strict=True))
-    ]
-    if len(dict(steps)) < len(steps):
+    read = [path for path in request.readings if path.indicator == indicator.name]
+    change = _wear_to_limit(row, read, indicator, warnings)
+    paths = Paths.of([(path.times, path.levels) for path in read])
+    paths = paths._replace(level=np.sign(change) * paths.level)
+    steps = paths.steps
+    names = [(path.unit, *ends) for path in read for ends in pairwise(path.times)]
+    if len(set(names)) < len(names):
         raise InputError(f"readings: a unit has the same times twice for indicators[{row}]. Name each unit apart.")
-    temperatures, gaps, rises = floats([numbers for _, numbers in steps]).reshape(-1, 3).T
+    temperatures, gaps, rises = floats([path.temperature_kelvin for path in read])[steps.unit], steps.gaps, steps.rises
     factor = indicator.drift_factor
     activation = indicator.activation
     diffusion = indicator.diffusion
+    reading_error = drift_error = 0.0
     if factor is None or activation is None or diffusion is None:
-        if len(steps) < 4:
+        if len(names) < 4:
             raise InputError(f"indicators[{row}]: give its parameters, or readings with at least 4 rises.")
         if not np.ptp(temperatures) and temperatures[0] != use:
             raise InputError(f"indicators[{row}]: readings at one temperature say nothing of the life at another.")
@@ -196,32 +236,39 @@ def _fitted(row: int, request: JointWearLifeInput, warnings: list[str]) -> _Fitt
             factor, activation, means = fit_drift(temperatures, gaps, rises)
         except InputError as error:
             raise InputError(f"indicators[{row}]: {error.message}.") from None
-        diffusion = float(np.sqrt(np.mean((rises - means) ** 2 / gaps)))
-        if diffusion <= 1e-7 * np.sqrt(np.mean(rises**2 / gaps)):
+        if np.sum((rises - means) ** 2 / gaps) <= 1e-14 * np.sum(rises**2 / gaps):
             raise InputError(f"indicators[{row}]: its rises show no scatter to fit.")
+        diffusion, reading_error = _noise(paths, means)
+        drift_error = log_drift_error(
+            temperatures, replace(steps, rises=means), diffusion**2 * gaps, reading_error, use
+        )
         if not temperatures.min() <= use <= temperatures.max():
             warnings.append(
                 "The working temperature lies outside those tested. The life rests on the same kind of wear going on "
-                "there, and leaves out the error of the fit."
+                "there."
             )
         if activation < 0:
             warnings.append(f"{indicator.name} drifts more slowly when hot. Check the temperatures.")
-        if len(steps) < 30:
-            warnings.append(f"{indicator.name} has only {counted(len(steps), 'rise')} to fit, so its life is rough.")
+        if len(names) < 30:
+            warnings.append(f"{indicator.name} has only {counted(len(names), 'rise')} to fit, so its life is rough.")
     drift = float(factor * np.exp(-activation / use))
     if not 1e-40 < drift < 1e40:
         raise InputError(f"indicators[{row}]: {OUT_OF_RANGE}")
-    scores = (rises - factor * np.exp(-activation / temperatures) * gaps) / (diffusion * np.sqrt(gaps))
+    deviations = np.sqrt(diffusion**2 * gaps + 2 * reading_error**2)
+    scores = (rises - factor * np.exp(-activation / temperatures) * gaps) / deviations
     life = IndicatorLife(
         name=indicator.name,
         drift_factor=factor,
         activation=activation,
         diffusion=diffusion,
+        reading_error=reading_error,
         drift=drift,
-        mean_life=indicator.failure_level / drift,
+        mean_life=abs(change) / drift,
     )
-    passage = WienerProcess(Phase(drift, diffusion)).passage(indicator.failure_level, 0)
-    return _Fitted(life, passage, dict(zip(dict(steps), scores.tolist(), strict=True)))
+    passage = WienerProcess(Phase(drift, diffusion)).passage(abs(change), 0)
+    if drift_error:
+        passage = with_error(passage, drift_error, len(names) - 2)
+    return _Fitted(life, passage, dict(zip(names, scores.tolist(), strict=True)))
 
 
 def _dependence(fitted: list[_Fitted], request: JointWearLifeInput) -> list[Dependence]:

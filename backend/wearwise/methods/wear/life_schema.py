@@ -1,4 +1,4 @@
-"""What the results of the wear methods share: a life's figures, its lifetime, its curve and its sentences."""
+"""What the results of the wear methods share: a life's figures, its lifetime, its curves and its sentences."""
 
 from typing import Annotated
 
@@ -9,11 +9,13 @@ from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.common.wording import figure, percent
 from wearwise.reliability.degradation.passage import NEGLIGIBLE_SHARE, OUT_OF_RANGE, Passage
+from wearwise.reliability.degradation.unit_forecast import UnitForecast
 from wearwise.reliability.lifetimes.tabulated import Tabulated
 from wearwise.reliability.numerics.arrays import Floats, floats
-from wearwise.specs.charts import Figure, Trace, axis, chart, line
+from wearwise.specs.charts import Figure, Trace, axis, band, chart, line
 from wearwise.specs.lifetimes.values import LIFETIME, LifetimeValue
 from wearwise.specs.quantities import Age, finite_or_none, shown
+from wearwise.specs.wear_levels import WearLevels
 
 Kelvin = Annotated[float, Field(strict=True, ge=100, le=5000, description="In kelvin: degrees Celsius plus 273.15.")]
 Activation = Annotated[
@@ -35,17 +37,20 @@ class LifeFigures(Schema):
     def of(cls, passage: Passage) -> "LifeFigures":
         """The figures of a first-passage time."""
         early, median, late = map(finite_or_none, passage.quantiles(floats([0.05, 0.5, 0.95])).tolist())
-        return cls(mean=finite_or_none(passage.mean()), early=early, median=median, late=late, never=passage.never)
+        return cls(
+            mean=finite_or_none(passage.mean()), early=early, median=median, late=late, never=round(passage.never, 12)
+        )
 
     def sentence(self, subject: str) -> str:
         """The figures in a sentence that opens with `subject`, such as "The life"."""
-        if self.mean and self.early and self.median and self.late:
-            return (
-                f"{subject} is {figure(self.mean, 5)} on average, with a median of {figure(self.median, 4)} and nine "
-                f"in ten between {figure(self.early, 4)} and {figure(self.late, 4)}."
-            )
-        median = f" The median is {figure(self.median, 4)}." if self.median else ""
-        return f"{subject} has no mean, as {figure(100 * self.never)}% never reach the limit.{median}"
+        if self.median is None or self.early is None:
+            return f"{subject} has no median, as {percent(self.never)} never reach the limit."
+        if self.late is None:
+            return f"{subject} has a median of {figure(self.median)}, and one in twenty fails by {figure(self.early)}."
+        ends = figure(self.early), figure(self.late)
+        if ends[0] == ends[1]:
+            return f"{subject} is {ends[0]}, with next to no scatter."
+        return f"{subject} has a median of {figure(self.median)}, with nine in ten between {ends[0]} and {ends[1]}."
 
 
 class NamedCurve(Schema):
@@ -77,6 +82,31 @@ class SurvivalCurves(Schema):
         parts = [line(part.name, self.age, part.values, "part", dash="dot") for part in self.parts]
         traces = [line("Reliability", self.age, self.survival), *parts, *marks]
         return chart("Chance of staying within the limit", traces, x=axis("Age"), y=axis("Reliability", range=[0, 1]))
+
+
+class LevelCurves(Schema):
+    """The mean reading against age, with the 90% range of the true level."""
+
+    age: list[float]
+    lower: list[float]
+    mean: list[float]
+    upper: list[float]
+    failure_level: float | None
+
+    @classmethod
+    def of(cls, wear: WearLevels, unit: UnitForecast, after: Floats) -> "LevelCurves":
+        """The curves at the times `after` the unit's last reading."""
+        lower, mean, upper = [wear.scale.reading(levels).tolist() for levels in unit.band(after)][:: wear.scale.sign]
+        return cls(
+            age=(unit.age + after).tolist(), lower=lower, mean=mean, upper=upper, failure_level=wear.failure_level
+        )
+
+    def drawn(self, *others: Trace) -> Figure:
+        """A chart of the curves and the failure level, with any further traces."""
+        traces = [band("Nine in ten", self.age, self.lower, self.upper), *others, line("Mean", self.age, self.mean)]
+        if (limit := self.failure_level) is not None:
+            traces.append(line("Failure level", [0, self.age[-1]], [limit] * 2, "current", dash="dash"))
+        return chart("Level against age", traces, x=axis("Age"), y=axis("Level"))
 
 
 def times_to_draw(passage: Passage) -> Floats:

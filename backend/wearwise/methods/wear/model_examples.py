@@ -58,8 +58,20 @@ _LEAKAGES = [
     (0.29, 0.92, 1.29, 1.72, 3.8, 5.87, 8.09, 10.23),
     (0.61, 1.04, 1.47, 2.06, 3.8, 5.42, 7.03, 8.64),
 ]
+_WALLS = [
+    (12.0, 11.5, 11.3, 10.7, 10.5, 9.9),
+    (12.1, 11.6, 11.5, 11.0, 10.8, 10.3),
+    (11.9, 11.6, 11.0, 10.7, 10.1, 9.8),
+    (12.0, 11.7, 11.1, 11.0, 10.4, 10.2),
+    (12.1, 11.5, 11.3, 10.6, 10.3, 9.7),
+]
 
 FITS: dict[str, dict[str, Any]] = {
+    "Pipe walls that thin, read with a coarse gauge (invented)": {
+        "paths": [{"times": [0, 2, 4, 6, 8, 10], "levels": list(levels)} for levels in _WALLS],
+        "failure_level": 8,
+        "models": ["wiener", "wiener-gauge-error"],
+    },
     **{
         f"Cylinder liners, {words}": {
             "paths": [{"times": list(pairs[::2]), "levels": list(pairs[1::2])} for pairs in _LINERS],
@@ -110,7 +122,7 @@ _CAPACITOR = {
     "late": _phase(1.3249, 1.1770, 1.7849e-4, 2.4321e-5, 2.2081e-4),
     "failure_level": 0.05,
 }
-_STORED_CAPACITOR = {"degradation": _CAPACITOR, "current_age": 20, "current_level": 0.01}
+_STORED_CAPACITOR = {"degradation": _CAPACITOR, "current_age": 20, "current_level": 0.01, "own_rate": False}
 # Hours and the gamma model's weight, as published; then a shape rate and a diffusion that are chosen to give each
 # model's published reliability, as the source's own are not printed.
 _ENGINES = [
@@ -120,6 +132,25 @@ _ENGINES = [
 ]
 
 REMAINING_LIFE: dict[str, dict[str, Any]] = {
+    "A unit that wears faster than its group (invented)": {
+        "degradation": {"process": "wiener", "drift": 0.5, "drift_sd": 0.15, "diffusion": 0.1, "failure_level": 20},
+        "current_age": 20,
+        "current_level": 18,
+        "inspection_interval": 2,
+    },
+    "A pipe wall, from its own readings (invented)": {
+        "degradation": {
+            "process": "wiener",
+            "initial_level": 12,
+            "failure_level": 8,
+            "drift": 0.2,
+            "drift_sd": 0.05,
+            "diffusion": 0.03,
+            "reading_error": 0.1,
+        },
+        "readings": {"times": [2, 4, 6, 8], "levels": [11.4, 11.0, 10.3, 9.9]},
+        "inspection_interval": 2,
+    },
     **{
         f"A cylinder liner worn {level} mm at age {age}": {
             "degradation": _LINER,

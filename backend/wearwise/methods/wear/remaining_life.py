@@ -6,29 +6,36 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from wearwise.common.schema import Schema
-from wearwise.common.wording import chance, figure
+from wearwise.common.wording import chance, figure, percent
 from wearwise.methods.wear import life_schema as shared
 from wearwise.methods.wear.model_examples import REMAINING_LIFE, SOURCES
-from wearwise.methods.wear.model_schema import AverageModel, WearModelValue
-from wearwise.reliability.degradation.models import AveragedModels, DegradationModel
+from wearwise.methods.wear.readings_schema import WearPath, readings_trace, thinned
 from wearwise.reliability.degradation.passage import NEGLIGIBLE_SHARE, Passage
+from wearwise.reliability.degradation.unit_forecast import UnitForecast, UnitHistory
 from wearwise.reliability.degradation.wiener import Sampling
-from wearwise.reliability.numerics.arrays import Floats, floats
-from wearwise.specs.charts import Figure, Trace, axis, band, chart, line, points
+from wearwise.reliability.numerics.arrays import floats
+from wearwise.specs.charts import Figure, axis, chart, line, points
 from wearwise.specs.declaration import Method, Result
 from wearwise.specs.lifetimes.values import LifetimeValue
 from wearwise.specs.quantities import ADVANCED, Age, Duration, Number, charted, finite_or_none, shown
 from wearwise.specs.simulation import Seed, Simulation
+from wearwise.specs.wear_models import AverageModel, WearModelValue
+
+_UNUSUAL_SCORE = 3
 
 
 class RemainingLifeInput(Schema):
-    """A model of wear, and one unit's age and wear today."""
+    """A model of wear, and one unit's age and reading today, or all of its readings."""
 
     degradation: WearModelValue = Field(title="Wear")
     current_age: Age = Field(0, description="Leave this and the level at 0 for a new unit.")
-    current_level: Number = Field(0, description="The wear found at that age.")
+    current_level: Number = Field(0, description="The reading at that age.")
+    readings: WearPath | None = Field(None, title="Its readings so far", description="Of this unit, oldest first.")
     inspection_interval: Duration | None = Field(None, description="Give it for advice: replace, or inspect again.")
     evaluate_at: shared.AgesAsked = Field([])
+    own_rate: bool = Field(
+        True, description="Where units differ, judge this one's rate by its readings.", json_schema_extra=ADVANCED
+    )
     simulate: bool = Field(
         False, description="For Wiener models: simulate even where there is a formula.", json_schema_extra=ADVANCED
     )
@@ -37,15 +44,30 @@ class RemainingLifeInput(Schema):
 
     @model_validator(mode="after")
     def _has_life_left(self) -> Self:
-        if self.degradation.failure_level is None:
+        wear = self.degradation
+        if wear.failure_level is None:
             raise ValueError("degradation.failure_level is required")
-        if self.current_level >= self.degradation.failure_level:
-            raise ValueError("current_level has reached the failure_level already, so no life is left")
-        if any(age < self.current_age for age in self.evaluate_at):
-            raise ValueError("evaluate_at holds ages since new, so none may lie before current_age")
-        if self.current_age and "current_level" not in self.model_fields_set:
-            raise ValueError("current_level is required with a current_age")
+        ages, levels = self.read()
+        if levels and wear.scale.wear(levels[-1]) >= wear.margin:
+            hint = "" if wear.initial_level else ". If readings fall with wear, give degradation.initial_level"
+            raise ValueError(f"the unit has reached the failure_level already, so no life is left{hint}")
+        if ages and any(age < ages[-1] for age in self.evaluate_at):
+            raise ValueError("evaluate_at holds ages since new, so none may lie before current_age or the last reading")
         return self
+
+    def read(self) -> tuple[list[float], list[float]]:
+        """The ages and the levels of all the unit's readings, today's last. A new unit has none."""
+        ages, levels = (self.readings.times, self.readings.levels) if self.readings else ([], [])
+        has_level = "current_level" in self.model_fields_set
+        if not (self.current_age or self.current_level):
+            return ages, levels
+        if ages and self.current_age <= ages[-1]:
+            if self.current_age < ages[-1] or (has_level and self.current_level != levels[-1]):
+                raise ValueError("current_age and current_level must be the last of readings, or come after it")
+            return ages, levels
+        if not has_level:
+            raise ValueError("current_level is required with a current_age")
+        return [*ages, self.current_age], [*levels, self.current_level]
 
 
 class Advice(Schema):
@@ -66,64 +88,47 @@ class ReliabilityAt(Schema):
     standard_error: float | None = shown(description="From the simulation alone, at most.")
 
 
-class LevelCurves(Schema):
-    """The mean wear against age, with its 90% range."""
+class UnitRate(Schema):
+    """The mean wear in a unit of time over the median remaining life: this unit's, and a typical one's."""
 
-    age: list[float]
-    lower: list[float]
-    mean: list[float]
-    upper: list[float]
-    failure_level: float | None
-
-    @classmethod
-    def of(cls, model: DegradationModel, after: Floats, age: float, level: float, limit: float | None) -> "LevelCurves":
-        """The curves at the times `after` a reading of `level` at `age`."""
-        lower, mean, upper = ((level + rise).tolist() for rise in model.band(after, age))
-        return cls(age=(age + after).tolist(), lower=lower, mean=mean, upper=upper, failure_level=limit)
-
-    def drawn(self, *others: Trace) -> Figure:
-        """A chart of the curves and the failure level, with any further traces."""
-        traces = [band("Nine in ten", self.age, self.lower, self.upper), *others, line("Mean", self.age, self.mean)]
-        if limit := self.failure_level:
-            traces.append(line("Failure level", [self.age[0], self.age[-1]], [limit] * 2, "current", dash="dash"))
-        return chart("Wear against age", traces, x=axis("Age"), y=axis("Wear"))
+    own: float = shown("This unit", "per time")
+    typical: float = shown("A typical unit", "per time")
 
 
 class RemainingLifeResult(Result):
     """The remaining useful life of one unit, and any advice."""
 
     remaining_life: shared.LifeFigures = shown(description="Counted from the current age.")
-    mean_path_age: float | None = shown("Age at which the mean wear meets the limit", "time", null="Never")
+    mean_path_age: float | None = shown("Mean wear meets the limit at", "time", null="Never")
     trade_off_age: float | None = shown(
         "Trade-off age", "time", null="None", description="Where age times reliability is highest. It ignores costs."
     )
     advice: Advice | None
+    chance_before_inspection: float | None = shown("Risk before the next inspection", "share")
+    wear_rate: UnitRate | None = shown("Rate of wear", description="Where the unit's readings update it.")
+    true_level: float | None = shown("Likely true level", description="Where readings have a gauge error.")
     evaluated: list[ReliabilityAt] = shown("Ages looked at")
     simulation: Simulation | None = shown(description="Its standard error is that of the mean life.")
     lifetime: LifetimeValue = shown(description="For any policy. It counts from the current age.")
     survival: shared.SurvivalCurves = charted()
-    levels: LevelCurves = charted()
+    levels: shared.LevelCurves = charted()
+    readings: WearPath | None = charted(description="The unit's own, thinned.")
 
 
 def remaining_life(request: RemainingLifeInput) -> RemainingLifeResult:
     """Computes the remaining useful life: the time until a unit's wear first passes its failure level."""
     wear = request.degradation
-    age = request.current_age
-    margin = (wear.failure_level or 0) - request.current_level
-    model = wear.build(Sampling(request.seed, request.replications, request.simulate))
-    if isinstance(model, AveragedModels):
-        parts = [member.passage(margin, age) for member in model.models]
-        passage = model.blend(parts)
-    else:
-        parts = []
-        passage = model.passage(margin, age)
+    history = _history(request)
+    age = history.age
+    unit = wear.forecast(history, Sampling(request.seed, request.replications, request.simulate))
+    passage, parts = unit.passages(wear.margin)
     lifetime = shared.lifetime_of(passage)
     life = shared.LifeFigures.of(passage)
     wait = passage.trade_off(age)
     names = [model.model_config["title"] or "" for model in wear.models] if isinstance(wear, AverageModel) else []
-    warnings = shared.passage_warnings(passage)
+    warnings = shared.passage_warnings(passage) + _warnings(unit, history, request)
     simulation = None
-    if age or request.current_level:
+    if history.ages:
         warnings.append("The lifetime is what is left of this unit's. A policy that renews needs that of a new unit.")
     if passage.standard_error is not None:
         simulation = Simulation(
@@ -131,37 +136,83 @@ def remaining_life(request: RemainingLifeInput) -> RemainingLifeResult:
         )
     if request.inspection_interval and wait is None:
         warnings.append("There is no trade-off age, and so no advice: too many units never reach the limit.")
+    interval = request.inspection_interval
+    ages, levels = request.read()
+    true_level = wear.scale.reading(unit.level)
     result = RemainingLifeResult(
         summary="",
         warnings=warnings,
         remaining_life=life,
-        mean_path_age=finite_or_none(age + model.time_for_mean(margin, age)),
+        mean_path_age=finite_or_none(age + unit.model.time_for_mean(wear.margin - unit.level, age)),
         trade_off_age=None if wait is None else age + wait,
-        advice=_advice(passage, wait, request),
-        evaluated=[_reliability_at(age_asked, passage, parts, request) for age_asked in request.evaluate_at],
+        advice=_advice(passage, age, wait, interval),
+        chance_before_inspection=passage.chances(floats(interval)).failed.clip(0, 1).item() if interval else None,
+        wear_rate=_wear_rate(unit, life),
+        true_level=true_level if levels and not np.isclose(true_level, levels[-1], rtol=1e-9, atol=0) else None,
+        evaluated=[_reliability_at(asked, age, passage, parts, request) for asked in request.evaluate_at],
         simulation=simulation,
         lifetime=lifetime,
         survival=shared.SurvivalCurves.of(passage, list(zip(names, parts, strict=True)), age),
-        levels=LevelCurves.of(
-            model, shared.times_to_draw(passage)[::2], age, request.current_level, wear.failure_level
-        ),
+        levels=shared.LevelCurves.of(wear, unit, shared.times_to_draw(passage)[::2]),
+        readings=thinned(ages, levels) if ages else None,
     )
     return result.model_copy(update={"summary": _summary(result, request)})
 
 
-def _advice(passage: Passage, wait: float | None, request: RemainingLifeInput) -> Advice | None:
-    if wait is None or request.inspection_interval is None:
+def _history(request: RemainingLifeInput) -> UnitHistory:
+    wear = request.degradation
+    ages, readings = request.read()
+    history = UnitHistory(tuple(ages), tuple(map(wear.scale.wear, readings)))
+    if ages and not request.own_rate:
+        return UnitHistory(history.ages[-1:], history.levels[-1:], from_new=False)
+    return history.since_repair(wear.build(Sampling()), wear.reading_error, wear.margin)
+
+
+def _wear_rate(unit: UnitForecast, life: shared.LifeFigures) -> UnitRate | None:
+    ahead = floats(life.median or life.early or 1)
+    own, typical = (
+        (model.step_moments(floats(unit.age), ahead).mean / ahead).item() for model in (unit.model, unit.group)
+    )
+    return None if own == typical else UnitRate(own=own, typical=typical)
+
+
+def _warnings(unit: UnitForecast, history: UnitHistory, request: RemainingLifeInput) -> list[str]:
+    wear = request.degradation
+    warnings = []
+    if request.own_rate and not history.from_new:
+        warnings.append(
+            f"The reading at age {figure(history.ages[0])} is so much better than the one before that it is taken for "
+            "a repair. Earlier readings are left out."
+        )
+    if (past := unit.chance_past(wear.margin)) > 0.01 and history.ages:
+        warnings.append(
+            f"Given the gauge's error, there is a {percent(past)} chance that it is past the limit already. The "
+            "figures take it not to be."
+        )
+    score = history.readings(wear.initial_sd, wear.reading_error).score(unit.group)
+    if abs(score) > _UNUSUAL_SCORE:
+        follows = "Check its readings, its age and the level when new."
+        if not unit.group.step_moments(floats(0), floats(history.age)).by_rate.any():
+            follows = "The model takes all units to be alike, so this life does not follow the unit's own rate."
+        warnings.append(f"This unit has worn far {'more' if score > 0 else 'less'} than the model expects. {follows}")
+    return warnings
+
+
+def _advice(passage: Passage, age: float, wait: float | None, interval: float | None) -> Advice | None:
+    if wait is None or interval is None:
         return None
-    soonest = min(wait, request.inspection_interval)
+    soonest = min(wait, interval)
     return Advice(
         action="inspect" if wait > soonest else "replace",
-        age=request.current_age + soonest,
+        age=age + soonest,
         failure_probability=1 - passage.survival(floats(soonest)).item(),
     )
 
 
-def _reliability_at(age: float, passage: Passage, parts: list[Passage], request: RemainingLifeInput) -> ReliabilityAt:
-    after = floats(age - request.current_age)
+def _reliability_at(
+    age: float, now: float, passage: Passage, parts: list[Passage], request: RemainingLifeInput
+) -> ReliabilityAt:
+    after = floats(age - now)
     reliability = passage.survival(after).item()
     by_model = [part.survival(after).item() for part in parts]
     spread = error = None
@@ -176,24 +227,30 @@ def _reliability_at(age: float, passage: Passage, parts: list[Passage], request:
 
 def _summary(result: RemainingLifeResult, request: RemainingLifeInput) -> str:
     life = result.remaining_life
-    sentences = [life.sentence("The remaining life" if request.current_age or request.current_level else "The life")]
-    if result.simulation and life.mean:
+    sentences = [life.sentence("The remaining life" if result.readings else "The life")]
+    if (rate := result.wear_rate) and figure(rate.own, 2) != figure(rate.typical, 2):
         sentences.append(
-            f"That mean is simulated, with a standard error of {figure(result.simulation.standard_error, 2)}."
+            f"By its readings it wears {figure(rate.own)} per unit of time, where a typical unit wears "
+            f"{figure(rate.typical)}."
         )
-    if result.mean_path_age:
-        sentences.append(f"The mean wear meets the limit at age {figure(result.mean_path_age, 4)}.")
     if 0 < len(result.evaluated) <= 3:
         by_age = [f"{figure(at.reliability, 4)} at age {figure(at.age, 4)}" for at in result.evaluated]
         sentences.append(f"Reliability is {', '.join(by_age)}.")
-    if result.trade_off_age is not None and (result.advice or life.never <= NEGLIGIBLE_SHARE):
-        sentences.append(f"Without costs, the trade-off age for replacement is {figure(result.trade_off_age, 4)}.")
-    if advice := result.advice:
+    if request.inspection_interval and (risk := result.chance_before_inspection) is not None:
         sentences.append(
-            f"So {'replace it' if advice.action == 'replace' else 'inspect again'} at age {figure(advice.age, 4)}: the "
-            f"chance of passing the limit first is {chance(advice.failure_probability)}."
+            f"The chance of passing the limit before an inspection {figure(request.inspection_interval)} later is "
+            f"{_chance(risk)}."
         )
+    if (age := result.trade_off_age) is not None and (result.advice or life.never <= NEGLIGIBLE_SHARE):
+        rule = f"A rule of thumb that ignores costs would replace it at age {figure(age, 4)}"
+        if result.advice and result.advice.action == "inspect":
+            rule += f", so inspect again at age {figure(result.advice.age, 4)}"
+        sentences.append(f"{rule}.")
     return " ".join(sentences)
+
+
+def _chance(probability: float) -> str:
+    return percent(probability) if 0.01 <= probability < 0.1 else chance(probability)
 
 
 def _charts(result: RemainingLifeResult) -> list[Figure]:
@@ -204,7 +261,8 @@ def _charts(result: RemainingLifeResult) -> list[Figure]:
     density = result.lifetime.build().density(ages[1:] - ages[0])
     traces = [line("Density", curves.age[1:], np.nan_to_num(density, posinf=0).tolist())]
     spread = chart("When the limit is reached", traces, x=axis("Age"), y=axis("Density", rangemode="tozero"))
-    return [curves.drawn(*marks), result.levels.drawn(), spread]
+    readings = [readings_trace([result.readings])] if result.readings else []
+    return [curves.drawn(*marks), result.levels.drawn(*readings), spread]
 
 
 METHOD = Method(

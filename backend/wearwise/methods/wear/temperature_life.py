@@ -4,13 +4,22 @@ from typing import Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
+from scipy import special
 
 from wearwise.common.errors import InputError
 from wearwise.common.schema import Schema
 from wearwise.common.wording import figure
 from wearwise.methods.shared.sources import paper_on
 from wearwise.methods.wear import life_schema as shared
-from wearwise.reliability.degradation.arrhenius import ELECTRONVOLTS_PER_KELVIN, DutyCycle, Erosion, fit_rates
+from wearwise.reliability.degradation.arrhenius import (
+    ELECTRONVOLTS_PER_KELVIN,
+    DutyCycle,
+    Erosion,
+    fit_rates,
+    log_rate_error,
+)
+from wearwise.reliability.degradation.readings import WearScale
+from wearwise.reliability.degradation.unit_forecast import prediction_factor
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.specs.charts import Figure, axis, chart, line, points
 from wearwise.specs.declaration import Method, Result
@@ -30,16 +39,20 @@ class HeatTest(Schema):
     def _has_a_rate(self) -> Self:
         if (self.rate is None) != bool(self.times) or len(self.times) != len(self.levels):
             raise ValueError("give either rate, or times with as many levels")
-        if self.times and (len(set(self.times)) < 2 or not self.slope() > 0):
-            raise ValueError("its levels must rise, over at least two different times")
+        if self.times and (len(set(self.times)) < 2 or not self.slope()):
+            raise ValueError("its levels must rise or fall, over at least two different times")
         return self
 
     def slope(self) -> float:
-        """The rise in level per unit of time: as given, or by least squares from the readings."""
+        """The change in level per unit of time by least squares from the readings, or else the given rate."""
         if self.rate:
             return self.rate
         times = floats(self.times) - np.mean(self.times)
         return float(times @ (floats(self.levels) - self.levels[0]) / (times @ times))
+
+    def intercept(self) -> float:
+        """The level at time 0 on that line. It needs readings."""
+        return float(np.mean(self.levels) - self.slope() * np.mean(self.times))
 
 
 class RateLaw(Schema):
@@ -71,8 +84,8 @@ class TemperatureLifeInput(Schema):
     tests: list[HeatTest] = Field([], max_length=200, description="At two temperatures or more.")
     law: RateLaw | None = Field(None, title="Known law, in place of tests")
     duty: list[Spell] = Field(min_length=1, max_length=400, description="The spells repeat, in this order.")
-    initial_level: Number = 0
-    limit: Positive = Field(description="The level at which it has failed or, with a strength, at which damage starts.")
+    initial_level: Number = Field(0, description="Left out, it is that of the tests' readings, if they have any.")
+    limit: Number = Field(description="The level at which it has failed or, with a strength, at which damage starts.")
     strength: Strength | None = None
     evaluate_at: shared.AgesAsked = Field([])
 
@@ -82,11 +95,25 @@ class TemperatureLifeInput(Schema):
             raise ValueError("give either tests or law")
         if self.tests and len({test.temperature_kelvin for test in self.tests}) < 2:
             raise ValueError("tests must be at two different temperatures or more")
-        if self.strength and self.strength.initial <= max(self.limit, self.initial_level):
+        scale = self.scale()
+        if self.strength and (scale.sign < 0 or self.limit <= 0):
+            raise ValueError("a strength needs a level that rises to a limit above 0")
+        if self.strength and self.strength.initial <= max(self.limit, scale.initial):
             raise ValueError("strength.initial must lie above limit and initial_level")
-        if not self.strength and self.initial_level >= self.limit:
-            raise ValueError("initial_level has reached the limit already")
+        if not self.strength and scale.wear(self.limit) <= 0:
+            raise ValueError(f"initial_level, {scale.initial:g}, has reached the limit already")
         return self
+
+    def scale(self) -> WearScale:
+        """The level when new, and the way that it moves: that of the tests' readings, or else towards the limit."""
+        read = [test for test in self.tests if test.times]
+        initial = self.initial_level
+        if read and "initial_level" not in self.model_fields_set:
+            initial = float(np.mean([test.levels[0] if test.times[0] == 0 else test.intercept() for test in read]))
+        signs = {1 if test.slope() > 0 else -1 for test in read}
+        if len(signs) > 1:
+            raise ValueError("the levels of tests must all rise or all fall")
+        return WearScale(initial, signs.pop() if signs else -1 if self.limit < initial and not self.strength else 1)
 
 
 class RateAt(Schema):
@@ -117,6 +144,7 @@ class TemperatureLifeResult(Result):
     """The life under the duty cycle, and the Arrhenius law behind it."""
 
     life: float = shown(unit="time")
+    life_range: list[float] | None = shown("Nine in ten lie within", "time", description="By the tests' scatter.")
     time_to_limit: float = shown(unit="time")
     law: RateLaw
     activation_energy: float = shown("Activation energy, in eV")
@@ -124,13 +152,13 @@ class TemperatureLifeResult(Result):
     rates: list[RateAt] = shown("Rates by the law")
     measured: list[RateAt] = shown("Rates in the tests")
     evaluated: list[LevelAt] = shown("Ages looked at")
-    lifetime: LifetimeValue = shown(description="For any policy. It has no scatter.")
+    lifetime: LifetimeValue = shown(description="For any policy. It has scatter only with three tests or more.")
     path: LevelPath = charted()
 
 
 def temperature_life(request: TemperatureLifeInput) -> TemperatureLifeResult:
     """Fits an Arrhenius law to rates of wear, and follows the level through a repeating duty cycle to its limit."""
-    tested, slopes = floats([(test.temperature_kelvin, test.slope()) for test in request.tests]).reshape(-1, 2).T
+    tested, slopes = floats([(test.temperature_kelvin, abs(test.slope())) for test in request.tests]).reshape(-1, 2).T
     activation, log_factor = (
         (request.law.activation, request.law.log_factor) if request.law else fit_rates(tested, slopes)
     )
@@ -141,22 +169,30 @@ def temperature_life(request: TemperatureLifeInput) -> TemperatureLifeResult:
         raise InputError(f"{'law' if request.law else 'tests'}: the rates are out of range. Check the temperatures.")
     duty = DutyCycle(durations, temperatures, np.exp(log_factor - activation / temperatures))
     mean_rate = float(np.average(duty.rates, weights=durations))
-    life = onset = duty.time_to_rise(max(request.limit - request.initial_level, 0))
+    scale = request.scale()
+    life = onset = duty.time_to_rise(max(scale.wear(request.limit), 0))
     if strength := request.strength:
-        first_level = max(request.limit, request.initial_level)
+        first_level = max(request.limit, scale.initial)
         erosion = Erosion(duty.from_time(onset), first_level, strength.factor, strength.exponent, strength.activation)
         life += erosion.time_to_meet(strength.initial)
-    lifetime = shared.checked_lifetime(family="constant", value=life)
+    scatter = 0.0
+    if len(slopes) > 2:
+        # The duty counts as the one temperature at which an error in the activation would matter as much.
+        typical = 1 / np.average(1 / temperatures, weights=durations * duty.rates)
+        scatter = log_rate_error(tested, slopes, float(typical)) * prediction_factor(len(slopes) - 2)
+    life_range = (life * np.exp(scatter * special.ndtri([0.05, 0.95]))).tolist() if scatter > 1e-6 else None
+    spread = {"family": "lognormal", "mu": float(np.log(life)), "sigma": scatter}
+    lifetime = shared.checked_lifetime(**(spread if life_range else {"family": "constant", "value": life}))
     ages = np.linspace(0, life, 61)
     strengths = [strength.initial - erosion.lost(max(age - onset, 0)) for age in ages] if strength else None
-    evaluated = [
-        LevelAt(age=age, level=request.initial_level + duty.rise(floats(age)).item()) for age in request.evaluate_at
-    ]
+    evaluated = [LevelAt(age=age, level=scale.reading(duty.rise(floats(age)).item())) for age in request.evaluate_at]
     misfit = float(np.exp(np.max(np.abs(np.log(slopes) - log_factor + activation / tested), initial=0)))
-    warnings = [
-        "This life has no scatter and leaves out the error of the rates. Real units differ, and a policy given it will "
-        "renew just before it ends: allow a margin."
-    ]
+    warnings = []
+    if not life_range:
+        warnings.append(
+            "This life has no scatter and leaves out the error of the rates. Real units differ, and a policy given it "
+            "will renew just before it ends: allow a margin."
+        )
     if request.tests and (temperatures.min() < tested.min() or temperatures.max() > tested.max()):
         warnings.append("The duty goes outside the temperatures tested, where the law is unchecked.")
     if len(set(tested)) == 2:
@@ -170,12 +206,15 @@ def temperature_life(request: TemperatureLifeInput) -> TemperatureLifeResult:
         return RateAt(temperature_kelvin=temperature, rate=rate, acceleration=rate / mean_rate)
 
     return TemperatureLifeResult(
-        summary=f"Under this duty the level reaches {figure(request.limit, 5)} after {figure(onset, 5)}"
-        + (f", and meets the falling strength after {figure(life, 5)}." if strength else ".")
-        + (f" At age {figure(evaluated[0].age, 5)} it is {figure(evaluated[0].level, 7)}." if evaluated else "")
+        summary=f"Under this duty the level goes from {figure(scale.initial, 5)} to {figure(request.limit, 5)} in "
+        + (f"{figure(onset, 4)}, and meets the falling strength after " if strength else "")
+        + f"{figure(life, 4)}."
+        + (f" Nine lives in ten lie between {figure(life_range[0])} and {figure(life_range[1])}." if life_range else "")
+        + (f" At age {figure(evaluated[0].age, 5)} it is {figure(evaluated[0].level, 5)}." if evaluated else "")
         + f" The rate is exp({figure(log_factor, 5)} - {figure(activation, 5)} / T).",
         warnings=warnings,
         life=life,
+        life_range=life_range,
         time_to_limit=onset,
         law=RateLaw.model_construct(activation=activation, log_factor=log_factor),
         activation_energy=activation * ELECTRONVOLTS_PER_KELVIN,
@@ -186,7 +225,7 @@ def temperature_life(request: TemperatureLifeInput) -> TemperatureLifeResult:
         lifetime=lifetime,
         path=LevelPath(
             age=ages.tolist(),
-            level=(request.initial_level + duty.rise(ages)).tolist(),
+            level=scale.reading(duty.rise(ages)).tolist(),
             strength=strengths,
             limit=request.limit,
         ),

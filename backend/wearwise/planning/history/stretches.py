@@ -8,16 +8,8 @@ from wearwise.domain.records import LimitRow
 from wearwise.planning.history.condition_data import MeasureReadings
 from wearwise.planning.history.grades import improve_with_age, is_one_survey, with_grades_when_new
 from wearwise.planning.history.histories import GroupHistory
-from wearwise.reliability.degradation.ratings import grade_of
-from wearwise.reliability.degradation.unit_rates import Paths
+from wearwise.reliability.degradation.paths import Paths, least_improvement
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
-
-# An improvement is taken for maintenance, not noise, if it exceeds this many standard deviations of the steps between
-# readings, this share of the way from the median first reading to the limit, and one grade of a rating.
-_DEVIATIONS_OF_AN_IMPROVEMENT = 4
-_SHARE_OF_AN_IMPROVEMENT = 0.1
-# The standard deviation of a normal distribution, in median absolute deviations.
-_MAD_TO_DEVIATION = 1.4826
 
 
 class ReadingStretches(NamedTuple):
@@ -70,11 +62,8 @@ def cut_into_stretches(history: GroupHistory, monitored: MeasureReadings) -> Rea
 
     steps = np.diff(level, prepend=np.nan)
     steps_within_lives = floats([0]) if begins_life.all() else steps[~begins_life]
-    deviation = _MAD_TO_DEVIATION * np.median(np.abs(steps_within_lives - np.median(steps_within_lives)))
-    # Most steps of a rating are nil, so they have no robust deviation, and yet raters disagree by a grade.
-    rater_error = 1.5 * grade_of(level, steps_within_lives)
-    least_improvement = max(_DEVIATIONS_OF_AN_IMPROVEMENT * deviation, _SHARE_OF_AN_IMPROVEMENT * room, rater_error)
-    begins_stretch = begins_life | (-steps > least_improvement)
+    least = least_improvement(level, steps_within_lives, float(room))
+    begins_stretch = begins_life | (-steps > least)
     first = np.flatnonzero(begins_stretch)
 
     # A unit of unknown age is aged from its first reading.
@@ -90,17 +79,17 @@ def cut_into_stretches(history: GroupHistory, monitored: MeasureReadings) -> Rea
         first=first,
         last=np.append(first[1:], len(day)) - 1,
         ends_its_life=np.diff(life[first], append=-1) != 0,
-        is_past_limit=_past_limit(beyond_limit, begins_stretch, float(least_improvement)),
+        is_past_limit=_past_limit(beyond_limit, begins_stretch, least),
         improves_with_age=is_backwards,
         assumed_readings=len(day) - recorded,
     )
 
 
-def _past_limit(beyond_limit: Floats, begins_stretch: Flags, least_improvement: float) -> Flags:
+def _past_limit(beyond_limit: Floats, begins_stretch: Flags, least: float) -> Flags:
     """A reading at the limit holds for the rest of its stretch, or until one is plainly better than the limit."""
     index = np.arange(len(beyond_limit))
     is_at_limit = beyond_limit >= 0
-    settles = is_at_limit | begins_stretch | (beyond_limit < -least_improvement)
+    settles = is_at_limit | begins_stretch | (beyond_limit < -least)
     return np.asarray(is_at_limit[np.maximum.accumulate(np.where(settles, index, 0))])
 
 

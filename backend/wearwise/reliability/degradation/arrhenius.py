@@ -7,6 +7,7 @@ from scipy import special
 
 from wearwise.common.errors import InputError
 from wearwise.reliability.degradation.passage import LATEST, OUT_OF_RANGE, first_time
+from wearwise.reliability.degradation.paths import StepCovariance, Steps
 from wearwise.reliability.numerics.arrays import Floats, floats
 from wearwise.reliability.numerics.quadrature import integrate
 from wearwise.reliability.numerics.roots import bisect
@@ -22,6 +23,25 @@ def fit_rates(temperatures: Floats, rates: Floats) -> tuple[float, float]:
     logs = np.log(rates)
     activation = float(-coldness @ logs / (coldness @ coldness))
     return activation, float(logs.mean() + activation * np.mean(1 / temperatures))
+
+
+def log_rate_error(temperatures: Floats, rates: Floats, use: float) -> float:
+    """The standard deviation of a new unit's log rate at the temperature `use`, about the law of `fit_rates`.
+
+    It is the tests' scatter about the law together with the law's own error, and needs three tests.
+    """
+    activation, log_factor = fit_rates(temperatures, rates)
+    misses = np.log(rates) - log_factor + activation / temperatures
+    coldness = 1 / temperatures
+    leverage = 1 / len(rates) + (1 / use - coldness.mean()) ** 2 / np.sum((coldness - coldness.mean()) ** 2)
+    return float(np.sqrt(misses @ misses / (len(rates) - 2) * (1 + leverage)))
+
+
+def log_drift_error(temperatures: Floats, steps: Steps, variances: Floats, reading_error: float, use: float) -> float:
+    """The standard error of the log drift of `fit_drift` at the temperature `use`. `steps` has the mean rises."""
+    design = np.column_stack([steps.rises, steps.rises * (use / temperatures - 1)][: 1 + bool(np.ptp(temperatures))])
+    inverse = StepCovariance(steps.unit, variances, reading_error**2, reading_error**2)
+    return float(np.sqrt(np.linalg.pinv(design.T @ inverse.solve(design))[0, 0]))
 
 
 def fit_drift(temperatures: Floats, gaps: Floats, rises: Floats) -> tuple[float, float, Floats]:
@@ -41,7 +61,7 @@ def fit_drift(temperatures: Floats, gaps: Floats, rises: Floats) -> tuple[float,
         return floats(np.sum((rises - mean) * mean / gaps * (coldness - np.average(coldness, weights=mean**2 / gaps))))
 
     if rises.sum() <= 0:
-        raise InputError("its levels do not rise overall. If wear lowers them, give the amount lost instead")
+        raise InputError("its levels do not move towards its failure_level")
     activation = 0.0
     if coldness.max():
         tried = np.linspace(-_WIDEST_LOG_RATIO, _WIDEST_LOG_RATIO, 161) / coldness.max()

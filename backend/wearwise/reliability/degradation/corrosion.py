@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import Polynomial
-from scipy import optimize, special
+from scipy import optimize
 
 from wearwise.common.errors import InputError
 from wearwise.reliability.numerics.arrays import Floats, floats
@@ -68,8 +68,8 @@ class PitFit:
 
         result = optimize.least_squares(misses, start, jac=gradient_at, xtol=1e-14, ftol=1e-14, gtol=1e-14)
         self._point = result.x
-        self._freedom = len(times) - len(start)
-        self.scatter = float(np.sqrt(2 * result.cost / self._freedom)) if self._freedom else 0.0
+        self.freedom = len(times) - len(start)
+        self.scatter = float(np.sqrt(2 * result.cost / self.freedom)) if self.freedom else 0.0
         gradient = gradient_at(result.x)
         self._covariance = self.scatter**2 * np.linalg.pinv(gradient.T @ gradient)
         exponents = np.zeros(3)
@@ -89,10 +89,7 @@ class PitFit:
     def _gradient(self, point: Floats, slopes: Floats, powers: Floats) -> Floats:
         return np.hstack([slopes, powers / (powers @ point[self._split :])[:, None]])
 
-    def log_life_margin(self, life: float, where: ExposureConditions) -> float | None:
-        """Half the width of a 90% confidence interval for the log of the life, by the delta method."""
-        if not self._freedom:
-            return None
+    def log_life_error(self, life: float, where: ExposureConditions) -> float:
+        """The standard error of the log of the life, by the delta method."""
         gradient = self._gradient(self._point, *self._design(floats(life), where))[0]
-        error = np.sqrt(gradient @ self._covariance @ gradient) / self.law.time_exponent
-        return float(special.stdtrit(self._freedom, 0.95) * error)
+        return float(np.sqrt(gradient @ self._covariance @ gradient) / self.law.time_exponent)

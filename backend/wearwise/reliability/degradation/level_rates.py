@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wearwise.reliability.degradation.unit_rates import Paths
+from wearwise.reliability.degradation.paths import Paths
 from wearwise.reliability.numerics.arrays import Floats, Ints, floats
 
 _MOST_RANGES, _STEPS_IN_A_RANGE = 8, 15

@@ -12,8 +12,9 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import linalg
 
+from wearwise.reliability.degradation.paths import Paths
 from wearwise.reliability.degradation.ratings import grade_of
-from wearwise.reliability.degradation.unit_rates import CENTURY, Paths
+from wearwise.reliability.degradation.unit_rates import CENTURY
 from wearwise.reliability.degradation.wear_forecast import RANGE_CHANCES, NewLevel
 from wearwise.reliability.numerics.arrays import Floats, Ints, floats, quietly
 

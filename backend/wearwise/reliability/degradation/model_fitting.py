@@ -1,51 +1,22 @@
 """Maximum likelihood for the wear models. Scales have closed forms, which leaves a search over a path's shape."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import optimize, special
 
 from wearwise.common.errors import InputError
-from wearwise.reliability.degradation.fitting import Increments, Path, gamma_by_likelihood
 from wearwise.reliability.degradation.mean_paths import HjorthPath, MeanPath, PowerPath, RunningInPath
+from wearwise.reliability.degradation.moment_fitting import NO_SCATTER, variance_rate
+from wearwise.reliability.degradation.paths import FEWEST_UNITS, Paths, Steps
+from wearwise.reliability.degradation.unit_rates import FEWEST_STEPS, fit_group_rates
 from wearwise.reliability.degradation.wiener import Phase
-from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
+from wearwise.reliability.numerics.arrays import Floats, Ints, floats
 from wearwise.reliability.numerics.optimise import descend
 
 LEAST_EXPONENT, MOST_EXPONENT = 0.05, 12.0
-_NO_SCATTER = "the rises show no scatter to fit"
-
-
-@dataclass(frozen=True)
-class Steps:
-    """The steps between successive readings: the age at the start, the time taken, the rise in wear and the unit."""
-
-    starts: Floats
-    gaps: Floats
-    rises: Floats
-    unit: Ints
-
-    @classmethod
-    def of(cls, paths: Sequence[Path]) -> "Steps":
-        """The steps of these paths, with units numbered in order."""
-        data = Increments.of(paths)
-        return cls(np.concatenate([path.times[:-1] for path in paths]), data.gaps, data.rises, data.path)
-
-    def only(self, kept: Flags) -> "Steps":
-        """The steps that are `kept`."""
-        return Steps(self.starts[kept], self.gaps[kept], self.rises[kept], self.unit[kept])
-
-    @property
-    def span(self) -> float:
-        """The greatest age at a reading."""
-        return float(np.max(self.starts + self.gaps))
-
-    def against(self, clock: Floats) -> Increments:
-        """The same rises, with the length of each step given by `clock`."""
-        return Increments(clock, self.rises, self.unit.astype(np.intp))
 
 
 class DegradationFit(NamedTuple):
@@ -57,6 +28,8 @@ class DegradationFit(NamedTuple):
     parameters: int
     at_edge: bool = False
     """The search stopped at a bound, so the readings do not settle the shape."""
+    curved: bool = False
+    """Whether the shape of the mean path was fitted too."""
 
     @property
     def aic(self) -> float:
@@ -73,22 +46,27 @@ class _Range(NamedTuple):
     high: float
     starts: Sequence[float]
     ends_are_models: bool = False
+    shapes_path: bool = True
 
 
 _LOG_EXPONENT = _Range(np.log(LEAST_EXPONENT) + 1e-9, np.log(MOST_EXPONENT) - 1e-9, (-0.7, 0, 0.7, 1.5))
 _LOG_TIME = _Range(-9, 7, (-4, -2.5, -1, 0.5, 2.5))
 # A share is the squared sine of this, which lets the search reach 0 and 1 without meeting a wall.
 _ANGLE = _Range(-10, 10, (0.15, 0.5, 0.9, 1.35), ends_are_models=True)
-_LOG_RATIO = _Range(-25, 30, (-2, 2, 6), ends_are_models=True)
+_LOG_RATIO = _Range(-25, 30, (-2, 2, 6), ends_are_models=True, shapes_path=False)
+_LOG_FACTOR = _Range(-3, 16, (0, 1, 3), shapes_path=False)
+_LOG_PACE = _Range(-3, 3, (0,), shapes_path=False)
+_LOG_SPREAD = _Range(-5, 1, (-2.5, -1), ends_are_models=True, shapes_path=False)
 
 
 def _search(score: Callable[[Floats], float], ranges: Sequence[_Range], steps: Steps) -> tuple[Floats, bool]:
     """The highest point, and whether it lies at a bound."""
-    if len(steps.rises) < len(ranges) + 4:
-        raise InputError(f"it takes at least {len(ranges) + 4} rises between readings, not {len(steps.rises)}")
+    needed = len(ranges) + 4 if ranges else 2
+    if len(steps.rises) < needed:
+        raise InputError(f"it takes at least {needed} rises between readings, not {len(steps.rises)}")
     if not ranges:
         return np.empty(0), False
-    if len(np.unique(np.stack([steps.starts, steps.gaps]), axis=1).T) <= sum(axis is not _LOG_RATIO for axis in ranges):
+    if len(np.unique(np.stack([steps.starts, steps.gaps]), axis=1).T) <= sum(axis.shapes_path for axis in ranges):
         raise InputError("the readings are at too few different ages to show the shape of the path")
     low, high = floats([axis[:2] for axis in ranges]).T
 
@@ -133,11 +111,17 @@ _SHAPES: dict[str, tuple[Callable[[Floats, float, float], MeanPath], list[_Range
 
 
 def _gamma_scale(means: Floats, steps: Steps) -> tuple[float, float]:
-    """The best scale for these mean rises, and its log-likelihood."""
-    try:
-        scale = 1 / gamma_by_likelihood(steps.against(means))["rate"]
-    except InputError:
-        raise InputError(_NO_SCATTER) from None
+    """The best scale for mean rises that add up to the rises seen, and its log-likelihood."""
+    start = np.log(variance_rate(steps.against(means)))
+    log_paces = np.log(steps.rises / means)
+
+    def slope(log_scale: float) -> float:
+        shapes = means / np.exp(log_scale)
+        return float(means @ (log_paces + np.log(shapes) - special.digamma(shapes)))
+
+    if slope(start - 25) >= 0:
+        raise InputError(NO_SCATTER)
+    scale = float(np.exp(optimize.brentq(slope, start - 25, start + 60, xtol=1e-13)))
     shapes = means / scale
     sizes = steps.rises / scale
     return scale, float(np.sum(shapes * np.log(sizes) - sizes - special.gammaln(shapes) - np.log(steps.rises)))
@@ -146,18 +130,15 @@ def _gamma_scale(means: Floats, steps: Steps) -> tuple[float, float]:
 def _steadiness(means: Floats, steps: Steps) -> tuple[float, float]:
     scatter = np.mean((steps.rises - means) ** 2 / steps.rises)
     if not scatter > 1e-14 * steps.rises.mean():
-        raise InputError(_NO_SCATTER)
+        raise InputError(NO_SCATTER)
     return float(1 / scatter), float(np.sum(np.log(means) - (np.log(2 * np.pi * scatter * steps.rises**3) + 1) / 2))
 
 
 def fit_never_falling(steps: Steps, *, gamma: bool, shape: str) -> DegradationFit:
     """Fit a gamma process or, without `gamma`, an inverse Gaussian one, with a mean path of this `shape`.
 
-    For either process, the best path of a given shape has the same total rise as the readings.
+    Every rise must be above 0. For either process, the best path of a given shape has the same total rise as the readings.
     """
-    if np.any(steps.rises <= 0):
-        unit = steps.unit[np.argmax(steps.rises <= 0)]
-        raise InputError(f"a level in paths[{unit}] fails to rise, which this process never does")
     make, ranges = _SHAPES[shape]
     scatter_for = _gamma_scale if gamma else _steadiness
     span = steps.span
@@ -174,9 +155,43 @@ def fit_never_falling(steps: Steps, *, gamma: bool, shape: str) -> DegradationFi
     path = make(point, size, span)
     # A search can stop just short of a path that fits exactly, and take its own error for scatter.
     if any(np.std(np.log(steps.rises / means)) < 1e-4 for means in (steps.gaps, path.rise(steps.gaps, steps.starts))):
-        raise InputError(_NO_SCATTER)
+        raise InputError(NO_SCATTER)
     value = _gamma_value(path, scatter) if gamma else _inverse_gaussian_value(path, scatter)
-    return DegradationFit(value, log_likelihood, len(ranges) + 2, at_edge)
+    return DegradationFit(value, log_likelihood, len(ranges) + 2, at_edge, bool(ranges))
+
+
+def fit_random_rate_gamma(steps: Steps, *, curved: bool) -> DegradationFit:
+    """Fit a gamma process whose scale differs between units. A unit's scale integrates out in closed form."""
+    unit = _numbered_units(steps)
+    start = fit_never_falling(steps, gamma=True, shape="linear").value
+    span, totals, log_rises = steps.span, np.bincount(unit, steps.rises), np.log(steps.rises)
+
+    def fitted(point: Floats) -> tuple[float, float, float, float]:
+        """The shape by the last age, the mean scale, its coefficient of variation and the exponent."""
+        shape, pace, spread, exponent = np.exp([*point, 0][:4]).tolist()
+        return start["shape_rate"] * span * shape, pace / shape / start["rate"], spread, exponent
+
+    def log_likelihood(point: Floats) -> float:
+        size, scale, spread, exponent = fitted(point)
+        shapes = PowerPath(size, exponent, span).rise(steps.gaps, steps.starts)
+        own, prior_shape = np.bincount(unit, shapes), 2 + spread**-2
+        prior_scale = scale * (prior_shape - 1)
+        by_unit = special.gammaln(own) - special.betaln(own, prior_shape) - own * np.log(totals + prior_scale)
+        by_unit -= prior_shape * np.log1p(totals / prior_scale)
+        return float(np.sum((shapes - 1) * log_rises - special.gammaln(shapes)) + by_unit.sum())
+
+    point, at_edge = _search(log_likelihood, [_LOG_FACTOR, _LOG_PACE, _LOG_SPREAD, *[_LOG_EXPONENT] * curved], steps)
+    size, scale, spread, exponent = fitted(point)
+    value = _gamma_value(PowerPath(size * scale, exponent, span), scale) | {"rate_spread": spread}
+    return DegradationFit(value, log_likelihood(point), 3 + curved, at_edge, curved)
+
+
+def _numbered_units(steps: Steps) -> Ints:
+    """Each step's unit, numbered without gaps. There must be enough to show how rates differ."""
+    _, unit = np.unique(steps.unit, return_inverse=True)
+    if not FEWEST_UNITS <= steps.units <= len(unit) - 3:
+        raise InputError("a rate that differs between units takes at least 3 units, with several readings each")
+    return unit
 
 
 def _gamma_value(path: MeanPath, scale: float) -> dict[str, Any]:
@@ -205,9 +220,7 @@ def fit_phase(steps: Steps, *, random_drift: bool, curved: bool) -> DegradationF
 
     A unit's rises are independent given its drift, which integrates out in closed form.
     """
-    _, unit = np.unique(steps.unit, return_inverse=True)
-    if random_drift and not 3 <= unit.max(initial=0) + 1 <= len(unit) - 3:
-        raise InputError("a drift that differs between units takes at least 3 units, with several readings each")
+    unit = _numbered_units(steps) if random_drift else np.unique(steps.unit, return_inverse=True)[1]
     span = steps.span
     count = len(unit)
 
@@ -221,7 +234,7 @@ def fit_phase(steps: Steps, *, random_drift: bool, curved: bool) -> DegradationF
         drift = trust @ own / trust.sum()
         variance = (np.sum((steps.rises - own[unit] * trend) ** 2 / noise) + trust @ (own - drift) ** 2) / count
         if variance <= 1e-14 * np.mean(steps.rises**2):
-            raise InputError(_NO_SCATTER)
+            raise InputError(NO_SCATTER)
         spread = np.sum(np.log(noise)) + np.sum(np.log1p(ratio * weights))
         drift_sd = np.sqrt(ratio * variance) if ratio * weights.max() > 1e-6 else 0.0
         phase = Phase(*map(float, (drift / span**b, np.sqrt(variance / span**g), drift_sd / span**b, b, g)))
@@ -232,13 +245,33 @@ def fit_phase(steps: Steps, *, random_drift: bool, curved: bool) -> DegradationF
         ranges += [_LOG_EXPONENT, _LOG_EXPONENT]
     point, at_edge = _search(lambda point: fitted(point)[1], ranges, steps)
     phase, log_likelihood = fitted(point)
-    return DegradationFit(dict(vars(phase)), log_likelihood, len(ranges) + 2, at_edge)
+    return DegradationFit(dict(vars(phase)), log_likelihood, len(ranges) + 2, at_edge, curved)
 
 
 def fit_wiener(steps: Steps, *, random_drift: bool, curved: bool) -> DegradationFit:
     """Fit a Wiener process with a single phase. See `fit_phase`."""
     fit = fit_phase(steps, random_drift=random_drift, curved=curved)
     return fit._replace(value={"process": "wiener", **fit.value})
+
+
+def fit_noisy_readings(paths: Paths, *, resolution: float, reading_error: float | None) -> DegradationFit:
+    """Fit the plan's Wiener process, with a rate for each unit and an error in each reading. See `fit_unit_rates`.
+
+    Fewer than three units say too little of how rates differ, and are taken as alike.
+    """
+    steps = paths.steps
+    if len(steps.rises) < FEWEST_STEPS:
+        raise InputError(f"it takes at least {FEWEST_STEPS} rises between readings, not {len(steps.rises)}")
+    if not resolution:
+        variance_rate(steps)
+    alike = steps.units < FEWEST_UNITS
+    fit = fit_group_rates(paths, resolution=resolution, exponent=None, alike=alike, reading_error=reading_error)
+    clock = fit.span**fit.exponent
+    diffusion = float(np.sqrt(fit.diffusion / clock))
+    phase = Phase(fit.mean_rate / clock, diffusion, fit.rate_deviation / clock, fit.exponent, fit.exponent)
+    value = {"process": "wiener", **vars(phase), "reading_error": fit.reading_error}
+    curved = fit.exponent != 1
+    return DegradationFit(value, fit.log_likelihood, 2 + (not alike) + (reading_error is None) + curved, curved=curved)
 
 
 def fit_two_phases(steps: Steps, change_time: float, *, curved: bool) -> DegradationFit:
@@ -255,4 +288,5 @@ def fit_two_phases(steps: Steps, change_time: float, *, curved: bool) -> Degrada
         sum(fit.log_likelihood for fit in fits.values()),
         sum(fit.parameters for fit in fits.values()),
         any(fit.at_edge for fit in fits.values()),
+        curved=True,
     )

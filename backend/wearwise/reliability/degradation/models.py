@@ -1,17 +1,49 @@
-"""What every model of continuous wear offers, and those in which wear never falls."""
+"""What every model of continuous wear offers, and how one unit's readings update it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy import special
-from typing_extensions import override
 
-from wearwise.reliability.degradation.mean_paths import MeanPath
-from wearwise.reliability.degradation.passage import LATEST, Passage, PassageChances, first_time
+from wearwise.reliability.degradation.passage import LATEST, Passage, first_time
+from wearwise.reliability.degradation.paths import StepCovariance
 from wearwise.reliability.numerics.arrays import Floats, floats
 from wearwise.reliability.numerics.roots import bisect
+
+
+class StepMoments(NamedTuple):
+    """The rise in each of some steps of one unit."""
+
+    mean: Floats
+    variance: Floats
+    """Given the unit's rates."""
+    by_rate: Floats
+    """A row for each rate that differs between units: what one standard deviation of it adds to each rise."""
+
+
+class UnitReadings(NamedTuple):
+    """One unit's wear at rising ages, with the variance of each reading's error."""
+
+    ages: Floats
+    levels: Floats
+    errors: Floats
+
+    def score(self, model: "DegradationModel") -> float:
+        """How many standard deviations the rise from the first to the last lies above what the model expects."""
+        mean, variance = model.moments(self.ages[-1:] - self.ages[0], self.ages[0])
+        deviation = np.sqrt(variance.item() + self.errors[0] + self.errors[-1])
+        return float((self.levels[-1] - self.levels[0] - mean.item()) / deviation) if deviation else 0.0
+
+
+class UnitPosterior(NamedTuple):
+    """The normal posterior of a unit's true last level, and of its rates as standard scores among units."""
+
+    level: float
+    level_variance: float
+    scores: Floats
+    score_variances: Floats
+    covariances: Floats
+    """Of the level with each score."""
 
 
 class DegradationModel(ABC):
@@ -29,6 +61,18 @@ class DegradationModel(ABC):
     def chance_below(self, rise: Floats, after: Floats, age: float) -> Floats:
         """The probability that the wear has risen by less than `rise`."""
 
+    @abstractmethod
+    def step_moments(self, starts: Floats, gaps: Floats) -> StepMoments:
+        """The moments of the rises in steps that begin at the ages `starts`."""
+
+    @abstractmethod
+    def draw_rises(self, random: np.random.Generator, ages: Floats, count: int) -> tuple[Floats, Floats]:
+        """For `count` new units (columns): the rise between successive `ages`, and the highest rise on the way."""
+
+    def passage_and_parts(self, margin: float, age: float) -> tuple[Passage, list[Passage]]:
+        """The first-passage time, and for an average that of each of its models."""
+        return self.passage(margin, age), []
+
     def band(self, after: Floats, age: float) -> tuple[Floats, Floats, Floats]:
         """The 5% quantile, the mean and the 95% quantile of the rise."""
         mean, variance = self.moments(after, age)
@@ -44,102 +88,26 @@ class DegradationModel(ABC):
         return time if time < LATEST else np.inf
 
 
-class _NeverFalling(DegradationModel):
-    """A monotone process, which has crossed a limit exactly when it lies beyond it."""
+class SingleModel(DegradationModel):
+    """One process, as against an average of several. A unit's own readings update it."""
 
     @abstractmethod
-    def _chances(self, rise: Floats, after: Floats, age: float) -> PassageChances: ...
+    def given(self, readings: UnitReadings) -> tuple[DegradationModel, float]:
+        """The model of one unit from its last reading on, and the mean of its true level then."""
 
-    @override
-    def passage(self, margin: float, age: float) -> Passage:
-        return Passage(lambda after: self._chances(floats(margin), after, age))
-
-    @override
-    def chance_below(self, rise: Floats, after: Floats, age: float) -> Floats:
-        return np.where(rise > 0, self._chances(rise, after, age).surviving, 0)
-
-
-@dataclass(frozen=True)
-class GammaProcess(_NeverFalling):
-    """Wear whose rises are gamma with this `scale`. With `in_jumps`, they are a Poisson number of such jumps."""
-
-    path: MeanPath
-    scale: float
-    in_jumps: bool = False
-
-    @override
-    def moments(self, after: Floats, age: float) -> tuple[Floats, Floats]:
-        mean = self.path.rise(after, age)
-        return mean, mean * self.scale
-
-    @override
-    def _chances(self, rise: Floats, after: Floats, age: float) -> PassageChances:
-        shape = np.maximum(self.path.rise(after, age) / self.scale, 1e-300)
-        size = rise / self.scale
-        if self.in_jumps:
-            needed = np.ceil(size * (1 - 1e-12))
-            return PassageChances(special.gammainc(needed, shape), special.gammaincc(needed, shape))
-        return PassageChances(special.gammaincc(shape, size), special.gammainc(shape, size))
-
-
-def reflected_term(near: Floats, far: Floats) -> Floats:
-    """exp((far^2 - near^2) / 2) Phi(-far), whose factors would overflow and underflow."""
-    return floats(np.exp(-(near**2) / 2) * special.erfcx(far / np.sqrt(2)) / 2)
-
-
-@dataclass(frozen=True)
-class InverseGaussianProcess(_NeverFalling):
-    """Wear in which a rise of mean m is inverse Gaussian, with the variance m / `steadiness`."""
-
-    path: MeanPath
-    steadiness: float
-
-    @override
-    def moments(self, after: Floats, age: float) -> tuple[Floats, Floats]:
-        mean = self.path.rise(after, age)
-        return mean, mean / self.steadiness
-
-    @override
-    def _chances(self, rise: Floats, after: Floats, age: float) -> PassageChances:
-        mean = self.path.rise(after, age)
-        factor = np.sqrt(self.steadiness / rise)
-        near = factor * (rise - mean)
-        term = reflected_term(near, factor * (rise + mean))
-        return PassageChances(special.ndtr(-near) - term, special.ndtr(near) + term)
-
-
-@dataclass(frozen=True)
-class AveragedModels(DegradationModel):
-    """A model average: one of the models is right, with the probabilities in `weights`."""
-
-    models: Sequence[DegradationModel]
-    weights: Floats
-
-    def _average(self, values: Sequence[Floats]) -> Floats:
-        return np.tensordot(self.weights, np.stack(values), axes=1)
-
-    @override
-    def passage(self, margin: float, age: float) -> Passage:
-        return self.blend([model.passage(margin, age) for model in self.models])
-
-    def blend(self, parts: Sequence[Passage]) -> Passage:
-        """The mixture of the models' first-passage times, given in the order of `models`."""
-
-        def chances(after: Floats) -> PassageChances:
-            return PassageChances(*map(self._average, zip(*(part.chances(after) for part in parts), strict=True)))
-
-        # Simulated parts share their seed, so their errors are added in full.
-        errors = floats([part.standard_error or 0 for part in parts])
-        simulated = any(part.standard_error is not None for part in parts)
-        roughest = max(part.approximation_error for part in parts)
-        return Passage(chances, float(self.weights @ errors) if simulated else None, roughest)
-
-    @override
-    def moments(self, after: Floats, age: float) -> tuple[Floats, Floats]:
-        by_model = [model.moments(after, age) for model in self.models]
-        mean = self._average([model_mean for model_mean, _ in by_model])
-        return mean, self._average([variance + (model_mean - mean) ** 2 for model_mean, variance in by_model])
-
-    @override
-    def chance_below(self, rise: Floats, after: Floats, age: float) -> Floats:
-        return self._average([model.chance_below(rise, after, age) for model in self.models])
+    def posterior(self, readings: UnitReadings) -> UnitPosterior:
+        """The best linear estimate of a unit's level and rates, which is exact for normal rises."""
+        ages, levels, errors = readings
+        mean, variance, by_rate = self.step_moments(ages[:-1], np.diff(ages))
+        count = len(by_rate)
+        if not len(mean):
+            return UnitPosterior(levels[-1], errors[-1], np.zeros(count), np.ones(count), np.zeros(count))
+        inverse = StepCovariance(np.zeros(len(mean), int), np.maximum(variance, 1e-200), errors[:-1], errors[1:])
+        solved = inverse.solve(np.column_stack([np.diff(levels) - mean, *by_rate]))
+        covariance = np.linalg.pinv(np.eye(count) + by_rate @ solved[:, 1:], rcond=1e-18, hermitian=True)
+        scores = covariance @ by_rate @ solved[:, 0]
+        # The last reading's error shows only in the last rise.
+        slope = errors[-1] * solved[-1, 1:]
+        level = levels[-1] - errors[-1] * solved[-1, 0] + slope @ scores
+        level_variance = max(errors[-1] - errors[-1] ** 2 * inverse.last_precision[-1], 0) + slope @ covariance @ slope
+        return UnitPosterior(float(level), float(level_variance), scores, np.diag(covariance), covariance @ slope)

@@ -1,11 +1,12 @@
 """The time until wear first reaches a limit, and the table that makes a lifetime of it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from wearwise.common.errors import InputError
 from wearwise.reliability.lifetimes.base import Lifetime
@@ -33,6 +34,11 @@ class PassageChances(NamedTuple):
         """H = -log S, from whichever of the two probabilities is the more precise."""
         failed, surviving = np.clip(self.failed, 0, 1), np.clip(self.surviving, 0, 1)
         return np.where(failed < 0.5, -np.log1p(-failed), -np.log(surviving))
+
+
+def reflected_term(near: Floats, far: Floats) -> Floats:
+    """exp((far^2 - near^2) / 2) Phi(-far), whose factors would overflow and underflow."""
+    return floats(np.exp(-(near**2) / 2) * special.erfcx(far / np.sqrt(2)) / 2)
 
 
 def first_time(rising: Callable[[Floats], Floats], heights: Floats) -> Floats:
@@ -73,6 +79,24 @@ class Passage:
             return PassageChances(-np.expm1(-hazard), np.exp(-hazard))
 
         return cls(chances, standard_error, approximation_error)
+
+    def stretched(self, about: float, factor: float) -> "Passage":
+        """The same with each time's distance from `about`, on a log scale, multiplied by `factor`."""
+        if factor == 1:
+            return self
+        return replace(self, chances=lambda after: self.chances(about * (after / about) ** (1 / factor)))
+
+    def given_not_yet(self) -> "Passage":
+        """The same for a unit that is not at the limit now, where an uncertain level gives that some chance."""
+        now = self.chances(floats(SOONEST))
+
+        def chances(after: Floats) -> PassageChances:
+            failed, surviving = self.chances(after)
+            return PassageChances(np.maximum(failed - now.failed, 0) / now.surviving, surviving / now.surviving)
+
+        if not now.surviving > 1e-6:
+            raise InputError("By its readings together, the unit has reached the failure level, so no life is left.")
+        return replace(self, chances=chances)
 
     def cumulative_hazard(self, after: Floats) -> Floats:
         """H = -log S at each time from now."""

@@ -30,6 +30,14 @@ class WearProcess(ABC):
         """A rough time from new to failure, which sets the scale of searches."""
 
     @abstractmethod
+    def totals_to_failure(self, rates: Floats) -> Floats:
+        """From each level, the expected total until failure of what accrues at these `rates` for each level."""
+
+    @abstractmethod
+    def expected_after(self, interval: Floats, values: Floats) -> Floats:
+        """From each level, the mean of `values` at the level reached after the interval. Failure has the value 0."""
+
+    @abstractmethod
     def cycle_sums(self, interval: Floats, start: Floats, amounts: Sequence[Floats]) -> list[Floats]:
         """Expected totals over a renewal cycle, which ends when wear is found at or above a limit, for each limit.
 
@@ -51,6 +59,18 @@ class _IndependentIncrements(WearProcess):
         at_least = self._at_least(floats(interval)[None])[0]
         exactly = -np.diff(at_least, prepend=1)
         return np.column_stack([np.triu(linalg.toeplitz(exactly)), at_least[::-1]])
+
+    @override
+    def totals_to_failure(self, rates: Floats) -> Floats:
+        # The time spent at each height above the start, by the trapezoidal rule over very short intervals.
+        moment = 1e-5 * self.typical_life()
+        at_least = self._at_least(floats(moment)[None])[0]
+        spent = moment * reciprocal(np.diff(at_least, prepend=0))
+        return multiply(spent, rates[::-1], self.levels)[::-1] - moment / 2 * rates
+
+    @override
+    def expected_after(self, interval: Floats, values: Floats) -> Floats:
+        return multiply(-np.diff(self._at_least(interval), prepend=1), values[::-1], self.levels)[:, ::-1]
 
     @override
     @quietly
@@ -171,6 +191,14 @@ class _Chain(WearProcess):
     """A Markov chain with any transitions between the levels, even downwards. Only a renewal leaves failure."""
 
     @override
+    def expected_after(self, interval: Floats, values: Floats) -> Floats:
+        return np.stack([self.transitions(length)[:, :-1] @ values for length in interval[:, 0].tolist()])
+
+    @override
+    def typical_life(self) -> float:
+        return float(self.totals_to_failure(np.ones(self.levels))[0])
+
+    @override
     @quietly
     def cycle_sums(self, interval: Floats, start: Floats, amounts: Sequence[Floats]) -> list[Floats]:
         # Eliminating the levels in order, with no pivoting, solves the equations of every limit on the way.
@@ -209,8 +237,8 @@ class StepMatrix(_Chain):
         return floats(np.linalg.matrix_power(self._matrix, round(interval / self.step))[:-1])
 
     @override
-    def typical_life(self) -> float:
-        return self.step * _mean_time_to_failure(self._matrix)
+    def totals_to_failure(self, rates: Floats) -> Floats:
+        return self.step * _totals_to_failure(self._matrix, rates)
 
 
 class RateMatrix(_Chain):
@@ -228,11 +256,11 @@ class RateMatrix(_Chain):
         return np.maximum(linalg.expm(self._generator * min(interval, 1e6 * self.typical_life()))[:-1], 0)
 
     @override
-    def typical_life(self) -> float:
-        return _mean_time_to_failure(self._generator)
+    def totals_to_failure(self, rates: Floats) -> Floats:
+        return _totals_to_failure(self._generator, rates)
 
 
-def _mean_time_to_failure(moves: Floats) -> float:
+def _totals_to_failure(moves: Floats, rates: Floats) -> Floats:
     leaving = moves - np.diag(np.diag(moves))
     outflow = (np.diag(leaving.sum(axis=1)) - leaving)[:-1, :-1]
-    return float(np.linalg.solve(outflow, np.ones(len(outflow)))[0])
+    return floats(np.linalg.solve(outflow, rates))

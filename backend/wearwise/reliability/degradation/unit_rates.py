@@ -9,9 +9,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg, special
+from scipy import special
 
-from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats, quietly
+from wearwise.reliability.degradation.paths import Paths, StepCovariance
+from wearwise.reliability.degradation.wiener import WienerState, passage_chances
+from wearwise.reliability.numerics.arrays import Floats, Ints, floats, quietly
 
 FEWEST_STEPS = 6
 CENTURY = 36_525.0
@@ -21,33 +23,11 @@ _NOISE_SHARES = (0.0, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97, 0.995, 0.9999)
 # The variance of the rates, against that of a typical unit's own estimate.
 _SPREADS = np.array([0, *np.logspace(-1.5, 6, 21)])
 _EXPONENTS = (0.5, 0.7, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0)
-# In log-likelihood. A curve is extrapolated far, so it has to be clearly better than a line.
-_GAIN_FOR_A_CURVE = 3.3
-_NODES, _WEIGHTS = special.roots_hermitenorm(9)
+GAIN_FOR_A_PARAMETER = 3.3
+"""In log-likelihood, for a test at 1%. A curve is extrapolated far, so it has to be clearly better than a line."""
+# For a group's own parameters, each gap in the grids of shares and spreads is cut into so many.
+_FINENESS = 4
 _BISECTIONS = 22
-
-
-class Paths(NamedTuple):
-    """Readings, in order of unit and then of age. Wear rises, and no unit has two readings at one age."""
-
-    unit: Ints
-    age: Floats
-    level: Floats
-
-    @property
-    def is_step(self) -> Flags:
-        """For each reading but the first, whether the one before it is of the same unit."""
-        return np.asarray(np.diff(self.unit) == 0)
-
-    @property
-    def last(self) -> Ints:
-        """The index of each unit's last reading."""
-        return np.flatnonzero(np.diff(self.unit, append=-1))
-
-    def take(self, readings: Flags) -> "Paths":
-        """Some of the readings, with the units that are left numbered afresh."""
-        unit = np.cumsum(np.diff(self.unit[readings], prepend=-1) != 0) - 1
-        return Paths(unit, self.age[readings], self.level[readings])
 
 
 class UnitStates(NamedTuple):
@@ -91,18 +71,11 @@ class UnitRates:
         variance = units.level_variance + step * (2 * units.covariance + units.diffusion + step * units.rate_variance)
         return units.level + units.rate * step, np.sqrt(np.maximum(variance, 0))
 
-    @quietly
     def chance_past(self, units: UnitStates, limit: float, days: Floats) -> Floats:
         """The probability that the true level has reached `limit` within `days` of the last reading."""
         step = np.maximum(self.steps(units, days), 1e-12)
-        deviation = np.sqrt(units.level_variance)
-        pull = np.where(deviation > 0, units.covariance / deviation, 0)
-        variance = np.maximum(units.rate_variance - pull**2, 0)
-        chances = (
-            weight * _first_passage(limit - units.level - z * deviation, units.rate + z * pull, variance, units, step)
-            for z, weight in zip(_NODES, _WEIGHTS / _WEIGHTS.sum(), strict=True)
-        )
-        return floats(np.clip(sum(chances), 0, 1))
+        state = WienerState(limit - units.level, *units[2:])
+        return floats(np.clip(passage_chances(state, step).failed, 0, 1))
 
     def days_until(self, units: UnitStates, limit: float, chances: Floats) -> Floats:
         """The days from the last reading until the limit has been reached with each of the `chances` (rows).
@@ -119,26 +92,30 @@ class UnitRates:
         return np.where(high == np.log1p(CENTURY), np.inf, np.expm1(low))
 
 
-def _first_passage(room: Floats, rate: Floats, variance: Floats, units: UnitStates, step: Floats) -> Floats:
-    """The inverse Gaussian distribution, averaged over a normal rate."""
-    diffusion = units.diffusion
-    deviation = np.sqrt(step * (variance * step + diffusion))
-    past = (rate * step - room) / deviation
-    mirrored = (2 * variance * room * step / diffusion + rate * step + room) / deviation
-    # Those that touched the limit and came back, in two forms, each where it does not overflow.
-    returned = np.exp(-(past**2) / 2) * special.erfcx(np.maximum(mirrored, 0) / np.sqrt(2)) / 2
-    if (is_receding := (mirrored <= 0) & (room > 0)).any():
-        reflection = np.exp(2 * room * (rate + variance * room / diffusion) / diffusion)
-        returned[is_receding] = np.broadcast_to(reflection, past.shape)[is_receding] * special.ndtr(
-            -mirrored[is_receding]
-        )
-    return np.where(room > 0, special.ndtr(past) + returned, 1)
+class GroupRates(NamedTuple):
+    """The posterior means of a group's parameters, as in `UnitRates`, with no unit's own state."""
+
+    span: float
+    exponent: float
+    mean_rate: float
+    rate_deviation: float
+    diffusion: float
+    """The variance that a unit step of the clock adds."""
+    reading_error: float
+    log_likelihood: float
+    """The highest, so that it can be compared with that of other models."""
+    gain_from_error: float
+    """What that gains over the best fit with exact readings."""
 
 
 class _Candidates(NamedTuple):
     """The fits for one clock and one share of noise, with a value or a row for each spread of the rates."""
 
     log_likelihood: Floats
+    """Restricted, and with the prior."""
+    highest_likelihood: Floats
+    """Of the rises, at the best mean rate and overall variance."""
+    diffusion: Floats
     mean_rate: Floats
     rate_variance: Floats
     noise: Floats
@@ -160,13 +137,7 @@ def fit_unit_rates(
     def candidates_for(power: float) -> list[_Candidates]:
         return [_candidates(paths, span, power, share, resolution, error_scale) for share in _NOISE_SHARES]
 
-    def weighed(power: float) -> tuple[float, float]:
-        by_share = [candidate.log_likelihood for candidate in candidates_for(power)]
-        return float(special.logsumexp(by_share)) - _GAIN_FOR_A_CURVE * (power != 1), power
-
-    if exponent is None:
-        moves = np.abs(np.diff(paths.level)[paths.is_step]).max() > resolution
-        exponent = max(map(weighed, (1.0, *_EXPONENTS)))[1] if moves else 1.0
+    exponent = exponent or _best_exponent(paths, resolution, candidates_for)
     candidates = candidates_for(exponent)
     weights = special.softmax([candidate.log_likelihood for candidate in candidates])
 
@@ -195,8 +166,67 @@ def fit_unit_rates(
     )
 
 
+@quietly
+def fit_group_rates(
+    paths: Paths, *, resolution: float, exponent: float | None, alike: bool, reading_error: float | None = None
+) -> GroupRates:
+    """The parameters of `fit_unit_rates`, on finer grids. Units may be taken as `alike`, and the error as known."""
+    span = float(paths.age.max())
+
+    def candidates_for(power: float, fineness: int = 1) -> list[_Candidates]:
+        spreads = _SPREADS[:1] if alike else np.append(0, np.exp(_finer(np.log(_SPREADS[1:]), fineness)))
+        return [
+            _candidates(paths, span, power, share, resolution, spreads=spreads, known_error=reading_error)
+            for share in _shares(reading_error, fineness)
+        ]
+
+    exponent = exponent or _best_exponent(paths, resolution, candidates_for)
+    candidates = candidates_for(exponent, _FINENESS)
+    log_weights, highest, diffusion, mean_rate, rate_variance, noise = floats(
+        [row[:-1] for row in candidates]
+    ).swapaxes(0, 1)
+    # No error and no spread each keep the prior weight that they have on the coarse grids.
+    log_weights[0] += np.log(_FINENESS) * (reading_error is None)
+    log_weights[:, 0] += np.log(_FINENESS)
+    weights = special.softmax(log_weights)
+    figures = mean_rate, np.sqrt(rate_variance), diffusion, np.sqrt(noise)
+    rate, deviation, variance, error = (float(np.sum(weights * values)) for values in figures)
+    peak = float(highest.max())
+    return GroupRates(span, exponent, rate, deviation, variance, reading_error or error, peak, peak - highest[0].max())
+
+
+def _shares(reading_error: float | None, fineness: int) -> Floats:
+    """The shares of noise to try. A known error may be a very small share, but cannot be none."""
+    if reading_error == 0:
+        return np.zeros(1)
+    coarse = (1e-4, 1e-3, 0.01, 0.04, *_NOISE_SHARES[1:]) if reading_error else _NOISE_SHARES[1:]
+    shares = floats(special.expit(_finer(special.logit(coarse), fineness)))
+    return shares if reading_error else np.append(0, shares)
+
+
+def _finer(grid: Floats, fineness: int) -> Floats:
+    return np.interp(np.arange((len(grid) - 1) * fineness + 1) / fineness, np.arange(len(grid)), grid)
+
+
+def _best_exponent(paths: Paths, resolution: float, candidates_for: Callable[[float], list[_Candidates]]) -> float:
+    def weighed(power: float) -> tuple[float, float]:
+        by_share = [candidate.log_likelihood for candidate in candidates_for(power)]
+        return float(special.logsumexp(by_share)) - GAIN_FOR_A_PARAMETER * (power != 1), power
+
+    moves = np.abs(paths.steps.rises).max() > resolution
+    return max(map(weighed, (1.0, *_EXPONENTS)))[1] if moves else 1.0
+
+
 def _candidates(
-    paths: Paths, span: float, exponent: float, share: float, resolution: float, error_scale: Floats | None = None
+    paths: Paths,
+    span: float,
+    exponent: float,
+    share: float,
+    resolution: float,
+    error_scale: Floats | None = None,
+    *,
+    spreads: Floats = _SPREADS,
+    known_error: float | None = None,
 ) -> _Candidates:
     within = paths.is_step
     count = int(paths.unit[-1]) + 1
@@ -205,10 +235,9 @@ def _candidates(
     owner = paths.unit[1:][within]
     diffusion = (1 - share) / step.mean()
     noise = np.full(len(paths.age), share / 2) if error_scale is None else share / 2 * error_scale**2
-    before, after = noise[:-1][within], noise[1:][within]
-    is_last = np.diff(owner, append=-1) != 0
-    root = linalg.cholesky_banded([diffusion * step + before + after, np.where(is_last, 0, -after)], lower=True)
-    by_step, by_rise = linalg.cho_solve_banded((root, True), np.column_stack([step, rise])).T
+    inverse = StepCovariance(owner, diffusion * step, noise[:-1][within], noise[1:][within])
+    is_last = inverse.is_last
+    by_step, by_rise = inverse.solve(np.column_stack([step, rise])).T
 
     def of_units(values: Floats) -> Floats:
         return floats(np.bincount(owner, values, count))
@@ -216,20 +245,26 @@ def _candidates(
     precision = of_units(step * by_step)
     own = np.where(precision > 0, of_units(rise * by_step) / precision, 0)
     scatter = np.maximum(of_units(rise * by_rise) - own**2 * precision, 0).sum()
-    spread = _SPREADS[:, None] / np.median(precision[precision > 0])
+    spread = spreads[:, None] / np.median(precision[precision > 0])
     pooled = 1 / (1 + spread * precision)
     total = (precision * pooled).sum(axis=1, keepdims=True)
     mean_rate = (precision * pooled * own).sum(axis=1, keepdims=True) / total
     squares = scatter + (precision * pooled * (own - mean_rate) ** 2).sum(axis=1, keepdims=True)
     squares += len(step) * resolution**2
-    # Restricted likelihood: the mean rate and the overall variance are integrated out.
-    log_likelihood = np.log(pooled).sum(axis=1, keepdims=True) - np.log(total) - (len(step) - 1) * np.log(squares)
-    log_likelihood = log_likelihood / 2 - np.log(root[0]).sum()
+    shared = np.log(pooled).sum(axis=1, keepdims=True) / 2 - inverse.half_log_determinant
+    if known_error:
+        variance = np.full(squares.shape, 2 * known_error**2 / share)
+        highest = shared - (len(step) * np.log(2 * np.pi * variance) + squares / variance) / 2
+        log_likelihood = highest + np.log(variance / total) / 2
+    else:
+        variance = squares / (len(step) - 3)
+        highest = shared - len(step) * (np.log(2 * np.pi * squares / len(step)) + 1) / 2
+        # Restricted likelihood: the mean rate and the overall variance are integrated out.
+        log_likelihood = shared - (np.log(total) + (len(step) - 1) * np.log(squares)) / 2
     # The mean rate's flat prior is on the wear by the end of the records, whatever the clock. With under three units
     # the records cannot rule out a wild spread, and a weak prior does.
     wear = np.abs(own).max() ** 2 + squares / len(step) / total
     log_likelihood -= np.log1p(spread * squares / len(step) / wear)
-    variance = squares / (len(step) - 3)
 
     def units() -> UnitStates:
         rate = own + pooled * (mean_rate - own)
@@ -238,10 +273,11 @@ def _candidates(
         # The last reading's error shows only in the last difference.
         slope = noise[last] * of_units(by_step * is_last)
         level = paths.level[last] - noise[last] * of_units(by_rise * is_last) + slope * rate
-        error_variance = np.maximum(noise[last] - noise[last] ** 2 * of_units(is_last / root[0] ** 2), 0)
+        error_variance = np.maximum(noise[last] - noise[last] ** 2 * of_units(inverse.last_precision), 0)
         level_variance = variance * error_variance + slope**2 * rate_variance
         covariance, diffusions = slope * rate_variance, variance * diffusion * np.ones(count)
         return UnitStates(paths.age[last], level, rate, level_variance, rate_variance, covariance, diffusions)
 
-    noise_variance = variance[:, 0] * share / 2
-    return _Candidates(log_likelihood[:, 0], mean_rate[:, 0], (variance * spread)[:, 0], noise_variance, units)
+    columns = log_likelihood, highest, variance * diffusion, mean_rate, variance * spread, variance * share / 2
+    log_likelihood, highest, diffusions, mean_rates, rate_variances, noises = (column[:, 0] for column in columns)
+    return _Candidates(log_likelihood, highest, diffusions, mean_rates, rate_variances, noises, units)

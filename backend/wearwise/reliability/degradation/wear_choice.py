@@ -12,7 +12,7 @@ from wearwise.reliability.degradation.markov_wear import (
     choose_bands,
     fit_markov_wear,
 )
-from wearwise.reliability.degradation.unit_rates import Paths
+from wearwise.reliability.degradation.paths import Paths
 from wearwise.reliability.degradation.wear_forecast import WearForecaster
 from wearwise.reliability.degradation.wiener_wear import WienerWear, fit_steady_wear, fit_wear_by_level
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, quietly

@@ -1,6 +1,6 @@
 """Wear with noise, which may fall as well as rise: a t^b + diffusion B(t^g), in one phase or two."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +9,64 @@ from typing_extensions import override
 
 from wearwise.common.errors import InputError
 from wearwise.reliability.degradation.mean_paths import power_rise
-from wearwise.reliability.degradation.models import DegradationModel, reflected_term
-from wearwise.reliability.degradation.passage import LATEST, OUT_OF_RANGE, SOONEST, Passage, PassageChances
-from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.reliability.degradation.models import DegradationModel, SingleModel, StepMoments, UnitReadings
+from wearwise.reliability.degradation.passage import (
+    LATEST,
+    OUT_OF_RANGE,
+    SOONEST,
+    Passage,
+    PassageChances,
+    reflected_term,
+)
+from wearwise.reliability.numerics.arrays import Floats, floats, quietly
 from wearwise.reliability.numerics.quadrature import integrate
 from wearwise.reliability.numerics.roots import bisect
 from wearwise.reliability.numerics.simulation import Streams, estimate_mean
+
+_NODES, _WEIGHTS = special.roots_hermitenorm(9)
+
+
+class WienerState(NamedTuple):
+    """The normal distribution of a unit's distance from its limit, and of its rate of wear per step of the clock."""
+
+    room: Floats
+    rate: Floats
+    level_variance: Floats
+    rate_variance: Floats
+    covariance: Floats
+    """Of the level with the rate."""
+    diffusion: Floats
+    """The variance that a unit step of the clock adds."""
+
+
+@quietly
+def passage_chances(state: WienerState, step: Floats) -> PassageChances:
+    """The chances of having touched the limit within a `step` of the clock, and of not.
+
+    A unit that has touched it is beyond it, which is a normal probability, or else has come back.
+    """
+    room, rate, level_variance, rate_variance, covariance, diffusion = state
+    variance = level_variance + step * (2 * covariance + diffusion + step * rate_variance)
+    past = (rate * step - room) / np.sqrt(variance)
+    deviation = np.sqrt(level_variance)
+    pull = np.where(deviation > 0, covariance / deviation, 0)
+    left = np.maximum(rate_variance - pull**2, 0)
+    nodes = zip(_NODES, _WEIGHTS / _WEIGHTS.sum(), strict=True) if np.any(deviation) else [(0.0, 1.0)]
+    back = sum(weight * _come_back(room - z * deviation, rate + z * pull, left, diffusion, step) for z, weight in nodes)
+    return PassageChances(special.ndtr(past) + back, special.ndtr(-past) - back)
+
+
+def _come_back(room: Floats, rate: Floats, variance: Floats, diffusion: Floats, step: Floats) -> Floats:
+    """The chance of having touched the limit and being short of it now, averaged over a normal rate."""
+    deviation = np.sqrt(step * (variance * step + diffusion))
+    past = (rate * step - room) / deviation
+    mirrored = (2 * variance * room * step / diffusion + rate * step + room) / deviation
+    # In two forms, each where it does not overflow.
+    chance = reflected_term(past, np.maximum(mirrored, 0))
+    if np.any(is_receding := (mirrored <= 0) & (room > 0)):
+        reflection = np.exp(2 * room * (rate + variance * room / diffusion) / diffusion)
+        chance = np.where(is_receding, reflection * special.ndtr(-mirrored), chance)
+    return floats(chance if np.all(room > 0) else np.where(room > 0, chance, special.ndtr(-past)))
 
 
 class Sampling(NamedTuple):
@@ -48,14 +100,6 @@ class Phase:
         trend, noise = self.clocks(after, age)
         return self.drift * trend, (self.drift_sd * trend) ** 2 + self.diffusion**2 * noise
 
-    def exact_chances(self, margin: float, after: Floats, age: float) -> PassageChances:
-        """The distribution of the first passage over `margin`, in closed form. The two exponents must be equal."""
-        mean, variance = self.moments(after, age)
-        pull = 2 * margin * (self.drift_sd / self.diffusion) ** 2 * self.clocks(after, age)[0]
-        near = (margin - mean) / np.sqrt(variance)
-        term = reflected_term(near, (margin + mean + pull) / np.sqrt(variance))
-        return PassageChances(special.ndtr(-near) + term, special.ndtr(near) - term)
-
     def approximate_density(self, margin: float, after: Floats, age: float) -> Floats:
         """The density of the first passage over `margin`, by the tangent approximation.
 
@@ -73,7 +117,7 @@ class Phase:
 
 
 @dataclass(frozen=True)
-class WienerProcess(DegradationModel):
+class WienerProcess(SingleModel):
     """A Wiener process in one phase, or in two that change at the age `change_time`.
 
     The level carries over from `early` to `late`, and a unit's two drifts are independent.
@@ -83,6 +127,10 @@ class WienerProcess(DegradationModel):
     early: Phase | None = None
     change_time: float = 0.0
     sampling: Sampling = Sampling()  # noqa: RUF009 (a tuple cannot change)
+    level_variance: float = 0.0
+    """Of the present level. Rises count from its mean."""
+    covariance: float = 0.0
+    """Of the present level with the drift of the present phase."""
 
     def _spells(self, after: Floats, age: float) -> list[tuple[Phase, Floats, float]]:
         """Each phase that lies ahead, the time spent in it, and the age at which that starts."""
@@ -93,8 +141,48 @@ class WienerProcess(DegradationModel):
 
     @override
     def moments(self, after: Floats, age: float) -> tuple[Floats, Floats]:
-        mean, variance = np.sum([phase.moments(spent, start) for phase, spent, start in self._spells(after, age)], 0)
-        return mean, variance
+        spells = self._spells(after, age)
+        mean, variance = np.sum([phase.moments(spent, start) for phase, spent, start in spells], 0)
+        present, spent, _ = spells[0]
+        return mean, variance + self.level_variance + 2 * self.covariance * present.clocks(spent, age)[0]
+
+    @override
+    def step_moments(self, starts: Floats, gaps: Floats) -> StepMoments:
+        early_gaps = np.clip(self.change_time - starts, 0, gaps)
+        spells = [(self.late, *self.late.clocks(gaps - early_gaps, starts + early_gaps))]
+        if self.early:
+            spells.append((self.early, *self.early.clocks(early_gaps, starts)))
+        return StepMoments(
+            floats(sum(phase.drift * trend for phase, trend, _ in spells)),
+            floats(sum(phase.diffusion**2 * noise for phase, _, noise in spells)),
+            np.stack([phase.drift_sd * trend for phase, trend, _ in spells]),
+        )
+
+    @override
+    def given(self, readings: UnitReadings) -> tuple[DegradationModel, float]:
+        unit = self.posterior(readings)
+
+        def own(phase: Phase, row: int) -> Phase:
+            drift_sd = phase.drift_sd * float(np.sqrt(unit.score_variances[row]))
+            return replace(phase, drift=phase.drift + phase.drift_sd * float(unit.scores[row]), drift_sd=drift_sd)
+
+        present, row = (self.early, 1) if self.early and readings.ages[-1] < self.change_time else (self.late, 0)
+        model = replace(
+            self,
+            late=own(self.late, 0),
+            early=self.early and own(self.early, 1),
+            level_variance=unit.level_variance,
+            covariance=present.drift_sd * float(unit.covariances[row]),
+        )
+        return model, unit.level
+
+    @override
+    def draw_rises(self, random: np.random.Generator, ages: Floats, count: int) -> tuple[Floats, Floats]:
+        mean, variance, by_rate = self.step_moments(ages[:-1], np.diff(ages))
+        rises = by_rate.T @ random.standard_normal((len(by_rate), count)) + mean[:, None]
+        rises += np.sqrt(variance)[:, None] * random.standard_normal(rises.shape)
+        # The greatest height of a Brownian bridge.
+        return rises, (rises + np.sqrt(rises**2 + 2 * variance[:, None] * random.standard_exponential(rises.shape))) / 2
 
     @override
     def chance_below(self, rise: Floats, after: Floats, age: float) -> Floats:
@@ -103,11 +191,16 @@ class WienerProcess(DegradationModel):
 
     @override
     def passage(self, margin: float, age: float) -> Passage:
-        if self.sampling.always or age < self.change_time:
+        phase = self.late
+        has_formula = phase.drift_exponent == phase.variance_exponent
+        if self.sampling.always or age < self.change_time or (self.level_variance and not has_formula):
             return self._simulated(margin, age)
-        if self.late.drift_exponent == self.late.variance_exponent:
-            return Passage(lambda after: self.late.exact_chances(margin, after, age))
-        return self._approximated(margin, age)
+        if not has_formula:
+            return self._approximated(margin, age)
+        figures = margin, phase.drift, self.level_variance, phase.drift_sd**2, self.covariance, phase.diffusion**2
+        state = WienerState(*map(floats, figures))
+        passage = Passage(lambda after: passage_chances(state, np.maximum(phase.clocks(after, age)[0], 1e-200)))
+        return passage.given_not_yet() if self.level_variance else passage
 
     def _grid(self, margin: float, age: float, steps: int) -> Floats:
         """Times that lie closest where the level nears the limit fastest, counted in its standard deviations."""
@@ -148,19 +241,28 @@ class WienerProcess(DegradationModel):
 
     def _simulated(self, margin: float, age: float) -> Passage:
         """The first passage by simulation. A Brownian bridge gives each path's chance of crossing between steps."""
-        times = self._grid(margin, age, 130)
+        deviation = np.sqrt(self.level_variance)
+        times = replace(self, level_variance=0, covariance=0)._grid(max(margin, deviation), age, 130)
+        if deviation:
+            times = np.union1d(times, np.geomspace(times[0] / 100, 4 * times[-1], 80))
         count = self.sampling.paths
         random = Streams(self.sampling.seed).for_judging()
         edges = np.append(0, times)
+        # Only levels short of the limit are drawn.
+        scores = (
+            special.ndtri(random.random(count) * special.ndtr(margin / deviation)) if deviation else np.zeros(count)
+        )
+        pull = self.covariance / deviation if deviation else 0.0
         drifts = []
         trends = []
         variances = np.zeros(len(times))
         for phase, spent, start in self._spells(edges, age):
             trend, noise = phase.clocks(np.diff(spent), start + spent[:-1])
-            drifts.append(random.normal(phase.drift, phase.drift_sd, count))
+            drifts.append(random.normal(phase.drift + pull * scores, np.sqrt(max(phase.drift_sd**2 - pull**2, 0))))
+            pull = 0.0
             trends.append(trend)
             variances += phase.diffusion**2 * noise
-        gap = np.full(count, margin)
+        gap = margin - deviation * scores
         alive = np.ones(count)
         lives = np.zeros(count)
         surviving = []

@@ -7,7 +7,8 @@ import numpy as np
 from scipy import special
 
 from wearwise.reliability.degradation.level_rates import SAME_SCALE, LevelScale, fit_level_scale
-from wearwise.reliability.degradation.unit_rates import Paths, UnitRates, UnitStates, fit_unit_rates
+from wearwise.reliability.degradation.paths import Paths
+from wearwise.reliability.degradation.unit_rates import UnitRates, UnitStates, fit_unit_rates
 from wearwise.reliability.degradation.wear_forecast import RANGE_CHANCES, NewLevel
 from wearwise.reliability.numerics.arrays import Floats, Ints, floats, quietly
 

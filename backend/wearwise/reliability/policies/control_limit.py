@@ -1,6 +1,8 @@
 """Inspect at fixed intervals, and renew a unit whose wear is found at or above a limit."""
 
+from abc import abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from typing_extensions import override
@@ -27,42 +29,99 @@ class WearCosts:
     """The running cost per unit of time, by the level at which the interval begins."""
     start: Floats
     """The chance that a renewal leaves the unit at each level."""
+    failure_shows_at_once: bool = False
+    """If so, the unit is renewed as it fails and the inspections start afresh. Otherwise it waits for the next."""
 
 
-class ControlLimit(IntervalPolicy):
+class LimitPolicy(IntervalPolicy):
     """Periodic inspection with renewal at a wear limit: the given `limit`, or else the best at each interval."""
+
+    limits: Floats
+    """Those that are tried. The last is renewal on failure only."""
+
+    def __init__(self, costs: WearCosts, limit: float | None, terms: PolicyTerms) -> None:
+        self.costs = costs
+        self.terms = terms
+        self._limit = limit
+        self._prices = terms.prices(
+            inspection=costs.inspection, preventive=costs.preventive, failure=costs.failure, failed=1.0, running=1.0
+        )
+
+    @abstractmethod
+    def by_limit(self, interval: Floats) -> Performance:
+        """The performance of each of `limits` (last axis) at (m, 1) intervals."""
+
+    @abstractmethod
+    def _run_to_failure(self) -> Performance:
+        """The performance with no inspections, where a failure shows at once."""
+
+    def _of_cycles(
+        self, interval: Floats, checks: Floats, failing: Floats, length: Floats, **others: Floats
+    ) -> Performance:
+        """From a cycle's expected inspections, failures and length, and any other costs."""
+        jobs = {"inspection": checks, "preventive": 1 - failing, "failure": failing}
+        if self.costs.failure_per_interval_length:
+            jobs["failed"] = self.costs.failure_per_interval_length * interval * failing
+        return renewal_reward(self._prices, jobs | others, length, 1 - failing, limit=self.limits)
+
+    @override
+    def limit(self) -> Performance:
+        if self.costs.failure_shows_at_once:
+            return self._run_to_failure()
+        jobs = {
+            "failed": floats(self.costs.failure_per_interval_length),
+            "running": floats(self.costs.start @ self.costs.running),
+        }
+        return renewal_reward(self._prices, jobs, floats(1), floats(0))
+
+    @override
+    def limit_is_an_option(self) -> bool:
+        # Where a failure is seen only at an inspection, never inspecting means leaving the unit failed for good.
+        return self.costs.failure_shows_at_once
+
+
+class ControlLimit(LimitPolicy):
+    """The policy for a Markov process that is read without error, solved exactly."""
 
     def __init__(
         self, wear: WearProcess, costs: WearCosts, limit: float | None = None, terms: PolicyTerms = LEAST_COST
     ) -> None:
+        super().__init__(costs, limit, terms)
         self.wear = wear
-        self.costs = costs
-        self.terms = terms
         self.step = wear.step
-        self._limit = limit
         self.saw_toothed = limit is None and wear.level_width is None
-        self._prices = terms.prices(
-            inspection=costs.inspection, preventive=costs.preventive, failure=costs.failure, failed=1.0, running=1.0
-        )
         self.limits = self.wear_at(np.arange(1.0, wear.levels + 1))
 
     def wear_at(self, level: Floats) -> Floats:
         """The least wear that counts as each level."""
         return (level - 0.5) * self.wear.level_width if self.wear.level_width else level
 
+    @cached_property
+    def _to_failure(self) -> list[Floats]:
+        """From each level, the expected time until failure and the running cost until then."""
+        return [self.wear.totals_to_failure(rates) for rates in (np.ones(self.wear.levels), self.costs.running)]
+
+    @override
     @quietly
     def by_limit(self, interval: Floats) -> Performance:
-        """The performance of every limit (last axis) at (m, 1) intervals. The last limit is renewal on failure only."""
-        amounts = [np.ones(self.wear.levels), self.costs.running]
-        checks, running_cost, failing = self.wear.cycle_sums(interval, self.costs.start, amounts)
+        at_once, has_running_cost = self.costs.failure_shows_at_once, bool(self.costs.running.any())
+        ones = np.ones(self.wear.levels)
+        if at_once:
+            # What accrues in an interval is the total until failure, less what is left of that total afterwards.
+            totals = self._to_failure[: 1 + has_running_cost]
+            amounts = [total - self.wear.expected_after(interval, total) for total in totals]
+        else:
+            amounts = [interval * rates for rates in (ones, self.costs.running)[: 1 + has_running_cost]]
+        begun, length, *running, failing = self.wear.cycle_sums(interval, self.costs.start, [ones, *amounts])
         failing = np.clip(failing, 0, 1)
         failing[:, -1] = 1
-        jobs = {"inspection": checks, "preventive": 1 - failing, "failure": failing}
-        if self.costs.failure_per_interval_length:
-            jobs["failed"] = self.costs.failure_per_interval_length * interval * failing
-        if self.costs.running.any():
-            jobs["running"] = running_cost * interval
-        return renewal_reward(self._prices, jobs, interval * checks, 1 - failing, limit=self.limits)
+        checks = np.maximum(begun - failing, 0) if at_once else begun
+        return self._of_cycles(interval, checks, failing, length, **dict(zip(["running"], running, strict=False)))
+
+    @override
+    def _run_to_failure(self) -> Performance:
+        life, running = (floats(self.costs.start @ total) for total in self._to_failure)
+        return renewal_reward(self._prices, {"failure": floats(1), "running": running}, life)
 
     @override
     def performance(self, interval: Floats) -> Performance:
@@ -77,19 +136,6 @@ class ControlLimit(IntervalPolicy):
         if self.wear.level_width:
             return _between_limits(options, _lowest_position(self.terms.score(options)))
         return self.terms.best_option(options)
-
-    @override
-    def limit(self) -> Performance:
-        jobs = {
-            "failed": floats(self.costs.failure_per_interval_length),
-            "running": floats(self.costs.start @ self.costs.running),
-        }
-        return renewal_reward(self._prices, jobs, floats(1), floats(0))
-
-    @override
-    def limit_is_an_option(self) -> bool:
-        # A failure is seen only at an inspection, so never inspecting means leaving the unit failed for good.
-        return False
 
     @override
     def typical_interval(self) -> Floats:

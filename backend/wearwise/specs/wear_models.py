@@ -1,21 +1,18 @@
-"""Models of continuous wear as JSON values: what `fit-wear-model` gives and `remaining-life` takes."""
+"""Models of wear as JSON values: what `fit-wear-model` gives, and `remaining-life` and `control-limit` take."""
 
-from abc import abstractmethod
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, ConfigDict, Field, TypeAdapter, model_validator
 
 from wearwise.common.schema import Schema
 from wearwise.reliability.degradation import mean_paths
+from wearwise.reliability.degradation.averaged_models import AveragedModels
 from wearwise.reliability.degradation.model_fitting import LEAST_EXPONENT, MOST_EXPONENT
-from wearwise.reliability.degradation.models import (
-    AveragedModels,
-    DegradationModel,
-    GammaProcess,
-    InverseGaussianProcess,
-)
+from wearwise.reliability.degradation.models import DegradationModel, SingleModel
+from wearwise.reliability.degradation.never_falling import GammaProcess, InverseGaussianProcess, RandomRateGamma
+from wearwise.reliability.degradation.unit_forecast import UnitHistory
 from wearwise.reliability.degradation.wiener import Phase, Sampling, WienerProcess
-from wearwise.reliability.numerics.arrays import floats
+from wearwise.reliability.numerics.arrays import Floats, floats
 from wearwise.specs.quantities import (
     ADVANCED,
     Duration,
@@ -27,39 +24,36 @@ from wearwise.specs.quantities import (
     RateOrZero,
     adds_to_one,
 )
+from wearwise.specs.wear import ErlangWear, GammaRise, NegativeBinomialWear
+from wearwise.specs.wear_levels import FittedWear, SingleWear, optional
 
-MOST_AVERAGED = 12
+MOST_AVERAGED = 16
+# A smooth path is a Wiener process with next to no noise: this share of the slope.
+_SMOOTH = 1e-7
 
 _Exponent = Annotated[float, Field(strict=True, ge=LEAST_EXPONENT, le=MOST_EXPONENT)]
 
 
-class _WearModelValue(Schema):
-    process: str
-    failure_level: Positive | None = Field(None, description="The wear at which it has failed. A new unit is at 0.")
-
-    @abstractmethod
-    def build(self, sampling: Sampling) -> DegradationModel:
-        """The numerical model. `sampling` applies where its first passage must be simulated."""
-
-
-class GammaModel(_WearModelValue):
+class GammaModel(GammaRise):
     """Wear only grows, with a mean of shape_rate times age to the exponent, over rate."""
 
-    model_config = ConfigDict(title="Gradual (gamma)")
-    process: Literal["gamma"]
-    shape_rate: Rate = Field(description="The mean rise per unit of time, squared, over its variance.")
-    rate: Positive = Field(description="The mean rise over its variance.")
-    # Left out where it is 1, so that the policies for steady wear take the value as it is.
-    exponent: _Exponent = Field(
-        1, description="Above 1, wear speeds up with age.", exclude_if=lambda exponent: exponent == 1
+    exponent: _Exponent = optional(1, "Above 1, wear speeds up with age.", advanced=False)
+    rate_spread: NotNegative = optional(
+        0,
+        "The standard deviation of the rate of wear from unit to unit, as a share of its mean.",
+        advanced=False,
+        le=10,
     )
 
-    def build(self, sampling: Sampling) -> DegradationModel:
+    def build(self, sampling: Sampling) -> SingleModel:
         """A gamma process along a power of age."""
-        return GammaProcess(mean_paths.PowerPath(self.shape_rate / self.rate, self.exponent), 1 / self.rate)
+        path = mean_paths.PowerPath(self.shape_rate / self.rate, self.exponent)
+        if self.rate_spread > 1e-4:
+            return RandomRateGamma(path, 1 / self.rate, self.rate_spread)
+        return GammaProcess(path, 1 / self.rate)
 
 
-class RunningInModel(_WearModelValue):
+class RunningInModel(SingleWear):
     """Wear only grows, and settles to a steady rate."""
 
     model_config = ConfigDict(title="Gradual, with running-in (gamma)")
@@ -76,7 +70,7 @@ class RunningInModel(_WearModelValue):
             raise ValueError("wear would fall at first: running_in_wear is below -steady_wear_rate * running_in_time")
         return self
 
-    def build(self, sampling: Sampling) -> DegradationModel:
+    def build(self, sampling: Sampling) -> SingleModel:
         """A gamma process along the running-in path."""
         path = mean_paths.RunningInPath(self.steady_wear_rate, self.running_in_wear, self.running_in_time)
         return GammaProcess(path, self.gamma_scale, self.in_jumps)
@@ -121,7 +115,7 @@ class HjorthMean(Schema):
         return mean_paths.HjorthPath(self.growth, self.first_rate, self.decay)
 
 
-class InverseGaussianModel(_WearModelValue):
+class InverseGaussianModel(SingleWear):
     """Wear only grows, along a mean path of your choice."""
 
     model_config = ConfigDict(title="Gradual (inverse Gaussian)")
@@ -129,7 +123,7 @@ class InverseGaussianModel(_WearModelValue):
     mean_path: Annotated[LinearMean | PowerMean | HjorthMean, Field(discriminator="shape")]
     steadiness: Positive = Field(description="The mean rise over its variance.")
 
-    def build(self, sampling: Sampling) -> DegradationModel:
+    def build(self, sampling: Sampling) -> SingleModel:
         """An inverse Gaussian process along the mean path."""
         return InverseGaussianProcess(self.mean_path.build(), self.steadiness)
 
@@ -154,18 +148,18 @@ class LastingPhase(WienerPhase):
     drift: Positive = Field(description="The mean wear is this times age to the drift exponent.")
 
 
-class WienerModel(LastingPhase, _WearModelValue):
+class WienerModel(LastingPhase, SingleWear):
     """A noisy indicator, which may fall as well as rise."""
 
     model_config = ConfigDict(title="Noisy (Wiener)")
     process: Literal["wiener"]
 
-    def build(self, sampling: Sampling) -> DegradationModel:
+    def build(self, sampling: Sampling) -> SingleModel:
         """A Wiener process of one phase."""
         return WienerProcess(self.phase(), sampling=sampling)
 
 
-class TwoPhaseModel(_WearModelValue):
+class TwoPhaseModel(SingleWear):
     """A noisy indicator that follows one curve early in life and another later."""
 
     model_config = ConfigDict(title="Noisy, in two phases (Wiener)")
@@ -174,15 +168,39 @@ class TwoPhaseModel(_WearModelValue):
     early: WienerPhase
     late: LastingPhase
 
-    def build(self, sampling: Sampling) -> DegradationModel:
+    def build(self, sampling: Sampling) -> SingleModel:
         """A Wiener process that changes phase at the age `change_time`."""
         return WienerProcess(self.late.phase(), self.early.phase(), self.change_time, sampling)
 
 
-_Single = GammaModel | RunningInModel | InverseGaussianModel | WienerModel | TwoPhaseModel
+class RandomSlopeModel(SingleWear):
+    """Each unit wears along a smooth path of its own: its slope times age to the exponent."""
+
+    model_config = ConfigDict(title="Smooth, with a slope for each unit")
+    process: Literal["random-slope"]
+    slope_mean: Positive
+    slope_sd: NotNegative | None = Field(None, title="Slope's standard deviation", description="From unit to unit.")
+    exponent: float = Field(1, strict=True, ge=LEAST_EXPONENT, le=20)
+
+    def build(self, sampling: Sampling) -> SingleModel:
+        """A Wiener process whose only scatter is that of its drift."""
+        phase = Phase(self.slope_mean, _SMOOTH * self.slope_mean, self.slope_sd or 0, self.exponent, self.exponent)
+        return WienerProcess(phase, sampling=sampling)
 
 
-class AverageModel(_WearModelValue):
+_Single = (
+    GammaModel
+    | RunningInModel
+    | InverseGaussianModel
+    | WienerModel
+    | TwoPhaseModel
+    | RandomSlopeModel
+    | ErlangWear
+    | NegativeBinomialWear
+)
+
+
+class AverageModel(FittedWear):
     """One of several models is right, but it is not known which."""
 
     model_config = ConfigDict(title="Average of models")
@@ -196,16 +214,35 @@ class AverageModel(_WearModelValue):
     def _paired(self) -> Self:
         if len(self.weights) != len(self.models):
             raise ValueError("needs one of weights for each of models")
-        if self.failure_level and any(model.failure_level not in (None, self.failure_level) for model in self.models):
+        levels = {model.failure_level for model in self.models} - {None, self.failure_level}
+        if self.failure_level is not None and levels:
             raise ValueError("its models share its failure_level, so leave theirs out")
         return self
 
     def build(self, sampling: Sampling) -> AveragedModels:
         """The mixture of the models, by their weights."""
-        return AveragedModels(
-            [model.build(sampling) for model in self.models], floats(self.weights) / sum(self.weights)
-        )
+        return AveragedModels([model.build(sampling) for model in self.models], self._shares, floats(self._starts))
+
+    def updated(self, history: UnitHistory, sampling: Sampling) -> tuple[DegradationModel, float]:
+        """Each model is updated by the unit's readings. Their weights stay as they are."""
+        units = []
+        for model, start in zip(self.models, self._starts, strict=True):
+            own = history._replace(levels=tuple(level - start for level in history.levels))
+            readings = own.readings(model.initial_sd or self.initial_sd, model.reading_error or self.reading_error)
+            unit, level = model.build(sampling).given(readings)
+            units.append((unit, level + start))
+        return AveragedModels.of_units(units, self._shares)
+
+    @property
+    def _shares(self) -> Floats:
+        return floats(self.weights) / sum(self.weights)
+
+    @property
+    def _starts(self) -> list[float]:
+        """The wear at which each model starts. It is 0 unless the model has a level when new of its own."""
+        return [self.scale.wear(model.initial_level or self.initial_level) for model in self.models]
 
 
-WearModelValue = Annotated[_Single | AverageModel, Field(discriminator="process")]
+AnyWearModel = _Single | AverageModel
+WearModelValue = Annotated[AnyWearModel, Field(discriminator="process")]
 WEAR_MODEL: TypeAdapter[WearModelValue] = TypeAdapter(WearModelValue)
