@@ -43,6 +43,14 @@ def curve_of(name, mode=0, **changes):
     return example(METHOD, name)["modes"][mode]["curve"] | changes
 
 
+def test_the_summary_gives_the_answer_of_the_chosen_index_alone():
+    assert solved_example(METHOD, "A table")["summary"] == "Intervene now (year 0), for a net present value of 35."
+    assert solved_example(METHOD, "A table", index="published")["summary"] == (
+        "Intervene in year 1, for a net present value of 35, by the published index. "
+        "The chance of a failure before then is 5%."
+    )
+
+
 def test_the_table_that_can_be_worked_by_hand():
     result = solved_example(METHOD, "A table")
     assert by_year(result, "published") == pytest.approx([25, 35, 35, 20, -15])

@@ -23,8 +23,7 @@ def intervention_charts(result: InterventionYearResult) -> list[Figure]:
     published = worth("published", "The published index", [row.published for row in result.years])
     chances = [line(mode.name, years, mode.probabilities, "part") for mode in result.modes]
     y = axis("Chance of having failed", rangemode="tozero", tickformat=".2~%", hoverformat=".3~%")
-    charts = [once, published] if result.index == "single-count" else [published, once]
-    charts.insert(1, chart("Risk if left alone", chances, x=x, y=y))
+    charts = [once if result.index == "single-count" else published, chart("Risk if left alone", chances, x=x, y=y)]
     shares = {
         mode.name: [None if size is None else size / (mode.critical_size or 1) for size in mode.damage]
         for mode in result.modes

@@ -26,7 +26,7 @@ from wearwise.specs.declaration import Method
 from wearwise.specs.quantities import finite_or_none
 from wearwise.specs.simulation import Simulation
 
-_NAMES: dict[Index, str] = {"single-count": "Counting each failure once", "published": "By the published index"}
+_INDICES: tuple[Index, ...] = ("single-count", "published")
 
 
 def _chances_by_mode(request: InterventionYearInput, batch_size: int) -> list[FailureChances]:
@@ -113,7 +113,7 @@ def intervention_year(request: InterventionYearInput) -> InterventionYearResult:
     """Finds the year in which one outage has the highest net present value: the risk avoided, less its cost."""
     batch_size = math.ceil(request.replications / BATCHES)
     chances_by_mode = _chances_by_mode(request, batch_size)
-    worths = {index: _worth(request, chances_by_mode, index) for index in _NAMES}
+    worths = {index: _worth(request, chances_by_mode, index) for index in _INDICES}
     verdicts = {index: _verdict(worth) for index, worth in worths.items()}
     chosen = _pooled(worths[request.index])
     verdict = verdicts[request.index]
@@ -126,7 +126,7 @@ def intervention_year(request: InterventionYearInput) -> InterventionYearResult:
             seed=request.seed, replications=BATCHES * batch_size, standard_error=verdict.standard_error
         )
     return InterventionYearResult(
-        summary=_summary(request.index, verdicts, any_failed),
+        summary=_summary(request.index, verdict, any_failed),
         warnings=[
             *(
                 f"{mode.name}: {warning}"
@@ -210,13 +210,7 @@ def _close_calls(worth: Worth) -> list[str]:
     return []
 
 
-def _summary(index: Index, verdicts: dict[Index, YearVerdict], any_failed: Floats) -> str:
-    verdict = verdicts[index]
-    other_index: Index = "published" if index == "single-count" else "single-count"
-    other = verdicts[other_index]
-    beside = (
-        "no year pays" if other.best_year is None else f"the best is year {other.best_year}, at {figure(other.npv)}"
-    )
+def _summary(index: Index, verdict: YearVerdict, any_failed: Floats) -> str:
     by = ", by the published index" if index == "published" else ""
     if verdict.best_year is None:
         lead = f"Do nothing: the work pays in no year{by}. The chance of a failure is {percent(any_failed[-1])}"
@@ -225,7 +219,7 @@ def _summary(index: Index, verdicts: dict[Index, YearVerdict], any_failed: Float
         lead = f"Intervene {when}, for a net present value of {figure(verdict.npv)}{by}"
         if verdict.best_year:
             lead += f". The chance of a failure before then is {percent(any_failed[verdict.best_year])}"
-    return f"{lead}. {_NAMES[other_index]}, {beside}."
+    return f"{lead}."
 
 
 METHOD = Method(
