@@ -27,6 +27,7 @@ function textControl(schema, value, parse) {
   const text = [value ?? []].flat().join("  ");
   const fallback = [schema.default ?? []].flat().join("  ");
   const element = h("input", { type: "text", value: text, placeholder: fallback || null, autocomplete: "off" });
+  if (schema["x-formula"]) Object.assign(element, { className: "formula", spellcheck: false });
   return {
     element,
     parse: (path) => (element.value.trim() ? parse(element.value.trim(), path) : undefined),
@@ -71,7 +72,11 @@ function choiceControl(schema, value, required) {
     element,
     parse: () => (element.value && element.value !== schema.default ? element.value : undefined),
     paste: (pasted) => {
-      element.value = pasted;
+      const isPasted = (text) => text.toLowerCase() === pasted.toLowerCase();
+      const known = [...element.options].find(({ value: code, text }) => isPasted(code) || isPasted(text));
+      // A word that is no choice is kept, to be refused by name: dropped, it would leave the default in its place.
+      if (!known && pasted) element.add(new Option(pasted));
+      element.value = known?.value ?? (pasted || (schema.default ?? ""));
     },
   };
 }

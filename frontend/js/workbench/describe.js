@@ -1,7 +1,7 @@
 // A value in words and figures, by its schema. A node is { label, text }, { label, parts } or { label, rows }.
 import { about, figure, percent, sentenceCase } from "../format.js";
 import { inWords } from "../structure/gates.js";
-import { itemsOf, nameOfChoice, propertiesOf, resolve, variantsOf } from "./schema.js";
+import { distributionOf, itemsOf, kindOf, nameOfChoice, propertiesOf, resolve, variantsOf } from "./schema.js";
 
 const NUMBERS_LISTED = 12;
 
@@ -45,6 +45,11 @@ export function describe(value, schema) {
   return node && { ...node, value };
 }
 
+function variantOf(value, schema) {
+  if (kindOf(schema) === "uncertain") return distributionOf(schema);
+  return schema.discriminator ? variantsOf(schema).get(value[schema.discriminator.propertyName]) : schema;
+}
+
 function inWordsOrParts(value, schema) {
   const label = schema.title ?? "";
   if (schema["x-hidden"]) return null;
@@ -55,7 +60,7 @@ function inWordsOrParts(value, schema) {
     const rows = value.map((each, index) => describe(each, { ...itemsOf(schema), title: each.name ?? `${index + 1}` }));
     return rows.length ? { label, rows } : null;
   }
-  const variant = schema.discriminator ? variantsOf(schema).get(value[schema.discriminator.propertyName]) : schema;
+  const variant = variantOf(value, schema);
   if (value.family === "tabulated" && value.ages?.length > NUMBERS_LISTED)
     return { label, text: `Tabulated at ${figure(value.ages.length)} ages, up to ${figure(value.ages.at(-1), 4)}` };
   // A lifetime or a wear process reads best as one line.

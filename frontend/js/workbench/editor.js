@@ -9,6 +9,7 @@ import { partList } from "./part-list.js";
 import { listMaker, readCells, severalCells } from "./paste.js";
 import { fitsInCell, itemsOf, kindOf, propertiesOf, variantsOf } from "./schema.js";
 import { sheet } from "./sheet.js";
+import { uncertainEditor } from "./uncertain.js";
 import { unitLabel } from "./units.js";
 
 const plainHelp = (schema) => schema.description?.replaceAll("`", "");
@@ -50,6 +51,7 @@ function takingPastes(list, column) {
 }
 
 function propertyEditor({ name, schema, required }, value, context) {
+  if (kindOf(schema) === "uncertain") return uncertainEditor(schema, value, labelled);
   if (fitsInCell(schema)) {
     const inner = control(schema, value, required);
     inner.element.dataset.property = name;
@@ -57,16 +59,17 @@ function propertyEditor({ name, schema, required }, value, context) {
     if (kindOf(schema) === "numbers") element.append(takingPastes(inner, { name, schema }));
     return { ...inner, element };
   }
-  if (!required && kindOf(schema) !== "parts") return switchable(schema, value, context);
+  if (!required && !schema["x-unfolded"] && kindOf(schema) !== "parts") return switchable(schema, value, context);
   const inner = editor(schema, value, context);
   return { ...inner, element: boxed(schema.title, plainHelp(schema), inner.element) };
 }
 
-/** A name first, then what must be given with its larger parts ahead, then what may be. `x-leading` goes with those. */
+/** A name or a formula first, then what must be given with its larger parts ahead, then what may be. */
 function place({ name, schema, required }) {
-  if (name === "name") return 0;
-  if (schema["x-leading"]) return 1;
-  return required ? 1 + fitsInCell(schema) : 4 - fitsInCell(schema);
+  if (name === "name" || schema["x-formula"]) return 0;
+  if (schema["x-leading"] || schema["x-unfolded"]) return 1;
+  const isSmall = Number(fitsInCell(schema) || kindOf(schema) === "uncertain");
+  return required ? 1 + isSmall : 4 - isSmall;
 }
 
 const comesLast = ({ name }) => name === "evaluate_at" || name === "location";

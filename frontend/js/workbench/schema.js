@@ -27,6 +27,9 @@ export function variantsOf(schema) {
 
 export const itemsOf = (schema) => resolve(schema.items, schema.defs);
 
+/** Of a value that is a number or a distribution: the distribution's schema. */
+export const distributionOf = (schema) => resolve(schema.oneOf[1], schema.defs);
+
 const isNumber = (schema) => schema.type === "number" || schema.type === "integer";
 
 /** Which editor suits a schema. */
