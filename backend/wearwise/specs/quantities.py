@@ -43,6 +43,8 @@ RepairCost = Annotated[Cost, Field(description="The cost of a minimal repair, wh
 
 # For an option that a form keeps folded away.
 ADVANCED: Any = {"x-advanced": True}
+# For a table that may be left empty, but that a form shows from the start.
+UNFOLDED: Any = {"x-unfolded": True}
 
 
 def adds_to_one(shares: list[float]) -> list[float]:
