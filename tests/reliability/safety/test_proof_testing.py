@@ -94,9 +94,23 @@ def test_systems_of_unlike_parts_spares_and_a_common_cause():
     nested = system("series", system("parallel", a, b), both)
     for lifetime in (with_common_cause, nested):
         assert point(lifetime, interval=1)["unavailability"] == pytest.approx(1e-5 / 3 + 1e-5 / 2, rel=2e-3)
-    assert point(system("standby", b, b), interval=10)["unavailability"] == pytest.approx(0.05**2 / 6, rel=0.05)
+    assert point(system("standby", b, b), interval=10)["unavailability"] == pytest.approx(1 + np.exp(-0.05) + 2 * np.expm1(-0.05) / 0.05)
     voted = point(weibull(2, 30), voting="2oo3", interval=1, mission_time=9)
     assert point(system("k-out-of-n", *[weibull(2, 30)] * 3, k=2), interval=1, mission_time=9) == pytest.approx(voted)
+
+
+def test_a_systems_common_causes_plain_probabilities_and_failures_to_start():
+    life = exponential(1e-3)
+    pair = system("parallel", life, life)
+    grouped = pair | {"common_causes": [{"name": "both", "members": ["part 0", "part 1"], "beta": 0.1}]}
+    voted = point(life, voting="1oo2", common_cause=0.1, interval=5)
+    assert point(grouped, interval=5)["unavailability"] == pytest.approx(voted["unavailability"])
+    backed_up = pair | {"parts": pair["parts"][:1], "events": [{"name": "part 1", "probability": 0.1}]}
+    assert point(backed_up, interval=1)["unavailability"] == pytest.approx(0.1 * 1e-3 / 2, rel=1e-3)
+    for shape in (1, 1.0001):
+        standby = system("standby", *[weibull(shape, 1000)] * 2)
+        standby["parts"][1]["start_failure_chance"] = 0.1
+        assert point(standby, interval=1, mission_time=5)["unavailability"] == pytest.approx(5e-5, rel=0.01)
 
 
 def test_a_system_with_failures_at_exact_ages_is_taken_as_one_device():

@@ -15,7 +15,9 @@ from wearwise.reliability.numerics.arrays import floats
 from wearwise.reliability.safety.ageing import Ageing
 from wearwise.reliability.safety.channels import ProofTestedChannels, ProofTesting
 from wearwise.reliability.safety.single_device import SingleDevice
-from wearwise.reliability.safety.voting import Architecture, Arrangement, Voting
+from wearwise.reliability.safety.voting import Architecture, Arrangement, Voting, is_fixed
+from wearwise.reliability.systems.parts import FixedChance
+from wearwise.reliability.systems.rewriting import own_parts
 from wearwise.reliability.systems.structure import Gate
 from wearwise.specs.lifetimes.system_building import build_system
 from wearwise.specs.lifetimes.values import LifetimeValue
@@ -33,7 +35,7 @@ def channels_of(request: FailureFindingInput) -> tuple[ProofTestedChannels, list
         if request.voting != "1oo1" or request.common_cause or request.staggered:
             raise InputError(
                 "lifetime: this system has redundancy of its own, so voting, common_cause and staggered do not apply. "
-                "Give one channel's lifetime with them, or put the common cause in the system as a part in series."
+                "Give one channel's lifetime with them, or use the system's own common_causes."
             )
         return _of_a_system(request, structure, parts)
     needed, fitted = request.channels()
@@ -69,7 +71,10 @@ def _in_parts(value: LifetimeValue, place: str, location: float, parts: dict[str
         parts[place] = shifted(value.build(), location)
         return place
     system = build_system(value.outline())
-    nested = {part.name: part.lifetime for part in value.parts if part.lifetime.depth()}
+    # The member of a common-cause group has only a share of its stated lifetime's failures.
+    members = {name for group in value.common_causes for name in group.members}
+    nested = {part.name: part.lifetime for part in value.parts if part.lifetime.depth() and part.name not in members}
+    running = own_parts(system.structure, spares=False)
     entries: dict[str, Gate | str] = {}
     for row, name in enumerate(system.structure.parts):
         entries[name] = own = f"{place}{row}/"
@@ -77,6 +82,9 @@ def _in_parts(value: LifetimeValue, place: str, location: float, parts: dict[str
             entries[name] = _in_parts(nested[name], own, location + value.location, parts)
         else:
             parts[own] = shifted(system.parts[name].life, location + value.location)
+        if name not in running and (chance := system.parts[name].start_failure_chance):
+            parts[f"{own}start"] = FixedChance(chance)
+            entries[name] = Gate((entries[name], f"{own}start"), 1)
     return _with_entries(system.structure, entries)
 
 
@@ -88,17 +96,18 @@ def _with_entries(gate: Gate, entries: Mapping[str, Gate | str]) -> Gate:
 def _of_a_system(
     request: FailureFindingInput, structure: Gate, parts: Mapping[str, Lifetime]
 ) -> tuple[ProofTestedChannels, list[str]]:
-    testing = request.testing()
-    if any(len(Ageing(life, testing.age, testing.mission_time).jumps) for life in parts.values()):
-        return _of_one_channel(request, request.lifetime.build(), testing), [f"A part fails at exact ages. {_AS_ONE}"]
+    testing, whole = request.testing(), request.lifetime.build()
+    timed = [Ageing(life, testing.age, testing.mission_time) for life in parts.values() if not is_fixed(life)]
+    if any(len(part.jumps) for part in timed):
+        return _of_one_channel(request, whole, testing), [f"A part fails at exact ages. {_AS_ONE}"]
     notes = [
         "Each test is taken to find and mend every failed part of the system. Its parts fail independently, so a "
         "common cause counts only if the system has it."
     ]
     if not structure.is_static:
-        is_renewed = request.test_renews or all(Ageing(life).is_constant for life in parts.values())
-        if is_renewed and testing.coverage == 1 and not testing.diagnostic_coverage:
-            return _of_one_channel(request, request.lifetime.build(), replace(testing, test_renews=True)), notes
+        is_renewed = request.test_renews or all(part.is_constant for part in timed)
+        if is_renewed and testing.coverage == 1 and not testing.diagnostic_coverage and np.isfinite(whole.mean()):
+            return _of_one_channel(request, whole, replace(testing, test_renews=True)), notes
         notes.append("Spares are taken to run all along, and failures to count in any order, which overstates the PFD.")
     return _checked(Arrangement(structure.without_order(), parts), testing, request), notes
 

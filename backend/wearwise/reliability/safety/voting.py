@@ -17,6 +17,12 @@ _MOST_PARTS = 40
 _MOST_NODES = 150
 
 
+def is_fixed(lifetime: Lifetime) -> bool:
+    """Whether the chance of having failed is the same at every age, as for an event with a plain probability."""
+    first, last = lifetime.failure_probability(floats([0, np.inf]))
+    return bool(first == last)
+
+
 class Architecture(ABC):
     """Channels, in sets whose members have one lifetime and are tested at the same moments."""
 
@@ -67,8 +73,7 @@ class Arrangement(Architecture):
                 f"lifetime: this system is too large to follow from test to test. It may have {_MOST_PARTS} parts and "
                 f"events, and {_MOST_NODES} nodes in its decision diagram."
             )
-        ends = {name: lifetimes[name].failure_probability(floats([0, np.inf])) for name in structure.parts}
-        self._fixed = {name: first for name, (first, last) in ends.items() if first == last}
+        self._fixed = {name: life.failure_probability(floats(0)) for name, life in lifetimes.items() if is_fixed(life)}
         self._tested = [name for name in structure.parts if name not in self._fixed]
         self.lifetimes = [lifetimes[name] for name in self._tested]
 
