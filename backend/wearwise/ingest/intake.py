@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from wearwise.common.collector import collecting_seldom
 from wearwise.common.errors import InputError
-from wearwise.ingest.formats.table import text_of
+from wearwise.ingest.formats.table import NoRowsError, text_of
 from wearwise.ingest.layout import REJECT_HEADINGS
 from wearwise.ingest.ledger import Ledger
 from wearwise.ingest.reader import Progress, ReadFile
@@ -41,7 +41,7 @@ class Intake:
         if report.skipped and not (skip_invalid and self.can_skip):
             return self.rejects.refusal(rows=report.rows, can_skip=self.can_skip, coded=self._coded_column())
         if report.filtered == report.rows:
-            return InputError('No row has the values that the mapping asks for under "only".')
+            return NoRowsError('No row has the values that the mapping asks for under "only".')
         return None
 
     def _coded_column(self) -> str:

@@ -11,7 +11,6 @@ from types import NoneType
 from typing import IO, Any
 
 from wearwise.common.collector import collecting_seldom
-from wearwise.common.errors import InputError
 from wearwise.common.wording import some
 from wearwise.domain.asset_ids import bare_number
 from wearwise.domain.kinds import Kind, required_columns
@@ -19,7 +18,7 @@ from wearwise.ingest.batch import Batch, indices_of
 from wearwise.ingest.cells import GRADED_COLUMNS, Fault, Style
 from wearwise.ingest.clutter import Clutter
 from wearwise.ingest.formats.detection import open_table
-from wearwise.ingest.formats.table import Cell, Table, text_of
+from wearwise.ingest.formats.table import Cell, NoRowsError, Table, text_of
 from wearwise.ingest.identity import IDENTIFYING, Identities
 from wearwise.ingest.layout import Layout, find_layout
 from wearwise.ingest.limits import check_rows
@@ -60,6 +59,8 @@ class ReadFile:
 
     def __init__(self, table: Table, layout: Layout, mapping: KindMapping, scratch: ExitStack) -> None:
         self.kind, self.table, self.layout, self.mapping = layout.kind, table, layout, mapping
+        self.is_extract = False
+        """Whether it holds only the rows that have changed, and so says nothing of the others."""
         self._style = Style(
             mapping,
             table.separator,
@@ -135,7 +136,7 @@ class ReadFile:
         self.counts += self._screen.counts + self.shape.left_out
         self.rejects.kept.sort(key=lambda reject: reject.row)
         if not self.counts["rows"]:
-            raise InputError("The file has headings, but no rows below them.")
+            raise NoRowsError("The file has headings, but no rows below them.")
 
     def notes(self) -> list[str]:
         """What was assumed or passed over in reading, in words for the user."""

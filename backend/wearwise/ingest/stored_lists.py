@@ -88,6 +88,8 @@ class _StockList(StoredList):
 
 def stored_list(file: ReadFile, ledger: Ledger) -> StoredList:
     """It is empty unless the file is of tasks or parts."""
+    if file.is_extract and file.kind in ("tasks", "parts"):
+        return StoredList(ledger.every(file.kind))
     if file.kind == "tasks":
         return _TaskList(ledger.every("tasks"), is_whole=file.mapping.whole_programme)
     if file.kind == "parts":

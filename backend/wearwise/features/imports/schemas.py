@@ -24,6 +24,12 @@ class ImportRequest(Schema):
     skip_invalid: bool = False
 
 
+class PulledRequest(ImportRequest):
+    """The same for an import that a source brought."""
+
+    source: int
+
+
 class ImportResult(Report):
     """How an imported file was read, and what became of its rows."""
 

@@ -1,13 +1,13 @@
 """Importing a file: all of it or none."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import IO
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session, undefer
 
-from wearwise.common.errors import ConflictError
+from wearwise.common.errors import ConflictError, InputError
 from wearwise.domain.kinds import Kind
 from wearwise.features.imports import files
 from wearwise.features.imports.schemas import (
@@ -27,11 +27,12 @@ from wearwise.infra.queue import service as runs
 from wearwise.infra.queue.job import Job, RunOutcome, Save
 from wearwise.infra.queue.tables import Run, RunKind
 from wearwise.infra.storage.base import now
-from wearwise.infra.storage.database import take_turn
+from wearwise.infra.storage.database import shared_now, take_turn
 from wearwise.infra.storage.paging import Page, PageRequest
 from wearwise.infra.web.lists import Listing, ListView, by_name
 from wearwise.ingest.intake import Intake, take_in
-from wearwise.ingest.reader import Progress, read_file
+from wearwise.ingest.reader import Progress, ReadFile, read_file
+from wearwise.ingest.report import Report
 from wearwise.ingest.spool import scratch_file
 
 _EXPORTED_COUNTS = ("rows", "added", "matched", "skipped", "cancelled")
@@ -63,41 +64,69 @@ def submit(session: Session, request: ImportRequest | PreviewRequest, file: IO[b
 
 
 def work(job: Job) -> Save:
-    """The job of an import. It matches the file without a lock, and again under it if the records have changed."""
+    """The job of an import."""
     request = ImportRequest.model_validate(job.input)
     read = read_file(
         request.kind, files.fetch(job), request.mapping, job.scratch, lambda done: job.progress(0.5 * done)
     )
-
-    def matched(session: Session, progress: Progress) -> tuple[PendingLedger, Intake]:
-        ledger = PendingLedger(session, import_id=job.run_id, spool_file=scratch_file(job.scratch))
-        return ledger, take_in(read, ledger, progress)
-
+    pending = PendingImport(job.run_id, read, job.scratch, skip_invalid=request.skip_invalid)
     with job.database.reading() as session:
-        first_ledger, first_intake = matched(session, lambda done: job.progress(0.5 + 0.3 * done))
-    if refusal := first_intake.refusal(skip_invalid=request.skip_invalid):
+        pending.match(session, lambda done: job.progress(0.5 + 0.3 * done))
+    if refusal := pending.refusal():
         with job.database.writing() as session:
-            files.keep_rejects(session, job.run_id, first_intake)
+            files.keep_rejects(session, job.run_id, pending.intake)
         raise refusal
+    return lambda session: RunOutcome(pending.store(session, by=job.created_by).model_dump(mode="json"))
 
-    def save(session: Session) -> RunOutcome:
+
+class PendingImport:
+    """A file that has been read. First `match` it without a lock, then `store` it."""
+
+    intake: Intake
+    _ledger: PendingLedger
+
+    def __init__(self, import_id: str, read: ReadFile, scratch: ExitStack, *, skip_invalid: bool) -> None:
+        self.id = import_id
+        self._read, self._scratch, self._skip_invalid = read, scratch, skip_invalid
+
+    def match(self, session: Session, progress: Progress = lambda _: None) -> None:
+        """Works out what would be written."""
+        self._ledger = PendingLedger(session, import_id=self.id, spool_file=scratch_file(self._scratch))
+        self.intake = take_in(self._read, self._ledger, progress)
+
+    def refusal(self) -> InputError | None:
+        """The error that keeps the file from being stored, if any."""
+        return self.intake.refusal(skip_invalid=self._skip_invalid)
+
+    def store(self, session: Session, *, by: str) -> Report:
+        """Writes the records, matching them again if the stored ones have changed meanwhile."""
         records.begin_change(session)
-        if first_ledger.is_current(session):
-            ledger, intake = first_ledger, first_intake
-        else:
-            ledger, intake = matched(session, lambda _: None)
-        if refusal := intake.refusal(skip_invalid=request.skip_invalid):
+        if not self._ledger.is_current(session):
+            self.match(session)
+        if refusal := self.refusal():
             raise refusal
-        ledger.apply(session)
-        files.keep_rejects(session, job.run_id, intake)
-        report = intake.report
-        if request.kind == "assets" and ledger.changes_records:
-            joined = merging_assets.join_described(session, import_id=job.run_id, by=job.created_by)
+        self._ledger.apply(session)
+        files.keep_rejects(session, self.id, self.intake)
+        report = self.intake.report
+        if self._read.kind == "assets" and self._ledger.changes_records:
+            joined = merging_assets.join_described(session, import_id=self.id, by=by)
             report = report.model_copy(update={"notes": [*report.notes, *joined]})
-        records.end_change(session, request.kind, changed=ledger.changes_records)
-        return RunOutcome(report.model_dump(mode="json"))
+        records.end_change(session, self._read.kind, changed=self._ledger.changes_records)
+        return report
 
-    return save
+    def store_as_run(self, session: Session, request: ImportRequest, file: IO[bytes], *, by: str) -> Report:
+        """The same for a file that another run has fetched. It enters the history as an import that has succeeded."""
+        # The records' lock comes before that of the files, as in any import.
+        records.begin_change(session)
+        run = runs.submit(session, kind="import", input=request.model_dump(mode="json"), by=by)
+        run.id, run.started_at = self.id, shared_now(session)
+        session.flush()
+        session.add(Upload(run=run, file_id=files.keep(session, file)))
+        session.flush()
+        report = self.store(session, by=by)
+        run.status, run.progress, run.finished_at = "succeeded", 1.0, shared_now(session)
+        run.result = report.model_dump(mode="json")
+        return report
 
 
 def corrections_lost(session: Session, run_id: str) -> list[LostCorrection]:

@@ -93,7 +93,7 @@ class SourceKind(Generic[_Parameters]):
     title: str
     summary: str
     parameters: type[_Parameters]
-    """The page makes its form from this. Its fields are text, numbers, flags, choices, lists of text or `SecretName`."""
+    """The page makes its form from this. Each is text, a number, flag, choice, list of text or `SecretName`."""
     check: Callable[[_Parameters, Settings], object]
     """Raises `InputError` unless its hosts and folders are listed. It contacts nothing."""
     fetch: Callable[[_Parameters, Fetch], Iterator[Row] | Iterator[File]]

@@ -47,6 +47,7 @@ class Database:
     """The configured SQLite or PostgreSQL database, with its connections for reading and for writing."""
 
     def __init__(self, settings: Settings) -> None:
+        self.settings = settings
         url = _url(settings)
         self.file = Path(url.database or "") if url.get_backend_name() == "sqlite" else None
         self._writer: Engine

@@ -10,7 +10,7 @@ from wearwise.common.errors import InputError
 from wearwise.common.schema import printable
 from wearwise.ingest.formats import geojson
 from wearwise.ingest.formats.decoding import Text
-from wearwise.ingest.formats.table import Cell, Row, Table, in_batches, tidied
+from wearwise.ingest.formats.table import Cell, NoRowsError, Row, Table, in_batches, tidied
 from wearwise.ingest.limits import check_columns, check_rows
 from wearwise.ingest.spool import Spooled
 
@@ -43,7 +43,7 @@ def json_table(text: Text, spool_file: IO[bytes]) -> Table:
     if not headings and is_geojson:
         raise InputError("The GeoJSON holds no features.")
     if not headings:
-        raise InputError('The JSON holds no list of records, such as {"member": [{"wonum": "1"}]}.')
+        raise NoRowsError('The JSON holds no list of records, such as {"member": [{"wonum": "1"}]}.')
     warnings = ["This is one page of a longer answer. Send the other pages too."] if more_pages else []
     last_row = max(batch[-1].number for batch in rows.batches)
     format = geojson.FORMAT if is_geojson else "JSON"

@@ -25,6 +25,10 @@ _GUARDED = re.compile(r"'('*(?:[-=+@].*|\d+))|=\"([^\"]*)\"", re.DOTALL)
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\u00ad]")
 
 
+class NoRowsError(InputError):
+    """The file holds no rows. That is a slip in an upload, but a quiet day for a source."""
+
+
 class Row(NamedTuple):
     """One row of a table, with the reason if its cells cannot be told apart."""
 
@@ -160,7 +164,7 @@ def heading_score(row: Row, sought: Sought, *, usual_width: int) -> tuple[int, i
 def rows_to_search(early: Sequence[Row], sought: Sought) -> Sequence[Row]:
     """The rows that could be the headings: all the early ones, or the one that the mapping names."""
     if not early:
-        raise InputError("The file is empty.")
+        raise NoRowsError("The file is empty.")
     if sought.heading_row is None:
         return early
     if named := [row for row in early if row.number == sought.heading_row]:
