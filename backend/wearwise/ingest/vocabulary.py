@@ -41,7 +41,8 @@ _CLASS = _names(
 )
 
 ORDER_TYPE = _names(
-    "type, order type, auftragsart, auart, worktype, work order type, wo type, maintenance type, pm type, event type"
+    "type, order type, auftragsart, auart, worktype, work order type, wo type, maintenance type, pm type, event type, "
+    "maintenance order type"
 )
 NOTIFICATION_TYPE = _names("notifictn type, notification type, notif. type, meldungsart, qmart")
 
@@ -58,7 +59,8 @@ REPORT_DATE = _names(
 ACTUAL_START = _names("actual start, actual start date, act. start date, actstart, iststart, iststarttermin, gstri")
 PLANNED_START = _names(
     "basic start date, bas. start date, basic start, bsc start date, bsc start, eckstarttermin, eckstart, gstrp, "
-    "start date, scheduled start, scheduled date, schedule date, schedstart, target start, targstartdate"
+    "start date, scheduled start, scheduled date, schedule date, schedstart, target start, targstartdate, "
+    "maintordbasicstartdate"
 )
 FINISH_DATE = _names(
     "actual finish, actual finish date, act. finish date, actual order finish date, actual end, actfinish, istende, "
@@ -72,7 +74,7 @@ PLAIN_DATE = _names("date, datum, event date, datetime, timestamp, work order da
 
 ORDER_NUMBER = _names(
     "order, auftrag, aufnr, order number, order no, auftragsnummer, wonum, work order, work order number, "
-    "work order no, work order id, wo, wo number, wo no"
+    "work order no, work order id, wo, wo number, wo no, maintenance order"
 )
 PM_NUMBER = _names(
     "maintenance plan, mntplan, maintplan, maint. plan, warpl, wartungsplan, wartplan, pmnum, pm number, pm no, pm id, "
@@ -124,7 +126,7 @@ AIDS = {
     "due": _names(
         "due, due date, date due, due on, next due date, target finish, targcompdate, required end, basic fin. date, "
         "basic finish date, eckendtermin, gltrp, scheduled finish, schedfinish, fälligkeit, fällig am, scheduled date, "
-        "schedule date"
+        "schedule date, maintordbasicenddate"
     ),
     "parent": _names(
         "parent, parent wo, parent work order, parent order, superior order, maufnr, übergeordneter auftrag, leading "
@@ -220,12 +222,15 @@ HEADINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
         "meter": _names("meter, meter reading, odometer, hour meter, zählerstand"),
         "reference": _names("reference") + ORDER_NUMBER,
         "description": _names(
-            "description, kurztext, ktext, short text, qmtxt, beschreibung, error description, subjects, title"
+            "description, kurztext, ktext, short text, qmtxt, beschreibung, error description, subjects, title, "
+            "maintenanceorderdesc"
         ),
-        "notification": _names("notification, notifictn, notification number, meldung, meldungsnummer, qmnum"),
+        "notification": _names(
+            "notification, notifictn, notification number, meldung, meldungsnummer, qmnum, maintenance notification"
+        ),
         "status": _names(
             "system status, systemstatus, sysstatus, sttxt, status, order status, wo status, work order status, "
-            "repair status, maintenance status, stage, stage id"
+            "repair status, maintenance status, stage, stage id, system status text"
         ),
     },
     "readings": {

@@ -3,6 +3,8 @@
 import asyncio
 import ssl
 from collections.abc import Mapping
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
 from functools import cache
 from typing import NamedTuple
 
@@ -97,6 +99,18 @@ def client(
         max_redirects=_MOST_REDIRECTS,
         trust_env=False,
     )
+
+
+def seconds_asked_for(reply: httpx.Response) -> float | None:
+    """The wait that its Retry-After header asks for, as a number or as a date."""
+    text = reply.headers.get("Retry-After", "").strip()
+    if text.isascii() and text.isdecimal():
+        return float(text[:18])
+    try:
+        moment = parsedate_to_datetime(text)
+        return max((moment.replace(tzinfo=moment.tzinfo or UTC) - datetime.now(UTC)).total_seconds(), 0)
+    except (ValueError, OverflowError):
+        return None
 
 
 @cache
