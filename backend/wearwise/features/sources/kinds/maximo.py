@@ -72,7 +72,7 @@ def _fetch(parameters: MaximoParameters, fetch: Fetch) -> Iterator[Row]:
     }
 
     def pages(since: datetime | None) -> Iterator[list[dict[str, Any]]]:
-        recent = changed and since and f'{changed}>="{since.astimezone(UTC).isoformat()}"'
+        recent = f'{changed}>="{since.astimezone(UTC).isoformat()}"' if changed and since else None
         where = " and ".join(filter(None, [parameters.where, recent]))
         # By number, since behind a proxy Maximo's own link names an inner host.
         for number in count(1):
