@@ -47,6 +47,7 @@ def stored_ids(api):
         "programmes": {"id": runs["programme"], "number": 0},
         "worksheets": {"id": 1, "number": 1},
         "budget-plans": {"id": runs["budget"]},
+        "stock-plans": {"id": runs["stock"], "number": 1},
         "methods": {"name": "age-replacement"},
     }
 

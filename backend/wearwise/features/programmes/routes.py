@@ -1,6 +1,7 @@
 """Reviewing the PM programme, reading its lists, and approving it."""
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, get_args
 
 from fastapi import APIRouter, Depends, Query, Response
@@ -27,6 +28,7 @@ from wearwise.infra.web.dependencies import API, Filter, Paging, Store, TextId
 from wearwise.infra.web.downloads import TableFormat, gives_file, table_download
 from wearwise.infra.web.lists import Listing, ListView, by_name
 from wearwise.planning.programmes.exports import CHANGE_COLUMNS, LINE_COLUMNS, TASK_COLUMNS, rows_of, workload_rows
+from wearwise.planning.programmes.follow_up import Seen
 from wearwise.planning.schemas.programme import (
     AssetTask,
     ChangeStatus,
@@ -220,11 +222,11 @@ def export_programme_tasks(
         return table_download(rows_of(rows, TASK_COLUMNS), "pm-programme", format)
 
 
-def _changes(session: Session, id: str, query: Select[Any], status: ChangeStatus | None) -> Select[Any]:
+def _changes(session: Session, seen: Mapping[int, Seen], query: Select[Any], status: ChangeStatus | None) -> Select[Any]:
     query = query.where(AssetTaskRow.verdict != "keep")
     if status is None:
         return query
-    numbers = [number for number, seen in changes.seen_in_cmms(session, id).items() if seen.status == status]
+    numbers = [number for number, change in seen.items() if change.status == status]
     return query.where(among(session, AssetTaskRow.number.expression, numbers))
 
 
@@ -241,7 +243,7 @@ def list_programme_changes(
     """Old against new by PM number and asset, with whether the imported tasks show each change as made."""
     with database.reading() as session:
         seen = changes.seen_in_cmms(session, id)
-        listed = view.page(session, _changes(session, id, query, status), page, item=ProgrammeChange)
+        listed = view.page(session, _changes(session, seen, query, status), page, item=ProgrammeChange)
     return listed.model_copy(update={"items": [changes.with_status(item, seen[item.number]) for item in listed.items]})
 
 
@@ -261,7 +263,7 @@ def export_programme_changes(
         name = "pm-changes" if service.made(session, id)[1].approved_at else "pm-changes-draft"
         listed = (
             changes.with_status(ProgrammeChange.model_validate(row, from_attributes=True), seen[row.number])
-            for row in session.scalars(view.applied(_changes(session, id, query, status)))
+            for row in session.scalars(view.applied(_changes(session, seen, query, status)))
         )
         return table_download(rows_of(listed, CHANGE_COLUMNS), name, format)
 
