@@ -162,10 +162,10 @@ class InProcessServer(_Serving):
     It has a socket, and its runs are done by the real pool, whose processes are forked from one that all such share.
     """
 
-    def __init__(self, settings):
+    def __init__(self, settings, port=0):
         super().__init__()
         with ExitStack() as starting:
-            listener = starting.enter_context(listen("127.0.0.1", 0))
+            listener = starting.enter_context(listen("127.0.0.1", port))
             self.settings, self.address = settings, f"http://127.0.0.1:{listener.getsockname()[1]}"
             server, welcome = prepare_server(settings, self.address)
             self.link = _link_in(welcome.splitlines())

@@ -78,7 +78,7 @@ def _welcome(database: Database, settings: Settings, address: str) -> str:
             return accounts.issue_link(session, purpose)
 
     with database.reading() as session:
-        has_admin = users.admin_count(session) > 0
+        has_admin = bool(users.local_admins(session))
     if settings.demo:
         lead = "Wearwise is showing a generated plant. This link signs you in:"
         path = f"{DEMO_LINK}?code={code('demo')}"

@@ -29,7 +29,10 @@ def run(arguments: Namespace) -> int:
             raise NotFoundError(f"There is no user named {new.name}. Nothing was changed.")
         action = "create_user" if arguments.action == "create" else "reset_password"
         record(session, at_the_command_line(), action, given={"name": user.name, "role": user.role}, id=user.id)
-    print(f"{user.name} can now sign in with that password.")
+    if user.disabled:
+        print(f"The password is set, but {user.name} is disabled. An admin can change that on the page People.")
+    else:
+        print(f"{user.name} can now sign in with that password.")
     return 0
 
 

@@ -1,10 +1,14 @@
-import { getToChange, patch, post, remove } from "../api.js";
+import { get, getToChange, patch, post, remove } from "../api.js";
 import { attempt, button, card, field, fill, form, h, heading, notice, select, tag } from "../dom.js";
 import { moment, sentenceCase } from "../format.js";
 import { list } from "../list/list.js";
 import { newPassword } from "../parts/password.js";
 
 const ROLES = ["viewer", "planner", "admin"].map((role) => [role, sentenceCase(role)]);
+const STATES = [
+  ["enabled", "Enabled"],
+  ["disabled", "Disabled"],
+];
 const LIVES = [
   ["30", "In 30 days"],
   ["90", "In 90 days"],
@@ -14,12 +18,20 @@ const LIVES = [
 
 const orNever = (at) => (at ? moment(at) : h("span.quiet", "Never"));
 
+const marksOf = (account) => [
+  account.single_sign_on && h("span.quiet", " (single sign-on)"),
+  account.disabled && [" ", tag("bad", "Disabled")],
+];
+
 /** `edit(account, done)` gives a form for changing one. */
 async function accounts(title, path, { columns, ending, edit = null, action, extra, create }) {
   const editor = h("div.stack");
   const drop = (account) =>
     attempt(editor, async () => {
-      if (!confirm(`${ending} ${account.name}? Its access ends at once.`)) return;
+      const effect = account.single_sign_on
+        ? "They can come back through single sign-on. To keep them out, disable them instead."
+        : "Its access ends at once.";
+      if (!confirm(`${ending} ${account.name}? ${effect}`)) return;
       await remove(`${path}/${account.id}`);
       await refresh();
     });
@@ -35,7 +47,7 @@ async function accounts(title, path, { columns, ending, edit = null, action, ext
       button(ending, () => drop(account), "plain"),
     );
   const shown = [
-    { title: "Name", sort: "name", cell: (account) => account.name },
+    { title: "Name", sort: "name", cell: (account) => [account.name, marksOf(account)] },
     { title: "Role", sort: "role", cell: (account) => sentenceCase(account.role) },
     { title: "Created", sort: "-created_at", minor: true, cell: (account) => moment(account.created_at) },
     ...columns,
@@ -72,13 +84,21 @@ async function accounts(title, path, { columns, ending, edit = null, action, ext
 async function editUser({ id }, done) {
   const [user, unchanged] = await getToChange(`/users/${id}`);
   const password = h("input", { name: "password", type: "password", minlength: 10, autocomplete: "new-password" });
-  const fields = h(
-    "div.fields",
-    field(`Role of ${user.name}`, select({ name: "role" }, ROLES, user.role)),
-    field("New password", password, "Blank keeps it. A new one signs the user out."),
-  );
+  const state = select({ name: "state" }, STATES, user.disabled ? "disabled" : "enabled");
+  const fields = [
+    h(
+      "div.fields",
+      !user.single_sign_on && [
+        field(`Role of ${user.name}`, select({ name: "role" }, ROLES, user.role)),
+        field("New password", password, "Blank keeps it. A new one signs the user out."),
+      ],
+      field(`Account of ${user.name}`, state, "Disabling signs the user out at once."),
+    ),
+    user.single_sign_on && h("p.quiet", "This user has no password. The role follows their groups at each sign-in."),
+  ];
   const save = async (values) => {
-    await patch(`/users/${id}`, { role: values.role, password: values.password || null }, unchanged);
+    const changes = { role: values.role, password: values.password || null, disabled: values.state === "disabled" };
+    await patch(`/users/${id}`, changes, unchanged);
     await done(`Saved ${user.name}.`);
   };
   return form(
@@ -92,6 +112,12 @@ async function editUser({ id }, done) {
 const expiry = ({ expires_at: at }) => [orNever(at), at && new Date(at) < new Date() && [" ", tag("bad", "Expired")]];
 
 export async function render() {
+  const { passwords } = await get("/sign-in");
+  const addUser = async (values) => {
+    const { name, role } = await post("/users", values);
+    if (passwords === "everyone" || role === "admin") return `${name} can now sign in.`;
+    return `Added ${name}, who cannot sign in while passwords are kept to admins.`;
+  };
   return [
     heading("People and tokens", "A viewer reads. A planner also uploads and plans. An admin also manages this page."),
     await accounts("Users", "/users", {
@@ -102,7 +128,7 @@ export async function render() {
       edit: editUser,
       action: "Add user",
       extra: newPassword("Password"),
-      create: async (values) => `${(await post("/users", values)).name} can now sign in.`,
+      create: addUser,
     }),
     await accounts("Tokens for the API", "/tokens", {
       columns: [

@@ -1,8 +1,9 @@
-import { post } from "../api.js";
+import { get, post } from "../api.js";
 import { field, form, h } from "../dom.js";
 
 /** @param {Context} context */
-export function render({ query }) {
+export async function render({ query }) {
+  const { single_sign_on: provider } = await get("/sign-in");
   const password = (name) =>
     h("input", { name, type: "password", required: true, minlength: 10, autocomplete: "new-password" });
   const fields = [
@@ -17,6 +18,7 @@ export function render({ query }) {
     "section.card.narrow",
     h("h1", "Create the admin"),
     h("p.quiet", "This account can upload records, make plans and add other people."),
+    provider && h("p.quiet", "It also works while single sign-on is down, so keep its password safe."),
     form(fields, "Create and sign in", async ({ again, ...account }) => {
       if (again !== account.password) throw new Error("The two passwords differ.");
       await post("/setup", { ...account, code: query.get("code") ?? "" });

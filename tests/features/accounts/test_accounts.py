@@ -25,7 +25,12 @@ def test_the_first_link_creates_the_admin_once(empty_settings):
         assert browser.post("/setup", json=ADA | {"code": stale}).status_code == 403
         assert browser.post("/setup", json=ADA | {"code": code, "password": "short"}).status_code == 422
         assert browser.post("/setup", json=ADA | {"code": code}).status_code == 204
-        assert browser.get("/me").json() == {"name": "Planner One", "role": "admin", "demo": False}
+        assert browser.get("/me").json() == {
+            "name": "Planner One",
+            "role": "admin",
+            "demo": False,
+            "single_sign_on": False,
+        }
         assert browser.post("/setup", json=ADA | {"code": code, "name": "other"}).status_code == 403
     with InProcessServer(empty_settings) as third:
         assert third.link == f"{third.address}/"
@@ -87,3 +92,15 @@ def test_names_are_unique_and_the_last_admin_stays(server):
     admin = server.client("admin")
     assert admin.post("/users", json=ADA | {"role": "viewer"}).status_code == 409
     assert admin.delete(f"/users/{user['id']}").status_code == 409
+
+
+def test_a_disabled_user_is_signed_out_and_stays_out(server):
+    browser, user = signed_in(server)
+    admin, path = server.client("admin"), f"/users/{user['id']}"
+    assert admin.patch(path, json={"disabled": True}).json()["disabled"]
+    assert admin.patch(path, json={"role": "admin"}).json()["disabled"]
+    assert (browser.get("/me").status_code, browser.post("/sign-in", json=ADA).status_code) == (401, 403)
+    other = admin.post("/users", json=ADA | {"name": "other", "role": "admin"}).json()
+    assert admin.patch(f"/users/{other['id']}", json={"disabled": True}).status_code == 409
+    admin.patch(path, json={"disabled": False})
+    assert browser.post("/sign-in", json=ADA).status_code == 204

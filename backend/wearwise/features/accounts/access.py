@@ -15,8 +15,8 @@ from fastapi.security import HTTPBearer
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from wearwise.common.errors import ForbiddenError, NotSignedInError, WearwiseError
-from wearwise.common.settings import Settings
 from wearwise.features.accounts import service
+from wearwise.features.accounts.browsers import cookie_name, may_use_password
 from wearwise.features.accounts.roles import Caller, Role
 from wearwise.infra.web.problems import problem_for
 
@@ -57,12 +57,6 @@ async def enforce_role(request: Request) -> None:
         raise ForbiddenError(f"This needs the role {role}.")
 
 
-def cookie_name(settings: Settings) -> str:
-    """The name of the session cookie, which differs for the demo."""
-    # Browsers share cookies between ports, and the demo may run beside the real thing.
-    return "wearwise_demo" if settings.demo else "wearwise"
-
-
 class RoleGuard:
     """Middleware that identifies the caller by token or cookie, and refuses strangers except on open paths."""
 
@@ -93,7 +87,8 @@ def _identify(request: Request) -> Caller:
             if by_token
             else service.caller_with_session(session, cookie)
         )
-    if caller is None:
+    # A session may have begun before passwords were kept to admins.
+    if caller is None or not (by_token or caller.single_sign_on or may_use_password(request, caller.role)):
         raise NotSignedInError("Sign in, or send a valid token as Authorization: Bearer TOKEN.")
     # Another site can make a browser send its cookie, but cannot make it send a header.
     if not by_token and request.method not in ("GET", "HEAD") and "x-requested-with" not in request.headers:

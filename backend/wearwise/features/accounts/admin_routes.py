@@ -73,7 +73,10 @@ def read_user(_: Admin, id: NumberId, database: Store, version: Version) -> User
 
 @router.patch("/users/{id}")
 def change_user(_: Admin, id: NumberId, given: UserChanges, change: Change, version: ExpectedVersion) -> UserView:
-    """Changes a user's role or password. A new password signs the user out everywhere."""
+    """Changes a user's role or password, or disables them. A new password signs the user out everywhere.
+
+    A user of single sign-on can only be disabled and enabled.
+    """
     password_hash = given.password and users.hash_password(given.password)
 
     def act(session: Session) -> UserView:
@@ -83,6 +86,8 @@ def change_user(_: Admin, id: NumberId, given: UserChanges, change: Change, vers
         users.set_role(session, user, given.role or user.role)
         if password_hash:
             users.set_password(session, user, password_hash)
+        if given.disabled is not None:
+            users.set_disabled(session, user, disabled=given.disabled)
         return version.tagged(_view(user))
 
     return change.make(act)
@@ -90,7 +95,7 @@ def change_user(_: Admin, id: NumberId, given: UserChanges, change: Change, vers
 
 @router.delete("/users/{id}", status_code=204)
 def delete_user(_: Admin, id: NumberId, change: Change, version: ExpectedVersion) -> None:
-    """Deletes a user. The last admin cannot be deleted."""
+    """Deletes a user, but not the last local admin. A user of single sign-on can come back, unless disabled instead."""
 
     def act(session: Session) -> None:
         user = users.for_changing(session, id)

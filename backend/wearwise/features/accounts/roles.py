@@ -15,6 +15,7 @@ class Caller:
     role: Role
     means: Literal["user", "token"]
     id: int
+    single_sign_on: bool = False
 
     @property
     def identity(self) -> str:

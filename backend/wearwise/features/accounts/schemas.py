@@ -1,6 +1,6 @@
 """Accounts over REST."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, StringConstraints
 
@@ -29,6 +29,20 @@ class Credentials(Schema):
     password: str = Field(max_length=1000)
 
 
+class ProviderLink(Schema):
+    """Where a browser starts single sign-on."""
+
+    label: str = Field(description="What people call the identity provider.")
+    address: str
+
+
+class SignInOptions(Schema):
+    """The ways to sign in to this server."""
+
+    single_sign_on: ProviderLink | None
+    passwords: Literal["everyone", "admins"] = Field(description="Which local users may sign in.")
+
+
 class FirstAdmin(Schema):
     """The name and password of the first admin, with the code that allows creating one."""
 
@@ -46,10 +60,11 @@ class NewUser(Schema):
 
 
 class UserChanges(Schema):
-    """A user's new role or password. A field that is left out stays as it is."""
+    """A user's new role, password or state. A field that is left out stays as it is."""
 
     role: Role | None = None
     password: NewPassword | None = None
+    disabled: bool | None = Field(None, description="A disabled user is signed out, and cannot sign in.")
 
 
 class PasswordChange(Schema):
@@ -78,6 +93,8 @@ class UserView(_Account):
     """A user who signs in to the pages."""
 
     last_signed_in_at: Timestamp | None
+    disabled: bool
+    single_sign_on: bool = Field(description="If so, the user has no password, and the role follows their groups.")
 
 
 class TokenView(_Account):
@@ -113,3 +130,4 @@ class Me(Schema):
     name: str
     role: Role
     demo: bool = Field(description="Whether this server shows the generated demo plant.")
+    single_sign_on: bool = Field(description="Whether the caller signed in through the identity provider.")

@@ -16,7 +16,6 @@ from wearwise.features.accounts.tables import BrowserSession, Link, Token, User
 from wearwise.infra.storage.base import now
 from wearwise.infra.storage.database import Database, take_turn
 
-SESSION_LENGTH = timedelta(days=14)
 _DEMO_USER = "demo"
 _USE_NOTED_EVERY = timedelta(minutes=1)
 
@@ -59,11 +58,11 @@ def revoke_token(session: Session, token_id: int) -> Token:
     return token
 
 
-def start_session(session: Session, user: User) -> str:
+def start_session(session: Session, user: User, length: timedelta) -> str:
     """Start a browser session for the user, and return the cookie's secret. Expired sessions are deleted."""
     session.execute(delete(BrowserSession).where(BrowserSession.expires_at < now()))
     secret = secrets.token_urlsafe(32)
-    session.add(BrowserSession(secret_hash=_hash(secret), user_id=user.id, expires_at=now() + SESSION_LENGTH))
+    session.add(BrowserSession(secret_hash=_hash(secret), user_id=user.id, expires_at=now() + length))
     user.last_signed_in_at = now()
     return secret
 
@@ -87,7 +86,7 @@ def caller_with_session(session: Session, secret: str) -> Caller | None:
     """The user that a session cookie stands for, or None if it is unknown or has expired."""
     live = (BrowserSession.secret_hash == _hash(secret)) & (BrowserSession.expires_at > now())
     user = session.scalar(select(User).join(BrowserSession).where(live))
-    return Caller(user.name, user.role, "user", user.id) if user else None
+    return Caller(user.name, user.role, "user", user.id, user.single_sign_on) if user else None
 
 
 def issue_link(session: Session, purpose: Literal["setup", "demo"]) -> str:
@@ -102,7 +101,7 @@ def create_first_admin(session: Session, *, code: str, name: str, password: str)
     """Add the first admin, using up the setup link's code. It is refused once there is an admin."""
     take_turn(session, "accounts")
     link = _link(session, code, "setup")
-    if users.admin_count(session):
+    if users.local_admins(session):
         raise ForbiddenError("There is an admin already. Sign in instead.")
     session.delete(link)
     return users.add(session, name=name, role="admin", password_hash=users.hash_password(password))

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from sqlalchemy import ForeignKey, Text
+from sqlalchemy import ForeignKey, Index, Text, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from wearwise.features.accounts.roles import Role
@@ -13,7 +13,7 @@ class User(Base):
     """A person who signs in to the pages."""
 
     __tablename__ = "users"
-    __table_args__ = NEVER_REUSE_IDS
+    __table_args__ = (Index("ix_users_issuer_subject", "issuer", "subject", unique=True), NEVER_REUSE_IDS)
 
     id: Mapped[int] = mapped_column(primary_key=True)
     folded_name: Mapped[str] = mapped_column("name", unique=True)
@@ -21,9 +21,19 @@ class User(Base):
     """None for a user from before format 0015."""
     role: Mapped[Role] = mapped_column(Text)
     password_hash: Mapped[str | None]
-    """None for the demo's user, who signs in by link."""
+    """None for the demo's user, who signs in by link, and for an account of single sign-on."""
     created_at: Mapped[datetime] = mapped_column(default=now)
     last_signed_in_at: Mapped[datetime | None]
+    disabled: Mapped[bool] = mapped_column(default=False, server_default=false())
+    issuer: Mapped[str | None]
+    """The identity provider. None for a local account."""
+    subject: Mapped[str | None]
+    """The provider's lasting id for the person."""
+
+    @property
+    def single_sign_on(self) -> bool:
+        """Whether the account is the identity provider's, rather than a local one."""
+        return self.issuer is not None
 
     @property
     def name(self) -> str:

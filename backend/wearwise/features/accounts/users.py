@@ -5,7 +5,7 @@ import threading
 from functools import cache
 
 from pwdlib import PasswordHash
-from sqlalchemy import delete, func, select
+from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import ConflictError, NotFoundError
@@ -64,32 +64,49 @@ def add(session: Session, *, name: str, role: Role, password_hash: str | None) -
 
 def set_password(session: Session, user: User, password_hash: str) -> None:
     """Store a new password hash. This signs the user out everywhere, and clears their failed tries."""
+    if user.single_sign_on:
+        raise ConflictError(f"{user.name} uses single sign-on, and cannot have a password.")
     user.password_hash = password_hash
-    session.execute(delete(BrowserSession).filter_by(user_id=user.id))
+    sign_out_everywhere(session, user)
     throttle.forgive(session, user.name)
 
 
 def set_role(session: Session, user: User, role: Role) -> None:
-    """Change a user's role. The last admin cannot be demoted."""
+    """Change a user's role by hand. The last local admin cannot be demoted."""
+    if user.single_sign_on and role != user.role:
+        raise ConflictError(f"The role of {user.name} follows their groups. Change those at the identity provider.")
     if role != "admin":
         _keep_an_admin(session, user)
     user.role = role
 
 
+def set_disabled(session: Session, user: User, *, disabled: bool) -> None:
+    """Shut a user out at once, or let them in again. The last local admin cannot be disabled."""
+    if disabled:
+        _keep_an_admin(session, user)
+        sign_out_everywhere(session, user)
+    user.disabled = disabled
+
+
+def sign_out_everywhere(session: Session, user: User) -> None:
+    """End all of a user's browser sessions."""
+    session.execute(delete(BrowserSession).filter_by(user_id=user.id))
+
+
 def remove(session: Session, user: User) -> None:
-    """Delete a user. The last admin cannot be deleted."""
+    """Delete a user. The last local admin cannot be deleted."""
     _keep_an_admin(session, user)
     session.delete(user)
 
 
-def admin_count(session: Session) -> int:
-    """The number of users who are admins. Tokens do not count."""
-    return session.scalar(select(func.count()).select_from(User).where(User.role == "admin")) or 0
+def local_admins(session: Session) -> list[User]:
+    """The admins who can sign in while the identity provider is down. Tokens do not count."""
+    return list(session.scalars(select(User).filter_by(role="admin", issuer=None, disabled=False)))
 
 
 def _keep_an_admin(session: Session, leaving: User) -> None:
-    if leaving.role == "admin" and admin_count(session) == 1:
-        raise ConflictError("This is the last admin. Add another first.")
+    if local_admins(session) == [leaving]:
+        raise ConflictError("This is the last admin with a password. Add another first.")
 
 
 @cache
