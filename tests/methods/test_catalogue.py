@@ -4,15 +4,18 @@ import copy
 import json
 import re
 from contextlib import suppress
+from pathlib import Path
 
 import plotly.graph_objects as go
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import wearwise.methods
 from tests.support.environment import DATA
 from tests.support.lifetimes import weibull
 from tests.support.results import at_path
+from tests.support.sentences import assert_sensible_digits
 from wearwise import InputError, solve
 from wearwise.methods.catalogue import METHODS
 
@@ -42,6 +45,7 @@ def test_an_example_gives_a_sentence_and_charts_that_plotly_accepts(name, exampl
     charts = METHODS[name].charts(result)
     json.dumps(charts, allow_nan=False)
     assert result.summary.endswith(".")
+    assert_sensible_digits(result)
     assert charts
     assert all(go.Figure(chart).data for chart in charts)
 
@@ -86,6 +90,14 @@ def test_an_odd_value_gives_finite_figures_or_a_clear_refusal(case, data):
     with suppress(InputError):
         result = METHODS[name].solve(with_value(example, path, data.draw(st.sampled_from(ODD_VALUES))))
         json.dumps([result.model_dump(), METHODS[name].charts(result)], allow_nan=False)
+        assert_sensible_digits(result)
+
+
+def test_no_method_writes_its_own_percentages():
+    """Only `percent` keeps a tiny share, or one just short of all, readable and true."""
+    folder = Path(wearwise.methods.__file__).parent
+    own_way = re.compile(r"figure\(100 \*")
+    assert [path.name for path in folder.rglob("*.py") if own_way.search(path.read_text())] == []
 
 
 def unbounded_lists(schema):

@@ -94,7 +94,9 @@ def test_systems_of_unlike_parts_spares_and_a_common_cause():
     nested = system("series", system("parallel", a, b), both)
     for lifetime in (with_common_cause, nested):
         assert point(lifetime, interval=1)["unavailability"] == pytest.approx(1e-5 / 3 + 1e-5 / 2, rel=2e-3)
-    assert point(system("standby", b, b), interval=10)["unavailability"] == pytest.approx(1 + np.exp(-0.05) + 2 * np.expm1(-0.05) / 0.05)
+    assert point(system("standby", b, b), interval=10)["unavailability"] == pytest.approx(
+        1 + np.exp(-0.05) + 2 * np.expm1(-0.05) / 0.05
+    )
     voted = point(weibull(2, 30), voting="2oo3", interval=1, mission_time=9)
     assert point(system("k-out-of-n", *[weibull(2, 30)] * 3, k=2), interval=1, mission_time=9) == pytest.approx(voted)
 

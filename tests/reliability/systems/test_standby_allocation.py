@@ -46,7 +46,8 @@ def test_the_published_designs(name, design, low, high, optimism):
     best, curve = result["optimum"], result["curve"]
     assert best["units_per_stage"] == list(map(int, design))
     assert (best["reliability_low"], best["reliability_high"]) == pytest.approx((low, high), abs=5e-7)
-    assert f"{100 * low:.4f}% to {100 * high:.4f}%" in result["summary"]
+    digits = 5 if low > 0.999 else 4
+    assert f"{100 * low:.{digits}g}% to {100 * high:.{digits}g}%" in result["summary"]
     at_budget = curve["budget"].index(example(NAME, name)["budget"])
     assert curve["reliability_low"][at_budget] == pytest.approx(low, abs=5e-7)
     assert curve["failure_probability_low"][at_budget] == pytest.approx(1 - high, abs=5e-7)

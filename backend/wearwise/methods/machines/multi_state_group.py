@@ -9,9 +9,9 @@ from wearwise.common.errors import InputError
 from wearwise.common.wording import counted, figure, listed, percent
 from wearwise.methods.machines.multi_state_examples import EXAMPLES
 from wearwise.methods.machines.multi_state_schema import (
+    BankCosts,
     CostOfAvailability,
     GradeAction,
-    BankCosts,
     GroupStage,
     MultiStateInput,
     MultiStateResult,
