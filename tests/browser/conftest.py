@@ -40,7 +40,12 @@ def copy_demo(tmp_path_factory):
 
 
 @pytest.fixture
-def open_site(browser, tmp_path, copy_demo):
+def site_settings(tmp_path):
+    return Settings(tmp_path / "data")
+
+
+@pytest.fixture
+def open_site(browser, site_settings, copy_demo):
     """Starts a server and follows the link that it gives. A script error or an outside request fails the test."""
     servers, faults = [], []
     page = browser.new_page()
@@ -51,7 +56,7 @@ def open_site(browser, tmp_path, copy_demo):
 
     def visit(*flags, released=None):
         assert flags in ((), ("--demo",))
-        settings = Settings(tmp_path / "data")
+        settings = site_settings
         if flags:
             settings = settings.for_demo()
             copy_demo(settings.data_dir)

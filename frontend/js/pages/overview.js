@@ -14,6 +14,7 @@ import { criticalLines } from "../parts/quality.js";
 import { inShort, intervalAdvised, intervalToday } from "../parts/ranking-table.js";
 import { gapsIn, isWaiting, savingOf, topRisks } from "../parts/summary.js";
 import { missedMark } from "../parts/track-record.js";
+import { sourceNotices } from "../sources/troubles.js";
 
 const [ROWS, GAPS] = [6, 4];
 
@@ -75,8 +76,8 @@ function healthCard(plan) {
 
 /** @param {Context} context */
 export async function render({ me }) {
-  const plan = await loadPlan(new URLSearchParams());
-  if (!plan) return noPlanYet(me);
+  const [plan, sources] = await Promise.all([loadPlan(new URLSearchParams()), sourceNotices(me)]);
+  if (!plan) return [sources, await noPlanYet(me)];
   const [header, trend, due, ranking, decisions, lacking, condition, unsupported, offer] = await Promise.all([
     planHeader("What needs you this week", plan, me, { warnings: [] }),
     trendCard(plan),
@@ -100,6 +101,7 @@ export async function render({ me }) {
   );
   return [
     header,
+    sources,
     offer,
     unsupported.total > 0 &&
       notice(

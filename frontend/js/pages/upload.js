@@ -9,7 +9,7 @@ import { checkQuality, qualitySummary } from "../parts/quality.js";
 import { Draft } from "../upload/draft.js";
 import { showHistory } from "../upload/history.js";
 import { keyCounts, rejectedRows, remarks } from "../upload/report.js";
-import { review } from "../upload/review.js";
+import { importing, review } from "../upload/review.js";
 
 function dropZone(take) {
   const onchange = ({ target }) => {
@@ -64,7 +64,7 @@ export async function render({ me, query }) {
         if (!response.ok) throw new Error("The list of assets could not be fetched. Try again.");
         draft = new Draft(new File([await response.blob()], "register from the orders.csv"));
         Object.assign(draft, { kind: "assets", mapping: { defaults: { class: "equipment" } }, findsSaved: false });
-        await review(work, draft, columns, imported);
+        await review(work, draft, columns, importing(imported));
       });
     const offer = h(
       "div.row",
@@ -80,7 +80,7 @@ export async function render({ me, query }) {
       if (others.length) throw new Error("Take one file at a time: each is looked over before it is stored.");
       draft?.abandon();
       draft = new Draft(file, await mappingFile.files[0]?.text());
-      await review(work, draft, columns, imported);
+      await review(work, draft, columns, importing(imported));
     });
   }
 

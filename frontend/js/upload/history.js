@@ -32,13 +32,14 @@ function undone({ removed, restored, kept }) {
   return notice("good", `Undone: ${parts.filter(Boolean).join(", ")}.`);
 }
 
-async function imports(place, message) {
+async function imports(place, { message, source }) {
   const trouble = h("div.stack", message);
   const undo = (each) =>
     attempt(trouble, async () => {
       const { corrections_lost: lost } = await get(`/imports/${each.id}/undo`);
-      if (!confirm([`Undo the import of ${each.input.file_name}?`, ...losses(lost)].join("\n"))) return;
-      await showHistory(place, undone(await post(`/imports/${each.id}/undo`)));
+      const again = each.input.source ? ["Its source's next pull brings the rows again, as they then are."] : [];
+      if (!confirm([`Undo the import of ${each.input.file_name}?`, ...again, ...losses(lost)].join("\n"))) return;
+      await showHistory(place, { source, message: undone(await post(`/imports/${each.id}/undo`)) });
     });
   const file = (each) => [
     h("a", { href: address(`/imports/${each.id}/file`) }, each.input.file_name || "Unnamed"),
@@ -55,6 +56,7 @@ async function imports(place, message) {
     name: "imports",
     noun: "imports",
     path: "/imports",
+    fixed: { source },
     columns,
     pageSize: 10,
     sort: "-created_at",
@@ -92,7 +94,7 @@ async function mappings(place) {
   return !saved.isEmpty() && card("Saved mappings", trouble, saved.element);
 }
 
-/** Earlier imports, each with its file and a way to undo it, and the saved mappings. */
-export async function showHistory(place, message) {
-  fill(place, await Promise.all([imports(place, message), mappings(place)]));
+/** Earlier imports, each with its file and a way to undo it, and the saved mappings; or a `source`'s imports. */
+export async function showHistory(place, { message = null, source = null } = {}) {
+  fill(place, await Promise.all([imports(place, { message, source }), !source && mappings(place)]));
 }

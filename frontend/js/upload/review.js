@@ -36,8 +36,18 @@ function isSame(one, other) {
   return Object.keys({ ...one, ...other }).every((name) => isSame(one[name], other[name]));
 }
 
-/** Shows `draft` in `place`, and calls `imported(run)` once it has been accepted and stored. */
-export async function review(place, draft, columnsByKind, imported) {
+/** Whether saving the draft's mapping under this name would replace another. */
+export function wouldReplace({ saved, kind, mapping }, name) {
+  return saved.some((each) => each.name === name && (each.kind !== kind || !isSame(each.mapping, mapping)));
+}
+
+export async function saveMapping({ saved, kind, mapping }, name, headings, replace) {
+  if (replace || !saved.some((each) => each.name === name))
+    await post("/mappings", { name, kind, mapping, headings, replace });
+}
+
+/** Shows `draft` in `place`. Once it can be read, `acceptance(draft, headings, report)` gives the closing form. */
+export async function review(place, draft, columnsByKind, acceptance) {
   const [about, unclear, columns, codes, settings] = Array.from({ length: 5 }, section);
   const [progress, outcome] = [h("div.stack"), h("div.stack")];
   const saved = (await get("/mappings", { limit: 1000 })).items;
@@ -106,7 +116,7 @@ export async function review(place, draft, columnsByKind, imported) {
       kind === "tasks" && programmeQuestion(preview, change),
       kind && otherSettings(preview, change),
     ]);
-    fill(outcome, whatWillHappen(draft, preview, imported));
+    fill(outcome, whatWillHappen(draft, preview, acceptance));
   }
 
   const look = () =>
@@ -122,7 +132,7 @@ export async function review(place, draft, columnsByKind, imported) {
   await look();
 }
 
-function whatWillHappen(draft, { kind, headings, report, refusal, missing_columns: missing }, imported) {
+function whatWillHappen(draft, { kind, headings, report, refusal, missing_columns: missing }, acceptance) {
   if (refusal?.unclear && !missing.length) return notice("info", "Nothing is stored yet. Answer the question above.");
   if (missing.length)
     return notice("info", `Nothing is stored yet. Say which column is the ${missing.join(", and the ")}.`);
@@ -136,11 +146,12 @@ function whatWillHappen(draft, { kind, headings, report, refusal, missing_column
     remarks(report),
     unsaid > 0 && notice("caution", `The meaning of ${counted(unsaid, "code")} has not been given above.`),
     rejectedRows(draft.runId, report),
-    blocked ? notice("bad", refusal.message) : acceptance(draft, headings, report, imported),
+    blocked ? notice("bad", refusal.message) : acceptance(draft, headings, report),
   ];
 }
 
-function acceptance(draft, headings, report, imported) {
+/** The acceptance that imports the file, and calls `imported(run)` once it is stored. */
+export const importing = (imported) => (draft, headings, report) => {
   const skip = h("input", { type: "checkbox", name: "skip", required: true });
   const name = draft.savedName ?? draft.newName;
   const asFile = new Blob([JSON.stringify({ [draft.kind]: draft.mapping }, null, 2)], { type: "application/json" });
@@ -153,18 +164,17 @@ function acceptance(draft, headings, report, imported) {
     Object.keys(draft.mapping).length > 0 && h("div.fields.wide", keep),
   ];
   return form(fields, "Import", async (values, outcome) => {
-    const { kind, mapping } = draft;
+    const accepted = { ...draft };
     const name = values.name?.trim();
-    const taken = draft.saved.find((each) => each.name === name);
-    const differs = taken && (taken.kind !== kind || !isSame(taken.mapping, mapping));
     const replace =
-      Boolean(differs) && confirm(`Replace the saved mapping “${name}”? If not, the file is imported all the same.`);
+      wouldReplace(draft, name) &&
+      confirm(`Replace the saved mapping “${name}”? If not, the file is imported all the same.`);
     const starting = post("/imports", draft.body({ skip_invalid: "skip" in values }));
     const run = await follow(outcome, `Importing ${draft.file.name}`, starting);
     try {
-      if (name && (!taken || replace)) await post("/mappings", { name, kind, mapping, headings, replace });
+      if (name) await saveMapping(accepted, name, headings, replace);
     } finally {
       await imported(run);
     }
   });
-}
+};

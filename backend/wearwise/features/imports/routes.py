@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import IO, Annotated
 
-from fastapi import APIRouter, Depends, File, Form, Response, UploadFile
+from fastapi import APIRouter, Depends, File, Form, Query, Response, UploadFile
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
@@ -107,7 +107,16 @@ async def start_preview(
     return await answer.start(lambda session: service.submit(session, request, sent.file, by=caller.name))
 
 
-_ImportsShown = Annotated[ListView, Depends(service.LISTING.parameters())]
+async def _imports_shown(
+    view: Annotated[ListView, Depends(service.LISTING.parameters())],
+    source: Annotated[int | None, Query(ge=0, lt=2**31, description="Only those that this source brought.")] = None,
+) -> ListView:
+    if source is not None:
+        view.conditions.append(Run.input["source"].as_integer() == source)
+    return view
+
+
+_ImportsShown = Annotated[ListView, Depends(_imports_shown)]
 
 
 @router.get("/imports")
