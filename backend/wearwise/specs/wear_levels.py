@@ -42,7 +42,7 @@ class WearLevels(Schema):
 
     @model_validator(mode="after")
     def _levels_agree(self) -> Self:
-        if self.failure_level is not None and self.margin <= 0:
+        if self.failure_level is not None and self.scale.sign * (self.failure_level - self.initial_level) <= 0:
             raise ValueError(f"failure_level must lie {self.scale.worse} initial_level, {self.initial_level:g}")
         return self
 
@@ -89,7 +89,7 @@ class FittedWear(WearLevels):
         if self.rate_error < 0.1:
             return []
         error = percent(self.rate_error)
-        return [f"The fitted rate of wear has a standard error of {error}, and this takes it as exact."]
+        return [f"The fit leaves the rate of wear uncertain by {error}, and this takes it as exact."]
 
 
 class SingleWear(FittedWear):
@@ -101,4 +101,4 @@ class SingleWear(FittedWear):
 
     def updated(self, history: UnitHistory, sampling: Sampling) -> tuple[DegradationModel, float]:
         """One unit's own model from its last reading on, and its mean true wear then."""
-        return self.build(sampling).given(history.readings(self.initial_sd, self.reading_error))
+        return self.build(sampling).given(history.readings(self.initial_sd, self.reading_error, self.scale))

@@ -2,14 +2,17 @@
 
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import AfterValidator, ConfigDict, Field, TypeAdapter, model_validator
 
 from wearwise.common.schema import Schema
 from wearwise.reliability.degradation import mean_paths
 from wearwise.reliability.degradation.averaged_models import AveragedModels
+from wearwise.reliability.degradation.level_rates import LevelScale
 from wearwise.reliability.degradation.model_fitting import LEAST_EXPONENT, MOST_EXPONENT
 from wearwise.reliability.degradation.models import DegradationModel, SingleModel
 from wearwise.reliability.degradation.never_falling import GammaProcess, InverseGaussianProcess, RandomRateGamma
+from wearwise.reliability.degradation.readings import WearScale
 from wearwise.reliability.degradation.unit_forecast import UnitHistory
 from wearwise.reliability.degradation.wiener import Phase, Sampling, WienerProcess
 from wearwise.reliability.numerics.arrays import Floats, floats
@@ -153,6 +156,30 @@ class WienerModel(LastingPhase, SingleWear):
 
     model_config = ConfigDict(title="Noisy (Wiener)")
     process: Literal["wiener"]
+    level_marks: list[Number] = optional([], "If the rate depends on the level: some readings.", max_length=200)
+    relative_rates: list[Positive] = optional([], "Between each two of those, what wear is sped up by.", max_length=199)
+
+    @model_validator(mode="after")
+    def _marks_in_order(self) -> Self:
+        if not self._has_usable_marks and (self.level_marks or self.relative_rates):
+            raise ValueError("level_marks must run from better to worse, with one of relative_rates between each two")
+        return self
+
+    @property
+    def _has_usable_marks(self) -> bool:
+        widths = super().scale.sign * np.diff(self.level_marks)
+        return 0 < len(self.relative_rates) == len(widths) and bool(np.all(widths > 0))
+
+    @property
+    def scale(self) -> WearScale:
+        """With `level_marks`, wear is counted on the scale on which it is steady."""
+        plain = super().scale
+        if not self._has_usable_marks:
+            return plain
+        levels = plain.sign * floats(self.level_marks)
+        return plain._replace(
+            by_level=LevelScale(levels, np.append(0, np.cumsum(np.diff(levels) / self.relative_rates)))
+        )
 
     def build(self, sampling: Sampling) -> SingleModel:
         """A Wiener process of one phase."""
@@ -214,6 +241,8 @@ class AverageModel(FittedWear):
     def _paired(self) -> Self:
         if len(self.weights) != len(self.models):
             raise ValueError("needs one of weights for each of models")
+        if any(model.scale.by_level for model in self.models):
+            raise ValueError("a model with level_marks cannot be averaged")
         levels = {model.failure_level for model in self.models} - {None, self.failure_level}
         if self.failure_level is not None and levels:
             raise ValueError("its models share its failure_level, so leave theirs out")
@@ -228,8 +257,8 @@ class AverageModel(FittedWear):
         units = []
         for model, start in zip(self.models, self._starts, strict=True):
             own = history._replace(levels=tuple(level - start for level in history.levels))
-            readings = own.readings(model.initial_sd or self.initial_sd, model.reading_error or self.reading_error)
-            unit, level = model.build(sampling).given(readings)
+            errors = model.initial_sd or self.initial_sd, model.reading_error or self.reading_error
+            unit, level = model.build(sampling).given(own.readings(*errors, self.scale))
             units.append((unit, level + start))
         return AveragedModels.of_units(units, self._shares)
 

@@ -88,8 +88,6 @@ function fromAnalyses(analyses, model) {
       label: `Saved: ${analysis.name}`,
       load: async (_, suits) => {
         const { result } = await get(`/runs/${analysis.run_id}`);
-        if (result[model].process === "random-slope")
-          throw new Error("Random slopes give a lifetime, once they have a failure level.");
         const other = !suits(result[model]) && result.comparison?.find((each) => each[model] && suits(each[model]));
         const passedOver = other ? [`This method cannot take the best model, so here is ${other.name}.`] : [];
         return { value: (other || result)[model], notes: [IN_OWN_UNITS, ...passedOver, ...result.warnings] };

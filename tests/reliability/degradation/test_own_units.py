@@ -1,13 +1,17 @@
 """Readings that start anywhere, rise or fall, and have a gauge's error."""
 
+import csv
+
 import numpy as np
 import pytest
 from scipy import stats
 
+from tests.support.environment import field_file
 from tests.support.results import example
 from wearwise import InputError, solve
 from wearwise.methods.catalogue import METHODS
 
+BY_LEVEL = "wiener-rate-by-level"
 FITS = [("fit-wear-model", {}), ("fit-degradation", {}), ("fit-degradation", {"process": "random-slope"})]
 
 
@@ -85,6 +89,39 @@ def test_a_fit_of_falling_readings_feeds_the_next_methods_as_it_is(method, optio
     policy = solve("control-limit", wear | costs)
     assert 8 < policy["optimum"]["limit"] < 11
     assert "or below" in policy["summary"]
+
+
+def test_wear_that_slows_with_the_level_is_found_and_forecast_in_its_own_units():
+    random, times = np.random.default_rng(6), np.arange(8.0)
+
+    def index(steady):
+        return 50 + 50 * np.exp(-steady / 20)
+
+    steady = random.uniform(0, 30, (80, 1)) + np.cumsum(random.normal(1, 0.2, (80, 8)), axis=1)
+    paths = paths_of(times + 30, index(steady) + random.normal(0, 0.1, steady.shape))
+    fit = solve("fit-wear-model", {"paths": paths, "failure_level": 60, "models": ["wiener-gauge-error", BY_LEVEL]})
+    assert fit["comparison"][0]["name"] == BY_LEVEL
+    readings = {"times": [30, 32], "levels": index(np.array([10, 12])).tolist()}
+    result = solve("remaining-life", {"degradation": fit["degradation"], "readings": readings})
+    assert result["remaining_life"]["median"] == pytest.approx(20 * np.log(5) - 12, rel=0.08)
+    assert result["levels"]["mean"][0] == pytest.approx(index(12), abs=0.2)
+    costs = {"preventive_cost": 1, "failure_cost": 9, "inspection_interval": 2, "replications": 1000}
+    assert 60 < solve("control-limit", {"degradation": fit["degradation"], **costs})["optimum"]["limit"] < 63
+
+
+def test_ontarios_bridges_slow_near_the_limit_and_a_steady_model_says_that_it_misses_that():
+    with field_file("ontario_bridge_conditions.csv").open(encoding="latin1") as file:
+        _, heading, *rows = csv.reader(file)
+    paths = []
+    for row in filter(lambda row: row[5], rows[::5]):
+        by_age = {
+            int(year) - int(row[5]): float(index or 0) for year, index in zip(heading[13:], row[13:], strict=True)
+        }
+        if len(ages := sorted(age for age, index in by_age.items() if index and age >= 0)) > 1:
+            paths.append({"times": ages, "levels": [by_age[age] for age in ages]})
+    chosen, steady = (solve(method, {"paths": paths, "failure_level": 60}) for method, _ in FITS[:2])
+    assert (chosen["comparison"][0]["name"], chosen["degradation"]["direction"]) == (BY_LEVEL, "falling")
+    assert [any("Distrust these" in text for text in fit["warnings"]) for fit in (chosen, steady)] == [False, True]
 
 
 READINGS = {

@@ -71,4 +71,4 @@ def _read_wear(request: ControlLimitInput) -> ReadWear:
     if not 1e-30 < median < 1e30:
         raise InputError(f"degradation: {OUT_OF_RANGE}")
     longest = min(last * (1 + 4 * wear.initial_sd / wear.margin) + median / 20, _MOST_LIVES * median)
-    return ReadWear(model, wear.margin, wear.initial_sd, wear.reading_error, median, longest)
+    return ReadWear(model, wear.scale, wear.margin, wear.initial_sd, wear.reading_error, median, longest)

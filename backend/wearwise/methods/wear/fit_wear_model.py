@@ -6,15 +6,14 @@ from scipy import special
 from wearwise.common.errors import InputError
 from wearwise.common.wording import counted, figure, percent
 from wearwise.methods.wear import life_schema as shared
+from wearwise.methods.wear.fit_warnings import doubts
 from wearwise.methods.wear.fit_wear_schema import ComparedModel, FitWearModelInput, FitWearModelResult
 from wearwise.methods.wear.model_examples import FITS, SOURCES
 from wearwise.methods.wear.readings_schema import readings_trace, thinned
 from wearwise.methods.wear.wear_fitter import FittedModel, WearFitter, checked_model
-from wearwise.reliability.degradation.moment_fitting import chance_of_like_units
-from wearwise.reliability.degradation.paths import FEWEST_UNITS, Steps
 from wearwise.reliability.degradation.unit_forecast import ParameterError
 from wearwise.reliability.degradation.wiener import Sampling
-from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.reliability.numerics.arrays import floats
 from wearwise.specs.charts import Figure
 from wearwise.specs.declaration import Feeds, Method
 from wearwise.specs.quantities import finite_or_none
@@ -40,7 +39,7 @@ def fit_wear_model(request: FitWearModelInput) -> FitWearModelResult:
     life = shared.LifeFigures.of(passage) if passage else None
     error = passage.standard_error if passage else None
     reach = max(fitter.steps.span, shared.times_to_draw(passage)[-1] if passage else 0)
-    warnings = refusals + _model_warnings(fitted[0], fitter) + fitter.warnings + _life_warnings(life, rows, fitter)
+    warnings = refusals + doubts(fitted[0], life, rows, fitter)
     named_parts = [(row.name, part) for row, part in zip(rows, parts, strict=False)]
     return FitWearModelResult(
         summary=_summary(value, life, fitted[0], rows, request),
@@ -95,7 +94,9 @@ def _with_doubt_of_choice(fitted: list[FittedModel], age: float) -> FittedModel:
     best = fitted[0].value
     weights = special.softmax([-model.fit.aic / 2 for model in fitted])
     rises = floats([model.value.build(Sampling()).moments(floats(age), 0)[0] for model in fitted]).ravel()
-    levels = rises + [best.scale.wear(model.value.initial_level) for model in fitted]
+    levels = floats(
+        [best.scale.wear(model.value.scale.reading(rise)) for model, rise in zip(fitted, rises.tolist(), strict=True)]
+    )
     doubt = weights @ np.log(np.clip(levels / levels[0], 0.1, 10)) ** 2
     error = min(float(np.sqrt(best.rate_error**2 + np.nan_to_num(doubt))), 1)
     return fitted[0]._replace(value=best.model_copy(update={"rate_error": error}))
@@ -137,72 +138,6 @@ def _feeds(value: WearModelValue, best: FittedModel) -> Feeds:
     if best.name == "wiener" and value.process == "wiener":
         feeds["running-cost-limit"] = value.model_dump(include={"drift", "diffusion", "initial_level", "failure_level"})
     return feeds
-
-
-def _model_warnings(best: FittedModel, fitter: WearFitter) -> list[str]:
-    """Where the readings are at odds with the best model, or say little of it."""
-    steps, value = fitter.steps, best.value
-    means, variances, by_rate = value.build(Sampling()).step_moments(steps.starts, steps.gaps)
-    warnings = []
-    if not by_rate.any() and means.min() > 0 and chance_of_like_units(steps.against(means)) < 0.01:
-        warnings.append(
-            "Some units clearly wear faster than others. This model takes them to be alike, so it cannot follow a "
-            'unit\'s own rate: try "gamma-random-rate" or "wiener-gauge-error" in `fit-wear-model`.'
-        )
-    if steps.units < FEWEST_UNITS:
-        warnings.append(
-            f"{counted(steps.units, 'unit')} cannot show how units differ, so others may wear much faster or slower."
-        )
-    if value.process in ("erlang", "negative-binomial") and np.any(steps.rises != np.rint(steps.rises)):
-        warnings.append('This process moves in whole levels, and the readings do not. "gamma" may suit them better.')
-    if value.process in ("gamma", "erlang", "negative-binomial") and not value.reading_error and steps.rises.min() < 0:
-        warnings.append(
-            f"{counted(int(np.sum(steps.rises < 0)), 'reading')} improved, which this process never does. No gauge "
-            "error could be told apart, so the noise counts as scatter in the wear."
-        )
-    if value.process == "wiener" and _has_long_tails(steps, means, variances + 2 * value.reading_error**2):
-        warnings.append(
-            "Most steps are small and a few are very large, as with inspectors' ratings. This model smooths that over, "
-            "so its ranges are rough. `condition-forecast` suits ratings better."
-        )
-    if value.initial_sd > value.margin / 4:
-        warnings.append(
-            "Age says little of these units' levels, so the life of a new one is rough: give initial_level. A unit's "
-            "own readings still give its remaining life."
-        )
-    if best.fit.at_edge:
-        warnings.append("The readings do not settle the shape of the best model's path: its fit stopped at a bound.")
-    if best.fit.value.get("steady_wear_rate") == 0 and value.failure_level is None:
-        warnings.append("The best model's mean wear levels off, so some units would never wear out. Distrust that.")
-    if fitter.readings.new_level is None and fitter.readings.first.age.all():
-        warnings.append(
-            f"No unit was read when new, so that level is extrapolated: {figure(value.initial_level, 4)}. Give "
-            "initial_level if you know it."
-        )
-    return warnings
-
-
-def _has_long_tails(steps: Steps, means: Floats, variances: Floats) -> bool:
-    """Whether the standardised rises have over three times the kurtosis of a normal distribution."""
-    squares = (steps.rises - means) ** 2 / variances
-    return bool(len(squares) >= 50 and np.mean(squares**2) > 9 * np.mean(squares) ** 2)
-
-
-def _life_warnings(life: shared.LifeFigures | None, rows: list[ComparedModel], fitter: WearFitter) -> list[str]:
-    rivals = [row.median_life or np.inf for row in rows if row.aic < rows[0].aic + 4]
-    span = fitter.steps.span
-    warnings = []
-    if rivals and max(rivals) > 1.25 * min(rivals):
-        warnings.append(
-            "Models that fit about as well disagree on the median life by more than a quarter. The readings cannot "
-            "tell which is right."
-        )
-    if life and life.median and life.median > 2 * span:
-        warnings.append(
-            f"The readings end at age {figure(span)}, under half of the median life. The life rests on the model's "
-            "shape far beyond them."
-        )
-    return warnings
 
 
 def _summary(

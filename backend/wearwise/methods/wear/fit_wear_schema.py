@@ -29,6 +29,7 @@ ModelName = Literal[
     "wiener-random-drift",
     "wiener-curved",
     "wiener-gauge-error",
+    "wiener-rate-by-level",
     "two-phase-straight",
     "two-phase-curved",
     "gamma-moments",
@@ -83,6 +84,8 @@ class FitWearModelInput(Schema):
             raise ValueError("change_time is required for a model with two phases")
         if self.is_by_moments and (len(self.models) > 1 or self.use == "average" or self.change_time):
             raise ValueError(f"{', '.join(BY_MOMENTS)} have no likelihood to compare: name one alone, in one phase")
+        if self.use == "average" and "wiener-rate-by-level" in self.models:
+            raise ValueError("wiener-rate-by-level cannot be averaged")
         options = bool(self.exponent) + self.fit_exponent
         if options > (self.models == ["random-slope"]):
             raise ValueError('give exponent or fit_exponent, not both, and only for the model "random-slope"')

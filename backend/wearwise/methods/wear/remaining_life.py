@@ -11,6 +11,7 @@ from wearwise.methods.wear import life_schema as shared
 from wearwise.methods.wear.model_examples import REMAINING_LIFE, SOURCES
 from wearwise.methods.wear.readings_schema import WearPath, readings_trace, thinned
 from wearwise.reliability.degradation.passage import NEGLIGIBLE_SHARE, Passage
+from wearwise.reliability.degradation.readings import WearScale
 from wearwise.reliability.degradation.unit_forecast import UnitForecast, UnitHistory
 from wearwise.reliability.degradation.wiener import Sampling
 from wearwise.reliability.numerics.arrays import floats
@@ -147,7 +148,7 @@ def remaining_life(request: RemainingLifeInput) -> RemainingLifeResult:
         trade_off_age=None if wait is None else age + wait,
         advice=_advice(passage, age, wait, interval),
         chance_before_inspection=passage.chances(floats(interval)).failed.clip(0, 1).item() if interval else None,
-        wear_rate=_wear_rate(unit, life),
+        wear_rate=_wear_rate(unit, life, wear.scale),
         true_level=true_level if levels and not np.isclose(true_level, levels[-1], rtol=1e-9, atol=0) else None,
         evaluated=[_reliability_at(asked, age, passage, parts, request) for asked in request.evaluate_at],
         simulation=simulation,
@@ -162,16 +163,18 @@ def remaining_life(request: RemainingLifeInput) -> RemainingLifeResult:
 def _history(request: RemainingLifeInput) -> UnitHistory:
     wear = request.degradation
     ages, readings = request.read()
-    history = UnitHistory(tuple(ages), tuple(map(wear.scale.wear, readings)))
+    history = UnitHistory(tuple(ages), tuple(wear.scale.wear(floats(readings)).tolist()))
     if ages and not request.own_rate:
         return UnitHistory(history.ages[-1:], history.levels[-1:], from_new=False)
-    return history.since_repair(wear.build(Sampling()), wear.reading_error, wear.margin)
+    errors = wear.reading_error * wear.scale.slope(floats(history.levels))
+    return history.since_repair(wear.build(Sampling()), errors, wear.margin)
 
 
-def _wear_rate(unit: UnitForecast, life: shared.LifeFigures) -> UnitRate | None:
-    ahead = floats(life.median or life.early or 1)
+def _wear_rate(unit: UnitForecast, life: shared.LifeFigures, scale: WearScale) -> UnitRate | None:
+    ahead = life.median or life.early or 1
+    rises = (model.step_moments(floats(unit.age), floats(ahead)).mean.item() for model in (unit.model, unit.group))
     own, typical = (
-        (model.step_moments(floats(unit.age), ahead).mean / ahead).item() for model in (unit.model, unit.group)
+        scale.sign * (scale.reading(unit.level + rise) - scale.reading(unit.level)) / ahead for rise in rises
     )
     return None if own == typical else UnitRate(own=own, typical=typical)
 
@@ -189,7 +192,7 @@ def _warnings(unit: UnitForecast, history: UnitHistory, request: RemainingLifeIn
             f"Given the gauge's error, there is a {percent(past)} chance that it is past the limit already. The "
             "figures take it not to be."
         )
-    score = history.readings(wear.initial_sd, wear.reading_error).score(unit.group)
+    score = history.readings(wear.initial_sd, wear.reading_error, wear.scale).score(unit.group)
     if abs(score) > _UNUSUAL_SCORE:
         follows = "Check its readings, its age and the level when new."
         if not unit.group.step_moments(floats(0), floats(history.age)).by_rate.any():

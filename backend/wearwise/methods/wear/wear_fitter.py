@@ -17,6 +17,7 @@ from wearwise.reliability.degradation.paths import Paths, Steps
 from wearwise.reliability.degradation.readings import WearReadings
 from wearwise.reliability.degradation.unit_forecast import ParameterError
 from wearwise.reliability.degradation.wiener import Sampling
+from wearwise.reliability.numerics.arrays import floats
 from wearwise.specs.wear_models import WEAR_MODEL, WearModelValue
 
 # The scatter that is assumed where readings show none, as a share of the way to the limit.
@@ -97,22 +98,59 @@ class WearFitter:
     def usual_models(self) -> list[ModelName]:
         """The models that are tried unless some are named."""
         request = self._request
+        noisy: list[ModelName] = ["wiener-gauge-error"]
+        if request.use == "best" and by_likelihood.can_show_rates_by_level(self.steps):
+            noisy.append("wiener-rate-by-level")
         if request.reading_error:
-            return ["wiener-gauge-error"]
+            return noisy
         exact = [name for name in _EXACT_READINGS if name != "gamma-bounded"]
-        return [*exact, "wiener-gauge-error", *(TWO_PHASES if request.change_time else [])]
+        return [*exact, *noisy, *(TWO_PHASES if request.change_time else [])]
 
     def fitted(self, name: ModelName) -> FittedModel:
         """One model. Raises `InputError`, with a cause that can follow its name, if the readings rule it out."""
+        if name == "wiener-rate-by-level":
+            return self._by_level()
         fit = self._fit(name)
-        plain = checked_model(fit.value)
-        model, error = plain.build(Sampling()), plain.reading_error
-        initial, initial_sd = self.readings.level_when_new(model, error)
-        if name in ("erlang", "negative-binomial"):
-            initial = round(initial)
-        errors = ParameterError.of(model, self.steps, error, curved=fit.curved)._asdict()
+        initial, initial_sd, errors = _start_and_errors(
+            fit, self.readings, self.steps, fit.value.get("reading_error", 0)
+        )
+        initial = round(initial) if name in ("erlang", "negative-binomial") else initial
+        return self._completed(name, fit, initial, initial_sd, errors)
+
+    def _by_level(self) -> FittedModel:
+        sign, paths = self.readings.sign, self._paths_in_one_phase
+        limit = paths.level.max() if self.failure_level is None else sign * self.failure_level
+        fit, scale = by_likelihood.fit_rate_by_level(
+            paths, limit, resolution=self._resolution, reading_error=self._request.reading_error
+        )
+        steady = self.readings.on_scale(scale)
+        error = fit.value["reading_error"] * float(np.median(scale.slope(paths.level)))
+        start, deviation, errors = _start_and_errors(fit, steady, steady.paths.steps, error)
+        initial = scale.to_level(floats(start)) if self.readings.new_level is None else floats(self.readings.new_level)
+        rates = np.diff(scale.levels) / np.diff(scale.steady)
+        marks = {"level_marks": (sign * scale.levels + 0.0).tolist(), "relative_rates": rates.tolist()}
+        initial_sd = deviation / scale.slope(initial).item()
+        return self._completed("wiener-rate-by-level", fit, initial.item(), initial_sd, errors | marks)
+
+    def _completed(
+        self, name: ModelName, fit: DegradationFit, initial: float, initial_sd: float, others: dict[str, Any]
+    ) -> FittedModel:
         levels = {"initial_level": self.readings.sign * initial + 0.0, "initial_sd": initial_sd}
-        return FittedModel(name, fit, checked_model(fit.value | errors | levels | self.limit))
+        return FittedModel(name, fit, checked_model(fit.value | others | levels | self.limit))
+
+    def wear_by(self, value: WearModelValue) -> Paths:
+        """The readings as the wear since new of a fitted model."""
+        paths = self._paths_in_one_phase
+        return paths._replace(level=value.scale.wear(self.readings.sign * paths.level))
+
+    @property
+    def _paths_in_one_phase(self) -> Paths:
+        change = self._request.change_time
+        return self.readings.paths.cut_at(change) if change else self.readings.paths
+
+    @property
+    def _resolution(self) -> float:
+        return _RESOLUTION * (self.readings.room or 0)
 
     @property
     def limit(self) -> dict[str, Any]:
@@ -123,9 +161,8 @@ class WearFitter:
         request, steps, paths = self._request, self.steps, self.readings.paths
         error = request.reading_error
         if name == "wiener-gauge-error":
-            resolution = _RESOLUTION * (self.readings.room or 0)
-            cut = paths.cut_at(request.change_time) if request.change_time else paths
-            return by_likelihood.fit_noisy_readings(cut, resolution=resolution, reading_error=error)
+            paths = self._paths_in_one_phase
+            return by_likelihood.fit_noisy_readings(paths, resolution=self._resolution, reading_error=error)
         if name == "gamma-moments":
             return _without_likelihood(by_moments.gamma_by_moments(paths, error))
         if name == "random-slope":
@@ -144,6 +181,15 @@ class WearFitter:
             row, way = self.readings.source[steps.unit[stalled][0]], "rise" if self.readings.sign > 0 else "fall"
             raise InputError(f"paths[{row}]: a level fails to {way}, which this process never does")
         return _EXACT_READINGS[name](steps)
+
+
+def _start_and_errors(
+    fit: DegradationFit, readings: WearReadings, steps: Steps, reading_error: float
+) -> tuple[float, float, dict[str, Any]]:
+    """The mean and the standard deviation of the level when new, and the errors of the parameters."""
+    model = checked_model(fit.value).build(Sampling())
+    errors = ParameterError.of(model, steps, reading_error, curved=fit.curved)
+    return *readings.level_when_new(model, reading_error), errors._asdict()
 
 
 def _without_likelihood(value: dict[str, Any]) -> DegradationFit:

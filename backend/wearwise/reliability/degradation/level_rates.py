@@ -41,6 +41,30 @@ SAME_SCALE = LevelScale(floats([0, 1]), floats([0, 1]))
 """For wear whose rate does not depend on the level."""
 
 
+class SteadyPaths(NamedTuple):
+    """Readings on the `scale` that evens out their rate of wear."""
+
+    scale: LevelScale
+    paths: Paths
+    error_scale: Floats
+    """What each reading's error is multiplied by there, against `usual_slope`."""
+    usual_slope: float
+
+    @classmethod
+    def of(cls, paths: Paths, limit: float) -> "SteadyPaths | None":
+        """None where the readings show no rates by level."""
+        if (scale := fit_level_scale(paths, limit)) is None:
+            return None
+        slopes = scale.slope(paths.level)
+        usual_slope = float(np.sqrt(np.mean(slopes**2)))
+        return cls(scale, paths._replace(level=scale.to_steady(paths.level)), slopes / usual_slope, usual_slope)
+
+
+def range_count(steps: int) -> int:
+    """The ranges of level whose rates so many steps can show."""
+    return min(steps // _STEPS_IN_A_RANGE, _MOST_RANGES)
+
+
 def fit_level_scale(paths: Paths, limit: float) -> LevelScale | None:
     """The scale from the mean rate in each of a few ranges of level. None where the readings show no such rates.
 
@@ -52,7 +76,7 @@ def fit_level_scale(paths: Paths, limit: float) -> LevelScale | None:
     is_step = paths.is_step
     rise, days = np.diff(paths.level)[is_step], np.diff(paths.age)[is_step]
     middle = paths.level[1:][is_step] - rise / 2
-    count = min(len(rise) // _STEPS_IN_A_RANGE, _MOST_RANGES)
+    count = range_count(len(rise))
     if count < 2 or rise.sum() <= 0:
         return None
     unit = np.cumsum(np.diff(paths.unit[1:][is_step], prepend=-1) != 0) - 1

@@ -8,15 +8,17 @@ import numpy as np
 from scipy import optimize, special
 
 from wearwise.common.errors import InputError
+from wearwise.reliability.degradation.level_rates import LevelScale, SteadyPaths, range_count
 from wearwise.reliability.degradation.mean_paths import HjorthPath, MeanPath, PowerPath, RunningInPath
 from wearwise.reliability.degradation.moment_fitting import NO_SCATTER, variance_rate
 from wearwise.reliability.degradation.paths import FEWEST_UNITS, Paths, Steps
-from wearwise.reliability.degradation.unit_rates import FEWEST_STEPS, fit_group_rates
+from wearwise.reliability.degradation.unit_rates import FEWEST_STEPS, GroupRates, fit_group_rates
 from wearwise.reliability.degradation.wiener import Phase
 from wearwise.reliability.numerics.arrays import Floats, Ints, floats
 from wearwise.reliability.numerics.optimise import descend
 
 LEAST_EXPONENT, MOST_EXPONENT = 0.05, 12.0
+_FEWEST_RANGES = 4
 
 
 class DegradationFit(NamedTuple):
@@ -137,7 +139,7 @@ def _steadiness(means: Floats, steps: Steps) -> tuple[float, float]:
 def fit_never_falling(steps: Steps, *, gamma: bool, shape: str) -> DegradationFit:
     """Fit a gamma process or, without `gamma`, an inverse Gaussian one, with a mean path of this `shape`.
 
-    Every rise must be above 0. For either process, the best path of a given shape has the same total rise as the readings.
+    Every rise must be above 0. The best path of a given shape has the same total rise as the readings.
     """
     make, ranges = _SHAPES[shape]
     scatter_for = _gamma_scale if gamma else _steadiness
@@ -266,12 +268,46 @@ def fit_noisy_readings(paths: Paths, *, resolution: float, reading_error: float 
         variance_rate(steps)
     alike = steps.units < FEWEST_UNITS
     fit = fit_group_rates(paths, resolution=resolution, exponent=None, alike=alike, reading_error=reading_error)
+    value = _wiener_value(fit)
+    curved = fit.exponent != 1
+    return DegradationFit(value, fit.log_likelihood, 2 + (not alike) + (reading_error is None) + curved, curved=curved)
+
+
+def can_show_rates_by_level(steps: Steps) -> bool:
+    """Whether there are enough steps for `fit_rate_by_level`."""
+    return range_count(len(steps.rises)) >= _FEWEST_RANGES
+
+
+def fit_rate_by_level(
+    paths: Paths, limit: float, *, resolution: float, reading_error: float | None
+) -> tuple[DegradationFit, LevelScale]:
+    """Fit the plan's process whose rate depends on the level, and give the scale on which it is steady."""
+    steps = paths.steps
+    if not can_show_rates_by_level(steps) or (steady := SteadyPaths.of(paths, limit)) is None:
+        raise InputError("the readings are too few to show rates by level")
+    variance_rate(steps)
+    alike = steps.units < FEWEST_UNITS
+    known = reading_error and reading_error * steady.usual_slope
+    fit = fit_group_rates(
+        steady.paths,
+        resolution=resolution,
+        exponent=1,
+        alike=alike,
+        reading_error=known,
+        error_scale=steady.error_scale,
+    )
+    value = _wiener_value(fit) | {"reading_error": fit.reading_error / steady.usual_slope}
+    # The change of scale enters the likelihood of the readings through its slope.
+    log_likelihood = fit.log_likelihood + float(np.log(steady.scale.slope(paths.level[1:][paths.is_step])).sum())
+    parameters = 1 + range_count(len(steps.rises)) + (not alike) + (reading_error is None)
+    return DegradationFit(value, log_likelihood, parameters, curved=True), steady.scale
+
+
+def _wiener_value(fit: GroupRates) -> dict[str, Any]:
     clock = fit.span**fit.exponent
     diffusion = float(np.sqrt(fit.diffusion / clock))
     phase = Phase(fit.mean_rate / clock, diffusion, fit.rate_deviation / clock, fit.exponent, fit.exponent)
-    value = {"process": "wiener", **vars(phase), "reading_error": fit.reading_error}
-    curved = fit.exponent != 1
-    return DegradationFit(value, fit.log_likelihood, 2 + (not alike) + (reading_error is None) + curved, curved=curved)
+    return {"process": "wiener", **vars(phase), "reading_error": fit.reading_error}
 
 
 def fit_two_phases(steps: Steps, change_time: float, *, curved: bool) -> DegradationFit:

@@ -1,11 +1,12 @@
 """From readings in their own units to wear: which way they move, where a new unit starts, and where one was mended."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from wearwise.common.errors import InputError
+from wearwise.reliability.degradation.level_rates import LevelScale
 from wearwise.reliability.degradation.models import DegradationModel
 from wearwise.reliability.degradation.paths import Paths, Steps, least_improvement
 from wearwise.reliability.numerics.arrays import Floats, Ints, floats, quietly
@@ -28,18 +29,33 @@ class WearScale(NamedTuple):
     """The reading of a new unit."""
     sign: int = 1
     """1 if wear raises the reading, and -1 if it lowers it."""
+    by_level: LevelScale | None = None
+    """Where the rate depends on the level: from readings times `sign` to the scale on which wear is steady."""
 
     def wear(self, reading: _Level) -> _Level:
         """The wear since new that a reading shows."""
-        return self.sign * (reading - self.initial)
+        if self.by_level is None:
+            return self.sign * (reading - self.initial)
+        steady = self.by_level.to_steady(floats(self.sign * reading)) - self._steady_when_new(self.by_level)
+        return steady if isinstance(reading, np.ndarray) else steady.item()
 
     def reading(self, wear: _Level) -> _Level:
         """The inverse of `wear`."""
-        return self.initial + self.sign * wear
+        if self.by_level is None:
+            return self.initial + self.sign * wear
+        reading = self.sign * self.by_level.to_level(wear + self._steady_when_new(self.by_level))
+        return reading if isinstance(wear, np.ndarray) else reading.item()
+
+    def _steady_when_new(self, by_level: LevelScale) -> Floats:
+        return by_level.to_steady(floats(self.sign * self.initial))
+
+    def slope(self, wear: Floats) -> Floats:
+        """The error in this wear that an error of 1 in its reading makes."""
+        return self.by_level.slope(self.sign * self.reading(wear)) if self.by_level else np.ones(wear.shape)
 
     def digits(self, reading: float) -> int:
         """The significant digits that a reading needs to show its wear to three: 5 for a bore of 100.25."""
-        wear = abs(self.wear(reading))
+        wear = abs(reading - self.initial)
         return 3 + int(np.clip(np.log10(abs(reading) / wear), 0, 6)) if wear and reading else 3
 
     @property
@@ -92,6 +108,12 @@ class WearReadings:
         if cut.steps.rises.sum() <= 0:
             raise InputError("paths: the readings show no wear overall, or move away from the failure_level.")
         return cls(sign, new_level, cut, first, paths.unit[begins], repairs, room)
+
+    def on_scale(self, scale: LevelScale) -> "WearReadings":
+        """The same, with the levels on the scale on which wear is steady."""
+        paths, first = (each._replace(level=scale.to_steady(each.level)) for each in (self.paths, self.first))
+        new_level = None if self.new_level is None else scale.to_steady(floats(self.new_level)).item()
+        return replace(self, new_level=new_level, paths=paths, first=first)
 
     @property
     def typical_start(self) -> float:

@@ -9,6 +9,7 @@ from scipy import special
 from wearwise.reliability.degradation.models import DegradationModel, UnitReadings
 from wearwise.reliability.degradation.passage import Passage
 from wearwise.reliability.degradation.paths import FEWEST_UNITS, StepCovariance, Steps, least_improvement_for
+from wearwise.reliability.degradation.readings import WearScale
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly
 
 _Z95 = float(special.ndtri(0.95))
@@ -113,19 +114,21 @@ class UnitHistory(NamedTuple):
         """Its age at the last reading."""
         return self.ages[-1] if self.ages else 0.0
 
-    def since_repair(self, model: DegradationModel, reading_error: float, margin: float) -> "UnitHistory":
-        """The readings from the last improvement on that neither the model nor the gauge explains."""
+    def since_repair(self, model: DegradationModel, reading_error: Floats, margin: float) -> "UnitHistory":
+        """The readings from the last improvement on that neither the model nor each reading's error explains."""
         ages, rises = floats(self.ages), np.diff(self.levels)
-        deviation = np.sqrt(model.step_moments(ages[:-1], np.diff(ages)).variance + 2 * reading_error**2)
+        variance = model.step_moments(ages[:-1], np.diff(ages)).variance
+        deviation = np.sqrt(variance + reading_error[:-1] ** 2 + reading_error[1:] ** 2)
         if not len(repairs := np.flatnonzero(-rises > least_improvement_for(deviation, margin))):
             return self
         return UnitHistory(self.ages[repairs[-1] + 1 :], self.levels[repairs[-1] + 1 :], from_new=False)
 
-    def readings(self, initial_sd: float, reading_error: float) -> UnitReadings:
+    def readings(self, initial_sd: float, reading_error: float, scale: WearScale) -> UnitReadings:
         """With the error of each. The level when new comes first, as one more reading, unless it was read."""
         new = [0.0] if not self.ages or (self.from_new and self.ages[0] > 0) else []
         errors = [initial_sd] * len(new) + [reading_error] * len(self.ages)
-        return UnitReadings(floats([*new, *self.ages]), floats([*new, *self.levels]), floats(errors) ** 2)
+        levels = floats([*new, *self.levels])
+        return UnitReadings(floats([*new, *self.ages]), levels, (errors * scale.slope(levels)) ** 2)
 
 
 @dataclass(frozen=True)

@@ -168,7 +168,13 @@ def fit_unit_rates(
 
 @quietly
 def fit_group_rates(
-    paths: Paths, *, resolution: float, exponent: float | None, alike: bool, reading_error: float | None = None
+    paths: Paths,
+    *,
+    resolution: float,
+    exponent: float | None,
+    alike: bool,
+    reading_error: float | None = None,
+    error_scale: Floats | None = None,
 ) -> GroupRates:
     """The parameters of `fit_unit_rates`, on finer grids. Units may be taken as `alike`, and the error as known."""
     span = float(paths.age.max())
@@ -176,7 +182,7 @@ def fit_group_rates(
     def candidates_for(power: float, fineness: int = 1) -> list[_Candidates]:
         spreads = _SPREADS[:1] if alike else np.append(0, np.exp(_finer(np.log(_SPREADS[1:]), fineness)))
         return [
-            _candidates(paths, span, power, share, resolution, spreads=spreads, known_error=reading_error)
+            _candidates(paths, span, power, share, resolution, error_scale, spreads=spreads, known_error=reading_error)
             for share in _shares(reading_error, fineness)
         ]
 

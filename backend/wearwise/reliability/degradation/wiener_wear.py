@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from wearwise.reliability.degradation.level_rates import SAME_SCALE, LevelScale, fit_level_scale
+from wearwise.reliability.degradation.level_rates import SAME_SCALE, LevelScale, SteadyPaths
 from wearwise.reliability.degradation.paths import Paths
 from wearwise.reliability.degradation.unit_rates import UnitRates, UnitStates, fit_unit_rates
 from wearwise.reliability.degradation.wear_forecast import RANGE_CHANCES, NewLevel
@@ -89,10 +89,8 @@ def fit_steady_wear(paths: Paths, limit: float, *, resolution: float, exponent: 
 
 def fit_wear_by_level(paths: Paths, limit: float, *, resolution: float) -> WienerWear | None:
     """Wear whose rate depends on the level, and not on age. None where the readings show no such rates."""
-    if (scale := fit_level_scale(paths, limit)) is None:
+    if (steady := SteadyPaths.of(paths, limit)) is None:
         return None
-    slopes = scale.slope(paths.level)
-    usual_slope = float(np.sqrt(np.mean(slopes**2)))
-    steady = paths._replace(level=scale.to_steady(paths.level))
-    rates = fit_unit_rates(steady, resolution=resolution, exponent=1.0, error_scale=slopes / usual_slope)
-    return WienerWear(rates, scale.to_steady(floats(limit)).item(), rates.reading_error / usual_slope, scale)
+    rates = fit_unit_rates(steady.paths, resolution=resolution, exponent=1.0, error_scale=steady.error_scale)
+    steady_limit = steady.scale.to_steady(floats(limit)).item()
+    return WienerWear(rates, steady_limit, rates.reading_error / steady.usual_slope, steady.scale)

@@ -7,6 +7,7 @@ import numpy as np
 from typing_extensions import override
 
 from wearwise.reliability.degradation.models import DegradationModel
+from wearwise.reliability.degradation.readings import WearScale
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly
 from wearwise.reliability.numerics.simulation import estimate_ratio
 from wearwise.reliability.policies.control_limit import LimitPolicy, WearCosts
@@ -21,6 +22,7 @@ class ReadWear(NamedTuple):
     """A model of wear since new, its failure level, the spread of a new unit's level, and the gauge's error."""
 
     model: DegradationModel
+    scale: WearScale
     margin: float
     initial_sd: float
     reading_error: float
@@ -41,11 +43,13 @@ class SimulatedUnits:
         self.step = step
         self.steps = int(np.ceil(wear.longest_life / step))
         rises, highest = wear.model.draw_rises(random, step * np.arange(self.steps + 1.0), count)
-        levels = np.cumsum(rises, axis=0) + random.normal(0, wear.initial_sd, count)
+        levels = np.cumsum(rises, axis=0) + random.normal(0, wear.initial_sd * wear.scale.slope(floats(0)), count)
         has_failed = levels - rises + highest >= wear.margin
         # In steps. A failure is put at the middle of its step.
         self.lives = np.where(has_failed.any(axis=0), has_failed.argmax(axis=0) + 0.5, np.inf)
-        self.readings = levels + random.normal(0, wear.reading_error, levels.shape) if wear.reading_error else levels
+        self.readings = (
+            levels + random.normal(0, wear.reading_error * wear.scale.slope(levels)) if wear.reading_error else levels
+        )
 
     def cycles(self, every: int, limits: Floats, *, at_once: bool) -> tuple[Floats, Floats, Floats]:
         """For each unit (rows) and limit: its inspections, whether it fails, and its time until renewal.
