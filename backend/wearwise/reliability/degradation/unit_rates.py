@@ -75,7 +75,7 @@ class UnitRates:
         """The probability that the true level has reached `limit` within `days` of the last reading."""
         step = np.maximum(self.steps(units, days), 1e-12)
         state = WienerState(limit - units.level, *units[2:])
-        return floats(np.clip(passage_chances(state, step).failed, 0, 1))
+        return floats(np.clip(passage_chances(state, step, smooth=False).failed, 0, 1))
 
     def days_until(self, units: UnitStates, limit: float, chances: Floats) -> Floats:
         """The days from the last reading until the limit has been reached with each of the `chances` (rows).

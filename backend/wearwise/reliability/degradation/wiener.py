@@ -38,28 +38,43 @@ class WienerState(NamedTuple):
     diffusion: Floats
     """The variance that a unit step of the clock adds."""
 
+    def at_known_levels(self) -> list[tuple[float, "WienerState"]]:
+        """The Gauss-Hermite nodes over the level: each one's weight, and the state given that level."""
+        deviation = np.sqrt(self.level_variance)
+        if not np.any(deviation):
+            return [(1.0, self)]
+        pull = np.where(deviation > 0, self.covariance / deviation, 0)
+        known = 0 * deviation, np.maximum(self.rate_variance - pull**2, 0), 0 * pull, self.diffusion
+        return [
+            (weight, WienerState(self.room - z * deviation, self.rate + z * pull, *known))
+            for z, weight in zip(_NODES, _WEIGHTS / _WEIGHTS.sum(), strict=True)
+        ]
+
+    def score(self, step: Floats) -> Floats:
+        """How many standard deviations the mean level lies past the limit, after a `step` of the clock."""
+        variance = self.level_variance + step * (2 * self.covariance + self.diffusion + step * self.rate_variance)
+        return floats((self.rate * step - self.room) / np.sqrt(variance))
+
 
 @quietly
-def passage_chances(state: WienerState, step: Floats) -> PassageChances:
+def passage_chances(state: WienerState, step: Floats, *, smooth: bool) -> PassageChances:
     """The chances of having touched the limit within a `step` of the clock, and of not.
 
-    A unit that has touched it is beyond it, which is a normal probability, or else has come back.
+    A unit that has touched it is beyond it, or else has come back. Both are averaged over a few levels. That leaves
+    small stairs where the level is most of the doubt, so with `smooth` the first has its exact normal probability.
     """
-    room, rate, level_variance, rate_variance, covariance, diffusion = state
-    variance = level_variance + step * (2 * covariance + diffusion + step * rate_variance)
-    past = (rate * step - room) / np.sqrt(variance)
-    deviation = np.sqrt(level_variance)
-    pull = np.where(deviation > 0, covariance / deviation, 0)
-    left = np.maximum(rate_variance - pull**2, 0)
-    nodes = zip(_NODES, _WEIGHTS / _WEIGHTS.sum(), strict=True) if np.any(deviation) else [(0.0, 1.0)]
-    back = sum(weight * _come_back(room - z * deviation, rate + z * pull, left, diffusion, step) for z, weight in nodes)
-    return PassageChances(special.ndtr(past) + back, special.ndtr(-past) - back)
+    nodes = state.at_known_levels()
+    back = sum(weight * _come_back(known, step) for weight, known in nodes)
+    scores = [(weight, part.score(step)) for weight, part in ([(1.0, state)] if smooth else nodes)]
+    beyond, short = (sum(weight * special.ndtr(side * score) for weight, score in scores) for side in (1, -1))
+    return PassageChances(floats(beyond + back), floats(short - back))
 
 
-def _come_back(room: Floats, rate: Floats, variance: Floats, diffusion: Floats, step: Floats) -> Floats:
-    """The chance of having touched the limit and being short of it now, averaged over a normal rate."""
+def _come_back(state: WienerState, step: Floats) -> Floats:
+    """The chance of having touched the limit and being short of it now, from a known level with a normal rate."""
+    room, rate, _, variance, _, diffusion = state
     deviation = np.sqrt(step * (variance * step + diffusion))
-    past = (rate * step - room) / deviation
+    past = state.score(step)
     mirrored = (2 * variance * room * step / diffusion + rate * step + room) / deviation
     # In two forms, each where it does not overflow.
     chance = reflected_term(past, np.maximum(mirrored, 0))
@@ -199,7 +214,11 @@ class WienerProcess(SingleModel):
             return self._approximated(margin, age)
         figures = margin, phase.drift, self.level_variance, phase.drift_sd**2, self.covariance, phase.diffusion**2
         state = WienerState(*map(floats, figures))
-        passage = Passage(lambda after: passage_chances(state, np.maximum(phase.clocks(after, age)[0], 1e-200)))
+
+        def chances(after: Floats) -> PassageChances:
+            return passage_chances(state, np.maximum(phase.clocks(after, age)[0], 1e-200), smooth=True)
+
+        passage = Passage(chances)
         return passage.given_not_yet() if self.level_variance else passage
 
     def _grid(self, margin: float, age: float, steps: int) -> Floats:
