@@ -38,6 +38,7 @@ from wearwise.features.runs import routes as runs
 from wearwise.features.scenarios import routes as scenarios
 from wearwise.features.search import routes as search
 from wearwise.features.settings import routes as preferences
+from wearwise.features.single_sign_on import routes as single_sign_on
 from wearwise.features.spares import routes as spares
 from wearwise.features.worksheets import routes as worksheets
 from wearwise.infra.journal.change import answer_repeats
@@ -61,7 +62,9 @@ _OPENAPI = "/openapi.json"
 _MEGABYTE = 2**20
 # Writers may wait minutes for a large import, each on a thread, and readers must still find one.
 _THREADS = 200
-OPEN_PATHS = frozenset({_OPENAPI, *operations.OPEN_PATHS, *pages.OPEN_PATHS, *accounts.OPEN_PATHS})
+OPEN_PATHS = frozenset(
+    {_OPENAPI, *operations.OPEN_PATHS, *pages.OPEN_PATHS, *accounts.OPEN_PATHS, *single_sign_on.OPEN_PATHS}
+)
 
 
 def create_app(settings: Settings, database: Database) -> FastAPI:
@@ -116,6 +119,8 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
         app.include_router(feature.router)
     if settings.demo:
         app.include_router(accounts.demo_router)
+    else:
+        single_sign_on.offer_if_configured(app)
     pages.serve_pages(app, tile_origin=partial(tile_origin, database))
     describe_api(app)
     answer_errors_as_problems(app)

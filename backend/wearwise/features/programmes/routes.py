@@ -222,7 +222,9 @@ def export_programme_tasks(
         return table_download(rows_of(rows, TASK_COLUMNS), "pm-programme", format)
 
 
-def _changes(session: Session, seen: Mapping[int, Seen], query: Select[Any], status: ChangeStatus | None) -> Select[Any]:
+def _changes(
+    session: Session, seen: Mapping[int, Seen], query: Select[Any], status: ChangeStatus | None
+) -> Select[Any]:
     query = query.where(AssetTaskRow.verdict != "keep")
     if status is None:
         return query
