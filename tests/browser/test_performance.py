@@ -4,6 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.support.fault_histories import as_orders_file, plant
 from tests.support.pages import assert_accessible, download, follow, press, rows_of, upload, visit, written
 
 
@@ -67,3 +68,17 @@ def test_a_branch_stays_chosen_from_page_to_page(open_site):
     visit(page, "/ranking?branch=gone")
     expect(page.get_by_text('There is no site, location or asset "gone"')).to_be_visible()
     expect(page.get_by_role("heading", level=1)).to_have_text("What is most at risk")
+
+
+def test_a_fault_pattern_opens_its_orders(page):
+    follow(page, "Upload")
+    upload(page, written(as_orders_file(plant(0, planted="asset", factor=25)).replace("bearing", "<b>bearing")))
+    expect(page.get_by_text("Imported orders.csv")).to_be_visible()
+    follow(page, "Performance")
+    press(page, "Search all records")
+    row = page.get_by_role("row", name="<b>bearing: noise asset P0")
+    count = row.get_by_role("link").inner_text()
+    assert_accessible(page)
+    row.get_by_role("link").click()
+    expect(page.get_by_role("heading", level=1)).to_have_text("Failures, <b>bearing: noise, asset P0")
+    expect(page.get_by_text(f"1 to 50 of {count}")).to_be_visible()

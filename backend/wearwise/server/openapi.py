@@ -89,6 +89,7 @@ EXAMPLES: dict[str, Any] = {
     "ForecastRequest": {"periods": 4, "period_days": 91},
     "StockRequest": {"fill_rate": 0.98, "budget": 20_000},
     "TrackingRequest": {},
+    "PatternRequest": {"from": "2020-01-01", "to": "2025-12-31"},
     "BudgetPreviewRequest": {"treatments": [{"name": "Replace", "fixed_cost": 10000, "cost_per_size": 1200}]},
     "BudgetRequest": {"budgets": [20_000, 20_000]},
     "ScenarioRequest": {"name": "5m a year", "run_id": _RUN_ID},

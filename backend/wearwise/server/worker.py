@@ -13,6 +13,7 @@ from wearwise.features.decisions import applying
 from wearwise.features.forecasts import service as forecasts
 from wearwise.features.imports import previews
 from wearwise.features.imports import service as imports
+from wearwise.features.kpis import patterns
 from wearwise.features.plans import backtests
 from wearwise.features.programmes import approvals
 from wearwise.features.programmes import service as programmes
@@ -37,6 +38,7 @@ HANDLERS: dict[WorkKind, Handler] = {
     "budget": budgets.work,
     "stock": spares.work,
     "backtest": backtests.work,
+    "patterns": patterns.work,
     "wear_fit": wear_fits.work,
     "programme": programmes.work,
     "approval": approvals.work,

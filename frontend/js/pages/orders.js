@@ -17,6 +17,7 @@ const TITLES = {
   due: ["Planned work that fell due", "It is on time if it was finished by its due date."],
   backlog: ["Backlog", "The orders that were open at the period's end. Some may have been finished since."],
   overdue: ["Overdue orders", "Those that were open and past their due date at the period's end."],
+  pattern: ["Failures", "Those behind a pattern, up to the latest 1,000. Their codes may come from their texts."],
 };
 
 /** @param {Api<"EventView">[]} orders */
@@ -49,14 +50,15 @@ function columns(orders) {
 
 /** @param {Context} context */
 export async function render({ query }) {
-  const names = ["counted", "from", "to", "by", "name", "class", "component", "mode"];
+  const names = ["counted", "from", "to", "by", "name", "class", "component", "mode", "run", "pattern"];
   const fixed = Object.fromEntries(names.map((name) => [name, query.get(name)]));
   // A figure of the tree is of its own node, whatever branch is chosen.
   if (query.has("node")) fixed.branch = query.get("node") || null;
   const [title, remark] = TITLES[fixed.counted] ?? TITLES.orders;
+  if (fixed.run) fixed.counted = null;
   const orders = await list({ noun: "orders", path: "/kpis/orders", fixed, sort: "-date", columns, exported: {} });
   const item = fixed.by && (fixed.name ?? `no ${fixed.by}`);
   const period = fixed.from && fixed.to && periodName({ from: fixed.from, to: fixed.to });
-  const parts = [title, fixed.branch, item, fixed.class, fixed.component, fixed.mode, period];
+  const parts = [title, query.get("about"), fixed.branch, item, fixed.class, fixed.component, fixed.mode, period];
   return [heading([...new Set(parts.filter(Boolean))].join(", "), remark), h("section.card", orders.element)];
 }

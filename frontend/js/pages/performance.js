@@ -8,6 +8,7 @@ import { assetLink } from "../parts/plan.js";
 import { sections } from "../parts/sections.js";
 import { badActorsCard, forecastCard, growthCard, kpiColumns, monthCharts, toKnow } from "../performance/cards.js";
 import { daysOf, monthOf, periodName } from "../performance/measures.js";
+import { patternsCard } from "../performance/patterns.js";
 import { askedPeriod, periodForm } from "../performance/period.js";
 import { tiles } from "../performance/tiles.js";
 
@@ -101,6 +102,7 @@ export async function render({ me, query }) {
     sections({
       Breakdown: await breakdown(review, query),
       Outliers: [badActorsCard(review)],
+      Patterns: patternsCard(review, me),
       Trends: [months.length > 0 && h("div.columns.wide", months), growthCard(review), forecast],
     }),
   ];

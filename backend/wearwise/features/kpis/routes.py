@@ -1,4 +1,4 @@
-"""KPIs, the orders behind them, the monthly pack, and the plant's tree."""
+"""KPIs, the orders behind them, the monthly pack, fault patterns, and the plant's tree."""
 
 from dataclasses import dataclass, replace
 from datetime import date
@@ -9,11 +9,13 @@ from fastapi import APIRouter, Depends, Query, Response
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
+from wearwise.common.errors import InputError
 from wearwise.common.spreadsheets import write_workbook
-from wearwise.features.accounts.access import Viewer
+from wearwise.features.accounts.access import Planner, Viewer
+from wearwise.features.kpis import patterns
 from wearwise.features.kpis.forecast import check_forecast
 from wearwise.features.kpis.pack import sheets_of
-from wearwise.features.kpis.schemas import ForecastCheck, KpiCharts, TreeLevel
+from wearwise.features.kpis.schemas import ForecastCheck, KpiCharts, LatestPatterns, PatternRequest, TreeLevel
 from wearwise.features.kpis.service import history_of
 from wearwise.features.kpis.tree import level_of
 from wearwise.features.records import exports
@@ -21,6 +23,8 @@ from wearwise.features.records.branches import Branch, BranchName
 from wearwise.features.records.routes import listing_of
 from wearwise.features.records.schemas import EventView
 from wearwise.features.records.tables import StoredEvent
+from wearwise.features.runs.answer import Answer, starts_run
+from wearwise.features.runs.schemas import RunOf
 from wearwise.infra.storage.bulk import among
 from wearwise.infra.storage.paging import Page
 from wearwise.infra.web.dependencies import API, STORABLE, Paging, Store
@@ -28,6 +32,7 @@ from wearwise.infra.web.downloads import XLSX, TableFormat, gives_file, table_do
 from wearwise.infra.web.lists import ListView
 from wearwise.planning.performance.charts import charts_of
 from wearwise.planning.performance.history import History
+from wearwise.planning.performance.patterns import PlantPatterns
 from wearwise.planning.performance.periods import Period
 from wearwise.planning.performance.review import Shown, kpi_rows, kpis_of, period_of, review_of, usual_period
 from wearwise.planning.performance.selection import OrderSet, Selection
@@ -130,6 +135,19 @@ def download_pack(_: Viewer, database: Store, scope: _In) -> Response:
     )
 
 
+@router.post("/kpis/patterns", **starts_run(RunOf[PlantPatterns]))
+async def start_pattern_search(caller: Planner, answer: Answer, request: PatternRequest | None = None) -> Response:
+    """Finds the faults that go with some assets, places, seasons, ages or earlier faults, by more than chance."""
+    return await answer.start(lambda session: patterns.submit(session, request or PatternRequest(), by=caller.name))
+
+
+@router.get("/kpis/patterns")
+def read_latest_patterns(_: Viewer, database: Store, branch: BranchName = None) -> LatestPatterns | None:
+    """The latest search of the branch, or of the whole plant. Null where there has been none."""
+    with database.reading() as session:
+        return patterns.latest(session, branch)
+
+
 @dataclass(frozen=True)
 class _Behind:
     scope: _In
@@ -139,15 +157,24 @@ class _Behind:
     asset_class: Annotated[str | None, Query(alias="class", pattern=STORABLE)] = None
     component: Annotated[str | None, Query(pattern=STORABLE, description="As coded. Blank: those with none.")] = None
     mode: Annotated[str | None, Query(pattern=STORABLE, description="As coded. Blank: those with none.")] = None
+    run: Annotated[str | None, Query(pattern=STORABLE, description="A search for patterns, with `pattern`.")] = None
+    pattern: Annotated[int | None, Query(ge=0, description="From 0. Its orders, in place of a figure's.")] = None
 
     def query(self, session: Session) -> Select[Any]:
+        return select(StoredEvent).where(among(session, StoredEvent.id.expression, self._ids(session)))
+
+    def _ids(self, session: Session) -> list[int]:
+        if self.run is not None and self.pattern is not None:
+            return patterns.orders_behind(session, self.run, self.pattern)
+        if self.run is not None or self.pattern is not None:
+            raise InputError("run and pattern must be given together.")
         history = history_of(session)
         selection = Selection(history, self.scope.branch, self.by)
         ids = selection.ids_behind(self.counted, self.scope.period(history), self.name)
         asked: dict[Dimension, str | None] = {"class": self.asset_class, "component": self.component, "mode": self.mode}
         if names := {by: name for by, name in asked.items() if name is not None}:
             ids = np.intersect1d(ids, selection.ids_with(names))
-        return select(StoredEvent).where(among(session, StoredEvent.id.expression, ids.tolist()))
+        return [*ids.tolist()]
 
 
 _Orders = Annotated[_Behind, Depends(_Behind)]

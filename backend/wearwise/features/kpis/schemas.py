@@ -1,11 +1,15 @@
-"""The tree and the forecast's check, over REST."""
+"""The tree, the forecast's check and the search for patterns, over REST."""
 
 from datetime import date
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from wearwise.common.schema import Schema
+from wearwise.infra.storage.base import Timestamp
+from wearwise.infra.web.dependencies import STORABLE
 from wearwise.planning.notices import Notice
+from wearwise.planning.performance.patterns import PlantPatterns
 from wearwise.planning.schemas.performance import Dated
 
 
@@ -47,6 +51,25 @@ class ForecastCheck(BaseModel):
     forecast_range: tuple[int, int] = Field(description="At 90%.")
     actual: int = Field(description="In the groups that it had a forecast for.")
     left_out: int = Field(description="The period's other failures.")
+
+
+class PatternRequest(Schema):
+    """Which failures to search. The default is all that are on record."""
+
+    first: date | None = Field(None, alias="from", description="The first day.")
+    last: date | None = Field(None, alias="to", description="The last day, which is included.")
+    branch: str | None = Field(
+        None, pattern=STORABLE, max_length=1000, description="Only this site, location or asset, with all below it."
+    )
+
+
+class LatestPatterns(BaseModel):
+    """The latest search of a branch."""
+
+    run: str
+    found_at: Timestamp
+    is_current: bool = Field(description="Whether the records are as it read them.")
+    result: PlantPatterns
 
 
 class KpiCharts(BaseModel):

@@ -18,9 +18,18 @@ _histories = Cache[History](most=1)
 
 def history_of(session: Session) -> History:
     """Orders are coded and merged as in the latest plan."""
-    plan, today = plans.latest(session), date.today()
-    merge_within = float(plan.input.get("merge_within_days") or 0) if plan else 0.0
+    merge_within, today = _merge_within(session), date.today()
     return _histories.get((state_of(session), merge_within, today), lambda: _built(session, merge_within, today))
+
+
+def fresh_history(session: Session) -> History:
+    """The same for a worker, which should not hold on to it."""
+    return _built(session, _merge_within(session), date.today())
+
+
+def _merge_within(session: Session) -> float:
+    plan = plans.latest(session)
+    return float(plan.input.get("merge_within_days") or 0) if plan else 0.0
 
 
 def _built(session: Session, merge_within: float, today: date) -> History:

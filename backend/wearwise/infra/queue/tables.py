@@ -17,6 +17,7 @@ RunKind = Literal[
     "quality",
     "plan",
     "backtest",
+    "patterns",
     "wear_fit",
     "forecast",
     "budget",

@@ -1,6 +1,13 @@
 """This folder's methods, in the order of the workbench and of docs/methods/priorities.md."""
 
-from wearwise.methods.priorities import budget_plan, code_text, competing_risks, failure_mode_costs, risk_ranking
+from wearwise.methods.priorities import (
+    budget_plan,
+    code_text,
+    competing_risks,
+    failure_mode_costs,
+    fault_patterns,
+    risk_ranking,
+)
 from wearwise.specs.declaration import Topic
 
 TOPIC = Topic(
@@ -8,6 +15,7 @@ TOPIC = Topic(
     methods=[
         code_text.METHOD,
         competing_risks.METHOD,
+        fault_patterns.METHOD,
         failure_mode_costs.METHOD,
         risk_ranking.METHOD,
         budget_plan.METHOD,

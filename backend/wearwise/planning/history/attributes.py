@@ -85,13 +85,18 @@ def candidate_terms(assets: Sequence[Asset], *, without: Collection[str] = ()) -
 def known_value(asset: Asset, attribute: str) -> str:
     """As `value_of`, but "" too where the register has a word for a blank, such as "unknown"."""
     value = value_of(asset, attribute).strip()
-    return "" if folded(value) in _BLANKS else value
+    return "" if is_blank(value) else value
+
+
+def is_blank(text: str) -> bool:
+    """Whether it is empty, or a word for a blank."""
+    return folded(text) in _BLANKS
 
 
 def category_numbers(texts: Sequence[str]) -> Ints:
     """A number from 0 up for each text's category. Many different amounts are put into tenths."""
     distinct, numbers = np.unique(texts, return_inverse=True)
-    amounts = floats([_number(text) for text in distinct.tolist()])[numbers]
+    amounts = floats([amount_in(text) for text in distinct.tolist()])[numbers]
     if len(distinct) <= _TENTHS or np.isnan(amounts).all():
         return numbers
     edges = np.nanquantile(amounts, np.arange(1, _TENTHS) / _TENTHS)
@@ -101,11 +106,11 @@ def category_numbers(texts: Sequence[str]) -> Ints:
 
 def _term(name: str, texts: list[str]) -> Term | None:
     """A numeric term if nearly all the values are numbers, or else a categorical one."""
-    cleaned = {text: "" if folded(text) in _BLANKS else folded(text) for text in set(texts)}
+    cleaned = {text: "" if is_blank(text) else folded(text) for text in set(texts)}
     filled = [cleaned[text] for text in texts if cleaned[text]]
     if not filled or _IS_A_DATE.match(filled[0]):
         return None
-    number_of = {text: _number(word) for text, word in cleaned.items()}
+    number_of = {text: amount_in(word) for text, word in cleaned.items()}
     amounts = floats([number_of[text] for text in texts])
     numbers = amounts[np.isfinite(amounts)]
     if len(numbers) < _LEAST_SHARE_NUMERIC * len(filled):
@@ -115,7 +120,8 @@ def _term(name: str, texts: list[str]) -> Term | None:
     return by_amount(name, amounts)
 
 
-def _number(text: str) -> float:
+def amount_in(text: str) -> float:
+    """The number that an attribute's text is, or NaN."""
     try:
         return float(text.replace(",", "."))
     except ValueError:
