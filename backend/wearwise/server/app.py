@@ -39,6 +39,7 @@ from wearwise.features.scenarios import routes as scenarios
 from wearwise.features.search import routes as search
 from wearwise.features.settings import routes as preferences
 from wearwise.features.single_sign_on import routes as single_sign_on
+from wearwise.features.sources import routes as sources
 from wearwise.features.spares import routes as spares
 from wearwise.features.worksheets import routes as worksheets
 from wearwise.infra.journal.change import answer_repeats
@@ -107,6 +108,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
         correction_routes,
         system_routes,
         imports,
+        sources,
         quality,
         coding,
         kpis,

@@ -18,6 +18,7 @@ from wearwise.features.plans import backtests
 from wearwise.features.programmes import approvals
 from wearwise.features.programmes import service as programmes
 from wearwise.features.quality import service as quality
+from wearwise.features.sources import pulling
 from wearwise.features.spares import service as spares
 from wearwise.features.worksheets import jobs as worksheets
 from wearwise.infra.queue import sharing
@@ -45,6 +46,7 @@ HANDLERS: dict[WorkKind, Handler] = {
     "benefit": benefits.work,
     "worksheet": worksheets.make,
     "worksheet_check": worksheets.check,
+    "pull": pulling.work,
     "part": sharing.work,
 }
 

@@ -92,6 +92,13 @@ export const PAGES = {
     section: "Data",
     words: "text descriptions review components modes",
   },
+  "/sources": {
+    module: "sources",
+    title: "Sources",
+    section: "Admin",
+    role: "admin",
+    words: "CMMS SQL SAP Maximo folder",
+  },
   "/settings": { module: "settings", title: "Settings", section: "Admin", role: "admin", words: "currency unit tiles" },
   "/people": { module: "people", title: "People", section: "Admin", role: "admin", words: "users tokens API" },
   "/audit": { module: "audit", title: "Audit log", section: "Admin", role: "admin" },

@@ -28,6 +28,7 @@ RunKind = Literal[
     "worksheet",
     "worksheet_check",
     "stock",
+    "pull",
 ]
 WorkKind = RunKind | Literal["part"]
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]

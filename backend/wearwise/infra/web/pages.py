@@ -44,6 +44,7 @@ PAGES = (
     "/method",
     "/compare",
     "/upload",
+    "/sources",
     "/records",
     "/systems",
     "/quality",

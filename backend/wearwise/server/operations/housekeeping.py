@@ -8,6 +8,7 @@ from wearwise.common.settings import Settings
 from wearwise.features.accounts.service import TokenUses
 from wearwise.features.benefits.service import track_if_due
 from wearwise.features.feed.schedule import start_plan_if_due
+from wearwise.features.sources.service import start_pulls_if_due
 from wearwise.features.worksheets.jobs import start_check_if_due
 from wearwise.infra.journal import repeats
 from wearwise.infra.queue.ticker import Ticker
@@ -15,7 +16,7 @@ from wearwise.infra.storage.database import Database
 from wearwise.server.operations.retention import delete_some_old_runs
 
 _SECONDS_BETWEEN_TIDYING = 3600
-_DUE_RUNS = (start_plan_if_due, track_if_due, start_check_if_due)
+_DUE_RUNS = (start_plan_if_due, track_if_due, start_check_if_due, start_pulls_if_due)
 
 
 class Housekeeper:
