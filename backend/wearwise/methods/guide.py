@@ -59,7 +59,7 @@ EVERYDAY = {
     ),
     "remaining-life": Everyday(
         "Remaining useful life",
-        ("RUL", "prognosis", "degradation"),
+        ("RUL", "prognosis", "degradation", "stress-strength"),
         (
             *("fit-wear-model", "fit-degradation", "temperature-life", "joint-wear-life", "corrosion-life"),
             *("condition-forecast", "hidden-modes", "limit-state"),
