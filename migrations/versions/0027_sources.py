@@ -41,3 +41,14 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["source_id"], ["sources.id"], ondelete="CASCADE"),
         sa.PrimaryKeyConstraint("source_id", "name", name=op.f("pk_source_files")),
     )
+    op.create_table(
+        "source_orders",
+        sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
+        sa.Column("source_id", sa.Integer(), nullable=False),
+        *(sa.Column(name, sa.Text(), nullable=False) for name in ("number", "parent")),
+        sa.Column("row", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(["source_id"], ["sources.id"], ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_source_orders")),
+    )
+    for name in ("number", "parent"):
+        op.create_index(f"ix_source_orders_source_id_{name}", "source_orders", ["source_id", name])

@@ -61,6 +61,8 @@ class ReadFile:
         self.kind, self.table, self.layout, self.mapping = layout.kind, table, layout, mapping
         self.is_extract = False
         """Whether it holds only the rows that have changed, and so says nothing of the others."""
+        self.earlier_imports: set[str] = set()
+        """Those that are known to be earlier exports of the same list."""
         self._style = Style(
             mapping,
             table.separator,

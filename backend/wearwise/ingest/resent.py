@@ -34,11 +34,11 @@ _Sightings = tuple[Sequence[str], Sequence[Hashable]]
 class Resent:
     """`claim` the stored records that rows were matched with, `add` the other rows, then ask for the `pairs`."""
 
-    def __init__(self, kind: Kind, ledger: Ledger, spool_file: IO[bytes]) -> None:
+    def __init__(self, kind: Kind, ledger: Ledger, spool_file: IO[bytes], earlier_imports: Iterable[str]) -> None:
         self._kind, self._ledger = kind, ledger
         self._batches: Spool[Batch] = Spool(spool_file)
         self._claimed = array("q")
-        self._imports: set[object] = set()
+        self._imports: set[object] = set(earlier_imports)
         """Those that the file repeats some of. It is a later export of the same list."""
         self._references: set[str] | None = set()
         self._numbers = array("q")

@@ -50,7 +50,7 @@ class Taker:
         may_be_resent = file.kind in ("events", "readings") and file.mapping.match_changed and not partial
         self._resent = None
         if may_be_resent and ledger.could_hold(file.kind, file.tallies):
-            self._resent = Resent(file.kind, ledger, scratch_file(scratch))
+            self._resent = Resent(file.kind, ledger, scratch_file(scratch), file.earlier_imports)
         self._moves: list[str] = []
         orders = ledger.orders(only_notified=not partial) if file.kind == "events" else ()
         self._partners = Partners(orders, file.numbers if partial else None)

@@ -23,8 +23,7 @@ def holding(*rows, headings=()):
 
 
 def written(fetched):
-    fetched.write(fetched.places(), file := io.BytesIO())
-    return json.loads(file.getvalue())
+    return [json.loads(line) for line in fetched.lines(fetched.places())]
 
 
 def test_of_a_row_that_changed_while_paging_the_last_stands():

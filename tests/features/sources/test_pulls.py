@@ -7,7 +7,7 @@ from sqlalchemy import update
 
 from tests.support.environment import MAPPINGS, field_file
 from tests.support.server import eventually
-from tests.support.sources import Cmms, Source, contents, order
+from tests.support.sources import ORDER_COLUMNS, Cmms, Source, contents, order
 from wearwise.features.records.service import version_of
 from wearwise.features.sources.tables import StoredSource
 
@@ -68,6 +68,43 @@ def test_rows_with_no_number_are_not_doubled_by_the_overlap_and_a_twin_is_new(ad
         cmms.add(order(None, "2025-02-01 08:00:00"))
         assert source.pull()["added"] == 1
         assert len(contents(admin)) == count
+
+
+def test_a_row_with_no_number_that_meets_a_stored_job_is_settled_by_reading_all(admin, cmms):
+    def costs_after_pull():
+        notes = source.pull()["notes"]
+        return sorted(record["cost"] for record in contents(admin)), any("All rows" in note for note in notes)
+
+    source = Source(admin, "sql", cmms.parameters)
+    cmms.add(order(None, "2025-02-01 00:00:00"))
+    assert costs_after_pull() == ([100], False)
+    cmms.add((None, "P2", "2025-01-15", "repair", 7, "2025-03-01 00:00:00"))
+    assert costs_after_pull() == ([7, 100], False)
+    cmms.run("UPDATE orders SET cost = 150, changed = '2025-04-01 00:00:00' WHERE asset = 'P1'")
+    assert costs_after_pull() == ([7, 150], True)
+    cmms.add((None, "P2", "2025-01-15", "repair", 7, "2025-05-01 00:00:00"))
+    assert costs_after_pull() == ([7, 7, 150], True)
+    assert source.pull()["imports"] == []
+
+
+def test_a_child_order_counts_with_its_parent_whichever_changes(admin, folder):
+    cmms = Cmms(folder / "cmms.db", f"{ORDER_COLUMNS}, parent TEXT")
+    source = Source(admin, "sql", cmms.parameters)
+    cmms.add((*order(1, "2025-02-01"), None), (*order(2, "2025-03-01", cost=1), None))
+    source.pull()
+    cmms.add((*order(3, "2025-04-01", cost=20), "1"), (*order(4, "2025-05-01", cost=2), None))
+    assert source.pull()["rows"] == 4
+    assert sorted(record["cost"] for record in contents(admin)) == [1, 2, 120]
+    cmms.run("UPDATE orders SET cost = 200, changed = '2025-06-01' WHERE reference = '1'")
+    # Itself, its child, and the order in the overlap.
+    assert source.pull()["rows"] == 3
+    assert sorted(record["cost"] for record in contents(admin)) == [1, 2, 220]
+
+
+def test_a_part_of_nothing_but_bad_rows_does_not_hold_back_the_rest(admin, cmms):
+    cmms.add(order(1, "2025-01-01", type="ZX9"), order(2, "2025-02-01"))
+    result = Source(admin, "sql", cmms.parameters, rows_per_import=1).pull()
+    assert (result["added"], result["rejected"]) == (1, 1)
 
 
 def test_a_value_that_changes_back_within_one_day_is_followed(admin, cmms):
@@ -232,11 +269,11 @@ def test_the_excavators_orders_come_out_as_an_upload_has_them(admin, folder):
     admin.post(f"/imports/{pull}/undo").raise_for_status()
 
     headings, *rows = csv.reader(content.decode().splitlines())
-    rows.sort(key=lambda row: row[0])
-    cmms = Cmms(folder / "cmms.db", ", ".join(headings) + " REAL")
-    parameters = cmms.parameters | {"changed_column": "bscstartdate"}
-    source = Source(admin, "sql", parameters, mapping=mapping["events"], rows_per_import=800)
-    for start in range(0, len(rows), 1100):
-        cmms.add(*rows[start : start + 1100])
+    # They have no order numbers, and hundreds differ from an earlier row in nothing, or in their cost alone.
+    rows = [[*row, str(datetime(2020, 1, 1) + timedelta(hours=number))] for number, row in enumerate(rows)]
+    cmms = Cmms(folder / "cmms.db", ", ".join(headings) + " REAL, changed")
+    source = Source(admin, "sql", cmms.parameters, mapping=mapping["events"], rows_per_import=800)
+    for start in range(0, len(rows), 1900):
+        cmms.add(*rows[start : start + 1900])
         source.pull()
     assert contents(admin) == expected

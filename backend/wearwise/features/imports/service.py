@@ -85,8 +85,11 @@ class PendingImport:
     intake: Intake
     _ledger: PendingLedger
 
-    def __init__(self, import_id: str, read: ReadFile, scratch: ExitStack, *, skip_invalid: bool) -> None:
-        self.id = import_id
+    def __init__(
+        self, import_id: str, read: ReadFile, scratch: ExitStack, *, skip_invalid: bool, may_reject_all: bool = False
+    ) -> None:
+        """With `may_reject_all`, a file of nothing but bad rows is stored too, with no records."""
+        self.id, self._may_reject_all = import_id, may_reject_all
         self._read, self._scratch, self._skip_invalid = read, scratch, skip_invalid
 
     def match(self, session: Session, progress: Progress = lambda _: None) -> None:
@@ -96,7 +99,9 @@ class PendingImport:
 
     def refusal(self) -> InputError | None:
         """The error that keeps the file from being stored, if any."""
-        return self.intake.refusal(skip_invalid=self._skip_invalid)
+        refusal, report = self.intake.refusal(skip_invalid=self._skip_invalid), self.intake.report
+        rejects_all = refusal and "bad_rows" in refusal.details and not report.added + report.matched
+        return None if rejects_all and self._may_reject_all else refusal
 
     def store(self, session: Session, *, by: str) -> Report:
         """Writes the records, matching them again if the stored ones have changed meanwhile."""

@@ -4,17 +4,21 @@ import hashlib
 import json
 from array import array
 from collections.abc import Collection, Iterator
+from contextlib import ExitStack
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from math import isfinite
-from typing import IO, Any, NamedTuple
+from typing import IO, Any, NamedTuple, Self
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from wearwise.common.errors import TooLargeError
 from wearwise.features.sources.kind import Row
+from wearwise.features.sources.schemas import SourceSettings
 from wearwise.ingest.limits import LARGEST_FILE_BYTES, LONGEST_LINE
+from wearwise.ingest.mapping import KindMapping
+from wearwise.ingest.spool import scratch_file
 
 _PART_BYTES = LARGEST_FILE_BYTES // 4
 # Rows that changed at one time stay together, as an order's lines must, until a part is this many times its size.
@@ -27,6 +31,13 @@ class Part(NamedTuple):
     places: list[int]
     """Their places in the fetch."""
     is_last: bool
+
+
+def write_list(lines: list[bytes], file: IO[bytes]) -> None:
+    """Writes rows as the JSON file that is imported."""
+    file.writelines((b",\n" if number else b"[") + line for number, line in enumerate(lines))
+    file.write(b"]\n")
+    file.flush()
 
 
 class FetchedRows:
@@ -44,6 +55,12 @@ class FetchedRows:
         self.latest: datetime | None = None
         self.is_in_order = True
         """Whether the rows came as they changed. Only then may the watermark move before all are stored."""
+
+    @classmethod
+    def for_source(cls, scratch: ExitStack, chosen: SourceSettings, mapping: KindMapping) -> Self:
+        """An empty one, which lasts as long as `scratch`."""
+        headings = [heading for heading in (*mapping.columns.values(), *mapping.only) if heading]
+        return cls(scratch_file(scratch), ZoneInfo(chosen.time_zone), headings)
 
     def __len__(self) -> int:
         return len(self.changed)
@@ -105,13 +122,13 @@ class FetchedRows:
             size += self._ends[place + 1] - self._ends[place]
         yield Part(places, is_last=True)
 
-    def write(self, places: list[int], file: IO[bytes]) -> None:
-        """Writes those rows as a JSON list."""
-        for number, place in enumerate(places):
+    def lines(self, places: list[int]) -> list[bytes]:
+        """Those rows, each as JSON."""
+        lines = []
+        for place in places:
             self._spool.seek(self._ends[place])
-            file.write((b",\n" if number else b"[") + self._spool.read(self._ends[place + 1] - self._ends[place]))
-        file.write(b"]\n")
-        file.flush()
+            lines.append(self._spool.read(self._ends[place + 1] - self._ends[place]))
+        return lines
 
     def digests(self, since: datetime | None = None) -> bytes:
         """The sorted digests of the rows that stand, but for those changed before `since`."""

@@ -12,6 +12,7 @@ from wearwise.infra.storage.base import Timestamp
 from wearwise.infra.web.dependencies import STORABLE
 from wearwise.ingest.mapping import KindMapping
 
+MOST_ROWS_PER_IMPORT = 2_000_000
 Trouble = Literal["failing", "quiet", "rejected_rows"]
 
 
@@ -29,7 +30,9 @@ class SourceSettings(Schema):
     is_paused: bool = Field(False, description="Whether the schedule and the overview's notices are held back.")
     overlap_minutes: int = Field(60, ge=0, le=527_040, description="How far before the watermark each pull begins.")
     quiet_after_days: float | None = Field(7, gt=0, le=3660, description="With nothing new for so long, it is quiet.")
-    rows_per_import: int = Field(200_000, ge=1, le=2_000_000, description="A larger pull is stored in parts.")
+    rows_per_import: int = Field(
+        200_000, ge=1, le=MOST_ROWS_PER_IMPORT, description="A larger pull is stored in parts."
+    )
 
 
 class SourceView(BaseModel):

@@ -13,6 +13,7 @@ from wearwise.common.errors import ConflictError, InputError, NotFoundError
 from wearwise.common.schema import Schema, validated
 from wearwise.common.settings import Settings
 from wearwise.features.imports import mappings
+from wearwise.features.sources import families
 from wearwise.features.sources.kind import SourceKind, source_kinds
 from wearwise.features.sources.schemas import PullRequest, SourceSettings, SourceView, Trouble
 from wearwise.features.sources.tables import PulledFile, StoredSource
@@ -87,7 +88,7 @@ def save(session: Session, source: StoredSource, chosen: SourceSettings, setting
     if before is None or (before.is_paused and not chosen.is_paused):
         source.watched_from = moment
     if before and reads_anew:
-        reset(session, source, None, keeps_files=before.records == chosen.records)
+        reset(session, source, None, keeps_files=(before.kind, before.records) == (chosen.kind, chosen.records))
     source.name, source.chosen, source.next_at = chosen.name, stored, _next_pull(chosen, moment)
     session.add(source)
     try:
@@ -114,13 +115,17 @@ def reset(session: Session, source: StoredSource, to: datetime | None, *, keeps_
     """Moves the watermark, so that the next pull brings all that has changed since `to`."""
     if to and not datetime(1900, 1, 1, tzinfo=UTC) <= to <= shared_now(session).replace(tzinfo=UTC):
         raise InputError("to: must lie between 1900 and now.")
-    source.watermark = to and to.astimezone(UTC).replace(tzinfo=None)
-    source.seen = None
     source.revision += 1
-    if keeps_files and session.scalar(select(PulledFile.name).filter_by(source_id=source.id).limit(1)):
-        return
-    session.execute(delete(PulledFile).filter_by(source_id=source.id))
-    if source.watermark is None or source.watermark <= (source.rejected_from or datetime.min):
+    families.forget(session, source.id)
+    if not (keeps_files and session.scalar(select(PulledFile.name).filter_by(source_id=source.id).limit(1))):
+        session.execute(delete(PulledFile).filter_by(source_id=source.id))
+        move_watermark(source, to and to.astimezone(UTC).replace(tzinfo=None))
+
+
+def move_watermark(source: StoredSource, to: datetime | None) -> None:
+    """All rows from then on count as new. Any rejected ones among them will be counted again."""
+    source.watermark, source.seen = to, None
+    if to is None or to <= (source.rejected_from or datetime.min):
         dismiss_rejects(source)
 
 

@@ -3,10 +3,10 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ForeignKey
+from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column
 
-from wearwise.infra.storage.base import NEVER_REUSE_IDS, Base
+from wearwise.infra.storage.base import NEVER_REUSE_IDS, SERIAL, Base
 
 
 class StoredSource(Base):
@@ -59,3 +59,17 @@ class PulledFile(Base):
     digest: Mapped[str]
     import_id: Mapped[str | None]
     """None if it had no rows."""
+
+
+class PulledOrder(Base):
+    """The latest row of an order, from a source whose orders name their parents."""
+
+    __tablename__ = "source_orders"
+    __table_args__ = (Index(None, "source_id", "number"), Index(None, "source_id", "parent"))
+
+    id: Mapped[int] = mapped_column(SERIAL, primary_key=True)
+    source_id: Mapped[int] = mapped_column(ForeignKey("sources.id", ondelete="CASCADE"))
+    number: Mapped[str]
+    parent: Mapped[str]
+    row: Mapped[bytes]
+    """As JSON."""
