@@ -103,6 +103,7 @@ LEADS_TO = {
     "rough-fit": _FROM_A_LIFE,
     "fit-power-law": _FROM_REPAIRS[:1],
     "fit-imperfect-repair": _FROM_REPAIRS,
+    "fit-wear-model": ("remaining-life", "control-limit"),
     "fit-degradation": ("control-limit", "remaining-life"),
     "temperature-life": _FROM_A_LIFE[:2],
     "joint-wear-life": _FROM_A_LIFE[:2],
