@@ -112,3 +112,10 @@ def test_the_lasers_have_their_reference_fit_and_are_seen_to_differ():
 def test_paths_that_allow_no_fit_are_refused(levels, options, message):
     with pytest.raises(InputError, match=message):
         fit([{"times": [0, 1, 2, 3], "levels": levels}], **options)
+
+
+@pytest.mark.parametrize(("first", "units"), [(0, 1), (0, 3), (1, 1)])
+def test_readings_on_a_straight_line_give_the_age_at_which_it_meets_the_limit(first, units):
+    path = {"times": [*range(first, 11)], "levels": [2 + time / 10 for time in range(first, 11)]}
+    result = solve("fit-degradation", {"paths": [path] * units, "failure_level": 4.5})
+    assert result["life"]["median"] == pytest.approx(25, rel=1e-3)

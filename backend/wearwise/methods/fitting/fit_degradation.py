@@ -19,6 +19,8 @@ from wearwise.specs.lifetimes.values import RandomSlopeLifetime
 from wearwise.specs.quantities import ADVANCED, charted, shown
 from wearwise.specs.wear_models import RandomSlopeModel, WearModelValue
 
+_NO_SCATTER = 1e-6
+
 
 class FitDegradationInput(Schema):
     """Readings of wear on one or more units, and the process to fit to them."""
@@ -75,6 +77,8 @@ class FitDegradationResult(Result):
 def fit_degradation(request: FitDegradationInput) -> FitDegradationResult:
     """Fits a gamma, negative binomial or Erlang process to the rises in wear, or a random slope to each unit."""
     model = "gamma-moments" if (request.process, request.estimator) == ("gamma", "moments") else request.process
+    if request.process == "gamma" and request.failure_level is not None and _is_straight(request.paths):
+        model = "wiener-gauge-error"
     options = {name: value for name, value in request if name not in ("process", "estimator")}
     # Unchecked, as one steady process takes more readings than a choice among many.
     fit = fit_wear_model(FitWearModelInput.model_construct(models=[model], **options))
@@ -95,6 +99,12 @@ def fit_degradation(request: FitDegradationInput) -> FitDegradationResult:
         readings=readings,
         curves=WearCurves(paths=fit.paths, time=levels.age, mean=levels.mean, lower=levels.lower, upper=levels.upper),
     )
+
+
+def _is_straight(paths: list[WearPath]) -> bool:
+    """Whether all wear at one pace, which leaves a gamma process no scatter to fit."""
+    paces = np.concatenate([np.diff(path.levels) / np.diff(path.times) for path in paths])
+    return len(paces) > 2 and bool(np.ptp(paces) < _NO_SCATTER * abs(paces.mean()))
 
 
 def _slope_lifetime(wear: WearModelValue) -> RandomSlopeLifetime | None:
