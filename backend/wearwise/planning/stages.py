@@ -15,7 +15,7 @@ from wearwise.planning.failure_models.fitting.fleet_calendar import FleetCalenda
 from wearwise.planning.failure_models.fitting.group import FittedGroup, GroupRecords, fit_group, unfitted_group
 from wearwise.planning.failure_models.selection import Selection, select_models, without_models
 from wearwise.planning.notices import GroupNote
-from wearwise.planning.report.condition import alarms_of
+from wearwise.planning.report.alarms import alarms_of
 from wearwise.planning.report.group_plan import group_plan
 from wearwise.planning.report.health import health_counts, health_of
 from wearwise.planning.report.notes import notes_on

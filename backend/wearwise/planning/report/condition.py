@@ -1,4 +1,4 @@
-"""What a plan says of condition readings: each measure's wear, the alarms, and each position's forecast."""
+"""What a plan says of condition readings: each measure's wear, and each position's forecast."""
 
 from collections.abc import Iterator
 
@@ -14,7 +14,6 @@ from wearwise.planning.failure_models.selection import Selection
 from wearwise.planning.history.grades import usual_limit
 from wearwise.planning.notices import GroupNote
 from wearwise.planning.schemas.condition import WearForecast, WearModel
-from wearwise.reliability.degradation.alarms import jumps
 from wearwise.reliability.degradation.unit_rates import CENTURY, FEWEST_STEPS
 from wearwise.reliability.degradation.wear_choice import ChosenWear
 from wearwise.reliability.degradation.wiener_wear import WienerWear
@@ -51,17 +50,6 @@ def wear_forecasts(wear: WearFit, horizon: float) -> list[list[WearForecast]]:
         for row, forecast in _forecasts(measure, wear.as_of, horizon):
             forecasts[row].append(forecast)
     return forecasts
-
-
-def alarms_of(wear: WearFit) -> list[str | None]:
-    """For each position in service, what is wrong with its last readings."""
-    alarms: list[list[str]] = [[] for _ in range(wear.count)]
-    for measure in wear.measures:
-        for row, stretch in zip(measure.rows.tolist(), measure.current.tolist(), strict=True):
-            if alarm := _alarm(measure, stretch):
-                alarms[row].append(alarm)
-    texts = ("; ".join(own) for own in alarms)
-    return [text[0].upper() + text[1:] if text else None for text in texts]
 
 
 def governing_readings(wear: WearFit) -> dict[int, str]:
@@ -250,24 +238,3 @@ def last_reading(measure: MeasureFit, stretch: int) -> str:
     last = stretches.last[stretch]
     value = figure(stretches.sign * stretches.paths.level[last], 4)
     return f"{measure.limits.measure or 'reading'} {value} on {date_of(stretches.day[last])}"
-
-
-def _alarm(measure: MeasureFit, stretch: int) -> str | None:
-    """Of the last reading, unless the unit is still past its limit: an alarm that a good one followed needs nobody."""
-    limits, stretches = measure.limits, measure.stretches
-    last = stretches.last[stretch]
-    level = stretches.paths.level[last]
-    if limits.failure_limit is not None and level >= measure.limit:
-        return f"{last_reading(measure, stretch)} has reached the failure limit of {figure(limits.failure_limit, 4)}"
-    if stretches.is_past_limit[last]:
-        limit = figure(limits.failure_limit or 0, 4)
-        return f"{last_reading(measure, stretch)} is no plain recovery from the failure limit of {limit}"
-    if limits.alarm_limit is not None and level > stretches.sign * limits.alarm_limit:
-        return f"{last_reading(measure, stretch)} is past the alarm limit of {figure(limits.alarm_limit, 4)}"
-    is_run_in = stretches.paths.age[last] > (limits.run_in_days or 0)
-    if limits.jump_percent and last > stretches.first[stretch] and is_run_in:
-        before, now = stretches.sign * stretches.paths.level[last - 1 : last + 1]
-        jump = jumps(floats([before, now]), falling=stretches.sign < 0)[-1]
-        if jump > limits.jump_percent:
-            return f"{last_reading(measure, stretch)} is a jump of {figure(jump)}% from {figure(before, 4)}"
-    return None

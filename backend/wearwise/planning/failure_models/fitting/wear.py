@@ -212,15 +212,21 @@ def _is_left_in(history: GroupHistory, measures: Sequence[MeasureFit], as_of: fl
     return excess > 0
 
 
-def _fit_measure(history: GroupHistory, readings: MeasureReadings) -> MeasureFit | None:
+def read_measure(history: GroupHistory, readings: MeasureReadings) -> MeasureFit | None:
+    """One measure with no prognosis, which is the slow part. None where no reading can be placed in a life."""
     if (stretches := cut_into_stretches(history, readings)) is None:
         return None
     owner = history.lives.owner[stretches.life]
     is_of_present_unit = stretches.ends_its_life & (history.lives.last[owner] == stretches.life)
     current = np.flatnonzero(is_of_present_unit & history.in_service[owner])
     rows = (np.cumsum(history.in_service) - 1)[owner[current]]
-    measure = MeasureFit(readings.limit, stretches, rows, current, condition_scale(history, readings, stretches))
-    steps = len(stretches.day) - len(stretches.first)
+    return MeasureFit(readings.limit, stretches, rows, current, condition_scale(history, readings, stretches))
+
+
+def _fit_measure(history: GroupHistory, readings: MeasureReadings) -> MeasureFit | None:
+    if (measure := read_measure(history, readings)) is None:
+        return None
+    steps = len(measure.stretches.day) - len(measure.stretches.first)
     if readings.limit.failure_limit is None or steps < FEWEST_STEPS:
         return measure
     return replace(measure, prognosis=_prognosis(history, measure))
