@@ -1,9 +1,10 @@
-import { put } from "../api.js";
-import { field, fill, form, h, notice } from "../dom.js";
+import { get, put } from "../api.js";
+import { card, field, fill, form, h, heading, notice } from "../dom.js";
+import { calendarsCard } from "../notifications/calendars.js";
+import { subscriptionsCard } from "../notifications/subscriptions.js";
 import { newPassword } from "../parts/password.js";
 
-/** @param {Context} context */
-export function render({ me }) {
+function passwordForm() {
   const secret = (name, autocomplete) => h("input", { name, type: "password", required: true, autocomplete });
   const fields = [
     field("Current password", secret("current_password", "current-password")),
@@ -16,10 +17,25 @@ export function render({ me }) {
     changing.reset();
     fill(outcome, notice("good", "Changed. You are signed out everywhere else."));
   });
-  return h(
-    "section.card.narrow",
-    h("h1", "Your account"),
-    h("p.quiet", `You are signed in as ${me.name}, with the role ${me.role}.`),
-    me.demo && me.name === "demo" ? h("p", "The demo's user signs in by link, and has no password.") : changing,
-  );
+  return changing;
+}
+
+/** @param {Context["me"]} me */
+function passwordCard(me) {
+  if (me.single_sign_on)
+    return card("Password", h("p", "You sign in with your company's account, and have none here."));
+  if (me.demo && me.name === "demo")
+    return card("Password", h("p", "The demo's user signs in by link, and has no password."));
+  return card("Password", h("div.narrow", passwordForm()));
+}
+
+/** @param {Context} context */
+export async function render({ me }) {
+  const setup = await get("/notification-setup");
+  const cards = await Promise.all([subscriptionsCard(setup, { mine: true }), calendarsCard({ mine: true })]);
+  return [
+    heading("Your account", `You are signed in as ${me.name}, with the role ${me.role}.`),
+    ...cards,
+    passwordCard(me),
+  ];
 }

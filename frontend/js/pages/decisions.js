@@ -1,4 +1,4 @@
-import { get } from "../api.js";
+import { get, scope } from "../api.js";
 import { card, h, heading } from "../dom.js";
 import { counted, day, groupName, moment, positionName, worded } from "../format.js";
 import { list } from "../list/list.js";
@@ -47,6 +47,7 @@ const REMARK =
  * @param {Me} me
  */
 async function dueWork(plan, me) {
+  const subscribing = scope.branch ? `/account?${new URLSearchParams({ for: scope.branch })}` : "/account";
   const { sites } = await get(`/plans/${plan.id}/facets`);
   const recorder =
     me.has("planner") &&
@@ -70,6 +71,7 @@ async function dueWork(plan, me) {
     columns: (items) => Object.values(dueColumns(items)),
     none: "No work is due within 90 days.",
     exported: { label: "Export due work", formats: ["csv", "xlsx", "ics"] },
+    extras: h("a.unprinted", { href: subscribing }, "Get it by e-mail or calendar"),
     select: {
       keyOf: (task) => `${task.rank}-${task.task}`,
       label: doneLabel,

@@ -43,7 +43,7 @@ def create_token(session: Session, new: NewToken) -> IssuedToken:
     """Issue an API token. Only a hash of its secret is stored, so the secret is returned this once."""
     secret = f"ww_{secrets.token_urlsafe(32)}"
     expires = now() + timedelta(days=new.expires_in_days) if new.expires_in_days else None
-    token = Token(name=new.name, role=new.role, secret_hash=_hash(secret), expires_at=expires)
+    token = Token(name=new.name, role=new.role, secret_hash=hash_secret(secret), expires_at=expires)
     session.add(token)
     session.flush()
     return IssuedToken(**dict(TokenView.model_validate(token, from_attributes=True)), token=secret)
@@ -62,19 +62,19 @@ def start_session(session: Session, user: User, length: timedelta) -> str:
     """Start a browser session for the user, and return the cookie's secret. Expired sessions are deleted."""
     session.execute(delete(BrowserSession).where(BrowserSession.expires_at < now()))
     secret = secrets.token_urlsafe(32)
-    session.add(BrowserSession(secret_hash=_hash(secret), user_id=user.id, expires_at=now() + length))
+    session.add(BrowserSession(secret_hash=hash_secret(secret), user_id=user.id, expires_at=now() + length))
     user.last_signed_in_at = now()
     return secret
 
 
 def end_session(session: Session, secret: str) -> None:
     """Delete the browser session with this secret, if there is one."""
-    session.execute(delete(BrowserSession).where(BrowserSession.secret_hash == _hash(secret)))
+    session.execute(delete(BrowserSession).where(BrowserSession.secret_hash == hash_secret(secret)))
 
 
 def caller_with_token(session: Session, secret: str, uses: TokenUses) -> Caller | None:
     """The caller that a bearer token stands for, or None if it is unknown. An expired token is refused."""
-    if (token := session.scalar(select(Token).where(Token.secret_hash == _hash(secret)))) is None:
+    if (token := session.scalar(select(Token).where(Token.secret_hash == hash_secret(secret)))) is None:
         return None
     if token.expires_at and token.expires_at <= now():
         raise NotSignedInError(f"This token expired on {token.expires_at:%Y-%m-%d}. Ask an admin for a new one.")
@@ -84,7 +84,7 @@ def caller_with_token(session: Session, secret: str, uses: TokenUses) -> Caller 
 
 def caller_with_session(session: Session, secret: str) -> Caller | None:
     """The user that a session cookie stands for, or None if it is unknown or has expired."""
-    live = (BrowserSession.secret_hash == _hash(secret)) & (BrowserSession.expires_at > now())
+    live = (BrowserSession.secret_hash == hash_secret(secret)) & (BrowserSession.expires_at > now())
     user = session.scalar(select(User).join(BrowserSession).where(live))
     return Caller(user.name, user.role, "user", user.id, user.single_sign_on) if user else None
 
@@ -93,7 +93,7 @@ def issue_link(session: Session, purpose: Literal["setup", "demo"]) -> str:
     """A new code for the setup or the demo link, which replaces any earlier one."""
     session.execute(delete(Link).where(Link.purpose == purpose))
     code = secrets.token_urlsafe(24)
-    session.add(Link(secret_hash=_hash(code), purpose=purpose))
+    session.add(Link(secret_hash=hash_secret(code), purpose=purpose))
     return code
 
 
@@ -114,12 +114,12 @@ def demo_user(session: Session, code: str) -> User:
 
 
 def _link(session: Session, code: str, purpose: str) -> Link:
-    link = session.get(Link, _hash(code))
+    link = session.get(Link, hash_secret(code))
     if link is None or link.purpose != purpose:
         raise ForbiddenError("This link has been used or replaced. Use the one printed when the server last started.")
     return link
 
 
-def _hash(secret: str) -> str:
-    # Unlike a password, a long random secret needs no slow hash.
+def hash_secret(secret: str) -> str:
+    """What is stored of a secret. Unlike a password, a long random one needs no slow hash."""
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

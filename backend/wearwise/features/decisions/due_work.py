@@ -119,6 +119,11 @@ def tasks(run_id: str | None, work: SomeWork = "renew") -> Select[Any]:
     return query if work == "all" else query.where(DueTaskRow.work == work)
 
 
+def dated_tasks(run_id: str, today: date, work: SomeWork = "all") -> Select[Any]:
+    """Those of `tasks` that have a date, each with its timing: the rows of `DueWork`."""
+    return tasks(run_id, work).add_columns(timing_on(today).label("timing")).where(DueTaskRow.due.is_not(None))
+
+
 def timing_on(today: date) -> ColumnElement[str]:
     """Each task's `Timing`. Work that a unit's condition calls for has no interval, and is never catch-up work."""
     is_only_advised = ~IS_DECIDED & DueTaskRow.interval_days.is_not(None)

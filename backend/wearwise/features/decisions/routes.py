@@ -14,7 +14,7 @@ from wearwise.common.errors import TooLargeError
 from wearwise.common.spreadsheets import rounded
 from wearwise.features.accounts.access import Planner, Viewer
 from wearwise.features.decisions import due_work, service
-from wearwise.features.decisions.calendar_file import as_calendar
+from wearwise.features.decisions.calendar_file import CALENDAR, MOST_EVENTS, as_calendar
 from wearwise.features.decisions.schemas import (
     DecisionView,
     DueWork,
@@ -38,9 +38,6 @@ from wearwise.infra.web.downloads import CSV, XLSX, TableFormat, download, gives
 from wearwise.infra.web.lists import Listing, ListView, by_name
 
 router = APIRouter(prefix=API, tags=["decisions"])
-
-_CALENDAR = "text/calendar"
-_MOST_EVENTS = 20_000
 
 
 @router.post("/decisions", status_code=201)
@@ -153,10 +150,8 @@ class _Wanted:
             return due_work.tasks(None), None, None
         today = due_work.present_day(session, plan)
         due = DueTaskRow.due
-        timing = due_work.timing_on(today)
-        query = due_work.tasks(plan.id, self.work).add_columns(timing.label("timing")).where(due.is_not(None))
-        query = query.where(self.branch.has(session, PlanPosition.asset))
-        query = query.where(timing == self.timing) if self.timing else query
+        query = due_work.dated_tasks(plan.id, today, self.work).where(self.branch.has(session, PlanPosition.asset))
+        query = query.where(due_work.timing_on(today) == self.timing) if self.timing else query
         if self.within_days is not None:
             query = query.where(due_work.is_due_within(self.within_days, today))
         query = query if self.overdue else query.where(today <= due_work.LAST_DAY)
@@ -181,7 +176,7 @@ def list_due_work(_: Viewer, database: Store, page: Paging, wanted: _Work, view:
         return DueWorkPage(**dict(found), plan=plan.id if plan else None, today=today, is_stale=is_stale)
 
 
-@router.get("/due-work/export", **gives_file(CSV, XLSX, _CALENDAR))
+@router.get("/due-work/export", **gives_file(CSV, XLSX, CALENDAR))
 def export_due_work(
     _: Viewer, database: Store, wanted: _Work, view: _TasksShown, format: Literal["csv", "xlsx", "ics"] = "csv"
 ) -> Response:
@@ -191,10 +186,10 @@ def export_due_work(
         query = view.applied(query)
         if format != "ics":
             return table_download(_rows(DueWork, session.execute(query)), "due-work", format)
-        work = [DueWork.model_validate(r, from_attributes=True) for r in session.execute(query.limit(_MOST_EVENTS + 1))]
-    if len(work) > _MOST_EVENTS:
-        raise TooLargeError(f"A calendar may have {_MOST_EVENTS:,} events. Ask for one site, or fewer days.")
-    return download([as_calendar(work, today or date.today())], "due-work.ics", _CALENDAR)
+        work = [DueWork.model_validate(r, from_attributes=True) for r in session.execute(query.limit(MOST_EVENTS + 1))]
+    if len(work) > MOST_EVENTS:
+        raise TooLargeError(f"A calendar may have {MOST_EVENTS:,} events. Ask for one site, or fewer days.")
+    return download([as_calendar(database, work, today or date.today())], "due-work.ics", CALENDAR)
 
 
 def _rows(schema: type[BaseModel], found: Iterable[object]) -> Iterator[Sequence[object]]:

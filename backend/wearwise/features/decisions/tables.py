@@ -129,3 +129,15 @@ class DueTaskRow(Base):
     replaces: Mapped[bool | None]
     project: Mapped[str | None]
     due_by: Mapped[date | None]
+
+
+class EventRevision(Base):
+    """A task's calendar event, as it was last given out."""
+
+    __tablename__ = "event_revisions"
+
+    uid: Mapped[str] = mapped_column(primary_key=True)
+    fingerprint: Mapped[str]
+    """A hash of its date and texts."""
+    sequence: Mapped[int]
+    revised_at: Mapped[datetime]

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from itertools import islice
-from typing import Annotated, Any, NamedTuple, get_args
+from typing import Annotated, Any, NamedTuple, cast, get_args
 
 from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
@@ -28,7 +28,7 @@ from wearwise.infra.web.dependencies import API, Store
 
 router = APIRouter(prefix=API, tags=["integration"])
 
-_SOURCES: dict[Topic, tuple[Any, Any, type[BaseModel]]] = {
+_SOURCES: dict[str, tuple[Any, Any, type[BaseModel]]] = {
     **{kind: (table, table.id, VIEWS[kind]) for kind, table in TABLES.items()},
     "plans": (Run, Run.number, RunHeader),
     "decisions": (Decision, Decision.id, DecisionView),
@@ -151,4 +151,4 @@ def _items_at(session: Session, places: Sequence[_Place], *, backlog: bool) -> I
                     continue
                 # It may have been listed while it seemed to be done.
                 action, record = "deleted", {name: record[name] for name in ("id", *KNOWN_BY) if name in record}
-            yield FeedItem(kind=entry.topic, action=action, id=record["id"], at=entry.at, record=record)
+            yield FeedItem(kind=cast(Topic, entry.topic), action=action, id=record["id"], at=entry.at, record=record)

@@ -1,1 +1,3 @@
-"""Webhooks, e-mail and calendar addresses."""
+"""Telling people and other systems: webhooks, e-mail and calendar addresses. Internal."""
+
+__all__: list[str] = []

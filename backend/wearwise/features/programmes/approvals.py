@@ -13,6 +13,7 @@ from wearwise.features.programmes import service
 from wearwise.features.programmes.deciding import decide_by
 from wearwise.features.programmes.schemas import Approved, ProgrammeApproval
 from wearwise.features.programmes.tables import StoredProgramme
+from wearwise.infra.journal import feed
 from wearwise.infra.queue import service as runs
 from wearwise.infra.queue.job import Job, RunOutcome, Save
 from wearwise.infra.queue.tables import Run
@@ -61,6 +62,8 @@ def work(job: Job) -> Save:
         programme.approved_by, programme.approved_at = job.created_by, shared_now(session)
         programme.starts_on, programme.note = starts_on, note
         store_baseline(session, programme_id)
+        facts = {"id": programme_id, "by": job.created_by, "note": note, "starts_on": str(starts_on)}
+        feed.note_approval(session, "programmes", facts)
         approved = Approved(programme=programme_id, starts_on=starts_on, decisions=decisions)
         return RunOutcome(approved.model_dump(mode="json"))
 

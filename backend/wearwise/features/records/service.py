@@ -120,14 +120,20 @@ def register(session: Session) -> list[Asset]:
     return list(map(Asset, *columns.values()))
 
 
+def has_condition_readings(session: Session) -> bool:
+    """Whether any reading can tell of condition, which takes a limit or a grade."""
+    measures = select(StoredReading.measure).distinct()
+    has_limits = session.scalar(select(table_of("limits").c.id).limit(1)) is not None
+    return has_limits or any(names_a_grade(measure or "") for measure in session.scalars(measures))
+
+
 @collecting_seldom()
 def load(session: Session) -> Records:
     """All the stored records that a plan reads. Condition readings are left out unless there are limits or grades."""
     meters = select(StoredReading.asset, StoredReading.date, StoredReading.value).order_by(StoredReading.id)
     meters = meters.where(func.lower(StoredReading.measure).in_(METER_MEASURES))
     limits = [LimitRow(*row) for row in columns_of(session, "limits", LimitRow._fields)]
-    measures = select(StoredReading.measure).distinct()
-    uses_readings = bool(limits) or any(names_a_grade(measure or "") for measure in session.scalars(measures))
+    uses_readings = has_condition_readings(session)
     readings = [Reading(*row) for row in columns_of(session, "readings", Reading._fields)] if uses_readings else []
     return Records(
         assets=register(session),

@@ -59,6 +59,7 @@ def approve(session: Session, scenario: Scenario, *, note: str | None, by: str) 
             made.append(decision)
     scenario.approved_by, scenario.approved_at = by, now()
     _bring_into_force(session, replaced, made)
+    feed.note_approval(session, "scenarios", {"id": scenario.id, "name": scenario.name, "by": by, "note": note})
 
 
 def withdraw(session: Session, scenario: Scenario, *, by: str) -> None:
@@ -79,6 +80,7 @@ def withdraw(session: Session, scenario: Scenario, *, by: str) -> None:
     ]
     session.add_all(withdrawals)
     _bring_into_force(session, replaced, withdrawals)
+    feed.note_approval(session, "scenarios", {"id": scenario.id, "name": scenario.name, "by": by}, is_withdrawn=True)
 
 
 def _supersede(session: Session) -> list[Decision]:

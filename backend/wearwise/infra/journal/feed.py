@@ -4,9 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import Any
 
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from wearwise.infra.journal.tables import Action, FeedEntry, Topic
+from wearwise.infra.journal.tables import Action, Approvable, FeedEntry, Topic
 from wearwise.infra.storage.base import Base
 from wearwise.infra.storage.bulk import insertion
 from wearwise.infra.storage.database import in_parts, shared_now, take_turn
@@ -27,7 +28,17 @@ def note_deleted(session: Session, topic: Topic, known_by: Iterable[tuple[int, M
     _write(session, topic, "deleted", ({"first": id, "last": id, "known_by": fields} for id, fields in known_by))
 
 
-def _write(session: Session, topic: Topic, action: Action, entries: Iterable[Mapping[str, Any]]) -> None:
+def note_approval(session: Session, topic: Approvable, facts: Mapping[str, Any], *, is_withdrawn: bool = False) -> None:
+    """Add an approval or its withdrawal, with the facts of it as they are now."""
+    _write(session, topic, "deleted" if is_withdrawn else "added", [{"first": 0, "last": 0, "known_by": facts}])
+
+
+def last_number(session: Session) -> int:
+    """That of the latest entry, or 0."""
+    return session.scalar(select(func.max(FeedEntry.number))) or 0
+
+
+def _write(session: Session, topic: Topic | Approvable, action: Action, entries: Iterable[Mapping[str, Any]]) -> None:
     for part in in_parts(entries):
         take_turn(session, "feed")
         table = Base.metadata.tables[FeedEntry.__tablename__]

@@ -11,6 +11,8 @@ from wearwise.infra.storage.base import NEVER_REUSE_IDS, SERIAL, Base, now
 
 Means = Literal["user", "token", "command", "server", "stranger"]
 Topic = Literal[Kind, "plans", "decisions", "systems"]
+Approvable = Literal["programmes", "scenarios"]
+"""Their approvals are in the feed for webhooks alone. `GET /changes` lists the decisions that come of them."""
 Action = Literal["added", "changed", "deleted"]
 
 
@@ -39,12 +41,12 @@ class FeedEntry(Base):
 
     number: Mapped[int] = mapped_column(SERIAL, primary_key=True)
     at: Mapped[datetime]
-    topic: Mapped[Topic] = mapped_column(Text)
+    topic: Mapped[Topic | Approvable] = mapped_column(Text)
     action: Mapped[Action] = mapped_column(Text)
     first: Mapped[int] = mapped_column(BigInteger)
     last: Mapped[int] = mapped_column(BigInteger)
     known_by: Mapped[dict[str, Any] | None]
-    """For a deleted record: the fields by which other systems knew it."""
+    """For a deleted record: the fields by which other systems knew it. For an approval: what was approved."""
 
 
 class KeptAnswer(Base):
