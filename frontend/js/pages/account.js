@@ -22,8 +22,7 @@ function passwordForm() {
 
 /** @param {Context["me"]} me */
 function passwordCard(me) {
-  if (me.single_sign_on)
-    return card("Password", h("p", "You sign in with your company's account, and have none here."));
+  if (me.single_sign_on) return card("Password", h("p", "You use single sign-on, and have no password here."));
   if (me.demo && me.name === "demo")
     return card("Password", h("p", "The demo's user signs in by link, and has no password."));
   return card("Password", h("div.narrow", passwordForm()));
