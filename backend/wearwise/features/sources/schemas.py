@@ -2,7 +2,7 @@
 
 from typing import Any, Literal
 
-from pydantic import AwareDatetime, BaseModel, Field
+from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 
 from wearwise.common.schema import Schema
 from wearwise.domain.kinds import Kind
@@ -14,10 +14,24 @@ from wearwise.ingest.mapping import KindMapping
 
 MOST_ROWS_PER_IMPORT = 2_000_000
 Trouble = Literal["failing", "quiet", "rejected_rows"]
+_EXAMPLE: dict[str, Any] = {
+    "name": "Work orders",
+    "kind": "sql",
+    "parameters": {
+        "url": "postgresql://reader@db.example.com/cmms",
+        "password": "cmms",
+        "query": "SELECT * FROM work_orders",
+        "changed_column": "changed_at",
+    },
+    "records": "events",
+    "cron": "0 * * * *",
+}
 
 
 class SourceSettings(Schema):
     """Where records are pulled from, how they are read, and when."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
 
     name: str = Field(max_length=100, pattern=r"^[^\x00-\x20][^\x00-\x1f]*$", description="Everyone can see it.")
     kind: str = Field(max_length=100, pattern=STORABLE, description="One of /sources/kinds.")
@@ -92,6 +106,8 @@ class SourceKinds(BaseModel):
 
 class WatermarkReset(Schema):
     """From when a source is to be read again."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{"to": "2025-01-01T00:00:00Z"}]})
 
     to: AwareDatetime | None = Field(None, description="Default: from the beginning. A folder's files all come again.")
 
