@@ -31,7 +31,8 @@ OPEN = {
 
 def role_for(method, path):
     sets_the_site = method == "PUT" and path in ("/api/v1/settings", "/api/v1/map/settings")
-    if sets_the_site or path.startswith(("/api/v1/users", "/api/v1/tokens", "/api/v1/audit")):
+    is_of_sources = path.startswith("/api/v1/sources") and path != "/api/v1/sources/notices"
+    if sets_the_site or is_of_sources or path.startswith(("/api/v1/users", "/api/v1/tokens", "/api/v1/audit")):
         return "admin"
     for_anyone = ("/api/v1/sign-out", "/api/v1/me/password", "/api/v1/budget-plans/preview")
     return "viewer" if method == "GET" or path in for_anyone else "planner"
