@@ -28,6 +28,9 @@ from wearwise.features.imports import routes as imports
 from wearwise.features.kpis import routes as kpis
 from wearwise.features.maps import routes as maps
 from wearwise.features.maps.tiles import tile_origin
+from wearwise.features.notifications import routes as notifications
+from wearwise.features.notifications.mail import mail_server
+from wearwise.features.notifications.notifier import Notifier
 from wearwise.features.plans import backtests
 from wearwise.features.plans import routes as plans
 from wearwise.features.programmes import routes as programmes
@@ -64,12 +67,20 @@ _MEGABYTE = 2**20
 # Writers may wait minutes for a large import, each on a thread, and readers must still find one.
 _THREADS = 200
 OPEN_PATHS = frozenset(
-    {_OPENAPI, *operations.OPEN_PATHS, *pages.OPEN_PATHS, *accounts.OPEN_PATHS, *single_sign_on.OPEN_PATHS}
+    {
+        _OPENAPI,
+        *operations.OPEN_PATHS,
+        *pages.OPEN_PATHS,
+        *accounts.OPEN_PATHS,
+        *single_sign_on.OPEN_PATHS,
+        *notifications.OPEN_PATHS,
+    }
 )
 
 
 def create_app(settings: Settings, database: Database) -> FastAPI:
     """The web application, on a database that is migrated already. It closes the database when it stops."""
+    mail_server(settings)  # A fault in its settings is reported now, not with the first alarm.
     app = FastAPI(
         title="Wearwise",
         version=__version__,
@@ -115,6 +126,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
         search,
         worksheets,
         maps,
+        notifications,
         *planning,
         *running,
     ):
@@ -153,7 +165,8 @@ async def _working_in_the_background(app: FastAPI) -> AsyncIterator[None]:
     else:
         state.runner = Pool(own, state.settings, prepare=worker.prepare, work=worker.work)
     try:
-        for service in (state.runner, Housekeeper(state.database, state.settings, state.token_uses, state.runner.wake)):
+        housekeeper = Housekeeper(state.database, state.settings, state.token_uses, state.runner.wake)
+        for service in (state.runner, housekeeper, Notifier(state.database, state.settings, state.runner.wake)):
             service.start()
             running.callback(service.stop)
         yield

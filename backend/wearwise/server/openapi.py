@@ -7,6 +7,8 @@ from typing import Any
 
 from fastapi import FastAPI
 
+from wearwise.features.notifications import schemas as notifications
+
 _INTRODUCTION = """Send a token as `Authorization: Bearer TOKEN`. An admin makes one on the page People, or with
 `wearwise token create`. In a browser that is signed in, the requests below can be tried without one.
 
@@ -17,6 +19,7 @@ _INTRODUCTION = """Send a token as `Authorization: Bearer TOKEN`. An admin makes
 """
 _TAGS = {
     "records": "Assets, events, readings, limits, costs and life tables: one at a time, or in batches.",
+    "notifications": "Webhooks, e-mail and calendar addresses.",
     "systems": "Which assets back each other up.",
     "imports": "Records from files.",
     "quality": "How complete and plausible the records are.",
@@ -119,6 +122,7 @@ EXAMPLES: dict[str, Any] = {
     "NewUser": {"name": "planner", "password": _PASSWORD, "role": "planner"},
     "UserChanges": {"role": "viewer"},
     "PasswordChange": {"current_password": _PASSWORD, "new_password": "another long phrase"},
+    **notifications.EXAMPLES,
     "NewToken": {"name": "erp", "role": "planner", "expires_in_days": 365},
     "Body_start_import": {"kind": "events", "file": "orders.csv", "skip_invalid": True},
     "Body_start_preview": {"file": "orders.csv"},

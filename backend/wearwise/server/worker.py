@@ -14,6 +14,7 @@ from wearwise.features.forecasts import service as forecasts
 from wearwise.features.imports import previews
 from wearwise.features.imports import service as imports
 from wearwise.features.kpis import patterns
+from wearwise.features.notifications import alarms
 from wearwise.features.plans import backtests
 from wearwise.features.programmes import approvals
 from wearwise.features.programmes import service as programmes
@@ -47,6 +48,7 @@ HANDLERS: dict[WorkKind, Handler] = {
     "worksheet": worksheets.make,
     "worksheet_check": worksheets.check,
     "pull": pulling.work,
+    "alarm_check": alarms.work,
     "part": sharing.work,
 }
 

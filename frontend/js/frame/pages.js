@@ -101,8 +101,15 @@ export const PAGES = {
   },
   "/settings": { module: "settings", title: "Settings", section: "Admin", role: "admin", words: "currency unit tiles" },
   "/people": { module: "people", title: "People", section: "Admin", role: "admin", words: "users tokens API" },
+  "/notifications": {
+    module: "notifications",
+    title: "Notifications",
+    section: "Admin",
+    role: "admin",
+    words: "webhooks deliveries mail",
+  },
   "/audit": { module: "audit", title: "Audit log", section: "Admin", role: "admin" },
-  "/account": { module: "account", title: "Your account", words: "password" },
+  "/account": { module: "account", title: "Your account", words: "password e-mail alarms digest calendar subscribe" },
   "/sign-in": { module: "sign-in", title: "Sign in", open: true },
   "/setup": { module: "setup", title: "Set up", open: true },
 };

@@ -25,11 +25,16 @@ OPEN = {
     "/static",
     "/api/v1/sign-in",
     "/api/v1/setup",
+    "/api/v1/calendar.ics",
     *PAGES,
 }
 
 
 def role_for(method, path):
+    if path.startswith(("/api/v1/webhooks", "/api/v1/deliveries/")):
+        return "admin"
+    if path.startswith(("/api/v1/subscriptions", "/api/v1/calendar-addresses")):
+        return "viewer"
     sets_the_site = method == "PUT" and path in ("/api/v1/settings", "/api/v1/map/settings")
     is_of_sources = path.startswith("/api/v1/sources") and path != "/api/v1/sources/notices"
     if sets_the_site or is_of_sources or path.startswith(("/api/v1/users", "/api/v1/tokens", "/api/v1/audit")):

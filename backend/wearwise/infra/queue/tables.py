@@ -29,6 +29,7 @@ RunKind = Literal[
     "worksheet_check",
     "stock",
     "pull",
+    "alarm_check",
 ]
 WorkKind = RunKind | Literal["part"]
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]

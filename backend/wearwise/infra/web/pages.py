@@ -52,6 +52,7 @@ PAGES = (
     "/risks",
     "/backtest",
     "/people",
+    "/notifications",
     "/audit",
     "/account",
     "/sign-in",
