@@ -68,6 +68,8 @@ def test_every_list_can_be_searched_sorted_in_each_way_and_exported(server, api,
     api.decide("accept", **{"class": "pump"})
     api.start("/budget-plans", json={"budgets": [3000, 3000], "time_limit": 1})
     ids = {"plans": sample_plan["id"], "programmes": api.start("/programmes")["id"]}
+    api.upload("parts", b"part,class,lead_time_days\nS-1,pump,30\n")
+    ids["stock-plans"] = api.start("/stock-plans")["id"]
     paths = admin.get(f"{server.address}/openapi.json").json()["paths"]
     tried = []
     for path, operations in paths.items():
