@@ -9,7 +9,8 @@ from wearwise.common.settings import Settings
 
 
 @contextmanager
-def empty_database(backend, folder):
+def empty_database(backend, folder, options=""):
+    """`options` are for PostgreSQL's CREATE DATABASE."""
     if backend == "sqlite":
         yield Settings(folder)
         return
@@ -18,7 +19,7 @@ def empty_database(backend, folder):
     url, name = make_url(address), f"wearwise_test_{uuid.uuid4().hex}"
     engine = create_engine(url.set(drivername="postgresql+psycopg"), isolation_level="AUTOCOMMIT", poolclass=NullPool)
     with engine.connect() as connection:
-        connection.exec_driver_sql(f"CREATE DATABASE {name}")
+        connection.exec_driver_sql(f"CREATE DATABASE {name} {options}")
         try:
             yield Settings(folder, url.set(database=name).render_as_string(hide_password=False))
         finally:

@@ -2,6 +2,7 @@ import sqlite3
 import threading
 from contextlib import closing
 from itertools import count
+from pathlib import PosixPath, PureWindowsPath
 
 import pytest
 from alembic import command as alembic
@@ -113,3 +114,22 @@ def test_sqlite_is_copied_before_it_is_migrated_and_not_migrated_without_a_copy(
     (file,) = (tmp_path / "backups").iterdir()
     with closing(sqlite3.connect(file)) as copy:
         assert copy.execute("SELECT version_num, secret_hash FROM alembic_version, links").fetchall() == [("0004", "x")]
+
+
+class Share(PosixPath):
+    """Like Windows's \\\\server\\share\\file, it keeps its two slashes, and has a host in its address."""
+
+    def resolve(self):
+        return self
+
+    def as_uri(self):
+        return PureWindowsPath(str(self)).as_uri()
+
+
+def test_a_backup_is_restored_from_a_network_share_whatever_its_name(tmp_path):
+    file = tmp_path / "Früh #1? 100%41.db"
+    with closing(open_migrated(Settings(tmp_path / "old"))) as old:
+        add_asset(old, "P")
+        back_up(old, file)
+    with closing(Database(Settings(tmp_path / "new"))) as new, new.writing() as session:
+        assert restore(Share(f"/{file}"), session, replace=False)["assets"] == 1

@@ -1,4 +1,5 @@
 import hashlib
+import sqlite3
 from contextlib import closing
 from datetime import datetime
 
@@ -6,7 +7,7 @@ import pytest
 from alembic import command
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
-from sqlalchemy import MetaData, func, insert, select, text
+from sqlalchemy import MetaData, NullPool, create_engine, func, insert, inspect, select, text
 
 from tests.support.server import InProcessServer
 from wearwise import WearwiseError
@@ -14,6 +15,7 @@ from wearwise.common.settings import Settings
 from wearwise.features.accounts.schemas import NewToken
 from wearwise.features.accounts.service import create_token
 from wearwise.features.accounts.tables import Token
+from wearwise.infra.storage.backup import back_up, restore
 from wearwise.infra.storage.base import Base
 from wearwise.infra.storage.database import Database
 from wearwise.infra.storage.migrate import alembic_config, open_migrated
@@ -49,6 +51,42 @@ def test_a_newer_database_is_refused(database, empty_settings):
         session.execute(text("UPDATE alembic_version SET version_num = '9999'"))
     with pytest.raises(WearwiseError, match="newer Wearwise"):
         open_migrated(empty_settings)
+
+
+@pytest.mark.parametrize("revisions", [["1975ea83b712"], ["0001"], ["0001", "ae1027a6acf"], []])
+def test_another_applications_database_is_called_so_and_left_alone(empty_settings, tmp_path, revisions):
+    with closing(open_migrated(Settings(tmp_path / "ours"))) as ours:
+        back_up(ours, backup := tmp_path / "ours.db")
+    with closing(Database(empty_settings)) as database:
+        theirs = create_engine(database.engine.url, poolclass=NullPool)
+        with theirs.begin() as connection:
+            connection.execute(text("CREATE TABLE alembic_version (version_num varchar(32) PRIMARY KEY)"))
+            for revision in revisions:
+                connection.execute(text("INSERT INTO alembic_version VALUES (:revision)"), {"revision": revision})
+        before = database.file and database.file.read_bytes()
+        with pytest.raises(WearwiseError, match="another application"):
+            open_migrated(empty_settings)
+        with pytest.raises(WearwiseError, match="another application"):
+            back_up(database, tmp_path / "theirs.db")
+        with pytest.raises(WearwiseError, match="another application"), database.writing() as session:
+            restore(backup, session, replace=True)
+    assert before == (database.file and database.file.read_bytes())
+    with theirs.connect() as connection:
+        assert inspect(connection).get_table_names() == ["alembic_version"]
+        assert sorted(connection.scalars(text("SELECT * FROM alembic_version"))) == revisions
+
+
+def test_another_applications_revision_in_our_database_is_not_taken_for_a_newer_one(database, empty_settings):
+    with database.writing() as session:
+        session.execute(text("UPDATE alembic_version SET version_num = '1975ea83b712'"))
+    with pytest.raises(WearwiseError, match=r"another application.*1975ea83b712"):
+        open_migrated(empty_settings)
+
+
+def test_a_sqlite_that_is_too_old_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
+    with pytest.raises(WearwiseError, match=r"needs SQLite 3\.35 .* has 3\.34\.1"):
+        open_migrated(Settings(tmp_path))
 
 
 def test_an_unreachable_database_is_named_without_its_password(tmp_path):

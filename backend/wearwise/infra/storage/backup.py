@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+from urllib.parse import quote_from_bytes
 
 from alembic import command
 from sqlalchemy import JSON, Connection, Integer, MetaData, Table, Text, cast, column, func, insert, select, table, text
@@ -17,7 +18,7 @@ from wearwise.common.settings import Settings
 from wearwise.infra.storage.bulk import Insertion
 from wearwise.infra.storage.database import Database, is_postgres, take_turn
 from wearwise.infra.storage.faults import explaining_faults
-from wearwise.infra.storage.migrate import alembic_config, format_of, refuse_if_newer
+from wearwise.infra.storage.migrate import alembic_config, checked_format, refuse_unless_utf8
 
 _ROWS_AT_ONCE = 5000
 _LARGE_ROWS_AT_ONCE = 20
@@ -35,9 +36,8 @@ def back_up(database: Database, path: Path) -> dict[str, int]:
     if not path.parent.is_dir():
         raise InputError(f"There is no folder {path.parent}.")
     with tempfile.TemporaryDirectory(dir=path.parent, prefix=".wearwise-") as folder, database.reading() as source:
-        if (revision := format_of(source)) is None:
+        if (revision := checked_format(source)) is None:
             raise InputError("The database holds nothing of Wearwise's, so there is nothing to back up.")
-        refuse_if_newer(revision)
         partial = Path(folder) / "wearwise.db"
         partial.touch(mode=0o600)
         with closing(sqlite3.connect(partial)) as copy:
@@ -64,7 +64,8 @@ def restore(path: Path, target: Session, *, replace: bool) -> dict[str, int]:
     """
     with _checked_copy(path) as source:
         take_turn(target, "migrations")
-        refuse_if_newer(format_of(target))
+        checked_format(target)
+        refuse_unless_utf8(target)
         command.upgrade(alembic_config(source.connection()), "head")
         ours = {stored.name for stored in _tables(source.connection())} - set(_INCIDENTAL)
         if not replace and any(
@@ -83,10 +84,12 @@ def _checked_copy(path: Path) -> Iterator[Session]:
         raise InputError(f"There is no file {path}.")
     with tempfile.TemporaryDirectory(prefix="wearwise-") as folder:
         file = Path(folder) / "wearwise.db"
+        # Not `as_uri`, which makes a host of the server in a Windows share's path. SQLite refuses a host.
+        address = f"file:{quote_from_bytes(os.fsencode(path.resolve()), safe='')}?mode=ro"
         try:
             # Through SQLite, since the file may be a live database with part of its content in its log.
             with (
-                closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as original,
+                closing(sqlite3.connect(address, uri=True)) as original,
                 closing(sqlite3.connect(file)) as copy,
             ):
                 original.backup(copy)
@@ -97,9 +100,8 @@ def _checked_copy(path: Path) -> Iterator[Session]:
         except sqlite3.DatabaseError as error:
             raise InputError(f"{path} is damaged, or is no backup: {error}. Nothing was changed.") from error
         with closing(Database(Settings(file.parent))) as database, database.writing() as session:
-            if (revision := format_of(session)) is None:
+            if checked_format(session, str(path)) is None:
                 raise InputError(f"{path} is no backup of Wearwise. Nothing was changed.")
-            refuse_if_newer(revision, str(path))
             yield session
 
 

@@ -3,9 +3,10 @@
 import sqlite3
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from datetime import datetime
+from importlib import import_module
 from itertools import islice
 from pathlib import Path
 from typing import Any, Literal, TypeVar, get_args
@@ -15,7 +16,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.exc import ArgumentError
 from sqlalchemy.orm import Session
 
-from wearwise.common.errors import InputError
+from wearwise.common.errors import InputError, WearwiseError
 from wearwise.common.settings import Settings
 from wearwise.infra.storage.base import Base, now
 
@@ -40,6 +41,9 @@ Lock = Literal[
 # Only ever add to the end: releases that share a database must agree on the numbers.
 _LOCKS = {name: number for number, name in enumerate(get_args(Lock), start=0x7765_6101)}
 _VALUES_IN_A_QUERY = 1000
+_OLDEST_SQLITE = (3, 35)  # The first with RETURNING.
+# Every format has these, and another application is unlikely to.
+_OWN_TABLES = ("plan_groups", "plan_positions")
 _Value = TypeVar("_Value")
 
 
@@ -59,7 +63,7 @@ class Database:
             self._writers = threading.RLock()
         else:
             # Apart, so that writers who wait for a lock leave connections for the readers.
-            self.engine = self._writer = _postgres_engine(url)
+            self.engine = self._writer = _postgres_engine(url, isolation_level="READ COMMITTED")
             self._reader = _postgres_engine(url, isolation_level="REPEATABLE READ")
             self._writers = nullcontext()
 
@@ -84,6 +88,11 @@ class Database:
 def is_postgres(session: Session) -> bool:
     """Whether the session is on PostgreSQL rather than SQLite."""
     return session.get_bind().dialect.name == "postgresql"
+
+
+def is_another_applications(tables: Collection[str]) -> bool:
+    """Whether a database with these tables is migrated by some other application that uses Alembic."""
+    return "alembic_version" in tables and not all(name in tables for name in _OWN_TABLES)
 
 
 def take_turn(session: Session, lock: Lock) -> None:
@@ -125,34 +134,54 @@ def _url(settings: Settings) -> URL:
     except (ArgumentError, ValueError):
         url = URL.create("unknown")
     if url.get_backend_name() in ("postgres", "postgresql"):
+        _require_driver()
         return url.set(drivername="postgresql+psycopg")
     if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
         return url
     raise InputError("WEARWISE_DATABASE_URL must look like postgresql://user:password@host/name or sqlite:///file.")
 
 
-def _postgres_engine(url: URL, **options: Any) -> Engine:
+def _require_driver() -> None:
+    try:
+        import_module("psycopg")
+    except ImportError as error:
+        raise WearwiseError(
+            "PostgreSQL's client library, libpq, was not found. Install it, and put its folder on the PATH."
+        ) from error
+
+
+def _postgres_engine(url: URL, *, isolation_level: str) -> Engine:
     usual = {"connect_timeout": 5, **_KEEPALIVES}
     engine = create_engine(
-        url,
+        url.update_query_dict({"client_encoding": "UTF8"}),
         connect_args={name: value for name, value in usual.items() if name not in url.query},
         pool_pre_ping=True,
         pool_size=8,
         max_overflow=0,
         pool_timeout=_WAIT_SECONDS,
         hide_parameters=True,
-        **options,
+        isolation_level=isolation_level,
     )
 
     @event.listens_for(engine, "connect")
     def configure(connection: Any, _: object) -> None:
-        connection.execute("; ".join(f"SET tcp_{name} = {value}" for name, value in _KEEPALIVES.items()))
+        # A pooler such as PgBouncer greets us with a process id of its own making. It may give each transaction to
+        # another of its connections, so nothing may be left on one: no setting, and no prepared statement.
+        if connection.execute("SELECT pg_backend_pid()").fetchone()[0] == connection.info.backend_pid:
+            connection.execute("; ".join(f"SET tcp_{name} = {value}" for name, value in _KEEPALIVES.items()))
+        else:
+            connection.prepare_threshold = None
         connection.commit()
 
     return engine
 
 
 def _sqlite_engine(url: URL) -> Engine:
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        needed, present = (".".join(map(str, version)) for version in (_OLDEST_SQLITE, sqlite3.sqlite_version_info))
+        raise WearwiseError(
+            f"Wearwise needs SQLite {needed} or later, and this Python has {present}. Install a newer Python."
+        )
     engine = create_engine(
         url, connect_args={"timeout": _WAIT_SECONDS}, pool_size=16, max_overflow=-1, hide_parameters=True
     )
@@ -161,7 +190,8 @@ def _sqlite_engine(url: URL) -> Engine:
     def configure(connection: Any, _: object) -> None:
         # The driver would begin a transaction only at the first write; `begin` below does it properly.
         connection.isolation_level = None
-        _log_ahead(connection)
+        if not is_another_applications({name for (name,) in connection.execute("SELECT name FROM sqlite_master")}):
+            _log_ahead(connection)
         connection.execute("PRAGMA foreign_keys = ON")
 
     @event.listens_for(engine, "begin")

@@ -1,6 +1,7 @@
 """Bringing a database up to date."""
 
 import logging
+import re
 import sqlite3
 from contextlib import ExitStack, closing
 from functools import cache
@@ -10,7 +11,7 @@ from alembic import command
 from alembic.config import Config
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import Connection
+from sqlalchemy import Connection, inspect, text
 from sqlalchemy.orm import Session
 
 from wearwise import __version__
@@ -18,7 +19,7 @@ from wearwise.common.errors import WearwiseError
 from wearwise.common.resources import resource_folder
 from wearwise.common.settings import Settings
 from wearwise.infra.storage.base import now
-from wearwise.infra.storage.database import Database, take_turn
+from wearwise.infra.storage.database import Database, is_another_applications, is_postgres, take_turn
 from wearwise.infra.storage.faults import explaining_faults
 
 _log = logging.getLogger(__name__)
@@ -42,6 +43,29 @@ def format_of(session: Session) -> str | None:
     return MigrationContext.configure(session.connection()).get_current_revision()
 
 
+def checked_format(session: Session, what: str = "The database") -> str | None:
+    """The format of a database that this release can read, or None if it is empty. Any other is refused as `what`."""
+    revisions = MigrationContext.configure(session.connection()).get_current_heads()
+    is_named_as_ours = re.fullmatch(r"(\d{4})?", " ".join(revisions))
+    if not is_named_as_ours or is_another_applications(inspect(session.connection()).get_table_names()):
+        raise WearwiseError(
+            f"{what} is in use by another application, whose table alembic_version holds "
+            f"{' and '.join(revisions) or 'no revision'}. Nothing was changed. Wearwise needs a database of its own."
+        )
+    revision = next(iter(revisions), None)
+    refuse_if_newer(revision, what)
+    return revision
+
+
+def refuse_unless_utf8(session: Session) -> None:
+    """Refuse a PostgreSQL database that cannot hold and search all text."""
+    if is_postgres(session) and (encoding := session.scalar(text("SHOW server_encoding"))) != "UTF8":
+        raise WearwiseError(
+            f"The database's encoding is {encoding}, and Wearwise needs UTF8. Nothing was changed. Make a new one with "
+            "`createdb --encoding UTF8 --template template0`. `wearwise backup` and `restore` move any records to it."
+        )
+
+
 def refuse_if_newer(revision: str | None, what: str = "The database") -> None:
     """Refuse a format that this release does not know. `what` names the database or the backup in the message."""
     if revision is not None and revision not in known_formats():
@@ -58,8 +82,8 @@ def open_migrated(settings: Settings) -> Database:
         on_failure.callback(database.close)
         # Looked at first without a lock, so that a start need not wait for an import that another process is writing.
         with database.reading() as session:
-            revision = format_of(session)
-            refuse_if_newer(revision)
+            revision = checked_format(session)
+            refuse_unless_utf8(session)
         if revision != known_formats()[-1]:
             _migrate(database)
         on_failure.pop_all()
@@ -69,8 +93,7 @@ def open_migrated(settings: Settings) -> Database:
 def _migrate(database: Database) -> None:
     with database.writing() as session:
         take_turn(session, "migrations")
-        revision = format_of(session)
-        refuse_if_newer(revision)
+        revision = checked_format(session)
         if database.file and revision not in (None, known_formats()[-1]):
             _copy_aside(database.file, f"format-{revision}-{now():%Y%m%d-%H%M%S}")
         command.upgrade(alembic_config(session.connection()), "head")
