@@ -58,10 +58,7 @@ class Cluster(ExitStack):
     def with_workers(self, count):
         while len(self.workers) < count:
             self.start("worker")
-        eventually(lambda: all(each.pool() for each in self.workers) and self.listeners() == count)
-
-    def listeners(self):
-        return sum(client["cmd"] == "brpop" for client in self.redis.client.client_list())
+        eventually(lambda: all(each.pool() for each in self.workers) and self.redis.listeners() == count)
 
     def is_healthy(self):
         program, *arguments = compose.health_check()
@@ -134,6 +131,24 @@ def test_runs_are_done_while_the_broker_is_down_and_it_is_used_again_afterwards(
     cluster.with_workers(2)
     assert cluster.api.start(QUICK, json=QUICK_INPUT)["status"] == "succeeded"
     assert cluster.api.get(f"{cluster.web.address}/readyz").json()["broker"] == "up"
+
+
+def test_workers_outlive_a_failover_that_makes_the_broker_a_replica(cluster):
+    cluster.with_workers(2)
+    with Redis() as successor:
+        cluster.redis.client.config_set("masterauth", "secret")
+        cluster.redis.client.replicaof("127.0.0.1", successor.port)
+        try:
+            assert cluster.api.get(f"{cluster.web.address}/readyz").json()["broker"] == "down"
+            assert cluster.api.start(QUICK, json=QUICK_INPUT)["status"] == "succeeded"
+            eventually(lambda: all(each.logged(logger="wearwise.infra.queue.ticker") for each in cluster.workers))
+            assert [each.process.poll() for each in cluster.workers] == [None, None]
+        finally:
+            cluster.redis.client.replicaof("NO", "ONE")
+    eventually(lambda: cluster.redis.listeners() == 2)
+    assert cluster.api.get(f"{cluster.web.address}/readyz").json()["broker"] == "up"
+    assert cluster.api.start(QUICK, json=QUICK_INPUT)["status"] == "succeeded"
+    eventually(lambda: cluster.redis.client.llen(QUEUE) == 0)
 
 
 def test_runs_that_the_broker_loses_are_sent_again_and_done_once(cluster):

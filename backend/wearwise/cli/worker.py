@@ -2,21 +2,24 @@
 
 import signal
 import sys
-import threading
+import time
 from argparse import Namespace
 from contextlib import ExitStack, closing
+from typing import NoReturn
 
-from wearwise.common.errors import WearwiseError
 from wearwise.common.logs import start_logging
 from wearwise.common.settings import Settings
 from wearwise.infra.queue.broker import Broker
 from wearwise.infra.queue.dispatch import Dispatcher
 from wearwise.infra.queue.pool import Pool
+from wearwise.infra.queue.ticker import Ticker
 from wearwise.infra.storage.migrate import open_migrated
 from wearwise.server import worker
 
+_SECONDS_BETWEEN_LOOKS = 0.25
 
-def run(_: Namespace) -> int:
+
+def run(_: Namespace) -> NoReturn:
     """Work on runs from the broker, or else from the database, until the process is told to stop."""
     settings = Settings.from_environment()
     start_logging(settings)
@@ -37,9 +40,7 @@ def run(_: Namespace) -> int:
             dispatcher.start()
             running.callback(dispatcher.stop)
             # Not in this thread, where Celery would catch the signal to stop and may wait for the broker first.
-            listening = threading.Thread(target=broker.listen, args=[pool.offer], daemon=True)
-            listening.start()
-            listening.join()
-            raise WearwiseError("The worker has lost the broker for good. The log has the cause.")
-        threading.Event().wait()
-    return 0
+            Ticker("listen to the broker", lambda: broker.listen(pool.offer), seconds=0).start()
+        # On Windows, Ctrl-C does not end a wait for a lock or a thread.
+        while True:
+            time.sleep(_SECONDS_BETWEEN_LOOKS)

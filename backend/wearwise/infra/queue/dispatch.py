@@ -11,11 +11,12 @@ from wearwise.infra.storage.database import Database
 
 _POLL_SECONDS = 0.25
 _RESEND_SECONDS = 1.0
+_UNHEARD_SECONDS = 5.0
 _RUNS_AT_ONCE = 16
 
 
 class Queue(Protocol):
-    """What a dispatcher needs of a broker. Each method raises `UnavailableError` if it cannot be reached."""
+    """What a dispatcher needs of a broker. Each method raises `UnavailableError` if it cannot be used."""
 
     def send(self, run_id: str) -> None:
         """Queue a run's id for the workers."""
@@ -31,7 +32,7 @@ class Dispatcher:
     """
 
     def __init__(self, database: Database, queue: Queue, *, fallback: Callable[[str], None] | None = None) -> None:
-        """`fallback` is given the runs while the broker is down."""
+        """`fallback` is given the runs while the broker is down, and those that it is slow to deliver."""
         self._database = database
         self._queue = queue
         self._fallback = fallback
@@ -58,3 +59,7 @@ class Dispatcher:
                 for run_id in waiting:
                     self._fallback(run_id)
             raise
+        # After a failover, the broker may take runs while the workers still listen to its predecessor.
+        for run_id, at in self._sent.items():
+            if self._fallback and at < time.monotonic() - _UNHEARD_SECONDS:
+                self._fallback(run_id)
