@@ -1,5 +1,6 @@
 """Solving a linear or mixed-integer programme with HiGHS."""
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import highspy
@@ -54,7 +55,7 @@ def solve(
         return Answer(None)
     if start is not None:
         solver.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    solver.run()
+    _own_thread().submit(solver.run).result()
     info = solver.getInfo()
     status = highspy.HighsModelStatus
     solution = solver.getSolution()
@@ -75,6 +76,7 @@ class Resolver:
     def __init__(self, programme: LinearProgramme) -> None:
         self._most = programme.most
         self._solver = highspy.Highs()
+        self._thread = _own_thread()
         for name, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
             self._solver.setOptionValue(name, value)
         self._solver.passModel(_model(programme, None))
@@ -96,9 +98,18 @@ class Resolver:
         return cost
 
     def _least_cost(self) -> float:
-        self._solver.run()
+        self._thread.submit(self._solver.run).result()
         is_solved = self._solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
         return float(self._solver.getObjectiveValue()) if is_solved else np.inf
+
+
+def _own_thread() -> ThreadPoolExecutor:
+    """A thread on which to run HiGHS, which ends when it is let go.
+
+    HiGHS keeps the number of threads that it was first run with on a thread, and then refuses to run with any other. On
+    our caller's thread, its own use of HiGHS would make ours fail, or ours would make its.
+    """
+    return ThreadPoolExecutor(1, thread_name_prefix="HiGHS")
 
 
 def _model(programme: LinearProgramme, whole: Flags | None) -> highspy.HighsLp:
