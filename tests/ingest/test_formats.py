@@ -1,5 +1,6 @@
 import io
 import json
+import sys
 import zipfile
 from datetime import datetime, timedelta
 
@@ -116,6 +117,21 @@ def test_a_workbook_that_counts_days_from_1904_has_the_same_dates():
 def test_a_stray_cell_in_the_far_corner_is_an_error_and_no_crash():
     book = openpyxl.load_workbook(io.BytesIO(FORMATS["XLSX"]))
     book["Orders"]["XFD1048576"] = 1
+    book.save(file := io.BytesIO())
+    assert "stray cell" in refusal(file.getvalue()).message
+
+
+@pytest.mark.parametrize("launched", [False, True])
+def test_a_workbooks_memory_is_capped_without_the_kernels_help(monkeypatch, tmp_path, launched):
+    """The kernel's limit stays at 4 GB, and the sheet takes 0.6. A Windows venv's python.exe launches the real one."""
+    if launched:
+        (launcher := tmp_path / "python").write_text(f'#!/bin/sh\n"{sys.executable}" "$@"\nexit $?\n')
+        launcher.chmod(0o755)
+        monkeypatch.setattr(sys, "executable", str(launcher))
+    monkeypatch.setattr(workbook, "MOST_WORKBOOK_MEMORY_BYTES", 150 * 2**20)
+    assert records(FORMATS["XLSX"]) == MEANING
+    book = openpyxl.load_workbook(io.BytesIO(FORMATS["XLSX"]))
+    book["Orders"].cell(200_000, 100, 1)
     book.save(file := io.BytesIO())
     assert "stray cell" in refusal(file.getvalue()).message
 

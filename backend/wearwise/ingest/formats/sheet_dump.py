@@ -16,8 +16,8 @@ from typing import Any
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from wearwise.ingest.formats.table import Cell, tidied
+from wearwise.ingest.limits import MOST_WORKBOOK_MEMORY_BYTES
 
-_MOST_MEMORY_BYTES = 4 * 2**30
 _CELLS_AT_ONCE = 50_000
 
 
@@ -70,7 +70,7 @@ def main() -> None:
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_AS, (_MOST_MEMORY_BYTES, _MOST_MEMORY_BYTES))
+        resource.setrlimit(resource.RLIMIT_AS, (MOST_WORKBOOK_MEMORY_BYTES, MOST_WORKBOOK_MEMORY_BYTES))
     try:
         for message in _messages(sys.argv[1] if len(sys.argv) > 1 else None):
             pickle.dump(message, sys.stdout.buffer)

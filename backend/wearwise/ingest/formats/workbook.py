@@ -4,22 +4,26 @@ import os
 import pickle
 import subprocess
 import sys
+import time
 import zipfile
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field, replace
 from typing import IO
+
+import psutil
 
 from wearwise.common.errors import InputError, TooLargeError
 from wearwise.common.wording import some
 from wearwise.ingest.formats.grid import table_in
 from wearwise.ingest.formats.merged_cells import RowSpan, filled_down
 from wearwise.ingest.formats.table import Row, Sought, Table
-from wearwise.ingest.limits import LARGEST_UNPACKED_BYTES, check_rows
+from wearwise.ingest.limits import LARGEST_UNPACKED_BYTES, MOST_WORKBOOK_MEMORY_BYTES, check_rows
 from wearwise.ingest.spool import scratch_file
 
 ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_SECONDS = 900
+_SECONDS_BETWEEN_LOOKS = 0.05
 _AS_TEXT = "Save the sheet as CSV, and send that."
 
 
@@ -89,14 +93,15 @@ def _dumped(file: IO[bytes], wanted: str | None, dump: IO[bytes]) -> list[_Sheet
     position = os.lseek(file.fileno(), 0, os.SEEK_CUR)
     os.lseek(file.fileno(), 0, os.SEEK_SET)
     try:
-        subprocess.run(command, stdin=file, stdout=dump, stderr=subprocess.DEVNULL, timeout=_MOST_SECONDS, check=True)
-    except subprocess.SubprocessError:
+        with subprocess.Popen(command, stdin=file, stdout=dump, stderr=subprocess.DEVNULL) as reader:
+            _keep_within_limits(reader)
+    finally:
+        os.lseek(file.fileno(), position, os.SEEK_SET)
+    if reader.returncode:
         raise InputError(
             "This workbook cannot be opened: it is damaged, or a sheet is too large, as a stray cell far from the "
             f"others makes it. {_AS_TEXT}"
-        ) from None
-    finally:
-        os.lseek(file.fileno(), position, os.SEEK_SET)
+        )
     sheets: list[_Sheet] = []
     end = dump.seek(0, os.SEEK_END)
     dump.seek(0)
@@ -111,3 +116,40 @@ def _dumped(file: IO[bytes], wanted: str | None, dump: IO[bytes]) -> list[_Sheet
             case ("locked",):
                 raise InputError("This workbook is protected by a password. Save a copy without one, and send that.")
     return sheets
+
+
+def _keep_within_limits(reader: subprocess.Popen[bytes]) -> None:
+    """Wait for the process to end, and kill it if it takes too much time or memory.
+
+    It limits its own memory where it can, but Windows has no such limit and macOS does not enforce it.
+    """
+    deadline = time.monotonic() + _MOST_SECONDS
+    try:
+        while time.monotonic() < deadline and _memory_of(_with_children(reader)) <= MOST_WORKBOOK_MEMORY_BYTES:
+            with suppress(subprocess.TimeoutExpired):
+                reader.wait(_SECONDS_BETWEEN_LOOKS)
+                return
+    finally:
+        for process in _with_children(reader):
+            with suppress(psutil.Error):
+                process.kill()
+        reader.kill()
+
+
+def _with_children(reader: subprocess.Popen[bytes]) -> list[psutil.Process]:
+    """In a virtual environment on Windows, the process that we start only launches the one that does the work."""
+    if reader.poll() is None:
+        with suppress(psutil.Error):
+            own = psutil.Process(reader.pid)
+            return [own, *own.children()]
+    return []
+
+
+def _memory_of(processes: list[psutil.Process]) -> int:
+    total = 0
+    for process in processes:
+        with suppress(psutil.Error):
+            memory = process.memory_info()
+            # Windows also counts what it has paged out.
+            total += max(memory.rss, getattr(memory, "private", 0))
+    return total
