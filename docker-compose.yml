@@ -24,7 +24,7 @@ x-wearwise: &wearwise
 services:
   web:
     <<: *wearwise
-    command: [wearwise, serve, --host, 0.0.0.0, --port, "8000"]
+    command: [wearwise, serve, --host, 0.0.0.0, --port, "8000", --link-port, "${WEARWISE_PORT:-8000}"]
     # This machine only: a proxy that speaks TLS goes in front.
     ports: ["127.0.0.1:${WEARWISE_PORT:-8000}:8000"]
     volumes: ["backups:/data"]

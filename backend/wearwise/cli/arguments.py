@@ -26,6 +26,7 @@ def parse_arguments(argv: Sequence[str] | None) -> Namespace:
     serve = command("serve", "serve the pages, the API and the workers")
     serve.add_argument("--host", default="127.0.0.1", help="default: this machine only")
     serve.add_argument("--port", type=_port, default=8000, help="default: 8000; 0 takes any free one")
+    serve.add_argument("--link-port", type=_port, help="the port in the printed link, if a container maps ours to it")
     serve.add_argument("--demo", action="store_true", help="show a generated plant, kept apart from your data")
 
     plan = command("plan", "rank risks and advise from files, storing nothing")

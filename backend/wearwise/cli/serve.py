@@ -27,7 +27,8 @@ def run(arguments: Namespace) -> int:
         settings = settings.for_demo()
     # Bound first: a second server must not replace the first one's link and then find the port taken.
     with listen(arguments.host, arguments.port) as listener:
-        server, welcome = prepare_server(settings, _address(arguments.host, listener))
+        address = _address(arguments.host, arguments.link_port or listener.getsockname()[1])
+        server, welcome = prepare_server(settings, address)
         print(welcome, flush=True)
         server.run(sockets=[listener])
     return 0 if server.started else 1
@@ -64,12 +65,12 @@ def listen(host: str, port: int) -> socket.socket:
     return listener
 
 
-def _address(host: str, listener: socket.socket) -> str:
+def _address(host: str, port: int) -> str:
     # A server that listens on every address is reached on the loopback one.
     shown = {"": "127.0.0.1", "0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     if ":" in shown:
         shown = f"[{shown}]"
-    return f"http://{shown}:{listener.getsockname()[1]}"
+    return f"http://{shown}:{port}"
 
 
 def _welcome(database: Database, settings: Settings, address: str) -> str:
