@@ -73,3 +73,28 @@ def test_an_etag_that_a_compressing_proxy_has_marked_still_matches(server, api, 
     assert statuses == [200, 412]
     for path in (f"{server.address}/plotly.min.js", f"{server.address}/static/js/main.js"):
         assert api.get(path, headers={"If-None-Match": tag_of(path)}).status_code == 304
+
+
+@pytest.mark.parametrize("path", ["/healthz", "/readyz", "/", "/static/js/main.js", "/api/v1/plan-schedule", "/none"])
+@pytest.mark.parametrize("role", [None, "viewer"])
+def test_head_is_answered_as_get_is_with_no_body(server, role, path):
+    client = server.client(role)
+    head, get = (client.request(method, server.address + path) for method in ("HEAD", "GET"))
+    assert (head.status_code, head.content) == (get.status_code, b"")
+    for name in ("content-type", "content-length", "etag"):
+        assert head.headers.get(name) == get.headers.get(name)
+
+
+@pytest.mark.parametrize(
+    ("method", "path", "allowed"),
+    [
+        ("POST", "/healthz", "GET, HEAD"),
+        ("POST", "/static/js/main.js", "GET, HEAD"),
+        ("PUT", "/api/v1/decisions", "GET, HEAD, POST"),
+        ("OPTIONS", "/api/v1/plan-schedule", "GET, HEAD, PUT"),
+        ("HEAD", "/api/v1/plans", "POST"),
+    ],
+)
+def test_allow_names_every_method_of_the_path(server, api, method, path, allowed):
+    response = api.request(method, server.address + path)
+    assert (response.status_code, response.headers.get("allow")) == (405, allowed)
