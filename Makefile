@@ -7,6 +7,9 @@ BIOME := npx --yes @biomejs/biome@2.6.11
 # The tests start many processes, which without bytecode would each compile the package anew.
 PYTEST := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --dist loadfile --no-loadscope-reorder
 
+# pyproject.toml keeps these two at older releases there.
+NOT_ON_INTEL_MACS := /^(argon2-cffi-bindings|cryptography)==/s/$$/; sys_platform != 'darwin' or platform_machine != 'x86_64'/
+
 .PHONY: run test test-system lint format constraints
 
 run: .venv/.run
@@ -36,7 +39,7 @@ format: .venv/.lint
 constraints:
 	$(PYTHON) -m venv --clear build/pins
 	build/pins/bin/python -m pip install --quiet --editable '.[test,lint]'
-	build/pins/bin/python -m pip freeze --exclude-editable > constraints.txt
+	build/pins/bin/python -m pip freeze --exclude-editable | sed -E "$(NOT_ON_INTEL_MACS)" > constraints.txt
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Wearwise needs Python 3.11 or later: try make PYTHON=python3.12")'

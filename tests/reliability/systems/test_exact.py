@@ -1,5 +1,6 @@
 import itertools
 import math
+import sys
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from pydantic import TypeAdapter, ValidationError
 from scipy import stats
 
 from wearwise.common.errors import InputError
+from wearwise.reliability.systems.compiling import cut_set_nodes, failure_nodes
 from wearwise.reliability.systems.exact import Diagram
 from wearwise.reliability.systems.structure import Gate
 from wearwise.specs.structure import Structure
@@ -60,6 +62,21 @@ def test_a_wide_vote_is_binomial_and_counts_more_cut_sets_than_a_machine_word_ho
     )
     assert diagram.cut_set_count() == math.comb(200, 100)
     assert [len(cut) for cut in diagram.cut_sets(3, dict.fromkeys(names, 0.1))] == [100] * 3
+
+
+def test_the_diagrams_are_the_same_without_relibmss(monkeypatch):
+    pytest.importorskip("relibmss")
+    random = np.random.default_rng(0)
+    deep = Gate((Gate(names := tuple(map(str, range(1200))), 1), Gate(names[::100], 3)), 2)
+    structures = [*(random_structure(random) for _ in range(100)), pairings(5, 2), deep]
+
+    def tables():
+        built = [build(structure) for structure in structures for build in (failure_nodes, cut_set_nodes)]
+        return [[np.asarray(column).tolist() for column in nodes] for nodes in built]
+
+    expected = tables()
+    monkeypatch.setitem(sys.modules, "relibmss", None)
+    assert tables() == expected
 
 
 def pairings(count, groups):

@@ -9,6 +9,7 @@ import numpy as np
 
 from wearwise.common.errors import InputError
 from wearwise.reliability.numerics.arrays import Ints
+from wearwise.reliability.systems import plain_diagrams
 from wearwise.reliability.systems.structure import Gate, parts_of
 
 MOST_NODES = 50_000
@@ -56,11 +57,17 @@ def _refuse(size: int, limit: int, what: str) -> NoReturn:
     )
 
 
+def _new_library() -> Any:
+    try:
+        from relibmss import BDD
+    except ImportError:
+        return plain_diagrams.BDD()
+    return BDD()
+
+
 class _Builder:
     def __init__(self, structure: Gate) -> None:
-        from relibmss import BDD
-
-        self._library = BDD()
+        self._library = _new_library()
         self._variables = {name: self._library.defvar(str(place)) for place, name in enumerate(structure.parts)}
         self._met: set[str] = set()
         self._visits = 0
