@@ -1,13 +1,14 @@
 """What webhooks are told, and that each thing is told once."""
 
 import json
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 import pytest
 
 from tests.support.notified import TODAY, add_plant, add_webhook, read, settle, told, verified
 from tests.support.scenarios import approve, budget_plan, plan_pumps, saved
 from tests.support.stand_ins import stand_in
+from wearwise.features.decisions import due_work
 from wearwise.features.decisions import service as decisions
 from wearwise.features.decisions.schemas import NewDecision
 from wearwise.features.notifications import webhook
@@ -85,6 +86,30 @@ def test_a_task_is_told_once_as_it_comes_due_and_again_only_after_it_was_done(se
     assert (task["asset"],) not in items(told(server, receiver), "work.due", "asset")
     api.decide("change", **subject, due="2026-01-08")
     assert items(told(server, receiver), "work.due", "asset", "due") == [(task["asset"], "2026-01-08")]
+
+
+@only_on_sqlite
+def test_a_frequent_task_is_told_each_time_round_and_as_the_days_pass(server, api, admin, receiver, monkeypatch):
+    def renewed(day):
+        api.batch("events", {"reference": day, "asset": asset, "date": day, "type": "preventive"})
+        api.plan(day)
+
+    def own():
+        return [due for name, due in items(told(server, receiver), "work.due", "asset", "due") if name == asset]
+
+    api.upload_sample_plant()
+    asset = next(each["asset"] for each in api.everything("/assets") if each["class"] == "pump")
+    add_webhook(admin, receiver, "work.due")
+    renewed("2026-01-01")
+    api.decide("change", **{"class": "pump"}, interval_days=10)
+    assert own() == []
+    with monkeypatch.context() as later:
+        later.setattr(due_work, "present_day", lambda *_: date(2026, 1, 4))
+        assert own() == ["2026-01-11"]
+    renewed("2026-01-10")
+    assert own() == []
+    api.plan("2026-01-14")
+    assert own() == ["2026-01-20"]
 
 
 def test_a_reading_raises_an_alarm_with_no_plan_and_only_once_for_each_level(server, api, admin, receiver):

@@ -83,7 +83,7 @@ def digest_of(session: Session, branch_name: str | None) -> Letter:
     paragraphs = list(_on_the_plan(session, plan, today))
     if catch_up := _count(session, tasks.where(timing == "catch_up")):
         paragraphs.append(
-            f"Besides the work below, advice that nobody has accepted has {counted(catch_up, 'task')} to catch up."
+            f"Not listed: {counted(catch_up, 'task')} of catch-up work, by intervals that nobody has accepted."
         )
     return Letter(
         subject=f"{subject}: {counted(raised.total, 'alarm')}, {overdue.total:,} overdue, {upcoming.total:,} due",
