@@ -14,6 +14,7 @@ MAXIMO = (
     "itemnum,description,storeloc,curbaltotal,avgcost,deliverytime,minlevel,maxlevel\nB-1,Belt,CENTRAL,4,28.5,7,2,6\n"
 )
 BILL = "Equipment,Part Number,Component,Qty\nP-101,S-1,seal,2\nP-102,S-1,seal,2\n"
+SAP_BILL = "Equipment,Item,Component,Component description,Quantity\nP-101,0010,100245,Seal,2\n"
 SHEET = "Part No,Description,Fits,Unit cost,Lead time (weeks),In stock\nS-1,Seal,pump,420,6,3\n"
 
 
@@ -27,7 +28,7 @@ def some(text, *names, **mapping):
     return [tuple(map(row.get, names)) for row in records(text, "parts", **mapping)]
 
 
-@pytest.mark.parametrize("text", [SAP, MAXIMO, BILL, SHEET, "part,on_hand\nS,1\n", "SKU,Qty\nS,1\n"])
+@pytest.mark.parametrize("text", [SAP, MAXIMO, BILL, SAP_BILL, SHEET, "part,on_hand\nS,1\n", "SKU,Qty\nS,1\n"])
 def test_a_list_of_parts_is_known_for_one(text, tmp_path):
     assert proposed(text, tmp_path).kind == "parts"
 
@@ -39,14 +40,24 @@ def test_a_list_of_parts_is_known_for_one(text, tmp_path):
         ("asset,class,installed,part number,price\nP1,pump,2020-01-01,X,5\n", "assets"),
         ("asset,date,type,part,qty\nP1,2024-01-01,failure,seal,1\n", "events"),
         ("Order,Equipment,Basic start date,Order Type,Material,Stock\n1,P1,2024-01-01,PM01,S,2\n", "events"),
+        ("asset,date,type,component,qty\nP1,2024-01-01,failure,seal,1\n", "events"),
+        ("asset,class,component,quantity,installed\nP1,pump,seal,2,2020-01-01\n", "assets"),
     ],
 )
 def test_other_files_that_name_parts_are_not(text, kind, tmp_path):
     assert proposed(text, tmp_path).kind == kind
 
 
-def test_saps_price_is_for_its_price_unit():
-    assert some(SAP, "store", "on_hand", "price", "lead_time_days", "minimum") == [("0001", 1250, 0.345, 21, 200)]
+@pytest.mark.parametrize("heading", ["Price unit", "per"])
+def test_saps_price_is_for_its_price_unit(heading):
+    found = some(SAP.replace("Price unit", heading), "store", "on_hand", "price", "lead_time_days", "minimum")
+    assert found == [("0001", 1250, 0.345, 21, 200)]
+
+
+def test_in_saps_bill_of_materials_the_component_is_the_part():
+    read_as = some(SAP_BILL, "part", "description", "asset", "component", "quantity_per_job")
+    assert read_as == [("100245", "Seal", "P-101", None, 2)]
+    assert some(BILL, "part", "component")[0] == ("S-1", "seal")
 
 
 def test_maximos_inventory():

@@ -167,6 +167,8 @@ def find_layout(kind: Kind, mapping: KindMapping, headings: list[str]) -> Layout
     if kind == "tasks" and layout.has(["task"]):
         # Beside a PM number, "Task" is its text.
         _take_known(layout, mapping, {"task": known.HEADINGS[kind]["task"]})
+    if kind == "parts":
+        _take_bom_component(layout, mapping)
     _take_our_names(layout, mapping)
     is_plain = bool(layout.positions) and not layout.missing
     if kind == "assets":
@@ -314,6 +316,13 @@ def _take_beside_tasks(layout: Layout, mapping: KindMapping) -> None:
             layout.others[name] = further
     if factors := layout.among(known.CYCLE_FACTOR):
         layout.aids["cycle_factor"] = factors[0]
+
+
+def _take_bom_component(layout: Layout, mapping: KindMapping) -> None:
+    """In a bill of materials with no other part number, the component is the part, and an item is only a line."""
+    is_bill = layout.has(known.QUANTITY + known.HEADINGS["parts"]["quantity_per_job"])
+    if is_bill and not layout.has((*known.PART_NUMBER, "material")):
+        _take_known(layout, mapping, {"part": known.BOM_COMPONENT})
 
 
 def _take_quantity(layout: Layout, mapping: KindMapping) -> None:

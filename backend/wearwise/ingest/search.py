@@ -99,7 +99,7 @@ def _lists_parts(layout: Layout) -> bool:
         return False
     if not layout.positions.keys().isdisjoint(("lead_time", "lead_time_days", "on_order")):
         return True
-    is_numbered = layout.is_under("part", known.PART_NUMBER)
+    is_numbered = layout.is_under("part", known.PART_NUMBER + known.BOM_COMPONENT)
     if "on_hand" in layout.positions and (is_numbered or not layout.is_under("on_hand", known.QUANTITY)):
         return True
     is_described = not layout.positions.keys().isdisjoint(("price", "quantity_per_job", "issued_per_year", "used_for"))

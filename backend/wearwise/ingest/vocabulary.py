@@ -111,6 +111,8 @@ LEAD_TIME_IN_DAYS = _names(
     "planned delivery time, planned deliv. time, pl. deliv. time, pdt, plifz, planlieferzeit, deliverytime"
 )
 """SAP's and Maximo's, which hold days."""
+BOM_COMPONENT = _names("bom component, billofmaterialcomponent, idnrk, component number, component, komponente")
+"""What SAP calls the part in a bill of materials."""
 QUANTITY = _names("quantity, qty, menge")
 """In a list of parts it may be the stock, or what one asset has of the part."""
 
@@ -343,6 +345,7 @@ HEADINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
         "part": PART_NUMBER + _names("material, item, article, artikel, spare, code"),
         "description": _names(
             "material description, maktx, materialkurztext, item description, item.description, part description, "
+            "component description, "
             "part name, item name, description, bezeichnung, beschreibung, kurztext, name"
         ),
         "asset": _ASSET,
@@ -357,7 +360,7 @@ HEADINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
             "gleitender preis, avgcost, average cost, valuation rate, standard price, stprs, stdcost, standard cost, "
             "lastcost, last cost, last purchase rate, purchase price, net price, stückpreis, einzelpreis, preis"
         ),
-        "price_per": _names("price unit, peinh, preiseinheit"),
+        "price_per": _names("price unit, per, peinh, preiseinheit, materialpriceunitqty"),
         "lead_time": _with_units(LEAD_TIME_IN_DAYS + _names("lead time, delivery time, lieferzeit")),
         "store": _names(
             "storeroom, storeloc, storage location, stor. loc., sloc, lgort, lagerort, warehouse, stock location"
