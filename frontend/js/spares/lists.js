@@ -5,6 +5,7 @@ import { chance, expected, figure, money, NOTHING, span, worded } from "../forma
 import { list } from "../list/list.js";
 import { chart, plot } from "../parts/chart.js";
 import { budgetForm } from "./settings.js";
+import { fillRate } from "./summary.js";
 
 const STATUSES = {
   order: ["bad", "Order"],
@@ -22,12 +23,13 @@ const amount = (title, sort, value, remark) => ({
   number: true,
   cell: (part) => [value(part), remark?.(part) && h("small", remark(part))],
 });
+const minor = (column) => ({ ...column, minor: true });
 const bought = (title, quantity, value) =>
   amount(
     title,
     value,
     (part) => h("strong", figure(part[quantity])),
-    (part) => part[value] != null && money(part[value]),
+    (part) => part[value] != null && `worth ${money(part[value])}`,
   );
 
 /** @type {Record<string, Column<Api<"PartAdvice">>>} */
@@ -40,14 +42,16 @@ const COLUMNS = {
     (part) => figure(part.on_hand),
     (part) => part.on_order > 0 && `${figure(part.on_order)} on order`,
   ),
-  use: amount(
-    "Unplanned a year",
-    "unplanned_per_year",
-    (part) => expected(part.unplanned_per_year),
-    (part) => part.planned_per_year >= 0.05 && `and ${expected(part.planned_per_year)} planned`,
+  use: minor(
+    amount(
+      "Unplanned a year",
+      "unplanned_per_year",
+      (part) => expected(part.unplanned_per_year),
+      (part) => part.planned_per_year >= 0.05 && `and ${expected(part.planned_per_year)} planned`,
+    ),
   ),
-  due: amount("For due work", "due_soon", (part) => figure(part.due_soon)),
-  lead: { ...amount("Lead time", "lead_time_days", (part) => span(part.lead_time_days)), minor: true },
+  due: minor(amount("For due work", "due_soon", (part) => figure(part.due_soon))),
+  lead: minor(amount("Lead time", "lead_time_days", (part) => span(part.lead_time_days))),
   levels: amount(
     "Min / max",
     "minimum",
@@ -56,7 +60,7 @@ const COLUMNS = {
       (part.present_minimum ?? part.present_maximum) != null &&
       `now ${levels(part.present_minimum, part.present_maximum)}`,
   ),
-  today: amount("Fill rate today", "fill_rate_today", (part) => chance(part.fill_rate_today)),
+  today: amount("Fill rate today", "fill_rate_today", (part) => fillRate(part.fill_rate_today)),
   order: bought("Order", "order_quantity", "order_value"),
   surplus: bought("Surplus", "surplus", "surplus_value"),
   buy: bought("Buy", "budget_quantity", "budget_value"),

@@ -1,6 +1,9 @@
 import { h, terms } from "../dom.js";
 import { chance, counted, money } from "../format.js";
 
+/** An empty shelf serves none, which is no rounded chance. */
+export const fillRate = (share) => (share === 0 ? "0%" : chance(share));
+
 /** @param {Api<"StockResult">} result */
 export function figures({ totals }) {
   const link = (view, count) => h("a", { href: `/spares?view=${view}` }, counted(count, "part"));
@@ -15,7 +18,7 @@ export function figures({ totals }) {
     ],
     totals.fill_rate != null && [
       "Unplanned jobs served at once",
-      chance(totals.fill_rate_today),
+      fillRate(totals.fill_rate_today),
       `with today's stock; ${chance(totals.fill_rate)} with the advised levels`,
     ],
     totals.advised_value > 0 && [

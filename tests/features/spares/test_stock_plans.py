@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from tests.support.fleets import renewed_fleet
+from tests.support.scenarios import approve, budget_plan, saved
 
 PARTS = (
     b"part,description,class,price,lead_time_days,on_hand\n"
@@ -72,3 +73,16 @@ def test_a_part_follows_its_asset_to_a_new_id_and_its_export_adds_nothing(api):
     assert api.upload("parts", bill)["result"]["added"] == 0
     assert api.upload("parts", api.get("/parts/export").content)["result"]["added"] == 0
     assert [each["asset"] for each in api.everything("/parts")] == ["N"]
+
+
+def test_an_approved_scenario_puts_off_the_orders_for_what_it_does_not_fund(api, plan):
+    api.upload("parts", PARTS)
+    api.start("/stock-plans")
+    unfunded = advice(api)["S-1"]
+    scenario = budget_plan(api, [3000] * 2)
+    approve(api, saved(api, "Lean", scenario))
+    assert api.get("/stock-plans/latest").json()["is_stale"]
+    assert "nobody has decided" not in api.start("/stock-plans")["result"]["summary"]
+    funded = advice(api)["S-1"]
+    assert funded["due_soon"] == 3000 / 1000 < unfunded["due_soon"]
+    assert funded["minimum"] > unfunded["minimum"]

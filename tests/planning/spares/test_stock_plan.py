@@ -186,6 +186,32 @@ def test_a_part_of_which_too_little_is_known_is_never_called_surplus(fields, cod
     assert summary.summary == "There is not enough data to advise on any part."
 
 
+@pytest.mark.parametrize(
+    ("fields", "remedy"),
+    [
+        ({"asset_class": "pmup"}, "classes are"),
+        ({"component": "seal"}, "leave that blank"),
+        ({"asset": "F", "component": "belt"}, "leave that blank"),
+        ({"asset_class": None, "component": "seal"}, "leave that blank"),
+        ({"asset": "nowhere"}, "asset's id"),
+        ({"applies_to": "colour = red"}, "Check applies_to"),
+    ],
+)
+def test_a_part_that_fits_nothing_is_told_what_to_change(fields, remedy):
+    assert remedy in advice_on(**fields).reason
+
+
+@pytest.mark.parametrize(("share", "code"), [(100, "bursts"), (2, "doubtful_rate")])
+def test_bursts_are_no_reason_to_raise_the_target_of_a_part_that_is_seldom_used(share, code, monkeypatch):
+    monkeypatch.setattr("wearwise.planning.spares.demand._clustering", lambda _: np.array([40.0, 20, 13, 10, 7, 3]))
+    summary, _ = stock_plan(at_random(), part(lead_time_days=10, share_percent=share))
+    assert {each.code for each in summary.notices} & {"bursts", "doubtful_rate"} == {code}
+
+
+def test_a_lead_time_of_nothing_is_doubted():
+    assert [each.code for each in stock_plan(at_random(), part(lead_time_days=0))[0].notices] == ["zero_lead_time"]
+
+
 def test_a_part_that_also_fits_something_unknown_has_levels_but_no_surplus():
     summary, advice = stock_plan(at_random(), part(on_hand=500), part(asset="F", on_hand=500))
     assert (advice["S"].status, advice["S"].minimum) == ("enough", advice_on().minimum)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wearwise.common.wording import joined
+from wearwise.common.wording import joined, some
 from wearwise.domain.asset_filters import parse_filter
 from wearwise.domain.asset_ids import bare_id, folded
 from wearwise.domain.records import Asset, PartRow, PartUse
@@ -32,6 +32,8 @@ class Fitting(NamedTuple):
     uses: list[Use]
     unmatched: list[str]
     """What its rows name that the plan has no position for."""
+    remedy: str = ""
+    """How to name the first of those as the plan does."""
 
 
 class Positions:
@@ -47,6 +49,10 @@ class Positions:
             self._by_component[component].append(place)
             for row, position in enumerate(groups[place].positions):
                 self._of_asset[bare_id(position.asset), component].append((place, row))
+        self._components: dict[str, list[str]] = defaultdict(list)
+        for group in groups:
+            self._components[group.planned.plan.key[0]].append(group.planned.plan.component or "")
+        self._class_of = {asset: groups[own[0][0]].planned.plan.key[0] for (asset, _), own in self._of_asset.items()}
         self._rows_under = cache(self._filtered)
 
     def fitting(self, fits: Sequence[PartRow]) -> Fitting:
@@ -58,9 +64,23 @@ class Positions:
             for place, rows in found:
                 named[place].append((fit, rows))
             if not found:
-                unmatched.append(name_of(fit))
+                unmatched.append(fit)
         uses = [use for place, own in sorted(named.items()) for use in _uses(place, own)]
-        return Fitting(uses, list(dict.fromkeys(unmatched)))
+        remedy = self._remedy(unmatched[0]) if unmatched else ""
+        return Fitting(uses, list(dict.fromkeys(map(name_of, unmatched))), remedy)
+
+    def _remedy(self, fit: PartRow) -> str:
+        if fit.asset and bare_id(fit.asset) not in self._class_of:
+            return "Check the asset's id, and that it is in service."
+        asset_class = self._class_of[bare_id(fit.asset)] if fit.asset else folded(fit.asset_class or "")
+        if asset_class and asset_class not in self._components:
+            return f"The plan's classes are {some(list(self._components))}."
+        components = self._components[asset_class] if asset_class else self._by_component
+        if folded(fit.component or "") in map(folded, components):
+            return "No such position is in service." if fit.asset or not fit.applies_to else "Check applies_to."
+        if named := list(filter(None, components)):
+            return f"Name one of the components on record: {some(named)}."
+        return "The records name no components, so leave that blank, and give the share_percent of jobs that take it."
 
     def _named_by(self, fit: PartRow) -> Iterator[tuple[int, tuple[int, ...]]]:
         component = folded(fit.component or "")

@@ -9,7 +9,7 @@ from wearwise.domain.records import DAYS_IN
 from wearwise.planning.notices import Notice, notice
 from wearwise.planning.results.planned_group import CoveredGroup
 from wearwise.planning.schemas.stock import StockTotals
-from wearwise.planning.spares.demand import MONTH_DAYS
+from wearwise.planning.spares.demand import MONTH_DAYS, MONTHS_A_YEAR
 from wearwise.planning.spares.levels import LastHeld, Levels, Position, due_soon
 from wearwise.planning.spares.needs import Need
 
@@ -31,7 +31,7 @@ def why_no_advice(need: Need) -> PartNote:
         text = f"Not enough data: nothing shows how often it is needed. {remedy}"
         return PartNote("no_demand", text, "No advice, as neither what it fits nor any use is given")
     if not need.positions and not need.other_per_year:
-        text = f"Not enough data: the plan has no position for {some(need.fitting.unmatched)}. Check the names."
+        text = f"Not enough data: the plan has no position for {some(need.fitting.unmatched)}. {need.fitting.remedy}"
         return PartNote("fits_nothing", text, "No advice, as the plan has no position with that name and component")
     if need.unmodelled == need.positions and not need.other_per_year:
         text = "Not enough data: what it fits has too few failures on record. That does not make it surplus."
@@ -72,6 +72,7 @@ def notes_on(need: Need, groups: Sequence[CoveredGroup]) -> Iterator[PartNote]:
     part, plans = need.part, [groups[use.group].planned.plan for use in need.fitting.uses]
     if need.fitting.unmatched:
         text = f"The plan has no position for {some(need.fitting.unmatched)}, so no demand is counted for that."
+        text += f" {need.fitting.remedy}"
         yield PartNote("partly_unmatched", text, "Levels may be too low, as the plan lacks some of what it fits")
     if need.unmodelled:
         text = f"No demand is counted for {counted(need.unmodelled, 'position')} with too few failures on record."
@@ -91,7 +92,11 @@ def notes_on(need: Need, groups: Sequence[CoveredGroup]) -> Iterator[PartNote]:
         yield PartNote(
             "issued_less", text, "Levels may be too high, as the store issues far fewer than the plan expects"
         )
-    if need.comes_in_bursts and (part.lead_time_days or 0) < MONTH_DAYS:
+    if part.lead_time_days == 0:
+        text = "Its lead time is 0, which a system also shows where none was set. If it takes any time, give that."
+        yield PartNote("zero_lead_time", text, "Levels may be too low, as the lead time is given as 0")
+    # With under a job a month, the doubt about its rate matters more than any peak within a month.
+    if need.comes_in_bursts and need.jobs_per_year >= MONTHS_A_YEAR and (part.lead_time_days or 0) < MONTH_DAYS:
         text = (
             "Its failures go by season or come in bursts. Peaks shorter than a month are not projected, so expect a "
             "lower fill rate, or raise its target."
