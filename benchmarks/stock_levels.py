@@ -41,6 +41,7 @@ DEMANDS = {
     "Fast, long lead time": Demand(60, (1, 2, 4), 14, 6),
     "Fast and doubling": Demand(100, (1,), 24, 3, start=0.5),
     "Slow and trebling": Demand(2, (1,), 24, 2, start=1 / 3),
+    "Being phased out": Demand(15, (1,), 24, 2, start=6),
 }
 
 

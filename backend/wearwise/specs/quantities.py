@@ -43,7 +43,7 @@ RepairCost = Annotated[Cost, Field(description="The cost of a minimal repair, wh
 
 # For an option that a form keeps folded away.
 ADVANCED: Any = {"x-advanced": True}
-# For a table that may be left empty, but that a form shows from the start.
+# For a table that may be left empty, but that a form shows from the start. "x-leading" only moves one to the top.
 UNFOLDED: Any = {"x-unfolded": True}
 
 

@@ -146,3 +146,10 @@ def test_a_finite_fleet_from_a_full_shelf_is_near_its_simulation():
 def test_inputs_that_do_not_fit_are_refused(changes, words):
     with pytest.raises(InputError, match=words):
         solved_example(INSURANCE, "motor", **changes)
+
+
+@pytest.mark.parametrize(("method", "time"), [(INSURANCE, "lead_time"), (REPAIRABLE, "repair_time")])
+def test_days_beside_a_yearly_rate_are_doubted(method, time):
+    fleet = {"units": 2, "failure_rate": 0.05, "objective": "fill_rate"}
+    assert "9 times a unit's mean life" in solve(method, fleet | {time: 180})["warnings"][0]
+    assert solve(method, fleet | {time: 0.5})["warnings"] == []

@@ -238,3 +238,12 @@ def test_no_demand_needs_no_stock():
 def test_inputs_that_conflict_are_refused(options, words):
     with pytest.raises(InputError, match=words):
         advice([1, 2], **options)
+
+
+def test_a_part_that_is_being_phased_out_is_stocked_for_its_latest_demand():
+    history = np.random.default_rng(0).poisson(np.linspace(100, 10, 24)).tolist()
+    result = solve(METHOD, {"demand_history": history, "lead_time_days": 66})
+    assert min(history[-3:]) / 2 < result["forecast"] < max(history[-3:])
+    assert result["reorder_point"] > stats.poisson.ppf(0.95, 3 * 10)
+    assert "Demand is falling" in result["warnings"][0]
+    assert solve(METHOD, {"demand_history": history[::-1], "lead_time_days": 66})["warnings"] == []

@@ -139,7 +139,7 @@ def _summary(top: str, value: float, causes: list[RankedRootCause]) -> str:
     if not most:
         return f"{summary} Every root cause is already very low."
     first = [cause for cause in causes if math.isclose(cause.reduction, most)]
-    lowered = f"would lower that most, to {figure(value - most, 2)}"
+    lowered = f"would lower the overall level most, to {figure(value - most, 2)}"
     if len(first) > 1:
         return f"{summary} Making any one of {some([cause.name for cause in first])} very low {lowered}."
     return (

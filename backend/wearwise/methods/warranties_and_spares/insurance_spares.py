@@ -18,6 +18,7 @@ from wearwise.methods.warranties_and_spares.pool_sizing import (
     change_in_words,
     check_size,
     objective_field,
+    on_units_of_time,
     outcome_in_words,
     pool_charts,
     too_many,
@@ -108,7 +109,7 @@ def insurance_spares(request: InsuranceSparesInput) -> InsuranceSparesResult:
         )
         for bound in bounds
     ]
-    warnings = []
+    warnings = on_units_of_time(_pool(request, rate))
     if at_bounds and at_bounds[0].spares != at_bounds[1].spares:
         low, high = (f"over {MOST_SPARES:,}" if bound.spares is None else f"{bound.spares:,}" for bound in at_bounds)
         warnings.append(

@@ -137,6 +137,16 @@ def check_size(pool: Pool, most: int) -> None:
         )
 
 
+def on_units_of_time(pool: Pool) -> list[str]:
+    """A warning where the times look like days beside a yearly rate."""
+    if (lives := pool.pipeline / pool.units) <= 1:
+        return []
+    return [
+        f"The wait for a replacement is {figure(lives, 2)} times a unit's mean life. Check that the rate and the "
+        "times are in one unit of time."
+    ]
+
+
 def too_many(objective: Objective) -> InputError:
     """The refusal for an answer of more than `MOST_SPARES`."""
     cause = "Check the costs and their units" if objective == "cost" else "Lower the target, or shorten the time away"

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wearwise.common.wording import counted, some
+from wearwise.common.wording import counted, figure, some
 from wearwise.methods.warranties_and_spares.reorder_schema import FORECASTERS, DemandCurve, ReorderPointInput
 from wearwise.reliability.numerics.arrays import Flags, Floats, floats
 from wearwise.reliability.spares.demand import SINGLY, IssueSize, LeadTimeDemand
@@ -17,6 +17,7 @@ from wearwise.reliability.spares.intermittent import (
     classify,
     forecasts,
     has_died_away,
+    is_falling,
     running_errors,
     silence,
 )
@@ -181,6 +182,11 @@ def _history_warnings(history: Floats, inferred_pack: int) -> list[str]:
         warnings.append(
             f"The part looks obsolete: none has been issued for {silence(history)} periods, which is too long to be "
             "chance. If what it fits has gone, do not reorder it."
+        )
+    elif is_falling(history):
+        warnings.append(
+            f"Demand is falling, to {figure(history[-3:].mean())} a period lately. The stock allows for it to level "
+            "off or recover. If the part is being phased out, give a demand_forecast, or much may be left over."
         )
     elif busy < 3 and len(history) >= 12:
         warnings.append(

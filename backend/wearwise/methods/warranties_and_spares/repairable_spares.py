@@ -18,6 +18,7 @@ from wearwise.methods.warranties_and_spares.pool_sizing import (
     change_in_words,
     check_size,
     objective_field,
+    on_units_of_time,
     outcome_in_words,
     pool_charts,
     too_many,
@@ -97,7 +98,7 @@ def repairable_spares(request: RepairableSparesInput) -> RepairableSparesResult:
     if spares is None:
         raise InputError(_overloaded(pool)) if pool.workload > _SATURATED else too_many(request.objective)
     state = sizing.state(spares)
-    warnings = []
+    warnings = on_units_of_time(pool)
     if pool.workload > _SATURATED:
         warnings.append(_overloaded(pool))
     elif pool.workload > _BUSY:

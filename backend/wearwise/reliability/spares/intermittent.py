@@ -3,7 +3,7 @@
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import special, stats
 
 from wearwise.reliability.numerics.arrays import TINY, Floats, floats
 
@@ -82,3 +82,12 @@ def running_errors(history: Floats, forecast: Floats) -> Floats:
     """The root mean square of the errors so far, for each row of `forecasts` but the first."""
     errors = history[1:, None] - forecast[:-1]
     return np.sqrt(np.cumsum(errors**2, axis=0) / np.arange(1, len(errors) + 1)[:, None])
+
+
+def is_falling(history: Floats) -> bool:
+    """Whether regular demand has lately halved, in a fall that Kendall's rank test gives under a 0.5% chance."""
+    recent = history[-24:]
+    if len(recent) < 6 or np.mean(recent == 0) > 0.25 or recent[-3:].mean() >= recent.mean() / 2:
+        return False
+    spans = (recent, recent[-8:])
+    return any(stats.kendalltau(np.arange(len(own)), own, alternative="less").pvalue < 0.005 for own in spans)

@@ -9,7 +9,7 @@ from scipy import special
 from wearwise.reliability.numerics.arrays import TINY, Floats, floats, quietly
 from wearwise.reliability.spares.counts import Count
 from wearwise.reliability.spares.demand import IssueSize, LeadTimeDemand, size_classes
-from wearwise.reliability.spares.intermittent import has_died_away
+from wearwise.reliability.spares.intermittent import has_died_away, is_falling
 from wearwise.reliability.spares.prediction import Prediction
 
 _RATES = 72
@@ -19,8 +19,11 @@ _SIZE_MEANS = 22
 # The squared coefficients of variation, Poisson scatter apart, of what an issue holds beyond its first pack.
 _SIZE_VARIATIONS = (0.04, 0.3, 1.0, 2.5)
 _SIZE_CLASSES = 240
-# How the rate changes: the prior chance, the standard deviation of a step in its log, and a period's chance of a jump.
-_CHANGES = floats([(0.6, 0, 0), (0.15, 0.1, 0), (0.1, 0.25, 0), (0.15, 0, 0.03)])
+# How the rate changes: the prior chance, the standard deviation and the mean of a step in its log, and a period's
+# chance of a jump.
+_CHANGES = floats([(0.6, 0, 0, 0), (0.15, 0.1, 0, 0), (0.1, 0.25, 0, 0), (0.15, 0, 0, 0.03)])
+# Further ways for a part that is being phased out. Without them, its fall would pass for a few large issues.
+_DECLINES = floats([(0.1, 0.12, -0.1, 0), (0.1, 0.25, -0.25, 0)])
 
 
 class SlowMover:
@@ -39,10 +42,11 @@ class SlowMover:
 
         amounts, places = np.unique(history, return_inverse=True)
         likelihoods = _likelihoods(amounts, further, self._rates)
-        moves = _transitions(np.log(self._rates))
+        self._changes = np.vstack([_CHANGES, _DECLINES]) if is_falling(history) else _CHANGES
+        moves = _transitions(np.log(self._rates), self._changes)
         powers = self._rates[:, None] ** np.arange(3)
         # One or two demands cannot show that the rate has changed.
-        changes = _CHANGES[:, 0] if np.count_nonzero(history) > 2 else np.eye(len(_CHANGES))[0]
+        changes = self._changes[:, 0] if np.count_nonzero(history) > 2 else np.eye(len(moves))[0]
         posterior = changes[:, None, None] * prior[:, None] * np.ones(_RATES)
         moments = []
         for place in places:
@@ -71,7 +75,7 @@ class SlowMover:
         """In packs: a period's mean demand, its variance at a known rate, and that of the rate over periods `ahead`."""
         _, rates, squares = np.moveaxis(self._moments[period], -1, 0)
         mean = float(rates.sum(axis=0) @ self._size_means)
-        drift = 1 + _CHANGES[:, 1] ** 2 * ahead / 3
+        drift = 1 + self._changes[:, 1] ** 2 * ahead / 3
         doubt = float(drift @ squares @ self._size_means**2) - mean**2
         return mean, float(rates.sum(axis=0) @ self._size_squares), max(doubt, 0)
 
@@ -103,7 +107,7 @@ def _likelihoods(amounts: Floats, further: list[Count], rates: Floats) -> Floats
     return np.where(amounts[:, None, None] == 0, np.exp(-rates), by_issues @ poisson)
 
 
-def _transitions(log_rates: Floats) -> Floats:
+def _transitions(log_rates: Floats, changes: Floats) -> Floats:
     """For each kind of change, the chance of going from each rate to each other in a period."""
     steps = log_rates - log_rates[:, None]
     stay = np.eye(len(steps))
@@ -115,7 +119,7 @@ def _transitions(log_rates: Floats) -> Floats:
     jump = 0.45 * rows(np.exp(-(steps**2) / 2)) + 0.5 * rows(floats(steps <= 0)) + 0.05 / len(steps)
     return floats(
         [
-            (1 - jumps) * (rows(np.exp(-((steps / drift) ** 2) / 2)) if drift else stay) + jumps * jump
-            for _, drift, jumps in _CHANGES
+            (1 - jumps) * (rows(np.exp(-(((steps - fall) / drift) ** 2) / 2)) if drift else stay) + jumps * jump
+            for _, drift, fall, jumps in changes
         ]
     )
