@@ -41,7 +41,9 @@ export function parameterFields(kind, given, secrets) {
     const schema = plain(own);
     const value = name in given ? given[name] : schema.default;
     if (!kind.secret_parameters.includes(name)) {
-      const help = [schema.description, schema.type === "array" && "Separate them with commas."].filter(Boolean).join(" ");
+      const help = [schema.description, schema.type === "array" && "Separate them with commas."]
+        .filter(Boolean)
+        .join(" ");
       return { name, schema, help, input: control(name, schema, value, required.includes(name)) };
     }
     const names = [...new Set([...secrets, value].filter(Boolean))].map((secret) => [secret, secret]);

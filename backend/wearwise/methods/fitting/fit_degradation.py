@@ -76,7 +76,7 @@ class FitDegradationResult(Result):
 
 def fit_degradation(request: FitDegradationInput) -> FitDegradationResult:
     """Fits a gamma, negative binomial or Erlang process to the rises in wear, or a random slope to each unit."""
-    model = "gamma-moments" if (request.process, request.estimator) == ("gamma", "moments") else request.process
+    model: str = "gamma-moments" if (request.process, request.estimator) == ("gamma", "moments") else request.process
     if request.process == "gamma" and request.failure_level is not None and _is_straight(request.paths):
         model = "wiener-gauge-error"
     options = {name: value for name, value in request if name not in ("process", "estimator")}
