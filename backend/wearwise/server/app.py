@@ -56,6 +56,7 @@ from wearwise.infra.web.middleware import BodyLimit, SafeHeaders
 from wearwise.infra.web.observing import Observer
 from wearwise.infra.web.problems import answer_errors_as_problems
 from wearwise.infra.web.unknown_parameters import UnknownParameters
+from wearwise.infra.web.verbs import HeadAndAllow
 from wearwise.ingest.limits import LARGEST_FILE_BYTES
 from wearwise.server import worker
 from wearwise.server.openapi import describe_api
@@ -143,6 +144,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
         imports.UPLOAD_PATHS, LARGEST_FILE_BYTES + _MEGABYTE - 1
     )
     # A request meets these from the last to the first.
+    app.add_middleware(HeadAndAllow)
     app.add_middleware(UnknownParameters)
     app.add_middleware(BodyLimit, most_bytes=20 * _MEGABYTE, by_path=limits)
     app.add_middleware(RoleGuard, open_paths=OPEN_PATHS, open_folder=pages.STATIC)
