@@ -10,6 +10,8 @@ x-wearwise: &wearwise
   depends_on:
     postgres: {condition: service_healthy}
     redis: {condition: service_healthy}
+  # Further settings, such as those of sources, e-mail and single sign-on.
+  env_file: [{path: wearwise.env, required: false}]
   environment:
     WEARWISE_DATABASE_URL: postgresql://wearwise:${POSTGRES_PASSWORD:?set it in .env}@postgres:5432/wearwise
     WEARWISE_BROKER_URL: redis://:${REDIS_PASSWORD:?set it in .env}@redis:6379/0

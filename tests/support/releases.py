@@ -27,6 +27,7 @@ from wearwise.infra.storage.migrate import format_of
 
 RELEASED = DATA / "released"
 API = RELEASED / "openapi.json.gz"
+_HOST = "cmms.example"
 USER = {"name": "planner", "password": "a long password"}
 _LIFE = {"family": "weibull", "shape": 3, "scale": 900}
 _LISTS = ("assets", "events", "readings", "costs", "lifetimes", "imports", "mappings", "decisions", "analyses", "runs")
@@ -104,6 +105,16 @@ def _add_a_stock_plan(api):
     return ["/parts", f"/stock-plans/{api.start('/stock-plans', json={'budget': 900})['id']}/parts"]
 
 
+def _add_connections(api):
+    """A source that is never pulled, and a webhook of which nothing is due, so that nothing is contacted."""
+    parameters = {"address": f"https://{_HOST}/orders", "keys": ["id"], "token": "cmms"}
+    source = {"name": "CMMS", "kind": "odata", "parameters": parameters, "records": "events"}
+    hook = {"name": "CMMS", "url": f"https://{_HOST}/hook", "events": ["scenario.withdrawn"], "signing_keys": ["cmms"]}
+    for path, body in (("/sources", source), ("/webhooks", hook)):
+        api.post(path, json=body).raise_for_status()
+    return ["/sources", "/webhooks"]
+
+
 def _fill(api):
     """Something in every table that a user's work reaches. Gives the paths at which it shows."""
     api.upload_sample_plant()
@@ -157,6 +168,8 @@ def _fill(api):
         paths += _add_a_scenario(api)
     if api.get("/parts").is_success:
         paths += _add_a_stock_plan(api)
+    if api.get("/sources").is_success:
+        paths += _add_connections(api)
     paths += ["/limits"] * has_limits + ["/systems"] * has_systems
     paths += ["/asset-aliases", "/deleted-records", "/events?status=open"] * has_aliases
     paths += [f"{plan}/{each}" for each in ("ranking", "forecast", "facets", "groups/0", "groups/1")]
@@ -170,7 +183,8 @@ def answer_at(api, path):
 
 
 def main(what):
-    with tempfile.TemporaryDirectory() as folder, Server(Settings(Path(folder))) as server:
+    reach = {"OUTBOUND_HOSTS": _HOST, "SECRET_CMMS": f"whsec_{'A' * 32}"}
+    with tempfile.TemporaryDirectory() as folder, Server(Settings(Path(folder)), **reach) as server:
         api = server.client("admin")
         if what == "api":
             document = api.get(f"{server.address}/openapi.json").json()

@@ -244,3 +244,10 @@ def test_the_most_particular_limit_wins_and_one_that_matches_nothing_is_reported
     plan = planned(ASSETS, STRAIGHT, limits=limits)
     assert by_asset(plan)["E"].remaining_days == pytest.approx(450, rel=0.01)
     assert any("no reading matches" in each and "paly" in each for each in plan.warnings)
+
+
+def test_a_first_reading_of_vibration_past_its_only_limit_raises_an_alarm():
+    limit = LimitRow(measure="vibration", alarm_limit=4.5)
+    records = Records([pump("A")], readings=[Reading("A", at(90), 5.2, "Vibration")], limits=[limit])
+    (ranked,) = make_plan(records, PlanRequest(as_of=at(100).date()), today=at(100).date()).plan.ranking
+    assert "past the alarm limit of 4.5" in ranked.alarm

@@ -1,5 +1,6 @@
 """Cutting readings into stretches of undisturbed wear: at renewals, and where a reading plainly improves."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ from wearwise.planning.history.grades import improve_with_age, is_one_survey, wi
 from wearwise.planning.history.histories import GroupHistory
 from wearwise.reliability.degradation.paths import Paths, least_improvement
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
+
+_ONLY_RISES = re.compile("vibration|schwing|crack|riss", re.IGNORECASE)
 
 
 class ReadingStretches(NamedTuple):
@@ -121,6 +124,9 @@ def _sign_and_limit(limits: LimitRow, first_readings: Floats, steps: Floats) -> 
         falls = False
     elif limits.alarm_limit is not None and limits.alarm_limit != limit:
         falls = limit < limits.alarm_limit
+    elif _ONLY_RISES.match(limits.measure or ""):
+        # Its first readings may well be past the limit already.
+        falls = False
     else:
         when_new = np.median(first_readings)
         falls = bool(limit < when_new if limit != when_new else steps.sum() < 0)
