@@ -45,7 +45,7 @@ def upgrade() -> None:
         "source_orders",
         sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
         sa.Column("source_id", sa.Integer(), nullable=False),
-        *(sa.Column(name, sa.Text(), nullable=False) for name in ("number", "parent")),
+        *(sa.Column(name, sa.Text(), nullable=False) for name in ("number", "parent", "site")),
         sa.Column("row", sa.LargeBinary(), nullable=False),
         sa.ForeignKeyConstraint(["source_id"], ["sources.id"], ondelete="CASCADE"),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_source_orders")),

@@ -59,6 +59,7 @@ class Report(Schema):
     unknown_statuses: dict[str, int] = Field({}, description="Each with its number of rows.")
     sub_orders: int = Field(0, description="Tasks, child orders and follow-ups, which count with their order.")
     resent: int = Field(0, description="Those of the matched whose asset, component or other values have changed.")
+    retracted: int = Field(0, description="Stored events whose orders are now cancelled, or part of another.")
     deleted: int = Field(0, description="Rows whose records were deleted by hand, and stay deleted.")
     dropped: int = Field(0, description="Stored tasks that a file of the whole programme lacks, and makes inactive.")
     mends_rejects: bool = Field(False, description="Whether the file is an earlier import's rejected rows.")

@@ -9,10 +9,11 @@ import { troublesOf } from "./troubles.js";
 
 const orNot = (at, words) => (at ? moment(at) : words);
 
-function pulled({ imports, added, changed, rejected, notes, has_more: hasMore }) {
+function pulled({ imports, added, changed, rejected, not_done: notDone, notes, has_more: hasMore }) {
   const counts = `${counted(added, "record")} added, ${figure(changed)} changed, ${counted(rejected, "row")} rejected.`;
+  const backlog = notDone > 0 && ` ${counted(notDone, "open order")} went to the backlog.`;
   return [
-    notice("good", imports.length ? counts : "Nothing new.", hasMore && " A further pull brings the rest."),
+    notice("good", imports.length ? counts : "Nothing new.", backlog, hasMore && " A further pull brings the rest."),
     notes.length > 0 && notice("caution", bullets(notes)),
   ];
 }

@@ -9,11 +9,13 @@ function outcome(each) {
   if (each.removed_at) return tag("", "Undone");
   if (each.status === "failed") return [tag("caution", "Nothing stored"), h("small", each.error.message)];
   if (!each.result) return tag("", sentenceCase(each.status));
-  const { added, matched, changed } = each.result;
+  const { added, matched, changed, retracted } = each.result;
   const records = `/records?${new URLSearchParams({ kind: each.input.kind, import_id: each.id })}`;
+  const unlessAdded = changed || retracted ? "Changes only" : "Nothing new";
   return [
-    added ? h("a", { href: records }, `${counted(added, "record")} added`) : "Nothing new",
+    added ? h("a", { href: records }, `${counted(added, "record")} added`) : unlessAdded,
     matched > 0 && h("small", `${figure(matched)} stored already, ${figure(changed)} of them changed`),
+    retracted > 0 && h("small", `${figure(retracted)} taken back`),
   ];
 }
 

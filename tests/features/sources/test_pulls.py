@@ -87,6 +87,19 @@ def test_a_row_with_no_number_that_meets_a_stored_job_is_settled_by_reading_all(
     assert source.pull()["imports"] == []
 
 
+@pytest.mark.parametrize(("old_row_stays", "assets"), [(True, ["P1", "P2"]), (False, ["P2"])])
+def test_a_stored_number_with_another_asset_is_settled_by_reading_all(admin, cmms, old_row_stays, assets):
+    source = Source(admin, "sql", cmms.parameters)
+    for number in (1, 2, 3):
+        cmms.add(order(number, f"2025-0{number}-01"))
+        assert source.pull()["notes"] == []
+    if not old_row_stays:
+        cmms.run("DELETE FROM orders WHERE reference = '1'")
+    cmms.add(("1", "P2", "2025-01-15" if old_row_stays else "2025-01-20", "repair", 5, "2025-04-01"))
+    assert "All rows were read" in source.pull()["notes"][0]
+    assert sorted(record["asset"] for record in contents(admin) if record["reference"] == "1") == assets
+
+
 def test_a_child_order_counts_with_its_parent_whichever_changes(admin, folder):
     cmms = Cmms(folder / "cmms.db", f"{ORDER_COLUMNS}, parent TEXT")
     source = Source(admin, "sql", cmms.parameters)

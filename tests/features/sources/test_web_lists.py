@@ -1,13 +1,9 @@
-"""Maximo and Frappe are stand-ins on loopback, written from their documentation. The records are invented."""
+"""The kinds that read lists over HTTP, each on its own."""
 
 import json
-import re
-from base64 import b64encode
 from contextlib import ExitStack
-from datetime import UTC, datetime, timedelta, timezone
+from datetime import datetime, timedelta
 from pathlib import Path
-from urllib.parse import parse_qsl, urlsplit
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
@@ -15,13 +11,11 @@ from pydantic import ValidationError
 
 from tests.support.files import records
 from tests.support.stand_ins import stand_in
+from tests.support.web_lists import BERLIN, SECRET, START, as_json, frappe, maximo, options_of, repair, work_order
 from wearwise.common.errors import WearwiseError
 from wearwise.common.settings import Settings
 from wearwise.features.sources.kind import Fetch, source_kinds
 from wearwise.features.sources.paging import rows_of
-
-START, SECRET = datetime(2025, 3, 1, 8, tzinfo=UTC), "k3y:s3cret"
-BERLIN = ZoneInfo("Europe/Berlin")
 
 
 @pytest.fixture
@@ -29,54 +23,6 @@ def start(monkeypatch):
     monkeypatch.setenv("WEARWISE_SECRET_CMMS", SECRET)
     with ExitStack() as servers:
         yield lambda respond: servers.enter_context(stand_in(respond))
-
-
-def as_json(request, body, status=200, **headers):
-    request.answer(status, json.dumps(body).encode(), **headers)
-
-
-def options_of(request):
-    return dict(parse_qsl(urlsplit(request.path).query))
-
-
-def maximo(rows):
-    def respond(request):
-        options = options_of(request)
-        if (
-            request.headers["apikey"] != SECRET
-            and request.headers["maxauth"] != b64encode(b"me:" + SECRET.encode()).decode()
-        ):
-            return as_json(request, {"Error": {"message": "BMXAA9549E - The API key is invalid."}}, 401)
-        order = [name.removeprefix("+") for name in options["oslc.orderBy"].split(",")]
-        since = re.fullmatch(r'changedate>="(.+)"', options.get("oslc.where", f'changedate>="{START.isoformat()}"'))
-        found = [row for row in rows if datetime.fromisoformat(row["changedate"]) >= datetime.fromisoformat(since[1])]
-        found.sort(key=lambda row: [row[name] for name in order])
-        size, number = int(options["oslc.pageSize"]), int(options["pageno"])
-        members = [
-            {name: row.get(name) for name in options["oslc.select"].split(",")} | {"href": "x", "_rowstamp": "9"}
-            for row in found[size * (number - 1) : size * number]
-        ]
-        more = {"nextPage": {"href": f"os?pageno={number + 1}"}} if len(found) > size * number else {}
-        return as_json(request, {"member": members, "responseInfo": more | {"pagenum": number}})
-
-    return respond
-
-
-def frappe(rows):
-    def respond(request):
-        options = options_of(request)
-        if request.headers["Authorization"] != f"token {SECRET}":
-            return as_json(request, {"exc_type": "AuthenticationError"}, 401)
-        since = [value for name, _, value in json.loads(options["filters"]) if name == "modified"]
-        found = sorted(
-            (row for row in rows if [row["modified"]] >= since), key=lambda row: (row["modified"], row["name"])
-        )
-        page = found[int(options["limit_start"]) :][: int(options["limit_page_length"])]
-        return as_json(
-            request, {"data": [{name: row.get(name) for name in json.loads(options["fields"])} for row in page]}
-        )
-
-    return respond
 
 
 def fetched(kind, server, preset=0, *, since=None, waits=None, others=(), **changes):
@@ -92,24 +38,6 @@ def as_records(kind, rows, preset=0, **mapping):
     own = source_kinds()[kind].presets[preset]
     file = json.dumps([row.fields for row in rows], default=lambda moment: moment.isoformat())
     return records(file, own.records, **own.mapping.model_dump(exclude_unset=True) | mapping)
-
-
-def work_order(number, days):
-    changed = (START + timedelta(days=days)).astimezone(timezone(timedelta(hours=1))).isoformat()
-    order = {"wonum": str(1000 + number), "assetnum": "P-1", "siteid": "N", "worktype": "CM", "status": "COMP"}
-    return order | {
-        "workorderid": number,
-        "changedate": changed,
-        "reportdate": changed,
-        "acttotalcost": 12.5,
-        "istask": False,
-    }
-
-
-def repair(number, days):
-    changed = f"{(START + timedelta(days=days)).astimezone(BERLIN):%F %T}.123456"
-    own = {"asset": "AS-1", "failure_date": "2025-02-03 10:00:00", "repair_status": "Completed", "docstatus": 1}
-    return own | {"name": f"ACC-ASR-{number:03}", "modified": changed, "total_repair_cost": 12.5, "downtime": "2.5 Hrs"}
 
 
 @pytest.mark.parametrize(("kind", "serving", "row"), [("maximo", maximo, work_order), ("frappe", frappe, repair)])
@@ -174,17 +102,16 @@ def test_a_reply_that_is_no_list_is_an_error_and_not_an_empty_list(start, kind, 
         fetched(kind, start(respond))
 
 
-def test_a_link_to_the_next_page_keeps_to_the_listed_hosts_and_takes_no_credentials_along(start):
-    other = start(lambda request: as_json(request, {"value": []}))
+def test_a_link_to_the_next_page_that_leads_elsewhere_is_not_followed_even_to_a_listed_host(start):
+    other = start(lambda request: request.answer(401))
 
     def respond(request):
         first = {"value": [{"MaintenanceOrder": "1"}], "@odata.nextLink": other.address}
         as_json(request, {"value": []} if "$skip" in options_of(request) else first)
 
     assert len(fetched("odata", start(respond), changed_field=None)) == 1
-    assert other.requests == []
     assert len(fetched("odata", start(respond), changed_field=None, others=[other])) == 1
-    assert [request.headers["Authorization"] for request in other.requests] == [None]
+    assert other.requests == []
 
 
 @pytest.mark.parametrize(
@@ -195,10 +122,12 @@ def test_a_system_that_ignores_the_paging_or_the_order_is_refused(start, rows, c
         fetched("frappe", start(lambda request: as_json(request, {"data": rows})))
 
 
-def test_an_address_with_a_key_in_it_is_refused():
+def test_an_address_with_a_key_in_it_or_the_presets_placeholder_is_refused():
     own = source_kinds()["maximo"]
     with pytest.raises(ValidationError, match="no password or key"):
-        own.parameters(**own.presets[0].parameters | {"api_key": "cmms", "address": "https://host/os?apikey=1"})
+        own.parameters(**own.presets[0].parameters | {"api_key": "cmms", "address": "https://cmms/os?apikey=1"})
+    with pytest.raises(ValidationError, match="your server's name"):
+        own.parameters(**own.presets[0].parameters | {"api_key": "cmms"})
 
 
 @pytest.mark.parametrize("seed", range(200))

@@ -53,6 +53,7 @@ class FetchedRows:
         self._digests = array("Q")
         self.changed: list[datetime | None] = []
         self.latest: datetime | None = None
+        self.key_fields: list[str] = []
         self.is_in_order = True
         """Whether the rows came as they changed. Only then may the watermark move before all are stored."""
 
@@ -79,6 +80,7 @@ class FetchedRows:
         if len(line) > LONGEST_LINE:
             raise TooLargeError(f"Row {len(self) + 1:,} is larger than {LONGEST_LINE >> 20} MB. Ask for fewer columns.")
         if row.key is not None:
+            self.key_fields = list(row.key_fields)
             if row.key in self._place_of_key:
                 self._superseded.add(self._place_of_key[row.key])
             self._place_of_key[row.key] = len(self)

@@ -29,6 +29,8 @@ class Row(NamedTuple):
     """When the source last changed it, from `Fetch.moment`. The watermark follows from these."""
     key: str | None = None
     """Its id in the source. Of rows with one key, as when one changes between two pages, the last is taken."""
+    key_fields: Sequence[str] = ()
+    """The headings that the key is made of."""
 
 
 class File(NamedTuple):

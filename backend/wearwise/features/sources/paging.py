@@ -44,7 +44,7 @@ def rows_of(
                 if item not in seen:
                     seen.add(item)
                     has_news = True
-                    yield Row(fields, fetch.moment(item.changed), item.key)
+                    yield Row(fields, fetch.moment(item.changed), item.key, keys)
             if (last := items[-1].changed) and (since is None or last.replace(microsecond=0) > since):
                 later = last.replace(microsecond=0)
                 break

@@ -104,7 +104,8 @@ class Pull:
         self.result.imports.append(import_id)
         self.result.rows += report.rows
         self.result.added += report.added
-        self.result.changed += report.changed
+        self.result.changed += report.changed + report.retracted
+        self.result.not_done += report.not_done
         self.remark(*report.warnings)
 
     def count_rejects(self, source: StoredSource, count: int, times: list[datetime | None]) -> None:

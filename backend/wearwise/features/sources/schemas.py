@@ -125,7 +125,8 @@ class PullResult(BaseModel):
     imports: list[str] = Field([], description="The ids of its imports. There is none if nothing was new.")
     rows: int = Field(0, description="In those imports, with the overlap.")
     added: int = 0
-    changed: int = 0
+    changed: int = Field(0, description="With those that were taken back, as cancelled.")
+    not_done: int = Field(0, description="Open orders among the rows, which the other counts leave out.")
     rejected: int = 0
     notes: list[str] = []
     has_more: bool = Field(False, description="Whether it stopped early. A further pull then follows by itself.")

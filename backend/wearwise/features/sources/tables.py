@@ -62,7 +62,7 @@ class PulledFile(Base):
 
 
 class PulledOrder(Base):
-    """The latest row of an order, from a source whose orders name their parents."""
+    """The latest row of an order, from a source whose orders name their parents or are numbered by site."""
 
     __tablename__ = "source_orders"
     __table_args__ = (Index(None, "source_id", "number"), Index(None, "source_id", "parent"))
@@ -71,5 +71,7 @@ class PulledOrder(Base):
     source_id: Mapped[int] = mapped_column(ForeignKey("sources.id", ondelete="CASCADE"))
     number: Mapped[str]
     parent: Mapped[str]
+    site: Mapped[str]
+    """Blank unless each site has numbers of its own."""
     row: Mapped[bytes]
     """As JSON."""

@@ -112,15 +112,13 @@ class _Taking:
                 return file, pull.read(file, scratch)
 
             file, read = read_lines()
-            if read and not (is_all or self._is_repeat) and (relatives := self._context_of(part, read)):
+            with pull.job.database.reading() as session:
+                earlier = set(session.scalars(select(PulledPart.import_id).filter_by(source_id=pull.source_id)))
+            if read and not (is_all or self._is_repeat) and (relatives := self._context_of(part, read, earlier)):
                 lines += relatives
                 file, read = read_lines()
             if read:
-                read.is_extract = not is_list
-                if is_all or self._is_repeat:
-                    with pull.job.database.reading() as session:
-                        earlier = select(PulledPart.import_id).filter_by(source_id=pull.source_id)
-                        read.earlier_imports = set(session.scalars(earlier))
+                read.is_extract, read.earlier_imports = not is_list, earlier
             orders = read and families.Families(pull.source_id, read)
 
             def note(session: Session, source: StoredSource, stored: PendingImport | None) -> None:
@@ -133,12 +131,13 @@ class _Taking:
             # A few bad rows must not hold back those that follow, but a source with no good row is set wrong.
             pull.store(file, name, read, note, scratch, may_reject_all=not is_all)
 
-    def _context_of(self, part: Part, read: ReadFile) -> list[bytes]:
+    def _context_of(self, part: Part, read: ReadFile, earlier_imports: set[str]) -> list[bytes]:
         """The earlier rows that must be imported with an extract. Raises `_NeedsWholeError` if they are not at hand."""
         new_rows = {number for number, place in enumerate(part.places, start=1) if place in self._new}
         orders = families.Families(self._pull.source_id, read)
+        is_number_enough = orders.are_by_site or self._rows.key_fields == [read.layout.columns.get("reference")]
         with self._pull.job.database.reading() as session:
-            if reason := reason_to_read_whole(session, read, new_rows):
+            if reason := reason_to_read_whole(session, read, new_rows, set() if is_number_enough else earlier_imports):
                 self._pull.remark(reason)
                 raise _NeedsWholeError
             if orders and not orders.are_kept(session):

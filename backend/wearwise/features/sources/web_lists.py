@@ -13,7 +13,7 @@ from pydantic import AfterValidator, Field
 
 from wearwise.common.settings import Settings
 from wearwise.features.sources.kind import Fetch
-from wearwise.infra.outbound.http import Credentials, RemoteError, client, seconds_asked_for
+from wearwise.infra.outbound.http import Credentials, RemoteError, client, origin, seconds_asked_for
 from wearwise.infra.outbound.secrets import read_secret, without_secrets
 
 _BUSY = (429, 502, 503, 504)
@@ -26,13 +26,15 @@ _ADVICE = {401: " Check the user and the secret.", 403: " Check what its user ma
 _CAUSES = (("error", "message", "value"), ("error", "message"), ("Error", "message"), ("exception",), ("exc_type",))
 
 
-def _holds_no_secret(address: str) -> str:
+def _checked(address: str) -> str:
+    if address.strip().startswith("https://host/"):
+        raise ValueError('must have your server\'s name in place of "host"')
     if _SECRET_OPTION.search(address):
         raise ValueError("must hold no password or key, as it is stored. Name a secret instead")
     return address.strip()
 
 
-Address = Annotated[str, Field(max_length=2000), AfterValidator(_holds_no_secret)]
+Address = Annotated[str, Field(max_length=2000), AfterValidator(_checked)]
 FieldName = Annotated[str, Field(pattern=r"^[A-Za-z_][\w.]{0,127}$")]
 PageSize = Annotated[int, Field(ge=2, le=10_000, title="Rows in a page")]
 
@@ -49,6 +51,10 @@ class WebList:
         pairs = [pair for pair in self.address.params.multi_items() if pair[0] not in given]
         # SAP does not read + as a space.
         return self.address.copy_with(query=urlencode([*pairs, *given.items()], safe="$,", quote_via=quote).encode())
+
+    def is_own(self, address: httpx.URL) -> bool:
+        """Whether it is on the list's own host, and so is sent the credentials."""
+        return origin(address) == origin(self.address)
 
     def get(self, address: httpx.URL) -> Any:
         """The reply's JSON. Raises `RemoteError` for any other reply."""

@@ -57,7 +57,7 @@ class GuardedTransport(httpx.BaseTransport):
         own = httpx.Request(request.method, url, headers=request.headers, content=request.read())
         own.headers["Accept-Encoding"] = "gzip"
         try:
-            if self._credentials and _origin(httpx.URL(self._credentials.address)) == _origin(url):
+            if self._credentials and origin(httpx.URL(self._credentials.address)) == origin(url):
                 own.headers.update(self._credentials.headers)
             # Only a cancelled task ends a reply that drips in for ever.
             return asyncio.run(asyncio.wait_for(self._exchange(own), self._limits.seconds))
@@ -119,5 +119,6 @@ def tls_context() -> ssl.SSLContext:
     return ssl.create_default_context()
 
 
-def _origin(url: httpx.URL) -> tuple[str, str, int | None]:
+def origin(url: httpx.URL) -> tuple[str, str, int | None]:
+    """Its scheme, host and port."""
     return url.scheme, url.host, url.port

@@ -3,9 +3,15 @@
 from wearwise.common.errors import InputError
 from wearwise.domain.fields import Column
 from wearwise.ingest.cells import Value
+from wearwise.ingest.layout import Layout
 from wearwise.ingest.shapes.base import Shape
 
 _SITE = Column("id", "", name="site")
+
+
+def site_columns(layout: Layout) -> list[int]:
+    """The positions of the columns that are headed as sites are."""
+    return layout.among(("siteid", "site"), range(len(layout.headings)))
 
 
 class Sites:
@@ -14,7 +20,7 @@ class Sites:
     def __init__(self, shape: Shape) -> None:
         layout = shape.layout
         self._in_id = shape.style.mapping.site_in_id
-        positions = layout.among(("siteid", "site"), range(len(layout.headings)))
+        positions = site_columns(layout)
         if self._in_id and not positions:
             if "site" in layout.positions:
                 positions = [layout.positions["site"]]

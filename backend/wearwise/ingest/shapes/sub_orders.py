@@ -29,12 +29,15 @@ class _Order(NamedTuple):
     status: Any
     cost: Any
     downtime_hours: Any
+    site: Any
 
     def is_part_of(self, other: "_Order") -> bool:
         """Work on another position is a job of its own, and so is a repair that an inspection led to."""
         is_there = self.asset in (None, other.asset) and self.component in (None, other.component)
         is_alike = flag_of(self.is_task) or self.type == other.type or not isinstance(self.type, str)
-        return bool(is_there and is_alike and other.status != CANCELLED)
+        # Each of Maximo's sites numbers its own orders.
+        is_same_site = None in (self.site, other.site) or self.site == other.site
+        return bool(is_there and is_same_site and is_alike and other.status != CANCELLED)
 
 
 class SubOrders:
@@ -63,7 +66,7 @@ class SubOrders:
             candidates = parents.get(number := _number(child.parent))
             if candidates is None and flag_of(child.is_task):
                 # Without their order, its tasks on one position are still one job.
-                candidates = [first_tasks.setdefault((number, child.asset, child.component), child)]
+                candidates = [first_tasks.setdefault((number, child.site, child.asset, child.component), child)]
             if head := next((own for own in candidates or () if own.row != child.row and child.is_part_of(own)), None):
                 above[child.row] = head
         for child in children:
@@ -101,7 +104,7 @@ def _orders(batch: Batch, name: str, numbers: set[str] | None) -> list[_Order]:
     """The rows that have a number in this column: any, or one of these."""
     marks = (type(own) is str and (numbers is None or _number(own) in numbers) for own in batch.column(name))
     chosen = batch.at(indices_of(marks))
-    return list(map(_Order, chosen.rows, *map(chosen.column, _Order._fields[1:])))
+    return list(map(_Order, chosen.rows, *map(chosen.column, (*_Order._fields[1:-1], "asset:site"))))
 
 
 def _whole_cost(own: float, parts: list[float]) -> float:

@@ -93,7 +93,6 @@ class _EntitySet:
         elif parameters.token:
             credentials["Authorization"] = f"Bearer {read_secret(fetch.settings, parameters.token)}"
         self._list, self._parameters = WebList(parameters.address, fetch, credentials), parameters
-        self._settings = fetch.settings
         self._is_version_2 = False
 
     def latest(self, changed: str) -> datetime | None:
@@ -142,11 +141,12 @@ class _EntitySet:
             address = self._followed(address, link) if link else None
 
     def _followed(self, address: httpx.URL, link: Any) -> httpx.URL | None:
-        """None for a link to an unlisted host, as a service behind a proxy gives. `pages` then goes on by $skip."""
+        """None for a link that leads elsewhere, as one from behind a proxy may. `pages` then goes on by $skip."""
         try:
-            return require_address(self._settings, address.join(link))
+            target = address.join(link)
         except (httpx.InvalidURL, TypeError, ValueError):
             return None
+        return target if self._list.is_own(target) else None
 
     def _unwrapped(self, reply: Any) -> tuple[Any, Any]:
         """The rows, and the link to the next page."""
