@@ -3,7 +3,7 @@
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from wearwise.reliability.numerics.arrays import TINY, Floats, floats
 
@@ -86,8 +86,10 @@ def running_errors(history: Floats, forecast: Floats) -> Floats:
 
 def is_falling(history: Floats) -> bool:
     """Whether regular demand has lately halved, in a fall that Kendall's rank test gives under a 0.5% chance."""
+    from scipy.stats import kendalltau  # Slow to import, and seldom needed.
+
     recent = history[-24:]
     if len(recent) < 6 or np.mean(recent == 0) > 0.25 or recent[-3:].mean() >= recent.mean() / 2:
         return False
     spans = (recent, recent[-8:])
-    return any(stats.kendalltau(np.arange(len(own)), own, alternative="less").pvalue < 0.005 for own in spans)
+    return any(kendalltau(np.arange(len(own)), own, alternative="less").pvalue < 0.005 for own in spans)
