@@ -108,6 +108,14 @@ def test_any_text_is_stored_whatever_the_default_client_encoding(settings):
         assert session.scalar(select(StoredAsset.asset)) == "泵 1"
 
 
+def rename_all(database, asset):
+    try:
+        with database.writing() as session:
+            session.execute(update(StoredAsset).values(asset=asset))
+    except DBAPIError as error:
+        raise fault_behind(error) from None
+
+
 @pytest.mark.parametrize("encoding", ["LATIN1", "SQL_ASCII"])
 def test_a_database_that_is_not_utf8_is_refused_but_its_records_can_be_moved(tmp_path, encoding):
     options = f"ENCODING '{encoding}' LOCALE 'C' TEMPLATE template0"
@@ -118,6 +126,12 @@ def test_a_database_that_is_not_utf8_is_refused_but_its_records_can_be_moved(tmp
             command.upgrade(alembic_config(session.connection()), "head")
             upserts.apply(session, "assets", [{"asset": "P"}], [])
             session.execute(update(StoredAsset).values(asset="Pümpe"))
+        with closing(open_migrated(settings)) as in_use:
+            with in_use.reading() as session:
+                assert session.scalar(select(StoredAsset.asset)) == "Pümpe"
+            if encoding == "LATIN1":
+                with pytest.raises(WearwiseError, match="lacks a character"):
+                    rename_all(in_use, "泵")
         back_up(database, file := tmp_path / "backup.db")
         with pytest.raises(WearwiseError, match=f"encoding is {encoding}"), database.writing() as session:
             restore(file, session, replace=True)

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from wearwise.common.errors import UnavailableError, WearwiseError
+from wearwise.common.errors import DiskFullError, UnavailableError, WearwiseError
 from wearwise.common.logs import logging_with
 from wearwise.infra.queue import service
 from wearwise.infra.queue.service import Attempt
@@ -149,6 +149,6 @@ def _once_possible(database: Database, step: Callable[[Session], _Result]) -> _R
             with database.writing() as session:
                 return step(session)
         except Exception as error:
-            if fault_behind(error) is None:
+            if not isinstance(fault_behind(error), UnavailableError | DiskFullError):
                 raise
             time.sleep(1)

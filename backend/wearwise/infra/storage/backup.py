@@ -18,7 +18,7 @@ from wearwise.common.settings import Settings
 from wearwise.infra.storage.bulk import Insertion
 from wearwise.infra.storage.database import Database, is_postgres, take_turn
 from wearwise.infra.storage.faults import explaining_faults
-from wearwise.infra.storage.migrate import alembic_config, checked_format, refuse_unless_utf8
+from wearwise.infra.storage.migrate import alembic_config, check_encoding, checked_format
 
 _ROWS_AT_ONCE = 5000
 _LARGE_ROWS_AT_ONCE = 20
@@ -65,7 +65,7 @@ def restore(path: Path, target: Session, *, replace: bool) -> dict[str, int]:
     with _checked_copy(path) as source:
         take_turn(target, "migrations")
         checked_format(target)
-        refuse_unless_utf8(target)
+        check_encoding(target)
         command.upgrade(alembic_config(source.connection()), "head")
         ours = {stored.name for stored in _tables(source.connection())} - set(_INCIDENTAL)
         if not replace and any(

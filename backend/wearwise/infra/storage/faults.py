@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from sqlalchemy import exc
 
-from wearwise.common.errors import DiskFullError, UnavailableError, WearwiseError
+from wearwise.common.errors import DiskFullError, InputError, UnavailableError, WearwiseError
 
 # The limits that an administrator can set, by the SQLSTATE of passing them.
 _TIME_LIMITS = {
@@ -21,17 +21,20 @@ _TIME_LIMITS = {
 # output, a snapshot that is too old; and a read-only standby.
 _PASSING_STATES = ("08", "40", "53", "57", "58", "72", "25006")
 _POSTGRES_DISK_FULL = "53100"
+_UNTRANSLATABLE = "22P05"
 _SQLITE_PASSING = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY)
 
 
 def fault_behind(error: BaseException | None) -> WearwiseError | None:
-    """The error to report if a full disk or an unavailable database caused `error`; otherwise None."""
+    """The error to report if a full disk, or the database's state or encoding, caused `error`; otherwise None."""
     chain: list[BaseException] = []
     while error is not None and error not in chain:
         chain.append(error)
         error = error.__cause__ or error.__context__
     if any(map(_is_full_disk, chain)):
         return DiskFullError("The server's disk is full, and nothing was stored. Try again once there is room.")
+    if _UNTRANSLATABLE in map(_sqlstate, chain):
+        return InputError("The database's encoding lacks a character of this text. Have it moved to one in UTF8.")
     for cause in chain:
         if limit := _TIME_LIMITS.get(_sqlstate(cause)):
             return UnavailableError(f"The database stopped the work at its {limit}. Try again in a moment.")

@@ -57,13 +57,16 @@ def checked_format(session: Session, what: str = "The database") -> str | None:
     return revision
 
 
-def refuse_unless_utf8(session: Session) -> None:
-    """Refuse a PostgreSQL database that cannot hold and search all text."""
+def check_encoding(session: Session, *, is_in_use: bool = False) -> None:
+    """Refuse a PostgreSQL database that cannot hold and search all text. One that `is_in_use` only gets a warning."""
     if is_postgres(session) and (encoding := session.scalar(text("SHOW server_encoding"))) != "UTF8":
-        raise WearwiseError(
-            f"The database's encoding is {encoding}, and Wearwise needs UTF8. Nothing was changed. Make a new one with "
+        problem = (
+            f"The database's encoding is {encoding}, and Wearwise needs UTF8. Make a new one with "
             "`createdb --encoding UTF8 --template template0`. `wearwise backup` and `restore` move any records to it."
         )
+        if not is_in_use:
+            raise WearwiseError(f"{problem} Nothing was changed.")
+        _log.warning("%s Until then, some text cannot be stored.", problem)
 
 
 def refuse_if_newer(revision: str | None, what: str = "The database") -> None:
@@ -83,7 +86,7 @@ def open_migrated(settings: Settings) -> Database:
         # Looked at first without a lock, so that a start need not wait for an import that another process is writing.
         with database.reading() as session:
             revision = checked_format(session)
-            refuse_unless_utf8(session)
+            check_encoding(session, is_in_use=revision is not None)
         if revision != known_formats()[-1]:
             _migrate(database)
         on_failure.pop_all()

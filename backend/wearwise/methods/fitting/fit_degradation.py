@@ -76,9 +76,9 @@ class FitDegradationResult(Result):
 
 def fit_degradation(request: FitDegradationInput) -> FitDegradationResult:
     """Fits a gamma, negative binomial or Erlang process to the rises in wear, or a random slope to each unit."""
-    model: str = "gamma-moments" if (request.process, request.estimator) == ("gamma", "moments") else request.process
-    if request.process == "gamma" and request.failure_level is not None and _is_straight(request.paths):
-        model = "wiener-gauge-error"
+    steady = "gamma-moments" if (request.process, request.estimator) == ("gamma", "moments") else request.process
+    has_no_scatter = request.process == "gamma" and request.failure_level is not None and _is_straight(request.paths)
+    model = "wiener-gauge-error" if has_no_scatter else steady
     options = {name: value for name, value in request if name not in ("process", "estimator")}
     # Unchecked, as one steady process takes more readings than a choice among many.
     fit = fit_wear_model(FitWearModelInput.model_construct(models=[model], **options))
