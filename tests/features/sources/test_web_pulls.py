@@ -86,3 +86,4 @@ def test_an_old_order_that_gets_another_asset_and_day_is_not_doubled(admin, pres
     result = source.pull()
     assert (result["added"], result["changed"]) == (0, 1)
     assert [asset == "P-9" for _, asset in jobs(admin, "reference", "asset")] == [True, False, False]
+    assert not any("All rows were read" in note for note in result["notes"])
