@@ -39,6 +39,7 @@ def test_an_admin_adds_tests_and_resends_a_webhook(mailbox, page):
         expect(page.get_by_text("Delivered: 200 OK.")).to_be_visible()
         assert [verified(request)["type"] for request in receiver.requests] == ["test", "test"]
     press(page, "Edit")
+    expect(card.get_by_role("button", name="Save")).to_be_visible()
     card.get_by_label("Due work").first.check()
     press(page, "Save")
     expect(card.get_by_role("cell", name="Alarms, Due work")).to_be_visible()
