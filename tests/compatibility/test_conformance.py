@@ -6,9 +6,11 @@ from itertools import cycle
 
 import pytest
 import schemathesis
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, given, reject, settings
+from hypothesis import strategies as st
 from hypothesis.errors import Unsatisfiable
 from schemathesis import GenerationMode, checks
+from schemathesis.core.errors import InvalidSchema
 from schemathesis.core.failures import FailureGroup
 
 from tests.support.databases import empty_database
@@ -52,12 +54,23 @@ def stored_ids(api):
     }
 
 
+@st.composite
+def requests_for(draw, operation, mode):
+    try:
+        return draw(operation.as_strategy(generation_mode=mode))
+    except InvalidSchema:
+        if mode is GenerationMode.POSITIVE:
+            raise
+        # Schemathesis makes invalid requests by altering the schema, at times into one that it cannot fill.
+        reject()
+
+
 def statuses_of(operation, mode, api, real):
     """Two requests in three are for something that exists."""
     found, is_real = [], cycle([True, True, False])
 
     @settings(max_examples=EXAMPLES, phases=[Phase.generate])
-    @given(operation.as_strategy(generation_mode=mode))
+    @given(requests_for(operation, mode))
     def send(case):
         if case.path_parameters and next(is_real):
             case.path_parameters = {name: real[name] for name in case.path_parameters}
