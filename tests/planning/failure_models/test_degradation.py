@@ -251,3 +251,24 @@ def test_a_first_reading_of_vibration_past_its_only_limit_raises_an_alarm():
     records = Records([pump("A")], readings=[Reading("A", at(90), 5.2, "Vibration")], limits=[limit])
     (ranked,) = make_plan(records, PlanRequest(as_of=at(100).date()), today=at(100).date()).plan.ranking
     assert "past the alarm limit of 4.5" in ranked.alarm
+
+
+@pytest.mark.parametrize(
+    ("values", "given", "assumed"),
+    [
+        ([85], {}, "fall"),
+        (range(85, 95), {}, "fall"),
+        (range(75, 65, -1), {}, "rise"),
+        (range(60, 70), {}, None),
+        (range(99, 89, -1), {}, None),
+        (range(85, 95), {"direction": "rising"}, None),
+        (range(85, 95), {"failure_limit": 100}, None),
+    ],
+)
+def test_a_direction_that_only_the_first_readings_give_gets_a_warning(values, given, assumed):
+    readings = [Reading("A", at(10 + 5 * step), value, "heat") for step, value in enumerate(values)]
+    records = Records([pump("A")], readings=readings, limits=[LimitRow(measure="heat", alarm_limit=80, **given)])
+    plan = make_plan(records, PlanRequest(as_of=at(100).date()), today=at(100).date()).plan
+    assert any("direction of wear is assumed" in each for each in plan.warnings) == bool(assumed)
+    notes = [each.text for each in plan.groups[0].notices if each.code == "direction_assumed"]
+    assert [f"heat is taken to {assumed}" in text for text in notes] == ([True] if assumed else [])

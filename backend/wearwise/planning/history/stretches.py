@@ -40,6 +40,8 @@ class ReadingStretches(NamedTuple):
     """Whether grades are plainly better on older units, as where their scale runs the other way."""
     assumed_readings: int = 0
     """How many of the readings are only the best grade on the day that a unit was new."""
+    direction_in_doubt: bool = False
+    """Whether only the first readings give `sign`, and later ones do not bear it out."""
 
     @property
     def longest_followed(self) -> float:
@@ -54,7 +56,8 @@ def cut_into_stretches(history: GroupHistory, monitored: MeasureReadings) -> Rea
         return None
     life, day, value = readings
     begins_life = np.diff(life, prepend=-1) != 0
-    sign, limit = _sign_and_limit(monitored.limit, value[begins_life], np.diff(value)[~begins_life[1:]])
+    changes = np.diff(value)[~begins_life[1:]]
+    sign, limit, is_guessed = _direction(monitored.limit, value[begins_life], changes)
     recorded = len(day)
     is_backwards = monitored.is_graded and improve_with_age(history.lives, life, day, sign * value)
     if monitored.is_graded and is_one_survey(begins_life):
@@ -85,6 +88,7 @@ def cut_into_stretches(history: GroupHistory, monitored: MeasureReadings) -> Rea
         is_past_limit=_past_limit(beyond_limit, begins_stretch, least),
         improves_with_age=is_backwards,
         assumed_readings=len(day) - recorded,
+        direction_in_doubt=is_guessed and not _mostly_rise(sign * changes),
     )
 
 
@@ -115,9 +119,10 @@ def _readings_in_lives(history: GroupHistory, monitored: MeasureReadings) -> tup
     return life_numbers.astype(int), day, value
 
 
-def _sign_and_limit(limits: LimitRow, first_readings: Floats, steps: Floats) -> tuple[int, float]:
-    """The direction of wear (1 if it raises the reading, or else -1), and the failure limit or else the alarm limit."""
+def _direction(limits: LimitRow, first_readings: Floats, steps: Floats) -> tuple[int, float, bool]:
+    """1 if wear raises the reading, or -1; the failure limit, or else the alarm limit; and whether that is a guess."""
     limit = limits.alarm_limit if limits.failure_limit is None else limits.failure_limit
+    is_guessed = False
     if limits.direction:
         falls = limits.direction == "falling"
     elif limit is None:
@@ -128,6 +133,11 @@ def _sign_and_limit(limits: LimitRow, first_readings: Floats, steps: Floats) -> 
         # Its first readings may well be past the limit already.
         falls = False
     else:
-        when_new = np.median(first_readings)
+        when_new, is_guessed = np.median(first_readings), True
         falls = bool(limit < when_new if limit != when_new else steps.sum() < 0)
-    return -1 if falls else 1, limit or 0.0
+    return -1 if falls else 1, limit or 0.0, is_guessed
+
+
+def _mostly_rise(steps: Floats) -> bool:
+    """By a sign test, at two standard errors."""
+    return bool(np.sign(steps).sum() > 2 * np.sqrt(np.count_nonzero(steps)))

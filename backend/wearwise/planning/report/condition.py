@@ -76,6 +76,8 @@ def notes_on_readings(selection: Selection) -> Iterator[GroupNote]:
     if (wear := selection.wear) is None:
         return
     for measure in wear.measures:
+        if measure.stretches.direction_in_doubt:
+            yield _note_on_direction(measure)
         if measure.limits.failure_limit is not None:
             yield from _notes_on_measure(measure, wear.count)
     if not (assessed := int(wear.is_assessed.sum())):
@@ -102,6 +104,17 @@ def notes_on_readings(selection: Selection) -> Iterator[GroupNote]:
     if (constraint := selection.group.constraint) and constraint.visit_interval_days:
         text = f"A renewal that readings call for waits for a {constraint.visit}, unless the unit is at its limit."
         yield GroupNote("condition_work_at_visits", text)
+
+
+def _note_on_direction(measure: MeasureFit) -> GroupNote:
+    taken, other = ("rise", "falls") if measure.stretches.sign > 0 else ("fall", "rises")
+    return GroupNote(
+        "direction_assumed",
+        f"With one limit and no direction, {_name(measure)} is taken to {taken} as it wears, though its readings show "
+        f"no clear trend that way. If it {other}, they are past the limit already and alarms are missed: give its row "
+        "of limits a direction.",
+        for_plan="A measure's direction of wear is assumed, so alarms could be missed: give its limits a direction",
+    )
 
 
 def _notes_on_measure(measure: MeasureFit, positions: int) -> Iterator[GroupNote]:
