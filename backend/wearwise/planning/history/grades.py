@@ -47,11 +47,16 @@ def with_grades_when_new(
     return np.insert(life, at, life[at]), np.insert(day, at, start[is_added]), np.insert(value, at, best)
 
 
+def mostly_rise(steps: Floats) -> bool:
+    """Whether more steps go up than chance would give, by a sign test."""
+    return bool(np.sign(steps).sum() > _STANDARD_ERRORS * np.sqrt(np.count_nonzero(steps)))
+
+
 def improve_with_age(lives: Lives, life: Ints, day: Floats, level: Floats) -> bool:
     """Whether levels, which should rise with wear, clearly fall: from one reading to the next, or from young to old."""
     steps = np.diff(level)[np.diff(life) == 0]
-    if (changes := np.count_nonzero(steps)) >= _FEWEST_TO_TELL:
-        return bool(np.sign(steps).sum() < -_STANDARD_ERRORS * np.sqrt(changes))
+    if np.count_nonzero(steps) >= _FEWEST_TO_TELL:
+        return mostly_rise(-steps)
     is_aged = lives.age_known[life]
     ages, levels = (day - lives.start[life])[is_aged], level[is_aged]
     if len(ages) < _FEWEST_TO_TELL or not np.ptp(ages) or not np.ptp(levels):

@@ -7,7 +7,7 @@ import numpy as np
 
 from wearwise.domain.records import LimitRow
 from wearwise.planning.history.condition_data import MeasureReadings
-from wearwise.planning.history.grades import improve_with_age, is_one_survey, with_grades_when_new
+from wearwise.planning.history.grades import improve_with_age, is_one_survey, mostly_rise, with_grades_when_new
 from wearwise.planning.history.histories import GroupHistory
 from wearwise.reliability.degradation.paths import Paths, least_improvement
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
@@ -88,7 +88,7 @@ def cut_into_stretches(history: GroupHistory, monitored: MeasureReadings) -> Rea
         is_past_limit=_past_limit(beyond_limit, begins_stretch, least),
         improves_with_age=is_backwards,
         assumed_readings=len(day) - recorded,
-        direction_in_doubt=is_guessed and not _mostly_rise(sign * changes),
+        direction_in_doubt=is_guessed and not mostly_rise(sign * changes),
     )
 
 
@@ -120,7 +120,7 @@ def _readings_in_lives(history: GroupHistory, monitored: MeasureReadings) -> tup
 
 
 def _direction(limits: LimitRow, first_readings: Floats, steps: Floats) -> tuple[int, float, bool]:
-    """1 if wear raises the reading, or -1; the failure limit, or else the alarm limit; and whether that is a guess."""
+    """The direction of wear (1 or -1), the failure limit or else the alarm limit, and whether the first is a guess."""
     limit = limits.alarm_limit if limits.failure_limit is None else limits.failure_limit
     is_guessed = False
     if limits.direction:
@@ -136,8 +136,3 @@ def _direction(limits: LimitRow, first_readings: Floats, steps: Floats) -> tuple
         when_new, is_guessed = np.median(first_readings), True
         falls = bool(limit < when_new if limit != when_new else steps.sum() < 0)
     return -1 if falls else 1, limit or 0.0, is_guessed
-
-
-def _mostly_rise(steps: Floats) -> bool:
-    """By a sign test, at two standard errors."""
-    return bool(np.sign(steps).sum() > 2 * np.sqrt(np.count_nonzero(steps)))
