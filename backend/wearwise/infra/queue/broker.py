@@ -54,7 +54,7 @@ class Broker:
             # Neither of these connects.
             address = self._celery.connection_for_write()
             database = int((address.virtual_host or "").strip("/") or 0)
-            redis.SSLConnection(db=database, **(address.ssl or {}))  # type: ignore[no-untyped-call]
+            redis.SSLConnection(db=database, **(address.ssl or {}))  # type: ignore[no-untyped-call, unused-ignore]
         except (KeyError, TypeError, ValueError):
             raise InputError(
                 "WEARWISE_BROKER_URL has a port, a database or an option that cannot be used. It must look like "
