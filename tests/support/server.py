@@ -22,19 +22,26 @@ WAIT = {"Prefer": "wait=120"}
 COMMAND = [sys.executable, "-m", "wearwise"]
 
 
-def environment_for(settings):
-    return os.environ | {
-        "WEARWISE_DATA_DIR": str(settings.data_dir),
-        "WEARWISE_DATABASE_URL": settings.database_url or "",
-        "WEARWISE_WORKERS": str(settings.workers),
-        "WEARWISE_BROKER_URL": settings.broker_url or "",
-    }
+def environment_for(settings, checkout=None):
+    """With `checkout`, the folder of another copy of the project, a command runs that copy's code."""
+    code = {"PYTHONPATH": str(checkout / "backend")} if checkout else {}
+    return (
+        os.environ
+        | code
+        | {
+            "WEARWISE_DATA_DIR": str(settings.data_dir),
+            "WEARWISE_DATABASE_URL": settings.database_url or "",
+            "WEARWISE_WORKERS": str(settings.workers),
+            "WEARWISE_BROKER_URL": settings.broker_url or "",
+        }
+    )
 
 
-def command(settings, *arguments, stdin=""):
+def command(settings, *arguments, stdin="", checkout=None):
     """Runs `wearwise` to its end."""
+    environment = environment_for(settings, checkout)
     return subprocess.run(
-        [*COMMAND, *map(str, arguments)], env=environment_for(settings), input=stdin, capture_output=True, text=True
+        [*COMMAND, *map(str, arguments)], env=environment, input=stdin, capture_output=True, text=True
     )
 
 
@@ -105,9 +112,11 @@ class Api(httpx.Client):
 class Program(ExitStack):
     """A `wearwise` command that runs until it is stopped. Names in upper case are further WEARWISE_ settings."""
 
-    def __init__(self, settings, *arguments, log=None, **variables):
+    def __init__(self, settings, *arguments, log=None, checkout=None, **variables):
         super().__init__()
-        environment = environment_for(settings) | {f"WEARWISE_{name}": str(each) for name, each in variables.items()}
+        self.checkout = checkout
+        environment = environment_for(settings, checkout)
+        environment |= {f"WEARWISE_{name}": str(each) for name, each in variables.items()}
         self._log = log
         errors = log and self.enter_context(log.open("a"))
         self.process = self.enter_context(
@@ -143,11 +152,14 @@ class _Serving(ExitStack):
     def client(self, role=None):
         headers, address = {}, self.address
         if role:
-            with self.database.writing() as session:
-                headers["Authorization"] = f"Bearer {create_token(session, NewToken(name=role, role=role)).token}"
+            headers["Authorization"] = f"Bearer {self.token(role)}"
         # It speaks plain HTTP, and loading the certificates would take longer than most requests.
         client = Api(base_url=f"{address}/api/v1", headers=headers, timeout=150, trust_env=False, verify=False)
         return self.enter_context(client)
+
+    def token(self, role):
+        with self.database.writing() as session:
+            return create_token(session, NewToken(name=role, role=role)).token
 
     def forget_everything(self):
         assert self.link
@@ -180,12 +192,20 @@ class InProcessServer(_Serving):
 
 
 class Server(Program, _Serving):
-    """`wearwise serve` as a process of its own, which takes seconds to start."""
+    """`wearwise serve` as a process of its own, which takes seconds to start. It may be of another `checkout`."""
 
     def __init__(self, settings, *flags, **options):
         super().__init__(settings, "serve", "--port", "0", *flags, **options)
         self.settings = settings.for_demo() if "--demo" in flags else settings
         self.database = self.enter_context(closing(Database(self.settings)))
+
+    def token(self, role):
+        if not self.checkout:
+            return super().token(role)
+        # Its tables may differ from ours.
+        made = command(self.settings, "token", "create", role, "--role", role, checkout=self.checkout)
+        assert made.returncode == 0, made.stderr
+        return made.stdout.strip()
 
     @cached_property
     def link(self):
