@@ -91,10 +91,20 @@ class Ledger(Protocol):
     def find(self, kind: Kind, keys: Collection[str]) -> dict[str, Held]:
         """The records that have any of these keys, by key. One that was deleted by hand is marked `is_deleted`."""
 
+    def find_by_column(self, kind: Kind, keys: Sequence[str], names: Collection[str]) -> Batch | None:
+        """What `find` finds, with a row for each key, and these columns and `key`. None if nothing is found.
+
+        The row of a key that is not stored is blank.
+        """
+        if not (found := self.find(kind, keys)):
+            return None
+        records = [found.get(key, {}) for key in keys]
+        return Batch(range(len(keys)), {name: [record.get(name) for record in records] for name in {"key", *names}})
+
     def write(self, kind: Kind, new: Batch, amendments: Sequence[Amendment]) -> None:
         """Adds the new records, and amends the stored ones."""
 
-    def confirm(self, kind: Kind, given: Batch, held: Sequence[Held]) -> None:
+    def confirm(self, kind: Kind, given: Batch, held: Batch) -> None:
         """Notes that the file repeats these stored records unchanged. It is a faster `write` for that case."""
 
 
@@ -172,9 +182,9 @@ class MemoryLedger(Ledger):
         self.records[kind] |= {record["key"]: record for record in (*added, *(each.after for each in amendments))}
 
     @override
-    def confirm(self, kind: Kind, given: Batch, held: Sequence[Held]) -> None:
-        for record, before in zip(given.records(), held, strict=True):
-            self.records[kind][before["key"]] = {**before, **record}
+    def confirm(self, kind: Kind, given: Batch, held: Batch) -> None:
+        for record, key in zip(given.records(), held.column("key"), strict=True):
+            self.records[kind][key] = {**self.records[kind][key], **record}
 
     def rows(self, kind: Kind, fields: Sequence[str]) -> list[list[Any]]:
         """Each record's values for these fields of a named tuple in `wearwise.domain.records`."""

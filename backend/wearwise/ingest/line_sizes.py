@@ -17,12 +17,12 @@ class LineSizes:
 
     def __init__(self, file: ReadFile) -> None:
         says_size = "size" in (*file.shape.sources, *file.mapping.columns)
-        self._is_wanted = "geometry" in file.shape.sources and not says_size
+        self.is_wanted = "geometry" in file.shape.sources and not says_size
         self._sized = self._unsized = self._agreeing = self._disagreeing = 0
 
     def applied(self, batch: Batch, keys: Sequence[str], stored: Mapping[str, Held]) -> Batch:
         """The batch with those sizes. A stored size stays, unless it was the length of the stored line."""
-        if not self._is_wanted:
+        if not self.is_wanted:
             return batch
         sized = {}
         for index, record in batch.records_at(indices_of(batch.column("geometry"))).items():

@@ -49,10 +49,10 @@ class Resent:
         self._as_imported: dict[str, Held] = {}
         """The corrected records as their source knows them."""
 
-    def claim(self, records: Sequence[Held]) -> None:
-        """Notes stored records that the file has under their own keys."""
-        self._claimed.extend([hash(record["key"]) for record in records])
-        self._imports.update(record.get("import_id") for record in records)
+    def claim(self, keys: Iterable[str], imports: Iterable[object]) -> None:
+        """Notes the stored records that the file has under their own keys, and the imports that brought them."""
+        self._claimed.extend(map(hash, keys))
+        self._imports.update(imports)
 
     def add(self, batch: Batch) -> None:
         """Puts aside rows whose keys are not stored."""

@@ -2,8 +2,8 @@
 
 from collections import Counter, defaultdict
 from contextlib import ExitStack
-from itertools import compress
-from operator import ne
+from itertools import compress, filterfalse
+from operator import ne, not_
 from typing import NamedTuple
 
 from wearwise.common.wording import counted, some
@@ -27,6 +27,8 @@ from wearwise.ingest.spool import scratch_file
 from wearwise.ingest.stored_lists import stored_list
 
 _DROPPED = {"status": "inactive"}
+# A record that has any of these, where its row has none, is matched one by one.
+_COMPLICATING = ("origin", "alias", "corrected", "is_deleted")
 
 
 class _Keyed(NamedTuple):
@@ -36,6 +38,15 @@ class _Keyed(NamedTuple):
     keys: list[str]
     """Its own, and any other that it could be stored under."""
     partners: list[str]
+
+
+class _Compared(NamedTuple):
+    unchanged: list[int]
+    """The indices of the records that say just what is stored, with no join or correction to allow for."""
+    repeated: Batch
+    """The stored records for those."""
+    sought: set[str]
+    """The keys under which the others may be stored."""
 
 
 class Taker:
@@ -86,20 +97,22 @@ class Taker:
         as_written, batch = batch, self._renaming.applied(batch)
         # The keys by all columns, and perhaps those that the file had without the columns under foreign headings.
         keys = [identities.keys(batch if self._kind == "assets" else as_written) for identities in self._identities]
-        first_keys = [key for scheme in keys for key in scheme.firsts]
-        stored = self._ledger.find(self._kind, first_keys)
-        batch = self._line_sizes.applied(batch, first_keys, stored)
         intricate = self._intricate(batch, keys)
-        already_stored = {index for scheme in keys for index in indices_of(map(stored.__contains__, scheme.firsts))}
-        already_stored -= intricate
-        unchanged = []
-        # Under a second key, another row could amend the same record.
-        if already_stored and len(keys) == 1:
-            unchanged = self._unchanged(batch, first_keys, stored, sorted(already_stored))
+        unchanged, repeated, sought = self._compared(batch, keys, intricate)
+        for scheme in keys[1:]:
+            is_other = [*map(ne, scheme.firsts, keys[0].firsts)]
+            for index in unchanged:
+                is_other[index] = False
+            sought.update(compress(scheme.firsts, is_other))
+        stored = self._ledger.find(self._kind, sought)
+        batch = self._line_sizes.applied(batch, keys[0].firsts, stored)
+        already_stored = {
+            index for scheme in keys if stored for index in indices_of(map(stored.__contains__, scheme.firsts))
+        }
         records = batch.records_at(intricate | already_stored.difference(unchanged))
         keyed = [row for index, record in records.items() if (row := self._keyed(batch, index, record, keys))]
         if further := {key for row in keyed for key in (*row.keys, *row.partners) if key not in stored}:
-            stored |= self._ledger.find(self._kind, further.difference(first_keys))
+            stored |= self._ledger.find(self._kind, further - sought)
         if self._kind == "events" and not self._file.shape.is_partial:
             self._line_up([row for row in keyed if row.record.get("reference") and not row.partners], stored)
         added: dict[int, Held | None] = dict.fromkeys(records)
@@ -125,13 +138,15 @@ class Taker:
             else:
                 added[index] = as_new(record) | {"key": own_keys[0]}
         new = batch.with_column("key", keys[0].firsts).amended(added | dict.fromkeys(unchanged))
-        repeated = [stored[first_keys[index]] for index in unchanged]
+        confirmed = batch.at(unchanged)
+        claimed = [*repeated.column("key"), *(change.before["key"] for change in amendments)]
         self._count(Batch.of(range(len(matched)), [*matched.values()]), "matched")
-        self._count(batch.at(unchanged).with_column("status", [own.get("status") for own in repeated]), "matched")
+        self._count(confirmed.with_column("status", repeated.column("status")), "matched")
         if self._list.stored:
-            self._list.claim(held["key"] for held in (*repeated, *(change.before for change in amendments)))
+            self._list.claim(claimed)
         if self._resent:
-            self._resent.claim([*repeated, *(amendment.before for amendment in amendments)])
+            imports = [*repeated.column("import_id"), *(change.before.get("import_id") for change in amendments)]
+            self._resent.claim(claimed, imports)
             self._resent.add(new)
             new = new.at([])
         if self._places_stored_assets:
@@ -139,7 +154,7 @@ class Taker:
         self._count(new, "added")
         self._ledger.write(self._kind, new, amendments)
         if unchanged:
-            self._ledger.confirm(self._kind, batch.at(unchanged), repeated)
+            self._ledger.confirm(self._kind, confirmed, repeated)
 
     def finish(self) -> None:
         """Writes the rows that were put aside: each is new, or a stored record that has changed."""
@@ -176,7 +191,7 @@ class Taker:
 
     def _intricate(self, batch: Batch, keys: list[Keys]) -> set[int]:
         """The records whose fate does not follow from their own key and values alone."""
-        if self._file.shape.is_partial or "attributes" in batch.columns:
+        if self._file.shape.is_partial or "attributes" in batch.columns or self._line_sizes.is_wanted:
             return set(range(len(batch)))
         indices = set(indices_of(batch.column("origin"))).union(*(scheme.counted for scheme in keys))
         if self._renaming.superseded:
@@ -187,17 +202,26 @@ class Taker:
             indices.update(indices_of(key.partition("-")[0] in self._aliases for key in keys[0].firsts))
         return indices
 
-    def _unchanged(self, batch: Batch, keys: list[str], stored: dict[str, Held], indices: list[int]) -> list[int]:
-        """The indices of those records that say just what is stored, with no join or correction to allow for."""
-        incoming = batch.at(indices)
-        own_keys = [keys[index] for index in indices]
-        held = [stored[key] for key in own_keys]
-        differing: set[int] = set()
-        for name in {*incoming.columns, "origin", "corrected", "is_deleted"}:
-            differing.update(indices_of(map(ne, incoming.column(name), [record.get(name) for record in held])))
-        if with_siblings := self._lines.with_siblings(list(compress(own_keys, incoming.column("reference")))):
-            differing.update(indices_of(map(with_siblings.__contains__, own_keys)))
-        return [index for place, index in enumerate(indices) if place not in differing]
+    def _compared(self, batch: Batch, keys: list[Keys], intricate: set[int]) -> _Compared:
+        """Compares the batch with the stored records, a column at a time."""
+        own_keys, nothing = keys[0].firsts, Batch([], {})
+        if len(intricate) == len(batch):
+            return _Compared([], nothing, set(own_keys))
+        names = {*batch.columns, *_COMPLICATING}
+        if (held := self._ledger.find_by_column(self._kind, own_keys, {*names, "id", "import_id", "status"})) is None:
+            return _Compared([], nothing, set())
+        differing = intricate.union(indices_of(map(not_, held.column("key"))))
+        for name in names:
+            if (given := [*batch.column(name)]) != (stored := [*held.column(name)]):
+                differing.update(indices_of(map(ne, given, stored)))
+        # Another row could amend the same record: under its second key, or as another line of the order.
+        shared = {key for scheme in keys[1:] for key in compress(scheme.firsts, map(ne, scheme.firsts, own_keys))}
+        shared |= self._lines.with_siblings([*filter(None, compress(held.column("key"), batch.column("reference")))])
+        if shared:
+            differing.update(indices_of(map(shared.__contains__, own_keys)))
+        unchanged = [*filterfalse(differing.__contains__, range(len(batch)))]
+        sought = {own_keys[index] for index in differing if held.columns["key"][index]}
+        return _Compared(unchanged, held.at(unchanged), sought)
 
     def _line_up(self, orders: list[_Keyed], stored: dict[str, Held]) -> None:
         """Gives each line of an order the key of the stored line that it matches best."""

@@ -1,16 +1,12 @@
-import io
 import random
 from datetime import datetime
 
 import pytest
 from sqlalchemy import select
 
+from tests.support.importing import stored
 from wearwise.features.imports import service as imports
-from wearwise.features.imports.schemas import ImportRequest
 from wearwise.features.records.tables import table_of
-from wearwise.infra.queue import service as runs
-from wearwise.infra.queue.job import carry_out
-from wearwise.server.worker import HANDLERS
 
 ORDERS = "Order,Order Type,Equipment,Basic start date,Total act.costs\n41,failure,7,20.03.2024,900\n"
 NOTICES = "Notification,Order,Equipment,Malfunct. start\n1,00041,007,14.03.2024\n"
@@ -44,15 +40,6 @@ def test_a_correction_outlives_the_undoing_of_a_later_import(api):
     api.patch(f"/events/{event['id']}", json={"cost": 1000})
     api.post(f"/imports/{later['id']}/undo")
     assert listed(api, "events", "date", "cost", "corrected") == [("2024-03-20", 1000, ["cost"])]
-
-
-def stored(database, content, handlers=HANDLERS, **mapping):
-    request = ImportRequest(kind="events", file_name="", mapping=mapping)
-    with database.writing() as session:
-        run = imports.submit(session, request, io.BytesIO(content.encode()), by="")
-        attempt = runs.claim(session, run.id)
-    carry_out(database, attempt, handlers)
-    return run.id
 
 
 def test_of_two_imports_read_side_by_side_the_later_to_save_sees_the_other(database):

@@ -94,7 +94,9 @@ class PendingImport:
 
     def match(self, session: Session, progress: Progress = lambda _: None) -> None:
         """Works out what would be written."""
-        self._ledger = PendingLedger(session, import_id=self.id, spool_file=scratch_file(self._scratch))
+        self._ledger = PendingLedger(
+            session, self._read.kind, import_id=self.id, spool_file=scratch_file(self._scratch)
+        )
         self.intake = take_in(self._read, self._ledger, progress)
 
     def refusal(self) -> InputError | None:

@@ -8,7 +8,8 @@ from sqlalchemy.orm import Session
 
 from wearwise.common.errors import ConflictError, NotFoundError
 from wearwise.domain.kinds import Kind
-from wearwise.features.records import service, sources, spellings
+from wearwise.features.records import service, sources, spellings, statements
+from wearwise.features.records.statements import as_json, from_json
 from wearwise.features.records.tables import DeletedRecord, table_of
 from wearwise.infra.journal import feed
 from wearwise.ingest.ledger import Held
@@ -16,11 +17,9 @@ from wearwise.ingest.ledger import Held
 
 def set_aside(session: Session, kind: Kind, record: Held, *, by: str) -> None:
     """Takes a stored record out of its table. What its sources said of it stays."""
-    sources.note_first(session, kind, record)
+    statements.note_first(session, kind, [record])
     session.add(
-        DeletedRecord(
-            kind=kind, key=record["key"], record_id=record["id"], record=sources.as_json(kind, record), deleted_by=by
-        )
+        DeletedRecord(kind=kind, key=record["key"], record_id=record["id"], record=as_json(kind, record), deleted_by=by)
     )
     sources.remove(session, kind, table_of(kind).c.id == record["id"], with_sources=False)
 
@@ -28,13 +27,13 @@ def set_aside(session: Session, kind: Kind, record: Held, *, by: str) -> None:
 def of_kind(session: Session, kind: Kind) -> dict[str, Held]:
     """The deleted records by key, each marked `is_deleted`."""
     rows = session.execute(select(DeletedRecord.key, DeletedRecord.record).filter_by(kind=kind))
-    return {key: sources.from_json(kind, record) | {"key": key, "is_deleted": True} for key, record in rows}
+    return {key: from_json(kind, record) | {"key": key, "is_deleted": True} for key, record in rows}
 
 
 def keep_up(session: Session, kind: Kind, records: Iterable[Held]) -> None:
     """Stores what a file now says of deleted records, so that the next file's rows are known to be them too."""
     for record in records:
-        values = sources.as_json(kind, {name: value for name, value in record.items() if name != "is_deleted"})
+        values = as_json(kind, {name: value for name, value in record.items() if name != "is_deleted"})
         own = update(DeletedRecord).filter_by(kind=kind, record_id=record["id"])
         session.execute(own.values(key=record["key"], record=values))
 
@@ -42,7 +41,7 @@ def keep_up(session: Session, kind: Kind, records: Iterable[Held]) -> None:
 def forget(session: Session, kind: Kind, key: str) -> None:
     """Lets a record with this key be stored again."""
     ids = session.scalars(delete(DeletedRecord).filter_by(kind=kind, key=key).returning(DeletedRecord.record_id)).all()
-    sources.forget(session, kind, ids)
+    statements.forget(session, kind, ids)
 
 
 def restore(session: Session, deletion_id: int) -> tuple[Kind, dict[str, Any]]:
@@ -51,7 +50,7 @@ def restore(session: Session, deletion_id: int) -> tuple[Kind, dict[str, Any]]:
     if (deleted := session.get(DeletedRecord, deletion_id)) is None:
         raise NotFoundError(f"There is no deleted record with the id {deletion_id}.")
     kind, table = deleted.kind, table_of(deleted.kind)
-    as_deleted = sources.from_json(kind, deleted.record)
+    as_deleted = from_json(kind, deleted.record)
     record = sources.replayed(session, kind, [as_deleted])[0] or as_deleted
     for name in ("key", "external_id", *(["asset"] if kind == "assets" else [])):
         if record.get(name) and (holder := session.scalar(select(table.c.id).where(table.c[name] == record[name]))):

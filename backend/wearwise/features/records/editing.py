@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 from wearwise.common.errors import ConflictError, InputError, NotFoundError
 from wearwise.common.wording import some
 from wearwise.domain.kinds import Kind, required_columns
-from wearwise.features.records import aliases, deletions, service, sources
+from wearwise.features.records import aliases, deletions, service, sources, statements
 from wearwise.features.records.inputs import identifying
 from wearwise.features.records.ledger import StoredLedger
 from wearwise.features.records.tables import table_of
@@ -63,7 +63,7 @@ def correct(session: Session, kind: Kind, record_id: int, values: Mapping[str, A
     if kind in REKEYED and changes.keys() & set(IDENTIFYING[kind]):
         after["key"] = _free_key(session, kind, after)
         deletions.forget(session, kind, after["key"])
-    sources.noting(session, kind, [Amendment(before, changes, after)], import_id=None, by_hand=True).execute(session)
+    statements.noting(session, kind, [Amendment(before, changes, after)], by_hand=True).execute(session)
     service.overwrite(session, kind, [after])
     if kind == "assets" and "asset" in changes:
         old_ids = {*aliases.spellings_in_use(session, before["asset"])} - {after["asset"]}
@@ -84,7 +84,7 @@ def take_back(session: Session, kind: Kind, record_id: int, names: Collection[st
         raise InputError(f"field: {some(unknown)} has no correction to take back.")
     if not (struck := set(names or corrected)):
         return
-    sources.forget_corrections(session, kind, record_id, struck | ({"origin"} if "type" in struck else set()))
+    statements.forget_corrections(session, kind, record_id, struck | ({"origin"} if "type" in struck else set()))
     (after,) = sources.replayed(session, kind, [before])
     if after is None:
         raise ConflictError("What this record was before its correction is not known.")

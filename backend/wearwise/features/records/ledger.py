@@ -15,8 +15,9 @@ from wearwise.domain.asset_ids import bare_number
 from wearwise.domain.kinds import Kind
 from wearwise.features.records import aliases, deletions, sources
 from wearwise.features.records.service import last_change, overwrite
-from wearwise.features.records.tables import RecordSource, StoredAsset, StoredEvent, StoredRecord, table_of
-from wearwise.infra.storage.bulk import Insertion, among, among_unindexed, insertion_by_column, is_blank
+from wearwise.features.records.statements import ImportNotes
+from wearwise.features.records.tables import StoredAsset, StoredEvent, table_of
+from wearwise.infra.storage.bulk import Insertion, among, among_unindexed, insertion_by_column
 from wearwise.infra.storage.database import is_postgres
 from wearwise.ingest.batch import Batch
 from wearwise.ingest.described import Description
@@ -24,7 +25,6 @@ from wearwise.ingest.ledger import Alias, Amendment, Held, Ledger, Order
 from wearwise.ingest.spool import Spool
 from wearwise.ingest.tallies import Tallies
 
-_SOURCES = RecordSource.metadata.tables[RecordSource.__tablename__]
 # For more, going through the whole table is quicker than through the index of assets.
 _FEW_ASSETS = 1000
 
@@ -97,7 +97,7 @@ class StoredLedger(Ledger):
     def as_imported(self, kind: Kind) -> Iterable[Held]:
         records = list(self.corrected(kind))
         records += [record for record in self._deleted(kind).values() if record.get("corrected")]
-        return filter(None, sources.replayed(self._session, kind, records, lambda source: not source.is_correction))
+        return filter(None, sources.replayed(self._session, kind, records, with_corrections=False))
 
     def _streamed(self, query: Executable) -> Iterator[Any]:
         rows = self._session.connection().execute(query.execution_options(yield_per=5000))
@@ -144,21 +144,39 @@ class StoredLedger(Ledger):
         return found | {record["key"]: record for record in records}
 
     @override
+    def find_by_column(self, kind: Kind, keys: Sequence[str], names: Collection[str]) -> Batch | None:
+        if not self.has_any(kind):
+            return None
+        table = table_of(kind)
+        names = ["key", *(name for name in names if name in table.c and name != "key")]
+        query = select(*table.c[tuple(names)]).where(among(self._session, table.c.key, keys))
+        rows = self._session.connection().execute(query).all()
+        found: dict[str, Sequence[Any]] = dict(zip(map(itemgetter(0), rows), rows, strict=True))
+        deleted = self._deleted(kind).keys() & keys - found.keys() if self._deleted(kind) else set()
+        found |= {key: [*map(self._deleted(kind)[key].get, names)] for key in deleted}
+        if not found:
+            return None
+        columns = zip(*map(found.get, keys, repeat([None] * len(names))), strict=True)
+        held = Batch(range(len(keys)), dict(zip(names, columns, strict=True)))
+        return held.with_column("is_deleted", [key in deleted or None for key in keys]) if deleted else held
+
+    @override
     def write(self, kind: Kind, new: Batch, amendments: Sequence[Amendment]) -> None:
         pass
 
     @override
-    def confirm(self, kind: Kind, given: Batch, held: Sequence[Held]) -> None:
+    def confirm(self, kind: Kind, given: Batch, held: Batch) -> None:
         pass
 
 
 class PendingLedger(StoredLedger):
     """Puts its writes aside for `apply`, so that the records need not be locked while a long file is matched."""
 
-    def __init__(self, session: Session, *, import_id: str, spool_file: IO[bytes]) -> None:
+    def __init__(self, session: Session, kind: Kind, *, import_id: str, spool_file: IO[bytes]) -> None:
         super().__init__(session)
-        self._import_id = import_id
+        self._kind, self._import_id = kind, import_id
         self._pending: Spool[tuple[Kind, list[Insertion], list[Held]]] = Spool(spool_file, has_repeats=False)
+        self._notes = ImportNotes(session, import_id)
         self._last_change = last_change(session)
         self.changes_records = False
 
@@ -168,32 +186,16 @@ class PendingLedger(StoredLedger):
             new = new.with_column("attributes", [attributes or {} for attributes in new.column("attributes")])
         insertions = [
             insertion_by_column(self._session, table_of(kind), new.columns, import_id=self._import_id),
-            sources.noting(self._session, kind, amendments, import_id=self._import_id),
+            self._notes.of_amended(kind, amendments),
         ]
         changed = [change for change in amendments if change.after != change.before]
         self.changes_records |= bool(new) or any(map(_shows, changed))
         self._pending.add((kind, insertions, [change.after for change in changed]))
 
-    def confirm(self, kind: Kind, given: Batch, held: Sequence[Held]) -> None:
-        """Notes what `sources.noting` would, a column at a time, so that undoing the earlier import keeps them."""
-        session = self._session
-        ids = [record["id"] for record in held]
-        query = select(RecordSource.record_id).where(
-            RecordSource.kind == kind, among(session, _SOURCES.c.record_id, ids)
-        )
-        noted = set(session.scalars(query))
-        unnoted = [record for record in held if record["id"] not in noted]
-        firsts = {
-            "record_id": [record["id"] for record in unnoted],
-            "import_id": [record["import_id"] for record in unnoted],
-            "said": _filled_values(kind, unnoted),
-        }
-        seconds: dict[str, Sequence[Any]] = {"record_id": ids, "said": given.records()}
-        insertions = [
-            insertion_by_column(session, _SOURCES, firsts, kind=kind, is_correction=False),
-            insertion_by_column(session, _SOURCES, seconds, kind=kind, is_correction=False, import_id=self._import_id),
-        ]
-        self._pending.add((kind, insertions, []))
+    @override
+    def confirm(self, kind: Kind, given: Batch, held: Batch) -> None:
+        if (notes := self._notes.of_confirmed(kind, given, held.column("id"))).row_count:
+            self._pending.add((kind, [notes], []))
 
     def is_current(self, session: Session) -> bool:
         """Whether the records are still as they were read."""
@@ -201,6 +203,7 @@ class PendingLedger(StoredLedger):
 
     def apply(self, session: Session) -> None:
         """Carries out the writes that were put aside, in the caller's transaction."""
+        self._notes.repeats.store(session, self._kind, self._import_id)
         for kind, insertions, changed in self._pending:
             for insertion in insertions:
                 insertion.execute(session)
@@ -217,11 +220,3 @@ def _shows(change: Amendment) -> bool:
 def _names_of(kind: Kind) -> list[str]:
     """As plain text. SQLAlchemy's own kind is several times as slow to write as JSON."""
     return ["".join(column.name) for column in table_of(kind).c]
-
-
-def _filled_values(kind: Kind, records: Sequence[Held]) -> list[dict[str, Any]]:
-    """Each record's values that are not blank, without the bookkeeping that all kinds share."""
-    names = [name for name in _names_of(kind) if not hasattr(StoredRecord, name)]
-    columns = {name: values for name in names if not is_blank(values := list(map(itemgetter(name), records)))}
-    lacking = {name: [value is None for value in values] for name, values in columns.items() if None in values}
-    return Batch(range(len(records)), columns, lacking).records()

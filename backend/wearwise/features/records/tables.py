@@ -16,6 +16,7 @@ from sqlalchemy import (
     Text,
     UniqueConstraint,
     and_,
+    false,
     func,
     or_,
     true,
@@ -155,7 +156,7 @@ class StoredSystem(Base):
 
 
 class RecordSource(Base):
-    """What one import, or one correction, said of a record. See `wearwise.features.records.sources`."""
+    """What one import, or one correction, said of a record. See `wearwise.features.records.statements`."""
 
     __tablename__ = "record_sources"
     __table_args__ = (Index(None, "kind", "record_id"), NEVER_REUSE_IDS)
@@ -166,6 +167,24 @@ class RecordSource(Base):
     import_id: Mapped[str | None] = mapped_column(index=True)
     is_correction: Mapped[bool]
     said: Mapped[dict[str, Any]]
+    is_undone: Mapped[bool] = mapped_column(server_default=false())
+    """It then only gives its values to later repeats."""
+
+
+class RepeatedRecords(Base):
+    """The records in one block of ids of which an import said nothing new. See `wearwise.features.records.repeats`."""
+
+    __tablename__ = "repeated_records"
+    __table_args__ = (Index(None, "kind", "block"), NEVER_REUSE_IDS)
+
+    id: Mapped[int] = mapped_column(SERIAL, primary_key=True)
+    kind: Mapped[Kind] = mapped_column(Text)
+    import_id: Mapped[str] = mapped_column(index=True)
+    fields: Mapped[list[str]] = mapped_column(JSON)
+    after_source: Mapped[int] = mapped_column(BigInteger)
+    block: Mapped[int] = mapped_column(BigInteger)
+    bitmap: Mapped[bytes]
+    """A bit for each id of the block, the lowest first, compressed with zlib."""
 
 
 class Spelling(Base):

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 from wearwise.common.errors import InputError
 from wearwise.common.schema import refusal
 from wearwise.domain.kinds import Kind, defaults_of, required_columns
-from wearwise.features.records import deletions, editing, service, sources
+from wearwise.features.records import deletions, editing, service, sources, statements
 from wearwise.features.records.ledger import StoredLedger
 from wearwise.features.records.matching import Matcher
 from wearwise.features.records.schemas import BatchResult, Upserted
@@ -159,14 +159,14 @@ class _Batch:
         }:
             deletions.forget(self._session, self._kind, key)
         # Once a batch has spoken of a record, it outlasts the undoing of the file that brought it.
-        vouched = sources.told_by_batch(self._session, self._kind, [change.before["id"] for change in amendments])
+        vouched = statements.told_by_batch(self._session, self._kind, [change.before["id"] for change in amendments])
         to_note = [
             change
             for change in amendments
             if change.after != change.before or (change.before["import_id"] and change.before["id"] not in vouched)
         ]
         changed = [change.after for change in to_note if change.after != change.before]
-        sources.noting(self._session, self._kind, to_note, import_id=None).execute(self._session)
+        statements.noting(self._session, self._kind, to_note).execute(self._session)
         service.overwrite(self._session, self._kind, changed)
         insertion(self._session, table, new).execute(self._session)
         ids: dict[str, int] = {}
