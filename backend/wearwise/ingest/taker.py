@@ -100,15 +100,10 @@ class Taker:
         intricate = self._intricate(batch, keys)
         unchanged, repeated, sought = self._compared(batch, keys, intricate)
         for scheme in keys[1:]:
-            is_other = [*map(ne, scheme.firsts, keys[0].firsts)]
-            for index in unchanged:
-                is_other[index] = False
-            sought.update(compress(scheme.firsts, is_other))
+            sought.update(plain for plain, own in zip(scheme.firsts, keys[0].firsts, strict=True) if plain != own)
         stored = self._ledger.find(self._kind, sought)
         batch = self._line_sizes.applied(batch, keys[0].firsts, stored)
-        already_stored = {
-            index for scheme in keys if stored for index in indices_of(map(stored.__contains__, scheme.firsts))
-        }
+        already_stored = {index for own in keys if stored for index in indices_of(map(stored.__contains__, own.firsts))}
         records = batch.records_at(intricate | already_stored.difference(unchanged))
         keyed = [row for index, record in records.items() if (row := self._keyed(batch, index, record, keys))]
         if further := {key for row in keyed for key in (*row.keys, *row.partners) if key not in stored}:

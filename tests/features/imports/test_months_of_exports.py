@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import pytest
 from sqlalchemy import select
 
-from tests.features.imports.test_undoing import stored
+from tests.support.importing import stored
 from wearwise.features.imports import service as imports
 from wearwise.features.records import editing, merging_assets
 from wearwise.features.records.tables import has_happened, table_of

@@ -2,8 +2,9 @@
 
 import pytest
 
-from tests.features.imports.test_undoing import listed, stored
+from tests.features.imports.test_undoing import listed
 from tests.support.environment import AWKWARD
+from tests.support.importing import stored
 from wearwise.features.imports import service as imports
 from wearwise.features.plans import service as plans
 from wearwise.features.records import service as records

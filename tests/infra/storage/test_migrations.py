@@ -15,6 +15,7 @@ from wearwise.common.settings import Settings
 from wearwise.features.accounts.schemas import NewToken
 from wearwise.features.accounts.service import create_token
 from wearwise.features.accounts.tables import Token
+from wearwise.features.records import sources
 from wearwise.infra.storage.backup import back_up, restore
 from wearwise.infra.storage.base import Base
 from wearwise.infra.storage.database import Database
@@ -121,3 +122,24 @@ def test_what_the_first_release_stored_is_whole_and_is_known_when_it_is_sent_aga
         again = api.upload("events", content)
         assert (again["result"]["added"], again["result"]["changed"], api.everything("/events")) == (0, 0, before)
         assert [api.post(f"/imports/{id}/undo").json()["removed"] for id in (again["id"], "r")] == [0, 3]
+
+
+def test_a_store_of_nightly_uploads_shrinks_and_can_still_be_undone(tmp_path):
+    nights, ids, settings = [f"night {number}" for number in range(12)], range(1, 2001), Settings(tmp_path)
+    with closing(Database(settings)) as old, old.writing() as session:
+        command.upgrade(alembic_config(session.connection()), "0029")
+        tables = MetaData()
+        tables.reflect(session.connection())
+        event = {"asset": "P", "date": datetime(2024, 3, 4), "type": "repair", "import_id": nights[0]}
+        session.execute(insert(tables.tables["events"]), [event | {"key": f"{id}-1", "cost": id} for id in ids])
+        said = {"asset": "P", "date": "2024-03-04T00:00:00", "type": "repair"}
+        source = {"kind": "events", "is_correction": False}
+        for night in nights:
+            rows = [source | {"record_id": id, "import_id": night, "said": said | {"cost": id}} for id in ids]
+            session.execute(insert(tables.tables["record_sources"]), rows)
+    size = (file := tmp_path / "wearwise.db").stat().st_size
+    with closing(open_migrated(settings)) as database, database.writing() as session:
+        assert file.stat().st_size < size / 3
+        assert sources.undo(session, "events", nights[0])["kept"] == len(ids)
+        assert set(session.scalars(text("SELECT import_id FROM events"))) == {nights[1]}
+        assert session.scalar(text("SELECT count(*) FROM record_sources")) == 0

@@ -3,7 +3,7 @@
 import logging
 import re
 import sqlite3
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from functools import cache
 from pathlib import Path
 
@@ -23,6 +23,7 @@ from wearwise.infra.storage.database import Database, is_another_applications, i
 from wearwise.infra.storage.faults import explaining_faults
 
 _log = logging.getLogger(__name__)
+_MOST_UNUSED_SHARE = 0.25
 
 
 def alembic_config(connection: Connection | None) -> Config:
@@ -100,6 +101,17 @@ def _migrate(database: Database) -> None:
         if database.file and revision not in (None, known_formats()[-1]):
             _copy_aside(database.file, f"format-{revision}-{now():%Y%m%d-%H%M%S}")
         command.upgrade(alembic_config(session.connection()), "head")
+    if database.file:
+        _give_back_space(database.file)
+
+
+def _give_back_space(file: Path) -> None:
+    """Shrink a SQLite file of which a migration has left much unused. If that fails, later writes use the space."""
+    with suppress(sqlite3.OperationalError), closing(sqlite3.connect(file, isolation_level=None)) as connection:
+        free, pages = (connection.execute(f"PRAGMA {name}").fetchone()[0] for name in ("freelist_count", "page_count"))
+        if free > _MOST_UNUSED_SHARE * pages:
+            connection.execute("VACUUM")
+            connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
 
 
 def _copy_aside(file: Path, label: str) -> None:
