@@ -46,8 +46,8 @@ class Alias(NamedTuple):
 class Ledger(Protocol):
     """A store of records that a file can be matched with and written to."""
 
-    def register(self) -> Mapping[str, tuple[Any, Any]]:
-        """Each asset's class and install date."""
+    def register(self, like: Collection[str]) -> Mapping[str, tuple[Any, Any]]:
+        """The class and install date of at least those assets whose ids are spellings of these."""
 
     def descriptions(self) -> Iterable[Description]:
         """Each asset's name and attributes."""
@@ -76,8 +76,8 @@ class Ledger(Protocol):
     def as_imported(self, kind: Kind) -> Iterable[Held]:
         """The records that were corrected by hand, as they would be without that."""
 
-    def asset_ids(self, kind: Kind) -> Collection[str]:
-        """The distinct asset ids in the records of this kind."""
+    def asset_ids(self, kind: Kind, like: Collection[str] | None = None) -> Collection[str]:
+        """The distinct asset ids in the records of this kind: at least the spellings of these, if any are given."""
 
     def orders(self, *, only_notified: bool) -> Iterable[Order]:
         """The events that have a reference; or just those of them that a notification has spoken of."""
@@ -149,11 +149,11 @@ class MemoryLedger(Ledger):
         return ()
 
     @override
-    def register(self) -> Mapping[str, tuple[Any, Any]]:
+    def register(self, like: Collection[str]) -> Mapping[str, tuple[Any, Any]]:
         return {row["asset"]: (row.get("class"), row.get("installed")) for row in self.records["assets"].values()}
 
     @override
-    def asset_ids(self, kind: Kind) -> Collection[str]:
+    def asset_ids(self, kind: Kind, like: Collection[str] | None = None) -> Collection[str]:
         return {record["asset"] for record in self.records[kind].values() if record.get("asset")}
 
     @override

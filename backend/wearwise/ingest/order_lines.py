@@ -7,7 +7,7 @@ from wearwise.ingest.ledger import Held
 from wearwise.ingest.merging import merged
 from wearwise.ingest.shapes.base import Record
 
-_MOST_LINES_COMPARED = 100
+MOST_LINES_COMPARED = 100
 
 
 class OrderLines:
@@ -27,7 +27,7 @@ class OrderLines:
         """The key of a stored line that says just the same; or else the row's own, or the next that is free."""
         if not has_siblings and key not in self._taken:
             return key
-        lines = [_line(key, number) for number in range(1, _MOST_LINES_COMPARED + 1)]
+        lines = [_line(key, number) for number in range(1, MOST_LINES_COMPARED + 1)]
         stored.update(self._find([line for line in lines if line not in stored]))
         free = [line for line in (key, *lines) if line in stored and line not in self._taken]
         chosen = next((line for line in free if merged(stored[line], record) == stored[line]), key)

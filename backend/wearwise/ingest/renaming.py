@@ -18,7 +18,7 @@ class Renaming:
         self._aliases = ledger.aliases() if ids else {}
         spelt = as_registered(ids, self._aliases) if self._aliases else {}
         if spelt:
-            register = ledger.register()
+            register = ledger.register(spelt)
             spelt = {written: alias for written, alias in spelt.items() if written not in register}
         used = {
             written: self._aliases[spelt.get(written, written)]

@@ -17,8 +17,8 @@ class Respelling:
     def __init__(self, kind: Kind, ids: Collection[str], ledger: Ledger, *, by_name: bool = False) -> None:
         """With `by_name`, ids that the register lacks are also sought among its names and attributes."""
         self._is_register = kind == "assets"
-        self._register = ledger.register() if ids else {}
-        stored = self._register if self._is_register or not ids else ledger.asset_ids(kind)
+        self._register = ledger.register(ids) if ids else {}
+        stored = self._register if self._is_register or not ids else ledger.asset_ids(kind, ids)
         listed, used = spellings(self._register), spellings(stored)
         self._names: dict[str, str] = {}
         self._applied: dict[str, str] = {}
@@ -33,7 +33,7 @@ class Respelling:
             elif len({folded(asset) for asset in (*written, *in_use, *in_register)}) > 1:
                 self._kept_apart += [asset for asset in written if self._is_register or asset not in self._register]
         self.described: Described | None = None
-        if by_name and self._register and not self._is_register:
+        if by_name and ids and not self._is_register and ledger.has_any("assets"):
             known_ids = {*self._names, *stored, *ledger.aliases()}
             if unlisted := sorted(asset for asset in ids if asset not in known_ids and bare_id(asset) not in listed):
                 self.described = by_description(unlisted, ledger.descriptions(), ids=len(ids))

@@ -14,7 +14,7 @@ from wearwise.features.records import aliases, deletions, service, sources, stat
 from wearwise.features.records.inputs import identifying
 from wearwise.features.records.ledger import StoredLedger
 from wearwise.features.records.tables import table_of
-from wearwise.infra.storage.database import in_parts
+from wearwise.infra.storage.bulk import found_in
 from wearwise.ingest.identity import IDENTIFYING, REKEYED, identity_of
 from wearwise.ingest.ledger import Amendment
 from wearwise.ingest.respelling import Respelling
@@ -112,14 +112,10 @@ def _in_our_words(session: Session, kind: Kind, values: Mapping[str, Any]) -> di
 
 
 def respelling_of(session: Session, kind: Kind, records: Iterable[Mapping[str, Any]]) -> Respelling:
-    """The respelling of these records' asset ids.
-
-    An id that is stored as it is written stays so, which mostly spares reading the whole register.
-    """
+    """The respelling of these records' asset ids. An id that is stored as it is written stays so."""
     ids = {record["asset"] for record in records if record.get("asset")}
-    for part in in_parts(list(ids)):
-        stored = table_of(kind).c.asset
-        ids.difference_update(session.scalars(select(stored).where(stored.in_(part)).distinct()))
+    if ids:
+        ids -= found_in(session, table_of(kind).c.asset, ids)
     return Respelling(kind, ids, StoredLedger(session))
 
 

@@ -13,11 +13,11 @@ from typing_extensions import override
 
 from wearwise.domain.asset_ids import bare_number
 from wearwise.domain.kinds import Kind
-from wearwise.features.records import aliases, deletions, sources
+from wearwise.features.records import aliases, deletions, sources, spellings
 from wearwise.features.records.service import last_change, overwrite
 from wearwise.features.records.statements import ImportNotes
 from wearwise.features.records.tables import StoredAsset, StoredEvent, table_of
-from wearwise.infra.storage.bulk import Insertion, among, among_unindexed, insertion_by_column
+from wearwise.infra.storage.bulk import Insertion, among, among_unindexed, found_in, insertion_by_column
 from wearwise.infra.storage.database import is_postgres
 from wearwise.ingest.batch import Batch
 from wearwise.ingest.described import Description
@@ -104,13 +104,20 @@ class StoredLedger(Ledger):
         return chain.from_iterable(rows.partitions())
 
     @override
-    def register(self) -> Mapping[str, tuple[Any, Any]]:
-        rows = self._session.execute(select(StoredAsset.asset, StoredAsset.asset_class, StoredAsset.installed))
+    def register(self, like: Collection[str]) -> Mapping[str, tuple[Any, Any]]:
+        if not self.has_any("assets"):
+            return {}
+        query = select(StoredAsset.asset, StoredAsset.asset_class, StoredAsset.installed)
+        is_like = among(self._session, StoredAsset.asset.expression, spellings.possible(self._session, like))
+        rows = self._session.connection().execute(query.where(is_like))
         return {asset: (asset_class, installed) for asset, asset_class, installed in rows}
 
     @override
-    def asset_ids(self, kind: Kind) -> Collection[str]:
-        return set(filter(None, self._session.scalars(select(table_of(kind).c.asset).distinct())))
+    def asset_ids(self, kind: Kind, like: Collection[str] | None = None) -> Collection[str]:
+        column = table_of(kind).c.asset
+        if like is None:
+            return set(filter(None, self._session.scalars(select(column).distinct())))
+        return found_in(self._session, column, spellings.possible(self._session, like)) if self.has_any(kind) else ()
 
     @override
     def orders(self, *, only_notified: bool) -> Iterable[Order]:

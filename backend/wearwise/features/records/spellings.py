@@ -3,7 +3,7 @@
 It is only ever added to, so what it gives may no longer be in use.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -31,6 +31,11 @@ def note(session: Session, ids: Iterable[str | None]) -> None:
 
 def like(session: Session, asset: str) -> list[str]:
     """The ways in which this id may be written in the stored records."""
-    bare = bare_id(asset)
-    others = session.scalars(select(Spelling.asset).filter_by(bare=bare[:_LONGEST_KEY]))
-    return [spelling for spelling in {asset, bare, *others} if bare_id(spelling) == bare]
+    return [spelling for spelling in possible(session, [asset]) if bare_id(spelling) == bare_id(asset)]
+
+
+def possible(session: Session, ids: Collection[str]) -> set[str]:
+    """At least all the ways in which these ids are written in the stored records."""
+    bare_ids = set(map(bare_id, ids))
+    is_like = among(session, Spelling.bare.expression, [bare[:_LONGEST_KEY] for bare in bare_ids])
+    return bare_ids.union(ids, session.scalars(select(Spelling.asset).where(is_like)))

@@ -96,13 +96,15 @@ def _require_an_id(kind: Kind, item: Mapping[str, Any]) -> None:
 def _delete(session: Session, kind: Kind, to_delete: Sequence[_Item]) -> int:
     matcher = Matcher(session, kind, to_delete)
     ids: set[int] = set()
+    met: set[tuple[str, bool]] = set()
     matcher.expect(item for item in to_delete if _is_identified(kind, item))
 
     def find(_: int, item: _Item) -> None:
         _require_an_id(kind, item)
         if known := matcher.known(item):
             ids.add(known["id"])
-        elif _is_identified(kind, item):
+        elif _is_identified(kind, item) and (mark := (identity_of(kind, item), not item.get("external_id"))) not in met:
+            met.add(mark)
             for record in matcher.alike(item):
                 if not (item.get("external_id") and record["external_id"]):
                     ids.add(record["id"])
@@ -135,6 +137,7 @@ class _Batch:
             return
         if stored:
             self._once(index, ("record", stored["id"]))
+            self._matcher.claim(stored)
             if "attributes" in values:
                 values["attributes"] = dict.fromkeys(stored["attributes"], "") | values["attributes"]
         record = merged(stored, values) if stored else self._blank | values
@@ -186,16 +189,15 @@ class _Batch:
         whole = self._blank | values
         if not _is_identified(self._kind, values) and not whole.keys() >= set(required_columns(self._kind)):
             return None
-        candidates = self._matcher.alike(whole) or (self._matcher.notified(values) if values.get("reference") else [])
+        alike = self._matcher.alike(whole)
+        candidates = alike or (self._matcher.notified(values) if values.get("reference") else [])
         if not external:
             if len(candidates) > 1:
                 raise _ItemError(
                     "external_id", f"is required, since this order has {len(candidates)} lines for the position"
                 )
             return next(iter(candidates), None)
-        free = [
-            record for record in candidates if not record["external_id"] and ("record", record["id"]) not in self._seen
-        ]
+        free = [*filter(self._matcher.is_unclaimed, self._matcher.unclaimed(whole) if alike else candidates)]
         if self._kind == "assets" and candidates and not free:
             # Ids that look alike are two assets where the other system says so.
             values["asset"] = asset_as_written

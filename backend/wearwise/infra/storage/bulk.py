@@ -123,6 +123,17 @@ def among_unindexed(session: Session, value: ColumnElement[Any], values: Collect
     return value.in_(select(func.json_array_elements_text(cast(literal(json.dumps(list(values)), Text), JSON))))
 
 
+def found_in(session: Session, column: ColumnElement[str], values: Collection[str]) -> set[str]:
+    """Those of the values that an indexed column holds. It takes one look for each, however many rows have it."""
+    listed = literal(json.dumps(list(values)), Text)
+    is_sqlite = session.get_bind().dialect.name == "sqlite"
+    elements = func.json_each(listed) if is_sqlite else func.json_array_elements_text(cast(listed, JSON))
+    value = elements.table_valued("value").c.value
+    # Not EXISTS, of which PostgreSQL may make a join with the whole table.
+    first = select(column).where(column == value).order_by(column).limit(1).correlate(value.table).scalar_subquery()
+    return set(session.connection().scalars(select(value).where(first.is_not(None))))
+
+
 def is_blank(values: Sequence[Any]) -> bool:
     """Whether every value is None."""
     return not any(values) and values.count(None) == len(values)
