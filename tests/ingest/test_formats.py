@@ -123,17 +123,19 @@ def test_a_stray_cell_in_the_far_corner_is_an_error_and_no_crash():
 
 @pytest.mark.parametrize("launched", [False, True])
 def test_a_workbooks_memory_is_capped_without_the_kernels_help(monkeypatch, tmp_path, launched):
-    """The kernel's limit stays at 4 GB, and the sheet takes 0.6. A Windows venv's python.exe launches the real one."""
+    """The sheet takes 200 MB, which the kernel is to allow. A Windows venv's python.exe launches the real one."""
     if launched:
         (launcher := tmp_path / "python").write_text(f'#!/bin/sh\n"{sys.executable}" "$@"\nexit $?\n')
         launcher.chmod(0o755)
         monkeypatch.setattr(sys, "executable", str(launcher))
-    monkeypatch.setattr(workbook, "MOST_WORKBOOK_MEMORY_BYTES", 150 * 2**20)
+    monkeypatch.setattr(workbook, "_MEMORY_FOR_XLSX", 2**30)
+    monkeypatch.setattr(workbook, "_MEMORY_TO_START", 50 * 2**20 - 2**30)
     assert records(FORMATS["XLSX"]) == MEANING
     book = openpyxl.load_workbook(io.BytesIO(FORMATS["XLSX"]))
-    book["Orders"].cell(200_000, 100, 1)
+    for step in range(10, 2500):
+        book["Orders"].cell(step, step, 1)
     book.save(file := io.BytesIO())
-    assert "stray cell" in refusal(file.getvalue()).message
+    assert "MB of memory" in refusal(file.getvalue()).message
 
 
 def test_one_page_of_an_apis_answer_is_pointed_out():

@@ -6,14 +6,15 @@ It takes two passes, a batch at a time: one to learn how the table writes dates 
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from itertools import islice
+from itertools import chain, compress, islice
+from operator import length_hint
 from types import NoneType
 from typing import IO, Any
 
 from wearwise.common.collector import collecting_seldom
 from wearwise.common.wording import some
 from wearwise.domain.asset_ids import bare_number
-from wearwise.domain.kinds import Kind, required_columns
+from wearwise.domain.kinds import COLUMNS, Kind, required_columns
 from wearwise.ingest.batch import Batch, indices_of
 from wearwise.ingest.cells import GRADED_COLUMNS, Fault, Style
 from wearwise.ingest.clutter import Clutter
@@ -21,7 +22,7 @@ from wearwise.ingest.formats.detection import open_table
 from wearwise.ingest.formats.table import Cell, NoRowsError, Table, text_of
 from wearwise.ingest.identity import IDENTIFYING, Identities
 from wearwise.ingest.layout import Layout, find_layout
-from wearwise.ingest.limits import check_rows
+from wearwise.ingest.limits import check_rows, most_characters_stored, too_much_text
 from wearwise.ingest.mapping import KindMapping
 from wearwise.ingest.merging import RETRACTIONS
 from wearwise.ingest.report import Rejects
@@ -95,6 +96,7 @@ class ReadFile:
             if ":" not in name
         }
         self.tallies = Tallies()
+        self._characters = 0
         self.assets: set[str] = set()
         self.numbers: set[str] = set()
         """Of orders and notifications, in a file that is to be joined to stored ones."""
@@ -226,6 +228,17 @@ class ReadFile:
                 self.numbers.update(map(bare_number, filter(None, batch.column(name))))
         self.counts["records"] += len(batch)
         check_rows(self.counts["records"])
+        self._characters += _characters_in(self.kind, batch)
+        if self._characters > (most := most_characters_stored(self.table.file_size)):
+            raise too_much_text(most, batch.rows[-1])
+
+
+def _characters_in(kind: Kind, batch: Batch) -> int:
+    """Of free text and attributes, where a mapping's default or a heading is repeated in each record."""
+    texts = [batch.columns.get(column.name, ()) for column in COLUMNS[kind] if column.holds == "text"]
+    for attributes in batch.columns.get("attributes", ()):
+        texts += compress(attributes.items(), attributes.values())
+    return sum(map(length_hint, filter(None, chain.from_iterable(texts))))
 
 
 def _count_codes(cells: Sequence[Cell], counts: Counter[str]) -> None:

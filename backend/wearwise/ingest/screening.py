@@ -3,9 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import compress, islice, zip_longest
+from operator import length_hint
 from typing import NamedTuple
 
 from wearwise.common.wording import counted
+from wearwise.domain.fields import LONGEST_TEXT
 from wearwise.ingest.clutter import Clutter
 from wearwise.ingest.formats.table import Cell, Row, RowBlock, Table, text_of
 from wearwise.ingest.layout import Layout
@@ -36,6 +38,8 @@ class Screen:
             }
             for heading, values in mapping.only.items()
         }
+        read = {*layout.positions.values(), *layout.attributes.values(), *layout.aids.values()}
+        self._texts = sorted(read.union(*layout.others.values()) - {layout.positions.get("geometry")})
         self.counts: Counter[str] = Counter()
         self._passed: list[str] = []
 
@@ -69,15 +73,28 @@ class Screen:
                     if len(self._passed) < _PASSED_NAMED:
                         self._passed.append(f"{row.number} ({clutter})")
             elif len(row.cells) > width and any(cell != "" for cell in row.cells[width:]):
-                fault = f"has {len(row.cells)} cells under {width} headings; a text with a separator needs quotes"
-                broken.append((row.number, fault))
+                broken.append((row.number, self._too_wide(row)))
             elif row.fault:
                 broken.append((row.number, row.fault))
+            elif sum(map(length_hint, row.cells)) > LONGEST_TEXT and (fault := self._too_long(row)):
+                broken.append((row.number, fault))
             else:
                 rows.append(self._clutter.without_copied_amounts(row) if row.copied else row)
         columns: list[Sequence[Cell]] = list(islice(zip_longest(*(row.cells for row in rows), fillvalue=""), width))
         columns += [("",) * len(rows)] * (width - len(columns))
         return Screened(RowBlock([row.number for row in rows], columns), broken, batch[-1].number)
+
+    def _too_wide(self, row: Row) -> str:
+        if self._table.sheet is not None:
+            return f"has a stray cell beyond the last heading, in column {len(row.cells):,} of the table"
+        return f"has {len(row.cells)} cells under {self._width} headings; a text with a separator needs quotes"
+
+    def _too_long(self, row: Row) -> str | None:
+        """Delimited text has this limit from its reader. A geometry may be longer: it is checked once it is read."""
+        for position in self._texts:
+            if position < len(row.cells) and length_hint(row.cells[position]) > LONGEST_TEXT:
+                return f'has more than {LONGEST_TEXT:,} characters under "{self._table.headings[position][:100]}"'
+        return None
 
     def _wanted(self, block: RowBlock) -> RowBlock:
         for position, values in self._only.items():

@@ -10,7 +10,7 @@ from typing import IO
 
 from wearwise.common.errors import InputError, TooLargeError
 from wearwise.ingest.formats.table import tidied
-from wearwise.ingest.limits import LONGEST_LINE
+from wearwise.ingest.limits import LONGEST_LINE, check_value
 
 _PIECE_BYTES = 2**18
 _MARKS = [
@@ -54,6 +54,21 @@ class Text:
                 raise TooLargeError(f"The file has a line of more than {LONGEST_LINE:,} characters, so it is no table.")
         if rest := rest.rstrip("\x1a"):
             yield [tidied(rest)]
+
+
+class WatchedBytes:
+    """A text in UTF-8, for a parser that holds each value whole. It refuses to give too much for one value."""
+
+    def __init__(self, text: Text) -> None:
+        self._text = text
+        self.since_value = 0
+        """Set it to 0 whenever the parser has given a value."""
+
+    def __iter__(self) -> Iterator[bytes]:
+        for piece in self._text.pieces():
+            check_value(self.since_value)
+            self.since_value += len(piece)
+            yield piece.encode()
 
 
 def decode(file: IO[bytes], named: str | None) -> Text:

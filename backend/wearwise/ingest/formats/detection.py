@@ -4,6 +4,7 @@ import io
 import re
 import tempfile
 from contextlib import ExitStack
+from dataclasses import replace
 from typing import IO
 
 from wearwise.common.errors import InputError
@@ -36,17 +37,23 @@ def open_table(
 
     `file` must be a real one on disk. The table can be read while that is open, and until `scratch` is closed.
     """
-    check_size(file.seek(0, io.SEEK_END))
+    check_size(size := file.seek(0, io.SEEK_END))
+    return replace(_table_in(file, size, sought, scratch, encoding, sheet), file_size=size)
+
+
+def _table_in(
+    file: IO[bytes], size: int, sought: Sought, scratch: ExitStack, encoding: str | None, sheet: str | None
+) -> Table:
     file.seek(0)
     start = file.read(16)
     if start.startswith((ZIP, COMPOUND)):
-        return workbook_table(file, sought, scratch, sheet=sheet)
+        return workbook_table(file, size, sought, scratch, sheet=sheet)
     if what := next((what for mark, what in _UNREADABLE.items() if start.startswith(mark)), None):
         raise InputError(f"This is {what}. Send the table as text (CSV), as a workbook or as JSON.")
     text = decode(file, encoding)
     opening = next(text.pieces(), "")
     if _JSON.match(opening):
-        return json_table(text, scratch.enter_context(tempfile.TemporaryFile()))
+        return json_table(text, size, scratch.enter_context(tempfile.TemporaryFile()))
     if _MARKUP.match(opening):
-        return markup_table(text, sought, scratch.enter_context(tempfile.TemporaryFile()))
+        return markup_table(text, size, sought, scratch.enter_context(tempfile.TemporaryFile()))
     return text_table(text, sought)

@@ -7,7 +7,8 @@ from typing import Any
 
 import ijson
 
-from wearwise.ingest.formats.decoding import Text
+from wearwise.ingest.formats.decoding import Text, WatchedBytes
+from wearwise.ingest.limits import LONGEST_HEADING
 
 FORMAT = "GeoJSON"
 _IS_COLLECTION = re.compile(r'"type"\s*:\s*"FeatureCollection"|"features"\s*:\s*\[\s*\{\s*"(geometry|properties)"')
@@ -35,13 +36,11 @@ def feature_fields(text: Text) -> Iterator[dict[str, Any]]:
         yield fields | {"geometry": geometry and json.dumps(geometry, default=float, separators=(",", ":"))}
 
 
-def _bytes_of(text: Text) -> Any:
-    return ijson.from_iter(piece.encode() for piece in text.pieces())
-
-
 def _place_of_features(text: Text) -> str:
     """As a prefix for ijson. It is "" for features that stand in no list."""
-    for prefix, event, value in ijson.parse(_bytes_of(text), multiple_values=True):
+    source = WatchedBytes(text)
+    for prefix, event, value in ijson.parse(ijson.from_iter(iter(source)), multiple_values=True):
+        source.since_value = 0
         if event == "start_array" and prefix in ("", "features"):
             return f"{prefix}.item".lstrip(".")
         if (prefix, value) in (("type", "Feature"), ("", "geometry")):
@@ -50,8 +49,11 @@ def _place_of_features(text: Text) -> str:
 
 
 def _features(text: Text, place: str) -> Iterator[dict[str, Any]]:
-    features = ijson.items(_bytes_of(text), place, multiple_values=True)
-    return (feature for feature in features if isinstance(feature, dict))
+    source = WatchedBytes(text)
+    for feature in ijson.items(ijson.from_iter(iter(source)), place, multiple_values=True):
+        source.since_value = 0
+        if isinstance(feature, dict):
+            yield feature
 
 
 def _id_heading(features: Iterable[dict[str, Any]]) -> str | None:
@@ -78,7 +80,7 @@ def _flattened(properties: object, depth: int = 1) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     for name, value in properties.items() if isinstance(properties, dict) else ():
         if isinstance(value, dict) and depth < _DEEPEST_PROPERTY:
-            fields |= {f"{name}.{inner}": own for inner, own in _flattened(value, depth + 1).items()}
+            fields |= {f"{name[:LONGEST_HEADING]}.{inner}": own for inner, own in _flattened(value, depth + 1).items()}
         elif not isinstance(value, dict | list):
             fields[name] = value
     return fields

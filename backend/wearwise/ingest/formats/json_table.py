@@ -9,9 +9,9 @@ import ijson
 from wearwise.common.errors import InputError
 from wearwise.common.schema import printable
 from wearwise.ingest.formats import geojson
-from wearwise.ingest.formats.decoding import Text
-from wearwise.ingest.formats.table import Cell, NoRowsError, Row, Table, in_batches, tidied
-from wearwise.ingest.limits import check_columns, check_rows
+from wearwise.ingest.formats.decoding import Text, WatchedBytes
+from wearwise.ingest.formats.table import Cell, NoRowsError, Row, Table, bounded, in_batches, tidied
+from wearwise.ingest.limits import LONGEST_HEADING, check_columns, check_rows
 from wearwise.ingest.spool import Spooled
 
 _WRAPPERS = {"member", "rdfs:member", "items", "data", "value", "results", "result", "records", "rows", "message"}
@@ -23,7 +23,7 @@ _DEEPEST = 100
 _DEEPEST_LIST = 3
 
 
-def json_table(text: Text, spool_file: IO[bytes]) -> Table:
+def json_table(text: Text, file_size: int, spool_file: IO[bytes]) -> Table:
     """The list of objects in a JSON file, as a table with a column for each field."""
     is_geojson, more_pages = geojson.is_geojson(next(text.pieces(), "")), False
     try:
@@ -33,7 +33,7 @@ def json_table(text: Text, spool_file: IO[bytes]) -> Table:
             path, more_pages = _survey(_events(text))
             objects = _objects(_events(text), path)
         headings: dict[str, int] = {}
-        rows = Spooled(in_batches(_rows(objects, headings)), spool_file)
+        rows = Spooled(in_batches(bounded(_rows(objects, headings), file_size)), spool_file)
     except (ijson.JSONError, ValueError, ArithmeticError, RecursionError) as error:
         if isinstance(error, InputError):
             raise
@@ -57,10 +57,12 @@ def _features(text: Text) -> Iterator[dict[str, Cell]]:
 def _events(text: Text) -> Iterator[tuple[list[str | None], str, Any]]:
     """Each event with the keys that lead to it, where None stands for a list's item."""
     path: list[str | None] = []
-    source = ijson.from_iter(piece.encode() for piece in text.pieces())
-    for event, value in ijson.basic_parse(source, multiple_values=True):
+    source = WatchedBytes(text)
+    for event, value in ijson.basic_parse(ijson.from_iter(iter(source)), multiple_values=True):
+        source.since_value = 0
         if event == "map_key":
-            path[-1] = value
+            # It is repeated in the heading of each field below it.
+            path[-1] = value[:LONGEST_HEADING]
             continue
         if event in ("end_map", "end_array"):
             path.pop()

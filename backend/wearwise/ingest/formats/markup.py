@@ -8,8 +8,8 @@ from wearwise.common.errors import InputError
 from wearwise.ingest.formats.decoding import Text
 from wearwise.ingest.formats.grid import table_in
 from wearwise.ingest.formats.merged_cells import RowSpan, filled_down
-from wearwise.ingest.formats.table import Cell, Row, Sought, Table, in_batches, tidied
-from wearwise.ingest.limits import LONGEST_LINE, MOST_COLUMNS, MOST_ROWS, check_columns, check_rows
+from wearwise.ingest.formats.table import Cell, Row, Sought, Table, bounded, in_batches, tidied
+from wearwise.ingest.limits import LONGEST_LINE, MOST_COLUMNS, MOST_ROWS, check_columns, check_rows, check_value
 from wearwise.ingest.spool import Spooled
 
 _ROWS, _CELLS = ("tr", "row", "ss:row"), ("td", "th", "cell", "ss:cell")
@@ -22,6 +22,7 @@ class _Cells(HTMLParser):
         self.count = 0
         self._row: list[Cell] = []
         self._text: list[str] | None = None
+        self._length = 0
         self._span = 1
         self._is_number = False
         self.merged: list[RowSpan] = []
@@ -46,7 +47,7 @@ class _Cells(HTMLParser):
             if rows > 1:
                 self.merged.append(RowSpan(row, row + rows - 1, len(self._row)))
                 self._covered_until |= dict.fromkeys(range(len(self._row), len(self._row) + self._span), row + rows - 1)
-            self._text = []
+            self._text, self._length = [], 0
             self._is_number = False
         elif tag == "br":
             self.handle_data(" ")
@@ -65,6 +66,8 @@ class _Cells(HTMLParser):
     def handle_data(self, data: str) -> None:
         if self._text is not None:
             self._text.append(data)
+            self._length += len(data)
+            check_value(self._length)
 
     def _end_cell(self) -> None:
         if self._text is None:
@@ -80,7 +83,7 @@ def _count(text: str, most: int = MOST_COLUMNS) -> int:
     return min(int(text), most) if text.isdecimal() and len(text) < 9 else 0
 
 
-def markup_table(text: Text, sought: Sought, spool_file: IO[bytes]) -> Table:
+def markup_table(text: Text, file_size: int, sought: Sought, spool_file: IO[bytes]) -> Table:
     """The table in an HTML or XML file. Its rows are put aside in `spool_file`."""
     parser = _Cells()
 
@@ -98,9 +101,9 @@ def markup_table(text: Text, sought: Sought, spool_file: IO[bytes]) -> Table:
         parser.handle_endtag("table")
         yield from parser.finished
 
-    rows = Spooled(in_batches(parsed()), spool_file)
+    rows = Spooled(in_batches(bounded(parsed(), file_size)), spool_file)
     if not parser.count:
         raise InputError("This is HTML or XML with no table in it. Export the list as CSV or XLSX.")
     table = table_in(rows, sought, format="HTML or XML table", last_row=parser.count)
     table.notes.extend(text.notes)
-    return filled_down(table, parser.merged)
+    return filled_down(table, parser.merged, file_size)

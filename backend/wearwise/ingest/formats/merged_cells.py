@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from wearwise.ingest.formats.table import Cell, Row, Table
+from wearwise.ingest.formats.table import Cell, Row, Table, bounded
 
 
 class RowSpan(NamedTuple):
@@ -16,7 +16,7 @@ class RowSpan(NamedTuple):
     column: int
 
 
-def filled_down(table: Table, spans: Iterable[RowSpan]) -> Table:
+def filled_down(table: Table, spans: Iterable[RowSpan], file_size: int) -> Table:
     """The table with each merged cell's value in all its rows. Cells merged among the headings are left alone."""
     starting = defaultdict(list)
     for span in spans:
@@ -38,4 +38,4 @@ def filled_down(table: Table, spans: Iterable[RowSpan]) -> Table:
                     running[column] = last_row, cells[column]
             yield Row(row.number, cells, row.fault, copied)
 
-    return replace(table, rows=rows)
+    return replace(table, rows=lambda: bounded(rows(), file_size))

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from wearwise.common.errors import InputError
 from wearwise.ingest.dates import dated_heading
-from wearwise.ingest.limits import check_columns
+from wearwise.ingest.limits import check_columns, most_characters, too_much_text
 
 Cell = str | float
 """A float is a number that the format itself marks as one, so its decimal mark is in no doubt."""
@@ -71,6 +71,9 @@ class Table:
     blocks: Callable[[], Iterator[RowBlock | list[Row]]] | None = None
     """The same rows, from a format that can give most of them by column."""
 
+    file_size: int = 0
+    """In bytes."""
+
     def __post_init__(self) -> None:
         check_columns(len(self.headings))
 
@@ -117,6 +120,16 @@ def unguarded(text: str) -> str:
     """The text without the guard that keeps a spreadsheet from taking it for a formula or a number."""
     match = _GUARDED.fullmatch(text) if text.startswith(("'", "=")) else None
     return match[1] or match[2] if match else text
+
+
+def bounded(rows: Iterable[Row], file_size: int) -> Iterator[Row]:
+    """The rows of a format that can hold more than its size. Raises `TooLargeError` once they are too much."""
+    left = most = most_characters(file_size)
+    for row in rows:
+        left -= len(row.cells) + sum(map(length_hint, row.cells))
+        if left < 0:
+            raise too_much_text(most, row.number)
+        yield row
 
 
 def in_batches(rows: Iterable[Row]) -> Iterator[list[Row]]:
