@@ -5,9 +5,9 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from wearwise.common.bounded import ENOUGH_FAULTS, bounded_validator
 from wearwise.common.errors import InputError
 
-_PROBLEMS_LISTED = 20
 _PROBLEMS_WORDED = 5
 _LONGEST_PLACE = 150
 
@@ -39,11 +39,20 @@ def validated(schema: type[_S], value: object, *, what: str = "input", remarks: 
         raise refusal(error.errors(include_url=False), value, what=what) from None
 
 
+def validated_as_sent(schema: type[_S], value: object, *, what: str = "input") -> _S:
+    """As `validated`, for what a client sent, which may hold any number of faults."""
+    try:
+        parsed: _S = bounded_validator(schema).validate_python(value)
+    except ValidationError as error:
+        raise refusal(error.errors(include_url=False), value, what=what) from None
+    return parsed
+
+
 def refusal(faults: Iterable[Mapping[str, Any]], value: object, *, what: str = "input") -> InputError:
     """One error that names each of Pydantic's `faults` by its place in `value`."""
     problems = [
         {"field": _place(fault["loc"], value) or what, "message": _cause(fault)}
-        for fault, _ in zip(faults, range(_PROBLEMS_LISTED), strict=False)
+        for fault, _ in zip(faults, range(ENOUGH_FAULTS), strict=False)
     ]
     message = " ".join(f"{problem['field']}: {problem['message']}." for problem in problems[:_PROBLEMS_WORDED])
     return InputError(printable(message), problems=[{k: printable(v) for k, v in p.items()} for p in problems])

@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from wearwise.common.errors import InputError
-from wearwise.common.schema import Schema, validated
+from wearwise.common.schema import Schema, validated_as_sent
 from wearwise.domain.kinds import COLUMNS, Kind
 
 DateOrder = Literal["day-first", "month-first", "year-first"]
@@ -103,6 +103,6 @@ def parse_mapping(content: str | bytes) -> FileMapping:
     except (ValueError, RecursionError) as error:
         raise InputError(f"The mapping is not valid JSON: {error}.") from None
     try:
-        return validated(FileMapping, value, what="mapping")
+        return validated_as_sent(FileMapping, value, what="mapping")
     except InputError as error:
         raise InputError(f"In the mapping, {error.message}", **error.details) from None

@@ -10,7 +10,7 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import ConflictError, InputError, NotFoundError
-from wearwise.common.schema import Schema, validated
+from wearwise.common.schema import Schema, validated_as_sent
 from wearwise.common.settings import Settings
 from wearwise.features.imports import mappings
 from wearwise.features.sources import families
@@ -57,7 +57,7 @@ def checked(chosen: SourceSettings, settings: Settings) -> tuple[SourceKind[Any]
     """The source's kind and parameters. Raises `InputError` unless its hosts, folders and secrets are provided."""
     if (kind := source_kinds().get(chosen.kind)) is None:
         raise InputError(f"kind: must be one of {', '.join(source_kinds())}.")
-    parameters = validated(kind.parameters, chosen.parameters, what="parameters")
+    parameters = validated_as_sent(kind.parameters, chosen.parameters, what="parameters")
     kind.check(parameters, settings)
     for name in secret_parameters(kind):
         if secret := getattr(parameters, name):
