@@ -30,6 +30,7 @@ from tests.support.databases import empty_database
 from tests.support.server import Server
 from tests.support.workloads import QUICK, QUICK_INPUT
 
+_PAGES = ("/assets", "/events", "/runs?limit=10", "/changes", "/due-work", "/dossier?asset=10004202")
 _FORM = (
     '--cut\r\nContent-Disposition: form-data; name="kind"\r\n\r\nreadings\r\n'
     '--cut\r\nContent-Disposition: form-data; name="file"; filename="readings.csv"\r\n\r\n{}\r\n--cut--\r\n'
@@ -46,7 +47,8 @@ class Client:
     def __init__(self, api, number, plan, counter):
         self._connection = HTTPConnection(api.base_url.host, api.base_url.port, timeout=150)
         self._headers = {"Authorization": api.headers["Authorization"], "Content-Type": "application/json"}
-        self._chance, self._plan, self._counter = random.Random(number), plan, counter
+        self._chance, self._counter = random.Random(number), counter
+        self._pages = [*_PAGES, f"/plans/{plan}/ranking"]
         self._names = (f"C{number}-{each}" for each in count())
         self.seconds, self.statuses = defaultdict(list), Counter()
         self.readings, self.runs, self.increments = set(), [], 0
@@ -65,9 +67,15 @@ class Client:
             while time.monotonic() < end:
                 self._chance.choices([*weights], [*weights.values()])[0]()
 
+    def warm_up(self):
+        with closing(self._connection):
+            for path in self._pages:
+                self._send("read", "GET", path)
+            for step in (self.add, self.upsert, self.increment, self.solve, self.upload):
+                step()
+
     def read(self):
-        paths = ("/assets", "/events", "/runs?limit=10", "/changes", "/due-work", "/dossier?asset=10004202")
-        self._send("read", "GET", self._chance.choice([*paths, f"/plans/{self._plan}/ranking"]))
+        self._send("read", "GET", self._chance.choice(self._pages))
 
     def add(self):
         reading = self._reading()
@@ -127,6 +135,9 @@ def run_on(server, size, seconds):
     api.upload_sample_plant()
     plan = api.plan()["id"]
     counter = f"/costs/{api.post('/costs', json={'class': 'counter', 'repair_cost': 0}).json()['id']}"
+    # The first request of each kind makes the server prepare its route and its queries.
+    warming = Client(api, size, plan, counter)
+    warming.warm_up()
     clients = [Client(api, number, plan, counter) for number in range(size)]
     started, used = time.monotonic(), processor_seconds(server)
     with ThreadPoolExecutor(size) as threads:
@@ -140,6 +151,7 @@ def run_on(server, size, seconds):
         median, most = np.quantile([each for client in clients for each in client.seconds[kind]], [0.5, 0.95])
         print(f"  {kind}: half within {median:.2f} s, 95% within {most:.2f} s", flush=True)
 
+    clients.append(warming)
     runs = Counter(api.finished(run)["status"] for each in clients for run in each.runs)
     print(f"  runs: {dict(runs)}, all ended within {time.monotonic() - ended:.0f} s of the last request")
     written = Counter(name for each in clients for name in each.readings)

@@ -1,6 +1,8 @@
 """`wearwise serve`."""
 
+import gc
 import socket
+import sys
 from argparse import Namespace
 from typing import Literal
 
@@ -18,6 +20,9 @@ from wearwise.server.app import create_app
 from wearwise.server.demo.setup import fill_once
 from wearwise.server.worker import HANDLERS
 
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
+_SECONDS_BETWEEN_THREADS = 0.001
+
 
 def run(arguments: Namespace) -> int:
     """Serve the application until it is stopped, after printing the link to open. Returns 1 if it could not start."""
@@ -30,8 +35,17 @@ def run(arguments: Namespace) -> int:
         address = _address(arguments.host, arguments.link_port or listener.getsockname()[1])
         server, welcome = prepare_server(settings, address)
         print(welcome, flush=True)
+        _tune_interpreter()
         server.run(sockets=[listener])
     return 0 if server.started else 1
+
+
+def _tune_interpreter() -> None:
+    # The modules and routes last as long as the process, and each full collection would stop requests to visit them.
+    gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    # A thread that has its answer from the database waits this long for each busy one, perhaps holding a lock.
+    sys.setswitchinterval(_SECONDS_BETWEEN_THREADS)
 
 
 def prepare_server(settings: Settings, address: str) -> tuple[uvicorn.Server, str]:

@@ -12,7 +12,7 @@ from wearwise import __version__
 from wearwise.common.settings import Settings
 from wearwise.features.accounts import admin_routes
 from wearwise.features.accounts import routes as accounts
-from wearwise.features.accounts.access import RoleGuard, enforce_role
+from wearwise.features.accounts.access import GuardedRoute, RoleGuard, enforce_role
 from wearwise.features.accounts.service import TokenUses
 from wearwise.features.analyses import method_routes
 from wearwise.features.analyses import routes as analyses
@@ -54,6 +54,7 @@ from wearwise.infra.web import pages
 from wearwise.infra.web.hosts import HostCheck
 from wearwise.infra.web.middleware import BodyLimit, SafeHeaders
 from wearwise.infra.web.observing import Observer
+from wearwise.infra.web.pacing import ReadPacer
 from wearwise.infra.web.problems import answer_errors_as_problems
 from wearwise.infra.web.unknown_parameters import UnknownParameters
 from wearwise.infra.web.verbs import HeadAndAllow
@@ -131,6 +132,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
         *planning,
         *running,
     ):
+        GuardedRoute.adopt(feature.router.routes)
         app.include_router(feature.router)
     if settings.demo:
         app.include_router(accounts.demo_router)
@@ -140,7 +142,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
     describe_api(app)
     answer_errors_as_problems(app)
     answer_repeats(app)
-    limits = dict.fromkeys(accounts.OPEN_PATHS, _MEGABYTE) | dict.fromkeys(
+    limits = dict.fromkeys(OPEN_PATHS, _MEGABYTE) | dict.fromkeys(
         imports.UPLOAD_PATHS, LARGEST_FILE_BYTES + _MEGABYTE - 1
     )
     # A request meets these from the last to the first.
@@ -148,6 +150,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
     app.add_middleware(UnknownParameters)
     app.add_middleware(BodyLimit, most_bytes=20 * _MEGABYTE, by_path=limits)
     app.add_middleware(RoleGuard, open_paths=OPEN_PATHS, open_folder=pages.STATIC)
+    app.add_middleware(ReadPacer)
     app.add_middleware(HostCheck, settings=settings)
     app.add_middleware(Observer, registry=app.state.metrics)
     app.add_middleware(SafeHeaders, settings=settings)

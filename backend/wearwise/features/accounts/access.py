@@ -13,11 +13,13 @@ from fastapi import Depends, Request
 from fastapi.concurrency import run_in_threadpool
 from fastapi.security import HTTPBearer
 from starlette.types import ASGIApp, Receive, Scope, Send
+from typing_extensions import override
 
 from wearwise.common.errors import ForbiddenError, NotSignedInError, WearwiseError
 from wearwise.features.accounts import service
 from wearwise.features.accounts.browsers import cookie_name, may_use_password
 from wearwise.features.accounts.roles import Caller, Role
+from wearwise.infra.web.bodies import BodyRoute
 from wearwise.infra.web.problems import problem_for
 
 
@@ -57,6 +59,14 @@ async def enforce_role(request: Request) -> None:
         raise ForbiddenError(f"This needs the role {role}.")
 
 
+class GuardedRoute(BodyRoute):
+    """A route that enforces its role before it reads a body."""
+
+    @override
+    async def admit(self, request: Request) -> None:
+        await enforce_role(request)
+
+
 class RoleGuard:
     """Middleware that identifies the caller by token or cookie, and refuses strangers except on open paths."""
 
@@ -81,11 +91,11 @@ def _identify(request: Request) -> Caller:
     scheme, _, token = request.headers.get("authorization", "").partition(" ")
     by_token = scheme.lower() == "bearer"
     cookie = request.cookies.get(cookie_name(request.app.state.settings), "")
-    with request.app.state.database.reading() as session:
+    with request.app.state.database.glancing() as connection:
         caller = (
-            service.caller_with_token(session, token.strip(), request.app.state.token_uses)
+            service.caller_with_token(connection, token.strip(), request.app.state.token_uses)
             if by_token
-            else service.caller_with_session(session, cookie)
+            else service.caller_with_session(connection, cookie)
         )
     # A session may have begun before passwords were kept to admins.
     if caller is None or not (by_token or caller.single_sign_on or may_use_password(request, caller.role)):

@@ -5,7 +5,7 @@ import secrets
 from datetime import datetime, timedelta
 from typing import Literal
 
-from sqlalchemy import delete, select, update
+from sqlalchemy import Connection, bindparam, delete, select, update
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import ForbiddenError, NotFoundError, NotSignedInError
@@ -18,6 +18,15 @@ from wearwise.infra.storage.database import Database, take_turn
 
 _DEMO_USER = "demo"
 _USE_NOTED_EVERY = timedelta(minutes=1)
+# Every request asks one of these, and building a query takes longer than running it.
+_TOKEN = select(Token.id, Token.name, Token.role, Token.expires_at, Token.last_used_at).where(
+    Token.secret_hash == bindparam("hash")
+)
+_SIGNED_IN = (
+    select(User.id, User.folded_name.label("folded_name"), User.written_name, User.role, User.issuer)
+    .join(BrowserSession)
+    .where(BrowserSession.secret_hash == bindparam("hash"), BrowserSession.expires_at > bindparam("now"))
+)
 
 
 class TokenUses:
@@ -26,10 +35,10 @@ class TokenUses:
     def __init__(self) -> None:
         self._unstored: dict[int, datetime] = {}
 
-    def note(self, token: Token) -> None:
+    def note(self, token_id: int, last_used_at: datetime | None) -> None:
         """Remember that the token was used now, unless its stored last use is within the last minute."""
-        if token.last_used_at is None or now() - token.last_used_at > _USE_NOTED_EVERY:
-            self._unstored[token.id] = now()
+        if last_used_at is None or now() - last_used_at > _USE_NOTED_EVERY:
+            self._unstored[token_id] = now()
 
     def store(self, database: Database) -> None:
         """Write the remembered uses to the database."""
@@ -72,21 +81,22 @@ def end_session(session: Session, secret: str) -> None:
     session.execute(delete(BrowserSession).where(BrowserSession.secret_hash == hash_secret(secret)))
 
 
-def caller_with_token(session: Session, secret: str, uses: TokenUses) -> Caller | None:
+def caller_with_token(connection: Connection, secret: str, uses: TokenUses) -> Caller | None:
     """The caller that a bearer token stands for, or None if it is unknown. An expired token is refused."""
-    if (token := session.scalar(select(Token).where(Token.secret_hash == hash_secret(secret)))) is None:
+    if (token := connection.execute(_TOKEN, {"hash": hash_secret(secret)}).first()) is None:
         return None
     if token.expires_at and token.expires_at <= now():
         raise NotSignedInError(f"This token expired on {token.expires_at:%Y-%m-%d}. Ask an admin for a new one.")
-    uses.note(token)
+    uses.note(token.id, token.last_used_at)
     return Caller(token.name, token.role, "token", token.id)
 
 
-def caller_with_session(session: Session, secret: str) -> Caller | None:
+def caller_with_session(connection: Connection, secret: str) -> Caller | None:
     """The user that a session cookie stands for, or None if it is unknown or has expired."""
-    live = (BrowserSession.secret_hash == hash_secret(secret)) & (BrowserSession.expires_at > now())
-    user = session.scalar(select(User).join(BrowserSession).where(live))
-    return Caller(user.name, user.role, "user", user.id, user.single_sign_on) if user else None
+    if (row := connection.execute(_SIGNED_IN, {"hash": hash_secret(secret), "now": now()}).first()) is None:
+        return None
+    user = User(**row._asdict())
+    return Caller(user.name, user.role, "user", user.id, user.single_sign_on)
 
 
 def issue_link(session: Session, purpose: Literal["setup", "demo"]) -> str:

@@ -5,12 +5,13 @@ from datetime import date
 from typing import Any
 
 import numpy as np
-from sqlalchemy import func, select, true, union
+from sqlalchemy import Select, bindparam, func, literal, select, union
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import InputError, NotFoundError
 from wearwise.domain.asset_ids import PositionKey, position_key
 from wearwise.domain.calendar import date_of, day_of
+from wearwise.domain.kinds import Kind
 from wearwise.domain.records import DAYS_IN
 from wearwise.features.assets.schemas import Dossier, PastRisk, PositionDossier, RiskAhead
 from wearwise.features.coding import service as coding
@@ -20,8 +21,9 @@ from wearwise.features.plans import service as plans
 from wearwise.features.plans.stored import StoredPlan
 from wearwise.features.plans.tables import PlanPosition, PlanWear
 from wearwise.features.records import aliases, spellings
-from wearwise.features.records.tables import StoredAsset, StoredEvent, StoredReading, has_happened
+from wearwise.features.records.tables import StoredAsset, has_happened, table_of
 from wearwise.infra.queue.tables import Run
+from wearwise.infra.storage.paging import as_dicts
 from wearwise.planning.failure_models.group_model import GroupModel
 from wearwise.planning.failure_models.model import NO_TASKS
 from wearwise.planning.failure_models.projection import Periods
@@ -32,18 +34,43 @@ _MOST_RECORDS, _MOST_CHILDREN, _PLANS_RECALLED = 2000, 200, 12
 _STRETCHES, _HORIZONS_AHEAD = 60, 3
 
 
+def _history_queries(kind: Kind) -> tuple[Select[Any], Select[int]]:
+    """For the latest records of the ids that are `written`, and for the number of them all."""
+    table = table_of(kind)
+    own = table.c.asset.in_(bindparam("written", expanding=True)) & has_happened(kind)
+    newest = select(table).where(own).order_by(table.c.date.desc(), table.c.id.desc()).limit(_MOST_RECORDS)
+    return newest, select(func.count()).where(own)
+
+
+def _found_in(kind: Kind) -> Select[str, bool]:
+    asset = table_of(kind).c.asset
+    is_registered = literal(kind == "assets").label("is_registered")
+    return select(asset, is_registered).where(asset.in_(bindparam("candidates", expanding=True)))
+
+
+# Building a query takes longer than running it.
+_HISTORY = {"event": _history_queries("events"), "reading": _history_queries("readings")}
+_REGISTERED = select(table_of("assets")).filter_by(asset=bindparam("asset"))
+_IN_USE = union(_found_in("assets"), _found_in("events"), _found_in("readings"))
+_CHILDREN = (
+    select(StoredAsset.asset)
+    .where(StoredAsset.parent == bindparam("asset"), StoredAsset.asset != bindparam("asset"))
+    .order_by(StoredAsset.asset)
+    .limit(_MOST_CHILDREN)
+)
+
+
 def dossier_of(session: Session, asked: str, plan_id: str | None) -> Dossier:
     """All that is known of the asset, under any spelling of its id."""
     plan = StoredPlan.chosen(session, plan_id) if plan_id else StoredPlan.latest(session)
     asset, written = _spellings(session, aliases.present_ids(session).get(asked, asked))
     found: dict[str, Any] = {"asset": asset, "plan": plan and plan.id}
-    found["record"] = session.scalar(select(StoredAsset).filter_by(asset=asset))
-    for name, table, listed in (("event", StoredEvent, has_happened("events")), ("reading", StoredReading, true())):
-        own = table.asset.in_(written) & listed
-        newest = select(table).where(own).order_by(table.date.desc(), table.id.desc()).limit(_MOST_RECORDS)
-        found[f"{name}s"] = session.scalars(newest).all()
-        found[f"{name}_count"] = session.scalar(select(func.count()).where(own))
-    found["coded"] = coding.in_plans(session, [event.id for event in found["events"]])
+    found["record"] = next(iter(as_dicts(session, _REGISTERED, {"asset": asset})), None)
+    for name, (newest, count) in _HISTORY.items():
+        found[f"{name}s"] = rows = as_dicts(session, newest, {"written": written})
+        is_cut = len(rows) == _MOST_RECORDS
+        found[f"{name}_count"] = session.scalar(count, {"written": written}) if is_cut else len(rows)
+    found["coded"] = coding.in_plans(session, [event["id"] for event in found["events"]])
     found["positions"] = (_positions(plan, asset) or _positions(plan, asked)) if plan else []
     if not any(found[name] for name in ("record", "events", "readings", "positions")):
         raise NotFoundError(f'There is no asset "{asked}".')
@@ -52,19 +79,14 @@ def dossier_of(session: Session, asked: str, plan_id: str | None) -> Dossier:
 
 def children_of(session: Session, asset: str) -> list[str]:
     """The assets whose parent it is."""
-    below = select(StoredAsset.asset).where(StoredAsset.parent == asset, StoredAsset.asset != asset)
-    return list(session.scalars(below.order_by(StoredAsset.asset).limit(_MOST_CHILDREN)))
+    return list(session.scalars(_CHILDREN, {"asset": asset}))
 
 
 def _spellings(session: Session, asked: str) -> tuple[str, list[str]]:
     """The id as a plan has it, and all that a plan would take to mean it."""
-    candidates = spellings.like(session, asked)
-
-    def found_in(table: Any) -> Any:
-        return select(table.asset).where(table.asset.in_(candidates))
-
-    register = set(session.scalars(found_in(StoredAsset)))
-    used = session.scalars(union(found_in(StoredEvent), found_in(StoredReading))).all()
+    in_use = session.execute(_IN_USE, {"candidates": spellings.like(session, asked)}).all()
+    register = {asset for asset, is_registered in in_use if is_registered}
+    used = [asset for asset, is_registered in in_use if not is_registered]
     names = asset_names(Counter([*used, asked]), register)
     asset = names.get(asked, asked) if register or asked not in used else asked
     same = [each for each in used if not register or names.get(each, each) == asset]

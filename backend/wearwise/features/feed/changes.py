@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from functools import cache
 from itertools import islice
 from typing import Annotated, Any, NamedTuple, cast, get_args
 
 from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
-from sqlalchemy import func, select
+from sqlalchemy import Row, Select, bindparam, func, select
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import GoneError
@@ -18,12 +19,13 @@ from wearwise.features.decisions.tables import Decision
 from wearwise.features.records.schemas import VIEWS
 from wearwise.features.records.sources import KNOWN_BY
 from wearwise.features.records.systems import AssetSystemView
-from wearwise.features.records.tables import TABLES, StoredSystem
+from wearwise.features.records.tables import TABLES, StoredRecord, StoredSystem
 from wearwise.features.runs.schemas import RunHeader
 from wearwise.infra.journal.tables import Action, FeedEntry, Topic
 from wearwise.infra.queue.tables import Run
 from wearwise.infra.storage.base import Timestamp
 from wearwise.infra.storage.database import in_parts
+from wearwise.infra.storage.paging import as_dicts
 from wearwise.infra.web.dependencies import API, Store
 
 router = APIRouter(prefix=API, tags=["integration"])
@@ -34,7 +36,10 @@ _SOURCES: dict[str, tuple[Any, Any, type[BaseModel]]] = {
     "decisions": (Decision, Decision.id, DecisionView),
     "systems": (StoredSystem, StoredSystem.id, AssetSystemView),
 }
+_Entry = Row[*tuple[Any, ...]]
+_ENTRIES = select(FeedEntry.__table__)
 _IDS_AT_ONCE = 1000
+_ENTRIES_AT_ONCE = 128
 _START = "0"
 _CURSOR = r"^(0|[0-9]{1,18}-[0-9]{1,18}-[0-9]{12})$"
 
@@ -59,7 +64,7 @@ class Feed(BaseModel):
 
 
 class _Place(NamedTuple):
-    entry: FeedEntry
+    entry: _Entry
     id: int
 
     @property
@@ -96,7 +101,7 @@ def _place_of(session: Session, cursor: str) -> _Place | None:
     if cursor == _START:
         return None
     number, id, _ = map(int, cursor.split("-"))
-    entry = session.get(FeedEntry, number)
+    entry = session.execute(_ENTRIES.where(FeedEntry.number == number)).first()
     if entry is None or not entry.first <= id <= entry.last or _Place(entry, id).cursor != cursor:
         raise GoneError("This cursor is not of this database, which may have been restored. Start again without one.")
     return _Place(entry, id)
@@ -105,14 +110,14 @@ def _place_of(session: Session, cursor: str) -> _Place | None:
 def _places_after(session: Session, start: _Place | None, topics: Collection[Topic]) -> Iterator[_Place]:
     if start and start.entry.topic in topics:
         yield from _places_in(session, start.entry, start.id + 1)
-    query = select(FeedEntry).where(FeedEntry.topic.in_(topics)).order_by(FeedEntry.number).limit(500)
+    query = _ENTRIES.where(FeedEntry.topic.in_(topics)).order_by(FeedEntry.number).limit(_ENTRIES_AT_ONCE)
     number = start.entry.number if start else 0
-    while entries := session.scalars(query.where(FeedEntry.number > number)).all():
+    while entries := session.execute(query.where(FeedEntry.number > number)).all():
         yield from (place for entry in entries for place in _places_in(session, entry, entry.first))
         number = entries[-1].number
 
 
-def _places_in(session: Session, entry: FeedEntry, first: int) -> Iterator[_Place]:
+def _places_in(session: Session, entry: _Entry, first: int) -> Iterator[_Place]:
     if entry.last - first < _IDS_AT_ONCE:
         yield from (_Place(entry, id) for id in range(first, entry.last + 1))
         return
@@ -131,6 +136,17 @@ def _count_after(session: Session, start: _Place | None, topics: Collection[Topi
     return count + (start.entry.last - start.id if start and start.entry.topic in topics else 0)
 
 
+def _rows(session: Session, table: Any, key: Any, ids: list[int]) -> list[tuple[int, Any]]:
+    if issubclass(table, StoredRecord):
+        return [(row["id"], row) for row in as_dicts(session, _by_ids(table), {"ids": ids})]
+    return [(getattr(row, key.key), row) for row in session.scalars(select(table).where(key.in_(ids)))]
+
+
+@cache
+def _by_ids(table: type[StoredRecord]) -> Select[Any]:
+    return select(table.__table__).where(table.id.in_(bindparam("ids", expanding=True)))
+
+
 def _items_at(session: Session, places: Sequence[_Place], *, backlog: bool) -> Iterator[FeedItem]:
     """The items at these places. A row that has since been deleted is skipped, and reported at its deletion."""
     wanted = defaultdict(set)
@@ -140,9 +156,9 @@ def _items_at(session: Session, places: Sequence[_Place], *, backlog: bool) -> I
     for topic, ids in wanted.items():
         table, key, view = _SOURCES[topic]
         for part in in_parts(ids):
-            for row in session.scalars(select(table).where(key.in_(part))):
+            for id, row in _rows(session, table, key, part):
                 shown = view.model_validate(row, from_attributes=True)
-                current[topic, getattr(row, key.key)] = shown.model_dump(mode="json", by_alias=True)
+                current[topic, id] = shown.model_dump(mode="json", by_alias=True)
     for entry, id in places:
         if record := entry.known_by or current.get((entry.topic, id)):
             action = entry.action

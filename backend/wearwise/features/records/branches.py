@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Annotated, Any, NamedTuple
 
 from fastapi import Depends, Query
+from fastapi.concurrency import run_in_threadpool
 from sqlalchemy import ColumnElement, func, or_, select, true
 from sqlalchemy.orm import Session
 
@@ -95,11 +96,12 @@ BranchName = Annotated[
 ]
 
 
-def _in_branch(database: Store, branch: BranchName = None) -> Branch:
-    if not branch:
-        return Branch()
-    with database.reading() as session:
-        return Branch.named(session, branch)
+async def _in_branch(database: Store, branch: BranchName = None) -> Branch:
+    def find() -> Branch:
+        with database.reading() as session:
+            return Branch.named(session, branch)
+
+    return await run_in_threadpool(find) if branch else Branch()
 
 
 InBranch = Annotated[Branch, Depends(_in_branch)]

@@ -3,9 +3,23 @@
 import json
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from functools import cache
 from typing import Any
 
-from sqlalchemy import Result, Text, bindparam, cast, func, select, type_coerce, update
+from sqlalchemy import (
+    Result,
+    Select,
+    Text,
+    bindparam,
+    cast,
+    func,
+    insert,
+    literal_column,
+    null,
+    select,
+    type_coerce,
+    update,
+)
 from sqlalchemy.orm import Session
 
 from wearwise.common.collector import collecting_seldom
@@ -28,21 +42,29 @@ from wearwise.features.records import spellings
 from wearwise.features.records.tables import LastChange, StoredReading, StoredSystem, has_happened, table_of
 from wearwise.infra.journal import feed
 from wearwise.infra.queue.tables import Run
-from wearwise.infra.storage.database import shared_now, take_turn
+from wearwise.infra.storage.base import now
+from wearwise.infra.storage.database import POSTGRES_CLOCK, is_postgres, take_turn
 from wearwise.ingest.ledger import Held
 from wearwise.planning.consequences.system_schema import AssetSystem
 from wearwise.planning.history.event_columns import EventColumns
 
 _HIGHEST_IDS = "highest ids"
 _ROWS_AT_ONCE = 2000
+# All other changes wait while these run, so they are few, and built once.
+_HIGHEST = select(
+    *(select(func.coalesce(func.max(table_of(kind).c.id), 0)).scalar_subquery().label(kind) for kind in KINDS)
+)
+_AT_THE_END = _HIGHEST.add_columns(select(LastChange.at).scalar_subquery().label("changed_at"))
+_AT_THE_END_WITH_CLOCK = _AT_THE_END.add_columns(POSTGRES_CLOCK.label("now"))
+_NOTE_CHANGE = update(LastChange).values(at=bindparam("moment"), version=LastChange.version + bindparam("step"))
+_VERSION = select(LastChange.version)
 
 
 def begin_change(session: Session) -> None:
     """Takes the lock on the records, and notes their highest ids. Call it before reading what is to be changed."""
     take_turn(session, "records")
     if _HIGHEST_IDS not in session.info:
-        highest = [select(func.coalesce(func.max(table_of(kind).c.id), 0)).scalar_subquery() for kind in KINDS]
-        session.info[_HIGHEST_IDS] = dict(zip(KINDS, session.execute(select(*highest)).one(), strict=True))
+        session.info[_HIGHEST_IDS] = session.connection().execute(_HIGHEST).one()._asdict()
 
 
 def end_change(session: Session, of: Kind | None = None, *, changed: bool = True) -> None:
@@ -52,22 +74,37 @@ def end_change(session: Session, of: Kind | None = None, *, changed: bool = True
     that plans do not read leaves the version as it is.
     """
     changed = changed and (of is None or of in PLANNED_KINDS)
+    session.flush()
+    connection = session.connection()
+    end = connection.execute(_AT_THE_END_WITH_CLOCK if is_postgres(session) else _AT_THE_END).one()._asdict()
     for kind, highest in session.info.pop(_HIGHEST_IDS).items():
-        ids = table_of(kind).c.id
-        first, last = (session.scalar(select(end(ids)).where(ids > highest)) for end in (func.min, func.max))
-        if first and last:
-            feed.note_added(session, kind, first, last)
-            if "asset" in (columns := table_of(kind).c):
-                # Of the expression, or SQLite would go through the whole index of assets for a few new rows.
-                spellings.note(session, session.scalars(select(columns.asset + "").where(ids > highest).distinct()))
+        if end[kind] > highest:
+            added = connection.execute(_added(kind), {"highest": highest}).all()
+            feed.note_added(session, kind, min(row.first for row in added), end[kind])
+            spellings.note(session, (row.asset for row in added))
     # Later than the one before whatever the machines' clocks say, since imports tell by it that nothing has changed.
-    earliest = (last_change(session) or datetime.min) + timedelta(microseconds=1)
-    session.merge(LastChange(id=1, at=max(shared_now(session), earliest), version=version_of(session) + changed))
+    moment = max(end.get("now") or now(), (end["changed_at"] or datetime.min) + timedelta(microseconds=1))
+    if end["changed_at"]:
+        connection.execute(_NOTE_CHANGE, {"moment": moment, "step": int(changed)})
+    else:
+        connection.execute(insert(LastChange).values(id=1, at=moment, version=int(changed)))
+
+
+@cache
+def _added(kind: Kind) -> Select[Any, Any]:
+    """Each asset that the records above the id `highest` name, with the first of those records."""
+    columns = table_of(kind).c
+    query = select(func.min(columns.id).label("first")).where(columns.id > bindparam("highest"))
+    if "asset" not in columns:
+        return query.add_columns(null().label("asset"))
+    # By the expression, or SQLite would go through the whole index of assets for a few new rows.
+    asset = (columns.asset + literal_column("''", Text)).label("asset")
+    return query.add_columns(asset).group_by(asset)
 
 
 def version_of(session: Session) -> int:
     """That of the records as this session sees them. Changes take turns, so it follows the order of their commits."""
-    return session.scalar(select(LastChange.version)) or 0
+    return session.scalar(_VERSION) or 0
 
 
 def have_changed_since(session: Session, run: Run) -> bool:

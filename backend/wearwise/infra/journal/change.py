@@ -8,9 +8,11 @@ from typing import Annotated, Any, TypeVar
 from fastapi import Depends, FastAPI, Header, Request, Response
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel
+from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 from starlette.datastructures import FormData
 
+from wearwise.common.errors import WearwiseError
 from wearwise.infra.journal import audit
 from wearwise.infra.journal.repeats import KeyedRequest, RepeatError
 from wearwise.infra.web.dependencies import Store, address_of
@@ -41,17 +43,30 @@ class _Change:
         route = self._request.scope["route"]
         sent = _without_passwords(self._body) if self._key or not _is_long(self._body) else None
         keyed = KeyedRequest(caller.identity, self._key, self._fingerprint(sent)) if self._key else None
-        with self._database.writing() as session:
-            if keyed:
-                keyed.reserve(session)
-            answer = act(session)
-            if keyed and not is_secret:
-                body = None if answer is None else answer.model_dump(mode="json", by_alias=True)
-                keyed.keep(session, body, dict(self._response.headers))
-            actor = audit.Actor(caller.name, caller.means, address_of(self._request))
-            details = {"given": None if _is_long(self._body) else sent, "id": getattr(answer, "id", None)}
-            audit.record(session, actor, route.name, path=self._request.scope["path"], **details | self.details)
+        self._refuse_repeat(keyed)
+        try:
+            with self._database.writing() as session:
+                # It comes first, so that it can wait for its lock before it has a connection.
+                answer = act(session)
+                if keyed:
+                    keyed.keep(session, None if is_secret else self._to_keep(answer))
+                actor = audit.Actor(caller.name, caller.means, address_of(self._request))
+                details = {"given": None if _is_long(self._body) else sent, "id": getattr(answer, "id", None)}
+                audit.record(session, actor, route.name, path=self._request.scope["path"], **details | self.details)
+        except (WearwiseError, IntegrityError):
+            # What it clashed with may be the work of the same request, sent at the same time.
+            self._refuse_repeat(keyed)
+            raise
         return answer
+
+    def _refuse_repeat(self, keyed: KeyedRequest | None) -> None:
+        if keyed:
+            with self._database.glancing() as connection:
+                keyed.refuse_repeat(connection)
+
+    def _to_keep(self, answer: BaseModel | None) -> dict[str, Any]:
+        body = None if answer is None else answer.model_dump(mode="json", by_alias=True)
+        return {"body": body, "headers": dict(self._response.headers)}
 
     def _fingerprint(self, sent: Any) -> str:
         """A hash of the request's meaning, not its bytes, since a client picks a new multipart boundary each time."""

@@ -3,7 +3,7 @@
 from datetime import timedelta
 from typing import Any, NamedTuple
 
-from sqlalchemy import delete, update
+from sqlalchemy import Connection, bindparam, delete, select
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import ConflictError, InputError
@@ -13,6 +13,7 @@ from wearwise.infra.storage.database import insert_if_new
 
 KEPT_FOR = timedelta(days=7)
 REPLAYED = {"Idempotent-Replayed": "true"}
+_KEPT = select(KeptAnswer.fingerprint, KeptAnswer.answer).filter_by(caller=bindparam("caller"), key=bindparam("key"))
 
 
 class RepeatError(Exception):
@@ -30,14 +31,10 @@ class KeyedRequest(NamedTuple):
     key: str
     fingerprint: str
 
-    def reserve(self, session: Session) -> None:
-        """Take the key, or raise `RepeatError` with the first answer if this request was made before.
-
-        The key is taken in the change's transaction, so a request that is refused or cut off leaves it free.
-        """
-        if insert_if_new(session, KeptAnswer, at=now(), **self._asdict()):
+    def refuse_repeat(self, connection: Connection) -> None:
+        """Raise `RepeatError` with the first answer if this request was made before."""
+        if (kept := connection.execute(_KEPT, {"caller": self.caller, "key": self.key}).first()) is None:
             return
-        kept = session.get_one(KeptAnswer, (self.caller, self.key))
         if kept.fingerprint != self.fingerprint:
             cause = "has been used for a different request. Give each request a key of its own"
             raise InputError(f"Idempotency-Key: {cause}.", problems=[{"field": "Idempotency-Key", "message": cause}])
@@ -45,10 +42,13 @@ class KeyedRequest(NamedTuple):
             raise ConflictError("This was done already. Its answer held a secret, which is shown only once.")
         raise RepeatError(**kept.answer)
 
-    def keep(self, session: Session, body: Any, headers: dict[str, str]) -> None:
-        """Store the response under the reserved key, for any repeat."""
-        own = update(KeptAnswer).filter_by(caller=self.caller, key=self.key)
-        session.execute(own.values(answer={"body": body, "headers": headers}))
+    def keep(self, session: Session, answer: dict[str, Any] | None) -> None:
+        """Take the key and store the answer, or raise as `refuse_repeat` does if another request got there first.
+
+        The key is taken in the change's transaction, so a request that is refused or cut off leaves it free.
+        """
+        while not insert_if_new(session, KeptAnswer, at=now(), answer=answer, **self._asdict()):
+            self.refuse_repeat(session.connection())
 
 
 def forget_old(session: Session) -> None:

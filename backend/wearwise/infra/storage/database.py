@@ -4,21 +4,23 @@ import sqlite3
 import threading
 import time
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from dataclasses import dataclass, field
 from datetime import datetime
 from importlib import import_module
 from itertools import islice
 from pathlib import Path
 from typing import Any, Literal, TypeVar, get_args
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, func, make_url, select
+from sqlalchemy import URL, ColumnElement, Connection, DateTime, Engine, create_engine, event, func, make_url, select
 from sqlalchemy.dialects import postgresql, sqlite
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy.exc import ArgumentError, InvalidatePoolError
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import InputError, WearwiseError
 from wearwise.common.settings import Settings
 from wearwise.infra.storage.base import Base, now
+from wearwise.infra.storage.line import Line
 
 # Long enough for the largest import to be written.
 _WAIT_SECONDS = 900
@@ -40,11 +42,36 @@ Lock = Literal[
 ]
 # Only ever add to the end: releases that share a database must agree on the numbers.
 _LOCKS = {name: number for number, name in enumerate(get_args(Lock), start=0x7765_6101)}
+_TAKE = {name: select(func.pg_advisory_xact_lock(number)) for name, number in _LOCKS.items()}
+# One holds the lock, and the next is ready to take it.
+_CONNECTIONS_FOR_A_LOCK = 2
+_SECONDS_TRUSTED = 1
+POSTGRES_CLOCK: ColumnElement[datetime] = func.timezone("UTC", func.clock_timestamp(), type_=DateTime)
+_NOW = select(POSTGRES_CLOCK)
 _VALUES_IN_A_QUERY = 1000
 _OLDEST_SQLITE = (3, 35)  # The first with RETURNING.
 # Every format has these, and another application is unlikely to.
 _OWN_TABLES = ("plan_groups", "plan_positions")
 _Value = TypeVar("_Value")
+
+
+@dataclass
+class _Turns:
+    """What `take_turn` knows of one transaction."""
+
+    lines: dict[Lock, Line]
+    places: ExitStack
+    held: set[Lock] = field(default_factory=set)
+    is_connected: bool = False
+
+
+class _Writing(Session):
+    turns: _Turns
+
+
+@event.listens_for(_Writing, "after_begin")
+def _note_connection(session: _Writing, *_: object) -> None:
+    session.turns.is_connected = True
 
 
 class Database:
@@ -56,8 +83,9 @@ class Database:
         self.file = Path(url.database or "") if url.get_backend_name() == "sqlite" else None
         self._writer: Engine
         self._writers: AbstractContextManager[Any]
+        self._lines = {name: Line(_CONNECTIONS_FOR_A_LOCK) for name in _LOCKS}
         if self.file:
-            self.engine = self._reader = _sqlite_engine(url)
+            self.engine = self._reader = self._glancer = _sqlite_engine(url)
             self._writer = self.engine.execution_options(begin="BEGIN IMMEDIATE")
             # SQLite's own wait is by sleeping and trying again, in which one thread of many can lose for ever.
             self._writers = threading.RLock()
@@ -65,6 +93,7 @@ class Database:
             # Apart, so that writers who wait for a lock leave connections for the readers.
             self.engine = self._writer = _postgres_engine(url, isolation_level="READ COMMITTED")
             self._reader = _postgres_engine(url, isolation_level="REPEATABLE READ")
+            self._glancer = _postgres_engine(url, isolation_level="AUTOCOMMIT", size=2)
             self._writers = nullcontext()
 
     @contextmanager
@@ -73,16 +102,22 @@ class Database:
         with Session(self._reader) as session:
             yield session
 
+    def glancing(self) -> Connection:
+        """A connection for one quick look-up, which on PostgreSQL is spared the round trips of a transaction."""
+        return self._glancer.connect()
+
     @contextmanager
     def writing(self) -> Iterator[Session]:
         """A session in a transaction, which commits at the end of the block or rolls back on an error."""
-        with self._writers, Session(self._writer, expire_on_commit=False) as session, session.begin():
-            yield session
+        with self._writers, ExitStack() as places, _Writing(self._writer, expire_on_commit=False) as session:
+            session.turns = _Turns(self._lines, places)
+            with session.begin():
+                yield session
 
     def close(self) -> None:
         """Close the pooled connections."""
-        self._reader.dispose()
-        self.engine.dispose()
+        for engine in (self._glancer, self._reader, self.engine):
+            engine.dispose()
 
 
 def is_postgres(session: Session) -> bool:
@@ -96,16 +131,26 @@ def is_another_applications(tables: Collection[str]) -> bool:
 
 
 def take_turn(session: Session, lock: Lock) -> None:
-    """Take a named lock until the transaction ends, waiting for any that holds it. SQLite needs none."""
-    if is_postgres(session):
-        session.execute(select(func.pg_advisory_xact_lock(_LOCKS[lock])))
+    """Take a named lock until the transaction ends, waiting for any that holds it. SQLite needs none.
+
+    Call it before any other statement if you can. The wait is then without a connection, so however many wait for
+    one lock, there are connections left for the changes that do not need it.
+    """
+    assert isinstance(session, _Writing), "Only a transaction of Database.writing takes locks."
+    turns = session.turns
+    if is_postgres(session) and lock not in turns.held:
+        # Only while it holds nothing, since PostgreSQL could not see a deadlock that the line had a part in.
+        if not turns.is_connected:
+            turns.places.enter_context(turns.lines[lock].passing())
+        session.connection().execute(_TAKE[lock])
+        turns.held.add(lock)
 
 
 def shared_now(session: Session) -> datetime:
     """The present time in UTC by the database's clock, on which all machines agree."""
     if not is_postgres(session):
         return now()
-    moment: datetime = session.execute(select(func.timezone("UTC", func.clock_timestamp()))).scalar_one()
+    moment: datetime = session.connection().execute(_NOW).scalar_one()
     return moment
 
 
@@ -150,13 +195,12 @@ def _require_driver() -> None:
         ) from error
 
 
-def _postgres_engine(url: URL, *, isolation_level: str) -> Engine:
+def _postgres_engine(url: URL, *, isolation_level: str, size: int = 8) -> Engine:
     usual = {"connect_timeout": 5, **_KEEPALIVES}
     engine = create_engine(
         url.update_query_dict({"client_encoding": "UTF8"}),
         connect_args={name: value for name, value in usual.items() if name not in url.query},
-        pool_pre_ping=True,
-        pool_size=8,
+        pool_size=size,
         max_overflow=0,
         pool_timeout=_WAIT_SECONDS,
         hide_parameters=True,
@@ -172,6 +216,23 @@ def _postgres_engine(url: URL, *, isolation_level: str) -> Engine:
         else:
             connection.prepare_threshold = None
         connection.commit()
+
+    @event.listens_for(engine, "checkin")
+    def note_use(_: object, record: Any) -> None:
+        record.info["used"] = time.monotonic()
+
+    @event.listens_for(engine, "checkout")
+    def require_alive(connection: Any, record: Any, _: object) -> None:
+        """As SQLAlchemy's pre-ping, but with no round trip for a connection that was in use a moment ago."""
+        try:
+            if time.monotonic() - record.info.get("used", time.monotonic()) > _SECONDS_TRUSTED:
+                engine.dialect.do_ping(connection)
+            else:
+                # A server that has hung up has sent its reason, and then the end of the stream.
+                connection.pgconn.consume_input()
+                connection.pgconn.consume_input()
+        except engine.dialect.loaded_dbapi.Error as error:
+            raise InvalidatePoolError(str(error)) from error
 
     return engine
 

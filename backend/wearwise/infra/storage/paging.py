@@ -1,5 +1,6 @@
 """Lists, a page at a time. A cursor is the key of the last row seen, so rows added meanwhile shift nothing."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -43,16 +44,27 @@ def page_of(items: list[_Item], request: PageRequest) -> Page[_Item]:
 def fetch_slice(session: Session, query: Select[Any], request: PageRequest, *, item: type[_Item]) -> Page[_Item]:
     """A page of a query that has an order of its own. Its cursor is an offset."""
     start = request.start
-    rows = session.execute(query.offset(min(start, _MOST_ROWS)).limit(request.limit)).all()
+    rows = _fetch(session, query.offset(min(start, _MOST_ROWS)).limit(request.limit))
     # A search goes through every row, and need not do so twice.
     total = start + len(rows) if len(rows) < request.limit and (rows or not start) else _count(session, query)
-    items = [item.model_validate(only_value(row), from_attributes=True) for row in rows]
+    items = [item.model_validate(row, from_attributes=True) for row in rows]
     return Page(items=items, total=total, next=str(start + len(rows)) if start + len(rows) < total else None)
 
 
 def only_value(row: Row[Any]) -> Any:
     """The object that a query of one entity selects, and otherwise the row."""
     return row[0] if len(row) == 1 else row
+
+
+def as_dicts(session: Session, query: Select[Any], parameters: Mapping[str, Any] | None = None) -> list[dict[str, Any]]:
+    """The rows by their columns' names. A view is made of these several times as fast as of mapped objects."""
+    rows = session.connection().execute(query, parameters)
+    names = [*map(str, rows.keys())]
+    return [dict(zip(names, row, strict=True)) for row in rows.all()]
+
+
+def _fetch(session: Session, query: Select[Any]) -> list[Any]:
+    return [*map(only_value, session.execute(query).all())]
 
 
 def _count(session: Session, query: Select[Any]) -> int:
@@ -76,7 +88,7 @@ def fetch_page(
     elif request.offset:
         query = query.offset(request.offset)
     ordered = query.order_by(key.desc() if newest_first else key).limit(request.limit + 1)
-    rows = list(map(only_value, session.execute(ordered)))
+    rows = _fetch(session, ordered)
     return Page(
         items=[item.model_validate(row, from_attributes=True) for row in rows[: request.limit]],
         total=len(rows) if query is whole and len(rows) <= request.limit else _count(session, whole),
