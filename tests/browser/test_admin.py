@@ -47,6 +47,18 @@ def change_the_password(page):
     press(page, "Sign in")
 
 
+def set_a_retention(page):
+    page.get_by_label("Plans (days)").fill("90")
+    press(page, "Show what this deletes")
+    expect(page.get_by_text("This deletes nothing today.")).to_be_visible()
+    assert_accessible(page)
+    page.get_by_label("Plans (days)").fill("120")
+    expect(page.get_by_role("button", name="Save the retention")).to_have_count(0)
+    press(page, "Show what this deletes")
+    press(page, "Save the retention")
+    expect(page.get_by_role("cell", name="120 days")).to_be_visible()
+
+
 def test_an_admin_runs_the_installation_and_the_audit_log_tells_of_it(page):
     manage_a_user_and_a_token(page)
     change_the_password(page)
@@ -54,8 +66,9 @@ def test_an_admin_runs_the_installation_and_the_audit_log_tells_of_it(page):
     page.get_by_label("Plan again").select_option("0 5 * * MON")
     press(page, "Save the schedule")
     expect(page.get_by_text("The next set time is")).to_be_visible()
+    set_a_retention(page)
     follow(page, "Audit log")
-    for action in ("Create user", "Create token", "Change password", "Sign in"):
+    for action in ("Change retention", "Create user", "Create token", "Change password", "Sign in"):
         expect(page.get_by_role("cell", name=action, exact=True).first).to_be_visible()
     assert "long" not in page.locator("tbody").text_content()
 

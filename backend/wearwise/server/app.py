@@ -37,6 +37,8 @@ from wearwise.features.programmes import routes as programmes
 from wearwise.features.quality import routes as quality
 from wearwise.features.records import correction_routes, system_routes
 from wearwise.features.records import routes as records
+from wearwise.features.retention import routes as retention
+from wearwise.features.retention.sweep import Sweeper
 from wearwise.features.runs import routes as runs
 from wearwise.features.scenarios import routes as scenarios
 from wearwise.features.search import routes as search
@@ -114,7 +116,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
         changes,
         schedule,
     )
-    running = (method_routes, analyses, runs, accounts, admin_routes, preferences, operations)
+    running = (method_routes, analyses, runs, accounts, admin_routes, preferences, retention, operations)
     for feature in (
         records,
         pastes,
@@ -170,8 +172,9 @@ async def _working_in_the_background(app: FastAPI) -> AsyncIterator[None]:
     else:
         state.runner = Pool(own, state.settings, prepare=worker.prepare, work=worker.work)
     try:
-        housekeeper = Housekeeper(state.database, state.settings, state.token_uses, state.runner.wake)
-        for service in (state.runner, housekeeper, Notifier(state.database, state.settings, state.runner.wake)):
+        housekeeper = Housekeeper(state.database, state.token_uses, state.runner.wake)
+        notifier = Notifier(state.database, state.settings, state.runner.wake)
+        for service in (state.runner, housekeeper, notifier, Sweeper(state.database, state.settings)):
             service.start()
             running.callback(service.stop)
         yield

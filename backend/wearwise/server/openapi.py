@@ -35,7 +35,7 @@ _TAGS = {
     "analyses": "Runs of methods that are kept, and fits of stored readings.",
     "runs": "Following and cancelling work.",
     "accounts": "Users, tokens and the audit log.",
-    "settings": "How the pages show figures.",
+    "settings": "How the pages show figures, and how long old things are kept.",
     "operations": "Health and metrics.",
 }
 _TEXT = {"type": "string"}
@@ -111,6 +111,7 @@ EXAMPLES: dict[str, Any] = {
     "Body_read_worksheet_file": {"file": "worksheet.xlsx"},
     "Schedule": {"cron": "0 5 * * MON-FRI", "time_zone": "Europe/Berlin", "after_new_data": True},
     "Preferences": {"currency": "EUR", "time_unit": "months"},
+    "Retention": {"plans_days": 90, "results_days": 90, "files_days": 365, "feed_days": 90, "audit_days": 2555},
     "MapSettings": {"tiles": {"url": "https://tiles.example.org/{z}/{x}/{y}.png", "attribution": "Example maps"}},
     "Paste": {"columns": [{"name": "time", "title": "Age", "holds": "number"}], "text": "12,5\n40"},
     "NewAlias": {"alias": "P-1O1", "asset": "P-101"},

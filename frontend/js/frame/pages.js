@@ -99,7 +99,13 @@ export const PAGES = {
     role: "admin",
     words: "CMMS SQL SAP Maximo folder",
   },
-  "/settings": { module: "settings", title: "Settings", section: "Admin", role: "admin", words: "currency unit tiles" },
+  "/settings": {
+    module: "settings",
+    title: "Settings",
+    section: "Admin",
+    role: "admin",
+    words: "currency unit tiles retention space storage",
+  },
   "/people": { module: "people", title: "People", section: "Admin", role: "admin", words: "users tokens API" },
   "/notifications": {
     module: "notifications",

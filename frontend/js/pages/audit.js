@@ -61,7 +61,10 @@ export async function render() {
     ],
   });
   return [
-    heading("Audit log", "Every change and sign-in. Nothing here can be edited or deleted."),
+    heading(
+      "Audit log",
+      "Every change and sign-in. Nothing here can be edited, and only the retention in Settings deletes entries.",
+    ),
     h("section.card", entries.element),
   ];
 }

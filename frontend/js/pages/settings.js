@@ -2,6 +2,7 @@ import { put } from "../api.js";
 import { card, field, fill, form, h, heading, notice, select } from "../dom.js";
 import { sentenceCase, units } from "../format.js";
 import { tilesCard } from "../map/settings.js";
+import { retentionCard } from "../parts/retention.js";
 import { scheduleCard } from "../parts/schedule.js";
 
 export async function render() {
@@ -31,5 +32,6 @@ export async function render() {
     card("Figures", form(fields, "Save", save)),
     await scheduleCard(),
     await tilesCard(),
+    await retentionCard(),
   ];
 }

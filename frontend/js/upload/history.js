@@ -44,7 +44,9 @@ async function imports(place, { message, source }) {
       await showHistory(place, { source, message: undone(await post(`/imports/${each.id}/undo`)) });
     });
   const file = (each) => [
-    h("a", { href: address(`/imports/${each.id}/file`) }, each.input.file_name || "Unnamed"),
+    each.file_deleted_at
+      ? [each.input.file_name || "Unnamed", h("small", "The file is no longer kept")]
+      : h("a", { href: address(`/imports/${each.id}/file`) }, each.input.file_name || "Unnamed"),
     each.has_rejects && h("small", h("a", { href: address(`/imports/${each.id}/rejects`) }, "Its rejected rows")),
   ];
   const columns = [

@@ -1,6 +1,7 @@
 import csv
 from datetime import date, timedelta
 
+from tests.support.retention import age_everything, retain
 from tests.support.server import eventually
 from wearwise.server.demo import screens
 from wearwise.server.demo.plant import as_csv
@@ -65,7 +66,7 @@ def test_approval_freezes_a_baseline_that_later_records_are_held_against(server,
         assert api.get(missing).status_code == 404
 
 
-def test_a_later_approval_ends_the_tracking_of_what_it_changes(api):
+def test_a_later_approval_ends_the_tracking_of_what_it_changes(server, api):
     upload(api, before_approval=True)
     earlier = approve(api, THEN)
     upload(api)
@@ -77,6 +78,11 @@ def test_a_later_approval_ends_the_tracking_of_what_it_changes(api):
     assert (ended["months_followed"], ended["notices"][-1]["code"]) == (12, "changed_again")
     assert once_tracked(api, later)["verdict"] == "not_made"
     assert [item["programme"] for item in api.everything("/benefits")] == [later, earlier]
+
+    age_everything(server.database, 100)
+    retain(server, plans_days=1, results_days=1, files_days=1, feed_days=1)
+    assert once_tracked(api, earlier)["benefit"] == ended
+    assert api.get(f"/programmes/{earlier}/lines").json()["items"]
 
 
 def test_an_approval_that_is_refused_freezes_nothing(api):

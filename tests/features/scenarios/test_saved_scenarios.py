@@ -1,24 +1,18 @@
 """Keeping budget plans under a name, comparing them, and the board's workbook."""
 
 import io
-from datetime import timedelta
 
 import pytest
 from python_calamine import CalamineWorkbook
-from sqlalchemy import update
 
+from tests.support.retention import age_everything, effect_of, run_ids, swept
 from tests.support.scenarios import TREATMENTS, budget_plan, plan_pumps, saved
-from wearwise.infra.queue.tables import Run
-from wearwise.infra.storage.base import now
-from wearwise.server.operations.retention import delete_some_old_runs
 
 
 def runs_left_when_old(server, api):
-    with server.database.writing() as session:
-        session.execute(update(Run).values(finished_at=now() - timedelta(days=100)))
-        while delete_some_old_runs(session, 30):
-            pass
-    return {run["id"] for run in api.everything("/runs")}
+    age_everything(server.database, 100)
+    swept(server, keep_runs_days=30)
+    return run_ids(api)
 
 
 def test_a_scenario_is_saved_renamed_run_again_and_kept_until_it_is_deleted(server, api):
@@ -41,7 +35,9 @@ def test_a_scenario_is_saved_renamed_run_again_and_kept_until_it_is_deleted(serv
     assert {plan["id"], run["id"]} <= runs_left_when_old(server, api)
 
     assert api.put(path, json=renamed | {"run_id": again["id"]}).json()["plan"] == newer["id"]
-    assert not {plan["id"], run["id"]} & runs_left_when_old(server, api)
+    assert run["id"] not in runs_left_when_old(server, api)
+    # The later plan looks less far ahead, so the earlier one stays for the check of its forecast, and for that alone.
+    assert effect_of(server, "plans", 30) == (0, {"latest": 1, "forecast_check": 1})
     assert api.delete(path).status_code == 204
     assert api.get(path).status_code == 404
 

@@ -1,22 +1,14 @@
 import json
-from datetime import timedelta
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
-from sqlalchemy import text, update
+from sqlalchemy import text
 
+from tests.support.retention import age_everything
 from tests.support.server import Server, eventually
 from tests.support.workloads import QUICK, QUICK_INPUT
 from wearwise import InputError
 from wearwise.common.settings import Settings
-from wearwise.infra.queue.tables import Run
-from wearwise.infra.storage.base import now
-from wearwise.server.operations.retention import delete_some_old_runs
-
-
-def age_the_runs(database, days):
-    with database.writing() as session:
-        session.execute(update(Run).values(finished_at=now() - timedelta(days=days)))
 
 
 def test_one_request_id_leads_through_the_log_from_the_request_to_its_run(tmp_path):
@@ -55,25 +47,9 @@ def test_a_server_is_not_ready_once_a_newer_one_has_migrated(server, api):
     assert status == 503
 
 
-def test_retention_deletes_old_runs_but_none_that_anything_rests_on(server, api, sample_plan):
-    api.decide("accept", **{"class": "pump"})
-    superseded, _latest = api.plan(), api.plan()
-    saved, unsaved = (api.start(QUICK, json=QUICK_INPUT) for _ in range(2))
-    api.post("/analyses", json={"name": "kept", "run_id": saved["id"]})
-    age_the_runs(server.database, 31)
-    api.start(QUICK, json=QUICK_INPUT)
-    before, events = {each["id"] for each in api.everything("/runs")}, api.everything("/events")
-    with server.database.writing() as session:
-        assert [delete_some_old_runs(session, days) for days in (32, 30, 30)] == [0, 2, 0]
-    assert before - {each["id"] for each in api.everything("/runs")} == {superseded["id"], unsaved["id"]}
-    assert api.everything("/events") == events
-    last = api.everything("/changes", kind="plans")[-1]
-    assert (last["action"], last["id"]) == ("deleted", superseded["id"])
-
-
 def test_a_server_applies_the_retention_setting(server, api):
     api.start(QUICK, json=QUICK_INPUT)
-    age_the_runs(server.database, 3)
+    age_everything(server.database, 3)
     with Server(server.settings, KEEP_RUNS_DAYS=2):
         eventually(lambda: not api.everything("/runs"))
 

@@ -1,14 +1,16 @@
 """Reading the feed of changes."""
 
+import zlib
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from datetime import datetime
 from functools import cache
-from itertools import islice
+from itertools import chain, islice
 from typing import Annotated, Any, NamedTuple, cast, get_args
 
 from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
-from sqlalchemy import Row, Select, bindparam, func, select
+from sqlalchemy import BigInteger, Row, Select, bindparam, func, literal, select
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import GoneError
@@ -21,6 +23,7 @@ from wearwise.features.records.sources import KNOWN_BY
 from wearwise.features.records.systems import AssetSystemView
 from wearwise.features.records.tables import TABLES, StoredRecord, StoredSystem
 from wearwise.features.runs.schemas import RunHeader
+from wearwise.infra.journal import feed
 from wearwise.infra.journal.tables import Action, FeedEntry, Topic
 from wearwise.infra.queue.tables import Run
 from wearwise.infra.storage.base import Timestamp
@@ -40,6 +43,7 @@ _Entry = Row[*tuple[Any, ...]]
 _ENTRIES = select(FeedEntry.__table__)
 _IDS_AT_ONCE = 1000
 _ENTRIES_AT_ONCE = 128
+_LAST_ID = 2**63 - 1
 _START = "0"
 _CURSOR = r"^(0|[0-9]{1,18}-[0-9]{1,18}-[0-9]{12})$"
 
@@ -73,6 +77,38 @@ class _Place(NamedTuple):
         return f"{self.entry.number}-{self.id}-{self.entry.at:%H%M%S%f}"
 
 
+class _Added(NamedTuple):
+    """Stands in for the entry of a row that is copied."""
+
+    topic: Topic
+    at: datetime
+    action: Action = "added"
+    known_by: None = None
+
+
+class _Copying(NamedTuple):
+    """How far a new reader has got with the present rows, which stand in for a feed that has lost its beginning."""
+
+    then: _Place
+    """The end of the feed when the reader began, from which it goes on afterwards."""
+    topic: Topic
+    id: int
+
+    @property
+    def entry(self) -> _Added:
+        return _Added(self.topic, self.then.entry.at)
+
+    @property
+    def cursor(self) -> str:
+        # It has the form that clients know. No time begins with a 9, and the topic's code takes the place of the hour.
+        return f"{self.then.entry.number}-{self.id}-{_code_of(self.topic)}{self.then.entry.at:%S%f}"
+
+
+def _code_of(topic: Topic) -> str:
+    """Four digits, which stay the same when topics are added."""
+    return f"9{zlib.crc32(topic.encode()) % 1000:03}"
+
+
 @router.get("/changes")
 def list_changes(
     _: Viewer,
@@ -82,29 +118,46 @@ def list_changes(
     limit: Annotated[int, Query(ge=1, le=10_000)] = 100,
     backlog: Annotated[bool, Query(description="Whether orders for work that is not done are listed too.")] = False,
 ) -> Feed:
-    """What has been added, changed and deleted, in order. A copy that applies each item in turn stays exact."""
+    """What has been added, changed and deleted, in order. A copy that applies each item in turn stays exact.
+
+    Where the retention has deleted changes, a new reader first gets each present row as `added`, and a cursor from
+    before them is answered with 410.
+    """
     with database.reading() as session:
-        start = _place_of(session, cursor)
-        topics = kind or get_args(Topic)
-        places = _places_after(session, start, topics)
+        topics = [topic for topic in get_args(Topic) if not kind or topic in kind]
+        start, uncopied = _start_at(session, cursor, topics)
+        places = chain[_Place | _Copying](_copies(session, start, uncopied), _places_after(session, start, topics))
         items = list[FeedItem]()
         while len(items) < limit and (batch := list(islice(places, limit - len(items)))):
             items += _items_at(session, batch, backlog=backlog)
             cursor = batch[-1].cursor
         more = next(places, None) is not None
-        return Feed(
-            items=items, total=_count_after(session, start, topics), next=cursor if more else None, cursor=cursor
-        )
+        total = _count_uncopied(session, uncopied) + _count_after(session, start, topics)
+        return Feed(items=items, total=total, next=cursor if more else None, cursor=cursor)
 
 
-def _place_of(session: Session, cursor: str) -> _Place | None:
+def _start_at(session: Session, cursor: str, topics: Sequence[Topic]) -> tuple[_Place | None, dict[Topic, int]]:
+    """The place in the feed to go on from; and for each topic that is to be copied first, the last id that has been."""
+    trimmed = feed.last_trimmed(session, topics)
     if cursor == _START:
-        return None
+        if not trimmed:
+            return None, {}
+        latest = _ENTRIES.where(FeedEntry.topic.in_(topics)).order_by(FeedEntry.number.desc()).limit(1)
+        last = session.execute(latest).one()
+        return _Place(last, last.last), dict.fromkeys(topics, 0)
     number, id, _ = map(int, cursor.split("-"))
     entry = session.execute(_ENTRIES.where(FeedEntry.number == number)).first()
-    if entry is None or not entry.first <= id <= entry.last or _Place(entry, id).cursor != cursor:
-        raise GoneError("This cursor is not of this database, which may have been restored. Start again without one.")
-    return _Place(entry, id)
+    if number <= trimmed:
+        raise GoneError(
+            "This cursor has fallen behind the feed's retention. Start again without one, and with an empty copy.",
+            cause="retention",
+        )
+    if entry and entry.first <= id <= entry.last and _Place(entry, id).cursor == cursor:
+        return _Place(entry, id), {}
+    for index, topic in enumerate(topics):
+        if entry and _Copying(then := _Place(entry, entry.last), topic, id).cursor == cursor:
+            return then, {topic: id} | dict.fromkeys(topics[index + 1 :], 0)
+    raise GoneError("This cursor is not of this database, which may have been restored. Start again without one.")
 
 
 def _places_after(session: Session, start: _Place | None, topics: Collection[Topic]) -> Iterator[_Place]:
@@ -122,12 +175,35 @@ def _places_in(session: Session, entry: _Entry, first: int) -> Iterator[_Place]:
         yield from (_Place(entry, id) for id in range(first, entry.last + 1))
         return
     # All of a large import may have been undone.
-    _, key, _ = _SOURCES[entry.topic]
-    while ids := session.scalars(
-        select(key).where(key.between(first, entry.last)).order_by(key).limit(_IDS_AT_ONCE)
-    ).all():
-        yield from (_Place(entry, id) for id in ids)
+    yield from (_Place(entry, id) for id in _present_ids(session, entry.topic, first, entry.last))
+
+
+def _copies(session: Session, then: _Place | None, uncopied: Mapping[Topic, int]) -> Iterator[_Copying]:
+    for topic, last_copied in uncopied.items():
+        if then:
+            yield from (_Copying(then, topic, id) for id in _present_ids(session, topic, last_copied + 1, _LAST_ID))
+
+
+def _present_ids(session: Session, topic: str, first: int, last: int) -> Iterator[int]:
+    _, key, _ = _SOURCES[topic]
+    query = _keys_of(topic).order_by(key).limit(_IDS_AT_ONCE)
+    while ids := session.scalars(query.where(key.between(literal(first, BigInteger), literal(last, BigInteger)))).all():
+        yield from ids
         first = ids[-1] + 1
+
+
+def _keys_of(topic: str) -> Select[Any]:
+    _, key, _ = _SOURCES[topic]
+    return select(key).filter_by(kind="plan", status="succeeded") if topic == "plans" else select(key)
+
+
+def _count_uncopied(session: Session, uncopied: Mapping[Topic, int]) -> int:
+    """At most. It goes by the highest ids, as counting would read every row for each page."""
+    count = 0
+    for topic, last_copied in uncopied.items():
+        _, key, _ = _SOURCES[topic]
+        count += max((session.scalar(_keys_of(topic).order_by(key.desc()).limit(1)) or 0) - last_copied, 0)
+    return count
 
 
 def _count_after(session: Session, start: _Place | None, topics: Collection[Topic]) -> int:
@@ -147,20 +223,21 @@ def _by_ids(table: type[StoredRecord]) -> Select[Any]:
     return select(table.__table__).where(table.id.in_(bindparam("ids", expanding=True)))
 
 
-def _items_at(session: Session, places: Sequence[_Place], *, backlog: bool) -> Iterator[FeedItem]:
+def _items_at(session: Session, places: Sequence[_Place | _Copying], *, backlog: bool) -> Iterator[FeedItem]:
     """The items at these places. A row that has since been deleted is skipped, and reported at its deletion."""
     wanted = defaultdict(set)
     current = {}
-    for entry, id in places:
-        wanted[entry.topic].add(id)
+    for place in places:
+        wanted[place.entry.topic].add(place.id)
     for topic, ids in wanted.items():
         table, key, view = _SOURCES[topic]
         for part in in_parts(ids):
             for id, row in _rows(session, table, key, part):
                 shown = view.model_validate(row, from_attributes=True)
                 current[topic, id] = shown.model_dump(mode="json", by_alias=True)
-    for entry, id in places:
-        if record := entry.known_by or current.get((entry.topic, id)):
+    for place in places:
+        entry = place.entry
+        if record := entry.known_by or current.get((entry.topic, place.id)):
             action = entry.action
             if entry.topic == "events" and not backlog and is_backlog(record.get("status"), record.get("type")):
                 if action == "added":

@@ -2,15 +2,15 @@
 
 import hashlib
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import timedelta
 from itertools import count
 from typing import IO
 
-from sqlalchemy import delete, exists, insert, select
+from sqlalchemy import ColumnElement, delete, insert, select, update
 from sqlalchemy.orm import Session
 
-from wearwise.common.errors import NotFoundError
+from wearwise.common.errors import GoneError, NotFoundError
 from wearwise.common.spreadsheets import write_csv
 from wearwise.features.imports.tables import FilePart, Upload
 from wearwise.infra.queue.job import Job
@@ -22,6 +22,7 @@ from wearwise.ingest.spool import scratch_file
 
 PREVIEWS_KEPT = timedelta(days=1)
 _PART_BYTES = 2**21
+_PARTS_DELETED_AT_ONCE = 8
 
 
 def keep(session: Session, file: IO[bytes]) -> str:
@@ -31,7 +32,9 @@ def keep(session: Session, file: IO[bytes]) -> str:
         digest.update(part)
     file_id = digest.hexdigest()
     take_turn(session, "files")
-    if session.scalar(select(FilePart.number).where(FilePart.file_id == file_id).limit(1)) is None:
+    if session.scalar(select(FilePart.number).filter_by(file_id=file_id, number=0)) is None:
+        # A file that is being deleted loses its first part first, and may still have others.
+        session.connection().execute(delete(FilePart).filter_by(file_id=file_id))
         for number, part in enumerate(_parts(file)):
             session.connection().execute(insert(FilePart), {"file_id": file_id, "number": number, "content": part})
     return file_id
@@ -61,6 +64,13 @@ def upload_of(session: Session, run_id: str) -> Upload:
     return upload
 
 
+def file_id_of(session: Session, run_id: str) -> str:
+    """The id of the file of an import or a preview. Raises `GoneError` if the retention has deleted it."""
+    if (upload := upload_of(session, run_id)).file_deleted_at:
+        raise GoneError(f"This file was deleted on {upload.file_deleted_at:%Y-%m-%d}, being older than the retention.")
+    return upload.file_id
+
+
 def fetch(job: Job) -> IO[bytes]:
     """A copy of the run's file, on this worker's disk until the job ends."""
     with job.database.reading() as session:
@@ -80,20 +90,40 @@ def keep_rejects(session: Session, run_id: str, intake: Intake) -> None:
 
 
 def forget_old_previews(session: Session) -> None:
-    """Deletes the files of finished previews that are older than `PREVIEWS_KEPT`."""
+    """Deletes the files of finished previews that are older than `PREVIEWS_KEPT`. A sweep ends what is left."""
     take_turn(session, "files")
     old = select(Run.id).where(
         Run.kind == "preview", Run.status.not_in(UNFINISHED), Run.created_at < now() - PREVIEWS_KEPT
     )
     if session.connection().execute(delete(Upload).where(Upload.run_id.in_(old))).rowcount:
-        forget_unwanted(session)
+        forget_some_unwanted(session)
 
 
-def forget_unwanted(session: Session) -> None:
-    """Deletes the files that no upload refers to."""
+def give_up(session: Session, run_ids: Collection[str]) -> None:
+    """From now on these uploads have no file. `forget_some_unwanted` frees the space."""
     take_turn(session, "files")
-    wanted = exists().where((Upload.file_id == FilePart.file_id) | (Upload.rejects_id == FilePart.file_id))
-    session.connection().execute(delete(FilePart).where(~wanted))
+    session.execute(update(Upload).where(Upload.run_id.in_(run_ids)).values(file_deleted_at=now()))
+
+
+def has_unwanted(session: Session) -> bool:
+    """Whether any file is stored that no upload refers to."""
+    return session.scalar(select(FilePart.number).where(_is_unwanted()).limit(1)) is not None
+
+
+def forget_some_unwanted(session: Session) -> None:
+    """Deletes a few parts of the files that no upload refers to."""
+    take_turn(session, "files")
+    key = FilePart.file_id, FilePart.number
+    for file_id, number in session.execute(
+        select(*key).where(_is_unwanted()).order_by(*key).limit(_PARTS_DELETED_AT_ONCE)
+    ).all():
+        session.connection().execute(delete(FilePart).filter_by(file_id=file_id, number=number))
+
+
+def _is_unwanted() -> ColumnElement[bool]:
+    sent = select(Upload.file_id).where(Upload.file_deleted_at.is_(None))
+    rejects = select(Upload.rejects_id).where(Upload.rejects_id.is_not(None))
+    return FilePart.file_id.not_in(sent) & FilePart.file_id.not_in(rejects)
 
 
 def _parts(file: IO[bytes]) -> Iterator[bytes]:

@@ -144,10 +144,10 @@ def read_columns(_: Viewer) -> dict[Kind, list[ColumnView]]:
 
 @router.get("/imports/{id}/file", **gives_file(BYTES))
 def download_original(_: Viewer, id: TextId, database: Store) -> Response:
-    """The file as it was sent."""
+    """The file as it was sent. The answer is 410 once the retention has deleted it."""
     with database.reading() as session:
-        upload = files.upload_of(session, id)
-        return download(files.parts_of(database, upload.file_id), upload.run.input["file_name"] or "upload", BYTES)
+        name = files.upload_of(session, id).run.input["file_name"] or "upload"
+        return download(files.parts_of(database, files.file_id_of(session, id)), name, BYTES)
 
 
 @router.get("/imports/{id}/rejects", **gives_file(CSV))

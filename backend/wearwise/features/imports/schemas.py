@@ -91,6 +91,7 @@ class ImportView(ImportRun):
 
     removed_at: Timestamp | None = Field(description="When it was undone, or the records that it added were removed.")
     has_rejects: bool
+    file_deleted_at: Timestamp | None = Field(None, description="When the retention deleted its file.")
 
 
 class Removal(BaseModel):

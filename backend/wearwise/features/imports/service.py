@@ -53,7 +53,7 @@ def submit(session: Session, request: ImportRequest | PreviewRequest, file: IO[b
     `file` may be the id of an earlier import or preview, whose file is then used again.
     """
     take_turn(session, "files")
-    file_id = files.upload_of(session, file).file_id if isinstance(file, str) else files.keep(session, file)
+    file_id = files.file_id_of(session, file) if isinstance(file, str) else files.keep(session, file)
     run_input = request.model_dump(mode="json", exclude_unset=isinstance(request, PreviewRequest))
     kind: RunKind = "import" if isinstance(request, ImportRequest) else "preview"
     run = runs.submit(session, kind=kind, input=run_input, by=by, is_short=files.is_small(session, file_id))
@@ -188,7 +188,12 @@ def history(session: Session, view: ListView, page: PageRequest) -> Page[ImportV
     import_runs = view.page(session, query, page, item=ImportRun)
     kept = session.scalars(select(Upload).where(Upload.run_id.in_(run.id for run in import_runs.items)))
     uploads = {
-        upload.run_id: {"removed_at": upload.removed_at, "has_rejects": bool(upload.rejects_id)} for upload in kept
+        upload.run_id: {
+            "removed_at": upload.removed_at,
+            "has_rejects": bool(upload.rejects_id),
+            "file_deleted_at": upload.file_deleted_at,
+        }
+        for upload in kept
     }
     items = [ImportView.model_validate(dict(run) | uploads[run.id]) for run in import_runs.items]
     return Page(items=items, total=import_runs.total, next=import_runs.next)

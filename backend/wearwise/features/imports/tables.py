@@ -32,6 +32,8 @@ class Upload(Base):
     """The file of its rejected rows."""
     removed_at: Mapped[datetime | None]
     """When it was undone, or the records that it added were taken out again."""
+    file_deleted_at: Mapped[datetime | None]
+    """When the retention deleted its file. Its rejected rows stay."""
 
     run: Mapped[Run] = relationship()
 

@@ -1,5 +1,7 @@
 """Holding an earlier plan's forecast against what happened."""
 
+from collections.abc import Sequence
+from datetime import timedelta
 from itertools import pairwise
 
 import numpy as np
@@ -7,7 +9,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from wearwise.domain.asset_ids import group_key
-from wearwise.domain.calendar import day_of
+from wearwise.domain.calendar import add_months, day_of
 from wearwise.features.forecasts.service import over_the_horizon
 from wearwise.features.kpis.schemas import ForecastCheck
 from wearwise.features.plans import service as plans
@@ -22,10 +24,25 @@ from wearwise.reliability.numerics.counts import count_range
 _PLANS_TRIED = 500
 
 
+def plans_compared(session: Session) -> list[str]:
+    """The plans that `check_forecast` takes for any period of whole months, past or to come."""
+    widest: dict[str, Period] = {}
+    for run in _newest_first(session):
+        as_of, days = plans.span_of(session, run)
+        first = as_of if as_of.day == 1 else add_months(as_of.replace(day=1), 1)
+        last = (as_of + timedelta(days=days)).replace(day=1) - timedelta(days=1)
+        if first <= last and not any(later.first <= first and later.last >= last for later in widest.values()):
+            widest[run] = Period(first, last)
+    return list(widest)
+
+
+def _newest_first(session: Session) -> Sequence[str]:
+    return session.scalars(select(Run.id).filter_by(kind="plan", status="succeeded").order_by(Run.number.desc())).all()
+
+
 def check_forecast(session: Session, history: History, period: Period, branch: Branch) -> ForecastCheck | None:
     """By the latest plan from before the period that looks to its end. None if there is none, or no records."""
-    made = select(Run.id).filter_by(kind="plan", status="succeeded").order_by(Run.number.desc()).limit(_PLANS_TRIED)
-    spans = ((run, plans.span_of(session, run)) for run in session.scalars(made).all())
+    spans = ((run, plans.span_of(session, run)) for run in _newest_first(session)[:_PLANS_TRIED])
     reaching = (run for run, (as_of, days) in spans if as_of <= period.first and day_of(as_of) + days >= period.end)
     if not history.covers(period) or (run := next(reaching, None)) is None:
         return None

@@ -13,6 +13,7 @@ from wearwise.domain.asset_ids import bare_id, folded
 from wearwise.features.coding import service as coding
 from wearwise.features.notifications import letters, outbox, webhook
 from wearwise.features.notifications.branches import find_branch
+from wearwise.features.notifications.pending import ALARM_TOPICS
 from wearwise.features.notifications.schemas import AlarmCheckResult
 from wearwise.features.notifications.tables import Bookmark, Delivery, Recipient, StandingAlarm
 from wearwise.features.plans import service as plans
@@ -120,7 +121,7 @@ def _news_for(session: Session, recipient: Recipient, new: Sequence[Alarm]) -> l
 def _raised_after(session: Session, number: int, alarms: list[Alarm]) -> list[Alarm]:
     """For a recipient who is newer than the last check: those that later entries of the feed can have raised."""
     assets: set[str] = set()
-    later = select(FeedEntry).where(FeedEntry.number > number, FeedEntry.topic.in_(("readings", "limits")))
+    later = select(FeedEntry).where(FeedEntry.number > number, FeedEntry.topic.in_(ALARM_TOPICS))
     for entry in session.scalars(later).all():
         if entry.topic == "limits":
             return alarms

@@ -7,6 +7,8 @@ from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import ConflictError
+from wearwise.infra.journal import feed
+from wearwise.infra.queue import deleting
 from wearwise.infra.queue import service as runs
 from wearwise.infra.queue.tables import Run
 from wearwise.planning.schemas.plan import PlanRequest
@@ -56,3 +58,17 @@ def made(session: Session, run_id: str) -> Run:
     if (run := runs.find(session, run_id, "plan")).status != "succeeded":
         raise ConflictError(f"This plan has not been made: its status is {run.status}.")
     return run
+
+
+def delete_step(session: Session, run: Run) -> None:
+    """One short step of deleting a finished plan. It is the only way by which a plan is deleted.
+
+    The first takes the plan out of use, whole. Take further steps, each in a new transaction, until its run is gone.
+    """
+    if deleting.has_begun(run):
+        deleting.go_on(session, run)
+        return
+    was_made = run.status == "succeeded"
+    deleting.begin(session, [run.number])
+    if was_made:
+        feed.note_deleted(session, "plans", [(run.number, {"id": run.id})])

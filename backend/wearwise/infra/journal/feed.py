@@ -5,14 +5,14 @@ Entries are put aside until their transaction commits. So a long import holds th
 
 import pickle
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import Any
 
-from sqlalchemy import event, func, insert, select
+from sqlalchemy import delete, event, func, insert, select
 from sqlalchemy.orm import Session, SessionTransaction
 
-from wearwise.infra.journal.tables import Action, Approvable, FeedEntry, Topic
+from wearwise.infra.journal.tables import Action, Approvable, FeedEntry, Topic, TrimmedTopic
 from wearwise.infra.storage.base import Base
 from wearwise.infra.storage.bulk import insertion
 from wearwise.infra.storage.database import POSTGRES_CLOCK, in_parts, is_postgres, shared_now, take_turn
@@ -46,6 +46,20 @@ def note_approval(session: Session, topic: Approvable, facts: Mapping[str, Any],
 def last_number(session: Session) -> int:
     """That of the latest entry, or 0."""
     return session.scalar(select(func.max(FeedEntry.number))) or 0
+
+
+def trim(session: Session, numbers: Collection[int]) -> None:
+    """Delete these entries, and keep note of it for the readers who have not seen them."""
+    is_trimmed = FeedEntry.number.in_(numbers)
+    by_topic = select(FeedEntry.topic, func.max(FeedEntry.number)).where(is_trimmed).group_by(FeedEntry.topic)
+    for topic, number in session.execute(by_topic).all():
+        session.merge(TrimmedTopic(topic=topic, number=max(number, last_trimmed(session, [topic]))))
+    session.connection().execute(delete(FeedEntry).where(is_trimmed))
+
+
+def last_trimmed(session: Session, topics: Collection[str]) -> int:
+    """The number of the last entry of these topics that was deleted, or 0."""
+    return session.scalar(select(func.max(TrimmedTopic.number)).where(TrimmedTopic.topic.in_(topics))) or 0
 
 
 class _Pending:

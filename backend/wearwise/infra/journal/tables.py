@@ -49,6 +49,16 @@ class FeedEntry(Base):
     """For a deleted record: the fields by which other systems knew it. For an approval: what was approved."""
 
 
+class TrimmedTopic(Base):
+    """A topic of which the retention has deleted entries from the feed."""
+
+    __tablename__ = "trimmed_topics"
+
+    topic: Mapped[Topic | Approvable] = mapped_column(Text, primary_key=True)
+    number: Mapped[int] = mapped_column(BigInteger)
+    """Of the last that was deleted. A reader whose cursor is before it has missed a change."""
+
+
 class KeptAnswer(Base):
     """The stored response to a request with an Idempotency-Key."""
 

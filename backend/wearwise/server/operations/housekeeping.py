@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Callable
 
-from wearwise.common.settings import Settings
 from wearwise.features.accounts.service import TokenUses
 from wearwise.features.benefits.service import track_if_due
 from wearwise.features.feed.schedule import start_plan_if_due
@@ -13,7 +12,6 @@ from wearwise.features.worksheets.jobs import start_check_if_due
 from wearwise.infra.journal import repeats
 from wearwise.infra.queue.ticker import Ticker
 from wearwise.infra.storage.database import Database
-from wearwise.server.operations.retention import delete_some_old_runs
 
 _SECONDS_BETWEEN_TIDYING = 3600
 _DUE_RUNS = (start_plan_if_due, track_if_due, start_check_if_due, start_pulls_if_due)
@@ -25,9 +23,8 @@ class Housekeeper:
     `on_run` is called when it has queued a run.
     """
 
-    def __init__(self, database: Database, settings: Settings, uses: TokenUses, on_run: Callable[[], None]) -> None:
+    def __init__(self, database: Database, uses: TokenUses, on_run: Callable[[], None]) -> None:
         self._database = database
-        self._settings = settings
         self._uses = uses
         self._on_run = on_run
         self._tidied = -math.inf
@@ -43,6 +40,4 @@ class Housekeeper:
         if time.monotonic() - self._tidied > _SECONDS_BETWEEN_TIDYING:
             with self._database.writing() as session:
                 repeats.forget_old(session)
-                days = self._settings.keep_runs_days
-                if not (days and delete_some_old_runs(session, days)):
-                    self._tidied = time.monotonic()
+            self._tidied = time.monotonic()
