@@ -15,6 +15,8 @@ def figure(value: float, digits: int = 3) -> str:
 
     A whole number, such as a count, is given in full.
     """
+    if type(value) is int and abs(value) < 1e12:
+        return f"{value:,}"
     if value == 0 or not 1e-4 <= abs(value) < 1e12:
         return f"{value:.{digits}g}"
     if value != round(value) and abs(value) >= 10**_MOST_WHOLE_DIGITS:

@@ -68,3 +68,17 @@ def test_curves_are_read_alike_at_one_age_and_at_many():
     expected = np.array([np.interp(np.log(ages), np.log(grid), row) for row in rates]) * [4, 1, 1, 1, 1, 1]
     assert frequencies.along(rates, ages) == pytest.approx(expected)
     assert np.column_stack([frequencies.at(rates, age) for age in ages]) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_short_cuts_hold_for_lives_of_any_family_with_any_entry_and_censoring(seed, monkeypatch):
+    random = np.random.default_rng(seed)
+    count = int(random.choice([150, 600, 4000]))
+    life = scipy_lifetime(seed % 3, random.uniform(0.6, 5), 400).rvs(count, random_state=random)
+    end = np.minimum(life, np.quantile(life, random.uniform(0.4, 1)))
+    entry = end * random.uniform(0.5, 1, count) * (random.random(count) < random.choice([0, 0.5, 1]))
+    data = LifeEvidence(entry, end, np.ones(count), life[life == end], NO_TABLE)
+    quick = posterior.explore(data, WEAK_FOR_LIVES)
+    monkeypatch.setattr(posterior, "_MANY_FAILURES", np.inf)
+    plain = posterior.explore(data, WEAK_FOR_LIVES)
+    assert np.array(quick.points) == pytest.approx(np.array(plain.points), abs=1e-8)

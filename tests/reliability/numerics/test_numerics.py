@@ -2,13 +2,14 @@ import numpy as np
 import pytest
 from scipy import special
 
+from wearwise.reliability.numerics.arrays import distinct_rows
 from wearwise.reliability.numerics.chebyshev import Patch
 from wearwise.reliability.numerics.gamma_grid import log_gamma_median, log_upper_gamma_grid
 from wearwise.reliability.numerics.optimise import minimise
 from wearwise.reliability.numerics.quadrature import RunningIntegral
 from wearwise.reliability.numerics.roots import newton
 from wearwise.reliability.numerics.series import reciprocal
-from wearwise.reliability.numerics.special import log_gamma_hazard, log_upper_gamma
+from wearwise.reliability.numerics.special import log_gamma_hazard, log_upper_gamma, normal_hazard
 
 GRID = np.geomspace(0.1, 100, 40)[:, None]
 
@@ -92,3 +93,16 @@ def test_a_dip_with_a_kink_is_found_in_wide_steps_and_in_narrow_ones(cheap):
     places = np.array([0.013, 1.7, 55])
     best = minimise(lambda x: 1 + np.abs(np.log(x / places)), np.geomspace(0.01, 100, 20)[:, None], cheap=cheap)
     assert best.interval == pytest.approx(places, rel=1e-8)
+
+
+def test_the_normal_hazard_is_scipys_in_both_tails():
+    z = np.append(np.linspace(-36, 60, 500), [-np.inf, 0, 1e5, np.inf])
+    assert normal_hazard(z) == pytest.approx(-special.log_ndtr(-z), rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("rows", [0, 1, 200])
+def test_distinct_rows_are_numpys(rows):
+    table = np.random.default_rng(rows).integers(-2, 2, (rows, 3)).astype(float)
+    distinct, place = distinct_rows(table)
+    assert np.array_equal(distinct, np.unique(table, axis=0))
+    assert np.array_equal(distinct[place], table)

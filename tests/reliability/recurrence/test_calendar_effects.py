@@ -6,6 +6,7 @@ from scipy import stats
 
 from wearwise.reliability.numerics.arrays import floats
 from wearwise.reliability.numerics.counts import count_range, surprise
+from wearwise.reliability.recurrence import levels
 from wearwise.reliability.recurrence.eras import Eras
 from wearwise.reliability.recurrence.exposure import Baseline, Exposure, Failures, Spells
 from wearwise.reliability.recurrence.frailty import Frailty
@@ -147,3 +148,13 @@ def test_a_batch_counts_only_where_batches_differ():
     factor = Frailty.of(floats(random.poisson(expected * truth)), expected, strength, batch).factor
     assert np.mean((factor - truth) ** 2) < 0.5 * truth.var()
     assert set(Frailty.of(floats(random.poisson(expected)), expected, strength, batch).batch_factor) == {1}
+
+
+def test_the_filter_for_short_swings_is_the_general_one_with_no_persistence():
+    random = np.random.default_rng(0)
+    expected = random.uniform(0, 30, 40)
+    observed = floats(random.poisson(expected * random.lognormal(0, 0.5, 40)))
+    short = levels._with_short_swings(observed, expected, levels._SHORT_SWINGS)
+    general = levels._with_lasting_swings(observed, expected, levels._SHORT_SWINGS)
+    for own, other in zip(short, general, strict=True):
+        assert own == pytest.approx(other, rel=1e-10, abs=1e-12)

@@ -68,5 +68,5 @@ def _shortened(figure: Figure) -> Figure:
     """Its lines are most of what a plan stores."""
     for trace in figure["data"]:
         if trace["mode"] == "lines":
-            trace |= {name: significant(floats(trace[name]), _DIGITS_DRAWN).tolist() for name in ("x", "y")}
+            trace["x"], trace["y"] = significant(floats([trace["x"], trace["y"]]), _DIGITS_DRAWN).tolist()
     return figure

@@ -31,7 +31,7 @@ from wearwise.planning.tasks.states import PositionStates
 from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.lifetimes.composite import Competing
 from wearwise.reliability.lifetimes.families import Exponential
-from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats, quietly
+from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, finite_or, floats, quietly, rises
 from wearwise.reliability.numerics.interpolation import few_nodes
 from wearwise.reliability.risk.renewals import NewRepairs, PresentUnits, Successors, expected_failures
 from wearwise.specs.lifetimes.values import LifetimeValue
@@ -188,7 +188,7 @@ class FailureModel(Schema):
         repairs = repairs * _factors(self.repair_effects, states, edges)
 
         def priced(counts: Floats, column: str) -> Floats:
-            return floats(counts * np.nan_to_num(states[column])[:, None])
+            return floats(counts * finite_or(states[column], 0)[:, None])
 
         found = mended if self.repairs and self.repairs.finds_failures else np.zeros(mended.shape)
         return Projection(
@@ -248,7 +248,7 @@ def _factors(effects: TimeEffects | None, states: PositionStates, edges: Floats)
 
 
 def _by_period(so_far: Floats) -> Floats:
-    return floats(np.maximum(np.diff(so_far, axis=0), 0).T)
+    return floats(np.maximum(rises(so_far), 0).T)
 
 
 def _with_frailty(hazard: Floats, shape: Floats) -> Floats:

@@ -8,7 +8,8 @@ from wearwise.planning.failure_models.mechanisms.base import MOMENT, InspectionT
 from wearwise.planning.failure_models.projection import Periods, Projection
 from wearwise.planning.failure_models.time_effects import TimeEffects
 from wearwise.planning.tasks.states import PositionStates
-from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats, quietly
+from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, finite_or, floats, quietly
+from wearwise.reliability.numerics.groups import Groups
 
 _PRICE_OF = {
     "renewing_failures": "failure_cost",
@@ -43,8 +44,8 @@ class Tally:
         self, which: Flags, kind: str, lives: SimulatedUnits, after: Floats, price: str | None = None
     ) -> None:
         """As `add`, for some of the units."""
-        if len(rows := np.flatnonzero(which)):
-            self.add(kind, lives.take(rows), after[rows], price)
+        if len(rows := which.nonzero()[0]):
+            self.add(kind, *((lives, after) if len(rows) == len(which) else (lives.take(rows), after[rows])), price)
 
     def add_repairs(self, lives: SimulatedUnits, after: Floats) -> None:
         """One repair of each unit, so many days from its start."""
@@ -98,9 +99,10 @@ class Tally:
         self, totals: Floats, kind: str, lives: SimulatedUnits, lengths: Floats, so_far: Callable[[Floats], Floats]
     ) -> None:
         prices, sum_by_row = self._prices(_PRICE_OF[kind], lives), self._summing(lives)
-        before = so_far(np.zeros(len(lengths)))
+        nothing = np.zeros(len(lengths))
+        before = so_far(nothing)
         for period, edge in enumerate(self.periods.edges[1:].tolist()):
-            by_then = so_far(np.minimum(np.maximum(edge - lives.start, 0), lengths))
+            by_then = so_far(np.minimum(np.maximum(edge - lives.start, nothing), lengths))
             rise = by_then - before
             totals[0, :, period] += sum_by_row(rise)
             totals[1, :, period] += sum_by_row(rise * prices)
@@ -111,14 +113,13 @@ class Tally:
         if not self._by_run:
             return lambda values: floats(np.bincount(lives.position, values, self._rows))
         # The units are in order of run, and adding up slices is several times as quick.
-        firsts = np.flatnonzero(np.diff(lives.run, prepend=-1))
-        return lambda values: floats(np.bincount(lives.run[firsts], np.add.reduceat(values, firsts), self._rows))
+        return Groups(np.diff(lives.run.searchsorted(np.arange(self._rows + 1)))).sum
 
     def _drawn(self, means: Floats) -> Floats:
         """Given the lives, each period's count is Poisson, so it can be drawn at once."""
         mean, cost = means
         count = floats(self.simulation.random.poisson(np.nan_to_num(mean).clip(0, 1e15)))
-        return np.array([count, np.nan_to_num(count * cost / mean)])
+        return np.array([count, finite_or(count * cost / mean, 0)])
 
     def _scaled(self, totals: Floats, factors: Floats) -> Floats:
         """Whole counts stay whole: they are thinned at random, or added to."""
@@ -128,7 +129,7 @@ class Tally:
         random = self.simulation.random
         scaled = random.binomial(count.astype(int), np.minimum(factors, 1))
         scaled += random.poisson(count * np.maximum(factors - 1, 0))
-        return np.array([scaled, np.nan_to_num(cost * scaled / count)])
+        return np.array([scaled, finite_or(cost * scaled / count, 0)])
 
     def _totals(self, store: dict[str, Floats], kind: str) -> Floats:
         """The count and the cost, each by row and period."""

@@ -4,6 +4,7 @@ The effects scale each period's failures. They do not act back on the units' age
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -49,6 +50,11 @@ def _left_after(days: float, memory: float) -> float:
     return float(np.exp(-days / memory)) if memory else 0.0
 
 
+@lru_cache(maxsize=2)
+def _fleet_levels(doubt: LevelDoubt, periods: Periods, runs: int) -> Floats:
+    return doubt.draws(periods.number, periods.days, runs, np.random.default_rng(_FLEET_SEED))
+
+
 class TimeEffects(Schema):
     """Those on one kind of failure. Today's lasting level is in the mechanism's own parameters."""
 
@@ -81,5 +87,5 @@ class TimeEffects(Schema):
     def draws(self, states: PositionStates, periods: Periods, runs: int, random: np.random.Generator) -> Floats:
         """By run and period, for all the positions together. Recent events only move failures among them."""
         own = self.doubt.draws(periods.number, periods.days, runs, random)
-        shared = self.shared_doubt.draws(periods.number, periods.days, runs, np.random.default_rng(_FLEET_SEED))
+        shared = _fleet_levels(self.shared_doubt, periods, runs)
         return floats(own * shared * common_factors(self.season, self.swings, states.as_of, periods.edges))

@@ -51,6 +51,8 @@ def shortest(
     amounts: Callable[[TaskRow], tuple[float | None, float | None]] = interval_of,
 ) -> Intervals:
     """Each position's shortest interval among these tasks. Of days and meter, whichever comes first counts."""
+    if not tasks:
+        return Intervals(*np.full((2, len(assets)), np.nan))
     days, meter = np.full((2, len(assets)), np.inf)
     for task, rows in covering(assets, tasks):
         own_days, own_meter = amounts(task)

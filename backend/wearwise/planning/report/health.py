@@ -44,9 +44,9 @@ def health_of(selection: Selection) -> Health:
     for row in np.flatnonzero(lacks_an_age).tolist():
         reasons[row] = "Not enough data: its age is not known. Give its install date."
     if rows := rows_set_by(indicators.life_band):
-        shape = _life_shape(selection)
+        shape, life_left = _life_shape(selection), indicators.life_left[0].tolist()
         for row in rows:
-            reasons[row] = _by_life(selection, row, indicators.life_left[0, row], shape)
+            reasons[row] = _by_life(selection, row, life_left[row], shape)
     if rows := rows_set_by(indicators.repair_band):
         for row, reason in zip(rows, _by_repairs(group, rows, indicators.repair_ratio[0]), strict=True):
             reasons[row] = reason
@@ -98,7 +98,7 @@ def _by_life(selection: Selection, row: int, life_left: float, shape: float | No
         if np.isfinite(states["defect_at"][row]):
             return "A defect was found, and no renewal followed."
         return f"Last found sound or renewed {span(states.as_of - states['cleared_on'][row])} ago: {left}."
-    age = f"{'' if states['age_known'][row] else 'At least '}{span(states['age'][row])} old"
+    age = f"{'' if states['age_known'][row] else 'At least '}{span(states['age'].item(row))} old"
     if group.history.goes_by_expected_life:
         assert group.expected_lives is not None
         return f"{age}, against an expected life of {span(group.expected_lives[row])}."
@@ -119,7 +119,7 @@ def _by_repairs(group: FittedGroup, rows: list[int], ratios: Floats) -> list[str
     is_old = group.present.age_known & (ages > np.median(ages)) & is_ageing
 
     def reason(row: int) -> str:
-        ratio = ratios[row]
+        ratio = ratios.item(row)
         rate = "under a tenth of" if ratio < 0.1 else f"{figure(ratio, 2)} times"
         asset = group.in_service[row]
         facts = [f"{counted(repairs[row], 'repair') if repairs[row] else 'No repair'} on record"]
@@ -128,7 +128,7 @@ def _by_repairs(group: FittedGroup, rows: list[int], ratios: Floats) -> list[str
             if factors[row] > _WORTH_A_MENTION if ratio > 1 else factors[row] < 1 / _WORTH_A_MENTION:
                 facts.append(f"{name} {value_of(asset, name) or 'not given'}")
         if is_old[row] and ratio > 1:
-            facts.append(f"{span(ages[row])} old")
+            facts.append(f"{span(ages.item(row))} old")
         return f"Its expected rate of repairs{for_its_size} is {rate} its group's average. {'; '.join(facts)}."
 
     return [*map(reason, rows)]

@@ -12,12 +12,13 @@ from wearwise.planning.failure_models.selection import Selection
 from wearwise.planning.history.attributes import value_of
 from wearwise.planning.report.condition import governing_readings
 from wearwise.planning.report.hidden import reasons_by_tests
-from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.reliability.numerics.arrays import Floats, finite_or, floats
 from wearwise.reliability.recurrence.levels import mean_fading
 
 _WORTH_A_MENTION = 1.2
 _MOST_REASONS = 3
 _LEAST_CREDIT_MENTIONED = 0.995
+_CAUSES = {"batch": "failures of like units installed with it", "use": "heavy recent use"}
 
 
 def reasons_for(selection: Selection, horizon: float) -> list[str | None]:
@@ -40,7 +41,7 @@ def reasons_for(selection: Selection, horizon: float) -> list[str | None]:
 
 
 def _sentences(reasons: list[str]) -> str:
-    return " ".join(f"{reason[0].upper()}{reason[1:]}." for reason in reasons)
+    return " ".join([f"{reason[0].upper()}{reason[1:]}." for reason in reasons])
 
 
 def _by_inspection(defects: DelayTimeFit) -> list[list[str]]:
@@ -66,7 +67,7 @@ def _by_age(group: FittedGroup, horizon: float) -> list[list[str]]:
         ]
     factors = _factors(group, hazard, horizon)
     causes = list(factors)
-    table = np.nan_to_num(np.column_stack(list(factors.values())), nan=1, posinf=1)
+    table = finite_or(floats(list(factors.values())).T, 1)
     positions = np.flatnonzero(group.running)
     is_young = group.present.age < np.median(group.present.age)
 
@@ -77,19 +78,19 @@ def _by_age(group: FittedGroup, horizon: float) -> list[list[str]]:
             return f"its own record is poor: {failures} against {expected} expected"
         if kind == "consequences":
             return "critical asset" if (assets[row].criticality or 1) > 1 else "its failures have severe consequences"
-        subjects = {
-            "recent": f"its recent {attribute}",
-            "batch": "failures of like units installed with it",
-            "use": "heavy recent use",
-            "age": "time since repair" if hazard.imperfect else "young age" if is_young[row] else "age",
-        }
-        cause = subjects.get(kind) or f"{attribute} {value_of(assets[row], attribute) or 'not given'}"
+        if kind == "age":
+            cause = "time since repair" if hazard.imperfect else "young age" if is_young[row] else "age"
+        elif kind == "attribute":
+            cause = f"{attribute} {value_of(assets[row], attribute) or 'not given'}"
+        else:
+            cause = f"its recent {attribute}" if kind == "recent" else _CAUSES[kind]
         return f"{cause} {'raise' if kind in ('recent', 'batch') else 'raises'} its risk {_rise(f'{factor:.2g}')}"
 
     strongest = np.argsort(-table, axis=1, kind="stable")[:, :_MOST_REASONS]
-    for row, place in np.argwhere(np.take_along_axis(table, strongest, axis=1) >= _WORTH_A_MENTION).tolist():
-        column = strongest[row, place]
-        reasons[row].append(reason(row, table[row, column], *causes[column]))
+    rows, places = (np.take_along_axis(table, strongest, axis=1) >= _WORTH_A_MENTION).nonzero()
+    columns = strongest[rows, places]
+    for row, column, factor in zip(rows.tolist(), columns.tolist(), table[rows, columns].tolist(), strict=True):
+        reasons[row].append(reason(row, factor, *causes[column]))
     return reasons
 
 

@@ -77,7 +77,7 @@ def _of_tests(tests: Sequence[PastTest], counts: Counted) -> TrackRecord | None:
     naive = float(np.mean([abs(np.log((test.actual + 0.5) / (test.last_period + 0.5))) for test in tests]))
     ours, theirs = _top_tenths(tests)
     record = TrackRecord(
-        verdict=_verdict(tests, error),
+        verdict=_verdict(tests, _held(forecasts), error),
         summary="",
         counts=counts,
         days=tests[0].days,
@@ -119,13 +119,17 @@ def track_record_chart(record: TrackRecord) -> Figure | None:
     return chart("Past forecasts against what happened", traces, x=x, y=y)
 
 
-def _verdict(tests: Sequence[PastTest], error: float) -> TrackVerdict:
+def _held(forecasts: Sequence[PastForecast]) -> int:
+    """How many of the counts were within their forecast's range."""
+    return sum(each.forecast_range[0] <= each.actual <= each.forecast_range[1] for each in forecasts)
+
+
+def _verdict(tests: Sequence[PastTest], held: int, error: float) -> TrackVerdict:
     """It missed if it was further out than its ranges allow, or far further out than chance (Fisher's method)."""
 
     def is_surprising(p_values: list[float]) -> bool:
         return bool(special.chdtrc(2 * len(tests), -2 * np.log(floats(p_values) + TINY).sum()) < _SIGNIFICANCE)
 
-    held = sum(test.range[0] <= test.actual <= test.range[1] for test in tests)
     often_outside = len(tests) - held >= max(held, 2)
     if error > _SMALL_ERROR and (often_outside or is_surprising([test.surprise for test in tests])):
         return "missed"
@@ -144,7 +148,7 @@ def _top_tenths(tests: Sequence[PastTest]) -> tuple[float | None, float | None]:
 
 def _sentences(record: TrackRecord) -> Iterator[str]:
     forecasts = record.forecasts
-    held = sum(each.forecast_range[0] <= each.actual <= each.forecast_range[1] for each in forecasts)
+    held = _held(forecasts)
     forecast, actual = sum(each.forecast for each in forecasts), sum(each.actual for each in forecasts)
     outcome = f"{counted(round(forecast), 'failure')}, and {figure(actual)} came"
     if record.counts == "limit_crossings":

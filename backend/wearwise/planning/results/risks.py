@@ -10,7 +10,7 @@ from wearwise.planning.failure_models.group_model import GroupModel
 from wearwise.planning.failure_models.model import NO_TASKS
 from wearwise.planning.failure_models.projection import Periods
 from wearwise.planning.failure_models.selection import Selection
-from wearwise.reliability.numerics.arrays import TINY, Floats, floats, significant
+from wearwise.reliability.numerics.arrays import TINY, Floats, finite_or, floats, significant
 from wearwise.reliability.numerics.counts import count_range
 
 # Without the last digits, which are rounding noise, like positions tie and are ranked by name.
@@ -102,7 +102,7 @@ def uncertainty_of(
         on_lives = share_by_wear * relative_to_mean(wear_chances) + (1 - share_by_wear) * on_lives
 
     failures, repairs = risks.renewing_failures * on_lives, risks.repairs * on_repairs
-    failure_cost, repair_cost = (np.nan_to_num(model.states[name]) for name in ("failure_cost", "repair_cost"))
+    failure_cost, repair_cost = (finite_or(model.states[name], 0) for name in ("failure_cost", "repair_cost"))
     values = np.where(np.isnan(risks.risk), failures + repairs, failures * failure_cost + repairs * repair_cost)
     values = values[:, model.is_modelled].astype(np.float32)
 

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
+from wearwise.reliability.numerics.arrays import Flags, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -52,11 +52,13 @@ class PositionStates:
 
     def take(self, rows: Ints | Flags) -> Self:
         """Some of the positions."""
+        if len(rows) == len(self) and (rows if rows.dtype == bool else rows == np.arange(len(rows))).all():
+            return self
         return replace(self, columns={name: values[rows] for name, values in self.columns.items()})
 
     def with_columns(self, **columns: Floats | Flags | float) -> Self:
         """The same with columns added or replaced. One number stands for a whole column."""
-        filled = {name: np.broadcast_to(floats(values), len(self)) for name, values in columns.items()}
+        filled = {name: np.full(len(self), values, float) for name, values in columns.items()}
         return replace(self, columns={**self.columns, **filled})
 
     def renewed(self) -> Self:

@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from wearwise.reliability.lifetimes.observations import Observations
-from wearwise.reliability.numerics.arrays import Floats, floats
+from wearwise.reliability.numerics.arrays import Floats, Ints
 
 _BINS = 12
+_SHARES = np.linspace(0, 1, _BINS + 1)[1:-1]
 
 
 @dataclass(frozen=True)
@@ -57,19 +58,29 @@ def condensed(ages: Floats, weights: Floats) -> tuple[Floats, Floats]:
     Each bin becomes the two points that have its first three moments, so the weighted sum of any smooth function stays
     very nearly the same.
     """
-    logs, index = np.unique(np.log(ages), return_inverse=True)
-    weights = floats(np.bincount(index, weights, len(logs)))
+    if not len(ages):
+        return ages, weights
+    order = ages.argsort()
+    logs = np.log(ages[order])
+    firsts = _run_starts(logs)
+    logs, weights = logs[firsts], np.add.reduceat(weights[order], firsts, dtype=float)
     if len(logs) <= 4 * _BINS:
         return logs, weights
-    shares = np.linspace(0, 1, _BINS + 1)[1:-1]
-    edges = np.unique(np.append(np.quantile(logs, shares), logs[-1] + np.log(shares)))
-    _, bins = np.unique(np.searchsorted(edges, logs), return_inverse=True)
-    total = np.bincount(bins, weights)
-    mean = np.bincount(bins, weights * logs) / total
-    variance, third = (np.bincount(bins, weights * (logs - mean[bins]) ** power) / total for power in (2, 3))
+    quantiles = np.interp(_SHARES * (len(logs) - 1), np.arange(len(logs)), logs)
+    edges = np.sort(np.concatenate([quantiles, logs[-1] + np.log(_SHARES)]))
+    firsts = _run_starts(edges.searchsorted(logs))
+    total = np.add.reduceat(weights, firsts)
+    mean = np.add.reduceat(weights * logs, firsts) / total
+    departure = logs - mean.repeat(np.diff(firsts, append=len(logs)))
+    squares = weights * departure**2
+    variance, third = np.add.reduceat(squares, firsts) / total, np.add.reduceat(squares * departure, firsts) / total
     shift = third / np.maximum(2 * variance, 1e-24)
     reach = np.sqrt(variance + shift**2) + 1e-12
     lower_share = (1 + shift / reach) / 2
-    return np.append(mean + shift - reach, mean + shift + reach), np.append(lower_share, 1 - lower_share) * np.tile(
-        total, 2
-    )
+    nodes = np.concatenate([mean + shift - reach, mean + shift + reach])
+    return nodes, np.concatenate([lower_share * total, (1 - lower_share) * total])
+
+
+def _run_starts(values: Floats | Ints) -> Ints:
+    """Where each run of equal values begins."""
+    return np.concatenate([[True], values[1:] != values[:-1]]).nonzero()[0]

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from wearwise.reliability.lifetimes.evidence import LifeEvidence, condensed
+from wearwise.reliability.lifetimes.observations import Observations
 from wearwise.reliability.lifetimes.points import Points
 from wearwise.reliability.numerics.arrays import Floats, Ints, floats, spaced_rows
 
@@ -22,15 +23,7 @@ class PointLikelihood:
         self._log_ages = np.append(ends, entries)
         self._signed = np.append(end_weights, -entry_weights)
         self._log_failures, self._counts = condensed(*evidence.exact_failures())
-        table = evidence.table
-        spans = np.log(np.column_stack([table.failed_after, table.time])[table.bracketed])
-        if len(np.unique(spans, axis=0)) > _MOST_SPANS:
-            # The top is rounded apart from the width, so that no span closes up.
-            widths = np.exp(np.round(np.log(np.diff(spans)[:, 0]) * 4) / 4)
-            tops = np.round(spans[:, 1] * 50) / 50
-            spans = np.column_stack([tops - widths, tops])
-        self._spans, index = np.unique(spans, axis=0, return_inverse=True)
-        self._span_counts = floats(np.bincount(index.ravel(), table.count[table.bracketed], len(self._spans)))
+        self._spans, self._span_counts = _distinct_spans(evidence.table)
         self._log_exposures: dict[bytes, Floats] = {}
 
     def __call__(self, points: Points, family: int, *, ceiling: bool = False) -> Floats:
@@ -40,10 +33,8 @@ class PointLikelihood:
         """
         at_failures, still_to_add = points.total_log_hazard(family, self._log_failures, self._counts)
         log_ages, index = self._distinct_ages
-        survived, added = (
-            floats(np.bincount(rows, amounts, len(log_ages)))
-            for rows, amounts in zip(np.split(index, [len(self._signed)]), (self._signed, still_to_add), strict=True)
-        )
+        survived = floats(np.bincount(index[: len(self._signed)], self._signed, len(log_ages)))
+        added = floats(np.bincount(index[len(self._signed) :], still_to_add, len(log_ages)))
         if ceiling:
             log_ages, weights = _coarse_below(log_ages, survived - added)
             return floats(at_failures - points.cumulative_hazard(log_ages) @ weights)
@@ -82,6 +73,20 @@ class PointLikelihood:
             signed = np.concatenate([self._signed, self._span_counts / 2, -self._span_counts / 2])
             self._log_exposures[key] = np.log(np.exp(np.minimum(np.exp(log_slope)[:, None] * ages, 600)) @ signed)
         return self._log_exposures[key]
+
+
+def _distinct_spans(table: Observations) -> tuple[Floats, Floats]:
+    """The log ages between which failures are known to lie, a row for each span, and the failures in each."""
+    if not table.bracketed.any():
+        return np.empty((0, 2)), np.empty(0)
+    spans = np.log(np.column_stack([table.failed_after, table.time])[table.bracketed])
+    if len(np.unique(spans, axis=0)) > _MOST_SPANS:
+        # The top is rounded apart from the width, so that no span closes up.
+        widths = np.exp(np.round(np.log(np.diff(spans)[:, 0]) * 4) / 4)
+        tops = np.round(spans[:, 1] * 50) / 50
+        spans = np.column_stack([tops - widths, tops])
+    spans, index = np.unique(spans, axis=0, return_inverse=True)
+    return spans, floats(np.bincount(index.ravel(), table.count[table.bracketed], len(spans)))
 
 
 def _coarse_below(log_ages: Floats, weights: Floats) -> tuple[Floats, Floats]:

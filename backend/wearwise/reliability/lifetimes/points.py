@@ -8,7 +8,7 @@ from scipy import special
 
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
 from wearwise.reliability.numerics.gamma_grid import log_gamma_median, log_upper_gamma_grid
-from wearwise.reliability.numerics.special import log_gamma_density, log_gamma_hazard
+from wearwise.reliability.numerics.special import log_gamma_density, log_gamma_hazard, normal_hazard
 
 FAMILIES = ("weibull", "lognormal", "gamma")
 WEIBULL, LOGNORMAL, GAMMA = range(3)
@@ -77,8 +77,9 @@ class Points(NamedTuple):
         by_log_age = z + _LOG_LOG_2
         by_log_age[normal] = -(z[normal] ** 2) / 2 - _LOG_ROOT_2_PI - special.log_ndtr(-z[normal])
         by_log_age += self.log_shape[:, None]
-        log_x = self.take(gamma)._log_gamma_rate()[:, None] + log_age
-        by_log_age[gamma] = log_gamma_hazard(np.exp(2 * self.log_shape[gamma, None]), np.exp(log_x)) + log_x
+        if gamma.any():
+            log_x = self.take(gamma)._log_gamma_rate()[:, None] + log_age
+            by_log_age[gamma] = log_gamma_hazard(np.exp(2 * self.log_shape[gamma, None]), np.exp(log_x)) + log_x
         return floats(by_log_age - log_age)
 
     def total_log_hazard(self, family: int, log_age: Floats, count: Floats) -> tuple[Floats, Floats]:
@@ -104,10 +105,15 @@ class Points(NamedTuple):
         if family == GAMMA:
             return -log_upper_gamma_grid(np.exp(2 * self.log_shape), self._log_gamma_rate(), log_age)
         z = self._standardised(log_age)
-        return floats(-special.log_ndtr(-z) if family == LOGNORMAL else np.exp(np.minimum(z + _LOG_LOG_2, 300)))
+        if family == LOGNORMAL:
+            return normal_hazard(z)
+        z += _LOG_LOG_2
+        return floats(np.exp(np.minimum(z, 300, out=z), out=z))
 
     def _standardised(self, log_age: Floats) -> Floats:
-        return floats(np.exp(self.log_shape)[:, None] * (log_age - self.log_median[:, None]))
+        z = log_age - self.log_median[:, None]
+        z *= np.exp(self.log_shape)[:, None]
+        return z
 
     def _log_gamma_rate(self) -> Floats:
         return log_gamma_median(2 * self.log_shape) - self.log_median

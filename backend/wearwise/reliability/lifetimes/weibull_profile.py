@@ -5,6 +5,7 @@ the sum of log h over the failures, less the hazard accumulated under observatio
 known, and what is left is concave in the shape, so its maximum is unique where it exists.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,6 +46,8 @@ class _WeightedAges:
 
     def moments(self, shape: Floats, count: int) -> Floats:
         """The sums of weight * age^shape * log(age)^n, for the first `count` powers n."""
+        if not len(self._log_age):
+            return np.zeros((count, len(shape)))
         terms = self._groups.each(shape) * self._log_age
         np.exp(terms, out=terms)
         sums = np.empty((count, len(shape)))
@@ -116,26 +119,38 @@ class WeibullProfile:
     def shape_interval(self, shape: Floats, confidence: float) -> tuple[Floats, Floats]:
         """The likelihood-ratio interval around the fitted `shape`."""
         reach = special.ndtri((1 + confidence) / 2)
-        height = self.log_likelihood(shape)
         fitted = np.log(shape)
         low, high = _LOG_SHAPES
+        peak = self._profile_for(np.arange(len(shape)))(fitted)[0]
 
         def bound(side: int, least: Floats | float, most: Floats | float) -> Floats:
             def excess_for(numbers: Ints) -> Rising:
-                descent = self._descent_for(numbers)
+                profile, failures, top = self._profile_for(numbers), self._failures[numbers], peak[numbers]
 
                 def excess(log_shape: Floats) -> tuple[Floats, Floats]:
                     """The signed root of twice the drop from the peak, which is all but straight, beyond `reach`."""
-                    shapes = shape.copy()
-                    shapes[numbers] = np.exp(log_shape)
-                    root = side * np.sqrt(2 * np.maximum(height - self.log_likelihood(shapes), 0))[numbers]
-                    return root - side * reach, self._failures[numbers] * descent(log_shape)[0] / root
+                    height, descent = profile(log_shape)
+                    root = side * np.sqrt(2 * failures * np.maximum(top - height, 0))
+                    return root - side * reach, failures * descent / root
 
                 return excess
 
             return np.exp(newton(excess_for, least, most, fitted + side * 0.8 * reach / np.sqrt(self._failures)))
 
         return bound(-1, low, fitted), bound(1, fitted, high)
+
+    def _profile_for(self, numbers: Ints) -> Callable[[Floats], tuple[Floats, Floats]]:
+        ends = self._ends.take(numbers)
+        entries = self._entries.take(numbers)
+        mean_log_age = self._mean_log_age[numbers]
+
+        def profile(log_shape: Floats) -> tuple[Floats, Floats]:
+            """For each failure: the profile log-likelihood but for a constant, and minus its slope."""
+            shape = np.exp(log_shape)
+            exposure, first = ends.moments(shape, 2) - entries.moments(shape, 2)
+            return log_shape - np.log(exposure) + shape * mean_log_age, shape * (first / exposure - mean_log_age) - 1
+
+        return profile
 
     def _descent_for(self, numbers: Ints) -> Rising:
         ends = self._ends.take(numbers)

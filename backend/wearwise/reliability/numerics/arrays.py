@@ -28,7 +28,25 @@ def floats(values: ArrayLike) -> Floats:
 
 def aligned(*values: ArrayLike) -> tuple[Floats, ...]:
     """The values as arrays of one shape."""
-    return tuple(np.broadcast_arrays(*map(floats, values)))
+    arrays = tuple(map(floats, values))
+    return arrays if len({array.shape for array in arrays}) == 1 else tuple(np.broadcast_arrays(*arrays))
+
+
+def finite_or(values: Floats, other: float) -> Floats:
+    """The values, with `other` for each that is NaN or infinite. It is several times as quick as `np.nan_to_num`."""
+    return np.where(np.isfinite(values), values, other)
+
+
+def rises(values: Floats) -> Floats:
+    """The differences along the first axis. For short arrays it is several times as quick as `np.diff`."""
+    return values[1:] - values[:-1]
+
+
+def running_total(amounts: Floats | Ints) -> Floats:
+    """The sum before each of the amounts, and after the last."""
+    totals = np.zeros(len(amounts) + 1)
+    np.add.accumulate(amounts, out=totals[1:])
+    return totals
 
 
 def first_causes(causes: Mapping[str, Flags]) -> tuple[list[str | None], Flags]:
@@ -51,16 +69,27 @@ def merge_rows(*blocks: Floats) -> Floats:
     return merged[np.concatenate([[True], ~repeated])] if len(merged) else merged
 
 
+def distinct_rows(table: Floats) -> tuple[Floats, Ints]:
+    """The distinct rows in order, and each row's place among them. It is many times as quick as `np.unique`."""
+    order = np.lexsort(table.T[::-1])
+    rows = table[order]
+    is_first = np.ones(len(rows), bool)
+    is_first[1:] = (rows[1:] != rows[:-1]).any(axis=1)
+    place = np.empty(len(rows), int)
+    place[order] = is_first.cumsum() - 1
+    return rows[is_first], place
+
+
 def spaced_rows(count: int, most: int) -> Ints:
     """The indices of at most `most` of `count` rows, evenly spaced, including the first and the last."""
-    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
+    return np.arange(count) if count <= most else np.linspace(0, count - 1, most).round().astype(int)
 
 
 @quietly
 def significant(values: Floats, digits: int) -> Floats:
     """The values rounded to `digits` significant digits. Digits before the decimal point are always kept."""
-    scale = 10.0 ** np.clip(digits - 1 - np.floor(np.log10(np.abs(values))), 0, 300)
-    return floats(np.round(values * scale) / scale)
+    scale = 10.0 ** np.minimum(np.maximum(digits - 1 - np.floor(np.log10(np.abs(values))), 0), 300)
+    return floats(np.rint(values * scale) / scale)
 
 
 def times(factor: Floats | float, amount: Floats) -> Floats:

@@ -28,7 +28,8 @@ class Patch:
     @classmethod
     def fitted(cls, functions: Functions, box: Floats, tolerances: Floats) -> "Patch | None":
         """Interpolate the functions over `box`. None unless each series' last two orders are within its tolerance."""
-        values = functions(box[:, :1] + np.diff(box) * (_GRID + 1) / 2).reshape(-1, len(_NODES), len(_NODES))
+        least, greatest = box[:, :1], box[:, 1:]
+        values = functions(least + (greatest - least) * (_GRID + 1) / 2).reshape(-1, len(_NODES), len(_NODES))
         coefficients = _TO_COEFFICIENTS @ values @ _TO_COEFFICIENTS.T
         sizes = np.abs(coefficients)
         last = np.maximum(sizes[:, -2:].max(axis=(1, 2)), sizes[:, :, -2:].max(axis=(1, 2)))
@@ -36,5 +37,6 @@ class Patch:
 
     def __call__(self, places: Floats) -> Floats:
         """The approximated values at (2, n) points within the box, with a row for each function."""
-        first, second = chebyshev.chebvander(2 * (places - self.box[:, :1]) / np.diff(self.box) - 1, _DEGREE)
-        return floats(np.einsum("fnj,nj->fn", first @ self.coefficients, second))
+        least, greatest = self.box[:, :1], self.box[:, 1:]
+        first, second = chebyshev.chebvander(2 * (places - least) / (greatest - least) - 1, _DEGREE)
+        return floats(np.einsum("fjn,jn->fn", self.coefficients.mT @ first.T, second.T))

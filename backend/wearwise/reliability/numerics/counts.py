@@ -1,7 +1,10 @@
 """Forecast counts of failures, from their mean and variance."""
 
-import numpy as np
+import math
+
 from scipy import special
+
+_Z_95 = float(special.ndtri(0.95))
 
 
 def count_range(mean: float, variance: float, log_variance: float = 0) -> tuple[int, int]:
@@ -11,13 +14,17 @@ def count_range(mean: float, variance: float, log_variance: float = 0) -> tuple[
     """
     if not mean > 1e-9:
         return 0, 0
-    ends = np.full(2, mean)
+    ends = [mean, mean]
     if variance > 1e-12:
-        ends = special.gammaincinv(mean**2 / variance, [0.05, 0.95]) * variance / mean
-    with np.errstate(divide="ignore"):
-        reach = np.sqrt(np.log(ends / mean) ** 2 + special.ndtri(0.95) ** 2 * log_variance)
-    lower, upper = mean * np.exp(np.sign(ends - mean + [-1e-12, 1e-12]) * reach - log_variance / 2)
-    return int(lower + 0.5), int(upper + 0.5)
+        ends = (special.gammaincinv(mean**2 / variance, [0.05, 0.95]) * variance / mean).tolist()
+
+    def widened(end: float, if_level: float) -> int:
+        if end == 0:
+            return 0
+        reach = math.sqrt(math.log(end / mean) ** 2 + _Z_95**2 * log_variance)
+        return int(mean * math.exp(math.copysign(reach, end - mean + if_level) - log_variance / 2) + 0.5)
+
+    return widened(ends[0], -1e-12), widened(ends[1], 1e-12)
 
 
 def surprise(count: int, mean: float, variance: float) -> float:

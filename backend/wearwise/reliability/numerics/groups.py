@@ -15,8 +15,8 @@ class Groups:
 
     def __init__(self, sizes: Ints) -> None:
         self.sizes = sizes
-        self._starts = np.cumsum(sizes) - sizes
-        self._filled = np.flatnonzero(sizes)
+        self._starts = sizes.cumsum() - sizes
+        (self._filled,) = sizes.nonzero()
 
     @classmethod
     def sorting(cls, numbers: Ints) -> tuple["Groups", Rows]:
@@ -44,8 +44,8 @@ class Groups:
         """The same groups with only the `kept` rows, and the indices of those rows."""
         if kept.all():
             return self, slice(None)
-        rows = np.flatnonzero(kept)
-        return Groups(np.diff(np.searchsorted(rows, self._starts), append=len(rows))), rows
+        (rows,) = kept.nonzero()
+        return Groups(rows.searchsorted(self._starts + self.sizes) - rows.searchsorted(self._starts)), rows
 
     def take(self, numbers: Ints) -> tuple["Groups", Rows]:
         """The groups with these ascending numbers, and the indices of their rows."""
@@ -55,6 +55,8 @@ class Groups:
         return taken, np.arange(taken.sizes.sum()) + taken.each(self._starts[numbers] - taken._starts)
 
     def _reduce(self, operation: np.ufunc, values: Floats, if_empty: float) -> Floats:
+        if len(self._filled) == len(self.sizes):
+            return operation.reduceat(values, self._starts)
         result = np.full(len(self), if_empty)
         result[self._filled] = operation.reduceat(values, self._starts[self._filled])
         return result

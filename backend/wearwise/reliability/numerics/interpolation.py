@@ -1,5 +1,7 @@
 """Evaluating a costly, smooth function at a few nodes and interpolating it elsewhere."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import interpolate
 
@@ -21,4 +23,10 @@ def few_nodes(places: Floats, step: float) -> tuple[Floats, Floats]:
     if not count < len(distinct):
         return distinct, floats(index[:, None] == np.arange(len(distinct)))
     nodes = np.linspace(distinct[0], distinct[-1], int(count))
-    return nodes, floats(interpolate.CubicSpline(nodes, np.eye(len(nodes)))(places))
+    return nodes, floats(_cardinal_splines(len(nodes))((places - nodes[0]) / (nodes[-1] - nodes[0])))
+
+
+@lru_cache(maxsize=32)
+def _cardinal_splines(count: int) -> interpolate.CubicSpline:
+    """For each of so many even nodes from 0 to 1, the spline that is 1 there and 0 at the others."""
+    return interpolate.CubicSpline(np.linspace(0, 1, count), np.eye(count))

@@ -45,7 +45,7 @@ def newton(
     roots = np.full(len(start), np.nan)
     rows = np.arange(len(start))
     point = np.fmax(np.fmin(start, high), low)
-    lows, highs, strides = (np.broadcast_to(each, point.shape) for each in (low, high, stride))
+    lows, highs, strides = (np.full(len(rows), each) for each in (low, high, stride))
     below, above, last_move, move_before = np.array([[-np.inf], [np.inf], [np.inf], [np.inf]]).repeat(len(rows), axis=1)
     rising = rising_for(rows)
     searching = np.ones(len(rows), dtype=bool)
@@ -67,13 +67,14 @@ def newton(
         move_before = last_move
         last_move = np.abs(proposal - point)
         solved = (trusted & (np.maximum(length, miss) < _LAST_STEP)) | (last_move <= resolution * (1 + np.abs(point)))
-        newly = np.flatnonzero(solved & searching)
-        roots[rows[newly]] = proposal[newly]
-        searching[newly] = False
-        point = np.where(searching, proposal, point) if not searching.all() else proposal
-        left = np.flatnonzero(searching)
+        (newly,) = (solved & searching).nonzero()
+        if len(newly):
+            roots[rows[newly]] = proposal[newly]
+            searching[newly] = False
+        (left,) = searching.nonzero()
         if not len(left):
             break
+        point = np.where(searching, proposal, point) if len(left) < len(rows) else proposal
         # Dropping problems has a cost of its own.
         if len(left) < 0.7 * len(rows):
             rows = rows[left]

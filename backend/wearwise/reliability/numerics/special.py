@@ -5,6 +5,8 @@ from scipy import special
 
 from wearwise.reliability.numerics.arrays import Floats, quietly
 
+_NORMAL_TAIL_UNDERFLOWS = 35
+
 
 @quietly
 def log_upper_gamma(shape: Floats, x: Floats) -> Floats:
@@ -37,6 +39,16 @@ def log_gamma_hazard(shape: Floats, x: Floats) -> Floats:
     # Far out, x and log Q cancel to nothing.
     far = log_survival < -400
     return np.where(far, np.log(legendre_fraction(shape, x) / x), direct) if far.any() else direct
+
+
+@quietly
+def normal_hazard(z: Floats) -> Floats:
+    """-log(1 - Phi(z)), the normal cumulative hazard. The logs are taken in bulk, which is quicker than `log_ndtr`."""
+    tail = special.ndtr(-np.abs(z))
+    hazard: Floats = -np.where(z < 0, np.log1p(-tail), np.log(tail))
+    if (far := z > _NORMAL_TAIL_UNDERFLOWS).any():
+        hazard[far] = -special.log_ndtr(-z[far])
+    return hazard
 
 
 @quietly

@@ -11,13 +11,15 @@ def quantiles(values: Floats, weights: Floats, shares: Floats) -> Floats:
 
     `values` has a row for each weight, and the result has a row for each share.
     """
-    columns = np.ascontiguousarray(np.atleast_2d(values.T))
-    order = np.argsort(columns, axis=1)
-    sorted_weights = weights[order]
-    reached = np.cumsum(sorted_weights, axis=1) - sorted_weights / 2
+    columns = np.ascontiguousarray(values.T).reshape(-1, len(weights))
+    order = columns.argsort(axis=1)
+    sorted_weights = weights.take(order)
+    reached = sorted_weights.cumsum(axis=1)
+    sorted_weights /= 2
+    reached -= sorted_weights
     wanted = (shares * weights.sum())[:, None]
     rows = np.arange(len(columns))
-    passed = np.count_nonzero(reached <= wanted[..., None], axis=-1)
+    passed = np.where(reached[:, -1] > wanted, (reached > wanted[..., None]).argmax(axis=-1), len(weights))
     left, right = np.maximum(passed - 1, 0), np.minimum(passed, len(weights) - 1)
     low = columns[rows, order[rows, left]]
     high = columns[rows, order[rows, right]]
@@ -25,3 +27,10 @@ def quantiles(values: Floats, weights: Floats, shares: Floats) -> Floats:
     share = (wanted - start) / (reached[rows, right] - start)
     result = np.where((high == low) | (wanted == start), low, low + share * (high - low))
     return result if values.ndim > 1 else floats(result[:, 0])
+
+
+def normalised(log_weights: Floats) -> Floats:
+    """Weights that add up to 1, from their logs."""
+    weights: Floats = np.exp(log_weights - log_weights.max())
+    weights /= weights.sum()
+    return weights

@@ -55,11 +55,11 @@ class Frequencies:
 
     def rates(self, prices: Prices) -> Floats:
         """The cost per day, by parameter draw and age."""
-        return floats(sum(getattr(prices, name) * frequency for name, frequency in self.jobs.items()))
+        return _priced(self.jobs, prices)
 
     def expected(self, prices: Prices) -> Floats:
         """The posterior mean cost per day, by age."""
-        return floats(sum(getattr(prices, name) * frequency for name, frequency in self.mean_jobs.items()))
+        return _priced(self.mean_jobs, prices)
 
     def at(self, curves: Floats, age: float) -> Floats:
         """`curves` at one age, interpolated in log age along the last axis.
@@ -78,8 +78,12 @@ class Frequencies:
         """`at` for many ages at once, which become the last axis."""
         place = np.interp(np.log(ages), self._log_ages, np.arange(len(self.ages)))
         left = np.minimum(place.astype(int), len(self.ages) - 2)
-        before, after = curves.take(left, axis=-1), curves.take(left + 1, axis=-1)
-        return floats((before + (place - left) * (after - before)) * np.maximum(self.ages[0] / ages, 1))
+        before, values = curves.take(left, axis=-1), curves.take(left + 1, axis=-1)
+        values -= before
+        values *= place - left
+        values += before
+        values *= np.maximum(self.ages[0] / ages, 1)
+        return floats(values)
 
     def mixed(self, ages: Floats, prices: Prices) -> Floats:
         """The cost per day by parameter draw, where each unit is to be renewed at one of these equally likely ages."""
@@ -96,7 +100,7 @@ class Frequencies:
     def best_age(self, prices: Prices) -> float:
         """The age of least expected cost, refined by a parabola through the lowest three points."""
         curve = self.expected(prices)
-        low = int(np.argmin(curve))
+        low = int(curve.argmin())
         if self.step:
             return self.step * max(round(self.ages[low] / self.step), 1)
         if low in (0, len(curve) - 1):
@@ -106,6 +110,14 @@ class Frequencies:
         fall = (left - least) / (at - before)
         rise = (right - least) / (after - at)
         return math.exp((before + at + (after - before) * fall / (fall + rise)) / 2)
+
+
+def _priced(jobs: dict[str, Floats], prices: Prices) -> Floats:
+    total: Floats
+    total, *others = [getattr(prices, name) * frequency for name, frequency in jobs.items()]
+    for cost in others:
+        total = total + cost
+    return total
 
 
 class Plausible(NamedTuple):
@@ -182,14 +194,15 @@ class UncertainRenewal:
             names.append("repair")
         jobs = np.empty((len(names), *self._life.shape))
         # A few lifetimes at a time stay in the processor's cache.
+        widths = steps_of(self.ages)
         for first in range(0, len(self._life), _LIFETIMES_AT_ONCE):
             rows = slice(first, first + _LIFETIMES_AT_ONCE)
             survival, failed, running = within_steps(life_factor * self._life[rows])
-            length = np.cumsum(running * steps_of(self.ages), axis=1)
+            length = (running * widths).cumsum(axis=1)
             np.divide(survival, length, out=jobs[0, rows])
             np.divide(failed, length, out=jobs[1, rows])
             if self._repairs is not None:
-                np.divide(np.cumsum(running * steps_of(self._repairs[rows]), axis=1), length, out=jobs[2, rows])
+                np.divide((running * steps_of(self._repairs[rows])).cumsum(axis=1), length, out=jobs[2, rows])
         jobs[0, :, -1] = 0
         return Frequencies(self.ages, self._weights, dict(zip(names, jobs, strict=True)))
 
@@ -207,7 +220,8 @@ def within_steps(hazard: Floats) -> tuple[Floats, Floats, Floats]:
 
 def steps_of(totals: Floats) -> Floats:
     """The rises along the last axis, starting from 0."""
-    steps = np.empty_like(totals)
+    steps, in_line = np.empty(totals.shape), totals.ravel()
+    # One pass over all the rows is quicker than one for each. It is wrong only where a row begins.
+    np.subtract(in_line[1:], in_line[:-1], out=steps.ravel()[1:])
     steps[..., 0] = totals[..., 0]
-    np.subtract(totals[..., 1:], totals[..., :-1], out=steps[..., 1:])
     return steps

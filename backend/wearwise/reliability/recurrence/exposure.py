@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats, quietly
+from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, finite_or, floats, quietly
 
 
 class Spells(NamedTuple):
@@ -23,26 +23,30 @@ class Spells(NamedTuple):
 
     def take(self, rows: Ints | Flags) -> "Spells":
         """Some of the spells."""
-        return Spells._make(column[rows] for column in self)
+        if rows.dtype == bool:
+            if rows.all():
+                return self
+            (rows,) = rows.nonzero()
+        return Spells(*[column.take(rows) for column in self])
 
     @quietly
     def clipped(self, first_day: Floats | float, last_day: Floats | float) -> "Spells":
         """The part of each spell that lies between these days. It may have no length."""
-        first = np.clip(first_day, self.first_day, self.last_day)
-        last = np.clip(last_day, first, self.last_day)
-        pace = np.nan_to_num((self.end - self.entry) / (self.last_day - self.first_day), nan=0, posinf=0)
+        first = np.minimum(np.maximum(first_day, self.first_day), self.last_day)
+        last = np.minimum(np.maximum(last_day, first), self.last_day)
+        pace = finite_or((self.end - self.entry) / (self.last_day - self.first_day), 0)
         entry = self.entry + pace * (first - self.first_day)
         end = np.where(last == self.last_day, self.end, self.entry + pace * (last - self.first_day))
         return Spells(self.owner, first, last, entry, np.maximum(end, entry), self.is_aged)
 
     def split(self, edges: Floats) -> tuple["Spells", Ints]:
         """The spells cut at these rising days, and each piece's period. What lies outside the edges is dropped."""
-        first = np.maximum(np.searchsorted(edges, self.first_day, side="right") - 1, 0)
-        last = np.minimum(np.searchsorted(edges, self.last_day), len(edges) - 1)
+        first = np.maximum(edges.searchsorted(self.first_day, side="right") - 1, 0)
+        last = np.minimum(edges.searchsorted(self.last_day), len(edges) - 1)
         pieces = np.maximum(last - first, 0)
-        rows = np.repeat(np.arange(len(pieces)), pieces)
-        period = np.arange(len(rows)) - (np.cumsum(pieces) - pieces - first)[rows]
-        return self.take(rows).clipped(edges[period], edges[period + 1]), period
+        rows = np.arange(len(pieces)).repeat(pieces)
+        period = np.arange(len(rows)) - (pieces.cumsum() - pieces - first).take(rows)
+        return self.take(rows).clipped(edges.take(period), edges[1:].take(period)), period
 
 
 class Failures(NamedTuple):
@@ -55,7 +59,7 @@ class Failures(NamedTuple):
 
     def take(self, rows: Flags) -> "Failures":
         """Some of the failures."""
-        return Failures._make(column[rows] for column in self)
+        return Failures(self.owner[rows], self.day[rows], self.age[rows])
 
 
 class Baseline(NamedTuple):
@@ -68,12 +72,20 @@ class Baseline(NamedTuple):
     @quietly
     def expected(self, spells: Spells) -> Floats:
         """The cumulative hazard over each spell."""
-        by_age = (spells.end / self.scale) ** self.shape - (spells.entry / self.scale) ** self.shape
+        by_age = (spells.end / self.scale) ** self.shape - _power(spells.entry / self.scale, self.shape)
+        if spells.is_aged.all():
+            return floats(by_age)
         return np.where(spells.is_aged, by_age, self.unaged_rate * (spells.end - spells.entry))
 
     def times(self, factor: float) -> "Baseline":
         """The same with every hazard multiplied by `factor`."""
         return Baseline(self.shape, self.scale * factor ** (-1 / self.shape), self.unaged_rate * factor)
+
+
+def _power(base: Floats, exponent: float) -> Floats:
+    """For a positive exponent. Many ages are 0, over which NumPy's power takes several times as long."""
+    is_zero = base == 0
+    return floats((base + is_zero) ** exponent - is_zero)
 
 
 @dataclass(frozen=True)

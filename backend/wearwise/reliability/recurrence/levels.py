@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from wearwise.reliability.numerics.arrays import Flags, Floats, floats, quietly
+from wearwise.reliability.numerics.arrays import Flags, Floats, finite_or, floats, quietly, rises
+from wearwise.reliability.numerics.weighted import normalised
 
 # Each value with its prior weight: the variance that the walk gains over all the periods, the variance of the swing,
 # and the share of a swing that is left a period later.
@@ -30,7 +31,7 @@ def mean_fading(edges: Floats, memory: float) -> Floats:
     """The mean share that is left of something that fades to 1 / e in `memory`, between each time and the next."""
     if not memory:
         return np.zeros(len(edges) - 1)
-    return floats(np.exp(-edges[:-1] / memory) * special.exprel(-np.diff(edges) / memory))
+    return floats(np.exp(-edges[:-1] / memory) * special.exprel(-rises(edges) / memory))
 
 
 class LevelDoubt(NamedTuple):
@@ -58,12 +59,12 @@ class LevelDoubt(NamedTuple):
         # The mean of a walk over a period has the variance of the walk a third of the way through it.
         lasting = np.minimum(self.present + self.walk * days * (np.arange(periods) + 1 / 3), _MOST_VARIANCE) + shared
         steps, shocks = random.standard_normal((2, runs, periods))
-        walked = np.cumsum(steps * np.sqrt(np.diff(lasting, prepend=0)), axis=1)
+        walked = np.cumsum(steps * np.sqrt(rises(np.concatenate([[0], lasting]))), axis=1)
         return floats(np.exp(walked + np.sqrt(swing) * shocks - (lasting + swing) / 2))
 
     def _of_swings(self, days: float) -> float:
         not_averaged_out = min(max(self.period, 2 * self.memory) / days, 1)
-        foreseen = mean_fading(floats([0, max(days, self.period)]), self.memory).item() ** 2
+        foreseen = mean_fading(floats([0, max(days, self.period)]), self.memory).item() ** 2 if self.memory else 0
         return float(np.log1p(np.expm1(self.swing) * not_averaged_out * (1 - foreseen)))
 
 
@@ -94,7 +95,7 @@ class _Grid(NamedTuple):
     @classmethod
     def of(cls, persistences: dict[float, float]) -> "_Grid":
         points = floats(list(product(_WALKS.items(), _SWINGS.items(), persistences.items())))
-        return cls._make([*points[:, :, 0].T, points[:, :, 1].prod(axis=1)])
+        return cls._make([*points[:, :, 0].T.copy(), points[:, :, 1].prod(axis=1)])
 
     def is_clear(self, weights: Floats, holds: Flags) -> bool:
         """Whether the counts have raised the odds of these points by `_CLEAR_EVIDENCE` times."""
@@ -159,8 +160,34 @@ def _typical(weights: Floats, variances: Floats) -> float:
     return float((weights @ np.sqrt(variances)) ** 2)
 
 
+class _Course(NamedTuple):
+    """A filter's course. The first two have a row for each period, and all have a value for each point of a grid."""
+
+    variances: Floats
+    """Of the log of the period's level, before its count is known."""
+    scales: Floats
+    """Of that level's gamma prior."""
+    walk: Floats
+    walk_variance: Floats
+    """With what it gains in the period to come."""
+    next_swing: Floats
+
+
 def _filtered(observed: Floats, expected: Floats, grid: _Grid) -> _Filtered:
     """The state is the walk and the swing. A period's level has the gamma prior whose log has their sum's moments."""
+    follow = _with_lasting_swings if grid.persistence.any() else _with_short_swings
+    course = follow(observed, expected, grid)
+    # The gamma's shape is a half more than the precision of its log.
+    counts, shapes = observed[:, None], 1 / course.variances + 0.5
+    shapes_after, exposed = shapes + counts, expected[:, None] * course.scales
+    by_period = special.gammaln(shapes_after) - special.gammaln(shapes) - shapes_after * np.log1p(exposed)
+    log_likelihood = by_period.sum(axis=0) + observed @ np.log(course.scales)
+    weights = normalised(np.log(grid.prior) + finite_or(log_likelihood, -np.inf))
+    past = floats(shapes_after * course.scales / (1 + exposed) @ weights)
+    return _Filtered(weights, course.walk, course.walk_variance - grid.walk / len(observed), course.next_swing, past)
+
+
+def _with_lasting_swings(observed: Floats, expected: Floats, grid: _Grid) -> _Course:
     points = len(grid.prior)
     kept = np.array([np.ones(points), grid.persistence])
     kept_squared = kept[:, None] * kept
@@ -168,20 +195,30 @@ def _filtered(observed: Floats, expected: Floats, grid: _Grid) -> _Filtered:
     added[0, 0], added[1, 1] = grid.walk / len(observed), grid.swing * (1 - grid.persistence**2)
     covariance[0, 0], covariance[1, 1] = _FIRST_VARIANCE, grid.swing
     state = np.zeros((2, points))
-    # The gamma's shape is a half more than the precision of its log.
-    precisions, rates = np.empty((2, len(observed), points))
-    for precision, rate, count, exposure in zip(precisions, rates, observed.tolist(), expected.tolist(), strict=True):
+    variances, scales = np.empty((2, len(observed), points))
+    for variance, scale, count, exposure in zip(variances, scales, observed.tolist(), expected.tolist(), strict=True):
         with_level = covariance[0] + covariance[1]
-        np.reciprocal(with_level[0] + with_level[1], out=precision)
-        level = np.exp(state[0] + state[1])
-        np.divide(precision, level, out=rate)
-        gain, learnt = with_level * precision, precision + count
-        state = kept * (state + gain * np.log(learnt / (precision + exposure * level)))
-        covariance = kept_squared * (covariance - gain[:, None] * (with_level * (count / learnt))) + added
+        np.add(with_level[0], with_level[1], out=variance)
+        np.multiply(np.exp(state[0] + state[1]), variance, out=scale)
+        learnt = 1 + count * variance
+        state = kept * (state + with_level * (np.log(learnt / (1 + exposure * scale)) / variance))
+        covariance = kept_squared * (covariance - with_level[:, None] * (with_level * (count / learnt))) + added
+    return _Course(variances, scales, state[0], covariance[0, 0], state[1])
 
-    counts, exposures, shapes = observed[:, None], expected[:, None], precisions + 0.5
-    mixing = special.gammaln(shapes + counts) - special.gammaln(shapes)
-    by_period = mixing - shapes * np.log1p(exposures / rates) - counts * np.log(rates + exposures)
-    weights = special.softmax(np.log(grid.prior) + np.nan_to_num(by_period.sum(axis=0), nan=-np.inf))
-    past = floats((shapes + counts) / (rates + exposures) @ weights)
-    return _Filtered(weights, state[0], covariance[0, 0] - added[0, 0], state[1], past)
+
+def _with_short_swings(observed: Floats, expected: Floats, grid: _Grid) -> _Course:
+    """The same where no swing outlasts its period. The walk is then the whole state, which halves the work."""
+    points = len(grid.prior)
+    swing, added, one = grid.swing, grid.walk / len(observed), np.ones(points)
+    walk, walk_variance = np.zeros(points), np.full(points, _FIRST_VARIANCE)
+    variances, scales = np.empty((2, len(observed), points))
+    # NumPy takes longer over a single number than over a short row of them.
+    counts, exposures = observed[:, None] * one, expected[:, None] * one
+    rows = zip(variances, scales, counts, exposures, 1 + counts * swing, strict=True)
+    for variance, scale, count, exposure, learnt_of_swing in rows:
+        np.add(walk_variance, swing, variance)
+        np.multiply(np.exp(walk), variance, scale)
+        learnt = count * variance + one
+        walk = walk + np.log(learnt / (exposure * scale + one)) * walk_variance / variance
+        walk_variance = walk_variance * learnt_of_swing / learnt + added
+    return _Course(variances, scales, walk, walk_variance, np.zeros(points))

@@ -5,11 +5,12 @@ the positions' recent failures, or their other recent events, counted with weigh
 fitted to the failures that followed each period, from what was known before it.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from wearwise.reliability.numerics.arrays import Floats, Ints, floats, quietly
+from wearwise.reliability.numerics.arrays import Floats, Ints, finite_or, floats, quietly
 
 # The time in which an event's weight falls to 1 / e, in periods.
 _MEMORIES = (1.0, 3.0, 9.0)
@@ -56,8 +57,9 @@ def fit_recency(failures: Floats, expected: Floats, others: Floats | None, frail
 
     def ratios(period: Ints, position: Ints) -> Floats:
         """Each part's share for these cells over that of the lasting rates. It is 1 for a part with no events yet."""
-        shares = floats([part[period, position] / total[period] for part, total in zip(parts, totals, strict=True)])
-        return floats(np.nan_to_num(shares / shares[0], nan=1, posinf=1))
+        cell = period * failures.shape[1] + position
+        shares = floats([part.take(cell) / total.take(period) for part, total in zip(parts, totals, strict=True)])
+        return finite_or(shares / shares[0], 1)
 
     cells = np.nonzero(failures * (expected > 0))
     shares = _mixture(ratios(*cells), failures[cells])
@@ -74,8 +76,13 @@ def fit_recency(failures: Floats, expected: Floats, others: Floats | None, frail
 
 def _before(table: Floats, memory: float = np.inf) -> Floats:
     """For each period and the one to come, the sum over the earlier ones, with weights that fade."""
-    lag = np.arange(len(table) + 1)[:, None] - np.arange(len(table)) - 1
-    return floats(np.where(lag >= 0, np.exp(-np.abs(lag) / memory), 0) @ table)
+    return floats(_fading(len(table), memory) @ table)
+
+
+@lru_cache(maxsize=256)
+def _fading(periods: int, memory: float) -> Floats:
+    lag = np.arange(periods + 1)[:, None] - np.arange(periods) - 1
+    return np.where(lag >= 0, np.exp(-np.abs(lag) / memory), 0)
 
 
 def _mixture(ratios: Floats, counts: Floats) -> Floats | None:
@@ -84,6 +91,7 @@ def _mixture(ratios: Floats, counts: Floats) -> Floats | None:
     if not (ratios @ counts).max() - counts.sum() > _CLEAR_GAIN:
         return None
     shares = np.append(0.7, np.full(len(ratios) - 1, 0.3 / (len(ratios) - 1)))
+    of_total = counts / counts.sum()
     for _ in range(_STEPS):
-        shares = shares * (ratios @ (counts / (shares @ ratios))) / counts.sum()
+        shares *= ratios.dot(of_total / shares.dot(ratios))
     return floats(shares) if counts @ np.log(shares @ ratios) > _CLEAR_GAIN else None

@@ -8,15 +8,16 @@ The frailty's shape may grow with a power of the position's failure rate. At a p
 the rate rather than multiply it, as weak spots along a pipe do: a failure then says most where it was least likely.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg, optimize, special
+from scipy import optimize, special
 
-from wearwise.reliability.numerics.arrays import Floats, Ints, floats, quietly
+from wearwise.reliability.numerics.arrays import Floats, Ints, distinct_rows, finite_or, floats, quietly
 from wearwise.reliability.recurrence.terms import Term
 
 _WIDTHS = np.geomspace(0.08, 2.0, 12)
@@ -31,6 +32,7 @@ _FRAILTY_POWERS = (0.5, 1.0)
 _LEAST_SPREAD_OF_RATES = 0.3
 # In the log of any position's expected failures.
 _LONGEST_STEP = 3
+_EPSILON = np.finfo(float).eps
 
 
 @dataclass(frozen=True)
@@ -123,6 +125,18 @@ def _take_in(model: "_FrailtyModel", left: list[Term], needed: float) -> None:
         model.refit_widths()
 
 
+class _PositionExposure(NamedTuple):
+    """For each position, at one shape and a level of 1."""
+
+    log_shape: float
+    hazard: Floats
+    """The cumulative hazard."""
+    growth: Floats
+    """The derivative of its log in the log of the shape."""
+    spread: Floats
+    """The variance of log H at one of its failures."""
+
+
 class _FrailtyModel:
     """The model while it is fitted. Its parameters are the log shape, the level, then each term's coefficients."""
 
@@ -131,7 +145,10 @@ class _FrailtyModel:
         self._counts = data.counts
         self._unit = float(data.end.max())
         self._log_end = np.log(data.end / self._unit)
-        self._log_entry = np.log(data.entry / self._unit)
+        self._is_late = data.entry > 0
+        # Any finite number will do for a period from new, whose hazard at entry is then multiplied by 0.
+        self._log_entry = np.log(np.where(self._is_late, data.entry / self._unit, 1))
+        self._last_exposure: _PositionExposure | None = None
         self._log_ages = float(np.log(data.failure_ages / self._unit).sum())
         self.chosen: list[Choice] = []
         self.theta = np.full(len(data.size), _NO_FRAILTY)
@@ -140,7 +157,8 @@ class _FrailtyModel:
         self._start = np.log(shape)
         self._shape_precision = 1.0
         self._design = np.ones((len(data.size), 1))
-        self._values = floats([self._start, np.log(self._counts.sum() / self._exposure(self._start)[0].sum())])
+        self._failures = float(data.counts.sum())
+        self._values = floats([self._start, np.log(self._failures / self._exposure(self._start).hazard.sum())])
 
     @property
     def has_frailty(self) -> bool:
@@ -190,7 +208,7 @@ class _FrailtyModel:
         sizes, axes = np.linalg.eigh(own - shared @ self._covariance @ shared.T)
         spread = 1 + np.maximum(sizes, 0) * _WIDTHS[:, None] ** 2
         gains = ((axes.T @ slope) ** 2 * _WIDTHS[:, None] ** 2 / spread - np.log(spread)).sum(axis=1) / 2
-        return float(special.logsumexp(gains) - np.log(len(gains))), float(_WIDTHS[np.argmax(gains)])
+        return float(np.logaddexp.reduce(gains) - np.log(len(gains))), float(_WIDTHS[gains.argmax()])
 
     def result(self) -> Regression:
         shape = float(np.exp(self._values[0]))
@@ -212,32 +230,41 @@ class _FrailtyModel:
         ends = 2 + np.cumsum([0, *(choice.term.basis.shape[1] for choice in self.chosen)])
         return [slice(start, stop) for start, stop in pairwise(ends)]
 
-    def _exposure(self, log_shape: float) -> tuple[Floats, Floats]:
-        """Each position's cumulative hazard at a level of 1, and its derivative in the log of the shape."""
+    def _exposure(self, log_shape: float) -> _PositionExposure:
+        """The last is kept: a step that is taken is looked at again, and a new frailty leaves the shape as it is."""
+        if self._last_exposure and self._last_exposure.log_shape == log_shape:
+            return self._last_exposure
         shape = np.exp(log_shape)
-        end, entry = np.exp(shape * self._log_end), np.exp(shape * self._log_entry)
-        change = shape * (end * self._log_end - np.where(entry > 0, entry * self._log_entry, 0))
-        return self._by_position(end - entry), self._by_position(change)
+        moments = _moments_of_log_hazard(shape * self._log_end)
+        if self._is_late.any():
+            moments -= self._is_late * _moments_of_log_hazard(shape * self._log_entry)
+        hazard, first, second = map(self._by_position, moments)
+        growth = finite_or(first / hazard, 0)
+        mean_square = finite_or((second - 2 * first) / hazard + 2, 0)
+        spread = np.minimum(np.maximum(mean_square - (growth - 1) ** 2, 0), 10)
+        self._last_exposure = _PositionExposure(log_shape, hazard, growth, spread)
+        return self._last_exposure
 
     def _by_position(self, amounts: Floats) -> Floats:
         data = self._data
         return floats(data.size * np.bincount(data.owner, data.weight * amounts, len(data.size)))
 
     def _penalty(self) -> Floats:
-        widths = [
-            np.full(part.stop - part.start, choice.width)
-            for choice, part in zip(self.chosen, self._parts(), strict=True)
-        ]
-        return np.concatenate([[self._shape_precision, 0], *(width**-2.0 for width in widths)])
+        precisions = [self._shape_precision, 0]
+        for choice in self.chosen:
+            precisions += [choice.width**-2] * choice.term.basis.shape[1]
+        return floats(precisions)
 
     def _departure(self, values: Floats) -> Floats:
-        return np.append(values[0] - self._start, values[1:])
+        departure = values.copy()
+        departure[0] -= self._start
+        return departure
 
     def _height(self, values: Floats) -> float:
         linear = self._design @ values[1:]
         n = self._counts
-        expected = np.exp(linear) * self._exposure(values[0])[0]
-        fit = n @ linear + n.sum() * values[0] + np.exp(values[0]) * self._log_ages
+        expected = np.exp(linear) * self._exposure(values[0]).hazard
+        fit = n @ linear + self._failures * values[0] + np.exp(values[0]) * self._log_ages
         return float(
             fit
             - (self.theta + n) @ np.log1p(expected / self.theta)
@@ -265,30 +292,21 @@ class _FrailtyModel:
 
     def _look(self) -> Floats:
         """Update the residuals, weights and covariance at the present values, and return the gradient."""
-        exposure, change = self._exposure(self._values[0])
+        _, exposure, growth, spread = self._exposure(self._values[0])
         n = self._counts
         shape = np.exp(self._values[0])
         self._expected = np.exp(self._design @ self._values[1:]) * exposure
         fitted = self._expected * (self.theta + n) / (self.theta + self._expected)
         self._residuals, self._weights = n - fitted, self._expected / (1 + self._expected / self.theta)
-        growth = np.nan_to_num(change / exposure, posinf=0, neginf=0)
-        self._jacobian = np.column_stack([growth, self._design])
-        curvature = (self._jacobian.T * self._weights) @ self._jacobian + np.diag(self._penalty() + 1e-9)
+        self._jacobian = np.concatenate([growth[:, None], self._design], axis=1)
+        penalty = self._penalty()
+        curvature = (self._jacobian.T * self._weights) @ self._jacobian + np.diag(penalty + 1e-9)
         # When within its own stretches a position failed tells of the shape too.
-        curvature[0, 0] += fitted @ self._spread_within(shape, exposure, growth)
-        self._covariance = linalg.pinvh(curvature, check_finite=True)
-        slope = np.append(n.sum() + shape * self._log_ages - fitted @ growth, self._design.T @ self._residuals)
-        return floats(slope - self._penalty() * self._departure(self._values))
-
-    def _spread_within(self, shape: float, exposure: Floats, growth: Floats) -> Floats:
-        """The variance of log H at a failure of each position."""
-
-        def second_moment(log_hazard: Floats) -> Floats:
-            return np.nan_to_num(np.exp(log_hazard) * (log_hazard**2 - 2 * log_hazard + 2))
-
-        moments = second_moment(shape * self._log_end) - second_moment(shape * self._log_entry)
-        mean_square = np.nan_to_num(self._by_position(moments) / exposure)
-        return floats(np.clip(mean_square - (growth - 1) ** 2, 0, 10))
+        curvature[0, 0] += fitted @ spread
+        self._covariance = _pseudo_inverse(curvature)
+        of_shape = self._failures + shape * self._log_ages - fitted @ growth
+        slope = np.concatenate([[of_shape], self._design.T @ self._residuals])
+        return floats(slope - penalty * self._departure(self._values))
 
     def _best_theta(self) -> Floats:
         """The maximum-likelihood frailty shapes, or `_NO_FRAILTY` unless a likelihood-ratio test supports them."""
@@ -319,16 +337,36 @@ class _FrailtyModel:
         self.settle()
 
 
+def _moments_of_log_hazard(log_hazard: Floats) -> Floats:
+    """Rows of H, H log H and H log² H."""
+    moments = np.empty((3, len(log_hazard)))
+    np.exp(log_hazard, out=moments[0])
+    np.multiply(moments[0], log_hazard, out=moments[1])
+    np.multiply(moments[1], log_hazard, out=moments[2])
+    return moments
+
+
+def _pseudo_inverse(symmetric: Floats) -> Floats:
+    """As `scipy.linalg.pinvh`, whose checks take several times as long as the work on so small a matrix."""
+    if not np.isfinite(symmetric).all():
+        raise ValueError("the curvature of the likelihood is not finite")
+    sizes, axes = np.linalg.eigh(symmetric)
+    is_resolved = np.abs(sizes) > len(sizes) * _EPSILON * sizes[-1]
+    return floats(axes * (is_resolved / np.where(is_resolved, sizes, 1)) @ axes.T)
+
+
 def _frailty_shapes(counts: Floats, expected: Floats, log_ratios: Floats) -> tuple[float, Floats]:
     """The gain in log-likelihood over no frailty, and the best shapes that stand in these ratios to each other."""
     ratios = np.exp(log_ratios)
     failed = np.flatnonzero(counts)
+    # Positions that are alike in both have the same term, and the gamma function is slow.
+    kinds, kind_of = distinct_rows(np.array([counts[failed], ratios[failed]]).T)
+    (n, own_ratios), alike, total = kinds.T, np.bincount(kind_of), expected.sum()
 
     def loss(log_theta: float) -> float:
-        theta = np.exp(log_theta) * ratios
-        own, n = theta[failed], counts[failed]
-        mixing = np.sum(special.gammaln(own + n) - special.gammaln(own) - n * np.log(own))
-        return float(np.sum((theta + counts) * np.log1p(expected / theta) - expected) - mixing)
+        theta, own = math.exp(log_theta) * ratios, math.exp(log_theta) * own_ratios
+        mixing = alike @ (special.gammaln(own + n) - special.gammaln(own) - n * np.log(own))
+        return float((theta + counts) @ np.log1p(expected / theta) - total - mixing)
 
     best = optimize.minimize_scalar(loss, bounds=(-4, 7), method="bounded", options={"xatol": 1e-3})
     return -float(best.fun), np.minimum(np.exp(best.x) * ratios, _NO_FRAILTY / 2)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from wearwise.reliability.numerics.arrays import Floats, floats, quietly
+from wearwise.reliability.numerics.arrays import Floats, finite_or, floats, quietly, rises, running_total
 
 YEAR = 365.2425
 MONTH = YEAR / 12
@@ -30,25 +30,24 @@ def fit_season(edges: Floats, observed: Floats, expected: Floats) -> Floats | No
     if years < _FEWEST_YEARS or observed.sum() < _FEWEST_FAILURES:
         return None
     counts, means = observed.reshape(years, 12), expected.reshape(years, 12)
-    means = np.nan_to_num(means * counts.sum(axis=1, keepdims=True) / means.sum(axis=1, keepdims=True), posinf=0)
-    by_month = means.sum(axis=0)
-    freedom = 11 * (np.count_nonzero(means.sum(axis=1)) - 1)
+    means = finite_or(means * (counts.sum(axis=1) / means.sum(axis=1))[:, None], 0)
+    by_month, by_year = means.sum(axis=0), means.sum(axis=1)
+    freedom = 11 * (np.count_nonzero(by_year) - 1)
     if not by_month.all() or freedom < 1:
         return None
-    ratios = counts.sum(axis=0) / by_month
     # On the scale of square roots, chance scatters every count alike, and one freak month is not taken for a season.
-    roots = (2 * (np.sqrt(counts + 3 / 8) - np.sqrt(means + 3 / 8)))[means.sum(axis=1) > 0]
-    roots -= roots.mean(axis=1, keepdims=True)
-    usual = roots.mean(axis=0)
-    statistic = len(roots) * usual @ usual / 11 / max(float(np.sum((roots - usual) ** 2)) / freedom, 1)
+    roots = (2 * (np.sqrt(counts + 3 / 8) - np.sqrt(means + 3 / 8)))[by_year > 0]
+    roots -= roots.sum(axis=1, keepdims=True) / 12
+    usual = roots.sum(axis=0) / len(roots)
+    statistic = len(roots) * usual @ usual / 11 / max(float(((roots - usual) ** 2).sum()) / freedom, 1)
     if not special.fdtrc(11, freedom, statistic) < _SIGNIFICANCE:
         return None
-    factors = 1 + (ratios - 1) * (1 - 1 / statistic)
+    factors = 1 + (counts.sum(axis=0) / by_month - 1) * (1 - 1 / statistic)
     return floats(np.roll(factors / factors.mean(), round((edges[0] - 1) / MONTH)))
 
 
 def mean_season(factors: Floats, edges: Floats) -> Floats:
     """The mean of the twelve `factors` between each day and the next."""
     years, months = np.divmod((edges - 1) / MONTH, 12)
-    so_far = (years - years[0]) * factors.sum() + np.interp(months, np.arange(13), np.append(0, np.cumsum(factors)))
-    return floats(np.diff(so_far) * MONTH / np.diff(edges))
+    so_far = (years - years[0]) * factors.sum() + np.interp(months, np.arange(13), running_total(factors))
+    return floats(rises(so_far) * MONTH / rises(edges))

@@ -57,11 +57,13 @@ def mean_cumulative(
     mean, variance = (np.append(0, np.cumsum(terms))[reached] for terms in (steps, steps**2))
     if len(data.end) >= _FEWEST_UNITS_FOR_SCATTER:
         shares = np.append(0, np.cumsum(steps / at_risk))
-        first, last = (np.searchsorted(ages, bound, side="right") for bound in (data.entry, data.end))
-        for index, count in enumerate(reached):
-            own = np.bincount(owner[:count], steps[:count], len(data.end))
-            expected = data.size * (shares[np.minimum(last, count)] - shares[np.minimum(first, count)])
-            variance[index] = np.sum((own - expected) ** 2)
+        to_first, to_last = (shares[np.searchsorted(ages, bound, side="right")] for bound in (data.entry, data.end))
+        own, counted = np.zeros(len(data.end)), 0
+        for index in np.argsort(reached).tolist():
+            count = reached[index]
+            own += np.bincount(owner[counted:count], steps[counted:count], len(own))
+            excess = own - data.size * (np.minimum(to_last, shares[count]) - np.minimum(to_first, shares[count]))
+            variance[index], counted = excess @ excess, count
     # On a logarithmic scale, so that the lower bound stays above zero.
     reach = np.exp(np.minimum(np.nan_to_num(special.ndtri((1 + confidence) / 2) * np.sqrt(variance) / mean), 20))
     return MeanCumulative(mean, mean / reach, mean * reach)

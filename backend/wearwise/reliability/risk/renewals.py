@@ -5,17 +5,20 @@ kind, and convolved with the time at which each present life ends.
 """
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from wearwise.reliability.lifetimes.base import Lifetime
+from wearwise.reliability.lifetimes.families import Weibull
 from wearwise.reliability.lifetimes.renewal import accumulate_over_renewals
-from wearwise.reliability.numerics.arrays import Floats, Ints, quietly, times
+from wearwise.reliability.numerics.arrays import Floats, Ints, finite_or, quietly, rises, times
 
 _FEWEST_CELLS = 256
 _STEPS_IN_A_CELL = 8
 _POSITIONS_AT_ONCE = 256
+_TABLES_KEPT = 4
 
 Cumulative = Callable[[Ints, Floats], Floats]
 """From some positions' numbers and rising times to an amount so far, with a row for each time."""
@@ -58,18 +61,19 @@ def expected_failures(
     ahead = np.linspace(0, horizon, cells + 1)
     ages = np.linspace(0, horizon, _STEPS_IN_A_CELL * cells + 1)
     lives = successors.lifetimes
-    later_failures = np.array([_table(life, ages, life.failure_probability(ages), cells_in_a_period) for life in lives])
+    later_failures = np.array([_failure_table(life, ages, cells_in_a_period) for life in lives])
     new_repairs = successors.repairs.by_age(ages).T if successors.repairs else np.empty((0, len(ages)))
     later_repairs = [_repair_tables(lives, ages, of_kind, cells_in_a_period) for of_kind in new_repairs]
 
     count = len(successors.weights)
     failures, repairs = np.zeros((2, periods + 1, count))
     period_ends = slice(cells_in_a_period - 1, None, cells_in_a_period)
-    for rows in np.array_split(np.arange(count), -(-count // _POSITIONS_AT_ONCE)):
+    for first in range(0, count, _POSITIONS_AT_ONCE):
+        rows = np.arange(first, min(first + _POSITIONS_AT_ONCE, count))
         hazard = present.life_hazard(rows, ahead)
         failed = -np.expm1(-hazard)
-        ends_in_cell = np.diff(failed, axis=0)
-        endings = np.vstack([ends_in_cell, ends_in_cell * _earliness(np.diff(hazard, axis=0))])
+        ends_in_cell = rises(failed)
+        endings = np.concatenate([ends_in_cell, ends_in_cell * _earliness(rises(hazard))])
         weights = successors.weights[rows]
         failures[1:, rows] = failed[1:][period_ends] + _after(endings, later_failures, weights)
         if present.repairs and successors.repairs:
@@ -77,7 +81,21 @@ def expected_failures(
             by_kind = [_after(endings, tables, weights) for tables in later_repairs]
             later = np.einsum("kep,pk->ep", by_kind, successors.repairs.weights[rows])
             repairs[1:, rows] = own[period_ends] + later
-    return np.maximum(np.diff(failures, axis=0), 0).T, np.maximum(np.diff(repairs, axis=0), 0).T
+    return np.maximum(rises(failures), 0).T, np.maximum(rises(repairs), 0).T
+
+
+def _failure_table(life: Lifetime, ages: Floats, cells_in_a_period: int) -> Floats:
+    """What `_table` gives for the failures that end a life."""
+    if type(life) is Weibull:
+        return _weibull_table(life.shape.item(), life.scale.item(), float(ages[-1]), len(ages), cells_in_a_period)
+    return _table(life, ages, life.failure_probability(ages), cells_in_a_period)
+
+
+@lru_cache(maxsize=_TABLES_KEPT)
+def _weibull_table(shape: float, scale: float, horizon: float, points: int, cells_in_a_period: int) -> Floats:
+    """A group is projected from its present units and then from new ones, and both have the same successors."""
+    life, ages = Weibull(shape, scale), np.linspace(0, horizon, points)
+    return _table(life, ages, life.failure_probability(ages), cells_in_a_period)
 
 
 def _repair_tables(lives: Sequence[Lifetime], ages: Floats, new_repairs: Floats, cells_in_a_period: int) -> Floats:
@@ -109,7 +127,7 @@ def _after(endings: Floats, tables: Floats, weights: Floats) -> Floats:
 
 def _earliness(rise: Floats) -> Floats:
     """By what share of a cell a failure within it comes, on average, before its middle, if H rises evenly by `rise`."""
-    return np.nan_to_num(np.where(rise < 1e-3, rise / 12, 0.5 - 1 / rise + 1 / np.expm1(rise)))
+    return finite_or(np.where(rise < 1e-3, rise / 12, 0.5 - 1 / rise + 1 / np.expm1(rise)), 0)
 
 
 def _repairs_while_running(life_hazard: Floats, repair_hazard: Floats) -> Floats:

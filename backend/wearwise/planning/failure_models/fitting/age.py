@@ -16,7 +16,7 @@ from wearwise.planning.failure_models.mechanisms.weibull import MinimalRepair, P
 from wearwise.planning.failure_models.model import FailureModel
 from wearwise.planning.failure_models.time_effects import RecentEffect, TimeEffects
 from wearwise.planning.history.attributes import SIZE
-from wearwise.reliability.numerics.arrays import Flags, Floats, floats, quietly
+from wearwise.reliability.numerics.arrays import Flags, Floats, finite_or, floats, quietly
 
 _PARAMETER_DRAWS = 100
 _MOST_SCATTER = 4
@@ -162,7 +162,7 @@ class AgeFit:
 
 def relative_to_mean(draws: Floats) -> Floats:
     """Each position's draws over their mean. Where that is nothing, they are all 1."""
-    return floats(np.nan_to_num(draws / draws.mean(axis=0), nan=1, posinf=1))
+    return finite_or(draws / draws.mean(axis=0), 1)
 
 
 def _recent_effects(hazard: Hazard, name: str) -> tuple[RecentEffect, ...]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wearwise.planning.failure_models.time_effects import Swing
-from wearwise.reliability.numerics.arrays import Floats, floats, quietly
+from wearwise.reliability.numerics.arrays import Floats, floats, quietly, rises, running_total
 from wearwise.reliability.recurrence.levels import Level, fit_level
 from wearwise.reliability.recurrence.seasons import MONTH, YEAR, fit_season, mean_season, month_edges
 
@@ -33,7 +33,7 @@ class Counts(NamedTuple):
     @classmethod
     def of(cls, days: Floats, edges: Floats, expected: Floats) -> "Counts":
         """From the failures' days in any order, and the failures expected between the edges."""
-        return cls(np.sort(days), floats(np.arange(len(days) + 1)), edges, np.append(0, np.cumsum(expected)))
+        return cls(np.sort(days), floats(np.arange(len(days) + 1)), edges, running_total(expected))
 
     @classmethod
     def pooled(cls, parts: Sequence["Counts"]) -> "Counts":
@@ -56,8 +56,8 @@ class Counts(NamedTuple):
 
     def by_period(self, edges: Floats) -> tuple[Floats, Floats]:
         """The failures between these days, and those expected."""
-        observed = self.failures_so_far[np.searchsorted(self.days, edges)]
-        return np.diff(observed), np.diff(np.interp(edges, self.edges, self.expected_so_far))
+        observed = self.failures_so_far[self.days.searchsorted(edges)]
+        return rises(observed), rises(np.interp(edges, self.edges, self.expected_so_far))
 
 
 class Steps(NamedTuple):
@@ -69,8 +69,8 @@ class Steps(NamedTuple):
     def mean(self, edges: Floats) -> Floats:
         """Between each of these days and the next."""
         bounds = np.concatenate([[min(edges[0], self.edges[0])], self.edges[1:-1], [max(edges[-1], self.edges[-1])]])
-        so_far = np.append(0, np.cumsum(self.levels * np.diff(bounds)))
-        return floats(np.diff(np.interp(edges, bounds, so_far)) / np.diff(edges))
+        so_far = running_total(self.levels * rises(bounds))
+        return floats(rises(np.interp(edges, bounds, so_far)) / rises(edges))
 
 
 class Calendar(NamedTuple):
@@ -116,13 +116,13 @@ def period_edges(failure_days: Floats, first_day: float, last_day: float, horizo
     Periods that are longer than the horizon would hide the latest change, so busy records get shorter ones.
     """
     span = last_day - busy_from(failure_days, first_day, last_day)
-    shortest = span / np.clip(len(failure_days) // _FAILURES_IN_A_PERIOD, _FEWEST_PERIODS, _MOST_PERIODS)
+    shortest = span / min(max(len(failure_days) // _FAILURES_IN_A_PERIOD, _FEWEST_PERIODS), _MOST_PERIODS)
     period = next((days for days in _PERIODS if days >= shortest), YEAR * math.ceil(shortest / YEAR))
     for shorter in (days for days in reversed(_PERIODS) if days < period):
         if period <= 1.1 * horizon or np.sum(failure_days > last_day - _MOST_PERIODS * shorter) < _MOST_PERIODS:
             break
         period = shorter
-    return floats(last_day - period * np.arange(np.clip(span // period, 0, _MOST_PERIODS), -1, -1))
+    return floats(last_day - period * np.arange(min(max(span // period, 0), _MOST_PERIODS), -1, -1))
 
 
 @quietly
@@ -135,7 +135,7 @@ def fit_calendar(counts: Counts, horizon: float, fleet: Calendar | None = None) 
         return Calendar(season=fleet.season, shared=fleet.own)
     period = float(edges[1] - edges[0])
     if edges[0] - first_day > period:
-        edges = np.append(first_day, edges)
+        edges = np.concatenate([[first_day], edges])
 
     months = month_edges(busy_from(counts.days, first_day, last_day), last_day)
     season = fit_season(months, *counts.by_period(months))

@@ -131,7 +131,7 @@ class RateFit:
             return []
 
         def table(owner: Ints, day: Floats) -> Floats:
-            period = np.clip(np.searchsorted(edges, day, side="right") - 1, 0, len(expected) - 1)
+            period = edges[1:-1].searchsorted(day, side="right")
             return floats(np.bincount(period * exposure.positions + owner, None, expected.size)).reshape(expected.shape)
 
         if self.calendar.past:
@@ -208,7 +208,7 @@ class RateFit:
         # In a large group the expected failures change smoothly, so fewer periods do.
         most = max(_MOST_CELLS // max(exposure.positions, 1), _FEWEST_COLUMNS)
         edges = edges[:: -max(-(-(len(edges) - 1) // most), 1)][::-1]
-        edges = np.append(min(exposure.first_day, edges[0] - 1e-3), edges)
+        edges = np.concatenate([[min(exposure.first_day, edges[0] - 1e-3)], edges])
         pieces, period = exposure.spells.split(edges)
         cells = (len(edges) - 1) * exposure.positions
         table = np.bincount(period * exposure.positions + pieces.owner, fit.baseline.expected(pieces), cells)

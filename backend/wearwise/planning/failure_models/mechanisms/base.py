@@ -31,7 +31,7 @@ class InspectionTimes(NamedTuple):
     @classmethod
     def never(cls, count: int) -> Self:
         """For `count` units."""
-        never = np.broadcast_to(np.inf, count)
+        never = np.full(count, np.inf)
         return cls(never, never)
 
     @quietly

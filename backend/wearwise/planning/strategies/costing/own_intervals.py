@@ -7,7 +7,7 @@ import numpy as np
 from wearwise.domain.records import DAYS_IN
 from wearwise.planning.failure_models.fitting.group import FittedGroup
 from wearwise.planning.strategies.costing.replacement import ReplacementCosts
-from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
+from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, distinct_rows, floats
 from wearwise.reliability.policies.expected_cost import Frequencies, Prices
 
 # Positions whose hazards and costs are within about this share of each other get the same interval.
@@ -74,12 +74,12 @@ def kinds_of_position(group: FittedGroup, costs: ReplacementCosts) -> tuple[list
     """
     # A cost that the group has no job for would only make more kinds.
     matters = np.array([True, group.life is not None, "repair" in costs.frequencies.jobs])
-    kinds, kind_of = np.unique(np.where(matters, _banded_factors(group), 1), axis=0, return_inverse=True)
+    kinds, kind_of = distinct_rows(np.where(matters, _banded_factors(group), 1))
     prices = [
         costs.prices._replace(failure=costs.prices.failure * on_failures, repair=costs.prices.repair * on_repairs)
         for _, on_failures, on_repairs in kinds.tolist()
     ]
-    return list(zip(costs.means_for(kinds[:, 0]), prices, strict=True)), kind_of.ravel()
+    return list(zip(costs.means_for(kinds[:, 0]), prices, strict=True)), kind_of
 
 
 def _banded_factors(group: FittedGroup) -> Floats:

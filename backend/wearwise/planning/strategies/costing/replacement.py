@@ -40,6 +40,7 @@ _RANGE = floats([0.05, 0.95])
 _REACH = 1.5
 _MOST_TIMES_A_RENEWAL = 1000
 _CURVE_POINTS, _ROUNDING = 90, 1e-9
+_LEAST_DIP = 1e-6
 _LOG_FACTOR_STEP = 0.3
 _DRAWS_UNDER_A_CONSTRAINT = 160
 # By what factor a cost may well be out.
@@ -104,7 +105,10 @@ class ReplacementCosts:
         self._renewal = self._renewal_near(around)
         self.frequencies = self._renewal.frequencies()
         best = self.frequencies.best_age(self.prices)
-        if not around / 8 < best < 3 * around and best < self._ages[-2]:
+        curve = self.frequencies.expected(self.prices)
+        # Where the curve only levels off, its lowest point is wherever rounding puts it.
+        has_a_dip = best < self._ages[-2] and curve.min() < (1 - _LEAST_DIP) * curve[-1]
+        if has_a_dip and not around / 8 < best < 3 * around:
             # The best age lies where the curve is coarse.
             self._renewal = self._renewal_near(best)
             self.frequencies = self._renewal.frequencies()
