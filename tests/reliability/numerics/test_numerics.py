@@ -106,3 +106,15 @@ def test_distinct_rows_are_numpys(rows):
     distinct, place = distinct_rows(table)
     assert np.array_equal(distinct, np.unique(table, axis=0))
     assert np.array_equal(distinct[place], table)
+
+
+def test_a_smooth_curve_takes_few_steps_and_its_deeper_dip_wins():
+    on_grid, between, asked = GRID[10, 0], np.sqrt(GRID[30, 0] * GRID[31, 0]), []
+
+    def curve(x):
+        asked.append(x.size)
+        return np.minimum(1 + np.log(x / on_grid) ** 2, 0.99 + 9 * np.log(x / between) ** 2)
+
+    best = minimise(curve, GRID, smooth=True)
+    assert (best.interval.item(), best.cost_rate.item()) == pytest.approx((between, 0.99), rel=1e-7)
+    assert sum(asked) < len(GRID) + 30

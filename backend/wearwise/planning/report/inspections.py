@@ -10,6 +10,7 @@ from wearwise.planning.notices import GroupNote
 from wearwise.planning.schemas.inspection import InspectionCurve, InspectionPlan
 from wearwise.planning.strategies.costing.defect_advice import alternatives_of, central_range, lifetimes_of
 from wearwise.planning.strategies.costing.defects import DefectCosts
+from wearwise.reliability.lifetimes.families import Weibull
 from wearwise.reliability.numerics.arrays import floats, significant
 
 _SURE_FINDINGS, _SURE_FAILURES = 15, 10
@@ -23,7 +24,8 @@ def inspection_plan(defects: DelayTimeFit, costs: DefectCosts | None) -> Inspect
     if costs and defects.current_interval:
         as_today = costs.priced("inspect", defects.current_interval)
         alternatives.append(as_today.model_copy(update={"policy": "inspect_as_today"}))
-    best, draws = defects.fit.best, defects.fit.draws(_DRAWS_FOR_RANGES)
+    best = defects.fit.best
+    onset_scales, delay_scales, onset_shapes, delay_shapes = floats(defects.fit.draws(_DRAWS_FOR_RANGES)).T
     return InspectionPlan(
         defects="at-random" if defects.is_stream else "one-at-a-time",
         inspections=sum(map(len, defects.timelines.inspected_on())),
@@ -31,9 +33,9 @@ def inspection_plan(defects: DelayTimeFit, costs: DefectCosts | None) -> Inspect
         failures=defects.failures,
         usual_interval_days=defects.current_interval,
         defect_rate=1 / best.onset().mean().item(),
-        defect_rate_range=central_range(floats([1 / drawn.onset().mean().item() for drawn in draws])),
+        defect_rate_range=central_range(1 / Weibull(onset_shapes, onset_scales).mean()),
         mean_delay_days=best.delay.mean().item(),
-        mean_delay_range=central_range(floats([drawn.delay.mean().item() for drawn in draws])),
+        mean_delay_range=central_range(Weibull(delay_shapes, delay_scales).mean()),
         inspection_cost=defects.prices.inspection,
         defect_cost=defects.prices.defect,
         alternatives=alternatives,

@@ -4,7 +4,9 @@ The time to a defect and the delay from defect to failure are both Weibull. An i
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +14,7 @@ from scipy import optimize, special
 from typing_extensions import override
 
 from wearwise.reliability.lifetimes.families import Weibull
-from wearwise.reliability.numerics.arrays import Flags, Floats, floats, quietly
+from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, blocks_of, finite_or, floats, quietly
 
 # Their places among the fields of `DelayTimes`.
 _ONSET_SHAPE, _DELAY_SHAPE = 2, 3
@@ -24,6 +26,7 @@ _SCALE_RANGE, _STEP = 1e4, 0.01
 _GRID = np.linspace(-3, 3, 51)[:, None]
 _ABOVE, _BELOW = (special.expit(sign * np.pi * np.sinh(_GRID)) for sign in (1, -1))
 _LOG_WEIGHTS = np.log(np.pi * np.cosh(_GRID) * _ABOVE * _BELOW * (_GRID[1] - _GRID[0]))
+_LIVES_AT_ONCE, _MOST_LIVES_KEPT = 500, 50_000
 
 
 class DelayTimes(NamedTuple):
@@ -69,25 +72,65 @@ class Spells(InspectionEvidence):
 
     @override
     def log_likelihood(self, model: DelayTimes) -> float:
-        return float(np.sum(self.log_chances(model, self.end) + self._hazard(model, self.entry)))
+        blocks = self._kept_onsets or self._onsets(self.end)
+        return float(np.sum(self._log_chances(model, self.end, blocks) + self._hazard(model, self.entry)))
+
+    def log_chances(self, model: DelayTimes, end: Floats) -> Floats:
+        """The log-likelihood of each life's record, had it been observed from new to the age `end`."""
+        return self._log_chances(model, end, self._onsets(end))
+
+    @quietly
+    def _log_chances(self, model: DelayTimes, end: Floats, blocks: Iterable["_Onsets"]) -> Floats:
+        defective = np.concatenate([[], *(block.log_chances(model) for block in blocks)])
+        sound = np.where(self.failed | np.isfinite(self.found), -np.inf, -self._hazard(model, end))
+        return floats(np.logaddexp(defective, sound))
 
     def _hazard(self, model: DelayTimes, age: Floats) -> Floats:
         return floats(self.size * (age / model.onset_scale) ** model.onset_shape)
 
-    @quietly
-    def log_chances(self, model: DelayTimes, end: Floats) -> Floats:
-        """The log-likelihood of each life's record, had it been observed from new to the age `end`."""
+    def _onsets(self, end: Floats) -> Iterator["_Onsets"]:
         latest = np.minimum(self.found, end)
-        width = latest - self.clear
-        onset = self.clear + width * _ABOVE
-        waited = end - latest + width * _BELOW
-        hazard = self._hazard(model, onset)
-        delayed = (waited / model.delay_scale) ** model.delay_shape
-        logs = _LOG_WEIGHTS + np.log(width * model.onset_shape * hazard / onset) - hazard - delayed
-        logs += np.where(self.failed, np.log(model.delay_shape * delayed / waited), 0)
-        defective = np.logaddexp.reduce(np.where(np.isnan(logs), -np.inf, logs))
-        sound = np.where(self.failed | np.isfinite(self.found), -np.inf, -self._hazard(model, end))
-        return floats(np.logaddexp(defective, sound))
+        for rows in blocks_of(len(end), _LIVES_AT_ONCE):
+            yield _Onsets.of(self.clear[rows], latest[rows], end[rows], self.failed[rows], self.size[rows])
+
+    @cached_property
+    def _kept_onsets(self) -> list["_Onsets"]:
+        """A fit tries hundreds of models on the same lives. None are kept where they would take much memory."""
+        return list(self._onsets(self.end)) if len(self.end) <= _MOST_LIVES_KEPT else []
+
+
+class _Onsets(NamedTuple):
+    """The ages at which some lives' defects may have arisen, by node of the rule and by life."""
+
+    log_age: Floats
+    log_waited: Floats
+    """From then to the end of the life."""
+    log_weight: Floats
+    """The part of the integrand that no parameter bears on, with the rule's weight."""
+    failed: Floats
+    size: Floats
+
+    @classmethod
+    @quietly
+    def of(cls, clear: Floats, latest: Floats, end: Floats, failed: Flags, size: Floats) -> "_Onsets":
+        """Each defect arose between the ages `clear` and `latest`."""
+        is_possible = latest > clear
+        width = np.where(is_possible, latest - clear, 1)
+        log_age, log_waited = np.log(clear + width * _ABOVE), np.log(end - latest + width * _BELOW)
+        log_weight = _LOG_WEIGHTS + np.log(width * size * is_possible) - log_age - failed * log_waited
+        return cls(log_age, log_waited, log_weight, floats(failed), size)
+
+    def log_chances(self, model: DelayTimes) -> Floats:
+        """The log-likelihood of each life's record with a defect in it."""
+        log_hazard = model.onset_shape * (self.log_age - np.log(model.onset_scale))
+        log_delayed = model.delay_shape * (self.log_waited - np.log(model.delay_scale))
+        logs = self.log_weight + log_hazard + self.failed * log_delayed
+        logs -= self.size * np.exp(log_hazard) + np.exp(log_delayed)
+        top = logs.max(axis=0)
+        # Terms that would underflow add nothing, and are slow.
+        total = np.exp((logs - top).clip(-100, 0)).sum(axis=0)
+        shapes = np.log(model.onset_shape) + self.failed * np.log(model.delay_shape)
+        return finite_or(top + np.log(total) + shapes, -np.inf)
 
 
 @dataclass(frozen=True)
@@ -103,8 +146,9 @@ class DefectStreamIntervals(InspectionEvidence):
 
     @override
     def log_likelihood(self, model: DelayTimes) -> float:
+        lengths, length_of = self._distinct_lengths
         arisen = self.size * self.length / model.onset_scale
-        waiting = self.size * model.delay.restricted_mean(self.length) / model.onset_scale
+        waiting = self.size * model.delay.restricted_mean(lengths)[length_of] / model.onset_scale
         failures = np.log(model.delay.failure_probability(self.failed_after) / model.onset_scale).sum()
         seen = ~np.isnan(self.found)
         count = self.found[seen]
@@ -113,6 +157,11 @@ class DefectStreamIntervals(InspectionEvidence):
         is_counted = count.max(initial=0) > 1
         findings = count * np.log(mean) - mean if is_counted else np.where(count, np.log(-np.expm1(-mean)), -mean)
         return float(failures - np.sum(arisen - waiting) + findings.sum())
+
+    @cached_property
+    def _distinct_lengths(self) -> tuple[Floats, Ints]:
+        """They are whole days, so most are repeats."""
+        return np.unique(self.length, return_inverse=True)
 
 
 class DelayFit(NamedTuple):

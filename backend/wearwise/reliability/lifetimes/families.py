@@ -65,6 +65,8 @@ class Weibull(SmoothLifetime):
     @quietly
     def restricted_mean(self, age: Floats) -> Floats:
         hazard = self.cumulative_hazard(age)
+        if (self.shape == 1).all():
+            return np.where(hazard < 1e-17, age, -self.scale * np.expm1(-hazard))
         # With a steep shape H underflows at ages that are far from nothing.
         return np.where(hazard < 1e-17, age, self.mean() * special.gammainc(1 / self.shape, hazard))
 

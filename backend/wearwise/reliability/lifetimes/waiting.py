@@ -6,7 +6,7 @@ from numpy.polynomial import chebyshev
 from wearwise.reliability.lifetimes.base import Lifetime
 from wearwise.reliability.lifetimes.families import Exponential
 from wearwise.reliability.lifetimes.jumps import Staircase
-from wearwise.reliability.numerics.arrays import Floats, floats, quietly
+from wearwise.reliability.numerics.arrays import Flags, Floats, floats, quietly, rises
 from wearwise.reliability.numerics.quadrature import panel_nodes
 
 _NEGLIGIBLE = 1e-11
@@ -24,6 +24,10 @@ def telling_ages(lifetime: Lifetime) -> Floats:
     return np.unique(np.concatenate([chosen[::2], chosen[-1:], lifetime.kinks()[:, 0]]))
 
 
+def _is_among(values: Floats, rising: Floats) -> Flags:
+    return rising.searchsorted(values, side="right") > rising.searchsorted(values)
+
+
 class Waits:
     """The distribution of k T - X, where X follows `onset` and k T is the first check at or after it.
 
@@ -37,7 +41,7 @@ class Waits:
         self._breaks = breaks
         self._jumps = Staircase.of(onset)
         self._marks = telling_ages(onset)
-        self._kinks = onset.kinks()[:, 0]
+        self._kinks_and_zero = np.append(onset.kinks()[:, 0], 0)
         self._first = onset.age_at(floats(1e-16)).item()
         self._last = onset.last_age(-np.log(_NEGLIGIBLE))
 
@@ -58,34 +62,37 @@ class Waits:
         if self._jumps.total < 1 - _NEGLIGIBLE:
             first = np.floor(self._first / interval) + 1
             periods = first + np.arange(min(np.ceil(self._last / interval) - first + 1, _MOST_PERIODS))
-            holding, marks = np.unique(np.floor(self._marks / interval) + 1, return_counts=True)
-            beside_kinks = np.floor(np.append(self._kinks, 0) / interval)[:, None] + [1, 2]
-            rough = np.isin(periods, np.append(holding[marks > 1], beside_kinks))
+            # A period is rough if it holds two marks or more, or comes within two periods of a kink or of age 0.
+            holding = np.floor(self._marks / interval) + 1
+            beside_kinks = np.floor(self._kinks_and_zero / interval)[:, None] + [1, 2]
+            rough = _is_among(periods, np.sort(np.append(holding[1:][holding[1:] == holding[:-1]], beside_kinks)))
             edges = np.unique(np.append(breaks, interval / 4))
             waits, weights = (table.ravel() for table in panel_nodes(edges[:-1], edges[1:]))
-            parts += [
-                self._rough(periods[rough], interval, breaks),
-                (waits, weights * self._smooth_density(periods[~rough], interval, waits)),
-                (waits, weights * self._tail_density(interval * (first + len(periods) - 1), interval, waits)),
-            ]
+            density = self._smooth_density(periods[~rough], interval, waits)
+            density += self._tail_density(interval * (first + len(periods) - 1), interval, waits)
+            parts += [self._rough(periods[rough], interval, breaks), (waits, weights * density)]
         return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
 
     def _failed_smoothly(self, age: Floats) -> Floats:
-        return self._onset.failure_probability(age) - self._jumps(age)
+        failed = self._onset.failure_probability(age)
+        return failed - self._jumps(age) if len(self._jumps.ages) else failed
 
     def _rough(self, periods: Floats, interval: float, breaks: Floats) -> tuple[Floats, Floats]:
         edges = np.unique(np.maximum(np.append(periods[:, None] * interval - breaks, self._marks), 0))
         period = np.ceil((edges[:-1] + edges[1:]) / 2 / interval)
-        kept = np.isin(period, periods)
+        kept = _is_among(period, periods)
         ages, weights = panel_nodes(edges[:-1][kept], edges[1:][kept])
         shaped = weights * self._onset.density(ages)
         # Each panel gets its exact probability, so that a density too steep to integrate still loses nothing.
-        shares = np.where(np.isfinite(shaped.sum(axis=0)) & (shaped.sum(axis=0) > 0), shaped, 1.0)
-        chances = np.maximum(np.diff(self._failed_smoothly(edges))[kept], 0)
-        waits = np.clip(period[kept] * interval - ages, 0, interval)
+        totals = shaped.sum(axis=0)
+        shares = np.where(np.isfinite(totals) & (totals > 0), shaped, 1.0)
+        chances = np.maximum(rises(self._failed_smoothly(edges))[kept], 0)
+        waits = (period[kept] * interval - ages).clip(0, interval)
         return waits.ravel(), (shares / shares.sum(axis=0) * chances).ravel()
 
     def _smooth_density(self, periods: Floats, interval: float, waits: Floats) -> Floats:
+        if not len(periods):
+            return np.zeros(len(waits))
         sampled = self._onset.density(interval * (periods[:, None] - (_SAMPLES + 1) / 2)).sum(axis=0)
         return floats(np.maximum(chebyshev.chebval(2 * waits / interval - 1, _TO_SERIES @ sampled), 0))
 

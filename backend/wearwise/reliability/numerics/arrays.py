@@ -69,6 +69,12 @@ def merge_rows(*blocks: Floats) -> Floats:
     return merged[np.concatenate([[True], ~repeated])] if len(merged) else merged
 
 
+def blocks_of(count: int, most: int) -> list[slice]:
+    """`count` rows in blocks of at most so many, and of one at least."""
+    step = max(most, 1)
+    return [slice(first, min(first + step, count)) for first in range(0, count, step)]
+
+
 def distinct_rows(table: Floats) -> tuple[Floats, Ints]:
     """The distinct rows in order, and each row's place among them. It is many times as quick as `np.unique`."""
     order = np.lexsort(table.T[::-1])

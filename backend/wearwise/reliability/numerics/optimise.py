@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from wearwise.reliability.numerics.arrays import Floats, merge_rows, quietly
+from wearwise.reliability.numerics.arrays import Floats, floats, merge_rows, quietly
 
 Curve = Callable[[Floats], Floats]
 
@@ -16,6 +16,8 @@ _DIPS_REFINED = 4
 _GOLDEN = (np.sqrt(5) - 1) / 2
 # How narrow the brackets are made, and how many of the lowest then go on.
 _ROUNDS = ((1e-3, 3), (1e-6, 1), (1e-9, 1))
+# In the log of the interval. Nearer to a smooth minimum, the heights differ by rounding alone.
+_SMOOTH_TOLERANCE = 1e-7
 _ZOOM = np.linspace(0, 1, 65)[:, None, None]
 
 
@@ -40,17 +42,18 @@ def lowest_of(curve: Curve, intervals: Floats) -> Optimum:
 
 
 @quietly
-def minimise(curve: Curve, candidates: Floats, *, cheap: bool = False) -> Optimum:
+def minimise(curve: Curve, candidates: Floats, *, cheap: bool = False, smooth: bool = False) -> Optimum:
     """The lowest point between the first and the last of the positive (m, n) `candidates`.
 
     They must include every kink, and lie close enough that each dip holds one. The deepest dips are then refined.
     A `cheap` curve costs hardly more for hundreds of intervals than for one, and is asked for many at a time.
+    A `smooth` one has no kink, and is a batch of one.
     """
     candidates = merge_rows(candidates)
     heights = _heights(curve, candidates)
     candidates = np.broadcast_to(candidates, heights.shape)
     on_grid = _lowest(candidates, heights)
-    refine = _zoom if cheap else _golden_section
+    refine = _zoom if cheap else _brent if smooth else _golden_section
     refined = _lowest(*refine(curve, *_brackets(candidates, heights)))
     # A tie goes to the candidate, so that an optimum at a kink or an edge is reported exactly.
     better = refined.cost_rate < on_grid.cost_rate - 1e-14 * np.abs(refined.cost_rate)
@@ -105,6 +108,29 @@ def _zoom(curve: Curve, start: Floats, end: Floats) -> tuple[Floats, Floats]:
             return points[row, bracket, problem], heights[row, bracket, problem]
         start, end = (points[np.clip(row + side, 0, len(_ZOOM) - 1), bracket, problem] for side in (-1, 1))
         width = np.log(end / start)
+
+
+def _brent(curve: Curve, start: Floats, end: Floats) -> tuple[Floats, Floats]:
+    """Search across each dip by parabolas, which takes a fifth of the steps of a golden section."""
+    dips = len(start) // 2
+    brackets = np.array([start[:dips, 0], end[:dips, 0], end[dips:, 0]])
+    heights = _heights(curve, brackets.reshape(-1, 1)).reshape(brackets.shape)
+    # Were a dip convex, it could fall no further on one side than at the slope that it has on the other.
+    widths, climbs = np.diff(np.log(brackets), axis=0), heights[[0, 2]] - heights[1]
+    is_hopeless = heights[1] - (climbs / widths * widths[::-1]).max(axis=0) > heights.min()
+    found = [(brackets[1, 0], heights[1, 0])]
+    for before, dip, after in brackets.T[~is_hopeless].tolist():
+        found.append(_lowest_between(curve, before, dip, after))
+    return floats(found)[:, :1], floats(found)[:, 1:]
+
+
+def _lowest_between(curve: Curve, before: float, dip: float, after: float) -> tuple[float, float]:
+    def height(step: float) -> float:
+        return float(_heights(curve, floats([[dip * np.exp(step)]])).item())
+
+    bounds = np.log(before / dip), np.log(after / dip)
+    best = optimize.minimize_scalar(height, bounds=bounds, method="bounded", options={"xatol": _SMOOTH_TOLERANCE})
+    return float(dip * np.exp(best.x)), float(best.fun)
 
 
 def _golden_section(curve: Curve, start: Floats, end: Floats) -> tuple[Floats, Floats]:

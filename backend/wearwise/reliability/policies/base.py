@@ -26,6 +26,8 @@ class IntervalPolicy(ABC):
     """Whether the curve has many shallow dips, as when a second decision changes in steps."""
     cheap = False
     """Whether hundreds of intervals take hardly longer to work out than one."""
+    smooth = False
+    """Whether the cost curve has no kink, and the policy takes a batch of one."""
 
     @abstractmethod
     def performance(self, interval: Floats) -> Performance:
@@ -64,7 +66,7 @@ class IntervalPolicy(ABC):
         """The best interval and its cost rate, with no restriction on the interval."""
         if direct := self.direct_optimum():
             return direct
-        return minimise(self.score, self.candidates(), cheap=self.cheap).or_never(self.never())
+        return minimise(self.score, self.candidates(), cheap=self.cheap, smooth=self.smooth).or_never(self.never())
 
 
 def spread(shortest: Floats | float, longest: Floats | float, count: int = 80) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 
 from wearwise.reliability.lifetimes.points import Points
 from wearwise.reliability.lifetimes.posterior import Posterior
-from wearwise.reliability.numerics.arrays import Floats, floats, quietly
+from wearwise.reliability.numerics.arrays import Floats, blocks_of, floats, quietly
 from wearwise.reliability.numerics.weighted import quantiles
 
 _WIDE_AGES, _CLOSE_AGES = 90, 170
@@ -195,8 +195,7 @@ class UncertainRenewal:
         jobs = np.empty((len(names), *self._life.shape))
         # A few lifetimes at a time stay in the processor's cache.
         widths = steps_of(self.ages)
-        for first in range(0, len(self._life), _LIFETIMES_AT_ONCE):
-            rows = slice(first, first + _LIFETIMES_AT_ONCE)
+        for rows in blocks_of(len(self._life), _LIFETIMES_AT_ONCE):
             survival, failed, running = within_steps(life_factor * self._life[rows])
             length = (running * widths).cumsum(axis=1)
             np.divide(survival, length, out=jobs[0, rows])

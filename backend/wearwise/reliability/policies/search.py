@@ -125,7 +125,7 @@ def _minimise(policy: IntervalPolicy, grid: Floats) -> Optimum:
         grid = merge_rows(grid, np.clip(close_up, grid.min(), grid.max()))
     if policy.terms.min_reliability:
         grid = merge_rows(grid, _floor_boundaries(policy, grid))
-    return minimise(policy.score, grid, cheap=policy.cheap)
+    return minimise(policy.score, grid, cheap=policy.cheap, smooth=policy.smooth and not policy.terms.min_reliability)
 
 
 def _floor_boundaries(policy: IntervalPolicy, grid: Floats) -> Floats:

@@ -27,7 +27,7 @@ class Spells(NamedTuple):
             if rows.all():
                 return self
             (rows,) = rows.nonzero()
-        return Spells(*[column.take(rows) for column in self])
+        return Spells._make([column.take(rows) for column in self])
 
     @quietly
     def clipped(self, first_day: Floats | float, last_day: Floats | float) -> "Spells":

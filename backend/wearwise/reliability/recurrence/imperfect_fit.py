@@ -5,7 +5,7 @@ the baseline comes from the Weibull profile, and one number is left to search. A
 exp(age).
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -15,7 +15,7 @@ from scipy import special
 
 from wearwise.reliability.lifetimes.families import Gompertz, Weibull
 from wearwise.reliability.lifetimes.weibull_profile import WeibullProfile
-from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats, quietly
+from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, blocks_of, floats, quietly
 from wearwise.reliability.numerics.groups import Groups
 from wearwise.reliability.recurrence.virtual_age import AgeModel, rejuvenated
 
@@ -23,6 +23,7 @@ RepairModel = AgeModel | Literal["quasi-renewal"]
 Baseline = Literal["power-law", "log-linear"]
 _GOLDEN = (np.sqrt(5) - 1) / 2
 _ENDS = 40.0
+_STRETCHES_AT_ONCE = 100_000
 _LOGITS = floats([-_ENDS, -7, -5, -4, -3, *np.arange(-2.25, 2.3, 0.75), 3, 4, 5, 7, _ENDS])
 
 
@@ -51,6 +52,8 @@ class Stretches:
 
     def repeated(self, times: int) -> "Stretches":
         """The same samples, `times` over, so that each copy can be fitted with another repair effect."""
+        if times == 1:
+            return self
         columns = {name: np.tile(getattr(self, name), times) for name in ("gap", "failed", "number", "weight")}
         return Stretches(**columns, samples=Groups(np.tile(self.samples.sizes, times)))
 
@@ -120,6 +123,21 @@ def fit_at(data: Stretches, model: RepairModel, baseline: Baseline, effect: Floa
     return RepairFits(effect, shape, scale, np.where(np.isfinite(height + change), height + change, -np.inf))
 
 
+def fit_at_each(data: Stretches, model: RepairModel, baseline: Baseline, effects: Floats) -> RepairFits:
+    """`fit_at` for one sample, at each of these effects."""
+    return _joined(fit_at(many, model, baseline, effects[rows]) for rows, many in _copies(data, len(effects)))
+
+
+def _copies(data: Stretches, count: int) -> Iterator[tuple[slice, Stretches]]:
+    """So many copies of one sample, with their numbers. A large sample comes a few copies at a time."""
+    for rows in blocks_of(count, _STRETCHES_AT_ONCE // max(len(data.gap), 1)):
+        yield rows, data.repeated(rows.stop - rows.start)
+
+
+def _joined(parts: Iterable[RepairFits]) -> RepairFits:
+    return RepairFits(*map(np.concatenate, zip(*parts, strict=True)))
+
+
 def effects_to_try(data: Stretches, model: RepairModel, logits: Floats) -> Floats:
     """The repair effects at the search coordinates `logits`: efficiencies, or quasi-renewal's life ratios."""
     if model != "quasi-renewal":
@@ -138,9 +156,7 @@ def fit_repairs(data: Stretches, model: RepairModel, baseline: Baseline, *, step
 
     count = len(data.samples)
     if count == 1:
-        heights = fit_at(
-            data.repeated(len(_LOGITS)), model, baseline, effects_to_try(data, model, _LOGITS)
-        ).log_likelihood[:, None]
+        heights = fit_at_each(data, model, baseline, effects_to_try(data, model, _LOGITS)).log_likelihood[:, None]
     else:
         heights = np.array([height(np.full(count, grid_logit)) for grid_logit in _LOGITS])
     row = np.argmax(heights, axis=0)
@@ -165,7 +181,7 @@ def profile_of_effect(data: Stretches, model: RepairModel, baseline: Baseline, a
     wide = effects_to_try(data, model, floats([-_ENDS, *np.linspace(-7, 7, count), _ENDS]))
     place = np.interp(around, wide, np.arange(len(wide))) + np.linspace(-2, 2, count)
     effects = np.unique([*wide, around, *np.interp(place, np.arange(len(wide)), wide)])
-    return fit_at(data.repeated(len(effects)), model, baseline, effects)
+    return fit_at_each(data, model, baseline, effects)
 
 
 @quietly
@@ -180,13 +196,18 @@ def plausible_fits(
     reached = np.append(0, np.cumsum(np.diff(profile.effect) * (density[1:] + density[:-1])))
     shares = (np.arange(count) + 0.5) / count
     effect = np.interp(shares * reached[-1], reached, profile.effect)
-    many = data.repeated(count)
-    start, end, _ = many.spans(model, effect)
-    lives = WeibullProfile(time=end, entry=start, failures=floats(many.failed), weight=many.weight, groups=many.samples)
-    best = lives.best_shape(least=1)
     failures = data.failed.sum()
-    lower, upper = lives.shape_interval(best, 0.6827)
-    shape = np.maximum(best * np.sqrt(upper / lower) ** special.ndtri(random.permutation(shares)), 1)
-    scale, height = lives.at(shape)
+    deviations = special.ndtri(random.permutation(shares))
     level = special.gammaincinv(failures, random.permutation(shares)) / failures
-    return RepairFits(effect, shape, scale * level ** (-1 / shape), height)
+
+    def drawn(rows: slice, many: Stretches) -> RepairFits:
+        start, end, _ = many.spans(model, effect[rows])
+        failed = floats(many.failed)
+        lives = WeibullProfile(time=end, entry=start, failures=failed, weight=many.weight, groups=many.samples)
+        best = lives.best_shape(least=1)
+        lower, upper = lives.shape_interval(best, 0.6827)
+        shape = np.maximum(best * np.sqrt(upper / lower) ** deviations[rows], 1)
+        scale, height = lives.at(shape)
+        return RepairFits(effect[rows], shape, scale * level[rows] ** (-1 / shape), height)
+
+    return _joined(drawn(rows, many) for rows, many in _copies(data, count))

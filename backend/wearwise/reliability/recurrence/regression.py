@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, special
 
-from wearwise.reliability.numerics.arrays import Floats, Ints, distinct_rows, finite_or, floats, quietly
+from wearwise.reliability.numerics.arrays import Floats, Ints, blocks_of, distinct_rows, finite_or, floats, quietly
 from wearwise.reliability.recurrence.terms import Term
 
 _WIDTHS = np.geomspace(0.08, 2.0, 12)
@@ -32,6 +32,7 @@ _FRAILTY_POWERS = (0.5, 1.0)
 _LEAST_SPREAD_OF_RATES = 0.3
 # In the log of any position's expected failures.
 _LONGEST_STEP = 3
+_PERIODS_AT_ONCE = 20_000
 _EPSILON = np.finfo(float).eps
 
 
@@ -235,19 +236,20 @@ class _FrailtyModel:
         if self._last_exposure and self._last_exposure.log_shape == log_shape:
             return self._last_exposure
         shape = np.exp(log_shape)
-        moments = _moments_of_log_hazard(shape * self._log_end)
-        if self._is_late.any():
-            moments -= self._is_late * _moments_of_log_hazard(shape * self._log_entry)
-        hazard, first, second = map(self._by_position, moments)
+        data, sums = self._data, np.zeros((3, len(self._counts)))
+        for rows in blocks_of(len(data.owner), max(_PERIODS_AT_ONCE, len(self._counts))):
+            moments = _moments_of_log_hazard(shape * self._log_end[rows])
+            if self._is_late[rows].any():
+                moments -= self._is_late[rows] * _moments_of_log_hazard(shape * self._log_entry[rows])
+            moments *= data.weight[rows] if isinstance(data.weight, np.ndarray) else data.weight
+            for total, own in zip(sums, moments, strict=True):
+                total += np.bincount(data.owner[rows], own, len(total))
+        hazard, first, second = data.size * sums
         growth = finite_or(first / hazard, 0)
         mean_square = finite_or((second - 2 * first) / hazard + 2, 0)
         spread = np.minimum(np.maximum(mean_square - (growth - 1) ** 2, 0), 10)
         self._last_exposure = _PositionExposure(log_shape, hazard, growth, spread)
         return self._last_exposure
-
-    def _by_position(self, amounts: Floats) -> Floats:
-        data = self._data
-        return floats(data.size * np.bincount(data.owner, data.weight * amounts, len(data.size)))
 
     def _penalty(self) -> Floats:
         precisions = [self._shape_precision, 0]

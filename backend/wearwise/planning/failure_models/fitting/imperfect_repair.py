@@ -14,7 +14,7 @@ from wearwise.reliability.recurrence.exposure import Exposure, Failures, Spells
 from wearwise.reliability.recurrence.imperfect_fit import (
     RepairFits,
     Stretches,
-    fit_at,
+    fit_at_each,
     fit_repairs,
     plausible_fits,
     profile_of_effect,
@@ -110,7 +110,7 @@ def fit_imperfect_repair(history: GroupHistory, factor: Floats) -> tuple[Imperfe
 
     fits = {}
     for model, efficiencies in _TRIAL_EFFICIENCIES.items():
-        trials = fit_at(stretches.repeated(len(efficiencies)), model, "power-law", efficiencies)
+        trials = fit_at_each(stretches, model, "power-law", efficiencies)
         if trials.log_likelihood.max() > to_beat + _PROMISING_GAIN:
             fits[model] = fit_repairs(stretches, model, "power-law", steps=12)
     if not fits:

@@ -9,7 +9,7 @@ import numpy as np
 
 from wearwise.planning.failure_models.fitting.calendar import Calendar, Counts, Steps, fit_calendar, period_edges
 from wearwise.planning.history.attributes import SIZE, VINTAGE
-from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats, quietly
+from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, blocks_of, floats, quietly
 from wearwise.reliability.recurrence.eras import Eras
 from wearwise.reliability.recurrence.exposure import Baseline, Exposure, Spells
 from wearwise.reliability.recurrence.frailty import Frailty
@@ -23,6 +23,7 @@ ENOUGH_FAILURES = 10
 _FAILURES_FOR_RECENCY, _FEWEST_PERIODS_FOR_RECENCY = 40, 4
 _MOST_CELLS, _FEWEST_COLUMNS = 200_000, 12
 _MOST_STEPS = 12
+_SPELLS_AT_ONCE = 10_000
 _SLIGHT_AGEING, _SHAPE_THAT_MATTERS = 1.1, 1.3
 # Gains in log-likelihood: at the end of a 90% interval, and of a 95% one.
 _AT_90_PERCENT, _AT_95_PERCENT = 1.353, 1.921
@@ -209,9 +210,10 @@ class RateFit:
         most = max(_MOST_CELLS // max(exposure.positions, 1), _FEWEST_COLUMNS)
         edges = edges[:: -max(-(-(len(edges) - 1) // most), 1)][::-1]
         edges = np.concatenate([[min(exposure.first_day, edges[0] - 1e-3)], edges])
-        pieces, period = exposure.spells.split(edges)
-        cells = (len(edges) - 1) * exposure.positions
-        table = np.bincount(period * exposure.positions + pieces.owner, fit.baseline.expected(pieces), cells)
+        table = np.zeros((len(edges) - 1) * exposure.positions)
+        for rows in blocks_of(len(exposure.spells.owner), _SPELLS_AT_ONCE):
+            pieces, period = Spells._make(column[rows] for column in exposure.spells).split(edges)
+            np.add.at(table, period * exposure.positions + pieces.owner, fit.baseline.expected(pieces))
         return edges, floats(table.reshape(len(edges) - 1, -1) * (exposure.size * fit.by_attributes))
 
 

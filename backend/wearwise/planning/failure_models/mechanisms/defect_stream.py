@@ -1,6 +1,8 @@
 """Defects that keep arising in a unit that runs on. Each fails after a delay, unless an inspection mends it first."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated, ClassVar, Literal, NamedTuple
 
 import numpy as np
@@ -25,7 +27,8 @@ from wearwise.reliability.numerics.arrays import Floats, floats, quietly
 from wearwise.specs.lifetimes.values import ExponentialLifetime, LifetimeValue
 
 
-class _Stream(NamedTuple):
+@dataclass(frozen=True)
+class _Stream:
     """Some units' defects. They arise at a steady `rate`, and were last cleared `idle` days ago."""
 
     rate: Floats
@@ -36,10 +39,7 @@ class _Stream(NamedTuple):
     @quietly
     def mended(self, days: Floats) -> Floats:
         """The expected defects that inspections find within so many days: those that have not failed by then."""
-        made = self.inspections.number_before(days)
-        first = self.delay.restricted_mean(self.idle + self.inspections.first)
-        further = self.delay.restricted_mean(self.inspections.interval)
-        return self.rate * np.where(made > 0, first + (made - 1) * further, 0)
+        return self._mended_by(self.inspections.number_before(days))
 
     @quietly
     def failed(self, days: Floats) -> Floats:
@@ -48,8 +48,23 @@ class _Stream(NamedTuple):
         made = self.inspections.number_before(days)
         last = first + np.where(made > 1, (made - 1) * interval, 0)
         uncleared = np.where(made > 0, days - last, self.idle + days)
-        net = self.delay.restricted_mean(self.idle) + days - self.delay.restricted_mean(uncleared)
-        return floats(np.maximum(self.rate * net - self.mended(days), 0))
+        net = self._waiting_now + days - self.delay.restricted_mean(uncleared)
+        return floats(np.maximum(self.rate * net - self._mended_by(made), 0))
+
+    def _mended_by(self, inspections: Floats) -> Floats:
+        at_first, at_each_further = self._waiting_at_inspections
+        return self.rate * np.where(inspections > 0, at_first + (inspections - 1) * at_each_further, 0)
+
+    @cached_property
+    def _waiting_now(self) -> Floats:
+        """The defects that have arisen and not failed, at a rate of 1."""
+        return self.delay.restricted_mean(self.idle)
+
+    @cached_property
+    def _waiting_at_inspections(self) -> tuple[Floats, Floats]:
+        """The same at the first inspection, and at each further one."""
+        first, interval = self.inspections
+        return self.delay.restricted_mean(self.idle + first), self.delay.restricted_mean(interval)
 
 
 class DefectStream(RepairMechanism):

@@ -102,7 +102,10 @@ class DelayTime(LifeMechanism):
             has_defect = np.zeros(count, bool)
             if lives.are_present:
                 age = units.end[lives.position]
-                cell = np.sum(chances[lives.position] < random.random((count, 1)), axis=1)
+                drawn, cell = random.random(count), np.full(count, _ONSET_CELLS)
+                # Most units have no defect yet.
+                (rows,) = (~(chances[:, -1].take(lives.position) < drawn)).nonzero()
+                cell[rows] = np.sum(chances[lives.position[rows]] < drawn[rows, None], axis=1)
                 has_defect = cell < _ONSET_CELLS
                 waited = np.where(has_defect, waits[lives.position, np.minimum(cell, _ONSET_CELLS - 1)], 0)
 

@@ -20,12 +20,13 @@ from wearwise.planning.failure_models.mechanisms.base import (
 )
 from wearwise.planning.tasks.states import PositionStates
 from wearwise.reliability.lifetimes.families import Weibull
-from wearwise.reliability.numerics.arrays import Floats, floats, quietly, times
+from wearwise.reliability.numerics.arrays import Floats, Ints, blocks_of, floats, quietly, times
 from wearwise.reliability.numerics.special import log_upper_gamma
 from wearwise.specs.lifetimes.values import ExponentialLifetime, LifetimeValue, WeibullLifetime
 
 # One wild draw must not take for ever to simulate.
 _MOST_TIMES_SHORTER = 20
+_POSITIONS_AT_ONCE = 1000
 
 
 class ParameterDraws(NamedTuple):
@@ -36,6 +37,24 @@ class ParameterDraws(NamedTuple):
     """Factors on the cumulative hazard at that age."""
     slopes: tuple[float, ...] = (1,)
     """Factors on the shape."""
+
+
+class _DrawnLaws(NamedTuple):
+    """A power law under each parameter draw. A table of scales by draw and position could be too large to hold."""
+
+    shapes: Floats
+    slopes: Floats
+    log_shifts: Floats
+    """For each draw, as the two above: what its level adds to the log of the scale."""
+    log_pivots: Floats
+    """For each position: the age at which a draw's slope leaves the cumulative hazard as it is."""
+    log_reaches: Floats
+    """For each position: its scale under the point estimate, over that age."""
+
+    def scales(self, draw: Ints, position: Ints) -> Floats:
+        """For these draws and positions, which broadcast."""
+        beyond_pivot = self.log_reaches.take(position) / self.slopes.take(draw) + self.log_shifts.take(draw)
+        return floats(np.exp(self.log_pivots.take(position) + beyond_pivot))
 
 
 class _PowerLaw(Schema):
@@ -57,15 +76,14 @@ class _PowerLaw(Schema):
         share_new = np.where(ahead > 0, -np.expm1(-self.shape * np.log1p(ahead / age)), 0)
         return factor * times(share_new, Weibull(self.shape, self.scale).cumulative_hazard(age + ahead))
 
-    def _drawn(self, states: PositionStates, factor: Floats, simulation: SimulationSetup) -> tuple[Floats, Floats]:
-        """The shapes as a column, and the scales with a row for each parameter draw and a column for each position."""
+    def _drawn(self, states: PositionStates, factor: Floats, simulation: SimulationSetup) -> _DrawnLaws:
         draws = self.draws if simulation.draws_parameters else ParameterDraws()
         # A steady rate stands for units of unknown age, and stays steady.
-        slopes = np.ones((len(draws.slopes), 1)) if self.shape == 1 else floats(draws.slopes)[:, None]
+        slopes = np.ones(len(draws.slopes)) if self.shape == 1 else floats(draws.slopes)
         shapes = self.shape * slopes
-        scale = self.scale * factor ** (-1 / self.shape)
-        pivot = draws.age / states["pace"]
-        return shapes, pivot * (scale / pivot) ** (1 / slopes) * floats(draws.levels)[:, None] ** (-1 / shapes)
+        log_pivots = np.log(draws.age / states["pace"])
+        log_reaches = np.log(self.scale) - np.log(factor) / self.shape - log_pivots
+        return _DrawnLaws(shapes, slopes, -np.log(draws.levels) / shapes, log_pivots, log_reaches)
 
 
 class WeibullLife(_PowerLaw, LifeMechanism):
@@ -120,13 +138,15 @@ class WeibullLife(_PowerLaw, LifeMechanism):
     @override
     @quietly
     def sampler(self, states: PositionStates, simulation: SimulationSetup) -> LifeSampler:
-        shapes, scales = self._drawn(states, states["life_factor"], simulation)
-        scales = np.maximum(scales, self._mean_lives(states) / special.gamma(1 + 1 / shapes) / _MOST_TIMES_SHORTER)
-        draw_of_run = simulation.deal(len(shapes))
+        laws = self._drawn(states, states["life_factor"], simulation)
+        shortest_lives = self._mean_lives(states) / _MOST_TIMES_SHORTER
+        lives_per_scale = special.gamma(1 + 1 / laws.shapes)
+        draw_of_run = simulation.deal(len(laws.shapes))
 
         def sample(lives: SimulatedUnits, _: InspectionTimes) -> LifeEnd:
             draw = draw_of_run[lives.run]
-            shape, scale = shapes.take(draw), scales.take(draw * len(states) + lives.position)
+            shape, scale = laws.shapes.take(draw), laws.scales(draw, lives.position)
+            scale = np.maximum(scale, shortest_lives.take(lives.position) / lives_per_scale.take(draw))
             hazard = simulation.random.standard_exponential(len(draw))
             if not lives.are_present:
                 return LifeEnd(scale * hazard ** (1 / shape), np.zeros(len(draw), bool))
@@ -190,16 +210,21 @@ class MinimalRepair(_PowerLaw, RepairMechanism):
     @quietly
     def sampler(self, states: PositionStates, simulation: SimulationSetup) -> RepairSampler:
         age = states["service_age"]
-        shapes, scales = self._drawn(states, states["repair_factor"], simulation)
+        laws = self._drawn(states, states["repair_factor"], simulation)
         # Repairs have no bound, so the steepest draws would pull the mean far above the point estimate's.
-        drawn = ((age + simulation.horizon) / scales) ** shapes - (age / scales) ** shapes
-        expected = self.first_repair_hazard(states, simulation.horizon)
-        scales = scales * np.nan_to_num(drawn.mean(axis=0) / expected, nan=1) ** (1 / shapes)
-        draw_of_run = simulation.deal(len(shapes))
+        drawn, everyone = np.empty(len(states)), np.arange(len(states))
+        draws, shapes = np.arange(len(laws.shapes))[:, None], laws.shapes[:, None]
+        for rows in blocks_of(len(states), _POSITIONS_AT_ONCE):
+            scales = laws.scales(draws, everyone[rows])
+            rise = ((age[rows] + simulation.horizon) / scales) ** shapes - (age[rows] / scales) ** shapes
+            drawn[rows] = rise.mean(axis=0)
+        excess = np.nan_to_num(drawn / self.first_repair_hazard(states, simulation.horizon), nan=1)
+        draw_of_run = simulation.deal(len(laws.shapes))
 
         def sample(lives: SimulatedUnits, _: InspectionTimes, lengths: Floats, recorder: Recorder) -> None:
             draw = draw_of_run[lives.run]
-            shape, scale = shapes.take(draw), scales.take(draw * len(states) + lives.position)
+            shape = laws.shapes.take(draw)
+            scale = laws.scales(draw, lives.position) * excess.take(lives.position) ** (1 / shape)
             aged = age[lives.position] if lives.are_present else 0
             recorder.add_poisson("repairs", lives, lengths, lambda days: ((aged + days) / scale) ** shape)
 

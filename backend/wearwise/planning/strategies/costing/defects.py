@@ -14,7 +14,7 @@ from wearwise.planning.schemas.plan import Constraint
 from wearwise.planning.strategies.costing.replacement import under_constraint
 from wearwise.planning.strategies.costing.rounding import RoundedInterval, round_interval
 from wearwise.reliability.degradation.delay_times import DelayTimes
-from wearwise.reliability.numerics.arrays import Floats, Ints, floats
+from wearwise.reliability.numerics.arrays import Floats, Ints, distinct_rows, floats
 from wearwise.reliability.policies.base import IntervalPolicy
 from wearwise.reliability.policies.defect_stream import DefectStreamInspection
 from wearwise.reliability.policies.delay_time import DelayTimeInspection
@@ -44,6 +44,10 @@ class DefectPolicyCosts:
     weight: float = 1
     """The factor on the cost of a failure."""
     size: float = 1
+    known_policies: dict[tuple[DelayTimes, float, float], DelayTimeInspection] = field(
+        default_factory=dict, kw_only=True, compare=False, repr=False
+    )
+    """By parameters, size and detection probability. Copies at other costs share these, whose cycles are slow."""
     _best: dict[DefectPolicy, RoundedInterval | None] = field(default_factory=dict, init=False)
 
     @property
@@ -130,12 +134,14 @@ class DefectPolicyCosts:
 
     @cached_property
     def _inspection(self) -> IntervalPolicy:
-        parameters, terms = self.parameters, self.inspection_prices
-        terms["detection_probability"] = self.detection_probability
+        parameters, prices, detection = self.parameters, self.inspection_prices, self.detection_probability
         if self.is_stream:
             rate = self.size / parameters.onset_scale
-            return DefectStreamInspection(rate, parameters.delay, **terms)
-        return DelayTimeInspection(parameters.onset(self.size), parameters.delay, **terms)
+            return DefectStreamInspection(rate, parameters.delay, detection_probability=detection, **prices)
+        if (key := (parameters, self.size, detection)) not in self.known_policies:
+            onset, delay = parameters.onset(self.size), parameters.delay
+            self.known_policies[key] = DelayTimeInspection(onset, delay, detection_probability=detection, **prices)
+        return self.known_policies[key].at_costs(**prices)
 
     @cached_property
     def _renewal(self) -> Frequencies:
@@ -177,12 +183,13 @@ class DefectCosts(DefectPolicyCosts):
             return [self], np.zeros(len(sizes), int)
         logs = np.log([np.maximum(weights, 1e-9), sizes, on_renewal, on_defect]).T
         width = _LOG_BAND
-        while len(np.unique(np.round(logs / width), axis=0)) > _MOST_KINDS:
+        bands, kind_of = distinct_rows(np.round(logs / width))
+        while len(bands) > _MOST_KINDS:
             width *= 1.5
-        bands, kind_of = np.unique(np.round(logs / width), axis=0, return_inverse=True)
+            bands, kind_of = distinct_rows(np.round(logs / width))
         # The typical position is most often a real one too, and the search is slow.
         kinds = [self._scaled(*np.exp(band * width).tolist()) if band.any() else self for band in bands]
-        return kinds, kind_of.ravel()
+        return kinds, kind_of
 
     def _scaled(self, weight: float, size: float, on_renewal: float, on_defect: float) -> Self:
         renewal, defect = self.prices.renewal, self.prices.defect
