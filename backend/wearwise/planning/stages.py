@@ -4,13 +4,14 @@ One group's extreme records must not cost the planner the rest of the plan, so a
 """
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from wearwise.planning.consequences.severity import RedundancyCredit
 from wearwise.planning.failure_models.fitting.fleet_calendar import FleetCalendar
 from wearwise.planning.failure_models.fitting.group import FittedGroup, GroupRecords, fit_group, unfitted_group
 from wearwise.planning.failure_models.selection import Selection, select_models, without_models
@@ -93,6 +94,12 @@ def failures_ahead(group: FittedGroup, *, as_of: float, horizon: int) -> list[tu
         if group.hazards:
             failures = risks_of(select_models(group, as_of).model, horizon).expected_failures
     return list(zip((asset.asset for asset in group.in_service), failures.tolist(), strict=True))
+
+
+def with_credits(group: FittedGroup, credits: Mapping[str, RedundancyCredit]) -> FittedGroup:
+    """The group with the cost of its failures lowered by its assets' redundancy credits."""
+    by_position = [credits.get(asset.asset) for asset in group.in_service] if credits else []
+    return replace(group, consequences=group.consequences.lowered_by(by_position)) if any(by_position) else group
 
 
 @quietly

@@ -10,19 +10,19 @@ from wearwise.features.benefits import service as benefits
 from wearwise.features.budgets import service as budgets
 from wearwise.features.coding import jobs as coding
 from wearwise.features.decisions import applying
-from wearwise.features.forecasts import service as forecasts
+from wearwise.features.forecasts import making as forecasts
 from wearwise.features.imports import previews
 from wearwise.features.imports import service as imports
 from wearwise.features.kpis import patterns
 from wearwise.features.notifications import alarms
-from wearwise.features.plans import backtests
+from wearwise.features.plans import backtests, extracts, partitions
 from wearwise.features.programmes import approvals
 from wearwise.features.programmes import service as programmes
 from wearwise.features.quality import service as quality
 from wearwise.features.sources import pulling
 from wearwise.features.spares import service as spares
 from wearwise.features.worksheets import jobs as worksheets
-from wearwise.infra.queue import sharing
+from wearwise.infra.queue import steps
 from wearwise.infra.queue.job import Handler, carry_out
 from wearwise.infra.queue.limits import keep_within_limits
 from wearwise.infra.queue.service import Attempt
@@ -49,7 +49,17 @@ HANDLERS: dict[WorkKind, Handler] = {
     "worksheet_check": worksheets.check,
     "pull": pulling.work,
     "alarm_check": alarms.work,
-    "part": sharing.work,
+    "part": steps.helping_with(
+        extracts.READ,
+        partitions.OUTLINE,
+        partitions.SAMPLE,
+        partitions.PROJECT,
+        partitions.ASSESS,
+        partitions.SIMULATE,
+        applying.PUBLISH,
+        forecasts.MEASURE,
+        forecasts.SIMULATE,
+    ),
 }
 
 _database = cache(Database)

@@ -12,7 +12,7 @@ from tests.support.fleets import at, event, pump
 from wearwise.domain.calendar import day_of
 from wearwise.domain.records import CostRow, Records
 from wearwise.planning.history.actions import actions_of
-from wearwise.planning.history.histories import build_histories
+from wearwise.planning.history.sorting import SortedRecords, build_histories
 
 Life = namedtuple("Life", "start entry end failed age_known mode repairs")
 Position = namedtuple("Position", "lives in_service")
@@ -31,8 +31,15 @@ def histories(assets, events, *, as_of=1000, records_from=None, costs=()):
     return build_histories(Records(assets, events, costs), as_of=day_of(at(as_of)), records_from=since)
 
 
+def warnings_on(assets, events, *, as_of=1000):
+    classes = SortedRecords(Records(assets, events), as_of=day_of(at(as_of)))
+    return list(
+        classes.oddities(histories(assets, events, as_of=as_of)).on_histories(has_register=True, merge_within=0)
+    )
+
+
 def position(asset, *happenings, **window):
-    (group,) = histories([asset] if asset else [], [event("P", *each) for each in happenings], **window).groups
+    (group,) = histories([asset] if asset else [], [event("P", *each) for each in happenings], **window)
     return positions_of(group)[0]
 
 
@@ -127,7 +134,7 @@ def test_an_unlisted_asset_is_watched_from_its_first_record_which_is_no_evidence
 
 def test_events_outside_service_and_unlisted_assets_are_reported():
     events = [event("P", 50), event("P", 900), event("Q", 400)]
-    after, before, unlisted = histories([pump("P", 100, 800)], events).warnings
+    after, before, unlisted = warnings_on([pump("P", 100, 800)], events)
     assert "1 event dated before the asset was installed (P)" in before.text
     assert "1 event dated after the asset was retired (P)" in after.text
     assert "does not list 1 asset with events (Q)" in unlisted.text
@@ -138,7 +145,7 @@ def test_events_outside_service_and_unlisted_assets_are_reported():
 
 def test_components_that_never_failed_are_positions_too():
     events = [event("P", 400, component="seal"), event("Q", 500, "inspection")]
-    groups = histories([pump("P"), pump("Q")], events, costs=[CostRow("pump", "bearing")]).groups
+    groups = histories([pump("P"), pump("Q")], events, costs=[CostRow("pump", "bearing")])
     found = {group.component: [[life.end for life in each.lives] for each in positions_of(group)] for group in groups}
     assert found == {"bearing": [[1000], [1000]], "seal": [[400, 600], [1000]]}
 
@@ -156,7 +163,7 @@ FLEET = [pump("P", 5), pump("Q", 0, 30), pump("R", None)]
 
 @given(happenings(0, 40), st.integers(0, 39))
 def test_every_day_in_service_is_watched_exactly_once(events, records_from):
-    for group in histories(FLEET, events, as_of=40, records_from=records_from).groups:
+    for group in histories(FLEET, events, as_of=40, records_from=records_from):
         watched = [sum(life.end - life.entry for life in each.lives) for each in positions_of(group)]
         assert watched == [40 - max(records_from, 5), max(30 - records_from, 0), 40 - records_from]
 
@@ -164,7 +171,7 @@ def test_every_day_in_service_is_watched_exactly_once(events, records_from):
 @given(happenings(6, 40), st.integers(0, 39))
 def test_each_failure_day_is_counted_and_none_twice(events, records_from):
     own = [each._replace(asset="P", component=None) for each in events]
-    found = positions_of(histories([FLEET[0]], own, as_of=40, records_from=records_from).groups[0])[0].lives
+    found = positions_of(histories([FLEET[0]], own, as_of=40, records_from=records_from)[0])[0].lives
     counted = sorted(life.start + age for life in found for age in (*life.repairs, *[life.end] * int(life.failed)))
     logged = [day_of(each.date) for each in own if each.type in ("failure", "repair") and each.date >= at(records_from)]
     assert set(counted) == set(logged)
@@ -175,14 +182,14 @@ def test_each_failure_day_is_counted_and_none_twice(events, records_from):
 def test_neither_order_nor_later_records_matter(events, later, random):
     shuffled = random.sample(events + later, len(events + later))
     one, other = histories([pump("S", 41), *reversed(FLEET)], shuffled, as_of=40), histories(FLEET, events, as_of=40)
-    assert one.warnings == other.warnings
-    assert [*map(positions_of, one.groups)] == [*map(positions_of, other.groups)]
+    assert warnings_on([pump("S", 41), *reversed(FLEET)], shuffled, as_of=40) == warnings_on(FLEET, events, as_of=40)
+    assert [*map(positions_of, one)] == [*map(positions_of, other)]
 
 
 @given(happenings(6, 30), st.sampled_from([0, 1, 4.5]))
 def test_a_groups_jobs_are_those_of_each_position_taken_alone(events, days):
     events = [each._replace(component=None, cost=number % 3 or None) for number, each in enumerate(events)]
-    (group,) = build_histories(Records(FLEET, events), as_of=day_of(at(40)), merge_within=days).groups
+    (group,) = build_histories(Records(FLEET, events), as_of=day_of(at(40)), merge_within=days)
     expected = [
         (owner, job.day, ("failure", "preventive", "repair").index(job.type), job.cost or 0, job.absorbed)
         for owner, name in enumerate("PQR")

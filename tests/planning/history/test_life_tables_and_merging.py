@@ -5,7 +5,7 @@ from scipy import stats
 from tests.support.fleets import PUMP_COSTS, at, event, pump, renewed_fleet
 from wearwise.domain.records import Records, TableRow
 from wearwise.planning.history.actions import actions_of
-from wearwise.planning.history.histories import build_histories
+from wearwise.planning.history.sorting import build_histories
 from wearwise.planning.pipeline import make_plan
 from wearwise.planning.schemas.plan import PlanRequest
 
@@ -21,7 +21,7 @@ def fitted(made):
 
 
 def as_table(assets, events):
-    (group,) = build_histories(Records(assets, events), as_of=at(3000).toordinal()).groups
+    (group,) = build_histories(Records(assets, events), as_of=at(3000).toordinal())
     return [TableRow(*life, asset_class="pump") for life in zip(group.lives.end, group.lives.failed, strict=True)]
 
 

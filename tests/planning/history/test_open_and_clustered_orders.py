@@ -6,12 +6,12 @@ from tests.support.planned import day_number
 from wearwise.domain.calendar import day_of
 from wearwise.domain.records import Records
 from wearwise.planning.history.clusters import proposed_window
-from wearwise.planning.history.histories import build_histories
+from wearwise.planning.history.sorting import build_histories
 from wearwise.planning.history.spelling import unify_spelling
 
 
 def history_of(assets, events, as_of=4000, **settings):
-    return build_histories(Records(assets, events, []), as_of=day_number(as_of), **settings).groups
+    return build_histories(Records(assets, events, []), as_of=day_number(as_of), **settings)
 
 
 def test_an_open_breakdown_is_a_failure_whose_unit_keeps_its_age_and_is_renewed_now():

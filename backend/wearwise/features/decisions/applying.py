@@ -12,7 +12,7 @@ from wearwise.features.decisions import due_work
 from wearwise.features.decisions.approved import approved_programmes, standing
 from wearwise.features.decisions.review import review_group, review_position
 from wearwise.features.decisions.tables import Decision, DueTaskRow
-from wearwise.features.plans import making
+from wearwise.features.plans import making, publishing
 from wearwise.features.plans import service as plans
 from wearwise.features.plans.stored import StoredPlan, place_of
 from wearwise.features.plans.tables import PlanPosition
@@ -20,35 +20,39 @@ from wearwise.features.records import aliases
 from wearwise.infra.journal import feed
 from wearwise.infra.queue import service as runs
 from wearwise.infra.queue.job import Job, RunOutcome, Save
+from wearwise.infra.storage.base import Base
 from wearwise.infra.storage.bulk import among, refresh_statistics
 from wearwise.infra.storage.database import take_turn
+from wearwise.planning.schemas.plan import PlanSummary
 
-_MANY_TASKS = 5000
+_MANY_POSITIONS = 5000
+PUBLISH = publishing.step_that_also(due_work.copy_proposed)
 
 
 @collecting_seldom()
 def make_plan(job: Job) -> Save:
-    """Makes a plan on a worker. It is stored together with its due work, and with what it makes of the decisions."""
-    made = making.make(job)
-    result = made.summary.model_dump(mode="json")
-    with job.database.reading() as session:
-        groups = [(group.proposed, group.states, ranks) for group, ranks in zip(made.groups, made.ranks, strict=True)]
-        proposed = due_work.new_rows(session, job.run_id, groups, {})
+    """Makes a plan on a worker. It appears together with its due work, and with what it makes of the decisions."""
+    made = making.make(job, PUBLISH)
 
     def save(session: Session) -> RunOutcome:
-        made.store(session)
         take_turn(session, "decisions")
         run, newest = runs.find(session, job.run_id), plans.latest(session)
-        if newest is None or newest.number < run.number:
-            session.execute(delete(DueTaskRow))
-            proposed.execute(session)
-            decisions = standing(session)
-            _follow_renamed_assets(session, decisions)
-            apply(StoredPlan(session, run, made.summary), decisions, {decision.group for decision in decisions})
-            if proposed.row_count > _MANY_TASKS:
-                refresh_statistics(session, due_work.TABLE, "run_id", "rank", "work", "due")
+        if newest and newest.number > run.number:
+            session.execute(delete(DueTaskRow).filter_by(run_id=run.id))
+        else:
+            if newest:
+                session.execute(delete(DueTaskRow).filter_by(run_id=newest.id))
+            if decisions := standing(session):
+                _follow_renamed_assets(session, decisions)
+                plan = StoredPlan(session, run, PlanSummary.model_validate(made.summary))
+                apply(plan, decisions, {decision.group for decision in decisions})
+        if made.positions > _MANY_POSITIONS:
+            refresh_statistics(
+                session, Base.metadata.tables[PlanPosition.__tablename__], "run_id", "rank", "site", "class"
+            )
+            refresh_statistics(session, due_work.TABLE, "run_id", "rank", "work", "due")
         feed.note(session, "plans", "added", [run.number])
-        return RunOutcome(result, records_version=made.records_version)
+        return RunOutcome(made.summary, records_version=made.records_version)
 
     return save
 

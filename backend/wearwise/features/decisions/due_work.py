@@ -4,24 +4,23 @@ from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
 from typing import Any
 
-import numpy as np
-from sqlalchemy import ColumnElement, Select, case, func, select
+from sqlalchemy import ColumnElement, Select, case, func, literal, select
 from sqlalchemy.orm import Session
 
-from wearwise.domain.calendar import date_of
 from wearwise.features.decisions.tables import Decision, DueTaskRow, SomeWork, Verdict, WorkStatus
 from wearwise.features.plans import service as plans
-from wearwise.features.plans.tables import PlanPosition
+from wearwise.features.plans.publishing import copy_ranked
+from wearwise.features.plans.tables import PartitionTask, PlanPosition
 from wearwise.infra.queue.tables import Run
 from wearwise.infra.storage.base import Base
 from wearwise.infra.storage.bulk import Insertion, insertion_by_column
 from wearwise.infra.web.lists import Listing, by_name
+from wearwise.planning.results.due_rows import due_columns
 from wearwise.planning.results.positions import as_lists, joined_columns
-from wearwise.planning.tasks.next_work import NextWork, next_work
 from wearwise.planning.tasks.programme import Programme
 from wearwise.planning.tasks.states import PositionStates
-from wearwise.planning.tasks.task import WEAR, FundedJob
-from wearwise.reliability.numerics.arrays import Floats, Ints
+from wearwise.planning.tasks.task import WEAR
+from wearwise.reliability.numerics.arrays import Ints
 
 IS_DECIDED = DueTaskRow.decision_id.is_not(None)
 LAST_DAY = func.coalesce(DueTaskRow.due_by, DueTaskRow.due)
@@ -54,23 +53,7 @@ def new_rows(
     decisions: Mapping[int, Decision],
 ) -> Insertion:
     """The rows of some groups, each given as its programme, its states and its positions' ranks."""
-    parts = []
-    for programme, states, ranks in groups:
-        for number, work in enumerate(next_work(programme, states)):
-            cost = states["preventive_cost"] if work.work == "renew" else np.full(len(ranks), np.nan)
-            columns = {
-                "rank": ranks,
-                "number": np.full(len(ranks), number),
-                "work": np.full(len(ranks), work.work, object),
-                "failure_mode": np.full(len(ranks), work.failure_mode, object),
-                "interval_days": work.interval_days,
-                "interval_meter": work.interval_meter,
-                "due": work.due,
-                "decision_id": work.decision,
-            }
-            columns |= _of_scenario(programme, work, cost)
-            is_listed = ~np.isnan(work.due) | (work.decision > 0)
-            parts.append({name: values[is_listed] for name, values in columns.items()})
+    parts = [due_columns(programme, states, rank=ranks) for programme, states, ranks in groups]
     if not parts:
         return Insertion(TABLE.name, [])
     rows = as_lists(joined_columns(parts))
@@ -82,20 +65,9 @@ def new_rows(
     return insertion_by_column(session, TABLE, rows, run_id=run_id)
 
 
-def _of_scenario(programme: Programme, work: NextWork, cost: Floats) -> dict[str, Any]:
-    """The columns that tell of the approved scenario's jobs, which have costs of their own."""
-    named = {name: np.full(len(cost), None, object) for name in ("treatment", "replaces", "project", "due_by")}
-    cost = cost.copy()
-    for task in programme.tasks:
-        if task.jobs is None or work.work != "renew":
-            continue
-        for row in np.flatnonzero(task.positions(len(cost))).tolist():
-            job: FundedJob = task.jobs[row]
-            values = (job.treatment, job.replaces, job.project, date_of(job.last_day))
-            for column, value in zip(named.values(), values, strict=True):
-                column[row] = value
-            cost[row] = job.cost
-    return named | {"cost": cost}
+def copy_proposed(session: Session, run_id: str) -> None:
+    """Gives a plan that is being published the rows of the tasks that it proposes."""
+    copy_ranked(session, DueTaskRow, PartitionTask, run_id=literal(run_id), status=literal("proposed"))
 
 
 def tasks(run_id: str | None, work: SomeWork = "renew") -> Select[Any]:

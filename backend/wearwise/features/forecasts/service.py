@@ -5,44 +5,17 @@ from collections.abc import Sequence
 from wearwise.common.cache import Cache
 from wearwise.common.errors import ConflictError, NotFoundError
 from wearwise.features.decisions.approved import approved_programmes, holding
-from wearwise.features.forecasts.schemas import ForecastRequest, SparesDemand
+from wearwise.features.forecasts.schemas import SparesDemand
 from wearwise.features.plans.stored import TOO_OLD, StoredPlan
 from wearwise.features.plans.tables import PlanPosition
 from wearwise.features.records.branches import Branch
-from wearwise.infra.queue.job import Job, RunOutcome, Save
-from wearwise.infra.queue.sharing import Sharer
 from wearwise.methods.warranties_and_spares.reorder_schema import ComingDemand
-from wearwise.planning.failure_models.projection import Periods
 from wearwise.planning.results.forecast import DEFAULT_POLICIES, forecast_fleet, periods_over
 from wearwise.planning.schemas.forecast import Forecast, PolicyName
 from wearwise.reliability.spares.forecasting import implied_correlation
 
 _ALL_POLICIES: tuple[PolicyName, ...] = (*DEFAULT_POLICIES, "approved")
 _simulated = Cache[Forecast](most=8)
-
-
-def work(job: Job) -> Save:
-    """Makes a forecast that was asked for, on a worker."""
-    request = ForecastRequest.model_validate(job.input)
-    with job.database.reading() as session:
-        plan = StoredPlan.chosen(session, request.plan)
-        summary, notices = plan.summary, plan.notices_on_projection
-        groups = plan.groups(Branch.named(session, request.branch).has(session, PlanPosition.asset))
-        approved = approved_programmes(session, groups, holding(session)) if "approved" in request.policies else {}
-    periods = periods_over(summary.horizon_days, request.periods)
-    forecast = forecast_fleet(
-        [group.planned for group in groups],
-        Periods(request.periods, request.period_days) if request.period_days else periods,
-        as_of=summary.as_of,
-        policies=list(dict.fromkeys(request.policies)),
-        approved=approved,
-        notices=notices,
-        seed=request.seed,
-        progress=job.progress,
-        spread=Sharer(job),
-    )
-    outcome = RunOutcome(forecast.model_dump(mode="json"))
-    return lambda _: outcome
 
 
 def over_the_horizon(plan: StoredPlan, policies: Sequence[PolicyName], branch: Branch) -> Forecast | None:

@@ -1,114 +1,296 @@
-"""Making a plan from the stored records, and storing it."""
+"""Making a plan from the stored records, by partitions. The stages are those of `wearwise.planning.pipeline`.
 
-import logging
-from dataclasses import dataclass
+This process, the plan's leader, does what concerns the whole fleet, from little more than a few numbers for each
+position. All else is done in steps, by any worker. A step whose input is as in the last plan is not done again.
+"""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import Any
+from functools import lru_cache
+from itertools import chain
+from operator import attrgetter
+from typing import Any, NamedTuple
 
-import numpy as np
+from pydantic_core import from_json
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from wearwise.common.errors import WearwiseError
-from wearwise.domain.records import COLUMN_NAMES
-from wearwise.features.coding import service as coding
-from wearwise.features.plans.details import Details, details_of
-from wearwise.features.plans.tables import PlanForecast, PlanGroup, PlanPosition, PlanState, PlanWear
+from wearwise.common.batches import in_batches
+from wearwise.common.errors import TooLargeError
+from wearwise.domain.records import CostRow, SystemRow
+from wearwise.features.plans import extracts, publishing
+from wearwise.features.plans.partitions import (
+    ASSESS,
+    OUTLINE,
+    PROJECT,
+    SAMPLE,
+    SIMULATE,
+    Outlined,
+    Partition,
+    Section,
+    ToAssess,
+    ToOutline,
+    ToProject,
+    ToSample,
+    ToSimulate,
+)
+from wearwise.features.plans.publishing import ToPublish
+from wearwise.features.plans.tables import PartitionGroup, PlanForecast
 from wearwise.features.records import service as records
+from wearwise.infra.queue import deleting
 from wearwise.infra.queue.job import Job
-from wearwise.infra.queue.sharing import Sharer
+from wearwise.infra.queue.steps import Step, Steps
 from wearwise.infra.storage.base import Base
-from wearwise.infra.storage.bulk import Encoded, Insertion, insertion_by_column, refresh_statistics
-from wearwise.planning.grouping import sort_into_groups
-from wearwise.planning.pipeline import Planned, plan_groups
-from wearwise.planning.results.forecast import forecast_fleet, periods_over
-from wearwise.planning.results.planned_group import PlannedGroup
-from wearwise.planning.results.positions import as_lists
-from wearwise.planning.schemas.plan import PlanRequest, PlanSummary
-from wearwise.reliability.numerics.arrays import Ints
+from wearwise.infra.storage.bulk import Encoded, among, insertion_by_column
+from wearwise.planning.consequences.redundancy import as_planned, bare_members, failure_rates, redundancy_credits
+from wearwise.planning.consequences.severity import RedundancyCredit
+from wearwise.planning.failure_models.fitting.fleet_calendar import FleetCalendar, fit_fleet_calendar
+from wearwise.planning.failure_models.fitting.pooling import FleetPriors, PriorEvidence, pool_priors, sample_evidence
+from wearwise.planning.grouping import FleetFacts, notices_on_groups
+from wearwise.planning.history.histories import GroupHistory, GroupName, GroupSize
+from wearwise.planning.history.observation_start import Timeline, start_of_fleet
+from wearwise.planning.history.oddities import Oddities
+from wearwise.planning.history.sorting import check_size
+from wearwise.planning.notices import Notice, notice
+from wearwise.planning.pipeline import GroupReport, summary_of
+from wearwise.planning.results.forecast import (
+    DEFAULT_POLICIES,
+    Effort,
+    ForecastSetup,
+    forecast_from,
+    periods_over,
+    runs_in,
+)
+from wearwise.planning.results.positions import joined_columns
+from wearwise.planning.results.ranking import Standing, standing_of
+from wearwise.planning.results.stability import draws_for
+from wearwise.planning.schemas.plan import PlanRequest
+from wearwise.planning.spreading import Progress
 
-_MANY_POSITIONS = 5000
-_log = logging.getLogger(__name__)
+MOST_GROUPS, MOST_POSITIONS = 10, 5000
+"""In a partition. A larger group has one to itself."""
+# The share of a plan's time at which each stage begins and ends, roughly.
+_SPANS = {
+    "read": (0.02, 0.1),
+    "outline": (0.1, 0.15),
+    "sample": (0.15, 0.3),
+    "project": (0.3, 0.32),
+    "assess": (0.32, 0.85),
+    "publish": (0.85, 0.92),
+    "simulate": (0.92, 0.99),
+}
 
-_Rows = dict[type[Base], dict[str, list[Any]]]
-"""For each table, its new rows by column."""
 
+class MadePlan(NamedTuple):
+    """A plan whose rows are stored. Nobody sees them until its run has succeeded."""
 
-@dataclass(frozen=True)
-class MadePlan:
-    """A plan whose rows are ready to be stored."""
-
-    summary: PlanSummary
-    groups: list[PlannedGroup]
-    """Each with its positions in order of rank, as a stored plan gives them."""
-    ranks: list[Ints]
-    """For each group, those ranks."""
-    insertions: list[Insertion]
+    summary: dict[str, Any]
+    """A `PlanSummary` as JSON, which is to be the run's result."""
+    positions: int
     records_version: int
 
-    def store(self, session: Session) -> None:
-        """Writes all but the summary, which is its run's result."""
-        for insertion in self.insertions:
-            insertion.execute(session)
-        if sum(map(len, self.ranks)) > _MANY_POSITIONS:
-            tables = Base.metadata.tables
-            refresh_statistics(session, tables[PlanPosition.__tablename__], "run_id", "rank", "site", "class")
-            refresh_statistics(session, tables[PlanState.__tablename__], "run_id", "rank")
 
-
-def make(job: Job) -> MadePlan:
+def make(job: Job, publish: Step[ToPublish, bool]) -> MadePlan:
     """Plans from all the stored records, with the help of any idle workers."""
-    with job.database.reading() as session:
-        version = records.version_of(session)
-        grouped = sort_into_groups(
-            coding.records_for_plans(session), PlanRequest.model_validate(job.input), today=date.today()
-        )
-    planned = plan_groups(
-        grouped, progress=lambda share: job.progress(0.1 + 0.65 * share), keep=details_of, spread=Sharer(job)
-    )
-    del grouped
+    return _Leader(job).make(publish)
 
-    rank_of = np.argsort(planned.ranking.order) + 1
-    ranks = np.split(rank_of, np.cumsum([len(group.states) for group in planned.groups])[:-1])
-    groups = [group.take(np.argsort(own)) for group, own in zip(planned.groups, ranks, strict=True)]
-    rows = _rows_of(planned) | _forecast_rows(job, planned.summary, groups)
-    with job.database.reading() as session:
-        insertions = [
-            insertion_by_column(session, Base.metadata.tables[table.__tablename__], columns, run_id=job.run_id)
-            for table, columns in rows.items()
+
+class _Fleet(NamedTuple):
+    """The fleet's groups, in order, before any is fitted."""
+
+    facts: FleetFacts
+    groups: list[GroupSize]
+    members: list[list[str]]
+    """For each group, its assets that may be in a system."""
+    partitions: list[Partition]
+    notices: list[Notice]
+
+    def by_partition(self, numbers: Sequence[int]) -> list[tuple[Partition, list[int]]]:
+        """The partitions that these groups are in, each with those of its own."""
+        firsts, found = [partition.first for partition in self.partitions], defaultdict(list)
+        for number in numbers:
+            found[bisect_right(firsts, number) - 1].append(number)
+        return [(self.partitions[index], own) for index, own in found.items()]
+
+    def members_of(self, numbers: Sequence[int]) -> list[str]:
+        """The `members` of these groups."""
+        return sorted({asset for number in numbers for asset in self.members[number]})
+
+
+class _Leader:
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._steps = Steps(job)
+        self._request = PlanRequest.model_validate(job.input)
+
+    def make(self, publish: Step[ToPublish, bool]) -> MadePlan:
+        self._delete_what_an_earlier_attempt_left()
+        with self._job.database.reading() as session:
+            version, systems = records.version_of(session), records.systems(session)
+            snapshot = extracts.take_snapshot(session, self._steps, self._progress("read"))
+        fleet = self._group(snapshot, systems)
+        priors = self._pool_priors(fleet)
+        credits, on_systems = self._credit_redundancy(fleet, priors, systems)
+        assessed = self._assess(fleet, priors, credits)
+        reports, efforts, standing = self._rank_and_publish(assessed, publish)
+        on_forecast = self._forecast(assessed, efforts, fleet.facts.as_of)
+
+        notices = [*fleet.notices, *on_systems, *on_forecast]
+        summary = summary_of(self._request, fleet.facts.as_of, notices, reports, standing).model_dump(mode="json")
+        with self._job.database.reading() as session:
+            summary["groups"] = _plans_of_groups(session, assessed)
+        return MadePlan(summary, sum(group.running for group in fleet.groups), version)
+
+    def _delete_what_an_earlier_attempt_left(self) -> None:
+        while True:
+            with self._job.writing() as session:
+                if deleting.delete_some_rows(session, self._job.run_id):
+                    return
+
+    def _group(self, snapshot: extracts.Snapshot, systems: Sequence[SystemRow]) -> _Fleet:
+        survey, request = snapshot.survey, self._request
+        facts, on_date = FleetFacts.of(snapshot.coverage, survey.limits, request, date.today())
+        costs = defaultdict(list)
+        for row in snapshot.costs:
+            costs[row.asset_class].append(row)
+        sections = [
+            Section(digests, facts, _without_amounts([row for name in section.classes for row in costs[name]]))
+            for section, digests in zip(survey.sections, snapshot.extracts, strict=True)
         ]
-    return MadePlan(planned.summary, groups, [np.sort(own) for own in ranks], insertions, version)
+        outlines = self._outline(sections, sorted(bare_members(systems)))
+        groups = [group for outline in outlines for group in outline.groups]
+        check_size(positions=sum(group.positions for group in groups), assets=sum(own.assets for own in outlines))
+        oddities, names = Oddities.total(outline.oddities for outline in outlines), [group.name for group in groups]
+        on_groups = notices_on_groups(names, oddities, facts, snapshot.costs, survey.on_locations)
 
-
-def _rows_of(planned: Planned) -> _Rows:
-    details: list[Details] = planned.kept
-    order = planned.ranking.order.tolist()
-    states = [row for group in details for row in group.packed.rows]
-    wear = [forecasts for group in details for forecasts in group.wear]
-    wear_by_rank = {rank: forecasts for rank, index in enumerate(order, start=1) if (forecasts := wear[index])}
-    return {
-        PlanGroup: {
-            "number": [*range(len(details))],
-            "detail": [Encoded(group.detail) for group in details],
-            "models": [Encoded(group.packed.shared) for group in details],
-        },
-        PlanPosition: {
-            COLUMN_NAMES.get(name, name): values for name, values in as_lists(planned.ranking.columns).items()
-        },
-        PlanState: {"rank": [*range(1, len(order) + 1)], "packed": [states[index] for index in order]},
-        PlanWear: {"rank": [*wear_by_rank], "forecasts": [*map(Encoded, wear_by_rank.values())]},
-    }
-
-
-def _forecast_rows(job: Job, summary: PlanSummary, groups: list[PlannedGroup]) -> _Rows:
-    try:
-        forecast = forecast_fleet(
-            groups,
-            periods_over(summary.horizon_days),
-            as_of=summary.as_of,
-            progress=lambda share: job.progress(0.75 + 0.15 * share),
-            spread=Sharer(job),
+        histories = _Histories(self._job, sections, outlines, oddities.starts)
+        calendar = self._steps.once(
+            "calendar",
+            (sections, oddities.starts, request.horizon_days),
+            FleetCalendar,
+            lambda: fit_fleet_calendar(groups, lambda number: histories.of(names[number]), request.horizon_days),
         )
-    except (WearwiseError, ValueError) as error:
-        _log.warning("Plan %s has no forecast by period: %s", job.run_id, error)
-        return {}
-    return {PlanForecast: {"forecast": [Encoded(forecast.model_dump_json(ensure_ascii=True))]}}
+        partitions, first = [], 0
+        for section, outline in zip(sections, outlines, strict=True):
+            for some in in_batches(outline.groups, attrgetter("positions"), most=MOST_GROUPS, most_size=MOST_POSITIONS):
+                own = [group.name for group in some]
+                classes = dict.fromkeys(asset_class for asset_class, _ in own)
+                with_costs = section._replace(costs=[row for name in classes for row in costs[name]])
+                starts = {name: oddities.starts[name] for name in classes if name in oddities.starts}
+                partitions.append(Partition(with_costs, own, first, starts, calendar, request.severity_cost))
+                first += len(own)
+        members = [own for outline in outlines for own in outline.members]
+        return _Fleet(facts, groups, members, partitions, [*on_date, *survey.on_cleaning, *on_groups])
+
+    def _outline(self, sections: Sequence[Section], bare_ids: list[str]) -> list[Outlined]:
+        """Where the whole fleet's records begin late, that may be some classes' start too, so they are done again."""
+
+        def outlined(fleet_start: float | None) -> list[Outlined]:
+            ids = self._do(OUTLINE, [ToOutline(section, fleet_start, bare_ids) for section in sections])
+            return list(self._steps.results(OUTLINE, ids))
+
+        def find_start() -> list[float]:
+            names = [group.name for outline in outlines for group in outline.groups]
+            failures = [count for outline in outlines for count in outline.failures]
+            timeline = Timeline.total([outline.timeline for outline in outlines])
+            histories = _Histories(self._job, sections, outlines, {})
+            start = start_of_fleet(names, failures, timeline, lambda own: [*map(histories.of, own)])
+            return [start] if start else []
+
+        outlines = outlined(None)
+        starts = [] if self._request.records_from else self._steps.once("start", sections, list[float], find_start)
+        return outlined(*starts) if starts else outlines
+
+    def _pool_priors(self, fleet: _Fleet) -> FleetPriors:
+        def evidence_of(numbers: list[int]) -> list[list[PriorEvidence]]:
+            ids = self._do(SAMPLE, [ToSample(*own) for own in fleet.by_partition(numbers)])
+            return [*chain.from_iterable(self._steps.results(SAMPLE, ids))]
+
+        evidence = sample_evidence(fleet.groups, evidence_of)
+        return self._steps.once("priors", evidence, FleetPriors, lambda: pool_priors(evidence))
+
+    def _credit_redundancy(
+        self, fleet: _Fleet, priors: FleetPriors, systems: Sequence[SystemRow]
+    ) -> tuple[dict[str, RedundancyCredit], list[Notice]]:
+        concerned = [number for number, members in enumerate(fleet.members) if members]
+        inputs = [ToProject(part, own, priors, fleet.members_of(own)) for part, own in fleet.by_partition(concerned)]
+        positions = chain.from_iterable(self._steps.results(PROJECT, self._do(PROJECT, inputs)))
+        rates = failure_rates(positions, self._request.horizon_days)
+        return redundancy_credits(as_planned(systems, set(fleet.members_of(concerned))), rates)
+
+    def _assess(self, fleet: _Fleet, priors: FleetPriors, credits: Mapping[str, RedundancyCredit]) -> list[int]:
+        """The ids of the partitions' steps."""
+        draws = draws_for(sum(group.running for group in fleet.groups))
+        inputs = []
+        for partition in fleet.partitions:
+            own = {asset: credits[asset] for asset in fleet.members_of(partition.numbers) if asset in credits}
+            inputs.append(ToAssess(partition, priors, own, draws))
+        return self._do(ASSESS, inputs)
+
+    def _rank_and_publish(
+        self, assessed: list[int], publish: Step[ToPublish, bool]
+    ) -> tuple[list[GroupReport], list[Effort], Standing]:
+        reports, efforts, figures, draws = zip(*self._steps.results(ASSESS, assessed), strict=True)
+        sizes = [len(own["group"]) for own in figures]
+        with self._job.database.reading() as session:
+            order = publishing.order_of_rank(session, assessed, sizes)
+        standing = standing_of(joined_columns(figures), order, draws)
+        del figures, draws
+        self._steps.do(
+            publish, publishing.in_steps(self._job, assessed, sizes, order, standing), self._progress("publish")
+        )
+        return [*chain(*reports)], [*chain(*efforts)], standing._replace(columns={})
+
+    def _forecast(self, assessed: Sequence[int], efforts: Sequence[Effort], as_of: date) -> list[Notice]:
+        """Stores the forecast over the plan's horizon, or says why there is none."""
+        try:
+            setup = ForecastSetup(
+                as_of, periods_over(self._request.horizon_days), DEFAULT_POLICIES, runs_in(efforts), 0
+            )
+        except TooLargeError:
+            text = (
+                "This plan has no forecast by period, as it has too many failures and renewals to simulate. Check the "
+                "records for repeated orders, or plan over a shorter horizon."
+            )
+            return [notice("no_forecast", text)]
+        ids = self._do(SIMULATE, [ToSimulate(id, setup) for id in assessed])
+        forecast = forecast_from(self._steps.results(SIMULATE, ids), setup).model_dump_json(ensure_ascii=True)
+        with self._job.saving() as session:
+            table = Base.metadata.tables[PlanForecast.__tablename__]
+            insertion_by_column(session, table, {"forecast": [Encoded(forecast)]}, run_id=self._job.run_id).execute(
+                session
+            )
+        return []
+
+    def _do(self, step: Step[Any, Any], inputs: Sequence[Any]) -> list[int]:
+        return self._steps.do(step, inputs, self._progress(step.name))
+
+    def _progress(self, stage: str) -> Progress:
+        begins, ends = _SPANS[stage]
+        return lambda share: self._job.progress(begins + (ends - begins) * share)
+
+
+class _Histories:
+    """Loads the few groups that the fleet's calendar and observation start are worked out from."""
+
+    def __init__(
+        self, job: Job, sections: Sequence[Section], outlines: Sequence[Outlined], starts: Mapping[str, float]
+    ) -> None:
+        self._grouping = lru_cache(maxsize=1)(lambda index: sections[index].grouping(job.database))
+        self._index_of = {group.name: index for index, outline in enumerate(outlines) for group in outline.groups}
+        self._starts = starts
+
+    def of(self, name: GroupName) -> GroupHistory:
+        return self._grouping(self._index_of[name]).histories([name], self._starts)[0]
+
+
+def _without_amounts(costs: Sequence[CostRow]) -> list[CostRow]:
+    """All that costs say of which groups there are."""
+    return [CostRow(*name) for name in extracts.components_with(costs)]
+
+
+def _plans_of_groups(session: Session, assessed: Sequence[int]) -> list[Any]:
+    query = select(PartitionGroup.plan).where(among(session, PartitionGroup.step.expression, assessed))
+    return [from_json(plan) for plan in session.scalars(query.order_by(PartitionGroup.number))]

@@ -8,7 +8,7 @@ from operator import attrgetter
 from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
-from sqlalchemy import ColumnElement, Text, cast, select
+from sqlalchemy import ColumnElement, Text, cast, func, select
 from sqlalchemy.orm import Session
 
 from wearwise.common.cache import Cache
@@ -133,7 +133,8 @@ class StoredPlan:
         query = select(*(getattr(PlanPosition, name) for name in Position._fields), PlanPosition.group)
         if self.has_own_models:
             own = (PlanState.run_id == PlanPosition.run_id) & (PlanState.rank == PlanPosition.rank)
-            query = query.add_columns(PlanState.packed).join(PlanState, own)
+            query = query.add_columns(func.coalesce(PlanPosition.state, PlanState.packed).label("packed"))
+            query = query.outerjoin(PlanState, own)
         else:
             query = with_released_columns(query)
         # Sorted here, since an order would lead SQLite past the index that finds one asset.

@@ -16,7 +16,6 @@ from wearwise.features.records import service as records
 from wearwise.features.worksheets.service import approved_tasks
 from wearwise.infra.queue import service as runs
 from wearwise.infra.queue.job import Job, RunOutcome, Save
-from wearwise.infra.queue.sharing import Sharer
 from wearwise.infra.queue.tables import Run
 from wearwise.infra.storage.base import Base
 from wearwise.infra.storage.bulk import insertion
@@ -61,7 +60,6 @@ def work(job: Job) -> Save:
         texts=texts,
         required=required,
         progress=job.progress,
-        spread=Sharer(job),
     )
     with job.database.reading() as session:
         insertions = [

@@ -11,7 +11,8 @@ from wearwise.domain.calendar import day_of
 from wearwise.domain.records import FAILED_TYPES, UNCLASSIFIED, Asset, Event, Records
 from wearwise.features.quality.schemas import MOST_FINDINGS, Category, CheckRequest, Subject
 from wearwise.planning.history.hierarchy import links_in, without_locations
-from wearwise.planning.history.histories import GroupHistory, build_histories
+from wearwise.planning.history.histories import GroupHistory
+from wearwise.planning.history.sorting import build_histories
 
 
 class EventExtras(NamedTuple):
@@ -95,7 +96,7 @@ class QualityEvidence:
     @cached_property
     def groups(self) -> list[GroupHistory]:
         """The history of each class and component, as a plan for today would fit it."""
-        return build_histories(without_locations(self.records)[0], as_of=day_of(self.today)).groups
+        return build_histories(without_locations(self.records)[0], as_of=day_of(self.today))
 
     def class_of(self, asset: str) -> str:
         """An asset's class, or `UNCLASSIFIED`."""

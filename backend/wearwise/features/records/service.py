@@ -1,12 +1,15 @@
 """Loading the stored records for a plan, and the steps that every change to them takes."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import cache
-from typing import Any
+from itertools import starmap
+from typing import Any, TypeVar
 
 from sqlalchemy import (
+    ColumnElement,
     Result,
     Select,
     Text,
@@ -17,6 +20,7 @@ from sqlalchemy import (
     literal_column,
     null,
     select,
+    true,
     type_coerce,
     update,
 )
@@ -35,6 +39,7 @@ from wearwise.domain.records import (
     MeterReading,
     Reading,
     Records,
+    SystemRow,
     TableRow,
     TaskRow,
 )
@@ -43,6 +48,7 @@ from wearwise.features.records.tables import LastChange, StoredReading, StoredSy
 from wearwise.infra.journal import feed
 from wearwise.infra.queue.tables import Run
 from wearwise.infra.storage.base import now
+from wearwise.infra.storage.bulk import among
 from wearwise.infra.storage.database import POSTGRES_CLOCK, is_postgres, take_turn
 from wearwise.ingest.ledger import Held
 from wearwise.planning.consequences.system_schema import AssetSystem
@@ -58,6 +64,10 @@ _AT_THE_END = _HIGHEST.add_columns(select(LastChange.at).scalar_subquery().label
 _AT_THE_END_WITH_CLOCK = _AT_THE_END.add_columns(POSTGRES_CLOCK.label("now"))
 _NOTE_CHANGE = update(LastChange).values(at=bindparam("moment"), version=LastChange.version + bindparam("step"))
 _VERSION = select(LastChange.version)
+_Row = TypeVar("_Row")
+IS_METER = func.lower(StoredReading.measure).in_(METER_MEASURES)
+ATTRIBUTES: Any = type_coerce(func.nullif(cast(table_of("assets").c.attributes, Text), "{}"), Text)
+"""An asset's as JSON, or null where it has none. Parsing "{}" would take as long as all the rest of the register."""
 
 
 def begin_change(session: Session) -> None:
@@ -88,6 +98,8 @@ def end_change(session: Session, of: Kind | None = None, *, changed: bool = True
         connection.execute(_NOTE_CHANGE, {"moment": moment, "step": int(changed)})
     else:
         connection.execute(insert(LastChange).values(id=1, at=moment, version=int(changed)))
+    if changed and of == "costs":
+        connection.execute(update(LastChange).values(cost_changes=LastChange.cost_changes + 1))
 
 
 @cache
@@ -105,6 +117,11 @@ def _added(kind: Kind) -> Select[Any, Any]:
 def version_of(session: Session) -> int:
     """That of the records as this session sees them. Changes take turns, so it follows the order of their commits."""
     return session.scalar(_VERSION) or 0
+
+
+def history_version(session: Session) -> int:
+    """As `version_of`, of all the records but the costs."""
+    return session.scalar(select(LastChange.version - LastChange.cost_changes)) or 0
 
 
 def have_changed_since(session: Session, run: Run) -> bool:
@@ -131,11 +148,21 @@ def overwrite(session: Session, kind: Kind, records: Sequence[Held]) -> None:
         spellings.note(session, (record.get("asset") for record in records))
 
 
-def columns_of(session: Session, kind: Kind, fields: Sequence[str]) -> Any:
+def columns_of(session: Session, kind: Kind, fields: Sequence[str], *conditions: ColumnElement[bool]) -> Any:
     """The rows of a kind's table in the order of their ids, with just these fields, and without the backlog."""
     table = table_of(kind)
     columns = (table.c[COLUMN_NAMES.get(name, name)] for name in fields)
-    return session.execute(select(*columns).where(has_happened(kind)).order_by(table.c.id))
+    return session.connection().execute(select(*columns).where(has_happened(kind), *conditions).order_by(table.c.id))
+
+
+def rows_of(session: Session, kind: Kind, row: Callable[..., _Row], *conditions: ColumnElement[bool]) -> list[_Row]:
+    """The same as named tuples."""
+    return list(starmap(row, columns_of(session, kind, row._fields, *conditions)))  # type: ignore[attr-defined]
+
+
+def has_any(session: Session, kind: Kind) -> bool:
+    """Whether any record of this kind is stored."""
+    return session.scalar(select(table_of(kind).c.id).limit(1)) is not None
 
 
 def _by_column(rows: Result[Any], names: Sequence[str]) -> dict[str, list[Any]]:
@@ -146,13 +173,12 @@ def _by_column(rows: Result[Any], names: Sequence[str]) -> dict[str, list[Any]]:
     return columns
 
 
-def register(session: Session) -> list[Asset]:
-    """All the stored assets."""
+def register(session: Session, *conditions: ColumnElement[bool]) -> list[Asset]:
+    """The stored assets."""
     table = table_of("assets")
-    selected: dict[str, Any] = {name: table.c[COLUMN_NAMES.get(name, name)] for name in Asset._fields}
-    # Parsing "{}" would take as long as all the rest.
-    selected["attributes"] = type_coerce(func.nullif(cast(table.c.attributes, Text), "{}"), Text)
-    columns = _by_column(session.execute(select(*selected.values()).order_by(table.c.id)), Asset._fields)
+    selected = {name: table.c[COLUMN_NAMES.get(name, name)] for name in Asset._fields} | {"attributes": ATTRIBUTES}
+    query = select(*selected.values()).where(*conditions).order_by(table.c.id)
+    columns = _by_column(session.connection().execute(query), Asset._fields)
     columns["attributes"] = [json.loads(text) if text else None for text in columns["attributes"]]
     return list(map(Asset, *columns.values()))
 
@@ -160,29 +186,37 @@ def register(session: Session) -> list[Asset]:
 def has_condition_readings(session: Session) -> bool:
     """Whether any reading can tell of condition, which takes a limit or a grade."""
     measures = select(StoredReading.measure).distinct()
-    has_limits = session.scalar(select(table_of("limits").c.id).limit(1)) is not None
-    return has_limits or any(names_a_grade(measure or "") for measure in session.scalars(measures))
+    return has_any(session, "limits") or any(names_a_grade(measure or "") for measure in session.scalars(measures))
+
+
+def systems(session: Session) -> list[SystemRow]:
+    """All the stored systems."""
+    stored = session.scalars(select(StoredSystem).order_by(StoredSystem.id))
+    return [AssetSystem.model_validate(system, from_attributes=True).as_row() for system in stored]
+
+
+def load(session: Session) -> Records:
+    """All the stored records that a plan reads. Condition readings are left out unless there are limits or grades."""
+    return replace(
+        of_assets(session, None, uses_readings=has_condition_readings(session)),
+        costs=rows_of(session, "costs", CostRow),
+        lifetimes=rows_of(session, "lifetimes", TableRow),
+        limits=rows_of(session, "limits", LimitRow),
+        systems=systems(session),
+        tasks=rows_of(session, "tasks", TaskRow),
+    )
 
 
 @collecting_seldom()
-def load(session: Session) -> Records:
-    """All the stored records that a plan reads. Condition readings are left out unless there are limits or grades."""
-    meters = select(StoredReading.asset, StoredReading.date, StoredReading.value).order_by(StoredReading.id)
-    meters = meters.where(func.lower(StoredReading.measure).in_(METER_MEASURES))
-    limits = [LimitRow(*row) for row in columns_of(session, "limits", LimitRow._fields)]
-    uses_readings = has_condition_readings(session)
-    readings = [Reading(*row) for row in columns_of(session, "readings", Reading._fields)] if uses_readings else []
+def of_assets(session: Session, ids: Collection[str] | None, *, uses_readings: bool) -> Records:
+    """The register's rows, the events and the readings that have one of these ids, as written. None: any."""
+
+    def is_own(kind: Kind) -> ColumnElement[bool]:
+        return true() if ids is None else among(session, table_of(kind).c.asset, ids)
+
     return Records(
-        assets=register(session),
-        events=EventColumns(_by_column(columns_of(session, "events", Event._fields), Event._fields)),
-        costs=[CostRow(*row) for row in columns_of(session, "costs", CostRow._fields)],
-        lifetimes=[TableRow(*row) for row in columns_of(session, "lifetimes", TableRow._fields)],
-        meters=[MeterReading(*row) for row in session.execute(meters)],
-        readings=readings,
-        limits=limits,
-        systems=[
-            AssetSystem.model_validate(system, from_attributes=True).as_row()
-            for system in session.scalars(select(StoredSystem).order_by(StoredSystem.id))
-        ],
-        tasks=[TaskRow(*row) for row in columns_of(session, "tasks", TaskRow._fields)],
+        assets=register(session, is_own("assets")),
+        events=EventColumns(_by_column(columns_of(session, "events", Event._fields, is_own("events")), Event._fields)),
+        meters=rows_of(session, "readings", MeterReading, is_own("readings"), IS_METER),
+        readings=rows_of(session, "readings", Reading, is_own("readings")) if uses_readings else [],
     )

@@ -235,6 +235,8 @@ class LastChange(Base):
     at: Mapped[datetime]
     version: Mapped[int] = mapped_column(BigInteger, server_default="1")
     """Counts the changes in the order of their commits. An import that changes nothing moves only `at`."""
+    cost_changes: Mapped[int] = mapped_column(BigInteger, server_default="0")
+    """How many of those changed nothing but costs."""
 
 
 TABLES: dict[Kind, type[StoredRecord]] = {

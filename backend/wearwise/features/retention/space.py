@@ -15,6 +15,7 @@ from wearwise.infra.storage.base import Base
 from wearwise.infra.storage.database import is_postgres
 
 _BY_NAME: dict[str, Content] = {
+    "run_steps": "plans",
     "feed": "feed",
     "audit_log": "audit",
     "file_parts": "files",

@@ -6,7 +6,7 @@ It first counts as cancelled, so that nobody reads a part of it. Its rows then g
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from sqlalchemy import JSON, Column, delete, exists, select, tuple_, update
+from sqlalchemy import JSON, Column, ColumnElement, delete, exists, or_, select, tuple_, update
 from sqlalchemy.orm import Session
 
 from wearwise.infra.queue.tables import Run
@@ -27,9 +27,13 @@ def begin(session: Session, numbers: Sequence[int]) -> None:
 
 def delete_or_begin(session: Session, numbers: Sequence[int]) -> None:
     """Deletes those of the runs that have no rows of their own, and begins with the others."""
-    has_no_rows = [~exists().where(column == Run.id) for column in _owned_by_runs()]
-    session.connection().execute(delete(Run).where(Run.number.in_(numbers), *has_no_rows))
+    session.connection().execute(delete(Run).where(Run.number.in_(numbers), ~has_rows()))
     begin(session, numbers)
+
+
+def has_rows() -> ColumnElement[bool]:
+    """The condition for a run that has rows of its own."""
+    return or_(*(exists().where(column == Run.id) for column in _owned_by_runs()))
 
 
 def has_begun(run: Run) -> bool:
@@ -45,9 +49,15 @@ def first_begun(session: Session) -> Run | None:
 
 def go_on(session: Session, run: Run) -> None:
     """Deletes about `ROWS_AT_ONCE` of the run's rows, and the run itself once it has none."""
+    if delete_some_rows(session, run.id):
+        session.connection().execute(delete(Run).where(Run.id == run.id))
+
+
+def delete_some_rows(session: Session, run_id: str) -> bool:
+    """Deletes about `ROWS_AT_ONCE` of the rows that go with a run, and returns whether those were the last."""
     connection, room = session.connection(), ROWS_AT_ONCE
     for column in _owned_by_runs():
-        table, is_own = column.table, column == run.id
+        table, is_own = column.table, column == run_id
         weight = _ROWS_IN_A_JSON_ROW if any(isinstance(other.type, JSON) for other in table.columns) else 1
         if keys := [key for key in table.primary_key if key is not column]:
             in_order = select(*keys).where(is_own).order_by(*keys)
@@ -55,8 +65,8 @@ def go_on(session: Session, run: Run) -> None:
                 is_own &= tuple_(*keys) <= tuple(last)
         room -= weight * connection.execute(delete(table).where(is_own)).rowcount
         if room <= 0:
-            return
-    connection.execute(delete(Run).where(Run.id == run.id))
+            return False
+    return True
 
 
 def _owned_by_runs() -> Iterator[Column[Any]]:

@@ -49,10 +49,11 @@ class Job:
         self.scratch = scratch
         self.database = database
         self.run_id = attempt.run_id
-        self._attempt = attempt
+        self.attempt = attempt
         with database.reading() as session:
             if (run := session.scalar(select(Run).filter_by(id=attempt.run_id, attempt_token=attempt.token))) is None:
                 raise _SupersededError
+            self.number = run.number
             self.kind = run.kind
             self.method = run.method
             self.input = run.input
@@ -65,9 +66,18 @@ class Job:
     def writing(self) -> Iterator[Session]:
         """A transaction before the final one. It ends the attempt instead if the run is no longer held."""
         with self.database.writing() as session:
-            if not service.report_progress(session, self._attempt, self._share):
+            if not service.report_progress(session, self.attempt, self._share):
                 raise _SupersededError
             yield session
+        self._reported = time.monotonic()
+
+    @contextmanager
+    def saving(self) -> Iterator[Session]:
+        """As `writing`, for one that may be long. It checks at its end, so the lease can be renewed meanwhile."""
+        with self.database.writing() as session:
+            yield session
+            if not service.report_progress(session, self.attempt, self._share):
+                raise _SupersededError
         self._reported = time.monotonic()
 
     def progress(self, share: float) -> None:

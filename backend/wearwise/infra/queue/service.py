@@ -5,7 +5,7 @@ from collections.abc import Collection
 from datetime import timedelta
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, delete, select, update
+from sqlalchemy import ColumnElement, delete, insert, select, update
 from sqlalchemy.orm import Session
 
 from wearwise import __version__
@@ -36,20 +36,25 @@ class Waiting(NamedTuple):
 def submit(
     session: Session,
     *,
-    kind: WorkKind,
+    kind: RunKind,
     input: dict[str, Any],
     by: str,
     method: str | None = None,
     is_short: bool | None = None,
-    parent_id: str | None = None,
 ) -> Run:
     """Queue a new run on behalf of the caller named `by`. By default, methods and wear fits count as short."""
-    run = Run(kind=kind, method=method, input=input, created_by=by, version=__version__, parent_id=parent_id)
+    run = Run(kind=kind, method=method, input=input, created_by=by, version=__version__)
     run.is_short = kind in ("method", "wear_fit") if is_short is None else is_short
     run.request_id = current_request_id()
     session.add(run)
     session.flush()
     return run
+
+
+def submit_parts(session: Session, run_id: str, input: dict[str, Any], count: int, *, by: str) -> None:
+    """Queue so many like parts of a run."""
+    part = {"kind": "part", "input": input, "created_by": by, "version": __version__, "parent_id": run_id}
+    session.execute(insert(Run), [part | {"request_id": current_request_id()}] * count)
 
 
 def find(session: Session, run_id: str, kind: RunKind | None = None) -> Run:
@@ -76,9 +81,9 @@ def cancel(session: Session, run_id: str) -> Run:
 
 
 def waiting(session: Session, limit: int, *conditions: ColumnElement[bool], lapsed_too: bool = True) -> list[Waiting]:
-    """The oldest runs that nobody is working on, and the oldest short ones."""
+    """The oldest runs that nobody is working on, and the oldest short ones. Parts come after all others."""
     query = select(Run.id, Run.kind, Run.is_short).where(unattended(session, lapsed_too=lapsed_too), *conditions)
-    query = query.order_by(Run.number).limit(limit)
+    query = query.order_by(Run.parent_id.is_not(None), Run.number).limit(limit)
     oldest = session.execute(query).all()
     short = session.execute(query.where(Run.is_short)).all() if len(oldest) == limit else []
     return [*dict.fromkeys(map(Waiting._make, (*oldest, *short)))]

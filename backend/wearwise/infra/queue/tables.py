@@ -5,7 +5,7 @@ import uuid
 from datetime import datetime
 from typing import Any, Literal
 
-from sqlalchemy import JSON, BigInteger, ForeignKey, Index, Text, false
+from sqlalchemy import JSON, BigInteger, Index, Text, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from wearwise.infra.storage.base import NEVER_REUSE_IDS, SERIAL, Base, index_where_given, now
@@ -75,10 +75,20 @@ class Run(Base):
     """What the caller said of a method's input: its unit of time, and its caveats."""
 
 
-class PartContent(Base):
-    """What a part is to work on, and afterwards what came of it. See `wearwise.infra.queue.sharing`."""
+class StoredStep(Base):
+    """A step of some run, which later runs may use again. See `wearwise.infra.queue.steps`."""
 
-    __tablename__ = "run_parts"
+    __tablename__ = "run_steps"
+    __table_args__ = NEVER_REUSE_IDS
 
-    run_id: Mapped[str] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True)
-    content: Mapped[bytes]
+    id: Mapped[int] = mapped_column(SERIAL, primary_key=True)
+    key: Mapped[str] = mapped_column(unique=True)
+    """A hash of its name, its input and the release."""
+    name: Mapped[str]
+    used_by: Mapped[int] = mapped_column(BigInteger, index=True)
+    """The number of the latest run that needs it."""
+    taken_by: Mapped[str | None]
+    """The token of the last attempt that began it."""
+    input: Mapped[bytes | None]
+    """Until it is done."""
+    result: Mapped[bytes | None]

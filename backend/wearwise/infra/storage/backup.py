@@ -138,7 +138,15 @@ def _copy_rows(source: Session, target: Session, origin: Table, destination: Tab
     # JSON goes as the text that it is stored as, which keeps null apart from no value, and is quicker.
     as_text = {field.name for field in origin.c if isinstance(field.type, JSON)}
     query = select(*(cast(field, Text).label(field.name) if field.name in as_text else field for field in origin.c))
-    is_large = origin.name in ("file_parts", "run_parts", "runs", "plan_groups", "plan_forecasts")
+    is_large = origin.name in (
+        "file_parts",
+        "runs",
+        "run_steps",
+        "plan_extracts",
+        "plan_partition_groups",
+        "plan_groups",
+        "plan_forecasts",
+    )
     query = query.order_by(*origin.primary_key)
     result = source.execute(query.execution_options(yield_per=_LARGE_ROWS_AT_ONCE if is_large else _ROWS_AT_ONCE))
     untyped = table(destination.name, *(column(c.name, None if c.name in as_text else c.type) for c in destination.c))

@@ -39,6 +39,7 @@ Lock = Literal[
     "tidying",
     "benefits",
     "notifications",
+    "steps",
 ]
 # Only ever add to the end: releases that share a database must agree on the numbers.
 _LOCKS = {name: number for number, name in enumerate(get_args(Lock), start=0x7765_6101)}

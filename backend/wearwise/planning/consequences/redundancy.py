@@ -1,13 +1,13 @@
 """Redundancy credit: how much a system's other assets reduce the consequences of one asset's failure."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import product
 
 import numpy as np
 
 from wearwise.common.wording import some
-from wearwise.domain.asset_ids import as_registered
+from wearwise.domain.asset_ids import as_registered, bare_id
 from wearwise.domain.records import SystemRow
 from wearwise.planning.consequences.severity import RedundancyCredit
 from wearwise.planning.history.histories import GroupHistory
@@ -21,11 +21,18 @@ _MOST_UNKNOWN = 8
 _ALL_BUT_CERTAIN = 1 - 1e-12
 
 
-def as_planned(systems: Sequence[SystemRow], groups: Iterable[GroupHistory]) -> list[SystemRow]:
+def bare_members(systems: Sequence[SystemRow]) -> set[str]:
+    """The bare ids of all their assets."""
+    return {bare_id(name) for system in systems for name in system.structure.parts}
+
+
+def possible_members(group: GroupHistory, bare_ids: Collection[str]) -> set[str]:
+    """Those of a group's assets that have one of these bare ids."""
+    return {asset.asset for asset in group.assets if bare_id(asset.asset) in bare_ids} if bare_ids else set()
+
+
+def as_planned(systems: Sequence[SystemRow], planned: Collection[str]) -> list[SystemRow]:
     """The systems with the plan's spelling of each id, so that two spellings of one asset cannot back each other up."""
-    if not systems:
-        return []
-    planned = {asset.asset for group in groups for asset in group.assets}
     spellings = as_registered((name for system in systems for name in system.structure.parts), planned)
 
     def respelt(gate: Gate) -> Gate:

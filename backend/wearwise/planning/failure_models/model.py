@@ -44,7 +44,7 @@ AnyRepairs = Annotated[
 NO_TASKS = Programme()
 # For expected values that have no closed form.
 _FEWEST_RUNS, _MOST_RUNS, _STEPS_WANTED = 100, 2000, 2e6
-_MOST_STEPS, _MOST_STEPS_IN_A_ROW = 2e8, 3000
+_MOST_STEPS, _MOST_STEPS_IN_A_ROW, _STEPS_FOR_A_POSITION = 2e8, 3000, 50
 _ENDLESS_LIFE = Exponential(1e-15)
 
 
@@ -236,9 +236,12 @@ class FailureModel(Schema):
         return parts[0] if parts else _ENDLESS_LIFE
 
 
-def runs_for(steps_in_a_run: float, steps_wanted: float = _STEPS_WANTED) -> int:
-    """How many runs to simulate. Raises `TooLargeError` where even the fewest would take too long."""
-    if steps_in_a_run * _FEWEST_RUNS > _MOST_STEPS:
+def runs_for(steps_in_a_run: float, steps_wanted: float = _STEPS_WANTED, *, positions: int = 0) -> int:
+    """How many runs to simulate. Raises `TooLargeError` where even the fewest would take too long.
+
+    A large fleet may take time in proportion to its `positions`.
+    """
+    if steps_in_a_run > max(_MOST_STEPS / _FEWEST_RUNS, _STEPS_FOR_A_POSITION * positions):
         raise TooLargeError("This forecast has too many lives to simulate. Ask for a shorter time.")
     return int(np.clip(steps_wanted // max(steps_in_a_run, 1), _FEWEST_RUNS, _MOST_RUNS))
 

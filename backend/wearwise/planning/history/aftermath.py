@@ -11,8 +11,9 @@ from wearwise.domain.records import Records
 from wearwise.planning.history.cleaning import cleaned
 from wearwise.planning.history.condition_data import match_readings
 from wearwise.planning.history.event_columns import PREVENTIVE
-from wearwise.planning.history.histories import GroupHistory, build_histories
+from wearwise.planning.history.histories import GroupHistory
 from wearwise.planning.history.limit_crossings import limit_crossings
+from wearwise.planning.history.sorting import build_histories
 
 
 def keys_of(group: GroupHistory) -> list[PositionKey]:
@@ -49,7 +50,7 @@ def aftermath_of(records: Records, day: float, horizon: int, *, merge_within: fl
     records, condition_data, _ = match_readings(records, day + horizon)
     histories = build_histories(records, as_of=day + horizon, merge_within=merge_within, monitored=condition_data)
     found = Aftermath()
-    for group in histories.groups:
+    for group in histories:
         keys = keys_of(group)
         actions = group.actions
         is_later, is_planned = actions.day >= day + 1, actions.type == PREVENTIVE

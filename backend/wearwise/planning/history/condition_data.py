@@ -7,14 +7,14 @@ from functools import cache
 from statistics import fmean
 from typing import NamedTuple
 
-from wearwise.common.wording import counted, joined, some
+from wearwise.common.wording import joined
 from wearwise.domain.asset_ids import folded
 from wearwise.domain.calendar import day_of
 from wearwise.domain.grades import as_graded_measure
 from wearwise.domain.records import METER_MEASURES, UNCLASSIFIED, Asset, LimitRow, Records
 from wearwise.planning.history.event_columns import EventColumns
-from wearwise.planning.history.grades import graded_measures, usual_limit
-from wearwise.planning.notices import Notice, notice
+from wearwise.planning.history.grades import graded_among, ungraded_measures, usual_limit
+from wearwise.planning.history.oddities import Oddities
 from wearwise.reliability.degradation.placeholders import zeros_are_placeholders
 from wearwise.reliability.numerics.arrays import Floats, floats
 
@@ -36,26 +36,48 @@ class MatchedReadings(NamedTuple):
     """The records, with any assets that appear only in readings added to the register."""
     groups: Mapping[tuple[str, str | None], Sequence[MeasureReadings]]
     """By class and component."""
-    warnings: list[Notice]
+    oddities: Oddities
+
+
+class ReadingRules(NamedTuple):
+    """What the fleet's readings are judged by."""
+
+    limits: list[LimitRow]
+    graded: dict[str, str]
+    """See `graded_measures`."""
+
+    @classmethod
+    def of(cls, limits: Sequence[LimitRow], measures: set[str], ungraded: Collection[str]) -> "ReadingRules":
+        """From the stored limits, and the measures of all the readings."""
+        graded = graded_among(measures, ungraded)
+        return cls(_named_as_stored(limits, graded, measures), graded)
 
 
 # By class, component and limit; then by asset; then by day.
 _ReadingsByLimit = dict[tuple[str, str | None, LimitRow], dict[str, dict[float, list[float]]]]
 
 
-def match_readings(records: Records, as_of: float) -> MatchedReadings:
-    """Each group's readings up to the day `as_of`. Those that have no limit, and are no grades, are left out."""
-    graded = graded_measures(records.readings)
-    if not records.limits and not graded:
-        return MatchedReadings(records, {}, [])
-    limits = _named_as_stored(records.limits, graded, {reading.measure for reading in records.readings})
+def match_readings(records: Records, as_of: float, rules: ReadingRules | None = None) -> MatchedReadings:
+    """Each group's readings up to the day `as_of`. Those that have no limit, and are no grades, are left out.
+
+    `rules` are the fleet's, where these are not all of its records.
+    """
+    if rules is None:
+        measures = {reading.measure or "" for reading in records.readings}
+        rules = ReadingRules.of(records.limits, measures, ungraded_measures(records.readings))
+    limits, graded = rules
+    if not limits and not graded:
+        return MatchedReadings(records, {}, Oddities())
     matched, unmatched = _sort_by_limit(replace(records, limits=limits), as_of, graded)
     groups = defaultdict(list)
-    with_placeholders = []
-    for (asset_class, component, limit), by_asset in matched.items():
-        series = {asset: _mean_by_day(by_day) for asset, by_day in by_asset.items()}
+    with_placeholders = set()
+    # In an order that does not depend on that of the readings.
+    place_of = {limit: place for place, limit in enumerate(limits)}
+    for key in sorted(matched, key=lambda key: (place_of.get(key[-1], len(limits)), key[-1].measure or "")):
+        (asset_class, component, limit), by_asset = key, matched[key]
+        series = {asset: _mean_by_day(by_asset[asset]) for asset in sorted(by_asset)}
         if zeros_are_placeholders(values for _, values in series.values()):
-            with_placeholders.append(joined(asset_class, limit.measure or "no measure"))
+            with_placeholders.add(joined(asset_class, limit.measure or "no measure"))
             series = {asset: (days[values != 0], values[values != 0]) for asset, (days, values) in series.items()}
         groups[asset_class, component].append(MeasureReadings(limit, series, folded(limit.measure or "") in graded))
 
@@ -64,17 +86,18 @@ def match_readings(records: Records, as_of: float) -> MatchedReadings:
     if unlisted:
         records = replace(records, assets=[*records.assets, *map(Asset, unlisted)])
     used_limits = {limit for _, _, limit in matched}
-    unused_limits = [
-        joined(limit.asset_class or "any class", limit.measure or "no measure")
-        for limit in limits
-        if limit not in used_limits
-    ]
-    return MatchedReadings(records, groups, _warnings(unmatched, unused_limits, with_placeholders, unlisted))
+    oddities = Oddities(
+        readings_without_limit=unmatched,
+        limits_used={place for place, limit in enumerate(limits) if limit in used_limits},
+        with_placeholders=with_placeholders,
+        only_in_readings=set(unlisted),
+    )
+    return MatchedReadings(records, groups, oddities)
 
 
-def _named_as_stored(limits: Sequence[LimitRow], graded: Collection[str], measures: set[str | None]) -> list[LimitRow]:
+def _named_as_stored(limits: Sequence[LimitRow], graded: Collection[str], measures: set[str]) -> list[LimitRow]:
     """A limit on "deck" is for the readings of "deck grade", if that is the name that they were given."""
-    names = {folded(measure or "") for measure in measures}
+    names = set(map(folded, measures))
 
     def renamed(limit: LimitRow) -> LimitRow:
         name = as_graded_measure(limit.measure)
@@ -120,32 +143,3 @@ def _sort_by_limit(records: Records, as_of: float, graded: Mapping[str, str]) ->
 def _mean_by_day(by_day: Mapping[float, list[float]]) -> tuple[Floats, Floats]:
     days = sorted(by_day)
     return floats(days), floats([fmean(by_day[day]) for day in days])
-
-
-def _warnings(
-    unmatched: Counter[str], unused_limits: list[str], with_placeholders: list[str], unlisted: list[str]
-) -> list[Notice]:
-    warnings = []
-    if unmatched:
-        measures = sorted(unmatched)
-        text = (
-            f"No limit is given for {counted(unmatched.total(), 'reading')}, which the plan therefore does not use "
-            f"({some(measures)})."
-        )
-        warnings.append(notice("readings_without_limit", text, measures))
-    if unused_limits:
-        text = f"Limits are given that no reading matches ({some(unused_limits)}). Check their spelling."
-        warnings.append(notice("limits_without_readings", text, unused_limits))
-    if with_placeholders:
-        text = (
-            "Readings of 0 are taken to mean that none was made, as units go on after them from where they were "
-            f"({some(with_placeholders)}). If a unit has really reached 0, act on it."
-        )
-        warnings.append(notice("zero_readings_ignored", text, with_placeholders))
-    if unlisted:
-        text = (
-            f"Only readings tell of {counted(len(unlisted), 'asset')} ({some(unlisted)}). Each is taken to be in "
-            f'service, in the class "{UNCLASSIFIED}".'
-        )
-        warnings.append(notice("assets_only_in_readings", text, unlisted))
-    return warnings

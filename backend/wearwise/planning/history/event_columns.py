@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from functools import cached_property
+from itertools import chain, compress
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -25,20 +26,21 @@ class Coded(NamedTuple):
     codes: Ints
     """For each event, an index into `names`."""
 
-    def counts(self) -> dict[Any, int]:
+    def counts(self, weights: Ints | None = None) -> dict[Any, int]:
         """The number of events with each value."""
-        return dict(zip(self.names, np.bincount(self.codes).tolist(), strict=True))
+        return dict(zip(self.names, np.bincount(self.codes, weights).astype(int).tolist(), strict=True))
 
 
 class EventColumns(Sequence[Event]):
     """A sequence of events that is stored by column.
 
     `values` has a list for each field of `Event`. The properties give the same as arrays, with NaN for an unknown
-    amount.
+    amount. In an outline, which is enough to clean the records by, a row stands for as many like events as its weight.
     """
 
-    def __init__(self, values: Mapping[str, list[Any]]) -> None:
+    def __init__(self, values: Mapping[str, list[Any]], weights: Ints | None = None) -> None:
         self.values = {name: values[name] for name in Event._fields}
+        self.weights = np.broadcast_to(1, len(self)) if weights is None else weights
 
     @classmethod
     def of(cls, events: Sequence[Event]) -> "EventColumns":
@@ -46,6 +48,14 @@ class EventColumns(Sequence[Event]):
         if isinstance(events, EventColumns):
             return events
         return cls({name: list(map(attrgetter(name), events)) for name in Event._fields})
+
+    @classmethod
+    def joined(cls, parts: Sequence["EventColumns"]) -> "EventColumns":
+        """Several lists of events, one after another."""
+        blank = [None] * sum(map(len, parts))
+        columns = {name: [part.values[name] for part in parts] for name in Event._fields}
+        is_blank = {name: all(own.count(None) == len(own) for own in lists) for name, lists in columns.items()}
+        return cls({name: blank if is_blank[name] else [*chain(*lists)] for name, lists in columns.items()})
 
     def __len__(self) -> int:
         return len(self.values["asset"])
@@ -56,6 +66,18 @@ class EventColumns(Sequence[Event]):
     def __getitem__(self, index: Any) -> Any:
         fields = [column[index] for column in self.values.values()]
         return [*map(Event, *fields)] if isinstance(index, slice) else Event(*fields)
+
+    def with_columns(self, **columns: list[Any]) -> "EventColumns":
+        """The same events with other values in these fields."""
+        return EventColumns(self.values | columns, self.weights)
+
+    def only(self, is_kept: Flags) -> "EventColumns":
+        """Some of the events."""
+        if is_kept.all():
+            return self
+        kept = is_kept.tolist()
+        values = {name: list(compress(column, kept)) for name, column in self.values.items()}
+        return EventColumns(values, self.weights[is_kept])
 
     def having(self, name: str) -> Iterator[tuple[str, datetime, Any]]:
         """The asset, the date and the value of each event whose field `name` is filled."""

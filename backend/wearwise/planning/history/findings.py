@@ -11,10 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wearwise.common.wording import counted, some
 from wearwise.planning.history.event_columns import PREVENTIVE, EventColumns
 from wearwise.planning.history.histories import GroupHistory
-from wearwise.planning.notices import Notice, notice
+from wearwise.planning.history.oddities import Oddities
 from wearwise.reliability.degradation.delay_times import DefectStreamIntervals, Spells
 from wearwise.reliability.numerics.arrays import Floats, floats
 
@@ -50,11 +49,11 @@ def is_defect(finding: str) -> bool | None:
     return None
 
 
-def sort_findings(events: EventColumns, as_of: float) -> tuple[dict[str | None, Findings], list[Notice]]:
-    """The findings up to the day `as_of` by component, and a warning of any that are not understood."""
+def sort_findings(events: EventColumns, as_of: float) -> tuple[dict[str | None, Findings], Oddities]:
+    """The findings up to the day `as_of` by component, and those that are blank or not understood."""
     words = events.values["finding"]
     if not any(words):
-        return {}, []
+        return {}, Oddities()
     by_component: dict[str | None, dict[str, list[Finding]]] = defaultdict(lambda: defaultdict(list))
     unknown = Counter[str]()
     for event in (events[row] for row, word in enumerate(words) if word):
@@ -66,31 +65,18 @@ def sort_findings(events: EventColumns, as_of: float) -> tuple[dict[str | None, 
             unknown[event.finding] += 1
         else:
             by_component[event.component][event.asset].append(Finding(day, defective, event.cost))
-    warnings = _on_blank_findings(events, by_component, as_of)
-    if unknown:
-        unknown_words = [word for word, _ in unknown.most_common()]
-        text = (
-            f"Left out: {counted(unknown.total(), 'inspection')} whose finding is neither ok nor defect "
-            f'({some(unknown_words)}). Translate them under "values" in a mapping.'
-        )
-        warnings.append(notice("unknown_findings", text, unknown_words))
-    return {component: dict(by_asset) for component, by_asset in by_component.items()}, warnings
+    oddities = Oddities(blank_findings=_blank_findings(events, by_component, as_of), unknown_findings=unknown)
+    return {component: dict(by_asset) for component, by_asset in by_component.items()}, oddities
 
 
-def _on_blank_findings(events: EventColumns, found: Mapping[str | None, Findings], as_of: float) -> list[Notice]:
-    """Of the inspections that lack a finding, where the same position's others have one."""
+def _blank_findings(events: EventColumns, found: Mapping[str | None, Findings], as_of: float) -> Counter[str]:
+    """By asset, the inspections that lack a finding, where the same position's others have one."""
     rows = zip(*(events.values[name] for name in ("type", "finding", "component", "asset", "date")), strict=True)
-    blank = [
+    return Counter(
         asset
         for type, finding, component, asset, date in rows
         if type == "inspection" and not finding and asset in found.get(component, ()) and date.toordinal() <= as_of
-    ]
-    assets = sorted(set(blank))
-    text = (
-        f"Left out: {counted(len(blank), 'inspection')} with no finding ({some(assets)}). Record ok or defect, or the "
-        "inspection stays due."
     )
-    return [notice("blank_findings", text, assets)] if blank else []
 
 
 class _Entry(NamedTuple):

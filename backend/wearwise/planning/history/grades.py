@@ -1,6 +1,6 @@
 """Inspectors' grades among the readings: which measures they are, their usual limit, and a survey made only once."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -17,12 +17,22 @@ _FEWEST_TO_TELL, _STANDARD_ERRORS = 8, 2
 
 def graded_measures(readings: Sequence[Reading]) -> dict[str, str]:
     """The measures that are named as grades are, and whose readings are all from 1 to 5: folded, and as first spelt."""
+    return graded_among({reading.measure or "" for reading in readings}, ungraded_measures(readings))
+
+
+def graded_among(measures: Collection[str], ungraded: Collection[str]) -> dict[str, str]:
+    """`graded_measures`, from the names of all measures and from `ungraded_measures`."""
+    names = sorted(filter(names_a_grade, filter(None, measures)), reverse=True)
+    return {folded(name): name for name in names if folded(name) not in ungraded}
+
+
+def ungraded_measures(readings: Sequence[Reading]) -> set[str]:
+    """The measures that are named as grades are, but have a reading that is none. They are folded."""
     names = {name for name in {reading.measure for reading in readings} if name and names_a_grade(name)}
     if not names:
-        return {}
+        return set()
     measured = {reading.measure for reading in readings if reading.measure in names and not is_a_grade(reading.value)}
-    others = {folded(name or "") for name in measured}
-    return {folded(name): name for name in sorted(names, reverse=True) if folded(name) not in others}
+    return {folded(name or "") for name in measured}
 
 
 def usual_limit(measure: str) -> LimitRow:

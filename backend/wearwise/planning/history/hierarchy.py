@@ -5,7 +5,6 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import compress
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -67,6 +66,11 @@ def links_in(register: Sequence[Asset], with_events: Collection[str]) -> Links:
     return Links(rows, parents, {name for name, row in rows.items() if is_location(row)}, notices)
 
 
+def names_a_place(heading: str) -> bool:
+    """Whether an attribute of the register can bear on the tree."""
+    return squashed(heading) in (*FUNCTIONAL_LOCATION, "location")
+
+
 def _link_to_locations(register: Sequence[Asset], parents: dict[str, str]) -> set[str]:
     """By the register's column for SAP's functional location, or Maximo's location. Gives the former's labels."""
     headings = sorted({heading for asset in register for heading in asset.attributes or ()})
@@ -120,24 +124,36 @@ def _break_cycles(parents: dict[str, str]) -> list[list[str]]:
 
 def without_locations(records: Records) -> tuple[Records, list[Notice]]:
     """The records of the assets alone. A location has no life to plan."""
+    locations, notices = locations_in(records)
+    return leaving_out(records, locations), notices
+
+
+def locations_in(records: Records) -> tuple[set[str], list[Notice]]:
+    """The ids that are locations, and warnings of the tree and of the work that is booked on them."""
     events = EventColumns.of(records.events)
-    links = links_in(records.assets, set(events.asset.names))
-    if not links.locations:
-        return records, links.notices
-    is_placed = np.array([name in links.locations for name in events.asset.names], bool)[events.asset.codes]
-    notices = links.notices
-    if len(codes := events.asset.codes[is_placed & (events.type != NO_ACTION)]):
-        booked = sorted(events.asset.names[code] for code in set(codes.tolist()))
+    _, _, locations, notices = links_in(records.assets, set(events.asset.names))
+    if locations and (is_lost := _is_on(events, locations) & (events.type != NO_ACTION)).any():
+        booked = sorted(events.asset.names[code] for code in set(events.asset.codes[is_lost].tolist()))
+        count = counted(int(events.weights[is_lost].sum()), "failure or renewal", "failures and renewals")
         text = (
-            f"Left out: {counted(len(codes), 'failure or renewal', 'failures and renewals')} booked on locations "
-            f"({some(booked)}). They count on the Performance page. To plan one of those as an asset, give it a class."
+            f"Left out: {count} booked on locations ({some(booked)}). They count on the Performance page. To plan one "
+            "of those as an asset, give it a class."
         )
         notices = [*notices, notice("events_on_locations", text, booked)]
-    if is_placed.any():
-        kept = (~is_placed).tolist()
-        events = EventColumns({name: list(compress(column, kept)) for name, column in events.values.items()})
-    assets = [asset for asset in records.assets if asset.asset not in links.locations]
-    return replace(records, assets=assets, events=events), notices
+    return locations, notices
+
+
+def leaving_out(records: Records, locations: Collection[str]) -> Records:
+    """The records without these locations and their events."""
+    if not locations:
+        return records
+    events = EventColumns.of(records.events)
+    assets = [asset for asset in records.assets if asset.asset not in locations]
+    return replace(records, assets=assets, events=events.only(~_is_on(events, locations)))
+
+
+def _is_on(events: EventColumns, ids: Collection[str]) -> Flags:
+    return np.array([name in ids for name in events.asset.names], bool)[events.asset.codes]
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wearwise.common.wording import counted, some
 from wearwise.domain.records import DAYS_IN, UNCLASSIFIED, TableRow
-from wearwise.planning.notices import Notice, notice
+from wearwise.planning.history.oddities import Oddities
 from wearwise.reliability.lifetimes.observations import Observations
 from wearwise.reliability.numerics.arrays import floats
 
@@ -24,8 +23,8 @@ class LifeTable:
     """For each row, how it failed."""
 
 
-def group_tables(rows: Iterable[TableRow]) -> tuple[dict[tuple[str, str | None], LifeTable], list[Notice]]:
-    """The life tables by class and component, with warnings. Rows that cannot be turned into days are left out."""
+def group_tables(rows: Iterable[TableRow]) -> tuple[dict[tuple[str, str | None], LifeTable], Oddities]:
+    """The life tables by class and component. Rows that cannot be turned into days are left out."""
     groups: dict[tuple[str, str | None], list[TableRow]] = defaultdict(list)
     unusable = Counter[str]()
     for row in rows:
@@ -33,18 +32,8 @@ def group_tables(rows: Iterable[TableRow]) -> tuple[dict[tuple[str, str | None],
             groups[row.asset_class or UNCLASSIFIED, row.component].append(row)
         else:
             unusable[row.time_unit or ""] += 1
-    warnings = []
-    if unusable:
-        units = sorted(unusable)
-        text = (
-            f"Left out: {counted(unusable.total(), 'life-table row')} in {some(units)}. Plans count "
-            'days, so import them again with "units_per_day", or fit them in the workbench.'
-        )
-        warnings.append(notice("life_table_unit_unusable", text, units))
-    if any(name == UNCLASSIFIED for name, _ in groups):
-        text = f'Life-table rows with no class are fitted together, as the class "{UNCLASSIFIED}".'
-        warnings.append(notice("life_table_without_class", text, [UNCLASSIFIED]))
-    return {group: _in_days(members) for group, members in groups.items()}, warnings
+    oddities = Oddities(table_units=unusable, table_classes={name for name, _ in groups})
+    return {group: _in_days(members) for group, members in groups.items()}, oddities
 
 
 def _in_days(rows: list[TableRow]) -> LifeTable:

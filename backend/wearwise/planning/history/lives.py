@@ -48,6 +48,11 @@ class Lives:
         """The number of each position's last life, which is its present one if it is in service."""
         return np.flatnonzero(np.diff(self.owner, append=-1))
 
+    @property
+    def failure_count(self) -> int:
+        """Those that ended a life, and those that were repaired."""
+        return int(self.failed.sum()) + len(self.repaired)
+
     def failures(self, *, ending_lives: bool) -> tuple[Ints, Floats]:
         """The life's number and the age of each failure that ended a life, or else of each minimal repair."""
         if ending_lives:

@@ -5,20 +5,19 @@ a sharp rise in the rate of recorded failures, from next to nothing, that ageing
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
+from wearwise.planning.history.histories import GroupHistory, GroupName
 from wearwise.planning.history.lives import Lives
 from wearwise.reliability.lifetimes.nonparametric import observed_survival
 from wearwise.reliability.lifetimes.observations import Observations
 from wearwise.reliability.numerics.arrays import Flags, Floats, floats, quietly
 from wearwise.reliability.recurrence.power_law import power_law_profile
-
-_Group = tuple[Lives, Floats]
-"""A group's lives, taken to be on record since installation, and its positions' sizes."""
 
 _FEWEST_FAILURES = 12
 _MOST_SHARE_OF_STRAYS = 0.2
@@ -31,21 +30,51 @@ _OFTEN_RENEWED = 0.2
 """Even a few young units that are taken for old survivors hide wear-out."""
 
 
-@quietly
-def observation_starts(classes: Sequence[Sequence[_Group]]) -> dict[int, float]:
-    """By its place in the list, the start of each class whose records plainly begin later than its assets.
+class Timeline(NamedTuple):
+    """Any groups' failures and positions on the calendar, in days."""
 
-    A class with too few failures to show its own start takes the fleet's, unless it has records from before.
-    """
-    of_fleet = _start([group for groups in classes for group in groups]) if len(classes) > 1 else None
-    starts = {}
-    for number, groups in enumerate(classes):
-        start = _start(groups)
-        if of_fleet and (start is None or start < of_fleet) and _may_start_on(groups, of_fleet):
-            start = start or of_fleet
-        if start:
-            starts[number] = start
-    return starts
+    failures: Floats
+    first: Floats
+    """For each position, when its service began."""
+    last: Floats
+
+    @classmethod
+    def of(cls, groups: Iterable[GroupHistory]) -> "Timeline":
+        """Of groups that are taken to be on record since installation."""
+        return cls.total(
+            [
+                cls(_failure_days(lives), lives.start[lives.first], (lives.start + lives.end)[lives.last])
+                for lives in (group.lives for group in groups)
+            ]
+        )
+
+    @classmethod
+    def total(cls, parts: Sequence["Timeline"]) -> "Timeline":
+        """All of these together, with the failures in order."""
+        failures, first, last = (np.concatenate([np.empty(0), *(part[at] for part in parts)]) for at in range(3))
+        failures.sort()
+        return cls(failures, first, last)
+
+
+Histories = Callable[[list[GroupName]], Sequence[GroupHistory]]
+"""Gives those of the groups that are named, as if on record since installation."""
+
+
+def start_of_fleet(
+    names: Sequence[GroupName], failures: Sequence[int], timeline: Timeline, histories: Histories
+) -> float | None:
+    """The day on which the records of a fleet of several classes plainly begin, if that is later than its assets."""
+    return _start(names, failures, timeline, histories) if len({asset_class for asset_class, _ in names}) > 1 else None
+
+
+@quietly
+def start_of_class(groups: Sequence[GroupHistory], of_fleet: float | None) -> float | None:
+    """A class with too few failures to show its own start takes the fleet's, unless it has records from before."""
+    by_name, timeline = {group.name: group for group in groups}, Timeline.of(groups)
+    failures = [group.lives.failure_count for group in groups]
+    if start := _start([*by_name], failures, timeline, lambda names: [by_name[name] for name in names]):
+        return start
+    return of_fleet if of_fleet and _may_start_on(timeline, of_fleet) else None
 
 
 def without_doubtful_ages(lives: Lives, installed: Floats, observation_start: float) -> Lives:
@@ -82,33 +111,37 @@ def _ages_renewed_by(shares: Floats, ages: Floats, is_renewed: Flags) -> Floats:
     return floats([steps[1 - survival > share].min(initial=math.inf) for share in shares])
 
 
-def _start(groups: Sequence[_Group]) -> float | None:
-    days = _failure_days(groups)
-    if len(days) < _FEWEST_FAILURES or (start := _sharp_rise(groups, days)) is None:
+@quietly
+def _start(
+    names: Sequence[GroupName], failures: Sequence[int], timeline: Timeline, histories: Histories
+) -> float | None:
+    if len(timeline.failures) < _FEWEST_FAILURES or (start := _sharp_rise(timeline)) is None:
         return None
-    largest = sorted(groups, key=lambda group: -len(_failure_days([group])))[:_MOST_GROUPS_FITTED]
-    kinds = [(lives, size, ending_lives) for lives, size in largest for ending_lives in (True, False)]
-    expected = sum(_expected_before(lives, size, start, ending_lives=ending) for lives, size, ending in kinds)
-    strays = np.sum(_failure_days(largest) < start)
+    by_failures = sorted(range(len(names)), key=lambda number: -failures[number])
+    largest = histories([names[number] for number in by_failures[:_MOST_GROUPS_FITTED]])
+    kinds = [(group, ending_lives) for group in largest for ending_lives in (True, False)]
+    expected = sum(_expected_before(group.lives, group.size, start, ending_lives=ending) for group, ending in kinds)
+    strays = sum(np.sum(_failure_days(group.lives) < start) for group in largest)
     return start if expected > _SHORTFALL * strays + _SURELY_MISSING else None
 
 
-def _may_start_on(groups: Sequence[_Group], start: float) -> bool:
-    days = _failure_days(groups)
-    before, ever = _time_in_service(groups, floats([start, math.inf]))
+def _may_start_on(timeline: Timeline, start: float) -> bool:
+    if not len(timeline.first):
+        return False
+    days = timeline.failures
+    before, ever = _time_in_service(timeline, floats([start, math.inf]))
     strays = np.sum(days < start)
     return bool(before > 0 and _SHORTFALL * strays * (ever - before) <= (len(days) - strays) * before)
 
 
-def _failure_days(groups: Sequence[_Group]) -> Floats:
-    failures = ((lives, *lives.failures(ending_lives=ending)) for lives, _ in groups for ending in (True, False))
-    return np.sort(np.concatenate([lives.start[life] + age for lives, life, age in failures]).round(6))
+def _failure_days(lives: Lives) -> Floats:
+    failures = (lives.failures(ending_lives=ending) for ending in (True, False))
+    return np.concatenate([lives.start[life] + age for life, age in failures]).round(6)
 
 
-def _time_in_service(groups: Sequence[_Group], days: Floats) -> Floats:
+def _time_in_service(timeline: Timeline, days: Floats) -> Floats:
     """Of all the positions together, by each of these days."""
-    first = np.concatenate([lives.start[lives.first] for lives, _ in groups])
-    last = np.concatenate([(lives.start + lives.end)[lives.last] for lives, _ in groups])
+    _, first, last = timeline
     changes = np.append(first, last)
     order = np.argsort(changes, kind="stable")
     in_service = np.cumsum(np.repeat([1, -1], len(first))[order])
@@ -116,10 +149,11 @@ def _time_in_service(groups: Sequence[_Group], days: Floats) -> Floats:
     return floats(np.interp(days, changes[order], so_far))
 
 
-def _sharp_rise(groups: Sequence[_Group], days: Floats) -> float | None:
+def _sharp_rise(timeline: Timeline) -> float | None:
     """The likeliest change point of a steady rate, if the failures before it are far fewer than at any time after."""
-    *clock, whole = _time_in_service(groups, np.append(days, math.inf)).tolist()
-    time, count = floats(clock), len(days)
+    days = timeline.failures
+    clock = _time_in_service(timeline, np.append(days, math.inf))
+    time, whole, count = clock[:-1], clock[-1], len(days)
     strays = np.arange(int(_MOST_SHARE_OF_STRAYS * count) + 1)
     before, after = time[strays], whole - time[strays]
     height = special.xlogy(strays, strays / before) + (count - strays) * np.log((count - strays) / after)

@@ -42,11 +42,11 @@ def with_tasks_resolved(records: Records) -> tuple[Records, list[Notice]]:
     components = _components_of(records, events, class_of)
     tasks = _placed(records.tasks, links, class_of, events)
     tasks_of = _tasks_of_orders(tasks, events, class_of, links.locations)
-    orders: dict[int, list[_Order]] = defaultdict(list)
+    orders: dict[int, Counter[_Order]] = defaultdict(Counter)
     types, parts = events.values["type"], events.values["component"]
     for row, numbers in tasks_of.items():
         if len(numbers) == 1:
-            orders[numbers[0]].append(_Order(types[row], parts[row]))
+            orders[numbers[0]][_Order(types[row], parts[row])] += int(events.weights[row])
     completed = [
         _completed(task, orders[number], components[task.asset_class], links.rows.get(task.asset or ""))
         for number, task in enumerate(tasks)
@@ -116,7 +116,7 @@ def _tasks_of_orders(
     return {row: indices_of[mark] for row, mark in numbered.items() if indices_of[mark]}
 
 
-def _completed(task: TaskRow, orders: Sequence[_Order], components: Collection[str], asset: Asset | None) -> TaskRow:
+def _completed(task: TaskRow, orders: Counter[_Order], components: Collection[str], asset: Asset | None) -> TaskRow:
     planned = [order for order in orders if order.type not in FAILED_TYPES]
     type = task.type or type_in(_text_of(task))
     if type is None and planned and all(order.type == "inspection" for order in planned):
@@ -124,7 +124,10 @@ def _completed(task: TaskRow, orders: Sequence[_Order], components: Collection[s
     task = task._replace(type=type)
     if task.component:
         return task
-    named = Counter(order.component for order in planned if order.component)
+    named = Counter[str]()
+    for order in planned:
+        if order.component:
+            named[order.component] += orders[order]
     agreed = [component for component, count in named.items() if count >= _SHARE_AGREEING * named.total()]
     return task._replace(component=agreed[0] if agreed else _component_in_text(task, components, asset))
 
@@ -168,17 +171,17 @@ def _linked(
     """`stated` has the tasks whose component was given, rather than worked out."""
     assets = events.values["asset"]
     numbers, types, parts = (list(events.values[name]) for name in ("task", "type", "component"))
-    retyped, ambiguous = [], []
+    retyped, ambiguous = Counter[TaskRow](), Counter[TaskRow]()
     for row, indices in tasks_of.items():
         own = [tasks[index] for index in indices]
-        first, is_renewal = own[0], types[row] == "preventive"
+        first, is_renewal, weight = own[0], types[row] == "preventive", int(events.weights[row])
         numbers[row] = first.task or numbers[row]
         may_renew = [renews(task) or task.type is None for task in own]
         if is_renewal and not any(may_renew):
             types[row] = _ORDER_TYPES.get(first.type, "other")
-            retyped.append(first)
+            retyped[first] += weight
         elif is_renewal and not all(may_renew):
-            ambiguous.append(first)
+            ambiguous[first] += weight
         if parts[row] or not first.component or any(task.component != first.component for task in own):
             continue
         is_on_record = first.component in components[class_of.get(assets[row])]
@@ -186,22 +189,22 @@ def _linked(
             parts[row] = first.component
         elif types[row] == "preventive":
             types[row] = "other"
-            retyped.append(first)
+            retyped[first] += weight
     notices = [
         *_about(
             retyped,
             "orders_that_renew_nothing",
-            f"Not counted as renewals: {counted(len(retyped), 'planned order')} of tasks that inspect, test or "
+            f"Not counted as renewals: {counted(retyped.total(), 'planned order')} of tasks that inspect, test or "
             "service, or renew no component on record ({}).",
         ),
         *_about(
             ambiguous,
             "orders_of_several_tasks",
             f"Counted as renewals, though their PM also has operations that renew nothing: "
-            f"{counted(len(ambiguous), 'planned order')} ({{}}). Give those orders their own type or component.",
+            f"{counted(ambiguous.total(), 'planned order')} ({{}}). Give those orders their own type or component.",
         ),
     ]
-    return EventColumns(events.values | {"task": numbers, "type": types, "component": parts}), notices
+    return events.with_columns(task=numbers, type=types, component=parts), notices
 
 
 def _on_unmatched(tasks: Sequence[TaskRow], links: Links, classes: Collection[str]) -> list[Notice]:

@@ -6,9 +6,9 @@ from datetime import date
 
 import numpy as np
 
-from wearwise.common.wording import counted, some
 from wearwise.domain.calendar import ALL_DAYS, date_of, day_of, days_of
 from wearwise.domain.records import Records
+from wearwise.planning.history.coverage import Coverage
 from wearwise.planning.history.event_columns import EventColumns
 from wearwise.planning.history.histories import GroupHistory
 from wearwise.planning.notices import Notice, notice
@@ -20,12 +20,11 @@ _SHORTEST_GAP_DAYS = 60
 _TOLERABLE_SHARE_IN_GAPS = 0.05
 
 
-def choose_as_of(records: Records, asked: date | None, today: date) -> tuple[date, list[Notice]]:
+def choose_as_of(coverage: Coverage, asked: date | None, today: date, *, has_limits: bool) -> tuple[date, list[Notice]]:
     """The plan's as-of date: the one asked for, or else today, or the day of the last record if they have stopped."""
-    as_of = asked or today
-    days = EventColumns.of(records.events).day
-    if not len(days) and records.limits:
-        return _as_of_by_readings(days_of([reading.date for reading in records.readings]), asked, today)
+    as_of, days = asked or today, coverage.event_days
+    if not len(days) and has_limits:
+        return _as_of_by_readings(coverage.reading_days, asked, today)
     last = _gap_starts(np.zeros(len(days), int), days, as_of, significance=1e-4).get(0)
     if last is None:
         return as_of, []
@@ -70,18 +69,6 @@ def late_starts(events: EventColumns) -> dict[str, date]:
     backwards = ALL_DAYS - np.floor(events.day)
     by_code = _gap_starts(events.asset.codes, backwards, date_of(backwards.max()), significance=1e-4, margin=1)
     return {events.asset.names[code]: date_of(ALL_DAYS - day_of(day)) for code, day in by_code.items()}
-
-
-def gap_warnings(quiet: Mapping[str, date]) -> list[Notice]:
-    """A warning of the record gaps that `assets_with_gaps` found, if it found any."""
-    if not quiet:
-        return []
-    listed = some([f"{asset} since {last}" for asset, last in quiet.items()])
-    text = (
-        f"After regular records, nothing has been logged for {counted(len(quiet), 'asset')} ({listed}). "
-        "That time counts as running without failure. Give any that has left service a retired date in the register."
-    )
-    return [notice("record_gaps", text, quiet.keys())]
 
 
 def without_gaps(history: GroupHistory, quiet: Mapping[str, date]) -> GroupHistory | None:

@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeVar
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeVar
 
 from wearwise.domain.asset_ids import as_registered, folded
 from wearwise.domain.records import Asset, CostRow, LimitRow, MeterReading, Reading, Records, TableRow, TaskRow
@@ -13,26 +14,65 @@ _Row = TypeVar("_Row", Asset, CostRow, TableRow, MeterReading, Reading, LimitRow
 _STOP = re.compile(r"[.,;:](?!\d)")
 
 
-def unify_spelling(records: Records) -> Records:
-    """The records with one spelling for each class, component and asset id."""
-    group_rows: list[CostRow | TableRow | LimitRow] = [*records.costs, *records.lifetimes, *records.limits]
-    with_class: list[Asset | CostRow | TableRow | LimitRow] = [*records.assets, *group_rows]
-    with_component: list[CostRow | TableRow | LimitRow | Reading] = [*group_rows, *records.readings]
+class NameCounts(NamedTuple):
+    """How many records have each name, as it is written. The costs are not counted, as they are often edited."""
+
+    classes: Counter[str]
+    components: Counter[str]
+    ids: Counter[str]
+
+    @classmethod
+    def of(cls, records: Records) -> "NameCounts":
+        """Blank names are left out."""
+        group_rows: list[TableRow | LimitRow] = [*records.lifetimes, *records.limits]
+        with_class: list[Asset | TableRow | LimitRow] = [*records.assets, *group_rows]
+        with_component: list[TableRow | LimitRow | Reading] = [*group_rows, *records.readings]
+        events = EventColumns.of(records.events)
+        classes: Counter[Any] = Counter(row.asset_class for row in with_class)
+        components = Counter(events.component.counts(events.weights))
+        components.update(row.component for row in with_component)
+        ids = Counter(events.asset.counts(events.weights))
+        ids.update(row.asset for row in records.meters)
+        ids.update(row.asset for row in records.readings)
+        # Tasks take the other records' spellings, and have no say in them.
+        classes.update({task.asset_class: 0 for task in records.tasks})
+        components.update({task.component: 0 for task in records.tasks})
+        ids.update({task.asset: 0 for task in records.tasks})
+        for counts in (classes, components, ids):
+            counts.pop(None, None)
+        return cls(classes, components, ids)
+
+
+class Spellings(NamedTuple):
+    """The spelling to use for each name that needs another."""
+
+    classes: dict[str, str]
+    components: dict[str, str]
+    ids: dict[str, str]
+
+    @classmethod
+    def of(cls, counts: NameCounts, costs: Sequence[CostRow], register: set[str]) -> "Spellings":
+        """The commonest of each name, and the register's of each id."""
+        classes, components = counts.classes.copy(), counts.components.copy()
+        classes.update(row.asset_class for row in costs)
+        components.update(row.component for row in costs if row.component)
+        return cls(
+            commonest_spellings(classes, _unpunctuated),
+            commonest_spellings(components, _unpunctuated),
+            asset_names(counts.ids, register),
+        )
+
+
+def unify_spelling(records: Records, spellings: Spellings | None = None) -> Records:
+    """The records with one spelling for each class, component and asset id. By default, they decide it themselves."""
     events = EventColumns.of(records.events)
-    class_counts = Counter(row.asset_class for row in with_class)
-    component_counts = Counter(events.component.counts()) + Counter(row.component for row in with_component)
-    id_counts = Counter(events.asset.counts()) + Counter(row.asset for row in records.meters)
-    id_counts.update(row.asset for row in records.readings)
-    # Tasks take the other records' spellings, and have no say in them.
-    class_counts.update({task.asset_class: 0 for task in records.tasks})
-    component_counts.update({task.component: 0 for task in records.tasks})
-    id_counts.update({task.asset: 0 for task in records.tasks if task.asset})
-    classes, components = (commonest_spellings(counts, _unpunctuated) for counts in (class_counts, component_counts))
-    ids = asset_names(id_counts, {row.asset for row in records.assets})
-    for field, spellings in (("component", components), ("asset", ids)):
-        if spellings:
-            column = [spellings.get(name, name) for name in events.values[field]]
-            events = EventColumns(events.values | {field: column})
+    if spellings is None:
+        counts = NameCounts.of(replace(records, events=events))
+        spellings = Spellings.of(counts, records.costs, {row.asset for row in records.assets})
+    classes, components, ids = spellings
+    for field, names in (("component", components), ("asset", ids)):
+        if names:
+            events = events.with_columns(**{field: [names.get(name, name) for name in events.values[field]]})
     return Records(
         _respelt(records.assets, asset_class=classes),
         events,

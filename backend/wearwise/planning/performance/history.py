@@ -17,9 +17,9 @@ from wearwise.domain.calendar import day_of, days_of
 from wearwise.domain.records import FAILED_TYPES, UNCLASSIFIED, Records
 from wearwise.planning.history.actions import group_actions
 from wearwise.planning.history.cleaning import cleaned
+from wearwise.planning.history.coverage import outside_service, recorded_until
 from wearwise.planning.history.event_columns import FAILURE, NO_ACTION, PREVENTIVE, REPAIR, Coded, EventColumns, coded
 from wearwise.planning.history.hierarchy import Tree
-from wearwise.planning.history.histories import outside_service, recorded_until
 from wearwise.planning.history.record_gaps import assets_with_gaps, late_starts
 from wearwise.planning.history.spelling import asset_names, commonest_spellings
 from wearwise.planning.performance.meters import Meters

@@ -34,7 +34,7 @@ from wearwise.planning.programmes.totals import notices_on, totals_of
 from wearwise.planning.programmes.workload import schedule
 from wearwise.planning.schemas.plan import PlanRequest
 from wearwise.planning.schemas.programme import FixedTask, ProgrammeRequest, ReviewedProgramme
-from wearwise.planning.spreading import Progress, Spread, one_by_one, unreported
+from wearwise.planning.spreading import Progress, unreported
 from wearwise.reliability.numerics.arrays import quietly
 
 MOST_TASKS = 200_000
@@ -54,12 +54,11 @@ def make_programme(
     texts: Sequence[str | None] | None = None,
     required: Sequence[TaskRow] = (),
     progress: Progress = unreported,
-    spread: Spread = one_by_one,
 ) -> ReviewedProgramme:
     """`texts` are the events' descriptions, and `required` the tasks of approved worksheets."""
     grouped = sort_into_groups(records, plan_request, today=today)
     as_of, planning = day_of(grouped.as_of), _SHARE_OF_TIME_PLANNING
-    planned = plan_groups(grouped, progress=lambda share: progress(planning * share), keep=evidence_of, spread=spread)
+    planned = plan_groups(grouped, progress=lambda share: progress(planning * share), keep=evidence_of)
     groups = [*map(ReviewedGroup, planned.groups, planned.kept)]
 
     records, _ = cleaned(records)

@@ -82,17 +82,21 @@ def held_by_scenario(programme: Programme, group: PlannedGroup, funded: Sequence
     return np.asarray(~np.isnan(advised_day) & np.isnan(terms.decided_day) & ~has_worsened & ~stands_sooner)
 
 
-def on_funded_work(programmes: Iterable[Programme]) -> list[Notice]:
-    """What a projection of these programmes cannot follow of the approved scenario."""
+def funded_treatments(programmes: Iterable[Programme]) -> list[tuple[str, bool]]:
+    """For each job of the approved scenario that these programmes have next: its treatment, and whether it replaces."""
     listed = [task.jobs for programme in programmes for task in programme.tasks if task.jobs is not None]
-    jobs = [job for own in listed for job in own if job]
+    return [(job.treatment, job.replaces) for own in listed for job in own if job]
+
+
+def on_funded_work(jobs: Sequence[tuple[str, bool]]) -> list[Notice]:
+    """What a projection cannot follow of these `funded_treatments`."""
     if not jobs:
         return []
     text = (
         "As approved, each position's next replacement is on the approved scenario's date, but like for like and at "
         "the plan's own cost of renewal."
     )
-    if others := [job.treatment for job in jobs if not job.replaces]:
+    if others := [treatment for treatment, replaces in jobs if not replaces]:
         text += (
             f" The cost and the effect of {counted(len(others), 'treatment')} that the scenario has next "
             f"({some(sorted(set(others)))}) are left out, as they are not renewals."

@@ -1,21 +1,36 @@
-"""Putting all the groups' positions into one order."""
+"""Putting all the groups' positions into one order, and all else about a position that depends on the whole fleet."""
 
 from collections.abc import Sequence
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from wearwise.common.wording import times
 from wearwise.planning.consequences.severity import failure_costs, place_in_matrix
-from wearwise.planning.results.positions import Columns, joined_columns
+from wearwise.planning.results.positions import Columns, joined_columns, texts
 from wearwise.planning.results.stability import judge_stability
 from wearwise.planning.schemas.plan import Stability
-from wearwise.reliability.numerics.arrays import Flags, Floats, Ints
+from wearwise.reliability.numerics.arrays import Floats, Ints
 from wearwise.reliability.numerics.groups import Groups
 
+RANKED_BY = ("-risk", "-expected_failures", "remaining_days", "asset")
+"""A minus sorts from the highest down. What is unknown comes last, and ties keep the order of their groups."""
 # A group is remarked on if its median is at least this many times that of all positions.
 _LEAST_NOTABLE_RATIO = 2
+_FIGURES = ("risk", "expected_failures", "failure_probability", "safety_severity", "environmental_severity")
+_NOTHING_NOTABLE = "Nothing raises it above the rest of its group."
+
+
+class Standing(NamedTuple):
+    """Where each position stands in the fleet."""
+
+    columns: Columns
+    """In order of rank: the rank and its range, the cell of the risk matrix, and the `remark`."""
+    remarks: list[str | None]
+    """By that number: what is to follow the position's own reasons."""
+    stability: Stability | None
+    risk_matrix: list[list[int]]
+    """The number of positions in each cell, by likelihood and then by consequence."""
 
 
 class Ranking(NamedTuple):
@@ -25,57 +40,78 @@ class Ranking(NamedTuple):
     """The positions' fields, in order of rank."""
     order: Ints
     """For each rank, the position's index when they are listed group after group."""
-    stability: Stability | None
-    risk_matrix: list[list[int]]
-    """The number of positions in each cell, by likelihood and then by consequence."""
+    standing: Standing
 
 
 def rank(groups: Sequence[Columns], draws: Sequence[Floats]) -> Ranking:
-    """Ranks by highest risk, then most expected failures, then shortest remaining life, and then by name.
-
-    `draws` has an array for each group with a forecast: a row for each parameter draw and a column for each position.
-    Positions with no forecast come last, and play no part in the ranking's stability.
-    """
+    """The ranking of a fleet that is all at hand. See `standing_of` for the `draws`."""
     positions = joined_columns(groups)
-    risk, failures = positions["risk"], positions["expected_failures"]
-    has_forecast = ~np.isnan(failures)
-    positions["why"][has_forecast] = _explanations(positions, has_forecast)
-    # The sorts are stable, and the groups are in order of component already. NaN sorts last.
-    names = positions["asset"].tolist()
-    by_name = np.array(sorted(range(len(names)), key=names.__getitem__), dtype=int)
-    order = by_name[np.lexsort((positions["remaining_days"][by_name], -failures[by_name], -risk[by_name]))]
-    columns = {name: values[order] for name, values in positions.items()} | {"rank": np.arange(1, len(order) + 1)}
+    order = np.arange(len(positions["asset"]))
+    for key in reversed(RANKED_BY):
+        values = positions[key.removeprefix("-")][order]
+        if values.dtype == object:
+            order = order[sorted(range(len(values)), key=values.tolist().__getitem__)]
+        else:
+            order = order[np.argsort(-values if key.startswith("-") else values, kind="stable")]
+    standing = standing_of(figures_of(positions), order, draws)
+    columns = {name: values[order] for name, values in positions.items()} | standing.columns
+    remarks = texts(standing.remarks)[columns.pop("remark")]
+    columns["why"] = texts(
+        [(own or "") + more if more else own for own, more in zip(columns["why"], remarks, strict=True)]
+    )
+    return Ranking(columns, order, standing)
 
+
+def figures_of(positions: Columns) -> Columns:
+    """The little of some positions' columns that their standing takes."""
+    return {name: positions[name] for name in (*_FIGURES, "by_condition")} | {
+        "group": positions["group"].astype(np.int32),
+        "has_reason": positions["why"].astype(bool),
+    }
+
+
+def standing_of(figures: Columns, order: Ints, draws: Sequence[Floats]) -> Standing:
+    """From the `figures_of` all positions, group after group, and their `order` by `RANKED_BY`.
+
+    `draws` have a row for each parameter draw and, between them, a column for each position with a forecast. The others
+    come last, and play no part in the ranking's stability.
+    """
+    has_forecast = ~np.isnan(figures["expected_failures"])
+    remark, remarks = _remarks(figures)
+    placed = dict(figures)
+    risk_matrix = place_in_matrix(placed)
+    columns = {name: placed.pop(name)[order] for name in ("likelihood", "consequence")}
+    columns |= {"rank": np.arange(1, len(order) + 1), "remark": remark[order]}
     column_in_draws = (np.cumsum(has_forecast) - 1)[order[: has_forecast.sum()]]
-    ranked_draws = np.concatenate(draws, axis=1).take(column_in_draws, axis=1) if draws else np.empty((0, 0))
-    stability = judge_stability(columns, ranked_draws)
-    return Ranking(columns, order, stability, place_in_matrix(columns))
+    stability = judge_stability(columns, draws, column_in_draws, int(np.sum(~np.isnan(figures["risk"]))))
+    return Standing(columns, remarks, stability, risk_matrix)
 
 
-def _explanations(positions: Columns, has_forecast: Flags) -> list[str]:
-    """Why each position with a forecast ranks where it does: what sets it apart in its group, and its group overall."""
-    remarks = _remarks_on_groups(positions, has_forecast)
+def _remarks(figures: Columns) -> tuple[Ints, list[str | None]]:
+    """What sets each position's group apart, as a number for each position and the distinct texts."""
+    group = figures["group"]
+    numbers: dict[str | None, int] = {None: 0, _NOTHING_NOTABLE: 1}
+    # By group, for a position with no reason of its own and for one with a reason. The last row has no remark.
+    table = np.tile(np.array([1, 0], np.int32), (group.max(initial=0) + 2, 1))
+    for number, sentences in _remarks_on_groups(figures).items():
+        text = " ".join(sentences)
+        table[number] = [numbers.setdefault(each, len(numbers)) for each in (text, f" {text}")]
+    remark = table[np.where(figures["by_condition"], -1, group), figures["has_reason"].astype(int)]
+    return np.where(np.isnan(figures["expected_failures"]), 0, remark), list(numbers)
 
-    @cache
-    def sentence(within_group: str, group: int, by_condition: bool) -> str:
-        reasons = [within_group] if by_condition else [within_group, *remarks.get(group, ())]
-        return " ".join(filter(None, reasons)) or "Nothing raises it above the rest of its group."
 
-    return list(map(sentence, *(positions[name][has_forecast].tolist() for name in ("why", "group", "by_condition"))))
-
-
-def _remarks_on_groups(positions: Columns, has_forecast: Flags) -> dict[int, list[str]]:
+def _remarks_on_groups(figures: Columns) -> dict[int, list[str]]:
     """By group number: remarks on those whose failures are much costlier or more frequent than the median."""
-    costs = failure_costs(positions)
+    costs, failures = failure_costs(figures), figures["expected_failures"]
     remarks: dict[int, list[str]] = {}
     for values, is_known, words in (
         (costs, costs > 0, "Failures in its group cost about {} the plant's usual."),
-        (positions["expected_failures"], has_forecast, "Its group fails about {} as often as the plant's usual."),
+        (failures, ~np.isnan(failures), "Its group fails about {} as often as the plant's usual."),
     ):
         overall_median = np.median(values[is_known]) if is_known.any() else 0
         if not overall_median:
             continue
-        group_ends = np.cumsum(Groups.sorting(positions["group"][is_known])[0].sizes)
+        group_ends = np.cumsum(Groups.sorting(figures["group"][is_known])[0].sizes)
         for group, in_group in enumerate(np.split(values[is_known], group_ends[:-1])):
             ratio = float(np.median(in_group) / overall_median) if len(in_group) else 0
             if ratio >= _LEAST_NOTABLE_RATIO:

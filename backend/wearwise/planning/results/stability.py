@@ -1,6 +1,7 @@
 """How far the ranking could move, given the uncertainty in the failure models' parameters."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from wearwise.reliability.numerics.arrays import Floats, Ints
 FEWEST_DRAWS = 20
 _MOST_DRAWS = 200
 _MOST_VALUES_DRAWN = 10_000_000
+_POSITIONS_AT_ONCE = 4096
 
 
 def draws_for(positions: int) -> int:
@@ -18,31 +20,35 @@ def draws_for(positions: int) -> int:
     return int(np.clip(_MOST_VALUES_DRAWN // max(positions, 1), FEWEST_DRAWS, _MOST_DRAWS))
 
 
-def judge_stability(positions: Columns, draws: Floats) -> Stability | None:
+def judge_stability(positions: Columns, draws: Sequence[Floats], columns: Ints, with_risk: int) -> Stability | None:
     """Ranks again under each parameter draw, and gives the share of the top tenth that is expected to stay in it.
 
-    Also adds to `positions` the 90% range of each one's rank, and its probability of being in the top tenth.
-    `draws` has a row for each draw, and a column for each position with a forecast, in order of rank.
+    Also adds to `positions` the 90% range of each one's rank, and its probability of being in the top tenth. `draws`
+    have a row for each draw, and lie side by side. `columns` gives, in order of rank, that of each position with a
+    forecast. The first so many of them have a risk.
     """
     for name in ("rank_best", "rank_worst", "chance_in_top_tenth"):
         positions[name] = np.full(len(positions["rank"]), np.nan)
-    with_forecast = draws.shape[1]
+    with_forecast = len(columns)
     if with_forecast < 2:
         return None
-    stated_rank = positions["rank"][:with_forecast]
-    with_risk = np.count_nonzero(~np.isnan(positions["risk"]))
-    drawn_ranks = np.empty(draws.shape, dtype=np.int32)
-    # Positions with no costs have no risk. They follow the others in every draw, and are ranked among themselves.
-    for part in (slice(with_risk), slice(with_risk, with_forecast)):
-        for ranks, values in zip(drawn_ranks[:, part], draws[:, part], strict=True):
-            ranks[_descending_order(values)] = stated_rank[part]
-    best, worst = np.quantile(drawn_ranks, [0.05, 0.95], axis=0, method="nearest")
+    stated_rank = positions["rank"][:with_forecast].astype(np.int32)
+    drawn_ranks = np.empty((len(draws[0]), with_forecast), dtype=np.int32)
+    for number, ranks in enumerate(drawn_ranks):
+        values = np.concatenate([part[number] for part in draws]).take(columns)
+        # Positions with no costs have no risk. They follow the others in every draw, and are ranked among themselves.
+        for part in (slice(with_risk), slice(with_risk, with_forecast)):
+            ranks[part][_descending_order(values[part])] = stated_rank[part]
     top = math.ceil(with_forecast / 10)
-    chance_in_top = (drawn_ranks <= top).mean(axis=0)
-    positions["rank_best"][:with_forecast] = np.minimum(best, stated_rank)
-    positions["rank_worst"][:with_forecast] = np.maximum(worst, stated_rank)
-    positions["chance_in_top_tenth"][:with_forecast] = chance_in_top
-    return Stability(top=top, share_staying=float(chance_in_top[:top].mean()))
+    ends = np.quantile(np.arange(len(drawn_ranks)), [0.05, 0.95], method="nearest")
+    for first in range(0, with_forecast, _POSITIONS_AT_ONCE):
+        some = slice(first, min(first + _POSITIONS_AT_ONCE, with_forecast))
+        in_order = drawn_ranks[:, some].T.copy()
+        in_order.sort()
+        positions["rank_best"][some] = np.minimum(in_order[:, ends[0]], stated_rank[some])
+        positions["rank_worst"][some] = np.maximum(in_order[:, ends[1]], stated_rank[some])
+        positions["chance_in_top_tenth"][some] = (in_order <= top).mean(axis=1)
+    return Stability(top=top, share_staying=float(positions["chance_in_top_tenth"][:top].mean()))
 
 
 def _descending_order(values: Floats) -> Ints:

@@ -14,7 +14,7 @@ from wearwise.common.errors import InputError
 from wearwise.common.wording import date_in_words, some
 from wearwise.domain.records import Asset, CostRow, PartRow
 from wearwise.planning.notices import Notice, notice
-from wearwise.planning.results.funded_work import on_funded_work
+from wearwise.planning.results.funded_work import funded_treatments, on_funded_work
 from wearwise.planning.results.planned_group import CoveredGroup
 from wearwise.planning.schemas.stock import (
     PartAdvice,
@@ -207,7 +207,7 @@ def _on_the_programme(lines: Sequence[_Line], plant: Plant, today: date) -> Iter
     if (today - plant.as_of).days > _OLD_PLAN_DAYS:
         text = f"Demand is counted from {date_in_words(plant.as_of)}, the plan's date, but the stock is today's."
         yield notice("old_plan", text)
-    yield from on_funded_work(group.programme for group in used)
+    yield from on_funded_work(funded_treatments(group.programme for group in used))
 
 
 def _advice(number: int, line: _Line) -> PartAdvice:

@@ -16,8 +16,9 @@ from wearwise.planning.failure_models.fitting.group import FittedGroup, GroupRec
 from wearwise.planning.failure_models.selection import Selection, select_models, without_models
 from wearwise.planning.history.actions import Actions
 from wearwise.planning.history.event_columns import PREVENTIVE, REPAIR, Objects
-from wearwise.planning.history.histories import GroupHistory, build_histories
+from wearwise.planning.history.histories import GroupHistory
 from wearwise.planning.history.life_tables import LifeTable
+from wearwise.planning.history.sorting import build_histories
 from wearwise.planning.schemas.plan import GroupCosts
 from wearwise.reliability.numerics.arrays import Flags, quietly
 from wearwise.specs.experience import Experience
@@ -170,7 +171,7 @@ class Component:
 def fit_estimate(experience: Experience) -> FittedGroup:
     """A life that rests on an estimate alone: that of one new unit, with no records."""
     installed = datetime(2000, 1, 1)
-    (history,) = build_histories(Records([Asset("new", installed=installed)]), as_of=day_of(installed)).groups
+    (history,) = build_histories(Records([Asset("new", installed=installed)]), as_of=day_of(installed))
     return fit_group(GroupRecords(history, (), {}, {}), severity_cost=0, experience=experience)
 
 

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from wearwise.features.accounts.service import TokenUses
 from wearwise.features.benefits.service import track_if_due
 from wearwise.features.feed.schedule import start_plan_if_due
+from wearwise.features.plans.tidying import tidy_a_little
 from wearwise.features.sources.service import start_pulls_if_due
 from wearwise.features.worksheets.jobs import start_check_if_due
 from wearwise.infra.journal import repeats
@@ -14,6 +15,7 @@ from wearwise.infra.queue.ticker import Ticker
 from wearwise.infra.storage.database import Database
 
 _SECONDS_BETWEEN_TIDYING = 3600
+_SECONDS_BETWEEN_PLANS_TIDIED = 60
 _DUE_RUNS = (start_plan_if_due, track_if_due, start_check_if_due, start_pulls_if_due)
 
 
@@ -28,6 +30,7 @@ class Housekeeper:
         self._uses = uses
         self._on_run = on_run
         self._tidied = -math.inf
+        self._plans_tidied = time.monotonic()
         ticker = Ticker("keep house", self._tick, seconds=1)
         self.start = ticker.start
         self.stop = ticker.stop
@@ -37,6 +40,8 @@ class Housekeeper:
         for start_if_due in _DUE_RUNS:
             if start_if_due(self._database):
                 self._on_run()
+        if time.monotonic() - self._plans_tidied > _SECONDS_BETWEEN_PLANS_TIDIED and not tidy_a_little(self._database):
+            self._plans_tidied = time.monotonic()
         if time.monotonic() - self._tidied > _SECONDS_BETWEEN_TIDYING:
             with self._database.writing() as session:
                 repeats.forget_old(session)

@@ -1,7 +1,7 @@
 """The calendar effects that a fleet's groups share, today and on the days from which its track records are made."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from wearwise.planning.failure_models.fitting.calendar import Calendar, Counts, 
 from wearwise.planning.failure_models.fitting.point_fits import FEWEST_FAILURES_FOR_A_SHAPE
 from wearwise.planning.failure_models.fitting.rates import RateSetup, fit_rates_by_age
 from wearwise.planning.history.exposures import exposure_of
-from wearwise.planning.history.histories import GroupHistory
+from wearwise.planning.history.histories import GroupHistory, GroupSize
 from wearwise.reliability.numerics.arrays import quietly
 from wearwise.reliability.recurrence.exposure import Exposure
 
@@ -44,9 +44,15 @@ ALONE = FleetCalendar()
 
 
 @quietly
-def fit_fleet_calendar(histories: Sequence[GroupHistory], horizon: int) -> FleetCalendar:
-    """From the failures of the groups that have most, each set against what its own ages explain."""
-    exposures = _largest(histories, horizon)
+def fit_fleet_calendar(
+    groups: Sequence[GroupSize], history_of: Callable[[int], GroupHistory], horizon: int
+) -> FleetCalendar:
+    """From the failures of the groups that have most, each set against what its own ages explain.
+
+    `history_of` is asked for those few groups, by number.
+    """
+    by_size = sorted(range(len(groups)), key=lambda number: -groups[number].actions)
+    exposures = _first_exposures(map(history_of, by_size[:_MOST_GROUPS]), horizon)
     if not exposures:
         return FleetCalendar(horizon)
     last_day = max(exposure.recorded_until for exposure, _ in exposures)
@@ -64,18 +70,18 @@ def fit_fleet_calendar(histories: Sequence[GroupHistory], horizon: int) -> Fleet
     return FleetCalendar(horizon, today, past, test_days)
 
 
-def _largest(histories: Sequence[GroupHistory], horizon: int) -> list[tuple[Exposure, RateSetup]]:
+def _first_exposures(histories: Iterable[GroupHistory], horizon: int) -> list[tuple[Exposure, RateSetup]]:
     chosen: list[tuple[Exposure, RateSetup]] = []
     failures = 0
-    for history in sorted(histories, key=lambda each: -len(each.actions.day))[:_MOST_GROUPS]:
-        if failures >= _ENOUGH_FAILURES and len(chosen) >= _FEWEST_GROUPS:
-            break
+    for history in histories:
         for ends_lives in (True, False):
             exposure = exposure_of(history, ends_lives=ends_lives, ages_assumed=False)
             if len(exposure.failures.day) and len(exposure.spells.owner):
                 has_shape = len(exposure.failure_ages) >= FEWEST_FAILURES_FOR_A_SHAPE
                 chosen.append((exposure, RateSetup(has_shape, not ends_lives, ages_assumed=False, horizon=horizon)))
                 failures += len(exposure.failures.day)
+        if failures >= _ENOUGH_FAILURES and len(chosen) >= _FEWEST_GROUPS:
+            break
     return chosen
 
 

@@ -1,6 +1,5 @@
 """The hazard of one kind of failure in a group: its point estimate, covariates, calendar effects and posterior."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -24,8 +23,8 @@ from wearwise.reliability.lifetimes.evidence import NO_TABLE, LifeEvidence
 from wearwise.reliability.lifetimes.families import Weibull
 from wearwise.reliability.lifetimes.points import WEIBULL, Points
 from wearwise.reliability.lifetimes.posterior import Likelihood, Posterior, explore
-from wearwise.reliability.lifetimes.priors import WEAK_FOR_LIVES, WEAK_FOR_REPAIRS, Prior, learn_prior
-from wearwise.reliability.numerics.arrays import Flags, Floats, floats, quietly
+from wearwise.reliability.lifetimes.priors import WEAK_FOR_LIVES, WEAK_FOR_REPAIRS, Prior
+from wearwise.reliability.numerics.arrays import Flags, Floats, floats
 from wearwise.reliability.numerics.counts import surprise
 from wearwise.reliability.recurrence.frailty import Frailty
 from wearwise.reliability.recurrence.recency import RecentTerm
@@ -178,39 +177,6 @@ def find_hazards(
         # Stated experience is about the life, where there is one.
         hazards.append(imperfect or (_hazard(history, fits.repairs, rates, None if fits.life else experience), rates))
     return hazards
-
-
-@quietly
-def pool_priors(groups: Sequence[list[Hazard]]) -> list[list[Hazard]]:
-    """The groups' hazards with priors learnt from all of them (empirical Bayes): one for lives, one for repairs."""
-    hazards = [hazard for group in groups for hazard in group]
-    for_lives = _pooled_prior([hazard for hazard in hazards if hazard.ends_lives], WEAK_FOR_LIVES)
-    for_repairs = _pooled_prior([hazard for hazard in hazards if not hazard.ends_lives], WEAK_FOR_REPAIRS)
-
-    def with_pooled_prior(hazard: Hazard) -> Hazard:
-        prior, related_groups = for_lives if hazard.ends_lives else for_repairs
-        return replace(hazard, prior=prior, related_groups=related_groups)
-
-    return [[with_pooled_prior(hazard) for hazard in group] for group in groups]
-
-
-def _pooled_prior(hazards: Sequence[Hazard], weak_prior: Prior) -> tuple[Prior, int]:
-    """The prior of these hazards and how many of them have a fitted shape. With too few, the weak prior and 0."""
-    from_records = [hazard for hazard in hazards if not hazard.experience and not hazard.is_unreviewed]
-    related_groups = sum(map(_has_shape, from_records))
-    if related_groups < FEWEST_RELATED_GROUPS:
-        return weak_prior, 0
-    # A group with enough failures for a shape, whose fit still failed, would mislead the others.
-    likelihoods = [
-        (hazard.likelihood.points, hazard.likelihood.log_mass)
-        for hazard in from_records
-        if hazard.evidence.failures and (_has_shape(hazard) or hazard.evidence.failures < FEWEST_FAILURES_FOR_A_SHAPE)
-    ]
-    return learn_prior(weak_prior, likelihoods), related_groups
-
-
-def _has_shape(hazard: Hazard) -> bool:
-    return hazard.fit is not None and hazard.fit.shape_interval is not None and not hazard.ageing_is_unclear
 
 
 def _rates(

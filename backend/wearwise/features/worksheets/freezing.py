@@ -1,27 +1,16 @@
-"""Work and its results as bytes, for passing between workers through the database."""
+"""A worksheet's evidence as bytes, which a worker stores for the web processes."""
 
-import hashlib
 import io
 import pickle
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 from typing_extensions import override
 
-import wearwise
+from wearwise.common.edition import edition
 from wearwise.common.errors import WearwiseError
 
-# Unpickling calls what a parcel names. These only calculate, so that the database gives no way onto a worker's machine.
-_CALCULATING = (
-    "planning",
-    "methods",
-    "specs",
-    "domain",
-    "reliability",
-    "features.plans.details",
-    "features.plans.packing",
-)
+# Unpickling calls what the bytes name. These only calculate, so that the database gives no way onto a server's machine.
+_CALCULATING = ("planning", "methods", "specs", "domain", "reliability")
 _FROM_LIBRARIES = {
     ("datetime", "date"),
     ("datetime", "datetime"),
@@ -39,19 +28,12 @@ def pack(value: object) -> bytes:
     return edition() + pickle.dumps(value, protocol=5)
 
 
-def unpack(parcel: bytes) -> Any:
-    """The value in a parcel. It refuses another release's parcel, and one that names anything but calculating code."""
-    stream = io.BytesIO(parcel)
+def unpack(frozen: bytes) -> Any:
+    """What was packed. It refuses another release's bytes, and any that name more than calculating code."""
+    stream = io.BytesIO(frozen)
     if stream.read(len(edition())) != edition():
-        raise WearwiseError("This part was made by another release of Wearwise.")
+        raise WearwiseError("This evidence was made by another release of Wearwise.")
     return _Unpickler(stream).load()
-
-
-@cache
-def edition() -> bytes:
-    """A hash of the package's source, so that a plan is never put together from the work of two releases."""
-    sources = sorted(Path(wearwise.__file__).parent.rglob("*.py"))
-    return hashlib.blake2b(b"".join(path.read_bytes() for path in sources), digest_size=16).digest()
 
 
 class _Unpickler(pickle.Unpickler):
@@ -63,4 +45,4 @@ class _Unpickler(pickle.Unpickler):
             named = super().find_class(module, name)
             if getattr(named, "__module__", None) == module:
                 return named
-        raise pickle.UnpicklingError(f"{module}.{name} has no place in a parcel")
+        raise pickle.UnpicklingError(f"{module}.{name} has no place in a worksheet's evidence")
