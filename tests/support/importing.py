@@ -13,9 +13,9 @@ from wearwise.infra.queue.job import carry_out
 from wearwise.server.worker import HANDLERS
 
 
-def stored(database, content, handlers=HANDLERS, *, kind="events", **mapping):
+def stored(database, content, handlers=HANDLERS, *, kind="events", skip_invalid=False, **mapping):
     """Imports a file, and gives the id of its run."""
-    request = ImportRequest(kind=kind, file_name="", mapping=mapping)
+    request = ImportRequest(kind=kind, file_name="", mapping=mapping, skip_invalid=skip_invalid)
     with database.writing() as session:
         run = imports.submit(session, request, io.BytesIO(content.encode()), by="")
         attempt = runs.claim(session, run.id)

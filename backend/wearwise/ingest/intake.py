@@ -24,6 +24,8 @@ class Intake:
     file: ReadFile
     report: Report
     rejects: Rejects
+    added_fields: list[str]
+    """See `Taker.added_fields`."""
 
     @property
     def can_skip(self) -> bool:
@@ -100,4 +102,4 @@ def take_in(file: ReadFile, ledger: Ledger, progress: Progress = lambda _: None)
         first_date=None if file.mapping.age_unit else file.tallies.first_date,
         last_date=None if file.mapping.age_unit else file.tallies.last_date,
     )
-    return Intake(file, report, rejects)
+    return Intake(file, report, rejects, taker.added_fields())

@@ -62,8 +62,14 @@ class Ledger(Protocol):
         """False only if no stored record can be a row of this file with other values. See `ingest.resent`."""
         return self.has_any(kind)
 
-    def numbered(self, references: Collection[str] | None) -> Iterable[tuple[str, str]]:
-        """The key and the reference of the events that have one: at least of those with one of these, if given."""
+    def numbered(self, references: Collection[str] | None, within: tuple[str, str] | None) -> Iterable[tuple[str, str]]:
+        """The key and the reference of the events that have one.
+
+        At least of those with one of these references; or, with None, of those `within` a `Tallies.number_range`.
+        """
+
+    def second_lines(self) -> Iterable[str]:
+        """The keys of the events that are the second of their identity, deleted ones included."""
 
     def dated(
         self, kind: Kind, assets: Collection[str], first: datetime, last: datetime, *, numbered_too: bool
@@ -129,7 +135,11 @@ class MemoryLedger(Ledger):
         return bool(self.records[kind])
 
     @override
-    def numbered(self, references: Collection[str] | None) -> Iterable[tuple[str, str]]:
+    def second_lines(self) -> Iterable[str]:
+        return (key for key in self.records["events"] if key.endswith("-2"))
+
+    @override
+    def numbered(self, references: Collection[str] | None, within: tuple[str, str] | None) -> Iterable[tuple[str, str]]:
         return ((key, event["reference"]) for key, event in self.records["events"].items() if event.get("reference"))
 
     @override

@@ -1,24 +1,36 @@
 """An order can have several lines for one position, and a later file may list them in another order, or only some."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
+from functools import partial
 from itertools import count
 
-from wearwise.ingest.ledger import Held
+from wearwise.ingest.ledger import Held, Ledger
 from wearwise.ingest.merging import merged
 from wearwise.ingest.shapes.base import Record
 
 MOST_LINES_COMPARED = 100
+# For more, going through all the stored keys once is quicker.
+_MOST_SOUGHT_SINGLY = 20_000
 
 
 class OrderLines:
     """Matches the lines of a file's orders with their stored lines, each stored line at most once."""
 
-    def __init__(self, find: Callable[[Collection[str]], dict[str, Held]]) -> None:
-        self._find = find
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+        self._find = partial(ledger.find, "events")
+        self._sought = 0
+        self._with_second_line: set[str] | None = None
         self._taken: set[str] = set()
 
     def with_siblings(self, keys: Collection[str]) -> set[str]:
         """Those of these stored keys whose orders have more than one stored line."""
+        self._sought += len(keys)
+        if self._sought > _MOST_SOUGHT_SINGLY:
+            if self._with_second_line is None:
+                self._with_second_line = {_identity(key) for key in self._ledger.second_lines()}
+            orders = self._with_second_line
+            return {key for key in keys if _identity(key) in orders} if orders else set()
         seconds = {key: _line(key, 2) for key in keys}
         stored = self._find(set(seconds.values()))
         return {key for key, second in seconds.items() if second in stored}
@@ -39,4 +51,8 @@ class OrderLines:
 
 
 def _line(key: str, number: int) -> str:
-    return f"{key.partition('-')[0]}-{number}"
+    return f"{_identity(key)}-{number}"
+
+
+def _identity(key: str) -> str:
+    return key.partition("-")[0]

@@ -22,6 +22,7 @@ from wearwise.ingest.identity import CONTENT, order_numbers
 from wearwise.ingest.ledger import Held, Ledger
 from wearwise.ingest.shapes.base import Record
 from wearwise.ingest.spool import Spool
+from wearwise.ingest.tallies import Tallies
 
 _MOST_NUMBERS_SOUGHT = 50_000
 _AT_ONCE = 20_000
@@ -44,8 +45,8 @@ class Resent:
         self._numbers = array("q")
         """The hashes of the order numbers that were put aside."""
         self._assets: set[str] = set()
+        self._tallies = Tallies()
         self._dates: list[Any] = []
-        self._has_unnumbered = False
         self._as_imported: dict[str, Held] = {}
         """The corrected records as their source knows them."""
 
@@ -60,7 +61,7 @@ class Resent:
             return
         self._batches.add(batch)
         references = batch.column("reference")
-        self._has_unnumbered |= not all(references)
+        self._tallies.add(Batch(batch.rows, {"reference": references}))
         self._numbers.extend(map(hash, filter(None, order_numbers(batch))))
         if self._references is not None:
             self._references.update(filter(None, references))
@@ -116,17 +117,17 @@ class Resent:
 
     def _by_number(self) -> Iterator[_Sightings]:
         if self._numbers:
-            for keys, references in _by_column(self._ledger.numbered(self._references)):
+            for keys, references in _by_column(self._ledger.numbered(self._references, self._tallies.number_range)):
                 yield keys, bare_numbers(references)
 
     def _by_place(self) -> Iterator[_Sightings]:
         ledger, kind = self._ledger, self._kind
         sources: list[Iterable[Sequence[Any]]] = []
         if self._dates:
-            sources.append(ledger.dated(kind, self._assets, *self._dates, numbered_too=self._has_unnumbered))
-        if self._has_unnumbered:
+            sources.append(ledger.dated(kind, self._assets, *self._dates, numbered_too=self._tallies.has_unnumbered))
+        if self._tallies.has_unnumbered:
             sources.append((key, own["asset"], own["date"]) for key, own in self._as_imported.items())
-        if self._has_unnumbered and kind == "events":
+        if self._tallies.has_unnumbered and kind == "events":
             sources.append(ledger.open_and_unnumbered())
         for keys, *columns in chain.from_iterable(map(_by_column, sources)):
             yield keys, list(zip(*columns, strict=True))

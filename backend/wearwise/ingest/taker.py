@@ -76,7 +76,7 @@ class Taker:
         # The source may have renamed the asset too by now.
         for held in (record for record in self._list.stored if record.get("alias")):
             self._aliases[identity_of(file.kind, {**held, "alias": None})].append(held["key"])
-        self._lines = OrderLines(lambda keys: ledger.find(file.kind, keys))
+        self._lines = OrderLines(ledger)
         self._line_sizes = LineSizes(file)
         has_places_alone = {"asset"} < file.shape.sources.keys() <= {"asset", *AssetPlace._fields}
         self._places_stored_assets = has_places_alone and ledger.has_any("assets")
@@ -86,6 +86,8 @@ class Taker:
             self._identities.append(file.plain_identities)
         for identities in self._identities:
             identities.restart()
+        self._fields: set[frozenset[str]] = set()
+        self._is_plain = file.kind in ("events", "readings") and not partial
         self.counts: Counter[str] = Counter()
         self.types: Counter[str] = Counter()
         self.rejects = Rejects()
@@ -110,6 +112,9 @@ class Taker:
             stored |= self._ledger.find(self._kind, further - sought)
         if self._kind == "events" and not self._file.shape.is_partial:
             self._line_up([row for row in keyed if row.record.get("reference") and not row.partners], stored)
+        self._fields.add(frozenset(batch.columns))
+        if batch.lacking or any(batch.column("origin")) or any(row.partners for row in keyed):
+            self._is_plain = False
         added: dict[int, Held | None] = dict.fromkeys(records)
         matched: dict[int, Held] = {}
         amendments: list[Amendment] = []
@@ -288,6 +293,14 @@ class Taker:
                     self.counts.update({outcome: count, "failures": count * (type in FAILED_TYPES)})
                     self.counts.update(renewals=count * is_renewal, open_failures=count * (status == "open"))
             self.counts["untyped"] += list(batch.column("origin")).count("untyped")
+
+    def added_fields(self) -> list[str]:
+        """The columns that every row has, if the same file would next just repeat the records that it added.
+
+        It is empty where that is not sure, as when rows were joined, cancelled or respelt.
+        """
+        is_sure = self._is_plain and len(self._fields) == 1 and not (self._respelling.notes() or self._renaming.names)
+        return sorted(*self._fields) if is_sure else []
 
     def warnings(self) -> list[str]:
         """Of the rows that were taken for stored records with other values, of tasks left out, and of places."""

@@ -89,6 +89,12 @@ def keep_rejects(session: Session, run_id: str, intake: Intake) -> None:
             upload_of(session, run_id).rejects_id = keep(session, file)
 
 
+def share_rejects(session: Session, run_id: str, earlier_id: str) -> None:
+    """Gives a run the rejected rows of an earlier one."""
+    take_turn(session, "files")
+    upload_of(session, run_id).rejects_id = upload_of(session, earlier_id).rejects_id
+
+
 def forget_old_previews(session: Session) -> None:
     """Deletes the files of finished previews that are older than `PREVIEWS_KEPT`. A sweep ends what is left."""
     take_turn(session, "files")

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from datetime import datetime
 from typing import IO
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session, undefer
 
 from wearwise.common.errors import ConflictError, InputError
 from wearwise.domain.kinds import Kind
-from wearwise.features.imports import files
+from wearwise.features.imports import files, known_files
+from wearwise.features.imports.known_files import KnownImport
 from wearwise.features.imports.schemas import (
     ImportRequest,
     ImportRun,
@@ -66,10 +68,22 @@ def submit(session: Session, request: ImportRequest | PreviewRequest, file: IO[b
 def work(job: Job) -> Save:
     """The job of an import."""
     request = ImportRequest.model_validate(job.input)
-    read = read_file(
-        request.kind, files.fetch(job), request.mapping, job.scratch, lambda done: job.progress(0.5 * done)
-    )
-    pending = PendingImport(job.run_id, read, job.scratch, skip_invalid=request.skip_invalid)
+    with job.database.reading() as session:
+        fingerprint = known_files.fingerprint_of(files.upload_of(session, job.run_id).file_id, request)
+        known = KnownImport.find(session, fingerprint, job.run_id)
+    file = files.fetch(job)
+
+    def read(progress: Progress) -> PendingImport:
+        rows = read_file(request.kind, file, request.mapping, job.scratch, progress)
+        return PendingImport(job.run_id, rows, job.scratch, skip_invalid=request.skip_invalid, fingerprint=fingerprint)
+
+    def save_known(session: Session) -> RunOutcome:
+        report = known and known.store(session)
+        return RunOutcome((report or read(lambda _: None).store(session, by=job.created_by)).model_dump(mode="json"))
+
+    if known:
+        return save_known
+    pending = read(lambda done: job.progress(0.5 * done))
     with job.database.reading() as session:
         pending.match(session, lambda done: job.progress(0.5 + 0.3 * done))
     if refusal := pending.refusal():
@@ -86,14 +100,27 @@ class PendingImport:
     _ledger: PendingLedger
 
     def __init__(
-        self, import_id: str, read: ReadFile, scratch: ExitStack, *, skip_invalid: bool, may_reject_all: bool = False
+        self,
+        import_id: str,
+        read: ReadFile,
+        scratch: ExitStack,
+        *,
+        skip_invalid: bool,
+        may_reject_all: bool = False,
+        fingerprint: str | None = None,
     ) -> None:
-        """With `may_reject_all`, a file of nothing but bad rows is stored too, with no records."""
+        """With `may_reject_all`, a file of nothing but bad rows is stored too, with no records.
+
+        With a `fingerprint`, the file may become a known one.
+        """
+        self._fingerprint = fingerprint
+        self._history: object = None
         self.id, self._may_reject_all = import_id, may_reject_all
         self._read, self._scratch, self._skip_invalid = read, scratch, skip_invalid
 
     def match(self, session: Session, progress: Progress = lambda _: None) -> None:
         """Works out what would be written."""
+        self._history = _state_of_history(session, self._read.kind)
         self._ledger = PendingLedger(
             session, self._read.kind, import_id=self.id, spool_file=scratch_file(self._scratch)
         )
@@ -106,9 +133,10 @@ class PendingImport:
         return None if rejects_all and self._may_reject_all else refusal
 
     def store(self, session: Session, *, by: str) -> Report:
-        """Writes the records, matching them again if the stored ones have changed meanwhile."""
+        """Writes the records, matching them again if a change meanwhile bears on them."""
         records.begin_change(session)
-        if not self._ledger.is_current(session):
+        before = records.last_change(session)
+        if not self._is_current(session):
             self.match(session)
         if refusal := self.refusal():
             raise refusal
@@ -119,7 +147,22 @@ class PendingImport:
             joined = merging_assets.join_described(session, import_id=self.id, by=by)
             report = report.model_copy(update={"notes": [*report.notes, *joined]})
         records.end_change(session, self._read.kind, changed=self._ledger.changes_records)
+        self._note_known(session, before)
         return report
+
+    def _is_current(self, session: Session) -> bool:
+        is_same_history = self._history == _state_of_history(session, self._read.kind)
+        return is_same_history and self._ledger.footprint.is_untouched(session)
+
+    def _note_known(self, session: Session, before: datetime | None) -> None:
+        kind, ledger, intake = self._read.kind, self._ledger, self.intake
+        known_files.keep_up(session, before, kind if ledger.adds or ledger.amends else None)
+        is_settled = not (ledger.amends or self._read.shape.goes_by_the_day) and ledger.footprint.last_change == before
+        if self._fingerprint and is_settled and (intake.added_fields or not ledger.adds):
+            report = intake.report
+            again = report.model_copy(update={"added": 0, "matched": report.added + report.matched})
+            fields = intake.added_fields if ledger.adds else []
+            known_files.note(session, self._fingerprint, kind, self.id, again, fields)
 
     def store_as_run(self, session: Session, request: ImportRequest, file: IO[bytes], *, by: str) -> Report:
         """The same for a file that another run has fetched. It enters the history as an import that has succeeded."""
@@ -134,6 +177,13 @@ class PendingImport:
         run.status, run.progress, run.finished_at = "succeeded", 1.0, shared_now(session)
         run.result = report.model_dump(mode="json")
         return report
+
+
+def _state_of_history(session: Session, kind: Kind) -> object:
+    """It changes when an import of this kind, or of a register, is stored or undone."""
+    query = select(func.count(), func.max(Run.finished_at), func.max(Upload.removed_at)).join_from(Run, Upload)
+    query = query.where(Run.kind == "import", Run.status == "succeeded", _KIND.in_([kind, "assets"]))
+    return session.execute(query).one()
 
 
 def corrections_lost(session: Session, run_id: str) -> list[LostCorrection]:

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import JSON, ForeignKey, Text
+from sqlalchemy import JSON, BigInteger, ForeignKey, Text
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from wearwise.domain.kinds import Kind
@@ -36,6 +36,24 @@ class Upload(Base):
     """When the retention deleted its file. Its rejected rows stay."""
 
     run: Mapped[Run] = relationship()
+
+
+class KnownFile(Base):
+    """A file with the way to read it. See `wearwise.features.imports.known_files`."""
+
+    __tablename__ = "known_files"
+
+    fingerprint: Mapped[str] = mapped_column(primary_key=True)
+    kind: Mapped[Kind] = mapped_column(Text)
+    import_id: Mapped[str] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"))
+    """Its latest import."""
+    fields: Mapped[list[str]] = mapped_column(JSON)
+    """Those of the records that this import added, if any."""
+    report: Mapped[dict[str, Any]]
+    """That of the next import."""
+    records_at: Mapped[datetime]
+    last_source: Mapped[int] = mapped_column(BigInteger)
+    """It is known while `records_at` is the time of the last change, and no row of `record_sources` follows this."""
 
 
 class SavedMapping(Base):

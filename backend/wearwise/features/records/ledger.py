@@ -14,10 +14,11 @@ from typing_extensions import override
 from wearwise.domain.asset_ids import bare_number
 from wearwise.domain.kinds import Kind
 from wearwise.features.records import aliases, deletions, sources, spellings
-from wearwise.features.records.service import last_change, overwrite
+from wearwise.features.records.interference import Footprint
+from wearwise.features.records.service import overwrite
 from wearwise.features.records.statements import ImportNotes
 from wearwise.features.records.tables import StoredAsset, StoredEvent, table_of
-from wearwise.infra.storage.bulk import Insertion, among, among_unindexed, found_in, insertion_by_column
+from wearwise.infra.storage.bulk import Insertion, among, among_unindexed, found_in, insertion_by_column, widen_cache
 from wearwise.infra.storage.database import is_postgres
 from wearwise.ingest.batch import Batch
 from wearwise.ingest.described import Description
@@ -54,8 +55,7 @@ class StoredLedger(Ledger):
         table, is_event = table_of(kind), kind == "events"
         signs: list[ColumnElement[bool]] = []
         if file.number_range:
-            number = func.ltrim(table.c.reference, "0")
-            signs.append((number.collate("C") if is_postgres(self._session) else number).between(*file.number_range))
+            signs.append(self._is_numbered_within(file.number_range))
         if file.first_date and file.last_date:
             days = datetime.combine(file.first_date, time.min), datetime.combine(file.last_date, time.max)
             is_dated = table.c.date.between(*days)
@@ -67,12 +67,23 @@ class StoredLedger(Ledger):
         query = select(table.c.id).where(or_(false(), *signs)).limit(1)
         return bool(self._deleted(kind)) or self._session.scalar(query) is not None
 
+    def _is_numbered_within(self, numbers: tuple[str, str]) -> ColumnElement[bool]:
+        number = func.ltrim(StoredEvent.reference, "0")
+        return (number.collate("C") if is_postgres(self._session) else number).between(*numbers)
+
     @override
-    def numbered(self, references: Collection[str] | None) -> Iterable[tuple[str, str]]:
+    def second_lines(self) -> Iterable[str]:
+        stored = self._session.scalars(select(StoredEvent.key).where(StoredEvent.key.like("%-2")))
+        return chain(stored, (key for key in self._deleted("events") if key.endswith("-2")))
+
+    @override
+    def numbered(self, references: Collection[str] | None, within: tuple[str, str] | None) -> Iterable[tuple[str, str]]:
         query = select(StoredEvent.key, StoredEvent.reference).where(StoredEvent.reference.is_not(None))
         if references is not None:
             forms = {form.lstrip("0") for own in references for form in (own, bare_number(own))}
             query = query.where(among_unindexed(self._session, func.ltrim(StoredEvent.reference, "0"), forms))
+        elif within:
+            query = query.where(self._is_numbered_within(within))
         deleted = ((key, own["reference"]) for key, own in self._deleted("events").items() if own.get("reference"))
         return chain(self._streamed(query), deleted)
 
@@ -84,8 +95,8 @@ class StoredLedger(Ledger):
         query = select(table.c.key, table.c.asset, table.c.date).where(table.c.date.between(first, last))
         if kind == "events" and not numbered_too:
             query = query.where(table.c.reference.is_(None))
-        if len(assets) <= _FEW_ASSETS:
-            query = query.where(table.c.asset.in_(assets))
+        if len(in_use := found_in(self._session, table.c.asset, assets)) <= _FEW_ASSETS:
+            query = query.where(table.c.asset.in_(in_use))
         deleted = ((key, own["asset"], own["date"]) for key, own in self._deleted(kind).items())
         return chain(self._streamed(query), deleted)
 
@@ -155,6 +166,7 @@ class StoredLedger(Ledger):
         if not self.has_any(kind):
             return None
         table = table_of(kind)
+        widen_cache(self._session)
         names = ["key", *(name for name in names if name in table.c and name != "key")]
         query = select(*table.c[tuple(names)]).where(among(self._session, table.c.key, keys))
         rows = self._session.connection().execute(query).all()
@@ -184,29 +196,33 @@ class PendingLedger(StoredLedger):
         self._kind, self._import_id = kind, import_id
         self._pending: Spool[tuple[Kind, list[Insertion], list[Held]]] = Spool(spool_file, has_repeats=False)
         self._notes = ImportNotes(session, import_id)
-        self._last_change = last_change(session)
+        self.footprint = Footprint(session, kind)
         self.changes_records = False
+        self.adds = self.amends = False
+        """Whether it has any new record; and whether it says anything new of a stored one."""
 
     @override
     def write(self, kind: Kind, new: Batch, amendments: Sequence[Amendment]) -> None:
         if kind == "assets":
             new = new.with_column("attributes", [attributes or {} for attributes in new.column("attributes")])
-        insertions = [
-            insertion_by_column(self._session, table_of(kind), new.columns, import_id=self._import_id),
-            self._notes.of_amended(kind, amendments),
-        ]
+        added = insertion_by_column(self._session, table_of(kind), new.columns, import_id=self._import_id)
+        notes = self._notes.of_amended(kind, amendments)
         changed = [change for change in amendments if change.after != change.before]
         self.changes_records |= bool(new) or any(map(_shows, changed))
-        self._pending.add((kind, insertions, [change.after for change in changed]))
+        self.adds |= bool(new)
+        self.amends |= bool(changed or notes.row_count)
+        self._pending.add((kind, [added, notes], [change.after for change in changed]))
+        rekeyed = [after for before, _, after in changed if after["key"] != before["key"]]
+        self.footprint.speaks_of(change.before["id"] for change in amendments)
+        self.footprint.adds(new)
+        self.footprint.adds(Batch.of(range(len(rekeyed)), rekeyed))
 
     @override
     def confirm(self, kind: Kind, given: Batch, held: Batch) -> None:
+        self.footprint.speaks_of(held.column("id"))
         if (notes := self._notes.of_confirmed(kind, given, held.column("id"))).row_count:
+            self.amends = True
             self._pending.add((kind, [notes], []))
-
-    def is_current(self, session: Session) -> bool:
-        """Whether the records are still as they were read."""
-        return last_change(session) == self._last_change
 
     def apply(self, session: Session) -> None:
         """Carries out the writes that were put aside, in the caller's transaction."""

@@ -41,6 +41,11 @@ class NewRepeats:
         for block, offsets in _by_block(ids):
             np.bitwise_or.at(self._marks[fields, block], offsets // 8, (128 >> offsets % 8).astype(np.uint8))
 
+    def add_those_of(self, session: Session, import_id: str) -> None:
+        """Marks the records that another import repeated."""
+        for row in _rows(session, import_id=import_id):
+            self._marks[tuple(row.fields), row.block] |= np.packbits(_marks_of(row.bitmap))
+
     def store(self, session: Session, kind: Kind, import_id: str) -> None:
         """Call it within the change to the records, before the import's other sources are written."""
         if self._marks:

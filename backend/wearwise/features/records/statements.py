@@ -14,7 +14,7 @@ from functools import cache, partial
 from itertools import accumulate, compress, pairwise
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, delete, select, update
+from sqlalchemy import ColumnElement, delete, func, select, update
 from sqlalchemy.orm import Session
 
 from wearwise.domain.kinds import COLUMNS, KINDS, Kind
@@ -185,6 +185,17 @@ def forget_corrections(session: Session, kind: Kind, record_id: int, names: Coll
 def noted_among(session: Session, kind: Kind, ids: Collection[int]) -> set[int]:
     """Those of these record ids that have a row."""
     return set(session.scalars(select(RecordSource.record_id).where(_of(session, kind, ids)))) if ids else set()
+
+
+def last_number(session: Session) -> int:
+    """That of the latest row, or 0."""
+    return session.scalar(select(func.max(RecordSource.id))) or 0
+
+
+def noted_since(session: Session, kind: Kind, number: int) -> set[int]:
+    """The ids of the records that have a row after this one. A batch can add one and change no record."""
+    rows = session.execute(select(RecordSource.record_id, RecordSource.kind).where(RecordSource.id > number))
+    return {id for id, own in rows if own == kind}
 
 
 def told_by_batch(session: Session, kind: Kind, ids: Collection[int]) -> set[int]:

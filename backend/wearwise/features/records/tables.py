@@ -19,6 +19,7 @@ from sqlalchemy import (
     false,
     func,
     or_,
+    text,
     true,
 )
 from sqlalchemy.orm import InstrumentedAttribute, Mapped, MappedColumn, declared_attr, mapped_column
@@ -50,6 +51,12 @@ def _mapped(column: Column) -> MappedColumn[Any]:
 
 def _table_args(*indexes: Index | UniqueConstraint) -> Any:
     return index_where_given("external_id", unique=True), *indexes, NEVER_REUSE_IDS
+
+
+def _ids_with(table: str, column: str) -> Index:
+    """An index of the few records that have this column filled, which every import and batch asks for."""
+    is_filled = text(f"{column} IS NOT NULL")
+    return Index(f"ix_{table}_with_{column}", "id", sqlite_where=is_filled, postgresql_where=is_filled)
 
 
 class _WithDeclaredColumns(DeclarativeAttributeIntercept):
@@ -99,14 +106,14 @@ class StoredEvent(StoredRecord):
     """The table of `Event` and `EventDetails`."""
 
     __tablename__ = "events"
-    __table_args__ = _table_args(Index(None, "asset"))
+    __table_args__ = _table_args(Index(None, "asset"), _ids_with("events", "corrected"), _ids_with("events", "origin"))
 
 
 class StoredReading(StoredRecord):
     """The table of `Reading`."""
 
     __tablename__ = "readings"
-    __table_args__ = _table_args(Index(None, "asset"))
+    __table_args__ = _table_args(Index(None, "asset"), _ids_with("readings", "corrected"))
 
 
 class StoredCost(StoredRecord):

@@ -38,11 +38,11 @@ class Insertion(NamedTuple):
     def execute(self, session: Session) -> None:
         """Insert the rows in the session's transaction: by COPY on PostgreSQL, and in batches on SQLite."""
         if self.row_count:
+            widen_cache(session)
             connection = session.connection()
             (self._insert if connection.dialect.name == "sqlite" else self._copy)(connection)
 
     def _insert(self, connection: Connection) -> None:
-        connection.exec_driver_sql(f"PRAGMA cache_size = -{_SQLITE_CACHE_KIB}")
         width = len(self.columns)
         values: list[Any] = [None] * (width * self.row_count)
         for place, column in enumerate(self.columns):
@@ -60,6 +60,12 @@ class Insertion(NamedTuple):
         with driver.cursor() as cursor, cursor.copy(f"COPY {self.target} FROM STDIN") as copy:
             for row in map(self.shared.__add__, zip(*self.columns, strict=True)):
                 copy.write_row(row)
+
+
+def widen_cache(session: Session) -> None:
+    """Let a SQLite connection keep the index of keys in memory, for writing or seeking many of them."""
+    if (connection := session.connection()).dialect.name == "sqlite":
+        connection.exec_driver_sql(f"PRAGMA cache_size = -{_SQLITE_CACHE_KIB}")
 
 
 def insertion(session: Session, table: Table, rows: Sequence[Mapping[str, Any]], **shared: Any) -> Insertion:

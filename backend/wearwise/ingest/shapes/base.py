@@ -31,6 +31,8 @@ class Shape:
 
     is_partial = False
     """Whether its records are to be completed from stored ones."""
+    goes_by_the_day = False
+    """Whether a row could be read otherwise on a later day."""
 
     def __init__(self, layout: Layout, style: Style) -> None:
         self.layout, self.style = layout, style

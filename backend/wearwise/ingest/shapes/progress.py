@@ -113,7 +113,10 @@ class Progress:
         return dates
 
     def _is_finished(self, end: object) -> bool:
-        return end is UNCLEAR_DATE or (isinstance(end, datetime) and end < self._tomorrow)
+        if isinstance(end, datetime) and end >= self._tomorrow:
+            self._shape.goes_by_the_day = True
+            return False
+        return end is UNCLEAR_DATE or isinstance(end, datetime)
 
     def _settled(self, status: object, code: object, end: object) -> object:
         if status == STARTED:
