@@ -62,7 +62,9 @@ class Ledger(Protocol):
         """False only if no stored record can be a row of this file with other values. See `ingest.resent`."""
         return self.has_any(kind)
 
-    def numbered(self, references: Collection[str] | None, within: tuple[str, str] | None) -> Iterable[tuple[str, str]]:
+    def numbered(
+        self, references: Collection[str] | None, within: tuple[str, str] | None = None
+    ) -> Iterable[tuple[str, str]]:
         """The key and the reference of the events that have one.
 
         At least of those with one of these references; or, with None, of those `within` a `Tallies.number_range`.
@@ -139,7 +141,9 @@ class MemoryLedger(Ledger):
         return (key for key in self.records["events"] if key.endswith("-2"))
 
     @override
-    def numbered(self, references: Collection[str] | None, within: tuple[str, str] | None) -> Iterable[tuple[str, str]]:
+    def numbered(
+        self, references: Collection[str] | None, within: tuple[str, str] | None = None
+    ) -> Iterable[tuple[str, str]]:
         return ((key, event["reference"]) for key, event in self.records["events"].items() if event.get("reference"))
 
     @override

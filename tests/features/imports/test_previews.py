@@ -74,7 +74,7 @@ def test_the_original_and_the_rejected_rows_can_be_downloaded_even_if_nothing_wa
 def test_a_file_is_kept_once_and_that_of_a_mere_preview_not_for_long(api, server):
     def kept():
         with server.database.reading() as session:
-            return session.scalar(select(func.count(FilePart.file_id.distinct())))
+            return session.scalar(select(func.count(FilePart.digest)))
 
     imported = api.preview("asset\nP\n")["id"]
     run = api.upload("assets", "asset\nP\n")

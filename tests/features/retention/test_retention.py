@@ -200,14 +200,15 @@ def test_an_old_file_goes_but_its_import_can_be_undone_and_the_file_sent_again(s
 
 
 def test_a_file_that_is_sent_while_it_is_being_deleted_is_stored_whole(server, tmp_path, monkeypatch):
-    monkeypatch.setattr(files, "_PART_BYTES", 10)
-    (path := tmp_path / "file").write_bytes(bytes(range(200)))
+    monkeypatch.setattr(files, "_PARTS_DELETED_AT_ONCE", 3)
+    (path := tmp_path / "file").write_bytes(np.random.default_rng(0).bytes(200_000))
     with server.database.writing() as session, path.open("rb") as file:
         files.keep(session, file)
+        parts = session.scalar(select(func.count(FilePart.digest)))
         files.forget_some_unwanted(session)
-        assert 0 < session.scalar(select(func.count(FilePart.number))) < 20
-        files.keep(session, file)
-        assert b"".join(session.scalars(select(FilePart.content).order_by(FilePart.number))) == path.read_bytes()
+        assert 0 < session.scalar(select(func.count(FilePart.digest))) == parts - 3
+        file_id = files.keep(session, file)
+    assert b"".join(files.parts_of(server.database, file_id)) == path.read_bytes()
 
 
 def test_the_audit_log_keeps_who_set_the_retention_and_tells_of_its_own_trimming(server, api):

@@ -1,58 +1,74 @@
-"""Keeping files, a part at a time."""
+"""Keeping files. None is ever whole in memory, and a part that several have is stored once."""
 
 import hashlib
 import tempfile
 from collections.abc import Collection, Iterator
+from contextlib import closing
 from datetime import timedelta
-from itertools import count
-from typing import IO
+from typing import IO, Any
 
-from sqlalchemy import ColumnElement, delete, insert, select, update
+from sqlalchemy import ColumnElement, Select, delete, func, select, update
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import GoneError, NotFoundError
 from wearwise.common.spreadsheets import write_csv
-from wearwise.features.imports.tables import FilePart, Upload
+from wearwise.features.imports.cutting import cut
+from wearwise.features.imports.tables import FilePart, StoredFile, Upload
 from wearwise.infra.queue.job import Job
 from wearwise.infra.queue.tables import UNFINISHED, Run
+from wearwise.infra.storage import sizes
 from wearwise.infra.storage.base import now
-from wearwise.infra.storage.database import Database, take_turn
+from wearwise.infra.storage.bulk import insertion_by_column
+from wearwise.infra.storage.database import Database, in_parts, take_turn
 from wearwise.ingest.intake import Intake
 from wearwise.ingest.spool import scratch_file
 
 PREVIEWS_KEPT = timedelta(days=1)
-_PART_BYTES = 2**21
-_PARTS_DELETED_AT_ONCE = 8
+_PARTS = FilePart.metadata.tables[FilePart.__tablename__]
+_SMALL_BYTES = 2**21
+_DIGEST_BYTES = 32
+_PARTS_READ_AT_ONCE = 100
+_PARTS_DELETED_AT_ONCE = 1000
 
 
 def keep(session: Session, file: IO[bytes]) -> str:
-    """Stores a file unless it is stored already. Returns its id, which is the hash of its content."""
-    digest = hashlib.sha256()
-    for part in _parts(file):
-        digest.update(part)
-    file_id = digest.hexdigest()
+    """Stores those of a file's parts that are not stored already. Returns its id, which is the hash of its content."""
     take_turn(session, "files")
-    if session.scalar(select(FilePart.number).filter_by(file_id=file_id, number=0)) is None:
-        # A file that is being deleted loses its first part first, and may still have others.
-        session.connection().execute(delete(FilePart).filter_by(file_id=file_id))
-        for number, part in enumerate(_parts(file)):
-            session.connection().execute(insert(FilePart), {"file_id": file_id, "number": number, "content": part})
-    return file_id
+    whole, digests, size = hashlib.sha256(), [], 0
+    for parts in cut(file):
+        new = {}
+        for part in parts:
+            whole.update(part)
+            size += len(part)
+            digests.append(digest := hashlib.sha256(part).digest())
+            new[digest] = part
+        for sought in in_parts([*new]):
+            for digest in session.scalars(select(FilePart.digest).where(FilePart.digest.in_(sought))):
+                del new[digest]
+        insertion_by_column(session, _PARTS, {"digest": [*new], "content": [*new.values()]}).execute(session)
+    # One that is being deleted has lost some of its list.
+    session.merge(StoredFile(id=whole.hexdigest(), size=size, digests=b"".join(digests)))
+    session.flush()
+    return whole.hexdigest()
 
 
 def is_small(session: Session, file_id: str) -> bool:
-    """Whether the file fits in one part, so that its run counts as a short one."""
-    return session.scalar(select(FilePart.number).filter_by(file_id=file_id, number=1)) is None
+    """Whether the file's run counts as a short one."""
+    return (session.scalar(select(StoredFile.size).filter_by(id=file_id)) or 0) <= _SMALL_BYTES
 
 
 def parts_of(database: Database, file_id: str) -> Iterator[bytes]:
-    """A stored file's content, each part read in a transaction of its own."""
-    for number in count():
+    """A stored file's content, a little in each transaction. Raises `GoneError` if it is deleted meanwhile."""
+    with database.reading() as session:
+        digests = _listed(session.scalar(select(StoredFile.digests).filter_by(id=file_id)) or b"")
+    for start in range(0, len(digests), _PARTS_READ_AT_ONCE):
+        wanted = digests[start : start + _PARTS_READ_AT_ONCE]
         with database.reading() as session:
-            part = session.scalar(select(FilePart.content).filter_by(file_id=file_id, number=number))
-        if part is None:
-            return
-        yield part
+            query = select(FilePart.digest, FilePart.content).where(FilePart.digest.in_(wanted))
+            parts = dict(session.execute(query).all())
+        if len(parts) < len(set(wanted)):
+            raise GoneError("This file has just been deleted, being older than the retention.")
+        yield b"".join(map(parts.__getitem__, wanted))
 
 
 def upload_of(session: Session, run_id: str) -> Upload:
@@ -113,25 +129,48 @@ def give_up(session: Session, run_ids: Collection[str]) -> None:
 
 def has_unwanted(session: Session) -> bool:
     """Whether any file is stored that no upload refers to."""
-    return session.scalar(select(FilePart.number).where(_is_unwanted()).limit(1)) is not None
+    return session.scalar(select(StoredFile.id).where(_is_unwanted()).limit(1)) is not None
 
 
 def forget_some_unwanted(session: Session) -> None:
-    """Deletes a few parts of the files that no upload refers to."""
+    """Deletes a file that no upload refers to. Of a large one it deletes some parts, and lists just the rest."""
     take_turn(session, "files")
-    key = FilePart.file_id, FilePart.number
-    for file_id, number in session.execute(
-        select(*key).where(_is_unwanted()).order_by(*key).limit(_PARTS_DELETED_AT_ONCE)
-    ).all():
-        session.connection().execute(delete(FilePart).filter_by(file_id=file_id, number=number))
+    if (file := session.scalar(select(StoredFile).where(_is_unwanted()).order_by(StoredFile.id).limit(1))) is None:
+        return
+    own = _held_only_by(session, StoredFile.id == file.id)
+    session.connection().execute(delete(FilePart).where(FilePart.digest.in_(own[:_PARTS_DELETED_AT_ONCE])))
+    file.digests = b"".join(own[_PARTS_DELETED_AT_ONCE:])
+    if not file.digests:
+        session.delete(file)
+    session.flush()
+
+
+def bytes_held_only_by(session: Session, file_ids: Select[Any]) -> int:
+    """The space that deleting these files would free."""
+    size = select(func.sum(sizes.of_value(session, FilePart.content.expression)))
+    own = _held_only_by(session, StoredFile.id.in_(file_ids))
+    return sum(session.scalar(size.where(FilePart.digest.in_(digests))) or 0 for digests in in_parts(own))
+
+
+def _held_only_by(session: Session, is_chosen: ColumnElement[bool]) -> list[bytes]:
+    """The digests of the parts that the chosen files have, and no other."""
+    lists = select(StoredFile.digests).execution_options(yield_per=20)
+    own: set[bytes] = set()
+    for digests in session.scalars(lists.where(is_chosen)):
+        own.update(_listed(digests))
+    with closing(session.scalars(lists.where(~is_chosen))) as others:
+        for digests in others:
+            own.difference_update(_listed(digests))
+            if not own:
+                break
+    return sorted(own)
 
 
 def _is_unwanted() -> ColumnElement[bool]:
     sent = select(Upload.file_id).where(Upload.file_deleted_at.is_(None))
     rejects = select(Upload.rejects_id).where(Upload.rejects_id.is_not(None))
-    return FilePart.file_id.not_in(sent) & FilePart.file_id.not_in(rejects)
+    return StoredFile.id.not_in(sent) & StoredFile.id.not_in(rejects)
 
 
-def _parts(file: IO[bytes]) -> Iterator[bytes]:
-    file.seek(0)
-    return iter(lambda: file.read(_PART_BYTES), b"")
+def _listed(digests: bytes) -> list[bytes]:
+    return [digests[start : start + _DIGEST_BYTES] for start in range(0, len(digests), _DIGEST_BYTES)]

@@ -71,10 +71,9 @@ def work(job: Job) -> Save:
     with job.database.reading() as session:
         fingerprint = known_files.fingerprint_of(files.upload_of(session, job.run_id).file_id, request)
         known = KnownImport.find(session, fingerprint, job.run_id)
-    file = files.fetch(job)
 
     def read(progress: Progress) -> PendingImport:
-        rows = read_file(request.kind, file, request.mapping, job.scratch, progress)
+        rows = read_file(request.kind, files.fetch(job), request.mapping, job.scratch, progress)
         return PendingImport(job.run_id, rows, job.scratch, skip_invalid=request.skip_invalid, fingerprint=fingerprint)
 
     def save_known(session: Session) -> RunOutcome:

@@ -11,13 +11,23 @@ from wearwise.infra.queue.tables import Run
 from wearwise.infra.storage.base import NEVER_REUSE_IDS, Base
 
 
+class StoredFile(Base):
+    """A file that was uploaded, or the rejected rows of one."""
+
+    __tablename__ = "stored_files"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    size: Mapped[int] = mapped_column(BigInteger)
+    digests: Mapped[bytes]
+    """Those of its parts, one after another."""
+
+
 class FilePart(Base):
-    """A part of a stored file. No file is ever whole in memory, and each is stored once however often it is sent."""
+    """A part of one or more stored files, by its SHA-256. See `wearwise.features.imports.cutting`."""
 
     __tablename__ = "file_parts"
 
-    file_id: Mapped[str] = mapped_column(primary_key=True)
-    number: Mapped[int] = mapped_column(primary_key=True)
+    digest: Mapped[bytes] = mapped_column(primary_key=True)
     content: Mapped[bytes]
 
 

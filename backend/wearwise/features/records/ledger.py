@@ -77,7 +77,9 @@ class StoredLedger(Ledger):
         return chain(stored, (key for key in self._deleted("events") if key.endswith("-2")))
 
     @override
-    def numbered(self, references: Collection[str] | None, within: tuple[str, str] | None) -> Iterable[tuple[str, str]]:
+    def numbered(
+        self, references: Collection[str] | None, within: tuple[str, str] | None = None
+    ) -> Iterable[tuple[str, str]]:
         query = select(StoredEvent.key, StoredEvent.reference).where(StoredEvent.reference.is_not(None))
         if references is not None:
             forms = {form.lstrip("0") for own in references for form in (own, bare_number(own))}

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from sqlalchemy import ColumnElement, func, select
 from sqlalchemy.orm import Session
 
-from wearwise.features.imports.tables import FilePart, Upload
+from wearwise.features.imports import files
+from wearwise.features.imports.tables import Upload
 from wearwise.features.retention import policy, space
 from wearwise.features.retention.rules import SUBJECTS
 from wearwise.features.retention.schemas import Expiring, ProtectedCount, RetentionEffect, RetentionPreview
 from wearwise.infra.queue.tables import Run
-from wearwise.infra.storage import sizes
 
 
 def preview(session: Session, days: Mapping[Expiring, int | None]) -> RetentionPreview:
@@ -31,9 +31,7 @@ def _effect(session: Session, content: Expiring, days: int | None, taken: space.
     if not deleted:
         freed = 0.0
     elif content == "files":
-        files = select(Upload.file_id).where(subject.is_one, rule.has_expired)
-        parts = select(func.sum(sizes.of_value(session, FilePart.content.expression)))
-        freed = session.scalar(parts.where(FilePart.file_id.in_(files))) or 0
+        freed = files.bytes_held_only_by(session, select(Upload.file_id).where(subject.is_one, rule.has_expired))
     elif content == "results":
         shares = _shares_by_kind(session, subject.is_one, rule.has_expired)
         freed = sum(share * taken.by_kind_of_result[kind] for kind, share in shares.items())

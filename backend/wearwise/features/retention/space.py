@@ -19,6 +19,8 @@ _BY_NAME: dict[str, Content] = {
     "feed": "feed",
     "audit_log": "audit",
     "file_parts": "files",
+    "stored_files": "files",
+    "known_files": "import_history",
     "uploads": "import_history",
     "record_sources": "import_history",
     "repeated_records": "import_history",

@@ -139,6 +139,7 @@ def _copy_rows(source: Session, target: Session, origin: Table, destination: Tab
     as_text = {field.name for field in origin.c if isinstance(field.type, JSON)}
     query = select(*(cast(field, Text).label(field.name) if field.name in as_text else field for field in origin.c))
     is_large = origin.name in (
+        "stored_files",
         "file_parts",
         "runs",
         "run_steps",
