@@ -84,7 +84,8 @@ def tasks(run_id: str | None, work: SomeWork = "renew") -> Select[Any]:
         Decision.decided_by,
         Decision.note,
     ).select_from(DueTaskRow)
-    query = query.join(
+    # Every task has its position. The database leaves an outer join out where it only counts or sorts the tasks.
+    query = query.outerjoin(
         PlanPosition, (PlanPosition.run_id == DueTaskRow.run_id) & (PlanPosition.rank == DueTaskRow.rank)
     )
     query = query.outerjoin(Decision, Decision.id == DueTaskRow.decision_id).where(DueTaskRow.run_id == run_id)

@@ -26,12 +26,15 @@ from wearwise.features.decisions.schemas import (
     Timing,
 )
 from wearwise.features.decisions.tables import Decision, DueTaskRow, SomeWork, State
+from wearwise.features.plans import finding
 from wearwise.features.plans import service as plans
 from wearwise.features.plans.tables import PlanPosition
 from wearwise.features.records import service as records
 from wearwise.features.records.branches import Branch, InBranch
+from wearwise.infra.journal import feed
 from wearwise.infra.journal.change import KeyedChange
 from wearwise.infra.queue.tables import Run
+from wearwise.infra.storage.long_lists import is_long
 from wearwise.infra.storage.paging import Page
 from wearwise.infra.web.dependencies import API, Filter, Paging, Store
 from wearwise.infra.web.downloads import CSV, XLSX, TableFormat, download, gives_file, table_download
@@ -171,7 +174,8 @@ def list_due_work(_: Viewer, database: Store, page: Paging, wanted: _Work, view:
     """The next renewals or inspections of the approved programme: as decided, or else as the latest plan advises."""
     with database.reading() as session:
         query, plan, today = wanted.find(session)
-        found = view.page(session, query, page, item=DueWork)
+        long = feed.long_list(session) if plan and is_long(finding.size_of(session, plan.id)) else None
+        found = view.page(session, query, page, item=DueWork, long=long)
         is_stale = bool(plan and records.have_changed_since(session, plan))
         return DueWorkPage(**dict(found), plan=plan.id if plan else None, today=today, is_stale=is_stale)
 

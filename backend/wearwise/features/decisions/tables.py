@@ -7,7 +7,7 @@ from sqlalchemy import BigInteger, ForeignKey, Text
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from wearwise.domain.asset_ids import GroupKey, group_key
-from wearwise.infra.storage.base import NEVER_REUSE_IDS, SERIAL, Base, now
+from wearwise.infra.storage.base import NEVER_REUSE_IDS, SERIAL, Base, RunId, now
 from wearwise.planning.tasks.task import Work
 
 Verdict = Literal["accept", "change", "reject", "withdraw"]
@@ -112,7 +112,7 @@ class DueTaskRow(Base):
 
     __tablename__ = "due_tasks"
 
-    run_id: Mapped[str] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True)
+    run_id: Mapped[str] = mapped_column(RunId, ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True)
     rank: Mapped[int] = mapped_column(primary_key=True)
     number: Mapped[int] = mapped_column(primary_key=True)
     """The renewal is 0, and the inspections count from 1."""

@@ -1,13 +1,13 @@
 """Making and reading plans."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
 from sqlalchemy import select
 
 from wearwise.common.spreadsheets import rounded
 from wearwise.features.accounts.access import Planner, Viewer
-from wearwise.features.plans import service
+from wearwise.features.plans import finding, service
 from wearwise.features.plans.changes import Changes, changes_in
 from wearwise.features.plans.narrowing import summary_in
 from wearwise.features.plans.schemas import Facets, GroupDetail
@@ -50,19 +50,21 @@ def list_ranking(
 ) -> Page[RankedPosition]:
     """Every position in service, highest risk first unless `sort` says otherwise."""
     with database.reading() as session:
-        return view.page(session, filters.query(session, service.made(session, id).id), page, item=RankedPosition)
+        return filters.page(session, service.made(session, id).id, view, page)
 
 
 @router.get("/{id}/facets")
 def read_facets(_: Viewer, id: TextId, database: Store, branch: InBranch) -> Facets:
     """The sites and classes by which its ranking can be filtered."""
     with database.reading() as session:
-        plan = PlanPosition.of_plan(service.made(session, id).id) & branch.has(session, PlanPosition.asset)
-        sites, classes = (
-            sorted(filter(None, session.scalars(select(column).where(plan).distinct())), key=str.casefold)
-            for column in (PlanPosition.site, PlanPosition.asset_class)
-        )
-        return Facets(sites=sites, classes=classes)
+        run_id = service.made(session, id).id
+
+        def values_of(column: Any) -> list[str]:
+            in_branch = select(column).where(PlanPosition.of_plan(run_id), branch.has(session, PlanPosition.asset))
+            values = session.scalars(in_branch.distinct()) if branch.name else finding.tally(session, run_id, column)
+            return sorted(filter(None, values), key=str.casefold)
+
+        return Facets(sites=values_of(PlanPosition.site), classes=values_of(PlanPosition.asset_class))
 
 
 @router.get("/{id}/changes")

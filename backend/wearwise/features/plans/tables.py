@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import JSON, BigInteger, ColumnElement, ForeignKey, Index, Text, false
 from sqlalchemy.orm import Mapped, Session, mapped_column
 
-from wearwise.infra.storage.base import Base
+from wearwise.infra.storage.base import Base, RunId
 from wearwise.infra.storage.database import is_postgres
 from wearwise.planning.results.ranking import RANKED_BY
 
@@ -14,7 +14,9 @@ from wearwise.planning.results.ranking import RANKED_BY
 class _OfPlan(Base):
     __abstract__ = True
 
-    run_id: Mapped[str] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True, sort_order=-2)
+    run_id: Mapped[str] = mapped_column(
+        RunId, ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True, sort_order=-2
+    )
 
 
 class PlanGroup(_OfPlan):

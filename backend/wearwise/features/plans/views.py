@@ -1,27 +1,24 @@
 """Searching, filtering and sorting a plan's ranking."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 from fastapi import Depends, Query
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
+from wearwise.features.plans import finding
 from wearwise.features.plans.tables import PlanPosition
 from wearwise.features.records.branches import InBranch
+from wearwise.infra.storage.long_lists import LongList, is_long
+from wearwise.infra.storage.paging import Page, PageRequest
 from wearwise.infra.web.dependencies import STORABLE, Filter
 from wearwise.infra.web.lists import Listing, ListView, by_name
-from wearwise.planning.schemas.plan import Action
+from wearwise.planning.schemas.plan import Action, RankedPosition
 
 _LISTING = Listing(
     keys=[PlanPosition.rank],
-    searched=[
-        PlanPosition.asset,
-        PlanPosition.name,
-        PlanPosition.site,
-        PlanPosition.asset_class,
-        PlanPosition.component,
-    ],
+    searched=finding.SEARCHED,
     sortable=by_name(
         *PlanPosition.__table__.c["rank", "asset", "class", "age_days", "failure_probability", "expected_failures"],
         *PlanPosition.__table__.c["risk", "due", "inspect_on", "site", "criticality", "renewal_worth"],
@@ -50,14 +47,35 @@ class _Filters:
 
     def query(self, session: Session, run_id: str) -> Select[Any]:
         """The positions of this plan that match."""
+        query = select(PlanPosition).filter_by(**self._exact)
+        query = query.where(PlanPosition.of_plan(run_id), self.branch.has(session, PlanPosition.asset))
+        return query.where(PlanPosition.alarm.is_not(None)) if self.alarmed else query
+
+    def page(self, session: Session, run_id: str, view: ListView, request: PageRequest) -> Page[RankedPosition]:
+        """A page of them."""
+        query = self.query(session, run_id)
+        if not is_long(size := finding.size_of(session, run_id)):
+            return view.page(session, query, request, item=RankedPosition)
+        exact, total = self._exact, None
+        if not (view.is_narrowed or self.alarmed or self.branch.name):
+            if not exact:
+                total = size
+                if not view.sort and request.cursor is None:
+                    # The rank is the place in the list, so there is no need to skip rows.
+                    request = replace(request, cursor=request.offset)
+            elif [*exact] in (["site"], ["asset_class"]):
+                ((name, value),) = exact.items()
+                total = finding.tally(session, run_id, getattr(PlanPosition, name)).get(value, 0)
+        if view.words:
+            query = query.where(finding.may_have(session, run_id, view.words))
+        return view.page(session, query, request, item=RankedPosition, long=LongList(run_id, total))
+
+    @property
+    def _exact(self) -> dict[str, Any]:
         exact = {
             name: value for name, value in vars(self).items() if value is not None and name not in ("alarmed", "branch")
         }
-        if self.health == 0:
-            exact["health"] = None
-        query = select(PlanPosition).filter_by(**exact)
-        query = query.where(PlanPosition.of_plan(run_id), self.branch.has(session, PlanPosition.asset))
-        return query.where(PlanPosition.alarm.is_not(None)) if self.alarmed else query
+        return exact | {"health": None} if self.health == 0 else exact
 
 
 Filters = Annotated[_Filters, Depends(_Filters)]

@@ -11,11 +11,12 @@ from wearwise.domain.kinds import Kind, stored_columns
 from wearwise.domain.records import EventType
 from wearwise.features.accounts.access import Planner, Viewer
 from wearwise.features.records import editing, exports, service, upserts
-from wearwise.features.records.branches import Branch, InBranch
+from wearwise.features.records.branches import Branch, InBranch, state_of
 from wearwise.features.records.inputs import batch_schema, input_schema
 from wearwise.features.records.schemas import VIEWS, BatchResult, RecordsState
 from wearwise.features.records.tables import TABLES, has_happened, table_of
 from wearwise.infra.journal.change import Change, KeyedChange
+from wearwise.infra.storage.long_lists import LongList, is_long
 from wearwise.infra.storage.paging import Page
 from wearwise.infra.web.dependencies import API, STORABLE, Filter, Paging, Store
 from wearwise.infra.web.downloads import TableFormat, gives_file, table_download
@@ -85,6 +86,7 @@ def _add_routes(kind: Kind, one: str, view: type[BaseModel]) -> None:
     Changes: Any = input_schema(kind, f"{one.title()}Changes", whole=False)  # noqa: N806
     Batch: Any = batch_schema(kind, one.title())  # noqa: N806
     pages: Any = Page
+    highest_id = select(func.max(table_of(kind).c.id))
 
     def chosen(session: Session, matching: ColumnElement[bool], branch: Branch) -> Select[Any]:
         columns = table_of(kind).c
@@ -101,7 +103,8 @@ def _add_routes(kind: Kind, one: str, view: type[BaseModel]) -> None:
     ) -> Any:
         """In the order in which they were added, unless `sort` says otherwise."""
         with database.reading() as session:
-            return shown.page(session, chosen(session, matching, branch), page, item=view)
+            long = LongList(state_of(session)) if is_long(session.scalar(highest_id) or 0) else None
+            return shown.page(session, chosen(session, matching, branch), page, item=view, long=long)
 
     @router.get(f"{path}/export", name=f"export_{kind}", **gives_file())
     def export(

@@ -48,7 +48,7 @@ from wearwise.features.records.tables import LastChange, StoredReading, StoredSy
 from wearwise.infra.journal import feed
 from wearwise.infra.queue.tables import Run
 from wearwise.infra.storage.base import now
-from wearwise.infra.storage.bulk import among
+from wearwise.infra.storage.bulk import among, refresh_statistics
 from wearwise.infra.storage.database import POSTGRES_CLOCK, is_postgres, take_turn
 from wearwise.ingest.ledger import Held
 from wearwise.planning.consequences.system_schema import AssetSystem
@@ -56,6 +56,9 @@ from wearwise.planning.history.event_columns import EventColumns
 
 _HIGHEST_IDS = "highest ids"
 _ROWS_AT_ONCE = 2000
+# With statistics from before so many new records, PostgreSQL could go through a whole table to find one asset's.
+_MANY_RECORDS, _NOTABLE_GROWTH = 10_000, 0.2
+_FILTERED_BY = ("import_id", "asset", "class", "type", "status", "date")
 # All other changes wait while these run, so they are few, and built once.
 _HIGHEST = select(
     *(select(func.coalesce(func.max(table_of(kind).c.id), 0)).scalar_subquery().label(kind) for kind in KINDS)
@@ -92,6 +95,9 @@ def end_change(session: Session, of: Kind | None = None, *, changed: bool = True
             added = connection.execute(_added(kind), {"highest": highest}).all()
             feed.note_added(session, kind, min(row.first for row in added), end[kind])
             spellings.note(session, (row.asset for row in added))
+            if end[kind] - highest > max(_MANY_RECORDS, _NOTABLE_GROWTH * highest):
+                table = table_of(kind)
+                refresh_statistics(session, table, *(name for name in _FILTERED_BY if name in table.c))
     # Later than the one before whatever the machines' clocks say, since imports tell by it that nothing has changed.
     moment = max(end.get("now") or now(), (end["changed_at"] or datetime.min) + timedelta(microseconds=1))
     if end["changed_at"]:

@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 
 from wearwise.common.wording import counted, date_in_words
 from wearwise.features.accounts.access import Viewer
+from wearwise.features.plans import finding
 from wearwise.features.plans.stored import StoredPlan
 from wearwise.features.plans.tables import PlanPosition
 from wearwise.features.records.tables import StoredAsset, StoredEvent
@@ -66,9 +67,11 @@ def _assets(session: Session, plan: StoredPlan | None, words: list[str]) -> list
     tables: list[Any] = [StoredAsset, PlanPosition] if plan else [StoredAsset]
     for table in tables:
         others = [table.name, table.asset_class, table.site]
-        query = select(table.asset, *others).group_by(table.asset, *others)
+        query = select(table.asset, *others)
         if plan and table is PlanPosition:
-            query = query.where(PlanPosition.of_plan(plan.id))
+            query = query.where(PlanPosition.of_plan(plan.id), finding.may_have(session, plan.id, words)).group_by(
+                table.asset, *others
+            )
         for asset, *facts in _first(session, query, table.asset, others, words):
             details.setdefault(asset, " · ".join(filter(None, facts)))
     return [Found(kind="asset", id=asset, title=asset, detail=text) for asset, text in details.items()][:_OF_EACH_KIND]

@@ -16,9 +16,11 @@ from wearwise.infra.journal.tables import Action, Approvable, FeedEntry, Topic, 
 from wearwise.infra.storage.base import Base
 from wearwise.infra.storage.bulk import insertion
 from wearwise.infra.storage.database import POSTGRES_CLOCK, in_parts, is_postgres, shared_now, take_turn
+from wearwise.infra.storage.long_lists import LongList
 
 _TABLE = Base.metadata.tables[FeedEntry.__tablename__]
 _ADD_ONE = insert(_TABLE).values(at=POSTGRES_CLOCK).inline()
+_LATEST = select(FeedEntry.number, FeedEntry.at).order_by(FeedEntry.number.desc()).limit(1)
 _PENDING = "feed entries"
 _BYTES_IN_MEMORY = 2**20
 
@@ -60,6 +62,12 @@ def trim(session: Session, numbers: Collection[int]) -> None:
 def last_trimmed(session: Session, topics: Collection[str]) -> int:
     """The number of the last entry of these topics that was deleted, or 0."""
     return session.scalar(select(func.max(TrimmedTopic.number)).where(TrimmedTopic.topic.in_(topics))) or 0
+
+
+def long_list(session: Session) -> LongList:
+    """For a list that changes only with an entry in the feed."""
+    # The time tells the entry from one that has its number in another database, or since a backup was restored.
+    return LongList(tuple(session.execute(_LATEST).first() or ()))
 
 
 class _Pending:

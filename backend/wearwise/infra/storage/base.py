@@ -4,8 +4,11 @@ from datetime import UTC, datetime
 from typing import Annotated, Any
 
 from pydantic import AfterValidator
-from sqlalchemy import JSON, BigInteger, Double, Index, Integer, MetaData, Text, text
+from sqlalchemy import JSON, BigInteger, ColumnElement, Double, Index, Integer, MetaData, Text, literal, select, text
 from sqlalchemy.orm import DeclarativeBase
+from sqlalchemy.sql import operators
+from sqlalchemy.sql.operators import OperatorType
+from typing_extensions import override
 
 # SQLite counts up only in a column declared INTEGER, which has 64 bits there.
 SERIAL = BigInteger().with_variant(Integer(), "sqlite")
@@ -13,6 +16,23 @@ SERIAL = BigInteger().with_variant(Integer(), "sqlite")
 NEVER_REUSE_IDS = {"sqlite_autoincrement": True}
 
 Timestamp = Annotated[datetime, AfterValidator(lambda moment: moment.replace(tzinfo=UTC))]
+
+
+class RunId(Text):
+    """The id of the run that wrote a row, in a table to which each run adds many.
+
+    PostgreSQL takes an id that is newer than its statistics to have one row, and then joins two such tables by going
+    through one for each row of the other. So an id is compared in a subquery, where it reckons with an average run.
+    """
+
+    class Comparator(Text.Comparator[str]):
+        @override
+        def operate(self, op: OperatorType, *other: Any, **options: Any) -> ColumnElement[Any]:
+            if op is operators.eq and isinstance(other[0], str):
+                other = (select(literal(other[0], Text)).scalar_subquery(),)
+            return super().operate(op, *other, **options)
+
+    comparator_factory = Comparator
 
 
 class Base(DeclarativeBase):

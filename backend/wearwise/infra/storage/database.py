@@ -3,7 +3,7 @@
 import sqlite3
 import threading
 import time
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -26,6 +26,10 @@ from wearwise.infra.storage.line import Line
 _WAIT_SECONDS = 900
 # A machine that vanishes must not keep its locks, nor a server that vanishes keep its clients waiting.
 _KEEPALIVES = {"keepalives_idle": 5, "keepalives_interval": 2, "keepalives_count": 3}
+# Compiling a query to machine code takes longer than any of ours gains by it.
+_SETTINGS = {"jit": "off"} | {f"tcp_{name}": str(value) for name, value in _KEEPALIVES.items()}
+# A plan that was made for a prepared statement while its tables were small would be kept once they are large.
+_FOR_READING = {"plan_cache_mode": "force_custom_plan"}
 Lock = Literal[
     "migrations",
     "records",
@@ -93,7 +97,7 @@ class Database:
         else:
             # Apart, so that writers who wait for a lock leave connections for the readers.
             self.engine = self._writer = _postgres_engine(url, isolation_level="READ COMMITTED")
-            self._reader = _postgres_engine(url, isolation_level="REPEATABLE READ")
+            self._reader = _postgres_engine(url, isolation_level="REPEATABLE READ", settings=_FOR_READING)
             self._glancer = _postgres_engine(url, isolation_level="AUTOCOMMIT", size=2)
             self._writers = nullcontext()
 
@@ -196,7 +200,7 @@ def _require_driver() -> None:
         ) from error
 
 
-def _postgres_engine(url: URL, *, isolation_level: str, size: int = 8) -> Engine:
+def _postgres_engine(url: URL, *, isolation_level: str, size: int = 8, settings: Mapping[str, str] = {}) -> Engine:
     usual = {"connect_timeout": 5, **_KEEPALIVES}
     engine = create_engine(
         url.update_query_dict({"client_encoding": "UTF8"}),
@@ -213,7 +217,7 @@ def _postgres_engine(url: URL, *, isolation_level: str, size: int = 8) -> Engine
         # A pooler such as PgBouncer greets us with a process id of its own making. It may give each transaction to
         # another of its connections, so nothing may be left on one: no setting, and no prepared statement.
         if connection.execute("SELECT pg_backend_pid()").fetchone()[0] == connection.info.backend_pid:
-            connection.execute("; ".join(f"SET tcp_{name} = {value}" for name, value in _KEEPALIVES.items()))
+            connection.execute("; ".join(f"SET {name} = {value}" for name, value in {**_SETTINGS, **settings}.items()))
         else:
             connection.prepare_threshold = None
         connection.commit()

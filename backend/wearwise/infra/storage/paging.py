@@ -1,12 +1,14 @@
 """Lists, a page at a time. A cursor is the key of the last row seen, so rows added meanwhile shift nothing."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from pydantic import BaseModel, Field
-from sqlalchemy import BigInteger, Row, Select, func, literal, select
+from sqlalchemy import BigInteger, Row, Select, literal
 from sqlalchemy.orm import InstrumentedAttribute, Session
+
+from wearwise.infra.storage.long_lists import LongList, count_rows
 
 _Item = TypeVar("_Item", bound=BaseModel)
 _MOST_ROWS = 2**31 - 1
@@ -41,12 +43,20 @@ def page_of(items: list[_Item], request: PageRequest) -> Page[_Item]:
     return Page(items=items[start:end], total=len(items), next=str(end) if end < len(items) else None)
 
 
-def fetch_slice(session: Session, query: Select[Any], request: PageRequest, *, item: type[_Item]) -> Page[_Item]:
-    """A page of a query that has an order of its own. Its cursor is an offset."""
-    start = request.start
-    rows = _fetch(session, query.offset(min(start, _MOST_ROWS)).limit(request.limit))
+def fetch_slice(
+    session: Session,
+    query: Select[Any],
+    request: PageRequest,
+    *,
+    item: type[_Item],
+    keys: Sequence[Any],
+    long: LongList | None = None,
+) -> Page[_Item]:
+    """A page of a query that has an order of its own, and whose rows `keys` tell apart. Its cursor is an offset."""
+    start, limit = min(request.start, _MOST_ROWS), request.limit
+    rows = _fetch(session, long.part(session, query, keys, start, limit) if long else query.offset(start).limit(limit))
     # A search goes through every row, and need not do so twice.
-    total = start + len(rows) if len(rows) < request.limit and (rows or not start) else _count(session, query)
+    total = start + len(rows) if len(rows) < limit and (rows or not start) else _count(session, query, long)
     items = [item.model_validate(row, from_attributes=True) for row in rows]
     return Page(items=items, total=total, next=str(start + len(rows)) if start + len(rows) < total else None)
 
@@ -67,8 +77,8 @@ def _fetch(session: Session, query: Select[Any]) -> list[Any]:
     return [*map(only_value, session.execute(query).all())]
 
 
-def _count(session: Session, query: Select[Any]) -> int:
-    return session.scalar(select(func.count()).select_from(query.order_by(None).subquery())) or 0
+def _count(session: Session, query: Select[Any], long: LongList | None) -> int:
+    return long.total(session, query) if long else count_rows(session, query)
 
 
 def fetch_page(
@@ -79,18 +89,21 @@ def fetch_page(
     item: type[_Item],
     key: InstrumentedAttribute[int],
     newest_first: bool = False,
+    long: LongList | None = None,
 ) -> Page[_Item]:
     """A page of a query in the order of `key`, whose last value is the cursor."""
-    whole = query
+    ordered, most = query.order_by(key.desc() if newest_first else key), request.limit + 1
     if request.cursor is not None:
         cursor = literal(request.cursor, BigInteger)
-        query = query.where(key < cursor if newest_first else key > cursor)
-    elif request.offset:
-        query = query.offset(request.offset)
-    ordered = query.order_by(key.desc() if newest_first else key).limit(request.limit + 1)
-    rows = _fetch(session, ordered)
+        part = ordered.where(key < cursor if newest_first else key > cursor).limit(most)
+    elif long:
+        part = long.part(session, ordered, [key], request.offset, most)
+    else:
+        part = ordered.offset(request.offset or None).limit(most)
+    rows = _fetch(session, part)
+    is_all = request.cursor is None and not request.offset and len(rows) < most
     return Page(
         items=[item.model_validate(row, from_attributes=True) for row in rows[: request.limit]],
-        total=len(rows) if query is whole and len(rows) <= request.limit else _count(session, whole),
+        total=len(rows) if is_all else _count(session, query, long),
         next=str(getattr(rows[-2], key.key)) if len(rows) > request.limit else None,
     )

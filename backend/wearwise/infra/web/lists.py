@@ -11,6 +11,7 @@ from pydantic_core import to_json
 from sqlalchemy import BigInteger, ColumnElement, DateTime, Select, String, and_, func, literal, or_
 from sqlalchemy.orm import Session
 
+from wearwise.infra.storage.long_lists import LongList
 from wearwise.infra.storage.paging import Page, PageRequest, fetch_page, fetch_slice, only_value
 from wearwise.infra.storage.searching import Searched, has_each
 from wearwise.infra.web.dependencies import STORABLE
@@ -54,11 +55,11 @@ class Listing:
                 Query(max_length=_MOST_ROWS_CHOSEN, description=f"Only these rows, each as its `{keys}`."),
             ] = None,
         ) -> ListView:
-            words = (search or "").split() if match == "words" else filter(None, [search])
+            words = (search or "").split() if match == "words" else [*filter(None, [search])]
             conditions = [has_each(self.searched, words)]
             if only:
                 conditions.append(or_(*map(self._is_row, only)))
-            return ListView(self, conditions, None if sort == self.usual_sort else sort)
+            return ListView(self, conditions, None if sort == self.usual_sort else sort, words, bool(words or only))
 
         async def dated_view(
             undated: Annotated[ListView, Depends(view)],
@@ -86,14 +87,26 @@ class ListView:
     listing: Listing
     conditions: list[ColumnElement[bool]]
     sort: str | None
+    words: list[str]
+    """That are searched for."""
+    is_narrowed: bool
+    """Whether a search or a choice of rows leaves any out."""
 
-    def page(self, session: Session, query: Select[Any], request: PageRequest, *, item: type[_Item]) -> Page[_Item]:
-        """One page of those rows of the query."""
+    def page(
+        self,
+        session: Session,
+        query: Select[Any],
+        request: PageRequest,
+        *,
+        item: type[_Item],
+        long: LongList | None = None,
+    ) -> Page[_Item]:
+        """One page of those rows of the query. Of a `long` list, what takes a pass through it is remembered."""
         keys, newest_first = self.listing.keys, self.listing.newest_first
         if self.sort or len(keys) > 1:
-            return fetch_slice(session, self.applied(query), request, item=item)
+            return fetch_slice(session, self.applied(query), request, item=item, keys=keys, long=long)
         query = query.where(*self.conditions)
-        return fetch_page(session, query, request, item=item, key=keys[0], newest_first=newest_first)
+        return fetch_page(session, query, request, item=item, key=keys[0], newest_first=newest_first, long=long)
 
     def applied(self, query: _Query) -> _Query:
         """The query for all of those rows. Unless they are sorted, the oldest comes first, as a file should have it."""
