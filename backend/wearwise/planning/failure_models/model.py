@@ -156,14 +156,18 @@ class FailureModel(Schema):
     @quietly
     def steps_to_simulate(self, states: PositionStates, programme: Programme, periods: Periods) -> float:
         """About how much work one run is. It is infinite where a position has too many events in a row."""
+        steps = self.steps_in_a_row(states, programme, periods)
+        # Repairs are added up period by period within each life.
+        return float(steps.sum() * (1 + (periods.number + 1) / 4 if self.repairs else 1))
+
+    @quietly
+    def steps_in_a_row(self, states: PositionStates, programme: Programme, periods: Periods) -> Floats:
+        """For each position, about how many events a run draws one after another. Too many count as infinite."""
         rates = [mechanism.steps_to_simulate(states, periods.horizon) for mechanism in self.mechanisms]
         for task in programme.of_work("renew").recurrences(states):
             rates.append(periods.horizon / task.task.window.repeat_interval(task.interval))
         steps = 1 + np.max([np.zeros(len(states)), *rates], axis=0)
-        if not steps.max() < _MOST_STEPS_IN_A_ROW:
-            return np.inf
-        # Repairs are added up period by period within each life.
-        return float(steps.sum() * (1 + (periods.number + 1) / 4 if self.repairs else 1))
+        return np.where(steps < _MOST_STEPS_IN_A_ROW, steps, np.inf)
 
     @property
     def renews_on_failure(self) -> bool:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property, lru_cache
+from itertools import compress
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -23,12 +24,13 @@ from wearwise.planning.failure_models.projection import Periods
 from wearwise.planning.history.attributes import attribute_named, known_value
 from wearwise.planning.investment.request import InvestmentRequest
 from wearwise.planning.investment.treatments import Offer, listed_for, offers_for, sizes_of
+from wearwise.planning.results.extremes import cannot_be_simulated, fails_too_often
 from wearwise.planning.results.planned_group import CoveredGroup, PlannedGroup, Position
 from wearwise.planning.results.standing_work import RenewalTerms, renewal_terms
 from wearwise.planning.schemas.plan import GroupPlan
 from wearwise.planning.tasks.constraints import renewal_window
 from wearwise.planning.tasks.programme import Programme
-from wearwise.planning.tasks.task import FundedJob
+from wearwise.planning.tasks.task import WEAR, FundedJob
 from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, floats
 
 BARRED = Demands(must_not_do=True)
@@ -219,9 +221,9 @@ def _free_except_in(*periods: int) -> Demands:
     return Demands(not_in=list(periods))
 
 
-def items_of(portfolio: Portfolio, request: InvestmentRequest, horizon: Horizon) -> list[Item]:
-    """The positions that the plan covers, in order of rank."""
-    items = []
+def items_of(portfolio: Portfolio, request: InvestmentRequest, horizon: Horizon) -> tuple[list[Item], list[str]]:
+    """The positions that the plan covers, in order of rank, and the names of those that are too extreme for it."""
+    items, too_extreme = [], []
     register = {asset.asset: asset for asset in portfolio.register}
     hours, project_of = _hours_by_group(portfolio.plans, request), _project_namer(request, portfolio.register)
     shutdowns: dict[str, Shutdown] = {}
@@ -231,14 +233,16 @@ def items_of(portfolio: Portfolio, request: InvestmentRequest, horizon: Horizon)
         group = BudgetGroup(planned, programme, horizon, assets, offers)
         costs = np.nan_to_num(planned.states["preventive_cost"]).tolist()
         is_renewable = _is_renewable(group, request).tolist()
-        for row in np.flatnonzero(_is_covered(group, request)).tolist():
+        is_extreme = _is_too_extreme(group)
+        too_extreme += [position.name for position in compress(positions, is_extreme)]
+        for row in np.flatnonzero(_is_covered(group, request) & ~is_extreme).tolist():
             position, asset = positions[row], assets[row]
             offered = tuple(offer.name for offer in offers if offer.is_offered[row])
             item = Item(
                 position=position,
                 group=group,
                 row=row,
-                name=joined(position.asset, position.component, position.component_position),
+                name=position.name,
                 cost=costs[row],
                 offered=offered,
                 project=project_of(asset),
@@ -253,7 +257,7 @@ def items_of(portfolio: Portfolio, request: InvestmentRequest, horizon: Horizon)
         for item in items:
             item.name += f" (rank {item.position.rank})"
     _add_demands(items, request)
-    return items
+    return items, too_extreme
 
 
 def by_group(items: Iterable[Item]) -> list[list[Item]]:
@@ -283,6 +287,16 @@ def _is_covered(group: BudgetGroup, request: InvestmentRequest) -> Flags:
         return model.has_a_risk if request.objective in ("cost", "risk") and not request.targets else model.is_modelled
     is_inspected = bool(group.programme.of_work("inspect").tasks)
     return np.asarray(model.has_a_risk & ((model.states["preventive_cost"] > 0) | is_inspected))
+
+
+def _is_too_extreme(group: BudgetGroup) -> Flags:
+    """By its rate today. One that gets there only with age is for the plan to renew, and `Trajectory` bounds it."""
+    planned, inspections = group.planned, group.programme.of_work("inspect")
+    is_extreme = fails_too_often(planned)
+    if any(task.failure_mode != WEAR for task in inspections.tasks):
+        is_simulated = planned.model.where(lambda model: model.lives)
+        is_extreme |= is_simulated & cannot_be_simulated(planned, inspections, group.horizon.periods)
+    return is_extreme
 
 
 def _is_renewable(group: BudgetGroup, request: InvestmentRequest) -> Flags:

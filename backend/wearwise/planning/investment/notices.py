@@ -1,13 +1,16 @@
 """What a reader should know of a budget plan for stored positions."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 
 from wearwise.common.wording import counted, figure, some
 from wearwise.planning.investment.items import Item
+from wearwise.planning.investment.layout import Layout
 from wearwise.planning.investment.request import InvestmentRequest
 from wearwise.planning.notices import Notice, notice
+from wearwise.planning.results.extremes import MOST_FAILURES_A_DAY, on_too_extreme
 from wearwise.planning.schemas.track_record import MISSED
 from wearwise.reliability.numerics.arrays import Floats
 
@@ -17,6 +20,19 @@ _SUCCESSORS = {
     "newest": "the newest tenth of its group, and to age as the older ones did",
 }
 _SHORT_SHARE_OF_A_PERIOD = 0.8
+
+
+def on_extremes(left_out: Sequence[str], layout: Layout) -> Iterator[Notice]:
+    """The positions that fail too often today, and those that would within the horizon."""
+    if left_out:
+        yield on_too_extreme(left_out)
+    if names := [item.name for own in layout.lots for item in compress(own.items, own.lot.untreated.is_bounded)]:
+        text = (
+            f"With no work, {counted(len(names), 'position')} ({some(names)}) would come to fail more than "
+            f"{MOST_FAILURES_A_DAY} times a day, and no more than that is counted. The figures for no work, and so the "
+            "saving, mean little while that is so. Check the records for orders that are minutes apart."
+        )
+        yield notice("failures_bounded", text, names)
 
 
 def on_standing_work(items: Sequence[Item], shortfall: Floats) -> Iterator[Notice]:

@@ -17,7 +17,7 @@ from wearwise.planning.investment.cost_tables import BACKLOG, POOR_COUNT
 from wearwise.planning.investment.items import Horizon, Item, Portfolio, items_of
 from wearwise.planning.investment.jobs import Work, standing_work, typical_jobs, work_of
 from wearwise.planning.investment.layout import Layout
-from wearwise.planning.investment.notices import on_items, on_standing_work
+from wearwise.planning.investment.notices import on_extremes, on_items, on_standing_work
 from wearwise.planning.investment.outcomes import Assessor, Outcomes
 from wearwise.planning.investment.projects import Pinned, apply_pins, projects_of
 from wearwise.planning.investment.request import InvestmentRequest, Target
@@ -35,6 +35,7 @@ from wearwise.planning.investment.trajectory import INSPECTION_COST, INSPECTIONS
 from wearwise.planning.investment.treatments import check_names
 from wearwise.planning.investment.verdict import on_the_answer, on_treatments, summary_of
 from wearwise.planning.notices import Notice, notice, texts_of
+from wearwise.planning.results.extremes import on_too_extreme
 from wearwise.reliability.numerics.arrays import Floats
 from wearwise.reliability.scheduling.budgeting import MULTIPLES, Budgeted, CostedSchedule, costed
 from wearwise.reliability.scheduling.investment import FAILURES, RISK
@@ -52,7 +53,7 @@ def plan_investments(
 ) -> InvestmentResult:
     """`notices` are put before the plan's own. `progress` is told the share of the work that is done."""
     horizon = Horizon.of(portfolio.as_of, request)
-    items = _covered(portfolio, request, horizon)
+    items, too_extreme = _covered(portfolio, request, horizon)
     pinned = apply_pins(items, request)
     approved, on_approved = pin_approved_work(items, portfolio.funded, horizon)
     pinned += approved
@@ -94,9 +95,10 @@ def plan_investments(
         "branches": _branches(plan, request),
     }
     result = InvestmentResult.model_validate(dict(answer) | fields)
-    left_out = sum(len(group.positions) for group in portfolio.groups) - len(items)
+    left_out = sum(len(group.positions) for group in portfolio.groups) - len(items) - len(too_extreme)
     notices = [
         *notices,
+        *on_extremes(too_extreme, layout),
         *on_the_answer(result, request, layout, choice, found, outcomes.poor_today),
         *on_approved,
         *on_standing_work(items, shortfall),
@@ -111,7 +113,8 @@ def plan_investments(
 def preview_investments(portfolio: Portfolio, request: InvestmentRequest) -> InvestmentPreview:
     """What the request's treatments would cost, with no search."""
     horizon = Horizon.of(portfolio.as_of, request)
-    layout = Layout(projects_of(_covered(portfolio, request, horizon), request, []), Grid.of(horizon.periods))
+    items, _ = _covered(portfolio, request, horizon)
+    layout = Layout(projects_of(items, request, []), Grid.of(horizon.periods))
     return InvestmentPreview(
         typical_jobs=list(typical_jobs(layout)),
         size_unit=layout.size_unit,
@@ -120,16 +123,19 @@ def preview_investments(portfolio: Portfolio, request: InvestmentRequest) -> Inv
     )
 
 
-def _covered(portfolio: Portfolio, request: InvestmentRequest, horizon: Horizon) -> list[Item]:
+def _covered(portfolio: Portfolio, request: InvestmentRequest, horizon: Horizon) -> tuple[list[Item], list[str]]:
     if not portfolio.groups:
         raise InputError("There is nothing to plan: no position has that site or branch.")
     check_names(request, portfolio.plans, portfolio.register)
-    if not (items := items_of(portfolio, request, horizon)):
+    items, too_extreme = items_of(portfolio, request, horizon)
+    if too_extreme and not items:
+        raise InputError(f"There is nothing to plan. {on_too_extreme(too_extreme).text}")
+    if not items:
         raise InputError(
             "There is nothing to plan: no position has failures on record, a cost of failure and a cost of renewal. "
             "The objectives failures and spend need no cost of failure."
         )
-    return items
+    return items, too_extreme
 
 
 def _search(

@@ -15,6 +15,7 @@ from wearwise.planning.failure_models.model import FailureModel
 from wearwise.planning.failure_models.projection import Periods, Projection
 from wearwise.planning.health.bands import band_chances
 from wearwise.planning.health.scale import POOR
+from wearwise.planning.results.extremes import MOST_FAILURES_A_DAY
 from wearwise.planning.results.standing_work import renewal_terms
 from wearwise.planning.tasks.programme import Programme
 from wearwise.planning.tasks.task import WEAR
@@ -79,6 +80,8 @@ class Trajectory:
         self._already_failed = already_failed
         self._has_renewals = bool(programme.of_work("renew").tasks)
         self._renewals: Floats | None = None
+        self.is_bounded = np.zeros(len(model.states), bool)
+        """For each position: whether `amounts` has cut its failures down to `MOST_FAILURES_A_DAY`."""
 
     @cached_property
     def stays_failed(self) -> Flags:
@@ -98,7 +101,7 @@ class Trajectory:
         projection = self._project()
         read = FailureModel().project(states, self._with_readings_apart()[0], grid.steps)
         inspection_cost = projection.on_condition_cost + read.on_condition_cost
-        failures, risk = projection.failures, projection.failure_cost.copy()
+        failures, risk = self._bounded(projection)
         if (stays := self.stays_failed).any():
             before = np.broadcast_to(self._already_failed, len(states))[stays, None]
             first = failures[stays] * (1 - before)
@@ -171,6 +174,16 @@ class Trajectory:
             chance[period] += weights.sum(axis=0)
             total[..., period, :] += np.einsum("...sp,sp->...p", of_new[..., :steps, :], weights)
         return floats(np.nan_to_num(total / chance, posinf=0))
+
+    def _bounded(self, projection: Projection) -> tuple[Floats, Floats]:
+        """The failures and their cost. A steep fit runs to any number, beside which the search sees no other asset."""
+        failures, risk = projection.failures, projection.failure_cost
+        most = MOST_FAILURES_A_DAY * self.grid.steps.days
+        is_over = ~(failures <= most)
+        self.is_bounded = is_over.any(axis=1)
+        # Only repairs can rise with age without end.
+        price = np.where(np.isfinite(risk / failures), risk / failures, self.model.states["repair_cost"][:, None])
+        return np.where(is_over, most, failures), np.where(is_over, most * np.nan_to_num(price), risk)
 
     def _project(self) -> Projection:
         projection = self.model.project(self._with_readings_apart()[1], self.grid.steps, runs=self.grid.runs)

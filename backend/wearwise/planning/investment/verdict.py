@@ -21,7 +21,14 @@ _MOSTLY_UNSPENT = 0.5
 _PEAK_OVER_MEAN = 3
 # Failures that cost this share of a job in each year would pay for it, if it put an end to them.
 _WOULD_PAY = 0.1
-_SAID_IN_THE_SUMMARY = ("target_missed", "little_pays", "nothing_to_choose", "stays_failed")
+_SAID_IN_THE_SUMMARY = (
+    "too_extreme",
+    "failures_bounded",
+    "target_missed",
+    "little_pays",
+    "nothing_to_choose",
+    "stays_failed",
+)
 
 
 def summary_of(result: InvestmentResult, notices: Sequence[Notice]) -> str:

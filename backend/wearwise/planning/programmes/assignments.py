@@ -98,6 +98,11 @@ class Assignment:
         return f"{gist(self.task.description) or self.description}{interval} @ {subject}"[:LONGEST_KEY]
 
     @property
+    def is_too_extreme(self) -> bool:
+        """See `GroupEvidence`."""
+        return bool(self.group and self.group.evidence.is_too_extreme[self.rows].any())
+
+    @property
     def is_set(self) -> bool:
         """Whether anyone has set its interval."""
         return self.source in ("tasks", "costs")

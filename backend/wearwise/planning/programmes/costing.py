@@ -40,7 +40,7 @@ class Costing:
         assignment, group = self.assignment, self.assignment.group
         if not (group and assignment.is_main and self.work):
             return None
-        if math.isnan(assignment.today.days):
+        if math.isnan(assignment.today.days) or assignment.is_too_extreme:
             return None
         if self.work == "renew" and group.evidence.goes_by_condition[assignment.rows].any():
             return None

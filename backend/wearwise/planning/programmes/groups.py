@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wearwise.domain.records import HARMFUL_SEVERITY, Asset
+from wearwise.domain.records import DAYS_IN, HARMFUL_SEVERITY, Asset
 from wearwise.planning.failure_models.fitting.hazards import Hazard
+from wearwise.planning.failure_models.projection import Periods
 from wearwise.planning.programmes.cycles import Cycles
 from wearwise.planning.results.approval import interval_in
+from wearwise.planning.results.extremes import cannot_be_simulated, fails_too_often
 from wearwise.planning.results.planned_group import PlannedGroup
 from wearwise.planning.stages import Assessment
 from wearwise.planning.strategies.costing.task_curves import TaskCurves
@@ -20,6 +22,7 @@ from wearwise.reliability.numerics.arrays import Flags, Floats, Ints, quietly
 
 # One or two old units may be a renewal that was never booked.
 _UNITS_FOLLOWED = 5
+_COMING_YEAR = Periods(1, DAYS_IN["years"])
 
 
 class GroupEvidence(NamedTuple):
@@ -38,6 +41,8 @@ class GroupEvidence(NamedTuple):
     """The longest interval between the tests of a hidden function that meets its tolerable risk."""
     goes_by_condition: Flags
     """Whether its readings foretell most failures, so that no age of renewal is advised."""
+    is_too_extreme: Flags
+    """Whether its failures, or the renewals that the plan advises, come too often for its model to be used."""
     aged_failures: int
     """Those at a known age."""
     followed_days: float
@@ -68,7 +73,7 @@ def evidence_of(assessed: Assessment) -> GroupEvidence:
     if case.count and assessed.planned.plan.advice.method is not None:
         for candidate in candidates_for(case):
             curves |= candidate.curves()
-    consequences = group.consequences
+    consequences, planned = group.consequences, assessed.planned
     return GroupEvidence(
         assets=group.in_service,
         owners=np.flatnonzero(group.running),
@@ -78,6 +83,7 @@ def evidence_of(assessed: Assessment) -> GroupEvidence:
         is_harmful=np.maximum(consequences.safety, consequences.environment) >= HARMFUL_SEVERITY,
         tolerable_days=case.finding_advice.tolerable_days if case.finding_advice else None,
         goes_by_condition=~case.selection.may_be_renewed_by_age,
+        is_too_extreme=fails_too_often(planned) | cannot_be_simulated(planned, planned.proposed, _COMING_YEAR),
         aged_failures=int(group.main.evidence.failures) if group.main else group.history.failures,
         followed_days=_followed(group.main) if group.main else math.inf if case.selection.defects else 0,
     )

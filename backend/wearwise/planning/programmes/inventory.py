@@ -97,7 +97,7 @@ class Inventory:
         description = f"{_VERBS.get(task.type, 'Replace')} {plan.component or plan.asset_class}"
         new = TaskRow(asset_class=plan.asset_class, component=plan.component, description=description, type=task.type)
         days = task.interval.in_days(group.planned.states)
-        for row in np.flatnonzero(~np.isnan(days)).tolist():
+        for row in np.flatnonzero(~np.isnan(days) & ~evidence.is_too_extreme).tolist():
             asset = self._assets[evidence.assets[row].asset]
             if task.work == "renew" and (asset.asset, plan.key[1]) in self._without_renewal:
                 continue

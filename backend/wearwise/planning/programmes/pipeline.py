@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
-from itertools import repeat
+from itertools import compress, repeat
 
 from wearwise.common.collector import collecting_seldom
 from wearwise.common.errors import InputError
-from wearwise.common.wording import counted, some
+from wearwise.common.wording import counted, joined, some
 from wearwise.domain.asset_ids import folded
 from wearwise.domain.calendar import day_of
 from wearwise.domain.records import Asset, Records, TaskRow
@@ -32,6 +32,7 @@ from wearwise.planning.programmes.outcomes import Outcome
 from wearwise.planning.programmes.slots import slots_of
 from wearwise.planning.programmes.totals import notices_on, totals_of
 from wearwise.planning.programmes.workload import schedule
+from wearwise.planning.results.extremes import on_too_extreme
 from wearwise.planning.schemas.plan import PlanRequest
 from wearwise.planning.schemas.programme import FixedTask, ProgrammeRequest, ReviewedProgramme
 from wearwise.planning.spreading import Progress, unreported
@@ -91,6 +92,7 @@ def make_programme(
         totals=totals,
         workload=workload,
         notices=[
+            *_on_extremes(groups, request.classes),
             *_on_unplaced(inventory.unplaced),
             *([] if outcomes else [_on_no_tasks(book)]),
             *notices_on(outcomes, totals, workload, request),
@@ -147,6 +149,17 @@ def _with_fixed(all_terms: list[Terms], fixed: Sequence[FixedTask]) -> list[Term
         return as_fixed(terms, max(own, key=lambda pair: pair[0])[1]) if own else terms
 
     return [*map(settled, all_terms)] if fixed else all_terms
+
+
+def _on_extremes(groups: Sequence[ReviewedGroup], classes: Sequence[str]) -> list[Notice]:
+    wanted = {folded(name) for name in classes}
+    names = dict.fromkeys(
+        joined(asset.asset, group.planned.plan.component)
+        for group in groups
+        if not wanted or folded(group.planned.plan.asset_class) in wanted
+        for asset in compress(group.evidence.assets, group.evidence.is_too_extreme)
+    )
+    return [on_too_extreme(list(names), "Reviewed without a failure model")] if names else []
 
 
 def _on_no_tasks(book: OrderBook) -> Notice:

@@ -147,6 +147,8 @@ def _without_model(outcome: Outcome) -> str:
         return "It is booked on a location, so no failure can be set against it."
     if assignment.work == "renew" and group is None:
         return "The records have no such component for this class. Name the one that it renews, and it can be costed."
+    if assignment.work and assignment.is_too_extreme:
+        return "Its failures come too often to plan for. Check its records for orders that are minutes apart."
     if assignment.work == "renew" and group and group.evidence.goes_by_condition[assignment.rows].any():
         return "Its readings foretell most failures, and the plan renews it by them. It stays as a backstop."
     plan = group.planned.plan if group and assignment.is_main else None

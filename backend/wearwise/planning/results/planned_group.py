@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from wearwise.common.wording import joined
 from wearwise.planning.failure_models.group_model import GroupModel
 from wearwise.planning.schemas.forecast import PolicyName
 from wearwise.planning.schemas.plan import GroupPlan
@@ -27,6 +28,11 @@ class Position(NamedTuple):
     rough: bool
     by_condition: bool
     component_position: str | None
+
+    @property
+    def name(self) -> str:
+        """As users read it."""
+        return joined(self.asset, self.component, self.component_position)
 
 
 @dataclass(frozen=True)

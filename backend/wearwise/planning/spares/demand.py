@@ -10,9 +10,10 @@ import numpy as np
 from wearwise.domain.records import DAYS_IN, PartUse
 from wearwise.planning.failure_models.model import runs_for
 from wearwise.planning.failure_models.projection import Periods
+from wearwise.planning.results.extremes import cannot_be_simulated, fails_too_often
 from wearwise.planning.results.planned_group import CoveredGroup
 from wearwise.planning.spares.fits import Use
-from wearwise.reliability.numerics.arrays import Floats, floats, quietly
+from wearwise.reliability.numerics.arrays import Flags, Floats, floats, quietly
 
 MONTH_DAYS = DAYS_IN["months"]
 MONTHS_A_YEAR = 12
@@ -42,6 +43,8 @@ class Jobs(NamedTuple):
     """The positions that have no failure model, and so no jobs here."""
     assumed: PartUse | None = None
     """The jobs that are counted, where that was not said and the positions have both renewals and repairs."""
+    too_extreme: tuple[str, ...] = ()
+    """The names of the positions whose jobs are too many to plan for, and are not counted."""
 
     @property
     def comes_in_bursts(self) -> bool:
@@ -59,22 +62,30 @@ class JobForecast:
     def __init__(self, groups: Sequence[CoveredGroup], seed: int) -> None:
         self._groups, self._seed = groups, seed
         self._simulated = cache(self._simulate)
+        self._is_too_extreme = cache(self._find_extremes)
 
     def of(self, use: Use, months: int) -> Jobs:
         """All the jobs of its kind, whatever share of them takes the part."""
         return self._simulated(use.group, use.rows, use.jobs, Periods(months, MONTH_DAYS))
 
+    def _find_extremes(self, place: int, periods: Periods) -> Flags:
+        planned, _, programme = self._groups[place]
+        return fails_too_often(planned, periods) | cannot_be_simulated(planned, programme, periods)
+
     @quietly
     def _simulate(self, place: int, rows: tuple[int, ...], jobs: PartUse | None, periods: Periods) -> Jobs:
         group = self._groups[place]
-        model, programme = group.planned.model.take(np.array(rows)), group.programme.take(np.array(rows))
+        is_extreme = self._is_too_extreme(place, periods)
+        too_extreme = tuple(group.positions[row].name for row in rows if is_extreme[row])
+        counted = np.array([row for row in rows if not is_extreme[row]], int)
+        model, programme = group.planned.model.take(counted), group.programme.take(counted)
         unmodelled = int(np.sum(~model.is_modelled))
-        if unmodelled == len(rows):
+        if unmodelled == len(counted):
             nothing = np.zeros(periods.number)
-            return Jobs(nothing, nothing, 0, 0, np.zeros(len(_WINDOW_MONTHS)), unmodelled)
+            return Jobs(nothing, nothing, 0, 0, np.zeros(len(_WINDOW_MONTHS)), unmodelled, too_extreme=too_extreme)
         models = [cohort.model for cohort in model.cohorts()]
         stated, jobs = jobs, jobs or ("renewals" if any(each.lives for each in models) else "all")
-        runs = runs_for(model.steps_to_simulate(programme, periods), _STEPS_WANTED)
+        runs = runs_for(model.steps_to_simulate(programme, periods), _STEPS_WANTED, positions=len(counted))
         random = np.random.default_rng([self._seed, group.planned.plan.number])
         projection = model.project(programme, periods, draws=runs, random=random)
 
@@ -95,6 +106,7 @@ class JobForecast:
             backlog=float(np.maximum(means[:_SETTLED] - means[year].max(), 0).sum()),
             clustering=_clustering(unplanned[:, year]),
             unmodelled=unmodelled,
+            too_extreme=too_extreme,
             assumed=jobs if has_both and not stated else None,
         )
 

@@ -45,6 +45,8 @@ class Need:
     """The standing demand, which the levels are for."""
     unmodelled: int
     """Of the positions that take it, those that have no failure model."""
+    too_extreme: Sequence[str]
+    """The names of those whose jobs are too many to plan for."""
     assumed_jobs: PartUse | None
     comes_in_bursts: bool
     other_per_year: float = 0.0
@@ -127,4 +129,6 @@ def need_of(part: Part, fitting: Fitting, forecast: JobForecast, months: int) ->
     unmodelled = sum(jobs.unmodelled for jobs in jobs_of)
     assumed = next((jobs.assumed for jobs in jobs_of if jobs.assumed), None)
     in_bursts = any(jobs.comes_in_bursts for jobs in jobs_of)
-    return Need(part, fitting, planned, unplanned, backlog, streams, unmodelled, assumed, in_bursts).with_other_issues()
+    too_extreme = [name for jobs in jobs_of for name in jobs.too_extreme]
+    need = Need(part, fitting, planned, unplanned, backlog, streams, unmodelled, too_extreme, assumed, in_bursts)
+    return need.with_other_issues()

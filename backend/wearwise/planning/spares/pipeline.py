@@ -14,6 +14,7 @@ from wearwise.common.errors import InputError
 from wearwise.common.wording import date_in_words, some
 from wearwise.domain.records import Asset, CostRow, PartRow
 from wearwise.planning.notices import Notice, notice
+from wearwise.planning.results.extremes import on_too_extreme
 from wearwise.planning.results.funded_work import funded_treatments, on_funded_work
 from wearwise.planning.results.planned_group import CoveredGroup
 from wearwise.planning.schemas.stock import (
@@ -89,12 +90,14 @@ def plan_stock(
     lines.sort(key=_order_of)
     totals = _totals(lines)
     on_parts = wording.notices_of((line.need.part.number, note) for line in lines for note in line.notes)
+    too_extreme = list(dict.fromkeys(name for line in lines for name in line.need.too_extreme))
+    on_extremes = [on_too_extreme(too_extreme)] if too_extreme else []
     summary = StockSummary(
         summary=wording.summary_of(totals, undecided_orders=sum(map(_is_an_undecided_order, lines))),
         as_of=plant.as_of,
         totals=totals,
         budget=budget,
-        notices=[*notices, *_on_the_programme(lines, plant, today), *on_parts, *on_budget],
+        notices=[*notices, *on_extremes, *_on_the_programme(lines, plant, today), *on_parts, *on_budget],
     )
     return StockPlan(summary, [(_advice(number, line), _curves(line)) for number, line in enumerate(lines, start=1)])
 

@@ -33,6 +33,9 @@ def why_no_advice(need: Need) -> PartNote:
     if not need.positions and not need.other_per_year:
         text = f"Not enough data: the plan has no position for {some(need.fitting.unmatched)}. {need.fitting.remedy}"
         return PartNote("fits_nothing", text, "No advice, as the plan has no position with that name and component")
+    if need.too_extreme and not (need.planned.any() or need.streams):
+        text = f"No advice: the jobs of {some(need.too_extreme)} would come too often to plan for. Check the records."
+        return PartNote("only_extreme", text, "No advice, as the jobs of what it fits would come too often to plan for")
     if need.unmodelled == need.positions and not need.other_per_year:
         text = "Not enough data: what it fits has too few failures on record. That does not make it surplus."
         return PartNote("no_model", text, "No advice, as what it fits has too few failures on record")
@@ -77,6 +80,9 @@ def notes_on(need: Need, groups: Sequence[CoveredGroup]) -> Iterator[PartNote]:
     if need.unmodelled:
         text = f"No demand is counted for {counted(need.unmodelled, 'position')} with too few failures on record."
         yield PartNote("partly_unmodelled", text, "Levels may be too low, as some of what it fits has no failure model")
+    if need.too_extreme:
+        text = f"No demand is counted for {some(need.too_extreme)}, whose jobs would come too often to plan for."
+        yield PartNote("partly_extreme", text, "Levels may be too low, as some of what it fits is left out")
     if need.other_per_year:
         at_once = figure(need.streams[-1].quantity)
         text = (

@@ -1,0 +1,48 @@
+"""Positions that fail too often to plan for. One such would swamp the figures of a whole fleet, or stop its plan."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from wearwise.common.wording import counted, some
+from wearwise.domain.records import DAYS_IN
+from wearwise.planning.failure_models.model import NO_TASKS
+from wearwise.planning.failure_models.projection import Periods
+from wearwise.planning.notices import Notice, notice
+from wearwise.planning.results.planned_group import PlannedGroup
+from wearwise.planning.tasks.programme import Programme
+from wearwise.reliability.numerics.arrays import Flags, quietly
+
+MOST_FAILURES_A_DAY = 24
+"""Of one position. A higher rate comes of orders booked minutes apart, or of a fit taken far past its data."""
+TOO_EXTREME = "too_extreme"
+_COMING_MONTH = Periods(1, DAYS_IN["months"])
+
+
+@quietly
+def fails_too_often(group: PlannedGroup, periods: Periods = _COMING_MONTH) -> Flags:
+    """For each position: whether, with no planned work, it would pass `MOST_FAILURES_A_DAY` in any of the periods.
+
+    It holds for all of a group that the plan itself found too extreme to assess.
+    """
+    if any(own.code == TOO_EXTREME for own in group.plan.notices):
+        return np.ones(len(group.states), bool)
+    failures = group.model.project(NO_TASKS, periods).failures
+    return np.asarray(~(failures <= MOST_FAILURES_A_DAY * periods.days).all(axis=1))
+
+
+def cannot_be_simulated(group: PlannedGroup, programme: Programme, periods: Periods) -> Flags:
+    """For each position: whether it has too many failures or renewals in a row to follow them one by one."""
+    is_beyond = np.zeros(len(group.states), bool)
+    for model, rows, states in group.model.cohorts():
+        is_beyond[rows] = np.isinf(model.steps_in_a_row(states, programme.take(rows), periods))
+    return is_beyond
+
+
+def on_too_extreme(names: Sequence[str], outcome: str = "Left out") -> Notice:
+    """What has become of these positions, and why."""
+    text = (
+        f"{outcome}, as failures or renewals would come too often to plan for: {counted(len(names), 'position')} "
+        f"({some(names)}). Check their records for orders that are minutes apart, and for wrong dates."
+    )
+    return notice(TOO_EXTREME, text, names)
